@@ -1,0 +1,152 @@
+/*
+ * A configuration: flat arrays of plain structures that refer to each other by
+ * index, so that it crosses to a child as it is. Defaults and inheritance are
+ * already applied, and unused bytes are zero.
+ */
+#pragma once
+
+#include <stdio.h>
+
+#include "common/channel.h"
+#include "common/control/control.h"
+#include "bgpd/config/rule.h"
+#include "bgpd/config/set.h"
+
+#define CONFIG_FILE	 SYSCONFDIR "/bgpd.conf"
+#define SOCKET_PATH_SIZE 104
+
+enum announce { ANNOUNCE_NO, ANNOUNCE_YES, ANNOUNCE_ENFORCE };
+enum version_form { VERSION_NO, VERSION_YES, VERSION_BARE };
+
+/* Which routes a neighbor can be sent at all. */
+enum export_mode { EXPORT_ALL, EXPORT_SELF, EXPORT_DEFAULT_ROUTE, EXPORT_NONE };
+
+/* What makes a neighbor the same one after a reload. */
+struct neighbor_key {
+	struct prefix prefix;		/* shorter than a host for a template */
+	char interface[INTERFACE_SIZE]; /* for a link-local address */
+};
+
+struct neighbor_conf {
+	struct neighbor_key key;
+	char descr[NAME_SIZE];
+	char group[NAME_SIZE];
+
+	/* The session */
+	uint32_t remote_as; /* 0 in a template that takes any */
+	uint32_t local_as;  /* the global AS, unless set */
+	uint32_t
+	    local_short_as; /* for OPEN: local_as, a stand-in or AS_TRANS */
+	struct addr local_address[2]; /* IPv4, IPv6; AF_UNSPEC if not set */
+	uint32_t port;
+	uint32_t multihop; /* 0 if not set */
+	uint32_t passive;
+	uint32_t down;
+	char down_reason[SHUTDOWN_TEXT_MAX + 1];
+	char depend_on[INTERFACE_SIZE];
+	uint32_t holdtime, min_holdtime;
+	uint32_t connect_retry, idle_hold, delay_open; /* seconds */
+
+	/* Capabilities */
+	uint32_t families; /* FAMILY_BIT()s; never empty */
+	uint32_t families_enforced;
+	uint32_t capabilities;			 /* 0: send none at all */
+	uint32_t as4, refresh, extended_message; /* enum announce */
+	uint32_t software_version;		 /* enum version_form */
+	uint32_t extended_open;
+
+	/* Routes */
+	uint32_t max_prefix, max_prefix_restart; /* the second in minutes */
+	uint32_t max_prefix_out, max_prefix_out_restart;
+	uint32_t enforce_neighbor_as; /* counts only on eBGP sessions */
+	uint32_t enforce_local_as;
+	uint32_t reject_as_set;
+	uint32_t transparent_as;
+	uint32_t as_override;
+	uint32_t strict_errors;
+	uint32_t evaluate_all;
+	uint32_t export_mode;
+	uint32_t
+	    export_allowed; /* old `announce`: the verdict starts at allow */
+};
+
+enum network_kind {
+	NETWORK_PREFIX,
+	NETWORK_PREFIX_SET,
+	NETWORK_CONNECTED, /* this and the rest follow the kernel's table */
+	NETWORK_STATIC,
+	NETWORK_PRIORITY,
+};
+
+struct network_conf {
+	uint32_t kind;
+	struct prefix prefix; /* the kernel's kinds use only its af */
+	uint32_t value;	      /* an index into `sets`, or the priority */
+	struct slice actions;
+};
+
+struct listen_conf {
+	struct addr addr;
+	char interface[INTERFACE_SIZE];
+	uint32_t port;
+};
+
+struct socket_conf {
+	char path[SOCKET_PATH_SIZE];
+	uint32_t restricted;
+};
+
+enum decision_order { ORDER_STANDARD, ORDER_OPENBGPD };
+
+struct global_conf {
+	uint32_t as;
+	uint32_t router_id; /* host order; if 0, the parent picks one */
+	char software_version[64];
+	char user[32];
+	uint32_t fib_update, fib_priority;
+	uint32_t rtable; /* 0 for the main table */
+	uint32_t qualify_via_bgp, qualify_via_default;
+	uint32_t decision_order;
+	uint32_t med_always;
+	uint32_t route_age; /* the older path wins */
+};
+
+struct config {
+	struct global_conf global;
+	VEC(struct listen_conf) listens; /* none: every address, port 179 */
+	VEC(struct socket_conf) sockets; /* has the default if none is named */
+	VEC(struct neighbor_conf) neighbors;
+	VEC(struct network_conf) networks;
+
+	/* The `set`s of groups and neighbors are the first rules. */
+	VEC(struct rule) rules;
+	VEC(struct test) tests;
+	VEC(struct action) actions;
+	VEC(struct set) sets;
+	VEC(struct set_entry) set_entries;
+	VEC(uint32_t) set_numbers;
+};
+
+/*
+ * Reads a file; `macros` is a NULL-ended list of "name=value". Errors and
+ * warnings are appended to `messages` as lines. Returns NULL after an error.
+ */
+struct config *config_load(
+    const char *path, const char *const *macros, struct buf *messages);
+void config_print(const struct config *, FILE *);
+void config_free(struct config *);
+
+/* Both take less than linear time. The second finds the longest template. */
+const struct neighbor_conf *config_neighbor(
+    const struct config *, const struct neighbor_key *);
+const struct neighbor_conf *config_neighbor_for(
+    const struct config *, const struct addr *, const char *interface);
+
+enum config_reader { FOR_SESSION_ENGINE, FOR_RDE };
+
+/* Sends the parts which that child needs, as messages of this type. */
+void config_send(
+    struct channel *, uint16_t type, const struct config *, enum config_reader);
+
+/* Adds one such message to *staged, which the first one allocates. */
+bool config_receive(struct config **staged, struct imsg *);

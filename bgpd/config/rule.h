@@ -1,0 +1,125 @@
+/*
+ * Filter rules as they are read. Lists are already multiplied out, so a rule
+ * has one kind of neighbor and tests that must all hold.
+ */
+#pragma once
+
+#include "common/control/control.h"
+
+/* A run of items in one of the configuration's arrays. */
+struct slice {
+	uint32_t first, count;
+};
+
+/* Declares `p`, which points at each of the slice's items in the vector. */
+#define SLICE_FOREACH(p, v, slice)                                      \
+	for (const __typeof__(*(v)->items) *p =                         \
+		 (slice).count > 0 ? (v)->items + (slice).first : NULL; \
+	     p != NULL && p < (v)->items + (slice).first + (slice).count; p++)
+
+/* Holds for low <= x <= high, or for all other x. `!= 5` is outside 5 - 5. */
+struct bounds {
+	uint32_t low, high;
+	uint32_t outside;
+};
+
+static inline bool
+bounds_hold(const struct bounds *b, uint32_t x)
+{
+	return (x >= b->low && x <= b->high) != (b->outside != 0);
+}
+
+enum test_kind {
+	TEST_PREFIX,	 /* within `prefix` (af 0: any), length in `bounds` */
+	TEST_PREFIX_SET, /* `set`; `variant` is 1 for or-longer */
+	TEST_ORIGIN_SET, /* `set` */
+	TEST_OVS,	 /* `variant` is an enum ovs */
+	TEST_AS,	 /* `variant` is an enum as_place; `source`, `bounds` */
+	TEST_AS_SET,	 /* `variant` is an enum as_place; `set` */
+	TEST_COMMUNITY,	 /* `community` */
+	TEST_MAX_AS_LEN, /* these three: more than `limit` */
+	TEST_MAX_AS_SEQ,
+	TEST_MAX_COMMUNITIES, /* `variant` is an enum community_kind */
+	TEST_NEXTHOP,	      /* `addr`; AF_UNSPEC for the neighbor's own */
+	TEST_KINDS
+};
+
+struct test {
+	uint8_t kind;
+	uint8_t variant;
+	uint8_t source; /* enum operand_source; an AS replaces low and high */
+	uint8_t unused;
+	struct bounds bounds;
+	union {
+		struct addr addr;
+		struct prefix prefix;
+		struct community_pattern community;
+		uint32_t set; /* an index into `sets` */
+		uint32_t limit;
+	};
+};
+
+enum action_kind {
+	ACTION_LOCALPREF, /* these three: `number`, and `sign` if relative */
+	ACTION_MED,
+	ACTION_WEIGHT,
+	ACTION_ORIGIN,	     /* `number` is an enum origin */
+	ACTION_PREPEND_SELF, /* these two: `number` times */
+	ACTION_PREPEND_NEIGHBOR,
+	ACTION_NEXTHOP,	     /* `addr` */
+	ACTION_NEXTHOP_MODE, /* `number` is an enum nexthop_mode */
+	ACTION_COMMUNITY_DELETE,
+	ACTION_COMMUNITY_ADD,
+	ACTION_KINDS
+};
+
+enum nexthop_mode {
+	NEXTHOP_PLAIN,
+	NEXTHOP_SELF,
+	NEXTHOP_NO_MODIFY,
+	NEXTHOP_BLACKHOLE,
+	NEXTHOP_REJECT
+};
+
+/* A rule's actions are stored in the order in which they take effect. */
+struct action {
+	uint16_t kind;
+	int16_t sign;
+	union {
+		struct addr addr;
+		struct community_pattern community;
+		uint32_t number;
+	};
+};
+
+enum rule_verdict { RULE_MATCH, RULE_ALLOW, RULE_DENY };
+enum direction { INBOUND, OUTBOUND };
+
+enum whom_kind {
+	WHOM_ANY,
+	WHOM_EBGP,
+	WHOM_IBGP,
+	WHOM_AS,       /* `as` */
+	WHOM_GROUP,    /* `name` */
+	WHOM_NEIGHBOR, /* `prefix`: its address or its template's prefix; */
+		       /* `name`: its interface, if one is given */
+};
+
+/* The neighbors that a rule is for. */
+struct whom {
+	uint8_t kind;
+	uint8_t unused;
+	struct prefix prefix;
+	uint32_t as;
+	char name[NAME_SIZE];
+};
+
+struct rule {
+	uint8_t verdict;
+	uint8_t direction;
+	uint8_t quick;
+	uint8_t unused;
+	struct whom whom;
+	struct slice tests, actions;
+	uint32_t file, line;
+};

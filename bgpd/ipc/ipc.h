@@ -1,0 +1,27 @@
+/*
+ * The messages between the three processes. This file has those that both
+ * children share; each pair of processes has a file of its own beside it.
+ */
+#pragma once
+
+#include "common/channel.h"
+
+/* Every pair numbers its own types from here. */
+#define MSG_PARENT_SESSION 100
+#define MSG_PARENT_RDE	   200
+#define MSG_SESSION_RDE	   300
+
+enum {
+	/* Parent to child */
+	MSG_SIBLING = 1,   /* the descriptor of a socket to the other child */
+	MSG_CONFIG,	   /* a part of a configuration, for config_receive() */
+	MSG_CONFIG_COMMIT, /* all parts have come: switch to it */
+	MSG_VERBOSE,	   /* id: whether to log debug lines */
+
+	/* Child to parent */
+	MSG_LOG,	    /* id: the priority; the line, without a NUL */
+	MSG_CONFIG_APPLIED, /* the answer to MSG_CONFIG_COMMIT */
+
+	/* Session engine to either: a struct ctl_request, and its socket */
+	MSG_CLIENT,
+};

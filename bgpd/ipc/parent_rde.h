@@ -1,0 +1,58 @@
+/* Messages between the parent and the route decision engine. */
+#pragma once
+
+#include "common/addr.h"
+#include "bgpd/ipc/ipc.h"
+
+enum {
+	/* Parent to RDE */
+	MSG_NEXTHOP_STATE = MSG_PARENT_RDE, /* id; struct msg_nexthop_state */
+
+	/* Send the best paths from now on, beginning with all there are. */
+	MSG_FIB_START,
+
+	/*
+	 * Kernel routes that `network` statements ask for. After each
+	 * MSG_CONFIG_COMMIT the parent sends them all and MSG_NETWORKS_END,
+	 * which withdraws the ones not named again; after that, the changes.
+	 */
+	MSG_NETWORKS, /* struct msg_network... */
+	MSG_NETWORKS_END,
+
+	/*
+	 * RDE to parent. The RDE picks next hops' ids, which are small and
+	 * dense, and deletes a next hop only when no route sent uses it.
+	 */
+	MSG_NEXTHOP_ADD,    /* id; struct addr. It is answered, then watched. */
+	MSG_NEXTHOP_DELETE, /* id */
+	MSG_FIB,	    /* struct msg_fib... */
+
+	/* The tables follow the committed configuration; commit another now. */
+	MSG_CONFIG_SETTLED,
+};
+
+struct msg_nexthop_state {
+	struct addr addr;    /* as it was added, since ids are used again */
+	struct addr gateway; /* where packets for it go */
+	uint32_t valid;
+	uint32_t metric; /* of the kernel's route to it; 0 if connected */
+};
+
+#define NETWORK_GONE UINT32_MAX
+
+struct msg_network {
+	struct prefix prefix;
+	uint16_t unused;
+	uint32_t network; /* an index into `networks`, or NETWORK_GONE */
+};
+
+/* In place of a next hop's id. */
+#define VIA_NOTHING   0 /* remove the route */
+#define VIA_BLACKHOLE UINT32_MAX
+#define VIA_REJECT    (UINT32_MAX - 1)
+
+struct msg_fib {
+	struct prefix prefix;
+	uint16_t unused;
+	uint32_t via;
+};

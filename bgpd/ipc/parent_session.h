@@ -1,0 +1,41 @@
+/* Messages between the parent and the session engine. */
+#pragma once
+
+#include "bgpd/config/config.h"
+#include "bgpd/ipc/ipc.h"
+
+enum {
+	/*
+	 * Parent to session engine. Before every MSG_CONFIG_COMMIT the parent
+	 * sends each socket that the configuration needs, kept or new. At the
+	 * commit they replace the engine's old ones.
+	 */
+	MSG_LISTENER = MSG_PARENT_SESSION, /* a listening TCP socket */
+	MSG_CONTROL_LISTENER,		   /* id: whether it is restricted */
+
+	MSG_SOCKET, /* id as asked; an int, errno or 0; if 0, the socket */
+
+	/* The interfaces: all at the start, and then each as it changes. */
+	MSG_INTERFACE, /* id: its index; struct msg_interface, msg_address... */
+	MSG_INTERFACE_GONE, /* id: its index */
+
+	MSG_SHUTDOWN, /* send every neighbor a Cease, and exit */
+
+	/*
+	 * Session engine to parent. The engine cannot make sockets. It gets a
+	 * nonblocking one, bound to the neighbor's local-address if it has one.
+	 */
+	MSG_SOCKET_REQUEST, /* id: any; struct neighbor_key */
+};
+
+struct msg_interface {
+	char name[INTERFACE_SIZE];
+	uint32_t usable; /* up, with a carrier */
+};
+
+/* A usable address: one that is not tentative. */
+struct msg_address {
+	struct addr addr;
+	struct prefix subnet; /* on a point-to-point link, the other end */
+	uint16_t unused;
+};

@@ -1,0 +1,89 @@
+/*
+ * Messages between the session engine and the route decision engine.
+ *
+ * A message's id is a session's. The session engine picks it, never 0, and
+ * does not use it again until the RDE has answered its MSG_SESSION_DOWN. Either
+ * side ignores what comes for a session that it knows to be over.
+ *
+ * Bytes flow on credit, both ways: each side reports what it has disposed of,
+ * and the other stops while too much is outstanding.
+ */
+#pragma once
+
+#include "common/control/rib.h"
+#include "bgpd/config/config.h"
+#include "bgpd/ipc/ipc.h"
+
+#define SESSION_ID_MAX 65000
+
+enum {
+	/* Session engine to RDE */
+	MSG_SESSION_UP = MSG_SESSION_RDE, /* struct msg_session */
+	MSG_SESSION_DOWN,
+	MSG_UPDATES, /* whole UPDATE messages, headers checked and included */
+	MSG_REFRESH, /* uint32_t: the negotiated family to send again */
+	MSG_WRITTEN, /* no id; struct msg_written... */
+
+	/* RDE to session engine */
+	MSG_OUTPUT,	  /* no id; see struct msg_output */
+	MSG_REPORTS,	  /* no id; struct msg_report... */
+	MSG_SESSION_STOP, /* struct msg_stop, then the NOTIFICATION's data */
+	MSG_SESSION_GONE, /* the id is free */
+};
+
+struct msg_session {
+	struct neighbor_key neighbor; /* as configured: perhaps a template */
+	uint16_t unused;
+	struct addr remote;
+	uint32_t remote_as, local_as;
+	uint32_t bgpid;	   /* host order */
+	uint32_t families; /* negotiated FAMILY_BIT()s */
+	uint32_t as4;
+	uint32_t message_max; /* that may be sent to it */
+
+	/*
+	 * Our side, IPv4 then IPv6. For the family that the session does not
+	 * run over: local-address, or else an address of the same interface.
+	 */
+	struct addr local[2];	 /* AF_UNSPEC if none; never link-local */
+	struct prefix subnet[2]; /* shared with the neighbor; af 0 if none */
+	struct addr link_local; /* only if it is on our link, and we have one */
+	uint32_t ifindex;	/* of that link; 0 if it is further away */
+};
+
+/* Bytes of MSG_OUTPUT that the kernel has taken for one session. */
+struct msg_written {
+	uint32_t session;
+	uint32_t bytes;
+};
+
+/*
+ * UPDATEs for any number of sessions, crossing once. After this header come
+ * the recipients' ids as uint32_t, the skips, and the messages. Every
+ * recipient is sent all of the messages but the stretches that it skips.
+ */
+struct msg_output {
+	uint32_t recipients;
+	uint32_t skips;
+	uint32_t messages;
+};
+
+/* For any one session, skips come in order and do not overlap. */
+struct msg_skip {
+	uint32_t session;
+	uint32_t offset, len; /* within the messages */
+	uint32_t messages;    /* how many that is */
+};
+
+struct msg_report {
+	uint32_t session;
+	uint32_t consumed; /* bytes of MSG_UPDATES since the last report */
+	struct route_stats stats;
+};
+
+struct msg_stop {
+	uint8_t code, subcode;
+	uint16_t unused;
+	uint32_t restart; /* for max-prefix: seconds, or 0 to stay down */
+	char reason[192]; /* in plain words */
+};

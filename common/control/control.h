@@ -1,0 +1,134 @@
+/*
+ * The control protocol between bgpctl and the daemon, carried in imsgs.
+ *
+ * A connection serves one request. The session engine reads it, and answers
+ * or hands the socket to the process that has the data. The answer is any
+ * number of records and then CTL_DONE.
+ */
+#pragma once
+
+#include "common/addr.h"
+#include "common/imsg.h"
+#include "common/wire/bgp.h"
+#include "common/wire/community.h"
+
+#define CONTROL_SOCKET RUNDIR "/bgpd.sock"
+
+/* The id of CTL_REQUEST. Change it whenever a structure here changes. */
+#define CONTROL_VERSION 1
+
+#define NAME_SIZE      64 /* a description, or a group's or a RIB's name */
+#define INTERFACE_SIZE 16
+
+enum control_type {
+	/* From bgpctl */
+	CTL_REQUEST = 1, /* struct ctl_request */
+	CTL_ROUTE, /* struct ctl_route, attributes; only after CTL_READY */
+	CTL_ROUTES_END,
+
+	/* To bgpctl */
+	CTL_DONE,      /* id 0, or 1 for failure; any body is text to show */
+	CTL_READY,     /* the daemon waits for routes */
+	CTL_NEIGHBOR,  /* common/control/neighbor.h */
+	CTL_PATH,      /* common/control/rib.h */
+	CTL_MEMORY,    /* common/control/rib.h */
+	CTL_FIB,       /* common/control/kernel.h */
+	CTL_NEXTHOP,   /* common/control/kernel.h */
+	CTL_INTERFACE, /* common/control/kernel.h */
+};
+
+enum command {
+	/* The session engine answers these, */
+	CMD_SHOW_NEIGHBOR, /* CTL_NEIGHBOR; also serves `show summary` */
+	CMD_NEIGHBOR_UP,
+	CMD_NEIGHBOR_DOWN,
+	CMD_NEIGHBOR_CLEAR,
+	CMD_NEIGHBOR_REFRESH,
+	CMD_NEIGHBOR_DESTROY,
+
+	/* the route decision engine these, */
+	CMD_SHOW_RIB,	    /* CTL_PATH */
+	CMD_SHOW_MEMORY,    /* CTL_MEMORY */
+	CMD_NETWORK_SHOW,   /* CTL_PATH */
+	CMD_NETWORK_ADD,    /* CTL_READY, then it takes routes */
+	CMD_NETWORK_DELETE, /* likewise */
+	CMD_NETWORK_FLUSH,
+
+	/* and the parent these. */
+	CMD_SHOW_FIB,	     /* CTL_FIB */
+	CMD_SHOW_NEXTHOP,    /* CTL_NEXTHOP */
+	CMD_SHOW_INTERFACES, /* CTL_INTERFACE */
+	CMD_FIB_COUPLE,
+	CMD_FIB_DECOUPLE,
+	CMD_RELOAD, /* CTL_DONE has the outcome, and the file's errors */
+	CMD_LOG_VERBOSE,
+	CMD_LOG_BRIEF,
+
+	CMD_COUNT
+};
+
+enum selector_kind {
+	SELECT_ALL,
+	SELECT_ADDRESS, /* `prefix`: a host, or a template's; `name`: interface
+			 */
+	SELECT_DESCR,
+	SELECT_GROUP,
+	SELECT_KINDS
+};
+
+/* Which neighbors a command is about. */
+struct selector {
+	uint8_t kind;
+	struct prefix prefix;
+	char name[NAME_SIZE];
+};
+
+enum prefix_match {
+	MATCH_NONE,
+	MATCH_EXACT,
+	MATCH_LONGEST, /* the most specific route to an address */
+	MATCH_OR_LONGER,
+	MATCH_OR_SHORTER,
+	MATCH_KINDS
+};
+
+#define SHOW_IN	       0x0001 /* the Adj-RIB-In, before the filters */
+#define SHOW_OUT       0x0002 /* the Adj-RIB-Out */
+#define SHOW_BEST      0x0004
+#define SHOW_FILTERED  0x0008 /* only what the import filters denied */
+#define SHOW_AS	       0x0010 /* `as` and `as_place` are set */
+#define SHOW_EMPTY_AS  0x0020
+#define SHOW_COMMUNITY 0x0040 /* `community` is set */
+#define SHOW_CONNECTED 0x0100 /* these four narrow `show fib` */
+#define SHOW_STATIC    0x0200
+#define SHOW_BGP       0x0400
+#define SHOW_NEXTHOP   0x0800
+
+/* One shape for every command. What a command does not use is zero. */
+struct ctl_request {
+	uint32_t command;
+	uint32_t flags; /* SHOW_* */
+	uint32_t as;
+	struct community_pattern community;
+	struct selector neighbor;
+	struct prefix prefix;
+	uint8_t match;	  /* enum prefix_match */
+	uint8_t as_place; /* enum as_place */
+	uint8_t af;	  /* only this address family */
+	char reason[SHUTDOWN_TEXT_MAX + 1];
+};
+
+/* A route to announce or delete. A four-octet attribute list may follow. */
+struct ctl_route {
+	struct prefix prefix;
+	uint16_t prepend_self;
+	uint32_t weight;
+	struct addr nexthop; /* AF_UNSPEC for this router */
+};
+
+/* Reads a request, and checks every range and string in it. */
+bool control_get_request(struct cursor *, struct ctl_request *);
+
+/* `address` is the neighbor's as a host prefix, or a template's prefix. */
+bool selector_matches(const struct selector *, const struct prefix *address,
+    const char *interface, const char *descr, const char *group);

@@ -1,0 +1,37 @@
+/* What the parent tells bgpctl. */
+#pragma once
+
+#include "common/control/control.h"
+
+#define FIB_BGP	      0x01
+#define FIB_CONNECTED 0x02
+#define FIB_STATIC    0x04
+#define FIB_NEXTHOP   0x08 /* a BGP next hop is reached by it */
+#define FIB_BLACKHOLE 0x10
+#define FIB_REJECT    0x20
+#define FIB_DOWN      0x40 /* its link or next hop is not usable */
+
+struct ctl_fib {
+	struct prefix prefix;
+	uint16_t flags; /* FIB_* */
+	uint32_t priority;
+	struct addr gateway; /* AF_UNSPEC for none */
+	char interface[INTERFACE_SIZE];
+};
+
+struct ctl_interface {
+	char name[INTERFACE_SIZE];
+	uint32_t index;
+	uint8_t is_up;	    /* administratively */
+	uint8_t has_link;   /* carrier */
+	uint8_t nexthop_ok; /* next hops can be reached through it */
+	uint8_t unused;
+};
+
+struct ctl_nexthop {
+	struct addr address;
+	uint32_t valid;
+	struct ctl_fib
+	    route; /* that reaches it; the prefix's af is 0 if none */
+	struct ctl_interface interface;
+};

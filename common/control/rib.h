@@ -1,0 +1,53 @@
+/* What the route decision engine tells bgpctl. */
+#pragma once
+
+#include "common/control/control.h"
+
+#define PATH_BEST      0x01
+#define PATH_VALID     0x02 /* it takes part in the decision */
+#define PATH_INTERNAL  0x04
+#define PATH_ANNOUNCED 0x08 /* it is one of our own networks */
+#define PATH_FILTERED  0x10
+#define PATH_DYNAMIC   0x20 /* announced by bgpctl */
+#define PATH_KERNEL    0x40 /* announced because the kernel has the route */
+
+/* RFC 6811 */
+enum ovs { OVS_NOT_FOUND, OVS_VALID, OVS_INVALID };
+
+/*
+ * One path, followed by its four-octet attribute list, which has no next hop.
+ * Prefixes come in order, and each one's best path first.
+ */
+struct ctl_path {
+	struct prefix prefix;
+	uint8_t flags; /* PATH_* */
+	uint8_t ovs;
+	struct addr neighbor;	  /* AF_UNSPEC for our own networks */
+	struct addr nexthop;	  /* AF_UNSPEC for this router */
+	struct addr true_nexthop; /* AF_UNSPEC if there is none */
+	uint32_t bgpid;
+	uint32_t weight;
+	uint32_t localpref; /* the one that counted, sent or not */
+	uint32_t age;	    /* in seconds */
+	char descr[NAME_SIZE];
+	char lost_at[32]; /* the decision step, or why it is not valid */
+};
+
+/* One kind of record that the engine holds. */
+struct ctl_memory {
+	char name[32]; /* fit to be a JSON key */
+	uint64_t count;
+	uint64_t bytes;
+};
+
+/* Prefixes to and from one neighbor in this session. */
+struct route_stats {
+	uint64_t received; /* now in the Adj-RIB-In */
+	uint64_t accepted; /* of those, past the filters */
+	uint64_t sent;	   /* now in the Adj-RIB-Out */
+	uint64_t updates_in, withdraws_in;
+	uint64_t updates_out, withdraws_out;
+	uint64_t ends_of_rib_in;
+	uint64_t malformed;    /* UPDATEs forgiven under RFC 7606 */
+	uint64_t wrong_family; /* UPDATEs of a family that was not negotiated */
+};

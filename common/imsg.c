@@ -1,0 +1,199 @@
+#include <sys/socket.h>
+
+#include <assert.h>
+#include <errno.h>
+#include <unistd.h>
+
+#include "common/imsg.h"
+
+#define READ_SIZE   (128 * 1024UL)
+#define ARRIVED_MAX 8
+
+struct header {
+	uint32_t len; /* of the body */
+	uint32_t id;
+	uint16_t type;
+	uint16_t has_fd;
+};
+
+union fd_space {
+	struct cmsghdr align;
+	uint8_t bytes[CMSG_SPACE(sizeof(int))];
+};
+
+struct buf *
+imsg_begin(struct imsg_link *link, uint16_t type, uint32_t id)
+{
+	struct header h = { .type = type, .id = id };
+
+	link->begun = link->out.len;
+	put_bytes(&link->out, &h, sizeof(h));
+	return &link->out;
+}
+
+void
+imsg_end(struct imsg_link *link, int fd)
+{
+	struct header h;
+
+	memcpy(&h, link->out.data + link->begun, sizeof(h));
+	h.len = link->out.len - link->begun - sizeof(h);
+	h.has_fd = fd != -1;
+	assert(h.len <= IMSG_BODY_MAX);
+	memcpy(link->out.data + link->begun, &h, sizeof(h));
+	if (fd != -1)
+		VEC_PUSH(
+		    &link->leaving, (struct imsg_passenger){ link->begun, fd });
+}
+
+/* One sendmsg(), which carries at most one descriptor, on its first byte. */
+static ssize_t
+write_some(struct imsg_link *link)
+{
+	struct imsg_passenger *next = link->leaving.items;
+	struct iovec iov = { link->out.data + link->written,
+		imsg_backlog(link) };
+	struct msghdr msg = { .msg_iov = &iov, .msg_iovlen = 1 };
+	union fd_space space = { 0 };
+	size_t boarding = link->leaving.count > 0 &&
+	    next->offset == link->written;
+	ssize_t n;
+
+	if (boarding) {
+		msg.msg_control = &space;
+		msg.msg_controllen = sizeof(space);
+		space.align.cmsg_len = CMSG_LEN(sizeof(int));
+		space.align.cmsg_level = SOL_SOCKET;
+		space.align.cmsg_type = SCM_RIGHTS;
+		memcpy(CMSG_DATA(&space.align), &next->fd, sizeof(int));
+	}
+	if (link->leaving.count > boarding)
+		iov.iov_len = next[boarding].offset - link->written;
+	if ((n = sendmsg(link->fd, &msg, MSG_NOSIGNAL)) > 0 && boarding) {
+		close(next->fd);
+		memmove(next, next + 1, --link->leaving.count * sizeof(*next));
+	}
+	return n;
+}
+
+/* Drops the written bytes once that costs less than writing them did. */
+static void
+compact_output(struct imsg_link *link)
+{
+	size_t left = imsg_backlog(link);
+
+	if (link->written == 0 || link->written < left)
+		return;
+	memmove(link->out.data, link->out.data + link->written, left);
+	VEC_FOREACH(passenger, &link->leaving)
+		passenger->offset -= link->written;
+	link->out.len = left;
+	link->written = 0;
+	if (left == 0 && link->out.room > 2 * IMSG_BODY_MAX)
+		buf_free(&link->out);
+}
+
+bool
+imsg_write(struct imsg_link *link)
+{
+	while (imsg_backlog(link) > 0) {
+		ssize_t n = write_some(link);
+
+		if (n >= 0)
+			link->written += n;
+		else if (errno == EAGAIN || errno == ENOBUFS)
+			break;
+		else if (errno != EINTR)
+			return false;
+	}
+	compact_output(link);
+	return true;
+}
+
+static bool
+collect_fds(struct imsg_link *link, struct msghdr *msg)
+{
+	struct cmsghdr *c = CMSG_FIRSTHDR(msg);
+	struct cursor fds;
+	int fd;
+
+	if (c != NULL && c->cmsg_level == SOL_SOCKET &&
+	    c->cmsg_type == SCM_RIGHTS) {
+		fds = cursor_over(CMSG_DATA(c), c->cmsg_len - CMSG_LEN(0));
+		while (get_bytes(&fds, &fd, sizeof(fd)))
+			VEC_PUSH(&link->arrived, fd);
+	} else if (msg->msg_flags & MSG_CTRUNC) {
+		/* We are out of descriptors: the message comes without it. */
+		VEC_PUSH(&link->arrived, -1);
+	}
+	return link->arrived.count <= (link->takes_fds ? ARRIVED_MAX : 0);
+}
+
+ssize_t
+imsg_read(struct imsg_link *link)
+{
+	union fd_space space;
+	struct iovec iov;
+	struct msghdr msg = { .msg_iov = &iov,
+		.msg_iovlen = 1,
+		.msg_control = &space,
+		.msg_controllen = sizeof(space) };
+	ssize_t n;
+
+	if (link->taken > 0) {
+		link->in.len -= link->taken;
+		memmove(
+		    link->in.data, link->in.data + link->taken, link->in.len);
+		link->taken = 0;
+	}
+	buf_reserve(&link->in, READ_SIZE);
+	iov = (struct iovec){ link->in.data + link->in.len, READ_SIZE };
+	if ((n = recvmsg(link->fd, &msg, MSG_CMSG_CLOEXEC)) <= 0)
+		return n;
+	if (!collect_fds(link, &msg)) {
+		errno = EBADMSG;
+		return -1;
+	}
+	link->in.len += n;
+	return n;
+}
+
+int
+imsg_next(struct imsg_link *link, struct imsg *msg)
+{
+	struct cursor c = cursor_on(buf_span(&link->in));
+	struct header h;
+
+	get_span(&c, link->taken);
+	if (!get_bytes(&c, &h, sizeof(h)))
+		return 0;
+	if (h.len > (link->body_max > 0 ? link->body_max : IMSG_BODY_MAX))
+		return -1;
+	*msg = (struct imsg){ h.type, h.id, get_cursor(&c, h.len), -1 };
+	if (c.overrun)
+		return 0;
+	if (h.has_fd) {
+		if (link->arrived.count == 0)
+			return -1;
+		msg->fd = link->arrived.items[0];
+		memmove(link->arrived.items, link->arrived.items + 1,
+		    --link->arrived.count * sizeof(int));
+	}
+	link->taken += sizeof(h) + h.len;
+	return 1;
+}
+
+void
+imsg_clear(struct imsg_link *link)
+{
+	VEC_FOREACH(fd, &link->arrived)
+		if (*fd != -1)
+			close(*fd);
+	VEC_FOREACH(passenger, &link->leaving)
+		close(passenger->fd);
+	VEC_FREE(&link->arrived);
+	VEC_FREE(&link->leaving);
+	buf_free(&link->in);
+	buf_free(&link->out);
+	link->taken = link->written = 0;
+}

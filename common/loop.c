@@ -1,0 +1,91 @@
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/loop.h"
+
+#define SLICE_US	     4000
+#define ITEMS_BETWEEN_CLOCKS 32
+
+static struct event_base *base;
+static uint64_t slice_end;
+static unsigned int slice_items;
+
+struct event_base *
+loop_base(void)
+{
+	if (base == NULL && (base = event_base_new()) == NULL)
+		fatalx("cannot create the event loop");
+	return base;
+}
+
+void
+loop_run(void)
+{
+	if (event_base_dispatch(loop_base()) == -1)
+		fatal("event loop");
+}
+
+void
+loop_stop(void)
+{
+	event_base_loopbreak(loop_base());
+}
+
+struct event *
+loop_event(int fd, short what, event_callback_fn callback, void *arg)
+{
+	struct event *ev = event_new(loop_base(), fd, what, callback, arg);
+
+	if (ev == NULL)
+		fatalx("out of memory");
+	return ev;
+}
+
+void
+loop_after(struct event *ev, uint64_t ms)
+{
+	struct timeval delay = { (time_t)(ms / 1000),
+		(suseconds_t)(ms % 1000 * 1000) };
+
+	if (event_add(ev, &delay) == -1)
+		fatalx("cannot set a timer");
+}
+
+static void
+run_slice(int fd UNUSED, short what UNUSED, void *arg)
+{
+	struct task *task = arg;
+
+	slice_end = clock_us() + SLICE_US;
+	slice_items = 0;
+	if (task->run(task->arg))
+		task_wake(task);
+}
+
+/* A timer of no length fires after the next poll, which is the point. */
+void
+task_wake(struct task *task)
+{
+	if (task->event == NULL)
+		task->event = loop_event(-1, 0, run_slice, task);
+	if (!event_pending(task->event, EV_TIMEOUT, NULL))
+		loop_after(task->event, 0);
+}
+
+void
+task_cancel(struct task *task)
+{
+	if (task->event != NULL)
+		event_free(task->event);
+	task->event = NULL;
+}
+
+bool
+task_should_yield(void)
+{
+	if (++slice_items < ITEMS_BETWEEN_CLOCKS)
+		return false;
+	if (clock_us() >= slice_end)
+		return true;
+	slice_items = 0;
+	return false;
+}

@@ -1,0 +1,41 @@
+/*
+ * Records of one size, named by small dense ids. Id 0 means none. A record
+ * never moves, and freed ids are used again before new ones.
+ */
+#pragma once
+
+#include "common/vec.h"
+
+struct slab {
+	VEC(uint8_t *) chunks;
+	uint32_t size;	/* of a record */
+	uint32_t shift; /* log2 of the records in a chunk */
+	uint32_t end;	/* every id ever given out is below this */
+	uint32_t count; /* records in use */
+	uint32_t free;	/* the first free id, which holds the next */
+};
+
+void slab_init(struct slab *, size_t record_size);
+void slab_destroy(struct slab *);
+
+/* The id of a zeroed record. */
+uint32_t slab_alloc(struct slab *);
+
+/*
+ * The first four bytes link the free records and the rest is zeroed, so that
+ * a walk over all ids can tell a free record by any other field.
+ */
+void slab_free(struct slab *, uint32_t id);
+
+static inline void *
+slab_at(const struct slab *s, uint32_t id)
+{
+	return s->chunks.items[id >> s->shift] +
+	    (size_t)(id & ((1U << s->shift) - 1)) * s->size;
+}
+
+static inline size_t
+slab_bytes(const struct slab *s)
+{
+	return (size_t)s->end * s->size;
+}

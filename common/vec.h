@@ -1,0 +1,43 @@
+/* Growable arrays. A zeroed one is empty; growth moves the items. */
+#pragma once
+
+#include <stdlib.h>
+
+#include "common/base.h"
+
+#define VEC(type)                   \
+	struct {                    \
+		type *items;        \
+		size_t count, room; \
+	}
+
+/* Makes room for `more` items beyond the present ones. */
+#define VEC_RESERVE(v, more)                                         \
+	((v)->count + (more) <= (v)->room ?                          \
+		(void)0 :                                            \
+		(void)((v)->items = vec_grow((v)->items, &(v)->room, \
+			   (v)->count + (more),                      \
+			   sizeof(__typeof__(*(v)->items)))))
+
+#define VEC_PUSH(v, ...)                                            \
+	(VEC_RESERVE(v, 1), (v)->items[(v)->count] = (__VA_ARGS__), \
+	    (v)->count++)
+
+/* Removes an item by moving the last one into its place. */
+#define VEC_SWAP_OUT(v, i) \
+	((v)->items[i] = (v)->items[(v)->count - 1], (v)->count--)
+
+#define VEC_FREE(v) \
+	(free((v)->items), (v)->items = NULL, (v)->count = (v)->room = 0)
+
+/* Declares `p`, which points at each item in turn. */
+#define VEC_FOREACH(p, v)                           \
+	for (__typeof__((v)->items) p = (v)->items; \
+	     p != NULL && p < (v)->items + (v)->count; p++)
+
+static inline void *
+vec_grow(void *items, size_t *room, size_t needed, size_t size)
+{
+	*room = MAX(needed, MAX(*room * 2, 8));
+	return xreallocarray(items, *room, size);
+}
