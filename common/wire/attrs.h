@@ -27,6 +27,9 @@ enum attr_type {
 #define ATTR_PARTIAL	0x20
 #define ATTR_LONG	0x10 /* the length has two octets */
 
+#define WELL_KNOWN	    ATTR_TRANSITIVE
+#define OPTIONAL_TRANSITIVE (ATTR_OPTIONAL | ATTR_TRANSITIVE)
+
 /* The attributes that are kept as their wire values. Empty means absent. */
 enum attr_part {
 	/* Sorted, without repeats. Their order is enum community_kind's. */

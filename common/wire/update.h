@@ -63,6 +63,10 @@ void update_free(struct update *);
 /* "AS_PATH", or NULL for a type that we do not know. */
 const char *attribute_name(uint8_t type);
 
+/* Appends one attribute, with the Extended Length bit as its value needs. */
+void attribute_put(
+    struct buf *, uint8_t flags, uint8_t type, struct span value);
+
 /* Appends an attribute list; with NEXT_HOP if `nexthop` is an IPv4 address. */
 void attrs_encode(
     struct buf *, const struct attrs *, const struct addr *nexthop, bool as4);
