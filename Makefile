@@ -19,7 +19,9 @@ BGPCTL_PKGS =	$(COMMON_PKGS) yaml-0.1 zlib
 ALL_CPPFLAGS =	-I. -D_GNU_SOURCE -DVERSION='"$(VERSION)"' \
 		-DSYSCONFDIR='"$(SYSCONFDIR)"' -DRUNDIR='"$(RUNDIR)"' \
 		$(PKG_CFLAGS) $(CPPFLAGS)
-ALL_CFLAGS =	-std=c11 $(WARNINGS) $(CFLAGS)
+ALL_CFLAGS =	-std=c11 $(WARNINGS) $(CFLAGS) $(if $(SANITIZE),$(SANITIZERS))
+SANITIZERS =	-O1 -Werror -fsanitize=address,undefined \
+		-fno-sanitize-recover=all -fno-omit-frame-pointer
 PKG_CFLAGS :=	$(shell pkg-config --cflags $(BGPD_PKGS) zlib 2>/dev/null)
 BGPD_LIBS =	$(shell pkg-config --libs $(BGPD_PKGS))
 BGPCTL_LIBS =	$(shell pkg-config --libs $(BGPCTL_PKGS)) -lbz2
@@ -42,6 +44,15 @@ $(BUILD)/bgpctl: $(call objects,$(BGPCTL_SRCS)) $(BUILD)/libcommon.a
 $(BUILD)/libcommon.a: $(call objects,$(COMMON_SRCS))
 	rm -f $@ && $(AR) rcs $@ $^
 
+UNIT_SRCS =	$(wildcard regress/unit/*_test.c)
+.SECONDARY:
+$(BUILD)/unit/%: $(BUILD)/obj/regress/unit/%.o $(BUILD)/libtest.a
+	@mkdir -p $(@D)
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(BGPD_LIBS) $(BGPCTL_LIBS) -lcmocka
+
+$(BUILD)/libtest.a: $(call objects,$(filter-out %/main.c,$(SRCS)))
+	rm -f $@ && $(AR) qcs $@ $^
+
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
@@ -49,4 +60,4 @@ $(BUILD)/obj/%.o: %.c
 clean:
 	rm -rf $(BUILD)
 
--include $(patsubst %.o,%.d,$(call objects,$(SRCS)))
+-include $(patsubst %.o,%.d,$(call objects,$(SRCS) $(UNIT_SRCS)))

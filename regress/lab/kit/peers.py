@@ -1,0 +1,141 @@
+"""BIRD, FRR and OpenBGPD, each started from a configuration in its own terms.
+
+paths() gives the routes that each has learned, as {prefix: AS path}. With
+`root`, the programs are those of another system's file tree.
+"""
+
+import json
+import os
+import re
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from .daemon import Daemon
+
+
+def parse_path(text):
+    """Reads "1 2 {3,4}", or "1 2 { 3 4 }", as [1, 2, {3, 4}]."""
+    return [int(hop) if hop.isdigit()
+            else set(map(int, re.findall(r"\d+", hop)))
+            for hop in re.findall(r"\{.*?\}|\d+", text)]
+
+
+class Peer(Daemon):
+    PROGRAM = None
+
+    def __init__(self, host, folder, config, root=None):
+        if not Path(f"{root or ''}{self.PROGRAM}").exists():
+            pytest.skip(f"{self.PROGRAM} is not installed")
+        super().__init__(host, folder)
+        self._chroot = ["chroot", root] if root else []
+        if root and not os.path.ismount(f"{root}/run"):
+            for tree in "/dev", "/proc", "/run":
+                host.run("mount", "--rbind", tree, f"{root}{tree}")
+        self.socket = folder / "control"
+        self.config_file = folder / "config"
+        self.config_file.write_text(self._complete(textwrap.dedent(config)))
+        self.config_file.chmod(0o600)
+
+    def _complete(self, config):
+        return config
+
+    def _start(self, *arguments):
+        self._launch([*self._chroot, self.PROGRAM, *arguments],
+                     lambda: self._ask(self.PROBE, False).returncode == 0)
+        return self
+
+    def _ask(self, command, check):
+        return self.host.run(*self._chroot, *self._client(command),
+                             check=check)
+
+    def ask(self, command):
+        """What its own control program prints."""
+        return self._ask(command, True).stdout
+
+
+class Bird(Peer):
+    PROGRAM = "/usr/sbin/bird"
+    PROBE = "show status"
+
+    def _complete(self, config):
+        return (f"log stderr all;\nrouter id {self.host.ip4};\n"
+                f"protocol device {{}}\n{config}")
+
+    def _client(self, command):
+        return "/usr/sbin/birdc", "-s", self.socket, command
+
+    def start(self):
+        return self._start("-f", "-c", self.config_file, "-s", self.socket)
+
+    def paths(self):
+        found = {}
+        for line in self.ask("show route all").splitlines():
+            if match := re.match(r"[0-9a-f:.]+/\d+", line):
+                prefix = match[0]
+            elif match := re.match(r"\tBGP\.as_path:(.*)", line):
+                found.setdefault(prefix, parse_path(match[1]))
+        return found
+
+
+class Frr(Peer):
+    """Its bgpd, with a zebra to tell it of interfaces and next hops."""
+
+    PROGRAM = "/usr/lib/frr/bgpd"
+    PROBE = "show bgp summary"
+
+    def _client(self, command):
+        return ("vtysh", "--vty_socket", self.folder, "--config_dir",
+                self.folder, "-d", "bgpd", "-c", command)
+
+    def _options(self, name):
+        return ("--vty_socket", self.folder, "-P", "0", "--log", "stdout",
+                "-i", self.folder / f"{name}.pid", "-z", self.folder / "zserv")
+
+    def start(self):
+        if os.geteuid() != 0:
+            pytest.skip("FRR changes to a user of its own, which needs root")
+        (self.folder / "vtysh.conf").touch()
+        self.folder.chmod(0o777)
+        self.config_file.chmod(0o644)
+        self._launch([*self._chroot, "/usr/lib/frr/zebra", "-f", "/dev/null",
+                      *self._options("zebra")], (self.folder / "zserv").exists)
+        return self._start("-f", self.config_file, "--no_kernel",
+                           *self._options("bgpd"))
+
+    def json(self, command):
+        return json.loads(self.ask(f"{command} json"))
+
+    def paths(self):
+        return {prefix: parse_path(path["path"])
+                for family in ("ipv4", "ipv6")
+                for prefix, paths in self.json(
+                    f"show bgp {family} unicast").get("routes", {}).items()
+                for path in paths
+                if path.get("valid") and path["peerId"] != "(unspec)"}
+
+
+class OpenBgpd(Peer):
+    PROGRAM = "/usr/sbin/bgpd"
+    PROBE = "show summary"
+
+    def _complete(self, config):
+        return f'socket "{self.socket}"\nfib-update no\n{config}'
+
+    def _client(self, command):
+        return "/usr/sbin/bgpctl", "-s", self.socket, *command.split()
+
+    def start(self):
+        if os.geteuid() != 0:
+            pytest.skip("OpenBGPD runs only as root")
+        os.makedirs("/run/openbgpd", exist_ok=True)
+        return self._start("-d", "-f", self.config_file)
+
+    def json(self, command):
+        return json.loads(self.ask(f"-j {command}"))
+
+    def paths(self):
+        return {path["prefix"]: parse_path(path["aspath"])
+                for path in self.json("show rib").get("rib", [])
+                if not path.get("announced")}
