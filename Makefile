@@ -1,63 +1,182 @@
-# GNU make. `make` builds, `make test` tests, `make demo` shows it running.
+# GNU make. V=1 shows the commands.
+#
+#	make			build/bgpd and build/bgpctl
+#	make demo		three routers and a failover, on a private network
+#	make test		unit and lab tests, under ASan and UBSan
+#	make test-new-peers	lab tests against Debian 13's FRR and OpenBGPD
+#	make lint		the formatter, the linters and the compiler's warnings
+#	make install		also uninstall; both take DESTDIR
 
 VERSION =	0.1.0
 
 PREFIX ?=	/usr/local
+SBINDIR ?=	$(PREFIX)/sbin
+MANDIR ?=	$(PREFIX)/share/man
+UNITDIR ?=	$(PREFIX)/lib/systemd/system
+SYSUSERSDIR ?=	$(PREFIX)/lib/sysusers.d
 SYSCONFDIR ?=	/etc
 RUNDIR ?=	/run/bgpd
+
 BUILD ?=	build
 OS ?=		linux
+PKG_CONFIG ?=	pkg-config
+PYTHON ?=	/usr/bin/python3
+DEBIAN13 ?=	$(BUILD)/debian13
 
 CFLAGS ?=	-O2 -g
-WARNINGS =	-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
-		-Wformat=2 -Wpointer-arith -Wvla
+WARNINGS =	-Wall -Wextra -Wshadow -Wstrict-prototypes \
+		-Wmissing-prototypes -Wformat=2 -Wpointer-arith -Wvla
+SANITIZERS =	-O1 -fsanitize=address,undefined -fno-sanitize-recover=all \
+		-fno-omit-frame-pointer
 
-COMMON_PKGS =	libbsd-overlay libevent_core
-BGPD_PKGS =	$(COMMON_PKGS) libmnl yaml-0.1
-BGPCTL_PKGS =	$(COMMON_PKGS) yaml-0.1 zlib
+COMMON_PKGS =	libbsd-overlay libevent_core yaml-0.1
+BGPD_PKGS =	$(COMMON_PKGS) libmnl
+BGPCTL_PKGS =	$(COMMON_PKGS) zlib
+PKG_CFLAGS :=	$(shell $(PKG_CONFIG) --cflags $(BGPD_PKGS) zlib 2>/dev/null)
+BGPD_LIBS =	$(shell $(PKG_CONFIG) --libs $(BGPD_PKGS))
+BGPCTL_LIBS =	$(shell $(PKG_CONFIG) --libs $(BGPCTL_PKGS)) -lbz2
 
 ALL_CPPFLAGS =	-I. -D_GNU_SOURCE -DVERSION='"$(VERSION)"' \
 		-DSYSCONFDIR='"$(SYSCONFDIR)"' -DRUNDIR='"$(RUNDIR)"' \
 		$(PKG_CFLAGS) $(CPPFLAGS)
-ALL_CFLAGS =	-std=c11 $(WARNINGS) $(CFLAGS) $(if $(SANITIZE),$(SANITIZERS))
-SANITIZERS =	-O1 -Werror -fsanitize=address,undefined \
-		-fno-sanitize-recover=all -fno-omit-frame-pointer
-PKG_CFLAGS :=	$(shell pkg-config --cflags $(BGPD_PKGS) zlib 2>/dev/null)
-BGPD_LIBS =	$(shell pkg-config --libs $(BGPD_PKGS))
-BGPCTL_LIBS =	$(shell pkg-config --libs $(BGPCTL_PKGS)) -lbz2
+ALL_CFLAGS =	-std=c11 $(WARNINGS) $(CFLAGS) $(if $(SANITIZE),$(SANITIZERS)) \
+		$(if $(SANITIZE)$(WERROR),-Werror)
 
-COMMON_SRCS =	$(wildcard common/*.c common/*/*.c)
-BGPD_SRCS =	$(wildcard bgpd/*.c bgpd/*/*.c bgpd/os/$(OS)/*.c)
-BGPCTL_SRCS =	$(wildcard bgpctl/*.c)
+COMMON_SRCS :=	$(wildcard common/*.c common/*/*.c)
+BGPD_SRCS :=	$(wildcard bgpd/*.c bgpd/*/*.c bgpd/os/$(OS)/*.c)
+BGPCTL_SRCS :=	$(wildcard bgpctl/*.c bgpctl/*/*.c)
+UNIT_SRCS :=	$(wildcard regress/unit/*_test.c)
+TOOL_SRCS :=	$(wildcard regress/lab/*.c)
 SRCS =		$(COMMON_SRCS) $(BGPD_SRCS) $(BGPCTL_SRCS)
-objects =	$(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+ALL_SRCS =	$(SRCS) $(UNIT_SRCS) $(TOOL_SRCS)
 
-.PHONY: all clean
-all: $(BUILD)/bgpd $(BUILD)/bgpctl
+PROGRAMS =	$(BUILD)/bgpd $(BUILD)/bgpctl
+TEST_PROGRAMS =	$(patsubst regress/%.c,$(BUILD)/%,$(UNIT_SRCS) $(TOOL_SRCS))
+MANUALS =	$(wildcard man/*.[1-9])
+SCRIPTS =	.ci/run regress/packages regress/debian13
+
+objects =	$(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+Q =		$(if $(V),,@)
+say =		@mkdir -p $(@D)$(if $(V),, && printf '  %-5s %s\n' $(1) $(2))
+link =		$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^
+
+# For the targets that run make again: use every core, unless told a number.
+MAKEFLAGS +=	--no-print-directory
+JOBS =		$(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+
+export CC PKG_CONFIG PYTHON
+export PYTHONDONTWRITEBYTECODE = 1
+
+.PHONY: all packages demo test test-programs test-new-peers lint lint-c \
+	install uninstall clean
+.DELETE_ON_ERROR:
+
+# Building
+
+all: $(PROGRAMS)
+	@:
 
 $(BUILD)/bgpd: $(call objects,$(BGPD_SRCS)) $(BUILD)/libcommon.a
-	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(BGPD_LIBS)
+	$(call say,LINK,$@)
+	$(Q)$(link) $(BGPD_LIBS) $(LDLIBS)
 
 $(BUILD)/bgpctl: $(call objects,$(BGPCTL_SRCS)) $(BUILD)/libcommon.a
-	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(BGPCTL_LIBS)
+	$(call say,LINK,$@)
+	$(Q)$(link) $(BGPCTL_LIBS) $(LDLIBS)
 
 $(BUILD)/libcommon.a: $(call objects,$(COMMON_SRCS))
-	rm -f $@ && $(AR) rcs $@ $^
-
-UNIT_SRCS =	$(wildcard regress/unit/*_test.c)
-.SECONDARY:
-$(BUILD)/unit/%: $(BUILD)/obj/regress/unit/%.o $(BUILD)/libtest.a
-	@mkdir -p $(@D)
-	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(BGPD_LIBS) $(BGPCTL_LIBS) -lcmocka
-
 $(BUILD)/libtest.a: $(call objects,$(filter-out %/main.c,$(SRCS)))
-	rm -f $@ && $(AR) qcs $@ $^
+$(BUILD)/libcommon.a $(BUILD)/libtest.a:
+	$(call say,AR,$@)
+	$(Q)rm -f $@ && $(AR) qcs $@ $^
 
-$(BUILD)/obj/%.o: %.c
+$(BUILD)/obj/%.o: %.c $(BUILD)/settings
+	$(call say,CC,$<)
+	$(Q)$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
+
+# Rewritten only when one of these changes, which rebuilds everything.
+SETTINGS =	$(VERSION) $(SYSCONFDIR) $(RUNDIR) $(SANITIZE)
+$(BUILD)/settings: packages
 	@mkdir -p $(@D)
-	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
+	@echo $(SETTINGS) | cmp -s - $@ || echo $(SETTINGS) >$@
+
+packages:
+	@regress/packages check build
 
 clean:
 	rm -rf $(BUILD)
 
--include $(patsubst %.o,%.d,$(call objects,$(SRCS) $(UNIT_SRCS)))
+-include $(patsubst %.o,%.d,$(call objects,$(ALL_SRCS)))
+
+# Trying it out
+
+demo:
+	@regress/packages install build lab
+	@$(MAKE) $(JOBS) all
+	@BGPD_BUILD=$(BUILD) $(PYTHON) regress/lab/demo.py
+
+test:
+	@regress/packages install build lab test peers
+	@$(MAKE) $(JOBS) BUILD=$(BUILD)/san SANITIZE=yes all test-programs
+	@BGPD_BUILD=$(BUILD)/san $(PYTHON) regress/run.py $(TESTS)
+
+test-new-peers:
+	@regress/packages install build lab test
+	@regress/debian13 $(DEBIAN13)
+	@BGPD_DEBIAN13=$(abspath $(DEBIAN13)) $(MAKE) test \
+	    TESTS=regress/lab/new_peers.py
+
+test-programs: $(TEST_PROGRAMS)
+	@:
+
+$(TEST_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/regress/%.o $(BUILD)/libtest.a
+	$(call say,LINK,$@)
+	$(Q)$(link) $(BGPD_LIBS) $(BGPCTL_LIBS) -lcmocka $(LDLIBS)
+
+lint:
+	@regress/packages install build lint
+	clang-format --dry-run -Werror \
+	    $$(find bgpd bgpctl common regress -name '*.[ch]')
+	shellcheck $(SCRIPTS)
+	flake8 regress
+	mandoc -Tlint -Wwarning $(MANUALS)
+	@$(MAKE) $(JOBS) -k -Otarget BUILD=$(BUILD)/lint WERROR=yes lint-c
+
+lint-c: $(call objects,$(ALL_SRCS)) $(ALL_SRCS:%.c=$(BUILD)/tidy/%)
+	@:
+
+$(BUILD)/tidy/%: $(BUILD)/obj/%.o .clang-tidy
+	$(call say,TIDY,$*.c)
+	$(Q)clang-tidy --quiet $*.c -- $(ALL_CPPFLAGS) -std=c11 $(WARNINGS) \
+	    -fno-caret-diagnostics
+	@touch $@
+
+# Installing
+
+CONFIG =	$(DESTDIR)$(SYSCONFDIR)/bgpd.conf
+UNIT =		$(DESTDIR)$(UNITDIR)/bgpd.service
+SYSUSERS =	$(DESTDIR)$(SYSUSERSDIR)/bgpd.conf
+manual =	$(DESTDIR)$(MANDIR)/man$(subst .,,$(suffix $(1)))/$(notdir $(1))
+
+# Copies a text file, and puts the chosen paths in place of the default ones.
+define install_text
+sed -e 's|/usr/local/sbin/|$(SBINDIR)/|g' -e 's|/run/bgpd|$(RUNDIR)|g' \
+    -e 's|/etc/bgpd\.|$(SYSCONFDIR)/bgpd.|g' $(1) | \
+    install -D -m 644 /dev/stdin "$(2)"
+
+endef
+
+install: all
+	install -D -t "$(DESTDIR)$(SBINDIR)" $(PROGRAMS)
+	@$(foreach m,$(MANUALS),$(call install_text,$(m),$(call manual,$(m))))
+	@$(call install_text,etc/bgpd.service,$(UNIT))
+	@$(call install_text,etc/bgpd.sysusers,$(SYSUSERS))
+	test -e "$(CONFIG)" -o -L "$(CONFIG)" || \
+	    install -D -m 600 etc/bgpd.conf "$(CONFIG)"
+
+# A configuration that has been edited stays.
+uninstall:
+	rm -f "$(DESTDIR)$(SBINDIR)/bgpd" "$(DESTDIR)$(SBINDIR)/bgpctl"
+	rm -f $(foreach m,$(MANUALS),"$(call manual,$(m))")
+	rm -f "$(UNIT)" "$(SYSUSERS)"
+	! cmp -s etc/bgpd.conf "$(CONFIG)" || rm "$(CONFIG)"
