@@ -1,0 +1,175 @@
+#include "bgpctl/command.h"
+#include "bgpctl/feed.h"
+#include "bgpctl/view.h"
+
+#define SHOWS(command, how) .request = (command), .view = &(how)
+#define DOES(command)	    SHOWS(command, view_outcome)
+
+static const struct phrase family[] = {
+	{ "inet", .once = "family", .af = AF_INET },
+	{ "inet6", .once = "family", .af = AF_INET6 },
+	{ "IPv4", .once = "family", .af = AF_INET },
+	{ "IPv6", .once = "family", .af = AF_INET6 },
+	{ 0 },
+};
+
+static const struct phrase route_filters[] = {
+	{ "<address[/len]>", .once = "prefix" },
+	{ "all", .once = "range", .match = MATCH_OR_LONGER },
+	{ "or-longer", .once = "range", .match = MATCH_OR_LONGER },
+	{ "or-shorter", .once = "range", .match = MATCH_OR_SHORTER },
+	{ "as <as>", .once = "AS filter", .as_place = AS_ANYWHERE },
+	{ "peer-as <as>", .once = "AS filter", .as_place = AS_PEER },
+	{ "source-as <as>", .once = "AS filter", .as_place = AS_SOURCE },
+	{ "transit-as <as>", .once = "AS filter", .as_place = AS_TRANSIT },
+	{ "empty-as", .once = "AS filter", .flags = SHOW_EMPTY_AS },
+	{ "community <as:value>", .once = "community" },
+	{ "ext-community <subtype> <value>", .once = "community" },
+	{ "large-community <as:value:value>", .once = "community" },
+	{ 0 },
+};
+
+static const struct phrase rib_options[] = {
+	{ "neighbor <neighbor>", .once = "neighbor" },
+	{ "in", .once = "direction", .flags = SHOW_IN },
+	{ "out", .once = "direction", .flags = SHOW_OUT },
+	{ "best", .flags = SHOW_BEST },
+	{ "selected", .flags = SHOW_BEST },
+	{ "filtered", .flags = SHOW_FILTERED },
+	{ "detail", .once = "view", SHOWS(CMD_SHOW_RIB, view_rib_detail) },
+	{ "summary", .once = "view", SHOWS(CMD_SHOW_NEIGHBOR, view_summary) },
+	{ "memory", .once = "view", SHOWS(CMD_SHOW_MEMORY, view_memory) },
+	{ 0 },
+};
+
+static const struct phrase fib_filters[] = {
+	{ "<address[/len]>", .once = "prefix" },
+	{ "bgp", .flags = SHOW_BGP },
+	{ "connected", .flags = SHOW_CONNECTED },
+	{ "nexthop", .flags = SHOW_NEXTHOP },
+	{ "static", .flags = SHOW_STATIC },
+	{ 0 },
+};
+
+static const struct phrase neighbor_views[] = {
+	{ "messages", .once = "view" },
+	{ "terse", .once = "view",
+	    SHOWS(CMD_SHOW_NEIGHBOR, view_neighbor_terse) },
+	{ "timers", .once = "view",
+	    SHOWS(CMD_SHOW_NEIGHBOR, view_neighbor_timers) },
+	{ 0 },
+};
+
+static const struct phrase reason[] = {
+	{ "<reason>", .once = "reason (quote it if it has spaces)" },
+	{ 0 },
+};
+
+static const struct phrase attributes[] = {
+	{ .words = "community <as:value>" },
+	{ .words = "ext-community <subtype> <value>" },
+	{ .words = "large-community <as:value:value>" },
+	{ "localpref <preference>", .once = "localpref" },
+	{ "med <metric>", .once = "metric" },
+	{ "metric <metric>", .once = "metric" },
+	{ "nexthop <gateway>", .once = "nexthop" },
+	{ "nexthop self", .once = "nexthop" },
+	{ "origin <igp|egp|incomplete>", .once = "origin" },
+	{ "prepend-self <count>", .once = "prepend-self" },
+	{ "weight <weight>", .once = "weight" },
+	{ 0 },
+};
+
+static const struct phrase bulk_actions[] = {
+	{ "add", .once = "action" },
+	{ "delete", .once = "action", DOES(CMD_NETWORK_DELETE) },
+	{ 0 },
+};
+
+static const struct phrase mrt_options[] = {
+	{ "file <file>", .once = "file" },
+	{ "neighbor <address>", .once = "neighbor" },
+	{ 0 },
+};
+
+const struct phrase commands[] = {
+	{ "fib couple", DOES(CMD_FIB_COUPLE) },
+	{ "fib decouple", DOES(CMD_FIB_DECOUPLE) },
+	{ "log brief", DOES(CMD_LOG_BRIEF) },
+	{ "log verbose", DOES(CMD_LOG_VERBOSE) },
+	{ "neighbor <neighbor> clear", { reason }, DOES(CMD_NEIGHBOR_CLEAR) },
+	{ "neighbor <neighbor> destroy", DOES(CMD_NEIGHBOR_DESTROY) },
+	{ "neighbor <neighbor> down", { reason }, DOES(CMD_NEIGHBOR_DOWN) },
+	{ "neighbor <neighbor> refresh", DOES(CMD_NEIGHBOR_REFRESH) },
+	{ "neighbor <neighbor> up", DOES(CMD_NEIGHBOR_UP) },
+	{ "network add <prefix>", { attributes }, DOES(CMD_NETWORK_ADD),
+	    .feed = feed_one },
+	{ "network bulk", { bulk_actions, attributes }, DOES(CMD_NETWORK_ADD),
+	    .feed = feed_bulk },
+	{ "network delete <prefix>", DOES(CMD_NETWORK_DELETE),
+	    .feed = feed_one },
+	{ "network flush", DOES(CMD_NETWORK_FLUSH) },
+	{ "network mrt", { mrt_options, route_filters, family },
+	    DOES(CMD_NETWORK_ADD), .feed = feed_mrt },
+	{ "network show", { family }, SHOWS(CMD_NETWORK_SHOW, view_networks) },
+	{ "reload", { reason }, DOES(CMD_RELOAD) },
+	{ "show", SHOWS(CMD_SHOW_NEIGHBOR, view_summary) },
+	{ "show fib", { fib_filters, family }, SHOWS(CMD_SHOW_FIB, view_fib) },
+	{ "show interfaces", SHOWS(CMD_SHOW_INTERFACES, view_interfaces) },
+	{ "show ip bgp", { route_filters, rib_options, family },
+	    SHOWS(CMD_SHOW_RIB, view_rib) },
+	{ "show neighbor", { neighbor_views },
+	    SHOWS(CMD_SHOW_NEIGHBOR, view_neighbor) },
+	{ "show neighbor <neighbor>", { neighbor_views },
+	    SHOWS(CMD_SHOW_NEIGHBOR, view_neighbor) },
+	{ "show nexthop", SHOWS(CMD_SHOW_NEXTHOP, view_nexthops) },
+	{ "show rib", { route_filters, rib_options, family },
+	    SHOWS(CMD_SHOW_RIB, view_rib) },
+	{ "show summary", SHOWS(CMD_SHOW_NEIGHBOR, view_summary) },
+	{ "show summary terse", SHOWS(CMD_SHOW_NEIGHBOR, view_summary_terse) },
+	{ 0 },
+};
+
+void
+command_apply(struct order *o, const struct phrase *p)
+{
+	if (p->view != NULL) {
+		o->request.command = p->request;
+		o->view = p->view;
+	}
+	if (p->feed != NULL)
+		o->feed = p->feed;
+	if (p->match != MATCH_NONE)
+		o->request.match = p->match;
+	if (p->as_place != AS_ANYWHERE)
+		o->request.as_place = p->as_place;
+	if (p->af != AF_UNSPEC)
+		o->request.af = p->af;
+	o->request.flags |= p->flags;
+}
+
+const char *
+command_check(const struct order *o)
+{
+	const struct ctl_request *r = &o->request;
+	bool by_route = r->flags != 0 || r->match != MATCH_NONE ||
+	    r->af != AF_UNSPEC;
+	bool by_neighbor = r->neighbor.kind != SELECT_ALL;
+
+	if (r->match != MATCH_NONE && r->prefix.af == AF_UNSPEC)
+		return "all, or-longer and or-shorter need a prefix";
+	if ((r->flags & SHOW_OUT) && !by_neighbor)
+		return "out needs a neighbor";
+	if (r->command == CMD_SHOW_NEIGHBOR && by_route)
+		return "summary takes no filter but a neighbor";
+	if (r->command == CMD_SHOW_MEMORY && (by_route || by_neighbor))
+		return "memory takes no filter";
+	return NULL;
+}
+
+void
+order_free(struct order *o)
+{
+	for (int kind = 0; kind < COMMUNITY_KINDS; kind++)
+		buf_free(&o->communities[kind]);
+}

@@ -1,0 +1,36 @@
+/*
+ * The command language, as tables of phrases. A command line is one phrase of
+ * `commands`, then any of that phrase's arguments in any order. Parsing,
+ * abbreviation and the list of what may come next all follow from the tables.
+ */
+#pragma once
+
+#include "common/wire/aspath.h"
+#include "bgpctl/order.h"
+
+#define ARGUMENT_TABLES 3
+
+/* A table ends with an empty row. */
+struct phrase {
+	const char *words; /* keywords, and <values>: see bgpctl/value.h */
+	const struct phrase *arguments[ARGUMENT_TABLES];
+	const char *once; /* phrases that share this name exclude each other */
+
+	/* What it does to the order. The request counts if there is a view. */
+	enum command request;
+	const struct view *view;
+	bool (*feed)(const struct order *, struct remote *);
+	uint32_t flags;
+	enum prefix_match match;
+	enum as_place as_place;
+	uint8_t af;
+};
+
+extern const struct phrase commands[];
+
+void command_apply(struct order *, const struct phrase *);
+
+/* Returns what is wrong with a whole command line's order, or NULL. */
+const char *command_check(const struct order *);
+
+void order_free(struct order *);

@@ -1,0 +1,249 @@
+#include <strings.h>
+
+#include "common/log.h"
+#include "common/text.h"
+#include "bgpctl/feed.h"
+#include "bgpctl/value.h"
+
+#define PREPEND_MAX 128
+
+static const char *
+take_destination(struct order *o, const char *word)
+{
+	struct ctl_request *r = &o->request;
+
+	if (!prefix_parse(word, &r->prefix))
+		return "not an address or a prefix";
+	if (r->match == MATCH_NONE)
+		r->match = strchr(word, '/') ? MATCH_EXACT : MATCH_LONGEST;
+	return NULL;
+}
+
+static const char *
+take_prefix(struct order *o, const char *word)
+{
+	return prefix_parse(word, &o->route.prefix) ? NULL : "not a prefix";
+}
+
+static const char *
+take_gateway(struct order *o, const char *word)
+{
+	struct addr gateway;
+
+	if (!addr_parse(word, &gateway) || !addr_is_host(&gateway))
+		return "not the address of a host";
+	o->route.nexthop = gateway;
+	return NULL;
+}
+
+static const char *
+take_name(struct order *o, enum selector_kind kind, const char *word)
+{
+	struct selector *s = &o->request.neighbor;
+
+	s->kind = kind;
+	if (word[0] == '\0')
+		return "a name cannot be empty";
+	if (strlcpy(s->name, word, sizeof(s->name)) >= sizeof(s->name))
+		return "the name is too long";
+	return NULL;
+}
+
+static const char *
+take_group(struct order *o, const char *word)
+{
+	return take_name(o, SELECT_GROUP, word);
+}
+
+static const char *
+take_address(struct order *o, const char *word)
+{
+	o->request.neighbor.kind = SELECT_ADDRESS;
+	if (!prefix_parse(word, &o->request.neighbor.prefix))
+		return "not an address";
+	return NULL;
+}
+
+/* An address, fe80::1%eth0, a template's prefix, or else a description. */
+static const char *
+take_neighbor(struct order *o, const char *word)
+{
+	char *address = xstrdup(word), *interface = address;
+	const char *problem = take_address(o, strsep(&interface, "%"));
+
+	if (problem != NULL)
+		problem = take_name(o, SELECT_DESCR, word);
+	else if (interface != NULL)
+		problem = take_name(o, SELECT_ADDRESS, interface);
+	free(address);
+	return problem;
+}
+
+static const char *
+take_as(struct order *o, const char *word)
+{
+	o->request.flags |= SHOW_AS;
+	return as_parse(word, &o->request.as) ? NULL : "not an AS number";
+}
+
+/* A community is one to attach where routes are made, and else a filter. */
+static const char *
+take_community(struct order *o, enum community_kind kind, const char *word)
+{
+	struct community_pattern pattern;
+	struct community_mask wire;
+	const char *problem = community_parse(
+	    &pattern, kind, kind == COMMUNITY_EXT ? o->subtype : NULL, word);
+	bool wild;
+
+	if (problem != NULL)
+		return problem;
+	wild = pattern.ext_type == EXT_ANY || pattern.ext_subtype == EXT_ANY;
+	for (size_t i = 0; i < nitems(pattern.source); i++) {
+		if (pattern.source[i] > FROM_ANY && o->feed != NULL)
+			return "neighbor-as and local-as have no meaning here";
+		wild |= pattern.source[i] == FROM_ANY;
+	}
+	if (o->feed == NULL || o->feed == feed_mrt) {
+		o->request.community = pattern;
+		o->request.flags |= SHOW_COMMUNITY;
+	} else if (wild || !community_resolve(&pattern, 0, 0, &wire)) {
+		return "a route's community cannot have a wildcard";
+	} else {
+		put_bytes(
+		    &o->communities[kind], wire.value, community_size(kind));
+	}
+	return NULL;
+}
+
+static const char *
+take_basic(struct order *o, const char *word)
+{
+	return take_community(o, COMMUNITY_BASIC, word);
+}
+
+static const char *
+take_large(struct order *o, const char *word)
+{
+	return take_community(o, COMMUNITY_LARGE, word);
+}
+
+static const char *
+take_subtype(struct order *o, const char *word)
+{
+	o->subtype = word;
+	return NULL;
+}
+
+static const char *
+take_ext(struct order *o, const char *word)
+{
+	return take_community(o, COMMUNITY_EXT, word);
+}
+
+static const char *
+take_number(uint32_t *number, const char *word)
+{
+	const char *error;
+
+	*number = strtonum(word, 0, UINT32_MAX, &error);
+	if (error != NULL || word[strspn(word, "0123456789")] != '\0')
+		return "not a number from 0 to 4294967295";
+	return NULL;
+}
+
+static const char *
+take_preference(struct order *o, const char *word)
+{
+	o->attrs.has |= ATTRS_LOCAL_PREF;
+	return take_number(&o->attrs.localpref, word);
+}
+
+static const char *
+take_metric(struct order *o, const char *word)
+{
+	o->attrs.has |= ATTRS_MED;
+	return take_number(&o->attrs.med, word);
+}
+
+static const char *
+take_weight(struct order *o, const char *word)
+{
+	return take_number(&o->route.weight, word);
+}
+
+static const char *
+take_count(struct order *o, const char *word)
+{
+	uint32_t count;
+
+	if (take_number(&count, word) != NULL || count > PREPEND_MAX)
+		return "not a number from 0 to 128";
+	o->route.prepend_self = count;
+	return NULL;
+}
+
+static const char *
+take_origin(struct order *o, const char *word)
+{
+	static const char *const names[] = { "igp", "egp", "incomplete" };
+
+	for (size_t i = 0; i < nitems(names); i++) {
+		if (strcasecmp(word, names[i]) == 0) {
+			o->attrs.origin = i;
+			return NULL;
+		}
+	}
+	return "not an origin";
+}
+
+static const char *
+take_reason(struct order *o, const char *word)
+{
+	struct ctl_request *r = &o->request;
+
+	if (strlcpy(r->reason, word, sizeof(r->reason)) >= sizeof(r->reason))
+		return "a reason can have 255 octets at most";
+	return utf8_valid(text_span(word)) ? NULL : "a reason must be UTF-8";
+}
+
+static const char *
+take_file(struct order *o, const char *word)
+{
+	o->file = word;
+	return NULL;
+}
+
+static const struct {
+	const char *name;
+	const char *(*take)(struct order *, const char *word);
+} values[] = {
+	{ "<address>", take_address },
+	{ "<address[/len]>", take_destination },
+	{ "<as>", take_as },
+	{ "<as:value>", take_basic },
+	{ "<as:value:value>", take_large },
+	{ "<count>", take_count },
+	{ "<file>", take_file },
+	{ "<gateway>", take_gateway },
+	{ "<group>", take_group },
+	{ "<igp|egp|incomplete>", take_origin },
+	{ "<metric>", take_metric },
+	{ "<neighbor>", take_neighbor },
+	{ "<preference>", take_preference },
+	{ "<prefix>", take_prefix },
+	{ "<reason>", take_reason },
+	{ "<subtype>", take_subtype },
+	{ "<value>", take_ext },
+	{ "<weight>", take_weight },
+};
+
+const char *
+value_take(struct order *o, struct span name, const char *word)
+{
+	for (size_t i = 0; i < nitems(values); i++)
+		if (span_equal(name, text_span(values[i].name)))
+			return values[i].take(o, word);
+	fatalx("the command table has an unknown value, %.*s", (int)name.len,
+	    (const char *)name.data);
+}

@@ -1,0 +1,43 @@
+#include "common/control/neighbor.h"
+#include "bgpctl/view.h"
+
+const struct view view_outcome;
+
+void
+view_time(struct record *r, const char *key, const char *seconds_key,
+    uint32_t seconds)
+{
+	uint32_t minutes = seconds / 60, hours = minutes / 60;
+	uint32_t days = hours / 24;
+	struct buf *out = record_text(r, key);
+
+	if (seconds == NEVER)
+		buf_printf(out, "Never");
+	else if (days >= 7)
+		buf_printf(
+		    out, "%02uw%ud%02uh", days / 7, days % 7, hours % 24);
+	else if (days > 0)
+		buf_printf(
+		    out, "%ud%02uh%02um", days, hours % 24, minutes % 60);
+	else
+		buf_printf(
+		    out, "%02u:%02u:%02u", hours, minutes % 60, seconds % 60);
+	record_number(r, seconds_key, seconds == NEVER ? -1 : (int64_t)seconds);
+}
+
+void
+view_address(
+    struct record *r, const char *key, const struct addr *a, unsigned int af)
+{
+	if (a->af != AF_UNSPEC)
+		record_string(r, key, ADDR_TEXT(a));
+	else
+		record_string(r, key, af == AF_INET6 ? "::" : "0.0.0.0");
+}
+
+void
+viewer_free(struct viewer *v)
+{
+	record_free(&v->record);
+	update_free(&v->update);
+}

@@ -1,0 +1,46 @@
+/*
+ * Views: how the daemon's answers become records, and how those look as text.
+ * The keys and their types are OpenBGPD's, which looking glasses read.
+ */
+#pragma once
+
+#include "common/addr.h"
+#include "common/wire/update.h"
+#include "bgpctl/writer.h"
+
+/* What a view has at hand during one answer. A zeroed one is ready. */
+struct viewer {
+	struct record record;
+	bool numeric; /* call neighbors by address, not by description */
+	bool brief;   /* only what a table can show is needed */
+	struct update update;
+	uint64_t total;
+};
+
+struct view {
+	struct collection collection;
+	uint16_t type; /* of the messages that it takes */
+
+	/* Fills in the record, or returns false if the message is unsound. */
+	bool (*describe)(struct viewer *, struct cursor *);
+
+	/* If there is one, it fills in a record to follow all others. */
+	void (*conclude)(struct viewer *);
+};
+
+extern const struct view view_outcome; /* for an answer without records */
+extern const struct view view_summary, view_summary_terse;
+extern const struct view view_neighbor, view_neighbor_timers,
+    view_neighbor_terse;
+extern const struct view view_rib, view_rib_detail, view_networks, view_memory;
+extern const struct view view_fib, view_nexthops, view_interfaces;
+
+/* Adds "01:02:03", "1d02h03m", "01w2d03h" or "Never", and the seconds or -1. */
+void view_time(
+    struct record *, const char *key, const char *seconds_key, uint32_t);
+
+/* No address at all is shown as the zero address of the family `af`. */
+void view_address(
+    struct record *, const char *key, const struct addr *, unsigned int af);
+
+void viewer_free(struct viewer *);

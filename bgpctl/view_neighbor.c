@@ -1,0 +1,359 @@
+/* Neighbors: one record, and five ways to lay it out. */
+#include "common/control/neighbor.h"
+#include "common/text.h"
+#include "bgpctl/view.h"
+
+static bool
+get_neighbor(struct cursor *body, struct ctl_neighbor *n)
+{
+	return get_bytes(body, n, sizeof(*n)) && cursor_done(body) &&
+	    prefix_valid(&n->address) && TEXT_TERMINATED(n->interface) &&
+	    TEXT_TERMINATED(n->descr) && TEXT_TERMINATED(n->group) &&
+	    TEXT_TERMINATED(n->last_error) &&
+	    TEXT_TERMINATED(n->last_error_sent) &&
+	    TEXT_TERMINATED(n->last_error_received) &&
+	    TEXT_TERMINATED(n->down_reason) &&
+	    n->shutdown_len <= sizeof(n->shutdown_text);
+}
+
+static void
+add_address(struct record *r, const char *key, const struct ctl_neighbor *n)
+{
+	struct addr host = prefix_addr(&n->address);
+
+	buf_printf(record_text(r, key), "%s%s%s",
+	    n->is_template ? PREFIX_TEXT(&n->address) : ADDR_TEXT(&host),
+	    n->interface[0] != '\0' ? "%" : "", n->interface);
+}
+
+static void
+add_bytes(struct record *r, const char *key, const uint8_t *text, size_t len)
+{
+	if (len > 0)
+		put_bytes(record_text(r, key), text, len);
+}
+
+static void
+add_count(struct record *r, const char *key, uint64_t count)
+{
+	record_number(r, key, (int64_t)count);
+}
+
+static void
+add_nonzero(struct record *r, const char *key, uint32_t value)
+{
+	if (value != 0)
+		record_number(r, key, value);
+}
+
+static void
+add_capabilities(struct record *r, const struct ctl_capabilities *c)
+{
+	record_object(r, "capabilities");
+	record_bool(r, "as4byte", c->as4);
+	record_bool(r, "refresh", c->refresh);
+	record_bool(r, "extended_message", c->extended_message);
+	record_list(r, "multiprotocol");
+	for (size_t i = 0; i < FAMILY_COUNT; i++)
+		if (c->families & FAMILY_BIT(i))
+			record_string(r, NULL, families[i].name);
+	record_close(r);
+	record_close(r);
+}
+
+static void
+add_config(struct record *r, const struct ctl_neighbor *n)
+{
+	record_object(r, "config");
+	record_bool(r, "template", n->is_template);
+	record_bool(r, "cloned", n->is_cloned);
+	record_bool(r, "passive", n->is_passive);
+	record_bool(r, "down", n->is_down);
+	record_bool(r, "multihop", n->is_ebgp && n->multihop > 1);
+	if (n->is_ebgp && n->multihop > 1)
+		record_number(r, "multihop_distance", n->multihop);
+	add_nonzero(r, "max_prefix", n->max_prefix);
+	add_nonzero(r, "max_prefix_restart", n->max_prefix_restart);
+	add_nonzero(r, "max_out_prefix", n->max_prefix_out);
+	add_nonzero(r, "max_out_prefix_restart", n->max_prefix_out_restart);
+	add_capabilities(r, &n->local);
+	record_close(r);
+}
+
+static void
+add_messages(struct record *r, const char *key, const uint64_t *counts)
+{
+	static const char *const keys[BGP_TYPE_END] = {
+		[BGP_OPEN] = "open",
+		[BGP_UPDATE] = "updates",
+		[BGP_NOTIFICATION] = "notifications",
+		[BGP_KEEPALIVE] = "keepalives",
+		[BGP_ROUTE_REFRESH] = "route_refresh",
+	};
+	uint64_t total = 0;
+
+	record_object(r, key);
+	for (int type = BGP_OPEN; type < BGP_TYPE_END; type++) {
+		add_count(r, keys[type], counts[type]);
+		total += counts[type];
+	}
+	add_count(r, "total", total);
+	record_close(r);
+}
+
+static void
+add_route_stats(struct record *r, const struct route_stats *s)
+{
+	record_object(r, "prefixes");
+	add_count(r, "sent", s->sent);
+	add_count(r, "received", s->received);
+	add_count(r, "accepted", s->accepted);
+	record_close(r);
+
+	record_object(r, "update");
+	record_object(r, "sent");
+	add_count(r, "updates", s->updates_out);
+	add_count(r, "withdraws", s->withdraws_out);
+	record_close(r);
+	record_object(r, "received");
+	add_count(r, "updates", s->updates_in);
+	add_count(r, "withdraws", s->withdraws_in);
+	add_count(r, "eor", s->ends_of_rib_in);
+	add_count(r, "malformed", s->malformed);
+	add_count(r, "wrong_family", s->wrong_family);
+	record_close(r);
+	record_close(r);
+}
+
+static void
+add_stats(struct record *r, const struct ctl_neighbor *n)
+{
+	record_object(r, "stats");
+	view_time(r, "last_read", "last_read_sec", n->last_read);
+	view_time(r, "last_write", "last_write_sec", n->last_write);
+	record_object(r, "message");
+	add_messages(r, "sent", n->messages_out);
+	add_messages(r, "received", n->messages_in);
+	record_number(r, "queued", n->queued);
+	record_close(r);
+	add_route_stats(r, &n->routes);
+	record_close(r);
+}
+
+static void
+add_session(struct record *r, const struct ctl_neighbor *n)
+{
+	record_object(r, "session");
+	record_number(r, "holdtime", n->holdtime);
+	record_number(r, "keepalive", n->keepalive);
+	record_object(r, "local");
+	view_address(r, "address", &n->local_addr, n->address.af);
+	record_number(r, "port", n->local_port);
+	add_capabilities(r, &n->local);
+	record_close(r);
+	record_object(r, "remote");
+	add_address(r, "address", n);
+	record_number(r, "port", n->remote_port);
+	add_capabilities(r, &n->remote);
+	record_close(r);
+	add_capabilities(r, &n->negotiated);
+	record_close(r);
+}
+
+/* As in OpenBGPD, `timers` has only those that run. */
+static void
+add_timers(struct record *r, const char *key, const struct ctl_neighbor *n,
+    bool running)
+{
+	record_list(r, key);
+	for (int timer = 0; timer < TIMER_COUNT; timer++) {
+		if ((n->timer_due[timer] != NEVER) != running)
+			continue;
+		record_object(r, NULL);
+		record_string(r, "name", timer_name(timer));
+		if (running)
+			view_time(r, "due_in", "due", n->timer_due[timer]);
+		record_number(r, "interval", n->timer_interval[timer]);
+		record_close(r);
+	}
+	record_close(r);
+}
+
+static void
+add_errors(struct record *r, const struct ctl_neighbor *n)
+{
+	record_nonempty(r, "last_error", n->last_error);
+	if (n->last_error_age != NEVER)
+		view_time(r, "last_error_age", "last_error_age_sec",
+		    n->last_error_age);
+	record_nonempty(r, "last_error_sent", n->last_error_sent);
+	record_nonempty(r, "last_error_received", n->last_error_received);
+	record_nonempty(r, "my_shutdown_reason", n->down_reason);
+	add_bytes(r, "last_shutdown_reason", n->shutdown_text, n->shutdown_len);
+}
+
+static bool
+describe(struct viewer *v, struct cursor *body)
+{
+	struct record *r = &v->record;
+	struct ctl_neighbor n;
+
+	if (!get_neighbor(body, &n))
+		return false;
+	record_begin(r, NULL);
+	if (v->numeric || n.descr[0] == '\0')
+		add_address(r, "name", &n);
+	else
+		record_string(r, "name", n.descr);
+	add_address(r, "remote_addr", &n);
+	buf_printf(record_text(r, "remote_as"), "%u", n.remote_as);
+	buf_printf(record_text(r, "local_as"), "%u", n.local_as);
+	record_nonempty(r, "description", n.descr);
+	record_nonempty(r, "group", n.group);
+	if (n.state == STATE_ESTABLISHED)
+		record_string(r, "bgpid", BGPID_TEXT(n.bgpid));
+	record_string(r, "state", state_name(n.state));
+	view_time(r, "last_updown", "last_updown_sec", n.last_updown);
+	record_object(r, "software_version");
+	add_bytes(r, "advertised", n.local.version, n.local.version_len);
+	add_bytes(r, "received", n.remote.version, n.remote.version_len);
+	record_close(r);
+	add_config(r, &n);
+	add_stats(r, &n);
+	if (n.state == STATE_ESTABLISHED)
+		add_session(r, &n);
+	add_timers(r, "timers", &n, true);
+	add_timers(r, "stopped_timers", &n, false);
+	add_errors(r, &n);
+	record_close(r);
+	return true;
+}
+
+static const struct column summary_columns[] = {
+	{ "Neighbor", -20, "{name}" },
+	{ "AS", 8, "{remote_as}" },
+	{ "MsgRcvd", 10, "{stats.message.received.total}" },
+	{ "MsgSent", 10, "{stats.message.sent.total}" },
+	{ "OutQ", 5, "{stats.message.queued}" },
+	{ "Up/Down", -8, "{last_updown}" },
+	{ "State/PrfRcvd", -1,
+	    "[{config.template?}Template|{state=Established}"
+	    "{stats.prefixes.received:6}[/{config.max_prefix}]|{state}]" },
+	{ 0 },
+};
+
+static const struct line summary_terse_lines[] = {
+	{ .text = "{name} {remote_as} [{config.template?}Template|{state}]" },
+	{ 0 },
+};
+
+#define CAPABILITIES(of)                                          \
+	"\n    Multiprotocol extensions: {" of ".multiprotocol,}" \
+	"[{" of ".as4byte?}\n    4-byte AS numbers]"              \
+	"[{" of ".refresh?}\n    Route Refresh]"                  \
+	"[{" of ".extended_message?}\n    Extended message]"
+
+static const struct line head_lines[] = {
+	{ .text = "BGP neighbor is {remote_addr}, "
+		  "[{remote_as=0}remote AS: accept any|remote AS {remote_as}]"
+		  "[{config.template?}, Template][{config.cloned?}, Cloned]"
+		  "[{config.passive?}, Passive]"
+		  "[, Multihop ({config.multihop_distance})]" },
+	{ .text = " Description: {description}" },
+	{ .text = " Max-prefix: {config.max_prefix}"
+		  "[ (restart {config.max_prefix_restart})]" },
+	{ .text = " Max-prefix out: {config.max_out_prefix}"
+		  "[ (restart {config.max_out_prefix_restart})]" },
+	{ .text = "  BGP version 4, remote router-id {bgpid}" },
+	{ .text = "  BGP state = {state}[{config.down?}, marked down"
+		  "[ with shutdown reason \"{my_shutdown_reason}\"]]"
+		  "[{last_updown=Never}|, [{session?}up|down] "
+		  "for {last_updown}]" },
+	{ .text = "  Last read {stats.last_read}[, holdtime {session.holdtime}s"
+		  ", keepalive interval {session.keepalive}s]" },
+	{ .text = "  Last write {stats.last_write}" },
+	{ .text = "  Software version advertised: "
+		  "{software_version.advertised}" },
+	{ .text = "  Software version received: {software_version.received}" },
+	{ .text = "  Local capabilities:" CAPABILITIES("config.capabilities") },
+	{ .text = "  Neighbor capabilities:" CAPABILITIES(
+	      "session.remote.capabilities") },
+	{ .text = "  Negotiated capabilities:" CAPABILITIES(
+	      "session.capabilities") },
+	{ .text = "" },
+	{ 0 },
+};
+
+/* A counter's two fields, for what was sent and what was received. */
+#define BOTH(group, key) \
+	"{stats." group ".sent" key ":10} {stats." group ".received" key ":10}"
+
+static const struct line message_lines[] = {
+	{ .text = "  Message statistics:" },
+	{ .text = "                        Sent   Received" },
+	{ .text = "  Opens           " BOTH("message", ".open") },
+	{ .text = "  Notifications   " BOTH("message", ".notifications") },
+	{ .text = "  Updates         " BOTH("message", ".updates") },
+	{ .text = "  Keepalives      " BOTH("message", ".keepalives") },
+	{ .text = "  Route Refresh   " BOTH("message", ".route_refresh") },
+	{ .text = "  Total           " BOTH("message", ".total") "\n" },
+	{ .text = "  Update statistics:" },
+	{ .text = "                        Sent   Received" },
+	{ .text = "  Prefixes        " BOTH("prefixes", "") },
+	{ .text = "  Accepted        {stats.prefixes.accepted:21}" },
+	{ .text = "  Updates         " BOTH("update", ".updates") },
+	{ .text = "  Withdraws       " BOTH("update", ".withdraws") },
+	{ .text = "  End-of-Rib      {stats.update.received.eor:21}" },
+	{ .text = "  Malformed       {stats.update.received.malformed:21}" },
+	{ .text = "  Wrong family    {stats.update.received.wrong_family:21}" },
+	{ .text = "" },
+	{ .text = "  Last error: {last_error}[, {last_error_age} ago]" },
+	{ .text = "  Last error sent: {last_error_sent}" },
+	{ .text = "  Last error received: {last_error_received}" },
+	{ .text = "  Last received shutdown reason: "
+		  "\"{last_shutdown_reason}\"" },
+	{ .text = "  Local host:  {session.local.address:20}, "
+		  "Local port:  {session.local.port:5}" },
+	{ .text = "  Remote host: {session.remote.address:20}, "
+		  "Remote port: {session.remote.port:5}" },
+	{ .text = "" },
+	{ 0 },
+};
+
+static const struct line timer_lines[] = {
+	{ "  {name:-20} due in {due_in:-12} Interval: {interval}s", "timers" },
+	{ "  {name:-20} not running         Interval: {interval}s",
+	    "stopped_timers" },
+	{ .text = "" },
+	{ 0 },
+};
+
+#define PAIR(group, key) \
+	"{stats." group ".sent." key "} {stats." group ".received." key "} "
+
+/* clang-format off */
+static const struct line terse_lines[] = {
+	{ .text = PAIR("message", "open") PAIR("message", "notifications")
+	    PAIR("message", "updates") PAIR("message", "keepalives")
+	    PAIR("message", "route_refresh")
+	    "{stats.prefixes.received} [{config.max_prefix}|0] "
+	    PAIR("update", "updates") PAIR("update", "withdraws")
+	    "{remote_addr} {remote_as} \"[{description}]\"" },
+	{ 0 },
+};
+/* clang-format on */
+
+#define NEIGHBOR_VIEW(...)                                                  \
+	{                                                                   \
+		{ "neighbors", FIELD_LIST, { __VA_ARGS__ } }, CTL_NEIGHBOR, \
+		    describe, NULL                                          \
+	}
+
+const struct view view_summary = NEIGHBOR_VIEW(.columns = summary_columns);
+const struct view view_summary_terse = NEIGHBOR_VIEW(.lines = {
+							 summary_terse_lines });
+const struct view view_neighbor = NEIGHBOR_VIEW(.lines = { head_lines,
+						    message_lines });
+const struct view view_neighbor_timers = NEIGHBOR_VIEW(.lines = { head_lines,
+							   timer_lines });
+const struct view view_neighbor_terse = NEIGHBOR_VIEW(.lines = { terse_lines });

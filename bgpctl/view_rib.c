@@ -1,0 +1,300 @@
+/* Paths, our own networks, and the memory that holds them. */
+#include "common/control/rib.h"
+#include "common/text.h"
+#include "common/wire/aspath.h"
+#include "bgpctl/view.h"
+
+static const char *const origin_names[] = { "IGP", "EGP", "incomplete" };
+static const char *const ovs_names[] = { "not-found", "valid", "invalid" };
+
+/* Its attributes are left in the viewer. */
+static bool
+get_path(struct viewer *v, struct cursor *body, struct ctl_path *p)
+{
+	return get_bytes(body, p, sizeof(*p)) && prefix_valid(&p->prefix) &&
+	    p->ovs < nitems(ovs_names) && TEXT_TERMINATED(p->descr) &&
+	    TEXT_TERMINATED(p->lost_at) &&
+	    update_decode_attrs(&v->update, cursor_rest(body), true) <
+	    VERDICT_WITHDRAW;
+}
+
+static void
+add_communities(struct record *r, const struct attrs *a)
+{
+	static const char *const keys[COMMUNITY_KINDS] = { "communities",
+		"extended_communities", "large_communities" };
+
+	for (int kind = 0; kind < COMMUNITY_KINDS; kind++) {
+		struct cursor c = cursor_on(a->part[PART_COMMUNITIES + kind]);
+		size_t size = community_size(kind);
+
+		if (c.left == 0)
+			continue;
+		record_list(r, keys[kind]);
+		while (c.left >= size)
+			community_format(record_text(r, NULL), kind,
+			    get_span(&c, size).data);
+		record_close(r);
+	}
+}
+
+/* Opens the attribute's object, and returns a cursor on its value. */
+static struct cursor
+open_attribute(
+    struct record *r, const char *type, uint8_t flags, struct span value)
+{
+	record_object(r, NULL);
+	record_string(r, "type", type);
+	record_number(r, "length", (int64_t)value.len);
+	record_object(r, "flags");
+	record_bool(r, "partial", flags & ATTR_PARTIAL);
+	record_bool(r, "transitive", flags & ATTR_TRANSITIVE);
+	record_bool(r, "optional", flags & ATTR_OPTIONAL);
+	record_close(r);
+	return cursor_on(value);
+}
+
+static void
+add_unknown_attributes(struct record *r, struct span list)
+{
+	struct attribute a;
+
+	for (struct cursor c = cursor_on(list); attribute_get(&c, &a);) {
+		struct cursor value;
+		struct buf *hex;
+
+		value = open_attribute(
+		    r, "Unknown Attribute", a.flags, a.value);
+		record_number(r, "code", a.type);
+		for (hex = record_text(r, "data"); value.left > 0;)
+			buf_printf(hex, "%02x", get8(&value));
+		record_close(r);
+	}
+}
+
+static void
+add_rare_attributes(struct record *r, const struct attrs *a)
+{
+	const struct span *part = a->part;
+	struct cursor c;
+
+	record_list(r, "attributes");
+	if (a->has & ATTRS_ATOMIC_AGGREGATE) {
+		open_attribute(
+		    r, "Atomic Aggregate", ATTR_TRANSITIVE, (struct span){ 0 });
+		record_close(r);
+	}
+	if (part[PART_AGGREGATOR].len > 0) {
+		c = open_attribute(r, "Aggregator",
+		    ATTR_OPTIONAL | ATTR_TRANSITIVE |
+			(a->partial & 1 << PART_AGGREGATOR ? ATTR_PARTIAL : 0),
+		    part[PART_AGGREGATOR]);
+		record_number(r, "AS", get32(&c));
+		record_string(r, "router_id", BGPID_TEXT(get32(&c)));
+		record_close(r);
+	}
+	if (part[PART_ORIGINATOR_ID].len > 0) {
+		c = open_attribute(r, "Originator Id", ATTR_OPTIONAL,
+		    part[PART_ORIGINATOR_ID]);
+		record_string(r, "originator", BGPID_TEXT(get32(&c)));
+		record_close(r);
+	}
+	if (part[PART_CLUSTER_LIST].len > 0) {
+		c = open_attribute(r, "Cluster Id List", ATTR_OPTIONAL,
+		    part[PART_CLUSTER_LIST]);
+		for (record_list(r, "cluster_list"); c.left > 0;)
+			record_string(r, NULL, BGPID_TEXT(get32(&c)));
+		record_close(r);
+		record_close(r);
+	}
+	add_unknown_attributes(r, part[PART_UNKNOWN]);
+	record_close(r);
+}
+
+static void
+add_neighbor(struct viewer *v, const struct ctl_path *p)
+{
+	struct record *r = &v->record;
+	bool local = p->neighbor.af == AF_UNSPEC;
+	const char *descr = local ? "LOCAL" : p->descr;
+
+	record_object(r, "neighbor");
+	record_nonempty(r, "description", descr);
+	view_address(r, "remote_addr", &p->neighbor, p->prefix.af);
+	record_string(r, "bgp_id", BGPID_TEXT(p->bgpid));
+	if (descr[0] == '\0' || (v->numeric && !local))
+		record_string(r, "name", ADDR_TEXT(&p->neighbor));
+	else
+		record_string(r, "name", descr);
+	record_close(r);
+}
+
+static bool
+describe_path(struct viewer *v, struct cursor *body)
+{
+	const struct attrs *a = &v->update.attrs;
+	struct record *r = &v->record;
+	struct ctl_path p;
+
+	if (!get_path(v, body, &p))
+		return false;
+	record_begin(r, NULL);
+	record_string(r, "prefix", PREFIX_TEXT(&p.prefix));
+	aspath_format(record_text(r, "aspath"), a->part[PART_AS_PATH]);
+	view_address(r, "exit_nexthop", &p.nexthop, p.prefix.af);
+	record_bool(r, "valid", p.flags & PATH_VALID);
+	record_flag(r, "best", p.flags & PATH_BEST);
+	record_flag(r, "filtered", p.flags & PATH_FILTERED);
+	record_flag(r, "announced", p.flags & PATH_ANNOUNCED);
+	record_string(r, "source",
+	    p.flags & (PATH_INTERNAL | PATH_ANNOUNCED) ? "internal" :
+							 "external");
+	record_string(r, "ovs", ovs_names[p.ovs]);
+	record_string(r, "origin", origin_names[a->origin]);
+	record_number(r, "metric", a->med);
+	record_number(r, "localpref", p.localpref);
+	if (!v->brief) {
+		record_number(r, "weight", p.weight);
+		record_nonempty(r, "lost_at", p.lost_at);
+		view_address(r, "true_nexthop", &p.true_nexthop, p.prefix.af);
+		add_neighbor(v, &p);
+		view_time(r, "last_update", "last_update_sec", p.age);
+		add_communities(r, a);
+		add_rare_attributes(r, a);
+	}
+	record_close(r);
+	return true;
+}
+
+/* OpenBGPD shows its networks in the shape of kernel routes. */
+static bool
+describe_network(struct viewer *v, struct cursor *body)
+{
+	struct record *r = &v->record;
+	struct ctl_path p;
+
+	if (!get_path(v, body, &p))
+		return false;
+	record_begin(r, NULL);
+	record_string(r, "prefix", PREFIX_TEXT(&p.prefix));
+	record_number(r, "priority", 0);
+	if (p.flags & PATH_DYNAMIC)
+		record_string(r, "origin", "dynamic");
+	else
+		record_string(
+		    r, "origin", p.flags & PATH_KERNEL ? "kernel" : "static");
+	record_bool(r, "valid", p.flags & PATH_VALID);
+	view_address(r, "nexthop", &p.nexthop, p.prefix.af);
+	record_close(r);
+	return true;
+}
+
+static bool
+describe_memory(struct viewer *v, struct cursor *body)
+{
+	struct record *r = &v->record;
+	struct ctl_memory m;
+
+	if (!get_bytes(body, &m, sizeof(m)) || !cursor_done(body) ||
+	    !TEXT_TERMINATED(m.name))
+		return false;
+	v->total += m.bytes;
+	record_begin(r, m.name);
+	record_string(r, "name", m.name);
+	record_number(r, "count", (int64_t)m.count);
+	record_number(r, "size", (int64_t)m.bytes);
+	record_close(r);
+	return true;
+}
+
+static void
+conclude_memory(struct viewer *v)
+{
+	record_begin(&v->record, "total");
+	record_string(&v->record, "name", "total");
+	record_number(&v->record, "size", (int64_t)v->total);
+	record_close(&v->record);
+}
+
+static const char path_legend[] =
+    "flags: * = Valid, > = Selected, I = via IBGP, A = Announced,\n"
+    "       F = Filtered\n"
+    "origin validation state: N = not-found, V = valid, ! = invalid\n"
+    "origin: i = IGP, e = EGP, ? = Incomplete\n";
+
+static const struct column path_columns[] = {
+	{ "flags", -5,
+	    "[{filtered?}F][{announced?}A][{source=internal}I][{valid?}*]"
+	    "[{best?}>]" },
+	{ "ovs", 3, "[{ovs=not-found}N|{ovs=valid}V|!]" },
+	{ "destination", -20, "{prefix}" },
+	{ "gateway", -16, "{exit_nexthop}" },
+	{ "lpref", 5, "{localpref}" },
+	{ "med", 5, "{metric}" },
+	{ "aspath origin", -1,
+	    "[{aspath=}|{aspath} ][{origin=IGP}i|{origin=EGP}e|?]" },
+	{ 0 },
+};
+
+static const struct line path_lines[] = {
+	{ .text = "\nBGP routing table entry for {prefix}"
+		  "[{aspath=}|\n    {aspath}]" },
+	{ .text = "    Nexthop {exit_nexthop} (via {true_nexthop}) "
+		  "Neighbor {neighbor.name} ({neighbor.bgp_id})" },
+	{ .text = "    Origin {origin}, metric {metric}, "
+		  "localpref {localpref}, weight {weight}, ovs {ovs}, {source}"
+		  "[{filtered?}, filtered][{valid?}, valid][{best?}, best]"
+		  "[{announced?}, announced]" },
+	{ .text = "    [{valid?}Lost at|Not valid]: {lost_at}" },
+	{ .text = "    Last update: {last_update} ago" },
+	{ .text = "    Communities: {communities}" },
+	{ .text = "    Ext. Communities: {extended_communities}" },
+	{ .text = "    Large Communities: {large_communities}" },
+	{ .each = "attributes",
+	    .text = "    {type}[: {AS} ({router_id})|: {originator}|"
+		    ": {cluster_list}| #{code}: {data}]" },
+	{ 0 },
+};
+
+static const struct column network_columns[] = {
+	{ "flags", -5, "[{origin=static}S|{origin=kernel}K|D]" },
+	{ "prio", 4, "{priority}" },
+	{ "destination", -32, "{prefix}" },
+	{ "gateway", -1, "{nexthop}" },
+	{ 0 },
+};
+
+static const struct column memory_columns[] = {
+	{ "Records", -24, "{name}" },
+	{ "Count", 10, "{count}" },
+	{ "Bytes", 12, "{size}" },
+	{ 0 },
+};
+
+const struct view view_rib = {
+	{ "rib", FIELD_LIST, { path_legend, .columns = path_columns } },
+	CTL_PATH,
+	.describe = describe_path,
+};
+
+const struct view view_rib_detail = {
+	{ "rib", FIELD_LIST, { .lines = { path_lines } } },
+	CTL_PATH,
+	.describe = describe_path,
+};
+
+const struct view view_networks = {
+	{ "fib", FIELD_LIST,
+	    { "flags: S = Static, K = from the Kernel, D = Dynamic",
+		.columns = network_columns } },
+	CTL_PATH,
+	.describe = describe_network,
+};
+
+const struct view view_memory = {
+	{ "memory", FIELD_OBJECT,
+	    { "RDE memory statistics", .columns = memory_columns } },
+	CTL_MEMORY,
+	describe_memory,
+	conclude_memory,
+};

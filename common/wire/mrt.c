@@ -1,0 +1,188 @@
+#include "common/wire/family.h"
+#include "common/wire/mrt.h"
+
+#define SAFI_UNICAST 1
+
+#define PEER_IS_IPV6 0x01
+#define PEER_HAS_AS4 0x02
+
+#define PEER_INDEX_TABLE 1
+
+/* The other subtypes of TABLE_DUMP_V2. */
+static const struct rib_subtype {
+	uint16_t subtype;
+	uint16_t afi; /* 0 for RIB_GENERIC, which names its own family */
+	uint8_t safi;
+	bool add_path;
+} rib_subtypes[] = {
+	{ 2, 1, 1, false },
+	{ 3, 1, 2, false },
+	{ 4, 2, 1, false },
+	{ 5, 2, 2, false },
+	{ 6, 0, 0, false },
+	{ 8, 1, 1, true },
+	{ 9, 1, 2, true },
+	{ 10, 2, 1, true },
+	{ 11, 2, 2, true },
+	{ 12, 0, 0, true },
+};
+
+/* MRT has no magic number; a known type and a sane length are all there is. */
+static bool
+type_known(uint16_t type)
+{
+	static const uint16_t types[] = { MRT_OSPFV2, MRT_TABLE_DUMP,
+		MRT_TABLE_DUMP_V2, MRT_BGP4MP, MRT_BGP4MP_ET, MRT_ISIS,
+		MRT_ISIS_ET, MRT_OSPFV3, MRT_OSPFV3_ET };
+
+	for (size_t i = 0; i < nitems(types); i++)
+		if (types[i] == type)
+			return true;
+	return false;
+}
+
+int
+mrt_next(struct cursor *from, struct mrt_record *r)
+{
+	struct cursor c = *from;
+	uint32_t len;
+
+	r->time = get32(&c);
+	r->type = get16(&c);
+	if (!c.overrun && !type_known(r->type))
+		return -1;
+	r->subtype = get16(&c);
+	if ((len = get32(&c)) > MRT_RECORD_MAX)
+		return -1;
+	r->body = get_span(&c, len);
+	if (c.overrun)
+		return 0;
+	*from = c;
+	return 1;
+}
+
+static struct addr
+get_address(struct cursor *c, unsigned int af)
+{
+	struct addr a = { .af = af };
+
+	get_bytes(c, a.bytes, af_size(af));
+	return a;
+}
+
+/* RFC 6396 section 4.2. The subtype is the AFI. */
+static enum mrt_result
+read_table_dump(struct mrt_table *t, struct cursor *c, uint16_t subtype)
+{
+	const struct family *family = family_find(subtype, SAFI_UNICAST);
+	struct mrt_entry e = { 0 };
+	struct addr network;
+	uint8_t len;
+
+	if (family == NULL)
+		return MRT_FOREIGN;
+	get32(c); /* the view and the sequence number */
+	network = get_address(c, family->af);
+	len = get8(c);
+	get8(c); /* the status */
+	e.prefix = prefix_make(&network, len);
+	e.originated = get32(c);
+	e.peer.address = get_address(c, family->af);
+	e.peer.as = get16(c);
+	e.attrs = get_span(c, get16(c));
+	VEC_PUSH(&t->entries, e);
+	return cursor_done(c) && e.prefix.len == len ? MRT_READ : MRT_DAMAGED;
+}
+
+/* RFC 6396 section 4.3.1 */
+static enum mrt_result
+read_peers(struct mrt_table *t, struct cursor *c)
+{
+	get32(c);	       /* the collector's BGP identifier */
+	get_span(c, get16(c)); /* the view's name */
+	t->peers.count = 0;
+	for (size_t left = get16(c); left > 0 && !c->overrun; left--) {
+		uint8_t type = get8(c);
+		struct mrt_peer peer = { .bgpid = get32(c) };
+
+		peer.address = get_address(
+		    c, type & PEER_IS_IPV6 ? AF_INET6 : AF_INET);
+		peer.as = type & PEER_HAS_AS4 ? get32(c) : get16(c);
+		VEC_PUSH(&t->peers, peer);
+	}
+	if (cursor_done(c))
+		return MRT_READ;
+	t->peers.count = 0;
+	return MRT_DAMAGED;
+}
+
+/* RFC 6396 sections 4.3.2 to 4.3.4, and RFC 8050 section 4. */
+static enum mrt_result
+read_rib(struct mrt_table *t, struct cursor *c, struct rib_subtype kind)
+{
+	struct mrt_entry e = { .as4 = true };
+	const struct family *family;
+	uint8_t key[KEY_MAX];
+
+	get32(c); /* the sequence number */
+	if (kind.afi == 0) {
+		kind.afi = get16(c);
+		kind.safi = get8(c);
+
+		/* Here the path identifier is in the NLRI, not the entries. */
+		e.path_id = kind.add_path ? get32(c) : 0;
+		kind.add_path = false;
+	}
+	if ((family = family_find(kind.afi, kind.safi)) == NULL)
+		return c->overrun ? MRT_DAMAGED : MRT_FOREIGN;
+	if (!family->get(c, key))
+		return MRT_DAMAGED;
+	e.prefix = key_to_prefix(family, key);
+	for (size_t left = get16(c); left > 0 && !c->overrun; left--) {
+		size_t peer = get16(c);
+
+		if (peer >= t->peers.count)
+			return MRT_DAMAGED;
+		e.peer = t->peers.items[peer];
+		e.originated = get32(c);
+		if (kind.add_path)
+			e.path_id = get32(c);
+		e.attrs = get_span(c, get16(c));
+		VEC_PUSH(&t->entries, e);
+	}
+	return cursor_done(c) ? MRT_READ : MRT_DAMAGED;
+}
+
+static enum mrt_result
+read_table_dump_v2(struct mrt_table *t, struct cursor *c, uint16_t subtype)
+{
+	if (subtype == PEER_INDEX_TABLE)
+		return read_peers(t, c);
+	for (size_t i = 0; i < nitems(rib_subtypes); i++)
+		if (rib_subtypes[i].subtype == subtype)
+			return read_rib(t, c, rib_subtypes[i]);
+	return MRT_FOREIGN;
+}
+
+enum mrt_result
+mrt_table_read(struct mrt_table *t, const struct mrt_record *r)
+{
+	struct cursor c = cursor_on(r->body);
+	enum mrt_result result = MRT_FOREIGN;
+
+	t->entries.count = 0;
+	if (r->type == MRT_TABLE_DUMP)
+		result = read_table_dump(t, &c, r->subtype);
+	else if (r->type == MRT_TABLE_DUMP_V2)
+		result = read_table_dump_v2(t, &c, r->subtype);
+	if (result != MRT_READ)
+		t->entries.count = 0;
+	return result;
+}
+
+void
+mrt_table_free(struct mrt_table *t)
+{
+	VEC_FREE(&t->peers);
+	VEC_FREE(&t->entries);
+}
