@@ -1,0 +1,251 @@
+#include "common/text.h"
+#include "common/wire/message.h"
+#include "common/wire/open.h"
+
+#define PARAMETER_CAPABILITIES 2
+#define PARAMETER_EXTENDED     255 /* RFC 9072 */
+
+enum reading { VALUE_TAKEN, VALUE_IGNORED, VALUE_MALFORMED };
+
+static void
+put_head(struct buf *b, uint8_t code, uint8_t len)
+{
+	put8(b, code);
+	put8(b, len);
+}
+
+static enum reading
+get_flag(struct open *o UNUSED, struct cursor *value UNUSED)
+{
+	return VALUE_TAKEN;
+}
+
+static void
+put_flag(struct buf *b, uint8_t code, const struct open *o UNUSED)
+{
+	put_head(b, code, 0);
+}
+
+static enum reading
+get_multiprotocol(struct open *o, struct cursor *value)
+{
+	const struct family *family;
+	uint16_t afi = get16(value);
+
+	get8(value); /* reserved */
+	if ((family = family_find(afi, get8(value))) != NULL)
+		o->families |= FAMILY_BIT(family->id);
+	return cursor_done(value) ? VALUE_TAKEN : VALUE_MALFORMED;
+}
+
+static void
+put_multiprotocol(struct buf *b, uint8_t code, const struct open *o)
+{
+	for (int id = 0; id < FAMILY_COUNT; id++) {
+		if ((o->families & FAMILY_BIT(id)) == 0)
+			continue;
+		put_head(b, code, 4);
+		put16(b, families[id].afi);
+		put8(b, 0);
+		put8(b, families[id].safi);
+	}
+}
+
+static enum reading
+get_as4(struct open *o, struct cursor *value)
+{
+	o->as4 = get32(value);
+	return cursor_done(value) ? VALUE_TAKEN : VALUE_MALFORMED;
+}
+
+static void
+put_as4(struct buf *b, uint8_t code, const struct open *o)
+{
+	put_head(b, code, 4);
+	put32(b, o->as4);
+}
+
+/*
+ * Early revisions of draft-abraitis-bgp-version-capability put a length octet
+ * before the text, and later ones do not. It is only for display, so nothing
+ * in it is worth a session.
+ */
+static enum reading
+get_version(struct open *o, struct cursor *value)
+{
+	struct span text = cursor_rest(value);
+	bool bare = get8(value) + 1UL != text.len;
+
+	if (!bare)
+		text = cursor_rest(value);
+	if (text.len == 0 || !utf8_valid(text))
+		return VALUE_IGNORED;
+	o->version_bare = bare;
+	o->version_len = text.len;
+	memcpy(o->version, text.data, text.len);
+	return VALUE_TAKEN;
+}
+
+static void
+put_version(struct buf *b, uint8_t code, const struct open *o)
+{
+	put_head(b, code, o->version_len + !o->version_bare);
+	if (!o->version_bare)
+		put8(b, o->version_len);
+	put_bytes(b, o->version, o->version_len);
+}
+
+static const struct capability_kind {
+	uint8_t code;
+	const char *name;
+	enum reading (*get)(struct open *, struct cursor *value);
+	void (*put)(struct buf *, uint8_t code, const struct open *);
+} kinds[CAP_COUNT] = {
+	[CAP_MULTIPROTOCOL] = { 1, "multiprotocol", get_multiprotocol,
+	    put_multiprotocol },
+	[CAP_REFRESH] = { 2, "route refresh", get_flag, put_flag },
+	[CAP_EXTENDED_MESSAGE] = { 6, "extended messages", get_flag, put_flag },
+	[CAP_AS4] = { 65, "four-octet AS numbers", get_as4, put_as4 },
+	[CAP_SOFTWARE_VERSION] = { 75, "software version", get_version,
+	    put_version },
+};
+
+static bool
+refuse(struct notification *error, enum open_error subcode, const char *reason)
+{
+	*error = (struct notification){ ERR_OPEN, subcode, .reason = reason };
+	return false;
+}
+
+static bool
+get_capabilities(struct open *o, struct cursor c)
+{
+	while (c.left > 0) {
+		uint8_t code = get8(&c);
+		struct cursor value = get_cursor(&c, get8(&c));
+		enum reading reading;
+		int cap = 0;
+
+		while (cap < CAP_COUNT && kinds[cap].code != code)
+			cap++;
+		if (cap == CAP_COUNT)
+			continue;
+		if ((reading = kinds[cap].get(o, &value)) == VALUE_MALFORMED)
+			return false;
+		if (reading == VALUE_TAKEN)
+			o->capabilities |= CAP_BIT(cap);
+	}
+	return !c.overrun;
+}
+
+static bool
+get_parameters(struct open *o, struct cursor c, struct notification *error)
+{
+	while (c.left > 0) {
+		uint8_t type = get8(&c);
+		size_t len = o->extended ? get16(&c) : get8(&c);
+		struct cursor value = get_cursor(&c, len);
+
+		if (c.overrun)
+			return refuse(error, OPEN_MALFORMED,
+			    "a parameter runs past the end of their OPEN");
+		if (type != PARAMETER_CAPABILITIES)
+			return refuse(error, OPEN_BAD_PARAMETER,
+			    "their OPEN has a parameter of an unknown type");
+		if (!get_capabilities(o, value))
+			return refuse(error, OPEN_MALFORMED,
+			    "a capability in their OPEN has the wrong length");
+	}
+	return true;
+}
+
+bool
+open_decode(struct open *o, struct span body, struct notification *error)
+{
+	static const uint8_t our_version[] = { 0, BGP_VERSION };
+	struct cursor c = cursor_on(body), ahead;
+	size_t len;
+
+	*o = (struct open){ 0 };
+	if (get8(&c) != BGP_VERSION) {
+		refuse(error, OPEN_BAD_VERSION, "they do not speak BGP-4");
+		error->data = (struct span){ our_version, sizeof(our_version) };
+		return false;
+	}
+	o->short_as = get16(&c);
+	o->holdtime = get16(&c);
+	o->bgpid = get32(&c);
+	len = get8(&c);
+
+	/* RFC 9072 section 2: the first type tells the form, not the length. */
+	ahead = c;
+	if (len != 0 && get8(&ahead) == PARAMETER_EXTENDED) {
+		o->extended = true;
+		c = ahead;
+		len = get16(&c);
+	}
+	if (c.overrun || len != c.left)
+		return refuse(error, OPEN_MALFORMED,
+		    "the length of the parameters in their OPEN is wrong");
+	return get_parameters(o, c, error);
+}
+
+void
+open_put_capabilities(struct buf *b, const struct open *o)
+{
+	for (int cap = 0; cap < CAP_COUNT; cap++)
+		if (open_has(o, cap))
+			kinds[cap].put(b, kinds[cap].code, o);
+}
+
+static void
+put_parameters(struct buf *b, struct span list, bool extended)
+{
+	if (extended) {
+		put8(b, UINT8_MAX);
+		put8(b, PARAMETER_EXTENDED);
+		put16(b, list.len > 0 ? 3 + list.len : 0);
+	} else {
+		put8(b, list.len > 0 ? 2 + list.len : 0);
+	}
+	if (list.len == 0)
+		return;
+	put8(b, PARAMETER_CAPABILITIES);
+	if (extended)
+		put16(b, list.len);
+	else
+		put8(b, list.len);
+	put_span(b, list);
+}
+
+void
+open_put(struct buf *b, const struct open *o)
+{
+	size_t start = message_begin(b, BGP_OPEN);
+	struct buf list = { 0 };
+
+	put8(b, BGP_VERSION);
+	put16(b, o->short_as);
+	put16(b, o->holdtime);
+	put32(b, o->bgpid);
+	open_put_capabilities(&list, o);
+
+	/* 255 octets would fit, but some take that length for the long form. */
+	put_parameters(
+	    b, buf_span(&list), o->extended || 2 + list.len >= UINT8_MAX);
+	buf_free(&list);
+	message_end(b, start);
+}
+
+const char *
+open_capability_name(enum capability cap)
+{
+	return kinds[cap].name;
+}
+
+uint32_t
+open_families(const struct open *o)
+{
+	return open_has(o, CAP_MULTIPROTOCOL) ? o->families :
+						FAMILY_BIT(FAMILY_IPV4);
+}
