@@ -1,0 +1,15 @@
+/* The listening sockets that the parent provides, for BGP and for bgpctl. */
+#pragma once
+
+#include <sys/socket.h>
+
+/* Takes over a nonblocking socket that was just accepted. */
+typedef void acceptor_fn(int fd, const struct sockaddr_storage *from);
+
+/* Takes over a listening socket, which is used from the next commit on. */
+void acceptor_stage(int fd, acceptor_fn *);
+
+/* Closes those in use, and puts the staged ones in their place. */
+void acceptor_commit(void);
+
+void acceptor_close_all(void);

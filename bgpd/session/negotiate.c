@@ -1,0 +1,262 @@
+#include "bgpd/session/negotiate.h"
+
+#define HOLDTIME_MIN 3 /* RFC 4271 section 4.2 */
+
+/* The capabilities whose setting is at least this strong. */
+static uint32_t
+capabilities_at(const struct neighbor_conf *conf, enum announce level)
+{
+	const uint32_t settings[CAP_COUNT] = {
+		[CAP_REFRESH] = conf->refresh,
+		[CAP_EXTENDED_MESSAGE] = conf->extended_message,
+		[CAP_AS4] = conf->as4,
+	};
+	uint32_t bits = 0;
+
+	for (int cap = 0; cap < CAP_COUNT; cap++)
+		if (settings[cap] >= level)
+			bits |= CAP_BIT(cap);
+	return bits;
+}
+
+struct open
+negotiate_offer(
+    const struct neighbor_conf *conf, const struct global_conf *global)
+{
+	struct open o = { .short_as = conf->local_short_as,
+		.holdtime = conf->holdtime,
+		.bgpid = global->router_id,
+		.extended = conf->extended_open };
+
+	if (!conf->capabilities)
+		return o;
+	o.capabilities = CAP_BIT(CAP_MULTIPROTOCOL) |
+	    capabilities_at(conf, ANNOUNCE_YES);
+	o.families = conf->families;
+	o.as4 = conf->local_as;
+	if (conf->software_version != VERSION_NO) {
+		o.capabilities |= CAP_BIT(CAP_SOFTWARE_VERSION);
+		o.version_bare = conf->software_version == VERSION_BARE;
+		o.version_len = strlen(global->software_version);
+		memcpy(o.version, global->software_version, o.version_len);
+	}
+	return o;
+}
+
+static bool
+same_on_the_wire(const struct open *a, const struct open *b)
+{
+	struct buf first = { 0 }, second = { 0 };
+	bool same;
+
+	open_put(&first, a);
+	open_put(&second, b);
+	same = span_equal(buf_span(&first), buf_span(&second));
+	buf_free(&first);
+	buf_free(&second);
+	return same;
+}
+
+/* A local address is the session's own, or the next hop of another family. */
+static bool
+moves_address(const struct neighbor_conf *old, const struct neighbor_conf *conf,
+    unsigned int af)
+{
+	size_t i = af == AF_INET6;
+	bool used = conf->key.prefix.af == af ||
+	    (conf->families & FAMILY_BIT(family_unicast(af)->id)) != 0;
+
+	return used &&
+	    !addr_equal(&old->local_address[i], &conf->local_address[i]);
+}
+
+bool
+negotiate_changes(const struct neighbor_conf *old, const struct open *old_offer,
+    const struct neighbor_conf *conf, const struct global_conf *global)
+{
+	struct open offer = negotiate_offer(conf, global);
+
+	return !same_on_the_wire(old_offer, &offer) ||
+	    memcmp(&old->key, &conf->key, sizeof(old->key)) != 0 ||
+	    old->local_as != conf->local_as ||
+	    old->families != conf->families ||
+	    old->multihop != conf->multihop ||
+	    (old->port != conf->port && !conf->passive) ||
+	    moves_address(old, conf, AF_INET) ||
+	    moves_address(old, conf, AF_INET6);
+}
+
+bool
+negotiate_can_fall_back(const struct neighbor_conf *conf)
+{
+	return (conf->families & FAMILY_BIT(FAMILY_IPV4)) != 0 &&
+	    (conf->families_enforced & ~FAMILY_BIT(FAMILY_IPV4)) == 0 &&
+	    capabilities_at(conf, ANNOUNCE_ENFORCE) == 0;
+}
+
+void
+negotiate_fall_back(struct open *o)
+{
+	*o = (struct open){ .short_as = o->short_as,
+		.holdtime = o->holdtime,
+		.bgpid = o->bgpid };
+}
+
+static bool PRINTF_LIKE(3, 4)
+    refuse(struct refusal *r, enum open_error subcode, const char *fmt, ...)
+{
+	va_list ap;
+
+	va_start(ap, fmt);
+	buf_vprintf(&r->reason, fmt, ap);
+	va_end(ap);
+	r->notification = (struct notification){ ERR_OPEN, subcode,
+		buf_span(&r->data), buf_string(&r->reason) };
+	return false;
+}
+
+/* The name of the first thing in an OPEN's capabilities. */
+static const char *
+first_capability(const struct open *o)
+{
+	if (o->families != 0)
+		return families[__builtin_ctz(o->families)].name;
+	return open_capability_name(__builtin_ctz(o->capabilities));
+}
+
+static bool
+accept_capabilities(const struct neighbor_conf *conf, const struct open *theirs,
+    struct refusal *r)
+{
+	struct open missing = { .as4 = conf->local_as,
+		.families = conf->families_enforced & ~open_families(theirs),
+		.capabilities = capabilities_at(conf, ANNOUNCE_ENFORCE) &
+		    ~theirs->capabilities };
+
+	if (missing.families != 0)
+		missing.capabilities |= CAP_BIT(CAP_MULTIPROTOCOL);
+	if (missing.capabilities == 0)
+		return true;
+	open_put_capabilities(&r->data, &missing);
+	return refuse(r, OPEN_BAD_CAPABILITY,
+	    "they do not offer %s, which we enforce",
+	    first_capability(&missing));
+}
+
+bool
+negotiate_accept(const struct neighbor_conf *conf, const struct open *ours,
+    const struct open *theirs, struct refusal *r)
+{
+	uint32_t as = open_as(theirs);
+	uint32_t least = MAX(conf->min_holdtime, HOLDTIME_MIN);
+
+	if (conf->remote_as != 0 && as != conf->remote_as)
+		return refuse(r, OPEN_BAD_AS,
+		    "they are AS %u, but we expect AS %u", as, conf->remote_as);
+	if (as == 0 || theirs->short_as == 0) /* RFC 7607 */
+		return refuse(r, OPEN_BAD_AS, "they claim the reserved AS 0");
+	if (as == AS_TRANS && conf->remote_as == 0)
+		return refuse(r, OPEN_BAD_AS, "they give AS_TRANS as their AS");
+	if (theirs->holdtime != 0 && theirs->holdtime < least)
+		return refuse(r, OPEN_BAD_HOLDTIME,
+		    "their hold time of %u s is below our minimum of %u s",
+		    theirs->holdtime, least);
+
+	/* RFC 6286: an identifier has to be unique only within an AS. */
+	if (theirs->bgpid == 0)
+		return refuse(r, OPEN_BAD_BGPID, "their router id is 0.0.0.0");
+	if (theirs->bgpid == ours->bgpid && as == conf->local_as)
+		return refuse(r, OPEN_BAD_BGPID,
+		    "they have the same router id as we do, %s",
+		    BGPID_TEXT(ours->bgpid));
+	return accept_capabilities(conf, theirs, r);
+}
+
+void
+negotiate_free_refusal(struct refusal *r)
+{
+	buf_free(&r->data);
+	buf_free(&r->reason);
+}
+
+struct terms
+negotiate_terms(const struct neighbor_conf *conf, const struct open *ours,
+    const struct open *theirs)
+{
+	/* RFC 4271 section 6.8, and RFC 6286 section 2.3 for a tie. */
+	bool we_win = ours->bgpid != theirs->bgpid ?
+	    ours->bgpid > theirs->bgpid :
+	    conf->local_as > open_as(theirs);
+
+	return (struct terms){
+		.holdtime = MIN(ours->holdtime, theirs->holdtime),
+		.families = conf->families & open_families(ours) &
+		    open_families(theirs),
+		.capabilities = ours->capabilities & theirs->capabilities,
+		.preferred = we_win ? SIDE_OUT : SIDE_IN,
+	};
+}
+
+static void
+explain_open_error(
+    struct buf *b, const struct notification *n, const struct open *ours)
+{
+	struct cursor data = cursor_on(n->data);
+
+	switch (n->subcode) {
+	case OPEN_BAD_VERSION:
+		buf_printf(b, "they speak BGP version %u, and we only 4",
+		    get16(&data));
+		break;
+	case OPEN_BAD_AS:
+		buf_printf(
+		    b, "they expect another AS than our %u", open_as(ours));
+		break;
+	case OPEN_BAD_BGPID:
+		buf_printf(
+		    b, "they refuse our router id %s", BGPID_TEXT(ours->bgpid));
+		break;
+	case OPEN_BAD_PARAMETER:
+		buf_printf(b, "they do not understand the %s our OPEN",
+		    ours->extended ? "extended form of" : "capabilities in");
+		break;
+	case OPEN_BAD_HOLDTIME:
+		buf_printf(
+		    b, "they refuse our hold time of %u s", ours->holdtime);
+		break;
+	case OPEN_BAD_CAPABILITY:
+		buf_printf(b, "they cannot agree with us on capabilities");
+		if (data.left > 0)
+			buf_printf(b, ", first on code %u", get8(&data));
+		break;
+	default:
+		buf_printf(b, "they refuse our OPEN");
+	}
+}
+
+void
+negotiate_explain(
+    struct buf *b, const struct notification *n, const struct open *ours)
+{
+	static const char *const ceases[] = {
+		[CEASE_MAX_PREFIX] = "we sent more prefixes than they allow",
+		[CEASE_SHUTDOWN] = "they shut the session down",
+		[CEASE_DECONFIGURED] =
+		    "they removed us from their configuration",
+		[CEASE_RESET] = "they reset the session",
+		[CEASE_REJECTED] = "they rejected the connection",
+		[CEASE_CONFIG_CHANGE] = "they changed their configuration",
+		[CEASE_COLLISION] = "they prefer another connection with us",
+		[CEASE_RESOURCES] = "they ran out of resources",
+	};
+
+	if (n->code == ERR_OPEN)
+		explain_open_error(b, n, ours);
+	else if (n->code == ERR_HOLD_TIMER)
+		buf_printf(b, "they heard nothing from us for the hold time");
+	else if (n->code == ERR_CEASE && n->subcode > 0 &&
+	    n->subcode < nitems(ceases))
+		buf_printf(b, "%s", ceases[n->subcode]);
+	else
+		buf_printf(b, "they reported: %s", NOTIFICATION_NAME(n));
+}

@@ -1,0 +1,46 @@
+/* What we offer a neighbor, and what we make of its offer. Free of I/O. */
+#pragma once
+
+#include "common/wire/open.h"
+#include "bgpd/config/config.h"
+#include "bgpd/session/fsm.h"
+
+/* A NOTIFICATION with the memory that it points into. Zero it; then free it. */
+struct refusal {
+	struct notification notification;
+	struct buf data, reason;
+};
+
+/* What two OPENs come to. */
+struct terms {
+	uint32_t holdtime;
+	uint32_t families;     /* FAMILY_BIT()s */
+	uint32_t capabilities; /* CAP_BIT()s */
+	enum side preferred;   /* the connection that survives a collision */
+};
+
+struct open negotiate_offer(
+    const struct neighbor_conf *, const struct global_conf *);
+
+/* Would our OPEN, or the connection that carries it, differ from the old? */
+bool negotiate_changes(const struct neighbor_conf *old,
+    const struct open *old_offer, const struct neighbor_conf *,
+    const struct global_conf *);
+
+/* RFC 5492 section 3: is a session without any capabilities worth having? */
+bool negotiate_can_fall_back(const struct neighbor_conf *);
+
+/* Takes the capabilities out of an offer. */
+void negotiate_fall_back(struct open *);
+
+/* Is their OPEN acceptable? */
+bool negotiate_accept(const struct neighbor_conf *, const struct open *ours,
+    const struct open *theirs, struct refusal *);
+void negotiate_free_refusal(struct refusal *);
+
+struct terms negotiate_terms(const struct neighbor_conf *,
+    const struct open *ours, const struct open *theirs);
+
+/* Appends what a NOTIFICATION from them means, in plain words. */
+void negotiate_explain(
+    struct buf *, const struct notification *, const struct open *ours);

@@ -1,0 +1,92 @@
+/*
+ * A neighbor at run time. neighbor.c carries out what its state machine
+ * decides; receive.c turns what happens on its connections into events.
+ */
+#pragma once
+
+#include <sys/tree.h>
+
+#include "bgpd/session/negotiate.h"
+#include "bgpd/session/relay.h"
+
+/* The OPENs on one connection. */
+struct handshake {
+	struct open ours, theirs;
+	struct terms terms;
+};
+
+/* What is remembered for bgpctl. Times are clock_ms(), or 0 for never. */
+struct history {
+	uint64_t messages_in[BGP_TYPE_END], messages_out[BGP_TYPE_END];
+	uint64_t updown_at, read_at, write_at, error_at;
+	struct handshake handshake; /* the last that was completed */
+	char error[256];
+	struct notification_name sent, received;
+	uint8_t shutdown_len;
+	uint8_t shutdown_text[SHUTDOWN_TEXT_MAX];
+};
+
+struct neighbor {
+	struct neighbor_key key; /* a clone's has its own address */
+	RB_ENTRY(neighbor) by_key;
+	bool cloned;
+	struct neighbor_conf conf;
+	struct open offer;
+
+	bool down; /* by the file or by bgpctl, whichever spoke last */
+	char down_reason[SHUTDOWN_TEXT_MAX + 1];
+	bool fall_back;	  /* they do not understand capabilities */
+	bool unreachable; /* the last dial failed for want of a route */
+
+	struct fsm fsm;
+	struct event *timer;
+	uint64_t timer_due;
+	struct conn *conns[SIDE_COUNT];
+	struct handshake handshakes[SIDE_COUNT];
+	struct relay_session session;
+
+	struct history history;
+};
+
+extern const struct conn_ops receive_conn_ops;
+extern const struct relay_ops receive_relay_ops;
+
+/* It stays Idle until neighbor_review(). */
+struct neighbor *neighbor_new(const struct neighbor_key *,
+    const struct neighbor_conf *, const struct global_conf *);
+void neighbor_free(struct neighbor *, enum cease_reason);
+
+/* Applies new settings, and resets the session only if it has to. */
+void neighbor_configure(struct neighbor *, const struct neighbor_conf *,
+    const struct global_conf *);
+
+/* Starts or stops it as `down` and the interfaces that it needs now demand. */
+void neighbor_review(struct neighbor *);
+
+/* Takes over a socket on which they dialed us. */
+void neighbor_accept(struct neighbor *, int fd);
+
+/* The operator's commands. A reason is sent along, and may be empty. */
+void neighbor_up(struct neighbor *);
+void neighbor_down(struct neighbor *, const char *reason);
+void neighbor_clear(struct neighbor *, const char *reason);
+
+/* Returns why it cannot be done, or NULL. */
+const char *neighbor_refresh(struct neighbor *);
+
+bool neighbor_is_template(const struct neighbor *);
+bool neighbor_is_connected(const struct neighbor *);
+
+/* For receive.c */
+void neighbor_step(struct neighbor *, struct fsm_event);
+int neighbor_ttl(const struct neighbor *, uint32_t remote_as);
+void neighbor_log(const struct neighbor *, int priority, const char *, ...)
+    PRINTF_LIKE(3, 4);
+void neighbor_note_error(struct neighbor *, const char *text);
+
+/* "192.0.2.1 (upstream)", good to the end of the caller's expression. */
+struct neighbor_label {
+	char s[sizeof(struct addr_text) + INTERFACE_SIZE + NAME_SIZE + 4];
+};
+
+struct neighbor_label neighbor_label(const struct neighbor *);

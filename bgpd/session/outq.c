@@ -1,0 +1,163 @@
+#include <sys/socket.h>
+#include <sys/uio.h>
+
+#include "common/wire/bgp.h"
+#include "bgpd/session/outq.h"
+
+#define WRITE_SLICES 256
+#define IDLE_SLICES  32 /* an empty queue keeps room for this many */
+
+struct outq_block *
+outq_block_new(size_t room)
+{
+	struct outq_block *b = xreallocarray(NULL, 1, sizeof(*b) + room);
+
+	b->references = 1;
+	b->len = 0;
+	return b;
+}
+
+void
+outq_block_append(struct outq_block *b, struct span bytes)
+{
+	memcpy(b->data + b->len, bytes.data, bytes.len);
+	b->len += bytes.len;
+}
+
+void
+outq_block_release(struct outq_block *b)
+{
+	if (b != NULL && --b->references == 0)
+		free(b);
+}
+
+void
+outq_share(struct outq *q, struct outq_block *b, size_t offset, size_t len)
+{
+	b->references++;
+	VEC_PUSH(&q->slices, (struct outq_slice){ b, offset, len, true });
+}
+
+void
+outq_copy(struct outq *q, struct span messages)
+{
+	struct outq_block *b = outq_block_new(messages.len);
+
+	outq_block_append(b, messages);
+	VEC_PUSH(&q->slices, (struct outq_slice){ b, 0, b->len, false });
+}
+
+/* Forgets the written slices once that costs less than writing them did. */
+static void
+compact(struct outq *q)
+{
+	size_t left = q->slices.count - q->head;
+
+	if (q->head < left)
+		return;
+	memmove(q->slices.items, q->slices.items + q->head,
+	    left * sizeof(*q->slices.items));
+	q->slices.count = left;
+	q->head = 0;
+	if (left == 0 && q->slices.room > IDLE_SLICES)
+		VEC_FREE(&q->slices);
+}
+
+static void
+advance(struct outq *q, size_t len, size_t *credit)
+{
+	while (len > 0) {
+		struct outq_slice *s = &q->slices.items[q->head];
+		size_t part = MIN(len, s->len - q->written);
+
+		*credit += s->on_credit ? part : 0;
+		len -= part;
+		if ((q->written += part) < s->len)
+			break;
+		outq_block_release(s->block);
+		q->head++;
+		q->written = 0;
+	}
+	compact(q);
+}
+
+ssize_t
+outq_write(struct outq *q, int fd, size_t *credit)
+{
+	struct iovec iov[WRITE_SLICES];
+	size_t count = MIN(q->slices.count - q->head, nitems(iov));
+	struct msghdr msg = { .msg_iov = iov, .msg_iovlen = count };
+	ssize_t n;
+
+	for (size_t i = 0; i < count; i++) {
+		struct outq_slice *s = &q->slices.items[q->head + i];
+		size_t done = i == 0 ? q->written : 0;
+
+		iov[i].iov_base = s->block->data + s->offset + done;
+		iov[i].iov_len = s->len - done;
+	}
+	if ((n = sendmsg(fd, &msg, MSG_NOSIGNAL)) > 0)
+		advance(q, n, credit);
+	return n;
+}
+
+/* Where the message that starts at this place in a slice ends. */
+static size_t
+message_boundary(const struct outq_slice *s, size_t at)
+{
+	struct cursor c = cursor_over(s->block->data + s->offset, s->len);
+	size_t len;
+
+	get_span(&c, at + BGP_MARKER_LEN);
+	len = get16(&c);
+	return len < BGP_HEADER_LEN ? s->len : MIN(at + len, s->len);
+}
+
+void
+outq_drop_updates(struct outq *q)
+{
+	size_t kept = q->head;
+
+	for (size_t i = q->head; i < q->slices.count; i++) {
+		struct outq_slice s = q->slices.items[i];
+		size_t end = 0;
+
+		while (i == q->head && end < q->written)
+			end = message_boundary(&s, end);
+		if (s.on_credit)
+			s.len = end;
+		if (s.len > (i == q->head ? q->written : 0)) {
+			q->slices.items[kept++] = s;
+			continue;
+		}
+		outq_block_release(s.block);
+		if (i == q->head)
+			q->written = 0;
+	}
+	q->slices.count = kept;
+}
+
+void
+outq_free(struct outq *q)
+{
+	for (size_t i = q->head; i < q->slices.count; i++)
+		outq_block_release(q->slices.items[i].block);
+	VEC_FREE(&q->slices);
+	q->head = q->written = 0;
+}
+
+size_t
+outq_messages(const struct outq *q)
+{
+	size_t count = 0;
+
+	for (size_t i = q->head; i < q->slices.count; i++) {
+		const struct outq_slice *s = &q->slices.items[i];
+
+		for (size_t at = 0; at < s->len;) {
+			at = message_boundary(s, at);
+			count += i > q->head || at > q->written;
+		}
+	}
+	return count;
+}

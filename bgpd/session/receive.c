@@ -1,0 +1,279 @@
+/* What a neighbor's connections and the RDE report, turned into FSM events. */
+#include <ctype.h>
+#include <errno.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/text.h"
+#include "bgpd/session/neighbor.h"
+
+static enum side
+side_of(const struct conn *c)
+{
+	const struct neighbor *n = c->owner;
+
+	return c == n->conns[SIDE_IN] ? SIDE_IN : SIDE_OUT;
+}
+
+static void
+report(struct conn *c, struct fsm_event event)
+{
+	event.side = side_of(c);
+	neighbor_step(c->owner, event);
+}
+
+static void
+report_error(struct conn *c, const struct notification *error)
+{
+	report(c, (struct fsm_event){ FSM_ERROR, .notification = *error });
+}
+
+static void
+report_message(struct conn *c, enum message_type type)
+{
+	report(c, (struct fsm_event){ FSM_MESSAGE, .message = type });
+}
+
+/* While the other connection carries on, this one's end is no news. */
+static bool
+is_spare(const struct conn *c)
+{
+	const struct neighbor *n = c->owner;
+	enum side other = side_of(c) == SIDE_IN ? SIDE_OUT : SIDE_IN;
+
+	return n->fsm.sides[other].phase > PHASE_DIALING;
+}
+
+static void
+on_connected(struct conn *c)
+{
+	report(c, (struct fsm_event){ .type = FSM_CONNECTED });
+}
+
+static void
+explain_loss(char *text, size_t size, enum phase phase, int error)
+{
+	if (error == ENETUNREACH || error == EHOSTUNREACH)
+		strlcpy(text, "no route to the neighbor", size);
+	else if (error == EADDRNOTAVAIL)
+		strlcpy(text, "our local address is not available", size);
+	else if (error != 0)
+		strlcpy(text, strerror(error), size);
+	else if (phase <= PHASE_OPENSENT)
+		strlcpy(
+		    text, "they closed the connection without an OPEN", size);
+	else
+		strlcpy(text, "they closed the connection", size);
+	text[0] = (char)tolower((unsigned char)text[0]);
+}
+
+static void
+on_lost(struct conn *c, int error)
+{
+	struct neighbor *n = c->owner;
+	enum phase phase = n->fsm.sides[side_of(c)].phase;
+	char why[128];
+
+	if (!is_spare(c)) {
+		explain_loss(why, sizeof(why), phase, error);
+		if (phase == PHASE_ESTABLISHED ||
+		    strcmp(why, n->history.error) != 0)
+			neighbor_log(n, LOG_WARNING, "%s", why);
+		neighbor_note_error(n, why);
+		n->unreachable = phase == PHASE_DIALING &&
+		    (error == ENETUNREACH || error == EHOSTUNREACH ||
+			error == EADDRNOTAVAIL);
+	}
+	report(c, (struct fsm_event){ .type = FSM_LOST });
+}
+
+static size_t
+on_allowance(struct conn *c)
+{
+	struct neighbor *n = c->owner;
+
+	return c == n->session.conn ? relay_allowance(&n->session) :
+				      BGP_MESSAGE_MAX;
+}
+
+static void
+count_input(struct neighbor *n, enum message_type type, size_t count)
+{
+	n->history.messages_in[type] += count;
+	n->history.read_at = clock_ms();
+}
+
+static void
+on_updates(struct conn *c, struct span run, size_t count)
+{
+	struct neighbor *n = c->owner;
+
+	count_input(n, BGP_UPDATE, count);
+	if (c == n->session.conn)
+		relay_updates(&n->session, run);
+	report_message(c, BGP_UPDATE);
+}
+
+static void
+take_open(struct conn *c, struct span body)
+{
+	struct neighbor *n = c->owner;
+	struct handshake *h = &n->handshakes[side_of(c)];
+	struct refusal refusal = { 0 };
+
+	if (!fsm_awaits_open(&n->fsm, side_of(c))) {
+		report_message(c, BGP_OPEN);
+		return;
+	}
+	if (!open_decode(&h->theirs, body, &refusal.notification) ||
+	    !negotiate_accept(&n->conf, &h->ours, &h->theirs, &refusal)) {
+		report_error(c, &refusal.notification);
+		negotiate_free_refusal(&refusal);
+		return;
+	}
+	if (n->conf.remote_as == 0)
+		conn_set_ttl(c, neighbor_ttl(n, open_as(&h->theirs)));
+	h->terms = negotiate_terms(&n->conf, &h->ours, &h->theirs);
+	n->history.handshake = *h;
+	report(c,
+	    (struct fsm_event){ FSM_OPEN, .seconds = h->terms.holdtime,
+		.preferred = h->terms.preferred });
+}
+
+static void
+remember_notification(
+    struct neighbor *n, const struct notification *got, const struct open *ours)
+{
+	struct span words = notification_shutdown_text(got);
+	struct buf why = { 0 };
+
+	negotiate_explain(&why, got, ours);
+	neighbor_note_error(n, buf_string(&why));
+	n->history.received = notification_name(got);
+	n->history.shutdown_len = words.len;
+	if (words.len > 0) {
+		memcpy(n->history.shutdown_text, words.data, words.len);
+		buf_printf(&why, ": \"");
+		text_escape(&why, words);
+		buf_printf(&why, "\"");
+	}
+	neighbor_log(n, LOG_WARNING, "received notification: %s: %s",
+	    n->history.received.s, buf_string(&why));
+	buf_free(&why);
+}
+
+static void
+take_notification(struct conn *c, struct span body)
+{
+	struct neighbor *n = c->owner;
+	const struct open *ours = &n->handshakes[side_of(c)].ours;
+	struct notification got = notification_decode(body);
+
+	/* RFC 5492 section 3 */
+	bool fall_back = got.code == ERR_OPEN &&
+	    got.subcode == OPEN_BAD_PARAMETER && c != n->session.conn &&
+	    (ours->capabilities != 0 || ours->extended) &&
+	    negotiate_can_fall_back(&n->conf);
+
+	if (got.code != ERR_CEASE || got.subcode != CEASE_COLLISION ||
+	    !is_spare(c))
+		remember_notification(n, &got, ours);
+	report(c, (struct fsm_event){ FSM_NOTIFIED, .notification = got });
+	if (fall_back) {
+		neighbor_log(n, LOG_INFO, "trying again without capabilities");
+		n->fall_back = true;
+		neighbor_step(n, (struct fsm_event){ .type = FSM_START });
+	}
+}
+
+static void
+take_keepalive(struct conn *c, struct span body UNUSED)
+{
+	static const struct notification crowded = { ERR_CEASE, CEASE_RESOURCES,
+		.reason = "we have too many sessions" };
+	struct neighbor *n = c->owner;
+
+	report_message(c, BGP_KEEPALIVE);
+	if (fsm_state(&n->fsm) == STATE_ESTABLISHED && n->session.id == 0)
+		report_error(c, &crowded);
+}
+
+/* RFC 2918 section 4: a request for what we did not announce is ignored. */
+static void
+take_refresh(struct conn *c, struct span body)
+{
+	struct neighbor *n = c->owner;
+	const struct handshake *h = &n->handshakes[side_of(c)];
+	const struct family *family = message_refresh_family(body);
+
+	if (c == n->session.conn && open_has(&h->ours, CAP_REFRESH) &&
+	    family != NULL && (h->terms.families & FAMILY_BIT(family->id)) != 0)
+		relay_refresh(&n->session, family->id);
+	report_message(c, BGP_ROUTE_REFRESH);
+}
+
+static void
+on_message(struct conn *c, const struct message *m)
+{
+	static void (*const takers[BGP_TYPE_END])(
+	    struct conn *, struct span) = {
+		[BGP_OPEN] = take_open,
+		[BGP_NOTIFICATION] = take_notification,
+		[BGP_KEEPALIVE] = take_keepalive,
+		[BGP_ROUTE_REFRESH] = take_refresh,
+	};
+
+	count_input(c->owner, m->type, 1);
+	takers[m->type](c, m->body);
+}
+
+static void
+on_wrote(struct conn *c, size_t credit)
+{
+	struct neighbor *n = c->owner;
+
+	n->history.write_at = clock_ms();
+	if (credit > 0)
+		relay_written(&n->session, credit);
+	report(c, (struct fsm_event){ .type = FSM_WROTE });
+}
+
+const struct conn_ops receive_conn_ops = {
+	.connected = on_connected,
+	.lost = on_lost,
+	.allowance = on_allowance,
+	.updates = on_updates,
+	.message = on_message,
+	.broken = report_error,
+	.wrote = on_wrote,
+};
+
+static void
+on_pause(struct relay_session *s, bool paused)
+{
+	conn_pause(s->conn, paused);
+	report(s->conn,
+	    (struct fsm_event){ .type = paused ? FSM_PAUSE : FSM_RESUME });
+}
+
+static void
+on_queued(struct relay_session *s, size_t updates)
+{
+	struct neighbor *n = s->conn->owner;
+
+	n->history.messages_out[BGP_UPDATE] += updates;
+}
+
+static void
+on_stop(struct relay_session *s, const struct msg_stop *stop, struct span data)
+{
+	bool bar = stop->code == ERR_CEASE && stop->subcode == CEASE_MAX_PREFIX;
+
+	report(s->conn,
+	    (struct fsm_event){ bar ? FSM_BAR : FSM_ERROR,
+		.notification = { stop->code, stop->subcode, data,
+		    stop->reason },
+		.seconds = stop->restart });
+}
+
+const struct relay_ops receive_relay_ops = { on_pause, on_queued, on_stop };

@@ -1,0 +1,372 @@
+/*
+ * Input is rationed, so that the RDE's queue stays short. While it is long,
+ * each neighbor may have one small read in it, and goes on when the RDE reports
+ * that read consumed. The RDE works in order, so they take turns, and a lone
+ * route from a quiet neighbor waits for one round at most.
+ *
+ * Output arrives once for all its recipients, and is held once.
+ */
+#include "common/loop.h"
+#include "common/text.h"
+#include "bgpd/client.h"
+#include "bgpd/session/relay.h"
+
+#define SESSION_CREDIT (256 * 1024UL)
+#define TOTAL_CREDIT   (512 * 1024UL)
+#define SMALL_READ     4096
+#define BACKLOG_MAX    (4 * IMSG_BODY_MAX)
+
+/* With less than this part of a block, a recipient is not to keep it alive. */
+#define SMALL_SHARE 4
+
+struct slot {
+	struct relay_session *session; /* NULL from MSG_SESSION_DOWN on */
+	bool taken;		       /* until MSG_SESSION_GONE */
+};
+
+/* A MSG_OUTPUT, taken apart. */
+struct output {
+	uint64_t serial;
+	struct span recipients, skips, messages;
+	struct outq_block *block; /* made for the first who shares it */
+};
+
+static const struct relay_ops *owner;
+static void (*when_ended)(const char *error);
+static struct channel *rde;
+static VEC(struct slot) slots; /* by id, less one */
+static VEC(uint32_t) free_ids, dirty_ids;
+static size_t unconsumed;
+static unsigned int clients_on_the_way;
+
+static struct slot *
+slot_of(uint32_t id)
+{
+	return id > 0 && id <= slots.count ? &slots.items[id - 1] : NULL;
+}
+
+static struct relay_session *
+session_of(uint32_t id)
+{
+	struct slot *slot = slot_of(id);
+
+	return slot != NULL ? slot->session : NULL;
+}
+
+void
+relay_up(
+    struct relay_session *s, struct conn *conn, const struct msg_session *about)
+{
+	if (free_ids.count > 0) {
+		s->id = free_ids.items[--free_ids.count];
+	} else if (slots.count < SESSION_ID_MAX) {
+		VEC_PUSH(&slots, (struct slot){ 0 });
+		s->id = slots.count;
+	} else {
+		return;
+	}
+	*slot_of(s->id) = (struct slot){ s, true };
+	s->conn = conn;
+	channel_send(rde, MSG_SESSION_UP, s->id, about, sizeof(*about));
+}
+
+void
+relay_down(struct relay_session *s)
+{
+	if (s->id == 0)
+		return;
+	channel_send(rde, MSG_SESSION_DOWN, s->id, NULL, 0);
+	slot_of(s->id)->session = NULL;
+	unconsumed -= s->unconsumed;
+	*s = (struct relay_session){ 0 };
+}
+
+static bool
+on_gone(struct imsg *msg, void *arg UNUSED)
+{
+	struct slot *slot = slot_of(msg->id);
+
+	if (slot == NULL || !slot->taken || slot->session != NULL)
+		return false;
+	slot->taken = false;
+	VEC_PUSH(&free_ids, msg->id);
+	return cursor_done(&msg->body);
+}
+
+static bool
+on_stop(struct imsg *msg, void *arg UNUSED)
+{
+	struct relay_session *s = session_of(msg->id);
+	struct msg_stop stop;
+
+	if (!get_bytes(&msg->body, &stop, sizeof(stop)) || stop.code == 0 ||
+	    !TEXT_TERMINATED(stop.reason))
+		return false;
+	if (s != NULL)
+		owner->stop(s, &stop, cursor_rest(&msg->body));
+	return true;
+}
+
+size_t
+relay_allowance(struct relay_session *s)
+{
+	size_t allowance;
+
+	if (unconsumed <= TOTAL_CREDIT)
+		allowance = s->unconsumed <= SESSION_CREDIT ? CONN_READ_MAX : 0;
+	else
+		allowance = s->unconsumed == 0 ? SMALL_READ : 0;
+	if (s->paused != (allowance == 0)) {
+		s->paused = allowance == 0;
+		owner->pause(s, s->paused);
+	}
+	return allowance;
+}
+
+void
+relay_updates(struct relay_session *s, struct span run)
+{
+	channel_send(rde, MSG_UPDATES, s->id, run.data, run.len);
+	s->unconsumed += run.len;
+	unconsumed += run.len;
+}
+
+static bool
+on_reports(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_report report;
+	struct relay_session *s;
+
+	clients_on_the_way = 0;
+	while (msg->body.left > 0) {
+		if (!get_bytes(&msg->body, &report, sizeof(report)))
+			return false;
+		if ((s = session_of(report.session)) == NULL)
+			continue;
+		if (report.consumed > s->unconsumed)
+			return false;
+		s->stats = report.stats;
+		s->unconsumed -= report.consumed;
+		unconsumed -= report.consumed;
+		if (s->paused)
+			relay_allowance(s);
+	}
+	return true;
+}
+
+static void
+send_refreshes(struct relay_session *s)
+{
+	for (uint32_t family = 0; family < FAMILY_COUNT; family++)
+		if (s->refresh & FAMILY_BIT(family))
+			channel_send(
+			    rde, MSG_REFRESH, s->id, &family, sizeof(family));
+	s->refresh = 0;
+}
+
+/* While the RDE is far behind, this news adds up here and takes no room. */
+static bool
+tell_rde(void *arg UNUSED)
+{
+	struct relay_session *s;
+	struct buf *body;
+
+	if (channel_backlog(rde) > BACKLOG_MAX)
+		return false;
+	VEC_FOREACH(id, &dirty_ids)
+		if ((s = session_of(*id)) != NULL)
+			send_refreshes(s);
+	body = channel_begin(rde, MSG_WRITTEN, 0);
+	VEC_FOREACH(id, &dirty_ids) {
+		if ((s = session_of(*id)) == NULL)
+			continue;
+		if (s->written > 0)
+			put_bytes(body,
+			    &(struct msg_written){ *id, s->written },
+			    sizeof(struct msg_written));
+		s->written = 0;
+		s->dirty = false;
+	}
+	channel_end(rde);
+	dirty_ids.count = 0;
+	return false;
+}
+
+static struct task teller = { .run = tell_rde };
+
+static void
+mark_dirty(struct relay_session *s)
+{
+	if (!s->dirty)
+		VEC_PUSH(&dirty_ids, s->id);
+	s->dirty = true;
+	task_wake(&teller);
+}
+
+void
+relay_refresh(struct relay_session *s, enum family_id family)
+{
+	s->refresh |= FAMILY_BIT(family);
+	mark_dirty(s);
+}
+
+void
+relay_written(struct relay_session *s, size_t bytes)
+{
+	s->written += bytes;
+	mark_dirty(s);
+}
+
+/* The session, if it is up and among this output's recipients. */
+static struct relay_session *
+recipient(const struct output *out, uint32_t id)
+{
+	struct relay_session *s = session_of(id);
+
+	return s != NULL && s->share.output == out->serial ? s : NULL;
+}
+
+/* Works out how much each recipient gets. False if a skip makes no sense. */
+static bool
+measure_shares(const struct output *out, size_t messages)
+{
+	struct cursor c = cursor_on(out->recipients);
+	struct relay_session *s;
+	struct msg_skip skip;
+	uint32_t id;
+
+	while (get_bytes(&c, &id, sizeof(id))) {
+		if ((s = session_of(id)) == NULL)
+			continue;
+		s->share.output = out->serial;
+		s->share.len = out->messages.len;
+		s->share.messages = messages;
+		s->share.at = 0;
+	}
+	for (c = cursor_on(out->skips); get_bytes(&c, &skip, sizeof(skip));) {
+		if ((s = recipient(out, skip.session)) == NULL)
+			continue;
+		if (skip.offset < s->share.at ||
+		    (uint64_t)skip.offset + skip.len > out->messages.len ||
+		    skip.messages > s->share.messages)
+			return false;
+		s->share.at = (size_t)skip.offset + skip.len;
+		s->share.len -= skip.len;
+		s->share.messages -= skip.messages;
+	}
+	for (c = cursor_on(out->skips); get_bytes(&c, &skip, sizeof(skip));)
+		if ((s = recipient(out, skip.session)) != NULL)
+			s->share.at = 0;
+	return true;
+}
+
+/* Gives a recipient the messages from where it has got to, up to `end`. */
+static void
+deal(struct output *out, struct relay_session *s, size_t end)
+{
+	struct span part = { out->messages.data + s->share.at,
+		end - s->share.at };
+
+	if (part.len == 0)
+		return;
+	if (s->share.len < out->messages.len / SMALL_SHARE) {
+		if (s->share.copy == NULL)
+			s->share.copy = outq_block_new(s->share.len);
+		outq_block_append(s->share.copy, part);
+		return;
+	}
+	if (out->block == NULL) {
+		out->block = outq_block_new(out->messages.len);
+		outq_block_append(out->block, out->messages);
+	}
+	conn_share(s->conn, out->block, s->share.at, part.len);
+}
+
+static void
+deal_shares(struct output *out)
+{
+	struct cursor c = cursor_on(out->skips);
+	struct relay_session *s;
+	struct msg_skip skip;
+	uint32_t id;
+
+	while (get_bytes(&c, &skip, sizeof(skip))) {
+		if ((s = recipient(out, skip.session)) == NULL)
+			continue;
+		deal(out, s, skip.offset);
+		s->share.at = (size_t)skip.offset + skip.len;
+	}
+	for (c = cursor_on(out->recipients); get_bytes(&c, &id, sizeof(id));) {
+		if ((s = recipient(out, id)) == NULL)
+			continue;
+		deal(out, s, out->messages.len);
+		if (s->share.copy != NULL)
+			conn_share(s->conn, s->share.copy, 0, s->share.len);
+		outq_block_release(s->share.copy);
+		s->share.copy = NULL;
+		s->share.output = 0;
+		owner->queued(s, s->share.messages);
+	}
+	outq_block_release(out->block);
+}
+
+static bool
+on_output(struct imsg *msg, void *arg UNUSED)
+{
+	static uint64_t serial;
+	struct output out = { .serial = ++serial };
+	struct cursor *c = &msg->body;
+	struct msg_output head;
+
+	get_bytes(c, &head, sizeof(head));
+	out.recipients = get_span(c, head.recipients * sizeof(uint32_t));
+	out.skips = get_span(c, head.skips * sizeof(struct msg_skip));
+	out.messages = cursor_rest(c);
+	if (c->overrun || !measure_shares(&out, head.messages))
+		return false;
+	deal_shares(&out);
+	return true;
+}
+
+bool
+relay_client(const struct ctl_request *request, int fd)
+{
+	if (clients_on_the_way == CLIENTS_MAX)
+		return false;
+	clients_on_the_way++;
+	channel_send_fd(rde, MSG_CLIENT, 0, request, sizeof(*request), fd);
+	return true;
+}
+
+static void
+on_drained(void *arg UNUSED)
+{
+	clients_on_the_way = 0;
+	if (dirty_ids.count > 0)
+		task_wake(&teller);
+}
+
+static void
+on_ended(const char *error, void *arg UNUSED)
+{
+	when_ended(error);
+}
+
+void
+relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
+{
+	static const struct handler handlers[] = {
+		{ MSG_OUTPUT, on_output },
+		{ MSG_REPORTS, on_reports },
+		{ MSG_SESSION_STOP, on_stop },
+		{ MSG_SESSION_GONE, on_gone },
+		{ 0 },
+	};
+	static const struct channel_ops channel_ops = {
+		.handlers = handlers, .ended = on_ended, .drained = on_drained
+	};
+
+	owner = ops;
+	when_ended = ended;
+	rde = channel_open(fd, &channel_ops, NULL);
+}

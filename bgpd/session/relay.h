@@ -1,0 +1,55 @@
+/* The link to the RDE: sessions, their UPDATEs, and the credit for both ways.
+ */
+#pragma once
+
+#include "bgpd/ipc/session_rde.h"
+#include "bgpd/session/conn.h"
+
+/* An established session. It is part of its neighbor, and zero while down. */
+struct relay_session {
+	uint32_t id;
+	struct conn *conn;
+	struct route_stats stats; /* as last reported */
+
+	/* Private */
+	size_t unconsumed; /* of what it sent, at the RDE */
+	bool paused;
+	bool dirty;	  /* the RDE has yet to be told of these two: */
+	uint32_t written; /* bytes */
+	uint32_t refresh; /* FAMILY_BIT()s */
+
+	/* Its part of the MSG_OUTPUT in hand */
+	struct {
+		uint64_t output; /* which one these are about */
+		size_t len, messages;
+		size_t at; /* how far it has been queued */
+		struct outq_block *copy;
+	} share;
+};
+
+struct relay_ops {
+	void (*pause)(struct relay_session *, bool paused);
+	void (*queued)(struct relay_session *, size_t updates);
+
+	/* The RDE wants the session ended. */
+	void (*stop)(
+	    struct relay_session *, const struct msg_stop *, struct span data);
+};
+
+void relay_open(
+    int fd, const struct relay_ops *, void (*ended)(const char *error));
+
+/* If every id is in use, the session's stays 0. */
+void relay_up(
+    struct relay_session *, struct conn *, const struct msg_session *);
+void relay_down(struct relay_session *);
+
+/* How much may be read from it now. If nothing, it has been paused. */
+size_t relay_allowance(struct relay_session *);
+
+void relay_updates(struct relay_session *, struct span);
+void relay_refresh(struct relay_session *, enum family_id);
+void relay_written(struct relay_session *, size_t bytes);
+
+/* Hands over a control connection, unless too many are on their way. */
+bool relay_client(const struct ctl_request *, int fd);

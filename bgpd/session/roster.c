@@ -1,0 +1,209 @@
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/session/links.h"
+#include "bgpd/session/roster.h"
+
+#define CLONES_MAX    4096
+#define CLONE_REST_MS (300 * 1000UL) /* for its last error to be seen */
+
+static int
+compare(const struct neighbor *a, const struct neighbor *b)
+{
+	int order = prefix_compare(&a->key.prefix, &b->key.prefix);
+
+	return order != 0 ? order : strcmp(a->key.interface, b->key.interface);
+}
+
+RB_HEAD(roster_tree, neighbor);
+RB_PROTOTYPE(roster_tree, neighbor, by_key, compare)
+RB_GENERATE(roster_tree, neighbor, by_key, compare)
+
+static struct roster_tree roster;
+static struct config *config;
+static unsigned int clones;
+static struct event *reaper;
+
+struct neighbor *
+roster_from(const struct neighbor_key *key)
+{
+	return RB_NFIND(
+	    roster_tree, &roster, &(struct neighbor){ .key = *key });
+}
+
+struct neighbor *
+roster_next(struct neighbor *n)
+{
+	return RB_NEXT(roster_tree, &roster, n);
+}
+
+static struct neighbor *
+find(const struct neighbor_key *key)
+{
+	return RB_FIND(roster_tree, &roster, &(struct neighbor){ .key = *key });
+}
+
+static struct neighbor *
+add(const struct neighbor_key *key, const struct neighbor_conf *conf)
+{
+	struct neighbor *n = neighbor_new(key, conf, &config->global);
+
+	RB_INSERT(roster_tree, &roster, n);
+	clones += n->cloned;
+	neighbor_review(n);
+	return n;
+}
+
+static void
+drop(struct neighbor *n, enum cease_reason subcode)
+{
+	RB_REMOVE(roster_tree, &roster, n);
+	clones -= n->cloned;
+	neighbor_free(n, subcode);
+}
+
+void
+roster_remove(struct neighbor *n)
+{
+	drop(n, CEASE_DECONFIGURED);
+}
+
+void
+roster_shut_down(void)
+{
+	while (!RB_EMPTY(&roster))
+		drop(RB_ROOT(&roster), CEASE_SHUTDOWN);
+}
+
+static void
+reconfigure(struct neighbor *n)
+{
+	struct addr addr = prefix_addr(&n->key.prefix);
+	const struct neighbor_conf *conf = n->cloned ?
+	    config_neighbor_for(config, &addr, n->key.interface) :
+	    config_neighbor(config, &n->key);
+
+	if (conf == NULL) {
+		roster_remove(n);
+		return;
+	}
+	clones -= n->cloned;
+	neighbor_configure(n, conf, &config->global);
+	clones += n->cloned;
+}
+
+void
+roster_configure(struct config *fresh)
+{
+	struct neighbor *n, *next;
+
+	if (config != NULL)
+		config_free(config);
+	config = fresh;
+	RB_FOREACH_SAFE(n, roster_tree, &roster, next)
+		reconfigure(n);
+	VEC_FOREACH(conf, &config->neighbors)
+		if (find(&conf->key) == NULL)
+			add(&conf->key, conf);
+}
+
+static bool
+review_all(void *arg UNUSED)
+{
+	struct neighbor *n;
+
+	RB_FOREACH(n, roster_tree, &roster)
+		neighbor_review(n);
+	return false;
+}
+
+void
+roster_review(void)
+{
+	static struct task task = { .run = review_all };
+
+	task_wake(&task);
+}
+
+/* One that is being kept down stays, or it would come back as a new clone. */
+static bool
+is_spent(const struct neighbor *n, uint64_t now)
+{
+	uint64_t last_seen = MAX(n->history.error_at, n->history.updown_at);
+
+	return n->cloned && !neighbor_is_connected(n) && !n->down &&
+	    !n->fsm.barred && now - last_seen >= CLONE_REST_MS;
+}
+
+static void
+reap_clones(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	uint64_t now = clock_ms();
+	struct neighbor *n, *next;
+
+	RB_FOREACH_SAFE(n, roster_tree, &roster, next)
+		if (is_spent(n, now))
+			roster_remove(n);
+	if (clones > 0)
+		loop_after(reaper, CLONE_REST_MS);
+}
+
+static struct neighbor *
+add_clone(const struct neighbor_key *key, const struct neighbor_conf *conf)
+{
+	struct neighbor *n = add(key, conf);
+
+	/* The file may have it down while bgpctl has brought its template up.
+	 */
+	if (n->down)
+		neighbor_up(n);
+	if (reaper == NULL)
+		reaper = loop_event(-1, 0, reap_clones, NULL);
+	if (!event_pending(reaper, EV_TIMEOUT, NULL))
+		loop_after(reaper, CLONE_REST_MS);
+	return n;
+}
+
+/* Why an address that has no neighbor yet cannot have one, or NULL. */
+static const char *
+objection(const struct neighbor_conf *conf)
+{
+	if (conf == NULL)
+		return "it is not a neighbor";
+	if (find(&conf->key)->down)
+		return "its template is down";
+	if (clones >= CLONES_MAX)
+		return "templates have been cloned too many times";
+	return NULL;
+}
+
+void
+roster_accept(int fd, const struct sockaddr_storage *ss)
+{
+	static struct log_limit limit;
+	uint16_t port;
+	struct addr from = addr_from_sockaddr(ss, &port);
+	struct neighbor_key key = { .prefix = prefix_of_host(&from) };
+	const struct neighbor_conf *conf;
+	struct neighbor *n;
+	const char *why;
+
+	if (from.scope != 0)
+		strlcpy(key.interface, links_name(from.scope),
+		    sizeof(key.interface));
+	if ((n = find(&key)) != NULL) {
+		neighbor_accept(n, fd);
+		return;
+	}
+	conf = config_neighbor_for(config, &from, key.interface);
+	if ((why = objection(conf)) == NULL) {
+		neighbor_accept(add_clone(&key, conf), fd);
+		return;
+	}
+	close(fd);
+	if (log_allowed(&limit))
+		log_warn(
+		    "connection from %s refused: %s", ADDR_TEXT(&from), why);
+}

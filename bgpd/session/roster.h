@@ -1,0 +1,22 @@
+/* All neighbors, templates and clones, in the order of their addresses. */
+#pragma once
+
+#include "bgpd/session/neighbor.h"
+
+/* Switches to a configuration, which it keeps, by applying the difference. */
+void roster_configure(struct config *);
+
+/* Has every neighbor look at the interfaces again, soon. */
+void roster_review(void);
+
+/* Gives a connection to its neighbor, to a new clone, or to nobody. */
+void roster_accept(int fd, const struct sockaddr_storage *from);
+
+void roster_remove(struct neighbor *);
+
+/* Sends every neighbor a Cease, and forgets them. */
+void roster_shut_down(void);
+
+/* The first neighbor at or after a key; a zeroed key is before them all. */
+struct neighbor *roster_from(const struct neighbor_key *);
+struct neighbor *roster_next(struct neighbor *);

@@ -1,0 +1,150 @@
+/*
+ * The session engine: TCP, the state machines and the control socket. It never
+ * waits, holds no routes, and is given every socket by the parent.
+ *
+ *	acceptor -> roster -> neighbor, receive -> fsm, negotiate
+ *	    |			|	  |
+ *	 request	      conn	relay <-> RDE
+ *	 |     |		|
+ *    status  order	      outq
+ *
+ * This file is the conversation with the parent.
+ */
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/child.h"
+#include "bgpd/session/links.h"
+#include "bgpd/session/request.h"
+#include "bgpd/session/roster.h"
+
+#define FAREWELL_MS 1000
+
+static struct channel *parent;
+static struct config *staged;
+static bool has_sibling, stopping;
+static int exit_status;
+
+static void
+on_farewell_over(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	loop_stop();
+}
+
+static void
+shut_down(void)
+{
+	static struct event *deadline;
+
+	if (stopping)
+		return;
+	stopping = true;
+	acceptor_close_all();
+	roster_shut_down();
+	deadline = loop_event(-1, 0, on_farewell_over, NULL);
+	loop_after(deadline, FAREWELL_MS);
+	conn_when_flushed(loop_stop);
+}
+
+static void
+on_rde_ended(const char *error)
+{
+	if (error != NULL) {
+		log_error("from the route decision engine: %s", error);
+		exit_status = 1;
+	}
+	shut_down();
+}
+
+static bool
+on_sibling(struct imsg *msg, void *arg UNUSED)
+{
+	if (has_sibling || msg->fd == -1)
+		return false;
+	relay_open(msg->fd, &receive_relay_ops, on_rde_ended);
+	has_sibling = true;
+	msg->fd = -1;
+	return true;
+}
+
+static bool
+on_config(struct imsg *msg, void *arg UNUSED)
+{
+	return config_receive(&staged, msg);
+}
+
+static bool
+on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
+{
+	if (!has_sibling || staged == NULL)
+		return false;
+	if (stopping)
+		return true;
+	roster_configure(staged);
+	staged = NULL;
+	acceptor_commit();
+	channel_send(parent, MSG_CONFIG_APPLIED, 0, NULL, 0);
+	return true;
+}
+
+static bool
+on_listener(struct imsg *msg, void *arg UNUSED)
+{
+	if (msg->type == MSG_LISTENER)
+		acceptor_stage(msg->fd, roster_accept);
+	else if (msg->id != 0)
+		acceptor_stage(msg->fd, request_accept_restricted);
+	else
+		acceptor_stage(msg->fd, request_accept);
+	msg->fd = -1;
+	return true;
+}
+
+static bool
+on_interface(struct imsg *msg, void *arg UNUSED)
+{
+	roster_review();
+	return msg->type == MSG_INTERFACE ? links_update(msg) :
+					    links_remove(msg);
+}
+
+static bool
+on_shutdown(struct imsg *msg UNUSED, void *arg UNUSED)
+{
+	shut_down();
+	return true;
+}
+
+static void
+on_parent_ended(const char *error, void *arg UNUSED)
+{
+	exit_status |= error != NULL;
+	shut_down();
+}
+
+int
+session_main(void)
+{
+	static const struct handler handlers[] = {
+		{ MSG_SIBLING, on_sibling },
+		{ MSG_CONFIG, on_config },
+		{ MSG_CONFIG_COMMIT, on_commit },
+		{ MSG_VERBOSE, child_set_verbose },
+		{ MSG_LISTENER, on_listener },
+		{ MSG_CONTROL_LISTENER, on_listener },
+		{ MSG_SOCKET, conn_take_socket },
+		{ MSG_INTERFACE, on_interface },
+		{ MSG_INTERFACE_GONE, on_interface },
+		{ MSG_SHUTDOWN, on_shutdown },
+		{ 0 },
+	};
+	static const struct channel_ops ops = { .handlers = handlers,
+		.ended = on_parent_ended,
+		.drained = request_parent_drained,
+		.takes_fds = true };
+
+	parent = child_attach(&ops);
+	conn_init(parent);
+	request_init(parent);
+	loop_run();
+	return exit_status;
+}
