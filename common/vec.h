@@ -31,8 +31,8 @@
 	(free((v)->items), (v)->items = NULL, (v)->count = (v)->room = 0)
 
 /* Declares `p`, which points at each item in turn. */
-#define VEC_FOREACH(p, v)                           \
-	for (__typeof__((v)->items) p = (v)->items; \
+#define VEC_FOREACH(p, v)                             \
+	for (__typeof__(*(v)->items) *p = (v)->items; \
 	     p != NULL && p < (v)->items + (v)->count; p++)
 
 static inline void *

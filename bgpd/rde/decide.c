@@ -1,0 +1,327 @@
+/*
+ * The decision process works by elimination, as in RFC 4271 section 9.1.2.2:
+ * each step keeps the paths that it likes best. Comparing paths in pairs would
+ * let MED, which orders only some pairs, make the winner depend on arrival.
+ */
+#include "common/wire/aspath.h"
+#include "bgpd/rde/decide.h"
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/rde.h"
+
+struct candidate {
+	struct path *path;
+	const struct packed_route *route;
+	uint32_t arrival; /* its place in the entry */
+	uint64_t cost;	  /* at the present step */
+};
+
+struct field {
+	struct candidate *items;
+	size_t count, room;
+};
+
+struct step {
+	const char *name;
+	uint64_t (*cost)(const struct candidate *); /* the lowest wins */
+
+	/* Optional: only paths of the same league are compared. */
+	uint32_t (*league)(const struct candidate *);
+};
+
+static struct span
+part_of(const struct candidate *c, enum attr_part part)
+{
+	struct route r;
+
+	route_unpack(c->path->accepted, &r);
+	return r.attrs.part[part];
+}
+
+static uint64_t
+higher_weight(const struct candidate *c)
+{
+	return ~c->route->weight;
+}
+
+static uint64_t
+higher_localpref(const struct candidate *c)
+{
+	return ~c->route->localpref;
+}
+
+static uint64_t
+originated_here(const struct candidate *c)
+{
+	return !peer_is_local(c->path->peer);
+}
+
+static uint64_t
+shorter_path(const struct candidate *c)
+{
+	return c->route->hops;
+}
+
+static uint64_t
+lower_origin(const struct candidate *c)
+{
+	return c->route->origin;
+}
+
+/* A missing MED is 0. */
+static uint64_t
+lower_med(const struct candidate *c)
+{
+	return c->route->med;
+}
+
+static uint32_t
+neighboring_as(const struct candidate *c)
+{
+	if (rde.config->global.med_always)
+		return 0;
+	return aspath_neighbor(part_of(c, PART_AS_PATH));
+}
+
+static uint64_t
+external_first(const struct candidate *c)
+{
+	return !(c->route->flags & ROUTE_EXTERNAL);
+}
+
+static uint64_t
+nearer_nexthop(const struct candidate *c)
+{
+	return c->route->nexthop != 0 ? nexthop_at(c->route->nexthop)->metric :
+					0;
+}
+
+static uint64_t
+older(const struct candidate *c)
+{
+	const struct global_conf *conf = &rde.config->global;
+	bool applies = (c->route->flags & ROUTE_EXTERNAL) ||
+	    conf->decision_order == ORDER_OPENBGPD;
+
+	return conf->route_age && applies ? c->arrival : 0;
+}
+
+/* RFC 4456 section 9 puts the originator in the neighbor's place. */
+static uint64_t
+lower_router_id(const struct candidate *c)
+{
+	struct span originator = part_of(c, PART_ORIGINATOR_ID);
+
+	return originator.len > 0 ? load32(originator.data) :
+				    peers[c->path->peer]->session.bgpid;
+}
+
+static uint64_t
+shorter_cluster_list(const struct candidate *c)
+{
+	return part_of(c, PART_CLUSTER_LIST).len;
+}
+
+/* An address is too wide to be a cost: count the entry's lower ones. */
+static const struct entry *contested;
+
+static uint64_t
+lower_address(const struct candidate *c)
+{
+	const struct addr *address = &peers[c->path->peer]->session.remote;
+	uint64_t lower = 0;
+
+	PATH_FOREACH(p, contested)
+		lower += addr_compare(
+			     &peers[p->peer]->session.remote, address) < 0;
+	return lower << 32 | c->arrival;
+}
+
+/* clang-format off */
+static const struct step steps[STANDING_COUNT] = {
+	[BEST] =		{ .name = "best" },
+	[LOST_WEIGHT] =		{ "weight", .cost = higher_weight },
+	[LOST_LOCALPREF] =	{ "localpref", .cost = higher_localpref },
+	[LOST_LOCAL_ORIGIN] =	{ "locally originated", .cost = originated_here },
+	[LOST_AS_PATH] =	{ "AS path length", .cost = shorter_path },
+	[LOST_ORIGIN] =		{ "origin", .cost = lower_origin },
+	[LOST_MED] =		{ "MED", lower_med, neighboring_as },
+	[LOST_EXTERNAL] =	{ "eBGP over iBGP", .cost = external_first },
+	[LOST_IGP_METRIC] =	{ "IGP metric", .cost = nearer_nexthop },
+	[LOST_AGE] =		{ "route age", .cost = older },
+	[LOST_ROUTER_ID] =	{ "router id", .cost = lower_router_id },
+	[LOST_CLUSTER_LIST] =	{ "cluster list length",
+				  .cost = shorter_cluster_list },
+	[LOST_ADDRESS] =	{ "neighbor address", .cost = lower_address },
+	[OUT_NEXTHOP] =		{ .name = "next hop unreachable" },
+	[OUT_REPLACED] =	{ .name = "replaced by another network" },
+	[OUT_SESSION_DOWN] =	{ .name = "session down" },
+	[REFUSED_BY_FILTER] =	{ .name = "filter" },
+	[REFUSED_LOOP] =	{ .name = "loop" },
+	[REFUSED_NEIGHBOR_AS] =	{ .name = "enforce neighbor-as" },
+	[REFUSED_AS_SET] =	{ .name = "reject as-set" },
+};
+
+/*
+ * The last step always leaves one path. The standard order's ninth step,
+ * multipath, chooses nothing and so has no row.
+ */
+static const enum standing orders[][LOST_ADDRESS] = {
+	[ORDER_STANDARD] = {
+		LOST_WEIGHT, LOST_LOCALPREF, LOST_LOCAL_ORIGIN, LOST_AS_PATH,
+		LOST_ORIGIN, LOST_MED, LOST_EXTERNAL, LOST_IGP_METRIC,
+		LOST_AGE, LOST_ROUTER_ID, LOST_CLUSTER_LIST, LOST_ADDRESS },
+	[ORDER_OPENBGPD] = {
+		LOST_LOCALPREF, LOST_AS_PATH, LOST_ORIGIN, LOST_MED,
+		LOST_EXTERNAL, LOST_WEIGHT, LOST_AGE, LOST_ROUTER_ID,
+		LOST_CLUSTER_LIST, LOST_ADDRESS },
+};
+/* clang-format on */
+
+const char *
+standing_name(enum standing s)
+{
+	return steps[s].name;
+}
+
+static int
+compare_costs(const void *a, const void *b)
+{
+	const struct candidate *x = a, *y = b;
+
+	return (x->cost > y->cost) - (x->cost < y->cost);
+}
+
+/* Makes each cost relative to the lowest in its league. */
+static void
+level_leagues(struct field *f, const struct step *step)
+{
+	uint64_t lowest = 0;
+
+	VEC_FOREACH(c, f)
+		c->cost |= (uint64_t)step->league(c) << 32;
+	qsort(f->items, f->count, sizeof(*f->items), compare_costs);
+	VEC_FOREACH(c, f) {
+		if (c == f->items || c->cost >> 32 != lowest >> 32)
+			lowest = c->cost;
+		c->cost -= lowest;
+	}
+}
+
+static void
+take_step(struct field *f, enum standing lost, bool record)
+{
+	const struct step *step = &steps[lost];
+	uint64_t lowest = UINT64_MAX, highest = 0;
+	size_t kept = 0;
+
+	VEC_FOREACH(c, f) {
+		c->cost = step->cost(c);
+		lowest = MIN(lowest, c->cost);
+		highest = MAX(highest, c->cost);
+	}
+	if (lowest == highest)
+		return;
+	if (step->league != NULL) {
+		level_leagues(f, step);
+		lowest = 0;
+	}
+	VEC_FOREACH(c, f) {
+		if (c->cost == lowest)
+			f->items[kept++] = *c;
+		else if (record)
+			c->path->standing = lost;
+	}
+	f->count = kept;
+}
+
+static struct path *
+eliminate(struct field *f, bool record)
+{
+	const enum standing *step = orders[rde.config->global.decision_order];
+
+	while (f->count > 1)
+		take_step(f, *step++, record);
+	return f->count > 0 ? f->items[0].path : NULL;
+}
+
+static bool
+reachable(const struct packed_route *r, bool *waiting)
+{
+	struct nexthop *nh = nexthop_at(r->nexthop);
+
+	if (r->nexthop_mode == NEXTHOP_BLACKHOLE ||
+	    r->nexthop_mode == NEXTHOP_REJECT)
+		return true;
+	nh->consulted = true;
+	if (nh->reach < REACH_VALID) {
+		nexthop_ask(r->nexthop);
+		*waiting = true;
+	}
+	return nh->reach == REACH_VALID;
+}
+
+/* BEST for a path that may take part; otherwise why it may not. */
+static enum standing
+admit(const struct entry *e, const struct path *p, bool *waiting)
+{
+	if (peer_is_local(p->peer)) {
+		PATH_FOREACH(other, e)
+			if (other->peer > p->peer)
+				return OUT_REPLACED;
+		return BEST;
+	}
+	if (peers[p->peer]->down)
+		return OUT_SESSION_DOWN;
+	return reachable(route_at(p->accepted), waiting) ? BEST : OUT_NEXTHOP;
+}
+
+static void
+enter(struct field *f, struct path *p)
+{
+	VEC_PUSH(
+	    f, (struct candidate){ p, route_at(p->accepted), f->count, 0 });
+}
+
+uint32_t
+decide(struct entry *e, bool *waiting)
+{
+	static struct field field;
+	const struct path *best;
+
+	field.count = 0;
+	contested = e;
+	PATH_FOREACH(p, e)
+		if (p->accepted != 0 &&
+		    (p->standing = admit(e, p, waiting)) == BEST)
+			enter(&field, p);
+	best = eliminate(&field, true);
+	return best != NULL ? best->accepted : 0;
+}
+
+static struct field unranked;
+
+void
+ranking_begin(const struct entry *e)
+{
+	unranked.count = 0;
+	contested = e;
+	PATH_FOREACH(p, e)
+		if (standing_is_valid(p->standing))
+			enter(&unranked, p);
+}
+
+const struct path *
+ranking_next(void)
+{
+	static struct field field;
+	const struct path *best;
+
+	field.count = 0;
+	VEC_FOREACH(c, &unranked)
+		VEC_PUSH(&field, *c);
+	best = eliminate(&field, false);
+	for (size_t i = 0; i < unranked.count; i++)
+		if (unranked.items[i].path == best)
+			VEC_SWAP_OUT(&unranked, i);
+	return best;
+}

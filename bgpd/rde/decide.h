@@ -1,0 +1,53 @@
+/* The decision process: which path is best, and why each other one is not. */
+#pragma once
+
+#include "bgpd/rde/table.h"
+
+enum standing {
+	BEST,
+
+	/* It lost at this step. */
+	LOST_WEIGHT,
+	LOST_LOCALPREF,
+	LOST_LOCAL_ORIGIN,
+	LOST_AS_PATH,
+	LOST_ORIGIN,
+	LOST_MED,
+	LOST_EXTERNAL,
+	LOST_IGP_METRIC,
+	LOST_AGE,
+	LOST_ROUTER_ID,
+	LOST_CLUSTER_LIST,
+	LOST_ADDRESS,
+
+	/* It passed the filters, but took no part. */
+	OUT_NEXTHOP,
+	OUT_REPLACED,
+	OUT_SESSION_DOWN,
+
+	/* It was refused on import. */
+	REFUSED_BY_FILTER,
+	REFUSED_LOOP,
+	REFUSED_NEIGHBOR_AS,
+	REFUSED_AS_SET,
+
+	STANDING_COUNT
+};
+
+const char *standing_name(enum standing);
+
+static inline bool
+standing_is_valid(enum standing s)
+{
+	return s < OUT_NEXTHOP;
+}
+
+/*
+ * Gives every accepted path its standing, and returns the best one's route.
+ * Sets *waiting if the parent has yet to say whether a next hop is valid.
+ */
+uint32_t decide(struct entry *, bool *waiting);
+
+/* Hands out a decided entry's valid paths, best first. One at a time. */
+void ranking_begin(const struct entry *);
+const struct path *ranking_next(void);

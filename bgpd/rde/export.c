@@ -1,0 +1,304 @@
+/*
+ * For a marked entry the ledger has the old outcome and outcome_due() the new.
+ * Most members take the same step from one to the other, in the group's shared
+ * messages. Only the few that either outcome singles out are looked at one by
+ * one: the routes' sources, the ASes listed as exceptions, and a member that
+ * would be given its own address as the next hop.
+ */
+#include "bgpd/rde/export.h"
+#include "bgpd/rde/group.h"
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/outcome.h"
+
+struct step {
+	enum { STAY, ANNOUNCE, WITHDRAW } kind;
+	uint32_t route; /* to announce */
+	int gain;	/* in prefixes held */
+};
+
+struct special {
+	struct member *member;
+	struct step step;
+	struct bundle *bundle; /* if it needs a message of its own */
+};
+
+/* How the group gets from one outcome to another; it serves many prefixes. */
+struct change {
+	uint32_t from, to;
+	bool resend;
+	uint64_t prefixes; /* that have taken it and are not yet counted */
+	struct step step;
+	struct bundle *bundle; /* NULL if nobody takes the shared step */
+	VEC(struct special) specials;
+	struct member_list skipped;
+};
+
+struct slice_state {
+	struct group *group;
+	struct change change;
+	struct member_list personal; /* the members that have a packer */
+	uint64_t announced, withdrawn;
+	bool full;
+};
+
+static bool
+same_nexthop(
+    const struct profile *p, const struct side *side, uint32_t a, uint32_t b)
+{
+	struct routes x, y;
+
+	outbound_nexthop(p, side, a, &x);
+	outbound_nexthop(p, side, b, &y);
+	return addr_equal(&x.nexthop, &y.nexthop);
+}
+
+/* Could the member, or with NULL any member, tell the two routes apart? */
+static bool
+differ(const struct group *g, const struct member *m, uint32_t a, uint32_t b)
+{
+	if (a == b)
+		return false;
+	if (m != NULL) {
+		struct side side = outbound_side(
+		    m->peer, g->profile.table->family);
+
+		if (!same_nexthop(&g->profile, &side, a, b))
+			return true;
+	} else {
+		VEC_FOREACH(o, &g->packer.outlets)
+			if (!same_nexthop(&g->profile, &o->side, a, b))
+				return true;
+	}
+	return !outbound_alike(&g->profile, a, b);
+}
+
+static struct step
+step_between(const struct slice_state *s, const struct member *m, uint32_t had,
+    uint32_t due)
+{
+	struct step step = { STAY, 0, (due != 0) - (had != 0) };
+
+	if (due == 0) {
+		step.kind = had != 0 ? WITHDRAW : STAY;
+	} else if (had == 0 || s->change.resend ||
+	    differ(s->group, m, had, due)) {
+		step.kind = ANNOUNCE;
+		step.route = due;
+	}
+	return step;
+}
+
+static void
+single_out(struct slice_state *s, struct peer *peer)
+{
+	struct member *m;
+
+	if (peer == NULL)
+		return;
+	m = &peer->members[s->group->profile.table->family->id];
+	if (m->group != s->group)
+		return;
+	VEC_FOREACH(special, &s->change.specials)
+		if (special->member == m)
+			return;
+	VEC_PUSH(&s->change.specials, (struct special){ .member = m });
+}
+
+static uint16_t
+nexthop_owner(uint32_t route)
+{
+	uint32_t nexthop = route_at(route)->nexthop;
+
+	return nexthop != 0 ? nexthop_at(nexthop)->owner : 0;
+}
+
+static void
+find_specials(struct slice_state *s, const struct outcome *o)
+{
+	if (o->usual != 0) {
+		single_out(s, peers[route_at(o->usual)->source]);
+		single_out(s, peers[nexthop_owner(o->usual)]);
+	}
+	for (size_t i = 0; i < o->count; i++)
+		for (struct peer *p = peer_first_of_as(o->exceptions[i].as);
+		     p != NULL; p = peers[p->next_of_as])
+			single_out(s, p);
+}
+
+static struct bundle *
+personal_bundle(struct slice_state *s, struct member *m, uint32_t route)
+{
+	static const struct member_list nobody;
+
+	if (m->personal == NULL) {
+		m->personal = xcalloc(1, sizeof(*m->personal));
+		m->personal->profile = &s->group->profile;
+		packer_add_only(m->personal, m);
+		VEC_PUSH(&s->personal, m);
+	}
+	return packer_aim(m->personal, route, &nobody);
+}
+
+static bool
+can_share(const struct step *shared, const struct special *special)
+{
+	const struct step *own = &special->step;
+
+	return own->kind == shared->kind && own->route == shared->route &&
+	    (own->route == 0 ||
+		nexthop_owner(own->route) != special->member->peer->id);
+}
+
+/* Adds the prefixes that took the present change to the counters. */
+static void
+count_change(struct slice_state *s)
+{
+	struct change *c = &s->change;
+	int64_t n = (int64_t)c->prefixes;
+	bool announces = c->step.kind == ANNOUNCE,
+	     withdraws = c->step.kind == WITHDRAW;
+
+	s->group->sent += n * c->step.gain;
+	s->announced += n * announces;
+	s->withdrawn += n * withdraws;
+	VEC_FOREACH(special, &c->specials) {
+		struct route_stats *stats = &special->member->peer->stats;
+		const struct step *own = &special->step;
+
+		special->member->sent_offset += n * (own->gain - c->step.gain);
+		stats->updates_out += n * ((own->kind == ANNOUNCE) - announces);
+		stats->withdraws_out += n *
+		    ((own->kind == WITHDRAW) - withdraws);
+	}
+	c->prefixes = 0;
+	c->specials.count = c->skipped.count = 0;
+}
+
+static void
+begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
+{
+	struct outcome had = outcome_open(from), due = outcome_open(to);
+	struct change *c = &s->change;
+
+	count_change(s);
+	c->from = from;
+	c->to = to;
+	c->resend = resend;
+	c->step = step_between(s, NULL, had.usual, due.usual);
+
+	find_specials(s, &had);
+	find_specials(s, &due);
+	VEC_FOREACH(special, &c->specials) {
+		struct member *m = special->member;
+
+		special->step = step_between(s, m, outcome_for(&had, m->peer),
+		    outcome_for(&due, m->peer));
+		if (can_share(&c->step, special))
+			continue;
+		VEC_PUSH(&c->skipped, m);
+		if (special->step.kind != STAY)
+			special->bundle = personal_bundle(
+			    s, m, special->step.route);
+	}
+
+	c->bundle = NULL;
+	if (c->step.kind != STAY && c->skipped.count < s->group->members.count)
+		c->bundle = packer_aim(
+		    &s->group->packer, c->step.route, &c->skipped);
+}
+
+static void
+export_entry(struct slice_state *s, uint32_t id)
+{
+	struct group *g = s->group;
+	struct change *c = &s->change;
+	uint32_t from = ledger_get(&g->ledger, id);
+	uint32_t to = outcome_due(&g->profile, id);
+	bool resend = marks_clear(&g->resend, id);
+	const uint8_t *key = entry_at(g->profile.table, id)->key;
+
+	if (from == to && (to == 0 || !resend))
+		return;
+	if (c->prefixes == 0 || from != c->from || to != c->to ||
+	    resend != c->resend)
+		begin_change(s, from, to, resend);
+	c->prefixes++;
+
+	if (c->bundle != NULL)
+		packer_put(&g->packer, c->bundle, key);
+	VEC_FOREACH(special, &c->specials) {
+		if (special->bundle == NULL)
+			continue;
+		packer_put(special->member->personal, special->bundle, key);
+		s->full |= special->member->personal->full;
+	}
+	ledger_set(&g->ledger, id, to);
+}
+
+static void
+finish_slice(struct slice_state *s)
+{
+	struct group *g = s->group;
+
+	count_change(s);
+	outcome_rest();
+
+	/* A session that is stopped here is not sent what would be too much. */
+	VEC_FOREACH(m, &g->members) {
+		struct peer *peer = (*m)->peer;
+
+		peer->stats.updates_out += s->announced;
+		peer->stats.withdraws_out += s->withdrawn;
+		peer_report(peer);
+		if (peer->conf.max_prefix_out != 0 &&
+		    peer_sent(peer) > peer->conf.max_prefix_out)
+			peer_stop_at_limit(
+			    peer, g->profile.table->family, OUTBOUND);
+	}
+	packer_send(&g->packer);
+	VEC_FOREACH(m, &s->personal) {
+		packer_send((*m)->personal);
+		packer_clear((*m)->personal);
+		free((*m)->personal);
+		(*m)->personal = NULL;
+	}
+	VEC_FREE(&s->personal);
+	VEC_FREE(&s->change.specials);
+	VEC_FREE(&s->change.skipped);
+}
+
+/*
+ * A slice stays within one round of the plan, so it meets no entry twice, and
+ * the ledger holds every route that it packs until the packers have sent it.
+ */
+static void
+export_slice(struct group *g)
+{
+	struct slice_state s = { .group = g };
+	uint32_t id;
+
+	plan_fill(&g->plan, g->profile.table, &g->watcher.dirty);
+	while ((id = plan_next(&g->plan)) != 0) {
+		marks_clear(&g->watcher.dirty, id);
+		export_entry(&s, id);
+		if (s.full || g->packer.full || task_should_yield())
+			break;
+	}
+	finish_slice(&s);
+}
+
+bool
+export_run(void *arg)
+{
+	struct group *g = arg;
+
+	if (g->watcher.dirty.count > 0) {
+		if (!group_may_send(g))
+			return false;
+		export_slice(g);
+	}
+	if (g->watcher.dirty.count > 0)
+		return true;
+	group_settle(g);
+	return false;
+}

@@ -1,0 +1,69 @@
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/run.h"
+
+static bool
+clause_matches(struct run *run, const struct clause *c)
+{
+	for (size_t i = 0; i < c->test_count; i++)
+		if (!run_test(run, &c->tests[i]))
+			return false;
+	return true;
+}
+
+static void
+run_actions(struct run *run, const struct action *actions, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		run_action(run, &actions[i]);
+}
+
+static uint32_t
+finish(struct run *run, uint32_t input, bool allowed)
+{
+	uint32_t result = 0;
+
+	if (allowed)
+		result = run->changed ? route_intern(&run->route) :
+					route_hold(input);
+	nexthop_release(run->held_nexthop);
+	return result;
+}
+
+uint32_t
+filter_run(const struct program *program, const struct subject *subject,
+    uint32_t route, const struct prefix *prefix, struct trace *trace)
+{
+	bool allowed = program->allows;
+	struct run run;
+
+	if (program->count == 0)
+		return allowed ? route_hold(route) : 0;
+
+	run = (struct run){ program->config, subject, prefix, .trace = trace };
+	route_unpack(route, &run.route);
+	trace->config = program->config;
+	trace->origin_as = filter_origin_as(program->config, &run.route);
+	for (size_t i = 0; i < program->count; i++) {
+		const struct clause *c = program->clauses[i];
+
+		if (!clause_matches(&run, c))
+			continue;
+		run_actions(&run, clause_actions(c), c->action_count);
+		if (c->verdict != RULE_MATCH)
+			allowed = c->verdict == RULE_ALLOW;
+		if (c->quick)
+			break;
+	}
+	return finish(&run, route, allowed);
+}
+
+uint32_t
+filter_apply(const struct action *actions, size_t count,
+    const struct subject *subject, uint32_t route, const struct prefix *prefix)
+{
+	struct run run = { .subject = subject, .prefix = prefix };
+
+	route_unpack(route, &run.route);
+	run_actions(&run, actions, count);
+	return finish(&run, route, true);
+}

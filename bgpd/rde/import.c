@@ -1,0 +1,352 @@
+#include "common/wire/aspath.h"
+#include "common/wire/update.h"
+#include "bgpd/rde/decide.h"
+#include "bgpd/rde/import.h"
+#include "bgpd/rde/memo.h"
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/rde.h"
+
+/* Keys are hashed a batch ahead, so that their cache misses overlap. */
+#define BATCH_KEYS    16
+#define LOGGED_OCTETS 1024
+
+struct batch {
+	size_t count;
+	uint32_t hashes[BATCH_KEYS];
+	uint8_t keys[BATCH_KEYS][KEY_MAX];
+};
+
+static struct memo memo = { .release = route_release };
+static enum standing refusal; /* of the memo's route, if its result is 0 */
+
+/* The checks that come before the filters. BEST means that it passed. */
+static enum standing
+screen(const struct peer *peer, const struct attrs *a)
+{
+	struct span path = a->part[PART_AS_PATH];
+	struct span originator = a->part[PART_ORIGINATOR_ID];
+
+	if (peer->ebgp && peer->conf.enforce_neighbor_as &&
+	    aspath_neighbor(path) != peer->session.remote_as)
+		return REFUSED_NEIGHBOR_AS;
+	if (peer->conf.reject_as_set && aspath_has_segment(path, AS_SET))
+		return REFUSED_AS_SET;
+	if (peer->conf.enforce_local_as &&
+	    aspath_contains(path, peer->session.local_as))
+		return REFUSED_LOOP;
+	if (originator.len > 0 &&
+	    load32(originator.data) == rde.config->global.router_id)
+		return REFUSED_LOOP; /* RFC 4456 section 8 */
+	return BEST;
+}
+
+static uint32_t
+override_as(const struct peer *peer, struct route *r)
+{
+	static struct buf path;
+
+	path.len = 0;
+	aspath_replace(&path, r->attrs.part[PART_AS_PATH],
+	    peer->session.remote_as, peer->session.local_as);
+	r->attrs.part[PART_AS_PATH] = buf_span(&path);
+	return route_intern(r);
+}
+
+static uint32_t
+judge(const struct peer *peer, uint32_t received, const struct prefix *prefix)
+{
+	struct subject subject = { peer->session.remote_as,
+		peer->session.local_as, NULL };
+	struct trace trace = { 0 };
+	uint32_t accepted = 0;
+	struct route r;
+
+	route_unpack(received, &r);
+	if ((refusal = screen(peer, &r.attrs)) == BEST) {
+		uint32_t input = peer->conf.as_override ?
+		    override_as(peer, &r) :
+		    route_hold(received);
+
+		accepted = filter_run(
+		    peer->import, &subject, input, prefix, &trace);
+		route_release(input);
+		refusal = REFUSED_BY_FILTER;
+	}
+	memo_add(&memo, received, &trace, accepted);
+	return accepted;
+}
+
+static void
+filter_path(const struct table *t, const struct entry *e, struct path *p)
+{
+	struct prefix prefix = key_to_prefix(t->family, e->key);
+	uint32_t accepted;
+
+	if (!memo_find(&memo, p->received, &prefix, &accepted))
+		accepted = judge(peers[p->peer], p->received, &prefix);
+	table_accept_path(p, accepted);
+	if (accepted == 0)
+		p->standing = refusal;
+}
+
+void
+import_again(struct table *t, uint32_t id)
+{
+	struct entry *e = entry_at(t, id);
+
+	PATH_FOREACH(p, e) {
+		if (peers[p->peer]->import == NULL)
+			continue; /* our own, or on its way out */
+		filter_path(t, e, p);
+		peer_report(peers[p->peer]);
+	}
+	table_decide(t, id);
+}
+
+void
+import_rest(void)
+{
+	memo_clear(&memo);
+}
+
+static bool
+next_batch(const struct table *t, struct cursor *nlri, struct batch *b)
+{
+	for (b->count = 0; b->count < BATCH_KEYS && nlri->left > 0 &&
+	     t->family->get(nlri, b->keys[b->count]);
+	     b->count++) {
+		b->hashes[b->count] = table_hash(t, b->keys[b->count]);
+		index_prefetch(&t->index, b->hashes[b->count]);
+	}
+	return b->count > 0;
+}
+
+static void
+withdraw(struct peer *peer, const struct routes *routes)
+{
+	struct table *t = &tables[routes->family->id];
+	struct cursor nlri = cursor_on(routes->nlri);
+	struct batch b;
+
+	while (next_batch(t, &nlri, &b)) {
+		peer->stats.withdraws_in += b.count;
+		for (size_t i = 0; i < b.count; i++) {
+			uint32_t id = table_find(t, b.keys[i], b.hashes[i]);
+
+			if (id == 0 ||
+			    table_path(entry_at(t, id), peer->id) == NULL)
+				continue;
+			table_drop_path(entry_at(t, id), peer->id);
+			table_decide(t, id);
+		}
+	}
+}
+
+static void
+announce_one(struct peer *peer, struct table *t, const uint8_t *key,
+    uint32_t hash, uint32_t received)
+{
+	bool at_limit = peer->conf.max_prefix != 0 &&
+	    peer->stats.received >= peer->conf.max_prefix;
+	uint32_t id = at_limit ? table_find(t, key, hash) :
+				 table_enter(t, key, hash);
+	struct path *p = id != 0 ? table_path(entry_at(t, id), peer->id) : NULL;
+
+	if (p == NULL && at_limit) {
+		peer_stop_at_limit(peer, t->family, INBOUND);
+	} else if (p != NULL && p->received == received) {
+		table_refresh_path(p);
+	} else {
+		p = table_put_path(entry_at(t, id), peer, received);
+		filter_path(t, entry_at(t, id), p);
+		table_decide(t, id);
+	}
+}
+
+/*
+ * Of a global and a link-local next hop the global one is used, unless it is
+ * missing or the session itself runs on link-local addresses (RFC 2545).
+ */
+static struct addr
+choose_nexthop(const struct peer *peer, const struct routes *routes)
+{
+	struct addr nexthop = routes->nexthop;
+
+	if (addr_is_link_local(&routes->link_local) &&
+	    (addr_is_zero(&nexthop) ||
+		addr_is_link_local(&peer->session.remote)))
+		nexthop = routes->link_local;
+	if (addr_is_link_local(&nexthop))
+		nexthop.scope = peer->session.ifindex;
+	return nexthop;
+}
+
+static uint32_t
+intern_received(const struct peer *peer, const struct attrs *attrs,
+    const struct routes *routes)
+{
+	struct addr nexthop = choose_nexthop(peer, routes);
+	struct route r = { .attrs = *attrs,
+		.nexthop = nexthop_intern(&nexthop),
+		.source = peer->id,
+		.flags = peer->ebgp ? ROUTE_EXTERNAL : ROUTE_INTERNAL };
+	uint32_t id;
+
+	if (!(attrs->has & ATTRS_LOCAL_PREF))
+		r.attrs.localpref = DEFAULT_LOCAL_PREF;
+	id = route_intern(&r);
+	nexthop_release(r.nexthop);
+	return id;
+}
+
+/* Says that the neighbor's AS path is not acceptable, as far as it is not. */
+static void
+complain_of_path(struct peer *peer, const struct attrs *attrs)
+{
+	const char *problem;
+
+	switch (screen(peer, attrs)) {
+	case REFUSED_NEIGHBOR_AS:
+		problem = "does not begin with their AS (enforce neighbor-as)";
+		break;
+	case REFUSED_AS_SET:
+		problem = "has an AS_SET (reject as-set)";
+		break;
+	default:
+		return;
+	}
+	if (peer->conf.strict_errors)
+		peer_stop(peer,
+		    (struct msg_stop){ ERR_UPDATE, .subcode = UPDATE_AS_PATH },
+		    (struct span){ 0 }, "their AS path %s", problem);
+	else
+		peer_warn(peer, "routes refused: their AS path %s", problem);
+}
+
+static void
+announce(
+    struct peer *peer, const struct attrs *attrs, const struct routes *routes)
+{
+	struct table *t = &tables[routes->family->id];
+	struct cursor nlri = cursor_on(routes->nlri);
+	uint32_t received = 0;
+	struct batch b;
+
+	next_batch(t, &nlri, &b);
+	if (routes->nexthop.af == t->family->af)
+		received = intern_received(peer, attrs, routes);
+	if (received == 0) {
+		peer->stats.malformed++;
+		peer_warn(peer, "routes treated as withdrawn: %s",
+		    routes->nexthop.af == t->family->af ?
+			"their AS path is too long to keep" :
+			"their next hop is of another address family");
+		withdraw(peer, routes);
+		return;
+	}
+	do {
+		peer->stats.updates_in += b.count;
+		for (size_t i = 0; i < b.count && !peer->stopped; i++)
+			announce_one(peer, t, b.keys[i], b.hashes[i], received);
+	} while (next_batch(t, &nlri, &b));
+
+	if (memo.route == received && refusal > REFUSED_LOOP)
+		complain_of_path(peer, attrs);
+	route_release(received);
+}
+
+/* RFC 7606 section 6 asks for the whole message in the log. */
+static void
+report_fault(
+    struct peer *peer, const struct update_fault *fault, struct span body)
+{
+	static const char *const remedies[] = {
+		[VERDICT_DISCARD] = "attribute discarded",
+		[VERDICT_WITHDRAW] = "routes treated as withdrawn",
+		[VERDICT_RESET] = "session reset",
+	};
+	static const char digits[] = "0123456789abcdef";
+	char hex[2 * LOGGED_OCTETS + 1], *at = hex;
+	struct buf what = { 0 };
+
+	if (attribute_name(fault->type) != NULL)
+		buf_printf(&what, "%s ", attribute_name(fault->type));
+	else if (fault->data.len > 0 || fault->type != 0)
+		buf_printf(&what, "attribute %u ", fault->type);
+	buf_printf(&what, "%s", fault->problem);
+	for (size_t i = 0; i < MIN(body.len, LOGGED_OCTETS); i++) {
+		*at++ = digits[body.data[i] >> 4];
+		*at++ = digits[body.data[i] & 0xf];
+	}
+	*at = '\0';
+
+	peer_warn(peer, "bad UPDATE, %s: %s: %s%s", remedies[fault->verdict],
+	    buf_string(&what), hex, body.len > LOGGED_OCTETS ? "..." : "");
+	if (fault->verdict == VERDICT_RESET)
+		peer_stop(peer,
+		    (struct msg_stop){ ERR_UPDATE, .subcode = fault->subcode },
+		    fault->data, "bad UPDATE: %s", buf_string(&what));
+	else
+		peer->stats.malformed++;
+	buf_free(&what);
+}
+
+/* Are there routes here, of a family that this session carries? */
+static bool
+wanted(struct peer *peer, const struct routes *r)
+{
+	if (r->nlri.len == 0 || peer->stopped)
+		return false;
+	if (r->family != NULL &&
+	    (peer->session.families & FAMILY_BIT(r->family->id)))
+		return true;
+	peer->stats.wrong_family++;
+	if (peer->conf.strict_errors)
+		peer_stop(peer,
+		    (struct msg_stop){
+			ERR_UPDATE, .subcode = UPDATE_OPTIONAL_ATTRIBUTE },
+		    (struct span){ 0 },
+		    "they sent routes of AFI %u, SAFI %u, which was not negotiated",
+		    r->afi, r->safi);
+	else
+		peer_warn(peer,
+		    "routes dropped: AFI %u, SAFI %u was not negotiated",
+		    r->afi, r->safi);
+	return false;
+}
+
+/* RFC 4724 section 2. */
+static bool
+is_end_of_rib(const struct update *u, struct span body)
+{
+	const struct routes *r = &u->withdrawn[IN_ATTRIBUTE];
+
+	return body.len == 4 ||
+	    (body.len <= 11 && r->afi != 0 && r->nlri.len == 0);
+}
+
+void
+import_update(struct peer *peer, struct span body)
+{
+	static struct update u;
+	struct dialect dialect = { peer->session.as4, peer->ebgp,
+		peer->conf.strict_errors };
+	enum verdict verdict = update_decode(&u, body, &dialect);
+
+	if (verdict != VERDICT_OK)
+		report_fault(peer, &u.fault, body);
+	else if (is_end_of_rib(&u, body))
+		peer->stats.ends_of_rib_in++;
+
+	for (size_t i = 0; i < ROUTE_PLACES; i++)
+		if (wanted(peer, &u.withdrawn[i]))
+			withdraw(peer, &u.withdrawn[i]);
+	for (size_t i = 0; i < ROUTE_PLACES; i++) {
+		if (!wanted(peer, &u.announced[i]))
+			continue;
+		if (verdict == VERDICT_WITHDRAW)
+			withdraw(peer, &u.announced[i]);
+		else
+			announce(peer, &u.attrs, &u.announced[i]);
+	}
+}

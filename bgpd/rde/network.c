@@ -1,0 +1,309 @@
+#include "common/wire/aspath.h"
+#include "common/wire/update.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/filter.h"
+#include "bgpd/rde/network.h"
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/reload.h"
+#include "bgpd/rde/sweep.h"
+
+static bool announce_configured(void *);
+
+static struct task configured_task = { .run = announce_configured };
+static struct {
+	size_t network, set_entry; /* the next to announce */
+	bool configured, kernel;   /* each is still to be finished */
+} due;
+
+static struct table *
+table_for(const struct prefix *prefix)
+{
+	return &tables[family_unicast(prefix->af)->id];
+}
+
+static struct path *
+find(const struct prefix *prefix, uint16_t source)
+{
+	const struct table *t = table_for(prefix);
+	uint32_t id = table_find_prefix(t, prefix);
+
+	return id != 0 ? table_path(entry_at(t, id), source) : NULL;
+}
+
+static void
+withdraw(const struct prefix *prefix, uint16_t source)
+{
+	struct table *t = table_for(prefix);
+	uint32_t id = table_find_prefix(t, prefix);
+
+	if (find(prefix, source) != NULL) {
+		table_drop_path(entry_at(t, id), source);
+		table_decide(t, id);
+	}
+}
+
+/* Networks do not pass the import filters; their own actions stand for them. */
+static void
+announce(const struct prefix *prefix, const struct route *base,
+    const struct action *actions, size_t count)
+{
+	uint32_t as = rde.config->global.as;
+	uint32_t plain = route_intern(base), route = 0, id;
+	struct table *t = table_for(prefix);
+	struct path *p = find(prefix, base->source);
+	uint8_t key[KEY_MAX];
+
+	if (plain != 0)
+		route = filter_apply(actions, count,
+		    &(struct subject){ as, as, NULL }, plain, prefix);
+	if (route == 0) {
+		log_warn("network %s: its attributes are too long",
+		    PREFIX_TEXT(prefix));
+	} else if (p != NULL && p->received == route) {
+		table_refresh_path(p);
+	} else {
+		key_from_prefix(prefix, key);
+		id = table_enter(t, key, table_hash(t, key));
+		p = table_put_path(entry_at(t, id), peers[base->source], route);
+		table_accept_path(p, route);
+		table_decide(t, id);
+	}
+	route_release(route);
+	route_release(plain);
+}
+
+static void
+announce_statement(
+    const struct prefix *prefix, uint16_t source, const struct network_conf *n)
+{
+	struct route base = { .attrs.localpref = DEFAULT_LOCAL_PREF,
+		.source = source };
+
+	announce(prefix, &base,
+	    n->actions.count > 0 ?
+		&rde.config->actions.items[n->actions.first] :
+		NULL,
+	    n->actions.count);
+}
+
+/* The next of the configuration's fixed prefixes, or NULL. */
+static const struct prefix *
+next_configured(const struct network_conf **n)
+{
+	const struct config *config = rde.config;
+
+	for (; due.network < config->networks.count;
+	     due.network++, due.set_entry = 0) {
+		struct slice items;
+
+		*n = &config->networks.items[due.network];
+		if ((*n)->kind == NETWORK_PREFIX && due.set_entry++ == 0)
+			return &(*n)->prefix;
+		if ((*n)->kind != NETWORK_PREFIX_SET)
+			continue;
+		items = config->sets.items[(*n)->value].items;
+		if (due.set_entry < items.count)
+			return &config->set_entries
+				    .items[items.first + due.set_entry++]
+				    .prefix;
+	}
+	return NULL;
+}
+
+static bool
+announce_configured(void *arg UNUSED)
+{
+	const struct network_conf *n;
+	const struct prefix *prefix;
+
+	while ((prefix = next_configured(&n)) != NULL) {
+		const struct path *p = find(prefix, PEER_CONFIG);
+
+		/* Of two statements for one prefix, the first stands. */
+		if (p == NULL || p->epoch != peers[PEER_CONFIG]->epoch)
+			announce_statement(prefix, PEER_CONFIG, n);
+		if (task_should_yield())
+			return true;
+	}
+	due.configured = false;
+	peer_purge(peers[PEER_CONFIG]);
+	reload_progress();
+	return false;
+}
+
+void
+network_configure(void)
+{
+	peer_new_epoch(peers[PEER_CONFIG]);
+	peer_new_epoch(peers[PEER_KERNEL]);
+	peers[PEER_CONFIG]->purging = peers[PEER_KERNEL]->purging = false;
+	due.network = due.set_entry = 0;
+	due.configured = due.kernel = true;
+	task_wake(&configured_task);
+}
+
+bool
+network_is_settled(void)
+{
+	return !due.configured && !due.kernel &&
+	    peers[PEER_CONFIG]->stale == 0 && peers[PEER_KERNEL]->stale == 0;
+}
+
+bool
+network_on_kernel(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_network n;
+
+	while (msg->body.left > 0) {
+		if (!get_bytes(&msg->body, &n, sizeof(n)) ||
+		    !prefix_valid(&n.prefix))
+			return false;
+		if (n.network == NETWORK_GONE)
+			withdraw(&n.prefix, PEER_KERNEL);
+		else if (n.network < rde.config->networks.count)
+			announce_statement(&n.prefix, PEER_KERNEL,
+			    &rde.config->networks.items[n.network]);
+		else
+			return false;
+	}
+	return true;
+}
+
+bool
+network_on_kernel_end(struct imsg *msg UNUSED, void *arg UNUSED)
+{
+	due.kernel = false;
+	peer_purge(peers[PEER_KERNEL]);
+	reload_progress();
+	return true;
+}
+
+/* A stream of routes from bgpctl. */
+struct intake {
+	bool deletes;
+	struct update decoded;
+	size_t refused;
+	char first_refusal[160];
+};
+
+/* Returns what is wrong with the route, or NULL. */
+static const char *
+add_dynamic(struct intake *in, const struct ctl_route *c, struct span attrs)
+{
+	struct action prepend = { ACTION_PREPEND_SELF,
+		.number = c->prepend_self };
+	struct route r = { .weight = c->weight, .source = PEER_BGPCTL };
+	struct span path;
+
+	if (update_decode_attrs(&in->decoded, attrs, true) > VERDICT_DISCARD)
+		return "its attributes are malformed";
+	r.attrs = in->decoded.attrs;
+	path = r.attrs.part[PART_AS_PATH];
+	if (aspath_has_segment(path, AS_CONFED_SEQUENCE) ||
+	    aspath_has_segment(path, AS_CONFED_SET))
+		return "its AS path has a confederation segment";
+	if (c->nexthop.af != AF_UNSPEC &&
+	    (c->nexthop.af != c->prefix.af || !addr_valid(&c->nexthop) ||
+		!addr_is_host(&c->nexthop)))
+		return "its next hop is no host's address of its family";
+
+	if (!(r.attrs.has & ATTRS_LOCAL_PREF))
+		r.attrs.localpref = DEFAULT_LOCAL_PREF;
+	r.attrs.part[PART_ORIGINATOR_ID] = r.attrs.part[PART_CLUSTER_LIST] =
+	    (struct span){ 0 };
+	if (c->nexthop.af != AF_UNSPEC)
+		r.nexthop = nexthop_intern(&c->nexthop);
+	announce(&c->prefix, &r, &prepend, c->prepend_self > 0);
+	nexthop_release(r.nexthop);
+	return NULL;
+}
+
+static const char *
+delete_any(const struct prefix *prefix)
+{
+	bool found = false;
+
+	for (unsigned int source = PEER_KERNEL; source < PEER_ID_END;
+	     source++) {
+		found |= find(prefix, source) != NULL;
+		withdraw(prefix, source);
+	}
+	return found ? NULL : "it is not announced";
+}
+
+static bool
+take_route(struct client *client, struct imsg *msg, void *state)
+{
+	struct intake *in = state;
+	struct ctl_route c;
+	const char *problem;
+
+	if (msg->type == CTL_ROUTES_END) {
+		if (in->refused == 0)
+			client_done(client);
+		else if (in->refused == 1)
+			client_fail(client, "%s", in->first_refusal);
+		else
+			client_fail(client, "%s; %zu more were refused",
+			    in->first_refusal, in->refused - 1);
+		return true;
+	}
+	if (!get_bytes(&msg->body, &c, sizeof(c)) || !prefix_valid(&c.prefix))
+		return false;
+	problem = in->deletes ? delete_any(&c.prefix) :
+				add_dynamic(in, &c, cursor_rest(&msg->body));
+	if (problem != NULL && in->refused++ == 0)
+		snprintf(in->first_refusal, sizeof(in->first_refusal), "%s: %s",
+		    PREFIX_TEXT(&c.prefix), problem);
+	return true;
+}
+
+static void
+end_intake(void *state)
+{
+	struct intake *in = state;
+
+	update_free(&in->decoded);
+	free(in);
+}
+
+static void
+begin_intake(struct client *client, bool deletes)
+{
+	static const struct client_job job = { .receive = take_route,
+		.release = end_intake };
+	struct intake *in = xcalloc(1, sizeof(*in));
+
+	in->deletes = deletes;
+	client_start(client, &job, in);
+	channel_send(client_channel(client), CTL_READY, 0, NULL, 0);
+}
+
+void
+network_add(struct client *client, const struct ctl_request *request UNUSED)
+{
+	begin_intake(client, false);
+}
+
+void
+network_delete(struct client *client, const struct ctl_request *request UNUSED)
+{
+	begin_intake(client, true);
+}
+
+static bool
+flush_goes_on(struct client *client UNUSED, void *state UNUSED)
+{
+	return peers[PEER_BGPCTL]->stale > 0 && sweep_is_busy(CHORE_PURGE);
+}
+
+void
+network_flush(struct client *client, const struct ctl_request *request UNUSED)
+{
+	static const struct client_job job = { .more = flush_goes_on };
+
+	peer_new_epoch(peers[PEER_BGPCTL]);
+	peer_purge(peers[PEER_BGPCTL]);
+	client_start(client, &job, NULL);
+}

@@ -1,0 +1,90 @@
+#include "common/hash.h"
+#include "common/index.h"
+#include "common/log.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/sweep.h"
+
+struct slab nexthops;
+static struct index by_address;
+
+uint32_t
+nexthop_intern(const struct addr *addr)
+{
+	static uint32_t last; /* a neighbor's UPDATEs mostly repeat it */
+	struct probe probe;
+	uint32_t id;
+
+	if (last != 0 && addr_equal(&nexthop_at(last)->addr, addr))
+		return nexthop_hold(last);
+	probe = index_probe(&by_address, hash_bytes(addr, sizeof(*addr)));
+	while ((id = index_next(&probe)) != 0)
+		if (addr_equal(&nexthop_at(id)->addr, addr))
+			return nexthop_hold(last = id);
+
+	if (nexthops.size == 0)
+		slab_init(&nexthops, sizeof(struct nexthop));
+	id = slab_alloc(&nexthops);
+	nexthop_at(id)->addr = *addr;
+	index_insert(&by_address, probe.hash, id);
+	return nexthop_hold(last = id);
+}
+
+uint32_t
+nexthop_hold(uint32_t id)
+{
+	if (id != 0)
+		nexthop_at(id)->refs++;
+	return id;
+}
+
+void
+nexthop_release(uint32_t id)
+{
+	struct nexthop *nh;
+
+	if (id == 0 || --(nh = nexthop_at(id))->refs > 0)
+		return;
+	if (nh->reach != REACH_UNASKED)
+		channel_send(rde.parent, MSG_NEXTHOP_DELETE, id, NULL, 0);
+	index_remove(&by_address, hash_bytes(&nh->addr, sizeof(nh->addr)), id);
+	slab_free(&nexthops, id);
+}
+
+void
+nexthop_ask(uint32_t id)
+{
+	struct nexthop *nh = nexthop_at(id);
+
+	if (nh->reach != REACH_UNASKED)
+		return;
+	nh->reach = REACH_ASKED;
+	channel_send(
+	    rde.parent, MSG_NEXTHOP_ADD, id, &nh->addr, sizeof(nh->addr));
+}
+
+bool
+nexthop_on_state(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_nexthop_state state;
+	struct nexthop *nh;
+	enum reach reach;
+
+	if (!IMSG_GET(msg, &state) || msg->id == 0 || msg->id >= nexthops.end)
+		return false;
+	nh = nexthop_at(msg->id);
+	if (nh->reach == REACH_UNASKED || !addr_equal(&nh->addr, &state.addr))
+		return true; /* it crossed with our MSG_NEXTHOP_DELETE */
+
+	reach = state.valid ? REACH_VALID : REACH_INVALID;
+	if (nh->consulted && nh->reach == REACH_ASKED)
+		sweep_undecided();
+	else if (nh->consulted &&
+	    (nh->reach != reach || nh->metric != state.metric))
+		sweep_all(CHORE_DECIDE);
+	nh->reach = reach;
+	nh->metric = state.metric;
+	nh->gateway = state.gateway;
+	return true;
+}

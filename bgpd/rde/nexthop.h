@@ -1,0 +1,40 @@
+/*
+ * BGP next hops, interned. The parent is asked about one when a decision first
+ * needs it, and reports every change until it is deleted. Id 0 is this router.
+ */
+#pragma once
+
+#include "common/addr.h"
+#include "common/imsg.h"
+#include "common/slab.h"
+
+enum reach { REACH_UNASKED, REACH_ASKED, REACH_VALID, REACH_INVALID };
+
+struct nexthop {
+	uint32_t refs;
+	struct addr addr;
+	struct addr gateway;
+	uint32_t metric;
+	uint16_t reach;
+	uint16_t owner; /* the peer whose address this is, or 0 */
+	bool consulted; /* a decision rests on `reach` and `metric` */
+};
+
+extern struct slab nexthops;
+
+/* Returns a new reference. */
+uint32_t nexthop_intern(const struct addr *);
+uint32_t nexthop_hold(uint32_t id);
+void nexthop_release(uint32_t id);
+
+/* Has the parent watch it, if it does not already. */
+void nexthop_ask(uint32_t id);
+
+/* The handler for MSG_NEXTHOP_STATE. */
+bool nexthop_on_state(struct imsg *, void *);
+
+static inline struct nexthop *
+nexthop_at(uint32_t id)
+{
+	return slab_at(&nexthops, id);
+}

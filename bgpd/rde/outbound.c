@@ -1,0 +1,168 @@
+#include "common/wire/aspath.h"
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/outbound.h"
+
+/* More than all the headers and fixed attributes of a message can come to. */
+#define FIXED_OCTETS_MAX 256
+
+struct side
+outbound_side(const struct peer *peer, const struct family *family)
+{
+	const struct msg_session *s = &peer->session;
+	bool ipv6 = family->af == AF_INET6;
+	struct side side = { .local = s->local[ipv6],
+		.subnet = s->subnet[ipv6],
+		.remote = s->remote };
+
+	if (ipv6)
+		side.link_local = s->link_local;
+	return side;
+}
+
+bool
+outbound_permits(const struct profile *p, uint32_t route)
+{
+	const struct packed_route *head = route_at(route);
+	struct span set;
+	struct route r;
+
+	if (!p->ebgp && (head->flags & ROUTE_INTERNAL))
+		return false;
+	if (p->export_mode == EXPORT_SELF && !peer_is_local(head->source))
+		return false;
+	if (p->transparent || !(head->parts >> PART_COMMUNITIES & 1))
+		return true;
+
+	/* RFC 1997. The well-known communities sort last. */
+	route_unpack(route, &r);
+	for (set = r.attrs.part[PART_COMMUNITIES]; set.len > 0; set.len -= 4) {
+		uint32_t community = load32(set.data + set.len - 4);
+
+		if (community < NO_EXPORT)
+			break;
+		if (community == NO_ADVERTISE ||
+		    (p->ebgp && community <= NO_EXPORT_SUBCONFED))
+			return false;
+	}
+	return true;
+}
+
+/* Section 5.1.3: may the next hop that the route has be passed on? */
+static bool
+keeps_nexthop(const struct profile *p, const struct side *side,
+    const struct packed_route *r)
+{
+	const struct addr *addr;
+
+	if (r->nexthop == 0 || r->nexthop_mode == NEXTHOP_SELF)
+		return false;
+	addr = &nexthop_at(r->nexthop)->addr;
+	if (addr_is_link_local(addr) || addr_equal(addr, &side->remote))
+		return false;
+	if (!p->ebgp)
+		return true;
+	if (p->multihop || side->subnet.af == AF_UNSPEC)
+		return r->nexthop_mode == NEXTHOP_NO_MODIFY;
+	return prefix_contains(&side->subnet, addr);
+}
+
+bool
+outbound_has_nexthop(const struct profile *p, uint32_t route)
+{
+	static const struct side nowhere;
+
+	return p->has_address || p->has_link_local ||
+	    keeps_nexthop(p, &nowhere, route_at(route));
+}
+
+void
+outbound_nexthop(const struct profile *p, const struct side *side,
+    uint32_t route, struct routes *out)
+{
+	const struct packed_route *r = route_at(route);
+
+	if (keeps_nexthop(p, side, r)) {
+		out->nexthop = nexthop_at(r->nexthop)->addr;
+		out->link_local = (struct addr){ 0 };
+	} else {
+		/* With only a link-local address, the global one is "::". */
+		out->nexthop = side->local;
+		out->nexthop.af = p->table->family->af;
+		out->link_local = side->link_local;
+	}
+}
+
+/* RFC 4360 section 6. */
+static struct span
+transitive_only(struct span set)
+{
+	static struct buf kept;
+
+	kept.len = 0;
+	for (size_t at = 0; at < set.len; at += 8)
+		if (!(set.data[at] & EXT_NON_TRANSITIVE))
+			put_bytes(&kept, set.data + at, 8);
+	return buf_span(&kept);
+}
+
+static void
+leave_our_as(const struct profile *p, struct route *r)
+{
+	static struct buf path;
+	struct span *part = r->attrs.part;
+
+	part[PART_EXT_COMMUNITIES] = transitive_only(
+	    part[PART_EXT_COMMUNITIES]);
+	part[PART_ORIGINATOR_ID] = part[PART_CLUSTER_LIST] = (struct span){ 0 };
+	if (p->transparent)
+		return;
+	path.len = 0;
+	aspath_prepend(&path, part[PART_AS_PATH], p->local_as, 1);
+	part[PART_AS_PATH] = buf_span(&path);
+	if (!(r->flags & ROUTE_OWN_MED) && !peer_is_local(r->source))
+		r->attrs.has &= ~ATTRS_MED;
+}
+
+size_t
+outbound_encode(const struct profile *p, uint32_t route, struct buf *out)
+{
+	struct routes largest = { .family = p->table->family,
+		.nexthop.af = p->table->family->af,
+		.link_local.af = p->has_link_local ? AF_INET6 : AF_UNSPEC };
+	struct route r;
+	size_t used;
+
+	route_unpack(route, &r);
+	if (p->ebgp)
+		leave_our_as(p, &r);
+	else
+		r.attrs.has |= ATTRS_LOCAL_PREF;
+	out->len = 0;
+	attrs_encode(out, &r.attrs, &largest.nexthop, p->as4);
+	used = update_overhead(&largest, true) + out->len;
+	return used < p->message_max ? p->message_max - used : 0;
+}
+
+size_t
+outbound_room(const struct profile *p, uint32_t route)
+{
+	static struct buf trial;
+
+	/* A two-octet session is sent the path twice, so allow for double. */
+	if (2 * pool_at(&route_pool, route)->len + FIXED_OCTETS_MAX + KEY_MAX <=
+	    p->message_max)
+		return KEY_MAX;
+	return outbound_encode(p, route, &trial);
+}
+
+bool
+outbound_alike(const struct profile *p, uint32_t a, uint32_t b)
+{
+	static struct buf first, second;
+
+	if (route_at(a)->hops != route_at(b)->hops)
+		return false;
+	outbound_encode(p, a, &first);
+	outbound_encode(p, b, &second);
+	return span_equal(buf_span(&first), buf_span(&second));
+}

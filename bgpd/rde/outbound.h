@@ -1,0 +1,35 @@
+/* What the protocol itself does to a route on its way out (RFC 4271 5.1). */
+#pragma once
+
+#include "common/wire/update.h"
+#include "bgpd/rde/profile.h"
+
+/* Our end of a session, as far as it shapes next hops. Compared as bytes. */
+struct side {
+	struct addr local, link_local;
+	struct addr remote; /* AF_UNSPEC when many neighbors share the side */
+	struct prefix subnet;
+	uint16_t unused;
+};
+
+struct side outbound_side(const struct peer *, const struct family *);
+
+/* Split horizon and the well-known communities, before the filters run. */
+bool outbound_permits(const struct profile *, uint32_t route);
+
+/* False if the route needs us as its next hop, and we have no address. */
+bool outbound_has_nexthop(const struct profile *, uint32_t route);
+void outbound_nexthop(const struct profile *, const struct side *,
+    uint32_t route, struct routes *);
+
+/*
+ * Encodes the attributes, with room for a NEXT_HOP if the family has one.
+ * Returns how many octets a message then has for prefixes; perhaps none.
+ */
+size_t outbound_encode(const struct profile *, uint32_t route, struct buf *);
+
+/* The same count, but any that is plainly ample may be too low. */
+size_t outbound_room(const struct profile *, uint32_t route);
+
+/* Would the two routes leave with the same attributes, next hops aside? */
+bool outbound_alike(const struct profile *, uint32_t a, uint32_t b);

@@ -1,0 +1,220 @@
+#include "bgpd/rde/decide.h"
+#include "bgpd/rde/memo.h"
+#include "bgpd/rde/outbound.h"
+#include "bgpd/rde/outcome.h"
+
+struct pool outcome_pool;
+
+static struct memo memo = { .release = outcome_release };
+
+/* One prefix being put to one profile. */
+struct question {
+	const struct profile *profile;
+	const struct entry *entry;
+	struct prefix prefix;
+	uint32_t best;
+	struct trace trace;
+};
+
+/* A list is stored as an exception for AS 0, the usual route, then the rest. */
+struct outcome
+outcome_open(uint32_t id)
+{
+	const struct pooled *record;
+	const struct exception *list;
+
+	if (!(id & OUTCOME_LISTED))
+		return (struct outcome){ .usual = id };
+	record = pool_at(&outcome_pool, id & ~OUTCOME_LISTED);
+	list = (const struct exception *)record->data;
+	return (struct outcome){ list->route, record->len / sizeof(*list) - 1,
+		list + 1 };
+}
+
+static int
+compare_as(const void *a, const void *b)
+{
+	uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
+
+	return (x > y) - (x < y);
+}
+
+uint32_t
+outcome_for(const struct outcome *o, const struct peer *peer)
+{
+	const struct exception *found = NULL;
+	uint32_t route;
+
+	if (o->count > 0)
+		found = bsearch(&peer->session.remote_as, o->exceptions,
+		    o->count, sizeof(*found), compare_as);
+	route = found != NULL ? found->route : o->usual;
+	return route != 0 && route_at(route)->source != peer->id ? route : 0;
+}
+
+void
+outcome_hold(uint32_t id)
+{
+	if (id & OUTCOME_LISTED)
+		pool_at(&outcome_pool, id & ~OUTCOME_LISTED)->refs++;
+	else
+		route_hold(id);
+}
+
+void
+outcome_release(uint32_t id)
+{
+	struct outcome o = outcome_open(id);
+
+	if (!(id & OUTCOME_LISTED)) {
+		route_release(id);
+	} else if (--pool_at(&outcome_pool, id & ~OUTCOME_LISTED)->refs == 0) {
+		route_release(o.usual);
+		for (size_t i = 0; i < o.count; i++)
+			route_release(o.exceptions[i].route);
+		pool_remove(&outcome_pool, id & ~OUTCOME_LISTED);
+	}
+}
+
+static void
+depends_on_more_than_route(struct question *q)
+{
+	q->trace.count = TRACE_MAX + 1;
+}
+
+/* RFC 4271 section 9.2: a route that fits no message is not advertised. */
+static bool
+fits(struct question *q, uint32_t route)
+{
+	static struct log_limit limit;
+	size_t room = outbound_room(q->profile, route);
+
+	if (room >= q->profile->table->family->key_size)
+		return true;
+	depends_on_more_than_route(q);
+	if (room >= 1U + (q->prefix.len + 7) / 8)
+		return true;
+	if (log_allowed(&limit))
+		log_warn("%s is withheld: its attributes do not fit a message "
+			 "of %u octets",
+		    PREFIX_TEXT(&q->prefix), q->profile->message_max);
+	return false;
+}
+
+static uint32_t
+export_route(struct question *q, const struct subject *subject, uint32_t route)
+{
+	route = filter_run(
+	    q->profile->program, subject, route, &q->prefix, &q->trace);
+	if (route == 0 ||
+	    (outbound_has_nexthop(q->profile, route) && fits(q, route)))
+		return route;
+	route_release(route);
+	return 0;
+}
+
+/* Returns a reference. With `rde evaluate all`, the next best may stand in. */
+static uint32_t
+route_for(struct question *q, const struct subject *subject)
+{
+	uint32_t route = export_route(q, subject, q->best);
+	const struct path *p;
+
+	if (route != 0 || !q->profile->evaluate_all ||
+	    q->profile->export_mode == EXPORT_DEFAULT_ROUTE)
+		return route;
+	depends_on_more_than_route(q);
+	ranking_begin(q->entry);
+	while (route == 0 && (p = ranking_next()) != NULL)
+		if (p->accepted != q->best &&
+		    outbound_permits(q->profile, p->accepted))
+			route = export_route(q, subject, p->accepted);
+	return route;
+}
+
+/* Takes over the references to the routes. */
+static uint32_t
+intern_list(const struct exception *list, size_t count)
+{
+	uint32_t id = pool_intern(&outcome_pool,
+	    (struct span){ (const uint8_t *)list, count * sizeof(*list) });
+
+	if (pool_at(&outcome_pool, id)->refs > 1)
+		while (count > 0)
+			route_release(list[--count].route);
+	return id | OUTCOME_LISTED;
+}
+
+/* Runs the filter for anyone, and then for each neighboring AS it named. */
+static uint32_t
+answer(struct question *q)
+{
+	static struct as_list named;
+	static VEC(struct exception) list;
+	struct subject subject = { q->profile->neighbor_as,
+		q->profile->local_as, &named };
+	uint32_t usual;
+
+	named.count = list.count = 0;
+	usual = route_for(q, &subject);
+	if (named.count == 0)
+		return usual;
+
+	VEC_PUSH(&list, (struct exception){ 0, usual });
+	qsort(named.items, named.count, sizeof(*named.items), compare_as);
+	VEC_FOREACH(as, &named) {
+		uint32_t route;
+
+		if (*as == subject.neighbor_as || peer_first_of_as(*as) == NULL)
+			continue;
+		subject.neighbor_as = *as;
+		if ((route = route_for(q, &subject)) != usual)
+			VEC_PUSH(&list, (struct exception){ *as, route });
+		else
+			route_release(route);
+	}
+	return list.count > 1 ? intern_list(list.items, list.count) : usual;
+}
+
+/* The route that the filters are given, if any. */
+static uint32_t
+offer(const struct profile *profile, uint32_t entry)
+{
+	static uint32_t own_default;
+
+	if (profile->export_mode == EXPORT_NONE)
+		return 0;
+	if (profile->export_mode != EXPORT_DEFAULT_ROUTE)
+		return entry_best(entry_at(profile->table, entry));
+	if (own_default == 0)
+		own_default = route_intern(
+		    &(struct route){ .attrs.localpref = DEFAULT_LOCAL_PREF,
+			.source = PEER_CONFIG });
+	return entry == DEFAULT_ENTRY ? own_default : 0;
+}
+
+uint32_t
+outcome_due(const struct profile *profile, uint32_t entry)
+{
+	uint32_t best = offer(profile, entry), outcome = 0;
+	struct prefix prefix;
+
+	if (best == 0)
+		return 0;
+	prefix = entry_prefix(profile->table, entry);
+	if (!memo_find(&memo, best, &prefix, &outcome)) {
+		struct question q = { profile, entry_at(profile->table, entry),
+			prefix, .best = best };
+
+		if (outbound_permits(profile, best))
+			outcome = answer(&q);
+		memo_add(&memo, best, &q.trace, outcome);
+	}
+	return outcome;
+}
+
+void
+outcome_rest(void)
+{
+	memo_clear(&memo);
+}

@@ -1,0 +1,37 @@
+/*
+ * What the neighbors of one profile are due for one prefix.
+ *
+ * Nearly always that is one route for all of them, and the outcome is simply
+ * its id. If the filters treat some ASes differently, it is the id of an
+ * interned list of those exceptions. No route is ever due to its own source.
+ */
+#pragma once
+
+#include "bgpd/rde/profile.h"
+
+#define OUTCOME_LISTED 0x80000000U
+
+struct exception {
+	uint32_t as;
+	uint32_t route;
+};
+
+struct outcome {
+	uint32_t usual; /* the route for everyone else */
+	size_t count;
+	const struct exception *exceptions; /* sorted by AS */
+};
+
+extern struct pool outcome_pool;
+
+/* What is due now. It is lent until the next call, or outcome_rest(). */
+uint32_t outcome_due(const struct profile *, uint32_t entry);
+
+/* Call it before turning to another profile, or letting the tables change. */
+void outcome_rest(void);
+
+struct outcome outcome_open(uint32_t id);
+uint32_t outcome_for(const struct outcome *, const struct peer *);
+
+void outcome_hold(uint32_t id);
+void outcome_release(uint32_t id);

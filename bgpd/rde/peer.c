@@ -1,0 +1,287 @@
+#include "common/hash.h"
+#include "common/index.h"
+#include "common/loop.h"
+#include "bgpd/rde/group.h"
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/peer.h"
+#include "bgpd/rde/policy.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/sweep.h"
+
+/* Counters can wait this long for company; credit for input cannot. */
+#define REPORT_DELAY_MS 5
+#define REPORTS_MAX	4096 /* in one message */
+
+struct peer *peers[PEER_ID_END];
+struct peer_list sessions;
+
+static struct index by_as; /* the head of each chain */
+static VEC(uint16_t) reports_due;
+static struct event *report_timer;
+
+static uint32_t
+hash_as(uint32_t as)
+{
+	return hash_bytes(&as, sizeof(as));
+}
+
+struct peer *
+peer_first_of_as(uint32_t as)
+{
+	struct probe probe = index_probe(&by_as, hash_as(as));
+	uint32_t id;
+
+	while ((id = index_next(&probe)) != 0)
+		if (peers[id]->session.remote_as == as)
+			return peers[id];
+	return NULL;
+}
+
+static void
+chain_by_as(struct peer *peer)
+{
+	struct peer *head = peer_first_of_as(peer->session.remote_as);
+
+	if (head == NULL) {
+		index_insert(
+		    &by_as, hash_as(peer->session.remote_as), peer->id);
+		return;
+	}
+	peer->next_of_as = head->next_of_as;
+	head->next_of_as = peer->id;
+}
+
+static void
+unchain_by_as(struct peer *peer)
+{
+	struct peer *p = peer_first_of_as(peer->session.remote_as);
+	uint32_t hash = hash_as(peer->session.remote_as);
+
+	if (p == peer) {
+		index_remove(&by_as, hash, peer->id);
+		if (peer->next_of_as != 0)
+			index_insert(&by_as, hash, peer->next_of_as);
+		return;
+	}
+	while (p->next_of_as != peer->id)
+		p = peers[p->next_of_as];
+	p->next_of_as = peer->next_of_as;
+}
+
+uint64_t
+peer_sent(const struct peer *peer)
+{
+	uint64_t sent = 0;
+
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		if (peer->members[f].group != NULL)
+			sent += member_sent(&peer->members[f]);
+	return sent;
+}
+
+static void
+send_reports(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	while (reports_due.count > 0) {
+		struct buf *out = channel_begin(rde.sessions, MSG_REPORTS, 0);
+
+		for (int n = 0; n < REPORTS_MAX && reports_due.count > 0; n++) {
+			struct peer *p =
+			    peers[reports_due.items[--reports_due.count]];
+			struct msg_report report;
+
+			if (p == NULL || p->down || !p->report_due)
+				continue;
+			report = (struct msg_report){ p->id, p->consumed,
+				p->stats };
+			report.stats.sent = peer_sent(p);
+			put_bytes(out, &report, sizeof(report));
+			p->consumed = 0;
+			p->report_due = false;
+		}
+		channel_end(rde.sessions);
+	}
+}
+
+void
+peer_report(struct peer *peer)
+{
+	if (peer_is_local(peer->id))
+		return;
+	if (peer->consumed > 0)
+		event_active(report_timer, EV_TIMEOUT, 0);
+	else if (reports_due.count == 0)
+		loop_after(report_timer, REPORT_DELAY_MS);
+	if (!peer->report_due)
+		VEC_PUSH(&reports_due, peer->id);
+	peer->report_due = true;
+}
+
+static struct peer *
+create(uint16_t id)
+{
+	struct peer *peer = peers[id] = xcalloc(1, sizeof(*peer));
+
+	peer->id = id;
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		peer->members[f].peer = peer;
+	return peer;
+}
+
+void
+peer_init(void)
+{
+	report_timer = loop_event(-1, 0, send_reports, NULL);
+	for (unsigned int id = PEER_KERNEL; id < PEER_ID_END; id++)
+		create(id);
+}
+
+/* False if a reload has removed it; the session engine is about to notice. */
+static bool
+configure(struct peer *peer)
+{
+	const struct neighbor_conf *conf;
+
+	conf = config_neighbor(rde.config, &peer->session.neighbor);
+	if (conf != NULL)
+		peer->conf = *conf;
+	peer->import = policy_compile(rde.policy, peer, INBOUND);
+	return conf != NULL;
+}
+
+void
+peer_configure_all(void)
+{
+	struct peer *peer;
+
+	for (unsigned int id = PEER_KERNEL; id < PEER_ID_END; id++) {
+		peers[id]->session.bgpid = rde.config->global.router_id;
+		peers[id]->session.remote_as = rde.config->global.as;
+		peers[id]->session.local_as = rde.config->global.as;
+	}
+	LIST_FOREACH(peer, &sessions, link)
+		configure(peer);
+}
+
+struct peer *
+peer_up(uint16_t id, const struct msg_session *session)
+{
+	struct peer *peer = create(id);
+
+	peer->session = *session;
+	peer->ebgp = session->remote_as != session->local_as;
+	LIST_INSERT_HEAD(&sessions, peer, link);
+	chain_by_as(peer);
+
+	/* Most of its routes will have this next hop: have the answer ready. */
+	peer->nexthop = nexthop_intern(&session->remote);
+	nexthop_at(peer->nexthop)->owner = id;
+	nexthop_ask(peer->nexthop);
+
+	if (configure(peer))
+		group_join(peer);
+	else
+		peer->stopped = true;
+	return peer;
+}
+
+void
+peer_down(struct peer *peer)
+{
+	peer->stopped = peer->down = true;
+	peer->import = NULL;
+	group_leave(peer);
+	LIST_REMOVE(peer, link);
+	unchain_by_as(peer);
+	if (nexthop_at(peer->nexthop)->owner == peer->id)
+		nexthop_at(peer->nexthop)->owner = 0;
+	nexthop_release(peer->nexthop);
+	peer_new_epoch(peer);
+	peer_purge(peer);
+}
+
+void
+peer_new_epoch(struct peer *peer)
+{
+	peer->epoch++;
+	peer->stale = peer->stats.received;
+}
+
+void
+peer_purge(struct peer *peer)
+{
+	if (peer->stale == 0) {
+		peer_purged(peer);
+		return;
+	}
+	peer->purging = true;
+	sweep_all(CHORE_PURGE);
+}
+
+void
+peer_purged(struct peer *peer)
+{
+	peer->purging = false;
+	if (!peer->down)
+		return;
+	channel_send(rde.sessions, MSG_SESSION_GONE, peer->id, NULL, 0);
+	peers[peer->id] = NULL;
+	free(peer);
+}
+
+void
+peer_stop(struct peer *peer, struct msg_stop stop, struct span data,
+    const char *why, ...)
+{
+	struct buf *out;
+	va_list ap;
+
+	if (peer->stopped)
+		return;
+	peer->stopped = true;
+	va_start(ap, why);
+	vsnprintf(stop.reason, sizeof(stop.reason), why, ap);
+	va_end(ap);
+	out = channel_begin(rde.sessions, MSG_SESSION_STOP, peer->id);
+	put_bytes(out, &stop, sizeof(stop));
+	put_span(out, data);
+	channel_end(rde.sessions);
+}
+
+void
+peer_stop_at_limit(
+    struct peer *peer, const struct family *family, enum direction direction)
+{
+	const struct neighbor_conf *conf = &peer->conf;
+	bool in = direction == INBOUND;
+	uint32_t limit = in ? conf->max_prefix : conf->max_prefix_out;
+	struct msg_stop stop = { ERR_CEASE, CEASE_MAX_PREFIX,
+		.restart = 60 *
+		    (in ? conf->max_prefix_restart :
+			  conf->max_prefix_out_restart) };
+	uint8_t data[7]; /* RFC 4486 section 4 */
+
+	store16(data, family->afi);
+	data[2] = family->safi;
+	store32(data + 3, limit);
+	peer_stop(peer, stop, (struct span){ data, sizeof(data) },
+	    "%s more than the max-prefix of %u",
+	    in ? "they sent" : "we would send", limit);
+}
+
+void
+peer_warn(struct peer *peer, const char *fmt, ...)
+{
+	const char *descr = peer->conf.descr;
+	struct buf text = { 0 };
+	va_list ap;
+
+	if (!log_allowed(&peer->log_limit))
+		return;
+	va_start(ap, fmt);
+	buf_vprintf(&text, fmt, ap);
+	va_end(ap);
+	log_warn("neighbor %s%s%s%s: %s", ADDR_TEXT(&peer->session.remote),
+	    *descr ? " (" : "", descr, *descr ? ")" : "", buf_string(&text));
+	buf_free(&text);
+}

@@ -1,0 +1,94 @@
+/*
+ * Where routes come from: an established session, or one of our own three
+ * sources of networks. A peer outlives its session until the last of its paths
+ * has been swept, and a neighbor that comes back meanwhile is another peer.
+ */
+#pragma once
+
+#include <sys/queue.h>
+
+#include "common/log.h"
+#include "common/wire/family.h"
+#include "bgpd/ipc/session_rde.h"
+
+/* For one prefix, a later one of these replaces an earlier one. */
+enum {
+	PEER_KERNEL = SESSION_ID_MAX + 1,
+	PEER_CONFIG,
+	PEER_BGPCTL,
+	PEER_ID_END
+};
+
+/* A peer's place in an export group, for one family. */
+struct member {
+	struct peer *peer;
+	struct group *group;	 /* NULL if nothing is sent */
+	int64_t sent_offset;	 /* its count of prefixes less the group's */
+	struct packer *personal; /* while a slice has messages for it alone */
+	uint32_t outlet;	 /* its index in the group's packer */
+	uint32_t last_skip; /* in that outlet, perhaps of an earlier slice */
+};
+
+struct peer {
+	LIST_ENTRY(peer) link;
+	uint16_t id;
+	uint16_t next_of_as; /* sessions with the same AS form a chain */
+	bool ebgp;
+	bool stopped; /* nothing more is taken from it or sent to it */
+	bool down;    /* the session engine has said so too */
+
+	/* Paths of an earlier epoch are stale; `purging` has them swept. */
+	uint8_t epoch;
+	bool purging;
+	uint64_t stale;
+
+	struct msg_session session;
+	struct neighbor_conf conf;
+	const struct program *import;
+	struct member members[FAMILY_COUNT];
+	uint32_t nexthop; /* its own address */
+
+	struct route_stats stats;
+	uint32_t consumed; /* bytes of input that are not yet reported */
+	size_t backlog;	   /* bytes of output that are not yet written */
+	bool report_due;
+	struct log_limit log_limit;
+};
+
+extern struct peer *peers[PEER_ID_END];
+extern LIST_HEAD(peer_list, peer) sessions; /* those that are not down */
+
+void peer_init(void);
+struct peer *peer_up(uint16_t id, const struct msg_session *);
+void peer_down(struct peer *);
+
+/* Gives every peer its part of a new configuration. */
+void peer_configure_all(void);
+
+/* Has the session engine end the session with this NOTIFICATION. */
+void peer_stop(struct peer *, struct msg_stop, struct span data,
+    const char *why, ...) PRINTF_LIKE(4, 5);
+void peer_stop_at_limit(struct peer *, const struct family *, enum direction);
+
+/* Makes all its paths stale, and later drops those that still are. */
+void peer_new_epoch(struct peer *);
+void peer_purge(struct peer *);
+
+/* Its last stale path has gone. This frees a peer that is down. */
+void peer_purged(struct peer *);
+
+/* Its counters have changed. */
+void peer_report(struct peer *);
+uint64_t peer_sent(const struct peer *);
+
+/* With `next_of_as`, every session with that AS. */
+struct peer *peer_first_of_as(uint32_t as);
+
+/* A warning about the peer, within its ration. */
+void peer_warn(struct peer *, const char *, ...) PRINTF_LIKE(2, 3);
+
+static inline bool
+peer_is_local(uint16_t id)
+{
+	return id > SESSION_ID_MAX;
+}

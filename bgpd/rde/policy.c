@@ -1,0 +1,277 @@
+#include "common/hash.h"
+#include "common/index.h"
+#include "bgpd/rde/policy.h"
+
+/* Objects that exist once for each content. */
+struct shelf {
+	VEC(struct span) objects;
+	struct index index;
+};
+
+/* A rule that is written for one address. */
+struct address_rule {
+	struct prefix prefix;
+	uint32_t rule;
+};
+
+struct rule_list {
+	uint32_t *items;
+	size_t count, room;
+};
+
+struct policy {
+	const struct config *config;
+	struct rule_list broad; /* rules for more than one address */
+	VEC(struct address_rule) addressed;  /* the others, sorted */
+	const struct clause **plain_clauses; /* by rule, once they are needed */
+	struct shelf clauses, programs;
+	struct buf draft;
+};
+
+static const void *
+shelve(struct shelf *s, const struct buf *object)
+{
+	uint32_t hash = hash_bytes(object->data, object->len), id;
+	struct probe probe = index_probe(&s->index, hash);
+	void *copy;
+
+	while ((id = index_next(&probe)) != 0)
+		if (span_equal(s->objects.items[id - 1], buf_span(object)))
+			return s->objects.items[id - 1].data;
+	copy = memcpy(xcalloc(1, object->len), object->data, object->len);
+	VEC_PUSH(&s->objects, (struct span){ copy, object->len });
+	index_insert(&s->index, hash, s->objects.count);
+	return copy;
+}
+
+static void
+shelf_free(struct shelf *s)
+{
+	VEC_FOREACH(object, &s->objects)
+		free((void *)object->data);
+	VEC_FREE(&s->objects);
+	index_free(&s->index);
+}
+
+static int
+compare_addresses(const void *a, const void *b)
+{
+	return prefix_compare(a, b);
+}
+
+static int
+compare_numbers(const void *a, const void *b)
+{
+	uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
+
+	return (x > y) - (x < y);
+}
+
+struct policy *
+policy_new(const struct config *config)
+{
+	struct policy *p = xcalloc(1, sizeof(*p));
+
+	p->config = config;
+	p->plain_clauses = xcalloc(config->rules.count, sizeof(void *));
+	for (uint32_t i = 0; i < config->rules.count; i++) {
+		const struct whom *whom = &config->rules.items[i].whom;
+
+		if (whom->kind == WHOM_NEIGHBOR)
+			VEC_PUSH(&p->addressed,
+			    (struct address_rule){ whom->prefix, i });
+		else
+			VEC_PUSH(&p->broad, i);
+	}
+	if (p->addressed.count > 0)
+		qsort(p->addressed.items, p->addressed.count,
+		    sizeof(*p->addressed.items), compare_addresses);
+	return p;
+}
+
+void
+policy_free(struct policy *p)
+{
+	if (p == NULL)
+		return;
+	VEC_FREE(&p->broad);
+	VEC_FREE(&p->addressed);
+	free(p->plain_clauses);
+	shelf_free(&p->clauses);
+	shelf_free(&p->programs);
+	buf_free(&p->draft);
+	free(p);
+}
+
+/* For WHOM_NEIGHBOR, the address has been matched already. */
+static bool
+concerns(const struct whom *whom, const struct peer *peer)
+{
+	switch (whom->kind) {
+	case WHOM_EBGP:
+		return peer->ebgp;
+	case WHOM_IBGP:
+		return !peer->ebgp;
+	case WHOM_AS:
+		return whom->as == peer->session.remote_as;
+	case WHOM_GROUP:
+		return strcmp(whom->name, peer->conf.group) == 0;
+	case WHOM_NEIGHBOR:
+		return whom->name[0] == '\0' ||
+		    strcmp(whom->name, peer->session.neighbor.interface) == 0;
+	default:
+		return true;
+	}
+}
+
+static void
+list_addressed(const struct policy *p, const struct prefix *address,
+    struct rule_list *list)
+{
+	const struct address_rule *rules = p->addressed.items;
+	size_t at = 0;
+
+	for (size_t end = p->addressed.count; at < end;) {
+		size_t middle = (at + end) / 2;
+
+		if (prefix_compare(&rules[middle].prefix, address) < 0)
+			at = middle + 1;
+		else
+			end = middle;
+	}
+	for (; at < p->addressed.count &&
+	     prefix_compare(&rules[at].prefix, address) == 0;
+	     at++)
+		VEC_PUSH(list, rules[at].rule);
+}
+
+/* The rules that concern the peer, in the order of the file. */
+static struct rule_list
+select_rules(
+    const struct policy *p, const struct peer *peer, enum direction direction)
+{
+	struct prefix host = prefix_of_host(&peer->session.remote);
+	struct rule_list own = { 0 }, all = { 0 };
+	size_t i = 0, j = 0;
+
+	list_addressed(p, &host, &own);
+	if (prefix_compare(&host, &peer->session.neighbor.prefix) != 0)
+		list_addressed(p, &peer->session.neighbor.prefix, &own);
+	if (own.count > 0)
+		qsort(
+		    own.items, own.count, sizeof(*own.items), compare_numbers);
+
+	while (i < own.count || j < p->broad.count) {
+		bool own_first = j == p->broad.count ||
+		    (i < own.count && own.items[i] < p->broad.items[j]);
+		uint32_t n = own_first ? own.items[i++] : p->broad.items[j++];
+		const struct rule *rule = &p->config->rules.items[n];
+
+		if (rule->direction == direction && concerns(&rule->whom, peer))
+			VEC_PUSH(&all, n);
+	}
+	VEC_FREE(&own);
+	return all;
+}
+
+/*
+ * Route servers' generated files spell out each member's AS: "deny to
+ * 192.0.2.7 community 0:64507". Writing that as 0:neighbor-as changes nothing
+ * for the member, and makes its program equal to all the others'.
+ */
+static void
+generalize(struct community_pattern *pattern, const struct msg_session *s)
+{
+	struct community_mask before = { 0 }, after = { 0 };
+
+	if (!community_resolve(pattern, s->remote_as, s->local_as, &before))
+		return;
+	for (size_t i = 0; i < nitems(pattern->value); i++) {
+		struct community_pattern general = *pattern;
+
+		if (pattern->source[i] != FROM_VALUE ||
+		    pattern->value[i] != s->remote_as)
+			continue;
+		general.source[i] = FROM_NEIGHBOR_AS;
+		general.value[i] = 0;
+		if (community_resolve(
+			&general, s->remote_as, s->local_as, &after) &&
+		    memcmp(&before, &after, sizeof(before)) == 0)
+			*pattern = general;
+	}
+}
+
+static const struct clause *
+compile_rule(struct policy *p, uint32_t n, const struct peer *peer)
+{
+	const struct rule *rule = &p->config->rules.items[n];
+	struct clause head = { rule->verdict, rule->quick, rule->tests.count,
+		rule->actions.count };
+	bool personal = rule->direction == OUTBOUND &&
+	    (rule->whom.kind == WHOM_NEIGHBOR || rule->whom.kind == WHOM_AS);
+	const struct clause *clause;
+
+	if (p->plain_clauses[n] != NULL)
+		return p->plain_clauses[n];
+	p->draft.len = 0;
+	put_bytes(&p->draft, &head, sizeof(head));
+	SLICE_FOREACH(original, &p->config->tests, rule->tests) {
+		struct test test = *original;
+
+		if (personal && test.kind == TEST_COMMUNITY)
+			generalize(&test.community, &peer->session);
+		put_bytes(&p->draft, &test, sizeof(test));
+	}
+	SLICE_FOREACH(action, &p->config->actions, rule->actions)
+		put_bytes(&p->draft, action, sizeof(*action));
+	clause = shelve(&p->clauses, &p->draft);
+	if (!personal)
+		p->plain_clauses[n] = clause;
+	return clause;
+}
+
+static bool
+writes_neighbor_as(const struct clause *c)
+{
+	const struct action *a = clause_actions(c);
+
+	for (size_t i = 0; i < c->action_count; i++)
+		if (a[i].kind == ACTION_COMMUNITY_ADD &&
+		    memchr(a[i].community.source, FROM_NEIGHBOR_AS,
+			sizeof(a[i].community.source)) != NULL)
+			return true;
+	return false;
+}
+
+const struct program *
+policy_compile(
+    struct policy *p, const struct peer *peer, enum direction direction)
+{
+	struct rule_list rules = select_rules(p, peer, direction);
+	struct program head = { .config = p->config,
+		.allows = direction == OUTBOUND && peer->conf.export_allowed };
+	struct buf draft = { 0 };
+	const struct program *program;
+
+	buf_extend(&draft, sizeof(head));
+	VEC_FOREACH(n, &rules) {
+		const struct clause *c = compile_rule(p, *n, peer);
+
+		/* "allow to any" at the start is only a starting verdict. */
+		if (head.count == 0 && c->verdict != RULE_MATCH && !c->quick &&
+		    c->test_count == 0 && c->action_count == 0) {
+			head.allows = c->verdict == RULE_ALLOW;
+			continue;
+		}
+		put_bytes(&draft, &c, sizeof(void *));
+		head.count++;
+		head.writes_neighbor_as |= writes_neighbor_as(c);
+		if (c->quick && c->test_count == 0)
+			break;
+	}
+	memcpy(draft.data, &head, sizeof(head));
+	program = shelve(&p->programs, &draft);
+	buf_free(&draft);
+	VEC_FREE(&rules);
+	return program;
+}

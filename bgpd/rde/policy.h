@@ -1,0 +1,38 @@
+/*
+ * Compiles a configuration's rules into a program for each peer and direction.
+ *
+ * A program has only the rules that concern its peer, and equal programs are
+ * one object, so comparing pointers finds the peers that can share their work.
+ */
+#pragma once
+
+#include "bgpd/rde/peer.h"
+
+/* A rule with the question of neighbors settled. */
+struct clause {
+	uint16_t verdict;
+	uint16_t quick;
+	uint32_t test_count, action_count;
+	struct test tests[]; /* then the actions */
+};
+
+struct program {
+	const struct config *config; /* which has the sets */
+	uint32_t allows;	     /* the verdict before any rule */
+	uint32_t writes_neighbor_as; /* so no two ASes get the same result */
+	size_t count;
+	const struct clause *clauses[];
+};
+
+/* The configuration must outlive the policy, and that its programs. */
+struct policy *policy_new(const struct config *);
+void policy_free(struct policy *);
+
+const struct program *policy_compile(
+    struct policy *, const struct peer *, enum direction);
+
+static inline const struct action *
+clause_actions(const struct clause *c)
+{
+	return (const struct action *)(c->tests + c->test_count);
+}

@@ -1,0 +1,226 @@
+/* The route decision engine's start, and its two channels. */
+#include "common/text.h"
+#include "bgpd/child.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/fib.h"
+#include "bgpd/rde/group.h"
+#include "bgpd/rde/import.h"
+#include "bgpd/rde/network.h"
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/reload.h"
+#include "bgpd/rde/show.h"
+
+/* Input pauses while the parent is this far behind with next hops. */
+#define PARENT_BACKLOG_MAX (4096 * 1024UL)
+
+struct rde rde;
+
+/* NULL if the id is no session's, or the session is over. */
+static struct peer *
+session_peer(uint32_t id)
+{
+	return id <= SESSION_ID_MAX && peers[id] != NULL && !peers[id]->down ?
+	    peers[id] :
+	    NULL;
+}
+
+static bool
+session_valid(const struct msg_session *s)
+{
+	for (size_t i = 0; i < nitems(s->local); i++)
+		if ((s->local[i].af != AF_UNSPEC &&
+			!addr_valid(&s->local[i])) ||
+		    (s->subnet[i].af != AF_UNSPEC &&
+			!prefix_valid(&s->subnet[i])))
+			return false;
+	return addr_valid(&s->remote) && prefix_valid(&s->neighbor.prefix) &&
+	    TEXT_TERMINATED(s->neighbor.interface) &&
+	    (s->link_local.af == AF_UNSPEC ||
+		addr_is_link_local(&s->link_local)) &&
+	    s->remote_as != 0 && s->families >> FAMILY_COUNT == 0 &&
+	    s->message_max >= BGP_MESSAGE_MAX &&
+	    s->message_max <= BGP_EXTENDED_MAX;
+}
+
+static bool
+on_session_up(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_session session;
+
+	if (!IMSG_GET(msg, &session) || !session_valid(&session) ||
+	    rde.config == NULL || msg->id == 0 || msg->id > SESSION_ID_MAX ||
+	    peers[msg->id] != NULL)
+		return false;
+	peer_up(msg->id, &session);
+	return true;
+}
+
+static bool
+on_session_down(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer *peer = session_peer(msg->id);
+
+	if (peer != NULL)
+		peer_down(peer);
+	return peer != NULL;
+}
+
+static bool
+on_updates(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer *peer = session_peer(msg->id);
+	struct cursor *c = &msg->body;
+
+	if (peer == NULL)
+		return true;
+	peer->consumed += c->left;
+	while (c->left > 0 && !peer->stopped) {
+		struct span body;
+		size_t len;
+
+		get_span(c, BGP_MARKER_LEN);
+		len = get16(c);
+		if (get8(c) != BGP_UPDATE || len < BGP_HEADER_LEN)
+			return false;
+		body = get_span(c, len - BGP_HEADER_LEN);
+		if (c->overrun)
+			return false;
+		import_update(peer, body);
+	}
+	import_rest();
+	peer_report(peer);
+	if (channel_backlog(rde.parent) > PARENT_BACKLOG_MAX)
+		channel_pause(rde.sessions, true);
+	return true;
+}
+
+static bool
+on_refresh(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer *peer = session_peer(msg->id);
+	uint32_t family;
+
+	if (!IMSG_GET(msg, &family) || family >= FAMILY_COUNT)
+		return false;
+	if (peer != NULL)
+		group_refresh(&peer->members[family]);
+	return true;
+}
+
+static bool
+on_written(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_written written;
+
+	while (msg->body.left > 0) {
+		struct peer *peer;
+
+		if (!get_bytes(&msg->body, &written, sizeof(written)))
+			return false;
+		if ((peer = session_peer(written.session)) == NULL)
+			continue;
+		peer->backlog -= MIN(written.bytes, peer->backlog);
+		group_on_credit(peer);
+	}
+	return true;
+}
+
+static bool
+on_client(struct imsg *msg, void *arg UNUSED)
+{
+	static const struct client_command commands[] = {
+		{ CMD_SHOW_RIB, show_rib },
+		{ CMD_SHOW_MEMORY, show_memory },
+		{ CMD_NETWORK_SHOW, show_rib },
+		{ CMD_NETWORK_ADD, network_add },
+		{ CMD_NETWORK_DELETE, network_delete },
+		{ CMD_NETWORK_FLUSH, network_flush },
+		{ 0 },
+	};
+
+	return rde.config != NULL && client_serve(msg, commands);
+}
+
+static void
+on_sessions_drained(void *arg UNUSED)
+{
+	group_wake_all();
+}
+
+/* The parent sees the session engine go, and decides what follows. */
+static void
+on_sessions_ended(const char *error, void *arg UNUSED)
+{
+	if (error != NULL)
+		fatalx("session engine: %s", error);
+}
+
+static bool
+on_sibling(struct imsg *msg, void *arg UNUSED)
+{
+	static const struct handler handlers[] = {
+		{ MSG_UPDATES, on_updates },
+		{ MSG_WRITTEN, on_written },
+		{ MSG_SESSION_UP, on_session_up },
+		{ MSG_SESSION_DOWN, on_session_down },
+		{ MSG_REFRESH, on_refresh },
+		{ MSG_CLIENT, on_client },
+		{ 0 },
+	};
+	static const struct channel_ops ops = { handlers, on_sessions_ended,
+		on_sessions_drained, .takes_fds = true };
+
+	if (msg->fd == -1 || rde.sessions != NULL)
+		return false;
+	rde.sessions = channel_open(msg->fd, &ops, NULL);
+	msg->fd = -1;
+	return true;
+}
+
+static bool
+on_fib_start(struct imsg *msg UNUSED, void *arg UNUSED)
+{
+	fib_feed_start();
+	return true;
+}
+
+static void
+on_parent_drained(void *arg UNUSED)
+{
+	fib_feed_resume();
+	if (rde.sessions != NULL)
+		channel_pause(rde.sessions, false);
+}
+
+static void
+on_parent_ended(const char *error, void *arg UNUSED)
+{
+	if (error != NULL)
+		fatalx("parent: %s", error);
+	loop_stop();
+}
+
+int
+rde_main(void)
+{
+	static const struct handler handlers[] = {
+		{ MSG_NEXTHOP_STATE, nexthop_on_state },
+		{ MSG_NETWORKS, network_on_kernel },
+		{ MSG_NETWORKS_END, network_on_kernel_end },
+		{ MSG_FIB_START, on_fib_start },
+		{ MSG_CONFIG, reload_on_part },
+		{ MSG_CONFIG_COMMIT, reload_on_commit },
+		{ MSG_SIBLING, on_sibling },
+		{ MSG_VERBOSE, child_set_verbose },
+		{ 0 },
+	};
+	static const struct channel_ops ops = { handlers, on_parent_ended,
+		on_parent_drained, .takes_fds = true };
+
+	rde.parent = child_attach(&ops);
+	table_init();
+	peer_init();
+	loop_run();
+	return 0;
+}

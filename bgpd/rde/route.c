@@ -1,0 +1,75 @@
+#include "common/wire/aspath.h"
+#include "common/wire/bgp.h"
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/route.h"
+
+struct pool route_pool;
+
+uint32_t
+route_intern(const struct route *r)
+{
+	static struct buf packed;
+	const struct attrs *a = &r->attrs;
+	struct packed_route head = {
+		.nexthop = r->nexthop,
+		.weight = r->weight,
+		.localpref = a->localpref,
+		.med = a->med,
+		.source = r->source,
+		.hops = aspath_length(a->part[PART_AS_PATH]),
+		.origin = a->origin,
+		.has = a->has & ~ATTRS_LOCAL_PREF,
+		.nexthop_mode = r->nexthop_mode,
+		.flags = r->flags,
+	};
+	uint32_t id;
+
+	packed.len = 0;
+	buf_extend(&packed, sizeof(head));
+	for (size_t i = 0; i < PART_COUNT; i++) {
+		if (a->part[i].len == 0)
+			continue;
+		if (a->part[i].len > UINT16_MAX ||
+		    packed.len > 2UL * BGP_EXTENDED_MAX)
+			return 0;
+		head.parts |= 1 << i;
+		put16(&packed, a->part[i].len);
+		put_span(&packed, a->part[i]);
+	}
+	head.partial = a->partial & head.parts;
+	memcpy(packed.data, &head, sizeof(head));
+
+	id = pool_intern(&route_pool, buf_span(&packed));
+	if (pool_at(&route_pool, id)->refs == 1)
+		nexthop_hold(r->nexthop);
+	return id;
+}
+
+void
+route_unpack(uint32_t id, struct route *r)
+{
+	const struct packed_route *head = route_at(id);
+	struct cursor c = cursor_on(pooled_span(pool_at(&route_pool, id)));
+
+	get_span(&c, sizeof(*head));
+	for (size_t i = 0; i < PART_COUNT; i++)
+		r->attrs.part[i] = get_span(
+		    &c, head->parts >> i & 1 ? get16(&c) : 0);
+	r->attrs.med = head->med;
+	r->attrs.localpref = head->localpref;
+	r->attrs.origin = head->origin;
+	r->attrs.has = head->has;
+	r->attrs.partial = head->partial;
+	r->nexthop = head->nexthop;
+	r->weight = head->weight;
+	r->source = head->source;
+	r->nexthop_mode = head->nexthop_mode;
+	r->flags = head->flags;
+}
+
+void
+route_destroy(uint32_t id)
+{
+	nexthop_release(route_at(id)->nexthop);
+	pool_remove(&route_pool, id);
+}

@@ -1,0 +1,359 @@
+/*
+ * The tables are hashed, and operators expect order. So a listing first
+ * gathers the keys that qualify into a heap, then looks each up again as the
+ * reader gets to it. Both go in slices, and the tables may change meanwhile.
+ */
+#include "common/clock.h"
+#include "common/heap.h"
+#include "common/wire/aspath.h"
+#include "common/wire/update.h"
+#include "bgpd/rde/decide.h"
+#include "bgpd/rde/filter.h"
+#include "bgpd/rde/group.h"
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/outcome.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/show.h"
+
+struct listing {
+	struct ctl_request request;
+	struct community_mask community;
+	struct client *client;
+	size_t family;
+	uint32_t next_id; /* to gather; 0 before the table is begun */
+	bool gathered;
+	struct heap keys;
+};
+
+/* One line of a listing. */
+struct row {
+	uint32_t route;
+	const struct peer *peer;
+	const struct path *path; /* that the route stems from, if known */
+};
+
+typedef void row_fn(struct listing *, uint32_t id, const struct row *);
+
+static bool
+peer_selected(const struct ctl_request *request, const struct peer *peer)
+{
+	const struct neighbor_key *key = &peer->session.neighbor;
+	const struct selector *s = &request->neighbor;
+	struct prefix host;
+
+	if (peer_is_local(peer->id))
+		return s->kind == SELECT_ALL;
+	if (request->command == CMD_NETWORK_SHOW)
+		return false;
+	if (s->kind == SELECT_ALL)
+		return true;
+	host = prefix_of_host(&peer->session.remote);
+	return selector_matches(s, &host, key->interface, peer->conf.descr,
+		   peer->conf.group) ||
+	    selector_matches(s, &key->prefix, key->interface, peer->conf.descr,
+		peer->conf.group);
+}
+
+static bool
+neighbor_exists(const struct selector *s)
+{
+	VEC_FOREACH(n, &rde.config->neighbors)
+		if (selector_matches(s, &n->key.prefix, n->key.interface,
+			n->descr, n->group) ||
+		    (s->kind == SELECT_ADDRESS &&
+			prefix_covers(&n->key.prefix, &s->prefix)))
+			return true;
+	return s->kind == SELECT_ALL;
+}
+
+static bool
+is_wanted_as(uint32_t as, void *arg)
+{
+	return as == *(const uint32_t *)arg;
+}
+
+static bool
+route_selected(struct listing *l, uint32_t route)
+{
+	struct ctl_request *request = &l->request;
+	size_t size = community_size(request->community.kind);
+	struct span path, set;
+	struct route r;
+
+	if (!(request->flags & (SHOW_AS | SHOW_EMPTY_AS | SHOW_COMMUNITY)))
+		return true;
+	route_unpack(route, &r);
+	path = r.attrs.part[PART_AS_PATH];
+	set = r.attrs.part[request->community.kind];
+	if ((request->flags & SHOW_EMPTY_AS) && path.len > 0)
+		return false;
+	if ((request->flags & SHOW_AS) &&
+	    !aspath_any(path, request->as_place, is_wanted_as, &request->as))
+		return false;
+	for (size_t at = 0; at < set.len; at += size)
+		if (community_matches(&l->community, set.data + at, size))
+			return true;
+	return !(request->flags & SHOW_COMMUNITY);
+}
+
+static bool
+offer_row(struct listing *l, uint32_t id, struct row row, row_fn *take)
+{
+	if (row.route == 0 || !peer_selected(&l->request, row.peer) ||
+	    !route_selected(l, row.route))
+		return false;
+	if (take != NULL)
+		take(l, id, &row);
+	return true;
+}
+
+static bool
+offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
+{
+	uint32_t flags = l->request.flags;
+	struct row row = { flags & (SHOW_IN | SHOW_FILTERED) ? p->received :
+							       p->accepted,
+		peers[p->peer], p };
+
+	if (row.peer->down || ((flags & SHOW_BEST) && p->standing != BEST) ||
+	    ((flags & SHOW_FILTERED) && p->accepted != 0) ||
+	    (p->standing == OUT_REPLACED &&
+		l->request.command == CMD_NETWORK_SHOW))
+		return false;
+	return offer_row(l, id, row, take);
+}
+
+static bool
+offer_sent(struct listing *l, uint32_t id, row_fn *take)
+{
+	const struct entry *e = entry_at(&tables[l->family], id);
+	struct peer *peer;
+	bool any = false;
+
+	LIST_FOREACH(peer, &sessions, link) {
+		const struct group *g = peer->members[l->family].group;
+		struct row row = { .peer = peer };
+		struct outcome sent;
+
+		if (g == NULL || !peer_selected(&l->request, peer))
+			continue;
+		sent = outcome_open(ledger_get(&g->ledger, id));
+		if ((row.route = outcome_for(&sent, peer)) != 0)
+			row.path = table_path(e, route_at(row.route)->source);
+		any |= offer_row(l, id, row, take);
+	}
+	return any;
+}
+
+/* Says whether the entry has rows. If they are taken, the best is first. */
+static bool
+offer_entry(struct listing *l, uint32_t id, row_fn *take)
+{
+	const struct entry *e = entry_at(&tables[l->family], id);
+	const struct path *ranked;
+	bool any = false;
+
+	if (l->request.flags & SHOW_OUT)
+		return offer_sent(l, id, take);
+	if (take != NULL)
+		for (ranking_begin(e); (ranked = ranking_next()) != NULL;)
+			any |= offer_path(l, id, ranked, take);
+	PATH_FOREACH(p, e)
+		if (take == NULL || !standing_is_valid(p->standing))
+			any |= offer_path(l, id, p, take);
+	return any;
+}
+
+static uint8_t
+row_flags(const struct row *row, const struct route *r)
+{
+	enum standing standing = row->path != NULL ? row->path->standing : BEST;
+
+	return (standing == BEST ? PATH_BEST : 0) |
+	    (standing_is_valid(standing) ? PATH_VALID : 0) |
+	    (standing >= REFUSED_BY_FILTER ? PATH_FILTERED : 0) |
+	    (r->flags & ROUTE_INTERNAL ? PATH_INTERNAL : 0) |
+	    (peer_is_local(r->source) ? PATH_ANNOUNCED : 0) |
+	    (r->source == PEER_BGPCTL ? PATH_DYNAMIC : 0) |
+	    (r->source == PEER_KERNEL ? PATH_KERNEL : 0);
+}
+
+static void
+send_row(struct listing *l, uint32_t id, const struct row *row)
+{
+	struct channel *channel = client_channel(l->client);
+	struct ctl_path out = { .prefix = entry_prefix(&tables[l->family], id),
+		.neighbor = row->peer->session.remote,
+		.bgpid = row->peer->session.bgpid };
+	struct buf *body;
+	struct route r;
+
+	route_unpack(row->route, &r);
+	out.flags = row_flags(row, &r);
+	out.ovs = filter_ovs(
+	    rde.config, &out.prefix, filter_origin_as(rde.config, &r));
+	out.weight = r.weight;
+	out.localpref = r.attrs.localpref;
+	if (r.nexthop != 0) {
+		const struct nexthop *nh = nexthop_at(r.nexthop);
+
+		out.nexthop = nh->addr;
+		if (nh->reach == REACH_VALID)
+			out.true_nexthop = nh->gateway;
+	}
+	strlcpy(out.descr, row->peer->conf.descr, sizeof(out.descr));
+	if (row->path != NULL)
+		out.age = clock_seconds() - row->path->since;
+	if (!(out.flags & PATH_BEST) && row->path != NULL)
+		strlcpy(out.lost_at, standing_name(row->path->standing),
+		    sizeof(out.lost_at));
+
+	body = channel_begin(channel, CTL_PATH, 0);
+	put_bytes(body, &out, sizeof(out));
+	attrs_encode(body, &r.attrs, NULL, true);
+	channel_end(channel);
+}
+
+static bool
+gather(struct listing *l, uint32_t id)
+{
+	if (id == 0 || !offer_entry(l, id, NULL))
+		return false;
+	heap_push(&l->keys, entry_at(&tables[l->family], id)->key);
+	return true;
+}
+
+/* A prefix and those that cover it are found by trying each length. */
+static void
+gather_covers(struct listing *l)
+{
+	const struct ctl_request *request = &l->request;
+	struct addr addr = prefix_addr(&request->prefix);
+	int shortest = request->match == MATCH_EXACT ? request->prefix.len : 0;
+
+	for (int len = request->prefix.len; len >= shortest; len--) {
+		struct prefix cover = prefix_make(&addr, len);
+
+		if (gather(l, table_find_prefix(&tables[l->family], &cover)) &&
+		    request->match == MATCH_LONGEST)
+			break;
+	}
+}
+
+/* Says whether it has finished. */
+static bool
+gather_table(struct listing *l)
+{
+	const struct ctl_request *request = &l->request;
+	const struct table *t = &tables[l->family];
+
+	l->keys.size = t->family->key_size;
+	if ((request->af != AF_UNSPEC && request->af != t->family->af) ||
+	    (request->match != MATCH_NONE &&
+		request->prefix.af != t->family->af))
+		return true;
+	if (request->match != MATCH_NONE && request->match != MATCH_OR_LONGER) {
+		gather_covers(l);
+		return true;
+	}
+	while (++l->next_id < t->entries.end) {
+		struct prefix prefix = entry_prefix(t, l->next_id);
+
+		if (request->match == MATCH_NONE ||
+		    prefix_covers(&request->prefix, &prefix))
+			gather(l, l->next_id);
+		if (task_should_yield())
+			return false;
+	}
+	return true;
+}
+
+static bool
+list_more(struct client *client, void *state)
+{
+	struct listing *l = state;
+	uint8_t key[KEY_MAX];
+
+	for (; l->family < FAMILY_COUNT; l->family++) {
+		const struct table *t = &tables[l->family];
+
+		if (!l->gathered && !(l->gathered = gather_table(l)))
+			return true;
+		while (heap_pop(&l->keys, key)) {
+			uint32_t id = table_find(t, key, table_hash(t, key));
+
+			if (id != 0)
+				offer_entry(l, id, send_row);
+			if (client_should_yield(client))
+				return true;
+		}
+		l->gathered = false;
+		l->next_id = 0;
+	}
+	return false;
+}
+
+static void
+free_listing(void *state)
+{
+	struct listing *l = state;
+
+	buf_free(&l->keys.items);
+	free(l);
+}
+
+void
+show_rib(struct client *client, const struct ctl_request *request)
+{
+	static const struct client_job job = { list_more,
+		.release = free_listing };
+	uint32_t as = rde.config->global.as;
+	struct listing *l;
+
+	if (!neighbor_exists(&request->neighbor)) {
+		client_fail(client, "no such neighbor");
+		return;
+	}
+	l = xcalloc(1, sizeof(*l));
+	l->request = *request;
+	l->client = client;
+	client_start(client, &job, l);
+	if ((request->flags & SHOW_COMMUNITY) &&
+	    !community_resolve(&request->community, as, as, &l->community))
+		client_fail(client, "our AS does not fit in such a community");
+}
+
+static void
+send_memory(struct client *client, const char *name, size_t count, size_t bytes)
+{
+	struct ctl_memory out = { .count = count, .bytes = bytes };
+
+	strlcpy(out.name, name, sizeof(out.name));
+	channel_send(client_channel(client), CTL_MEMORY, 0, &out, sizeof(out));
+}
+
+void
+show_memory(struct client *client, const struct ctl_request *request UNUSED)
+{
+	size_t prefixes = 0, bytes = 0;
+
+	for (size_t f = 0; f < FAMILY_COUNT; f++) {
+		const struct table *t = &tables[f];
+
+		prefixes += t->entries.count -
+		    (entry_at(t, DEFAULT_ENTRY)->paths == 0);
+		bytes += slab_bytes(&t->entries) + index_bytes(&t->index);
+	}
+	send_memory(client, "prefixes", prefixes, bytes);
+	send_memory(client, "paths", paths.count, slab_bytes(&paths));
+	send_memory(client, "attribute_sets", pool_count(&route_pool),
+	    pool_bytes(&route_pool));
+	send_memory(client, "nexthops", nexthops.count, slab_bytes(&nexthops));
+	send_memory(client, "export_groups", group_count,
+	    group_count * sizeof(struct group));
+	send_memory(client, "export_exceptions", pool_count(&outcome_pool),
+	    pool_bytes(&outcome_pool));
+	send_memory(client, "export_pages", ledger_pages,
+	    ledger_pages * sizeof(struct ledger_page));
+	client_done(client);
+}

@@ -1,0 +1,100 @@
+#include "bgpd/rde/import.h"
+#include "bgpd/rde/reload.h"
+#include "bgpd/rde/sweep.h"
+
+static bool run(void *);
+
+static struct task task = { .run = run };
+static struct marks due[CHORE_COUNT][FAMILY_COUNT];
+static struct marks postponed[FAMILY_COUNT];
+static bool nexthops_answered;
+
+static void
+purge(struct table *t, uint32_t id)
+{
+	struct entry *e = entry_at(t, id);
+	bool dropped = false;
+
+	for (struct path *p = path_at(e->paths), *next; p != NULL; p = next) {
+		struct peer *peer = peers[p->peer];
+
+		next = path_at(p->next);
+		if (!peer->purging || p->epoch == peer->epoch)
+			continue;
+		table_drop_path(e, peer->id);
+		dropped = true;
+		if (peer->stale == 0)
+			peer_purged(peer);
+	}
+	if (dropped)
+		table_decide(t, id);
+}
+
+static void (*const visit[CHORE_COUNT])(struct table *, uint32_t) = {
+	[CHORE_PURGE] = purge,
+	[CHORE_DECIDE] = table_decide,
+	[CHORE_FILTER] = import_again,
+};
+
+bool
+sweep_is_busy(enum chore chore)
+{
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		if (due[chore][f].count > 0)
+			return true;
+	return false;
+}
+
+/* Says whether time is left. */
+static bool
+work(enum chore chore)
+{
+	for (size_t f = 0; f < FAMILY_COUNT; f++) {
+		for (uint32_t id; (id = marks_take(&due[chore][f])) != 0;) {
+			if (entry_at(&tables[f], id)->paths != 0)
+				visit[chore](&tables[f], id);
+			if (task_should_yield())
+				return false;
+		}
+	}
+	return true;
+}
+
+static bool
+run(void *arg UNUSED)
+{
+	static size_t turn; /* so that no chore starves another */
+	bool finished = true;
+
+	for (size_t f = 0; nexthops_answered && f < FAMILY_COUNT; f++)
+		for (uint32_t id; (id = marks_take(&postponed[f])) != 0;)
+			marks_set(&due[CHORE_DECIDE][f], id);
+	nexthops_answered = false;
+
+	for (size_t n = 0; finished && n < CHORE_COUNT; n++)
+		finished = work(turn++ % CHORE_COUNT);
+	import_rest();
+	reload_progress();
+	return !finished;
+}
+
+void
+sweep_all(enum chore chore)
+{
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		marks_fill(&due[chore][f], tables[f].entries.end);
+	task_wake(&task);
+}
+
+void
+sweep_postpone(struct table *t, uint32_t id)
+{
+	marks_set(&postponed[t->family->id], id);
+}
+
+void
+sweep_undecided(void)
+{
+	nexthops_answered = true;
+	task_wake(&task);
+}

@@ -1,0 +1,217 @@
+#include <assert.h>
+
+#include "common/clock.h"
+#include "common/hash.h"
+#include "bgpd/rde/decide.h"
+#include "bgpd/rde/sweep.h"
+#include "bgpd/rde/table.h"
+
+struct table tables[FAMILY_COUNT];
+struct slab paths;
+
+void
+table_init(void)
+{
+	static const uint8_t zero[KEY_MAX];
+
+	slab_init(&paths, sizeof(struct path));
+	for (size_t f = 0; f < FAMILY_COUNT; f++) {
+		struct table *t = &tables[f];
+
+		t->family = &families[f];
+		slab_init(&t->entries,
+		    offsetof(struct entry, key) + t->family->key_size);
+		table_hold(t, table_enter(t, zero, table_hash(t, zero)));
+	}
+}
+
+uint32_t
+table_hash(const struct table *t, const uint8_t *key)
+{
+	return hash_bytes(key, t->family->key_size);
+}
+
+uint32_t
+table_find(const struct table *t, const uint8_t *key, uint32_t hash)
+{
+	struct probe probe = index_probe(&t->index, hash);
+	uint32_t id;
+
+	while ((id = index_next(&probe)) != 0)
+		if (memcmp(entry_at(t, id)->key, key, t->family->key_size) == 0)
+			break;
+	return id;
+}
+
+uint32_t
+table_find_prefix(const struct table *t, const struct prefix *prefix)
+{
+	uint8_t key[KEY_MAX];
+
+	key_from_prefix(prefix, key);
+	return table_find(t, key, table_hash(t, key));
+}
+
+uint32_t
+table_enter(struct table *t, const uint8_t *key, uint32_t hash)
+{
+	uint32_t id = table_find(t, key, hash);
+
+	if (id == 0) {
+		id = slab_alloc(&t->entries);
+		memcpy(entry_at(t, id)->key, key, t->family->key_size);
+		index_insert(&t->index, hash, id);
+	}
+	return id;
+}
+
+static void
+free_if_unused(struct table *t, uint32_t id)
+{
+	const struct entry *e = entry_at(t, id);
+
+	if (e->paths == 0 && e->holders == 0) {
+		index_remove(&t->index, table_hash(t, e->key), id);
+		slab_free(&t->entries, id);
+	}
+}
+
+void
+table_hold(struct table *t, uint32_t id)
+{
+	assert(entry_at(t, id)->holders < UINT16_MAX);
+	entry_at(t, id)->holders++;
+}
+
+void
+table_release(struct table *t, uint32_t id)
+{
+	entry_at(t, id)->holders--;
+	free_if_unused(t, id);
+}
+
+/* The link that points at the peer's path, or else the one at the end. */
+static uint32_t *
+link_to(uint32_t *link, uint16_t peer)
+{
+	while (*link != 0 && path_at(*link)->peer != peer)
+		link = &path_at(*link)->next;
+	return link;
+}
+
+struct path *
+table_path(const struct entry *e, uint16_t peer)
+{
+	PATH_FOREACH(p, e)
+		if (p->peer == peer)
+			return p;
+	return NULL;
+}
+
+void
+table_refresh_path(struct path *p)
+{
+	struct peer *peer = peers[p->peer];
+
+	if (p->epoch != peer->epoch)
+		peer->stale--;
+	p->epoch = peer->epoch;
+}
+
+struct path *
+table_put_path(struct entry *e, struct peer *peer, uint32_t received)
+{
+	uint32_t *link = link_to(&e->paths, peer->id), id = *link;
+	struct path *p;
+
+	if (id != 0) {
+		p = path_at(id);
+		table_refresh_path(p);
+		*link = p->next;
+		p->next = 0;
+		link = link_to(link, peer->id);
+	} else {
+		id = slab_alloc(&paths);
+		p = path_at(id);
+		p->peer = peer->id;
+		p->epoch = peer->epoch;
+		peer->stats.received++;
+	}
+	*link = id;
+	p->since = clock_seconds();
+	route_assign(&p->received, received);
+	return p;
+}
+
+void
+table_accept_path(struct path *p, uint32_t accepted)
+{
+	peers[p->peer]->stats.accepted += (accepted != 0) - (p->accepted != 0);
+	route_assign(&p->accepted, accepted);
+}
+
+void
+table_drop_path(struct entry *e, uint16_t peer)
+{
+	uint32_t *link = link_to(&e->paths, peer), id = *link;
+	struct path *p = path_at(id);
+
+	assert(p != NULL);
+	table_refresh_path(p);
+	table_accept_path(p, 0);
+	route_release(p->received);
+	peers[peer]->stats.received--;
+	*link = p->next;
+	slab_free(&paths, id);
+}
+
+/* Is the peer that gave the best path still offering one? */
+static bool
+still_offered(const struct entry *e)
+{
+	uint16_t source = e->best != 0 ? route_at(e->best)->source : 0;
+
+	return table_path(e, source) != NULL && !peers[source]->down;
+}
+
+void
+table_decide(struct table *t, uint32_t id)
+{
+	struct entry *e = entry_at(t, id);
+	bool waiting = false;
+	uint32_t best = decide(e, &waiting);
+
+	if (waiting) {
+		sweep_postpone(t, id);
+		/* A route that moves to a new next hop must not blink. */
+		if (still_offered(e))
+			return;
+	}
+	VEC_FOREACH(w, &t->watchers) {
+		if (best == e->best && !(*w)->every_path)
+			continue;
+		if ((*w)->dirty.count == 0)
+			task_wake(&(*w)->task);
+		marks_set(&(*w)->dirty, id);
+	}
+	if (best != e->best)
+		route_assign(&e->best, best);
+	free_if_unused(t, id);
+}
+
+void
+table_watch(struct table *t, struct watcher *w)
+{
+	VEC_PUSH(&t->watchers, w);
+	task_wake(&w->task);
+}
+
+void
+table_unwatch(struct table *t, struct watcher *w)
+{
+	for (size_t i = 0; i < t->watchers.count; i++)
+		if (t->watchers.items[i] == w)
+			VEC_SWAP_OUT(&t->watchers, i);
+	task_cancel(&w->task);
+	marks_free(&w->dirty);
+}
