@@ -100,6 +100,7 @@ enum decision_order { ORDER_STANDARD, ORDER_OPENBGPD };
 
 struct global_conf {
 	uint32_t as;
+	uint32_t short_as;  /* `as`, a stand-in or AS_TRANS */
 	uint32_t router_id; /* host order; if 0, the parent picks one */
 	char software_version[64];
 	char user[32];
@@ -116,6 +117,7 @@ struct config {
 	VEC(struct listen_conf) listens; /* none: every address, port 179 */
 	VEC(struct socket_conf) sockets; /* has the default if none is named */
 	VEC(struct neighbor_conf) neighbors;
+	VEC(uint32_t) neighbors_by_key; /* their indexes, sorted */
 	VEC(struct network_conf) networks;
 
 	/* The `set`s of groups and neighbors are the first rules. */
@@ -125,6 +127,7 @@ struct config {
 	VEC(struct set) sets;
 	VEC(struct set_entry) set_entries;
 	VEC(uint32_t) set_numbers;
+	VEC(char) file_names; /* a rule's `file` is the offset of one */
 };
 
 /*
@@ -135,6 +138,9 @@ struct config *config_load(
     const char *path, const char *const *macros, struct buf *messages);
 void config_print(const struct config *, FILE *);
 void config_free(struct config *);
+
+/* Fills in `neighbors_by_key`, for a configuration that is being built. */
+void config_index(struct config *);
 
 /* Both take less than linear time. The second finds the longest template. */
 const struct neighbor_conf *config_neighbor(

@@ -1,0 +1,170 @@
+#include <stdlib.h>
+
+#include "bgpd/config/config.h"
+
+#define TO_SESSION (1U << FOR_SESSION_ENGINE)
+#define TO_RDE	   (1U << FOR_RDE)
+
+/* A message's id is 0 for the globals, or one more than an index in parts[]. */
+#define GLOBALS_ID 0
+#define CHUNK_MAX  (64 * 1024UL)
+
+#define PART(vec, readers)                                            \
+	{                                                             \
+		offsetof(struct config, vec),                         \
+		    sizeof(*((struct config *)0)->vec.items), readers \
+	}
+
+static const struct part {
+	size_t offset, item_size;
+	unsigned int readers;
+} parts[] = {
+	PART(listens, TO_SESSION),
+	PART(sockets, TO_SESSION),
+	PART(neighbors, TO_SESSION | TO_RDE),
+	PART(neighbors_by_key, TO_SESSION | TO_RDE),
+	PART(networks, TO_RDE),
+	PART(rules, TO_RDE),
+	PART(tests, TO_RDE),
+	PART(actions, TO_RDE),
+	PART(sets, TO_RDE),
+	PART(set_entries, TO_RDE),
+	PART(set_numbers, TO_RDE),
+	PART(file_names, TO_RDE),
+};
+
+/* Any of the vectors. It still counts in items of its own type. */
+typedef VEC(uint8_t) any_vec;
+
+static any_vec
+part_of(const struct config *c, const struct part *part)
+{
+	any_vec v;
+
+	memcpy(&v, (const char *)c + part->offset, sizeof(v));
+	return v;
+}
+
+void
+config_free(struct config *c)
+{
+	for (size_t i = 0; c != NULL && i < nitems(parts); i++)
+		free(part_of(c, &parts[i]).items);
+	free(c);
+}
+
+void
+config_send(struct channel *ch, uint16_t type, const struct config *c,
+    enum config_reader reader)
+{
+	channel_send(ch, type, GLOBALS_ID, &c->global, sizeof(c->global));
+	for (size_t i = 0; i < nitems(parts); i++) {
+		size_t size = parts[i].item_size, step = CHUNK_MAX / size;
+		any_vec v = part_of(c, &parts[i]);
+
+		if ((parts[i].readers & 1U << reader) == 0)
+			continue;
+		for (size_t at = 0; at < v.count; at += step)
+			channel_send(ch, type, i + 1, v.items + at * size,
+			    MIN(step, v.count - at) * size);
+	}
+}
+
+bool
+config_receive(struct config **staged, struct imsg *msg)
+{
+	const struct part *part;
+	size_t size, count;
+	any_vec v;
+
+	if (*staged == NULL)
+		*staged = xcalloc(1, sizeof(**staged));
+	if (msg->id == GLOBALS_ID)
+		return IMSG_GET(msg, &(*staged)->global);
+	if (msg->id > nitems(parts))
+		return false;
+	part = &parts[msg->id - 1];
+	size = part->item_size;
+	count = msg->body.left / size;
+	if (count == 0 || msg->body.left % size != 0)
+		return false;
+
+	v = part_of(*staged, part);
+	if (v.count + count > v.room)
+		v.items = vec_grow(v.items, &v.room, v.count + count, size);
+	get_bytes(&msg->body, v.items + v.count * size, count * size);
+	v.count += count;
+	memcpy((char *)*staged + part->offset, &v, sizeof(v));
+	return true;
+}
+
+struct ranked {
+	struct neighbor_key key;
+	uint32_t index;
+};
+
+static int
+compare_keys(const void *left, const void *right)
+{
+	const struct neighbor_key *a = left, *b = right;
+	int order = prefix_compare(&a->prefix, &b->prefix);
+
+	return order != 0 ? order :
+			    strncmp(a->interface, b->interface, INTERFACE_SIZE);
+}
+
+void
+config_index(struct config *c)
+{
+	size_t count = c->neighbors.count;
+	struct ranked *ranks = xcalloc(count, sizeof(*ranks));
+
+	for (size_t i = 0; i < count; i++)
+		ranks[i] = (struct ranked){ c->neighbors.items[i].key, i };
+	qsort(ranks, count, sizeof(*ranks), compare_keys);
+	c->neighbors_by_key.count = 0;
+	for (size_t i = 0; i < count; i++)
+		VEC_PUSH(&c->neighbors_by_key, ranks[i].index);
+	free(ranks);
+}
+
+const struct neighbor_conf *
+config_neighbor(const struct config *c, const struct neighbor_key *key)
+{
+	for (size_t low = 0, high = c->neighbors_by_key.count; low < high;) {
+		size_t middle = low + (high - low) / 2;
+		const struct neighbor_conf *n;
+		int order;
+
+		n = &c->neighbors.items[c->neighbors_by_key.items[middle]];
+		if ((order = compare_keys(&n->key, key)) == 0)
+			return n;
+		if (order < 0)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return NULL;
+}
+
+const struct neighbor_conf *
+config_neighbor_for(
+    const struct config *c, const struct addr *a, const char *interface)
+{
+	bool scoped = addr_is_link_local(a) && interface != NULL;
+	const struct neighbor_conf *n = NULL;
+
+	for (int len = 8 * (int)af_size(a->af); n == NULL && len >= 0; len--) {
+		struct neighbor_key anywhere = { .prefix = prefix_make(
+						     a, len) };
+		struct neighbor_key here = anywhere;
+
+		if (scoped) {
+			strlcpy(here.interface, interface, INTERFACE_SIZE);
+			n = config_neighbor(c, &here);
+		}
+		if (n == NULL)
+			n = config_neighbor(c, &anywhere);
+	}
+	return n;
+}
