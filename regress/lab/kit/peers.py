@@ -31,6 +31,7 @@ class Peer(Daemon):
         super().__init__(host, folder)
         self._chroot = ["chroot", root] if root else []
         if root and not os.path.ismount(f"{root}/run"):
+            host.run("mount", "--bind", root, root)
             for tree in "/dev", "/proc", "/run":
                 host.run("mount", "--rbind", tree, f"{root}{tree}")
         self.socket = folder / "control"
@@ -41,8 +42,8 @@ class Peer(Daemon):
     def _complete(self, config):
         return config
 
-    def _start(self, *arguments):
-        self._launch([*self._chroot, self.PROGRAM, *arguments],
+    def _start(self, *argv):
+        self._launch([*self._chroot, *argv],
                      lambda: self._ask(self.PROBE, False).returncode == 0)
         return self
 
@@ -67,7 +68,8 @@ class Bird(Peer):
         return "/usr/sbin/birdc", "-s", self.socket, command
 
     def start(self):
-        return self._start("-f", "-c", self.config_file, "-s", self.socket)
+        return self._start(self.PROGRAM, "-f", "-c", self.config_file,
+                           "-s", self.socket)
 
     def paths(self):
         found = {}
@@ -85,12 +87,20 @@ class Frr(Peer):
     PROGRAM = "/usr/lib/frr/bgpd"
     PROBE = "show bgp summary"
 
-    def _client(self, command):
-        return ("vtysh", "--vty_socket", self.folder, "--config_dir",
-                self.folder, "-d", "bgpd", "-c", command)
+    # It writes to fixed places, which the machine's own FRR may be using.
+    APART = ("unshare", "--mount", "sh", "-ec", """
+        for tree in /var/tmp /var/lib; do mount -t tmpfs tmpfs $tree; done
+        exec "$@"
+    """, "sh")
 
-    def _options(self, name):
-        return ("--vty_socket", self.folder, "-P", "0", "--log", "stdout",
+    def _client(self, command):
+        return ("env", f"HOME={self.folder}", "vtysh",
+                "--vty_socket", self.folder, "--config_dir", self.folder,
+                "-d", "bgpd", "-c", command)
+
+    def _command(self, name, *arguments):
+        return (*self.APART, f"/usr/lib/frr/{name}", *arguments,
+                "--vty_socket", self.folder, "-P", "0", "--log", "stdout",
                 "-i", self.folder / f"{name}.pid", "-z", self.folder / "zserv")
 
     def start(self):
@@ -99,10 +109,9 @@ class Frr(Peer):
         (self.folder / "vtysh.conf").touch()
         self.folder.chmod(0o777)
         self.config_file.chmod(0o644)
-        self._launch([*self._chroot, "/usr/lib/frr/zebra", "-f", "/dev/null",
-                      *self._options("zebra")], (self.folder / "zserv").exists)
-        return self._start("-f", self.config_file, "--no_kernel",
-                           *self._options("bgpd"))
+        zebra = self._command("zebra", "-f", os.devnull)
+        self._launch([*self._chroot, *zebra], (self.folder / "zserv").exists)
+        return self._start(*self._command("bgpd", "-f", self.config_file))
 
     def json(self, command):
         return json.loads(self.ask(f"{command} json"))
@@ -130,7 +139,7 @@ class OpenBgpd(Peer):
         if os.geteuid() != 0:
             pytest.skip("OpenBGPD runs only as root")
         os.makedirs("/run/openbgpd", exist_ok=True)
-        return self._start("-d", "-f", self.config_file)
+        return self._start(self.PROGRAM, "-d", "-f", self.config_file)
 
     def json(self, command):
         return json.loads(self.ask(f"-j {command}"))
