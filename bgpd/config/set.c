@@ -72,20 +72,6 @@ set_first(const struct set_entry *entries, size_t count, const struct prefix *p)
 	return low > 0 ? climb(&entries[low - 1], p) : NULL;
 }
 
-size_t
-set_build_numbers(uint32_t *numbers, size_t count)
-{
-	size_t kept = 1;
-
-	if (count == 0)
-		return 0;
-	qsort(numbers, count, sizeof(*numbers), compare_numbers);
-	for (size_t i = 1; i < count; i++)
-		if (numbers[i] != numbers[kept - 1])
-			numbers[kept++] = numbers[i];
-	return kept;
-}
-
 bool
 set_has_number(const uint32_t *sorted, size_t count, uint32_t number)
 {

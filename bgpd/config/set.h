@@ -38,7 +38,4 @@ set_next(const struct set_entry *e)
 	return e->up > 0 ? e - e->up : NULL;
 }
 
-/* Sorts and drops repeats. Returns how many numbers are left. */
-size_t set_build_numbers(uint32_t *, size_t count);
-
 bool set_has_number(const uint32_t *sorted, size_t count, uint32_t);

@@ -1,0 +1,22 @@
+/* What follows `set`, read and printed. */
+#pragma once
+
+#include "bgpd/config/reader.h"
+
+struct action_list {
+	VEC(struct action) in_order; /* the one in which they take effect */
+};
+
+/* Adds an action, or a list of them. */
+bool action_read(struct reader *, struct action_list *);
+
+/* Appends " set { ... }", unless there are none. */
+void action_format_all(struct buf *, const struct config *, struct slice);
+
+/* When a group's or a neighbor's own `set` has this action, where is it done?
+ */
+enum direction action_direction(const struct action *);
+
+/* Tests write a community in the same way. */
+bool read_community(
+    struct reader *, enum community_kind, struct community_pattern *);

@@ -1,0 +1,247 @@
+#include "common/wire/family.h"
+#include "bgpd/config/draft.h"
+#include "bgpd/config/lint.h"
+#include "bgpd/config/set_syntax.h"
+
+void
+draft_init(struct draft *d, struct buf *messages)
+{
+	memset(d, 0, sizeof(*d));
+	d->sources.messages = messages;
+	d->reader.lexer.sources = &d->sources;
+	d->config = xcalloc(1, sizeof(*d->config));
+}
+
+struct scope *
+draft_open(struct draft *d, struct scope *parent, const struct whom *whom,
+    struct place at)
+{
+	__typeof__(&d->groups) list = &d->neighbors;
+	struct scope *s;
+
+	if (whom->kind == WHOM_GROUP)
+		list = &d->groups;
+	if (list->count == LIMIT_NEIGHBORS) {
+		source_stop(&d->sources, at, "more than %d %s", LIMIT_NEIGHBORS,
+		    whom->kind == WHOM_GROUP ? "groups" : "neighbors");
+		return NULL;
+	}
+	s = xcalloc(1, sizeof(*s));
+	s->parent = parent;
+	s->whom = *whom;
+	s->place = at;
+	VEC_PUSH(list, s);
+	return s;
+}
+
+bool
+draft_declare(struct draft *d, const char *what, struct place at)
+{
+	const struct dict_entry *first = dict_find(&d->declared, what);
+
+	if (first != NULL)
+		return source_error(&d->sources, at,
+		    "%s is already defined at %s:%u", what,
+		    first->place.file->path, first->place.line);
+	dict_add(&d->declared, what, 0, at);
+	return true;
+}
+
+struct slice
+draft_keep_actions(struct draft *d, struct action_list *list)
+{
+	struct slice kept = { d->config->actions.count, list->in_order.count };
+
+	VEC_FOREACH(a, &list->in_order)
+		VEC_PUSH(&d->config->actions, *a);
+	VEC_FREE(&list->in_order);
+	return kept;
+}
+
+static void
+finish_globals(struct draft *d)
+{
+	static const struct neighbor_key nobody;
+	struct config *c = d->config;
+	bool has_socket = false;
+	struct settings s;
+
+	option_defaults(&s, &d->top.layer.value.global, &nobody);
+	option_overlay(&s, &d->top.layer);
+	c->global = s.global;
+	if (c->global.as == 0 && !d->top.broken)
+		source_error(&d->sources, d->top.place,
+		    "expected an \"AS\" statement in this file, found none");
+
+	VEC_FOREACH(socket, &c->sockets)
+		has_socket |= !socket->restricted ||
+		    strcmp(socket->path, CONTROL_SOCKET) == 0;
+	if (!has_socket)
+		VEC_PUSH(
+		    &c->sockets, (struct socket_conf){ CONTROL_SOCKET, 0 });
+}
+
+/* Returns whether the block, or one around it, had an error. */
+static bool
+inherit(struct settings *s, const struct scope *neighbor)
+{
+	const struct scope *chain[3]; /* itself, a group, the top level */
+	bool broken = false;
+	size_t count = 0;
+
+	for (const struct scope *up = neighbor; up != NULL; up = up->parent)
+		chain[count++] = up;
+	while (count-- > 0) {
+		option_overlay(s, &chain[count]->layer);
+		broken |= chain[count]->broken && chain[count]->parent != NULL;
+	}
+	return broken;
+}
+
+/* A local address serves the session, or as next hop for another family. */
+static const char *
+settle_local_addresses(struct settings *s, const struct scope *scope)
+{
+	struct neighbor_conf *n = &s->neighbor;
+	bool v6 = n->key.prefix.af == AF_INET6;
+	enum family_id other = v6 ? FAMILY_IPV4 : FAMILY_IPV6;
+
+	if (v6 && s->local_interface[0] != '\0' &&
+	    strcmp(s->local_interface, n->key.interface) != 0)
+		return "its local-address is on another interface";
+	if (n->families & FAMILY_BIT(other))
+		return NULL;
+	if (scope->layer.value.neighbor.local_address[other].af != AF_UNSPEC &&
+	    n->local_address[v6].af == AF_UNSPEC)
+		return "its local-address is of the other address family";
+	n->local_address[other] = (struct addr){ 0 };
+	return NULL;
+}
+
+/* Returns what is wrong with it, or NULL. */
+static const char *
+settle_neighbor(struct settings *s, const struct scope *scope)
+{
+	const struct neighbor_conf *n = &s->neighbor;
+	struct addr a = prefix_addr(&n->key.prefix);
+	bool template = n->key.prefix.len < 8 * af_size(a.af);
+
+	if (!template && n->remote_as == 0)
+		return "expected \"remote-as\", found none";
+	if (!template && addr_is_link_local(&a) && n->key.interface[0] == '\0')
+		return "a link-local address needs an interface, as in fe80::1%eth0";
+	if (n->families == 0)
+		return "no address family is left to announce";
+	if (!n->capabilities &&
+	    (n->families_enforced != 0 || n->as4 == ANNOUNCE_ENFORCE ||
+		n->refresh == ANNOUNCE_ENFORCE ||
+		n->extended_message == ANNOUNCE_ENFORCE))
+		return "no capability can be enforced with \"announce capabilities no\"";
+	return settle_local_addresses(s, scope);
+}
+
+static void
+finish_neighbor(struct draft *d, const struct scope *scope)
+{
+	struct neighbor_key key = { .prefix = scope->whom.prefix };
+	struct buf name = { 0 };
+	struct settings s;
+	const char *error;
+
+	memcpy(key.interface, scope->whom.name, sizeof(key.interface));
+	option_defaults(&s, &d->config->global, &key);
+	memcpy(s.neighbor.group, scope->parent->whom.name, NAME_SIZE);
+	if (!inherit(&s, scope) && (error = settle_neighbor(&s, scope))) {
+		key_format(&name, &key.prefix, key.interface);
+		source_error(&d->sources, scope->place, "neighbor %s: %s",
+		    buf_string(&name), error);
+		buf_free(&name);
+	}
+	VEC_PUSH(&d->config->neighbors, s.neighbor);
+}
+
+static void
+add_scope_rules(struct draft *d, const struct scope *s)
+{
+	for (int direction = INBOUND; direction <= OUTBOUND; direction++) {
+		struct action_list list = { 0 };
+
+		VEC_FOREACH(a, &s->actions.in_order)
+			if ((int)action_direction(a) == direction)
+				VEC_PUSH(&list.in_order, *a);
+		if (list.in_order.count > 0)
+			VEC_PUSH(&d->config->rules,
+			    (struct rule){ .verdict = RULE_MATCH,
+				.direction = direction,
+				.whom = s->whom,
+				.actions = draft_keep_actions(d, &list),
+				.file = s->place.file->name,
+				.line = s->place.line });
+	}
+}
+
+/* The `set`s of the blocks go first, the nearest last, so that it wins. */
+static void
+finish_rules(struct draft *d)
+{
+	struct config *c = d->config;
+	__typeof__(c->rules) written = c->rules;
+
+	memset(&c->rules, 0, sizeof(c->rules));
+	add_scope_rules(d, &d->top);
+	VEC_FOREACH(group, &d->groups)
+		add_scope_rules(d, *group);
+	VEC_FOREACH(neighbor, &d->neighbors)
+		add_scope_rules(d, *neighbor);
+	VEC_RESERVE(&c->rules, written.count);
+	VEC_FOREACH(rule, &written)
+		VEC_PUSH(&c->rules, *rule);
+	VEC_FREE(&written);
+	for (size_t i = 0; i < d->sources.names.len; i++)
+		VEC_PUSH(&c->file_names, (char)d->sources.names.data[i]);
+}
+
+static void
+free_scopes(struct draft *d)
+{
+	VEC_FOREACH(neighbor, &d->neighbors)
+		VEC_PUSH(&d->groups, *neighbor);
+	VEC_FOREACH(scope, &d->groups) {
+		VEC_FREE(&(*scope)->actions.in_order);
+		free(*scope);
+	}
+	VEC_FREE(&d->top.actions.in_order);
+	VEC_FREE(&d->groups);
+	VEC_FREE(&d->neighbors);
+}
+
+struct config *
+draft_finish(struct draft *d)
+{
+	struct config *c = d->config;
+
+	finish_globals(d);
+	VEC_FOREACH(neighbor, &d->neighbors)
+		finish_neighbor(d, *neighbor);
+	set_check_defined(d);
+	if (d->sources.errors == 0) {
+		config_index(c);
+		lint(d);
+		finish_rules(d);
+	}
+	free_scopes(d);
+	dict_free(&d->declared);
+	dict_free(&d->set_names);
+	VEC_FREE(&d->rule_places);
+	lexer_free(&d->reader.lexer);
+
+	/* The text goes first, so that it and the sorting never add up. */
+	source_free_all(&d->sources);
+	if (d->sources.errors == 0)
+		set_finish(d);
+	VEC_FREE(&d->set_numbers);
+	if (d->sources.errors == 0)
+		return c;
+	config_free(c);
+	return NULL;
+}

@@ -1,0 +1,49 @@
+/*
+ * A configuration while it is read. Statements may come in any order, so each
+ * block keeps only what it said itself, and inheritance waits for the end.
+ */
+#pragma once
+
+#include "bgpd/config/action_syntax.h"
+#include "bgpd/config/option.h"
+
+/* The top level, a group or a neighbor. */
+struct scope {
+	struct scope *parent;
+	struct whom whom; /* whom its `set` is for */
+	struct place place;
+	struct layer layer;
+	struct action_list actions;
+	bool broken; /* it had an error, so what it lacks is no news */
+};
+
+struct draft {
+	struct sources sources;
+	struct reader reader;
+	struct config *config;
+
+	struct scope top;
+	VEC(struct scope *) groups, neighbors;
+	struct dict declared; /* neighbors and networks, by their text */
+	VEC(struct place) rule_places; /* of config->rules */
+
+	/* Until the end, a set's items are mixed with those of the others. */
+	struct dict
+	    set_names; /* in the order of config->sets; is it defined? */
+	VEC(uint64_t) set_numbers; /* the set's index, then the number */
+};
+
+void draft_init(struct draft *, struct buf *messages);
+
+/* The new scope is a group's or a neighbor's, as `whom` says. NULL if full. */
+struct scope *draft_open(
+    struct draft *, struct scope *parent, const struct whom *, struct place);
+
+/* Reports an error, with both places, if this was declared before. */
+bool draft_declare(struct draft *, const char *what, struct place);
+
+/* Moves the actions into the configuration. */
+struct slice draft_keep_actions(struct draft *, struct action_list *);
+
+/* Frees the draft. Returns the configuration, or NULL if it had errors. */
+struct config *draft_finish(struct draft *);

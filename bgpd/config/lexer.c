@@ -1,0 +1,280 @@
+#include <ctype.h>
+
+#include "bgpd/config/lexer.h"
+
+#define END (-1)
+
+/* An empty macro is not free, or a tower of them would never end. */
+#define EXPANSION_COST 16
+
+enum class { LETTER, BLANK, OPERATOR, SPECIAL };
+
+static const uint8_t classes[UINT8_MAX + 1] = {
+	[' '] = BLANK,
+	['\t'] = BLANK,
+	['\f'] = BLANK,
+	['='] = OPERATOR,
+	['!'] = OPERATOR,
+	['<'] = OPERATOR,
+	['>'] = OPERATOR,
+	['\n'] = SPECIAL,
+	['#'] = SPECIAL,
+	['{'] = SPECIAL,
+	['}'] = SPECIAL,
+	[','] = SPECIAL,
+};
+
+static bool
+is_name_char(int c)
+{
+	return c != END && (isalnum(c) || c == '_');
+}
+
+static struct open_file *
+current_file(struct lexer *l)
+{
+	return &l->files[l->file_depth - 1];
+}
+
+static struct cursor *
+input(struct lexer *l)
+{
+	return l->macro_depth > 0 ? &l->expansions[l->macro_depth - 1] :
+				    &current_file(l)->rest;
+}
+
+static int
+first_of(const struct cursor *c)
+{
+	return c->left > 0 ? *c->at : END;
+}
+
+static uint8_t
+take(struct lexer *l)
+{
+	struct open_file *f = current_file(l);
+	uint8_t c = get8(input(l));
+
+	if (c == '\n' && l->macro_depth == 0) {
+		f->place.line++;
+		f->place.offset = f->place.file->text.len - f->rest.left;
+	}
+	return c;
+}
+
+/* The next character of the innermost input, past any continued lines. */
+static int
+peek_here(struct lexer *l)
+{
+	const struct cursor *c = input(l);
+
+	while (c->left >= 2 && c->at[0] == '\\' && c->at[1] == '\n') {
+		take(l);
+		take(l);
+	}
+	return first_of(c);
+}
+
+static void
+expand(struct lexer *l)
+{
+	struct place at = current_file(l)->place;
+	const struct dict_entry *e;
+	struct buf name = { 0 };
+
+	take(l);
+	while (is_name_char(peek_here(l)))
+		put8(&name, take(l));
+	if ((e = dict_find(&l->macro_names, buf_string(&name))) == NULL) {
+		source_error(l->sources, at, "macro \"%.64s\" is not defined",
+		    buf_string(&name));
+	} else if (l->macro_depth == LIMIT_NESTING) {
+		source_stop(l->sources, at,
+		    "macro \"%.64s\" uses itself, or macros nest more than %d deep",
+		    e->name, LIMIT_NESTING);
+	} else {
+		const char *text = l->macros.items[e->value].text;
+		size_t len = strlen(text);
+
+		l->expansions[l->macro_depth++] = cursor_over(text, len);
+		if ((l->expanded += len + EXPANSION_COST) > LIMIT_MACRO_BYTES)
+			source_stop(l->sources, at,
+			    "macros expand to more than %lu MB",
+			    LIMIT_MACRO_BYTES >> 20);
+	}
+	buf_free(&name);
+}
+
+/* The next character, with macros expanded. They can be part of a word. */
+static int
+peek(struct lexer *l)
+{
+	while (!l->sources->stopped) {
+		int c = peek_here(l);
+
+		if (c == '$')
+			expand(l);
+		else if (c == END && l->macro_depth > 0)
+			l->macro_depth--;
+		else if (c == END && l->file_depth > 1)
+			l->file_depth--;
+		else
+			return c;
+	}
+	return END;
+}
+
+/* The lines of a macro are one line where it is used. */
+static int
+skip_blanks(struct lexer *l)
+{
+	int c;
+
+	while ((c = peek(l)) != END) {
+		if (c == '#')
+			while ((c = peek_here(l)) != END && c != '\n')
+				take(l);
+		else if (classes[c] == BLANK ||
+		    (c == '\n' && l->macro_depth > 0))
+			take(l);
+		else
+			break;
+	}
+	return c;
+}
+
+static bool
+can_be_escaped(int c, int quote)
+{
+	return c == quote || c == ' ' || c == '\t';
+}
+
+static void
+scan_quoted(struct lexer *l)
+{
+	int quote = take(l), c;
+
+	while ((c = peek_here(l)) != quote) {
+		if (c == END) {
+			source_stop(l->sources, l->place,
+			    "expected a closing quote, found the end of the %s",
+			    l->macro_depth > 0 ? "macro" : "file");
+			return;
+		}
+		take(l);
+		if (c == '\\' && can_be_escaped(first_of(input(l)), quote))
+			c = take(l);
+		put8(&l->text, c);
+	}
+	take(l);
+}
+
+static enum token
+scan(struct lexer *l, int c)
+{
+	if (c == END)
+		return TOKEN_END;
+	if (c == '"' || c == '\'') {
+		scan_quoted(l);
+		return TOKEN_WORD;
+	}
+	if (classes[c] != SPECIAL) {
+		for (int kind = classes[c]; c != END && classes[c] == kind;
+		     c = peek(l))
+			put8(&l->text, take(l));
+		return TOKEN_WORD;
+	}
+	put8(&l->text, take(l));
+	return c == '{' ? TOKEN_OPEN :
+	    c == '}'	? TOKEN_CLOSE :
+	    c == ','	? TOKEN_COMMA :
+			  TOKEN_NEWLINE;
+}
+
+void
+lexer_next(struct lexer *l)
+{
+	int c = skip_blanks(l);
+
+	l->braces += (l->token == TOKEN_OPEN) - (l->token == TOKEN_CLOSE);
+	l->text.len = 0;
+	if (c != END)
+		l->place = current_file(l)->place;
+	l->token = scan(l, c);
+	buf_string(&l->text);
+}
+
+bool
+lexer_sees_equals(struct lexer *l)
+{
+	return skip_blanks(l) == '=';
+}
+
+bool
+lexer_include(struct lexer *l, const char *path)
+{
+	const struct source *f;
+
+	if (l->file_depth == LIMIT_NESTING)
+		return source_stop(l->sources, l->place,
+		    "includes nest more than %d deep", LIMIT_NESTING);
+	if (l->sources->files.count == LIMIT_FILES)
+		return source_stop(l->sources, l->place,
+		    "more than %d files are included", LIMIT_FILES);
+	f = source_open(l->sources, path, l->file_depth > 0 ? &l->place : NULL);
+	if (f == NULL)
+		return false;
+	l->files[l->file_depth++] = (struct open_file){
+		.rest = cursor_on(buf_span(&f->text)),
+		.place = { .file = f, .line = 1 },
+	};
+	return true;
+}
+
+bool
+lexer_define(struct lexer *l, const char *name, const char *text, bool pinned)
+{
+	const struct dict_entry *e = dict_find(&l->macro_names, name);
+	const char *end = name;
+	struct macro *m;
+
+	while (is_name_char((unsigned char)*end))
+		end++;
+	if (end == name || *end != '\0')
+		return false;
+	if (e == NULL)
+		e = dict_add(&l->macro_names, name,
+		    VEC_PUSH(&l->macros, (struct macro){ 0 }), l->place);
+	m = &l->macros.items[e->value];
+	if (pinned || !m->pinned) {
+		free(m->text);
+		*m = (struct macro){ xstrdup(text), pinned };
+	}
+	return true;
+}
+
+void
+lexer_quote(struct buf *out, const char *text)
+{
+	put8(out, '"');
+	for (; *text != '\0'; text++) {
+		if (*text == '"')
+			put8(out, '\\');
+		put8(out, *text);
+		/* A continued line parts it from what it would escape. */
+		if (*text == '\\' &&
+		    (text[1] == '\0' || can_be_escaped(text[1], END)))
+			put_bytes(out, "\\\n", 2);
+	}
+	put8(out, '"');
+}
+
+void
+lexer_free(struct lexer *l)
+{
+	VEC_FOREACH(m, &l->macros)
+		free(m->text);
+	VEC_FREE(&l->macros);
+	dict_free(&l->macro_names);
+	buf_free(&l->text);
+}

@@ -1,0 +1,243 @@
+#include "common/wire/family.h"
+#include "bgpd/config/option_syntax.h"
+
+#define FIELD(f)                                \
+	.offset = offsetof(struct settings, f), \
+	.size = sizeof(((struct settings *)0)->f)
+#define GLOBAL(f)   FIELD(global.f)
+#define NEIGHBOR(f) FIELD(neighbor.f)
+
+#define NUMBER(low, high) &syntax_number, .min = (low), .max = (high)
+#define CHOICE(...)	  &syntax_choice, WORDS(__VA_ARGS__)
+#define WORDS(...)                     \
+	.words = (const char *const[]) \
+	{                              \
+		__VA_ARGS__, NULL      \
+	}
+#define YES_NO		&syntax_choice, .words = syntax_no_yes
+#define CAPABILITY	CHOICE("no", "yes", "enforce")
+#define LATER(harmless) &syntax_unsupported, .text = (harmless)
+
+/* In the order of printing. Of two rows with one name, the first reads both. */
+/* clang-format off */
+static const struct option_def options[] = {
+	{ "AS",			&syntax_local_as, GLOBAL(as) },
+	{ "router-id",		&syntax_router_id, GLOBAL(router_id) },
+	{ "user",		&syntax_text, GLOBAL(user), .text = "_bgpd" },
+	{ "software-version",	&syntax_version, GLOBAL(software_version),
+				.text = "bgpd/" VERSION },
+	{ "fib-update",		YES_NO, GLOBAL(fib_update), .preset = true },
+	{ "fib-priority",	NUMBER(1, UINT8_MAX), GLOBAL(fib_priority),
+				.preset = 48 },
+	{ "rtable",		NUMBER(0, UINT32_MAX), GLOBAL(rtable) },
+	{ "nexthop qualify via bgp",
+				&syntax_flag, GLOBAL(qualify_via_bgp) },
+	{ "nexthop qualify via default",
+				&syntax_flag, GLOBAL(qualify_via_default) },
+	{ "rde decision-order",	CHOICE("standard", "openbgpd"),
+				GLOBAL(decision_order) },
+	{ "rde med compare",	CHOICE("strict", "always"),
+				GLOBAL(med_always) },
+	{ "rde route-age",	CHOICE("ignore", "evaluate"),
+				GLOBAL(route_age) },
+
+	/* The session */
+	{ "descr",		&syntax_text, NEIGHBOR(descr) },
+	{ "remote-as",		&syntax_as, NEIGHBOR(remote_as) },
+	{ "local-as",		&syntax_local_as, NEIGHBOR(local_as) },
+	{ "local-address",	&syntax_local_address, NEIGHBOR(local_address),
+				.family = FAMILY_IPV4 },
+	{ "local-address",	&syntax_local_address, NEIGHBOR(local_address),
+				.family = FAMILY_IPV6 },
+	{ "no local-address",	&syntax_no_local_address,
+				NEIGHBOR(local_address) },
+	{ "port",		NUMBER(1, UINT16_MAX), NEIGHBOR(port),
+				.preset = BGP_PORT },
+	{ "multihop",		NUMBER(1, UINT8_MAX), NEIGHBOR(multihop) },
+	{ "passive",		&syntax_flag, NEIGHBOR(passive) },
+	{ "down",		&syntax_down, NEIGHBOR(down) },
+	{ "depend on",		&syntax_text, NEIGHBOR(depend_on) },
+	{ "holdtime",		&syntax_holdtime, NEIGHBOR(holdtime),
+				.min = 3, .max = UINT16_MAX, .preset = 90 },
+	{ "holdtime min",	NUMBER(3, UINT16_MAX), NEIGHBOR(min_holdtime),
+				.preset = 3 },
+	{ "connect-retry",	NUMBER(1, UINT16_MAX), NEIGHBOR(connect_retry),
+				.preset = 120 },
+	{ "idle-hold",		NUMBER(1, UINT16_MAX), NEIGHBOR(idle_hold),
+				.preset = 30 },
+	{ "delay-open",		NUMBER(0, UINT16_MAX), NEIGHBOR(delay_open) },
+
+	/* Capabilities */
+	{ "announce IPv4",	&syntax_family, NEIGHBOR(families),
+				.family = FAMILY_IPV4 },
+	{ "announce IPv6",	&syntax_family, NEIGHBOR(families),
+				.family = FAMILY_IPV6 },
+	{ "announce inet",	&syntax_family, NEIGHBOR(families),
+				.family = FAMILY_IPV4, .alias = true },
+	{ "announce inet6",	&syntax_family, NEIGHBOR(families),
+				.family = FAMILY_IPV6, .alias = true },
+	{ "announce capabilities",
+				YES_NO, NEIGHBOR(capabilities),
+				.preset = true },
+	{ "announce as-4byte",	CAPABILITY, NEIGHBOR(as4),
+				.preset = ANNOUNCE_YES },
+	{ "announce refresh",	CAPABILITY, NEIGHBOR(refresh),
+				.preset = ANNOUNCE_YES },
+	{ "announce extended message",
+				CAPABILITY, NEIGHBOR(extended_message) },
+	{ "announce extended",	CAPABILITY, NEIGHBOR(extended_message),
+				.alias = true },
+	{ "announce software-version",
+				CHOICE("no", "yes", "bare"),
+				NEIGHBOR(software_version) },
+	{ "extended-open",	YES_NO, NEIGHBOR(extended_open) },
+
+	/* Routes */
+	{ "max-prefix",		&syntax_max_prefix, NEIGHBOR(max_prefix) },
+	{ "max-prefix",		&syntax_max_prefix, NEIGHBOR(max_prefix_out) },
+	{ "enforce neighbor-as",
+				YES_NO, NEIGHBOR(enforce_neighbor_as),
+				.preset = true },
+	{ "enforce local-as",	YES_NO, NEIGHBOR(enforce_local_as),
+				.preset = true },
+	{ "reject as-set",	YES_NO, NEIGHBOR(reject_as_set),
+				.preset = true },
+	{ "transparent-as",	YES_NO, NEIGHBOR(transparent_as) },
+	{ "as-override",	YES_NO, NEIGHBOR(as_override) },
+	{ "error-handling",	CHOICE("revised", "strict"),
+				NEIGHBOR(strict_errors) },
+	{ "rde evaluate",	CHOICE("default", "all"),
+				NEIGHBOR(evaluate_all) },
+	{ "announce",		&syntax_announce, NEIGHBOR(export_mode),
+				WORDS("all", "self", "default-route", "none") },
+	{ "export",		&syntax_export, NEIGHBOR(export_mode),
+				WORDS("", "", "default-route", "none") },
+
+	/* Refused by name, but for a value that asks for what is done anyway */
+	{ "advertisement-interval",		LATER("0") },
+	{ "aggregate",				LATER(NULL) },
+	{ "announce add-path recv",		LATER("no") },
+	{ "announce add-path send",		LATER("no") },
+	{ "announce enhanced refresh",		LATER("no") },
+	{ "announce extended nexthop",		LATER("no") },
+	{ "announce graceful notification",	LATER("no") },
+	{ "announce policy",			LATER("no") },
+	{ "announce restart",			LATER("no") },
+	{ "aspa-set",				LATER(NULL) },
+	{ "damping",				LATER(NULL) },
+	{ "demote",				LATER(NULL) },
+	{ "diagnostic attribute-code",		LATER(NULL) },
+	{ "diagnostic propagate",		LATER("no") },
+	{ "diagnostic send",			LATER("none") },
+	{ "dump",				LATER(NULL) },
+	{ "flowspec",				LATER(NULL) },
+	{ "ipsec",				LATER(NULL) },
+	{ "log",				LATER("no") },
+	{ "log messages",			LATER(NULL) },
+	{ "log updates",			LATER(NULL) },
+	{ "metrics",				LATER(NULL) },
+	{ "origination-interval",		LATER("0") },
+	{ "rde multipath",			LATER("1") },
+	{ "rde rib",				LATER(NULL) },
+	{ "rdomain",				LATER(NULL) },
+	{ "rib",				LATER("Loc-RIB") },
+	{ "role",				LATER("none") },
+	{ "route-collector",			LATER("no") },
+	{ "route-reflector",			LATER(NULL) },
+	{ "rtr",				LATER(NULL) },
+	{ "softreconfig in",			LATER("yes") },
+	{ "softreconfig out",			LATER("yes") },
+	{ "staletime",				LATER(NULL) },
+	{ "tcp md5sig",				LATER(NULL) },
+	{ "ttl-security",			LATER("no") },
+	{ "vpn",				LATER(NULL) },
+};
+/* clang-format on */
+
+static enum option_level
+level_of(const struct option_def *o)
+{
+	return o->size > 0 && o->offset < offsetof(struct settings, neighbor) ?
+	    OPTION_GLOBAL :
+	    OPTION_NEIGHBOR;
+}
+
+bool
+option_read(struct reader *r, enum option_level level, struct layer *l)
+{
+	const struct option_def *o = ACCEPT_ROW(r, options);
+
+	if (o == NULL)
+		return reader_expected(r, "a statement");
+	if (level_of(o) < level)
+		return reader_error(
+		    r, "\"%s\" belongs at the top level", o->name);
+	return o->syntax->read(r, o, l);
+}
+
+bool
+option_exists(const char *name)
+{
+	for (size_t i = 0; i < nitems(options); i++)
+		if (strcmp(options[i].name, name) == 0)
+			return true;
+	return false;
+}
+
+void
+option_defaults(struct settings *s, const struct global_conf *chosen,
+    const struct neighbor_key *key)
+{
+	const struct family *own = family_unicast(key->prefix.af);
+
+	memset(s, 0, sizeof(*s));
+	for (size_t i = 0; i < nitems(options); i++) {
+		const struct option_def *o = &options[i];
+		char *field = (char *)s + o->offset;
+
+		if (o->preset != 0)
+			memcpy(field, &o->preset, sizeof(o->preset));
+		else if (o->text != NULL)
+			strlcpy(field, o->text, o->size);
+	}
+	s->global.route_age = chosen->decision_order == ORDER_STANDARD;
+	s->neighbor.key = *key;
+	s->neighbor.local_as = chosen->as;
+	s->neighbor.local_short_as = chosen->short_as;
+	s->neighbor.families = own != NULL ? FAMILY_BIT(own->id) : 0;
+}
+
+void
+option_overlay(struct settings *s, const struct layer *l)
+{
+	const uint8_t *value = (const uint8_t *)&l->value;
+	const uint8_t *given = (const uint8_t *)&l->given;
+	uint8_t *to = (uint8_t *)s;
+
+	for (size_t i = 0; i < sizeof(*s); i++)
+		to[i] = (to[i] & ~given[i]) | (value[i] & given[i]);
+}
+
+void
+option_each(const struct settings *s, enum option_level level,
+    void (*visit)(void *, const char *, const char *), void *arg)
+{
+	struct buf value = { 0 }, usual = { 0 };
+	struct settings defaults;
+
+	option_defaults(&defaults, &s->global, &s->neighbor.key);
+	for (size_t i = 0; i < nitems(options); i++) {
+		const struct option_def *o = &options[i];
+
+		value.len = usual.len = 0;
+		if (level_of(o) != level || o->alias ||
+		    o->syntax->format == NULL ||
+		    !o->syntax->format(&value, o, s))
+			continue;
+		if (!o->syntax->format(&usual, o, &defaults) ||
+		    !span_equal(buf_span(&value), buf_span(&usual)))
+			visit(arg, o->name, buf_string(&value));
+	}
+	buf_free(&value);
+	buf_free(&usual);
+}

@@ -1,0 +1,374 @@
+#include "common/text.h"
+#include "common/wire/family.h"
+#include "bgpd/config/option_syntax.h"
+
+#define AT(field) offsetof(struct settings, field)
+
+const char *const syntax_no_yes[] = { "no", "yes", NULL };
+
+static bool
+give(struct layer *l, size_t offset, const void *value, size_t size)
+{
+	memcpy((char *)&l->value + offset, value, size);
+	memset((char *)&l->given + offset, 0xff, size);
+	return true;
+}
+
+static bool
+give_number(struct layer *l, size_t offset, uint32_t value)
+{
+	return give(l, offset, &value, sizeof(value));
+}
+
+static const void *
+field(const struct option_def *o, const struct settings *s)
+{
+	return (const char *)s + o->offset;
+}
+
+static uint32_t
+number_of(const struct option_def *o, const struct settings *s)
+{
+	return *(const uint32_t *)field(o, s);
+}
+
+static bool
+number_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	uint32_t n;
+
+	return read_number(r, o->min, o->max, &n) &&
+	    give_number(l, o->offset, n);
+}
+
+static bool
+number_format(
+    struct buf *out, const struct option_def *o, const struct settings *s)
+{
+	buf_printf(out, "%u", number_of(o, s));
+	return true;
+}
+
+const struct syntax syntax_number = { number_read, number_format };
+
+/* RFC 4271 section 4.2: zero, or at least three seconds. */
+static bool
+holdtime_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	if (strcmp(reader_word(r), "0") == 0)
+		return give_number(l, o->offset, 0) && reader_next(r);
+	return number_read(r, o, l);
+}
+
+const struct syntax syntax_holdtime = { holdtime_read, number_format };
+
+static bool
+choice_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	uint32_t n;
+
+	return read_choice(r, o->words, &n) && give_number(l, o->offset, n);
+}
+
+static bool
+choice_format(
+    struct buf *out, const struct option_def *o, const struct settings *s)
+{
+	buf_printf(out, "%s", o->words[number_of(o, s)]);
+	return true;
+}
+
+const struct syntax syntax_choice = { choice_read, choice_format };
+
+static bool
+flag_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	uint32_t on = true;
+
+	accept_choice(r, syntax_no_yes, &on);
+	return give_number(l, o->offset, on);
+}
+
+static bool
+flag_format(struct buf *out UNUSED, const struct option_def *o,
+    const struct settings *s)
+{
+	return number_of(o, s) != 0;
+}
+
+const struct syntax syntax_flag = { flag_read, flag_format };
+
+static bool
+text_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	char *text = (char *)&l->value + o->offset;
+
+	memset((char *)&l->given + o->offset, 0xff, o->size);
+	if (!read_text(r, text, o->size))
+		return false;
+	return o->text == NULL || *text != '\0' ||
+	    reader_error(r, "\"%s\" cannot be empty", o->name);
+}
+
+static bool
+text_format(
+    struct buf *out, const struct option_def *o, const struct settings *s)
+{
+	lexer_quote(out, field(o, s));
+	return true;
+}
+
+const struct syntax syntax_text = { text_read, text_format };
+
+static bool
+version_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	return utf8_valid(text_span(reader_word(r))) ?
+	    text_read(r, o, l) :
+	    reader_expected(r, "text in UTF-8");
+}
+
+const struct syntax syntax_version = { version_read, text_format };
+
+/* RFC 7607 and RFC 6793 keep these two from any speaker. */
+static bool
+read_speaker_as(struct reader *r, uint32_t *as)
+{
+	return read_as(r, as) &&
+	    ((*as != 0 && *as != AS_TRANS) ||
+		reader_error(r, "AS %u is reserved", *as));
+}
+
+static bool
+as_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	uint32_t as;
+
+	return read_speaker_as(r, &as) && give_number(l, o->offset, as);
+}
+
+const struct syntax syntax_as = { as_read, number_format };
+
+/* The field after the AS is what stands for it in two octets. */
+static bool
+local_as_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	uint32_t as[2];
+
+	if (!read_speaker_as(r, &as[0]))
+		return false;
+	as[1] = as[0] > UINT16_MAX ? AS_TRANS : as[0];
+	if (as[1] == AS_TRANS && reader_at(r, TOKEN_WORD) &&
+	    !read_number(r, 1, UINT16_MAX, &as[1]))
+		return false;
+	return give(l, o->offset, as, sizeof(as));
+}
+
+static bool
+local_as_format(
+    struct buf *out, const struct option_def *o, const struct settings *s)
+{
+	const uint32_t *as = field(o, s);
+
+	buf_printf(out, "%u", as[0]);
+	if (as[1] != as[0] && as[1] != AS_TRANS)
+		buf_printf(out, " %u", as[1]);
+	return true;
+}
+
+const struct syntax syntax_local_as = { local_as_read, local_as_format };
+
+static bool
+router_id_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	struct addr a;
+
+	if (!addr_parse(reader_word(r), &a) || a.af != AF_INET ||
+	    addr_is_zero(&a))
+		return reader_expected(r, "an IPv4 address other than 0.0.0.0");
+	return give_number(l, o->offset, load32(a.bytes)) && reader_next(r);
+}
+
+static bool
+router_id_format(
+    struct buf *out, const struct option_def *o, const struct settings *s)
+{
+	buf_printf(out, "%s", BGPID_TEXT(number_of(o, s)));
+	return true;
+}
+
+const struct syntax syntax_router_id = { router_id_read, router_id_format };
+
+static bool
+local_address_read(
+    struct reader *r, const struct option_def *o, struct layer *l)
+{
+	char interface[INTERFACE_SIZE];
+	struct addr a;
+
+	if (!read_host(r, &a, interface))
+		return false;
+	if (a.af == AF_INET)
+		return give(l, o->offset, &a, sizeof(a));
+	return give(l, o->offset + sizeof(a), &a, sizeof(a)) &&
+	    give(l, AT(local_interface), interface, sizeof(interface));
+}
+
+static bool
+local_address_format(
+    struct buf *out, const struct option_def *o, const struct settings *s)
+{
+	buf_printf(out, "%s", ADDR_TEXT(&s->neighbor.local_address[o->family]));
+	return true;
+}
+
+const struct syntax syntax_local_address = { local_address_read,
+	local_address_format };
+
+static bool
+no_local_address_read(
+    struct reader *r UNUSED, const struct option_def *o, struct layer *l)
+{
+	static const struct settings none;
+
+	return give(l, o->offset, &none, o->size) &&
+	    give(l, AT(local_interface), &none, INTERFACE_SIZE);
+}
+
+const struct syntax syntax_no_local_address = { no_local_address_read, NULL };
+
+static bool
+down_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	char reason[sizeof(l->value.neighbor.down_reason)] = "";
+
+	/* RFC 9003 section 2 */
+	if (!utf8_valid(text_span(reader_word(r))))
+		return reader_expected(r, "text in UTF-8");
+	if (reader_at(r, TOKEN_WORD) && !read_text(r, reason, sizeof(reason)))
+		return false;
+	return give_number(l, o->offset, true) &&
+	    give(l, AT(neighbor.down_reason), reason, sizeof(reason));
+}
+
+static bool
+down_format(
+    struct buf *out, const struct option_def *o, const struct settings *s)
+{
+	if (s->neighbor.down_reason[0] != '\0')
+		lexer_quote(out, s->neighbor.down_reason);
+	return number_of(o, s) != 0;
+}
+
+const struct syntax syntax_down = { down_read, down_format };
+
+static void
+give_bit(uint32_t *value, uint32_t *given, uint32_t bit, bool on)
+{
+	*value = on ? *value | bit : *value & ~bit;
+	*given |= bit;
+}
+
+static bool
+family_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	enum { NONE, UNICAST };
+	static const char *const kinds[] = { "none", "unicast", "vpn",
+		"flowspec", NULL };
+	struct neighbor_conf *value = &l->value.neighbor;
+	struct neighbor_conf *given = &l->given.neighbor;
+	uint32_t bit = FAMILY_BIT(o->family), kind;
+
+	if (!read_choice(r, kinds, &kind))
+		return false;
+	if (kind > UNICAST)
+		return reader_error(
+		    r, "\"%s %s\" is not supported yet", o->name, kinds[kind]);
+	give_bit(&value->families, &given->families, bit, kind == UNICAST);
+	give_bit(&value->families_enforced, &given->families_enforced, bit,
+	    kind == UNICAST && accept_word(r, "enforce"));
+	return true;
+}
+
+static bool
+family_format(
+    struct buf *out, const struct option_def *o, const struct settings *s)
+{
+	uint32_t bit = FAMILY_BIT(o->family);
+
+	buf_printf(out, "%s%s", s->neighbor.families & bit ? "unicast" : "none",
+	    s->neighbor.families_enforced & bit ? " enforce" : "");
+	return true;
+}
+
+const struct syntax syntax_family = { family_read, family_format };
+
+/* The field after a limit is its restart time. */
+static bool
+max_prefix_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	uint32_t limit[2] = { 0 };
+	size_t offset = o->offset;
+
+	if (!read_number(r, 0, UINT32_MAX, &limit[0]))
+		return false;
+	if (accept_word(r, "out"))
+		offset = AT(neighbor.max_prefix_out);
+	if (accept_word(r, "restart") &&
+	    !read_number(r, 1, UINT16_MAX, &limit[1]))
+		return false;
+	return give(l, offset, limit, sizeof(limit));
+}
+
+static bool
+max_prefix_format(
+    struct buf *out, const struct option_def *o, const struct settings *s)
+{
+	const uint32_t *limit = field(o, s);
+
+	buf_printf(out, "%u%s", limit[0],
+	    o->offset == AT(neighbor.max_prefix_out) ? " out" : "");
+	if (limit[1] > 0)
+		buf_printf(out, " restart %u", limit[1]);
+	return true;
+}
+
+const struct syntax syntax_max_prefix = { max_prefix_read, max_prefix_format };
+
+/* The older `announce` is `export` with the verdict starting at allow. */
+static bool
+announce_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	return choice_read(r, o, l) &&
+	    give_number(l, AT(neighbor.export_allowed), true);
+}
+
+static bool
+announce_format(
+    struct buf *out, const struct option_def *o, const struct settings *s)
+{
+	return s->neighbor.export_allowed && choice_format(out, o, s);
+}
+
+static bool
+export_format(
+    struct buf *out, const struct option_def *o, const struct settings *s)
+{
+	return !s->neighbor.export_allowed && choice_format(out, o, s);
+}
+
+const struct syntax syntax_announce = { announce_read, announce_format };
+const struct syntax syntax_export = { choice_read, export_format };
+
+static bool
+unsupported_read(
+    struct reader *r, const struct option_def *o, struct layer *l UNUSED)
+{
+	if (o->text == NULL)
+		return reader_unsupported(r, o->name);
+	return accept_word(r, o->text) ||
+	    reader_error(r, "\"%s\" is not supported yet, except as \"%s %s\"",
+		o->name, o->name, o->text);
+}
+
+const struct syntax syntax_unsupported = { unsupported_read, NULL };

@@ -1,0 +1,38 @@
+/* The forms that an option's value can have. Only the option table uses them.
+ */
+#pragma once
+
+#include "bgpd/config/option.h"
+
+struct option_def {
+	const char *name;
+	const struct syntax *syntax;
+	size_t offset, size; /* of its field in struct settings */
+	uint32_t preset, min, max;
+	const char *const *words; /* the choices, by value; ends with NULL */
+	const char *text;	  /* as its syntax says */
+	uint8_t family;		  /* enum family_id, if it is about one */
+	bool alias;		  /* read, but printed by another row */
+};
+
+struct syntax {
+	bool (*read)(
+	    struct reader *, const struct option_def *, struct layer *);
+
+	/* Returns false if the settings have nothing for this row to say. */
+	bool (*format)(
+	    struct buf *, const struct option_def *, const struct settings *);
+};
+
+extern const char *const syntax_no_yes[];
+
+extern const struct syntax syntax_number, /* from `min` to `max` */
+    syntax_holdtime,			  /* likewise, or 0 */
+    syntax_choice,			  /* one of `words` */
+    syntax_flag,			  /* yes, unless "no" follows */
+    syntax_text,			  /* `text` is the default */
+    syntax_version,			  /* likewise, in UTF-8 */
+    syntax_as, syntax_local_as, syntax_router_id, syntax_local_address,
+    syntax_no_local_address, syntax_down, syntax_family, syntax_max_prefix,
+    syntax_announce, syntax_export,
+    syntax_unsupported; /* but for the value `text`, which changes nothing */

@@ -1,0 +1,118 @@
+#include "bgpd/config/network_syntax.h"
+#include "bgpd/config/outline.h"
+#include "bgpd/config/rule_syntax.h"
+#include "bgpd/config/set_syntax.h"
+
+struct walk {
+	const struct config *config;
+	const struct outline_ops *ops;
+	void *arg;
+	struct buf value;
+};
+
+/* The value so far, good until the next is begun. */
+static const char *
+take_value(struct walk *w)
+{
+	const char *value = buf_string(&w->value);
+
+	w->value.len = 0;
+	return value;
+}
+
+static void
+walk_globals(struct walk *w)
+{
+	struct settings s = { .global = w->config->global };
+
+	option_each(&s, OPTION_GLOBAL, w->ops->statement, w->arg);
+	VEC_FOREACH(l, &w->config->listens) {
+		struct prefix host = prefix_of_host(&l->addr);
+
+		key_format(&w->value, &host, l->interface);
+		if (l->port != BGP_PORT)
+			buf_printf(&w->value, " port %u", l->port);
+		w->ops->statement(w->arg, "listen on", take_value(w));
+	}
+	VEC_FOREACH(socket, &w->config->sockets) {
+		lexer_quote(&w->value, socket->path);
+		if (socket->restricted)
+			buf_printf(&w->value, " restricted");
+		w->ops->statement(w->arg, "socket", take_value(w));
+	}
+}
+
+static void
+walk_sets(struct walk *w)
+{
+	VEC_FOREACH(set, &w->config->sets) {
+		if (set->kind != SET_ROA)
+			lexer_quote(&w->value, set->name);
+		w->ops->open(w->arg, set_keyword(set->kind), take_value(w));
+		for (size_t i = 0; i < set->items.count; i++) {
+			set_format_item(&w->value, w->config, set, i);
+			w->ops->member(w->arg, take_value(w));
+		}
+		w->ops->close(w->arg);
+	}
+}
+
+static void
+walk_networks(struct walk *w)
+{
+	VEC_FOREACH(n, &w->config->networks) {
+		network_conf_format(&w->value, w->config, n);
+		w->ops->statement(w->arg, "network", take_value(w));
+	}
+}
+
+static void
+walk_neighbors(struct walk *w)
+{
+	const char *group = "";
+
+	VEC_FOREACH(n, &w->config->neighbors) {
+		struct settings s = { .global = w->config->global,
+			.neighbor = *n };
+		bool moved = strcmp(group, n->group) != 0;
+
+		if (moved && *group != '\0')
+			w->ops->close(w->arg);
+		group = n->group;
+		if (moved && *group != '\0') {
+			lexer_quote(&w->value, group);
+			w->ops->open(w->arg, "group", take_value(w));
+		}
+		key_format(&w->value, &n->key.prefix, n->key.interface);
+		w->ops->open(w->arg, "neighbor", take_value(w));
+		option_each(&s, OPTION_NEIGHBOR, w->ops->statement, w->arg);
+		w->ops->close(w->arg);
+	}
+	if (*group != '\0')
+		w->ops->close(w->arg);
+}
+
+static void
+walk_rules(struct walk *w)
+{
+	VEC_FOREACH(rule, &w->config->rules) {
+		rule_format(&w->value, w->config, rule);
+		w->ops->statement(
+		    w->arg, rule_keyword(rule->verdict), take_value(w));
+	}
+}
+
+void
+outline_walk(const struct config *c, const struct outline_ops *ops, void *arg)
+{
+	static void (*const sections[])(struct walk *) = { walk_globals,
+		walk_sets, walk_networks, walk_neighbors, walk_rules };
+	struct walk w = { .config = c, .ops = ops, .arg = arg };
+
+	for (size_t i = 0; i < nitems(sections); i++) {
+		if (i > 0)
+			ops->section(arg);
+		sections[i](&w);
+	}
+	buf_free(&w.value);
+}

@@ -1,0 +1,211 @@
+#include "bgpd/config/rule_syntax.h"
+#include "bgpd/config/test_syntax.h"
+
+/* A rule as it is written: it stands for each choice of one from every list. */
+struct written {
+	struct rule rule;
+	VEC(struct whom) whoms;
+	struct test_list tests[LIMIT_TESTS];
+	size_t test_count;
+	struct action_list actions;
+};
+
+static const char *const directions[] = { "from", "to", NULL };
+static const char *const whom_words[] = { "any", "ebgp", "ibgp", "AS", "group",
+	NULL };
+
+const char *
+rule_keyword(enum rule_verdict verdict)
+{
+	static const char *const keywords[] = { "match", "allow", "deny" };
+
+	return keywords[verdict];
+}
+
+bool
+rule_read_neighbor(struct reader *r, struct whom *whom)
+{
+	struct neighbor_key key;
+
+	*whom = (struct whom){ .kind = WHOM_NEIGHBOR };
+	if (!read_key(r, &key))
+		return false;
+	whom->prefix = key.prefix;
+	memcpy(whom->name, key.interface, sizeof(key.interface));
+	return true;
+}
+
+static bool
+read_whom(struct reader *r, void *arg)
+{
+	struct written *w = arg;
+	struct whom whom = { 0 };
+	uint32_t kind;
+
+	if (accept_choice(r, whom_words, &kind))
+		whom.kind = kind;
+	else if (strpbrk(reader_word(r), ".:/") == NULL)
+		return reader_expected(
+		    r, "any, ebgp, ibgp, AS, group or an address");
+	else if (!rule_read_neighbor(r, &whom))
+		return false;
+	if (whom.kind == WHOM_AS && !read_as(r, &whom.as))
+		return false;
+	if (whom.kind == WHOM_GROUP && !read_text(r, whom.name, NAME_SIZE))
+		return false;
+	VEC_PUSH(&w->whoms, whom);
+	return w->whoms.count <= LIMIT_RULES ||
+	    source_stop(r->lexer.sources, r->lexer.place,
+		"the lists multiply to more than %d rules", LIMIT_RULES);
+}
+
+void
+rule_format_whom(struct buf *out, const struct whom *whom)
+{
+	if (whom->kind == WHOM_NEIGHBOR) {
+		key_format(out, &whom->prefix, whom->name);
+		return;
+	}
+	buf_printf(out, "%s", whom_words[whom->kind]);
+	if (whom->kind == WHOM_AS) {
+		buf_printf(out, " %u", whom->as);
+	} else if (whom->kind == WHOM_GROUP) {
+		put8(out, ' ');
+		lexer_quote(out, whom->name);
+	}
+}
+
+static bool
+read_head(struct reader *r, struct written *w)
+{
+	uint32_t direction;
+
+	w->rule.quick = accept_word(r, "quick");
+	if (accept_word(r, "rib") && !accept_word(r, "Loc-RIB"))
+		return reader_unsupported(r, "rib");
+	if (!read_choice(r, directions, &direction) ||
+	    !read_list(r, read_whom, w))
+		return false;
+	w->rule.direction = direction;
+	return w->whoms.count > 0 || reader_error(r, "the list is empty");
+}
+
+/* Two that say where a route must be are surely meant as "either". */
+static bool
+exclude_each_other(const struct test *a, const struct test *b)
+{
+	return a->kind == b->kind &&
+	    (a->kind == TEST_PREFIX || a->kind == TEST_OVS ||
+		a->kind == TEST_NEXTHOP);
+}
+
+/* The lists are kept in the order of their kinds. */
+static bool
+read_test(struct draft *d, struct written *w)
+{
+	struct reader *r = &d->reader;
+	struct test_list *list = w->tests + w->test_count;
+
+	if (w->test_count == LIMIT_TESTS)
+		return reader_error(r, "more than %d tests", LIMIT_TESTS);
+	w->test_count++;
+	if (!test_read(d, list))
+		return false;
+	if (list->any_of.count == 0)
+		return reader_error(r, "the list is empty");
+	for (; list > w->tests; list--) {
+		struct test_list last = *list, before = list[-1];
+
+		if (exclude_each_other(before.any_of.items, last.any_of.items))
+			return reader_error(r,
+			    "a rule cannot have both \"%s\" and \"%s\"; use a list for either",
+			    test_keyword(before.any_of.items),
+			    test_keyword(last.any_of.items));
+		if (before.any_of.items->kind <= last.any_of.items->kind)
+			break;
+		list[-1] = last;
+		*list = before;
+	}
+	return true;
+}
+
+static bool
+read_written(struct draft *d, struct written *w)
+{
+	struct reader *r = &d->reader;
+
+	if (!read_head(r, w))
+		return false;
+	while (reader_at(r, TOKEN_WORD) || reader_at(r, TOKEN_OPEN)) {
+		if (accept_word(r, "set"))
+			return action_read(r, &w->actions);
+		if (accept_word(r, "quick"))
+			w->rule.quick = true;
+		else if (!read_test(d, w))
+			return false;
+	}
+	return true;
+}
+
+/*
+ * As OpenBGPD has it: each list from its end, prefixes changing fastest and
+ * neighbors slowest. It shows where an action changes what a test looks at.
+ */
+static bool
+multiply(struct draft *d, struct written *w, struct place at)
+{
+	struct config *c = d->config;
+	uint64_t count = w->whoms.count;
+	struct rule rule = w->rule;
+
+	for (size_t i = 0; i < w->test_count && count <= LIMIT_RULES; i++)
+		count *= w->tests[i].any_of.count;
+	if (count > LIMIT_RULES - c->rules.count)
+		return source_stop(&d->sources, at,
+		    "the lists multiply to more than %d rules", LIMIT_RULES);
+	rule.actions = draft_keep_actions(d, &w->actions);
+	while (count-- > 0) {
+		size_t choice = count;
+
+		rule.tests = (struct slice){ c->tests.count, w->test_count };
+		for (size_t i = 0; i < w->test_count; i++) {
+			size_t size = w->tests[i].any_of.count;
+
+			VEC_PUSH(
+			    &c->tests, w->tests[i].any_of.items[choice % size]);
+			choice /= size;
+		}
+		rule.whom = w->whoms.items[choice];
+		VEC_PUSH(&c->rules, rule);
+		VEC_PUSH(&d->rule_places, at);
+	}
+	return true;
+}
+
+bool
+rule_read(struct draft *d, enum rule_verdict verdict, struct place at)
+{
+	struct written w = {
+		.rule = { .verdict = verdict,
+		    .file = at.file->name,
+		    .line = at.line },
+	};
+	bool ok = read_written(d, &w) && multiply(d, &w, at);
+
+	for (size_t i = 0; i < w.test_count; i++)
+		VEC_FREE(&w.tests[i].any_of);
+	VEC_FREE(&w.whoms);
+	VEC_FREE(&w.actions.in_order);
+	return ok;
+}
+
+void
+rule_format(struct buf *out, const struct config *c, const struct rule *rule)
+{
+	buf_printf(out, "%s%s ", rule->quick ? "quick " : "",
+	    directions[rule->direction]);
+	rule_format_whom(out, &rule->whom);
+	SLICE_FOREACH(t, &c->tests, rule->tests)
+		test_format(out, c, t);
+	action_format_all(out, c, rule->actions);
+}

@@ -1,0 +1,255 @@
+#include "bgpd/config/set_syntax.h"
+
+/* The set whose items are being read. */
+struct filling {
+	struct draft *draft;
+	uint32_t index;
+	enum set_kind kind;
+};
+
+const char *
+set_keyword(enum set_kind kind)
+{
+	static const char *const keywords[] = { "prefix-set", "origin-set",
+		"roa-set", "as-set" };
+
+	return keywords[kind];
+}
+
+static uint32_t
+longest(const struct prefix *p)
+{
+	return p->af == AF_INET ? 32 : 128;
+}
+
+bool
+lengths_fit(struct reader *r, const struct prefix *p, struct bounds *b)
+{
+	if (!b->outside) {
+		b->low = MAX(b->low, p->len);
+		b->high = MIN(b->high, longest(p));
+	}
+	return (b->low <= b->high && b->high <= longest(p)) ||
+	    reader_error(r, "expected lengths from %u to %u for %s", p->len,
+		longest(p), PREFIX_TEXT(p));
+}
+
+bool
+read_lengths(struct reader *r, const struct prefix *p, struct bounds *b)
+{
+	if (accept_word(r, "prefixlen"))
+		return read_bounds(r,
+			   p->af == AF_INET ? "a length up to 32" :
+					      "a length up to 128",
+			   longest(p), b) &&
+		    lengths_fit(r, p, b);
+	if (accept_word(r, "maxlen")) {
+		*b = (struct bounds){ .low = p->len };
+		return read_number(r, p->len, longest(p), &b->high);
+	}
+	if (accept_word(r, "or-longer"))
+		*b = (struct bounds){ .low = p->len, .high = longest(p) };
+	return true;
+}
+
+void
+lengths_format(struct buf *out, const struct prefix *p, const struct bounds *b)
+{
+	if (b->outside || b->low != p->len) {
+		buf_printf(out, " prefixlen ");
+		bounds_format(out, b);
+	} else if (b->high > p->len && b->high < longest(p)) {
+		buf_printf(out, " maxlen %u", b->high);
+	} else if (b->high > p->len) {
+		buf_printf(out, " or-longer");
+	}
+}
+
+static bool
+find_or_add(struct draft *d, const struct set *set, uint32_t *index)
+{
+	const struct dict_entry *e;
+	char key[1 + NAME_SIZE];
+
+	snprintf(key, sizeof(key), "%c%s", '0' + (int)set->kind, set->name);
+	if ((e = dict_find(&d->set_names, key)) == NULL) {
+		if (d->config->sets.count == LIMIT_SETS)
+			return source_stop(&d->sources, d->reader.lexer.place,
+			    "more than %d sets", LIMIT_SETS);
+		e = dict_add(&d->set_names, key, false, d->reader.lexer.place);
+		VEC_PUSH(&d->config->sets, *set);
+	}
+	*index = e - d->set_names.entries.items;
+	return true;
+}
+
+bool
+set_read_name(struct draft *d, enum set_kind kind, uint32_t *index)
+{
+	struct set set = { .kind = kind };
+
+	if (kind != SET_ROA && !read_text(&d->reader, set.name, NAME_SIZE))
+		return false;
+	return find_or_add(d, &set, index);
+}
+
+static bool
+read_as_item(struct reader *r, void *arg)
+{
+	const struct filling *f = arg;
+	uint32_t as;
+
+	if (!read_as(r, &as))
+		return false;
+	VEC_PUSH(&f->draft->set_numbers, (uint64_t)f->index << 32 | as);
+	return true;
+}
+
+static bool
+read_origin(struct reader *r, enum set_kind kind, struct set_entry *e)
+{
+	if (e->min_len != e->prefix.len)
+		return reader_error(
+		    r, "expected maxlen, found a range of lengths");
+	if (!read_word(r, "source-as") || !read_as(r, &e->as))
+		return false;
+	return kind != SET_ROA || !accept_word(r, "expires") ||
+	    read_number(r, 0, UINT32_MAX, &e->expires);
+}
+
+static bool
+read_prefix_item(struct reader *r, void *arg)
+{
+	const struct filling *f = arg;
+	struct set_entry e = { .up = f->index }; /* until set_finish() */
+	struct bounds b = { 0 };
+
+	if (!read_prefix(r, &e.prefix))
+		return false;
+	b.low = b.high = e.prefix.len;
+	if (!read_lengths(r, &e.prefix, &b))
+		return false;
+	if (b.outside)
+		return reader_error(
+		    r, "a set cannot have the operators != and ><");
+	e.min_len = b.low;
+	e.max_len = b.high;
+	if (f->kind != SET_PREFIX && !read_origin(r, f->kind, &e))
+		return false;
+	VEC_PUSH(&f->draft->config->set_entries, e);
+	return true;
+}
+
+bool
+set_read(struct draft *d, enum set_kind kind)
+{
+	struct filling f = { .draft = d, .kind = kind };
+	struct reader *r = &d->reader;
+
+	if (!set_read_name(d, kind, &f.index))
+		return false;
+	d->set_names.entries.items[f.index].value = true;
+	if (!reader_at(r, TOKEN_OPEN))
+		return reader_expected(r, "\"{\"");
+	return read_list(
+	    r, kind == SET_AS ? read_as_item : read_prefix_item, &f);
+}
+
+void
+set_check_defined(struct draft *d)
+{
+	for (size_t i = 0; i < d->config->sets.count; i++) {
+		const struct dict_entry *e = &d->set_names.entries.items[i];
+		const struct set *set = &d->config->sets.items[i];
+
+		if (!e->value)
+			source_error(&d->sources, e->place,
+			    "%s \"%s\" is not defined", set_keyword(set->kind),
+			    set->name);
+	}
+}
+
+static int
+compare_owners(const void *left, const void *right)
+{
+	const struct set_entry *a = left, *b = right;
+
+	return (a->up > b->up) - (a->up < b->up);
+}
+
+static void
+finish_entries(struct config *c)
+{
+	struct set_entry *all = c->set_entries.items;
+	size_t count = c->set_entries.count, kept = 0;
+
+	for (size_t i = 1; i < count; i++)
+		if (all[i - 1].up > all[i].up) {
+			qsort(all, count, sizeof(*all), compare_owners);
+			break;
+		}
+	for (size_t first = 0, end = 0; first < count; first = end) {
+		struct slice *items = &c->sets.items[all[first].up].items;
+
+		while (end < count && all[end].up == all[first].up)
+			end++;
+		items->first = kept;
+		items->count = set_build(all + first, end - first);
+		memmove(all + kept, all + first, items->count * sizeof(*all));
+		kept += items->count;
+	}
+	c->set_entries.count = kept;
+}
+
+static int
+compare_numbers(const void *left, const void *right)
+{
+	const uint64_t *a = left, *b = right;
+
+	return (*a > *b) - (*a < *b);
+}
+
+void
+set_finish(struct draft *d)
+{
+	struct config *c = d->config;
+	uint64_t *all = d->set_numbers.items;
+
+	finish_entries(c);
+	if (all != NULL)
+		qsort(all, d->set_numbers.count, sizeof(*all), compare_numbers);
+	VEC_FOREACH(n, &d->set_numbers) {
+		struct slice *items = &c->sets.items[*n >> 32].items;
+
+		if (n > all && n[-1] == *n)
+			continue;
+		if (items->count++ == 0)
+			items->first = c->set_numbers.count;
+		VEC_PUSH(&c->set_numbers, *n & UINT32_MAX);
+	}
+}
+
+void
+set_format_item(struct buf *out, const struct config *c, const struct set *set,
+    size_t index)
+{
+	const struct set_entry *e;
+
+	index += set->items.first;
+	if (set->kind == SET_AS) {
+		buf_printf(out, "%u", c->set_numbers.items[index]);
+		return;
+	}
+	e = &c->set_entries.items[index];
+	buf_printf(out, "%s", PREFIX_TEXT(&e->prefix));
+	if (set->kind == SET_PREFIX) {
+		lengths_format(out, &e->prefix,
+		    &(struct bounds){ e->min_len, e->max_len, 0 });
+		return;
+	}
+	if (e->max_len > e->prefix.len)
+		buf_printf(out, " maxlen %u", e->max_len);
+	buf_printf(out, " source-as %u", e->as);
+	if (e->expires != 0)
+		buf_printf(out, " expires %u", e->expires);
+}

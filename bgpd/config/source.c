@@ -1,0 +1,230 @@
+#include <sys/stat.h>
+
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "common/text.h"
+#include "bgpd/config/limit.h"
+#include "bgpd/config/source.h"
+
+#define READ_SIZE  4096
+#define QUOTE_SIZE 200
+
+/* Messages go to logs, so a line is quoted only as far as one of these. */
+static const char *const before_secrets[] = { "md5sig", "password", " spi " };
+
+static void
+quote_line(struct buf *out, struct place at)
+{
+	const char *from = (const char *)at.file->text.data + at.offset;
+	char line[QUOTE_SIZE], *end;
+	size_t len;
+	bool cut;
+
+	from += strspn(from, " \t");
+	len = strcspn(from, "\n");
+	cut = len >= sizeof(line);
+	len = MIN(len, sizeof(line) - 1);
+	for (size_t i = 0; i < len; i++)
+		line[i] = (char)(from[i] == '\t' ? ' ' : from[i]);
+	line[len] = '\0';
+	for (size_t i = 0; i < nitems(before_secrets); i++)
+		if ((end = strcasestr(line, before_secrets[i])) != NULL) {
+			end[strlen(before_secrets[i])] = '\0';
+			cut = true;
+		}
+	buf_printf(out, "    ");
+	text_escape(out, text_span(line));
+	buf_printf(out, "%s\n", cut ? " ..." : "");
+}
+
+static void PRINTF_LIKE(4, 0) say(struct buf *out, struct place at,
+    const char *label, const char *fmt, va_list ap)
+{
+	struct buf raw = { 0 };
+
+	buf_printf(&raw, "%s", at.file->path);
+	if (at.line > 0)
+		buf_printf(&raw, ":%u", at.line);
+	buf_printf(&raw, ": %s", label);
+	buf_vprintf(&raw, fmt, ap);
+	text_escape(out, buf_span(&raw));
+	put8(out, '\n');
+	if (at.line > 0)
+		quote_line(out, at);
+	buf_free(&raw);
+}
+
+void
+source_verror(struct sources *s, struct place at, const char *fmt, va_list ap)
+{
+	if (s->stopped ||
+	    (at.file == s->last_error.file && at.line == s->last_error.line))
+		return;
+	s->last_error = at;
+	say(s->messages, at, "", fmt, ap);
+	if (++s->errors == LIMIT_MESSAGES) {
+		buf_printf(
+		    s->messages, "giving up after %u errors\n", s->errors);
+		s->stopped = true;
+	}
+}
+
+bool
+source_error(struct sources *s, struct place at, const char *fmt, ...)
+{
+	va_list ap;
+
+	va_start(ap, fmt);
+	source_verror(s, at, fmt, ap);
+	va_end(ap);
+	return false;
+}
+
+bool
+source_stop(struct sources *s, struct place at, const char *fmt, ...)
+{
+	va_list ap;
+
+	s->last_error = (struct place){ 0 };
+	va_start(ap, fmt);
+	source_verror(s, at, fmt, ap);
+	va_end(ap);
+	s->stopped = true;
+	return false;
+}
+
+void
+source_warn(struct sources *s, struct place at, const char *fmt, ...)
+{
+	va_list ap;
+
+	va_start(ap, fmt);
+	if (++s->warnings <= LIMIT_MESSAGES)
+		say(s->messages, at, "warning: ", fmt, ap);
+	else if (s->warnings == LIMIT_MESSAGES + 1)
+		buf_printf(s->messages, "further warnings are left out\n");
+	va_end(ap);
+}
+
+/* Drops a byte-order mark and the CR of each CRLF. */
+static void
+make_plain(struct buf *text)
+{
+	size_t len = 0, i = 0;
+
+	if (text->len >= 3 && memcmp(text->data, "\xef\xbb\xbf", 3) == 0)
+		i = 3;
+	for (; i < text->len; i++) {
+		if (text->data[i] == '\n' && len > 0 &&
+		    text->data[len - 1] == '\r')
+			len--;
+		text->data[len++] = text->data[i];
+	}
+	text->len = len;
+	/* The second ends a last line that a backslash continues. */
+	put_bytes(text, "\n\n", 2);
+	buf_string(text);
+}
+
+/* This and the next return what is wrong, or NULL. */
+static const char *
+read_text(struct sources *s, struct source *f, int fd, size_t size)
+{
+	if (size > LIMIT_FILE_BYTES - s->bytes)
+		return "the configuration is larger than 256 MB";
+	for (size_t more = size + sizeof("\n\n");; more = READ_SIZE) {
+		uint8_t *to;
+		ssize_t n;
+
+		if (f->text.room == f->text.len)
+			buf_reserve(&f->text, more);
+		to = f->text.data + f->text.len;
+		if ((n = read(fd, to, f->text.room - f->text.len)) == 0)
+			break;
+		if (n == -1)
+			return strerror(errno);
+		if (memchr(to, '\0', n) != NULL)
+			return "it has a NUL byte, so it is not ASCII or UTF-8 text";
+		if ((size_t)n > LIMIT_FILE_BYTES - s->bytes)
+			return "the configuration is larger than 256 MB";
+		f->text.len += n;
+		s->bytes += n;
+	}
+	make_plain(&f->text);
+	return NULL;
+}
+
+static const char *
+read_file(struct sources *s, struct source *f, int fd)
+{
+	struct stat st;
+
+	if (fd == -1 || fstat(fd, &st) == -1)
+		return strerror(errno);
+	if (f->includer != NULL && !S_ISREG(st.st_mode))
+		return "it is not a regular file";
+	f->device = st.st_dev;
+	f->inode = st.st_ino;
+	for (const struct source *up = f->includer; up; up = up->includer)
+		if (up->device == f->device && up->inode == f->inode)
+			return "it includes itself";
+	return read_text(s, f, fd, S_ISREG(st.st_mode) ? st.st_size : 0);
+}
+
+/* A relative name is looked for beside the file that includes it first. */
+static char *
+locate(const char *path, const struct source *includer)
+{
+	const char *slash = includer ? strrchr(includer->path, '/') : NULL;
+	struct buf beside = { 0 };
+
+	if (slash != NULL && path[0] != '/') {
+		put_bytes(&beside, includer->path, slash + 1 - includer->path);
+		buf_printf(&beside, "%s", path);
+		if (access(buf_string(&beside), F_OK) == 0)
+			return (char *)beside.data;
+		buf_free(&beside);
+	}
+	return xstrdup(path);
+}
+
+const struct source *
+source_open(struct sources *s, const char *path, const struct place *from)
+{
+	struct source *f = xcalloc(1, sizeof(*f));
+	const char *error;
+	int fd;
+
+	f->includer = from != NULL ? from->file : NULL;
+	f->path = locate(path, f->includer);
+	f->name = s->names.len;
+	put_bytes(&s->names, f->path, strlen(f->path) + 1);
+	VEC_PUSH(&s->files, f);
+
+	/* Opening an included pipe must not wait for a writer. */
+	fd = open(f->path, O_RDONLY | O_CLOEXEC | (from ? O_NONBLOCK : 0));
+	error = read_file(s, f, fd);
+	if (fd != -1)
+		close(fd);
+	if (error == NULL)
+		return f;
+	if (from != NULL)
+		source_error(s, *from, "cannot include %s: %s", f->path, error);
+	else
+		source_stop(s, (struct place){ .file = f }, "%s", error);
+	return NULL;
+}
+
+void
+source_free_all(struct sources *s)
+{
+	VEC_FOREACH(f, &s->files) {
+		free((*f)->path);
+		buf_free(&(*f)->text);
+		free(*f);
+	}
+	VEC_FREE(&s->files);
+	buf_free(&s->names);
+}

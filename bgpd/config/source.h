@@ -1,0 +1,54 @@
+/*
+ * The files of a configuration, and what is said about places in them. Every
+ * file is read here, whole, and leaves as text with plain line ends.
+ */
+#pragma once
+
+#include <sys/types.h>
+
+#include "common/buf.h"
+#include "common/vec.h"
+
+struct source {
+	const struct source *includer;
+	char *path;
+	uint32_t name; /* the offset of the path in `names` */
+	struct buf text;
+	dev_t device;
+	ino_t inode;
+};
+
+struct place {
+	const struct source *file;
+	uint32_t line;	 /* 0 for the file as a whole */
+	uint32_t offset; /* of the line in the text */
+};
+
+/* Set `messages`; the rest starts as zero. */
+struct sources {
+	struct buf *messages;
+	VEC(struct source *) files;
+	struct buf names;
+	size_t bytes;
+	unsigned int errors, warnings;
+	struct place last_error;
+	bool stopped; /* a limit was passed: read and say nothing more */
+};
+
+/* `from` is the include statement, if any. Returns NULL after an error. */
+const struct source *source_open(
+    struct sources *, const char *path, const struct place *from);
+void source_free_all(struct sources *);
+
+/* A line gets one error: the first is the cause of any others. */
+void source_verror(struct sources *, struct place, const char *, va_list)
+    PRINTF_LIKE(3, 0);
+
+/* These two return false. After the second, nothing more is read. */
+bool source_error(struct sources *, struct place, const char *, ...)
+    PRINTF_LIKE(3, 4);
+bool source_stop(struct sources *, struct place, const char *, ...)
+    PRINTF_LIKE(3, 4);
+
+void source_warn(struct sources *, struct place, const char *, ...)
+    PRINTF_LIKE(3, 4);
