@@ -7,8 +7,35 @@
 int session_main(void);
 int rde_main(void);
 
-/* Opens the channel to the parent, which log lines go through from then on. */
+/*
+ * Opens the channel to the parent, which log lines go through from then on.
+ * Its end must end the child; without an `ended`, that happens at once.
+ */
 struct channel *child_attach(const struct channel_ops *);
 
 /* The handler for MSG_VERBOSE. */
 bool child_set_verbose(struct imsg *, void *);
+
+/*
+ * The rest is for starting one. The parent runs the program again with a
+ * role's title as its only argument, and a socket as CHILD_SOCKET on which a
+ * struct child_setup precedes the messages.
+ */
+#define CHILD_SOCKET 3
+
+enum child_id { CHILD_SESSION, CHILD_RDE, CHILD_ROLES };
+
+struct child_role {
+	const char *name;
+	const char *title;
+	int (*main)(void);
+};
+
+struct child_setup {
+	uint32_t uid, gid;
+	uint32_t verbose;
+};
+
+extern const struct child_role child_roles[CHILD_ROLES];
+
+int child_main(const struct child_role *);

@@ -1,0 +1,218 @@
+/* How a child gives up its privileges, and how it logs without them. */
+#include <sys/socket.h>
+#include <sys/stat.h>
+
+#include <dirent.h>
+#include <errno.h>
+#include <grp.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "bgpd/child.h"
+#include "bgpd/ipc/ipc.h"
+#include "bgpd/os/process.h"
+
+#define EMPTY_DIRECTORY "/var/empty"
+#define LOG_BACKLOG_MAX (2 * IMSG_BODY_MAX)
+#define LAST_WORDS_MS	1000
+
+const struct child_role child_roles[CHILD_ROLES] = {
+	{ "session engine", "bgpd: session engine", session_main },
+	{ "route decision engine", "bgpd: route decision engine", rde_main },
+};
+
+static const struct child_role *self;
+static const struct channel_ops *owner;
+static struct channel *parent;
+static unsigned int lines_dropped;
+
+/* What could not be given up, to be said when there is a log to say it in. */
+static struct buf shortfalls;
+
+static void
+fall_short(const char *what)
+{
+	buf_printf(&shortfalls, "%s%s (%s)", shortfalls.len > 0 ? ", " : "",
+	    what, strerror(errno));
+}
+
+static bool
+is_empty_and_roots(const char *path)
+{
+	DIR *dir = opendir(path);
+	unsigned int entries = 0;
+	struct stat st;
+	bool safe;
+
+	if (dir == NULL)
+		return false;
+	while (readdir(dir) != NULL)
+		entries++;
+	safe = fstat(dirfd(dir), &st) == 0 && st.st_uid == 0 &&
+	    (st.st_mode & (S_IWGRP | S_IWOTH)) == 0;
+	closedir(dir);
+	return safe && entries <= 2;
+}
+
+/* Failing the system's, one that is removed, and so stays empty for good. */
+static bool
+enter_empty_directory(void)
+{
+	static const char *const places[] = { "/tmp", RUNDIR, "/var/tmp" };
+	char path[PATH_MAX];
+
+	if (is_empty_and_roots(EMPTY_DIRECTORY))
+		return chdir(EMPTY_DIRECTORY) == 0;
+	for (size_t i = 0; i < nitems(places); i++) {
+		snprintf(path, sizeof(path), "%s/bgpd.XXXXXX", places[i]);
+		if (mkdtemp(path) != NULL)
+			return chmod(path, 0555) == 0 && chdir(path) == 0 &&
+			    rmdir(path) == 0;
+	}
+	return false;
+}
+
+/*
+ * A step may be denied to an ordinary user (EPERM), or name an id that a user
+ * namespace lacks (EINVAL). Any other failure is fatal.
+ */
+static void
+attempt(int result, const char *what)
+{
+	if (result == 0)
+		return;
+	if (errno != EPERM && errno != EINVAL)
+		fatal("%s: cannot %s", self->name, what);
+	fall_short(what);
+}
+
+static void
+confine(const struct child_setup *setup)
+{
+	gid_t gid = setup->gid;
+	uid_t uid = setup->uid;
+
+	os_prepare_confinement();
+	if (enter_empty_directory())
+		attempt(chroot("."), "chroot");
+	else
+		fall_short("find an empty directory");
+	if (geteuid() == 0) {
+		attempt(setgroups(1, &gid), "drop groups");
+		attempt(setresgid(gid, gid, gid), "change group");
+		attempt(setresuid(uid, uid, uid), "change user");
+	}
+	if (chdir("/") == -1 || !os_renounce_privileges())
+		fatal("%s: cannot give up privileges", self->name);
+}
+
+static void
+report_dropped(void)
+{
+	if (lines_dropped == 0)
+		return;
+	buf_printf(channel_begin(parent, MSG_LOG, LOG_WARNING),
+	    "%s: %u log lines were dropped", self->name, lines_dropped);
+	channel_end(parent);
+	lines_dropped = 0;
+}
+
+/* The one place where a child waits: it is about to exit. */
+static void
+flush_last_words(void)
+{
+	struct pollfd socket = { CHILD_SOCKET, POLLOUT, 0 };
+	size_t before;
+
+	do {
+		before = channel_backlog(parent);
+		if (before > 0 && poll(&socket, 1, LAST_WORDS_MS) == 1)
+			channel_flush(parent);
+	} while (channel_backlog(parent) < before);
+}
+
+static void
+send_line(int priority, const char *line)
+{
+	if (priority > LOG_CRIT && channel_backlog(parent) > LOG_BACKLOG_MAX) {
+		lines_dropped++;
+		return;
+	}
+	report_dropped();
+	channel_send(parent, MSG_LOG, priority, line, strlen(line));
+	if (priority <= LOG_CRIT)
+		flush_last_words();
+}
+
+static void
+on_drained(void *arg)
+{
+	report_dropped();
+	if (owner->drained != NULL)
+		owner->drained(arg);
+}
+
+static void
+on_ended(const char *error, void *arg)
+{
+	if (error != NULL)
+		fprintf(stderr, "%s: from the parent: %s\n", self->name, error);
+	if (owner->ended == NULL)
+		exit(error != NULL);
+	owner->ended(error, arg);
+}
+
+struct channel *
+child_attach(const struct channel_ops *ops)
+{
+	static struct channel_ops wrapped;
+
+	owner = ops;
+	wrapped = *ops;
+	wrapped.drained = on_drained;
+	wrapped.ended = on_ended;
+	parent = channel_open(CHILD_SOCKET, &wrapped, NULL);
+	log_to_sink(send_line);
+	if (shortfalls.len > 0)
+		log_warn(
+		    "%s: could not %s", self->name, buf_string(&shortfalls));
+	buf_free(&shortfalls);
+	return parent;
+}
+
+bool
+child_set_verbose(struct imsg *msg, void *arg UNUSED)
+{
+	log_set_verbose(msg->id != 0);
+	return cursor_done(&msg->body);
+}
+
+int
+child_main(const struct child_role *role)
+{
+	static const int ignored[] = { SIGHUP, SIGINT, SIGPIPE, SIGTERM };
+	struct child_setup setup;
+	sigset_t none;
+	int status;
+
+	self = role;
+	os_name_process("bgpd");
+	for (size_t i = 0; i < nitems(ignored); i++)
+		signal(ignored[i], SIG_IGN);
+	sigemptyset(&none);
+	sigprocmask(SIG_SETMASK, &none, NULL);
+
+	if (recv(CHILD_SOCKET, &setup, sizeof(setup), MSG_WAITALL) !=
+	    sizeof(setup))
+		fatalx("the %s is started by bgpd alone", role->name);
+	log_set_verbose(setup.verbose);
+	confine(&setup);
+
+	status = role->main();
+	if (parent != NULL)
+		flush_last_words();
+	return status;
+}

@@ -1,0 +1,111 @@
+/*
+ * The kernel's interfaces and routes. This layer translates, and knows when
+ * the kernel must be asked again; what to make of it all is in parent/.
+ */
+#pragma once
+
+#include "common/addr.h"
+#include "common/control/control.h"
+
+#define KERNEL_HOPS_MAX 32 /* of a route; further ones are not read */
+
+struct kernel_link {
+	uint32_t index;
+	char name[INTERFACE_SIZE];
+	bool up, carrier, loopback;
+};
+
+struct kernel_address {
+	uint32_t ifindex;
+	struct addr addr;
+	struct prefix subnet; /* on a point-to-point link, the other end */
+};
+
+struct kernel_hop {
+	struct addr gateway; /* AF_UNSPEC if the destination is on the link */
+	uint32_t ifindex;
+	uint32_t onlink; /* the gateway is there, whatever the subnets say */
+};
+
+enum route_type { ROUTE_FORWARD, ROUTE_BLACKHOLE, ROUTE_REJECT };
+
+enum route_origin {
+	ROUTE_CONNECTED,
+	ROUTE_STATIC, /* the operator's, or an IGP's */
+	ROUTE_OTHER_BGP,
+	ROUTE_OURS,
+};
+
+struct kernel_route {
+	struct prefix prefix;
+	uint8_t type;	/* enum route_type */
+	uint8_t origin; /* enum route_origin */
+	uint32_t table; /* 0 for the main one */
+	uint32_t metric;
+	uint32_t object; /* the next-hop object that it points at, or 0 */
+	uint32_t hop_count;
+	const struct kernel_hop *hops; /* the live ones */
+};
+
+/* Where a route of ours leads. With an object the rest is zero. No padding. */
+struct kernel_target {
+	uint32_t type;
+	uint32_t object;
+	struct kernel_hop hop;
+};
+
+/* What happened to a route; "its place" is its prefix and metric. */
+enum route_event {
+	ROUTE_LISTED,	/* in a listing */
+	ROUTE_ADDED,	/* perhaps beside others in its place */
+	ROUTE_CREATED,	/* its place was empty */
+	ROUTE_REPLACED, /* it displaced one from its place */
+	ROUTE_DELETED,
+};
+
+/*
+ * A listing replaces what was known: whatever it does not name is gone. Routes
+ * are listed in slices, during which none must be written.
+ */
+struct kernel_ops {
+	void (*links_begin)(void);
+	void (*links_end)(void);
+
+	/* Both say whether this was news. An unusable address is absent. */
+	bool (*link)(const struct kernel_link *, bool present);
+	bool (*address)(const struct kernel_address *, bool present);
+
+	/* Of the main table and the claimed one; our own writes are not told.
+	 */
+	void (*route)(const struct kernel_route *, enum route_event);
+	void (*routes_begin)(void);
+	void (*routes_end)(bool complete); /* if not, another follows */
+
+	void (*refused)(const struct prefix *); /* it could not be added */
+	void (*object_lost)(uint32_t object);	/* and with it its routes */
+};
+
+/* Lists the links and addresses before it returns, and changes nothing. */
+void kernel_open(const struct kernel_ops *);
+
+/* Says which BGP routes are ours from now on, and has the routes listed. */
+void kernel_claim(uint32_t table, uint32_t metric);
+
+/* Has the routes listed again, soon. */
+void kernel_refresh(void);
+
+/*
+ * Adds, changes or deletes a route of ours, and never touches another's. It
+ * may wait in a batch until kernel_flush().
+ */
+void kernel_write(const struct prefix *, const struct kernel_target *from,
+    const struct kernel_target *to);
+void kernel_flush(void);
+
+/* A hop that routes share, and that moves them all. 0 if none can be had. */
+uint32_t kernel_object_create(const struct kernel_hop *);
+bool kernel_object_move(uint32_t object, const struct kernel_hop *);
+void kernel_object_delete(uint32_t object);
+
+/* After a complete listing: deletes the unused ones of an earlier run. */
+void kernel_object_tidy(void);

@@ -1,0 +1,258 @@
+/*
+ * Listening to Linux, and asking it again when listening is not enough: after
+ * an overrun, and after a change to a link or an address, which takes routes
+ * and next-hop objects with it without a word.
+ *
+ * Links have a listener of their own, so that a pulled cable is noticed at
+ * once. News of routes waits while the routes are being listed, and is then
+ * replayed over the listing. A listing that such news overlapped may have gaps,
+ * so it is tried again before anything is concluded from what it lacks.
+ */
+#include <errno.h>
+#include <poll.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/os/linux/link.h"
+#include "bgpd/os/linux/object.h"
+#include "bgpd/os/linux/route.h"
+
+#define SMALL_BUFFER	  (1024 * 1024)
+#define LARGE_BUFFER	  (8 * 1024 * 1024)
+#define DATAGRAMS_AT_ONCE 1024
+#define SETTLE_MS	  10 /* for the rest of a burst of changes */
+#define RETRIES_MAX	  2
+
+static const struct kernel_ops *ops;
+static struct netlink link_news, route_news, route_list;
+static struct event *links_readable, *routes_readable;
+static bool links_changed;
+
+static struct {
+	struct event *timer, *readable;
+	bool running, wanted;
+	unsigned int retries;
+	uint64_t began, not_before; /* in milliseconds */
+} listing;
+
+static void
+on_link_message(const struct nlmsghdr *msg)
+{
+	struct kernel_address address;
+	struct kernel_link link;
+	bool usable;
+
+	switch (msg->nlmsg_type) {
+	case RTM_NEWLINK:
+	case RTM_DELLINK:
+		if (link_parse(msg, &link))
+			links_changed |= ops->link(
+			    &link, msg->nlmsg_type == RTM_NEWLINK);
+		break;
+	case RTM_NEWADDR:
+	case RTM_DELADDR:
+		if (link_parse_address(msg, &address, &usable) &&
+		    ops->address(
+			&address, usable && msg->nlmsg_type == RTM_NEWADDR))
+			links_changed |= address.addr.af == AF_INET;
+		break;
+	default:
+		break;
+	}
+}
+
+static void
+list_links(void)
+{
+	int error;
+
+	do {
+		netlink_discard(&link_news);
+		ops->links_begin();
+		error = netlink_dump(
+		    RTM_GETLINK, sizeof(struct ifinfomsg), on_link_message);
+		if (error == 0)
+			error = netlink_dump(RTM_GETADDR,
+			    sizeof(struct ifaddrmsg), on_link_message);
+	} while (error == EINTR);
+	if (error != 0)
+		fatalx("cannot list the interfaces: %s", strerror(error));
+	ops->links_end();
+}
+
+/* Says whether news was lost. */
+static bool
+read_news(struct netlink *nl, netlink_reader *reader)
+{
+	static struct log_limit limit;
+	int error = 0;
+
+	for (int i = 0; i < DATAGRAMS_AT_ONCE && error == 0; i++)
+		error = netlink_read(nl, reader);
+	if (error == 0 || error == EAGAIN)
+		return false;
+	if (log_allowed(&limit))
+		log_warn("news from the kernel was lost (%s): asking again",
+		    strerror(error));
+	return true;
+}
+
+static void
+read_link_news(void)
+{
+	links_changed = false;
+	if (read_news(&link_news, on_link_message)) {
+		list_links();
+		links_changed = true;
+	}
+	if (links_changed) {
+		object_refresh();
+		kernel_refresh();
+	}
+}
+
+static void
+on_link_news(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	read_link_news();
+}
+
+static void
+on_route_message(const struct nlmsghdr *msg)
+{
+	switch (msg->nlmsg_type) {
+	case RTM_NEWROUTE:
+		if (msg->nlmsg_flags & NLM_F_REPLACE)
+			route_read(msg, ROUTE_REPLACED);
+		else if (msg->nlmsg_flags & NLM_F_EXCL)
+			route_read(msg, ROUTE_CREATED);
+		else
+			route_read(msg, ROUTE_ADDED);
+		break;
+	case RTM_DELROUTE:
+		route_read(msg, ROUTE_DELETED);
+		break;
+	case RTM_NEWNEXTHOP:
+	case RTM_DELNEXTHOP:
+		if (object_hear(msg))
+			kernel_refresh();
+		break;
+	default:
+		break;
+	}
+}
+
+static void
+on_route_news(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	/* A link's fate explains its routes', so it is read first. */
+	read_link_news();
+	if (read_news(&route_news, on_route_message))
+		kernel_refresh();
+}
+
+void
+kernel_refresh(void)
+{
+	uint64_t now = clock_ms();
+
+	listing.wanted = true;
+	if (!listing.running && !evtimer_pending(listing.timer, NULL))
+		loop_after(listing.timer,
+		    MAX(listing.not_before, now + SETTLE_MS) - now);
+}
+
+static void
+begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	listing.running = true;
+	listing.wanted = false;
+	listing.began = clock_ms();
+	event_del(routes_readable);
+	netlink_discard(&route_news);
+
+	/* This also waits for a change that the kernel is in the midst of. */
+	object_refresh();
+	object_forget_uses();
+	ops->routes_begin();
+	netlink_ask_dump(&route_list, RTM_GETROUTE, sizeof(struct rtmsg));
+	event_add(listing.readable, NULL);
+}
+
+static void
+end_listing(int error)
+{
+	struct pollfd news = { netlink_fd(&route_news), POLLIN, 0 };
+	bool overlapped = error == EINTR || poll(&news, 1, 0) != 0;
+	bool complete = !overlapped || listing.retries == RETRIES_MAX;
+	uint64_t now = clock_ms();
+
+	if (error != 0 && error != EINTR)
+		fatalx("cannot list the kernel's routes: %s", strerror(error));
+	event_del(listing.readable);
+	event_add(routes_readable, NULL);
+	listing.running = false;
+	listing.retries = complete ? 0 : listing.retries + 1;
+
+	/* Writing, which had to wait, gets at least as long. */
+	listing.not_before = now + (now - listing.began);
+	ops->routes_end(complete);
+	if (listing.wanted || !complete)
+		kernel_refresh();
+}
+
+static void
+on_listed(const struct nlmsghdr *msg)
+{
+	route_read(msg, ROUTE_LISTED);
+}
+
+static void
+continue_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	int outcome = netlink_read_answer(&route_list, on_listed);
+
+	if (outcome != EINPROGRESS && outcome != EAGAIN)
+		end_listing(outcome);
+}
+
+void
+kernel_claim(uint32_t table, uint32_t metric)
+{
+	route_claim(table, metric);
+	object_claim(table, metric);
+	kernel_refresh();
+}
+
+static struct event *
+when_readable(const struct netlink *nl, event_callback_fn callback)
+{
+	return loop_event(netlink_fd(nl), EV_READ | EV_PERSIST, callback, NULL);
+}
+
+void
+kernel_open(const struct kernel_ops *callbacks)
+{
+	static const int link_groups[] = { RTNLGRP_LINK, RTNLGRP_IPV4_IFADDR,
+		RTNLGRP_IPV6_IFADDR };
+	static const int route_groups[] = { RTNLGRP_IPV4_ROUTE,
+		RTNLGRP_IPV6_ROUTE, RTNLGRP_NEXTHOP };
+
+	ops = callbacks;
+	route_init(ops);
+	object_init(ops);
+	netlink_open(&netlink_commands, SMALL_BUFFER);
+	netlink_open(&route_list, SMALL_BUFFER);
+	netlink_open(&link_news, SMALL_BUFFER);
+	netlink_open(&route_news, LARGE_BUFFER);
+	netlink_listen(&link_news, link_groups, nitems(link_groups));
+	netlink_listen(&route_news, route_groups, nitems(route_groups));
+
+	links_readable = when_readable(&link_news, on_link_news);
+	routes_readable = when_readable(&route_news, on_route_news);
+	listing.readable = when_readable(&route_list, continue_listing);
+	listing.timer = loop_event(-1, 0, begin_listing, NULL);
+	event_add(links_readable, NULL);
+	list_links();
+}

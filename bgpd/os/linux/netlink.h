@@ -1,0 +1,71 @@
+/* A routing netlink socket, and the taking apart of its messages. */
+#pragma once
+
+#include <libmnl/libmnl.h>
+#include <linux/rtnetlink.h>
+
+#include "common/addr.h"
+#include "common/cursor.h"
+
+#define NETLINK_REQUEST_MAX 256
+
+struct netlink {
+	struct mnl_socket *socket;
+	uint32_t sequence;
+	bool interrupted; /* the dump being read may have gaps */
+	_Alignas(struct nlmsghdr) uint8_t input[64 * 1024];
+};
+
+/* Room to build one request in. */
+union netlink_request {
+	struct nlmsghdr header;
+	uint8_t bytes[NETLINK_REQUEST_MAX];
+};
+
+typedef void netlink_reader(const struct nlmsghdr *);
+
+/* The socket for every change, and for every answer that is waited for. */
+extern struct netlink netlink_commands;
+
+void netlink_open(struct netlink *, int buffer_size);
+int netlink_fd(const struct netlink *);
+
+/* Joins the groups, to hear of all changes but those that we command. */
+void netlink_listen(struct netlink *, const int *groups, size_t count);
+
+/* Starts a request at `space`, with a zeroed family header of that size. */
+struct nlmsghdr *netlink_begin(
+    void *space, uint16_t type, uint16_t flags, size_t header_size);
+void netlink_put_addr(struct nlmsghdr *, uint16_t type, const struct addr *);
+void netlink_send(struct netlink *, const void *requests, size_t len);
+void netlink_ask_dump(struct netlink *, uint16_t type, size_t header_size);
+
+/*
+ * Passes on each message of one datagram. Returns 0 or an errno: EAGAIN if
+ * there is none, ENOBUFS if some were lost.
+ */
+int netlink_read(struct netlink *, netlink_reader *);
+
+/* The same for an answer, but EINPROGRESS until its end, then its outcome. */
+int netlink_read_answer(struct netlink *, netlink_reader *);
+
+/* Drops all that is waiting. */
+void netlink_discard(struct netlink *);
+
+/* These two wait for the outcome, 0 or an errno, on the command socket. */
+int netlink_command(struct nlmsghdr *);
+int netlink_dump(uint16_t type, size_t header_size, netlink_reader *);
+
+/* The errno of an NLMSG_ERROR, and the kernel's words for it. */
+int netlink_error(const struct nlmsghdr *, const char **text);
+
+/* Sorts the attributes by type, below `count`. An absent one has no data. */
+void netlink_attributes(struct cursor, struct span *by_type, size_t count);
+
+/* The same, after copying the family header. False if that is cut short. */
+bool netlink_parse(const struct nlmsghdr *, void *header, size_t header_size,
+    struct span *by_type, size_t count);
+
+/* 0 and AF_UNSPEC stand for an attribute that is absent or misshapen. */
+uint32_t netlink_u32(struct span);
+struct addr netlink_addr(unsigned int af, struct span, uint32_t ifindex);

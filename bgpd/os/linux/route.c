@@ -1,0 +1,298 @@
+/*
+ * NLM_F_REPLACE takes the first route with the prefix and metric, whoever owns
+ * it, so it is never used. A change adds the new route behind the old one and
+ * then deletes the old one, by protocol and target. No packet falls between.
+ *
+ * IPv6 would merge a plain route with another's into one of several hops, so a
+ * plain route goes only into an empty place, and the old one must leave first.
+ *
+ * Requests leave in batches, and only the ones that fail are answered.
+ */
+#include <errno.h>
+
+#include "common/log.h"
+#include "bgpd/os/linux/object.h"
+#include "bgpd/os/linux/route.h"
+
+/* Few enough that all their refusals fit an unprivileged socket's buffer. */
+#define BATCH_ROUTES 256
+
+static const struct kernel_ops *ops;
+static uint32_t our_table, our_metric;
+
+static struct {
+	_Alignas(
+	    struct nlmsghdr) uint8_t bytes[BATCH_ROUTES * NETLINK_REQUEST_MAX];
+	size_t len;
+
+	/* By sequence number. */
+	struct {
+		struct prefix prefix;
+		bool adds;
+	} requests[BATCH_ROUTES];
+	uint32_t count;
+} batch;
+
+void
+route_init(const struct kernel_ops *callbacks)
+{
+	ops = callbacks;
+}
+
+void
+route_claim(uint32_t table, uint32_t metric)
+{
+	kernel_flush();
+	our_table = table != 0 ? table : RT_TABLE_MAIN;
+	our_metric = metric;
+}
+
+static struct addr
+read_gateway(unsigned int af, const struct span *attrs, uint32_t ifindex)
+{
+	struct cursor via = cursor_on(attrs[RTA_VIA]);
+	struct rtvia header;
+
+	if (get_bytes(&via, &header, sizeof(header)))
+		return netlink_addr(
+		    header.rtvia_family, cursor_rest(&via), ifindex);
+	return netlink_addr(af, attrs[RTA_GATEWAY], ifindex);
+}
+
+static void
+add_hop(struct kernel_route *route, struct kernel_hop *hops,
+    const struct span *attrs, uint32_t ifindex, unsigned int flags)
+{
+	if ((flags & RTNH_F_DEAD) || route->hop_count == KERNEL_HOPS_MAX)
+		return;
+	hops[route->hop_count++] = (struct kernel_hop){
+		.gateway = read_gateway(route->prefix.af, attrs, ifindex),
+		.ifindex = ifindex,
+		.onlink = (flags & RTNH_F_ONLINK) != 0,
+	};
+}
+
+static void
+read_multipath(
+    struct kernel_route *route, struct kernel_hop *hops, struct span list)
+{
+	struct cursor c = cursor_on(list);
+	struct span attrs[RTA_VIA + 1];
+	struct rtnexthop nh;
+
+	while (get_bytes(&c, &nh, sizeof(nh)) && nh.rtnh_len >= sizeof(nh)) {
+		netlink_attributes(get_cursor(&c, nh.rtnh_len - sizeof(nh)),
+		    attrs, nitems(attrs));
+		add_hop(route, hops, attrs, nh.rtnh_ifindex, nh.rtnh_flags);
+	}
+}
+
+static void
+read_hops(struct kernel_route *route, struct kernel_hop *hops,
+    const struct span *attrs, unsigned int flags)
+{
+	uint32_t ifindex = netlink_u32(attrs[RTA_OIF]);
+
+	if (attrs[RTA_MULTIPATH].data != NULL)
+		read_multipath(route, hops, attrs[RTA_MULTIPATH]);
+	else if (ifindex != 0)
+		add_hop(route, hops, attrs, ifindex, flags);
+	else /* net.ipv4.nexthop_compat_mode is off */
+		object_expand(route, hops);
+}
+
+/* False for local, broadcast and multicast routes. */
+static bool
+read_type(const struct rtmsg *rtm, uint8_t *type)
+{
+	switch (rtm->rtm_type) {
+	case RTN_UNICAST:
+		*type = ROUTE_FORWARD;
+		return true;
+	case RTN_BLACKHOLE:
+		*type = ROUTE_BLACKHOLE;
+		return true;
+	case RTN_UNREACHABLE:
+	case RTN_PROHIBIT:
+	case RTN_THROW:
+		*type = ROUTE_REJECT;
+		return true;
+	default:
+		return false;
+	}
+}
+
+static enum route_origin
+origin_of(const struct kernel_route *route, uint8_t protocol)
+{
+	if (protocol == RTPROT_BGP)
+		return ROUTE_OTHER_BGP;
+	if ((protocol == RTPROT_KERNEL || protocol == RTPROT_RA) &&
+	    route->type == ROUTE_FORWARD &&
+	    (route->hop_count == 0 || route->hops[0].gateway.af == AF_UNSPEC))
+		return ROUTE_CONNECTED;
+	return ROUTE_STATIC;
+}
+
+void
+route_read(const struct nlmsghdr *msg, enum route_event event)
+{
+	struct kernel_hop hops[KERNEL_HOPS_MAX];
+	struct kernel_route route = { .hops = hops };
+	struct span attrs[RTA_NH_ID + 1];
+	struct addr destination;
+	struct rtmsg rtm;
+	uint32_t table;
+	bool ours;
+
+	if (!netlink_parse(msg, &rtm, sizeof(rtm), attrs, nitems(attrs)) ||
+	    af_size(rtm.rtm_family) == 0 || (rtm.rtm_flags & RTM_F_CLONED))
+		return;
+	table = netlink_u32(attrs[RTA_TABLE]);
+	route.table = table == RT_TABLE_MAIN ? 0 : table;
+	route.metric = netlink_u32(attrs[RTA_PRIORITY]);
+	route.object = netlink_u32(attrs[RTA_NH_ID]);
+	ours = rtm.rtm_protocol == RTPROT_BGP && table == our_table &&
+	    route.metric == our_metric;
+	object_note_use(route.object, ours);
+
+	/* A route for one TOS or source says nothing of a next hop. */
+	if ((table != RT_TABLE_MAIN && table != our_table) ||
+	    rtm.rtm_tos != 0 || rtm.rtm_src_len != 0 ||
+	    !read_type(&rtm, &route.type))
+		return;
+	destination = netlink_addr(rtm.rtm_family, attrs[RTA_DST], 0);
+	destination.af = rtm.rtm_family;
+	route.prefix = prefix_make(&destination, rtm.rtm_dst_len);
+	if (route.type == ROUTE_FORWARD)
+		read_hops(&route, hops, attrs, rtm.rtm_flags);
+	route.origin = ours ? ROUTE_OURS : origin_of(&route, rtm.rtm_protocol);
+	ops->route(&route, event);
+}
+
+/* Is the kernel already as the request would have it? */
+static bool
+is_harmless(bool adds, int error)
+{
+	if (adds)
+		return error == EEXIST;
+	return error == ESRCH || error == ENOENT || error == ENODEV ||
+	    error == EINVAL; /* its object is gone */
+}
+
+static void
+on_refusal(const struct nlmsghdr *msg)
+{
+	static struct log_limit limit;
+	const struct prefix *prefix;
+	const char *text;
+	bool adds;
+
+	if (msg->nlmsg_type != NLMSG_ERROR || msg->nlmsg_seq >= batch.count)
+		return;
+	prefix = &batch.requests[msg->nlmsg_seq].prefix;
+	adds = batch.requests[msg->nlmsg_seq].adds;
+	if (is_harmless(adds, netlink_error(msg, &text)))
+		return;
+	if (log_allowed(&limit))
+		log_warn("the kernel refuses to %s %s: %s",
+		    adds ? "add" : "delete", PREFIX_TEXT(prefix), text);
+	if (adds)
+		ops->refused(prefix);
+}
+
+void
+kernel_flush(void)
+{
+	int error;
+
+	if (batch.count == 0)
+		return;
+	netlink_send(&netlink_commands, batch.bytes, batch.len);
+
+	/* A refusal that is lost (ENOBUFS) shows in the next listing. */
+	do
+		error = netlink_read(&netlink_commands, on_refusal);
+	while (error == 0 || error == ENOBUFS);
+	batch.len = batch.count = 0;
+}
+
+static void
+put_gateway(struct nlmsghdr *msg, unsigned int af, const struct addr *gateway)
+{
+	struct {
+		sa_family_t family;
+		uint8_t bytes[sizeof(gateway->bytes)];
+	} via = { gateway->af, { 0 } };
+
+	if (gateway->af == af) {
+		netlink_put_addr(msg, RTA_GATEWAY, gateway);
+	} else if (gateway->af != AF_UNSPEC) {
+		memcpy(via.bytes, gateway->bytes, sizeof(via.bytes));
+		mnl_attr_put(msg, RTA_VIA,
+		    sizeof(via.family) + af_size(gateway->af), &via);
+	}
+}
+
+static void
+request(uint16_t type, uint16_t flags, const struct prefix *prefix,
+    const struct kernel_target *target)
+{
+	static const uint8_t types[] = {
+		[ROUTE_FORWARD] = RTN_UNICAST,
+		[ROUTE_BLACKHOLE] = RTN_BLACKHOLE,
+		[ROUTE_REJECT] = RTN_UNREACHABLE,
+	};
+	bool adds = type == RTM_NEWROUTE;
+	struct nlmsghdr *msg;
+	struct rtmsg *rtm;
+
+	msg = netlink_begin(batch.bytes + batch.len, type, flags, sizeof(*rtm));
+	rtm = mnl_nlmsg_get_payload(msg);
+	*rtm = (struct rtmsg){
+		.rtm_family = prefix->af,
+		.rtm_dst_len = prefix->len,
+		.rtm_protocol = RTPROT_BGP,
+		.rtm_scope = adds ? RT_SCOPE_UNIVERSE : RT_SCOPE_NOWHERE,
+		.rtm_type = types[target->type],
+		.rtm_flags = adds && target->hop.onlink ? RTNH_F_ONLINK : 0,
+	};
+	mnl_attr_put(msg, RTA_DST, af_size(prefix->af), prefix->bytes);
+	mnl_attr_put_u32(msg, RTA_TABLE, our_table);
+	mnl_attr_put_u32(msg, RTA_PRIORITY, our_metric);
+	if (target->object != 0)
+		mnl_attr_put_u32(msg, RTA_NH_ID, target->object);
+	if (target->hop.ifindex != 0)
+		mnl_attr_put_u32(msg, RTA_OIF, target->hop.ifindex);
+	put_gateway(msg, prefix->af, &target->hop.gateway);
+
+	msg->nlmsg_seq = batch.count;
+	batch.len += msg->nlmsg_len;
+	batch.requests[batch.count].prefix = *prefix;
+	batch.requests[batch.count].adds = adds;
+	if (++batch.count == BATCH_ROUTES)
+		kernel_flush();
+}
+
+static bool
+is_plain_ipv6(const struct prefix *prefix, const struct kernel_target *target)
+{
+	return prefix->af == AF_INET6 && target != NULL && target->object == 0;
+}
+
+void
+kernel_write(const struct prefix *prefix, const struct kernel_target *from,
+    const struct kernel_target *to)
+{
+	bool exclusive = is_plain_ipv6(prefix, to);
+	bool delete_first = exclusive || is_plain_ipv6(prefix, from);
+
+	if (from != NULL && delete_first)
+		request(RTM_DELROUTE, 0, prefix, from);
+	if (to != NULL)
+		request(RTM_NEWROUTE,
+		    NLM_F_CREATE | (exclusive ? NLM_F_EXCL : NLM_F_APPEND),
+		    prefix, to);
+	if (from != NULL && !delete_first)
+		request(RTM_DELROUTE, 0, prefix, from);
+}

@@ -1,0 +1,24 @@
+/* Starting the two children, watching them, and stopping them in order. */
+#pragma once
+
+#include "bgpd/child.h"
+
+/* Each is open from children_start() on, and drops what a dead child is sent.
+ */
+extern struct channel *to_session, *to_rde;
+
+/* Finds the user that they will run as, or ends the process. */
+void children_choose_user(const char *name, bool may_fall_back);
+
+/* `ops` has each one's handlers and `drained`. */
+void children_start(const char *argv0, const struct channel_ops ops[]);
+
+/* Stops the event loop once both have gone. So does the death of either. */
+void children_stop(void);
+bool children_are_stopping(void);
+
+/* After the loop: did they go because they were told to, and cleanly? */
+bool children_reap(void);
+
+/* The handler for MSG_LOG. */
+bool children_log(struct imsg *, void *);

@@ -1,0 +1,28 @@
+/* The kernel's interfaces and their addresses. */
+#pragma once
+
+#include "bgpd/os/kernel.h"
+
+/* NULL if there is none. The second walks them by index, starting from 0. */
+const struct kernel_link *interface_find(uint32_t index);
+const struct kernel_link *interface_after(uint32_t index);
+
+/* Is it up, with a carrier? */
+bool interface_is_usable(uint32_t index);
+
+/* Is it usable, and does it lead out of this machine? */
+bool interface_reaches_others(uint32_t index);
+
+bool interface_has_address(const struct addr *);
+
+/* In host order; 0 if there is none outside 127/8. */
+uint32_t interface_highest_ipv4(void);
+
+/* What the kernel reports; see struct kernel_ops. */
+void interface_listing_begin(void);
+void interface_listing_end(void);
+bool interface_set_link(const struct kernel_link *, bool present);
+bool interface_set_address(const struct kernel_address *, bool present);
+
+/* Tells the session engine what has changed, as far as it has room. */
+void interface_announce(void);

@@ -1,0 +1,28 @@
+/* The routes in the kernel's main table that are not ours. */
+#pragma once
+
+#include "bgpd/os/kernel.h"
+
+/* `changed` hears of each prefix whose routes are no longer what they were. */
+void mirror_init(void (*changed)(const struct prefix *));
+
+/* A prefix's routes in the kernel's order of preference; NULL at the end. */
+const struct kernel_route *mirror_first(const struct prefix *);
+const struct kernel_route *mirror_next(const struct kernel_route *);
+
+/* Steps to the next prefix that has routes. A zeroed one precedes them all. */
+bool mirror_step(struct prefix *);
+
+/* The first hop whose link is usable, or NULL. */
+const struct kernel_hop *mirror_usable_hop(const struct kernel_route *);
+
+/* Can the route do its job, be that forwarding or discarding? */
+bool mirror_is_up(const struct kernel_route *);
+
+/* Has the kernel been listed once? Until then, the mirror proves nothing. */
+bool mirror_is_ready(void);
+
+/* False if the event leaves room for doubt, which only a listing removes. */
+bool mirror_update(const struct kernel_route *, enum route_event);
+void mirror_listing_begin(void);
+void mirror_listing_end(bool complete);

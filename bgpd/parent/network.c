@@ -1,0 +1,166 @@
+/*
+ * The RDE is told the present verdict on each prefix in doubt, and it is left
+ * to see whether that is news. So nothing is kept here but the doubts.
+ */
+#include <sys/tree.h>
+
+#include "common/loop.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/children.h"
+#include "bgpd/parent/mirror.h"
+#include "bgpd/parent/network.h"
+
+#define VERDICTS_AT_ONCE 1024
+
+struct statement {
+	struct network_conf conf;
+	uint32_t index; /* among all `network` statements */
+};
+
+struct doubt {
+	RB_ENTRY(doubt) entry;
+	struct prefix prefix;
+};
+
+static int
+compare(const struct doubt *a, const struct doubt *b)
+{
+	return prefix_compare(&a->prefix, &b->prefix);
+}
+
+static RB_HEAD(doubt_tree, doubt) doubts;
+RB_GENERATE_INTERNAL(doubt_tree, doubt, entry, compare, UNUSED static)
+
+static bool announce_some(void *);
+
+static VEC(struct statement) statements;
+static struct task announcer = { .run = announce_some };
+static struct prefix walked; /* how far the walk over the mirror has come */
+static bool walking;
+static bool end_owed;
+
+static bool
+is_announceable(const struct prefix *prefix)
+{
+	static const struct prefix never[] = {
+		{ AF_INET, { 127 }, 8 },
+		{ AF_INET, { 169, 254 }, 16 },
+		{ AF_INET, { 224 }, 4 },
+		{ AF_INET, { 255, 255, 255, 255 }, 32 },
+		{ AF_INET6, { 0 }, 96 }, /* with ::1 */
+		{ AF_INET6, { [10] = 0xff, 0xff }, 96 },
+		{ AF_INET6, { 0xfe, 0x80 }, 10 },
+		{ AF_INET6, { 0xff }, 8 },
+	};
+
+	for (size_t i = 0; i < nitems(never); i++)
+		if (prefix_covers(&never[i], prefix))
+			return false;
+	return prefix->len > 0;
+}
+
+static bool
+matches(const struct network_conf *conf, const struct kernel_route *route)
+{
+	if (conf->prefix.af != route->prefix.af || !mirror_is_up(route))
+		return false;
+	if (conf->kind == NETWORK_PRIORITY)
+		return route->metric == conf->value;
+	return (conf->kind == NETWORK_CONNECTED) ==
+	    (route->origin == ROUTE_CONNECTED);
+}
+
+/* The first statement that asks for it. */
+static uint32_t
+judge(const struct prefix *prefix)
+{
+	VEC_FOREACH(s, &statements)
+		for (const struct kernel_route *route = mirror_first(prefix);
+		     route != NULL; route = mirror_next(route))
+			if (matches(&s->conf, route))
+				return s->index;
+	return NETWORK_GONE;
+}
+
+static bool
+next_in_doubt(struct prefix *prefix)
+{
+	struct doubt *d = RB_MIN(doubt_tree, &doubts);
+
+	if (d != NULL) {
+		*prefix = d->prefix;
+		RB_REMOVE(doubt_tree, &doubts, d);
+		free(d);
+		return true;
+	}
+	walking = walking && mirror_step(&walked);
+	*prefix = walked;
+	return walking;
+}
+
+static bool
+announce_some(void *arg UNUSED)
+{
+	struct msg_network verdicts[VERDICTS_AT_ONCE];
+	struct prefix prefix;
+	size_t count = 0;
+
+	if (channel_is_full(to_rde) ||
+	    (statements.count > 0 && !mirror_is_ready()))
+		return false;
+	while (count < nitems(verdicts) && next_in_doubt(&prefix))
+		if (is_announceable(&prefix))
+			verdicts[count++] = (struct msg_network){ prefix, 0,
+				judge(&prefix) };
+	if (count > 0)
+		channel_send(to_rde, MSG_NETWORKS, 0, verdicts,
+		    count * sizeof(*verdicts));
+	if (count == nitems(verdicts))
+		return true;
+	if (end_owed)
+		channel_send(to_rde, MSG_NETWORKS_END, 0, NULL, 0);
+	end_owed = false;
+	return false;
+}
+
+void
+network_announce(void)
+{
+	if (walking || end_owed || !RB_EMPTY(&doubts))
+		task_wake(&announcer);
+}
+
+void
+network_review(const struct prefix *prefix)
+{
+	struct doubt *d;
+
+	/* Before the mirror is ready, the first walk is still to come. */
+	if (statements.count == 0 || !mirror_is_ready())
+		return;
+	d = xcalloc(1, sizeof(*d));
+	d->prefix = *prefix;
+	if (RB_INSERT(doubt_tree, &doubts, d) != NULL)
+		free(d);
+	network_announce();
+}
+
+void
+network_review_all(void)
+{
+	walking = statements.count > 0;
+	walked = (struct prefix){ 0 };
+	network_announce();
+}
+
+void
+network_configure(const struct config *conf)
+{
+	statements.count = 0;
+	for (uint32_t i = 0; i < conf->networks.count; i++)
+		if (conf->networks.items[i].kind >= NETWORK_CONNECTED)
+			VEC_PUSH(&statements,
+			    (struct statement){ conf->networks.items[i], i });
+	end_owed = true;
+	network_review_all();
+}

@@ -1,0 +1,14 @@
+/* The `network` statements that follow the kernel's table. */
+#pragma once
+
+#include "bgpd/config/config.h"
+
+/* To follow every MSG_CONFIG_COMMIT that the RDE is sent. */
+void network_configure(const struct config *);
+
+/* Has one prefix, or all, judged again. */
+void network_review(const struct prefix *);
+void network_review_all(void);
+
+/* Goes on, now that the RDE has room to hear of it. */
+void network_announce(void);

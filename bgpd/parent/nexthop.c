@@ -1,0 +1,248 @@
+/*
+ * An event marks the next hops that it could concern, which for a route are a
+ * range in the tree. A task resolves them, and tells the RDE and the kernel
+ * what differs. Nothing is polled.
+ */
+#include "common/log.h"
+#include "common/loop.h"
+#include "common/marks.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/children.h"
+#include "bgpd/parent/fib.h"
+#include "bgpd/parent/mirror.h"
+#include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/target.h"
+
+static int
+compare(const struct nexthop *a, const struct nexthop *b)
+{
+	int order = addr_compare(&a->addr, &b->addr);
+
+	return order != 0 ? order : (a->id > b->id) - (a->id < b->id);
+}
+
+static RB_HEAD(nexthop_tree, nexthop) tree;
+RB_GENERATE_INTERNAL(nexthop_tree, nexthop, entry, compare, UNUSED static)
+
+static bool resolve_some(void *);
+
+static VEC(struct nexthop *) by_id;
+static struct resolve_rules rules;
+static struct task resolver = { .run = resolve_some };
+static struct marks pending;
+static bool all_pending;
+static bool ripples; /* one has changed, and others may lean on it */
+
+static struct nexthop *
+find(uint32_t id)
+{
+	return id < by_id.count ? by_id.items[id] : NULL;
+}
+
+const struct nexthop *
+nexthop_at(uint32_t id)
+{
+	return find(id);
+}
+
+const struct nexthop *
+nexthop_after(const struct addr *addr, uint32_t id)
+{
+	struct nexthop key = { .addr = *addr, .id = id + 1 };
+
+	return RB_NFIND(nexthop_tree, &tree, &key);
+}
+
+/* The one after `n` inside a prefix; the first, if `n` is NULL. */
+static const struct nexthop *
+next_inside(const struct prefix *prefix, const struct nexthop *n)
+{
+	struct addr start = prefix_addr(prefix);
+
+	n = n != NULL ? nexthop_after(&n->addr, n->id) :
+			nexthop_after(&start, 0);
+	return n != NULL && prefix_contains(prefix, &n->addr) ? n : NULL;
+}
+
+bool
+nexthop_relies_on(const struct prefix *prefix, bool ours, uint32_t metric)
+{
+	for (const struct nexthop *n = NULL; (n = next_inside(prefix, n));)
+		if (n->way.valid && n->way.by_our_route == ours &&
+		    (ours || n->way.route_metric == metric) &&
+		    prefix_compare(&n->way.route, prefix) == 0)
+			return true;
+	return false;
+}
+
+void
+nexthop_announce(void)
+{
+	if (pending.count > 0 || all_pending || ripples)
+		task_wake(&resolver);
+}
+
+void
+nexthop_review(const struct prefix *prefix)
+{
+	for (const struct nexthop *n = NULL; (n = next_inside(prefix, n));)
+		marks_set(&pending, n->id);
+	nexthop_announce();
+}
+
+void
+nexthop_review_all(void)
+{
+	all_pending = true;
+	nexthop_announce();
+}
+
+void
+nexthop_configure(struct resolve_rules new_rules)
+{
+	struct nexthop *n;
+
+	rules = new_rules;
+	RB_FOREACH(n, nexthop_tree, &tree)
+		memset(n->barred, 0, sizeof(n->barred));
+	nexthop_review_all();
+}
+
+static void
+drop_target(struct nexthop *n)
+{
+	target_release(n->target);
+	n->target = 0;
+}
+
+void
+nexthop_drop_targets(void)
+{
+	struct nexthop *n;
+
+	RB_FOREACH(n, nexthop_tree, &tree)
+		drop_target(n);
+}
+
+uint32_t
+nexthop_target(uint32_t id)
+{
+	struct nexthop *n = find(id);
+
+	if (n->way.valid && target_at(n->target) == NULL) {
+		drop_target(n);
+		n->target = target_for_hop(&n->way.hop);
+	}
+	return n->target;
+}
+
+void
+nexthop_reroute(const struct prefix *prefix, uint32_t from, uint32_t to)
+{
+	if (find(to) != NULL)
+		find(to)->routes++;
+	if (find(from) != NULL && --find(from)->routes == 0)
+		drop_target(find(from));
+	if (rules.via_bgp)
+		nexthop_review(prefix);
+}
+
+static void
+tell_rde(struct nexthop *n)
+{
+	struct msg_nexthop_state state = { n->addr, n->way.hop.gateway,
+		n->way.valid, n->way.metric };
+
+	channel_send(to_rde, MSG_NEXTHOP_STATE, n->id, &state, sizeof(state));
+	n->answered = true;
+	if (n->way.valid)
+		log_debug("next hop %s is valid, via %s", ADDR_TEXT(&n->addr),
+		    ADDR_TEXT(&n->way.hop.gateway));
+	else
+		log_debug("next hop %s is invalid", ADDR_TEXT(&n->addr));
+}
+
+static void
+refresh(struct nexthop *n)
+{
+	struct resolution old = n->way;
+	bool moved;
+
+	n->way = resolve(n, &rules);
+	moved = memcmp(&old.hop, &n->way.hop, sizeof(old.hop)) != 0;
+	if (!n->answered || moved || old.metric != n->way.metric)
+		tell_rde(n);
+	if (rules.via_bgp && n->routes > 0 &&
+	    memcmp(&old, &n->way, sizeof(old)) != 0)
+		ripples = true;
+
+	/* If its object can move, every route has followed. */
+	if (moved && n->routes > 0 &&
+	    !(n->way.valid && target_move(n->target, &n->way.hop))) {
+		drop_target(n);
+		fib_review();
+	}
+}
+
+static void
+mark_wider(void)
+{
+	struct nexthop *n;
+
+	RB_FOREACH(n, nexthop_tree, &tree)
+		if (all_pending || n->way.saw_our_routes)
+			marks_set(&pending, n->id);
+	all_pending = ripples = false;
+}
+
+static bool
+resolve_some(void *arg UNUSED)
+{
+	uint32_t id;
+
+	if (!mirror_is_ready())
+		return false;
+	if (all_pending || (ripples && pending.count == 0))
+		mark_wider();
+	while (!channel_is_full(to_rde) && (id = marks_take(&pending)) != 0) {
+		refresh(find(id));
+		if (task_should_yield())
+			return true;
+	}
+	return ripples && !channel_is_full(to_rde);
+}
+
+bool
+nexthop_on_add(struct imsg *msg, void *arg UNUSED)
+{
+	struct nexthop *n;
+	struct addr addr;
+
+	if (!IMSG_GET(msg, &addr) || !addr_valid(&addr) || msg->id == 0 ||
+	    msg->id > NEXTHOP_ID_MAX || find(msg->id) != NULL)
+		return false;
+	n = xcalloc(1, sizeof(*n));
+	n->id = msg->id;
+	n->addr = addr;
+	RB_INSERT(nexthop_tree, &tree, n);
+	while (by_id.count <= n->id)
+		VEC_PUSH(&by_id, NULL);
+	by_id.items[n->id] = n;
+	marks_set(&pending, n->id);
+	nexthop_announce();
+	return true;
+}
+
+bool
+nexthop_on_delete(struct imsg *msg, void *arg UNUSED)
+{
+	struct nexthop *n = find(msg->id);
+
+	if (n == NULL || n->routes > 0 || !cursor_done(&msg->body))
+		return false;
+	marks_clear(&pending, n->id);
+	by_id.items[n->id] = NULL;
+	RB_REMOVE(nexthop_tree, &tree, n);
+	free(n);
+	return true;
+}

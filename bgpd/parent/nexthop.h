@@ -1,0 +1,48 @@
+/* The next hops that the RDE asks about, watched until it loses interest. */
+#pragma once
+
+#include <sys/tree.h>
+
+#include "common/imsg.h"
+#include "bgpd/parent/resolve.h"
+
+#define NEXTHOP_BITS   24
+#define NEXTHOP_ID_MAX ((1U << NEXTHOP_BITS) - 3)
+
+struct nexthop {
+	RB_ENTRY(nexthop) entry;
+	uint32_t id;
+	struct addr addr;
+	struct resolution way;
+	uint32_t routes; /* of ours, that lead to it */
+	uint32_t target; /* made when the first of them is written */
+	bool answered;
+	uint8_t barred[howmany(128 + 1, NBBY)]; /* by prefix length */
+};
+
+void nexthop_configure(struct resolve_rules);
+
+/* NULL if there is none. The second walks them by address, then id. */
+const struct nexthop *nexthop_at(uint32_t id);
+const struct nexthop *nexthop_after(const struct addr *, uint32_t id);
+
+/* Is a valid next hop reached by this route, ours or another's? */
+bool nexthop_relies_on(const struct prefix *, bool ours, uint32_t metric);
+
+/* Has those inside a prefix, or all, resolved again. */
+void nexthop_review(const struct prefix *);
+void nexthop_review_all(void);
+
+/* A route of ours goes from one `via` of struct msg_fib to another. */
+void nexthop_reroute(const struct prefix *, uint32_t from, uint32_t to);
+
+/* What routes to it should point at; 0 while it is invalid. */
+uint32_t nexthop_target(uint32_t id);
+void nexthop_drop_targets(void);
+
+/* Goes on resolving, now that the RDE has room to hear of it. */
+void nexthop_announce(void);
+
+/* The handlers for MSG_NEXTHOP_ADD and MSG_NEXTHOP_DELETE. */
+bool nexthop_on_add(struct imsg *, void *);
+bool nexthop_on_delete(struct imsg *, void *);

@@ -1,0 +1,235 @@
+/* The parent's life from start to exit, and where each message goes. */
+#include <sys/resource.h>
+
+#include <errno.h>
+#include <fcntl.h>
+#include <paths.h>
+#include <signal.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "common/loop.h"
+#include "common/text.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/ipc/parent_session.h"
+#include "bgpd/parent/children.h"
+#include "bgpd/parent/fib.h"
+#include "bgpd/parent/interface.h"
+#include "bgpd/parent/network.h"
+#include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/parent.h"
+#include "bgpd/parent/reload.h"
+#include "bgpd/parent/routing.h"
+#include "bgpd/parent/show.h"
+#include "bgpd/parent/sockets.h"
+
+static void
+run_reload(struct client *client, const struct ctl_request *request UNUSED)
+{
+	reload_request(client);
+}
+
+static void
+run_log(struct client *client, const struct ctl_request *request)
+{
+	bool verbose = request->command == CMD_LOG_VERBOSE;
+
+	log_set_verbose(verbose);
+	channel_send(to_session, MSG_VERBOSE, verbose, NULL, 0);
+	channel_send(to_rde, MSG_VERBOSE, verbose, NULL, 0);
+	client_done(client);
+}
+
+static void
+run_couple(struct client *client, const struct ctl_request *request)
+{
+	routing_couple(request->command == CMD_FIB_COUPLE);
+	client_done(client);
+}
+
+static bool
+on_client(struct imsg *msg, void *arg UNUSED)
+{
+	static const struct client_command commands[] = {
+		{ CMD_SHOW_FIB, show_fib },
+		{ CMD_SHOW_NEXTHOP, show_nexthops },
+		{ CMD_SHOW_INTERFACES, show_interfaces },
+		{ CMD_FIB_COUPLE, run_couple },
+		{ CMD_FIB_DECOUPLE, run_couple },
+		{ CMD_RELOAD, run_reload },
+		{ CMD_LOG_VERBOSE, run_log },
+		{ CMD_LOG_BRIEF, run_log },
+		{ 0 },
+	};
+
+	return client_serve(msg, commands);
+}
+
+/* An unknown neighbor is no offence: a reload may have crossed the request. */
+static bool
+on_socket_request(struct imsg *msg, void *arg UNUSED)
+{
+	const struct config *conf = reload_session_config();
+	const struct neighbor_conf *neighbor;
+	struct neighbor_key key;
+	int fd = -1, error = ENOENT;
+
+	if (!IMSG_GET(msg, &key) || !prefix_valid(&key.prefix) ||
+	    !TEXT_TERMINATED(key.interface) || conf == NULL)
+		return false;
+	if ((neighbor = config_neighbor(conf, &key)) != NULL) {
+		fd = sockets_for_neighbor(neighbor);
+		error = fd == -1 ? errno : 0;
+	}
+	channel_send_fd(
+	    to_session, MSG_SOCKET, msg->id, &error, sizeof(error), fd);
+	channel_pause(to_session, channel_is_full(to_session));
+	return true;
+}
+
+static void
+on_session_drained(void *arg UNUSED)
+{
+	channel_pause(to_session, false);
+	interface_announce();
+}
+
+static void
+on_rde_drained(void *arg UNUSED)
+{
+	nexthop_announce();
+	network_announce();
+}
+
+static const struct handler from_session[] = {
+	{ MSG_LOG, children_log },
+	{ MSG_CONFIG_APPLIED, reload_session_applied },
+	{ MSG_CLIENT, on_client },
+	{ MSG_SOCKET_REQUEST, on_socket_request },
+	{ 0 },
+};
+
+static const struct handler from_rde[] = {
+	{ MSG_FIB, fib_on_routes },
+	{ MSG_NEXTHOP_ADD, nexthop_on_add },
+	{ MSG_NEXTHOP_DELETE, nexthop_on_delete },
+	{ MSG_LOG, children_log },
+	{ MSG_CONFIG_APPLIED, reload_rde_applied },
+	{ MSG_CONFIG_SETTLED, reload_rde_settled },
+	{ 0 },
+};
+
+static const struct channel_ops child_ops[CHILD_ROLES] = {
+	[CHILD_SESSION] = { from_session, .drained = on_session_drained,
+	    .takes_fds = true },
+	[CHILD_RDE] = { from_rde, .drained = on_rde_drained },
+};
+
+static void
+on_signal(int number, short what UNUSED, void *arg UNUSED)
+{
+	if (number == SIGHUP) {
+		reload_request(NULL);
+	} else if (!children_are_stopping()) {
+		log_info("shutting down");
+		children_stop();
+	}
+}
+
+static void
+catch_signals(void)
+{
+	static const int caught[] = { SIGHUP, SIGINT, SIGTERM };
+	static struct event *events[nitems(caught)];
+	sigset_t none;
+
+	for (size_t i = 0; i < nitems(caught); i++) {
+		events[i] = loop_event(
+		    caught[i], EV_SIGNAL | EV_PERSIST, on_signal, NULL);
+		event_add(events[i], NULL);
+	}
+	sigemptyset(&none);
+	sigprocmask(SIG_SETMASK, &none, NULL);
+}
+
+/* Signals wait for the loop, and no socket may pose as standard error. */
+static void
+prepare_process(void)
+{
+	struct rlimit files;
+	sigset_t early;
+	int fd;
+
+	signal(SIGPIPE, SIG_IGN);
+	sigemptyset(&early);
+	sigaddset(&early, SIGHUP);
+	sigprocmask(SIG_BLOCK, &early, NULL);
+	while ((fd = open(_PATH_DEVNULL, O_RDWR)) != -1 && fd <= STDERR_FILENO)
+		continue;
+	if (fd != -1)
+		close(fd);
+	if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+		files.rlim_cur = files.rlim_max;
+		setrlimit(RLIMIT_NOFILE, &files);
+	}
+}
+
+/* A service leaves its directory, but reads relative paths as it first did. */
+static const char *
+anchor_paths(const char *file)
+{
+	static struct buf path;
+	char directory[PATH_MAX];
+
+	if (getcwd(directory, sizeof(directory)) == NULL)
+		fatal("getcwd");
+	sockets_anchor(directory);
+	if (file[0] == '/')
+		return file;
+	buf_printf(&path, "%s/%s", directory, file);
+	return buf_string(&path);
+}
+
+static void
+detach(void)
+{
+	if (daemon(1, 0) == -1)
+		fatal("daemon");
+	log_to_syslog();
+	if (event_reinit(loop_base()) == -1)
+		fatalx("cannot create the event loop");
+}
+
+int
+parent_main(const struct parent_options *options)
+{
+	const char *file = options->file;
+	const struct config *conf;
+	bool clean;
+
+	prepare_process();
+	if (!options->foreground)
+		file = anchor_paths(file);
+	routing_open();
+	atexit(sockets_close);
+	if ((conf = reload_prepare(file, options->macros)) == NULL)
+		return 1;
+	children_choose_user(conf->global.user, options->foreground);
+	if (!options->foreground)
+		detach();
+
+	log_info("bgpd %s starting", VERSION);
+	catch_signals();
+	children_start(options->argv0, child_ops);
+	if (!options->foreground && chdir("/") == -1)
+		fatal("chdir");
+	interface_announce();
+	reload_commit();
+	loop_run();
+
+	clean = children_reap();
+	routing_close();
+	sockets_close();
+	log_info("exiting");
+	return !clean;
+}

@@ -1,0 +1,23 @@
+/* Bringing a configuration into force, at the start and at every reload. */
+#pragma once
+
+#include "bgpd/client.h"
+#include "bgpd/config/config.h"
+
+/* Reads the file and opens its sockets; or logs why not, and returns NULL. */
+const struct config *reload_prepare(
+    const char *file, const char *const *macros);
+
+/* Hands what was prepared to the children. */
+void reload_commit(void);
+
+/* Does both again, as soon as it can. The client, if any, hears the outcome. */
+void reload_request(struct client *);
+
+/* The configuration that the session engine was sent last; NULL before any. */
+const struct config *reload_session_config(void);
+
+/* Handlers for the children's answers. */
+bool reload_rde_applied(struct imsg *, void *);
+bool reload_rde_settled(struct imsg *, void *);
+bool reload_session_applied(struct imsg *, void *);

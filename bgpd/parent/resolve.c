@@ -1,0 +1,120 @@
+/*
+ * The longest prefix that holds the address and has a usable route decides.
+ *
+ * One of our own routes lends the way that its next hop has found, unless that
+ * leads back here. Such a prefix is then barred to this next hop until it is
+ * deleted or the file is reloaded. Otherwise the two would chase each other:
+ * the next hop turns invalid, another path wins the prefix, that makes the next
+ * hop valid, and its path wins again.
+ */
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/fib.h"
+#include "bgpd/parent/interface.h"
+#include "bgpd/parent/mirror.h"
+#include "bgpd/parent/nexthop.h"
+
+#define DEPTH_MAX 8
+
+static const struct kernel_route *
+foreign_route(const struct prefix *prefix, const struct resolve_rules *rules)
+{
+	const struct kernel_route *route = mirror_first(prefix);
+
+	while (route != NULL &&
+	    (!mirror_is_up(route) ||
+		(route->origin == ROUTE_OTHER_BGP && !rules->via_bgp)))
+		route = mirror_next(route);
+	return route;
+}
+
+static void
+follow_foreign(const struct addr *addr, const struct kernel_route *route,
+    struct resolution *way)
+{
+	const struct kernel_hop *hop = mirror_usable_hop(route);
+
+	way->route = route->prefix;
+	way->route_metric = route->metric;
+	if (hop == NULL || !interface_reaches_others(hop->ifindex))
+		return;
+	way->valid = true;
+	way->hop = *hop;
+	if (hop->gateway.af == AF_UNSPEC)
+		way->hop.gateway = *addr;
+	if (route->origin != ROUTE_CONNECTED)
+		way->metric = route->metric;
+}
+
+/* May this next hop lean on that one, for a prefix of this length? */
+static bool
+may_lean_on(struct nexthop *n, const struct nexthop *other, unsigned int len)
+{
+	const struct nexthop *link = other;
+
+	for (int depth = 0; link != NULL; depth++) {
+		if (link == n)
+			setbit(n->barred, len);
+		if (link == n || depth == DEPTH_MAX)
+			return false;
+		link = nexthop_at(link->way.through);
+	}
+	return other->way.valid;
+}
+
+/* Says whether a route of ours decided. */
+static bool
+follow_ours(
+    struct nexthop *n, const struct prefix *prefix, struct resolution *way)
+{
+	const struct nexthop *other;
+	struct fib_route route;
+
+	if (isset(n->barred, prefix->len) || !fib_find(prefix, &route))
+		return false;
+	way->saw_our_routes = true;
+	if ((other = nexthop_at(route.via)) != NULL) {
+		if (!may_lean_on(n, other, prefix->len))
+			return false;
+		way->valid = true;
+		way->hop = other->way.hop;
+		way->metric = other->way.metric;
+		way->through = other->id;
+	}
+	way->route = *prefix;
+	way->by_our_route = true;
+	return true;
+}
+
+struct resolution
+resolve(struct nexthop *n, const struct resolve_rules *rules)
+{
+	int shortest = rules->via_default ? 0 : 1;
+	struct resolution way = { 0 };
+
+	if (!addr_is_host(&n->addr) || interface_has_address(&n->addr))
+		return way;
+	if (addr_is_link_local(&n->addr)) {
+		way.valid = interface_reaches_others(n->addr.scope);
+		if (way.valid)
+			way.hop = (struct kernel_hop){ n->addr, n->addr.scope,
+				false };
+		return way;
+	}
+	for (int len = 8 * (int)af_size(n->addr.af); len >= shortest; len--) {
+		struct prefix prefix = prefix_make(&n->addr, len);
+		const struct kernel_route *route = foreign_route(
+		    &prefix, rules);
+		bool ours_first = route == NULL ||
+		    (route->metric > fib_metric() &&
+			route->origin != ROUTE_CONNECTED);
+
+		if (rules->via_bgp && ours_first &&
+		    follow_ours(n, &prefix, &way))
+			break;
+		if (route != NULL) {
+			follow_foreign(&n->addr, route, &way);
+			break;
+		}
+	}
+	return way;
+}

@@ -1,0 +1,179 @@
+/*
+ * Who hears of what the kernel reports:
+ *
+ *	links  -> interface -> the session engine
+ *	               |
+ *	routes -> mirror -> network, nexthop <-> the RDE
+ *	    |                          |            |
+ *	    +-----------------------> fib <---------+
+ */
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/children.h"
+#include "bgpd/parent/fib.h"
+#include "bgpd/parent/interface.h"
+#include "bgpd/parent/mirror.h"
+#include "bgpd/parent/network.h"
+#include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/routing.h"
+#include "bgpd/parent/target.h"
+
+static bool
+announce_interfaces(void *arg UNUSED)
+{
+	interface_announce();
+	return false;
+}
+
+static struct task interface_announcer = { .run = announce_interfaces };
+
+static void
+review_everything(void)
+{
+	nexthop_review_all();
+	network_review_all();
+}
+
+static void
+on_links_end(void)
+{
+	interface_listing_end();
+	task_wake(&interface_announcer);
+	review_everything();
+}
+
+static bool
+on_link(const struct kernel_link *link, bool present)
+{
+	bool known = interface_find(link->index) != NULL;
+	bool was_usable = interface_is_usable(link->index);
+	bool news = interface_set_link(link, present);
+
+	if (known && was_usable != interface_is_usable(link->index))
+		log_info("interface %s is %s", link->name,
+		    was_usable ? "down" : "up");
+	task_wake(&interface_announcer);
+	if (news)
+		review_everything();
+	return news;
+}
+
+static bool
+on_address(const struct kernel_address *address, bool present)
+{
+	struct prefix host = prefix_of_host(&address->addr);
+
+	if (!interface_set_address(address, present))
+		return false;
+	task_wake(&interface_announcer);
+	nexthop_review(&host);
+	return true;
+}
+
+static void
+on_route(const struct kernel_route *route, enum route_event event)
+{
+	fib_update(route, event);
+	if (route->table == 0 && route->origin != ROUTE_OURS &&
+	    !mirror_update(route, event))
+		kernel_refresh();
+}
+
+static void
+on_mirror_change(const struct prefix *prefix)
+{
+	nexthop_review(prefix);
+	network_review(prefix);
+}
+
+static void
+on_routes_begin(void)
+{
+	mirror_listing_begin();
+	fib_listing_begin();
+}
+
+static void
+on_routes_end(bool complete)
+{
+	mirror_listing_end(complete);
+	fib_listing_end(complete);
+	nexthop_announce();
+	network_announce();
+}
+
+static void
+on_object_lost(uint32_t object)
+{
+	if (target_lose(
+		target_find(&(struct kernel_target){ .object = object })))
+		fib_review();
+}
+
+void
+routing_open(void)
+{
+	static const struct kernel_ops ops = {
+		.links_begin = interface_listing_begin,
+		.links_end = on_links_end,
+		.link = on_link,
+		.address = on_address,
+		.route = on_route,
+		.routes_begin = on_routes_begin,
+		.routes_end = on_routes_end,
+		.refused = fib_refused,
+		.object_lost = on_object_lost,
+	};
+
+	target_init();
+	fib_init();
+	mirror_init(on_mirror_change);
+	kernel_open(&ops);
+}
+
+/* Not before they are needed: a route server keeps no second table. */
+static void
+ask_for_routes(void)
+{
+	static bool asked;
+
+	if (!asked)
+		channel_send(to_rde, MSG_FIB_START, 0, NULL, 0);
+	asked = true;
+}
+
+void
+routing_couple(bool couple)
+{
+	if (couple)
+		ask_for_routes();
+	if (fib_couple(couple))
+		log_info("kernel routing table %s",
+		    couple ? "coupled" : "decoupled");
+}
+
+void
+routing_configure(const struct config *conf)
+{
+	static uint32_t fib_update_was;
+	const struct global_conf *global = &conf->global;
+
+	network_configure(conf);
+	nexthop_configure((struct resolve_rules){
+	    global->qualify_via_bgp, global->qualify_via_default });
+	fib_place(global->rtable, global->fib_priority);
+	if (global->qualify_via_bgp)
+		ask_for_routes();
+
+	/* What bgpctl asked for stands until the file changes its mind. */
+	if (global->fib_update != fib_update_was)
+		routing_couple(global->fib_update);
+	fib_update_was = global->fib_update;
+}
+
+void
+routing_close(void)
+{
+	fib_close();
+}

@@ -1,0 +1,322 @@
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+
+#include <net/if.h>
+#include <netinet/in.h>
+
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "bgpd/ipc/parent_session.h"
+#include "bgpd/os/socket.h"
+#include "bgpd/parent/sockets.h"
+
+#define SOCKET_TYPE (SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC)
+#define BACKLOG	    4096 /* a route server's members all dial at once */
+
+/* Where to listen: an address and port, or else a path. It has no padding. */
+struct place {
+	struct addr addr;
+	uint32_t port;
+	char path[SOCKET_PATH_SIZE];
+};
+
+struct listener {
+	struct place place;
+	int fd;
+	ino_t inode; /* of the path, so that we never unlink another's */
+	bool restricted;
+	bool wanted; /* by the configuration last prepared */
+	bool in_use; /* by the session engine */
+};
+
+static VEC(struct listener) listeners;
+static char *anchor;
+
+void
+sockets_anchor(const char *directory)
+{
+	anchor = xstrdup(directory);
+}
+
+static int
+set_option(int fd, int level, int option, int value)
+{
+	return setsockopt(fd, level, option, &value, sizeof(value));
+}
+
+/* Closes the socket and returns -1, keeping errno. */
+static int
+abandon(int fd)
+{
+	int error = errno;
+
+	close(fd);
+	errno = error;
+	return -1;
+}
+
+static int
+bind_to(int fd, const struct addr *addr, uint16_t port)
+{
+	struct sockaddr_storage ss;
+	socklen_t len = addr_to_sockaddr(addr, port, &ss);
+
+	return bind(fd, (struct sockaddr *)&ss, len);
+}
+
+/*
+ * A reload may trade the wildcard for one address, or the reverse, and the two
+ * overlap for a moment. Only for that moment is a port shared.
+ */
+static void
+share_port(int fd, const struct place *place, bool share)
+{
+	VEC_FOREACH(l, &listeners) {
+		if (l->place.addr.af != place->addr.af ||
+		    l->place.port != place->port ||
+		    addr_is_zero(&l->place.addr) == addr_is_zero(&place->addr))
+			continue;
+		set_option(l->fd, SOL_SOCKET, SO_REUSEPORT, share);
+		set_option(fd, SOL_SOCKET, SO_REUSEPORT, share);
+	}
+}
+
+static int
+open_tcp(const struct place *place)
+{
+	int fd = socket((int)place->addr.af, SOCKET_TYPE, 0);
+	bool listening;
+
+	if (fd == -1)
+		return -1;
+	if (set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1) == -1 ||
+	    (place->addr.af == AF_INET6 &&
+		set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1) == -1))
+		return abandon(fd);
+	os_bind_freely(fd);
+	share_port(fd, place, true);
+	listening = bind_to(fd, &place->addr, place->port) == 0 &&
+	    listen(fd, BACKLOG) == 0;
+	share_port(fd, place, false);
+	return listening ? fd : abandon(fd);
+}
+
+/* If one cannot be made, bind() says so. */
+static void
+make_directories(const char *path)
+{
+	char *copy = xstrdup(path);
+
+	for (char *end = copy; (end = strchr(end + 1, '/')) != NULL;) {
+		*end = '\0';
+		if (mkdir(copy, 0755) == 0)
+			chmod(copy, 0755);
+		*end = '/';
+	}
+	free(copy);
+}
+
+/* Removes a socket that nobody listens on. Anything else is in the way. */
+static bool
+clear_path(const struct sockaddr_un *sun)
+{
+	struct stat st;
+	int fd;
+
+	if (lstat(sun->sun_path, &st) == -1)
+		return true;
+	errno = EEXIST;
+	if (!S_ISSOCK(st.st_mode) ||
+	    (fd = socket(AF_UNIX, SOCKET_TYPE, 0)) == -1)
+		return false;
+	if (connect(fd, (const struct sockaddr *)sun, sizeof(*sun)) == 0 ||
+	    errno == EAGAIN)
+		errno = EADDRINUSE;
+	abandon(fd);
+	return errno == ECONNREFUSED && unlink(sun->sun_path) == 0;
+}
+
+static int
+open_unix(const char *path, ino_t *inode)
+{
+	struct sockaddr_un sun = { .sun_family = AF_UNIX };
+	struct stat st;
+	mode_t mask;
+	int fd, bound;
+
+	strlcpy(sun.sun_path, path, sizeof(sun.sun_path));
+	make_directories(path);
+	if (!clear_path(&sun) || (fd = socket(AF_UNIX, SOCKET_TYPE, 0)) == -1)
+		return -1;
+	mask = umask(0117);
+	bound = bind(fd, (struct sockaddr *)&sun, sizeof(sun));
+	umask(mask);
+	if (bound == -1 || listen(fd, BACKLOG) == -1 || lstat(path, &st) == -1)
+		return abandon(fd);
+	*inode = st.st_ino;
+	return fd;
+}
+
+static bool
+is_control(const struct place *place)
+{
+	return place->addr.af == AF_UNSPEC;
+}
+
+static struct listener *
+want(const struct place *place)
+{
+	struct listener fresh = { *place, .wanted = true };
+
+	VEC_FOREACH(l, &listeners) {
+		if (memcmp(&l->place, place, sizeof(*place)) == 0) {
+			l->wanted = true;
+			return l;
+		}
+	}
+	fresh.fd = is_control(place) ? open_unix(place->path, &fresh.inode) :
+				       open_tcp(place);
+	if (fresh.fd == -1)
+		return NULL;
+	VEC_PUSH(&listeners, fresh);
+	return &listeners.items[listeners.count - 1];
+}
+
+/* Gives a link-local address its scope. */
+static bool
+find_scope(struct addr *addr, const char *interface)
+{
+	return !addr_is_link_local(addr) ||
+	    (addr->scope = if_nametoindex(interface)) != 0;
+}
+
+static bool
+want_tcp(const struct listen_conf *conf, bool optional, struct buf *messages)
+{
+	struct place place = { conf->addr, .port = conf->port };
+
+	if ((find_scope(&place.addr, conf->interface) &&
+		want(&place) != NULL) ||
+	    (optional && errno == EAFNOSUPPORT))
+		return true;
+	buf_printf(messages, "cannot listen on %s port %u: %s\n",
+	    ADDR_TEXT(&conf->addr), conf->port, strerror(errno));
+	return false;
+}
+
+static bool
+want_control(const struct socket_conf *conf, struct buf *messages)
+{
+	bool relative = anchor != NULL && conf->path[0] != '/';
+	struct place place = { 0 };
+	struct listener *l;
+
+	errno = ENAMETOOLONG;
+	if (snprintf(place.path, sizeof(place.path), "%s%s%s",
+		relative ? anchor : "", relative ? "/" : "",
+		conf->path) < (int)sizeof(place.path) &&
+	    (l = want(&place)) != NULL) {
+		l->restricted = conf->restricted;
+		return true;
+	}
+	buf_printf(messages, "cannot open the control socket %s: %s\n",
+	    conf->path,
+	    errno == EADDRINUSE ? "another daemon is listening on it" :
+				  strerror(errno));
+	return false;
+}
+
+static void
+close_unneeded(void)
+{
+	for (size_t i = listeners.count; i-- > 0;) {
+		const struct listener *l = &listeners.items[i];
+		struct stat st;
+
+		if (l->in_use)
+			continue;
+		if (is_control(&l->place) && lstat(l->place.path, &st) == 0 &&
+		    st.st_ino == l->inode)
+			unlink(l->place.path);
+		close(l->fd);
+		VEC_SWAP_OUT(&listeners, i);
+	}
+}
+
+bool
+sockets_prepare(const struct config *conf, struct buf *messages)
+{
+	static const struct listen_conf everywhere[] = {
+		{ { .af = AF_INET }, .port = BGP_PORT },
+		{ { .af = AF_INET6 }, .port = BGP_PORT },
+	};
+	bool ok = true;
+
+	VEC_FOREACH(l, &listeners)
+		l->wanted = false;
+	VEC_FOREACH(control, &conf->sockets)
+		ok = want_control(control, messages) && ok;
+	VEC_FOREACH(tcp, &conf->listens)
+		ok = want_tcp(tcp, false, messages) && ok;
+	for (size_t i = 0; conf->listens.count == 0 && i < 2; i++)
+		ok = want_tcp(&everywhere[i], true, messages) && ok;
+	if (!ok)
+		close_unneeded();
+	return ok;
+}
+
+static void
+send_listener(struct channel *engine, const struct listener *l)
+{
+	int fd = fcntl(l->fd, F_DUPFD_CLOEXEC, 0);
+
+	if (fd == -1) {
+		log_error("a listener is lost until the next reload: %s",
+		    strerror(errno));
+	} else if (is_control(&l->place)) {
+		if (chmod(l->place.path, l->restricted ? 0666 : 0660) == -1)
+			log_warn("%s: %s", l->place.path, strerror(errno));
+		channel_send_fd(
+		    engine, MSG_CONTROL_LISTENER, l->restricted, NULL, 0, fd);
+	} else {
+		channel_send_fd(engine, MSG_LISTENER, 0, NULL, 0, fd);
+	}
+}
+
+void
+sockets_hand_over(struct channel *engine)
+{
+	VEC_FOREACH(l, &listeners) {
+		l->in_use = l->wanted;
+		if (l->in_use)
+			send_listener(engine, l);
+	}
+	close_unneeded();
+}
+
+void
+sockets_close(void)
+{
+	VEC_FOREACH(l, &listeners)
+		l->in_use = false;
+	close_unneeded();
+}
+
+int
+sockets_for_neighbor(const struct neighbor_conf *neighbor)
+{
+	int af = neighbor->key.prefix.af;
+	struct addr local = neighbor->local_address[af == AF_INET6];
+	int fd = socket(af, SOCKET_TYPE, 0);
+
+	if (fd == -1 || local.af == AF_UNSPEC)
+		return fd;
+	if (!find_scope(&local, neighbor->key.interface) ||
+	    bind_to(fd, &local, 0) == -1)
+		return abandon(fd);
+	return fd;
+}

@@ -1,0 +1,21 @@
+/* The sockets that the session engine uses but may not make. */
+#pragma once
+
+#include "bgpd/config/config.h"
+
+/* Relative paths start here from now on. */
+void sockets_anchor(const char *directory);
+
+/*
+ * Opens what a configuration needs and is not open yet. If one cannot be, adds
+ * a line to `messages`, changes nothing and returns false.
+ */
+bool sockets_prepare(const struct config *, struct buf *messages);
+
+/* Sends the prepared sockets to the session engine, and closes all others. */
+void sockets_hand_over(struct channel *);
+
+void sockets_close(void);
+
+/* A socket to dial this neighbor with; or -1, with errno. */
+int sockets_for_neighbor(const struct neighbor_conf *);

@@ -1,0 +1,26 @@
+/*
+ * Where our kernel routes lead, by small id, so that a million routes need
+ * only remember the id. Equal targets have one id, and each counts its holders.
+ * A next-hop object is deleted from the kernel with the last of them.
+ */
+#pragma once
+
+#include "bgpd/os/kernel.h"
+
+#define TARGET_BITS 24
+
+void target_init(void);
+
+/* Its id; or 0 if nobody holds it. */
+uint32_t target_find(const struct kernel_target *);
+
+/* Each of these three makes the caller a holder. */
+uint32_t target_get(const struct kernel_target *);
+uint32_t target_for_hop(const struct kernel_hop *); /* an object, if it can */
+void target_hold(uint32_t id);
+
+/* These four take 0 for no target, and treat it like a lost one. */
+void target_release(uint32_t id);
+const struct kernel_target *target_at(uint32_t id); /* NULL if lost */
+bool target_move(uint32_t id, const struct kernel_hop *);
+bool target_lose(uint32_t id); /* the kernel deleted it, and its routes */
