@@ -5,9 +5,7 @@
 
 #define BLANKS " \t\r\n"
 
-struct prefixes {
-	VEC(struct prefix) list;
-};
+typedef VEC(struct prefix) prefix_list;
 
 static bool
 send_routes(const struct order *o, struct remote *remote,
@@ -45,7 +43,7 @@ feed_one(const struct order *o, struct remote *remote)
 
 /* Returns the first word that is not a prefix, or NULL. */
 static const char *
-read_line(struct prefixes *found, char *line)
+read_line(prefix_list *found, char *line)
 {
 	struct prefix prefix;
 	const char *word;
@@ -56,7 +54,7 @@ read_line(struct prefixes *found, char *line)
 			continue;
 		if (!prefix_parse(word, &prefix))
 			return word;
-		VEC_PUSH(&found->list, prefix);
+		VEC_PUSH(found, prefix);
 	}
 	return NULL;
 }
@@ -65,7 +63,7 @@ bool
 feed_bulk(const struct order *o, struct remote *remote)
 {
 	struct outcome *outcome = remote->outcome;
-	struct prefixes found = { 0 };
+	prefix_list found = { 0 };
 	size_t room = 0, number = 0;
 	const char *bad;
 	char *line = NULL;
@@ -82,8 +80,8 @@ feed_bulk(const struct order *o, struct remote *remote)
 	if (ferror(stdin))
 		outcome_fail(outcome, "standard input: %s", strerror(errno));
 	if (!outcome->failed)
-		send_routes(o, remote, found.list.items, found.list.count);
+		send_routes(o, remote, found.items, found.count);
 	free(line);
-	VEC_FREE(&found.list);
+	VEC_FREE(&found);
 	return !outcome->failed;
 }

@@ -1,4 +1,5 @@
 #include "common/control/neighbor.h"
+#include "common/text.h"
 #include "bgpctl/view.h"
 
 const struct view view_outcome;
@@ -33,6 +34,25 @@ view_address(
 		record_string(r, key, ADDR_TEXT(a));
 	else
 		record_string(r, key, af == AF_INET6 ? "::" : "0.0.0.0");
+}
+
+void
+view_outside(
+    struct record *r, const char *key, const char *hex_key, struct span text)
+{
+	if (text.len > 0)
+		put_span(record_text(r, key), text);
+	if (!utf8_valid(text))
+		view_hex(r, hex_key, text);
+}
+
+void
+view_hex(struct record *r, const char *key, struct span bytes)
+{
+	struct buf *out = record_text(r, key);
+
+	for (size_t i = 0; i < bytes.len; i++)
+		buf_printf(out, "%02x", bytes.data[i]);
 }
 
 void

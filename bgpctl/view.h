@@ -43,4 +43,15 @@ void view_time(
 void view_address(
     struct record *, const char *key, const struct addr *, unsigned int af);
 
+/*
+ * Adds text from outside, unless it is empty. JSON and YAML strings cannot say
+ * exactly what is not UTF-8, so such text is also given in hexadecimal.
+ */
+#define VIEW_OUTSIDE(record, key, text, len)  \
+	view_outside(record, key, key "_hex", \
+	    (struct span){ (const uint8_t *)(text), len })
+void view_outside(
+    struct record *, const char *key, const char *hex_key, struct span);
+void view_hex(struct record *, const char *key, struct span);
+
 void viewer_free(struct viewer *);

@@ -27,13 +27,6 @@ add_address(struct record *r, const char *key, const struct ctl_neighbor *n)
 }
 
 static void
-add_bytes(struct record *r, const char *key, const uint8_t *text, size_t len)
-{
-	if (len > 0)
-		put_bytes(record_text(r, key), text, len);
-}
-
-static void
 add_count(struct record *r, const char *key, uint64_t count)
 {
 	record_number(r, key, (int64_t)count);
@@ -189,7 +182,8 @@ add_errors(struct record *r, const struct ctl_neighbor *n)
 	record_nonempty(r, "last_error_sent", n->last_error_sent);
 	record_nonempty(r, "last_error_received", n->last_error_received);
 	record_nonempty(r, "my_shutdown_reason", n->down_reason);
-	add_bytes(r, "last_shutdown_reason", n->shutdown_text, n->shutdown_len);
+	VIEW_OUTSIDE(
+	    r, "last_shutdown_reason", n->shutdown_text, n->shutdown_len);
 }
 
 static bool
@@ -208,15 +202,15 @@ describe(struct viewer *v, struct cursor *body)
 	add_address(r, "remote_addr", &n);
 	buf_printf(record_text(r, "remote_as"), "%u", n.remote_as);
 	buf_printf(record_text(r, "local_as"), "%u", n.local_as);
-	record_nonempty(r, "description", n.descr);
-	record_nonempty(r, "group", n.group);
+	VIEW_OUTSIDE(r, "description", n.descr, strlen(n.descr));
+	VIEW_OUTSIDE(r, "group", n.group, strlen(n.group));
 	if (n.state == STATE_ESTABLISHED)
 		record_string(r, "bgpid", BGPID_TEXT(n.bgpid));
 	record_string(r, "state", state_name(n.state));
 	view_time(r, "last_updown", "last_updown_sec", n.last_updown);
 	record_object(r, "software_version");
-	add_bytes(r, "advertised", n.local.version, n.local.version_len);
-	add_bytes(r, "received", n.remote.version, n.remote.version_len);
+	VIEW_OUTSIDE(r, "advertised", n.local.version, n.local.version_len);
+	VIEW_OUTSIDE(r, "received", n.remote.version, n.remote.version_len);
 	record_close(r);
 	add_config(r, &n);
 	add_stats(r, &n);

@@ -60,14 +60,9 @@ add_unknown_attributes(struct record *r, struct span list)
 	struct attribute a;
 
 	for (struct cursor c = cursor_on(list); attribute_get(&c, &a);) {
-		struct cursor value;
-		struct buf *hex;
-
-		value = open_attribute(
-		    r, "Unknown Attribute", a.flags, a.value);
+		open_attribute(r, "Unknown Attribute", a.flags, a.value);
 		record_number(r, "code", a.type);
-		for (hex = record_text(r, "data"); value.left > 0;)
-			buf_printf(hex, "%02x", get8(&value));
+		view_hex(r, "data", a.value);
 		record_close(r);
 	}
 }
@@ -81,12 +76,12 @@ add_rare_attributes(struct record *r, const struct attrs *a)
 	record_list(r, "attributes");
 	if (a->has & ATTRS_ATOMIC_AGGREGATE) {
 		open_attribute(
-		    r, "Atomic Aggregate", ATTR_TRANSITIVE, (struct span){ 0 });
+		    r, "Atomic Aggregate", WELL_KNOWN, (struct span){ 0 });
 		record_close(r);
 	}
 	if (part[PART_AGGREGATOR].len > 0) {
 		c = open_attribute(r, "Aggregator",
-		    ATTR_OPTIONAL | ATTR_TRANSITIVE |
+		    OPTIONAL_TRANSITIVE |
 			(a->partial & 1 << PART_AGGREGATOR ? ATTR_PARTIAL : 0),
 		    part[PART_AGGREGATOR]);
 		record_number(r, "AS", get32(&c));
@@ -119,7 +114,7 @@ add_neighbor(struct viewer *v, const struct ctl_path *p)
 	const char *descr = local ? "LOCAL" : p->descr;
 
 	record_object(r, "neighbor");
-	record_nonempty(r, "description", descr);
+	VIEW_OUTSIDE(r, "description", descr, strlen(descr));
 	view_address(r, "remote_addr", &p->neighbor, p->prefix.af);
 	record_string(r, "bgp_id", BGPID_TEXT(p->bgpid));
 	if (descr[0] == '\0' || (v->numeric && !local))

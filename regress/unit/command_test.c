@@ -1,0 +1,202 @@
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "common/text.h"
+#include "bgpctl/command.h"
+#include "bgpctl/syntax.h"
+#include "bgpctl/value.h"
+#include "bgpctl/view.h"
+
+static struct order order;
+static struct buf error, choices;
+
+static bool
+parse(const char *line)
+{
+	static char copy[1024];
+	char *argv[32], *rest = copy;
+	int argc = 0;
+
+	order_free(&order);
+	memset(&order, 0, sizeof(order));
+	error.len = choices.len = 0;
+	strlcpy(copy, line, sizeof(copy));
+	while (line[0] != '\0' && rest != NULL)
+		argv[argc++] = strsep(&rest, " ");
+	return syntax_parse(&order, argc, argv, &error, &choices);
+}
+
+/* The request of a line that both we and the daemon must accept. */
+static struct ctl_request
+request(const char *line)
+{
+	struct cursor c = cursor_over(&order.request, sizeof(order.request));
+	struct ctl_request r;
+
+	if (!parse(line))
+		fail_msg("%s: %s", line, buf_string(&error));
+	assert_true(control_get_request(&c, &r));
+	return r;
+}
+
+static void
+words_may_be_shortened(UNUSED void **state)
+{
+	static const struct {
+		const char *line;
+		enum command command;
+		const struct view *view;
+	} cases[] = {
+		{ "s", CMD_SHOW_NEIGHBOR, &view_summary },
+		{ "s su", CMD_SHOW_NEIGHBOR, &view_summary },
+		{ "s su t", CMD_SHOW_NEIGHBOR, &view_summary_terse },
+		{ "s nei", CMD_SHOW_NEIGHBOR, &view_neighbor },
+		{ "s nei timers", CMD_SHOW_NEIGHBOR, &view_neighbor_timers },
+		{ "s nei ::1 ti", CMD_SHOW_NEIGHBOR, &view_neighbor_timers },
+		{ "sh nex", CMD_SHOW_NEXTHOP, &view_nexthops },
+		{ "sh ip b det", CMD_SHOW_RIB, &view_rib_detail },
+		{ "s r mem", CMD_SHOW_MEMORY, &view_memory },
+		{ "s r nei x sum", CMD_SHOW_NEIGHBOR, &view_summary },
+		{ "f d", CMD_FIB_DECOUPLE, &view_outcome },
+		{ "nei group g do", CMD_NEIGHBOR_DOWN, &view_outcome },
+		{ "net b d", CMD_NETWORK_DELETE, &view_outcome },
+	};
+
+	for (size_t i = 0; i < nitems(cases); i++) {
+		assert_int_equal(
+		    request(cases[i].line).command, cases[i].command);
+		assert_ptr_equal(order.view, cases[i].view);
+	}
+}
+
+static void
+filters_come_in_any_order(UNUSED void **state)
+{
+	struct ctl_request a = request("show rib 10/8 all source-as 1.2 in "
+				       "neighbor group g inet community 1:*");
+	struct ctl_request b = request("show rib community 1:* inet all in "
+				       "neighbor group g source-as 65538 10/8");
+
+	assert_memory_equal(&a, &b, sizeof(a));
+	assert_int_equal(a.flags, SHOW_AS | SHOW_IN | SHOW_COMMUNITY);
+	assert_int_equal(a.match, MATCH_OR_LONGER);
+	assert_int_equal(a.as, 65538);
+	assert_int_equal(a.as_place, AS_SOURCE);
+	assert_int_equal(a.af, AF_INET);
+	assert_int_equal(request("show rib 10.0.0.1").match, MATCH_LONGEST);
+	assert_int_equal(request("show rib 10.0.0.1/32").match, MATCH_EXACT);
+}
+
+static void
+neighbors_are_named_in_four_ways(UNUSED void **state)
+{
+	static const struct {
+		const char *line;
+		enum selector_kind kind;
+		const char *name;
+	} cases[] = {
+		{ "show neighbor 192.0.2.0/24", SELECT_ADDRESS, "" },
+		{ "show neighbor fe80::1%eth0", SELECT_ADDRESS, "eth0" },
+		{ "show neighbor time", SELECT_DESCR, "time" },
+		{ "show neighbor 100%up", SELECT_DESCR, "100%up" },
+		{ "neighbor up up", SELECT_DESCR, "up" },
+		{ "show neighbor group timers", SELECT_GROUP, "timers" },
+	};
+
+	for (size_t i = 0; i < nitems(cases); i++) {
+		struct selector s = request(cases[i].line).neighbor;
+
+		assert_int_equal(s.kind, cases[i].kind);
+		assert_string_equal(s.name, cases[i].name);
+	}
+}
+
+static void
+mistakes_are_named(UNUSED void **state)
+{
+	static const char *const cases[][2] = {
+		{ "", "missing command" },
+		{ "show rib as", "missing argument" },
+		{ "show neighbor group", "missing argument" },
+		{ "show ne", "ne: ambiguous" },
+		{ "show ribs", "ribs: unknown argument" },
+		{ "show rib 10.0.0.0/33",
+		    "10.0.0.0/33: not an address or a prefix" },
+		{ "show rib as 4294967296", "4294967296: not an AS number" },
+		{ "show rib as 1 peer-as 2", "more than one AS filter" },
+		{ "show rib community 1:1 community 1:2",
+		    "more than one community" },
+		{ "show rib in out", "more than one direction" },
+		{ "show rib out", "out needs a neighbor" },
+		{ "show rib all",
+		    "all, or-longer and or-shorter need a prefix" },
+		{ "show rib memory inet", "memory takes no filter" },
+		{ "neighbor a down \xff", "\xff: a reason must be UTF-8" },
+		{ "network add 10/8 med -1",
+		    "-1: not a number from 0 to 4294967295" },
+		{ "network add 10/8 community 1:*",
+		    "1:*: a route's community cannot have a wildcard" },
+		{ "network add 10/8 community local-as:1",
+		    "local-as:1: neighbor-as and local-as have no meaning here" },
+	};
+
+	for (size_t i = 0; i < nitems(cases); i++) {
+		assert_false(parse(cases[i][0]));
+		assert_string_equal(buf_string(&error), cases[i][1]);
+	}
+}
+
+static void
+a_mistake_lists_what_would_do(UNUSED void **state)
+{
+	assert_false(parse("x"));
+	assert_string_equal(buf_string(&choices),
+	    "  fib\n  log\n  neighbor\n  network\n  reload\n  show\n");
+	assert_false(parse("show summary x"));
+	assert_string_equal(buf_string(&choices), "  <cr>\n  terse\n");
+	assert_false(parse("neighbor"));
+	assert_string_equal(buf_string(&choices), "  <neighbor>\n  group\n");
+}
+
+/* value_take() does not return from a name that it does not know. */
+static void
+take_values(const struct phrase *row)
+{
+	for (; row != NULL && row->words != NULL; row++) {
+		for (const char *at = row->words; (at = strchr(at, '<')); at++)
+			value_take(&order,
+			    (struct span){
+				(const uint8_t *)at, strcspn(at, " ") },
+			    "x");
+		for (size_t i = 0; i < ARGUMENT_TABLES; i++)
+			take_values(row->arguments[i]);
+	}
+}
+
+static void
+the_tables_are_whole(UNUSED void **state)
+{
+	order.subtype = "rt";
+	take_values(commands);
+	for (const struct phrase *row = commands; row->words != NULL; row++)
+		assert_non_null(row->view);
+}
+
+int
+main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(words_may_be_shortened),
+		cmocka_unit_test(filters_come_in_any_order),
+		cmocka_unit_test(neighbors_are_named_in_four_ways),
+		cmocka_unit_test(mistakes_are_named),
+		cmocka_unit_test(a_mistake_lists_what_would_do),
+		cmocka_unit_test(the_tables_are_whole),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
