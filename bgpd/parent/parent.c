@@ -15,9 +15,9 @@
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/interface.h"
-#include "bgpd/parent/network.h"
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/parent.h"
+#include "bgpd/parent/redistribute.h"
 #include "bgpd/parent/reload.h"
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/show.h"
@@ -98,7 +98,7 @@ static void
 on_rde_drained(void *arg UNUSED)
 {
 	nexthop_announce();
-	network_announce();
+	redistribute_announce();
 }
 
 static const struct handler from_session[] = {

@@ -1,11 +1,11 @@
 /*
- * Who hears of what the kernel reports:
+ * Who hears of what the kernel reports, and who passes it on:
  *
- *	links  -> interface -> the session engine
- *	               |
- *	routes -> mirror -> network, nexthop <-> the RDE
- *	    |                          |            |
- *	    +-----------------------> fib <---------+
+ *	links, addresses	interface	to the session engine
+ *	others' routes		mirror
+ *	a change in either	nexthop		to the RDE, and to fib
+ *				redistribute	to the RDE
+ *	our own routes		fib		back to the kernel
  */
 #include "common/log.h"
 #include "common/loop.h"
@@ -14,8 +14,8 @@
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/interface.h"
 #include "bgpd/parent/mirror.h"
-#include "bgpd/parent/network.h"
 #include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/redistribute.h"
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/target.h"
 
@@ -32,7 +32,7 @@ static void
 review_everything(void)
 {
 	nexthop_review_all();
-	network_review_all();
+	redistribute_review_all();
 }
 
 static void
@@ -84,7 +84,7 @@ static void
 on_mirror_change(const struct prefix *prefix)
 {
 	nexthop_review(prefix);
-	network_review(prefix);
+	redistribute_review(prefix);
 }
 
 static void
@@ -100,7 +100,7 @@ on_routes_end(bool complete)
 	mirror_listing_end(complete);
 	fib_listing_end(complete);
 	nexthop_announce();
-	network_announce();
+	redistribute_announce();
 }
 
 static void
@@ -159,7 +159,7 @@ routing_configure(const struct config *conf)
 	static uint32_t fib_update_was;
 	const struct global_conf *global = &conf->global;
 
-	network_configure(conf);
+	redistribute_configure(conf);
 	nexthop_configure((struct resolve_rules){
 	    global->qualify_via_bgp, global->qualify_via_default });
 	fib_place(global->rtable, global->fib_priority);

@@ -4,11 +4,11 @@
 #include "bgpd/config/config.h"
 
 /* To follow every MSG_CONFIG_COMMIT that the RDE is sent. */
-void network_configure(const struct config *);
+void redistribute_configure(const struct config *);
 
 /* Has one prefix, or all, judged again. */
-void network_review(const struct prefix *);
-void network_review_all(void);
+void redistribute_review(const struct prefix *);
+void redistribute_review_all(void);
 
 /* Goes on, now that the RDE has room to hear of it. */
-void network_announce(void);
+void redistribute_announce(void);

@@ -8,7 +8,7 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/mirror.h"
-#include "bgpd/parent/network.h"
+#include "bgpd/parent/redistribute.h"
 
 #define VERDICTS_AT_ONCE 1024
 
@@ -124,14 +124,14 @@ announce_some(void *arg UNUSED)
 }
 
 void
-network_announce(void)
+redistribute_announce(void)
 {
 	if (walking || end_owed || !RB_EMPTY(&doubts))
 		task_wake(&announcer);
 }
 
 void
-network_review(const struct prefix *prefix)
+redistribute_review(const struct prefix *prefix)
 {
 	struct doubt *d;
 
@@ -142,19 +142,19 @@ network_review(const struct prefix *prefix)
 	d->prefix = *prefix;
 	if (RB_INSERT(doubt_tree, &doubts, d) != NULL)
 		free(d);
-	network_announce();
+	redistribute_announce();
 }
 
 void
-network_review_all(void)
+redistribute_review_all(void)
 {
 	walking = statements.count > 0;
 	walked = (struct prefix){ 0 };
-	network_announce();
+	redistribute_announce();
 }
 
 void
-network_configure(const struct config *conf)
+redistribute_configure(const struct config *conf)
 {
 	statements.count = 0;
 	for (uint32_t i = 0; i < conf->networks.count; i++)
@@ -162,5 +162,5 @@ network_configure(const struct config *conf)
 			VEC_PUSH(&statements,
 			    (struct statement){ conf->networks.items[i], i });
 	end_owed = true;
-	network_review_all();
+	redistribute_review_all();
 }
