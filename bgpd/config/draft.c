@@ -21,11 +21,9 @@ draft_open(struct draft *d, struct scope *parent, const struct whom *whom,
 
 	if (whom->kind == WHOM_GROUP)
 		list = &d->groups;
-	if (list->count == LIMIT_NEIGHBORS) {
-		source_stop(&d->sources, at, "more than %d %s", LIMIT_NEIGHBORS,
-		    whom->kind == WHOM_GROUP ? "groups" : "neighbors");
+	if (!reader_within(&d->reader, list->count, LIMIT_NEIGHBORS,
+		whom->kind == WHOM_GROUP ? "groups" : "neighbors"))
 		return NULL;
-	}
 	s = xcalloc(1, sizeof(*s));
 	s->parent = parent;
 	s->whom = *whom;

@@ -43,11 +43,11 @@ read_include(struct context *c)
 }
 
 static bool
-declare_endpoint(struct context *c, size_t count, struct buf *name)
+declare_endpoint(struct context *c, size_t index, struct buf *name)
 {
-	bool ok = count < LIMIT_ENDPOINTS ?
-	    draft_declare(c->draft, buf_string(name), c->place) :
-	    reader_error(c->reader, "more than %d of these", LIMIT_ENDPOINTS);
+	bool ok = reader_within(c->reader, index, LIMIT_ENDPOINTS,
+		      "statements of this kind") &&
+	    draft_declare(c->draft, buf_string(name), c->place);
 
 	buf_free(name);
 	return ok;

@@ -31,6 +31,14 @@ reader_unsupported(struct reader *r, const char *keyword)
 	return reader_error(r, "\"%s\" is not supported yet", keyword);
 }
 
+bool
+reader_within(struct reader *r, size_t index, size_t limit, const char *what)
+{
+	return index < limit ||
+	    source_stop(r->lexer.sources, r->lexer.place, "more than %zu %s",
+		limit, what);
+}
+
 static int
 keyword_len(const char *keyword)
 {
@@ -413,9 +421,9 @@ read_list(struct reader *r, bool (*item)(struct reader *, void *), void *arg)
 		if (reader_at(r, TOKEN_END))
 			return source_stop(l->sources, opened,
 			    "expected \"}\" to end this list, found the end of the file");
-		if (l->braces > LIMIT_NESTING)
+		if (l->braces - outside > LIMIT_NESTING)
 			return source_stop(l->sources, l->place,
-			    "braces nest more than %d deep", LIMIT_NESTING);
+			    "lists nest more than %d deep", LIMIT_NESTING);
 		if (!reader_at(r, TOKEN_WORD))
 			reader_next(r);
 		else if (!item(r, arg))

@@ -39,6 +39,10 @@ bool reader_error(struct reader *, const char *, ...) PRINTF_LIKE(2, 3);
 bool reader_expected(struct reader *, const char *what);
 bool reader_unsupported(struct reader *, const char *keyword);
 
+/* Stops the reading unless an item with this index is within the limit. */
+bool reader_within(
+    struct reader *, size_t index, size_t limit, const char *what);
+
 bool accept_token(struct reader *, enum token);
 bool accept_word(struct reader *, const char *keyword);
 

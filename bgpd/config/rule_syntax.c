@@ -53,10 +53,8 @@ read_whom(struct reader *r, void *arg)
 		return false;
 	if (whom.kind == WHOM_GROUP && !read_text(r, whom.name, NAME_SIZE))
 		return false;
-	VEC_PUSH(&w->whoms, whom);
-	return w->whoms.count <= LIMIT_RULES ||
-	    source_stop(r->lexer.sources, r->lexer.place,
-		"the lists multiply to more than %d rules", LIMIT_RULES);
+	return reader_within(
+	    r, VEC_PUSH(&w->whoms, whom), LIMIT_RULES, "items in a list");
 }
 
 void

@@ -73,9 +73,9 @@ find_or_add(struct draft *d, const struct set *set, uint32_t *index)
 
 	snprintf(key, sizeof(key), "%c%s", '0' + (int)set->kind, set->name);
 	if ((e = dict_find(&d->set_names, key)) == NULL) {
-		if (d->config->sets.count == LIMIT_SETS)
-			return source_stop(&d->sources, d->reader.lexer.place,
-			    "more than %d sets", LIMIT_SETS);
+		if (!reader_within(
+			&d->reader, d->config->sets.count, LIMIT_SETS, "sets"))
+			return false;
 		e = dict_add(&d->set_names, key, false, d->reader.lexer.place);
 		VEC_PUSH(&d->config->sets, *set);
 	}
@@ -101,8 +101,9 @@ read_as_item(struct reader *r, void *arg)
 
 	if (!read_as(r, &as))
 		return false;
-	VEC_PUSH(&f->draft->set_numbers, (uint64_t)f->index << 32 | as);
-	return true;
+	return reader_within(r,
+	    VEC_PUSH(&f->draft->set_numbers, (uint64_t)f->index << 32 | as),
+	    LIMIT_SET_ITEMS, "AS numbers in sets");
 }
 
 static bool
@@ -136,8 +137,8 @@ read_prefix_item(struct reader *r, void *arg)
 	e.max_len = b.high;
 	if (f->kind != SET_PREFIX && !read_origin(r, f->kind, &e))
 		return false;
-	VEC_PUSH(&f->draft->config->set_entries, e);
-	return true;
+	return reader_within(r, VEC_PUSH(&f->draft->config->set_entries, e),
+	    LIMIT_SET_ITEMS, "prefixes in sets");
 }
 
 bool

@@ -12,7 +12,8 @@
 #define QUOTE_SIZE 200
 
 /* Messages go to logs, so a line is quoted only as far as one of these. */
-static const char *const before_secrets[] = { "md5sig", "password", " spi " };
+static const char *const before_secrets[] = { "md5sig", "password", " key ",
+	" spi " };
 
 static void
 quote_line(struct buf *out, struct place at)
@@ -24,6 +25,8 @@ quote_line(struct buf *out, struct place at)
 
 	from += strspn(from, " \t");
 	len = strcspn(from, "\n");
+	if (len == 0)
+		return;
 	cut = len >= sizeof(line);
 	len = MIN(len, sizeof(line) - 1);
 	for (size_t i = 0; i < len; i++)

@@ -266,7 +266,7 @@ def_of(const struct test *t)
 }
 
 static bool
-read_value(struct reader *r UNUSED, void *arg)
+read_value(struct reader *r, void *arg)
 {
 	const struct gathering *g = arg;
 	struct test t;
@@ -276,8 +276,8 @@ read_value(struct reader *r UNUSED, void *arg)
 	t.variant = g->def->form;
 	if (!g->def->read(g->draft, &t))
 		return false;
-	VEC_PUSH(&g->list->any_of, t);
-	return true;
+	return reader_within(
+	    r, VEC_PUSH(&g->list->any_of, t), LIMIT_RULES, "items in a list");
 }
 
 /* In the older language, one prefixlen follows a whole list of prefixes. */
