@@ -22,6 +22,11 @@ def assert_no_report(text):
         raise AssertionError(text[report.start():][:4000])
 
 
+def resident_kb(pid):
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(re.search(r"VmRSS:\s*(\d+)", status)[1])
+
+
 def neighbor(address, asn, *settings):
     """A neighbor block for bgpd.conf."""
     lines = [f"remote-as {asn}", *filter(None, settings)]
@@ -95,6 +100,11 @@ class Router(Daemon):
     def best(self):
         """{prefix: its best path}"""
         return {p["prefix"]: p for p in self.rib() if p.get("best")}
+
+    def memory(self):
+        """{kind of record: how many the RDE holds}"""
+        return {name: row.get("count") for name, row
+                in self.ctl("show rib memory")["memory"].items()}
 
     def wait_log(self, pattern, timeout=TIMEOUT):
         """Returns the match of a regular expression in the log."""
