@@ -92,6 +92,17 @@ was_chosen(const struct load *l, const struct prefix *prefix, uint32_t hash)
 	return false;
 }
 
+/* RFC 5065 section 5: outside a confederation, its segments are malformed. */
+static bool
+decode(struct update *u, const struct mrt_entry *e)
+{
+	const struct span *path = &u->attrs.part[PART_AS_PATH];
+
+	return update_decode_attrs(u, e->attrs, e->as4) < VERDICT_WITHDRAW &&
+	    !aspath_has_segment(*path, AS_CONFED_SEQUENCE) &&
+	    !aspath_has_segment(*path, AS_CONFED_SET);
+}
+
 static bool
 send_chosen(struct load *l)
 {
@@ -108,8 +119,7 @@ take_entry(struct load *l, const struct mrt_entry *e)
 	if (!place_matches(l->filter, e) || was_chosen(l, &e->prefix, hash) ||
 	    (longest && e->prefix.len < l->route.prefix.len))
 		return true;
-	if (update_decode_attrs(&l->update, e->attrs, e->as4) >=
-	    VERDICT_WITHDRAW) {
+	if (!decode(&l->update, e)) {
 		l->malformed++;
 		return true;
 	}

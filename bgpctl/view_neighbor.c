@@ -300,13 +300,12 @@ static const struct line message_lines[] = {
 	{ .text = "  End-of-Rib      {stats.update.received.eor:21}" },
 	{ .text = "  Malformed       {stats.update.received.malformed:21}" },
 	{ .text = "  Wrong family    {stats.update.received.wrong_family:21}" },
-	{ .text = "" },
-	{ .text = "  Last error: {last_error}[, {last_error_age} ago]" },
+	{ .text = "\n  Last error: {last_error}[, {last_error_age} ago]" },
 	{ .text = "  Last error sent: {last_error_sent}" },
 	{ .text = "  Last error received: {last_error_received}" },
 	{ .text = "  Last received shutdown reason: "
 		  "\"{last_shutdown_reason}\"" },
-	{ .text = "  Local host:  {session.local.address:20}, "
+	{ .text = "\n  Local host:  {session.local.address:20}, "
 		  "Local port:  {session.local.port:5}" },
 	{ .text = "  Remote host: {session.remote.address:20}, "
 		  "Remote port: {session.remote.port:5}" },

@@ -179,6 +179,9 @@ describe_network(struct viewer *v, struct cursor *body)
 		record_string(
 		    r, "origin", p.flags & PATH_KERNEL ? "kernel" : "static");
 	record_bool(r, "valid", p.flags & PATH_VALID);
+	record_bool(r, "used_by_nexthop", false);
+	record_bool(r, "blackhole", false);
+	record_bool(r, "reject", false);
 	view_address(r, "nexthop", &p.nexthop, p.prefix.af);
 	record_close(r);
 	return true;

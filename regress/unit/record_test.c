@@ -224,6 +224,22 @@ times_change_form_at_a_day_and_a_week(UNUSED void **state)
 	buf_free(&out);
 }
 
+static void
+text_that_is_not_utf8_is_repeated_in_hex(UNUSED void **state)
+{
+	struct record r = { 0 };
+	struct buf out = { 0 };
+
+	record_begin(&r, NULL);
+	VIEW_OUTSIDE(&r, "good", "\xc3\xa9", 2);
+	VIEW_OUTSIDE(&r, "bad", "\xe9\0", 2);
+	record_close(&r);
+	template_fill(&out, "[{good_hex}]{bad} {bad_hex}", &r, r.fields.items);
+	assert_string_equal(buf_string(&out), "\\xe9\\x00 e900");
+	record_free(&r);
+	buf_free(&out);
+}
+
 /* Too short, or with no end to its strings and no sense in its numbers. */
 static void
 unsound_answers_are_refused(UNUSED void **state)
@@ -264,6 +280,7 @@ main(void)
 		cmocka_unit_test(a_long_table_streams_whole),
 		cmocka_unit_test(templates_choose_and_pad),
 		cmocka_unit_test(times_change_form_at_a_day_and_a_week),
+		cmocka_unit_test(text_that_is_not_utf8_is_repeated_in_hex),
 		cmocka_unit_test(unsound_answers_are_refused),
 	};
 
