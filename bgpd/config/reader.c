@@ -88,6 +88,13 @@ nearest_keyword(const struct reader *r)
 	return nearest;
 }
 
+static bool
+same_keyword(const char *a, const char *b)
+{
+	return keyword_len(a) == keyword_len(b) &&
+	    strncmp(a, b, keyword_len(a)) == 0;
+}
+
 static void
 list_tried(const struct reader *r, struct buf *out)
 {
@@ -95,10 +102,11 @@ list_tried(const struct reader *r, struct buf *out)
 	size_t count = 0;
 
 	for (size_t i = 0; i < r->tried_count; i++) {
-		int len = keyword_len(r->tried[i]);
+		size_t seen = 0;
 
-		if (count == 0 || keyword_len(words[count - 1]) != len ||
-		    strncmp(words[count - 1], r->tried[i], len) != 0)
+		while (seen < count && !same_keyword(words[seen], r->tried[i]))
+			seen++;
+		if (seen == count)
 			words[count++] = r->tried[i];
 	}
 	for (size_t i = 0; i < count; i++) {

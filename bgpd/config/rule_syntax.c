@@ -88,41 +88,26 @@ read_head(struct reader *r, struct written *w)
 	return w->whoms.count > 0 || reader_error(r, "the list is empty");
 }
 
-/* Two that say where a route must be are surely meant as "either". */
-static bool
-exclude_each_other(const struct test *a, const struct test *b)
-{
-	return a->kind == b->kind &&
-	    (a->kind == TEST_PREFIX || a->kind == TEST_OVS ||
-		a->kind == TEST_NEXTHOP);
-}
-
-/* The lists are kept in the order of their kinds. */
+/* A list of prefixes goes first, where it changes fastest. */
 static bool
 read_test(struct draft *d, struct written *w)
 {
-	struct reader *r = &d->reader;
 	struct test_list *list = w->tests + w->test_count;
 
 	if (w->test_count == LIMIT_TESTS)
-		return reader_error(r, "more than %d tests", LIMIT_TESTS);
+		return reader_error(
+		    &d->reader, "more than %d tests", LIMIT_TESTS);
 	w->test_count++;
 	if (!test_read(d, list))
 		return false;
 	if (list->any_of.count == 0)
-		return reader_error(r, "the list is empty");
-	for (; list > w->tests; list--) {
-		struct test_list last = *list, before = list[-1];
+		return reader_error(&d->reader, "the list is empty");
+	if (list->any_of.items[0].kind == TEST_PREFIX) {
+		struct test_list prefixes = *list;
 
-		if (exclude_each_other(before.any_of.items, last.any_of.items))
-			return reader_error(r,
-			    "a rule cannot have both \"%s\" and \"%s\"; use a list for either",
-			    test_keyword(before.any_of.items),
-			    test_keyword(last.any_of.items));
-		if (before.any_of.items->kind <= last.any_of.items->kind)
-			break;
-		list[-1] = last;
-		*list = before;
+		memmove(
+		    w->tests + 1, w->tests, (list - w->tests) * sizeof(*list));
+		w->tests[0] = prefixes;
 	}
 	return true;
 }
@@ -142,7 +127,35 @@ read_written(struct draft *d, struct written *w)
 		else if (!read_test(d, w))
 			return false;
 	}
+	/* Published filters have a stray comma here, and it is harmless. */
+	accept_token(r, TOKEN_COMMA);
 	return true;
+}
+
+/* A route has one of each of these, so two tests were meant as "either". */
+static bool
+is_single(const struct test *t)
+{
+	return t->kind == TEST_PREFIX || t->kind == TEST_OVS ||
+	    t->kind == TEST_NEXTHOP;
+}
+
+/* The newest rule's tests are kept in the order of their kinds. */
+static bool
+add_test(struct draft *d, struct rule *rule, const struct test *t)
+{
+	size_t at = rule->tests.count++;
+	struct test *all;
+
+	VEC_PUSH(&d->config->tests, *t);
+	all = d->config->tests.items + rule->tests.first;
+	for (; at > 0 && all[at - 1].kind > t->kind; at--)
+		all[at] = all[at - 1];
+	all[at] = *t;
+	return at == 0 || all[at - 1].kind != t->kind || !is_single(t) ||
+	    reader_error(&d->reader,
+		"a rule cannot have both \"%s\" and \"%s\"; use a list for either",
+		test_keyword(t), test_keyword(&all[at - 1]));
 }
 
 /*
@@ -165,12 +178,13 @@ multiply(struct draft *d, struct written *w, struct place at)
 	while (count-- > 0) {
 		size_t choice = count;
 
-		rule.tests = (struct slice){ c->tests.count, w->test_count };
+		rule.tests = (struct slice){ c->tests.count, 0 };
 		for (size_t i = 0; i < w->test_count; i++) {
 			size_t size = w->tests[i].any_of.count;
 
-			VEC_PUSH(
-			    &c->tests, w->tests[i].any_of.items[choice % size]);
+			if (!add_test(d, &rule,
+				&w->tests[i].any_of.items[choice % size]))
+				return false;
 			choice /= size;
 		}
 		rule.whom = w->whoms.items[choice];

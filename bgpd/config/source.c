@@ -63,9 +63,11 @@ void
 source_verror(struct sources *s, struct place at, const char *fmt, va_list ap)
 {
 	if (s->stopped ||
-	    (at.file == s->last_error.file && at.line == s->last_error.line))
+	    (at.file->name == s->last_error_file &&
+		at.line == s->last_error_line && at.line > 0))
 		return;
-	s->last_error = at;
+	s->last_error_file = at.file->name;
+	s->last_error_line = at.line;
 	say(s->messages, at, "", fmt, ap);
 	if (++s->errors == LIMIT_MESSAGES) {
 		buf_printf(
@@ -90,7 +92,7 @@ source_stop(struct sources *s, struct place at, const char *fmt, ...)
 {
 	va_list ap;
 
-	s->last_error = (struct place){ 0 };
+	s->last_error_line = 0;
 	va_start(ap, fmt);
 	source_verror(s, at, fmt, ap);
 	va_end(ap);

@@ -31,7 +31,7 @@ struct sources {
 	struct buf names;
 	size_t bytes;
 	unsigned int errors, warnings;
-	struct place last_error;
+	uint32_t last_error_file, last_error_line;
 	bool stopped; /* a limit was passed: read and say nothing more */
 };
 
