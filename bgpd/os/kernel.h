@@ -40,7 +40,8 @@ struct kernel_route {
 	struct prefix prefix;
 	uint8_t type;	/* enum route_type */
 	uint8_t origin; /* enum route_origin */
-	uint32_t table; /* 0 for the main one */
+	bool in_main_table;
+	bool in_our_place; /* it has the claimed table and metric */
 	uint32_t metric;
 	uint32_t object; /* the next-hop object that it points at, or 0 */
 	uint32_t hop_count;
@@ -88,7 +89,7 @@ struct kernel_ops {
 /* Lists the links and addresses before it returns, and changes nothing. */
 void kernel_open(const struct kernel_ops *);
 
-/* Says which BGP routes are ours from now on, and has the routes listed. */
+/* Says which BGP routes are ours, and has all listed. Table 0 is the main. */
 void kernel_claim(uint32_t table, uint32_t metric);
 
 /* Has the routes listed again, soon. */

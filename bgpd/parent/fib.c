@@ -366,8 +366,7 @@ fib_update(const struct kernel_route *route, enum route_event event)
 	struct table *t = table_for(route->prefix.af);
 	uint32_t id;
 
-	if (!owns_place() || route->table != claimed.table ||
-	    route->metric != claimed.metric)
+	if (!owns_place() || !route->in_our_place)
 		return;
 	if (event == ROUTE_LISTED) {
 		if (route->origin == ROUTE_OURS)

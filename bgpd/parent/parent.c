@@ -24,8 +24,10 @@
 #include "bgpd/parent/sockets.h"
 
 static void
-run_reload(struct client *client, const struct ctl_request *request UNUSED)
+run_reload(struct client *client, const struct ctl_request *request)
 {
+	if (request->reason[0] != '\0')
+		log_info("reload asked for: %s", request->reason);
 	reload_request(client);
 }
 

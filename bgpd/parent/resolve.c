@@ -45,6 +45,16 @@ follow_foreign(const struct addr *addr, const struct kernel_route *route,
 		way->metric = route->metric;
 }
 
+/* If not, it is about to be resolved again, and its way proves nothing. */
+static bool
+is_current(const struct nexthop *n)
+{
+	struct fib_route route;
+
+	return n->way.through == 0 ||
+	    (fib_find(&n->way.route, &route) && route.via == n->way.through);
+}
+
 /* May this next hop lean on that one, for a prefix of this length? */
 static bool
 may_lean_on(struct nexthop *n, const struct nexthop *other, unsigned int len)
@@ -54,7 +64,7 @@ may_lean_on(struct nexthop *n, const struct nexthop *other, unsigned int len)
 	for (int depth = 0; link != NULL; depth++) {
 		if (link == n)
 			setbit(n->barred, len);
-		if (link == n || depth == DEPTH_MAX)
+		if (link == n || depth == DEPTH_MAX || !is_current(link))
 			return false;
 		link = nexthop_at(link->way.through);
 	}

@@ -75,7 +75,7 @@ static void
 on_route(const struct kernel_route *route, enum route_event event)
 {
 	fib_update(route, event);
-	if (route->table == 0 && route->origin != ROUTE_OURS &&
+	if (route->in_main_table && route->origin != ROUTE_OURS &&
 	    !mirror_update(route, event))
 		kernel_refresh();
 }

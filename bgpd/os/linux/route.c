@@ -149,17 +149,16 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	    af_size(rtm.rtm_family) == 0 || (rtm.rtm_flags & RTM_F_CLONED))
 		return;
 	table = netlink_u32(attrs[RTA_TABLE]);
-	route.table = table == RT_TABLE_MAIN ? 0 : table;
 	route.metric = netlink_u32(attrs[RTA_PRIORITY]);
 	route.object = netlink_u32(attrs[RTA_NH_ID]);
-	ours = rtm.rtm_protocol == RTPROT_BGP && table == our_table &&
-	    route.metric == our_metric;
+	route.in_main_table = table == RT_TABLE_MAIN;
+	route.in_our_place = table == our_table && route.metric == our_metric;
+	ours = route.in_our_place && rtm.rtm_protocol == RTPROT_BGP;
 	object_note_use(route.object, ours);
 
 	/* A route for one TOS or source says nothing of a next hop. */
-	if ((table != RT_TABLE_MAIN && table != our_table) ||
-	    rtm.rtm_tos != 0 || rtm.rtm_src_len != 0 ||
-	    !read_type(&rtm, &route.type))
+	if ((!route.in_main_table && !route.in_our_place) || rtm.rtm_tos != 0 ||
+	    rtm.rtm_src_len != 0 || !read_type(&rtm, &route.type))
 		return;
 	destination = netlink_addr(rtm.rtm_family, attrs[RTA_DST], 0);
 	destination.af = rtm.rtm_family;
