@@ -1,0 +1,128 @@
+/* What the parent takes from its children, and what it refuses. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "common/log.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/children.h"
+#include "bgpd/parent/fib.h"
+#include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/reload.h"
+#include "bgpd/parent/target.h"
+
+static const struct addr host = { AF_INET, { 192, 0, 2, 1 }, 0 };
+static const struct prefix net = { AF_INET, { 198, 51, 100 }, 24 };
+static char logged[64];
+
+static bool
+deliver(bool (*handle)(struct imsg *, void *), uint32_t id, const void *body,
+    size_t len)
+{
+	struct imsg msg = {
+		.id = id, .body = cursor_over(body, len), .fd = -1
+	};
+
+	return handle(&msg, NULL);
+}
+
+static bool
+add_nexthop(uint32_t id, struct addr addr)
+{
+	return deliver(nexthop_on_add, id, &addr, sizeof(addr));
+}
+
+static bool
+route(struct prefix prefix, uint32_t via)
+{
+	struct msg_fib body = { prefix, .via = via };
+
+	return deliver(fib_on_routes, 0, &body, sizeof(body));
+}
+
+static void
+bad_next_hops_are_refused(void **state UNUSED)
+{
+	assert_false(add_nexthop(0, host));
+	assert_false(add_nexthop(NEXTHOP_ID_MAX + 1, host));
+	assert_false(add_nexthop(1, (struct addr){ .af = AF_UNIX }));
+	assert_false(deliver(nexthop_on_add, 1, &host, sizeof(host) - 1));
+	assert_false(deliver(nexthop_on_delete, 1, NULL, 0));
+	assert_true(add_nexthop(1, host));
+	assert_false(add_nexthop(1, host));
+}
+
+static void
+bad_routes_are_refused(void **state UNUSED)
+{
+	struct msg_fib sound = { net, .via = VIA_BLACKHOLE };
+	struct fib_route found;
+
+	assert_false(route((struct prefix){ AF_INET, { 10 }, 33 }, VIA_REJECT));
+	assert_false(
+	    route((struct prefix){ AF_INET, { 10, 1 }, 8 }, VIA_REJECT));
+	assert_false(route((struct prefix){ .af = AF_UNIX }, VIA_REJECT));
+	assert_false(route(net, 77));
+	assert_false(route(net, VIA_REJECT - 1));
+	assert_false(deliver(fib_on_routes, 0, &sound, sizeof(sound) - 1));
+	assert_false(fib_find(&net, &found));
+}
+
+static void
+a_next_hop_in_use_cannot_be_deleted(void **state UNUSED)
+{
+	static const uint32_t vias[] = { VIA_BLACKHOLE, VIA_REJECT, 2 };
+	struct fib_route found;
+
+	assert_true(add_nexthop(2, host));
+	for (size_t i = 0; i < nitems(vias); i++) {
+		assert_true(route(net, vias[i]));
+		assert_true(fib_find(&net, &found));
+		assert_int_equal(found.via, vias[i]);
+	}
+	assert_false(deliver(nexthop_on_delete, 2, NULL, 0));
+	assert_true(route(net, VIA_NOTHING));
+	assert_true(deliver(nexthop_on_delete, 2, NULL, 0));
+}
+
+static void
+answers_to_no_commit_are_refused(void **state UNUSED)
+{
+	assert_false(deliver(reload_rde_applied, 0, NULL, 0));
+	assert_false(deliver(reload_rde_settled, 0, NULL, 0));
+	assert_false(deliver(reload_session_applied, 0, NULL, 0));
+}
+
+static void
+keep_line(int priority UNUSED, const char *line)
+{
+	strlcpy(logged, line, sizeof(logged));
+}
+
+static void
+a_child_cannot_forge_a_log_line(void **state UNUSED)
+{
+	log_to_sink(keep_line);
+	assert_true(deliver(children_log, LOG_INFO, "a\nb%s and no more", 5));
+	assert_string_equal(logged, "a\\x0ab%s");
+	assert_false(deliver(children_log, LOG_AUTH | LOG_INFO, "a", 1));
+}
+
+int
+main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(bad_next_hops_are_refused),
+		cmocka_unit_test(bad_routes_are_refused),
+		cmocka_unit_test(a_next_hop_in_use_cannot_be_deleted),
+		cmocka_unit_test(answers_to_no_commit_are_refused),
+		cmocka_unit_test(a_child_cannot_forge_a_log_line),
+	};
+
+	target_init();
+	fib_init();
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
