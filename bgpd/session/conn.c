@@ -350,6 +350,14 @@ conn_pause(struct conn *c, bool paused)
 		event_add(c->readable, NULL);
 }
 
+bool
+conn_has_unread(const struct conn *c)
+{
+	uint8_t octet;
+
+	return recv(c->fd, &octet, 1, MSG_PEEK) == 1;
+}
+
 /* All that is queued in one turn of the loop leaves in one write. */
 static void
 write_soon(struct conn *c)

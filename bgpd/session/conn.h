@@ -66,6 +66,7 @@ void conn_close(struct conn *, const struct notification *);
 
 void conn_set_ttl(struct conn *, int ttl);
 void conn_pause(struct conn *, bool paused);
+bool conn_has_unread(const struct conn *);
 
 /* To queue messages of our own, and the RDE's. */
 void conn_send(struct conn *, struct span);

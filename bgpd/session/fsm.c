@@ -250,10 +250,15 @@ on_start(struct step *s)
 static void
 on_pardon(struct step *s)
 {
-	forget_failures(s->fsm);
-	if (s->fsm->barred)
-		s->fsm->idle_hold_due = 0;
-	s->fsm->barred = false;
+	struct fsm *f = s->fsm;
+
+	forget_failures(f);
+	if (!f->barred)
+		return;
+	f->barred = false;
+	f->idle_hold_due = 0;
+	if (f->started)
+		dial(s);
 }
 
 static void

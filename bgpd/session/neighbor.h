@@ -51,35 +51,24 @@ struct neighbor {
 extern const struct conn_ops receive_conn_ops;
 extern const struct relay_ops receive_relay_ops;
 
-/* It stays Idle until neighbor_review(). */
-struct neighbor *neighbor_new(const struct neighbor_key *,
-    const struct neighbor_conf *, const struct global_conf *);
-void neighbor_free(struct neighbor *, enum cease_reason);
+/* It is Idle and has no settings; it is freed only when it is Idle again. */
+struct neighbor *neighbor_new(const struct neighbor_key *);
+void neighbor_free(struct neighbor *);
 
-/* Applies new settings, and resets the session only if it has to. */
-void neighbor_configure(struct neighbor *, const struct neighbor_conf *,
-    const struct global_conf *);
+/* Each runs the state machine, and does what it decides. */
+void neighbor_step(struct neighbor *, struct fsm_event);
+void neighbor_tell(struct neighbor *, enum fsm_event_type);
+void neighbor_accept(struct neighbor *, int fd); /* they dialed us */
 
-/* Starts or stops it as `down` and the interfaces that it needs now demand. */
-void neighbor_review(struct neighbor *);
-
-/* Takes over a socket on which they dialed us. */
-void neighbor_accept(struct neighbor *, int fd);
-
-/* The operator's commands. A reason is sent along, and may be empty. */
-void neighbor_up(struct neighbor *);
-void neighbor_down(struct neighbor *, const char *reason);
-void neighbor_clear(struct neighbor *, const char *reason);
-
-/* Returns why it cannot be done, or NULL. */
+/* Asks for their routes again. Returns why it cannot be done, or NULL. */
 const char *neighbor_refresh(struct neighbor *);
 
 bool neighbor_is_template(const struct neighbor *);
 bool neighbor_is_connected(const struct neighbor *);
 
-/* For receive.c */
-void neighbor_step(struct neighbor *, struct fsm_event);
+/* 0, the system's, for iBGP and while their AS is not known. */
 int neighbor_ttl(const struct neighbor *, uint32_t remote_as);
+
 void neighbor_log(const struct neighbor *, int priority, const char *, ...)
     PRINTF_LIKE(3, 4);
 void neighbor_note_error(struct neighbor *, const char *text);

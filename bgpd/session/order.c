@@ -1,4 +1,5 @@
 #include "common/text.h"
+#include "bgpd/session/admin.h"
 #include "bgpd/session/order.h"
 #include "bgpd/session/roster.h"
 #include "bgpd/session/status.h"
@@ -41,21 +42,21 @@ give(struct client *client, const struct ctl_request *request, order_fn *order)
 static const char *
 up(struct neighbor *n, const char *reason UNUSED)
 {
-	neighbor_up(n);
+	admin_up(n);
 	return NULL;
 }
 
 static const char *
 down(struct neighbor *n, const char *reason)
 {
-	neighbor_down(n, reason);
+	admin_down(n, reason);
 	return NULL;
 }
 
 static const char *
 clear(struct neighbor *n, const char *reason)
 {
-	neighbor_clear(n, reason);
+	admin_clear(n, reason);
 	return NULL;
 }
 

@@ -182,7 +182,7 @@ take_notification(struct conn *c, struct span body)
 	if (fall_back) {
 		neighbor_log(n, LOG_INFO, "trying again without capabilities");
 		n->fall_back = true;
-		neighbor_step(n, (struct fsm_event){ .type = FSM_START });
+		neighbor_tell(n, FSM_START);
 	}
 }
 

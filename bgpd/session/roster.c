@@ -3,6 +3,7 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
+#include "bgpd/session/admin.h"
 #include "bgpd/session/links.h"
 #include "bgpd/session/roster.h"
 
@@ -48,11 +49,10 @@ find(const struct neighbor_key *key)
 static struct neighbor *
 add(const struct neighbor_key *key, const struct neighbor_conf *conf)
 {
-	struct neighbor *n = neighbor_new(key, conf, &config->global);
+	struct neighbor *n = admin_create(key, conf, &config->global);
 
 	RB_INSERT(roster_tree, &roster, n);
 	clones += n->cloned;
-	neighbor_review(n);
 	return n;
 }
 
@@ -61,7 +61,7 @@ drop(struct neighbor *n, enum cease_reason subcode)
 {
 	RB_REMOVE(roster_tree, &roster, n);
 	clones -= n->cloned;
-	neighbor_free(n, subcode);
+	admin_retire(n, subcode);
 }
 
 void
@@ -90,7 +90,7 @@ reconfigure(struct neighbor *n)
 		return;
 	}
 	clones -= n->cloned;
-	neighbor_configure(n, conf, &config->global);
+	admin_configure(n, conf, &config->global);
 	clones += n->cloned;
 }
 
@@ -115,7 +115,7 @@ review_all(void *arg UNUSED)
 	struct neighbor *n;
 
 	RB_FOREACH(n, roster_tree, &roster)
-		neighbor_review(n);
+		admin_review(n);
 	return false;
 }
 
@@ -158,7 +158,7 @@ add_clone(const struct neighbor_key *key, const struct neighbor_conf *conf)
 	/* The file may have it down while bgpctl has brought its template up.
 	 */
 	if (n->down)
-		neighbor_up(n);
+		admin_up(n);
 	if (reaper == NULL)
 		reaper = loop_event(-1, 0, reap_clones, NULL);
 	if (!event_pending(reaper, EV_TIMEOUT, NULL))

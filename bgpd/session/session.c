@@ -2,11 +2,15 @@
  * The session engine: TCP, the state machines and the control socket. It never
  * waits, holds no routes, and is given every socket by the parent.
  *
- *	acceptor -> roster -> neighbor, receive -> fsm, negotiate
- *	    |			|	  |
- *	 request	      conn	relay <-> RDE
- *	 |     |		|
- *    status  order	      outq
+ *	acceptor	accepts, for roster (BGP) and request (bgpctl)
+ *	roster		finds neighbors, clones templates, applies reloads
+ *	admin		starts, stops and resets one neighbor
+ *	neighbor	does what fsm decides; receive feeds it events
+ *	negotiate	makes and judges OPENs
+ *	conn, outq	move the bytes
+ *	relay		speaks to the RDE
+ *	status, order	answer bgpctl
+ *	links		knows the interfaces
  *
  * This file is the conversation with the parent.
  */

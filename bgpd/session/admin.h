@@ -1,0 +1,22 @@
+/* Whether a neighbor runs, and how: as the file, bgpctl and the links say. */
+#pragma once
+
+#include "bgpd/session/neighbor.h"
+
+struct neighbor *admin_create(const struct neighbor_key *,
+    const struct neighbor_conf *, const struct global_conf *);
+
+/* Sends it a Cease, and frees it. */
+void admin_retire(struct neighbor *, enum cease_reason);
+
+/* Applies new settings, and resets the session only if it has to. */
+void admin_configure(struct neighbor *, const struct neighbor_conf *,
+    const struct global_conf *);
+
+/* Starts or stops it as `down` and the interfaces that it needs now demand. */
+void admin_review(struct neighbor *);
+
+/* The operator's commands. A reason is sent along, and may be empty. */
+void admin_up(struct neighbor *);
+void admin_down(struct neighbor *, const char *reason);
+void admin_clear(struct neighbor *, const char *reason);
