@@ -72,7 +72,7 @@ def read_open(message, tree):
     numbers = tree.numbers("bgp.cap.4as") + tree.numbers("bgp.open.myas")
     families = list(zip(tree.numbers("bgp.cap.mp.afi"),
                         tree.numbers("bgp.cap.mp.safi")))
-    # Before version 4.2 tshark does not know RFC 9072, so the kit reads it.
+    # tshark loses its place in RFC 9072's form, so the kit reads that.
     if (read := wire.decode(message)).extended:
         codes, numbers = dict(read.capabilities), [read.asn]
         families = [(wire.AFI[family], 1) for family in read.families]

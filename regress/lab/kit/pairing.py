@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from .network import Host
 from .peers import Bird, Frr, OpenBgpd
 from .router import neighbor
 
@@ -13,10 +14,10 @@ THEIR_ROUTES = "203.0.113.0/24", "2001:db8:b00::/48"
 class Session:
     """How the other daemon sees it. `extra` is more of its own syntax."""
 
+    host: Host
     asn: int
     local: str
     remote: str
-    bgpid: str
     extra: str
 
     @property
@@ -45,7 +46,7 @@ def frr_config(s):
     peer = f"neighbor {s.remote}"
     return f"""
         router bgp {s.asn}
-         bgp router-id {s.bgpid}
+         bgp router-id {s.host.ip4}
          no bgp ebgp-requires-policy
          no bgp network import-check
          coalesce-time 0
@@ -64,13 +65,18 @@ def frr_config(s):
 
 
 def openbgpd_config(s):
+    """On Linux, 7.7 finds no next hop of the other family unless told.
+
+    It obeys only on a multihop session.
+    """
     return f"""
         AS {s.asn}
-        router-id {s.bgpid}
+        router-id {s.host.ip4}
         network {THEIR_ROUTES[0]}
         network {THEIR_ROUTES[1]}
         neighbor {s.remote}{"%eth0" if s.link_local else ""} {{
             remote-as {OUR_AS}
+            {"multihop 2" if s.asn != OUR_AS else ""}
             passive
             announce IPv4 unicast
             announce IPv6 unicast
@@ -78,6 +84,9 @@ def openbgpd_config(s):
         }}
         allow from any
         allow to any
+        match to any prefix {THEIR_ROUTES[0]} set nexthop {s.host.ip4}
+        match to any prefix {THEIR_ROUTES[1]} set nexthop {s.host.ip6}
+        match to any set nexthop no-modify
     """
 
 
@@ -95,8 +104,7 @@ def pair(lab, kind, asn=65002, over="ip4", ours="", theirs="", root=None):
                                settings="announce extended message yes")
     far = lab.lans[-1].attach(lab.host()).host
     address = getattr(far, over)
-    session = Session(asn, address, getattr(router.host, over), far.ip4,
-                      theirs)
+    session = Session(far, asn, address, getattr(router.host, over), theirs)
     peer = lab.peer(kind, far, CONFIGS[kind](session), root=root)
     peer.asn = asn
     peer.address = f"{address}%eth0" if session.link_local else address
