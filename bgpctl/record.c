@@ -111,8 +111,7 @@ field_find(const struct field *outer, struct span path)
 {
 	if (outer->type != FIELD_OBJECT)
 		return NULL;
-	FIELD_FOREACH(f, outer)
-	{
+	for (const struct field *f = NULL; field_next(outer, &f);) {
 		size_t n = 0;
 
 		while (n < path.len && (uint8_t)f->key[n] == path.data[n])

@@ -62,7 +62,10 @@ field_is_scalar(const struct field *f)
 	return f->type == FIELD_STRING || f->type == FIELD_LITERAL;
 }
 
-/* Declares `f`, which is each field directly within `outer`. */
-#define FIELD_FOREACH(f, outer)                   \
-	for (const struct field *f = (outer) + 1; \
-	     (f) < (outer) + (outer)->size; (f) += (f)->size)
+/* Steps through the fields directly within `outer`. Start with NULL. */
+static inline bool
+field_next(const struct field *outer, const struct field **f)
+{
+	*f = *f == NULL ? outer + 1 : *f + (*f)->size;
+	return *f < outer + outer->size;
+}

@@ -10,17 +10,17 @@
 
 struct candidate {
 	const struct phrase *phrase;
-	const char *rest; /* of its words */
+	const struct phrase *command; /* that it is, or belongs to */
+	const char *rest;	      /* of its words */
 };
 
 struct parser {
 	struct order *order;
 	struct buf *error;
 	VEC(struct candidate) candidates;
-	VEC(const char *) given;      /* the `once` names of phrases read */
-	const struct phrase *command; /* the last one read to its end */
-	bool whole;		      /* the line may end here */
-	bool wants_group;	      /* <neighbor> began with "group" */
+	VEC(const char *) given; /* the `once` names of phrases read */
+	bool whole;		 /* the line may end here */
+	bool wants_group;	 /* <neighbor> began with "group" */
 };
 
 static struct span
@@ -35,24 +35,19 @@ is_value(struct span word)
 	return word.data[0] == '<';
 }
 
+/* Adds a table of a command's arguments; or of commands, if it is NULL. */
 static void
-offer(struct parser *p, const struct phrase *row)
+offer(struct parser *p, const struct phrase *row, const struct phrase *command)
 {
 	for (; row != NULL && row->words != NULL; row++)
-		VEC_PUSH(&p->candidates, (struct candidate){ row, row->words });
+		VEC_PUSH(&p->candidates,
+		    (struct candidate){
+			row, command ? command : row, row->words });
 }
 
 static bool
-is_command(const struct phrase *phrase)
-{
-	for (const struct phrase *row = commands; row->words != NULL; row++)
-		if (row == phrase)
-			return true;
-	return false;
-}
-
-static bool
-complete(struct parser *p, const struct phrase *phrase)
+complete(
+    struct parser *p, const struct phrase *phrase, const struct phrase *command)
 {
 	if (phrase->once != NULL) {
 		VEC_FOREACH(name, &p->given) {
@@ -64,11 +59,9 @@ complete(struct parser *p, const struct phrase *phrase)
 		}
 		VEC_PUSH(&p->given, phrase->once);
 	}
-	if (is_command(phrase))
-		p->command = phrase;
 	command_apply(p->order, phrase);
 	for (size_t i = 0; i < ARGUMENT_TABLES; i++)
-		offer(p, p->command->arguments[i]);
+		offer(p, command->arguments[i], command);
 	return p->whole = true;
 }
 
@@ -76,22 +69,21 @@ complete(struct parser *p, const struct phrase *phrase)
 static bool
 advance(struct parser *p, struct span word)
 {
-	const struct phrase *ended = NULL;
+	struct candidate ended = { 0 };
 	size_t kept = 0;
 
 	VEC_FOREACH(c, &p->candidates) {
 		if (!span_equal(next_word(c), word))
 			continue;
-		if (c->rest[word.len] == '\0')
-			ended = c->phrase;
+		c->rest += word.len;
+		if (*c->rest++ == '\0')
+			ended = *c;
 		else
-			p->candidates.items[kept++] = (struct candidate){
-				c->phrase, c->rest + word.len + 1
-			};
+			p->candidates.items[kept++] = *c;
 	}
 	p->candidates.count = kept;
 	p->whole = false;
-	return ended == NULL || complete(p, ended);
+	return ended.phrase == NULL || complete(p, ended.phrase, ended.command);
 }
 
 static bool
@@ -178,7 +170,7 @@ syntax_parse(struct order *order, int argc, char *const *argv,
 	const char *problem;
 	int taken = 0;
 
-	offer(&p, commands);
+	offer(&p, commands, NULL);
 	while (taken < argc && take_word(&p, argv[taken]))
 		taken++;
 	if (taken == argc && !p.whole)

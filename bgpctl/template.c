@@ -23,8 +23,7 @@ put_value(struct filler *t, const struct field *field, const char *separator)
 {
 	if (field_is_scalar(field))
 		text_escape(t->out, record_value(t->record, field));
-	FIELD_FOREACH(f, field)
-	{
+	for (const struct field *f = NULL; field_next(field, &f);) {
 		if (f > field + 1)
 			put_span(t->out, text_span(separator));
 		put_value(t, f, separator);

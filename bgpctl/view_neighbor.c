@@ -45,6 +45,7 @@ add_capabilities(struct record *r, const struct ctl_capabilities *c)
 	record_object(r, "capabilities");
 	record_bool(r, "as4byte", c->as4);
 	record_bool(r, "refresh", c->refresh);
+	record_bool(r, "enhanced_refresh", false);
 	record_bool(r, "extended_message", c->extended_message);
 	record_list(r, "multiprotocol");
 	for (size_t i = 0; i < FAMILY_COUNT; i++)
@@ -118,6 +119,15 @@ add_route_stats(struct record *r, const struct route_stats *s)
 	record_close(r);
 }
 
+/* Without RFC 7313, every ROUTE-REFRESH is a request. */
+static void
+add_refreshes(struct record *r, const char *key, const uint64_t *counts)
+{
+	record_object(r, key);
+	add_count(r, "request", counts[BGP_ROUTE_REFRESH]);
+	record_close(r);
+}
+
 static void
 add_stats(struct record *r, const struct ctl_neighbor *n)
 {
@@ -130,6 +140,10 @@ add_stats(struct record *r, const struct ctl_neighbor *n)
 	record_number(r, "queued", n->queued);
 	record_close(r);
 	add_route_stats(r, &n->routes);
+	record_object(r, "route-refresh");
+	add_refreshes(r, "sent", n->messages_out);
+	add_refreshes(r, "received", n->messages_in);
+	record_close(r);
 	record_close(r);
 }
 
@@ -334,19 +348,15 @@ static const struct line terse_lines[] = {
 	    "{remote_addr} {remote_as} \"[{description}]\"" },
 	{ 0 },
 };
+
+#define VIEW(...) \
+	{ { "neighbors", FIELD_LIST, { __VA_ARGS__ } }, CTL_NEIGHBOR, \
+	    describe, NULL }
+
+const struct view view_summary = VIEW(.columns = summary_columns);
+const struct view view_summary_terse = VIEW(.lines = { summary_terse_lines });
+const struct view view_neighbor = VIEW(.lines = { head_lines, message_lines });
+const struct view view_neighbor_timers =
+    VIEW(.lines = { head_lines, timer_lines });
+const struct view view_neighbor_terse = VIEW(.lines = { terse_lines });
 /* clang-format on */
-
-#define NEIGHBOR_VIEW(...)                                                  \
-	{                                                                   \
-		{ "neighbors", FIELD_LIST, { __VA_ARGS__ } }, CTL_NEIGHBOR, \
-		    describe, NULL                                          \
-	}
-
-const struct view view_summary = NEIGHBOR_VIEW(.columns = summary_columns);
-const struct view view_summary_terse = NEIGHBOR_VIEW(.lines = {
-							 summary_terse_lines });
-const struct view view_neighbor = NEIGHBOR_VIEW(.lines = { head_lines,
-						    message_lines });
-const struct view view_neighbor_timers = NEIGHBOR_VIEW(.lines = { head_lines,
-							   timer_lines });
-const struct view view_neighbor_terse = NEIGHBOR_VIEW(.lines = { terse_lines });

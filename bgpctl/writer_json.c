@@ -90,8 +90,8 @@ put_field(struct writer *w, const struct record *r, const struct field *field)
 		put_span(&w->out, record_value(r, field));
 	} else {
 		enter(w, field->type);
-		FIELD_FOREACH(f, field)
-		put_field(w, r, f);
+		for (const struct field *f = NULL; field_next(field, &f);)
+			put_field(w, r, f);
 		leave(w, field->type);
 	}
 }
@@ -125,8 +125,8 @@ on_close(struct writer *w)
 static void
 on_finish(struct writer *w, const struct record *last)
 {
-	FIELD_FOREACH(f, last->fields.items)
-	put_field(w, last, f);
+	for (const struct field *f = NULL; field_next(last->fields.items, &f);)
+		put_field(w, last, f);
 	leave(w, FIELD_OBJECT);
 	put8(&w->out, '\n');
 }

@@ -92,8 +92,9 @@ put_lines(struct buf *out, const struct line *line, const struct record *r)
 		if (line->each == NULL)
 			put_line(out, line->text, r, top);
 		else if ((list = field_find(top, text_span(line->each))))
-			FIELD_FOREACH(f, list)
-		put_line(out, line->text, r, f);
+			for (const struct field *f = NULL;
+			     field_next(list, &f);)
+				put_line(out, line->text, r, f);
 	}
 }
 

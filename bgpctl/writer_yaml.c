@@ -89,8 +89,8 @@ put_field(struct yaml *y, const struct record *r, const struct field *field)
 		put_scalar(y, value, YAML_PLAIN_SCALAR_STYLE);
 	} else {
 		enter(y, field->type);
-		FIELD_FOREACH(f, field)
-		put_field(y, r, f);
+		for (const struct field *f = NULL; field_next(field, &f);)
+			put_field(y, r, f);
 		leave(y, field->type);
 	}
 }
@@ -137,8 +137,8 @@ on_finish(struct writer *w, const struct record *last)
 {
 	struct yaml *y = w->state;
 
-	FIELD_FOREACH(f, last->fields.items)
-	put_field(y, last, f);
+	for (const struct field *f = NULL; field_next(last->fields.items, &f);)
+		put_field(y, last, f);
 	leave(y, FIELD_OBJECT);
 	emit(y, yaml_document_end_event_initialize(&y->event, 1));
 	emit(y, yaml_stream_end_event_initialize(&y->event));
