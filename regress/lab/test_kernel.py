@@ -4,6 +4,8 @@ import contextlib
 import json
 import os
 import signal
+import socket
+import struct
 import subprocess
 
 import pytest
@@ -85,6 +87,30 @@ def frozen(router):
     os.kill(router.process.pid, signal.SIGSTOP)
     yield
     os.kill(router.process.pid, signal.SIGCONT)
+
+
+def flood(host, kind, bodies):
+    """Sends netlink requests, far faster than ip(8) can."""
+    request_and_create = 0x401
+    messages = [struct.pack("IHH8x", 16 + len(body), kind, request_and_create)
+                + body for body in bodies]
+    with host.entered(), socket.socket(socket.AF_NETLINK,
+                                       socket.SOCK_RAW) as netlink:
+        for first in range(0, len(messages), 1000):
+            netlink.send(b"".join(messages[first:first + 1000]))
+
+
+def flood_routes(host):
+    """RTM_NEWROUTE, for host routes to a blackhole in table 9."""
+    head = struct.pack("8BIHH", socket.AF_INET, 32, 0, 0, 9, 4, 0, 6, 0, 8, 1)
+    flood(host, 24, (head + struct.pack("!I", 10 << 24 | n)
+                     for n in range(40000)))
+
+
+def flood_links(host):
+    """RTM_SETLINK, to move lo from one group to the next."""
+    flood(host, 19, (struct.pack("4xI8xHHI", 1, 8, 27, group)
+                     for group in range(3000)))
 
 
 def many(count):
@@ -328,9 +354,8 @@ def test_an_overrun_of_route_news_is_made_good(lab):
     router.host.ip("route add blackhole 192.0.2.0/25")
     a.wait_route("192.0.2.0/25")
     with frozen(router):
-        router.host.ip(*(f"route add blackhole {prefix} table 9"
-                         for prefix in many(30000)),
-                       "route del 192.0.2.0/25",
+        flood_routes(router.host)
+        router.host.ip("route del 192.0.2.0/25",
                        "route add blackhole 192.0.2.128/25", f"route del {V4}")
     router.wait_log("news from the kernel was lost")
     a.wait_prefixes("192.0.2.128/25")
@@ -346,8 +371,8 @@ def test_an_overrun_of_link_news_is_made_good(lab):
 
     wait_equal(names, ["lo", "eth0", "old"])
     with frozen(router):
-        router.host.ip(*["link set old mtu 1400", "link set old mtu 1500"]
-                       * 1500, "link del old", "link add new type bridge")
+        flood_links(router.host)
+        router.host.ip("link del old", "link add new type bridge")
     router.wait_log("news from the kernel was lost")
     wait_equal(names, ["lo", "eth0", "new"])
     assert router.host.gateways() == via(a)

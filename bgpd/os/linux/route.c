@@ -17,6 +17,11 @@
 /* Few enough that all their refusals fit an unprivileged socket's buffer. */
 #define BATCH_ROUTES 256
 
+struct request {
+	struct prefix prefix;
+	bool adds, by_object;
+};
+
 static const struct kernel_ops *ops;
 static uint32_t our_table, our_metric;
 
@@ -24,12 +29,7 @@ static struct {
 	_Alignas(
 	    struct nlmsghdr) uint8_t bytes[BATCH_ROUTES * NETLINK_REQUEST_MAX];
 	size_t len;
-
-	/* By sequence number. */
-	struct {
-		struct prefix prefix;
-		bool adds;
-	} requests[BATCH_ROUTES];
+	struct request requests[BATCH_ROUTES]; /* by sequence number */
 	uint32_t count;
 } batch;
 
@@ -183,21 +183,24 @@ static void
 on_refusal(const struct nlmsghdr *msg)
 {
 	static struct log_limit limit;
-	const struct prefix *prefix;
+	const struct request *r;
 	const char *text;
-	bool adds;
+	int error, priority;
 
 	if (msg->nlmsg_type != NLMSG_ERROR || msg->nlmsg_seq >= batch.count)
 		return;
-	prefix = &batch.requests[msg->nlmsg_seq].prefix;
-	adds = batch.requests[msg->nlmsg_seq].adds;
-	if (is_harmless(adds, netlink_error(msg, &text)))
+	r = &batch.requests[msg->nlmsg_seq];
+	error = netlink_error(msg, &text);
+	if (is_harmless(r->adds, error))
 		return;
-	if (log_allowed(&limit))
-		log_warn("the kernel refuses to %s %s: %s",
-		    adds ? "add" : "delete", PREFIX_TEXT(prefix), text);
-	if (adds)
-		ops->refused(prefix);
+
+	/* An object goes with its link, a moment before we hear of either. */
+	priority = r->by_object && error == EINVAL ? LOG_DEBUG : LOG_WARNING;
+	if ((priority != LOG_DEBUG || log_is_verbose()) && log_allowed(&limit))
+		log_at(priority, "the kernel refuses to %s %s: %s",
+		    r->adds ? "add" : "delete", PREFIX_TEXT(&r->prefix), text);
+	if (r->adds)
+		ops->refused(&r->prefix);
 }
 
 void
@@ -267,8 +270,8 @@ request(uint16_t type, uint16_t flags, const struct prefix *prefix,
 
 	msg->nlmsg_seq = batch.count;
 	batch.len += msg->nlmsg_len;
-	batch.requests[batch.count].prefix = *prefix;
-	batch.requests[batch.count].adds = adds;
+	batch.requests[batch.count] = (struct request){ *prefix, adds,
+		target->object != 0 };
 	if (++batch.count == BATCH_ROUTES)
 		kernel_flush();
 }
