@@ -15,7 +15,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 REGRESS = Path(__file__).resolve().parent
-BUILD = Path(os.environ.get("BGPD_BUILD", REGRESS.parent / "build"))
+BUILD = Path(os.environ.get("BGPD_BUILD", REGRESS.parent / "build")).resolve()
 CORES = len(os.sched_getaffinity(0))
 LAB_WORKERS = min(4 * CORES, 24)  # a lab test spends most of its time waiting
 UNIT_TIME_LIMIT = 300  # seconds
@@ -33,7 +33,7 @@ def run_unit(name):
     """Returns the counts of one cmocka program, and what to say of it."""
     done = subprocess.run(
         ["timeout", "-v", str(UNIT_TIME_LIMIT), BUILD / "unit" / name],
-        stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+        cwd=REGRESS.parent, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT, text=True, errors="backslashreplace",
         env={**os.environ, "CMOCKA_MESSAGE_OUTPUT": "stdout"})
 
