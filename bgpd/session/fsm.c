@@ -78,10 +78,11 @@ idle_hold_time(const struct fsm *f, uint32_t earlier_failures)
 	    MAX(first, IDLE_HOLD_MAX));
 }
 
+/* RFC 9687 section 4.4: it must exceed the hold time. */
 static uint32_t
 send_hold_time(const struct fsm_connection *c)
 {
-	return c->holdtime > 0 ? MAX(c->holdtime, SEND_HOLD_MIN) : 0;
+	return c->holdtime > 0 ? MAX(2 * c->holdtime, SEND_HOLD_MIN) : 0;
 }
 
 static void

@@ -217,7 +217,7 @@ keepalives_are_jittered_but_a_second_apart(UNUSED void **state)
 static void
 a_neighbor_that_never_reads_is_dropped(UNUSED void **state)
 {
-	static const uint32_t cases[][2] = { { 3, 90 }, { 240, 240 } };
+	static const uint32_t cases[][2] = { { 3, 90 }, { 240, 480 } };
 
 	for (size_t i = 0; i < nitems(cases); i++) {
 		begin_established(cases[i][0]);
