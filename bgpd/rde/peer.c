@@ -142,9 +142,7 @@ configure(struct peer *peer)
 {
 	const struct neighbor_conf *conf;
 
-	/* By address, since a reload can move it into or out of a template. */
-	conf = config_neighbor_for(rde.config, &peer->session.remote,
-	    peer->session.neighbor.interface);
+	conf = config_neighbor(rde.config, &peer->session.neighbor);
 	if (conf != NULL)
 		peer->conf = *conf;
 	peer->import = policy_compile(rde.policy, peer, INBOUND);

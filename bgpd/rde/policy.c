@@ -155,8 +155,8 @@ select_rules(
 	size_t i = 0, j = 0;
 
 	list_addressed(p, &host, &own);
-	if (prefix_compare(&host, &peer->conf.key.prefix) != 0)
-		list_addressed(p, &peer->conf.key.prefix, &own);
+	if (prefix_compare(&host, &peer->session.neighbor.prefix) != 0)
+		list_addressed(p, &peer->session.neighbor.prefix, &own);
 	if (own.count > 0)
 		qsort(
 		    own.items, own.count, sizeof(*own.items), compare_numbers);

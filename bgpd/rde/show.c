@@ -37,7 +37,7 @@ typedef void row_fn(struct listing *, uint32_t id, const struct row *);
 static bool
 peer_selected(const struct ctl_request *request, const struct peer *peer)
 {
-	const struct neighbor_key *key = &peer->conf.key;
+	const struct neighbor_key *key = &peer->session.neighbor;
 	const struct selector *s = &request->neighbor;
 	struct prefix host;
 

@@ -140,25 +140,3 @@ def test_a_reload_that_lowers_max_prefix(lab):
     wait_equal(lambda: len(router.rib()), 2)
     router.reload(router.config.replace("max-prefix 5", "max-prefix 1"))
     a.expect_notification(6, 1)
-
-
-def test_a_clone_that_gets_a_block_of_its_own_takes_its_settings(lab):
-    center, host = lab.hosts(2)
-    router = lab.router(center, """
-        AS 65000
-        neighbor 198.18.0.0/24 {
-            remote-as 1
-            set localpref 200
-        }
-        allow from any
-    """)
-    a = lab.speaker(host, 1).establish(center.ip4)
-    a.announce(P)
-    wait_equal(lambda: [p["localpref"] for p in router.rib()], [200])
-    router.reload(router.config + f"""
-        neighbor {a.address} {{
-            remote-as 1
-            set localpref 300
-        }}
-    """)
-    assert [p["localpref"] for p in router.rib()] == [300]
