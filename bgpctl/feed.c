@@ -22,8 +22,8 @@ send_routes(const struct order *o, struct remote *remote,
 			    "%s: the next hop is of another address family",
 			    PREFIX_TEXT(&prefixes[i]));
 	for (int kind = 0; kind < COMMUNITY_KINDS; kind++)
-		attrs.part[PART_COMMUNITIES + kind] = buf_span(
-		    &o->communities[kind]);
+		attrs.part[PART_COMMUNITIES + kind] =
+		    buf_span(&o->communities[kind]);
 	if (o->request.command == CMD_NETWORK_ADD)
 		attrs_encode(&encoded, &attrs, NULL, true);
 	for (; sent < count; sent++) {

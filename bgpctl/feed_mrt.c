@@ -195,15 +195,15 @@ report(const struct load *l, const char *name, struct outcome *o)
 		outcome_warn(o, "%s: %s after %zu whole records", name,
 		    l->problem, l->records);
 	if (l->damaged > 0)
-		outcome_warn(
-		    o, "%s: damaged records skipped: %zu", name, l->damaged);
+		outcome_warn(o, "%s: damaged records skipped: %zu", name,
+		    l->damaged);
 	if (l->malformed > 0)
 		outcome_warn(o,
 		    "%s: entries with malformed attributes skipped: %zu", name,
 		    l->malformed);
 	if (l->foreign == l->records)
-		outcome_fail(
-		    o, "%s: not a table dump of IPv4 or IPv6 unicast", name);
+		outcome_fail(o, "%s: not a table dump of IPv4 or IPv6 unicast",
+		    name);
 	else if (l->foreign > 0)
 		outcome_warn(o,
 		    "%s: records of other types or families skipped: %zu", name,

@@ -116,8 +116,8 @@ main(int argc, char **argv)
 	signal(SIGPIPE, SIG_DFL);
 
 	writer_start(&w, options.format, stdout);
-	outcome.failed = !syntax_parse(
-	    &order, argc - optind, argv + optind, &outcome.error, &choices);
+	outcome.failed = !syntax_parse(&order, argc - optind, argv + optind,
+	    &outcome.error, &choices);
 	if (!outcome.failed)
 		carry_out(&order, &options, &w, &outcome);
 	outcome_describe(&outcome, w.collection != NULL, &last);
@@ -125,8 +125,8 @@ main(int argc, char **argv)
 		outcome_fail(&outcome, "cannot write: %s", strerror(errno));
 	outcome_complain(&outcome, stderr);
 	if (choices.len > 0)
-		fprintf(
-		    stderr, "valid commands/args:\n%s", buf_string(&choices));
+		fprintf(stderr, "valid commands/args:\n%s",
+		    buf_string(&choices));
 
 	buf_free(&choices);
 	record_free(&last);

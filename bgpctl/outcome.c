@@ -49,8 +49,8 @@ put_lines(struct buf *out, const char *label, struct span text)
 		const uint8_t *end = memchr(c.at, '\n', c.left);
 
 		buf_printf(out, "bgpctl: %s", label);
-		text_escape(
-		    out, get_span(&c, end ? (size_t)(end - c.at) : c.left));
+		text_escape(out,
+		    get_span(&c, end ? (size_t)(end - c.at) : c.left));
 		put8(out, '\n');
 	}
 }

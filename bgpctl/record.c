@@ -4,8 +4,8 @@
 static struct buf *
 add(struct record *r, const char *key, enum field_type type)
 {
-	VEC_PUSH(
-	    &r->fields, (struct field){ key, type, r->open, 1, r->text.len });
+	VEC_PUSH(&r->fields,
+	    (struct field){ key, type, r->open, 1, r->text.len });
 	if (type == FIELD_OBJECT || type == FIELD_LIST)
 		r->open = r->fields.count - 1;
 	return &r->text;
@@ -79,8 +79,8 @@ record_number(struct record *r, const char *key, int64_t value)
 void
 record_bool(struct record *r, const char *key, bool value)
 {
-	put_span(
-	    add(r, key, FIELD_LITERAL), text_span(value ? "true" : "false"));
+	put_span(add(r, key, FIELD_LITERAL),
+	    text_span(value ? "true" : "false"));
 }
 
 void
@@ -121,8 +121,8 @@ field_find(const struct field *outer, struct span path)
 		if (n == path.len)
 			return f;
 		if (path.data[n++] == '.')
-			return field_find(
-			    f, (struct span){ path.data + n, path.len - n });
+			return field_find(f,
+			    (struct span){ path.data + n, path.len - n });
 	}
 	return NULL;
 }

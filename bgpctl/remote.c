@@ -17,8 +17,8 @@ cannot_connect(struct remote *r)
 		hint = "bgpd is not running";
 	else if (errno == EACCES || errno == EPERM)
 		hint = "you lack the permission to control bgpd";
-	return outcome_fail(
-	    r->outcome, "%s (%s: %s)", hint, r->path, strerror(errno));
+	return outcome_fail(r->outcome, "%s (%s: %s)", hint, r->path,
+	    strerror(errno));
 }
 
 static bool
@@ -116,8 +116,8 @@ start(struct remote *r)
 }
 
 bool
-remote_send_route(
-    struct remote *r, const struct ctl_route *route, struct span attrs)
+remote_send_route(struct remote *r, const struct ctl_route *route,
+    struct span attrs)
 {
 	struct buf *out;
 

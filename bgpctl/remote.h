@@ -23,8 +23,8 @@ struct remote {
 	} phase;
 };
 
-bool remote_send_route(
-    struct remote *, const struct ctl_route *, struct span attrs);
+bool remote_send_route(struct remote *, const struct ctl_route *,
+    struct span attrs);
 
 /* Gives the answer's next record, or false when there are no more. */
 bool remote_next(struct remote *, struct imsg *);

@@ -41,13 +41,13 @@ offer(struct parser *p, const struct phrase *row, const struct phrase *command)
 {
 	for (; row != NULL && row->words != NULL; row++)
 		VEC_PUSH(&p->candidates,
-		    (struct candidate){
-			row, command ? command : row, row->words });
+		    (struct candidate){ row, command ? command : row,
+			row->words });
 }
 
 static bool
-complete(
-    struct parser *p, const struct phrase *phrase, const struct phrase *command)
+complete(struct parser *p, const struct phrase *phrase,
+    const struct phrase *command)
 {
 	if (phrase->once != NULL) {
 		VEC_FOREACH(name, &p->given) {

@@ -92,8 +92,8 @@ take_community(struct order *o, enum community_kind kind, const char *word)
 {
 	struct community_pattern pattern;
 	struct community_mask wire;
-	const char *problem = community_parse(
-	    &pattern, kind, kind == COMMUNITY_EXT ? o->subtype : NULL, word);
+	const char *problem = community_parse(&pattern, kind,
+	    kind == COMMUNITY_EXT ? o->subtype : NULL, word);
 	bool wild;
 
 	if (problem != NULL)
@@ -110,8 +110,8 @@ take_community(struct order *o, enum community_kind kind, const char *word)
 	} else if (wild || !community_resolve(&pattern, 0, 0, &wire)) {
 		return "a route's community cannot have a wildcard";
 	} else {
-		put_bytes(
-		    &o->communities[kind], wire.value, community_size(kind));
+		put_bytes(&o->communities[kind], wire.value,
+		    community_size(kind));
 	}
 	return NULL;
 }

@@ -15,20 +15,20 @@ view_time(struct record *r, const char *key, const char *seconds_key,
 	if (seconds == NEVER)
 		buf_printf(out, "Never");
 	else if (days >= 7)
-		buf_printf(
-		    out, "%02uw%ud%02uh", days / 7, days % 7, hours % 24);
+		buf_printf(out, "%02uw%ud%02uh", days / 7, days % 7,
+		    hours % 24);
 	else if (days > 0)
-		buf_printf(
-		    out, "%ud%02uh%02um", days, hours % 24, minutes % 60);
+		buf_printf(out, "%ud%02uh%02um", days, hours % 24,
+		    minutes % 60);
 	else
-		buf_printf(
-		    out, "%02u:%02u:%02u", hours, minutes % 60, seconds % 60);
+		buf_printf(out, "%02u:%02u:%02u", hours, minutes % 60,
+		    seconds % 60);
 	record_number(r, seconds_key, seconds == NEVER ? -1 : (int64_t)seconds);
 }
 
 void
-view_address(
-    struct record *r, const char *key, const struct addr *a, unsigned int af)
+view_address(struct record *r, const char *key, const struct addr *a,
+    unsigned int af)
 {
 	if (a->af != AF_UNSPEC)
 		record_string(r, key, ADDR_TEXT(a));
@@ -37,8 +37,8 @@ view_address(
 }
 
 void
-view_outside(
-    struct record *r, const char *key, const char *hex_key, struct span text)
+view_outside(struct record *r, const char *key, const char *hex_key,
+    struct span text)
 {
 	if (text.len > 0)
 		put_span(record_text(r, key), text);

@@ -36,12 +36,12 @@ extern const struct view view_rib, view_rib_detail, view_networks, view_memory;
 extern const struct view view_fib, view_nexthops, view_interfaces;
 
 /* Adds "01:02:03", "1d02h03m", "01w2d03h" or "Never", and the seconds or -1. */
-void view_time(
-    struct record *, const char *key, const char *seconds_key, uint32_t);
+void view_time(struct record *, const char *key, const char *seconds_key,
+    uint32_t);
 
 /* No address at all is shown as the zero address of the family `af`. */
-void view_address(
-    struct record *, const char *key, const struct addr *, unsigned int af);
+void view_address(struct record *, const char *key, const struct addr *,
+    unsigned int af);
 
 /*
  * Adds text from outside, unless it is empty. JSON and YAML strings cannot say
@@ -50,8 +50,8 @@ void view_address(
 #define VIEW_OUTSIDE(record, key, text, len)  \
 	view_outside(record, key, key "_hex", \
 	    (struct span){ (const uint8_t *)(text), len })
-void view_outside(
-    struct record *, const char *key, const char *hex_key, struct span);
+void view_outside(struct record *, const char *key, const char *hex_key,
+    struct span);
 void view_hex(struct record *, const char *key, struct span);
 
 void viewer_free(struct viewer *);

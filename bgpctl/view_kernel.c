@@ -20,8 +20,8 @@ describe_route(struct viewer *v, struct cursor *body)
 	else if (f.flags & FIB_CONNECTED)
 		record_string(r, "origin", "connected");
 	else
-		record_string(
-		    r, "origin", f.flags & FIB_STATIC ? "static" : "unknown");
+		record_string(r, "origin",
+		    f.flags & FIB_STATIC ? "static" : "unknown");
 	record_bool(r, "valid", !(f.flags & FIB_DOWN));
 	record_bool(r, "used_by_nexthop", f.flags & FIB_NEXTHOP);
 	record_bool(r, "blackhole", f.flags & FIB_BLACKHOLE);

@@ -196,8 +196,8 @@ add_errors(struct record *r, const struct ctl_neighbor *n)
 	record_nonempty(r, "last_error_sent", n->last_error_sent);
 	record_nonempty(r, "last_error_received", n->last_error_received);
 	record_nonempty(r, "my_shutdown_reason", n->down_reason);
-	VIEW_OUTSIDE(
-	    r, "last_shutdown_reason", n->shutdown_text, n->shutdown_len);
+	VIEW_OUTSIDE(r, "last_shutdown_reason", n->shutdown_text,
+	    n->shutdown_len);
 }
 
 static bool

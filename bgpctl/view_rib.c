@@ -40,8 +40,8 @@ add_communities(struct record *r, const struct attrs *a)
 
 /* Opens the attribute's object, and returns a cursor on its value. */
 static struct cursor
-open_attribute(
-    struct record *r, const char *type, uint8_t flags, struct span value)
+open_attribute(struct record *r, const char *type, uint8_t flags,
+    struct span value)
 {
 	record_object(r, NULL);
 	record_string(r, "type", type);
@@ -75,8 +75,8 @@ add_rare_attributes(struct record *r, const struct attrs *a)
 
 	record_list(r, "attributes");
 	if (a->has & ATTRS_ATOMIC_AGGREGATE) {
-		open_attribute(
-		    r, "Atomic Aggregate", WELL_KNOWN, (struct span){ 0 });
+		open_attribute(r, "Atomic Aggregate", WELL_KNOWN,
+		    (struct span){ 0 });
 		record_close(r);
 	}
 	if (part[PART_AGGREGATOR].len > 0) {
@@ -176,8 +176,8 @@ describe_network(struct viewer *v, struct cursor *body)
 	if (p.flags & PATH_DYNAMIC)
 		record_string(r, "origin", "dynamic");
 	else
-		record_string(
-		    r, "origin", p.flags & PATH_KERNEL ? "kernel" : "static");
+		record_string(r, "origin",
+		    p.flags & PATH_KERNEL ? "kernel" : "static");
 	record_bool(r, "valid", p.flags & PATH_VALID);
 	record_bool(r, "used_by_nexthop", false);
 	record_bool(r, "blackhole", false);

@@ -135,8 +135,8 @@ on_record(struct writer *w, const struct record *r)
 	for (size_t i = 0; i < t->columns; i++) {
 		size_t start = t->text.len;
 
-		template_fill(
-		    &t->text, layout->columns[i].cell, r, r->fields.items);
+		template_fill(&t->text, layout->columns[i].cell, r,
+		    r->fields.items);
 		add_cell(t, i, start);
 	}
 	if (t->cells.count >= BATCH_ROWS * t->columns)

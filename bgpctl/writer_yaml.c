@@ -60,12 +60,12 @@ enter(struct yaml *y, enum field_type type)
 {
 	if (type == FIELD_LIST)
 		emit(y,
-		    yaml_sequence_start_event_initialize(
-			&y->event, NULL, NULL, 1, YAML_BLOCK_SEQUENCE_STYLE));
+		    yaml_sequence_start_event_initialize(&y->event, NULL, NULL,
+			1, YAML_BLOCK_SEQUENCE_STYLE));
 	else
 		emit(y,
-		    yaml_mapping_start_event_initialize(
-			&y->event, NULL, NULL, 1, YAML_BLOCK_MAPPING_STYLE));
+		    yaml_mapping_start_event_initialize(&y->event, NULL, NULL,
+			1, YAML_BLOCK_MAPPING_STYLE));
 }
 
 static void
@@ -108,8 +108,8 @@ on_start(struct writer *w)
 	emit(y,
 	    yaml_stream_start_event_initialize(&y->event, YAML_UTF8_ENCODING));
 	emit(y,
-	    yaml_document_start_event_initialize(
-		&y->event, NULL, NULL, NULL, 1));
+	    yaml_document_start_event_initialize(&y->event, NULL, NULL, NULL,
+		1));
 	enter(y, FIELD_OBJECT);
 }
 

@@ -177,8 +177,8 @@ child_attach(const struct channel_ops *ops)
 	parent = channel_open(CHILD_SOCKET, &wrapped, NULL);
 	log_to_sink(send_line);
 	if (shortfalls.len > 0)
-		log_warn(
-		    "%s: could not %s", self->name, buf_string(&shortfalls));
+		log_warn("%s: could not %s", self->name,
+		    buf_string(&shortfalls));
 	buf_free(&shortfalls);
 	return parent;
 }

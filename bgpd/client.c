@@ -91,8 +91,8 @@ client_adopt(int fd)
 	c->task = (struct task){ .run = produce, .arg = c };
 	if (++client_count <= CLIENTS_MAX)
 		return c;
-	client_fail(
-	    c, "too many control connections (the limit is %d)", CLIENTS_MAX);
+	client_fail(c, "too many control connections (the limit is %d)",
+	    CLIENTS_MAX);
 	channel_flush(c->channel);
 	destroy(c);
 	return NULL;
@@ -145,8 +145,8 @@ client_should_yield(struct client *c)
 void
 client_finish(struct client *c, bool ok, struct span text)
 {
-	channel_send(
-	    c->channel, CTL_DONE, !ok, text.data, MIN(text.len, IMSG_BODY_MAX));
+	channel_send(c->channel, CTL_DONE, !ok, text.data,
+	    MIN(text.len, IMSG_BODY_MAX));
 	c->finished = true;
 	release_job(c);
 }

@@ -111,8 +111,8 @@ addr_valid(const struct addr *a)
 }
 
 socklen_t
-addr_to_sockaddr(
-    const struct addr *a, uint16_t port, struct sockaddr_storage *ss)
+addr_to_sockaddr(const struct addr *a, uint16_t port,
+    struct sockaddr_storage *ss)
 {
 	struct sockaddr_in v4 = { .sin_family = AF_INET };
 	struct sockaddr_in6 v6 = { .sin6_family = AF_INET6 };
@@ -195,8 +195,8 @@ prefix_parse(const char *text, struct prefix *p)
 	if (strlcpy(copy, text, sizeof(copy)) >= sizeof(copy))
 		return false;
 	if ((slash = strchr(copy, '/')) != NULL) {
-		if (!parse_number(
-			slash + 1, strchr(copy, ':') ? 128 : 32, &len))
+		if (!parse_number(slash + 1, strchr(copy, ':') ? 128 : 32,
+			&len))
 			return false;
 		*slash = '\0';
 	}

@@ -53,8 +53,8 @@ bool addr_is_host(const struct addr *);
 /* For one that came from another process. No address at all is not valid. */
 bool addr_valid(const struct addr *);
 
-socklen_t addr_to_sockaddr(
-    const struct addr *, uint16_t port, struct sockaddr_storage *);
+socklen_t addr_to_sockaddr(const struct addr *, uint16_t port,
+    struct sockaddr_storage *);
 struct addr addr_from_sockaddr(const struct sockaddr_storage *, uint16_t *port);
 
 /* The first `len` bits of an address. */

@@ -29,8 +29,8 @@ buf_vprintf(struct buf *b, const char *fmt, va_list ap)
 
 		buf_reserve(b, needed);
 		va_copy(copy, ap);
-		len = vsnprintf(
-		    (char *)b->data + b->len, b->room - b->len, fmt, copy);
+		len = vsnprintf((char *)b->data + b->len, b->room - b->len, fmt,
+		    copy);
 		va_end(copy);
 		if (len < 0)
 			fatal("vsnprintf");

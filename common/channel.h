@@ -43,8 +43,8 @@ struct channel *channel_open(int fd, const struct channel_ops *, void *arg);
 void channel_close(struct channel *);
 int channel_detach(struct channel *); /* gives the socket back */
 
-void channel_send(
-    struct channel *, uint16_t type, uint32_t id, const void *body, size_t len);
+void channel_send(struct channel *, uint16_t type, uint32_t id,
+    const void *body, size_t len);
 
 /* The descriptor is closed once it has left. */
 void channel_send_fd(struct channel *, uint16_t type, uint32_t id,

@@ -42,8 +42,8 @@ imsg_end(struct imsg_link *link, int fd)
 	assert(h.len <= IMSG_BODY_MAX);
 	memcpy(link->out.data + link->begun, &h, sizeof(h));
 	if (fd != -1)
-		VEC_PUSH(
-		    &link->leaving, (struct imsg_passenger){ link->begun, fd });
+		VEC_PUSH(&link->leaving,
+		    (struct imsg_passenger){ link->begun, fd });
 }
 
 /* One sendmsg(), which carries at most one descriptor, on its first byte. */
@@ -142,8 +142,8 @@ imsg_read(struct imsg_link *link)
 
 	if (link->taken > 0) {
 		link->in.len -= link->taken;
-		memmove(
-		    link->in.data, link->in.data + link->taken, link->in.len);
+		memmove(link->in.data, link->in.data + link->taken,
+		    link->in.len);
 		link->taken = 0;
 	}
 	buf_reserve(&link->in, READ_SIZE);

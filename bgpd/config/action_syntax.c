@@ -4,8 +4,8 @@
 
 struct action_def {
 	const char *name;
-	bool (*read)(
-	    struct reader *, struct action *); /* NULL: not supported */
+	bool (*read)(struct reader *,
+	    struct action *); /* NULL: not supported */
 	void (*format)(struct buf *, const struct action *);
 	uint8_t kind;
 	uint8_t community_kind;
@@ -67,8 +67,8 @@ nexthop_read(struct reader *r, struct action *a)
 	}
 	return addr_parse(reader_word(r), &a->addr) ?
 	    reader_next(r) :
-	    reader_expected(
-		r, "an address, self, no-modify, blackhole or reject");
+	    reader_expected(r,
+		"an address, self, no-modify, blackhole or reject");
 }
 
 static void
@@ -84,8 +84,8 @@ mode_format(struct buf *out, const struct action *a)
 }
 
 bool
-read_community(
-    struct reader *r, enum community_kind kind, struct community_pattern *p)
+read_community(struct reader *r, enum community_kind kind,
+    struct community_pattern *p)
 {
 	char subtype[NAME_SIZE] = "";
 	const char *error;
@@ -200,8 +200,8 @@ insert(struct reader *r, struct action_list *list, const struct action *a)
 	size_t count = list->in_order.count, at = count;
 	int order = 1;
 
-	while (
-	    at > 0 && (order = compare(&list->in_order.items[at - 1], a)) > 0)
+	while (at > 0 &&
+	    (order = compare(&list->in_order.items[at - 1], a)) > 0)
 		at--;
 	if (order == 0)
 		return is_tag(a) ||

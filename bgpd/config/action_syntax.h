@@ -18,5 +18,5 @@ void action_format_all(struct buf *, const struct config *, struct slice);
 enum direction action_direction(const struct action *);
 
 /* Tests write a community in the same way. */
-bool read_community(
-    struct reader *, enum community_kind, struct community_pattern *);
+bool read_community(struct reader *, enum community_kind,
+    struct community_pattern *);

@@ -148,15 +148,15 @@ config_neighbor(const struct config *c, const struct neighbor_key *key)
 }
 
 const struct neighbor_conf *
-config_neighbor_for(
-    const struct config *c, const struct addr *a, const char *interface)
+config_neighbor_for(const struct config *c, const struct addr *a,
+    const char *interface)
 {
 	bool scoped = addr_is_link_local(a) && interface != NULL;
 	const struct neighbor_conf *n = NULL;
 
 	for (int len = 8 * (int)af_size(a->af); n == NULL && len >= 0; len--) {
-		struct neighbor_key anywhere = { .prefix = prefix_make(
-						     a, len) };
+		struct neighbor_key anywhere = { .prefix = prefix_make(a,
+						     len) };
 		struct neighbor_key here = anywhere;
 
 		if (scoped) {

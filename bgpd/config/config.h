@@ -134,8 +134,8 @@ struct config {
  * Reads a file; `macros` is a NULL-ended list of "name=value". Errors and
  * warnings are appended to `messages` as lines. Returns NULL after an error.
  */
-struct config *config_load(
-    const char *path, const char *const *macros, struct buf *messages);
+struct config *config_load(const char *path, const char *const *macros,
+    struct buf *messages);
 void config_print(const struct config *, FILE *);
 void config_free(struct config *);
 
@@ -143,16 +143,16 @@ void config_free(struct config *);
 void config_index(struct config *);
 
 /* Both take less than linear time. The second finds the longest template. */
-const struct neighbor_conf *config_neighbor(
-    const struct config *, const struct neighbor_key *);
-const struct neighbor_conf *config_neighbor_for(
-    const struct config *, const struct addr *, const char *interface);
+const struct neighbor_conf *config_neighbor(const struct config *,
+    const struct neighbor_key *);
+const struct neighbor_conf *config_neighbor_for(const struct config *,
+    const struct addr *, const char *interface);
 
 enum config_reader { FOR_SESSION_ENGINE, FOR_RDE };
 
 /* Sends the parts which that child needs, as messages of this type. */
-void config_send(
-    struct channel *, uint16_t type, const struct config *, enum config_reader);
+void config_send(struct channel *, uint16_t type, const struct config *,
+    enum config_reader);
 
 /* Adds one such message to *staged, which the first one allocates. */
 bool config_receive(struct config **staged, struct imsg *);

@@ -16,8 +16,8 @@ dict_find(const struct dict *d, const char *name)
 struct dict_entry *
 dict_add(struct dict *d, const char *name, uint32_t value, struct place place)
 {
-	size_t i = VEC_PUSH(
-	    &d->entries, (struct dict_entry){ xstrdup(name), value, place });
+	size_t i = VEC_PUSH(&d->entries,
+	    (struct dict_entry){ xstrdup(name), value, place });
 
 	index_insert(&d->index, hash_bytes(name, strlen(name)), i + 1);
 	return &d->entries.items[i];

@@ -18,7 +18,7 @@ struct dict {
 
 /* Both return an entry that is good until the next one is added. */
 struct dict_entry *dict_find(const struct dict *, const char *name);
-struct dict_entry *dict_add(
-    struct dict *, const char *name, uint32_t value, struct place);
+struct dict_entry *dict_add(struct dict *, const char *name, uint32_t value,
+    struct place);
 
 void dict_free(struct dict *);

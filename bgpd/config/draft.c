@@ -75,8 +75,8 @@ finish_globals(struct draft *d)
 		has_socket |= !socket->restricted ||
 		    strcmp(socket->path, CONTROL_SOCKET) == 0;
 	if (!has_socket)
-		VEC_PUSH(
-		    &c->sockets, (struct socket_conf){ CONTROL_SOCKET, 0 });
+		VEC_PUSH(&c->sockets,
+		    (struct socket_conf){ CONTROL_SOCKET, 0 });
 }
 
 /* Returns whether the block, or one around it, had an error. */

@@ -36,8 +36,8 @@ struct draft {
 void draft_init(struct draft *, struct buf *messages);
 
 /* The new scope is a group's or a neighbor's, as `whom` says. NULL if full. */
-struct scope *draft_open(
-    struct draft *, struct scope *parent, const struct whom *, struct place);
+struct scope *draft_open(struct draft *, struct scope *parent,
+    const struct whom *, struct place);
 
 /* Reports an error, with both places, if this was declared before. */
 bool draft_declare(struct draft *, const char *what, struct place);

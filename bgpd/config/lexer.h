@@ -56,8 +56,8 @@ void lexer_free(struct lexer *);
 bool lexer_include(struct lexer *, const char *path);
 
 /* False if a macro cannot have this name. No macro may be half read. */
-bool lexer_define(
-    struct lexer *, const char *name, const char *text, bool pinned);
+bool lexer_define(struct lexer *, const char *name, const char *text,
+    bool pinned);
 
 /* Is the next token an equals sign? */
 bool lexer_sees_equals(struct lexer *);

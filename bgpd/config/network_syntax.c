@@ -28,8 +28,8 @@ read_source(struct draft *d, struct network_conf *n)
 }
 
 static bool
-read_actions(
-    struct reader *r, const struct network_conf *n, struct action_list *list)
+read_actions(struct reader *r, const struct network_conf *n,
+    struct action_list *list)
 {
 	if (accept_word(r, "set") && !action_read(r, list))
 		return false;
@@ -64,8 +64,8 @@ network_conf_read(struct draft *d, struct place at)
 }
 
 void
-network_conf_format(
-    struct buf *out, const struct config *c, const struct network_conf *n)
+network_conf_format(struct buf *out, const struct config *c,
+    const struct network_conf *n)
 {
 	if (n->kind == NETWORK_PREFIX) {
 		buf_printf(out, "%s", PREFIX_TEXT(&n->prefix));

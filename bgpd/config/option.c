@@ -170,8 +170,8 @@ option_read(struct reader *r, enum option_level level, struct layer *l)
 	if (o == NULL)
 		return reader_expected(r, "a statement");
 	if (level_of(o) < level)
-		return reader_error(
-		    r, "\"%s\" belongs at the top level", o->name);
+		return reader_error(r, "\"%s\" belongs at the top level",
+		    o->name);
 	return o->syntax->read(r, o, l);
 }
 

@@ -25,8 +25,8 @@ bool option_read(struct reader *, enum option_level level, struct layer *);
 bool option_exists(const char *name);
 
 /* Some defaults follow from the chosen globals or the neighbor's key. */
-void option_defaults(
-    struct settings *, const struct global_conf *, const struct neighbor_key *);
+void option_defaults(struct settings *, const struct global_conf *,
+    const struct neighbor_key *);
 void option_overlay(struct settings *, const struct layer *);
 
 /* Calls `visit` for each option of the level that is not at its default. */

@@ -42,8 +42,8 @@ number_read(struct reader *r, const struct option_def *o, struct layer *l)
 }
 
 static bool
-number_format(
-    struct buf *out, const struct option_def *o, const struct settings *s)
+number_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
 {
 	buf_printf(out, "%u", number_of(o, s));
 	return true;
@@ -71,8 +71,8 @@ choice_read(struct reader *r, const struct option_def *o, struct layer *l)
 }
 
 static bool
-choice_format(
-    struct buf *out, const struct option_def *o, const struct settings *s)
+choice_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
 {
 	buf_printf(out, "%s", o->words[number_of(o, s)]);
 	return true;
@@ -111,8 +111,8 @@ text_read(struct reader *r, const struct option_def *o, struct layer *l)
 }
 
 static bool
-text_format(
-    struct buf *out, const struct option_def *o, const struct settings *s)
+text_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
 {
 	lexer_quote(out, field(o, s));
 	return true;
@@ -165,8 +165,8 @@ local_as_read(struct reader *r, const struct option_def *o, struct layer *l)
 }
 
 static bool
-local_as_format(
-    struct buf *out, const struct option_def *o, const struct settings *s)
+local_as_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
 {
 	const uint32_t *as = field(o, s);
 
@@ -190,8 +190,8 @@ router_id_read(struct reader *r, const struct option_def *o, struct layer *l)
 }
 
 static bool
-router_id_format(
-    struct buf *out, const struct option_def *o, const struct settings *s)
+router_id_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
 {
 	buf_printf(out, "%s", BGPID_TEXT(number_of(o, s)));
 	return true;
@@ -200,8 +200,8 @@ router_id_format(
 const struct syntax syntax_router_id = { router_id_read, router_id_format };
 
 static bool
-local_address_read(
-    struct reader *r, const struct option_def *o, struct layer *l)
+local_address_read(struct reader *r, const struct option_def *o,
+    struct layer *l)
 {
 	char interface[INTERFACE_SIZE];
 	struct addr a;
@@ -215,8 +215,8 @@ local_address_read(
 }
 
 static bool
-local_address_format(
-    struct buf *out, const struct option_def *o, const struct settings *s)
+local_address_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
 {
 	buf_printf(out, "%s", ADDR_TEXT(&s->neighbor.local_address[o->family]));
 	return true;
@@ -226,8 +226,8 @@ const struct syntax syntax_local_address = { local_address_read,
 	local_address_format };
 
 static bool
-no_local_address_read(
-    struct reader *r UNUSED, const struct option_def *o, struct layer *l)
+no_local_address_read(struct reader *r UNUSED, const struct option_def *o,
+    struct layer *l)
 {
 	static const struct settings none;
 
@@ -252,8 +252,8 @@ down_read(struct reader *r, const struct option_def *o, struct layer *l)
 }
 
 static bool
-down_format(
-    struct buf *out, const struct option_def *o, const struct settings *s)
+down_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
 {
 	if (s->neighbor.down_reason[0] != '\0')
 		lexer_quote(out, s->neighbor.down_reason);
@@ -282,8 +282,8 @@ family_read(struct reader *r, const struct option_def *o, struct layer *l)
 	if (!read_choice(r, kinds, &kind))
 		return false;
 	if (kind > UNICAST)
-		return reader_error(
-		    r, "\"%s %s\" is not supported yet", o->name, kinds[kind]);
+		return reader_error(r, "\"%s %s\" is not supported yet",
+		    o->name, kinds[kind]);
 	give_bit(&value->families, &given->families, bit, kind == UNICAST);
 	give_bit(&value->families_enforced, &given->families_enforced, bit,
 	    kind == UNICAST && accept_word(r, "enforce"));
@@ -291,8 +291,8 @@ family_read(struct reader *r, const struct option_def *o, struct layer *l)
 }
 
 static bool
-family_format(
-    struct buf *out, const struct option_def *o, const struct settings *s)
+family_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
 {
 	uint32_t bit = FAMILY_BIT(o->family);
 
@@ -321,8 +321,8 @@ max_prefix_read(struct reader *r, const struct option_def *o, struct layer *l)
 }
 
 static bool
-max_prefix_format(
-    struct buf *out, const struct option_def *o, const struct settings *s)
+max_prefix_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
 {
 	const uint32_t *limit = field(o, s);
 
@@ -344,15 +344,15 @@ announce_read(struct reader *r, const struct option_def *o, struct layer *l)
 }
 
 static bool
-announce_format(
-    struct buf *out, const struct option_def *o, const struct settings *s)
+announce_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
 {
 	return s->neighbor.export_allowed && choice_format(out, o, s);
 }
 
 static bool
-export_format(
-    struct buf *out, const struct option_def *o, const struct settings *s)
+export_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
 {
 	return !s->neighbor.export_allowed && choice_format(out, o, s);
 }
@@ -361,8 +361,8 @@ const struct syntax syntax_announce = { announce_read, announce_format };
 const struct syntax syntax_export = { choice_read, export_format };
 
 static bool
-unsupported_read(
-    struct reader *r, const struct option_def *o, struct layer *l UNUSED)
+unsupported_read(struct reader *r, const struct option_def *o,
+    struct layer *l UNUSED)
 {
 	if (o->text == NULL)
 		return reader_unsupported(r, o->name);

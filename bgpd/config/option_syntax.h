@@ -16,12 +16,12 @@ struct option_def {
 };
 
 struct syntax {
-	bool (*read)(
-	    struct reader *, const struct option_def *, struct layer *);
+	bool (*read)(struct reader *, const struct option_def *,
+	    struct layer *);
 
 	/* Returns false if the settings have nothing for this row to say. */
-	bool (*format)(
-	    struct buf *, const struct option_def *, const struct settings *);
+	bool (*format)(struct buf *, const struct option_def *,
+	    const struct settings *);
 };
 
 extern const char *const syntax_no_yes[];

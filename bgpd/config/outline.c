@@ -97,8 +97,8 @@ walk_rules(struct walk *w)
 {
 	VEC_FOREACH(rule, &w->config->rules) {
 		rule_format(&w->value, w->config, rule);
-		w->ops->statement(
-		    w->arg, rule_keyword(rule->verdict), take_value(w));
+		w->ops->statement(w->arg, rule_keyword(rule->verdict),
+		    take_value(w));
 	}
 }
 

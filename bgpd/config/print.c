@@ -8,8 +8,8 @@ struct printer {
 };
 
 static void
-print_line(
-    struct printer *p, const char *first, const char *second, const char *end)
+print_line(struct printer *p, const char *first, const char *second,
+    const char *end)
 {
 	if (p->gap_due)
 		fputc('\n', p->out);

@@ -60,8 +60,8 @@ typos(const char *word, const char *keyword)
 			if (i > 0 && j > 0)
 				best = MIN(MIN(d[i - 1][j], d[i][j - 1]) + 1,
 				    d[i - 1][j - 1] +
-					!!strncasecmp(
-					    word + i - 1, keyword + j - 1, 1));
+					!!strncasecmp(word + i - 1,
+					    keyword + j - 1, 1));
 			if (i > 1 && j > 1 && word[i - 1] == keyword[j - 2] &&
 			    word[i - 2] == keyword[j - 1])
 				best = MIN(best, d[i - 2][j - 2] + 1);
@@ -129,8 +129,8 @@ reader_expected(struct reader *r, const char *what)
 	if (reader_at(r, TOKEN_END) || reader_at(r, TOKEN_NEWLINE))
 		buf_printf(&text, ", found the end of the line");
 	else
-		buf_printf(
-		    &text, ", found \"%.64s\"", buf_string(&r->lexer.text));
+		buf_printf(&text, ", found \"%.64s\"",
+		    buf_string(&r->lexer.text));
 	if (nearest != NULL)
 		buf_printf(&text, "; did you mean \"%.*s\"?",
 		    keyword_len(nearest), nearest);
@@ -279,8 +279,8 @@ read_text(struct reader *r, char *to, size_t size)
 		int32_t point = utf8_get(&c);
 
 		if (point >= 0 && point != '\t' && text_is_control(point))
-			return reader_expected(
-			    r, "text without control characters");
+			return reader_expected(r,
+			    "text without control characters");
 	}
 	memset(to, 0, size);
 	memcpy(to, text.data, text.len);
@@ -392,8 +392,8 @@ read_bounds(struct reader *r, const char *what, uint32_t max, struct bounds *b)
 		if (!read_range(r, what, max, b))
 			return false;
 		return b->low <= b->high ||
-		    reader_error(
-			r, "the range %u - %u runs backwards", b->low, b->high);
+		    reader_error(r, "the range %u - %u runs backwards", b->low,
+			b->high);
 	}
 	if (!read_bound(r, what, max, &n))
 		return false;
@@ -411,8 +411,8 @@ bounds_format(struct buf *out, const struct bounds *b)
 	if (b->low == b->high)
 		buf_printf(out, "%s%u", b->outside ? "!= " : "", b->low);
 	else
-		buf_printf(
-		    out, "%u %s %u", b->low, b->outside ? "><" : "-", b->high);
+		buf_printf(out, "%u %s %u", b->low, b->outside ? "><" : "-",
+		    b->high);
 }
 
 bool

@@ -40,8 +40,8 @@ bool reader_expected(struct reader *, const char *what);
 bool reader_unsupported(struct reader *, const char *keyword);
 
 /* Stops the reading unless an item with this index is within the limit. */
-bool reader_within(
-    struct reader *, size_t index, size_t limit, const char *what);
+bool reader_within(struct reader *, size_t index, size_t limit,
+    const char *what);
 
 bool accept_token(struct reader *, enum token);
 bool accept_word(struct reader *, const char *keyword);
@@ -53,8 +53,8 @@ bool accept_choice(struct reader *, const char *const *words, uint32_t *index);
  * Takes the longest name in a table whose rows begin with one, such as "rde med
  * compare", and returns the first row that has it, or NULL.
  */
-const void *accept_row(
-    struct reader *, const void *, size_t count, size_t size);
+const void *accept_row(struct reader *, const void *, size_t count,
+    size_t size);
 #define ACCEPT_ROW(r, table) \
 	accept_row(r, table, nitems(table), sizeof((table)[0]))
 
@@ -74,8 +74,8 @@ bool read_host(struct reader *, struct addr *, char interface[INTERFACE_SIZE]);
 void key_format(struct buf *, const struct prefix *, const char *interface);
 
 /* "5", "!= 5", ">= 5", "5 - 9", "5 >< 9" and so on, in numbers up to `max`. */
-bool read_bounds(
-    struct reader *, const char *what, uint32_t max, struct bounds *);
+bool read_bounds(struct reader *, const char *what, uint32_t max,
+    struct bounds *);
 void bounds_format(struct buf *, const struct bounds *);
 
 /* One item, or any number between braces, which may nest and span lines. */

@@ -45,16 +45,16 @@ read_whom(struct reader *r, void *arg)
 	if (accept_choice(r, whom_words, &kind))
 		whom.kind = kind;
 	else if (strpbrk(reader_word(r), ".:/") == NULL)
-		return reader_expected(
-		    r, "any, ebgp, ibgp, AS, group or an address");
+		return reader_expected(r,
+		    "any, ebgp, ibgp, AS, group or an address");
 	else if (!rule_read_neighbor(r, &whom))
 		return false;
 	if (whom.kind == WHOM_AS && !read_as(r, &whom.as))
 		return false;
 	if (whom.kind == WHOM_GROUP && !read_text(r, whom.name, NAME_SIZE))
 		return false;
-	return reader_within(
-	    r, VEC_PUSH(&w->whoms, whom), LIMIT_RULES, "items in a list");
+	return reader_within(r, VEC_PUSH(&w->whoms, whom), LIMIT_RULES,
+	    "items in a list");
 }
 
 void
@@ -95,8 +95,8 @@ read_test(struct draft *d, struct written *w)
 	struct test_list *list = w->tests + w->test_count;
 
 	if (w->test_count == LIMIT_TESTS)
-		return reader_error(
-		    &d->reader, "more than %d tests", LIMIT_TESTS);
+		return reader_error(&d->reader, "more than %d tests",
+		    LIMIT_TESTS);
 	w->test_count++;
 	if (!test_read(d, list))
 		return false;
@@ -105,8 +105,8 @@ read_test(struct draft *d, struct written *w)
 	if (list->any_of.items[0].kind == TEST_PREFIX) {
 		struct test_list prefixes = *list;
 
-		memmove(
-		    w->tests + 1, w->tests, (list - w->tests) * sizeof(*list));
+		memmove(w->tests + 1, w->tests,
+		    (list - w->tests) * sizeof(*list));
 		w->tests[0] = prefixes;
 	}
 	return true;

@@ -29,8 +29,8 @@ struct set_entry {
 size_t set_build(struct set_entry *, size_t count);
 
 /* With set_next(), every entry that covers the prefix, most specific first. */
-const struct set_entry *set_first(
-    const struct set_entry *, size_t count, const struct prefix *);
+const struct set_entry *set_first(const struct set_entry *, size_t count,
+    const struct prefix *);
 
 static inline const struct set_entry *
 set_next(const struct set_entry *e)

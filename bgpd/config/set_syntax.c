@@ -73,8 +73,8 @@ find_or_add(struct draft *d, const struct set *set, uint32_t *index)
 
 	snprintf(key, sizeof(key), "%c%s", '0' + (int)set->kind, set->name);
 	if ((e = dict_find(&d->set_names, key)) == NULL) {
-		if (!reader_within(
-			&d->reader, d->config->sets.count, LIMIT_SETS, "sets"))
+		if (!reader_within(&d->reader, d->config->sets.count,
+			LIMIT_SETS, "sets"))
 			return false;
 		e = dict_add(&d->set_names, key, false, d->reader.lexer.place);
 		VEC_PUSH(&d->config->sets, *set);
@@ -110,8 +110,8 @@ static bool
 read_origin(struct reader *r, enum set_kind kind, struct set_entry *e)
 {
 	if (e->min_len != e->prefix.len)
-		return reader_error(
-		    r, "expected maxlen, found a range of lengths");
+		return reader_error(r,
+		    "expected maxlen, found a range of lengths");
 	if (!read_word(r, "source-as") || !read_as(r, &e->as))
 		return false;
 	return kind != SET_ROA || !accept_word(r, "expires") ||
@@ -131,8 +131,8 @@ read_prefix_item(struct reader *r, void *arg)
 	if (!read_lengths(r, &e.prefix, &b))
 		return false;
 	if (b.outside)
-		return reader_error(
-		    r, "a set cannot have the operators != and ><");
+		return reader_error(r,
+		    "a set cannot have the operators != and ><");
 	e.min_len = b.low;
 	e.max_len = b.high;
 	if (f->kind != SET_PREFIX && !read_origin(r, f->kind, &e))
@@ -152,8 +152,8 @@ set_read(struct draft *d, enum set_kind kind)
 	d->set_names.entries.items[f.index].value = true;
 	if (!reader_at(r, TOKEN_OPEN))
 		return reader_expected(r, "\"{\"");
-	return read_list(
-	    r, kind == SET_AS ? read_as_item : read_prefix_item, &f);
+	return read_list(r, kind == SET_AS ? read_as_item : read_prefix_item,
+	    &f);
 }
 
 void

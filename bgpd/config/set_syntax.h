@@ -15,8 +15,8 @@ void set_check_defined(struct draft *);
 void set_finish(struct draft *);
 
 const char *set_keyword(enum set_kind);
-void set_format_item(
-    struct buf *, const struct config *, const struct set *, size_t index);
+void set_format_item(struct buf *, const struct config *, const struct set *,
+    size_t index);
 
 /*
  * The lengths that may follow a prefix, in a set or a rule; the bounds stay as

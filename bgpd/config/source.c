@@ -70,8 +70,8 @@ source_verror(struct sources *s, struct place at, const char *fmt, va_list ap)
 	s->last_error_line = at.line;
 	say(s->messages, at, "", fmt, ap);
 	if (++s->errors == LIMIT_MESSAGES) {
-		buf_printf(
-		    s->messages, "giving up after %u errors\n", s->errors);
+		buf_printf(s->messages, "giving up after %u errors\n",
+		    s->errors);
 		s->stopped = true;
 	}
 }

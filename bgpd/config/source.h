@@ -36,8 +36,8 @@ struct sources {
 };
 
 /* `from` is the include statement, if any. Returns NULL after an error. */
-const struct source *source_open(
-    struct sources *, const char *path, const struct place *from);
+const struct source *source_open(struct sources *, const char *path,
+    const struct place *from);
 void source_free_all(struct sources *);
 
 /* A line gets one error: the first is the cause of any others. */

@@ -7,8 +7,8 @@
 struct test_def {
 	const char *name;
 	bool (*read)(struct draft *, struct test *); /* NULL: not supported */
-	void (*format)(
-	    struct buf *, const struct config *, const struct test *);
+	void (*format)(struct buf *, const struct config *,
+	    const struct test *);
 	uint8_t kind;
 	uint8_t form; /* which of the kind's rows this is; see form_of() */
 };
@@ -37,8 +37,8 @@ prefix_read(struct draft *d, struct test *t)
 }
 
 static void
-prefix_format(
-    struct buf *out, const struct config *c UNUSED, const struct test *t)
+prefix_format(struct buf *out, const struct config *c UNUSED,
+    const struct test *t)
 {
 	buf_printf(out, " %s", PREFIX_TEXT(&t->prefix));
 	lengths_format(out, &t->prefix, &t->bounds);
@@ -61,8 +61,8 @@ length_read(struct draft *d, struct test *t)
 }
 
 static void
-length_format(
-    struct buf *out, const struct config *c UNUSED, const struct test *t)
+length_format(struct buf *out, const struct config *c UNUSED,
+    const struct test *t)
 {
 	put8(out, ' ');
 	bounds_format(out, &t->bounds);
@@ -175,8 +175,8 @@ limit_read(struct draft *d, struct test *t)
 }
 
 static void
-limit_format(
-    struct buf *out, const struct config *c UNUSED, const struct test *t)
+limit_format(struct buf *out, const struct config *c UNUSED,
+    const struct test *t)
 {
 	buf_printf(out, " %u", t->limit);
 }
@@ -189,8 +189,8 @@ nexthop_read(struct draft *d, struct test *t)
 }
 
 static void
-nexthop_format(
-    struct buf *out, const struct config *c UNUSED, const struct test *t)
+nexthop_format(struct buf *out, const struct config *c UNUSED,
+    const struct test *t)
 {
 	buf_printf(out, " %s",
 	    t->addr.af == AF_UNSPEC ? "neighbor" : ADDR_TEXT(&t->addr));
@@ -276,8 +276,8 @@ read_value(struct reader *r, void *arg)
 	t.variant = g->def->form;
 	if (!g->def->read(g->draft, &t))
 		return false;
-	return reader_within(
-	    r, VEC_PUSH(&g->list->any_of, t), LIMIT_RULES, "items in a list");
+	return reader_within(r, VEC_PUSH(&g->list->any_of, t), LIMIT_RULES,
+	    "items in a list");
 }
 
 /* In the older language, one prefixlen follows a whole list of prefixes. */

@@ -182,8 +182,8 @@ reap(const struct child *child)
 		log_error("the %s was killed by signal %d (%s)", name,
 		    WTERMSIG(status), strsignal(WTERMSIG(status)));
 	else if (status != 0 || child->failed)
-		log_error(
-		    "the %s exited with status %d", name, WEXITSTATUS(status));
+		log_error("the %s exited with status %d", name,
+		    WEXITSTATUS(status));
 	return status == 0 && !child->failed;
 }
 

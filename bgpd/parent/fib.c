@@ -62,8 +62,8 @@ fib_init(void)
 {
 	for (struct table *t = tables; t < tables + nitems(tables); t++)
 		slab_init(&t->routes, sizeof(struct route) + af_size(t->af));
-	blackhole = target_get(
-	    &(struct kernel_target){ .type = ROUTE_BLACKHOLE });
+	blackhole = target_get(&(struct kernel_target){
+	    .type = ROUTE_BLACKHOLE });
 	reject = target_get(&(struct kernel_target){ .type = ROUTE_REJECT });
 }
 

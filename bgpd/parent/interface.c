@@ -47,10 +47,10 @@ static RB_HEAD(interface_tree, interface) interfaces;
 static RB_HEAD(address_tree, address) addresses;
 static TAILQ_HEAD(, interface) changed = TAILQ_HEAD_INITIALIZER(changed);
 
-RB_GENERATE_INTERNAL(
-    interface_tree, interface, entry, compare_interfaces, UNUSED static)
-RB_GENERATE_INTERNAL(
-    address_tree, address, entry, compare_addresses, UNUSED static)
+RB_GENERATE_INTERNAL(interface_tree, interface, entry, compare_interfaces,
+    UNUSED static)
+RB_GENERATE_INTERNAL(address_tree, address, entry, compare_addresses,
+    UNUSED static)
 
 static struct interface *
 find(uint32_t index)

@@ -68,8 +68,8 @@ mirror_first(const struct prefix *prefix)
 const struct kernel_route *
 mirror_next(const struct kernel_route *route)
 {
-	return route_if_for(
-	    RB_NEXT(entry_tree, &entries, (struct entry *)route),
+	return route_if_for(RB_NEXT(entry_tree, &entries,
+				(struct entry *)route),
 	    &route->prefix);
 }
 
@@ -143,8 +143,8 @@ struct place {
 static struct place
 survey(const struct kernel_route *route)
 {
-	struct place place = { .first = seek(
-				   &route->prefix, route->metric, 0) };
+	struct place place = { .first = seek(&route->prefix, route->metric,
+				   0) };
 
 	for (struct entry *e = place.first;
 	     route_if_for(e, &route->prefix) != NULL &&

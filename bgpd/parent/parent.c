@@ -83,8 +83,8 @@ on_socket_request(struct imsg *msg, void *arg UNUSED)
 		fd = sockets_for_neighbor(neighbor);
 		error = fd == -1 ? errno : 0;
 	}
-	channel_send_fd(
-	    to_session, MSG_SOCKET, msg->id, &error, sizeof(error), fd);
+	channel_send_fd(to_session, MSG_SOCKET, msg->id, &error, sizeof(error),
+	    fd);
 	channel_pause(to_session, channel_is_full(to_session));
 	return true;
 }
@@ -146,8 +146,8 @@ catch_signals(void)
 	sigset_t none;
 
 	for (size_t i = 0; i < nitems(caught); i++) {
-		events[i] = loop_event(
-		    caught[i], EV_SIGNAL | EV_PERSIST, on_signal, NULL);
+		events[i] = loop_event(caught[i], EV_SIGNAL | EV_PERSIST,
+		    on_signal, NULL);
 		event_add(events[i], NULL);
 	}
 	sigemptyset(&none);

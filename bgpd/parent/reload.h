@@ -5,8 +5,8 @@
 #include "bgpd/config/config.h"
 
 /* Reads the file and opens its sockets; or logs why not, and returns NULL. */
-const struct config *reload_prepare(
-    const char *file, const char *const *macros);
+const struct config *reload_prepare(const char *file,
+    const char *const *macros);
 
 /* Hands what was prepared to the children. */
 void reload_commit(void);

@@ -73,8 +73,8 @@ may_lean_on(struct nexthop *n, const struct nexthop *other, unsigned int len)
 
 /* Says whether a route of ours decided. */
 static bool
-follow_ours(
-    struct nexthop *n, const struct prefix *prefix, struct resolution *way)
+follow_ours(struct nexthop *n, const struct prefix *prefix,
+    struct resolution *way)
 {
 	const struct nexthop *other;
 	struct fib_route route;
@@ -112,8 +112,8 @@ resolve(struct nexthop *n, const struct resolve_rules *rules)
 	}
 	for (int len = 8 * (int)af_size(n->addr.af); len >= shortest; len--) {
 		struct prefix prefix = prefix_make(&n->addr, len);
-		const struct kernel_route *route = foreign_route(
-		    &prefix, rules);
+		const struct kernel_route *route = foreign_route(&prefix,
+		    rules);
 		bool ours_first = route == NULL ||
 		    (route->metric > fib_metric() &&
 			route->origin != ROUTE_CONNECTED);

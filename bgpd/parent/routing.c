@@ -106,8 +106,8 @@ on_routes_end(bool complete)
 static void
 on_object_lost(uint32_t object)
 {
-	if (target_lose(
-		target_find(&(struct kernel_target){ .object = object })))
+	if (target_lose(target_find(&(struct kernel_target){
+		.object = object })))
 		fib_review();
 }
 
@@ -160,8 +160,8 @@ routing_configure(const struct config *conf)
 	const struct global_conf *global = &conf->global;
 
 	redistribute_configure(conf);
-	nexthop_configure((struct resolve_rules){
-	    global->qualify_via_bgp, global->qualify_via_default });
+	nexthop_configure((struct resolve_rules){ global->qualify_via_bgp,
+	    global->qualify_via_default });
 	fib_place(global->rtable, global->fib_priority);
 	if (global->qualify_via_bgp)
 		ask_for_routes();

@@ -108,8 +108,8 @@ send_route(struct client *c, const struct ctl_request *r, struct ctl_fib out)
 
 /* Sends a prefix's routes by metric, and says whether there were any. */
 static bool
-send_prefix(
-    struct client *c, const struct ctl_request *r, const struct prefix *prefix)
+send_prefix(struct client *c, const struct ctl_request *r,
+    const struct prefix *prefix)
 {
 	const struct kernel_route *other = mirror_first(prefix);
 	struct fib_route ours;
@@ -291,8 +291,8 @@ more_interfaces(struct client *c, void *state)
 		struct ctl_interface out = describe_interface(link->index);
 
 		*index = link->index;
-		channel_send(
-		    client_channel(c), CTL_INTERFACE, 0, &out, sizeof(out));
+		channel_send(client_channel(c), CTL_INTERFACE, 0, &out,
+		    sizeof(out));
 		if (client_should_yield(c))
 			return true;
 	}

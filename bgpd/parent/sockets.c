@@ -280,8 +280,8 @@ send_listener(struct channel *engine, const struct listener *l)
 	} else if (is_control(&l->place)) {
 		if (chmod(l->place.path, l->restricted ? 0666 : 0660) == -1)
 			log_warn("%s: %s", l->place.path, strerror(errno));
-		channel_send_fd(
-		    engine, MSG_CONTROL_LISTENER, l->restricted, NULL, 0, fd);
+		channel_send_fd(engine, MSG_CONTROL_LISTENER, l->restricted,
+		    NULL, 0, fd);
 	} else {
 		channel_send_fd(engine, MSG_LISTENER, 0, NULL, 0, fd);
 	}

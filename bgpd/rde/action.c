@@ -126,8 +126,8 @@ add_community(struct run *run, const struct action *a)
 	*set = buf_span(more);
 }
 
-static void (*const actions[ACTION_KINDS])(
-    struct run *, const struct action *) = {
+static void (*const actions[ACTION_KINDS])(struct run *,
+    const struct action *) = {
 	[ACTION_LOCALPREF] = set_localpref,
 	[ACTION_MED] = set_med,
 	[ACTION_WEIGHT] = set_weight,

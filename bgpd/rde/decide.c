@@ -131,8 +131,8 @@ lower_address(const struct candidate *c)
 	uint64_t lower = 0;
 
 	PATH_FOREACH(p, contested)
-		lower += addr_compare(
-			     &peers[p->peer]->session.remote, address) < 0;
+		lower += addr_compare(&peers[p->peer]->session.remote,
+			     address) < 0;
 	return lower << 32 | c->arrival;
 }
 
@@ -278,8 +278,8 @@ admit(const struct entry *e, const struct path *p, bool *waiting)
 static void
 enter(struct field *f, struct path *p)
 {
-	VEC_PUSH(
-	    f, (struct candidate){ p, route_at(p->accepted), f->count, 0 });
+	VEC_PUSH(f,
+	    (struct candidate){ p, route_at(p->accepted), f->count, 0 });
 }
 
 uint32_t

@@ -42,8 +42,8 @@ struct slice_state {
 };
 
 static bool
-same_nexthop(
-    const struct profile *p, const struct side *side, uint32_t a, uint32_t b)
+same_nexthop(const struct profile *p, const struct side *side, uint32_t a,
+    uint32_t b)
 {
 	struct routes x, y;
 
@@ -59,8 +59,8 @@ differ(const struct group *g, const struct member *m, uint32_t a, uint32_t b)
 	if (a == b)
 		return false;
 	if (m != NULL) {
-		struct side side = outbound_side(
-		    m->peer, g->profile.table->family);
+		struct side side = outbound_side(m->peer,
+		    g->profile.table->family);
 
 		if (!same_nexthop(&g->profile, &side, a, b))
 			return true;
@@ -197,14 +197,14 @@ begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
 			continue;
 		VEC_PUSH(&c->skipped, m);
 		if (special->step.kind != STAY)
-			special->bundle = personal_bundle(
-			    s, m, special->step.route);
+			special->bundle = personal_bundle(s, m,
+			    special->step.route);
 	}
 
 	c->bundle = NULL;
 	if (c->step.kind != STAY && c->skipped.count < s->group->members.count)
-		c->bundle = packer_aim(
-		    &s->group->packer, c->step.route, &c->skipped);
+		c->bundle = packer_aim(&s->group->packer, c->step.route,
+		    &c->skipped);
 }
 
 static void
@@ -252,8 +252,8 @@ finish_slice(struct slice_state *s)
 		peer_report(peer);
 		if (peer->conf.max_prefix_out != 0 &&
 		    peer_sent(peer) > peer->conf.max_prefix_out)
-			peer_stop_at_limit(
-			    peer, g->profile.table->family, OUTBOUND);
+			peer_stop_at_limit(peer, g->profile.table->family,
+			    OUTBOUND);
 	}
 	packer_send(&g->packer);
 	VEC_FOREACH(m, &s->personal) {

@@ -43,15 +43,15 @@ send_batch(struct feed *feed)
 			};
 	}
 	if (changed > 0)
-		channel_send(
-		    rde.parent, MSG_FIB, 0, batch, changed * sizeof(*batch));
+		channel_send(rde.parent, MSG_FIB, 0, batch,
+		    changed * sizeof(*batch));
 
 	/* Only now, because this may delete next hops that the batch frees. */
 	for (size_t i = 0; i < taken; i++) {
 		uint32_t best = entry_best(entry_at(t, ids[i]));
 
-		ledger_set(
-		    &feed->ledger, ids[i], via(best) != VIA_NOTHING ? best : 0);
+		ledger_set(&feed->ledger, ids[i],
+		    via(best) != VIA_NOTHING ? best : 0);
 	}
 }
 

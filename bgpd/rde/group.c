@@ -32,8 +32,8 @@ same_profile(const struct profile *a, const struct profile *b)
 static struct profile
 profile_of(const struct peer *peer, struct table *table)
 {
-	const struct program *program = policy_compile(
-	    rde.policy, peer, OUTBOUND);
+	const struct program *program = policy_compile(rde.policy, peer,
+	    OUTBOUND);
 	struct side side = outbound_side(peer, table->family);
 
 	return (struct profile){
@@ -232,8 +232,8 @@ reconfigure(struct group *old)
 
 	for (size_t left = old->members.count; left > 0; left--) {
 		struct member *m = old->members.items[left - 1];
-		struct profile profile = profile_of(
-		    m->peer, old->profile.table);
+		struct profile profile = profile_of(m->peer,
+		    old->profile.table);
 		struct group *g = NULL;
 
 		VEC_FOREACH(fork, &forks)

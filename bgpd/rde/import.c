@@ -67,8 +67,8 @@ judge(const struct peer *peer, uint32_t received, const struct prefix *prefix)
 		    override_as(peer, &r) :
 		    route_hold(received);
 
-		accepted = filter_run(
-		    peer->import, &subject, input, prefix, &trace);
+		accepted = filter_run(peer->import, &subject, input, prefix,
+		    &trace);
 		route_release(input);
 		refusal = REFUSED_BY_FILTER;
 	}
@@ -224,8 +224,8 @@ complain_of_path(struct peer *peer, const struct attrs *attrs)
 }
 
 static void
-announce(
-    struct peer *peer, const struct attrs *attrs, const struct routes *routes)
+announce(struct peer *peer, const struct attrs *attrs,
+    const struct routes *routes)
 {
 	struct table *t = &tables[routes->family->id];
 	struct cursor nlri = cursor_on(routes->nlri);
@@ -257,8 +257,8 @@ announce(
 
 /* RFC 7606 section 6 asks for the whole message in the log. */
 static void
-report_fault(
-    struct peer *peer, const struct update_fault *fault, struct span body)
+report_fault(struct peer *peer, const struct update_fault *fault,
+    struct span body)
 {
 	static const char *const remedies[] = {
 		[VERDICT_DISCARD] = "attribute discarded",
@@ -303,8 +303,8 @@ wanted(struct peer *peer, const struct routes *r)
 	peer->stats.wrong_family++;
 	if (peer->conf.strict_errors)
 		peer_stop(peer,
-		    (struct msg_stop){
-			ERR_UPDATE, .subcode = UPDATE_OPTIONAL_ATTRIBUTE },
+		    (struct msg_stop){ ERR_UPDATE,
+			.subcode = UPDATE_OPTIONAL_ATTRIBUTE },
 		    (struct span){ 0 },
 		    "they sent routes of AFI %u, SAFI %u, which was not negotiated",
 		    r->afi, r->safi);

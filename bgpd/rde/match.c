@@ -33,8 +33,8 @@ validate(const struct config *config, const struct set *set,
 }
 
 enum ovs
-filter_ovs(
-    const struct config *config, const struct prefix *prefix, uint32_t as)
+filter_ovs(const struct config *config, const struct prefix *prefix,
+    uint32_t as)
 {
 	VEC_FOREACH(set, &config->sets)
 		if (set->kind == SET_ROA)
@@ -126,8 +126,8 @@ as_in_set(uint32_t as, void *arg)
 	struct slice items = config->sets.items[q->test->set].items;
 
 	return items.count > 0 &&
-	    set_has_number(
-		config->set_numbers.items + items.first, items.count, as);
+	    set_has_number(config->set_numbers.items + items.first, items.count,
+		as);
 }
 
 static bool
@@ -148,11 +148,11 @@ name_ases(struct run *run, const struct community_pattern *pattern, int field)
 	struct community_mask mask;
 
 	for (size_t at = 0; at < set.len; at += size) {
-		uint32_t as = community_field(
-		    pattern->kind, set.data + at, field);
+		uint32_t as = community_field(pattern->kind, set.data + at,
+		    field);
 
-		if (community_resolve(
-			pattern, as, run->subject->local_as, &mask) &&
+		if (community_resolve(pattern, as, run->subject->local_as,
+			&mask) &&
 		    community_matches(&mask, set.data + at, size))
 			VEC_PUSH(run->subject->named, as);
 	}
@@ -226,8 +226,8 @@ has_nexthop(struct run *run, const struct test *t)
 
 /* A test looks either at the prefix, and is traced, or at the route. */
 static const struct {
-	bool (*of_prefix)(
-	    const struct trace *, const struct test *, const struct prefix *);
+	bool (*of_prefix)(const struct trace *, const struct test *,
+	    const struct prefix *);
 	bool (*of_route)(struct run *, const struct test *);
 } tests[TEST_KINDS] = {
 	[TEST_PREFIX] = { .of_prefix = in_prefix },

@@ -9,8 +9,8 @@ memo_clear(struct memo *m)
 }
 
 void
-memo_add(
-    struct memo *m, uint32_t route, const struct trace *trace, uint32_t result)
+memo_add(struct memo *m, uint32_t route, const struct trace *trace,
+    uint32_t result)
 {
 	if (route != m->route) {
 		memo_clear(m);

@@ -36,6 +36,6 @@ memo_find(const struct memo *m, uint32_t route, const struct prefix *prefix,
 }
 
 /* Takes over the reference to the result. */
-void memo_add(
-    struct memo *, uint32_t route, const struct trace *, uint32_t result);
+void memo_add(struct memo *, uint32_t route, const struct trace *,
+    uint32_t result);
 void memo_clear(struct memo *);

@@ -74,8 +74,8 @@ announce(const struct prefix *prefix, const struct route *base,
 }
 
 static void
-announce_statement(
-    const struct prefix *prefix, uint16_t source, const struct network_conf *n)
+announce_statement(const struct prefix *prefix, uint16_t source,
+    const struct network_conf *n)
 {
 	struct route base = { .attrs.localpref = DEFAULT_LOCAL_PREF,
 		.source = source };

@@ -60,8 +60,8 @@ nexthop_ask(uint32_t id)
 	if (nh->reach != REACH_UNASKED)
 		return;
 	nh->reach = REACH_ASKED;
-	channel_send(
-	    rde.parent, MSG_NEXTHOP_ADD, id, &nh->addr, sizeof(nh->addr));
+	channel_send(rde.parent, MSG_NEXTHOP_ADD, id, &nh->addr,
+	    sizeof(nh->addr));
 }
 
 bool

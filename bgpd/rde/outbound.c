@@ -111,8 +111,8 @@ leave_our_as(const struct profile *p, struct route *r)
 	static struct buf path;
 	struct span *part = r->attrs.part;
 
-	part[PART_EXT_COMMUNITIES] = transitive_only(
-	    part[PART_EXT_COMMUNITIES]);
+	part[PART_EXT_COMMUNITIES] =
+	    transitive_only(part[PART_EXT_COMMUNITIES]);
 	part[PART_ORIGINATOR_ID] = part[PART_CLUSTER_LIST] = (struct span){ 0 };
 	if (p->transparent)
 		return;

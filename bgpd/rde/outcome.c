@@ -104,8 +104,8 @@ fits(struct question *q, uint32_t route)
 static uint32_t
 export_route(struct question *q, const struct subject *subject, uint32_t route)
 {
-	route = filter_run(
-	    q->profile->program, subject, route, &q->prefix, &q->trace);
+	route = filter_run(q->profile->program, subject, route, &q->prefix,
+	    &q->trace);
 	if (route == 0 ||
 	    (outbound_has_nexthop(q->profile, route) && fits(q, route)))
 		return route;
@@ -187,9 +187,9 @@ offer(const struct profile *profile, uint32_t entry)
 	if (profile->export_mode != EXPORT_DEFAULT_ROUTE)
 		return entry_best(entry_at(profile->table, entry));
 	if (own_default == 0)
-		own_default = route_intern(
-		    &(struct route){ .attrs.localpref = DEFAULT_LOCAL_PREF,
-			.source = PEER_CONFIG });
+		own_default = route_intern(&(struct route){
+		    .attrs.localpref = DEFAULT_LOCAL_PREF,
+		    .source = PEER_CONFIG });
 	return entry == DEFAULT_ENTRY ? own_default : 0;
 }
 

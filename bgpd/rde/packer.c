@@ -59,8 +59,8 @@ skip(struct outlet *o, struct member *m, size_t start)
 }
 
 static void
-write_message(
-    struct packer *p, struct bundle *b, size_t n, struct routes *routes)
+write_message(struct packer *p, struct bundle *b, size_t n,
+    struct routes *routes)
 {
 	struct outlet *o = &p->outlets.items[n];
 	size_t start = o->bytes.len, skipping = 0;

@@ -46,8 +46,8 @@ void packer_add_member(struct packer *, struct member *);
 void packer_add_only(struct packer *, const struct member *);
 
 /* The bundle for this route and all members but those, good until the next. */
-struct bundle *packer_aim(
-    struct packer *, uint32_t route, const struct member_list *skipped);
+struct bundle *packer_aim(struct packer *, uint32_t route,
+    const struct member_list *skipped);
 void packer_put(struct packer *, struct bundle *, const uint8_t *key);
 
 /* The routes that were aimed at must be held until this is done. */

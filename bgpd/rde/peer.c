@@ -43,8 +43,8 @@ chain_by_as(struct peer *peer)
 	struct peer *head = peer_first_of_as(peer->session.remote_as);
 
 	if (head == NULL) {
-		index_insert(
-		    &by_as, hash_as(peer->session.remote_as), peer->id);
+		index_insert(&by_as, hash_as(peer->session.remote_as),
+		    peer->id);
 		return;
 	}
 	peer->next_of_as = head->next_of_as;
@@ -249,8 +249,8 @@ peer_stop(struct peer *peer, struct msg_stop stop, struct span data,
 }
 
 void
-peer_stop_at_limit(
-    struct peer *peer, const struct family *family, enum direction direction)
+peer_stop_at_limit(struct peer *peer, const struct family *family,
+    enum direction direction)
 {
 	const struct neighbor_conf *conf = &peer->conf;
 	bool in = direction == INBOUND;

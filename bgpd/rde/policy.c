@@ -147,8 +147,8 @@ list_addressed(const struct policy *p, const struct prefix *address,
 
 /* The rules that concern the peer, in the order of the file. */
 static struct rule_list
-select_rules(
-    const struct policy *p, const struct peer *peer, enum direction direction)
+select_rules(const struct policy *p, const struct peer *peer,
+    enum direction direction)
 {
 	struct prefix host = prefix_of_host(&peer->session.remote);
 	struct rule_list own = { 0 }, all = { 0 };
@@ -158,8 +158,8 @@ select_rules(
 	if (prefix_compare(&host, &peer->session.neighbor.prefix) != 0)
 		list_addressed(p, &peer->session.neighbor.prefix, &own);
 	if (own.count > 0)
-		qsort(
-		    own.items, own.count, sizeof(*own.items), compare_numbers);
+		qsort(own.items, own.count, sizeof(*own.items),
+		    compare_numbers);
 
 	while (i < own.count || j < p->broad.count) {
 		bool own_first = j == p->broad.count ||
@@ -194,8 +194,8 @@ generalize(struct community_pattern *pattern, const struct msg_session *s)
 			continue;
 		general.source[i] = FROM_NEIGHBOR_AS;
 		general.value[i] = 0;
-		if (community_resolve(
-			&general, s->remote_as, s->local_as, &after) &&
+		if (community_resolve(&general, s->remote_as, s->local_as,
+			&after) &&
 		    memcmp(&before, &after, sizeof(before)) == 0)
 			*pattern = general;
 	}
@@ -244,8 +244,8 @@ writes_neighbor_as(const struct clause *c)
 }
 
 const struct program *
-policy_compile(
-    struct policy *p, const struct peer *peer, enum direction direction)
+policy_compile(struct policy *p, const struct peer *peer,
+    enum direction direction)
 {
 	struct rule_list rules = select_rules(p, peer, direction);
 	struct program head = { .config = p->config,

@@ -28,8 +28,8 @@ struct program {
 struct policy *policy_new(const struct config *);
 void policy_free(struct policy *);
 
-const struct program *policy_compile(
-    struct policy *, const struct peer *, enum direction);
+const struct program *policy_compile(struct policy *, const struct peer *,
+    enum direction);
 
 static inline const struct action *
 clause_actions(const struct clause *c)

@@ -54,8 +54,8 @@ pool_remove(struct pool *p, uint32_t id)
 	const struct pooled *record = pool_at(p, id);
 
 	index_remove(&p->index, hash_bytes(record->data, record->len), id);
-	slab_free(
-	    &p->slabs[id >> POOL_CLASS_BIT], id & ((1U << POOL_CLASS_BIT) - 1));
+	slab_free(&p->slabs[id >> POOL_CLASS_BIT],
+	    id & ((1U << POOL_CLASS_BIT) - 1));
 }
 
 size_t

@@ -36,8 +36,8 @@ size_t pool_bytes(const struct pool *);
 static inline struct pooled *
 pool_at(const struct pool *p, uint32_t id)
 {
-	return slab_at(
-	    &p->slabs[id >> POOL_CLASS_BIT], id & ((1U << POOL_CLASS_BIT) - 1));
+	return slab_at(&p->slabs[id >> POOL_CLASS_BIT],
+	    id & ((1U << POOL_CLASS_BIT) - 1));
 }
 
 static inline struct span

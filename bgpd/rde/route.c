@@ -53,8 +53,8 @@ route_unpack(uint32_t id, struct route *r)
 
 	get_span(&c, sizeof(*head));
 	for (size_t i = 0; i < PART_COUNT; i++)
-		r->attrs.part[i] = get_span(
-		    &c, head->parts >> i & 1 ? get16(&c) : 0);
+		r->attrs.part[i] = get_span(&c,
+		    head->parts >> i & 1 ? get16(&c) : 0);
 	r->attrs.med = head->med;
 	r->attrs.localpref = head->localpref;
 	r->attrs.origin = head->origin;

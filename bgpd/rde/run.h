@@ -17,5 +17,5 @@ bool run_test(struct run *, const struct test *);
 void run_action(struct run *, const struct action *);
 
 /* The pattern for this run's subject; false if nothing can match it. */
-bool run_resolve(
-    struct run *, const struct community_pattern *, struct community_mask *);
+bool run_resolve(struct run *, const struct community_pattern *,
+    struct community_mask *);

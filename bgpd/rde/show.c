@@ -190,8 +190,8 @@ send_row(struct listing *l, uint32_t id, const struct row *row)
 
 	route_unpack(row->route, &r);
 	out.flags = row_flags(row, &r);
-	out.ovs = filter_ovs(
-	    rde.config, &out.prefix, filter_origin_as(rde.config, &r));
+	out.ovs = filter_ovs(rde.config, &out.prefix,
+	    filter_origin_as(rde.config, &r));
 	out.weight = r.weight;
 	out.localpref = r.attrs.localpref;
 	if (r.nexthop != 0) {

@@ -91,8 +91,8 @@ acceptor_commit(void)
 		VEC_PUSH(&active, *a);
 	staged.count = 0;
 	VEC_FOREACH(a, &active) {
-		a->readable = loop_event(
-		    a->fd, EV_READ | EV_PERSIST, on_readable, a);
+		a->readable = loop_event(a->fd, EV_READ | EV_PERSIST,
+		    on_readable, a);
 		a->rested = loop_event(-1, 0, on_rested, a);
 		event_add(a->readable, NULL);
 	}

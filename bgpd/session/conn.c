@@ -244,8 +244,8 @@ attach(struct conn *c, int fd)
 	if (c->remote.af == AF_INET)
 		set_option(c, IPPROTO_IP, IP_TOS, IPTOS_PREC_INTERNETCONTROL);
 	else
-		set_option(
-		    c, IPPROTO_IPV6, IPV6_TCLASS, IPTOS_PREC_INTERNETCONTROL);
+		set_option(c, IPPROTO_IPV6, IPV6_TCLASS,
+		    IPTOS_PREC_INTERNETCONTROL);
 }
 
 static struct conn *
@@ -401,8 +401,8 @@ conn_close(struct conn *c, const struct notification *n)
 	event_del(c->writable);
 	conn_pause(c, false);
 	transmit(c);
-	loop_after(
-	    c->expiry, c->patient || closing <= LINGER_MAX ? LINGER_MS : 0);
+	loop_after(c->expiry,
+	    c->patient || closing <= LINGER_MAX ? LINGER_MS : 0);
 }
 
 void

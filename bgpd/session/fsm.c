@@ -121,8 +121,8 @@ close_side(struct step *s, enum side side, const struct notification *n)
 {
 	struct fsm *f = s->fsm;
 	enum phase phase = f->sides[side].phase;
-	uint64_t stable = MIN(
-	    2 * (uint64_t)idle_hold_time(f, f->failures), STABLE_SESSION);
+	uint64_t stable = MIN(2 * (uint64_t)idle_hold_time(f, f->failures),
+	    STABLE_SESSION);
 
 	if (phase == PHASE_NONE)
 		return;

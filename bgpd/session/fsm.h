@@ -104,8 +104,8 @@ struct fsm {
 	uint32_t quick_retries; /* left before the usual timers apply */
 };
 
-struct fsm_actions fsm_step(
-    struct fsm *, const struct fsm_event *, uint64_t now);
+struct fsm_actions fsm_step(struct fsm *, const struct fsm_event *,
+    uint64_t now);
 
 /* When FSM_TICK is next needed, or 0 for never. */
 uint64_t fsm_deadline(const struct fsm *);

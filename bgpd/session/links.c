@@ -101,8 +101,8 @@ owner_of(const struct addr *local)
  * which is stored in *subnet, and of equals the one that we speak from.
  */
 static const struct link *
-shared_with(
-    const struct addr *remote, const struct link *ours, struct prefix *subnet)
+shared_with(const struct addr *remote, const struct link *ours,
+    struct prefix *subnet)
 {
 	const struct link *best = NULL;
 
@@ -152,13 +152,13 @@ links_describe(struct msg_session *s, const struct addr *local,
 {
 	static const unsigned int afs[] = { AF_INET, AF_INET6 };
 	const struct link *ours = owner_of(local);
-	const struct link *shared = shared_with(
-	    &s->remote, ours, &s->subnet[s->remote.af == AF_INET6]);
+	const struct link *shared = shared_with(&s->remote, ours,
+	    &s->subnet[s->remote.af == AF_INET6]);
 	const struct msg_address *a;
 
 	for (size_t i = 0; i < nitems(afs); i++) {
-		s->local[i] = own_address(
-		    afs[i], local, &conf->local_address[i], ours);
+		s->local[i] = own_address(afs[i], local,
+		    &conf->local_address[i], ours);
 		a = first_address(shared, afs[i], false);
 		if (s->subnet[i].af == AF_UNSPEC && a != NULL)
 			s->subnet[i] = a->subnet;

@@ -20,8 +20,8 @@ capabilities_at(const struct neighbor_conf *conf, enum announce level)
 }
 
 struct open
-negotiate_offer(
-    const struct neighbor_conf *conf, const struct global_conf *global)
+negotiate_offer(const struct neighbor_conf *conf,
+    const struct global_conf *global)
 {
 	struct open o = { .short_as = conf->local_short_as,
 		.holdtime = conf->holdtime,
@@ -198,8 +198,8 @@ negotiate_terms(const struct neighbor_conf *conf, const struct open *ours,
 }
 
 static void
-explain_open_error(
-    struct buf *b, const struct notification *n, const struct open *ours)
+explain_open_error(struct buf *b, const struct notification *n,
+    const struct open *ours)
 {
 	struct cursor data = cursor_on(n->data);
 
@@ -209,20 +209,20 @@ explain_open_error(
 		    get16(&data));
 		break;
 	case OPEN_BAD_AS:
-		buf_printf(
-		    b, "they expect another AS than our %u", open_as(ours));
+		buf_printf(b, "they expect another AS than our %u",
+		    open_as(ours));
 		break;
 	case OPEN_BAD_BGPID:
-		buf_printf(
-		    b, "they refuse our router id %s", BGPID_TEXT(ours->bgpid));
+		buf_printf(b, "they refuse our router id %s",
+		    BGPID_TEXT(ours->bgpid));
 		break;
 	case OPEN_BAD_PARAMETER:
 		buf_printf(b, "they do not understand the %s our OPEN",
 		    ours->extended ? "extended form of" : "capabilities in");
 		break;
 	case OPEN_BAD_HOLDTIME:
-		buf_printf(
-		    b, "they refuse our hold time of %u s", ours->holdtime);
+		buf_printf(b, "they refuse our hold time of %u s",
+		    ours->holdtime);
 		break;
 	case OPEN_BAD_CAPABILITY:
 		buf_printf(b, "they cannot agree with us on capabilities");
@@ -235,8 +235,8 @@ explain_open_error(
 }
 
 void
-negotiate_explain(
-    struct buf *b, const struct notification *n, const struct open *ours)
+negotiate_explain(struct buf *b, const struct notification *n,
+    const struct open *ours)
 {
 	static const char *const ceases[] = {
 		[CEASE_MAX_PREFIX] = "we sent more prefixes than they allow",

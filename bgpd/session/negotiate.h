@@ -19,8 +19,8 @@ struct terms {
 	enum side preferred;   /* the connection that survives a collision */
 };
 
-struct open negotiate_offer(
-    const struct neighbor_conf *, const struct global_conf *);
+struct open negotiate_offer(const struct neighbor_conf *,
+    const struct global_conf *);
 
 /* Would our OPEN, or the connection that carries it, differ from the old? */
 bool negotiate_changes(const struct neighbor_conf *old,
@@ -42,5 +42,5 @@ struct terms negotiate_terms(const struct neighbor_conf *,
     const struct open *ours, const struct open *theirs);
 
 /* Appends what a NOTIFICATION from them means, in plain words. */
-void negotiate_explain(
-    struct buf *, const struct notification *, const struct open *ours);
+void negotiate_explain(struct buf *, const struct notification *,
+    const struct open *ours);

@@ -150,8 +150,8 @@ close_conn(struct neighbor *n, enum side side, const struct notification *sent)
 		return;
 	n->history.messages_out[BGP_NOTIFICATION]++;
 	if (sent->reason == NULL) {
-		neighbor_log(
-		    n, LOG_DEBUG, "sent \"%s\"", NOTIFICATION_NAME(sent));
+		neighbor_log(n, LOG_DEBUG, "sent \"%s\"",
+		    NOTIFICATION_NAME(sent));
 		return;
 	}
 	n->history.sent = notification_name(sent);

@@ -60,8 +60,8 @@ explain_loss(char *text, size_t size, enum phase phase, int error)
 	else if (error != 0)
 		strlcpy(text, strerror(error), size);
 	else if (phase <= PHASE_OPENSENT)
-		strlcpy(
-		    text, "they closed the connection without an OPEN", size);
+		strlcpy(text, "they closed the connection without an OPEN",
+		    size);
 	else
 		strlcpy(text, "they closed the connection", size);
 	text[0] = (char)tolower((unsigned char)text[0]);
@@ -141,8 +141,8 @@ take_open(struct conn *c, struct span body)
 }
 
 static void
-remember_notification(
-    struct neighbor *n, const struct notification *got, const struct open *ours)
+remember_notification(struct neighbor *n, const struct notification *got,
+    const struct open *ours)
 {
 	struct span words = notification_shutdown_text(got);
 	struct buf why = { 0 };
@@ -215,8 +215,8 @@ take_refresh(struct conn *c, struct span body)
 static void
 on_message(struct conn *c, const struct message *m)
 {
-	static void (*const takers[BGP_TYPE_END])(
-	    struct conn *, struct span) = {
+	static void (*const takers[BGP_TYPE_END])(struct conn *,
+	    struct span) = {
 		[BGP_OPEN] = take_open,
 		[BGP_NOTIFICATION] = take_notification,
 		[BGP_KEEPALIVE] = take_keepalive,

@@ -54,8 +54,8 @@ session_of(uint32_t id)
 }
 
 void
-relay_up(
-    struct relay_session *s, struct conn *conn, const struct msg_session *about)
+relay_up(struct relay_session *s, struct conn *conn,
+    const struct msg_session *about)
 {
 	if (free_ids.count > 0) {
 		s->id = free_ids.items[--free_ids.count];
@@ -159,8 +159,8 @@ send_refreshes(struct relay_session *s)
 {
 	for (uint32_t family = 0; family < FAMILY_COUNT; family++)
 		if (s->refresh & FAMILY_BIT(family))
-			channel_send(
-			    rde, MSG_REFRESH, s->id, &family, sizeof(family));
+			channel_send(rde, MSG_REFRESH, s->id, &family,
+			    sizeof(family));
 	s->refresh = 0;
 }
 
@@ -362,9 +362,9 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 		{ MSG_SESSION_GONE, on_gone },
 		{ 0 },
 	};
-	static const struct channel_ops channel_ops = {
-		.handlers = handlers, .ended = on_ended, .drained = on_drained
-	};
+	static const struct channel_ops channel_ops = { .handlers = handlers,
+		.ended = on_ended,
+		.drained = on_drained };
 
 	owner = ops;
 	when_ended = ended;

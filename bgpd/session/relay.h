@@ -32,16 +32,16 @@ struct relay_ops {
 	void (*queued)(struct relay_session *, size_t updates);
 
 	/* The RDE wants the session ended. */
-	void (*stop)(
-	    struct relay_session *, const struct msg_stop *, struct span data);
+	void (*stop)(struct relay_session *, const struct msg_stop *,
+	    struct span data);
 };
 
-void relay_open(
-    int fd, const struct relay_ops *, void (*ended)(const char *error));
+void relay_open(int fd, const struct relay_ops *,
+    void (*ended)(const char *error));
 
 /* If every id is in use, the session's stays 0. */
-void relay_up(
-    struct relay_session *, struct conn *, const struct msg_session *);
+void relay_up(struct relay_session *, struct conn *,
+    const struct msg_session *);
 void relay_down(struct relay_session *);
 
 /* How much may be read from it now. If nothing, it has been paused. */

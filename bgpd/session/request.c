@@ -156,9 +156,9 @@ admit(int fd, bool restricted)
 		{ CTL_REQUEST, on_request },
 		{ 0 },
 	};
-	static const struct channel_ops ops = {
-		.handlers = handlers, .ended = on_ended, .body_max = REQUEST_MAX
-	};
+	static const struct channel_ops ops = { .handlers = handlers,
+		.ended = on_ended,
+		.body_max = REQUEST_MAX };
 	struct caller *caller;
 
 	if (callers[restricted] == CLIENTS_MAX) {

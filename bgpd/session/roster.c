@@ -30,8 +30,8 @@ static struct event *reaper;
 struct neighbor *
 roster_from(const struct neighbor_key *key)
 {
-	return RB_NFIND(
-	    roster_tree, &roster, &(struct neighbor){ .key = *key });
+	return RB_NFIND(roster_tree, &roster,
+	    &(struct neighbor){ .key = *key });
 }
 
 struct neighbor *
@@ -204,6 +204,6 @@ roster_accept(int fd, const struct sockaddr_storage *ss)
 	}
 	close(fd);
 	if (log_allowed(&limit))
-		log_warn(
-		    "connection from %s refused: %s", ADDR_TEXT(&from), why);
+		log_warn("connection from %s refused: %s", ADDR_TEXT(&from),
+		    why);
 }

@@ -98,8 +98,8 @@ describe_session(struct ctl_neighbor *r, const struct neighbor *n)
 	r->holdtime = n->conf.holdtime;
 	if (r->state >= STATE_OPENCONFIRM) {
 		r->remote = summarize_open(&h->theirs);
-		r->negotiated = summarize(
-		    h->terms.capabilities, h->terms.families);
+		r->negotiated = summarize(h->terms.capabilities,
+		    h->terms.families);
 		r->holdtime = h->terms.holdtime;
 	}
 	r->keepalive = r->holdtime / 3;

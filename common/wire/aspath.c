@@ -112,8 +112,8 @@ aspath_merge(struct buf *out, struct span path, struct span as4_path)
 }
 
 void
-aspath_prepend(
-    struct buf *out, struct span path, uint32_t as, unsigned int times)
+aspath_prepend(struct buf *out, struct span path, uint32_t as,
+    unsigned int times)
 {
 	struct cursor c = cursor_on(path);
 	struct segment first = { 0 };

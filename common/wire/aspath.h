@@ -65,8 +65,8 @@ uint32_t aspath_neighbor(struct span);
 uint32_t aspath_origin(struct span);
 
 /* Does `test` hold for any AS number in that place? */
-bool aspath_any(
-    struct span, enum as_place, bool (*test)(uint32_t as, void *), void *arg);
+bool aspath_any(struct span, enum as_place, bool (*test)(uint32_t as, void *),
+    void *arg);
 
 /* Appends "65001 65002 { 65003 65004 }". */
 void aspath_format(struct buf *, struct span);

@@ -245,8 +245,8 @@ community_parse(struct community_pattern *p, enum community_kind kind,
 }
 
 static void
-format_fields(
-    struct buf *out, const struct community_pattern *p, int first, int end)
+format_fields(struct buf *out, const struct community_pattern *p, int first,
+    int end)
 {
 	for (int i = first; i < end; i++) {
 		if (i > 0)
@@ -357,8 +357,8 @@ community_field(enum community_kind kind, const uint8_t *community, int field)
 }
 
 void
-community_format(
-    struct buf *out, enum community_kind kind, const uint8_t *community)
+community_format(struct buf *out, enum community_kind kind,
+    const uint8_t *community)
 {
 	struct community_pattern p = { .kind = kind };
 

@@ -65,8 +65,8 @@ uint32_t community_field(enum community_kind, const uint8_t *, int field);
 void community_format(struct buf *, enum community_kind, const uint8_t *);
 
 static inline bool
-community_matches(
-    const struct community_mask *m, const uint8_t *community, size_t size)
+community_matches(const struct community_mask *m, const uint8_t *community,
+    size_t size)
 {
 	for (size_t i = 0; i < size; i++)
 		if ((community[i] ^ m->value[i]) & m->mask[i])

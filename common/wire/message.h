@@ -16,8 +16,8 @@ enum framing { FRAMING_WHOLE, FRAMING_PARTIAL, FRAMING_BROKEN };
  * RFC 4271 section 6.1 refuses is reported at once, in `error`. `max` is the
  * size that this connection allows.
  */
-enum framing message_get(
-    struct cursor *, size_t max, struct message *, struct notification *error);
+enum framing message_get(struct cursor *, size_t max, struct message *,
+    struct notification *error);
 
 /* "KEEPALIVE". */
 const char *message_name(enum message_type);

@@ -105,8 +105,8 @@ read_peers(struct mrt_table *t, struct cursor *c)
 		uint8_t type = get8(c);
 		struct mrt_peer peer = { .bgpid = get32(c) };
 
-		peer.address = get_address(
-		    c, type & PEER_IS_IPV6 ? AF_INET6 : AF_INET);
+		peer.address = get_address(c,
+		    type & PEER_IS_IPV6 ? AF_INET6 : AF_INET);
 		peer.as = type & PEER_HAS_AS4 ? get32(c) : get16(c);
 		VEC_PUSH(&t->peers, peer);
 	}

@@ -88,8 +88,8 @@ notification_name(const struct notification *n)
 	else if (subcode != NULL)
 		snprintf(name.s, sizeof(name.s), "%s, %s", code, subcode);
 	else if (n->subcode != 0)
-		snprintf(
-		    name.s, sizeof(name.s), "%s, subcode %u", code, n->subcode);
+		snprintf(name.s, sizeof(name.s), "%s, subcode %u", code,
+		    n->subcode);
 	else
 		strlcpy(name.s, code, sizeof(name.s));
 	return name;

@@ -231,8 +231,8 @@ open_put(struct buf *b, const struct open *o)
 	open_put_capabilities(&list, o);
 
 	/* 255 octets would fit, but some take that length for the long form. */
-	put_parameters(
-	    b, buf_span(&list), o->extended || 2 + list.len >= UINT8_MAX);
+	put_parameters(b, buf_span(&list),
+	    o->extended || 2 + list.len >= UINT8_MAX);
 	buf_free(&list);
 	message_end(b, start);
 }

@@ -48,8 +48,8 @@ struct update {
 };
 
 /* `body` is what follows the message header. */
-enum verdict update_decode(
-    struct update *, struct span body, const struct dialect *);
+enum verdict update_decode(struct update *, struct span body,
+    const struct dialect *);
 
 /*
  * Decodes a bare attribute list, as MRT files and control messages hold it.
@@ -64,17 +64,17 @@ void update_free(struct update *);
 const char *attribute_name(uint8_t type);
 
 /* Appends one attribute, with the Extended Length bit as its value needs. */
-void attribute_put(
-    struct buf *, uint8_t flags, uint8_t type, struct span value);
+void attribute_put(struct buf *, uint8_t flags, uint8_t type,
+    struct span value);
 
 /* Appends an attribute list; with NEXT_HOP if `nexthop` is an IPv4 address. */
-void attrs_encode(
-    struct buf *, const struct attrs *, const struct addr *nexthop, bool as4);
+void attrs_encode(struct buf *, const struct attrs *,
+    const struct addr *nexthop, bool as4);
 
 /* The message's size but for the NLRI and the encoded attributes. */
 size_t update_overhead(const struct routes *, bool announce);
 
 /* Each appends one message, which the caller has made sure will fit. */
-void update_put_announce(
-    struct buf *, const struct routes *, struct span encoded_attrs);
+void update_put_announce(struct buf *, const struct routes *,
+    struct span encoded_attrs);
 void update_put_withdraw(struct buf *, const struct routes *);

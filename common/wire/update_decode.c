@@ -113,8 +113,8 @@ decode_as_path(struct decoder *d, const struct attribute *a)
 static const char *
 decode_next_hop(struct decoder *d, const struct attribute *a)
 {
-	d->update->announced[IN_BODY].nexthop = addr_make(
-	    AF_INET, a->value.data);
+	d->update->announced[IN_BODY].nexthop = addr_make(AF_INET,
+	    a->value.data);
 	d->nexthop = a->whole;
 	return NULL;
 }
@@ -207,8 +207,8 @@ sort_communities(struct decoder *d, enum attr_part part, size_t size)
 		uint8_t *end = sorted->data + sorted->len;
 
 		if (memcmp(end - size, sorted->data + at, size) != 0)
-			memmove(
-			    buf_extend(sorted, size), sorted->data + at, size);
+			memmove(buf_extend(sorted, size), sorted->data + at,
+			    size);
 	}
 	*set = buf_span(sorted);
 	return NULL;
@@ -382,8 +382,8 @@ keep_unknown(struct decoder *d, const struct attribute *a)
 	memmove(list->data + before + size, list->data + before,
 	    kept->len - before);
 	list->len = before;
-	attribute_put(
-	    list, OPTIONAL_TRANSITIVE | ATTR_PARTIAL, a->type, a->value);
+	attribute_put(list, OPTIONAL_TRANSITIVE | ATTR_PARTIAL, a->type,
+	    a->value);
 	*kept = (struct span){ list->data, kept->len + size };
 }
 
@@ -500,8 +500,8 @@ decode_attributes(struct decoder *d, struct span list)
 		    a.type == ATTR_MP_UNREACH;
 
 		fail(d,
-		    (struct update_fault){
-			hides_routes ? VERDICT_RESET : VERDICT_WITHDRAW,
+		    (struct update_fault){ hides_routes ? VERDICT_RESET :
+							  VERDICT_WITHDRAW,
 			UPDATE_ATTRIBUTE_LIST,
 			.problem =
 			    "an attribute runs past the end of the list" });

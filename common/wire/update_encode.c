@@ -119,8 +119,8 @@ attrs_encode(struct buf *out, const struct attrs *a, const struct addr *nexthop,
 	if (a->has & ATTRS_ATOMIC_AGGREGATE)
 		put_value(&e, WELL_KNOWN, ATTR_ATOMIC_AGGREGATE, NULL, 0);
 	if (as4)
-		put_part(
-		    &e, OPTIONAL_TRANSITIVE, ATTR_AGGREGATOR, PART_AGGREGATOR);
+		put_part(&e, OPTIONAL_TRANSITIVE, ATTR_AGGREGATOR,
+		    PART_AGGREGATOR);
 	else
 		as4_aggregator = put_narrow_aggregator(&e);
 	put_part(&e, OPTIONAL_TRANSITIVE, ATTR_COMMUNITIES, PART_COMMUNITIES);

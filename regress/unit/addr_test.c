@@ -83,8 +83,8 @@ each_bit_decides_containment(UNUSED void **state)
 				struct addr a = bases[i];
 
 				a.bytes[bit / 8] ^= 0x80 >> bit % 8;
-				assert_int_equal(
-				    prefix_contains(&p, &a), bit >= len);
+				assert_int_equal(prefix_contains(&p, &a),
+				    bit >= len);
 			}
 		}
 	}

@@ -64,8 +64,8 @@ merging_follows_rfc_6793(UNUSED void **state)
 	};
 
 	for (size_t i = 0; i < nitems(cases); i++) {
-		aspath_merge(
-		    &output, path(0, cases[i][0]), path(1, cases[i][1]));
+		aspath_merge(&output, path(0, cases[i][0]),
+		    path(1, cases[i][1]));
 		assert_string_equal(take_output(), cases[i][2]);
 	}
 }
@@ -117,8 +117,8 @@ places_in_a_path(UNUSED void **state)
 		uint32_t as = cases[i].as;
 
 		for (int place = 0; place < AS_PLACE_COUNT; place++)
-			assert_int_equal(
-			    aspath_any(path(0, cases[i].path), place, is, &as),
+			assert_int_equal(aspath_any(path(0, cases[i].path),
+					     place, is, &as),
 			    cases[i].found[place]);
 	}
 	assert_int_equal(aspath_length(path(0, "c 9 s 1 2 S 3 4")), 3);

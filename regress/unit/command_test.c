@@ -67,8 +67,8 @@ words_may_be_shortened(UNUSED void **state)
 	};
 
 	for (size_t i = 0; i < nitems(cases); i++) {
-		assert_int_equal(
-		    request(cases[i].line).command, cases[i].command);
+		assert_int_equal(request(cases[i].line).command,
+		    cases[i].command);
 		assert_ptr_equal(order.view, cases[i].view);
 	}
 }
@@ -169,8 +169,8 @@ take_values(const struct phrase *row)
 	for (; row != NULL && row->words != NULL; row++) {
 		for (const char *at = row->words; (at = strchr(at, '<')); at++)
 			value_take(&order,
-			    (struct span){
-				(const uint8_t *)at, strcspn(at, " ") },
+			    (struct span){ (const uint8_t *)at,
+				strcspn(at, " ") },
 			    "x");
 		for (size_t i = 0; i < ARGUMENT_TABLES; i++)
 			take_values(row->arguments[i]);

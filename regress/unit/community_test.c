@@ -148,8 +148,8 @@ unknown_extended_types_are_shown_whole(UNUSED void **state)
 	community_format(&text, COMMUNITY_EXT, bandwidth);
 	assert_string_equal(buf_string(&text), "0x4004fbf001020304");
 	assert_int_equal(community_field(COMMUNITY_EXT, bandwidth, 0), 64496);
-	assert_int_equal(
-	    community_field(COMMUNITY_EXT, bandwidth, 1), 0x01020304);
+	assert_int_equal(community_field(COMMUNITY_EXT, bandwidth, 1),
+	    0x01020304);
 	buf_free(&text);
 }
 

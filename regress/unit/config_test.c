@@ -88,8 +88,8 @@ assert_same_actions(const struct config *a, struct slice x,
 {
 	assert_int_equal(x.count, y.count);
 	SLICE_FOREACH(action, &a->actions, x)
-		assert_memory_equal(
-		    action, &b->actions.items[y.first++], sizeof(*action));
+		assert_memory_equal(action, &b->actions.items[y.first++],
+		    sizeof(*action));
 }
 
 /* Equal, but for where rules were written and which of them share actions. */
@@ -109,8 +109,8 @@ assert_equal_configs(const struct config *a, const struct config *b)
 		const struct network_conf *x = &a->networks.items[i],
 					  *y = &b->networks.items[i];
 
-		assert_memory_equal(
-		    x, y, offsetof(struct network_conf, actions));
+		assert_memory_equal(x, y,
+		    offsetof(struct network_conf, actions));
 		assert_same_actions(a, x->actions, b, y->actions);
 	}
 	assert_int_equal(a->rules.count, b->rules.count);
@@ -264,18 +264,18 @@ the_command_line_overrides_a_macro(UNUSED void **state)
 	static const char text[] = "a = 1\nAS $a$b\n";
 	struct config *c;
 
-	c = load_bytes(
-	    text, strlen(text), (const char *[]){ "a=2", "b=3", NULL });
+	c = load_bytes(text, strlen(text),
+	    (const char *[]){ "a=2", "b=3", NULL });
 	assert_int_equal(c->global.as, 23);
 	config_free(c);
-	assert_null(
-	    load_bytes(text, strlen(text), (const char *[]){ "a b=2", NULL }));
+	assert_null(load_bytes(text, strlen(text),
+	    (const char *[]){ "a b=2", NULL }));
 	assert_non_null(strstr(buf_string(&messages), "-D name=value"));
 }
 
 static void
-assert_repeats_refused(
-    const char *head, const char *part, int count, const char *reason)
+assert_repeats_refused(const char *head, const char *part, int count,
+    const char *reason)
 {
 	struct buf text = { 0 };
 
@@ -299,12 +299,12 @@ absurd_files_are_refused(UNUSED void **state)
 	assert_null(load_bytes("AS 1\0", 5, NULL));
 	assert_repeats_refused("a = x\n", "a = $a$a\n", 64, "more than 32 MB");
 	assert_repeats_refused("deny from ", "{", 100000, "more than 16 deep");
-	assert_repeats_refused(
-	    "deny from any ", "AS { 1 2 3 4 } ", 16, "more than 1000000 rules");
-	assert_repeats_refused(
-	    "deny from any ", "AS 1 ", 17, "more than 16 tests");
-	assert_repeats_refused(
-	    "", "group g {}\n", 65537, "more than 65536 groups");
+	assert_repeats_refused("deny from any ", "AS { 1 2 3 4 } ", 16,
+	    "more than 1000000 rules");
+	assert_repeats_refused("deny from any ", "AS 1 ", 17,
+	    "more than 16 tests");
+	assert_repeats_refused("", "group g {}\n", 65537,
+	    "more than 65536 groups");
 	assert_repeats_refused("", "?\n", 100000, "giving up after 50 errors");
 }
 
@@ -359,9 +359,9 @@ transfer(const struct config *c, enum config_reader reader)
 		{ 0 } };
 	static const struct channel_ops ops = { .handlers = handlers,
 		.ended = on_ended };
-	static const struct channel_ops sending = {
-		.handlers = handlers, .ended = on_ended, .drained = on_drained
-	};
+	static const struct channel_ops sending = { .handlers = handlers,
+		.ended = on_ended,
+		.drained = on_drained };
 	struct channel *sender, *receiver;
 	struct config *staged = NULL;
 	int fds[2];
@@ -401,8 +401,8 @@ the_children_get_their_parts(UNUSED void **state)
 	check_lookups(session);
 	check_lookups(rde);
 	assert_int_equal(session->rules.count + session->set_entries.count, 0);
-	assert_string_equal(
-	    rde->file_names.items + rde->rules.items[0].file, scratch);
+	assert_string_equal(rde->file_names.items + rde->rules.items[0].file,
+	    scratch);
 	assert_int_equal(rde->rules.items[0].line, 10);
 	VEC_PUSH(&rde->sockets, session->sockets.items[0]);
 	assert_equal_configs(c, rde);

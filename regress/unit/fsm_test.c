@@ -182,8 +182,8 @@ silence_ends_every_state(UNUSED void **state)
 
 	they_establish(90);
 	assert_string_equal(keep_alive(3600, true, true), "");
-	assert_string_equal(
-	    keep_alive(90, false, true), "close-in 4/0, down-in");
+	assert_string_equal(keep_alive(90, false, true),
+	    "close-in 4/0, down-in");
 }
 
 static void
@@ -221,10 +221,10 @@ a_neighbor_that_never_reads_is_dropped(UNUSED void **state)
 
 	for (size_t i = 0; i < nitems(cases); i++) {
 		begin_established(cases[i][0]);
-		assert_string_equal(
-		    keep_alive(cases[i][1] - 1, true, false), "");
-		assert_string_equal(
-		    keep_alive(1, true, false), "close-in 8/0, down-in");
+		assert_string_equal(keep_alive(cases[i][1] - 1, true, false),
+		    "");
+		assert_string_equal(keep_alive(1, true, false),
+		    "close-in 8/0, down-in");
 	}
 }
 
@@ -237,8 +237,8 @@ our_own_pause_is_not_held_against_them(UNUSED void **state)
 	assert_string_equal(keep_alive(600, false, true), "");
 	STEP(FSM_RESUME, SIDE_IN);
 	assert_string_equal(keep_alive(2, false, true), "");
-	assert_string_equal(
-	    keep_alive(1, false, true), "close-in 4/0, down-in");
+	assert_string_equal(keep_alive(1, false, true),
+	    "close-in 4/0, down-in");
 }
 
 static void
@@ -288,8 +288,8 @@ an_error_on_one_side_leaves_the_other(UNUSED void **state)
 	begin_dialing();
 	STEP(FSM_CONNECTED);
 	STEP(FSM_INCOMING);
-	EXPECT(
-	    "close-in 2/0", FSM_ERROR, SIDE_IN, .notification.code = ERR_OPEN);
+	EXPECT("close-in 2/0", FSM_ERROR, SIDE_IN,
+	    .notification.code = ERR_OPEN);
 	assert_state(STATE_OPENSENT);
 	assert_int_equal(fsm_timer_due(&fsm, TIMER_IDLE_HOLD), 0);
 }
@@ -321,8 +321,8 @@ idle_hold_doubles_and_recovers(UNUSED void **state)
 		STEP(FSM_CONNECTED);
 		STEP(FSM_NOTIFIED, .notification.code = ERR_OPEN);
 		assert_state(STATE_IDLE);
-		assert_int_equal(
-		    fsm_timer_interval(&fsm, TIMER_IDLE_HOLD), holds[i]);
+		assert_int_equal(fsm_timer_interval(&fsm, TIMER_IDLE_HOLD),
+		    holds[i]);
 		assert_string_equal(wait_about(holds[i]), "dial-out");
 	}
 	STEP(FSM_LOST);
@@ -361,8 +361,8 @@ a_reset_dials_at_once_and_soon_again(UNUSED void **state)
 {
 	begin_established(90);
 	fsm.settings.passive = false;
-	EXPECT(
-	    "close-in 6/4, down-in, dial-out", FSM_RESET, CEASE(CEASE_RESET));
+	EXPECT("close-in 6/4, down-in, dial-out", FSM_RESET,
+	    CEASE(CEASE_RESET));
 	for (int i = 0; i < 4; i++) {
 		STEP(FSM_LOST);
 		assert_string_equal(wait_about(i < 3 ? 2 : 120), "dial-out");
@@ -454,10 +454,10 @@ no_order_of_events_leaks_or_sticks(UNUSED void **state)
 			    (type == DO_SESSION_DOWN);
 		}
 		for (int side = 0; side < SIDE_COUNT; side++)
-			assert_int_equal(
-			    conns[side], fsm.sides[side].phase != PHASE_NONE);
-		assert_int_equal(
-		    sessions, fsm_state(&fsm) == STATE_ESTABLISHED);
+			assert_int_equal(conns[side],
+			    fsm.sides[side].phase != PHASE_NONE);
+		assert_int_equal(sessions,
+		    fsm_state(&fsm) == STATE_ESTABLISHED);
 		ever += sessions;
 		if (fsm.started && !fsm.barred &&
 		    conns[SIDE_IN] + conns[SIDE_OUT] == 0)

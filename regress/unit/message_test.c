@@ -21,10 +21,10 @@ a_stream_is_cut_only_at_whole_messages(UNUSED void **state)
 		size_t taken = len < 23 ? 0 : len < 42 ? 23 : 42;
 		enum framing framing;
 
-		while ((framing = message_get(
-			    &c, BGP_MESSAGE_MAX, &m, &error)) == FRAMING_WHOLE)
-			assert_int_equal(
-			    m.body.len, m.type == BGP_UPDATE ? 4 : 0);
+		while ((framing = message_get(&c, BGP_MESSAGE_MAX, &m,
+			    &error)) == FRAMING_WHOLE)
+			assert_int_equal(m.body.len,
+			    m.type == BGP_UPDATE ? 4 : 0);
 		assert_int_equal(framing, FRAMING_PARTIAL);
 		assert_int_equal(c.left, len - taken);
 	}
@@ -58,8 +58,8 @@ a_bad_header_is_refused_before_its_body_comes(UNUSED void **state)
 		struct notification error;
 		struct message m;
 
-		assert_int_equal(
-		    message_get(&c, cases[i].max, &m, &error), FRAMING_BROKEN);
+		assert_int_equal(message_get(&c, cases[i].max, &m, &error),
+		    FRAMING_BROKEN);
 		assert_int_equal(error.code, ERR_HEADER);
 		assert_int_equal(error.subcode, cases[i].subcode);
 		assert_octets(error.data, cases[i].data);
@@ -82,8 +82,8 @@ the_longest_message_is_taken(UNUSED void **state)
 			put8(&b, 0);
 		message_end(&b, 0);
 		c = cursor_on(buf_span(&b));
-		assert_int_equal(
-		    message_get(&c, limits[i], &m, &error), FRAMING_WHOLE);
+		assert_int_equal(message_get(&c, limits[i], &m, &error),
+		    FRAMING_WHOLE);
 		assert_true(cursor_done(&c));
 		buf_free(&b);
 	}

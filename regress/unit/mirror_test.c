@@ -114,12 +114,12 @@ main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_setup(clear_events_are_followed, empty),
 		cmocka_unit_test_setup(a_shared_place_raises_doubt, empty),
-		cmocka_unit_test_setup(
-		    a_replay_over_a_listing_does_no_harm, empty),
-		cmocka_unit_test_setup(
-		    a_listing_sets_the_order_and_keeps_twins, empty),
-		cmocka_unit_test_setup(
-		    only_a_complete_listing_removes_anything, empty),
+		cmocka_unit_test_setup(a_replay_over_a_listing_does_no_harm,
+		    empty),
+		cmocka_unit_test_setup(a_listing_sets_the_order_and_keeps_twins,
+		    empty),
+		cmocka_unit_test_setup(only_a_complete_listing_removes_anything,
+		    empty),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -52,8 +52,8 @@ static struct mrt_table table;
 static enum mrt_result
 read_record(uint16_t type, uint16_t subtype, struct span body)
 {
-	return mrt_table_read(
-	    &table, &(struct mrt_record){ 0, type, subtype, body });
+	return mrt_table_read(&table,
+	    &(struct mrt_record){ 0, type, subtype, body });
 }
 
 static int
@@ -91,8 +91,8 @@ every_kind_of_entry_is_read(UNUSED void **state)
 	     s++) {
 		const struct mrt_entry *e;
 
-		assert_int_equal(
-		    read_record(s->type, s->subtype, s->body), MRT_READ);
+		assert_int_equal(read_record(s->type, s->subtype, s->body),
+		    MRT_READ);
 		assert_int_equal(table.entries.count, 1);
 		e = table.entries.items;
 		assert_string_equal(PREFIX_TEXT(&e->prefix), s->prefix);
@@ -113,9 +113,9 @@ a_record_of_the_wrong_length_gives_nothing(UNUSED void **state)
 		for (size_t len = 0; len <= s->body.len + 1; len++) {
 			bool whole = len == s->body.len;
 
-			assert_int_equal(
-			    read_record(s->type, s->subtype,
-				(struct span){ s->body.data, len }),
+			assert_int_equal(read_record(s->type, s->subtype,
+					     (struct span){ s->body.data,
+						 len }),
 			    whole ? MRT_READ : MRT_DAMAGED);
 			assert_int_equal(table.entries.count, whole);
 		}
@@ -127,13 +127,13 @@ impossible_numbers_are_damage(UNUSED void **state)
 {
 	struct span third_peer = BYTES(ZEROS "\0\0\1\0\2" ZEROS ORIGIN_ONLY);
 	struct span long_v2 = BYTES(ZEROS "\x21" ZEROS "\0\0\0");
-	struct span long_v1 = BYTES(
-	    ZEROS ZEROS "\x21\1" ZEROS ZEROS "\0\7" ORIGIN_ONLY);
+	struct span long_v1 = BYTES(ZEROS ZEROS "\x21\1" ZEROS ZEROS
+						"\0\7" ORIGIN_ONLY);
 
-	assert_int_equal(
-	    read_record(MRT_TABLE_DUMP_V2, 2, third_peer), MRT_DAMAGED);
-	assert_int_equal(
-	    read_record(MRT_TABLE_DUMP_V2, 2, long_v2), MRT_DAMAGED);
+	assert_int_equal(read_record(MRT_TABLE_DUMP_V2, 2, third_peer),
+	    MRT_DAMAGED);
+	assert_int_equal(read_record(MRT_TABLE_DUMP_V2, 2, long_v2),
+	    MRT_DAMAGED);
 	assert_int_equal(read_record(MRT_TABLE_DUMP, 1, long_v1), MRT_DAMAGED);
 }
 

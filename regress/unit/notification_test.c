@@ -42,11 +42,11 @@ only_sound_words_are_read(UNUSED void **state)
 	};
 
 	for (size_t i = 0; i < nitems(cases); i++) {
-		struct notification n = notification_decode(
-		    octets(cases[i][0]));
+		struct notification n =
+		    notification_decode(octets(cases[i][0]));
 
-		assert_true(span_equal(
-		    notification_shutdown_text(&n), text_span(cases[i][1])));
+		assert_true(span_equal(notification_shutdown_text(&n),
+		    text_span(cases[i][1])));
 	}
 }
 
@@ -75,8 +75,8 @@ every_error_has_a_name(UNUSED void **state)
 	};
 
 	for (size_t i = 0; i < nitems(cases); i++) {
-		struct notification n = notification_decode(
-		    octets(cases[i][0]));
+		struct notification n =
+		    notification_decode(octets(cases[i][0]));
 		struct notification_name name = notification_name(&n);
 
 		assert_string_equal(name.s, cases[i][1]);

@@ -91,11 +91,11 @@ the_first_type_tells_the_form(UNUSED void **state)
 static void
 capabilities_may_be_unknown_repeated_or_spread(UNUSED void **state)
 {
-	struct open o = decoded(octets(
-	    FIXED "17 0205 f001aa 0200 0208 0200 4104fa56ea00 0202 0200 0200"));
+	struct open o = decoded(octets(FIXED
+	    "17 0205 f001aa 0200 0208 0200 4104fa56ea00 0202 0200 0200"));
 
-	assert_int_equal(
-	    o.capabilities, CAP_BIT(CAP_REFRESH) | CAP_BIT(CAP_AS4));
+	assert_int_equal(o.capabilities,
+	    CAP_BIT(CAP_REFRESH) | CAP_BIT(CAP_AS4));
 	assert_int_equal(open_as(&o), 4200000000U);
 }
 
@@ -124,11 +124,11 @@ a_version_is_read_in_either_form_or_ignored(UNUSED void **state)
 	for (size_t i = 0; i < nitems(cases); i++) {
 		struct open o = decoded(octets(cases[i][0]));
 
-		assert_true(
-		    span_equal((struct span){ o.version, o.version_len },
-			text_span(cases[i][1])));
-		assert_int_equal(
-		    open_has(&o, CAP_SOFTWARE_VERSION), o.version_len > 0);
+		assert_true(span_equal((struct span){ o.version,
+					   o.version_len },
+		    text_span(cases[i][1])));
+		assert_int_equal(open_has(&o, CAP_SOFTWARE_VERSION),
+		    o.version_len > 0);
 	}
 }
 
@@ -172,8 +172,8 @@ no_truncated_open_is_taken(UNUSED void **state)
 	struct open o;
 
 	for (size_t len = 0; len < whole.len; len++)
-		assert_false(
-		    open_decode(&o, (struct span){ whole.data, len }, &error));
+		assert_false(open_decode(&o, (struct span){ whole.data, len },
+		    &error));
 }
 
 int

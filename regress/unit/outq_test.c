@@ -66,8 +66,9 @@ drain(struct outq *q, const int *pair, size_t *credit)
 static void
 connect_pair(int *pair)
 {
-	assert_int_equal(
-	    socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, pair), 0);
+	assert_int_equal(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0,
+			     pair),
+	    0);
 }
 
 static void
@@ -84,8 +85,8 @@ only_shared_bytes_earn_credit(UNUSED void **state)
 		queue_keepalive(&q);
 	}
 	assert_int_equal(outq_messages(&q), 2 * UPDATES);
-	assert_int_equal(
-	    drain(&q, pair, &credit), UPDATES * (UPDATE_LEN + BGP_HEADER_LEN));
+	assert_int_equal(drain(&q, pair, &credit),
+	    UPDATES * (UPDATE_LEN + BGP_HEADER_LEN));
 	assert_int_equal(credit, block->len);
 	assert_int_equal(block->references, 1);
 	outq_block_release(block);
@@ -106,8 +107,8 @@ dropping_finishes_the_message_that_has_begun(UNUSED void **state)
 	begun = howmany(credit, UPDATE_LEN);
 	outq_drop_updates(&q);
 	queue_keepalive(&q);
-	assert_int_equal(
-	    drain(&q, pair, &credit), begun * UPDATE_LEN + BGP_HEADER_LEN);
+	assert_int_equal(drain(&q, pair, &credit),
+	    begun * UPDATE_LEN + BGP_HEADER_LEN);
 	assert_int_equal(block->references, 1);
 	outq_block_release(block);
 }

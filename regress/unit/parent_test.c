@@ -22,9 +22,9 @@ static bool
 deliver(bool (*handle)(struct imsg *, void *), uint32_t id, const void *body,
     size_t len)
 {
-	struct imsg msg = {
-		.id = id, .body = cursor_over(body, len), .fd = -1
-	};
+	struct imsg msg = { .id = id,
+		.body = cursor_over(body, len),
+		.fd = -1 };
 
 	return handle(&msg, NULL);
 }
@@ -62,8 +62,8 @@ bad_routes_are_refused(void **state UNUSED)
 	struct fib_route found;
 
 	assert_false(route((struct prefix){ AF_INET, { 10 }, 33 }, VIA_REJECT));
-	assert_false(
-	    route((struct prefix){ AF_INET, { 10, 1 }, 8 }, VIA_REJECT));
+	assert_false(route((struct prefix){ AF_INET, { 10, 1 }, 8 },
+	    VIA_REJECT));
 	assert_false(route((struct prefix){ .af = AF_UNIX }, VIA_REJECT));
 	assert_false(route(net, 77));
 	assert_false(route(net, VIA_REJECT - 1));

@@ -155,8 +155,8 @@ a_late_failure_follows_the_records(UNUSED void **state)
 static void
 a_long_table_streams_whole(UNUSED void **state)
 {
-	char *text = document(
-	    &writer_text, 100000, text_span("name"), &(struct outcome){ 0 });
+	char *text = document(&writer_text, 100000, text_span("name"),
+	    &(struct outcome){ 0 });
 
 	assert_int_equal(strlen(text),
 	    strlen("   AS Name Up\n") + 100000 * strlen("65001 name yes\n"));
@@ -185,11 +185,11 @@ templates_choose_and_pad(UNUSED void **state)
 	describe(&r, text_span("name"));
 	for (size_t i = 0; i < nitems(cases); i++) {
 		out.len = 0;
-		assert_int_equal(
-		    template_fill(&out, cases[i][0], &r, r.fields.items),
+		assert_int_equal(template_fill(&out, cases[i][0], &r,
+				     r.fields.items),
 		    cases[i][1] != NULL);
-		assert_string_equal(
-		    buf_string(&out), cases[i][1] ? cases[i][1] : "");
+		assert_string_equal(buf_string(&out),
+		    cases[i][1] ? cases[i][1] : "");
 	}
 	record_free(&r);
 	buf_free(&out);

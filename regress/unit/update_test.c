@@ -96,8 +96,8 @@ verdicts_follow_rfc_7606(UNUSED void **state)
 	/* clang-format on */
 
 	for (size_t i = 0; i < nitems(cases); i++) {
-		struct span message = make_body(
-		    cases[i].attributes, cases[i].nlri);
+		struct span message = make_body(cases[i].attributes,
+		    cases[i].nlri);
 		struct dialect dialect = { .as4 = true,
 			.ebgp = !cases[i].internal };
 		int subcode = 0;
@@ -110,8 +110,8 @@ verdicts_follow_rfc_7606(UNUSED void **state)
 		if (update_decode(&update, message, &dialect) == VERDICT_RESET)
 			subcode = update.fault.subcode;
 		if (subcode != cases[i].subcode)
-			fail_msg(
-			    "%s: subcode %d", cases[i].attributes, subcode);
+			fail_msg("%s: subcode %d", cases[i].attributes,
+			    subcode);
 	}
 }
 
@@ -121,11 +121,11 @@ assert_recodes(const char *from, bool from_as4, const char *to, bool to_as4)
 	struct dialect dialect = { .as4 = from_as4, .ebgp = true };
 	struct buf got = { 0 }, wanted = { 0 };
 
-	assert_int_equal(
-	    update_decode(&update, make_body(from, NLRI), &dialect),
+	assert_int_equal(update_decode(&update, make_body(from, NLRI),
+			     &dialect),
 	    VERDICT_OK);
-	attrs_encode(
-	    &got, &update.attrs, &update.announced[IN_BODY].nexthop, to_as4);
+	attrs_encode(&got, &update.attrs, &update.announced[IN_BODY].nexthop,
+	    to_as4);
 	put_hex(&wanted, to);
 	assert_int_equal(got.len, wanted.len);
 	assert_memory_equal(got.data, wanted.data, got.len);
@@ -173,22 +173,22 @@ no_damage_makes_us_send_what_we_would_refuse(UNUSED void **state)
 
 	for (size_t bit = 0; bit < 8 * sound.len; bit++) {
 		const struct routes *routes = &update.announced[IN_BODY];
-		uint8_t *copy = memcpy(
-		    xcalloc(1, sound.len), sound.data, sound.len);
+		uint8_t *copy = memcpy(xcalloc(1, sound.len), sound.data,
+		    sound.len);
 
 		copy[bit / 8] ^= 1 << bit % 8;
 		if (update_decode(&update, (struct span){ copy, sound.len },
 			&ebgp) <= VERDICT_DISCARD &&
 		    routes->family != NULL) {
 			attrs.len = message.len = 0;
-			attrs_encode(
-			    &attrs, &update.attrs, &routes->nexthop, true);
+			attrs_encode(&attrs, &update.attrs, &routes->nexthop,
+			    true);
 			update_put_announce(&message, routes, buf_span(&attrs));
-			assert_int_equal(
-			    update_decode(&again,
-				(struct span){ message.data + BGP_HEADER_LEN,
-				    message.len - BGP_HEADER_LEN },
-				&ebgp),
+			assert_int_equal(update_decode(&again,
+					     (struct span){ message.data +
+						     BGP_HEADER_LEN,
+						 message.len - BGP_HEADER_LEN },
+					     &ebgp),
 			    VERDICT_OK);
 			accepted++;
 		}

@@ -47,14 +47,14 @@ on_link_message(const struct nlmsghdr *msg)
 	case RTM_NEWLINK:
 	case RTM_DELLINK:
 		if (link_parse(msg, &link))
-			links_changed |= ops->link(
-			    &link, msg->nlmsg_type == RTM_NEWLINK);
+			links_changed |= ops->link(&link,
+			    msg->nlmsg_type == RTM_NEWLINK);
 		break;
 	case RTM_NEWADDR:
 	case RTM_DELADDR:
 		if (link_parse_address(msg, &address, &usable) &&
-		    ops->address(
-			&address, usable && msg->nlmsg_type == RTM_NEWADDR))
+		    ops->address(&address,
+			usable && msg->nlmsg_type == RTM_NEWADDR))
 			links_changed |= address.addr.af == AF_INET;
 		break;
 	default:
@@ -70,8 +70,8 @@ list_links(void)
 	do {
 		netlink_discard(&link_news);
 		ops->links_begin();
-		error = netlink_dump(
-		    RTM_GETLINK, sizeof(struct ifinfomsg), on_link_message);
+		error = netlink_dump(RTM_GETLINK, sizeof(struct ifinfomsg),
+		    on_link_message);
 		if (error == 0)
 			error = netlink_dump(RTM_GETADDR,
 			    sizeof(struct ifaddrmsg), on_link_message);

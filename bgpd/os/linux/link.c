@@ -28,8 +28,8 @@ link_parse(const struct nlmsghdr *msg, struct kernel_link *link)
 }
 
 bool
-link_parse_address(
-    const struct nlmsghdr *msg, struct kernel_address *address, bool *usable)
+link_parse_address(const struct nlmsghdr *msg, struct kernel_address *address,
+    bool *usable)
 {
 	struct span attrs[IFA_LOCAL + 1];
 	struct addr peer, local;

@@ -6,5 +6,5 @@
 
 /* Both are false for a message that is of no concern. */
 bool link_parse(const struct nlmsghdr *, struct kernel_link *);
-bool link_parse_address(
-    const struct nlmsghdr *, struct kernel_address *, bool *usable);
+bool link_parse_address(const struct nlmsghdr *, struct kernel_address *,
+    bool *usable);

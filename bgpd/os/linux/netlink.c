@@ -232,8 +232,8 @@ bool
 netlink_parse(const struct nlmsghdr *msg, void *header, size_t header_size,
     struct span *by_type, size_t count)
 {
-	struct cursor c = cursor_over(
-	    mnl_nlmsg_get_payload(msg), mnl_nlmsg_get_payload_len(msg));
+	struct cursor c = cursor_over(mnl_nlmsg_get_payload(msg),
+	    mnl_nlmsg_get_payload_len(msg));
 	bool whole = get_bytes(&c, header, header_size);
 
 	netlink_attributes(c, by_type, count);

@@ -34,8 +34,8 @@ int netlink_fd(const struct netlink *);
 void netlink_listen(struct netlink *, const int *groups, size_t count);
 
 /* Starts a request at `space`, with a zeroed family header of that size. */
-struct nlmsghdr *netlink_begin(
-    void *space, uint16_t type, uint16_t flags, size_t header_size);
+struct nlmsghdr *netlink_begin(void *space, uint16_t type, uint16_t flags,
+    size_t header_size);
 void netlink_put_addr(struct nlmsghdr *, uint16_t type, const struct addr *);
 void netlink_send(struct netlink *, const void *requests, size_t len);
 void netlink_ask_dump(struct netlink *, uint16_t type, size_t header_size);

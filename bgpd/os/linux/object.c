@@ -151,8 +151,8 @@ kernel_object_create(const struct kernel_hop *hop)
 	if (unsupported || made_count == MADE_MAX)
 		return 0;
 	for (int i = 0; i < CLASHES_MAX && error == EEXIST; i++)
-		error = write_object(
-		    next_free_id(), hop, NLM_F_CREATE | NLM_F_EXCL);
+		error = write_object(next_free_id(), hop,
+		    NLM_F_CREATE | NLM_F_EXCL);
 	if (error != 0) {
 		log_debug("no kernel next hop for %s: %s",
 		    ADDR_TEXT(&hop->gateway), strerror(error));
@@ -215,8 +215,8 @@ read_members(struct object *o, struct span group)
 	struct nexthop_grp member;
 
 	o->member_count = 0;
-	o->members = xreallocarray(
-	    o->members, group.len / sizeof(member), sizeof(*o->members));
+	o->members = xreallocarray(o->members, group.len / sizeof(member),
+	    sizeof(*o->members));
 	while (get_bytes(&c, &member, sizeof(member)))
 		o->members[o->member_count++] = member.id;
 }
@@ -232,8 +232,8 @@ read_object(const struct nlmsghdr *msg)
 	if (!netlink_parse(msg, &nh, sizeof(nh), attrs, nitems(attrs)))
 		return NULL;
 	hop.ifindex = netlink_u32(attrs[NHA_OIF]);
-	hop.gateway = netlink_addr(
-	    nh.nh_family, attrs[NHA_GATEWAY], hop.ifindex);
+	hop.gateway = netlink_addr(nh.nh_family, attrs[NHA_GATEWAY],
+	    hop.ifindex);
 	hop.onlink = (nh.nh_flags & RTNH_F_ONLINK) != 0;
 
 	o = find_or_add(netlink_u32(attrs[NHA_ID]));
@@ -288,8 +288,8 @@ object_refresh(void)
 	while (!unsupported && error == EINTR) {
 		RB_FOREACH(o, object_tree, &objects)
 			o->listed = false;
-		error = netlink_dump(
-		    RTM_GETNEXTHOP, sizeof(struct nhmsg), on_listed);
+		error = netlink_dump(RTM_GETNEXTHOP, sizeof(struct nhmsg),
+		    on_listed);
 		if (error != 0 && error != EINTR && RB_EMPTY(&objects)) {
 			log_info("the kernel has no next-hop objects");
 			unsupported = true;
@@ -329,8 +329,8 @@ object_note_use(uint32_t id, bool by_us)
 }
 
 static void
-add_hop(
-    struct kernel_route *route, struct kernel_hop *hops, const struct object *o)
+add_hop(struct kernel_route *route, struct kernel_hop *hops,
+    const struct object *o)
 {
 	if (o != NULL && o->blackhole)
 		route->type = ROUTE_BLACKHOLE;

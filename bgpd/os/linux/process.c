@@ -46,8 +46,8 @@ os_prepare_confinement(void)
 
 	tzset();
 	if (__sanitizer_symbolize_pc != NULL)
-		__sanitizer_symbolize_pc(
-		    __builtin_return_address(0), "%f", name, sizeof(name));
+		__sanitizer_symbolize_pc(__builtin_return_address(0), "%f",
+		    name, sizeof(name));
 	if (__sanitizer_sandbox_on_notify != NULL)
 		__sanitizer_sandbox_on_notify(NULL);
 	confined = true;

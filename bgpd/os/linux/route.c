@@ -26,8 +26,8 @@ static const struct kernel_ops *ops;
 static uint32_t our_table, our_metric;
 
 static struct {
-	_Alignas(
-	    struct nlmsghdr) uint8_t bytes[BATCH_ROUTES * NETLINK_REQUEST_MAX];
+	_Alignas(struct nlmsghdr)
+	    uint8_t bytes[BATCH_ROUTES * NETLINK_REQUEST_MAX];
 	size_t len;
 	struct request requests[BATCH_ROUTES]; /* by sequence number */
 	uint32_t count;
@@ -54,8 +54,8 @@ read_gateway(unsigned int af, const struct span *attrs, uint32_t ifindex)
 	struct rtvia header;
 
 	if (get_bytes(&via, &header, sizeof(header)))
-		return netlink_addr(
-		    header.rtvia_family, cursor_rest(&via), ifindex);
+		return netlink_addr(header.rtvia_family, cursor_rest(&via),
+		    ifindex);
 	return netlink_addr(af, attrs[RTA_GATEWAY], ifindex);
 }
 
@@ -73,8 +73,8 @@ add_hop(struct kernel_route *route, struct kernel_hop *hops,
 }
 
 static void
-read_multipath(
-    struct kernel_route *route, struct kernel_hop *hops, struct span list)
+read_multipath(struct kernel_route *route, struct kernel_hop *hops,
+    struct span list)
 {
 	struct cursor c = cursor_on(list);
 	struct span attrs[RTA_VIA + 1];
