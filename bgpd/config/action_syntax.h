@@ -13,8 +13,7 @@ bool action_read(struct reader *, struct action_list *);
 /* Appends " set { ... }", unless there are none. */
 void action_format_all(struct buf *, const struct config *, struct slice);
 
-/* When a group's or a neighbor's own `set` has this action, where is it done?
- */
+/* In which direction does a group's or a neighbor's own `set` do this? */
 enum direction action_direction(const struct action *);
 
 /* Tests write a community in the same way. */

@@ -33,10 +33,9 @@ struct neighbor_conf {
 	char group[NAME_SIZE];
 
 	/* The session */
-	uint32_t remote_as; /* 0 in a template that takes any */
-	uint32_t local_as;  /* the global AS, unless set */
-	uint32_t
-	    local_short_as; /* for OPEN: local_as, a stand-in or AS_TRANS */
+	uint32_t remote_as;	      /* 0 in a template that takes any */
+	uint32_t local_as;	      /* the global AS, unless set */
+	uint32_t local_short_as;      /* local_as, a stand-in or AS_TRANS */
 	struct addr local_address[2]; /* IPv4, IPv6; AF_UNSPEC if not set */
 	uint32_t port;
 	uint32_t multihop; /* 0 if not set */
@@ -66,8 +65,7 @@ struct neighbor_conf {
 	uint32_t strict_errors;
 	uint32_t evaluate_all;
 	uint32_t export_mode;
-	uint32_t
-	    export_allowed; /* old `announce`: the verdict starts at allow */
+	uint32_t export_allowed; /* the verdict starts at allow */
 };
 
 enum network_kind {

@@ -28,8 +28,7 @@ struct draft {
 	VEC(struct place) rule_places; /* of config->rules */
 
 	/* Until the end, a set's items are mixed with those of the others. */
-	struct dict
-	    set_names; /* in the order of config->sets; is it defined? */
+	struct dict set_names;	   /* as in config->sets; is it defined? */
 	VEC(uint64_t) set_numbers; /* the set's index, then the number */
 };
 

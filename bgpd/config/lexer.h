@@ -24,8 +24,7 @@ struct open_file {
 
 struct macro {
 	char *text;
-	bool pinned; /* given on the command line, so the file cannot change it
-		      */
+	bool pinned; /* by -D, so the file cannot change it */
 };
 
 /* Set `sources`; the rest starts as zero. */
@@ -38,8 +37,7 @@ struct lexer {
 	struct place place;
 	int braces; /* how many were open before it */
 
-	/* What is being read: the innermost macro, or else the innermost file
-	 */
+	/* The innermost macro is being read, or else the innermost file. */
 	struct open_file files[LIMIT_NESTING];
 	struct cursor expansions[LIMIT_NESTING];
 	int file_depth, macro_depth;

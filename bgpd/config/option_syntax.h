@@ -1,5 +1,4 @@
-/* The forms that an option's value can have. Only the option table uses them.
- */
+/* The forms that an option's value can have, for the option table. */
 #pragma once
 
 #include "bgpd/config/option.h"

@@ -25,6 +25,5 @@ void set_format_item(struct buf *, const struct config *, const struct set *,
 bool read_lengths(struct reader *, const struct prefix *, struct bounds *);
 void lengths_format(struct buf *, const struct prefix *, const struct bounds *);
 
-/* Narrows what `prefixlen` was given to the lengths that the prefix can have.
- */
+/* Narrows the bounds of `prefixlen` to the lengths that the prefix can have. */
 bool lengths_fit(struct reader *, const struct prefix *, struct bounds *);

@@ -76,8 +76,7 @@ struct kernel_ops {
 	bool (*link)(const struct kernel_link *, bool present);
 	bool (*address)(const struct kernel_address *, bool present);
 
-	/* Of the main table and the claimed one; our own writes are not told.
-	 */
+	/* Of the main and the claimed table, but for our own writes. */
 	void (*route)(const struct kernel_route *, enum route_event);
 	void (*routes_begin)(void);
 	void (*routes_end)(bool complete); /* if not, another follows */

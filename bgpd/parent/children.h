@@ -3,8 +3,7 @@
 
 #include "bgpd/child.h"
 
-/* Each is open from children_start() on, and drops what a dead child is sent.
- */
+/* Open from children_start() on. What a dead child is sent is dropped. */
 extern struct channel *to_session, *to_rde;
 
 /* Finds the user that they will run as, or ends the process. */

@@ -38,8 +38,7 @@ struct group {
 	 * kept.
 	 */
 	uint64_t generation;
-	struct event
-	    *patience; /* pending while a new group waits for company */
+	struct event *patience; /* a new group's wait for company */
 };
 
 extern size_t group_count;

@@ -182,8 +182,7 @@ transmit(struct conn *c)
 	size_t credit = 0;
 	ssize_t n = outq_write(&c->queue, c->fd, &credit);
 
-	/* The reader finds the end, after their NOTIFICATION if there is one.
-	 */
+	/* The reader finds the end, after any NOTIFICATION of theirs. */
 	if (n == -1 && !would_block()) {
 		c->write_error = errno;
 		outq_free(&c->queue);

@@ -98,8 +98,7 @@ struct fsm {
 	struct fsm_connection sides[SIDE_COUNT];
 	uint64_t idle_hold_due, connect_retry_due, established_at;
 
-	/* Since the last stable session: errors, and sessions that they ended
-	 */
+	/* Since the last stable session: errors, and sessions ended by one */
 	uint32_t failures, flaps;
 	uint32_t quick_retries; /* left before the usual timers apply */
 };

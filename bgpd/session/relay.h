@@ -1,5 +1,4 @@
-/* The link to the RDE: sessions, their UPDATEs, and the credit for both ways.
- */
+/* The link to the RDE: sessions, their UPDATEs, and credit both ways. */
 #pragma once
 
 #include "bgpd/ipc/session_rde.h"

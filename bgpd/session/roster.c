@@ -155,8 +155,7 @@ add_clone(const struct neighbor_key *key, const struct neighbor_conf *conf)
 {
 	struct neighbor *n = add(key, conf);
 
-	/* The file may have it down while bgpctl has brought its template up.
-	 */
+	/* The file may say down while bgpctl has brought its template up. */
 	if (n->down)
 		admin_up(n);
 	if (reaper == NULL)

@@ -69,8 +69,7 @@ enum command {
 
 enum selector_kind {
 	SELECT_ALL,
-	SELECT_ADDRESS, /* `prefix`: a host, or a template's; `name`: interface
-			 */
+	SELECT_ADDRESS, /* `prefix`, host or template; `name`, interface */
 	SELECT_DESCR,
 	SELECT_GROUP,
 	SELECT_KINDS

@@ -31,7 +31,6 @@ struct ctl_interface {
 struct ctl_nexthop {
 	struct addr address;
 	uint32_t valid;
-	struct ctl_fib
-	    route; /* that reaches it; the prefix's af is 0 if none */
+	struct ctl_fib route; /* that reaches it; zeroed if none */
 	struct ctl_interface interface;
 };

@@ -10,8 +10,7 @@
 
 static struct buf inputs[2], output, text;
 
-/* Reads paths like "s 1 2 S 3 4": s a sequence, S a set, c a confederation's.
- */
+/* Reads paths like "s 1 2 S 3 4": s is a sequence, S a set, c confed. */
 static struct span
 path(int which, const char *spec)
 {
@@ -102,8 +101,7 @@ places_in_a_path(UNUSED void **state)
 	static const struct {
 		const char *path;
 		uint32_t as;
-		bool
-		    found[AS_PLACE_COUNT]; /* anywhere, peer, source, transit */
+		bool found[AS_PLACE_COUNT]; /* by enum as_place */
 	} cases[] = {
 		{ "s 1 2 3", 1, { 1, 1, 0, 1 } },
 		{ "s 1 2 3", 2, { 1, 0, 0, 1 } },
