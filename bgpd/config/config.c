@@ -24,6 +24,7 @@ static const struct part {
 	PART(neighbors, TO_SESSION | TO_RDE),
 	PART(neighbors_by_key, TO_SESSION | TO_RDE),
 	PART(networks, TO_RDE),
+	PART(ribs, TO_RDE),
 	PART(rules, TO_RDE),
 	PART(tests, TO_RDE),
 	PART(actions, TO_RDE),
@@ -126,6 +127,9 @@ config_index(struct config *c)
 	for (size_t i = 0; i < count; i++)
 		VEC_PUSH(&c->neighbors_by_key, ranks[i].index);
 	free(ranks);
+	for (size_t i = 0; i < c->sets.count; i++)
+		if (c->sets.items[i].kind == SET_ROA)
+			c->global.roa_set = i + 1;
 }
 
 const struct neighbor_conf *

@@ -64,6 +64,7 @@ struct neighbor_conf {
 	uint32_t as_override;
 	uint32_t strict_errors;
 	uint32_t evaluate_all;
+	uint32_t rib; /* that it is sent routes from */
 	uint32_t export_mode;
 	uint32_t export_allowed; /* the verdict starts at allow */
 };
@@ -81,6 +82,13 @@ struct network_conf {
 	struct prefix prefix; /* the kernel's kinds use only its af */
 	uint32_t value;	      /* an index into `sets`, or the priority */
 	struct slice actions;
+};
+
+/* RIB 0 is the Loc-RIB, and RIB n is ribs.items[n - 1]. */
+struct rib_conf {
+	char name[NAME_SIZE];
+	uint32_t no_evaluate;
+	uint32_t rtable; /* the kernel table that it fills, or 0 for none */
 };
 
 struct listen_conf {
@@ -107,7 +115,9 @@ struct global_conf {
 	uint32_t qualify_via_bgp, qualify_via_default;
 	uint32_t decision_order;
 	uint32_t med_always;
-	uint32_t route_age; /* the older path wins */
+	uint32_t route_age;	   /* the older path wins */
+	uint32_t include_filtered; /* `show rib` lists them too */
+	uint32_t roa_set;	   /* 1 + its index in `sets`, or 0 */
 };
 
 struct config {
@@ -117,6 +127,7 @@ struct config {
 	VEC(struct neighbor_conf) neighbors;
 	VEC(uint32_t) neighbors_by_key; /* their indexes, sorted */
 	VEC(struct network_conf) networks;
+	VEC(struct rib_conf) ribs;
 
 	/* The `set`s of groups and neighbors are the first rules. */
 	VEC(struct rule) rules;
@@ -137,7 +148,7 @@ struct config *config_load(const char *path, const char *const *macros,
 void config_print(const struct config *, FILE *);
 void config_free(struct config *);
 
-/* Fills in `neighbors_by_key`, for a configuration that is being built. */
+/* Fills in `neighbors_by_key` and `roa_set`, once the rest is built. */
 void config_index(struct config *);
 
 /* Both take less than linear time. The second finds the longest template. */

@@ -120,6 +120,7 @@ struct rule {
 	uint8_t quick;
 	uint8_t unused;
 	struct whom whom;
+	uint32_t rib; /* that an inbound rule admits routes to */
 	struct slice tests, actions;
 	uint32_t file, line;
 };

@@ -16,11 +16,19 @@ enum {
 	MSG_SIBLING = 1,   /* the descriptor of a socket to the other child */
 	MSG_CONFIG,	   /* a part of a configuration, for config_receive() */
 	MSG_CONFIG_COMMIT, /* all parts have come: switch to it */
+	MSG_CONFIG_TRIAL,  /* or instead: say what it would do, and drop it */
 	MSG_VERBOSE,	   /* id: whether to log debug lines */
 
 	/* Child to parent */
 	MSG_LOG,	    /* id: the priority; the line, without a NUL */
 	MSG_CONFIG_APPLIED, /* the answer to MSG_CONFIG_COMMIT */
+
+	/*
+	 * The answer to MSG_CONFIG_TRIAL: records, then the end. The id is
+	 * CTL_RESET, CTL_EFFECT or CTL_TOTALS, and the body is that record.
+	 */
+	MSG_TRIAL_RECORD,
+	MSG_TRIAL_END,
 
 	/* Session engine to either: a struct ctl_request, and its socket */
 	MSG_CLIENT,

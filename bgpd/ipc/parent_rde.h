@@ -19,13 +19,21 @@ enum {
 	MSG_NETWORKS, /* struct msg_network... */
 	MSG_NETWORKS_END,
 
+	/* Before MSG_CONFIG_TRIAL: all that that configuration asks for. */
+	MSG_TRIAL_NETWORKS, /* struct msg_network... */
+
 	/*
 	 * RDE to parent. The RDE picks next hops' ids, which are small and
 	 * dense, and deletes a next hop only when no route sent uses it.
 	 */
 	MSG_NEXTHOP_ADD,    /* id; struct addr. It is answered, then watched. */
 	MSG_NEXTHOP_DELETE, /* id */
-	MSG_FIB,	    /* struct msg_fib... */
+
+	/*
+	 * id: 0 for the Loc-RIB, or another RIB's rtable; struct msg_fib...
+	 * The routes of a table that no RIB fills any longer are removed.
+	 */
+	MSG_FIB,
 
 	/* The tables follow the committed configuration; commit another now. */
 	MSG_CONFIG_SETTLED,

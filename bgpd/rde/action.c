@@ -73,10 +73,8 @@ set_nexthop(struct run *run, const struct action *a)
 		return;
 	if (addr_is_link_local(&addr))
 		addr.scope = peers[run->route.source]->session.ifindex;
-	run->route.nexthop = nexthop_intern(&addr);
+	run->route.nexthop = nexthop_pin(&addr);
 	run->route.nexthop_mode = NEXTHOP_PLAIN;
-	nexthop_release(run->held_nexthop);
-	run->held_nexthop = run->route.nexthop;
 }
 
 static void

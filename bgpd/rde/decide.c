@@ -6,7 +6,6 @@
 #include "common/wire/aspath.h"
 #include "bgpd/rde/decide.h"
 #include "bgpd/rde/nexthop.h"
-#include "bgpd/rde/rde.h"
 
 struct candidate {
 	struct path *path;
@@ -27,6 +26,10 @@ struct step {
 	/* Optional: only paths of the same league are compared. */
 	uint32_t (*league)(const struct candidate *);
 };
+
+/* Of the decision in hand. */
+static const struct entry *contested;
+static const struct global_conf *conf;
 
 static struct span
 part_of(const struct candidate *c, enum attr_part part)
@@ -77,7 +80,7 @@ lower_med(const struct candidate *c)
 static uint32_t
 neighboring_as(const struct candidate *c)
 {
-	if (rde.config->global.med_always)
+	if (conf->med_always)
 		return 0;
 	return aspath_neighbor(part_of(c, PART_AS_PATH));
 }
@@ -98,7 +101,7 @@ nearer_nexthop(const struct candidate *c)
 static uint64_t
 older(const struct candidate *c)
 {
-	const struct global_conf *conf = &rde.config->global;
+
 	bool applies = (c->route->flags & ROUTE_EXTERNAL) ||
 	    conf->decision_order == ORDER_OPENBGPD;
 
@@ -122,8 +125,6 @@ shorter_cluster_list(const struct candidate *c)
 }
 
 /* An address is too wide to be a cost: count the entry's lower ones. */
-static const struct entry *contested;
-
 static uint64_t
 lower_address(const struct candidate *c)
 {
@@ -155,6 +156,7 @@ static const struct step steps[STANDING_COUNT] = {
 	[OUT_NEXTHOP] =		{ .name = "next hop unreachable" },
 	[OUT_REPLACED] =	{ .name = "replaced by another network" },
 	[OUT_SESSION_DOWN] =	{ .name = "session down" },
+	[OUT_NOT_EVALUATED] =	{ .name = "no evaluate" },
 	[REFUSED_BY_FILTER] =	{ .name = "filter" },
 	[REFUSED_LOOP] =	{ .name = "loop" },
 	[REFUSED_NEIGHBOR_AS] =	{ .name = "enforce neighbor-as" },
@@ -237,7 +239,7 @@ take_step(struct field *f, enum standing lost, bool record)
 static struct path *
 eliminate(struct field *f, bool record)
 {
-	const enum standing *step = orders[rde.config->global.decision_order];
+	const enum standing *step = orders[conf->decision_order];
 
 	while (f->count > 1)
 		take_step(f, *step++, record);
@@ -283,13 +285,14 @@ enter(struct field *f, struct path *p)
 }
 
 uint32_t
-decide(struct entry *e, bool *waiting)
+decide(struct entry *e, const struct global_conf *global, bool *waiting)
 {
 	static struct field field;
 	const struct path *best;
 
 	field.count = 0;
 	contested = e;
+	conf = global;
 	PATH_FOREACH(p, e)
 		if (p->accepted != 0 &&
 		    (p->standing = admit(e, p, waiting)) == BEST)
@@ -301,10 +304,11 @@ decide(struct entry *e, bool *waiting)
 static struct field unranked;
 
 void
-ranking_begin(const struct entry *e)
+ranking_begin(const struct entry *e, const struct global_conf *global)
 {
 	unranked.count = 0;
 	contested = e;
+	conf = global;
 	PATH_FOREACH(p, e)
 		if (standing_is_valid(p->standing))
 			enter(&unranked, p);

@@ -24,6 +24,7 @@ enum standing {
 	OUT_NEXTHOP,
 	OUT_REPLACED,
 	OUT_SESSION_DOWN,
+	OUT_NOT_EVALUATED,
 
 	/* It was refused on import. */
 	REFUSED_BY_FILTER,
@@ -46,8 +47,8 @@ standing_is_valid(enum standing s)
  * Gives every accepted path its standing, and returns the best one's route.
  * Sets *waiting if the parent has yet to say whether a next hop is valid.
  */
-uint32_t decide(struct entry *, bool *waiting);
+uint32_t decide(struct entry *, const struct global_conf *, bool *waiting);
 
 /* Hands out a decided entry's valid paths, best first. One at a time. */
-void ranking_begin(const struct entry *);
+void ranking_begin(const struct entry *, const struct global_conf *);
 const struct path *ranking_next(void);

@@ -41,35 +41,25 @@ struct slice_state {
 	bool full;
 };
 
-static bool
-same_nexthop(const struct profile *p, const struct side *side, uint32_t a,
-    uint32_t b)
-{
-	struct routes x, y;
-
-	outbound_nexthop(p, side, a, &x);
-	outbound_nexthop(p, side, b, &y);
-	return addr_equal(&x.nexthop, &y.nexthop);
-}
-
 /* Could the member, or with NULL any member, tell the two routes apart? */
 static bool
 differ(const struct group *g, const struct member *m, uint32_t a, uint32_t b)
 {
+	const struct profile *p = &g->profile;
+
 	if (a == b)
 		return false;
 	if (m != NULL) {
-		struct side side = outbound_side(m->peer,
-		    g->profile.table->family);
+		struct side side = outbound_side(m->peer, p->table->family);
 
-		if (!same_nexthop(&g->profile, &side, a, b))
+		if (!outbound_same_nexthop(p, a, p, b, &side))
 			return true;
 	} else {
 		VEC_FOREACH(o, &g->packer.outlets)
-			if (!same_nexthop(&g->profile, &o->side, a, b))
+			if (!outbound_same_nexthop(p, a, p, b, &o->side))
 				return true;
 	}
-	return !outbound_alike(&g->profile, a, b);
+	return !outbound_alike(p, a, p, b);
 }
 
 static struct step
@@ -212,11 +202,12 @@ export_entry(struct slice_state *s, uint32_t id)
 {
 	struct group *g = s->group;
 	struct change *c = &s->change;
-	uint32_t from = ledger_get(&g->ledger, id);
-	uint32_t to = outcome_due(&g->profile, id);
+	uint32_t from = ledger_get(&g->ledger, id), to;
 	bool resend = marks_clear(&g->resend, id);
 	const uint8_t *key = entry_at(g->profile.table, id)->key;
 
+	if (!outcome_due(&g->profile, id, &to))
+		to = from;
 	if (from == to && (to == 0 || !resend))
 		return;
 	if (c->prefixes == 0 || from != c->from || to != c->to ||

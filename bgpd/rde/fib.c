@@ -1,16 +1,22 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/fib.h"
-#include "bgpd/rde/ledger.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/rde.h"
+#include "bgpd/rde/rib.h"
 
 #define BATCH_ROUTES  2048
-#define SLICE_BATCHES 8
+#define SLICE_BATCHES 4
 
-static struct feed {
+/* One family of one kernel table. */
+struct feed {
+	LIST_ENTRY(feed) link;
+	uint32_t rtable; /* 0 for the Loc-RIB's */
+	struct rib *rib; /* NULL while the table is being emptied */
 	struct watcher watcher;
 	struct ledger ledger;
-} feeds[FAMILY_COUNT];
+};
+
+static LIST_HEAD(, feed) feeds;
 
 /* Our own networks are in the kernel by other means, or not meant to be. */
 static uint32_t
@@ -25,34 +31,48 @@ via(uint32_t route)
 	return r->nexthop_mode == NEXTHOP_REJECT ? VIA_REJECT : r->nexthop;
 }
 
+static uint32_t
+route_due(struct feed *feed, uint32_t id)
+{
+	const struct entry *e;
+
+	if (feed->rib == NULL)
+		return 0;
+	if ((e = rib_entry(feed->rib, feed->ledger.table, id)) == NULL)
+		return ledger_get(&feed->ledger, id);
+	return via(entry_best(e)) != VIA_NOTHING ? entry_best(e) : 0;
+}
+
 static void
 send_batch(struct feed *feed)
 {
 	static struct msg_fib batch[BATCH_ROUTES];
-	static uint32_t ids[BATCH_ROUTES];
-	const struct table *t = feed->ledger.table;
-	size_t taken = 0, changed = 0;
+	static uint32_t replaced[BATCH_ROUTES];
+	size_t count = 0;
 
-	while (taken < BATCH_ROUTES && feed->watcher.dirty.count > 0) {
-		uint32_t id = ids[taken++] = marks_take(&feed->watcher.dirty);
-		uint32_t now = via(entry_best(entry_at(t, id)));
+	for (int n = 0; n < BATCH_ROUTES && feed->watcher.dirty.count > 0;
+	     n++) {
+		uint32_t id = marks_take(&feed->watcher.dirty);
+		uint32_t had = ledger_get(&feed->ledger, id),
+			 due = route_due(feed, id);
 
-		if (now != via(ledger_get(&feed->ledger, id)))
-			batch[changed++] = (struct msg_fib){
-				entry_prefix(t, id), .via = now
+		if (via(had) != via(due)) {
+			replaced[count] = route_hold(had);
+			batch[count++] = (struct msg_fib){
+				entry_prefix(feed->ledger.table, id),
+				.via = via(due)
 			};
+		}
+		ledger_set(&feed->ledger, id, due);
 	}
-	if (changed > 0)
-		channel_send(rde.parent, MSG_FIB, 0, batch,
-		    changed * sizeof(*batch));
+	if (count > 0)
+		channel_send(rde.parent, MSG_FIB, feed->rtable, batch,
+		    count * sizeof(*batch));
 
 	/* Only now, because this may delete next hops that the batch frees. */
-	for (size_t i = 0; i < taken; i++) {
-		uint32_t best = entry_best(entry_at(t, ids[i]));
-
-		ledger_set(&feed->ledger, ids[i],
-		    via(best) != VIA_NOTHING ? best : 0);
-	}
+	while (count > 0)
+		route_release(replaced[--count]);
+	rib_rest();
 }
 
 static bool
@@ -60,34 +80,82 @@ run(void *arg)
 {
 	struct feed *feed = arg;
 
-	for (int n = 0; n < SLICE_BATCHES && feed->watcher.dirty.count > 0;
-	     n++) {
+	for (int n = 0; feed->watcher.dirty.count > 0; n++) {
 		if (channel_is_full(rde.parent))
 			return false;
+		if (n == SLICE_BATCHES)
+			return true;
 		send_batch(feed);
 	}
-	return feed->watcher.dirty.count > 0;
+	if (feed->rib == NULL) {
+		table_unwatch(feed->ledger.table, &feed->watcher);
+		ledger_discard(&feed->ledger);
+		LIST_REMOVE(feed, link);
+		free(feed);
+	}
+	return false;
+}
+
+static void
+review(struct feed *feed)
+{
+	marks_fill(&feed->watcher.dirty, feed->ledger.table->entries.end);
+	task_wake(&feed->watcher.task);
+}
+
+static void
+supply(uint32_t rtable, struct table *table, struct rib *rib)
+{
+	struct feed *feed;
+
+	LIST_FOREACH(feed, &feeds, link) {
+		if (feed->rtable == rtable && feed->ledger.table == table) {
+			feed->rib = rib;
+			return;
+		}
+	}
+	feed = xcalloc(1, sizeof(*feed));
+	feed->rtable = rtable;
+	feed->rib = rib;
+	feed->ledger.table = table;
+	feed->watcher.task = (struct task){ .run = run, .arg = feed };
+	feed->watcher.every_path = !rib->stored;
+	LIST_INSERT_HEAD(&feeds, feed, link);
+	table_watch(table, &feed->watcher);
+	review(feed);
 }
 
 void
 fib_feed_start(void)
 {
-	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		struct feed *feed = &feeds[f];
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		supply(0, &tables[f], &rde.setup->ribs[0]);
+}
 
-		if (feed->ledger.table != NULL)
-			continue;
-		feed->ledger.table = &tables[f];
-		feed->watcher.task = (struct task){ .run = run, .arg = feed };
-		marks_fill(&feed->watcher.dirty, tables[f].entries.end);
-		table_watch(&tables[f], &feed->watcher);
+void
+fib_feed_configure(void)
+{
+	struct feed *feed;
+
+	LIST_FOREACH(feed, &feeds, link) {
+		feed->rib = feed->rtable == 0 ? &rde.setup->ribs[0] : NULL;
+		if (feed->rtable != 0)
+			review(feed);
+	}
+	for (size_t n = 1; n <= rde.config->ribs.count; n++) {
+		uint32_t rtable = rde.config->ribs.items[n - 1].rtable;
+
+		for (size_t f = 0; rtable != 0 && f < FAMILY_COUNT; f++)
+			supply(rtable, &tables[f], &rde.setup->ribs[n]);
 	}
 }
 
 void
 fib_feed_resume(void)
 {
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (feeds[f].watcher.dirty.count > 0)
-			task_wake(&feeds[f].watcher.task);
+	struct feed *feed;
+
+	LIST_FOREACH(feed, &feeds, link)
+		if (feed->watcher.dirty.count > 0)
+			task_wake(&feed->watcher.task);
 }

@@ -1,4 +1,4 @@
-#include "bgpd/rde/nexthop.h"
+
 #include "bgpd/rde/run.h"
 
 static bool
@@ -18,15 +18,9 @@ run_actions(struct run *run, const struct action *actions, size_t count)
 }
 
 static uint32_t
-finish(struct run *run, uint32_t input, bool allowed)
+result(const struct run *run, uint32_t input)
 {
-	uint32_t result = 0;
-
-	if (allowed)
-		result = run->changed ? route_intern(&run->route) :
-					route_hold(input);
-	nexthop_release(run->held_nexthop);
-	return result;
+	return run->changed ? route_intern(&run->route) : route_hold(input);
 }
 
 uint32_t
@@ -54,7 +48,7 @@ filter_run(const struct program *program, const struct subject *subject,
 		if (c->quick)
 			break;
 	}
-	return finish(&run, route, allowed);
+	return allowed ? result(&run, route) : 0;
 }
 
 uint32_t
@@ -65,5 +59,5 @@ filter_apply(const struct action *actions, size_t count,
 
 	route_unpack(route, &run.route);
 	run_actions(&run, actions, count);
-	return finish(&run, route, true);
+	return result(&run, route);
 }

@@ -23,45 +23,13 @@ size_t group_count;
 static LIST_HEAD(, kin) all_kin;
 static uint64_t generations;
 
-static bool
-same_profile(const struct profile *a, const struct profile *b)
-{
-	return memcmp(a, b, sizeof(*a)) == 0;
-}
-
-static struct profile
-profile_of(const struct peer *peer, struct table *table)
-{
-	const struct program *program = policy_compile(rde.policy, peer,
-	    OUTBOUND);
-	struct side side = outbound_side(peer, table->family);
-
-	return (struct profile){
-		.table = table,
-		.program = program,
-		.neighbor_as = program->writes_neighbor_as ?
-		    peer->session.remote_as :
-		    0,
-		.local_as = peer->session.local_as,
-		.export_mode = peer->conf.export_mode,
-		.message_max = peer->session.message_max,
-		.evaluate_all = peer->conf.evaluate_all,
-		.ebgp = peer->ebgp,
-		.as4 = peer->session.as4,
-		.transparent = peer->ebgp && peer->conf.transparent_as,
-		.multihop = peer->ebgp && peer->conf.multihop > 1,
-		.has_address = side.local.af != AF_UNSPEC,
-		.has_link_local = side.link_local.af != AF_UNSPEC,
-	};
-}
-
 static struct kin *
 kin_of(const struct profile *profile)
 {
 	struct kin *kin;
 
 	LIST_FOREACH(kin, &all_kin, link)
-		if (same_profile(&LIST_FIRST(&kin->groups)->profile, profile))
+		if (profile_equal(&LIST_FIRST(&kin->groups)->profile, profile))
 			return kin;
 	return NULL;
 }
@@ -90,7 +58,7 @@ create(const struct profile *profile)
 	g->packer.profile = &g->profile;
 	g->ledger.table = profile->table;
 	g->watcher.task = (struct task){ .run = export_run, .arg = g };
-	g->watcher.every_path = profile->evaluate_all;
+	g->watcher.every_path = profile->evaluate_all || !profile->rib->stored;
 	table_watch(profile->table, &g->watcher);
 	group_count++;
 	return g;
@@ -196,7 +164,7 @@ group_join(struct peer *peer)
 
 		if (!(peer->session.families & FAMILY_BIT(f)))
 			continue;
-		profile = profile_of(peer, &tables[f]);
+		profile = profile_of(rde.setup, peer, &tables[f]);
 		if (!profile.has_address && !profile.has_link_local)
 			peer_warn(peer,
 			    "we have no address to be the next hop of %s routes; "
@@ -232,19 +200,19 @@ reconfigure(struct group *old)
 
 	for (size_t left = old->members.count; left > 0; left--) {
 		struct member *m = old->members.items[left - 1];
-		struct profile profile = profile_of(m->peer,
+		struct profile profile = profile_of(rde.setup, m->peer,
 		    old->profile.table);
 		struct group *g = NULL;
 
 		VEC_FOREACH(fork, &forks)
-			if (same_profile(&(*fork)->profile, &profile))
+			if (profile_equal(&(*fork)->profile, &profile))
 				g = *fork;
 		if (g == NULL) {
 			g = fork_group(old, &profile);
 			VEC_PUSH(&forks, g);
 			mark_all(g, &g->watcher.dirty);
 			/* The same routes now make other messages. */
-			if (profile.transparent != old->profile.transparent)
+			if (!profile_encodes_alike(&profile, &old->profile))
 				mark_all(g, &g->resend);
 		}
 		move(m, g);
@@ -261,11 +229,21 @@ group_reconfigure_all(void)
 		for (size_t f = 0; f < FAMILY_COUNT; f++) {
 			struct group *g = peer->members[f].group;
 
-			if (g != NULL &&
-			    g->profile.program->config != rde.config)
+			if (g != NULL && g->profile.rib->setup != rde.setup)
 				reconfigure(g);
 		}
 	}
+}
+
+void
+group_review_all(void)
+{
+	struct group *g;
+	struct kin *kin;
+
+	LIST_FOREACH(kin, &all_kin, link)
+		LIST_FOREACH(g, &kin->groups, link)
+			mark_all(g, &g->watcher.dirty);
 }
 
 static bool

@@ -1,10 +1,11 @@
-#include "common/wire/aspath.h"
+
 #include "common/wire/update.h"
-#include "bgpd/rde/decide.h"
+
 #include "bgpd/rde/import.h"
-#include "bgpd/rde/memo.h"
+
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/rde.h"
+#include "bgpd/rde/rib.h"
 
 /* Keys are hashed a batch ahead, so that their cache misses overlap. */
 #define BATCH_KEYS    16
@@ -16,76 +17,16 @@ struct batch {
 	uint8_t keys[BATCH_KEYS][KEY_MAX];
 };
 
-static struct memo memo = { .release = route_release };
-static enum standing refusal; /* of the memo's route, if its result is 0 */
-
-/* The checks that come before the filters. BEST means that it passed. */
-static enum standing
-screen(const struct peer *peer, const struct attrs *a)
-{
-	struct span path = a->part[PART_AS_PATH];
-	struct span originator = a->part[PART_ORIGINATOR_ID];
-
-	if (peer->ebgp && peer->conf.enforce_neighbor_as &&
-	    aspath_neighbor(path) != peer->session.remote_as)
-		return REFUSED_NEIGHBOR_AS;
-	if (peer->conf.reject_as_set && aspath_has_segment(path, AS_SET))
-		return REFUSED_AS_SET;
-	if (peer->conf.enforce_local_as &&
-	    aspath_contains(path, peer->session.local_as))
-		return REFUSED_LOOP;
-	if (originator.len > 0 &&
-	    load32(originator.data) == rde.config->global.router_id)
-		return REFUSED_LOOP; /* RFC 4456 section 8 */
-	return BEST;
-}
-
-static uint32_t
-override_as(const struct peer *peer, struct route *r)
-{
-	static struct buf path;
-
-	path.len = 0;
-	aspath_replace(&path, r->attrs.part[PART_AS_PATH],
-	    peer->session.remote_as, peer->session.local_as);
-	r->attrs.part[PART_AS_PATH] = buf_span(&path);
-	return route_intern(r);
-}
-
-static uint32_t
-judge(const struct peer *peer, uint32_t received, const struct prefix *prefix)
-{
-	struct subject subject = { peer->session.remote_as,
-		peer->session.local_as, NULL };
-	struct trace trace = { 0 };
-	uint32_t accepted = 0;
-	struct route r;
-
-	route_unpack(received, &r);
-	if ((refusal = screen(peer, &r.attrs)) == BEST) {
-		uint32_t input = peer->conf.as_override ?
-		    override_as(peer, &r) :
-		    route_hold(received);
-
-		accepted = filter_run(peer->import, &subject, input, prefix,
-		    &trace);
-		route_release(input);
-		refusal = REFUSED_BY_FILTER;
-	}
-	memo_add(&memo, received, &trace, accepted);
-	return accepted;
-}
-
 static void
 filter_path(const struct table *t, const struct entry *e, struct path *p)
 {
 	struct prefix prefix = key_to_prefix(t->family, e->key);
-	uint32_t accepted;
+	enum standing refusal;
 
-	if (!memo_find(&memo, p->received, &prefix, &accepted))
-		accepted = judge(peers[p->peer], p->received, &prefix);
-	table_accept_path(p, accepted);
-	if (accepted == 0)
+	table_accept_path(p,
+	    rib_admit(&rde.setup->ribs[0], peers[p->peer], p->received, &prefix,
+		&refusal));
+	if (p->accepted == 0)
 		p->standing = refusal;
 }
 
@@ -95,18 +36,12 @@ import_again(struct table *t, uint32_t id)
 	struct entry *e = entry_at(t, id);
 
 	PATH_FOREACH(p, e) {
-		if (peers[p->peer]->import == NULL)
-			continue; /* our own, or on its way out */
+		if (peer_is_local(p->peer) || peers[p->peer]->down)
+			continue;
 		filter_path(t, e, p);
 		peer_report(peers[p->peer]);
 	}
 	table_decide(t, id);
-}
-
-void
-import_rest(void)
-{
-	memo_clear(&memo);
 }
 
 static bool
@@ -142,7 +77,7 @@ withdraw(struct peer *peer, const struct routes *routes)
 	}
 }
 
-static void
+static const struct path *
 announce_one(struct peer *peer, struct table *t, const uint8_t *key,
     uint32_t hash, uint32_t received)
 {
@@ -161,6 +96,7 @@ announce_one(struct peer *peer, struct table *t, const uint8_t *key,
 		filter_path(t, entry_at(t, id), p);
 		table_decide(t, id);
 	}
+	return p;
 }
 
 /*
@@ -201,11 +137,11 @@ intern_received(const struct peer *peer, const struct attrs *attrs,
 
 /* Says that the neighbor's AS path is not acceptable, as far as it is not. */
 static void
-complain_of_path(struct peer *peer, const struct attrs *attrs)
+complain_of_path(struct peer *peer, enum standing standing)
 {
 	const char *problem;
 
-	switch (screen(peer, attrs)) {
+	switch (standing) {
 	case REFUSED_NEIGHBOR_AS:
 		problem = "does not begin with their AS (enforce neighbor-as)";
 		break;
@@ -229,6 +165,7 @@ announce(struct peer *peer, const struct attrs *attrs,
 {
 	struct table *t = &tables[routes->family->id];
 	struct cursor nlri = cursor_on(routes->nlri);
+	const struct path *last = NULL;
 	uint32_t received = 0;
 	struct batch b;
 
@@ -247,11 +184,12 @@ announce(struct peer *peer, const struct attrs *attrs,
 	do {
 		peer->stats.updates_in += b.count;
 		for (size_t i = 0; i < b.count && !peer->stopped; i++)
-			announce_one(peer, t, b.keys[i], b.hashes[i], received);
+			last = announce_one(peer, t, b.keys[i], b.hashes[i],
+			    received);
 	} while (next_batch(t, &nlri, &b));
 
-	if (memo.route == received && refusal > REFUSED_LOOP)
-		complain_of_path(peer, attrs);
+	if (last != NULL)
+		complain_of_path(peer, last->standing);
 	route_release(received);
 }
 

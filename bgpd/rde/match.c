@@ -36,10 +36,10 @@ enum ovs
 filter_ovs(const struct config *config, const struct prefix *prefix,
     uint32_t as)
 {
-	VEC_FOREACH(set, &config->sets)
-		if (set->kind == SET_ROA)
-			return validate(config, set, prefix, as);
-	return OVS_NOT_FOUND;
+	if (config->global.roa_set == 0)
+		return OVS_NOT_FOUND;
+	return validate(config, &config->sets.items[config->global.roa_set - 1],
+	    prefix, as);
 }
 
 /* RFC 6811 section 2. */

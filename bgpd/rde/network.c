@@ -12,8 +12,8 @@ static bool announce_configured(void *);
 
 static struct task configured_task = { .run = announce_configured };
 static struct {
-	size_t network, set_entry; /* the next to announce */
-	bool configured, kernel;   /* each is still to be finished */
+	struct network_walk walk;
+	bool configured, kernel; /* each is still to be finished */
 } due;
 
 static struct table *
@@ -44,19 +44,41 @@ withdraw(const struct prefix *prefix, uint16_t source)
 }
 
 /* Networks do not pass the import filters; their own actions stand for them. */
-static void
-announce(const struct prefix *prefix, const struct route *base,
-    const struct action *actions, size_t count)
+static uint32_t
+make_route(const struct config *config, const struct route *base,
+    const struct action *actions, size_t count, const struct prefix *prefix)
 {
-	uint32_t as = rde.config->global.as;
-	uint32_t plain = route_intern(base), route = 0, id;
-	struct table *t = table_for(prefix);
-	struct path *p = find(prefix, base->source);
-	uint8_t key[KEY_MAX];
+	struct subject subject = { config->global.as, config->global.as, NULL };
+	uint32_t plain = route_intern(base), route = 0;
 
 	if (plain != 0)
-		route = filter_apply(actions, count,
-		    &(struct subject){ as, as, NULL }, plain, prefix);
+		route = filter_apply(actions, count, &subject, plain, prefix);
+	route_release(plain);
+	return route;
+}
+
+uint32_t
+network_route(const struct config *config, const struct network_conf *n,
+    uint16_t source, const struct prefix *prefix)
+{
+	struct route base = { .attrs.localpref = DEFAULT_LOCAL_PREF,
+		.source = source };
+
+	return make_route(config, &base,
+	    n->actions.count > 0 ? &config->actions.items[n->actions.first] :
+				   NULL,
+	    n->actions.count, prefix);
+}
+
+/* Takes over the reference to the route. */
+static void
+announce(const struct prefix *prefix, uint16_t source, uint32_t route)
+{
+	struct table *t = table_for(prefix);
+	struct path *p = find(prefix, source);
+	uint8_t key[KEY_MAX];
+	uint32_t id;
+
 	if (route == 0) {
 		log_warn("network %s: its attributes are too long",
 		    PREFIX_TEXT(prefix));
@@ -65,47 +87,37 @@ announce(const struct prefix *prefix, const struct route *base,
 	} else {
 		key_from_prefix(prefix, key);
 		id = table_enter(t, key, table_hash(t, key));
-		p = table_put_path(entry_at(t, id), peers[base->source], route);
+		p = table_put_path(entry_at(t, id), peers[source], route);
 		table_accept_path(p, route);
 		table_decide(t, id);
 	}
 	route_release(route);
-	route_release(plain);
 }
 
 static void
 announce_statement(const struct prefix *prefix, uint16_t source,
     const struct network_conf *n)
 {
-	struct route base = { .attrs.localpref = DEFAULT_LOCAL_PREF,
-		.source = source };
-
-	announce(prefix, &base,
-	    n->actions.count > 0 ?
-		&rde.config->actions.items[n->actions.first] :
-		NULL,
-	    n->actions.count);
+	announce(prefix, source, network_route(rde.config, n, source, prefix));
 }
 
-/* The next of the configuration's fixed prefixes, or NULL. */
-static const struct prefix *
-next_configured(const struct network_conf **n)
+const struct prefix *
+network_next(const struct config *config, struct network_walk *w,
+    const struct network_conf **n)
 {
-	const struct config *config = rde.config;
-
-	for (; due.network < config->networks.count;
-	     due.network++, due.set_entry = 0) {
+	for (; w->network < config->networks.count;
+	     w->network++, w->set_entry = 0) {
 		struct slice items;
 
-		*n = &config->networks.items[due.network];
-		if ((*n)->kind == NETWORK_PREFIX && due.set_entry++ == 0)
+		*n = &config->networks.items[w->network];
+		if ((*n)->kind == NETWORK_PREFIX && w->set_entry++ == 0)
 			return &(*n)->prefix;
 		if ((*n)->kind != NETWORK_PREFIX_SET)
 			continue;
 		items = config->sets.items[(*n)->value].items;
-		if (due.set_entry < items.count)
+		if (w->set_entry < items.count)
 			return &config->set_entries
-				    .items[items.first + due.set_entry++]
+				    .items[items.first + w->set_entry++]
 				    .prefix;
 	}
 	return NULL;
@@ -117,7 +129,7 @@ announce_configured(void *arg UNUSED)
 	const struct network_conf *n;
 	const struct prefix *prefix;
 
-	while ((prefix = next_configured(&n)) != NULL) {
+	while ((prefix = network_next(rde.config, &due.walk, &n)) != NULL) {
 		const struct path *p = find(prefix, PEER_CONFIG);
 
 		/* Of two statements for one prefix, the first stands. */
@@ -138,7 +150,7 @@ network_configure(void)
 	peer_new_epoch(peers[PEER_CONFIG]);
 	peer_new_epoch(peers[PEER_KERNEL]);
 	peers[PEER_CONFIG]->purging = peers[PEER_KERNEL]->purging = false;
-	due.network = due.set_entry = 0;
+	due.walk = (struct network_walk){ 0 };
 	due.configured = due.kernel = true;
 	task_wake(&configured_task);
 }
@@ -214,7 +226,9 @@ add_dynamic(struct intake *in, const struct ctl_route *c, struct span attrs)
 	    (struct span){ 0 };
 	if (c->nexthop.af != AF_UNSPEC)
 		r.nexthop = nexthop_intern(&c->nexthop);
-	announce(&c->prefix, &r, &prepend, c->prepend_self > 0);
+	announce(&c->prefix, PEER_BGPCTL,
+	    make_route(rde.config, &r, &prepend, c->prepend_self > 0,
+		&c->prefix));
 	nexthop_release(r.nexthop);
 	return NULL;
 }

@@ -2,6 +2,20 @@
 #pragma once
 
 #include "bgpd/client.h"
+#include "bgpd/config/config.h"
+
+/* A zeroed one is at the start. */
+struct network_walk {
+	size_t network, set_entry;
+};
+
+/* The next of a configuration's fixed prefixes and its statement, or NULL. */
+const struct prefix *network_next(const struct config *, struct network_walk *,
+    const struct network_conf **);
+
+/* A reference to the route that a statement makes; 0 if it is too long. */
+uint32_t network_route(const struct config *, const struct network_conf *,
+    uint16_t source, const struct prefix *);
 
 /* Announces a new configuration's networks and withdraws the old one's. */
 void network_configure(void);

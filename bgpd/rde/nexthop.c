@@ -8,6 +8,7 @@
 
 struct slab nexthops;
 static struct index by_address;
+static struct marks pinned;
 
 uint32_t
 nexthop_intern(const struct addr *addr)
@@ -50,6 +51,26 @@ nexthop_release(uint32_t id)
 		channel_send(rde.parent, MSG_NEXTHOP_DELETE, id, NULL, 0);
 	index_remove(&by_address, hash_bytes(&nh->addr, sizeof(nh->addr)), id);
 	slab_free(&nexthops, id);
+}
+
+uint32_t
+nexthop_pin(const struct addr *addr)
+{
+	uint32_t id = nexthop_intern(addr);
+
+	if (marks_has(&pinned, id))
+		nexthop_release(id);
+	marks_set(&pinned, id);
+	return id;
+}
+
+void
+nexthop_unpin_all(void)
+{
+	while (pinned.count > 0)
+		nexthop_release(marks_take(&pinned));
+	/* An answer that somebody waits for may never come now. */
+	sweep_undecided();
 }
 
 void

@@ -27,6 +27,10 @@ uint32_t nexthop_intern(const struct addr *);
 uint32_t nexthop_hold(uint32_t id);
 void nexthop_release(uint32_t id);
 
+/* Keeps a next hop that a filter sets, though no stored route may have it. */
+uint32_t nexthop_pin(const struct addr *);
+void nexthop_unpin_all(void);
+
 /* Has the parent watch it, if it does not already. */
 void nexthop_ask(uint32_t id);
 

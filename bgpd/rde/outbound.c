@@ -156,13 +156,26 @@ outbound_room(const struct profile *p, uint32_t route)
 }
 
 bool
-outbound_alike(const struct profile *p, uint32_t a, uint32_t b)
+outbound_alike(const struct profile *p, uint32_t a, const struct profile *q,
+    uint32_t b)
 {
 	static struct buf first, second;
 
-	if (route_at(a)->hops != route_at(b)->hops)
+	if (p->transparent == q->transparent &&
+	    route_at(a)->hops != route_at(b)->hops)
 		return false;
 	outbound_encode(p, a, &first);
-	outbound_encode(p, b, &second);
+	outbound_encode(q, b, &second);
 	return span_equal(buf_span(&first), buf_span(&second));
+}
+
+bool
+outbound_same_nexthop(const struct profile *p, uint32_t a,
+    const struct profile *q, uint32_t b, const struct side *side)
+{
+	struct routes x, y;
+
+	outbound_nexthop(p, side, a, &x);
+	outbound_nexthop(q, side, b, &y);
+	return addr_equal(&x.nexthop, &y.nexthop);
 }

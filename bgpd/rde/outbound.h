@@ -31,5 +31,8 @@ size_t outbound_encode(const struct profile *, uint32_t route, struct buf *);
 /* The same count, but any that is plainly ample may be too low. */
 size_t outbound_room(const struct profile *, uint32_t route);
 
-/* Would the two routes leave with the same attributes, next hops aside? */
-bool outbound_alike(const struct profile *, uint32_t a, uint32_t b);
+/* Would two routes leave with the same attributes; with the same next hop? */
+bool outbound_alike(const struct profile *, uint32_t a, const struct profile *,
+    uint32_t b);
+bool outbound_same_nexthop(const struct profile *, uint32_t a,
+    const struct profile *, uint32_t b, const struct side *);

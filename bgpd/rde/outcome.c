@@ -1,7 +1,8 @@
-#include "bgpd/rde/decide.h"
+
 #include "bgpd/rde/memo.h"
 #include "bgpd/rde/outbound.h"
 #include "bgpd/rde/outcome.h"
+#include "bgpd/rde/rib.h"
 
 struct pool outcome_pool;
 
@@ -94,7 +95,7 @@ fits(struct question *q, uint32_t route)
 	depends_on_more_than_route(q);
 	if (room >= 1U + (q->prefix.len + 7) / 8)
 		return true;
-	if (log_allowed(&limit))
+	if (!q->profile->rib->setup->on_trial && log_allowed(&limit))
 		log_warn("%s is withheld: its attributes do not fit a message "
 			 "of %u octets",
 		    PREFIX_TEXT(&q->prefix), q->profile->message_max);
@@ -124,7 +125,7 @@ route_for(struct question *q, const struct subject *subject)
 	    q->profile->export_mode == EXPORT_DEFAULT_ROUTE)
 		return route;
 	depends_on_more_than_route(q);
-	ranking_begin(q->entry);
+	ranking_begin(q->entry, &q->profile->rib->setup->config->global);
 	while (route == 0 && (p = ranking_next()) != NULL)
 		if (p->accepted != q->best &&
 		    outbound_permits(q->profile, p->accepted))
@@ -178,43 +179,45 @@ answer(struct question *q)
 
 /* The route that the filters are given, if any. */
 static uint32_t
-offer(const struct profile *profile, uint32_t entry)
+offer(const struct profile *profile, uint32_t id, const struct entry *e)
 {
 	static uint32_t own_default;
 
 	if (profile->export_mode == EXPORT_NONE)
 		return 0;
 	if (profile->export_mode != EXPORT_DEFAULT_ROUTE)
-		return entry_best(entry_at(profile->table, entry));
+		return entry_best(e);
 	if (own_default == 0)
 		own_default = route_intern(&(struct route){
 		    .attrs.localpref = DEFAULT_LOCAL_PREF,
 		    .source = PEER_CONFIG });
-	return entry == DEFAULT_ENTRY ? own_default : 0;
+	return id == DEFAULT_ENTRY ? own_default : 0;
 }
 
-uint32_t
-outcome_due(const struct profile *profile, uint32_t entry)
+bool
+outcome_due(const struct profile *profile, uint32_t id, uint32_t *outcome)
 {
-	uint32_t best = offer(profile, entry), outcome = 0;
+	const struct entry *e = rib_entry(profile->rib, profile->table, id);
+	uint32_t best = e != NULL ? offer(profile, id, e) : 0;
 	struct prefix prefix;
 
+	*outcome = 0;
 	if (best == 0)
-		return 0;
-	prefix = entry_prefix(profile->table, entry);
-	if (!memo_find(&memo, best, &prefix, &outcome)) {
-		struct question q = { profile, entry_at(profile->table, entry),
-			prefix, .best = best };
+		return e != NULL;
+	prefix = entry_prefix(profile->table, id);
+	if (!memo_find(&memo, best, &prefix, outcome)) {
+		struct question q = { profile, e, prefix, .best = best };
 
 		if (outbound_permits(profile, best))
-			outcome = answer(&q);
-		memo_add(&memo, best, &q.trace, outcome);
+			*outcome = answer(&q);
+		memo_add(&memo, best, &q.trace, *outcome);
 	}
-	return outcome;
+	return true;
 }
 
 void
 outcome_rest(void)
 {
 	memo_clear(&memo);
+	rib_rest();
 }

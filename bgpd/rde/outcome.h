@@ -24,8 +24,11 @@ struct outcome {
 
 extern struct pool outcome_pool;
 
-/* What is due now. It is lent until the next call, or outcome_rest(). */
-uint32_t outcome_due(const struct profile *, uint32_t entry);
+/*
+ * What is due now, lent until the next call or outcome_rest(). False if the RIB
+ * cannot say yet; see rib_entry().
+ */
+bool outcome_due(const struct profile *, uint32_t entry, uint32_t *outcome);
 
 /* Call it before turning to another profile, or letting the tables change. */
 void outcome_rest(void);

@@ -4,7 +4,7 @@
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/peer.h"
-#include "bgpd/rde/policy.h"
+
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/sweep.h"
 
@@ -120,8 +120,10 @@ peer_report(struct peer *peer)
 static struct peer *
 create(uint16_t id)
 {
+	static uint64_t serials;
 	struct peer *peer = peers[id] = xcalloc(1, sizeof(*peer));
 
+	peer->serial = ++serials;
 	peer->id = id;
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		peer->members[f].peer = peer;
@@ -136,17 +138,17 @@ peer_init(void)
 		create(id);
 }
 
-/* False if a reload has removed it; the session engine is about to notice. */
-static bool
+/* If a reload has removed it, the session engine is about to notice. */
+static void
 configure(struct peer *peer)
 {
-	const struct neighbor_conf *conf;
+	const struct neighbor_conf *conf = setup_neighbor(rde.setup, peer);
 
-	conf = config_neighbor(rde.config, &peer->session.neighbor);
 	if (conf != NULL)
 		peer->conf = *conf;
-	peer->import = policy_compile(rde.policy, peer, INBOUND);
-	return conf != NULL;
+	if (peer_exceeds(peer, &peer->conf))
+		peer_stop_at_limit(peer,
+		    &families[__builtin_ctz(peer->session.families)], INBOUND);
 }
 
 void
@@ -178,10 +180,8 @@ peer_up(uint16_t id, const struct msg_session *session)
 	nexthop_at(peer->nexthop)->owner = id;
 	nexthop_ask(peer->nexthop);
 
-	if (configure(peer))
-		group_join(peer);
-	else
-		peer->stopped = true;
+	configure(peer);
+	group_join(peer);
 	return peer;
 }
 
@@ -189,7 +189,7 @@ void
 peer_down(struct peer *peer)
 {
 	peer->stopped = peer->down = true;
-	peer->import = NULL;
+
 	group_leave(peer);
 	LIST_REMOVE(peer, link);
 	unchain_by_as(peer);

@@ -31,6 +31,7 @@ struct member {
 
 struct peer {
 	LIST_ENTRY(peer) link;
+	uint64_t serial; /* unlike the id, never used again */
 	uint16_t id;
 	uint16_t next_of_as; /* sessions with the same AS form a chain */
 	bool ebgp;
@@ -44,7 +45,7 @@ struct peer {
 
 	struct msg_session session;
 	struct neighbor_conf conf;
-	const struct program *import;
+
 	struct member members[FAMILY_COUNT];
 	uint32_t nexthop; /* its own address */
 
@@ -86,6 +87,12 @@ struct peer *peer_first_of_as(uint32_t as);
 
 /* A warning about the peer, within its ration. */
 void peer_warn(struct peer *, const char *, ...) PRINTF_LIKE(2, 3);
+
+static inline bool
+peer_exceeds(const struct peer *peer, const struct neighbor_conf *conf)
+{
+	return conf->max_prefix != 0 && peer->stats.received > conf->max_prefix;
+}
 
 static inline bool
 peer_is_local(uint16_t id)

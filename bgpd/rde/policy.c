@@ -1,5 +1,6 @@
 #include "common/hash.h"
 #include "common/index.h"
+#include "bgpd/rde/merge.h"
 #include "bgpd/rde/policy.h"
 
 /* Objects that exist once for each content. */
@@ -22,7 +23,8 @@ struct rule_list {
 struct policy {
 	const struct config *config;
 	struct rule_list broad; /* rules for more than one address */
-	VEC(struct address_rule) addressed;  /* the others, sorted */
+	VEC(struct address_rule) addressed; /* the others, sorted */
+	struct slice *tests; /* by rule: its own, or those of its merged run */
 	const struct clause **plain_clauses; /* by rule, once they are needed */
 	struct shelf clauses, programs;
 	struct buf draft;
@@ -68,13 +70,15 @@ compare_numbers(const void *a, const void *b)
 }
 
 struct policy *
-policy_new(const struct config *config)
+policy_new(struct config *config)
 {
 	struct policy *p = xcalloc(1, sizeof(*p));
 
 	p->config = config;
 	p->plain_clauses = xcalloc(config->rules.count, sizeof(void *));
-	for (uint32_t i = 0; i < config->rules.count; i++) {
+	p->tests = xcalloc(config->rules.count, sizeof(*p->tests));
+	for (uint32_t i = 0; i < config->rules.count;
+	     i += merge_rules(config, i, &p->tests[i])) {
 		const struct whom *whom = &config->rules.items[i].whom;
 
 		if (whom->kind == WHOM_NEIGHBOR)
@@ -96,6 +100,7 @@ policy_free(struct policy *p)
 		return;
 	VEC_FREE(&p->broad);
 	VEC_FREE(&p->addressed);
+	free(p->tests);
 	free(p->plain_clauses);
 	shelf_free(&p->clauses);
 	shelf_free(&p->programs);
@@ -105,8 +110,13 @@ policy_free(struct policy *p)
 
 /* For WHOM_NEIGHBOR, the address has been matched already. */
 static bool
-concerns(const struct whom *whom, const struct peer *peer)
+concerns(const struct rule *rule, const struct party *party)
 {
+	const struct whom *whom = &rule->whom;
+	const struct peer *peer = party->peer;
+
+	if (rule->direction != party->direction || rule->rib != party->rib)
+		return false;
 	switch (whom->kind) {
 	case WHOM_EBGP:
 		return peer->ebgp;
@@ -115,7 +125,7 @@ concerns(const struct whom *whom, const struct peer *peer)
 	case WHOM_AS:
 		return whom->as == peer->session.remote_as;
 	case WHOM_GROUP:
-		return strcmp(whom->name, peer->conf.group) == 0;
+		return strcmp(whom->name, party->conf->group) == 0;
 	case WHOM_NEIGHBOR:
 		return whom->name[0] == '\0' ||
 		    strcmp(whom->name, peer->session.neighbor.interface) == 0;
@@ -147,16 +157,15 @@ list_addressed(const struct policy *p, const struct prefix *address,
 
 /* The rules that concern the peer, in the order of the file. */
 static struct rule_list
-select_rules(const struct policy *p, const struct peer *peer,
-    enum direction direction)
+select_rules(const struct policy *p, const struct party *party)
 {
-	struct prefix host = prefix_of_host(&peer->session.remote);
+	struct prefix host = prefix_of_host(&party->peer->session.remote);
 	struct rule_list own = { 0 }, all = { 0 };
 	size_t i = 0, j = 0;
 
 	list_addressed(p, &host, &own);
-	if (prefix_compare(&host, &peer->session.neighbor.prefix) != 0)
-		list_addressed(p, &peer->session.neighbor.prefix, &own);
+	if (prefix_compare(&host, &party->conf->key.prefix) != 0)
+		list_addressed(p, &party->conf->key.prefix, &own);
 	if (own.count > 0)
 		qsort(own.items, own.count, sizeof(*own.items),
 		    compare_numbers);
@@ -165,9 +174,8 @@ select_rules(const struct policy *p, const struct peer *peer,
 		bool own_first = j == p->broad.count ||
 		    (i < own.count && own.items[i] < p->broad.items[j]);
 		uint32_t n = own_first ? own.items[i++] : p->broad.items[j++];
-		const struct rule *rule = &p->config->rules.items[n];
 
-		if (rule->direction == direction && concerns(&rule->whom, peer))
+		if (concerns(&p->config->rules.items[n], party))
 			VEC_PUSH(&all, n);
 	}
 	VEC_FREE(&own);
@@ -215,7 +223,7 @@ compile_rule(struct policy *p, uint32_t n, const struct peer *peer)
 		return p->plain_clauses[n];
 	p->draft.len = 0;
 	put_bytes(&p->draft, &head, sizeof(head));
-	SLICE_FOREACH(original, &p->config->tests, rule->tests) {
+	SLICE_FOREACH(original, &p->config->tests, p->tests[n]) {
 		struct test test = *original;
 
 		if (personal && test.kind == TEST_COMMUNITY)
@@ -244,18 +252,18 @@ writes_neighbor_as(const struct clause *c)
 }
 
 const struct program *
-policy_compile(struct policy *p, const struct peer *peer,
-    enum direction direction)
+policy_compile(struct policy *p, const struct party *party)
 {
-	struct rule_list rules = select_rules(p, peer, direction);
+	struct rule_list rules = select_rules(p, party);
 	struct program head = { .config = p->config,
-		.allows = direction == OUTBOUND && peer->conf.export_allowed };
+		.allows = party->direction == OUTBOUND &&
+		    party->conf->export_allowed };
 	struct buf draft = { 0 };
 	const struct program *program;
 
 	buf_extend(&draft, sizeof(head));
 	VEC_FOREACH(n, &rules) {
-		const struct clause *c = compile_rule(p, *n, peer);
+		const struct clause *c = compile_rule(p, *n, party->peer);
 
 		/* "allow to any" at the start is only a starting verdict. */
 		if (head.count == 0 && c->verdict != RULE_MATCH && !c->quick &&

@@ -24,12 +24,19 @@ struct program {
 	const struct clause *clauses[];
 };
 
+/* Whom a program is for. */
+struct party {
+	const struct peer *peer;
+	const struct neighbor_conf *conf;
+	enum direction direction;
+	uint32_t rib; /* inbound */
+};
+
 /* The configuration must outlive the policy, and that its programs. */
-struct policy *policy_new(const struct config *);
+struct policy *policy_new(struct config *);
 void policy_free(struct policy *);
 
-const struct program *policy_compile(struct policy *, const struct peer *,
-    enum direction);
+const struct program *policy_compile(struct policy *, const struct party *);
 
 static inline const struct action *
 clause_actions(const struct clause *c)

@@ -5,13 +5,13 @@
  */
 #pragma once
 
-#include "bgpd/rde/policy.h"
-#include "bgpd/rde/table.h"
+#include "bgpd/rde/setup.h"
 
 /* Compared as bytes, so it has no padding. */
 struct profile {
 	struct table *table;
-	const struct program *program;
+	struct rib *rib;
+	const struct program *program; /* NULL if nothing may be sent */
 	uint32_t neighbor_as; /* 0, unless the program writes it into routes */
 	uint32_t local_as;
 	uint32_t export_mode;
@@ -21,3 +21,10 @@ struct profile {
 	bool has_address;    /* one of the family's, to be the next hop */
 	bool has_link_local; /* likewise */
 };
+
+struct profile profile_of(const struct setup *, const struct peer *,
+    struct table *);
+bool profile_equal(const struct profile *, const struct profile *);
+
+/* Is one route one message under both? They belong to the same session. */
+bool profile_encodes_alike(const struct profile *, const struct profile *);

@@ -2,6 +2,7 @@
 #include "common/text.h"
 #include "bgpd/child.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/census.h"
 #include "bgpd/rde/fib.h"
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/import.h"
@@ -9,7 +10,9 @@
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/reload.h"
+#include "bgpd/rde/rib.h"
 #include "bgpd/rde/show.h"
+#include "bgpd/rde/trial.h"
 
 /* Input pauses while the parent is this far behind with next hops. */
 #define PARENT_BACKLOG_MAX (4096 * 1024UL)
@@ -88,7 +91,7 @@ on_updates(struct imsg *msg, void *arg UNUSED)
 			return false;
 		import_update(peer, body);
 	}
-	import_rest();
+	rib_rest();
 	peer_report(peer);
 	if (channel_backlog(rde.parent) > PARENT_BACKLOG_MAX)
 		channel_pause(rde.sessions, true);
@@ -131,7 +134,8 @@ on_client(struct imsg *msg, void *arg UNUSED)
 {
 	static const struct client_command commands[] = {
 		{ CMD_SHOW_RIB, show_rib },
-		{ CMD_SHOW_MEMORY, show_memory },
+		{ CMD_SHOW_MEMORY, census_memory },
+		{ CMD_SHOW_SETS, census_sets },
 		{ CMD_NETWORK_SHOW, show_rib },
 		{ CMD_NETWORK_ADD, network_add },
 		{ CMD_NETWORK_DELETE, network_delete },
@@ -181,8 +185,9 @@ on_sibling(struct imsg *msg, void *arg UNUSED)
 static bool
 on_fib_start(struct imsg *msg UNUSED, void *arg UNUSED)
 {
-	fib_feed_start();
-	return true;
+	if (rde.setup != NULL)
+		fib_feed_start();
+	return rde.setup != NULL;
 }
 
 static void
@@ -211,6 +216,8 @@ rde_main(void)
 		{ MSG_FIB_START, on_fib_start },
 		{ MSG_CONFIG, reload_on_part },
 		{ MSG_CONFIG_COMMIT, reload_on_commit },
+		{ MSG_CONFIG_TRIAL, reload_on_trial },
+		{ MSG_TRIAL_NETWORKS, trial_on_networks },
 		{ MSG_SIBLING, on_sibling },
 		{ MSG_VERBOSE, child_set_verbose },
 		{ 0 },

@@ -5,8 +5,8 @@
 
 struct rde {
 	struct channel *parent, *sessions;
-	struct config *config;
-	struct policy *policy; /* the configuration's rules, compiled */
+	struct setup *setup;	     /* in force */
+	const struct config *config; /* the setup's */
 };
 
 extern struct rde rde;

@@ -1,9 +1,18 @@
+#include <time.h>
+
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/fib.h"
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/network.h"
+#include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/sweep.h"
+#include "bgpd/rde/trial.h"
+
+/* In seconds. Each expiry costs a walk, so those close together share one. */
+#define EXPIRY_GAP	60
+#define EXPIRY_WAIT_MAX INT32_MAX
 
 static struct config *staged;
 static bool settling;
@@ -14,42 +23,69 @@ reload_on_part(struct imsg *msg, void *arg UNUSED)
 	return config_receive(&staged, msg);
 }
 
-static void
-enforce_lowered_limits(void)
-{
-	struct peer *peer;
+static void await_expiry(time_t not_before);
 
-	LIST_FOREACH(peer, &sessions, link)
-		if (peer->conf.max_prefix != 0 &&
-		    peer->stats.received > peer->conf.max_prefix)
-			peer_stop_at_limit(peer,
-			    &families[__builtin_ctz(peer->session.families)],
-			    INBOUND);
+static void
+on_expiry(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	sweep_all(CHORE_FILTER);
+	group_review_all();
+	await_expiry(EXPIRY_GAP);
+}
+
+/* Sets the timer for the next ROA to expire, if any will. */
+static void
+await_expiry(time_t not_before)
+{
+	static struct event *timer;
+	const struct config *config = rde.config;
+	time_t now = time(NULL), wait = EXPIRY_WAIT_MAX;
+
+	if (timer == NULL)
+		timer = loop_event(-1, 0, on_expiry, NULL);
+	event_del(timer);
+	if (config->global.roa_set == 0)
+		return;
+	SLICE_FOREACH(roa, &config->set_entries,
+	    config->sets.items[config->global.roa_set - 1].items)
+		if (roa->expires > now)
+			wait = MIN(wait, roa->expires - now);
+	if (wait < EXPIRY_WAIT_MAX)
+		loop_after(timer, 1000 * (uint64_t)MAX(wait + 1, not_before));
 }
 
 bool
 reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 {
-	struct rde old = rde;
+	struct setup *old = rde.setup;
 
 	if (staged == NULL)
 		return false;
+	rde.setup = setup_new(staged, false);
 	rde.config = staged;
-	rde.policy = policy_new(staged);
 	staged = NULL;
 
 	peer_configure_all();
-	enforce_lowered_limits();
 	group_reconfigure_all();
+	fib_feed_configure();
 	network_configure();
+	nexthop_unpin_all();
+	await_expiry(0);
 	sweep_all(CHORE_FILTER);
 	settling = true;
 
-	policy_free(old.policy);
-	if (old.config != NULL)
-		config_free(old.config);
+	setup_free(old);
 	channel_send(rde.parent, MSG_CONFIG_APPLIED, 0, NULL, 0);
 	return true;
+}
+
+bool
+reload_on_trial(struct imsg *msg UNUSED, void *arg UNUSED)
+{
+	struct config *config = staged;
+
+	staged = NULL;
+	return config != NULL && rde.setup != NULL && trial_begin(config);
 }
 
 bool

@@ -6,9 +6,10 @@
 
 #include "common/imsg.h"
 
-/* The handlers for MSG_CONFIG and MSG_CONFIG_COMMIT. */
+/* The handlers for MSG_CONFIG, MSG_CONFIG_COMMIT and MSG_CONFIG_TRIAL. */
 bool reload_on_part(struct imsg *, void *);
 bool reload_on_commit(struct imsg *, void *);
+bool reload_on_trial(struct imsg *, void *);
 
 /*
  * Export waits while this holds. Otherwise the new outbound rules would meet

@@ -10,7 +10,6 @@ struct run {
 	struct trace *trace;
 	struct route route;
 	bool changed;
-	uint32_t held_nexthop; /* keeps a next hop that was set */
 };
 
 bool run_test(struct run *, const struct test *);

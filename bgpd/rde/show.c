@@ -7,18 +7,21 @@
 #include "common/heap.h"
 #include "common/wire/aspath.h"
 #include "common/wire/update.h"
-#include "bgpd/rde/decide.h"
+
 #include "bgpd/rde/filter.h"
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/outcome.h"
 #include "bgpd/rde/rde.h"
+#include "bgpd/rde/rib.h"
 #include "bgpd/rde/show.h"
 
 struct listing {
 	struct ctl_request request;
 	struct community_mask community;
 	struct client *client;
+	struct rib
+	    *rib; /* found again for each slice, since reloads replace it */
 	size_t family;
 	uint32_t next_id; /* to gather; 0 before the table is begun */
 	bool gathered;
@@ -72,19 +75,30 @@ is_wanted_as(uint32_t as, void *arg)
 	return as == *(const uint32_t *)arg;
 }
 
+static enum ovs
+ovs_of(const struct listing *l, uint32_t id, const struct route *r)
+{
+	struct prefix prefix = entry_prefix(&tables[l->family], id);
+
+	return filter_ovs(rde.config, &prefix, filter_origin_as(rde.config, r));
+}
+
 static bool
-route_selected(struct listing *l, uint32_t route)
+route_selected(struct listing *l, uint32_t id, uint32_t route)
 {
 	struct ctl_request *request = &l->request;
 	size_t size = community_size(request->community.kind);
 	struct span path, set;
 	struct route r;
 
-	if (!(request->flags & (SHOW_AS | SHOW_EMPTY_AS | SHOW_COMMUNITY)))
+	if (!(request->flags &
+		(SHOW_AS | SHOW_EMPTY_AS | SHOW_COMMUNITY | SHOW_OVS)))
 		return true;
 	route_unpack(route, &r);
 	path = r.attrs.part[PART_AS_PATH];
 	set = r.attrs.part[request->community.kind];
+	if ((request->flags & SHOW_OVS) && ovs_of(l, id, &r) != request->ovs)
+		return false;
 	if ((request->flags & SHOW_EMPTY_AS) && path.len > 0)
 		return false;
 	if ((request->flags & SHOW_AS) &&
@@ -100,7 +114,7 @@ static bool
 offer_row(struct listing *l, uint32_t id, struct row row, row_fn *take)
 {
 	if (row.route == 0 || !peer_selected(&l->request, row.peer) ||
-	    !route_selected(l, row.route))
+	    !route_selected(l, id, row.route))
 		return false;
 	if (take != NULL)
 		take(l, id, &row);
@@ -111,10 +125,12 @@ static bool
 offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 {
 	uint32_t flags = l->request.flags;
-	struct row row = { flags & (SHOW_IN | SHOW_FILTERED) ? p->received :
-							       p->accepted,
-		peers[p->peer], p };
+	struct row row = { p->accepted, peers[p->peer], p };
 
+	if ((flags & (SHOW_IN | SHOW_FILTERED)) ||
+	    (p->accepted == 0 && l->rib->stored &&
+		rde.config->global.include_filtered))
+		row.route = p->received;
 	if (row.peer->down || ((flags & SHOW_BEST) && p->standing != BEST) ||
 	    ((flags & SHOW_FILTERED) && p->accepted != 0) ||
 	    (p->standing == OUT_REPLACED &&
@@ -149,14 +165,17 @@ offer_sent(struct listing *l, uint32_t id, row_fn *take)
 static bool
 offer_entry(struct listing *l, uint32_t id, row_fn *take)
 {
-	const struct entry *e = entry_at(&tables[l->family], id);
 	const struct path *ranked;
+	const struct entry *e;
 	bool any = false;
 
 	if (l->request.flags & SHOW_OUT)
 		return offer_sent(l, id, take);
+	if ((e = rib_entry(l->rib, &tables[l->family], id)) == NULL)
+		return false;
 	if (take != NULL)
-		for (ranking_begin(e); (ranked = ranking_next()) != NULL;)
+		for (ranking_begin(e, &rde.config->global);
+		     (ranked = ranking_next()) != NULL;)
 			any |= offer_path(l, id, ranked, take);
 	PATH_FOREACH(p, e)
 		if (take == NULL || !standing_is_valid(p->standing))
@@ -190,8 +209,7 @@ send_row(struct listing *l, uint32_t id, const struct row *row)
 
 	route_unpack(row->route, &r);
 	out.flags = row_flags(row, &r);
-	out.ovs = filter_ovs(rde.config, &out.prefix,
-	    filter_origin_as(rde.config, &r));
+	out.ovs = ovs_of(l, id, &r);
 	out.weight = r.weight;
 	out.localpref = r.attrs.localpref;
 	if (r.nexthop != 0) {
@@ -269,9 +287,8 @@ gather_table(struct listing *l)
 }
 
 static bool
-list_more(struct client *client, void *state)
+list_tables(struct listing *l)
 {
-	struct listing *l = state;
 	uint8_t key[KEY_MAX];
 
 	for (; l->family < FAMILY_COUNT; l->family++) {
@@ -284,13 +301,28 @@ list_more(struct client *client, void *state)
 
 			if (id != 0)
 				offer_entry(l, id, send_row);
-			if (client_should_yield(client))
+			if (client_should_yield(l->client))
 				return true;
 		}
 		l->gathered = false;
 		l->next_id = 0;
 	}
 	return false;
+}
+
+static bool
+list_more(struct client *client, void *state)
+{
+	struct listing *l = state;
+	bool more;
+
+	if ((l->rib = setup_rib(rde.setup, l->request.rib)) == NULL) {
+		client_fail(client, "no such RIB");
+		return false;
+	}
+	more = list_tables(l);
+	rib_rest();
+	return more;
 }
 
 static void
@@ -317,43 +349,15 @@ show_rib(struct client *client, const struct ctl_request *request)
 	l = xcalloc(1, sizeof(*l));
 	l->request = *request;
 	l->client = client;
+	if (strcmp(request->rib, "Adj-RIB-In") == 0 ||
+	    strcmp(request->rib, "Adj-RIB-Out") == 0) {
+		l->request.flags |= strcmp(request->rib, "Adj-RIB-In") == 0 ?
+		    SHOW_IN :
+		    SHOW_OUT;
+		l->request.rib[0] = '\0';
+	}
 	client_start(client, &job, l);
 	if ((request->flags & SHOW_COMMUNITY) &&
 	    !community_resolve(&request->community, as, as, &l->community))
 		client_fail(client, "our AS does not fit in such a community");
-}
-
-static void
-send_memory(struct client *client, const char *name, size_t count, size_t bytes)
-{
-	struct ctl_memory out = { .count = count, .bytes = bytes };
-
-	strlcpy(out.name, name, sizeof(out.name));
-	channel_send(client_channel(client), CTL_MEMORY, 0, &out, sizeof(out));
-}
-
-void
-show_memory(struct client *client, const struct ctl_request *request UNUSED)
-{
-	size_t prefixes = 0, bytes = 0;
-
-	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		const struct table *t = &tables[f];
-
-		prefixes += t->entries.count -
-		    (entry_at(t, DEFAULT_ENTRY)->paths == 0);
-		bytes += slab_bytes(&t->entries) + index_bytes(&t->index);
-	}
-	send_memory(client, "prefixes", prefixes, bytes);
-	send_memory(client, "paths", paths.count, slab_bytes(&paths));
-	send_memory(client, "attribute_sets", pool_count(&route_pool),
-	    pool_bytes(&route_pool));
-	send_memory(client, "nexthops", nexthops.count, slab_bytes(&nexthops));
-	send_memory(client, "export_groups", group_count,
-	    group_count * sizeof(struct group));
-	send_memory(client, "export_exceptions", pool_count(&outcome_pool),
-	    pool_bytes(&outcome_pool));
-	send_memory(client, "export_pages", ledger_pages,
-	    ledger_pages * sizeof(struct ledger_page));
-	client_done(client);
 }

@@ -5,4 +5,3 @@
 
 /* `show rib` and `network show`. */
 void show_rib(struct client *, const struct ctl_request *);
-void show_memory(struct client *, const struct ctl_request *);

@@ -1,5 +1,6 @@
 #include "bgpd/rde/import.h"
 #include "bgpd/rde/reload.h"
+#include "bgpd/rde/rib.h"
 #include "bgpd/rde/sweep.h"
 
 static bool run(void *);
@@ -73,7 +74,7 @@ run(void *arg UNUSED)
 
 	for (size_t n = 0; finished && n < CHORE_COUNT; n++)
 		finished = work(turn++ % CHORE_COUNT);
-	import_rest();
+	rib_rest();
 	reload_progress();
 	return !finished;
 }

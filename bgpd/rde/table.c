@@ -3,6 +3,7 @@
 #include "common/clock.h"
 #include "common/hash.h"
 #include "bgpd/rde/decide.h"
+#include "bgpd/rde/rde.h"
 #include "bgpd/rde/sweep.h"
 #include "bgpd/rde/table.h"
 
@@ -179,13 +180,13 @@ table_decide(struct table *t, uint32_t id)
 {
 	struct entry *e = entry_at(t, id);
 	bool waiting = false;
-	uint32_t best = decide(e, &waiting);
+	uint32_t best = decide(e, &rde.config->global, &waiting);
 
 	if (waiting) {
 		sweep_postpone(t, id);
 		/* A route that moves to a new next hop must not blink. */
 		if (still_offered(e))
-			return;
+			best = e->best;
 	}
 	VEC_FOREACH(w, &t->watchers) {
 		if (best == e->best && !(*w)->every_path)

@@ -55,7 +55,7 @@ uint32_t table_hash(const struct table *, const uint8_t *key);
 uint32_t table_find(const struct table *, const uint8_t *key, uint32_t hash);
 uint32_t table_find_prefix(const struct table *, const struct prefix *);
 
-/* Finds or adds. The caller gives a new entry a path at once. */
+/* Finds or adds. The caller gives a new entry a path or a holder. */
 uint32_t table_enter(struct table *, const uint8_t *key, uint32_t hash);
 
 /*

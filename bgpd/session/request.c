@@ -26,6 +26,7 @@ static const struct destination {
 
 	[CMD_SHOW_RIB] = { BY_RDE, true, NULL },
 	[CMD_SHOW_MEMORY] = { BY_RDE, true, NULL },
+	[CMD_SHOW_SETS] = { BY_RDE, true, NULL },
 	[CMD_NETWORK_SHOW] = { BY_RDE, true, NULL },
 	[CMD_NETWORK_ADD] = { BY_RDE, false, NULL },
 	[CMD_NETWORK_DELETE] = { BY_RDE, false, NULL },
@@ -34,9 +35,12 @@ static const struct destination {
 	[CMD_SHOW_FIB] = { BY_PARENT, true, NULL },
 	[CMD_SHOW_NEXTHOP] = { BY_PARENT, true, NULL },
 	[CMD_SHOW_INTERFACES] = { BY_PARENT, true, NULL },
+	[CMD_SHOW_TABLES] = { BY_PARENT, true, NULL },
 	[CMD_FIB_COUPLE] = { BY_PARENT, false, NULL },
 	[CMD_FIB_DECOUPLE] = { BY_PARENT, false, NULL },
 	[CMD_RELOAD] = { BY_PARENT, false, NULL },
+	[CMD_RELOAD_DRY_RUN] = { BY_PARENT, false, NULL },
+	[CMD_CONFIRM] = { BY_PARENT, false, NULL },
 	[CMD_LOG_VERBOSE] = { BY_PARENT, false, NULL },
 	[CMD_LOG_BRIEF] = { BY_PARENT, false, NULL },
 };

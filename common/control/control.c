@@ -18,7 +18,7 @@ control_get_request(struct cursor *c, struct ctl_request *r)
 	    (r->match == MATCH_NONE || prefix_valid(&r->prefix)) &&
 	    r->as_place < AS_PLACE_COUNT &&
 	    (r->af == AF_UNSPEC || af_size(r->af) > 0) &&
-	    TEXT_TERMINATED(r->reason);
+	    TEXT_TERMINATED(r->rib) && TEXT_TERMINATED(r->reason);
 }
 
 bool

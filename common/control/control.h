@@ -15,7 +15,7 @@
 #define CONTROL_SOCKET RUNDIR "/bgpd.sock"
 
 /* The id of CTL_REQUEST. Change it whenever a structure here changes. */
-#define CONTROL_VERSION 1
+#define CONTROL_VERSION 2
 
 #define NAME_SIZE      64 /* a description, or a group's or a RIB's name */
 #define INTERFACE_SIZE 16
@@ -35,6 +35,11 @@ enum control_type {
 	CTL_FIB,       /* common/control/kernel.h */
 	CTL_NEXTHOP,   /* common/control/kernel.h */
 	CTL_INTERFACE, /* common/control/kernel.h */
+	CTL_TABLE,     /* common/control/kernel.h */
+	CTL_SET,       /* common/control/rib.h */
+	CTL_RESET,     /* common/control/reload.h */
+	CTL_EFFECT,    /* common/control/reload.h */
+	CTL_TOTALS,    /* common/control/reload.h */
 };
 
 enum command {
@@ -49,6 +54,7 @@ enum command {
 	/* the route decision engine these, */
 	CMD_SHOW_RIB,	    /* CTL_PATH */
 	CMD_SHOW_MEMORY,    /* CTL_MEMORY */
+	CMD_SHOW_SETS,	    /* CTL_SET */
 	CMD_NETWORK_SHOW,   /* CTL_PATH */
 	CMD_NETWORK_ADD,    /* CTL_READY, then it takes routes */
 	CMD_NETWORK_DELETE, /* likewise */
@@ -58,9 +64,12 @@ enum command {
 	CMD_SHOW_FIB,	     /* CTL_FIB */
 	CMD_SHOW_NEXTHOP,    /* CTL_NEXTHOP */
 	CMD_SHOW_INTERFACES, /* CTL_INTERFACE */
+	CMD_SHOW_TABLES,     /* CTL_TABLE */
 	CMD_FIB_COUPLE,
 	CMD_FIB_DECOUPLE,
 	CMD_RELOAD, /* CTL_DONE has the outcome, and the file's errors */
+	CMD_RELOAD_DRY_RUN, /* CTL_RESET, CTL_EFFECT, CTL_TOTALS */
+	CMD_CONFIRM,
 	CMD_LOG_VERBOSE,
 	CMD_LOG_BRIEF,
 
@@ -98,6 +107,7 @@ enum prefix_match {
 #define SHOW_AS	       0x0010 /* `as` and `as_place` are set */
 #define SHOW_EMPTY_AS  0x0020
 #define SHOW_COMMUNITY 0x0040 /* `community` is set */
+#define SHOW_OVS       0x0080 /* `ovs` is set */
 #define SHOW_CONNECTED 0x0100 /* these four narrow `show fib` */
 #define SHOW_STATIC    0x0200
 #define SHOW_BGP       0x0400
@@ -108,12 +118,16 @@ struct ctl_request {
 	uint32_t command;
 	uint32_t flags; /* SHOW_* */
 	uint32_t as;
+	uint32_t seconds; /* in which a reload must be confirmed */
+	uint32_t rtable;  /* 0 for the Loc-RIB's kernel table */
 	struct community_pattern community;
 	struct selector neighbor;
 	struct prefix prefix;
-	uint8_t match;	  /* enum prefix_match */
-	uint8_t as_place; /* enum as_place */
-	uint8_t af;	  /* only this address family */
+	uint8_t match;	     /* enum prefix_match */
+	uint8_t as_place;    /* enum as_place */
+	uint8_t af;	     /* only this address family */
+	uint8_t ovs;	     /* enum ovs */
+	char rib[NAME_SIZE]; /* empty for the Loc-RIB */
 	char reason[SHUTDOWN_TEXT_MAX + 1];
 };
 

@@ -34,3 +34,10 @@ struct ctl_nexthop {
 	struct ctl_fib route; /* that reaches it; zeroed if none */
 	struct ctl_interface interface;
 };
+
+/* A kernel table that a RIB fills. */
+struct ctl_table {
+	char rib[NAME_SIZE];
+	uint32_t rtable; /* 0 for the main table */
+	uint32_t coupled;
+};

@@ -40,6 +40,13 @@ struct ctl_memory {
 	uint64_t bytes;
 };
 
+/* A named set of the configuration. */
+struct ctl_set {
+	char name[NAME_SIZE];
+	char kind[8];		      /* "PREFIX", "ORIGIN", "ROA" or "ASNUM" */
+	uint64_t ipv4, ipv6, numbers; /* how many of each it has */
+};
+
 /* Prefixes to and from one neighbor in this session. */
 struct route_stats {
 	uint64_t received; /* now in the Adj-RIB-In */

@@ -1,0 +1,47 @@
+#include "bgpd/rde/outbound.h"
+#include "bgpd/rde/profile.h"
+
+struct profile
+profile_of(const struct setup *setup, const struct peer *peer,
+    struct table *table)
+{
+	const struct neighbor_conf *conf = setup_neighbor(setup, peer);
+	struct side side = outbound_side(peer, table->family);
+	struct profile p = {
+		.table = table,
+		.rib = &setup->ribs[0],
+		.export_mode = EXPORT_NONE,
+		.message_max = peer->session.message_max,
+		.ebgp = peer->ebgp,
+		.as4 = peer->session.as4,
+		.has_address = side.local.af != AF_UNSPEC,
+		.has_link_local = side.link_local.af != AF_UNSPEC,
+	};
+
+	if (conf == NULL || !(conf->families & FAMILY_BIT(table->family->id)))
+		return p;
+	p.rib = &setup->ribs[conf->rib];
+	p.program = policy_compile(setup->policy,
+	    &(struct party){ peer, conf, .direction = OUTBOUND });
+	if (p.program->writes_neighbor_as)
+		p.neighbor_as = peer->session.remote_as;
+	p.local_as = conf->local_as;
+	p.export_mode = conf->export_mode;
+	p.evaluate_all = conf->evaluate_all;
+	p.transparent = peer->ebgp && conf->transparent_as;
+	p.multihop = peer->ebgp && conf->multihop > 1;
+	return p;
+}
+
+bool
+profile_equal(const struct profile *a, const struct profile *b)
+{
+	return memcmp(a, b, sizeof(*a)) == 0;
+}
+
+bool
+profile_encodes_alike(const struct profile *a, const struct profile *b)
+{
+	return a->transparent == b->transparent && a->multihop == b->multihop &&
+	    a->local_as == b->local_as;
+}

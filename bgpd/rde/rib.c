@@ -1,0 +1,189 @@
+#include "common/wire/aspath.h"
+#include "bgpd/rde/memo.h"
+#include "bgpd/rde/rib.h"
+#include "bgpd/rde/sweep.h"
+
+static struct memo memo = { .release = route_release };
+static const struct rib *memo_rib;
+static enum standing memo_refusal; /* wherever its result is 0 */
+static struct entry scratch;
+
+static const struct intake *
+intake_for(struct rib *rib, const struct peer *peer)
+{
+	struct intake *in;
+
+	while (rib->intakes.count <= peer->id)
+		VEC_PUSH(&rib->intakes, (struct intake){ 0 });
+	in = &rib->intakes.items[peer->id];
+	if (in->serial != peer->serial) {
+		*in = (struct intake){ peer->serial,
+			.conf = setup_neighbor(rib->setup, peer) };
+		if (in->conf != NULL)
+			in->program = policy_compile(rib->setup->policy,
+			    &(struct party){ peer, in->conf, INBOUND,
+				rib->index });
+	}
+	return in;
+}
+
+/* The checks that come before the filters. BEST means that it passed. */
+static enum standing
+screen(const struct rib *rib, const struct peer *peer,
+    const struct neighbor_conf *conf, const struct attrs *a)
+{
+	struct span path = a->part[PART_AS_PATH];
+	struct span originator = a->part[PART_ORIGINATOR_ID];
+
+	if (conf == NULL)
+		return OUT_SESSION_DOWN;
+	if (peer->ebgp && conf->enforce_neighbor_as &&
+	    aspath_neighbor(path) != peer->session.remote_as)
+		return REFUSED_NEIGHBOR_AS;
+	if (conf->reject_as_set && aspath_has_segment(path, AS_SET))
+		return REFUSED_AS_SET;
+	if (conf->enforce_local_as && aspath_contains(path, conf->local_as))
+		return REFUSED_LOOP;
+	if (originator.len > 0 &&
+	    load32(originator.data) == rib->setup->config->global.router_id)
+		return REFUSED_LOOP; /* RFC 4456 section 8 */
+	return BEST;
+}
+
+static uint32_t
+override_as(struct route *r, const struct subject *subject)
+{
+	static struct buf path;
+
+	path.len = 0;
+	aspath_replace(&path, r->attrs.part[PART_AS_PATH], subject->neighbor_as,
+	    subject->local_as);
+	r->attrs.part[PART_AS_PATH] = buf_span(&path);
+	return route_intern(r);
+}
+
+static uint32_t
+judge(struct rib *rib, const struct peer *peer, uint32_t received,
+    const struct prefix *prefix)
+{
+	const struct intake *in = intake_for(rib, peer);
+	struct trace trace = { 0 };
+	uint32_t accepted = 0;
+	struct route r;
+
+	route_unpack(received, &r);
+	if ((memo_refusal = screen(rib, peer, in->conf, &r.attrs)) == BEST) {
+		struct subject subject = { peer->session.remote_as,
+			in->conf->local_as, NULL };
+		uint32_t input = in->conf->as_override ?
+		    override_as(&r, &subject) :
+		    route_hold(received);
+
+		accepted = filter_run(in->program, &subject, input, prefix,
+		    &trace);
+		route_release(input);
+		memo_refusal = REFUSED_BY_FILTER;
+	}
+	memo_add(&memo, received, &trace, accepted);
+	return accepted;
+}
+
+uint32_t
+rib_admit(struct rib *rib, const struct peer *peer, uint32_t received,
+    const struct prefix *prefix, enum standing *refusal)
+{
+	uint32_t accepted;
+
+	if (rib != memo_rib)
+		memo_clear(&memo);
+	memo_rib = rib;
+	if (!memo_find(&memo, received, prefix, &accepted))
+		accepted = judge(rib, peer, received, prefix);
+	*refusal = memo_refusal;
+	return accepted;
+}
+
+static void
+clear_scratch(void)
+{
+	while (scratch.paths != 0) {
+		uint32_t id = scratch.paths;
+
+		scratch.paths = path_at(id)->next;
+		route_release(path_at(id)->accepted);
+		slab_free(&paths, id);
+	}
+}
+
+/* Returns the link at the new end of the list. */
+static uint32_t *
+append(uint32_t *link, struct path path)
+{
+	path.next = 0;
+	route_hold(path.accepted);
+	*link = slab_alloc(&paths);
+	*path_at(*link) = path;
+	return &path_at(*link)->next;
+}
+
+static uint32_t *
+append_network(uint32_t *link, const struct ledger *networks, uint32_t id)
+{
+	uint32_t route = ledger_get(networks, id);
+
+	if (route == 0)
+		return link;
+	return append(link,
+	    (struct path){ .received = route,
+		.accepted = route,
+		.peer = route_at(route)->source });
+}
+
+static void
+fill_scratch(struct rib *rib, const struct table *t, uint32_t id)
+{
+	const struct setup *setup = rib->setup;
+	struct prefix prefix = entry_prefix(t, id);
+	uint32_t *link = &scratch.paths;
+
+	clear_scratch();
+	PATH_FOREACH(stored, entry_at(t, id)) {
+		enum standing refusal = BEST;
+		struct path p = *stored;
+
+		if (setup->on_trial &&
+		    (p.peer == PEER_CONFIG || p.peer == PEER_KERNEL))
+			continue;
+		if (!peer_is_local(p.peer))
+			p.accepted = rib_admit(rib, peers[p.peer], p.received,
+			    &prefix, &refusal);
+		p.standing = p.accepted != 0 ? OUT_NOT_EVALUATED : refusal;
+		link = append(link, p);
+	}
+	link = append_network(link, &setup->configured[t->family->id], id);
+	append_network(link, &setup->kernel[t->family->id], id);
+}
+
+const struct entry *
+rib_entry(struct rib *rib, struct table *t, uint32_t id)
+{
+	bool waiting = false;
+
+	if (rib->stored)
+		return entry_at(t, id);
+	fill_scratch(rib, t, id);
+	scratch.best = rib->no_evaluate ?
+	    0 :
+	    decide(&scratch, &rib->setup->config->global, &waiting);
+	if (!waiting)
+		return &scratch;
+	sweep_postpone(t, id);
+	return NULL;
+}
+
+void
+rib_rest(void)
+{
+	clear_scratch();
+	memo_clear(&memo);
+}

@@ -1,0 +1,363 @@
+/*
+ * A dry run puts the stored routes to a second setup, by the code that a reload
+ * would run, and counts the differences where a reload would act on them.
+ *
+ * It goes through stages, each a walk in slices: the setup's networks, then
+ * what would be accepted, then what would be sent. The last is done once for
+ * each cohort: the members of a group who would still share a profile.
+ */
+#include "common/control/reload.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/group.h"
+#include "bgpd/rde/network.h"
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/outcome.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/rib.h"
+#include "bgpd/rde/trial.h"
+
+/* Sessions come and go meanwhile, so these hold copies. */
+struct witness {
+	struct peer peer;
+	struct ctl_effect effect;
+};
+
+struct cohort {
+	const struct group *group; /* only to be compared */
+	struct profile before, after;
+	struct ledger sent;
+	VEC(struct witness *) members;
+};
+
+enum progress { STEPPED, WAITING, FINISHED };
+
+static bool run(void *);
+
+static struct task task = { .run = run };
+static struct {
+	struct setup *setup;
+	VEC(struct msg_network) kernel_networks;
+	VEC(struct witness *) witnesses; /* by peer */
+	VEC(struct cohort) cohorts;
+	struct ctl_totals totals;
+	struct marks counted[DIFFERENCES][FAMILY_COUNT];
+
+	size_t stage;
+	struct network_walk networks;
+	size_t part; /* a kernel network, a family or a cohort */
+	uint32_t entry;
+} trial;
+
+static void
+tally(struct ctl_tally *tally, const struct table *t, uint32_t id)
+{
+	if (tally->count < TALLY_EXAMPLES)
+		tally->examples[tally->count] = entry_prefix(t, id);
+	tally->count++;
+}
+
+/* Counts a route that differs, in the totals and perhaps for a neighbor. */
+static void
+note(struct ctl_tally *own, const struct table *t, uint32_t id, uint32_t before,
+    uint32_t after)
+{
+	enum difference d = before == 0 ? ROUTE_GAINED :
+	    after == 0			? ROUTE_LOST :
+					  ROUTE_CHANGED;
+	struct marks *counted = &trial.counted[d][t->family->id];
+
+	if (own != NULL)
+		tally(&own[d], t, id);
+	if (!marks_has(counted, id))
+		tally(&trial.totals.routes[d], t, id);
+	marks_set(counted, id);
+}
+
+/* Of two statements for one prefix, the first stands. */
+static void
+add_network(struct ledger *ledgers, const struct prefix *prefix,
+    uint16_t source, const struct network_conf *n)
+{
+	struct ledger *l = &ledgers[family_unicast(prefix->af)->id];
+	uint32_t route = network_route(trial.setup->config, n, source, prefix),
+		 id;
+	uint8_t key[KEY_MAX];
+
+	if (route == 0)
+		return;
+	key_from_prefix(prefix, key);
+	id = table_enter(l->table, key, table_hash(l->table, key));
+	if (ledger_get(l, id) == 0)
+		ledger_set(l, id, route);
+	route_release(route);
+}
+
+static enum progress
+step_networks(void)
+{
+	const struct config *config = trial.setup->config;
+	const struct network_conf *n;
+	const struct prefix *prefix;
+	const struct msg_network *k;
+
+	if ((prefix = network_next(config, &trial.networks, &n)) != NULL) {
+		add_network(trial.setup->configured, prefix, PEER_CONFIG, n);
+		return STEPPED;
+	}
+	if (trial.part == trial.kernel_networks.count)
+		return FINISHED;
+	k = &trial.kernel_networks.items[trial.part++];
+	add_network(trial.setup->kernel, &k->prefix, PEER_KERNEL,
+	    &config->networks.items[k->network]);
+	return STEPPED;
+}
+
+static enum progress
+next_entry(const struct table *t)
+{
+	if (++trial.entry >= t->entries.end) {
+		trial.entry = 1;
+		trial.part++;
+		outcome_rest();
+	}
+	return STEPPED;
+}
+
+static uint32_t
+accepted_from(const struct entry *e, uint16_t peer)
+{
+	const struct path *p = table_path(e, peer);
+
+	return p != NULL ? p->accepted : 0;
+}
+
+static struct ctl_tally *
+accepted_tallies(uint16_t peer)
+{
+	struct witness *w = peer < trial.witnesses.count ?
+	    trial.witnesses.items[peer] :
+	    NULL;
+
+	return w != NULL && w->peer.serial == peers[peer]->serial ?
+	    w->effect.accepted :
+	    NULL;
+}
+
+static enum progress
+step_accepted(void)
+{
+	const struct entry *before, *after;
+	uint32_t id = trial.entry;
+	struct table *t;
+
+	if (trial.part == FAMILY_COUNT)
+		return FINISHED;
+	t = &tables[trial.part];
+	before = entry_at(t, id);
+	if ((after = rib_entry(&trial.setup->ribs[0], t, id)) == NULL)
+		return WAITING;
+
+	PATH_FOREACH(p, before) {
+		uint32_t then = accepted_from(after, p->peer);
+
+		if (p->accepted != then && !peers[p->peer]->down)
+			note(accepted_tallies(p->peer), t, id, p->accepted,
+			    then);
+	}
+	if (entry_best(before) != entry_best(after))
+		note(NULL, t, id, entry_best(before), entry_best(after));
+	return next_entry(t);
+}
+
+static bool
+tells_apart(const struct cohort *c, const struct peer *peer, uint32_t had,
+    uint32_t due)
+{
+	struct side side = outbound_side(peer, c->before.table->family);
+
+	if (had == 0 || due == 0)
+		return had != due;
+	return !outbound_same_nexthop(&c->before, had, &c->after, due, &side) ||
+	    !outbound_alike(&c->before, had, &c->after, due);
+}
+
+static enum progress
+step_sent(void)
+{
+	uint32_t id = trial.entry, from, to;
+	struct outcome had, due;
+	const struct cohort *c;
+
+	if (trial.part == trial.cohorts.count)
+		return FINISHED;
+	c = &trial.cohorts.items[trial.part];
+	from = ledger_get(&c->sent, id);
+	if (!outcome_due(&c->after, id, &to))
+		return WAITING;
+	if (from == to &&
+	    (to == 0 || profile_encodes_alike(&c->before, &c->after)))
+		return next_entry(c->before.table);
+
+	had = outcome_open(from);
+	due = outcome_open(to);
+	VEC_FOREACH(w, &c->members) {
+		uint32_t before = outcome_for(&had, &(*w)->peer);
+		uint32_t after = outcome_for(&due, &(*w)->peer);
+
+		if (tells_apart(c, &(*w)->peer, before, after))
+			note((*w)->effect.sent, c->before.table, id, before,
+			    after);
+	}
+	return next_entry(c->before.table);
+}
+
+static void
+send_record(enum control_type type, const void *record, size_t size)
+{
+	channel_send(rde.parent, MSG_TRIAL_RECORD, type, record, size);
+}
+
+static bool
+is_affected(const struct ctl_effect *e)
+{
+	for (size_t d = 0; d < DIFFERENCES; d++)
+		if (e->accepted[d].count > 0 || e->sent[d].count > 0)
+			return true;
+	return false;
+}
+
+static void
+finish(void)
+{
+	VEC_FOREACH(w, &trial.witnesses) {
+		if (*w != NULL && is_affected(&(*w)->effect))
+			send_record(CTL_EFFECT, &(*w)->effect,
+			    sizeof((*w)->effect));
+		free(*w);
+	}
+	send_record(CTL_TOTALS, &trial.totals, sizeof(trial.totals));
+	channel_send(rde.parent, MSG_TRIAL_END, 0, NULL, 0);
+
+	VEC_FOREACH(c, &trial.cohorts) {
+		ledger_discard(&c->sent);
+		VEC_FREE(&c->members);
+	}
+	for (size_t d = 0; d < DIFFERENCES; d++)
+		for (size_t f = 0; f < FAMILY_COUNT; f++)
+			marks_free(&trial.counted[d][f]);
+	VEC_FREE(&trial.kernel_networks);
+	VEC_FREE(&trial.witnesses);
+	VEC_FREE(&trial.cohorts);
+	setup_free(trial.setup);
+	nexthop_unpin_all();
+	memset(&trial, 0, sizeof(trial));
+}
+
+static bool
+run(void *arg UNUSED)
+{
+	static enum progress (*const stages[])(void) = { step_networks,
+		step_accepted, step_sent };
+	enum progress progress = STEPPED;
+
+	while (trial.stage < nitems(stages) && progress != WAITING &&
+	    !task_should_yield()) {
+		if ((progress = stages[trial.stage]()) != FINISHED)
+			continue;
+		trial.stage++;
+		trial.part = 0;
+		trial.entry = 1;
+	}
+	outcome_rest();
+	if (trial.stage < nitems(stages))
+		return true;
+	finish();
+	return false;
+}
+
+static void
+enroll(struct witness *w, const struct group *g)
+{
+	struct profile after = profile_of(trial.setup, &w->peer,
+	    g->profile.table);
+	struct cohort *cohort = NULL;
+
+	VEC_FOREACH(c, &trial.cohorts)
+		if (c->group == g && profile_equal(&c->after, &after))
+			cohort = c;
+	if (cohort == NULL) {
+		VEC_PUSH(&trial.cohorts,
+		    (struct cohort){ g, g->profile, .after = after });
+		cohort = &trial.cohorts.items[trial.cohorts.count - 1];
+		ledger_copy(&cohort->sent, &g->ledger);
+	}
+	VEC_PUSH(&cohort->members, w);
+}
+
+/* The session engine cannot know of this one. */
+static void
+foresee_limit(const struct witness *w)
+{
+	const struct neighbor_conf *conf = config_neighbor(trial.setup->config,
+	    &w->peer.conf.key);
+	struct ctl_reset reset = { .address = w->effect.address };
+
+	if (conf == NULL || !peer_exceeds(&w->peer, conf))
+		return;
+	memcpy(reset.interface, w->effect.interface, sizeof(reset.interface));
+	memcpy(reset.descr, w->effect.descr, sizeof(reset.descr));
+	snprintf(reset.reason, sizeof(reset.reason),
+	    "they sent more than the max-prefix of %u", conf->max_prefix);
+	send_record(CTL_RESET, &reset, sizeof(reset));
+}
+
+static void
+call_witness(const struct peer *peer)
+{
+	struct witness *w = xcalloc(1, sizeof(*w));
+
+	w->peer = *peer;
+	w->effect.address = prefix_of_host(&peer->session.remote);
+	memcpy(w->effect.interface, peer->session.neighbor.interface,
+	    INTERFACE_SIZE);
+	memcpy(w->effect.descr, peer->conf.descr, NAME_SIZE);
+	while (trial.witnesses.count <= peer->id)
+		VEC_PUSH(&trial.witnesses, NULL);
+	trial.witnesses.items[peer->id] = w;
+	foresee_limit(w);
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		if (peer->members[f].group != NULL)
+			enroll(w, peer->members[f].group);
+}
+
+bool
+trial_on_networks(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_network n;
+
+	while (msg->body.left > 0) {
+		if (!get_bytes(&msg->body, &n, sizeof(n)) ||
+		    !prefix_valid(&n.prefix))
+			return false;
+		if (n.network != NETWORK_GONE)
+			VEC_PUSH(&trial.kernel_networks, n);
+	}
+	return trial.setup == NULL;
+}
+
+bool
+trial_begin(struct config *config)
+{
+	struct peer *peer;
+
+	VEC_FOREACH(n, &trial.kernel_networks)
+		if (n->network >= config->networks.count)
+			return false;
+	if (trial.setup != NULL)
+		return false;
+	trial.setup = setup_new(config, true);
+	LIST_FOREACH(peer, &sessions, link)
+		call_witness(peer);
+	task_wake(&task);
+	return true;
+}
