@@ -32,6 +32,7 @@ static const struct part {
 	PART(set_entries, TO_RDE),
 	PART(set_numbers, TO_RDE),
 	PART(file_names, TO_RDE),
+	PART(refusals, 0),
 };
 
 /* Any of the vectors. It still counts in items of its own type. */
@@ -52,6 +53,14 @@ config_free(struct config *c)
 	for (size_t i = 0; c != NULL && i < nitems(parts); i++)
 		free(part_of(c, &parts[i]).items);
 	free(c);
+}
+
+bool
+config_can_run(const struct config *c, struct buf *messages)
+{
+	if (c->refusals.count > 0)
+		put_bytes(messages, c->refusals.items, c->refusals.count);
+	return c->refusals.count == 0;
 }
 
 void

@@ -89,6 +89,7 @@ struct rib_conf {
 	char name[NAME_SIZE];
 	uint32_t no_evaluate;
 	uint32_t rtable; /* the kernel table that it fills, or 0 for none */
+	uint32_t idle_rtable; /* one that it names with `fib-update no` */
 };
 
 struct listen_conf {
@@ -137,6 +138,8 @@ struct config {
 	VEC(struct set_entry) set_entries;
 	VEC(uint32_t) set_numbers;
 	VEC(char) file_names; /* a rule's `file` is the offset of one */
+
+	VEC(char) refusals; /* what config_can_run() says */
 };
 
 /*
@@ -145,6 +148,10 @@ struct config {
  */
 struct config *config_load(const char *path, const char *const *macros,
     struct buf *messages);
+
+/* Appends an error for each thing in it that only `bgpd -n` lets pass. */
+bool config_can_run(const struct config *, struct buf *messages);
+
 void config_print(const struct config *, FILE *);
 void config_free(struct config *);
 

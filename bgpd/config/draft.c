@@ -1,6 +1,7 @@
 #include "common/wire/family.h"
 #include "bgpd/config/draft.h"
 #include "bgpd/config/lint.h"
+#include "bgpd/config/rib_syntax.h"
 #include "bgpd/config/set_syntax.h"
 
 void
@@ -128,6 +129,8 @@ settle_neighbor(struct settings *s, const struct scope *scope)
 		return "expected \"remote-as\", found none";
 	if (!template && addr_is_link_local(&a) && n->key.interface[0] == '\0')
 		return "a link-local address needs an interface, as in fe80::1%eth0";
+	if (n->rib != 0 && s->config->ribs.items[n->rib - 1].no_evaluate)
+		return "its RIB is not evaluated, so it has no routes to send";
 	if (n->families == 0)
 		return "no address family is left to announce";
 	if (!n->capabilities &&
@@ -148,6 +151,7 @@ finish_neighbor(struct draft *d, const struct scope *scope)
 
 	memcpy(key.interface, scope->whom.name, sizeof(key.interface));
 	option_defaults(&s, &d->config->global, &key);
+	s.config = d->config;
 	memcpy(s.neighbor.group, scope->parent->whom.name, NAME_SIZE);
 	if (!inherit(&s, scope) && (error = settle_neighbor(&s, scope))) {
 		key_format(&name, &key.prefix, key.interface);
@@ -222,6 +226,7 @@ draft_finish(struct draft *d)
 	VEC_FOREACH(neighbor, &d->neighbors)
 		finish_neighbor(d, *neighbor);
 	set_check_defined(d);
+	rib_check_all(d);
 	if (d->sources.errors == 0) {
 		config_index(c);
 		lint(d);
@@ -230,6 +235,7 @@ draft_finish(struct draft *d)
 	free_scopes(d);
 	dict_free(&d->declared);
 	dict_free(&d->set_names);
+	dict_free(&d->rib_names);
 	VEC_FREE(&d->rule_places);
 	lexer_free(&d->reader.lexer);
 

@@ -26,6 +26,7 @@ struct draft {
 	VEC(struct scope *) groups, neighbors;
 	struct dict declared; /* neighbors and networks, by their text */
 	VEC(struct place) rule_places; /* of config->rules */
+	struct dict rib_names;	       /* as in config->ribs; is it defined? */
 
 	/* Until the end, a set's items are mixed with those of the others. */
 	struct dict set_names;	   /* as in config->sets; is it defined? */

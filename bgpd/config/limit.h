@@ -9,6 +9,7 @@
 
 #define LIMIT_ENDPOINTS 256   /* listening addresses; control sockets */
 #define LIMIT_NEIGHBORS 65536 /* and as many groups */
+#define LIMIT_RIBS	4096
 #define LIMIT_SETS	1000000
 #define LIMIT_SET_ITEMS 16000000 /* prefixes, and as many AS numbers */
 #define LIMIT_RULES	1000000	 /* once the lists are multiplied out */

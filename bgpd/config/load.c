@@ -237,9 +237,7 @@ dispatch(struct draft *d, struct scope *scope)
 	if (reader_at(r, TOKEN_WORD) && lexer_sees_equals(&r->lexer))
 		return read_macro(r);
 	if ((s = ACCEPT_ROW(r, statements)) == NULL)
-		return option_read(r,
-		    nesting == AT_TOP ? OPTION_GLOBAL : OPTION_NEIGHBOR,
-		    &scope->layer);
+		return option_read(d, scope);
 	if (nesting > s->deepest)
 		return reader_error(r,
 		    "\"%s\" cannot be inside the block that starts at line %u",

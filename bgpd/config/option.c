@@ -1,4 +1,5 @@
 #include "common/wire/family.h"
+#include "bgpd/config/draft.h"
 #include "bgpd/config/option_syntax.h"
 
 #define FIELD(f)                                \
@@ -40,6 +41,7 @@ static const struct option_def options[] = {
 				GLOBAL(med_always) },
 	{ "rde route-age",	CHOICE("ignore", "evaluate"),
 				GLOBAL(route_age) },
+	{ "rde rib",		&syntax_rde_rib, GLOBAL(include_filtered) },
 
 	/* The session */
 	{ "descr",		&syntax_text, NEIGHBOR(descr) },
@@ -108,6 +110,7 @@ static const struct option_def options[] = {
 				NEIGHBOR(strict_errors) },
 	{ "rde evaluate",	CHOICE("default", "all"),
 				NEIGHBOR(evaluate_all) },
+	{ "rib",		&syntax_rib, NEIGHBOR(rib) },
 	{ "announce",		&syntax_announce, NEIGHBOR(export_mode),
 				WORDS("all", "self", "default-route", "none") },
 	{ "export",		&syntax_export, NEIGHBOR(export_mode),
@@ -138,9 +141,7 @@ static const struct option_def options[] = {
 	{ "metrics",				LATER(NULL) },
 	{ "origination-interval",		LATER("0") },
 	{ "rde multipath",			LATER("1") },
-	{ "rde rib",				LATER(NULL) },
 	{ "rdomain",				LATER(NULL) },
-	{ "rib",				LATER("Loc-RIB") },
 	{ "role",				LATER("none") },
 	{ "route-collector",			LATER("no") },
 	{ "route-reflector",			LATER(NULL) },
@@ -163,16 +164,19 @@ level_of(const struct option_def *o)
 }
 
 bool
-option_read(struct reader *r, enum option_level level, struct layer *l)
+option_read(struct draft *d, struct scope *scope)
 {
+	struct reader *r = &d->reader;
 	const struct option_def *o = ACCEPT_ROW(r, options);
 
 	if (o == NULL)
 		return reader_expected(r, "a statement");
-	if (level_of(o) < level)
+	if (level_of(o) == OPTION_GLOBAL && scope != &d->top)
 		return reader_error(r, "\"%s\" belongs at the top level",
 		    o->name);
-	return o->syntax->read(r, o, l);
+	if (o->syntax->read_in != NULL)
+		return o->syntax->read_in(d, o, scope);
+	return o->syntax->read(r, o, &scope->layer);
 }
 
 bool

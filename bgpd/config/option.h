@@ -7,10 +7,14 @@
 
 #include "bgpd/config/reader.h"
 
+struct draft;
+struct scope;
+
 struct settings {
 	struct global_conf global;
 	struct neighbor_conf neighbor;
 	char local_interface[INTERFACE_SIZE]; /* as local-address named it */
+	const struct config *config; /* which the neighbor is a part of */
 };
 
 /* What one block said. `given` has ones for the bits of `value` that count. */
@@ -20,8 +24,8 @@ struct layer {
 
 enum option_level { OPTION_GLOBAL, OPTION_NEIGHBOR };
 
-/* Reads one option; one of a wider level than `level` is an error. */
-bool option_read(struct reader *, enum option_level level, struct layer *);
+/* Reads one option into the scope. */
+bool option_read(struct draft *, struct scope *);
 bool option_exists(const char *name);
 
 /* Some defaults follow from the chosen globals or the neighbor's key. */

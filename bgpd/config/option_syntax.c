@@ -1,6 +1,7 @@
 #include "common/text.h"
 #include "common/wire/family.h"
 #include "bgpd/config/option_syntax.h"
+#include "bgpd/config/rib_syntax.h"
 
 #define AT(field) offsetof(struct settings, field)
 
@@ -49,7 +50,8 @@ number_format(struct buf *out, const struct option_def *o,
 	return true;
 }
 
-const struct syntax syntax_number = { number_read, number_format };
+const struct syntax syntax_number = { .read = number_read,
+	.format = number_format };
 
 /* RFC 4271 section 4.2: zero, or at least three seconds. */
 static bool
@@ -60,7 +62,8 @@ holdtime_read(struct reader *r, const struct option_def *o, struct layer *l)
 	return number_read(r, o, l);
 }
 
-const struct syntax syntax_holdtime = { holdtime_read, number_format };
+const struct syntax syntax_holdtime = { .read = holdtime_read,
+	.format = number_format };
 
 static bool
 choice_read(struct reader *r, const struct option_def *o, struct layer *l)
@@ -78,7 +81,8 @@ choice_format(struct buf *out, const struct option_def *o,
 	return true;
 }
 
-const struct syntax syntax_choice = { choice_read, choice_format };
+const struct syntax syntax_choice = { .read = choice_read,
+	.format = choice_format };
 
 static bool
 flag_read(struct reader *r, const struct option_def *o, struct layer *l)
@@ -96,7 +100,7 @@ flag_format(struct buf *out UNUSED, const struct option_def *o,
 	return number_of(o, s) != 0;
 }
 
-const struct syntax syntax_flag = { flag_read, flag_format };
+const struct syntax syntax_flag = { .read = flag_read, .format = flag_format };
 
 static bool
 text_read(struct reader *r, const struct option_def *o, struct layer *l)
@@ -118,7 +122,7 @@ text_format(struct buf *out, const struct option_def *o,
 	return true;
 }
 
-const struct syntax syntax_text = { text_read, text_format };
+const struct syntax syntax_text = { .read = text_read, .format = text_format };
 
 static bool
 version_read(struct reader *r, const struct option_def *o, struct layer *l)
@@ -128,7 +132,8 @@ version_read(struct reader *r, const struct option_def *o, struct layer *l)
 	    reader_expected(r, "text in UTF-8");
 }
 
-const struct syntax syntax_version = { version_read, text_format };
+const struct syntax syntax_version = { .read = version_read,
+	.format = text_format };
 
 /* RFC 7607 and RFC 6793 keep these two from any speaker. */
 static bool
@@ -147,7 +152,7 @@ as_read(struct reader *r, const struct option_def *o, struct layer *l)
 	return read_speaker_as(r, &as) && give_number(l, o->offset, as);
 }
 
-const struct syntax syntax_as = { as_read, number_format };
+const struct syntax syntax_as = { .read = as_read, .format = number_format };
 
 /* The field after the AS is what stands for it in two octets. */
 static bool
@@ -176,7 +181,8 @@ local_as_format(struct buf *out, const struct option_def *o,
 	return true;
 }
 
-const struct syntax syntax_local_as = { local_as_read, local_as_format };
+const struct syntax syntax_local_as = { .read = local_as_read,
+	.format = local_as_format };
 
 static bool
 router_id_read(struct reader *r, const struct option_def *o, struct layer *l)
@@ -197,7 +203,8 @@ router_id_format(struct buf *out, const struct option_def *o,
 	return true;
 }
 
-const struct syntax syntax_router_id = { router_id_read, router_id_format };
+const struct syntax syntax_router_id = { .read = router_id_read,
+	.format = router_id_format };
 
 static bool
 local_address_read(struct reader *r, const struct option_def *o,
@@ -222,8 +229,8 @@ local_address_format(struct buf *out, const struct option_def *o,
 	return true;
 }
 
-const struct syntax syntax_local_address = { local_address_read,
-	local_address_format };
+const struct syntax syntax_local_address = { .read = local_address_read,
+	.format = local_address_format };
 
 static bool
 no_local_address_read(struct reader *r UNUSED, const struct option_def *o,
@@ -235,7 +242,7 @@ no_local_address_read(struct reader *r UNUSED, const struct option_def *o,
 	    give(l, AT(local_interface), &none, INTERFACE_SIZE);
 }
 
-const struct syntax syntax_no_local_address = { no_local_address_read, NULL };
+const struct syntax syntax_no_local_address = { .read = no_local_address_read };
 
 static bool
 down_read(struct reader *r, const struct option_def *o, struct layer *l)
@@ -260,7 +267,7 @@ down_format(struct buf *out, const struct option_def *o,
 	return number_of(o, s) != 0;
 }
 
-const struct syntax syntax_down = { down_read, down_format };
+const struct syntax syntax_down = { .read = down_read, .format = down_format };
 
 static void
 give_bit(uint32_t *value, uint32_t *given, uint32_t bit, bool on)
@@ -301,7 +308,8 @@ family_format(struct buf *out, const struct option_def *o,
 	return true;
 }
 
-const struct syntax syntax_family = { family_read, family_format };
+const struct syntax syntax_family = { .read = family_read,
+	.format = family_format };
 
 /* The field after a limit is its restart time. */
 static bool
@@ -333,7 +341,8 @@ max_prefix_format(struct buf *out, const struct option_def *o,
 	return true;
 }
 
-const struct syntax syntax_max_prefix = { max_prefix_read, max_prefix_format };
+const struct syntax syntax_max_prefix = { .read = max_prefix_read,
+	.format = max_prefix_format };
 
 /* The older `announce` is `export` with the verdict starting at allow. */
 static bool
@@ -357,8 +366,47 @@ export_format(struct buf *out, const struct option_def *o,
 	return !s->neighbor.export_allowed && choice_format(out, o, s);
 }
 
-const struct syntax syntax_announce = { announce_read, announce_format };
-const struct syntax syntax_export = { choice_read, export_format };
+const struct syntax syntax_announce = { .read = announce_read,
+	.format = announce_format };
+const struct syntax syntax_export = { .read = choice_read,
+	.format = export_format };
+
+static bool
+rde_rib_read(struct draft *d, const struct option_def *o UNUSED,
+    struct scope *scope UNUSED)
+{
+	return rib_conf_read(d);
+}
+
+static bool
+rde_rib_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	buf_printf(out, "Loc-RIB include filtered");
+	return number_of(o, s) != 0;
+}
+
+const struct syntax syntax_rde_rib = { .read_in = rde_rib_read,
+	.format = rde_rib_format };
+
+static bool
+rib_read(struct draft *d, const struct option_def *o, struct scope *scope)
+{
+	uint32_t number;
+
+	return rib_read_name(d, &number) &&
+	    give_number(&scope->layer, o->offset, number);
+}
+
+static bool
+rib_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	lexer_quote(out, rib_name(s->config, number_of(o, s)));
+	return true;
+}
+
+const struct syntax syntax_rib = { .read_in = rib_read, .format = rib_format };
 
 static bool
 unsupported_read(struct reader *r, const struct option_def *o,
@@ -371,4 +419,4 @@ unsupported_read(struct reader *r, const struct option_def *o,
 		o->name, o->name, o->text);
 }
 
-const struct syntax syntax_unsupported = { unsupported_read, NULL };
+const struct syntax syntax_unsupported = { .read = unsupported_read };

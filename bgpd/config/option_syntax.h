@@ -21,6 +21,10 @@ struct syntax {
 	/* Returns false if the settings have nothing for this row to say. */
 	bool (*format)(struct buf *, const struct option_def *,
 	    const struct settings *);
+
+	/* In place of `read`, for a value that is more than a field. */
+	bool (*read_in)(struct draft *, const struct option_def *,
+	    struct scope *);
 };
 
 extern const char *const syntax_no_yes[];
@@ -33,5 +37,5 @@ extern const struct syntax syntax_number, /* from `min` to `max` */
     syntax_version,			  /* likewise, in UTF-8 */
     syntax_as, syntax_local_as, syntax_router_id, syntax_local_address,
     syntax_no_local_address, syntax_down, syntax_family, syntax_max_prefix,
-    syntax_announce, syntax_export,
+    syntax_announce, syntax_export, syntax_rde_rib, syntax_rib,
     syntax_unsupported; /* but for the value `text`, which changes nothing */

@@ -1,5 +1,6 @@
 #include "bgpd/config/network_syntax.h"
 #include "bgpd/config/outline.h"
+#include "bgpd/config/rib_syntax.h"
 #include "bgpd/config/rule_syntax.h"
 #include "bgpd/config/set_syntax.h"
 
@@ -26,6 +27,10 @@ walk_globals(struct walk *w)
 	struct settings s = { .global = w->config->global };
 
 	option_each(&s, OPTION_GLOBAL, w->ops->statement, w->arg);
+	VEC_FOREACH(rib, &w->config->ribs) {
+		rib_conf_format(&w->value, rib);
+		w->ops->statement(w->arg, "rde rib", take_value(w));
+	}
 	VEC_FOREACH(l, &w->config->listens) {
 		struct prefix host = prefix_of_host(&l->addr);
 
@@ -73,7 +78,8 @@ walk_neighbors(struct walk *w)
 
 	VEC_FOREACH(n, &w->config->neighbors) {
 		struct settings s = { .global = w->config->global,
-			.neighbor = *n };
+			.neighbor = *n,
+			.config = w->config };
 		bool moved = strcmp(group, n->group) != 0;
 
 		if (moved && *group != '\0')

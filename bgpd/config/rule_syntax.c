@@ -1,9 +1,12 @@
+#include "bgpd/config/rib_syntax.h"
 #include "bgpd/config/rule_syntax.h"
 #include "bgpd/config/test_syntax.h"
 
 /* A rule as it is written: it stands for each choice of one from every list. */
 struct written {
+	struct draft *draft;
 	struct rule rule;
+	VEC(uint32_t) ribs;
 	VEC(struct whom) whoms;
 	struct test_list tests[LIMIT_TESTS];
 	size_t test_count;
@@ -74,18 +77,36 @@ rule_format_whom(struct buf *out, const struct whom *whom)
 }
 
 static bool
+read_rib(struct reader *r, void *arg)
+{
+	struct written *w = arg;
+	uint32_t number;
+
+	return rib_read_name(w->draft, &number) &&
+	    reader_within(r, VEC_PUSH(&w->ribs, number), LIMIT_RULES,
+		"items in a list");
+}
+
+static bool
 read_head(struct reader *r, struct written *w)
 {
 	uint32_t direction;
 
 	w->rule.quick = accept_word(r, "quick");
-	if (accept_word(r, "rib") && !accept_word(r, "Loc-RIB"))
-		return reader_unsupported(r, "rib");
+	if (!accept_word(r, "rib"))
+		VEC_PUSH(&w->ribs, 0);
+	else if (!read_list(r, read_rib, w))
+		return false;
 	if (!read_choice(r, directions, &direction) ||
 	    !read_list(r, read_whom, w))
 		return false;
 	w->rule.direction = direction;
-	return w->whoms.count > 0 || reader_error(r, "the list is empty");
+	VEC_FOREACH(rib, &w->ribs)
+		if (*rib != 0 && direction == OUTBOUND)
+			return reader_error(r,
+			    "only a \"from\" rule can name a RIB");
+	return (w->whoms.count > 0 && w->ribs.count > 0) ||
+	    reader_error(r, "the list is empty");
 }
 
 /* A list of prefixes goes first, where it changes fastest. */
@@ -166,7 +187,7 @@ static bool
 multiply(struct draft *d, struct written *w, struct place at)
 {
 	struct config *c = d->config;
-	uint64_t count = w->whoms.count;
+	uint64_t count = (uint64_t)w->whoms.count * w->ribs.count;
 	struct rule rule = w->rule;
 
 	for (size_t i = 0; i < w->test_count && count <= LIMIT_RULES; i++)
@@ -187,7 +208,8 @@ multiply(struct draft *d, struct written *w, struct place at)
 				return false;
 			choice /= size;
 		}
-		rule.whom = w->whoms.items[choice];
+		rule.whom = w->whoms.items[choice % w->whoms.count];
+		rule.rib = w->ribs.items[choice / w->whoms.count];
 		VEC_PUSH(&c->rules, rule);
 		VEC_PUSH(&d->rule_places, at);
 	}
@@ -198,6 +220,7 @@ bool
 rule_read(struct draft *d, enum rule_verdict verdict, struct place at)
 {
 	struct written w = {
+		.draft = d,
 		.rule = { .verdict = verdict,
 		    .file = at.file->name,
 		    .line = at.line },
@@ -206,6 +229,7 @@ rule_read(struct draft *d, enum rule_verdict verdict, struct place at)
 
 	for (size_t i = 0; i < w.test_count; i++)
 		VEC_FREE(&w.tests[i].any_of);
+	VEC_FREE(&w.ribs);
 	VEC_FREE(&w.whoms);
 	VEC_FREE(&w.actions.in_order);
 	return ok;
@@ -214,8 +238,14 @@ rule_read(struct draft *d, enum rule_verdict verdict, struct place at)
 void
 rule_format(struct buf *out, const struct config *c, const struct rule *rule)
 {
-	buf_printf(out, "%s%s ", rule->quick ? "quick " : "",
-	    directions[rule->direction]);
+	if (rule->quick)
+		buf_printf(out, "quick ");
+	if (rule->rib != 0) {
+		buf_printf(out, "rib ");
+		lexer_quote(out, rib_name(c, rule->rib));
+		put8(out, ' ');
+	}
+	buf_printf(out, "%s ", directions[rule->direction]);
 	rule_format_whom(out, &rule->whom);
 	SLICE_FOREACH(t, &c->tests, rule->tests)
 		test_format(out, c, t);

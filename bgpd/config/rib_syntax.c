@@ -1,0 +1,154 @@
+#include "bgpd/config/option_syntax.h"
+#include "bgpd/config/rib_syntax.h"
+
+#define LOC_RIB	    "Loc-RIB"
+#define ADJ_RIB_IN  "Adj-RIB-In"
+#define ADJ_RIB_OUT "Adj-RIB-Out"
+
+/* The main table's other number, since 0 means none in a rib_conf. */
+#define RTABLE_MAIN 254
+
+static uint32_t
+table_number(uint32_t rtable)
+{
+	return rtable == 0 ? RTABLE_MAIN : rtable;
+}
+
+const char *
+rib_name(const struct config *c, uint32_t number)
+{
+	return number == 0 ? LOC_RIB : c->ribs.items[number - 1].name;
+}
+
+bool
+rib_read_name(struct draft *d, uint32_t *number)
+{
+	struct reader *r = &d->reader;
+	struct place at = r->lexer.place;
+	struct rib_conf rib = { 0 };
+	const struct dict_entry *e;
+
+	*number = 0;
+	if (accept_word(r, LOC_RIB))
+		return true;
+	if (accept_word(r, ADJ_RIB_IN) || accept_word(r, ADJ_RIB_OUT))
+		return reader_error(r,
+		    "the Adj-RIBs belong to the neighbors, and cannot be used here");
+	if (*reader_word(r) == '\0')
+		return reader_expected(r, "the name of a RIB");
+	if (!read_text(r, rib.name, sizeof(rib.name)))
+		return false;
+	if ((e = dict_find(&d->rib_names, rib.name)) == NULL) {
+		if (!reader_within(r, VEC_PUSH(&d->config->ribs, rib),
+			LIMIT_RIBS, "RIBs"))
+			return false;
+		e = dict_add(&d->rib_names, rib.name, false, at);
+	}
+	*number = 1 + (e - d->rib_names.entries.items);
+	return true;
+}
+
+static bool
+read_loc_rib(struct reader *r, struct layer *top)
+{
+	struct global_conf *value = &top->value.global;
+	struct global_conf *given = &top->given.global;
+
+	if (accept_word(r, "include")) {
+		value->include_filtered = given->include_filtered = true;
+		return read_word(r, "filtered");
+	}
+	if (!accept_word(r, "rtable"))
+		return !reader_at(r, TOKEN_WORD) || reader_expected(r, NULL);
+	given->rtable = UINT32_MAX;
+	if (!read_number(r, 0, UINT32_MAX, &value->rtable))
+		return false;
+	if (!accept_word(r, "fib-update"))
+		return true;
+	given->fib_update = UINT32_MAX;
+	return read_choice(r, syntax_no_yes, &value->fib_update);
+}
+
+static bool
+read_use(struct reader *r, struct rib_conf *rib)
+{
+	uint32_t rtable, update = true;
+
+	if (accept_word(r, "no")) {
+		rib->no_evaluate = true;
+		return read_word(r, "evaluate");
+	}
+	if (!accept_word(r, "rtable"))
+		return !reader_at(r, TOKEN_WORD) || reader_expected(r, NULL);
+	if (!read_number(r, 0, UINT32_MAX, &rtable) ||
+	    (accept_word(r, "fib-update") &&
+		!read_choice(r, syntax_no_yes, &update)))
+		return false;
+	*(update ? &rib->rtable : &rib->idle_rtable) = table_number(rtable);
+	return true;
+}
+
+bool
+rib_conf_read(struct draft *d)
+{
+	struct reader *r = &d->reader;
+	struct place at = r->lexer.place;
+	struct dict_entry *e;
+	uint32_t number;
+
+	/* OpenBGPD prints these two among the RIBs of a configuration. */
+	if (accept_word(r, ADJ_RIB_IN) || accept_word(r, ADJ_RIB_OUT))
+		return read_word(r, "no") && read_word(r, "evaluate");
+	if (!rib_read_name(d, &number))
+		return false;
+	if (number == 0)
+		return read_loc_rib(r, &d->top.layer);
+	e = &d->rib_names.entries.items[number - 1];
+	if (e->value)
+		return reader_error(r, "RIB \"%s\" is already defined at %s:%u",
+		    e->name, e->place.file->path, e->place.line);
+	e->value = true;
+	e->place = at;
+	return read_use(r, &d->config->ribs.items[number - 1]);
+}
+
+void
+rib_conf_format(struct buf *out, const struct rib_conf *rib)
+{
+	lexer_quote(out, rib->name);
+	if (rib->no_evaluate)
+		buf_printf(out, " no evaluate");
+	else if (rib->rtable != 0)
+		buf_printf(out, " rtable %u", rib->rtable);
+	else if (rib->idle_rtable != 0)
+		buf_printf(out, " rtable %u fib-update no", rib->idle_rtable);
+}
+
+static uint32_t
+table_of(const struct config *c, uint32_t number)
+{
+	if (number == 0)
+		return table_number(c->global.rtable);
+	return MAX(c->ribs.items[number - 1].rtable,
+	    c->ribs.items[number - 1].idle_rtable);
+}
+
+void
+rib_check_all(struct draft *d)
+{
+	const struct config *c = d->config;
+
+	for (uint32_t n = 1; n <= d->rib_names.entries.count; n++) {
+		const struct dict_entry *e = &d->rib_names.entries.items[n - 1];
+		uint32_t table = table_of(c, n);
+
+		if (!e->value)
+			source_error(&d->sources, e->place,
+			    "RIB \"%s\" is not defined", e->name);
+		for (uint32_t other = 0; table != 0 && other < n; other++)
+			if (table_of(c, other) == table)
+				source_error(&d->sources, e->place,
+				    "RIBs \"%s\" and \"%s\" cannot share a kernel table",
+				    rib_name(c, other), e->name);
+	}
+}
