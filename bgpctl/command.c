@@ -93,6 +93,7 @@ static const struct phrase mrt_options[] = {
 };
 
 const struct phrase commands[] = {
+	{ "confirm", DOES(CMD_CONFIRM) },
 	{ "fib couple", DOES(CMD_FIB_COUPLE) },
 	{ "fib decouple", DOES(CMD_FIB_DECOUPLE) },
 	{ "log brief", DOES(CMD_LOG_BRIEF) },
@@ -113,6 +114,8 @@ const struct phrase commands[] = {
 	    DOES(CMD_NETWORK_ADD), .feed = feed_mrt },
 	{ "network show", { family }, SHOWS(CMD_NETWORK_SHOW, view_networks) },
 	{ "reload", { reason }, DOES(CMD_RELOAD) },
+	{ "reload confirm <seconds>", { reason }, DOES(CMD_RELOAD) },
+	{ "reload dry-run", SHOWS(CMD_RELOAD_DRY_RUN, view_dry_run) },
 	{ "show", SHOWS(CMD_SHOW_NEIGHBOR, view_summary) },
 	{ "show fib", { fib_filters, family }, SHOWS(CMD_SHOW_FIB, view_fib) },
 	{ "show interfaces", SHOWS(CMD_SHOW_INTERFACES, view_interfaces) },

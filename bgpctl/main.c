@@ -85,8 +85,23 @@ show_answer(struct remote *remote, const struct view *view, struct viewer *v,
 }
 
 static void
+report_answer(struct remote *remote, const struct view *view, struct viewer *v,
+    struct writer *w, struct record *last)
+{
+	struct imsg msg;
+
+	while (remote_next(remote, &msg))
+		if (!view->gather(v, &msg))
+			remote_reject(remote);
+	if (remote->outcome->failed)
+		return;
+	view->report(v, last);
+	w->report = view->collection.layout.lines[0];
+}
+
+static void
 carry_out(const struct order *order, const struct options *options,
-    struct writer *w, struct outcome *outcome)
+    struct writer *w, struct outcome *outcome, struct record *last)
 {
 	struct remote remote = { .path = options->socket,
 		.request = &order->request,
@@ -96,7 +111,9 @@ carry_out(const struct order *order, const struct options *options,
 		    order->view->collection.layout.columns != NULL };
 
 	outcome->fed = order->feed != NULL;
-	if (order->feed == NULL || order->feed(order, &remote))
+	if (order->view->report != NULL)
+		report_answer(&remote, order->view, &viewer, w, last);
+	else if (order->feed == NULL || order->feed(order, &remote))
 		show_answer(&remote, order->view, &viewer, w);
 	remote_close(&remote);
 	viewer_free(&viewer);
@@ -118,9 +135,11 @@ main(int argc, char **argv)
 	writer_start(&w, options.format, stdout);
 	outcome.failed = !syntax_parse(&order, argc - optind, argv + optind,
 	    &outcome.error, &choices);
+	record_begin(&last, NULL);
 	if (!outcome.failed)
-		carry_out(&order, &options, &w, &outcome);
+		carry_out(&order, &options, &w, &outcome, &last);
 	outcome_describe(&outcome, w.collection != NULL, &last);
+	record_close(&last);
 	if (!writer_finish(&w, &last))
 		outcome_fail(&outcome, "cannot write: %s", strerror(errno));
 	outcome_complain(&outcome, stderr);

@@ -30,7 +30,6 @@ outcome_warn(struct outcome *o, const char *fmt, ...)
 void
 outcome_describe(const struct outcome *o, bool shown, struct record *r)
 {
-	record_begin(r, NULL);
 	if (o->failed || !shown)
 		record_string(r, "status", o->failed ? "FAILED" : "OK");
 	if (o->failed)
@@ -39,7 +38,6 @@ outcome_describe(const struct outcome *o, bool shown, struct record *r)
 		record_number(r, "routes", (int64_t)o->routes);
 	if (o->warning.len > 0)
 		put_span(record_text(r, "warning"), buf_span(&o->warning));
-	record_close(r);
 }
 
 static void

@@ -16,7 +16,7 @@ struct outcome {
 bool outcome_fail(struct outcome *, const char *, ...) PRINTF_LIKE(2, 3);
 void outcome_warn(struct outcome *, const char *, ...) PRINTF_LIKE(2, 3);
 
-/* A success has a status only if the command has no records to show for it. */
+/* Adds its fields. A success has a status only if no records were shown. */
 void outcome_describe(const struct outcome *, bool shown, struct record *);
 
 /* Writes the warnings and the error for a person to read. */

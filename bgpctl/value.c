@@ -6,6 +6,7 @@
 #include "bgpctl/value.h"
 
 #define PREPEND_MAX 128
+#define SECONDS_MAX 86400
 
 static const char *
 take_destination(struct order *o, const char *word)
@@ -184,6 +185,17 @@ take_count(struct order *o, const char *word)
 }
 
 static const char *
+take_seconds(struct order *o, const char *word)
+{
+	uint32_t *seconds = &o->request.seconds;
+
+	if (take_number(seconds, word) != NULL || *seconds == 0 ||
+	    *seconds > SECONDS_MAX)
+		return "not a number of seconds from 1 to 86400";
+	return NULL;
+}
+
+static const char *
 take_origin(struct order *o, const char *word)
 {
 	static const char *const names[] = { "igp", "egp", "incomplete" };
@@ -233,6 +245,7 @@ static const struct {
 	{ "<preference>", take_preference },
 	{ "<prefix>", take_prefix },
 	{ "<reason>", take_reason },
+	{ "<seconds>", take_seconds },
 	{ "<subtype>", take_subtype },
 	{ "<value>", take_ext },
 	{ "<weight>", take_weight },

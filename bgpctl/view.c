@@ -60,4 +60,6 @@ viewer_free(struct viewer *v)
 {
 	record_free(&v->record);
 	update_free(&v->update);
+	VEC_FREE(&v->resets);
+	VEC_FREE(&v->effects);
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "common/addr.h"
+#include "common/control/forecast.h"
 #include "common/wire/update.h"
 #include "bgpctl/writer.h"
 
@@ -15,6 +16,11 @@ struct viewer {
 	bool brief;   /* only what a table can show is needed */
 	struct update update;
 	uint64_t total;
+
+	/* Of a dry run */
+	VEC(struct ctl_reset) resets;
+	VEC(struct ctl_effect) effects;
+	struct ctl_totals totals;
 };
 
 struct view {
@@ -26,6 +32,13 @@ struct view {
 
 	/* If there is one, it fills in a record to follow all others. */
 	void (*conclude)(struct viewer *);
+
+	/*
+	 * An answer that is no collection has these instead: one takes each
+	 * message, and the other adds fields to the document's last record.
+	 */
+	bool (*gather)(struct viewer *, struct imsg *);
+	void (*report)(struct viewer *, struct record *);
 };
 
 extern const struct view view_outcome; /* for an answer without records */
@@ -34,6 +47,7 @@ extern const struct view view_neighbor, view_neighbor_timers,
     view_neighbor_terse;
 extern const struct view view_rib, view_rib_detail, view_networks, view_memory;
 extern const struct view view_fib, view_nexthops, view_interfaces;
+extern const struct view view_dry_run;
 
 /* Adds "01:02:03", "1d02h03m", "01w2d03h" or "Never", and the seconds or -1. */
 void view_time(struct record *, const char *key, const char *seconds_key,

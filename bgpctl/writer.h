@@ -40,7 +40,8 @@ struct writer {
 	FILE *file;
 	struct buf out;			     /* on its way to the file */
 	const struct collection *collection; /* while it is open */
-	void *state;			     /* the format's own */
+	const struct line *report; /* if set, the last record's text */
+	void *state;		   /* the format's own */
 };
 
 struct writer_format {

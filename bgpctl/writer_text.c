@@ -153,7 +153,7 @@ on_finish(struct writer *w, const struct record *last)
 	};
 	struct table *t = w->state;
 
-	put_lines(&w->out, outcome, last);
+	put_lines(&w->out, w->report != NULL ? w->report : outcome, last);
 	VEC_FREE(&t->cells);
 	buf_free(&t->text);
 }

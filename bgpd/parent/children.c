@@ -196,6 +196,12 @@ children_reap(void)
 	return reap(&children[CHILD_RDE]) && session;
 }
 
+enum child_id
+children_id(const void *arg)
+{
+	return (const struct child *)arg - children;
+}
+
 bool
 children_log(struct imsg *msg, void *arg)
 {

@@ -19,5 +19,8 @@ bool children_are_stopping(void);
 /* After the loop: did they go because they were told to, and cleanly? */
 bool children_reap(void);
 
+/* Which one a handler's argument stands for. */
+enum child_id children_id(const void *arg);
+
 /* The handler for MSG_LOG. */
 bool children_log(struct imsg *, void *);

@@ -13,8 +13,10 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/parent/children.h"
+#include "bgpd/parent/dryrun.h"
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/interface.h"
+#include "bgpd/parent/loader.h"
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/parent.h"
 #include "bgpd/parent/redistribute.h"
@@ -22,14 +24,6 @@
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/show.h"
 #include "bgpd/parent/sockets.h"
-
-static void
-run_reload(struct client *client, const struct ctl_request *request)
-{
-	if (request->reason[0] != '\0')
-		log_info("reload asked for: %s", request->reason);
-	reload_request(client);
-}
 
 static void
 run_log(struct client *client, const struct ctl_request *request)
@@ -58,7 +52,9 @@ on_client(struct imsg *msg, void *arg UNUSED)
 		{ CMD_SHOW_INTERFACES, show_interfaces },
 		{ CMD_FIB_COUPLE, run_couple },
 		{ CMD_FIB_DECOUPLE, run_couple },
-		{ CMD_RELOAD, run_reload },
+		{ CMD_RELOAD, reload_serve },
+		{ CMD_RELOAD_DRY_RUN, reload_serve },
+		{ CMD_CONFIRM, reload_serve },
 		{ CMD_LOG_VERBOSE, run_log },
 		{ CMD_LOG_BRIEF, run_log },
 		{ 0 },
@@ -101,11 +97,14 @@ on_rde_drained(void *arg UNUSED)
 {
 	nexthop_announce();
 	redistribute_announce();
+	reload_resume();
 }
 
 static const struct handler from_session[] = {
 	{ MSG_LOG, children_log },
 	{ MSG_CONFIG_APPLIED, reload_session_applied },
+	{ MSG_TRIAL_RECORD, dryrun_on_record },
+	{ MSG_TRIAL_END, dryrun_on_end },
 	{ MSG_CLIENT, on_client },
 	{ MSG_SOCKET_REQUEST, on_socket_request },
 	{ 0 },
@@ -118,6 +117,8 @@ static const struct handler from_rde[] = {
 	{ MSG_LOG, children_log },
 	{ MSG_CONFIG_APPLIED, reload_rde_applied },
 	{ MSG_CONFIG_SETTLED, reload_rde_settled },
+	{ MSG_TRIAL_RECORD, dryrun_on_record },
+	{ MSG_TRIAL_END, dryrun_on_end },
 	{ 0 },
 };
 
@@ -131,7 +132,7 @@ static void
 on_signal(int number, short what UNUSED, void *arg UNUSED)
 {
 	if (number == SIGHUP) {
-		reload_request(NULL);
+		reload_request();
 	} else if (!children_are_stopping()) {
 		log_info("shutting down");
 		children_stop();
@@ -229,6 +230,7 @@ parent_main(const struct parent_options *options)
 	reload_commit();
 	loop_run();
 
+	loader_stop();
 	clean = children_reap();
 	routing_close();
 	sockets_close();

@@ -17,6 +17,8 @@ struct statement {
 	uint32_t index; /* among all `network` statements */
 };
 
+typedef VEC(struct statement) statement_list;
+
 struct doubt {
 	RB_ENTRY(doubt) entry;
 	struct prefix prefix;
@@ -32,12 +34,20 @@ static RB_HEAD(doubt_tree, doubt) doubts;
 RB_GENERATE_INTERNAL(doubt_tree, doubt, entry, compare, UNUSED static)
 
 static bool announce_some(void *);
+static bool try_some(void *);
 
-static VEC(struct statement) statements;
+static statement_list statements;
 static struct task announcer = { .run = announce_some };
 static struct prefix walked; /* how far the walk over the mirror has come */
 static bool walking;
 static bool end_owed;
+
+static struct task trier = { .run = try_some };
+static struct {
+	statement_list statements;
+	struct prefix walked;
+	void (*done)(void); /* NULL unless a dry run waits */
+} trial;
 
 static bool
 is_announceable(const struct prefix *prefix)
@@ -72,9 +82,9 @@ matches(const struct network_conf *conf, const struct kernel_route *route)
 
 /* The first statement that asks for it. */
 static uint32_t
-judge(const struct prefix *prefix)
+judge(const statement_list *list, const struct prefix *prefix)
 {
-	VEC_FOREACH(s, &statements)
+	VEC_FOREACH(s, list)
 		for (const struct kernel_route *route = mirror_first(prefix);
 		     route != NULL; route = mirror_next(route))
 			if (matches(&s->conf, route))
@@ -111,7 +121,7 @@ announce_some(void *arg UNUSED)
 	while (count < nitems(verdicts) && next_in_doubt(&prefix))
 		if (is_announceable(&prefix))
 			verdicts[count++] = (struct msg_network){ prefix, 0,
-				judge(&prefix) };
+				judge(&statements, &prefix) };
 	if (count > 0)
 		channel_send(to_rde, MSG_NETWORKS, 0, verdicts,
 		    count * sizeof(*verdicts));
@@ -123,9 +133,37 @@ announce_some(void *arg UNUSED)
 	return false;
 }
 
+static bool
+try_some(void *arg UNUSED)
+{
+	struct msg_network verdicts[VERDICTS_AT_ONCE];
+	bool more = trial.statements.count > 0;
+	void (*done)(void) = trial.done;
+	size_t count = 0;
+
+	if (done == NULL || channel_is_full(to_rde) ||
+	    (more && !mirror_is_ready()))
+		return false;
+	for (size_t i = 0; more && i < nitems(verdicts); i++)
+		if ((more = mirror_step(&trial.walked)) &&
+		    is_announceable(&trial.walked))
+			verdicts[count++] = (struct msg_network){ trial.walked,
+				0, judge(&trial.statements, &trial.walked) };
+	if (count > 0)
+		channel_send(to_rde, MSG_TRIAL_NETWORKS, 0, verdicts,
+		    count * sizeof(*verdicts));
+	if (more)
+		return true;
+	trial.done = NULL;
+	done();
+	return false;
+}
+
 void
 redistribute_announce(void)
 {
+	if (trial.done != NULL)
+		task_wake(&trier);
 	if (walking || end_owed || !RB_EMPTY(&doubts))
 		task_wake(&announcer);
 }
@@ -153,14 +191,29 @@ redistribute_review_all(void)
 	redistribute_announce();
 }
 
+static void
+list_statements(statement_list *list, const struct config *conf)
+{
+	list->count = 0;
+	for (uint32_t i = 0; i < conf->networks.count; i++)
+		if (conf->networks.items[i].kind >= NETWORK_CONNECTED)
+			VEC_PUSH(list,
+			    (struct statement){ conf->networks.items[i], i });
+}
+
 void
 redistribute_configure(const struct config *conf)
 {
-	statements.count = 0;
-	for (uint32_t i = 0; i < conf->networks.count; i++)
-		if (conf->networks.items[i].kind >= NETWORK_CONNECTED)
-			VEC_PUSH(&statements,
-			    (struct statement){ conf->networks.items[i], i });
+	list_statements(&statements, conf);
 	end_owed = true;
 	redistribute_review_all();
+}
+
+void
+redistribute_try(const struct config *conf, void (*done)(void))
+{
+	list_statements(&trial.statements, conf);
+	trial.walked = (struct prefix){ 0 };
+	trial.done = done;
+	redistribute_announce();
 }

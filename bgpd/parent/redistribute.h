@@ -6,6 +6,9 @@
 /* To follow every MSG_CONFIG_COMMIT that the RDE is sent. */
 void redistribute_configure(const struct config *);
 
+/* Tells the RDE what another configuration asks for, and then calls `done`. */
+void redistribute_try(const struct config *, void (*done)(void));
+
 /* Has one prefix, or all, judged again. */
 void redistribute_review(const struct prefix *);
 void redistribute_review_all(void);

@@ -1,38 +1,43 @@
 /*
  * All that can fail comes first: reading the file and opening its sockets.
  * Then the RDE switches, and only then the session engine, so that no session
- * comes up whose neighbor the RDE does not know. One reload runs at a time, and
- * all that are asked for meanwhile are served by the one that follows.
+ * comes up whose neighbor the RDE does not know.
+ *
+ * Until a reload on probation is confirmed, the configuration before it is the
+ * fallback. Its rules and sets stay with the RDE, which has the only copy, and
+ * its sockets stay open, so there is nothing in going back that can fail.
  */
-#include <sys/queue.h>
-
 #include "common/log.h"
+#include "common/loop.h"
 #include "common/text.h"
-#include "bgpd/ipc/ipc.h"
+#include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/children.h"
+#include "bgpd/parent/dryrun.h"
 #include "bgpd/parent/interface.h"
+#include "bgpd/parent/loader.h"
+#include "bgpd/parent/parcel.h"
 #include "bgpd/parent/reload.h"
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/sockets.h"
+#include "bgpd/parent/turn.h"
 
 enum answer { RDE_APPLIED = 1, RDE_SETTLED = 2, SESSION_APPLIED = 4 };
 
-struct waiter {
-	LIST_ENTRY(waiter) entry;
-	struct client *client;
-	unsigned int round; /* the reading of the file that it waits for */
-};
-
 static const char *file;
-static const char *const *macros;
-
 static struct config *current;	/* as the session engine has it */
 static struct config *incoming; /* on its way there */
-static struct buf messages;	/* about the latest reading */
-static unsigned int rounds;
+static struct config *fallback;
+static struct buf messages; /* about the latest reading */
+
+/* The turn that is under way */
+static struct parcel parcel;
+static void (*after_parcel)(void);
 static unsigned int awaited; /* enum answer */
-static bool another_wanted;
-static LIST_HEAD(, waiter) waiters = LIST_HEAD_INITIALIZER(waiters);
+static const char *last_words = "ready";
+static uint32_t probation; /* in seconds; 0 for none */
+
+static uint32_t probation_asked;
+static struct event *deadline;
 
 static void
 log_messages(int priority)
@@ -47,115 +52,265 @@ log_messages(int priority)
 
 /* One that was picked is kept, because a new one resets every session. */
 static bool
-settle_router_id(struct global_conf *global)
+settle_router_id(struct global_conf *global, bool for_good)
 {
 	static uint32_t picked;
 
 	if (global->router_id != 0)
 		return true;
-	if (picked == 0 && (picked = interface_highest_ipv4()) != 0)
-		log_info("using router-id %s", BGPID_TEXT(picked));
-	if (picked == 0)
+	global->router_id = picked != 0 ? picked : interface_highest_ipv4();
+	if (global->router_id == 0) {
 		buf_printf(&messages,
 		    "%s: router-id is needed: no interface has an IPv4 address\n",
 		    file);
-	global->router_id = picked;
-	return picked != 0;
+	} else if (picked == 0 && for_good) {
+		picked = global->router_id;
+		log_info("using router-id %s", BGPID_TEXT(picked));
+	}
+	return global->router_id != 0;
 }
 
+/* Makes what was read the incoming configuration, or else frees it. */
 static bool
-read_file(void)
+admit(struct config *conf, bool for_good)
 {
-	struct config *conf;
-
-	rounds++;
-	buf_free(&messages);
-	conf = config_load(file, macros, &messages);
-	if (conf != NULL && settle_router_id(&conf->global) &&
-	    sockets_prepare(conf, &messages))
-		incoming = conf;
-	else if (conf != NULL)
+	if (conf == NULL || !settle_router_id(&conf->global, for_good) ||
+	    (for_good && !sockets_prepare(conf, &messages))) {
 		config_free(conf);
-
-	if (incoming != NULL && current != NULL &&
-	    strcmp(incoming->global.user, current->global.user) != 0) {
+		return false;
+	}
+	if (current != NULL &&
+	    strcmp(conf->global.user, current->global.user) != 0) {
 		buf_printf(&messages,
 		    "%s: user %s takes effect only after a restart\n", file,
-		    incoming->global.user);
-		memcpy(incoming->global.user, current->global.user,
+		    conf->global.user);
+		memcpy(conf->global.user, current->global.user,
 		    sizeof(current->global.user));
 	}
-	log_messages(incoming != NULL ? LOG_WARNING : LOG_ERR);
-	return incoming != NULL;
+	incoming = conf;
+	return true;
 }
 
-const struct config *
-reload_prepare(const char *path, const char *const *definitions)
+static void
+end_turn(bool ok)
 {
-	file = path;
-	macros = definitions;
-	read_file();
-	return incoming;
+	turn_end(ok, buf_span(&messages));
+	buf_free(&messages);
+}
+
+static void
+shed_policy(struct config *conf)
+{
+	VEC_FREE(&conf->rules);
+	VEC_FREE(&conf->tests);
+	VEC_FREE(&conf->actions);
+	VEC_FREE(&conf->sets);
+	VEC_FREE(&conf->set_entries);
+	VEC_FREE(&conf->set_numbers);
 }
 
 void
-reload_commit(void)
+reload_resume(void)
 {
-	config_send(to_rde, MSG_CONFIG, incoming, FOR_RDE);
+	if (parcel.config == NULL || children_are_stopping() ||
+	    !parcel_send(&parcel))
+		return;
+	parcel.config = NULL;
+	shed_policy(incoming);
+	after_parcel();
+}
+
+static void
+send_to_rde(void (*then)(void))
+{
+	parcel = (struct parcel){ to_rde, MSG_CONFIG, incoming,
+		.reader = FOR_RDE };
+	after_parcel = then;
+	reload_resume();
+}
+
+static void
+commit_to_rde(void)
+{
+	if (probation > 0 && fallback == NULL) {
+		fallback = current;
+		sockets_keep();
+	}
 	channel_send(to_rde, MSG_CONFIG_COMMIT, 0, NULL, 0);
 	routing_configure(incoming);
 	awaited = RDE_APPLIED | RDE_SETTLED;
 }
 
 static void
-tell_waiters(bool ok)
+commit_to_session_engine(void)
 {
-	struct waiter *w, *next;
-
-	LIST_FOREACH_SAFE(w, &waiters, entry, next)
-		if (w->round == rounds)
-			client_finish(w->client, ok, buf_span(&messages));
+	sockets_hand_over(to_session);
+	config_send(to_session, MSG_CONFIG, current, FOR_SESSION_ENGINE);
+	channel_send(to_session, MSG_CONFIG_COMMIT, 0, NULL, 0);
+	awaited |= SESSION_APPLIED;
 }
 
 static void
-begin_if_wanted(void)
+drop_fallback(void)
 {
-	if (!another_wanted || awaited != 0 || children_are_stopping())
-		return;
-	another_wanted = false;
-	log_info("reloading %s", file);
-	if (read_file()) {
-		reload_commit();
-	} else {
+	config_free(fallback);
+	fallback = NULL;
+	sockets_release();
+	event_del(deadline);
+}
+
+static void
+on_read_for_reload(struct config *conf)
+{
+	if (!admit(conf, true)) {
+		log_messages(LOG_ERR);
 		log_error("reload failed: the configuration is unchanged");
-		tell_waiters(false);
+		end_turn(false);
+		return;
 	}
+	log_messages(LOG_WARNING);
+	if (probation == 0 && fallback != NULL) {
+		log_info("this reload confirms the one before it");
+		drop_fallback();
+	}
+	send_to_rde(commit_to_rde);
 }
 
 static void
-release_waiter(void *state)
+begin_reload(uint32_t seconds)
 {
-	struct waiter *w = state;
+	log_info("reloading %s", file);
+	probation = seconds;
+	last_words = "reload done";
+	loader_start(&messages, on_read_for_reload);
+}
 
-	LIST_REMOVE(w, entry);
-	free(w);
+static void
+begin_plain(void)
+{
+	begin_reload(0);
+}
+
+static void
+begin_probation(void)
+{
+	begin_reload(probation_asked);
+}
+
+/* The session engine is told, so that it lets go of the fallback's sockets. */
+static void
+begin_confirmation(void)
+{
+	if (fallback == NULL) {
+		buf_printf(&messages, "no reload is waiting to be confirmed");
+		end_turn(false);
+		return;
+	}
+	probation = 0;
+	last_words = "reload confirmed";
+	drop_fallback();
+	commit_to_session_engine();
+}
+
+/* A turn that came before this one may have confirmed, or given more time. */
+static void
+begin_retreat(void)
+{
+	if (fallback == NULL || event_pending(deadline, EV_TIMEOUT, NULL)) {
+		end_turn(true);
+		return;
+	}
+	log_warn("the reload was not confirmed in time: going back");
+	probation = 0;
+	last_words = "the previous configuration is in force again";
+	incoming = fallback;
+	fallback = NULL;
+	sockets_go_back();
+	commit_to_rde();
+}
+
+static void
+end_dry_run(void)
+{
+	config_free(incoming);
+	incoming = NULL;
+	end_turn(true);
+}
+
+static void
+ask_children(void)
+{
+	dryrun_begin(incoming, end_dry_run);
+}
+
+static void
+on_read_for_dry_run(struct config *conf)
+{
+	if (admit(conf, false))
+		send_to_rde(ask_children);
+	else
+		end_turn(false);
+}
+
+static void
+begin_dry_run(void)
+{
+	loader_start(&messages, on_read_for_dry_run);
+}
+
+/* Of a plain reload and one on probation, the later has the last word. */
+static struct turn plain_turn = { begin_plain, .goes_last = true };
+static struct turn probation_turn = { begin_probation, .goes_last = true };
+static struct turn confirmation_turn = { .begin = begin_confirmation };
+static struct turn retreat_turn = { .begin = begin_retreat };
+static struct turn dry_run_turn = { .begin = begin_dry_run };
+
+static void
+on_deadline(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	turn_request(&retreat_turn, NULL);
+}
+
+const struct config *
+reload_prepare(const char *path, const char *const *macros)
+{
+	file = path;
+	deadline = loop_event(-1, 0, on_deadline, NULL);
+	loader_init(path, macros);
+	log_messages(admit(loader_read(&messages), true) ? LOG_WARNING :
+							   LOG_ERR);
+	return incoming;
 }
 
 void
-reload_request(struct client *client)
+reload_commit(void)
 {
-	static const struct client_job job = { .release = release_waiter };
+	send_to_rde(commit_to_rde);
+}
 
-	if (client != NULL) {
-		struct waiter *w = xcalloc(1, sizeof(*w));
+void
+reload_request(void)
+{
+	turn_request(&plain_turn, NULL);
+}
 
-		w->client = client;
-		w->round = rounds + 1;
-		LIST_INSERT_HEAD(&waiters, w, entry);
-		client_start(client, &job, w);
+void
+reload_serve(struct client *client, const struct ctl_request *request)
+{
+	if (request->reason[0] != '\0')
+		log_info("reload asked for: %s", request->reason);
+	if (request->seconds > 0) {
+		client_fail(client, "reload confirm is not supported");
+	} else if (request->command == CMD_CONFIRM) {
+		turn_request(&confirmation_turn, client);
+	} else if (request->command == CMD_RELOAD_DRY_RUN) {
+		turn_request(&dry_run_turn, client);
+	} else if (request->seconds > 0) {
+		probation_asked = request->seconds;
+		turn_request(&probation_turn, client);
+	} else {
+		turn_request(&plain_turn, client);
 	}
-	another_wanted = true;
-	begin_if_wanted();
 }
 
 const struct config *
@@ -165,16 +320,15 @@ reload_session_config(void)
 }
 
 static void
-commit_to_session_engine(void)
+conclude(void)
 {
-	if (current != NULL)
-		config_free(current);
-	current = incoming;
-	incoming = NULL;
-	sockets_hand_over(to_session);
-	config_send(to_session, MSG_CONFIG, current, FOR_SESSION_ENGINE);
-	channel_send(to_session, MSG_CONFIG_COMMIT, 0, NULL, 0);
-	awaited |= SESSION_APPLIED;
+	log_info("%s", last_words);
+	if (probation > 0) {
+		log_info("going back in %u seconds, unless this is confirmed",
+		    probation);
+		loop_after(deadline, probation * UINT64_C(1000));
+	}
+	end_turn(true);
 }
 
 static bool
@@ -183,13 +337,17 @@ take_answer(const struct imsg *msg, enum answer answer)
 	if (!(awaited & answer) || !cursor_done(&msg->body))
 		return false;
 	awaited &= ~answer;
-	if (answer == RDE_APPLIED && !children_are_stopping())
+	if (children_are_stopping())
+		return true;
+	if (answer == RDE_APPLIED) {
+		if (current != fallback)
+			config_free(current);
+		current = incoming;
+		incoming = NULL;
 		commit_to_session_engine();
-	if (awaited == 0 && !children_are_stopping()) {
-		log_info(rounds == 1 ? "ready" : "reload done");
-		tell_waiters(true);
-		begin_if_wanted();
 	}
+	if (awaited == 0)
+		conclude();
 	return true;
 }
 

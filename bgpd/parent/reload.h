@@ -11,8 +11,14 @@ const struct config *reload_prepare(const char *file,
 /* Hands what was prepared to the children. */
 void reload_commit(void);
 
-/* Does both again, as soon as it can. The client, if any, hears the outcome. */
-void reload_request(struct client *);
+/* Does both again, as soon as it can. */
+void reload_request(void);
+
+/* Serves CMD_RELOAD, CMD_RELOAD_DRY_RUN and CMD_CONFIRM. */
+void reload_serve(struct client *, const struct ctl_request *);
+
+/* Goes on, now that the RDE has room for more of a configuration. */
+void reload_resume(void);
 
 /* The configuration that the session engine was sent last; NULL before any. */
 const struct config *reload_session_config(void);

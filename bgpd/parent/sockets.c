@@ -24,13 +24,16 @@ struct place {
 	char path[SOCKET_PATH_SIZE];
 };
 
+enum use { USE_NONE, USE_FULL, USE_RESTRICTED };
+
 struct listener {
 	struct place place;
 	int fd;
-	ino_t inode; /* of the path, so that we never unlink another's */
-	bool restricted;
-	bool wanted; /* by the configuration last prepared */
-	bool in_use; /* by the session engine */
+	ino_t inode;	 /* of the path, so that we never unlink another's */
+	enum use wanted; /* by the configuration last prepared */
+	enum use chosen; /* by the one last handed over */
+	enum use in_use; /* by the session engine */
+	enum use kept;	 /* for a configuration that may come back */
 };
 
 static VEC(struct listener) listeners;
@@ -167,23 +170,23 @@ is_control(const struct place *place)
 	return place->addr.af == AF_UNSPEC;
 }
 
-static struct listener *
-want(const struct place *place)
+static bool
+want(const struct place *place, enum use use)
 {
-	struct listener fresh = { *place, .wanted = true };
+	struct listener fresh = { *place, .wanted = use };
 
 	VEC_FOREACH(l, &listeners) {
 		if (memcmp(&l->place, place, sizeof(*place)) == 0) {
-			l->wanted = true;
-			return l;
+			l->wanted = use;
+			return true;
 		}
 	}
 	fresh.fd = is_control(place) ? open_unix(place->path, &fresh.inode) :
 				       open_tcp(place);
 	if (fresh.fd == -1)
-		return NULL;
+		return false;
 	VEC_PUSH(&listeners, fresh);
-	return &listeners.items[listeners.count - 1];
+	return true;
 }
 
 /* Gives a link-local address its scope. */
@@ -200,7 +203,7 @@ want_tcp(const struct listen_conf *conf, bool optional, struct buf *messages)
 	struct place place = { conf->addr, .port = conf->port };
 
 	if ((find_scope(&place.addr, conf->interface) &&
-		want(&place) != NULL) ||
+		want(&place, USE_FULL)) ||
 	    (optional && errno == EAFNOSUPPORT))
 		return true;
 	buf_printf(messages, "cannot listen on %s port %u: %s\n",
@@ -213,16 +216,13 @@ want_control(const struct socket_conf *conf, struct buf *messages)
 {
 	bool relative = anchor != NULL && conf->path[0] != '/';
 	struct place place = { 0 };
-	struct listener *l;
 
 	errno = ENAMETOOLONG;
 	if (snprintf(place.path, sizeof(place.path), "%s%s%s",
 		relative ? anchor : "", relative ? "/" : "",
 		conf->path) < (int)sizeof(place.path) &&
-	    (l = want(&place)) != NULL) {
-		l->restricted = conf->restricted;
+	    want(&place, conf->restricted ? USE_RESTRICTED : USE_FULL))
 		return true;
-	}
 	buf_printf(messages, "cannot open the control socket %s: %s\n",
 	    conf->path,
 	    errno == EADDRINUSE ? "another daemon is listening on it" :
@@ -237,7 +237,7 @@ close_unneeded(void)
 		const struct listener *l = &listeners.items[i];
 		struct stat st;
 
-		if (l->in_use)
+		if (l->in_use != USE_NONE)
 			continue;
 		if (is_control(&l->place) && lstat(l->place.path, &st) == 0 &&
 		    st.st_ino == l->inode)
@@ -257,31 +257,35 @@ sockets_prepare(const struct config *conf, struct buf *messages)
 	bool ok = true;
 
 	VEC_FOREACH(l, &listeners)
-		l->wanted = false;
+		l->wanted = USE_NONE;
 	VEC_FOREACH(control, &conf->sockets)
 		ok = want_control(control, messages) && ok;
 	VEC_FOREACH(tcp, &conf->listens)
 		ok = want_tcp(tcp, false, messages) && ok;
 	for (size_t i = 0; conf->listens.count == 0 && i < 2; i++)
 		ok = want_tcp(&everywhere[i], true, messages) && ok;
-	if (!ok)
-		close_unneeded();
-	return ok;
+	if (ok)
+		return true;
+	VEC_FOREACH(l, &listeners)
+		l->wanted = l->chosen;
+	close_unneeded();
+	return false;
 }
 
 static void
 send_listener(struct channel *engine, const struct listener *l)
 {
 	int fd = fcntl(l->fd, F_DUPFD_CLOEXEC, 0);
+	bool restricted = l->in_use == USE_RESTRICTED;
 
 	if (fd == -1) {
 		log_error("a listener is lost until the next reload: %s",
 		    strerror(errno));
 	} else if (is_control(&l->place)) {
-		if (chmod(l->place.path, l->restricted ? 0666 : 0660) == -1)
+		if (chmod(l->place.path, restricted ? 0666 : 0660) == -1)
 			log_warn("%s: %s", l->place.path, strerror(errno));
-		channel_send_fd(engine, MSG_CONTROL_LISTENER, l->restricted,
-		    NULL, 0, fd);
+		channel_send_fd(engine, MSG_CONTROL_LISTENER, restricted, NULL,
+		    0, fd);
 	} else {
 		channel_send_fd(engine, MSG_LISTENER, 0, NULL, 0, fd);
 	}
@@ -291,18 +295,41 @@ void
 sockets_hand_over(struct channel *engine)
 {
 	VEC_FOREACH(l, &listeners) {
-		l->in_use = l->wanted;
-		if (l->in_use)
+		l->chosen = l->wanted;
+		l->in_use = l->chosen != USE_NONE ? l->chosen : l->kept;
+		if (l->in_use != USE_NONE)
 			send_listener(engine, l);
 	}
 	close_unneeded();
 }
 
 void
+sockets_keep(void)
+{
+	VEC_FOREACH(l, &listeners)
+		l->kept = l->chosen;
+}
+
+void
+sockets_release(void)
+{
+	VEC_FOREACH(l, &listeners)
+		l->kept = USE_NONE;
+}
+
+void
+sockets_go_back(void)
+{
+	VEC_FOREACH(l, &listeners)
+		l->wanted = l->kept;
+	sockets_release();
+}
+
+void
 sockets_close(void)
 {
 	VEC_FOREACH(l, &listeners)
-		l->in_use = false;
+		l->in_use = USE_NONE;
 	close_unneeded();
 }
 

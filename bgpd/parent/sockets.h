@@ -15,6 +15,11 @@ bool sockets_prepare(const struct config *, struct buf *messages);
 /* Sends the prepared sockets to the session engine, and closes all others. */
 void sockets_hand_over(struct channel *);
 
+/* Those now in use stay so, whatever is prepared, until one of the next two. */
+void sockets_keep(void);
+void sockets_release(void);
+void sockets_go_back(void); /* they, and no others, count as prepared */
+
 void sockets_close(void);
 
 /* A socket to dial this neighbor with; or -1, with errno. */

@@ -3,6 +3,8 @@
 #include "bgpd/session/admin.h"
 #include "bgpd/session/links.h"
 
+#define DECONFIGURED "it is no longer configured"
+
 /* FSM_STOP or FSM_RESET. `words` are for them, and `why` is for us. */
 static void
 cease(struct neighbor *n, enum fsm_event_type type, enum cease_reason subcode,
@@ -20,9 +22,10 @@ cease(struct neighbor *n, enum fsm_event_type type, enum cease_reason subcode,
 
 /* Is an interface that it needs not there? If so, says which. */
 static bool
-lacks_interface(const struct neighbor *n, char *why, size_t size)
+lacks_interface(const struct neighbor *n, const struct neighbor_conf *conf,
+    char *why, size_t size)
 {
-	const char *scope = n->key.interface, *depend = n->conf.depend_on;
+	const char *scope = n->key.interface, *depend = conf->depend_on;
 
 	if (scope[0] != '\0' && links_index(scope) == 0)
 		snprintf(why, size, "there is no interface %s", scope);
@@ -43,7 +46,7 @@ admin_review(struct neighbor *n)
 	if (n->down) {
 		cease(n, FSM_STOP, CEASE_SHUTDOWN, n->down_reason,
 		    "we shut the session down");
-	} else if (lacks_interface(n, why, sizeof(why))) {
+	} else if (lacks_interface(n, &n->conf, why, sizeof(why))) {
 		cease(n, FSM_STOP, CEASE_SHUTDOWN, "", why);
 		if (strcmp(n->history.error, why) != 0)
 			neighbor_note_error(n, why);
@@ -83,12 +86,19 @@ admin_clear(struct neighbor *n, const char *reason)
 	neighbor_tell(n, FSM_PARDON);
 }
 
+/* What bgpctl asked for stands until the file changes its mind. */
+static bool
+overrules_down(const struct neighbor *n, const struct neighbor_conf *conf)
+{
+	return conf->down != n->conf.down ||
+	    strcmp(conf->down_reason, n->conf.down_reason) != 0;
+}
+
 static void
 adopt_settings(struct neighbor *n, const struct neighbor_conf *conf,
     const struct global_conf *global)
 {
-	if (conf->down != n->conf.down ||
-	    strcmp(conf->down_reason, n->conf.down_reason) != 0)
+	if (overrules_down(n, conf))
 		set_down(n, conf->down, conf->down_reason);
 	n->conf = *conf;
 	n->cloned = prefix_compare(&n->key.prefix, &conf->key.prefix) != 0;
@@ -97,40 +107,81 @@ adopt_settings(struct neighbor *n, const struct neighbor_conf *conf,
 		conf->idle_hold, conf->delay_open, conf->passive || n->cloned };
 }
 
-/* Would an OPEN that we took under the old settings be refused now? */
+/* Would an OPEN that we took under the old settings be refused by these? */
 static bool
-regrets_open(const struct neighbor *n)
+regrets_open(const struct neighbor *n, const struct neighbor_conf *conf,
+    const struct global_conf *global, struct buf *why)
 {
+	struct open offer = negotiate_offer(conf, global);
 	struct refusal refusal = { 0 };
 	bool regrets = false;
 
-	for (int side = 0; side < SIDE_COUNT; side++)
-		if (n->fsm.sides[side].phase >= PHASE_OPENCONFIRM)
-			regrets |= !negotiate_accept(&n->conf, &n->offer,
-			    &n->handshakes[side].theirs, &refusal);
+	for (int side = 0; side < SIDE_COUNT && !regrets; side++)
+		regrets = n->fsm.sides[side].phase >= PHASE_OPENCONFIRM &&
+		    !negotiate_accept(conf, &offer, &n->handshakes[side].theirs,
+			&refusal);
+	if (regrets)
+		put_span(why, buf_span(&refusal.reason));
 	negotiate_free_refusal(&refusal);
 	return regrets;
+}
+
+static bool
+needs_reset(const struct neighbor *n, const struct neighbor_conf *conf,
+    const struct global_conf *global, struct buf *why)
+{
+	const char *setting = negotiate_change(&n->conf, &n->offer, conf,
+	    global);
+
+	/* Without a session, these are worth a new attempt at once. */
+	if (setting == NULL && !neighbor_is_connected(n)) {
+		if (conf->remote_as != n->conf.remote_as)
+			setting = "remote-as";
+		else if (conf->passive != n->conf.passive)
+			setting = "passive";
+	}
+	if (setting == NULL)
+		return regrets_open(n, conf, global, why);
+	buf_printf(why, "%s has changed", setting);
+	return true;
 }
 
 void
 admin_configure(struct neighbor *n, const struct neighbor_conf *conf,
     const struct global_conf *global)
 {
-	bool reset = negotiate_changes(&n->conf, &n->offer, conf, global);
 	bool new_limits = conf->max_prefix != n->conf.max_prefix ||
 	    conf->max_prefix_out != n->conf.max_prefix_out;
+	struct buf why = { 0 };
+	bool reset;
 
-	/* Without a session, these are worth a new attempt at once. */
-	if (!neighbor_is_connected(n))
-		reset |= conf->remote_as != n->conf.remote_as ||
-		    conf->passive != n->conf.passive;
+	buf_printf(&why, "we changed our configuration: ");
+	reset = needs_reset(n, conf, global, &why);
 	adopt_settings(n, conf, global);
-	if (!n->down && (reset || regrets_open(n)))
-		cease(n, FSM_RESET, CEASE_CONFIG_CHANGE, "",
-		    "we changed our configuration");
+	if (!n->down && reset)
+		cease(n, FSM_RESET, CEASE_CONFIG_CHANGE, "", buf_string(&why));
+	buf_free(&why);
 	admin_review(n);
 	if (new_limits && n->fsm.barred)
 		neighbor_tell(n, FSM_PARDON);
+}
+
+bool
+admin_foresee(const struct neighbor *n, const struct neighbor_conf *conf,
+    const struct global_conf *global, struct buf *why)
+{
+	char lack[64];
+
+	if (fsm_state(&n->fsm) != STATE_ESTABLISHED)
+		return false;
+	if (conf == NULL)
+		buf_printf(why, DECONFIGURED);
+	else if (overrules_down(n, conf) && conf->down)
+		buf_printf(why, "it is set down");
+	else if (!needs_reset(n, conf, global, why) &&
+	    lacks_interface(n, conf, lack, sizeof(lack)))
+		buf_printf(why, "%s", lack);
+	return why->len > 0;
 }
 
 struct neighbor *
@@ -149,6 +200,6 @@ admin_retire(struct neighbor *n, enum cease_reason subcode)
 {
 	cease(n, FSM_STOP, subcode, "",
 	    subcode == CEASE_SHUTDOWN ? "the daemon is stopping" :
-					"it is no longer configured");
+					DECONFIGURED);
 	neighbor_free(n);
 }

@@ -13,6 +13,13 @@ void admin_retire(struct neighbor *, enum cease_reason);
 void admin_configure(struct neighbor *, const struct neighbor_conf *,
     const struct global_conf *);
 
+/*
+ * Would admin_configure() end its session; or admin_retire(), if there are no
+ * settings for it? If so, appends why.
+ */
+bool admin_foresee(const struct neighbor *, const struct neighbor_conf *,
+    const struct global_conf *, struct buf *why);
+
 /* Starts or stops it as `down` and the interfaces that it needs now demand. */
 void admin_review(struct neighbor *);
 

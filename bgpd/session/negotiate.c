@@ -70,20 +70,54 @@ moves_address(const struct neighbor_conf *old, const struct neighbor_conf *conf,
 	    !addr_equal(&old->local_address[i], &conf->local_address[i]);
 }
 
-bool
-negotiate_changes(const struct neighbor_conf *old, const struct open *old_offer,
+/* The setting that is to blame for two offers that are not the same. */
+static const char *
+blame(const struct open *a, const struct open *b)
+{
+	static const char *const settings[CAP_COUNT] = {
+		[CAP_MULTIPROTOCOL] = "announce capabilities",
+		[CAP_REFRESH] = "announce refresh",
+		[CAP_EXTENDED_MESSAGE] = "announce extended message",
+		[CAP_AS4] = "announce as-4byte",
+	};
+
+	if (a->bgpid != b->bgpid)
+		return "router-id";
+	if (a->holdtime != b->holdtime)
+		return "holdtime";
+	if (a->short_as != b->short_as)
+		return "the local AS";
+	if (open_has(a, CAP_MULTIPROTOCOL) != open_has(b, CAP_MULTIPROTOCOL))
+		return settings[CAP_MULTIPROTOCOL];
+	for (int cap = 0; cap < CAP_COUNT; cap++)
+		if (settings[cap] != NULL &&
+		    open_has(a, cap) != open_has(b, cap))
+			return settings[cap];
+	return a->extended != b->extended ? "the form of our OPEN" :
+					    "the software version";
+}
+
+const char *
+negotiate_change(const struct neighbor_conf *old, const struct open *old_offer,
     const struct neighbor_conf *conf, const struct global_conf *global)
 {
 	struct open offer = negotiate_offer(conf, global);
 
-	return !same_on_the_wire(old_offer, &offer) ||
-	    memcmp(&old->key, &conf->key, sizeof(old->key)) != 0 ||
-	    old->local_as != conf->local_as ||
-	    old->families != conf->families ||
-	    old->multihop != conf->multihop ||
-	    (old->port != conf->port && !conf->passive) ||
-	    moves_address(old, conf, AF_INET) ||
-	    moves_address(old, conf, AF_INET6);
+	if (memcmp(&old->key, &conf->key, sizeof(old->key)) != 0)
+		return "the neighbor block that applies";
+	if (old->local_as != conf->local_as)
+		return "the local AS";
+	if (old->families != conf->families)
+		return "the set of address families";
+	if (old->multihop != conf->multihop)
+		return "multihop";
+	if (old->port != conf->port && !conf->passive)
+		return "port";
+	if (moves_address(old, conf, AF_INET) ||
+	    moves_address(old, conf, AF_INET6))
+		return "local-address";
+	return same_on_the_wire(old_offer, &offer) ? NULL :
+						     blame(old_offer, &offer);
 }
 
 bool

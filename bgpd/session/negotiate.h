@@ -22,8 +22,8 @@ struct terms {
 struct open negotiate_offer(const struct neighbor_conf *,
     const struct global_conf *);
 
-/* Would our OPEN, or the connection that carries it, differ from the old? */
-bool negotiate_changes(const struct neighbor_conf *old,
+/* What would make our OPEN, or the connection for it, differ; or NULL. */
+const char *negotiate_change(const struct neighbor_conf *old,
     const struct open *old_offer, const struct neighbor_conf *,
     const struct global_conf *);
 

@@ -1,6 +1,7 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "common/control/reload.h"
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/session/admin.h"
@@ -77,13 +78,19 @@ roster_shut_down(void)
 		drop(RB_ROOT(&roster), CEASE_SHUTDOWN);
 }
 
+static const struct neighbor_conf *
+settings_in(const struct config *c, const struct neighbor *n)
+{
+	struct addr addr = prefix_addr(&n->key.prefix);
+
+	return n->cloned ? config_neighbor_for(c, &addr, n->key.interface) :
+			   config_neighbor(c, &n->key);
+}
+
 static void
 reconfigure(struct neighbor *n)
 {
-	struct addr addr = prefix_addr(&n->key.prefix);
-	const struct neighbor_conf *conf = n->cloned ?
-	    config_neighbor_for(config, &addr, n->key.interface) :
-	    config_neighbor(config, &n->key);
+	const struct neighbor_conf *conf = settings_in(config, n);
 
 	if (conf == NULL) {
 		roster_remove(n);
@@ -107,6 +114,28 @@ roster_configure(struct config *fresh)
 	VEC_FOREACH(conf, &config->neighbors)
 		if (find(&conf->key) == NULL)
 			add(&conf->key, conf);
+}
+
+void
+roster_try(const struct config *c, struct channel *parent)
+{
+	struct buf why = { 0 };
+	struct neighbor *n;
+
+	RB_FOREACH(n, roster_tree, &roster) {
+		struct ctl_reset reset = { .address = n->key.prefix };
+
+		why.len = 0;
+		if (!admin_foresee(n, settings_in(c, n), &c->global, &why))
+			continue;
+		strlcpy(reset.interface, n->key.interface,
+		    sizeof(reset.interface));
+		strlcpy(reset.descr, n->conf.descr, sizeof(reset.descr));
+		strlcpy(reset.reason, buf_string(&why), sizeof(reset.reason));
+		channel_send(parent, MSG_TRIAL_RECORD, CTL_RESET, &reset,
+		    sizeof(reset));
+	}
+	buf_free(&why);
 }
 
 static bool

@@ -91,6 +91,18 @@ on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 }
 
 static bool
+on_trial(struct imsg *msg UNUSED, void *arg UNUSED)
+{
+	if (staged == NULL)
+		return false;
+	roster_try(staged, parent);
+	config_free(staged);
+	staged = NULL;
+	channel_send(parent, MSG_TRIAL_END, 0, NULL, 0);
+	return true;
+}
+
+static bool
 on_listener(struct imsg *msg, void *arg UNUSED)
 {
 	if (msg->type == MSG_LISTENER)
@@ -132,6 +144,7 @@ session_main(void)
 		{ MSG_SIBLING, on_sibling },
 		{ MSG_CONFIG, on_config },
 		{ MSG_CONFIG_COMMIT, on_commit },
+		{ MSG_CONFIG_TRIAL, on_trial },
 		{ MSG_VERBOSE, child_set_verbose },
 		{ MSG_LISTENER, on_listener },
 		{ MSG_CONTROL_LISTENER, on_listener },

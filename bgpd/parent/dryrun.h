@@ -1,0 +1,11 @@
+/* A dry run: the children say what a configuration would do, and drop it. */
+#pragma once
+
+#include "bgpd/config/config.h"
+
+/* The RDE has its parts already. The records go to the present turn. */
+void dryrun_begin(const struct config *, void (*done)(void));
+
+/* Handlers for either child's answers. */
+bool dryrun_on_record(struct imsg *, void *);
+bool dryrun_on_end(struct imsg *, void *);

@@ -1,0 +1,15 @@
+/* Reading the file: at the start in this process, and later in another. */
+#pragma once
+
+#include "bgpd/config/config.h"
+
+void loader_init(const char *file, const char *const *macros);
+
+/* As config_load(), but also NULL for a file that the daemon cannot run on. */
+struct config *loader_read(struct buf *messages);
+
+/* Does the same without holding up the loop. One runs at a time. */
+void loader_start(struct buf *messages, void (*done)(struct config *));
+
+/* Gives up any reading that is under way, without a word. */
+void loader_stop(void);
