@@ -36,12 +36,17 @@ enum route_origin {
 	ROUTE_OURS,
 };
 
+/* BGP routes with this table and metric are ours. Table 0 is the main. */
+struct kernel_place {
+	uint32_t table, metric;
+};
+
 struct kernel_route {
 	struct prefix prefix;
 	uint8_t type;	/* enum route_type */
 	uint8_t origin; /* enum route_origin */
 	bool in_main_table;
-	bool in_our_place; /* it has the claimed table and metric */
+	const struct kernel_place *place; /* the claimed one it is in, if any */
 	uint32_t metric;
 	uint32_t object; /* the next-hop object that it points at, or 0 */
 	uint32_t hop_count;
@@ -64,6 +69,12 @@ enum route_event {
 	ROUTE_DELETED,
 };
 
+enum listing_scope {
+	LIST_NOTHING,
+	LIST_OTHERS, /* the routes of the main table that are not ours */
+	LIST_ALL,
+};
+
 /*
  * A listing replaces what was known: whatever it does not name is gone. Routes
  * are listed in slices, during which none must be written.
@@ -76,31 +87,39 @@ struct kernel_ops {
 	bool (*link)(const struct kernel_link *, bool present);
 	bool (*address)(const struct kernel_address *, bool present);
 
-	/* Of the main and the claimed table, but for our own writes. */
+	/* Of the main table and claimed places, but for our own writes. */
 	void (*route)(const struct kernel_route *, enum route_event);
-	void (*routes_begin)(void);
+	void (*routes_begin)(enum listing_scope);
 	void (*routes_end)(bool complete); /* if not, another follows */
 
-	void (*refused)(const struct prefix *); /* it could not be added */
-	void (*object_lost)(uint32_t object);	/* and with it its routes */
+	/* It could not be added. */
+	void (*refused)(const struct kernel_place *, const struct prefix *);
+	void (*object_lost)(uint32_t object); /* and with it its routes */
 };
 
 /* Lists the links and addresses before it returns, and changes nothing. */
 void kernel_open(const struct kernel_ops *);
 
-/* Says which BGP routes are ours, and has all listed. Table 0 is the main. */
-void kernel_claim(uint32_t table, uint32_t metric);
+/*
+ * Takes a place, and has all listed; false if we have one in that table. The
+ * caller keeps the structure as it is until it is released.
+ */
+bool kernel_claim(const struct kernel_place *);
+void kernel_release(const struct kernel_place *);
 
-/* Has the routes listed again, soon. */
-void kernel_refresh(void);
+/* Has at least these routes listed again, soon. */
+void kernel_refresh(enum listing_scope);
 
 /*
  * Adds, changes or deletes a route of ours, and never touches another's. It
  * may wait in a batch until kernel_flush().
  */
-void kernel_write(const struct prefix *, const struct kernel_target *from,
-    const struct kernel_target *to);
+void kernel_write(const struct kernel_place *, const struct prefix *,
+    const struct kernel_target *from, const struct kernel_target *to);
 void kernel_flush(void);
+
+/* New objects bear the mark of this place, by which a later run finds them. */
+void kernel_object_claim(const struct kernel_place *);
 
 /* A hop that routes share, and that moves them all. 0 if none can be had. */
 uint32_t kernel_object_create(const struct kernel_hop *);

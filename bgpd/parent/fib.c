@@ -1,418 +1,413 @@
 /*
- * A route remembers the next hop that the RDE wants, and the target that the
- * kernel was given. Whatever may set the two apart marks the route, or all of
- * them, and one task settles the marked ones. That covers withdrawals, repairs,
- * decoupling, and the routes of a run that crashed, which are taken in with a
- * target and no next hop.
+ * A fib holds what the RDE has sent under one id, and writes it to the place
+ * that it has claimed. If a reload wants it elsewhere, or nowhere, it empties
+ * and releases that place first, and then waits for the new one to be free. So
+ * two can swap places, and no route ever has two owners.
+ *
+ * One that a reload has dropped goes on taking messages: some were under way,
+ * and the RDE withdraws the rest in its own time. A later reload frees it.
+ *
+ * All share the next hops' targets, and one task that settles their routes.
  */
-#include "common/hash.h"
-#include "common/index.h"
+#include <sys/queue.h>
+
+#include "common/log.h"
 #include "common/loop.h"
-#include "common/marks.h"
-#include "common/slab.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/nexthop.h"
-#include "bgpd/parent/target.h"
+#include "bgpd/parent/routeset.h"
 
-/* VIA_BLACKHOLE and VIA_REJECT stay apart from the ids when they are cut. */
-#define VIA_MASK ((1U << NEXTHOP_BITS) - 1)
+#define SETS	    2
+#define TURN_ROUTES 4 /* of one table and family, before the next */
 
-#define STRAYS_MAX 65536 /* in one listing */
-
-struct route {
-	uint32_t via : NEXTHOP_BITS;
-	uint32_t len : 8;
-	uint32_t target : TARGET_BITS;
-	uint32_t in_use : 1;
-	uint8_t bytes[]; /* as many as the family has */
-};
-
-struct table {
-	uint8_t af;
-	struct slab routes;
-	struct index index;
-	struct marks pending;
-	struct marks missing; /* the kernel may not have them after all */
-};
-
-struct place {
-	uint32_t table, metric;
-};
-
-/* A second route for a prefix, to be deleted when the listing is over. */
-struct stray {
-	struct prefix prefix;
-	struct kernel_target target;
+struct fib {
+	struct kernel_place place; /* first, so that one is the other */
+	struct kernel_place wanted;
+	TAILQ_ENTRY(fib) entry;
+	uint32_t id; /* of MSG_FIB */
+	char rib[NAME_SIZE];
+	struct routeset sets[SETS]; /* IPv4 and IPv6 */
+	bool configured, coupled;
+	bool claimed;  /* `place` is ours */
+	bool surveyed; /* and it has been listed since coupling */
 };
 
 static bool write_some(void *);
 
-static struct table tables[] = { { .af = AF_INET }, { .af = AF_INET6 } };
+static TAILQ_HEAD(, fib) fibs = TAILQ_HEAD_INITIALIZER(fibs);
+static struct fib *loc_fib; /* the Loc-RIB's */
 static struct task writer = { .run = write_some };
-static VEC(struct stray) strays;
-static struct place claimed, wanted;
-static uint32_t blackhole, reject; /* targets */
-static bool coupled;
-static bool listing;
-static bool surveyed; /* the claimed place has been listed since coupling */
+static enum listing_scope listing;
+
+static struct fib *
+find(uint32_t id)
+{
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry)
+		if (fib->id == id)
+			break;
+	return fib;
+}
+
+static struct fib *
+create(uint32_t id)
+{
+	struct fib *fib = xcalloc(1, sizeof(*fib));
+
+	fib->id = id;
+	routeset_init(&fib->sets[0], AF_INET, &fib->place);
+	routeset_init(&fib->sets[1], AF_INET6, &fib->place);
+	TAILQ_INSERT_TAIL(&fibs, fib, entry);
+	return fib;
+}
 
 void
 fib_init(void)
 {
-	for (struct table *t = tables; t < tables + nitems(tables); t++)
-		slab_init(&t->routes, sizeof(struct route) + af_size(t->af));
-	blackhole = target_get(&(struct kernel_target){
-	    .type = ROUTE_BLACKHOLE });
-	reject = target_get(&(struct kernel_target){ .type = ROUTE_REJECT });
+	loc_fib = create(0);
 }
 
-static struct table *
-table_for(unsigned int af)
+static struct routeset *
+set_for(struct fib *fib, unsigned int af)
 {
-	return &tables[af == AF_INET6];
-}
-
-static struct route *
-route_at(const struct table *t, uint32_t id)
-{
-	return slab_at(&t->routes, id);
-}
-
-static struct prefix
-prefix_of(const struct table *t, const struct route *r)
-{
-	struct prefix prefix = { .af = t->af, .len = r->len };
-
-	memcpy(prefix.bytes, r->bytes, af_size(t->af));
-	return prefix;
-}
-
-static uint32_t
-via_of(const struct route *r)
-{
-	return r->via > NEXTHOP_ID_MAX ? r->via | ~VIA_MASK : r->via;
-}
-
-static uint32_t
-hash(const struct prefix *prefix)
-{
-	return hash_bytes(prefix, sizeof(*prefix));
-}
-
-/* Its id, or 0 if there is none and none is to be made. */
-static uint32_t
-look_up(struct table *t, const struct prefix *prefix, bool create)
-{
-	struct probe probe = index_probe(&t->index, hash(prefix));
-	size_t size = af_size(t->af);
-	struct route *r;
-	uint32_t id;
-
-	while ((id = index_next(&probe)) != 0) {
-		r = route_at(t, id);
-		if (r->len == prefix->len &&
-		    memcmp(r->bytes, prefix->bytes, size) == 0)
-			return id;
-	}
-	if (!create)
-		return 0;
-	id = slab_alloc(&t->routes);
-	r = route_at(t, id);
-	r->in_use = true;
-	r->len = prefix->len;
-	memcpy(r->bytes, prefix->bytes, size);
-	index_insert(&t->index, probe.hash, id);
-	return id;
+	return &fib->sets[af == AF_INET6];
 }
 
 static bool
-is_moving(void)
+is_in_place(const struct fib *fib)
 {
-	return claimed.table != wanted.table || claimed.metric != wanted.metric;
+	return fib->claimed && fib->configured &&
+	    fib->place.table == fib->wanted.table &&
+	    fib->place.metric == fib->wanted.metric;
 }
 
 static bool
-owns_place(void)
+owns_place(const struct fib *fib)
 {
-	return coupled && !is_moving();
+	return fib->coupled && is_in_place(fib);
 }
 
-static uint32_t
-target_wanted(uint32_t via)
+/* Dropped, withdrawn, and out of the kernel. */
+static bool
+is_spent(const struct fib *fib)
 {
-	if (via == VIA_NOTHING || !owns_place() || !surveyed)
-		return 0;
-	if (via == VIA_BLACKHOLE || via == VIA_REJECT)
-		return via == VIA_BLACKHOLE ? blackhole : reject;
-	return nexthop_target(via);
+	return !fib->configured && !fib->claimed &&
+	    fib->sets[0].routes.count + fib->sets[1].routes.count == 0;
 }
 
 static void
-settle(struct table *t, uint32_t id)
+review(struct fib *fib)
 {
-	struct route *r = route_at(t, id);
-	bool missing = marks_clear(&t->missing, id);
-	uint32_t from = r->target, to;
-	struct prefix prefix;
-
-	if (!r->in_use)
-		return;
-	prefix = prefix_of(t, r);
-	to = target_wanted(via_of(r));
-	if (to != from) {
-		kernel_write(&prefix, target_at(from), target_at(to));
-		r->target = to;
-		if (to != 0)
-			target_hold(to);
-		target_release(from);
-	} else if (missing) {
-		kernel_write(&prefix, NULL, target_at(to));
-	}
-	if (r->via == VIA_NOTHING) {
-		index_remove(&t->index, hash(&prefix), id);
-		slab_free(&t->routes, id);
-	}
-}
-
-/* Says whether any are left. The families take turns to go first. */
-static bool
-settle_pending(bool (*should_stop)(void))
-{
-	static unsigned int turn;
-	bool stopped = false;
-	uint32_t id;
-
-	turn++;
-	for (size_t i = 0; i < nitems(tables); i++) {
-		struct table *t = &tables[(turn + i) % nitems(tables)];
-
-		while (!stopped && (id = marks_take(&t->pending)) != 0) {
-			settle(t, id);
-			stopped = should_stop != NULL && should_stop();
-		}
-	}
-	kernel_flush();
-	return stopped;
-}
-
-static void
-claim(void)
-{
-	nexthop_drop_targets();
-	claimed = wanted;
-	surveyed = false;
-	kernel_claim(claimed.table, claimed.metric);
-}
-
-static bool
-write_some(void *arg UNUSED)
-{
-	if (listing)
-		return false;
-	if (settle_pending(task_should_yield))
-		return true;
-	if (is_moving())
-		claim();
-	return false;
+	for (size_t i = 0; i < SETS; i++)
+		routeset_review(&fib->sets[i]);
+	task_wake(&writer);
 }
 
 void
 fib_review(void)
 {
-	for (struct table *t = tables; t < tables + nitems(tables); t++)
-		marks_fill(&t->pending, t->routes.end);
-	task_wake(&writer);
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry)
+		review(fib);
+}
+
+/* Every table and family gets a turn. Says whether any had work. */
+static bool
+settle_round(void)
+{
+	bool worked = false;
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry) {
+		bool install = owns_place(fib) && fib->surveyed;
+
+		for (size_t i = 0; i < SETS; i++)
+			for (int n = 0; n < TURN_ROUTES &&
+			     routeset_settle(&fib->sets[i], install);
+			     n++)
+				worked = true;
+	}
+	return worked;
+}
+
+static void
+claim(struct fib *fib)
+{
+	fib->place = fib->wanted;
+	fib->surveyed = false;
+	fib->claimed = kernel_claim(&fib->place);
+	if (fib->claimed && fib == loc_fib) {
+		kernel_object_claim(&fib->place);
+		nexthop_drop_targets();
+	}
+}
+
+/* Only while no route is pending, so that the places to be left are empty. */
+static void
+change_places(void)
+{
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry) {
+		if (fib->claimed && !is_in_place(fib)) {
+			kernel_release(&fib->place);
+			fib->claimed = false;
+		}
+		if (is_spent(fib))
+			for (size_t i = 0; i < SETS; i++)
+				routeset_shrink(&fib->sets[i]);
+	}
+	TAILQ_FOREACH(fib, &fibs, entry)
+		if (fib->configured && !fib->claimed)
+			claim(fib);
+}
+
+static bool
+write_some(void *arg UNUSED)
+{
+	bool more;
+
+	if (listing != LIST_NOTHING)
+		return false;
+	do
+		more = settle_round();
+	while (more && !task_should_yield());
+	kernel_flush();
+	if (!more)
+		change_places();
+	return more;
+}
+
+/* A next hop keeps its target only while some table has a use for targets. */
+static void
+drop_idle_targets(void)
+{
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry)
+		if (fib->configured && fib->coupled)
+			return;
+	nexthop_drop_targets();
 }
 
 void
-fib_place(uint32_t table, uint32_t metric)
+fib_couple(struct fib *fib, bool couple)
 {
-	static bool placed;
+	const char *state = couple ? "coupled" : "decoupled";
 
-	if (placed && wanted.table == table && wanted.metric == metric)
+	if (couple == fib->coupled)
 		return;
-	wanted = (struct place){ table, metric };
-	if (placed)
-		fib_review();
+	fib->coupled = couple;
+	if (couple) {
+		fib->surveyed = false;
+		kernel_refresh(LIST_ALL);
+	} else {
+		drop_idle_targets();
+		review(fib);
+	}
+	if (fib == loc_fib)
+		log_info("kernel routing table %s", state);
 	else
-		claim();
-	placed = true;
+		log_info("kernel routing table %u %s", fib->id, state);
+}
+
+static void
+assign(struct fib *fib, const char *rib, struct kernel_place wanted)
+{
+	strlcpy(fib->rib, rib, sizeof(fib->rib));
+	fib->wanted = wanted;
+	fib->configured = true;
+	if (!is_in_place(fib))
+		review(fib);
+}
+
+static bool
+is_named(const struct config *conf, const struct fib *fib)
+{
+	VEC_FOREACH(rib, &conf->ribs)
+		if (rib->rtable == fib->id)
+			return true;
+	return fib == loc_fib;
+}
+
+static void
+drop_unnamed(const struct config *conf)
+{
+	struct fib *fib, *next;
+
+	TAILQ_FOREACH_SAFE(fib, &fibs, entry, next) {
+		if (is_named(conf, fib))
+			continue;
+		if (is_spent(fib)) {
+			for (size_t i = 0; i < SETS; i++)
+				routeset_shrink(&fib->sets[i]);
+			TAILQ_REMOVE(&fibs, fib, entry);
+			free(fib);
+		} else {
+			fib->configured = false;
+			fib_couple(fib, false);
+			task_wake(&writer);
+		}
+	}
+}
+
+void
+fib_configure(const struct config *conf)
+{
+	const struct global_conf *global = &conf->global;
+
+	assign(loc_fib, "Loc-RIB",
+	    (struct kernel_place){ global->rtable, global->fib_priority });
+	drop_unnamed(conf);
+	VEC_FOREACH(rib, &conf->ribs) {
+		struct fib *fib;
+
+		if (rib->rtable == 0)
+			continue;
+		if ((fib = find(rib->rtable)) == NULL)
+			fib = create(rib->rtable);
+		if (!fib->configured)
+			fib_couple(fib, global->fib_update);
+		assign(fib, rib->name,
+		    (struct kernel_place){ rib->rtable, global->fib_priority });
+	}
 }
 
 uint32_t
 fib_metric(void)
 {
-	return wanted.metric;
+	return loc_fib->wanted.metric;
 }
 
-bool
-fib_couple(bool couple)
+struct fib *
+fib_table(uint32_t rtable)
 {
-	if (couple == coupled)
-		return false;
-	coupled = couple;
-	if (coupled) {
-		surveyed = false;
-		kernel_refresh();
-	} else {
-		nexthop_drop_targets();
-		fib_review();
-	}
-	return true;
+	struct fib *fib = rtable == loc_fib->wanted.table ? loc_fib :
+							    find(rtable);
+
+	return fib == loc_fib || (fib != NULL && fib->configured) ? fib : NULL;
+}
+
+struct fib *
+fib_next(struct fib *fib)
+{
+	do
+		fib = fib == NULL ? TAILQ_FIRST(&fibs) : TAILQ_NEXT(fib, entry);
+	while (fib != NULL && !fib->configured);
+	return fib;
+}
+
+struct ctl_table
+fib_describe(const struct fib *fib)
+{
+	struct ctl_table out = { .rtable = fib->wanted.table,
+		.coupled = fib->coupled };
+
+	strlcpy(out.rib, fib->rib, sizeof(out.rib));
+	return out;
 }
 
 void
 fib_close(void)
 {
-	fib_couple(false);
-	settle_pending(NULL);
-}
+	struct fib *fib;
 
-static void
-set_route(const struct prefix *prefix, uint32_t via)
-{
-	struct table *t = table_for(prefix->af);
-	uint32_t id = look_up(t, prefix, via != VIA_NOTHING);
-	struct route *r;
-
-	if (id == 0)
-		return;
-	r = route_at(t, id);
-	nexthop_reroute(prefix, via_of(r), via);
-	r->via = via & VIA_MASK;
-	marks_set(&t->pending, id);
+	TAILQ_FOREACH(fib, &fibs, entry)
+		fib->coupled = false;
+	nexthop_drop_targets();
+	fib_review();
+	while (settle_round())
+		continue;
+	kernel_flush();
 }
 
 bool
 fib_on_routes(struct imsg *msg, void *arg UNUSED)
 {
+	struct fib *fib = find(msg->id);
 	struct msg_fib in;
 
+	if (fib == NULL)
+		return false;
 	while (msg->body.left > 0) {
 		if (!get_bytes(&msg->body, &in, sizeof(in)) ||
 		    !prefix_valid(&in.prefix) ||
 		    (in.via != VIA_NOTHING && in.via != VIA_BLACKHOLE &&
 			in.via != VIA_REJECT && nexthop_at(in.via) == NULL))
 			return false;
-		set_route(&in.prefix, in.via);
+		routeset_put(set_for(fib, in.prefix.af), &in.prefix, in.via);
 	}
 	task_wake(&writer);
 	return true;
 }
 
 bool
-fib_find(const struct prefix *prefix, struct fib_route *route)
+fib_find(struct fib *fib, const struct prefix *prefix, struct fib_route *route)
 {
-	struct table *t = table_for(prefix->af);
-	uint32_t id = look_up(t, prefix, false);
+	bool refused;
+	uint32_t via = routeset_get(set_for(fib, prefix->af), prefix, &refused);
 
-	if (id == 0 || route_at(t, id)->via == VIA_NOTHING)
-		return false;
-	*route = (struct fib_route){ *prefix, via_of(route_at(t, id)),
-		!listing && !marks_has(&t->pending, id) &&
-		    marks_has(&t->missing, id) };
-	return true;
+	*route = (struct fib_route){ *prefix, via,
+		refused && listing != LIST_ALL };
+	return via != VIA_NOTHING;
 }
 
 bool
-fib_step(unsigned int af, uint32_t *position, struct prefix *prefix)
+fib_step(struct fib *fib, unsigned int af, uint32_t *position,
+    struct prefix *prefix)
 {
-	const struct table *t = table_for(af);
-
-	while (++*position < t->routes.end) {
-		if (route_at(t, *position)->in_use) {
-			*prefix = prefix_of(t, route_at(t, *position));
-			return true;
-		}
-	}
-	return false;
-}
-
-static struct kernel_target
-target_of(const struct kernel_route *route)
-{
-	struct kernel_target target = { .object = route->object };
-
-	if (route->object == 0)
-		target.type = route->type;
-	if (route->object == 0 && route->hop_count > 0)
-		target.hop = route->hops[0];
-	return target;
-}
-
-/* The kernel has a route that bears our marks. Did we write it? */
-static void
-check_listed(struct table *t, const struct kernel_route *route)
-{
-	struct kernel_target target = target_of(route);
-	uint32_t id = look_up(t, &route->prefix, true);
-	struct route *r = route_at(t, id);
-
-	if (target_at(r->target) == NULL) {
-		target_release(r->target);
-		r->target = target_get(&target);
-	}
-	if (r->target == target_find(&target)) {
-		marks_clear(&t->missing, id);
-	} else if (strays.count < STRAYS_MAX) {
-		VEC_PUSH(&strays, (struct stray){ route->prefix, target });
-	}
+	return routeset_step(set_for(fib, af), position, prefix);
 }
 
 void
 fib_update(const struct kernel_route *route, enum route_event event)
 {
-	struct table *t = table_for(route->prefix.af);
-	uint32_t id;
+	struct fib *fib = (struct fib *)route->place;
 
-	if (!owns_place() || !route->in_our_place)
+	if (fib == NULL || !owns_place(fib))
 		return;
-	if (event == ROUTE_LISTED) {
-		if (route->origin == ROUTE_OURS)
-			check_listed(t, route);
-	} else if ((id = look_up(t, &route->prefix, false)) == 0) {
-		return;
-	} else if (event == ROUTE_DELETED && route->origin == ROUTE_OURS) {
-		marks_set(&t->missing, id);
-		marks_set(&t->pending, id);
+	routeset_update(set_for(fib, route->prefix.af), route, event);
+	if (event == ROUTE_DELETED)
 		task_wake(&writer);
-	} else {
-		/* It may have displaced ours, or have stood in its way. */
-		kernel_refresh();
+}
+
+void
+fib_refused(const struct kernel_place *place, const struct prefix *prefix)
+{
+	routeset_refused(set_for((struct fib *)place, prefix->af), prefix);
+}
+
+void
+fib_listing_begin(enum listing_scope scope)
+{
+	struct fib *fib;
+
+	listing = scope;
+	if (scope != LIST_ALL)
+		return;
+	TAILQ_FOREACH(fib, &fibs, entry) {
+		fib->surveyed = true;
+		for (size_t i = 0; i < SETS; i++)
+			routeset_listing_begin(&fib->sets[i]);
 	}
-}
-
-/* It is tried again at the next review. */
-void
-fib_refused(const struct prefix *prefix)
-{
-	struct table *t = table_for(prefix->af);
-	uint32_t id = look_up(t, prefix, false);
-
-	if (id != 0)
-		marks_set(&t->missing, id);
-}
-
-void
-fib_listing_begin(void)
-{
-	listing = true;
-	surveyed = true;
-	for (struct table *t = tables; t < tables + nitems(tables); t++)
-		marks_fill(&t->missing, t->routes.end);
 }
 
 void
 fib_listing_end(bool complete)
 {
-	listing = false;
-	VEC_FOREACH(stray, &strays)
-		kernel_write(&stray->prefix, &stray->target, NULL);
-	if (strays.count == STRAYS_MAX)
-		kernel_refresh();
-	VEC_FREE(&strays);
-	if (complete && surveyed && owns_place())
+	bool surveyed = false;
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry) {
+		for (size_t i = 0; i < SETS; i++)
+			routeset_listing_end(&fib->sets[i]);
+		surveyed |= fib->surveyed && owns_place(fib);
+	}
+	if (complete && surveyed && listing == LIST_ALL)
 		kernel_object_tidy();
+	listing = LIST_NOTHING;
 	fib_review();
 }

@@ -1,8 +1,12 @@
-/* Our routes: what the RDE wants in the kernel, and what is there. */
+/* The kernel tables that we fill, each with the best routes of one RIB. */
 #pragma once
 
+#include "common/control/kernel.h"
 #include "common/imsg.h"
+#include "bgpd/config/config.h"
 #include "bgpd/os/kernel.h"
+
+struct fib;
 
 struct fib_route {
 	struct prefix prefix;
@@ -12,12 +16,19 @@ struct fib_route {
 
 void fib_init(void);
 
-/* Where the routes belong. They leave the old place before they take it. */
-void fib_place(uint32_t table, uint32_t metric);
+/* Routes leave their old place before they take the new one. */
+void fib_configure(const struct config *);
 uint32_t fib_metric(void);
 
-/* Says whether that is a change. Until it is first coupled, nothing is. */
-bool fib_couple(bool);
+/* By rtable, or 0 for the Loc-RIB's; NULL if none. A reload may free it. */
+struct fib *fib_table(uint32_t rtable);
+
+/* Steps through them, from NULL to NULL. The Loc-RIB's is the first. */
+struct fib *fib_next(struct fib *);
+struct ctl_table fib_describe(const struct fib *);
+
+/* A table that was never coupled is never touched. */
+void fib_couple(struct fib *, bool);
 
 /* Removes every route before it returns. */
 void fib_close(void);
@@ -25,16 +36,17 @@ void fib_close(void);
 /* The handler for MSG_FIB. */
 bool fib_on_routes(struct imsg *, void *);
 
-bool fib_find(const struct prefix *, struct fib_route *);
+bool fib_find(struct fib *, const struct prefix *, struct fib_route *);
 
 /* Steps through one family in no order. *position starts as 0. */
-bool fib_step(unsigned int af, uint32_t *position, struct prefix *);
+bool fib_step(struct fib *, unsigned int af, uint32_t *position,
+    struct prefix *);
 
 /* Some next hop has another target: looks at every route again. */
 void fib_review(void);
 
 /* What the kernel reports, of our routes and of others'. */
 void fib_update(const struct kernel_route *, enum route_event);
-void fib_refused(const struct prefix *);
-void fib_listing_begin(void);
+void fib_refused(const struct kernel_place *, const struct prefix *);
+void fib_listing_begin(enum listing_scope);
 void fib_listing_end(bool complete);

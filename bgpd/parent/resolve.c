@@ -52,7 +52,8 @@ is_current(const struct nexthop *n)
 	struct fib_route route;
 
 	return n->way.through == 0 ||
-	    (fib_find(&n->way.route, &route) && route.via == n->way.through);
+	    (fib_find(fib_table(0), &n->way.route, &route) &&
+		route.via == n->way.through);
 }
 
 /* May this next hop lean on that one, for a prefix of this length? */
@@ -79,7 +80,8 @@ follow_ours(struct nexthop *n, const struct prefix *prefix,
 	const struct nexthop *other;
 	struct fib_route route;
 
-	if (isset(n->barred, prefix->len) || !fib_find(prefix, &route))
+	if (isset(n->barred, prefix->len) ||
+	    !fib_find(fib_table(0), prefix, &route))
 		return false;
 	way->saw_our_routes = true;
 	if ((other = nexthop_at(route.via)) != NULL) {

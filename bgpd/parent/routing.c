@@ -17,6 +17,7 @@
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/redistribute.h"
 #include "bgpd/parent/routing.h"
+#include "bgpd/parent/show.h"
 #include "bgpd/parent/target.h"
 
 static bool
@@ -74,10 +75,15 @@ on_address(const struct kernel_address *address, bool present)
 static void
 on_route(const struct kernel_route *route, enum route_event event)
 {
+	struct addr start = prefix_addr(&route->prefix);
+
 	fib_update(route, event);
+
+	/* Every link has fe80::/64, and no next hop depends on their order. */
 	if (route->in_main_table && route->origin != ROUTE_OURS &&
 	    !mirror_update(route, event))
-		kernel_refresh();
+		kernel_refresh(addr_is_link_local(&start) ? LIST_OTHERS :
+							    LIST_ALL);
 }
 
 static void
@@ -88,10 +94,10 @@ on_mirror_change(const struct prefix *prefix)
 }
 
 static void
-on_routes_begin(void)
+on_routes_begin(enum listing_scope scope)
 {
 	mirror_listing_begin();
-	fib_listing_begin();
+	fib_listing_begin(scope);
 }
 
 static void
@@ -143,14 +149,23 @@ ask_for_routes(void)
 	asked = true;
 }
 
-void
-routing_couple(bool couple)
+static void
+couple(struct fib *fib, bool coupled)
 {
-	if (couple)
+	if (coupled && fib == fib_table(0))
 		ask_for_routes();
-	if (fib_couple(couple))
-		log_info("kernel routing table %s",
-		    couple ? "coupled" : "decoupled");
+	fib_couple(fib, coupled);
+}
+
+void
+routing_serve_couple(struct client *client, const struct ctl_request *request)
+{
+	struct fib *fib = show_find_table(client, request);
+
+	if (fib == NULL)
+		return;
+	couple(fib, request->command == CMD_FIB_COUPLE);
+	client_done(client);
 }
 
 void
@@ -162,13 +177,14 @@ routing_configure(const struct config *conf)
 	redistribute_configure(conf);
 	nexthop_configure((struct resolve_rules){ global->qualify_via_bgp,
 	    global->qualify_via_default });
-	fib_place(global->rtable, global->fib_priority);
+	fib_configure(conf);
 	if (global->qualify_via_bgp)
 		ask_for_routes();
 
 	/* What bgpctl asked for stands until the file changes its mind. */
 	if (global->fib_update != fib_update_was)
-		routing_couple(global->fib_update);
+		for (struct fib *fib = NULL; (fib = fib_next(fib)) != NULL;)
+			couple(fib, global->fib_update);
 	fib_update_was = global->fib_update;
 }
 
@@ -176,4 +192,10 @@ void
 routing_close(void)
 {
 	fib_close();
+}
+
+void
+routing_couple(bool coupled)
+{
+	couple(fib_table(0), coupled);
 }

@@ -1,6 +1,7 @@
 /* The parent's dealings with the kernel, as one piece. */
 #pragma once
 
+#include "bgpd/client.h"
 #include "bgpd/config/config.h"
 
 /* Learns the interfaces, and changes nothing in the kernel. */
@@ -9,7 +10,9 @@ void routing_open(void);
 /* To follow every MSG_CONFIG_COMMIT that the RDE is sent. */
 void routing_configure(const struct config *);
 
-void routing_couple(bool);
+/* Serves CMD_FIB_COUPLE and CMD_FIB_DECOUPLE. */
+void routing_serve_couple(struct client *, const struct ctl_request *);
 
 /* Takes our routes out of the kernel. */
 void routing_close(void);
+void routing_couple(bool);

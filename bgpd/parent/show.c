@@ -89,6 +89,13 @@ describe_ours(const struct fib_route *route)
 	return out;
 }
 
+/* Others' routes, and the ways to next hops, go with the Loc-RIB's table. */
+static bool
+is_for_loc_rib(const struct ctl_request *r)
+{
+	return fib_table(r->rtable) == fib_table(0);
+}
+
 /* Says whether the request's flags let it through. */
 static bool
 send_route(struct client *c, const struct ctl_request *r, struct ctl_fib out)
@@ -98,7 +105,8 @@ send_route(struct client *c, const struct ctl_request *r, struct ctl_fib out)
 	    (r->flags & SHOW_BGP ? FIB_BGP : 0) |
 	    (r->flags & SHOW_NEXTHOP ? FIB_NEXTHOP : 0);
 
-	if (nexthop_relies_on(&out.prefix, out.flags & FIB_BGP, out.priority))
+	if (is_for_loc_rib(r) &&
+	    nexthop_relies_on(&out.prefix, out.flags & FIB_BGP, out.priority))
 		out.flags |= FIB_NEXTHOP;
 	if (wanted != 0 && !(out.flags & wanted))
 		return false;
@@ -111,14 +119,16 @@ static bool
 send_prefix(struct client *c, const struct ctl_request *r,
     const struct prefix *prefix)
 {
-	const struct kernel_route *other = mirror_first(prefix);
+	const struct kernel_route *other = is_for_loc_rib(r) ?
+	    mirror_first(prefix) :
+	    NULL;
 	struct fib_route ours;
 	bool any = false;
 
 	for (; other != NULL && other->metric <= fib_metric();
 	     other = mirror_next(other))
 		any |= send_route(c, r, describe_foreign(other));
-	if (fib_find(prefix, &ours))
+	if (fib_find(fib_table(r->rtable), prefix, &ours))
 		any |= send_route(c, r, describe_ours(&ours));
 	for (; other != NULL; other = mirror_next(other))
 		any |= send_route(c, r, describe_foreign(other));
@@ -158,7 +168,9 @@ step_fib(struct client *c, struct fib_walk *walk)
 	uint8_t key[KEY_MAX];
 
 	if (walk->stage == GATHER_OURS) {
-		if (ours_wanted && fib_step(walk->af, &walk->position, &prefix))
+		if (ours_wanted &&
+		    fib_step(fib_table(r->rtable), walk->af, &walk->position,
+			&prefix))
 			gather(walk, &prefix);
 		else
 			walk->stage = GATHER_OTHERS;
@@ -185,7 +197,11 @@ step_fib(struct client *c, struct fib_walk *walk)
 static bool
 more_fib(struct client *c, void *state)
 {
-	while (step_fib(c, state))
+	struct fib_walk *walk = state;
+
+	if (fib_table(walk->request.rtable) == NULL) /* a reload dropped it */
+		return false;
+	while (step_fib(c, walk))
 		if (client_should_yield(c))
 			return true;
 	return false;
@@ -218,6 +234,28 @@ show_covering(struct client *c, const struct ctl_request *r)
 	client_done(c);
 }
 
+struct fib *
+show_find_table(struct client *c, const struct ctl_request *r)
+{
+	struct fib *fib = fib_table(r->rtable);
+
+	if (fib == NULL)
+		client_fail(c, "no RIB fills table %u", r->rtable);
+	return fib;
+}
+
+void
+show_tables(struct client *c, const struct ctl_request *r UNUSED)
+{
+	for (struct fib *fib = NULL; (fib = fib_next(fib)) != NULL;) {
+		struct ctl_table out = fib_describe(fib);
+
+		channel_send(client_channel(c), CTL_TABLE, 0, &out,
+		    sizeof(out));
+	}
+	client_done(c);
+}
+
 void
 show_fib(struct client *c, const struct ctl_request *r)
 {
@@ -225,6 +263,8 @@ show_fib(struct client *c, const struct ctl_request *r)
 		.release = release_fib };
 	struct fib_walk *walk;
 
+	if (show_find_table(c, r) == NULL)
+		return;
 	if (r->match != MATCH_NONE && r->match != MATCH_OR_LONGER) {
 		show_covering(c, r);
 		return;
@@ -245,7 +285,7 @@ send_nexthop(struct client *c, const struct nexthop *n)
 
 	while (route != NULL && route->metric != n->way.route_metric)
 		route = mirror_next(route);
-	if (n->way.by_our_route && fib_find(&n->way.route, &ours))
+	if (n->way.by_our_route && fib_find(fib_table(0), &n->way.route, &ours))
 		out.route = describe_ours(&ours);
 	else if (!n->way.by_our_route && route != NULL)
 		out.route = describe_foreign(route);

@@ -14,11 +14,21 @@ struct target {
 
 static struct slab targets;
 static struct index by_value;
+static uint32_t blackhole, reject;
 
 void
 target_init(void)
 {
 	slab_init(&targets, sizeof(struct target));
+	blackhole = target_get(&(struct kernel_target){
+	    .type = ROUTE_BLACKHOLE });
+	reject = target_get(&(struct kernel_target){ .type = ROUTE_REJECT });
+}
+
+uint32_t
+target_discarding(enum route_type type)
+{
+	return type == ROUTE_BLACKHOLE ? blackhole : reject;
 }
 
 static struct target *

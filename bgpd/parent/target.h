@@ -19,6 +19,9 @@ uint32_t target_get(const struct kernel_target *);
 uint32_t target_for_hop(const struct kernel_hop *); /* an object, if it can */
 void target_hold(uint32_t id);
 
+/* The lasting one for ROUTE_BLACKHOLE or ROUTE_REJECT. */
+uint32_t target_discarding(enum route_type);
+
 /* These four take 0 for no target, and treat it like a lost one. */
 void target_release(uint32_t id);
 const struct kernel_target *target_at(uint32_t id); /* NULL if lost */

@@ -66,9 +66,10 @@ bad_routes_are_refused(void **state UNUSED)
 	    VIA_REJECT));
 	assert_false(route((struct prefix){ .af = AF_UNIX }, VIA_REJECT));
 	assert_false(route(net, 77));
+	assert_false(deliver(fib_on_routes, 7, &sound, sizeof(sound)));
 	assert_false(route(net, VIA_REJECT - 1));
 	assert_false(deliver(fib_on_routes, 0, &sound, sizeof(sound) - 1));
-	assert_false(fib_find(&net, &found));
+	assert_false(fib_find(fib_table(0), &net, &found));
 }
 
 static void
@@ -80,7 +81,7 @@ a_next_hop_in_use_cannot_be_deleted(void **state UNUSED)
 	assert_true(add_nexthop(2, host));
 	for (size_t i = 0; i < nitems(vias); i++) {
 		assert_true(route(net, vias[i]));
-		assert_true(fib_find(&net, &found));
+		assert_true(fib_find(fib_table(0), &net, &found));
 		assert_int_equal(found.via, vias[i]);
 	}
 	assert_false(deliver(nexthop_on_delete, 2, NULL, 0));

@@ -1,7 +1,7 @@
 /*
  * Listening to Linux, and asking it again when listening is not enough: after
  * an overrun, and after a change to a link or an address, which takes routes
- * and next-hop objects with it without a word.
+ * and next-hop objects with it without a word. The census says which routes.
  *
  * Links have a listener of their own, so that a pulled cable is noticed at
  * once. News of routes waits while the routes are being listed, and is then
@@ -14,6 +14,7 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
+#include "bgpd/os/linux/census.h"
 #include "bgpd/os/linux/link.h"
 #include "bgpd/os/linux/object.h"
 #include "bgpd/os/linux/route.h"
@@ -31,7 +32,11 @@ static bool links_changed;
 
 static struct {
 	struct event *timer, *readable;
-	bool running, wanted;
+	enum listing_scope running, wanted;
+	bool due;	  /* something has changed that may call for one */
+	bool can_filter;  /* by protocol */
+	bool interrupted; /* it may have gaps */
+	uint8_t protocol; /* being listed; 0 for all */
 	unsigned int retries;
 	uint64_t began, not_before; /* in milliseconds */
 } listing;
@@ -46,16 +51,23 @@ on_link_message(const struct nlmsghdr *msg)
 	switch (msg->nlmsg_type) {
 	case RTM_NEWLINK:
 	case RTM_DELLINK:
-		if (link_parse(msg, &link))
-			links_changed |= ops->link(&link,
-			    msg->nlmsg_type == RTM_NEWLINK);
+		if (!link_parse(msg, &link) ||
+		    !ops->link(&link, msg->nlmsg_type == RTM_NEWLINK))
+			break;
+		census_link_changed(link.index);
+		links_changed = true;
+		if (link.loopback) /* IPv6's blackholes lead there */
+			listing.wanted = LIST_ALL;
 		break;
 	case RTM_NEWADDR:
 	case RTM_DELADDR:
 		if (link_parse_address(msg, &address, &usable) &&
 		    ops->address(&address,
-			usable && msg->nlmsg_type == RTM_NEWADDR))
-			links_changed |= address.addr.af == AF_INET;
+			usable && msg->nlmsg_type == RTM_NEWADDR) &&
+		    address.addr.af == AF_INET) {
+			census_address_changed(&address);
+			links_changed = true;
+		}
 		break;
 	default:
 		break;
@@ -105,10 +117,11 @@ read_link_news(void)
 	if (read_news(&link_news, on_link_message)) {
 		list_links();
 		links_changed = true;
+		listing.wanted = LIST_ALL;
 	}
 	if (links_changed) {
 		object_refresh();
-		kernel_refresh();
+		kernel_refresh(LIST_NOTHING); /* or what the census adds */
 	}
 }
 
@@ -136,7 +149,7 @@ on_route_message(const struct nlmsghdr *msg)
 	case RTM_NEWNEXTHOP:
 	case RTM_DELNEXTHOP:
 		if (object_hear(msg))
-			kernel_refresh();
+			kernel_refresh(LIST_ALL);
 		break;
 	default:
 		break;
@@ -149,57 +162,100 @@ on_route_news(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	/* A link's fate explains its routes', so it is read first. */
 	read_link_news();
 	if (read_news(&route_news, on_route_message))
-		kernel_refresh();
+		kernel_refresh(LIST_ALL);
 }
 
 void
-kernel_refresh(void)
+kernel_refresh(enum listing_scope scope)
 {
 	uint64_t now = clock_ms();
 
-	listing.wanted = true;
-	if (!listing.running && !evtimer_pending(listing.timer, NULL))
+	listing.wanted = MAX(listing.wanted, scope);
+	listing.due = true;
+	if (listing.running == LIST_NOTHING &&
+	    !evtimer_pending(listing.timer, NULL))
 		loop_after(listing.timer,
 		    MAX(listing.not_before, now + SETTLE_MS) - now);
+}
+
+static bool
+has_route_news(void)
+{
+	struct pollfd news = { netlink_fd(&route_news), POLLIN, 0 };
+
+	return poll(&news, 1, 0) != 0;
+}
+
+/* The census is sound only when all news is in. */
+static enum listing_scope
+choose_scope(void)
+{
+	enum listing_scope scope;
+
+	if (listing.wanted != LIST_ALL &&
+	    (read_news(&route_news, on_route_message) || has_route_news()))
+		listing.wanted = LIST_ALL;
+	scope = census_scope(listing.wanted);
+	listing.wanted = LIST_NOTHING;
+	listing.due = false;
+	evtimer_del(listing.timer);
+	return scope == LIST_OTHERS && !listing.can_filter ? LIST_ALL : scope;
+}
+
+static void
+ask_for_routes(uint8_t protocol)
+{
+	union netlink_request space;
+	struct nlmsghdr *msg;
+	struct rtmsg *rtm;
+
+	msg = netlink_begin(&space, RTM_GETROUTE, NLM_F_DUMP, sizeof(*rtm));
+	rtm = mnl_nlmsg_get_payload(msg);
+	rtm->rtm_protocol = listing.protocol = protocol;
+	netlink_ask(&route_list, msg);
 }
 
 static void
 begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	listing.running = true;
-	listing.wanted = false;
-	listing.began = clock_ms();
-	event_del(routes_readable);
-	netlink_discard(&route_news);
-
 	/* This also waits for a change that the kernel is in the midst of. */
 	object_refresh();
-	object_forget_uses();
-	ops->routes_begin();
-	netlink_ask_dump(&route_list, RTM_GETROUTE, sizeof(struct rtmsg));
+	if ((listing.running = choose_scope()) == LIST_NOTHING)
+		return;
+	log_debug("listing %s routes in the kernel",
+	    listing.running == LIST_ALL ? "all" : "others'");
+	listing.began = clock_ms();
+	listing.interrupted = false;
+	event_del(routes_readable);
+	if (listing.running == LIST_ALL) {
+		netlink_discard(&route_news);
+		object_refresh(); /* for what that news said of them */
+		object_forget_uses();
+		census_begin();
+	}
+	ops->routes_begin(listing.running);
+	ask_for_routes(census_protocol_after(0));
 	event_add(listing.readable, NULL);
 }
 
 static void
-end_listing(int error)
+end_listing(void)
 {
-	struct pollfd news = { netlink_fd(&route_news), POLLIN, 0 };
-	bool overlapped = error == EINTR || poll(&news, 1, 0) != 0;
+	bool overlapped = listing.interrupted || has_route_news();
 	bool complete = !overlapped || listing.retries == RETRIES_MAX;
+	enum listing_scope scope = listing.running;
 	uint64_t now = clock_ms();
 
-	if (error != 0 && error != EINTR)
-		fatalx("cannot list the kernel's routes: %s", strerror(error));
 	event_del(listing.readable);
 	event_add(routes_readable, NULL);
-	listing.running = false;
+	listing.running = LIST_NOTHING;
 	listing.retries = complete ? 0 : listing.retries + 1;
 
 	/* Writing, which had to wait, gets at least as long. */
 	listing.not_before = now + (now - listing.began);
 	ops->routes_end(complete);
-	if (listing.wanted || !complete)
-		kernel_refresh();
+	if (listing.due || !complete)
+		kernel_refresh(complete ? LIST_NOTHING : scope);
 }
 
 static void
@@ -213,16 +269,17 @@ continue_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	int outcome = netlink_read_answer(&route_list, on_listed);
 
-	if (outcome != EINPROGRESS && outcome != EAGAIN)
-		end_listing(outcome);
-}
-
-void
-kernel_claim(uint32_t table, uint32_t metric)
-{
-	route_claim(table, metric);
-	object_claim(table, metric);
-	kernel_refresh();
+	if (outcome == EINPROGRESS || outcome == EAGAIN)
+		return;
+	if (outcome != 0 && outcome != EINTR)
+		fatalx("cannot list the kernel's routes: %s",
+		    strerror(outcome));
+	listing.interrupted |= outcome == EINTR;
+	if (listing.protocol != 0 &&
+	    census_protocol_after(listing.protocol) != 0)
+		ask_for_routes(census_protocol_after(listing.protocol));
+	else
+		end_listing();
 }
 
 static struct event *
@@ -246,6 +303,7 @@ kernel_open(const struct kernel_ops *callbacks)
 	netlink_open(&route_list, SMALL_BUFFER);
 	netlink_open(&link_news, SMALL_BUFFER);
 	netlink_open(&route_news, LARGE_BUFFER);
+	listing.can_filter = netlink_filter_dumps(&route_list);
 	netlink_listen(&link_news, link_groups, nitems(link_groups));
 	netlink_listen(&route_news, route_groups, nitems(route_groups));
 

@@ -88,20 +88,21 @@ netlink_send(struct netlink *nl, const void *requests, size_t len)
 			fatal("netlink");
 }
 
-static void
-ask(struct netlink *nl, struct nlmsghdr *request)
+void
+netlink_ask(struct netlink *nl, struct nlmsghdr *request)
 {
 	request->nlmsg_seq = ++nl->sequence;
 	nl->interrupted = false;
 	netlink_send(nl, request, request->nlmsg_len);
 }
 
-void
-netlink_ask_dump(struct netlink *nl, uint16_t type, size_t header_size)
+bool
+netlink_filter_dumps(struct netlink *nl)
 {
-	union netlink_request space;
+	int on = 1;
 
-	ask(nl, netlink_begin(&space, type, NLM_F_DUMP, header_size));
+	return mnl_socket_setsockopt(nl->socket, NETLINK_GET_STRICT_CHK, &on,
+		   sizeof(on)) == 0;
 }
 
 /* The length of the kernel's next datagram; or -1, with errno. */
@@ -181,14 +182,17 @@ int
 netlink_command(struct nlmsghdr *request)
 {
 	request->nlmsg_flags |= NLM_F_ACK;
-	ask(&netlink_commands, request);
+	netlink_ask(&netlink_commands, request);
 	return await_answer(NULL);
 }
 
 int
 netlink_dump(uint16_t type, size_t header_size, netlink_reader *reader)
 {
-	netlink_ask_dump(&netlink_commands, type, header_size);
+	union netlink_request space;
+
+	netlink_ask(&netlink_commands,
+	    netlink_begin(&space, type, NLM_F_DUMP, header_size));
 	return await_answer(reader);
 }
 

@@ -38,7 +38,12 @@ struct nlmsghdr *netlink_begin(void *space, uint16_t type, uint16_t flags,
     size_t header_size);
 void netlink_put_addr(struct nlmsghdr *, uint16_t type, const struct addr *);
 void netlink_send(struct netlink *, const void *requests, size_t len);
-void netlink_ask_dump(struct netlink *, uint16_t type, size_t header_size);
+
+/* Has the kernel heed the filters in dump requests. False if it cannot. */
+bool netlink_filter_dumps(struct netlink *);
+
+/* Sends a request whose answer is for netlink_read_answer(). */
+void netlink_ask(struct netlink *, struct nlmsghdr *);
 
 /*
  * Passes on each message of one datagram. Returns 0 or an errno: EAGAIN if

@@ -54,9 +54,10 @@ object_init(const struct kernel_ops *callbacks)
 }
 
 void
-object_claim(uint32_t table, uint32_t metric)
+kernel_object_claim(const struct kernel_place *place)
 {
-	range = RANGE_FIRST + (table * 257 + metric) % RANGE_COUNT * RANGE_SIZE;
+	range = RANGE_FIRST +
+	    (place->table * 257 + place->metric) % RANGE_COUNT * RANGE_SIZE;
 }
 
 static struct object *

@@ -6,9 +6,6 @@
 
 void object_init(const struct kernel_ops *);
 
-/* Picks the range of ids for the routes with this table and metric. */
-void object_claim(uint32_t table, uint32_t metric);
-
 /* Lists them all now, and reports those of ours that are gone. */
 void object_refresh(void);
 

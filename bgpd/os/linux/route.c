@@ -11,6 +11,8 @@
 #include <errno.h>
 
 #include "common/log.h"
+#include "common/vec.h"
+#include "bgpd/os/linux/census.h"
 #include "bgpd/os/linux/object.h"
 #include "bgpd/os/linux/route.h"
 
@@ -18,12 +20,13 @@
 #define BATCH_ROUTES 256
 
 struct request {
+	const struct kernel_place *place;
 	struct prefix prefix;
 	bool adds, by_object;
 };
 
 static const struct kernel_ops *ops;
-static uint32_t our_table, our_metric;
+static VEC(const struct kernel_place *) places;
 
 static struct {
 	_Alignas(struct nlmsghdr)
@@ -39,12 +42,44 @@ route_init(const struct kernel_ops *callbacks)
 	ops = callbacks;
 }
 
+static uint32_t
+table_of(const struct kernel_place *place)
+{
+	return place->table != 0 ? place->table : RT_TABLE_MAIN;
+}
+
+static const struct kernel_place *
+place_in(uint32_t table)
+{
+	VEC_FOREACH(place, &places)
+		if (table_of(*place) == table)
+			return *place;
+	return NULL;
+}
+
+bool
+kernel_claim(const struct kernel_place *place)
+{
+	static struct log_limit limit;
+
+	if (place_in(table_of(place)) != NULL) {
+		if (log_allowed(&limit))
+			log_warn("two RIBs cannot fill kernel table %u",
+			    table_of(place));
+		return false;
+	}
+	VEC_PUSH(&places, place);
+	kernel_refresh(LIST_ALL);
+	return true;
+}
+
 void
-route_claim(uint32_t table, uint32_t metric)
+kernel_release(const struct kernel_place *place)
 {
 	kernel_flush();
-	our_table = table != 0 ? table : RT_TABLE_MAIN;
-	our_metric = metric;
+	for (size_t i = 0; i < places.count; i++)
+		if (places.items[i] == place)
+			VEC_SWAP_OUT(&places, i);
 }
 
 static struct addr
@@ -63,6 +98,7 @@ static void
 add_hop(struct kernel_route *route, struct kernel_hop *hops,
     const struct span *attrs, uint32_t ifindex, unsigned int flags)
 {
+	census_note_link(ifindex); /* a dead hop can come back to life */
 	if ((flags & RTNH_F_DEAD) || route->hop_count == KERNEL_HOPS_MAX)
 		return;
 	hops[route->hop_count++] = (struct kernel_hop){
@@ -152,12 +188,14 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	route.metric = netlink_u32(attrs[RTA_PRIORITY]);
 	route.object = netlink_u32(attrs[RTA_NH_ID]);
 	route.in_main_table = table == RT_TABLE_MAIN;
-	route.in_our_place = table == our_table && route.metric == our_metric;
-	ours = route.in_our_place && rtm.rtm_protocol == RTPROT_BGP;
+	route.place = place_in(table);
+	if (route.place != NULL && route.place->metric != route.metric)
+		route.place = NULL;
+	ours = route.place != NULL && rtm.rtm_protocol == RTPROT_BGP;
 	object_note_use(route.object, ours);
 
 	/* A route for one TOS or source says nothing of a next hop. */
-	if ((!route.in_main_table && !route.in_our_place) || rtm.rtm_tos != 0 ||
+	if ((!route.in_main_table && route.place == NULL) || rtm.rtm_tos != 0 ||
 	    rtm.rtm_src_len != 0 || !read_type(&rtm, &route.type))
 		return;
 	destination = netlink_addr(rtm.rtm_family, attrs[RTA_DST], 0);
@@ -166,6 +204,8 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	if (route.type == ROUTE_FORWARD)
 		read_hops(&route, hops, attrs, rtm.rtm_flags);
 	route.origin = ours ? ROUTE_OURS : origin_of(&route, rtm.rtm_protocol);
+	census_note_route(&route, rtm.rtm_protocol,
+	    netlink_addr(rtm.rtm_family, attrs[RTA_PREFSRC], 0));
 	ops->route(&route, event);
 }
 
@@ -200,7 +240,7 @@ on_refusal(const struct nlmsghdr *msg)
 		log_at(priority, "the kernel refuses to %s %s: %s",
 		    r->adds ? "add" : "delete", PREFIX_TEXT(&r->prefix), text);
 	if (r->adds)
-		ops->refused(&r->prefix);
+		ops->refused(r->place, &r->prefix);
 }
 
 void
@@ -237,8 +277,8 @@ put_gateway(struct nlmsghdr *msg, unsigned int af, const struct addr *gateway)
 }
 
 static void
-request(uint16_t type, uint16_t flags, const struct prefix *prefix,
-    const struct kernel_target *target)
+request(uint16_t type, uint16_t flags, const struct kernel_place *place,
+    const struct prefix *prefix, const struct kernel_target *target)
 {
 	static const uint8_t types[] = {
 		[ROUTE_FORWARD] = RTN_UNICAST,
@@ -260,17 +300,19 @@ request(uint16_t type, uint16_t flags, const struct prefix *prefix,
 		.rtm_flags = adds && target->hop.onlink ? RTNH_F_ONLINK : 0,
 	};
 	mnl_attr_put(msg, RTA_DST, af_size(prefix->af), prefix->bytes);
-	mnl_attr_put_u32(msg, RTA_TABLE, our_table);
-	mnl_attr_put_u32(msg, RTA_PRIORITY, our_metric);
+	mnl_attr_put_u32(msg, RTA_TABLE, table_of(place));
+	mnl_attr_put_u32(msg, RTA_PRIORITY, place->metric);
 	if (target->object != 0)
 		mnl_attr_put_u32(msg, RTA_NH_ID, target->object);
 	if (target->hop.ifindex != 0)
 		mnl_attr_put_u32(msg, RTA_OIF, target->hop.ifindex);
 	put_gateway(msg, prefix->af, &target->hop.gateway);
+	if (adds && target->hop.ifindex != 0)
+		census_note_plain(target->hop.ifindex);
 
 	msg->nlmsg_seq = batch.count;
 	batch.len += msg->nlmsg_len;
-	batch.requests[batch.count] = (struct request){ *prefix, adds,
+	batch.requests[batch.count] = (struct request){ place, *prefix, adds,
 		target->object != 0 };
 	if (++batch.count == BATCH_ROUTES)
 		kernel_flush();
@@ -283,18 +325,18 @@ is_plain_ipv6(const struct prefix *prefix, const struct kernel_target *target)
 }
 
 void
-kernel_write(const struct prefix *prefix, const struct kernel_target *from,
-    const struct kernel_target *to)
+kernel_write(const struct kernel_place *place, const struct prefix *prefix,
+    const struct kernel_target *from, const struct kernel_target *to)
 {
 	bool exclusive = is_plain_ipv6(prefix, to);
 	bool delete_first = exclusive || is_plain_ipv6(prefix, from);
 
 	if (from != NULL && delete_first)
-		request(RTM_DELROUTE, 0, prefix, from);
+		request(RTM_DELROUTE, 0, place, prefix, from);
 	if (to != NULL)
 		request(RTM_NEWROUTE,
 		    NLM_F_CREATE | (exclusive ? NLM_F_EXCL : NLM_F_APPEND),
-		    prefix, to);
+		    place, prefix, to);
 	if (from != NULL && !delete_first)
-		request(RTM_DELROUTE, 0, prefix, from);
+		request(RTM_DELROUTE, 0, place, prefix, from);
 }

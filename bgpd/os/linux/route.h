@@ -5,7 +5,6 @@
 #include "bgpd/os/linux/netlink.h"
 
 void route_init(const struct kernel_ops *);
-void route_claim(uint32_t table, uint32_t metric);
 
 /* Reports the route in a message, if it is of concern. */
 void route_read(const struct nlmsghdr *, enum route_event);

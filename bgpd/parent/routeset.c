@@ -1,0 +1,264 @@
+/*
+ * A route remembers the next hop that the RDE wants, and the target that the
+ * kernel was given. Whatever may set the two apart marks the route, or all of
+ * them, as pending, to be settled later. That covers withdrawals, repairs,
+ * decoupling, and the routes of a run that crashed, which are taken in with a
+ * target and no next hop.
+ */
+#include "common/hash.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/routeset.h"
+#include "bgpd/parent/target.h"
+
+/* VIA_BLACKHOLE and VIA_REJECT stay apart from the ids when they are cut. */
+#define VIA_MASK ((1U << NEXTHOP_BITS) - 1)
+
+#define STRAYS_MAX 65536 /* in one listing */
+
+struct route {
+	uint32_t via : NEXTHOP_BITS;
+	uint32_t len : 8;
+	uint32_t target : TARGET_BITS;
+	uint32_t in_use : 1;
+	uint8_t bytes[]; /* as many as the family has */
+};
+
+void
+routeset_init(struct routeset *set, unsigned int af,
+    const struct kernel_place *place)
+{
+	*set = (struct routeset){ .af = af, .place = place };
+	slab_init(&set->routes, sizeof(struct route) + af_size(af));
+}
+
+void
+routeset_shrink(struct routeset *set)
+{
+	slab_destroy(&set->routes);
+	index_free(&set->index);
+	marks_free(&set->pending);
+	marks_free(&set->missing);
+	routeset_init(set, set->af, set->place);
+}
+
+static struct route *
+route_at(const struct routeset *set, uint32_t id)
+{
+	return slab_at(&set->routes, id);
+}
+
+static struct prefix
+prefix_of(const struct routeset *set, const struct route *r)
+{
+	struct prefix prefix = { .af = set->af, .len = r->len };
+
+	memcpy(prefix.bytes, r->bytes, af_size(set->af));
+	return prefix;
+}
+
+static uint32_t
+via_of(const struct route *r)
+{
+	return r->via > NEXTHOP_ID_MAX ? r->via | ~VIA_MASK : r->via;
+}
+
+static uint32_t
+hash(const struct prefix *prefix)
+{
+	return hash_bytes(prefix, sizeof(*prefix));
+}
+
+/* Its id, or 0 if there is none and none is to be made. */
+static uint32_t
+look_up(struct routeset *set, const struct prefix *prefix, bool create)
+{
+	struct probe probe = index_probe(&set->index, hash(prefix));
+	size_t size = af_size(set->af);
+	struct route *r;
+	uint32_t id;
+
+	while ((id = index_next(&probe)) != 0) {
+		r = route_at(set, id);
+		if (r->len == prefix->len &&
+		    memcmp(r->bytes, prefix->bytes, size) == 0)
+			return id;
+	}
+	if (!create)
+		return 0;
+	id = slab_alloc(&set->routes);
+	r = route_at(set, id);
+	r->in_use = true;
+	r->len = prefix->len;
+	memcpy(r->bytes, prefix->bytes, size);
+	index_insert(&set->index, probe.hash, id);
+	return id;
+}
+
+void
+routeset_put(struct routeset *set, const struct prefix *prefix, uint32_t via)
+{
+	uint32_t id = look_up(set, prefix, via != VIA_NOTHING);
+	struct route *r;
+
+	if (id == 0)
+		return;
+	r = route_at(set, id);
+	nexthop_reroute(prefix, via_of(r), via);
+	r->via = via & VIA_MASK;
+	marks_set(&set->pending, id);
+}
+
+uint32_t
+routeset_get(struct routeset *set, const struct prefix *prefix, bool *refused)
+{
+	uint32_t id = look_up(set, prefix, false);
+
+	*refused = marks_has(&set->missing, id) &&
+	    !marks_has(&set->pending, id);
+	return id != 0 ? via_of(route_at(set, id)) : VIA_NOTHING;
+}
+
+bool
+routeset_step(const struct routeset *set, uint32_t *position,
+    struct prefix *prefix)
+{
+	while (++*position < set->routes.end) {
+		if (route_at(set, *position)->in_use) {
+			*prefix = prefix_of(set, route_at(set, *position));
+			return true;
+		}
+	}
+	return false;
+}
+
+void
+routeset_review(struct routeset *set)
+{
+	marks_fill(&set->pending, set->routes.end);
+}
+
+static uint32_t
+target_for(uint32_t via)
+{
+	if (via == VIA_BLACKHOLE)
+		return target_discarding(ROUTE_BLACKHOLE);
+	if (via == VIA_REJECT)
+		return target_discarding(ROUTE_REJECT);
+	return via != VIA_NOTHING ? nexthop_target(via) : 0;
+}
+
+static void
+settle(struct routeset *set, uint32_t id, bool install)
+{
+	struct route *r = route_at(set, id);
+	bool missing = marks_clear(&set->missing, id);
+	uint32_t from = r->target, to;
+	struct prefix prefix;
+
+	if (!r->in_use)
+		return;
+	prefix = prefix_of(set, r);
+	to = install ? target_for(via_of(r)) : 0;
+	if (to != from) {
+		kernel_write(set->place, &prefix, target_at(from),
+		    target_at(to));
+		r->target = to;
+		if (to != 0)
+			target_hold(to);
+		target_release(from);
+	} else if (missing) {
+		kernel_write(set->place, &prefix, NULL, target_at(to));
+	}
+	if (r->via == VIA_NOTHING) {
+		index_remove(&set->index, hash(&prefix), id);
+		slab_free(&set->routes, id);
+	}
+}
+
+bool
+routeset_settle(struct routeset *set, bool install)
+{
+	uint32_t id = marks_take(&set->pending);
+
+	if (id != 0)
+		settle(set, id, install);
+	return id != 0;
+}
+
+static struct kernel_target
+target_of(const struct kernel_route *route)
+{
+	struct kernel_target target = { .object = route->object };
+
+	if (route->object == 0)
+		target.type = route->type;
+	if (route->object == 0 && route->hop_count > 0)
+		target.hop = route->hops[0];
+	return target;
+}
+
+/* The kernel has a route that bears our marks. Did we write it? */
+static void
+check_listed(struct routeset *set, const struct kernel_route *route)
+{
+	struct kernel_target target = target_of(route);
+	uint32_t id = look_up(set, &route->prefix, true);
+	struct route *r = route_at(set, id);
+
+	if (target_at(r->target) == NULL) {
+		target_release(r->target);
+		r->target = target_get(&target);
+	}
+	if (r->target == target_find(&target)) {
+		marks_clear(&set->missing, id);
+	} else if (set->strays.count < STRAYS_MAX) {
+		VEC_PUSH(&set->strays, (struct stray){ route->prefix, target });
+	}
+}
+
+void
+routeset_update(struct routeset *set, const struct kernel_route *route,
+    enum route_event event)
+{
+	uint32_t id;
+
+	if (event == ROUTE_LISTED) {
+		if (route->origin == ROUTE_OURS)
+			check_listed(set, route);
+	} else if ((id = look_up(set, &route->prefix, false)) == 0) {
+		return;
+	} else if (event == ROUTE_DELETED && route->origin == ROUTE_OURS) {
+		marks_set(&set->missing, id);
+		marks_set(&set->pending, id);
+	} else {
+		/* It may have displaced ours, or have stood in its way. */
+		kernel_refresh(LIST_ALL);
+	}
+}
+
+/* It is tried again at the next review. */
+void
+routeset_refused(struct routeset *set, const struct prefix *prefix)
+{
+	uint32_t id = look_up(set, prefix, false);
+
+	if (id != 0)
+		marks_set(&set->missing, id);
+}
+
+void
+routeset_listing_begin(struct routeset *set)
+{
+	marks_fill(&set->missing, set->routes.end);
+}
+
+void
+routeset_listing_end(struct routeset *set)
+{
+	VEC_FOREACH(stray, &set->strays)
+		kernel_write(set->place, &stray->prefix, &stray->target, NULL);
+	if (set->strays.count == STRAYS_MAX)
+		kernel_refresh(LIST_ALL);
+	VEC_FREE(&set->strays);
+}

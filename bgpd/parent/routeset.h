@@ -1,0 +1,50 @@
+/* Our routes of one family in one kernel table. */
+#pragma once
+
+#include "common/index.h"
+#include "common/marks.h"
+#include "common/slab.h"
+#include "bgpd/os/kernel.h"
+
+/* A second route for a prefix, to be deleted when the listing is over. */
+struct stray {
+	struct prefix prefix;
+	struct kernel_target target;
+};
+
+struct routeset {
+	uint8_t af;
+	const struct kernel_place *place;
+	struct slab routes;
+	struct index index;
+	struct marks pending;
+	struct marks missing; /* the kernel may not have them after all */
+	VEC(struct stray) strays;
+};
+
+void routeset_init(struct routeset *, unsigned int af,
+    const struct kernel_place *);
+
+/* Gives back the memory of one that is empty. It can be used again. */
+void routeset_shrink(struct routeset *);
+
+/* What the RDE wants for a prefix, as the `via` of struct msg_fib. */
+void routeset_put(struct routeset *, const struct prefix *, uint32_t via);
+uint32_t routeset_get(struct routeset *, const struct prefix *, bool *refused);
+
+/* Steps through the prefixes in no order. *position starts as 0. */
+bool routeset_step(const struct routeset *, uint32_t *position,
+    struct prefix *);
+
+/* Makes every route pending. */
+void routeset_review(struct routeset *);
+
+/* Puts a pending route in the kernel, or takes it out. False if none is. */
+bool routeset_settle(struct routeset *, bool install);
+
+/* What the kernel reports of the place. */
+void routeset_update(struct routeset *, const struct kernel_route *,
+    enum route_event);
+void routeset_refused(struct routeset *, const struct prefix *);
+void routeset_listing_begin(struct routeset *);
+void routeset_listing_end(struct routeset *);
