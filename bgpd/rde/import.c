@@ -130,6 +130,8 @@ intern_received(const struct peer *peer, const struct attrs *attrs,
 
 	if (!(attrs->has & ATTRS_LOCAL_PREF))
 		r.attrs.localpref = DEFAULT_LOCAL_PREF;
+	if (peer->ebgp)
+		route_cross_border(&r);
 	id = route_intern(&r);
 	nexthop_release(r.nexthop);
 	return id;

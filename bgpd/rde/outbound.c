@@ -92,27 +92,13 @@ outbound_nexthop(const struct profile *p, const struct side *side,
 	}
 }
 
-/* RFC 4360 section 6. */
-static struct span
-transitive_only(struct span set)
-{
-	static struct buf kept;
-
-	kept.len = 0;
-	for (size_t at = 0; at < set.len; at += 8)
-		if (!(set.data[at] & EXT_NON_TRANSITIVE))
-			put_bytes(&kept, set.data + at, 8);
-	return buf_span(&kept);
-}
-
 static void
 leave_our_as(const struct profile *p, struct route *r)
 {
 	static struct buf path;
 	struct span *part = r->attrs.part;
 
-	part[PART_EXT_COMMUNITIES] =
-	    transitive_only(part[PART_EXT_COMMUNITIES]);
+	route_cross_border(r);
 	part[PART_ORIGINATOR_ID] = part[PART_CLUSTER_LIST] = (struct span){ 0 };
 	if (p->transparent)
 		return;

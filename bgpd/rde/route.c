@@ -1,5 +1,6 @@
 #include "common/wire/aspath.h"
 #include "common/wire/bgp.h"
+#include "common/wire/community.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/route.h"
 
@@ -72,4 +73,18 @@ route_destroy(uint32_t id)
 {
 	nexthop_release(route_at(id)->nexthop);
 	pool_remove(&route_pool, id);
+}
+
+void
+route_cross_border(struct route *r)
+{
+	static struct buf kept;
+	struct span *set = &r->attrs.part[PART_EXT_COMMUNITIES];
+	size_t size = community_size(COMMUNITY_EXT);
+
+	kept.len = 0;
+	for (size_t at = 0; at < set->len; at += size)
+		if (!(set->data[at] & EXT_NON_TRANSITIVE))
+			put_bytes(&kept, set->data + at, size);
+	*set = buf_span(&kept);
 }

@@ -39,6 +39,13 @@ uint32_t route_intern(const struct route *);
 void route_unpack(uint32_t id, struct route *);
 void route_destroy(uint32_t id);
 
+/*
+ * Drops the extended communities that stop at the edge of an AS (RFC 4360
+ * section 6), on the way in as well as out: one of them says whether the route
+ * is valid (RFC 8097). What is left lasts until the next call.
+ */
+void route_cross_border(struct route *);
+
 static inline const struct packed_route *
 route_at(uint32_t id)
 {

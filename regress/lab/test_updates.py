@@ -103,11 +103,12 @@ def test_the_partial_bit_of_a_known_attribute_stays(lab):
 def test_only_the_non_transitive_extended_community_is_removed(lab):
     _, a, external, internal = lab.star(65001, 65002, 65000)
     ordinary, local = "0002fde800000001", "4004fde800000002"
-    a.announce(P, ext_communities=[local, ordinary])
-    a.announce(Q, ext_communities=[local])
+    internal.announce(P, ext_communities=[local, ordinary])
+    internal.announce(Q, ext_communities=[local])
     external.wait_route(P, ext_communities=[ordinary])
-    internal.wait_route(P, ext_communities=[ordinary, local])
     assert wire.EXT_COMMUNITIES not in external.wait_route(Q).attributes
+    a.announce(P6, ext_communities=[local, ordinary])
+    internal.wait_route(P6, ext_communities=[ordinary])
 
 
 def test_each_verdict_of_rfc_7606(lab):
