@@ -19,6 +19,14 @@ enum {
 	MSG_NETWORKS, /* struct msg_network... */
 	MSG_NETWORKS_END,
 
+	/*
+	 * For `reload confirm`. The RDE has the only copy of the rules and
+	 * sets, so it is the one that keeps a configuration to go back to.
+	 */
+	MSG_FALLBACK_KEEP,  /* the one that the next commit replaces */
+	MSG_FALLBACK_STAGE, /* as if its parts had come again */
+	MSG_FALLBACK_DROP,
+
 	/* Before MSG_CONFIG_TRIAL: all that that configuration asks for. */
 	MSG_TRIAL_NETWORKS, /* struct msg_network... */
 

@@ -133,10 +133,14 @@ as_in_set(uint32_t as, void *arg)
 static bool
 has_as(struct run *run, const struct test *t)
 {
+	bool (*fits)(uint32_t, void *) = t->kind == TEST_AS_SET ? as_in_set :
+								  as_in_bounds;
 	struct as_question q = { run, t };
 
-	return aspath_any(path_of(run), t->variant,
-	    t->kind == TEST_AS_SET ? as_in_set : as_in_bounds, &q);
+	/* RFC 4271 section 9.1.2.2: then the neighboring AS is our own. */
+	if (t->variant == AS_PEER && aspath_neighbor(path_of(run)) == 0)
+		return fits(run->config->global.as, &q);
+	return aspath_any(path_of(run), t->variant, fits, &q);
 }
 
 /* Lists each AS for which the route has a community that fits the pattern. */

@@ -103,34 +103,45 @@ fits(struct question *q, uint32_t route)
 }
 
 static uint32_t
-export_route(struct question *q, const struct subject *subject, uint32_t route)
+filter(struct question *q, const struct subject *subject, uint32_t route)
 {
-	route = filter_run(q->profile->program, subject, route, &q->prefix,
+	return filter_run(q->profile->program, subject, route, &q->prefix,
 	    &q->trace);
-	if (route == 0 ||
-	    (outbound_has_nexthop(q->profile, route) && fits(q, route)))
-		return route;
-	route_release(route);
-	return 0;
 }
 
-/* Returns a reference. With `rde evaluate all`, the next best may stand in. */
+/* For `rde evaluate all`: the next best that the rules allow becomes *input. */
 static uint32_t
-route_for(struct question *q, const struct subject *subject)
+stand_in(struct question *q, const struct subject *subject, uint32_t *input)
 {
-	uint32_t route = export_route(q, subject, q->best);
 	const struct path *p;
+	uint32_t route = 0;
 
-	if (route != 0 || !q->profile->evaluate_all ||
-	    q->profile->export_mode == EXPORT_DEFAULT_ROUTE)
-		return route;
 	depends_on_more_than_route(q);
 	ranking_begin(q->entry, &q->profile->rib->setup->config->global);
 	while (route == 0 && (p = ranking_next()) != NULL)
-		if (p->accepted != q->best &&
-		    outbound_permits(q->profile, p->accepted))
-			route = export_route(q, subject, p->accepted);
+		if ((*input = p->accepted) != q->best)
+			route = filter(q, subject, *input);
 	return route;
+}
+
+/* Returns a reference. */
+static uint32_t
+route_for(struct question *q, const struct subject *subject)
+{
+	const struct profile *profile = q->profile;
+	uint32_t input = q->best, route;
+
+	if (!profile->evaluate_all && !outbound_permits(profile, input))
+		return 0;
+	route = filter(q, subject, input);
+	if (route == 0 && profile->evaluate_all)
+		route = stand_in(q, subject, &input);
+	if (route == 0 ||
+	    ((!profile->evaluate_all || outbound_permits(profile, input)) &&
+		outbound_has_nexthop(profile, route) && fits(q, route)))
+		return route;
+	route_release(route);
+	return 0;
 }
 
 /* Takes over the references to the routes. */
@@ -208,8 +219,7 @@ outcome_due(const struct profile *profile, uint32_t id, uint32_t *outcome)
 	if (!memo_find(&memo, best, &prefix, outcome)) {
 		struct question q = { profile, e, prefix, .best = best };
 
-		if (outbound_permits(profile, best))
-			*outcome = answer(&q);
+		*outcome = answer(&q);
 		memo_add(&memo, best, &q.trace, *outcome);
 	}
 	return true;

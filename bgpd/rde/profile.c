@@ -27,8 +27,9 @@ profile_of(const struct setup *setup, const struct peer *peer,
 		p.neighbor_as = peer->session.remote_as;
 	p.local_as = conf->local_as;
 	p.export_mode = conf->export_mode;
-	p.evaluate_all = conf->evaluate_all;
-	p.transparent = peer->ebgp && conf->transparent_as;
+	p.evaluate_all = conf->evaluate_all &&
+	    conf->export_mode != EXPORT_DEFAULT_ROUTE;
+	p.transparent = conf->transparent_as;
 	p.multihop = peer->ebgp && conf->multihop > 1;
 	return p;
 }
@@ -42,6 +43,6 @@ profile_equal(const struct profile *a, const struct profile *b)
 bool
 profile_encodes_alike(const struct profile *a, const struct profile *b)
 {
-	return a->transparent == b->transparent && a->multihop == b->multihop &&
-	    a->local_as == b->local_as;
+	return (a->transparent == b->transparent || !a->ebgp) &&
+	    a->multihop == b->multihop && a->local_as == b->local_as;
 }

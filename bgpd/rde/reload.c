@@ -14,8 +14,8 @@
 #define EXPIRY_GAP	60
 #define EXPIRY_WAIT_MAX INT32_MAX
 
-static struct config *staged;
-static bool settling;
+static struct config *staged, *fallback;
+static bool settling, keep_next;
 
 bool
 reload_on_part(struct imsg *msg, void *arg UNUSED)
@@ -54,6 +54,34 @@ await_expiry(time_t not_before)
 		loop_after(timer, 1000 * (uint64_t)MAX(wait + 1, not_before));
 }
 
+static void
+retire(struct setup *old)
+{
+	struct config *config = old->config;
+
+	setup_free(old);
+	if (keep_next)
+		fallback = config;
+	else
+		config_free(config);
+	keep_next = false;
+}
+
+bool
+reload_on_fallback(struct imsg *msg, void *arg UNUSED)
+{
+	if (msg->type == MSG_FALLBACK_KEEP)
+		return keep_next = fallback == NULL;
+	if (msg->type == MSG_FALLBACK_DROP)
+		config_free(fallback);
+	else if (staged == NULL)
+		staged = fallback;
+	else
+		return false;
+	fallback = NULL;
+	return true;
+}
+
 bool
 reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 {
@@ -74,7 +102,8 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	sweep_all(CHORE_FILTER);
 	settling = true;
 
-	setup_free(old);
+	if (old != NULL)
+		retire(old);
 	channel_send(rde.parent, MSG_CONFIG_APPLIED, 0, NULL, 0);
 	return true;
 }

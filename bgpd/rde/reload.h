@@ -6,10 +6,11 @@
 
 #include "common/imsg.h"
 
-/* The handlers for MSG_CONFIG, MSG_CONFIG_COMMIT and MSG_CONFIG_TRIAL. */
+/* The handlers for MSG_CONFIG* and MSG_FALLBACK_*. */
 bool reload_on_part(struct imsg *, void *);
 bool reload_on_commit(struct imsg *, void *);
 bool reload_on_trial(struct imsg *, void *);
+bool reload_on_fallback(struct imsg *, void *);
 
 /*
  * Export waits while this holds. Otherwise the new outbound rules would meet

@@ -21,8 +21,7 @@ setup_new(struct config *config, bool on_trial)
 void
 setup_free(struct setup *s)
 {
-	if (s == NULL)
-		return;
+
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
 		ledger_discard(&s->configured[f]);
 		ledger_discard(&s->kernel[f]);
@@ -31,7 +30,6 @@ setup_free(struct setup *s)
 		VEC_FREE(&s->ribs[n].intakes);
 	free(s->ribs);
 	policy_free(s->policy);
-	config_free(s->config);
 	free(s);
 }
 

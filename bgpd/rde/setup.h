@@ -32,7 +32,7 @@ struct setup {
 	struct ledger configured[FAMILY_COUNT], kernel[FAMILY_COUNT];
 };
 
-/* Takes over the configuration. */
+/* The configuration must outlive it. */
 struct setup *setup_new(struct config *, bool on_trial);
 void setup_free(struct setup *);
 

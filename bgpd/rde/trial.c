@@ -229,6 +229,8 @@ is_affected(const struct ctl_effect *e)
 static void
 finish(void)
 {
+	struct config *config = trial.setup->config;
+
 	VEC_FOREACH(w, &trial.witnesses) {
 		if (*w != NULL && is_affected(&(*w)->effect))
 			send_record(CTL_EFFECT, &(*w)->effect,
@@ -249,6 +251,7 @@ finish(void)
 	VEC_FREE(&trial.witnesses);
 	VEC_FREE(&trial.cohorts);
 	setup_free(trial.setup);
+	config_free(config);
 	nexthop_unpin_all();
 	memset(&trial, 0, sizeof(trial));
 }

@@ -326,7 +326,12 @@ load_random_setup(void)
 	rde.setup = setup_new(random_config(), false);
 	rde.config = rde.setup->config;
 	peer_configure_all();
-	setup_free(old);
+	if (old != NULL) {
+		struct config *config = old->config;
+
+		setup_free(old);
+		config_free(config);
+	}
 }
 
 static void
