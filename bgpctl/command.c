@@ -1,3 +1,5 @@
+#include <strings.h>
+
 #include "bgpctl/command.h"
 #include "bgpctl/feed.h"
 #include "bgpctl/view.h"
@@ -31,6 +33,10 @@ static const struct phrase route_filters[] = {
 
 static const struct phrase rib_options[] = {
 	{ "neighbor <neighbor>", .once = "neighbor" },
+	{ "table <rib>", .once = "table" },
+	{ "ovs valid", .once = "ovs", .flags = SHOW_OVS, .ovs = OVS_VALID },
+	{ "ovs invalid", .once = "ovs", .flags = SHOW_OVS, .ovs = OVS_INVALID },
+	{ "ovs not-found", .once = "ovs", .flags = SHOW_OVS },
 	{ "in", .once = "direction", .flags = SHOW_IN },
 	{ "out", .once = "direction", .flags = SHOW_OUT },
 	{ "best", .flags = SHOW_BEST },
@@ -48,6 +54,7 @@ static const struct phrase fib_filters[] = {
 	{ "connected", .flags = SHOW_CONNECTED },
 	{ "nexthop", .flags = SHOW_NEXTHOP },
 	{ "static", .flags = SHOW_STATIC },
+	{ "table <rtable>", .once = "table" },
 	{ 0 },
 };
 
@@ -96,6 +103,8 @@ const struct phrase commands[] = {
 	{ "confirm", DOES(CMD_CONFIRM) },
 	{ "fib couple", DOES(CMD_FIB_COUPLE) },
 	{ "fib decouple", DOES(CMD_FIB_DECOUPLE) },
+	{ "fib table <rtable> couple", DOES(CMD_FIB_COUPLE) },
+	{ "fib table <rtable> decouple", DOES(CMD_FIB_DECOUPLE) },
 	{ "log brief", DOES(CMD_LOG_BRIEF) },
 	{ "log verbose", DOES(CMD_LOG_VERBOSE) },
 	{ "neighbor <neighbor> clear", { reason }, DOES(CMD_NEIGHBOR_CLEAR) },
@@ -128,8 +137,10 @@ const struct phrase commands[] = {
 	{ "show nexthop", SHOWS(CMD_SHOW_NEXTHOP, view_nexthops) },
 	{ "show rib", { route_filters, rib_options, family },
 	    SHOWS(CMD_SHOW_RIB, view_rib) },
+	{ "show sets", SHOWS(CMD_SHOW_SETS, view_sets) },
 	{ "show summary", SHOWS(CMD_SHOW_NEIGHBOR, view_summary) },
 	{ "show summary terse", SHOWS(CMD_SHOW_NEIGHBOR, view_summary_terse) },
+	{ "show tables", SHOWS(CMD_SHOW_TABLES, view_tables) },
 	{ 0 },
 };
 
@@ -148,7 +159,19 @@ command_apply(struct order *o, const struct phrase *p)
 		o->request.as_place = p->as_place;
 	if (p->af != AF_UNSPEC)
 		o->request.af = p->af;
+	if (p->ovs != OVS_NOT_FOUND)
+		o->request.ovs = p->ovs;
 	o->request.flags |= p->flags;
+}
+
+/* A slip such as "dry", "d" or "--dry-run" must not become a real reload. */
+static bool
+looks_like_dry_run(const char *reason_given)
+{
+	const char *word = reason_given + strspn(reason_given, "-");
+
+	return word[0] != '\0' &&
+	    strncasecmp(word, "dry", MIN(strlen(word), 3)) == 0;
 }
 
 const char *
@@ -156,7 +179,7 @@ command_check(const struct order *o)
 {
 	const struct ctl_request *r = &o->request;
 	bool by_route = r->flags != 0 || r->match != MATCH_NONE ||
-	    r->af != AF_UNSPEC;
+	    r->af != AF_UNSPEC || r->rib[0] != '\0';
 	bool by_neighbor = r->neighbor.kind != SELECT_ALL;
 
 	if (r->match != MATCH_NONE && r->prefix.af == AF_UNSPEC)
@@ -167,6 +190,8 @@ command_check(const struct order *o)
 		return "summary takes no filter but a neighbor";
 	if (r->command == CMD_SHOW_MEMORY && (by_route || by_neighbor))
 		return "memory takes no filter";
+	if (r->command == CMD_RELOAD && looks_like_dry_run(r->reason))
+		return "for a dry run, write \"reload dry-run\" in full";
 	return NULL;
 }
 

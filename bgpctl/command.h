@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "common/control/rib.h"
 #include "common/wire/aspath.h"
 #include "bgpctl/order.h"
 
@@ -23,6 +24,7 @@ struct phrase {
 	uint32_t flags;
 	enum prefix_match match;
 	enum as_place as_place;
+	enum ovs ovs;
 	uint8_t af;
 };
 

@@ -38,16 +38,20 @@ take_gateway(struct order *o, const char *word)
 }
 
 static const char *
-take_name(struct order *o, enum selector_kind kind, const char *word)
+copy_name(char name[NAME_SIZE], const char *word)
 {
-	struct selector *s = &o->request.neighbor;
-
-	s->kind = kind;
 	if (word[0] == '\0')
 		return "a name cannot be empty";
-	if (strlcpy(s->name, word, sizeof(s->name)) >= sizeof(s->name))
+	if (strlcpy(name, word, NAME_SIZE) >= NAME_SIZE)
 		return "the name is too long";
 	return NULL;
+}
+
+static const char *
+take_name(struct order *o, enum selector_kind kind, const char *word)
+{
+	o->request.neighbor.kind = kind;
+	return copy_name(o->request.neighbor.name, word);
 }
 
 static const char *
@@ -196,6 +200,12 @@ take_seconds(struct order *o, const char *word)
 }
 
 static const char *
+take_rtable(struct order *o, const char *word)
+{
+	return take_number(&o->request.rtable, word);
+}
+
+static const char *
 take_origin(struct order *o, const char *word)
 {
 	static const char *const names[] = { "igp", "egp", "incomplete" };
@@ -217,6 +227,12 @@ take_reason(struct order *o, const char *word)
 	if (strlcpy(r->reason, word, sizeof(r->reason)) >= sizeof(r->reason))
 		return "a reason can have 255 octets at most";
 	return utf8_valid(text_span(word)) ? NULL : "a reason must be UTF-8";
+}
+
+static const char *
+take_rib(struct order *o, const char *word)
+{
+	return copy_name(o->request.rib, word);
 }
 
 static const char *
@@ -245,6 +261,8 @@ static const struct {
 	{ "<preference>", take_preference },
 	{ "<prefix>", take_prefix },
 	{ "<reason>", take_reason },
+	{ "<rib>", take_rib },
+	{ "<rtable>", take_rtable },
 	{ "<seconds>", take_seconds },
 	{ "<subtype>", take_subtype },
 	{ "<value>", take_ext },

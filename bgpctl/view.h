@@ -46,8 +46,8 @@ extern const struct view view_summary, view_summary_terse;
 extern const struct view view_neighbor, view_neighbor_timers,
     view_neighbor_terse;
 extern const struct view view_rib, view_rib_detail, view_networks, view_memory;
-extern const struct view view_fib, view_nexthops, view_interfaces;
-extern const struct view view_dry_run;
+extern const struct view view_fib, view_nexthops, view_interfaces, view_tables;
+extern const struct view view_sets, view_dry_run;
 
 /* Adds "01:02:03", "1d02h03m", "01w2d03h" or "Never", and the seconds or -1. */
 void view_time(struct record *, const char *key, const char *seconds_key,

@@ -1,4 +1,4 @@
-/* Kernel routes, next hops and interfaces. */
+/* Kernel routes, tables, next hops and interfaces. */
 #include "common/control/kernel.h"
 #include "common/text.h"
 #include "bgpctl/view.h"
@@ -87,6 +87,23 @@ describe_nexthop(struct viewer *v, struct cursor *body)
 	return true;
 }
 
+static bool
+describe_table(struct viewer *v, struct cursor *body)
+{
+	struct record *r = &v->record;
+	struct ctl_table t;
+
+	if (!get_bytes(body, &t, sizeof(t)) || !cursor_done(body) ||
+	    !TEXT_TERMINATED(t.rib))
+		return false;
+	record_begin(r, NULL);
+	record_number(r, "rtableid", t.rtable);
+	record_string(r, "description", t.rib);
+	record_bool(r, "coupled", t.coupled);
+	record_close(r);
+	return true;
+}
+
 static const char route_legend[] =
     "flags: * = valid, B = BGP, C = Connected, S = Static\n"
     "       N = BGP Nexthop reachable via this route\n"
@@ -121,6 +138,19 @@ static const struct column interface_columns[] = {
 	{ "Flags", -6, "{is_up?}UP" },
 	{ "Link state", -1, "{linkstate}" },
 	{ 0 },
+};
+
+static const struct column table_columns[] = {
+	{ "Table", 5, "{rtableid}" },
+	{ "Description", -20, "{description}" },
+	{ "State", -1, "[{coupled?}coupled|decoupled]" },
+	{ 0 },
+};
+
+const struct view view_tables = {
+	{ "fibtables", FIELD_LIST, { .columns = table_columns } },
+	CTL_TABLE,
+	.describe = describe_table,
 };
 
 const struct view view_fib = {

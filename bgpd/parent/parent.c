@@ -36,13 +36,6 @@ run_log(struct client *client, const struct ctl_request *request)
 	client_done(client);
 }
 
-static void
-run_couple(struct client *client, const struct ctl_request *request)
-{
-	routing_couple(request->command == CMD_FIB_COUPLE);
-	client_done(client);
-}
-
 static bool
 on_client(struct imsg *msg, void *arg UNUSED)
 {
@@ -50,8 +43,9 @@ on_client(struct imsg *msg, void *arg UNUSED)
 		{ CMD_SHOW_FIB, show_fib },
 		{ CMD_SHOW_NEXTHOP, show_nexthops },
 		{ CMD_SHOW_INTERFACES, show_interfaces },
-		{ CMD_FIB_COUPLE, run_couple },
-		{ CMD_FIB_DECOUPLE, run_couple },
+		{ CMD_SHOW_TABLES, show_tables },
+		{ CMD_FIB_COUPLE, routing_serve_couple },
+		{ CMD_FIB_DECOUPLE, routing_serve_couple },
 		{ CMD_RELOAD, reload_serve },
 		{ CMD_RELOAD_DRY_RUN, reload_serve },
 		{ CMD_CONFIRM, reload_serve },

@@ -135,6 +135,7 @@ commit_to_rde(void)
 	if (probation > 0 && fallback == NULL) {
 		fallback = current;
 		sockets_keep();
+		channel_send(to_rde, MSG_FALLBACK_KEEP, 0, NULL, 0);
 	}
 	channel_send(to_rde, MSG_CONFIG_COMMIT, 0, NULL, 0);
 	routing_configure(incoming);
@@ -156,6 +157,7 @@ drop_fallback(void)
 	config_free(fallback);
 	fallback = NULL;
 	sockets_release();
+	channel_send(to_rde, MSG_FALLBACK_DROP, 0, NULL, 0);
 	event_del(deadline);
 }
 
@@ -226,6 +228,7 @@ begin_retreat(void)
 	incoming = fallback;
 	fallback = NULL;
 	sockets_go_back();
+	channel_send(to_rde, MSG_FALLBACK_STAGE, 0, NULL, 0);
 	commit_to_rde();
 }
 
@@ -299,9 +302,7 @@ reload_serve(struct client *client, const struct ctl_request *request)
 {
 	if (request->reason[0] != '\0')
 		log_info("reload asked for: %s", request->reason);
-	if (request->seconds > 0) {
-		client_fail(client, "reload confirm is not supported");
-	} else if (request->command == CMD_CONFIRM) {
+	if (request->command == CMD_CONFIRM) {
 		turn_request(&confirmation_turn, client);
 	} else if (request->command == CMD_RELOAD_DRY_RUN) {
 		turn_request(&dry_run_turn, client);

@@ -389,3 +389,50 @@ def test_output_that_cannot_be_written_is_a_failure(net):
                                    stdout=full, stderr=subprocess.PIPE)
     assert b"cannot write" in writer.communicate()[1]
     assert writer.returncode == 1
+
+
+def test_sets_ribs_and_tables(lab):
+    good, bad, other = "198.51.100.0/24", "203.0.113.0/24", "192.0.2.0/24"
+    router, a, b = lab.star(65001, 65002, config=f"""
+        rde rib side rtable 7
+        as-set friends {{ 1 2 3 }}
+        prefix-set both {{ {good} 2001:db8::/32 }}
+        roa-set {{ {good} source-as 65001, {bad} source-as 1 }}
+    """, rules=f"""
+        allow from any
+        allow to any
+        deny from any prefix {other}
+        allow rib side from any ovs valid
+    """)
+    a.announce(good, bad, other)
+    b.wait_prefixes(good, bad)
+
+    def shown(selector):
+        return {path["prefix"] for path in router.rib(selector)}
+
+    assert shown("ovs valid") == shown("table side") == {good}
+    assert shown("ovs invalid") == {bad}
+    assert shown("table Adj-RIB-In ovs not-found") == {other}
+    assert shown("table Loc-RIB") == {good, bad}
+    assert shown(f"table Adj-RIB-Out neighbor {b.address}") == {good, bad}
+    assert shown("table Adj-RIB-Out") == {good, bad}
+    assert "no such RIB" in router.bgpctl("show rib table x",
+                                          check=False).stderr
+
+    sets = router.ctl("show sets")["sets"]
+    assert dict(name="friends", type="ASNUM", num_ASnum=3) in sets
+    assert dict(name="both", type="PREFIX", num_IPv4=1, num_IPv6=1) in sets
+    assert "ASNUM friends - - 3" in lines(router, "show sets")
+
+    wait_equal(lambda: set(router.host.routes(table="7")), {good})
+    assert [r["prefix"] for r in router.ctl("show fib table 7")["fib"]] == [
+        good]
+    router.bgpctl("fib table 7 decouple")
+    wait_equal(lambda: router.host.routes(table="7"), {})
+    assert router.ctl("show tables")["fibtables"] == [
+        dict(rtableid=0, description="Loc-RIB", coupled=True),
+        dict(rtableid=7, description="side", coupled=False)]
+    assert "7 side decoupled" in lines(router, "show tables")
+    router.bgpctl("fib table 7 couple")
+    wait_equal(lambda: set(router.host.routes(table="7")), {good})
+    assert router.bgpctl("fib table 8 couple", check=False).returncode == 1

@@ -61,7 +61,8 @@ def test_checking_a_file(lab):
 
     for flags, words in [(["-n"], "bgpd.conf:1:"), (["-d"], "bgpd.conf:1:"),
                          ([], "bgpd.conf:1:"), (["-nDn"], "macro=value"),
-                         (["-noyaml"], "YAML"), (["-noxml"], "expected conf"),
+                         (["-noyaml"], "bgpd.conf:1:"),
+                         (["-noxml"], "expected conf"),
                          (["-oconf"], "needs -n"), (["-x"], "usage:")]:
         done = bgpd(router, *flags)
         assert done.returncode == 1 and words in done.stderr
@@ -255,8 +256,9 @@ def test_reloads_asked_for_meanwhile_become_one(lab):
     descriptors = Path(f"/proc/{router.process.pid}/fd")
     idle = len(os.listdir(descriptors))
     os.kill(router.pids["rde"], signal.SIGSTOP)
+    router.configure(MINIMAL + "user daemon")  # warned of, once it is read
     router.process.send_signal(signal.SIGHUP)
-    router.wait_log("reloading")
+    router.wait_log("only after a restart")
 
     router.configure(MINIMAL + f"network {V4}")
     clients = [router.host.spawn(BGPCTL, "-s", router.socket, "reload")

@@ -63,6 +63,11 @@ words_may_be_shortened(UNUSED void **state)
 		{ "s r nei x sum", CMD_SHOW_NEIGHBOR, &view_summary },
 		{ "f d", CMD_FIB_DECOUPLE, &view_outcome },
 		{ "nei group g do", CMD_NEIGHBOR_DOWN, &view_outcome },
+		{ "f t 7 c", CMD_FIB_COUPLE, &view_outcome },
+		{ "s se", CMD_SHOW_SETS, &view_sets },
+		{ "s t", CMD_SHOW_TABLES, &view_tables },
+		{ "r dry-run", CMD_RELOAD_DRY_RUN, &view_dry_run },
+		{ "c", CMD_CONFIRM, &view_outcome },
 		{ "net b d", CMD_NETWORK_DELETE, &view_outcome },
 	};
 
@@ -89,6 +94,11 @@ filters_come_in_any_order(UNUSED void **state)
 	assert_int_equal(a.af, AF_INET);
 	assert_int_equal(request("show rib 10.0.0.1").match, MATCH_LONGEST);
 	assert_int_equal(request("show rib 10.0.0.1/32").match, MATCH_EXACT);
+	assert_int_equal(request("show rib ovs inv in").ovs, OVS_INVALID);
+	assert_int_equal(request("show rib ovs n").flags, SHOW_OVS);
+	assert_string_equal(request("show rib table in").rib, "in");
+	assert_int_equal(request("show fib bgp table 7").rtable, 7);
+	assert_int_equal(request("reload confirm 90 why").seconds, 90);
 }
 
 static void
@@ -135,6 +145,16 @@ mistakes_are_named(UNUSED void **state)
 		{ "show rib all",
 		    "all, or-longer and or-shorter need a prefix" },
 		{ "show rib memory inet", "memory takes no filter" },
+		{ "show rib memory table x", "memory takes no filter" },
+		{ "network mrt ovs valid", "ovs: unknown argument" },
+		{ "network mrt table x", "table: unknown argument" },
+		{ "reload confirm", "missing argument" },
+		{ "reload confirm 0",
+		    "0: not a number of seconds from 1 to 86400" },
+		{ "reload dry",
+		    "for a dry run, write \"reload dry-run\" in full" },
+		{ "reload --dry-run",
+		    "for a dry run, write \"reload dry-run\" in full" },
 		{ "neighbor a down \xff", "\xff: a reason must be UTF-8" },
 		{ "network add 10/8 med -1",
 		    "-1: not a number from 0 to 4294967295" },
@@ -155,7 +175,7 @@ a_mistake_lists_what_would_do(UNUSED void **state)
 {
 	assert_false(parse("x"));
 	assert_string_equal(buf_string(&choices),
-	    "  fib\n  log\n  neighbor\n  network\n  reload\n  show\n");
+	    "  confirm\n  fib\n  log\n  neighbor\n  network\n  reload\n  show\n");
 	assert_false(parse("show summary x"));
 	assert_string_equal(buf_string(&choices), "  <cr>\n  terse\n");
 	assert_false(parse("neighbor"));
