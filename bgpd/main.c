@@ -5,6 +5,7 @@
 #include "common/log.h"
 #include "bgpd/child.h"
 #include "bgpd/config/config.h"
+#include "bgpd/config/yaml_print.h"
 #include "bgpd/parent/parent.h"
 
 static _Noreturn void
@@ -16,7 +17,7 @@ usage(void)
 }
 
 static int
-check_file(const struct parent_options *options, bool print)
+check_file(const struct parent_options *options, const char *format)
 {
 	struct buf messages = { 0 };
 	struct config *conf;
@@ -26,10 +27,12 @@ check_file(const struct parent_options *options, bool print)
 	buf_free(&messages);
 	if (conf == NULL)
 		return 1;
-	if (print)
-		config_print(conf, stdout);
-	else
+	if (format == NULL)
 		fputs("configuration OK\n", stderr);
+	else if (strcmp(format, "yaml") == 0)
+		yaml_print(conf, stdout);
+	else
+		config_print(conf, stdout);
 	config_free(conf);
 	if (fflush(stdout) == EOF || ferror(stdout))
 		fatal("standard output");
@@ -83,13 +86,14 @@ main(int argc, char *argv[])
 	VEC_PUSH(&macros, NULL);
 	options.macros = macros.items;
 
-	if (format != NULL && strcmp(format, "yaml") == 0)
-		fatalx("-o yaml: YAML is not supported yet");
-	if (format != NULL && strcmp(format, "conf") != 0)
-		fatalx("-o %s: expected conf", format);
+	if (format != NULL && strcmp(format, "conf") != 0 &&
+	    strcmp(format, "yaml") != 0)
+		fatalx("-o %s: expected conf or yaml", format);
 	if (format != NULL && !check)
 		fatalx("-o needs -n");
+	if (format == NULL && log_is_verbose())
+		format = "conf";
 	if (check)
-		return check_file(&options, format != NULL || log_is_verbose());
+		return check_file(&options, format);
 	return parent_main(&options);
 }

@@ -1,5 +1,6 @@
 #include <ctype.h>
 
+#include "bgpd/config/encoding.h"
 #include "bgpd/config/lexer.h"
 
 #define END (-1)
@@ -49,16 +50,27 @@ first_of(const struct cursor *c)
 	return c->left > 0 ? *c->at : END;
 }
 
+static void
+begin_line(struct open_file *f)
+{
+	if (f->yaml == NULL) {
+		f->place.line++;
+		f->place.offset = f->place.file->text.len - f->rest.left;
+	} else if (f->lines_read < f->yaml->origins.count) {
+		struct yaml_line at = f->yaml->origins.items[f->lines_read++];
+
+		f->place.line = at.line;
+		f->place.offset = at.offset;
+	}
+}
+
 static uint8_t
 take(struct lexer *l)
 {
-	struct open_file *f = current_file(l);
 	uint8_t c = get8(input(l));
 
-	if (c == '\n' && l->macro_depth == 0) {
-		f->place.line++;
-		f->place.offset = f->place.file->text.len - f->rest.left;
-	}
+	if (c == '\n' && l->macro_depth == 0)
+		begin_line(current_file(l));
 	return c;
 }
 
@@ -73,6 +85,23 @@ peek_here(struct lexer *l)
 		take(l);
 	}
 	return first_of(c);
+}
+
+/* Within a word, such as a password, "$" is text unless it names a macro. */
+static bool
+is_plain_dollar(struct lexer *l)
+{
+	struct cursor c = *input(l);
+	struct buf name = { 0 };
+	bool plain;
+
+	if (!l->in_word)
+		return false;
+	for (get8(&c); is_name_char(first_of(&c));)
+		put8(&name, get8(&c));
+	plain = dict_find(&l->macro_names, buf_string(&name)) == NULL;
+	buf_free(&name);
+	return plain;
 }
 
 static void
@@ -105,6 +134,25 @@ expand(struct lexer *l)
 	buf_free(&name);
 }
 
+/*
+ * Between words, blanks may follow the backslash that continues a line. In a
+ * comment they may not, or an invisible one would hide the next statement.
+ */
+static bool
+skip_loose_continuation(struct lexer *l)
+{
+	const struct cursor *c = input(l);
+	size_t len = 1;
+
+	while (len < c->left && classes[c->at[len]] == BLANK)
+		len++;
+	if (current_file(l)->yaml || len == c->left || c->at[len] != '\n')
+		return false;
+	for (len++; len > 0; len--)
+		take(l);
+	return true;
+}
+
 /* The next character, with macros expanded. They can be part of a word. */
 static int
 peek(struct lexer *l)
@@ -112,12 +160,14 @@ peek(struct lexer *l)
 	while (!l->sources->stopped) {
 		int c = peek_here(l);
 
-		if (c == '$')
+		if (c == '\\' && skip_loose_continuation(l))
+			continue;
+		if (c == '$' && !is_plain_dollar(l))
 			expand(l);
 		else if (c == END && l->macro_depth > 0)
 			l->macro_depth--;
 		else if (c == END && l->file_depth > 1)
-			l->file_depth--;
+			yaml_read_free(l->files[--l->file_depth].yaml);
 		else
 			return c;
 	}
@@ -169,6 +219,40 @@ scan_quoted(struct lexer *l)
 	take(l);
 }
 
+static void
+scan_word(struct lexer *l, int c)
+{
+	int kind = classes[c];
+
+	for (l->in_word = kind == LETTER; c != END && classes[c] == kind;
+	     c = peek(l))
+		put8(&l->text, take(l));
+	l->in_word = false;
+}
+
+/* Word processors curl quotes. These must close on their line. */
+static bool
+scan_curled(struct lexer *l)
+{
+	struct cursor *c = input(l);
+	const char *closing = encoding_closing_quote(*c);
+	size_t mark = closing != NULL ? strlen(closing) : 0;
+
+	for (size_t i = mark; mark > 0 && i + mark <= c->left; i++) {
+		if (c->at[i] == '\n')
+			break;
+		if (memcmp(c->at + i, closing, mark) != 0)
+			continue;
+		put_bytes(&l->text, c->at + mark, i - mark);
+		for (i += mark; i > 0; i--)
+			take(l);
+		return true;
+	}
+	if (mark > 0)
+		source_stop(l->sources, l->place, "expected a closing quote");
+	return false;
+}
+
 static enum token
 scan(struct lexer *l, int c)
 {
@@ -178,10 +262,14 @@ scan(struct lexer *l, int c)
 		scan_quoted(l);
 		return TOKEN_WORD;
 	}
+	if (c >= 0x80 && scan_curled(l))
+		return TOKEN_WORD;
+	if (l->in_yaml && (c == ANSWER_TRUE || c == ANSWER_FALSE)) {
+		l->answer = take(l);
+		c = '\n';
+	}
 	if (classes[c] != SPECIAL) {
-		for (int kind = classes[c]; c != END && classes[c] == kind;
-		     c = peek(l))
-			put8(&l->text, take(l));
+		scan_word(l, c);
 		return TOKEN_WORD;
 	}
 	put8(&l->text, take(l));
@@ -198,8 +286,11 @@ lexer_next(struct lexer *l)
 
 	l->braces += (l->token == TOKEN_OPEN) - (l->token == TOKEN_CLOSE);
 	l->text.len = 0;
-	if (c != END)
+	l->answer = ANSWER_NONE;
+	if (c != END) {
 		l->place = current_file(l)->place;
+		l->in_yaml = current_file(l)->yaml != NULL;
+	}
 	l->token = scan(l, c);
 	buf_string(&l->text);
 }
@@ -210,10 +301,26 @@ lexer_sees_equals(struct lexer *l)
 	return skip_blanks(l) == '=';
 }
 
+void
+lexer_join_slash(struct lexer *l)
+{
+	int c;
+
+	if (l->token != TOKEN_WORD)
+		return;
+	if (strchr(buf_string(&l->text), '/') == NULL && skip_blanks(l) == '/')
+		scan_word(l, '/');
+	if (l->text.len > 0 && l->text.data[l->text.len - 1] == '/' &&
+	    (c = skip_blanks(l)) != END && isdigit(c))
+		scan_word(l, c);
+	buf_string(&l->text);
+}
+
 bool
 lexer_include(struct lexer *l, const char *path)
 {
 	const struct source *f;
+	struct open_file *opened;
 
 	if (l->file_depth == LIMIT_NESTING)
 		return source_stop(l->sources, l->place,
@@ -224,10 +331,16 @@ lexer_include(struct lexer *l, const char *path)
 	f = source_open(l->sources, path, l->file_depth > 0 ? &l->place : NULL);
 	if (f == NULL)
 		return false;
-	l->files[l->file_depth++] = (struct open_file){
+	opened = &l->files[l->file_depth++];
+	*opened = (struct open_file){
 		.rest = cursor_on(buf_span(&f->text)),
 		.place = { .file = f, .line = 1 },
 	};
+	if (yaml_is_named(path)) {
+		opened->yaml = yaml_read(l->sources, f);
+		opened->rest = cursor_on(buf_span(&opened->yaml->text));
+		begin_line(opened);
+	}
 	return true;
 }
 
@@ -272,6 +385,8 @@ lexer_quote(struct buf *out, const char *text)
 void
 lexer_free(struct lexer *l)
 {
+	while (l->file_depth > 0)
+		yaml_read_free(l->files[--l->file_depth].yaml);
 	VEC_FOREACH(m, &l->macros)
 		free(m->text);
 	VEC_FREE(&l->macros);

@@ -7,6 +7,7 @@
 
 #include "bgpd/config/dict.h"
 #include "bgpd/config/limit.h"
+#include "bgpd/config/yaml_read.h"
 
 enum token {
 	TOKEN_END,
@@ -20,6 +21,8 @@ enum token {
 struct open_file {
 	struct cursor rest;
 	struct place place;
+	struct translation *yaml; /* what is read instead, if it is YAML */
+	size_t lines_read;
 };
 
 struct macro {
@@ -36,6 +39,11 @@ struct lexer {
 	struct buf text; /* ends with a NUL */
 	struct place place;
 	int braces; /* how many were open before it */
+	bool in_yaml, in_word;
+
+	/* A YAML boolean: an end of line that can be taken for yes or no too.
+	 */
+	enum answer answer;
 
 	/* The innermost macro is being read, or else the innermost file. */
 	struct open_file files[LIMIT_NESTING];
@@ -59,6 +67,9 @@ bool lexer_define(struct lexer *, const char *name, const char *text,
 
 /* Is the next token an equals sign? */
 bool lexer_sees_equals(struct lexer *);
+
+/* Makes one token of "10.0.0.0 / 8", if the current one begins such. */
+void lexer_join_slash(struct lexer *);
 
 /* Appends a string in quotes, so that it reads back as one word. */
 void lexer_quote(struct buf *, const char *);

@@ -9,6 +9,8 @@
 bool
 reader_next(struct reader *r)
 {
+	if (r->lexer.answer == ANSWER_FALSE)
+		reader_error(r, "this cannot be false; leave the key out");
 	lexer_next(&r->lexer);
 	r->tried_count = 0;
 	return true;
@@ -45,13 +47,25 @@ keyword_len(const char *keyword)
 	return (int)strcspn(keyword, " ");
 }
 
+/* As much of a keyword as the token stands for. YAML can join its words. */
+static int
+compared_len(const struct reader *r, const char *keyword)
+{
+	int len = keyword_len(keyword);
+
+	while (r->lexer.in_yaml && keyword[len] == ' ' &&
+	    (size_t)len + 1 < r->lexer.text.len)
+		len += 1 + keyword_len(keyword + len + 1);
+	return len;
+}
+
 /* How many letters were added, dropped, changed or swapped. */
 static int
-typos(const char *word, const char *keyword)
+typos(const char *word, const char *keyword, int len)
 {
 	int d[KEYWORD_MAX + 1][KEYWORD_MAX + 1] = { 0 };
 	int rows = (int)strnlen(word, KEYWORD_MAX);
-	int columns = MIN(keyword_len(keyword), KEYWORD_MAX);
+	int columns = MIN(len, KEYWORD_MAX);
 
 	for (int i = 0; i <= rows; i++)
 		for (int j = 0; j <= columns; j++) {
@@ -78,7 +92,8 @@ nearest_keyword(const struct reader *r)
 
 	for (size_t i = 0; isalpha((unsigned char)*word) && i < r->tried_count;
 	     i++) {
-		int count = typos(word, r->tried[i]);
+		int count = typos(word, r->tried[i],
+		    compared_len(r, r->tried[i]));
 
 		if (count < least) {
 			least = count;
@@ -126,28 +141,46 @@ reader_expected(struct reader *r, const char *what)
 		put_span(&text, text_span(what));
 	else
 		list_tried(r, &text);
-	if (reader_at(r, TOKEN_END) || reader_at(r, TOKEN_NEWLINE))
+	if (r->lexer.answer != ANSWER_NONE)
+		buf_printf(&text, ", found %s",
+		    r->lexer.answer == ANSWER_TRUE ? "true" : "false");
+	else if (reader_at(r, TOKEN_END) || reader_at(r, TOKEN_NEWLINE))
 		buf_printf(&text, ", found the end of the line");
 	else
 		buf_printf(&text, ", found \"%.64s\"",
 		    buf_string(&r->lexer.text));
 	if (nearest != NULL)
 		buf_printf(&text, "; did you mean \"%.*s\"?",
-		    keyword_len(nearest), nearest);
+		    compared_len(r, nearest), nearest);
 	reader_error(r, "expected %s", buf_string(&text));
 	buf_free(&text);
 	return false;
+}
+
+/* In YAML, "-" and "_" are alike, and either can join a keyword's words. */
+static bool
+spells(const struct reader *r, const char *keyword)
+{
+	const char *c = reader_word(r);
+
+	for (; *c != '\0'; c++, keyword++) {
+		bool joins = r->lexer.in_yaml && (*c == '-' || *c == '_');
+
+		if (joins ?
+			*keyword != '-' && *keyword != ' ' && *keyword != '_' :
+			*c == ' ' ||
+			    tolower((unsigned char)*c) !=
+				tolower((unsigned char)*keyword))
+			return false;
+	}
+	return *keyword == '\0' || *keyword == ' ';
 }
 
 /* Is the token the first word of `keyword`? */
 static bool
 try(struct reader *r, const char *keyword)
 {
-	size_t len = r->lexer.text.len;
-
-	if (reader_at(r, TOKEN_WORD) &&
-	    strncasecmp(keyword, reader_word(r), len) == 0 &&
-	    (size_t)keyword_len(keyword) == len)
+	if (reader_at(r, TOKEN_WORD) && spells(r, keyword))
 		return true;
 	if (r->tried_count < nitems(r->tried))
 		r->tried[r->tried_count++] = keyword;
@@ -160,9 +193,34 @@ accept_token(struct reader *r, enum token token)
 	return reader_at(r, token) && reader_next(r);
 }
 
+static bool
+accept_answer(struct reader *r, enum answer answer)
+{
+	if (r->lexer.answer != answer)
+		return false;
+	r->lexer.answer = ANSWER_NONE;
+	return true;
+}
+
+bool
+accept_false(struct reader *r)
+{
+	return accept_answer(r, ANSWER_FALSE);
+}
+
 bool
 accept_word(struct reader *r, const char *keyword)
 {
+	static const struct {
+		const char *word;
+		enum answer answer;
+	} meanings[] = { { "yes", ANSWER_TRUE }, { "unicast", ANSWER_TRUE },
+		{ "no", ANSWER_FALSE }, { "none", ANSWER_FALSE } };
+
+	for (size_t i = 0; i < nitems(meanings); i++)
+		if (r->lexer.answer == meanings[i].answer &&
+		    strcmp(keyword, meanings[i].word) == 0)
+			return accept_answer(r, meanings[i].answer);
 	return try(r, keyword) && reader_next(r);
 }
 
@@ -261,6 +319,7 @@ read_addr(struct reader *r, struct addr *a)
 bool
 read_prefix(struct reader *r, struct prefix *p)
 {
+	lexer_join_slash(&r->lexer);
 	return prefix_parse(reader_word(r), p) ? reader_next(r) :
 						 reader_expected(r, "a prefix");
 }
@@ -318,6 +377,7 @@ parse_key(const char *word, struct neighbor_key *key)
 bool
 read_key(struct reader *r, struct neighbor_key *key)
 {
+	lexer_join_slash(&r->lexer);
 	return parse_key(reader_word(r), key) ?
 	    reader_next(r) :
 	    reader_expected(r, "a neighbor's address or prefix");

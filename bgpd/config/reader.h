@@ -46,6 +46,9 @@ bool reader_within(struct reader *, size_t index, size_t limit,
 bool accept_token(struct reader *, enum token);
 bool accept_word(struct reader *, const char *keyword);
 
+/* Takes YAML's false, for a flag that bgpd.conf can only turn on. */
+bool accept_false(struct reader *);
+
 /* `words` ends with NULL. An empty one holds the place of a value. */
 bool accept_choice(struct reader *, const char *const *words, uint32_t *index);
 

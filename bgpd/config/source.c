@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "common/text.h"
+#include "bgpd/config/encoding.h"
 #include "bgpd/config/limit.h"
 #include "bgpd/config/source.h"
 
@@ -13,13 +14,14 @@
 
 /* Messages go to logs, so a line is quoted only as far as one of these. */
 static const char *const before_secrets[] = { "md5sig", "password", " key ",
-	" spi " };
+	" spi ", "key:", "spi:" };
 
 static void
 quote_line(struct buf *out, struct place at)
 {
 	const char *from = (const char *)at.file->text.data + at.offset;
 	char line[QUOTE_SIZE], *end;
+	const char *lookalike;
 	size_t len;
 	bool cut;
 
@@ -40,6 +42,9 @@ quote_line(struct buf *out, struct place at)
 	buf_printf(out, "    ");
 	text_escape(out, text_span(line));
 	buf_printf(out, "%s\n", cut ? " ..." : "");
+	line[strcspn(line, "#")] = '\0';
+	if ((lookalike = encoding_lookalike(text_span(line))) != NULL)
+		buf_printf(out, "    (this line has %s)\n", lookalike);
 }
 
 static void PRINTF_LIKE(4, 0) say(struct buf *out, struct place at,
@@ -59,21 +64,28 @@ static void PRINTF_LIKE(4, 0) say(struct buf *out, struct place at,
 	buf_free(&raw);
 }
 
-void
-source_verror(struct sources *s, struct place at, const char *fmt, va_list ap)
+static void PRINTF_LIKE(3, 0)
+    blame(struct sources *s, struct place at, const char *fmt, va_list ap)
 {
-	if (s->stopped ||
-	    (at.file->name == s->last_error_file &&
-		at.line == s->last_error_line && at.line > 0))
+	if (s->stopped)
 		return;
-	s->last_error_file = at.file->name;
-	s->last_error_line = at.line;
+	s->blamed[s->errors] = at;
 	say(s->messages, at, "", fmt, ap);
 	if (++s->errors == LIMIT_MESSAGES) {
 		buf_printf(s->messages, "giving up after %u errors\n",
 		    s->errors);
 		s->stopped = true;
 	}
+}
+
+void
+source_verror(struct sources *s, struct place at, const char *fmt, va_list ap)
+{
+	for (size_t i = 0; at.line > 0 && i < s->errors; i++)
+		if (s->blamed[i].file == at.file &&
+		    s->blamed[i].line == at.line)
+			return;
+	blame(s, at, fmt, ap);
 }
 
 bool
@@ -92,9 +104,8 @@ source_stop(struct sources *s, struct place at, const char *fmt, ...)
 {
 	va_list ap;
 
-	s->last_error_line = 0;
 	va_start(ap, fmt);
-	source_verror(s, at, fmt, ap);
+	blame(s, at, fmt, ap);
 	va_end(ap);
 	s->stopped = true;
 	return false;
@@ -113,30 +124,12 @@ source_warn(struct sources *s, struct place at, const char *fmt, ...)
 	va_end(ap);
 }
 
-/* Drops a byte-order mark and the CR of each CRLF. */
-static void
-make_plain(struct buf *text)
-{
-	size_t len = 0, i = 0;
-
-	if (text->len >= 3 && memcmp(text->data, "\xef\xbb\xbf", 3) == 0)
-		i = 3;
-	for (; i < text->len; i++) {
-		if (text->data[i] == '\n' && len > 0 &&
-		    text->data[len - 1] == '\r')
-			len--;
-		text->data[len++] = text->data[i];
-	}
-	text->len = len;
-	/* The second ends a last line that a backslash continues. */
-	put_bytes(text, "\n\n", 2);
-	buf_string(text);
-}
-
 /* This and the next return what is wrong, or NULL. */
 static const char *
 read_text(struct sources *s, struct source *f, int fd, size_t size)
 {
+	const char *error;
+
 	if (size > LIMIT_FILE_BYTES - s->bytes)
 		return "the configuration is larger than 256 MB";
 	for (size_t more = size + sizeof("\n\n");; more = READ_SIZE) {
@@ -150,14 +143,20 @@ read_text(struct sources *s, struct source *f, int fd, size_t size)
 			break;
 		if (n == -1)
 			return strerror(errno);
-		if (memchr(to, '\0', n) != NULL)
-			return "it has a NUL byte, so it is not ASCII or UTF-8 text";
 		if ((size_t)n > LIMIT_FILE_BYTES - s->bytes)
 			return "the configuration is larger than 256 MB";
 		f->text.len += n;
 		s->bytes += n;
+		/* No encoding begins so, and /dev/zero never ends. */
+		if (f->text.len >= 4 && load32(f->text.data) == 0)
+			break;
 	}
-	make_plain(&f->text);
+	if ((error = encoding_decode(&f->text)) != NULL)
+		return error;
+	encoding_tidy(&f->text);
+	/* The second ends a last line that a backslash continues. */
+	put_bytes(&f->text, "\n\n", 2);
+	buf_string(&f->text);
 	return NULL;
 }
 

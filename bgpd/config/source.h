@@ -1,6 +1,6 @@
 /*
  * The files of a configuration, and what is said about places in them. Every
- * file is read here, whole, and leaves as text with plain line ends.
+ * file is read here, whole, and leaves as encoding_tidy() makes it.
  */
 #pragma once
 
@@ -8,6 +8,7 @@
 
 #include "common/buf.h"
 #include "common/vec.h"
+#include "bgpd/config/limit.h"
 
 struct source {
 	const struct source *includer;
@@ -31,7 +32,7 @@ struct sources {
 	struct buf names;
 	size_t bytes;
 	unsigned int errors, warnings;
-	uint32_t last_error_file, last_error_line;
+	struct place blamed[LIMIT_MESSAGES]; /* of each error */
 	bool stopped; /* a limit was passed: read and say nothing more */
 };
 

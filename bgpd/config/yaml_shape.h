@@ -1,0 +1,49 @@
+/*
+ * What reading and printing YAML agree on. No option needs a word here: only a
+ * key whose value is more than words after a keyword has a shape.
+ */
+#pragma once
+
+#include "common/base.h"
+
+#define YAML_KEY_SIZE 128
+
+/* "more-groups" and the like hold an ordered list of further mappings. */
+#define YAML_MORE "more-"
+
+enum shape {
+	SHAPE_WORDS,   /* in the syntax of bgpd.conf */
+	SHAPE_TEXT,    /* one string, as it stands */
+	SHAPE_REASON,  /* likewise, or a boolean */
+	SHAPE_PHRASE,  /* a subject, and attributes in the same statement */
+	SHAPE_BLOCK,   /* a head, and statements in braces */
+	SHAPE_GROUP,   /* likewise, with a head of text */
+	SHAPE_SET,     /* maybe a name, and members in braces */
+	SHAPE_ACTIONS, /* a list in braces */
+	SHAPE_RULES,
+	SHAPE_MACROS,
+	SHAPE_MORE,
+	SHAPE_ANCHORS, /* only there for aliases to name */
+};
+
+enum shape yaml_shape(const char *keyword);
+
+/* Orders keywords, in which case does not count and "-", "_" and " " are one.
+ */
+int yaml_compare(const char *, const char *);
+
+/* `keywords` ends with NULL. */
+bool yaml_among(const char *, const char *const *keywords);
+
+/* Keys come in any order, and are spelled out from the lowest rank up. */
+uint32_t yaml_rank(const char *key);
+
+/* Does this key give a statement's first value, and so go unspoken? */
+bool yaml_is_subject(const char *key);
+
+bool yaml_is_true(const char *);
+bool yaml_is_false(const char *);
+bool yaml_is_null(const char *);
+
+/* Can libyaml be given this code point, and take it as an ordinary one? */
+bool yaml_allows(int32_t code_point);
