@@ -28,6 +28,9 @@ WARNINGS =	-Wall -Wextra -Wshadow -Wstrict-prototypes \
 		-Wmissing-prototypes -Wformat=2 -Wpointer-arith -Wvla
 SANITIZERS =	-O1 -fsanitize=address,undefined -fno-sanitize-recover=all \
 		-fno-omit-frame-pointer
+# One runtime starts, and looks for leaks, sooner than GCC's shared two.
+RUNTIME =	$(if $(findstring clang,$(shell $(CC) --version)),, \
+		-static-libasan -static-libubsan)
 
 COMMON_PKGS =	libbsd-overlay libevent_core yaml-0.1
 BGPD_PKGS =	$(COMMON_PKGS) libmnl
@@ -58,7 +61,8 @@ SCRIPTS =	.ci/run regress/packages regress/debian13
 objects =	$(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 Q =		$(if $(V),,@)
 say =		@mkdir -p $(@D)$(if $(V),, && printf '  %-5s %s\n' $(1) $(2))
-link =		$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^
+link =		$(CC) $(ALL_CFLAGS) $(if $(SANITIZE),$(RUNTIME)) $(LDFLAGS) \
+		-o $@ $^
 
 # For the targets that run make again: use every core, unless told a number.
 MAKEFLAGS +=	--no-print-directory
@@ -124,7 +128,7 @@ test-new-peers:
 	@regress/packages install build lab test
 	@regress/debian13 $(DEBIAN13)
 	@BGPD_DEBIAN13=$(abspath $(DEBIAN13)) $(MAKE) test \
-	    TESTS=regress/lab/new_peers.py
+	    TESTS='$(addprefix regress/lab/,new_peers.py test_openbgpd_policy.py)'
 
 test-programs: $(TEST_PROGRAMS)
 	@:

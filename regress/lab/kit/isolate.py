@@ -20,7 +20,7 @@ CLONE_NEWNS = 0x00020000
 CLONE_NEWUSER = 0x10000000
 CLONE_NEWPID = 0x20000000
 CLONE_NEWNET = 0x40000000
-MS_REC, MS_PRIVATE = 0x4000, 0x40000
+MS_BIND, MS_REC, MS_PRIVATE = 0x1000, 0x4000, 0x40000
 PR_SET_PDEATHSIG = 1
 PR_CAP_AMBIENT, PR_CAP_AMBIENT_RAISE = 47, 2
 CAPABILITY_VERSION_3 = 0x20080522
@@ -63,6 +63,10 @@ def _unshare():
     syscall("unshare", CLONE_NEWNET | CLONE_NEWNS | CLONE_NEWPID)
     syscall("mount", None, b"/", None, MS_REC | MS_PRIVATE, None)
     syscall("mount", b"tmpfs", b"/run", b"tmpfs", 0, b"mode=755")
+    # Each sanitized child of bgpd reads symbols before it is confined, and
+    # to unpack the C library's would cost more than most tests do.
+    if os.path.isdir("/usr/lib/debug"):
+        syscall("mount", b"tmpfs", b"/usr/lib/debug", b"tmpfs", 0, None)
 
 
 def _fork(function):

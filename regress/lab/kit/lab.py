@@ -87,11 +87,10 @@ class Lab:
                   for f in spec.get("families") or (4, 6)), settings, own)
             made.append(speaker)
         router = self.router(center, text + textwrap.dedent(rules))
-        if establish:
+        if establish and made:
             for speaker in made:
                 speaker.establish()
-            for speaker in made:
-                router.wait_state(speaker)
+            router.wait_states(made)
         return (router, *made)
 
     def finish(self):

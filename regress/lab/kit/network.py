@@ -5,15 +5,20 @@ are numbered from 1: the second is 198.18.N.2, 2001:db8:N::2 and fe80::2.
 """
 
 import contextlib
+import fcntl
 import ipaddress
 import json
 import os
 import socket
+import struct
 import subprocess
 from pathlib import Path
 
 from . import isolate
 from .wait import TIMEOUT, wait_for
+
+SIOCSIFFLAGS, IFF_UP, IFF_RUNNING = 0x8914, 0x1, 0x40
+RTM_NEWLINK, RTM_GETLINK, NLM_F_REQUEST = 16, 18, 1
 
 SYSCTLS = {
     "ipv4/ip_forward": 1,
@@ -35,6 +40,32 @@ def socket_family(address):
     return socket.AF_INET6 if ":" in address else socket.AF_INET
 
 
+@contextlib.contextmanager
+def _excursion():
+    """Brings this thread back to its network namespace afterwards."""
+    with open("/proc/thread-self/ns/net") as home:
+        try:
+            yield
+        finally:
+            isolate.syscall("setns", home.fileno(), isolate.CLONE_NEWNET)
+
+
+def _add_namespace(name):
+    """As `ip netns add` and `ip link set lo up`, without two processes."""
+    handle = Path("/run/netns", name)
+    handle.parent.mkdir(exist_ok=True)
+    handle.touch(exist_ok=False)
+    with _excursion():
+        isolate.syscall("unshare", isolate.CLONE_NEWNET)
+        isolate.syscall("mount", b"/proc/thread-self/ns/net", bytes(handle),
+                        None, isolate.MS_BIND, None)
+        for key, value in SYSCTLS.items():
+            Path("/proc/sys/net", key).write_text(str(value))
+        with socket.socket() as sock:
+            fcntl.ioctl(sock, SIOCSIFFLAGS,
+                        struct.pack("16sH22x", b"lo", IFF_UP))
+
+
 class Host:
     """A network namespace. Its interfaces are eth0, eth1 and so on."""
 
@@ -42,10 +73,7 @@ class Host:
         assert isolate.inside, "hosts are made only inside isolated()"
         self.name = name
         self.interfaces = []
-        subprocess.run(["ip", "netns", "add", name], check=True)
-        for key, value in SYSCTLS.items():
-            self.sysctl(key, value)
-        self.ip("link set lo up")
+        _add_namespace(name)
 
     ip4 = property(lambda self: self.interfaces[0].ip4)
     ip6 = property(lambda self: self.interfaces[0].ip6)
@@ -57,13 +85,18 @@ class Host:
     @contextlib.contextmanager
     def entered(self):
         """Sockets and processes that this thread makes belong to the host."""
-        with open("/proc/thread-self/ns/net") as home, \
-                open(f"/run/netns/{self.name}") as here:
+        with _excursion(), open(f"/run/netns/{self.name}") as here:
             isolate.syscall("setns", here.fileno(), isolate.CLONE_NEWNET)
-            try:
-                yield
-            finally:
-                isolate.syscall("setns", home.fileno(), isolate.CLONE_NEWNET)
+            yield
+
+    def has_carrier(self, name):
+        """Asks by netlink, which makes the kernel act on a pending change."""
+        with self.entered(), socket.socket(socket.AF_NETLINK,
+                                           socket.SOCK_RAW) as sock:
+            sock.send(struct.pack("IHH12xi8x", 32, RTM_GETLINK, NLM_F_REQUEST,
+                                  socket.if_nametoindex(name)))
+            kind, flags = struct.unpack_from("4xH18xI", sock.recv(1 << 15))
+        return kind == RTM_NEWLINK and bool(flags & IFF_RUNNING)
 
     def sysctl(self, key, value):
         with self.entered():
@@ -140,7 +173,7 @@ class Interface:
 
     def wait_running(self):
         """The kernel takes up to a second to act on a new carrier."""
-        wait_for(lambda: "state UP" in self.host.ip(f"link show {self.name}"),
+        wait_for(lambda: self.host.has_carrier(self.name),
                  f"a carrier on {self.name} of {self.host.name}")
 
 
@@ -176,7 +209,7 @@ class Lan:
             f"link add {self._port(interface)} up master lan type veth "
             f"peer name {interface.name} netns {host.name}")
         interface.up()
-        self.plug(interface)
+        self._wait_connected(interface)
         return interface
 
     def unplug(self, interface):
@@ -184,8 +217,11 @@ class Lan:
         self._switch.ip(f"link set {self._port(interface)} down")
 
     def plug(self, interface):
+        self._switch.ip(f"link set {self._port(interface)} up")
+        self._wait_connected(interface)
+
+    def _wait_connected(self, interface):
         port = self._port(interface)
-        self._switch.ip(f"link set {port} up")
         interface.wait_running()
-        wait_for(lambda: "state UP" in self._switch.ip(f"link show {port}"),
+        wait_for(lambda: self._switch.has_carrier(port),
                  f"{port} of the switch")

@@ -22,6 +22,16 @@ def assert_no_report(text):
         raise AssertionError(text[report.start():][:4000])
 
 
+def _polling():
+    """The environment for a `show summary` that is only waited on.
+
+    The search for leaks is half the cost of a sanitized bgpctl. It stays on
+    for every call that a test makes itself, `show summary` among them.
+    """
+    options = os.environ.get("ASAN_OPTIONS", "")
+    return {**os.environ, "ASAN_OPTIONS": f"{options}:detect_leaks=0"}
+
+
 def resident_kb(pid):
     status = Path(f"/proc/{pid}/status").read_text()
     return int(re.search(r"VmRSS:\s*(\d+)", status)[1])
@@ -56,7 +66,7 @@ class Router(Daemon):
 
     def _answers(self):
         return self.socket.exists() and self.bgpctl(
-            "show summary", check=False).returncode == 0
+            "show summary", check=False, env=_polling()).returncode == 0
 
     def bgpctl(self, command, *words, check=True, **options):
         """Runs bgpctl. `command` is split at spaces, and `words` are not."""
@@ -83,15 +93,19 @@ class Router(Daemon):
         address = getattr(who, "address", who)
         return self.ctl("show neighbor", address)["neighbors"][0]
 
-    def states(self):
-        return {n["remote_addr"]: n["state"]
-                for n in self.ctl("show summary").get("neighbors", [])}
+    def states(self, **options):
+        neighbors = self.ctl("show summary", **options).get("neighbors", [])
+        return {n["remote_addr"]: n["state"] for n in neighbors}
 
     def wait_state(self, who, state="Established"):
         __tracebackhide__ = True
-        address = getattr(who, "address", who)
-        wait_for(lambda: self.states().get(address) == state,
-                 f"{address} to be {state}")
+        self.wait_states([who], state)
+
+    def wait_states(self, several, state="Established"):
+        __tracebackhide__ = True
+        wanted = {getattr(who, "address", who): state for who in several}
+        wait_for(lambda: wanted.items() <= self.states(env=_polling()).items(),
+                 f"{', '.join(wanted)} to be {state}")
 
     def rib(self, selector=""):
         """The paths that `show rib SELECTOR` lists."""
