@@ -1,14 +1,19 @@
 #include <assert.h>
 
-#include "bgpd/config/action_syntax.h"
+#include "bgpd/config/draft.h"
+#include "bgpd/config/pending.h"
 
 struct action_def {
 	const char *name;
-	bool (*read)(struct reader *,
-	    struct action *); /* NULL: not supported */
+	bool (*read)(struct reader *, struct action *);
 	void (*format)(struct buf *, const struct action *);
 	uint8_t kind;
 	uint8_t community_kind;
+};
+
+struct gathering {
+	struct draft *draft;
+	struct action_list *list;
 };
 
 static const char *const origins[] = { "igp", "egp", "incomplete", NULL };
@@ -118,6 +123,25 @@ tag_format(struct buf *out, const struct action *a)
 	community_pattern_format(out, &a->community);
 }
 
+bool
+read_label(struct reader *r, char label[LABEL_SIZE])
+{
+	return *reader_word(r) != '\0' ? read_text(r, label, LABEL_SIZE) :
+					 reader_expected(r, "a name");
+}
+
+static bool
+label_read(struct reader *r, struct action *a)
+{
+	return read_label(r, a->label);
+}
+
+static void
+label_format(struct buf *out, const struct action *a)
+{
+	lexer_quote(out, a->label);
+}
+
 /* The first row of a name reads, and the first of a kind prints. */
 /* clang-format off */
 static const struct action_def actions[] = {
@@ -150,8 +174,8 @@ static const struct action_def actions[] = {
 	{ "large-community delete",
 			tag_read, tag_format,
 			ACTION_COMMUNITY_DELETE, COMMUNITY_LARGE },
-	{ .name = "pftable" },
-	{ .name = "rtlabel" },
+	{ "pftable",	label_read, label_format, ACTION_PFTABLE, 0 },
+	{ "rtlabel",	label_read, label_format, ACTION_RTLABEL, 0 },
 };
 /* clang-format on */
 
@@ -216,25 +240,27 @@ insert(struct reader *r, struct action_list *list, const struct action *a)
 }
 
 static bool
-read_one(struct reader *r, void *list)
+read_one(struct reader *r, void *arg)
 {
+	const struct gathering *g = arg;
+	struct place at = r->lexer.place;
 	const struct action_def *def = ACCEPT_ROW(r, actions);
 	struct action a;
 
 	if (def == NULL)
 		return reader_expected(r, "an attribute to set");
-	if (def->read == NULL)
-		return reader_unsupported(r, def->name);
+	if (def->kind > ACTION_KINDS)
+		pending_note(g->draft, def->name, at);
 	memset(&a, 0, sizeof(a));
 	a.kind = def->kind;
 	a.community.kind = def->community_kind;
-	return def->read(r, &a) && insert(r, list, &a);
+	return def->read(r, &a) && insert(r, g->list, &a);
 }
 
 bool
-action_read(struct reader *r, struct action_list *list)
+action_read(struct draft *d, struct action_list *list)
 {
-	return read_list(r, read_one, list);
+	return read_list(&d->reader, read_one, &(struct gathering){ d, list });
 }
 
 void

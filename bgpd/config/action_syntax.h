@@ -3,18 +3,23 @@
 
 #include "bgpd/config/reader.h"
 
+struct draft;
+
 struct action_list {
 	VEC(struct action) in_order; /* the one in which they take effect */
 };
 
 /* Adds an action, or a list of them. */
-bool action_read(struct reader *, struct action_list *);
+bool action_read(struct draft *, struct action_list *);
 
 /* Appends " set { ... }", unless there are none. */
 void action_format_all(struct buf *, const struct config *, struct slice);
 
 /* In which direction does a group's or a neighbor's own `set` do this? */
 enum direction action_direction(const struct action *);
+
+/* A route label, or the name of a pf table. */
+bool read_label(struct reader *, char label[LABEL_SIZE]);
 
 /* Tests write a community in the same way. */
 bool read_community(struct reader *, enum community_kind,

@@ -32,6 +32,8 @@ static const struct part {
 	PART(set_entries, TO_RDE),
 	PART(set_numbers, TO_RDE),
 	PART(file_names, TO_RDE),
+	PART(pending, 0),
+	PART(pending_text, 0),
 	PART(refusals, 0),
 };
 
@@ -72,7 +74,8 @@ config_send(struct channel *ch, uint16_t type, const struct config *c,
 		size_t size = parts[i].item_size, step = CHUNK_MAX / size;
 		any_vec v = part_of(c, &parts[i]);
 
-		if ((parts[i].readers & 1U << reader) == 0)
+		if (reader != FOR_PARENT &&
+		    (parts[i].readers & 1U << reader) == 0)
 			continue;
 		for (size_t at = 0; at < v.count; at += step)
 			channel_send(ch, type, i + 1, v.items + at * size,

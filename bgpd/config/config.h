@@ -75,6 +75,7 @@ enum network_kind {
 	NETWORK_CONNECTED, /* this and the rest follow the kernel's table */
 	NETWORK_STATIC,
 	NETWORK_PRIORITY,
+	NETWORK_RTLABEL, /* only printed: config_can_run() refuses it */
 };
 
 struct network_conf {
@@ -82,6 +83,7 @@ struct network_conf {
 	struct prefix prefix; /* the kernel's kinds use only its af */
 	uint32_t value;	      /* an index into `sets`, or the priority */
 	struct slice actions;
+	char label[LABEL_SIZE];
 };
 
 /* RIB 0 is the Loc-RIB, and RIB n is ribs.items[n - 1]. */
@@ -121,6 +123,20 @@ struct global_conf {
 	uint32_t roa_set;	   /* 1 + its index in `sets`, or 0 */
 };
 
+enum pending_shape {
+	PENDING_STATEMENT,
+	PENDING_OPEN, /* these two: of a block of statements */
+	PENDING_CLOSE,
+	PENDING_MEMBER, /* of the set that the keyword names */
+};
+
+/* A line of a setting that is not supported yet. It may hold a key. */
+struct pending {
+	uint32_t owner; /* 1 + the index of a neighbor, or 0 */
+	uint32_t shape;
+	uint32_t keyword, value; /* offsets in `pending_text` */
+};
+
 struct config {
 	struct global_conf global;
 	VEC(struct listen_conf) listens; /* none: every address, port 179 */
@@ -139,6 +155,9 @@ struct config {
 	VEC(uint32_t) set_numbers;
 	VEC(char) file_names; /* a rule's `file` is the offset of one */
 
+	/* No child is sent these. */
+	VEC(struct pending) pending; /* by owner */
+	VEC(char) pending_text;
 	VEC(char) refusals; /* what config_can_run() says */
 };
 
@@ -164,7 +183,8 @@ const struct neighbor_conf *config_neighbor(const struct config *,
 const struct neighbor_conf *config_neighbor_for(const struct config *,
     const struct addr *, const char *interface);
 
-enum config_reader { FOR_SESSION_ENGINE, FOR_RDE };
+/* The parent is sent every part, keys included. */
+enum config_reader { FOR_SESSION_ENGINE, FOR_RDE, FOR_PARENT };
 
 /* Sends the parts which that child needs, as messages of this type. */
 void config_send(struct channel *, uint16_t type, const struct config *,

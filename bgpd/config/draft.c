@@ -1,6 +1,7 @@
 #include "common/wire/family.h"
 #include "bgpd/config/draft.h"
 #include "bgpd/config/lint.h"
+#include "bgpd/config/pending.h"
 #include "bgpd/config/rib_syntax.h"
 #include "bgpd/config/set_syntax.h"
 
@@ -46,6 +47,32 @@ draft_declare(struct draft *d, const char *what, struct place at)
 	return true;
 }
 
+bool
+draft_at_statement_end(const struct draft *d, bool in_block)
+{
+	const struct reader *r = &d->reader;
+
+	return reader_at(r, TOKEN_NEWLINE) || reader_at(r, TOKEN_END) ||
+	    (in_block && reader_at(r, TOKEN_CLOSE));
+}
+
+void
+draft_skip_statement(struct draft *d, int braces, bool in_block)
+{
+	struct reader *r = &d->reader;
+
+	while (!reader_at(r, TOKEN_END) &&
+	    (r->lexer.braces > braces || !draft_at_statement_end(d, in_block)))
+		reader_next(r);
+}
+
+bool
+draft_unclosed(struct draft *d, struct place at)
+{
+	return source_stop(&d->sources, at,
+	    "expected \"}\" to end this block, found the end of the file");
+}
+
 struct slice
 draft_keep_actions(struct draft *d, struct action_list *list)
 {
@@ -68,6 +95,8 @@ finish_globals(struct draft *d)
 	option_defaults(&s, &d->top.layer.value.global, &nobody);
 	option_overlay(&s, &d->top.layer);
 	c->global = s.global;
+	if (s.route_collector)
+		c->global.fib_update = false;
 	if (c->global.as == 0 && !d->top.broken)
 		source_error(&d->sources, d->top.place,
 		    "expected an \"AS\" statement in this file, found none");
@@ -99,7 +128,8 @@ inherit(struct settings *s, const struct scope *neighbor)
 
 /* A local address serves the session, or as next hop for another family. */
 static const char *
-settle_local_addresses(struct settings *s, const struct scope *scope)
+settle_local_addresses(struct draft *d, struct settings *s,
+    const struct scope *scope)
 {
 	struct neighbor_conf *n = &s->neighbor;
 	bool v6 = n->key.prefix.af == AF_INET6;
@@ -112,54 +142,96 @@ settle_local_addresses(struct settings *s, const struct scope *scope)
 		return NULL;
 	if (scope->layer.value.neighbor.local_address[other].af != AF_UNSPEC &&
 	    n->local_address[v6].af == AF_UNSPEC)
-		return "its local-address is of the other address family";
+		source_warn(&d->sources, scope->place,
+		    "this neighbor's local-address is of the other address family, and is not used");
 	n->local_address[other] = (struct addr){ 0 };
 	return NULL;
 }
 
+static bool
+is_template(const struct neighbor_key *key)
+{
+	return key->prefix.len < 8 * af_size(key->prefix.af);
+}
+
 /* Returns what is wrong with it, or NULL. */
 static const char *
-settle_neighbor(struct settings *s, const struct scope *scope)
+settle_neighbor(struct draft *d, struct settings *s, const struct scope *scope)
 {
-	const struct neighbor_conf *n = &s->neighbor;
+	struct neighbor_conf *n = &s->neighbor;
 	struct addr a = prefix_addr(&n->key.prefix);
-	bool template = n->key.prefix.len < 8 * af_size(a.af);
+	bool has_pending_family = pending_finish_neighbor(d, scope);
 
-	if (!template && n->remote_as == 0)
-		return "expected \"remote-as\", found none";
-	if (!template && addr_is_link_local(&a) && n->key.interface[0] == '\0')
+	if (s->route_collector)
+		n->export_mode = EXPORT_NONE;
+	if (!is_template(&n->key) && addr_is_link_local(&a) &&
+	    n->key.interface[0] == '\0')
 		return "a link-local address needs an interface, as in fe80::1%eth0";
-	if (n->rib != 0 && s->config->ribs.items[n->rib - 1].no_evaluate)
+	if (n->rib != 0 && d->config->ribs.items[n->rib - 1].no_evaluate)
 		return "its RIB is not evaluated, so it has no routes to send";
-	if (n->families == 0)
+	if (n->families == 0 && !has_pending_family)
 		return "no address family is left to announce";
 	if (!n->capabilities &&
 	    (n->families_enforced != 0 || n->as4 == ANNOUNCE_ENFORCE ||
 		n->refresh == ANNOUNCE_ENFORCE ||
 		n->extended_message == ANNOUNCE_ENFORCE))
 		return "no capability can be enforced with \"announce capabilities no\"";
-	return settle_local_addresses(s, scope);
+	return settle_local_addresses(d, s, scope);
 }
 
 static void
-finish_neighbor(struct draft *d, const struct scope *scope)
+finish_neighbor(struct draft *d, struct scope *scope)
 {
 	struct neighbor_key key = { .prefix = scope->whom.prefix };
-	struct buf name = { 0 };
+	struct buf text = { 0 };
+	const char *error = NULL;
 	struct settings s;
-	const char *error;
+	bool broken;
 
 	memcpy(key.interface, scope->whom.name, sizeof(key.interface));
 	option_defaults(&s, &d->config->global, &key);
-	s.config = d->config;
 	memcpy(s.neighbor.group, scope->parent->whom.name, NAME_SIZE);
-	if (!inherit(&s, scope) && (error = settle_neighbor(&s, scope))) {
-		key_format(&name, &key.prefix, key.interface);
-		source_error(&d->sources, scope->place, "neighbor %s: %s",
-		    buf_string(&name), error);
-		buf_free(&name);
+	if (!(broken = inherit(&s, scope)))
+		error = settle_neighbor(d, &s, scope);
+	buf_printf(&text, "neighbor ");
+	key_format(&text, &key.prefix, key.interface);
+	if (error != NULL) {
+		source_error(&d->sources, scope->place, "%s: %s",
+		    buf_string(&text), error);
+	} else if (!broken && !is_template(&key) && s.neighbor.remote_as == 0) {
+		/* OpenBSD's own example had such neighbors for years. */
+		buf_printf(&text, " has no \"remote-as\"");
+		pending_refuse(d, scope->place, buf_string(&text));
 	}
+	buf_free(&text);
+	scope->keeps_nexthop = s.transparent_nexthop;
 	VEC_PUSH(&d->config->neighbors, s.neighbor);
+}
+
+static void
+add_match(struct draft *d, const struct scope *s, enum direction direction,
+    struct action_list *list)
+{
+	VEC_PUSH(&d->config->rules,
+	    (struct rule){ .verdict = RULE_MATCH,
+		.direction = direction,
+		.whom = s->whom,
+		.actions = draft_keep_actions(d, list),
+		.file = s->place.file->name,
+		.line = s->place.line });
+}
+
+static void
+add_nexthop_rule(struct draft *d, const struct scope *s)
+{
+	struct action_list list = { 0 };
+	struct action a;
+
+	memset(&a, 0, sizeof(a));
+	a.kind = ACTION_NEXTHOP_MODE;
+	a.number = NEXTHOP_NO_MODIFY;
+	VEC_PUSH(&list.in_order, a);
+	add_match(d, s, OUTBOUND, &list);
 }
 
 static void
@@ -172,13 +244,7 @@ add_scope_rules(struct draft *d, const struct scope *s)
 			if ((int)action_direction(a) == direction)
 				VEC_PUSH(&list.in_order, *a);
 		if (list.in_order.count > 0)
-			VEC_PUSH(&d->config->rules,
-			    (struct rule){ .verdict = RULE_MATCH,
-				.direction = direction,
-				.whom = s->whom,
-				.actions = draft_keep_actions(d, &list),
-				.file = s->place.file->name,
-				.line = s->place.line });
+			add_match(d, s, direction, &list);
 	}
 }
 
@@ -190,6 +256,9 @@ finish_rules(struct draft *d)
 	__typeof__(c->rules) written = c->rules;
 
 	memset(&c->rules, 0, sizeof(c->rules));
+	VEC_FOREACH(neighbor, &d->neighbors)
+		if ((*neighbor)->keeps_nexthop)
+			add_nexthop_rule(d, *neighbor);
 	add_scope_rules(d, &d->top);
 	VEC_FOREACH(group, &d->groups)
 		add_scope_rules(d, *group);
@@ -210,9 +279,11 @@ free_scopes(struct draft *d)
 		VEC_PUSH(&d->groups, *neighbor);
 	VEC_FOREACH(scope, &d->groups) {
 		VEC_FREE(&(*scope)->actions.in_order);
+		VEC_FREE(&(*scope)->pending.kept);
 		free(*scope);
 	}
 	VEC_FREE(&d->top.actions.in_order);
+	VEC_FREE(&d->top.pending.kept);
 	VEC_FREE(&d->groups);
 	VEC_FREE(&d->neighbors);
 }
@@ -223,6 +294,7 @@ draft_finish(struct draft *d)
 	struct config *c = d->config;
 
 	finish_globals(d);
+	pending_finish_globals(d);
 	VEC_FOREACH(neighbor, &d->neighbors)
 		finish_neighbor(d, *neighbor);
 	set_check_defined(d);
@@ -236,6 +308,7 @@ draft_finish(struct draft *d)
 	dict_free(&d->declared);
 	dict_free(&d->set_names);
 	dict_free(&d->rib_names);
+	dict_free(&d->pending_uses);
 	VEC_FREE(&d->rule_places);
 	lexer_free(&d->reader.lexer);
 

@@ -7,6 +7,16 @@
 #include "bgpd/config/action_syntax.h"
 #include "bgpd/config/option.h"
 
+struct kept_pending {
+	const struct option_def *def;
+	int distance; /* from the neighbor to the block that has it */
+	struct pending line;
+};
+
+struct pending_list {
+	VEC(struct kept_pending) kept;
+};
+
 /* The top level, a group or a neighbor. */
 struct scope {
 	struct scope *parent;
@@ -14,6 +24,8 @@ struct scope {
 	struct place place;
 	struct layer layer;
 	struct action_list actions;
+	struct pending_list pending; /* for its neighbors */
+	bool keeps_nexthop;	     /* a neighbor with `transparent-nexthop` */
 	bool broken; /* it had an error, so what it lacks is no news */
 };
 
@@ -28,6 +40,11 @@ struct draft {
 	VEC(struct place) rule_places; /* of config->rules */
 	struct dict rib_names;	       /* as in config->ribs; is it defined? */
 
+	/* What is not supported yet */
+	struct pending_list pending; /* the global settings */
+	struct dict pending_uses;    /* by name: how often, and where first */
+	unsigned int refusals;
+
 	/* Until the end, a set's items are mixed with those of the others. */
 	struct dict set_names;	   /* as in config->sets; is it defined? */
 	VEC(uint64_t) set_numbers; /* the set's index, then the number */
@@ -41,6 +58,15 @@ struct scope *draft_open(struct draft *, struct scope *parent,
 
 /* Reports an error, with both places, if this was declared before. */
 bool draft_declare(struct draft *, const char *what, struct place);
+
+/* A statement ends with its line, or at the brace that closes its block. */
+bool draft_at_statement_end(const struct draft *, bool in_block);
+
+/* After an error in a statement that began within this many braces. */
+void draft_skip_statement(struct draft *, int braces, bool in_block);
+
+/* Reports that the file ended in the block. Returns false. */
+bool draft_unclosed(struct draft *, struct place);
 
 /* Moves the actions into the configuration. */
 struct slice draft_keep_actions(struct draft *, struct action_list *);

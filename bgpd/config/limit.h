@@ -16,3 +16,7 @@
 #define LIMIT_TESTS	16	 /* in one rule */
 #define LIMIT_ACTIONS	1024	 /* in one rule, network, group or neighbor */
 #define LIMIT_PREPENDS	128
+
+/* Settings that are not supported yet: in all, and for neighbors in a block */
+#define LIMIT_PENDING		1000000
+#define LIMIT_PENDING_INHERITED 64

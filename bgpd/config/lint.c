@@ -11,6 +11,7 @@
 struct names {
 	struct dict dict;
 	struct buf text;
+	bool *rib_is_fed; /* by number */
 };
 
 /* Stands for every `AS n`, which a template without remote-as may meet. */
@@ -72,15 +73,20 @@ mark_rules(struct draft *d, struct names *names)
 		uint32_t bit = (rule->verdict == RULE_ALLOW) << rule->direction;
 		struct dict_entry *e;
 		int kind = rule->whom.kind;
+		bool may_come = kind != WHOM_NEIGHBOR && kind != WHOM_GROUP &&
+		    kind != WHOM_AS;
 
-		if (kind == WHOM_AS && (e = find(names, &some_as)) != NULL)
+		names->rib_is_fed[rule->rib] |= bit == 1U << INBOUND;
+		if (kind == WHOM_AS && (e = find(names, &some_as)) != NULL) {
 			e->value |= bit;
+			may_come = true;
+		}
 		if ((e = find(names, &rule->whom)) == NULL &&
 		    kind == WHOM_NEIGHBOR)
 			e = find_template(names, c, rule->whom);
 		if (e != NULL) {
 			e->value |= bit;
-		} else if (kind == WHOM_NEIGHBOR || kind == WHOM_GROUP) {
+		} else if (!may_come) {
 			/* Once is enough. */
 			find(names, &rule->whom);
 			e = dict_add(&names->dict, buf_string(&names->text), 0,
@@ -90,6 +96,16 @@ mark_rules(struct draft *d, struct names *names)
 			    e->name);
 		}
 	}
+}
+
+/* Our own networks are in every RIB. The Loc-RIB is not worth a warning. */
+static bool
+may_have_routes(const struct draft *d, const struct names *names,
+    const struct neighbor_conf *n)
+{
+	return n->rib == 0 || names->rib_is_fed[n->rib] ||
+	    d->config->networks.count > 0 ||
+	    n->export_mode == EXPORT_DEFAULT_ROUTE;
 }
 
 static void
@@ -103,7 +119,7 @@ check_neighbor(struct draft *d, struct names *names, size_t index)
 	/* The last name is its address, which stays in `text`. */
 	for (size_t i = 0; i < count; i++)
 		allowed |= find(names, &whom[i])->value;
-	if (n->export_mode == EXPORT_NONE)
+	if (n->export_mode == EXPORT_NONE || !may_have_routes(d, names, n))
 		allowed &= ~(1U << OUTBOUND);
 	if (allowed == 0)
 		source_warn(&d->sources, d->neighbors.items[index]->place,
@@ -114,7 +130,8 @@ check_neighbor(struct draft *d, struct names *names, size_t index)
 void
 lint(struct draft *d)
 {
-	struct names names = { 0 };
+	struct names names = { .rib_is_fed = xcalloc(1 + d->config->ribs.count,
+				   sizeof(bool)) };
 
 	VEC_FOREACH(n, &d->config->neighbors) {
 		struct whom whom[NAMES_MAX];
@@ -130,4 +147,5 @@ lint(struct draft *d)
 		check_neighbor(d, &names, i);
 	dict_free(&names.dict);
 	buf_free(&names.text);
+	free(names.rib_is_fed);
 }

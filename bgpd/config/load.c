@@ -107,8 +107,7 @@ read_block(struct context *c, const struct whom *whom, bool head_ok)
 		    reader_expected(r, "\"{\"");
 	while (!accept_token(r, TOKEN_CLOSE)) {
 		if (reader_at(r, TOKEN_END))
-			return source_stop(&c->draft->sources, c->place,
-			    "expected \"}\" to end this block, found the end of the file");
+			return draft_unclosed(c->draft, c->place);
 		read_statement(c->draft, s);
 	}
 	return true;
@@ -142,7 +141,7 @@ read_neighbor(struct context *c)
 static bool
 read_scope_actions(struct context *c)
 {
-	return action_read(c->reader, &c->scope->actions);
+	return action_read(c->draft, &c->scope->actions);
 }
 
 static bool
@@ -196,6 +195,20 @@ is_keyword(const char *word)
 	return option_exists(word);
 }
 
+/* To today's OpenBGPD these are no keywords, so its files may have such macros.
+ */
+static bool
+is_unreserved(const char *word)
+{
+	static const char *const words[] = { "aggregate", "damping", "rdomain",
+		"user" };
+
+	for (size_t i = 0; i < nitems(words); i++)
+		if (strcmp(words[i], word) == 0)
+			return true;
+	return false;
+}
+
 static bool
 read_macro(struct reader *r)
 {
@@ -203,7 +216,11 @@ read_macro(struct reader *r)
 	char name[NAME_SIZE];
 	bool ok;
 
-	if (is_keyword(reader_word(r)))
+	if (is_unreserved(reader_word(r)))
+		source_warn(r->lexer.sources, r->lexer.place,
+		    "this defines a macro; the setting \"%s\" takes no \"=\"",
+		    reader_word(r));
+	else if (is_keyword(reader_word(r)))
 		return reader_error(r,
 		    "\"%s\" is a keyword: it takes no \"=\", and cannot name a macro",
 		    reader_word(r));
@@ -237,20 +254,13 @@ dispatch(struct draft *d, struct scope *scope)
 	if (reader_at(r, TOKEN_WORD) && lexer_sees_equals(&r->lexer))
 		return read_macro(r);
 	if ((s = ACCEPT_ROW(r, statements)) == NULL)
-		return option_read(d, scope);
+		return option_read(d, scope, c.place);
 	if (nesting > s->deepest)
 		return reader_error(r,
 		    "\"%s\" cannot be inside the block that starts at line %u",
 		    s->name, scope->place.line);
 	c.variant = s->variant;
 	return s->read(&c);
-}
-
-/* A statement ends with its line, or at the brace that closes its block. */
-static bool
-at_statement_end(const struct reader *r, bool in_block)
-{
-	return at_line_end(r) || (in_block && reader_at(r, TOKEN_CLOSE));
 }
 
 static void
@@ -263,13 +273,11 @@ read_statement(struct draft *d, struct scope *scope)
 	if (accept_token(r, TOKEN_NEWLINE))
 		return;
 	if (dispatch(d, scope) &&
-	    (at_statement_end(r, in_block) ||
+	    (draft_at_statement_end(d, in_block) ||
 		reader_expected(r, "the end of the line")))
 		return;
 	scope->broken = true;
-	while (!reader_at(r, TOKEN_END) &&
-	    (r->lexer.braces > braces || !at_statement_end(r, in_block)))
-		reader_next(r);
+	draft_skip_statement(d, braces, in_block);
 }
 
 static void

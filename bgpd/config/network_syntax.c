@@ -1,37 +1,46 @@
 #include "bgpd/config/network_syntax.h"
+#include "bgpd/config/pending.h"
 #include "bgpd/config/set_syntax.h"
 
-static const char *const family_words[] = { "inet", "inet6", "IPv4", "IPv6",
+const char *const network_families[] = { "inet", "inet6", "IPv4", "IPv6",
 	NULL };
 static const char *const kinds[] = { "", "", "connected", "static", "priority",
-	NULL };
+	"rtlabel", NULL };
 
 static bool
 read_source(struct draft *d, struct network_conf *n)
 {
 	struct reader *r = &d->reader;
-	uint32_t family;
+	struct place at = r->lexer.place;
+	uint32_t family = 0;
 
 	if (accept_word(r, "prefix-set")) {
 		n->kind = NETWORK_PREFIX_SET;
 		return set_read_name(d, SET_PREFIX, &n->value);
 	}
-	if (!accept_choice(r, family_words, &family))
+	/* Before there was IPv6, "network static" named no family. */
+	if (accept_choice(r, network_families, &family)) {
+		if (!read_choice(r, kinds, &n->kind))
+			return false;
+	} else if (!accept_choice(r, kinds, &n->kind)) {
 		return read_prefix(r, &n->prefix);
+	}
 	n->prefix.af = family % 2 == 0 ? AF_INET : AF_INET6;
-	if (accept_word(r, "rtlabel"))
-		return reader_unsupported(r, "rtlabel");
-	if (!read_choice(r, kinds, &n->kind))
-		return false;
+	if (n->kind == NETWORK_RTLABEL) {
+		pending_note(d, "rtlabel", at);
+		return read_label(r, n->label);
+	}
 	return n->kind != NETWORK_PRIORITY ||
 	    read_number(r, 0, UINT32_MAX, &n->value);
 }
 
 static bool
-read_actions(struct reader *r, const struct network_conf *n,
+read_actions(struct draft *d, const struct network_conf *n,
     struct action_list *list)
 {
-	if (accept_word(r, "set") && !action_read(r, list))
+	struct reader *r = &d->reader;
+
+	if (accept_word(r, "set") && !action_read(d, list))
 		return false;
 	VEC_FOREACH(a, &list->in_order)
 		if (a->kind == ACTION_NEXTHOP && n->prefix.af != AF_UNSPEC &&
@@ -43,22 +52,31 @@ read_actions(struct reader *r, const struct network_conf *n,
 }
 
 bool
-network_conf_read(struct draft *d, struct place at)
+network_conf_parse(struct draft *d, struct network_conf *n)
 {
 	struct action_list actions = { 0 };
+	bool ok;
+
+	memset(n, 0, sizeof(*n));
+	ok = read_source(d, n) && read_actions(d, n, &actions);
+	n->actions = draft_keep_actions(d, &actions);
+	return ok;
+}
+
+bool
+network_conf_read(struct draft *d, struct place at)
+{
 	struct buf name = { 0 };
 	struct network_conf n;
 	bool ok;
 
-	memset(&n, 0, sizeof(n));
-	if (!read_source(d, &n))
+	if (!network_conf_parse(d, &n))
 		return false;
+	VEC_PUSH(&d->config->networks, n);
+	n.actions.count = 0;
 	buf_printf(&name, "network ");
 	network_conf_format(&name, d->config, &n);
-	ok = read_actions(&d->reader, &n, &actions) &&
-	    draft_declare(d, buf_string(&name), at);
-	n.actions = draft_keep_actions(d, &actions);
-	VEC_PUSH(&d->config->networks, n);
+	ok = draft_declare(d, buf_string(&name), at);
 	buf_free(&name);
 	return ok;
 }
@@ -73,10 +91,14 @@ network_conf_format(struct buf *out, const struct config *c,
 		buf_printf(out, "prefix-set ");
 		lexer_quote(out, c->sets.items[n->value].name);
 	} else {
-		buf_printf(out, "%s %s", family_words[n->prefix.af == AF_INET6],
-		    kinds[n->kind]);
+		buf_printf(out, "%s %s",
+		    network_families[n->prefix.af == AF_INET6], kinds[n->kind]);
 	}
 	if (n->kind == NETWORK_PRIORITY)
 		buf_printf(out, " %u", n->value);
+	if (n->kind == NETWORK_RTLABEL) {
+		put8(out, ' ');
+		lexer_quote(out, n->label);
+	}
 	action_format_all(out, c, n->actions);
 }

@@ -3,6 +3,12 @@
 
 #include "bgpd/config/draft.h"
 
+/* The even ones are IPv4, and the first two are the ones to print. */
+extern const char *const network_families[];
+
+/* The first adds it to the configuration; the second only its actions. */
 bool network_conf_read(struct draft *, struct place);
+bool network_conf_parse(struct draft *, struct network_conf *);
+
 void network_conf_format(struct buf *, const struct config *,
     const struct network_conf *);

@@ -1,6 +1,6 @@
 #include "common/wire/family.h"
 #include "bgpd/config/draft.h"
-#include "bgpd/config/option_syntax.h"
+#include "bgpd/config/pending.h"
 
 #define FIELD(f)                                \
 	.offset = offsetof(struct settings, f), \
@@ -15,9 +15,16 @@
 	{                              \
 		__VA_ARGS__, NULL      \
 	}
-#define YES_NO		&syntax_choice, .words = syntax_no_yes
-#define CAPABILITY	CHOICE("no", "yes", "enforce")
-#define LATER(harmless) &syntax_unsupported, .text = (harmless)
+#define YES_NO	   &syntax_choice, .words = syntax_no_yes
+#define CAPABILITY CHOICE("no", "yes", "enforce")
+
+#define LATER(form)	 &syntax_pending, .pattern = (form)
+#define IDLE(value)	 .text = (value)
+#define TOP		 .flags = OPTION_TOP
+#define TOP_MANY	 .flags = OPTION_TOP | OPTION_REPEATS
+#define LATER_CAPABILITY LATER("yes | no | enforce"), IDLE("no")
+#define LATER_FAMILY(id) \
+	LATER("[ enforce ]"), .family = (id), .flags = OPTION_FAMILY
 
 /* In the order of printing. Of two rows with one name, the first reads both. */
 /* clang-format off */
@@ -116,55 +123,97 @@ static const struct option_def options[] = {
 	{ "export",		&syntax_export, NEIGHBOR(export_mode),
 				WORDS("", "", "default-route", "none") },
 
-	/* Refused by name, but for a value that asks for what is done anyway */
-	{ "advertisement-interval",		LATER("0") },
-	{ "aggregate",				LATER(NULL) },
-	{ "announce add-path recv",		LATER("no") },
-	{ "announce add-path send",		LATER("no") },
-	{ "announce enhanced refresh",		LATER("no") },
-	{ "announce extended nexthop",		LATER("no") },
-	{ "announce graceful notification",	LATER("no") },
-	{ "announce policy",			LATER("no") },
-	{ "announce restart",			LATER("no") },
-	{ "aspa-set",				LATER(NULL) },
-	{ "damping",				LATER(NULL) },
-	{ "demote",				LATER(NULL) },
-	{ "diagnostic attribute-code",		LATER(NULL) },
-	{ "diagnostic propagate",		LATER("no") },
-	{ "diagnostic send",			LATER("none") },
-	{ "dump",				LATER(NULL) },
-	{ "flowspec",				LATER(NULL) },
-	{ "ipsec",				LATER(NULL) },
-	{ "log",				LATER("no") },
-	{ "log messages",			LATER(NULL) },
-	{ "log updates",			LATER(NULL) },
-	{ "metrics",				LATER(NULL) },
-	{ "origination-interval",		LATER("0") },
-	{ "rde multipath",			LATER("1") },
-	{ "rdomain",				LATER(NULL) },
-	{ "role",				LATER("none") },
-	{ "route-collector",			LATER("no") },
-	{ "route-reflector",			LATER(NULL) },
-	{ "rtr",				LATER(NULL) },
-	{ "softreconfig in",			LATER("yes") },
-	{ "softreconfig out",			LATER("yes") },
-	{ "staletime",				LATER(NULL) },
-	{ "tcp md5sig",				LATER(NULL) },
-	{ "ttl-security",			LATER("no") },
-	{ "vpn",				LATER(NULL) },
+	/* Of the older language, and never printed */
+	{ "route-collector",	YES_NO, FIELD(route_collector), .alias = true,
+				.flags = OPTION_TOP },
+	{ "transparent-nexthop",
+				&syntax_flag, FIELD(transparent_nexthop),
+				.alias = true },
+	{ "softreconfig in",	.syntax = &syntax_softreconfig },
+	{ "softreconfig out",	.syntax = &syntax_softreconfig },
+
+	/* Not supported yet. To make one work, give it a syntax and a field. */
+	{ "rde multipath",	LATER("%1-256"), IDLE("1"), TOP },
+	{ "diagnostic attribute-code",
+				LATER("%1-255"), IDLE("255"), TOP },
+	{ "metrics",		LATER("listen on %address port %1-65535"), TOP },
+	{ "dump",		LATER("[ rib ( Adj-RIB-In | Adj-RIB-Out | %rib ) ] "
+				"( table-v2 | table-mp | table ) %file"),
+				TOP_MANY },
+	{ "aggregate",		LATER("%prefix [ summary-only ] %set"),
+				TOP_MANY },
+	{ "flowspec",		LATER("%flow %set"), TOP_MANY },
+	{ "aspa-set",		&syntax_pending_set, TOP_MANY,
+				.pattern = "customer-as %as "
+				"[ expires %0-4294967295 ] provider-as "
+				"{ %as [ inet | inet6 | allow %family ] }" },
+	{ "rtr",		&syntax_rtr, .pattern = "%address", TOP_MANY },
+	{ "vpn",		&syntax_vpn, .pattern = "%name on %interface",
+				TOP_MANY },
+	{ "rdomain",		&syntax_vpn, .pattern = "%0-255", TOP_MANY },
+
+	{ "tcp md5sig",		LATER("%secret-md5sig") },
+	{ "ipsec",		LATER("%secret-ipsec"),
+				.flags = OPTION_REPEATS },
+	{ "ttl-security",	LATER("yes | no"), IDLE("no") },
+	{ "demote",		LATER("%interface") },
+	{ "role",		LATER("none | %role"), IDLE("none") },
+	{ "route-reflector",	LATER("[ %ipv4 ]") },
+	{ "staletime",		LATER("%1-65535") },
+	{ "announce IPv4 vpn",		LATER_FAMILY(FAMILY_IPV4) },
+	{ "announce IPv4 flowspec",	LATER_FAMILY(FAMILY_IPV4) },
+	{ "announce IPv6 vpn",		LATER_FAMILY(FAMILY_IPV6) },
+	{ "announce IPv6 flowspec",	LATER_FAMILY(FAMILY_IPV6) },
+	{ "announce inet vpn",		LATER_FAMILY(FAMILY_IPV4) },
+	{ "announce inet flowspec",	LATER_FAMILY(FAMILY_IPV4) },
+	{ "announce inet6 vpn",		LATER_FAMILY(FAMILY_IPV6) },
+	{ "announce inet6 flowspec",	LATER_FAMILY(FAMILY_IPV6) },
+	{ "announce EVPN",		LATER_FAMILY(FAMILY_COUNT) },
+	{ "announce add-path recv",	LATER_CAPABILITY },
+	{ "announce add-path send",
+				LATER("no | ( all | ( best | ecmp | "
+				"as-wide-best ) [* plus %1-100 | max %1-100 ] ) "
+				"[ enforce ]"), IDLE("no") },
+	{ "announce enhanced refresh",	LATER_CAPABILITY },
+	{ "announce extended nexthop",	LATER_CAPABILITY },
+	{ "announce restart",		LATER_CAPABILITY },
+	{ "announce graceful notification",
+				LATER("yes | no"), IDLE("no") },
+	{ "announce policy",	LATER("no | enforce | ( yes | %role ) "
+				"[ enforce ]"), IDLE("no") },
+	{ "advertisement-interval",
+				LATER("%0-65535"), IDLE("0") },
+	{ "origination-interval",
+				LATER("%0-65535"), IDLE("0") },
+	{ "damping",		LATER("no | [* half-life %1-65535 | "
+				"reuse %1-4294967295 | suppress %1-4294967295 | "
+				"max-suppress %1-65535 ]"), IDLE("no") },
+	{ "diagnostic send",	LATER("none | timestamp | checksum | all"),
+				IDLE("none") },
+	{ "diagnostic propagate",
+				LATER("yes | no"), IDLE("no") },
+	{ "log",		LATER("updates | no"), IDLE("no"),
+				.label = "log updates" },
+	{ "log messages",	LATER("[ yes | no ]"), IDLE("no") },
+	{ "dump all",		LATER("( in | out ) %file"),
+				.flags = OPTION_OWN | OPTION_REPEATS },
+	{ "dump updates",	LATER("( in | out ) %file"),
+				.flags = OPTION_OWN | OPTION_REPEATS },
 };
 /* clang-format on */
 
 static enum option_level
 level_of(const struct option_def *o)
 {
+	if ((o->flags & OPTION_TOP) != 0)
+		return OPTION_GLOBAL;
 	return o->size > 0 && o->offset < offsetof(struct settings, neighbor) ?
 	    OPTION_GLOBAL :
 	    OPTION_NEIGHBOR;
 }
 
 bool
-option_read(struct draft *d, struct scope *scope)
+option_read(struct draft *d, struct scope *scope, struct place at)
 {
 	struct reader *r = &d->reader;
 	const struct option_def *o = ACCEPT_ROW(r, options);
@@ -175,7 +224,7 @@ option_read(struct draft *d, struct scope *scope)
 		return reader_error(r, "\"%s\" belongs at the top level",
 		    o->name);
 	if (o->syntax->read_in != NULL)
-		return o->syntax->read_in(d, o, scope);
+		return o->syntax->read_in(d, o, scope, at);
 	return o->syntax->read(r, o, &scope->layer);
 }
 

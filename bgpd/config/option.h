@@ -14,6 +14,8 @@ struct settings {
 	struct global_conf global;
 	struct neighbor_conf neighbor;
 	char local_interface[INTERFACE_SIZE]; /* as local-address named it */
+	uint32_t route_collector,
+	    transparent_nexthop;     /* become other settings */
 	const struct config *config; /* which the neighbor is a part of */
 };
 
@@ -25,7 +27,7 @@ struct layer {
 enum option_level { OPTION_GLOBAL, OPTION_NEIGHBOR };
 
 /* Reads one option into the scope. */
-bool option_read(struct draft *, struct scope *);
+bool option_read(struct draft *, struct scope *, struct place);
 bool option_exists(const char *name);
 
 /* Some defaults follow from the chosen globals or the neighbor's key. */

@@ -163,8 +163,7 @@ local_as_read(struct reader *r, const struct option_def *o, struct layer *l)
 	if (!read_speaker_as(r, &as[0]))
 		return false;
 	as[1] = as[0] > UINT16_MAX ? AS_TRANS : as[0];
-	if (as[1] == AS_TRANS && reader_at(r, TOKEN_WORD) &&
-	    !read_number(r, 1, UINT16_MAX, &as[1]))
+	if (reader_at(r, TOKEN_WORD) && !read_number(r, 1, UINT16_MAX, &as[1]))
 		return false;
 	return give(l, o->offset, as, sizeof(as));
 }
@@ -176,7 +175,7 @@ local_as_format(struct buf *out, const struct option_def *o,
 	const uint32_t *as = field(o, s);
 
 	buf_printf(out, "%u", as[0]);
-	if (as[1] != as[0] && as[1] != AS_TRANS)
+	if (as[1] != (as[0] > UINT16_MAX ? AS_TRANS : as[0]))
 		buf_printf(out, " %u", as[1]);
 	return true;
 }
@@ -279,21 +278,16 @@ give_bit(uint32_t *value, uint32_t *given, uint32_t bit, bool on)
 static bool
 family_read(struct reader *r, const struct option_def *o, struct layer *l)
 {
-	enum { NONE, UNICAST };
-	static const char *const kinds[] = { "none", "unicast", "vpn",
-		"flowspec", NULL };
+	static const char *const kinds[] = { "none", "unicast", NULL };
 	struct neighbor_conf *value = &l->value.neighbor;
 	struct neighbor_conf *given = &l->given.neighbor;
-	uint32_t bit = FAMILY_BIT(o->family), kind;
+	uint32_t bit = FAMILY_BIT(o->family), on;
 
-	if (!read_choice(r, kinds, &kind))
+	if (!read_choice(r, kinds, &on))
 		return false;
-	if (kind > UNICAST)
-		return reader_error(r, "\"%s %s\" is not supported yet",
-		    o->name, kinds[kind]);
-	give_bit(&value->families, &given->families, bit, kind == UNICAST);
+	give_bit(&value->families, &given->families, bit, on);
 	give_bit(&value->families_enforced, &given->families_enforced, bit,
-	    kind == UNICAST && accept_word(r, "enforce"));
+	    accept_word(r, "enforce") && on);
 	return true;
 }
 
@@ -373,7 +367,7 @@ const struct syntax syntax_export = { .read = choice_read,
 
 static bool
 rde_rib_read(struct draft *d, const struct option_def *o UNUSED,
-    struct scope *scope UNUSED)
+    struct scope *scope UNUSED, struct place at UNUSED)
 {
 	return rib_conf_read(d);
 }
@@ -390,7 +384,8 @@ const struct syntax syntax_rde_rib = { .read_in = rde_rib_read,
 	.format = rde_rib_format };
 
 static bool
-rib_read(struct draft *d, const struct option_def *o, struct scope *scope)
+rib_read(struct draft *d, const struct option_def *o, struct scope *scope,
+    struct place at UNUSED)
 {
 	uint32_t number;
 
@@ -409,14 +404,19 @@ rib_format(struct buf *out, const struct option_def *o,
 const struct syntax syntax_rib = { .read_in = rib_read, .format = rib_format };
 
 static bool
-unsupported_read(struct reader *r, const struct option_def *o,
+softreconfig_read(struct reader *r, const struct option_def *o,
     struct layer *l UNUSED)
 {
-	if (o->text == NULL)
-		return reader_unsupported(r, o->name);
-	return accept_word(r, o->text) ||
-	    reader_error(r, "\"%s\" is not supported yet, except as \"%s %s\"",
-		o->name, o->name, o->text);
+	struct place at = r->lexer.place;
+	uint32_t on;
+
+	if (!read_choice(r, syntax_no_yes, &on))
+		return false;
+	if (!on)
+		source_warn(r->lexer.sources, at,
+		    "\"%s no\" has no effect: a reload always applies the rules again",
+		    o->name);
+	return true;
 }
 
-const struct syntax syntax_unsupported = { .read = unsupported_read };
+const struct syntax syntax_softreconfig = { .read = softreconfig_read };

@@ -3,6 +3,13 @@
 
 #include "bgpd/config/option.h"
 
+enum option_flag {
+	OPTION_TOP = 1 << 0,	 /* global, though it has no field there */
+	OPTION_OWN = 1 << 1,	 /* neighbors do not inherit the top level's */
+	OPTION_REPEATS = 1 << 2, /* a second one adds to the first */
+	OPTION_FAMILY = 1 << 3,	 /* it announces a kind of `family` */
+};
+
 struct option_def {
 	const char *name;
 	const struct syntax *syntax;
@@ -10,8 +17,11 @@ struct option_def {
 	uint32_t preset, min, max;
 	const char *const *words; /* the choices, by value; ends with NULL */
 	const char *text;	  /* as its syntax says */
-	uint8_t family;		  /* enum family_id, if it is about one */
-	bool alias;		  /* read, but printed by another row */
+	const char *pattern;	  /* see pattern.h */
+	const char *label; /* for messages, if the name says too little */
+	uint8_t flags;
+	uint8_t family; /* enum family_id, if it is about one */
+	bool alias;	/* read, but printed by another row */
 };
 
 struct syntax {
@@ -24,7 +34,7 @@ struct syntax {
 
 	/* In place of `read`, for a value that is more than a field. */
 	bool (*read_in)(struct draft *, const struct option_def *,
-	    struct scope *);
+	    struct scope *, struct place);
 };
 
 extern const char *const syntax_no_yes[];
@@ -38,4 +48,4 @@ extern const struct syntax syntax_number, /* from `min` to `max` */
     syntax_as, syntax_local_as, syntax_router_id, syntax_local_address,
     syntax_no_local_address, syntax_down, syntax_family, syntax_max_prefix,
     syntax_announce, syntax_export, syntax_rde_rib, syntax_rib,
-    syntax_unsupported; /* but for the value `text`, which changes nothing */
+    syntax_softreconfig;

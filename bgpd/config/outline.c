@@ -1,5 +1,5 @@
 #include "bgpd/config/network_syntax.h"
-#include "bgpd/config/outline.h"
+#include "bgpd/config/pending.h"
 #include "bgpd/config/rib_syntax.h"
 #include "bgpd/config/rule_syntax.h"
 #include "bgpd/config/set_syntax.h"
@@ -9,6 +9,7 @@ struct walk {
 	const struct outline_ops *ops;
 	void *arg;
 	struct buf value;
+	size_t next_pending;
 };
 
 /* The value so far, good until the next is begun. */
@@ -69,6 +70,7 @@ walk_networks(struct walk *w)
 		network_conf_format(&w->value, w->config, n);
 		w->ops->statement(w->arg, "network", take_value(w));
 	}
+	pending_walk(w->config, 0, &w->next_pending, w->ops, w->arg);
 }
 
 static void
@@ -92,6 +94,8 @@ walk_neighbors(struct walk *w)
 		key_format(&w->value, &n->key.prefix, n->key.interface);
 		w->ops->open(w->arg, "neighbor", take_value(w));
 		option_each(&s, OPTION_NEIGHBOR, w->ops->statement, w->arg);
+		pending_walk(w->config, 1 + (n - w->config->neighbors.items),
+		    &w->next_pending, w->ops, w->arg);
 		w->ops->close(w->arg);
 	}
 	if (*group != '\0')

@@ -58,6 +58,10 @@ read_loc_rib(struct reader *r, struct layer *top)
 		value->include_filtered = given->include_filtered = true;
 		return read_word(r, "filtered");
 	}
+	if (accept_word(r, "no")) {
+		top->value.route_collector = top->given.route_collector = true;
+		return read_word(r, "evaluate");
+	}
 	if (!accept_word(r, "rtable"))
 		return !reader_at(r, TOKEN_WORD) || reader_expected(r, NULL);
 	given->rtable = UINT32_MAX;

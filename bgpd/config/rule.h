@@ -6,6 +6,8 @@
 
 #include "common/control/control.h"
 
+#define LABEL_SIZE 32 /* of a route label, or the name of a pf table */
+
 /* A run of items in one of the configuration's arrays. */
 struct slice {
 	uint32_t first, count;
@@ -41,7 +43,10 @@ enum test_kind {
 	TEST_MAX_AS_SEQ,
 	TEST_MAX_COMMUNITIES, /* `variant` is an enum community_kind */
 	TEST_NEXTHOP,	      /* `addr`; AF_UNSPEC for the neighbor's own */
-	TEST_KINDS
+	TEST_KINDS,
+
+	/* Only printed: config_can_run() keeps it from the RDE. */
+	TEST_AVS,
 };
 
 struct test {
@@ -70,7 +75,11 @@ enum action_kind {
 	ACTION_NEXTHOP_MODE, /* `number` is an enum nexthop_mode */
 	ACTION_COMMUNITY_DELETE,
 	ACTION_COMMUNITY_ADD,
-	ACTION_KINDS
+	ACTION_KINDS,
+
+	/* `label`. Only printed: config_can_run() keeps them from the RDE. */
+	ACTION_PFTABLE,
+	ACTION_RTLABEL,
 };
 
 enum nexthop_mode {
@@ -89,6 +98,7 @@ struct action {
 		struct addr addr;
 		struct community_pattern community;
 		uint32_t number;
+		char label[LABEL_SIZE];
 	};
 };
 

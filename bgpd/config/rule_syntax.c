@@ -88,25 +88,34 @@ read_rib(struct reader *r, void *arg)
 }
 
 static bool
+list_has_items(struct reader *r, size_t count)
+{
+	return count > 0 || reader_error(r, "the list is empty");
+}
+
+/* These two belong before the direction, but may stand anywhere. */
+static bool
+read_modifiers(struct reader *r, struct written *w)
+{
+	for (;;)
+		if (accept_word(r, "quick"))
+			w->rule.quick = true;
+		else if (w->ribs.count > 0 || !accept_word(r, "rib"))
+			return true;
+		else if (!read_list(r, read_rib, w) ||
+		    !list_has_items(r, w->ribs.count))
+			return false;
+}
+
+static bool
 read_head(struct reader *r, struct written *w)
 {
 	uint32_t direction;
 
-	w->rule.quick = accept_word(r, "quick");
-	if (!accept_word(r, "rib"))
-		VEC_PUSH(&w->ribs, 0);
-	else if (!read_list(r, read_rib, w))
-		return false;
-	if (!read_choice(r, directions, &direction) ||
-	    !read_list(r, read_whom, w))
+	if (!read_modifiers(r, w) || !read_choice(r, directions, &direction))
 		return false;
 	w->rule.direction = direction;
-	VEC_FOREACH(rib, &w->ribs)
-		if (*rib != 0 && direction == OUTBOUND)
-			return reader_error(r,
-			    "only a \"from\" rule can name a RIB");
-	return (w->whoms.count > 0 && w->ribs.count > 0) ||
-	    reader_error(r, "the list is empty");
+	return read_list(r, read_whom, w) && list_has_items(r, w->whoms.count);
 }
 
 /* A list of prefixes goes first, where it changes fastest. */
@@ -119,10 +128,9 @@ read_test(struct draft *d, struct written *w)
 		return reader_error(&d->reader, "more than %d tests",
 		    LIMIT_TESTS);
 	w->test_count++;
-	if (!test_read(d, list))
+	if (!test_read(d, list) ||
+	    !list_has_items(&d->reader, list->any_of.count))
 		return false;
-	if (list->any_of.count == 0)
-		return reader_error(&d->reader, "the list is empty");
 	if (list->any_of.items[0].kind == TEST_PREFIX) {
 		struct test_list prefixes = *list;
 
@@ -140,16 +148,65 @@ read_written(struct draft *d, struct written *w)
 
 	if (!read_head(r, w))
 		return false;
-	while (reader_at(r, TOKEN_WORD) || reader_at(r, TOKEN_OPEN)) {
+	while (read_modifiers(r, w)) {
 		if (accept_word(r, "set"))
-			return action_read(r, &w->actions);
-		if (accept_word(r, "quick"))
-			w->rule.quick = true;
-		else if (!read_test(d, w))
-			return false;
+			return action_read(d, &w->actions);
+		if (!reader_at(r, TOKEN_WORD) && !reader_at(r, TOKEN_OPEN)) {
+			/* Published filters have a stray comma here. */
+			accept_token(r, TOKEN_COMMA);
+			return true;
+		}
+		if (!read_test(d, w))
+			break;
 	}
-	/* Published filters have a stray comma here, and it is harmless. */
-	accept_token(r, TOKEN_COMMA);
+	return false;
+}
+
+static bool
+settle_ribs(struct reader *r, struct written *w)
+{
+	VEC_FOREACH(rib, &w->ribs)
+		if (*rib != 0 && w->rule.direction == OUTBOUND)
+			return reader_error(r,
+			    "only a \"from\" rule can name a RIB");
+	if (w->ribs.count == 0)
+		VEC_PUSH(&w->ribs, 0);
+	return true;
+}
+
+/* The more a list says by itself, the higher. */
+static int
+rank(const struct test_list *list)
+{
+	if (!test_only_narrows(list))
+		return 2;
+	return list->any_of.items[0].prefix.af != AF_UNSPEC;
+}
+
+/* Makes one list of "inet", "prefix ..." and "prefixlen ...", which are first.
+ */
+static bool
+settle_prefixes(struct reader *r, struct written *w)
+{
+	size_t count = 0, kept = 0;
+
+	for (; count < w->test_count &&
+	     w->tests[count].any_of.items[0].kind == TEST_PREFIX;
+	     count++)
+		if (rank(&w->tests[count]) > rank(&w->tests[kept]))
+			kept = count;
+	while (count-- > 0) {
+		struct test_list *list = &w->tests[count];
+
+		if (count == kept || !test_only_narrows(list))
+			continue;
+		if (!test_narrow(r, &w->tests[kept], list->any_of.items))
+			return false;
+		VEC_FREE(&list->any_of);
+		memmove(list, list + 1,
+		    (--w->test_count - count) * sizeof(*list));
+		kept -= kept > count;
+	}
 	return true;
 }
 
@@ -158,7 +215,7 @@ static bool
 is_single(const struct test *t)
 {
 	return t->kind == TEST_PREFIX || t->kind == TEST_OVS ||
-	    t->kind == TEST_NEXTHOP;
+	    t->kind == TEST_AVS || t->kind == TEST_NEXTHOP;
 }
 
 /* The newest rule's tests are kept in the order of their kinds. */
@@ -225,7 +282,8 @@ rule_read(struct draft *d, enum rule_verdict verdict, struct place at)
 		    .file = at.file->name,
 		    .line = at.line },
 	};
-	bool ok = read_written(d, &w) && multiply(d, &w, at);
+	bool ok = read_written(d, &w) && settle_ribs(&d->reader, &w) &&
+	    settle_prefixes(&d->reader, &w) && multiply(d, &w, at);
 
 	for (size_t i = 0; i < w.test_count; i++)
 		VEC_FREE(&w.tests[i].any_of);

@@ -106,6 +106,18 @@ read_as_item(struct reader *r, void *arg)
 	    LIMIT_SET_ITEMS, "AS numbers in sets");
 }
 
+/* Any time after 2106 is as good as that. */
+static bool
+read_expiry(struct reader *r, uint32_t *time)
+{
+	const char *word = reader_word(r);
+
+	if (*word == '\0' || word[strspn(word, "0123456789")] != '\0')
+		return reader_expected(r, "a time in seconds since 1970");
+	*time = MIN(strtoull(word, NULL, 10), UINT32_MAX);
+	return reader_next(r);
+}
+
 static bool
 read_origin(struct reader *r, enum set_kind kind, struct set_entry *e)
 {
@@ -115,7 +127,7 @@ read_origin(struct reader *r, enum set_kind kind, struct set_entry *e)
 	if (!read_word(r, "source-as") || !read_as(r, &e->as))
 		return false;
 	return kind != SET_ROA || !accept_word(r, "expires") ||
-	    read_number(r, 0, UINT32_MAX, &e->expires);
+	    read_expiry(r, &e->expires);
 }
 
 static bool

@@ -1,12 +1,13 @@
 #include <assert.h>
 
 #include "common/wire/aspath.h"
+#include "bgpd/config/pending.h"
 #include "bgpd/config/set_syntax.h"
 #include "bgpd/config/test_syntax.h"
 
 struct test_def {
 	const char *name;
-	bool (*read)(struct draft *, struct test *); /* NULL: not supported */
+	bool (*read)(struct draft *, struct test *);
 	void (*format)(struct buf *, const struct config *,
 	    const struct test *);
 	uint8_t kind;
@@ -24,6 +25,7 @@ enum prefix_form { FORM_PREFIX, FORM_INET, FORM_INET6, FORM_LENGTH };
 
 static const char *const ovs_states[] = { "not-found", "valid", "invalid",
 	NULL };
+static const char *const avs_states[] = { "unknown", "valid", "invalid", NULL };
 static const char *const as_sources[] = { "", "", "neighbor-as", "local-as",
 	NULL };
 
@@ -68,11 +70,18 @@ length_format(struct buf *out, const struct config *c UNUSED,
 	bounds_format(out, &t->bounds);
 }
 
+static bool
+is_whole_family(const struct test *t)
+{
+	return t->prefix.af != AF_UNSPEC && t->prefix.len == 0 &&
+	    !t->bounds.outside && t->bounds.low == 0 &&
+	    t->bounds.high == 8 * af_size(t->prefix.af);
+}
+
 static void
 family_format(struct buf *out, const struct config *c, const struct test *t)
 {
-	if (!t->bounds.outside && t->bounds.low == 0 &&
-	    t->bounds.high == 8 * af_size(t->prefix.af))
+	if (is_whole_family(t))
 		return;
 	buf_printf(out, " prefixlen");
 	length_format(out, c, t);
@@ -102,20 +111,27 @@ set_format(struct buf *out, const struct config *c, const struct test *t)
 		buf_printf(out, " or-longer");
 }
 
+static const char *const *
+states_of(const struct test *t)
+{
+	return t->kind == TEST_OVS ? ovs_states : avs_states;
+}
+
 static bool
-ovs_read(struct draft *d, struct test *t)
+state_read(struct draft *d, struct test *t)
 {
 	uint32_t state = 0;
-	bool ok = read_choice(&d->reader, ovs_states, &state);
+	bool ok = read_choice(&d->reader, states_of(t), &state);
 
 	t->variant = state;
 	return ok;
 }
 
 static void
-ovs_format(struct buf *out, const struct config *c UNUSED, const struct test *t)
+state_format(struct buf *out, const struct config *c UNUSED,
+    const struct test *t)
 {
-	buf_printf(out, " %s", ovs_states[t->variant]);
+	buf_printf(out, " %s", states_of(t)[t->variant]);
 }
 
 static bool
@@ -207,7 +223,8 @@ static const struct test_def tests[] = {
 	{ "prefixlen",	length_read, length_format, TEST_PREFIX, FORM_LENGTH },
 	{ "prefix-set",	prefix_set_read, set_format, TEST_PREFIX_SET, 0 },
 	{ "origin-set",	origin_set_read, set_format, TEST_ORIGIN_SET, 0 },
-	{ "ovs",	ovs_read, ovs_format, TEST_OVS, 0 },
+	{ "ovs",	state_read, state_format, TEST_OVS, 0 },
+	{ "avs",	state_read, state_format, TEST_AVS, 0 },
 	{ "AS",		as_read, as_format, TEST_AS, AS_ANYWHERE },
 	{ "peer-as",	as_read, as_format, TEST_AS, AS_PEER },
 	{ "source-as",	as_read, as_format, TEST_AS, AS_SOURCE },
@@ -229,7 +246,6 @@ static const struct test_def tests[] = {
 			limit_read, limit_format,
 			TEST_MAX_COMMUNITIES, COMMUNITY_LARGE },
 	{ "nexthop",	nexthop_read, nexthop_format, TEST_NEXTHOP, 0 },
-	{ .name = "avs" },
 };
 /* clang-format on */
 
@@ -248,6 +264,7 @@ form_of(const struct test *t)
 		return t->community.kind;
 	case TEST_PREFIX_SET:
 	case TEST_OVS:
+	case TEST_AVS:
 		return 0;
 	default:
 		return t->variant;
@@ -280,6 +297,20 @@ read_value(struct reader *r, void *arg)
 	    "items in a list");
 }
 
+static bool
+give_lengths(struct reader *r, struct test *t, const struct bounds *b)
+{
+	if (t->prefix.af == AF_UNSPEC)
+		return reader_error(r, "\"prefixlen\" is given twice");
+	if (!is_whole_family(t) &&
+	    (t->bounds.outside || t->bounds.low != t->prefix.len ||
+		t->bounds.high != t->prefix.len))
+		return reader_error(r, "%s has its lengths already",
+		    PREFIX_TEXT(&t->prefix));
+	t->bounds = *b;
+	return lengths_fit(r, &t->prefix, &t->bounds);
+}
+
 /* In the older language, one prefixlen follows a whole list of prefixes. */
 static bool
 read_shared_lengths(struct reader *r, struct test_list *list, size_t first)
@@ -288,17 +319,9 @@ read_shared_lengths(struct reader *r, struct test_list *list, size_t first)
 
 	if (!read_bounds(r, "a length up to 128", 128, &b))
 		return false;
-	for (size_t i = first; i < list->any_of.count; i++) {
-		struct test *t = &list->any_of.items[i];
-
-		if (t->bounds.outside || t->bounds.low != t->prefix.len ||
-		    t->bounds.high != t->prefix.len)
-			return reader_error(r, "%s has its lengths already",
-			    PREFIX_TEXT(&t->prefix));
-		t->bounds = b;
-		if (!lengths_fit(r, &t->prefix, &t->bounds))
+	for (size_t i = first; i < list->any_of.count; i++)
+		if (!give_lengths(r, &list->any_of.items[i], &b))
 			return false;
-	}
 	return true;
 }
 
@@ -307,11 +330,12 @@ read_named(struct reader *r, void *arg)
 {
 	struct gathering *g = arg;
 	size_t first = g->list->any_of.count;
+	struct place at = r->lexer.place;
 
 	if ((g->def = ACCEPT_ROW(r, tests)) == NULL)
 		return reader_expected(r, "a test or \"set\"");
-	if (g->def->read == NULL)
-		return reader_unsupported(r, g->def->name);
+	if (g->def->kind > TEST_KINDS)
+		pending_note(g->draft, g->def->name, at);
 	if (g->def->read == family_read)
 		return read_value(r, g);
 	if (!read_list(r, read_value, g))
@@ -326,6 +350,35 @@ test_read(struct draft *d, struct test_list *list)
 	struct gathering g = { .draft = d, .list = list };
 
 	return read_list(&d->reader, read_named, &g);
+}
+
+bool
+test_only_narrows(const struct test_list *list)
+{
+	const struct test *t = list->any_of.items;
+
+	return list->any_of.count == 1 && t->kind == TEST_PREFIX &&
+	    (t->prefix.af == AF_UNSPEC || is_whole_family(t));
+}
+
+bool
+test_narrow(struct reader *r, struct test_list *list, const struct test *by)
+{
+	VEC_FOREACH(t, &list->any_of) {
+		if (t->kind != TEST_PREFIX)
+			return reader_error(r,
+			    "\"%s\" cannot apply to a list that has \"%s\"",
+			    test_keyword(by), test_keyword(t));
+		if (by->prefix.af == AF_UNSPEC) {
+			if (!give_lengths(r, t, &by->bounds))
+				return false;
+		} else if (t->prefix.af != by->prefix.af) {
+			return reader_error(r,
+			    "\"%s\" excludes a prefix of this rule",
+			    test_keyword(by));
+		}
+	}
+	return true;
 }
 
 const char *

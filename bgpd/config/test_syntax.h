@@ -10,6 +10,13 @@ struct test_list {
 /* Reads one test, or the alternatives of a list. */
 bool test_read(struct draft *, struct test_list *);
 
+/*
+ * In the older language, a bare `prefixlen`, `inet` or `inet6` may stand
+ * anywhere in a rule, and says more about its prefixes.
+ */
+bool test_only_narrows(const struct test_list *);
+bool test_narrow(struct reader *, struct test_list *, const struct test *by);
+
 /* Appends a space and the test. */
 void test_format(struct buf *, const struct config *, const struct test *);
 const char *test_keyword(const struct test *);

@@ -18,15 +18,30 @@ enum ext_type {
 #define EXT_PAIR_BITS 0x03
 #define OPAQUE_MAX    0xffffffffffffULL
 
+/*
+ * RFC 8955 section 7 repeats the pairs with the type's top bit set. A pattern
+ * has that bit in its subtype, so that one type can stand for any of the three.
+ */
+#define EXT_GENERIC   0x80
+#define GENERIC(code) (EXT_GENERIC << 8 | (code))
+
 static const struct subtype {
 	const char *name;
-	uint8_t type, code;
+	uint8_t type;
+	uint16_t code;
 } subtypes[] = {
 	{ "bdc", EXT_AS2, 0x08 },
 	{ "bdc", EXT_AS4, 0x08 },
 	{ "defgw", EXT_OPAQUE, 0x0d },
 	{ "esi-lab", EXT_EVPN, 0x01 },
 	{ "esi-rt", EXT_EVPN, 0x02 },
+	{ "flow-action", EXT_AS2, GENERIC(0x07) },
+	{ "flow-dscp", EXT_AS2, GENERIC(0x09) },
+	{ "flow-pps", EXT_AS2, GENERIC(0x0c) },
+	{ "flow-rate", EXT_AS2, GENERIC(0x06) },
+	{ "flow-rt-redir", EXT_AS2, GENERIC(0x08) },
+	{ "flow-rt-redir", EXT_IPV4, GENERIC(0x08) },
+	{ "flow-rt-redir", EXT_AS4, GENERIC(0x08) },
 	{ "l2vid", EXT_AS2, 0x0a },
 	{ "l2vid", EXT_IPV4, 0x0a },
 	{ "mac-mob", EXT_EVPN, 0x00 },
@@ -221,6 +236,9 @@ parse_ext(struct community_pattern *p, const char *name, char *text)
 		p->ext_type = EXT_ANY;
 	else if ((error = parse_pair(p, text)) != NULL)
 		return error;
+	if (p->ext_type == EXT_BY_SIZE &&
+	    find_subtype(name, 0, EXT_AS4) == NULL)
+		p->ext_type = EXT_AS2;
 	return find_subtype(name, 0, p->ext_type) != NULL ?
 	    NULL :
 	    "expected a kind of value that this subtype has";
@@ -324,9 +342,9 @@ community_resolve(const struct community_pattern *p, uint32_t neighbor_as,
 	if (type == EXT_BY_SIZE)
 		type = value[0] > UINT16_MAX ? EXT_AS4 : EXT_AS2;
 	if (p->kind == COMMUNITY_EXT && p->ext_subtype != EXT_ANY) {
-		m->value[0] = type & 0xff;
+		m->value[0] = (type & 0xff) | p->ext_subtype >> 8;
 		m->mask[0] = type == EXT_ANY ? 0xff ^ EXT_PAIR_BITS : 0xff;
-		m->value[1] = p->ext_subtype;
+		m->value[1] = p->ext_subtype & 0xff;
 		m->mask[1] = 0xff;
 	}
 	layout = layout_of(p->kind, type);
@@ -349,7 +367,7 @@ community_resolve(const struct community_pattern *p, uint32_t neighbor_as,
 uint32_t
 community_field(enum community_kind kind, const uint8_t *community, int field)
 {
-	struct layout layout = layout_of(kind, community[0]);
+	struct layout layout = layout_of(kind, community[0] & ~EXT_GENERIC);
 	const uint8_t *at = community + layout.field[field].at;
 	size_t size = layout.field[field].size;
 
@@ -363,8 +381,9 @@ community_format(struct buf *out, enum community_kind kind,
 	struct community_pattern p = { .kind = kind };
 
 	if (kind == COMMUNITY_EXT) {
-		p.ext_type = community[0];
-		p.ext_subtype = community[1];
+		p.ext_type = community[0] & ~EXT_GENERIC;
+		p.ext_subtype = (community[0] & EXT_GENERIC) << 8 |
+		    community[1];
 		if (find_subtype(NULL, p.ext_subtype, p.ext_type) == NULL) {
 			buf_printf(out, "0x%08x%08x", load32(community),
 			    load32(community + 4));
