@@ -288,7 +288,10 @@ lexer_next(struct lexer *l)
 	l->text.len = 0;
 	l->answer = ANSWER_NONE;
 	if (c != END) {
-		l->place = current_file(l)->place;
+		bool lags = l->in_yaml && l->token == TOKEN_WORD;
+
+		l->place = lags ? l->own_place : current_file(l)->place;
+		l->own_place = current_file(l)->place;
 		l->in_yaml = current_file(l)->yaml != NULL;
 	}
 	l->token = scan(l, c);

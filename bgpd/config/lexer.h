@@ -41,6 +41,12 @@ struct lexer {
 	int braces; /* how many were open before it */
 	bool in_yaml, in_word;
 
+	/*
+	 * A word is often judged once the next has been read, which in YAML can
+	 * be the key on a later line. So there, `place` lags behind this one.
+	 */
+	struct place own_place;
+
 	/* A YAML boolean: an end of line that can be taken for yes or no too.
 	 */
 	enum answer answer;

@@ -152,6 +152,8 @@ reader_expected(struct reader *r, const char *what)
 	if (nearest != NULL)
 		buf_printf(&text, "; did you mean \"%.*s\"?",
 		    compared_len(r, nearest), nearest);
+	if (r->lexer.place.line != r->lexer.own_place.line)
+		r->lexer.place = r->lexer.own_place;
 	reader_error(r, "expected %s", buf_string(&text));
 	buf_free(&text);
 	return false;
@@ -219,7 +221,7 @@ accept_word(struct reader *r, const char *keyword)
 
 	for (size_t i = 0; i < nitems(meanings); i++)
 		if (r->lexer.answer == meanings[i].answer &&
-		    strcmp(keyword, meanings[i].word) == 0)
+		    same_keyword(keyword, meanings[i].word))
 			return accept_answer(r, meanings[i].answer);
 	return try(r, keyword) && reader_next(r);
 }
@@ -341,6 +343,9 @@ read_text(struct reader *r, char *to, size_t size)
 			return reader_expected(r,
 			    "text without control characters");
 	}
+	if (!utf8_valid(text))
+		source_warn(r->lexer.sources, r->lexer.place,
+		    "this text is not UTF-8, and its bytes are kept as they are");
 	memset(to, 0, size);
 	memcpy(to, text.data, text.len);
 	return reader_next(r);

@@ -73,7 +73,7 @@ static void
 start(struct speller *s, const struct lead *lead, uint32_t line)
 {
 	spell_from(s, line);
-	spell_words(s, lead->words);
+	spell_words(s, yaml_spelling(lead->words));
 }
 
 static void

@@ -13,7 +13,7 @@ struct yaml_line {
 struct translation {
 	struct buf text;
 	VEC(struct yaml_line)
-	    origins; /* in the YAML file, of each line of text */
+	origins; /* in the YAML file, of each line of text */
 };
 
 bool yaml_is_named(const char *path);

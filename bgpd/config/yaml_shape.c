@@ -15,6 +15,8 @@ static const struct {
 	{ "include", SHAPE_TEXT },
 	{ "software-version", SHAPE_TEXT },
 	{ "tcp md5sig password", SHAPE_TEXT },
+	{ "tcp md5sig key", SHAPE_WORDS },
+	{ "log updates", SHAPE_WORDS },
 	{ "down", SHAPE_REASON },
 	{ "listen on", SHAPE_PHRASE },
 	{ "network", SHAPE_PHRASE },
@@ -89,6 +91,15 @@ yaml_shape(const char *keyword)
 		yaml_compare(keyword + len - 4, "-set") == 0 ?
 	    SHAPE_SET :
 	    SHAPE_WORDS;
+}
+
+const char *
+yaml_spelling(const char *keyword)
+{
+	for (size_t i = 0; i < nitems(shapes); i++)
+		if (yaml_compare(keyword, shapes[i].keyword) == 0)
+			return shapes[i].keyword;
+	return keyword;
 }
 
 uint32_t

@@ -7,11 +7,11 @@
 
 #include "regress/unit/loading.h"
 
-#define HEAD "AS 65546\nrouter-id 192.0.2.1\n"
+#define HEAD "AS 65546\nrouter-id 192.0.2.1\nremote-as 2\n"
 #define CONF HEAD "neighbor ::2 { descr \"a \U0001f600\" }\n"
 #define YAML                               \
 	"as: 1.10\nrouter-id: 192.0.2.1\n" \
-	"neighbors:\n  ::2:\n    descr: a \U0001f600\n"
+	"remote-as: 2\nneighbors:\n  ::2:\n    descr: a \U0001f600\n"
 
 static void
 assert_as_plain(const char *name, struct span text)
@@ -68,10 +68,10 @@ habits_of_editors(void **state UNUSED)
 		{ "a.conf", "# caf\xe9 \\ \n" CONF },
 		{ "a.conf",
 		    "as\u00a01.10\rROUTER-ID \\ \t\r\n192.0.2.1\u200b\r\r\n"
-		    "Neighbor\xa0::2 { descr \u201ca\u202f\U0001f600\u201d }" },
+		    "remote-as 2\nNeighbor\xa0::2 { descr \u201ca\u202f\U0001f600\u201d }" },
 		{ "a.yaml", "# caf\xe9 \x85 \u2028port: 1\n" YAML "\x1a" },
 		{ "a.YML",
-		    "\ufeffAs:\u00a01.10\r\nROUTER_ID: 192.0.2.1\u200d\rNeighbors:\n"
+		    "\ufeffremote-as: 2\nAs:\u00a01.10\r\nROUTER_ID: 192.0.2.1\u200d\rNeighbors:\n"
 		    "\u00a0\u00a0::2:\n    descr: \u201ca \U0001f600\u201d" },
 	};
 
@@ -99,6 +99,8 @@ the_cause_is_named(void **state UNUSED)
 	assert_refused("a.conf", (struct span){ (const uint8_t *)"AS\0", 3 },
 	    "NUL byte");
 	assert_null(load_file("/dev/zero"));
+	config_free(load_as("a.yaml", text_span(YAML "descr: caf\xe9")));
+	assert_non_null(strstr(buf_string(&messages), "text is not UTF-8"));
 }
 
 int

@@ -11,8 +11,8 @@
 #include "regress/unit/loading.h"
 
 #define SAMPLES	  "regress/unit/yaml/"
-#define CONF_HEAD "AS 1\nrouter-id 192.0.2.1\n"
-#define YAML_HEAD "AS: 1\nrouter-id: 192.0.2.1\n"
+#define CONF_HEAD "AS 1\nrouter-id 192.0.2.1\nremote-as 2\n"
+#define YAML_HEAD "AS: 1\nrouter-id: 192.0.2.1\nremote-as: 2\n"
 
 static void
 assert_round_trip(const char *conf)
@@ -143,6 +143,8 @@ nothing_is_ignored(void **state UNUSED)
 		{ "a: &a [*a]", "no anchor &a" },
 		{ "announce:\n\trefresh: no",
 		    ":2: YAML is indented with spaces" },
+		{ YAML_HEAD "networks:\n- prefix-set: p\n  set: med 1",
+		    ":5: prefix-set \"p\" is not defined" },
 		{ "a: [", "bad YAML" },
 		{ "include: a.yaml", "it includes itself" },
 	};
