@@ -100,6 +100,9 @@ struct kernel_ops {
 /* Lists the links and addresses before it returns, and changes nothing. */
 void kernel_open(const struct kernel_ops *);
 
+/* The kernel's own number for a table, which is another only for 0. */
+uint32_t kernel_table(uint32_t);
+
 /*
  * Takes a place, and has all listed; false if we have one in that table. The
  * caller keeps the structure as it is until it is released.

@@ -18,8 +18,9 @@
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/routeset.h"
 
+/* One for each family, and so many routes of each before the next. */
 #define SETS	    2
-#define TURN_ROUTES 4 /* of one table and family, before the next */
+#define TURN_ROUTES 4
 
 struct fib {
 	struct kernel_place place; /* first, so that one is the other */
@@ -285,10 +286,12 @@ fib_metric(void)
 struct fib *
 fib_table(uint32_t rtable)
 {
-	struct fib *fib = rtable == loc_fib->wanted.table ? loc_fib :
-							    find(rtable);
+	struct fib *fib;
 
-	return fib == loc_fib || (fib != NULL && fib->configured) ? fib : NULL;
+	if (rtable == 0 || rtable == kernel_table(loc_fib->wanted.table))
+		return loc_fib;
+	fib = find(rtable);
+	return fib != NULL && fib->configured ? fib : NULL;
 }
 
 struct fib *

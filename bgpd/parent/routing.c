@@ -193,9 +193,3 @@ routing_close(void)
 {
 	fib_close();
 }
-
-void
-routing_couple(bool coupled)
-{
-	couple(fib_table(0), coupled);
-}

@@ -15,4 +15,3 @@ void routing_serve_couple(struct client *, const struct ctl_request *);
 
 /* Takes our routes out of the kernel. */
 void routing_close(void);
-void routing_couple(bool);

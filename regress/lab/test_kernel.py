@@ -450,3 +450,36 @@ def test_show_fib(lab):
     assert shown("inet6 bgp") == [(V6, "bgp")]
     assert shown("nexthop") == [("198.18.0.0/24", "connected"),
                                 ("2001:db8::/64", "connected")]
+
+
+def test_a_change_lists_only_what_it_can_have_touched(lab):
+    router, a = installed(lab, config="network inet static")
+    host = router.host
+    here, there = lab.link(host, lab.host())
+    source, shared, sourced = "192.0.2.1", "10.1.0.0/16", "10.2.0.0/16"
+    host.ip("link add idle type bridge", f"address add {source}/32 dev idle",
+            f"route add {LATER} via {there.ip4} proto ospf",
+            f"route add {sourced} via {a.address} src {source}",
+            f"route add {shared} nexthop via {there.ip4}"
+            f" nexthop via {a.address}")
+    a.wait_prefixes(LATER, shared, sourced)
+    router.bgpctl("log verbose")
+
+    def gateway():
+        return router.ctl(f"show fib {shared}")["fib"][0]["nexthop"]
+
+    host.ip(f"address del {source}/32 dev idle")
+    a.wait_prefixes(LATER, shared)
+    host.ip(f"address del {here.ip4}/24 dev {here.name}")
+    a.wait_prefixes(shared)
+    wait_equal(gateway, a.address)
+    host.ip(f"address add {here.ip4}/24 dev {here.name}")
+    wait_equal(gateway, there.ip4)
+    here.down()
+    wait_equal(gateway, a.address)
+    here.up()
+    wait_equal(gateway, there.ip4)
+
+    assert "listing others' routes" in router.log
+    assert "listing all routes" not in router.log
+    assert host.gateways() == via(a)

@@ -89,6 +89,39 @@ a_next_hop_in_use_cannot_be_deleted(void **state UNUSED)
 	assert_true(deliver(nexthop_on_delete, 2, NULL, 0));
 }
 
+static bool
+route_in(uint32_t rtable, uint32_t via)
+{
+	struct msg_fib body = { net, .via = via };
+
+	return deliver(fib_on_routes, rtable, &body, sizeof(body));
+}
+
+static void
+a_dropped_table_takes_messages_until_a_later_reload(void **state UNUSED)
+{
+	struct rib_conf ribs[] = { { "red", .rtable = 7 },
+		{ "blue", .rtable = 8 } };
+	struct config with = { .ribs = { ribs, nitems(ribs) } },
+		      without = { 0 };
+	struct fib_route found;
+
+	fib_configure(&with);
+	fib_configure(&without);
+	assert_null(fib_table(7));
+	assert_true(route_in(7, VIA_REJECT));
+	assert_true(route_in(8, VIA_NOTHING));
+
+	fib_configure(&without);
+	assert_false(route_in(8, VIA_REJECT));
+
+	/* The RDE does not send again what it has not withdrawn. */
+	fib_configure(&with);
+	assert_true(fib_find(fib_table(7), &net, &found));
+	assert_int_equal(found.via, VIA_REJECT);
+	assert_false(fib_find(fib_table(0), &net, &found));
+}
+
 static void
 answers_to_no_commit_are_refused(void **state UNUSED)
 {
@@ -119,6 +152,8 @@ main(void)
 		cmocka_unit_test(bad_next_hops_are_refused),
 		cmocka_unit_test(bad_routes_are_refused),
 		cmocka_unit_test(a_next_hop_in_use_cannot_be_deleted),
+		cmocka_unit_test(
+		    a_dropped_table_takes_messages_until_a_later_reload),
 		cmocka_unit_test(answers_to_no_commit_are_refused),
 		cmocka_unit_test(a_child_cannot_forge_a_log_line),
 	};

@@ -42,17 +42,17 @@ route_init(const struct kernel_ops *callbacks)
 	ops = callbacks;
 }
 
-static uint32_t
-table_of(const struct kernel_place *place)
+uint32_t
+kernel_table(uint32_t table)
 {
-	return place->table != 0 ? place->table : RT_TABLE_MAIN;
+	return table != 0 ? table : RT_TABLE_MAIN;
 }
 
 static const struct kernel_place *
 place_in(uint32_t table)
 {
 	VEC_FOREACH(place, &places)
-		if (table_of(*place) == table)
+		if (kernel_table((*place)->table) == table)
 			return *place;
 	return NULL;
 }
@@ -62,10 +62,10 @@ kernel_claim(const struct kernel_place *place)
 {
 	static struct log_limit limit;
 
-	if (place_in(table_of(place)) != NULL) {
+	if (place_in(kernel_table(place->table)) != NULL) {
 		if (log_allowed(&limit))
 			log_warn("two RIBs cannot fill kernel table %u",
-			    table_of(place));
+			    kernel_table(place->table));
 		return false;
 	}
 	VEC_PUSH(&places, place);
@@ -300,7 +300,7 @@ request(uint16_t type, uint16_t flags, const struct kernel_place *place,
 		.rtm_flags = adds && target->hop.onlink ? RTNH_F_ONLINK : 0,
 	};
 	mnl_attr_put(msg, RTA_DST, af_size(prefix->af), prefix->bytes);
-	mnl_attr_put_u32(msg, RTA_TABLE, table_of(place));
+	mnl_attr_put_u32(msg, RTA_TABLE, kernel_table(place->table));
 	mnl_attr_put_u32(msg, RTA_PRIORITY, place->metric);
 	if (target->object != 0)
 		mnl_attr_put_u32(msg, RTA_NH_ID, target->object);
