@@ -351,7 +351,7 @@ static const struct line terse_lines[] = {
 
 #define VIEW(...) \
 	{ { "neighbors", FIELD_LIST, { __VA_ARGS__ } }, CTL_NEIGHBOR, \
-	    describe, NULL }
+	    .describe = describe }
 
 const struct view view_summary = VIEW(.columns = summary_columns);
 const struct view view_summary_terse = VIEW(.lines = { summary_terse_lines });

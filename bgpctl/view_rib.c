@@ -293,6 +293,6 @@ const struct view view_memory = {
 	{ "memory", FIELD_OBJECT,
 	    { "RDE memory statistics", .columns = memory_columns } },
 	CTL_MEMORY,
-	describe_memory,
-	conclude_memory,
+	.describe = describe_memory,
+	.conclude = conclude_memory,
 };

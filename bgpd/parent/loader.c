@@ -94,14 +94,7 @@ read_and_send(struct channel *channel)
 {
 	struct buf messages = { 0 };
 	struct parcel parcel = { channel, LOADED_PART, loader_read(&messages),
-		.reader = FOR_RDE };
-
-	if (parcel.config != NULL) {
-		struct config own = { 0 };
-		own.listens = parcel.config->listens;
-		own.sockets = parcel.config->sockets;
-		config_send(channel, LOADED_PART, &own, FOR_SESSION_ENGINE);
-	}
+		.reader = FOR_PARENT };
 
 	while (parcel.config != NULL && !parcel_send(&parcel))
 		flush(channel);
