@@ -36,6 +36,9 @@ class Peer(Daemon):
                 host.run("mount", "--rbind", tree, f"{root}{tree}")
         self.socket = folder / "control"
         self.config_file = folder / "config"
+        self.configure(config)
+
+    def configure(self, config):
         self.config_file.write_text(self._complete(textwrap.dedent(config)))
         self.config_file.chmod(0o600)
 
@@ -140,6 +143,12 @@ class OpenBgpd(Peer):
             pytest.skip("OpenBGPD runs only as root")
         os.makedirs("/run/openbgpd", exist_ok=True)
         return self._start(self.PROGRAM, "-d", "-f", self.config_file)
+
+    def reload(self, config):
+        __tracebackhide__ = True
+        self.configure(config)
+        answer = self._ask("reload", False).stdout
+        assert "request processed" in answer, answer + self.log[-500:]
 
     def json(self, command):
         return json.loads(self.ask(f"-j {command}"))

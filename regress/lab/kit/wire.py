@@ -367,6 +367,17 @@ class Route:
         return f"Route({self.path} via {self.nexthop})"
 
 
+def read_attributes(data):
+    reader, found = _Reader(data), {}
+    while reader:
+        flags, kind = reader.take(2)
+        if kind in found:
+            raise Malformed(f"attribute {kind} is repeated")
+        found[kind] = Attribute(
+            flags, reader.counted(2 if flags & LONG else 1))
+    return found
+
+
 class Update:
     """`withdrawn` is a list of prefixes, `announced` {prefix: Route}."""
 
@@ -374,7 +385,7 @@ class Update:
         reader = _Reader(body)
         self.body = body
         self.withdrawn = _prefixes(reader.counted(2), 4)
-        self.attributes = attrs = self._attributes(reader.counted(2))
+        self.attributes = attrs = read_attributes(reader.counted(2))
         self.announced = {}
         if prefixes := _prefixes(reader.rest(), 4):
             if NEXT_HOP not in attrs:
@@ -390,17 +401,6 @@ class Update:
             reader.take(1)
             prefixes = _prefixes(reader.rest(), size)
             self.announced.update(dict.fromkeys(prefixes, route))
-
-    @staticmethod
-    def _attributes(data):
-        reader, found = _Reader(data), {}
-        while reader:
-            flags, kind = reader.take(2)
-            if kind in found:
-                raise Malformed(f"attribute {kind} is repeated")
-            found[kind] = Attribute(
-                flags, reader.counted(2 if flags & LONG else 1))
-        return found
 
     @staticmethod
     def _family(data):
