@@ -5,7 +5,7 @@ import signal
 import subprocess
 
 from kit import holds, wait_equal, wait_for
-from kit.router import BGPCTL, neighbor
+from kit.router import BGPCTL, BGPD, neighbor
 
 A, B, C = "198.51.100.0/24", "203.0.113.0/24", "192.0.2.0/24"
 
@@ -222,3 +222,18 @@ def test_large_sets_arrive_whole(lab):
     assert dry_run(router, config(50000))["harmless"]
     router.reload()
     assert sizes() == {"ours": 1, "many": 50000, "all": 50000}
+
+
+def test_a_setting_that_does_not_work_is_refused_by_name(lab):
+    keyed = announcing(B, neighbor("192.0.2.9", 1, "tcp md5sig password x"))
+    router = lab.router(lab.host(), announcing(A))
+    router.configure(keyed)
+
+    refusals = [router.bgpctl(command, check=False) for command
+                in ("reload", "reload dry-run", "reload confirm 60")]
+    assert networks(router) == {A}
+    assert router.stop() == 0
+    refusals.append(router.host.run(BGPD, "-df", router.config_file,
+                                    check=False))
+    for refusal in refusals:
+        assert refusal.returncode == 1 and "md5sig" in refusal.stderr
