@@ -146,9 +146,7 @@ spell(struct printer *p, const char *verdict, const char *value, bool is_text)
 static void
 begin_line(struct printer *p, int indent)
 {
-	if (!p->level->filled && p->level > p->levels)
-		fputc('\n', p->out);
-	else if (p->gap_due)
+	if (p->gap_due || (!p->level->filled && p->level > p->levels))
 		fputc('\n', p->out);
 	p->level->filled = true;
 	p->gap_due = false;
