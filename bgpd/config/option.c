@@ -145,7 +145,7 @@ static const struct option_def options[] = {
 	{ "flowspec",		LATER("%flow %set"), TOP_MANY },
 	{ "aspa-set",		&syntax_pending_set, TOP_MANY,
 				.pattern = "customer-as %as "
-				"[ expires %0-4294967295 ] provider-as "
+				"[ expires %time ] provider-as "
 				"{ %as [ inet | inet6 | allow %family ] }" },
 	{ "rtr",		&syntax_rtr, .pattern = "%address", TOP_MANY },
 	{ "vpn",		&syntax_vpn, .pattern = "%name on %interface",
@@ -172,8 +172,8 @@ static const struct option_def options[] = {
 	{ "announce add-path recv",	LATER_CAPABILITY },
 	{ "announce add-path send",
 				LATER("no | ( all | ( best | ecmp | "
-				"as-wide-best ) [* plus %1-100 | max %1-100 ] ) "
-				"[ enforce ]"), IDLE("no") },
+				"as-wide-best ) [* plus %1-65535 | "
+				"max %1-65535 ] ) [ enforce ]"), IDLE("no") },
 	{ "announce enhanced refresh",	LATER_CAPABILITY },
 	{ "announce extended nexthop",	LATER_CAPABILITY },
 	{ "announce restart",		LATER_CAPABILITY },

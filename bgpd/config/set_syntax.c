@@ -106,8 +106,7 @@ read_as_item(struct reader *r, void *arg)
 	    LIMIT_SET_ITEMS, "AS numbers in sets");
 }
 
-/* Any time after 2106 is as good as that. */
-static bool
+bool
 read_expiry(struct reader *r, uint32_t *time)
 {
 	const char *word = reader_word(r);

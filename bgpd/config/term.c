@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "bgpd/config/network_syntax.h"
 #include "bgpd/config/rib_syntax.h"
+#include "bgpd/config/set_syntax.h"
 #include "bgpd/config/term.h"
 
 #define TEXT_SIZE 1024
@@ -67,6 +68,17 @@ as_read(struct match *m, const struct term *t UNUSED)
 	if (!read_as(m->reader, &as))
 		return false;
 	buf_printf(m->out, "%u", as);
+	return true;
+}
+
+static bool
+time_read(struct match *m, const struct term *t UNUSED)
+{
+	uint32_t time;
+
+	if (!read_expiry(m->reader, &time))
+		return false;
+	buf_printf(m->out, "%u", time);
 	return true;
 }
 
@@ -221,7 +233,7 @@ network_read(struct match *m, const struct term *t UNUSED)
 }
 
 static bool
-set_read(struct match *m, const struct term *t UNUSED)
+actions_read(struct match *m, const struct term *t UNUSED)
 {
 	struct action_list list = { 0 };
 	bool ok = !accept_word(m->reader, "set") ||
@@ -294,12 +306,13 @@ static const struct term terms[] = {
 	{ "family",		.read = family_read },
 	{ "prefix",		.read = prefix_read },
 	{ "as",			.read = as_read, .numeric = true },
+	{ "time",		.read = time_read },
 	{ "name",		.read = text_read, .max = NAME_SIZE - 1 },
 	{ "interface",		.read = text_read, .max = INTERFACE_SIZE - 1 },
 	{ "path",		.read = text_read, .max = TEXT_SIZE - 1 },
 	{ "rib",		.read = rib_read },
 	{ "network",		.read = network_read },
-	{ "set",		.read = set_read },
+	{ "set",		.read = actions_read },
 	{ "target",		.read = target_read },
 	{ "distinguisher",	.read = distinguisher_read },
 	{ "file",		.pattern = "%path [ %0-4294967295 ]" },
@@ -323,8 +336,7 @@ static const struct term terms[] = {
 	/* Flow specifications (RFC 8955) */
 	{ "flow",		.pattern = "%family [* from %end | to %end | "
 				"proto { %protocol } | length { %lengths } | "
-				"flags ( any | %tcp-flags ) | "
-				"fragment ( any | %fragment-flags ) | "
+				"flags %tcp | fragment %fragment | "
 				"( icmp-type | icmp6-type ) { %icmp } | "
 				"tos %tos ]" },
 	{ "end",		.pattern = "port { %ports } | "
@@ -337,6 +349,10 @@ static const struct term terms[] = {
 				.numeric = true },
 	{ "service",		.read = service_read, .max = 65535 },
 	{ "protocol",		.read = protocol_read, .max = 255 },
+	{ "tcp",		.pattern = "any | [ / ] %tcp-flags "
+				"[ / %tcp-flags ]" },
+	{ "fragment",		.pattern = "any | [ / ] %fragment-flags "
+				"[ / %fragment-flags ]" },
 	{ "tcp-flags",		.read = flags_read, .letters = "FSRPAUEW" },
 	{ "fragment-flags",	.read = flags_read, .letters = "DIFL" },
 	{ "octet",		.read = octet_read, .max = 255 },

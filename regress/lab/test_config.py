@@ -47,6 +47,13 @@ match from any large-community 1:*:local-as set {
 }
 """
 
+# In place of the files that validators write.
+GENERATED = """
+roa-set { 192.0.2.0/24 maxlen 25 source-as 1 expires 1800000000 }
+aspa-set { customer-as 1 expires 1800000000 provider-as { 2, 3 } }
+rtr 192.0.2.8 { port 8282 }
+"""
+
 
 def check(path, *flags, program=BGPD):
     return subprocess.run([program, "-n", *flags, "-f", path], text=True,
@@ -134,21 +141,41 @@ def test_openbgpd_reads_our_canonical_form_as_it_reads_the_original(lab):
     assert theirs(ours) == theirs(original)
 
 
-def test_real_files_fail_only_on_what_is_named_unsupported(lab, data):
-    texts = [path.read_text() for path in data.glob("conf/*.conf")]
-    texts += [HEAD + "IXP = any\n" + path.read_text()
-              for path in data.glob("conf/snippets/nlnog-*.conf")]
-    assert texts
-    for text in texts:
-        # One old example has two neighbors without an AS.
-        text = re.sub(r'(group "peering AS(65042)" {)', r"\1 remote-as \2",
-                      text)
-        lines = re.sub(r"(?m)^include .*|\\\n", "", text).splitlines()
-        path = write(lab.folder / "real", "\n".join(lines))
-        for error in errors(check(path)):
-            assert "is not supported yet" in error
-            lines[int(error.split(":")[1]) - 1] = ""
+def assert_accepted(lab, text):
+    """It passes, and its canonical form reads back to itself."""
+    text = re.sub(r'(?m)^include "/.*"', 'include "generated"', text)
+    write(lab.folder / "generated", GENERATED)
+    first = check(write(lab.folder / "real", text), "-v")
+    assert first.returncode == 0, first.stderr
+    again = check(write(lab.folder / "real", first.stdout), "-v")
+    assert again.stdout == first.stdout, again.stderr
 
-        first = check(write(path, "\n".join(lines)), "-v")
-        assert first.returncode == 0, first.stderr
-        assert check(write(path, first.stdout), "-v").stdout == first.stdout
+
+def test_real_files_are_accepted(lab, data):
+    files = list(data.glob("conf/*.conf"))
+    snippets = list(data.glob("conf/snippets/*.conf"))
+    assert files and snippets
+    for path in files:
+        assert_accepted(lab, path.read_text())
+    for path in snippets:
+        # bgpq4 writes only the end of a rule.
+        assert_accepted(lab, HEAD + "IXP = any\n" + re.sub(
+            r"^(?=prefix {)", "allow from any ", path.read_text()))
+
+
+def test_the_examples_of_the_first_talk_are_accepted(lab, data):
+    talk = data.parent / "seeds/secure-bgp-implementation.txt"
+    if not talk.exists():
+        pytest.skip("needs the text of \"A Secure BGP Implementation\"")
+    slides = talk.read_text().split("\nbgpctl\n")[0]
+    examples = re.findall(r"(?s)```\n(.*?)```", slides)
+    assert len(examples) == 7
+    for example in examples:
+        assert_accepted(lab, HEAD + """
+            peer1 = 10.0.0.2
+            peer2 = 10.0.0.3
+            someuplink = 10.0.0.4
+            dfn = 680
+            viag = "8469, 12312"
+            stelekom = 3320
+            """ + example)

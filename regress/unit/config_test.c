@@ -100,6 +100,7 @@ assert_equal_configs(const struct config *a, const struct config *b)
 	ASSERT_SAME(a, b, listens);
 	ASSERT_SAME(a, b, sockets);
 	ASSERT_SAME(a, b, neighbors);
+	ASSERT_SAME(a, b, ribs);
 	ASSERT_SAME(a, b, tests);
 	ASSERT_SAME(a, b, sets);
 	ASSERT_SAME(a, b, set_entries);
@@ -147,6 +148,10 @@ golden_files_give_their_output(UNUSED void **state)
 		{ "filters.conf", "filters.out" },
 		{ "warnings.conf", "warnings.out" },
 		{ "errors.conf", "errors.out" },
+		{ "more_errors.conf", "more_errors.out" },
+		{ "ribs.conf", "ribs.out" },
+		{ "older.conf", "older.out" },
+		{ "pending.conf", "pending.out" },
 	};
 
 	for (size_t i = 0; i < nitems(names); i++) {
@@ -171,13 +176,14 @@ golden_files_give_their_output(UNUSED void **state)
 static void
 damaged_files_are_refused_or_sound(UNUSED void **state)
 {
-	static const char *const names[] = { "options.conf", "filters.conf" };
+	static const char *const names[] = { "options.conf", "filters.conf",
+		"pending.conf", "ribs.conf", "older.conf" };
 	static const char junk[] = "{}\"'\\$#\n ,=<-*/:%019x\xff";
 	uint32_t seed = 1;
 	int sound = 0;
 
 	for (int round = 0; round < 2000; round++) {
-		struct buf text = read_file(names[round % 2]);
+		struct buf text = read_file(names[round % nitems(names)]);
 		struct config *c;
 
 		for (int i = 0; i <= round % 3 && text.len > 0; i++) {
@@ -259,6 +265,79 @@ other_spellings_change_nothing(UNUSED void **state)
 }
 
 static void
+only_what_works_can_run(UNUSED void **state)
+{
+	static const char *const cases[][2] = {
+		{ "role none\nlog no\nannounce restart no\nrde multipath 1\n"
+		  "aspa-set { }\nsoftreconfig in no\nrde rib x\n",
+		    NULL },
+		{ "role peer\nrole rs\n",
+		    ":2: \"role\" is not supported yet (used 2 times)" },
+		{ "\ntcp md5sig password hunter2", ":3: \"tcp md5sig\"" },
+		{ "rtr ::1 { tcp md5sig password hunter2 }", ":2: \"rtr\"" },
+		{ "deny from any avs invalid set pftable t", ":2: \"avs\"" },
+		{ "deny from any avs invalid set pftable t",
+		    ":2: \"pftable\"" },
+		{ "network 10/8 set rtlabel l", ":2: \"rtlabel\"" },
+		{ "network inet rtlabel l", ":2: \"rtlabel\"" },
+		{ "neighbor ::2", ":2: neighbor ::2 has no \"remote-as\"" },
+	};
+
+	for (size_t i = 0; i < nitems(cases); i++) {
+		const char *reason = cases[i][1];
+		struct buf text = { 0 }, said = { 0 };
+		struct config *c;
+
+		buf_printf(&text, "AS 1\n%s", cases[i][0]);
+		c = load(buf_string(&text));
+		assert_int_equal(config_can_run(c, &said), reason == NULL);
+		if (reason != NULL)
+			assert_non_null(strstr(buf_string(&said), reason));
+		assert_null(strstr(buf_string(&said), "hunter2"));
+		assert_null(strstr(buf_string(&messages), "hunter2"));
+		config_free(c);
+		buf_free(&text);
+		buf_free(&said);
+	}
+}
+
+static void
+a_route_collector_installs_and_sends_nothing(UNUSED void **state)
+{
+	struct config *c = load("AS 1\nroute-collector yes\n"
+				"neighbor ::2 {\nremote-as 2\nannounce all\n}");
+
+	assert_false(c->global.fib_update);
+	assert_int_equal(c->neighbors.items[0].export_mode, EXPORT_NONE);
+	assert_reads_back(c);
+	config_free(c);
+}
+
+/* RFC 8955 section 7 */
+static void
+flow_communities_have_their_own_type(UNUSED void **state)
+{
+	static const uint8_t redirect[] = { 0x81, 0x08, 192, 0, 2, 1, 0, 7 };
+	struct config *c = load("AS 1\n"
+				"deny from any ext-community flow-rt-redir *\n"
+				"deny from any ext-community bdc *\n");
+	struct community_mask mask;
+	struct buf text = { 0 };
+
+	for (size_t i = 0; i < 2; i++) {
+		assert_true(community_resolve(&c->tests.items[i].community, 1,
+		    1, &mask));
+		assert_int_equal(community_matches(&mask, redirect,
+				     sizeof(redirect)),
+		    i == 0);
+	}
+	community_format(&text, COMMUNITY_EXT, redirect);
+	assert_string_equal(buf_string(&text), "flow-rt-redir 192.0.2.1:7");
+	buf_free(&text);
+	config_free(c);
+}
+
+static void
 the_command_line_overrides_a_macro(UNUSED void **state)
 {
 	static const char text[] = "a = 1\nAS $a$b\n";
@@ -305,6 +384,8 @@ absurd_files_are_refused(UNUSED void **state)
 	    "more than 16 tests");
 	assert_repeats_refused("", "group g {}\n", 65537,
 	    "more than 65536 groups");
+	assert_repeats_refused("", "dump all in x\nrole peer\n", 65,
+	    "more than 64 settings");
 	assert_repeats_refused("", "?\n", 100000, "giving up after 50 errors");
 }
 
@@ -378,7 +459,7 @@ transfer(const struct config *c, enum config_reader reader)
 static void
 the_children_get_their_parts(UNUSED void **state)
 {
-	struct config *c, *session, *rde;
+	struct config *c, *session, *rde, *parent;
 	struct buf text = { 0 };
 
 	buf_printf(&text, "%s",
@@ -392,11 +473,16 @@ the_children_get_their_parts(UNUSED void **state)
 	    "allow from any prefix-set big\nprefix-set big {\n");
 	for (int i = 0; i < 65536; i++)
 		buf_printf(&text, "10.%d.%d/24\n", i / 256, i % 256);
-	buf_printf(&text, "}\n");
+	buf_printf(&text, "}\ntcp md5sig password hunter2\n");
 	c = load(buf_string(&text));
 	session = transfer(c, FOR_SESSION_ENGINE);
 	rde = transfer(c, FOR_RDE);
+	parent = transfer(c, FOR_PARENT);
 
+	assert_int_equal(session->pending_text.count + rde->pending_text.count,
+	    0);
+	ASSERT_SAME(c, parent, pending_text);
+	assert_false(config_can_run(parent, &messages));
 	check_lookups(c);
 	check_lookups(session);
 	check_lookups(rde);
@@ -409,6 +495,7 @@ the_children_get_their_parts(UNUSED void **state)
 	config_free(c);
 	config_free(session);
 	config_free(rde);
+	config_free(parent);
 	buf_free(&text);
 }
 
@@ -416,16 +503,19 @@ static void
 a_part_of_the_wrong_size_is_refused(UNUSED void **state)
 {
 	struct config *staged = NULL;
+	size_t taken = 0;
 
 	for (uint32_t id = 0; id < 100; id++) {
 		struct imsg empty = { .id = id };
 		struct imsg odd = { .id = id, .body = cursor_over("odd", 3) };
 
 		assert_false(config_receive(&staged, &empty));
-		/* Only the file names come in single bytes. */
-		if (config_receive(&staged, &odd))
-			assert_int_equal(staged->file_names.count, 3);
+		taken += config_receive(&staged, &odd);
 	}
+	/* Only text comes in single bytes. */
+	assert_int_equal(3 * taken,
+	    staged->file_names.count + staged->pending_text.count +
+		staged->refusals.count);
 	assert_int_equal(staged->neighbors.count + staged->rules.count, 0);
 	config_free(staged);
 }
@@ -451,6 +541,9 @@ main(void)
 		cmocka_unit_test(damaged_files_are_refused_or_sound),
 		cmocka_unit_test(defaults_are_the_documented_ones),
 		cmocka_unit_test(other_spellings_change_nothing),
+		cmocka_unit_test(only_what_works_can_run),
+		cmocka_unit_test(a_route_collector_installs_and_sends_nothing),
+		cmocka_unit_test(flow_communities_have_their_own_type),
 		cmocka_unit_test(the_command_line_overrides_a_macro),
 		cmocka_unit_test(absurd_files_are_refused),
 		cmocka_unit_test(the_children_get_their_parts),
