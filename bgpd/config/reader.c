@@ -28,12 +28,6 @@ reader_error(struct reader *r, const char *fmt, ...)
 }
 
 bool
-reader_unsupported(struct reader *r, const char *keyword)
-{
-	return reader_error(r, "\"%s\" is not supported yet", keyword);
-}
-
-bool
 reader_within(struct reader *r, size_t index, size_t limit, const char *what)
 {
 	return index < limit ||

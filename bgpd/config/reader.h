@@ -37,7 +37,6 @@ bool reader_next(struct reader *);
 /* These return false. Without `what`, the keywords tried were expected. */
 bool reader_error(struct reader *, const char *, ...) PRINTF_LIKE(2, 3);
 bool reader_expected(struct reader *, const char *what);
-bool reader_unsupported(struct reader *, const char *keyword);
 
 /* Stops the reading unless an item with this index is within the limit. */
 bool reader_within(struct reader *, size_t index, size_t limit,
