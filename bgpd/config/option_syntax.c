@@ -247,13 +247,14 @@ static bool
 down_read(struct reader *r, const struct option_def *o, struct layer *l)
 {
 	char reason[sizeof(l->value.neighbor.down_reason)] = "";
+	bool on = !accept_false(r);
 
 	/* RFC 9003 section 2 */
 	if (!utf8_valid(text_span(reader_word(r))))
 		return reader_expected(r, "text in UTF-8");
 	if (reader_at(r, TOKEN_WORD) && !read_text(r, reason, sizeof(reason)))
 		return false;
-	return give_number(l, o->offset, true) &&
+	return give_number(l, o->offset, on) &&
 	    give(l, AT(neighbor.down_reason), reason, sizeof(reason));
 }
 

@@ -4,6 +4,7 @@
 
 #include "common/text.h"
 #include "bgpd/config/network_syntax.h"
+#include "bgpd/config/option_syntax.h"
 #include "bgpd/config/rib_syntax.h"
 #include "bgpd/config/set_syntax.h"
 #include "bgpd/config/term.h"
@@ -47,6 +48,16 @@ number_read(struct match *m, const struct term *t)
 		return take_number(m, n);
 	snprintf(what, sizeof(what), "a number from %u to %u", t->min, t->max);
 	return term_expected(m, what);
+}
+
+static bool
+flag_read(struct match *m, const struct term *t UNUSED)
+{
+	uint32_t on = true;
+
+	accept_choice(m->reader, syntax_no_yes, &on);
+	buf_printf(m->out, "%s", syntax_no_yes[on]);
+	return true;
 }
 
 static bool
@@ -301,6 +312,7 @@ flags_read(struct match *m, const struct term *t)
 /* A term that holds a key has a name that begins with "secret". */
 /* clang-format off */
 static const struct term terms[] = {
+	{ "flag",		.read = flag_read },
 	{ "address",		.read = address_read },
 	{ "ipv4",		.read = ipv4_read, .numeric = true },
 	{ "family",		.read = family_read },
