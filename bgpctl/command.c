@@ -99,14 +99,29 @@ static const struct phrase mrt_options[] = {
 	{ 0 },
 };
 
+static const struct phrase mrt_views[] = {
+	{ "detail", .once = "view", SHOWS(CMD_SHOW_RIB, view_mrt_detail) },
+	{ "peers", .once = "view", SHOWS(CMD_SHOW_RIB, view_mrt_peers) },
+	{ 0 },
+};
+
+static const struct phrase explain_options[] = {
+	{ "to <neighbor>", .once = "neighbor" },
+	{ 0 },
+};
+
 const struct phrase commands[] = {
 	{ "confirm", DOES(CMD_CONFIRM) },
+	{ "explain <address[/len]>", { explain_options },
+	    SHOWS(CMD_EXPLAIN, view_explain) },
 	{ "fib couple", DOES(CMD_FIB_COUPLE) },
 	{ "fib decouple", DOES(CMD_FIB_DECOUPLE) },
 	{ "fib table <rtable> couple", DOES(CMD_FIB_COUPLE) },
 	{ "fib table <rtable> decouple", DOES(CMD_FIB_DECOUPLE) },
 	{ "log brief", DOES(CMD_LOG_BRIEF) },
 	{ "log verbose", DOES(CMD_LOG_VERBOSE) },
+	{ "monitor", SHOWS(CMD_MONITOR, view_monitor) },
+	{ "monitor <neighbor>", SHOWS(CMD_MONITOR, view_monitor) },
 	{ "neighbor <neighbor> clear", { reason }, DOES(CMD_NEIGHBOR_CLEAR) },
 	{ "neighbor <neighbor> destroy", DOES(CMD_NEIGHBOR_DESTROY) },
 	{ "neighbor <neighbor> down", { reason }, DOES(CMD_NEIGHBOR_DOWN) },
@@ -126,10 +141,16 @@ const struct phrase commands[] = {
 	{ "reload confirm <seconds>", { reason }, DOES(CMD_RELOAD) },
 	{ "reload dry-run", SHOWS(CMD_RELOAD_DRY_RUN, view_dry_run) },
 	{ "show", SHOWS(CMD_SHOW_NEIGHBOR, view_summary) },
+	{ "show diagnostic", SHOWS(CMD_SHOW_DIAGNOSTIC, view_diagnostic) },
+	{ "show diagnostic <neighbor>",
+	    SHOWS(CMD_SHOW_DIAGNOSTIC, view_diagnostic) },
 	{ "show fib", { fib_filters, family }, SHOWS(CMD_SHOW_FIB, view_fib) },
 	{ "show interfaces", SHOWS(CMD_SHOW_INTERFACES, view_interfaces) },
 	{ "show ip bgp", { route_filters, rib_options, family },
 	    SHOWS(CMD_SHOW_RIB, view_rib) },
+	{ "show metrics", SHOWS(CMD_SHOW_METRICS, view_metrics) },
+	{ "show mrt", { mrt_options, mrt_views, route_filters, family },
+	    SHOWS(CMD_SHOW_RIB, view_mrt) },
 	{ "show neighbor", { neighbor_views },
 	    SHOWS(CMD_SHOW_NEIGHBOR, view_neighbor) },
 	{ "show neighbor <neighbor>", { neighbor_views },
@@ -139,8 +160,11 @@ const struct phrase commands[] = {
 	    SHOWS(CMD_SHOW_RIB, view_rib) },
 	{ "show sets", SHOWS(CMD_SHOW_SETS, view_sets) },
 	{ "show summary", SHOWS(CMD_SHOW_NEIGHBOR, view_summary) },
+	{ "show summary failed",
+	    SHOWS(CMD_SHOW_NEIGHBOR, view_summary_failed) },
 	{ "show summary terse", SHOWS(CMD_SHOW_NEIGHBOR, view_summary_terse) },
 	{ "show tables", SHOWS(CMD_SHOW_TABLES, view_tables) },
+	{ "show versions", SHOWS(CMD_SHOW_NEIGHBOR, view_versions) },
 	{ 0 },
 };
 

@@ -9,7 +9,7 @@
 #include "common/wire/aspath.h"
 #include "bgpctl/order.h"
 
-#define ARGUMENT_TABLES 3
+#define ARGUMENT_TABLES 4
 
 /* A table ends with an empty row. */
 struct phrase {

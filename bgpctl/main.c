@@ -111,7 +111,10 @@ carry_out(const struct order *order, const struct options *options,
 		    order->view->collection.layout.columns != NULL };
 
 	outcome->fed = order->feed != NULL;
-	if (order->view->report != NULL)
+	if (order->view->run != NULL)
+		order->view->run(&(struct errand){ order, &remote, &viewer, w,
+		    last });
+	else if (order->view->report != NULL)
 		report_answer(&remote, order->view, &viewer, w, last);
 	else if (order->feed == NULL || order->feed(order, &remote))
 		show_answer(&remote, order->view, &viewer, w);

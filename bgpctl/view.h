@@ -7,6 +7,7 @@
 #include "common/addr.h"
 #include "common/control/forecast.h"
 #include "common/wire/update.h"
+#include "bgpctl/order.h"
 #include "bgpctl/writer.h"
 
 /* What a view has at hand during one answer. A zeroed one is ready. */
@@ -21,6 +22,15 @@ struct viewer {
 	VEC(struct ctl_reset) resets;
 	VEC(struct ctl_effect) effects;
 	struct ctl_totals totals;
+};
+
+/* A command being carried out. */
+struct errand {
+	const struct order *order;
+	struct remote *remote; /* with the order's request, and the outcome */
+	struct viewer *viewer;
+	struct writer *writer;
+	struct record *last; /* of the document */
 };
 
 struct view {
@@ -39,6 +49,9 @@ struct view {
 	 */
 	bool (*gather)(struct viewer *, struct imsg *);
 	void (*report)(struct viewer *, struct record *);
+
+	/* A command that is more than one request and answer has only this. */
+	void (*run)(const struct errand *);
 };
 
 extern const struct view view_outcome; /* for an answer without records */
@@ -48,6 +61,9 @@ extern const struct view view_neighbor, view_neighbor_timers,
 extern const struct view view_rib, view_rib_detail, view_networks, view_memory;
 extern const struct view view_fib, view_nexthops, view_interfaces, view_tables;
 extern const struct view view_sets, view_dry_run;
+extern const struct view view_summary_failed, view_versions, view_monitor;
+extern const struct view view_diagnostic, view_explain, view_metrics;
+extern const struct view view_mrt, view_mrt_detail, view_mrt_peers;
 
 /* Adds "01:02:03", "1d02h03m", "01w2d03h" or "Never", and the seconds or -1. */
 void view_time(struct record *, const char *key, const char *seconds_key,

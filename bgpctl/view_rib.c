@@ -14,6 +14,7 @@ get_path(struct viewer *v, struct cursor *body, struct ctl_path *p)
 	return get_bytes(body, p, sizeof(*p)) && prefix_valid(&p->prefix) &&
 	    p->ovs < nitems(ovs_names) && TEXT_TERMINATED(p->descr) &&
 	    TEXT_TERMINATED(p->lost_at) &&
+	    get_span(body, p->diagnostic_len).len == p->diagnostic_len &&
 	    update_decode_attrs(&v->update, cursor_rest(body), true) <
 	    VERDICT_WITHDRAW;
 }

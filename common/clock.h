@@ -24,3 +24,13 @@ clock_seconds(void)
 {
 	return clock_us() / 1000000;
 }
+
+/* The wall clock, which can jump: only for what others are to read. */
+static inline int64_t
+clock_unix_us(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	return (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
+}

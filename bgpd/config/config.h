@@ -67,6 +67,12 @@ struct neighbor_conf {
 	uint32_t rib; /* that it is sent routes from */
 	uint32_t export_mode;
 	uint32_t export_allowed; /* the verdict starts at allow */
+
+	/* Diagnostics */
+	uint32_t
+	    diagnostic_send; /* DIAGNOSTIC_TIMESTAMP, DIAGNOSTIC_CHECKSUM */
+	uint32_t diagnostic_propagate;
+	uint32_t log_updates, log_messages;
 };
 
 enum network_kind {
@@ -118,9 +124,11 @@ struct global_conf {
 	uint32_t qualify_via_bgp, qualify_via_default;
 	uint32_t decision_order;
 	uint32_t med_always;
-	uint32_t route_age;	   /* the older path wins */
-	uint32_t include_filtered; /* `show rib` lists them too */
-	uint32_t roa_set;	   /* 1 + its index in `sets`, or 0 */
+	uint32_t route_age; /* the older path wins */
+	uint32_t diagnostic_code;
+	struct listen_conf metrics; /* port 0 if there is none */
+	uint32_t include_filtered;  /* `show rib` lists them too */
+	uint32_t roa_set;	    /* 1 + its index in `sets`, or 0 */
 };
 
 enum pending_shape {

@@ -48,6 +48,10 @@ static const struct option_def options[] = {
 				GLOBAL(med_always) },
 	{ "rde route-age",	CHOICE("ignore", "evaluate"),
 				GLOBAL(route_age) },
+	{ "diagnostic attribute-code",
+				&syntax_attribute_code, GLOBAL(diagnostic_code),
+				.min = 1, .max = UINT8_MAX, .preset = 255 },
+	{ "metrics",		&syntax_metrics, GLOBAL(metrics) },
 	{ "rde rib",		&syntax_rde_rib, GLOBAL(include_filtered) },
 
 	/* The session */
@@ -132,11 +136,16 @@ static const struct option_def options[] = {
 	{ "softreconfig in",	.syntax = &syntax_softreconfig },
 	{ "softreconfig out",	.syntax = &syntax_softreconfig },
 
+	/* Diagnostics */
+	{ "diagnostic send",	CHOICE("none", "timestamp", "checksum", "all"),
+				NEIGHBOR(diagnostic_send) },
+	{ "diagnostic propagate",
+				YES_NO, NEIGHBOR(diagnostic_propagate) },
+	{ "log",		CHOICE("no", "updates"), NEIGHBOR(log_updates) },
+	{ "log messages",	&syntax_flag, NEIGHBOR(log_messages) },
+
 	/* Not supported yet. To make one work, give it a syntax and a field. */
 	{ "rde multipath",	LATER("%1-256"), IDLE("1"), TOP },
-	{ "diagnostic attribute-code",
-				LATER("%1-255"), IDLE("255"), TOP },
-	{ "metrics",		LATER("listen on %address port %1-65535"), TOP },
 	{ "dump",		LATER("[ rib ( Adj-RIB-In | Adj-RIB-Out | %rib ) ] "
 				"( table-v2 | table-mp | table ) %file"),
 				TOP_MANY },
@@ -188,13 +197,6 @@ static const struct option_def options[] = {
 	{ "damping",		LATER("no | [* half-life %1-65535 | "
 				"reuse %1-4294967295 | suppress %1-4294967295 | "
 				"max-suppress %1-65535 ]"), IDLE("no") },
-	{ "diagnostic send",	LATER("none | timestamp | checksum | all"),
-				IDLE("none") },
-	{ "diagnostic propagate",
-				LATER("yes | no"), IDLE("no") },
-	{ "log",		LATER("updates | no"), IDLE("no"),
-				.label = "log updates" },
-	{ "log messages",	LATER("%flag"), IDLE("no") },
 	{ "dump all",		LATER("( in | out ) %file"),
 				.flags = OPTION_OWN | OPTION_REPEATS },
 	{ "dump updates",	LATER("( in | out ) %file"),

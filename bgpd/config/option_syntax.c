@@ -1,5 +1,6 @@
 #include "common/text.h"
 #include "common/wire/family.h"
+#include "common/wire/update.h"
 #include "bgpd/config/option_syntax.h"
 #include "bgpd/config/rib_syntax.h"
 
@@ -421,3 +422,44 @@ softreconfig_read(struct reader *r, const struct option_def *o,
 }
 
 const struct syntax syntax_softreconfig = { .read = softreconfig_read };
+
+static bool
+attribute_code_read(struct reader *r, const struct option_def *o,
+    struct layer *l)
+{
+	uint32_t code;
+
+	if (!read_number(r, o->min, o->max, &code))
+		return false;
+	if (attribute_name(code) != NULL)
+		return reader_error(r, "%u is the code of %s", code,
+		    attribute_name(code));
+	return give_number(l, o->offset, code);
+}
+
+const struct syntax syntax_attribute_code = { .read = attribute_code_read,
+	.format = number_format };
+
+static bool
+metrics_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	struct listen_conf on = { 0 };
+
+	return read_word(r, "listen") && read_word(r, "on") &&
+	    read_addr(r, &on.addr) && read_word(r, "port") &&
+	    read_number(r, 1, UINT16_MAX, &on.port) &&
+	    give(l, o->offset, &on, sizeof(on));
+}
+
+static bool
+metrics_format(struct buf *out, const struct option_def *o UNUSED,
+    const struct settings *s)
+{
+	const struct listen_conf *on = &s->global.metrics;
+
+	buf_printf(out, "listen on %s port %u", ADDR_TEXT(&on->addr), on->port);
+	return on->port != 0;
+}
+
+const struct syntax syntax_metrics = { .read = metrics_read,
+	.format = metrics_format };

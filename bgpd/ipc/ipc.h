@@ -19,6 +19,8 @@ enum {
 	MSG_CONFIG_TRIAL,  /* or instead: say what it would do, and drop it */
 	MSG_VERBOSE,	   /* id: whether to log debug lines */
 
+	MSG_DUMP, /* see bgpd/ipc/dump.h */
+
 	/* Child to parent */
 	MSG_LOG,	    /* id: the priority; the line, without a NUL */
 	MSG_CONFIG_APPLIED, /* the answer to MSG_CONFIG_COMMIT */

@@ -66,6 +66,13 @@ struct msg_output {
 	uint32_t recipients;
 	uint32_t skips;
 	uint32_t messages;
+
+	/*
+	 * If not 0, the diagnostic attribute's code. A message whose last
+	 * attribute is that, non-transitive, ends it with a blank element of
+	 * ours, for the session engine to fill in as the message leaves.
+	 */
+	uint32_t stamp_code;
 };
 
 /* For any one session, skips come in order and do not overlap. */

@@ -15,6 +15,7 @@
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/dryrun.h"
 #include "bgpd/parent/fib.h"
+#include "bgpd/parent/installed.h"
 #include "bgpd/parent/interface.h"
 #include "bgpd/parent/loader.h"
 #include "bgpd/parent/nexthop.h"
@@ -44,6 +45,7 @@ on_client(struct imsg *msg, void *arg UNUSED)
 		{ CMD_SHOW_NEXTHOP, show_nexthops },
 		{ CMD_SHOW_INTERFACES, show_interfaces },
 		{ CMD_SHOW_TABLES, show_tables },
+		{ CMD_EXPLAIN_KERNEL, installed_explain },
 		{ CMD_FIB_COUPLE, routing_serve_couple },
 		{ CMD_FIB_DECOUPLE, routing_serve_couple },
 		{ CMD_RELOAD, reload_serve },

@@ -3,6 +3,7 @@
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/outcome.h"
 #include "bgpd/rde/rde.h"
+#include "bgpd/rde/trail.h"
 
 static void
 send_memory(struct client *client, const char *name, size_t count, size_t bytes)
@@ -29,6 +30,8 @@ census_memory(struct client *client, const struct ctl_request *request UNUSED)
 	send_memory(client, "paths", paths.count, slab_bytes(&paths));
 	send_memory(client, "attribute_sets", pool_count(&route_pool),
 	    pool_bytes(&route_pool));
+	send_memory(client, "diagnostic_trails", pool_count(&trail_pool),
+	    pool_bytes(&trail_pool));
 	send_memory(client, "nexthops", nexthops.count, slab_bytes(&nexthops));
 	send_memory(client, "export_groups", group_count,
 	    group_count * sizeof(struct group));

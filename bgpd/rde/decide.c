@@ -3,6 +3,7 @@
  * each step keeps the paths that it likes best. Comparing paths in pairs would
  * let MED, which orders only some pairs, make the winner depend on arrival.
  */
+#include "common/clock.h"
 #include "common/wire/aspath.h"
 #include "bgpd/rde/decide.h"
 #include "bgpd/rde/nexthop.h"
@@ -22,6 +23,9 @@ struct field {
 struct step {
 	const char *name;
 	uint64_t (*cost)(const struct candidate *); /* the lowest wins */
+
+	/* The value behind the cost, for an operator. */
+	void (*say)(struct buf *, const struct candidate *, uint64_t cost);
 
 	/* Optional: only paths of the same league are compared. */
 	uint32_t (*league)(const struct candidate *);
@@ -121,7 +125,7 @@ lower_router_id(const struct candidate *c)
 static uint64_t
 shorter_cluster_list(const struct candidate *c)
 {
-	return part_of(c, PART_CLUSTER_LIST).len;
+	return part_of(c, PART_CLUSTER_LIST).len / 4;
 }
 
 /* An address is too wide to be a cost: count the entry's lower ones. */
@@ -137,22 +141,73 @@ lower_address(const struct candidate *c)
 	return lower << 32 | c->arrival;
 }
 
+static void
+say_cost(struct buf *out, const struct candidate *c UNUSED, uint64_t cost)
+{
+	buf_printf(out, "%u", (uint32_t)cost);
+}
+
+static void
+say_inverse(struct buf *out, const struct candidate *c, uint64_t cost)
+{
+	say_cost(out, c, ~cost);
+}
+
+static void
+say_source(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
+{
+	buf_printf(out,
+	    peer_is_local(c->path->peer)	 ? "local" :
+		c->route->flags & ROUTE_EXTERNAL ? "eBGP" :
+						   "iBGP");
+}
+
+static void
+say_origin(struct buf *out, const struct candidate *c UNUSED, uint64_t cost)
+{
+	buf_printf(out, "%s", origin_name(cost));
+}
+
+static void
+say_age(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
+{
+	buf_printf(out, "%u s", clock_seconds() - c->path->since);
+}
+
+static void
+say_router_id(struct buf *out, const struct candidate *c UNUSED, uint64_t cost)
+{
+	buf_printf(out, "%s", BGPID_TEXT(cost));
+}
+
+static void
+say_address(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
+{
+	buf_printf(out, "%s", ADDR_TEXT(&peers[c->path->peer]->session.remote));
+}
+
 /* clang-format off */
+#define STEP(what, how, said) { .name = (what), .cost = (how), .say = (said) }
+
 static const struct step steps[STANDING_COUNT] = {
 	[BEST] =		{ .name = "best" },
-	[LOST_WEIGHT] =		{ "weight", .cost = higher_weight },
-	[LOST_LOCALPREF] =	{ "localpref", .cost = higher_localpref },
-	[LOST_LOCAL_ORIGIN] =	{ "locally originated", .cost = originated_here },
-	[LOST_AS_PATH] =	{ "AS path length", .cost = shorter_path },
-	[LOST_ORIGIN] =		{ "origin", .cost = lower_origin },
-	[LOST_MED] =		{ "MED", lower_med, neighboring_as },
-	[LOST_EXTERNAL] =	{ "eBGP over iBGP", .cost = external_first },
-	[LOST_IGP_METRIC] =	{ "IGP metric", .cost = nearer_nexthop },
-	[LOST_AGE] =		{ "route age", .cost = older },
-	[LOST_ROUTER_ID] =	{ "router id", .cost = lower_router_id },
-	[LOST_CLUSTER_LIST] =	{ "cluster list length",
-				  .cost = shorter_cluster_list },
-	[LOST_ADDRESS] =	{ "neighbor address", .cost = lower_address },
+	[LOST_WEIGHT] =		STEP("weight", higher_weight, say_inverse),
+	[LOST_LOCALPREF] =	STEP("localpref", higher_localpref, say_inverse),
+	[LOST_LOCAL_ORIGIN] =	STEP("locally originated", originated_here,
+				    say_source),
+	[LOST_AS_PATH] =	STEP("AS path length", shorter_path, say_cost),
+	[LOST_ORIGIN] =		STEP("origin", lower_origin, say_origin),
+	[LOST_MED] =		{ "MED", lower_med, say_cost, neighboring_as },
+	[LOST_EXTERNAL] =	STEP("eBGP over iBGP", external_first,
+				    say_source),
+	[LOST_IGP_METRIC] =	STEP("IGP metric", nearer_nexthop, say_cost),
+	[LOST_AGE] =		STEP("route age", older, say_age),
+	[LOST_ROUTER_ID] =	STEP("router id", lower_router_id,
+				    say_router_id),
+	[LOST_CLUSTER_LIST] =	STEP("cluster list length",
+				    shorter_cluster_list, say_cost),
+	[LOST_ADDRESS] =	STEP("neighbor address", lower_address,
+				    say_address),
 	[OUT_NEXTHOP] =		{ .name = "next hop unreachable" },
 	[OUT_REPLACED] =	{ .name = "replaced by another network" },
 	[OUT_SESSION_DOWN] =	{ .name = "session down" },
@@ -328,4 +383,45 @@ ranking_next(void)
 		if (unranked.items[i].path == best)
 			VEC_SWAP_OUT(&unranked, i);
 	return best;
+}
+
+static struct addr_text
+value_at(const struct step *step, const struct candidate *c)
+{
+	struct addr_text text;
+	struct buf said = { 0 };
+
+	step->say(&said, c, step->cost(c));
+	strlcpy(text.s, buf_string(&said), sizeof(text.s));
+	buf_free(&said);
+	return text;
+}
+
+bool
+decide_explain(const struct entry *e, const struct global_conf *global,
+    const struct path *loser, struct defeat *defeat)
+{
+	const enum standing *order = orders[global->decision_order];
+	const struct step *step = &steps[loser->standing];
+	struct candidate own = { 0 };
+
+	ranking_begin(e, global);
+	VEC_FOREACH(c, &unranked)
+		if (c->path == loser)
+			own = *c;
+	if (own.path == NULL || loser->standing == BEST)
+		return false;
+	do
+		take_step(&unranked, *order, false);
+	while (*order != loser->standing && *order++ != LOST_ADDRESS);
+
+	VEC_FOREACH(c, &unranked) {
+		if (step->league == NULL ||
+		    step->league(c) == step->league(&own)) {
+			*defeat = (struct defeat){ c->path,
+				value_at(step, &own), value_at(step, c) };
+			return true;
+		}
+	}
+	return false;
 }

@@ -49,6 +49,16 @@ standing_is_valid(enum standing s)
  */
 uint32_t decide(struct entry *, const struct global_conf *, bool *waiting);
 
+/* The path that beat another, and what each had at that step. */
+struct defeat {
+	const struct path *rival;
+	struct addr_text value, rival_value;
+};
+
+/* Decides again, watching one path. False unless it lost at some step. */
+bool decide_explain(const struct entry *, const struct global_conf *,
+    const struct path *, struct defeat *);
+
 /* Hands out a decided entry's valid paths, best first. One at a time. */
 void ranking_begin(const struct entry *, const struct global_conf *);
 const struct path *ranking_next(void);

@@ -9,6 +9,7 @@
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/outcome.h"
+#include "bgpd/rde/trail.h"
 
 struct step {
 	enum { STAY, ANNOUNCE, WITHDRAW } kind;
@@ -25,6 +26,7 @@ struct special {
 /* How the group gets from one outcome to another; it serves many prefixes. */
 struct change {
 	uint32_t from, to;
+	uint32_t trail; /* of the usual route */
 	bool resend;
 	uint64_t prefixes; /* that have taken it and are not yet counted */
 	struct step step;
@@ -35,6 +37,7 @@ struct change {
 
 struct slice_state {
 	struct group *group;
+	const struct entry *entry; /* the one in hand */
 	struct change change;
 	struct member_list personal; /* the members that have a packer */
 	uint64_t announced, withdrawn;
@@ -115,6 +118,15 @@ find_specials(struct slice_state *s, const struct outcome *o)
 			single_out(s, p);
 }
 
+/* The diagnostic elements to pass on with the route. */
+static uint32_t
+trail_of(const struct slice_state *s, uint32_t route)
+{
+	if (!s->group->profile.diagnostic_propagate || route == 0)
+		return 0;
+	return trail_find(s->entry, route_at(route)->source);
+}
+
 static struct bundle *
 personal_bundle(struct slice_state *s, struct member *m, uint32_t route)
 {
@@ -126,7 +138,7 @@ personal_bundle(struct slice_state *s, struct member *m, uint32_t route)
 		packer_add_only(m->personal, m);
 		VEC_PUSH(&s->personal, m);
 	}
-	return packer_aim(m->personal, route, &nobody);
+	return packer_aim(m->personal, route, trail_of(s, route), &nobody);
 }
 
 static bool
@@ -174,6 +186,7 @@ begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
 	c->from = from;
 	c->to = to;
 	c->resend = resend;
+	c->trail = trail_of(s, due.usual);
 	c->step = step_between(s, NULL, had.usual, due.usual);
 
 	find_specials(s, &had);
@@ -194,7 +207,7 @@ begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
 	c->bundle = NULL;
 	if (c->step.kind != STAY && c->skipped.count < s->group->members.count)
 		c->bundle = packer_aim(&s->group->packer, c->step.route,
-		    &c->skipped);
+		    trail_of(s, c->step.route), &c->skipped);
 }
 
 static void
@@ -204,14 +217,17 @@ export_entry(struct slice_state *s, uint32_t id)
 	struct change *c = &s->change;
 	uint32_t from = ledger_get(&g->ledger, id), to;
 	bool resend = marks_clear(&g->resend, id);
-	const uint8_t *key = entry_at(g->profile.table, id)->key;
+	const uint8_t *key = (s->entry = entry_at(g->profile.table, id))->key;
 
 	if (!outcome_due(&g->profile, id, &to))
 		to = from;
 	if (from == to && (to == 0 || !resend))
 		return;
 	if (c->prefixes == 0 || from != c->from || to != c->to ||
-	    resend != c->resend)
+	    resend != c->resend ||
+	    (g->profile.diagnostic_propagate &&
+		!trail_same_hops(c->trail,
+		    trail_of(s, outcome_open(to).usual))))
 		begin_change(s, from, to, resend);
 	c->prefixes++;
 

@@ -37,12 +37,17 @@ filter_run(const struct program *program, const struct subject *subject,
 	route_unpack(route, &run.route);
 	trace->config = program->config;
 	trace->origin_as = filter_origin_as(program->config, &run.route);
+	if (subject->observer != NULL)
+		subject->observer->start(subject->observer, &run.route);
 	for (size_t i = 0; i < program->count; i++) {
 		const struct clause *c = program->clauses[i];
 
 		if (!clause_matches(&run, c))
 			continue;
 		run_actions(&run, clause_actions(c), c->action_count);
+		if (subject->observer != NULL)
+			subject->observer->match(subject->observer, i,
+			    &run.route);
 		if (c->verdict != RULE_MATCH)
 			allowed = c->verdict == RULE_ALLOW;
 		if (c->quick)

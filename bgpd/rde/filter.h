@@ -23,6 +23,12 @@ struct as_list {
 	size_t count, room;
 };
 
+/* Watches a run: the route at the start, and after each clause that matches. */
+struct observer {
+	void (*start)(struct observer *, const struct route *);
+	void (*match)(struct observer *, size_t clause, const struct route *);
+};
+
 /*
  * The neighbor for which a program runs. With `neighbor_as` 0 it runs for
  * anyone: no test for neighbor-as finds its match, and each AS that would have
@@ -31,6 +37,7 @@ struct as_list {
 struct subject {
 	uint32_t neighbor_as, local_as;
 	struct as_list *named;
+	struct observer *observer; /* optional */
 };
 
 /* Returns a reference to the resulting route, or 0 if it is denied. */

@@ -6,6 +6,7 @@
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/rib.h"
+#include "bgpd/rde/trail.h"
 
 /* Keys are hashed a batch ahead, so that their cache misses overlap. */
 #define BATCH_KEYS    16
@@ -79,7 +80,7 @@ withdraw(struct peer *peer, const struct routes *routes)
 
 static const struct path *
 announce_one(struct peer *peer, struct table *t, const uint8_t *key,
-    uint32_t hash, uint32_t received)
+    uint32_t hash, uint32_t received, uint32_t trail)
 {
 	bool at_limit = peer->conf.max_prefix != 0 &&
 	    peer->stats.received >= peer->conf.max_prefix;
@@ -96,6 +97,8 @@ announce_one(struct peer *peer, struct table *t, const uint8_t *key,
 		filter_path(t, entry_at(t, id), p);
 		table_decide(t, id);
 	}
+	if (p != NULL && trails_exist())
+		trail_attach(table_path_id(entry_at(t, id), peer->id), trail);
 	return p;
 }
 
@@ -162,18 +165,17 @@ complain_of_path(struct peer *peer, enum standing standing)
 }
 
 static void
-announce(struct peer *peer, const struct attrs *attrs,
-    const struct routes *routes)
+announce(struct peer *peer, const struct update *u, const struct routes *routes)
 {
 	struct table *t = &tables[routes->family->id];
 	struct cursor nlri = cursor_on(routes->nlri);
 	const struct path *last = NULL;
-	uint32_t received = 0;
+	uint32_t received = 0, trail;
 	struct batch b;
 
 	next_batch(t, &nlri, &b);
 	if (routes->nexthop.af == t->family->af)
-		received = intern_received(peer, attrs, routes);
+		received = intern_received(peer, &u->attrs, routes);
 	if (received == 0) {
 		peer->stats.malformed++;
 		peer_warn(peer, "routes treated as withdrawn: %s",
@@ -183,16 +185,18 @@ announce(struct peer *peer, const struct attrs *attrs,
 		withdraw(peer, routes);
 		return;
 	}
+	trail = trail_intern(u->diagnostic);
 	do {
 		peer->stats.updates_in += b.count;
 		for (size_t i = 0; i < b.count && !peer->stopped; i++)
 			last = announce_one(peer, t, b.keys[i], b.hashes[i],
-			    received);
+			    received, trail);
 	} while (next_batch(t, &nlri, &b));
 
 	if (last != NULL)
 		complain_of_path(peer, last->standing);
 	route_release(received);
+	trail_release(trail);
 }
 
 /* RFC 7606 section 6 asks for the whole message in the log. */
@@ -270,7 +274,7 @@ import_update(struct peer *peer, struct span body)
 {
 	static struct update u;
 	struct dialect dialect = { peer->session.as4, peer->ebgp,
-		peer->conf.strict_errors };
+		peer->conf.strict_errors, rde.config->global.diagnostic_code };
 	enum verdict verdict = update_decode(&u, body, &dialect);
 
 	if (verdict != VERDICT_OK)
@@ -287,6 +291,6 @@ import_update(struct peer *peer, struct span body)
 		if (verdict == VERDICT_WITHDRAW)
 			withdraw(peer, &u.announced[i]);
 		else
-			announce(peer, &u.attrs, &u.announced[i]);
+			announce(peer, &u, &u.announced[i]);
 	}
 }

@@ -48,7 +48,8 @@ static uint32_t
 make_route(const struct config *config, const struct route *base,
     const struct action *actions, size_t count, const struct prefix *prefix)
 {
-	struct subject subject = { config->global.as, config->global.as, NULL };
+	struct subject subject = { config->global.as,
+		.local_as = config->global.as };
 	uint32_t plain = route_intern(base), route = 0;
 
 	if (plain != 0)

@@ -1,4 +1,5 @@
 #include "common/wire/aspath.h"
+#include "common/wire/diagnostic.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/outbound.h"
 
@@ -19,19 +20,19 @@ outbound_side(const struct peer *peer, const struct family *family)
 	return side;
 }
 
-bool
-outbound_permits(const struct profile *p, uint32_t route)
+const char *
+outbound_objection(const struct profile *p, uint32_t route)
 {
 	const struct packed_route *head = route_at(route);
 	struct span set;
 	struct route r;
 
 	if (!p->ebgp && (head->flags & ROUTE_INTERNAL))
-		return false;
+		return "a route from one iBGP neighbor is not sent to another";
 	if (p->export_mode == EXPORT_SELF && !peer_is_local(head->source))
-		return false;
+		return "it is sent only our own networks (announce self)";
 	if (p->transparent || !(head->parts >> PART_COMMUNITIES & 1))
-		return true;
+		return NULL;
 
 	/* RFC 1997. The well-known communities sort last. */
 	route_unpack(route, &r);
@@ -40,11 +41,14 @@ outbound_permits(const struct profile *p, uint32_t route)
 
 		if (community < NO_EXPORT)
 			break;
-		if (community == NO_ADVERTISE ||
-		    (p->ebgp && community <= NO_EXPORT_SUBCONFED))
-			return false;
+		if (community == NO_ADVERTISE)
+			return "it has the community NO_ADVERTISE";
+		if (p->ebgp && community <= NO_EXPORT_SUBCONFED)
+			return community == NO_EXPORT ?
+			    "it has the community NO_EXPORT" :
+			    "it has the community NO_EXPORT_SUBCONFED";
 	}
-	return true;
+	return NULL;
 }
 
 /* Section 5.1.3: may the next hop that the route has be passed on? */
@@ -127,6 +131,47 @@ outbound_encode(const struct profile *p, uint32_t route, struct buf *out)
 	attrs_encode(out, &r.attrs, &largest.nexthop, p->as4);
 	used = update_overhead(&largest, true) + out->len;
 	return used < p->message_max ? p->message_max - used : 0;
+}
+
+/* No type may appear twice in a message. */
+static bool
+has_attribute(uint32_t route, uint8_t type)
+{
+	struct attribute a;
+	struct route r;
+
+	if (route == 0 || !(route_at(route)->parts >> PART_UNKNOWN & 1))
+		return false;
+	route_unpack(route, &r);
+	for (struct cursor c = cursor_on(r.attrs.part[PART_UNKNOWN]);
+	     attribute_get(&c, &a);)
+		if (a.type == type)
+			return true;
+	return false;
+}
+
+size_t
+outbound_add_diagnostic(const struct profile *p, uint32_t route,
+    struct span earlier, size_t room, struct buf *out)
+{
+	static struct buf value;
+	const struct global_conf *global = &p->rib->setup->config->global;
+	size_t reserved = p->table->family->key_size + 4, before = out->len;
+	struct diagnostic_element oldest;
+	struct cursor kept;
+
+	value.len = 0;
+	put_span(&value, earlier);
+	if (p->diagnostic_send != 0)
+		diagnostic_put_blank(&value, p->local_as, global->router_id,
+		    p->diagnostic_send);
+	kept = cursor_on(buf_span(&value));
+	while (kept.left + reserved > room && diagnostic_get(&kept, &oldest))
+		continue;
+	if (kept.left > 0 && !has_attribute(route, global->diagnostic_code))
+		attribute_put(out, ATTR_OPTIONAL, global->diagnostic_code,
+		    cursor_rest(&kept));
+	return room - (out->len - before);
 }
 
 size_t

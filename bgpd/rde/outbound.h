@@ -14,8 +14,8 @@ struct side {
 
 struct side outbound_side(const struct peer *, const struct family *);
 
-/* Split horizon and the well-known communities, before the filters run. */
-bool outbound_permits(const struct profile *, uint32_t route);
+/* What keeps a route from even reaching the filters, or NULL. */
+const char *outbound_objection(const struct profile *, uint32_t route);
 
 /* False if the route needs us as its next hop, and we have no address. */
 bool outbound_has_nexthop(const struct profile *, uint32_t route);
@@ -28,7 +28,16 @@ void outbound_nexthop(const struct profile *, const struct side *,
  */
 size_t outbound_encode(const struct profile *, uint32_t route, struct buf *);
 
-/* The same count, but any that is plainly ample may be too low. */
+/*
+ * Appends the diagnostic attribute to those of a route, or of a withdrawal if
+ * that is 0, and returns the room that is then left. Elements that would leave
+ * too little for a prefix are dropped, oldest first and ours last.
+ */
+size_t outbound_add_diagnostic(const struct profile *, uint32_t route,
+    struct span earlier, size_t room, struct buf *);
+
+/* The count of outbound_encode(), but any that is plainly ample may be too low.
+ */
 size_t outbound_room(const struct profile *, uint32_t route);
 
 /* Would two routes leave with the same attributes; with the same next hop? */

@@ -15,6 +15,7 @@ struct question {
 	struct prefix prefix;
 	uint32_t best;
 	struct trace trace;
+	const char *objection; /* to the last route tried, beyond the rules */
 };
 
 /* A list is stored as an exception for AS 0, the usual route, then the rest. */
@@ -95,6 +96,7 @@ fits(struct question *q, uint32_t route)
 	depends_on_more_than_route(q);
 	if (room >= 1U + (q->prefix.len + 7) / 8)
 		return true;
+	q->objection = "its attributes do not fit in a message";
 	if (!q->profile->rib->setup->on_trial && log_allowed(&limit))
 		log_warn("%s is withheld: its attributes do not fit a message "
 			 "of %u octets",
@@ -131,14 +133,19 @@ route_for(struct question *q, const struct subject *subject)
 	const struct profile *profile = q->profile;
 	uint32_t input = q->best, route;
 
-	if (!profile->evaluate_all && !outbound_permits(profile, input))
+	q->objection = outbound_objection(profile, input);
+	if (q->objection != NULL && !profile->evaluate_all)
 		return 0;
 	route = filter(q, subject, input);
-	if (route == 0 && profile->evaluate_all)
+	if (route == 0 && profile->evaluate_all) {
 		route = stand_in(q, subject, &input);
-	if (route == 0 ||
-	    ((!profile->evaluate_all || outbound_permits(profile, input)) &&
-		outbound_has_nexthop(profile, route) && fits(q, route)))
+		q->objection = route != 0 ? outbound_objection(profile, input) :
+					    NULL;
+	}
+	if (route != 0 && q->objection == NULL &&
+	    !outbound_has_nexthop(profile, route))
+		q->objection = "we have no address to be its next hop";
+	if (route == 0 || (q->objection == NULL && fits(q, route)))
 		return route;
 	route_release(route);
 	return 0;
@@ -164,7 +171,7 @@ answer(struct question *q)
 	static struct as_list named;
 	static VEC(struct exception) list;
 	struct subject subject = { q->profile->neighbor_as,
-		q->profile->local_as, &named };
+		q->profile->local_as, .named = &named };
 	uint32_t usual;
 
 	named.count = list.count = 0;
@@ -223,6 +230,44 @@ outcome_due(const struct profile *profile, uint32_t id, uint32_t *outcome)
 		memo_add(&memo, best, &q.trace, *outcome);
 	}
 	return true;
+}
+
+static const char *
+why_no_offer(const struct profile *profile)
+{
+	if (profile->export_mode == EXPORT_NONE)
+		return "it is sent nothing (export none)";
+	if (profile->export_mode == EXPORT_DEFAULT_ROUTE)
+		return "it is sent only a default route (export default-route)";
+	return profile->rib->stored ? "no path is usable" :
+				      "no path is usable in the neighbor's RIB";
+}
+
+uint32_t
+outcome_explain(const struct profile *profile, uint32_t id,
+    const struct peer *peer, struct observer *observer, const char **objection)
+{
+	static const char own[] = "the route is the neighbor's own";
+	struct subject subject = { peer->session.remote_as, profile->local_as,
+		.observer = observer };
+	struct question q = { profile,
+		rib_entry(profile->rib, profile->table, id),
+		.prefix = entry_prefix(profile->table, id) };
+	uint32_t route = 0;
+
+	if (q.entry == NULL || (q.best = offer(profile, id, q.entry)) == 0)
+		q.objection = why_no_offer(profile);
+	else if (route_at(q.best)->source == peer->id && !profile->evaluate_all)
+		q.objection = own;
+	else
+		route = route_for(&q, &subject);
+	if (route != 0 && route_at(route)->source == peer->id) {
+		route_assign(&route, 0);
+		q.objection = own;
+	}
+	*objection = q.objection;
+	rib_rest();
+	return route;
 }
 
 void

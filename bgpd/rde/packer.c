@@ -1,5 +1,6 @@
 #include "bgpd/rde/packer.h"
 #include "bgpd/rde/rde.h"
+#include "bgpd/rde/trail.h"
 
 /* These keep a MSG_OUTPUT, with what is still in the bundles, in bounds. */
 #define OUTLET_SESSIONS_MAX 4096
@@ -71,7 +72,7 @@ write_message(struct packer *p, struct bundle *b, size_t n,
 		return;
 
 	if (b->route == 0) {
-		update_put_withdraw(&o->bytes, routes);
+		update_put_withdraw(&o->bytes, routes, buf_span(&b->attrs));
 	} else {
 		outbound_nexthop(p->profile, &o->side, b->route, routes);
 		if (b->nexthop_at != 0)
@@ -126,15 +127,18 @@ same_members(const struct member_list *a, const struct member_list *b)
 }
 
 struct bundle *
-packer_aim(struct packer *p, uint32_t route, const struct member_list *skipped)
+packer_aim(struct packer *p, uint32_t route, uint32_t trail,
+    const struct member_list *skipped)
 {
 	struct bundle *b = route != 0 ? &p->announced : &p->withdrawn;
 
-	if (b->open && b->route == route && same_members(&b->skipped, skipped))
+	if (b->open && b->route == route && trail_same_hops(b->trail, trail) &&
+	    same_members(&b->skipped, skipped))
 		return b;
 	write_bundle(p, b, b->nlri.len);
 	b->open = true;
 	b->route = route;
+	b->trail = trail;
 	b->skipped.count = 0;
 	VEC_FOREACH(m, skipped)
 		VEC_PUSH(&b->skipped, *m);
@@ -146,7 +150,11 @@ packer_aim(struct packer *p, uint32_t route, const struct member_list *skipped)
 
 		b->room = p->profile->message_max -
 		    update_overhead(&none, false);
+		b->attrs.len = 0;
 	}
+	if (p->profile->diagnostic_send != 0 || trail != 0)
+		b->room = outbound_add_diagnostic(p->profile, route,
+		    trail_elements(trail), b->room, &b->attrs);
 	return b;
 }
 
@@ -161,10 +169,13 @@ packer_put(struct packer *p, struct bundle *b, const uint8_t *key)
 }
 
 static void
-send_outlet(struct outlet *o)
+send_outlet(const struct profile *profile, struct outlet *o)
 {
 	struct msg_output head = { o->sessions.count, o->skips.count,
-		o->messages };
+		o->messages,
+		profile->diagnostic_send != 0 ?
+		    rde.config->global.diagnostic_code :
+		    0 };
 	struct buf *out = channel_begin(rde.sessions, MSG_OUTPUT, 0);
 
 	put_bytes(out, &head, sizeof(head));
@@ -199,7 +210,7 @@ packer_send(struct packer *p)
 	close_bundle(p, &p->withdrawn);
 	VEC_FOREACH(o, &p->outlets)
 		if (o->messages > 0)
-			send_outlet(o);
+			send_outlet(p->profile, o);
 	p->bytes = 0;
 	p->full = false;
 }

@@ -17,6 +17,7 @@ struct member_list {
 struct bundle {
 	bool open;
 	uint32_t route; /* 0 to withdraw */
+	uint32_t trail; /* of its first prefix, if that is passed on */
 	struct member_list skipped;
 	struct buf attrs, nlri;
 	size_t nexthop_at; /* the value of NEXT_HOP in attrs, or 0 */
@@ -46,7 +47,7 @@ void packer_add_member(struct packer *, struct member *);
 void packer_add_only(struct packer *, const struct member *);
 
 /* The bundle for this route and all members but those, good until the next. */
-struct bundle *packer_aim(struct packer *, uint32_t route,
+struct bundle *packer_aim(struct packer *, uint32_t route, uint32_t trail,
     const struct member_list *skipped);
 void packer_put(struct packer *, struct bundle *, const uint8_t *key);
 

@@ -269,6 +269,34 @@ peer_stop_at_limit(struct peer *peer, const struct family *family,
 	    in ? "they sent" : "we would send", limit);
 }
 
+bool
+peer_is_selected(const struct peer *peer, const struct selector *s)
+{
+	const struct neighbor_conf *conf = &peer->conf;
+	const char *interface = peer->session.neighbor.interface;
+	struct prefix host;
+
+	if (s->kind == SELECT_ALL || peer_is_local(peer->id))
+		return s->kind == SELECT_ALL;
+	host = prefix_of_host(&peer->session.remote);
+	return selector_matches(s, &host, interface, conf->descr,
+		   conf->group) ||
+	    selector_matches(s, &conf->key.prefix, interface, conf->descr,
+		conf->group);
+}
+
+bool
+peer_is_configured(const struct selector *s)
+{
+	VEC_FOREACH(n, &rde.config->neighbors)
+		if (selector_matches(s, &n->key.prefix, n->key.interface,
+			n->descr, n->group) ||
+		    (s->kind == SELECT_ADDRESS &&
+			prefix_covers(&n->key.prefix, &s->prefix)))
+			return true;
+	return s->kind == SELECT_ALL;
+}
+
 void
 peer_warn(struct peer *peer, const char *fmt, ...)
 {

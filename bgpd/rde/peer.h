@@ -85,6 +85,10 @@ uint64_t peer_sent(const struct peer *);
 /* With `next_of_as`, every session with that AS. */
 struct peer *peer_first_of_as(uint32_t as);
 
+/* For bgpctl: is it one of those asked for; could any neighbor be? */
+bool peer_is_selected(const struct peer *, const struct selector *);
+bool peer_is_configured(const struct selector *);
+
 /* A warning about the peer, within its ration. */
 void peer_warn(struct peer *, const char *, ...) PRINTF_LIKE(2, 3);
 

@@ -15,11 +15,6 @@ struct address_rule {
 	uint32_t rule;
 };
 
-struct rule_list {
-	uint32_t *items;
-	size_t count, room;
-};
-
 struct policy {
 	const struct config *config;
 	struct rule_list broad; /* rules for more than one address */
@@ -209,33 +204,39 @@ generalize(struct community_pattern *pattern, const struct msg_session *s)
 	}
 }
 
+/* With a session, its AS is generalized. */
 static const struct clause *
-compile_rule(struct policy *p, uint32_t n, const struct peer *peer)
+make_clause(struct policy *p, const struct rule *rule, struct slice tests,
+    const struct msg_session *session)
 {
-	const struct rule *rule = &p->config->rules.items[n];
-	struct clause head = { rule->verdict, rule->quick, rule->tests.count,
+	struct clause head = { rule->verdict, rule->quick, tests.count,
 		rule->actions.count };
-	bool personal = rule->direction == OUTBOUND &&
-	    (rule->whom.kind == WHOM_NEIGHBOR || rule->whom.kind == WHOM_AS);
-	const struct clause *clause;
 
-	if (p->plain_clauses[n] != NULL)
-		return p->plain_clauses[n];
 	p->draft.len = 0;
 	put_bytes(&p->draft, &head, sizeof(head));
-	SLICE_FOREACH(original, &p->config->tests, p->tests[n]) {
+	SLICE_FOREACH(original, &p->config->tests, tests) {
 		struct test test = *original;
 
-		if (personal && test.kind == TEST_COMMUNITY)
-			generalize(&test.community, &peer->session);
+		if (session != NULL && test.kind == TEST_COMMUNITY)
+			generalize(&test.community, session);
 		put_bytes(&p->draft, &test, sizeof(test));
 	}
 	SLICE_FOREACH(action, &p->config->actions, rule->actions)
 		put_bytes(&p->draft, action, sizeof(*action));
-	clause = shelve(&p->clauses, &p->draft);
-	if (!personal)
-		p->plain_clauses[n] = clause;
-	return clause;
+	return shelve(&p->clauses, &p->draft);
+}
+
+static const struct clause *
+compile_rule(struct policy *p, uint32_t n, const struct peer *peer)
+{
+	const struct rule *rule = &p->config->rules.items[n];
+
+	if (rule->direction == OUTBOUND &&
+	    (rule->whom.kind == WHOM_NEIGHBOR || rule->whom.kind == WHOM_AS))
+		return make_clause(p, rule, p->tests[n], &peer->session);
+	if (p->plain_clauses[n] == NULL)
+		p->plain_clauses[n] = make_clause(p, rule, p->tests[n], NULL);
+	return p->plain_clauses[n];
 }
 
 static bool
@@ -251,35 +252,79 @@ writes_neighbor_as(const struct clause *c)
 	return false;
 }
 
+static void
+begin_program(const struct policy *p, const struct party *party,
+    struct program *head, struct buf *draft)
+{
+	buf_extend(draft, sizeof(*head));
+	*head = (struct program){ .config = p->config,
+		.allows = party->direction == OUTBOUND &&
+		    party->conf->export_allowed };
+}
+
+static void
+add_clause(struct program *head, struct buf *draft, const struct clause *c)
+{
+	put_bytes(draft, &c, sizeof(void *));
+	head->count++;
+	head->writes_neighbor_as |= writes_neighbor_as(c);
+}
+
+static const struct program *
+end_program(struct policy *p, const struct program *head, struct buf *draft)
+{
+	const struct program *program;
+
+	memcpy(draft->data, head, sizeof(*head));
+	program = shelve(&p->programs, draft);
+	buf_free(draft);
+	return program;
+}
+
 const struct program *
 policy_compile(struct policy *p, const struct party *party)
 {
 	struct rule_list rules = select_rules(p, party);
-	struct program head = { .config = p->config,
-		.allows = party->direction == OUTBOUND &&
-		    party->conf->export_allowed };
 	struct buf draft = { 0 };
-	const struct program *program;
+	struct program head;
 
-	buf_extend(&draft, sizeof(head));
+	begin_program(p, party, &head, &draft);
 	VEC_FOREACH(n, &rules) {
 		const struct clause *c = compile_rule(p, *n, party->peer);
 
 		/* "allow to any" at the start is only a starting verdict. */
 		if (head.count == 0 && c->verdict != RULE_MATCH && !c->quick &&
-		    c->test_count == 0 && c->action_count == 0) {
+		    c->test_count == 0 && c->action_count == 0)
 			head.allows = c->verdict == RULE_ALLOW;
-			continue;
-		}
-		put_bytes(&draft, &c, sizeof(void *));
-		head.count++;
-		head.writes_neighbor_as |= writes_neighbor_as(c);
+		else
+			add_clause(&head, &draft, c);
 		if (c->quick && c->test_count == 0)
 			break;
 	}
-	memcpy(draft.data, &head, sizeof(head));
-	program = shelve(&p->programs, &draft);
-	buf_free(&draft);
 	VEC_FREE(&rules);
-	return program;
+	return end_program(p, &head, &draft);
+}
+
+const struct program *
+policy_compile_verbatim(struct policy *p, const struct party *party,
+    struct rule_list *rules)
+{
+	struct prefix host = prefix_of_host(&party->peer->session.remote);
+	struct buf draft = { 0 };
+	struct program head;
+
+	begin_program(p, party, &head, &draft);
+	VEC_FOREACH(rule, &p->config->rules) {
+		const struct prefix *named = &rule->whom.prefix;
+
+		if (!concerns(rule, party) ||
+		    (rule->whom.kind == WHOM_NEIGHBOR &&
+			prefix_compare(named, &host) != 0 &&
+			prefix_compare(named, &party->conf->key.prefix) != 0))
+			continue;
+		VEC_PUSH(rules, rule - p->config->rules.items);
+		add_clause(&head, &draft,
+		    make_clause(p, rule, rule->tests, NULL));
+	}
+	return end_program(p, &head, &draft);
 }

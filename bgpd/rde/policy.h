@@ -24,6 +24,12 @@ struct program {
 	const struct clause *clauses[];
 };
 
+/* Indexes into a configuration's rules. */
+struct rule_list {
+	uint32_t *items;
+	size_t count, room;
+};
+
 /* Whom a program is for. */
 struct party {
 	const struct peer *peer;
@@ -37,6 +43,10 @@ struct policy *policy_new(struct config *);
 void policy_free(struct policy *);
 
 const struct program *policy_compile(struct policy *, const struct party *);
+
+/* The same with nothing merged or left out: a clause for each rule listed. */
+const struct program *policy_compile_verbatim(struct policy *,
+    const struct party *, struct rule_list *);
 
 static inline const struct action *
 clause_actions(const struct clause *c)

@@ -27,6 +27,8 @@ profile_of(const struct setup *setup, const struct peer *peer,
 		p.neighbor_as = peer->session.remote_as;
 	p.local_as = conf->local_as;
 	p.export_mode = conf->export_mode;
+	p.diagnostic_send = conf->diagnostic_send;
+	p.diagnostic_propagate = conf->diagnostic_propagate;
 	p.evaluate_all = conf->evaluate_all &&
 	    conf->export_mode != EXPORT_DEFAULT_ROUTE;
 	p.transparent = conf->transparent_as;

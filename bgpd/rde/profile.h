@@ -16,6 +16,7 @@ struct profile {
 	uint32_t local_as;
 	uint32_t export_mode;
 	uint32_t message_max;
+	uint32_t diagnostic_send, diagnostic_propagate;
 	uint16_t evaluate_all;
 	bool ebgp, as4, transparent, multihop;
 	bool has_address;    /* one of the family's, to be the next hop */

@@ -3,6 +3,8 @@
 #include "bgpd/child.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/census.h"
+#include "bgpd/rde/dump.h"
+#include "bgpd/rde/explain.h"
 #include "bgpd/rde/fib.h"
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/import.h"
@@ -136,6 +138,7 @@ on_client(struct imsg *msg, void *arg UNUSED)
 		{ CMD_SHOW_RIB, show_rib },
 		{ CMD_SHOW_MEMORY, census_memory },
 		{ CMD_SHOW_SETS, census_sets },
+		{ CMD_EXPLAIN, explain },
 		{ CMD_NETWORK_SHOW, show_rib },
 		{ CMD_NETWORK_ADD, network_add },
 		{ CMD_NETWORK_DELETE, network_delete },
@@ -221,6 +224,7 @@ rde_main(void)
 		{ MSG_FALLBACK_KEEP, reload_on_fallback },
 		{ MSG_FALLBACK_STAGE, reload_on_fallback },
 		{ MSG_FALLBACK_DROP, reload_on_fallback },
+		{ MSG_DUMP, dump_on_request },
 		{ MSG_SIBLING, on_sibling },
 		{ MSG_VERBOSE, child_set_verbose },
 		{ 0 },

@@ -62,30 +62,60 @@ override_as(struct route *r, const struct subject *subject)
 	return route_intern(r);
 }
 
+/* One route being put to one RIB. */
+struct hearing {
+	struct party party;
+	const struct program *program;
+	struct observer *observer;
+	struct trace trace;
+	enum standing refusal;
+};
+
+/* Returns a reference. */
+static uint32_t
+hear(const struct rib *rib, struct hearing *h, uint32_t received,
+    const struct prefix *prefix)
+{
+	const struct neighbor_conf *conf = h->party.conf;
+	struct subject subject;
+	uint32_t input, accepted;
+	struct route r;
+
+	route_unpack(received, &r);
+	if ((h->refusal = screen(rib, h->party.peer, conf, &r.attrs)) != BEST)
+		return 0;
+	h->refusal = REFUSED_BY_FILTER;
+	subject = (struct subject){ h->party.peer->session.remote_as,
+		conf->local_as, .observer = h->observer };
+	input = conf->as_override ? override_as(&r, &subject) :
+				    route_hold(received);
+	accepted = filter_run(h->program, &subject, input, prefix, &h->trace);
+	route_release(input);
+	return accepted;
+}
+
 static uint32_t
 judge(struct rib *rib, const struct peer *peer, uint32_t received,
     const struct prefix *prefix)
 {
 	const struct intake *in = intake_for(rib, peer);
-	struct trace trace = { 0 };
-	uint32_t accepted = 0;
-	struct route r;
+	struct hearing h = { { peer, in->conf, INBOUND, rib->index },
+		.program = in->program };
+	uint32_t accepted = hear(rib, &h, received, prefix);
 
-	route_unpack(received, &r);
-	if ((memo_refusal = screen(rib, peer, in->conf, &r.attrs)) == BEST) {
-		struct subject subject = { peer->session.remote_as,
-			in->conf->local_as, NULL };
-		uint32_t input = in->conf->as_override ?
-		    override_as(&r, &subject) :
-		    route_hold(received);
-
-		accepted = filter_run(in->program, &subject, input, prefix,
-		    &trace);
-		route_release(input);
-		memo_refusal = REFUSED_BY_FILTER;
-	}
-	memo_add(&memo, received, &trace, accepted);
+	memo_refusal = h.refusal;
+	memo_add(&memo, received, &h.trace, accepted);
 	return accepted;
+}
+
+void
+rib_rehearse(const struct rib *rib, const struct party *party,
+    const struct program *program, struct observer *observer, uint32_t received,
+    const struct prefix *prefix)
+{
+	struct hearing h = { *party, program, .observer = observer };
+
+	route_release(hear(rib, &h, received, prefix));
 }
 
 uint32_t

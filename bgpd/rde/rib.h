@@ -8,6 +8,7 @@
 #pragma once
 
 #include "bgpd/rde/decide.h"
+#include "bgpd/rde/filter.h"
 #include "bgpd/rde/setup.h"
 
 /*
@@ -16,6 +17,11 @@
  */
 uint32_t rib_admit(struct rib *, const struct peer *, uint32_t received,
     const struct prefix *, enum standing *refusal);
+
+/* The same steps with another program, only for an observer to watch. */
+void rib_rehearse(const struct rib *, const struct party *,
+    const struct program *, struct observer *, uint32_t received,
+    const struct prefix *);
 
 /*
  * The entry's paths as this RIB has them, decided, and lent likewise. NULL if

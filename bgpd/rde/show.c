@@ -15,6 +15,7 @@
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/rib.h"
 #include "bgpd/rde/show.h"
+#include "bgpd/rde/trail.h"
 
 struct listing {
 	struct ctl_request request;
@@ -28,45 +29,14 @@ struct listing {
 	struct heap keys;
 };
 
-/* One line of a listing. */
-struct row {
-	uint32_t route;
-	const struct peer *peer;
-	const struct path *path; /* that the route stems from, if known */
-};
-
 typedef void row_fn(struct listing *, uint32_t id, const struct row *);
 
 static bool
 peer_selected(const struct ctl_request *request, const struct peer *peer)
 {
-	const struct neighbor_key *key = &peer->session.neighbor;
-	const struct selector *s = &request->neighbor;
-	struct prefix host;
-
-	if (peer_is_local(peer->id))
-		return s->kind == SELECT_ALL;
 	if (request->command == CMD_NETWORK_SHOW)
-		return false;
-	if (s->kind == SELECT_ALL)
-		return true;
-	host = prefix_of_host(&peer->session.remote);
-	return selector_matches(s, &host, key->interface, peer->conf.descr,
-		   peer->conf.group) ||
-	    selector_matches(s, &key->prefix, key->interface, peer->conf.descr,
-		peer->conf.group);
-}
-
-static bool
-neighbor_exists(const struct selector *s)
-{
-	VEC_FOREACH(n, &rde.config->neighbors)
-		if (selector_matches(s, &n->key.prefix, n->key.interface,
-			n->descr, n->group) ||
-		    (s->kind == SELECT_ADDRESS &&
-			prefix_covers(&n->key.prefix, &s->prefix)))
-			return true;
-	return s->kind == SELECT_ALL;
+		return peer_is_local(peer->id);
+	return peer_is_selected(peer, &request->neighbor);
 }
 
 static bool
@@ -76,9 +46,9 @@ is_wanted_as(uint32_t as, void *arg)
 }
 
 static enum ovs
-ovs_of(const struct listing *l, uint32_t id, const struct route *r)
+ovs_of(const struct table *t, uint32_t id, const struct route *r)
 {
-	struct prefix prefix = entry_prefix(&tables[l->family], id);
+	struct prefix prefix = entry_prefix(t, id);
 
 	return filter_ovs(rde.config, &prefix, filter_origin_as(rde.config, r));
 }
@@ -97,7 +67,8 @@ route_selected(struct listing *l, uint32_t id, uint32_t route)
 	route_unpack(route, &r);
 	path = r.attrs.part[PART_AS_PATH];
 	set = r.attrs.part[request->community.kind];
-	if ((request->flags & SHOW_OVS) && ovs_of(l, id, &r) != request->ovs)
+	if ((request->flags & SHOW_OVS) &&
+	    ovs_of(&tables[l->family], id, &r) != request->ovs)
 		return false;
 	if ((request->flags & SHOW_EMPTY_AS) && path.len > 0)
 		return false;
@@ -197,11 +168,14 @@ row_flags(const struct row *row, const struct route *r)
 	    (r->source == PEER_KERNEL ? PATH_KERNEL : 0);
 }
 
-static void
-send_row(struct listing *l, uint32_t id, const struct row *row)
+void
+show_send_path(struct channel *channel, const struct table *t, uint32_t id,
+    const struct row *row)
 {
-	struct channel *channel = client_channel(l->client);
-	struct ctl_path out = { .prefix = entry_prefix(&tables[l->family], id),
+	struct span trail = trail_elements(trail_find(entry_at(t, id),
+	    route_at(row->route)->source));
+	struct ctl_path out = { .prefix = entry_prefix(t, id),
+		.diagnostic_len = trail.len,
 		.neighbor = row->peer->session.remote,
 		.bgpid = row->peer->session.bgpid };
 	struct buf *body;
@@ -209,7 +183,7 @@ send_row(struct listing *l, uint32_t id, const struct row *row)
 
 	route_unpack(row->route, &r);
 	out.flags = row_flags(row, &r);
-	out.ovs = ovs_of(l, id, &r);
+	out.ovs = ovs_of(t, id, &r);
 	out.weight = r.weight;
 	out.localpref = r.attrs.localpref;
 	if (r.nexthop != 0) {
@@ -228,8 +202,15 @@ send_row(struct listing *l, uint32_t id, const struct row *row)
 
 	body = channel_begin(channel, CTL_PATH, 0);
 	put_bytes(body, &out, sizeof(out));
+	put_span(body, trail);
 	attrs_encode(body, &r.attrs, NULL, true);
 	channel_end(channel);
+}
+
+static void
+send_row(struct listing *l, uint32_t id, const struct row *row)
+{
+	show_send_path(client_channel(l->client), &tables[l->family], id, row);
 }
 
 static bool
@@ -342,7 +323,7 @@ show_rib(struct client *client, const struct ctl_request *request)
 	uint32_t as = rde.config->global.as;
 	struct listing *l;
 
-	if (!neighbor_exists(&request->neighbor)) {
+	if (!peer_is_configured(&request->neighbor)) {
 		client_fail(client, "no such neighbor");
 		return;
 	}

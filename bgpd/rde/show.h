@@ -2,6 +2,18 @@
 #pragma once
 
 #include "bgpd/client.h"
+#include "bgpd/rde/table.h"
+
+/* One line of a listing. */
+struct row {
+	uint32_t route;
+	const struct peer *peer;
+	const struct path *path; /* that the route stems from, if known */
+};
+
+/* Sends it as a CTL_PATH. */
+void show_send_path(struct channel *, const struct table *, uint32_t entry,
+    const struct row *);
 
 /* `show rib` and `network show`. */
 void show_rib(struct client *, const struct ctl_request *);

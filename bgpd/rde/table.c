@@ -6,6 +6,7 @@
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/sweep.h"
 #include "bgpd/rde/table.h"
+#include "bgpd/rde/trail.h"
 
 struct table tables[FAMILY_COUNT];
 struct slab paths;
@@ -100,15 +101,6 @@ link_to(uint32_t *link, uint16_t peer)
 	return link;
 }
 
-struct path *
-table_path(const struct entry *e, uint16_t peer)
-{
-	PATH_FOREACH(p, e)
-		if (p->peer == peer)
-			return p;
-	return NULL;
-}
-
 void
 table_refresh_path(struct path *p)
 {
@@ -161,6 +153,8 @@ table_drop_path(struct entry *e, uint16_t peer)
 	table_refresh_path(p);
 	table_accept_path(p, 0);
 	route_release(p->received);
+	if (trails_exist())
+		trail_attach(id, 0);
 	peers[peer]->stats.received--;
 	*link = p->next;
 	slab_free(&paths, id);

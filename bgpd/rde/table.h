@@ -62,7 +62,7 @@ uint32_t table_enter(struct table *, const uint8_t *key, uint32_t hash);
  * After changing paths with these, and before anything else uses the table,
  * call table_decide(). A path is put at the end, as the youngest.
  */
-struct path *table_path(const struct entry *, uint16_t peer);
+
 struct path *table_put_path(struct entry *, struct peer *, uint32_t received);
 void table_accept_path(struct path *, uint32_t accepted);
 void table_refresh_path(struct path *);
@@ -101,6 +101,23 @@ static inline struct path *
 path_at(uint32_t id)
 {
 	return id != 0 ? slab_at(&paths, id) : NULL;
+}
+
+/* 0 if the peer has none. */
+static inline uint32_t
+table_path_id(const struct entry *e, uint16_t peer)
+{
+	uint32_t id = e->paths;
+
+	while (id != 0 && path_at(id)->peer != peer)
+		id = path_at(id)->next;
+	return id;
+}
+
+static inline struct path *
+table_path(const struct entry *e, uint16_t peer)
+{
+	return path_at(table_path_id(e, peer));
 }
 
 #define PATH_FOREACH(p, entry)                                    \

@@ -180,7 +180,13 @@ static void
 transmit(struct conn *c)
 {
 	size_t credit = 0;
-	ssize_t n = outq_write(&c->queue, c->fd, &credit);
+	ssize_t n;
+
+	c->queue.taken = c->owner != NULL && c->ops->is_tapped(c) ?
+	    c->ops->sent :
+	    NULL;
+	c->queue.arg = c;
+	n = outq_write(&c->queue, c->fd, &credit);
 
 	/* The reader finds the end, after any NOTIFICATION of theirs. */
 	if (n == -1 && !would_block()) {
@@ -386,6 +392,10 @@ conn_close(struct conn *c, const struct notification *n)
 	struct buf message = { 0 };
 
 	stop_waiting(c);
+	if (n->code != 0)
+		notification_put(&message, n);
+	if (n->code != 0 && c->owner != NULL)
+		c->ops->sent(c, buf_span(&message));
 	c->owner = NULL;
 	c->expiry = loop_event(-1, 0, on_expiry, c);
 	closing++;
@@ -393,7 +403,6 @@ conn_close(struct conn *c, const struct notification *n)
 		expire(c);
 		return;
 	}
-	notification_put(&message, n);
 	outq_drop_updates(&c->queue);
 	outq_copy(&c->queue, buf_span(&message));
 	buf_free(&message);

@@ -31,6 +31,10 @@ struct conn_ops {
 
 	/* The kernel took some bytes, `credit` of them from the RDE. */
 	void (*wrote)(struct conn *, size_t credit);
+
+	/* Whole messages that have left, while `is_tapped` says so. */
+	bool (*is_tapped)(const struct conn *);
+	void (*sent)(void *conn, struct span);
 };
 
 struct conn {

@@ -3,8 +3,10 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
+#include "bgpd/session/inspect.h"
 #include "bgpd/session/links.h"
 #include "bgpd/session/neighbor.h"
+#include "bgpd/session/tap.h"
 
 bool
 neighbor_is_template(const struct neighbor *n)
@@ -238,12 +240,12 @@ run(struct neighbor *n, const struct fsm_event *event, int incoming)
 	for (size_t i = 0; i < actions.count; i++)
 		perform(n, &actions.items[i], incoming);
 	arm_timer(n, now);
-	if (after != before)
-		neighbor_log(n,
-		    MAX(before, after) == STATE_ESTABLISHED ? LOG_INFO :
-							      LOG_DEBUG,
-		    "state change %s -> %s", state_name(before),
-		    state_name(after));
+	if (after == before)
+		return;
+	tap_state(n, before, after);
+	neighbor_log(n,
+	    MAX(before, after) == STATE_ESTABLISHED ? LOG_INFO : LOG_DEBUG,
+	    "state change %s -> %s", state_name(before), state_name(after));
 }
 
 void
@@ -325,6 +327,7 @@ neighbor_new(const struct neighbor_key *key)
 void
 neighbor_free(struct neighbor *n)
 {
+	inspect_forget(n);
 	event_free(n->timer);
 	free(n);
 }

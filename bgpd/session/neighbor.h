@@ -46,6 +46,7 @@ struct neighbor {
 	struct relay_session session;
 
 	struct history history;
+	struct findings *findings; /* inspect.c's, once they send any */
 };
 
 extern const struct conn_ops receive_conn_ops;

@@ -1,10 +1,11 @@
 #include <sys/socket.h>
 #include <sys/uio.h>
 
-#include "common/wire/bgp.h"
+#include "common/wire/message.h"
 #include "bgpd/session/outq.h"
 
 #define WRITE_SLICES 256
+#define STAMPED_MAX  (256 * 1024UL) /* more would wait, and be stale */
 #define IDLE_SLICES  32 /* an empty queue keeps room for this many */
 
 struct outq_block *
@@ -12,8 +13,7 @@ outq_block_new(size_t room)
 {
 	struct outq_block *b = xreallocarray(NULL, 1, sizeof(*b) + room);
 
-	b->references = 1;
-	b->len = 0;
+	*b = (struct outq_block){ .references = 1 };
 	return b;
 }
 
@@ -27,8 +27,10 @@ outq_block_append(struct outq_block *b, struct span bytes)
 void
 outq_block_release(struct outq_block *b)
 {
-	if (b != NULL && --b->references == 0)
-		free(b);
+	if (b == NULL || --b->references > 0)
+		return;
+	VEC_FREE(&b->stamps.sites);
+	free(b);
 }
 
 void
@@ -63,6 +65,55 @@ compact(struct outq *q)
 		VEC_FREE(&q->slices);
 }
 
+static struct span
+slice_span(const struct outq_slice *s)
+{
+	return (struct span){ s->block->data + s->offset, s->len };
+}
+
+static void
+tell_taken(const struct outq *q, struct span messages)
+{
+	if (q->taken != NULL && messages.len > 0)
+		q->taken(q->arg, messages);
+}
+
+/*
+ * Cuts the whole messages that were written off the first slice. If its block
+ * will be stamped again, the message that is partly written gets a copy.
+ */
+static void
+trim_head(struct outq *q)
+{
+	struct outq_slice *s = &q->slices.items[q->head];
+	struct cursor c = cursor_on(slice_span(s));
+	struct span whole = { c.at, 0 }, partial = { 0 };
+	struct outq_slice copy = { .on_credit = true };
+
+	while (message_next(&c, &partial) &&
+	    whole.len + partial.len <= q->written)
+		whole.len += partial.len;
+	tell_taken(q, whole);
+	s->offset += whole.len;
+	s->len -= whole.len;
+	q->written -= whole.len;
+	if (q->written == 0 || s->block->stamps.sites.count == 0)
+		return;
+
+	copy.block = outq_block_new(partial.len);
+	copy.len = partial.len;
+	outq_block_append(copy.block, partial);
+	s->offset += partial.len;
+	if ((s->len -= partial.len) == 0) {
+		outq_block_release(s->block);
+	} else {
+		VEC_RESERVE(&q->slices, 1);
+		s = &q->slices.items[q->head];
+		memmove(s + 1, s, (q->slices.count++ - q->head) * sizeof(*s));
+	}
+	*s = copy;
+}
+
 static void
 advance(struct outq *q, size_t len, size_t *credit)
 {
@@ -72,8 +123,13 @@ advance(struct outq *q, size_t len, size_t *credit)
 
 		*credit += s->on_credit ? part : 0;
 		len -= part;
-		if ((q->written += part) < s->len)
+		if ((q->written += part) < s->len) {
+			if (q->taken != NULL ||
+			    s->block->stamps.sites.count > 0)
+				trim_head(q);
 			break;
+		}
+		tell_taken(q, slice_span(s));
 		outq_block_release(s->block);
 		q->head++;
 		q->written = 0;
@@ -85,16 +141,23 @@ ssize_t
 outq_write(struct outq *q, int fd, size_t *credit)
 {
 	struct iovec iov[WRITE_SLICES];
-	size_t count = MIN(q->slices.count - q->head, nitems(iov));
-	struct msghdr msg = { .msg_iov = iov, .msg_iovlen = count };
+	struct msghdr msg = { .msg_iov = iov };
+	size_t stamped = 0;
 	ssize_t n;
 
-	for (size_t i = 0; i < count; i++) {
+	for (size_t i = 0; q->head + i < q->slices.count && i < nitems(iov) &&
+	     stamped < STAMPED_MAX;
+	     i++) {
 		struct outq_slice *s = &q->slices.items[q->head + i];
 		size_t done = i == 0 ? q->written : 0;
 
+		if (s->block->stamps.sites.count > 0) {
+			stamp_apply(&s->block->stamps, s->block->data);
+			stamped += s->len;
+		}
 		iov[i].iov_base = s->block->data + s->offset + done;
 		iov[i].iov_len = s->len - done;
+		msg.msg_iovlen++;
 	}
 	if ((n = sendmsg(fd, &msg, MSG_NOSIGNAL)) > 0)
 		advance(q, n, credit);

@@ -8,11 +8,12 @@
 #include <sys/types.h>
 
 #include "common/buf.h"
-#include "common/vec.h"
+#include "bgpd/session/stamp.h"
 
 struct outq_block {
 	uint32_t references;
 	uint32_t len;
+	struct stamps stamps;
 	uint8_t data[];
 };
 
@@ -28,6 +29,10 @@ struct outq {
 	VEC(struct outq_slice) slices;
 	size_t head;	/* the first slice that is not wholly written */
 	size_t written; /* of that slice */
+
+	/* Optional: is shown whole messages once the kernel has taken them. */
+	void (*taken)(void *arg, struct span);
+	void *arg;
 };
 
 /* An empty block with one reference, and room that the caller must keep to. */

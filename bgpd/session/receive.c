@@ -5,7 +5,8 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/text.h"
-#include "bgpd/session/neighbor.h"
+#include "bgpd/session/inspect.h"
+#include "bgpd/session/tap.h"
 
 static enum side
 side_of(const struct conn *c)
@@ -109,8 +110,11 @@ on_updates(struct conn *c, struct span run, size_t count)
 	struct neighbor *n = c->owner;
 
 	count_input(n, BGP_UPDATE, count);
-	if (c == n->session.conn)
+	tap_messages(c, INBOUND, run);
+	if (c == n->session.conn) {
+		inspect_updates(n, run);
 		relay_updates(&n->session, run);
+	}
 	report_message(c, BGP_UPDATE);
 }
 
@@ -224,6 +228,9 @@ on_message(struct conn *c, const struct message *m)
 	};
 
 	count_input(c->owner, m->type, 1);
+	tap_messages(c, INBOUND,
+	    (struct span){ m->body.data - BGP_HEADER_LEN,
+		BGP_HEADER_LEN + m->body.len });
 	takers[m->type](c, m->body);
 }
 
@@ -238,6 +245,18 @@ on_wrote(struct conn *c, size_t credit)
 	report(c, (struct fsm_event){ .type = FSM_WROTE });
 }
 
+static bool
+is_tapped(const struct conn *c)
+{
+	return tap_is_on(c->owner);
+}
+
+static void
+on_sent(void *c, struct span messages)
+{
+	tap_messages(c, OUTBOUND, messages);
+}
+
 const struct conn_ops receive_conn_ops = {
 	.connected = on_connected,
 	.lost = on_lost,
@@ -246,6 +265,8 @@ const struct conn_ops receive_conn_ops = {
 	.message = on_message,
 	.broken = report_error,
 	.wrote = on_wrote,
+	.is_tapped = is_tapped,
+	.sent = on_sent,
 };
 
 static void

@@ -28,6 +28,7 @@ struct slot {
 struct output {
 	uint64_t serial;
 	struct span recipients, skips, messages;
+	uint8_t stamp_code;
 	struct outq_block *block; /* made for the first who shares it */
 };
 
@@ -260,6 +261,14 @@ measure_shares(const struct output *out, size_t messages)
 	return true;
 }
 
+static void
+prepare_stamps(const struct output *out, struct outq_block *b)
+{
+	if (out->stamp_code != 0)
+		stamp_survey(&b->stamps, (struct span){ b->data, b->len },
+		    out->stamp_code);
+}
+
 /* Gives a recipient the messages from where it has got to, up to `end`. */
 static void
 deal(struct output *out, struct relay_session *s, size_t end)
@@ -278,6 +287,7 @@ deal(struct output *out, struct relay_session *s, size_t end)
 	if (out->block == NULL) {
 		out->block = outq_block_new(out->messages.len);
 		outq_block_append(out->block, out->messages);
+		prepare_stamps(out, out->block);
 	}
 	conn_share(s->conn, out->block, s->share.at, part.len);
 }
@@ -300,8 +310,10 @@ deal_shares(struct output *out)
 		if ((s = recipient(out, id)) == NULL)
 			continue;
 		deal(out, s, out->messages.len);
-		if (s->share.copy != NULL)
+		if (s->share.copy != NULL) {
+			prepare_stamps(out, s->share.copy);
 			conn_share(s->conn, s->share.copy, 0, s->share.len);
+		}
 		outq_block_release(s->share.copy);
 		s->share.copy = NULL;
 		s->share.output = 0;
@@ -322,6 +334,7 @@ on_output(struct imsg *msg, void *arg UNUSED)
 	out.recipients = get_span(c, head.recipients * sizeof(uint32_t));
 	out.skips = get_span(c, head.skips * sizeof(struct msg_skip));
 	out.messages = cursor_rest(c);
+	out.stamp_code = head.stamp_code;
 	if (c->overrun || !measure_shares(&out, head.messages))
 		return false;
 	deal_shares(&out);

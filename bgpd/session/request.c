@@ -2,10 +2,13 @@
 
 #include "common/log.h"
 #include "common/loop.h"
+#include "bgpd/session/inspect.h"
+#include "bgpd/session/metrics.h"
 #include "bgpd/session/order.h"
 #include "bgpd/session/relay.h"
 #include "bgpd/session/request.h"
 #include "bgpd/session/status.h"
+#include "bgpd/session/watch.h"
 
 #define REQUEST_WAIT_MS 5000
 #define REQUEST_MAX	4096 /* with room for another version's */
@@ -18,6 +21,9 @@ static const struct destination {
 	void (*run)(struct client *, const struct ctl_request *);
 } destinations[CMD_COUNT] = {
 	[CMD_SHOW_NEIGHBOR] = { BY_ENGINE, true, status_show },
+	[CMD_SHOW_DIAGNOSTIC] = { BY_ENGINE, true, inspect_show },
+	[CMD_SHOW_METRICS] = { BY_ENGINE, true, metrics_show },
+	[CMD_MONITOR] = { BY_ENGINE, false, watch_monitor },
 	[CMD_NEIGHBOR_UP] = { BY_ENGINE, false, order_up },
 	[CMD_NEIGHBOR_DOWN] = { BY_ENGINE, false, order_down },
 	[CMD_NEIGHBOR_CLEAR] = { BY_ENGINE, false, order_clear },
@@ -27,6 +33,7 @@ static const struct destination {
 	[CMD_SHOW_RIB] = { BY_RDE, true, NULL },
 	[CMD_SHOW_MEMORY] = { BY_RDE, true, NULL },
 	[CMD_SHOW_SETS] = { BY_RDE, true, NULL },
+	[CMD_EXPLAIN] = { BY_RDE, false, NULL },
 	[CMD_NETWORK_SHOW] = { BY_RDE, true, NULL },
 	[CMD_NETWORK_ADD] = { BY_RDE, false, NULL },
 	[CMD_NETWORK_DELETE] = { BY_RDE, false, NULL },
@@ -36,6 +43,7 @@ static const struct destination {
 	[CMD_SHOW_NEXTHOP] = { BY_PARENT, true, NULL },
 	[CMD_SHOW_INTERFACES] = { BY_PARENT, true, NULL },
 	[CMD_SHOW_TABLES] = { BY_PARENT, true, NULL },
+	[CMD_EXPLAIN_KERNEL] = { BY_PARENT, false, NULL },
 	[CMD_FIB_COUPLE] = { BY_PARENT, false, NULL },
 	[CMD_FIB_DECOUPLE] = { BY_PARENT, false, NULL },
 	[CMD_RELOAD] = { BY_PARENT, false, NULL },

@@ -101,6 +101,12 @@ reconfigure(struct neighbor *n)
 	clones += n->cloned;
 }
 
+const struct config *
+roster_config(void)
+{
+	return config;
+}
+
 void
 roster_configure(struct config *fresh)
 {

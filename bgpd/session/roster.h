@@ -6,6 +6,9 @@
 /* Switches to a configuration, which it keeps, by applying the difference. */
 void roster_configure(struct config *);
 
+/* The one in force; NULL before the first. */
+const struct config *roster_config(void);
+
 /* Sends a MSG_TRIAL_RECORD for each session that switching would end. */
 void roster_try(const struct config *, struct channel *parent);
 

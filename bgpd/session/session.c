@@ -17,6 +17,7 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/child.h"
+#include "bgpd/session/journal.h"
 #include "bgpd/session/links.h"
 #include "bgpd/session/request.h"
 #include "bgpd/session/roster.h"
@@ -146,6 +147,7 @@ session_main(void)
 		{ MSG_CONFIG_COMMIT, on_commit },
 		{ MSG_CONFIG_TRIAL, on_trial },
 		{ MSG_VERBOSE, child_set_verbose },
+		{ MSG_DUMP, journal_on_dump },
 		{ MSG_LISTENER, on_listener },
 		{ MSG_CONTROL_LISTENER, on_listener },
 		{ MSG_SOCKET, conn_take_socket },

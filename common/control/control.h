@@ -15,7 +15,7 @@
 #define CONTROL_SOCKET RUNDIR "/bgpd.sock"
 
 /* The id of CTL_REQUEST. Change it whenever a structure here changes. */
-#define CONTROL_VERSION 2
+#define CONTROL_VERSION 3
 
 #define NAME_SIZE      64 /* a description, or a group's or a RIB's name */
 #define INTERFACE_SIZE 16
@@ -40,11 +40,21 @@ enum control_type {
 	CTL_RESET,     /* common/control/reload.h */
 	CTL_EFFECT,    /* common/control/reload.h */
 	CTL_TOTALS,    /* common/control/reload.h */
+	CTL_RULE,      /* these four: common/control/explain.h */
+	CTL_VERDICT,
+	CTL_DELIVERY,
+	CTL_INSTALLED,
+	CTL_DELAYS, /* common/control/diagnostic.h */
+	CTL_EVENT,  /* common/control/monitor.h */
+	CTL_METRIC, /* common/control/metric.h */
 };
 
 enum command {
 	/* The session engine answers these, */
-	CMD_SHOW_NEIGHBOR, /* CTL_NEIGHBOR; also serves `show summary` */
+	CMD_SHOW_NEIGHBOR,   /* CTL_NEIGHBOR; also serves `show summary` */
+	CMD_SHOW_DIAGNOSTIC, /* CTL_DELAYS */
+	CMD_SHOW_METRICS,    /* CTL_METRIC */
+	CMD_MONITOR,	     /* CTL_EVENT, without end */
 	CMD_NEIGHBOR_UP,
 	CMD_NEIGHBOR_DOWN,
 	CMD_NEIGHBOR_CLEAR,
@@ -55,6 +65,7 @@ enum command {
 	CMD_SHOW_RIB,	    /* CTL_PATH */
 	CMD_SHOW_MEMORY,    /* CTL_MEMORY */
 	CMD_SHOW_SETS,	    /* CTL_SET */
+	CMD_EXPLAIN,	    /* see common/control/explain.h */
 	CMD_NETWORK_SHOW,   /* CTL_PATH */
 	CMD_NETWORK_ADD,    /* CTL_READY, then it takes routes */
 	CMD_NETWORK_DELETE, /* likewise */
@@ -65,6 +76,7 @@ enum command {
 	CMD_SHOW_NEXTHOP,    /* CTL_NEXTHOP */
 	CMD_SHOW_INTERFACES, /* CTL_INTERFACE */
 	CMD_SHOW_TABLES,     /* CTL_TABLE */
+	CMD_EXPLAIN_KERNEL,  /* CTL_INSTALLED */
 	CMD_FIB_COUPLE,
 	CMD_FIB_DECOUPLE,
 	CMD_RELOAD, /* CTL_DONE has the outcome, and the file's errors */

@@ -15,8 +15,9 @@
 enum ovs { OVS_NOT_FOUND, OVS_VALID, OVS_INVALID };
 
 /*
- * One path, followed by its four-octet attribute list, which has no next hop.
- * Prefixes come in order, and each one's best path first.
+ * One path; the value of the diagnostic attribute that it came with, less its
+ * checksums; and its four-octet attribute list, which has no next hop. Prefixes
+ * come in order, and each one's best path first.
  */
 struct ctl_path {
 	struct prefix prefix;
@@ -29,6 +30,7 @@ struct ctl_path {
 	uint32_t weight;
 	uint32_t localpref; /* the one that counted, sent or not */
 	uint32_t age;	    /* in seconds */
+	uint32_t diagnostic_len;
 	char descr[NAME_SIZE];
 	char lost_at[32]; /* the decision step, or why it is not valid */
 };

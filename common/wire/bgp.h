@@ -75,3 +75,11 @@ enum cease_reason {
 };
 
 enum origin { ORIGIN_IGP, ORIGIN_EGP, ORIGIN_INCOMPLETE };
+
+static inline const char *
+origin_name(enum origin origin)
+{
+	return origin == ORIGIN_IGP ? "IGP" :
+	    origin == ORIGIN_EGP    ? "EGP" :
+				      "incomplete";
+}

@@ -31,3 +31,18 @@ void message_put_refresh(struct buf *, const struct family *);
 
 /* The family that a ROUTE-REFRESH asks for; NULL if it is not one of ours. */
 const struct family *message_refresh_family(struct span body);
+
+/* Steps through messages that have been framed before, headers and all. */
+static inline bool
+message_next(struct cursor *c, struct span *whole)
+{
+	struct cursor header = *c;
+	size_t len;
+
+	get_span(&header, BGP_MARKER_LEN);
+	len = get16(&header);
+	if (len < BGP_HEADER_LEN || len > c->left)
+		return false;
+	*whole = get_span(c, len);
+	return true;
+}

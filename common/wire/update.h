@@ -9,7 +9,8 @@
 struct dialect {
 	bool as4;
 	bool ebgp;
-	bool strict; /* RFC 4271: every error resets the session */
+	bool strict;		 /* RFC 4271: every error resets the session */
+	uint8_t diagnostic_code; /* or 0, to take it for an unknown one */
 };
 
 /* RFC 7606 section 2, mildest first. The strongest in a message stands. */
@@ -42,6 +43,7 @@ enum { IN_BODY, IN_ATTRIBUTE, ROUTE_PLACES };
 struct update {
 	struct update_fault fault;
 	struct attrs attrs;
+	struct span diagnostic; /* a sound value, or empty */
 	struct routes withdrawn[ROUTE_PLACES];
 	struct routes announced[ROUTE_PLACES];
 	struct buf scratch[PART_COUNT + 1];
@@ -77,4 +79,5 @@ size_t update_overhead(const struct routes *, bool announce);
 /* Each appends one message, which the caller has made sure will fit. */
 void update_put_announce(struct buf *, const struct routes *,
     struct span encoded_attrs);
-void update_put_withdraw(struct buf *, const struct routes *);
+void update_put_withdraw(struct buf *, const struct routes *,
+    struct span encoded_attrs);

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "common/wire/aspath.h"
+#include "common/wire/diagnostic.h"
 #include "common/wire/update.h"
 
 #define NO_PART PART_COUNT
@@ -387,6 +388,19 @@ keep_unknown(struct decoder *d, const struct attribute *a)
 	*kept = (struct span){ list->data, kept->len + size };
 }
 
+/* However strict the session, a fault here costs only the attribute. */
+static void
+decode_diagnostic(struct decoder *d, const struct attribute *a)
+{
+	if (diagnostic_is_sound(a->value))
+		d->update->diagnostic = a->value;
+	else
+		note(d,
+		    (struct update_fault){ VERDICT_DISCARD,
+			UPDATE_ATTRIBUTE_LENGTH, a->whole, a->type,
+			"is a diagnostic attribute with a wrong length" });
+}
+
 static bool
 flags_fit(const struct decoder *d, uint8_t flags, uint8_t wanted)
 {
@@ -455,8 +469,12 @@ decode_attribute(struct decoder *d, const struct attribute *a)
 			UPDATE_UNKNOWN_WELL_KNOWN, a->whole, a->type,
 			"is unknown, yet marked well-known" });
 	} else if (kind == NULL) {
+		/* With the diagnostic code too: that is somebody's experiment.
+		 */
 		if (a->flags & ATTR_TRANSITIVE)
 			keep_unknown(d, a);
+		else if (a->type != 0 && a->type == d->dialect->diagnostic_code)
+			decode_diagnostic(d, a);
 	} else if ((kind->scope == INTERNAL_ONLY && d->dialect->ebgp) ||
 	    (kind->scope == TWO_OCTET_ONLY && d->dialect->as4)) {
 		/* No error even to RFC 4271, so it never resets. */

@@ -203,19 +203,20 @@ update_put_announce(struct buf *out, const struct routes *r, struct span attrs)
 }
 
 void
-update_put_withdraw(struct buf *out, const struct routes *r)
+update_put_withdraw(struct buf *out, const struct routes *r, struct span attrs)
 {
-	size_t len = update_overhead(r, false) + r->nlri.len;
+	size_t len = update_overhead(r, false) + attrs.len + r->nlri.len;
 
 	put_header(out, len);
 	if (goes_in_body(r)) {
 		put16(out, r->nlri.len);
 		put_span(out, r->nlri);
+		put16(out, attrs.len);
+	} else {
 		put16(out, 0);
-		return;
+		put16(out, len - BGP_HEADER_LEN - 4);
+		put_mp_head(out, ATTR_MP_UNREACH, r, r->nlri.len);
+		put_span(out, r->nlri);
 	}
-	put16(out, 0);
-	put16(out, len - BGP_HEADER_LEN - 4);
-	put_mp_head(out, ATTR_MP_UNREACH, r, r->nlri.len);
-	put_span(out, r->nlri);
+	put_span(out, attrs);
 }

@@ -252,7 +252,7 @@ send_update(struct plain_route *r, const struct prefix *prefixes, bool announce)
 	if (announce)
 		update_put_announce(&message, &routes, buf_span(&attrs));
 	else
-		update_put_withdraw(&message, &routes);
+		update_put_withdraw(&message, &routes, (struct span){ 0 });
 	import_update(peers[1 + (r->from - neighbors)],
 	    (struct span){ message.data + BGP_HEADER_LEN,
 		message.len - BGP_HEADER_LEN });

@@ -1,0 +1,2 @@
+#include "bgpctl/view.h"
+const struct view view_diagnostic = { .type = 0 };

@@ -1,0 +1,2 @@
+#include "bgpctl/view.h"
+const struct view view_metrics = { .type = 0 };

@@ -1,0 +1,6 @@
+/* For `bgpctl explain`: is our route to a prefix in the kernel, and why not? */
+#pragma once
+
+#include "bgpd/client.h"
+
+void installed_explain(struct client *, const struct ctl_request *);

@@ -1,0 +1,7 @@
+/* The tables, written out in MRT format. */
+#pragma once
+
+#include "common/imsg.h"
+
+/* The handler for MSG_DUMP. */
+bool dump_on_request(struct imsg *, void *);

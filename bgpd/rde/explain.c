@@ -1,0 +1,273 @@
+/*
+ * Nothing here judges a route. Each path is put through the import filters and
+ * the decision again, and then through export, with somebody watching.
+ */
+#include "common/control/explain.h"
+#include "bgpd/rde/explain.h"
+#include "bgpd/rde/group.h"
+#include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/outcome.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/recount.h"
+#include "bgpd/rde/rib.h"
+#include "bgpd/rde/show.h"
+
+/* The table may change between slices, so each finds the entry again. */
+struct story {
+	struct ctl_request request;
+	struct table *table;
+	VEC(uint16_t) sources; /* of the paths, best first */
+	size_t told;
+	uint32_t next_neighbor;
+	bool any_neighbor;
+};
+
+static void
+say_why_out(struct buf *why, const struct path *p, const struct recount *rc)
+{
+	static const char *const reasons[STANDING_COUNT] = {
+		[OUT_REPLACED] = "another of our networks replaces it",
+		[OUT_SESSION_DOWN] = "its session has ended",
+		[REFUSED_LOOP] = "it has been through our AS or this router",
+		[REFUSED_NEIGHBOR_AS] =
+		    "its path does not begin with the neighbor's AS",
+		[REFUSED_AS_SET] = "its path has an AS_SET",
+	};
+
+	if (p->standing == REFUSED_BY_FILTER)
+		recount_denial(rc, why);
+	else if (p->standing == OUT_NEXTHOP)
+		buf_printf(why,
+		    "the kernel has no usable route to its next hop, %s",
+		    ADDR_TEXT(&nexthop_at(route_at(p->accepted)->nexthop)
+				   ->addr));
+	else if (reasons[p->standing] != NULL)
+		buf_printf(why, "%s", reasons[p->standing]);
+}
+
+static void
+tell_verdict(struct channel *channel, struct entry *e, const struct path *p,
+    const struct recount *rc)
+{
+	struct ctl_verdict verdict = { 0 };
+	struct buf why = { 0 };
+	struct defeat defeat;
+
+	if (decide_explain(e, &rde.config->global, p, &defeat)) {
+		verdict.rival = peers[defeat.rival->peer]->session.remote;
+		strlcpy(verdict.value, defeat.value.s, sizeof(verdict.value));
+		strlcpy(verdict.rival_value, defeat.rival_value.s,
+		    sizeof(verdict.rival_value));
+	}
+	say_why_out(&why, p, rc);
+	strlcpy(verdict.why, buf_string(&why), sizeof(verdict.why));
+	channel_send(channel, CTL_VERDICT, 0, &verdict, sizeof(verdict));
+	buf_free(&why);
+}
+
+static void
+tell_path(struct channel *channel, struct table *t, uint32_t id,
+    const struct path *p)
+{
+	const struct peer *peer = peers[p->peer];
+	struct prefix prefix = entry_prefix(t, id);
+	struct recount rc = { 0 };
+
+	show_send_path(channel, t, id,
+	    &(struct row){ p->accepted != 0 ? p->accepted : p->received, peer,
+		p });
+	if (!peer_is_local(peer->id)) {
+		struct party party = { peer, &peer->conf,
+			.direction = INBOUND };
+
+		rib_rehearse(&rde.setup->ribs[0], &party,
+		    recount_begin(&rc, &party, channel), &rc.observer,
+		    p->received, &prefix);
+	}
+	tell_verdict(channel, entry_at(t, id), p, &rc);
+	recount_end(&rc);
+}
+
+/* The route that the member is due, with a reference; and why, if none. */
+static uint32_t
+rehearse_export(const struct member *m, uint32_t id, struct channel *rules,
+    struct buf *why)
+{
+	struct profile profile = m->group->profile;
+	struct party party = { m->peer, &m->peer->conf, .direction = OUTBOUND };
+	struct recount rc;
+	const char *objection;
+	uint32_t due;
+
+	profile.program = recount_begin(&rc, &party, rules);
+	due = outcome_explain(&profile, id, m->peer, &rc.observer, &objection);
+	if (objection != NULL)
+		buf_printf(why, "%s", objection);
+	else if (due == 0)
+		recount_denial(&rc, why);
+	recount_end(&rc);
+	return due;
+}
+
+static void
+tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
+    const struct peer *peer)
+{
+	const struct member *m = &peer->members[s->table->family->id];
+	struct ctl_delivery out = { .neighbor = peer->session.remote };
+	struct buf why = { 0 }, attrs = { 0 }, *body;
+	uint32_t due = 0;
+
+	if (m->group == NULL) {
+		buf_printf(&why, "the session does not carry %s",
+		    s->table->family->name);
+	} else {
+		struct outcome has = outcome_open(ledger_get(&m->group->ledger,
+		    id));
+
+		due = rehearse_export(m, id, NULL, &why);
+		out.sent = due != 0 && outcome_for(&has, peer) == due;
+		if (!out.sent && outcome_for(&has, peer) != due)
+			buf_printf(&why, "%san UPDATE is waiting to be sent",
+			    why.len > 0 ? "; " : "");
+	}
+	if (due != 0) {
+		struct side side = outbound_side(peer, s->table->family);
+		struct profile wide = m->group->profile;
+		struct routes routes;
+
+		wide.as4 = true;
+		outbound_nexthop(&wide, &side, due, &routes);
+		outbound_encode(&wide, due, &attrs);
+		out.nexthop = addr_is_zero(&routes.nexthop) ?
+		    routes.link_local :
+		    routes.nexthop;
+		route_release(due);
+	}
+	strlcpy(out.descr, peer->conf.descr, sizeof(out.descr));
+	strlcpy(out.why, buf_string(&why), sizeof(out.why));
+	body = channel_begin(channel, CTL_DELIVERY, 0);
+	put_bytes(body, &out, sizeof(out));
+	put_span(body, buf_span(&attrs));
+	channel_end(channel);
+
+	if (m->group != NULL && s->request.neighbor.kind != SELECT_ALL)
+		route_release(rehearse_export(m, id, channel, &why));
+	buf_free(&why);
+	buf_free(&attrs);
+}
+
+static void
+tell_of_no_session(struct channel *channel, const struct selector *selector)
+{
+	struct ctl_delivery out = { .why = "the session is not established" };
+
+	VEC_FOREACH(n, &rde.config->neighbors) {
+		if (selector_matches(selector, &n->key.prefix, n->key.interface,
+			n->descr, n->group)) {
+			out.neighbor = prefix_addr(&n->key.prefix);
+			memcpy(out.descr, n->descr, sizeof(out.descr));
+			break;
+		}
+	}
+	if (selector->kind == SELECT_ADDRESS)
+		out.neighbor = prefix_addr(&selector->prefix);
+	channel_send(channel, CTL_DELIVERY, 0, &out, sizeof(out));
+}
+
+/* One path or one neighbor at a time, since either may have many rules. */
+static bool
+tell_more(struct client *client, void *state)
+{
+	struct story *s = state;
+	struct channel *channel = client_channel(client);
+	uint32_t id = table_find_prefix(s->table, &s->request.prefix);
+
+	if (id == 0)
+		return false;
+	if (s->told < s->sources.count) {
+		const struct path *p = table_path(entry_at(s->table, id),
+		    s->sources.items[s->told++]);
+
+		if (p != NULL)
+			tell_path(channel, s->table, id, p);
+		return true;
+	}
+	while (++s->next_neighbor <= SESSION_ID_MAX) {
+		const struct peer *peer = peers[s->next_neighbor];
+
+		if (peer != NULL && !peer->down &&
+		    peer_is_selected(peer, &s->request.neighbor)) {
+			tell_delivery(channel, s, id, peer);
+			return s->any_neighbor = true;
+		}
+	}
+	if (!s->any_neighbor && s->request.neighbor.kind != SELECT_ALL)
+		tell_of_no_session(channel, &s->request.neighbor);
+	return false;
+}
+
+static void
+free_story(void *state)
+{
+	struct story *s = state;
+
+	VEC_FREE(&s->sources);
+	free(s);
+}
+
+/* For an address, the longest prefix that anybody has offered. */
+static uint32_t
+find_subject(const struct table *t, const struct ctl_request *request)
+{
+	struct addr addr = prefix_addr(&request->prefix);
+	int shortest = request->match == MATCH_LONGEST ? 0 :
+							 request->prefix.len;
+
+	for (int len = request->prefix.len; len >= shortest; len--) {
+		struct prefix cover = prefix_make(&addr, len);
+		uint32_t id = table_find_prefix(t, &cover);
+
+		if (id != 0 && entry_at(t, id)->paths != 0)
+			return id;
+	}
+	return 0;
+}
+
+void
+explain(struct client *client, const struct ctl_request *request)
+{
+	static const struct client_job job = { tell_more,
+		.release = free_story };
+	const struct path *ranked;
+	struct table *t;
+	struct story *s;
+	uint32_t id;
+
+	if (request->match == MATCH_NONE ||
+	    !peer_is_configured(&request->neighbor)) {
+		client_fail(client,
+		    request->match == MATCH_NONE ? "no prefix" :
+						   "no such neighbor");
+		return;
+	}
+	t = &tables[family_unicast(request->prefix.af)->id];
+	if ((id = find_subject(t, request)) == 0) {
+		client_fail(client,
+		    "no neighbor has announced %s%s, and it is not one of our networks",
+		    request->match == MATCH_LONGEST ? "a route to " : "",
+		    PREFIX_TEXT(&request->prefix));
+		return;
+	}
+	s = xcalloc(1, sizeof(*s));
+	s->request = *request;
+	s->request.prefix = entry_prefix(t, id);
+	s->table = t;
+	for (ranking_begin(entry_at(t, id), &rde.config->global);
+	     (ranked = ranking_next()) != NULL;)
+		VEC_PUSH(&s->sources, ranked->peer);
+	PATH_FOREACH(p, entry_at(t, id))
+		if (!standing_is_valid(p->standing))
+			VEC_PUSH(&s->sources, p->peer);
+	client_start(client, &job, s);
+}

@@ -1,0 +1,71 @@
+#include "common/wire/diagnostic.h"
+#include "bgpd/rde/trail.h"
+
+struct pool trail_pool;
+
+static VEC(uint32_t) by_path;
+
+uint32_t
+trail_intern(struct span value)
+{
+	static struct buf stripped;
+
+	if (value.len == 0)
+		return 0;
+	stripped.len = 0;
+	diagnostic_strip(&stripped, value);
+	return pool_intern(&trail_pool, buf_span(&stripped));
+}
+
+void
+trail_release(uint32_t trail)
+{
+	if (trail != 0 && --pool_at(&trail_pool, trail)->refs == 0)
+		pool_remove(&trail_pool, trail);
+}
+
+void
+trail_attach(uint32_t path, uint32_t trail)
+{
+	if (trail != 0) {
+		pool_at(&trail_pool, trail)->refs++;
+		while (by_path.count <= path)
+			VEC_PUSH(&by_path, 0);
+	}
+	if (path < by_path.count) {
+		trail_release(by_path.items[path]);
+		by_path.items[path] = trail;
+	}
+}
+
+uint32_t
+trail_find(const struct entry *e, uint16_t peer)
+{
+	uint32_t path = table_path_id(e, peer);
+
+	return path < by_path.count ? by_path.items[path] : 0;
+}
+
+struct span
+trail_elements(uint32_t trail)
+{
+	return trail != 0 ? pooled_span(pool_at(&trail_pool, trail)) :
+			    (struct span){ 0 };
+}
+
+bool
+trail_same_hops(uint32_t a, uint32_t b)
+{
+	struct cursor first, second;
+	struct diagnostic_element x, y;
+
+	if (a == b)
+		return true;
+	first = cursor_on(trail_elements(a));
+	second = cursor_on(trail_elements(b));
+	while (diagnostic_get(&first, &x))
+		if (!diagnostic_get(&second, &y) || x.as != y.as ||
+		    x.bgpid != y.bgpid || x.whole.len != y.whole.len)
+			return false;
+	return second.left == 0;
+}

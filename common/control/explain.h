@@ -1,0 +1,40 @@
+/*
+ * The answer to `explain`. For each path there is a CTL_PATH, then the rules
+ * that matched it, then its verdict. For each neighbor asked about there is a
+ * CTL_DELIVERY, and for a single one also the rules that matched.
+ */
+#pragma once
+
+#include "common/control/control.h"
+
+#define SENTENCE_SIZE 160
+
+/* Followed by three strings, each with its NUL: file, rule and changes. */
+struct ctl_rule {
+	uint32_t line;
+};
+
+/* Why the path is not the best. Empty strings are left out. */
+struct ctl_verdict {
+	char why[SENTENCE_SIZE];
+	struct addr rival; /* whose path beat it; AF_UNSPEC for our own */
+	char value[64],
+	    rival_value[64]; /* at that step; empty if it took none */
+};
+
+/* Whether a neighbor has the route. The attributes as sent may follow. */
+struct ctl_delivery {
+	struct addr neighbor;
+	struct addr nexthop; /* AF_UNSPEC if none is due */
+	char descr[NAME_SIZE];
+	uint32_t sent; /* it has been; otherwise it may yet be due */
+	char why[SENTENCE_SIZE];
+};
+
+/* The parent's answer to CMD_EXPLAIN_KERNEL, for an exact prefix. */
+struct ctl_installed {
+	uint32_t installed;
+	struct addr gateway;
+	char interface[INTERFACE_SIZE];
+	char why[SENTENCE_SIZE];
+};
