@@ -128,6 +128,7 @@ session_up(struct neighbor *n, enum side side)
 	links_describe(&about, &conn->local, &n->conf);
 	relay_up(&n->session, conn, &about);
 	conn->patient = true;
+	n->history.established++;
 	n->history.updown_at = clock_ms();
 	if (about.families == 0)
 		neighbor_log(n, LOG_WARNING,
@@ -138,6 +139,7 @@ static void
 session_down(struct neighbor *n)
 {
 	relay_down(&n->session);
+	n->history.dropped++;
 	n->fall_back = false;
 	n->history.updown_at = clock_ms();
 }

@@ -19,6 +19,7 @@ struct handshake {
 struct history {
 	uint64_t messages_in[BGP_TYPE_END], messages_out[BGP_TYPE_END];
 	uint64_t updown_at, read_at, write_at, error_at;
+	uint32_t established, dropped; /* sessions */
 	struct handshake handshake; /* the last that was completed */
 	char error[256];
 	struct notification_name sent, received;
