@@ -1,20 +1,22 @@
 /* Paths, our own networks, and the memory that holds them. */
-#include "common/control/rib.h"
+#include "common/clock.h"
 #include "common/text.h"
 #include "common/wire/aspath.h"
-#include "bgpctl/view.h"
+#include "common/wire/diagnostic.h"
+#include "bgpctl/view_rib.h"
 
-static const char *const origin_names[] = { "IGP", "EGP", "incomplete" };
 static const char *const ovs_names[] = { "not-found", "valid", "invalid" };
 
-/* Its attributes are left in the viewer. */
-static bool
-get_path(struct viewer *v, struct cursor *body, struct ctl_path *p)
+bool
+view_path_get(struct viewer *v, struct cursor *body, struct ctl_path *p,
+    struct span *trail)
 {
-	return get_bytes(body, p, sizeof(*p)) && prefix_valid(&p->prefix) &&
-	    p->ovs < nitems(ovs_names) && TEXT_TERMINATED(p->descr) &&
-	    TEXT_TERMINATED(p->lost_at) &&
-	    get_span(body, p->diagnostic_len).len == p->diagnostic_len &&
+	if (!get_bytes(body, p, sizeof(*p)))
+		return false;
+	*trail = get_span(body, p->diagnostic_len);
+	return prefix_valid(&p->prefix) && p->ovs < nitems(ovs_names) &&
+	    TEXT_TERMINATED(p->descr) && TEXT_TERMINATED(p->lost_at) &&
+	    trail->len == p->diagnostic_len &&
 	    update_decode_attrs(&v->update, cursor_rest(body), true) <
 	    VERDICT_WITHDRAW;
 }
@@ -107,6 +109,70 @@ add_rare_attributes(struct record *r, const struct attrs *a)
 	record_close(r);
 }
 
+void
+view_attributes(struct record *r, const struct attrs *a)
+{
+	add_communities(r, a);
+	add_rare_attributes(r, a);
+}
+
+/* Adds microseconds as a number of larger units, exactly. */
+static void
+add_fraction(struct record *r, const char *key, int64_t us, int places)
+{
+	long long unit = places == 3 ? 1000 : 1000000;
+
+	buf_printf(record_text(r, key), "%s%lld.%0*lld", us < 0 ? "-" : "",
+	    llabs(us) / unit, places, llabs(us) % unit);
+	r->fields.items[r->fields.count - 1].type = FIELD_LITERAL;
+}
+
+static void
+add_timestamp(struct record *r, int64_t unix_us)
+{
+	int64_t fraction = (unix_us % 1000000 + 1000000) % 1000000;
+	time_t seconds = (unix_us - fraction) / 1000000;
+	char text[32];
+	struct tm tm;
+
+	add_fraction(r, "timestamp", unix_us, 6);
+	if (gmtime_r(&seconds, &tm) != NULL &&
+	    strftime(text, sizeof(text), "%Y-%m-%dT%H:%M:%S", &tm) > 0)
+		buf_printf(record_text(r, "time"), "%s.%06dZ", text,
+		    (int)fraction);
+}
+
+/* A delay is negative if a hop's clock is behind that of the one before. */
+void
+view_trail(struct record *r, struct span trail)
+{
+	struct diagnostic_element e;
+	int64_t hop = 0, before = 0;
+	bool timed = false;
+
+	if (trail.len == 0)
+		return;
+	record_list(r, "diagnostic");
+	for (struct cursor c = cursor_on(trail); diagnostic_get(&c, &e);) {
+		record_object(r, NULL);
+		record_number(r, "hop", ++hop);
+		record_number(r, "as", e.as);
+		record_string(r, "bgp_id", BGPID_TEXT(e.bgpid));
+		if (e.timestamp != NULL) {
+			int64_t left = diagnostic_load_time(e.timestamp,
+			    clock_unix_us());
+
+			add_timestamp(r, left);
+			if (timed)
+				add_fraction(r, "delay_ms", left - before, 3);
+			before = left;
+		}
+		timed = e.timestamp != NULL;
+		record_close(r);
+	}
+	record_close(r);
+}
+
 static void
 add_neighbor(struct viewer *v, const struct ctl_path *p)
 {
@@ -125,40 +191,48 @@ add_neighbor(struct viewer *v, const struct ctl_path *p)
 	record_close(r);
 }
 
+void
+view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
+    struct span trail)
+{
+	struct record *r = &v->record;
+
+	record_begin(r, NULL);
+	record_string(r, "prefix", PREFIX_TEXT(&p->prefix));
+	aspath_format(record_text(r, "aspath"), a->part[PART_AS_PATH]);
+	view_address(r, "exit_nexthop", &p->nexthop, p->prefix.af);
+	record_bool(r, "valid", p->flags & PATH_VALID);
+	record_flag(r, "best", p->flags & PATH_BEST);
+	record_flag(r, "filtered", p->flags & PATH_FILTERED);
+	record_flag(r, "announced", p->flags & PATH_ANNOUNCED);
+	record_string(r, "source",
+	    p->flags & (PATH_INTERNAL | PATH_ANNOUNCED) ? "internal" :
+							  "external");
+	record_string(r, "ovs", ovs_names[p->ovs]);
+	record_string(r, "origin", origin_name(a->origin));
+	record_number(r, "metric", a->med);
+	record_number(r, "localpref", p->localpref);
+	if (!v->brief) {
+		record_number(r, "weight", p->weight);
+		record_nonempty(r, "lost_at", p->lost_at);
+		view_address(r, "true_nexthop", &p->true_nexthop, p->prefix.af);
+		add_neighbor(v, p);
+		view_time(r, "last_update", "last_update_sec", p->age);
+		view_attributes(r, a);
+		view_trail(r, trail);
+	}
+	record_close(r);
+}
+
 static bool
 describe_path(struct viewer *v, struct cursor *body)
 {
-	const struct attrs *a = &v->update.attrs;
-	struct record *r = &v->record;
 	struct ctl_path p;
+	struct span trail;
 
-	if (!get_path(v, body, &p))
+	if (!view_path_get(v, body, &p, &trail))
 		return false;
-	record_begin(r, NULL);
-	record_string(r, "prefix", PREFIX_TEXT(&p.prefix));
-	aspath_format(record_text(r, "aspath"), a->part[PART_AS_PATH]);
-	view_address(r, "exit_nexthop", &p.nexthop, p.prefix.af);
-	record_bool(r, "valid", p.flags & PATH_VALID);
-	record_flag(r, "best", p.flags & PATH_BEST);
-	record_flag(r, "filtered", p.flags & PATH_FILTERED);
-	record_flag(r, "announced", p.flags & PATH_ANNOUNCED);
-	record_string(r, "source",
-	    p.flags & (PATH_INTERNAL | PATH_ANNOUNCED) ? "internal" :
-							 "external");
-	record_string(r, "ovs", ovs_names[p.ovs]);
-	record_string(r, "origin", origin_names[a->origin]);
-	record_number(r, "metric", a->med);
-	record_number(r, "localpref", p.localpref);
-	if (!v->brief) {
-		record_number(r, "weight", p.weight);
-		record_nonempty(r, "lost_at", p.lost_at);
-		view_address(r, "true_nexthop", &p.true_nexthop, p.prefix.af);
-		add_neighbor(v, &p);
-		view_time(r, "last_update", "last_update_sec", p.age);
-		add_communities(r, a);
-		add_rare_attributes(r, a);
-	}
-	record_close(r);
+	view_path(v, &p, &v->update.attrs, trail);
 	return true;
 }
 
@@ -168,8 +242,9 @@ describe_network(struct viewer *v, struct cursor *body)
 {
 	struct record *r = &v->record;
 	struct ctl_path p;
+	struct span trail;
 
-	if (!get_path(v, body, &p))
+	if (!view_path_get(v, body, &p, &trail))
 		return false;
 	record_begin(r, NULL);
 	record_string(r, "prefix", PREFIX_TEXT(&p.prefix));
@@ -215,13 +290,13 @@ conclude_memory(struct viewer *v)
 	record_close(&v->record);
 }
 
-static const char path_legend[] =
+const char path_legend[] =
     "flags: * = Valid, > = Selected, I = via IBGP, A = Announced,\n"
     "       F = Filtered\n"
     "origin validation state: N = not-found, V = valid, ! = invalid\n"
     "origin: i = IGP, e = EGP, ? = Incomplete\n";
 
-static const struct column path_columns[] = {
+const struct column path_columns[] = {
 	{ "flags", -5,
 	    "[{filtered?}F][{announced?}A][{source=internal}I][{valid?}*]"
 	    "[{best?}>]" },
@@ -235,7 +310,7 @@ static const struct column path_columns[] = {
 	{ 0 },
 };
 
-static const struct line path_lines[] = {
+const struct line path_lines[] = {
 	{ .text = "\nBGP routing table entry for {prefix}"
 		  "[{aspath=}|\n    {aspath}]" },
 	{ .text = "    Nexthop {exit_nexthop} (via {true_nexthop}) "
@@ -246,12 +321,7 @@ static const struct line path_lines[] = {
 		  "[{announced?}, announced]" },
 	{ .text = "    [{valid?}Lost at|Not valid]: {lost_at}" },
 	{ .text = "    Last update: {last_update} ago" },
-	{ .text = "    Communities: {communities}" },
-	{ .text = "    Ext. Communities: {extended_communities}" },
-	{ .text = "    Large Communities: {large_communities}" },
-	{ .each = "attributes",
-	    .text = "    {type}[: {AS} ({router_id})|: {originator}|"
-		    ": {cluster_list}| #{code}: {data}]" },
+	ATTRIBUTE_LINES,
 	{ 0 },
 };
 

@@ -1,0 +1,41 @@
+/* A path as a record, for every view that shows one. */
+#pragma once
+
+#include "common/control/rib.h"
+#include "bgpctl/view.h"
+
+/* The text of `show rib`, and of `show rib detail`. */
+extern const char path_legend[];
+extern const struct column path_columns[];
+extern const struct line path_lines[];
+
+/* The lines for what view_attributes() and view_trail() add. */
+/* clang-format off */
+#define ATTRIBUTE_LINES							\
+	{ .text = "    Communities: {communities}" },			\
+	{ .text = "    Ext. Communities: {extended_communities}" },	\
+	{ .text = "    Large Communities: {large_communities}" },	\
+	{ .each = "attributes",						\
+	  .text = "    {type}[: {AS} ({router_id})|: {originator}|"	\
+		  ": {cluster_list}| #{code}: {data}]" },		\
+	{ .each = "diagnostic",						\
+	  .text = "    Hop {hop}: AS {as} ({bgp_id})[, left at {time}]"	\
+		  "[, after {delay_ms} ms]" }
+/* clang-format on */
+
+/*
+ * Reads a CTL_PATH. `trail` is the value of its diagnostic attribute, and the
+ * other attributes are left in the viewer's update.
+ */
+bool view_path_get(struct viewer *, struct cursor *, struct ctl_path *,
+    struct span *trail);
+
+/* Makes the viewer's record. The trail may be empty. */
+void view_path(struct viewer *, const struct ctl_path *, const struct attrs *,
+    struct span trail);
+
+/* Adds the communities, and the attributes that few routes have. */
+void view_attributes(struct record *, const struct attrs *);
+
+/* Adds `diagnostic`, unless the trail is empty. */
+void view_trail(struct record *, struct span trail);
