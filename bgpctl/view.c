@@ -55,6 +55,58 @@ view_hex(struct record *r, const char *key, struct span bytes)
 		buf_printf(out, "%02x", bytes.data[i]);
 }
 
+static void
+add_detail(const struct detail *d, void *record)
+{
+	switch (d->kind) {
+	case DETAIL_TEXT:
+	case DETAIL_OUTSIDE:
+		put_span(record_text(record, d->key), d->text);
+		break;
+	case DETAIL_NUMBER:
+	case DETAIL_BITS:
+		record_number(record, d->key, d->number);
+		break;
+	case DETAIL_OBJECT:
+		record_object(record, d->key);
+		break;
+	case DETAIL_LIST:
+		record_list(record, d->key);
+		break;
+	case DETAIL_END:
+		record_close(record);
+		break;
+	}
+}
+
+void
+view_message(struct record *r, struct span message,
+    const struct describe_context *context)
+{
+	describe_message(message, context, add_detail, r);
+}
+
+static void
+add_line(const char *line, void *record)
+{
+	if (line[0] != ' ') {
+		record_string(record, "summary", line);
+		record_list(record, "lines");
+		return;
+	}
+	record_object(record, NULL);
+	record_string(record, "text", line);
+	record_close(record);
+}
+
+void
+view_message_lines(struct record *r, struct span message,
+    const struct describe_context *context)
+{
+	describe_lines(message, context, add_line, r);
+	record_close(r);
+}
+
 void
 viewer_free(struct viewer *v)
 {

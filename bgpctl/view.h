@@ -6,7 +6,7 @@
 
 #include "common/addr.h"
 #include "common/control/forecast.h"
-#include "common/wire/update.h"
+#include "common/wire/describe.h"
 #include "bgpctl/order.h"
 #include "bgpctl/writer.h"
 
@@ -83,5 +83,13 @@ void view_address(struct record *, const char *key, const struct addr *,
 void view_outside(struct record *, const char *key, const char *hex_key,
     struct span);
 void view_hex(struct record *, const char *key, struct span);
+
+/* Adds the fields of a whole BGP message. */
+void view_message(struct record *, struct span,
+    const struct describe_context *);
+
+/* For text: its first line as `summary`, and the rest as `lines` of `text`. */
+void view_message_lines(struct record *, struct span,
+    const struct describe_context *);
 
 void viewer_free(struct viewer *);
