@@ -40,6 +40,7 @@ static TAILQ_HEAD(, fib) fibs = TAILQ_HEAD_INITIALIZER(fibs);
 static struct fib *loc_fib; /* the Loc-RIB's */
 static struct task writer = { .run = write_some };
 static enum listing_scope listing;
+static bool updates_wanted; /* by the configuration */
 
 static struct fib *
 find(uint32_t id)
@@ -215,6 +216,12 @@ fib_couple(struct fib *fib, bool couple)
 		log_info("kernel routing table %u %s", fib->id, state);
 }
 
+bool
+fib_is_disabled(const struct fib *fib)
+{
+	return !fib->coupled && !updates_wanted;
+}
+
 static void
 assign(struct fib *fib, const char *rib, struct kernel_place wanted)
 {
@@ -260,6 +267,7 @@ fib_configure(const struct config *conf)
 {
 	const struct global_conf *global = &conf->global;
 
+	updates_wanted = global->fib_update;
 	assign(loc_fib, "Loc-RIB",
 	    (struct kernel_place){ global->rtable, global->fib_priority });
 	drop_unnamed(conf);
@@ -350,11 +358,12 @@ fib_on_routes(struct imsg *msg, void *arg UNUSED)
 bool
 fib_find(struct fib *fib, const struct prefix *prefix, struct fib_route *route)
 {
+	struct routeset *set = set_for(fib, prefix->af);
 	bool refused;
-	uint32_t via = routeset_get(set_for(fib, prefix->af), prefix, &refused);
+	uint32_t via = routeset_get(set, prefix, &refused);
 
 	*route = (struct fib_route){ *prefix, via,
-		refused && listing != LIST_ALL };
+		refused && listing != LIST_ALL, routeset_written(set, prefix) };
 	return via != VIA_NOTHING;
 }
 

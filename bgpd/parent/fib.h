@@ -10,8 +10,9 @@ struct fib;
 
 struct fib_route {
 	struct prefix prefix;
-	uint32_t via; /* as in struct msg_fib */
-	bool refused; /* by the kernel */
+	uint32_t via;	  /* as in struct msg_fib */
+	bool refused;	  /* by the kernel */
+	uint32_t written; /* the target that the kernel has, or 0 */
 };
 
 void fib_init(void);
@@ -29,6 +30,9 @@ struct ctl_table fib_describe(const struct fib *);
 
 /* A table that was never coupled is never touched. */
 void fib_couple(struct fib *, bool);
+
+/* Is it decoupled because the configuration says `fib-update no`? */
+bool fib_is_disabled(const struct fib *);
 
 /* Removes every route before it returns. */
 void fib_close(void);

@@ -119,6 +119,17 @@ routeset_get(struct routeset *set, const struct prefix *prefix, bool *refused)
 	return id != 0 ? via_of(route_at(set, id)) : VIA_NOTHING;
 }
 
+uint32_t
+routeset_written(struct routeset *set, const struct prefix *prefix)
+{
+	uint32_t id = look_up(set, prefix, false);
+
+	if (id == 0 || marks_has(&set->missing, id) ||
+	    target_at(route_at(set, id)->target) == NULL)
+		return 0;
+	return route_at(set, id)->target;
+}
+
 bool
 routeset_step(const struct routeset *set, uint32_t *position,
     struct prefix *prefix)

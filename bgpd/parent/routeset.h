@@ -32,6 +32,9 @@ void routeset_shrink(struct routeset *);
 void routeset_put(struct routeset *, const struct prefix *, uint32_t via);
 uint32_t routeset_get(struct routeset *, const struct prefix *, bool *refused);
 
+/* The target that the kernel is known to have for a prefix, or 0. */
+uint32_t routeset_written(struct routeset *, const struct prefix *);
+
 /* Steps through the prefixes in no order. *position starts as 0. */
 bool routeset_step(const struct routeset *, uint32_t *position,
     struct prefix *);

@@ -6,8 +6,16 @@
 #include "bgpd/rde/recount.h"
 #include "bgpd/rde/setup.h"
 
-/* Long paths and lists of communities are cut here, to bound the record. */
-#define ASPECT_TEXT_MAX 2048
+/* Long rules, paths and lists of communities are cut, to bound the record. */
+#define TEXT_MAX 2048
+
+static void
+put_abridged(struct buf *out, const struct buf *text)
+{
+	put_bytes(out, text->data, MIN(text->len, TEXT_MAX));
+	if (text->len > TEXT_MAX)
+		buf_printf(out, "...");
+}
 
 static void
 say_localpref(struct buf *out, const struct route *r, int part UNUSED)
@@ -55,12 +63,12 @@ static void
 say_communities(struct buf *out, const struct route *r, int part)
 {
 	struct span set = r->attrs.part[part];
+	int kind = part - PART_COMMUNITIES;
 
-	for (size_t at = 0; at < set.len && out->len < ASPECT_TEXT_MAX;
-	     at += community_size(part)) {
+	for (size_t at = 0; at < set.len; at += community_size(kind)) {
 		if (at > 0)
 			put8(out, ' ');
-		community_format(out, part, set.data + at);
+		community_format(out, kind, set.data + at);
 	}
 }
 
@@ -92,11 +100,13 @@ take_stock(struct recount *rc, const struct route *r, struct buf *changes)
 		if (now.len == 0)
 			buf_printf(&now, "none");
 		if (changes != NULL &&
-		    !span_equal(buf_span(before), buf_span(&now)))
-			buf_printf(changes, "%s%s %.*s -> %.*s",
-			    changes->len > 0 ? "; " : "", aspects[i].name,
-			    ASPECT_TEXT_MAX, buf_string(before),
-			    ASPECT_TEXT_MAX, buf_string(&now));
+		    !span_equal(buf_span(before), buf_span(&now))) {
+			buf_printf(changes, "%s%s ",
+			    changes->len > 0 ? "; " : "", aspects[i].name);
+			put_abridged(changes, before);
+			buf_printf(changes, " -> ");
+			put_abridged(changes, &now);
+		}
 		buf_free(before);
 		*before = now;
 	}
@@ -118,7 +128,7 @@ on_match(struct observer *o, size_t clause, const struct route *r)
 	struct recount *rc = (struct recount *)o;
 	const struct rule *rule =
 	    &rc->config->rules.items[rc->rules.items[clause]];
-	struct buf changes = { 0 }, *out;
+	struct buf text = { 0 }, changes = { 0 }, *out;
 
 	if (rule->verdict != RULE_MATCH)
 		rc->decisive = rule;
@@ -130,9 +140,11 @@ on_match(struct observer *o, size_t clause, const struct route *r)
 	    sizeof(struct ctl_rule));
 	buf_printf(out, "%s%c%s ", rc->config->file_names.items + rule->file,
 	    '\0', rule_keyword(rule->verdict));
-	rule_format(out, rc->config, rule);
+	rule_format(&text, rc->config, rule);
+	put_abridged(out, &text);
 	buf_printf(out, "%c%s%c", '\0', buf_string(&changes), '\0');
 	channel_end(rc->channel);
+	buf_free(&text);
 	buf_free(&changes);
 }
 

@@ -7,7 +7,7 @@
 
 #include "common/control/control.h"
 
-#define SENTENCE_SIZE 160
+#define SENTENCE_SIZE 1280 /* there may be a file's name in it */
 
 /* Followed by three strings, each with its NUL: file, rule and changes. */
 struct ctl_rule {
@@ -18,8 +18,9 @@ struct ctl_rule {
 struct ctl_verdict {
 	char why[SENTENCE_SIZE];
 	struct addr rival; /* whose path beat it; AF_UNSPEC for our own */
-	char value[64],
-	    rival_value[64]; /* at that step; empty if it took none */
+
+	/* At the step where it lost; empty if it took no part. */
+	char value[64], rival_value[64];
 };
 
 /* Whether a neighbor has the route. The attributes as sent may follow. */
@@ -33,8 +34,10 @@ struct ctl_delivery {
 
 /* The parent's answer to CMD_EXPLAIN_KERNEL, for an exact prefix. */
 struct ctl_installed {
-	uint32_t installed;
-	struct addr gateway;
+	uint8_t installed;
+	uint8_t shadowed; /* installed, but the kernel prefers another's */
+	uint8_t blackhole, reject;
+	struct addr gateway; /* AF_UNSPEC if there is none */
 	char interface[INTERFACE_SIZE];
 	char why[SENTENCE_SIZE];
 };
