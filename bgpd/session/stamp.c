@@ -9,14 +9,13 @@ static void
 survey_message(struct stamps *s, struct span message, size_t offset,
     uint8_t code)
 {
-	struct diagnostic_element e, last = { 0 };
+	struct diagnostic_element last;
 	struct stamp_site site = { 0 };
 	struct attribute a;
 
-	if (!diagnostic_find(message, code, &a))
+	if (!diagnostic_find(message, code, &a) ||
+	    !diagnostic_last(a.value, &last))
 		return;
-	for (struct cursor c = cursor_on(a.value); diagnostic_get(&c, &e);)
-		last = e;
 	if (last.timestamp != NULL) {
 		site.timestamp = offset + (last.timestamp - message.data);
 		site.odd = (last.timestamp - message.data) % 2;

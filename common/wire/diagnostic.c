@@ -64,14 +64,21 @@ diagnostic_get(struct cursor *c, struct diagnostic_element *e)
 }
 
 bool
-diagnostic_is_sound(struct span value)
+diagnostic_last(struct span value, struct diagnostic_element *last)
 {
 	struct cursor c = cursor_on(value);
-	struct diagnostic_element e;
 
-	while (diagnostic_get(&c, &e))
+	while (diagnostic_get(&c, last))
 		continue;
 	return value.len > 0 && cursor_done(&c);
+}
+
+bool
+diagnostic_is_sound(struct span value)
+{
+	struct diagnostic_element last;
+
+	return diagnostic_last(value, &last);
 }
 
 static size_t

@@ -23,6 +23,9 @@ struct diagnostic_element {
 bool diagnostic_get(struct cursor *, struct diagnostic_element *);
 bool diagnostic_is_sound(struct span value);
 
+/* The newest element; false unless the whole value is sound. */
+bool diagnostic_last(struct span value, struct diagnostic_element *);
+
 /* Appends a sound value without its checksums, which hold for one hop only. */
 void diagnostic_strip(struct buf *, struct span value);
 
