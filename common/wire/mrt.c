@@ -1,3 +1,4 @@
+#include "common/wire/bgp.h"
 #include "common/wire/family.h"
 #include "common/wire/mrt.h"
 
@@ -7,6 +8,7 @@
 #define PEER_HAS_AS4 0x02
 
 #define PEER_INDEX_TABLE 1
+#define BGP4MP_ENTRY	 2
 
 /* The other subtypes of TABLE_DUMP_V2. */
 static const struct rib_subtype {
@@ -27,6 +29,23 @@ static const struct rib_subtype {
 	{ 12, 0, 0, true },
 };
 
+/* The subtypes of BGP4MP that are events. */
+static const struct event_subtype {
+	uint16_t subtype;
+	bool state, as4, sent, add_path;
+} event_subtypes[] = {
+	{ 0, .state = true },
+	{ 1, .as4 = false },
+	{ 4, .as4 = true },
+	{ 5, .state = true, .as4 = true },
+	{ 6, .sent = true },
+	{ 7, .as4 = true, .sent = true },
+	{ 8, .add_path = true },
+	{ 9, .as4 = true, .add_path = true },
+	{ 10, .sent = true, .add_path = true },
+	{ 11, .as4 = true, .sent = true, .add_path = true },
+};
+
 /* MRT has no magic number; a known type and a sane length are all there is. */
 static bool
 type_known(uint16_t type)
@@ -38,7 +57,7 @@ type_known(uint16_t type)
 	for (size_t i = 0; i < nitems(types); i++)
 		if (types[i] == type)
 			return true;
-	return false;
+	return type > 0 && type < MRT_OSPFV2; /* RFC 6396 appendix B */
 }
 
 int
@@ -120,7 +139,7 @@ read_peers(struct mrt_table *t, struct cursor *c)
 static enum mrt_result
 read_rib(struct mrt_table *t, struct cursor *c, struct rib_subtype kind)
 {
-	struct mrt_entry e = { .as4 = true };
+	struct mrt_entry e = { .as4 = true, .add_path = kind.add_path };
 	const struct family *family;
 	uint8_t key[KEY_MAX];
 
@@ -164,6 +183,62 @@ read_table_dump_v2(struct mrt_table *t, struct cursor *c, uint16_t subtype)
 	return MRT_FOREIGN;
 }
 
+/* The two ends of a session, in the order written. False if it is unsound. */
+static bool
+get_ends(struct cursor *c, bool as4, struct mrt_peer ends[2])
+{
+	const struct family *family;
+
+	for (int i = 0; i < 2; i++)
+		ends[i] = (struct mrt_peer){ .as = as4 ? get32(c) : get16(c) };
+	get16(c); /* the interface */
+	if ((family = family_find(get16(c), SAFI_UNICAST)) == NULL)
+		return false;
+	for (int i = 0; i < 2; i++)
+		ends[i].address = get_address(c, family->af);
+	return !c->overrun;
+}
+
+/*
+ * RFC 6396 appendix B.2.6.1 has the peer first. OpenBGPD, whose table-mp is
+ * where these records are met, has it second.
+ */
+static enum mrt_result
+read_bgp4mp_entry(struct mrt_table *t, struct cursor *c)
+{
+	struct mrt_entry e = { 0 };
+	const struct family *family;
+	struct mrt_peer ends[2];
+	struct cursor nexthop;
+	uint8_t key[KEY_MAX];
+	uint16_t afi;
+
+	if (!get_ends(c, false, ends))
+		return MRT_DAMAGED;
+	e.peer = ends[1];
+	get32(c); /* the view and the status */
+	e.originated = get32(c);
+	afi = get16(c);
+	if ((family = family_find(afi, get8(c))) == NULL)
+		return c->overrun ? MRT_DAMAGED : MRT_FOREIGN;
+	nexthop = get_cursor(c, get8(c));
+	if (nexthop.left > 0)
+		e.nexthop = get_address(&nexthop,
+		    nexthop.left == 4 ? AF_INET : AF_INET6);
+	if (nexthop.overrun || !family->get(c, key))
+		return MRT_DAMAGED;
+	e.prefix = key_to_prefix(family, key);
+	e.attrs = get_span(c, get16(c));
+	VEC_PUSH(&t->entries, e);
+	return cursor_done(c) ? MRT_READ : MRT_DAMAGED;
+}
+
+static bool
+is_bgp4mp(const struct mrt_record *r)
+{
+	return r->type == MRT_BGP4MP || r->type == MRT_BGP4MP_ET;
+}
+
 enum mrt_result
 mrt_table_read(struct mrt_table *t, const struct mrt_record *r)
 {
@@ -171,10 +246,14 @@ mrt_table_read(struct mrt_table *t, const struct mrt_record *r)
 	enum mrt_result result = MRT_FOREIGN;
 
 	t->entries.count = 0;
+	if (r->type == MRT_BGP4MP_ET)
+		get32(&c); /* the microseconds */
 	if (r->type == MRT_TABLE_DUMP)
 		result = read_table_dump(t, &c, r->subtype);
 	else if (r->type == MRT_TABLE_DUMP_V2)
 		result = read_table_dump_v2(t, &c, r->subtype);
+	else if (is_bgp4mp(r) && r->subtype == BGP4MP_ENTRY)
+		result = read_bgp4mp_entry(t, &c);
 	if (result != MRT_READ)
 		t->entries.count = 0;
 	return result;
@@ -185,4 +264,46 @@ mrt_table_free(struct mrt_table *t)
 {
 	VEC_FREE(&t->peers);
 	VEC_FREE(&t->entries);
+}
+
+bool
+mrt_lists_peers(const struct mrt_record *r)
+{
+	return r->type == MRT_TABLE_DUMP_V2 && r->subtype == PEER_INDEX_TABLE;
+}
+
+static enum mrt_result
+read_event(struct mrt_event *e, const struct mrt_record *r,
+    const struct event_subtype *kind)
+{
+	struct cursor c = cursor_on(r->body);
+	struct mrt_peer ends[2];
+
+	*e = (struct mrt_event){ .as4 = kind->as4,
+		.add_path = kind->add_path,
+		.sent = kind->sent,
+		.precise = r->type == MRT_BGP4MP_ET };
+	if (e->precise)
+		e->microseconds = get32(&c);
+	if (!get_ends(&c, e->as4, ends) || e->microseconds >= 1000000)
+		return MRT_DAMAGED;
+	e->peer = ends[0];
+	if (kind->state) {
+		e->old_state = get16(&c);
+		e->new_state = get16(&c);
+		return cursor_done(&c) ? MRT_READ : MRT_DAMAGED;
+	}
+	e->message = cursor_rest(&c);
+	get_span(&c, BGP_MARKER_LEN);
+	return get16(&c) == e->message.len && c.left > 0 ? MRT_READ :
+							   MRT_DAMAGED;
+}
+
+enum mrt_result
+mrt_event_read(struct mrt_event *e, const struct mrt_record *r)
+{
+	for (size_t i = 0; is_bgp4mp(r) && i < nitems(event_subtypes); i++)
+		if (event_subtypes[i].subtype == r->subtype)
+			return read_event(e, r, &event_subtypes[i]);
+	return MRT_FOREIGN;
 }

@@ -1,4 +1,4 @@
-/* Reading MRT files (RFC 6396, RFC 8050): records, and the tables in them. */
+/* Reading MRT files (RFC 6396, RFC 8050): records, tables and events. */
 #pragma once
 
 #include "common/addr.h"
@@ -40,8 +40,10 @@ struct mrt_peer {
 /* One path to one prefix. */
 struct mrt_entry {
 	struct prefix prefix;
-	bool as4; /* the width of the AS numbers in the attributes */
+	bool as4;      /* the width of the AS numbers in the attributes */
+	bool add_path; /* it has a path identifier */
 	struct mrt_peer peer;
+	struct addr nexthop; /* if the format keeps it apart from them */
 	uint32_t originated;
 	uint32_t path_id;
 	struct span attrs; /* in the record, for update_decode_attrs() */
@@ -55,10 +57,26 @@ struct mrt_table {
 
 enum mrt_result {
 	MRT_READ,
-	MRT_FOREIGN, /* not part of a table, or of a family we do not speak */
+	MRT_FOREIGN, /* of another type, or of a family we do not speak */
 	MRT_DAMAGED
 };
 
 /* Replaces the table's entries with the record's: all of them, or none. */
 enum mrt_result mrt_table_read(struct mrt_table *, const struct mrt_record *);
 void mrt_table_free(struct mrt_table *);
+
+/* Is it a PEER_INDEX_TABLE? */
+bool mrt_lists_peers(const struct mrt_record *);
+
+/* A message or a change of state: RFC 6396 section 4.4, RFC 8050 section 3. */
+struct mrt_event {
+	struct mrt_peer peer;
+	bool as4, add_path;
+	bool sent;    /* to the peer, by the router that wrote the file */
+	bool precise; /* it has microseconds */
+	uint32_t microseconds;
+	uint16_t old_state, new_state; /* from 1, Idle */
+	struct span message; /* with a header at least; empty for a change */
+};
+
+enum mrt_result mrt_event_read(struct mrt_event *, const struct mrt_record *);

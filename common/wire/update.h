@@ -11,6 +11,8 @@ struct dialect {
 	bool ebgp;
 	bool strict;		 /* RFC 4271: every error resets the session */
 	uint8_t diagnostic_code; /* or 0, to take it for an unknown one */
+	bool add_path;	/* RFC 7911: an identifier comes before each prefix */
+	bool overheard; /* on others' session, which may be of any kind */
 };
 
 /* RFC 7606 section 2, mildest first. The strongest in a message stands. */

@@ -69,13 +69,16 @@ scratch(struct decoder *d, enum attr_part part)
 }
 
 static bool
-nlri_sound(const struct routes *r)
+nlri_sound(const struct decoder *d, const struct routes *r)
 {
 	uint8_t key[KEY_MAX];
 
-	for (struct cursor c = cursor_on(r->nlri); c.left > 0;)
+	for (struct cursor c = cursor_on(r->nlri); c.left > 0;) {
+		if (d->dialect->add_path)
+			get32(&c);
 		if (!r->family->get(&c, key))
 			return false;
+	}
 	return true;
 }
 
@@ -103,7 +106,7 @@ decode_as_path(struct decoder *d, const struct attribute *a)
 		*path = buf_span(wide);
 	}
 	/* RFC 5065 section 5: we are in no confederation. */
-	if (!d->bare &&
+	if (!d->bare && !d->dialect->overheard &&
 	    (aspath_has_segment(*path, AS_CONFED_SEQUENCE) ||
 		aspath_has_segment(*path, AS_CONFED_SET)))
 		return "has a confederation segment";
@@ -273,7 +276,7 @@ decode_mp_reach(struct decoder *d, const struct attribute *a)
 		return NULL;
 	if (!known)
 		return "has a next hop of the wrong length";
-	if (!nlri_sound(r))
+	if (!nlri_sound(d, r))
 		return "has a malformed prefix";
 
 	/* RFC 2545: the link-local address can stand alone. */
@@ -296,8 +299,8 @@ decode_mp_unreach(struct decoder *d, const struct attribute *a)
 		return NULL;
 	get_family(&c, r);
 	r->nlri = cursor_rest(&c);
-	return r->family == NULL || nlri_sound(r) ? NULL :
-						    "has a malformed prefix";
+	return r->family == NULL || nlri_sound(d, r) ? NULL :
+						       "has a malformed prefix";
 }
 
 /* clang-format off */
@@ -546,7 +549,7 @@ check_announcement(struct decoder *d)
 
 	require(d, ATTR_ORIGIN);
 	require(d, ATTR_AS_PATH);
-	if (!d->dialect->ebgp)
+	if (!d->dialect->ebgp && !d->dialect->overheard)
 		require(d, ATTR_LOCAL_PREF);
 	if (body->nlri.len == 0)
 		return;
@@ -567,7 +570,7 @@ decode_body_routes(struct decoder *d, struct routes *r, struct span nlri)
 	r->afi = r->family->afi;
 	r->safi = r->family->safi;
 	r->nlri = nlri;
-	if (!nlri_sound(r))
+	if (!nlri_sound(d, r))
 		fail(d,
 		    (struct update_fault){ VERDICT_RESET, UPDATE_NETWORK_FIELD,
 			.problem = "a prefix is malformed" });
