@@ -33,7 +33,7 @@ RUNTIME =	$(if $(findstring clang,$(shell $(CC) --version)),, \
 		-static-libasan -static-libubsan)
 
 COMMON_PKGS =	libbsd-overlay libevent_core yaml-0.1
-BGPD_PKGS =	$(COMMON_PKGS) libmnl
+BGPD_PKGS =	$(COMMON_PKGS) libevent_extra libmnl
 BGPCTL_PKGS =	$(COMMON_PKGS) zlib
 PKG_CFLAGS :=	$(shell $(PKG_CONFIG) --cflags $(BGPD_PKGS) zlib 2>/dev/null)
 BGPD_LIBS =	$(shell $(PKG_CONFIG) --libs $(BGPD_PKGS))

@@ -1,2 +1,50 @@
+/* The daemon's figures: Prometheus's text, or a record for each sample. */
+#include <errno.h>
+
+#include "common/control/metric.h"
+#include "common/text.h"
+#include "bgpctl/remote.h"
 #include "bgpctl/view.h"
-const struct view view_metrics = { .type = 0 };
+
+static void
+describe(struct record *r, const struct metric_sample *s)
+{
+	record_begin(r, NULL);
+	buf_printf(record_text(r, "name"), "%s%s", s->metric, s->suffix);
+	record_string(r, "type", s->type);
+	record_object(r, "labels");
+	for (size_t i = 0; i < s->label_count; i++)
+		text_escape(record_text(r, s->labels[i].name),
+		    s->labels[i].value);
+	record_close(r);
+	record_string(r, "value", metric_number(s->value, s->millionths).s);
+	r->fields.items[r->fields.count - 1].type = FIELD_LITERAL;
+	record_close(r);
+}
+
+/* The collection has no layout: the text is the same code's as over HTTP. */
+static void
+run(const struct errand *e)
+{
+	struct metric_sample sample;
+	struct imsg msg;
+
+	while (remote_next(e->remote, &msg)) {
+		if (msg.type != CTL_METRIC || !metric_get(&msg.body, &sample)) {
+			remote_reject(e->remote);
+			return;
+		}
+		writer_open(e->writer, &view_metrics.collection);
+		if (e->writer->format == &writer_text)
+			metric_format(&e->writer->out, &sample);
+		describe(&e->viewer->record, &sample);
+		if (!writer_record(e->writer, &e->viewer->record))
+			outcome_fail(e->remote->outcome, "cannot write: %s",
+			    strerror(errno));
+	}
+}
+
+const struct view view_metrics = {
+	{ .key = "metrics", .type = FIELD_LIST },
+	.run = run,
+};

@@ -12,6 +12,7 @@ enum {
 	 */
 	MSG_LISTENER = MSG_PARENT_SESSION, /* a listening TCP socket */
 	MSG_CONTROL_LISTENER,		   /* id: whether it is restricted */
+	MSG_METRICS_LISTENER,
 
 	MSG_SOCKET, /* id as asked; an int, errno or 0; if 0, the socket */
 

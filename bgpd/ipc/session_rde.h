@@ -23,12 +23,14 @@ enum {
 	MSG_UPDATES, /* whole UPDATE messages, headers checked and included */
 	MSG_REFRESH, /* uint32_t: the negotiated family to send again */
 	MSG_WRITTEN, /* no id; struct msg_written... */
+	MSG_CENSUS_REQUEST, /* no id; never a second before the answer */
 
 	/* RDE to session engine */
 	MSG_OUTPUT,	  /* no id; see struct msg_output */
 	MSG_REPORTS,	  /* no id; struct msg_report... */
 	MSG_SESSION_STOP, /* struct msg_stop, then the NOTIFICATION's data */
 	MSG_SESSION_GONE, /* the id is free */
+	MSG_CENSUS, /* no id; struct msg_census, struct msg_unexported... */
 };
 
 struct msg_session {
@@ -86,6 +88,34 @@ struct msg_report {
 	uint32_t session;
 	uint32_t consumed; /* bytes of MSG_UPDATES since the last report */
 	struct route_stats stats;
+};
+
+enum census_kind {
+	CENSUS_PREFIXES,
+	CENSUS_PATHS,
+	CENSUS_ROUTES,
+	CENSUS_TRAILS,
+	CENSUS_NEXTHOPS,
+	CENSUS_GROUPS,
+	CENSUS_OUTCOMES,
+	CENSUS_PAGES,
+	CENSUS_SESSIONS,
+	CENSUS_RULES,
+	CENSUS_PREFIX_SETS,
+	CENSUS_AS_SETS,
+	CENSUS_CONFIGS,
+	CENSUS_KINDS
+};
+
+/* What the RDE holds. */
+struct msg_census {
+	struct ctl_memory memory[CENSUS_KINDS];
+	uint64_t as_sets;
+};
+
+struct msg_unexported {
+	uint32_t session;
+	uint32_t prefixes; /* that its export groups have yet to look at */
 };
 
 struct msg_stop {

@@ -24,7 +24,7 @@ struct place {
 	char path[SOCKET_PATH_SIZE];
 };
 
-enum use { USE_NONE, USE_FULL, USE_RESTRICTED };
+enum use { USE_NONE, USE_FULL, USE_RESTRICTED, USE_METRICS };
 
 struct listener {
 	struct place place;
@@ -170,11 +170,31 @@ is_control(const struct place *place)
 	return place->addr.af == AF_UNSPEC;
 }
 
+/* Would a socket wanted for something else get this place's connections? */
+static bool
+is_contested(const struct place *place, enum use use)
+{
+	VEC_FOREACH(l, &listeners) {
+		const struct addr *a = &l->place.addr, *b = &place->addr;
+
+		if (l->wanted != USE_NONE && l->wanted != use &&
+		    a->af == b->af && l->place.port == place->port &&
+		    (addr_is_zero(a) || addr_is_zero(b) ||
+			memcmp(a, b, sizeof(*a)) == 0))
+			return true;
+	}
+	return false;
+}
+
 static bool
 want(const struct place *place, enum use use)
 {
 	struct listener fresh = { *place, .wanted = use };
 
+	if (!is_control(place) && is_contested(place, use)) {
+		errno = EADDRINUSE;
+		return false;
+	}
 	VEC_FOREACH(l, &listeners) {
 		if (memcmp(&l->place, place, sizeof(*place)) == 0) {
 			l->wanted = use;
@@ -198,16 +218,17 @@ find_scope(struct addr *addr, const char *interface)
 }
 
 static bool
-want_tcp(const struct listen_conf *conf, bool optional, struct buf *messages)
+want_tcp(const struct listen_conf *conf, enum use use, bool optional,
+    struct buf *messages)
 {
 	struct place place = { conf->addr, .port = conf->port };
 
-	if ((find_scope(&place.addr, conf->interface) &&
-		want(&place, USE_FULL)) ||
+	if ((find_scope(&place.addr, conf->interface) && want(&place, use)) ||
 	    (optional && errno == EAFNOSUPPORT))
 		return true;
-	buf_printf(messages, "cannot listen on %s port %u: %s\n",
-	    ADDR_TEXT(&conf->addr), conf->port, strerror(errno));
+	buf_printf(messages, "cannot listen %son %s port %u: %s\n",
+	    use == USE_METRICS ? "for metrics " : "", ADDR_TEXT(&conf->addr),
+	    conf->port, strerror(errno));
 	return false;
 }
 
@@ -254,6 +275,7 @@ sockets_prepare(const struct config *conf, struct buf *messages)
 		{ { .af = AF_INET }, .port = BGP_PORT },
 		{ { .af = AF_INET6 }, .port = BGP_PORT },
 	};
+	const struct listen_conf *metrics = &conf->global.metrics;
 	bool ok = true;
 
 	VEC_FOREACH(l, &listeners)
@@ -261,9 +283,11 @@ sockets_prepare(const struct config *conf, struct buf *messages)
 	VEC_FOREACH(control, &conf->sockets)
 		ok = want_control(control, messages) && ok;
 	VEC_FOREACH(tcp, &conf->listens)
-		ok = want_tcp(tcp, false, messages) && ok;
+		ok = want_tcp(tcp, USE_FULL, false, messages) && ok;
 	for (size_t i = 0; conf->listens.count == 0 && i < 2; i++)
-		ok = want_tcp(&everywhere[i], true, messages) && ok;
+		ok = want_tcp(&everywhere[i], USE_FULL, true, messages) && ok;
+	if (metrics->port != 0)
+		ok = want_tcp(metrics, USE_METRICS, false, messages) && ok;
 	if (ok)
 		return true;
 	VEC_FOREACH(l, &listeners)
@@ -286,6 +310,8 @@ send_listener(struct channel *engine, const struct listener *l)
 			log_warn("%s: %s", l->place.path, strerror(errno));
 		channel_send_fd(engine, MSG_CONTROL_LISTENER, restricted, NULL,
 		    0, fd);
+	} else if (l->in_use == USE_METRICS) {
+		channel_send_fd(engine, MSG_METRICS_LISTENER, 0, NULL, 0, fd);
 	} else {
 		channel_send_fd(engine, MSG_LISTENER, 0, NULL, 0, fd);
 	}

@@ -3,43 +3,148 @@
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/outcome.h"
 #include "bgpd/rde/rde.h"
+#include "bgpd/rde/setup.h"
 #include "bgpd/rde/trail.h"
 
-static void
-send_memory(struct client *client, const char *name, size_t count, size_t bytes)
-{
-	struct ctl_memory out = { .count = count, .bytes = bytes };
+#define BYTES(vec) ((vec).room * sizeof(*(vec).items))
 
-	strlcpy(out.name, name, sizeof(out.name));
-	channel_send(client_channel(client), CTL_MEMORY, 0, &out, sizeof(out));
+static const char *const names[CENSUS_KINDS] = {
+	[CENSUS_PREFIXES] = "prefixes",
+	[CENSUS_PATHS] = "paths",
+	[CENSUS_ROUTES] = "attribute_sets",
+	[CENSUS_TRAILS] = "diagnostic_trails",
+	[CENSUS_NEXTHOPS] = "nexthops",
+	[CENSUS_GROUPS] = "export_groups",
+	[CENSUS_OUTCOMES] = "export_exceptions",
+	[CENSUS_PAGES] = "export_pages",
+	[CENSUS_SESSIONS] = "sessions",
+	[CENSUS_RULES] = "filter_rules",
+	[CENSUS_PREFIX_SETS] = "prefix_set_entries",
+	[CENSUS_AS_SETS] = "as_set_entries",
+	[CENSUS_CONFIGS] = "configurations",
+};
+
+static void
+add(struct msg_census *c, enum census_kind kind, size_t count, size_t bytes)
+{
+	c->memory[kind].count += count;
+	c->memory[kind].bytes += bytes;
+}
+
+static void
+count_table(struct msg_census *c, const struct table *t)
+{
+	add(c, CENSUS_PREFIXES,
+	    t->entries.count - (entry_at(t, DEFAULT_ENTRY)->paths == 0),
+	    slab_bytes(&t->entries) + index_bytes(&t->index));
+	for (size_t i = 0; i < t->watchers.count; i++)
+		add(c, CENSUS_PREFIXES, 0,
+		    t->watchers.items[i]->dirty.size * sizeof(uint64_t));
+}
+
+/* What a group has besides itself is counted with its first member. */
+static void
+count_session(struct msg_census *c, const struct peer *peer)
+{
+	add(c, CENSUS_SESSIONS, 1, sizeof(*peer));
+	for (size_t f = 0; f < FAMILY_COUNT; f++) {
+		const struct group *g = peer->members[f].group;
+
+		if (g != NULL && g->members.items[0] == &peer->members[f])
+			add(c, CENSUS_GROUPS, 0,
+			    (g->members.room + g->ledger.pages.room) *
+				    sizeof(void *) +
+				(g->resend.size + g->plan.count) *
+				    sizeof(uint64_t));
+	}
+}
+
+static void
+count_config(struct msg_census *c, const struct config *conf)
+{
+	add(c, CENSUS_RULES, conf->rules.count,
+	    BYTES(conf->rules) + BYTES(conf->tests) + BYTES(conf->actions));
+	add(c, CENSUS_PREFIX_SETS, conf->set_entries.count,
+	    BYTES(conf->set_entries));
+	add(c, CENSUS_AS_SETS, conf->set_numbers.count,
+	    BYTES(conf->set_numbers));
+	add(c, CENSUS_CONFIGS, 1,
+	    sizeof(*conf) + BYTES(conf->neighbors) +
+		BYTES(conf->neighbors_by_key) + BYTES(conf->networks) +
+		BYTES(conf->ribs) + BYTES(conf->sets) +
+		BYTES(conf->file_names));
+	VEC_FOREACH(set, &conf->sets)
+		c->as_sets += set->kind == SET_AS;
+}
+
+static void
+count_setup(struct msg_census *c, const struct setup *setup)
+{
+	count_config(c, setup->config);
+	for (size_t i = 0; i <= setup->config->ribs.count; i++)
+		add(c, CENSUS_RULES, 0, BYTES(setup->ribs[i].intakes));
+}
+
+static void
+count_all(struct msg_census *c)
+{
+	const struct peer *peer;
+
+	memset(c, 0, sizeof(*c));
+	for (size_t kind = 0; kind < CENSUS_KINDS; kind++)
+		strlcpy(c->memory[kind].name, names[kind],
+		    sizeof(c->memory[kind].name));
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		count_table(c, &tables[f]);
+	add(c, CENSUS_PATHS, paths.count, slab_bytes(&paths));
+	add(c, CENSUS_ROUTES, pool_count(&route_pool), pool_bytes(&route_pool));
+	add(c, CENSUS_TRAILS, pool_count(&trail_pool), pool_bytes(&trail_pool));
+	add(c, CENSUS_NEXTHOPS, nexthops.count, slab_bytes(&nexthops));
+	add(c, CENSUS_GROUPS, group_count, group_count * sizeof(struct group));
+	add(c, CENSUS_OUTCOMES, pool_count(&outcome_pool),
+	    pool_bytes(&outcome_pool));
+	add(c, CENSUS_PAGES, ledger_pages,
+	    ledger_pages * sizeof(struct ledger_page));
+	LIST_FOREACH(peer, &sessions, link)
+		count_session(c, peer);
+	count_setup(c, rde.setup);
 }
 
 void
 census_memory(struct client *client, const struct ctl_request *request UNUSED)
 {
-	size_t prefixes = 0, bytes = 0;
+	struct msg_census census;
 
-	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		const struct table *t = &tables[f];
-
-		prefixes += t->entries.count -
-		    (entry_at(t, DEFAULT_ENTRY)->paths == 0);
-		bytes += slab_bytes(&t->entries) + index_bytes(&t->index);
-	}
-	send_memory(client, "prefixes", prefixes, bytes);
-	send_memory(client, "paths", paths.count, slab_bytes(&paths));
-	send_memory(client, "attribute_sets", pool_count(&route_pool),
-	    pool_bytes(&route_pool));
-	send_memory(client, "diagnostic_trails", pool_count(&trail_pool),
-	    pool_bytes(&trail_pool));
-	send_memory(client, "nexthops", nexthops.count, slab_bytes(&nexthops));
-	send_memory(client, "export_groups", group_count,
-	    group_count * sizeof(struct group));
-	send_memory(client, "export_exceptions", pool_count(&outcome_pool),
-	    pool_bytes(&outcome_pool));
-	send_memory(client, "export_pages", ledger_pages,
-	    ledger_pages * sizeof(struct ledger_page));
+	count_all(&census);
+	for (size_t kind = 0; kind < CENSUS_KINDS; kind++)
+		channel_send(client_channel(client), CTL_MEMORY, 0,
+		    &census.memory[kind], sizeof(census.memory[kind]));
 	client_done(client);
+}
+
+bool
+census_on_request(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_census census;
+	const struct peer *peer;
+	struct buf *body;
+
+	if (rde.setup == NULL || !cursor_done(&msg->body))
+		return false;
+	count_all(&census);
+	body = channel_begin(rde.sessions, MSG_CENSUS, 0);
+	put_bytes(body, &census, sizeof(census));
+	LIST_FOREACH(peer, &sessions, link) {
+		struct msg_unexported out = { .session = peer->id };
+
+		for (size_t f = 0; f < FAMILY_COUNT; f++)
+			if (peer->members[f].group != NULL)
+				out.prefixes +=
+				    peer->members[f].group->watcher.dirty.count;
+		put_bytes(body, &out, sizeof(out));
+	}
+	channel_end(rde.sessions);
+	return true;
 }
 
 /* The IPv4 entries of a set come first. */

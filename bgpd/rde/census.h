@@ -1,7 +1,10 @@
-/* How much the engine holds: `show rib memory` and `show sets`. */
+/* How much the engine holds: `show rib memory`, `show sets` and metrics. */
 #pragma once
 
 #include "bgpd/client.h"
 
 void census_memory(struct client *, const struct ctl_request *);
 void census_sets(struct client *, const struct ctl_request *);
+
+/* The handler for MSG_CENSUS_REQUEST. */
+bool census_on_request(struct imsg *, void *);

@@ -172,6 +172,7 @@ on_sibling(struct imsg *msg, void *arg UNUSED)
 		{ MSG_SESSION_UP, on_session_up },
 		{ MSG_SESSION_DOWN, on_session_down },
 		{ MSG_REFRESH, on_refresh },
+		{ MSG_CENSUS_REQUEST, census_on_request },
 		{ MSG_CLIENT, on_client },
 		{ 0 },
 	};

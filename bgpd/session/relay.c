@@ -34,6 +34,7 @@ struct output {
 
 static const struct relay_ops *owner;
 static void (*when_ended)(const char *error);
+static void (*when_counted)(const struct msg_census *); /* while one is due */
 static struct channel *rde;
 static VEC(struct slot) slots; /* by id, less one */
 static VEC(uint32_t) free_ids, dirty_ids;
@@ -341,6 +342,38 @@ on_output(struct imsg *msg, void *arg UNUSED)
 	return true;
 }
 
+void
+relay_census(void (*done)(const struct msg_census *))
+{
+	if (when_counted == NULL)
+		channel_send(rde, MSG_CENSUS_REQUEST, 0, NULL, 0);
+	when_counted = done;
+}
+
+static bool
+on_census(struct imsg *msg, void *arg UNUSED)
+{
+	void (*done)(const struct msg_census *) = when_counted;
+	struct msg_unexported unexported;
+	struct msg_census census;
+	struct relay_session *s;
+
+	if (done == NULL || !get_bytes(&msg->body, &census, sizeof(census)))
+		return false;
+	for (size_t kind = 0; kind < CENSUS_KINDS; kind++)
+		if (!TEXT_TERMINATED(census.memory[kind].name))
+			return false;
+	while (msg->body.left > 0) {
+		if (!get_bytes(&msg->body, &unexported, sizeof(unexported)))
+			return false;
+		if ((s = session_of(unexported.session)) != NULL)
+			s->unexported = unexported.prefixes;
+	}
+	when_counted = NULL;
+	done(&census);
+	return true;
+}
+
 bool
 relay_client(const struct ctl_request *request, int fd)
 {
@@ -373,6 +406,7 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 		{ MSG_REPORTS, on_reports },
 		{ MSG_SESSION_STOP, on_stop },
 		{ MSG_SESSION_GONE, on_gone },
+		{ MSG_CENSUS, on_census },
 		{ 0 },
 	};
 	static const struct channel_ops channel_ops = { .handlers = handlers,

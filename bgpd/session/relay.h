@@ -9,9 +9,10 @@ struct relay_session {
 	uint32_t id;
 	struct conn *conn;
 	struct route_stats stats; /* as last reported */
+	size_t unconsumed;	  /* of what it sent, at the RDE */
+	uint32_t unexported;	  /* prefixes, at the last census */
 
 	/* Private */
-	size_t unconsumed; /* of what it sent, at the RDE */
 	bool paused;
 	bool dirty;	  /* the RDE has yet to be told of these two: */
 	uint32_t written; /* bytes */
@@ -49,6 +50,9 @@ size_t relay_allowance(struct relay_session *);
 void relay_updates(struct relay_session *, struct span);
 void relay_refresh(struct relay_session *, enum family_id);
 void relay_written(struct relay_session *, size_t bytes);
+
+/* Asks for a census, unless one is awaited. Either way, `done` gets it once. */
+void relay_census(void (*done)(const struct msg_census *));
 
 /* Hands over a control connection, unless too many are on their way. */
 bool relay_client(const struct ctl_request *, int fd);

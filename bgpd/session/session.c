@@ -10,6 +10,7 @@
  *	conn, outq	move the bytes
  *	relay		speaks to the RDE
  *	status, order	answer bgpctl
+ *	metrics		reads the catalog, for bgpctl and for exporter (HTTP)
  *	links		knows the interfaces
  *
  * This file is the conversation with the parent.
@@ -17,6 +18,7 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/child.h"
+#include "bgpd/session/exporter.h"
 #include "bgpd/session/journal.h"
 #include "bgpd/session/links.h"
 #include "bgpd/session/request.h"
@@ -44,6 +46,7 @@ shut_down(void)
 		return;
 	stopping = true;
 	acceptor_close_all();
+	exporter_close_all();
 	roster_shut_down();
 	deadline = loop_event(-1, 0, on_farewell_over, NULL);
 	loop_after(deadline, FAREWELL_MS);
@@ -87,6 +90,7 @@ on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	roster_configure(staged);
 	staged = NULL;
 	acceptor_commit();
+	exporter_commit();
 	channel_send(parent, MSG_CONFIG_APPLIED, 0, NULL, 0);
 	return true;
 }
@@ -108,6 +112,8 @@ on_listener(struct imsg *msg, void *arg UNUSED)
 {
 	if (msg->type == MSG_LISTENER)
 		acceptor_stage(msg->fd, roster_accept);
+	else if (msg->type == MSG_METRICS_LISTENER)
+		exporter_stage(msg->fd);
 	else if (msg->id != 0)
 		acceptor_stage(msg->fd, request_accept_restricted);
 	else
@@ -150,6 +156,7 @@ session_main(void)
 		{ MSG_DUMP, journal_on_dump },
 		{ MSG_LISTENER, on_listener },
 		{ MSG_CONTROL_LISTENER, on_listener },
+		{ MSG_METRICS_LISTENER, on_listener },
 		{ MSG_SOCKET, conn_take_socket },
 		{ MSG_INTERFACE, on_interface },
 		{ MSG_INTERFACE_GONE, on_interface },
