@@ -7,6 +7,7 @@
 struct shelf {
 	VEC(struct span) objects;
 	struct index index;
+	size_t bytes; /* of the objects */
 };
 
 /* A rule that is written for one address. */
@@ -38,6 +39,7 @@ shelve(struct shelf *s, const struct buf *object)
 	copy = memcpy(xcalloc(1, object->len), object->data, object->len);
 	VEC_PUSH(&s->objects, (struct span){ copy, object->len });
 	index_insert(&s->index, hash, s->objects.count);
+	s->bytes += object->len + sizeof(struct span);
 	return copy;
 }
 
@@ -101,6 +103,16 @@ policy_free(struct policy *p)
 	shelf_free(&p->programs);
 	buf_free(&p->draft);
 	free(p);
+}
+
+size_t
+policy_bytes(const struct policy *p)
+{
+	return p->clauses.bytes + index_bytes(&p->clauses.index) +
+	    p->programs.bytes + index_bytes(&p->programs.index) +
+	    p->broad.room * sizeof(*p->broad.items) +
+	    p->addressed.room * sizeof(*p->addressed.items) +
+	    p->config->rules.count * (sizeof(*p->tests) + sizeof(void *));
 }
 
 /* For WHOM_NEIGHBOR, the address has been matched already. */

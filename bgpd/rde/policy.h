@@ -41,6 +41,7 @@ struct party {
 /* The configuration must outlive the policy, and that its programs. */
 struct policy *policy_new(struct config *);
 void policy_free(struct policy *);
+size_t policy_bytes(const struct policy *);
 
 const struct program *policy_compile(struct policy *, const struct party *);
 

@@ -117,6 +117,12 @@ reload_on_trial(struct imsg *msg UNUSED, void *arg UNUSED)
 	return config != NULL && rde.setup != NULL && trial_begin(config);
 }
 
+const struct config *
+reload_fallback(void)
+{
+	return fallback;
+}
+
 bool
 reload_is_settling(void)
 {
@@ -129,6 +135,7 @@ reload_progress(void)
 	if (!settling || sweep_is_busy(CHORE_FILTER) || !network_is_settled())
 		return;
 	settling = false;
+	log_debug("the tables follow the new configuration");
 	group_wake_all();
 	channel_send(rde.parent, MSG_CONFIG_SETTLED, 0, NULL, 0);
 }
