@@ -52,6 +52,8 @@ static const struct line verdict[] = {
 		  "({slowest_hop.from.bgp_id}) to AS {slowest_hop.to.as} "
 		  "({slowest_hop.to.bgp_id}): p50 {slowest_hop.p50}, as "
 		  "heard from {slowest_hop.remote_addr}." },
+	{ .text = "{slowest_hop?}A hop that ends at another router includes "
+		  "the time that the route spent in it." },
 	{ "Messages from {remote_addr}[ ({description})] are "
 	  "corrupted on the way here: {checksum_errors} of "
 	  "{received} failed the checksum.",

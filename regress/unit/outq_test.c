@@ -10,7 +10,9 @@
 
 #include <unistd.h>
 
+#include "common/wire/diagnostic.h"
 #include "common/wire/message.h"
+#include "common/wire/update.h"
 #include "bgpd/session/outq.h"
 
 #define UPDATE_LEN 1001
@@ -133,6 +135,83 @@ dropping_between_messages_keeps_only_our_own(UNUSED void **state)
 	outq_block_release(block);
 }
 
+/* Withdrawals with a blank element, at odd and even offsets by turns. */
+static struct outq_block *
+blank_updates(void)
+{
+	static const uint8_t defaults[UPDATE_LEN];
+	struct buf value = { 0 }, attrs = { 0 }, all = { 0 };
+	struct outq_block *block;
+
+	diagnostic_put_blank(&value, 65000, 1,
+	    DIAGNOSTIC_TIMESTAMP | DIAGNOSTIC_CHECKSUM);
+	attribute_put(&attrs, ATTR_OPTIONAL, 255, buf_span(&value));
+	for (size_t i = 0; i < UPDATES; i++) {
+		size_t start = all.len;
+
+		message_begin(&all, BGP_UPDATE);
+		put16(&all, i);
+		put_bytes(&all, defaults, i);
+		put16(&all, attrs.len);
+		put_span(&all, buf_span(&attrs));
+		message_end(&all, start);
+	}
+	block = outq_block_new(all.len);
+	outq_block_append(block, buf_span(&all));
+	stamp_survey(&block->stamps, buf_span(&all), 255);
+	buf_free(&value);
+	buf_free(&attrs);
+	buf_free(&all);
+	return block;
+}
+
+static size_t
+count_verified(struct span messages)
+{
+	struct diagnostic_element e;
+	struct span message;
+	struct attribute a;
+	size_t count = 0;
+
+	for (struct cursor c = cursor_on(messages); message_next(&c, &message);)
+		count += diagnostic_find(message, 255, &a) &&
+		    diagnostic_last(a.value, &e) &&
+		    diagnostic_verify(message, e.checksum);
+	return count;
+}
+
+static void
+a_begun_message_is_not_stamped_again(UNUSED void **state)
+{
+	struct outq_block *block = blank_updates();
+	struct buf got = { 0 };
+	struct outq q = { 0 };
+	size_t credit = 0;
+	uint8_t sink[4096];
+	int pair[2], room = 1;
+	ssize_t n;
+
+	connect_pair(pair);
+	setsockopt(pair[0], SOL_SOCKET, SO_SNDBUF, &room, sizeof(room));
+	for (int i = 0; i < 4; i++)
+		outq_share(&q, block, 0, block->len);
+	while (!outq_is_empty(&q)) {
+		assert_true(outq_write(&q, pair[0], &credit) > 0);
+		while ((n = read(pair[1], sink, sizeof(sink))) > 0)
+			put_bytes(&got, sink, n);
+
+		/* As if, later, the block were written to another neighbor. */
+		block->stamps.time = 0;
+		stamp_apply(&block->stamps, block->data);
+	}
+	assert_int_equal(count_verified(buf_span(&got)), 4 * UPDATES);
+	assert_int_equal(credit, got.len);
+	assert_int_equal(drain(&q, pair, &credit), 0);
+	assert_int_equal(block->references, 1);
+	outq_block_release(block);
+	buf_free(&got);
+}
+
 int
 main(void)
 {
@@ -140,6 +219,7 @@ main(void)
 		cmocka_unit_test(only_shared_bytes_earn_credit),
 		cmocka_unit_test(dropping_finishes_the_message_that_has_begun),
 		cmocka_unit_test(dropping_between_messages_keeps_only_our_own),
+		cmocka_unit_test(a_begun_message_is_not_stamped_again),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
