@@ -351,7 +351,7 @@ put_story(struct buf *out, const struct record *r, bool in_full)
 		put_lines(out,
 		    in_full ? full_neighbor_lines : brief_neighbor_lines, r, f);
 	if (neighbors->size == 1)
-		buf_printf(out, "Not sent: no session is established\n");
+		buf_printf(out, "Not sent: there are no neighbors\n");
 }
 
 static void

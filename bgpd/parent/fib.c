@@ -116,6 +116,27 @@ fib_review(void)
 		review(fib);
 }
 
+void
+fib_review_prefix(const struct prefix *prefix)
+{
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry)
+		routeset_review_prefix(set_for(fib, prefix->af), prefix);
+	task_wake(&writer);
+}
+
+void
+fib_review_attached(void)
+{
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry)
+		for (size_t i = 0; i < SETS; i++)
+			routeset_review_attached(&fib->sets[i]);
+	task_wake(&writer);
+}
+
 /* Every table and family gets a turn. Says whether any had work. */
 static bool
 settle_round(void)
@@ -225,10 +246,14 @@ fib_is_disabled(const struct fib *fib)
 static void
 assign(struct fib *fib, const char *rib, struct kernel_place wanted)
 {
+	bool was_in_place = is_in_place(fib);
+
 	strlcpy(fib->rib, rib, sizeof(fib->rib));
 	fib->wanted = wanted;
 	fib->configured = true;
-	if (!is_in_place(fib))
+
+	/* If a move is called off, some routes have left already. */
+	if (!was_in_place || !is_in_place(fib))
 		review(fib);
 }
 
@@ -363,7 +388,8 @@ fib_find(struct fib *fib, const struct prefix *prefix, struct fib_route *route)
 	uint32_t via = routeset_get(set, prefix, &refused);
 
 	*route = (struct fib_route){ *prefix, via,
-		refused && listing != LIST_ALL, routeset_written(set, prefix) };
+		refused && listing != LIST_ALL, routeset_yields(set, prefix),
+		routeset_written(set, prefix) };
 	return via != VIA_NOTHING;
 }
 

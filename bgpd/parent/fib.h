@@ -12,6 +12,7 @@ struct fib_route {
 	struct prefix prefix;
 	uint32_t via;	  /* as in struct msg_fib */
 	bool refused;	  /* by the kernel */
+	bool yields;	  /* to a connected route */
 	uint32_t written; /* the target that the kernel has, or 0 */
 };
 
@@ -48,6 +49,10 @@ bool fib_step(struct fib *, unsigned int af, uint32_t *position,
 
 /* Some next hop has another target: looks at every route again. */
 void fib_review(void);
+
+/* Others' routes for a prefix have changed; a link has gone up or down. */
+void fib_review_prefix(const struct prefix *);
+void fib_review_attached(void);
 
 /* What the kernel reports, of our routes and of others'. */
 void fib_update(const struct kernel_route *, enum route_event);

@@ -98,6 +98,19 @@ mirror_is_up(const struct kernel_route *route)
 	return route->type != ROUTE_FORWARD || mirror_usable_hop(route) != NULL;
 }
 
+const struct kernel_route *
+mirror_connected(const struct prefix *prefix)
+{
+	const struct kernel_route *found = NULL;
+
+	for (const struct kernel_route *r = mirror_first(prefix); r != NULL;
+	     r = mirror_next(r))
+		if (r->origin == ROUTE_CONNECTED &&
+		    (found == NULL || mirror_is_up(r)))
+			found = r;
+	return found;
+}
+
 bool
 mirror_is_ready(void)
 {

@@ -19,6 +19,9 @@ const struct kernel_hop *mirror_usable_hop(const struct kernel_route *);
 /* Can the route do its job, be that forwarding or discarding? */
 bool mirror_is_up(const struct kernel_route *);
 
+/* The prefix's connected route, one that is up if any is; or NULL. */
+const struct kernel_route *mirror_connected(const struct prefix *);
+
 /* Has the kernel been listed once? Until then, the mirror proves nothing. */
 bool mirror_is_ready(void);
 

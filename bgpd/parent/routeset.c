@@ -7,6 +7,7 @@
  */
 #include "common/hash.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/mirror.h"
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/routeset.h"
 #include "bgpd/parent/target.h"
@@ -39,6 +40,7 @@ routeset_shrink(struct routeset *set)
 	index_free(&set->index);
 	marks_free(&set->pending);
 	marks_free(&set->missing);
+	marks_free(&set->attached);
 	routeset_init(set, set->af, set->place);
 }
 
@@ -149,6 +151,44 @@ routeset_review(struct routeset *set)
 	marks_fill(&set->pending, set->routes.end);
 }
 
+void
+routeset_review_prefix(struct routeset *set, const struct prefix *prefix)
+{
+	uint32_t id = look_up(set, prefix, false);
+
+	if (id != 0)
+		marks_set(&set->pending, id);
+}
+
+void
+routeset_review_attached(struct routeset *set)
+{
+	uint32_t id;
+
+	while ((id = marks_take(&set->attached)) != 0)
+		marks_set(&set->pending, id);
+}
+
+static const struct kernel_route *
+connected_route(const struct routeset *set, const struct prefix *prefix)
+{
+	if (kernel_table(set->place->table) != kernel_table(0))
+		return NULL;
+	return mirror_connected(prefix);
+}
+
+/*
+ * A connected route can have a higher metric than ours, and in IPv6 usually
+ * does. To displace it would cut us off from the neighbors on that link.
+ */
+bool
+routeset_yields(const struct routeset *set, const struct prefix *prefix)
+{
+	const struct kernel_route *connected = connected_route(set, prefix);
+
+	return connected != NULL && mirror_is_up(connected);
+}
+
 static uint32_t
 target_for(uint32_t via)
 {
@@ -170,6 +210,10 @@ settle(struct routeset *set, uint32_t id, bool install)
 	if (!r->in_use)
 		return;
 	prefix = prefix_of(set, r);
+	if (install && connected_route(set, &prefix) != NULL) {
+		marks_set(&set->attached, id);
+		install = !routeset_yields(set, &prefix);
+	}
 	to = install ? target_for(via_of(r)) : 0;
 	if (to != from) {
 		kernel_write(set->place, &prefix, target_at(from),

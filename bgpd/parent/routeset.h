@@ -18,7 +18,8 @@ struct routeset {
 	struct slab routes;
 	struct index index;
 	struct marks pending;
-	struct marks missing; /* the kernel may not have them after all */
+	struct marks missing;  /* the kernel may not have them after all */
+	struct marks attached; /* a connected route has the same prefix */
 	VEC(struct stray) strays;
 };
 
@@ -39,8 +40,13 @@ uint32_t routeset_written(struct routeset *, const struct prefix *);
 bool routeset_step(const struct routeset *, uint32_t *position,
     struct prefix *);
 
-/* Makes every route pending. */
+/* Makes pending every route; one; or those for attached subnets. */
 void routeset_review(struct routeset *);
+void routeset_review_prefix(struct routeset *, const struct prefix *);
+void routeset_review_attached(struct routeset *);
+
+/* Is the prefix left to the kernel's connected route? */
+bool routeset_yields(const struct routeset *, const struct prefix *);
 
 /* Puts a pending route in the kernel, or takes it out. False if none is. */
 bool routeset_settle(struct routeset *, bool install);

@@ -5,6 +5,7 @@
  *	others' routes		mirror
  *	a change in either	nexthop		to the RDE, and to fib
  *				redistribute	to the RDE
+ *				fib		back to the kernel
  *	our own routes		fib		back to the kernel
  */
 #include "common/log.h"
@@ -34,6 +35,7 @@ review_everything(void)
 {
 	nexthop_review_all();
 	redistribute_review_all();
+	fib_review_attached();
 }
 
 static void
@@ -91,6 +93,7 @@ on_mirror_change(const struct prefix *prefix)
 {
 	nexthop_review(prefix);
 	redistribute_review(prefix);
+	fib_review_prefix(prefix);
 }
 
 static void

@@ -19,6 +19,8 @@ struct story {
 	VEC(uint16_t) sources; /* of the paths, best first */
 	size_t told;
 	uint32_t next_neighbor;
+	VEC(struct neighbor_key) established;
+	size_t next_configured;
 	bool any_neighbor;
 };
 
@@ -157,22 +159,43 @@ tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
 	buf_free(&attrs);
 }
 
-static void
-tell_of_no_session(struct channel *channel, const struct selector *selector)
+static bool
+was_told(const struct story *s, const struct neighbor_key *key)
 {
-	struct ctl_delivery out = { .why = "the session is not established" };
+	VEC_FOREACH(k, &s->established)
+		if (prefix_compare(&k->prefix, &key->prefix) == 0 &&
+		    strcmp(k->interface, key->interface) == 0)
+			return true;
+	return false;
+}
 
-	VEC_FOREACH(n, &rde.config->neighbors) {
-		if (selector_matches(selector, &n->key.prefix, n->key.interface,
-			n->descr, n->group)) {
-			out.neighbor = prefix_addr(&n->key.prefix);
-			memcpy(out.descr, n->descr, sizeof(out.descr));
-			break;
-		}
-	}
-	if (selector->kind == SELECT_ADDRESS)
-		out.neighbor = prefix_addr(&selector->prefix);
+static void
+tell_no_session(struct channel *channel, struct story *s,
+    const struct prefix *address, const char *descr)
+{
+	struct ctl_delivery out = { prefix_addr(address),
+		.why = "the session is not established" };
+
+	strlcpy(out.descr, descr, sizeof(out.descr));
 	channel_send(channel, CTL_DELIVERY, 0, &out, sizeof(out));
+	s->any_neighbor = true;
+}
+
+/* A template is nobody in particular, so it is left out unless asked for. */
+static void
+tell_if_down(struct channel *channel, struct story *s,
+    const struct neighbor_conf *n)
+{
+	const struct selector *selector = &s->request.neighbor;
+	const struct prefix *address = &n->key.prefix;
+
+	if (selector->kind == SELECT_ALL &&
+	    address->len < af_size(address->af) * 8)
+		return;
+	if (selector_matches(selector, address, n->key.interface, n->descr,
+		n->group) &&
+	    !was_told(s, &n->key))
+		tell_no_session(channel, s, address, n->descr);
 }
 
 /* One path or one neighbor at a time, since either may have many rules. */
@@ -193,17 +216,25 @@ tell_more(struct client *client, void *state)
 			tell_path(channel, s->table, id, p);
 		return true;
 	}
-	while (++s->next_neighbor <= SESSION_ID_MAX) {
-		const struct peer *peer = peers[s->next_neighbor];
+	while (s->next_neighbor < SESSION_ID_MAX) {
+		const struct peer *peer = peers[++s->next_neighbor];
 
 		if (peer != NULL && !peer->down &&
 		    peer_is_selected(peer, &s->request.neighbor)) {
 			tell_delivery(channel, s, id, peer);
+			VEC_PUSH(&s->established, peer->conf.key);
 			return s->any_neighbor = true;
 		}
 	}
-	if (!s->any_neighbor && s->request.neighbor.kind != SELECT_ALL)
-		tell_of_no_session(channel, &s->request.neighbor);
+	if (s->next_configured < rde.config->neighbors.count) {
+		tell_if_down(channel, s,
+		    &rde.config->neighbors.items[s->next_configured++]);
+		return true;
+	}
+
+	/* An address within a template */
+	if (!s->any_neighbor && s->request.neighbor.kind == SELECT_ADDRESS)
+		tell_no_session(channel, s, &s->request.neighbor.prefix, "");
 	return false;
 }
 
@@ -213,6 +244,7 @@ free_story(void *state)
 	struct story *s = state;
 
 	VEC_FREE(&s->sources);
+	VEC_FREE(&s->established);
 	free(s);
 }
 

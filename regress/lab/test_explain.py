@@ -160,7 +160,8 @@ def test_to_whom_it_is_sent(lab):
         dict(asn=5, settings="export none"),
         dict(asn=6, settings="export default-route"),
         dict(asn=7, settings="announce self"), dict(asn=8, families=(4,)),
-        config=neighbor("198.18.0.99", 9, "passive", 'descr "absent"'),
+        config=neighbor("198.18.0.99", 9, "passive", 'descr "absent"')
+        + neighbor("198.18.0.128/25", 9),
         rules=ALLOW_ALL + "match to AS 2 set { med 7 prepend-self 1 }\n"
         "deny to AS 8 community 1:8\n")
 
@@ -176,6 +177,7 @@ def test_to_whom_it_is_sent(lab):
         none.address: "it is sent nothing (export none)",
         default.address:
             "it is sent only a default route (export default-route)",
+        "198.18.0.99": "the session is not established",
         own.address: "it is sent only our own networks (announce self)",
         v4.address:
             f"denied by {router.config_file}:{line_of(router, 'deny to')}"})
@@ -210,6 +212,8 @@ def test_to_whom_it_is_sent(lab):
     assert router.ctl(f"explain {P} to absent")["neighbors"] == [dict(
         neighbor="198.18.0.99", description="absent", sent=False,
         reason="the session is not established", rules=[])]
+    assert router.bgpctl(f"explain {P} to 198.18.0.130").stdout.endswith(
+        "\n\nNot sent to 198.18.0.130: the session is not established\n")
 
 
 def test_the_kernel(lab):
@@ -248,6 +252,50 @@ def test_the_kernel(lab):
     absent("the table is decoupled (bgpctl fib decouple)")
     router.reload("fib-update no\n" + router.config)
     absent("the configuration says fib-update no")
+
+    router.stop()
+    router.configure(router.config.replace("fib-update no", ""))
+    router.start(wrapper=["setpriv", "--bounding-set=-net_admin",
+                          "--inh-caps=-net_admin"])
+    a.establish()
+    a.announce(P)
+    paths(router, P, 1)
+    absent("the kernel refused it; the log has the reason")
+
+
+def test_an_attached_subnet_keeps_its_connected_route(lab):
+    router, a = lab.star(1)
+    near, far = lab.link(router.host, lab.host())
+    subnet = "2001:db8:1::/64"
+    both = {subnet: a.host.ip6, P6: a.host.ip6}
+    a.announce(subnet, P6)
+    wait_equal(router.host.gateways, {P6: a.host.ip6})
+    assert router.ctl(f"explain {subnet}")["kernel"] == dict(
+        installed=False,
+        reason="the subnet is attached, and keeps its connected route")
+
+    far.down()
+    wait_equal(router.host.gateways, both)
+    far.up()
+    wait_equal(router.host.gateways, {P6: a.host.ip6})
+    router.host.ip(f"address add 2001:db8:a::1/48 dev {near.name}")
+    wait_equal(router.host.gateways, {})
+    router.host.ip(f"address del 2001:db8:a::1/48 dev {near.name}")
+    wait_equal(router.host.gateways, {P6: a.host.ip6})
+
+
+def test_a_change_of_priority_that_is_called_off(lab):
+    router, a = lab.star(1)
+    plain, count = router.config, 30000
+
+    def installed():
+        return router.host.ip("route show proto bgp").count("metric 48")
+
+    a.announce(*(f"10.{n >> 8}.{n & 255}.0/24" for n in range(count)))
+    wait_equal(installed, count)
+    router.reload("fib-priority 20\n" + plain)
+    router.reload(plain)
+    wait_equal(installed, count)
 
 
 def test_the_trail(lab):
