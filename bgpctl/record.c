@@ -55,6 +55,12 @@ record_text(struct record *r, const char *key)
 	return add(r, key, FIELD_STRING);
 }
 
+struct buf *
+record_literal(struct record *r, const char *key)
+{
+	return add(r, key, FIELD_LITERAL);
+}
+
 void
 record_string(struct record *r, const char *key, const char *value)
 {

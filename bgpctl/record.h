@@ -43,6 +43,7 @@ void record_close(struct record *);
 
 /* Adds a string field, whose value the caller appends to the buffer. */
 struct buf *record_text(struct record *, const char *key);
+struct buf *record_literal(struct record *, const char *key); /* a number */
 void record_string(struct record *, const char *key, const char *);
 void record_number(struct record *, const char *key, int64_t);
 void record_bool(struct record *, const char *key, bool);

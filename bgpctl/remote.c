@@ -69,11 +69,18 @@ receive(struct remote *r, struct imsg *msg)
 	int got;
 
 	while ((got = imsg_next(&r->link, msg)) == 0) {
-		ssize_t n = imsg_read(&r->link);
+		ssize_t n;
 
+		if (r->await != NULL)
+			r->await(r, r->arg);
+		if (r->outcome->failed)
+			return false;
+		n = imsg_read(&r->link);
 		if (n == 0 || (n == -1 && errno != EINTR))
-			return outcome_fail(r->outcome,
-			    "bgpd closed the connection before it had finished");
+			return outcome_fail(r->outcome, "%s",
+			    r->endless ?
+				"bgpd has gone away" :
+				"bgpd closed the connection before it had finished");
 	}
 	if (got == -1)
 		return remote_reject(r);

@@ -14,6 +14,12 @@ struct remote {
 	const struct ctl_request *request;
 	struct outcome *outcome;
 
+	/* Optional, for an answer that goes on for as long as the daemon does.
+	 */
+	bool endless;
+	void (*await)(struct remote *, void *arg); /* before each read */
+	void *arg;
+
 	struct imsg_link link;
 	enum {
 		REMOTE_IDLE,

@@ -1,3 +1,6 @@
+#include <inttypes.h>
+#include <time.h>
+
 #include "common/control/neighbor.h"
 #include "common/text.h"
 #include "bgpctl/view.h"
@@ -24,6 +27,43 @@ view_time(struct record *r, const char *key, const char *seconds_key,
 		buf_printf(out, "%02u:%02u:%02u", hours, minutes % 60,
 		    seconds % 60);
 	record_number(r, seconds_key, seconds == NEVER ? -1 : (int64_t)seconds);
+}
+
+void
+view_moment(struct record *r, int64_t unix_us)
+{
+	time_t seconds = MAX(unix_us, 0) / 1000000;
+	int micros = (int)(MAX(unix_us, 0) % 1000000);
+	struct tm tm = { 0 };
+	char text[64];
+
+	localtime_r(&seconds, &tm);
+	strftime(text, sizeof(text), "%Y-%m-%d %H:%M:%S", &tm);
+	buf_printf(record_text(r, "time"), "%s.%03d", text, micros / 1000);
+	buf_printf(record_literal(r, "timestamp"), "%" PRId64 ".%06d",
+	    (int64_t)seconds, micros);
+}
+
+void
+view_peer_address(struct record *r, const char *key, const struct prefix *p,
+    const char *interface)
+{
+	struct addr host = prefix_addr(p);
+
+	buf_printf(record_text(r, key), "%s%s%s",
+	    p->len < 8 * af_size(p->af) ? PREFIX_TEXT(p) : ADDR_TEXT(&host),
+	    interface[0] != '\0' ? "%" : "", interface);
+}
+
+void
+view_who(struct viewer *v, const char *key, const struct prefix *p,
+    const char *interface, const char *descr)
+{
+	if (v->numeric || descr[0] == '\0')
+		view_peer_address(&v->record, "name", p, interface);
+	else
+		record_string(&v->record, "name", descr);
+	view_peer_address(&v->record, key, p, interface);
 }
 
 void

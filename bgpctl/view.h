@@ -69,6 +69,17 @@ extern const struct view view_mrt, view_mrt_detail, view_mrt_peers;
 void view_time(struct record *, const char *key, const char *seconds_key,
     uint32_t);
 
+/* Adds `time`, in the local zone, and `timestamp`, in Unix seconds. */
+void view_moment(struct record *, int64_t unix_us);
+
+/* Adds a neighbor's address, or a template's prefix. */
+void view_peer_address(struct record *, const char *key, const struct prefix *,
+    const char *interface);
+
+/* Adds that to the viewer's record, after the `name` that text calls it by. */
+void view_who(struct viewer *, const char *key, const struct prefix *,
+    const char *interface, const char *descr);
+
 /* No address at all is shown as the zero address of the family `af`. */
 void view_address(struct record *, const char *key, const struct addr *,
     unsigned int af);

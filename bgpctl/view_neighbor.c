@@ -1,10 +1,18 @@
 /* Neighbors: one record, and five ways to lay it out. */
-#include "common/control/neighbor.h"
 #include "common/text.h"
-#include "bgpctl/view.h"
+#include "bgpctl/view_neighbor.h"
 
 static bool
-get_neighbor(struct cursor *body, struct ctl_neighbor *n)
+changes_valid(const struct state_changes *changes)
+{
+	for (size_t i = 0; i < STATE_CHANGES_MAX; i++)
+		if (!TEXT_TERMINATED(changes->items[i].reason))
+			return false;
+	return changes->count <= STATE_CHANGES_MAX;
+}
+
+bool
+view_get_neighbor(struct cursor *body, struct ctl_neighbor *n)
 {
 	return get_bytes(body, n, sizeof(*n)) && cursor_done(body) &&
 	    prefix_valid(&n->address) && TEXT_TERMINATED(n->interface) &&
@@ -12,18 +20,10 @@ get_neighbor(struct cursor *body, struct ctl_neighbor *n)
 	    TEXT_TERMINATED(n->last_error) &&
 	    TEXT_TERMINATED(n->last_error_sent) &&
 	    TEXT_TERMINATED(n->last_error_received) &&
-	    TEXT_TERMINATED(n->down_reason) &&
+	    TEXT_TERMINATED(n->down_reason) && TEXT_TERMINATED(n->last_drop) &&
+	    TEXT_TERMINATED(n->waiting_for) && changes_valid(&n->changes) &&
+	    n->foreign.family_count <= OTHER_FAMILIES_MAX &&
 	    n->shutdown_len <= sizeof(n->shutdown_text);
-}
-
-static void
-add_address(struct record *r, const char *key, const struct ctl_neighbor *n)
-{
-	struct addr host = prefix_addr(&n->address);
-
-	buf_printf(record_text(r, key), "%s%s%s",
-	    n->is_template ? PREFIX_TEXT(&n->address) : ADDR_TEXT(&host),
-	    n->interface[0] != '\0' ? "%" : "", n->interface);
 }
 
 static void
@@ -55,6 +55,35 @@ add_capabilities(struct record *r, const struct ctl_capabilities *c)
 	record_close(r);
 }
 
+/* From their last OPEN, which may have been refused or be long past. */
+static void
+add_last_open(struct record *r, const struct ctl_neighbor *n)
+{
+	const struct foreign_capabilities *f = &n->foreign;
+
+	record_object(r, "last_open");
+	add_capabilities(r, &n->remote);
+	if (f->family_count > 0) {
+		record_list(r, "other_families");
+		for (size_t i = 0; i < f->family_count; i++)
+			describe_family(record_text(r, NULL),
+			    f->families[i].afi, f->families[i].safi);
+		record_close(r);
+	}
+	record_list(r, "other_capabilities");
+	for (int code = 0; code <= UINT8_MAX; code++) {
+		if (isclr(f->codes, code))
+			continue;
+		record_object(r, NULL);
+		record_number(r, "code", code);
+		if (describe_capability(code) != NULL)
+			record_string(r, "name", describe_capability(code));
+		record_close(r);
+	}
+	record_close(r);
+	record_close(r);
+}
+
 static void
 add_config(struct record *r, const struct ctl_neighbor *n)
 {
@@ -66,6 +95,8 @@ add_config(struct record *r, const struct ctl_neighbor *n)
 	record_bool(r, "multihop", n->is_ebgp && n->multihop > 1);
 	if (n->is_ebgp && n->multihop > 1)
 		record_number(r, "multihop_distance", n->multihop);
+	record_number(r, "holdtime", n->config_holdtime);
+	record_number(r, "min_holdtime", n->min_holdtime);
 	add_nonzero(r, "max_prefix", n->max_prefix);
 	add_nonzero(r, "max_prefix_restart", n->max_prefix_restart);
 	add_nonzero(r, "max_out_prefix", n->max_prefix_out);
@@ -159,7 +190,7 @@ add_session(struct record *r, const struct ctl_neighbor *n)
 	add_capabilities(r, &n->local);
 	record_close(r);
 	record_object(r, "remote");
-	add_address(r, "address", n);
+	view_peer_address(r, "address", &n->address, n->interface);
 	record_number(r, "port", n->remote_port);
 	add_capabilities(r, &n->remote);
 	record_close(r);
@@ -200,40 +231,111 @@ add_errors(struct record *r, const struct ctl_neighbor *n)
 	    n->shutdown_len);
 }
 
+static void
+add_diagnostics(struct record *r, const struct diagnostic_counts *counts)
+{
+	record_object(r, "diagnostic");
+	add_count(r, "received", counts->received);
+	add_count(r, "checksum_errors", counts->checksum_errors);
+	add_count(r, "discarded", counts->discarded);
+	record_close(r);
+}
+
+static void
+add_history(struct record *r, const struct state_changes *changes)
+{
+	record_list(r, "history");
+	for (size_t i = 0; i < changes->count; i++) {
+		const struct state_change *change = &changes->items[i];
+
+		record_object(r, NULL);
+		view_moment(r, change->unix_us);
+		record_string(r, "from", state_name(change->before));
+		record_string(r, "to", state_name(change->after));
+		record_string(r, "reason", change->reason);
+		record_close(r);
+	}
+	record_close(r);
+}
+
+/* Why it is down now, and why it went down if that is another story. */
+static void
+add_reason(struct record *r, const struct ctl_neighbor *n)
+{
+	const char *reason = n->is_down ? "we shut the session down" :
+					  n->last_error;
+
+	if (reason[0] != '\0')
+		record_string(r, "reason", reason);
+	else
+		buf_printf(record_text(r, "reason"), "waiting for %s",
+		    n->waiting_for);
+	if (n->is_down)
+		record_nonempty(r, "reason_text", n->down_reason);
+	else if (n->shutdown_is_last_error)
+		VIEW_OUTSIDE(r, "reason_text", n->shutdown_text,
+		    n->shutdown_len);
+	if (strcmp(reason, n->last_drop) != 0)
+		record_nonempty(r, "earlier_reason", n->last_drop);
+	record_string(r, "waiting_for", n->waiting_for);
+}
+
+void
+view_standing(struct viewer *v, const struct ctl_neighbor *n)
+{
+	struct record *r = &v->record;
+
+	view_who(v, "remote_addr", &n->address, n->interface, n->descr);
+	buf_printf(record_text(r, "remote_as"), "%u", n->remote_as);
+	buf_printf(record_text(r, "local_as"), "%u", n->local_as);
+	VIEW_OUTSIDE(r, "description", n->descr, strlen(n->descr));
+	VIEW_OUTSIDE(r, "group", n->group, strlen(n->group));
+	if (n->state == STATE_ESTABLISHED)
+		record_string(r, "bgpid", BGPID_TEXT(n->bgpid));
+	record_string(r, "state", state_name(n->state));
+	view_time(r, "last_updown", "last_updown_sec", n->last_updown);
+	if (n->state != STATE_ESTABLISHED)
+		add_reason(r, n);
+	record_object(r, "sessions");
+	record_number(r, "established", n->established);
+	record_number(r, "dropped", n->dropped);
+	record_nonempty(r, "last_drop_reason", n->last_drop);
+	record_close(r);
+}
+
+void
+view_describe_neighbor(struct viewer *v, const struct ctl_neighbor *n)
+{
+	struct record *r = &v->record;
+
+	record_begin(r, NULL);
+	view_standing(v, n);
+	record_object(r, "software_version");
+	VIEW_OUTSIDE(r, "advertised", n->local.version, n->local.version_len);
+	VIEW_OUTSIDE(r, "received", n->remote.version, n->remote.version_len);
+	record_close(r);
+	add_config(r, n);
+	add_stats(r, n);
+	add_diagnostics(r, &n->diagnostics);
+	if (n->state == STATE_ESTABLISHED)
+		add_session(r, n);
+	if (n->has_remote)
+		add_last_open(r, n);
+	add_timers(r, "timers", n, true);
+	add_timers(r, "stopped_timers", n, false);
+	add_errors(r, n);
+	add_history(r, &n->changes);
+	record_close(r);
+}
+
 static bool
 describe(struct viewer *v, struct cursor *body)
 {
-	struct record *r = &v->record;
 	struct ctl_neighbor n;
 
-	if (!get_neighbor(body, &n))
+	if (!view_get_neighbor(body, &n))
 		return false;
-	record_begin(r, NULL);
-	if (v->numeric || n.descr[0] == '\0')
-		add_address(r, "name", &n);
-	else
-		record_string(r, "name", n.descr);
-	add_address(r, "remote_addr", &n);
-	buf_printf(record_text(r, "remote_as"), "%u", n.remote_as);
-	buf_printf(record_text(r, "local_as"), "%u", n.local_as);
-	VIEW_OUTSIDE(r, "description", n.descr, strlen(n.descr));
-	VIEW_OUTSIDE(r, "group", n.group, strlen(n.group));
-	if (n.state == STATE_ESTABLISHED)
-		record_string(r, "bgpid", BGPID_TEXT(n.bgpid));
-	record_string(r, "state", state_name(n.state));
-	view_time(r, "last_updown", "last_updown_sec", n.last_updown);
-	record_object(r, "software_version");
-	VIEW_OUTSIDE(r, "advertised", n.local.version, n.local.version_len);
-	VIEW_OUTSIDE(r, "received", n.remote.version, n.remote.version_len);
-	record_close(r);
-	add_config(r, &n);
-	add_stats(r, &n);
-	if (n.state == STATE_ESTABLISHED)
-		add_session(r, &n);
-	add_timers(r, "timers", &n, true);
-	add_timers(r, "stopped_timers", &n, false);
-	add_errors(r, &n);
-	record_close(r);
+	view_describe_neighbor(v, &n);
 	return true;
 }
 
@@ -277,6 +379,7 @@ static const struct line head_lines[] = {
 		  "[ with shutdown reason \"{my_shutdown_reason}\"]]"
 		  "[{last_updown=Never}|, [{session?}up|down] "
 		  "for {last_updown}]" },
+	{ .text = "  Waiting for {waiting_for}" },
 	{ .text = "  Last read {stats.last_read}[, holdtime {session.holdtime}s"
 		  ", keepalive interval {session.keepalive}s]" },
 	{ .text = "  Last write {stats.last_write}" },
@@ -284,8 +387,12 @@ static const struct line head_lines[] = {
 		  "{software_version.advertised}" },
 	{ .text = "  Software version received: {software_version.received}" },
 	{ .text = "  Local capabilities:" CAPABILITIES("config.capabilities") },
-	{ .text = "  Neighbor capabilities:" CAPABILITIES(
-	      "session.remote.capabilities") },
+	{ .text =
+		"  Neighbor capabilities[{session?}|, when last heard]:" CAPABILITIES(
+		    "last_open.capabilities") },
+	{ .text = "    Other families: {last_open.other_families,}" },
+	{ "    Other capability {code}[ ({name})]",
+	    "last_open.other_capabilities" },
 	{ .text = "  Negotiated capabilities:" CAPABILITIES(
 	      "session.capabilities") },
 	{ .text = "" },
@@ -314,6 +421,12 @@ static const struct line message_lines[] = {
 	{ .text = "  End-of-Rib      {stats.update.received.eor:21}" },
 	{ .text = "  Malformed       {stats.update.received.malformed:21}" },
 	{ .text = "  Wrong family    {stats.update.received.wrong_family:21}" },
+	{ .text = "\n  Diagnostic attributes: {diagnostic.received} received, "
+		  "{diagnostic.checksum_errors} with a wrong checksum, "
+		  "{diagnostic.discarded} discarded" },
+	{ .text = "  Sessions: {sessions.established} established, "
+		  "{sessions.dropped} dropped" },
+	{ "    {time} {from} -> {to}: {reason}", "history" },
 	{ .text = "\n  Last error: {last_error}[, {last_error_age} ago]" },
 	{ .text = "  Last error sent: {last_error_sent}" },
 	{ .text = "  Last error received: {last_error_received}" },

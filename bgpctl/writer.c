@@ -2,8 +2,8 @@
 
 #define FLUSH_SIZE (64 * 1024UL)
 
-static bool
-flush(struct writer *w)
+bool
+writer_flush(struct writer *w)
 {
 	if (w->out.len > 0)
 		fwrite(w->out.data, 1, w->out.len, w->file);
@@ -31,7 +31,35 @@ bool
 writer_record(struct writer *w, const struct record *r)
 {
 	w->format->record(w, r);
-	return w->out.len < FLUSH_SIZE || flush(w);
+	return w->out.len < FLUSH_SIZE || writer_flush(w);
+}
+
+static void
+end_document(struct writer *w, const struct record *last)
+{
+	w->format->finish(w, last);
+	free(w->state);
+}
+
+void
+writer_stream(struct writer *w, const struct line *lines)
+{
+	struct record nothing = { 0 };
+
+	record_begin(&nothing, NULL);
+	end_document(w, &nothing);
+	record_free(&nothing);
+	w->out.len = 0;
+	w->streaming = true;
+	w->report = lines;
+}
+
+bool
+writer_document(struct writer *w, const struct record *r)
+{
+	w->format->start(w);
+	end_document(w, r);
+	return w->out.len < FLUSH_SIZE || writer_flush(w);
 }
 
 bool
@@ -39,11 +67,12 @@ writer_finish(struct writer *w, const struct record *last)
 {
 	bool written;
 
+	if (w->streaming)
+		w->format->start(w);
 	if (w->collection != NULL)
 		w->format->close(w);
-	w->format->finish(w, last);
-	written = flush(w);
-	free(w->state);
+	end_document(w, last);
+	written = writer_flush(w);
 	buf_free(&w->out);
 	return written;
 }

@@ -41,7 +41,9 @@ struct writer {
 	struct buf out;			     /* on its way to the file */
 	const struct collection *collection; /* while it is open */
 	const struct line *report; /* if set, the last record's text */
-	void *state;		   /* the format's own */
+	bool streaming; /* there are many documents, and JSON has a line for
+			   each */
+	void *state;	/* the format's own */
 };
 
 struct writer_format {
@@ -59,6 +61,14 @@ void writer_start(struct writer *, const struct writer_format *, FILE *);
 /* Opens the document's collection, unless it is open. */
 void writer_open(struct writer *, const struct collection *);
 
+/*
+ * In place of one document there will be many, each the fields of one record,
+ * and the last record makes the last. Text shows them by these lines.
+ */
+void writer_stream(struct writer *, const struct line *);
+
 /* These return false, with errno, if the file could not be written. */
 bool writer_record(struct writer *, const struct record *);
+bool writer_document(struct writer *, const struct record *);
+bool writer_flush(struct writer *);
 bool writer_finish(struct writer *, const struct record *last);

@@ -1,4 +1,4 @@
-/* JSON (RFC 8259), one field to a line. */
+/* JSON (RFC 8259), one field to a line; in a stream, one document. */
 #include "common/text.h"
 #include "bgpctl/writer.h"
 
@@ -37,10 +37,12 @@ put_string(struct buf *out, struct span text)
 }
 
 static void
-new_line(struct buf *out, size_t depth)
+new_line(struct writer *w, size_t depth)
 {
-	put8(out, '\n');
-	memset(buf_extend(out, 2 * depth), ' ', 2 * depth);
+	if (w->streaming)
+		return;
+	put8(&w->out, '\n');
+	memset(buf_extend(&w->out, 2 * depth), ' ', 2 * depth);
 }
 
 static void
@@ -51,10 +53,10 @@ put_key(struct writer *w, const char *key)
 	if (!json->empty)
 		put8(&w->out, ',');
 	json->empty = false;
-	new_line(&w->out, json->depth);
+	new_line(w, json->depth);
 	if (key != NULL) {
 		put_string(&w->out, text_span(key));
-		put_bytes(&w->out, ": ", 2);
+		put_bytes(&w->out, ": ", w->streaming ? 1 : 2);
 	}
 }
 
@@ -75,7 +77,7 @@ leave(struct writer *w, enum field_type type)
 
 	json->depth--;
 	if (!json->empty)
-		new_line(&w->out, json->depth);
+		new_line(w, json->depth);
 	json->empty = false;
 	put8(&w->out, type == FIELD_LIST ? ']' : '}');
 }

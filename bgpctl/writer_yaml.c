@@ -109,7 +109,7 @@ on_start(struct writer *w)
 	    yaml_stream_start_event_initialize(&y->event, YAML_UTF8_ENCODING));
 	emit(y,
 	    yaml_document_start_event_initialize(&y->event, NULL, NULL, NULL,
-		1));
+		!w->streaming));
 	enter(y, FIELD_OBJECT);
 }
 
@@ -140,7 +140,7 @@ on_finish(struct writer *w, const struct record *last)
 	for (const struct field *f = NULL; field_next(last->fields.items, &f);)
 		put_field(y, last, f);
 	leave(y, FIELD_OBJECT);
-	emit(y, yaml_document_end_event_initialize(&y->event, 1));
+	emit(y, yaml_document_end_event_initialize(&y->event, !w->streaming));
 	emit(y, yaml_stream_end_event_initialize(&y->event));
 	yaml_emitter_delete(&y->emitter);
 	buf_free(&y->clean);

@@ -9,10 +9,12 @@ struct client {
 	const struct client_job *job;
 	void *state;
 	struct task task;
+	bool restricted;
 	bool finished; /* only CTL_DONE is left to be written */
 };
 
-static unsigned int client_count;
+/* By `restricted`, so that a looking glass cannot lock the operator out. */
+static unsigned int client_counts[2];
 
 static void
 release_job(struct client *c)
@@ -30,7 +32,7 @@ destroy(struct client *c)
 	release_job(c);
 	task_cancel(&c->task);
 	channel_close(c->channel);
-	client_count--;
+	client_counts[c->restricted]--;
 	free(c);
 }
 
@@ -73,10 +75,12 @@ on_drained(void *arg)
 		destroy(c);
 	else if (c->job != NULL && c->job->more != NULL)
 		task_wake(&c->task);
+	else if (c->job != NULL && c->job->drained != NULL)
+		c->job->drained(c->state);
 }
 
 struct client *
-client_adopt(int fd)
+client_adopt(int fd, bool restricted)
 {
 	static const struct handler handlers[] = {
 		{ CTL_ROUTE, on_input },
@@ -89,7 +93,8 @@ client_adopt(int fd)
 
 	c->channel = channel_open(fd, &ops, c);
 	c->task = (struct task){ .run = produce, .arg = c };
-	if (++client_count <= CLIENTS_MAX)
+	c->restricted = restricted;
+	if (++client_counts[restricted] <= CLIENTS_MAX)
 		return c;
 	client_fail(c, "too many control connections (the limit is %d)",
 	    CLIENTS_MAX);
@@ -114,7 +119,7 @@ client_serve(struct imsg *msg, const struct client_command *row)
 		log_warn("control connection lost: no descriptor is free");
 		return true;
 	}
-	c = client_adopt(msg->fd);
+	c = client_adopt(msg->fd, request.restricted);
 	msg->fd = -1;
 	if (c != NULL)
 		row->run(c, &request);

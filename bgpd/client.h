@@ -7,7 +7,7 @@
 #include "common/channel.h"
 #include "common/control/control.h"
 
-#define CLIENTS_MAX 64 /* in each process */
+#define CLIENTS_MAX 64 /* in each process, for each kind of socket */
 
 struct client;
 
@@ -19,12 +19,15 @@ struct client_job {
 	/* Takes CTL_ROUTE or CTL_ROUTES_END; false if it is malformed. */
 	bool (*receive)(struct client *, struct imsg *, void *state);
 
+	/* It has been sent all there was. For an answer without `more`. */
+	void (*drained)(void *state);
+
 	/* The client is gone, answered or not. */
 	void (*release)(void *state);
 };
 
 /* Takes over the socket. If there are too many, says so and returns NULL. */
-struct client *client_adopt(int fd);
+struct client *client_adopt(int fd, bool restricted);
 
 /* A row of a process's table of commands. */
 struct client_command {

@@ -1,6 +1,8 @@
+#include "common/wire/describe.h"
 #include "bgpd/session/negotiate.h"
 
-#define HOLDTIME_MIN 3 /* RFC 4271 section 4.2 */
+#define HOLDTIME_MIN	   3 /* RFC 4271 section 4.2 */
+#define CODE_MULTIPROTOCOL 1
 
 /* The capabilities whose setting is at least this strong. */
 static uint32_t
@@ -232,6 +234,58 @@ negotiate_terms(const struct neighbor_conf *conf, const struct open *ours,
 }
 
 static void
+note_foreign_family(struct foreign_capabilities *f, struct span value)
+{
+	struct cursor c = cursor_on(value);
+	uint16_t afi = get16(&c);
+	uint8_t safi = get16(&c) & 0xff;
+
+	if (family_find(afi, safi) != NULL ||
+	    f->family_count == OTHER_FAMILIES_MAX)
+		return;
+	f->families[f->family_count].afi = afi;
+	f->families[f->family_count++].safi = safi;
+}
+
+struct foreign_capabilities
+negotiate_foreign(const struct open *o, struct span body)
+{
+	struct capability_walk w = capability_walk_open(body);
+	struct foreign_capabilities f = { 0 };
+	struct buf kept = { 0 };
+
+	while (capability_walk_next(&w))
+		if (w.code == CODE_MULTIPROTOCOL)
+			note_foreign_family(&f, w.value);
+		else
+			setbit(f.codes, w.code);
+	open_put_capabilities(&kept, o);
+	w = (struct capability_walk){ .list = cursor_on(buf_span(&kept)) };
+	while (capability_walk_next(&w))
+		clrbit(f.codes, w.code);
+	buf_free(&kept);
+	return f;
+}
+
+/*
+ * RFC 4271 gives this error no data. Most speakers send back the AS that they
+ * refuse, so only another number can be the one that they expect.
+ */
+static void
+explain_bad_as(struct buf *b, struct cursor data, const struct open *ours)
+{
+	uint32_t as = data.left == 4 ? get32(&data) : get16(&data);
+
+	if (cursor_done(&data) && as != 0 && as != AS_TRANS &&
+	    as != open_as(ours) && as != ours->short_as)
+		buf_printf(b, "they expect AS %u, we sent %u", as,
+		    open_as(ours));
+	else
+		buf_printf(b, "they expect another AS than our %u",
+		    open_as(ours));
+}
+
+static void
 explain_open_error(struct buf *b, const struct notification *n,
     const struct open *ours)
 {
@@ -243,8 +297,7 @@ explain_open_error(struct buf *b, const struct notification *n,
 		    get16(&data));
 		break;
 	case OPEN_BAD_AS:
-		buf_printf(b, "they expect another AS than our %u",
-		    open_as(ours));
+		explain_bad_as(b, data, ours);
 		break;
 	case OPEN_BAD_BGPID:
 		buf_printf(b, "they refuse our router id %s",

@@ -41,6 +41,10 @@ void negotiate_free_refusal(struct refusal *);
 struct terms negotiate_terms(const struct neighbor_conf *,
     const struct open *ours, const struct open *theirs);
 
+/* What was lost of an OPEN's body when it was decoded. */
+struct foreign_capabilities negotiate_foreign(const struct open *,
+    struct span body);
+
 /* Appends what a NOTIFICATION from them means, in plain words. */
 void negotiate_explain(struct buf *, const struct notification *,
     const struct open *ours);

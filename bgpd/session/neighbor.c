@@ -54,6 +54,7 @@ neighbor_note_error(struct neighbor *n, const char *text)
 {
 	strlcpy(n->history.error, text, sizeof(n->history.error));
 	n->history.error_at = clock_ms();
+	n->history.shutdown_is_error = false;
 }
 
 int
@@ -129,6 +130,8 @@ session_up(struct neighbor *n, enum side side)
 	relay_up(&n->session, conn, &about);
 	conn->patient = true;
 	n->history.established++;
+	if (h->theirs.version_len == 0)
+		n->history.version_len = 0;
 	n->history.updown_at = clock_ms();
 	if (about.families == 0)
 		neighbor_log(n, LOG_WARNING,
@@ -140,14 +143,28 @@ session_down(struct neighbor *n)
 {
 	relay_down(&n->session);
 	n->history.dropped++;
+	strlcpy(n->history.drop, n->history.error, sizeof(n->history.drop));
 	n->fall_back = false;
 	n->history.updown_at = clock_ms();
+}
+
+/* It leaves after its connection has ceased to be ours, so it is shown now. */
+static void
+tap_notification(const struct conn *c, const struct notification *sent)
+{
+	struct buf message = { 0 };
+
+	notification_put(&message, sent);
+	tap_messages(c, OUTBOUND, buf_span(&message));
+	buf_free(&message);
 }
 
 /* Without a reason it only settles a collision, which is no error. */
 static void
 close_conn(struct neighbor *n, enum side side, const struct notification *sent)
 {
+	if (sent->code != 0 && tap_is_on(n))
+		tap_notification(n->conns[side], sent);
 	conn_close(n->conns[side], sent);
 	n->conns[side] = NULL;
 	if (sent->code == 0)
@@ -231,6 +248,61 @@ arm_timer(struct neighbor *n, uint64_t now)
 	loop_after(n->timer, due > now ? due - now : 0);
 }
 
+static const char *
+cause_of(const struct fsm_event *event, const struct fsm_actions *actions)
+{
+	static const char *const causes[FSM_EVENT_COUNT] = {
+		[FSM_START] = "we started",
+		[FSM_PARDON] = "we lifted the bar",
+		[FSM_INCOMING] = "they connected to us",
+		[FSM_TICK] = "the wait is over",
+		[FSM_CONNECTED] = "we connected to them",
+		[FSM_OPEN] = "we accepted their OPEN",
+		[FSM_MESSAGE] = "they accepted our OPEN",
+	};
+
+	for (size_t i = 0; i < actions->count; i++)
+		if (actions->items[i].notification.reason != NULL)
+			return actions->items[i].notification.reason;
+	return causes[event->type] != NULL ? causes[event->type] :
+					     event->notification.reason;
+}
+
+/* Where an equal change is among the dials that have failed since; or -1. */
+static int
+find_repeat(const struct state_changes *list, const struct state_change *change)
+{
+	for (int i = (int)list->count - 1; i >= 0; i--) {
+		const struct state_change *old = &list->items[i];
+
+		if (MAX(old->before, old->after) > STATE_ACTIVE)
+			break;
+		if (old->before == change->before &&
+		    old->after == change->after &&
+		    strcmp(old->reason, change->reason) == 0)
+			return i;
+	}
+	return -1;
+}
+
+/* Dial after dial must not push out how the last session ended. */
+static void
+note_change(struct state_changes *list, enum state before, enum state after,
+    const char *cause)
+{
+	struct state_change change = { clock_unix_us(), before, after, "" };
+	int gone;
+
+	strlcpy(change.reason, cause, sizeof(change.reason));
+	gone = find_repeat(list, &change);
+	if (gone == -1 && list->count == STATE_CHANGES_MAX)
+		gone = 0;
+	if (gone != -1)
+		memmove(&list->items[gone], &list->items[gone + 1],
+		    (--list->count - gone) * sizeof(change));
+	list->items[list->count++] = change;
+}
+
 static void
 run(struct neighbor *n, const struct fsm_event *event, int incoming)
 {
@@ -238,16 +310,21 @@ run(struct neighbor *n, const struct fsm_event *event, int incoming)
 	enum state before = fsm_state(&n->fsm);
 	struct fsm_actions actions = fsm_step(&n->fsm, event, now);
 	enum state after = fsm_state(&n->fsm);
+	const char *cause;
 
 	for (size_t i = 0; i < actions.count; i++)
 		perform(n, &actions.items[i], incoming);
 	arm_timer(n, now);
 	if (after == before)
 		return;
+	if ((cause = cause_of(event, &actions)) == NULL)
+		cause = "no reason was given";
+	note_change(&n->history.changes, before, after, cause);
 	tap_state(n, before, after);
 	neighbor_log(n,
 	    MAX(before, after) == STATE_ESTABLISHED ? LOG_INFO : LOG_DEBUG,
-	    "state change %s -> %s", state_name(before), state_name(after));
+	    "state change %s -> %s, reason: %s", state_name(before),
+	    state_name(after), cause);
 }
 
 void

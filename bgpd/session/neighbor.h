@@ -20,8 +20,18 @@ struct history {
 	uint64_t messages_in[BGP_TYPE_END], messages_out[BGP_TYPE_END];
 	uint64_t updown_at, read_at, write_at, error_at;
 	uint32_t established, dropped; /* sessions */
-	struct handshake handshake; /* the last that was completed */
-	char error[256];
+	struct handshake handshake;    /* the last that was completed */
+	struct open heard; /* their last OPEN, even if we refused it */
+	struct foreign_capabilities foreign; /* in that */
+	struct state_changes changes;
+	char error[REASON_SIZE], drop[REASON_SIZE];
+	bool has_heard;
+	bool shutdown_is_error; /* their words go with `error` */
+
+	/* It outlasts attempts without one, but not a session without one. */
+	uint8_t version_len;
+	uint8_t version[UINT8_MAX];
+
 	struct notification_name sent, received;
 	uint8_t shutdown_len;
 	uint8_t shutdown_text[SHUTDOWN_TEXT_MAX];

@@ -75,8 +75,8 @@ on_lost(struct conn *c, int error)
 	enum phase phase = n->fsm.sides[side_of(c)].phase;
 	char why[128];
 
+	explain_loss(why, sizeof(why), phase, error);
 	if (!is_spare(c)) {
-		explain_loss(why, sizeof(why), phase, error);
 		if (phase == PHASE_ESTABLISHED ||
 		    strcmp(why, n->history.error) != 0)
 			neighbor_log(n, LOG_WARNING, "%s", why);
@@ -85,7 +85,7 @@ on_lost(struct conn *c, int error)
 		    (error == ENETUNREACH || error == EHOSTUNREACH ||
 			error == EADDRNOTAVAIL);
 	}
-	report(c, (struct fsm_event){ .type = FSM_LOST });
+	report(c, (struct fsm_event){ FSM_LOST, .notification.reason = why });
 }
 
 static size_t
@@ -119,6 +119,18 @@ on_updates(struct conn *c, struct span run, size_t count)
 }
 
 static void
+remember_open(struct history *h, const struct open *theirs, struct span body)
+{
+	h->has_heard = true;
+	h->heard = *theirs;
+	h->foreign = negotiate_foreign(theirs, body);
+	if (theirs->version_len > 0) {
+		h->version_len = theirs->version_len;
+		memcpy(h->version, theirs->version, theirs->version_len);
+	}
+}
+
+static void
 take_open(struct conn *c, struct span body)
 {
 	struct neighbor *n = c->owner;
@@ -129,8 +141,12 @@ take_open(struct conn *c, struct span body)
 		report_message(c, BGP_OPEN);
 		return;
 	}
-	if (!open_decode(&h->theirs, body, &refusal.notification) ||
-	    !negotiate_accept(&n->conf, &h->ours, &h->theirs, &refusal)) {
+	if (!open_decode(&h->theirs, body, &refusal.notification)) {
+		report_error(c, &refusal.notification);
+		return;
+	}
+	remember_open(&n->history, &h->theirs, body);
+	if (!negotiate_accept(&n->conf, &h->ours, &h->theirs, &refusal)) {
 		report_error(c, &refusal.notification);
 		negotiate_free_refusal(&refusal);
 		return;
@@ -145,25 +161,24 @@ take_open(struct conn *c, struct span body)
 }
 
 static void
-remember_notification(struct neighbor *n, const struct notification *got,
-    const struct open *ours)
+remember_notification(struct neighbor *n, const struct notification *got)
 {
 	struct span words = notification_shutdown_text(got);
-	struct buf why = { 0 };
+	struct buf quote = { 0 };
 
-	negotiate_explain(&why, got, ours);
-	neighbor_note_error(n, buf_string(&why));
+	neighbor_note_error(n, got->reason);
 	n->history.received = notification_name(got);
 	n->history.shutdown_len = words.len;
 	if (words.len > 0) {
 		memcpy(n->history.shutdown_text, words.data, words.len);
-		buf_printf(&why, ": \"");
-		text_escape(&why, words);
-		buf_printf(&why, "\"");
+		n->history.shutdown_is_error = true;
+		buf_printf(&quote, ": \"");
+		text_escape(&quote, words);
+		buf_printf(&quote, "\"");
 	}
-	neighbor_log(n, LOG_WARNING, "received notification: %s: %s",
-	    n->history.received.s, buf_string(&why));
-	buf_free(&why);
+	neighbor_log(n, LOG_WARNING, "received notification: %s: %s%s",
+	    n->history.received.s, got->reason, buf_string(&quote));
+	buf_free(&quote);
 }
 
 static void
@@ -172,6 +187,7 @@ take_notification(struct conn *c, struct span body)
 	struct neighbor *n = c->owner;
 	const struct open *ours = &n->handshakes[side_of(c)].ours;
 	struct notification got = notification_decode(body);
+	struct buf why = { 0 };
 
 	/* RFC 5492 section 3 */
 	bool fall_back = got.code == ERR_OPEN &&
@@ -179,10 +195,16 @@ take_notification(struct conn *c, struct span body)
 	    (ours->capabilities != 0 || ours->extended) &&
 	    negotiate_can_fall_back(&n->conf);
 
+	/* If it was no cure, they may since have learned to want them. */
+	if (got.code == ERR_OPEN)
+		n->fall_back = false;
+	negotiate_explain(&why, &got, ours);
+	got.reason = buf_string(&why);
 	if (got.code != ERR_CEASE || got.subcode != CEASE_COLLISION ||
 	    !is_spare(c))
-		remember_notification(n, &got, ours);
+		remember_notification(n, &got);
 	report(c, (struct fsm_event){ FSM_NOTIFIED, .notification = got });
+	buf_free(&why);
 	if (fall_back) {
 		neighbor_log(n, LOG_INFO, "trying again without capabilities");
 		n->fall_back = true;

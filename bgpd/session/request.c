@@ -79,9 +79,9 @@ dismiss(struct caller *caller)
 }
 
 static void
-turn_away(int fd, const char *why)
+turn_away(int fd, bool restricted, const char *why)
 {
-	struct client *client = client_adopt(fd);
+	struct client *client = client_adopt(fd, restricted);
 
 	if (client != NULL)
 		client_fail(client, "%s", why);
@@ -101,6 +101,7 @@ void
 request_parent_drained(void *arg UNUSED)
 {
 	clients_on_the_way = 0;
+	watch_log_drained();
 }
 
 static void
@@ -111,16 +112,18 @@ dispatch(const struct ctl_request *request, int fd)
 
 	switch (to->process) {
 	case BY_ENGINE:
-		if ((client = client_adopt(fd)) != NULL)
+		if ((client = client_adopt(fd, request->restricted)) != NULL)
 			to->run(client, request);
 		break;
 	case BY_RDE:
 		if (!relay_client(request, fd))
-			turn_away(fd, "the route decision engine is too busy");
+			turn_away(fd, request->restricted,
+			    "the route decision engine is too busy");
 		break;
 	case BY_PARENT:
 		if (!pass_to_parent(request, fd))
-			turn_away(fd, "the parent process is too busy");
+			turn_away(fd, request->restricted,
+			    "the parent process is too busy");
 		break;
 	}
 }
@@ -134,14 +137,16 @@ on_request(struct imsg *msg, void *arg)
 	bool valid = control_get_request(&msg->body, &request);
 	int fd = dismiss(caller);
 
+	request.restricted = restricted;
 	if (msg->id != CONTROL_VERSION)
-		turn_away(fd,
+		turn_away(fd, restricted,
 		    "this bgpctl and the running bgpd (" VERSION
 		    ") are of different versions");
 	else if (!valid)
-		turn_away(fd, "malformed request");
+		turn_away(fd, restricted, "malformed request");
 	else if (restricted && !destinations[request.command].harmless)
-		turn_away(fd, "not permitted on a restricted socket");
+		turn_away(fd, restricted,
+		    "not permitted on a restricted socket");
 	else
 		dispatch(&request, fd);
 	return true;
@@ -158,7 +163,9 @@ on_ended(const char *error, void *arg)
 static void
 on_timeout(int fd UNUSED, short what UNUSED, void *arg)
 {
-	turn_away(dismiss(arg), "no request came in time");
+	bool restricted = ((struct caller *)arg)->restricted;
+
+	turn_away(dismiss(arg), restricted, "no request came in time");
 }
 
 static void
@@ -174,7 +181,7 @@ admit(int fd, bool restricted)
 	struct caller *caller;
 
 	if (callers[restricted] == CLIENTS_MAX) {
-		turn_away(fd, "too many control connections");
+		turn_away(fd, restricted, "too many control connections");
 		return;
 	}
 	callers[restricted]++;
@@ -201,4 +208,5 @@ void
 request_init(struct channel *to_parent)
 {
 	parent = to_parent;
+	watch_init(to_parent);
 }

@@ -1,4 +1,5 @@
 #include "common/clock.h"
+#include "bgpd/session/inspect.h"
 #include "bgpd/session/roster.h"
 #include "bgpd/session/status.h"
 
@@ -76,11 +77,40 @@ describe_settings(struct ctl_neighbor *r, const struct neighbor *n)
 	    open_as(&n->history.handshake.theirs);
 	r->local_as = conf->local_as;
 	r->is_ebgp = r->remote_as != r->local_as;
+	r->config_holdtime = conf->holdtime;
+	r->min_holdtime = conf->min_holdtime;
 	r->multihop = conf->multihop;
 	r->max_prefix = conf->max_prefix;
 	r->max_prefix_restart = conf->max_prefix_restart;
 	r->max_prefix_out = conf->max_prefix_out;
 	r->max_prefix_out_restart = conf->max_prefix_out_restart;
+}
+
+static const char *
+waiting_for(const struct neighbor *n, enum state state)
+{
+	static const char *const awaited[STATE_COUNT] = {
+		[STATE_IDLE] = "the idle hold time to pass",
+		[STATE_CONNECT] = "them to answer our connection",
+		[STATE_ACTIVE] = "the next attempt to connect",
+		[STATE_OPENSENT] = "their OPEN",
+		[STATE_OPENCONFIRM] = "them to accept our OPEN",
+		[STATE_ESTABLISHED] = "",
+	};
+
+	if (n->down)
+		return "the operator to bring it up";
+	if (neighbor_is_template(n) ||
+	    (state == STATE_ACTIVE && n->fsm.settings.passive &&
+		!neighbor_is_connected(n)))
+		return "them to connect";
+	if (!n->fsm.started)
+		return "its interface";
+	if (n->fsm.barred && n->fsm.idle_hold_due == 0)
+		return "the operator to clear it";
+	if (state < STATE_OPENSENT && neighbor_is_connected(n))
+		return awaited[STATE_OPENSENT];
+	return awaited[state];
 }
 
 static void
@@ -94,10 +124,16 @@ describe_session(struct ctl_neighbor *r, const struct neighbor *n)
 	r->routes = n->session.stats;
 	r->bgpid = n->history.handshake.theirs.bgpid;
 	r->local = summarize_open(conn != NULL ? &h->ours : &n->offer);
-	r->remote = summarize_open(&n->history.handshake.theirs);
+	r->remote = summarize_open(r->state >= STATE_OPENCONFIRM ?
+		&h->theirs :
+		&n->history.heard);
+	r->remote.version_len = n->history.version_len;
+	memcpy(r->remote.version, n->history.version, n->history.version_len);
+	r->diagnostics = inspect_counts(n);
+	strlcpy(r->waiting_for, waiting_for(n, r->state),
+	    sizeof(r->waiting_for));
 	r->holdtime = n->conf.holdtime;
 	if (r->state >= STATE_OPENCONFIRM) {
-		r->remote = summarize_open(&h->theirs);
 		r->negotiated = summarize(h->terms.capabilities,
 		    h->terms.families);
 		r->holdtime = h->terms.holdtime;
@@ -122,6 +158,11 @@ describe_history(struct ctl_neighbor *r, const struct history *h, uint64_t now)
 {
 	memcpy(r->messages_in, h->messages_in, sizeof(r->messages_in));
 	memcpy(r->messages_out, h->messages_out, sizeof(r->messages_out));
+	r->established = h->established;
+	r->dropped = h->dropped;
+	r->changes = h->changes;
+	r->has_remote = h->has_heard;
+	r->foreign = h->foreign;
 	r->last_updown = seconds_since(h->updown_at, now);
 	r->last_read = seconds_since(h->read_at, now);
 	r->last_write = seconds_since(h->write_at, now);
@@ -130,6 +171,8 @@ describe_history(struct ctl_neighbor *r, const struct history *h, uint64_t now)
 	strlcpy(r->last_error_sent, h->sent.s, sizeof(r->last_error_sent));
 	strlcpy(r->last_error_received, h->received.s,
 	    sizeof(r->last_error_received));
+	strlcpy(r->last_drop, h->drop, sizeof(r->last_drop));
+	r->shutdown_is_last_error = h->shutdown_is_error;
 	r->shutdown_len = h->shutdown_len;
 	memcpy(r->shutdown_text, h->shutdown_text, h->shutdown_len);
 }

@@ -139,6 +139,7 @@ struct ctl_request {
 	uint8_t as_place;    /* enum as_place */
 	uint8_t af;	     /* only this address family */
 	uint8_t ovs;	     /* enum ovs */
+	uint8_t restricted;  /* set by the session engine, from the socket */
 	char rib[NAME_SIZE]; /* empty for the Loc-RIB */
 	char reason[SHUTDOWN_TEXT_MAX + 1];
 };

@@ -1,6 +1,7 @@
 /* What the session engine tells bgpctl. */
 #pragma once
 
+#include "common/control/diagnostic.h"
 #include "common/control/rib.h"
 
 enum state {
@@ -29,6 +30,31 @@ const char *timer_name(enum timer);
 
 #define NEVER UINT32_MAX /* in place of a number of seconds */
 
+#define REASON_SIZE	   256
+#define STATE_CHANGES_MAX  12
+#define OTHER_FAMILIES_MAX 32
+
+struct state_change {
+	int64_t unix_us;
+	uint8_t before, after; /* enum state */
+	char reason[150];
+};
+
+/* The latest, oldest first. */
+struct state_changes {
+	uint64_t count;
+	struct state_change items[STATE_CHANGES_MAX];
+};
+
+/* What an OPEN has that we do not. */
+struct foreign_capabilities {
+	uint8_t codes[32]; /* a bit for each */
+	uint32_t family_count;
+	struct {
+		uint16_t afi, safi;
+	} families[OTHER_FAMILIES_MAX];
+};
+
 /* What one side said in its OPEN. */
 struct ctl_capabilities {
 	uint32_t families; /* FAMILY_BIT()s */
@@ -39,6 +65,9 @@ struct ctl_capabilities {
 
 struct ctl_neighbor {
 	struct route_stats routes;
+	struct diagnostic_counts diagnostics;
+	struct state_changes changes;
+	uint32_t established, dropped; /* sessions */
 	uint64_t messages_in[BGP_TYPE_END], messages_out[BGP_TYPE_END];
 
 	struct prefix address; /* a host, or a template's prefix */
@@ -54,7 +83,10 @@ struct ctl_neighbor {
 	struct addr local_addr;
 	uint16_t local_port, remote_port;
 	uint32_t holdtime, keepalive;
+	uint32_t config_holdtime, min_holdtime;
 	struct ctl_capabilities local, remote, negotiated;
+	struct foreign_capabilities foreign; /* the rest of `remote` */
+	uint32_t has_remote;		     /* they have ever sent an OPEN */
 	uint32_t queued; /* messages waiting to be written */
 
 	/* Seconds ago, or NEVER. */
@@ -63,7 +95,10 @@ struct ctl_neighbor {
 	uint32_t timer_interval[TIMER_COUNT];
 
 	/* Why the last session or attempt ended, in plain words. */
-	char last_error[256];
+	char last_error[REASON_SIZE];
+	char last_drop[REASON_SIZE]; /* the same, of sessions alone */
+	uint32_t shutdown_is_last_error;
+	char waiting_for[64]; /* empty if it is established */
 	char last_error_sent[128], last_error_received[128]; /* NOTIFICATIONs */
 
 	/* RFC 9003: why we keep it down, and why they last shut it down. */

@@ -269,13 +269,21 @@ add_prefixes(struct describer *d, const char *key, const struct family *family,
     struct span nlri)
 {
 	struct cursor c = cursor_on(nlri);
+	bool numbered = d->context->dialect.add_path;
 	uint8_t bytes[KEY_MAX];
 
 	enter(d, DETAIL_LIST, key);
-	while (c.left > 0 && family->get(&c, bytes)) {
-		struct prefix prefix = key_to_prefix(family, bytes);
+	while (c.left > 0) {
+		uint32_t path_id = numbered ? get32(&c) : 0;
+		struct prefix prefix;
 
-		add_string(d, NULL, PREFIX_TEXT(&prefix));
+		if (!family->get(&c, bytes))
+			break;
+		prefix = key_to_prefix(family, bytes);
+		put_span(&d->text, text_span(PREFIX_TEXT(&prefix)));
+		if (numbered)
+			buf_printf(&d->text, "#%u", path_id);
+		add_written(d, NULL);
 		nlri = cursor_rest(&c);
 	}
 	leave(d);

@@ -1,0 +1,14 @@
+/* A neighbor's record, for the views that pick neighbors out or group them. */
+#pragma once
+
+#include "common/control/neighbor.h"
+#include "bgpctl/view.h"
+
+/* False if the message is unsound. */
+bool view_get_neighbor(struct cursor *, struct ctl_neighbor *);
+
+/* Adds to the viewer's record who it is, its state, and how it has fared. */
+void view_standing(struct viewer *, const struct ctl_neighbor *);
+
+/* Makes the whole record, as `show neighbor` has it. */
+void view_describe_neighbor(struct viewer *, const struct ctl_neighbor *);
