@@ -32,6 +32,8 @@ static const struct part {
 	PART(set_entries, TO_RDE),
 	PART(set_numbers, TO_RDE),
 	PART(file_names, TO_RDE),
+	PART(dumps, 0),
+	PART(dump_uses, 0),
 	PART(pending, 0),
 	PART(pending_text, 0),
 	PART(refusals, 0),

@@ -14,6 +14,10 @@
 
 #define CONFIG_FILE	 SYSCONFDIR "/bgpd.conf"
 #define SOCKET_PATH_SIZE 104
+#define DUMP_FILE_SIZE	 1024
+
+#define ADJ_RIB_IN  "Adj-RIB-In"
+#define ADJ_RIB_OUT "Adj-RIB-Out"
 
 enum announce { ANNOUNCE_NO, ANNOUNCE_YES, ANNOUNCE_ENFORCE };
 enum version_form { VERSION_NO, VERSION_YES, VERSION_BARE };
@@ -111,6 +115,23 @@ struct socket_conf {
 	uint32_t restricted;
 };
 
+enum dump_format { DUMP_TABLE_V2, DUMP_TABLE_MP, DUMP_TABLE, DUMP_JOURNAL };
+
+/* An MRT file: a table, or a journal of messages. */
+struct dump_conf {
+	uint32_t format;
+	uint32_t interval;	   /* in seconds; 0 for one file only */
+	char rib[NAME_SIZE];	   /* empty for the Loc-RIB */
+	char file[DUMP_FILE_SIZE]; /* for strftime() */
+};
+
+/* A `dump` statement. A group's is repeated for each of its neighbors. */
+struct dump_use {
+	uint32_t owner;		 /* 1 + the index of a neighbor, or 0 */
+	uint32_t dump;		 /* an index into `dumps` */
+	uint32_t direction, all; /* for a journal; UPDATEs only, unless `all` */
+};
+
 enum decision_order { ORDER_STANDARD, ORDER_OPENBGPD };
 
 struct global_conf {
@@ -164,7 +185,9 @@ struct config {
 	VEC(char) file_names; /* a rule's `file` is the offset of one */
 
 	/* No child is sent these. */
-	VEC(struct pending) pending; /* by owner */
+	VEC(struct dump_conf) dumps;
+	VEC(struct dump_use) dump_uses; /* by owner */
+	VEC(struct pending) pending;	/* by owner */
 	VEC(char) pending_text;
 	VEC(char) refusals; /* what config_can_run() says */
 };

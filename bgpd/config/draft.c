@@ -1,5 +1,6 @@
 #include "common/wire/family.h"
 #include "bgpd/config/draft.h"
+#include "bgpd/config/dump_syntax.h"
 #include "bgpd/config/lint.h"
 #include "bgpd/config/pending.h"
 #include "bgpd/config/rib_syntax.h"
@@ -206,6 +207,7 @@ finish_neighbor(struct draft *d, struct scope *scope)
 	buf_free(&text);
 	scope->keeps_nexthop = s.transparent_nexthop;
 	VEC_PUSH(&d->config->neighbors, s.neighbor);
+	dump_use_finish(d->config, scope, d->config->neighbors.count);
 }
 
 static void
@@ -280,10 +282,12 @@ free_scopes(struct draft *d)
 	VEC_FOREACH(scope, &d->groups) {
 		VEC_FREE(&(*scope)->actions.in_order);
 		VEC_FREE(&(*scope)->pending.kept);
+		VEC_FREE(&(*scope)->dumps);
 		free(*scope);
 	}
 	VEC_FREE(&d->top.actions.in_order);
 	VEC_FREE(&d->top.pending.kept);
+	VEC_FREE(&d->top.dumps);
 	VEC_FREE(&d->groups);
 	VEC_FREE(&d->neighbors);
 }
@@ -295,6 +299,7 @@ draft_finish(struct draft *d)
 
 	finish_globals(d);
 	pending_finish_globals(d);
+	dump_use_finish(c, &d->top, 0);
 	VEC_FOREACH(neighbor, &d->neighbors)
 		finish_neighbor(d, *neighbor);
 	set_check_defined(d);
@@ -308,6 +313,7 @@ draft_finish(struct draft *d)
 	dict_free(&d->declared);
 	dict_free(&d->set_names);
 	dict_free(&d->rib_names);
+	dict_free(&d->dump_files);
 	dict_free(&d->pending_uses);
 	VEC_FREE(&d->rule_places);
 	lexer_free(&d->reader.lexer);

@@ -25,8 +25,9 @@ struct scope {
 	struct layer layer;
 	struct action_list actions;
 	struct pending_list pending; /* for its neighbors */
-	bool keeps_nexthop;	     /* a neighbor with `transparent-nexthop` */
-	bool broken; /* it had an error, so what it lacks is no news */
+	VEC(struct dump_use) dumps;
+	bool keeps_nexthop; /* a neighbor with `transparent-nexthop` */
+	bool broken;	    /* it had an error, so what it lacks is no news */
 };
 
 struct draft {
@@ -39,6 +40,7 @@ struct draft {
 	struct dict declared; /* neighbors and networks, by their text */
 	VEC(struct place) rule_places; /* of config->rules */
 	struct dict rib_names;	       /* as in config->ribs; is it defined? */
+	struct dict dump_files;	       /* their indexes in config->dumps */
 
 	/* What is not supported yet */
 	struct pending_list pending; /* the global settings */

@@ -1,5 +1,6 @@
 #include "common/wire/family.h"
 #include "bgpd/config/draft.h"
+#include "bgpd/config/dump_syntax.h"
 #include "bgpd/config/pending.h"
 
 #define FIELD(f)                                \
@@ -143,12 +144,12 @@ static const struct option_def options[] = {
 				YES_NO, NEIGHBOR(diagnostic_propagate) },
 	{ "log",		CHOICE("no", "updates"), NEIGHBOR(log_updates) },
 	{ "log messages",	&syntax_flag, NEIGHBOR(log_messages) },
+	{ "dump",		&syntax_dump_table, TOP },
+	{ "dump all",		.syntax = &syntax_dump_all },
+	{ "dump updates",	.syntax = &syntax_dump_updates },
 
 	/* Not supported yet. To make one work, give it a syntax and a field. */
 	{ "rde multipath",	LATER("%1-256"), IDLE("1"), TOP },
-	{ "dump",		LATER("[ rib ( Adj-RIB-In | Adj-RIB-Out | %rib ) ] "
-				"( table-v2 | table-mp | table ) %file"),
-				TOP_MANY },
 	{ "aggregate",		LATER("%prefix [ summary-only ] %set"),
 				TOP_MANY },
 	{ "flowspec",		LATER("%flow %set"), TOP_MANY },
@@ -197,10 +198,6 @@ static const struct option_def options[] = {
 	{ "damping",		LATER("no | [* half-life %1-65535 | "
 				"reuse %1-4294967295 | suppress %1-4294967295 | "
 				"max-suppress %1-65535 ]"), IDLE("no") },
-	{ "dump all",		LATER("( in | out ) %file"),
-				.flags = OPTION_OWN | OPTION_REPEATS },
-	{ "dump updates",	LATER("( in | out ) %file"),
-				.flags = OPTION_OWN | OPTION_REPEATS },
 };
 /* clang-format on */
 

@@ -5,9 +5,8 @@
 
 enum option_flag {
 	OPTION_TOP = 1 << 0,	 /* global, though it has no field there */
-	OPTION_OWN = 1 << 1,	 /* neighbors do not inherit the top level's */
-	OPTION_REPEATS = 1 << 2, /* a second one adds to the first */
-	OPTION_FAMILY = 1 << 3,	 /* it announces a kind of `family` */
+	OPTION_REPEATS = 1 << 1, /* a second one adds to the first */
+	OPTION_FAMILY = 1 << 2,	 /* it announces a kind of `family` */
 };
 
 struct option_def {

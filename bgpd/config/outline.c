@@ -1,3 +1,4 @@
+#include "bgpd/config/dump_syntax.h"
 #include "bgpd/config/network_syntax.h"
 #include "bgpd/config/pending.h"
 #include "bgpd/config/rib_syntax.h"
@@ -9,7 +10,7 @@ struct walk {
 	const struct outline_ops *ops;
 	void *arg;
 	struct buf value;
-	size_t next_pending;
+	size_t next_dump, next_pending;
 };
 
 /* The value so far, good until the next is begun. */
@@ -20,6 +21,21 @@ take_value(struct walk *w)
 
 	w->value.len = 0;
 	return value;
+}
+
+static void
+walk_dumps(struct walk *w, uint32_t owner)
+{
+	for (; w->next_dump < w->config->dump_uses.count; w->next_dump++) {
+		const struct dump_use *use =
+		    &w->config->dump_uses.items[w->next_dump];
+		const char *keyword;
+
+		if (use->owner != owner)
+			break;
+		keyword = dump_use_format(&w->value, w->config, use);
+		w->ops->statement(w->arg, keyword, take_value(w));
+	}
 }
 
 static void
@@ -46,6 +62,7 @@ walk_globals(struct walk *w)
 			buf_printf(&w->value, " restricted");
 		w->ops->statement(w->arg, "socket", take_value(w));
 	}
+	walk_dumps(w, 0);
 }
 
 static void
@@ -82,6 +99,7 @@ walk_neighbors(struct walk *w)
 		struct settings s = { .global = w->config->global,
 			.neighbor = *n,
 			.config = w->config };
+		uint32_t owner = 1 + (n - w->config->neighbors.items);
 		bool moved = strcmp(group, n->group) != 0;
 
 		if (moved && *group != '\0')
@@ -94,8 +112,9 @@ walk_neighbors(struct walk *w)
 		key_format(&w->value, &n->key.prefix, n->key.interface);
 		w->ops->open(w->arg, "neighbor", take_value(w));
 		option_each(&s, OPTION_NEIGHBOR, w->ops->statement, w->arg);
-		pending_walk(w->config, 1 + (n - w->config->neighbors.items),
-		    &w->next_pending, w->ops, w->arg);
+		walk_dumps(w, owner);
+		pending_walk(w->config, owner, &w->next_pending, w->ops,
+		    w->arg);
 		w->ops->close(w->arg);
 	}
 	if (*group != '\0')

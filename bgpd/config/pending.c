@@ -107,7 +107,7 @@ statement_read(struct draft *d, const struct option_def *o, struct scope *scope,
 {
 	struct keeping k = { d, o, &scope->pending, at };
 
-	if (scope == &d->top && (o->flags & (OPTION_TOP | OPTION_OWN)) != 0)
+	if (scope == &d->top && (o->flags & OPTION_TOP) != 0)
 		k.list = &d->pending;
 	return keep(&k, PENDING_STATEMENT, o->name, o->pattern);
 }

@@ -1,9 +1,7 @@
 #include "bgpd/config/option_syntax.h"
 #include "bgpd/config/rib_syntax.h"
 
-#define LOC_RIB	    "Loc-RIB"
-#define ADJ_RIB_IN  "Adj-RIB-In"
-#define ADJ_RIB_OUT "Adj-RIB-Out"
+#define LOC_RIB "Loc-RIB"
 
 /* The main table's other number, since 0 means none in a rib_conf. */
 #define RTABLE_MAIN 254

@@ -5,11 +5,10 @@
 #include "common/text.h"
 #include "bgpd/config/network_syntax.h"
 #include "bgpd/config/option_syntax.h"
-#include "bgpd/config/rib_syntax.h"
 #include "bgpd/config/set_syntax.h"
 #include "bgpd/config/term.h"
 
-#define TEXT_SIZE 1024
+#define TEXT_SIZE 128
 #define HEX	  "0123456789abcdefABCDEF"
 
 bool
@@ -184,17 +183,6 @@ prefix_read(struct match *m, const struct term *t UNUSED)
 }
 
 static bool
-rib_read(struct match *m, const struct term *t UNUSED)
-{
-	uint32_t number;
-
-	if (!rib_read_name(m->draft, &number))
-		return false;
-	lexer_quote(m->out, rib_name(m->draft->config, number));
-	return true;
-}
-
-static bool
 is_fixed(const struct community_pattern *p)
 {
 	return p->source[0] == FROM_VALUE && p->source[1] == FROM_VALUE;
@@ -321,13 +309,10 @@ static const struct term terms[] = {
 	{ "time",		.read = time_read },
 	{ "name",		.read = text_read, .max = NAME_SIZE - 1 },
 	{ "interface",		.read = text_read, .max = INTERFACE_SIZE - 1 },
-	{ "path",		.read = text_read, .max = TEXT_SIZE - 1 },
-	{ "rib",		.read = rib_read },
 	{ "network",		.read = network_read },
 	{ "set",		.read = actions_read },
 	{ "target",		.read = target_read },
 	{ "distinguisher",	.read = distinguisher_read },
-	{ "file",		.pattern = "%path [ %0-4294967295 ]" },
 	{ "role",		.pattern = "provider | customer | rs | "
 				"rs-client | peer" },
 

@@ -14,6 +14,7 @@
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/dryrun.h"
+#include "bgpd/parent/dumps.h"
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/installed.h"
 #include "bgpd/parent/interface.h"
@@ -183,6 +184,7 @@ anchor_paths(const char *file)
 	if (getcwd(directory, sizeof(directory)) == NULL)
 		fatal("getcwd");
 	sockets_anchor(directory);
+	dumps_anchor(directory);
 	if (file[0] == '/')
 		return file;
 	buf_printf(&path, "%s/%s", directory, file);
@@ -228,6 +230,7 @@ parent_main(const struct parent_options *options)
 
 	loader_stop();
 	clean = children_reap();
+	dumps_finish();
 	routing_close();
 	sockets_close();
 	log_info("exiting");

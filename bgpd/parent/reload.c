@@ -13,6 +13,7 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/dryrun.h"
+#include "bgpd/parent/dumps.h"
 #include "bgpd/parent/interface.h"
 #include "bgpd/parent/loader.h"
 #include "bgpd/parent/parcel.h"
@@ -145,6 +146,7 @@ commit_to_rde(void)
 static void
 commit_to_session_engine(void)
 {
+	dumps_switch_journals(current);
 	sockets_hand_over(to_session);
 	config_send(to_session, MSG_CONFIG, current, FOR_SESSION_ENGINE);
 	channel_send(to_session, MSG_CONFIG_COMMIT, 0, NULL, 0);
@@ -323,6 +325,7 @@ reload_session_config(void)
 static void
 conclude(void)
 {
+	dumps_switch_tables(current);
 	log_info("%s", last_words);
 	if (probation > 0) {
 		log_info("going back in %u seconds, unless this is confirmed",

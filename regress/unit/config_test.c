@@ -182,7 +182,7 @@ damaged_files_are_refused_or_sound(UNUSED void **state)
 	uint32_t seed = 1;
 	int sound = 0;
 
-	for (int round = 0; round < 2000; round++) {
+	for (int round = 0; round < 3000; round++) {
 		struct buf text = read_file(names[round % nitems(names)]);
 		struct config *c;
 
@@ -200,7 +200,7 @@ damaged_files_are_refused_or_sound(UNUSED void **state)
 		config_free(c);
 		buf_free(&text);
 	}
-	assert_in_range(sound, 100, 1900);
+	assert_in_range(sound, 100, 2900);
 }
 
 static void
@@ -230,7 +230,8 @@ defaults_are_the_documented_ones(UNUSED void **state)
 		.user = "_bgpd",
 		.fib_update = 1,
 		.fib_priority = 48,
-		.route_age = 1 };
+		.route_age = 1,
+		.diagnostic_code = 255 };
 
 	assert_memory_equal(&c->global, &global, sizeof(global));
 	assert_memory_equal(c->neighbors.items, &expected, sizeof(expected));
@@ -384,8 +385,12 @@ absurd_files_are_refused(UNUSED void **state)
 	    "more than 16 tests");
 	assert_repeats_refused("", "group g {}\n", 65537,
 	    "more than 65536 groups");
-	assert_repeats_refused("", "dump all in x\nrole peer\n", 65,
-	    "more than 64 settings");
+	assert_repeats_refused("", "role peer\n", 65, "more than 64 settings");
+	assert_repeats_refused("group g {\n", "dump all in x\n", 33,
+	    "more than 32 dump statements");
+	assert_refused("AS 1\ndump table x\ndump all in x\n",
+	    ":3: a different dump has this file");
+	assert_refused("AS 1\ndump rib r table x\n", "\"r\" is not defined");
 	assert_repeats_refused("", "?\n", 100000, "giving up after 50 errors");
 }
 
@@ -473,7 +478,7 @@ the_children_get_their_parts(UNUSED void **state)
 	    "allow from any prefix-set big\nprefix-set big {\n");
 	for (int i = 0; i < 65536; i++)
 		buf_printf(&text, "10.%d.%d/24\n", i / 256, i % 256);
-	buf_printf(&text, "}\ntcp md5sig password hunter2\n");
+	buf_printf(&text, "}\ntcp md5sig password hunter2\ndump table t\n");
 	c = load(buf_string(&text));
 	session = transfer(c, FOR_SESSION_ENGINE);
 	rde = transfer(c, FOR_RDE);
@@ -481,6 +486,8 @@ the_children_get_their_parts(UNUSED void **state)
 
 	assert_int_equal(session->pending_text.count + rde->pending_text.count,
 	    0);
+	ASSERT_SAME(c, parent, dumps);
+	ASSERT_SAME(c, parent, dump_uses);
 	ASSERT_SAME(c, parent, pending_text);
 	assert_false(config_can_run(parent, &messages));
 	check_lookups(c);

@@ -1,0 +1,33 @@
+/*
+ * MRT dumps. Every file that is being written has a process of its own, so a
+ * disk that hangs holds up nothing else. The parent starts this writer, and
+ * passes a socket to it to the child that has the records.
+ */
+#pragma once
+
+#include "bgpd/config/config.h"
+#include "bgpd/ipc/ipc.h"
+
+/*
+ * MSG_DUMP to the RDE is a struct dump_conf and the socket: write this table.
+ * To the session engine it is a struct msg_journal, and its id is the file's.
+ */
+enum journal_step {
+	JOURNAL_OPEN,	/* with the socket, and then the name for the log */
+	JOURNAL_FOLLOW, /* one statement of the next configuration */
+	JOURNAL_SWITCH, /* no id; that was all, so close the files of no other
+			 */
+};
+
+struct msg_journal {
+	uint32_t step;
+	uint32_t direction, all;
+	struct neighbor_key neighbor; /* as configured; zero for every one */
+	uint16_t unused;
+};
+
+/* Child to writer */
+enum {
+	MSG_DUMP_BYTES = 1, /* one record of a journal; any piece of a table */
+	MSG_DUMP_END,	    /* the table is complete */
+};
