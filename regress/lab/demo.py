@@ -1,4 +1,4 @@
-"""`make demo`: three routers on a private network, and a failover."""
+"""`make demo`: three routers on a private network, a failover and a trail."""
 
 import os
 import socket
@@ -87,6 +87,7 @@ def build(lab):
         host.ip(f"address add {first_address(host)}/32 dev lo")
         config = f"AS {AS[name]}\nrouter-id {first_address(host)}\n"
         config += "announce software-version yes\nconnect-retry 1\n"
+        config += "diagnostic send all\ndiagnostic propagate yes\n"
         config += "".join(f"network {prefix}\n" for prefix in NETWORKS[name])
         for other in hosts.keys() - {name}:
             config += neighbor(
@@ -118,8 +119,8 @@ def demo(lab):
     bgpctl(oslo, "show summary")
     bgpctl(oslo, "show neighbor rome", only="software")
 
-    say("Oslo has two paths to Rome. The shorter is in its kernel.")
-    bgpctl(oslo, "show rib 203.0.113.0/24")
+    say("Oslo has two paths to Rome, and can tell why it took the shorter.")
+    bgpctl(oslo, "explain 203.0.113.1")
     kernel_routes(oslo)
     send_packet(oslo, rome)
 
@@ -130,9 +131,11 @@ def demo(lab):
                                        ends["oslo", "paris"]))
     say(f"Within {(time.monotonic() - started) * 1000:.0f} ms Oslo goes "
         "through Paris, without waiting for the hold timer.")
-    bgpctl(oslo, "show rib 203.0.113.0/24")
     kernel_routes(oslo)
     send_packet(oslo, rome)
+
+    say("The route's trail shows when it left Rome, and then Paris.")
+    bgpctl(oslo, "show rib best detail 203.0.113.0/24")
 
     lab.finish()
     say("The routers have stopped. The namespaces end with this program.")
