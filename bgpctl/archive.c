@@ -361,8 +361,14 @@ void
 archive_read(struct archive *a)
 {
 	struct reader r = { .archive = a, .filter = &a->order->request };
-	FILE *file = a->order->file ? fopen(a->order->file, "rb") : stdin;
+	const char *problem = sieve_check(r.filter);
+	FILE *file;
 
+	if (problem != NULL) {
+		outcome_fail(a->outcome, "%s", problem);
+		return;
+	}
+	file = a->order->file ? fopen(a->order->file, "rb") : stdin;
 	if (file == NULL) {
 		outcome_fail(a->outcome, "%s: %s", archive_name(a),
 		    strerror(errno));

@@ -3,6 +3,15 @@
 
 #define BY_ATTRIBUTES (SHOW_AS | SHOW_EMPTY_AS | SHOW_COMMUNITY)
 
+const char *
+sieve_check(const struct ctl_request *f)
+{
+	for (size_t i = 0; i < nitems(f->community.source); i++)
+		if (f->community.source[i] > FROM_ANY)
+			return "neighbor-as and local-as have no meaning here";
+	return NULL;
+}
+
 bool
 sieve_neighbor(const struct ctl_request *f, const struct addr *address)
 {

@@ -4,6 +4,9 @@
 #include "common/control/control.h"
 #include "common/wire/attrs.h"
 
+/* Why these filters cannot be applied to a file, or NULL. */
+const char *sieve_check(const struct ctl_request *);
+
 bool sieve_neighbor(const struct ctl_request *, const struct addr *);
 
 /* Where the longest match is wanted, every prefix that covers it passes. */

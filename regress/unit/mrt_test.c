@@ -12,6 +12,9 @@
 #define ORIGIN_ONLY "\0\4\x40\1\1\0" /* with the length before it */
 #define ZEROS	    "\0\0\0\0"
 
+/* 192.0.2.7 in AS 7, and 192.0.2.8 in AS 8. */
+#define ENDS "\0\7\0\x08\0\0\0\1\xc0\0\2\7\xc0\0\2\x08"
+
 /* 192.0.2.1 in AS 65001, and 2001:db8::1 in AS 65536. */
 static const char peers[] = ZEROS "\0\1v\0\2"
 				  "\0\1\1\1\1\xc0\0\2\1\xfd\xe9"
@@ -44,6 +47,9 @@ static const struct sample {
 	{ MRT_TABLE_DUMP_V2, 12,
 	    BODY(ZEROS "\0\2\1\0\0\0\6\0\0\1\0\0" ZEROS ORIGIN_ONLY),
 	    "::/0", "192.0.2.1", 65001, 6 },
+	{ MRT_BGP4MP, 2, /* the local end comes first */
+	    BODY(ENDS ZEROS ZEROS "\0\1\1\4\xc0\0\2\x09\x08\x0a" ORIGIN_ONLY),
+	    "10.0.0.0/8", "192.0.2.8", 8, 0 },
 };
 /* clang-format on */
 
@@ -148,6 +154,35 @@ other_families_and_types_are_foreign(UNUSED void **state)
 	assert_int_equal(read_record(MRT_BGP4MP, 1, vpn), MRT_FOREIGN);
 }
 
+/* Returns the event, which is read only if its record is of the right size. */
+static struct mrt_event
+read_event(uint16_t type, uint16_t subtype, struct span body)
+{
+	struct mrt_record r = { 0, type, subtype, body };
+	struct mrt_event e;
+
+	for (r.body.len = 0; r.body.len <= body.len + 1; r.body.len++)
+		assert_int_equal(mrt_event_read(&e, &r),
+		    r.body.len == body.len ? MRT_READ : MRT_DAMAGED);
+	r.body = body;
+	mrt_event_read(&e, &r);
+	assert_string_equal(ADDR_TEXT(&e.peer.address), "192.0.2.7");
+	assert_int_equal(e.peer.as, 7);
+	return e;
+}
+
+static void
+events_are_read_whole_or_not_at_all(UNUSED void **state)
+{
+	struct mrt_event e = read_event(MRT_BGP4MP, 0, BYTES(ENDS "\0\5\0\6"));
+
+	assert_true(e.old_state == 5 && e.new_state == 6 && e.message.len == 0);
+	e = read_event(MRT_BGP4MP_ET, 10,
+	    BYTES("\0\0\1\0" ENDS ZEROS ZEROS ZEROS ZEROS "\0\x13\4"));
+	assert_true(e.precise && e.sent && e.add_path && !e.as4);
+	assert_true(e.microseconds == 256 && e.message.len == 19);
+}
+
 int
 main(void)
 {
@@ -157,6 +192,7 @@ main(void)
 		cmocka_unit_test(a_record_of_the_wrong_length_gives_nothing),
 		cmocka_unit_test(impossible_numbers_are_damage),
 		cmocka_unit_test(other_families_and_types_are_foreign),
+		cmocka_unit_test(events_are_read_whole_or_not_at_all),
 	};
 
 	return cmocka_run_group_tests(tests, read_peers, NULL);
