@@ -122,9 +122,8 @@ add_fraction(struct record *r, const char *key, int64_t us, int places)
 {
 	long long unit = places == 3 ? 1000 : 1000000;
 
-	buf_printf(record_text(r, key), "%s%lld.%0*lld", us < 0 ? "-" : "",
+	buf_printf(record_literal(r, key), "%s%lld.%0*lld", us < 0 ? "-" : "",
 	    llabs(us) / unit, places, llabs(us) % unit);
-	r->fields.items[r->fields.count - 1].type = FIELD_LITERAL;
 }
 
 static void
