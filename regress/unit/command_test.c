@@ -175,9 +175,11 @@ a_mistake_lists_what_would_do(UNUSED void **state)
 {
 	assert_false(parse("x"));
 	assert_string_equal(buf_string(&choices),
-	    "  confirm\n  fib\n  log\n  neighbor\n  network\n  reload\n  show\n");
+	    "  confirm\n  explain\n  fib\n  log\n  monitor\n  neighbor\n"
+	    "  network\n  reload\n  show\n");
 	assert_false(parse("show summary x"));
-	assert_string_equal(buf_string(&choices), "  <cr>\n  terse\n");
+	assert_string_equal(buf_string(&choices),
+	    "  <cr>\n  failed\n  terse\n");
 	assert_false(parse("neighbor"));
 	assert_string_equal(buf_string(&choices), "  <neighbor>\n  group\n");
 }
