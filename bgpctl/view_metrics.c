@@ -17,8 +17,8 @@ describe(struct record *r, const struct metric_sample *s)
 		text_escape(record_text(r, s->labels[i].name),
 		    s->labels[i].value);
 	record_close(r);
-	record_string(r, "value", metric_number(s->value, s->millionths).s);
-	r->fields.items[r->fields.count - 1].type = FIELD_LITERAL;
+	put_span(record_literal(r, "value"),
+	    text_span(metric_number(s->value, s->millionths).s));
 	record_close(r);
 }
 

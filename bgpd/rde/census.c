@@ -3,6 +3,7 @@
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/outcome.h"
 #include "bgpd/rde/rde.h"
+#include "bgpd/rde/reload.h"
 #include "bgpd/rde/setup.h"
 #include "bgpd/rde/trail.h"
 
@@ -81,6 +82,7 @@ static void
 count_setup(struct msg_census *c, const struct setup *setup)
 {
 	count_config(c, setup->config);
+	add(c, CENSUS_RULES, 0, policy_bytes(setup->policy));
 	for (size_t i = 0; i <= setup->config->ribs.count; i++)
 		add(c, CENSUS_RULES, 0, BYTES(setup->ribs[i].intakes));
 }
@@ -108,6 +110,8 @@ count_all(struct msg_census *c)
 	LIST_FOREACH(peer, &sessions, link)
 		count_session(c, peer);
 	count_setup(c, rde.setup);
+	if (reload_fallback() != NULL)
+		count_config(c, reload_fallback());
 }
 
 void

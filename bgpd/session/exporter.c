@@ -67,6 +67,16 @@ set_accepting(bool accepting)
 	}
 }
 
+/*
+ * Whenever libevent is given something to write it starts reading again, and
+ * would then hang up on a client that has only closed its own half.
+ */
+static void
+stop_reading(struct visit *v)
+{
+	bufferevent_disable(v->stream, EV_READ);
+}
+
 static void
 on_written(struct evhttp_connection *connection UNUSED, void *arg)
 {
@@ -81,8 +91,8 @@ write_chunk(void *arg)
 	struct evbuffer *out;
 	bool more = metrics_continue(v->scrape);
 
-	if (more && v->chunk.len == 0)
-		return true;
+	if (v->chunk.len == 0)
+		return more;
 	out = allocated(evbuffer_new());
 	if (evbuffer_add(out, v->chunk.data, v->chunk.len) == -1)
 		fatalx("out of memory");
@@ -91,8 +101,9 @@ write_chunk(void *arg)
 	evbuffer_free(out);
 	if (!more) {
 		v->request = NULL;
-		evhttp_send_reply_end(request); /* which may end the visit */
+		evhttp_send_reply_end(request); /* the chunk keeps it open */
 	}
+	stop_reading(v);
 	return false;
 }
 
@@ -102,6 +113,7 @@ on_ready(void *arg)
 	struct visit *v = arg;
 
 	evhttp_send_reply_start(v->request, HTTP_OK, NULL);
+	stop_reading(v);
 	task_wake(&v->writer);
 }
 
