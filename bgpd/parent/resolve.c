@@ -81,7 +81,7 @@ follow_ours(struct nexthop *n, const struct prefix *prefix,
 	struct fib_route route;
 
 	if (isset(n->barred, prefix->len) ||
-	    !fib_find(fib_table(0), prefix, &route))
+	    !fib_find(fib_table(0), prefix, &route) || route.yields)
 		return false;
 	way->saw_our_routes = true;
 	if ((other = nexthop_at(route.via)) != NULL) {

@@ -84,7 +84,7 @@ describe_ours(const struct fib_route *route)
 							FIB_BLACKHOLE;
 	else
 		describe_hop(&out, &n->way.hop);
-	if (route->refused || (n != NULL && !n->way.valid))
+	if (route->refused || route->yields || (n != NULL && !n->way.valid))
 		out.flags |= FIB_DOWN;
 	return out;
 }

@@ -273,8 +273,10 @@ void
 import_update(struct peer *peer, struct span body)
 {
 	static struct update u;
-	struct dialect dialect = { peer->session.as4, peer->ebgp,
-		peer->conf.strict_errors, rde.config->global.diagnostic_code };
+	struct dialect dialect = { .as4 = peer->session.as4,
+		.ebgp = peer->ebgp,
+		.strict = peer->conf.strict_errors,
+		.diagnostic_code = rde.config->global.diagnostic_code };
 	enum verdict verdict = update_decode(&u, body, &dialect);
 
 	if (verdict != VERDICT_OK)

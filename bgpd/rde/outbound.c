@@ -150,6 +150,25 @@ has_attribute(uint32_t route, uint8_t type)
 	return false;
 }
 
+/*
+ * OpenBGPD resets the session if an UPDATE has attributes but neither the
+ * mandatory ones nor MP_UNREACH_NLRI. With no NLRI they describe nothing, and
+ * are valid all the same (section 6.3). The next hop is RFC 7600's dummy.
+ */
+static void
+put_mandatory(const struct profile *p, struct buf *out)
+{
+	static struct buf path;
+	struct addr dummy = addr_make(AF_INET, (uint8_t[]){ 192, 0, 0, 8 });
+	struct attrs attrs = { .has = p->ebgp ? 0 : ATTRS_LOCAL_PREF };
+
+	path.len = 0;
+	if (p->ebgp)
+		aspath_prepend(&path, (struct span){ 0 }, p->local_as, 1);
+	attrs.part[PART_AS_PATH] = buf_span(&path);
+	attrs_encode(out, &attrs, &dummy, p->as4);
+}
+
 size_t
 outbound_add_diagnostic(const struct profile *p, uint32_t route,
     struct span earlier, size_t room, struct buf *out)
@@ -160,6 +179,8 @@ outbound_add_diagnostic(const struct profile *p, uint32_t route,
 	struct diagnostic_element oldest;
 	struct cursor kept;
 
+	if (route == 0 && p->table->family->id == FAMILY_IPV4)
+		put_mandatory(p, out);
 	value.len = 0;
 	put_span(&value, earlier);
 	if (p->diagnostic_send != 0)
