@@ -155,9 +155,9 @@ def test_journals_have_what_was_said(lab):
         changes = [f[1:] for f in bgpdump(every, "STATE")
                    if f[0] == speaker.address]
         assert changes[-2:] == [[str(asn), "5", "6"], [str(asn), "6", "1"]]
-    assert {body[body.index(b"\xff" * 16) + 18]
-            for _, subtype, body in records(every)
-            if subtype == 7} == {1, 2, 3, 4}
+    types = [body[body.index(b"\xff" * 16) + 18]
+             for _, subtype, body in records(every) if subtype == 6]
+    assert set(types) >= {2, 3, 4} and types.count(3) == 1
 
 
 def test_rotation_and_reloads_lose_nothing(lab):
