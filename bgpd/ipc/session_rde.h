@@ -20,6 +20,7 @@ enum {
 	/* Session engine to RDE */
 	MSG_SESSION_UP = MSG_SESSION_RDE, /* struct msg_session */
 	MSG_SESSION_DOWN,
+	MSG_SESSION_MOVED, /* the same again: our side of it has changed */
 	MSG_UPDATES, /* whole UPDATE messages, headers checked and included */
 	MSG_REFRESH, /* uint32_t: the negotiated family to send again */
 	MSG_WRITTEN, /* no id; struct msg_written... */

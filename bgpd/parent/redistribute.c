@@ -76,8 +76,8 @@ matches(const struct network_conf *conf, const struct kernel_route *route)
 		return false;
 	if (conf->kind == NETWORK_PRIORITY)
 		return route->metric == conf->value;
-	return (conf->kind == NETWORK_CONNECTED) ==
-	    (route->origin == ROUTE_CONNECTED);
+	return route->origin ==
+	    (conf->kind == NETWORK_CONNECTED ? ROUTE_CONNECTED : ROUTE_STATIC);
 }
 
 /* The first statement that asks for it. */

@@ -184,10 +184,18 @@ group_leave(struct peer *peer)
 void
 group_refresh(struct member *m)
 {
-	if (m->group == NULL || m->group->phase == GROUP_NEW)
+	struct profile profile;
+	bool same;
+
+	if (m->group == NULL)
 		return;
-	if (m->group->members.count > 1)
-		move(m, fork_group(m->group, &m->group->profile));
+	profile = profile_of(rde.setup, m->peer, m->group->profile.table);
+	same = profile_equal(&profile, &m->group->profile);
+	if (same && m->group->phase == GROUP_NEW)
+		return;
+	if (!same || m->group->members.count > 1)
+		move(m, fork_group(m->group, &profile));
+	packer_clear(&m->group->packer);
 	mark_all(m->group, &m->group->resend);
 	mark_all(m->group, &m->group->watcher.dirty);
 }

@@ -45,6 +45,8 @@ extern size_t group_count;
 
 void group_join(struct peer *);
 void group_leave(struct peer *);
+
+/* Sends it everything again: it has asked, or our side has changed. */
 void group_refresh(struct member *);
 
 /* After a reload: gives each member its new profile, and marks everything. */

@@ -186,6 +186,21 @@ peer_up(uint16_t id, const struct msg_session *session)
 }
 
 void
+peer_move(struct peer *peer, const struct msg_session *session)
+{
+	struct side before[FAMILY_COUNT], after;
+
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		before[f] = outbound_side(peer, &families[f]);
+	peer->session = *session;
+	for (size_t f = 0; f < FAMILY_COUNT; f++) {
+		after = outbound_side(peer, &families[f]);
+		if (memcmp(&before[f], &after, sizeof(after)) != 0)
+			group_refresh(&peer->members[f]);
+	}
+}
+
+void
 peer_down(struct peer *peer)
 {
 	peer->stopped = peer->down = true;

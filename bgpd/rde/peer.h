@@ -61,6 +61,7 @@ extern LIST_HEAD(peer_list, peer) sessions; /* those that are not down */
 
 void peer_init(void);
 struct peer *peer_up(uint16_t id, const struct msg_session *);
+void peer_move(struct peer *, const struct msg_session *);
 void peer_down(struct peer *);
 
 /* Gives every peer its part of a new configuration. */

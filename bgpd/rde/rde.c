@@ -62,6 +62,21 @@ on_session_up(struct imsg *msg, void *arg UNUSED)
 }
 
 static bool
+on_session_moved(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer *peer = session_peer(msg->id);
+	struct msg_session session;
+
+	if (!IMSG_GET(msg, &session) || !session_valid(&session) ||
+	    peer == NULL ||
+	    memcmp(&session, &peer->session,
+		offsetof(struct msg_session, local)) != 0)
+		return false;
+	peer_move(peer, &session);
+	return true;
+}
+
+static bool
 on_session_down(struct imsg *msg, void *arg UNUSED)
 {
 	struct peer *peer = session_peer(msg->id);
@@ -171,6 +186,7 @@ on_sibling(struct imsg *msg, void *arg UNUSED)
 		{ MSG_WRITTEN, on_written },
 		{ MSG_SESSION_UP, on_session_up },
 		{ MSG_SESSION_DOWN, on_session_down },
+		{ MSG_SESSION_MOVED, on_session_moved },
 		{ MSG_REFRESH, on_refresh },
 		{ MSG_CENSUS_REQUEST, census_on_request },
 		{ MSG_CLIENT, on_client },

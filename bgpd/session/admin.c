@@ -43,6 +43,7 @@ admin_review(struct neighbor *n)
 
 	if (neighbor_is_template(n))
 		return;
+	neighbor_review_addresses(n);
 	if (n->down) {
 		cease(n, FSM_STOP, CEASE_SHUTDOWN, n->down_reason,
 		    "we shut the session down");

@@ -236,6 +236,12 @@ conn_set_ttl(struct conn *c, int ttl)
 		set_option(c, IPPROTO_IPV6, IPV6_UNICAST_HOPS, ttl);
 }
 
+void
+conn_keep_alive(struct conn *c)
+{
+	set_option(c, SOL_SOCKET, SO_KEEPALIVE, 1);
+}
+
 static void
 attach(struct conn *c, int fd)
 {

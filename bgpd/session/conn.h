@@ -69,6 +69,7 @@ void conn_refuse(int fd, const struct notification *);
 void conn_close(struct conn *, const struct notification *);
 
 void conn_set_ttl(struct conn *, int ttl);
+void conn_keep_alive(struct conn *); /* by TCP, if no hold timer will */
 void conn_pause(struct conn *, bool paused);
 bool conn_has_unread(const struct conn *);
 

@@ -128,6 +128,9 @@ session_up(struct neighbor *n, enum side side)
 
 	links_describe(&about, &conn->local, &n->conf);
 	relay_up(&n->session, conn, &about);
+	n->about = about;
+	if (h->terms.holdtime == 0)
+		conn_keep_alive(conn);
 	conn->patient = true;
 	n->history.established++;
 	if (h->theirs.version_len == 0)
@@ -136,6 +139,21 @@ session_up(struct neighbor *n, enum side side)
 	if (about.families == 0)
 		neighbor_log(n, LOG_WARNING,
 		    "we have no address family in common; no route will pass");
+}
+
+void
+neighbor_review_addresses(struct neighbor *n)
+{
+	const size_t ours = offsetof(struct msg_session, local);
+	struct msg_session now = { 0 };
+
+	if (n->session.id == 0)
+		return;
+	memcpy(&now, &n->about, ours);
+	links_describe(&now, &n->session.conn->local, &n->conf);
+	if (memcmp(&now, &n->about, sizeof(now)) != 0)
+		relay_moved(&n->session, &now);
+	n->about = now;
 }
 
 static void

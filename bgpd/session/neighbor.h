@@ -55,6 +55,7 @@ struct neighbor {
 	struct conn *conns[SIDE_COUNT];
 	struct handshake handshakes[SIDE_COUNT];
 	struct relay_session session;
+	struct msg_session about; /* as the RDE was last told */
 
 	struct history history;
 	struct findings *findings; /* inspect.c's, once they send any */
@@ -71,6 +72,9 @@ void neighbor_free(struct neighbor *);
 void neighbor_step(struct neighbor *, struct fsm_event);
 void neighbor_tell(struct neighbor *, enum fsm_event_type);
 void neighbor_accept(struct neighbor *, int fd); /* they dialed us */
+
+/* Addresses can come late, or change: they are our routes' next hops. */
+void neighbor_review_addresses(struct neighbor *);
 
 /* Asks for their routes again. Returns why it cannot be done, or NULL. */
 const char *neighbor_refresh(struct neighbor *);

@@ -73,6 +73,12 @@ relay_up(struct relay_session *s, struct conn *conn,
 }
 
 void
+relay_moved(const struct relay_session *s, const struct msg_session *about)
+{
+	channel_send(rde, MSG_SESSION_MOVED, s->id, about, sizeof(*about));
+}
+
+void
 relay_down(struct relay_session *s)
 {
 	if (s->id == 0)

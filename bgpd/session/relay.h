@@ -42,6 +42,7 @@ void relay_open(int fd, const struct relay_ops *,
 /* If every id is in use, the session's stays 0. */
 void relay_up(struct relay_session *, struct conn *,
     const struct msg_session *);
+void relay_moved(const struct relay_session *, const struct msg_session *);
 void relay_down(struct relay_session *);
 
 /* How much may be read from it now. If nothing, it has been paused. */

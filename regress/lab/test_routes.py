@@ -185,3 +185,14 @@ def test_counters(lab):
     wait_equal(lambda: (prefixes(a), prefixes(b)), ((3, 1), (1, 2)))
     a.close()
     wait_equal(lambda: (prefixes(a), prefixes(b)), ((0, 0), (1, 0)))
+
+
+def test_our_next_hop_follows_an_address_that_comes_late_or_changes(lab):
+    router, a = lab.star(65001, config=f"network {P6}")
+    a.wait_route(P6, nexthop=router.host.ip6)
+    router.host.ip(f"addr del {router.host.ip6}/64 dev eth0",
+                   f"addr del {router.host.link_local}/64 dev eth0")
+    a.wait_withdrawn(P6)
+    router.host.ip("addr add 2001:db8::99/64 dev eth0 nodad")
+    a.wait_route(P6, nexthop="2001:db8::99", link_local=None)
+    assert not a.closed
