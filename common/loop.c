@@ -79,6 +79,12 @@ task_cancel(struct task *task)
 	task->event = NULL;
 }
 
+void
+task_count_item(void)
+{
+	slice_items++;
+}
+
 bool
 task_should_yield(void)
 {

@@ -31,3 +31,6 @@ void task_cancel(struct task *);
 
 /* Has the running slice had its time? Cheap enough to ask for every item. */
 bool task_should_yield(void);
+
+/* For work within an item that costs as much as one. */
+void task_count_item(void);

@@ -219,8 +219,11 @@ export_entry(struct slice_state *s, uint32_t id)
 	bool resend = marks_clear(&g->resend, id);
 	const uint8_t *key = (s->entry = entry_at(g->profile.table, id))->key;
 
-	if (!outcome_due(&g->profile, id, &to))
+	marks_clear(&g->undecided, id);
+	if (!outcome_due(&g->profile, id, &to)) {
+		marks_set(&g->undecided, id);
 		to = from;
+	}
 	if (from == to && (to == 0 || !resend))
 		return;
 	if (c->prefixes == 0 || from != c->from || to != c->to ||

@@ -76,6 +76,7 @@ fork_group(const struct group *from, const struct profile *profile)
 	ledger_copy(&g->ledger, &from->ledger);
 	marks_copy(&g->watcher.dirty, &from->watcher.dirty);
 	marks_copy(&g->resend, &from->resend);
+	marks_copy(&g->undecided, &from->undecided);
 	return g;
 }
 
@@ -91,6 +92,7 @@ destroy(struct group *g)
 		event_free(g->patience);
 	table_unwatch(g->profile.table, &g->watcher);
 	marks_free(&g->resend);
+	marks_free(&g->undecided);
 	plan_free(&g->plan);
 	ledger_discard(&g->ledger);
 	packer_clear(&g->packer);
@@ -110,6 +112,7 @@ move(struct member *m, struct group *to)
 		m->sent_offset = sent - to->sent;
 		VEC_PUSH(&to->members, m);
 		packer_clear(&to->packer);
+		task_wake(&to->watcher.task);
 	}
 	if (from == NULL)
 		return;
@@ -339,7 +342,8 @@ group_may_send(struct group *g)
 static bool
 can_merge(const struct group *g)
 {
-	if (g->phase != GROUP_CURRENT || g->watcher.dirty.count > 0)
+	if (g->phase != GROUP_CURRENT || g->watcher.dirty.count > 0 ||
+	    g->undecided.count > 0)
 		return false;
 	VEC_FOREACH(m, &g->members)
 		if (!is_ready(*m))
@@ -370,7 +374,7 @@ group_settle(struct group *g)
 			for (size_t left = gone->members.count; left > 0;
 			     left--)
 				move(gone->members.items[left - 1], kept);
-			task_wake(&kept->watcher.task); /* there may be more */
+
 			return;
 		}
 	}

@@ -26,7 +26,8 @@ struct group {
 	enum group_phase phase;
 
 	struct watcher watcher;
-	struct marks resend; /* to be sent even if nothing has changed */
+	struct marks resend;	/* to be sent even if nothing has changed */
+	struct marks undecided; /* passed over until their RIB can say */
 	struct plan plan;
 	struct ledger ledger;
 	int64_t sent; /* prefixes, for a member that is never an exception */

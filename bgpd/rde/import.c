@@ -279,10 +279,14 @@ import_update(struct peer *peer, struct span body)
 		.diagnostic_code = rde.config->global.diagnostic_code };
 	enum verdict verdict = update_decode(&u, body, &dialect);
 
-	if (verdict != VERDICT_OK)
+	if (verdict != VERDICT_OK) {
 		report_fault(peer, &u.fault, body);
-	else if (is_end_of_rib(&u, body))
-		peer->stats.ends_of_rib_in++;
+	} else if (is_end_of_rib(&u, body) &&
+	    peer->stats.ends_of_rib_in++ < FAMILY_COUNT) {
+		log_debug("neighbor %s: End-of-RIB, with %ju routes",
+		    ADDR_TEXT(&peer->session.remote),
+		    (uintmax_t)peer->stats.received);
+	}
 
 	for (size_t i = 0; i < ROUTE_PLACES; i++)
 		if (wanted(peer, &u.withdrawn[i]))

@@ -256,6 +256,9 @@ run_test(struct run *run, const struct test *t)
 	if (tests[t->kind].of_route != NULL)
 		return tests[t->kind].of_route(run, t);
 	result = tests[t->kind].of_prefix(trace, t, run->prefix);
+	for (size_t i = 0; i < MIN(trace->count, TRACE_MAX); i++)
+		if (trace->tests[i] == t)
+			return result; /* from a run for another AS */
 	if (trace->count < TRACE_MAX) {
 		trace->tests[trace->count] = t;
 		trace->results |= (uint32_t)result << trace->count;

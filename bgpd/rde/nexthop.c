@@ -49,6 +49,8 @@ nexthop_release(uint32_t id)
 		return;
 	if (nh->reach != REACH_UNASKED)
 		channel_send(rde.parent, MSG_NEXTHOP_DELETE, id, NULL, 0);
+	if (nh->reach == REACH_ASKED && nh->consulted)
+		sweep_undecided(); /* the answer will never count */
 	index_remove(&by_address, hash_bytes(&nh->addr, sizeof(nh->addr)), id);
 	slab_free(&nexthops, id);
 }
@@ -69,8 +71,6 @@ nexthop_unpin_all(void)
 {
 	while (pinned.count > 0)
 		nexthop_release(marks_take(&pinned));
-	/* An answer that somebody waits for may never come now. */
-	sweep_undecided();
 }
 
 void

@@ -65,7 +65,8 @@ keeps_nexthop(const struct profile *p, const struct side *side,
 		return false;
 	if (!p->ebgp)
 		return true;
-	if (p->multihop || side->subnet.af == AF_UNSPEC)
+	if (p->multihop || side->subnet.af == AF_UNSPEC ||
+	    (!p->has_address && !p->has_link_local))
 		return r->nexthop_mode == NEXTHOP_NO_MODIFY;
 	return prefix_contains(&side->subnet, addr);
 }

@@ -187,6 +187,7 @@ answer(struct question *q)
 		if (*as == subject.neighbor_as || peer_first_of_as(*as) == NULL)
 			continue;
 		subject.neighbor_as = *as;
+		task_count_item();
 		if ((route = route_for(q, &subject)) != usual)
 			VEC_PUSH(&list, (struct exception){ *as, route });
 		else

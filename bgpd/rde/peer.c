@@ -239,6 +239,8 @@ peer_purged(struct peer *peer)
 	peer->purging = false;
 	if (!peer->down)
 		return;
+	log_debug("neighbor %s: its routes are gone",
+	    ADDR_TEXT(&peer->session.remote));
 	channel_send(rde.sessions, MSG_SESSION_GONE, peer->id, NULL, 0);
 	peers[peer->id] = NULL;
 	free(peer);

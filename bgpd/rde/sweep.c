@@ -7,7 +7,8 @@ static bool run(void *);
 
 static struct task task = { .run = run };
 static struct marks due[CHORE_COUNT][FAMILY_COUNT];
-static struct marks postponed[FAMILY_COUNT];
+static struct marks postponed[CHORE_COUNT][FAMILY_COUNT];
+static bool filtering; /* an entry postponed now is not yet filtered for good */
 static bool nexthops_answered;
 
 static void
@@ -41,7 +42,7 @@ bool
 sweep_is_busy(enum chore chore)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (due[chore][f].count > 0)
+		if (due[chore][f].count > 0 || postponed[chore][f].count > 0)
 			return true;
 	return false;
 }
@@ -61,19 +62,33 @@ work(enum chore chore)
 	return true;
 }
 
+static void
+resume(enum chore chore)
+{
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		for (uint32_t id; (id = marks_take(&postponed[chore][f])) != 0;)
+			marks_set(&due[chore][f], id);
+}
+
 static bool
 run(void *arg UNUSED)
 {
 	static size_t turn; /* so that no chore starves another */
 	bool finished = true;
 
-	for (size_t f = 0; nexthops_answered && f < FAMILY_COUNT; f++)
-		for (uint32_t id; (id = marks_take(&postponed[f])) != 0;)
-			marks_set(&due[CHORE_DECIDE][f], id);
+	if (nexthops_answered) {
+		resume(CHORE_DECIDE);
+		resume(CHORE_FILTER);
+	}
 	nexthops_answered = false;
 
-	for (size_t n = 0; finished && n < CHORE_COUNT; n++)
-		finished = work(turn++ % CHORE_COUNT);
+	for (size_t n = 0; finished && n < CHORE_COUNT; n++) {
+		enum chore chore = turn++ % CHORE_COUNT;
+
+		filtering = chore == CHORE_FILTER;
+		finished = work(chore);
+	}
+	filtering = false;
 	rib_rest();
 	reload_progress();
 	return !finished;
@@ -90,7 +105,9 @@ sweep_all(enum chore chore)
 void
 sweep_postpone(struct table *t, uint32_t id)
 {
-	marks_set(&postponed[t->family->id], id);
+	marks_set(&postponed[filtering ? CHORE_FILTER : CHORE_DECIDE]
+			    [t->family->id],
+	    id);
 }
 
 void

@@ -165,8 +165,9 @@ static bool
 still_offered(const struct entry *e)
 {
 	uint16_t source = e->best != 0 ? route_at(e->best)->source : 0;
+	const struct path *p = table_path(e, source);
 
-	return table_path(e, source) != NULL && !peers[source]->down;
+	return p != NULL && p->accepted != 0 && !peers[source]->down;
 }
 
 void

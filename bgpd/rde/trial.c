@@ -4,7 +4,7 @@
  *
  * It goes through stages, each a walk in slices: the setup's networks, then
  * what would be accepted, then what would be sent. The last is done once for
- * each cohort: the members of a group who would still share a profile.
+ * each cohort: neighbors who share a profile now, and would still.
  */
 #include "common/control/reload.h"
 #include "bgpd/ipc/parent_rde.h"
@@ -14,7 +14,11 @@
 #include "bgpd/rde/outcome.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/rib.h"
+#include "bgpd/rde/sweep.h"
 #include "bgpd/rde/trial.h"
+
+/* Entries are put to one profile so many at a time, for the memo's sake. */
+#define BLOCK 64
 
 /* Sessions come and go meanwhile, so these hold copies. */
 struct witness {
@@ -23,9 +27,9 @@ struct witness {
 };
 
 struct cohort {
-	const struct group *group; /* only to be compared */
+
 	struct profile before, after;
-	struct ledger sent;
+
 	VEC(struct witness *) members;
 };
 
@@ -113,9 +117,9 @@ step_networks(void)
 }
 
 static enum progress
-next_entry(const struct table *t)
+advance(const struct table *t, uint32_t entries)
 {
-	if (++trial.entry >= t->entries.end) {
+	if ((trial.entry += entries) >= t->entries.end) {
 		trial.entry = 1;
 		trial.part++;
 		outcome_rest();
@@ -166,7 +170,7 @@ step_accepted(void)
 	}
 	if (entry_best(before) != entry_best(after))
 		note(NULL, t, id, entry_best(before), entry_best(after));
-	return next_entry(t);
+	return advance(t, 1);
 }
 
 static bool
@@ -181,25 +185,15 @@ tells_apart(const struct cohort *c, const struct peer *peer, uint32_t had,
 	    !outbound_alike(&c->before, had, &c->after, due);
 }
 
-static enum progress
-step_sent(void)
+static void
+compare_outcomes(const struct cohort *c, uint32_t id, uint32_t from,
+    uint32_t to)
 {
-	uint32_t id = trial.entry, from, to;
-	struct outcome had, due;
-	const struct cohort *c;
+	struct outcome had = outcome_open(from), due = outcome_open(to);
 
-	if (trial.part == trial.cohorts.count)
-		return FINISHED;
-	c = &trial.cohorts.items[trial.part];
-	from = ledger_get(&c->sent, id);
-	if (!outcome_due(&c->after, id, &to))
-		return WAITING;
 	if (from == to &&
 	    (to == 0 || profile_encodes_alike(&c->before, &c->after)))
-		return next_entry(c->before.table);
-
-	had = outcome_open(from);
-	due = outcome_open(to);
+		return;
 	VEC_FOREACH(w, &c->members) {
 		uint32_t before = outcome_for(&had, &(*w)->peer);
 		uint32_t after = outcome_for(&due, &(*w)->peer);
@@ -208,7 +202,43 @@ step_sent(void)
 			note((*w)->effect.sent, c->before.table, id, before,
 			    after);
 	}
-	return next_entry(c->before.table);
+}
+
+/* Holds the outcomes of the next entries. False if one has to wait. */
+static bool
+take_outcomes(const struct profile *profile, uint32_t *outcomes, uint32_t count)
+{
+	bool known = true;
+
+	for (uint32_t i = 0; i < count; i++) {
+		known &= outcome_due(profile, trial.entry + i, &outcomes[i]);
+		outcome_hold(outcomes[i]);
+	}
+	outcome_rest();
+	return known;
+}
+
+/* What is due now is the baseline: a slow neighbor's lag is no difference. */
+static enum progress
+step_sent(void)
+{
+	uint32_t from[BLOCK], to[BLOCK], count;
+	const struct cohort *c;
+	bool known;
+
+	if (trial.part == trial.cohorts.count)
+		return FINISHED;
+	c = &trial.cohorts.items[trial.part];
+	count = MIN(BLOCK, c->before.table->entries.end - trial.entry);
+	known = take_outcomes(&c->before, from, count);
+	known &= take_outcomes(&c->after, to, count);
+	for (uint32_t i = 0; i < count; i++) {
+		if (known)
+			compare_outcomes(c, trial.entry + i, from[i], to[i]);
+		outcome_release(from[i]);
+		outcome_release(to[i]);
+	}
+	return known ? advance(c->before.table, count) : WAITING;
 }
 
 static void
@@ -240,10 +270,8 @@ finish(void)
 	send_record(CTL_TOTALS, &trial.totals, sizeof(trial.totals));
 	channel_send(rde.parent, MSG_TRIAL_END, 0, NULL, 0);
 
-	VEC_FOREACH(c, &trial.cohorts) {
-		ledger_discard(&c->sent);
+	VEC_FOREACH(c, &trial.cohorts)
 		VEC_FREE(&c->members);
-	}
 	for (size_t d = 0; d < DIFFERENCES; d++)
 		for (size_t f = 0; f < FAMILY_COUNT; f++)
 			marks_free(&trial.counted[d][f]);
@@ -253,6 +281,8 @@ finish(void)
 	setup_free(trial.setup);
 	config_free(config);
 	nexthop_unpin_all();
+	if (rde.config->ribs.count > 0)
+		sweep_all(CHORE_DECIDE); /* they pin their own again */
 	memset(&trial, 0, sizeof(trial));
 }
 
@@ -286,13 +316,13 @@ enroll(struct witness *w, const struct group *g)
 	struct cohort *cohort = NULL;
 
 	VEC_FOREACH(c, &trial.cohorts)
-		if (c->group == g && profile_equal(&c->after, &after))
+		if (profile_equal(&c->before, &g->profile) &&
+		    profile_equal(&c->after, &after))
 			cohort = c;
 	if (cohort == NULL) {
 		VEC_PUSH(&trial.cohorts,
-		    (struct cohort){ g, g->profile, .after = after });
+		    (struct cohort){ g->profile, .after = after });
 		cohort = &trial.cohorts.items[trial.cohorts.count - 1];
-		ledger_copy(&cohort->sent, &g->ledger);
 	}
 	VEC_PUSH(&cohort->members, w);
 }

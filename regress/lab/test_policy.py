@@ -140,3 +140,36 @@ def test_a_reload_that_lowers_max_prefix(lab):
     wait_equal(lambda: len(router.rib()), 2)
     router.reload(router.config.replace("max-prefix 5", "max-prefix 1"))
     a.expect_notification(6, 1)
+
+
+def test_a_reload_waits_for_word_of_the_next_hops_that_it_sets(lab):
+    router, a, b = lab.star(1, 2, rules=f"""
+        allow from any
+        allow to any prefix {LAST}
+    """)
+    a.announce(P, LAST)
+    b.wait_route(LAST)
+    router.reload(router.config + f"""
+        match from any set {{ nexthop 198.18.0.77 community 1:1 }}
+        allow to any
+        deny to any prefix {P} community 1:1
+    """)
+    b.wait_route(LAST, communities=["1:1"])
+    assert {(prefix, bool(update.withdrawn))
+            for update in b.received(wire.Update)
+            for prefix in [*update.announced, *update.withdrawn]} == \
+        {(LAST, False)}
+
+
+def test_a_dry_run_leaves_a_further_rib_watching_its_next_hop(lab):
+    router, a, b = lab.star(1, dict(asn=2, settings="rib other"),
+                            config="rde rib other", rules=f"""
+        allow rib other from any
+        match rib other from any prefix {P} set nexthop 203.0.113.1
+        allow to any
+    """)
+    a.announce(P, Q)
+    b.wait_prefixes(Q)
+    assert router.ctl("reload dry-run")["harmless"]
+    router.host.ip(f"route add {LAST} via {a.address}")
+    b.wait_prefixes(P, Q)
