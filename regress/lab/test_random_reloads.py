@@ -74,11 +74,14 @@ def settled(router, speakers):
         return [count - len(speaker.received(wire.Update))
                 for count, speaker in zip(counted, speakers)]
 
-    def unfinished():
-        """A dry run of the file in force shows what is still to be done."""
-        routes = router.ctl("reload dry-run")["routes"]
-        return routes["gained"] + routes["lost"] + routes["changed"]
-    wait_equal(unfinished, 0)
+    def unexported():
+        return sum(sample["value"]
+                   for sample in router.ctl("show metrics")["metrics"]
+                   if sample["name"] == "bgpd_peer_export_queue_prefixes")
+
+    # A dry run ends only when every next hop that matters has been answered.
+    assert router.ctl("reload dry-run")["harmless"]
+    wait_equal(unexported, 0)
     rib = router.rib("detail")
     wait_equal(in_flight, [0] * len(speakers))
     for path in rib:
