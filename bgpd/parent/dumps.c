@@ -10,7 +10,7 @@
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/dumps.h"
 #include "bgpd/parent/spot.h"
-#include "bgpd/parent/writer.h"
+#include "bgpd/parent/scribe.h"
 
 #define RESTART_MS   5000
 #define LAST_WAIT_MS 3000
@@ -61,7 +61,7 @@ static bool
 on_report(struct imsg *msg, void *arg)
 {
 	struct dump *d = arg;
-	struct writer_report r;
+	struct scribe_report r;
 
 	if (!IMSG_GET(msg, &r) || !TEXT_TERMINATED(r.path))
 		return false;
@@ -121,7 +121,7 @@ start_writer(struct dump *d)
 		.ended = on_writer_ended };
 	int records;
 
-	d->pid = writer_start(&d->conf, anchor, &records, &d->fd);
+	d->pid = scribe_start(&d->conf, anchor, &records, &d->fd);
 	if (d->pid == -1)
 		note_outcome(d, d->conf.file, errno);
 	else

@@ -398,10 +398,6 @@ conn_close(struct conn *c, const struct notification *n)
 	struct buf message = { 0 };
 
 	stop_waiting(c);
-	if (n->code != 0)
-		notification_put(&message, n);
-	if (n->code != 0 && c->owner != NULL)
-		c->ops->sent(c, buf_span(&message));
 	c->owner = NULL;
 	c->expiry = loop_event(-1, 0, on_expiry, c);
 	closing++;
@@ -409,6 +405,7 @@ conn_close(struct conn *c, const struct notification *n)
 		expire(c);
 		return;
 	}
+	notification_put(&message, n);
 	outq_drop_updates(&c->queue);
 	outq_copy(&c->queue, buf_span(&message));
 	buf_free(&message);

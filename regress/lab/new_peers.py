@@ -7,6 +7,7 @@ import pytest
 from kit import wait_equal
 from kit.pairing import OUR_AS, pair
 from kit.peers import Frr, OpenBgpd
+from test_diagnostic import send_to
 from test_interop import dissect_our_open, exchange
 
 
@@ -59,3 +60,8 @@ def test_tshark_reads_the_frame_of_our_extended_open(lab, root):
     assert tree.numbers("bgp.open.opt.extension.mark") == [255]
     assert tree.numbers("bgp.open.opt.extension_len") == [length - 32]
     assert tree.numbers("bgp.open.opt.param.type")[0] == 2
+
+
+@pytest.mark.parametrize("kind", [Frr, OpenBgpd])
+def test_the_diagnostic_attribute_does_no_harm(lab, root, kind):
+    send_to(lab, kind, root=root)

@@ -6,7 +6,7 @@
 /* Writer to parent. The id is an errno, or 0 for success. */
 #define MSG_WRITER_REPORT 1
 
-struct writer_report {
+struct scribe_report {
 	uint64_t lost; /* records, since the last report of success */
 	char path[DUMP_FILE_SIZE];
 };
@@ -15,5 +15,5 @@ struct writer_report {
  * Forks one, and returns its process id; or -1, with errno. *records is for a
  * child. *reports is for the parent, who abandons a table by shutting it.
  */
-pid_t writer_start(const struct dump_conf *, const char *anchor, int *records,
+pid_t scribe_start(const struct dump_conf *, const char *anchor, int *records,
     int *reports);

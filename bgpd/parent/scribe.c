@@ -14,7 +14,7 @@
 #include "common/clock.h"
 #include "bgpd/os/process.h"
 #include "bgpd/parent/spot.h"
-#include "bgpd/parent/writer.h"
+#include "bgpd/parent/scribe.h"
 
 /* A disk that is nearly full takes some writes and refuses others. */
 #define RECOVERY_MS 10000
@@ -37,7 +37,7 @@ struct writer {
 static void
 report(struct writer *w, int error)
 {
-	struct writer_report r = { .lost = w->lost };
+	struct scribe_report r = { .lost = w->lost };
 
 	strlcpy(r.path, w->spot.path, sizeof(r.path));
 	put_bytes(imsg_begin(&w->parent, MSG_WRITER_REPORT, error), &r,
@@ -262,7 +262,7 @@ run(struct writer *w)
 }
 
 pid_t
-writer_start(const struct dump_conf *conf, const char *anchor, int *records,
+scribe_start(const struct dump_conf *conf, const char *anchor, int *records,
     int *reports)
 {
 	int child[2] = { -1, -1 }, parent[2] = { -1, -1 }, error;
