@@ -20,7 +20,8 @@ outq_block_new(size_t room)
 void
 outq_block_append(struct outq_block *b, struct span bytes)
 {
-	memcpy(b->data + b->len, bytes.data, bytes.len);
+	if (bytes.len > 0)
+		memcpy(b->data + b->len, bytes.data, bytes.len);
 	b->len += bytes.len;
 }
 

@@ -96,7 +96,7 @@ expand(const char *s, size_t len)
 			put8(&text, *s);
 			continue;
 		}
-		row = grammar[s[1] - 'A'];
+		row = grammar[(size_t)(s[1] - 'A') % nitems(grammar)];
 		for (const char *c = row; *c != '\0'; c++)
 			choices += *c == '|';
 		for (size_t skip = roll(choices); skip > 0; skip--)
