@@ -58,7 +58,9 @@ document(const struct writer_format *format, size_t count, struct span name,
 		assert_true(writer_record(&w, &r));
 		assert_in_range(w.out.len, 0, 1024 * 1024);
 	}
+	record_begin(&r, NULL);
 	outcome_describe(outcome, true, &r);
+	record_close(&r);
 	assert_true(writer_finish(&w, &r));
 	record_free(&r);
 	fclose(file);
