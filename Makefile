@@ -4,6 +4,7 @@
 #	make demo		three routers and a failover, on a private network
 #	make test		unit and lab tests, under ASan and UBSan
 #	make test-new-peers	lab tests against Debian 13's FRR and OpenBGPD
+#	make bench		speed and memory, beside other daemons; takes BENCH
 #	make lint		the formatter, the linters and the compiler's warnings
 #	make install		also uninstall; both take DESTDIR
 
@@ -50,8 +51,9 @@ BGPD_SRCS :=	$(wildcard bgpd/*.c bgpd/*/*.c bgpd/os/$(OS)/*.c)
 BGPCTL_SRCS :=	$(wildcard bgpctl/*.c bgpctl/*/*.c)
 UNIT_SRCS :=	$(wildcard regress/unit/*_test.c)
 TOOL_SRCS :=	$(wildcard regress/lab/*.c)
+BENCH_SRCS :=	$(wildcard regress/bench/*.c)
 SRCS =		$(COMMON_SRCS) $(BGPD_SRCS) $(BGPCTL_SRCS)
-ALL_SRCS =	$(SRCS) $(UNIT_SRCS) $(TOOL_SRCS)
+ALL_SRCS =	$(SRCS) $(UNIT_SRCS) $(TOOL_SRCS) $(BENCH_SRCS)
 
 PROGRAMS =	$(BUILD)/bgpd $(BUILD)/bgpctl
 TEST_PROGRAMS =	$(patsubst regress/%.c,$(BUILD)/%,$(UNIT_SRCS) $(TOOL_SRCS))
@@ -71,8 +73,8 @@ JOBS =		$(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 export CC PKG_CONFIG PYTHON
 export PYTHONDONTWRITEBYTECODE = 1
 
-.PHONY: all packages demo test test-programs test-new-peers lint lint-c \
-	install uninstall clean
+.PHONY: all packages demo test test-programs test-new-peers bench lint \
+	lint-c install uninstall clean
 .DELETE_ON_ERROR:
 
 # Building
@@ -136,6 +138,16 @@ test-programs: $(TEST_PROGRAMS)
 $(TEST_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/regress/%.o $(BUILD)/libtest.a
 	$(call say,LINK,$@)
 	$(Q)$(link) $(BGPD_LIBS) $(BGPCTL_LIBS) -lcmocka $(LDLIBS)
+
+bench:
+	@regress/packages install build lab $(if $(filter --alone,$(BENCH)),,peers)
+	@$(MAKE) $(JOBS) all $(BUILD)/bench/bgpload
+	@BGPD_BUILD=$(BUILD) PYTHONPATH=regress/lab \
+	    $(PYTHON) regress/bench/bench.py $(BENCH)
+
+$(BUILD)/bench/bgpload: $(call objects,$(BENCH_SRCS)) $(BUILD)/libcommon.a
+	$(call say,LINK,$@)
+	$(Q)$(link) $(BGPD_LIBS) $(LDLIBS)
 
 lint:
 	@regress/packages install build lint
