@@ -68,7 +68,7 @@ def ratios(figures: dict[str, Figures]) -> Figures:
     peers = [found for who, found in figures.items() if who != OURS]
     return {key: min(found[key] for found in peers) / max(ours, 0.001)
             for key, ours in figures.get(OURS, {}).items()
-            if peers and key in peers[0]}
+            if peers and all(found.get(key) for found in peers)}
 
 
 def rows_of(name: str, case: Case, figures: dict[str, Figures],

@@ -109,6 +109,12 @@ class Rig:
             raise Failure("the daemon exited")
         return bool(self.router.run("ss", "-Hltn", "sport = 179").stdout)
 
+    def _rests(self) -> bool:
+        """FRR listens while it is still reading its configuration."""
+        before = self.cpu_seconds()
+        time.sleep(1)
+        return self.cpu_seconds() - before < 0.02
+
     def start(self, daemon: Daemon) -> None:
         """Returns when all of bgpload's sessions are up."""
         self._daemon = daemon
@@ -123,7 +129,7 @@ class Rig:
                     stderr=log))
                 time.sleep(1)
         wait_for(self._listens, "the daemon to listen", self.w.limit)
-        time.sleep(1)  # some listen before their neighbors are started
+        self.wait(self._rests, "the daemon to settle")
         self._tester = self.load.spawn(
             *self._bgpload(), text=True, stdin=subprocess.PIPE,
             stdout=subprocess.PIPE, stderr=subprocess.PIPE)
