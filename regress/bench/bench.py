@@ -126,7 +126,8 @@ def main() -> int:
             print(f"{name}: skipped: {reason}\n")
             continue
         rows = rows_of(name, CASES[name], figures, args)
-        show(name, rows)
+        if rows:
+            show(name, rows)
         if len(figures) == len(daemons):
             results.append(args.save, rows)
         else:

@@ -34,6 +34,8 @@ class OpenBgpd(Daemon):
                  f"listen on {w.router}", f'socket "{folder}/control"',
                  f"fib-update {'yes' if w.fib else 'no'}",
                  f"transparent-as {'yes' if w.route_server else 'no'}"]
+        if w.recording:  # or the order of arrival would break its ties
+            lines.append("rde route-age ignore")
         blocks = [f"neighbor {address} {{\n remote-as {asn}\n passive\n}}"
                   for address, asn in w.neighbors]
         lines += ["group clients {", *blocks, "}"] if w.rules else blocks
