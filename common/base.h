@@ -14,6 +14,14 @@
 #define PRINTF_LIKE(fmt, args) __attribute__((format(printf, fmt, args)))
 #define UNUSED		       __attribute__((unused))
 
+/* Without the asm, gcc deletes a function that does nothing else. */
+static inline void
+prefetch(const void *address)
+{
+	__builtin_prefetch(address);
+	__asm__ volatile("");
+}
+
 /* These return zeroed or resized memory, or end the process. */
 void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull));
 void *xreallocarray(void *, size_t count, size_t size)

@@ -9,7 +9,7 @@
 static struct index_segment *
 segment_new(struct index *x, uint32_t depth)
 {
-	struct index_segment *s = xcalloc(1, sizeof(*s));
+	struct index_segment *s = arena_alloc(&x->arena, sizeof(*s));
 
 	s->depth = depth;
 	x->segments++;
@@ -99,12 +99,7 @@ index_remove(struct index *x, uint32_t hash, uint32_t id)
 void
 index_free(struct index *x)
 {
-	for (size_t i = 0; x->directory != NULL && i >> x->depth == 0;) {
-		struct index_segment *s = x->directory[i];
-
-		i += (size_t)1 << (x->depth - s->depth);
-		free(s);
-	}
+	arena_free(&x->arena);
 	free(x->directory);
 	*x = (struct index){ 0 };
 }

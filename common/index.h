@@ -13,7 +13,7 @@
  */
 #pragma once
 
-#include "common/base.h"
+#include "common/arena.h"
 
 #define SEGMENT_SLOTS 2048
 
@@ -31,6 +31,7 @@ struct index {
 	struct index_segment **directory; /* by the top `depth` bits */
 	uint32_t depth;
 	uint32_t segments;
+	struct arena arena;
 };
 
 struct probe {
@@ -77,7 +78,7 @@ index_prefetch(const struct index *x, uint32_t hash)
 	const struct index_segment *segment = index_segment(x, hash);
 
 	if (segment != NULL)
-		__builtin_prefetch(&segment->slots[hash % SEGMENT_SLOTS]);
+		prefetch(&segment->slots[hash % SEGMENT_SLOTS]);
 }
 
 static inline size_t

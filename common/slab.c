@@ -20,8 +20,7 @@ slab_init(struct slab *s, size_t record_size)
 void
 slab_destroy(struct slab *s)
 {
-	VEC_FOREACH(chunk, &s->chunks)
-		free(*chunk);
+	arena_free(&s->arena);
 	VEC_FREE(&s->chunks);
 	slab_init(s, s->size);
 }
@@ -40,7 +39,8 @@ slab_alloc(struct slab *s)
 	if (s->end == UINT32_MAX)
 		fatalx("out of record ids");
 	while (s->end >> s->shift >= s->chunks.count)
-		VEC_PUSH(&s->chunks, xcalloc((size_t)1 << s->shift, s->size));
+		VEC_PUSH(&s->chunks,
+		    arena_alloc(&s->arena, (size_t)s->size << s->shift));
 	return s->end++;
 }
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "common/vec.h"
+#include "common/arena.h"
 
 struct slab {
 	VEC(uint8_t *) chunks;
@@ -13,6 +13,7 @@ struct slab {
 	uint32_t end;	/* every id ever given out is below this */
 	uint32_t count; /* records in use */
 	uint32_t free;	/* the first free id, which holds the next */
+	struct arena arena;
 };
 
 void slab_init(struct slab *, size_t record_size);

@@ -9,7 +9,10 @@
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/outcome.h"
+#include "bgpd/rde/scout.h"
 #include "bgpd/rde/trail.h"
+
+#define LOOKAHEAD 8 /* entries */
 
 struct step {
 	enum { STAY, ANNOUNCE, WITHDRAW } kind;
@@ -289,6 +292,7 @@ export_slice(struct group *g)
 
 	plan_fill(&g->plan, g->profile.table, &g->watcher.dirty);
 	while ((id = plan_next(&g->plan)) != 0) {
+		scout_release(g->profile.table, plan_peek(&g->plan, LOOKAHEAD));
 		marks_clear(&g->watcher.dirty, id);
 		export_entry(&s, id);
 		if (s.full || g->packer.full || task_should_yield())

@@ -1,22 +1,11 @@
-
 #include "common/wire/update.h"
-
 #include "bgpd/rde/import.h"
-
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/rib.h"
 #include "bgpd/rde/trail.h"
 
-/* Keys are hashed a batch ahead, so that their cache misses overlap. */
-#define BATCH_KEYS    16
 #define LOGGED_OCTETS 1024
-
-struct batch {
-	size_t count;
-	uint32_t hashes[BATCH_KEYS];
-	uint8_t keys[BATCH_KEYS][KEY_MAX];
-};
 
 static void
 filter_path(const struct table *t, const struct entry *e, struct path *p)
@@ -45,47 +34,31 @@ import_again(struct table *t, uint32_t id)
 	table_decide(t, id);
 }
 
-static bool
-next_batch(const struct table *t, struct cursor *nlri, struct batch *b)
-{
-	for (b->count = 0; b->count < BATCH_KEYS && nlri->left > 0 &&
-	     t->family->get(nlri, b->keys[b->count]);
-	     b->count++) {
-		b->hashes[b->count] = table_hash(t, b->keys[b->count]);
-		index_prefetch(&t->index, b->hashes[b->count]);
-	}
-	return b->count > 0;
-}
-
 static void
 withdraw(struct peer *peer, const struct routes *routes)
 {
 	struct table *t = &tables[routes->family->id];
 	struct cursor nlri = cursor_on(routes->nlri);
-	struct batch b;
+	uint8_t key[KEY_MAX];
 
-	while (next_batch(t, &nlri, &b)) {
-		peer->stats.withdraws_in += b.count;
-		for (size_t i = 0; i < b.count; i++) {
-			uint32_t id = table_find(t, b.keys[i], b.hashes[i]);
+	while (nlri.left > 0 && t->family->get(&nlri, key)) {
+		uint32_t id = table_find(t, key);
 
-			if (id == 0 ||
-			    table_path(entry_at(t, id), peer->id) == NULL)
-				continue;
-			table_drop_path(entry_at(t, id), peer->id);
-			table_decide(t, id);
-		}
+		peer->stats.withdraws_in++;
+		if (id == 0 || table_path(entry_at(t, id), peer->id) == NULL)
+			continue;
+		table_drop_path(entry_at(t, id), peer->id);
+		table_decide(t, id);
 	}
 }
 
 static const struct path *
 announce_one(struct peer *peer, struct table *t, const uint8_t *key,
-    uint32_t hash, uint32_t received, uint32_t trail)
+    uint32_t received, uint32_t trail)
 {
 	bool at_limit = peer->conf.max_prefix != 0 &&
 	    peer->stats.received >= peer->conf.max_prefix;
-	uint32_t id = at_limit ? table_find(t, key, hash) :
-				 table_enter(t, key, hash);
+	uint32_t id = at_limit ? table_find(t, key) : table_enter(t, key);
 	struct path *p = id != 0 ? table_path(entry_at(t, id), peer->id) : NULL;
 
 	if (p == NULL && at_limit) {
@@ -93,9 +66,14 @@ announce_one(struct peer *peer, struct table *t, const uint8_t *key,
 	} else if (p != NULL && p->received == received) {
 		table_refresh_path(p);
 	} else {
+		bool is_new = p == NULL;
+
 		p = table_put_path(entry_at(t, id), peer, received);
 		filter_path(t, entry_at(t, id), p);
-		table_decide(t, id);
+		if (is_new)
+			table_decide_newcomer(t, id, p);
+		else
+			table_decide(t, id);
 	}
 	if (p != NULL && trails_exist())
 		trail_attach(table_path_id(entry_at(t, id), peer->id), trail);
@@ -171,9 +149,8 @@ announce(struct peer *peer, const struct update *u, const struct routes *routes)
 	struct cursor nlri = cursor_on(routes->nlri);
 	const struct path *last = NULL;
 	uint32_t received = 0, trail;
-	struct batch b;
+	uint8_t key[KEY_MAX];
 
-	next_batch(t, &nlri, &b);
 	if (routes->nexthop.af == t->family->af)
 		received = intern_received(peer, &u->attrs, routes);
 	if (received == 0) {
@@ -186,13 +163,10 @@ announce(struct peer *peer, const struct update *u, const struct routes *routes)
 		return;
 	}
 	trail = trail_intern(u->diagnostic);
-	do {
-		peer->stats.updates_in += b.count;
-		for (size_t i = 0; i < b.count && !peer->stopped; i++)
-			last = announce_one(peer, t, b.keys[i], b.hashes[i],
-			    received, trail);
-	} while (next_batch(t, &nlri, &b));
-
+	while (nlri.left > 0 && !peer->stopped && t->family->get(&nlri, key)) {
+		peer->stats.updates_in++;
+		last = announce_one(peer, t, key, received, trail);
+	}
 	if (last != NULL)
 		complain_of_path(peer, last->standing);
 	route_release(received);

@@ -87,7 +87,7 @@ announce(const struct prefix *prefix, uint16_t source, uint32_t route)
 		table_refresh_path(p);
 	} else {
 		key_from_prefix(prefix, key);
-		id = table_enter(t, key, table_hash(t, key));
+		id = table_enter(t, key);
 		p = table_put_path(entry_at(t, id), peers[source], route);
 		table_accept_path(p, route);
 		table_decide(t, id);

@@ -23,3 +23,12 @@ plan_next(struct plan *p)
 {
 	return p->done < p->count ? (uint32_t)p->items[p->done++] : 0;
 }
+
+/* The entry that many places after the last one given, or 0. */
+static inline uint32_t
+plan_peek(const struct plan *p, size_t ahead)
+{
+	return p->done + ahead <= p->count ?
+	    (uint32_t)p->items[p->done + ahead - 1] :
+	    0;
+}

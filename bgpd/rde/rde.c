@@ -1,5 +1,6 @@
 /* The route decision engine's start, and its two channels. */
 #include "common/text.h"
+#include "common/wire/message.h"
 #include "bgpd/child.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/census.h"
@@ -13,6 +14,7 @@
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/rib.h"
+#include "bgpd/rde/scout.h"
 #include "bgpd/rde/show.h"
 #include "bgpd/rde/trial.h"
 
@@ -96,17 +98,16 @@ on_updates(struct imsg *msg, void *arg UNUSED)
 		return true;
 	peer->consumed += c->left;
 	while (c->left > 0 && !peer->stopped) {
-		struct span body;
-		size_t len;
+		struct cursor scouted = get_cursor(c,
+		    scout_updates(cursor_rest(c)));
+		struct span m;
 
-		get_span(c, BGP_MARKER_LEN);
-		len = get16(c);
-		if (get8(c) != BGP_UPDATE || len < BGP_HEADER_LEN)
+		if (scouted.left == 0)
 			return false;
-		body = get_span(c, len - BGP_HEADER_LEN);
-		if (c->overrun)
-			return false;
-		import_update(peer, body);
+		while (!peer->stopped && message_next(&scouted, &m))
+			import_update(peer,
+			    (struct span){ m.data + BGP_HEADER_LEN,
+				m.len - BGP_HEADER_LEN });
 	}
 	rib_rest();
 	peer_report(peer);
@@ -250,6 +251,7 @@ rde_main(void)
 		on_parent_drained, .takes_fds = true };
 
 	rde.parent = child_attach(&ops);
+	arena_use_huge_pages();
 	table_init();
 	peer_init();
 	loop_run();

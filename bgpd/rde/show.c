@@ -278,7 +278,7 @@ list_tables(struct listing *l)
 		if (!l->gathered && !(l->gathered = gather_table(l)))
 			return true;
 		while (heap_pop(&l->keys, key)) {
-			uint32_t id = table_find(t, key, table_hash(t, key));
+			uint32_t id = table_find(t, key);
 
 			if (id != 0)
 				offer_entry(l, id, send_row);

@@ -1,6 +1,7 @@
 #include "bgpd/rde/import.h"
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/rib.h"
+#include "bgpd/rde/scout.h"
 #include "bgpd/rde/sweep.h"
 
 static bool run(void *);
@@ -47,14 +48,29 @@ sweep_is_busy(enum chore chore)
 	return false;
 }
 
+static void
+visit_some(enum chore chore, struct table *t, struct marks *marks)
+{
+	uint32_t ids[PATROL_SIZE];
+	size_t count = 0;
+
+	while (count < nitems(ids) && marks->count > 0)
+		ids[count++] = marks_take(marks);
+	scout_entries(t, ids, count);
+	for (size_t i = 0; i < count; i++) {
+		if (entry_at(t, ids[i])->paths != 0)
+			visit[chore](t, ids[i]);
+		task_count_item();
+	}
+}
+
 /* Says whether time is left. */
 static bool
 work(enum chore chore)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		for (uint32_t id; (id = marks_take(&due[chore][f])) != 0;) {
-			if (entry_at(&tables[f], id)->paths != 0)
-				visit[chore](&tables[f], id);
+		while (due[chore][f].count > 0) {
+			visit_some(chore, &tables[f], &due[chore][f]);
 			if (task_should_yield())
 				return false;
 		}

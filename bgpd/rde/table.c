@@ -23,7 +23,7 @@ table_init(void)
 		t->family = &families[f];
 		slab_init(&t->entries,
 		    offsetof(struct entry, key) + t->family->key_size);
-		table_hold(t, table_enter(t, zero, table_hash(t, zero)));
+		table_hold(t, table_enter(t, zero));
 	}
 }
 
@@ -33,8 +33,8 @@ table_hash(const struct table *t, const uint8_t *key)
 	return hash_bytes(key, t->family->key_size);
 }
 
-uint32_t
-table_find(const struct table *t, const uint8_t *key, uint32_t hash)
+static uint32_t
+find(const struct table *t, const uint8_t *key, uint32_t hash)
 {
 	struct probe probe = index_probe(&t->index, hash);
 	uint32_t id;
@@ -46,18 +46,24 @@ table_find(const struct table *t, const uint8_t *key, uint32_t hash)
 }
 
 uint32_t
+table_find(const struct table *t, const uint8_t *key)
+{
+	return find(t, key, table_hash(t, key));
+}
+
+uint32_t
 table_find_prefix(const struct table *t, const struct prefix *prefix)
 {
 	uint8_t key[KEY_MAX];
 
 	key_from_prefix(prefix, key);
-	return table_find(t, key, table_hash(t, key));
+	return table_find(t, key);
 }
 
 uint32_t
-table_enter(struct table *t, const uint8_t *key, uint32_t hash)
+table_enter(struct table *t, const uint8_t *key)
 {
-	uint32_t id = table_find(t, key, hash);
+	uint32_t hash = table_hash(t, key), id = find(t, key, hash);
 
 	if (id == 0) {
 		id = slab_alloc(&t->entries);
@@ -170,6 +176,23 @@ still_offered(const struct entry *e)
 	return p != NULL && p->accepted != 0 && !peers[source]->down;
 }
 
+static void
+publish(struct table *t, uint32_t id, uint32_t best)
+{
+	struct entry *e = entry_at(t, id);
+
+	VEC_FOREACH(w, &t->watchers) {
+		if (best == e->best && !(*w)->every_path)
+			continue;
+		if ((*w)->dirty.count == 0)
+			task_wake(&(*w)->task);
+		marks_set(&(*w)->dirty, id);
+	}
+	if (best != e->best)
+		route_assign(&e->best, best);
+	free_if_unused(t, id);
+}
+
 void
 table_decide(struct table *t, uint32_t id)
 {
@@ -183,16 +206,18 @@ table_decide(struct table *t, uint32_t id)
 		if (still_offered(e))
 			best = e->best;
 	}
-	VEC_FOREACH(w, &t->watchers) {
-		if (best == e->best && !(*w)->every_path)
-			continue;
-		if ((*w)->dirty.count == 0)
-			task_wake(&(*w)->task);
-		marks_set(&(*w)->dirty, id);
-	}
-	if (best != e->best)
-		route_assign(&e->best, best);
-	free_if_unused(t, id);
+	publish(t, id, best);
+}
+
+void
+table_decide_newcomer(struct table *t, uint32_t id, struct path *p)
+{
+	uint32_t best;
+
+	if (decide_newcomer(entry_at(t, id), &rde.config->global, p, &best))
+		publish(t, id, best);
+	else
+		table_decide(t, id);
 }
 
 void

@@ -52,11 +52,11 @@ extern struct slab paths;
 void table_init(void);
 
 uint32_t table_hash(const struct table *, const uint8_t *key);
-uint32_t table_find(const struct table *, const uint8_t *key, uint32_t hash);
+uint32_t table_find(const struct table *, const uint8_t *key);
 uint32_t table_find_prefix(const struct table *, const struct prefix *);
 
 /* Finds or adds. The caller gives a new entry a path or a holder. */
-uint32_t table_enter(struct table *, const uint8_t *key, uint32_t hash);
+uint32_t table_enter(struct table *, const uint8_t *key);
 
 /*
  * After changing paths with these, and before anything else uses the table,
@@ -70,6 +70,7 @@ void table_drop_path(struct entry *, uint16_t peer);
 
 /* Picks the best path, tells the watchers, and frees an unused entry. */
 void table_decide(struct table *, uint32_t id);
+void table_decide_newcomer(struct table *, uint32_t id, struct path *);
 
 /* A held entry keeps its id and key when its last path goes. */
 void table_hold(struct table *, uint32_t id);

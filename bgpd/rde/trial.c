@@ -90,7 +90,7 @@ add_network(struct ledger *ledgers, const struct prefix *prefix,
 	if (route == 0)
 		return;
 	key_from_prefix(prefix, key);
-	id = table_enter(l->table, key, table_hash(l->table, key));
+	id = table_enter(l->table, key);
 	if (ledger_get(l, id) == 0)
 		ledger_set(l, id, route);
 	route_release(route);
