@@ -20,12 +20,6 @@ struct findings {
 	struct log_limit log_limit;
 };
 
-struct listing {
-	struct selector selector;
-	struct neighbor_key next;
-	bool found;
-};
-
 static void
 time_hop(struct findings *f, const struct diagnostic_element *e,
     struct hop_end to, int64_t us)
@@ -150,6 +144,8 @@ send_record(struct client *client, const struct neighbor *n)
 	struct ctl_delays r;
 	struct buf *body;
 
+	if (neighbor_is_template(n))
+		return;
 	memset(&r, 0, sizeof(r));
 	r.counts = f->counts;
 	r.delays = f->delays;
@@ -164,37 +160,10 @@ send_record(struct client *client, const struct neighbor *n)
 	channel_end(client_channel(client));
 }
 
-static bool
-list_more(struct client *client, void *state)
-{
-	struct listing *listing = state;
-	struct neighbor *n = roster_from(&listing->next);
-
-	for (; n != NULL; n = roster_next(n)) {
-		if (client_should_yield(client)) {
-			listing->next = n->key;
-			return true;
-		}
-		if (!status_selects(&listing->selector, n))
-			continue;
-		listing->found = true;
-		if (!neighbor_is_template(n))
-			send_record(client, n);
-	}
-	if (!listing->found && listing->selector.kind != SELECT_ALL)
-		status_fail_unknown(client, &listing->selector);
-	return false;
-}
-
 void
 inspect_show(struct client *client, const struct ctl_request *request)
 {
-	static const struct client_job job = { .more = list_more,
-		.release = free };
-	struct listing *listing = xcalloc(1, sizeof(*listing));
-
-	listing->selector = request->neighbor;
-	client_start(client, &job, listing);
+	status_list(client, &request->neighbor, send_record);
 }
 
 struct diagnostic_counts

@@ -6,6 +6,7 @@
 /* It holds a key, not a neighbor, which might be gone by the next slice. */
 struct listing {
 	struct selector selector;
+	neighbor_sender *send;
 	struct neighbor_key next;
 	bool found;
 };
@@ -216,7 +217,7 @@ list_more(struct client *client, void *state)
 			return true;
 		}
 		if (status_selects(&listing->selector, n)) {
-			send_record(client, n);
+			listing->send(client, n);
 			listing->found = true;
 		}
 	}
@@ -226,12 +227,20 @@ list_more(struct client *client, void *state)
 }
 
 void
-status_show(struct client *client, const struct ctl_request *request)
+status_list(struct client *client, const struct selector *selector,
+    neighbor_sender *send)
 {
 	static const struct client_job job = { .more = list_more,
 		.release = free };
 	struct listing *listing = xcalloc(1, sizeof(*listing));
 
-	listing->selector = request->neighbor;
+	listing->selector = *selector;
+	listing->send = send;
 	client_start(client, &job, listing);
+}
+
+void
+status_show(struct client *client, const struct ctl_request *request)
+{
+	status_list(client, &request->neighbor, send_record);
 }
