@@ -6,6 +6,7 @@
 #include <errno.h>
 
 #include "common/wire/aspath.h"
+#include "common/wire/message.h"
 #include "bgpctl/archive.h"
 #include "bgpctl/progress.h"
 #include "bgpctl/sieve.h"
@@ -250,7 +251,7 @@ read_event(struct reader *r, const struct mrt_event *e, uint32_t time)
 		return;
 	if (e->message.len == 0)
 		item.kind = ITEM_STATE;
-	else if (e->message.data[BGP_HEADER_LEN - 1] == BGP_UPDATE &&
+	else if (message_type_of(e->message) == BGP_UPDATE &&
 	    read_update(r, &item))
 		return;
 	if (!sieve_wants_routes(r->filter))

@@ -158,7 +158,7 @@ journal_messages(struct neighbor *n, const struct conn *c,
 	record.direction = direction;
 	for (struct cursor rest = cursor_on(messages);
 	     message_next(&rest, &whole);) {
-		record.is_update = whole.data[BGP_HEADER_LEN - 1] == BGP_UPDATE;
+		record.is_update = message_type_of(whole) == BGP_UPDATE;
 		mrt_put_message(&record.bytes, now, &ends, as4,
 		    direction == OUTBOUND, whole);
 		publish(n);

@@ -106,7 +106,7 @@ log_messages(struct passage passage, const struct describe_context *context,
 
 	for (struct cursor c = cursor_on(messages);
 	     message_next(&c, &message);) {
-		uint8_t type = message.data[BGP_HEADER_LEN - 1];
+		uint8_t type = message_type_of(message);
 		bool rare = type == BGP_OPEN || type == BGP_NOTIFICATION;
 
 		if (type != BGP_UPDATE && !passage.neighbor->conf.log_messages)

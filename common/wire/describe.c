@@ -599,7 +599,7 @@ describe_message(struct span message, const struct describe_context *context,
 	struct describer d = { context, take, arg, { 0 } };
 	struct cursor c = cursor_on(message), stream = c;
 	struct span header = get_span(&c, BGP_HEADER_LEN);
-	uint8_t type = header.len > 0 ? header.data[BGP_HEADER_LEN - 1] : 0;
+	uint8_t type = header.len > 0 ? message_type_of(header) : 0;
 	struct notification error;
 	struct message m;
 

@@ -46,3 +46,10 @@ message_next(struct cursor *c, struct span *whole)
 	*whole = get_span(c, len);
 	return true;
 }
+
+/* Of a message that has at least its header. */
+static inline uint8_t
+message_type_of(struct span whole)
+{
+	return whole.data[BGP_HEADER_LEN - 1];
+}
