@@ -104,10 +104,13 @@ on_updates(struct imsg *msg, void *arg UNUSED)
 
 		if (scouted.left == 0)
 			return false;
-		while (!peer->stopped && message_next(&scouted, &m))
+		while (!peer->stopped && message_next(&scouted, &m)) {
+			if (message_type_of(m) != BGP_UPDATE)
+				return false;
 			import_update(peer,
 			    (struct span){ m.data + BGP_HEADER_LEN,
 				m.len - BGP_HEADER_LEN });
+		}
 	}
 	rib_rest();
 	peer_report(peer);
