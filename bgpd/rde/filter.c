@@ -33,7 +33,8 @@ filter_run(const struct program *program, const struct subject *subject,
 	if (program->count == 0)
 		return allowed ? route_hold(route) : 0;
 
-	run = (struct run){ program->config, subject, prefix, .trace = trace };
+	run = (struct run){ program->config, program->aliases, subject, prefix,
+		.trace = trace };
 	route_unpack(route, &run.route);
 	trace->config = program->config;
 	trace->origin_as = filter_origin_as(program->config, &run.route);

@@ -179,6 +179,17 @@ run_resolve(struct run *run, const struct community_pattern *pattern,
 }
 
 static bool
+names_subject(const struct run *run, const uint8_t *community)
+{
+	uint32_t as = alias_owner(run->aliases,
+	    community_field(COMMUNITY_BASIC, community, 1));
+
+	if (as != 0 && run->subject->neighbor_as == 0)
+		VEC_PUSH(run->subject->named, as);
+	return as != 0 && as == run->subject->neighbor_as;
+}
+
+static bool
 has_community(struct run *run, const struct test *t)
 {
 	struct span set = run->route.attrs.part[t->community.kind];
@@ -188,7 +199,9 @@ has_community(struct run *run, const struct test *t)
 	if (set.len == 0 || !run_resolve(run, &t->community, &mask))
 		return false;
 	for (size_t at = 0; at < set.len; at += size)
-		if (community_matches(&mask, set.data + at, size))
+		if (community_matches(&mask, set.data + at, size) &&
+		    (t->variant != NEIGHBOR_ALIAS ||
+			names_subject(run, set.data + at)))
 			return true;
 	return false;
 }

@@ -23,6 +23,7 @@ struct policy {
 	struct slice *tests; /* by rule: its own, or those of its merged run */
 	const struct clause **plain_clauses; /* by rule, once they are needed */
 	struct shelf clauses, programs;
+	struct aliases aliases;
 	struct buf draft;
 };
 
@@ -72,6 +73,7 @@ policy_new(struct config *config)
 	struct policy *p = xcalloc(1, sizeof(*p));
 
 	p->config = config;
+	alias_find_all(&p->aliases, config);
 	p->plain_clauses = xcalloc(config->rules.count, sizeof(void *));
 	p->tests = xcalloc(config->rules.count, sizeof(*p->tests));
 	for (uint32_t i = 0; i < config->rules.count;
@@ -216,6 +218,18 @@ generalize(struct community_pattern *pattern, const struct msg_session *s)
 	}
 }
 
+static void
+generalize_alias(struct test *test, const struct aliases *aliases, uint32_t as)
+{
+	uint32_t owner = alias_owner(aliases, alias_candidate(test));
+
+	if (owner == 0 || owner != as)
+		return;
+	test->variant = NEIGHBOR_ALIAS;
+	test->community.source[1] = FROM_ANY;
+	test->community.value[1] = 0;
+}
+
 /* With a session, its AS is generalized. */
 static const struct clause *
 make_clause(struct policy *p, const struct rule *rule, struct slice tests,
@@ -229,8 +243,11 @@ make_clause(struct policy *p, const struct rule *rule, struct slice tests,
 	SLICE_FOREACH(original, &p->config->tests, tests) {
 		struct test test = *original;
 
-		if (session != NULL && test.kind == TEST_COMMUNITY)
+		if (session != NULL && test.kind == TEST_COMMUNITY) {
 			generalize(&test.community, session);
+			generalize_alias(&test, &p->aliases,
+			    session->remote_as);
+		}
 		put_bytes(&p->draft, &test, sizeof(test));
 	}
 	SLICE_FOREACH(action, &p->config->actions, rule->actions)
@@ -270,6 +287,7 @@ begin_program(const struct policy *p, const struct party *party,
 {
 	buf_extend(draft, sizeof(*head));
 	*head = (struct program){ .config = p->config,
+		.aliases = &p->aliases,
 		.allows = party->direction == OUTBOUND &&
 		    party->conf->export_allowed };
 }

@@ -6,7 +6,11 @@
  */
 #pragma once
 
+#include "bgpd/rde/alias.h"
 #include "bgpd/rde/peer.h"
+
+/* The `variant` of a community test whose second field must be an alias. */
+#define NEIGHBOR_ALIAS 1
 
 /* A rule with the question of neighbors settled. */
 struct clause {
@@ -18,6 +22,7 @@ struct clause {
 
 struct program {
 	const struct config *config; /* which has the sets */
+	const struct aliases *aliases;
 	uint32_t allows;	     /* the verdict before any rule */
 	uint32_t writes_neighbor_as; /* so no two ASes get the same result */
 	size_t count;

@@ -5,6 +5,7 @@
 
 struct run {
 	const struct config *config;
+	const struct aliases *aliases;
 	const struct subject *subject;
 	const struct prefix *prefix;
 	struct trace *trace;

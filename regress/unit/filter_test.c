@@ -32,7 +32,9 @@ static const struct plain_neighbor neighbors[] = {
 	{ { AF_INET, { 192, 0, 2, 3 }, 0 }, 2, "b" },
 	{ { AF_INET, { 192, 0, 2, 4 }, 0 }, 3, "b" },
 	{ { AF_INET, { 192, 0, 2, 5 }, 0 }, 70000, "b" },
-	{ { AF_INET, { 192, 0, 2, 6 }, 0 }, OUR_AS, "c" },
+	{ { AF_INET, { 192, 0, 2, 6 }, 0 }, 70000, "b" },
+	{ { AF_INET, { 192, 0, 2, 7 }, 0 }, 70001, "b" },
+	{ { AF_INET, { 192, 0, 2, 8 }, 0 }, OUR_AS, "c" },
 };
 
 /*
@@ -52,6 +54,9 @@ static const char *const grammar[26] = {
 	    "ext-community delete rt <G>:<F>",
 	['F' - 'A'] = "<G>|*",
 	['G' - 'A'] = "1|2|3|1|2|3|neighbor-as|local-as",
+	['H' - 'A'] = "64512|64513|64514",
+	['I' - 'A'] = "<V> to <J> community <F>:<H> <S>\n",
+	['J' - 'A'] = "192.0.2.5|192.0.2.6|192.0.2.7|AS 70000|AS 70001|<N>",
 	['K' - 'A'] = "| or-longer| prefixlen >= 17| prefixlen 17 - 18| maxlen 18",
 	['L' - 'A'] = "<K>|<K>| prefixlen 17 >< 18| prefixlen != 17",
 	['M' - 'A'] = "||<C>|<C>|<C> <C>|AS <B>|source-as <B>|transit-as <B>|"
@@ -106,15 +111,17 @@ expand(const char *s, size_t len)
 	}
 }
 
+static const char random_body[] =
+    "prefix-set some { <P><K> <P><K> }\n"
+    "origin-set origins { <O> <O> <O> }\n"
+    "roa-set { <O> <O> <O> }\n"
+    "as-set ases { <A> <A> }\n"
+    "allow from any\nallow to any\n"
+    "<R><R><R><I><R><R><R><I><R><R><R><R><I><R><R><R><R>";
+
 static struct config *
-random_config(void)
+make_config(const char *body)
 {
-	static const char body[] = "prefix-set some { <P><K> <P><K> }\n"
-				   "origin-set origins { <O> <O> <O> }\n"
-				   "roa-set { <O> <O> <O> }\n"
-				   "as-set ases { <A> <A> }\n"
-				   "allow from any\nallow to any\n"
-				   "<R><R><R><R><R><R><R><R><R><R><R><R><R><R>";
 	char path[] = "/tmp/filter_test.XXXXXX";
 	struct buf messages = { 0 };
 	struct config *config;
@@ -141,7 +148,7 @@ static void
 random_route(struct plain_route *r)
 {
 	static const uint32_t ases[] = { 1, 2, 2, 3, 4, 70000 };
-	static const uint32_t fields[] = { 1, 2, 3, OUR_AS };
+	static const uint32_t fields[] = { 1, 2, 3, OUR_AS, 64512, 64513 };
 
 	memset(r, 0, sizeof(*r));
 	r->from = &neighbors[roll(nitems(neighbors) - 1)];
@@ -157,7 +164,7 @@ random_route(struct plain_route *r)
 		char spelled[64];
 
 		snprintf(spelled, sizeof(spelled), "%u:%u:%u", fields[roll(4)],
-		    fields[roll(4)], fields[roll(4)]);
+		    fields[roll(nitems(fields))], fields[roll(4)]);
 		if (kind != COMMUNITY_LARGE)
 			*strrchr(spelled, ':') = '\0';
 		assert_null(community_parse(&add.community, kind,
@@ -319,11 +326,11 @@ try_an_update(void)
 }
 
 static void
-load_random_setup(void)
+load_setup(const char *body)
 {
 	struct setup *old = rde.setup;
 
-	rde.setup = setup_new(random_config(), false);
+	rde.setup = setup_new(make_config(body), false);
 	rde.config = rde.setup->config;
 	peer_configure_all();
 	if (old != NULL) {
@@ -334,8 +341,8 @@ load_random_setup(void)
 	}
 }
 
-static void
-compiled_filters_equal_plain_ones(UNUSED void **state)
+static int
+bring_neighbors_up(UNUSED void **state)
 {
 	static const struct channel_ops nobody;
 	int pair[2];
@@ -344,7 +351,7 @@ compiled_filters_equal_plain_ones(UNUSED void **state)
 	rde.parent = rde.sessions = channel_open(pair[0], &nobody, NULL);
 	table_init();
 	peer_init();
-	load_random_setup();
+	load_setup(random_body);
 	for (size_t i = 0; i < nitems(neighbors); i++)
 		peer_up(1 + i,
 		    &(struct msg_session){ .remote = neighbors[i].addr,
@@ -354,10 +361,15 @@ compiled_filters_equal_plain_ones(UNUSED void **state)
 			.families = FAMILY_BIT(FAMILY_IPV4),
 			.message_max = BGP_MESSAGE_MAX,
 			.local[0] = { AF_INET, { 192, 0, 2, 100 }, 0 } });
+	return 0;
+}
 
+static void
+compiled_filters_equal_plain_ones(UNUSED void **state)
+{
 	for (seed = 1; seed <= SEEDS; seed++) {
 		dice = seed;
-		load_random_setup();
+		load_setup(random_body);
 		for (int n = 0; n < UPDATES; n++)
 			try_an_update();
 	}
@@ -367,12 +379,28 @@ compiled_filters_equal_plain_ones(UNUSED void **state)
 	assert_int_equal(pool_count(&outcome_pool), 0);
 }
 
+static void
+members_with_aliases_share_a_program(UNUSED void **state)
+{
+	struct table *t = &tables[FAMILY_IPV4];
+	const struct program *first;
+
+	load_setup("deny to { 192.0.2.5 192.0.2.6 } community 0:64512\n"
+		   "deny to 192.0.2.7 community 0:64513\n"
+		   "deny to { AS 70000 AS 70001 } community NO_EXPORT\n");
+	first = profile_of(rde.setup, peers[5], t).program;
+	assert_int_equal(first->count, 2);
+	assert_ptr_equal(profile_of(rde.setup, peers[6], t).program, first);
+	assert_ptr_equal(profile_of(rde.setup, peers[7], t).program, first);
+}
+
 int
 main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(compiled_filters_equal_plain_ones),
+		cmocka_unit_test(members_with_aliases_share_a_program),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return cmocka_run_group_tests(tests, bring_neighbors_up, NULL);
 }
