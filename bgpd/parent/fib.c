@@ -22,6 +22,9 @@
 #define SETS	    2
 #define TURN_ROUTES 4
 
+/* Routes from the RDE whose cache misses overlap. */
+#define INTAKE_ROUTES 32
+
 struct fib {
 	struct kernel_place place; /* first, so that one is the other */
 	struct kernel_place wanted;
@@ -360,22 +363,39 @@ fib_close(void)
 	kernel_flush();
 }
 
+static bool
+read_route(struct cursor *c, struct msg_fib *in)
+{
+	return get_bytes(c, in, sizeof(*in)) && prefix_valid(&in->prefix) &&
+	    (in->via == VIA_NOTHING || in->via == VIA_BLACKHOLE ||
+		in->via == VIA_REJECT || nexthop_at(in->via) != NULL);
+}
+
+static bool
+take_some(struct fib *fib, struct cursor *c)
+{
+	struct msg_fib in[INTAKE_ROUTES], *end = in;
+
+	for (; end < in + nitems(in) && c->left > 0; end++) {
+		if (!read_route(c, end))
+			return false;
+		routeset_expect(set_for(fib, end->prefix.af), &end->prefix);
+	}
+	for (const struct msg_fib *r = in; r < end; r++)
+		routeset_put(set_for(fib, r->prefix.af), &r->prefix, r->via);
+	return true;
+}
+
 bool
 fib_on_routes(struct imsg *msg, void *arg UNUSED)
 {
 	struct fib *fib = find(msg->id);
-	struct msg_fib in;
 
 	if (fib == NULL)
 		return false;
-	while (msg->body.left > 0) {
-		if (!get_bytes(&msg->body, &in, sizeof(in)) ||
-		    !prefix_valid(&in.prefix) ||
-		    (in.via != VIA_NOTHING && in.via != VIA_BLACKHOLE &&
-			in.via != VIA_REJECT && nexthop_at(in.via) == NULL))
+	while (msg->body.left > 0)
+		if (!take_some(fib, &msg->body))
 			return false;
-		routeset_put(set_for(fib, in.prefix.af), &in.prefix, in.via);
-	}
 	task_wake(&writer);
 	return true;
 }

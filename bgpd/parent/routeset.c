@@ -16,6 +16,7 @@
 #define VIA_MASK ((1U << NEXTHOP_BITS) - 1)
 
 #define STRAYS_MAX 65536 /* in one listing */
+#define ROUND_MAX  16384 /* routes that are written in order of address */
 
 struct route {
 	uint32_t via : NEXTHOP_BITS;
@@ -39,6 +40,7 @@ routeset_shrink(struct routeset *set)
 	slab_destroy(&set->routes);
 	index_free(&set->index);
 	marks_free(&set->pending);
+	plan_free(&set->plan);
 	marks_free(&set->missing);
 	marks_free(&set->attached);
 	routeset_init(set, set->af, set->place);
@@ -95,6 +97,12 @@ look_up(struct routeset *set, const struct prefix *prefix, bool create)
 	memcpy(r->bytes, prefix->bytes, size);
 	index_insert(&set->index, probe.hash, id);
 	return id;
+}
+
+void
+routeset_expect(const struct routeset *set, const struct prefix *prefix)
+{
+	index_prefetch(&set->index, hash(prefix));
 }
 
 void
@@ -231,14 +239,31 @@ settle(struct routeset *set, uint32_t id, bool install)
 	}
 }
 
+/*
+ * A route finds the kernel's trie in the cache if its neighbor went just
+ * before. A whole table in order is slower than none, as the trie is resized
+ * more often.
+ */
+static uint32_t
+leading_bits(const void *set, uint32_t id)
+{
+	return load32(route_at(set, id)->bytes);
+}
+
 bool
 routeset_settle(struct routeset *set, bool install)
 {
-	uint32_t id = marks_take(&set->pending);
+	uint32_t id;
 
-	if (id != 0)
-		settle(set, id, install);
-	return id != 0;
+	if (set->pending.count == 0) {
+		plan_free(&set->plan);
+		return false;
+	}
+	plan_fill(&set->plan, &set->pending, ROUND_MAX, leading_bits, set);
+	id = plan_next(&set->plan);
+	marks_clear(&set->pending, id);
+	settle(set, id, install);
+	return true;
 }
 
 static struct kernel_target

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/index.h"
-#include "common/marks.h"
+#include "common/plan.h"
 #include "common/slab.h"
 #include "bgpd/os/kernel.h"
 
@@ -18,6 +18,7 @@ struct routeset {
 	struct slab routes;
 	struct index index;
 	struct marks pending;
+	struct plan plan;      /* of the pending ones */
 	struct marks missing;  /* the kernel may not have them after all */
 	struct marks attached; /* a connected route has the same prefix */
 	VEC(struct stray) strays;
@@ -28,6 +29,9 @@ void routeset_init(struct routeset *, unsigned int af,
 
 /* Gives back the memory of one that is empty. It can be used again. */
 void routeset_shrink(struct routeset *);
+
+/* Starts fetching what routeset_put() will need for the prefix. */
+void routeset_expect(const struct routeset *, const struct prefix *);
 
 /* What the RDE wants for a prefix, as the `via` of struct msg_fib. */
 void routeset_put(struct routeset *, const struct prefix *, uint32_t via);

@@ -12,7 +12,9 @@
 #include "bgpd/rde/scout.h"
 #include "bgpd/rde/trail.h"
 
-#define LOOKAHEAD 8 /* entries */
+/* In entries. A round this long is planned in a few milliseconds. */
+#define ROUND_MAX (128 * 1024UL)
+#define LOOKAHEAD 8
 
 struct step {
 	enum { STAY, ANNOUNCE, WITHDRAW } kind;
@@ -280,6 +282,13 @@ finish_slice(struct slice_state *s)
 	VEC_FREE(&s->change.skipped);
 }
 
+/* Equal routes go together, so UPDATEs are full however the prefixes came. */
+static uint32_t
+best_route(const void *table, uint32_t id)
+{
+	return entry_best(entry_at(table, id));
+}
+
 /*
  * A slice stays within one round of the plan, so it meets no entry twice, and
  * the ledger holds every route that it packs until the packers have sent it.
@@ -290,7 +299,8 @@ export_slice(struct group *g)
 	struct slice_state s = { .group = g };
 	uint32_t id;
 
-	plan_fill(&g->plan, g->profile.table, &g->watcher.dirty);
+	plan_fill(&g->plan, &g->watcher.dirty, ROUND_MAX, best_route,
+	    g->profile.table);
 	while ((id = plan_next(&g->plan)) != 0) {
 		scout_release(g->profile.table, plan_peek(&g->plan, LOOKAHEAD));
 		marks_clear(&g->watcher.dirty, id);

@@ -8,9 +8,9 @@
  */
 #pragma once
 
+#include "common/plan.h"
 #include "bgpd/rde/ledger.h"
 #include "bgpd/rde/packer.h"
-#include "bgpd/rde/plan.h"
 
 enum group_phase {
 	GROUP_NEW,	   /* it has sent nothing, so newcomers may join */

@@ -1,12 +1,12 @@
-#include "bgpd/rde/plan.h"
+#include <stdlib.h>
 
-/* A round this long is planned in a few milliseconds. */
-#define ROUND_MAX (128 * 1024UL)
-#define RADIX	  256
+#include "common/plan.h"
 
-/* A stable radix sort by route, which skips digits that do not differ. */
+#define RADIX 256
+
+/* A stable radix sort, which skips digits that do not differ. */
 static void
-sort_by_route(struct plan *p, uint32_t differing)
+sort_by_key(struct plan *p, uint32_t differing)
 {
 	uint64_t *spare = xreallocarray(NULL, p->count, sizeof(*spare));
 
@@ -30,24 +30,25 @@ sort_by_route(struct plan *p, uint32_t differing)
 }
 
 void
-plan_fill(struct plan *p, const struct table *t, struct marks *marks)
+plan_fill(struct plan *p, struct marks *marks, size_t most, plan_key *key_of,
+    const void *owner)
 {
 	uint32_t ones = 0, zeros = 0;
 
 	if (p->done < p->count)
 		return;
 	p->done = 0;
-	p->count = MIN(marks->count, ROUND_MAX);
+	p->count = MIN(marks->count, most);
 	p->items = xreallocarray(p->items, p->count, sizeof(*p->items));
 	for (size_t i = 0; i < p->count; i++) {
 		uint32_t id = marks_next(marks);
-		uint32_t route = entry_best(entry_at(t, id));
+		uint32_t key = key_of(owner, id);
 
-		p->items[i] = (uint64_t)route << 32 | id;
-		ones |= route;
-		zeros |= ~route;
+		p->items[i] = (uint64_t)key << 32 | id;
+		ones |= key;
+		zeros |= ~key;
 	}
-	sort_by_route(p, ones & zeros);
+	sort_by_key(p, ones & zeros);
 }
 
 void
