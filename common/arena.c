@@ -4,7 +4,7 @@
 #include "common/log.h"
 
 #define HUGE_PAGE  (2048 * 1024UL)
-#define LARGE	   (4 * HUGE_PAGE)
+#define LARGE	   (8 * HUGE_PAGE)
 #define BLOCK_SIZE (16 * HUGE_PAGE)
 #define CACHE_LINE 64
 

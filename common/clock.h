@@ -19,18 +19,10 @@ clock_ms(void)
 	return clock_us() / 1000;
 }
 
-/* Every path is dated by this, so it is the cheap clock where there is one. */
 static inline uint32_t
 clock_seconds(void)
 {
-#ifdef CLOCK_MONOTONIC_COARSE
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-	return now.tv_sec;
-#else
 	return clock_us() / 1000000;
-#endif
 }
 
 /* The wall clock, which can jump: only for what others are to read. */
