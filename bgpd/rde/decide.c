@@ -356,50 +356,6 @@ decide(struct entry *e, const struct global_conf *global, bool *waiting)
 	return best != NULL ? best->accepted : 0;
 }
 
-/* The new best beat the old at this step, and so all that got as far. */
-static void
-overtake(struct entry *e, const struct path *winner, enum standing step,
-    uint32_t earlier_steps)
-{
-	PATH_FOREACH(p, e)
-		if (p != winner && standing_is_valid(p->standing) &&
-		    !(earlier_steps >> p->standing & 1))
-			p->standing = step;
-}
-
-bool
-decide_newcomer(struct entry *e, const struct global_conf *global,
-    struct path *p, uint32_t *best)
-{
-	struct candidate holder, newcomer;
-	uint32_t earlier_steps = 0;
-	bool waiting = false;
-
-	if ((*best = e->best) == 0 || p->accepted == 0 ||
-	    admit(e, p, &waiting) != BEST)
-		return false;
-	holder = (struct candidate){ .route = route_at(e->best) };
-	newcomer = (struct candidate){ .route = route_at(p->accepted) };
-	for (const enum standing *step = orders[global->decision_order];
-	     *step != LOST_MED; step++) {
-		uint64_t held = steps[*step].cost(&holder),
-			 offered = steps[*step].cost(&newcomer);
-
-		if (offered > held) {
-			p->standing = *step;
-			return true;
-		}
-		if (offered < held) {
-			overtake(e, p, *step, earlier_steps);
-			p->standing = BEST;
-			*best = p->accepted;
-			return true;
-		}
-		earlier_steps |= 1U << *step;
-	}
-	return false;
-}
-
 static struct field unranked;
 
 void

@@ -49,14 +49,6 @@ standing_is_valid(enum standing s)
  */
 uint32_t decide(struct entry *, const struct global_conf *, bool *waiting);
 
-/*
- * The same for an entry whose only change is a further path. Up to MED the
- * steps put all paths in one order, so if one of them parts the newcomer from
- * the best, no other route need be read. False if that does not settle it.
- */
-bool decide_newcomer(struct entry *, const struct global_conf *, struct path *,
-    uint32_t *best);
-
 /* The path that beat another, and what each had at that step. */
 struct defeat {
 	const struct path *rival;

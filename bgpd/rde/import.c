@@ -66,14 +66,9 @@ announce_one(struct peer *peer, struct table *t, const uint8_t *key,
 	} else if (p != NULL && p->received == received) {
 		table_refresh_path(p);
 	} else {
-		bool is_new = p == NULL;
-
 		p = table_put_path(entry_at(t, id), peer, received);
 		filter_path(t, entry_at(t, id), p);
-		if (is_new)
-			table_decide_newcomer(t, id, p);
-		else
-			table_decide(t, id);
+		table_decide(t, id);
 	}
 	if (p != NULL && trails_exist())
 		trail_attach(table_path_id(entry_at(t, id), peer->id), trail);

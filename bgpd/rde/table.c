@@ -210,17 +210,6 @@ table_decide(struct table *t, uint32_t id)
 }
 
 void
-table_decide_newcomer(struct table *t, uint32_t id, struct path *p)
-{
-	uint32_t best;
-
-	if (decide_newcomer(entry_at(t, id), &rde.config->global, p, &best))
-		publish(t, id, best);
-	else
-		table_decide(t, id);
-}
-
-void
 table_watch(struct table *t, struct watcher *w)
 {
 	VEC_PUSH(&t->watchers, w);

@@ -70,7 +70,6 @@ void table_drop_path(struct entry *, uint16_t peer);
 
 /* Picks the best path, tells the watchers, and frees an unused entry. */
 void table_decide(struct table *, uint32_t id);
-void table_decide_newcomer(struct table *, uint32_t id, struct path *);
 
 /* A held entry keeps its id and key when its last path goes. */
 void table_hold(struct table *, uint32_t id);
