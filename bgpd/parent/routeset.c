@@ -16,7 +16,7 @@
 #define VIA_MASK ((1U << NEXTHOP_BITS) - 1)
 
 #define STRAYS_MAX 65536 /* in one listing */
-#define ROUND_MAX  16384 /* routes that are written in order of address */
+#define ROUND_MAX  65536 /* routes that are written in order of address */
 
 struct route {
 	uint32_t via : NEXTHOP_BITS;
