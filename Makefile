@@ -4,6 +4,7 @@
 #	make demo		three routers and a failover, on a private network
 #	make test		unit and lab tests, under ASan and UBSan
 #	make test-new-peers	lab tests against Debian 13's FRR and OpenBGPD
+#	make test-vm		the IPsec tests, under Debian's kernel in qemu
 #	make bench		speed and memory, beside other daemons; takes BENCH
 #	make lint		the formatter, the linters and the compiler's warnings
 #	make install		also uninstall; both take DESTDIR
@@ -23,6 +24,7 @@ OS ?=		linux
 PKG_CONFIG ?=	pkg-config
 PYTHON ?=	/usr/bin/python3
 DEBIAN13 ?=	$(BUILD)/debian13
+VM ?=		$(BUILD)/vm
 
 CFLAGS ?=	-O2 -g
 WARNINGS =	-Wall -Wextra -Wshadow -Wstrict-prototypes \
@@ -34,7 +36,7 @@ RUNTIME =	$(if $(findstring clang,$(shell $(CC) --version)),, \
 		-static-libasan -static-libubsan)
 
 COMMON_PKGS =	libbsd-overlay libevent_core yaml-0.1
-BGPD_PKGS =	$(COMMON_PKGS) libevent_extra libmnl
+BGPD_PKGS =	$(COMMON_PKGS) libevent_extra libmnl libnftnl libseccomp
 BGPCTL_PKGS =	$(COMMON_PKGS) zlib
 PKG_CFLAGS :=	$(shell $(PKG_CONFIG) --cflags $(BGPD_PKGS) zlib 2>/dev/null)
 BGPD_LIBS =	$(shell $(PKG_CONFIG) --libs $(BGPD_PKGS))
@@ -58,7 +60,7 @@ ALL_SRCS =	$(SRCS) $(UNIT_SRCS) $(TOOL_SRCS) $(BENCH_SRCS)
 PROGRAMS =	$(BUILD)/bgpd $(BUILD)/bgpctl
 TEST_PROGRAMS =	$(patsubst regress/%.c,$(BUILD)/%,$(UNIT_SRCS) $(TOOL_SRCS))
 MANUALS =	$(wildcard man/*.[1-9])
-SCRIPTS =	.ci/run regress/packages regress/debian13
+SCRIPTS =	.ci/run regress/packages regress/debian13 regress/vm
 
 objects =	$(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 Q =		$(if $(V),,@)
@@ -73,8 +75,8 @@ JOBS =		$(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 export CC PKG_CONFIG PYTHON
 export PYTHONDONTWRITEBYTECODE = 1
 
-.PHONY: all packages demo test test-programs test-new-peers bench lint \
-	lint-c install uninstall clean
+.PHONY: all packages demo test test-programs test-new-peers test-vm bench \
+	lint lint-c install uninstall clean
 .DELETE_ON_ERROR:
 
 # Building
@@ -131,6 +133,12 @@ test-new-peers:
 	@regress/debian13 $(DEBIAN13)
 	@BGPD_DEBIAN13=$(abspath $(DEBIAN13)) $(MAKE) test \
 	    TESTS='$(addprefix regress/lab/,new_peers.py test_openbgpd_policy.py)'
+
+test-vm:
+	@regress/packages install build lab test peers vm
+	@$(MAKE) $(JOBS) all
+	@regress/vm $(VM) env BGPD_BUILD=$(BUILD) BGPD_TEST_WORKERS=2 $(PYTHON) \
+	    -B regress/run.py $(or $(TESTS),regress/lab/test_ipsec.py)
 
 test-programs: $(TEST_PROGRAMS)
 	@:

@@ -45,7 +45,7 @@ static const struct column failed_columns[] = {
 	{ "Version", -7, "[{software_version.received}|-]" },
 	{ "Reason", -1,
 	    "{reason}[: \"{reason_text}\"][ (the session ended because "
-	    "{earlier_reason})]" },
+	    "{earlier_reason})][; {hint}]" },
 	{ 0 },
 };
 

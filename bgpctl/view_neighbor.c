@@ -21,7 +21,8 @@ view_get_neighbor(struct cursor *body, struct ctl_neighbor *n)
 	    TEXT_TERMINATED(n->last_error_sent) &&
 	    TEXT_TERMINATED(n->last_error_received) &&
 	    TEXT_TERMINATED(n->down_reason) && TEXT_TERMINATED(n->last_drop) &&
-	    TEXT_TERMINATED(n->waiting_for) && changes_valid(&n->changes) &&
+	    TEXT_TERMINATED(n->waiting_for) && TEXT_TERMINATED(n->hint) &&
+	    TEXT_TERMINATED(n->ipsec) && changes_valid(&n->changes) &&
 	    n->foreign.family_count <= OTHER_FAMILIES_MAX &&
 	    n->shutdown_len <= sizeof(n->shutdown_text);
 }
@@ -95,6 +96,9 @@ add_config(struct record *r, const struct ctl_neighbor *n)
 	record_bool(r, "multihop", n->is_ebgp && n->multihop > 1);
 	if (n->is_ebgp && n->multihop > 1)
 		record_number(r, "multihop_distance", n->multihop);
+	record_bool(r, "ttl_security", n->ttl_security);
+	record_bool(r, "tcp_md5sig", n->has_md5);
+	record_nonempty(r, "ipsec", n->ipsec);
 	record_number(r, "holdtime", n->config_holdtime);
 	record_number(r, "min_holdtime", n->min_holdtime);
 	add_nonzero(r, "max_prefix", n->max_prefix);
@@ -278,6 +282,7 @@ add_reason(struct record *r, const struct ctl_neighbor *n)
 	if (strcmp(reason, n->last_drop) != 0)
 		record_nonempty(r, "earlier_reason", n->last_drop);
 	record_string(r, "waiting_for", n->waiting_for);
+	record_nonempty(r, "hint", n->hint);
 }
 
 void
@@ -368,7 +373,10 @@ static const struct line head_lines[] = {
 		  "[{remote_as=0}remote AS: accept any|remote AS {remote_as}]"
 		  "[{config.template?}, Template][{config.cloned?}, Cloned]"
 		  "[{config.passive?}, Passive]"
-		  "[, Multihop ({config.multihop_distance})]" },
+		  "[, Multihop ({config.multihop_distance})]"
+		  "[{config.ttl_security?}, TTL security]"
+		  "[{config.tcp_md5sig?}, TCP MD5]"
+		  "[, IPsec ({config.ipsec})]" },
 	{ .text = " Description: {description}" },
 	{ .text = " Max-prefix: {config.max_prefix}"
 		  "[ (restart {config.max_prefix_restart})]" },
@@ -380,6 +388,7 @@ static const struct line head_lines[] = {
 		  "[{last_updown=Never}|, [{session?}up|down] "
 		  "for {last_updown}]" },
 	{ .text = "  Waiting for {waiting_for}" },
+	{ .text = "  Hint: {hint}" },
 	{ .text = "  Last read {stats.last_read}[, holdtime {session.holdtime}s"
 		  ", keepalive interval {session.keepalive}s]" },
 	{ .text = "  Last write {stats.last_write}" },

@@ -11,18 +11,22 @@
 #include <unistd.h>
 
 #include "common/log.h"
+#include "common/loop.h"
 #include "bgpd/child.h"
 #include "bgpd/ipc/ipc.h"
-#include "bgpd/os/process.h"
 
 #define EMPTY_DIRECTORY "/var/empty"
 #define LOG_BACKLOG_MAX (2 * IMSG_BODY_MAX)
 #define LAST_WORDS_MS	1000
 
 const struct child_role child_roles[CHILD_ROLES] = {
-	{ "session engine", "bgpd: session engine", session_main },
-	{ "route decision engine", "bgpd: route decision engine", rde_main },
+	{ "session engine", "bgpd: session engine", session_main,
+	    SANDBOX_NETWORK },
+	{ "route decision engine", "bgpd: route decision engine", rde_main,
+	    SANDBOX_COMPUTE },
 };
+
+unsigned int child_descriptors;
 
 static const struct child_role *self;
 static const struct channel_ops *owner;
@@ -76,8 +80,8 @@ enter_empty_directory(void)
 }
 
 /*
- * A step may be denied to an ordinary user (EPERM), or name an id that a user
- * namespace lacks (EINVAL). Any other failure is fatal.
+ * A step may be denied to an ordinary user (EPERM), or need what a user
+ * namespace or the kernel lacks (EINVAL). Any other failure is fatal.
  */
 static void
 attempt(int result, const char *what)
@@ -107,6 +111,11 @@ confine(const struct child_setup *setup)
 	}
 	if (chdir("/") == -1 || !os_renounce_privileges())
 		fatal("%s: cannot give up privileges", self->name);
+
+	/* Neither can be had inside. */
+	child_descriptors = getdtablesize();
+	loop_base();
+	attempt(os_enter_sandbox(self->sandbox) ? 0 : -1, "enter its sandbox");
 }
 
 static void

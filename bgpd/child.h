@@ -2,8 +2,9 @@
 #pragma once
 
 #include "common/channel.h"
+#include "bgpd/os/process.h"
 
-/* A child's own part. It starts chrooted and unprivileged. */
+/* A child's own part. It starts chrooted, unprivileged and in its sandbox. */
 int session_main(void);
 int rde_main(void);
 
@@ -12,6 +13,9 @@ int rde_main(void);
  * Its end must end the child; without an `ended`, that happens at once.
  */
 struct channel *child_attach(const struct channel_ops *);
+
+/* How many descriptors it may have open. */
+extern unsigned int child_descriptors;
 
 /* The handler for MSG_VERBOSE. */
 bool child_set_verbose(struct imsg *, void *);
@@ -29,6 +33,7 @@ struct child_role {
 	const char *name;
 	const char *title;
 	int (*main)(void);
+	enum sandbox sandbox;
 };
 
 struct child_setup {

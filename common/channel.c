@@ -116,6 +116,7 @@ channel_open(int fd, const struct channel_ops *ops, void *arg)
 		fatal("fcntl");
 	ch->link.fd = fd;
 	ch->link.takes_fds = ops->takes_fds;
+	ch->link.takes_keys = ops->takes_keys;
 	ch->link.body_max = ops->body_max;
 	ch->ops = ops;
 	ch->arg = arg;

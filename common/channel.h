@@ -33,7 +33,7 @@ struct channel_ops {
 	/* Optional: everything queued has been written. */
 	void (*drained)(void *arg);
 
-	bool takes_fds;
+	bool takes_fds, takes_keys;
 	size_t body_max; /* optional */
 };
 

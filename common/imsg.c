@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "common/imsg.h"
+#include "common/secret.h"
 
 #define READ_SIZE   (128 * 1024UL)
 #define ARRIVED_MAX 8
@@ -129,6 +130,19 @@ collect_fds(struct imsg_link *link, struct msghdr *msg)
 	return link->arrived.count <= (link->takes_fds ? ARRIVED_MAX : 0);
 }
 
+static void
+reserve_input(struct imsg_link *link)
+{
+	struct buf *in = &link->in;
+
+	if (!link->takes_keys) {
+		buf_reserve(in, READ_SIZE);
+	} else if (in->room - in->len < READ_SIZE) {
+		in->room = in->len + 2 * READ_SIZE;
+		in->data = secret_resize(in->data, in->room);
+	}
+}
+
 ssize_t
 imsg_read(struct imsg_link *link)
 {
@@ -146,7 +160,7 @@ imsg_read(struct imsg_link *link)
 		    link->in.len);
 		link->taken = 0;
 	}
-	buf_reserve(&link->in, READ_SIZE);
+	reserve_input(link);
 	iov = (struct iovec){ link->in.data + link->in.len, READ_SIZE };
 	if ((n = recvmsg(link->fd, &msg, MSG_CMSG_CLOEXEC)) <= 0)
 		return n;
@@ -193,7 +207,11 @@ imsg_clear(struct imsg_link *link)
 		close(passenger->fd);
 	VEC_FREE(&link->arrived);
 	VEC_FREE(&link->leaving);
-	buf_free(&link->in);
+	if (link->takes_keys)
+		secret_free(link->in.data);
+	else
+		free(link->in.data);
+	link->in = (struct buf){ 0 };
 	buf_free(&link->out);
 	link->taken = link->written = 0;
 }

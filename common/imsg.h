@@ -29,6 +29,7 @@ struct imsg_passenger {
 struct imsg_link {
 	int fd;
 	bool takes_fds;	 /* otherwise receiving one is an error */
+	bool takes_keys; /* so `in` is secret memory */
 	size_t body_max; /* for input, if lower than IMSG_BODY_MAX */
 
 	struct buf in, out;

@@ -17,7 +17,8 @@ from xml.etree import ElementTree
 REGRESS = Path(__file__).resolve().parent
 BUILD = Path(os.environ.get("BGPD_BUILD", REGRESS.parent / "build")).resolve()
 CORES = len(os.sched_getaffinity(0))
-LAB_WORKERS = min(4 * CORES, 24)  # a lab test spends most of its time waiting
+# A lab test spends most of its time waiting, unless it is being emulated.
+LAB_WORKERS = os.environ.get("BGPD_TEST_WORKERS", min(4 * CORES, 24))
 UNIT_TIME_LIMIT = 300  # seconds
 
 OUTCOMES = {"OK": "passed", "FAILED": "failed", "ERROR": "failed",

@@ -2,6 +2,7 @@
 
 #include "bgpd/config/draft.h"
 #include "bgpd/config/pending.h"
+#include "bgpd/os/label.h"
 
 struct action_def {
 	const char *name;
@@ -124,22 +125,34 @@ tag_format(struct buf *out, const struct action *a)
 }
 
 bool
-read_label(struct reader *r, char label[LABEL_SIZE])
+read_label(struct reader *r, struct label *label)
 {
-	return *reader_word(r) != '\0' ? read_text(r, label, LABEL_SIZE) :
+	return *reader_word(r) != '\0' ? read_text(r, label->name, LABEL_SIZE) :
 					 reader_expected(r, "a name");
+}
+
+void
+action_find_rtlabel(struct draft *d, struct label *label, struct place at)
+{
+	const char *wrong = os_label_find(label->name, &label->number);
+	char what[256];
+
+	if (wrong == NULL)
+		return;
+	snprintf(what, sizeof(what), "rtlabel \"%s\" %s", label->name, wrong);
+	pending_refuse(d, at, what);
 }
 
 static bool
 label_read(struct reader *r, struct action *a)
 {
-	return read_label(r, a->label);
+	return read_label(r, &a->label);
 }
 
 static void
 label_format(struct buf *out, const struct action *a)
 {
-	lexer_quote(out, a->label);
+	lexer_quote(out, a->label.name);
 }
 
 /* The first row of a name reads, and the first of a kind prints. */
@@ -249,18 +262,35 @@ read_one(struct reader *r, void *arg)
 
 	if (def == NULL)
 		return reader_expected(r, "an attribute to set");
-	if (def->kind > ACTION_KINDS)
-		pending_note(g->draft, def->name, at);
 	memset(&a, 0, sizeof(a));
 	a.kind = def->kind;
 	a.community.kind = def->community_kind;
-	return def->read(r, &a) && insert(r, g->list, &a);
+	if (!def->read(r, &a))
+		return false;
+	if (a.kind == ACTION_RTLABEL)
+		action_find_rtlabel(g->draft, &a.label, at);
+	return insert(r, g->list, &a);
 }
 
 bool
 action_read(struct draft *d, struct action_list *list)
 {
 	return read_list(&d->reader, read_one, &(struct gathering){ d, list });
+}
+
+void
+action_refuse(struct draft *d, const struct action_list *list,
+    enum action_kind kind, const char *where, struct place at)
+{
+	char what[128];
+
+	VEC_FOREACH(a, &list->in_order) {
+		if (a->kind != kind)
+			continue;
+		snprintf(what, sizeof(what), "\"%s\" has no effect on %s",
+		    def_of(a)->name, where);
+		pending_refuse(d, at, what);
+	}
 }
 
 void

@@ -1,5 +1,6 @@
 #include <stdlib.h>
 
+#include "common/secret.h"
 #include "bgpd/config/config.h"
 
 #define TO_SESSION (1U << FOR_SESSION_ENGINE)
@@ -31,7 +32,9 @@ static const struct part {
 	PART(sets, TO_RDE),
 	PART(set_entries, TO_RDE),
 	PART(set_numbers, TO_RDE),
+	PART(pftables, TO_RDE),
 	PART(file_names, TO_RDE),
+	PART(keys, 0),
 	PART(dumps, 0),
 	PART(dump_uses, 0),
 	PART(pending, 0),
@@ -51,12 +54,56 @@ part_of(const struct config *c, const struct part *part)
 	return v;
 }
 
+static bool
+is_secret(const struct part *part)
+{
+	return part->offset == offsetof(struct config, keys);
+}
+
+static void
+append(struct config *c, const struct part *part, struct span items)
+{
+	size_t size = part->item_size, count = items.len / size;
+	any_vec v = part_of(c, part);
+
+	if (v.count + count > v.room) {
+		v.room = MAX(v.count + count, 2 * v.room);
+		v.items = is_secret(part) ?
+		    secret_resize(v.items, v.room * size) :
+		    xreallocarray(v.items, v.room, size);
+	}
+	memcpy(v.items + v.count * size, items.data, items.len);
+	v.count += count;
+	memcpy((char *)c + part->offset, &v, sizeof(v));
+}
+
 void
 config_free(struct config *c)
 {
-	for (size_t i = 0; c != NULL && i < nitems(parts); i++)
-		free(part_of(c, &parts[i]).items);
+	for (size_t i = 0; c != NULL && i < nitems(parts); i++) {
+		if (is_secret(&parts[i]))
+			secret_free(part_of(c, &parts[i]).items);
+		else
+			free(part_of(c, &parts[i]).items);
+	}
 	free(c);
+}
+
+uint32_t
+config_add_keys(struct config *c, const struct keys *keys)
+{
+	static const struct part part = PART(keys, 0);
+
+	append(c, &part, (struct span){ (const uint8_t *)keys, sizeof(*keys) });
+	return c->keys.count;
+}
+
+const struct keys *
+config_keys(const struct config *c, const struct neighbor_conf *n)
+{
+	static const struct keys none;
+
+	return n->keys != 0 ? &c->keys.items[n->keys - 1] : &none;
 }
 
 bool
@@ -89,8 +136,6 @@ bool
 config_receive(struct config **staged, struct imsg *msg)
 {
 	const struct part *part;
-	size_t size, count;
-	any_vec v;
 
 	if (*staged == NULL)
 		*staged = xcalloc(1, sizeof(**staged));
@@ -99,17 +144,9 @@ config_receive(struct config **staged, struct imsg *msg)
 	if (msg->id > nitems(parts))
 		return false;
 	part = &parts[msg->id - 1];
-	size = part->item_size;
-	count = msg->body.left / size;
-	if (count == 0 || msg->body.left % size != 0)
+	if (msg->body.left == 0 || msg->body.left % part->item_size != 0)
 		return false;
-
-	v = part_of(*staged, part);
-	if (v.count + count > v.room)
-		v.items = vec_grow(v.items, &v.room, v.count + count, size);
-	get_bytes(&msg->body, v.items + v.count * size, count * size);
-	v.count += count;
-	memcpy((char *)*staged + part->offset, &v, sizeof(v));
+	append(*staged, part, cursor_rest(&msg->body));
 	return true;
 }
 

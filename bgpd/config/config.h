@@ -9,6 +9,7 @@
 
 #include "common/channel.h"
 #include "common/control/control.h"
+#include "bgpd/config/keys.h"
 #include "bgpd/config/rule.h"
 #include "bgpd/config/set.h"
 
@@ -31,6 +32,17 @@ struct neighbor_key {
 	char interface[INTERFACE_SIZE]; /* for a link-local address */
 };
 
+static inline bool
+key_is_template(const struct neighbor_key *key)
+{
+	return key->prefix.len < 8 * af_size(key->prefix.af);
+}
+
+struct ipsec_conf {
+	uint32_t protocol; /* enum ipsec_protocol */
+	uint32_t ike;	   /* another daemon makes the associations */
+};
+
 struct neighbor_conf {
 	struct neighbor_key key;
 	char descr[NAME_SIZE];
@@ -49,6 +61,13 @@ struct neighbor_conf {
 	char depend_on[INTERFACE_SIZE];
 	uint32_t holdtime, min_holdtime;
 	uint32_t connect_retry, idle_hold, delay_open; /* seconds */
+
+	/* Protection. The parent fills in the last two. */
+	uint32_t ttl_security;
+	struct ipsec_conf ipsec;
+	uint32_t keys;	       /* 1 + their index in `keys`, or 0 */
+	uint32_t md5_serial;   /* 0 without a key; another for another key */
+	char unprotected[128]; /* what could not be installed, if anything */
 
 	/* Capabilities */
 	uint32_t families; /* FAMILY_BIT()s; never empty */
@@ -79,13 +98,20 @@ struct neighbor_conf {
 	uint32_t log_updates, log_messages;
 };
 
+/* The one for its session; AF_UNSPEC if none is set. */
+static inline const struct addr *
+neighbor_local_address(const struct neighbor_conf *n)
+{
+	return &n->local_address[n->key.prefix.af == AF_INET6];
+}
+
 enum network_kind {
 	NETWORK_PREFIX,
 	NETWORK_PREFIX_SET,
 	NETWORK_CONNECTED, /* this and the rest follow the kernel's table */
 	NETWORK_STATIC,
 	NETWORK_PRIORITY,
-	NETWORK_RTLABEL, /* only printed: config_can_run() refuses it */
+	NETWORK_RTLABEL,
 };
 
 struct network_conf {
@@ -93,7 +119,7 @@ struct network_conf {
 	struct prefix prefix; /* the kernel's kinds use only its af */
 	uint32_t value;	      /* an index into `sets`, or the priority */
 	struct slice actions;
-	char label[LABEL_SIZE];
+	struct label label;
 };
 
 /* RIB 0 is the Loc-RIB, and RIB n is ribs.items[n - 1]. */
@@ -182,9 +208,11 @@ struct config {
 	VEC(struct set) sets;
 	VEC(struct set_entry) set_entries;
 	VEC(uint32_t) set_numbers;
-	VEC(char) file_names; /* a rule's `file` is the offset of one */
+	VEC(uint32_t) pftables; /* the numbers in use, from the parent */
+	VEC(char) file_names;	/* a rule's `file` is the offset of one */
 
 	/* No child is sent these. */
+	VEC(struct keys) keys; /* in secret memory */
 	VEC(struct dump_conf) dumps;
 	VEC(struct dump_use) dump_uses; /* by owner */
 	VEC(struct pending) pending;	/* by owner */
@@ -204,6 +232,11 @@ bool config_can_run(const struct config *, struct buf *messages);
 
 void config_print(const struct config *, FILE *);
 void config_free(struct config *);
+
+/* The first returns a neighbor's `keys`. The second never returns NULL. */
+uint32_t config_add_keys(struct config *, const struct keys *);
+const struct keys *config_keys(const struct config *,
+    const struct neighbor_conf *);
 
 /* Fills in `neighbors_by_key` and `roa_set`, once the rest is built. */
 void config_index(struct config *);

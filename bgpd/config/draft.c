@@ -1,6 +1,7 @@
 #include "common/wire/family.h"
 #include "bgpd/config/draft.h"
 #include "bgpd/config/dump_syntax.h"
+#include "bgpd/config/key_syntax.h"
 #include "bgpd/config/lint.h"
 #include "bgpd/config/pending.h"
 #include "bgpd/config/rib_syntax.h"
@@ -149,12 +150,6 @@ settle_local_addresses(struct draft *d, struct settings *s,
 	return NULL;
 }
 
-static bool
-is_template(const struct neighbor_key *key)
-{
-	return key->prefix.len < 8 * af_size(key->prefix.af);
-}
-
 /* Returns what is wrong with it, or NULL. */
 static const char *
 settle_neighbor(struct draft *d, struct settings *s, const struct scope *scope)
@@ -165,7 +160,7 @@ settle_neighbor(struct draft *d, struct settings *s, const struct scope *scope)
 
 	if (s->route_collector)
 		n->export_mode = EXPORT_NONE;
-	if (!is_template(&n->key) && addr_is_link_local(&a) &&
+	if (!key_is_template(&n->key) && addr_is_link_local(&a) &&
 	    n->key.interface[0] == '\0')
 		return "a link-local address needs an interface, as in fe80::1%eth0";
 	if (n->rib != 0 && d->config->ribs.items[n->rib - 1].no_evaluate)
@@ -194,12 +189,15 @@ finish_neighbor(struct draft *d, struct scope *scope)
 	memcpy(s.neighbor.group, scope->parent->whom.name, NAME_SIZE);
 	if (!(broken = inherit(&s, scope)))
 		error = settle_neighbor(d, &s, scope);
+	if (!broken && error == NULL)
+		error = key_settle(d, &s);
 	buf_printf(&text, "neighbor ");
 	key_format(&text, &key.prefix, key.interface);
 	if (error != NULL) {
 		source_error(&d->sources, scope->place, "%s: %s",
 		    buf_string(&text), error);
-	} else if (!broken && !is_template(&key) && s.neighbor.remote_as == 0) {
+	} else if (!broken && !key_is_template(&key) &&
+	    s.neighbor.remote_as == 0) {
 		/* OpenBSD's own example had such neighbors for years. */
 		buf_printf(&text, " has no \"remote-as\"");
 		pending_refuse(d, scope->place, buf_string(&text));
@@ -304,6 +302,8 @@ draft_finish(struct draft *d)
 		finish_neighbor(d, *neighbor);
 	set_check_defined(d);
 	rib_check_all(d);
+	key_check_links(d);
+	source_warn_of_open_keys(&d->sources);
 	if (d->sources.errors == 0) {
 		config_index(c);
 		lint(d);

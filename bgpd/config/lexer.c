@@ -105,6 +105,17 @@ is_plain_dollar(struct lexer *l)
 }
 
 static void
+report_undefined(struct lexer *l, struct place at, const char *name)
+{
+	if (source_is_near_key(at))
+		source_error(l->sources, at,
+		    "this macro is not defined; a password with a $ needs quotes");
+	else
+		source_error(l->sources, at, "macro \"%.64s\" is not defined",
+		    name);
+}
+
+static void
 expand(struct lexer *l)
 {
 	struct place at = current_file(l)->place;
@@ -115,8 +126,7 @@ expand(struct lexer *l)
 	while (is_name_char(peek_here(l)))
 		put8(&name, take(l));
 	if ((e = dict_find(&l->macro_names, buf_string(&name))) == NULL) {
-		source_error(l->sources, at, "macro \"%.64s\" is not defined",
-		    buf_string(&name));
+		report_undefined(l, at, buf_string(&name));
 	} else if (l->macro_depth == LIMIT_NESTING) {
 		source_stop(l->sources, at,
 		    "macro \"%.64s\" uses itself, or macros nest more than %d deep",
@@ -125,6 +135,7 @@ expand(struct lexer *l)
 		const char *text = l->macros.items[e->value].text;
 		size_t len = strlen(text);
 
+		l->macro_origin = l->macros.items[e->value].origin;
 		l->expansions[l->macro_depth++] = cursor_over(text, len);
 		if ((l->expanded += len + EXPANSION_COST) > LIMIT_MACRO_BYTES)
 			source_stop(l->sources, at,
@@ -292,6 +303,8 @@ lexer_next(struct lexer *l)
 
 		l->place = lags ? l->own_place : current_file(l)->place;
 		l->own_place = current_file(l)->place;
+		l->origin = l->macro_depth > 0 ? l->macro_origin :
+						 l->own_place.file;
 		l->in_yaml = current_file(l)->yaml != NULL;
 	}
 	l->token = scan(l, c);
@@ -364,7 +377,8 @@ lexer_define(struct lexer *l, const char *name, const char *text, bool pinned)
 	m = &l->macros.items[e->value];
 	if (pinned || !m->pinned) {
 		free(m->text);
-		*m = (struct macro){ xstrdup(text), pinned };
+		*m = (struct macro){ xstrdup(text),
+			pinned ? NULL : l->place.file, pinned };
 	}
 	return true;
 }

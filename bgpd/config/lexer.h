@@ -27,6 +27,7 @@ struct open_file {
 
 struct macro {
 	char *text;
+	const struct source *origin;
 	bool pinned; /* by -D, so the file cannot change it */
 };
 
@@ -38,7 +39,9 @@ struct lexer {
 	enum token token;
 	struct buf text; /* ends with a NUL */
 	struct place place;
-	int braces; /* how many were open before it */
+	const struct source
+	    *origin; /* the file that has its text; NULL for -D */
+	int braces;  /* how many were open before it */
 	bool in_yaml, in_word;
 
 	/*
@@ -54,6 +57,7 @@ struct lexer {
 	/* The innermost macro is being read, or else the innermost file. */
 	struct open_file files[LIMIT_NESTING];
 	struct cursor expansions[LIMIT_NESTING];
+	const struct source *macro_origin; /* of the last one expanded */
 	int file_depth, macro_depth;
 
 	struct dict macro_names; /* to indexes in `macros` */

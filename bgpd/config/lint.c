@@ -121,6 +121,10 @@ check_neighbor(struct draft *d, struct names *names, size_t index)
 		allowed |= find(names, &whom[i])->value;
 	if (n->export_mode == EXPORT_NONE || !may_have_routes(d, names, n))
 		allowed &= ~(1U << OUTBOUND);
+	if (n->ttl_security && n->remote_as == n->local_as && n->multihop == 0)
+		source_warn(&d->sources, d->neighbors.items[index]->place,
+		    "neighbor %s is internal, so ttl-security accepts any TTL until multihop says how far away it is",
+		    buf_string(&names->text));
 	if (allowed == 0)
 		source_warn(&d->sources, d->neighbors.items[index]->place,
 		    "neighbor %s can neither receive nor send routes: no rule allows any",

@@ -1,11 +1,25 @@
 #include "bgpd/config/network_syntax.h"
 #include "bgpd/config/pending.h"
 #include "bgpd/config/set_syntax.h"
+#include "bgpd/os/label.h"
 
 const char *const network_families[] = { "inet", "inet6", "IPv4", "IPv6",
 	NULL };
 static const char *const kinds[] = { "", "", "connected", "static", "priority",
 	"rtlabel", NULL };
+
+static bool
+read_rtlabel(struct draft *d, struct network_conf *n, struct place at)
+{
+	if (!read_label(&d->reader, &n->label))
+		return false;
+	if (os_label_exists_for(n->prefix.af))
+		action_find_rtlabel(d, &n->label, at);
+	else
+		pending_refuse(d, at,
+		    "routes of this family have no rtlabel on this system");
+	return true;
+}
 
 static bool
 read_source(struct draft *d, struct network_conf *n)
@@ -26,10 +40,8 @@ read_source(struct draft *d, struct network_conf *n)
 		return read_prefix(r, &n->prefix);
 	}
 	n->prefix.af = family % 2 == 0 ? AF_INET : AF_INET6;
-	if (n->kind == NETWORK_RTLABEL) {
-		pending_note(d, "rtlabel", at);
-		return read_label(r, n->label);
-	}
+	if (n->kind == NETWORK_RTLABEL)
+		return read_rtlabel(d, n, at);
 	return n->kind != NETWORK_PRIORITY ||
 	    read_number(r, 0, UINT32_MAX, &n->value);
 }
@@ -39,9 +51,11 @@ read_actions(struct draft *d, const struct network_conf *n,
     struct action_list *list)
 {
 	struct reader *r = &d->reader;
+	struct place at = r->lexer.place;
 
 	if (accept_word(r, "set") && !action_read(d, list))
 		return false;
+	action_refuse(d, list, ACTION_RTLABEL, "our own networks", at);
 	VEC_FOREACH(a, &list->in_order)
 		if (a->kind == ACTION_NEXTHOP && n->prefix.af != AF_UNSPEC &&
 		    a->addr.af != n->prefix.af)
@@ -98,7 +112,7 @@ network_conf_format(struct buf *out, const struct config *c,
 		buf_printf(out, " %u", n->value);
 	if (n->kind == NETWORK_RTLABEL) {
 		put8(out, ' ');
-		lexer_quote(out, n->label);
+		lexer_quote(out, n->label.name);
 	}
 	action_format_all(out, c, n->actions);
 }

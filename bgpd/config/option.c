@@ -1,6 +1,7 @@
 #include "common/wire/family.h"
 #include "bgpd/config/draft.h"
 #include "bgpd/config/dump_syntax.h"
+#include "bgpd/config/key_syntax.h"
 #include "bgpd/config/pending.h"
 
 #define FIELD(f)                                \
@@ -80,6 +81,14 @@ static const struct option_def options[] = {
 	{ "idle-hold",		NUMBER(1, UINT16_MAX), NEIGHBOR(idle_hold),
 				.preset = 30 },
 	{ "delay-open",		NUMBER(0, UINT16_MAX), NEIGHBOR(delay_open) },
+
+	/* Protection */
+	{ "tcp md5sig",		&syntax_md5sig, FIELD(keys) },
+	{ "ipsec",		&syntax_ipsec, FIELD(keys),
+				.direction = INBOUND },
+	{ "ipsec",		&syntax_ipsec, FIELD(keys),
+				.direction = OUTBOUND },
+	{ "ttl-security",	YES_NO, NEIGHBOR(ttl_security) },
 
 	/* Capabilities */
 	{ "announce IPv4",	&syntax_family, NEIGHBOR(families),
@@ -162,10 +171,6 @@ static const struct option_def options[] = {
 				TOP_MANY },
 	{ "rdomain",		&syntax_vpn, .pattern = "%0-255", TOP_MANY },
 
-	{ "tcp md5sig",		LATER("%secret-md5sig") },
-	{ "ipsec",		LATER("%secret-ipsec"),
-				.flags = OPTION_REPEATS },
-	{ "ttl-security",	LATER("yes | no"), IDLE("no") },
 	{ "demote",		LATER("%interface") },
 	{ "role",		LATER("none | %role"), IDLE("none") },
 	{ "route-reflector",	LATER("[ no | %ipv4 ]"), IDLE("no") },

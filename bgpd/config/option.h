@@ -13,6 +13,7 @@ struct scope;
 struct settings {
 	struct global_conf global;
 	struct neighbor_conf neighbor;
+	struct keys keys;
 	char local_interface[INTERFACE_SIZE]; /* as local-address named it */
 	uint32_t route_collector,
 	    transparent_nexthop;     /* become other settings */

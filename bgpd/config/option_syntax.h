@@ -19,8 +19,9 @@ struct option_def {
 	const char *pattern;	  /* see pattern.h */
 	const char *label; /* for messages, if the name says too little */
 	uint8_t flags;
-	uint8_t family; /* enum family_id, if it is about one */
-	bool alias;	/* read, but printed by another row */
+	uint8_t family;	   /* enum family_id, if it is about one */
+	uint8_t direction; /* likewise */
+	bool alias;	   /* read, but printed by another row */
 };
 
 struct syntax {

@@ -98,6 +98,7 @@ walk_neighbors(struct walk *w)
 	VEC_FOREACH(n, &w->config->neighbors) {
 		struct settings s = { .global = w->config->global,
 			.neighbor = *n,
+			.keys = *config_keys(w->config, n),
 			.config = w->config };
 		uint32_t owner = 1 + (n - w->config->neighbors.items);
 		bool moved = strcmp(group, n->group) != 0;

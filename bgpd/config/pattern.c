@@ -57,7 +57,7 @@ match_keyword(struct match *m, const char *keyword, bool required)
 	}
 	if (!required)
 		return ABSENT;
-	term_expected(m, NULL);
+	reader_expected(m->reader, NULL);
 	return FAILED;
 }
 
@@ -165,31 +165,10 @@ match_choice(struct match *m, const char *p, bool required, uint32_t *taken)
 	}
 }
 
-static bool
-has_secret(const char *pattern)
-{
-	return strstr(pattern, "%secret") != NULL;
-}
-
-struct place
-pattern_place(const char *pattern, struct place at)
-{
-	if (has_secret(pattern))
-		at.offset = at.file->text.len;
-	return at;
-}
-
 bool
-pattern_read(struct draft *d, const char *pattern, struct place statement,
-    struct buf *out)
+pattern_read(struct draft *d, const char *pattern, struct buf *out)
 {
 	struct match m = { .draft = d, .reader = &d->reader, .out = out };
-	struct place unquoted = pattern_place(pattern, statement);
 
-	if (has_secret(pattern))
-		m.secret = &unquoted;
-	if (match_choice(&m, pattern, true, NULL) == FAILED)
-		return false;
-	return m.secret == NULL || !reader_at(m.reader, TOKEN_WORD) ||
-	    term_expected(&m, "the end of the line");
+	return match_choice(&m, pattern, true, NULL) != FAILED;
 }

@@ -15,8 +15,4 @@
 #include "bgpd/config/draft.h"
 
 /* Appends the value in canonical form. */
-bool pattern_read(struct draft *, const char *pattern, struct place statement,
-    struct buf *);
-
-/* The same place, but one whose line is not quoted if it may hold a key. */
-struct place pattern_place(const char *pattern, struct place);
+bool pattern_read(struct draft *, const char *pattern, struct buf *);

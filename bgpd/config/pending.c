@@ -12,8 +12,8 @@ static const struct inner_def rtr_statements[] = {
 	{ "local-address",	"%address" },
 	{ "port",		"%1-65535" },
 	{ "min-version",	"%0-2" },
-	{ "tcp md5sig",		"%secret-md5sig" },
-	{ "ipsec",		"%secret-ipsec" },
+	{ "tcp md5sig",		"%md5sig" },
+	{ "ipsec",		"%ipsec" },
 };
 
 /* The first two are from when a VPN was called rdomain. */
@@ -82,7 +82,7 @@ keep(const struct keeping *k, enum pending_shape shape, const char *keyword,
 	struct config *c = k->draft->config;
 	struct pending p = { .shape = shape };
 	struct buf value = { 0 };
-	bool ok = pattern_read(k->draft, pattern, k->place, &value);
+	bool ok = pattern_read(k->draft, pattern, &value);
 
 	if (ok) {
 		p.keyword = keep_text(c, keyword);
@@ -92,7 +92,7 @@ keep(const struct keeping *k, enum pending_shape shape, const char *keyword,
 	if (ok && keyword == o->name &&
 	    (o->text == NULL || strcmp(o->text, buf_string(&value)) != 0))
 		pending_note(k->draft, o->label != NULL ? o->label : o->name,
-		    pattern_place(pattern, k->place));
+		    k->place);
 	buf_free(&value);
 	return ok &&
 	    reader_within(&k->draft->reader, k->list->kept.count - 1,

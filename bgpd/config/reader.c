@@ -22,7 +22,8 @@ reader_error(struct reader *r, const char *fmt, ...)
 	va_list ap;
 
 	va_start(ap, fmt);
-	source_verror(r->lexer.sources, r->lexer.place, fmt, ap);
+	source_verror(r->lexer.sources,
+	    r->secret.file != NULL ? r->secret : r->lexer.place, fmt, ap);
 	va_end(ap);
 	return false;
 }
@@ -125,27 +126,35 @@ list_tried(const struct reader *r, struct buf *out)
 	}
 }
 
+static void
+say_found(const struct reader *r, struct buf *text)
+{
+	const char *nearest = nearest_keyword(r);
+
+	if (r->lexer.answer != ANSWER_NONE)
+		buf_printf(text, ", found %s",
+		    r->lexer.answer == ANSWER_TRUE ? "true" : "false");
+	else if (reader_at(r, TOKEN_END) || reader_at(r, TOKEN_NEWLINE))
+		buf_printf(text, ", found the end of the line");
+	else
+		buf_printf(text, ", found \"%.64s\"",
+		    (const char *)r->lexer.text.data);
+	if (nearest != NULL)
+		buf_printf(text, "; did you mean \"%.*s\"?",
+		    compared_len(r, nearest), nearest);
+}
+
 bool
 reader_expected(struct reader *r, const char *what)
 {
-	const char *nearest = nearest_keyword(r);
 	struct buf text = { 0 };
 
 	if (what != NULL)
 		put_span(&text, text_span(what));
 	else
 		list_tried(r, &text);
-	if (r->lexer.answer != ANSWER_NONE)
-		buf_printf(&text, ", found %s",
-		    r->lexer.answer == ANSWER_TRUE ? "true" : "false");
-	else if (reader_at(r, TOKEN_END) || reader_at(r, TOKEN_NEWLINE))
-		buf_printf(&text, ", found the end of the line");
-	else
-		buf_printf(&text, ", found \"%.64s\"",
-		    buf_string(&r->lexer.text));
-	if (nearest != NULL)
-		buf_printf(&text, "; did you mean \"%.*s\"?",
-		    compared_len(r, nearest), nearest);
+	if (r->secret.file == NULL)
+		say_found(r, &text);
 	if (r->lexer.place.line != r->lexer.own_place.line)
 		r->lexer.place = r->lexer.own_place;
 	reader_error(r, "expected %s", buf_string(&text));

@@ -16,6 +16,9 @@ struct reader {
 	struct lexer lexer;
 	const char *tried[256]; /* each ends at a space or a NUL */
 	size_t tried_count;
+
+	/* Set while a key is near: errors go here, and show nothing found. */
+	struct place secret;
 };
 
 static inline bool

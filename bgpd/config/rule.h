@@ -8,6 +8,12 @@
 
 #define LABEL_SIZE 32 /* of a route label, or the name of a pf table */
 
+struct label {
+	char name[LABEL_SIZE];
+	uint32_t number; /* the kernel's for a route label; the parent's for a
+			    table */
+};
+
 /* A run of items in one of the configuration's arrays. */
 struct slice {
 	uint32_t first, count;
@@ -75,11 +81,9 @@ enum action_kind {
 	ACTION_NEXTHOP_MODE, /* `number` is an enum nexthop_mode */
 	ACTION_COMMUNITY_DELETE,
 	ACTION_COMMUNITY_ADD,
-	ACTION_KINDS,
-
-	/* `label`. Only printed: config_can_run() keeps them from the RDE. */
-	ACTION_PFTABLE,
+	ACTION_PFTABLE, /* these two: `label` */
 	ACTION_RTLABEL,
+	ACTION_KINDS
 };
 
 enum nexthop_mode {
@@ -98,7 +102,7 @@ struct action {
 		struct addr addr;
 		struct community_pattern community;
 		uint32_t number;
-		char label[LABEL_SIZE];
+		struct label label;
 	};
 };
 

@@ -11,10 +11,30 @@
 
 #define READ_SIZE  4096
 #define QUOTE_SIZE 200
+#define KEY_DIGITS 24 /* more in a row than any number or address has */
 
 /* Messages go to logs, so a line is quoted only as far as one of these. */
 static const char *const before_secrets[] = { "md5sig", "password", " key ",
 	" spi ", "key:", "spi:" };
+
+/* A lost backslash can leave a key on a line of its own. */
+static void
+blot_keys(char *text)
+{
+	for (size_t len; *text != '\0'; text += MAX(len, 1))
+		if ((len = strspn(text, "0123456789abcdefABCDEF")) >=
+		    KEY_DIGITS)
+			memset(text, '*', len);
+}
+
+bool
+source_is_near_key(struct place at)
+{
+	const char *line = (const char *)at.file->text.data + at.offset;
+
+	return memmem(line, strcspn(line, "\n"), "password",
+		   strlen("password")) != NULL;
+}
 
 static void
 quote_line(struct buf *out, struct place at)
@@ -39,6 +59,7 @@ quote_line(struct buf *out, struct place at)
 			end[strlen(before_secrets[i])] = '\0';
 			cut = true;
 		}
+	blot_keys(line);
 	buf_printf(out, "    ");
 	text_escape(out, text_span(line));
 	buf_printf(out, "%s\n", cut ? " ..." : "");
@@ -51,12 +72,15 @@ static void PRINTF_LIKE(4, 0) say(struct buf *out, struct place at,
     const char *label, const char *fmt, va_list ap)
 {
 	struct buf raw = { 0 };
+	size_t where;
 
 	buf_printf(&raw, "%s", at.file->path);
 	if (at.line > 0)
 		buf_printf(&raw, ":%u", at.line);
 	buf_printf(&raw, ": %s", label);
+	where = raw.len;
 	buf_vprintf(&raw, fmt, ap);
+	blot_keys((char *)buf_string(&raw) + where);
 	text_escape(out, buf_span(&raw));
 	put8(out, '\n');
 	if (at.line > 0)
@@ -124,6 +148,29 @@ source_warn(struct sources *s, struct place at, const char *fmt, ...)
 	va_end(ap);
 }
 
+struct place
+source_unquoted(struct place at)
+{
+	at.offset = at.file->text.len;
+	return at;
+}
+
+void
+source_note_key(const struct source *f)
+{
+	if (f != NULL)
+		((struct source *)f)->has_key = true;
+}
+
+void
+source_warn_of_open_keys(struct sources *s)
+{
+	VEC_FOREACH(f, &s->files)
+		if ((*f)->has_key && (*f)->is_public && s->errors == 0)
+			source_warn(s, (struct place){ .file = *f },
+			    "it holds keys, and is readable by others");
+}
+
 /* This and the next return what is wrong, or NULL. */
 static const char *
 read_text(struct sources *s, struct source *f, int fd, size_t size)
@@ -171,6 +218,7 @@ read_file(struct sources *s, struct source *f, int fd)
 		return "it is not a regular file";
 	f->device = st.st_dev;
 	f->inode = st.st_ino;
+	f->is_public = S_ISREG(st.st_mode) && (st.st_mode & S_IROTH) != 0;
 	for (const struct source *up = f->includer; up; up = up->includer)
 		if (up->device == f->device && up->inode == f->inode)
 			return "it includes itself";

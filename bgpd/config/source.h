@@ -17,6 +17,7 @@ struct source {
 	struct buf text;
 	dev_t device;
 	ino_t inode;
+	bool is_public, has_key;
 };
 
 struct place {
@@ -40,6 +41,16 @@ struct sources {
 const struct source *source_open(struct sources *, const char *path,
     const struct place *from);
 void source_free_all(struct sources *);
+
+/* Does the line have a password? */
+bool source_is_near_key(struct place);
+
+/* The same place, but one whose line is not quoted. */
+struct place source_unquoted(struct place);
+
+/* Remembers the file, if any, for the warning that others can read it. */
+void source_note_key(const struct source *);
+void source_warn_of_open_keys(struct sources *);
 
 /* A line gets one error: the first is the cause of any others. */
 void source_verror(struct sources *, struct place, const char *, va_list)

@@ -3,6 +3,7 @@
 #include <netdb.h>
 
 #include "common/text.h"
+#include "bgpd/config/key_syntax.h"
 #include "bgpd/config/network_syntax.h"
 #include "bgpd/config/option_syntax.h"
 #include "bgpd/config/set_syntax.h"
@@ -10,23 +11,6 @@
 
 #define TEXT_SIZE 128
 #define HEX	  "0123456789abcdefABCDEF"
-
-bool
-term_expected(struct match *m, const char *what)
-{
-	const struct reader *r = m->reader;
-	struct buf words = { 0 };
-
-	if (m->secret == NULL)
-		return reader_expected(m->reader, what);
-	for (size_t i = 0; what == NULL && i < r->tried_count; i++)
-		buf_printf(&words, "%s%.*s", i > 0 ? " or " : "",
-		    (int)strcspn(r->tried[i], " "), r->tried[i]);
-	source_error(&m->draft->sources, *m->secret, "expected %s",
-	    what != NULL ? what : buf_string(&words));
-	buf_free(&words);
-	return false;
-}
 
 static bool
 take_number(struct match *m, uint32_t number)
@@ -46,7 +30,7 @@ number_read(struct match *m, const struct term *t)
 	    n <= t->max)
 		return take_number(m, n);
 	snprintf(what, sizeof(what), "a number from %u to %u", t->min, t->max);
-	return term_expected(m, what);
+	return reader_expected(m->reader, what);
 }
 
 static bool
@@ -100,36 +84,30 @@ text_read(struct match *m, const struct term *t)
 
 	if (len == 0 || len > t->max) {
 		snprintf(text, sizeof(text), "text of 1 to %u bytes", t->max);
-		return term_expected(m, text);
+		return reader_expected(m->reader, text);
 	}
 	for (struct cursor c = cursor_over(reader_word(m->reader), len);
 	     c.left > 0;) {
 		int32_t point = utf8_get(&c);
 
 		if (point >= 0 && point != '\t' && text_is_control(point))
-			return term_expected(m,
+			return reader_expected(m->reader,
 			    "text without control characters");
 	}
 	lexer_quote(m->out, reader_word(m->reader));
 	return reader_next(m->reader);
 }
 
-/* In quotes, or OpenBGPD would take one without letters for a number. */
 static bool
-key_read(struct match *m, const struct term *t)
+md5sig_read(struct match *m, const struct term *t UNUSED)
 {
-	const char *word = reader_word(m->reader);
-	size_t len = strspn(word, HEX);
-	char what[64];
+	return key_copy_md5sig(m->reader, m->out);
+}
 
-	if (word[len] == '\0' && len % 2 == 0 && len / 2 >= t->min &&
-	    len / 2 <= t->max) {
-		lexer_quote(m->out, word);
-		return reader_next(m->reader);
-	}
-	snprintf(what, sizeof(what), "a key of %s%u bytes in hexadecimal",
-	    t->min < t->max ? "up to " : "", t->max);
-	return term_expected(m, what);
+static bool
+ipsec_read(struct match *m, const struct term *t UNUSED)
+{
+	return key_copy_ipsec(m->reader, m->out);
 }
 
 static bool
@@ -152,7 +130,7 @@ ipv4_read(struct match *m, const struct term *t UNUSED)
 	struct addr a;
 
 	if (!addr_parse(reader_word(m->reader), &a) || a.af != AF_INET)
-		return term_expected(m, "an IPv4 address");
+		return reader_expected(m->reader, "an IPv4 address");
 	buf_printf(m->out, "%s", ADDR_TEXT(&a));
 	return reader_next(m->reader);
 }
@@ -210,7 +188,8 @@ distinguisher_read(struct match *m, const struct term *t UNUSED)
 
 	if (community_parse(&p, COMMUNITY_EXT, "rt", word) != NULL ||
 	    !is_fixed(&p))
-		return term_expected(m, "AS:number or address:number");
+		return reader_expected(m->reader,
+		    "AS:number or address:number");
 	community_pattern_format(&text, &p);
 	buf_printf(m->out, "%s", buf_string(&text) + strlen("rt "));
 	buf_free(&text);
@@ -274,7 +253,7 @@ octet_read(struct match *m, const struct term *t)
 		return number_read(m, t);
 	digits = strspn(word + 2, HEX);
 	if (digits < 1 || digits > 2 || word[2 + digits] != '\0')
-		return term_expected(m, "a number up to 0xff");
+		return reader_expected(m->reader, "a number up to 0xff");
 	return take_number(m, strtoul(word, NULL, 16));
 }
 
@@ -294,10 +273,9 @@ flags_read(struct match *m, const struct term *t)
 	}
 	snprintf(what, sizeof(what), "flags out of %s, as in %.1s/%.2s",
 	    t->letters, t->letters, t->letters);
-	return term_expected(m, what);
+	return reader_expected(m->reader, what);
 }
 
-/* A term that holds a key has a name that begins with "secret". */
 /* clang-format off */
 static const struct term terms[] = {
 	{ "flag",		.read = flag_read },
@@ -315,20 +293,8 @@ static const struct term terms[] = {
 	{ "distinguisher",	.read = distinguisher_read },
 	{ "role",		.pattern = "provider | customer | rs | "
 				"rs-client | peer" },
-
-	/* Keys */
-	{ "secret-md5sig",	.pattern = "password %password | key %key" },
-	{ "password",		.read = text_read, .max = 80 },
-	{ "key",		.read = key_read, .min = 1, .max = 80 },
-	{ "secret-ipsec",	.pattern = "ah ( ike | %association ) | "
-				"esp ( ike | %association [ %cipher ] )" },
-	{ "association",	.pattern = "( in | out ) spi %1-4294967295 "
-				"( sha1 %key160 | md5 %key128 )" },
-	{ "cipher",		.pattern = "( 3des | 3des-cbc ) %key192 | "
-				"( aes | aes-128-cbc ) %key128" },
-	{ "key128",		.read = key_read, .min = 16, .max = 16 },
-	{ "key160",		.read = key_read, .min = 20, .max = 20 },
-	{ "key192",		.read = key_read, .min = 24, .max = 24 },
+	{ "md5sig",		.read = md5sig_read },
+	{ "ipsec",		.read = ipsec_read },
 
 	/* Flow specifications (RFC 8955) */
 	{ "flow",		.pattern = "%family [* from %end | to %end | "

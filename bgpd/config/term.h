@@ -8,8 +8,7 @@ struct match {
 	struct draft *draft;
 	struct reader *reader;
 	struct buf *out;
-	int af;			    /* as %family said, or AF_UNSPEC */
-	const struct place *secret; /* if it holds a key: where errors go */
+	int af; /* as %family said, or AF_UNSPEC */
 };
 
 /* Either a pattern, or a function that appends what it has read. */
@@ -24,6 +23,3 @@ struct term {
 
 /* `name` follows the percent sign, and ends at a space or a NUL. */
 struct term term_find(const char *name);
-
-/* As reader_expected(), but near a key it does not say what it found. */
-bool term_expected(struct match *, const char *what);

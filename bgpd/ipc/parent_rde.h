@@ -43,6 +43,8 @@ enum {
 	 */
 	MSG_FIB,
 
+	MSG_PFTABLE, /* struct msg_pftable... */
+
 	/* The tables follow the committed configuration; commit another now. */
 	MSG_CONFIG_SETTLED,
 };
@@ -69,6 +71,14 @@ struct msg_network {
 
 struct msg_fib {
 	struct prefix prefix;
-	uint16_t unused;
+	uint16_t label; /* or 0 */
 	uint32_t via;
+};
+
+#define PFTABLES_MAX 1024
+
+struct msg_pftable {
+	struct prefix prefix;
+	uint16_t present;
+	uint32_t number;
 };

@@ -4,6 +4,9 @@
 #include "bgpd/config/config.h"
 #include "bgpd/ipc/ipc.h"
 
+#define LISTEN_BACKLOG 4096 /* a route server's members all dial at once */
+#define LINGER_MS      5000 /* the longest that a closed connection lasts */
+
 enum {
 	/*
 	 * Parent to session engine. Before every MSG_CONFIG_COMMIT the parent
@@ -24,7 +27,7 @@ enum {
 
 	/*
 	 * Session engine to parent. The engine cannot make sockets. It gets a
-	 * nonblocking one, bound to the neighbor's local-address if it has one.
+	 * nonblocking one, with the neighbor's local-address and key, if any.
 	 */
 	MSG_SOCKET_REQUEST, /* id: any; struct neighbor_key */
 };

@@ -6,6 +6,7 @@
 
 #include "common/addr.h"
 #include "common/control/control.h"
+#include "bgpd/os/label.h"
 
 #define KERNEL_HOPS_MAX 32 /* of a route; further ones are not read */
 
@@ -46,6 +47,7 @@ struct kernel_route {
 	uint8_t type;	/* enum route_type */
 	uint8_t origin; /* enum route_origin */
 	bool in_main_table;
+	uint8_t label;			  /* or 0 */
 	const struct kernel_place *place; /* the claimed one it is in, if any */
 	uint32_t metric;
 	uint32_t object; /* the next-hop object that it points at, or 0 */
@@ -55,7 +57,8 @@ struct kernel_route {
 
 /* Where a route of ours leads. With an object the rest is zero. No padding. */
 struct kernel_target {
-	uint32_t type;
+	uint16_t type;
+	uint16_t label;
 	uint32_t object;
 	struct kernel_hop hop;
 };

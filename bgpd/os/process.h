@@ -14,3 +14,14 @@ void os_prepare_confinement(void);
 
 /* Drops what a change of user leaves, for good. False, with errno, if not. */
 bool os_renounce_privileges(void);
+
+/* The same for the parent, but for what reloads and the kernel need. */
+bool os_limit_privileges(void);
+
+enum sandbox {
+	SANDBOX_COMPUTE, /* memory, time, and the sockets it is given */
+	SANDBOX_NETWORK, /* and it may accept and connect on those */
+};
+
+/* From now on anything else ends the process. False, with errno, if not. */
+bool os_enter_sandbox(enum sandbox);

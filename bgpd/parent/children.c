@@ -8,6 +8,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <paths.h>
 #include <pwd.h>
 #include <signal.h>
 #include <unistd.h>
@@ -114,7 +115,10 @@ static _Noreturn void
 become(const struct child_role *role, const char *argv0, int fd)
 {
 	char *argv[] = { xstrdup(role->title), NULL };
+	int null = open(_PATH_DEVNULL, O_RDWR);
 
+	dup2(null, STDIN_FILENO);
+	dup2(null, STDOUT_FILENO);
 	if (dup2(fd, CHILD_SOCKET) != -1 &&
 	    fcntl(CHILD_SOCKET, F_SETFD, 0) != -1) {
 		closefrom(CHILD_SOCKET + 1);
@@ -155,12 +159,13 @@ children_start(const char *argv0, const struct channel_ops ops[])
 {
 	int pair[2];
 
-	signal(SIGCHLD, SIG_DFL);
 	to_session = spawn(CHILD_SESSION, argv0, &ops[CHILD_SESSION]);
 	to_rde = spawn(CHILD_RDE, argv0, &ops[CHILD_RDE]);
 	make_pair(pair);
 	channel_send_fd(to_session, MSG_SIBLING, 0, NULL, 0, pair[0]);
 	channel_send_fd(to_rde, MSG_SIBLING, 0, NULL, 0, pair[1]);
+	if (!os_limit_privileges())
+		fatal("cannot give up privileges");
 }
 
 static bool
@@ -178,7 +183,9 @@ reap(const struct child *child)
 		}
 		usleep(1000);
 	}
-	if (WIFSIGNALED(status))
+	if (WIFSIGNALED(status) && WTERMSIG(status) == SIGSYS)
+		log_error("the %s was stopped by its sandbox", name);
+	else if (WIFSIGNALED(status))
 		log_error("the %s was killed by signal %d (%s)", name,
 		    WTERMSIG(status), strsignal(WTERMSIG(status)));
 	else if (status != 0 || child->failed)

@@ -9,7 +9,7 @@ extern struct channel *to_session, *to_rde;
 /* Finds the user that they will run as, or ends the process. */
 void children_choose_user(const char *name, bool may_fall_back);
 
-/* `ops` has each one's handlers and `drained`. */
+/* `ops` has each one's handlers and `drained`. We then give up the means to. */
 void children_start(const char *argv0, const struct channel_ops ops[]);
 
 /* Stops the event loop once both have gone. So does the death of either. */

@@ -367,6 +367,7 @@ static bool
 read_route(struct cursor *c, struct msg_fib *in)
 {
 	return get_bytes(c, in, sizeof(*in)) && prefix_valid(&in->prefix) &&
+	    in->label >> LABEL_BITS == 0 &&
 	    (in->via == VIA_NOTHING || in->via == VIA_BLACKHOLE ||
 		in->via == VIA_REJECT || nexthop_at(in->via) != NULL);
 }
@@ -382,7 +383,8 @@ take_some(struct fib *fib, struct cursor *c)
 		routeset_expect(set_for(fib, end->prefix.af), &end->prefix);
 	}
 	for (const struct msg_fib *r = in; r < end; r++)
-		routeset_put(set_for(fib, r->prefix.af), &r->prefix, r->via);
+		routeset_put(set_for(fib, r->prefix.af), &r->prefix, r->via,
+		    r->label);
 	return true;
 }
 

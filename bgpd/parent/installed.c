@@ -39,7 +39,8 @@ say_why_absent(struct buf *why, const struct fib *fib,
 		buf_printf(why,
 		    "the kernel refused it; the log has the reason");
 	else if (route->written == 0 ||
-	    route->written != target_due(route->via))
+	    (route->written != target_due(route->via) &&
+		target_at(route->written)->label == 0))
 		buf_printf(why, "it is still waiting to be written");
 }
 

@@ -1,7 +1,8 @@
 /*
  * A large file takes seconds to parse, and one on a dead file server for ever,
  * while next hops must be watched. So a forked process reads it, sends back
- * the result, and takes the parser's memory with it when it exits.
+ * the result, and takes the parser's memory with it when it exits, with every
+ * stray copy of a key.
  */
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -33,6 +34,8 @@ struct reading {
 static const char *file;
 static const char *const *macros;
 static struct reading *awaited;
+static struct config *first;
+static bool past_first;
 
 void
 loader_init(const char *path, const char *const *definitions)
@@ -41,8 +44,8 @@ loader_init(const char *path, const char *const *definitions)
 	macros = definitions;
 }
 
-struct config *
-loader_read(struct buf *messages)
+static struct config *
+load(struct buf *messages)
 {
 	struct config *conf = config_load(file, macros, messages);
 
@@ -65,9 +68,11 @@ leave_parent(int fd)
 	sigset_t none;
 
 	atexit(exit_at_once);
-	for (int other = STDERR_FILENO + 1; other < fd; other++)
-		close(other);
-	closefrom(fd + 1);
+	if (past_first) { /* the first may be given as /dev/fd/N */
+		for (int other = STDERR_FILENO + 1; other < fd; other++)
+			close(other);
+		closefrom(fd + 1);
+	}
 	fcntl(fd, F_SETFL, 0);
 	os_name_process("bgpd-loader");
 
@@ -93,7 +98,7 @@ static _Noreturn void
 read_and_send(struct channel *channel)
 {
 	struct buf messages = { 0 };
-	struct parcel parcel = { channel, LOADED_PART, loader_read(&messages),
+	struct parcel parcel = { channel, LOADED_PART, load(&messages),
 		.reader = FOR_PARENT };
 
 	while (parcel.config != NULL && !parcel_send(&parcel))
@@ -217,7 +222,8 @@ loader_start(struct buf *messages, void (*done)(struct config *))
 		{ LOADED_MESSAGES, on_messages },
 		{ 0 },
 	};
-	static const struct channel_ops ops = { handlers, .ended = on_ended };
+	static const struct channel_ops ops = { handlers, .ended = on_ended,
+		.takes_keys = true };
 	int pair[2] = { -1, -1 };
 	pid_t pid;
 
@@ -236,4 +242,20 @@ loader_start(struct buf *messages, void (*done)(struct config *))
 		loop_event(-1, 0, on_impatience, awaited), NULL, messages,
 		done };
 	loop_after(awaited->patience, PATIENCE_SECONDS * 1000UL);
+}
+
+static void
+keep_first(struct config *conf)
+{
+	first = conf;
+	past_first = true;
+}
+
+struct config *
+loader_read(struct buf *messages)
+{
+	loader_start(messages, keep_first);
+	while (!past_first)
+		event_base_loop(loop_base(), EVLOOP_ONCE);
+	return first;
 }

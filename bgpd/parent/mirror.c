@@ -142,7 +142,8 @@ static bool
 is_twin(const struct kernel_route *a, const struct kernel_route *b)
 {
 	return a->type == b->type && a->origin == b->origin &&
-	    a->object == b->object && a->hop_count == b->hop_count &&
+	    a->object == b->object && a->label == b->label &&
+	    a->hop_count == b->hop_count &&
 	    (a->hop_count == 0 ||
 		memcmp(a->hops, b->hops, a->hop_count * sizeof(*a->hops)) == 0);
 }

@@ -136,6 +136,15 @@ nexthop_target(uint32_t id)
 	return n->target;
 }
 
+const struct kernel_hop *
+nexthop_hop(uint32_t id)
+{
+	struct nexthop *n = find(id);
+
+	n->has_plain_routes = true;
+	return n->way.valid ? &n->way.hop : NULL;
+}
+
 void
 nexthop_reroute(const struct prefix *prefix, uint32_t from, uint32_t to)
 {
@@ -176,12 +185,15 @@ refresh(struct nexthop *n)
 	    memcmp(&old, &n->way, sizeof(old)) != 0)
 		ripples = true;
 
-	/* If its object can move, every route has followed. */
-	if (moved && n->routes > 0 &&
-	    !(n->way.valid && target_move(n->target, &n->way.hop))) {
+	if (!moved || n->routes == 0)
+		return;
+
+	/* If its object can move, all that point at it have followed. */
+	if (!n->way.valid || !target_move(n->target, &n->way.hop))
 		drop_target(n);
+	if (n->target == 0 || n->has_plain_routes)
 		fib_review();
-	}
+	n->has_plain_routes = false;
 }
 
 static void

@@ -17,6 +17,7 @@ struct nexthop {
 	uint32_t routes; /* of ours, that lead to it */
 	uint32_t target; /* made when the first of them is written */
 	bool answered;
+	bool has_plain_routes; /* which do not follow `target` */
 	uint8_t barred[howmany(128 + 1, NBBY)]; /* by prefix length */
 };
 
@@ -38,6 +39,10 @@ void nexthop_reroute(const struct prefix *, uint32_t from, uint32_t to);
 
 /* What routes to it should point at; 0 while it is invalid. */
 uint32_t nexthop_target(uint32_t id);
+
+/* The same for a route that cannot point at an object; NULL while invalid. */
+const struct kernel_hop *nexthop_hop(uint32_t id);
+
 void nexthop_drop_targets(void);
 
 /* Goes on resolving, now that the RDE has room to hear of it. */

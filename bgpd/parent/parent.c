@@ -21,6 +21,8 @@
 #include "bgpd/parent/loader.h"
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/parent.h"
+#include "bgpd/parent/pftable.h"
+#include "bgpd/parent/protect.h"
 #include "bgpd/parent/redistribute.h"
 #include "bgpd/parent/reload.h"
 #include "bgpd/parent/routing.h"
@@ -57,6 +59,7 @@ on_client(struct imsg *msg, void *arg UNUSED)
 		{ 0 },
 	};
 
+	channel_pause(to_session, channel_is_full(to_session));
 	return client_serve(msg, commands);
 }
 
@@ -72,8 +75,10 @@ on_socket_request(struct imsg *msg, void *arg UNUSED)
 	if (!IMSG_GET(msg, &key) || !prefix_valid(&key.prefix) ||
 	    !TEXT_TERMINATED(key.interface) || conf == NULL)
 		return false;
-	if ((neighbor = config_neighbor(conf, &key)) != NULL) {
-		fd = sockets_for_neighbor(neighbor);
+	if ((neighbor = config_neighbor(conf, &key)) != NULL &&
+	    !key_is_template(&key)) {
+		fd = sockets_for_neighbor(neighbor,
+		    &config_keys(conf, neighbor)->md5);
 		error = fd == -1 ? errno : 0;
 	}
 	channel_send_fd(to_session, MSG_SOCKET, msg->id, &error, sizeof(error),
@@ -109,6 +114,7 @@ static const struct handler from_session[] = {
 
 static const struct handler from_rde[] = {
 	{ MSG_FIB, fib_on_routes },
+	{ MSG_PFTABLE, pftable_on_changes },
 	{ MSG_NEXTHOP_ADD, nexthop_on_add },
 	{ MSG_NEXTHOP_DELETE, nexthop_on_delete },
 	{ MSG_LOG, children_log },
@@ -160,6 +166,7 @@ prepare_process(void)
 	sigset_t early;
 	int fd;
 
+	signal(SIGCHLD, SIG_DFL);
 	signal(SIGPIPE, SIG_IGN);
 	sigemptyset(&early);
 	sigaddset(&early, SIGHUP);
@@ -211,7 +218,6 @@ parent_main(const struct parent_options *options)
 	prepare_process();
 	if (!options->foreground)
 		file = anchor_paths(file);
-	routing_open();
 	atexit(sockets_close);
 	if ((conf = reload_prepare(file, options->macros)) == NULL)
 		return 1;
@@ -233,6 +239,7 @@ parent_main(const struct parent_options *options)
 	dumps_finish();
 	routing_close();
 	sockets_close();
+	protect_close();
 	log_info("exiting");
 	return !clean;
 }

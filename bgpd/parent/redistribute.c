@@ -72,8 +72,11 @@ is_announceable(const struct prefix *prefix)
 static bool
 matches(const struct network_conf *conf, const struct kernel_route *route)
 {
-	if (conf->prefix.af != route->prefix.af || !mirror_is_up(route))
+	if (conf->prefix.af != route->prefix.af || !mirror_is_up(route) ||
+	    route->origin == ROUTE_OTHER_BGP)
 		return false;
+	if (conf->kind == NETWORK_RTLABEL)
+		return route->label == conf->label.number;
 	if (conf->kind == NETWORK_PRIORITY)
 		return route->metric == conf->value;
 	return route->origin ==

@@ -17,6 +17,8 @@
 #include "bgpd/parent/interface.h"
 #include "bgpd/parent/loader.h"
 #include "bgpd/parent/parcel.h"
+#include "bgpd/parent/pftable.h"
+#include "bgpd/parent/protect.h"
 #include "bgpd/parent/reload.h"
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/sockets.h"
@@ -76,6 +78,7 @@ static bool
 admit(struct config *conf, bool for_good)
 {
 	if (conf == NULL || !settle_router_id(&conf->global, for_good) ||
+	    !pftable_prepare(conf, for_good, &messages) ||
 	    (for_good && !sockets_prepare(conf, &messages))) {
 		config_free(conf);
 		return false;
@@ -88,6 +91,7 @@ admit(struct config *conf, bool for_good)
 		memcpy(conf->global.user, current->global.user,
 		    sizeof(current->global.user));
 	}
+	protect_number_keys(conf, current);
 	incoming = conf;
 	return true;
 }
@@ -147,6 +151,7 @@ static void
 commit_to_session_engine(void)
 {
 	dumps_switch_journals(current);
+	protect_install(current);
 	sockets_hand_over(to_session);
 	config_send(to_session, MSG_CONFIG, current, FOR_SESSION_ENGINE);
 	channel_send(to_session, MSG_CONFIG_COMMIT, 0, NULL, 0);
@@ -279,11 +284,14 @@ on_deadline(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 const struct config *
 reload_prepare(const char *path, const char *const *macros)
 {
+	struct config *conf;
+
 	file = path;
 	deadline = loop_event(-1, 0, on_deadline, NULL);
 	loader_init(path, macros);
-	log_messages(admit(loader_read(&messages), true) ? LOG_WARNING :
-							   LOG_ERR);
+	conf = loader_read(&messages);
+	routing_open();
+	log_messages(admit(conf, true) ? LOG_WARNING : LOG_ERR);
 	return incoming;
 }
 
@@ -350,6 +358,8 @@ take_answer(const struct imsg *msg, enum answer answer)
 		incoming = NULL;
 		commit_to_session_engine();
 	}
+	if (answer == SESSION_APPLIED)
+		protect_tidy();
 	if (awaited == 0)
 		conclude();
 	return true;

@@ -4,7 +4,7 @@
 #include "bgpd/client.h"
 #include "bgpd/config/config.h"
 
-/* Reads the file and opens its sockets; or logs why not, and returns NULL. */
+/* Reads the file, and opens the kernel and the sockets; or logs why not. */
 const struct config *reload_prepare(const char *file,
     const char *const *macros);
 

@@ -22,6 +22,7 @@ struct route {
 	uint32_t via : NEXTHOP_BITS;
 	uint32_t len : 8;
 	uint32_t target : TARGET_BITS;
+	uint32_t label : LABEL_BITS;
 	uint32_t in_use : 1;
 	uint8_t bytes[]; /* as many as the family has */
 };
@@ -106,7 +107,8 @@ routeset_expect(const struct routeset *set, const struct prefix *prefix)
 }
 
 void
-routeset_put(struct routeset *set, const struct prefix *prefix, uint32_t via)
+routeset_put(struct routeset *set, const struct prefix *prefix, uint32_t via,
+    uint32_t label)
 {
 	uint32_t id = look_up(set, prefix, via != VIA_NOTHING);
 	struct route *r;
@@ -116,6 +118,7 @@ routeset_put(struct routeset *set, const struct prefix *prefix, uint32_t via)
 	r = route_at(set, id);
 	nexthop_reroute(prefix, via_of(r), via);
 	r->via = via & VIA_MASK;
+	r->label = label != 0 && os_label_exists_for(set->af) ? label : 0;
 	marks_set(&set->pending, id);
 }
 
@@ -197,14 +200,42 @@ routeset_yields(const struct routeset *set, const struct prefix *prefix)
 	return connected != NULL && mirror_is_up(connected);
 }
 
+/* A label belongs to the hop, so a route with one shares no object. */
 static uint32_t
-target_for(uint32_t via)
+labeled_target(uint32_t via, uint32_t label)
 {
+	struct kernel_target target = { .label = label };
+	const struct kernel_hop *hop;
+
 	if (via == VIA_BLACKHOLE)
-		return target_discarding(ROUTE_BLACKHOLE);
-	if (via == VIA_REJECT)
-		return target_discarding(ROUTE_REJECT);
-	return via != VIA_NOTHING ? nexthop_target(via) : 0;
+		target.type = ROUTE_BLACKHOLE;
+	else if (via == VIA_REJECT)
+		target.type = ROUTE_REJECT;
+	else if ((hop = nexthop_hop(via)) != NULL)
+		target.hop = *hop;
+	else
+		return 0;
+	return target_get(&target);
+}
+
+/* The caller becomes a holder of it, unless it is 0. */
+static uint32_t
+target_for(const struct route *r)
+{
+	uint32_t via = via_of(r), target;
+
+	if (via == VIA_NOTHING)
+		return 0;
+	if (r->label != 0)
+		return labeled_target(via, r->label);
+	if (via == VIA_BLACKHOLE)
+		target = target_discarding(ROUTE_BLACKHOLE);
+	else if (via == VIA_REJECT)
+		target = target_discarding(ROUTE_REJECT);
+	else if ((target = nexthop_target(via)) == 0)
+		return 0;
+	target_hold(target);
+	return target;
 }
 
 static void
@@ -222,17 +253,11 @@ settle(struct routeset *set, uint32_t id, bool install)
 		marks_set(&set->attached, id);
 		install = !routeset_yields(set, &prefix);
 	}
-	to = install ? target_for(via_of(r)) : 0;
-	if (to != from) {
-		kernel_write(set->place, &prefix, target_at(from),
-		    target_at(to));
-		r->target = to;
-		if (to != 0)
-			target_hold(to);
-		target_release(from);
-	} else if (missing) {
-		kernel_write(set->place, &prefix, NULL, target_at(to));
-	}
+	r->target = to = install ? target_for(r) : 0;
+	if (to != from || missing)
+		kernel_write(set->place, &prefix,
+		    to != from ? target_at(from) : NULL, target_at(to));
+	target_release(from);
 	if (r->via == VIA_NOTHING) {
 		index_remove(&set->index, hash(&prefix), id);
 		slab_free(&set->routes, id);
@@ -269,7 +294,8 @@ routeset_settle(struct routeset *set, bool install)
 static struct kernel_target
 target_of(const struct kernel_route *route)
 {
-	struct kernel_target target = { .object = route->object };
+	struct kernel_target target = { .object = route->object,
+		.label = route->label };
 
 	if (route->object == 0)
 		target.type = route->type;

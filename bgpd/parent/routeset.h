@@ -33,8 +33,9 @@ void routeset_shrink(struct routeset *);
 /* Starts fetching what routeset_put() will need for the prefix. */
 void routeset_expect(const struct routeset *, const struct prefix *);
 
-/* What the RDE wants for a prefix, as the `via` of struct msg_fib. */
-void routeset_put(struct routeset *, const struct prefix *, uint32_t via);
+/* What the RDE wants for a prefix, as in struct msg_fib. */
+void routeset_put(struct routeset *, const struct prefix *, uint32_t via,
+    uint32_t label);
 uint32_t routeset_get(struct routeset *, const struct prefix *, bool *refused);
 
 /* The target that the kernel is known to have for a prefix, or 0. */

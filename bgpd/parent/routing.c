@@ -11,11 +11,13 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/os/firewall.h"
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/interface.h"
 #include "bgpd/parent/mirror.h"
 #include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/pftable.h"
 #include "bgpd/parent/redistribute.h"
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/show.h"
@@ -181,6 +183,7 @@ routing_configure(const struct config *conf)
 	nexthop_configure((struct resolve_rules){ global->qualify_via_bgp,
 	    global->qualify_via_default });
 	fib_configure(conf);
+	pftable_configure(conf);
 	if (global->qualify_via_bgp)
 		ask_for_routes();
 
@@ -194,5 +197,6 @@ routing_configure(const struct config *conf)
 void
 routing_close(void)
 {
+	firewall_close();
 	fib_close();
 }

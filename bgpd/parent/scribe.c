@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "common/secret.h"
 #include "bgpd/os/process.h"
 #include "bgpd/parent/spot.h"
 #include "bgpd/parent/scribe.h"
@@ -251,6 +252,7 @@ run(struct writer *w)
 		if (fd != w->child.fd && fd != w->parent.fd)
 			close(fd);
 	closefrom(last + 1);
+	secret_free_all();
 	os_name_process("bgpd-dump");
 	for (size_t i = 0; i < nitems(ignored); i++)
 		signal(ignored[i], SIG_IGN);

@@ -4,6 +4,7 @@
 
 #include <net/if.h>
 #include <netinet/in.h>
+#include <netinet/ip.h>
 
 #include <errno.h>
 #include <fcntl.h>
@@ -15,7 +16,6 @@
 #include "bgpd/parent/sockets.h"
 
 #define SOCKET_TYPE (SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC)
-#define BACKLOG	    4096 /* a route server's members all dial at once */
 
 /* Where to listen: an address and port, or else a path. It has no padding. */
 struct place {
@@ -92,7 +92,7 @@ static int
 open_tcp(const struct place *place)
 {
 	int fd = socket((int)place->addr.af, SOCKET_TYPE, 0);
-	bool listening;
+	bool bound;
 
 	if (fd == -1)
 		return -1;
@@ -102,10 +102,25 @@ open_tcp(const struct place *place)
 		return abandon(fd);
 	os_bind_freely(fd);
 	share_port(fd, place, true);
-	listening = bind_to(fd, &place->addr, place->port) == 0 &&
-	    listen(fd, BACKLOG) == 0;
+	bound = bind_to(fd, &place->addr, place->port) == 0;
 	share_port(fd, place, false);
-	return listening ? fd : abandon(fd);
+	return bound ? fd : abandon(fd);
+}
+
+/* RFC 5082: a neighbor that checks the TTL checks that of our SYN-ACK too. */
+static bool
+start_listening(const struct listener *l)
+{
+	bool listening;
+
+	if (l->in_use == USE_FULL) {
+		os_set_ttl(l->fd, l->place.addr.af, MAXTTL);
+		os_remember_syns(l->fd);
+	}
+	share_port(l->fd, &l->place, true);
+	listening = listen(l->fd, LISTEN_BACKLOG) == 0;
+	share_port(l->fd, &l->place, false);
+	return listening;
 }
 
 /* If one cannot be made, bind() says so. */
@@ -158,7 +173,8 @@ open_unix(const char *path, ino_t *inode)
 	mask = umask(0117);
 	bound = bind(fd, (struct sockaddr *)&sun, sizeof(sun));
 	umask(mask);
-	if (bound == -1 || listen(fd, BACKLOG) == -1 || lstat(path, &st) == -1)
+	if (bound == -1 || listen(fd, LISTEN_BACKLOG) == -1 ||
+	    lstat(path, &st) == -1)
 		return abandon(fd);
 	*inode = st.st_ino;
 	return fd;
@@ -296,13 +312,24 @@ sockets_prepare(const struct config *conf, struct buf *messages)
 	return false;
 }
 
+void
+sockets_each_listener(void (*visit)(int, unsigned int, uint16_t, void *),
+    void *arg)
+{
+	VEC_FOREACH(l, &listeners)
+		if (!is_control(&l->place) &&
+		    (l->wanted == USE_FULL || l->in_use == USE_FULL))
+			visit(l->fd, l->place.addr.af, l->place.port, arg);
+}
+
 static void
 send_listener(struct channel *engine, const struct listener *l)
 {
-	int fd = fcntl(l->fd, F_DUPFD_CLOEXEC, 0);
 	bool restricted = l->in_use == USE_RESTRICTED;
+	int fd;
 
-	if (fd == -1) {
+	if ((!is_control(&l->place) && !start_listening(l)) ||
+	    (fd = fcntl(l->fd, F_DUPFD_CLOEXEC, 0)) == -1) {
 		log_error("a listener is lost until the next reload: %s",
 		    strerror(errno));
 	} else if (is_control(&l->place)) {
@@ -360,16 +387,18 @@ sockets_close(void)
 }
 
 int
-sockets_for_neighbor(const struct neighbor_conf *neighbor)
+sockets_for_neighbor(const struct neighbor_conf *n, const struct key *md5)
 {
-	int af = neighbor->key.prefix.af;
-	struct addr local = neighbor->local_address[af == AF_INET6];
-	int fd = socket(af, SOCKET_TYPE, 0);
+	struct addr local = *neighbor_local_address(n);
+	int fd = socket(n->key.prefix.af, SOCKET_TYPE, 0);
 
-	if (fd == -1 || local.af == AF_UNSPEC)
-		return fd;
-	if (!find_scope(&local, neighbor->key.interface) ||
-	    bind_to(fd, &local, 0) == -1)
+	if (fd == -1)
+		return -1;
+	if (md5->len > 0 && !os_set_tcp_key(fd, &n->key.prefix, md5))
+		return abandon(fd);
+	if (local.af != AF_UNSPEC &&
+	    (!find_scope(&local, n->key.interface) ||
+		bind_to(fd, &local, 0) == -1))
 		return abandon(fd);
 	return fd;
 }

@@ -12,6 +12,14 @@ void sockets_anchor(const char *directory);
  */
 bool sockets_prepare(const struct config *, struct buf *messages);
 
+/*
+ * The BGP listeners, new and old. A new one does not listen before it is handed
+ * over, so it can be given its keys first.
+ */
+void sockets_each_listener(void (*visit)(int fd, unsigned int af, uint16_t port,
+			       void *),
+    void *);
+
 /* Sends the prepared sockets to the session engine, and closes all others. */
 void sockets_hand_over(struct channel *);
 
@@ -23,4 +31,4 @@ void sockets_go_back(void); /* they, and no others, count as prepared */
 void sockets_close(void);
 
 /* A socket to dial this neighbor with; or -1, with errno. */
-int sockets_for_neighbor(const struct neighbor_conf *);
+int sockets_for_neighbor(const struct neighbor_conf *, const struct key *md5);

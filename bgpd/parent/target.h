@@ -7,7 +7,7 @@
 
 #include "bgpd/os/kernel.h"
 
-#define TARGET_BITS 24
+#define TARGET_BITS 23
 
 void target_init(void);
 

@@ -124,6 +124,18 @@ add_community(struct run *run, const struct action *a)
 	*set = buf_span(more);
 }
 
+static void
+set_pftable(struct run *run, const struct action *a)
+{
+	run->route.labels.pftable = a->label.number;
+}
+
+static void
+set_rtlabel(struct run *run, const struct action *a)
+{
+	run->route.labels.rtlabel = a->label.number;
+}
+
 static void (*const actions[ACTION_KINDS])(struct run *,
     const struct action *) = {
 	[ACTION_LOCALPREF] = set_localpref,
@@ -136,6 +148,8 @@ static void (*const actions[ACTION_KINDS])(struct run *,
 	[ACTION_NEXTHOP_MODE] = set_nexthop_mode,
 	[ACTION_COMMUNITY_DELETE] = delete_communities,
 	[ACTION_COMMUNITY_ADD] = add_community,
+	[ACTION_PFTABLE] = set_pftable,
+	[ACTION_RTLABEL] = set_rtlabel,
 };
 
 void

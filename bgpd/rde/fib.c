@@ -31,6 +31,12 @@ via(uint32_t route)
 	return r->nexthop_mode == NEXTHOP_REJECT ? VIA_REJECT : r->nexthop;
 }
 
+static uint16_t
+label(uint32_t route)
+{
+	return route_labels(route).rtlabel;
+}
+
 static uint32_t
 route_due(struct feed *feed, uint32_t id)
 {
@@ -56,11 +62,11 @@ send_batch(struct feed *feed)
 		uint32_t had = ledger_get(&feed->ledger, id),
 			 due = route_due(feed, id);
 
-		if (via(had) != via(due)) {
+		if (via(had) != via(due) || label(had) != label(due)) {
 			replaced[count] = route_hold(had);
 			batch[count++] = (struct msg_fib){
 				entry_prefix(feed->ledger.table, id),
-				.via = via(due)
+				label(due), via(due)
 			};
 		}
 		ledger_set(&feed->ledger, id, due);

@@ -11,6 +11,7 @@
 #include "bgpd/rde/import.h"
 #include "bgpd/rde/network.h"
 #include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/pftable.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/rib.h"
@@ -218,6 +219,7 @@ static void
 on_parent_drained(void *arg UNUSED)
 {
 	fib_feed_resume();
+	pftable_feed_resume();
 	if (rde.sessions != NULL)
 		channel_pause(rde.sessions, false);
 }

@@ -72,6 +72,22 @@ say_communities(struct buf *out, const struct route *r, int part)
 	}
 }
 
+static void
+say_label(struct buf *out, const struct route *r, int kind)
+{
+	uint32_t number = kind == ACTION_PFTABLE ? r->labels.pftable :
+						   r->labels.rtlabel;
+
+	for (size_t i = 0; number != 0 && i < rde.config->actions.count; i++) {
+		const struct action *a = &rde.config->actions.items[i];
+
+		if (a->kind == kind && a->label.number == number) {
+			buf_printf(out, "%s", a->label.name);
+			return;
+		}
+	}
+}
+
 /* All that an action can change. */
 static const struct aspect {
 	const char *name;
@@ -87,6 +103,8 @@ static const struct aspect {
 	{ "communities", say_communities, PART_COMMUNITIES },
 	{ "extended communities", say_communities, PART_EXT_COMMUNITIES },
 	{ "large communities", say_communities, PART_LARGE_COMMUNITIES },
+	{ "pftable", say_label, ACTION_PFTABLE },
+	{ "rtlabel", say_label, ACTION_RTLABEL },
 };
 
 /* Notes how the route is now, and appends how that differs from before. */

@@ -3,7 +3,7 @@
 
 #include "bgpd/rde/filter.h"
 
-#define ASPECTS 9
+#define ASPECTS 11
 
 struct recount {
 	struct observer observer; /* for the run's subject */

@@ -5,6 +5,7 @@
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/network.h"
 #include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/pftable.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/sweep.h"
@@ -96,6 +97,7 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	peer_configure_all();
 	group_reconfigure_all();
 	fib_feed_configure();
+	pftable_feed_configure();
 	network_configure();
 	nexthop_unpin_all();
 	await_expiry(0);

@@ -37,6 +37,10 @@ route_intern(const struct route *r)
 		put16(&packed, a->part[i].len);
 		put_span(&packed, a->part[i]);
 	}
+	if (r->labels.pftable != 0 || r->labels.rtlabel != 0) {
+		head.flags |= ROUTE_LABELED;
+		put_bytes(&packed, &r->labels, sizeof(r->labels));
+	}
 	head.partial = a->partial & head.parts;
 	memcpy(packed.data, &head, sizeof(head));
 
@@ -65,7 +69,8 @@ route_unpack(uint32_t id, struct route *r)
 	r->weight = head->weight;
 	r->source = head->source;
 	r->nexthop_mode = head->nexthop_mode;
-	r->flags = head->flags;
+	r->flags = head->flags & ~ROUTE_LABELED;
+	r->labels = route_labels(id);
 }
 
 void

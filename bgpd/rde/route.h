@@ -12,12 +12,19 @@
 #define ROUTE_EXTERNAL 0x01 /* learned over eBGP */
 #define ROUTE_INTERNAL 0x02 /* over iBGP; with neither it is our own */
 #define ROUTE_OWN_MED  0x04 /* we set the MED, so it may leave our AS */
+#define ROUTE_LABELED  0x08 /* only as stored: its labels follow the parts */
+
+/* Numbers as in struct label; 0 for none. */
+struct labels {
+	uint16_t pftable, rtlabel;
+};
 
 /* Unpacked, to be read or changed. The spans last as long as the id. */
 struct route {
 	struct attrs attrs; /* localpref always counts, whatever `has` says */
 	uint32_t nexthop;   /* its id; 0 for this router */
 	uint32_t weight;
+	struct labels labels;
 	uint16_t source; /* a peer's id */
 	uint8_t nexthop_mode;
 	uint8_t flags;
@@ -50,6 +57,20 @@ static inline const struct packed_route *
 route_at(uint32_t id)
 {
 	return (const struct packed_route *)pool_at(&route_pool, id)->data;
+}
+
+static inline struct labels
+route_labels(uint32_t id)
+{
+	struct labels labels = { 0 };
+
+	if (id != 0 && (route_at(id)->flags & ROUTE_LABELED)) {
+		struct span all = pooled_span(pool_at(&route_pool, id));
+
+		memcpy(&labels, all.data + all.len - sizeof(labels),
+		    sizeof(labels));
+	}
+	return labels;
 }
 
 static inline uint32_t

@@ -5,6 +5,8 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "common/vec.h"
+#include "bgpd/ipc/parent_session.h"
+#include "bgpd/os/socket.h"
 #include "bgpd/session/acceptor.h"
 
 #define ACCEPTS_AT_ONCE 32
@@ -40,14 +42,12 @@ rest(struct acceptor *a)
 }
 
 static void
-on_readable(int listener, short what UNUSED, void *arg)
+accept_some(struct acceptor *a, int most)
 {
-	struct acceptor *a = arg;
-
-	for (int i = 0; i < ACCEPTS_AT_ONCE; i++) {
+	for (int i = 0; i < most; i++) {
 		struct sockaddr_storage from = { 0 };
 		socklen_t len = sizeof(from);
-		int fd = accept4(listener, (struct sockaddr *)&from, &len,
+		int fd = accept4(a->fd, (struct sockaddr *)&from, &len,
 		    SOCK_NONBLOCK | SOCK_CLOEXEC);
 
 		if (fd != -1) {
@@ -58,6 +58,29 @@ on_readable(int listener, short what UNUSED, void *arg)
 			return;
 		}
 	}
+}
+
+static void
+on_readable(int fd UNUSED, short what UNUSED, void *arg)
+{
+	accept_some(arg, ACCEPTS_AT_ONCE);
+}
+
+void
+acceptor_drain(acceptor_fn *take)
+{
+	VEC_FOREACH(a, &active)
+		if (a->take == take)
+			accept_some(a, LISTEN_BACKLOG + 1);
+}
+
+bool
+acceptor_has_dropped(acceptor_fn *take)
+{
+	VEC_FOREACH(a, &active)
+		if (a->take == take && os_has_dropped(a->fd))
+			return true;
+	return false;
 }
 
 void

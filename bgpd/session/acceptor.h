@@ -13,3 +13,7 @@ void acceptor_stage(int fd, acceptor_fn *);
 void acceptor_commit(void);
 
 void acceptor_close_all(void);
+
+/* These two are about the listeners that were given this function. */
+void acceptor_drain(acceptor_fn *);	  /* takes all that are waiting */
+bool acceptor_has_dropped(acceptor_fn *); /* the kernel, a segment */

@@ -20,14 +20,16 @@ cease(struct neighbor *n, enum fsm_event_type type, enum cease_reason subcode,
 	buf_free(&data);
 }
 
-/* Is an interface that it needs not there? If so, says which. */
+/* Is a key or an interface that it needs not there? If so, says which. */
 static bool
-lacks_interface(const struct neighbor *n, const struct neighbor_conf *conf,
+is_hindered(const struct neighbor *n, const struct neighbor_conf *conf,
     char *why, size_t size)
 {
 	const char *scope = n->key.interface, *depend = conf->depend_on;
 
-	if (scope[0] != '\0' && links_index(scope) == 0)
+	if (conf->unprotected[0] != '\0')
+		strlcpy(why, conf->unprotected, size);
+	else if (scope[0] != '\0' && links_index(scope) == 0)
 		snprintf(why, size, "there is no interface %s", scope);
 	else if (depend[0] != '\0' && !links_usable(depend))
 		snprintf(why, size, "it depends on %s, which is down", depend);
@@ -39,15 +41,17 @@ lacks_interface(const struct neighbor *n, const struct neighbor_conf *conf,
 void
 admin_review(struct neighbor *n)
 {
-	char why[64];
+	char why[REASON_SIZE];
 
-	if (neighbor_is_template(n))
+	if (neighbor_is_template(n)) {
+		strlcpy(n->history.error, n->conf.unprotected, REASON_SIZE);
 		return;
+	}
 	neighbor_review_addresses(n);
 	if (n->down) {
 		cease(n, FSM_STOP, CEASE_SHUTDOWN, n->down_reason,
 		    "we shut the session down");
-	} else if (lacks_interface(n, &n->conf, why, sizeof(why))) {
+	} else if (is_hindered(n, &n->conf, why, sizeof(why))) {
 		cease(n, FSM_STOP, CEASE_SHUTDOWN, "", why);
 		if (strcmp(n->history.error, why) != 0)
 			neighbor_note_error(n, why);
@@ -171,7 +175,7 @@ bool
 admin_foresee(const struct neighbor *n, const struct neighbor_conf *conf,
     const struct global_conf *global, struct buf *why)
 {
-	char lack[64];
+	char lack[REASON_SIZE];
 
 	if (fsm_state(&n->fsm) != STATE_ESTABLISHED)
 		return false;
@@ -180,7 +184,7 @@ admin_foresee(const struct neighbor *n, const struct neighbor_conf *conf,
 	else if (overrules_down(n, conf) && conf->down)
 		buf_printf(why, "it is set down");
 	else if (!needs_reset(n, conf, global, why) &&
-	    lacks_interface(n, conf, lack, sizeof(lack)))
+	    is_hindered(n, conf, lack, sizeof(lack)))
 		buf_printf(why, "%s", lack);
 	return why->len > 0;
 }
@@ -199,8 +203,12 @@ admin_create(const struct neighbor_key *key, const struct neighbor_conf *conf,
 void
 admin_retire(struct neighbor *n, enum cease_reason subcode)
 {
-	cease(n, FSM_STOP, subcode, "",
-	    subcode == CEASE_SHUTDOWN ? "the daemon is stopping" :
-					DECONFIGURED);
+	static const char *const reasons[] = {
+		[CEASE_SHUTDOWN] = "the daemon is stopping",
+		[CEASE_DECONFIGURED] = DECONFIGURED,
+		[CEASE_RESOURCES] = "too many others owe us an OPEN",
+	};
+
+	cease(n, FSM_STOP, subcode, "", reasons[subcode]);
 	neighbor_free(n);
 }

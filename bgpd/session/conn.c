@@ -18,9 +18,9 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/ipc/parent_session.h"
+#include "bgpd/os/socket.h"
 #include "bgpd/session/conn.h"
 
-#define LINGER_MS  5000
 #define LINGER_MAX 64 /* beyond this, only the patient ones linger */
 
 static uint8_t input[BGP_EXTENDED_MAX + CONN_READ_MAX];
@@ -228,12 +228,8 @@ set_option(struct conn *c, int level, int name, int value)
 void
 conn_set_ttl(struct conn *c, int ttl)
 {
-	if (ttl == 0)
-		return;
-	if (c->remote.af == AF_INET)
-		set_option(c, IPPROTO_IP, IP_TTL, ttl);
-	else
-		set_option(c, IPPROTO_IPV6, IPV6_UNICAST_HOPS, ttl);
+	if (ttl != 0)
+		os_set_ttl(c->fd, c->remote.af, ttl);
 }
 
 void
@@ -250,7 +246,10 @@ attach(struct conn *c, int fd)
 	c->writable = loop_event(fd, EV_WRITE, on_writable, c);
 	if (c->remote.af == AF_UNSPEC)
 		return; /* they are gone already, as the first read will tell */
-	conn_set_ttl(c, c->ttl);
+	conn_set_ttl(c, c->options.ttl);
+	if (c->options.abortive)
+		setsockopt(fd, SOL_SOCKET, SO_LINGER, &(struct linger){ 1, 0 },
+		    sizeof(struct linger));
 	set_option(c, IPPROTO_TCP, TCP_NODELAY, 1);
 	if (c->remote.af == AF_INET)
 		set_option(c, IPPROTO_IP, IP_TOS, IPTOS_PREC_INTERNETCONTROL);
@@ -260,7 +259,7 @@ attach(struct conn *c, int fd)
 }
 
 static struct conn *
-create(int ttl, const struct conn_ops *ops, void *owner)
+create(struct conn_options options, const struct conn_ops *ops, void *owner)
 {
 	struct conn *c = xcalloc(1, sizeof(*c));
 
@@ -268,14 +267,15 @@ create(int ttl, const struct conn_ops *ops, void *owner)
 	c->owner = owner;
 	c->message_max = BGP_MESSAGE_MAX;
 	c->fd = -1;
-	c->ttl = ttl;
+	c->options = options;
 	return c;
 }
 
 struct conn *
-conn_adopt(int fd, int ttl, const struct conn_ops *ops, void *owner)
+conn_adopt(int fd, struct conn_options options, const struct conn_ops *ops,
+    void *owner)
 {
-	struct conn *c = create(ttl, ops, owner);
+	struct conn *c = create(options, ops, owner);
 	struct sockaddr_storage ss = { 0 };
 	socklen_t len = sizeof(ss);
 
@@ -287,11 +287,11 @@ conn_adopt(int fd, int ttl, const struct conn_ops *ops, void *owner)
 }
 
 struct conn *
-conn_dial(const struct neighbor_conf *conf, const struct addr *to, int ttl,
-    const struct conn_ops *ops, void *owner)
+conn_dial(const struct neighbor_conf *conf, const struct addr *to,
+    struct conn_options options, const struct conn_ops *ops, void *owner)
 {
 	static uint32_t last_request;
-	struct conn *c = create(ttl, ops, owner);
+	struct conn *c = create(options, ops, owner);
 
 	c->remote = *to;
 	c->remote_port = conf->port;
@@ -318,8 +318,9 @@ start_dial(struct conn *c, int fd)
 	socklen_t len = addr_to_sockaddr(&c->remote, c->remote_port, &ss);
 
 	attach(c, fd);
-	if (connect(fd, (struct sockaddr *)&ss, len) == 0 ||
-	    errno == EINPROGRESS)
+	if (os_require_ttl(fd, c->remote.af, c->options.min_ttl) &&
+	    (connect(fd, (struct sockaddr *)&ss, len) == 0 ||
+		errno == EINPROGRESS))
 		event_add(c->writable, NULL);
 	else
 		c->ops->lost(c, errno);
@@ -417,12 +418,12 @@ conn_close(struct conn *c, const struct notification *n)
 }
 
 void
-conn_refuse(int fd, const struct notification *n)
+conn_refuse(int fd, struct conn_options options, const struct notification *n)
 {
-	if (n->code == 0)
+	if (n->code == 0 && !options.abortive)
 		close(fd);
 	else
-		conn_close(conn_adopt(fd, 0, NULL, NULL), n);
+		conn_close(conn_adopt(fd, options, NULL, NULL), n);
 }
 
 void

@@ -37,6 +37,12 @@ struct conn_ops {
 	void (*sent)(void *conn, struct span);
 };
 
+struct conn_options {
+	uint8_t ttl;	 /* 0 leaves it as it is */
+	uint8_t min_ttl; /* of what it receives */
+	bool abortive;	 /* the kernel must not go on sending once we let go */
+};
+
 struct conn {
 	const struct conn_ops *ops;
 	void *owner; /* NULL once it is closed */
@@ -48,7 +54,7 @@ struct conn {
 
 	/* Private */
 	int fd;
-	int ttl;
+	struct conn_options options;
 	int write_error;
 	bool dialing, write_due;
 	struct event *readable, *writable, *expiry;
@@ -57,13 +63,15 @@ struct conn {
 	TAILQ_ENTRY(conn) waiting;
 };
 
-/* A `ttl` of 0 is the system's. */
 struct conn *conn_dial(const struct neighbor_conf *, const struct addr *,
-    int ttl, const struct conn_ops *, void *owner);
-struct conn *conn_adopt(int fd, int ttl, const struct conn_ops *, void *owner);
+    struct conn_options, const struct conn_ops *, void *owner);
+
+/* The caller has seen to `min_ttl`. */
+struct conn *conn_adopt(int fd, struct conn_options, const struct conn_ops *,
+    void *owner);
 
 /* Closes a socket that was just accepted, as conn_close() would. */
-void conn_refuse(int fd, const struct notification *);
+void conn_refuse(int fd, struct conn_options, const struct notification *);
 
 /* Sends the NOTIFICATION first, if it has a code. Frees the connection. */
 void conn_close(struct conn *, const struct notification *);

@@ -113,7 +113,14 @@ negotiate_change(const struct neighbor_conf *old, const struct open *old_offer,
 		return "the set of address families";
 	if (old->multihop != conf->multihop)
 		return "multihop";
-	if (old->port != conf->port && !conf->passive)
+	if (old->ttl_security != conf->ttl_security)
+		return "ttl-security";
+	if (old->md5_serial != conf->md5_serial)
+		return "the TCP MD5 key";
+	if (memcmp(&old->ipsec, &conf->ipsec, sizeof(old->ipsec)) != 0)
+		return "ipsec";
+	if (old->port != conf->port &&
+	    (!conf->passive || conf->ipsec.protocol != IPSEC_NONE))
 		return "port";
 	if (moves_address(old, conf, AF_INET) ||
 	    moves_address(old, conf, AF_INET6))

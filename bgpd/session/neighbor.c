@@ -1,8 +1,10 @@
 #include <stdio.h>
+#include <unistd.h>
 
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
+#include "bgpd/session/guard.h"
 #include "bgpd/session/inspect.h"
 #include "bgpd/session/links.h"
 #include "bgpd/session/neighbor.h"
@@ -11,13 +13,19 @@
 bool
 neighbor_is_template(const struct neighbor *n)
 {
-	return n->key.prefix.len < 8 * af_size(n->key.prefix.af);
+	return key_is_template(&n->key);
 }
 
 bool
 neighbor_is_connected(const struct neighbor *n)
 {
 	return n->fsm.sides[fsm_leading_side(&n->fsm)].phase > PHASE_DIALING;
+}
+
+bool
+neighbor_is_stranger(const struct neighbor *n)
+{
+	return n->cloned && n->history.handshake.theirs.bgpid == 0;
 }
 
 struct neighbor_label
@@ -35,18 +43,37 @@ neighbor_label(const struct neighbor *n)
 	return label;
 }
 
-void
-neighbor_log(const struct neighbor *n, int priority, const char *fmt, ...)
+static void PRINTF_LIKE(3, 0)
+    say(const struct neighbor *n, int priority, const char *fmt, va_list ap)
 {
 	struct buf text = { 0 };
-	va_list ap;
 
-	va_start(ap, fmt);
 	buf_vprintf(&text, fmt, ap);
-	va_end(ap);
 	log_at(priority, "neighbor %s: %s", neighbor_label(n).s,
 	    buf_string(&text));
 	buf_free(&text);
+}
+
+void
+neighbor_log(const struct neighbor *n, int priority, const char *fmt, ...)
+{
+	va_list ap;
+
+	va_start(ap, fmt);
+	say(n, priority, fmt, ap);
+	va_end(ap);
+}
+
+void
+neighbor_warn(struct neighbor *n, const char *fmt, ...)
+{
+	static struct log_limit strangers;
+	va_list ap;
+
+	va_start(ap, fmt);
+	if (log_allowed(neighbor_is_stranger(n) ? &strangers : &n->log_limit))
+		say(n, LOG_WARNING, fmt, ap);
+	va_end(ap);
 }
 
 void
@@ -55,14 +82,6 @@ neighbor_note_error(struct neighbor *n, const char *text)
 	strlcpy(n->history.error, text, sizeof(n->history.error));
 	n->history.error_at = clock_ms();
 	n->history.shutdown_is_error = false;
-}
-
-int
-neighbor_ttl(const struct neighbor *n, uint32_t remote_as)
-{
-	if (n->conf.multihop != 0)
-		return (int)n->conf.multihop;
-	return remote_as != 0 && remote_as != n->conf.local_as;
 }
 
 /* Queues one message of our own, and frees it. */
@@ -82,8 +101,10 @@ dial(struct neighbor *n)
 
 	if (addr_is_link_local(&to))
 		to.scope = links_index(n->key.interface);
+	if (n->history.unanswered_since == 0)
+		n->history.unanswered_since = clock_ms();
 	n->conns[SIDE_OUT] = conn_dial(&n->conf, &to,
-	    neighbor_ttl(n, n->conf.remote_as), &receive_conn_ops, n);
+	    guard_options(&n->conf, n->conf.remote_as), &receive_conn_ops, n);
 }
 
 static void
@@ -91,6 +112,8 @@ send_open(struct neighbor *n, enum side side)
 {
 	struct open *ours = &n->handshakes[side].ours;
 	struct buf message = { 0 };
+
+	n->history.unanswered_since = 0;
 
 	/* RFC 8654 section 4: to announce it is to take them from anybody. */
 	if (open_has(ours, CAP_EXTENDED_MESSAGE))
@@ -195,8 +218,8 @@ close_conn(struct neighbor *n, enum side side, const struct notification *sent)
 	}
 	n->history.sent = notification_name(sent);
 	neighbor_note_error(n, sent->reason);
-	neighbor_log(n, LOG_WARNING, "sent notification: %s: %s",
-	    n->history.sent.s, sent->reason);
+	neighbor_warn(n, "sent notification: %s: %s", n->history.sent.s,
+	    sent->reason);
 }
 
 static void
@@ -204,7 +227,7 @@ refuse(struct neighbor *n, int fd, const struct notification *sent)
 {
 	static struct log_limit limit;
 
-	conn_refuse(fd, sent);
+	conn_refuse(fd, guard_options(&n->conf, n->conf.remote_as), sent);
 	if (log_allowed(&limit))
 		neighbor_log(n, LOG_INFO, "connection refused in state %s",
 		    state_name(fsm_state(&n->fsm)));
@@ -231,7 +254,8 @@ perform(struct neighbor *n, const struct fsm_action *action, int incoming)
 	case DO_ACCEPT:
 		prepare_handshake(n, SIDE_IN);
 		n->conns[SIDE_IN] = conn_adopt(incoming,
-		    neighbor_ttl(n, n->conf.remote_as), &receive_conn_ops, n);
+		    guard_options(&n->conf, n->conf.remote_as),
+		    &receive_conn_ops, n);
 		break;
 	case DO_REFUSE:
 		refuse(n, incoming, &action->notification);
@@ -354,7 +378,10 @@ neighbor_step(struct neighbor *n, struct fsm_event event)
 void
 neighbor_accept(struct neighbor *n, int fd)
 {
-	run(n, &(struct fsm_event){ .type = FSM_INCOMING }, fd);
+	if (guard_admits(n, fd))
+		run(n, &(struct fsm_event){ .type = FSM_INCOMING }, fd);
+	else
+		close(fd);
 }
 
 void

@@ -6,6 +6,7 @@
 
 #include <sys/tree.h>
 
+#include "common/log.h"
 #include "bgpd/session/negotiate.h"
 #include "bgpd/session/relay.h"
 
@@ -19,6 +20,8 @@ struct handshake {
 struct history {
 	uint64_t messages_in[BGP_TYPE_END], messages_out[BGP_TYPE_END];
 	uint64_t updown_at, read_at, write_at, error_at;
+	uint64_t
+	    unanswered_since; /* the first dial that nothing has answered */
 	uint32_t established, dropped; /* sessions */
 	struct handshake handshake;    /* the last that was completed */
 	struct open heard; /* their last OPEN, even if we refused it */
@@ -57,6 +60,7 @@ struct neighbor {
 	struct relay_session session;
 	struct msg_session about; /* as the RDE was last told */
 
+	struct log_limit log_limit;
 	struct history history;
 	struct findings *findings; /* inspect.c's, once they send any */
 };
@@ -82,9 +86,11 @@ const char *neighbor_refresh(struct neighbor *);
 bool neighbor_is_template(const struct neighbor *);
 bool neighbor_is_connected(const struct neighbor *);
 
-/* 0, the system's, for iBGP and while their AS is not known. */
-int neighbor_ttl(const struct neighbor *, uint32_t remote_as);
+/* A clone that has never sent an OPEN that we accepted: it may be anybody. */
+bool neighbor_is_stranger(const struct neighbor *);
 
+/* The first is rationed, for what anybody with its address can cause. */
+void neighbor_warn(struct neighbor *, const char *, ...) PRINTF_LIKE(2, 3);
 void neighbor_log(const struct neighbor *, int priority, const char *, ...)
     PRINTF_LIKE(3, 4);
 void neighbor_note_error(struct neighbor *, const char *text);

@@ -5,6 +5,7 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/text.h"
+#include "bgpd/session/guard.h"
 #include "bgpd/session/inspect.h"
 #include "bgpd/session/tap.h"
 
@@ -58,6 +59,8 @@ explain_loss(char *text, size_t size, enum phase phase, int error)
 		strlcpy(text, "no route to the neighbor", size);
 	else if (error == EADDRNOTAVAIL)
 		strlcpy(text, "our local address is not available", size);
+	else if (error == ENOPROTOOPT)
+		strlcpy(text, "the kernel lacks TCP MD5 or TTL security", size);
 	else if (error != 0)
 		strlcpy(text, strerror(error), size);
 	else if (phase <= PHASE_OPENSENT)
@@ -79,8 +82,10 @@ on_lost(struct conn *c, int error)
 	if (!is_spare(c)) {
 		if (phase == PHASE_ESTABLISHED ||
 		    strcmp(why, n->history.error) != 0)
-			neighbor_log(n, LOG_WARNING, "%s", why);
+			neighbor_warn(n, "%s", why);
 		neighbor_note_error(n, why);
+		if (error != ETIMEDOUT)
+			n->history.unanswered_since = 0;
 		n->unreachable = phase == PHASE_DIALING &&
 		    (error == ENETUNREACH || error == EHOSTUNREACH ||
 			error == EADDRNOTAVAIL);
@@ -152,7 +157,8 @@ take_open(struct conn *c, struct span body)
 		return;
 	}
 	if (n->conf.remote_as == 0)
-		conn_set_ttl(c, neighbor_ttl(n, open_as(&h->theirs)));
+		conn_set_ttl(c,
+		    guard_options(&n->conf, open_as(&h->theirs)).ttl);
 	h->terms = negotiate_terms(&n->conf, &h->ours, &h->theirs);
 	n->history.handshake = *h;
 	report(c,
@@ -176,7 +182,7 @@ remember_notification(struct neighbor *n, const struct notification *got)
 		text_escape(&quote, words);
 		buf_printf(&quote, "\"");
 	}
-	neighbor_log(n, LOG_WARNING, "received notification: %s: %s%s",
+	neighbor_warn(n, "received notification: %s: %s%s",
 	    n->history.received.s, got->reason, buf_string(&quote));
 	buf_free(&quote);
 }
@@ -206,7 +212,7 @@ take_notification(struct conn *c, struct span body)
 	report(c, (struct fsm_event){ FSM_NOTIFIED, .notification = got });
 	buf_free(&why);
 	if (fall_back) {
-		neighbor_log(n, LOG_INFO, "trying again without capabilities");
+		neighbor_warn(n, "trying again without capabilities");
 		n->fall_back = true;
 		neighbor_tell(n, FSM_START);
 	}

@@ -4,11 +4,13 @@
 #include "common/control/reload.h"
 #include "common/log.h"
 #include "common/loop.h"
+#include "bgpd/child.h"
 #include "bgpd/session/admin.h"
 #include "bgpd/session/links.h"
 #include "bgpd/session/roster.h"
 
 #define CLONES_MAX    4096
+#define NEWEST_MAX    1024
 #define CLONE_REST_MS (300 * 1000UL) /* for its last error to be seen */
 
 static int
@@ -200,15 +202,43 @@ add_clone(const struct neighbor_key *key, const struct neighbor_conf *conf)
 	return n;
 }
 
-/* Why an address that has no neighbor yet cannot have one, or NULL. */
+/* Half of the descriptors are kept for those whom the file names. */
+static unsigned int
+clones_max(void)
+{
+	return MIN(CLONES_MAX, child_descriptors / 2);
+}
+
+/*
+ * Only the newest clones may be strangers. So a flood from within a template
+ * pushes out its own, and cannot keep a real neighbor from coming.
+ */
+static void
+make_room_for(const struct neighbor_key *key)
+{
+	static struct neighbor_key newest[NEWEST_MAX];
+	static size_t turn;
+	struct neighbor *n;
+
+	turn = (turn + 1) % MAX(1, MIN(NEWEST_MAX, clones_max() / 2));
+	if ((n = find(&newest[turn])) != NULL && neighbor_is_stranger(n) &&
+	    !n->down)
+		drop(n, CEASE_RESOURCES);
+	newest[turn] = *key;
+}
+
+/* Makes room for an address that has no neighbor yet; or says why not. */
 static const char *
-objection(const struct neighbor_conf *conf)
+find_place(const struct neighbor_conf *conf, const struct neighbor_key *key)
 {
 	if (conf == NULL)
 		return "it is not a neighbor";
 	if (find(&conf->key)->down)
 		return "its template is down";
-	if (clones >= CLONES_MAX)
+	if (conf->unprotected[0] != '\0')
+		return conf->unprotected;
+	make_room_for(key);
+	if (clones >= clones_max())
 		return "templates have been cloned too many times";
 	return NULL;
 }
@@ -232,7 +262,7 @@ roster_accept(int fd, const struct sockaddr_storage *ss)
 		return;
 	}
 	conf = config_neighbor_for(config, &from, key.interface);
-	if ((why = objection(conf)) == NULL) {
+	if ((why = find_place(conf, &key)) == NULL) {
 		neighbor_accept(add_clone(&key, conf), fd);
 		return;
 	}

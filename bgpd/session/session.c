@@ -6,6 +6,7 @@
  *	roster		finds neighbors, clones templates, applies reloads
  *	admin		starts, stops and resets one neighbor
  *	neighbor	does what fsm decides; receive feeds it events
+ *	guard		sees to TTL security, and explains a silence
  *	negotiate	makes and judges OPENs
  *	conn, outq	move the bytes
  *	relay		speaks to the RDE
@@ -87,6 +88,9 @@ on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 		return false;
 	if (stopping)
 		return true;
+
+	/* A connection made under an old key is judged by the old settings. */
+	acceptor_drain(roster_accept);
 	roster_configure(staged);
 	staged = NULL;
 	acceptor_commit();

@@ -1,4 +1,5 @@
 #include "common/clock.h"
+#include "bgpd/session/guard.h"
 #include "bgpd/session/inspect.h"
 #include "bgpd/session/roster.h"
 #include "bgpd/session/status.h"
@@ -81,6 +82,9 @@ describe_settings(struct ctl_neighbor *r, const struct neighbor *n)
 	r->config_holdtime = conf->holdtime;
 	r->min_holdtime = conf->min_holdtime;
 	r->multihop = conf->multihop;
+	r->ttl_security = conf->ttl_security;
+	r->has_md5 = conf->md5_serial != 0;
+	strlcpy(r->ipsec, guard_ipsec_name(conf), sizeof(r->ipsec));
 	r->max_prefix = conf->max_prefix;
 	r->max_prefix_restart = conf->max_prefix_restart;
 	r->max_prefix_out = conf->max_prefix_out;
@@ -101,6 +105,8 @@ waiting_for(const struct neighbor *n, enum state state)
 
 	if (n->down)
 		return "the operator to bring it up";
+	if (n->conf.unprotected[0] != '\0')
+		return "a reload that can install its keys";
 	if (neighbor_is_template(n) ||
 	    (state == STATE_ACTIVE && n->fsm.settings.passive &&
 		!neighbor_is_connected(n)))
@@ -133,6 +139,7 @@ describe_session(struct ctl_neighbor *r, const struct neighbor *n)
 	r->diagnostics = inspect_counts(n);
 	strlcpy(r->waiting_for, waiting_for(n, r->state),
 	    sizeof(r->waiting_for));
+	strlcpy(r->hint, guard_hint(n), sizeof(r->hint));
 	r->holdtime = n->conf.holdtime;
 	if (r->state >= STATE_OPENCONFIRM) {
 		r->negotiated = summarize(h->terms.capabilities,

@@ -15,7 +15,7 @@
 #define CONTROL_SOCKET RUNDIR "/bgpd.sock"
 
 /* The id of CTL_REQUEST. Change it whenever a structure here changes. */
-#define CONTROL_VERSION 3
+#define CONTROL_VERSION 4
 
 #define NAME_SIZE      64 /* a description, or a group's or a RIB's name */
 #define INTERFACE_SIZE 16

@@ -73,6 +73,8 @@ struct ctl_neighbor {
 	struct prefix address; /* a host, or a template's prefix */
 	uint8_t is_template, is_cloned, is_passive, is_down, is_ebgp;
 	uint8_t state;
+	uint8_t ttl_security, has_md5;
+	char ipsec[16];			/* as "esp ike"; empty without */
 	char interface[INTERFACE_SIZE]; /* of a link-local neighbor */
 	char descr[NAME_SIZE], group[NAME_SIZE];
 	uint32_t remote_as, local_as, multihop;
@@ -99,6 +101,7 @@ struct ctl_neighbor {
 	char last_drop[REASON_SIZE]; /* the same, of sessions alone */
 	uint32_t shutdown_is_last_error;
 	char waiting_for[64]; /* empty if it is established */
+	char hint[128];	      /* what may be behind a silence */
 	char last_error_sent[128], last_error_received[128]; /* NOTIFICATIONs */
 
 	/* RFC 9003: why we keep it down, and why they last shut it down. */

@@ -278,3 +278,12 @@ def test_the_listener_follows_the_configuration(lab):
     wait_equal(served, [True, False])
     router.reload(BARE + moved)
     assert served() == [False, True]
+
+
+def test_a_link_local_client_is_served_inside_the_sandbox(lab):
+    router, a = lab.star(65001, config=f"metrics listen on :: port {PORT}")
+    with a.host.entered():
+        client = socket.create_connection(
+            (f"{router.host.link_local}%eth0", PORT), 60)
+    client.sendall(GET)
+    assert client.recv(15) == b"HTTP/1.0 200 OK"

@@ -318,3 +318,45 @@ def test_log_verbose_and_brief(lab):
     a.announce(V4, nexthop="198.18.0.8")
     wait_equal(router.host.gateways, {V4: "198.18.0.8"})
     assert "198.18.0.8" not in router.log
+
+
+def test_the_sandbox_is_on_and_the_parent_keeps_little(lab):
+    router = lab.router(lab.host(), MINIMAL)
+    for pid in children(router):
+        status = status_of(pid)
+        assert (status["Seccomp"], status["NoNewPrivs"]) == (["2"], ["1"])
+        assert {int(value[0], 16) for key, value in status.items()
+                if key.startswith("Cap")} == {0}
+
+    # DAC_OVERRIDE, KILL, NET_BIND_SERVICE and NET_ADMIN
+    status = status_of(router.pids["parent"])
+    assert status["NoNewPrivs"] == ["1"]
+    for kind in "CapPrm", "CapEff", "CapBnd":
+        assert int(status[kind][0], 16) == 1 << 1 | 1 << 5 | 1 << 10 | 1 << 12
+
+
+def test_floods_use_up_neither_descriptors_nor_the_log(lab):
+    ours, crowd, theirs = lab.hosts(3)
+    crowd.ip("route add local 10.0.0.0/7 dev lo")
+    ours.ip(f"route add 10.0.0.0/7 via {crowd.ip4}")
+    router = lab.router(ours, MINIMAL + "allow from any\n" + neighbor(
+        "10.0.0.0/8", 65001) + neighbor(theirs.ip4, 65002, "passive"),
+        start=False).start(wrapper=["prlimit", "--nofile=256"])
+
+    def call(source):
+        with crowd.entered():
+            return socket.create_connection((ours.ip4, 179), 60, (source, 0))
+
+    # Strangers; those of a template who say nothing; and who talk nonsense.
+    held = [call(f"{net}.0.{n // 250}.{1 + n % 250}")
+            for net in (11, 10) for n in range(300)]
+    for n in range(200):
+        with call(f"10.1.0.{1 + n}") as sock:
+            sock.send(bytes(19))
+
+    member = lab.speaker(crowd, 65001, address="10.2.0.1", remote=ours.ip4)
+    named = lab.speaker(theirs, 65002, remote=ours.ip4)
+    router.wait_states([member.establish(), named.establish()])
+    assert len(os.listdir(f"/proc/{router.pids['session']}/fd")) < 200
+    assert "cannot accept" not in router.log and len(held) == 600
+    assert router.log.count("\n") < 100

@@ -225,9 +225,9 @@ def test_large_sets_arrive_whole(lab):
 
 
 def test_a_setting_that_does_not_work_is_refused_by_name(lab):
-    keyed = announcing(B, neighbor("192.0.2.9", 1, "tcp md5sig password x"))
+    demoted = announcing(B, neighbor("192.0.2.9", 1, "demote carp"))
     router = lab.router(lab.host(), announcing(A))
-    router.configure(keyed)
+    router.configure(demoted)
 
     refusals = [router.bgpctl(command, check=False) for command
                 in ("reload", "reload dry-run", "reload confirm 60")]
@@ -236,4 +236,4 @@ def test_a_setting_that_does_not_work_is_refused_by_name(lab):
     refusals.append(router.host.run(BGPD, "-df", router.config_file,
                                     check=False))
     for refusal in refusals:
-        assert refusal.returncode == 1 and "md5sig" in refusal.stderr
+        assert refusal.returncode == 1 and "demote" in refusal.stderr

@@ -274,13 +274,15 @@ only_what_works_can_run(UNUSED void **state)
 		    NULL },
 		{ "role peer\nrole rs\n",
 		    ":2: \"role\" is not supported yet (used 2 times)" },
-		{ "\ntcp md5sig password hunter2", ":3: \"tcp md5sig\"" },
+		{ "\ntcp md5sig password hunter2", NULL },
 		{ "rtr ::1 { tcp md5sig password hunter2 }", ":2: \"rtr\"" },
-		{ "deny from any avs invalid set pftable t", ":2: \"avs\"" },
-		{ "deny from any avs invalid set pftable t",
-		    ":2: \"pftable\"" },
-		{ "network 10/8 set rtlabel l", ":2: \"rtlabel\"" },
-		{ "network inet rtlabel l", ":2: \"rtlabel\"" },
+		{ "deny from any avs invalid", ":2: \"avs\"" },
+		{ "allow from any set { pftable t rtlabel 1 }", NULL },
+		{ "allow to any set pftable t", ":2: \"pftable\" has no" },
+		{ "allow to any set rtlabel 1", ":2: \"rtlabel\" has no" },
+		{ "rde rib x\nallow rib x from any set pftable t",
+		    ":3: \"pftable\" has no" },
+		{ "network 10/8 set rtlabel 1", ":2: \"rtlabel\" has no" },
 		{ "neighbor ::2", ":2: neighbor ::2 has no \"remote-as\"" },
 	};
 
@@ -478,7 +480,8 @@ the_children_get_their_parts(UNUSED void **state)
 	    "allow from any prefix-set big\nprefix-set big {\n");
 	for (int i = 0; i < 65536; i++)
 		buf_printf(&text, "10.%d.%d/24\n", i / 256, i % 256);
-	buf_printf(&text, "}\ntcp md5sig password hunter2\ndump table t\n");
+	buf_printf(&text,
+	    "}\ntcp md5sig password hunter2\ndump table t\nrole peer\n");
 	c = load(buf_string(&text));
 	session = transfer(c, FOR_SESSION_ENGINE);
 	rde = transfer(c, FOR_RDE);
@@ -486,6 +489,8 @@ the_children_get_their_parts(UNUSED void **state)
 
 	assert_int_equal(session->pending_text.count + rde->pending_text.count,
 	    0);
+	assert_int_equal(session->keys.count + rde->keys.count, 0);
+	ASSERT_SAME(c, parent, keys);
 	ASSERT_SAME(c, parent, dumps);
 	ASSERT_SAME(c, parent, dump_uses);
 	ASSERT_SAME(c, parent, pending_text);

@@ -11,6 +11,7 @@
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/pftable.h"
 #include "bgpd/parent/reload.h"
 #include "bgpd/parent/target.h"
 
@@ -66,6 +67,8 @@ bad_routes_are_refused(void **state UNUSED)
 	    VIA_REJECT));
 	assert_false(route((struct prefix){ .af = AF_UNIX }, VIA_REJECT));
 	assert_false(route(net, 77));
+	assert_false(deliver(fib_on_routes, 0,
+	    &(struct msg_fib){ net, 256, VIA_REJECT }, sizeof(sound)));
 	assert_false(deliver(fib_on_routes, 7, &sound, sizeof(sound)));
 	assert_false(route(net, VIA_REJECT - 1));
 	assert_false(deliver(fib_on_routes, 0, &sound, sizeof(sound) - 1));
@@ -123,6 +126,21 @@ a_dropped_table_takes_messages_until_a_later_reload(void **state UNUSED)
 }
 
 static void
+only_tables_in_use_can_be_filled(void **state UNUSED)
+{
+	struct action action = { ACTION_PFTABLE, .label.name = "tried" };
+	struct config trial = { .actions = { &action, 1 } };
+
+	assert_true(pftable_prepare(&trial, false, NULL));
+	for (uint32_t number = 0; number < 3; number++)
+		assert_false(deliver(pftable_on_changes, 0,
+		    &(struct msg_pftable){ net, true, number },
+		    sizeof(struct msg_pftable)));
+	assert_false(deliver(pftable_on_changes, 0, &net, sizeof(net)));
+	VEC_FREE(&trial.pftables);
+}
+
+static void
 answers_to_no_commit_are_refused(void **state UNUSED)
 {
 	assert_false(deliver(reload_rde_applied, 0, NULL, 0));
@@ -154,6 +172,7 @@ main(void)
 		cmocka_unit_test(a_next_hop_in_use_cannot_be_deleted),
 		cmocka_unit_test(
 		    a_dropped_table_takes_messages_until_a_later_reload),
+		cmocka_unit_test(only_tables_in_use_can_be_filled),
 		cmocka_unit_test(answers_to_no_commit_are_refused),
 		cmocka_unit_test(a_child_cannot_forge_a_log_line),
 	};

@@ -299,13 +299,16 @@ kernel_open(const struct kernel_ops *callbacks)
 	ops = callbacks;
 	route_init(ops);
 	object_init(ops);
-	netlink_open(&netlink_commands, SMALL_BUFFER);
-	netlink_open(&route_list, SMALL_BUFFER);
-	netlink_open(&link_news, SMALL_BUFFER);
-	netlink_open(&route_news, LARGE_BUFFER);
+	if (!netlink_open(&netlink_commands, NETLINK_ROUTE, SMALL_BUFFER) ||
+	    !netlink_open(&route_list, NETLINK_ROUTE, SMALL_BUFFER) ||
+	    !netlink_open(&link_news, NETLINK_ROUTE, SMALL_BUFFER) ||
+	    !netlink_open(&route_news, NETLINK_ROUTE, LARGE_BUFFER))
+		fatal("netlink");
 	listing.can_filter = netlink_filter_dumps(&route_list);
-	netlink_listen(&link_news, link_groups, nitems(link_groups));
-	netlink_listen(&route_news, route_groups, nitems(route_groups));
+	netlink_listen(&link_news, &netlink_commands, link_groups,
+	    nitems(link_groups));
+	netlink_listen(&route_news, &netlink_commands, route_groups,
+	    nitems(route_groups));
 
 	links_readable = when_readable(&link_news, on_link_news);
 	routes_readable = when_readable(&route_news, on_route_news);

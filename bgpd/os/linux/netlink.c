@@ -17,14 +17,14 @@ netlink_fd(const struct netlink *nl)
 	return mnl_socket_get_fd(nl->socket);
 }
 
-void
-netlink_open(struct netlink *nl, int size)
+bool
+netlink_open(struct netlink *nl, int protocol, int size)
 {
 	int on = 1, fd;
 
-	nl->socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
-	if (nl->socket == NULL ||
-	    mnl_socket_bind(nl->socket, 0, MNL_SOCKET_AUTOPID) == -1)
+	if ((nl->socket = mnl_socket_open2(protocol, SOCK_CLOEXEC)) == NULL)
+		return false;
+	if (mnl_socket_bind(nl->socket, 0, MNL_SOCKET_AUTOPID) == -1)
 		fatal("netlink");
 
 	/* We can do without each of these. */
@@ -33,13 +33,15 @@ netlink_open(struct netlink *nl, int size)
 	fd = netlink_fd(nl);
 	if (setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &size, sizeof(size)))
 		setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &size, sizeof(size));
+	return true;
 }
 
 void
-netlink_listen(struct netlink *nl, const int *groups, size_t count)
+netlink_listen(struct netlink *nl, const struct netlink *commands,
+    const int *groups, size_t count)
 {
 	/* A notification bears the port of the socket that caused it. */
-	uint32_t ours = mnl_socket_get_portid(netlink_commands.socket);
+	uint32_t ours = mnl_socket_get_portid(commands->socket);
 	struct sock_filter code[] = {
 		BPF_STMT(BPF_LD | BPF_W | BPF_ABS,
 		    offsetof(struct nlmsghdr, nlmsg_pid)),
@@ -92,6 +94,8 @@ void
 netlink_ask(struct netlink *nl, struct nlmsghdr *request)
 {
 	request->nlmsg_seq = ++nl->sequence;
+	/* XFRM takes the sender of its notifications from here. */
+	request->nlmsg_pid = mnl_socket_get_portid(nl->socket);
 	nl->interrupted = false;
 	netlink_send(nl, request, request->nlmsg_len);
 }
@@ -167,13 +171,15 @@ netlink_discard(struct netlink *nl)
 }
 
 /* The kernel answers within our own system calls, so this never sleeps. */
-static int
-await_answer(netlink_reader *reader)
+int
+netlink_await(struct netlink *nl, struct nlmsghdr *request,
+    netlink_reader *reader)
 {
 	int outcome;
 
+	netlink_ask(nl, request);
 	do
-		outcome = netlink_read_answer(&netlink_commands, reader);
+		outcome = netlink_read_answer(nl, reader);
 	while (outcome == EINPROGRESS);
 	return outcome;
 }
@@ -182,8 +188,7 @@ int
 netlink_command(struct nlmsghdr *request)
 {
 	request->nlmsg_flags |= NLM_F_ACK;
-	netlink_ask(&netlink_commands, request);
-	return await_answer(NULL);
+	return netlink_await(&netlink_commands, request, NULL);
 }
 
 int
@@ -191,9 +196,8 @@ netlink_dump(uint16_t type, size_t header_size, netlink_reader *reader)
 {
 	union netlink_request space;
 
-	netlink_ask(&netlink_commands,
-	    netlink_begin(&space, type, NLM_F_DUMP, header_size));
-	return await_answer(reader);
+	return netlink_await(&netlink_commands,
+	    netlink_begin(&space, type, NLM_F_DUMP, header_size), reader);
 }
 
 int

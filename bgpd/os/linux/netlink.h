@@ -1,4 +1,4 @@
-/* A routing netlink socket, and the taking apart of its messages. */
+/* A netlink socket, and the taking apart of its messages. */
 #pragma once
 
 #include <libmnl/libmnl.h>
@@ -24,14 +24,16 @@ union netlink_request {
 
 typedef void netlink_reader(const struct nlmsghdr *);
 
-/* The socket for every change, and for every answer that is waited for. */
+/* The routing socket for every change, and every answer that is waited for. */
 extern struct netlink netlink_commands;
 
-void netlink_open(struct netlink *, int buffer_size);
+/* False, with errno, if the kernel lacks the protocol. */
+bool netlink_open(struct netlink *, int protocol, int buffer_size);
 int netlink_fd(const struct netlink *);
 
-/* Joins the groups, to hear of all changes but those that we command. */
-void netlink_listen(struct netlink *, const int *groups, size_t count);
+/* Joins the groups, to hear of all changes but those made on `commands`. */
+void netlink_listen(struct netlink *, const struct netlink *commands,
+    const int *groups, size_t count);
 
 /* Starts a request at `space`, with a zeroed family header of that size. */
 struct nlmsghdr *netlink_begin(void *space, uint16_t type, uint16_t flags,
@@ -57,7 +59,10 @@ int netlink_read_answer(struct netlink *, netlink_reader *);
 /* Drops all that is waiting. */
 void netlink_discard(struct netlink *);
 
-/* These two wait for the outcome, 0 or an errno, on the command socket. */
+/* Asks, and waits for the outcome: 0 or an errno. */
+int netlink_await(struct netlink *, struct nlmsghdr *, netlink_reader *);
+
+/* These two do so on `netlink_commands`. */
 int netlink_command(struct nlmsghdr *);
 int netlink_dump(uint16_t type, size_t header_size, netlink_reader *);
 

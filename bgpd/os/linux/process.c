@@ -39,10 +39,22 @@ os_name_process(const char *name)
 	prctl(PR_SET_NAME, name, 0, 0, 0);
 }
 
+/* It takes CAP_SETPCAP. With no new privileges it is only a second lock. */
+static void
+narrow_bounds(uint64_t kept)
+{
+	for (unsigned int cap = 0; cap < 64; cap++)
+		if (!(kept >> cap & 1) &&
+		    prctl(PR_CAPBSET_DROP, cap, 0, 0, 0) == -1)
+			break;
+}
+
 void
 os_prepare_confinement(void)
 {
 	char name[64];
+
+	narrow_bounds(0);
 
 	tzset();
 	if (__sanitizer_symbolize_pc != NULL)
@@ -53,15 +65,38 @@ os_prepare_confinement(void)
 	confined = true;
 }
 
-/* Capabilities outlast the change of user where there was none to make. */
-bool
-os_renounce_privileges(void)
+/* Of those that we have. All that we ask for are among the first 32. */
+static bool
+keep_only(uint32_t wanted)
 {
 	struct __user_cap_header_struct header = {
 		.version = _LINUX_CAPABILITY_VERSION_3
 	};
-	struct __user_cap_data_struct none[_LINUX_CAPABILITY_U32S_3] = { 0 };
+	struct __user_cap_data_struct had[_LINUX_CAPABILITY_U32S_3] = { 0 };
+	struct __user_cap_data_struct kept[_LINUX_CAPABILITY_U32S_3] = { 0 };
 
-	return syscall(SYS_capset, &header, none) == 0 &&
+	if (syscall(SYS_capget, &header, had) == -1)
+		return false;
+	kept->effective = kept->permitted = had->permitted & wanted;
+	return syscall(SYS_capset, &header, kept) == 0 &&
 	    prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0;
+}
+
+/* Capabilities outlast the change of user where there was none to make. */
+bool
+os_renounce_privileges(void)
+{
+	return keep_only(0);
+}
+
+bool
+os_limit_privileges(void)
+{
+	uint32_t needed = CAP_TO_MASK(CAP_NET_ADMIN) | /* routes, IPsec, sets */
+	    CAP_TO_MASK(CAP_NET_BIND_SERVICE) |	       /* a new `listen on` */
+	    CAP_TO_MASK(CAP_DAC_OVERRIDE) | /* files in others' directories */
+	    CAP_TO_MASK(CAP_KILL);	    /* a child that does not stop */
+
+	narrow_bounds(needed);
+	return keep_only(needed);
 }

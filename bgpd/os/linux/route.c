@@ -94,6 +94,16 @@ read_gateway(unsigned int af, const struct span *attrs, uint32_t ifindex)
 	return netlink_addr(af, attrs[RTA_GATEWAY], ifindex);
 }
 
+/* The realm of the source, if any, is in the upper half. */
+static void
+read_realm(struct kernel_route *route, const struct span *attrs)
+{
+	uint32_t realm = netlink_u32(attrs[RTA_FLOW]) & UINT16_MAX;
+
+	if (route->label == 0 && realm >> LABEL_BITS == 0)
+		route->label = realm;
+}
+
 static void
 add_hop(struct kernel_route *route, struct kernel_hop *hops,
     const struct span *attrs, uint32_t ifindex, unsigned int flags)
@@ -119,6 +129,7 @@ read_multipath(struct kernel_route *route, struct kernel_hop *hops,
 	while (get_bytes(&c, &nh, sizeof(nh)) && nh.rtnh_len >= sizeof(nh)) {
 		netlink_attributes(get_cursor(&c, nh.rtnh_len - sizeof(nh)),
 		    attrs, nitems(attrs));
+		read_realm(route, attrs);
 		add_hop(route, hops, attrs, nh.rtnh_ifindex, nh.rtnh_flags);
 	}
 }
@@ -201,6 +212,7 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	destination = netlink_addr(rtm.rtm_family, attrs[RTA_DST], 0);
 	destination.af = rtm.rtm_family;
 	route.prefix = prefix_make(&destination, rtm.rtm_dst_len);
+	read_realm(&route, attrs);
 	if (route.type == ROUTE_FORWARD)
 		read_hops(&route, hops, attrs, rtm.rtm_flags);
 	route.origin = ours ? ROUTE_OURS : origin_of(&route, rtm.rtm_protocol);
@@ -306,6 +318,8 @@ request(uint16_t type, uint16_t flags, const struct kernel_place *place,
 		mnl_attr_put_u32(msg, RTA_NH_ID, target->object);
 	if (target->hop.ifindex != 0)
 		mnl_attr_put_u32(msg, RTA_OIF, target->hop.ifindex);
+	if (target->label != 0)
+		mnl_attr_put_u32(msg, RTA_FLOW, target->label);
 	put_gateway(msg, prefix->af, &target->hop.gateway);
 	if (adds && target->hop.ifindex != 0)
 		census_note_plain(target->hop.ifindex);
@@ -324,12 +338,21 @@ is_plain_ipv6(const struct prefix *prefix, const struct kernel_target *target)
 	return prefix->af == AF_INET6 && target != NULL && target->object == 0;
 }
 
+/* In a request to delete, only a route with a hop is told by its label. */
+static bool
+look_alike(const struct kernel_target *a, const struct kernel_target *b)
+{
+	return a != NULL && b != NULL && a->type == b->type &&
+	    a->type != ROUTE_FORWARD;
+}
+
 void
 kernel_write(const struct kernel_place *place, const struct prefix *prefix,
     const struct kernel_target *from, const struct kernel_target *to)
 {
 	bool exclusive = is_plain_ipv6(prefix, to);
-	bool delete_first = exclusive || is_plain_ipv6(prefix, from);
+	bool delete_first = exclusive || is_plain_ipv6(prefix, from) ||
+	    look_alike(from, to);
 
 	if (from != NULL && delete_first)
 		request(RTM_DELROUTE, 0, place, prefix, from);

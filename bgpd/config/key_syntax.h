@@ -1,0 +1,18 @@
+/* `tcp md5sig` and `ipsec`. No message about either shows what was written. */
+#pragma once
+
+#include "bgpd/config/draft.h"
+#include "bgpd/config/option_syntax.h"
+
+/* The second prints the association in the row's `direction`. */
+extern const struct syntax syntax_md5sig, syntax_ipsec;
+
+/* The two alone, for a block that keeps only their canonical text. */
+bool key_copy_md5sig(struct reader *, struct buf *);
+bool key_copy_ipsec(struct reader *, struct buf *);
+
+/* Moves a neighbor's keys into the configuration, or says what is wrong. */
+const char *key_settle(struct draft *, struct settings *);
+
+/* Once all are settled: an address can have only one key on all links. */
+void key_check_links(struct draft *);

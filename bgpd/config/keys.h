@@ -1,0 +1,36 @@
+/* A neighbor's keys, which no child is sent. Unused bytes are zero. */
+#pragma once
+
+#include <string.h>
+
+#include "common/base.h"
+
+#define KEY_SIZE_MAX 80
+
+struct key {
+	uint32_t len; /* 0 if there is none */
+	uint8_t bytes[KEY_SIZE_MAX];
+};
+
+static inline bool
+key_equal(const struct key *a, const struct key *b)
+{
+	return memcmp(a, b, sizeof(*a)) == 0;
+}
+
+enum ipsec_protocol { IPSEC_NONE, IPSEC_ESP, IPSEC_AH };
+enum ipsec_mac { MAC_MD5, MAC_SHA1, MAC_SHA256 };
+enum ipsec_cipher { CIPHER_NONE, CIPHER_3DES, CIPHER_AES };
+
+/* A security association (RFC 4301 section 4.1), keyed by hand. */
+struct association {
+	uint32_t spi; /* 0 if there is none */
+	uint32_t mac, cipher;
+	struct key mac_key, cipher_key;
+};
+
+struct keys {
+	struct key md5;
+	uint32_t md5_is_text;
+	struct association associations[2]; /* by enum direction */
+};

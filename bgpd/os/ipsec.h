@@ -1,0 +1,44 @@
+/* The kernel's IPsec, in transport mode. */
+#pragma once
+
+#include "bgpd/config/config.h"
+
+/* TCP segments that pass only with this protection. Zero stands for any. */
+struct ipsec_flow {
+	struct ipsec_selector {
+		struct addr from, to;
+		uint16_t from_port, to_port;
+		uint32_t direction;
+	} selector;
+	struct ipsec_conf protection;
+};
+
+struct ipsec_sa {
+	struct ipsec_sa_name {
+		struct addr to;
+		uint32_t protocol, spi;
+	} name;
+	struct addr from;
+	struct association keys;
+};
+
+struct ipsec_ops {
+	bool (*wants_flow)(const struct ipsec_selector *);
+	bool (*wants_sa)(const struct ipsec_sa_name *);
+
+	/* Somebody else has removed something, which may have been ours. */
+	void (*doubt)(void);
+};
+
+/* What we add bears a mark made from `instance`, for a later run to find. */
+void os_ipsec_init(const char *instance, const struct ipsec_ops *);
+
+/*
+ * Both return 0 or an errno. A flow takes the place of any with its selector.
+ * An association of the same name is left as it is, unless `replace`.
+ */
+int os_ipsec_add_flow(const struct ipsec_flow *);
+int os_ipsec_add_sa(const struct ipsec_sa *, bool replace);
+
+/* Removes what bears our mark and is not wanted. */
+void os_ipsec_tidy(void);

@@ -1,0 +1,198 @@
+/*
+ * A table is two nftables sets. When others may have cut into one, all is added
+ * again, which leaves alone what is still there. When the kernel refuses a
+ * transaction we no longer know what it has, and start from an empty set.
+ *
+ * Recent kernels copy a whole set at each transaction. So transactions are
+ * large, and after each the parent's other work gets as much time as it took.
+ */
+#include <sys/queue.h>
+
+#include <stdio.h>
+#include <string.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/os/firewall.h"
+#include "bgpd/os/linux/covers.h"
+#include "bgpd/os/linux/nft.h"
+
+#define SETS	       2
+#define RESTART_GAP_MS 5000
+
+struct set {
+	struct nft_set is;
+	struct covers covers;
+	struct task writer;
+	struct event *rest; /* no writing while this is pending */
+	uint64_t failed_at;
+	bool needed;
+	bool must_create, must_flush;
+};
+
+struct firewall_table {
+	LIST_ENTRY(firewall_table) link;
+	struct set sets[SETS];
+};
+
+static LIST_HEAD(, firewall_table) tables;
+
+static struct nft_set
+set_named(const char *name, bool v6)
+{
+	struct nft_set set = { .af = v6 ? AF_INET6 : AF_INET };
+
+	snprintf(set.name, sizeof(set.name), "%s_v%d", name, v6 ? 6 : 4);
+	return set;
+}
+
+int
+firewall_create(const char *name)
+{
+	int error = 0;
+
+	for (int v6 = 0; v6 < SETS && error == 0; v6++) {
+		struct nft_set set = set_named(name, v6);
+
+		error = nft_create(&set);
+	}
+	return error;
+}
+
+static void
+refill(struct set *s)
+{
+	s->must_create = true;
+	covers_repeat(&s->covers);
+	task_wake(&s->writer);
+}
+
+/* The first failure is most often a race with the operator's own change. */
+static void
+start_again(struct set *s, int error)
+{
+	uint64_t now = clock_ms();
+
+	log_warn("cannot fill the nftables set %s, and will start again: %s",
+	    s->is.name, strerror(error));
+	if (s->failed_at != 0 && now - s->failed_at < 2 * RESTART_GAP_MS)
+		loop_after(s->rest, RESTART_GAP_MS);
+	s->failed_at = now;
+	s->must_flush = true;
+	refill(s);
+}
+
+/* If that fails, it is gone already. */
+static void
+empty(struct set *s)
+{
+	nft_begin(&s->is);
+	nft_flush();
+	nft_commit();
+}
+
+static int
+transact(struct set *s)
+{
+	static struct cover_change changes[NFT_CHANGES_MAX];
+	size_t count = covers_take(&s->covers, changes, nft_room());
+
+	nft_begin(&s->is);
+	if (s->must_flush)
+		nft_flush();
+	for (size_t i = 0; i < count; i++)
+		nft_put(&changes[i].prefix, changes[i].add);
+	s->must_create = s->must_flush = false;
+	return nft_commit();
+}
+
+static bool
+write_some(void *arg)
+{
+	struct set *s = arg;
+	uint64_t began = clock_ms();
+	int error;
+
+	if (event_pending(s->rest, EV_TIMEOUT, NULL))
+		return false;
+	if (s->must_create && !s->needed && s->covers.records.count == 0) {
+		if (s->must_flush)
+			empty(s);
+		s->must_flush = false;
+		return false;
+	}
+	if ((s->must_create && (error = nft_create(&s->is)) != 0) ||
+	    (error = transact(s)) != 0)
+		start_again(s, error);
+	else if (began + 1 < clock_ms())
+		loop_after(s->rest, clock_ms() - began);
+	return !covers_are_settled(&s->covers);
+}
+
+static void
+on_rested(int fd UNUSED, short what UNUSED, void *arg)
+{
+	struct set *s = arg;
+
+	if (!covers_are_settled(&s->covers))
+		task_wake(&s->writer);
+}
+
+static void
+on_doubt(const char *name)
+{
+	struct firewall_table *t;
+
+	LIST_FOREACH(t, &tables, link)
+		for (struct set *s = t->sets; s < t->sets + SETS; s++)
+			if (name == NULL || strcmp(name, s->is.name) == 0)
+				refill(s);
+}
+
+struct firewall_table *
+firewall_open(const char *name)
+{
+	struct firewall_table *t = xcalloc(1, sizeof(*t));
+
+	nft_watch(on_doubt);
+	for (struct set *s = t->sets; s < t->sets + SETS; s++) {
+		*s = (struct set){ set_named(name, s != t->sets),
+			.writer = { .run = write_some, .arg = s },
+			.rest = loop_event(-1, 0, on_rested, s),
+			.must_flush = true };
+		covers_init(&s->covers, s->is.af);
+		refill(s);
+	}
+	LIST_INSERT_HEAD(&tables, t, link);
+	return t;
+}
+
+void
+firewall_put(struct firewall_table *t, const struct prefix *prefix,
+    bool present)
+{
+	struct set *s = &t->sets[prefix->af == AF_INET6];
+
+	covers_put(&s->covers, prefix, present);
+	task_wake(&s->writer);
+}
+
+void
+firewall_set_needed(struct firewall_table *t, bool needed)
+{
+	for (struct set *s = t->sets; s < t->sets + SETS; s++) {
+		s->needed = needed;
+		task_wake(&s->writer);
+	}
+}
+
+void
+firewall_close(void)
+{
+	struct firewall_table *t;
+
+	LIST_FOREACH(t, &tables, link)
+		for (struct set *s = t->sets; s < t->sets + SETS; s++)
+			empty(s);
+}

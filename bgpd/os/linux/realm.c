@@ -1,0 +1,64 @@
+/* A label is a realm. iproute2 and nftables know their names from one file. */
+#include <sys/socket.h>
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "bgpd/os/label.h"
+
+#define REALM_MAX ((1U << LABEL_BITS) - 1)
+
+static uint32_t
+number_in(const char *word)
+{
+	int base = strncmp(word, "0x", 2) == 0 ? 16 : 10;
+	char *end;
+	unsigned long number = strtoul(word, &end, base);
+
+	return *end == '\0' && number <= REALM_MAX ? number : 0;
+}
+
+/* A line has a number and a name. A comment has no number. */
+static uint32_t
+look_up(FILE *file, const char *name)
+{
+	char line[512], first[32], second[256];
+
+	while (fgets(line, sizeof(line), file) != NULL)
+		if (sscanf(line, "%31s %255s", first, second) == 2 &&
+		    strcmp(second, name) == 0 && number_in(first) != 0)
+			return number_in(first);
+	return 0;
+}
+
+const char *
+os_label_find(const char *name, uint32_t *number)
+{
+	static const char *const paths[] = { "/etc/iproute2/rt_realms",
+		"/usr/share/iproute2/rt_realms" };
+	FILE *file = NULL;
+
+	*number = 0;
+	for (size_t i = 0; i < nitems(paths) && file == NULL; i++)
+		file = fopen(paths[i], "re");
+	if (file != NULL) {
+		*number = look_up(file, name);
+		fclose(file);
+	}
+	if (*number == 0 && (*number = number_in(name)) == 0)
+		return "is neither in /etc/iproute2/rt_realms nor a number from 1 to 255";
+
+	/* Such a kernel takes a realm, and silently drops it. */
+	if (access("/proc/net/route", F_OK) == 0 &&
+	    access("/proc/net/rt_acct", F_OK) == -1)
+		return "needs a kernel with CONFIG_IP_ROUTE_CLASSID";
+	return NULL;
+}
+
+bool
+os_label_exists_for(unsigned int af)
+{
+	return af == AF_INET;
+}

@@ -1,0 +1,13 @@
+/* The tables of `set pftable`, whose numbers last as long as the daemon. */
+#pragma once
+
+#include "bgpd/config/config.h"
+
+/* Numbers them in the actions. On failure it adds a line to `messages`. */
+bool pftable_prepare(struct config *, bool for_good, struct buf *messages);
+
+/* For one that was prepared for good. */
+void pftable_configure(const struct config *);
+
+/* The handler for MSG_PFTABLE. */
+bool pftable_on_changes(struct imsg *, void *);
