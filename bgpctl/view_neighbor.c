@@ -105,6 +105,8 @@ add_config(struct record *r, const struct ctl_neighbor *n)
 	add_nonzero(r, "max_prefix_restart", n->max_prefix_restart);
 	add_nonzero(r, "max_out_prefix", n->max_prefix_out);
 	add_nonzero(r, "max_out_prefix_restart", n->max_prefix_out_restart);
+	add_nonzero(r, "advertisement_interval", n->advertisement_interval);
+	add_nonzero(r, "origination_interval", n->origination_interval);
 	add_capabilities(r, &n->local);
 	record_close(r);
 }
@@ -378,6 +380,8 @@ static const struct line head_lines[] = {
 		  "[{config.tcp_md5sig?}, TCP MD5]"
 		  "[, IPsec ({config.ipsec})]" },
 	{ .text = " Description: {description}" },
+	{ .text = " Advertisement interval: {config.advertisement_interval}s" },
+	{ .text = " Origination interval: {config.origination_interval}s" },
 	{ .text = " Max-prefix: {config.max_prefix}"
 		  "[ (restart {config.max_prefix_restart})]" },
 	{ .text = " Max-prefix out: {config.max_out_prefix}"

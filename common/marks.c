@@ -27,6 +27,19 @@ marks_copy(struct marks *to, const struct marks *from)
 }
 
 void
+marks_add(struct marks *to, const struct marks *from)
+{
+	if (from->count == 0)
+		return;
+	marks_grow(to, from->size * 64 - 1);
+	for (uint32_t i = 0; i < from->size; i++) {
+		to->count += __builtin_popcountll(from->words[i] &
+		    ~to->words[i]);
+		to->words[i] |= from->words[i];
+	}
+}
+
+void
 marks_free(struct marks *m)
 {
 	free(m->words);

@@ -15,6 +15,7 @@ struct marks {
 
 void marks_grow(struct marks *, uint32_t id);
 void marks_copy(struct marks *to, const struct marks *from);
+void marks_add(struct marks *to, const struct marks *from);
 void marks_free(struct marks *);
 
 /* Marks every id from 1 up to, but not including, `end`. */

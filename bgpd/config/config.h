@@ -87,6 +87,7 @@ struct neighbor_conf {
 	uint32_t as_override;
 	uint32_t strict_errors;
 	uint32_t evaluate_all;
+	uint32_t advertisement_interval, origination_interval; /* seconds */
 	uint32_t rib; /* that it is sent routes from */
 	uint32_t export_mode;
 	uint32_t export_allowed; /* the verdict starts at allow */

@@ -131,6 +131,12 @@ static const struct option_def options[] = {
 				NEIGHBOR(strict_errors) },
 	{ "rde evaluate",	CHOICE("default", "all"),
 				NEIGHBOR(evaluate_all) },
+	{ "advertisement-interval",
+				NUMBER(0, UINT16_MAX),
+				NEIGHBOR(advertisement_interval) },
+	{ "origination-interval",
+				NUMBER(0, UINT16_MAX),
+				NEIGHBOR(origination_interval) },
 	{ "rib",		&syntax_rib, NEIGHBOR(rib) },
 	{ "announce",		&syntax_announce, NEIGHBOR(export_mode),
 				WORDS("all", "self", "default-route", "none") },
@@ -196,10 +202,6 @@ static const struct option_def options[] = {
 				LATER("yes | no"), IDLE("no") },
 	{ "announce policy",	LATER("no | enforce | ( yes | %role ) "
 				"[ enforce ]"), IDLE("no") },
-	{ "advertisement-interval",
-				LATER("%0-65535"), IDLE("0") },
-	{ "origination-interval",
-				LATER("%0-65535"), IDLE("0") },
 	{ "damping",		LATER("no | [* half-life %1-65535 | "
 				"reuse %1-4294967295 | suppress %1-4294967295 | "
 				"max-suppress %1-65535 ]"), IDLE("no") },

@@ -130,8 +130,11 @@ tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
 		due = rehearse_export(m, id, NULL, &why);
 		out.sent = due != 0 && outcome_for(&has, peer) == due;
 		if (!out.sent && outcome_for(&has, peer) != due)
-			buf_printf(&why, "%san UPDATE is waiting to be sent",
-			    why.len > 0 ? "; " : "");
+			buf_printf(&why, "%san UPDATE is waiting %s",
+			    why.len > 0 ? "; " : "",
+			    marks_has(&m->group->pacer.waiting, id) ?
+				"for the advertisement or origination interval" :
+				"to be sent");
 	}
 	if (due != 0) {
 		struct side side = outbound_side(peer, s->table->family);

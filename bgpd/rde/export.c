@@ -222,14 +222,19 @@ export_entry(struct slice_state *s, uint32_t id)
 	struct change *c = &s->change;
 	uint32_t from = ledger_get(&g->ledger, id), to;
 	bool resend = marks_clear(&g->resend, id);
+	bool paced = !resend && pacer_is_on(&g->pacer);
 	const uint8_t *key = (s->entry = entry_at(g->profile.table, id))->key;
 
 	marks_clear(&g->undecided, id);
+	if (paced && pacer_holds(&g->pacer, id))
+		return;
 	if (!outcome_due(&g->profile, id, &to)) {
 		marks_set(&g->undecided, id);
 		to = from;
 	}
 	if (from == to && (to == 0 || !resend))
+		return;
+	if (paced && pacer_holds_change(&g->pacer, id, from, to))
 		return;
 	if (c->prefixes == 0 || from != c->from || to != c->to ||
 	    resend != c->resend ||

@@ -77,6 +77,7 @@ fork_group(const struct group *from, const struct profile *profile)
 	marks_copy(&g->watcher.dirty, &from->watcher.dirty);
 	marks_copy(&g->resend, &from->resend);
 	marks_copy(&g->undecided, &from->undecided);
+	pacer_init(&g->pacer, &g->profile, &g->watcher, &from->pacer);
 	return g;
 }
 
@@ -94,6 +95,7 @@ destroy(struct group *g)
 	marks_free(&g->resend);
 	marks_free(&g->undecided);
 	plan_free(&g->plan);
+	pacer_free(&g->pacer);
 	ledger_discard(&g->ledger);
 	packer_clear(&g->packer);
 	VEC_FREE(&g->members);
@@ -153,6 +155,7 @@ group_for_newcomer(const struct profile *profile)
 	if (g != NULL)
 		return g;
 	g = create(profile);
+	pacer_init(&g->pacer, &g->profile, &g->watcher, NULL);
 	mark_all(g, &g->watcher.dirty);
 	g->patience = loop_event(-1, 0, on_patience_spent, g);
 	loop_after(g->patience, PATIENCE_MS);
@@ -351,6 +354,20 @@ can_merge(const struct group *g)
 	return true;
 }
 
+/* Where one is kept waiting, has the other been sent the same? */
+static bool
+waits_alike(struct group *g, const struct group *other)
+{
+	for (uint32_t left = g->pacer.waiting.count; left > 0; left--) {
+		uint32_t id = marks_next(&g->pacer.waiting);
+
+		if (ledger_get(&g->ledger, id) !=
+		    ledger_get(&other->ledger, id))
+			return false;
+	}
+	return true;
+}
+
 void
 group_settle(struct group *g)
 {
@@ -358,6 +375,7 @@ group_settle(struct group *g)
 
 	plan_free(&g->plan);
 	marks_free(&g->resend);
+	pacer_rest(&g->pacer);
 	if (g->phase == GROUP_CATCHING_UP && waiting != NULL)
 		task_wake(&waiting->watcher.task);
 	g->phase = GROUP_CURRENT;
@@ -365,7 +383,8 @@ group_settle(struct group *g)
 		return;
 
 	LIST_FOREACH(other, &g->kin->groups, link) {
-		if (other != g && can_merge(other)) {
+		if (other != g && can_merge(other) && waits_alike(g, other) &&
+		    waits_alike(other, g)) {
 			struct group *kept = other->generation > g->generation ?
 			    other :
 			    g;

@@ -10,6 +10,7 @@
 
 #include "common/plan.h"
 #include "bgpd/rde/ledger.h"
+#include "bgpd/rde/pacer.h"
 #include "bgpd/rde/packer.h"
 
 enum group_phase {
@@ -29,6 +30,7 @@ struct group {
 	struct marks resend;	/* to be sent even if nothing has changed */
 	struct marks undecided; /* passed over until their RIB can say */
 	struct plan plan;
+	struct pacer pacer;
 	struct ledger ledger;
 	int64_t sent; /* prefixes, for a member that is never an exception */
 	struct packer packer;

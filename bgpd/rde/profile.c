@@ -29,6 +29,8 @@ profile_of(const struct setup *setup, const struct peer *peer,
 	p.export_mode = conf->export_mode;
 	p.diagnostic_send = conf->diagnostic_send;
 	p.diagnostic_propagate = conf->diagnostic_propagate;
+	p.advertisement_interval = conf->advertisement_interval;
+	p.origination_interval = conf->origination_interval;
 	p.evaluate_all = conf->evaluate_all &&
 	    conf->export_mode != EXPORT_DEFAULT_ROUTE;
 	p.transparent = conf->transparent_as;

@@ -85,6 +85,8 @@ describe_settings(struct ctl_neighbor *r, const struct neighbor *n)
 	r->ttl_security = conf->ttl_security;
 	r->has_md5 = conf->md5_serial != 0;
 	strlcpy(r->ipsec, guard_ipsec_name(conf), sizeof(r->ipsec));
+	r->advertisement_interval = conf->advertisement_interval;
+	r->origination_interval = conf->origination_interval;
 	r->max_prefix = conf->max_prefix;
 	r->max_prefix_restart = conf->max_prefix_restart;
 	r->max_prefix_out = conf->max_prefix_out;

@@ -80,6 +80,7 @@ struct ctl_neighbor {
 	uint32_t remote_as, local_as, multihop;
 	uint32_t max_prefix, max_prefix_restart; /* the second in minutes */
 	uint32_t max_prefix_out, max_prefix_out_restart;
+	uint32_t advertisement_interval, origination_interval;
 
 	uint32_t bgpid;
 	struct addr local_addr;
