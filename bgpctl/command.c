@@ -43,6 +43,8 @@ static const struct phrase rib_options[] = {
 	{ "selected", .flags = SHOW_BEST },
 	{ "filtered", .flags = SHOW_FILTERED },
 	{ "detail", .once = "view", SHOWS(CMD_SHOW_RIB, view_rib_detail) },
+	{ "damped", .once = "view", .shortest = 2, .flags = SHOW_DAMPED,
+	    SHOWS(CMD_SHOW_RIB, view_rib_damped) },
 	{ "summary", .once = "view", SHOWS(CMD_SHOW_NEIGHBOR, view_summary) },
 	{ "memory", .once = "view", SHOWS(CMD_SHOW_MEMORY, view_memory) },
 	{ 0 },
@@ -110,8 +112,15 @@ static const struct phrase explain_options[] = {
 	{ 0 },
 };
 
+static const struct phrase damping_filters[] = {
+	{ "<address[/len]>", .once = "prefix" },
+	{ "neighbor <neighbor>", .once = "neighbor" },
+	{ 0 },
+};
+
 const struct phrase commands[] = {
 	{ "confirm", DOES(CMD_CONFIRM) },
+	{ "damping clear", { damping_filters }, DOES(CMD_DAMPING_CLEAR) },
 	{ "explain <address[/len]>", { explain_options },
 	    SHOWS(CMD_EXPLAIN, view_explain) },
 	{ "fib couple", DOES(CMD_FIB_COUPLE) },
@@ -210,6 +219,8 @@ command_check(const struct order *o)
 		return "all, or-longer and or-shorter need a prefix";
 	if ((r->flags & SHOW_OUT) && !by_neighbor)
 		return "out needs a neighbor";
+	if ((r->flags & SHOW_OUT) && (r->flags & SHOW_DAMPED))
+		return "only routes that come in are damped";
 	if (r->command == CMD_SHOW_NEIGHBOR && by_route)
 		return "summary takes no filter but a neighbor";
 	if (r->command == CMD_SHOW_MEMORY && (by_route || by_neighbor))

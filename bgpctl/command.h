@@ -16,6 +16,7 @@ struct phrase {
 	const char *words; /* keywords, and <values>: see bgpctl/value.h */
 	const struct phrase *arguments[ARGUMENT_TABLES];
 	const char *once; /* phrases that share this name exclude each other */
+	uint8_t shortest; /* abbreviation, where a shorter one means another */
 
 	/* What it does to the order. The request counts if there is a view. */
 	enum command request;

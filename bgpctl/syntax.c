@@ -116,7 +116,8 @@ take_word(struct parser *p, const char *text)
 		only_value = false;
 		if (span_equal(word, typed))
 			return advance(p, word);
-		if (typed.len > 0 && strncmp(c->rest, text, typed.len) == 0) {
+		if (typed.len >= MAX(1, c->phrase->shortest) &&
+		    strncmp(c->rest, text, typed.len) == 0) {
 			ambiguous |= keyword.len > 0 &&
 			    !span_equal(keyword, word);
 			keyword = word;

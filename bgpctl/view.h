@@ -58,7 +58,8 @@ extern const struct view view_outcome; /* for an answer without records */
 extern const struct view view_summary, view_summary_terse;
 extern const struct view view_neighbor, view_neighbor_timers,
     view_neighbor_terse;
-extern const struct view view_rib, view_rib_detail, view_networks, view_memory;
+extern const struct view view_rib, view_rib_detail, view_rib_damped,
+    view_networks, view_memory;
 extern const struct view view_fib, view_nexthops, view_interfaces, view_tables;
 extern const struct view view_sets, view_dry_run;
 extern const struct view view_summary_failed, view_versions, view_monitor;

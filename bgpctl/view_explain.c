@@ -284,6 +284,7 @@ static const struct line each_path_lines[] = {
 		  "[{lost_to.announced?}of our own path|"
 		  "from {lost_to.neighbor}]" },
 	{ .text = "    {valid=false}Takes no part: [{reason}|{lost_at}]" },
+	DAMPING_LINE,
 	{ 0 },
 };
 

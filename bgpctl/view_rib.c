@@ -190,6 +190,20 @@ add_neighbor(struct viewer *v, const struct ctl_path *p)
 	record_close(r);
 }
 
+static void
+add_damping(struct record *r, const struct ctl_damping *d)
+{
+	if (d->flaps == 0)
+		return;
+	record_object(r, "damping");
+	record_number(r, "flaps", d->flaps);
+	record_number(r, "penalty", d->penalty);
+	record_bool(r, "suppressed", d->reuse_in > 0);
+	if (d->reuse_in > 0)
+		view_time(r, "reuse_in", "reuse_in_sec", d->reuse_in);
+	record_close(r);
+}
+
 void
 view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
     struct span trail)
@@ -211,11 +225,13 @@ view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
 	record_string(r, "origin", origin_name(a->origin));
 	record_number(r, "metric", a->med);
 	record_number(r, "localpref", p->localpref);
+	add_damping(r, &p->damping);
+	if (!v->brief || p->damping.reuse_in > 0)
+		add_neighbor(v, p);
 	if (!v->brief) {
 		record_number(r, "weight", p->weight);
 		record_nonempty(r, "lost_at", p->lost_at);
 		view_address(r, "true_nexthop", &p->true_nexthop, p->prefix.af);
-		add_neighbor(v, p);
 		view_time(r, "last_update", "last_update_sec", p->age);
 		view_attributes(r, a);
 		view_trail(r, trail);
@@ -320,7 +336,18 @@ const struct line path_lines[] = {
 		  "[{announced?}, announced]" },
 	{ .text = "    [{valid?}Lost at|Not valid]: {lost_at}" },
 	{ .text = "    Last update: {last_update} ago" },
+	DAMPING_LINE,
 	ATTRIBUTE_LINES,
+	{ 0 },
+};
+
+static const struct column damped_columns[] = {
+	{ "destination", -20, "{prefix}" },
+	{ "neighbor", -20, "{neighbor.name}" },
+	{ "flaps", 5, "{damping.flaps}" },
+	{ "penalty", 7, "{damping.penalty}" },
+	{ "reuse in", -8, "{damping.reuse_in}" },
+	{ "aspath", -1, "{aspath}" },
 	{ 0 },
 };
 
@@ -347,6 +374,12 @@ const struct view view_rib = {
 
 const struct view view_rib_detail = {
 	{ "rib", FIELD_LIST, { .lines = { path_lines } } },
+	CTL_PATH,
+	.describe = describe_path,
+};
+
+const struct view view_rib_damped = {
+	{ "rib", FIELD_LIST, { .columns = damped_columns } },
 	CTL_PATH,
 	.describe = describe_path,
 };

@@ -21,6 +21,10 @@ extern const struct line path_lines[];
 	{ .each = "diagnostic",						\
 	  .text = "    Hop {hop}: AS {as} ({bgp_id})[, left at {time}]"	\
 		  "[, after {delay_ms} ms]" }
+
+#define DAMPING_LINE							\
+	{ .text = "    Flaps {damping.flaps}, penalty {damping.penalty}"	\
+		  "[, reuse in {damping.reuse_in}]" }
 /* clang-format on */
 
 /*

@@ -43,6 +43,12 @@ struct ipsec_conf {
 	uint32_t ike;	   /* another daemon makes the associations */
 };
 
+struct damping_conf {
+	uint32_t half_life; /* in seconds; 0 for no damping */
+	uint32_t reuse, suppress;
+	uint32_t max_suppress; /* in seconds */
+};
+
 struct neighbor_conf {
 	struct neighbor_key key;
 	char descr[NAME_SIZE];
@@ -87,6 +93,7 @@ struct neighbor_conf {
 	uint32_t as_override;
 	uint32_t strict_errors;
 	uint32_t evaluate_all;
+	struct damping_conf damping;
 	uint32_t advertisement_interval, origination_interval; /* seconds */
 	uint32_t rib; /* that it is sent routes from */
 	uint32_t export_mode;

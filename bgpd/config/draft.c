@@ -165,6 +165,11 @@ settle_neighbor(struct draft *d, struct settings *s, const struct scope *scope)
 		return "a link-local address needs an interface, as in fe80::1%eth0";
 	if (n->rib != 0 && d->config->ribs.items[n->rib - 1].no_evaluate)
 		return "its RIB is not evaluated, so it has no routes to send";
+	if (n->remote_as == n->local_as &&
+	    scope->layer.value.neighbor.damping.half_life != 0)
+		return "damping is for external neighbors";
+	if (n->remote_as == n->local_as)
+		n->damping = (struct damping_conf){ 0 };
 	if (n->families == 0 && !has_pending_family)
 		return "no address family is left to announce";
 	if (!n->capabilities &&

@@ -137,6 +137,7 @@ static const struct option_def options[] = {
 	{ "origination-interval",
 				NUMBER(0, UINT16_MAX),
 				NEIGHBOR(origination_interval) },
+	{ "damping",		&syntax_damping, NEIGHBOR(damping) },
 	{ "rib",		&syntax_rib, NEIGHBOR(rib) },
 	{ "announce",		&syntax_announce, NEIGHBOR(export_mode),
 				WORDS("all", "self", "default-route", "none") },
@@ -202,9 +203,6 @@ static const struct option_def options[] = {
 				LATER("yes | no"), IDLE("no") },
 	{ "announce policy",	LATER("no | enforce | ( yes | %role ) "
 				"[ enforce ]"), IDLE("no") },
-	{ "damping",		LATER("no | [* half-life %1-65535 | "
-				"reuse %1-4294967295 | suppress %1-4294967295 | "
-				"max-suppress %1-65535 ]"), IDLE("no") },
 };
 /* clang-format on */
 

@@ -463,3 +463,54 @@ metrics_format(struct buf *out, const struct option_def *o UNUSED,
 
 const struct syntax syntax_metrics = { .read = metrics_read,
 	.format = metrics_format };
+
+/* In the order of struct damping_conf, with the values of RFC 7196. */
+static const struct parameter {
+	const char *name;
+	uint32_t preset, max;
+} damping_parameters[] = {
+	{ "half-life", 900, UINT16_MAX },
+	{ "reuse", 750, UINT32_MAX },
+	{ "suppress", 6000, UINT32_MAX },
+	{ "max-suppress", 3600, UINT16_MAX },
+};
+
+static bool
+damping_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	const struct damping_conf *conf = &l->value.neighbor.damping;
+	uint32_t values[nitems(damping_parameters)] = { 0 }, on = true;
+	const struct parameter *p;
+
+	accept_choice(r, syntax_no_yes, &on);
+	while (on && (p = ACCEPT_ROW(r, damping_parameters)) != NULL) {
+		if (values[p - damping_parameters] != 0)
+			return reader_error(r, "\"%s\" is given twice",
+			    p->name);
+		if (!read_number(r, 1, p->max, &values[p - damping_parameters]))
+			return false;
+	}
+	for (size_t i = 0; on && i < nitems(values); i++)
+		if (values[i] == 0)
+			values[i] = damping_parameters[i].preset;
+	give(l, o->offset, values, sizeof(values));
+	return !on || conf->reuse < conf->suppress ||
+	    reader_error(r, "reuse, %u, must be below suppress, %u",
+		conf->reuse, conf->suppress);
+}
+
+static bool
+damping_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	const uint32_t *values = field(o, s);
+
+	for (size_t i = 0; i < nitems(damping_parameters); i++)
+		if (values[i] != damping_parameters[i].preset)
+			buf_printf(out, "%s%s %u", out->len > 0 ? " " : "",
+			    damping_parameters[i].name, values[i]);
+	return values[0] != 0;
+}
+
+const struct syntax syntax_damping = { .read = damping_read,
+	.format = damping_format };

@@ -1,4 +1,5 @@
 #include "bgpd/rde/census.h"
+#include "bgpd/rde/damping.h"
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/outcome.h"
@@ -18,6 +19,7 @@ static const char *const names[CENSUS_KINDS] = {
 	[CENSUS_GROUPS] = "export_groups",
 	[CENSUS_OUTCOMES] = "export_exceptions",
 	[CENSUS_PAGES] = "export_pages",
+	[CENSUS_FLAPS] = "flap_records",
 	[CENSUS_SESSIONS] = "sessions",
 	[CENSUS_RULES] = "filter_rules",
 	[CENSUS_PREFIX_SETS] = "prefix_set_entries",
@@ -101,6 +103,7 @@ count_all(struct msg_census *c)
 	add(c, CENSUS_PATHS, paths.count, slab_bytes(&paths));
 	add(c, CENSUS_ROUTES, pool_count(&route_pool), pool_bytes(&route_pool));
 	add(c, CENSUS_TRAILS, pool_count(&trail_pool), pool_bytes(&trail_pool));
+	add(c, CENSUS_FLAPS, damping_count(), damping_bytes());
 	add(c, CENSUS_NEXTHOPS, nexthops.count, slab_bytes(&nexthops));
 	add(c, CENSUS_GROUPS, group_count, group_count * sizeof(struct group));
 	add(c, CENSUS_OUTCOMES, pool_count(&outcome_pool),

@@ -212,6 +212,7 @@ static const struct step steps[STANDING_COUNT] = {
 	[OUT_REPLACED] =	{ .name = "replaced by another network" },
 	[OUT_SESSION_DOWN] =	{ .name = "session down" },
 	[OUT_NOT_EVALUATED] =	{ .name = "no evaluate" },
+	[OUT_DAMPED] =		{ .name = "damped" },
 	[REFUSED_BY_FILTER] =	{ .name = "filter" },
 	[REFUSED_LOOP] =	{ .name = "loop" },
 	[REFUSED_NEIGHBOR_AS] =	{ .name = "enforce neighbor-as" },
@@ -329,6 +330,8 @@ admit(const struct entry *e, const struct path *p, bool *waiting)
 	}
 	if (peers[p->peer]->down)
 		return OUT_SESSION_DOWN;
+	if (p->suppressed)
+		return OUT_DAMPED;
 	return reachable(route_at(p->accepted), waiting) ? BEST : OUT_NEXTHOP;
 }
 

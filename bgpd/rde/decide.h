@@ -25,6 +25,7 @@ enum standing {
 	OUT_REPLACED,
 	OUT_SESSION_DOWN,
 	OUT_NOT_EVALUATED,
+	OUT_DAMPED,
 
 	/* It was refused on import. */
 	REFUSED_BY_FILTER,

@@ -30,6 +30,7 @@ say_why_out(struct buf *why, const struct path *p, const struct recount *rc)
 	static const char *const reasons[STANDING_COUNT] = {
 		[OUT_REPLACED] = "another of our networks replaces it",
 		[OUT_SESSION_DOWN] = "its session has ended",
+		[OUT_DAMPED] = "it has flapped too often, and is damped",
 		[REFUSED_LOOP] = "it has been through our AS or this router",
 		[REFUSED_NEIGHBOR_AS] =
 		    "its path does not begin with the neighbor's AS",

@@ -1,4 +1,5 @@
 #include "common/wire/update.h"
+#include "bgpd/rde/damping.h"
 #include "bgpd/rde/import.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/rde.h"
@@ -18,6 +19,20 @@ filter_path(const struct table *t, const struct entry *e, struct path *p)
 		&refusal));
 	if (p->accepted == 0)
 		p->standing = refusal;
+	p->suppressed = damping_applies(peers[p->peer]) &&
+	    damping_of(peers[p->peer], &prefix).reuse_in > 0;
+}
+
+static void
+note_flap(const struct peer *peer, const struct table *t, uint32_t id,
+    enum flap flap)
+{
+	struct prefix prefix;
+
+	if (!damping_applies(peer))
+		return;
+	prefix = entry_prefix(t, id);
+	damping_charge(peer, &prefix, flap);
 }
 
 void
@@ -47,6 +62,7 @@ withdraw(struct peer *peer, const struct routes *routes)
 		peer->stats.withdraws_in++;
 		if (id == 0 || table_path(entry_at(t, id), peer->id) == NULL)
 			continue;
+		note_flap(peer, t, id, FLAP_WITHDRAWAL);
 		table_drop_path(entry_at(t, id), peer->id);
 		table_decide(t, id);
 	}
@@ -66,6 +82,8 @@ announce_one(struct peer *peer, struct table *t, const uint8_t *key,
 	} else if (p != NULL && p->received == received) {
 		table_refresh_path(p);
 	} else {
+		if (p != NULL)
+			note_flap(peer, t, id, FLAP_CHANGE);
 		p = table_put_path(entry_at(t, id), peer, received);
 		filter_path(t, entry_at(t, id), p);
 		table_decide(t, id);

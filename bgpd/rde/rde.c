@@ -4,6 +4,7 @@
 #include "bgpd/child.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/census.h"
+#include "bgpd/rde/damping.h"
 #include "bgpd/rde/dump.h"
 #include "bgpd/rde/explain.h"
 #include "bgpd/rde/fib.h"
@@ -163,6 +164,7 @@ on_client(struct imsg *msg, void *arg UNUSED)
 		{ CMD_NETWORK_ADD, network_add },
 		{ CMD_NETWORK_DELETE, network_delete },
 		{ CMD_NETWORK_FLUSH, network_flush },
+		{ CMD_DAMPING_CLEAR, damping_clear },
 		{ 0 },
 	};
 

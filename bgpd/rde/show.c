@@ -8,6 +8,7 @@
 #include "common/wire/aspath.h"
 #include "common/wire/update.h"
 
+#include "bgpd/rde/damping.h"
 #include "bgpd/rde/filter.h"
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/nexthop.h"
@@ -104,6 +105,7 @@ offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 		row.route = p->received;
 	if (row.peer->down || ((flags & SHOW_BEST) && p->standing != BEST) ||
 	    ((flags & SHOW_FILTERED) && p->accepted != 0) ||
+	    ((flags & SHOW_DAMPED) && !p->suppressed) ||
 	    (p->standing == OUT_REPLACED &&
 		l->request.command == CMD_NETWORK_SHOW))
 		return false;
@@ -194,8 +196,10 @@ show_send_path(struct channel *channel, const struct table *t, uint32_t id,
 			out.true_nexthop = nh->gateway;
 	}
 	strlcpy(out.descr, row->peer->conf.descr, sizeof(out.descr));
-	if (row->path != NULL)
+	if (row->path != NULL) {
 		out.age = clock_seconds() - row->path->since;
+		out.damping = damping_of(peers[row->path->peer], &out.prefix);
+	}
 	if (!(out.flags & PATH_BEST) && row->path != NULL)
 		strlcpy(out.lost_at, standing_name(row->path->standing),
 		    sizeof(out.lost_at));

@@ -20,7 +20,8 @@ struct path {
 	uint32_t since;	   /* in clock_seconds() */
 	uint16_t peer;
 	uint8_t epoch;
-	uint8_t standing; /* enum standing */
+	uint8_t standing : 7;	/* enum standing */
+	uint8_t suppressed : 1; /* by damping */
 };
 
 struct entry {

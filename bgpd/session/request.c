@@ -38,6 +38,7 @@ static const struct destination {
 	[CMD_NETWORK_ADD] = { BY_RDE, false, NULL },
 	[CMD_NETWORK_DELETE] = { BY_RDE, false, NULL },
 	[CMD_NETWORK_FLUSH] = { BY_RDE, false, NULL },
+	[CMD_DAMPING_CLEAR] = { BY_RDE, false, NULL },
 
 	[CMD_SHOW_FIB] = { BY_PARENT, true, NULL },
 	[CMD_SHOW_NEXTHOP] = { BY_PARENT, true, NULL },

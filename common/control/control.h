@@ -70,6 +70,7 @@ enum command {
 	CMD_NETWORK_ADD,    /* CTL_READY, then it takes routes */
 	CMD_NETWORK_DELETE, /* likewise */
 	CMD_NETWORK_FLUSH,
+	CMD_DAMPING_CLEAR,
 
 	/* and the parent these. */
 	CMD_SHOW_FIB,	     /* CTL_FIB */
@@ -124,6 +125,7 @@ enum prefix_match {
 #define SHOW_STATIC    0x0200
 #define SHOW_BGP       0x0400
 #define SHOW_NEXTHOP   0x0800
+#define SHOW_DAMPED    0x1000
 
 /* One shape for every command. What a command does not use is zero. */
 struct ctl_request {

@@ -14,6 +14,12 @@
 /* RFC 6811 */
 enum ovs { OVS_NOT_FOUND, OVS_VALID, OVS_INVALID };
 
+/* A prefix's record of flaps with one neighbor. */
+struct ctl_damping {
+	uint32_t flaps, penalty;
+	uint32_t reuse_in; /* seconds; 0 unless it is suppressed */
+};
+
 /*
  * One path; the value of the diagnostic attribute that it came with, less its
  * checksums; and its four-octet attribute list, which has no next hop. Prefixes
@@ -31,6 +37,7 @@ struct ctl_path {
 	uint32_t localpref; /* the one that counted, sent or not */
 	uint32_t age;	    /* in seconds */
 	uint32_t diagnostic_len;
+	struct ctl_damping damping;
 	char descr[NAME_SIZE];
 	char lost_at[32]; /* the decision step, or why it is not valid */
 };
