@@ -275,7 +275,8 @@ static const struct line heading_lines[] = {
 
 static const struct line each_path_lines[] = {
 	{ .text = "\n[{best?}Best path|Path] "
-		  "[{announced?}of our own|from " WHO ", {source}], "
+		  "[{aggregate?}of our own, an aggregate|"
+		  "{announced?}of our own|from " WHO ", {source}], "
 		  "{last_update} old" },
 	{ .each = "rules", .text = RULE },
 	{ .text = "    " ATTRIBUTES },

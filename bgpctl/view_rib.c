@@ -218,6 +218,7 @@ view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
 	record_flag(r, "best", p->flags & PATH_BEST);
 	record_flag(r, "filtered", p->flags & PATH_FILTERED);
 	record_flag(r, "announced", p->flags & PATH_ANNOUNCED);
+	record_flag(r, "aggregate", p->flags & PATH_AGGREGATE);
 	record_string(r, "source",
 	    p->flags & (PATH_INTERNAL | PATH_ANNOUNCED) ? "internal" :
 							  "external");
@@ -266,6 +267,8 @@ describe_network(struct viewer *v, struct cursor *body)
 	record_number(r, "priority", 0);
 	if (p.flags & PATH_DYNAMIC)
 		record_string(r, "origin", "dynamic");
+	else if (p.flags & PATH_AGGREGATE)
+		record_string(r, "origin", "aggregate");
 	else
 		record_string(r, "origin",
 		    p.flags & PATH_KERNEL ? "kernel" : "static");
@@ -333,7 +336,7 @@ const struct line path_lines[] = {
 	{ .text = "    Origin {origin}, metric {metric}, "
 		  "localpref {localpref}, weight {weight}, ovs {ovs}, {source}"
 		  "[{filtered?}, filtered][{valid?}, valid][{best?}, best]"
-		  "[{announced?}, announced]" },
+		  "[{announced?}, announced][{aggregate?}, aggregate]" },
 	{ .text = "    [{valid?}Lost at|Not valid]: {lost_at}" },
 	{ .text = "    Last update: {last_update} ago" },
 	DAMPING_LINE,
@@ -352,7 +355,8 @@ static const struct column damped_columns[] = {
 };
 
 static const struct column network_columns[] = {
-	{ "flags", -5, "[{origin=static}S|{origin=kernel}K|D]" },
+	{ "flags", -5,
+	    "[{origin=static}S|{origin=kernel}K|{origin=aggregate}A|D]" },
 	{ "prio", 4, "{priority}" },
 	{ "destination", -32, "{prefix}" },
 	{ "gateway", -1, "{nexthop}" },
@@ -386,7 +390,8 @@ const struct view view_rib_damped = {
 
 const struct view view_networks = {
 	{ "fib", FIELD_LIST,
-	    { "flags: S = Static, K = from the Kernel, D = Dynamic",
+	    { "flags: S = Static, K = from the Kernel, D = Dynamic, "
+	      "A = Aggregate",
 		.columns = network_columns } },
 	CTL_PATH,
 	.describe = describe_network,

@@ -25,6 +25,7 @@ static const struct part {
 	PART(neighbors, TO_SESSION | TO_RDE),
 	PART(neighbors_by_key, TO_SESSION | TO_RDE),
 	PART(networks, TO_RDE),
+	PART(aggregates, TO_RDE),
 	PART(ribs, TO_RDE),
 	PART(rules, TO_RDE),
 	PART(tests, TO_RDE),
@@ -165,6 +166,46 @@ compare_keys(const void *left, const void *right)
 			    strncmp(a->interface, b->interface, INTERFACE_SIZE);
 }
 
+const struct aggregate_conf *
+config_aggregate_over(const struct config *c, const struct prefix *prefix)
+{
+	const struct aggregate_conf *all = c->aggregates.items;
+	size_t before = 0;
+
+	for (size_t end = c->aggregates.count; before < end;) {
+		size_t middle = (before + end) / 2;
+
+		if (prefix_compare(&all[middle].prefix, prefix) < 0)
+			before = middle + 1;
+		else
+			end = middle;
+	}
+	while (before > 0 && !prefix_covers(&all[before - 1].prefix, prefix))
+		before = all[before - 1].outer;
+	return before > 0 ? &all[before - 1] : NULL;
+}
+
+static int
+compare_prefixes(const void *a, const void *b)
+{
+	return prefix_compare(a, b);
+}
+
+static void
+index_aggregates(struct config *c)
+{
+	if (c->aggregates.count > 0)
+		qsort(c->aggregates.items, c->aggregates.count,
+		    sizeof(*c->aggregates.items), compare_prefixes);
+	VEC_FOREACH(a, &c->aggregates) {
+		const struct aggregate_conf *outer = config_aggregate_over(c,
+		    &a->prefix);
+
+		a->outer = outer != NULL ? 1 + (outer - c->aggregates.items) :
+					   0;
+	}
+}
+
 void
 config_index(struct config *c)
 {
@@ -178,6 +219,7 @@ config_index(struct config *c)
 	for (size_t i = 0; i < count; i++)
 		VEC_PUSH(&c->neighbors_by_key, ranks[i].index);
 	free(ranks);
+	index_aggregates(c);
 	for (size_t i = 0; i < c->sets.count; i++)
 		if (c->sets.items[i].kind == SET_ROA)
 			c->global.roa_set = i + 1;

@@ -130,6 +130,13 @@ struct network_conf {
 	struct label label;
 };
 
+struct aggregate_conf {
+	struct prefix prefix;
+	uint16_t summary_only;
+	uint32_t outer; /* 1 + the index of the nearest one around it, or 0 */
+	struct slice actions;
+};
+
 /* RIB 0 is the Loc-RIB, and RIB n is ribs.items[n - 1]. */
 struct rib_conf {
 	char name[NAME_SIZE];
@@ -207,6 +214,7 @@ struct config {
 	VEC(struct neighbor_conf) neighbors;
 	VEC(uint32_t) neighbors_by_key; /* their indexes, sorted */
 	VEC(struct network_conf) networks;
+	VEC(struct aggregate_conf) aggregates; /* sorted */
 	VEC(struct rib_conf) ribs;
 
 	/* The `set`s of groups and neighbors are the first rules. */
@@ -246,7 +254,7 @@ uint32_t config_add_keys(struct config *, const struct keys *);
 const struct keys *config_keys(const struct config *,
     const struct neighbor_conf *);
 
-/* Fills in `neighbors_by_key` and `roa_set`, once the rest is built. */
+/* Sorts, and fills in what refers to other parts, once the rest is built. */
 void config_index(struct config *);
 
 /* Both take less than linear time. The second finds the longest template. */
@@ -254,6 +262,10 @@ const struct neighbor_conf *config_neighbor(const struct config *,
     const struct neighbor_key *);
 const struct neighbor_conf *config_neighbor_for(const struct config *,
     const struct addr *, const char *interface);
+
+/* The nearest aggregate that a prefix is more specific than; or NULL. */
+const struct aggregate_conf *config_aggregate_over(const struct config *,
+    const struct prefix *);
 
 /* The parent is sent every part, keys included. */
 enum config_reader { FOR_SESSION_ENGINE, FOR_RDE, FOR_PARENT };

@@ -151,6 +151,12 @@ read_network(struct context *c)
 }
 
 static bool
+read_aggregate(struct context *c)
+{
+	return aggregate_conf_read(c->draft, c->place);
+}
+
+static bool
 read_set(struct context *c)
 {
 	return set_read(c->draft, c->variant);
@@ -173,6 +179,7 @@ static const struct statement {
 	{ "listen on", read_listen, AT_TOP, 0 },
 	{ "socket", read_socket, AT_TOP, 0 },
 	{ "network", read_network, AT_TOP, 0 },
+	{ "aggregate", read_aggregate, AT_TOP, 0 },
 	{ "prefix-set", read_set, AT_TOP, SET_PREFIX },
 	{ "origin-set", read_set, AT_TOP, SET_ORIGIN },
 	{ "roa-set", read_set, AT_TOP, SET_ROA },

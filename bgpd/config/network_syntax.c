@@ -116,3 +116,31 @@ network_conf_format(struct buf *out, const struct config *c,
 	}
 	action_format_all(out, c, n->actions);
 }
+
+bool
+aggregate_conf_read(struct draft *d, struct place at)
+{
+	struct action_list actions = { 0 };
+	struct aggregate_conf a = { 0 };
+	char name[sizeof("aggregate ") + sizeof(struct addr_text)];
+	bool ok;
+
+	if (!read_prefix(&d->reader, &a.prefix))
+		return false;
+	a.summary_only = accept_word(&d->reader, "summary-only");
+	ok = read_actions(d, &(struct network_conf){ .prefix = a.prefix },
+	    &actions);
+	a.actions = draft_keep_actions(d, &actions);
+	VEC_PUSH(&d->config->aggregates, a);
+	snprintf(name, sizeof(name), "aggregate %s", PREFIX_TEXT(&a.prefix));
+	return ok && draft_declare(d, name, at);
+}
+
+void
+aggregate_conf_format(struct buf *out, const struct config *c,
+    const struct aggregate_conf *a)
+{
+	buf_printf(out, "%s%s", PREFIX_TEXT(&a->prefix),
+	    a->summary_only ? " summary-only" : "");
+	action_format_all(out, c, a->actions);
+}

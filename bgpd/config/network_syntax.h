@@ -1,4 +1,4 @@
-/* What follows `network`, read and printed. */
+/* What follows `network` and `aggregate`, read and printed. */
 #pragma once
 
 #include "bgpd/config/draft.h"
@@ -12,3 +12,7 @@ bool network_conf_parse(struct draft *, struct network_conf *);
 
 void network_conf_format(struct buf *, const struct config *,
     const struct network_conf *);
+
+bool aggregate_conf_read(struct draft *, struct place);
+void aggregate_conf_format(struct buf *, const struct config *,
+    const struct aggregate_conf *);

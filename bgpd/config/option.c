@@ -166,8 +166,6 @@ static const struct option_def options[] = {
 
 	/* Not supported yet. To make one work, give it a syntax and a field. */
 	{ "rde multipath",	LATER("%1-256"), IDLE("1"), TOP },
-	{ "aggregate",		LATER("%prefix [ summary-only ] %set"),
-				TOP_MANY },
 	{ "flowspec",		LATER("%flow %set"), TOP_MANY },
 	{ "aspa-set",		&syntax_pending_set, TOP_MANY,
 				.pattern = "customer-as %as "

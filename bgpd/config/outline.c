@@ -87,6 +87,10 @@ walk_networks(struct walk *w)
 		network_conf_format(&w->value, w->config, n);
 		w->ops->statement(w->arg, "network", take_value(w));
 	}
+	VEC_FOREACH(a, &w->config->aggregates) {
+		aggregate_conf_format(&w->value, w->config, a);
+		w->ops->statement(w->arg, "aggregate", take_value(w));
+	}
 	pending_walk(w->config, 0, &w->next_pending, w->ops, w->arg);
 }
 

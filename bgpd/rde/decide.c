@@ -56,10 +56,13 @@ higher_localpref(const struct candidate *c)
 	return ~c->route->localpref;
 }
 
+/* A network, then an aggregate, then what we have learned. */
 static uint64_t
 originated_here(const struct candidate *c)
 {
-	return !peer_is_local(c->route->source);
+	return c->route->source == PEER_AGGREGATE ?
+	    1 :
+	    2 * !peer_is_local(c->route->source);
 }
 
 static uint64_t
@@ -156,10 +159,12 @@ say_inverse(struct buf *out, const struct candidate *c, uint64_t cost)
 static void
 say_source(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
 {
-	buf_printf(out,
-	    peer_is_local(c->path->peer)	 ? "local" :
-		c->route->flags & ROUTE_EXTERNAL ? "eBGP" :
-						   "iBGP");
+	if (peer_is_local(c->path->peer))
+		buf_printf(out,
+		    c->path->peer == PEER_AGGREGATE ? "aggregate" : "local");
+	else
+		buf_printf(out,
+		    c->route->flags & ROUTE_EXTERNAL ? "eBGP" : "iBGP");
 }
 
 static void
@@ -322,6 +327,8 @@ reachable(const struct packed_route *r, bool *waiting)
 static enum standing
 admit(const struct entry *e, const struct path *p, bool *waiting)
 {
+	if (p->peer == PEER_AGGREGATE)
+		return BEST;
 	if (peer_is_local(p->peer)) {
 		PATH_FOREACH(other, e)
 			if (other->peer > p->peer)

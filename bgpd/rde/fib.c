@@ -18,12 +18,18 @@ struct feed {
 
 static LIST_HEAD(, feed) feeds;
 
-/* Our own networks are in the kernel by other means, or not meant to be. */
+/*
+ * Our own networks are in the kernel by other means, or not meant to be. What
+ * an aggregate attracts and has no route for is discarded, or it might loop.
+ */
 static uint32_t
 via(uint32_t route)
 {
 	const struct packed_route *r = route != 0 ? route_at(route) : NULL;
 
+	if (r != NULL && r->source == PEER_AGGREGATE)
+		return r->nexthop_mode == NEXTHOP_REJECT ? VIA_REJECT :
+							   VIA_BLACKHOLE;
 	if (r == NULL || peer_is_local(r->source))
 		return VIA_NOTHING;
 	if (r->nexthop_mode == NEXTHOP_BLACKHOLE)

@@ -31,8 +31,8 @@ find(const struct prefix *prefix, uint16_t source)
 	return id != 0 ? table_path(entry_at(t, id), source) : NULL;
 }
 
-static void
-withdraw(const struct prefix *prefix, uint16_t source)
+void
+network_withdraw(const struct prefix *prefix, uint16_t source)
 {
 	struct table *t = table_for(prefix);
 	uint32_t id = table_find_prefix(t, prefix);
@@ -44,8 +44,8 @@ withdraw(const struct prefix *prefix, uint16_t source)
 }
 
 /* Networks do not pass the import filters; their own actions stand for them. */
-static uint32_t
-make_route(const struct config *config, const struct route *base,
+uint32_t
+network_make_route(const struct config *config, const struct route *base,
     const struct action *actions, size_t count, const struct prefix *prefix)
 {
 	struct subject subject = { config->global.as,
@@ -65,15 +65,14 @@ network_route(const struct config *config, const struct network_conf *n,
 	struct route base = { .attrs.localpref = DEFAULT_LOCAL_PREF,
 		.source = source };
 
-	return make_route(config, &base,
+	return network_make_route(config, &base,
 	    n->actions.count > 0 ? &config->actions.items[n->actions.first] :
 				   NULL,
 	    n->actions.count, prefix);
 }
 
-/* Takes over the reference to the route. */
-static void
-announce(const struct prefix *prefix, uint16_t source, uint32_t route)
+void
+network_announce(const struct prefix *prefix, uint16_t source, uint32_t route)
 {
 	struct table *t = table_for(prefix);
 	struct path *p = find(prefix, source);
@@ -99,7 +98,8 @@ static void
 announce_statement(const struct prefix *prefix, uint16_t source,
     const struct network_conf *n)
 {
-	announce(prefix, source, network_route(rde.config, n, source, prefix));
+	network_announce(prefix, source,
+	    network_route(rde.config, n, source, prefix));
 }
 
 const struct prefix *
@@ -173,7 +173,7 @@ network_on_kernel(struct imsg *msg, void *arg UNUSED)
 		    !prefix_valid(&n.prefix))
 			return false;
 		if (n.network == NETWORK_GONE)
-			withdraw(&n.prefix, PEER_KERNEL);
+			network_withdraw(&n.prefix, PEER_KERNEL);
 		else if (n.network < rde.config->networks.count)
 			announce_statement(&n.prefix, PEER_KERNEL,
 			    &rde.config->networks.items[n.network]);
@@ -227,8 +227,8 @@ add_dynamic(struct intake *in, const struct ctl_route *c, struct span attrs)
 	    (struct span){ 0 };
 	if (c->nexthop.af != AF_UNSPEC)
 		r.nexthop = nexthop_intern(&c->nexthop);
-	announce(&c->prefix, PEER_BGPCTL,
-	    make_route(rde.config, &r, &prepend, c->prepend_self > 0,
+	network_announce(&c->prefix, PEER_BGPCTL,
+	    network_make_route(rde.config, &r, &prepend, c->prepend_self > 0,
 		&c->prefix));
 	nexthop_release(r.nexthop);
 	return NULL;
@@ -242,7 +242,7 @@ delete_any(const struct prefix *prefix)
 	for (unsigned int source = PEER_KERNEL; source < PEER_ID_END;
 	     source++) {
 		found |= find(prefix, source) != NULL;
-		withdraw(prefix, source);
+		network_withdraw(prefix, source);
 	}
 	return found ? NULL : "it is not announced";
 }

@@ -3,6 +3,7 @@
 
 #include "bgpd/client.h"
 #include "bgpd/config/config.h"
+#include "bgpd/rde/route.h"
 
 /* A zeroed one is at the start. */
 struct network_walk {
@@ -16,6 +17,14 @@ const struct prefix *network_next(const struct config *, struct network_walk *,
 /* A reference to the route that a statement makes; 0 if it is too long. */
 uint32_t network_route(const struct config *, const struct network_conf *,
     uint16_t source, const struct prefix *);
+
+/* The same from any route and actions. */
+uint32_t network_make_route(const struct config *, const struct route *,
+    const struct action *, size_t count, const struct prefix *);
+
+/* The first takes over the reference to the route. */
+void network_announce(const struct prefix *, uint16_t source, uint32_t route);
+void network_withdraw(const struct prefix *, uint16_t source);
 
 /* Announces a new configuration's networks and withdraws the old one's. */
 void network_configure(void);

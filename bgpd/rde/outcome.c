@@ -1,4 +1,5 @@
 
+#include "bgpd/rde/aggregate.h"
 #include "bgpd/rde/memo.h"
 #include "bgpd/rde/outbound.h"
 #include "bgpd/rde/outcome.h"
@@ -196,6 +197,18 @@ answer(struct question *q)
 	return list.count > 1 ? intern_list(list.items, list.count) : usual;
 }
 
+static bool
+is_summarized(const struct profile *profile, uint32_t id)
+{
+	const struct config *config = profile->rib->setup->config;
+	struct prefix prefix;
+
+	if (config->aggregates.count == 0 || profile->rib->index != 0)
+		return false;
+	prefix = entry_prefix(profile->table, id);
+	return aggregate_hides(config, &prefix);
+}
+
 /* The route that the filters are given, if any. */
 static uint32_t
 offer(const struct profile *profile, uint32_t id, const struct entry *e)
@@ -205,7 +218,7 @@ offer(const struct profile *profile, uint32_t id, const struct entry *e)
 	if (profile->export_mode == EXPORT_NONE)
 		return 0;
 	if (profile->export_mode != EXPORT_DEFAULT_ROUTE)
-		return entry_best(e);
+		return is_summarized(profile, id) ? 0 : entry_best(e);
 	if (own_default == 0)
 		own_default = route_intern(&(struct route){
 		    .attrs.localpref = DEFAULT_LOCAL_PREF,
@@ -234,12 +247,14 @@ outcome_due(const struct profile *profile, uint32_t id, uint32_t *outcome)
 }
 
 static const char *
-why_no_offer(const struct profile *profile)
+why_no_offer(const struct profile *profile, uint32_t id)
 {
 	if (profile->export_mode == EXPORT_NONE)
 		return "it is sent nothing (export none)";
 	if (profile->export_mode == EXPORT_DEFAULT_ROUTE)
 		return "it is sent only a default route (export default-route)";
+	if (is_summarized(profile, id))
+		return "it lies within an aggregate that is summary-only";
 	return profile->rib->stored ? "no path is usable" :
 				      "no path is usable in the neighbor's RIB";
 }
@@ -257,7 +272,7 @@ outcome_explain(const struct profile *profile, uint32_t id,
 	uint32_t route = 0;
 
 	if (q.entry == NULL || (q.best = offer(profile, id, q.entry)) == 0)
-		q.objection = why_no_offer(profile);
+		q.objection = why_no_offer(profile, id);
 	else if (route_at(q.best)->source == peer->id && !profile->evaluate_all)
 		q.objection = own;
 	else

@@ -134,7 +134,7 @@ void
 peer_init(void)
 {
 	report_timer = loop_event(-1, 0, send_reports, NULL);
-	for (unsigned int id = PEER_KERNEL; id < PEER_ID_END; id++)
+	for (unsigned int id = PEER_AGGREGATE; id < PEER_ID_END; id++)
 		create(id);
 }
 
@@ -156,7 +156,7 @@ peer_configure_all(void)
 {
 	struct peer *peer;
 
-	for (unsigned int id = PEER_KERNEL; id < PEER_ID_END; id++) {
+	for (unsigned int id = PEER_AGGREGATE; id < PEER_ID_END; id++) {
 		peers[id]->session.bgpid = rde.config->global.router_id;
 		peers[id]->session.remote_as = rde.config->global.as;
 		peers[id]->session.local_as = rde.config->global.as;

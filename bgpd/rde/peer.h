@@ -1,5 +1,5 @@
 /*
- * Where routes come from: an established session, or one of our own three
+ * Where routes come from: an established session, or one of our own
  * sources of networks. A peer outlives its session until the last of its paths
  * has been swept, and a neighbor that comes back meanwhile is another peer.
  */
@@ -11,9 +11,11 @@
 #include "common/wire/family.h"
 #include "bgpd/ipc/session_rde.h"
 
-/* For one prefix, a later one of these replaces an earlier one. */
 enum {
-	PEER_KERNEL = SESSION_ID_MAX + 1,
+	PEER_AGGREGATE = SESSION_ID_MAX + 1,
+
+	/* For one prefix, a later one of these replaces an earlier one. */
+	PEER_KERNEL,
 	PEER_CONFIG,
 	PEER_BGPCTL,
 	PEER_ID_END

@@ -1,6 +1,7 @@
 #include <time.h>
 
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/aggregate.h"
 #include "bgpd/rde/fib.h"
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/network.h"
@@ -99,6 +100,7 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	fib_feed_configure();
 	pftable_feed_configure();
 	network_configure();
+	aggregate_configure();
 	nexthop_unpin_all();
 	await_expiry(0);
 	sweep_all(CHORE_FILTER);
@@ -134,7 +136,8 @@ reload_is_settling(void)
 void
 reload_progress(void)
 {
-	if (!settling || sweep_is_busy(CHORE_FILTER) || !network_is_settled())
+	if (!settling || sweep_is_busy(CHORE_FILTER) || !network_is_settled() ||
+	    !aggregate_is_settled())
 		return;
 	settling = false;
 	log_debug("the tables follow the new configuration");

@@ -184,6 +184,8 @@ fill_scratch(struct rib *rib, const struct table *t, uint32_t id)
 		if (setup->on_trial &&
 		    (p.peer == PEER_CONFIG || p.peer == PEER_KERNEL))
 			continue;
+		if (p.peer == PEER_AGGREGATE && rib->index != 0)
+			continue;
 		if (!peer_is_local(p.peer))
 			p.accepted = rib_admit(rib, peers[p.peer], p.received,
 			    &prefix, &refusal);

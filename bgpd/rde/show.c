@@ -156,7 +156,7 @@ offer_entry(struct listing *l, uint32_t id, row_fn *take)
 	return any;
 }
 
-static uint8_t
+static uint32_t
 row_flags(const struct row *row, const struct route *r)
 {
 	enum standing standing = row->path != NULL ? row->path->standing : BEST;
@@ -167,7 +167,8 @@ row_flags(const struct row *row, const struct route *r)
 	    (r->flags & ROUTE_INTERNAL ? PATH_INTERNAL : 0) |
 	    (peer_is_local(r->source) ? PATH_ANNOUNCED : 0) |
 	    (r->source == PEER_BGPCTL ? PATH_DYNAMIC : 0) |
-	    (r->source == PEER_KERNEL ? PATH_KERNEL : 0);
+	    (r->source == PEER_KERNEL ? PATH_KERNEL : 0) |
+	    (r->source == PEER_AGGREGATE ? PATH_AGGREGATE : 0);
 }
 
 void

@@ -10,6 +10,7 @@
 #define PATH_FILTERED  0x10
 #define PATH_DYNAMIC   0x20 /* announced by bgpctl */
 #define PATH_KERNEL    0x40 /* announced because the kernel has the route */
+#define PATH_AGGREGATE 0x80
 
 /* RFC 6811 */
 enum ovs { OVS_NOT_FOUND, OVS_VALID, OVS_INVALID };
@@ -27,8 +28,8 @@ struct ctl_damping {
  */
 struct ctl_path {
 	struct prefix prefix;
-	uint8_t flags; /* PATH_* */
-	uint8_t ovs;
+	uint16_t ovs;
+	uint32_t flags;		  /* PATH_* */
 	struct addr neighbor;	  /* AF_UNSPEC for our own networks */
 	struct addr nexthop;	  /* AF_UNSPEC for this router */
 	struct addr true_nexthop; /* AF_UNSPEC if there is none */
