@@ -285,6 +285,7 @@ static const struct line each_path_lines[] = {
 		  "[{lost_to.announced?}of our own path|"
 		  "from {lost_to.neighbor}]" },
 	{ .text = "    {valid=false}Takes no part: [{reason}|{lost_at}]" },
+	{ .text = "    {ecmp?}Shares the traffic (rde multipath)" },
 	DAMPING_LINE,
 	{ 0 },
 };

@@ -216,6 +216,7 @@ view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
 	view_address(r, "exit_nexthop", &p->nexthop, p->prefix.af);
 	record_bool(r, "valid", p->flags & PATH_VALID);
 	record_flag(r, "best", p->flags & PATH_BEST);
+	record_flag(r, "ecmp", p->flags & PATH_MULTIPATH);
 	record_flag(r, "filtered", p->flags & PATH_FILTERED);
 	record_flag(r, "announced", p->flags & PATH_ANNOUNCED);
 	record_flag(r, "aggregate", p->flags & PATH_AGGREGATE);
@@ -310,14 +311,14 @@ conclude_memory(struct viewer *v)
 
 const char path_legend[] =
     "flags: * = Valid, > = Selected, I = via IBGP, A = Announced,\n"
-    "       F = Filtered\n"
+    "       F = Filtered, m = Multipath\n"
     "origin validation state: N = not-found, V = valid, ! = invalid\n"
     "origin: i = IGP, e = EGP, ? = Incomplete\n";
 
 const struct column path_columns[] = {
 	{ "flags", -5,
 	    "[{filtered?}F][{announced?}A][{source=internal}I][{valid?}*]"
-	    "[{best?}>]" },
+	    "[{best?}>|{ecmp?}m]" },
 	{ "ovs", 3, "[{ovs=not-found}N|{ovs=valid}V|!]" },
 	{ "destination", -20, "{prefix}" },
 	{ "gateway", -16, "{exit_nexthop}" },
@@ -336,6 +337,7 @@ const struct line path_lines[] = {
 	{ .text = "    Origin {origin}, metric {metric}, "
 		  "localpref {localpref}, weight {weight}, ovs {ovs}, {source}"
 		  "[{filtered?}, filtered][{valid?}, valid][{best?}, best]"
+		  "[{ecmp?}, multipath]"
 		  "[{announced?}, announced][{aggregate?}, aggregate]" },
 	{ .text = "    [{valid?}Lost at|Not valid]: {lost_at}" },
 	{ .text = "    Last update: {last_update} ago" },

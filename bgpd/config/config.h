@@ -15,6 +15,7 @@
 
 #define CONFIG_FILE	 SYSCONFDIR "/bgpd.conf"
 #define SOCKET_PATH_SIZE 104
+#define MULTIPATH_MAX	 256
 #define DUMP_FILE_SIZE	 1024
 
 #define ADJ_RIB_IN  "Adj-RIB-In"
@@ -186,6 +187,7 @@ struct global_conf {
 	uint32_t qualify_via_bgp, qualify_via_default;
 	uint32_t decision_order;
 	uint32_t med_always;
+	uint32_t multipath; /* paths in the kernel, at most */
 	uint32_t route_age; /* the older path wins */
 	uint32_t diagnostic_code;
 	struct listen_conf metrics; /* port 0 if there is none */

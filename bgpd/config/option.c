@@ -50,6 +50,8 @@ static const struct option_def options[] = {
 				GLOBAL(med_always) },
 	{ "rde route-age",	CHOICE("ignore", "evaluate"),
 				GLOBAL(route_age) },
+	{ "rde multipath",	NUMBER(1, MULTIPATH_MAX), GLOBAL(multipath),
+				.preset = 1 },
 	{ "diagnostic attribute-code",
 				&syntax_attribute_code, GLOBAL(diagnostic_code),
 				.min = 1, .max = UINT8_MAX, .preset = 255 },
@@ -165,7 +167,6 @@ static const struct option_def options[] = {
 	{ "dump updates",	.syntax = &syntax_dump_updates },
 
 	/* Not supported yet. To make one work, give it a syntax and a field. */
-	{ "rde multipath",	LATER("%1-256"), IDLE("1"), TOP },
 	{ "flowspec",		LATER("%flow %set"), TOP_MANY },
 	{ "aspa-set",		&syntax_pending_set, TOP_MANY,
 				.pattern = "customer-as %as "

@@ -34,8 +34,9 @@ enum {
 	 * RDE to parent. The RDE picks next hops' ids, which are small and
 	 * dense, and deletes a next hop only when no route sent uses it.
 	 */
-	MSG_NEXTHOP_ADD,    /* id; struct addr. It is answered, then watched. */
-	MSG_NEXTHOP_DELETE, /* id */
+	MSG_NEXTHOP_ADD,   /* id; struct addr. It is answered, then watched. */
+	MSG_NEXTHOP_GROUP, /* id; those of its members, the best path's first */
+	MSG_NEXTHOP_DELETE, /* id; a group goes before its members */
 
 	/*
 	 * id: 0 for the Loc-RIB, or another RIB's rtable; struct msg_fib...

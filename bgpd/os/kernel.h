@@ -129,6 +129,7 @@ void kernel_object_claim(const struct kernel_place *);
 
 /* A hop that routes share, and that moves them all. 0 if none can be had. */
 uint32_t kernel_object_create(const struct kernel_hop *);
+uint32_t kernel_object_group(const uint32_t *objects, size_t count);
 bool kernel_object_move(uint32_t object, const struct kernel_hop *);
 void kernel_object_delete(uint32_t object);
 

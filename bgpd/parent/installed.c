@@ -15,7 +15,7 @@ target_due(uint32_t via)
 		return target_discarding(ROUTE_BLACKHOLE);
 	if (via == VIA_REJECT)
 		return target_discarding(ROUTE_REJECT);
-	return nexthop_at(via) != NULL ? nexthop_at(via)->target : 0;
+	return nexthop_last_target(via);
 }
 
 /* Appends why the kernel does not have the route, if it does not. */

@@ -39,10 +39,18 @@ find(uint32_t id)
 	return id < by_id.count ? by_id.items[id] : NULL;
 }
 
+static struct nexthop *
+representative(uint32_t id)
+{
+	struct nexthop *n = find(id);
+
+	return n != NULL && n->member_count > 0 ? find(n->members[0]) : n;
+}
+
 const struct nexthop *
 nexthop_at(uint32_t id)
 {
-	return find(id);
+	return representative(id);
 }
 
 const struct nexthop *
@@ -118,10 +126,38 @@ drop_target(struct nexthop *n)
 void
 nexthop_drop_targets(void)
 {
-	struct nexthop *n;
+	VEC_FOREACH(n, &by_id)
+		if (*n != NULL)
+			drop_target(*n);
+}
 
-	RB_FOREACH(n, nexthop_tree, &tree)
-		drop_target(n);
+/* It follows its members' objects by itself, but not a change of objects. */
+static void
+review_group(struct nexthop *group)
+{
+	static struct log_limit limit;
+	uint32_t targets[MULTIPATH_MAX], old = group->target;
+	size_t count = 0;
+
+	for (uint32_t i = 0; i < group->member_count; i++)
+		if ((targets[count] = nexthop_target(group->members[i])) != 0)
+			count++;
+	if (count > 0 && target_is_group_of(old, targets, count))
+		return;
+	group->target = count > 1 ? target_for_group(targets, count) : 0;
+	if (group->target == 0 && count > 0) {
+		target_hold(group->target = targets[0]);
+		if (count > 1 && group->target != old && log_allowed(&limit))
+			log_warn(
+			    "rde multipath: the kernel gives no next-hop group, so one path is used");
+	}
+	target_release(old);
+}
+
+uint32_t
+nexthop_last_target(uint32_t id)
+{
+	return find(id) != NULL ? find(id)->target : 0;
 }
 
 uint32_t
@@ -129,7 +165,9 @@ nexthop_target(uint32_t id)
 {
 	struct nexthop *n = find(id);
 
-	if (n->way.valid && target_at(n->target) == NULL) {
+	if (n->member_count > 0) {
+		review_group(n);
+	} else if (n->way.valid && target_at(n->target) == NULL) {
 		drop_target(n);
 		n->target = target_for_hop(&n->way.hop);
 	}
@@ -139,10 +177,17 @@ nexthop_target(uint32_t id)
 const struct kernel_hop *
 nexthop_hop(uint32_t id)
 {
-	struct nexthop *n = find(id);
+	struct nexthop *n = representative(id);
 
 	n->has_plain_routes = true;
 	return n->way.valid ? &n->way.hop : NULL;
+}
+
+static void
+lose_route(struct nexthop *n)
+{
+	if (--n->routes == 0)
+		drop_target(n);
 }
 
 void
@@ -150,8 +195,8 @@ nexthop_reroute(const struct prefix *prefix, uint32_t from, uint32_t to)
 {
 	if (find(to) != NULL)
 		find(to)->routes++;
-	if (find(from) != NULL && --find(from)->routes == 0)
-		drop_target(find(from));
+	if (find(from) != NULL)
+		lose_route(find(from));
 	if (rules.via_bgp)
 		nexthop_review(prefix);
 }
@@ -224,24 +269,60 @@ resolve_some(void *arg UNUSED)
 	return ripples && !channel_is_full(to_rde);
 }
 
+static bool
+is_free(uint32_t id)
+{
+	return id != 0 && id <= NEXTHOP_ID_MAX && find(id) == NULL;
+}
+
+static struct nexthop *
+create(uint32_t id, size_t members)
+{
+	struct nexthop *n = xcalloc(1,
+	    sizeof(*n) + members * sizeof(*n->members));
+
+	n->id = id;
+	while (by_id.count <= id)
+		VEC_PUSH(&by_id, NULL);
+	return by_id.items[id] = n;
+}
+
 bool
 nexthop_on_add(struct imsg *msg, void *arg UNUSED)
 {
 	struct nexthop *n;
 	struct addr addr;
 
-	if (!IMSG_GET(msg, &addr) || !addr_valid(&addr) || msg->id == 0 ||
-	    msg->id > NEXTHOP_ID_MAX || find(msg->id) != NULL)
+	if (!IMSG_GET(msg, &addr) || !addr_valid(&addr) || !is_free(msg->id))
 		return false;
-	n = xcalloc(1, sizeof(*n));
-	n->id = msg->id;
+	n = create(msg->id, 0);
 	n->addr = addr;
 	RB_INSERT(nexthop_tree, &tree, n);
-	while (by_id.count <= n->id)
-		VEC_PUSH(&by_id, NULL);
-	by_id.items[n->id] = n;
 	marks_set(&pending, n->id);
 	nexthop_announce();
+	return true;
+}
+
+bool
+nexthop_on_group(struct imsg *msg, void *arg UNUSED)
+{
+	size_t count = msg->body.left / sizeof(uint32_t);
+	uint32_t members[MULTIPATH_MAX];
+	struct nexthop *n;
+
+	if (count == 0 || count > MULTIPATH_MAX || !is_free(msg->id) ||
+	    !get_bytes(&msg->body, members, count * sizeof(*members)) ||
+	    !cursor_done(&msg->body))
+		return false;
+	for (size_t i = 0; i < count; i++)
+		if (find(members[i]) == NULL ||
+		    find(members[i])->member_count > 0)
+			return false;
+	n = create(msg->id, count);
+	for (size_t i = 0; i < count; i++) {
+		n->members[n->member_count++] = members[i];
+		find(members[i])->routes++;
+	}
 	return true;
 }
 
@@ -252,9 +333,12 @@ nexthop_on_delete(struct imsg *msg, void *arg UNUSED)
 
 	if (n == NULL || n->routes > 0 || !cursor_done(&msg->body))
 		return false;
+	for (uint32_t i = 0; i < n->member_count; i++)
+		lose_route(find(n->members[i]));
+	if (n->member_count == 0)
+		RB_REMOVE(nexthop_tree, &tree, n);
 	marks_clear(&pending, n->id);
 	by_id.items[n->id] = NULL;
-	RB_REMOVE(nexthop_tree, &tree, n);
 	free(n);
 	return true;
 }

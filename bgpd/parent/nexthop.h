@@ -19,11 +19,19 @@ struct nexthop {
 	bool answered;
 	bool has_plain_routes; /* which do not follow `target` */
 	uint8_t barred[howmany(128 + 1, NBBY)]; /* by prefix length */
+
+	/* A group has only these, `routes` and `target`; and is a route of
+	 * each. */
+	uint32_t member_count;
+	uint32_t members[];
 };
 
 void nexthop_configure(struct resolve_rules);
 
-/* NULL if there is none. The second walks them by address, then id. */
+/*
+ * NULL if there is none. A group is represented by its first member. The second
+ * walks them by address, then id.
+ */
 const struct nexthop *nexthop_at(uint32_t id);
 const struct nexthop *nexthop_after(const struct addr *, uint32_t id);
 
@@ -39,6 +47,7 @@ void nexthop_reroute(const struct prefix *, uint32_t from, uint32_t to);
 
 /* What routes to it should point at; 0 while it is invalid. */
 uint32_t nexthop_target(uint32_t id);
+uint32_t nexthop_last_target(uint32_t id); /* without making one */
 
 /* The same for a route that cannot point at an object; NULL while invalid. */
 const struct kernel_hop *nexthop_hop(uint32_t id);
@@ -48,6 +57,7 @@ void nexthop_drop_targets(void);
 /* Goes on resolving, now that the RDE has room to hear of it. */
 void nexthop_announce(void);
 
-/* The handlers for MSG_NEXTHOP_ADD and MSG_NEXTHOP_DELETE. */
+/* The handlers for the messages of these names. */
 bool nexthop_on_add(struct imsg *, void *);
+bool nexthop_on_group(struct imsg *, void *);
 bool nexthop_on_delete(struct imsg *, void *);

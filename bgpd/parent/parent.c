@@ -116,6 +116,7 @@ static const struct handler from_rde[] = {
 	{ MSG_FIB, fib_on_routes },
 	{ MSG_PFTABLE, pftable_on_changes },
 	{ MSG_NEXTHOP_ADD, nexthop_on_add },
+	{ MSG_NEXTHOP_GROUP, nexthop_on_group },
 	{ MSG_NEXTHOP_DELETE, nexthop_on_delete },
 	{ MSG_LOG, children_log },
 	{ MSG_CONFIG_APPLIED, reload_rde_applied },

@@ -53,7 +53,8 @@ is_current(const struct nexthop *n)
 
 	return n->way.through == 0 ||
 	    (fib_find(fib_table(0), &n->way.route, &route) &&
-		route.via == n->way.through);
+		nexthop_at(route.via) == nexthop_at(n->way.through) &&
+		nexthop_at(route.via) != NULL);
 }
 
 /* May this next hop lean on that one, for a prefix of this length? */

@@ -4,10 +4,12 @@
 #include "common/index.h"
 #include "common/log.h"
 #include "common/slab.h"
+#include "bgpd/config/config.h"
 #include "bgpd/parent/target.h"
 
 struct target {
 	struct kernel_target is;
+	uint32_t *members, member_count; /* of a group */
 	uint32_t holders;
 	bool lost; /* and so no longer in the index */
 };
@@ -80,6 +82,32 @@ target_for_hop(const struct kernel_hop *hop)
 	return target_get(&value);
 }
 
+uint32_t
+target_for_group(const uint32_t *members, size_t count)
+{
+	struct kernel_target value = { 0 };
+	uint32_t objects[MULTIPATH_MAX], id;
+
+	for (size_t i = 0; i < count; i++)
+		if ((objects[i] = record(members[i])->is.object) == 0)
+			return 0;
+	if ((value.object = kernel_object_group(objects, count)) == 0)
+		return 0;
+	id = target_get(&value);
+	record(id)->members = xcalloc(count, sizeof(*members));
+	for (size_t i = 0; i < count; i++)
+		target_hold(record(id)->members[i] = members[i]);
+	record(id)->member_count = count;
+	return id;
+}
+
+bool
+target_is_group_of(uint32_t id, const uint32_t *members, size_t count)
+{
+	return target_at(id) != NULL && record(id)->member_count == count &&
+	    memcmp(record(id)->members, members, count * sizeof(*members)) == 0;
+}
+
 void
 target_hold(uint32_t id)
 {
@@ -120,5 +148,8 @@ target_release(uint32_t id)
 		return;
 	if (target_lose(id) && record(id)->is.object != 0)
 		kernel_object_delete(record(id)->is.object);
+	for (uint32_t i = 0; i < record(id)->member_count; i++)
+		target_release(record(id)->members[i]);
+	free(record(id)->members);
 	slab_free(&targets, id);
 }

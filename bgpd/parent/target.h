@@ -19,6 +19,10 @@ uint32_t target_get(const struct kernel_target *);
 uint32_t target_for_hop(const struct kernel_hop *); /* an object, if it can */
 void target_hold(uint32_t id);
 
+/* One that spreads traffic over these, which it holds; 0 if none can be had. */
+uint32_t target_for_group(const uint32_t *members, size_t count);
+bool target_is_group_of(uint32_t id, const uint32_t *members, size_t count);
+
 /* The lasting one for ROUTE_BLACKHOLE or ROUTE_REJECT. */
 uint32_t target_discarding(enum route_type);
 

@@ -1,5 +1,6 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/fib.h"
+#include "bgpd/rde/multipath.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/rib.h"
@@ -12,6 +13,7 @@ struct feed {
 	LIST_ENTRY(feed) link;
 	uint32_t rtable; /* 0 for the Loc-RIB's */
 	struct rib *rib; /* NULL while the table is being emptied */
+	uint32_t multipath;
 	struct watcher watcher;
 	struct ledger ledger;
 };
@@ -43,6 +45,7 @@ label(uint32_t route)
 	return route_labels(route).rtlabel;
 }
 
+/* Returns a reference. */
 static uint32_t
 route_due(struct feed *feed, uint32_t id)
 {
@@ -51,8 +54,11 @@ route_due(struct feed *feed, uint32_t id)
 	if (feed->rib == NULL)
 		return 0;
 	if ((e = rib_entry(feed->rib, feed->ledger.table, id)) == NULL)
-		return ledger_get(&feed->ledger, id);
-	return via(entry_best(e)) != VIA_NOTHING ? entry_best(e) : 0;
+		return route_hold(ledger_get(&feed->ledger, id));
+	if (via(entry_best(e)) == VIA_NOTHING)
+		return 0;
+	return feed->multipath > 1 ? multipath_route(e, feed->multipath) :
+				     route_hold(entry_best(e));
 }
 
 static void
@@ -76,6 +82,7 @@ send_batch(struct feed *feed)
 			};
 		}
 		ledger_set(&feed->ledger, id, due);
+		route_release(due);
 	}
 	if (count > 0)
 		channel_send(rde.parent, MSG_FIB, feed->rtable, batch,
@@ -112,6 +119,8 @@ static void
 review(struct feed *feed)
 {
 	marks_fill(&feed->watcher.dirty, feed->ledger.table->entries.end);
+	feed->multipath = rde.config->global.multipath;
+	feed->watcher.every_path = feed->rtable != 0 || feed->multipath > 1;
 	task_wake(&feed->watcher.task);
 }
 
@@ -131,7 +140,7 @@ supply(uint32_t rtable, struct table *table, struct rib *rib)
 	feed->rib = rib;
 	feed->ledger.table = table;
 	feed->watcher.task = (struct task){ .run = run, .arg = feed };
-	feed->watcher.every_path = !rib->stored;
+
 	LIST_INSERT_HEAD(&feeds, feed, link);
 	table_watch(table, &feed->watcher);
 	review(feed);
@@ -151,7 +160,8 @@ fib_feed_configure(void)
 
 	LIST_FOREACH(feed, &feeds, link) {
 		feed->rib = feed->rtable == 0 ? &rde.setup->ribs[0] : NULL;
-		if (feed->rtable != 0)
+		if (feed->rtable != 0 ||
+		    feed->multipath != rde.config->global.multipath)
 			review(feed);
 	}
 	for (size_t n = 1; n <= rde.config->ribs.count; n++) {

@@ -3,12 +3,16 @@
 #include "common/log.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/nexthop.h"
+#include "bgpd/rde/pool.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/sweep.h"
 
 struct slab nexthops;
 static struct index by_address;
 static struct marks pinned;
+
+/* A group has no address family, and the id of its members for a scope. */
+static struct pool member_lists;
 
 uint32_t
 nexthop_intern(const struct addr *addr)
@@ -40,6 +44,34 @@ nexthop_hold(uint32_t id)
 	return id;
 }
 
+uint32_t
+nexthop_group(const uint32_t *members, size_t count)
+{
+	struct span list = { (const uint8_t *)members,
+		count * sizeof(*members) };
+	struct addr name = { .scope = pool_intern(&member_lists, list) };
+	uint32_t id = nexthop_intern(&name);
+
+	pool_at(&member_lists, name.scope)->refs = 1;
+	if (nexthop_at(id)->reach != REACH_UNASKED)
+		return id;
+	nexthop_at(id)->reach = REACH_VALID;
+	for (size_t i = 0; i < count; i++)
+		nexthop_hold(members[i]);
+	channel_send(rde.parent, MSG_NEXTHOP_GROUP, id, list.data, list.len);
+	return id;
+}
+
+static void
+disband(uint32_t list)
+{
+	const struct pooled *members = pool_at(&member_lists, list);
+
+	for (size_t i = 0; i < members->len / sizeof(*members->data); i++)
+		nexthop_release(members->data[i]);
+	pool_remove(&member_lists, list);
+}
+
 void
 nexthop_release(uint32_t id)
 {
@@ -51,6 +83,8 @@ nexthop_release(uint32_t id)
 		channel_send(rde.parent, MSG_NEXTHOP_DELETE, id, NULL, 0);
 	if (nh->reach == REACH_ASKED && nh->consulted)
 		sweep_undecided(); /* the answer will never count */
+	if (nh->addr.af == AF_UNSPEC)
+		disband(nh->addr.scope);
 	index_remove(&by_address, hash_bytes(&nh->addr, sizeof(nh->addr)), id);
 	slab_free(&nexthops, id);
 }

@@ -27,6 +27,9 @@ uint32_t nexthop_intern(const struct addr *);
 uint32_t nexthop_hold(uint32_t id);
 void nexthop_release(uint32_t id);
 
+/* A reference to one that stands for several valid ones, for the kernel. */
+uint32_t nexthop_group(const uint32_t *members, size_t count);
+
 /* Keeps a next hop that a filter sets, though no stored route may have it. */
 uint32_t nexthop_pin(const struct addr *);
 void nexthop_unpin_all(void);

@@ -11,6 +11,7 @@
 #include "bgpd/rde/damping.h"
 #include "bgpd/rde/filter.h"
 #include "bgpd/rde/group.h"
+#include "bgpd/rde/multipath.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/outcome.h"
 #include "bgpd/rde/rde.h"
@@ -171,6 +172,20 @@ row_flags(const struct row *row, const struct route *r)
 	    (r->source == PEER_AGGREGATE ? PATH_AGGREGATE : 0);
 }
 
+static bool
+shares_traffic(const struct entry *e, const struct path *p)
+{
+	struct multipath m;
+
+	if (rde.config->global.multipath == 1)
+		return false;
+	multipath_choose(&m, e, rde.config->global.multipath);
+	for (size_t i = 0; m.count > 1 && i < m.count; i++)
+		if (m.paths[i] == p)
+			return true;
+	return false;
+}
+
 void
 show_send_path(struct channel *channel, const struct table *t, uint32_t id,
     const struct row *row)
@@ -186,6 +201,8 @@ show_send_path(struct channel *channel, const struct table *t, uint32_t id,
 
 	route_unpack(row->route, &r);
 	out.flags = row_flags(row, &r);
+	if (shares_traffic(entry_at(t, id), row->path))
+		out.flags |= PATH_MULTIPATH;
 	out.ovs = ovs_of(t, id, &r);
 	out.weight = r.weight;
 	out.localpref = r.attrs.localpref;

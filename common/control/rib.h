@@ -11,6 +11,7 @@
 #define PATH_DYNAMIC   0x20 /* announced by bgpctl */
 #define PATH_KERNEL    0x40 /* announced because the kernel has the route */
 #define PATH_AGGREGATE 0x80
+#define PATH_MULTIPATH 0x100 /* one of several that share the traffic */
 
 /* RFC 6811 */
 enum ovs { OVS_NOT_FOUND, OVS_VALID, OVS_INVALID };

@@ -92,6 +92,24 @@ a_next_hop_in_use_cannot_be_deleted(void **state UNUSED)
 	assert_true(deliver(nexthop_on_delete, 2, NULL, 0));
 }
 
+static void
+a_group_is_made_of_next_hops_and_holds_them(void **state UNUSED)
+{
+	static const uint32_t sound[] = { 3, 4 }, nested[] = { 3, 5 },
+			      many[257];
+
+	assert_true(add_nexthop(3, host) && add_nexthop(4, host));
+	assert_false(deliver(nexthop_on_group, 5, nested, sizeof(nested)));
+	assert_false(deliver(nexthop_on_group, 5, many, sizeof(many)));
+	assert_false(deliver(nexthop_on_group, 5, sound, sizeof(sound) - 1));
+	assert_false(deliver(nexthop_on_group, 4, sound, sizeof(sound)));
+	assert_true(deliver(nexthop_on_group, 5, sound, sizeof(sound)));
+	assert_false(deliver(nexthop_on_group, 6, nested, sizeof(nested)));
+	assert_false(deliver(nexthop_on_delete, 4, NULL, 0));
+	assert_true(deliver(nexthop_on_delete, 5, NULL, 0));
+	assert_true(deliver(nexthop_on_delete, 4, NULL, 0));
+}
+
 static bool
 route_in(uint32_t rtable, uint32_t via)
 {
@@ -172,6 +190,7 @@ main(void)
 		cmocka_unit_test(a_next_hop_in_use_cannot_be_deleted),
 		cmocka_unit_test(
 		    a_dropped_table_takes_messages_until_a_later_reload),
+		cmocka_unit_test(a_group_is_made_of_next_hops_and_holds_them),
 		cmocka_unit_test(only_tables_in_use_can_be_filled),
 		cmocka_unit_test(answers_to_no_commit_are_refused),
 		cmocka_unit_test(a_child_cannot_forge_a_log_line),

@@ -115,6 +115,27 @@ write_object(uint32_t id, const struct kernel_hop *hop, uint16_t flags)
 	return netlink_command(msg);
 }
 
+static int
+write_group(uint32_t id, const uint32_t *members, size_t count)
+{
+	size_t size = count * sizeof(struct nexthop_grp);
+	struct nexthop_grp *group = xcalloc(count, sizeof(*group));
+	void *space = xcalloc(1, NETLINK_REQUEST_MAX + size);
+	struct nlmsghdr *msg = netlink_begin(space, RTM_NEWNEXTHOP,
+	    NLM_F_CREATE | NLM_F_EXCL, sizeof(struct nhmsg));
+	int error;
+
+	for (size_t i = 0; i < count; i++)
+		group[i].id = members[i];
+	((struct nhmsg *)mnl_nlmsg_get_payload(msg))->nh_protocol = RTPROT_BGP;
+	mnl_attr_put_u32(msg, NHA_ID, id);
+	mnl_attr_put(msg, NHA_GROUP, size, group);
+	error = netlink_command(msg);
+	free(group);
+	free(space);
+	return error;
+}
+
 /* Whatever still points at it goes with it, so the batch goes first. */
 static void
 delete_object(uint32_t id)
@@ -143,11 +164,20 @@ next_free_id(void)
 	return last_id;
 }
 
+static struct object *
+note_made(void)
+{
+	struct object *o = find_or_add(last_id);
+
+	o->made = o->bgp = true;
+	made_count++;
+	return o;
+}
+
 uint32_t
 kernel_object_create(const struct kernel_hop *hop)
 {
 	int error = EEXIST;
-	struct object *o;
 
 	if (unsupported || made_count == MADE_MAX)
 		return 0;
@@ -159,10 +189,25 @@ kernel_object_create(const struct kernel_hop *hop)
 		    ADDR_TEXT(&hop->gateway), strerror(error));
 		return 0;
 	}
-	o = find_or_add(last_id);
-	o->hop = *hop;
-	o->made = o->bgp = true;
-	made_count++;
+	note_made()->hop = *hop;
+	return last_id;
+}
+
+uint32_t
+kernel_object_group(const uint32_t *members, size_t count)
+{
+	int error = EEXIST;
+	struct object *o;
+
+	for (int i = 0;
+	     i < CLASHES_MAX && error == EEXIST && made_count < MADE_MAX; i++)
+		error = write_group(next_free_id(), members, count);
+	if (error != 0)
+		return 0;
+	o = note_made();
+	o->members = xreallocarray(o->members, count, sizeof(*members));
+	memcpy(o->members, members, count * sizeof(*members));
+	o->member_count = count;
 	return o->id;
 }
 
@@ -194,6 +239,9 @@ kernel_object_delete(uint32_t id)
 		made_count -= o->made;
 		o->made = false;
 	} else {
+		if (!o->made && o->member_count > 0 && o->used_by_us)
+			kernel_refresh(
+			    LIST_ALL); /* its members may now be idle */
 		delete_object(id);
 		forget(o);
 	}
@@ -318,15 +366,14 @@ object_forget_uses(void)
 void
 object_note_use(uint32_t id, bool by_us)
 {
-	struct object *o = find(id), *member;
+	struct object *o = find(id);
 
-	if (o == NULL)
+	if (o == NULL || (by_us ? o->used_by_us : o->used_by_others))
 		return;
 	o->used_by_us |= by_us;
 	o->used_by_others |= !by_us;
-	for (uint32_t i = 0; !by_us && i < o->member_count; i++)
-		if ((member = find(o->members[i])) != NULL)
-			member->used_by_others = true;
+	for (uint32_t i = 0; i < o->member_count; i++)
+		object_note_use(o->members[i], by_us);
 }
 
 static void
