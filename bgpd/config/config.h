@@ -187,6 +187,7 @@ struct global_conf {
 	uint32_t qualify_via_bgp, qualify_via_default;
 	uint32_t decision_order;
 	uint32_t med_always;
+	uint32_t cost_community;
 	uint32_t multipath; /* paths in the kernel, at most */
 	uint32_t route_age; /* the older path wins */
 	uint32_t diagnostic_code;

@@ -50,6 +50,7 @@ static const struct option_def options[] = {
 				GLOBAL(med_always) },
 	{ "rde route-age",	CHOICE("ignore", "evaluate"),
 				GLOBAL(route_age) },
+	{ "rde cost-community",	YES_NO, GLOBAL(cost_community) },
 	{ "rde multipath",	NUMBER(1, MULTIPATH_MAX), GLOBAL(multipath),
 				.preset = 1 },
 	{ "diagnostic attribute-code",

@@ -29,11 +29,16 @@ struct step {
 
 	/* Optional: only paths of the same league are compared. */
 	uint32_t (*league)(const struct candidate *);
+
+	/* For a cost community: its point, and the step that it follows. */
+	enum cost_point point;
+	enum standing after;
 };
 
 /* Of the decision in hand. */
 static const struct entry *contested;
 static const struct global_conf *conf;
+static unsigned int cost_key; /* the point, and the id */
 
 static struct span
 part_of(const struct candidate *c, enum attr_part part)
@@ -144,6 +149,44 @@ lower_address(const struct candidate *c)
 	return lower << 32 | c->arrival;
 }
 
+/* Its next cost community at the point of `cost_key`; or NULL. */
+static const uint8_t *
+next_cost(struct cursor *set)
+{
+	while (set->left > 0) {
+		const uint8_t *ext =
+		    get_span(set, community_size(COMMUNITY_EXT)).data;
+
+		if (community_is_cost(ext) && ext[2] == cost_key >> 8)
+			return ext;
+	}
+	return NULL;
+}
+
+static uint64_t
+lower_cost(const struct candidate *c)
+{
+	struct cursor set = cursor_on(part_of(c, PART_EXT_COMMUNITIES));
+	uint64_t lowest = UINT64_MAX;
+
+	for (const uint8_t *ext; (ext = next_cost(&set)) != NULL;)
+		if (load16(ext + 2) == cost_key)
+			lowest = MIN(lowest, load32(ext + 4));
+	return lowest != UINT64_MAX ? lowest : COST_DEFAULT;
+}
+
+static void
+say_costs(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
+{
+	struct cursor set = cursor_on(part_of(c, PART_EXT_COMMUNITIES));
+
+	for (const uint8_t *ext; (ext = next_cost(&set)) != NULL;)
+		buf_printf(out, "%s%u:%u", out->len > 0 ? " " : "", ext[3],
+		    load32(ext + 4));
+	if (out->len == 0)
+		buf_printf(out, "none");
+}
+
 static void
 say_cost(struct buf *out, const struct candidate *c UNUSED, uint64_t cost)
 {
@@ -193,6 +236,8 @@ say_address(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
 
 /* clang-format off */
 #define STEP(what, how, said) { .name = (what), .cost = (how), .say = (said) }
+#define COST(at, step)							\
+	{ "cost community", lower_cost, say_costs, .point = (at), .after = (step) }
 
 static const struct step steps[STANDING_COUNT] = {
 	[BEST] =		{ .name = "best" },
@@ -206,6 +251,14 @@ static const struct step steps[STANDING_COUNT] = {
 	[LOST_EXTERNAL] =	STEP("eBGP over iBGP", external_first,
 				    say_source),
 	[LOST_IGP_METRIC] =	STEP("IGP metric", nearer_nexthop, say_cost),
+	[LOST_COST_ABSOLUTE] =	COST(COST_ABSOLUTE, BEST),
+	[LOST_COST_LOCALPREF] =	COST(COST_AFTER_LOCALPREF, LOST_LOCALPREF),
+	[LOST_COST_AS_PATH] =	COST(COST_AFTER_AS_PATH, LOST_AS_PATH),
+	[LOST_COST_ORIGIN] =	COST(COST_AFTER_ORIGIN, LOST_ORIGIN),
+	[LOST_COST_MED] =	COST(COST_AFTER_MED, LOST_MED),
+	[LOST_COST_EXTERNAL] =	COST(COST_AFTER_EXTERNAL, LOST_EXTERNAL),
+	[LOST_COST_IGP] =	COST(COST_AFTER_IGP, LOST_IGP_METRIC),
+	[LOST_COST_BGP_ID] =	COST(COST_AFTER_BGP_ID, LOST_ROUTER_ID),
 	[LOST_AGE] =		STEP("route age", older, say_age),
 	[LOST_ROUTER_ID] =	STEP("router id", lower_router_id,
 				    say_router_id),
@@ -271,7 +324,7 @@ level_leagues(struct field *f, const struct step *step)
 }
 
 static void
-take_step(struct field *f, enum standing lost, bool record)
+keep_lowest(struct field *f, enum standing lost, bool record)
 {
 	const struct step *step = &steps[lost];
 	uint64_t lowest = UINT64_MAX, highest = 0;
@@ -297,10 +350,67 @@ take_step(struct field *f, enum standing lost, bool record)
 	f->count = kept;
 }
 
+/* The ids at a cost community's point are compared from the lowest up. */
+static void
+take_step(struct field *f, enum standing lost, bool record)
+{
+	uint8_t ids[howmany(UINT8_MAX + 1, NBBY)] = { 0 };
+	bool any = false;
+
+	if (steps[lost].point == 0) {
+		keep_lowest(f, lost, record);
+		return;
+	}
+	cost_key = steps[lost].point << 8;
+	VEC_FOREACH(c, f) {
+		struct cursor set = cursor_on(part_of(c, PART_EXT_COMMUNITIES));
+
+		for (const uint8_t *ext; (ext = next_cost(&set)) != NULL;
+		     any = true)
+			setbit(ids, ext[3]);
+	}
+	for (unsigned int id = 0; any && id <= UINT8_MAX; id++) {
+		cost_key = steps[lost].point << 8 | id;
+		if (isset(ids, id))
+			keep_lowest(f, lost, record);
+	}
+}
+
+static enum standing *
+insert_costs(enum standing *order, enum standing after)
+{
+	for (enum standing s = BEST; s <= LOST_ADDRESS; s++)
+		if (steps[s].point != 0 && steps[s].after == after)
+			*order++ = s;
+	return order;
+}
+
+/* Where there is no IGP metric, its point is just before the age. */
+static const enum standing *
+order_in_force(void)
+{
+	static enum standing with_costs[nitems(orders)][LOST_ADDRESS];
+	const enum standing *plain = orders[conf->decision_order];
+	enum standing *order = with_costs[conf->decision_order], *end;
+
+	if (!conf->cost_community)
+		return plain;
+	if (*order != BEST)
+		return order;
+	end = insert_costs(order, BEST);
+	do {
+		if (*plain == LOST_AGE && plain[-1] != LOST_IGP_METRIC)
+			end = insert_costs(end, LOST_IGP_METRIC);
+		*end++ = *plain;
+		end = insert_costs(end, *plain);
+	} while (*plain++ != LOST_ADDRESS);
+	return order;
+}
+
 static struct path *
 eliminate(struct field *f, bool record)
 {
-	const enum standing *step = orders[conf->decision_order];
+	const enum standing *step = order_in_force();
 
 	while (f->count > 1)
 		take_step(f, *step++, record);
@@ -411,11 +521,12 @@ bool
 decide_explain(const struct entry *e, const struct global_conf *global,
     const struct path *loser, struct defeat *defeat)
 {
-	const enum standing *order = orders[global->decision_order];
+	const enum standing *order;
 	const struct step *step = &steps[loser->standing];
 	struct candidate own = { 0 };
 
 	ranking_begin(e, global);
+	order = order_in_force();
 	VEC_FOREACH(c, &unranked)
 		if (c->path == loser)
 			own = *c;

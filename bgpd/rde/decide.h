@@ -15,8 +15,18 @@ enum standing {
 	LOST_MED,
 	LOST_EXTERNAL,
 	LOST_IGP_METRIC,
+	LOST_COST_ABSOLUTE, /* these seven: at a cost community */
+	LOST_COST_LOCALPREF,
+	LOST_COST_AS_PATH,
+	LOST_COST_ORIGIN,
+	LOST_COST_MED,
+	LOST_COST_EXTERNAL,
+	LOST_COST_IGP,
+
+	/* It was equal as far as multipath, and lost at this step. */
 	LOST_AGE,
 	LOST_ROUTER_ID,
+	LOST_COST_BGP_ID,
 	LOST_CLUSTER_LIST,
 	LOST_ADDRESS,
 

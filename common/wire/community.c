@@ -32,6 +32,8 @@ static const struct subtype {
 } subtypes[] = {
 	{ "bdc", EXT_AS2, 0x08 },
 	{ "bdc", EXT_AS4, 0x08 },
+	{ "cost", EXT_OPAQUE | EXT_NON_TRANSITIVE, EXT_COST_SUBTYPE },
+	{ "cost-transitive", EXT_OPAQUE, EXT_COST_SUBTYPE },
 	{ "defgw", EXT_OPAQUE, 0x0d },
 	{ "esi-lab", EXT_EVPN, 0x01 },
 	{ "esi-rt", EXT_EVPN, 0x02 },
@@ -77,6 +79,17 @@ static const char *const sources[] = {
 	[FROM_ANY] = "*",
 	[FROM_NEIGHBOR_AS] = "neighbor-as",
 	[FROM_LOCAL_AS] = "local-as",
+};
+
+static const char *const cost_points[] = {
+	[COST_AFTER_ORIGIN] = "origin",
+	[COST_AFTER_AS_PATH] = "as-path",
+	[COST_AFTER_MED] = "med",
+	[COST_AFTER_LOCALPREF] = "localpref",
+	[COST_ABSOLUTE] = "absolute",
+	[COST_AFTER_IGP] = "igp",
+	[COST_AFTER_EXTERNAL] = "external",
+	[COST_AFTER_BGP_ID] = "bgp-id",
 };
 
 static const char *const ovs_states[] = { "valid", "not-found", "invalid" };
@@ -188,12 +201,38 @@ parse_pair(struct community_pattern *p, char *text)
 	    "expected a number up to 4294967295 after the colon";
 }
 
+static bool
+is_cost(const struct community_pattern *p)
+{
+	return community_is_cost((uint8_t[]){ p->ext_type, p->ext_subtype });
+}
+
 static const char *
-parse_opaque(struct community_pattern *p, const char *text)
+parse_cost(struct community_pattern *p, char *text)
+{
+	const char *name = strsep(&text, ":"), *id_text = strsep(&text, ":");
+	uint32_t point = 0, id;
+
+	for (size_t i = 0; i < nitems(cost_points); i++)
+		if (cost_points[i] != NULL &&
+		    strcasecmp(name, cost_points[i]) == 0)
+			point = i;
+	if (text == NULL || (point == 0 && !as_parse(name, &point)) ||
+	    point > UINT8_MAX || !as_parse(id_text, &id) || id > UINT8_MAX ||
+	    !as_parse(text, &p->value[0]))
+		return "expected a point, an id up to 255 and a cost, as in igp:1:100";
+	p->value[2] = point << 8 | id;
+	return NULL;
+}
+
+static const char *
+parse_opaque(struct community_pattern *p, char *text)
 {
 	unsigned long long value;
 	char *end;
 
+	if (is_cost(p))
+		return parse_cost(p, text);
 	if (p->ext_type == EXT_OVS) {
 		for (size_t i = 0; i < nitems(ovs_states); i++)
 			if (strcasecmp(text, ovs_states[i]) == 0) {
@@ -290,6 +329,18 @@ format_basic(struct buf *out, const struct community_pattern *p)
 }
 
 static void
+format_cost(struct buf *out, const struct community_pattern *p)
+{
+	uint32_t point = p->value[2] >> 8;
+
+	if (point < nitems(cost_points) && cost_points[point] != NULL)
+		buf_printf(out, "%s", cost_points[point]);
+	else
+		buf_printf(out, "%u", point);
+	buf_printf(out, ":%u:%u", p->value[2] & 0xff, p->value[0]);
+}
+
+static void
 format_ext(struct buf *out, const struct community_pattern *p)
 {
 	const struct subtype *s;
@@ -306,6 +357,8 @@ format_ext(struct buf *out, const struct community_pattern *p)
 		if (p->ext_type == EXT_AS4 && p->value[0] <= UINT16_MAX)
 			buf_printf(out, "0.");
 		format_fields(out, p, 0, 2);
+	} else if (is_cost(p)) {
+		format_cost(out, p);
 	} else if (p->ext_type == EXT_OVS && p->value[2] == 0 &&
 	    p->value[0] < nitems(ovs_states)) {
 		buf_printf(out, "%s", ovs_states[p->value[0]]);

@@ -22,6 +22,31 @@ community_size(enum community_kind kind)
 	return 4 * ((size_t)kind + 1);
 }
 
+/*
+ * draft-ietf-idr-custom-decision: an opaque extended community that has a point
+ * of insertion in the decision, an id, and a cost of four octets.
+ */
+#define EXT_COST_SUBTYPE 0x01
+#define COST_DEFAULT	 0x7fffffff
+
+enum cost_point {
+	COST_AFTER_ORIGIN = 1,
+	COST_AFTER_AS_PATH = 2,
+	COST_AFTER_MED = 4,
+	COST_AFTER_LOCALPREF = 5,
+	COST_ABSOLUTE = 128,
+	COST_AFTER_IGP,
+	COST_AFTER_EXTERNAL,
+	COST_AFTER_BGP_ID,
+};
+
+static inline bool
+community_is_cost(const uint8_t *ext)
+{
+	return (ext[0] & ~EXT_NON_TRANSITIVE) == 0x03 &&
+	    ext[1] == EXT_COST_SUBTYPE;
+}
+
 /* Where a number in a filter comes from. */
 enum operand_source { FROM_VALUE, FROM_ANY, FROM_NEIGHBOR_AS, FROM_LOCAL_AS };
 
