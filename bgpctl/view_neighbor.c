@@ -96,6 +96,7 @@ add_config(struct record *r, const struct ctl_neighbor *n)
 	record_bool(r, "multihop", n->is_ebgp && n->multihop > 1);
 	if (n->is_ebgp && n->multihop > 1)
 		record_number(r, "multihop_distance", n->multihop);
+	record_flag(r, "route_reflector_client", n->is_reflector_client);
 	record_bool(r, "ttl_security", n->ttl_security);
 	record_bool(r, "tcp_md5sig", n->has_md5);
 	record_nonempty(r, "ipsec", n->ipsec);
@@ -376,6 +377,7 @@ static const struct line head_lines[] = {
 		  "[{config.template?}, Template][{config.cloned?}, Cloned]"
 		  "[{config.passive?}, Passive]"
 		  "[, Multihop ({config.multihop_distance})]"
+		  "[{config.route_reflector_client?}, Route-reflector client]"
 		  "[{config.ttl_security?}, TTL security]"
 		  "[{config.tcp_md5sig?}, TCP MD5]"
 		  "[, IPsec ({config.ipsec})]" },

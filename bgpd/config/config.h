@@ -94,6 +94,7 @@ struct neighbor_conf {
 	uint32_t as_override;
 	uint32_t strict_errors;
 	uint32_t evaluate_all;
+	uint32_t reflector_client, cluster_id; /* the second as written, or 0 */
 	struct damping_conf damping;
 	uint32_t advertisement_interval, origination_interval; /* seconds */
 	uint32_t rib; /* that it is sent routes from */
@@ -193,6 +194,8 @@ struct global_conf {
 	uint32_t diagnostic_code;
 	struct listen_conf metrics; /* port 0 if there is none */
 	uint32_t include_filtered;  /* `show rib` lists them too */
+	uint32_t reflects;	    /* there is a client */
+	uint32_t cluster_id;	    /* 0 for the router id */
 	uint32_t roa_set;	    /* 1 + its index in `sets`, or 0 */
 };
 

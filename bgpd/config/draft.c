@@ -150,6 +150,21 @@ settle_local_addresses(struct draft *d, struct settings *s,
 	return NULL;
 }
 
+static const char *
+settle_reflection(struct global_conf *global, const struct neighbor_conf *n)
+{
+	if (!n->reflector_client)
+		return NULL;
+	if (n->remote_as != 0 && n->remote_as != n->local_as)
+		return "route-reflector is for internal neighbors";
+	global->reflects = true;
+	if (global->cluster_id == 0)
+		global->cluster_id = n->cluster_id;
+	if (n->cluster_id != 0 && n->cluster_id != global->cluster_id)
+		return "an earlier neighbor has another cluster id, and there is only one";
+	return NULL;
+}
+
 /* Returns what is wrong with it, or NULL. */
 static const char *
 settle_neighbor(struct draft *d, struct settings *s, const struct scope *scope)
@@ -196,6 +211,8 @@ finish_neighbor(struct draft *d, struct scope *scope)
 		error = settle_neighbor(d, &s, scope);
 	if (!broken && error == NULL)
 		error = key_settle(d, &s);
+	if (!broken && error == NULL)
+		error = settle_reflection(&d->config->global, &s.neighbor);
 	buf_printf(&text, "neighbor ");
 	key_format(&text, &key.prefix, key.interface);
 	if (error != NULL) {

@@ -141,6 +141,7 @@ static const struct option_def options[] = {
 				NUMBER(0, UINT16_MAX),
 				NEIGHBOR(origination_interval) },
 	{ "damping",		&syntax_damping, NEIGHBOR(damping) },
+	{ "route-reflector",	&syntax_reflector, NEIGHBOR(reflector_client) },
 	{ "rib",		&syntax_rib, NEIGHBOR(rib) },
 	{ "announce",		&syntax_announce, NEIGHBOR(export_mode),
 				WORDS("all", "self", "default-route", "none") },
@@ -180,7 +181,6 @@ static const struct option_def options[] = {
 
 	{ "demote",		LATER("%interface") },
 	{ "role",		LATER("none | %role"), IDLE("none") },
-	{ "route-reflector",	LATER("[ no | %ipv4 ]"), IDLE("no") },
 	{ "staletime",		LATER("%1-65535") },
 	{ "announce IPv4 vpn",		LATER_FAMILY(FAMILY_IPV4) },
 	{ "announce IPv4 flowspec",	LATER_FAMILY(FAMILY_IPV4) },

@@ -514,3 +514,34 @@ damping_format(struct buf *out, const struct option_def *o,
 
 const struct syntax syntax_damping = { .read = damping_read,
 	.format = damping_format };
+
+/* The field after the flag is the cluster id. */
+static bool
+reflector_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	uint32_t values[2] = { true, 0 };
+	struct addr a;
+
+	if (!accept_choice(r, syntax_no_yes, &values[0]) &&
+	    reader_at(r, TOKEN_WORD)) {
+		if (!addr_parse(reader_word(r), &a) || a.af != AF_INET ||
+		    addr_is_zero(&a))
+			return reader_expected(r,
+			    "no, or a cluster id such as 192.0.2.1");
+		values[1] = load32(a.bytes);
+		reader_next(r);
+	}
+	return give(l, o->offset, values, sizeof(values));
+}
+
+static bool
+reflector_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	if (s->neighbor.cluster_id != 0)
+		buf_printf(out, "%s", BGPID_TEXT(s->neighbor.cluster_id));
+	return number_of(o, s) != 0;
+}
+
+const struct syntax syntax_reflector = { .read = reflector_read,
+	.format = reflector_format };

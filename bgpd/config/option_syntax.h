@@ -48,4 +48,5 @@ extern const struct syntax syntax_number, /* from `min` to `max` */
     syntax_as, syntax_local_as, syntax_router_id, syntax_local_address,
     syntax_no_local_address, syntax_down, syntax_family, syntax_max_prefix,
     syntax_announce, syntax_export, syntax_rde_rib, syntax_rib,
-    syntax_softreconfig, syntax_attribute_code, syntax_metrics, syntax_damping;
+    syntax_softreconfig, syntax_attribute_code, syntax_metrics, syntax_damping,
+    syntax_reflector;

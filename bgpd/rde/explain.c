@@ -37,7 +37,11 @@ say_why_out(struct buf *why, const struct path *p, const struct recount *rc)
 		[REFUSED_AS_SET] = "its path has an AS_SET",
 	};
 
-	if (p->standing == REFUSED_BY_FILTER)
+	if (p->standing == REFUSED_LOOP && !peers[p->peer]->ebgp &&
+	    rde.config->global.reflects)
+		buf_printf(why,
+		    "it has been through our AS, cluster or router");
+	else if (p->standing == REFUSED_BY_FILTER)
 		recount_denial(rc, why);
 	else if (p->standing == OUT_NEXTHOP)
 		buf_printf(why,

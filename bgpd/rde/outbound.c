@@ -2,6 +2,7 @@
 #include "common/wire/diagnostic.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/outbound.h"
+#include "bgpd/rde/reflect.h"
 
 /* More than all the headers and fixed attributes of a message can come to. */
 #define FIXED_OCTETS_MAX 256
@@ -27,8 +28,11 @@ outbound_objection(const struct profile *p, uint32_t route)
 	struct span set;
 	struct route r;
 
-	if (!p->ebgp && (head->flags & ROUTE_INTERNAL))
-		return "a route from one iBGP neighbor is not sent to another";
+	if (!p->ebgp && (head->flags & ROUTE_INTERNAL) &&
+	    !reflect_allows(p, route))
+		return p->rib->setup->config->global.reflects ?
+		    "neither it nor the route's source is a route-reflector client" :
+		    "a route from one iBGP neighbor is not sent to another";
 	if (p->export_mode == EXPORT_SELF && !peer_is_local(head->source))
 		return "it is sent only our own networks (announce self)";
 	if (p->transparent || !(head->parts >> PART_COMMUNITIES & 1))

@@ -3,6 +3,7 @@
 #include "bgpd/rde/memo.h"
 #include "bgpd/rde/outbound.h"
 #include "bgpd/rde/outcome.h"
+#include "bgpd/rde/reflect.h"
 #include "bgpd/rde/rib.h"
 
 struct pool outcome_pool;
@@ -143,6 +144,9 @@ route_for(struct question *q, const struct subject *subject)
 		q->objection = route != 0 ? outbound_objection(profile, input) :
 					    NULL;
 	}
+	if (route != 0 && !profile->ebgp &&
+	    (route_at(route)->flags & ROUTE_INTERNAL))
+		route = reflect_route(profile->rib->setup->config, route);
 	if (route != 0 && q->objection == NULL &&
 	    !outbound_has_nexthop(profile, route))
 		q->objection = "we have no address to be its next hop";

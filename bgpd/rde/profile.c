@@ -33,6 +33,7 @@ profile_of(const struct setup *setup, const struct peer *peer,
 	p.origination_interval = conf->origination_interval;
 	p.evaluate_all = conf->evaluate_all &&
 	    conf->export_mode != EXPORT_DEFAULT_ROUTE;
+	p.reflector_client = conf->reflector_client && !peer->ebgp;
 	p.transparent = conf->transparent_as;
 	p.multihop = peer->ebgp && conf->multihop > 1;
 	return p;

@@ -18,7 +18,7 @@ struct profile {
 	uint32_t message_max;
 	uint32_t diagnostic_send, diagnostic_propagate;
 	uint32_t advertisement_interval, origination_interval;
-	uint16_t evaluate_all;
+	bool evaluate_all, reflector_client;
 	bool ebgp, as4, transparent, multihop;
 	bool has_address;    /* one of the family's, to be the next hop */
 	bool has_link_local; /* likewise */

@@ -1,5 +1,6 @@
 #include "common/wire/aspath.h"
 #include "bgpd/rde/memo.h"
+#include "bgpd/rde/reflect.h"
 #include "bgpd/rde/rib.h"
 #include "bgpd/rde/sweep.h"
 
@@ -33,7 +34,6 @@ screen(const struct rib *rib, const struct peer *peer,
     const struct neighbor_conf *conf, const struct attrs *a)
 {
 	struct span path = a->part[PART_AS_PATH];
-	struct span originator = a->part[PART_ORIGINATOR_ID];
 
 	if (conf == NULL)
 		return OUT_SESSION_DOWN;
@@ -44,10 +44,7 @@ screen(const struct rib *rib, const struct peer *peer,
 		return REFUSED_AS_SET;
 	if (conf->enforce_local_as && aspath_contains(path, conf->local_as))
 		return REFUSED_LOOP;
-	if (originator.len > 0 &&
-	    load32(originator.data) == rib->setup->config->global.router_id)
-		return REFUSED_LOOP; /* RFC 4456 section 8 */
-	return BEST;
+	return reflect_is_loop(rib->setup->config, a) ? REFUSED_LOOP : BEST;
 }
 
 static uint32_t

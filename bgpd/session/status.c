@@ -82,6 +82,7 @@ describe_settings(struct ctl_neighbor *r, const struct neighbor *n)
 	r->config_holdtime = conf->holdtime;
 	r->min_holdtime = conf->min_holdtime;
 	r->multihop = conf->multihop;
+	r->is_reflector_client = conf->reflector_client && !r->is_ebgp;
 	r->ttl_security = conf->ttl_security;
 	r->has_md5 = conf->md5_serial != 0;
 	strlcpy(r->ipsec, guard_ipsec_name(conf), sizeof(r->ipsec));

@@ -73,7 +73,7 @@ struct ctl_neighbor {
 	struct prefix address; /* a host, or a template's prefix */
 	uint8_t is_template, is_cloned, is_passive, is_down, is_ebgp;
 	uint8_t state;
-	uint8_t ttl_security, has_md5;
+	uint8_t ttl_security, has_md5, is_reflector_client;
 	char ipsec[16];			/* as "esp ike"; empty without */
 	char interface[INTERFACE_SIZE]; /* of a link-local neighbor */
 	char descr[NAME_SIZE], group[NAME_SIZE];
