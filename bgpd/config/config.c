@@ -191,6 +191,14 @@ compare_prefixes(const void *a, const void *b)
 	return prefix_compare(a, b);
 }
 
+bool
+config_has_aggregate(const struct config *c, const struct prefix *prefix)
+{
+	return c->aggregates.count > 0 &&
+	    bsearch(prefix, c->aggregates.items, c->aggregates.count,
+		sizeof(*c->aggregates.items), compare_prefixes) != NULL;
+}
+
 static void
 index_aggregates(struct config *c)
 {

@@ -269,6 +269,8 @@ const struct neighbor_conf *config_neighbor(const struct config *,
 const struct neighbor_conf *config_neighbor_for(const struct config *,
     const struct addr *, const char *interface);
 
+bool config_has_aggregate(const struct config *, const struct prefix *);
+
 /* The nearest aggregate that a prefix is more specific than; or NULL. */
 const struct aggregate_conf *config_aggregate_over(const struct config *,
     const struct prefix *);

@@ -5,7 +5,8 @@
  * leads back here. Such a prefix is then barred to this next hop until it is
  * deleted or the file is reloaded. Otherwise the two would chase each other:
  * the next hop turns invalid, another path wins the prefix, that makes the next
- * hop valid, and its path wins again.
+ * hop valid, and its path wins again. The prefix of an aggregate lends nothing,
+ * since the aggregate could come and go with the very routes in question.
  */
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/fib.h"
@@ -122,6 +123,7 @@ resolve(struct nexthop *n, const struct resolve_rules *rules)
 			route->origin != ROUTE_CONNECTED);
 
 		if (rules->via_bgp && ours_first &&
+		    !config_has_aggregate(rules->config, &prefix) &&
 		    follow_ours(n, &prefix, &way))
 			break;
 		if (route != NULL) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bgpd/os/kernel.h"
+#include "bgpd/config/config.h"
 
 /* It has no padding, so two can be compared. */
 struct resolution {
@@ -22,6 +23,7 @@ struct nexthop;
 /* Which routes count, beyond static and connected ones. */
 struct resolve_rules {
 	bool via_bgp, via_default;
+	const struct config *config;
 };
 
 /* It changes nothing in the next hop but `barred`. */

@@ -181,7 +181,7 @@ routing_configure(const struct config *conf)
 
 	redistribute_configure(conf);
 	nexthop_configure((struct resolve_rules){ global->qualify_via_bgp,
-	    global->qualify_via_default });
+	    global->qualify_via_default, conf });
 	fib_configure(conf);
 	pftable_configure(conf);
 	if (global->qualify_via_bgp)

@@ -223,6 +223,7 @@ export_entry(struct slice_state *s, uint32_t id)
 	uint32_t from = ledger_get(&g->ledger, id), to;
 	bool resend = marks_clear(&g->resend, id);
 	bool paced = !resend && pacer_is_on(&g->pacer);
+	bool sent;
 	const uint8_t *key = (s->entry = entry_at(g->profile.table, id))->key;
 
 	marks_clear(&g->undecided, id);
@@ -244,14 +245,17 @@ export_entry(struct slice_state *s, uint32_t id)
 		begin_change(s, from, to, resend);
 	c->prefixes++;
 
-	if (c->bundle != NULL)
+	if ((sent = c->bundle != NULL))
 		packer_put(&g->packer, c->bundle, key);
 	VEC_FOREACH(special, &c->specials) {
 		if (special->bundle == NULL)
 			continue;
 		packer_put(special->member->personal, special->bundle, key);
 		s->full |= special->member->personal->full;
+		sent = true;
 	}
+	if (paced && sent)
+		pacer_note_sent(&g->pacer, id, from, to);
 	ledger_set(&g->ledger, id, to);
 }
 

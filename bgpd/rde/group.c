@@ -346,7 +346,7 @@ static bool
 can_merge(const struct group *g)
 {
 	if (g->phase != GROUP_CURRENT || g->watcher.dirty.count > 0 ||
-	    g->undecided.count > 0)
+	    g->undecided.count > 0 || !pacer_may_merge(&g->pacer))
 		return false;
 	VEC_FOREACH(m, &g->members)
 		if (!is_ready(*m))
@@ -375,7 +375,7 @@ group_settle(struct group *g)
 
 	plan_free(&g->plan);
 	marks_free(&g->resend);
-	pacer_rest(&g->pacer);
+	pacer_rest(&g->pacer, g->phase == GROUP_CATCHING_UP);
 	if (g->phase == GROUP_CATCHING_UP && waiting != NULL)
 		task_wake(&waiting->watcher.task);
 	g->phase = GROUP_CURRENT;
@@ -390,10 +390,10 @@ group_settle(struct group *g)
 			    g;
 			struct group *gone = kept == g ? other : g;
 
+			pacer_absorb(&kept->pacer, &gone->pacer);
 			for (size_t left = gone->members.count; left > 0;
 			     left--)
 				move(gone->members.items[left - 1], kept);
-
 			return;
 		}
 	}

@@ -72,6 +72,19 @@ ledger_copy(struct ledger *to, const struct ledger *from)
 	}
 }
 
+void
+ledger_add(struct ledger *l, const struct ledger *other)
+{
+	for (size_t n = 0; n < other->pages.count; n++) {
+		const struct ledger_page *page = other->pages.items[n];
+
+		for (size_t i = 0; page != NULL && i < LEDGER_PAGE; i++)
+			if (page->outcomes[i] != 0)
+				ledger_set(l, n * LEDGER_PAGE + i,
+				    page->outcomes[i]);
+	}
+}
+
 /* Says whether time is left. */
 static bool
 shred_last_page(struct ledger *l)

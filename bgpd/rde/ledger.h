@@ -28,6 +28,9 @@ extern size_t ledger_pages; /* in all ledgers */
 void ledger_set(struct ledger *, uint32_t entry, uint32_t outcome);
 void ledger_copy(struct ledger *to, const struct ledger *from);
 
+/* Gives it the other's outcome for each entry that has one there. */
+void ledger_add(struct ledger *, const struct ledger *other);
+
 /* Takes the ledger over, and lets go of what it holds in the background. */
 void ledger_discard(struct ledger *);
 

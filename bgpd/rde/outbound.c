@@ -65,7 +65,11 @@ keeps_nexthop(const struct profile *p, const struct side *side,
 	if (r->nexthop == 0 || r->nexthop_mode == NEXTHOP_SELF)
 		return false;
 	addr = &nexthop_at(r->nexthop)->addr;
-	if (addr_is_link_local(addr) || addr_equal(addr, &side->remote))
+	if (addr_is_link_local(addr))
+		return false;
+	if (!p->ebgp && (r->flags & ROUTE_INTERNAL))
+		return true; /* RFC 4456 section 10 */
+	if (addr_equal(addr, &side->remote))
 		return false;
 	if (!p->ebgp)
 		return true;

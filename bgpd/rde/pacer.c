@@ -1,3 +1,4 @@
+#include "common/clock.h"
 #include "bgpd/rde/outcome.h"
 #include "bgpd/rde/pacer.h"
 
@@ -16,16 +17,24 @@ is_pending(const struct event *timer)
 	return event_pending(timer, EV_TIMEOUT, NULL);
 }
 
-/* A prefix waits for all ticks, but perhaps for none of the first one's time.
- */
+static void
+arm(struct event *timer, uint64_t at)
+{
+	uint64_t now = clock_ms();
+
+	loop_after(timer, MAX(at, now) - now);
+}
+
+/* A prefix waits for every tick, though the first may come at once. */
 static void
 start_tick(struct pacer *p)
 {
 	double ms = 1000.0 * p->profile->advertisement_interval;
 
-	loop_after(p->tick,
+	p->tick_at = clock_ms() +
 	    between(ms * JITTER_FLOOR / (GENERATIONS - 1) + 1,
-		ms / GENERATIONS));
+		ms / GENERATIONS);
+	arm(p->tick, p->tick_at);
 }
 
 static void
@@ -60,22 +69,38 @@ on_tick(int fd, short what, void *arg)
 	p->recent[0] = (struct ledger){ .table = p->profile->table };
 	if (remembers_any(p))
 		start_tick(p);
+	else
+		p->first_pass_until = 0;
 	try_again(fd, what, p);
+	task_wake(&p->watcher->task); /* it may be time to merge */
 }
 
+/* A timer goes on where the other's is, unless its interval is now shorter. */
 static void
-start_origination(struct pacer *p)
+take_over_timers(struct pacer *p, const struct pacer *from)
 {
-	double ms = 1000.0 * p->profile->origination_interval;
+	const struct profile *profile = p->profile;
+	uint64_t now = clock_ms();
 
-	loop_after(p->origination, between(ms * JITTER_FLOOR, ms));
+	if (remembers_any(p) && !is_pending(p->tick)) {
+		p->tick_at = MIN(from->tick_at,
+		    now +
+			1000UL * profile->advertisement_interval / GENERATIONS);
+		arm(p->tick, p->tick_at);
+	}
+	if (is_pending(from->origination) && !is_pending(p->origination)) {
+		p->origination_at = MIN(from->origination_at,
+		    now + 1000UL * profile->origination_interval);
+		arm(p->origination, p->origination_at);
+	}
+	p->originating |= from->originating;
 }
 
 void
 pacer_init(struct pacer *p, const struct profile *profile,
     struct watcher *watcher, const struct pacer *from)
 {
-	*p = (struct pacer){ profile, watcher };
+	*p = (struct pacer){ profile, .watcher = watcher };
 	if (from != NULL)
 		marks_add(&watcher->dirty, &from->waiting);
 	if (!pacer_is_on(p))
@@ -90,9 +115,8 @@ pacer_init(struct pacer *p, const struct profile *profile,
 	     profile->advertisement_interval != 0 && i < GENERATIONS; i++)
 		ledger_copy(&p->recent[i], &from->recent[i]);
 	if (remembers_any(p))
-		start_tick(p);
-	if (from->originating || is_pending(from->origination))
-		start_origination(p);
+		p->first_pass_until = from->first_pass_until;
+	take_over_timers(p, from);
 }
 
 void
@@ -120,42 +144,83 @@ pacer_holds(struct pacer *p, uint32_t entry)
 	return false;
 }
 
-static bool
-is_from_our_as(uint32_t outcome)
+/* A route that stands for the outcome, or 0. */
+static uint32_t
+route_of(uint32_t outcome)
 {
 	struct outcome o = outcome_open(outcome);
-	uint32_t route = o.usual != 0 || o.count == 0 ? o.usual :
-							o.exceptions->route;
 
+	return o.usual != 0 || o.count == 0 ? o.usual : o.exceptions->route;
+}
+
+static bool
+is_from_our_as(uint32_t route)
+{
 	return route != 0 &&
 	    (peer_is_local(route_at(route)->source) ||
 		route_at(route)->hops == 0);
 }
 
-/* A generation holds the entry, so a prefix that is withdrawn keeps its id. */
+/* A new aggregate cannot wait: what it stands for may be withdrawn already. */
+static bool
+is_origination(const struct pacer *p, uint32_t from, uint32_t to)
+{
+	uint32_t had = route_of(from), due = route_of(to);
+
+	if (p->profile->origination_interval == 0 ||
+	    (had == 0 && due != 0 && route_at(due)->source == PEER_AGGREGATE))
+		return false;
+	return is_from_our_as(had) || is_from_our_as(due);
+}
+
 bool
 pacer_holds_change(struct pacer *p, uint32_t entry, uint32_t from, uint32_t to)
 {
-	if (p->profile->origination_interval != 0 &&
-	    (is_from_our_as(from) || is_from_our_as(to))) {
-		if (is_pending(p->origination)) {
-			marks_set(&p->waiting, entry);
-			return true;
-		}
-		p->originating = true;
-	}
-	if (p->profile->advertisement_interval != 0) {
-		ledger_set(&p->recent[0], entry, to != 0 ? to : from);
-		if (!is_pending(p->tick))
-			start_tick(p);
-	}
-	return false;
+	if (!is_pending(p->origination) || !is_origination(p, from, to))
+		return false;
+	marks_set(&p->waiting, entry);
+	return true;
+}
+
+/* A generation holds the entry, so a prefix that is withdrawn keeps its id. */
+void
+pacer_note_sent(struct pacer *p, uint32_t entry, uint32_t from, uint32_t to)
+{
+	p->originating |= is_origination(p, from, to);
+	if (p->profile->advertisement_interval == 0)
+		return;
+	ledger_set(&p->recent[0], entry, to != 0 ? to : from);
+	if (!is_pending(p->tick))
+		start_tick(p);
 }
 
 void
-pacer_rest(struct pacer *p)
+pacer_rest(struct pacer *p, bool after_first_pass)
 {
-	if (p->originating)
-		start_origination(p);
+	double ms = 1000.0 * p->profile->origination_interval;
+
+	if (after_first_pass && remembers_any(p))
+		p->first_pass_until = clock_ms() +
+		    1000UL * p->profile->advertisement_interval;
+	if (p->originating && pacer_is_on(p)) {
+		p->origination_at = clock_ms() + between(ms * JITTER_FLOOR, ms);
+		arm(p->origination, p->origination_at);
+	}
 	p->originating = false;
+}
+
+bool
+pacer_may_merge(const struct pacer *p)
+{
+	return p->first_pass_until == 0 || p->first_pass_until <= clock_ms();
+}
+
+void
+pacer_absorb(struct pacer *p, const struct pacer *other)
+{
+	if (!pacer_is_on(p))
+		return;
+	for (size_t i = 0; i < GENERATIONS; i++)
+		ledger_add(&p->recent[i], &other->recent[i]);
+	take_over_timers(p, other);
 }

@@ -16,10 +16,14 @@ struct pacer {
 
 	struct ledger recent[GENERATIONS]; /* the youngest first */
 	struct event *tick;
+	uint64_t tick_at; /* in clock_ms() */
 
 	/* Changes within our AS go together, and then none goes for a while. */
 	bool originating;
 	struct event *origination;
+	uint64_t origination_at;
+
+	uint64_t first_pass_until; /* the whole table is recent till then */
 
 	struct marks waiting; /* until either timer fires */
 };
@@ -32,12 +36,18 @@ void pacer_free(struct pacer *);
 /* Must the entry wait, whatever has become of it? If so, it is kept waiting. */
 bool pacer_holds(struct pacer *, uint32_t entry);
 
-/* The same for one change of outcome. If it may go, it is taken as sent. */
+/* The same for one change of outcome; and word that one has been sent. */
 bool pacer_holds_change(struct pacer *, uint32_t entry, uint32_t from,
+    uint32_t to);
+void pacer_note_sent(struct pacer *, uint32_t entry, uint32_t from,
     uint32_t to);
 
 /* The group has nothing left that it may send. */
-void pacer_rest(struct pacer *);
+void pacer_rest(struct pacer *, bool after_first_pass);
+
+/* For a merger: whatever either group has sent lately is then recent. */
+bool pacer_may_merge(const struct pacer *);
+void pacer_absorb(struct pacer *, const struct pacer *other);
 
 static inline bool
 pacer_is_on(const struct pacer *p)
