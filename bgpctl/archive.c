@@ -62,7 +62,7 @@ decode(struct reader *r, struct item *item)
 {
 	struct cursor c = cursor_on(*bytes_of(item));
 	struct dialect dialect = { .as4 = item->event.as4,
-		.add_path = item->event.add_path,
+		.add_path = item->event.add_path ? ALL_FAMILIES : 0,
 		.overheard = true };
 
 	item->update = &r->update;
@@ -164,6 +164,12 @@ read_table(struct reader *r, const struct mrt_record *record)
 			read_entry(r, e, record->time);
 }
 
+static bool
+are_unicast(const struct routes *routes)
+{
+	return routes->family != NULL && family_is_unicast(routes->family);
+}
+
 /* Says whether there was any prefix to read. */
 static bool
 read_routes(struct reader *r, struct item item, enum item_kind kind,
@@ -172,14 +178,14 @@ read_routes(struct reader *r, struct item item, enum item_kind kind,
 	struct cursor c = cursor_on(routes->nlri);
 	uint8_t key[KEY_MAX];
 
-	if (routes->family == NULL)
+	if (!are_unicast(routes))
 		return false;
 	item.kind = kind;
 	item.route.nexthop = routes->nexthop;
 	item.route.add_path = item.event.add_path;
 	while (c.left > 0) {
 		item.route.path_id = item.route.add_path ? get32(&c) : 0;
-		routes->family->get(&c, key);
+		nlri_get(routes->family, &c, key);
 		item.route.prefix = key_to_prefix(routes->family, key);
 		if (sieve_prefix(r->filter, &item.route.prefix))
 			offer_route(r, &item);
@@ -199,7 +205,7 @@ any_routes(const struct update *u, bool (*test)(const struct routes *))
 static bool
 are_foreign(const struct routes *routes)
 {
-	return routes->family == NULL && routes->nlri.len > 0;
+	return !are_unicast(routes) && routes->nlri.len > 0;
 }
 
 /*
@@ -211,7 +217,7 @@ have_path_ids(const struct routes *routes)
 {
 	struct cursor c = cursor_on(routes->nlri);
 
-	return routes->family != NULL && get16(&c) == 0 && !c.overrun;
+	return are_unicast(routes) && get16(&c) == 0 && !c.overrun;
 }
 
 /* Says whether it had any prefix to read. */

@@ -15,6 +15,23 @@ static const struct phrase family[] = {
 	{ 0 },
 };
 
+static const struct phrase family_kinds[] = {
+	{ "unicast", .once = "kind of family", .safi = SAFI_UNICAST },
+	{ "multicast", .once = "kind of family", .shortest = 2,
+	    .safi = SAFI_MULTICAST },
+	{ "labeled", .once = "kind of family", .shortest = 3,
+	    .safi = SAFI_LABELED },
+	{ "vpn", .once = "kind of family", .safi = SAFI_VPN },
+	{ "VPNv4", .once = "kind of family", .af = AF_INET, .safi = SAFI_VPN },
+	{ "VPNv6", .once = "kind of family", .af = AF_INET6, .safi = SAFI_VPN },
+	{ "flowspec", .once = "kind of family", .shortest = 2,
+	    .safi = SAFI_FLOW },
+	{ "mvpn", .once = "kind of family", .shortest = 2, .safi = SAFI_MVPN },
+	{ "VPLS", .once = "kind of family", .safi = SAFI_VPLS },
+	{ "EVPN", .once = "kind of family", .safi = SAFI_EVPN },
+	{ 0 },
+};
+
 static const struct phrase route_filters[] = {
 	{ "<address[/len]>", .once = "prefix" },
 	{ "all", .once = "range", .match = MATCH_OR_LONGER },
@@ -123,6 +140,8 @@ const struct phrase commands[] = {
 	{ "damping clear", { damping_filters }, DOES(CMD_DAMPING_CLEAR) },
 	{ "explain <address[/len]>", { explain_options },
 	    SHOWS(CMD_EXPLAIN, view_explain) },
+	{ "explain route <text>", { explain_options, family_kinds },
+	    SHOWS(CMD_EXPLAIN, view_explain) },
 	{ "fib couple", DOES(CMD_FIB_COUPLE) },
 	{ "fib decouple", DOES(CMD_FIB_DECOUPLE) },
 	{ "fib table <rtable> couple", DOES(CMD_FIB_COUPLE) },
@@ -155,7 +174,7 @@ const struct phrase commands[] = {
 	    SHOWS(CMD_SHOW_DIAGNOSTIC, view_diagnostic) },
 	{ "show fib", { fib_filters, family }, SHOWS(CMD_SHOW_FIB, view_fib) },
 	{ "show interfaces", SHOWS(CMD_SHOW_INTERFACES, view_interfaces) },
-	{ "show ip bgp", { route_filters, rib_options, family },
+	{ "show ip bgp", { route_filters, rib_options, family, family_kinds },
 	    SHOWS(CMD_SHOW_RIB, view_rib) },
 	{ "show metrics", SHOWS(CMD_SHOW_METRICS, view_metrics) },
 	{ "show mrt", { mrt_options, mrt_views, route_filters, family },
@@ -165,7 +184,7 @@ const struct phrase commands[] = {
 	{ "show neighbor <neighbor>", { neighbor_views },
 	    SHOWS(CMD_SHOW_NEIGHBOR, view_neighbor) },
 	{ "show nexthop", SHOWS(CMD_SHOW_NEXTHOP, view_nexthops) },
-	{ "show rib", { route_filters, rib_options, family },
+	{ "show rib", { route_filters, rib_options, family, family_kinds },
 	    SHOWS(CMD_SHOW_RIB, view_rib) },
 	{ "show sets", SHOWS(CMD_SHOW_SETS, view_sets) },
 	{ "show summary", SHOWS(CMD_SHOW_NEIGHBOR, view_summary) },
@@ -192,6 +211,8 @@ command_apply(struct order *o, const struct phrase *p)
 		o->request.as_place = p->as_place;
 	if (p->af != AF_UNSPEC)
 		o->request.af = p->af;
+	if (p->safi != 0)
+		o->request.families = families_of_safi(p->safi);
 	if (p->ovs != OVS_NOT_FOUND)
 		o->request.ovs = p->ovs;
 	o->request.flags |= p->flags;
@@ -212,7 +233,7 @@ command_check(const struct order *o)
 {
 	const struct ctl_request *r = &o->request;
 	bool by_route = r->flags != 0 || r->match != MATCH_NONE ||
-	    r->af != AF_UNSPEC || r->rib[0] != '\0';
+	    r->af != AF_UNSPEC || r->families != 0 || r->rib[0] != '\0';
 	bool by_neighbor = r->neighbor.kind != SELECT_ALL;
 
 	if (r->match != MATCH_NONE && r->prefix.af == AF_UNSPEC)

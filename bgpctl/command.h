@@ -8,6 +8,7 @@
 #include "common/control/rib.h"
 #include "common/wire/aspath.h"
 #include "bgpctl/order.h"
+#include "common/wire/family.h"
 
 #define ARGUMENT_TABLES 4
 
@@ -27,6 +28,7 @@ struct phrase {
 	enum as_place as_place;
 	enum ovs ovs;
 	uint8_t af;
+	enum safi safi;
 };
 
 extern const struct phrase commands[];

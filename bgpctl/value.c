@@ -230,6 +230,13 @@ take_reason(struct order *o, const char *word)
 }
 
 static const char *
+take_text(struct order *o, const char *word)
+{
+	return take_reason(o, word) != NULL ? "not a route as it is shown" :
+					      NULL;
+}
+
+static const char *
 take_rib(struct order *o, const char *word)
 {
 	return copy_name(o->request.rib, word);
@@ -265,6 +272,7 @@ static const struct {
 	{ "<rtable>", take_rtable },
 	{ "<seconds>", take_seconds },
 	{ "<subtype>", take_subtype },
+	{ "<text>", take_text },
 	{ "<value>", take_ext },
 	{ "<weight>", take_weight },
 };

@@ -16,6 +16,7 @@ struct viewer {
 	bool numeric; /* call neighbors by address, not by description */
 	bool brief;   /* only what a table can show is needed */
 	struct update update;
+	uint8_t key[KEY_MAX]; /* of the path in hand, unless it is unicast */
 	uint64_t total;
 
 	/* Of a dry run */

@@ -15,7 +15,7 @@ struct story {
 	struct record *record;
 	struct imsg msg; /* the next of the RDE's, if there is `more` */
 	bool more;
-	struct prefix prefix;
+	struct ctl_path last; /* of the paths, with its key in the viewer */
 	bool has_best, best_is_ours;
 };
 
@@ -71,7 +71,7 @@ add_rules(struct story *s)
 static void
 add_neighbor(struct story *s, const struct addr *address, const char *descr)
 {
-	view_address(s->record, "neighbor", address, s->prefix.af);
+	view_address(s->record, "neighbor", address, s->last.prefix.af);
 	if (!s->errand->viewer->numeric)
 		VIEW_OUTSIDE(s->record, "description", descr, strlen(descr));
 }
@@ -106,7 +106,7 @@ add_verdict(struct story *s)
 	if (v.value[0] != '\0') {
 		record_string(r, "value", v.value);
 		record_object(r, "lost_to");
-		view_address(r, "neighbor", &v.rival, s->prefix.af);
+		view_address(r, "neighbor", &v.rival, s->last.prefix.af);
 		record_flag(r, "announced", v.rival.af == AF_UNSPEC);
 		record_string(r, "value", v.rival_value);
 		record_close(r);
@@ -124,7 +124,7 @@ add_path(struct story *s)
 
 	if (!view_path_get(s->errand->viewer, &s->msg.body, &p, &trail))
 		return false;
-	s->prefix = p.prefix;
+	s->last = p;
 	if (p.flags & PATH_BEST) {
 		s->has_best = true;
 		s->best_is_ours = p.flags & PATH_ANNOUNCED;
@@ -138,10 +138,14 @@ add_path(struct story *s)
 	record_bool(r, "best", p.flags & PATH_BEST);
 	record_bool(r, "valid", p.flags & PATH_VALID);
 	record_flag(r, "filtered", p.flags & PATH_FILTERED);
+	record_flag(r, "aggregate", p.flags & PATH_AGGREGATE);
+	record_flag(r, "ecmp", p.flags & PATH_MULTIPATH);
+	view_damping(r, &p.damping);
 	record_nonempty(r, "lost_at", p.lost_at);
 	view_time(r, "last_update", "last_update_sec", p.age);
 	record_number(r, "localpref", p.localpref);
 	record_number(r, "weight", p.weight);
+	view_payload(r, &p, s->errand->viewer->key);
 	add_attributes(s, &p.nexthop);
 	view_trail(r, trail);
 	advance(s);
@@ -195,8 +199,8 @@ add_list(struct story *s, const char *key, enum control_type type,
 static bool
 ask_parent(const struct story *s, struct ctl_installed *k)
 {
-	struct ctl_request request = { CMD_EXPLAIN_KERNEL, .prefix = s->prefix,
-		.match = MATCH_EXACT };
+	struct ctl_request request = { CMD_EXPLAIN_KERNEL,
+		.prefix = s->last.prefix, .match = MATCH_EXACT };
 	struct remote parent = { .path = s->errand->remote->path,
 		.request = &request,
 		.outcome = s->errand->remote->outcome };
@@ -254,10 +258,10 @@ add_story(struct story *s)
 	if (!add_list(s, "paths", CTL_PATH, add_path) ||
 	    !add_list(s, "neighbors", CTL_DELIVERY, add_delivery) || s->more)
 		return false;
-	record_string(s->record, "prefix", PREFIX_TEXT(&s->prefix));
+	view_destination(s->record, &s->last, s->errand->viewer->key);
 	if (request->match == MATCH_LONGEST)
 		record_string(s->record, "address", ADDR_TEXT(&asked));
-	return add_kernel(s);
+	return s->last.family >= UNICAST_FAMILIES || add_kernel(s);
 }
 
 #define WHO "{neighbor}[ ({description})]"
@@ -269,7 +273,8 @@ add_story(struct story *s)
 #define DELIVERY "[{sent?}Sent|Not sent] to " WHO "[: {reason}]"
 
 static const struct line heading_lines[] = {
-	{ .text = "Route to {prefix}[, the longest match for {address}]" },
+	{ .text =
+		"Route to {prefix}[ ({family})][, the longest match for {address}]" },
 	{ 0 },
 };
 
@@ -298,6 +303,7 @@ static const struct line kernel_lines[] = {
 		  "[, but {kernel.reason}]\n" },
 	{ .text = "\n{kernel.installed=false}Not in the kernel: "
 		  "{kernel.reason}\n" },
+	{ .text = "{family?}" },
 	{ 0 },
 };
 

@@ -41,6 +41,15 @@ add_nonzero(struct record *r, const char *key, uint32_t value)
 }
 
 static void
+add_families(struct record *r, const char *key, uint32_t bits)
+{
+	record_list(r, key);
+	FAMILY_FOREACH(f, bits)
+	record_string(r, NULL, f->name);
+	record_close(r);
+}
+
+static void
 add_capabilities(struct record *r, const struct ctl_capabilities *c)
 {
 	record_object(r, "capabilities");
@@ -48,11 +57,9 @@ add_capabilities(struct record *r, const struct ctl_capabilities *c)
 	record_bool(r, "refresh", c->refresh);
 	record_bool(r, "enhanced_refresh", false);
 	record_bool(r, "extended_message", c->extended_message);
-	record_list(r, "multiprotocol");
-	for (size_t i = 0; i < FAMILY_COUNT; i++)
-		if (c->families & FAMILY_BIT(i))
-			record_string(r, NULL, families[i].name);
-	record_close(r);
+	add_families(r, "multiprotocol", c->families);
+	if (c->ipv6_nexthops != 0)
+		add_families(r, "extended_nexthop", c->ipv6_nexthops);
 	record_close(r);
 }
 
@@ -369,7 +376,8 @@ static const struct line summary_terse_lines[] = {
 	"\n    Multiprotocol extensions: {" of ".multiprotocol,}" \
 	"[{" of ".as4byte?}\n    4-byte AS numbers]"              \
 	"[{" of ".refresh?}\n    Route Refresh]"                  \
-	"[{" of ".extended_message?}\n    Extended message]"
+	"[{" of ".extended_message?}\n    Extended message]"      \
+	"[\n    Extended nexthop: {" of ".extended_nexthop,}]"
 
 static const struct line head_lines[] = {
 	{ .text = "BGP neighbor is {remote_addr}, "

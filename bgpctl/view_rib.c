@@ -14,11 +14,35 @@ view_path_get(struct viewer *v, struct cursor *body, struct ctl_path *p,
 	if (!get_bytes(body, p, sizeof(*p)))
 		return false;
 	*trail = get_span(body, p->diagnostic_len);
-	return prefix_valid(&p->prefix) && p->ovs < nitems(ovs_names) &&
-	    TEXT_TERMINATED(p->descr) && TEXT_TERMINATED(p->lost_at) &&
-	    trail->len == p->diagnostic_len &&
+	if (p->family < UNICAST_FAMILIES ? !prefix_valid(&p->prefix) :
+					   p->family >= FAMILY_COUNT ||
+		    nlri_get(&families[p->family], body, v->key) != NLRI_READ)
+		return false;
+	return p->ovs < nitems(ovs_names) && TEXT_TERMINATED(p->descr) &&
+	    TEXT_TERMINATED(p->lost_at) && trail->len == p->diagnostic_len &&
 	    update_decode_attrs(&v->update, cursor_rest(body), true) <
 	    VERDICT_WITHDRAW;
+}
+
+void
+view_destination(struct record *r, const struct ctl_path *p, const uint8_t *key)
+{
+	if (p->family < UNICAST_FAMILIES) {
+		record_string(r, "prefix", PREFIX_TEXT(&p->prefix));
+		return;
+	}
+	key_describe(record_text(r, "prefix"), &families[p->family], key);
+	record_string(r, "family", families[p->family].name);
+}
+
+void
+view_payload(struct record *r, const struct ctl_path *p, const uint8_t *key)
+{
+	struct buf text = { 0 };
+
+	payload_describe(&text, &families[p->family], key);
+	record_nonempty(r, "payload", buf_string(&text));
+	buf_free(&text);
 }
 
 static void
@@ -57,13 +81,40 @@ open_attribute(struct record *r, const char *type, uint8_t flags,
 	return cursor_on(value);
 }
 
+/* RFC 6514 section 5. Ingress replication has an address for a tunnel. */
 static void
-add_unknown_attributes(struct record *r, struct span list)
+add_tunnel(struct record *r, struct cursor c)
+{
+	uint8_t type = get16(&c) & 0xff;
+	uint32_t label = get16(&c);
+	struct addr end;
+
+	record_number(r, "tunnel_type", type);
+	record_number(r, "label", label << 8 | get8(&c));
+	if (type == 6 && (c.left == 4 || c.left == 16)) {
+		end = addr_make(c.left == 4 ? AF_INET : AF_INET6, c.at);
+		record_string(r, "tunnel", ADDR_TEXT(&end));
+	} else if (c.left > 0) {
+		view_hex(r, "tunnel", cursor_rest(&c));
+	}
+}
+
+static void
+add_other_attributes(struct record *r, struct span list)
 {
 	struct attribute a;
 
 	for (struct cursor c = cursor_on(list); attribute_get(&c, &a);) {
-		open_attribute(r, "Unknown Attribute", a.flags, a.value);
+		struct cursor value = open_attribute(r,
+		    a.type == ATTR_OTC		   ? "OTC" :
+			a.type == ATTR_PMSI_TUNNEL ? "PMSI Tunnel" :
+						     "Unknown Attribute",
+		    a.flags, a.value);
+
+		if (a.type == ATTR_OTC)
+			record_number(r, "AS", get32(&value));
+		else if (a.type == ATTR_PMSI_TUNNEL)
+			add_tunnel(r, value);
 		record_number(r, "code", a.type);
 		view_hex(r, "data", a.value);
 		record_close(r);
@@ -105,7 +156,7 @@ add_rare_attributes(struct record *r, const struct attrs *a)
 		record_close(r);
 		record_close(r);
 	}
-	add_unknown_attributes(r, part[PART_UNKNOWN]);
+	add_other_attributes(r, part[PART_OTHERS]);
 	record_close(r);
 }
 
@@ -190,8 +241,8 @@ add_neighbor(struct viewer *v, const struct ctl_path *p)
 	record_close(r);
 }
 
-static void
-add_damping(struct record *r, const struct ctl_damping *d)
+void
+view_damping(struct record *r, const struct ctl_damping *d)
 {
 	if (d->flaps == 0)
 		return;
@@ -211,7 +262,8 @@ view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
 	struct record *r = &v->record;
 
 	record_begin(r, NULL);
-	record_string(r, "prefix", PREFIX_TEXT(&p->prefix));
+	view_destination(r, p, v->key);
+	view_payload(r, p, v->key);
 	aspath_format(record_text(r, "aspath"), a->part[PART_AS_PATH]);
 	view_address(r, "exit_nexthop", &p->nexthop, p->prefix.af);
 	record_bool(r, "valid", p->flags & PATH_VALID);
@@ -227,7 +279,7 @@ view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
 	record_string(r, "origin", origin_name(a->origin));
 	record_number(r, "metric", a->med);
 	record_number(r, "localpref", p->localpref);
-	add_damping(r, &p->damping);
+	view_damping(r, &p->damping);
 	if (!v->brief || p->damping.reuse_in > 0)
 		add_neighbor(v, p);
 	if (!v->brief) {
@@ -264,7 +316,7 @@ describe_network(struct viewer *v, struct cursor *body)
 	if (!view_path_get(v, body, &p, &trail))
 		return false;
 	record_begin(r, NULL);
-	record_string(r, "prefix", PREFIX_TEXT(&p.prefix));
+	view_destination(r, &p, v->key);
 	record_number(r, "priority", 0);
 	if (p.flags & PATH_DYNAMIC)
 		record_string(r, "origin", "dynamic");
@@ -330,7 +382,7 @@ const struct column path_columns[] = {
 };
 
 const struct line path_lines[] = {
-	{ .text = "\nBGP routing table entry for {prefix}"
+	{ .text = "\nBGP routing table entry for {prefix}[ ({family})]"
 		  "[{aspath=}|\n    {aspath}]" },
 	{ .text = "    Nexthop {exit_nexthop} (via {true_nexthop}) "
 		  "Neighbor {neighbor.name} ({neighbor.bgp_id})" },

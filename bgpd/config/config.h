@@ -81,6 +81,7 @@ struct neighbor_conf {
 	uint32_t families_enforced;
 	uint32_t capabilities;			 /* 0: send none at all */
 	uint32_t as4, refresh, extended_message; /* enum announce */
+	uint32_t extended_nexthop;		 /* likewise */
 	uint32_t software_version;		 /* enum version_form */
 	uint32_t extended_open;
 

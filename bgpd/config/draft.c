@@ -140,7 +140,7 @@ settle_local_addresses(struct draft *d, struct settings *s,
 	if (v6 && s->local_interface[0] != '\0' &&
 	    strcmp(s->local_interface, n->key.interface) != 0)
 		return "its local-address is on another interface";
-	if (n->families & FAMILY_BIT(other))
+	if (n->families & families_of_af(families[other].af))
 		return NULL;
 	if (scope->layer.value.neighbor.local_address[other].af != AF_UNSPEC &&
 	    n->local_address[v6].af == AF_UNSPEC)
@@ -171,8 +171,7 @@ settle_neighbor(struct draft *d, struct settings *s, const struct scope *scope)
 {
 	struct neighbor_conf *n = &s->neighbor;
 	struct addr a = prefix_addr(&n->key.prefix);
-	bool has_pending_family = pending_finish_neighbor(d, scope);
-
+	pending_finish_neighbor(d, scope);
 	if (s->route_collector)
 		n->export_mode = EXPORT_NONE;
 	if (!key_is_template(&n->key) && addr_is_link_local(&a) &&
@@ -185,12 +184,13 @@ settle_neighbor(struct draft *d, struct settings *s, const struct scope *scope)
 		return "damping is for external neighbors";
 	if (n->remote_as == n->local_as)
 		n->damping = (struct damping_conf){ 0 };
-	if (n->families == 0 && !has_pending_family)
+	if (n->families == 0)
 		return "no address family is left to announce";
 	if (!n->capabilities &&
 	    (n->families_enforced != 0 || n->as4 == ANNOUNCE_ENFORCE ||
 		n->refresh == ANNOUNCE_ENFORCE ||
-		n->extended_message == ANNOUNCE_ENFORCE))
+		n->extended_message == ANNOUNCE_ENFORCE ||
+		n->extended_nexthop == ANNOUNCE_ENFORCE))
 		return "no capability can be enforced with \"announce capabilities no\"";
 	return settle_local_addresses(d, s, scope);
 }

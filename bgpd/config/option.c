@@ -25,8 +25,8 @@
 #define TOP		 .flags = OPTION_TOP
 #define TOP_MANY	 .flags = OPTION_TOP | OPTION_REPEATS
 #define LATER_CAPABILITY LATER("yes | no | enforce"), IDLE("no")
-#define LATER_FAMILY(id) \
-	LATER("[ enforce ]"), .family = (id), .flags = OPTION_FAMILY
+#define FAMILY(id)	 &syntax_other_family, NEIGHBOR(families), .family = (id)
+#define FAMILY_ALIAS(id) FAMILY(id), .alias = true
 
 /* In the order of printing. Of two rows with one name, the first reads both. */
 /* clang-format off */
@@ -102,6 +102,28 @@ static const struct option_def options[] = {
 				.family = FAMILY_IPV4, .alias = true },
 	{ "announce inet6",	&syntax_family, NEIGHBOR(families),
 				.family = FAMILY_IPV6, .alias = true },
+	{ "announce IPv4 multicast",	FAMILY(FAMILY_IPV4_MULTICAST) },
+	{ "announce IPv6 multicast",	FAMILY(FAMILY_IPV6_MULTICAST) },
+	{ "announce IPv4 labeled",	FAMILY(FAMILY_IPV4_LABELED) },
+	{ "announce IPv6 labeled",	FAMILY(FAMILY_IPV6_LABELED) },
+	{ "announce IPv4 vpn",		FAMILY(FAMILY_IPV4_VPN) },
+	{ "announce IPv6 vpn",		FAMILY(FAMILY_IPV6_VPN) },
+	{ "announce IPv4 flowspec",	FAMILY(FAMILY_IPV4_FLOW) },
+	{ "announce IPv6 flowspec",	FAMILY(FAMILY_IPV6_FLOW) },
+	{ "announce IPv4 mvpn",		FAMILY(FAMILY_IPV4_MVPN) },
+	{ "announce IPv6 mvpn",		FAMILY(FAMILY_IPV6_MVPN) },
+	{ "announce VPLS",		FAMILY(FAMILY_VPLS) },
+	{ "announce EVPN",		FAMILY(FAMILY_EVPN) },
+	{ "announce inet multicast",	FAMILY_ALIAS(FAMILY_IPV4_MULTICAST) },
+	{ "announce inet6 multicast",	FAMILY_ALIAS(FAMILY_IPV6_MULTICAST) },
+	{ "announce inet labeled",	FAMILY_ALIAS(FAMILY_IPV4_LABELED) },
+	{ "announce inet6 labeled",	FAMILY_ALIAS(FAMILY_IPV6_LABELED) },
+	{ "announce inet vpn",		FAMILY_ALIAS(FAMILY_IPV4_VPN) },
+	{ "announce inet6 vpn",		FAMILY_ALIAS(FAMILY_IPV6_VPN) },
+	{ "announce inet flowspec",	FAMILY_ALIAS(FAMILY_IPV4_FLOW) },
+	{ "announce inet6 flowspec",	FAMILY_ALIAS(FAMILY_IPV6_FLOW) },
+	{ "announce inet mvpn",		FAMILY_ALIAS(FAMILY_IPV4_MVPN) },
+	{ "announce inet6 mvpn",	FAMILY_ALIAS(FAMILY_IPV6_MVPN) },
 	{ "announce capabilities",
 				YES_NO, NEIGHBOR(capabilities),
 				.preset = true },
@@ -113,6 +135,8 @@ static const struct option_def options[] = {
 				CAPABILITY, NEIGHBOR(extended_message) },
 	{ "announce extended",	CAPABILITY, NEIGHBOR(extended_message),
 				.alias = true },
+	{ "announce extended nexthop",
+				CAPABILITY, NEIGHBOR(extended_nexthop) },
 	{ "announce software-version",
 				CHOICE("no", "yes", "bare"),
 				NEIGHBOR(software_version) },
@@ -182,22 +206,12 @@ static const struct option_def options[] = {
 	{ "demote",		LATER("%interface") },
 	{ "role",		LATER("none | %role"), IDLE("none") },
 	{ "staletime",		LATER("%1-65535") },
-	{ "announce IPv4 vpn",		LATER_FAMILY(FAMILY_IPV4) },
-	{ "announce IPv4 flowspec",	LATER_FAMILY(FAMILY_IPV4) },
-	{ "announce IPv6 vpn",		LATER_FAMILY(FAMILY_IPV6) },
-	{ "announce IPv6 flowspec",	LATER_FAMILY(FAMILY_IPV6) },
-	{ "announce inet vpn",		LATER_FAMILY(FAMILY_IPV4) },
-	{ "announce inet flowspec",	LATER_FAMILY(FAMILY_IPV4) },
-	{ "announce inet6 vpn",		LATER_FAMILY(FAMILY_IPV6) },
-	{ "announce inet6 flowspec",	LATER_FAMILY(FAMILY_IPV6) },
-	{ "announce EVPN",		LATER_FAMILY(FAMILY_COUNT) },
 	{ "announce add-path recv",	LATER_CAPABILITY },
 	{ "announce add-path send",
 				LATER("no | ( all | ( best | ecmp | "
 				"as-wide-best ) [* plus %1-65535 | "
 				"max %1-65535 ] ) [ enforce ]"), IDLE("no") },
 	{ "announce enhanced refresh",	LATER_CAPABILITY },
-	{ "announce extended nexthop",	LATER_CAPABILITY },
 	{ "announce restart",		LATER_CAPABILITY },
 	{ "announce graceful notification",
 				LATER("yes | no"), IDLE("no") },

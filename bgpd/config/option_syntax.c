@@ -271,25 +271,30 @@ down_format(struct buf *out, const struct option_def *o,
 const struct syntax syntax_down = { .read = down_read, .format = down_format };
 
 static void
-give_bit(uint32_t *value, uint32_t *given, uint32_t bit, bool on)
+give_families(struct layer *l, uint32_t bits, bool on, bool enforced)
 {
-	*value = on ? *value | bit : *value & ~bit;
-	*given |= bit;
+	struct neighbor_conf *value = &l->value.neighbor;
+
+	value->families = (value->families & ~bits) | (on ? bits : 0);
+	value->families_enforced = (value->families_enforced & ~bits) |
+	    (on && enforced ? bits : 0);
+	l->given.neighbor.families |= bits;
+	l->given.neighbor.families_enforced |= bits;
 }
 
+/* `none` also takes away the other kinds that the block would inherit. */
 static bool
 family_read(struct reader *r, const struct option_def *o, struct layer *l)
 {
 	static const char *const kinds[] = { "none", "unicast", NULL };
-	struct neighbor_conf *value = &l->value.neighbor;
-	struct neighbor_conf *given = &l->given.neighbor;
-	uint32_t bit = FAMILY_BIT(o->family), on;
+	uint32_t bits = FAMILY_BIT(o->family), on;
 
 	if (!read_choice(r, kinds, &on))
 		return false;
-	give_bit(&value->families, &given->families, bit, on);
-	give_bit(&value->families_enforced, &given->families_enforced, bit,
-	    accept_word(r, "enforce") && on);
+	if (!on)
+		bits |= families_of_af(families[o->family].af) &
+		    ~l->given.neighbor.families;
+	give_families(l, bits, on, accept_word(r, "enforce"));
 	return true;
 }
 
@@ -306,6 +311,28 @@ family_format(struct buf *out, const struct option_def *o,
 
 const struct syntax syntax_family = { .read = family_read,
 	.format = family_format };
+
+static bool
+other_family_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	uint32_t on = true;
+
+	accept_choice(r, syntax_no_yes, &on);
+	give_families(l, FAMILY_BIT(o->family), on, accept_word(r, "enforce"));
+	return true;
+}
+
+static bool
+other_family_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	if (s->neighbor.families_enforced & FAMILY_BIT(o->family))
+		buf_printf(out, "enforce");
+	return s->neighbor.families & FAMILY_BIT(o->family);
+}
+
+const struct syntax syntax_other_family = { .read = other_family_read,
+	.format = other_family_format };
 
 /* The field after a limit is its restart time. */
 static bool

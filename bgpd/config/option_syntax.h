@@ -6,7 +6,6 @@
 enum option_flag {
 	OPTION_TOP = 1 << 0,	 /* global, though it has no field there */
 	OPTION_REPEATS = 1 << 1, /* a second one adds to the first */
-	OPTION_FAMILY = 1 << 2,	 /* it announces a kind of `family` */
 };
 
 struct option_def {
@@ -46,7 +45,7 @@ extern const struct syntax syntax_number, /* from `min` to `max` */
     syntax_text,			  /* `text` is the default */
     syntax_version,			  /* likewise, in UTF-8 */
     syntax_as, syntax_local_as, syntax_router_id, syntax_local_address,
-    syntax_no_local_address, syntax_down, syntax_family, syntax_max_prefix,
-    syntax_announce, syntax_export, syntax_rde_rib, syntax_rib,
-    syntax_softreconfig, syntax_attribute_code, syntax_metrics, syntax_damping,
-    syntax_reflector;
+    syntax_no_local_address, syntax_down, syntax_family, syntax_other_family,
+    syntax_max_prefix, syntax_announce, syntax_export, syntax_rde_rib,
+    syntax_rib, syntax_softreconfig, syntax_attribute_code, syntax_metrics,
+    syntax_damping, syntax_reflector;

@@ -238,29 +238,16 @@ pending_finish_globals(struct draft *d)
 	hand_over(d->config, &d->pending, 0);
 }
 
-bool
+void
 pending_finish_neighbor(struct draft *d, const struct scope *scope)
 {
 	struct pending_list list = { 0 };
-	uint32_t taken_away = 0; /* by a nearer `announce ... none` */
-	bool has_family = false;
 
-	for (int distance = 0; scope != NULL; scope = scope->parent) {
-		VEC_FOREACH(k, &scope->pending.kept) {
-			bool family = (k->def->flags & OPTION_FAMILY) != 0;
-
-			if (family && taken_away & FAMILY_BIT(k->def->family))
-				continue;
-			has_family |= family;
+	for (int distance = 0; scope != NULL; scope = scope->parent, distance++)
+		VEC_FOREACH(k, &scope->pending.kept)
 			VEC_PUSH(&list.kept,
 			    (struct kept_pending){ k->def, distance, k->line });
-		}
-		taken_away |= scope->layer.given.neighbor.families &
-		    ~scope->layer.value.neighbor.families;
-		distance++;
-	}
 	hand_over(d->config, &list, 1 + d->config->neighbors.count);
-	return has_family;
 }
 
 static bool

@@ -23,8 +23,8 @@ void pending_refuse(struct draft *, struct place, const char *);
 /* Reports the uses, and moves the global settings into the configuration. */
 void pending_finish_globals(struct draft *);
 
-/* For the neighbor that comes next. Do they give it an address family? */
-bool pending_finish_neighbor(struct draft *, const struct scope *);
+/* For the neighbor that comes next. */
+void pending_finish_neighbor(struct draft *, const struct scope *);
 
 /* Walks the settings of `owner`, if they are at *next, and moves that on. */
 void pending_walk(const struct config *, uint32_t owner, size_t *next,

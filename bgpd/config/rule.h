@@ -49,6 +49,7 @@ enum test_kind {
 	TEST_MAX_AS_SEQ,
 	TEST_MAX_COMMUNITIES, /* `variant` is an enum community_kind */
 	TEST_NEXTHOP,	      /* `addr`; AF_UNSPEC for the neighbor's own */
+	TEST_FAMILY,	      /* `variant` is an enum safi */
 	TEST_KINDS,
 
 	/* Only printed: config_can_run() keeps it from the RDE. */

@@ -4,6 +4,7 @@
 #include "bgpd/config/pending.h"
 #include "bgpd/config/set_syntax.h"
 #include "bgpd/config/test_syntax.h"
+#include "common/wire/family.h"
 
 struct test_def {
 	const char *name;
@@ -212,6 +213,40 @@ nexthop_format(struct buf *out, const struct config *c UNUSED,
 	    t->addr.af == AF_UNSPEC ? "neighbor" : ADDR_TEXT(&t->addr));
 }
 
+static const struct safi_name {
+	const char *name;
+	enum safi safi;
+} safi_names[] = {
+	{ "unicast", SAFI_UNICAST },
+	{ "multicast", SAFI_MULTICAST },
+	{ "labeled", SAFI_LABELED },
+	{ "vpn", SAFI_VPN },
+	{ "flowspec", SAFI_FLOW },
+	{ "mvpn", SAFI_MVPN },
+	{ "VPLS", SAFI_VPLS },
+	{ "EVPN", SAFI_EVPN },
+};
+
+static bool
+safi_read(struct draft *d, struct test *t)
+{
+	const struct safi_name *row = ACCEPT_ROW(&d->reader, safi_names);
+
+	if (row == NULL)
+		return reader_expected(&d->reader, NULL);
+	t->variant = row->safi;
+	return true;
+}
+
+static void
+safi_format(struct buf *out, const struct config *c UNUSED,
+    const struct test *t)
+{
+	for (size_t i = 0; i < nitems(safi_names); i++)
+		if (safi_names[i].safi == t->variant)
+			buf_printf(out, " %s", safi_names[i].name);
+}
+
 /* A row's reader starts from a test of its kind, with its form as variant. */
 /* clang-format off */
 static const struct test_def tests[] = {
@@ -246,6 +281,7 @@ static const struct test_def tests[] = {
 			limit_read, limit_format,
 			TEST_MAX_COMMUNITIES, COMMUNITY_LARGE },
 	{ "nexthop",	nexthop_read, nexthop_format, TEST_NEXTHOP, 0 },
+	{ "family",	safi_read, safi_format, TEST_FAMILY, 0 },
 };
 /* clang-format on */
 
@@ -265,6 +301,7 @@ form_of(const struct test *t)
 	case TEST_PREFIX_SET:
 	case TEST_OVS:
 	case TEST_AVS:
+	case TEST_FAMILY:
 		return 0;
 	default:
 		return t->variant;

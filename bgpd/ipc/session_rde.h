@@ -39,8 +39,9 @@ struct msg_session {
 	uint16_t unused;
 	struct addr remote;
 	uint32_t remote_as, local_as;
-	uint32_t bgpid;	   /* host order */
-	uint32_t families; /* negotiated FAMILY_BIT()s */
+	uint32_t bgpid;		/* host order */
+	uint32_t families;	/* negotiated FAMILY_BIT()s */
+	uint32_t ipv6_nexthops; /* those of IPv4 that may have them */
 	uint32_t as4;
 	uint32_t message_max; /* that may be sent to it */
 

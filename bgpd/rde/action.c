@@ -67,9 +67,11 @@ prepend(struct run *run, const struct action *a)
 static void
 set_nexthop(struct run *run, const struct action *a)
 {
+	const struct family *family = &families[run->subject->family];
 	struct addr addr = a->addr;
 
-	if (addr.af != run->prefix->af)
+	if (family->safi == SAFI_FLOW ||
+	    !family_takes_nexthop(family, addr.af, false))
 		return;
 	if (addr_is_link_local(&addr))
 		addr.scope = peers[run->route.source]->session.ifindex;
@@ -127,13 +129,13 @@ add_community(struct run *run, const struct action *a)
 static void
 set_pftable(struct run *run, const struct action *a)
 {
-	run->route.labels.pftable = a->label.number;
+	run->route.extras.pftable = a->label.number;
 }
 
 static void
 set_rtlabel(struct run *run, const struct action *a)
 {
-	run->route.labels.rtlabel = a->label.number;
+	run->route.extras.rtlabel = a->label.number;
 }
 
 static void (*const actions[ACTION_KINDS])(struct run *,

@@ -18,7 +18,7 @@ struct tally {
 	uint32_t by_origin[ORIGIN_INCOMPLETE + 1];
 };
 
-static struct counter counters[FAMILY_COUNT];
+static struct counter counters[UNICAST_FAMILIES];
 static struct tally *tallies; /* as in the configuration */
 static struct marks changed;  /* 1 + their indexes */
 static bool recounting;
@@ -99,7 +99,7 @@ follow(size_t n)
 static bool
 is_counting(void)
 {
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
+	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
 		if (counters[f].watcher.dirty.count > 0)
 			return true;
 	return false;
@@ -154,7 +154,7 @@ aggregate_configure(void)
 	free(tallies);
 	tallies = xcalloc(rde.config->aggregates.count, sizeof(*tallies));
 	marks_free(&changed);
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
+	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
 		restart(&counters[f], &tables[f]);
 	peer_new_epoch(source);
 	source->purging = false;

@@ -244,7 +244,7 @@ struct ctl_damping
 damping_of(const struct peer *peer, const struct prefix *prefix)
 {
 	struct flapper key = { peer->session.remote, *prefix, 0 };
-	uint32_t id = damping_applies(peer) ? find(&key) : 0;
+	uint32_t id = find(&key);
 	const struct record *r;
 	uint64_t now;
 

@@ -11,10 +11,10 @@
 
 enum flap { FLAP_CHANGE = 500, FLAP_WITHDRAWAL = 1000 };
 
-/* Only for a peer that is damped. */
+/* These two only where damping applies. */
 void damping_charge(const struct peer *, const struct prefix *, enum flap);
 
-/* All zero for a prefix without a record, or a peer that is not damped. */
+/* All zero for a prefix without a record. */
 struct ctl_damping damping_of(const struct peer *, const struct prefix *);
 
 /* Serves CMD_DAMPING_CLEAR. */
@@ -25,7 +25,8 @@ size_t damping_bytes(void);
 
 /* RFC 2439 section 5: among internal neighbors it would make loops. */
 static inline bool
-damping_applies(const struct peer *peer)
+damping_applies(const struct peer *peer, const struct family *family)
 {
-	return peer->conf.damping.half_life != 0 && peer->ebgp;
+	return peer->conf.damping.half_life != 0 && peer->ebgp &&
+	    family_is_unicast(family);
 }

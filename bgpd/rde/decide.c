@@ -113,7 +113,6 @@ nearer_nexthop(const struct candidate *c)
 static uint64_t
 older(const struct candidate *c)
 {
-
 	bool applies = (c->route->flags & ROUTE_EXTERNAL) ||
 	    conf->decision_order == ORDER_OPENBGPD;
 
@@ -420,11 +419,12 @@ eliminate(struct field *f, bool record)
 static bool
 reachable(const struct packed_route *r, bool *waiting)
 {
-	struct nexthop *nh = nexthop_at(r->nexthop);
+	struct nexthop *nh;
 
-	if (r->nexthop_mode == NEXTHOP_BLACKHOLE ||
+	if (r->nexthop == 0 || r->nexthop_mode == NEXTHOP_BLACKHOLE ||
 	    r->nexthop_mode == NEXTHOP_REJECT)
 		return true;
+	nh = nexthop_at(r->nexthop);
 	nh->consulted = true;
 	if (nh->reach < REACH_VALID) {
 		nexthop_ask(r->nexthop);

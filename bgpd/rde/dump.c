@@ -156,7 +156,7 @@ hand_over(struct dump *d)
 static bool
 walk(struct dump *d, struct rib *rib)
 {
-	for (; d->family < FAMILY_COUNT; d->family++, d->done = 0)
+	for (; d->family < UNICAST_FAMILIES; d->family++, d->done = 0)
 		while (d->done + 1 < tables[d->family].entries.end) {
 			if (d->source == FROM_SENT) {
 				put_sent(d, d->done + 1);
@@ -212,7 +212,7 @@ run_slice(void *arg)
 		close_dump(d);
 		return false;
 	}
-	if (d->family == FAMILY_COUNT || channel_is_full(d->writer))
+	if (d->family == UNICAST_FAMILIES || channel_is_full(d->writer))
 		return false;
 	read_clocks(d);
 	more = walk(d, rib);

@@ -15,7 +15,11 @@
 /* The table may change between slices, so each finds the entry again. */
 struct story {
 	struct ctl_request request;
-	struct table *table;
+	struct table *table; /* NULL while it is searched for */
+	uint8_t key[KEY_MAX];
+	const struct family *searched;
+	uint32_t searched_id;
+
 	VEC(uint16_t) sources; /* of the paths, best first */
 	size_t told;
 	uint32_t next_neighbor;
@@ -87,7 +91,7 @@ tell_path(struct channel *channel, struct table *t, uint32_t id,
 		struct party party = { peer, &peer->conf,
 			.direction = INBOUND };
 
-		rib_rehearse(&rde.setup->ribs[0], &party,
+		rib_rehearse(&rde.setup->ribs[0], t->family, &party,
 		    recount_begin(&rc, &party, channel), &rc.observer,
 		    p->received, &prefix);
 	}
@@ -149,9 +153,10 @@ tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
 		wide.as4 = true;
 		outbound_nexthop(&wide, &side, due, &routes);
 		outbound_encode(&wide, due, &attrs);
-		out.nexthop = addr_is_zero(&routes.nexthop) ?
-		    routes.link_local :
-		    routes.nexthop;
+		if (s->table->family->safi != SAFI_FLOW)
+			out.nexthop = addr_is_zero(&routes.nexthop) ?
+			    routes.link_local :
+			    routes.nexthop;
 		route_release(due);
 	}
 	strlcpy(out.descr, peer->conf.descr, sizeof(out.descr));
@@ -206,15 +211,65 @@ tell_if_down(struct channel *channel, struct story *s,
 		tell_no_session(channel, s, address, n->descr);
 }
 
+static void
+begin_story(struct story *s, struct table *t, uint32_t id)
+{
+	const struct entry *e = entry_at(t, id);
+	const struct path *ranked;
+
+	s->table = t;
+	memcpy(s->key, e->key, t->family->key_size);
+	for (ranking_begin(e, &rde.config->global);
+	     (ranked = ranking_next()) != NULL;)
+		VEC_PUSH(&s->sources, ranked->peer);
+	PATH_FOREACH(p, e)
+		if (!standing_is_valid(p->standing))
+			VEC_PUSH(&s->sources, p->peer);
+}
+
+static bool
+is_shown_as(const struct table *t, uint32_t id, const char *wanted)
+{
+	static struct buf text;
+
+	if (entry_at(t, id)->paths == 0)
+		return false;
+	text.len = 0;
+	key_describe(&text, t->family, entry_at(t, id)->key);
+	return strcmp(buf_string(&text), wanted) == 0;
+}
+
+/* Beyond unicast, a route is asked for by the text that it is shown as. */
+static bool
+search(struct client *client, struct story *s)
+{
+	for (; s->searched != NULL;
+	     s->searched_id = 0,
+	     s->searched = family_after(s->searched, s->request.families)) {
+		struct table *t = &tables[s->searched->id];
+
+		while (++s->searched_id < t->entries.end) {
+			if (is_shown_as(t, s->searched_id, s->request.reason))
+				begin_story(s, t, s->searched_id);
+			if (s->table != NULL || task_should_yield())
+				return true;
+		}
+	}
+	client_fail(client, "there is no route \"%s\"", s->request.reason);
+	return false;
+}
+
 /* One path or one neighbor at a time, since either may have many rules. */
 static bool
 tell_more(struct client *client, void *state)
 {
 	struct story *s = state;
 	struct channel *channel = client_channel(client);
-	uint32_t id = table_find_prefix(s->table, &s->request.prefix);
+	uint32_t id;
 
-	if (id == 0)
+	if (s->table == NULL)
+		return search(client, s);
+	if ((id = table_find(s->table, s->key)) == 0)
 		return false;
 	if (s->told < s->sources.count) {
 		const struct path *p = table_path(entry_at(s->table, id),
@@ -279,35 +334,27 @@ explain(struct client *client, const struct ctl_request *request)
 {
 	static const struct client_job job = { tell_more,
 		.release = free_story };
-	const struct path *ranked;
+	struct story *s = xcalloc(1, sizeof(*s));
 	struct table *t;
-	struct story *s;
 	uint32_t id;
 
-	if (request->match == MATCH_NONE ||
-	    !peer_is_configured(&request->neighbor)) {
-		client_fail(client,
-		    request->match == MATCH_NONE ? "no prefix" :
-						   "no such neighbor");
+	s->request = *request;
+	if (request->families == 0)
+		s->request.families = ~families_of_safi(SAFI_UNICAST);
+	s->searched = family_after(NULL, s->request.families);
+	client_start(client, &job, s);
+	if (!peer_is_configured(&request->neighbor)) {
+		client_fail(client, "no such neighbor");
 		return;
 	}
+	if (request->match == MATCH_NONE)
+		return;
 	t = &tables[family_unicast(request->prefix.af)->id];
-	if ((id = find_subject(t, request)) == 0) {
+	if ((id = find_subject(t, request)) != 0)
+		begin_story(s, t, id);
+	else
 		client_fail(client,
 		    "no neighbor has announced %s%s, and it is not one of our networks",
 		    request->match == MATCH_LONGEST ? "a route to " : "",
 		    PREFIX_TEXT(&request->prefix));
-		return;
-	}
-	s = xcalloc(1, sizeof(*s));
-	s->request = *request;
-	s->request.prefix = entry_prefix(t, id);
-	s->table = t;
-	for (ranking_begin(entry_at(t, id), &rde.config->global);
-	     (ranked = ranking_next()) != NULL;)
-		VEC_PUSH(&s->sources, ranked->peer);
-	PATH_FOREACH(p, entry_at(t, id))
-		if (!standing_is_valid(p->standing))
-			VEC_PUSH(&s->sources, p->peer);
-	client_start(client, &job, s);
 }

@@ -42,7 +42,7 @@ via(uint32_t route)
 static uint16_t
 label(uint32_t route)
 {
-	return route_labels(route).rtlabel;
+	return route_extras(route).rtlabel;
 }
 
 /* Returns a reference. */
@@ -149,7 +149,7 @@ supply(uint32_t rtable, struct table *table, struct rib *rib)
 void
 fib_feed_start(void)
 {
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
+	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
 		supply(0, &tables[f], &rde.setup->ribs[0]);
 }
 
@@ -167,7 +167,7 @@ fib_feed_configure(void)
 	for (size_t n = 1; n <= rde.config->ribs.count; n++) {
 		uint32_t rtable = rde.config->ribs.items[n - 1].rtable;
 
-		for (size_t f = 0; rtable != 0 && f < FAMILY_COUNT; f++)
+		for (size_t f = 0; rtable != 0 && f < UNICAST_FAMILIES; f++)
 			supply(rtable, &tables[f], &rde.setup->ribs[n]);
 	}
 }

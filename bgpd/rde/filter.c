@@ -1,4 +1,3 @@
-
 #include "bgpd/rde/run.h"
 
 static bool
@@ -37,6 +36,7 @@ filter_run(const struct program *program, const struct subject *subject,
 		.trace = trace };
 	route_unpack(route, &run.route);
 	trace->config = program->config;
+	trace->family = subject->family;
 	trace->origin_as = filter_origin_as(program->config, &run.route);
 	if (subject->observer != NULL)
 		subject->observer->start(subject->observer, &run.route);

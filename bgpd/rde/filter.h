@@ -13,6 +13,7 @@
 struct trace {
 	const struct config *config;
 	uint32_t origin_as;
+	enum family_id family;
 	uint32_t count; /* above TRACE_MAX, it proves nothing */
 	uint32_t results;
 	const struct test *tests[TRACE_MAX];
@@ -38,6 +39,7 @@ struct subject {
 	uint32_t neighbor_as, local_as;
 	struct as_list *named;
 	struct observer *observer; /* optional */
+	enum family_id family;	   /* of the route */
 };
 
 /* Returns a reference to the resulting route, or 0 if it is denied. */

@@ -171,7 +171,8 @@ group_join(struct peer *peer)
 		if (!(peer->session.families & FAMILY_BIT(f)))
 			continue;
 		profile = profile_of(rde.setup, peer, &tables[f]);
-		if (!profile.has_address && !profile.has_link_local)
+		if (!profile.has_address && !profile.has_link_local &&
+		    families[f].safi <= SAFI_MULTICAST)
 			peer_warn(peer,
 			    "we have no address to be the next hop of %s routes; "
 			    "set local-address",

@@ -15,11 +15,11 @@ filter_path(const struct table *t, const struct entry *e, struct path *p)
 	enum standing refusal;
 
 	table_accept_path(p,
-	    rib_admit(&rde.setup->ribs[0], peers[p->peer], p->received, &prefix,
-		&refusal));
+	    rib_admit(&rde.setup->ribs[0], t->family, peers[p->peer],
+		p->received, &prefix, &refusal));
 	if (p->accepted == 0)
 		p->standing = refusal;
-	p->suppressed = damping_applies(peers[p->peer]) &&
+	p->suppressed = damping_applies(peers[p->peer], t->family) &&
 	    damping_of(peers[p->peer], &prefix).reuse_in > 0;
 }
 
@@ -29,7 +29,7 @@ note_flap(const struct peer *peer, const struct table *t, uint32_t id,
 {
 	struct prefix prefix;
 
-	if (!damping_applies(peer))
+	if (!damping_applies(peer, t->family))
 		return;
 	prefix = entry_prefix(t, id);
 	damping_charge(peer, &prefix, flap);
@@ -49,6 +49,23 @@ import_again(struct table *t, uint32_t id)
 	table_decide(t, id);
 }
 
+/* Steps to the next NLRI that we have a use for. */
+static bool
+next_key(struct peer *peer, const struct family *f, struct cursor *nlri,
+    uint8_t *key)
+{
+	while (nlri->left > 0) {
+		enum nlri_result result = nlri_get(f, nlri, key);
+
+		if (result != NLRI_UNUSABLE)
+			return result == NLRI_READ;
+		peer_warn(peer,
+		    "%s route discarded: it is of an unknown type, faulty or too long",
+		    f->name);
+	}
+	return false;
+}
+
 static void
 withdraw(struct peer *peer, const struct routes *routes)
 {
@@ -56,7 +73,7 @@ withdraw(struct peer *peer, const struct routes *routes)
 	struct cursor nlri = cursor_on(routes->nlri);
 	uint8_t key[KEY_MAX];
 
-	while (nlri.left > 0 && t->family->get(&nlri, key)) {
+	while (next_key(peer, t->family, &nlri, key)) {
 		uint32_t id = table_find(t, key);
 
 		peer->stats.withdraws_in++;
@@ -117,7 +134,8 @@ intern_received(const struct peer *peer, const struct attrs *attrs,
 {
 	struct addr nexthop = choose_nexthop(peer, routes);
 	struct route r = { .attrs = *attrs,
-		.nexthop = nexthop_intern(&nexthop),
+		.nexthop = nexthop.af != AF_UNSPEC ? nexthop_intern(&nexthop) :
+						     0,
 		.source = peer->id,
 		.flags = peer->ebgp ? ROUTE_EXTERNAL : ROUTE_INTERNAL };
 	uint32_t id;
@@ -155,34 +173,59 @@ complain_of_path(struct peer *peer, enum standing standing)
 		peer_warn(peer, "routes refused: their AS path %s", problem);
 }
 
+static bool
+takes_nexthop(const struct peer *peer, const struct routes *r)
+{
+	return r->family->safi == SAFI_FLOW ||
+	    family_takes_nexthop(r->family, r->nexthop.af,
+		peer->session.ipv6_nexthops & FAMILY_BIT(r->family->id));
+}
+
+/* Returns a reference to the route with what one NLRI adds to it. */
+static uint32_t
+vary(uint32_t common, const struct family *f, const uint8_t *key)
+{
+	struct route r;
+
+	route_unpack(common, &r);
+	r.payload = (struct span){ key + f->key_size, f->payload_size };
+	return route_intern(&r);
+}
+
 static void
 announce(struct peer *peer, const struct update *u, const struct routes *routes)
 {
 	struct table *t = &tables[routes->family->id];
 	struct cursor nlri = cursor_on(routes->nlri);
 	const struct path *last = NULL;
-	uint32_t received = 0, trail;
+	uint32_t common = 0, trail;
 	uint8_t key[KEY_MAX];
 
-	if (routes->nexthop.af == t->family->af)
-		received = intern_received(peer, &u->attrs, routes);
-	if (received == 0) {
+	if (takes_nexthop(peer, routes))
+		common = intern_received(peer, &u->attrs, routes);
+	if (common == 0) {
 		peer->stats.malformed++;
 		peer_warn(peer, "routes treated as withdrawn: %s",
-		    routes->nexthop.af == t->family->af ?
+		    takes_nexthop(peer, routes) ?
 			"their AS path is too long to keep" :
 			"their next hop is of another address family");
 		withdraw(peer, routes);
 		return;
 	}
 	trail = trail_intern(u->diagnostic);
-	while (nlri.left > 0 && !peer->stopped && t->family->get(&nlri, key)) {
+	while (!peer->stopped && next_key(peer, t->family, &nlri, key)) {
+		uint32_t own = t->family->payload_size > 0 ?
+		    vary(common, t->family, key) :
+		    0;
+
 		peer->stats.updates_in++;
-		last = announce_one(peer, t, key, received, trail);
+		last = announce_one(peer, t, key, own != 0 ? own : common,
+		    trail);
+		route_release(own);
 	}
 	if (last != NULL)
 		complain_of_path(peer, last->standing);
-	route_release(received);
+	route_release(common);
 	trail_release(trail);
 }
 

@@ -55,7 +55,8 @@ static bool
 in_prefix(const struct trace *trace UNUSED, const struct test *t,
     const struct prefix *prefix)
 {
-	return bounds_hold(&t->bounds, prefix->len) &&
+	return prefix->af != AF_UNSPEC &&
+	    bounds_hold(&t->bounds, prefix->len) &&
 	    (t->prefix.af == AF_UNSPEC || prefix_covers(&t->prefix, prefix));
 }
 
@@ -86,6 +87,8 @@ static bool
 has_ovs(const struct trace *trace, const struct test *t,
     const struct prefix *prefix)
 {
+	if (families[trace->family].safi == SAFI_FLOW)
+		return t->variant == OVS_NOT_FOUND;
 	return filter_ovs(trace->config, prefix, trace->origin_as) ==
 	    t->variant;
 }
@@ -241,6 +244,12 @@ has_nexthop(struct run *run, const struct test *t)
 	    memcmp(actual->bytes, wanted->bytes, sizeof(actual->bytes)) == 0;
 }
 
+static bool
+is_of_family(struct run *run, const struct test *t)
+{
+	return families[run->subject->family].safi == t->variant;
+}
+
 /* A test looks either at the prefix, and is traced, or at the route. */
 static const struct {
 	bool (*of_prefix)(const struct trace *, const struct test *,
@@ -258,6 +267,7 @@ static const struct {
 	[TEST_MAX_AS_SEQ] = { .of_route = run_too_long },
 	[TEST_MAX_COMMUNITIES] = { .of_route = too_many_communities },
 	[TEST_NEXTHOP] = { .of_route = has_nexthop },
+	[TEST_FAMILY] = { .of_route = is_of_family },
 };
 
 bool

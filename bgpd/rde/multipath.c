@@ -10,7 +10,7 @@ can_share(const struct path *p)
 	return !peer_is_local(p->peer) &&
 	    r->nexthop_mode != NEXTHOP_BLACKHOLE &&
 	    r->nexthop_mode != NEXTHOP_REJECT &&
-	    route_labels(p->accepted).rtlabel == 0;
+	    route_extras(p->accepted).rtlabel == 0;
 }
 
 static uint32_t

@@ -49,7 +49,8 @@ network_make_route(const struct config *config, const struct route *base,
     const struct action *actions, size_t count, const struct prefix *prefix)
 {
 	struct subject subject = { config->global.as,
-		.local_as = config->global.as };
+		.local_as = config->global.as,
+		.family = family_unicast(prefix->af)->id };
 	uint32_t plain = route_intern(base), route = 0;
 
 	if (plain != 0)

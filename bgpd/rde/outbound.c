@@ -7,16 +7,28 @@
 /* More than all the headers and fixed attributes of a message can come to. */
 #define FIXED_OCTETS_MAX 256
 
+/* That of the session, if the family can have it. */
+static unsigned int
+nexthop_af(const struct msg_session *s, const struct family *family)
+{
+	return family_takes_nexthop(family, s->remote.af,
+		   s->ipv6_nexthops & FAMILY_BIT(family->id)) ?
+	    s->remote.af :
+	    family->af;
+}
+
 struct side
 outbound_side(const struct peer *peer, const struct family *family)
 {
 	const struct msg_session *s = &peer->session;
-	bool ipv6 = family->af == AF_INET6;
+	unsigned int af = nexthop_af(s, family);
+	bool ipv6 = af == AF_INET6;
 	struct side side = { .local = s->local[ipv6],
 		.subnet = s->subnet[ipv6],
-		.remote = s->remote };
+		.remote = s->remote,
+		.af = af };
 
-	if (ipv6)
+	if (ipv6 && !family->is_tunneled)
 		side.link_local = s->link_local;
 	return side;
 }
@@ -60,13 +72,17 @@ static bool
 keeps_nexthop(const struct profile *p, const struct side *side,
     const struct packed_route *r)
 {
+	const struct family *family = p->table->family;
 	const struct addr *addr;
 
-	if (r->nexthop == 0 || r->nexthop_mode == NEXTHOP_SELF)
+	if (r->nexthop == 0)
 		return false;
 	addr = &nexthop_at(r->nexthop)->addr;
-	if (addr_is_link_local(addr))
+	if (addr_is_link_local(addr) ||
+	    !family_takes_nexthop(family, addr->af, p->ipv6_nexthops))
 		return false;
+	if (family->is_tunneled || r->nexthop_mode == NEXTHOP_SELF)
+		return family->is_tunneled;
 	if (!p->ebgp && (r->flags & ROUTE_INTERNAL))
 		return true; /* RFC 4456 section 10 */
 	if (addr_equal(addr, &side->remote))
@@ -83,8 +99,12 @@ bool
 outbound_has_nexthop(const struct profile *p, uint32_t route)
 {
 	static const struct side nowhere;
+	const struct family *family = p->table->family;
+	bool could_be_us = !family->is_tunneled ||
+	    route_at(route)->nexthop == 0;
 
-	return p->has_address || p->has_link_local ||
+	return (could_be_us && (p->has_address || p->has_link_local)) ||
+	    family->safi == SAFI_FLOW ||
 	    keeps_nexthop(p, &nowhere, route_at(route));
 }
 
@@ -100,7 +120,7 @@ outbound_nexthop(const struct profile *p, const struct side *side,
 	} else {
 		/* With only a link-local address, the global one is "::". */
 		out->nexthop = side->local;
-		out->nexthop.af = p->table->family->af;
+		out->nexthop.af = side->af;
 		out->link_local = side->link_local;
 	}
 }
@@ -125,8 +145,13 @@ leave_our_as(const struct profile *p, struct route *r)
 size_t
 outbound_encode(const struct profile *p, uint32_t route, struct buf *out)
 {
-	struct routes largest = { .family = p->table->family,
-		.nexthop.af = p->table->family->af,
+	static const struct addr blank = { .af = AF_INET };
+	const struct family *family = p->table->family;
+	struct routes largest = { .family = family,
+		.nexthop.af = family_takes_nexthop(family, AF_INET6,
+				  p->ipv6_nexthops) ?
+		    AF_INET6 :
+		    AF_INET,
 		.link_local.af = p->has_link_local ? AF_INET6 : AF_UNSPEC };
 	struct route r;
 	size_t used;
@@ -137,7 +162,8 @@ outbound_encode(const struct profile *p, uint32_t route, struct buf *out)
 	else
 		r.attrs.has |= ATTRS_LOCAL_PREF;
 	out->len = 0;
-	attrs_encode(out, &r.attrs, &largest.nexthop, p->as4);
+	attrs_encode(out, &r.attrs, family->id == FAMILY_IPV4 ? &blank : NULL,
+	    p->as4);
 	used = update_overhead(&largest, true) + out->len;
 	return used < p->message_max ? p->message_max - used : 0;
 }
@@ -149,10 +175,10 @@ has_attribute(uint32_t route, uint8_t type)
 	struct attribute a;
 	struct route r;
 
-	if (route == 0 || !(route_at(route)->parts >> PART_UNKNOWN & 1))
+	if (route == 0 || !(route_at(route)->parts >> PART_OTHERS & 1))
 		return false;
 	route_unpack(route, &r);
-	for (struct cursor c = cursor_on(r.attrs.part[PART_UNKNOWN]);
+	for (struct cursor c = cursor_on(r.attrs.part[PART_OTHERS]);
 	     attribute_get(&c, &a);)
 		if (a.type == type)
 			return true;
@@ -184,7 +210,7 @@ outbound_add_diagnostic(const struct profile *p, uint32_t route,
 {
 	static struct buf value;
 	const struct global_conf *global = &p->rib->setup->config->global;
-	size_t reserved = p->table->family->key_size + 4, before = out->len;
+	size_t reserved = outbound_nlri_max(p) + 4, before = out->len;
 	struct diagnostic_element oldest;
 	struct cursor kept;
 
@@ -205,15 +231,34 @@ outbound_add_diagnostic(const struct profile *p, uint32_t route,
 }
 
 size_t
+outbound_nlri_max(const struct profile *p)
+{
+	return nlri_max(p->table->family);
+}
+
+size_t
 outbound_room(const struct profile *p, uint32_t route)
 {
 	static struct buf trial;
 
 	/* A two-octet session is sent the path twice, so allow for double. */
-	if (2 * pool_at(&route_pool, route)->len + FIXED_OCTETS_MAX + KEY_MAX <=
+	if (2 * pool_at(&route_pool, route)->len + FIXED_OCTETS_MAX +
+		outbound_nlri_max(p) <=
 	    p->message_max)
-		return KEY_MAX;
+		return SIZE_MAX;
 	return outbound_encode(p, route, &trial);
+}
+
+static bool
+same_payload(uint32_t a, uint32_t b)
+{
+	struct route x, y;
+
+	if (!(route_at(a)->flags & ROUTE_PAYLOAD))
+		return true;
+	route_unpack(a, &x);
+	route_unpack(b, &y);
+	return span_equal(x.payload, y.payload);
 }
 
 bool
@@ -227,7 +272,8 @@ outbound_alike(const struct profile *p, uint32_t a, const struct profile *q,
 		return false;
 	outbound_encode(p, a, &first);
 	outbound_encode(q, b, &second);
-	return span_equal(buf_span(&first), buf_span(&second));
+	return span_equal(buf_span(&first), buf_span(&second)) &&
+	    same_payload(a, b);
 }
 
 bool

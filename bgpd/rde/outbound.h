@@ -9,7 +9,7 @@ struct side {
 	struct addr local, link_local;
 	struct addr remote; /* AF_UNSPEC when many neighbors share the side */
 	struct prefix subnet;
-	uint16_t unused;
+	uint16_t af; /* of the next hop, when that is us */
 };
 
 struct side outbound_side(const struct peer *, const struct family *);
@@ -23,7 +23,7 @@ void outbound_nexthop(const struct profile *, const struct side *,
     uint32_t route, struct routes *);
 
 /*
- * Encodes the attributes, with room for a NEXT_HOP if the family has one.
+ * Encodes the attributes, with room for a NEXT_HOP if the family can have one.
  * Returns how many octets a message then has for prefixes; perhaps none.
  */
 size_t outbound_encode(const struct profile *, uint32_t route, struct buf *);
@@ -36,9 +36,11 @@ size_t outbound_encode(const struct profile *, uint32_t route, struct buf *);
 size_t outbound_add_diagnostic(const struct profile *, uint32_t route,
     struct span earlier, size_t room, struct buf *);
 
-/* The count of outbound_encode(), but any that is plainly ample may be too low.
- */
+/* The same count as outbound_encode()'s, or SIZE_MAX if it is plainly ample. */
 size_t outbound_room(const struct profile *, uint32_t route);
+
+/* No NLRI that is sent to them is longer. */
+size_t outbound_nlri_max(const struct profile *);
 
 /* Would two routes leave with the same attributes; with the same next hop? */
 bool outbound_alike(const struct profile *, uint32_t a, const struct profile *,

@@ -1,4 +1,3 @@
-
 #include "bgpd/rde/aggregate.h"
 #include "bgpd/rde/memo.h"
 #include "bgpd/rde/outbound.h"
@@ -14,6 +13,7 @@ static struct memo memo = { .release = outcome_release };
 struct question {
 	const struct profile *profile;
 	const struct entry *entry;
+	uint32_t id;
 	struct prefix prefix;
 	uint32_t best;
 	struct trace trace;
@@ -91,18 +91,27 @@ static bool
 fits(struct question *q, uint32_t route)
 {
 	static struct log_limit limit;
-	size_t room = outbound_room(q->profile, route);
+	static struct buf scratch;
+	const struct profile *p = q->profile;
+	const struct family *family = p->table->family;
+	const uint8_t *key = entry_at(p->table, q->id)->key;
+	size_t room = outbound_room(p, route);
+	uint8_t whole[KEY_MAX];
 
-	if (room >= q->profile->table->family->key_size)
+	if (room >= outbound_nlri_max(p))
 		return true;
 	depends_on_more_than_route(q);
-	if (room >= 1U + (q->prefix.len + 7) / 8)
+	scratch.len = 0;
+	nlri_put(family, &scratch, route_nlri(route, family, key, whole));
+	if (room + nlri_max(family) >= scratch.len + outbound_nlri_max(p))
 		return true;
 	q->objection = "its attributes do not fit in a message";
-	if (!q->profile->rib->setup->on_trial && log_allowed(&limit))
+	scratch.len = 0;
+	key_describe(&scratch, family, key);
+	if (!p->rib->setup->on_trial && log_allowed(&limit))
 		log_warn("%s is withheld: its attributes do not fit a message "
 			 "of %u octets",
-		    PREFIX_TEXT(&q->prefix), q->profile->message_max);
+		    buf_string(&scratch), p->message_max);
 	return false;
 }
 
@@ -149,7 +158,10 @@ route_for(struct question *q, const struct subject *subject)
 		route = reflect_route(profile->rib->setup->config, route);
 	if (route != 0 && q->objection == NULL &&
 	    !outbound_has_nexthop(profile, route))
-		q->objection = "we have no address to be its next hop";
+		q->objection = profile->table->family->is_tunneled &&
+			route_at(route)->nexthop != 0 ?
+		    "its next hop cannot be passed on, nor can we take its place" :
+		    "we have no address to be its next hop";
 	if (route == 0 || (q->objection == NULL && fits(q, route)))
 		return route;
 	route_release(route);
@@ -176,7 +188,8 @@ answer(struct question *q)
 	static struct as_list named;
 	static VEC(struct exception) list;
 	struct subject subject = { q->profile->neighbor_as,
-		q->profile->local_as, .named = &named };
+		q->profile->local_as, .named = &named,
+		.family = q->profile->table->family->id };
 	uint32_t usual;
 
 	named.count = list.count = 0;
@@ -207,7 +220,8 @@ is_summarized(const struct profile *profile, uint32_t id)
 	const struct config *config = profile->rib->setup->config;
 	struct prefix prefix;
 
-	if (config->aggregates.count == 0 || profile->rib->index != 0)
+	if (config->aggregates.count == 0 || profile->rib->index != 0 ||
+	    !family_is_unicast(profile->table->family))
 		return false;
 	prefix = entry_prefix(profile->table, id);
 	return aggregate_hides(config, &prefix);
@@ -227,7 +241,10 @@ offer(const struct profile *profile, uint32_t id, const struct entry *e)
 		own_default = route_intern(&(struct route){
 		    .attrs.localpref = DEFAULT_LOCAL_PREF,
 		    .source = PEER_CONFIG });
-	return id == DEFAULT_ENTRY ? own_default : 0;
+	return id == DEFAULT_ENTRY &&
+		family_is_unicast(profile->table->family) ?
+	    own_default :
+	    0;
 }
 
 bool
@@ -242,7 +259,7 @@ outcome_due(const struct profile *profile, uint32_t id, uint32_t *outcome)
 		return e != NULL;
 	prefix = entry_prefix(profile->table, id);
 	if (!memo_find(&memo, best, &prefix, outcome)) {
-		struct question q = { profile, e, prefix, .best = best };
+		struct question q = { profile, e, id, prefix, .best = best };
 
 		*outcome = answer(&q);
 		memo_add(&memo, best, &q.trace, *outcome);
@@ -269,9 +286,9 @@ outcome_explain(const struct profile *profile, uint32_t id,
 {
 	static const char own[] = "the route is the neighbor's own";
 	struct subject subject = { peer->session.remote_as, profile->local_as,
-		.observer = observer };
+		.observer = observer, .family = profile->table->family->id };
 	struct question q = { profile,
-		rib_entry(profile->rib, profile->table, id),
+		rib_entry(profile->rib, profile->table, id), id,
 		.prefix = entry_prefix(profile->table, id) };
 	uint32_t route = 0;
 

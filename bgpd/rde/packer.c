@@ -59,6 +59,23 @@ skip(struct outlet *o, struct member *m, size_t start)
 	s->messages++;
 }
 
+/* The bundle's attributes, with NEXT_HOP filled in, or else left out. */
+static struct span
+attrs_for(struct bundle *b, const struct addr *nexthop)
+{
+	static struct buf rest;
+	size_t start = b->nexthop_at - 3, end = b->nexthop_at + 4;
+
+	if (b->nexthop_at != 0 && nexthop->af == AF_INET)
+		memcpy(b->attrs.data + b->nexthop_at, nexthop->bytes, 4);
+	if (b->nexthop_at == 0 || nexthop->af == AF_INET)
+		return buf_span(&b->attrs);
+	rest.len = 0;
+	put_bytes(&rest, b->attrs.data, start);
+	put_bytes(&rest, b->attrs.data + end, b->attrs.len - end);
+	return buf_span(&rest);
+}
+
 static void
 write_message(struct packer *p, struct bundle *b, size_t n,
     struct routes *routes)
@@ -75,10 +92,8 @@ write_message(struct packer *p, struct bundle *b, size_t n,
 		update_put_withdraw(&o->bytes, routes, buf_span(&b->attrs));
 	} else {
 		outbound_nexthop(p->profile, &o->side, b->route, routes);
-		if (b->nexthop_at != 0)
-			memcpy(b->attrs.data + b->nexthop_at,
-			    routes->nexthop.bytes, 4);
-		update_put_announce(&o->bytes, routes, buf_span(&b->attrs));
+		update_put_announce(&o->bytes, routes,
+		    attrs_for(b, &routes->nexthop));
 	}
 	o->messages++;
 	VEC_FOREACH(m, &b->skipped)
@@ -161,9 +176,13 @@ packer_aim(struct packer *p, uint32_t route, uint32_t trail,
 void
 packer_put(struct packer *p, struct bundle *b, const uint8_t *key)
 {
+	const struct family *family = p->profile->table->family;
 	size_t before = b->nlri.len;
+	uint8_t room[KEY_MAX];
 
-	p->profile->table->family->put(&b->nlri, key);
+	if (family->payload_size > 0)
+		key = route_nlri(b->route, family, key, room);
+	nlri_put(family, &b->nlri, key);
 	if (b->nlri.len > b->room)
 		write_bundle(p, b, before);
 }

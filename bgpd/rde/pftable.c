@@ -18,14 +18,14 @@ struct feed {
 	VEC(struct listing) listings;
 };
 
-static struct feed feeds[FAMILY_COUNT];
+static struct feed feeds[UNICAST_FAMILIES];
 static VEC(struct msg_pftable) batch;
 
 static bool
 is_named(const struct entry *e, uint16_t number)
 {
 	PATH_FOREACH(p, e)
-		if (route_labels(p->accepted).pftable == number)
+		if (route_extras(p->accepted).pftable == number)
 			return true;
 	return false;
 }
@@ -89,14 +89,14 @@ void
 pftable_feed_configure(void)
 {
 	VEC_FOREACH(number, &rde.config->pftables)
-		for (size_t f = 0; f < FAMILY_COUNT; f++)
+		for (size_t f = 0; f < UNICAST_FAMILIES; f++)
 			list(&feeds[f], &tables[f], *number);
 }
 
 void
 pftable_feed_resume(void)
 {
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
+	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
 		if (feeds[f].watcher.dirty.count > 0)
 			task_wake(&feeds[f].watcher.task);
 }

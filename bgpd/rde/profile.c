@@ -16,6 +16,8 @@ profile_of(const struct setup *setup, const struct peer *peer,
 		.as4 = peer->session.as4,
 		.has_address = side.local.af != AF_UNSPEC,
 		.has_link_local = side.link_local.af != AF_UNSPEC,
+		.ipv6_nexthops = peer->session.ipv6_nexthops &
+		    FAMILY_BIT(table->family->id),
 	};
 
 	if (conf == NULL || !(conf->families & FAMILY_BIT(table->family->id)))

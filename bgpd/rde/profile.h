@@ -22,6 +22,8 @@ struct profile {
 	bool ebgp, as4, transparent, multihop;
 	bool has_address;    /* one of the family's, to be the next hop */
 	bool has_link_local; /* likewise */
+	bool ipv6_nexthops;  /* RFC 8950 */
+	uint8_t unused[7];
 };
 
 struct profile profile_of(const struct setup *, const struct peer *,

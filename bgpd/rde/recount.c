@@ -75,8 +75,8 @@ say_communities(struct buf *out, const struct route *r, int part)
 static void
 say_label(struct buf *out, const struct route *r, int kind)
 {
-	uint32_t number = kind == ACTION_PFTABLE ? r->labels.pftable :
-						   r->labels.rtlabel;
+	uint32_t number = kind == ACTION_PFTABLE ? r->extras.pftable :
+						   r->extras.rtlabel;
 
 	for (size_t i = 0; number != 0 && i < rde.config->actions.count; i++) {
 		const struct action *a = &rde.config->actions.items[i];

@@ -6,6 +6,7 @@
 
 static struct memo memo = { .release = route_release };
 static const struct rib *memo_rib;
+static const struct family *memo_family;
 static enum standing memo_refusal; /* wherever its result is 0 */
 static struct entry scratch;
 
@@ -62,6 +63,7 @@ override_as(struct route *r, const struct subject *subject)
 /* One route being put to one RIB. */
 struct hearing {
 	struct party party;
+	const struct family *family;
 	const struct program *program;
 	struct observer *observer;
 	struct trace trace;
@@ -83,7 +85,8 @@ hear(const struct rib *rib, struct hearing *h, uint32_t received,
 		return 0;
 	h->refusal = REFUSED_BY_FILTER;
 	subject = (struct subject){ h->party.peer->session.remote_as,
-		conf->local_as, .observer = h->observer };
+		conf->local_as, .observer = h->observer,
+		.family = h->family->id };
 	input = conf->as_override ? override_as(&r, &subject) :
 				    route_hold(received);
 	accepted = filter_run(h->program, &subject, input, prefix, &h->trace);
@@ -97,7 +100,7 @@ judge(struct rib *rib, const struct peer *peer, uint32_t received,
 {
 	const struct intake *in = intake_for(rib, peer);
 	struct hearing h = { { peer, in->conf, INBOUND, rib->index },
-		.program = in->program };
+		memo_family, .program = in->program };
 	uint32_t accepted = hear(rib, &h, received, prefix);
 
 	memo_refusal = h.refusal;
@@ -106,24 +109,25 @@ judge(struct rib *rib, const struct peer *peer, uint32_t received,
 }
 
 void
-rib_rehearse(const struct rib *rib, const struct party *party,
-    const struct program *program, struct observer *observer, uint32_t received,
-    const struct prefix *prefix)
+rib_rehearse(const struct rib *rib, const struct family *family,
+    const struct party *party, const struct program *program,
+    struct observer *observer, uint32_t received, const struct prefix *prefix)
 {
-	struct hearing h = { *party, program, .observer = observer };
+	struct hearing h = { *party, family, program, .observer = observer };
 
 	route_release(hear(rib, &h, received, prefix));
 }
 
 uint32_t
-rib_admit(struct rib *rib, const struct peer *peer, uint32_t received,
-    const struct prefix *prefix, enum standing *refusal)
+rib_admit(struct rib *rib, const struct family *family, const struct peer *peer,
+    uint32_t received, const struct prefix *prefix, enum standing *refusal)
 {
 	uint32_t accepted;
 
-	if (rib != memo_rib)
+	if (rib != memo_rib || family != memo_family)
 		memo_clear(&memo);
 	memo_rib = rib;
+	memo_family = family;
 	if (!memo_find(&memo, received, prefix, &accepted))
 		accepted = judge(rib, peer, received, prefix);
 	*refusal = memo_refusal;
@@ -184,8 +188,8 @@ fill_scratch(struct rib *rib, const struct table *t, uint32_t id)
 		if (p.peer == PEER_AGGREGATE && rib->index != 0)
 			continue;
 		if (!peer_is_local(p.peer))
-			p.accepted = rib_admit(rib, peers[p.peer], p.received,
-			    &prefix, &refusal);
+			p.accepted = rib_admit(rib, t->family, peers[p.peer],
+			    p.received, &prefix, &refusal);
 		p.standing = p.accepted != 0 ? OUT_NOT_EVALUATED : refusal;
 		link = append(link, p);
 	}

@@ -15,13 +15,13 @@
  * The route after the RIB's checks and filters, lent until the next call; or
  * 0, and then *refusal says why.
  */
-uint32_t rib_admit(struct rib *, const struct peer *, uint32_t received,
-    const struct prefix *, enum standing *refusal);
+uint32_t rib_admit(struct rib *, const struct family *, const struct peer *,
+    uint32_t received, const struct prefix *, enum standing *refusal);
 
 /* The same steps with another program, only for an observer to watch. */
-void rib_rehearse(const struct rib *, const struct party *,
-    const struct program *, struct observer *, uint32_t received,
-    const struct prefix *);
+void rib_rehearse(const struct rib *, const struct family *,
+    const struct party *, const struct program *, struct observer *,
+    uint32_t received, const struct prefix *);
 
 /*
  * The entry's paths as this RIB has them, decided, and lent likewise. NULL if

@@ -37,9 +37,14 @@ route_intern(const struct route *r)
 		put16(&packed, a->part[i].len);
 		put_span(&packed, a->part[i]);
 	}
-	if (r->labels.pftable != 0 || r->labels.rtlabel != 0) {
-		head.flags |= ROUTE_LABELED;
-		put_bytes(&packed, &r->labels, sizeof(r->labels));
+	if (r->payload.len > 0) {
+		head.flags |= ROUTE_PAYLOAD;
+		put8(&packed, r->payload.len);
+		put_span(&packed, r->payload);
+	}
+	if (r->extras.pftable != 0 || r->extras.rtlabel != 0) {
+		head.flags |= ROUTE_EXTRAS;
+		put_bytes(&packed, &r->extras, sizeof(r->extras));
 	}
 	head.partial = a->partial & head.parts;
 	memcpy(packed.data, &head, sizeof(head));
@@ -60,6 +65,7 @@ route_unpack(uint32_t id, struct route *r)
 	for (size_t i = 0; i < PART_COUNT; i++)
 		r->attrs.part[i] = get_span(&c,
 		    head->parts >> i & 1 ? get16(&c) : 0);
+	r->payload = get_span(&c, head->flags & ROUTE_PAYLOAD ? get8(&c) : 0);
 	r->attrs.med = head->med;
 	r->attrs.localpref = head->localpref;
 	r->attrs.origin = head->origin;
@@ -69,8 +75,8 @@ route_unpack(uint32_t id, struct route *r)
 	r->weight = head->weight;
 	r->source = head->source;
 	r->nexthop_mode = head->nexthop_mode;
-	r->flags = head->flags & ~ROUTE_LABELED;
-	r->labels = route_labels(id);
+	r->flags = head->flags & ~(ROUTE_EXTRAS | ROUTE_PAYLOAD);
+	r->extras = route_extras(id);
 }
 
 void
@@ -78,6 +84,23 @@ route_destroy(uint32_t id)
 {
 	nexthop_release(route_at(id)->nexthop);
 	pool_remove(&route_pool, id);
+}
+
+const uint8_t *
+route_nlri(uint32_t id, const struct family *f, const uint8_t *key,
+    uint8_t room[KEY_MAX])
+{
+	struct route r = { 0 };
+
+	if (f->payload_size == 0)
+		return key;
+	if (id != 0)
+		route_unpack(id, &r);
+	memcpy(room, key, f->key_size);
+	memset(room + f->key_size, 0, f->payload_size);
+	if (r.payload.len == f->payload_size)
+		memcpy(room + f->key_size, r.payload.data, r.payload.len);
+	return room;
 }
 
 void

@@ -8,15 +8,17 @@
 
 #include "common/wire/attrs.h"
 #include "bgpd/rde/pool.h"
+#include "common/wire/family.h"
 
 #define ROUTE_EXTERNAL 0x01 /* learned over eBGP */
 #define ROUTE_INTERNAL 0x02 /* over iBGP; with neither it is our own */
 #define ROUTE_OWN_MED  0x04 /* we set the MED, so it may leave our AS */
-#define ROUTE_LABELED  0x08 /* only as stored: its labels follow the parts */
+#define ROUTE_EXTRAS   0x08 /* these two only as stored: it ends with those */
+#define ROUTE_PAYLOAD  0x10
 
-/* Numbers as in struct label; 0 for none. */
-struct labels {
-	uint16_t pftable, rtlabel;
+/* What few routes have. */
+struct extras {
+	uint16_t pftable, rtlabel; /* as in struct label; 0 for none */
 };
 
 /* Unpacked, to be read or changed. The spans last as long as the id. */
@@ -24,7 +26,8 @@ struct route {
 	struct attrs attrs; /* localpref always counts, whatever `has` says */
 	uint32_t nexthop;   /* its id; 0 for this router */
 	uint32_t weight;
-	struct labels labels;
+	struct span payload; /* of its NLRI, if the family has any */
+	struct extras extras;
 	uint16_t source; /* a peer's id */
 	uint8_t nexthop_mode;
 	uint8_t flags;
@@ -46,6 +49,10 @@ uint32_t route_intern(const struct route *);
 void route_unpack(uint32_t id, struct route *);
 void route_destroy(uint32_t id);
 
+/* Makes a key ready for nlri_put(), with the payload of a route or of none. */
+const uint8_t *route_nlri(uint32_t id, const struct family *,
+    const uint8_t *key, uint8_t room[KEY_MAX]);
+
 /*
  * Drops the extended communities that stop at the edge of an AS (RFC 4360
  * section 6), on the way in as well as out: one of them says whether the route
@@ -59,18 +66,18 @@ route_at(uint32_t id)
 	return (const struct packed_route *)pool_at(&route_pool, id)->data;
 }
 
-static inline struct labels
-route_labels(uint32_t id)
+static inline struct extras
+route_extras(uint32_t id)
 {
-	struct labels labels = { 0 };
+	struct extras extras = { 0 };
 
-	if (id != 0 && (route_at(id)->flags & ROUTE_LABELED)) {
+	if (id != 0 && (route_at(id)->flags & ROUTE_EXTRAS)) {
 		struct span all = pooled_span(pool_at(&route_pool, id));
 
-		memcpy(&labels, all.data + all.len - sizeof(labels),
-		    sizeof(labels));
+		memcpy(&extras, all.data + all.len - sizeof(extras),
+		    sizeof(extras));
 	}
-	return labels;
+	return extras;
 }
 
 static inline uint32_t

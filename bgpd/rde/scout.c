@@ -74,7 +74,8 @@ enlist(struct patrol *p, const struct family *family, struct cursor nlri)
 	uint8_t key[KEY_MAX];
 	size_t joined = 0;
 
-	for (; family != NULL && nlri.left > 0 && family->get(&nlri, key);
+	for (; family != NULL && nlri.left > 0 &&
+	     nlri_get(family, &nlri, key) == NLRI_READ;
 	     joined++) {
 		if (p->count == PATROL_SIZE || p->table != &tables[family->id])
 			set_out(p);

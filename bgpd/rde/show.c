@@ -23,8 +23,7 @@ struct listing {
 	struct ctl_request request;
 	struct community_mask community;
 	struct client *client;
-	struct rib
-	    *rib; /* found again for each slice, since reloads replace it */
+	struct rib *rib; /* found for each slice, since reloads replace it */
 	size_t family;
 	uint32_t next_id; /* to gather; 0 before the table is begun */
 	bool gathered;
@@ -52,6 +51,8 @@ ovs_of(const struct table *t, uint32_t id, const struct route *r)
 {
 	struct prefix prefix = entry_prefix(t, id);
 
+	if (t->family->safi == SAFI_FLOW)
+		return OVS_NOT_FOUND;
 	return filter_ovs(rde.config, &prefix, filter_origin_as(rde.config, r));
 }
 
@@ -192,16 +193,20 @@ show_send_path(struct channel *channel, const struct table *t, uint32_t id,
 {
 	struct span trail = trail_elements(trail_find(entry_at(t, id),
 	    route_at(row->route)->source));
-	struct ctl_path out = { .prefix = entry_prefix(t, id),
+	const uint8_t *key = entry_at(t, id)->key;
+	struct ctl_path out = { .prefix = key_inner_prefix(t->family, key),
+		.family = t->family->id,
 		.diagnostic_len = trail.len,
 		.neighbor = row->peer->session.remote,
 		.bgpid = row->peer->session.bgpid };
+	uint8_t whole[KEY_MAX];
 	struct buf *body;
 	struct route r;
 
 	route_unpack(row->route, &r);
 	out.flags = row_flags(row, &r);
-	if (shares_traffic(entry_at(t, id), row->path))
+	if (family_is_unicast(t->family) &&
+	    shares_traffic(entry_at(t, id), row->path))
 		out.flags |= PATH_MULTIPATH;
 	out.ovs = ovs_of(t, id, &r);
 	out.weight = r.weight;
@@ -214,10 +219,11 @@ show_send_path(struct channel *channel, const struct table *t, uint32_t id,
 			out.true_nexthop = nh->gateway;
 	}
 	strlcpy(out.descr, row->peer->conf.descr, sizeof(out.descr));
-	if (row->path != NULL) {
+	if (row->path != NULL)
 		out.age = clock_seconds() - row->path->since;
+	if (row->path != NULL &&
+	    damping_applies(peers[row->path->peer], t->family))
 		out.damping = damping_of(peers[row->path->peer], &out.prefix);
-	}
 	if (!(out.flags & PATH_BEST) && row->path != NULL)
 		strlcpy(out.lost_at, standing_name(row->path->standing),
 		    sizeof(out.lost_at));
@@ -225,6 +231,9 @@ show_send_path(struct channel *channel, const struct table *t, uint32_t id,
 	body = channel_begin(channel, CTL_PATH, 0);
 	put_bytes(body, &out, sizeof(out));
 	put_span(body, trail);
+	if (!family_is_unicast(t->family))
+		nlri_put(t->family, body,
+		    route_nlri(row->route, t->family, key, whole));
 	attrs_encode(body, &r.attrs, NULL, true);
 	channel_end(channel);
 }
@@ -261,6 +270,35 @@ gather_covers(struct listing *l)
 	}
 }
 
+/* A prefix is looked for beyond unicast only in a family that is named. */
+static bool
+is_asked_for(const struct ctl_request *request, const struct family *f)
+{
+	if (request->af != AF_UNSPEC && request->af != f->af)
+		return false;
+	if (request->families != 0)
+		return request->families & FAMILY_BIT(f->id);
+	if (request->match != MATCH_NONE)
+		return f == family_unicast(request->prefix.af);
+	return request->command != CMD_NETWORK_SHOW || f->safi != SAFI_FLOW;
+}
+
+/* With no longest match among VPNs, an address finds all that cover it. */
+static bool
+prefix_selected(const struct ctl_request *request, const struct prefix *prefix)
+{
+	switch (request->match) {
+	case MATCH_NONE:
+		return true;
+	case MATCH_EXACT:
+		return prefix_compare(&request->prefix, prefix) == 0;
+	case MATCH_OR_LONGER:
+		return prefix_covers(&request->prefix, prefix);
+	default:
+		return prefix_covers(prefix, &request->prefix);
+	}
+}
+
 /* Says whether it has finished. */
 static bool
 gather_table(struct listing *l)
@@ -269,19 +307,18 @@ gather_table(struct listing *l)
 	const struct table *t = &tables[l->family];
 
 	l->keys.size = t->family->key_size;
-	if ((request->af != AF_UNSPEC && request->af != t->family->af) ||
-	    (request->match != MATCH_NONE &&
-		request->prefix.af != t->family->af))
+	if (!is_asked_for(request, t->family))
 		return true;
-	if (request->match != MATCH_NONE && request->match != MATCH_OR_LONGER) {
+	if (request->match != MATCH_NONE && request->match != MATCH_OR_LONGER &&
+	    t->family == family_unicast(request->prefix.af)) {
 		gather_covers(l);
 		return true;
 	}
 	while (++l->next_id < t->entries.end) {
-		struct prefix prefix = entry_prefix(t, l->next_id);
+		struct prefix prefix = key_inner_prefix(t->family,
+		    entry_at(t, l->next_id)->key);
 
-		if (request->match == MATCH_NONE ||
-		    prefix_covers(&request->prefix, &prefix))
+		if (prefix_selected(request, &prefix))
 			gather(l, l->next_id);
 		if (task_should_yield())
 			return false;

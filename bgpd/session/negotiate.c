@@ -10,6 +10,7 @@ capabilities_at(const struct neighbor_conf *conf, enum announce level)
 {
 	const uint32_t settings[CAP_COUNT] = {
 		[CAP_REFRESH] = conf->refresh,
+		[CAP_EXTENDED_NEXTHOP] = conf->extended_nexthop,
 		[CAP_EXTENDED_MESSAGE] = conf->extended_message,
 		[CAP_AS4] = conf->as4,
 	};
@@ -19,6 +20,14 @@ capabilities_at(const struct neighbor_conf *conf, enum announce level)
 		if (settings[cap] >= level)
 			bits |= CAP_BIT(cap);
 	return bits;
+}
+
+/* RFC 8950 section 3. */
+static uint32_t
+could_take_ipv6_nexthops(uint32_t bits)
+{
+	return bits & families_of_af(AF_INET) &
+	    ~(families_of_safi(SAFI_FLOW) | families_of_safi(SAFI_MVPN));
 }
 
 struct open
@@ -36,6 +45,10 @@ negotiate_offer(const struct neighbor_conf *conf,
 	    capabilities_at(conf, ANNOUNCE_YES);
 	o.families = conf->families;
 	o.as4 = conf->local_as;
+	if (open_has(&o, CAP_EXTENDED_NEXTHOP))
+		o.ipv6_nexthops = could_take_ipv6_nexthops(conf->families);
+	if (o.ipv6_nexthops == 0)
+		o.capabilities &= ~CAP_BIT(CAP_EXTENDED_NEXTHOP);
 	if (conf->software_version != VERSION_NO) {
 		o.capabilities |= CAP_BIT(CAP_SOFTWARE_VERSION);
 		o.version_bare = conf->software_version == VERSION_BARE;
@@ -66,7 +79,7 @@ moves_address(const struct neighbor_conf *old, const struct neighbor_conf *conf,
 {
 	size_t i = af == AF_INET6;
 	bool used = conf->key.prefix.af == af ||
-	    (conf->families & FAMILY_BIT(family_unicast(af)->id)) != 0;
+	    (conf->families & families_of_af(af)) != 0;
 
 	return used &&
 	    !addr_equal(&old->local_address[i], &conf->local_address[i]);
@@ -79,6 +92,7 @@ blame(const struct open *a, const struct open *b)
 	static const char *const settings[CAP_COUNT] = {
 		[CAP_MULTIPROTOCOL] = "announce capabilities",
 		[CAP_REFRESH] = "announce refresh",
+		[CAP_EXTENDED_NEXTHOP] = "announce extended nexthop",
 		[CAP_EXTENDED_MESSAGE] = "announce extended message",
 		[CAP_AS4] = "announce as-4byte",
 	};
@@ -168,14 +182,14 @@ first_capability(const struct open *o)
 }
 
 static bool
-accept_capabilities(const struct neighbor_conf *conf, const struct open *theirs,
-    struct refusal *r)
+accept_capabilities(const struct neighbor_conf *conf, const struct open *ours,
+    const struct open *theirs, struct refusal *r)
 {
-	struct open missing = { .as4 = conf->local_as,
-		.families = conf->families_enforced & ~open_families(theirs),
-		.capabilities = capabilities_at(conf, ANNOUNCE_ENFORCE) &
-		    ~theirs->capabilities };
+	struct open missing = *ours;
 
+	missing.families = conf->families_enforced & ~open_families(theirs);
+	missing.capabilities = capabilities_at(conf, ANNOUNCE_ENFORCE) &
+	    ours->capabilities & ~theirs->capabilities;
 	if (missing.families != 0)
 		missing.capabilities |= CAP_BIT(CAP_MULTIPROTOCOL);
 	if (missing.capabilities == 0)
@@ -212,7 +226,7 @@ negotiate_accept(const struct neighbor_conf *conf, const struct open *ours,
 		return refuse(r, OPEN_BAD_BGPID,
 		    "they have the same router id as we do, %s",
 		    BGPID_TEXT(ours->bgpid));
-	return accept_capabilities(conf, theirs, r);
+	return accept_capabilities(conf, ours, theirs, r);
 }
 
 void
@@ -235,6 +249,7 @@ negotiate_terms(const struct neighbor_conf *conf, const struct open *ours,
 		.holdtime = MIN(ours->holdtime, theirs->holdtime),
 		.families = conf->families & open_families(ours) &
 		    open_families(theirs),
+		.ipv6_nexthops = ours->ipv6_nexthops & theirs->ipv6_nexthops,
 		.capabilities = ours->capabilities & theirs->capabilities,
 		.preferred = we_win ? SIDE_OUT : SIDE_IN,
 	};

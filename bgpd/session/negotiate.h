@@ -14,9 +14,10 @@ struct refusal {
 /* What two OPENs come to. */
 struct terms {
 	uint32_t holdtime;
-	uint32_t families;     /* FAMILY_BIT()s */
-	uint32_t capabilities; /* CAP_BIT()s */
-	enum side preferred;   /* the connection that survives a collision */
+	uint32_t families;	/* FAMILY_BIT()s */
+	uint32_t ipv6_nexthops; /* likewise */
+	uint32_t capabilities;	/* CAP_BIT()s */
+	enum side preferred;	/* the connection that survives a collision */
 };
 
 struct open negotiate_offer(const struct neighbor_conf *,

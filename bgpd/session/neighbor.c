@@ -146,6 +146,7 @@ session_up(struct neighbor *n, enum side side)
 		.local_as = n->conf.local_as,
 		.bgpid = h->theirs.bgpid,
 		.families = h->terms.families,
+		.ipv6_nexthops = h->terms.ipv6_nexthops,
 		.as4 = (h->terms.capabilities & CAP_BIT(CAP_AS4)) != 0,
 		.message_max = extended ? BGP_EXTENDED_MAX : BGP_MESSAGE_MAX };
 
@@ -426,12 +427,11 @@ neighbor_refresh(struct neighbor *n)
 		return "the session is not established";
 	if (!open_has(&h->theirs, CAP_REFRESH))
 		return "it did not announce the route refresh capability";
-	for (int id = 0; id < FAMILY_COUNT; id++) {
+	FAMILY_FOREACH(f, h->terms.families)
+	{
 		struct buf message = { 0 };
 
-		if ((h->terms.families & FAMILY_BIT(id)) == 0)
-			continue;
-		message_put_refresh(&message, &families[id]);
+		message_put_refresh(&message, f);
 		send_message(n, side, BGP_ROUTE_REFRESH, &message);
 	}
 	return NULL;

@@ -41,23 +41,26 @@ status_fail_unknown(struct client *client, const struct selector *s)
 }
 
 static struct ctl_capabilities
-summarize(uint32_t capabilities, uint32_t family_bits)
+summarize(const struct open *o)
 {
-	return (struct ctl_capabilities){ .families = family_bits,
-		.as4 = (capabilities & CAP_BIT(CAP_AS4)) != 0,
-		.refresh = (capabilities & CAP_BIT(CAP_REFRESH)) != 0,
-		.extended_message = (capabilities &
-					CAP_BIT(CAP_EXTENDED_MESSAGE)) != 0 };
-}
+	struct ctl_capabilities c = { .families = o->families,
+		.ipv6_nexthops = o->ipv6_nexthops,
+		.as4 = open_has(o, CAP_AS4),
+		.refresh = open_has(o, CAP_REFRESH),
+		.extended_message = open_has(o, CAP_EXTENDED_MESSAGE),
+		.version_len = o->version_len };
 
-static struct ctl_capabilities
-summarize_open(const struct open *o)
-{
-	struct ctl_capabilities c = summarize(o->capabilities, o->families);
-
-	c.version_len = o->version_len;
 	memcpy(c.version, o->version, o->version_len);
 	return c;
+}
+
+/* As if they were an OPEN of ours. */
+static struct ctl_capabilities
+summarize_terms(const struct terms *t)
+{
+	return summarize(&(struct open){ .capabilities = t->capabilities,
+	    .families = t->families,
+	    .ipv6_nexthops = t->ipv6_nexthops });
 }
 
 static void
@@ -133,8 +136,8 @@ describe_session(struct ctl_neighbor *r, const struct neighbor *n)
 	r->state = fsm_state(&n->fsm);
 	r->routes = n->session.stats;
 	r->bgpid = n->history.handshake.theirs.bgpid;
-	r->local = summarize_open(conn != NULL ? &h->ours : &n->offer);
-	r->remote = summarize_open(r->state >= STATE_OPENCONFIRM ?
+	r->local = summarize(conn != NULL ? &h->ours : &n->offer);
+	r->remote = summarize(r->state >= STATE_OPENCONFIRM ?
 		&h->theirs :
 		&n->history.heard);
 	r->remote.version_len = n->history.version_len;
@@ -145,8 +148,7 @@ describe_session(struct ctl_neighbor *r, const struct neighbor *n)
 	strlcpy(r->hint, guard_hint(n), sizeof(r->hint));
 	r->holdtime = n->conf.holdtime;
 	if (r->state >= STATE_OPENCONFIRM) {
-		r->negotiated = summarize(h->terms.capabilities,
-		    h->terms.families);
+		r->negotiated = summarize_terms(&h->terms);
 		r->holdtime = h->terms.holdtime;
 	}
 	r->keepalive = r->holdtime / 3;

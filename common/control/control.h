@@ -15,7 +15,7 @@
 #define CONTROL_SOCKET RUNDIR "/bgpd.sock"
 
 /* The id of CTL_REQUEST. Change it whenever a structure here changes. */
-#define CONTROL_VERSION 4
+#define CONTROL_VERSION 5
 
 #define NAME_SIZE      64 /* a description, or a group's or a RIB's name */
 #define INTERFACE_SIZE 16
@@ -132,8 +132,9 @@ struct ctl_request {
 	uint32_t command;
 	uint32_t flags; /* SHOW_* */
 	uint32_t as;
-	uint32_t seconds; /* in which a reload must be confirmed */
-	uint32_t rtable;  /* 0 for the Loc-RIB's kernel table */
+	uint32_t seconds;  /* in which a reload must be confirmed */
+	uint32_t rtable;   /* 0 for the Loc-RIB's kernel table */
+	uint32_t families; /* FAMILY_BIT()s, or 0 if none is named */
 	struct community_pattern community;
 	struct selector neighbor;
 	struct prefix prefix;
@@ -143,7 +144,8 @@ struct ctl_request {
 	uint8_t ovs;	     /* enum ovs */
 	uint8_t restricted;  /* set by the session engine, from the socket */
 	char rib[NAME_SIZE]; /* empty for the Loc-RIB */
-	char reason[SHUTDOWN_TEXT_MAX + 1];
+	char
+	    reason[SHUTDOWN_TEXT_MAX + 1]; /* or a route to explain, as shown */
 };
 
 /* A route to announce or delete. A four-octet attribute list may follow. */

@@ -57,7 +57,8 @@ struct foreign_capabilities {
 
 /* What one side said in its OPEN. */
 struct ctl_capabilities {
-	uint32_t families; /* FAMILY_BIT()s */
+	uint32_t families;	/* FAMILY_BIT()s */
+	uint32_t ipv6_nexthops; /* likewise */
 	uint8_t as4, refresh, extended_message;
 	uint8_t version_len;  /* 0 if it gave none */
 	uint8_t version[256]; /* UTF-8, but otherwise anything at all */

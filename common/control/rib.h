@@ -24,12 +24,14 @@ struct ctl_damping {
 
 /*
  * One path; the value of the diagnostic attribute that it came with, less its
- * checksums; and its four-octet attribute list, which has no next hop. Prefixes
- * come in order, and each one's best path first.
+ * checksums; its NLRI, unless it is unicast; and its four-octet attribute list,
+ * which has no next hop. Prefixes come in order, and each one's best path
+ * first.
  */
 struct ctl_path {
-	struct prefix prefix;
+	struct prefix prefix; /* with no family if the route is about none */
 	uint16_t ovs;
+	uint32_t family;
 	uint32_t flags;		  /* PATH_* */
 	struct addr neighbor;	  /* AF_UNSPEC for our own networks */
 	struct addr nexthop;	  /* AF_UNSPEC for this router */

@@ -19,7 +19,9 @@ enum attr_type {
 	ATTR_EXT_COMMUNITIES,
 	ATTR_AS4_PATH,
 	ATTR_AS4_AGGREGATOR,
-	ATTR_LARGE_COMMUNITIES = 32
+	ATTR_PMSI_TUNNEL = 22,
+	ATTR_LARGE_COMMUNITIES = 32,
+	ATTR_OTC = 35
 };
 
 #define ATTR_OPTIONAL	0x80
@@ -41,7 +43,7 @@ enum attr_part {
 	PART_AGGREGATOR, /* four-octet form */
 	PART_ORIGINATOR_ID,
 	PART_CLUSTER_LIST,
-	PART_UNKNOWN, /* whole transitive attributes, in order of type */
+	PART_OTHERS, /* whole transitive attributes, in order of type */
 	PART_COUNT
 };
 
@@ -80,4 +82,17 @@ attribute_get(struct cursor *c, struct attribute *a)
 	a->value = get_span(c, a->flags & ATTR_LONG ? get16(c) : get8(c));
 	a->whole.len -= c->left;
 	return !c->overrun;
+}
+
+/* The value of one in PART_OTHERS; empty if there is none. */
+static inline struct span
+attrs_other(const struct attrs *attrs, uint8_t type)
+{
+	struct cursor c = cursor_on(attrs->part[PART_OTHERS]);
+	struct attribute a;
+
+	while (attribute_get(&c, &a))
+		if (a.type == type)
+			return a.value;
+	return (struct span){ 0 };
 }

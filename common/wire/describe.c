@@ -263,27 +263,45 @@ read_open(struct describer *d, struct cursor *c)
 	return add_capabilities(d, w);
 }
 
+static void
+write_nlri(struct buf *text, const struct family *family, const uint8_t *key,
+    bool announced)
+{
+	size_t len;
+
+	key_describe(text, family, key);
+	if (!announced || family->payload_size == 0)
+		return;
+	put8(text, ' ');
+	len = text->len;
+	payload_describe(text, family, key);
+	text->len -= text->len == len;
+}
+
 /* Returns what follows the last sound prefix. */
 static struct span
-add_prefixes(struct describer *d, const char *key, const struct family *family,
+add_prefixes(struct describer *d, bool announced, const struct family *family,
     struct span nlri)
 {
-	struct cursor c = cursor_on(nlri);
-	bool numbered = d->context->dialect.add_path;
-	uint8_t bytes[KEY_MAX];
+	bool numbered = dialect_numbers(&d->context->dialect, family);
+	uint8_t key[KEY_MAX];
 
-	enter(d, DETAIL_LIST, key);
-	while (c.left > 0) {
+	enter(d, DETAIL_LIST, announced ? "announced" : "withdrawn");
+	for (struct cursor c = cursor_on(nlri); c.left > 0;) {
 		uint32_t path_id = numbered ? get32(&c) : 0;
-		struct prefix prefix;
+		enum nlri_result result = nlri_get(family, &c, key);
 
-		if (!family->get(&c, bytes))
+		if (result == NLRI_MALFORMED)
 			break;
-		prefix = key_to_prefix(family, bytes);
-		put_span(&d->text, text_span(PREFIX_TEXT(&prefix)));
-		if (numbered)
+		if (result == NLRI_READ)
+			write_nlri(&d->text, family, key, announced);
+		if (result == NLRI_READ && numbered)
 			buf_printf(&d->text, "#%u", path_id);
-		add_written(d, NULL);
+		if (result == NLRI_READ)
+			add_written(d, NULL);
+		else
+			add_hex(d, NULL,
+			    (struct span){ nlri.data, nlri.len - c.left });
 		nlri = cursor_rest(&c);
 	}
 	leave(d);
@@ -381,8 +399,11 @@ read_cluster_list(struct describer *d, struct cursor *c)
 }
 
 static void
-add_nexthop(struct describer *d, struct span nexthop)
+add_nexthop(struct describer *d, uint8_t safi, struct span nexthop)
 {
+	if (safi == SAFI_VPN && (nexthop.len == 12 || nexthop.len == 24))
+		nexthop = (struct span){ nexthop.data + RD_SIZE,
+			nexthop.len - RD_SIZE };
 	if (nexthop.len == 4)
 		add_address(d, "nexthop", AF_INET, nexthop.data);
 	else if (nexthop.len == 16 || nexthop.len == 32)
@@ -408,12 +429,11 @@ add_routes(struct describer *d, struct cursor *c, bool announced)
 	if (c->overrun)
 		return false;
 	add_family(d, afi, safi);
-	add_nexthop(d, nexthop);
+	add_nexthop(d, safi, nexthop);
 	if (family == NULL)
 		add_hex(d, "data", get_span(c, c->left));
 	else
-		*c = cursor_on(add_prefixes(d,
-		    announced ? "announced" : "withdrawn", family,
+		*c = cursor_on(add_prefixes(d, announced, family,
 		    cursor_rest(c)));
 	return true;
 }
@@ -474,6 +494,7 @@ add_attribute(struct describer *d, const struct attribute *a)
 		[ATTR_AS4_PATH] = read_as4_path,
 		[ATTR_AS4_AGGREGATOR] = read_aggregator,
 		[ATTR_LARGE_COMMUNITIES] = read_large_communities,
+		[ATTR_OTC] = read_number,
 	};
 	const char *name = attribute_name(a->type);
 	reader *read = readers[a->type];
@@ -545,9 +566,9 @@ read_update(struct describer *d, struct cursor *c)
 	if (c->overrun)
 		return false;
 	add_hex(d, "unreadable_withdrawn",
-	    add_prefixes(d, "withdrawn", ipv4, withdrawn));
+	    add_prefixes(d, false, ipv4, withdrawn));
 	add_hex(d, "unreadable_attributes", add_attributes(d, attributes));
-	*c = cursor_on(add_prefixes(d, "announced", ipv4, cursor_rest(c)));
+	*c = cursor_on(add_prefixes(d, true, ipv4, cursor_rest(c)));
 	return true;
 }
 

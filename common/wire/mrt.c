@@ -2,8 +2,6 @@
 #include "common/wire/family.h"
 #include "common/wire/mrt.h"
 
-#define SAFI_UNICAST 1
-
 #define PEER_IS_IPV6 0x01
 #define PEER_HAS_AS4 0x02
 
@@ -152,9 +150,10 @@ read_rib(struct mrt_table *t, struct cursor *c, struct rib_subtype kind)
 		e.path_id = kind.add_path ? get32(c) : 0;
 		kind.add_path = false;
 	}
-	if ((family = family_find(kind.afi, kind.safi)) == NULL)
+	if ((family = family_find(kind.afi, kind.safi)) == NULL ||
+	    !family_is_unicast(family))
 		return c->overrun ? MRT_DAMAGED : MRT_FOREIGN;
-	if (!family->get(c, key))
+	if (!nlri_get(family, c, key))
 		return MRT_DAMAGED;
 	e.prefix = key_to_prefix(family, key);
 	for (size_t left = get16(c); left > 0 && !c->overrun; left--) {
@@ -219,13 +218,14 @@ read_bgp4mp_entry(struct mrt_table *t, struct cursor *c)
 	get32(c); /* the view and the status */
 	e.originated = get32(c);
 	afi = get16(c);
-	if ((family = family_find(afi, get8(c))) == NULL)
+	if ((family = family_find(afi, get8(c))) == NULL ||
+	    !family_is_unicast(family))
 		return c->overrun ? MRT_DAMAGED : MRT_FOREIGN;
 	nexthop = get_cursor(c, get8(c));
 	if (nexthop.left > 0)
 		e.nexthop = get_address(&nexthop,
 		    nexthop.left == 4 ? AF_INET : AF_INET6);
-	if (nexthop.overrun || !family->get(c, key))
+	if (nexthop.overrun || !nlri_get(family, c, key))
 		return MRT_DAMAGED;
 	e.prefix = key_to_prefix(family, key);
 	e.attrs = get_span(c, get16(c));

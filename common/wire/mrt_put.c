@@ -149,7 +149,7 @@ put_mp_reach(struct buf *out, const struct mrt_path *p, enum reach_form form)
 	put_nexthop(out, p);
 	if (form == REACH_WHOLE) {
 		put8(out, 0);
-		p->family->put(out, p->key);
+		nlri_put(p->family, out, p->key);
 	}
 	out->data[start - 1] = out->len - start;
 }
@@ -185,7 +185,7 @@ mrt_put_rib_entry(struct mrt_sheet *s, const struct mrt_path *p)
 		s->record = begin_record(out, s->now, MRT_TABLE_DUMP_V2,
 		    p->family->id == FAMILY_IPV4 ? RIB_IPV4 : RIB_IPV6);
 		put32(out, s->sequence);
-		p->family->put(out, p->key);
+		nlri_put(p->family, out, p->key);
 		s->count_at = out->len;
 		put16(out, 0);
 	}
@@ -228,7 +228,7 @@ mrt_put_bgp4mp_entry(struct mrt_sheet *s, const struct mrt_path *p)
 	put16(out, p->family->afi);
 	put8(out, p->family->safi);
 	put_nexthop(out, p);
-	p->family->put(out, p->key);
+	nlri_put(p->family, out, p->key);
 	if (!put_attrs(out, start, p, false, REACH_NONE))
 		return false;
 	end_record(out, start);

@@ -41,13 +41,47 @@ get_multiprotocol(struct open *o, struct cursor *value)
 static void
 put_multiprotocol(struct buf *b, uint8_t code, const struct open *o)
 {
-	for (int id = 0; id < FAMILY_COUNT; id++) {
-		if ((o->families & FAMILY_BIT(id)) == 0)
-			continue;
+	FAMILY_FOREACH(f, o->families)
+	{
 		put_head(b, code, 4);
-		put16(b, families[id].afi);
+		put16(b, f->afi);
 		put8(b, 0);
-		put8(b, families[id].safi);
+		put8(b, f->safi);
+	}
+}
+
+/* The bit of a family that we speak, or 0. */
+static uint32_t
+bit_of(uint16_t afi, unsigned int safi)
+{
+	const struct family *f = safi <= UINT8_MAX ? family_find(afi, safi) :
+						     NULL;
+
+	return f != NULL ? FAMILY_BIT(f->id) : 0;
+}
+
+/* RFC 8950 section 4. */
+static enum reading
+get_nexthops(struct open *o, struct cursor *value)
+{
+	while (value->left > 0) {
+		uint16_t afi = get16(value), safi = get16(value);
+
+		if (get16(value) == families[FAMILY_IPV6].afi)
+			o->ipv6_nexthops |= bit_of(afi, safi);
+	}
+	return value->overrun ? VALUE_MALFORMED : VALUE_TAKEN;
+}
+
+static void
+put_nexthops(struct buf *b, uint8_t code, const struct open *o)
+{
+	put_head(b, code, 6 * __builtin_popcount(o->ipv6_nexthops));
+	FAMILY_FOREACH(f, o->ipv6_nexthops)
+	{
+		put16(b, f->afi);
+		put16(b, f->safi);
+		put16(b, families[FAMILY_IPV6].afi);
 	}
 }
 
@@ -104,6 +138,8 @@ static const struct capability_kind {
 	[CAP_MULTIPROTOCOL] = { 1, "multiprotocol", get_multiprotocol,
 	    put_multiprotocol },
 	[CAP_REFRESH] = { 2, "route refresh", get_flag, put_flag },
+	[CAP_EXTENDED_NEXTHOP] = { 5, "extended next hop", get_nexthops,
+	    put_nexthops },
 	[CAP_EXTENDED_MESSAGE] = { 6, "extended messages", get_flag, put_flag },
 	[CAP_AS4] = { 65, "four-octet AS numbers", get_as4, put_as4 },
 	[CAP_SOFTWARE_VERSION] = { 75, "software version", get_version,

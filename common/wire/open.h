@@ -8,6 +8,7 @@
 enum capability {
 	CAP_MULTIPROTOCOL,
 	CAP_REFRESH,
+	CAP_EXTENDED_NEXTHOP,
 	CAP_EXTENDED_MESSAGE,
 	CAP_AS4,
 	CAP_SOFTWARE_VERSION, /* last: some parsers lose their place in it */
@@ -25,6 +26,7 @@ struct open {
 
 	/* The values of those that have any. */
 	uint32_t families; /* FAMILY_BIT()s; those we do not speak are lost */
+	uint32_t ipv6_nexthops; /* likewise */
 	uint32_t as4;
 	bool version_bare; /* no length octet comes before the text */
 	uint8_t version_len;

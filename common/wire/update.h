@@ -11,8 +11,10 @@ struct dialect {
 	bool ebgp;
 	bool strict;		 /* RFC 4271: every error resets the session */
 	uint8_t diagnostic_code; /* or 0, to take it for an unknown one */
-	bool add_path;	/* RFC 7911: an identifier comes before each prefix */
 	bool overheard; /* on others' session, which may be of any kind */
+
+	/* RFC 7911: the families in which each NLRI has a path identifier. */
+	uint32_t add_path;
 };
 
 /* RFC 7606 section 2, mildest first. The strongest in a message stands. */
@@ -71,6 +73,10 @@ const char *attribute_name(uint8_t type);
 void attribute_put(struct buf *, uint8_t flags, uint8_t type,
     struct span value);
 
+/* Adds one to a list, in its place by type. */
+void attribute_insert(struct buf *list, uint8_t flags, uint8_t type,
+    struct span value);
+
 /* Appends an attribute list; with NEXT_HOP if `nexthop` is an IPv4 address. */
 void attrs_encode(struct buf *, const struct attrs *,
     const struct addr *nexthop, bool as4);
@@ -83,3 +89,9 @@ void update_put_announce(struct buf *, const struct routes *,
     struct span encoded_attrs);
 void update_put_withdraw(struct buf *, const struct routes *,
     struct span encoded_attrs);
+
+static inline bool
+dialect_numbers(const struct dialect *d, const struct family *f)
+{
+	return (d->add_path & FAMILY_BIT(f->id)) != 0;
+}

@@ -74,9 +74,9 @@ nlri_sound(const struct decoder *d, const struct routes *r)
 	uint8_t key[KEY_MAX];
 
 	for (struct cursor c = cursor_on(r->nlri); c.left > 0;) {
-		if (d->dialect->add_path)
+		if (dialect_numbers(d->dialect, r->family))
 			get32(&c);
-		if (!r->family->get(&c, key))
+		if (!nlri_get(r->family, &c, key))
 			return false;
 	}
 	return true;
@@ -237,6 +237,25 @@ decode_large_communities(struct decoder *d, const struct attribute *a UNUSED)
 }
 
 static void
+keep_other(struct decoder *d, const struct attribute *a, uint8_t partial)
+{
+	struct span *kept = &d->update->attrs.part[PART_OTHERS];
+	struct buf *list = &d->update->scratch[PART_OTHERS];
+
+	list->len = kept->len;
+	attribute_insert(list, OPTIONAL_TRANSITIVE | partial, a->type,
+	    a->value);
+	*kept = buf_span(list);
+}
+
+static const char *
+decode_other(struct decoder *d, const struct attribute *a)
+{
+	keep_other(d, a, a->flags & ATTR_PARTIAL);
+	return NULL;
+}
+
+static void
 get_family(struct cursor *c, struct routes *r)
 {
 	r->afi = get16(c);
@@ -244,16 +263,31 @@ get_family(struct cursor *c, struct routes *r)
 	r->family = family_find(r->afi, r->safi);
 }
 
+/* A VPN's has a distinguisher in front, and a flow has no use for one. */
 static bool
 set_nexthop(struct routes *r, struct span value)
 {
-	if (value.len == 4 && r->afi != families[FAMILY_IPV6].afi)
-		r->nexthop = addr_make(AF_INET, value.data);
-	else if (value.len == 16 || value.len == 32)
-		r->nexthop = addr_make(AF_INET6, value.data);
-	if (value.len == 32)
-		r->link_local = addr_make(AF_INET6, value.data + 16);
-	return r->nexthop.af != AF_UNSPEC;
+	static const uint8_t mapped[12] = { [10] = 0xff, 0xff };
+	size_t rd = r->safi == SAFI_VPN ? RD_SIZE : 0;
+	bool ipv6 = r->afi == families[FAMILY_IPV6].afi && r->safi != SAFI_MVPN;
+
+	if (r->safi == SAFI_FLOW)
+		return true;
+	if (value.len == rd + 4 && !ipv6)
+		r->nexthop = addr_make(AF_INET, value.data + rd);
+	if (value.len != rd + 16 && value.len != 2 * (rd + 16))
+		return r->nexthop.af != AF_UNSPEC;
+
+	if (ipv6 && r->family != NULL && r->family->is_tunneled &&
+	    memcmp(value.data + rd, mapped, sizeof(mapped)) == 0)
+		r->nexthop = addr_make(AF_INET,
+		    value.data + rd + sizeof(mapped));
+	else
+		r->nexthop = addr_make(AF_INET6, value.data + rd);
+	if (value.len > rd + 16)
+		r->link_local = addr_make(AF_INET6,
+		    value.data + value.len - 16);
+	return true;
 }
 
 static const char *
@@ -280,7 +314,8 @@ decode_mp_reach(struct decoder *d, const struct attribute *a)
 		return "has a malformed prefix";
 
 	/* RFC 2545: the link-local address can stand alone. */
-	if (r->nlri.len > 0 && !addr_is_host(&r->nexthop) &&
+	if (r->nlri.len > 0 && r->safi != SAFI_FLOW &&
+	    !addr_is_host(&r->nexthop) &&
 	    !(addr_is_zero(&r->nexthop) && addr_is_link_local(&r->link_local)))
 		fail(d,
 		    (struct update_fault){ VERDICT_WITHDRAW,
@@ -349,9 +384,13 @@ static const struct attribute_kind kinds[] = {
 	[ATTR_AS4_AGGREGATOR] = { "AS4_AGGREGATOR", OPTIONAL_TRANSITIVE,
 	    EXACTLY(8), VERDICT_DISCARD, NO_PART, decode_as4_aggregator,
 	    UPDATE_OPTIONAL_ATTRIBUTE, TWO_OCTET_ONLY },
+	[ATTR_PMSI_TUNNEL] = { "PMSI_TUNNEL", OPTIONAL_TRANSITIVE, AT_LEAST(5),
+	    VERDICT_WITHDRAW, NO_PART, .decode = decode_other },
 	[ATTR_LARGE_COMMUNITIES] = { "LARGE_COMMUNITY", OPTIONAL_TRANSITIVE,
 	    MULTIPLE_OF(12), VERDICT_WITHDRAW, PART_LARGE_COMMUNITIES,
 	    .decode = decode_large_communities },
+	[ATTR_OTC] = { "ONLY_TO_CUSTOMER", OPTIONAL_TRANSITIVE, EXACTLY(4),
+	    VERDICT_WITHDRAW, NO_PART, .decode = decode_other },
 };
 /* clang-format on */
 
@@ -366,29 +405,6 @@ const char *
 attribute_name(uint8_t type)
 {
 	return kind_of(type) != NULL ? kinds[type].name : NULL;
-}
-
-/* Keeps it in its place by type, marked Partial (RFC 4271 section 5). */
-static void
-keep_unknown(struct decoder *d, const struct attribute *a)
-{
-	struct span *kept = &d->update->attrs.part[PART_UNKNOWN];
-	struct buf *list = &d->update->scratch[PART_UNKNOWN];
-	struct cursor c = cursor_on(*kept);
-	bool is_long = a->value.len > UINT8_MAX;
-	size_t size = 3 + is_long + a->value.len, before = 0;
-	struct attribute other;
-
-	while (attribute_get(&c, &other) && other.type < a->type)
-		before += other.whole.len;
-	list->len = kept->len;
-	buf_reserve(list, size);
-	memmove(list->data + before + size, list->data + before,
-	    kept->len - before);
-	list->len = before;
-	attribute_put(list, OPTIONAL_TRANSITIVE | ATTR_PARTIAL, a->type,
-	    a->value);
-	*kept = (struct span){ list->data, kept->len + size };
 }
 
 /* However strict the session, a fault here costs only the attribute. */
@@ -472,10 +488,9 @@ decode_attribute(struct decoder *d, const struct attribute *a)
 			UPDATE_UNKNOWN_WELL_KNOWN, a->whole, a->type,
 			"is unknown, yet marked well-known" });
 	} else if (kind == NULL) {
-		/* With the diagnostic code too: that is somebody's experiment.
-		 */
+		/* With the diagnostic code, it is somebody's experiment. */
 		if (a->flags & ATTR_TRANSITIVE)
-			keep_unknown(d, a);
+			keep_other(d, a, ATTR_PARTIAL);
 		else if (a->type != 0 && a->type == d->dialect->diagnostic_code)
 			decode_diagnostic(d, a);
 	} else if ((kind->scope == INTERNAL_ONLY && d->dialect->ebgp) ||

@@ -5,7 +5,7 @@
 struct encoder {
 	struct buf *out;
 	const struct attrs *attrs;
-	struct cursor unknown; /* those that are still to be written */
+	struct cursor others; /* those that are still to be written */
 };
 
 void
@@ -23,15 +23,33 @@ attribute_put(struct buf *out, uint8_t flags, uint8_t type, struct span value)
 	put_span(out, value);
 }
 
-static void
-put_unknown_below(struct encoder *e, unsigned int type)
+void
+attribute_insert(struct buf *list, uint8_t flags, uint8_t type,
+    struct span value)
 {
-	struct cursor ahead = e->unknown;
+	size_t size = 3 + (value.len > UINT8_MAX) + value.len;
+	size_t len = list->len, before = 0;
+	struct cursor c = cursor_on(buf_span(list));
+	struct attribute other;
+
+	while (attribute_get(&c, &other) && other.type < type)
+		before += other.whole.len;
+	buf_reserve(list, size);
+	memmove(list->data + before + size, list->data + before, len - before);
+	list->len = before;
+	attribute_put(list, flags, type, value);
+	list->len = len + size;
+}
+
+static void
+put_others_below(struct encoder *e, unsigned int type)
+{
+	struct cursor ahead = e->others;
 	struct attribute a;
 
 	while (attribute_get(&ahead, &a) && a.type < type) {
 		put_span(e->out, a.whole);
-		e->unknown = ahead;
+		e->others = ahead;
 	}
 }
 
@@ -39,7 +57,7 @@ static void
 put_value(struct encoder *e, uint8_t flags, uint8_t type, const void *value,
     size_t len)
 {
-	put_unknown_below(e, type);
+	put_others_below(e, type);
 	attribute_put(e->out, flags, type, (struct span){ value, len });
 }
 
@@ -101,7 +119,7 @@ void
 attrs_encode(struct buf *out, const struct attrs *a, const struct addr *nexthop,
     bool as4)
 {
-	struct encoder e = { out, a, cursor_on(a->part[PART_UNKNOWN]) };
+	struct encoder e = { out, a, cursor_on(a->part[PART_OTHERS]) };
 	struct span path = a->part[PART_AS_PATH];
 	bool as4_path = false, as4_aggregator = false;
 
@@ -135,19 +153,50 @@ attrs_encode(struct buf *out, const struct attrs *a, const struct addr *nexthop,
 		    PART_AGGREGATOR);
 	put_part(&e, OPTIONAL_TRANSITIVE, ATTR_LARGE_COMMUNITIES,
 	    PART_LARGE_COMMUNITIES);
-	put_span(out, cursor_rest(&e.unknown));
+	put_span(out, cursor_rest(&e.others));
 }
 
 static bool
 goes_in_body(const struct routes *r)
 {
-	return r->family->id == FAMILY_IPV4;
+	return r->family->id == FAMILY_IPV4 && r->nexthop.af != AF_INET6;
+}
+
+/* RFC 4659 section 3.2.1.2, RFC 4798 section 2. */
+static bool
+is_mapped(const struct family *f, const struct addr *a)
+{
+	return a->af == AF_INET && f->af == AF_INET6 && f->safi != SAFI_MVPN;
+}
+
+static size_t
+address_size(const struct family *f, const struct addr *a)
+{
+	if (a->af == AF_UNSPEC || f->safi == SAFI_FLOW)
+		return 0;
+	return (f->safi == SAFI_VPN ? RD_SIZE : 0) +
+	    af_size(is_mapped(f, a) ? AF_INET6 : a->af);
 }
 
 static size_t
 nexthop_size(const struct routes *r)
 {
-	return af_size(r->nexthop.af) + af_size(r->link_local.af);
+	return address_size(r->family, &r->nexthop) +
+	    address_size(r->family, &r->link_local);
+}
+
+static void
+put_address(struct buf *out, const struct family *f, const struct addr *a)
+{
+	size_t size = address_size(f, a), own = af_size(a->af);
+	uint8_t *field;
+
+	if (size == 0)
+		return;
+	field = memset(buf_extend(out, size), 0, size);
+	memcpy(field + size - own, a->bytes, own);
+	if (is_mapped(f, a))
+		store16(field + size - own - 2, 0xffff);
 }
 
 size_t
@@ -195,8 +244,8 @@ update_put_announce(struct buf *out, const struct routes *r, struct span attrs)
 	put16(out, len - BGP_HEADER_LEN - 4);
 	put_mp_head(out, ATTR_MP_REACH, r, 2 + nexthop_size(r) + r->nlri.len);
 	put8(out, nexthop_size(r));
-	put_bytes(out, r->nexthop.bytes, af_size(r->nexthop.af));
-	put_bytes(out, r->link_local.bytes, af_size(r->link_local.af));
+	put_address(out, r->family, &r->nexthop);
+	put_address(out, r->family, &r->link_local);
 	put8(out, 0);
 	put_span(out, r->nlri);
 	put_span(out, attrs);

@@ -57,8 +57,8 @@ show_prefixes(const char *key, const struct routes *places)
 		struct cursor c = cursor_on(r->nlri);
 		uint8_t nlri[KEY_MAX];
 
-		while (r->family != NULL && c.left > 0 &&
-		    r->family->get(&c, nlri)) {
+		while (r->family != NULL && family_is_unicast(r->family) &&
+		    c.left > 0 && nlri_get(r->family, &c, nlri)) {
 			struct prefix p = key_to_prefix(r->family, nlri);
 
 			printf("%s\"%s\"", comma, PREFIX_TEXT(&p));

@@ -128,7 +128,7 @@ survive(const uint8_t *bytes, size_t len, unsigned int variant)
 	int depth = 0;
 
 	context.dialect.as4 = variant % 3 != 0;
-	context.dialect.add_path = variant % 7 == 0;
+	context.dialect.add_path = variant % 7 == 0 ? ALL_FAMILIES : 0;
 	describe_message(copy, &context, follow_depth, &depth);
 	assert_int_equal(depth, 0);
 	describe_lines(copy, &context, check_harmless, NULL);

@@ -252,7 +252,7 @@ send_update(struct plain_route *r, const struct prefix *prefixes, bool announce)
 
 	for (size_t i = 0; i < PREFIXES; i++) {
 		key_from_prefix(&prefixes[i], key);
-		routes.family->put(&nlri, key);
+		nlri_put(routes.family, &nlri, key);
 	}
 	routes.nlri = buf_span(&nlri);
 	attrs_encode(&attrs, &a, &r->nexthop, true);
