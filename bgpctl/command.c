@@ -59,6 +59,7 @@ static const struct phrase rib_options[] = {
 	{ "best", .flags = SHOW_BEST },
 	{ "selected", .flags = SHOW_BEST },
 	{ "filtered", .flags = SHOW_FILTERED },
+	{ "stale", .flags = SHOW_STALE },
 	{ "detail", .once = "view", SHOWS(CMD_SHOW_RIB, view_rib_detail) },
 	{ "damped", .once = "view", .shortest = 2, .flags = SHOW_DAMPED,
 	    SHOWS(CMD_SHOW_RIB, view_rib_damped) },
@@ -193,6 +194,7 @@ const struct phrase commands[] = {
 	{ "show summary terse", SHOWS(CMD_SHOW_NEIGHBOR, view_summary_terse) },
 	{ "show tables", SHOWS(CMD_SHOW_TABLES, view_tables) },
 	{ "show versions", SHOWS(CMD_SHOW_NEIGHBOR, view_versions) },
+	{ "stop graceful", .shortest = 2, DOES(CMD_STOP_GRACEFULLY) },
 	{ 0 },
 };
 

@@ -140,6 +140,9 @@ add_path(struct story *s)
 	record_flag(r, "filtered", p.flags & PATH_FILTERED);
 	record_flag(r, "aggregate", p.flags & PATH_AGGREGATE);
 	record_flag(r, "ecmp", p.flags & PATH_MULTIPATH);
+	record_flag(r, "stale", p.flags & PATH_STALE);
+	if (p.flags & PATH_NUMBERED)
+		record_number(r, "path_id", p.path_id);
 	view_damping(r, &p.damping);
 	record_nonempty(r, "lost_at", p.lost_at);
 	view_time(r, "last_update", "last_update_sec", p.age);
@@ -169,6 +172,8 @@ add_delivery(struct story *s)
 	add_neighbor(s, &d.neighbor, d.descr);
 	record_bool(r, "sent", d.sent);
 	record_nonempty(r, "reason", d.why);
+	if (d.other_paths > 0)
+		record_number(r, "other_paths", d.other_paths);
 	if (s->msg.body.left > 0) {
 		if (update_decode_attrs(update, cursor_rest(&s->msg.body),
 			true) >= VERDICT_WITHDRAW)
@@ -269,8 +274,10 @@ add_story(struct story *s)
 	"[{aspath=}Empty AS path|AS path {aspath}], origin {origin}"      \
 	"[, next hop {nexthop}][, MED {metric}][, localpref {localpref}]" \
 	"[{weight=0}|, weight {weight}]"
-#define RULE	 "    Rule {file}:{line}: {rule}[\n        {changes}]"
-#define DELIVERY "[{sent?}Sent|Not sent] to " WHO "[: {reason}]"
+#define RULE "    Rule {file}:{line}: {rule}[\n        {changes}]"
+#define DELIVERY                                        \
+	"[{sent?}Sent|Not sent] to " WHO "[: {reason}]" \
+	"[; ADD-PATH gives it {other_paths} besides]"
 
 static const struct line heading_lines[] = {
 	{ .text =
@@ -282,7 +289,7 @@ static const struct line each_path_lines[] = {
 	{ .text = "\n[{best?}Best path|Path] "
 		  "[{aggregate?}of our own, an aggregate|"
 		  "{announced?}of our own|from " WHO ", {source}], "
-		  "{last_update} old" },
+		  "[path id {path_id}, ]{last_update} old[{stale?}, stale]" },
 	{ .each = "rules", .text = RULE },
 	{ .text = "    " ATTRIBUTES },
 	ATTRIBUTE_LINES,

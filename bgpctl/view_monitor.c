@@ -51,6 +51,7 @@ show_messages(const struct errand *errand, const struct ctl_event *e,
 		.dialect = { .as4 = e->as4,
 		    .ebgp = e->ebgp,
 		    .strict = e->strict,
+		    .add_path = e->add_path,
 		    .diagnostic_code = e->diagnostic_code },
 		.unix_us = e->unix_us
 	};

@@ -50,16 +50,59 @@ add_families(struct record *r, const char *key, uint32_t bits)
 }
 
 static void
+add_restart(struct record *r, const struct restart_offer *offer)
+{
+	record_object(r, "graceful_restart");
+	record_bool(r, "eor", true);
+	record_bool(r, "restart", offer->families != 0);
+	record_number(r, "timeout", offer->seconds);
+	record_flag(r, "restarted", offer->restarted);
+	record_flag(r, "graceful_notification", offer->notification);
+	add_families(r, "families", offer->families);
+	add_families(r, "forwarding", offer->families & offer->forwarding);
+	record_close(r);
+}
+
+static void
+add_add_path(struct record *r, const struct ctl_capabilities *c)
+{
+	static const char *const modes[2][2] = { { "", "send" },
+		{ "recv", "bidir" } };
+
+	record_list(r, "add-path");
+	FAMILY_FOREACH(f, c->add_path_receive | c->add_path_send)
+	{
+		record_object(r, NULL);
+		record_string(r, "family", f->name);
+		record_string(r, "mode",
+		    modes[c->add_path_receive >> f->id & 1]
+			 [c->add_path_send >> f->id & 1]);
+		record_close(r);
+	}
+	record_close(r);
+	if (c->add_path_receive != 0)
+		add_families(r, "add_path_recv", c->add_path_receive);
+	if (c->add_path_send != 0)
+		add_families(r, "add_path_send", c->add_path_send);
+}
+
+static void
 add_capabilities(struct record *r, const struct ctl_capabilities *c)
 {
 	record_object(r, "capabilities");
 	record_bool(r, "as4byte", c->as4);
 	record_bool(r, "refresh", c->refresh);
-	record_bool(r, "enhanced_refresh", false);
+	record_bool(r, "enhanced_refresh", c->enhanced_refresh);
 	record_bool(r, "extended_message", c->extended_message);
 	add_families(r, "multiprotocol", c->families);
 	if (c->ipv6_nexthops != 0)
 		add_families(r, "extended_nexthop", c->ipv6_nexthops);
+	if (c->can_restart)
+		add_restart(r, &c->restart);
+	if (c->add_path_receive != 0 || c->add_path_send != 0)
+		add_add_path(r, c);
+	if (c->role != ROLE_NONE)
+		record_string(r, "policy", role_name(c->role));
 	record_close(r);
 }
 
@@ -104,6 +147,9 @@ add_config(struct record *r, const struct ctl_neighbor *n)
 	if (n->is_ebgp && n->multihop > 1)
 		record_number(r, "multihop_distance", n->multihop);
 	record_flag(r, "route_reflector_client", n->is_reflector_client);
+	record_flag(r, "graceful_shutdown", n->graceful_shutdown);
+	if (n->role != ROLE_NONE)
+		record_string(r, "role", role_name(n->role));
 	record_bool(r, "ttl_security", n->ttl_security);
 	record_bool(r, "tcp_md5sig", n->has_md5);
 	record_nonempty(r, "ipsec", n->ipsec);
@@ -153,6 +199,7 @@ add_route_stats(struct record *r, const struct route_stats *s)
 	record_object(r, "sent");
 	add_count(r, "updates", s->updates_out);
 	add_count(r, "withdraws", s->withdraws_out);
+	add_count(r, "eor", s->ends_of_rib_out);
 	record_close(r);
 	record_object(r, "received");
 	add_count(r, "updates", s->updates_in);
@@ -164,12 +211,17 @@ add_route_stats(struct record *r, const struct route_stats *s)
 	record_close(r);
 }
 
-/* Without RFC 7313, every ROUTE-REFRESH is a request. */
+/* The markers are counted for this session only. */
 static void
-add_refreshes(struct record *r, const char *key, const uint64_t *counts)
+add_refreshes(struct record *r, const char *key, const uint64_t *counts,
+    const uint64_t markers[2])
 {
+	uint64_t all = counts[BGP_ROUTE_REFRESH];
+
 	record_object(r, key);
-	add_count(r, "request", counts[BGP_ROUTE_REFRESH]);
+	add_count(r, "request", all - MIN(all, markers[0] + markers[1]));
+	add_count(r, "borr", markers[0]);
+	add_count(r, "eorr", markers[1]);
 	record_close(r);
 }
 
@@ -186,8 +238,8 @@ add_stats(struct record *r, const struct ctl_neighbor *n)
 	record_close(r);
 	add_route_stats(r, &n->routes);
 	record_object(r, "route-refresh");
-	add_refreshes(r, "sent", n->messages_out);
-	add_refreshes(r, "received", n->messages_in);
+	add_refreshes(r, "sent", n->messages_out, n->routes.markers_out);
+	add_refreshes(r, "received", n->messages_in, n->routes.markers_in);
 	record_close(r);
 	record_close(r);
 }
@@ -329,6 +381,9 @@ view_describe_neighbor(struct viewer *v, const struct ctl_neighbor *n)
 	VIEW_OUTSIDE(r, "advertised", n->local.version, n->local.version_len);
 	VIEW_OUTSIDE(r, "received", n->remote.version, n->remote.version_len);
 	record_close(r);
+	if (n->restart_due != NEVER)
+		view_time(r, "stale_routes_kept", "stale_routes_kept_sec",
+		    n->restart_due);
 	add_config(r, n);
 	add_stats(r, n);
 	add_diagnostics(r, &n->diagnostics);
@@ -372,12 +427,21 @@ static const struct line summary_terse_lines[] = {
 	{ 0 },
 };
 
-#define CAPABILITIES(of)                                          \
-	"\n    Multiprotocol extensions: {" of ".multiprotocol,}" \
-	"[{" of ".as4byte?}\n    4-byte AS numbers]"              \
-	"[{" of ".refresh?}\n    Route Refresh]"                  \
-	"[{" of ".extended_message?}\n    Extended message]"      \
-	"[\n    Extended nexthop: {" of ".extended_nexthop,}]"
+#define CAPABILITIES(of)                                                    \
+	"\n    Multiprotocol extensions: {" of ".multiprotocol,}"           \
+	"[{" of ".as4byte?}\n    4-byte AS numbers]"                        \
+	"[{" of ".refresh?}\n    Route Refresh]"                            \
+	"[{" of ".extended_message?}\n    Extended message]"                \
+	"[\n    Extended nexthop: {" of ".extended_nexthop,}]"              \
+	"[{" of ".enhanced_refresh?}\n    Enhanced Route Refresh]"          \
+	"[\n    Graceful Restart: {" of ".graceful_restart.timeout}s"       \
+	"[{" of ".graceful_restart.restart?}, {" of                         \
+	".graceful_restart.families,}]"                                     \
+	"[{" of ".graceful_restart.restarted?}, restarted]"                 \
+	"[{" of ".graceful_restart.graceful_notification?}, notification]]" \
+	"[\n    Add-path receive: {" of ".add_path_recv,}]"                 \
+	"[\n    Add-path send: {" of ".add_path_send,}]"                    \
+	"[\n    Role: {" of ".policy}]"
 
 static const struct line head_lines[] = {
 	{ .text = "BGP neighbor is {remote_addr}, "
@@ -386,6 +450,8 @@ static const struct line head_lines[] = {
 		  "[{config.passive?}, Passive]"
 		  "[, Multihop ({config.multihop_distance})]"
 		  "[{config.route_reflector_client?}, Route-reflector client]"
+		  "[, Our role ({config.role})]"
+		  "[{config.graceful_shutdown?}, Graceful shutdown]"
 		  "[{config.ttl_security?}, TTL security]"
 		  "[{config.tcp_md5sig?}, TCP MD5]"
 		  "[, IPsec ({config.ipsec})]" },
@@ -403,6 +469,7 @@ static const struct line head_lines[] = {
 		  "for {last_updown}]" },
 	{ .text = "  Waiting for {waiting_for}" },
 	{ .text = "  Hint: {hint}" },
+	{ .text = "  Restarting: its routes are kept for {stale_routes_kept}" },
 	{ .text = "  Last read {stats.last_read}[, holdtime {session.holdtime}s"
 		  ", keepalive interval {session.keepalive}s]" },
 	{ .text = "  Last write {stats.last_write}" },
@@ -441,7 +508,7 @@ static const struct line message_lines[] = {
 	{ .text = "  Accepted        {stats.prefixes.accepted:21}" },
 	{ .text = "  Updates         " BOTH("update", ".updates") },
 	{ .text = "  Withdraws       " BOTH("update", ".withdraws") },
-	{ .text = "  End-of-Rib      {stats.update.received.eor:21}" },
+	{ .text = "  End-of-Rib      " BOTH("update", ".eor") },
 	{ .text = "  Malformed       {stats.update.received.malformed:21}" },
 	{ .text = "  Wrong family    {stats.update.received.wrong_family:21}" },
 	{ .text = "\n  Diagnostic attributes: {diagnostic.received} received, "

@@ -238,6 +238,8 @@ add_neighbor(struct viewer *v, const struct ctl_path *p)
 		record_string(r, "name", ADDR_TEXT(&p->neighbor));
 	else
 		record_string(r, "name", descr);
+	if (p->flags & PATH_NUMBERED)
+		record_number(r, "path_id", p->path_id);
 	record_close(r);
 }
 
@@ -269,6 +271,7 @@ view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
 	record_bool(r, "valid", p->flags & PATH_VALID);
 	record_flag(r, "best", p->flags & PATH_BEST);
 	record_flag(r, "ecmp", p->flags & PATH_MULTIPATH);
+	record_flag(r, "stale", p->flags & PATH_STALE);
 	record_flag(r, "filtered", p->flags & PATH_FILTERED);
 	record_flag(r, "announced", p->flags & PATH_ANNOUNCED);
 	record_flag(r, "aggregate", p->flags & PATH_AGGREGATE);
@@ -363,13 +366,14 @@ conclude_memory(struct viewer *v)
 
 const char path_legend[] =
     "flags: * = Valid, > = Selected, I = via IBGP, A = Announced,\n"
-    "       F = Filtered, m = Multipath\n"
+    "       F = Filtered, S = Stale, m = Multipath\n"
     "origin validation state: N = not-found, V = valid, ! = invalid\n"
     "origin: i = IGP, e = EGP, ? = Incomplete\n";
 
 const struct column path_columns[] = {
 	{ "flags", -5,
-	    "[{filtered?}F][{announced?}A][{source=internal}I][{valid?}*]"
+	    "[{filtered?}F][{announced?}A][{source=internal}I]"
+	    "[{stale?}S][{valid?}*]"
 	    "[{best?}>|{ecmp?}m]" },
 	{ "ovs", 3, "[{ovs=not-found}N|{ovs=valid}V|!]" },
 	{ "destination", -20, "{prefix}" },
@@ -385,11 +389,12 @@ const struct line path_lines[] = {
 	{ .text = "\nBGP routing table entry for {prefix}[ ({family})]"
 		  "[{aspath=}|\n    {aspath}]" },
 	{ .text = "    Nexthop {exit_nexthop} (via {true_nexthop}) "
-		  "Neighbor {neighbor.name} ({neighbor.bgp_id})" },
+		  "Neighbor {neighbor.name} ({neighbor.bgp_id})"
+		  "[ Path-Id: {neighbor.path_id}]" },
 	{ .text = "    Origin {origin}, metric {metric}, "
 		  "localpref {localpref}, weight {weight}, ovs {ovs}, {source}"
 		  "[{filtered?}, filtered][{valid?}, valid][{best?}, best]"
-		  "[{ecmp?}, multipath]"
+		  "[{ecmp?}, multipath][{stale?}, stale]"
 		  "[{announced?}, announced][{aggregate?}, aggregate]" },
 	{ .text = "    [{valid?}Lost at|Not valid]: {lost_at}" },
 	{ .text = "    Last update: {last_update} ago" },

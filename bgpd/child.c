@@ -202,7 +202,8 @@ child_set_verbose(struct imsg *msg, void *arg UNUSED)
 int
 child_main(const struct child_role *role)
 {
-	static const int ignored[] = { SIGHUP, SIGINT, SIGPIPE, SIGTERM };
+	static const int ignored[] = { SIGHUP, SIGINT, SIGPIPE, SIGTERM,
+		SIGUSR2 };
 	struct child_setup setup;
 	sigset_t none;
 	int status;

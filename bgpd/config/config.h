@@ -24,6 +24,21 @@
 enum announce { ANNOUNCE_NO, ANNOUNCE_YES, ANNOUNCE_ENFORCE };
 enum version_form { VERSION_NO, VERSION_YES, VERSION_BARE };
 
+/* Which of a prefix's paths are sent under RFC 7911. */
+enum add_path_mode {
+	ADD_PATH_NO,
+	ADD_PATH_ALL,
+	ADD_PATH_BEST,
+	ADD_PATH_ECMP,
+	ADD_PATH_AS_WIDE_BEST
+};
+
+struct add_path_conf {
+	uint32_t mode;
+	uint32_t plus, max; /* the second is 0 for no limit */
+	uint32_t enforce;
+};
+
 /* Which routes a neighbor can be sent at all. */
 enum export_mode { EXPORT_ALL, EXPORT_SELF, EXPORT_DEFAULT_ROUTE, EXPORT_NONE };
 
@@ -79,10 +94,15 @@ struct neighbor_conf {
 	/* Capabilities */
 	uint32_t families; /* FAMILY_BIT()s; never empty */
 	uint32_t families_enforced;
-	uint32_t capabilities;			 /* 0: send none at all */
-	uint32_t as4, refresh, extended_message; /* enum announce */
-	uint32_t extended_nexthop;		 /* likewise */
-	uint32_t software_version;		 /* enum version_form */
+	uint32_t capabilities;			     /* 0: send none at all */
+	uint32_t as4, refresh, extended_message;     /* enum announce */
+	uint32_t extended_nexthop, enhanced_refresh; /* likewise */
+	uint32_t restart, policy, add_path_receive;  /* likewise */
+	struct add_path_conf add_path_send;
+	uint32_t graceful_notification;
+	uint32_t restart_time, stale_time; /* in seconds */
+	uint32_t role;		   /* ours; it counts only on eBGP sessions */
+	uint32_t software_version; /* enum version_form */
 	uint32_t extended_open;
 
 	/* Routes */
@@ -95,6 +115,7 @@ struct neighbor_conf {
 	uint32_t as_override;
 	uint32_t strict_errors;
 	uint32_t evaluate_all;
+	uint32_t graceful_shutdown, honor_graceful_shutdown;
 	uint32_t reflector_client, cluster_id; /* the second as written, or 0 */
 	struct damping_conf damping;
 	uint32_t advertisement_interval, origination_interval; /* seconds */
@@ -190,8 +211,11 @@ struct global_conf {
 	uint32_t decision_order;
 	uint32_t med_always;
 	uint32_t cost_community;
-	uint32_t multipath; /* paths in the kernel, at most */
-	uint32_t route_age; /* the older path wins */
+	uint32_t multipath;	     /* paths in the kernel, at most */
+	uint32_t route_age;	     /* the older path wins */
+	uint32_t restarts_always;    /* after a crash too */
+	uint32_t selection_deferral; /* in seconds */
+	uint32_t restarted; /* set by the parent: this run follows another */
 	uint32_t diagnostic_code;
 	struct listen_conf metrics; /* port 0 if there is none */
 	uint32_t include_filtered;  /* `show rib` lists them too */

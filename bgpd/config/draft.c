@@ -165,12 +165,41 @@ settle_reflection(struct global_conf *global, const struct neighbor_conf *n)
 	return NULL;
 }
 
+static const char *
+settle_capabilities(struct neighbor_conf *n, const struct scope *scope)
+{
+	const struct neighbor_conf *own = &scope->layer.value.neighbor;
+	const uint32_t levels[] = { n->as4, n->refresh, n->extended_message,
+		n->extended_nexthop, n->enhanced_refresh, n->restart, n->policy,
+		n->add_path_receive };
+	bool enforces = n->families_enforced != 0 || n->add_path_send.enforce;
+
+	for (size_t i = 0; i < nitems(levels); i++)
+		enforces |= levels[i] == ANNOUNCE_ENFORCE;
+	if (n->families == 0)
+		return "no address family is left to announce";
+	if (!n->capabilities && enforces)
+		return "no capability can be enforced with \"announce capabilities no\"";
+	if (own->graceful_notification && n->restart == ANNOUNCE_NO)
+		return "\"announce graceful notification\" needs \"announce restart\"";
+	if (n->remote_as == n->local_as && own->role != ROLE_NONE)
+		return "a role is for external neighbors";
+	if (n->remote_as == n->local_as)
+		n->role = ROLE_NONE;
+	if (n->role == ROLE_NONE && own->policy != ANNOUNCE_NO)
+		return "\"announce policy\" needs a role";
+	if (n->role == ROLE_NONE)
+		n->policy = ANNOUNCE_NO;
+	return NULL;
+}
+
 /* Returns what is wrong with it, or NULL. */
 static const char *
 settle_neighbor(struct draft *d, struct settings *s, const struct scope *scope)
 {
 	struct neighbor_conf *n = &s->neighbor;
 	struct addr a = prefix_addr(&n->key.prefix);
+	const char *error;
 	pending_finish_neighbor(d, scope);
 	if (s->route_collector)
 		n->export_mode = EXPORT_NONE;
@@ -184,14 +213,8 @@ settle_neighbor(struct draft *d, struct settings *s, const struct scope *scope)
 		return "damping is for external neighbors";
 	if (n->remote_as == n->local_as)
 		n->damping = (struct damping_conf){ 0 };
-	if (n->families == 0)
-		return "no address family is left to announce";
-	if (!n->capabilities &&
-	    (n->families_enforced != 0 || n->as4 == ANNOUNCE_ENFORCE ||
-		n->refresh == ANNOUNCE_ENFORCE ||
-		n->extended_message == ANNOUNCE_ENFORCE ||
-		n->extended_nexthop == ANNOUNCE_ENFORCE))
-		return "no capability can be enforced with \"announce capabilities no\"";
+	if ((error = settle_capabilities(n, scope)) != NULL)
+		return error;
 	return settle_local_addresses(d, s, scope);
 }
 

@@ -208,7 +208,7 @@ static bool
 is_unreserved(const char *word)
 {
 	static const char *const words[] = { "aggregate", "damping", "rdomain",
-		"user" };
+		"graceful-restart", "user" };
 
 	for (size_t i = 0; i < nitems(words); i++)
 		if (strcmp(words[i], word) == 0)

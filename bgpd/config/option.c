@@ -3,6 +3,7 @@
 #include "bgpd/config/dump_syntax.h"
 #include "bgpd/config/key_syntax.h"
 #include "bgpd/config/pending.h"
+#include "common/wire/open.h"
 
 #define FIELD(f)                                \
 	.offset = offsetof(struct settings, f), \
@@ -21,10 +22,8 @@
 #define CAPABILITY CHOICE("no", "yes", "enforce")
 
 #define LATER(form)	 &syntax_pending, .pattern = (form)
-#define IDLE(value)	 .text = (value)
 #define TOP		 .flags = OPTION_TOP
 #define TOP_MANY	 .flags = OPTION_TOP | OPTION_REPEATS
-#define LATER_CAPABILITY LATER("yes | no | enforce"), IDLE("no")
 #define FAMILY(id)	 &syntax_other_family, NEIGHBOR(families), .family = (id)
 #define FAMILY_ALIAS(id) FAMILY(id), .alias = true
 
@@ -53,6 +52,11 @@ static const struct option_def options[] = {
 	{ "rde cost-community",	YES_NO, GLOBAL(cost_community) },
 	{ "rde multipath",	NUMBER(1, MULTIPATH_MAX), GLOBAL(multipath),
 				.preset = 1 },
+	{ "graceful-restart",	CHOICE("planned", "always"),
+				GLOBAL(restarts_always) },
+	{ "rde selection-deferral",
+				NUMBER(1, UINT16_MAX),
+				GLOBAL(selection_deferral), .preset = 120 },
 	{ "diagnostic attribute-code",
 				&syntax_attribute_code, GLOBAL(diagnostic_code),
 				.min = 1, .max = UINT8_MAX, .preset = 255 },
@@ -137,6 +141,25 @@ static const struct option_def options[] = {
 				.alias = true },
 	{ "announce extended nexthop",
 				CAPABILITY, NEIGHBOR(extended_nexthop) },
+	{ "announce enhanced refresh",
+				CAPABILITY, NEIGHBOR(enhanced_refresh) },
+	{ "announce add-path recv",
+				CAPABILITY, NEIGHBOR(add_path_receive) },
+	{ "announce add-path send",
+				&syntax_add_path, NEIGHBOR(add_path_send),
+				WORDS("no", "all", "best", "ecmp",
+				"as-wide-best") },
+	{ "announce restart",	CAPABILITY, NEIGHBOR(restart),
+				.preset = ANNOUNCE_YES },
+	{ "announce graceful notification",
+				YES_NO, NEIGHBOR(graceful_notification) },
+	{ "restart-time",	NUMBER(1, RESTART_TIME_MAX),
+				NEIGHBOR(restart_time), .preset = 120 },
+	{ "staletime",		NUMBER(1, UINT16_MAX), NEIGHBOR(stale_time),
+				.preset = 180 },
+	{ "role",		CHOICE(ROLE_NAMES), NEIGHBOR(role) },
+	{ "announce policy",	&syntax_policy, NEIGHBOR(policy),
+				WORDS("no", "yes", "enforce") },
 	{ "announce software-version",
 				CHOICE("no", "yes", "bare"),
 				NEIGHBOR(software_version) },
@@ -165,6 +188,9 @@ static const struct option_def options[] = {
 				NUMBER(0, UINT16_MAX),
 				NEIGHBOR(origination_interval) },
 	{ "damping",		&syntax_damping, NEIGHBOR(damping) },
+	{ "graceful-shutdown",	&syntax_flag, NEIGHBOR(graceful_shutdown) },
+	{ "honor graceful-shutdown",
+				YES_NO, NEIGHBOR(honor_graceful_shutdown) },
 	{ "route-reflector",	&syntax_reflector, NEIGHBOR(reflector_client) },
 	{ "rib",		&syntax_rib, NEIGHBOR(rib) },
 	{ "announce",		&syntax_announce, NEIGHBOR(export_mode),
@@ -204,19 +230,6 @@ static const struct option_def options[] = {
 	{ "rdomain",		&syntax_vpn, .pattern = "%0-255", TOP_MANY },
 
 	{ "demote",		LATER("%interface") },
-	{ "role",		LATER("none | %role"), IDLE("none") },
-	{ "staletime",		LATER("%1-65535") },
-	{ "announce add-path recv",	LATER_CAPABILITY },
-	{ "announce add-path send",
-				LATER("no | ( all | ( best | ecmp | "
-				"as-wide-best ) [* plus %1-65535 | "
-				"max %1-65535 ] ) [ enforce ]"), IDLE("no") },
-	{ "announce enhanced refresh",	LATER_CAPABILITY },
-	{ "announce restart",		LATER_CAPABILITY },
-	{ "announce graceful notification",
-				LATER("yes | no"), IDLE("no") },
-	{ "announce policy",	LATER("no | enforce | ( yes | %role ) "
-				"[ enforce ]"), IDLE("no") },
 };
 /* clang-format on */
 

@@ -572,3 +572,64 @@ reflector_format(struct buf *out, const struct option_def *o,
 
 const struct syntax syntax_reflector = { .read = reflector_read,
 	.format = reflector_format };
+
+static bool
+add_path_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	struct add_path_conf conf = { 0 };
+
+	if (!read_choice(r, o->words, &conf.mode))
+		return false;
+	while (conf.mode >= ADD_PATH_BEST) {
+		uint32_t *number = NULL;
+
+		if (conf.plus == 0 && accept_word(r, "plus"))
+			number = &conf.plus;
+		else if (conf.max == 0 && accept_word(r, "max"))
+			number = &conf.max;
+		if (number == NULL)
+			break;
+		if (!read_number(r, 1, UINT16_MAX, number))
+			return false;
+	}
+	conf.enforce = conf.mode != ADD_PATH_NO && accept_word(r, "enforce");
+	return give(l, o->offset, &conf, sizeof(conf));
+}
+
+static bool
+add_path_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	const struct add_path_conf *conf = field(o, s);
+
+	choice_format(out, o, s);
+	if (conf->plus != 0)
+		buf_printf(out, " plus %u", conf->plus);
+	if (conf->max != 0)
+		buf_printf(out, " max %u", conf->max);
+	if (conf->enforce)
+		buf_printf(out, " enforce");
+	return true;
+}
+
+const struct syntax syntax_add_path = { .read = add_path_read,
+	.format = add_path_format };
+
+/* Before OpenBGPD 8 there was no `role`, and it was named here. */
+static bool
+policy_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	static const char *const roles[] = { ROLE_NAMES, NULL };
+	uint32_t role, level = ANNOUNCE_YES;
+
+	if (accept_choice(r, roles + 1, &role))
+		give_number(l, AT(neighbor.role), role + 1);
+	else if (!read_choice(r, o->words, &level))
+		return false;
+	if (level == ANNOUNCE_YES && accept_word(r, "enforce"))
+		level = ANNOUNCE_ENFORCE;
+	return give_number(l, o->offset, level);
+}
+
+const struct syntax syntax_policy = { .read = policy_read,
+	.format = choice_format };

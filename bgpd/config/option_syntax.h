@@ -48,4 +48,4 @@ extern const struct syntax syntax_number, /* from `min` to `max` */
     syntax_no_local_address, syntax_down, syntax_family, syntax_other_family,
     syntax_max_prefix, syntax_announce, syntax_export, syntax_rde_rib,
     syntax_rib, syntax_softreconfig, syntax_attribute_code, syntax_metrics,
-    syntax_damping, syntax_reflector;
+    syntax_damping, syntax_reflector, syntax_add_path, syntax_policy;

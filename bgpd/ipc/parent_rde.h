@@ -46,6 +46,9 @@ enum {
 
 	MSG_PFTABLE, /* struct msg_pftable... */
 
+	/* After our restart: all routes have been sent, so the rest may go. */
+	MSG_RESTART_OVER,
+
 	/* The tables follow the committed configuration; commit another now. */
 	MSG_CONFIG_SETTLED,
 };

@@ -23,7 +23,8 @@ enum {
 	MSG_INTERFACE, /* id: its index; struct msg_interface, msg_address... */
 	MSG_INTERFACE_GONE, /* id: its index */
 
-	MSG_SHUTDOWN, /* send every neighbor a Cease, and exit */
+	MSG_SHUTDOWN, /* id: whether it is graceful; end every session, and exit
+		       */
 
 	/*
 	 * Session engine to parent. The engine cannot make sockets. It gets a

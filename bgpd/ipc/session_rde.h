@@ -5,6 +5,10 @@
  * does not use it again until the RDE has answered its MSG_SESSION_DOWN. Either
  * side ignores what comes for a session that it knows to be over.
  *
+ * A session that ends gracefully is parked: its routes stay, and it keeps its
+ * id until it is up again or down. What the RDE sent before its
+ * MSG_SESSION_PARK in answer belongs to the old connection.
+ *
  * Bytes flow on credit, both ways: each side reports what it has disposed of,
  * and the other stops while too much is outstanding.
  */
@@ -19,18 +23,20 @@
 enum {
 	/* Session engine to RDE */
 	MSG_SESSION_UP = MSG_SESSION_RDE, /* struct msg_session */
-	MSG_SESSION_DOWN,
 	MSG_SESSION_MOVED, /* the same again: our side of it has changed */
-	MSG_UPDATES, /* whole UPDATE messages, headers checked and included */
+	MSG_SESSION_PARK,  /* uint32_t: the families whose routes stay */
+	MSG_SESSION_DOWN,
+	MSG_UPDATES, /* whole UPDATEs and RFC 7313's markers, headers checked */
 	MSG_REFRESH, /* uint32_t: the negotiated family to send again */
 	MSG_WRITTEN, /* no id; struct msg_written... */
 	MSG_CENSUS_REQUEST, /* no id; never a second before the answer */
 
 	/* RDE to session engine */
-	MSG_OUTPUT,	  /* no id; see struct msg_output */
-	MSG_REPORTS,	  /* no id; struct msg_report... */
-	MSG_SESSION_STOP, /* struct msg_stop, then the NOTIFICATION's data */
-	MSG_SESSION_GONE, /* the id is free */
+	MSG_OUTPUT,	   /* no id; see struct msg_output */
+	MSG_REPORTS,	   /* no id; struct msg_report... */
+	MSG_SESSION_STOP,  /* struct msg_stop, then the NOTIFICATION's data */
+	MSG_SESSION_GONE,  /* the id is free */
+	MSG_DEFERRAL_OVER, /* no id; our own restart is complete */
 	MSG_CENSUS, /* no id; struct msg_census, struct msg_unexported... */
 };
 
@@ -42,8 +48,16 @@ struct msg_session {
 	uint32_t bgpid;		/* host order */
 	uint32_t families;	/* negotiated FAMILY_BIT()s */
 	uint32_t ipv6_nexthops; /* those of IPv4 that may have them */
+	uint32_t
+	    add_path[2]; /* by enum direction: those with path identifiers */
 	uint32_t as4;
 	uint32_t message_max; /* that may be sent to it */
+	uint32_t enhanced_refresh;
+
+	/* Graceful restart */
+	uint32_t can_restart; /* both offered it, so both send End-of-RIB */
+	uint32_t has_restarted, graceful_notification;
+	uint32_t preserved; /* the families in which it went on forwarding */
 
 	/*
 	 * Our side, IPv4 then IPv6. For the family that the session does not
@@ -55,6 +69,16 @@ struct msg_session {
 	uint32_t ifindex;	/* of that link; 0 if it is further away */
 };
 
+/* Could the routes of a parked session have come over this one? */
+static inline bool
+session_continues(const struct msg_session *old, const struct msg_session *s)
+{
+	return addr_equal(&old->remote, &s->remote) &&
+	    old->remote_as == s->remote_as && old->local_as == s->local_as &&
+	    old->bgpid == s->bgpid &&
+	    old->add_path[INBOUND] == s->add_path[INBOUND];
+}
+
 /* Bytes of MSG_OUTPUT that the kernel has taken for one session. */
 struct msg_written {
 	uint32_t session;
@@ -62,7 +86,7 @@ struct msg_written {
 };
 
 /*
- * UPDATEs for any number of sessions, crossing once. After this header come
+ * Messages of one type for many sessions, crossing once. After this header come
  * the recipients' ids as uint32_t, the skips, and the messages. Every
  * recipient is sent all of the messages but the stretches that it skips.
  */

@@ -18,5 +18,8 @@ void firewall_put(struct firewall_table *, const struct prefix *, bool present);
 /* One that is not needed is not created again while it is empty. */
 void firewall_set_needed(struct firewall_table *, bool needed);
 
+/* While they are held, none is written or emptied. */
+void firewall_hold(bool);
+
 /* Empties all, and leaves them for the rules that name them. */
 void firewall_close(void);

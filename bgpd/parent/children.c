@@ -68,14 +68,14 @@ on_impatience(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 }
 
 void
-children_stop(void)
+children_stop(bool graceful)
 {
 	if (patience != NULL)
 		return;
 	patience = loop_event(-1, 0, on_impatience, NULL);
 	loop_after(patience, PATIENCE_MS);
 	deadline = clock_ms() + PATIENCE_MS;
-	channel_send(to_session, MSG_SHUTDOWN, 0, NULL, 0);
+	channel_send(to_session, MSG_SHUTDOWN, graceful, NULL, 0);
 }
 
 bool
@@ -95,7 +95,7 @@ on_ended(const char *error, void *arg)
 		log_error("from the %s: %s", child->role->name, error);
 		kill(child->pid, SIGKILL);
 	}
-	children_stop();
+	children_stop(false);
 	if (!children[CHILD_SESSION].ended)
 		return;
 	if (children[CHILD_RDE].ended)

@@ -13,7 +13,7 @@ void children_choose_user(const char *name, bool may_fall_back);
 void children_start(const char *argv0, const struct channel_ops ops[]);
 
 /* Stops the event loop once both have gone. So does the death of either. */
-void children_stop(void);
+void children_stop(bool graceful);
 bool children_are_stopping(void);
 
 /* After the loop: did they go because they were told to, and cleanly? */

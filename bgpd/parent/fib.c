@@ -44,6 +44,7 @@ static struct fib *loc_fib; /* the Loc-RIB's */
 static struct task writer = { .run = write_some };
 static enum listing_scope listing;
 static bool updates_wanted; /* by the configuration */
+static bool held;
 
 static struct fib *
 find(uint32_t id)
@@ -171,6 +172,16 @@ claim(struct fib *fib)
 	}
 }
 
+static void
+claim_places(void)
+{
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry)
+		if (fib->configured && !fib->claimed)
+			claim(fib);
+}
+
 /* Only while no route is pending, so that the places to be left are empty. */
 static void
 change_places(void)
@@ -186,9 +197,7 @@ change_places(void)
 			for (size_t i = 0; i < SETS; i++)
 				routeset_shrink(&fib->sets[i]);
 	}
-	TAILQ_FOREACH(fib, &fibs, entry)
-		if (fib->configured && !fib->claimed)
-			claim(fib);
+	claim_places();
 }
 
 static bool
@@ -198,6 +207,10 @@ write_some(void *arg UNUSED)
 
 	if (listing != LIST_NOTHING)
 		return false;
+	if (held) {
+		claim_places();
+		return false;
+	}
 	do
 		more = settle_round();
 	while (more && !task_should_yield());
@@ -205,6 +218,16 @@ write_some(void *arg UNUSED)
 	if (!more)
 		change_places();
 	return more;
+}
+
+void
+fib_hold(bool hold)
+{
+	held = hold;
+	if (hold)
+		kernel_flush();
+	else
+		task_wake(&writer);
 }
 
 /* A next hop keeps its target only while some table has a use for targets. */

@@ -35,6 +35,9 @@ void fib_couple(struct fib *, bool);
 /* Is it decoupled because the configuration says `fib-update no`? */
 bool fib_is_disabled(const struct fib *);
 
+/* While they are held, tables are claimed and listed, but not written. */
+void fib_hold(bool);
+
 /* Removes every route before it returns. */
 void fib_close(void);
 

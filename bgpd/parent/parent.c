@@ -28,6 +28,7 @@
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/show.h"
 #include "bgpd/parent/sockets.h"
+#include "bgpd/parent/restart.h"
 
 static void
 run_log(struct client *client, const struct ctl_request *request)
@@ -56,6 +57,7 @@ on_client(struct imsg *msg, void *arg UNUSED)
 		{ CMD_CONFIRM, reload_serve },
 		{ CMD_LOG_VERBOSE, run_log },
 		{ CMD_LOG_BRIEF, run_log },
+		{ CMD_STOP_GRACEFULLY, restart_serve },
 		{ 0 },
 	};
 
@@ -121,6 +123,7 @@ static const struct handler from_rde[] = {
 	{ MSG_LOG, children_log },
 	{ MSG_CONFIG_APPLIED, reload_rde_applied },
 	{ MSG_CONFIG_SETTLED, reload_rde_settled },
+	{ MSG_RESTART_OVER, restart_on_over },
 	{ MSG_TRIAL_RECORD, dryrun_on_record },
 	{ MSG_TRIAL_END, dryrun_on_end },
 	{ 0 },
@@ -137,16 +140,18 @@ on_signal(int number, short what UNUSED, void *arg UNUSED)
 {
 	if (number == SIGHUP) {
 		reload_request();
+	} else if (number == SIGUSR2) {
+		restart_stop();
 	} else if (!children_are_stopping()) {
 		log_info("shutting down");
-		children_stop();
+		children_stop(false);
 	}
 }
 
 static void
 catch_signals(void)
 {
-	static const int caught[] = { SIGHUP, SIGINT, SIGTERM };
+	static const int caught[] = { SIGHUP, SIGINT, SIGTERM, SIGUSR2 };
 	static struct event *events[nitems(caught)];
 	sigset_t none;
 
@@ -238,7 +243,8 @@ parent_main(const struct parent_options *options)
 	loader_stop();
 	clean = children_reap();
 	dumps_finish();
-	routing_close();
+	if (!restart_close())
+		routing_close();
 	sockets_close();
 	protect_close();
 	log_info("exiting");

@@ -23,6 +23,7 @@
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/sockets.h"
 #include "bgpd/parent/turn.h"
+#include "bgpd/parent/restart.h"
 
 enum answer { RDE_APPLIED = 1, RDE_SETTLED = 2, SESSION_APPLIED = 4 };
 
@@ -292,6 +293,8 @@ reload_prepare(const char *path, const char *const *macros)
 	conf = loader_read(&messages);
 	routing_open();
 	log_messages(admit(conf, true) ? LOG_WARNING : LOG_ERR);
+	if (incoming != NULL)
+		restart_prepare(incoming);
 	return incoming;
 }
 
@@ -334,6 +337,7 @@ static void
 conclude(void)
 {
 	dumps_switch_tables(current);
+	restart_configure(current);
 	log_info("%s", last_words);
 	if (probation > 0) {
 		log_info("going back in %u seconds, unless this is confirmed",

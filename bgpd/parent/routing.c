@@ -195,6 +195,13 @@ routing_configure(const struct config *conf)
 }
 
 void
+routing_hold(bool held)
+{
+	fib_hold(held);
+	firewall_hold(held);
+}
+
+void
 routing_close(void)
 {
 	firewall_close();

@@ -13,5 +13,8 @@ void routing_configure(const struct config *);
 /* Serves CMD_FIB_COUPLE and CMD_FIB_DECOUPLE. */
 void routing_serve_couple(struct client *, const struct ctl_request *);
 
+/* While it is held, the kernel keeps the routes and sets that it has. */
+void routing_hold(bool);
+
 /* Takes our routes out of the kernel. */
 void routing_close(void);

@@ -378,6 +378,21 @@ sockets_go_back(void)
 	sockets_release();
 }
 
+/* The lowest, which does not depend on the order in which they were opened. */
+const char *
+sockets_control_path(void)
+{
+	const struct listener *best = NULL;
+
+	VEC_FOREACH(l, &listeners)
+		if (is_control(&l->place) && l->wanted != USE_NONE &&
+		    (best == NULL || l->wanted < best->wanted ||
+			(l->wanted == best->wanted &&
+			    strcmp(l->place.path, best->place.path) < 0)))
+			best = l;
+	return best != NULL ? best->place.path : CONTROL_SOCKET;
+}
+
 void
 sockets_close(void)
 {

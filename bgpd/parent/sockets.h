@@ -28,6 +28,9 @@ void sockets_keep(void);
 void sockets_release(void);
 void sockets_go_back(void); /* they, and no others, count as prepared */
 
+/* That of a control socket, unrestricted if any is. One has been prepared. */
+const char *sockets_control_path(void);
+
 void sockets_close(void);
 
 /* A socket to dial this neighbor with; or -1, with errno. */

@@ -8,6 +8,7 @@
 #include "bgpd/rde/network.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/reload.h"
+#include "bgpd/rde/stale.h"
 
 struct counter {
 	struct watcher watcher;
@@ -123,7 +124,7 @@ run(void *arg)
 			return true;
 	}
 	if (recounting)
-		peer_purge(peers[PEER_AGGREGATE]);
+		stale_purge(peers[PEER_AGGREGATE], ALL_FAMILIES);
 	recounting = false;
 	reload_progress();
 	return false;
@@ -156,15 +157,14 @@ aggregate_configure(void)
 	marks_free(&changed);
 	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
 		restart(&counters[f], &tables[f]);
-	peer_new_epoch(source);
-	source->purging = false;
+	stale_mark(source, ALL_FAMILIES);
 	if (!(recounting = rde.config->aggregates.count > 0))
-		peer_purge(source);
+		stale_purge(source, ALL_FAMILIES);
 }
 
 bool
 aggregate_is_settled(void)
 {
 	return !recounting && !is_counting() && changed.count == 0 &&
-	    peers[PEER_AGGREGATE]->stale == 0;
+	    stale_count(peers[PEER_AGGREGATE]) == 0;
 }

@@ -274,6 +274,7 @@ static const struct step steps[STANDING_COUNT] = {
 	[REFUSED_LOOP] =	{ .name = "loop" },
 	[REFUSED_NEIGHBOR_AS] =	{ .name = "enforce neighbor-as" },
 	[REFUSED_AS_SET] =	{ .name = "reject as-set" },
+	[REFUSED_LEAK] =	{ .name = "route leak" },
 };
 
 /*

@@ -113,15 +113,16 @@ put_sent(struct dump *d, uint32_t id)
 
 	LIST_FOREACH(peer, &sessions, link) {
 		const struct group *g = peer->members[d->family].group;
-		struct outcome sent;
-		uint32_t route;
 
 		if (g == NULL)
 			continue;
-		sent = outcome_open(ledger_get(&g->ledger, id));
-		if ((route = outcome_for(&sent, peer)) != 0)
-			put_path(d, id, peer, route,
-			    table_path(e, route_at(route)->source));
+		FAN_FOREACH(w, ledger_get(&g->ledger, id))
+		{
+			struct outcome sent = outcome_open(w.to);
+			uint32_t route = outcome_for(&sent, peer);
+
+			put_path(d, id, peer, route, table_path_of(e, route));
+		}
 	}
 }
 

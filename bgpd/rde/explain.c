@@ -6,11 +6,12 @@
 #include "bgpd/rde/explain.h"
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/nexthop.h"
-#include "bgpd/rde/outcome.h"
+#include "bgpd/rde/due.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/recount.h"
 #include "bgpd/rde/rib.h"
 #include "bgpd/rde/show.h"
+#include "bgpd/rde/deferral.h"
 
 /* The table may change between slices, so each finds the entry again. */
 struct story {
@@ -20,7 +21,7 @@ struct story {
 	const struct family *searched;
 	uint32_t searched_id;
 
-	VEC(uint16_t) sources; /* of the paths, best first */
+	VEC(uint32_t) numbers; /* of the paths, best first */
 	size_t told;
 	uint32_t next_neighbor;
 	VEC(struct neighbor_key) established;
@@ -39,6 +40,8 @@ say_why_out(struct buf *why, const struct path *p, const struct recount *rc)
 		[REFUSED_NEIGHBOR_AS] =
 		    "its path does not begin with the neighbor's AS",
 		[REFUSED_AS_SET] = "its path has an AS_SET",
+		[REFUSED_LEAK] =
+		    "it is marked Only-To-Customer, and we are not their customer",
 	};
 
 	if (p->standing == REFUSED_LOOP && !peers[p->peer]->ebgp &&
@@ -86,7 +89,7 @@ tell_path(struct channel *channel, struct table *t, uint32_t id,
 
 	show_send_path(channel, t, id,
 	    &(struct row){ p->accepted != 0 ? p->accepted : p->received, peer,
-		p });
+		.path = p });
 	if (!peer_is_local(peer->id)) {
 		struct party party = { peer, &peer->conf,
 			.direction = INBOUND };
@@ -120,6 +123,36 @@ rehearse_export(const struct member *m, uint32_t id, struct channel *rules,
 	return due;
 }
 
+/* What the member has in place of the route that it is due, which may be 0. */
+static uint32_t
+find_sent(const struct member *m, uint32_t id, uint32_t due, uint32_t *others)
+{
+	uint32_t found = 0;
+
+	FAN_FOREACH(w, ledger_get(&m->group->ledger, id))
+	{
+		struct outcome outcome = outcome_open(w.to);
+		uint32_t route = outcome_for(&outcome, m->peer);
+
+		if (w.path_id == 0 ||
+		    (due != 0 && w.path_id == route_path_number(due)))
+			found = route;
+		else
+			*others += route != 0;
+	}
+	return found;
+}
+
+static const char *
+what_it_waits_for(const struct group *g, uint32_t id)
+{
+	if (deferral_is_on())
+		return "for our graceful restart to end";
+	return marks_has(&g->pacer.waiting, id) ?
+	    "for the advertisement or origination interval" :
+	    "to be sent";
+}
+
 static void
 tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
     const struct peer *peer)
@@ -133,17 +166,15 @@ tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
 		buf_printf(&why, "the session does not carry %s",
 		    s->table->family->name);
 	} else {
-		struct outcome has = outcome_open(ledger_get(&m->group->ledger,
-		    id));
+		uint32_t has;
 
 		due = rehearse_export(m, id, NULL, &why);
-		out.sent = due != 0 && outcome_for(&has, peer) == due;
-		if (!out.sent && outcome_for(&has, peer) != due)
+		has = find_sent(m, id, due, &out.other_paths);
+		out.sent = due != 0 && has == due;
+		if (has != due)
 			buf_printf(&why, "%san UPDATE is waiting %s",
 			    why.len > 0 ? "; " : "",
-			    marks_has(&m->group->pacer.waiting, id) ?
-				"for the advertisement or origination interval" :
-				"to be sent");
+			    what_it_waits_for(m->group, id));
 	}
 	if (due != 0) {
 		struct side side = outbound_side(peer, s->table->family);
@@ -221,10 +252,10 @@ begin_story(struct story *s, struct table *t, uint32_t id)
 	memcpy(s->key, e->key, t->family->key_size);
 	for (ranking_begin(e, &rde.config->global);
 	     (ranked = ranking_next()) != NULL;)
-		VEC_PUSH(&s->sources, ranked->peer);
+		VEC_PUSH(&s->numbers, route_path_number(ranked->received));
 	PATH_FOREACH(p, e)
 		if (!standing_is_valid(p->standing))
-			VEC_PUSH(&s->sources, p->peer);
+			VEC_PUSH(&s->numbers, route_path_number(p->received));
 }
 
 static bool
@@ -271,9 +302,10 @@ tell_more(struct client *client, void *state)
 		return search(client, s);
 	if ((id = table_find(s->table, s->key)) == 0)
 		return false;
-	if (s->told < s->sources.count) {
-		const struct path *p = table_path(entry_at(s->table, id),
-		    s->sources.items[s->told++]);
+	if (s->told < s->numbers.count) {
+		const struct path *p =
+		    path_at(table_numbered_path(entry_at(s->table, id),
+			s->numbers.items[s->told++]));
 
 		if (p != NULL)
 			tell_path(channel, s->table, id, p);
@@ -282,7 +314,7 @@ tell_more(struct client *client, void *state)
 	while (s->next_neighbor < SESSION_ID_MAX) {
 		const struct peer *peer = peers[++s->next_neighbor];
 
-		if (peer != NULL && !peer->down &&
+		if (peer != NULL && !peer->down && !peer->parked &&
 		    peer_is_selected(peer, &s->request.neighbor)) {
 			tell_delivery(channel, s, id, peer);
 			VEC_PUSH(&s->established, peer->conf.key);
@@ -306,7 +338,7 @@ free_story(void *state)
 {
 	struct story *s = state;
 
-	VEC_FREE(&s->sources);
+	VEC_FREE(&s->numbers);
 	VEC_FREE(&s->established);
 	free(s);
 }

@@ -4,17 +4,21 @@
  * messages. Only the few that either outcome singles out are looked at one by
  * one: the routes' sources, the ASes listed as exceptions, and a member that
  * would be given its own address as the next hop.
+ *
+ * Under ADD-PATH there is such a change for each path. Entries that go between
+ * the same two fans form a convoy, and take each path's step together.
  */
 #include "bgpd/rde/export.h"
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/nexthop.h"
-#include "bgpd/rde/outcome.h"
+#include "bgpd/rde/due.h"
 #include "bgpd/rde/scout.h"
 #include "bgpd/rde/trail.h"
 
 /* In entries. A round this long is planned in a few milliseconds. */
-#define ROUND_MAX (128 * 1024UL)
-#define LOOKAHEAD 8
+#define ROUND_MAX  (128 * 1024UL)
+#define LOOKAHEAD  8
+#define CONVOY_MAX 256
 
 struct step {
 	enum { STAY, ANNOUNCE, WITHDRAW } kind;
@@ -40,10 +44,18 @@ struct change {
 	struct member_list skipped;
 };
 
+struct convoy {
+	uint32_t from, to; /* the second is held */
+	bool resend;
+	size_t count;
+	uint32_t ids[CONVOY_MAX];
+};
+
 struct slice_state {
 	struct group *group;
 	const struct entry *entry; /* the one in hand */
 	struct change change;
+	struct convoy convoy;
 	struct member_list personal; /* the members that have a packer */
 	uint64_t announced, withdrawn;
 	bool full;
@@ -118,7 +130,7 @@ find_specials(struct slice_state *s, const struct outcome *o)
 		single_out(s, peers[nexthop_owner(o->usual)]);
 	}
 	for (size_t i = 0; i < o->count; i++)
-		for (struct peer *p = peer_first_of_as(o->exceptions[i].as);
+		for (struct peer *p = peer_first_of_as(o->exceptions[i].key);
 		     p != NULL; p = peers[p->next_of_as])
 			single_out(s, p);
 }
@@ -129,7 +141,7 @@ trail_of(const struct slice_state *s, uint32_t route)
 {
 	if (!s->group->profile.diagnostic_propagate || route == 0)
 		return 0;
-	return trail_find(s->entry, route_at(route)->source);
+	return trail_find(s->entry, route);
 }
 
 static struct bundle *
@@ -215,57 +227,43 @@ begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
 		    trail_of(s, c->step.route), &c->skipped);
 }
 
-static void
-export_entry(struct slice_state *s, uint32_t id)
+/* Says whether any member is sent anything. */
+static inline bool
+take_step(struct slice_state *s, uint32_t id, const struct fan_walk *path,
+    bool resend)
 {
 	struct group *g = s->group;
 	struct change *c = &s->change;
-	uint32_t from = ledger_get(&g->ledger, id), to;
-	bool resend = marks_clear(&g->resend, id);
-	bool paced = !resend && pacer_is_on(&g->pacer);
-	bool sent;
 	const uint8_t *key = (s->entry = entry_at(g->profile.table, id))->key;
+	bool sent;
 
-	marks_clear(&g->undecided, id);
-	if (paced && pacer_holds(&g->pacer, id))
-		return;
-	if (!outcome_due(&g->profile, id, &to)) {
-		marks_set(&g->undecided, id);
-		to = from;
-	}
-	if (from == to && (to == 0 || !resend))
-		return;
-	if (paced && pacer_holds_change(&g->pacer, id, from, to))
-		return;
-	if (c->prefixes == 0 || from != c->from || to != c->to ||
+	if (c->prefixes == 0 || path->from != c->from || path->to != c->to ||
 	    resend != c->resend ||
 	    (g->profile.diagnostic_propagate &&
 		!trail_same_hops(c->trail,
-		    trail_of(s, outcome_open(to).usual))))
-		begin_change(s, from, to, resend);
+		    trail_of(s, outcome_open(path->to).usual))))
+		begin_change(s, path->from, path->to, resend);
 	c->prefixes++;
 
 	if ((sent = c->bundle != NULL))
-		packer_put(&g->packer, c->bundle, key);
+		packer_put(&g->packer, c->bundle, key, path->path_id);
 	VEC_FOREACH(special, &c->specials) {
 		if (special->bundle == NULL)
 			continue;
-		packer_put(special->member->personal, special->bundle, key);
+		packer_put(special->member->personal, special->bundle, key,
+		    path->path_id);
 		s->full |= special->member->personal->full;
 		sent = true;
 	}
-	if (paced && sent)
-		pacer_note_sent(&g->pacer, id, from, to);
-	ledger_set(&g->ledger, id, to);
+	return sent;
 }
 
 static void
-finish_slice(struct slice_state *s)
+send_packed(struct slice_state *s)
 {
 	struct group *g = s->group;
 
 	count_change(s);
-	outcome_rest();
 
 	/* A session that is stopped here is not sent what would be too much. */
 	VEC_FOREACH(m, &g->members) {
@@ -286,6 +284,94 @@ finish_slice(struct slice_state *s)
 		free((*m)->personal);
 		(*m)->personal = NULL;
 	}
+	s->announced = s->withdrawn = s->personal.count = 0;
+}
+
+static inline void
+conclude(struct group *g, uint32_t id, uint32_t to, bool starts_interval)
+{
+	if (starts_interval && pacer_is_on(&g->pacer))
+		pacer_note_sent(&g->pacer, id, ledger_get(&g->ledger, id), to);
+	ledger_set(&g->ledger, id, to);
+}
+
+/* It may be more than the packers hold, so it can send on its way. */
+static void
+move_convoy(struct slice_state *s)
+{
+	struct convoy *c = &s->convoy;
+	bool sent = false, was_full = false;
+
+	if (c->count == 0)
+		return;
+	for (struct fan_walk w = fan_walk(c->from, c->to); fan_next(&w);) {
+		for (size_t i = 0;
+		     i < c->count && (w.from != w.to || c->resend); i++) {
+			sent |= take_step(s, c->ids[i], &w, c->resend);
+			if (s->full || s->group->packer.full) {
+				send_packed(s);
+				s->full = false;
+				was_full = true;
+			}
+		}
+	}
+	for (size_t i = 0; i < c->count; i++)
+		conclude(s->group, c->ids[i], c->to, sent && !c->resend);
+	outcome_release(c->to);
+	c->count = 0;
+	s->full = was_full;
+}
+
+static void
+join_convoy(struct slice_state *s, uint32_t id, uint32_t from, uint32_t to,
+    bool resend)
+{
+	struct convoy *c = &s->convoy;
+
+	if (c->count == CONVOY_MAX || from != c->from || to != c->to ||
+	    resend != c->resend)
+		move_convoy(s);
+	if (c->count == 0)
+		outcome_hold(to);
+	c->from = from;
+	c->to = to;
+	c->resend = resend;
+	c->ids[c->count++] = id;
+}
+
+static void
+export_entry(struct slice_state *s, uint32_t id)
+{
+	struct group *g = s->group;
+	struct fan_walk path;
+	bool resend = marks_clear(&g->resend, id);
+	bool paced = !resend && pacer_is_on(&g->pacer);
+
+	path.path_id = 0;
+	path.from = ledger_get(&g->ledger, id);
+	marks_clear(&g->undecided, id);
+	if (paced && pacer_holds(&g->pacer, id))
+		return;
+	if (!outcome_due(&g->profile, id, &path.to)) {
+		marks_set(&g->undecided, id);
+		path.to = path.from;
+	}
+	if ((path.from == path.to && (path.to == 0 || !resend)) ||
+	    (paced && pacer_holds_change(&g->pacer, id, path.from, path.to)))
+		return;
+	if (g->profile.add_path != ADD_PATH_NO)
+		join_convoy(s, id, path.from, path.to, resend);
+	else
+		conclude(g, id, path.to,
+		    take_step(s, id, &path, resend) && paced);
+}
+
+static void
+finish_slice(struct slice_state *s)
+{
+	move_convoy(s);
+	outcome_rest();
+	send_packed(s);
 	VEC_FREE(&s->personal);
 	VEC_FREE(&s->change.specials);
 	VEC_FREE(&s->change.skipped);

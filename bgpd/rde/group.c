@@ -2,6 +2,8 @@
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/reload.h"
+#include "bgpd/rde/marker.h"
+#include "bgpd/rde/deferral.h"
 
 /*
  * A group sends while any member's backlog is below the first, so a neighbor
@@ -58,7 +60,9 @@ create(const struct profile *profile)
 	g->packer.profile = &g->profile;
 	g->ledger.table = profile->table;
 	g->watcher.task = (struct task){ .run = export_run, .arg = g };
-	g->watcher.every_path = profile->evaluate_all || !profile->rib->stored;
+	g->watcher.every_path = profile->evaluate_all ||
+	    profile->add_path != ADD_PATH_NO || !profile->rib->stored;
+	g->watcher.is_deferred = true;
 	table_watch(profile->table, &g->watcher);
 	group_count++;
 	return g;
@@ -177,6 +181,8 @@ group_join(struct peer *peer)
 			    "we have no address to be the next hop of %s routes; "
 			    "set local-address",
 			    families[f].name);
+		peer->members[f].awaits_end_of_rib = peer->session.can_restart;
+		peer->members[f].awaits_end_of_refresh = false;
 		move(&peer->members[f], group_for_newcomer(&profile));
 	}
 }
@@ -325,7 +331,8 @@ group_may_send(struct group *g)
 		any_ready |= is_ready(*m);
 		any_behind |= (*m)->peer->backlog >= BACKLOG_BEHIND;
 	}
-	if (!any_ready || channel_is_full(rde.sessions) || reload_is_settling())
+	if (!any_ready || channel_is_full(rde.sessions) ||
+	    reload_is_settling() || deferral_is_on())
 		return false;
 	if (g->phase == GROUP_NEW) {
 		if (kin_in_phase(g->kin, GROUP_CATCHING_UP) != NULL &&
@@ -380,6 +387,9 @@ group_settle(struct group *g)
 	if (g->phase == GROUP_CATCHING_UP && waiting != NULL)
 		task_wake(&waiting->watcher.task);
 	g->phase = GROUP_CURRENT;
+	if (g->undecided.count == 0)
+		VEC_FOREACH(m, &g->members)
+			marker_send_ends(*m, g->profile.table->family);
 	if (!has_kin(g) || !can_merge(g))
 		return;
 

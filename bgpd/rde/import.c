@@ -5,6 +5,8 @@
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/rib.h"
 #include "bgpd/rde/trail.h"
+#include "bgpd/rde/pathid.h"
+#include "bgpd/rde/marker.h"
 
 #define LOGGED_OCTETS 1024
 
@@ -49,65 +51,143 @@ import_again(struct table *t, uint32_t id)
 	table_decide(t, id);
 }
 
+/* One list of NLRI from a peer, and the one that is in hand. */
+struct reading {
+	struct peer *peer;
+	struct table *table;
+	struct cursor rest;
+	bool numbered;
+	uint32_t identifier;
+	uint8_t key[KEY_MAX];
+};
+
+static void
+begin_reading(struct reading *r, struct peer *peer, const struct routes *routes)
+{
+	r->peer = peer;
+	r->table = &tables[routes->family->id];
+	r->rest = cursor_on(routes->nlri);
+	r->numbered = peer_numbers_paths(peer, routes->family, INBOUND);
+}
+
 /* Steps to the next NLRI that we have a use for. */
 static bool
-next_key(struct peer *peer, const struct family *f, struct cursor *nlri,
-    uint8_t *key)
+read_next(struct reading *r)
 {
-	while (nlri->left > 0) {
-		enum nlri_result result = nlri_get(f, nlri, key);
+	const struct family *family = r->table->family;
 
-		if (result != NLRI_UNUSABLE)
+	while (r->rest.left > 0) {
+		enum nlri_result result;
+
+		r->identifier = r->numbered ? get32(&r->rest) : 0;
+		if ((result = nlri_get(family, &r->rest, r->key)) !=
+		    NLRI_UNUSABLE)
 			return result == NLRI_READ;
-		peer_warn(peer,
+		peer_warn(r->peer,
 		    "%s route discarded: it is of an unknown type, faulty or too long",
-		    f->name);
+		    family->name);
 	}
 	return false;
+}
+
+/* The path that the NLRI in hand is about, or 0. */
+static uint32_t
+find_path(const struct reading *r, uint32_t id)
+{
+	if (id == 0)
+		return 0;
+	return r->numbered ?
+	    pathid_find(entry_at(r->table, id), r->peer, r->identifier) :
+	    table_path_id(entry_at(r->table, id), r->peer->id);
 }
 
 static void
 withdraw(struct peer *peer, const struct routes *routes)
 {
-	struct table *t = &tables[routes->family->id];
-	struct cursor nlri = cursor_on(routes->nlri);
-	uint8_t key[KEY_MAX];
+	struct reading r;
 
-	while (next_key(peer, t->family, &nlri, key)) {
-		uint32_t id = table_find(t, key);
+	for (begin_reading(&r, peer, routes); read_next(&r);) {
+		uint32_t id = table_find(r.table, r.key),
+			 path = find_path(&r, id);
 
 		peer->stats.withdraws_in++;
-		if (id == 0 || table_path(entry_at(t, id), peer->id) == NULL)
+		if (path == 0)
 			continue;
-		note_flap(peer, t, id, FLAP_WITHDRAWAL);
-		table_drop_path(entry_at(t, id), peer->id);
-		table_decide(t, id);
+		note_flap(peer, r.table, id, FLAP_WITHDRAWAL);
+		table_drop_path(r.table, entry_at(r.table, id), path_at(path));
+		table_decide(r.table, id);
 	}
 }
 
-static const struct path *
-announce_one(struct peer *peer, struct table *t, const uint8_t *key,
-    uint32_t received, uint32_t trail)
+/* A reference to the route with what one NLRI adds to it; 0 if it cannot be. */
+static uint32_t
+vary(uint32_t common, const struct reading *r, uint32_t id,
+    const struct path *old)
 {
-	bool at_limit = peer->conf.max_prefix != 0 &&
-	    peer->stats.received >= peer->conf.max_prefix;
-	uint32_t id = at_limit ? table_find(t, key) : table_enter(t, key);
-	struct path *p = id != 0 ? table_path(entry_at(t, id), peer->id) : NULL;
+	const struct family *f = r->table->family;
+	struct route route;
 
-	if (p == NULL && at_limit) {
-		peer_stop_at_limit(peer, t->family, INBOUND);
-	} else if (p != NULL && p->received == received) {
-		table_refresh_path(p);
-	} else {
-		if (p != NULL)
-			note_flap(peer, t, id, FLAP_CHANGE);
-		p = table_put_path(entry_at(t, id), peer, received);
-		filter_path(t, entry_at(t, id), p);
-		table_decide(t, id);
+	route_unpack(common, &route);
+	route.payload = (struct span){ r->key + f->key_size, f->payload_size };
+	if (r->numbered)
+		route.extras.lane = old != NULL ?
+		    route_extras(old->received).lane :
+		    pathid_free_lane(entry_at(r->table, id), r->peer);
+	if (route.extras.lane < LANES_MAX)
+		return route_intern(&route);
+	peer_warn(r->peer, "route discarded: they have %d paths to its prefix",
+	    LANES_MAX);
+	return 0;
+}
+
+static uint32_t
+put_path(const struct reading *r, uint32_t id, uint32_t path, uint32_t received)
+{
+	struct entry *e = entry_at(r->table, id);
+
+	if (path != 0 && path_at(path)->received == received) {
+		table_refresh_path(r->table, path_at(path));
+		return path;
 	}
-	if (p != NULL && trails_exist())
-		trail_attach(table_path_id(entry_at(t, id), peer->id), trail);
-	return p;
+	if (path != 0)
+		note_flap(r->peer, r->table, id, FLAP_CHANGE);
+	path = table_put_path(r->table, e, path_at(path), received);
+	if (r->numbered)
+		pathid_set(path, r->identifier);
+	filter_path(r->table, e, path_at(path));
+	table_decide(r->table, id);
+	return path;
+}
+
+/* Would one more path be too many? Stale ones are about to make room. */
+static bool
+is_at_limit(const struct peer *peer)
+{
+	uint32_t limit = peer->conf.max_prefix;
+
+	return limit != 0 && peer->stats.received >= limit &&
+	    peer_load(peer, &peer->conf) >= limit;
+}
+
+static const struct path *
+announce_one(const struct reading *r, uint32_t common, uint32_t trail)
+{
+	struct table *t = r->table;
+	bool at_limit = is_at_limit(r->peer);
+	uint32_t id = at_limit ? table_find(t, r->key) : table_enter(t, r->key);
+	uint32_t path = find_path(r, id), own;
+
+	if (path == 0 && at_limit) {
+		peer_stop_at_limit(r->peer, t->family, INBOUND);
+	} else if (!r->numbered && t->family->payload_size == 0) {
+		path = put_path(r, id, path, common);
+	} else if ((own = vary(common, r, id, path_at(path))) != 0) {
+		path = put_path(r, id, path, own);
+		route_release(own);
+	}
+	if (path != 0 && trails_exist())
+		trail_attach(path, trail);
+	return path_at(path);
 }
 
 /*
@@ -181,25 +261,12 @@ takes_nexthop(const struct peer *peer, const struct routes *r)
 		peer->session.ipv6_nexthops & FAMILY_BIT(r->family->id));
 }
 
-/* Returns a reference to the route with what one NLRI adds to it. */
-static uint32_t
-vary(uint32_t common, const struct family *f, const uint8_t *key)
-{
-	struct route r;
-
-	route_unpack(common, &r);
-	r.payload = (struct span){ key + f->key_size, f->payload_size };
-	return route_intern(&r);
-}
-
 static void
 announce(struct peer *peer, const struct update *u, const struct routes *routes)
 {
-	struct table *t = &tables[routes->family->id];
-	struct cursor nlri = cursor_on(routes->nlri);
 	const struct path *last = NULL;
 	uint32_t common = 0, trail;
-	uint8_t key[KEY_MAX];
+	struct reading r;
 
 	if (takes_nexthop(peer, routes))
 		common = intern_received(peer, &u->attrs, routes);
@@ -213,15 +280,10 @@ announce(struct peer *peer, const struct update *u, const struct routes *routes)
 		return;
 	}
 	trail = trail_intern(u->diagnostic);
-	while (!peer->stopped && next_key(peer, t->family, &nlri, key)) {
-		uint32_t own = t->family->payload_size > 0 ?
-		    vary(common, t->family, key) :
-		    0;
-
+	for (begin_reading(&r, peer, routes);
+	     !peer->stopped && read_next(&r);) {
 		peer->stats.updates_in++;
-		last = announce_one(peer, t, key, own != 0 ? own : common,
-		    trail);
-		route_release(own);
+		last = announce_one(&r, common, trail);
 	}
 	if (last != NULL)
 		complain_of_path(peer, last->standing);
@@ -289,14 +351,18 @@ wanted(struct peer *peer, const struct routes *r)
 	return false;
 }
 
-/* RFC 4724 section 2. */
-static bool
-is_end_of_rib(const struct update *u, struct span body)
+/* RFC 4724 section 2: the family that it is the End-of-RIB of, or NULL. */
+static const struct family *
+family_ended(const struct update *u, struct span body)
 {
 	const struct routes *r = &u->withdrawn[IN_ATTRIBUTE];
 
-	return body.len == 4 ||
-	    (body.len <= 11 && r->afi != 0 && r->nlri.len == 0);
+	if (body.len == 4)
+		return &families[FAMILY_IPV4];
+	return body.len <= 11 && r->nlri.len == 0 &&
+		u->withdrawn[IN_BODY].nlri.len == 0 ?
+	    r->family :
+	    NULL;
 }
 
 void
@@ -306,17 +372,14 @@ import_update(struct peer *peer, struct span body)
 	struct dialect dialect = { .as4 = peer->session.as4,
 		.ebgp = peer->ebgp,
 		.strict = peer->conf.strict_errors,
+		.add_path = peer->session.add_path[INBOUND],
 		.diagnostic_code = rde.config->global.diagnostic_code };
 	enum verdict verdict = update_decode(&u, body, &dialect);
 
-	if (verdict != VERDICT_OK) {
+	if (verdict != VERDICT_OK)
 		report_fault(peer, &u.fault, body);
-	} else if (is_end_of_rib(&u, body) &&
-	    peer->stats.ends_of_rib_in++ < FAMILY_COUNT) {
-		log_debug("neighbor %s: End-of-RIB, with %ju routes",
-		    ADDR_TEXT(&peer->session.remote),
-		    (uintmax_t)peer->stats.received);
-	}
+	else if (family_ended(&u, body) != NULL)
+		marker_on_end_of_rib(peer, family_ended(&u, body));
 
 	for (size_t i = 0; i < ROUTE_PLACES; i++)
 		if (wanted(peer, &u.withdrawn[i]))

@@ -7,6 +7,7 @@
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/sweep.h"
+#include "bgpd/rde/stale.h"
 
 static bool announce_configured(void *);
 
@@ -38,7 +39,7 @@ network_withdraw(const struct prefix *prefix, uint16_t source)
 	uint32_t id = table_find_prefix(t, prefix);
 
 	if (find(prefix, source) != NULL) {
-		table_drop_path(entry_at(t, id), source);
+		table_drop_path(t, entry_at(t, id), find(prefix, source));
 		table_decide(t, id);
 	}
 }
@@ -84,11 +85,11 @@ network_announce(const struct prefix *prefix, uint16_t source, uint32_t route)
 		log_warn("network %s: its attributes are too long",
 		    PREFIX_TEXT(prefix));
 	} else if (p != NULL && p->received == route) {
-		table_refresh_path(p);
+		table_refresh_path(t, p);
 	} else {
 		key_from_prefix(prefix, key);
 		id = table_enter(t, key);
-		p = table_put_path(entry_at(t, id), peers[source], route);
+		p = path_at(table_put_path(t, entry_at(t, id), p, route));
 		table_accept_path(p, route);
 		table_decide(t, id);
 	}
@@ -135,13 +136,13 @@ announce_configured(void *arg UNUSED)
 		const struct path *p = find(prefix, PEER_CONFIG);
 
 		/* Of two statements for one prefix, the first stands. */
-		if (p == NULL || p->epoch != peers[PEER_CONFIG]->epoch)
+		if (p == NULL || path_is_stale(table_for(prefix), p))
 			announce_statement(prefix, PEER_CONFIG, n);
 		if (task_should_yield())
 			return true;
 	}
 	due.configured = false;
-	peer_purge(peers[PEER_CONFIG]);
+	stale_purge(peers[PEER_CONFIG], ALL_FAMILIES);
 	reload_progress();
 	return false;
 }
@@ -149,9 +150,8 @@ announce_configured(void *arg UNUSED)
 void
 network_configure(void)
 {
-	peer_new_epoch(peers[PEER_CONFIG]);
-	peer_new_epoch(peers[PEER_KERNEL]);
-	peers[PEER_CONFIG]->purging = peers[PEER_KERNEL]->purging = false;
+	stale_mark(peers[PEER_CONFIG], ALL_FAMILIES);
+	stale_mark(peers[PEER_KERNEL], ALL_FAMILIES);
 	due.walk = (struct network_walk){ 0 };
 	due.configured = due.kernel = true;
 	task_wake(&configured_task);
@@ -161,7 +161,8 @@ bool
 network_is_settled(void)
 {
 	return !due.configured && !due.kernel &&
-	    peers[PEER_CONFIG]->stale == 0 && peers[PEER_KERNEL]->stale == 0;
+	    stale_count(peers[PEER_CONFIG]) == 0 &&
+	    stale_count(peers[PEER_KERNEL]) == 0;
 }
 
 bool
@@ -188,7 +189,7 @@ bool
 network_on_kernel_end(struct imsg *msg UNUSED, void *arg UNUSED)
 {
 	due.kernel = false;
-	peer_purge(peers[PEER_KERNEL]);
+	stale_purge(peers[PEER_KERNEL], ALL_FAMILIES);
 	reload_progress();
 	return true;
 }
@@ -311,7 +312,8 @@ network_delete(struct client *client, const struct ctl_request *request UNUSED)
 static bool
 flush_goes_on(struct client *client UNUSED, void *state UNUSED)
 {
-	return peers[PEER_BGPCTL]->stale > 0 && sweep_is_busy(CHORE_PURGE);
+	return stale_count(peers[PEER_BGPCTL]) > 0 &&
+	    sweep_is_busy(CHORE_PURGE);
 }
 
 void
@@ -319,7 +321,7 @@ network_flush(struct client *client, const struct ctl_request *request UNUSED)
 {
 	static const struct client_job job = { .more = flush_goes_on };
 
-	peer_new_epoch(peers[PEER_BGPCTL]);
-	peer_purge(peers[PEER_BGPCTL]);
+	stale_mark(peers[PEER_BGPCTL], ALL_FAMILIES);
+	stale_purge(peers[PEER_BGPCTL], ALL_FAMILIES);
 	client_start(client, &job, NULL);
 }

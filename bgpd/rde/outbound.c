@@ -3,6 +3,7 @@
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/outbound.h"
 #include "bgpd/rde/reflect.h"
+#include "bgpd/rde/role.h"
 
 /* More than all the headers and fixed attributes of a message can come to. */
 #define FIXED_OCTETS_MAX 256
@@ -47,6 +48,8 @@ outbound_objection(const struct profile *p, uint32_t route)
 		    "a route from one iBGP neighbor is not sent to another";
 	if (p->export_mode == EXPORT_SELF && !peer_is_local(head->source))
 		return "it is sent only our own networks (announce self)";
+	if (p->role != ROLE_NONE && role_forbids_export(p->role, route))
+		return "it is only for customers (RFC 9234)";
 	if (p->transparent || !(head->parts >> PART_COMMUNITIES & 1))
 		return NULL;
 
@@ -233,7 +236,8 @@ outbound_add_diagnostic(const struct profile *p, uint32_t route,
 size_t
 outbound_nlri_max(const struct profile *p)
 {
-	return nlri_max(p->table->family);
+	return nlri_max(p->table->family) +
+	    (p->add_path != ADD_PATH_NO ? 4 : 0);
 }
 
 size_t

@@ -1,42 +1,44 @@
-#include "bgpd/rde/aggregate.h"
-#include "bgpd/rde/memo.h"
-#include "bgpd/rde/outbound.h"
 #include "bgpd/rde/outcome.h"
-#include "bgpd/rde/reflect.h"
-#include "bgpd/rde/rib.h"
 
 struct pool outcome_pool;
 
-static struct memo memo = { .release = outcome_release };
+/* It begins with the usual route under the key 0, or with a head of a fan. */
+static const struct exception *
+list_of(uint32_t id, size_t *count)
+{
+	const struct pooled *record = pool_at(&outcome_pool,
+	    id & ~OUTCOME_LISTED);
 
-/* One prefix being put to one profile. */
-struct question {
-	const struct profile *profile;
-	const struct entry *entry;
-	uint32_t id;
-	struct prefix prefix;
-	uint32_t best;
-	struct trace trace;
-	const char *objection; /* to the last route tried, beyond the rules */
-};
+	*count = record->len / sizeof(struct exception);
+	return (const struct exception *)record->data;
+}
 
-/* A list is stored as an exception for AS 0, the usual route, then the rest. */
+uint32_t
+outcome_intern(const struct exception *list, size_t count)
+{
+	uint32_t id = pool_intern(&outcome_pool,
+	    (struct span){ (const uint8_t *)list, count * sizeof(*list) });
+
+	if (pool_at(&outcome_pool, id)->refs > 1)
+		while (count > 0)
+			outcome_release(list[--count].route);
+	return id | OUTCOME_LISTED;
+}
+
 struct outcome
 outcome_open(uint32_t id)
 {
-	const struct pooled *record;
 	const struct exception *list;
+	size_t count;
 
 	if (!(id & OUTCOME_LISTED))
 		return (struct outcome){ .usual = id };
-	record = pool_at(&outcome_pool, id & ~OUTCOME_LISTED);
-	list = (const struct exception *)record->data;
-	return (struct outcome){ list->route, record->len / sizeof(*list) - 1,
-		list + 1 };
+	list = list_of(id, &count);
+	return (struct outcome){ list->route, count - 1, list + 1 };
 }
 
-static int
-compare_as(const void *a, const void *b)
+int
+outcome_compare_keys(const void *a, const void *b)
 {
 	uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
 
@@ -51,7 +53,7 @@ outcome_for(const struct outcome *o, const struct peer *peer)
 
 	if (o->count > 0)
 		found = bsearch(&peer->session.remote_as, o->exceptions,
-		    o->count, sizeof(*found), compare_as);
+		    o->count, sizeof(*found), outcome_compare_keys);
 	route = found != NULL ? found->route : o->usual;
 	return route != 0 && route_at(route)->source != peer->id ? route : 0;
 }
@@ -68,248 +70,60 @@ outcome_hold(uint32_t id)
 void
 outcome_release(uint32_t id)
 {
-	struct outcome o = outcome_open(id);
+	const struct exception *list;
+	size_t count;
 
 	if (!(id & OUTCOME_LISTED)) {
 		route_release(id);
 	} else if (--pool_at(&outcome_pool, id & ~OUTCOME_LISTED)->refs == 0) {
-		route_release(o.usual);
-		for (size_t i = 0; i < o.count; i++)
-			route_release(o.exceptions[i].route);
+		for (list = list_of(id, &count); count > 0;)
+			outcome_release(list[--count].route);
 		pool_remove(&outcome_pool, id & ~OUTCOME_LISTED);
 	}
 }
 
-static void
-depends_on_more_than_route(struct question *q)
+static struct fan_rest
+unfold(uint32_t id)
 {
-	q->trace.count = TRACE_MAX + 1;
+	const struct exception *list;
+	size_t count;
+
+	if ((id & OUTCOME_LISTED) &&
+	    (list = list_of(id, &count))->key == FAN_HEAD)
+		return (struct fan_rest){ list + 1, count - 1, 0 };
+	return (struct fan_rest){ NULL, id != 0, id };
 }
 
-/* RFC 4271 section 9.2: a route that fits no message is not advertised. */
-static bool
-fits(struct question *q, uint32_t route)
+struct fan_walk
+fan_walk(uint32_t from, uint32_t to)
 {
-	static struct log_limit limit;
-	static struct buf scratch;
-	const struct profile *p = q->profile;
-	const struct family *family = p->table->family;
-	const uint8_t *key = entry_at(p->table, q->id)->key;
-	size_t room = outbound_room(p, route);
-	uint8_t whole[KEY_MAX];
-
-	if (room >= outbound_nlri_max(p))
-		return true;
-	depends_on_more_than_route(q);
-	scratch.len = 0;
-	nlri_put(family, &scratch, route_nlri(route, family, key, whole));
-	if (room + nlri_max(family) >= scratch.len + outbound_nlri_max(p))
-		return true;
-	q->objection = "its attributes do not fit in a message";
-	scratch.len = 0;
-	key_describe(&scratch, family, key);
-	if (!p->rib->setup->on_trial && log_allowed(&limit))
-		log_warn("%s is withheld: its attributes do not fit a message "
-			 "of %u octets",
-		    buf_string(&scratch), p->message_max);
-	return false;
+	return (struct fan_walk){ .rest = { unfold(from), unfold(to) } };
 }
 
 static uint32_t
-filter(struct question *q, const struct subject *subject, uint32_t route)
+next_path_id(const struct fan_rest *r)
 {
-	return filter_run(q->profile->program, subject, route, &q->prefix,
-	    &q->trace);
+	if (r->count == 0)
+		return UINT32_MAX;
+	return r->items != NULL ? r->items->key : 0;
 }
 
-/* For `rde evaluate all`: the next best that the rules allow becomes *input. */
 static uint32_t
-stand_in(struct question *q, const struct subject *subject, uint32_t *input)
+take(struct fan_rest *r, uint32_t path_id)
 {
-	const struct path *p;
-	uint32_t route = 0;
-
-	depends_on_more_than_route(q);
-	ranking_begin(q->entry, &q->profile->rib->setup->config->global);
-	while (route == 0 && (p = ranking_next()) != NULL)
-		if ((*input = p->accepted) != q->best)
-			route = filter(q, subject, *input);
-	return route;
-}
-
-/* Returns a reference. */
-static uint32_t
-route_for(struct question *q, const struct subject *subject)
-{
-	const struct profile *profile = q->profile;
-	uint32_t input = q->best, route;
-
-	q->objection = outbound_objection(profile, input);
-	if (q->objection != NULL && !profile->evaluate_all)
+	if (next_path_id(r) != path_id)
 		return 0;
-	route = filter(q, subject, input);
-	if (route == 0 && profile->evaluate_all) {
-		route = stand_in(q, subject, &input);
-		q->objection = route != 0 ? outbound_objection(profile, input) :
-					    NULL;
-	}
-	if (route != 0 && !profile->ebgp &&
-	    (route_at(route)->flags & ROUTE_INTERNAL))
-		route = reflect_route(profile->rib->setup->config, route);
-	if (route != 0 && q->objection == NULL &&
-	    !outbound_has_nexthop(profile, route))
-		q->objection = profile->table->family->is_tunneled &&
-			route_at(route)->nexthop != 0 ?
-		    "its next hop cannot be passed on, nor can we take its place" :
-		    "we have no address to be its next hop";
-	if (route == 0 || (q->objection == NULL && fits(q, route)))
-		return route;
-	route_release(route);
-	return 0;
-}
-
-/* Takes over the references to the routes. */
-static uint32_t
-intern_list(const struct exception *list, size_t count)
-{
-	uint32_t id = pool_intern(&outcome_pool,
-	    (struct span){ (const uint8_t *)list, count * sizeof(*list) });
-
-	if (pool_at(&outcome_pool, id)->refs > 1)
-		while (count > 0)
-			route_release(list[--count].route);
-	return id | OUTCOME_LISTED;
-}
-
-/* Runs the filter for anyone, and then for each neighboring AS it named. */
-static uint32_t
-answer(struct question *q)
-{
-	static struct as_list named;
-	static VEC(struct exception) list;
-	struct subject subject = { q->profile->neighbor_as,
-		q->profile->local_as, .named = &named,
-		.family = q->profile->table->family->id };
-	uint32_t usual;
-
-	named.count = list.count = 0;
-	usual = route_for(q, &subject);
-	if (named.count == 0)
-		return usual;
-
-	VEC_PUSH(&list, (struct exception){ 0, usual });
-	qsort(named.items, named.count, sizeof(*named.items), compare_as);
-	VEC_FOREACH(as, &named) {
-		uint32_t route;
-
-		if (*as == subject.neighbor_as || peer_first_of_as(*as) == NULL)
-			continue;
-		subject.neighbor_as = *as;
-		task_count_item();
-		if ((route = route_for(q, &subject)) != usual)
-			VEC_PUSH(&list, (struct exception){ *as, route });
-		else
-			route_release(route);
-	}
-	return list.count > 1 ? intern_list(list.items, list.count) : usual;
-}
-
-static bool
-is_summarized(const struct profile *profile, uint32_t id)
-{
-	const struct config *config = profile->rib->setup->config;
-	struct prefix prefix;
-
-	if (config->aggregates.count == 0 || profile->rib->index != 0 ||
-	    !family_is_unicast(profile->table->family))
-		return false;
-	prefix = entry_prefix(profile->table, id);
-	return aggregate_hides(config, &prefix);
-}
-
-/* The route that the filters are given, if any. */
-static uint32_t
-offer(const struct profile *profile, uint32_t id, const struct entry *e)
-{
-	static uint32_t own_default;
-
-	if (profile->export_mode == EXPORT_NONE)
-		return 0;
-	if (profile->export_mode != EXPORT_DEFAULT_ROUTE)
-		return is_summarized(profile, id) ? 0 : entry_best(e);
-	if (own_default == 0)
-		own_default = route_intern(&(struct route){
-		    .attrs.localpref = DEFAULT_LOCAL_PREF,
-		    .source = PEER_CONFIG });
-	return id == DEFAULT_ENTRY &&
-		family_is_unicast(profile->table->family) ?
-	    own_default :
-	    0;
+	r->count--;
+	return r->items != NULL ? r->items++->route : r->plain;
 }
 
 bool
-outcome_due(const struct profile *profile, uint32_t id, uint32_t *outcome)
+fan_next(struct fan_walk *w)
 {
-	const struct entry *e = rib_entry(profile->rib, profile->table, id);
-	uint32_t best = e != NULL ? offer(profile, id, e) : 0;
-	struct prefix prefix;
-
-	*outcome = 0;
-	if (best == 0)
-		return e != NULL;
-	prefix = entry_prefix(profile->table, id);
-	if (!memo_find(&memo, best, &prefix, outcome)) {
-		struct question q = { profile, e, id, prefix, .best = best };
-
-		*outcome = answer(&q);
-		memo_add(&memo, best, &q.trace, *outcome);
-	}
+	w->path_id = MIN(next_path_id(&w->rest[0]), next_path_id(&w->rest[1]));
+	if (w->path_id == UINT32_MAX)
+		return false;
+	w->from = take(&w->rest[0], w->path_id);
+	w->to = take(&w->rest[1], w->path_id);
 	return true;
-}
-
-static const char *
-why_no_offer(const struct profile *profile, uint32_t id)
-{
-	if (profile->export_mode == EXPORT_NONE)
-		return "it is sent nothing (export none)";
-	if (profile->export_mode == EXPORT_DEFAULT_ROUTE)
-		return "it is sent only a default route (export default-route)";
-	if (is_summarized(profile, id))
-		return "it lies within an aggregate that is summary-only";
-	return profile->rib->stored ? "no path is usable" :
-				      "no path is usable in the neighbor's RIB";
-}
-
-uint32_t
-outcome_explain(const struct profile *profile, uint32_t id,
-    const struct peer *peer, struct observer *observer, const char **objection)
-{
-	static const char own[] = "the route is the neighbor's own";
-	struct subject subject = { peer->session.remote_as, profile->local_as,
-		.observer = observer, .family = profile->table->family->id };
-	struct question q = { profile,
-		rib_entry(profile->rib, profile->table, id), id,
-		.prefix = entry_prefix(profile->table, id) };
-	uint32_t route = 0;
-
-	if (q.entry == NULL || (q.best = offer(profile, id, q.entry)) == 0)
-		q.objection = why_no_offer(profile, id);
-	else if (route_at(q.best)->source == peer->id && !profile->evaluate_all)
-		q.objection = own;
-	else
-		route = route_for(&q, &subject);
-	if (route != 0 && route_at(route)->source == peer->id) {
-		route_assign(&route, 0);
-		q.objection = own;
-	}
-	*objection = q.objection;
-	rib_rest();
-	return route;
-}
-
-void
-outcome_rest(void)
-{
-	memo_clear(&memo);
-	rib_rest();
 }

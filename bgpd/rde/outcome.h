@@ -4,17 +4,21 @@
  * Nearly always that is one route for all of them, and the outcome is simply
  * its id. If the filters treat some ASes differently, it is the id of an
  * interned list of those exceptions. No route is ever due to its own source.
+ *
+ * Under ADD-PATH it is the id of a fan: a list of such outcomes, each with the
+ * number of the path that it stems from, which is sent as the path identifier.
  */
 #pragma once
 
-#include "bgpd/rde/filter.h"
-#include "bgpd/rde/profile.h"
+#include "bgpd/rde/peer.h"
+#include "bgpd/rde/route.h"
 
 #define OUTCOME_LISTED 0x80000000U
+#define FAN_HEAD       1 /* the key that a fan begins with */
 
 struct exception {
-	uint32_t as;
-	uint32_t route;
+	uint32_t key;	/* an AS; in a fan, a path identifier */
+	uint32_t route; /* in a fan, an outcome */
 };
 
 struct outcome {
@@ -25,24 +29,31 @@ struct outcome {
 
 extern struct pool outcome_pool;
 
-/*
- * What is due now, lent until the next call or outcome_rest(). False if the RIB
- * cannot say yet; see rib_entry().
- */
-bool outcome_due(const struct profile *, uint32_t entry, uint32_t *outcome);
+/* Takes over the references in the list, and returns one to it. */
+uint32_t outcome_intern(const struct exception *, size_t count);
+int outcome_compare_keys(const void *, const void *);
 
-/*
- * A reference to the route that one neighbor is due, found by the same steps.
- * If there is none, *objection says why, or is NULL if the rules denied it.
- */
-uint32_t outcome_explain(const struct profile *, uint32_t entry,
-    const struct peer *, struct observer *, const char **objection);
-
-/* Call it before turning to another profile, or letting the tables change. */
-void outcome_rest(void);
-
+/* Not for a fan. */
 struct outcome outcome_open(uint32_t id);
 uint32_t outcome_for(const struct outcome *, const struct peer *);
+
+/* Steps through two outcomes, path by path. One that is no fan has one path. */
+struct fan_walk {
+	uint32_t path_id, from, to;
+
+	struct fan_rest {
+		const struct exception *items;
+		size_t count;
+		uint32_t plain;
+	} rest[2];
+};
+
+struct fan_walk fan_walk(uint32_t from, uint32_t to);
+bool fan_next(struct fan_walk *);
+
+/* Declares `w`, whose `to` is each path's outcome. */
+#define FAN_FOREACH(w, id) \
+	for (struct fan_walk w = fan_walk(0, id); fan_next(&(w));)
 
 void outcome_hold(uint32_t id);
 void outcome_release(uint32_t id);

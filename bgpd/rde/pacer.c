@@ -148,7 +148,8 @@ pacer_holds(struct pacer *p, uint32_t entry)
 static uint32_t
 route_of(uint32_t outcome)
 {
-	struct outcome o = outcome_open(outcome);
+	struct fan_walk first = fan_walk(0, outcome);
+	struct outcome o = outcome_open(fan_next(&first) ? first.to : 0);
 
 	return o.usual != 0 || o.count == 0 ? o.usual : o.exceptions->route;
 }

@@ -174,7 +174,8 @@ packer_aim(struct packer *p, uint32_t route, uint32_t trail,
 }
 
 void
-packer_put(struct packer *p, struct bundle *b, const uint8_t *key)
+packer_put(struct packer *p, struct bundle *b, const uint8_t *key,
+    uint32_t path_id)
 {
 	const struct family *family = p->profile->table->family;
 	size_t before = b->nlri.len;
@@ -182,6 +183,8 @@ packer_put(struct packer *p, struct bundle *b, const uint8_t *key)
 
 	if (family->payload_size > 0)
 		key = route_nlri(b->route, family, key, room);
+	if (p->profile->add_path != ADD_PATH_NO)
+		put32(&b->nlri, path_id);
 	nlri_put(family, &b->nlri, key);
 	if (b->nlri.len > b->room)
 		write_bundle(p, b, before);

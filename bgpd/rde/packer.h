@@ -49,7 +49,8 @@ void packer_add_only(struct packer *, const struct member *);
 /* The bundle for this route and all members but those, good until the next. */
 struct bundle *packer_aim(struct packer *, uint32_t route, uint32_t trail,
     const struct member_list *skipped);
-void packer_put(struct packer *, struct bundle *, const uint8_t *key);
+void packer_put(struct packer *, struct bundle *, const uint8_t *key,
+    uint32_t path_id);
 
 /* The routes that were aimed at must be held until this is done. */
 void packer_send(struct packer *);

@@ -4,9 +4,10 @@
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/peer.h"
-
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/sweep.h"
+#include "bgpd/rde/stale.h"
+#include "bgpd/rde/deferral.h"
 
 /* Counters can wait this long for company; credit for input cannot. */
 #define REPORT_DELAY_MS 5
@@ -90,7 +91,7 @@ send_reports(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 			    peers[reports_due.items[--reports_due.count]];
 			struct msg_report report;
 
-			if (p == NULL || p->down || !p->report_due)
+			if (p == NULL || p->down || p->parked || !p->report_due)
 				continue;
 			report = (struct msg_report){ p->id, p->consumed,
 				p->stats };
@@ -106,7 +107,7 @@ send_reports(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 void
 peer_report(struct peer *peer)
 {
-	if (peer_is_local(peer->id))
+	if (peer_is_local(peer->id) || peer->parked)
 		return;
 	if (peer->consumed > 0)
 		event_active(report_timer, EV_TIMEOUT, 0);
@@ -138,6 +139,12 @@ peer_init(void)
 		create(id);
 }
 
+uint64_t
+peer_load(const struct peer *peer, const struct neighbor_conf *conf)
+{
+	return peer->stats.received - MIN(stale_count(peer), conf->max_prefix);
+}
+
 /* If a reload has removed it, the session engine is about to notice. */
 static void
 configure(struct peer *peer)
@@ -146,7 +153,7 @@ configure(struct peer *peer)
 
 	if (conf != NULL)
 		peer->conf = *conf;
-	if (peer_exceeds(peer, &peer->conf))
+	if (peer->session.families != 0 && peer_exceeds(peer, &peer->conf))
 		peer_stop_at_limit(peer,
 		    &families[__builtin_ctz(peer->session.families)], INBOUND);
 }
@@ -182,6 +189,7 @@ peer_up(uint16_t id, const struct msg_session *session)
 
 	configure(peer);
 	group_join(peer);
+	deferral_review();
 	return peer;
 }
 
@@ -200,43 +208,60 @@ peer_move(struct peer *peer, const struct msg_session *session)
 	}
 }
 
+/* RFC 4724 section 4.2, and RFC 8538 section 4.1 for one restart upon another.
+ */
+void
+peer_park(struct peer *peer, uint32_t kept_families)
+{
+	peer->stopped = peer->parked = true;
+	peer->report_due = false;
+	group_leave(peer);
+	stale_mark(peer, ALL_FAMILIES);
+	if (!peer->session.graceful_notification)
+		stale_purge_older(peer, kept_families);
+	stale_purge(peer, ~kept_families);
+	channel_send(rde.sessions, MSG_SESSION_PARK, peer->id, NULL, 0);
+}
+
+void
+peer_resume(struct peer *peer, const struct msg_session *session)
+{
+	peer->stopped = peer->parked = false;
+	peer->session = *session;
+	peer->stats = (struct route_stats){ .received = peer->stats.received,
+		.accepted = peer->stats.accepted };
+	peer->consumed = peer->backlog = 0;
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		peer->stocks[f].complete = false;
+	stale_purge(peer, ~(session->families & session->preserved));
+	configure(peer);
+	stale_limit(peer);
+	group_join(peer);
+	peer_report(peer);
+	deferral_review();
+}
+
 void
 peer_down(struct peer *peer)
 {
 	peer->stopped = peer->down = true;
-
 	group_leave(peer);
 	LIST_REMOVE(peer, link);
 	unchain_by_as(peer);
 	if (nexthop_at(peer->nexthop)->owner == peer->id)
 		nexthop_at(peer->nexthop)->owner = 0;
 	nexthop_release(peer->nexthop);
-	peer_new_epoch(peer);
-	peer_purge(peer);
+	stale_purge(peer, ALL_FAMILIES);
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		if (peer->stocks[f].paths > 0)
+			sweep_table(CHORE_PURGE, &tables[f]);
+	if (peer->stats.received == 0)
+		peer_emptied(peer);
 }
 
 void
-peer_new_epoch(struct peer *peer)
+peer_emptied(struct peer *peer)
 {
-	peer->epoch++;
-	peer->stale = peer->stats.received;
-}
-
-void
-peer_purge(struct peer *peer)
-{
-	if (peer->stale == 0) {
-		peer_purged(peer);
-		return;
-	}
-	peer->purging = true;
-	sweep_all(CHORE_PURGE);
-}
-
-void
-peer_purged(struct peer *peer)
-{
-	peer->purging = false;
 	if (!peer->down)
 		return;
 	log_debug("neighbor %s: its routes are gone",

@@ -1,7 +1,8 @@
 /*
  * Where routes come from: an established session, or one of our own
  * sources of networks. A peer outlives its session until the last of its paths
- * has been swept, and a neighbor that comes back meanwhile is another peer.
+ * has been swept, and a neighbor that comes back meanwhile is another peer,
+ * unless it was parked for a graceful restart.
  */
 #pragma once
 
@@ -29,6 +30,16 @@ struct member {
 	struct packer *personal; /* while a slice has messages for it alone */
 	uint32_t outlet;	 /* its index in the group's packer */
 	uint32_t last_skip; /* in that outlet, perhaps of an earlier slice */
+	bool awaits_end_of_rib, awaits_end_of_refresh;
+};
+
+/* A peer's paths in one table. Those of an earlier epoch are stale. */
+struct stock {
+	uint32_t paths, stale;
+	uint8_t epoch;
+	uint8_t span;	/* how many earlier epochs may have paths */
+	uint8_t spared; /* how many of those are not being swept */
+	bool complete;	/* End-of-RIB has come */
 };
 
 struct peer {
@@ -38,12 +49,11 @@ struct peer {
 	uint16_t next_of_as; /* sessions with the same AS form a chain */
 	bool ebgp;
 	bool stopped; /* nothing more is taken from it or sent to it */
+	bool parked;  /* it has no session, but its routes still count */
 	bool down;    /* the session engine has said so too */
 
-	/* Paths of an earlier epoch are stale; `purging` has them swept. */
-	uint8_t epoch;
-	bool purging;
-	uint64_t stale;
+	struct stock stocks[FAMILY_COUNT];
+	struct event *stale_timer; /* or NULL */
 
 	struct msg_session session;
 	struct neighbor_conf conf;
@@ -64,6 +74,8 @@ extern LIST_HEAD(peer_list, peer) sessions; /* those that are not down */
 void peer_init(void);
 struct peer *peer_up(uint16_t id, const struct msg_session *);
 void peer_move(struct peer *, const struct msg_session *);
+void peer_park(struct peer *, uint32_t kept_families);
+void peer_resume(struct peer *, const struct msg_session *);
 void peer_down(struct peer *);
 
 /* Gives every peer its part of a new configuration. */
@@ -74,12 +86,8 @@ void peer_stop(struct peer *, struct msg_stop, struct span data,
     const char *why, ...) PRINTF_LIKE(4, 5);
 void peer_stop_at_limit(struct peer *, const struct family *, enum direction);
 
-/* Makes all its paths stale, and later drops those that still are. */
-void peer_new_epoch(struct peer *);
-void peer_purge(struct peer *);
-
-/* Its last stale path has gone. This frees a peer that is down. */
-void peer_purged(struct peer *);
+/* Its last path has gone. This frees a peer that is down. */
+void peer_emptied(struct peer *);
 
 /* Its counters have changed. */
 void peer_report(struct peer *);
@@ -95,10 +103,14 @@ bool peer_is_configured(const struct selector *);
 /* A warning about the peer, within its ration. */
 void peer_warn(struct peer *, const char *, ...) PRINTF_LIKE(2, 3);
 
+/* The paths that count against a max-prefix. As many again may be stale. */
+uint64_t peer_load(const struct peer *, const struct neighbor_conf *);
+
 static inline bool
 peer_exceeds(const struct peer *peer, const struct neighbor_conf *conf)
 {
-	return conf->max_prefix != 0 && peer->stats.received > conf->max_prefix;
+	return conf->max_prefix != 0 &&
+	    peer_load(peer, conf) > conf->max_prefix;
 }
 
 static inline bool

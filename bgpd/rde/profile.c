@@ -1,5 +1,7 @@
 #include "bgpd/rde/outbound.h"
 #include "bgpd/rde/profile.h"
+#include "bgpd/rde/pathid.h"
+#include "bgpd/rde/role.h"
 
 struct profile
 profile_of(const struct setup *setup, const struct peer *peer,
@@ -18,6 +20,9 @@ profile_of(const struct setup *setup, const struct peer *peer,
 		.has_link_local = side.link_local.af != AF_UNSPEC,
 		.ipv6_nexthops = peer->session.ipv6_nexthops &
 		    FAMILY_BIT(table->family->id),
+		.add_path = peer_numbers_paths(peer, table->family, OUTBOUND) ?
+		    ADD_PATH_BEST :
+		    ADD_PATH_NO,
 	};
 
 	if (conf == NULL || !(conf->families & FAMILY_BIT(table->family->id)))
@@ -33,7 +38,15 @@ profile_of(const struct setup *setup, const struct peer *peer,
 	p.diagnostic_propagate = conf->diagnostic_propagate;
 	p.advertisement_interval = conf->advertisement_interval;
 	p.origination_interval = conf->origination_interval;
-	p.evaluate_all = conf->evaluate_all &&
+	if (p.add_path != ADD_PATH_NO &&
+	    conf->add_path_send.mode != ADD_PATH_NO) {
+		p.add_path = conf->add_path_send.mode;
+		p.add_path_plus = conf->add_path_send.plus;
+		p.add_path_max = conf->add_path_send.max;
+	}
+	p.graceful_shutdown = conf->graceful_shutdown;
+	p.role = role_toward(peer, conf, table->family);
+	p.evaluate_all = conf->evaluate_all && p.add_path == ADD_PATH_NO &&
 	    conf->export_mode != EXPORT_DEFAULT_ROUTE;
 	p.reflector_client = conf->reflector_client && !peer->ebgp;
 	p.transparent = conf->transparent_as;

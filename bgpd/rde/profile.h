@@ -23,7 +23,10 @@ struct profile {
 	bool has_address;    /* one of the family's, to be the next hop */
 	bool has_link_local; /* likewise */
 	bool ipv6_nexthops;  /* RFC 8950 */
-	uint8_t unused[7];
+	bool graceful_shutdown;
+	uint8_t role;
+	uint8_t add_path; /* an enum add_path_mode, and its two numbers */
+	uint16_t add_path_plus, add_path_max;
 };
 
 struct profile profile_of(const struct setup *, const struct peer *,

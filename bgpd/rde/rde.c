@@ -19,6 +19,7 @@
 #include "bgpd/rde/scout.h"
 #include "bgpd/rde/show.h"
 #include "bgpd/rde/trial.h"
+#include "bgpd/rde/marker.h"
 
 /* Input pauses while the parent is this far behind with next hops. */
 #define PARENT_BACKLOG_MAX (4096 * 1024UL)
@@ -53,15 +54,27 @@ session_valid(const struct msg_session *s)
 }
 
 static bool
+can_resume(const struct peer *peer, const struct msg_session *s)
+{
+	return peer->parked && !peer->down &&
+	    session_continues(&peer->session, s);
+}
+
+static bool
 on_session_up(struct imsg *msg, void *arg UNUSED)
 {
 	struct msg_session session;
+	struct peer *parked;
 
 	if (!IMSG_GET(msg, &session) || !session_valid(&session) ||
-	    rde.config == NULL || msg->id == 0 || msg->id > SESSION_ID_MAX ||
-	    peers[msg->id] != NULL)
+	    rde.config == NULL || msg->id == 0 || msg->id > SESSION_ID_MAX)
 		return false;
-	peer_up(msg->id, &session);
+	if ((parked = peers[msg->id]) == NULL)
+		peer_up(msg->id, &session);
+	else if (can_resume(parked, &session))
+		peer_resume(parked, &session);
+	else
+		return false;
 	return true;
 }
 
@@ -77,6 +90,18 @@ on_session_moved(struct imsg *msg, void *arg UNUSED)
 		offsetof(struct msg_session, local)) != 0)
 		return false;
 	peer_move(peer, &session);
+	return true;
+}
+
+static bool
+on_session_park(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer *peer = session_peer(msg->id);
+	uint32_t kept;
+
+	if (!IMSG_GET(msg, &kept) || peer == NULL || peer->parked)
+		return false;
+	peer_park(peer, kept);
 	return true;
 }
 
@@ -107,11 +132,12 @@ on_updates(struct imsg *msg, void *arg UNUSED)
 		if (scouted.left == 0)
 			return false;
 		while (!peer->stopped && message_next(&scouted, &m)) {
-			if (message_type_of(m) != BGP_UPDATE)
+			if (message_type_of(m) == BGP_UPDATE)
+				import_update(peer, message_body(m));
+			else if (message_type_of(m) == BGP_ROUTE_REFRESH)
+				marker_on_refresh(peer, message_body(m));
+			else
 				return false;
-			import_update(peer,
-			    (struct span){ m.data + BGP_HEADER_LEN,
-				m.len - BGP_HEADER_LEN });
 		}
 	}
 	rib_rest();
@@ -129,8 +155,10 @@ on_refresh(struct imsg *msg, void *arg UNUSED)
 
 	if (!IMSG_GET(msg, &family) || family >= FAMILY_COUNT)
 		return false;
-	if (peer != NULL)
-		group_refresh(&peer->members[family]);
+	if (peer == NULL)
+		return true;
+	marker_begin_refresh(&peer->members[family], &families[family]);
+	group_refresh(&peer->members[family]);
 	return true;
 }
 
@@ -193,6 +221,7 @@ on_sibling(struct imsg *msg, void *arg UNUSED)
 		{ MSG_WRITTEN, on_written },
 		{ MSG_SESSION_UP, on_session_up },
 		{ MSG_SESSION_DOWN, on_session_down },
+		{ MSG_SESSION_PARK, on_session_park },
 		{ MSG_SESSION_MOVED, on_session_moved },
 		{ MSG_REFRESH, on_refresh },
 		{ MSG_CENSUS_REQUEST, census_on_request },

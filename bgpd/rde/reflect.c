@@ -25,7 +25,6 @@ reflect_route(const struct config *config, uint32_t route)
 {
 	static struct buf clusters;
 	uint8_t originator[4];
-	uint32_t reflected;
 	struct span *part;
 	struct route r;
 
@@ -39,9 +38,7 @@ reflect_route(const struct config *config, uint32_t route)
 	put32(&clusters, cluster_of(config));
 	put_span(&clusters, part[PART_CLUSTER_LIST]);
 	part[PART_CLUSTER_LIST] = buf_span(&clusters);
-	reflected = route_intern(&r);
-	route_release(route);
-	return reflected;
+	return route_replace(route, &r);
 }
 
 bool

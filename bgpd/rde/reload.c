@@ -11,6 +11,7 @@
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/sweep.h"
 #include "bgpd/rde/trial.h"
+#include "bgpd/rde/deferral.h"
 
 /* In seconds. Each expiry costs a walk, so those close together share one. */
 #define EXPIRY_GAP	60
@@ -108,6 +109,9 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 
 	if (old != NULL)
 		retire(old);
+	else
+		deferral_begin();
+	deferral_review();
 	channel_send(rde.parent, MSG_CONFIG_APPLIED, 0, NULL, 0);
 	return true;
 }

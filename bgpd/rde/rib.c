@@ -3,6 +3,8 @@
 #include "bgpd/rde/reflect.h"
 #include "bgpd/rde/rib.h"
 #include "bgpd/rde/sweep.h"
+#include "bgpd/rde/role.h"
+#include "bgpd/rde/drain.h"
 
 static struct memo memo = { .release = route_release };
 static const struct rib *memo_rib;
@@ -36,8 +38,6 @@ screen(const struct rib *rib, const struct peer *peer,
 {
 	struct span path = a->part[PART_AS_PATH];
 
-	if (conf == NULL)
-		return OUT_SESSION_DOWN;
 	if (peer->ebgp && conf->enforce_neighbor_as &&
 	    aspath_neighbor(path) != peer->session.remote_as)
 		return REFUSED_NEIGHBOR_AS;
@@ -48,7 +48,7 @@ screen(const struct rib *rib, const struct peer *peer,
 	return reflect_is_loop(rib->setup->config, a) ? REFUSED_LOOP : BEST;
 }
 
-static uint32_t
+static void
 override_as(struct route *r, const struct subject *subject)
 {
 	static struct buf path;
@@ -57,7 +57,6 @@ override_as(struct route *r, const struct subject *subject)
 	aspath_replace(&path, r->attrs.part[PART_AS_PATH], subject->neighbor_as,
 	    subject->local_as);
 	r->attrs.part[PART_AS_PATH] = buf_span(&path);
-	return route_intern(r);
 }
 
 /* One route being put to one RIB. */
@@ -70,27 +69,51 @@ struct hearing {
 	enum standing refusal;
 };
 
+/* Returns a reference to the route as the filters are given it; or 0. */
+static uint32_t
+prepare(const struct rib *rib, struct hearing *h, const struct subject *subject,
+    uint32_t received)
+{
+	const struct neighbor_conf *conf = h->party.conf;
+	enum role role = role_toward(h->party.peer, conf, h->family);
+	bool changed = conf->as_override;
+	struct route r;
+
+	route_unpack(received, &r);
+	if ((h->refusal = screen(rib, h->party.peer, conf, &r.attrs)) != BEST)
+		return 0;
+	h->refusal = REFUSED_LEAK;
+	if (role_finds_leak(role, subject->neighbor_as, &r.attrs))
+		return 0;
+	h->refusal = REFUSED_BY_FILTER;
+	changed |= role_import(role, subject->neighbor_as, &r.attrs);
+	if (conf->as_override)
+		override_as(&r, subject);
+	return changed ? route_intern(&r) : route_hold(received);
+}
+
 /* Returns a reference. */
 static uint32_t
 hear(const struct rib *rib, struct hearing *h, uint32_t received,
     const struct prefix *prefix)
 {
 	const struct neighbor_conf *conf = h->party.conf;
-	struct subject subject;
+	struct subject subject = { h->party.peer->session.remote_as,
+		.observer = h->observer, .family = h->family->id };
 	uint32_t input, accepted;
-	struct route r;
 
-	route_unpack(received, &r);
-	if ((h->refusal = screen(rib, h->party.peer, conf, &r.attrs)) != BEST)
+	h->refusal = OUT_SESSION_DOWN;
+	if (conf == NULL)
 		return 0;
-	h->refusal = REFUSED_BY_FILTER;
-	subject = (struct subject){ h->party.peer->session.remote_as,
-		conf->local_as, .observer = h->observer,
-		.family = h->family->id };
-	input = conf->as_override ? override_as(&r, &subject) :
-				    route_hold(received);
+	subject.local_as = conf->local_as;
+	if ((input = prepare(rib, h, &subject, received)) == 0)
+		return 0;
 	accepted = filter_run(h->program, &subject, input, prefix, &h->trace);
 	route_release(input);
+	if (accepted != 0 &&
+	    (conf->graceful_shutdown ||
+		(conf->honor_graceful_shutdown && drain_is_asked(accepted))))
+		return drain_route(accepted);
 	return accepted;
 }
 

@@ -42,7 +42,8 @@ route_intern(const struct route *r)
 		put8(&packed, r->payload.len);
 		put_span(&packed, r->payload);
 	}
-	if (r->extras.pftable != 0 || r->extras.rtlabel != 0) {
+	if (r->extras.pftable != 0 || r->extras.rtlabel != 0 ||
+	    r->extras.lane != 0) {
 		head.flags |= ROUTE_EXTRAS;
 		put_bytes(&packed, &r->extras, sizeof(r->extras));
 	}
@@ -52,6 +53,15 @@ route_intern(const struct route *r)
 	id = pool_intern(&route_pool, buf_span(&packed));
 	if (pool_at(&route_pool, id)->refs == 1)
 		nexthop_hold(r->nexthop);
+	return id;
+}
+
+uint32_t
+route_replace(uint32_t old, const struct route *r)
+{
+	uint32_t id = route_intern(r);
+
+	route_release(old);
 	return id;
 }
 

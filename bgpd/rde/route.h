@@ -19,6 +19,8 @@
 /* What few routes have. */
 struct extras {
 	uint16_t pftable, rtlabel; /* as in struct label; 0 for none */
+	uint16_t
+	    lane; /* tells apart the paths that one peer has for a prefix */
 };
 
 /* Unpacked, to be read or changed. The spans last as long as the id. */
@@ -46,6 +48,9 @@ extern struct pool route_pool;
 
 /* Returns a new reference, or 0 if no message could ever carry the route. */
 uint32_t route_intern(const struct route *);
+
+/* The same, and then lets go of the route that it was made from. */
+uint32_t route_replace(uint32_t old, const struct route *);
 void route_unpack(uint32_t id, struct route *);
 void route_destroy(uint32_t id);
 
@@ -78,6 +83,13 @@ route_extras(uint32_t id)
 		    sizeof(extras));
 	}
 	return extras;
+}
+
+/* Among those of a prefix, no other path's routes have it. It is never 0. */
+static inline uint32_t
+route_path_number(uint32_t id)
+{
+	return (uint32_t)route_extras(id).lane << 16 | route_at(id)->source;
 }
 
 static inline uint32_t

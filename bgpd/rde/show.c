@@ -18,6 +18,8 @@
 #include "bgpd/rde/rib.h"
 #include "bgpd/rde/show.h"
 #include "bgpd/rde/trail.h"
+#include "bgpd/rde/pathid.h"
+#include "bgpd/rde/stale.h"
 
 struct listing {
 	struct ctl_request request;
@@ -99,7 +101,7 @@ static bool
 offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 {
 	uint32_t flags = l->request.flags;
-	struct row row = { p->accepted, peers[p->peer], p };
+	struct row row = { p->accepted, peers[p->peer], .path = p };
 
 	if ((flags & (SHOW_IN | SHOW_FILTERED)) ||
 	    (p->accepted == 0 && l->rib->stored &&
@@ -108,6 +110,7 @@ offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 	if (row.peer->down || ((flags & SHOW_BEST) && p->standing != BEST) ||
 	    ((flags & SHOW_FILTERED) && p->accepted != 0) ||
 	    ((flags & SHOW_DAMPED) && !p->suppressed) ||
+	    ((flags & SHOW_STALE) && !path_is_stale(&tables[l->family], p)) ||
 	    (p->standing == OUT_REPLACED &&
 		l->request.command == CMD_NETWORK_SHOW))
 		return false;
@@ -123,15 +126,19 @@ offer_sent(struct listing *l, uint32_t id, row_fn *take)
 
 	LIST_FOREACH(peer, &sessions, link) {
 		const struct group *g = peer->members[l->family].group;
-		struct row row = { .peer = peer };
-		struct outcome sent;
 
 		if (g == NULL || !peer_selected(&l->request, peer))
 			continue;
-		sent = outcome_open(ledger_get(&g->ledger, id));
-		if ((row.route = outcome_for(&sent, peer)) != 0)
-			row.path = table_path(e, route_at(row.route)->source);
-		any |= offer_row(l, id, row, take);
+		FAN_FOREACH(w, ledger_get(&g->ledger, id))
+		{
+			struct outcome sent = outcome_open(w.to);
+			uint32_t route = outcome_for(&sent, peer);
+
+			any |= offer_row(l, id,
+			    (struct row){ route, peer, table_path_of(e, route),
+				w.path_id },
+			    take);
+		}
 	}
 	return any;
 }
@@ -187,12 +194,29 @@ shares_traffic(const struct entry *e, const struct path *p)
 	return false;
 }
 
+static void
+add_path_id(struct ctl_path *out, const struct table *t, uint32_t id,
+    const struct row *row)
+{
+	uint32_t number = route_path_number(row->route);
+
+	if (row->sent_as != 0)
+		out->path_id = row->sent_as;
+	else if (route_at(row->route)->source == row->peer->id &&
+	    peer_numbers_paths(row->peer, t->family, INBOUND))
+		out->path_id = pathid_get(table_numbered_path(entry_at(t, id),
+		    number));
+	else
+		return;
+	out->flags |= PATH_NUMBERED;
+}
+
 void
 show_send_path(struct channel *channel, const struct table *t, uint32_t id,
     const struct row *row)
 {
 	struct span trail = trail_elements(trail_find(entry_at(t, id),
-	    route_at(row->route)->source));
+	    row->route));
 	const uint8_t *key = entry_at(t, id)->key;
 	struct ctl_path out = { .prefix = key_inner_prefix(t->family, key),
 		.family = t->family->id,
@@ -205,6 +229,10 @@ show_send_path(struct channel *channel, const struct table *t, uint32_t id,
 
 	route_unpack(row->route, &r);
 	out.flags = row_flags(row, &r);
+	if (row->path != NULL && !peer_is_local(row->path->peer) &&
+	    path_is_stale(t, row->path))
+		out.flags |= PATH_STALE;
+	add_path_id(&out, t, id, row);
 	if (family_is_unicast(t->family) &&
 	    shares_traffic(entry_at(t, id), row->path))
 		out.flags |= PATH_MULTIPATH;

@@ -9,6 +9,7 @@ struct row {
 	uint32_t route;
 	const struct peer *peer;
 	const struct path *path; /* that the route stems from, if known */
+	uint32_t sent_as; /* the path identifier, if it was sent with one */
 };
 
 /* Sends it as a CTL_PATH. */

@@ -3,6 +3,7 @@
 #include "bgpd/rde/rib.h"
 #include "bgpd/rde/scout.h"
 #include "bgpd/rde/sweep.h"
+#include "bgpd/rde/stale.h"
 
 static bool run(void *);
 
@@ -22,12 +23,14 @@ purge(struct table *t, uint32_t id)
 		struct peer *peer = peers[p->peer];
 
 		next = path_at(p->next);
-		if (!peer->purging || p->epoch == peer->epoch)
+		if (!path_is_doomed(t, p))
 			continue;
-		table_drop_path(e, peer->id);
+		table_drop_path(t, e, p);
 		dropped = true;
-		if (peer->stale == 0)
-			peer_purged(peer);
+		if (!peer->down)
+			peer_report(peer);
+		if (peer->stats.received == 0)
+			peer_emptied(peer);
 	}
 	if (dropped)
 		table_decide(t, id);
@@ -111,11 +114,24 @@ run(void *arg UNUSED)
 }
 
 void
+sweep_entry(enum chore chore, const struct table *t, uint32_t id)
+{
+	marks_set(&due[chore][t->family->id], id);
+	task_wake(&task);
+}
+
+void
+sweep_table(enum chore chore, const struct table *t)
+{
+	marks_fill(&due[chore][t->family->id], t->entries.end);
+	task_wake(&task);
+}
+
+void
 sweep_all(enum chore chore)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		marks_fill(&due[chore][f], tables[f].entries.end);
-	task_wake(&task);
+		sweep_table(chore, &tables[f]);
 }
 
 void

@@ -8,13 +8,15 @@
 #include "bgpd/rde/table.h"
 
 enum chore {
-	CHORE_PURGE,  /* drop the stale paths of peers that are purging */
+	CHORE_PURGE,  /* drop the paths that are doomed */
 	CHORE_DECIDE, /* a next hop has changed */
 	CHORE_FILTER, /* the configuration has changed */
 	CHORE_COUNT
 };
 
 void sweep_all(enum chore);
+void sweep_table(enum chore, const struct table *);
+void sweep_entry(enum chore, const struct table *, uint32_t id);
 bool sweep_is_busy(enum chore);
 
 /* This entry's decision waits for word of a next hop; and word has come. */

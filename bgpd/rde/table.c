@@ -98,48 +98,59 @@ table_release(struct table *t, uint32_t id)
 	free_if_unused(t, id);
 }
 
-/* The link that points at the peer's path, or else the one at the end. */
+/* The link that points at the path; for NULL, the one at the end. */
 static uint32_t *
-link_to(uint32_t *link, uint16_t peer)
+link_to(uint32_t *link, const struct path *p)
 {
-	while (*link != 0 && path_at(*link)->peer != peer)
+	while (path_at(*link) != p)
 		link = &path_at(*link)->next;
 	return link;
 }
 
-void
-table_refresh_path(struct path *p)
+uint32_t
+table_numbered_path(const struct entry *e, uint32_t number)
 {
-	struct peer *peer = peers[p->peer];
+	uint32_t id = e->paths;
 
-	if (p->epoch != peer->epoch)
-		peer->stale--;
-	p->epoch = peer->epoch;
+	for (const struct path *p; (p = path_at(id)) != NULL; id = p->next)
+		if (p->peer == (uint16_t)number &&
+		    route_path_number(p->received) == number)
+			break;
+	return id;
 }
 
-struct path *
-table_put_path(struct entry *e, struct peer *peer, uint32_t received)
+void
+table_refresh_path(const struct table *t, struct path *p)
 {
-	uint32_t *link = link_to(&e->paths, peer->id), id = *link;
-	struct path *p;
+	struct stock *stock = &peers[p->peer]->stocks[t->family->id];
 
-	if (id != 0) {
-		p = path_at(id);
-		table_refresh_path(p);
+	stock->stale -= p->epoch != stock->epoch;
+	p->epoch = stock->epoch;
+}
+
+uint32_t
+table_put_path(const struct table *t, struct entry *e, struct path *p,
+    uint32_t received)
+{
+	uint32_t *link = link_to(&e->paths, p), id = *link;
+
+	if (p != NULL) {
+		table_refresh_path(t, p);
 		*link = p->next;
 		p->next = 0;
-		link = link_to(link, peer->id);
+		link = link_to(link, NULL);
 	} else {
-		id = slab_alloc(&paths);
-		p = path_at(id);
+		struct peer *peer = peers[route_at(received)->source];
+
+		p = path_at(id = slab_alloc(&paths));
 		p->peer = peer->id;
-		p->epoch = peer->epoch;
+		p->epoch = peer->stocks[t->family->id].epoch;
+		peer->stocks[t->family->id].paths++;
 		peer->stats.received++;
 	}
-	*link = id;
 	p->since = clock_seconds();
 	route_assign(&p->received, received);
-	return p;
+	return *link = id;
 }
 
 void
@@ -150,18 +161,17 @@ table_accept_path(struct path *p, uint32_t accepted)
 }
 
 void
-table_drop_path(struct entry *e, uint16_t peer)
+table_drop_path(const struct table *t, struct entry *e, struct path *p)
 {
-	uint32_t *link = link_to(&e->paths, peer), id = *link;
-	struct path *p = path_at(id);
+	uint32_t *link = link_to(&e->paths, p), id = *link;
 
-	assert(p != NULL);
-	table_refresh_path(p);
+	table_refresh_path(t, p);
 	table_accept_path(p, 0);
 	route_release(p->received);
 	if (trails_exist())
 		trail_attach(id, 0);
-	peers[peer]->stats.received--;
+	peers[p->peer]->stocks[t->family->id].paths--;
+	peers[p->peer]->stats.received--;
 	*link = p->next;
 	slab_free(&paths, id);
 }
@@ -170,10 +180,24 @@ table_drop_path(struct entry *e, uint16_t peer)
 static bool
 still_offered(const struct entry *e)
 {
-	uint16_t source = e->best != 0 ? route_at(e->best)->source : 0;
-	const struct path *p = table_path(e, source);
+	const struct path *p = table_path_of(e, e->best);
 
-	return p != NULL && p->accepted != 0 && !peers[source]->down;
+	return p != NULL && p->accepted != 0 && !peers[p->peer]->down;
+}
+
+static inline void
+notify(struct watcher *w, uint32_t id)
+{
+	if (w->dirty.count == 0)
+		task_wake(&w->task);
+	marks_set(&w->dirty, id);
+}
+
+void
+table_touch(struct table *t, uint32_t id)
+{
+	VEC_FOREACH(w, &t->watchers)
+		notify(*w, id);
 }
 
 static void
@@ -181,13 +205,9 @@ publish(struct table *t, uint32_t id, uint32_t best)
 {
 	struct entry *e = entry_at(t, id);
 
-	VEC_FOREACH(w, &t->watchers) {
-		if (best == e->best && !(*w)->every_path)
-			continue;
-		if ((*w)->dirty.count == 0)
-			task_wake(&(*w)->task);
-		marks_set(&(*w)->dirty, id);
-	}
+	VEC_FOREACH(w, &t->watchers)
+		if (best != e->best || (*w)->every_path)
+			notify(*w, id);
 	if (best != e->best)
 		route_assign(&e->best, best);
 	free_if_unused(t, id);

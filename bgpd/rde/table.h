@@ -35,6 +35,7 @@ struct watcher {
 	struct marks dirty;
 	struct task task; /* woken by the first mark */
 	bool every_path;  /* not only changes of the best one */
+	bool is_deferred; /* it waits while we restart */
 };
 
 /* The default route's entry always exists, for `export default-route`. */
@@ -61,16 +62,20 @@ uint32_t table_enter(struct table *, const uint8_t *key);
 
 /*
  * After changing paths with these, and before anything else uses the table,
- * call table_decide(). A path is put at the end, as the youngest.
+ * call table_decide(). A path is put at the end, as the youngest, in place of
+ * `old` if that is not NULL. The first returns its id.
  */
-
-struct path *table_put_path(struct entry *, struct peer *, uint32_t received);
+uint32_t table_put_path(const struct table *, struct entry *, struct path *old,
+    uint32_t received);
 void table_accept_path(struct path *, uint32_t accepted);
-void table_refresh_path(struct path *);
-void table_drop_path(struct entry *, uint16_t peer);
+void table_refresh_path(const struct table *, struct path *);
+void table_drop_path(const struct table *, struct entry *, struct path *);
 
 /* Picks the best path, tells the watchers, and frees an unused entry. */
 void table_decide(struct table *, uint32_t id);
+
+/* Has every watcher look at the entry again, though it has not changed. */
+void table_touch(struct table *, uint32_t id);
 
 /* A held entry keeps its id and key when its last path goes. */
 void table_hold(struct table *, uint32_t id);
@@ -104,7 +109,7 @@ path_at(uint32_t id)
 	return id != 0 ? slab_at(&paths, id) : NULL;
 }
 
-/* 0 if the peer has none. */
+/* The peer's first path; 0 if it has none. */
 static inline uint32_t
 table_path_id(const struct entry *e, uint16_t peer)
 {
@@ -119,6 +124,18 @@ static inline struct path *
 table_path(const struct entry *e, uint16_t peer)
 {
 	return path_at(table_path_id(e, peer));
+}
+
+/* The path whose routes have this route_path_number(); or 0. */
+uint32_t table_numbered_path(const struct entry *, uint32_t number);
+
+/* The path that a route stems from, or that has taken its place; or NULL. */
+static inline struct path *
+table_path_of(const struct entry *e, uint32_t route)
+{
+	return route != 0 ?
+	    path_at(table_numbered_path(e, route_path_number(route))) :
+	    NULL;
 }
 
 #define PATH_FOREACH(p, entry)                                    \

@@ -39,9 +39,9 @@ trail_attach(uint32_t path, uint32_t trail)
 }
 
 uint32_t
-trail_find(const struct entry *e, uint16_t peer)
+trail_find(const struct entry *e, uint32_t route)
 {
-	uint32_t path = table_path_id(e, peer);
+	uint32_t path = table_numbered_path(e, route_path_number(route));
 
 	return path < by_path.count ? by_path.items[path] : 0;
 }

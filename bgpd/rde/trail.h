@@ -16,8 +16,8 @@ void trail_release(uint32_t trail);
 /* Gives a path a trail, or takes it away. */
 void trail_attach(uint32_t path, uint32_t trail);
 
-/* That of the peer's path in the stored entry, or 0. */
-uint32_t trail_find(const struct entry *, uint16_t peer);
+/* That of the route's path in the stored entry, or 0. */
+uint32_t trail_find(const struct entry *, uint32_t route);
 struct span trail_elements(uint32_t trail);
 
 /* Do they name the same speakers? If so, they may share a message. */

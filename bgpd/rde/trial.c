@@ -11,7 +11,7 @@
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/network.h"
 #include "bgpd/rde/nexthop.h"
-#include "bgpd/rde/outcome.h"
+#include "bgpd/rde/due.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/rib.h"
 #include "bgpd/rde/sweep.h"
@@ -27,9 +27,7 @@ struct witness {
 };
 
 struct cohort {
-
 	struct profile before, after;
-
 	VEC(struct witness *) members;
 };
 
@@ -128,9 +126,9 @@ advance(const struct table *t, uint32_t entries)
 }
 
 static uint32_t
-accepted_from(const struct entry *e, uint16_t peer)
+accepted_for(const struct entry *e, uint32_t received)
 {
-	const struct path *p = table_path(e, peer);
+	const struct path *p = table_path_of(e, received);
 
 	return p != NULL ? p->accepted : 0;
 }
@@ -162,7 +160,7 @@ step_accepted(void)
 		return WAITING;
 
 	PATH_FOREACH(p, before) {
-		uint32_t then = accepted_from(after, p->peer);
+		uint32_t then = accepted_for(after, p->received);
 
 		if (p->accepted != then && !peers[p->peer]->down)
 			note(accepted_tallies(p->peer), t, id, p->accepted,
@@ -233,8 +231,9 @@ step_sent(void)
 	known = take_outcomes(&c->before, from, count);
 	known &= take_outcomes(&c->after, to, count);
 	for (uint32_t i = 0; i < count; i++) {
-		if (known)
-			compare_outcomes(c, trial.entry + i, from[i], to[i]);
+		for (struct fan_walk w = fan_walk(from[i], to[i]);
+		     known && fan_next(&w);)
+			compare_outcomes(c, trial.entry + i, w.from, w.to);
 		outcome_release(from[i]);
 		outcome_release(to[i]);
 	}

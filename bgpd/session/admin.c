@@ -2,6 +2,7 @@
 
 #include "bgpd/session/admin.h"
 #include "bgpd/session/links.h"
+#include "bgpd/session/grace.h"
 
 #define DECONFIGURED "it is no longer configured"
 
@@ -17,6 +18,8 @@ cease(struct neighbor *n, enum fsm_event_type type, enum cease_reason subcode,
 	neighbor_step(n,
 	    (struct fsm_event){ type,
 		.notification = { ERR_CEASE, subcode, buf_span(&data), why } });
+	if (subcode != CEASE_CONFIG_CHANGE)
+		grace_give_up(n);
 	buf_free(&data);
 }
 
@@ -211,4 +214,14 @@ admin_retire(struct neighbor *n, enum cease_reason subcode)
 
 	cease(n, FSM_STOP, subcode, "", reasons[subcode]);
 	neighbor_free(n);
+}
+
+void
+admin_leave_gracefully(struct neighbor *n)
+{
+	if (n->session.id != 0 ? n->about.can_restart :
+				 open_has(&n->offer, CAP_RESTART))
+		neighbor_step(n,
+		    (struct fsm_event){ FSM_STOP,
+			.notification.reason = "the daemon is restarting" });
 }

@@ -9,6 +9,9 @@ struct neighbor *admin_create(const struct neighbor_key *,
 /* Sends it a Cease, and frees it. */
 void admin_retire(struct neighbor *, enum cease_reason);
 
+/* Hangs up without a word, if it would then keep our routes. */
+void admin_leave_gracefully(struct neighbor *);
+
 /* Applies new settings, and resets the session only if it has to. */
 void admin_configure(struct neighbor *, const struct neighbor_conf *,
     const struct global_conf *);

@@ -50,6 +50,7 @@ struct fsm_event {
 	enum message_type message;
 	uint32_t seconds;
 	enum side preferred; /* FSM_OPEN: which would survive a collision */
+	bool is_hard_reset;  /* FSM_NOTIFIED: it came inside one (RFC 8538) */
 };
 
 enum fsm_action_type {

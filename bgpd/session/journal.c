@@ -9,6 +9,7 @@
 #include "common/wire/mrt_put.h"
 #include "bgpd/ipc/dump.h"
 #include "bgpd/session/journal.h"
+#include "common/wire/update.h"
 
 #define BACKLOG_MAX  (16 * 1024 * 1024UL)
 #define LAST_WAIT_MS 1000
@@ -141,6 +142,17 @@ ends_of(const struct neighbor *n, const struct conn *c,
 	return ends;
 }
 
+static bool
+has_path_ids(struct span update, uint32_t add_path)
+{
+	const struct family *f;
+
+	if (add_path == 0)
+		return false;
+	f = update_family(message_body(update));
+	return f != NULL && (add_path & FAMILY_BIT(f->id)) != 0;
+}
+
 /* Until the OPENs settle the width, the wide form loses nothing. */
 void
 journal_messages(struct neighbor *n, const struct conn *c,
@@ -160,7 +172,10 @@ journal_messages(struct neighbor *n, const struct conn *c,
 	     message_next(&rest, &whole);) {
 		record.is_update = message_type_of(whole) == BGP_UPDATE;
 		mrt_put_message(&record.bytes, now, &ends, as4,
-		    direction == OUTBOUND, whole);
+		    direction == OUTBOUND,
+		    record.is_update &&
+			has_path_ids(whole, h->terms.add_path[direction]),
+		    whole);
 		publish(n);
 	}
 }

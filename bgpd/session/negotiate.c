@@ -13,6 +13,9 @@ capabilities_at(const struct neighbor_conf *conf, enum announce level)
 		[CAP_EXTENDED_NEXTHOP] = conf->extended_nexthop,
 		[CAP_EXTENDED_MESSAGE] = conf->extended_message,
 		[CAP_AS4] = conf->as4,
+		[CAP_ROLE] = conf->policy,
+		[CAP_RESTART] = conf->restart,
+		[CAP_ENHANCED_REFRESH] = conf->enhanced_refresh,
 	};
 	uint32_t bits = 0;
 
@@ -49,6 +52,16 @@ negotiate_offer(const struct neighbor_conf *conf,
 		o.ipv6_nexthops = could_take_ipv6_nexthops(conf->families);
 	if (o.ipv6_nexthops == 0)
 		o.capabilities &= ~CAP_BIT(CAP_EXTENDED_NEXTHOP);
+	if (open_has(&o, CAP_ROLE))
+		o.role = conf->role;
+	if (open_has(&o, CAP_RESTART))
+		o.restart = (struct restart_offer){ conf->families,
+			.seconds = conf->restart_time,
+			.notification = conf->graceful_notification };
+	o.add_path_receive = conf->add_path_receive ? conf->families : 0;
+	o.add_path_send = conf->add_path_send.mode ? conf->families : 0;
+	if (o.add_path_receive != 0 || o.add_path_send != 0)
+		o.capabilities |= CAP_BIT(CAP_ADD_PATH);
 	if (conf->software_version != VERSION_NO) {
 		o.capabilities |= CAP_BIT(CAP_SOFTWARE_VERSION);
 		o.version_bare = conf->software_version == VERSION_BARE;
@@ -95,6 +108,10 @@ blame(const struct open *a, const struct open *b)
 		[CAP_EXTENDED_NEXTHOP] = "announce extended nexthop",
 		[CAP_EXTENDED_MESSAGE] = "announce extended message",
 		[CAP_AS4] = "announce as-4byte",
+		[CAP_ROLE] = "announce policy",
+		[CAP_RESTART] = "announce restart",
+		[CAP_ADD_PATH] = "announce add-path",
+		[CAP_ENHANCED_REFRESH] = "announce enhanced refresh",
 	};
 
 	if (a->bgpid != b->bgpid)
@@ -109,6 +126,13 @@ blame(const struct open *a, const struct open *b)
 		if (settings[cap] != NULL &&
 		    open_has(a, cap) != open_has(b, cap))
 			return settings[cap];
+	if (a->role != b->role)
+		return "role";
+	if (a->add_path_receive != b->add_path_receive ||
+	    a->add_path_send != b->add_path_send)
+		return settings[CAP_ADD_PATH];
+	if (memcmp(&a->restart, &b->restart, sizeof(a->restart)) != 0)
+		return "what we offer for a restart";
 	return a->extended != b->extended ? "the form of our OPEN" :
 					    "the software version";
 }
@@ -148,7 +172,9 @@ negotiate_can_fall_back(const struct neighbor_conf *conf)
 {
 	return (conf->families & FAMILY_BIT(FAMILY_IPV4)) != 0 &&
 	    (conf->families_enforced & ~FAMILY_BIT(FAMILY_IPV4)) == 0 &&
-	    capabilities_at(conf, ANNOUNCE_ENFORCE) == 0;
+	    capabilities_at(conf, ANNOUNCE_ENFORCE) == 0 &&
+	    conf->add_path_receive != ANNOUNCE_ENFORCE &&
+	    !conf->add_path_send.enforce;
 }
 
 void
@@ -185,19 +211,48 @@ static bool
 accept_capabilities(const struct neighbor_conf *conf, const struct open *ours,
     const struct open *theirs, struct refusal *r)
 {
+	uint32_t common = conf->families & open_families(theirs);
 	struct open missing = *ours;
 
 	missing.families = conf->families_enforced & ~open_families(theirs);
 	missing.capabilities = capabilities_at(conf, ANNOUNCE_ENFORCE) &
-	    ours->capabilities & ~theirs->capabilities;
+	    ours->capabilities & ~theirs->capabilities & ~CAP_BIT(CAP_ROLE);
 	if (missing.families != 0)
 		missing.capabilities |= CAP_BIT(CAP_MULTIPROTOCOL);
+	if ((conf->add_path_receive == ANNOUNCE_ENFORCE &&
+		(common & ~theirs->add_path_send) != 0) ||
+	    (conf->add_path_send.enforce &&
+		(common & ~theirs->add_path_receive) != 0))
+		missing.capabilities |= CAP_BIT(CAP_ADD_PATH);
 	if (missing.capabilities == 0)
 		return true;
 	open_put_capabilities(&r->data, &missing);
 	return refuse(r, OPEN_BAD_CAPABILITY,
 	    "they do not offer %s, which we enforce",
 	    first_capability(&missing));
+}
+
+/* RFC 9234 section 4.2. */
+static bool
+accept_role(const struct neighbor_conf *conf, const struct open *ours,
+    const struct open *theirs, struct refusal *r)
+{
+	static const enum role counterparts[] = {
+		[ROLE_PROVIDER] = ROLE_CUSTOMER,
+		[ROLE_RS] = ROLE_RS_CLIENT,
+		[ROLE_RS_CLIENT] = ROLE_RS,
+		[ROLE_CUSTOMER] = ROLE_PROVIDER,
+		[ROLE_PEER] = ROLE_PEER,
+	};
+	enum role wanted = counterparts[ours->role];
+
+	if (wanted == ROLE_NONE || theirs->role == wanted ||
+	    open_as(theirs) == conf->local_as ||
+	    (theirs->role == ROLE_NONE && conf->policy != ANNOUNCE_ENFORCE))
+		return true;
+	return refuse(r, OPEN_ROLE_MISMATCH,
+	    "their role is %s, but ours is %s, so it must be %s",
+	    role_name(theirs->role), role_name(ours->role), role_name(wanted));
 }
 
 bool
@@ -226,7 +281,8 @@ negotiate_accept(const struct neighbor_conf *conf, const struct open *ours,
 		return refuse(r, OPEN_BAD_BGPID,
 		    "they have the same router id as we do, %s",
 		    BGPID_TEXT(ours->bgpid));
-	return accept_capabilities(conf, ours, theirs, r);
+	return accept_role(conf, ours, theirs, r) &&
+	    accept_capabilities(conf, ours, theirs, r);
 }
 
 void
@@ -250,6 +306,10 @@ negotiate_terms(const struct neighbor_conf *conf, const struct open *ours,
 		.families = conf->families & open_families(ours) &
 		    open_families(theirs),
 		.ipv6_nexthops = ours->ipv6_nexthops & theirs->ipv6_nexthops,
+		.add_path = { ours->add_path_receive & theirs->add_path_send,
+		    ours->add_path_send & theirs->add_path_receive },
+		.graceful_notification = ours->restart.notification &&
+		    theirs->restart.notification,
 		.capabilities = ours->capabilities & theirs->capabilities,
 		.preferred = we_win ? SIDE_OUT : SIDE_IN,
 	};
@@ -338,6 +398,10 @@ explain_open_error(struct buf *b, const struct notification *n,
 		if (data.left > 0)
 			buf_printf(b, ", first on code %u", get8(&data));
 		break;
+	case OPEN_ROLE_MISMATCH:
+		buf_printf(b, "they expect another role than our %s",
+		    role_name(ours->role));
+		break;
 	default:
 		buf_printf(b, "they refuse our OPEN");
 	}
@@ -357,6 +421,7 @@ negotiate_explain(struct buf *b, const struct notification *n,
 		[CEASE_CONFIG_CHANGE] = "they changed their configuration",
 		[CEASE_COLLISION] = "they prefer another connection with us",
 		[CEASE_RESOURCES] = "they ran out of resources",
+		[CEASE_HARD_RESET] = "they ended the session for good",
 	};
 
 	if (n->code == ERR_OPEN)

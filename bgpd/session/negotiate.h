@@ -16,9 +16,17 @@ struct terms {
 	uint32_t holdtime;
 	uint32_t families;	/* FAMILY_BIT()s */
 	uint32_t ipv6_nexthops; /* likewise */
-	uint32_t capabilities;	/* CAP_BIT()s */
-	enum side preferred;	/* the connection that survives a collision */
+	uint32_t add_path[2];	/* likewise, by enum direction */
+	bool graceful_notification;
+	uint32_t capabilities; /* CAP_BIT()s */
+	enum side preferred;   /* the connection that survives a collision */
 };
+
+static inline bool
+terms_have(const struct terms *t, enum capability cap)
+{
+	return (t->capabilities & CAP_BIT(cap)) != 0;
+}
 
 struct open negotiate_offer(const struct neighbor_conf *,
     const struct global_conf *);

@@ -9,6 +9,7 @@
 #include "bgpd/session/links.h"
 #include "bgpd/session/neighbor.h"
 #include "bgpd/session/tap.h"
+#include "bgpd/session/grace.h"
 
 bool
 neighbor_is_template(const struct neighbor *n)
@@ -139,7 +140,7 @@ session_up(struct neighbor *n, enum side side)
 {
 	const struct handshake *h = &n->handshakes[side];
 	struct conn *conn = n->conns[side];
-	bool extended = h->terms.capabilities & CAP_BIT(CAP_EXTENDED_MESSAGE);
+	bool extended = terms_have(&h->terms, CAP_EXTENDED_MESSAGE);
 	struct msg_session about = { .neighbor = n->conf.key,
 		.remote = conn->remote,
 		.remote_as = open_as(&h->theirs),
@@ -147,11 +148,18 @@ session_up(struct neighbor *n, enum side side)
 		.bgpid = h->theirs.bgpid,
 		.families = h->terms.families,
 		.ipv6_nexthops = h->terms.ipv6_nexthops,
-		.as4 = (h->terms.capabilities & CAP_BIT(CAP_AS4)) != 0,
-		.message_max = extended ? BGP_EXTENDED_MAX : BGP_MESSAGE_MAX };
+		.as4 = terms_have(&h->terms, CAP_AS4),
+		.message_max = extended ? BGP_EXTENDED_MAX : BGP_MESSAGE_MAX,
+		.add_path = { h->terms.add_path[INBOUND],
+		    h->terms.add_path[OUTBOUND] },
+		.enhanced_refresh = terms_have(&h->terms, CAP_ENHANCED_REFRESH),
+		.can_restart = terms_have(&h->terms, CAP_RESTART),
+		.has_restarted = h->theirs.restart.restarted,
+		.graceful_notification = h->terms.graceful_notification,
+		.preserved = h->theirs.restart.forwarding };
 
 	links_describe(&about, &conn->local, &n->conf);
-	relay_up(&n->session, conn, &about);
+	grace_session_up(n, conn, &about);
 	n->about = about;
 	if (h->terms.holdtime == 0)
 		conn_keep_alive(conn);
@@ -181,9 +189,10 @@ neighbor_review_addresses(struct neighbor *n)
 }
 
 static void
-session_down(struct neighbor *n)
+session_down(struct neighbor *n, enum side side,
+    const struct notification *last)
 {
-	relay_down(&n->session);
+	grace_session_down(n, &n->handshakes[side], last);
 	n->history.dropped++;
 	strlcpy(n->history.drop, n->history.error, sizeof(n->history.drop));
 	n->fall_back = false;
@@ -203,12 +212,21 @@ tap_notification(const struct conn *c, const struct notification *sent)
 
 /* Without a reason it only settles a collision, which is no error. */
 static void
-close_conn(struct neighbor *n, enum side side, const struct notification *sent)
+close_conn(struct neighbor *n, enum side side, const struct notification *sent,
+    struct notification *last)
 {
+	struct buf room = { 0 };
+	struct notification wire = grace_wrap(&n->handshakes[side].terms, sent,
+	    &room);
+
 	if (sent->code != 0 && tap_is_on(n))
-		tap_notification(n->conns[side], sent);
-	conn_close(n->conns[side], sent);
+		tap_notification(n->conns[side], &wire);
+	conn_close(n->conns[side], &wire);
 	n->conns[side] = NULL;
+	if (sent->code != 0)
+		*last = (struct notification){ wire.code,
+			.subcode = wire.subcode };
+	buf_free(&room);
 	if (sent->code == 0)
 		return;
 	n->history.messages_out[BGP_NOTIFICATION]++;
@@ -240,12 +258,15 @@ prepare_handshake(struct neighbor *n, enum side side)
 {
 	n->unreachable = false;
 	n->handshakes[side] = (struct handshake){ .ours = n->offer };
+	grace_complete_offer(n, &n->handshakes[side].ours);
 	if (n->fall_back)
 		negotiate_fall_back(&n->handshakes[side].ours);
 }
 
+/* *last is the NOTIFICATION that has passed in this step, if any. */
 static void
-perform(struct neighbor *n, const struct fsm_action *action, int incoming)
+perform(struct neighbor *n, const struct fsm_action *action, int incoming,
+    struct notification *last)
 {
 	switch (action->type) {
 	case DO_DIAL:
@@ -271,10 +292,10 @@ perform(struct neighbor *n, const struct fsm_action *action, int incoming)
 		session_up(n, action->side);
 		break;
 	case DO_SESSION_DOWN:
-		session_down(n);
+		session_down(n, action->side, last);
 		break;
 	case DO_CLOSE:
-		close_conn(n, action->side, &action->notification);
+		close_conn(n, action->side, &action->notification, last);
 		break;
 	}
 }
@@ -353,10 +374,15 @@ run(struct neighbor *n, const struct fsm_event *event, int incoming)
 	enum state before = fsm_state(&n->fsm);
 	struct fsm_actions actions = fsm_step(&n->fsm, event, now);
 	enum state after = fsm_state(&n->fsm);
+	struct notification last = { 0 };
 	const char *cause;
 
+	if (event->type == FSM_NOTIFIED)
+		last = event->is_hard_reset ? (struct notification){ ERR_CEASE,
+			.subcode = CEASE_HARD_RESET } :
+					      event->notification;
 	for (size_t i = 0; i < actions.count; i++)
-		perform(n, &actions.items[i], incoming);
+		perform(n, &actions.items[i], incoming, &last);
 	arm_timer(n, now);
 	if (after == before)
 		return;
@@ -379,10 +405,19 @@ neighbor_step(struct neighbor *n, struct fsm_event event)
 void
 neighbor_accept(struct neighbor *n, int fd)
 {
-	if (guard_admits(n, fd))
-		run(n, &(struct fsm_event){ .type = FSM_INCOMING }, fd);
-	else
+	static const char again[] = "they connected again, as after a restart";
+
+	if (!guard_admits(n, fd)) {
 		close(fd);
+		return;
+	}
+	if (grace_suspects_restart(n)) { /* RFC 4724 section 4.2 */
+		neighbor_note_error(n, again);
+		neighbor_step(n,
+		    (struct fsm_event){ FSM_LOST, fsm_leading_side(&n->fsm),
+			.notification.reason = again });
+	}
+	run(n, &(struct fsm_event){ .type = FSM_INCOMING }, fd);
 }
 
 void
@@ -431,7 +466,7 @@ neighbor_refresh(struct neighbor *n)
 	{
 		struct buf message = { 0 };
 
-		message_put_refresh(&message, f);
+		message_put_refresh(&message, f, REFRESH_REQUEST);
 		send_message(n, side, BGP_ROUTE_REFRESH, &message);
 	}
 	return NULL;
@@ -451,6 +486,7 @@ neighbor_new(const struct neighbor_key *key)
 void
 neighbor_free(struct neighbor *n)
 {
+	grace_give_up(n);
 	inspect_forget(n);
 	event_free(n->timer);
 	free(n);

@@ -40,6 +40,13 @@ struct history {
 	uint8_t shutdown_text[SHUTDOWN_TEXT_MAX];
 };
 
+/* For a neighbor that is restarting; otherwise zero. */
+struct restart_wait {
+	uint32_t parked; /* the id of the session that has its routes */
+	uint64_t until;	 /* in clock_ms() */
+	struct event *timer;
+};
+
 struct neighbor {
 	struct neighbor_key key; /* a clone's has its own address */
 	RB_ENTRY(neighbor) by_key;
@@ -59,6 +66,7 @@ struct neighbor {
 	struct handshake handshakes[SIDE_COUNT];
 	struct relay_session session;
 	struct msg_session about; /* as the RDE was last told */
+	struct restart_wait restart;
 
 	struct log_limit log_limit;
 	struct history history;

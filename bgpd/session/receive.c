@@ -8,6 +8,7 @@
 #include "bgpd/session/guard.h"
 #include "bgpd/session/inspect.h"
 #include "bgpd/session/tap.h"
+#include "bgpd/session/grace.h"
 
 static enum side
 side_of(const struct conn *c)
@@ -192,7 +193,12 @@ take_notification(struct conn *c, struct span body)
 {
 	struct neighbor *n = c->owner;
 	const struct open *ours = &n->handshakes[side_of(c)].ours;
-	struct notification got = notification_decode(body);
+	struct notification outer = notification_decode(body);
+	bool hard = outer.code == ERR_CEASE &&
+	    outer.subcode == CEASE_HARD_RESET;
+	struct notification got = hard && outer.data.len >= 2 ?
+	    notification_decode(outer.data) :
+	    outer;
 	struct buf why = { 0 };
 
 	/* RFC 5492 section 3 */
@@ -209,7 +215,9 @@ take_notification(struct conn *c, struct span body)
 	if (got.code != ERR_CEASE || got.subcode != CEASE_COLLISION ||
 	    !is_spare(c))
 		remember_notification(n, &got);
-	report(c, (struct fsm_event){ FSM_NOTIFIED, .notification = got });
+	report(c,
+	    (struct fsm_event){ FSM_NOTIFIED, .notification = got,
+		.is_hard_reset = hard });
 	buf_free(&why);
 	if (fall_back) {
 		neighbor_warn(n, "trying again without capabilities");
@@ -230,17 +238,45 @@ take_keepalive(struct conn *c, struct span body UNUSED)
 		report_error(c, &crowded);
 }
 
-/* RFC 2918 section 4: a request for what we did not announce is ignored. */
+static struct span
+with_header(struct span body)
+{
+	return (struct span){ body.data - BGP_HEADER_LEN,
+		BGP_HEADER_LEN + body.len };
+}
+
+/*
+ * RFC 2918 section 4: what we did not announce is ignored. RFC 7313's markers
+ * go to the RDE among the UPDATEs.
+ */
 static void
 take_refresh(struct conn *c, struct span body)
 {
 	struct neighbor *n = c->owner;
 	const struct handshake *h = &n->handshakes[side_of(c)];
 	const struct family *family = message_refresh_family(body);
+	unsigned int subtype = open_has(&h->theirs, CAP_ENHANCED_REFRESH) ?
+	    message_refresh_subtype(body) :
+	    REFRESH_REQUEST;
+	bool is_marker = subtype == REFRESH_BEGIN || subtype == REFRESH_END;
+	bool counts = c == n->session.conn && family != NULL &&
+	    (h->terms.families & FAMILY_BIT(family->id)) != 0;
 
-	if (c == n->session.conn && open_has(&h->ours, CAP_REFRESH) &&
-	    family != NULL && (h->terms.families & FAMILY_BIT(family->id)) != 0)
+	if (is_marker && body.len != 4) {
+		report_error(c,
+		    &(struct notification){ ERR_ROUTE_REFRESH,
+			REFRESH_BAD_LENGTH, with_header(body),
+			"they sent a ROUTE-REFRESH of the wrong length" });
+		return;
+	}
+	if (counts && subtype == REFRESH_REQUEST &&
+	    open_has(&h->ours, CAP_REFRESH))
 		relay_refresh(&n->session, family->id);
+	else if (counts && is_marker && n->about.enhanced_refresh)
+		relay_updates(&n->session, with_header(body));
+	else if (subtype > REFRESH_END)
+		neighbor_warn(n, "ignoring a ROUTE-REFRESH of subtype %u",
+		    subtype);
 	report_message(c, BGP_ROUTE_REFRESH);
 }
 
@@ -256,9 +292,7 @@ on_message(struct conn *c, const struct message *m)
 	};
 
 	count_input(c->owner, m->type, 1);
-	tap_messages(c, INBOUND,
-	    (struct span){ m->body.data - BGP_HEADER_LEN,
-		BGP_HEADER_LEN + m->body.len });
+	tap_messages(c, INBOUND, with_header(m->body));
 	takers[m->type](c, m->body);
 }
 
@@ -306,11 +340,11 @@ on_pause(struct relay_session *s, bool paused)
 }
 
 static void
-on_queued(struct relay_session *s, size_t updates)
+on_queued(struct relay_session *s, enum message_type type, size_t count)
 {
 	struct neighbor *n = s->conn->owner;
 
-	n->history.messages_out[BGP_UPDATE] += updates;
+	n->history.messages_out[type] += count;
 }
 
 static void
@@ -325,4 +359,5 @@ on_stop(struct relay_session *s, const struct msg_stop *stop, struct span data)
 		.seconds = stop->restart });
 }
 
-const struct relay_ops receive_relay_ops = { on_pause, on_queued, on_stop };
+const struct relay_ops receive_relay_ops = { on_pause, on_queued, on_stop,
+	grace_on_deferral_over };

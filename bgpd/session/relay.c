@@ -20,7 +20,8 @@
 #define SMALL_SHARE 4
 
 struct slot {
-	struct relay_session *session; /* NULL from MSG_SESSION_DOWN on */
+	struct relay_session *session; /* NULL while it is parked or down */
+	uint32_t parkings;	       /* that the RDE has yet to answer */
 	bool taken;		       /* until MSG_SESSION_GONE */
 };
 
@@ -55,11 +56,22 @@ session_of(uint32_t id)
 	return slot != NULL ? slot->session : NULL;
 }
 
+/* The one that a message from the RDE is meant for. */
+static struct relay_session *
+addressee(uint32_t id)
+{
+	struct slot *slot = slot_of(id);
+
+	return slot != NULL && slot->parkings == 0 ? slot->session : NULL;
+}
+
 void
 relay_up(struct relay_session *s, struct conn *conn,
-    const struct msg_session *about)
+    const struct msg_session *about, uint32_t parked)
 {
-	if (free_ids.count > 0) {
+	if (parked != 0) {
+		s->id = parked;
+	} else if (free_ids.count > 0) {
 		s->id = free_ids.items[--free_ids.count];
 	} else if (slots.count < SESSION_ID_MAX) {
 		VEC_PUSH(&slots, (struct slot){ 0 });
@@ -67,7 +79,8 @@ relay_up(struct relay_session *s, struct conn *conn,
 	} else {
 		return;
 	}
-	*slot_of(s->id) = (struct slot){ s, true };
+	slot_of(s->id)->session = s;
+	slot_of(s->id)->taken = true;
 	s->conn = conn;
 	channel_send(rde, MSG_SESSION_UP, s->id, about, sizeof(*about));
 }
@@ -78,15 +91,52 @@ relay_moved(const struct relay_session *s, const struct msg_session *about)
 	channel_send(rde, MSG_SESSION_MOVED, s->id, about, sizeof(*about));
 }
 
+static uint32_t
+detach(struct relay_session *s)
+{
+	uint32_t id = s->id;
+
+	slot_of(id)->session = NULL;
+	unconsumed -= s->unconsumed;
+	*s = (struct relay_session){ 0 };
+	return id;
+}
+
+void
+relay_abandon(uint32_t parked)
+{
+	channel_send(rde, MSG_SESSION_DOWN, parked, NULL, 0);
+}
+
 void
 relay_down(struct relay_session *s)
 {
-	if (s->id == 0)
-		return;
-	channel_send(rde, MSG_SESSION_DOWN, s->id, NULL, 0);
-	slot_of(s->id)->session = NULL;
-	unconsumed -= s->unconsumed;
-	*s = (struct relay_session){ 0 };
+	if (s->id != 0)
+		relay_abandon(detach(s));
+}
+
+uint32_t
+relay_park(struct relay_session *s, uint32_t family_bits)
+{
+	channel_send(rde, MSG_SESSION_PARK, s->id, &family_bits,
+	    sizeof(family_bits));
+	slot_of(s->id)->parkings++;
+	return detach(s);
+}
+
+static bool
+on_parked(struct imsg *msg, void *arg UNUSED)
+{
+	struct slot *slot = slot_of(msg->id);
+
+	return slot != NULL && slot->parkings-- > 0 && cursor_done(&msg->body);
+}
+
+static bool
+on_deferral_over(struct imsg *msg, void *arg UNUSED)
+{
+	owner->deferral_over();
+	return cursor_done(&msg->body);
 }
 
 static bool
@@ -104,7 +154,7 @@ on_gone(struct imsg *msg, void *arg UNUSED)
 static bool
 on_stop(struct imsg *msg, void *arg UNUSED)
 {
-	struct relay_session *s = session_of(msg->id);
+	struct relay_session *s = addressee(msg->id);
 	struct msg_stop stop;
 
 	if (!get_bytes(&msg->body, &stop, sizeof(stop)) || stop.code == 0 ||
@@ -149,7 +199,7 @@ on_reports(struct imsg *msg, void *arg UNUSED)
 	while (msg->body.left > 0) {
 		if (!get_bytes(&msg->body, &report, sizeof(report)))
 			return false;
-		if ((s = session_of(report.session)) == NULL)
+		if ((s = addressee(report.session)) == NULL)
 			continue;
 		if (report.consumed > s->unconsumed)
 			return false;
@@ -244,7 +294,7 @@ measure_shares(const struct output *out, size_t messages)
 	uint32_t id;
 
 	while (get_bytes(&c, &id, sizeof(id))) {
-		if ((s = session_of(id)) == NULL)
+		if ((s = addressee(id)) == NULL)
 			continue;
 		s->share.output = out->serial;
 		s->share.len = out->messages.len;
@@ -302,6 +352,10 @@ deal(struct output *out, struct relay_session *s, size_t end)
 static void
 deal_shares(struct output *out)
 {
+	enum message_type type = out->messages.len >= BGP_HEADER_LEN &&
+		message_type_of(out->messages) == BGP_ROUTE_REFRESH ?
+	    BGP_ROUTE_REFRESH :
+	    BGP_UPDATE;
 	struct cursor c = cursor_on(out->skips);
 	struct relay_session *s;
 	struct msg_skip skip;
@@ -324,7 +378,7 @@ deal_shares(struct output *out)
 		outq_block_release(s->share.copy);
 		s->share.copy = NULL;
 		s->share.output = 0;
-		owner->queued(s, s->share.messages);
+		owner->queued(s, type, s->share.messages);
 	}
 	outq_block_release(out->block);
 }
@@ -412,6 +466,8 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 		{ MSG_REPORTS, on_reports },
 		{ MSG_SESSION_STOP, on_stop },
 		{ MSG_SESSION_GONE, on_gone },
+		{ MSG_SESSION_PARK, on_parked },
+		{ MSG_DEFERRAL_OVER, on_deferral_over },
 		{ MSG_CENSUS, on_census },
 		{ 0 },
 	};

@@ -29,21 +29,27 @@ struct relay_session {
 
 struct relay_ops {
 	void (*pause)(struct relay_session *, bool paused);
-	void (*queued)(struct relay_session *, size_t updates);
+	void (*queued)(struct relay_session *, enum message_type, size_t count);
 
 	/* The RDE wants the session ended. */
 	void (*stop)(struct relay_session *, const struct msg_stop *,
 	    struct span data);
+
+	void (*deferral_over)(void);
 };
 
 void relay_open(int fd, const struct relay_ops *,
     void (*ended)(const char *error));
 
-/* If every id is in use, the session's stays 0. */
-void relay_up(struct relay_session *, struct conn *,
-    const struct msg_session *);
+/* `parked` is an id to resume, or 0. If every id is in use, it gets none. */
+void relay_up(struct relay_session *, struct conn *, const struct msg_session *,
+    uint32_t parked);
 void relay_moved(const struct relay_session *, const struct msg_session *);
 void relay_down(struct relay_session *);
+
+/* Like that, but these families' routes stay. Returns the id that has them. */
+uint32_t relay_park(struct relay_session *, uint32_t family_bits);
+void relay_abandon(uint32_t parked);
 
 /* How much may be read from it now. If nothing, it has been paused. */
 size_t relay_allowance(struct relay_session *);

@@ -52,6 +52,7 @@ static const struct destination {
 	[CMD_CONFIRM] = { BY_PARENT, false, NULL },
 	[CMD_LOG_VERBOSE] = { BY_PARENT, false, NULL },
 	[CMD_LOG_BRIEF] = { BY_PARENT, false, NULL },
+	[CMD_STOP_GRACEFULLY] = { BY_PARENT, false, NULL },
 };
 
 /* A connection whose request has not come yet. */

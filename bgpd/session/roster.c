@@ -74,10 +74,13 @@ roster_remove(struct neighbor *n)
 }
 
 void
-roster_shut_down(void)
+roster_shut_down(bool graceful)
 {
-	while (!RB_EMPTY(&roster))
+	while (!RB_EMPTY(&roster)) {
+		if (graceful)
+			admin_leave_gracefully(RB_ROOT(&roster));
 		drop(RB_ROOT(&roster), CEASE_SHUTDOWN);
+	}
 }
 
 static const struct neighbor_conf *
@@ -171,7 +174,8 @@ is_spent(const struct neighbor *n, uint64_t now)
 	uint64_t last_seen = MAX(n->history.error_at, n->history.updown_at);
 
 	return n->cloned && !neighbor_is_connected(n) && !n->down &&
-	    !n->fsm.barred && now - last_seen >= CLONE_REST_MS;
+	    !n->fsm.barred && n->restart.parked == 0 &&
+	    now - last_seen >= CLONE_REST_MS;
 }
 
 static void

@@ -20,8 +20,8 @@ void roster_accept(int fd, const struct sockaddr_storage *from);
 
 void roster_remove(struct neighbor *);
 
-/* Sends every neighbor a Cease, and forgets them. */
-void roster_shut_down(void);
+/* Sends every neighbor a Cease, unless it can wait for us; and forgets them. */
+void roster_shut_down(bool graceful);
 
 /* The first neighbor at or after a key; a zeroed key is before them all. */
 struct neighbor *roster_from(const struct neighbor_key *);

@@ -8,6 +8,7 @@
  *	neighbor	does what fsm decides; receive feeds it events
  *	guard		sees to TTL security, and explains a silence
  *	negotiate	makes and judges OPENs
+ *	grace		knows which ends of a session are restarts
  *	conn, outq	move the bytes
  *	relay		speaks to the RDE
  *	status, order	answer bgpctl
@@ -24,6 +25,7 @@
 #include "bgpd/session/links.h"
 #include "bgpd/session/request.h"
 #include "bgpd/session/roster.h"
+#include "bgpd/session/grace.h"
 
 #define FAREWELL_MS 1000
 
@@ -39,7 +41,7 @@ on_farewell_over(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 }
 
 static void
-shut_down(void)
+shut_down(bool graceful)
 {
 	static struct event *deadline;
 
@@ -48,7 +50,7 @@ shut_down(void)
 	stopping = true;
 	acceptor_close_all();
 	exporter_close_all();
-	roster_shut_down();
+	roster_shut_down(graceful);
 	deadline = loop_event(-1, 0, on_farewell_over, NULL);
 	loop_after(deadline, FAREWELL_MS);
 	conn_when_flushed(loop_stop);
@@ -61,7 +63,7 @@ on_rde_ended(const char *error)
 		log_error("from the route decision engine: %s", error);
 		exit_status = 1;
 	}
-	shut_down();
+	shut_down(false);
 }
 
 static bool
@@ -88,6 +90,9 @@ on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 		return false;
 	if (stopping)
 		return true;
+
+	if (roster_config() == NULL)
+		grace_begin_run(staged->global.restarted);
 
 	/* A connection made under an old key is judged by the old settings. */
 	acceptor_drain(roster_accept);
@@ -135,9 +140,9 @@ on_interface(struct imsg *msg, void *arg UNUSED)
 }
 
 static bool
-on_shutdown(struct imsg *msg UNUSED, void *arg UNUSED)
+on_shutdown(struct imsg *msg, void *arg UNUSED)
 {
-	shut_down();
+	shut_down(msg->id != 0);
 	return true;
 }
 
@@ -145,7 +150,7 @@ static void
 on_parent_ended(const char *error, void *arg UNUSED)
 {
 	exit_status |= error != NULL;
-	shut_down();
+	shut_down(false);
 }
 
 int

@@ -45,6 +45,12 @@ summarize(const struct open *o)
 {
 	struct ctl_capabilities c = { .families = o->families,
 		.ipv6_nexthops = o->ipv6_nexthops,
+		.add_path_receive = o->add_path_receive,
+		.add_path_send = o->add_path_send,
+		.restart = o->restart,
+		.can_restart = open_has(o, CAP_RESTART),
+		.enhanced_refresh = open_has(o, CAP_ENHANCED_REFRESH),
+		.role = o->role,
 		.as4 = open_has(o, CAP_AS4),
 		.refresh = open_has(o, CAP_REFRESH),
 		.extended_message = open_has(o, CAP_EXTENDED_MESSAGE),
@@ -54,13 +60,22 @@ summarize(const struct open *o)
 	return c;
 }
 
-/* As if they were an OPEN of ours. */
+/* As if they were an OPEN of ours, but with the restart that theirs offers. */
 static struct ctl_capabilities
-summarize_terms(const struct terms *t)
+summarize_terms(const struct handshake *h)
 {
-	return summarize(&(struct open){ .capabilities = t->capabilities,
-	    .families = t->families,
-	    .ipv6_nexthops = t->ipv6_nexthops });
+	const struct terms *t = &h->terms;
+	struct open o = { .capabilities = t->capabilities,
+		.families = t->families,
+		.ipv6_nexthops = t->ipv6_nexthops,
+		.add_path_receive = t->add_path[INBOUND] & t->families,
+		.add_path_send = t->add_path[OUTBOUND] & t->families,
+		.restart = h->theirs.restart,
+		.role = terms_have(t, CAP_ROLE) ? h->ours.role : ROLE_NONE };
+
+	o.restart.families &= t->families;
+	o.restart.notification = t->graceful_notification;
+	return summarize(&o);
 }
 
 static void
@@ -87,6 +102,8 @@ describe_settings(struct ctl_neighbor *r, const struct neighbor *n)
 	r->multihop = conf->multihop;
 	r->is_reflector_client = conf->reflector_client && !r->is_ebgp;
 	r->ttl_security = conf->ttl_security;
+	r->role = conf->role;
+	r->graceful_shutdown = conf->graceful_shutdown;
 	r->has_md5 = conf->md5_serial != 0;
 	strlcpy(r->ipsec, guard_ipsec_name(conf), sizeof(r->ipsec));
 	r->advertisement_interval = conf->advertisement_interval;
@@ -148,7 +165,7 @@ describe_session(struct ctl_neighbor *r, const struct neighbor *n)
 	strlcpy(r->hint, guard_hint(n), sizeof(r->hint));
 	r->holdtime = n->conf.holdtime;
 	if (r->state >= STATE_OPENCONFIRM) {
-		r->negotiated = summarize_terms(&h->terms);
+		r->negotiated = summarize_terms(h);
 		r->holdtime = h->terms.holdtime;
 	}
 	r->keepalive = r->holdtime / 3;
@@ -214,6 +231,9 @@ send_record(struct client *client, const struct neighbor *n)
 	describe_session(&r, n);
 	describe_history(&r, &n->history, now);
 	describe_timers(&r, &n->fsm, now);
+	r.restart_due = n->restart.parked != 0 ?
+	    howmany(MAX(n->restart.until, now) - now, 1000) :
+	    NEVER;
 	channel_send(client_channel(client), CTL_NEIGHBOR, 0, &r, sizeof(r));
 }
 

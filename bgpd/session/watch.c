@@ -73,7 +73,8 @@ watch_wants(const struct neighbor *n)
 }
 
 static struct dialect
-dialect_of(const struct neighbor *n, const struct conn *c)
+dialect_of(const struct neighbor *n, const struct conn *c,
+    enum direction direction)
 {
 	const struct handshake *h =
 	    &n->handshakes[c == n->conns[SIDE_IN] ? SIDE_IN : SIDE_OUT];
@@ -83,6 +84,7 @@ dialect_of(const struct neighbor *n, const struct conn *c)
 		.as4 = (h->terms.capabilities & CAP_BIT(CAP_AS4)) != 0,
 		.ebgp = open_as(&h->theirs) != n->conf.local_as,
 		.strict = n->conf.strict_errors,
+		.add_path = h->terms.add_path[direction],
 		.diagnostic_code = config != NULL ?
 		    config->global.diagnostic_code :
 		    0,
@@ -186,13 +188,14 @@ void
 watch_messages(struct neighbor *n, const struct conn *c,
     enum direction direction, struct span messages)
 {
-	struct dialect dialect = dialect_of(n, c);
+	struct dialect dialect = dialect_of(n, c, direction);
 	struct ctl_event e;
 
 	begin_event(&e, direction == INBOUND ? EVENT_RECEIVED : EVENT_SENT, n);
 	e.as4 = dialect.as4;
 	e.ebgp = dialect.ebgp;
 	e.strict = dialect.strict;
+	e.add_path = dialect.add_path;
 	e.diagnostic_code = dialect.diagnostic_code;
 	if (monitor_count > 0)
 		publish_messages(n, &e, messages);

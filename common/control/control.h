@@ -85,6 +85,7 @@ enum command {
 	CMD_CONFIRM,
 	CMD_LOG_VERBOSE,
 	CMD_LOG_BRIEF,
+	CMD_STOP_GRACEFULLY,
 
 	CMD_COUNT
 };
@@ -126,6 +127,7 @@ enum prefix_match {
 #define SHOW_BGP       0x0400
 #define SHOW_NEXTHOP   0x0800
 #define SHOW_DAMPED    0x1000
+#define SHOW_STALE     0x2000
 
 /* One shape for every command. What a command does not use is zero. */
 struct ctl_request {

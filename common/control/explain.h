@@ -28,7 +28,8 @@ struct ctl_delivery {
 	struct addr neighbor;
 	struct addr nexthop; /* AF_UNSPEC if none is due */
 	char descr[NAME_SIZE];
-	uint32_t sent; /* it has been; otherwise it may yet be due */
+	uint32_t sent;	      /* it has been; otherwise it may yet be due */
+	uint32_t other_paths; /* that it has been sent under RFC 7911 */
 	char why[SENTENCE_SIZE];
 };
 

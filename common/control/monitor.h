@@ -21,4 +21,5 @@ struct ctl_event {
 	char interface[INTERFACE_SIZE], descr[NAME_SIZE];
 	uint8_t before, after;			    /* enum state */
 	uint8_t as4, ebgp, strict, diagnostic_code; /* struct dialect */
+	uint32_t add_path;			    /* likewise */
 };

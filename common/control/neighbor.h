@@ -3,6 +3,7 @@
 
 #include "common/control/diagnostic.h"
 #include "common/control/rib.h"
+#include "common/wire/open.h"
 
 enum state {
 	STATE_IDLE,
@@ -57,8 +58,11 @@ struct foreign_capabilities {
 
 /* What one side said in its OPEN. */
 struct ctl_capabilities {
-	uint32_t families;	/* FAMILY_BIT()s */
-	uint32_t ipv6_nexthops; /* likewise */
+	uint32_t families;			  /* FAMILY_BIT()s */
+	uint32_t ipv6_nexthops;			  /* likewise */
+	uint32_t add_path_receive, add_path_send; /* likewise */
+	struct restart_offer restart;
+	uint8_t can_restart, enhanced_refresh, role;
 	uint8_t as4, refresh, extended_message;
 	uint8_t version_len;  /* 0 if it gave none */
 	uint8_t version[256]; /* UTF-8, but otherwise anything at all */
@@ -75,6 +79,7 @@ struct ctl_neighbor {
 	uint8_t is_template, is_cloned, is_passive, is_down, is_ebgp;
 	uint8_t state;
 	uint8_t ttl_security, has_md5, is_reflector_client;
+	uint8_t role, graceful_shutdown;
 	char ipsec[16];			/* as "esp ike"; empty without */
 	char interface[INTERFACE_SIZE]; /* of a link-local neighbor */
 	char descr[NAME_SIZE], group[NAME_SIZE];
@@ -96,6 +101,7 @@ struct ctl_neighbor {
 	/* Seconds ago, or NEVER. */
 	uint32_t last_updown, last_read, last_write, last_error_age;
 	uint32_t timer_due[TIMER_COUNT]; /* in seconds, or NEVER */
+	uint32_t restart_due; /* likewise: when its stale routes go */
 	uint32_t timer_interval[TIMER_COUNT];
 
 	/* Why the last session or attempt ended, in plain words. */

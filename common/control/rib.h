@@ -12,6 +12,8 @@
 #define PATH_KERNEL    0x40 /* announced because the kernel has the route */
 #define PATH_AGGREGATE 0x80
 #define PATH_MULTIPATH 0x100 /* one of several that share the traffic */
+#define PATH_STALE     0x200
+#define PATH_NUMBERED  0x400 /* `path_id` counts */
 
 /* RFC 6811 */
 enum ovs { OVS_NOT_FOUND, OVS_VALID, OVS_INVALID };
@@ -37,6 +39,7 @@ struct ctl_path {
 	struct addr nexthop;	  /* AF_UNSPEC for this router */
 	struct addr true_nexthop; /* AF_UNSPEC if there is none */
 	uint32_t bgpid;
+	uint32_t path_id; /* RFC 7911 */
 	uint32_t weight;
 	uint32_t localpref; /* the one that counted, sent or not */
 	uint32_t age;	    /* in seconds */
@@ -67,7 +70,8 @@ struct route_stats {
 	uint64_t sent;	   /* now in the Adj-RIB-Out */
 	uint64_t updates_in, withdraws_in;
 	uint64_t updates_out, withdraws_out;
-	uint64_t ends_of_rib_in;
+	uint64_t ends_of_rib_in, ends_of_rib_out;
+	uint64_t markers_in[2], markers_out[2]; /* RFC 7313: BoRR, EoRR */
 	uint64_t malformed;    /* UPDATEs forgiven under RFC 7606 */
 	uint64_t wrong_family; /* UPDATEs of a family that was not negotiated */
 };

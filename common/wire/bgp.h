@@ -43,7 +43,8 @@ enum open_error {
 	OPEN_BAD_BGPID,
 	OPEN_BAD_PARAMETER,
 	OPEN_BAD_HOLDTIME = 6,
-	OPEN_BAD_CAPABILITY
+	OPEN_BAD_CAPABILITY,
+	OPEN_ROLE_MISMATCH = 11
 };
 
 enum update_error {
@@ -71,8 +72,35 @@ enum cease_reason {
 	CEASE_REJECTED,
 	CEASE_CONFIG_CHANGE,
 	CEASE_COLLISION,
-	CEASE_RESOURCES
+	CEASE_RESOURCES,
+	CEASE_HARD_RESET /* RFC 8538 */
 };
+
+/* RFC 7313 */
+enum refresh_subtype { REFRESH_REQUEST, REFRESH_BEGIN, REFRESH_END };
+
+#define REFRESH_BAD_LENGTH 1
+
+/* RFC 9234, plus one. It is what a speaker is to its neighbor. */
+enum role {
+	ROLE_NONE,
+	ROLE_PROVIDER,
+	ROLE_RS,
+	ROLE_RS_CLIENT,
+	ROLE_CUSTOMER,
+	ROLE_PEER,
+	ROLE_INVALID /* unassigned, or several */
+};
+
+#define ROLE_NAMES "none", "provider", "rs", "rs-client", "customer", "peer"
+
+static inline const char *
+role_name(enum role role)
+{
+	static const char *const names[] = { ROLE_NAMES };
+
+	return role < ROLE_INVALID ? names[role] : "invalid";
+}
 
 enum origin { ORIGIN_IGP, ORIGIN_EGP, ORIGIN_INCOMPLETE };
 

@@ -68,8 +68,8 @@ static const struct {
 	const char *name;
 	uint32_t value;
 } well_known[] = {
-	{ "GRACEFUL_SHUTDOWN", 0xffff0000 }, /* RFC 8326 */
-	{ "BLACKHOLE", 0xffff029a },	     /* RFC 7999 */
+	{ "GRACEFUL_SHUTDOWN", GRACEFUL_SHUTDOWN },
+	{ "BLACKHOLE", 0xffff029a }, /* RFC 7999 */
 	{ "NO_EXPORT", NO_EXPORT }, { "NO_ADVERTISE", NO_ADVERTISE },
 	{ "NO_EXPORT_SUBCONFED", NO_EXPORT_SUBCONFED },
 	{ "NO_PEER", 0xffffff04 }, /* RFC 3765 */

@@ -11,6 +11,7 @@ enum community_kind {
 };
 
 #define COMMUNITY_MAX	    12
+#define GRACEFUL_SHUTDOWN   0xffff0000 /* RFC 8326 */
 #define NO_EXPORT	    0xffffff01
 #define NO_ADVERTISE	    0xffffff02
 #define NO_EXPORT_SUBCONFED 0xffffff03

@@ -144,6 +144,46 @@ read_multiprotocol(struct describer *d, struct cursor *c)
 	return true;
 }
 
+static bool
+read_role(struct describer *d, struct cursor *c)
+{
+	add_string(d, "value", role_name(1 + get8(c)));
+	return true;
+}
+
+/* Families, each with an octet that `key` names. */
+static bool
+add_tuples(struct describer *d, struct cursor *c, const char *key)
+{
+	enter(d, DETAIL_LIST, "families");
+	while (c->left >= 4) {
+		uint16_t afi = get16(c);
+
+		enter(d, DETAIL_OBJECT, NULL);
+		add_family(d, afi, get8(c));
+		emit(d, (struct detail){ DETAIL_BITS, key, .number = get8(c) });
+		leave(d);
+	}
+	leave(d);
+	return true;
+}
+
+static bool
+read_restart(struct describer *d, struct cursor *c)
+{
+	uint16_t head = get16(c);
+
+	emit(d, (struct detail){ DETAIL_BITS, "flags", .number = head >> 12 });
+	add_number(d, "restart_time", head & 0xfff);
+	return add_tuples(d, c, "flags");
+}
+
+static bool
+read_add_path(struct describer *d, struct cursor *c)
+{
+	return add_tuples(d, c, "mode");
+}
+
 /* With a length octet before the text, or without. */
 static bool
 read_version(struct describer *d, struct cursor *c)
@@ -171,11 +211,11 @@ static const struct {
 	[6] = { "extended messages", NULL },
 	[7] = { "BGPsec", NULL },
 	[8] = { "multiple labels", NULL },
-	[9] = { "role", NULL },
-	[64] = { "graceful restart", NULL },
+	[9] = { "role", read_role },
+	[64] = { "graceful restart", read_restart },
 	[65] = { "four-octet AS numbers", read_number },
 	[67] = { "dynamic capabilities", NULL },
-	[69] = { "additional paths", NULL },
+	[69] = { "additional paths", read_add_path },
 	[70] = { "enhanced route refresh", NULL },
 	[71] = { "long-lived graceful restart", NULL },
 	[73] = { "host name", NULL },

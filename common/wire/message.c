@@ -95,12 +95,13 @@ message_put_keepalive(struct buf *b)
 }
 
 void
-message_put_refresh(struct buf *b, const struct family *family)
+message_put_refresh(struct buf *b, const struct family *family,
+    enum refresh_subtype subtype)
 {
 	size_t start = message_begin(b, BGP_ROUTE_REFRESH);
 
 	put16(b, family->afi);
-	put8(b, 0);
+	put8(b, subtype);
 	put8(b, family->safi);
 	message_end(b, start);
 }
@@ -111,6 +112,15 @@ message_refresh_family(struct span body)
 	struct cursor c = cursor_on(body);
 	uint16_t afi = get16(&c);
 
-	get8(&c); /* reserved */
+	get8(&c); /* the subtype */
 	return family_find(afi, get8(&c));
+}
+
+unsigned int
+message_refresh_subtype(struct span body)
+{
+	struct cursor c = cursor_on(body);
+
+	get16(&c);
+	return get8(&c);
 }

@@ -27,10 +27,12 @@ size_t message_begin(struct buf *, enum message_type);
 void message_end(struct buf *, size_t start);
 
 void message_put_keepalive(struct buf *);
-void message_put_refresh(struct buf *, const struct family *);
+void message_put_refresh(struct buf *, const struct family *,
+    enum refresh_subtype);
 
-/* The family that a ROUTE-REFRESH asks for; NULL if it is not one of ours. */
+/* The family that a ROUTE-REFRESH is about; NULL if it is not one of ours. */
 const struct family *message_refresh_family(struct span body);
+unsigned int message_refresh_subtype(struct span body);
 
 /* Steps through messages that have been framed before, headers and all. */
 static inline bool
@@ -52,4 +54,11 @@ static inline uint8_t
 message_type_of(struct span whole)
 {
 	return whole.data[BGP_HEADER_LEN - 1];
+}
+
+static inline struct span
+message_body(struct span whole)
+{
+	return (struct span){ whole.data + BGP_HEADER_LEN,
+		whole.len - BGP_HEADER_LEN };
 }

@@ -15,7 +15,11 @@ enum {
 	MESSAGE_AS4 = 4,
 	STATE_AS4,
 	MESSAGE_LOCAL,
-	MESSAGE_AS4_LOCAL
+	MESSAGE_AS4_LOCAL,
+	MESSAGE_ADD_PATH, /* these four: RFC 8050 */
+	MESSAGE_AS4_ADD_PATH,
+	MESSAGE_LOCAL_ADD_PATH,
+	MESSAGE_AS4_LOCAL_ADD_PATH
 };
 
 #define PEER_HAS_IPV6 0x01
@@ -80,11 +84,16 @@ begin_bgp4mp(struct buf *out, uint32_t now, uint16_t subtype,
 
 void
 mrt_put_message(struct buf *out, uint32_t now, const struct mrt_ends *ends,
-    bool as4, bool sent, struct span message)
+    bool as4, bool sent, bool add_path, struct span message)
 {
-	static const uint16_t subtypes[2][2] = { { MESSAGE, MESSAGE_AS4 },
-		{ MESSAGE_LOCAL, MESSAGE_AS4_LOCAL } };
-	size_t start = begin_bgp4mp(out, now, subtypes[sent][as4], ends, as4);
+	static const uint16_t subtypes[2][2][2] = {
+		{ { MESSAGE, MESSAGE_AS4 },
+		    { MESSAGE_LOCAL, MESSAGE_AS4_LOCAL } },
+		{ { MESSAGE_ADD_PATH, MESSAGE_AS4_ADD_PATH },
+		    { MESSAGE_LOCAL_ADD_PATH, MESSAGE_AS4_LOCAL_ADD_PATH } },
+	};
+	size_t start = begin_bgp4mp(out, now, subtypes[add_path][sent][as4],
+	    ends, as4);
 
 	put_span(out, message);
 	end_record(out, start);

@@ -24,7 +24,7 @@ struct mrt_path {
 
 /* BGP4MP. `as4` says how to read the message; states count from Idle at 1. */
 void mrt_put_message(struct buf *, uint32_t now, const struct mrt_ends *,
-    bool as4, bool sent, struct span message);
+    bool as4, bool sent, bool add_path, struct span message);
 void mrt_put_state(struct buf *, uint32_t now, const struct mrt_ends *,
     uint16_t before, uint16_t after);
 

@@ -31,7 +31,7 @@ static const struct subcode_name {
 	{ ERR_OPEN, OPEN_BAD_PARAMETER, "unsupported optional parameter" },
 	{ ERR_OPEN, OPEN_BAD_HOLDTIME, "unacceptable hold time" },
 	{ ERR_OPEN, OPEN_BAD_CAPABILITY, "unsupported capability" },
-	{ ERR_OPEN, 11, "role mismatch" }, /* RFC 9234 */
+	{ ERR_OPEN, OPEN_ROLE_MISMATCH, "role mismatch" },
 
 	{ ERR_UPDATE, UPDATE_ATTRIBUTE_LIST, "malformed attribute list" },
 	{ ERR_UPDATE, UPDATE_UNKNOWN_WELL_KNOWN,
@@ -58,10 +58,10 @@ static const struct subcode_name {
 	{ ERR_CEASE, CEASE_CONFIG_CHANGE, "other configuration change" },
 	{ ERR_CEASE, CEASE_COLLISION, "connection collision resolution" },
 	{ ERR_CEASE, CEASE_RESOURCES, "out of resources" },
-	{ ERR_CEASE, 9, "hard reset" }, /* RFC 8538 */
-	{ ERR_CEASE, 10, "BFD down" },	/* RFC 9384 */
+	{ ERR_CEASE, CEASE_HARD_RESET, "hard reset" },
+	{ ERR_CEASE, 10, "BFD down" }, /* RFC 9384 */
 
-	{ ERR_ROUTE_REFRESH, 1, "invalid message length" }, /* RFC 7313 */
+	{ ERR_ROUTE_REFRESH, REFRESH_BAD_LENGTH, "invalid message length" },
 };
 
 static const char *

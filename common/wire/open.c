@@ -5,6 +5,13 @@
 #define PARAMETER_CAPABILITIES 2
 #define PARAMETER_EXTENDED     255 /* RFC 9072 */
 
+#define RESTART_STATE	     0x8000
+#define RESTART_NOTIFICATION 0x4000
+#define RESTART_FORWARDING   0x80
+
+#define ADD_PATH_RECEIVE 1
+#define ADD_PATH_SEND	 2
+
 enum reading { VALUE_TAKEN, VALUE_IGNORED, VALUE_MALFORMED };
 
 static void
@@ -86,6 +93,101 @@ put_nexthops(struct buf *b, uint8_t code, const struct open *o)
 }
 
 static enum reading
+get_role(struct open *o, struct cursor *value)
+{
+	enum role role = 1 + get8(value);
+
+	o->role = o->role == ROLE_NONE || o->role == role ?
+	    MIN(role, ROLE_INVALID) :
+	    ROLE_INVALID;
+	return cursor_done(value) ? VALUE_TAKEN : VALUE_MALFORMED;
+}
+
+static void
+put_role(struct buf *b, uint8_t code, const struct open *o)
+{
+	put_head(b, code, 1);
+	put8(b, o->role - 1);
+}
+
+/* Of several, the last counts. A faulty one is not worth the session. */
+static enum reading
+get_restart(struct open *o, struct cursor *value)
+{
+	uint16_t head = get16(value);
+	struct restart_offer r = { .seconds = head & RESTART_TIME_MAX,
+		.restarted = head & RESTART_STATE,
+		.notification = head & RESTART_NOTIFICATION };
+
+	while (value->left > 0) {
+		uint16_t afi = get16(value);
+		uint32_t bit = bit_of(afi, get8(value));
+
+		r.families |= bit;
+		r.forwarding |= get8(value) & RESTART_FORWARDING ? bit : 0;
+	}
+	if (value->overrun)
+		return VALUE_IGNORED;
+	o->restart = r;
+	return VALUE_TAKEN;
+}
+
+static void
+put_restart(struct buf *b, uint8_t code, const struct open *o)
+{
+	const struct restart_offer *r = &o->restart;
+
+	put_head(b, code, 2 + 4 * __builtin_popcount(r->families));
+	put16(b,
+	    r->seconds | (r->restarted ? RESTART_STATE : 0) |
+		(r->notification ? RESTART_NOTIFICATION : 0));
+	FAMILY_FOREACH(f, r->families)
+	{
+		put16(b, f->afi);
+		put8(b, f->safi);
+		put8(b,
+		    r->forwarding & FAMILY_BIT(f->id) ? RESTART_FORWARDING : 0);
+	}
+}
+
+/* RFC 7911 section 4: one with another mode is not understood. */
+static enum reading
+get_add_path(struct open *o, struct cursor *value)
+{
+	uint32_t receive = 0, send = 0;
+
+	while (value->left > 0) {
+		uint16_t afi = get16(value);
+		uint32_t bit = bit_of(afi, get8(value));
+		uint8_t mode = get8(value);
+
+		if (mode == 0 || mode > (ADD_PATH_RECEIVE | ADD_PATH_SEND))
+			return VALUE_IGNORED;
+		receive |= mode & ADD_PATH_RECEIVE ? bit : 0;
+		send |= mode & ADD_PATH_SEND ? bit : 0;
+	}
+	o->add_path_receive |= receive;
+	o->add_path_send |= send;
+	return VALUE_TAKEN;
+}
+
+static void
+put_add_path(struct buf *b, uint8_t code, const struct open *o)
+{
+	uint32_t either = o->add_path_receive | o->add_path_send;
+
+	put_head(b, code, 4 * __builtin_popcount(either));
+	FAMILY_FOREACH(f, either)
+	{
+		put16(b, f->afi);
+		put8(b, f->safi);
+		put8(b,
+		    (o->add_path_receive >> f->id & 1) * ADD_PATH_RECEIVE |
+			(o->add_path_send >> f->id & 1) * ADD_PATH_SEND);
+	}
+}
+
+static enum reading
 get_as4(struct open *o, struct cursor *value)
 {
 	o->as4 = get32(value);
@@ -141,7 +243,12 @@ static const struct capability_kind {
 	[CAP_EXTENDED_NEXTHOP] = { 5, "extended next hop", get_nexthops,
 	    put_nexthops },
 	[CAP_EXTENDED_MESSAGE] = { 6, "extended messages", get_flag, put_flag },
+	[CAP_ROLE] = { 9, "role", get_role, put_role },
+	[CAP_RESTART] = { 64, "graceful restart", get_restart, put_restart },
 	[CAP_AS4] = { 65, "four-octet AS numbers", get_as4, put_as4 },
+	[CAP_ADD_PATH] = { 69, "additional paths", get_add_path, put_add_path },
+	[CAP_ENHANCED_REFRESH] = { 70, "enhanced route refresh", get_flag,
+	    put_flag },
 	[CAP_SOFTWARE_VERSION] = { 75, "software version", get_version,
 	    put_version },
 };

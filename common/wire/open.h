@@ -10,12 +10,25 @@ enum capability {
 	CAP_REFRESH,
 	CAP_EXTENDED_NEXTHOP,
 	CAP_EXTENDED_MESSAGE,
+	CAP_ROLE,
+	CAP_RESTART,
 	CAP_AS4,
+	CAP_ADD_PATH,
+	CAP_ENHANCED_REFRESH,
 	CAP_SOFTWARE_VERSION, /* last: some parsers lose their place in it */
 	CAP_COUNT
 };
 
 #define CAP_BIT(cap) (1U << (cap))
+
+#define RESTART_TIME_MAX 4095
+
+/* RFC 4724 section 3, RFC 8538 section 2. */
+struct restart_offer {
+	uint32_t families, forwarding; /* FAMILY_BIT()s */
+	uint16_t seconds;
+	bool restarted, notification;
+};
 
 struct open {
 	uint16_t short_as;
@@ -26,7 +39,10 @@ struct open {
 
 	/* The values of those that have any. */
 	uint32_t families; /* FAMILY_BIT()s; those we do not speak are lost */
-	uint32_t ipv6_nexthops; /* likewise */
+	uint32_t ipv6_nexthops;			  /* likewise */
+	uint32_t add_path_receive, add_path_send; /* likewise */
+	struct restart_offer restart;
+	enum role role;
 	uint32_t as4;
 	bool version_bare; /* no length octet comes before the text */
 	uint8_t version_len;

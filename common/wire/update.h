@@ -66,6 +66,9 @@ enum verdict update_decode_attrs(struct update *, struct span, bool as4);
 
 void update_free(struct update *);
 
+/* That of the first routes in a message, without decoding it; or NULL. */
+const struct family *update_family(struct span body);
+
 /* "AS_PATH", or NULL for a type that we do not know. */
 const char *attribute_name(uint8_t type);
 

@@ -642,3 +642,21 @@ update_free(struct update *u)
 	for (size_t i = 0; i < nitems(u->scratch); i++)
 		buf_free(&u->scratch[i]);
 }
+
+const struct family *
+update_family(struct span body)
+{
+	struct cursor c = cursor_on(body), list;
+	struct routes r = { .family = &families[FAMILY_IPV4] };
+	struct attribute a;
+
+	get_span(&c, get16(&c));
+	for (list = get_cursor(&c, get16(&c)); attribute_get(&list, &a);) {
+		if (a.type == ATTR_MP_REACH || a.type == ATTR_MP_UNREACH) {
+			c = cursor_on(a.value);
+			get_family(&c, &r);
+			break;
+		}
+	}
+	return r.family;
+}

@@ -16,7 +16,7 @@
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/import.h"
 #include "bgpd/rde/nexthop.h"
-#include "bgpd/rde/outcome.h"
+#include "bgpd/rde/due.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/rib.h"
 #include "regress/unit/plain_filter.h"

@@ -95,7 +95,7 @@ keepalive_and_refresh_are_written(UNUSED void **state)
 	struct buf b = { 0 };
 
 	message_put_keepalive(&b);
-	message_put_refresh(&b, &families[FAMILY_IPV6]);
+	message_put_refresh(&b, &families[FAMILY_IPV6], REFRESH_REQUEST);
 	assert_octets(buf_span(&b), MARKER "0013 04" MARKER "0017 05 00020001");
 	buf_free(&b);
 }

@@ -37,6 +37,7 @@ struct firewall_table {
 };
 
 static LIST_HEAD(, firewall_table) tables;
+static bool held;
 
 static struct nft_set
 set_named(const char *name, bool v6)
@@ -114,7 +115,7 @@ write_some(void *arg)
 	uint64_t began = clock_ms();
 	int error;
 
-	if (event_pending(s->rest, EV_TIMEOUT, NULL))
+	if (held || event_pending(s->rest, EV_TIMEOUT, NULL))
 		return false;
 	if (s->must_create && !s->needed && s->covers.records.count == 0) {
 		if (s->must_flush)
@@ -185,6 +186,17 @@ firewall_set_needed(struct firewall_table *t, bool needed)
 		s->needed = needed;
 		task_wake(&s->writer);
 	}
+}
+
+void
+firewall_hold(bool hold)
+{
+	struct firewall_table *t;
+
+	held = hold;
+	LIST_FOREACH(t, &tables, link)
+		for (struct set *s = t->sets; s < t->sets + SETS; s++)
+			task_wake(&s->writer);
 }
 
 void

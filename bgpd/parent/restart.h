@@ -1,0 +1,24 @@
+/*
+ * The daemon's own graceful restart. A run that stops gracefully leaves its
+ * routes in the kernel, and a file beside the control socket as word of that.
+ */
+#pragma once
+
+#include "bgpd/client.h"
+#include "bgpd/config/config.h"
+
+/* For the first configuration: sets `restarted`, if the last run left word. */
+void restart_prepare(struct config *);
+
+/* For every configuration, once it is in force. */
+void restart_configure(const struct config *);
+
+/* Stops the daemon. The second serves CMD_STOP_GRACEFULLY. */
+void restart_stop(void);
+void restart_serve(struct client *, const struct ctl_request *);
+
+/* At the end: are the routes to stay? If not, no word is left either. */
+bool restart_close(void);
+
+/* The handler for MSG_RESTART_OVER. */
+bool restart_on_over(struct imsg *, void *);

@@ -1,0 +1,42 @@
+#include "bgpd/rde/pathid.h"
+
+static VEC(uint32_t) by_path;
+
+void
+pathid_set(uint32_t path, uint32_t identifier)
+{
+	while (by_path.count <= path)
+		VEC_PUSH(&by_path, 0);
+	by_path.items[path] = identifier;
+}
+
+uint32_t
+pathid_get(uint32_t path)
+{
+	return path < by_path.count ? by_path.items[path] : 0;
+}
+
+uint32_t
+pathid_find(const struct entry *e, const struct peer *peer, uint32_t identifier)
+{
+	uint32_t id = e->paths;
+
+	while (id != 0 &&
+	    (path_at(id)->peer != peer->id || pathid_get(id) != identifier))
+		id = path_at(id)->next;
+	return id;
+}
+
+uint16_t
+pathid_free_lane(const struct entry *e, const struct peer *peer)
+{
+	uint8_t taken[howmany(LANES_MAX, NBBY)] = { 0 };
+	uint16_t lane = 0;
+
+	PATH_FOREACH(p, e)
+		if (p->peer == peer->id)
+			setbit(taken, route_extras(p->received).lane);
+	while (lane < LANES_MAX && isset(taken, lane))
+		lane++;
+	return lane;
+}

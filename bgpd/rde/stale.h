@@ -1,0 +1,41 @@
+/*
+ * Paths that their source has yet to announce again: after a restart or a route
+ * refresh, or for our own networks after a reload. To make them all stale is
+ * only to begin an epoch. Families are given as FAMILY_BIT()s.
+ */
+#pragma once
+
+#include "bgpd/rde/table.h"
+
+void stale_mark(struct peer *, uint32_t family_bits);
+
+/* Has the stale paths swept away; the second spares the latest epoch's. */
+void stale_purge(struct peer *, uint32_t family_bits);
+void stale_purge_older(struct peer *, uint32_t family_bits);
+
+/* Has all be purged after the neighbor's staletime, unless that is running. */
+void stale_limit(struct peer *);
+
+uint64_t stale_count(const struct peer *);
+
+static inline unsigned int
+path_epochs_behind(const struct table *t, const struct path *p)
+{
+	return (uint8_t)(peers[p->peer]->stocks[t->family->id].epoch -
+	    p->epoch);
+}
+
+static inline bool
+path_is_stale(const struct table *t, const struct path *p)
+{
+	return path_epochs_behind(t, p) > 0;
+}
+
+static inline bool
+path_is_doomed(const struct table *t, const struct path *p)
+{
+	const struct peer *peer = peers[p->peer];
+
+	return peer->down ||
+	    path_epochs_behind(t, p) > peer->stocks[t->family->id].spared;
+}
