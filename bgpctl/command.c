@@ -54,6 +54,11 @@ static const struct phrase rib_options[] = {
 	{ "ovs valid", .once = "ovs", .flags = SHOW_OVS, .ovs = OVS_VALID },
 	{ "ovs invalid", .once = "ovs", .flags = SHOW_OVS, .ovs = OVS_INVALID },
 	{ "ovs not-found", .once = "ovs", .flags = SHOW_OVS },
+	{ "avs valid", .once = "avs", .shortest = 2, .flags = SHOW_AVS,
+	    .avs = AVS_VALID },
+	{ "avs invalid", .once = "avs", .shortest = 2, .flags = SHOW_AVS,
+	    .avs = AVS_INVALID },
+	{ "avs unknown", .once = "avs", .shortest = 2, .flags = SHOW_AVS },
 	{ "in", .once = "direction", .flags = SHOW_IN },
 	{ "out", .once = "direction", .flags = SHOW_OUT },
 	{ "best", .flags = SHOW_BEST },
@@ -147,6 +152,8 @@ const struct phrase commands[] = {
 	{ "fib decouple", DOES(CMD_FIB_DECOUPLE) },
 	{ "fib table <rtable> couple", DOES(CMD_FIB_COUPLE) },
 	{ "fib table <rtable> decouple", DOES(CMD_FIB_DECOUPLE) },
+	{ "flowspec show", { family }, .shortest = 2, .safi = SAFI_FLOW,
+	    SHOWS(CMD_NETWORK_SHOW, view_rib) },
 	{ "log brief", DOES(CMD_LOG_BRIEF) },
 	{ "log verbose", DOES(CMD_LOG_VERBOSE) },
 	{ "monitor", SHOWS(CMD_MONITOR, view_monitor) },
@@ -187,6 +194,7 @@ const struct phrase commands[] = {
 	{ "show nexthop", SHOWS(CMD_SHOW_NEXTHOP, view_nexthops) },
 	{ "show rib", { route_filters, rib_options, family, family_kinds },
 	    SHOWS(CMD_SHOW_RIB, view_rib) },
+	{ "show rtr", .shortest = 2, SHOWS(CMD_SHOW_CACHES, view_caches) },
 	{ "show sets", SHOWS(CMD_SHOW_SETS, view_sets) },
 	{ "show summary", SHOWS(CMD_SHOW_NEIGHBOR, view_summary) },
 	{ "show summary failed",
@@ -217,6 +225,8 @@ command_apply(struct order *o, const struct phrase *p)
 		o->request.families = families_of_safi(p->safi);
 	if (p->ovs != OVS_NOT_FOUND)
 		o->request.ovs = p->ovs;
+	if (p->avs != AVS_UNKNOWN)
+		o->request.avs = p->avs;
 	o->request.flags |= p->flags;
 }
 

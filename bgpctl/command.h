@@ -27,6 +27,7 @@ struct phrase {
 	enum prefix_match match;
 	enum as_place as_place;
 	enum ovs ovs;
+	enum avs avs;
 	uint8_t af;
 	enum safi safi;
 };

@@ -6,6 +6,7 @@
 #include "bgpctl/view_rib.h"
 
 static const char *const ovs_names[] = { "not-found", "valid", "invalid" };
+static const char *const avs_names[] = { "unknown", "valid", "invalid" };
 
 bool
 view_path_get(struct viewer *v, struct cursor *body, struct ctl_path *p,
@@ -18,8 +19,9 @@ view_path_get(struct viewer *v, struct cursor *body, struct ctl_path *p,
 					   p->family >= FAMILY_COUNT ||
 		    nlri_get(&families[p->family], body, v->key) != NLRI_READ)
 		return false;
-	return p->ovs < nitems(ovs_names) && TEXT_TERMINATED(p->descr) &&
-	    TEXT_TERMINATED(p->lost_at) && trail->len == p->diagnostic_len &&
+	return p->ovs < nitems(ovs_names) && p->avs < nitems(avs_names) &&
+	    TEXT_TERMINATED(p->descr) && TEXT_TERMINATED(p->lost_at) &&
+	    trail->len == p->diagnostic_len &&
 	    update_decode_attrs(&v->update, cursor_rest(body), true) <
 	    VERDICT_WITHDRAW;
 }
@@ -279,6 +281,7 @@ view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
 	    p->flags & (PATH_INTERNAL | PATH_ANNOUNCED) ? "internal" :
 							  "external");
 	record_string(r, "ovs", ovs_names[p->ovs]);
+	record_string(r, "avs", avs_names[p->avs]);
 	record_string(r, "origin", origin_name(a->origin));
 	record_number(r, "metric", a->med);
 	record_number(r, "localpref", p->localpref);
@@ -392,7 +395,8 @@ const struct line path_lines[] = {
 		  "Neighbor {neighbor.name} ({neighbor.bgp_id})"
 		  "[ Path-Id: {neighbor.path_id}]" },
 	{ .text = "    Origin {origin}, metric {metric}, "
-		  "localpref {localpref}, weight {weight}, ovs {ovs}, {source}"
+		  "localpref {localpref}, weight {weight}, ovs {ovs}, "
+		  "[{avs=unknown}|avs {avs}, ]{source}"
 		  "[{filtered?}, filtered][{valid?}, valid][{best?}, best]"
 		  "[{ecmp?}, multipath][{stale?}, stale]"
 		  "[{announced?}, announced][{aggregate?}, aggregate]" },

@@ -15,7 +15,7 @@ describe(struct viewer *v, struct cursor *body)
 	record_begin(r, NULL);
 	record_string(r, "name", s.name);
 	record_string(r, "type", s.kind);
-	if (strcmp(s.kind, "ASNUM") == 0) {
+	if (strcmp(s.kind, "ASNUM") == 0 || strcmp(s.kind, "ASPA") == 0) {
 		record_number(r, "num_ASnum", (int64_t)s.numbers);
 	} else {
 		record_number(r, "num_IPv4", (int64_t)s.ipv4);

@@ -49,6 +49,15 @@ addr_make(unsigned int af, const void *bytes)
 	return a;
 }
 
+struct addr
+addr_mapped(const struct addr *ipv4)
+{
+	struct addr a = { AF_INET6, .bytes = { [10] = 0xff, 0xff } };
+
+	memcpy(a.bytes + 12, ipv4->bytes, 4);
+	return a;
+}
+
 bool
 addr_parse(const char *text, struct addr *a)
 {

@@ -42,6 +42,7 @@ af_size(unsigned int af)
 
 struct addr addr_make(unsigned int af, const void *bytes);
 bool addr_parse(const char *, struct addr *);
+struct addr addr_mapped(const struct addr *ipv4); /* ::ffff:a.b.c.d */
 int addr_compare(const struct addr *, const struct addr *);
 bool addr_equal(const struct addr *, const struct addr *);
 bool addr_is_zero(const struct addr *);

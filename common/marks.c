@@ -39,6 +39,29 @@ marks_add(struct marks *to, const struct marks *from)
 	}
 }
 
+static uint64_t
+word_at(const struct marks *m, uint32_t index)
+{
+	return index < m->size ? m->words[index] : 0;
+}
+
+void
+marks_add_difference(struct marks *to, const struct marks *a,
+    const struct marks *b)
+{
+	for (uint32_t i = MAX(a->size, b->size); i-- > 0;) {
+		uint64_t news = (word_at(a, i) ^ word_at(b, i)) &
+		    ~word_at(to, i);
+
+		if (news == 0)
+			continue;
+		if (i >= to->size)
+			marks_grow(to, 64 * i);
+		to->words[i] |= news;
+		to->count += __builtin_popcountll(news);
+	}
+}
+
 void
 marks_free(struct marks *m)
 {

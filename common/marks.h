@@ -16,6 +16,10 @@ struct marks {
 void marks_grow(struct marks *, uint32_t id);
 void marks_copy(struct marks *to, const struct marks *from);
 void marks_add(struct marks *to, const struct marks *from);
+
+/* Marks those that one of the two has, and the other has not. */
+void marks_add_difference(struct marks *to, const struct marks *,
+    const struct marks *);
 void marks_free(struct marks *);
 
 /* Marks every id from 1 up to, but not including, `end`. */

@@ -1,7 +1,6 @@
 #include <assert.h>
 
 #include "bgpd/config/draft.h"
-#include "bgpd/config/pending.h"
 #include "bgpd/os/label.h"
 
 struct action_def {
@@ -140,7 +139,7 @@ action_find_rtlabel(struct draft *d, struct label *label, struct place at)
 	if (wrong == NULL)
 		return;
 	snprintf(what, sizeof(what), "rtlabel \"%s\" %s", label->name, wrong);
-	pending_refuse(d, at, what);
+	draft_refuse(d, at, what);
 }
 
 static bool
@@ -289,7 +288,7 @@ action_refuse(struct draft *d, const struct action_list *list,
 			continue;
 		snprintf(what, sizeof(what), "\"%s\" has no effect on %s",
 		    def_of(a)->name, where);
-		pending_refuse(d, at, what);
+		draft_refuse(d, at, what);
 	}
 }
 

@@ -2,6 +2,7 @@
 
 #include "common/secret.h"
 #include "bgpd/config/config.h"
+#include "common/wire/flow.h"
 
 #define TO_SESSION (1U << FOR_SESSION_ENGINE)
 #define TO_RDE	   (1U << FOR_RDE)
@@ -25,6 +26,9 @@ static const struct part {
 	PART(neighbors, TO_SESSION | TO_RDE),
 	PART(neighbors_by_key, TO_SESSION | TO_RDE),
 	PART(networks, TO_RDE),
+	PART(flows, TO_RDE),
+	PART(vpns, TO_RDE),
+	PART(caches, TO_SESSION),
 	PART(aggregates, TO_RDE),
 	PART(ribs, TO_RDE),
 	PART(rules, TO_RDE),
@@ -38,8 +42,7 @@ static const struct part {
 	PART(keys, 0),
 	PART(dumps, 0),
 	PART(dump_uses, 0),
-	PART(pending, 0),
-	PART(pending_text, 0),
+
 	PART(refusals, 0),
 };
 
@@ -228,9 +231,12 @@ config_index(struct config *c)
 		VEC_PUSH(&c->neighbors_by_key, ranks[i].index);
 	free(ranks);
 	index_aggregates(c);
-	for (size_t i = 0; i < c->sets.count; i++)
+	for (size_t i = 0; i < c->sets.count; i++) {
 		if (c->sets.items[i].kind == SET_ROA)
 			c->global.roa_set = i + 1;
+		if (c->sets.items[i].kind == SET_ASPA)
+			c->global.aspa_set = i + 1;
+	}
 }
 
 const struct neighbor_conf *
@@ -272,4 +278,43 @@ config_neighbor_for(const struct config *c, const struct addr *a,
 			n = config_neighbor(c, &anywhere);
 	}
 	return n;
+}
+
+const struct neighbor_conf *
+config_cache(const struct config *c, const struct neighbor_key *key,
+    uint32_t port)
+{
+	VEC_FOREACH(cache, &c->caches)
+		if (compare_keys(&cache->link.key, key) == 0 &&
+		    cache->link.port == port)
+			return &cache->link;
+	return NULL;
+}
+
+struct neighbor_conf *
+config_link(const struct config *c, size_t index)
+{
+	if (index < c->neighbors.count)
+		return &c->neighbors.items[index];
+	index -= c->neighbors.count;
+	return index < c->caches.count ? &c->caches.items[index].link : NULL;
+}
+
+void
+config_flow_key(const struct config *c, const struct network_conf *n,
+    uint8_t key[KEY_MAX])
+{
+	const uint8_t *at = c->flows.items + n->value;
+
+	flow_make_key(key, (struct span){ at + 2, load16(at) });
+}
+
+const struct set_entry *
+config_first_cover(const struct config *c, const struct set *set,
+    const struct prefix *prefix)
+{
+	if (set->items.count == 0)
+		return NULL;
+	return set_first(c->set_entries.items + set->items.first,
+	    set->items.count, prefix);
 }

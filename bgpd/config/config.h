@@ -12,10 +12,12 @@
 #include "bgpd/config/keys.h"
 #include "bgpd/config/rule.h"
 #include "bgpd/config/set.h"
+#include "common/wire/family.h"
 
 #define CONFIG_FILE	 SYSCONFDIR "/bgpd.conf"
 #define SOCKET_PATH_SIZE 104
 #define MULTIPATH_MAX	 256
+#define CACHES_MAX	 16
 #define DUMP_FILE_SIZE	 1024
 
 #define ADJ_RIB_IN  "Adj-RIB-In"
@@ -81,6 +83,7 @@ struct neighbor_conf {
 	uint32_t down;
 	char down_reason[SHUTDOWN_TEXT_MAX + 1];
 	char depend_on[INTERFACE_SIZE];
+	char demote[INTERFACE_SIZE]; /* a group of CARP interfaces */
 	uint32_t holdtime, min_holdtime;
 	uint32_t connect_retry, idle_hold, delay_open; /* seconds */
 
@@ -111,6 +114,7 @@ struct neighbor_conf {
 	uint32_t enforce_neighbor_as; /* counts only on eBGP sessions */
 	uint32_t enforce_local_as;
 	uint32_t reject_as_set;
+	uint32_t validate_flows;
 	uint32_t transparent_as;
 	uint32_t as_override;
 	uint32_t strict_errors;
@@ -137,9 +141,28 @@ neighbor_local_address(const struct neighbor_conf *n)
 	return &n->local_address[n->key.prefix.af == AF_INET6];
 }
 
+/* An `rtr` block. The connection to it is made and protected like a session. */
+struct cache_conf {
+	struct neighbor_conf link;
+	uint32_t min_version;
+};
+
+struct vpn_conf {
+	char name[NAME_SIZE];
+	char interface[INTERFACE_SIZE]; /* a VRF */
+	uint8_t rd[RD_SIZE];
+	struct slice imports, exports; /* actions that would add each target */
+	uint32_t fib_update;
+
+	/* The parent fills in these, as far as it can. */
+	uint32_t label;
+	uint32_t rtable; /* that it fills; 0 for none */
+};
+
 enum network_kind {
 	NETWORK_PREFIX,
 	NETWORK_PREFIX_SET,
+	NETWORK_FLOW,
 	NETWORK_CONNECTED, /* this and the rest follow the kernel's table */
 	NETWORK_STATIC,
 	NETWORK_PRIORITY,
@@ -148,8 +171,10 @@ enum network_kind {
 
 struct network_conf {
 	uint32_t kind;
-	struct prefix prefix; /* the kernel's kinds use only its af */
-	uint32_t value;	      /* an index into `sets`, or the priority */
+	struct prefix
+	    prefix;	/* a flow and the kernel's kinds use only its af */
+	uint32_t value; /* an index into `sets` or `flows`, or the priority */
+	uint32_t vpn;	/* 1 + the index of the one that it is in, or 0 */
 	struct slice actions;
 	struct label label;
 };
@@ -221,21 +246,7 @@ struct global_conf {
 	uint32_t include_filtered;  /* `show rib` lists them too */
 	uint32_t reflects;	    /* there is a client */
 	uint32_t cluster_id;	    /* 0 for the router id */
-	uint32_t roa_set;	    /* 1 + its index in `sets`, or 0 */
-};
-
-enum pending_shape {
-	PENDING_STATEMENT,
-	PENDING_OPEN, /* these two: of a block of statements */
-	PENDING_CLOSE,
-	PENDING_MEMBER, /* of the set that the keyword names */
-};
-
-/* A line of a setting that is not supported yet. It may hold a key. */
-struct pending {
-	uint32_t owner; /* 1 + the index of a neighbor, or 0 */
-	uint32_t shape;
-	uint32_t keyword, value; /* offsets in `pending_text` */
+	uint32_t roa_set, aspa_set; /* 1 + its index in `sets`, or 0 */
 };
 
 struct config {
@@ -245,6 +256,9 @@ struct config {
 	VEC(struct neighbor_conf) neighbors;
 	VEC(uint32_t) neighbors_by_key; /* their indexes, sorted */
 	VEC(struct network_conf) networks;
+	VEC(uint8_t) flows; /* their keys, without the zeros that end them */
+	VEC(struct vpn_conf) vpns;
+	VEC(struct cache_conf) caches;
 	VEC(struct aggregate_conf) aggregates; /* sorted */
 	VEC(struct rib_conf) ribs;
 
@@ -262,9 +276,7 @@ struct config {
 	VEC(struct keys) keys; /* in secret memory */
 	VEC(struct dump_conf) dumps;
 	VEC(struct dump_use) dump_uses; /* by owner */
-	VEC(struct pending) pending;	/* by owner */
-	VEC(char) pending_text;
-	VEC(char) refusals; /* what config_can_run() says */
+	VEC(char) refusals;		/* what config_can_run() says */
 };
 
 /*
@@ -293,6 +305,19 @@ const struct neighbor_conf *config_neighbor(const struct config *,
     const struct neighbor_key *);
 const struct neighbor_conf *config_neighbor_for(const struct config *,
     const struct addr *, const char *interface);
+
+const struct neighbor_conf *config_cache(const struct config *,
+    const struct neighbor_key *, uint32_t port);
+
+/* Counts through the neighbors and then the caches; NULL after the last. */
+struct neighbor_conf *config_link(const struct config *, size_t index);
+
+void config_flow_key(const struct config *, const struct network_conf *,
+    uint8_t key[KEY_MAX]);
+
+/* As set_first(). */
+const struct set_entry *config_first_cover(const struct config *,
+    const struct set *, const struct prefix *);
 
 bool config_has_aggregate(const struct config *, const struct prefix *);
 

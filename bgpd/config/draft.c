@@ -3,7 +3,6 @@
 #include "bgpd/config/dump_syntax.h"
 #include "bgpd/config/key_syntax.h"
 #include "bgpd/config/lint.h"
-#include "bgpd/config/pending.h"
 #include "bgpd/config/rib_syntax.h"
 #include "bgpd/config/set_syntax.h"
 
@@ -73,6 +72,45 @@ draft_unclosed(struct draft *d, struct place at)
 {
 	return source_stop(&d->sources, at,
 	    "expected \"}\" to end this block, found the end of the file");
+}
+
+bool
+draft_read_block(struct draft *d, struct place head,
+    bool (*statement)(struct draft *, void *), void *arg)
+{
+	struct reader *r = &d->reader;
+
+	if (!accept_token(r, TOKEN_OPEN))
+		return true;
+	while (!accept_token(r, TOKEN_CLOSE)) {
+		int braces = r->lexer.braces;
+
+		if (reader_at(r, TOKEN_END))
+			return draft_unclosed(d, head);
+		if (accept_token(r, TOKEN_NEWLINE))
+			continue;
+		if (!statement(d, arg) ||
+		    !(draft_at_statement_end(d, true) ||
+			reader_expected(r, "the end of the line")))
+			draft_skip_statement(d, braces, true);
+	}
+	return true;
+}
+
+void
+draft_refuse(struct draft *d, struct place at, const char *what)
+{
+	struct buf text = { 0 };
+	struct sources later = { .messages = &text };
+
+	source_warn(&d->sources, at, "%s; bgpd will not run with this", what);
+	if (d->refusals++ >= LIMIT_MESSAGES)
+		return;
+	source_error(&later, at, "%s", what);
+	for (size_t i = 0; i < text.len; i++)
+		VEC_PUSH(&d->config->refusals, (char)text.data[i]);
+	source_free_all(&later);
+	buf_free(&text);
 }
 
 struct slice
@@ -200,7 +238,7 @@ settle_neighbor(struct draft *d, struct settings *s, const struct scope *scope)
 	struct neighbor_conf *n = &s->neighbor;
 	struct addr a = prefix_addr(&n->key.prefix);
 	const char *error;
-	pending_finish_neighbor(d, scope);
+
 	if (s->route_collector)
 		n->export_mode = EXPORT_NONE;
 	if (!key_is_template(&n->key) && addr_is_link_local(&a) &&
@@ -245,7 +283,7 @@ finish_neighbor(struct draft *d, struct scope *scope)
 	    s.neighbor.remote_as == 0) {
 		/* OpenBSD's own example had such neighbors for years. */
 		buf_printf(&text, " has no \"remote-as\"");
-		pending_refuse(d, scope->place, buf_string(&text));
+		draft_refuse(d, scope->place, buf_string(&text));
 	}
 	buf_free(&text);
 	scope->keeps_nexthop = s.transparent_nexthop;
@@ -324,12 +362,10 @@ free_scopes(struct draft *d)
 		VEC_PUSH(&d->groups, *neighbor);
 	VEC_FOREACH(scope, &d->groups) {
 		VEC_FREE(&(*scope)->actions.in_order);
-		VEC_FREE(&(*scope)->pending.kept);
 		VEC_FREE(&(*scope)->dumps);
 		free(*scope);
 	}
 	VEC_FREE(&d->top.actions.in_order);
-	VEC_FREE(&d->top.pending.kept);
 	VEC_FREE(&d->top.dumps);
 	VEC_FREE(&d->groups);
 	VEC_FREE(&d->neighbors);
@@ -341,7 +377,6 @@ draft_finish(struct draft *d)
 	struct config *c = d->config;
 
 	finish_globals(d);
-	pending_finish_globals(d);
 	dump_use_finish(c, &d->top, 0);
 	VEC_FOREACH(neighbor, &d->neighbors)
 		finish_neighbor(d, *neighbor);
@@ -359,7 +394,6 @@ draft_finish(struct draft *d)
 	dict_free(&d->set_names);
 	dict_free(&d->rib_names);
 	dict_free(&d->dump_files);
-	dict_free(&d->pending_uses);
 	VEC_FREE(&d->rule_places);
 	lexer_free(&d->reader.lexer);
 

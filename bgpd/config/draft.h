@@ -7,16 +7,6 @@
 #include "bgpd/config/action_syntax.h"
 #include "bgpd/config/option.h"
 
-struct kept_pending {
-	const struct option_def *def;
-	int distance; /* from the neighbor to the block that has it */
-	struct pending line;
-};
-
-struct pending_list {
-	VEC(struct kept_pending) kept;
-};
-
 /* The top level, a group or a neighbor. */
 struct scope {
 	struct scope *parent;
@@ -24,7 +14,7 @@ struct scope {
 	struct place place;
 	struct layer layer;
 	struct action_list actions;
-	struct pending_list pending; /* for its neighbors */
+
 	VEC(struct dump_use) dumps;
 	bool keeps_nexthop; /* a neighbor with `transparent-nexthop` */
 	bool broken;	    /* it had an error, so what it lacks is no news */
@@ -42,9 +32,6 @@ struct draft {
 	struct dict rib_names;	       /* as in config->ribs; is it defined? */
 	struct dict dump_files;	       /* their indexes in config->dumps */
 
-	/* What is not supported yet */
-	struct pending_list pending; /* the global settings */
-	struct dict pending_uses;    /* by name: how often, and where first */
 	unsigned int refusals;
 
 	/* Until the end, a set's items are mixed with those of the others. */
@@ -69,6 +56,13 @@ void draft_skip_statement(struct draft *, int braces, bool in_block);
 
 /* Reports that the file ended in the block. Returns false. */
 bool draft_unclosed(struct draft *, struct place);
+
+/* Reads statements up to the closing brace, if an opening one comes next. */
+bool draft_read_block(struct draft *, struct place head,
+    bool (*statement)(struct draft *, void *), void *);
+
+/* Warns, and keeps the same words as an error for config_can_run(). */
+void draft_refuse(struct draft *, struct place, const char *);
 
 /* Moves the actions into the configuration. */
 struct slice draft_keep_actions(struct draft *, struct action_list *);

@@ -249,25 +249,6 @@ const struct syntax syntax_md5sig = { .read_in = md5sig_read,
 const struct syntax syntax_ipsec = { .read = ipsec_read,
 	.format = ipsec_format };
 
-bool
-key_copy_md5sig(struct reader *r, struct buf *out)
-{
-	struct settings s = { 0 };
-
-	return read_discreetly(r, read_md5sig, &s) &&
-	    md5sig_format(out, NULL, &s);
-}
-
-bool
-key_copy_ipsec(struct reader *r, struct buf *out)
-{
-	struct settings s = { 0 };
-
-	return read_discreetly(r, read_ipsec, &s) &&
-	    (format_one_way(out, &s, INBOUND) ||
-		format_one_way(out, &s, OUTBOUND));
-}
-
 /* The kernel knows an association by its destination and SPI. */
 static bool
 declare_inbound(struct draft *d, const struct settings *s)

@@ -7,10 +7,6 @@
 /* The second prints the association in the row's `direction`. */
 extern const struct syntax syntax_md5sig, syntax_ipsec;
 
-/* The two alone, for a block that keeps only their canonical text. */
-bool key_copy_md5sig(struct reader *, struct buf *);
-bool key_copy_ipsec(struct reader *, struct buf *);
-
 /* Moves a neighbor's keys into the configuration, or says what is wrong. */
 const char *key_settle(struct draft *, struct settings *);
 

@@ -20,6 +20,4 @@
 #define LIMIT_DUMPS	     1024 /* files, and statements at the top level */
 #define LIMIT_DUMPS_IN_BLOCK 32
 
-/* Settings that are not supported yet: in all, and for neighbors in a block */
-#define LIMIT_PENDING		1000000
-#define LIMIT_PENDING_INHERITED 64
+#define LIMIT_VPNS 4096

@@ -10,6 +10,8 @@
 #include "bgpd/config/network_syntax.h"
 #include "bgpd/config/rule_syntax.h"
 #include "bgpd/config/set_syntax.h"
+#include "bgpd/config/cache_syntax.h"
+#include "bgpd/config/vpn_syntax.h"
 
 /* A statement's keyword has been read. */
 struct context {
@@ -147,7 +149,25 @@ read_scope_actions(struct context *c)
 static bool
 read_network(struct context *c)
 {
-	return network_conf_read(c->draft, c->place);
+	return network_conf_read(c->draft, c->place, 0);
+}
+
+static bool
+read_flowspec(struct context *c)
+{
+	return flowspec_conf_read(c->draft, c->place);
+}
+
+static bool
+read_vpn(struct context *c)
+{
+	return vpn_conf_read(c->draft, c->place, c->variant);
+}
+
+static bool
+read_cache(struct context *c)
+{
+	return cache_conf_read(c->draft, c->place);
 }
 
 static bool
@@ -180,10 +200,15 @@ static const struct statement {
 	{ "socket", read_socket, AT_TOP, 0 },
 	{ "network", read_network, AT_TOP, 0 },
 	{ "aggregate", read_aggregate, AT_TOP, 0 },
+	{ "flowspec", read_flowspec, AT_TOP, 0 },
+	{ "vpn", read_vpn, AT_TOP, false },
+	{ "rdomain", read_vpn, AT_TOP, true },
+	{ "rtr", read_cache, AT_TOP, 0 },
 	{ "prefix-set", read_set, AT_TOP, SET_PREFIX },
 	{ "origin-set", read_set, AT_TOP, SET_ORIGIN },
 	{ "roa-set", read_set, AT_TOP, SET_ROA },
 	{ "as-set", read_set, AT_TOP, SET_AS },
+	{ "aspa-set", read_set, AT_TOP, SET_ASPA },
 	{ "group", read_group, AT_TOP, 0 },
 	{ "neighbor", read_neighbor, IN_GROUP, 0 },
 	{ "set", read_scope_actions, IN_NEIGHBOR, 0 },
@@ -202,8 +227,7 @@ is_keyword(const char *word)
 	return option_exists(word);
 }
 
-/* To today's OpenBGPD these are no keywords, so its files may have such macros.
- */
+/* These are no keywords to OpenBGPD, so its files may have such macros. */
 static bool
 is_unreserved(const char *word)
 {

@@ -1,12 +1,13 @@
 #include "bgpd/config/network_syntax.h"
-#include "bgpd/config/pending.h"
 #include "bgpd/config/set_syntax.h"
 #include "bgpd/os/label.h"
+#include "bgpd/config/flow_syntax.h"
 
-const char *const network_families[] = { "inet", "inet6", "IPv4", "IPv6",
+/* The even ones are IPv4, and the first two are the ones to print. */
+static const char *const network_families[] = { "inet", "inet6", "IPv4", "IPv6",
 	NULL };
-static const char *const kinds[] = { "", "", "connected", "static", "priority",
-	"rtlabel", NULL };
+static const char *const kinds[] = { "", "", "", "connected", "static",
+	"priority", "rtlabel", NULL };
 
 static bool
 read_rtlabel(struct draft *d, struct network_conf *n, struct place at)
@@ -16,7 +17,7 @@ read_rtlabel(struct draft *d, struct network_conf *n, struct place at)
 	if (os_label_exists_for(n->prefix.af))
 		action_find_rtlabel(d, &n->label, at);
 	else
-		pending_refuse(d, at,
+		draft_refuse(d, at,
 		    "routes of this family have no rtlabel on this system");
 	return true;
 }
@@ -56,6 +57,11 @@ read_actions(struct draft *d, const struct network_conf *n,
 	if (accept_word(r, "set") && !action_read(d, list))
 		return false;
 	action_refuse(d, list, ACTION_RTLABEL, "our own networks", at);
+	if (n->kind == NETWORK_FLOW)
+		action_refuse(d, list, ACTION_NEXTHOP, "a flow", at);
+	if (n->kind == NETWORK_FLOW || n->vpn != 0)
+		action_refuse(d, list, ACTION_PFTABLE,
+		    "a flow or a VPN's network", at);
 	VEC_FOREACH(a, &list->in_order)
 		if (a->kind == ACTION_NEXTHOP && n->prefix.af != AF_UNSPEC &&
 		    a->addr.af != n->prefix.af)
@@ -65,41 +71,76 @@ read_actions(struct draft *d, const struct network_conf *n,
 	return true;
 }
 
-bool
-network_conf_parse(struct draft *d, struct network_conf *n)
+/* Reads the rest of a statement whose source has been read. */
+static bool
+add_network(struct draft *d, struct network_conf *n, struct place at)
 {
 	struct action_list actions = { 0 };
-	bool ok;
+	struct buf name = { 0 };
+	bool ok = read_actions(d, n, &actions);
 
-	memset(n, 0, sizeof(*n));
-	ok = read_source(d, n) && read_actions(d, n, &actions);
+	buf_printf(&name, "%s ", network_keyword(n));
+	network_conf_format(&name, d->config, n);
+	if (n->vpn != 0)
+		buf_printf(&name, " of vpn block %u", n->vpn);
+	ok = ok && draft_declare(d, buf_string(&name), at);
+	buf_free(&name);
 	n->actions = draft_keep_actions(d, &actions);
+	VEC_PUSH(&d->config->networks, *n);
 	return ok;
 }
 
 bool
-network_conf_read(struct draft *d, struct place at)
+network_conf_read(struct draft *d, struct place at, uint32_t vpn)
 {
-	struct buf name = { 0 };
 	struct network_conf n;
-	bool ok;
 
-	if (!network_conf_parse(d, &n))
+	memset(&n, 0, sizeof(n));
+	n.vpn = vpn;
+	if (!read_source(d, &n))
 		return false;
-	VEC_PUSH(&d->config->networks, n);
-	n.actions.count = 0;
-	buf_printf(&name, "network ");
-	network_conf_format(&name, d->config, &n);
-	ok = draft_declare(d, buf_string(&name), at);
-	buf_free(&name);
-	return ok;
+	if (vpn != 0 && n.kind >= NETWORK_CONNECTED)
+		draft_refuse(d, at,
+		    "a vpn's \"network\" cannot follow the kernel's table: name the prefixes");
+	return add_network(d, &n, at);
+}
+
+bool
+flowspec_conf_read(struct draft *d, struct place at)
+{
+	struct network_conf n;
+	uint8_t key[KEY_MAX];
+	uint32_t family;
+
+	memset(&n, 0, sizeof(n));
+	if (!read_choice(&d->reader, network_families, &family))
+		return false;
+	n.kind = NETWORK_FLOW;
+	n.prefix.af = family % 2 == 0 ? AF_INET : AF_INET6;
+	n.value = d->config->flows.count;
+	if (!read_flow(&d->reader, n.prefix.af, key))
+		return false;
+	for (size_t i = 0; i < 2U + load16(key); i++)
+		VEC_PUSH(&d->config->flows, key[i]);
+	return add_network(d, &n, at);
+}
+
+const char *
+network_keyword(const struct network_conf *n)
+{
+	return n->kind == NETWORK_FLOW ? "flowspec" : "network";
 }
 
 void
 network_conf_format(struct buf *out, const struct config *c,
     const struct network_conf *n)
 {
-	if (n->kind == NETWORK_PREFIX) {
+	uint8_t key[KEY_MAX];
+
+	if (n->kind == NETWORK_FLOW) {
+		config_flow_key(c, n, key);
+		key_describe(out, family_of(n->prefix.af, SAFI_FLOW), key);
+	} else if (n->kind == NETWORK_PREFIX) {
 		buf_printf(out, "%s", PREFIX_TEXT(&n->prefix));
 	} else if (n->kind == NETWORK_PREFIX_SET) {
 		buf_printf(out, "prefix-set ");

@@ -2,8 +2,8 @@
 #include "bgpd/config/draft.h"
 #include "bgpd/config/dump_syntax.h"
 #include "bgpd/config/key_syntax.h"
-#include "bgpd/config/pending.h"
 #include "common/wire/open.h"
+#include "common/wire/rtr.h"
 
 #define FIELD(f)                                \
 	.offset = offsetof(struct settings, f), \
@@ -21,9 +21,8 @@
 #define YES_NO	   &syntax_choice, .words = syntax_no_yes
 #define CAPABILITY CHOICE("no", "yes", "enforce")
 
-#define LATER(form)	 &syntax_pending, .pattern = (form)
 #define TOP		 .flags = OPTION_TOP
-#define TOP_MANY	 .flags = OPTION_TOP | OPTION_REPEATS
+#define LINK		 .flags = OPTION_LINK
 #define FAMILY(id)	 &syntax_other_family, NEIGHBOR(families), .family = (id)
 #define FAMILY_ALIAS(id) FAMILY(id), .alias = true
 
@@ -64,21 +63,23 @@ static const struct option_def options[] = {
 	{ "rde rib",		&syntax_rde_rib, GLOBAL(include_filtered) },
 
 	/* The session */
-	{ "descr",		&syntax_text, NEIGHBOR(descr) },
+	{ "descr",		&syntax_text, NEIGHBOR(descr), LINK },
 	{ "remote-as",		&syntax_as, NEIGHBOR(remote_as) },
 	{ "local-as",		&syntax_local_as, NEIGHBOR(local_as) },
 	{ "local-address",	&syntax_local_address, NEIGHBOR(local_address),
-				.family = FAMILY_IPV4 },
+				.family = FAMILY_IPV4, LINK },
 	{ "local-address",	&syntax_local_address, NEIGHBOR(local_address),
-				.family = FAMILY_IPV6 },
+				.family = FAMILY_IPV6, LINK },
 	{ "no local-address",	&syntax_no_local_address,
 				NEIGHBOR(local_address) },
 	{ "port",		NUMBER(1, UINT16_MAX), NEIGHBOR(port),
-				.preset = BGP_PORT },
+				.preset = BGP_PORT, LINK },
 	{ "multihop",		NUMBER(1, UINT8_MAX), NEIGHBOR(multihop) },
 	{ "passive",		&syntax_flag, NEIGHBOR(passive) },
 	{ "down",		&syntax_down, NEIGHBOR(down) },
 	{ "depend on",		&syntax_text, NEIGHBOR(depend_on) },
+	{ "demote",		&syntax_text, NEIGHBOR(demote),
+				.flags = OPTION_NEEDS_CARP },
 	{ "holdtime",		&syntax_holdtime, NEIGHBOR(holdtime),
 				.min = 3, .max = UINT16_MAX, .preset = 90 },
 	{ "holdtime min",	NUMBER(3, UINT16_MAX), NEIGHBOR(min_holdtime),
@@ -90,11 +91,11 @@ static const struct option_def options[] = {
 	{ "delay-open",		NUMBER(0, UINT16_MAX), NEIGHBOR(delay_open) },
 
 	/* Protection */
-	{ "tcp md5sig",		&syntax_md5sig, FIELD(keys) },
+	{ "tcp md5sig",		&syntax_md5sig, FIELD(keys), LINK },
 	{ "ipsec",		&syntax_ipsec, FIELD(keys),
-				.direction = INBOUND },
+				.direction = INBOUND, LINK },
 	{ "ipsec",		&syntax_ipsec, FIELD(keys),
-				.direction = OUTBOUND },
+				.direction = OUTBOUND, LINK },
 	{ "ttl-security",	YES_NO, NEIGHBOR(ttl_security) },
 
 	/* Capabilities */
@@ -175,6 +176,8 @@ static const struct option_def options[] = {
 				.preset = true },
 	{ "reject as-set",	YES_NO, NEIGHBOR(reject_as_set),
 				.preset = true },
+	{ "validate flowspec",	YES_NO, NEIGHBOR(validate_flows),
+				.preset = true },
 	{ "transparent-as",	YES_NO, NEIGHBOR(transparent_as) },
 	{ "as-override",	YES_NO, NEIGHBOR(as_override) },
 	{ "error-handling",	CHOICE("revised", "strict"),
@@ -217,19 +220,6 @@ static const struct option_def options[] = {
 	{ "dump",		&syntax_dump_table, TOP },
 	{ "dump all",		.syntax = &syntax_dump_all },
 	{ "dump updates",	.syntax = &syntax_dump_updates },
-
-	/* Not supported yet. To make one work, give it a syntax and a field. */
-	{ "flowspec",		LATER("%flow %set"), TOP_MANY },
-	{ "aspa-set",		&syntax_pending_set, TOP_MANY,
-				.pattern = "customer-as %as "
-				"[ expires %time ] provider-as "
-				"{ %as [ inet | inet6 | allow %family ] }" },
-	{ "rtr",		&syntax_rtr, .pattern = "%address", TOP_MANY },
-	{ "vpn",		&syntax_vpn, .pattern = "%name on %interface",
-				TOP_MANY },
-	{ "rdomain",		&syntax_vpn, .pattern = "%0-255", TOP_MANY },
-
-	{ "demote",		LATER("%interface") },
 };
 /* clang-format on */
 
@@ -243,6 +233,18 @@ level_of(const struct option_def *o)
 	    OPTION_NEIGHBOR;
 }
 
+static bool
+read_value(struct draft *d, const struct option_def *o, struct scope *scope,
+    struct place at)
+{
+	if (o->flags & OPTION_NEEDS_CARP)
+		draft_refuse(d, at,
+		    "\"demote\" needs CARP, which this system lacks");
+	if (o->syntax->read_in != NULL)
+		return o->syntax->read_in(d, o, scope, at);
+	return o->syntax->read(&d->reader, o, &scope->layer);
+}
+
 bool
 option_read(struct draft *d, struct scope *scope, struct place at)
 {
@@ -254,9 +256,21 @@ option_read(struct draft *d, struct scope *scope, struct place at)
 	if (level_of(o) == OPTION_GLOBAL && scope != &d->top)
 		return reader_error(r, "\"%s\" belongs at the top level",
 		    o->name);
-	if (o->syntax->read_in != NULL)
-		return o->syntax->read_in(d, o, scope, at);
-	return o->syntax->read(r, o, &scope->layer);
+	return read_value(d, o, scope, at);
+}
+
+bool
+option_read_for_cache(struct draft *d, struct scope *scope, struct place at)
+{
+	struct reader *r = &d->reader;
+	const struct option_def *o = ACCEPT_ROW(r, options);
+
+	if (o == NULL)
+		return reader_expected(r, "a statement");
+	if (!(o->flags & OPTION_LINK))
+		return reader_error(r, "\"%s\" cannot be inside an rtr block",
+		    o->name);
+	return read_value(d, o, scope, at);
 }
 
 bool
@@ -310,6 +324,10 @@ option_each(const struct settings *s, enum option_level level,
 	struct settings defaults;
 
 	option_defaults(&defaults, &s->global, &s->neighbor.key);
+	if (level == OPTION_CACHE) {
+		defaults.neighbor.port = RTR_PORT;
+		level = OPTION_NEIGHBOR;
+	}
 	for (size_t i = 0; i < nitems(options); i++) {
 		const struct option_def *o = &options[i];
 

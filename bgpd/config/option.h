@@ -25,10 +25,11 @@ struct layer {
 	struct settings value, given;
 };
 
-enum option_level { OPTION_GLOBAL, OPTION_NEIGHBOR };
+enum option_level { OPTION_GLOBAL, OPTION_NEIGHBOR, OPTION_CACHE };
 
 /* Reads one option into the scope. */
 bool option_read(struct draft *, struct scope *, struct place);
+bool option_read_for_cache(struct draft *, struct scope *, struct place);
 bool option_exists(const char *name);
 
 /* Some defaults follow from the chosen globals or the neighbor's key. */

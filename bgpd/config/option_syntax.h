@@ -4,8 +4,9 @@
 #include "bgpd/config/option.h"
 
 enum option_flag {
-	OPTION_TOP = 1 << 0,	 /* global, though it has no field there */
-	OPTION_REPEATS = 1 << 1, /* a second one adds to the first */
+	OPTION_TOP = 1 << 0,  /* global, though it has no field there */
+	OPTION_LINK = 1 << 1, /* an `rtr` block can have it too */
+	OPTION_NEEDS_CARP = 1 << 2,
 };
 
 struct option_def {
@@ -15,8 +16,6 @@ struct option_def {
 	uint32_t preset, min, max;
 	const char *const *words; /* the choices, by value; ends with NULL */
 	const char *text;	  /* as its syntax says */
-	const char *pattern;	  /* see pattern.h */
-	const char *label; /* for messages, if the name says too little */
 	uint8_t flags;
 	uint8_t family;	   /* enum family_id, if it is about one */
 	uint8_t direction; /* likewise */

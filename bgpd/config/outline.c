@@ -1,16 +1,17 @@
 #include "bgpd/config/dump_syntax.h"
 #include "bgpd/config/network_syntax.h"
-#include "bgpd/config/pending.h"
 #include "bgpd/config/rib_syntax.h"
 #include "bgpd/config/rule_syntax.h"
 #include "bgpd/config/set_syntax.h"
+#include "bgpd/config/vpn_syntax.h"
+#include "bgpd/config/outline.h"
 
 struct walk {
 	const struct config *config;
 	const struct outline_ops *ops;
 	void *arg;
 	struct buf value;
-	size_t next_dump, next_pending;
+	size_t next_dump, next_network;
 };
 
 /* The value so far, good until the next is begun. */
@@ -69,7 +70,7 @@ static void
 walk_sets(struct walk *w)
 {
 	VEC_FOREACH(set, &w->config->sets) {
-		if (set->kind != SET_ROA)
+		if (!set_is_sole(set->kind))
 			lexer_quote(&w->value, set->name);
 		w->ops->open(w->arg, set_keyword(set->kind), take_value(w));
 		for (size_t i = 0; i < set->items.count; i++) {
@@ -81,17 +82,76 @@ walk_sets(struct walk *w)
 }
 
 static void
+walk_network(struct walk *w, const struct network_conf *n)
+{
+	network_conf_format(&w->value, w->config, n);
+	w->ops->statement(w->arg, network_keyword(n), take_value(w));
+}
+
+static void
+walk_vpn(struct walk *w, const struct vpn_conf *vpn)
+{
+	const struct config *c = w->config;
+
+	lexer_quote(&w->value, vpn->name);
+	buf_printf(&w->value, " on ");
+	lexer_quote(&w->value, vpn->interface);
+	w->ops->open(w->arg, "vpn", take_value(w));
+	vpn_conf_each(c, vpn, w->ops->statement, w->arg);
+	for (; w->next_network < c->networks.count; w->next_network++) {
+		const struct network_conf *n =
+		    &c->networks.items[w->next_network];
+
+		if (n->vpn > 1 + (vpn - c->vpns.items))
+			break;
+		if (n->vpn != 0)
+			walk_network(w, n);
+	}
+	w->ops->close(w->arg);
+}
+
+static void
 walk_networks(struct walk *w)
 {
-	VEC_FOREACH(n, &w->config->networks) {
-		network_conf_format(&w->value, w->config, n);
-		w->ops->statement(w->arg, "network", take_value(w));
-	}
+	VEC_FOREACH(n, &w->config->networks)
+		if (n->vpn == 0)
+			walk_network(w, n);
 	VEC_FOREACH(a, &w->config->aggregates) {
 		aggregate_conf_format(&w->value, w->config, a);
 		w->ops->statement(w->arg, "aggregate", take_value(w));
 	}
-	pending_walk(w->config, 0, &w->next_pending, w->ops, w->arg);
+	VEC_FOREACH(vpn, &w->config->vpns)
+		walk_vpn(w, vpn);
+}
+
+/* Opens the block of a neighbor or a cache, and walks its options. */
+static void
+open_link(struct walk *w, const struct neighbor_conf *n,
+    enum option_level level)
+{
+	struct settings s = { .neighbor = *n,
+		.keys = *config_keys(w->config, n),
+		.config = w->config };
+
+	if (level == OPTION_NEIGHBOR)
+		s.global = w->config->global;
+	key_format(&w->value, &n->key.prefix, n->key.interface);
+	w->ops->open(w->arg, level == OPTION_CACHE ? "rtr" : "neighbor",
+	    take_value(w));
+	option_each(&s, level, w->ops->statement, w->arg);
+}
+
+static void
+walk_caches(struct walk *w)
+{
+	VEC_FOREACH(cache, &w->config->caches) {
+		open_link(w, &cache->link, OPTION_CACHE);
+		if (cache->min_version != 0) {
+			buf_printf(&w->value, "%u", cache->min_version);
+			w->ops->statement(w->arg, "min-version", take_value(w));
+		}
+		w->ops->close(w->arg);
+	}
 }
 
 static void
@@ -99,11 +159,8 @@ walk_neighbors(struct walk *w)
 {
 	const char *group = "";
 
+	walk_caches(w);
 	VEC_FOREACH(n, &w->config->neighbors) {
-		struct settings s = { .global = w->config->global,
-			.neighbor = *n,
-			.keys = *config_keys(w->config, n),
-			.config = w->config };
 		uint32_t owner = 1 + (n - w->config->neighbors.items);
 		bool moved = strcmp(group, n->group) != 0;
 
@@ -114,12 +171,8 @@ walk_neighbors(struct walk *w)
 			lexer_quote(&w->value, group);
 			w->ops->open(w->arg, "group", take_value(w));
 		}
-		key_format(&w->value, &n->key.prefix, n->key.interface);
-		w->ops->open(w->arg, "neighbor", take_value(w));
-		option_each(&s, OPTION_NEIGHBOR, w->ops->statement, w->arg);
+		open_link(w, n, OPTION_NEIGHBOR);
 		walk_dumps(w, owner);
-		pending_walk(w->config, owner, &w->next_pending, w->ops,
-		    w->arg);
 		w->ops->close(w->arg);
 	}
 	if (*group != '\0')

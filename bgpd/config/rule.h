@@ -42,6 +42,7 @@ enum test_kind {
 	TEST_PREFIX_SET, /* `set`; `variant` is 1 for or-longer */
 	TEST_ORIGIN_SET, /* `set` */
 	TEST_OVS,	 /* `variant` is an enum ovs */
+	TEST_AVS,	 /* `variant` is an enum avs */
 	TEST_AS,	 /* `variant` is an enum as_place; `source`, `bounds` */
 	TEST_AS_SET,	 /* `variant` is an enum as_place; `set` */
 	TEST_COMMUNITY,	 /* `community` */
@@ -50,10 +51,7 @@ enum test_kind {
 	TEST_MAX_COMMUNITIES, /* `variant` is an enum community_kind */
 	TEST_NEXTHOP,	      /* `addr`; AF_UNSPEC for the neighbor's own */
 	TEST_FAMILY,	      /* `variant` is an enum safi */
-	TEST_KINDS,
-
-	/* Only printed: config_can_run() keeps it from the RDE. */
-	TEST_AVS,
+	TEST_KINDS
 };
 
 struct test {

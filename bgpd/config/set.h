@@ -9,7 +9,7 @@
 
 #include "bgpd/config/rule.h"
 
-enum set_kind { SET_PREFIX, SET_ORIGIN, SET_ROA, SET_AS };
+enum set_kind { SET_PREFIX, SET_ORIGIN, SET_ROA, SET_AS, SET_ASPA };
 
 struct set {
 	char name[NAME_SIZE];
@@ -17,13 +17,35 @@ struct set {
 	struct slice items; /* of `set_numbers`, sorted, or of `set_entries` */
 };
 
+/* In an ASPA set, it has set_customer() for a prefix, and one provider. */
 struct set_entry {
 	struct prefix prefix;
-	uint8_t min_len, max_len;
+	uint8_t min_len;
+	union {
+		uint8_t max_len;
+		uint8_t af; /* the only one that it provides, or AF_UNSPEC */
+	};
 	uint32_t up;	  /* how many entries back; 0 at a root */
-	uint32_t as;	  /* in origin and ROA sets */
-	uint32_t expires; /* in a ROA set: Unix time, or 0 */
+	uint32_t as;	  /* in origin, ROA and ASPA sets */
+	uint32_t expires; /* in the last two: Unix time, or 0 */
 };
+
+/* There is one set of each of these kinds, and it needs no name. */
+static inline bool
+set_is_sole(enum set_kind kind)
+{
+	return kind == SET_ROA || kind == SET_ASPA;
+}
+
+/* An AS number, filed as if it were an IPv4 host. */
+static inline struct prefix
+set_customer(uint32_t as)
+{
+	struct prefix p = { AF_INET, .len = 32 };
+
+	store32(p.bytes, as);
+	return p;
+}
 
 /* Sorts, drops repeats and links. Returns how many entries are left. */
 size_t set_build(struct set_entry *, size_t count);

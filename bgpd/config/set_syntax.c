@@ -5,13 +5,14 @@ struct filling {
 	struct draft *draft;
 	uint32_t index;
 	enum set_kind kind;
+	struct set_entry customer; /* whose providers are being read */
 };
 
 const char *
 set_keyword(enum set_kind kind)
 {
 	static const char *const keywords[] = { "prefix-set", "origin-set",
-		"roa-set", "as-set" };
+		"roa-set", "as-set", "aspa-set" };
 
 	return keywords[kind];
 }
@@ -88,7 +89,7 @@ set_read_name(struct draft *d, enum set_kind kind, uint32_t *index)
 {
 	struct set set = { .kind = kind };
 
-	if (kind != SET_ROA && !read_text(&d->reader, set.name, NAME_SIZE))
+	if (!set_is_sole(kind) && !read_text(&d->reader, set.name, NAME_SIZE))
 		return false;
 	return find_or_add(d, &set, index);
 }
@@ -106,7 +107,8 @@ read_as_item(struct reader *r, void *arg)
 	    LIMIT_SET_ITEMS, "AS numbers in sets");
 }
 
-bool
+/* Seconds since 1970. Any time after 2106 is as good as that. */
+static bool
 read_expiry(struct reader *r, uint32_t *time)
 {
 	const char *word = reader_word(r);
@@ -152,6 +154,55 @@ read_prefix_item(struct reader *r, void *arg)
 	    LIMIT_SET_ITEMS, "prefixes in sets");
 }
 
+static bool
+add_provider(const struct filling *f, uint32_t as, unsigned int af)
+{
+	struct set_entry e = f->customer;
+
+	e.as = as;
+	e.af = af;
+	return reader_within(&f->draft->reader,
+	    VEC_PUSH(&f->draft->config->set_entries, e), LIMIT_SET_ITEMS,
+	    "prefixes and providers in sets");
+}
+
+static bool
+read_provider(struct reader *r, void *arg)
+{
+	static const char *const afs[] = { "inet", "inet6", "IPv4", "IPv6",
+		NULL };
+	uint32_t as, choice;
+
+	if (!read_as(r, &as))
+		return false;
+	if (accept_word(r, "allow")) {
+		if (!read_choice(r, afs, &choice))
+			return false;
+	} else if (!accept_choice(r, afs, &choice)) {
+		return add_provider(arg, as, AF_UNSPEC);
+	}
+	return add_provider(arg, as, choice % 2 == 0 ? AF_INET : AF_INET6);
+}
+
+/* AS 0 stands for no provider at all. */
+static bool
+read_customer(struct reader *r, void *arg)
+{
+	struct filling *f = arg;
+	size_t before = f->draft->config->set_entries.count;
+	uint32_t as;
+
+	if (!read_word(r, "customer-as") || !read_as(r, &as))
+		return false;
+	f->customer = (struct set_entry){ set_customer(as), .up = f->index };
+	if ((accept_word(r, "expires") &&
+		!read_expiry(r, &f->customer.expires)) ||
+	    !read_word(r, "provider-as") || !read_list(r, read_provider, f))
+		return false;
+	return f->draft->config->set_entries.count > before ||
+	    add_provider(f, 0, AF_UNSPEC);
+}
+
 bool
 set_read(struct draft *d, enum set_kind kind)
 {
@@ -163,6 +214,8 @@ set_read(struct draft *d, enum set_kind kind)
 	d->set_names.entries.items[f.index].value = true;
 	if (!reader_at(r, TOKEN_OPEN))
 		return reader_expected(r, "\"{\"");
+	if (kind == SET_ASPA)
+		return read_list(r, read_customer, &f);
 	return read_list(r, kind == SET_AS ? read_as_item : read_prefix_item,
 	    &f);
 }
@@ -241,6 +294,18 @@ set_finish(struct draft *d)
 	}
 }
 
+static void
+format_provider(struct buf *out, const struct set_entry *e)
+{
+	buf_printf(out, "customer-as %u", load32(e->prefix.bytes));
+	if (e->expires != 0)
+		buf_printf(out, " expires %u", e->expires);
+	buf_printf(out, " provider-as { %u", e->as);
+	if (e->af != AF_UNSPEC)
+		buf_printf(out, e->af == AF_INET ? " inet" : " inet6");
+	buf_printf(out, " }");
+}
+
 void
 set_format_item(struct buf *out, const struct config *c, const struct set *set,
     size_t index)
@@ -253,6 +318,10 @@ set_format_item(struct buf *out, const struct config *c, const struct set *set,
 		return;
 	}
 	e = &c->set_entries.items[index];
+	if (set->kind == SET_ASPA) {
+		format_provider(out, e);
+		return;
+	}
 	buf_printf(out, "%s", PREFIX_TEXT(&e->prefix));
 	if (set->kind == SET_PREFIX) {
 		lengths_format(out, &e->prefix,

@@ -25,8 +25,5 @@ void set_format_item(struct buf *, const struct config *, const struct set *,
 bool read_lengths(struct reader *, const struct prefix *, struct bounds *);
 void lengths_format(struct buf *, const struct prefix *, const struct bounds *);
 
-/* Seconds since 1970. Any time after 2106 is as good as that. */
-bool read_expiry(struct reader *, uint32_t *);
-
 /* Narrows the bounds of `prefixlen` to the lengths that the prefix can have. */
 bool lengths_fit(struct reader *, const struct prefix *, struct bounds *);

@@ -1,7 +1,6 @@
 #include <assert.h>
 
 #include "common/wire/aspath.h"
-#include "bgpd/config/pending.h"
 #include "bgpd/config/set_syntax.h"
 #include "bgpd/config/test_syntax.h"
 #include "common/wire/family.h"
@@ -367,12 +366,10 @@ read_named(struct reader *r, void *arg)
 {
 	struct gathering *g = arg;
 	size_t first = g->list->any_of.count;
-	struct place at = r->lexer.place;
 
 	if ((g->def = ACCEPT_ROW(r, tests)) == NULL)
 		return reader_expected(r, "a test or \"set\"");
-	if (g->def->kind > TEST_KINDS)
-		pending_note(g->draft, g->def->name, at);
+
 	if (g->def->read == family_read)
 		return read_value(r, g);
 	if (!read_list(r, read_value, g))

@@ -36,13 +36,16 @@ enum {
 	 */
 	MSG_NEXTHOP_ADD,   /* id; struct addr. It is answered, then watched. */
 	MSG_NEXTHOP_GROUP, /* id; those of its members, the best path's first */
-	MSG_NEXTHOP_DELETE, /* id; a group goes before its members */
+	MSG_NEXTHOP_LABELED, /* id; as a group: one member, then an MPLS label
+			      */
+	MSG_NEXTHOP_DELETE,  /* id; a group goes before its members */
 
 	/*
 	 * id: 0 for the Loc-RIB, or another RIB's rtable; struct msg_fib...
 	 * The routes of a table that no RIB fills any longer are removed.
 	 */
 	MSG_FIB,
+	MSG_VPN_FIB, /* the same for a VPN's rtable */
 
 	MSG_PFTABLE, /* struct msg_pftable... */
 

@@ -30,7 +30,8 @@ enum {
 	 * Session engine to parent. The engine cannot make sockets. It gets a
 	 * nonblocking one, with the neighbor's local-address and key, if any.
 	 */
-	MSG_SOCKET_REQUEST, /* id: any; struct neighbor_key */
+	MSG_SOCKET_REQUEST,	  /* id: any; struct neighbor_key */
+	MSG_CACHE_SOCKET_REQUEST, /* the same, and its port as a uint32_t */
 };
 
 struct msg_interface {

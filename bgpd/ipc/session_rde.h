@@ -17,6 +17,7 @@
 #include "common/control/rib.h"
 #include "bgpd/config/config.h"
 #include "bgpd/ipc/ipc.h"
+#include "common/control/cache.h"
 
 #define SESSION_ID_MAX 65000
 
@@ -31,12 +32,22 @@ enum {
 	MSG_WRITTEN, /* no id; struct msg_written... */
 	MSG_CENSUS_REQUEST, /* no id; never a second before the answer */
 
+	/*
+	 * The id of these is a cache's, below CACHES_MAX. A batch of records
+	 * counts from its commit on; another that begins first replaces it.
+	 */
+	MSG_CACHE_BEGIN,   /* uint32_t: whether it starts from nothing */
+	MSG_CACHE_RECORDS, /* struct msg_record... */
+	MSG_CACHE_COMMIT,  /* uint32_t: a tag for the answer */
+	MSG_CACHE_DROP,
+
 	/* RDE to session engine */
 	MSG_OUTPUT,	   /* no id; see struct msg_output */
 	MSG_REPORTS,	   /* no id; struct msg_report... */
 	MSG_SESSION_STOP,  /* struct msg_stop, then the NOTIFICATION's data */
 	MSG_SESSION_GONE,  /* the id is free */
 	MSG_DEFERRAL_OVER, /* no id; our own restart is complete */
+	MSG_CACHE_RESULT,  /* struct msg_cache_result */
 	MSG_CENSUS, /* no id; struct msg_census, struct msg_unexported... */
 };
 
@@ -126,6 +137,7 @@ enum census_kind {
 	CENSUS_OUTCOMES,
 	CENSUS_PAGES,
 	CENSUS_FLAPS,
+	CENSUS_RPKI,
 	CENSUS_SESSIONS,
 	CENSUS_RULES,
 	CENSUS_PREFIX_SETS,
@@ -150,4 +162,32 @@ struct msg_stop {
 	uint16_t unused;
 	uint32_t restart; /* for max-prefix: seconds, or 0 to stay down */
 	char reason[192]; /* in plain words */
+};
+
+/* A validated ROA payload, or one provider in an ASPA. It has no padding. */
+struct rpki_record {
+	struct prefix subject; /* set_customer() in an ASPA */
+	uint8_t is_aspa;
+	union {
+		uint8_t max_len;
+		uint8_t af; /* as in struct set_entry */
+	};
+	uint32_t as;
+};
+
+enum record_change {
+	RECORD_ADD,
+	RECORD_REMOVE,	/* of an ASPA: all its providers */
+	RECORD_REPLACE, /* the same, but there need be none */
+};
+
+struct msg_record {
+	uint32_t change;
+	struct rpki_record record;
+};
+
+struct msg_cache_result {
+	uint32_t tag;
+	int32_t error; /* enum rtr_error. With one, the batch is not used. */
+	struct cache_counts counts;
 };

@@ -9,11 +9,13 @@
 #include "bgpd/os/label.h"
 
 #define KERNEL_HOPS_MAX 32 /* of a route; further ones are not read */
+#define KERNEL_MPLS_MAX 6  /* labels; a hop with more is not used */
 
 struct kernel_link {
 	uint32_t index;
 	char name[INTERFACE_SIZE];
 	bool up, carrier, loopback;
+	uint32_t vrf_table; /* 0 unless it is a VRF */
 };
 
 struct kernel_address {
@@ -26,6 +28,7 @@ struct kernel_hop {
 	struct addr gateway; /* AF_UNSPEC if the destination is on the link */
 	uint32_t ifindex;
 	uint32_t onlink; /* the gateway is there, whatever the subnets say */
+	uint32_t mpls_count, mpls[KERNEL_MPLS_MAX]; /* the outermost first */
 };
 
 enum route_type { ROUTE_FORWARD, ROUTE_BLACKHOLE, ROUTE_REJECT };
@@ -135,3 +138,7 @@ void kernel_object_delete(uint32_t object);
 
 /* After a complete listing: deletes the unused ones of an earlier run. */
 void kernel_object_tidy(void);
+
+/* Packets with this MPLS label are routed in that VRF. 0 or an errno. */
+int kernel_mpls_accept(uint32_t label, uint32_t ifindex);
+void kernel_mpls_drop(uint32_t label);

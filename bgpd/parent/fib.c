@@ -29,7 +29,8 @@ struct fib {
 	struct kernel_place place; /* first, so that one is the other */
 	struct kernel_place wanted;
 	TAILQ_ENTRY(fib) entry;
-	uint32_t id; /* of MSG_FIB */
+	uint32_t id; /* of MSG_FIB, or of MSG_VPN_FIB */
+	bool is_vpn;
 	char rib[NAME_SIZE];
 	struct routeset sets[SETS]; /* IPv4 and IPv6 */
 	bool configured, coupled;
@@ -47,22 +48,23 @@ static bool updates_wanted; /* by the configuration */
 static bool held;
 
 static struct fib *
-find(uint32_t id)
+find(uint32_t id, bool is_vpn)
 {
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry)
-		if (fib->id == id)
+		if (fib->id == id && fib->is_vpn == is_vpn)
 			break;
 	return fib;
 }
 
 static struct fib *
-create(uint32_t id)
+create(uint32_t id, bool is_vpn)
 {
 	struct fib *fib = xcalloc(1, sizeof(*fib));
 
 	fib->id = id;
+	fib->is_vpn = is_vpn;
 	routeset_init(&fib->sets[0], AF_INET, &fib->place);
 	routeset_init(&fib->sets[1], AF_INET6, &fib->place);
 	TAILQ_INSERT_TAIL(&fibs, fib, entry);
@@ -72,7 +74,7 @@ create(uint32_t id)
 void
 fib_init(void)
 {
-	loc_fib = create(0);
+	loc_fib = create(0, false);
 }
 
 static struct routeset *
@@ -287,7 +289,10 @@ static bool
 is_named(const struct config *conf, const struct fib *fib)
 {
 	VEC_FOREACH(rib, &conf->ribs)
-		if (rib->rtable == fib->id)
+		if (!fib->is_vpn && rib->rtable == fib->id)
+			return true;
+	VEC_FOREACH(vpn, &conf->vpns)
+		if (fib->is_vpn && vpn->rtable == fib->id)
 			return true;
 	return fib == loc_fib;
 }
@@ -313,6 +318,22 @@ drop_unnamed(const struct config *conf)
 	}
 }
 
+static void
+provide(const struct global_conf *global, const char *name, uint32_t rtable,
+    bool is_vpn)
+{
+	struct fib *fib = find(rtable, is_vpn);
+
+	if (rtable == 0)
+		return;
+	if (fib == NULL)
+		fib = create(rtable, is_vpn);
+	if (!fib->configured)
+		fib_couple(fib, global->fib_update);
+	assign(fib, name,
+	    (struct kernel_place){ rtable, global->fib_priority });
+}
+
 void
 fib_configure(const struct config *conf)
 {
@@ -322,18 +343,10 @@ fib_configure(const struct config *conf)
 	assign(loc_fib, "Loc-RIB",
 	    (struct kernel_place){ global->rtable, global->fib_priority });
 	drop_unnamed(conf);
-	VEC_FOREACH(rib, &conf->ribs) {
-		struct fib *fib;
-
-		if (rib->rtable == 0)
-			continue;
-		if ((fib = find(rib->rtable)) == NULL)
-			fib = create(rib->rtable);
-		if (!fib->configured)
-			fib_couple(fib, global->fib_update);
-		assign(fib, rib->name,
-		    (struct kernel_place){ rib->rtable, global->fib_priority });
-	}
+	VEC_FOREACH(rib, &conf->ribs)
+		provide(global, rib->name, rib->rtable, false);
+	VEC_FOREACH(vpn, &conf->vpns)
+		provide(global, vpn->name, vpn->rtable, true);
 }
 
 uint32_t
@@ -349,8 +362,9 @@ fib_table(uint32_t rtable)
 
 	if (rtable == 0 || rtable == kernel_table(loc_fib->wanted.table))
 		return loc_fib;
-	fib = find(rtable);
-	return fib != NULL && fib->configured ? fib : NULL;
+	for (fib = NULL; (fib = fib_next(fib)) != NULL && fib->id != rtable;)
+		continue;
+	return fib;
 }
 
 struct fib *
@@ -414,7 +428,7 @@ take_some(struct fib *fib, struct cursor *c)
 bool
 fib_on_routes(struct imsg *msg, void *arg UNUSED)
 {
-	struct fib *fib = find(msg->id);
+	struct fib *fib = find(msg->id, msg->type == MSG_VPN_FIB);
 
 	if (fib == NULL)
 		return false;

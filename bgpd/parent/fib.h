@@ -1,4 +1,5 @@
-/* The kernel tables that we fill, each with the best routes of one RIB. */
+/* The kernel tables that we fill, each with the best routes of a RIB or a VPN.
+ */
 #pragma once
 
 #include "common/control/kernel.h"
@@ -41,7 +42,7 @@ void fib_hold(bool);
 /* Removes every route before it returns. */
 void fib_close(void);
 
-/* The handler for MSG_FIB. */
+/* The handler for MSG_FIB and MSG_VPN_FIB. */
 bool fib_on_routes(struct imsg *, void *);
 
 bool fib_find(struct fib *, const struct prefix *, struct fib_route *);

@@ -158,6 +158,7 @@ ipsec_install(struct config *conf)
 {
 	bool is_first = tidy_timer == NULL;
 	struct sa_list old = sas;
+	struct neighbor_conf *n;
 
 	if (is_first)
 		begin(conf);
@@ -165,13 +166,14 @@ ipsec_install(struct config *conf)
 	sockets_each_listener(note_port, NULL);
 	flows.count = 0;
 	sas = (struct sa_list){ 0 };
-	VEC_FOREACH(n, &conf->neighbors) {
+	for (size_t i = 0; (n = config_link(conf, i)) != NULL; i++) {
 		if (n->ipsec.protocol == IPSEC_NONE)
 			continue;
 		ever_used = true;
 		add_flows(n, 0, n->port);
 		VEC_FOREACH(port, &our_ports)
-			add_flows(n, *port, 0);
+			if (i < conf->neighbors.count)
+				add_flows(n, *port, 0);
 		if (n->ipsec.ike)
 			continue;
 		if (sas.items == NULL)

@@ -12,6 +12,7 @@
 #include "bgpd/parent/mirror.h"
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/target.h"
+#include "common/wire/nlri.h"
 
 static int
 compare(const struct nexthop *a, const struct nexthop *b)
@@ -174,13 +175,31 @@ nexthop_target(uint32_t id)
 	return n->target;
 }
 
-const struct kernel_hop *
-nexthop_hop(uint32_t id)
+bool
+nexthop_is_labeled(uint32_t id)
+{
+	return find(id) != NULL && find(id)->is_labeled;
+}
+
+bool
+nexthop_hop(uint32_t id, unsigned int af, struct kernel_hop *hop)
 {
 	struct nexthop *n = representative(id);
 
 	n->has_plain_routes = true;
-	return n->way.valid ? &n->way.hop : NULL;
+	*hop = n->way.hop;
+	if (!n->way.valid || !find(id)->is_labeled)
+		return n->way.valid;
+	if (af == AF_INET6 && hop->gateway.af == AF_INET) { /* RFC 4659 */
+		hop->gateway = addr_mapped(&hop->gateway);
+		hop->onlink = true;
+	}
+	if (find(id)->mpls == MPLS_IMPLICIT_NULL)
+		return true;
+	if (hop->mpls_count == KERNEL_MPLS_MAX)
+		return false;
+	hop->mpls[hop->mpls_count++] = find(id)->mpls;
+	return true;
 }
 
 static void
@@ -303,26 +322,48 @@ nexthop_on_add(struct imsg *msg, void *arg UNUSED)
 	return true;
 }
 
+static bool
+add_group(uint32_t id, const uint32_t *members, size_t count)
+{
+	struct nexthop *n;
+
+	for (size_t i = 0; i < count; i++)
+		if (find(members[i]) == NULL ||
+		    find(members[i])->member_count > 0)
+			return false;
+	if (!is_free(id))
+		return false;
+	n = create(id, count);
+	for (size_t i = 0; i < count; i++) {
+		n->members[n->member_count++] = members[i];
+		find(members[i])->routes++;
+	}
+	return true;
+}
+
 bool
 nexthop_on_group(struct imsg *msg, void *arg UNUSED)
 {
 	size_t count = msg->body.left / sizeof(uint32_t);
 	uint32_t members[MULTIPATH_MAX];
-	struct nexthop *n;
 
-	if (count == 0 || count > MULTIPATH_MAX || !is_free(msg->id) ||
-	    !get_bytes(&msg->body, members, count * sizeof(*members)) ||
-	    !cursor_done(&msg->body))
+	return count > 0 && count <= MULTIPATH_MAX &&
+	    get_bytes(&msg->body, members, count * sizeof(*members)) &&
+	    cursor_done(&msg->body) && add_group(msg->id, members, count);
+}
+
+bool
+nexthop_on_labeled(struct imsg *msg, void *arg UNUSED)
+{
+	struct {
+		uint32_t member, mpls;
+	} body;
+
+	if (!IMSG_GET(msg, &body) || body.mpls > MPLS_LABEL_MAX ||
+	    !add_group(msg->id, &body.member, 1))
 		return false;
-	for (size_t i = 0; i < count; i++)
-		if (find(members[i]) == NULL ||
-		    find(members[i])->member_count > 0)
-			return false;
-	n = create(msg->id, count);
-	for (size_t i = 0; i < count; i++) {
-		n->members[n->member_count++] = members[i];
-		find(members[i])->routes++;
-	}
+	find(msg->id)->is_labeled = true;
+	find(msg->id)->mpls = body.mpls;
 	return true;
 }
 

@@ -20,8 +20,10 @@ struct nexthop {
 	bool has_plain_routes; /* which do not follow `target` */
 	uint8_t barred[howmany(128 + 1, NBBY)]; /* by prefix length */
 
-	/* A group has only these, `routes` and `target`; and is a route of
-	 * each. */
+	/* A group has only these, `routes` and `target`. It is a route of each.
+	 */
+	bool is_labeled; /* then it has one member */
+	uint32_t mpls;
 	uint32_t member_count;
 	uint32_t members[];
 };
@@ -49,8 +51,9 @@ void nexthop_reroute(const struct prefix *, uint32_t from, uint32_t to);
 uint32_t nexthop_target(uint32_t id);
 uint32_t nexthop_last_target(uint32_t id); /* without making one */
 
-/* The same for a route that cannot point at an object; NULL while invalid. */
-const struct kernel_hop *nexthop_hop(uint32_t id);
+/* For a route that cannot point at an object. False while it is invalid. */
+bool nexthop_hop(uint32_t id, unsigned int af, struct kernel_hop *);
+bool nexthop_is_labeled(uint32_t id);
 
 void nexthop_drop_targets(void);
 
@@ -60,4 +63,5 @@ void nexthop_announce(void);
 /* The handlers for the messages of these names. */
 bool nexthop_on_add(struct imsg *, void *);
 bool nexthop_on_group(struct imsg *, void *);
+bool nexthop_on_labeled(struct imsg *, void *);
 bool nexthop_on_delete(struct imsg *, void *);

@@ -71,14 +71,19 @@ on_socket_request(struct imsg *msg, void *arg UNUSED)
 {
 	const struct config *conf = reload_session_config();
 	const struct neighbor_conf *neighbor;
+	bool for_cache = msg->type == MSG_CACHE_SOCKET_REQUEST;
 	struct neighbor_key key;
 	int fd = -1, error = ENOENT;
+	uint32_t port = 0;
 
-	if (!IMSG_GET(msg, &key) || !prefix_valid(&key.prefix) ||
+	get_bytes(&msg->body, &key, sizeof(key));
+	get_bytes(&msg->body, &port, for_cache ? sizeof(port) : 0);
+	if (!cursor_done(&msg->body) || !prefix_valid(&key.prefix) ||
 	    !TEXT_TERMINATED(key.interface) || conf == NULL)
 		return false;
-	if ((neighbor = config_neighbor(conf, &key)) != NULL &&
-	    !key_is_template(&key)) {
+	neighbor = for_cache ? config_cache(conf, &key, port) :
+			       config_neighbor(conf, &key);
+	if (neighbor != NULL && !key_is_template(&key)) {
 		fd = sockets_for_neighbor(neighbor,
 		    &config_keys(conf, neighbor)->md5);
 		error = fd == -1 ? errno : 0;
@@ -111,14 +116,17 @@ static const struct handler from_session[] = {
 	{ MSG_TRIAL_END, dryrun_on_end },
 	{ MSG_CLIENT, on_client },
 	{ MSG_SOCKET_REQUEST, on_socket_request },
+	{ MSG_CACHE_SOCKET_REQUEST, on_socket_request },
 	{ 0 },
 };
 
 static const struct handler from_rde[] = {
 	{ MSG_FIB, fib_on_routes },
+	{ MSG_VPN_FIB, fib_on_routes },
 	{ MSG_PFTABLE, pftable_on_changes },
 	{ MSG_NEXTHOP_ADD, nexthop_on_add },
 	{ MSG_NEXTHOP_GROUP, nexthop_on_group },
+	{ MSG_NEXTHOP_LABELED, nexthop_on_labeled },
 	{ MSG_NEXTHOP_DELETE, nexthop_on_delete },
 	{ MSG_LOG, children_log },
 	{ MSG_CONFIG_APPLIED, reload_rde_applied },

@@ -3,18 +3,31 @@
 #include "bgpd/parent/protect.h"
 #include "bgpd/parent/tcpkey.h"
 
+static const struct neighbor_conf *
+forerunner(const struct config *conf, size_t index, const struct config *old)
+{
+	const struct neighbor_conf *n = config_link(conf, index);
+
+	if (old == NULL)
+		return NULL;
+	return index < conf->neighbors.count ?
+	    config_neighbor(old, &n->key) :
+	    config_cache(old, &n->key, n->port);
+}
+
 void
 protect_number_keys(struct config *conf, const struct config *old)
 {
 	static uint32_t last_serial;
+	struct neighbor_conf *n;
 
-	VEC_FOREACH(n, &conf->neighbors) {
+	for (size_t i = 0; (n = config_link(conf, i)) != NULL; i++) {
 		const struct key *key = &config_keys(conf, n)->md5;
 		const struct neighbor_conf *was;
 
 		if (key->len == 0)
 			continue;
-		was = old != NULL ? config_neighbor(old, &n->key) : NULL;
+		was = forerunner(conf, i, old);
 		if (was != NULL && key_equal(key, &config_keys(old, was)->md5))
 			n->md5_serial = was->md5_serial;
 		else
@@ -25,8 +38,10 @@ protect_number_keys(struct config *conf, const struct config *old)
 void
 protect_install(struct config *conf)
 {
-	VEC_FOREACH(n, &conf->neighbors)
-		memset(n->unprotected, 0, sizeof(n->unprotected));
+	struct neighbor_conf *link;
+
+	for (size_t i = 0; (link = config_link(conf, i)) != NULL; i++)
+		memset(link->unprotected, 0, sizeof(link->unprotected));
 	tcpkey_install(conf);
 	ipsec_install(conf);
 	VEC_FOREACH(n, &conf->neighbors) {

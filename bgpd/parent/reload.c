@@ -24,6 +24,7 @@
 #include "bgpd/parent/sockets.h"
 #include "bgpd/parent/turn.h"
 #include "bgpd/parent/restart.h"
+#include "bgpd/parent/vpn.h"
 
 enum answer { RDE_APPLIED = 1, RDE_SETTLED = 2, SESSION_APPLIED = 4 };
 
@@ -79,6 +80,7 @@ static bool
 admit(struct config *conf, bool for_good)
 {
 	if (conf == NULL || !settle_router_id(&conf->global, for_good) ||
+	    !vpn_prepare(conf, &messages) ||
 	    !pftable_prepare(conf, for_good, &messages) ||
 	    (for_good && !sockets_prepare(conf, &messages))) {
 		config_free(conf);
@@ -113,6 +115,7 @@ shed_policy(struct config *conf)
 	VEC_FREE(&conf->sets);
 	VEC_FREE(&conf->set_entries);
 	VEC_FREE(&conf->set_numbers);
+	VEC_FREE(&conf->flows);
 }
 
 void

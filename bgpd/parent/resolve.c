@@ -110,8 +110,8 @@ resolve(struct nexthop *n, const struct resolve_rules *rules)
 	if (addr_is_link_local(&n->addr)) {
 		way.valid = interface_reaches_others(n->addr.scope);
 		if (way.valid)
-			way.hop = (struct kernel_hop){ n->addr, n->addr.scope,
-				false };
+			way.hop = (struct kernel_hop){ n->addr,
+				.ifindex = n->addr.scope };
 		return way;
 	}
 	for (int len = 8 * (int)af_size(n->addr.af); len >= shortest; len--) {

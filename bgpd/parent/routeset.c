@@ -200,34 +200,32 @@ routeset_yields(const struct routeset *set, const struct prefix *prefix)
 	return connected != NULL && mirror_is_up(connected);
 }
 
-/* A label belongs to the hop, so a route with one shares no object. */
+/* A label of either kind belongs to the hop, so such a route shares no object.
+ */
 static uint32_t
-labeled_target(uint32_t via, uint32_t label)
+labeled_target(unsigned int af, uint32_t via, uint32_t label)
 {
 	struct kernel_target target = { .label = label };
-	const struct kernel_hop *hop;
 
 	if (via == VIA_BLACKHOLE)
 		target.type = ROUTE_BLACKHOLE;
 	else if (via == VIA_REJECT)
 		target.type = ROUTE_REJECT;
-	else if ((hop = nexthop_hop(via)) != NULL)
-		target.hop = *hop;
-	else
+	else if (!nexthop_hop(via, af, &target.hop))
 		return 0;
 	return target_get(&target);
 }
 
 /* The caller becomes a holder of it, unless it is 0. */
 static uint32_t
-target_for(const struct route *r)
+target_for(const struct routeset *set, const struct route *r)
 {
 	uint32_t via = via_of(r), target;
 
 	if (via == VIA_NOTHING)
 		return 0;
-	if (r->label != 0)
-		return labeled_target(via, r->label);
+	if (r->label != 0 || nexthop_is_labeled(via))
+		return labeled_target(set->af, via, r->label);
 	if (via == VIA_BLACKHOLE)
 		target = target_discarding(ROUTE_BLACKHOLE);
 	else if (via == VIA_REJECT)
@@ -253,7 +251,7 @@ settle(struct routeset *set, uint32_t id, bool install)
 		marks_set(&set->attached, id);
 		install = !routeset_yields(set, &prefix);
 	}
-	r->target = to = install ? target_for(r) : 0;
+	r->target = to = install ? target_for(set, r) : 0;
 	if (to != from || missing)
 		kernel_write(set->place, &prefix,
 		    to != from ? target_at(from) : NULL, target_at(to));

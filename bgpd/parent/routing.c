@@ -22,6 +22,7 @@
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/show.h"
 #include "bgpd/parent/target.h"
+#include "bgpd/parent/vpn.h"
 
 static bool
 announce_interfaces(void *arg UNUSED)
@@ -38,6 +39,7 @@ review_everything(void)
 	nexthop_review_all();
 	redistribute_review_all();
 	fib_review_attached();
+	vpn_review();
 }
 
 static void
@@ -184,6 +186,7 @@ routing_configure(const struct config *conf)
 	    global->qualify_via_default, conf });
 	fib_configure(conf);
 	pftable_configure(conf);
+	vpn_configure(conf);
 	if (global->qualify_via_bgp)
 		ask_for_routes();
 
@@ -205,5 +208,6 @@ void
 routing_close(void)
 {
 	firewall_close();
+	vpn_close();
 	fib_close();
 }

@@ -86,7 +86,7 @@ uint32_t
 target_for_group(const uint32_t *members, size_t count)
 {
 	struct kernel_target value = { 0 };
-	uint32_t objects[MULTIPATH_MAX], id;
+	uint32_t objects[MULTIPATH_MAX] = { 0 }, id;
 
 	for (size_t i = 0; i < count; i++)
 		if ((objects[i] = record(members[i])->is.object) == 0)

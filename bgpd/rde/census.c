@@ -7,6 +7,7 @@
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/setup.h"
 #include "bgpd/rde/trail.h"
+#include "bgpd/rde/rpki.h"
 
 #define BYTES(vec) ((vec).room * sizeof(*(vec).items))
 
@@ -20,6 +21,7 @@ static const char *const names[CENSUS_KINDS] = {
 	[CENSUS_OUTCOMES] = "export_exceptions",
 	[CENSUS_PAGES] = "export_pages",
 	[CENSUS_FLAPS] = "flap_records",
+	[CENSUS_RPKI] = "rpki_records",
 	[CENSUS_SESSIONS] = "sessions",
 	[CENSUS_RULES] = "filter_rules",
 	[CENSUS_PREFIX_SETS] = "prefix_set_entries",
@@ -92,6 +94,7 @@ count_setup(struct msg_census *c, const struct setup *setup)
 static void
 count_all(struct msg_census *c)
 {
+	struct cache_counts rpki = rpki_counts();
 	const struct peer *peer;
 
 	memset(c, 0, sizeof(*c));
@@ -104,6 +107,8 @@ count_all(struct msg_census *c)
 	add(c, CENSUS_ROUTES, pool_count(&route_pool), pool_bytes(&route_pool));
 	add(c, CENSUS_TRAILS, pool_count(&trail_pool), pool_bytes(&trail_pool));
 	add(c, CENSUS_FLAPS, damping_count(), damping_bytes());
+	add(c, CENSUS_RPKI, rpki.ipv4 + rpki.ipv6 + rpki.providers,
+	    rpki_bytes());
 	add(c, CENSUS_NEXTHOPS, nexthops.count, slab_bytes(&nexthops));
 	add(c, CENSUS_GROUPS, group_count, group_count * sizeof(struct group));
 	add(c, CENSUS_OUTCOMES, pool_count(&outcome_pool),
@@ -178,19 +183,23 @@ list_sets(struct client *client, void *state)
 	static const char *const kinds[] = { [SET_PREFIX] = "PREFIX",
 		[SET_ORIGIN] = "ORIGIN",
 		[SET_ROA] = "ROA",
-		[SET_AS] = "ASNUM" };
+		[SET_AS] = "ASNUM",
+		[SET_ASPA] = "ASPA" };
 	size_t *next = state;
 
 	while (*next < rde.config->sets.count && !client_should_yield(client)) {
 		const struct set *set = &rde.config->sets.items[(*next)++];
 		struct ctl_set out = { 0 };
 
-		if (set->name[0] == '\0' && set->kind != SET_ROA)
+		if (set->name[0] == '\0' && !set_is_sole(set->kind))
 			continue; /* made of merged rules */
-		strlcpy(out.name, set->kind == SET_ROA ? "RPKI ROA" : set->name,
-		    sizeof(out.name));
+		if (set_is_sole(set->kind))
+			snprintf(out.name, sizeof(out.name), "RPKI %s",
+			    kinds[set->kind]);
+		else
+			strlcpy(out.name, set->name, sizeof(out.name));
 		strlcpy(out.kind, kinds[set->kind], sizeof(out.kind));
-		if (set->kind == SET_AS) {
+		if (set->kind == SET_AS || set->kind == SET_ASPA) {
 			out.numbers = set->items.count;
 		} else {
 			out.ipv4 = count_ipv4(set->items);
@@ -206,6 +215,14 @@ void
 census_sets(struct client *client, const struct ctl_request *request UNUSED)
 {
 	static const struct client_job job = { list_sets, .release = free };
+	struct cache_counts counts = rpki_counts();
+	const struct ctl_set cached[] = { { "RTR ROA", "ROA", counts.ipv4,
+					      counts.ipv6, 0 },
+		{ "RTR ASPA", "ASPA", 0, 0, counts.providers } };
 
+	for (const struct ctl_set *s = cached; s < cached + nitems(cached); s++)
+		if (s->ipv4 + s->ipv6 + s->numbers > 0)
+			channel_send(client_channel(client), CTL_SET, 0, s,
+			    sizeof(*s));
 	client_start(client, &job, xcalloc(1, sizeof(size_t)));
 }

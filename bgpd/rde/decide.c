@@ -275,6 +275,12 @@ static const struct step steps[STANDING_COUNT] = {
 	[REFUSED_NEIGHBOR_AS] =	{ .name = "enforce neighbor-as" },
 	[REFUSED_AS_SET] =	{ .name = "reject as-set" },
 	[REFUSED_LEAK] =	{ .name = "route leak" },
+	[REFUSED_FLOW_DESTINATION] =
+				{ .name = "flow without a route" },
+	[REFUSED_FLOW_ORIGINATOR] =
+				{ .name = "flow from another originator" },
+	[REFUSED_FLOW_SPECIFICS] =
+				{ .name = "flow over others' routes" },
 };
 
 /*

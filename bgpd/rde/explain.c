@@ -42,6 +42,12 @@ say_why_out(struct buf *why, const struct path *p, const struct recount *rc)
 		[REFUSED_AS_SET] = "its path has an AS_SET",
 		[REFUSED_LEAK] =
 		    "it is marked Only-To-Customer, and we are not their customer",
+		[REFUSED_FLOW_DESTINATION] =
+		    "no unicast route covers its destination (validate flowspec)",
+		[REFUSED_FLOW_ORIGINATOR] =
+		    "the best route to its destination is from elsewhere (validate flowspec)",
+		[REFUSED_FLOW_SPECIFICS] =
+		    "part of its destination is reached through another AS (validate flowspec)",
 	};
 
 	if (p->standing == REFUSED_LOOP && !peers[p->peer]->ebgp &&

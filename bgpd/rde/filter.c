@@ -1,4 +1,5 @@
 #include "bgpd/rde/run.h"
+#include "bgpd/rde/validate.h"
 
 static bool
 clause_matches(struct run *run, const struct clause *c)
@@ -37,7 +38,7 @@ filter_run(const struct program *program, const struct subject *subject,
 	route_unpack(route, &run.route);
 	trace->config = program->config;
 	trace->family = subject->family;
-	trace->origin_as = filter_origin_as(program->config, &run.route);
+	trace->origin_as = validate_origin_as(program->config, &run.route);
 	if (subject->observer != NULL)
 		subject->observer->start(subject->observer, &run.route);
 	for (size_t i = 0; i < program->count; i++) {

@@ -51,8 +51,3 @@ uint32_t filter_apply(const struct action *, size_t count,
     const struct subject *, uint32_t route, const struct prefix *);
 
 bool trace_holds(const struct trace *, const struct prefix *);
-
-/* RFC 6811, against the configuration's roa-set. */
-enum ovs filter_ovs(const struct config *, const struct prefix *,
-    uint32_t origin_as);
-uint32_t filter_origin_as(const struct config *, const struct route *);

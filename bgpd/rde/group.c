@@ -256,17 +256,6 @@ group_reconfigure_all(void)
 	}
 }
 
-void
-group_review_all(void)
-{
-	struct group *g;
-	struct kin *kin;
-
-	LIST_FOREACH(kin, &all_kin, link)
-		LIST_FOREACH(g, &kin->groups, link)
-			mark_all(g, &g->watcher.dirty);
-}
-
 static bool
 is_ready(const struct member *m)
 {

@@ -55,9 +55,6 @@ void group_refresh(struct member *);
 /* After a reload: gives each member its new profile, and marks everything. */
 void group_reconfigure_all(void);
 
-/* The same rules may now give other results. */
-void group_review_all(void);
-
 /* Output has been written, for this peer or toward the session engine. */
 void group_on_credit(struct peer *);
 void group_wake_all(void);

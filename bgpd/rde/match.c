@@ -1,55 +1,8 @@
 /* What a filter can test, one row each. */
-#include <time.h>
-
 #include "common/wire/aspath.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/run.h"
-
-static const struct set_entry *
-first_cover(const struct config *config, const struct set *set,
-    const struct prefix *prefix)
-{
-	if (set->items.count == 0)
-		return NULL;
-	return set_first(config->set_entries.items + set->items.first,
-	    set->items.count, prefix);
-}
-
-static enum ovs
-validate(const struct config *config, const struct set *set,
-    const struct prefix *prefix, uint32_t as)
-{
-	const struct set_entry *e = first_cover(config, set, prefix);
-	enum ovs state = OVS_NOT_FOUND;
-
-	for (; e != NULL; e = set_next(e)) {
-		if (e->expires != 0 && e->expires <= time(NULL))
-			continue;
-		if (as != 0 && e->as == as && prefix->len <= e->max_len)
-			return OVS_VALID;
-		state = OVS_INVALID;
-	}
-	return state;
-}
-
-enum ovs
-filter_ovs(const struct config *config, const struct prefix *prefix,
-    uint32_t as)
-{
-	if (config->global.roa_set == 0)
-		return OVS_NOT_FOUND;
-	return validate(config, &config->sets.items[config->global.roa_set - 1],
-	    prefix, as);
-}
-
-/* RFC 6811 section 2. */
-uint32_t
-filter_origin_as(const struct config *config, const struct route *r)
-{
-	struct span path = r->attrs.part[PART_AS_PATH];
-
-	return path.len > 0 ? aspath_origin(path) : config->global.as;
-}
+#include "bgpd/rde/validate.h"
 
 static bool
 in_prefix(const struct trace *trace UNUSED, const struct test *t,
@@ -67,7 +20,7 @@ in_prefix_set(const struct trace *trace, const struct test *t,
 	const struct config *config = trace->config;
 	const struct set_entry *e;
 
-	e = first_cover(config, &config->sets.items[t->set], prefix);
+	e = config_first_cover(config, &config->sets.items[t->set], prefix);
 	for (; e != NULL; e = set_next(e))
 		if (t->variant ||
 		    (prefix->len >= e->min_len && prefix->len <= e->max_len))
@@ -79,8 +32,9 @@ static bool
 in_origin_set(const struct trace *trace, const struct test *t,
     const struct prefix *prefix)
 {
-	return validate(trace->config, &trace->config->sets.items[t->set],
-		   prefix, trace->origin_as) == OVS_VALID;
+	return validate_origin_in(trace->config,
+		   &trace->config->sets.items[t->set], prefix,
+		   trace->origin_as) == OVS_VALID;
 }
 
 static bool
@@ -89,8 +43,14 @@ has_ovs(const struct trace *trace, const struct test *t,
 {
 	if (families[trace->family].safi == SAFI_FLOW)
 		return t->variant == OVS_NOT_FOUND;
-	return filter_ovs(trace->config, prefix, trace->origin_as) ==
+	return validate_origin(trace->config, prefix, trace->origin_as) ==
 	    t->variant;
+}
+
+static bool
+has_avs(struct run *run, const struct test *t)
+{
+	return route_avs(&run->route) == t->variant;
 }
 
 static struct span
@@ -260,6 +220,7 @@ static const struct {
 	[TEST_PREFIX_SET] = { .of_prefix = in_prefix_set },
 	[TEST_ORIGIN_SET] = { .of_prefix = in_origin_set },
 	[TEST_OVS] = { .of_prefix = has_ovs },
+	[TEST_AVS] = { .of_route = has_avs },
 	[TEST_AS] = { .of_route = has_as },
 	[TEST_AS_SET] = { .of_route = has_as },
 	[TEST_COMMUNITY] = { .of_route = has_community },

@@ -8,6 +8,7 @@
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/sweep.h"
 #include "bgpd/rde/stale.h"
+#include "common/wire/nlri.h"
 
 static bool announce_configured(void *);
 
@@ -60,34 +61,68 @@ network_make_route(const struct config *config, const struct route *base,
 	return route;
 }
 
+static uint32_t
+act(const struct config *config, const struct network_item *item,
+    struct slice actions, uint32_t route)
+{
+	struct subject subject = { config->global.as,
+		.local_as = config->global.as,
+		.family = item->table->family->id };
+	uint32_t result;
+
+	if (route == 0 || actions.count == 0)
+		return route;
+	result = filter_apply(&config->actions.items[actions.first],
+	    actions.count, &subject, route, &item->prefix);
+	route_release(route);
+	return result;
+}
+
 uint32_t
-network_route(const struct config *config, const struct network_conf *n,
-    uint16_t source, const struct prefix *prefix)
+network_route(const struct config *config, const struct network_item *item,
+    uint16_t source)
 {
 	struct route base = { .attrs.localpref = DEFAULT_LOCAL_PREF,
 		.source = source };
+	struct slice targets = { 0 };
+	uint8_t label[MPLS_SIZE];
 
-	return network_make_route(config, &base,
-	    n->actions.count > 0 ? &config->actions.items[n->actions.first] :
-				   NULL,
-	    n->actions.count, prefix);
+	if (item->conf->vpn != 0) {
+		const struct vpn_conf *vpn =
+		    &config->vpns.items[item->conf->vpn - 1];
+
+		mpls_store(label, vpn->label);
+		base.payload = (struct span){ label, sizeof(label) };
+		targets = vpn->exports;
+	}
+	return act(config, item, item->conf->actions,
+	    act(config, item, targets, route_intern(&base)));
 }
 
-void
-network_announce(const struct prefix *prefix, uint16_t source, uint32_t route)
+static struct path *
+find_key(const struct table *t, const uint8_t *key, uint16_t source)
 {
-	struct table *t = table_for(prefix);
-	struct path *p = find(prefix, source);
-	uint8_t key[KEY_MAX];
+	uint32_t id = table_find(t, key);
+
+	return id != 0 ? table_path(entry_at(t, id), source) : NULL;
+}
+
+static void
+announce_key(struct table *t, const uint8_t *key, uint16_t source,
+    uint32_t route)
+{
+	struct path *p = find_key(t, key, source);
+	struct buf name = { 0 };
 	uint32_t id;
 
 	if (route == 0) {
+		key_describe(&name, t->family, key);
 		log_warn("network %s: its attributes are too long",
-		    PREFIX_TEXT(prefix));
+		    buf_string(&name));
+		buf_free(&name);
 	} else if (p != NULL && p->received == route) {
 		table_refresh_path(t, p);
 	} else {
-		key_from_prefix(prefix, key);
 		id = table_enter(t, key);
 		p = path_at(table_put_path(t, entry_at(t, id), p, route));
 		table_accept_path(p, route);
@@ -96,48 +131,92 @@ network_announce(const struct prefix *prefix, uint16_t source, uint32_t route)
 	route_release(route);
 }
 
-static void
-announce_statement(const struct prefix *prefix, uint16_t source,
-    const struct network_conf *n)
+void
+network_announce(const struct prefix *prefix, uint16_t source, uint32_t route)
 {
-	network_announce(prefix, source,
-	    network_route(rde.config, n, source, prefix));
+	uint8_t key[KEY_MAX];
+
+	key_from_prefix(prefix, key);
+	announce_key(table_for(prefix), key, source, route);
 }
 
-const struct prefix *
+static void
+announce_item(const struct network_item *item, uint16_t source)
+{
+	announce_key(item->table, item->key, source,
+	    network_route(rde.config, item, source));
+}
+
+void
+network_item_for(const struct config *config, const struct network_conf *n,
+    const struct prefix *prefix, struct network_item *item)
+{
+	enum safi safi = SAFI_UNICAST;
+
+	if (n->kind == NETWORK_FLOW) {
+		safi = SAFI_FLOW;
+		config_flow_key(config, n, item->key);
+	} else if (n->vpn != 0) {
+		safi = SAFI_VPN;
+		memcpy(item->key, config->vpns.items[n->vpn - 1].rd, RD_SIZE);
+		key_from_prefix(prefix, item->key + RD_SIZE);
+	} else {
+		key_from_prefix(prefix, item->key);
+	}
+	item->conf = n;
+	item->prefix = *prefix;
+	item->table = &tables[family_of(prefix->af, safi)->id];
+}
+
+/* A VPN has no label while its VRF is missing. */
+static const struct prefix *
+next_prefix(const struct config *config, const struct network_conf *n,
+    size_t index)
+{
+	struct slice items;
+
+	if (n->kind >= NETWORK_CONNECTED ||
+	    (n->vpn != 0 && config->vpns.items[n->vpn - 1].label == 0))
+		return NULL;
+	if (n->kind != NETWORK_PREFIX_SET)
+		return index == 0 ? &n->prefix : NULL;
+	items = config->sets.items[n->value].items;
+	return index < items.count ?
+	    &config->set_entries.items[items.first + index].prefix :
+	    NULL;
+}
+
+bool
 network_next(const struct config *config, struct network_walk *w,
-    const struct network_conf **n)
+    struct network_item *item)
 {
 	for (; w->network < config->networks.count;
 	     w->network++, w->set_entry = 0) {
-		struct slice items;
+		const struct network_conf *n =
+		    &config->networks.items[w->network];
+		const struct prefix *prefix = next_prefix(config, n,
+		    w->set_entry++);
 
-		*n = &config->networks.items[w->network];
-		if ((*n)->kind == NETWORK_PREFIX && w->set_entry++ == 0)
-			return &(*n)->prefix;
-		if ((*n)->kind != NETWORK_PREFIX_SET)
-			continue;
-		items = config->sets.items[(*n)->value].items;
-		if (w->set_entry < items.count)
-			return &config->set_entries
-				    .items[items.first + w->set_entry++]
-				    .prefix;
+		if (prefix != NULL) {
+			network_item_for(config, n, prefix, item);
+			return true;
+		}
 	}
-	return NULL;
+	return false;
 }
 
 static bool
 announce_configured(void *arg UNUSED)
 {
-	const struct network_conf *n;
-	const struct prefix *prefix;
+	struct network_item item;
 
-	while ((prefix = network_next(rde.config, &due.walk, &n)) != NULL) {
-		const struct path *p = find(prefix, PEER_CONFIG);
+	while (network_next(rde.config, &due.walk, &item)) {
+		const struct path *p = find_key(item.table, item.key,
+		    PEER_CONFIG);
 
 		/* Of two statements for one prefix, the first stands. */
-		if (p == NULL || path_is_stale(table_for(prefix), p))
-			announce_statement(prefix, PEER_CONFIG, n);
+		if (p == NULL || path_is_stale(item.table, p))
+			announce_item(&item, PEER_CONFIG);
 		if (task_should_yield())
 			return true;
 	}
@@ -168,19 +247,23 @@ network_is_settled(void)
 bool
 network_on_kernel(struct imsg *msg, void *arg UNUSED)
 {
+	struct network_item item;
 	struct msg_network n;
 
 	while (msg->body.left > 0) {
 		if (!get_bytes(&msg->body, &n, sizeof(n)) ||
 		    !prefix_valid(&n.prefix))
 			return false;
-		if (n.network == NETWORK_GONE)
+		if (n.network == NETWORK_GONE) {
 			network_withdraw(&n.prefix, PEER_KERNEL);
-		else if (n.network < rde.config->networks.count)
-			announce_statement(&n.prefix, PEER_KERNEL,
-			    &rde.config->networks.items[n.network]);
-		else
+		} else if (n.network < rde.config->networks.count) {
+			network_item_for(rde.config,
+			    &rde.config->networks.items[n.network], &n.prefix,
+			    &item);
+			announce_item(&item, PEER_KERNEL);
+		} else {
 			return false;
+		}
 	}
 	return true;
 }

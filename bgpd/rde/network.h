@@ -3,20 +3,30 @@
 
 #include "bgpd/client.h"
 #include "bgpd/config/config.h"
-#include "bgpd/rde/route.h"
+#include "bgpd/rde/table.h"
 
 /* A zeroed one is at the start. */
 struct network_walk {
 	size_t network, set_entry;
 };
 
-/* The next of a configuration's fixed prefixes and its statement, or NULL. */
-const struct prefix *network_next(const struct config *, struct network_walk *,
-    const struct network_conf **);
+/* One route that a statement makes. */
+struct network_item {
+	const struct network_conf *conf;
+	struct prefix prefix;
+	struct table *table;
+	uint8_t key[KEY_MAX];
+};
 
-/* A reference to the route that a statement makes; 0 if it is too long. */
-uint32_t network_route(const struct config *, const struct network_conf *,
-    uint16_t source, const struct prefix *);
+/* Steps through those that do not depend on the kernel. */
+bool network_next(const struct config *, struct network_walk *,
+    struct network_item *);
+void network_item_for(const struct config *, const struct network_conf *,
+    const struct prefix *, struct network_item *);
+
+/* A reference to its route; 0 if that is too long. */
+uint32_t network_route(const struct config *, const struct network_item *,
+    uint16_t source);
 
 /* The same from any route and actions. */
 uint32_t network_make_route(const struct config *, const struct route *,

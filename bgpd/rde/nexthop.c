@@ -14,6 +14,9 @@ static struct marks pinned;
 /* A group has no address family, and the id of its members for a scope. */
 static struct pool member_lists;
 
+/* In such a list, it tells an MPLS label from a member. */
+#define IS_LABEL 0x80000000
+
 uint32_t
 nexthop_intern(const struct addr *addr)
 {
@@ -44,8 +47,9 @@ nexthop_hold(uint32_t id)
 	return id;
 }
 
-uint32_t
-nexthop_group(const uint32_t *members, size_t count)
+/* Returns a reference. The caller tells the parent of a new one. */
+static uint32_t
+intern_list(const uint32_t *members, size_t count, bool *is_new)
 {
 	struct span list = { (const uint8_t *)members,
 		count * sizeof(*members) };
@@ -53,12 +57,37 @@ nexthop_group(const uint32_t *members, size_t count)
 	uint32_t id = nexthop_intern(&name);
 
 	pool_at(&member_lists, name.scope)->refs = 1;
-	if (nexthop_at(id)->reach != REACH_UNASKED)
-		return id;
+	*is_new = nexthop_at(id)->reach == REACH_UNASKED;
 	nexthop_at(id)->reach = REACH_VALID;
-	for (size_t i = 0; i < count; i++)
-		nexthop_hold(members[i]);
-	channel_send(rde.parent, MSG_NEXTHOP_GROUP, id, list.data, list.len);
+	for (size_t i = 0; *is_new && i < count; i++)
+		if (!(members[i] & IS_LABEL))
+			nexthop_hold(members[i]);
+	return id;
+}
+
+uint32_t
+nexthop_group(const uint32_t *members, size_t count)
+{
+	bool is_new;
+	uint32_t id = intern_list(members, count, &is_new);
+
+	if (is_new)
+		channel_send(rde.parent, MSG_NEXTHOP_GROUP, id, members,
+		    count * sizeof(*members));
+	return id;
+}
+
+uint32_t
+nexthop_labeled(uint32_t member, uint32_t label)
+{
+	const uint32_t name[] = { member, label | IS_LABEL },
+		       body[] = { member, label };
+	bool is_new;
+	uint32_t id = intern_list(name, nitems(name), &is_new);
+
+	if (is_new)
+		channel_send(rde.parent, MSG_NEXTHOP_LABELED, id, body,
+		    sizeof(body));
 	return id;
 }
 
@@ -68,7 +97,8 @@ disband(uint32_t list)
 	const struct pooled *members = pool_at(&member_lists, list);
 
 	for (size_t i = 0; i < members->len / sizeof(*members->data); i++)
-		nexthop_release(members->data[i]);
+		if (!(members->data[i] & IS_LABEL))
+			nexthop_release(members->data[i]);
 	pool_remove(&member_lists, list);
 }
 

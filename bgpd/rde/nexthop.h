@@ -30,6 +30,9 @@ void nexthop_release(uint32_t id);
 /* A reference to one that stands for several valid ones, for the kernel. */
 uint32_t nexthop_group(const uint32_t *members, size_t count);
 
+/* Likewise, to a valid one with an MPLS label on each packet. */
+uint32_t nexthop_labeled(uint32_t member, uint32_t label);
+
 /* Keeps a next hop that a filter sets, though no stored route may have it. */
 uint32_t nexthop_pin(const struct addr *);
 void nexthop_unpin_all(void);

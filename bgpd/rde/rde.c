@@ -20,6 +20,8 @@
 #include "bgpd/rde/show.h"
 #include "bgpd/rde/trial.h"
 #include "bgpd/rde/marker.h"
+#include "bgpd/rde/rpki.h"
+#include "bgpd/rde/vrf.h"
 
 /* Input pauses while the parent is this far behind with next hops. */
 #define PARENT_BACKLOG_MAX (4096 * 1024UL)
@@ -226,6 +228,10 @@ on_sibling(struct imsg *msg, void *arg UNUSED)
 		{ MSG_REFRESH, on_refresh },
 		{ MSG_CENSUS_REQUEST, census_on_request },
 		{ MSG_CLIENT, on_client },
+		{ MSG_CACHE_BEGIN, rpki_on_message },
+		{ MSG_CACHE_RECORDS, rpki_on_message },
+		{ MSG_CACHE_COMMIT, rpki_on_message },
+		{ MSG_CACHE_DROP, rpki_on_message },
 		{ 0 },
 	};
 	static const struct channel_ops ops = { handlers, on_sessions_ended,
@@ -250,6 +256,7 @@ static void
 on_parent_drained(void *arg UNUSED)
 {
 	fib_feed_resume();
+	vrf_feed_resume();
 	pftable_feed_resume();
 	if (rde.sessions != NULL)
 		channel_pause(rde.sessions, false);

@@ -12,6 +12,7 @@
 #include "bgpd/rde/sweep.h"
 #include "bgpd/rde/trial.h"
 #include "bgpd/rde/deferral.h"
+#include "bgpd/rde/vrf.h"
 
 /* In seconds. Each expiry costs a walk, so those close together share one. */
 #define EXPIRY_GAP	60
@@ -31,12 +32,11 @@ static void await_expiry(time_t not_before);
 static void
 on_expiry(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	sweep_all(CHORE_FILTER);
-	group_review_all();
+	sweep_all(CHORE_VALIDATE);
 	await_expiry(EXPIRY_GAP);
 }
 
-/* Sets the timer for the next ROA to expire, if any will. */
+/* Sets the timer for the next ROA or ASPA to expire, if any will. */
 static void
 await_expiry(time_t not_before)
 {
@@ -47,12 +47,11 @@ await_expiry(time_t not_before)
 	if (timer == NULL)
 		timer = loop_event(-1, 0, on_expiry, NULL);
 	event_del(timer);
-	if (config->global.roa_set == 0)
-		return;
-	SLICE_FOREACH(roa, &config->set_entries,
-	    config->sets.items[config->global.roa_set - 1].items)
-		if (roa->expires > now)
-			wait = MIN(wait, roa->expires - now);
+	VEC_FOREACH(set, &config->sets)
+		if (set_is_sole(set->kind))
+			SLICE_FOREACH(e, &config->set_entries, set->items)
+				if (e->expires > now)
+					wait = MIN(wait, e->expires - now);
 	if (wait < EXPIRY_WAIT_MAX)
 		loop_after(timer, 1000 * (uint64_t)MAX(wait + 1, not_before));
 }
@@ -99,6 +98,7 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	peer_configure_all();
 	group_reconfigure_all();
 	fib_feed_configure();
+	vrf_feed_configure();
 	pftable_feed_configure();
 	network_configure();
 	aggregate_configure();

@@ -5,6 +5,9 @@
 #include "bgpd/rde/sweep.h"
 #include "bgpd/rde/role.h"
 #include "bgpd/rde/drain.h"
+#include "bgpd/rde/validate.h"
+#include "bgpd/rde/flowcheck.h"
+#include "bgpd/rde/rde.h"
 
 static struct memo memo = { .release = route_release };
 static const struct rib *memo_rib;
@@ -87,6 +90,10 @@ prepare(const struct rib *rib, struct hearing *h, const struct subject *subject,
 		return 0;
 	h->refusal = REFUSED_BY_FILTER;
 	changed |= role_import(role, subject->neighbor_as, &r.attrs);
+	r.flags |= validate_path(rib->setup->config, role, subject->neighbor_as,
+		       h->family->af, r.attrs.part[PART_AS_PATH])
+	    << ROUTE_AVS_SHIFT;
+	changed |= route_avs(&r) != AVS_UNKNOWN;
 	if (conf->as_override)
 		override_as(&r, subject);
 	return changed ? route_intern(&r) : route_hold(received);
@@ -141,12 +148,26 @@ rib_rehearse(const struct rib *rib, const struct family *family,
 	route_release(hear(rib, &h, received, prefix));
 }
 
+static enum standing
+screen_flow(struct rib *rib, const struct peer *peer, uint32_t received,
+    const struct prefix *destination)
+{
+	const struct neighbor_conf *conf = intake_for(rib, peer)->conf;
+
+	return conf != NULL && conf->validate_flows ?
+	    flowcheck(received, destination) :
+	    BEST;
+}
+
 uint32_t
 rib_admit(struct rib *rib, const struct family *family, const struct peer *peer,
     uint32_t received, const struct prefix *prefix, enum standing *refusal)
 {
 	uint32_t accepted;
 
+	if (family->safi == SAFI_FLOW &&
+	    (*refusal = screen_flow(rib, peer, received, prefix)) != BEST)
+		return 0;
 	if (rib != memo_rib || family != memo_family)
 		memo_clear(&memo);
 	memo_rib = rib;
@@ -235,6 +256,18 @@ rib_entry(struct rib *rib, struct table *t, uint32_t id)
 		return &scratch;
 	sweep_postpone(t, id);
 	return NULL;
+}
+
+uint32_t
+rib_choose(const struct path *const *rivals, size_t count)
+{
+	uint32_t *link = &scratch.paths;
+	bool waiting = false;
+
+	clear_scratch();
+	for (size_t i = 0; i < count; i++)
+		link = append(link, *rivals[i]);
+	return decide(&scratch, &rde.config->global, &waiting);
 }
 
 void

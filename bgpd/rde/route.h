@@ -10,11 +10,12 @@
 #include "bgpd/rde/pool.h"
 #include "common/wire/family.h"
 
-#define ROUTE_EXTERNAL 0x01 /* learned over eBGP */
-#define ROUTE_INTERNAL 0x02 /* over iBGP; with neither it is our own */
-#define ROUTE_OWN_MED  0x04 /* we set the MED, so it may leave our AS */
-#define ROUTE_EXTRAS   0x08 /* these two only as stored: it ends with those */
-#define ROUTE_PAYLOAD  0x10
+#define ROUTE_EXTERNAL	0x01 /* learned over eBGP */
+#define ROUTE_INTERNAL	0x02 /* over iBGP; with neither it is our own */
+#define ROUTE_OWN_MED	0x04 /* we set the MED, so it may leave our AS */
+#define ROUTE_EXTRAS	0x08 /* these two only as stored: it ends with those */
+#define ROUTE_PAYLOAD	0x10
+#define ROUTE_AVS_SHIFT 5 /* the next two bits are an enum avs */
 
 /* What few routes have. */
 struct extras {
@@ -83,6 +84,12 @@ route_extras(uint32_t id)
 		    sizeof(extras));
 	}
 	return extras;
+}
+
+static inline unsigned int
+route_avs(const struct route *r)
+{
+	return r->flags >> ROUTE_AVS_SHIFT & 3;
 }
 
 /* Among those of a prefix, no other path's routes have it. It is never 0. */

@@ -20,6 +20,8 @@
 #include "bgpd/rde/trail.h"
 #include "bgpd/rde/pathid.h"
 #include "bgpd/rde/stale.h"
+#include "bgpd/rde/validate.h"
+#include "bgpd/rde/role.h"
 
 struct listing {
 	struct ctl_request request;
@@ -55,7 +57,23 @@ ovs_of(const struct table *t, uint32_t id, const struct route *r)
 
 	if (t->family->safi == SAFI_FLOW)
 		return OVS_NOT_FOUND;
-	return filter_ovs(rde.config, &prefix, filter_origin_as(rde.config, r));
+	return validate_origin(rde.config, &prefix,
+	    validate_origin_as(rde.config, r));
+}
+
+static enum avs
+avs_of(const struct table *t, const struct path *p)
+{
+	const struct peer *peer;
+	struct route r;
+
+	if (p == NULL)
+		return AVS_UNKNOWN;
+	peer = peers[p->peer];
+	route_unpack(p->received, &r);
+	return validate_path(rde.config,
+	    role_toward(peer, &peer->conf, t->family), peer->session.remote_as,
+	    t->family->af, r.attrs.part[PART_AS_PATH]);
 }
 
 static bool
@@ -91,6 +109,9 @@ offer_row(struct listing *l, uint32_t id, struct row row, row_fn *take)
 {
 	if (row.route == 0 || !peer_selected(&l->request, row.peer) ||
 	    !route_selected(l, id, row.route))
+		return false;
+	if ((l->request.flags & SHOW_AVS) &&
+	    avs_of(&tables[l->family], row.path) != l->request.avs)
 		return false;
 	if (take != NULL)
 		take(l, id, &row);
@@ -237,6 +258,7 @@ show_send_path(struct channel *channel, const struct table *t, uint32_t id,
 	    shares_traffic(entry_at(t, id), row->path))
 		out.flags |= PATH_MULTIPATH;
 	out.ovs = ovs_of(t, id, &r);
+	out.avs = avs_of(t, row->path);
 	out.weight = r.weight;
 	out.localpref = r.attrs.localpref;
 	if (r.nexthop != 0) {

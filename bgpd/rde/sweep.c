@@ -36,10 +36,19 @@ purge(struct table *t, uint32_t id)
 		table_decide(t, id);
 }
 
+/* The outbound rules may test the new state of a route that stays as it is. */
+static void
+validate(struct table *t, uint32_t id)
+{
+	import_again(t, id);
+	table_touch(t, id);
+}
+
 static void (*const visit[CHORE_COUNT])(struct table *, uint32_t) = {
 	[CHORE_PURGE] = purge,
 	[CHORE_DECIDE] = table_decide,
 	[CHORE_FILTER] = import_again,
+	[CHORE_VALIDATE] = validate,
 };
 
 bool

@@ -8,9 +8,10 @@
 #include "bgpd/rde/table.h"
 
 enum chore {
-	CHORE_PURGE,  /* drop the paths that are doomed */
-	CHORE_DECIDE, /* a next hop has changed */
-	CHORE_FILTER, /* the configuration has changed */
+	CHORE_PURGE,	/* drop the paths that are doomed */
+	CHORE_DECIDE,	/* a next hop has changed */
+	CHORE_FILTER,	/* the configuration has changed */
+	CHORE_VALIDATE, /* what routes are validated against has changed */
 	CHORE_COUNT
 };
 

@@ -77,18 +77,15 @@ note(struct ctl_tally *own, const struct table *t, uint32_t id, uint32_t before,
 
 /* Of two statements for one prefix, the first stands. */
 static void
-add_network(struct ledger *ledgers, const struct prefix *prefix,
-    uint16_t source, const struct network_conf *n)
+add_network(struct ledger *ledgers, const struct network_item *item,
+    uint16_t source)
 {
-	struct ledger *l = &ledgers[family_unicast(prefix->af)->id];
-	uint32_t route = network_route(trial.setup->config, n, source, prefix),
-		 id;
-	uint8_t key[KEY_MAX];
+	struct ledger *l = &ledgers[item->table->family->id];
+	uint32_t route = network_route(trial.setup->config, item, source), id;
 
 	if (route == 0)
 		return;
-	key_from_prefix(prefix, key);
-	id = table_enter(l->table, key);
+	id = table_enter(l->table, item->key);
 	if (ledger_get(l, id) == 0)
 		ledger_set(l, id, route);
 	route_release(route);
@@ -98,19 +95,19 @@ static enum progress
 step_networks(void)
 {
 	const struct config *config = trial.setup->config;
-	const struct network_conf *n;
-	const struct prefix *prefix;
 	const struct msg_network *k;
+	struct network_item item;
 
-	if ((prefix = network_next(config, &trial.networks, &n)) != NULL) {
-		add_network(trial.setup->configured, prefix, PEER_CONFIG, n);
+	if (network_next(config, &trial.networks, &item)) {
+		add_network(trial.setup->configured, &item, PEER_CONFIG);
 		return STEPPED;
 	}
 	if (trial.part == trial.kernel_networks.count)
 		return FINISHED;
 	k = &trial.kernel_networks.items[trial.part++];
-	add_network(trial.setup->kernel, &k->prefix, PEER_KERNEL,
-	    &config->networks.items[k->network]);
+	network_item_for(config, &config->networks.items[k->network],
+	    &k->prefix, &item);
+	add_network(trial.setup->kernel, &item, PEER_KERNEL);
 	return STEPPED;
 }
 

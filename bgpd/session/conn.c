@@ -121,7 +121,10 @@ receive(struct conn *c)
 	if (c->tail.len > 0)
 		memcpy(input, c->tail.data, c->tail.len);
 	stream = cursor_over(input, c->tail.len + n);
-	deliver(c, &stream);
+	if (c->ops->stream != NULL)
+		c->ops->stream(c, &stream);
+	else
+		deliver(c, &stream);
 	if (c->owner != NULL)
 		keep_tail(c, cursor_rest(&stream));
 }
@@ -182,7 +185,8 @@ transmit(struct conn *c)
 	size_t credit = 0;
 	ssize_t n;
 
-	c->queue.taken = c->owner != NULL && c->ops->is_tapped(c) ?
+	c->queue.taken = c->owner != NULL && c->ops->is_tapped != NULL &&
+		c->ops->is_tapped(c) ?
 	    c->ops->sent :
 	    NULL;
 	c->queue.arg = c;
@@ -199,7 +203,7 @@ transmit(struct conn *c)
 		shutdown(c->fd, SHUT_WR);
 		conn_pause(c, false);
 	}
-	if (n > 0 && c->owner != NULL)
+	if (n > 0 && c->owner != NULL && c->ops->wrote != NULL)
 		c->ops->wrote(c, credit);
 }
 
@@ -292,14 +296,20 @@ conn_dial(const struct neighbor_conf *conf, const struct addr *to,
 {
 	static uint32_t last_request;
 	struct conn *c = create(options, ops, owner);
+	struct buf *request;
 
 	c->remote = *to;
 	c->remote_port = conf->port;
 	c->dialing = true;
 	c->request = last_request = last_request % UINT32_MAX + 1;
 	TAILQ_INSERT_TAIL(&waiting, c, waiting);
-	channel_send(parent, MSG_SOCKET_REQUEST, c->request, &conf->key,
-	    sizeof(conf->key));
+	request = channel_begin(parent,
+	    ops->stream != NULL ? MSG_CACHE_SOCKET_REQUEST : MSG_SOCKET_REQUEST,
+	    c->request);
+	put_bytes(request, &conf->key, sizeof(conf->key));
+	if (ops->stream != NULL)
+		put_bytes(request, &conf->port, sizeof(conf->port));
+	channel_end(parent);
 	return c;
 }
 
@@ -394,27 +404,35 @@ conn_share(struct conn *c, struct outq_block *b, size_t offset, size_t len)
 }
 
 void
-conn_close(struct conn *c, const struct notification *n)
+conn_close_saying(struct conn *c, struct span last_words)
 {
-	struct buf message = { 0 };
-
 	stop_waiting(c);
 	c->owner = NULL;
 	c->expiry = loop_event(-1, 0, on_expiry, c);
 	closing++;
-	if (n->code == 0) {
+	if (last_words.len == 0) {
 		expire(c);
 		return;
 	}
-	notification_put(&message, n);
-	outq_drop_updates(&c->queue);
-	outq_copy(&c->queue, buf_span(&message));
-	buf_free(&message);
+	outq_copy(&c->queue, last_words);
 	event_del(c->writable);
 	conn_pause(c, false);
 	transmit(c);
 	loop_after(c->expiry,
 	    c->patient || closing <= LINGER_MAX ? LINGER_MS : 0);
+}
+
+void
+conn_close(struct conn *c, const struct notification *n)
+{
+	struct buf message = { 0 };
+
+	if (n->code != 0) {
+		notification_put(&message, n);
+		outq_drop_updates(&c->queue);
+	}
+	conn_close_saying(c, buf_span(&message));
+	buf_free(&message);
 }
 
 void

@@ -1,7 +1,8 @@
 /*
- * One TCP connection to a neighbor: dialing, cutting the stream into messages,
- * writing, and closing without losing the last words. Its owner is only ever
- * called from the event loop, never from inside one of these functions.
+ * One TCP connection to a neighbor or a cache: dialing, cutting the stream into
+ * messages, writing, and closing without losing the last words. Its owner is
+ * only ever called from the event loop, never from inside one of these
+ * functions.
  */
 #pragma once
 
@@ -29,10 +30,14 @@ struct conn_ops {
 	void (*message)(struct conn *, const struct message *);
 	void (*broken)(struct conn *, const struct notification *);
 
-	/* The kernel took some bytes, `credit` of them from the RDE. */
+	/* For an RPKI cache, in place of those three: takes what it can. */
+	void (*stream)(struct conn *, struct cursor *);
+
+	/* Optional: the kernel took some bytes, `credit` of them the RDE's. */
 	void (*wrote)(struct conn *, size_t credit);
 
-	/* Whole messages that have left, while `is_tapped` says so. */
+	/* Optional: whole messages that have left, while `is_tapped` says so.
+	 */
 	bool (*is_tapped)(const struct conn *);
 	void (*sent)(void *conn, struct span);
 };
@@ -75,6 +80,7 @@ void conn_refuse(int fd, struct conn_options, const struct notification *);
 
 /* Sends the NOTIFICATION first, if it has a code. Frees the connection. */
 void conn_close(struct conn *, const struct notification *);
+void conn_close_saying(struct conn *, struct span last_words);
 
 void conn_set_ttl(struct conn *, int ttl);
 void conn_keep_alive(struct conn *); /* by TCP, if no hold timer will */

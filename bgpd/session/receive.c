@@ -9,6 +9,7 @@
 #include "bgpd/session/inspect.h"
 #include "bgpd/session/tap.h"
 #include "bgpd/session/grace.h"
+#include "bgpd/session/cache.h"
 
 static enum side
 side_of(const struct conn *c)
@@ -360,4 +361,5 @@ on_stop(struct relay_session *s, const struct msg_stop *stop, struct span data)
 }
 
 const struct relay_ops receive_relay_ops = { on_pause, on_queued, on_stop,
-	grace_on_deferral_over };
+	grace_on_deferral_over, .drained = cache_resume_all,
+	.cache_result = cache_on_result };

@@ -140,6 +140,12 @@ on_deferral_over(struct imsg *msg, void *arg UNUSED)
 }
 
 static bool
+on_cache_result(struct imsg *msg, void *arg UNUSED)
+{
+	return owner->cache_result(msg);
+}
+
+static bool
 on_gone(struct imsg *msg, void *arg UNUSED)
 {
 	struct slot *slot = slot_of(msg->id);
@@ -450,6 +456,7 @@ on_drained(void *arg UNUSED)
 	clients_on_the_way = 0;
 	if (dirty_ids.count > 0)
 		task_wake(&teller);
+	owner->drained();
 }
 
 static void
@@ -469,6 +476,7 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 		{ MSG_SESSION_PARK, on_parked },
 		{ MSG_DEFERRAL_OVER, on_deferral_over },
 		{ MSG_CENSUS, on_census },
+		{ MSG_CACHE_RESULT, on_cache_result },
 		{ 0 },
 	};
 	static const struct channel_ops channel_ops = { .handlers = handlers,
@@ -478,4 +486,10 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 	owner = ops;
 	when_ended = ended;
 	rde = channel_open(fd, &channel_ops, NULL);
+}
+
+struct channel *
+relay_channel(void)
+{
+	return rde;
 }

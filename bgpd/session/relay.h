@@ -36,10 +36,16 @@ struct relay_ops {
 	    struct span data);
 
 	void (*deferral_over)(void);
+
+	/* For others who send on relay_channel(). */
+	void (*drained)(void);
+	bool (*cache_result)(struct imsg *);
 };
 
 void relay_open(int fd, const struct relay_ops *,
     void (*ended)(const char *error));
+
+struct channel *relay_channel(void);
 
 /* `parked` is an id to resume, or 0. If every id is in use, it gets none. */
 void relay_up(struct relay_session *, struct conn *, const struct msg_session *,

@@ -9,6 +9,7 @@
 #include "bgpd/session/request.h"
 #include "bgpd/session/status.h"
 #include "bgpd/session/watch.h"
+#include "bgpd/session/cache.h"
 
 #define REQUEST_WAIT_MS 5000
 #define REQUEST_MAX	4096 /* with room for another version's */
@@ -23,6 +24,7 @@ static const struct destination {
 	[CMD_SHOW_NEIGHBOR] = { BY_ENGINE, true, status_show },
 	[CMD_SHOW_DIAGNOSTIC] = { BY_ENGINE, true, inspect_show },
 	[CMD_SHOW_METRICS] = { BY_ENGINE, true, metrics_show },
+	[CMD_SHOW_CACHES] = { BY_ENGINE, true, cache_show },
 	[CMD_MONITOR] = { BY_ENGINE, false, watch_monitor },
 	[CMD_NEIGHBOR_UP] = { BY_ENGINE, false, order_up },
 	[CMD_NEIGHBOR_DOWN] = { BY_ENGINE, false, order_down },

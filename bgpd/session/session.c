@@ -11,6 +11,7 @@
  *	grace		knows which ends of a session are restarts
  *	conn, outq	move the bytes
  *	relay		speaks to the RDE
+ *	cache		fetches RPKI data for it
  *	status, order	answer bgpctl
  *	metrics		reads the catalog, for bgpctl and for exporter (HTTP)
  *	links		knows the interfaces
@@ -26,6 +27,7 @@
 #include "bgpd/session/request.h"
 #include "bgpd/session/roster.h"
 #include "bgpd/session/grace.h"
+#include "bgpd/session/cache.h"
 
 #define FAREWELL_MS 1000
 
@@ -51,6 +53,7 @@ shut_down(bool graceful)
 	acceptor_close_all();
 	exporter_close_all();
 	roster_shut_down(graceful);
+	cache_close_all();
 	deadline = loop_event(-1, 0, on_farewell_over, NULL);
 	loop_after(deadline, FAREWELL_MS);
 	conn_when_flushed(loop_stop);
@@ -97,6 +100,7 @@ on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	/* A connection made under an old key is judged by the old settings. */
 	acceptor_drain(roster_accept);
 	roster_configure(staged);
+	cache_configure(staged);
 	staged = NULL;
 	acceptor_commit();
 	exporter_commit();

@@ -47,6 +47,7 @@ enum control_type {
 	CTL_DELAYS, /* common/control/diagnostic.h */
 	CTL_EVENT,  /* common/control/monitor.h */
 	CTL_METRIC, /* common/control/metric.h */
+	CTL_CACHE,  /* common/control/cache.h */
 };
 
 enum command {
@@ -54,6 +55,7 @@ enum command {
 	CMD_SHOW_NEIGHBOR,   /* CTL_NEIGHBOR; also serves `show summary` */
 	CMD_SHOW_DIAGNOSTIC, /* CTL_DELAYS */
 	CMD_SHOW_METRICS,    /* CTL_METRIC */
+	CMD_SHOW_CACHES,     /* CTL_CACHE */
 	CMD_MONITOR,	     /* CTL_EVENT, without end */
 	CMD_NEIGHBOR_UP,
 	CMD_NEIGHBOR_DOWN,
@@ -128,6 +130,7 @@ enum prefix_match {
 #define SHOW_NEXTHOP   0x0800
 #define SHOW_DAMPED    0x1000
 #define SHOW_STALE     0x2000
+#define SHOW_AVS       0x4000 /* `avs` is set */
 
 /* One shape for every command. What a command does not use is zero. */
 struct ctl_request {
@@ -144,6 +147,7 @@ struct ctl_request {
 	uint8_t as_place;    /* enum as_place */
 	uint8_t af;	     /* only this address family */
 	uint8_t ovs;	     /* enum ovs */
+	uint8_t avs;	     /* enum avs */
 	uint8_t restricted;  /* set by the session engine, from the socket */
 	char rib[NAME_SIZE]; /* empty for the Loc-RIB */
 	char

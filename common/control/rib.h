@@ -18,6 +18,9 @@
 /* RFC 6811 */
 enum ovs { OVS_NOT_FOUND, OVS_VALID, OVS_INVALID };
 
+/* draft-ietf-sidrops-aspa-verification */
+enum avs { AVS_UNKNOWN, AVS_VALID, AVS_INVALID };
+
 /* A prefix's record of flaps with one neighbor. */
 struct ctl_damping {
 	uint32_t flaps, penalty;
@@ -32,7 +35,7 @@ struct ctl_damping {
  */
 struct ctl_path {
 	struct prefix prefix; /* with no family if the route is about none */
-	uint16_t ovs;
+	uint8_t ovs, avs;
 	uint32_t family;
 	uint32_t flags;		  /* PATH_* */
 	struct addr neighbor;	  /* AF_UNSPEC for our own networks */
@@ -59,7 +62,7 @@ struct ctl_memory {
 /* A named set of the configuration. */
 struct ctl_set {
 	char name[NAME_SIZE];
-	char kind[8];		      /* "PREFIX", "ORIGIN", "ROA" or "ASNUM" */
+	char kind[8]; /* "PREFIX", "ORIGIN", "ROA", "ASPA" or "ASNUM" */
 	uint64_t ipv4, ipv6, numbers; /* how many of each it has */
 };
 

@@ -10,8 +10,9 @@
 #define VPLS_KEY_SIZE	  12
 #define VPLS_PAYLOAD_SIZE 5
 
-#define MPLS_LABEL_MIN 16 /* RFC 3032 reserves the lower ones */
-#define MPLS_LABEL_MAX 0xfffff
+#define MPLS_IMPLICIT_NULL 3
+#define MPLS_LABEL_MIN	   16 /* RFC 3032 reserves the lower ones */
+#define MPLS_LABEL_MAX	   0xfffff
 
 extern const struct codec codec_ipv4, codec_ipv6, codec_labeled, codec_flow,
     codec_typed, codec_vpls;

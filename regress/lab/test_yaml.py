@@ -19,7 +19,7 @@ def convert(path, form="conf", *flags):
 
 
 @pytest.mark.parametrize("name", [
-    "yaml/natural.conf", "config/options.conf", "config/pending.conf"])
+    "yaml/natural.conf", "config/options.conf", "config/services.conf"])
 def test_sorted_keys_mean_the_same(tmp_path, name):
     """Ansible's to_nice_yaml is PyYAML with sorted keys."""
     data = yaml.safe_load(convert(SAMPLES / name, "yaml"))

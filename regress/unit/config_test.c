@@ -151,7 +151,7 @@ golden_files_give_their_output(UNUSED void **state)
 		{ "more_errors.conf", "more_errors.out" },
 		{ "ribs.conf", "ribs.out" },
 		{ "older.conf", "older.out" },
-		{ "pending.conf", "pending.out" },
+		{ "services.conf", "services.out" },
 	};
 
 	for (size_t i = 0; i < nitems(names); i++) {
@@ -177,7 +177,7 @@ static void
 damaged_files_are_refused_or_sound(UNUSED void **state)
 {
 	static const char *const names[] = { "options.conf", "filters.conf",
-		"pending.conf", "ribs.conf", "older.conf" };
+		"services.conf", "ribs.conf", "older.conf" };
 	static const char junk[] = "{}\"'\\$#\n ,=<-*/:%019x\xff";
 	uint32_t seed = 1;
 	int sound = 0;
@@ -272,11 +272,16 @@ only_what_works_can_run(UNUSED void **state)
 		{ "role none\nlog no\nannounce restart no\nrde multipath 1\n"
 		  "aspa-set { }\nsoftreconfig in no\nrde rib x\n",
 		    NULL },
-		{ "role peer\nrole rs\n",
-		    ":2: \"role\" is not supported yet (used 2 times)" },
+		{ "role peer\ndemote carp\n", ":3: \"demote\" needs CARP" },
 		{ "\ntcp md5sig password hunter2", NULL },
-		{ "rtr ::1 { tcp md5sig password hunter2 }", ":2: \"rtr\"" },
-		{ "deny from any avs invalid", ":2: \"avs\"" },
+		{ "rtr ::1 { tcp md5sig password hunter2 }", NULL },
+		{ "deny from any avs invalid", NULL },
+		{ "rdomain 1 { rd 1:1 }",
+		    ":2: this system has no \"rdomain\"" },
+		{ "vpn v on red { rd 1:1\nnetwork inet static }",
+		    ":3: a vpn's \"network\" cannot" },
+		{ "flowspec inet proto 6 set nexthop 1.1.1.1",
+		    ":2: \"nexthop\" has no" },
 		{ "allow from any set { pftable t rtlabel 1 }", NULL },
 		{ "allow to any set pftable t", ":2: \"pftable\" has no" },
 		{ "allow to any set rtlabel 1", ":2: \"rtlabel\" has no" },
@@ -487,13 +492,13 @@ the_children_get_their_parts(UNUSED void **state)
 	rde = transfer(c, FOR_RDE);
 	parent = transfer(c, FOR_PARENT);
 
-	assert_int_equal(session->pending_text.count + rde->pending_text.count,
-	    0);
 	assert_int_equal(session->keys.count + rde->keys.count, 0);
 	ASSERT_SAME(c, parent, keys);
 	ASSERT_SAME(c, parent, dumps);
 	ASSERT_SAME(c, parent, dump_uses);
-	ASSERT_SAME(c, parent, pending_text);
+	ASSERT_SAME(c, session, caches);
+	ASSERT_SAME(c, rde, vpns);
+	ASSERT_SAME(c, rde, flows);
 	assert_false(config_can_run(parent, &messages));
 	check_lookups(c);
 	check_lookups(session);
@@ -526,7 +531,7 @@ a_part_of_the_wrong_size_is_refused(UNUSED void **state)
 	}
 	/* Only text comes in single bytes. */
 	assert_int_equal(3 * taken,
-	    staged->file_names.count + staged->pending_text.count +
+	    staged->file_names.count + staged->flows.count +
 		staged->refusals.count);
 	assert_int_equal(staged->neighbors.count + staged->rules.count, 0);
 	config_free(staged);

@@ -41,7 +41,7 @@ every_statement_reads_back(void **state UNUSED)
 	static const char *const paths[] = { SAMPLES "natural.conf",
 		"regress/unit/config/options.conf",
 		"regress/unit/config/filters.conf",
-		"regress/unit/config/pending.conf" };
+		"regress/unit/config/services.conf" };
 
 	for (size_t i = 0; i < nitems(paths); i++) {
 		char *conf = printed(load_file(paths[i]), config_print);

@@ -6,10 +6,24 @@
 
 #define CARRIER (IFF_RUNNING | IFF_LOWER_UP)
 
+static uint32_t
+vrf_table(struct span link_info)
+{
+	static const char kind[] = "vrf";
+	struct span info[IFLA_INFO_DATA + 1], data[IFLA_VRF_TABLE + 1];
+
+	netlink_attributes(cursor_on(link_info), info, nitems(info));
+	if (!span_equal(info[IFLA_INFO_KIND],
+		(struct span){ (const uint8_t *)kind, sizeof(kind) }))
+		return 0;
+	netlink_attributes(cursor_on(info[IFLA_INFO_DATA]), data, nitems(data));
+	return netlink_u32(data[IFLA_VRF_TABLE]);
+}
+
 bool
 link_parse(const struct nlmsghdr *msg, struct kernel_link *link)
 {
-	struct span attrs[IFLA_IFNAME + 1], name;
+	struct span attrs[IFLA_LINKINFO + 1], name;
 	struct ifinfomsg ifi;
 
 	/* A bridge speaks of its ports in the same messages, as AF_BRIDGE. */
@@ -21,6 +35,7 @@ link_parse(const struct nlmsghdr *msg, struct kernel_link *link)
 		.up = ifi.ifi_flags & IFF_UP,
 		.carrier = (ifi.ifi_flags & CARRIER) == CARRIER,
 		.loopback = ifi.ifi_flags & IFF_LOOPBACK,
+		.vrf_table = vrf_table(attrs[IFLA_LINKINFO]),
 	};
 	name = attrs[IFLA_IFNAME];
 	memcpy(link->name, name.data, MIN(name.len, sizeof(link->name) - 1));

@@ -13,6 +13,7 @@
 
 #include "common/log.h"
 #include "bgpd/os/linux/object.h"
+#include "bgpd/os/linux/mpls.h"
 
 #define RANGE_FIRST 0x40000000U
 #define RANGE_COUNT 0x4000U
@@ -112,6 +113,7 @@ write_object(uint32_t id, const struct kernel_hop *hop, uint16_t flags)
 	mnl_attr_put_u32(msg, NHA_ID, id);
 	mnl_attr_put_u32(msg, NHA_OIF, hop->ifindex);
 	netlink_put_addr(msg, NHA_GATEWAY, &hop->gateway);
+	mpls_put(msg, NHA_ENCAP_TYPE, NHA_ENCAP, hop);
 	return netlink_command(msg);
 }
 
@@ -273,8 +275,8 @@ read_members(struct object *o, struct span group)
 static struct object *
 read_object(const struct nlmsghdr *msg)
 {
-	struct span attrs[NHA_GATEWAY + 1];
-	struct kernel_hop hop;
+	struct span attrs[NHA_ENCAP + 1];
+	struct kernel_hop hop = { 0 };
 	struct object *o;
 	struct nhmsg nh;
 
@@ -284,6 +286,8 @@ read_object(const struct nlmsghdr *msg)
 	hop.gateway = netlink_addr(nh.nh_family, attrs[NHA_GATEWAY],
 	    hop.ifindex);
 	hop.onlink = (nh.nh_flags & RTNH_F_ONLINK) != 0;
+	if (!mpls_read(&hop, attrs[NHA_ENCAP_TYPE], attrs[NHA_ENCAP]))
+		hop.ifindex = 0;
 
 	o = find_or_add(netlink_u32(attrs[NHA_ID]));
 	o->listed = true;

@@ -15,6 +15,7 @@
 #include "bgpd/os/linux/census.h"
 #include "bgpd/os/linux/object.h"
 #include "bgpd/os/linux/route.h"
+#include "bgpd/os/linux/mpls.h"
 
 /* Few enough that all their refusals fit an unprivileged socket's buffer. */
 #define BATCH_ROUTES 256
@@ -108,14 +109,14 @@ static void
 add_hop(struct kernel_route *route, struct kernel_hop *hops,
     const struct span *attrs, uint32_t ifindex, unsigned int flags)
 {
+	struct kernel_hop hop = { read_gateway(route->prefix.af, attrs,
+				      ifindex),
+		ifindex, .onlink = (flags & RTNH_F_ONLINK) != 0 };
+
 	census_note_link(ifindex); /* a dead hop can come back to life */
-	if ((flags & RTNH_F_DEAD) || route->hop_count == KERNEL_HOPS_MAX)
-		return;
-	hops[route->hop_count++] = (struct kernel_hop){
-		.gateway = read_gateway(route->prefix.af, attrs, ifindex),
-		.ifindex = ifindex,
-		.onlink = (flags & RTNH_F_ONLINK) != 0,
-	};
+	if (!(flags & RTNH_F_DEAD) && route->hop_count < KERNEL_HOPS_MAX &&
+	    mpls_read(&hop, attrs[RTA_ENCAP_TYPE], attrs[RTA_ENCAP]))
+		hops[route->hop_count++] = hop;
 }
 
 static void
@@ -123,7 +124,7 @@ read_multipath(struct kernel_route *route, struct kernel_hop *hops,
     struct span list)
 {
 	struct cursor c = cursor_on(list);
-	struct span attrs[RTA_VIA + 1];
+	struct span attrs[RTA_ENCAP + 1];
 	struct rtnexthop nh;
 
 	while (get_bytes(&c, &nh, sizeof(nh)) && nh.rtnh_len >= sizeof(nh)) {
@@ -321,6 +322,7 @@ request(uint16_t type, uint16_t flags, const struct kernel_place *place,
 	if (target->label != 0)
 		mnl_attr_put_u32(msg, RTA_FLOW, target->label);
 	put_gateway(msg, prefix->af, &target->hop.gateway);
+	mpls_put(msg, RTA_ENCAP_TYPE, RTA_ENCAP, &target->hop);
 	if (adds && target->hop.ifindex != 0)
 		census_note_plain(target->hop.ifindex);
 

@@ -17,21 +17,12 @@ struct call {
 	uint64_t mask, value;
 };
 
-#define ANY(name)                        \
-	{                                \
-		.number = SCMP_SYS(name) \
-	}
-#define WITH(name, index, value)                         \
-	{                                                \
-		SCMP_SYS(name), index, UINT32_MAX, value \
-	}
-#define NOT_EXECUTABLE(name)                    \
-	{                                       \
-		SCMP_SYS(name), 2, PROT_EXEC, 0 \
-	}
+/* clang-format off */
+#define ANY(name)		 { .number = SCMP_SYS(name) }
+#define WITH(name, index, value) { SCMP_SYS(name), index, UINT32_MAX, value }
+#define NOT_EXECUTABLE(name)	 { SCMP_SYS(name), 2, PROT_EXEC, 0 }
 
 /* Those that an architecture lacks are passed over. */
-/* clang-format off */
 static const struct call computing[] = {
 	/* Memory */
 	NOT_EXECUTABLE(mmap), NOT_EXECUTABLE(mmap2), NOT_EXECUTABLE(mprotect),
@@ -97,8 +88,7 @@ build(scmp_filter_ctx filter, enum sandbox sandbox)
 	if ((result = allow(filter, networking, nitems(networking))) != 0)
 		return result;
 
-	/* evhttp tries for the name of a link-local client's link, and does
-	 * without. */
+	/* evhttp tries this to name a client's link, and can do without. */
 	return seccomp_rule_add(filter, SCMP_ACT_ERRNO(EACCES),
 	    SCMP_SYS(socket), 1,
 	    SCMP_A1(SCMP_CMP_EQ, SOCK_DGRAM | SOCK_CLOEXEC));

@@ -1,0 +1,7 @@
+/* The packets that a `flowspec` statement is about. key_describe() prints them.
+ */
+#pragma once
+
+#include "bgpd/config/reader.h"
+
+bool read_flow(struct reader *, unsigned int af, uint8_t key[KEY_MAX]);

@@ -1,0 +1,10 @@
+/* The label stack of a route or a next-hop object. */
+#pragma once
+
+#include "bgpd/os/kernel.h"
+#include "bgpd/os/linux/netlink.h"
+
+/* From the two attributes of an encapsulation. False if it is too deep. */
+bool mpls_read(struct kernel_hop *, struct span type, struct span value);
+void mpls_put(struct nlmsghdr *, uint16_t type_attribute,
+    uint16_t value_attribute, const struct kernel_hop *);

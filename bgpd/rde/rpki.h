@@ -1,0 +1,22 @@
+/* What the RPKI caches have said, all together. */
+#pragma once
+
+#include "bgpd/ipc/session_rde.h"
+
+#define RPKI_RECORDS_MAX 8000000
+
+/* The handler for MSG_CACHE_*. */
+bool rpki_on_message(struct imsg *, void *);
+
+/* Each record in force about a prefix or a customer, until NULL. */
+const struct rpki_record *rpki_first(const struct prefix *subject,
+    bool is_aspa);
+const struct rpki_record *rpki_next(const struct rpki_record *);
+
+bool rpki_has(const struct rpki_record *);
+
+/* False if no ROA payload is for a prefix of this length. */
+bool rpki_has_length(unsigned int af, unsigned int len);
+
+struct cache_counts rpki_counts(void);
+size_t rpki_bytes(void);

@@ -1,0 +1,5 @@
+/* Feeds each VPN's kernel table with the routes that it imports. */
+#pragma once
+
+void vrf_feed_configure(void);
+void vrf_feed_resume(void); /* the parent has room again */
