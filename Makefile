@@ -4,7 +4,7 @@
 #	make demo		three routers and a failover, on a private network
 #	make test		unit and lab tests, under ASan and UBSan
 #	make test-new-peers	lab tests against Debian 13's FRR and OpenBGPD
-#	make test-vm		the IPsec tests, under Debian's kernel in qemu
+#	make test-vm		the IPsec and VPN tests, under Debian's kernel in qemu
 #	make bench		speed and memory, beside other daemons; takes BENCH
 #	make lint		the formatter, the linters and the compiler's warnings
 #	make install		also uninstall; both take DESTDIR
@@ -138,7 +138,7 @@ test-vm:
 	@regress/packages install build lab test peers vm
 	@$(MAKE) $(JOBS) all
 	@regress/vm $(VM) env BGPD_BUILD=$(BUILD) BGPD_TEST_WORKERS=2 $(PYTHON) \
-	    -B regress/run.py $(or $(TESTS),regress/lab/test_ipsec.py)
+	    -B regress/run.py $(or $(TESTS),$(addprefix regress/lab/,test_ipsec.py test_vpn.py))
 
 test-programs: $(TEST_PROGRAMS)
 	@:

@@ -220,6 +220,9 @@ read_flags(struct flow *f)
 			return reader_expected(r, what);
 		reader_next(r);
 	} while (slash ? sides[1] == 0 : *reader_word(r) == '/');
+	if (type == FLOW_FRAGMENT && f->af == AF_INET6 &&
+	    ((sides[0] | sides[1]) & 1))
+		return reader_error(r, "IPv6 has no flag D");
 	if (sides[0] != 0)
 		add_term(f, type, FLOW_ALL, sides[0]);
 	if ((sides[1] & ~sides[0]) != 0)

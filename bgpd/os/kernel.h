@@ -16,6 +16,7 @@ struct kernel_link {
 	char name[INTERFACE_SIZE];
 	bool up, carrier, loopback;
 	uint32_t vrf_table; /* 0 unless it is a VRF */
+	uint32_t master;    /* such as the VRF that it is in; or 0 */
 };
 
 struct kernel_address {
@@ -139,6 +140,14 @@ void kernel_object_delete(uint32_t object);
 /* After a complete listing: deletes the unused ones of an earlier run. */
 void kernel_object_tidy(void);
 
-/* Packets with this MPLS label are routed in that VRF. 0 or an errno. */
+/* Where packets with an MPLS label go. */
+struct kernel_lsp {
+	uint32_t label, ifindex;
+	bool by_bgp;
+};
+
+void kernel_mpls_list(void (*visit)(const struct kernel_lsp *));
+
+/* Has them routed in that VRF, unless the label is taken. 0 or an errno. */
 int kernel_mpls_accept(uint32_t label, uint32_t ifindex);
 void kernel_mpls_drop(uint32_t label);

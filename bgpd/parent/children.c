@@ -19,6 +19,7 @@
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/os/process.h"
 #include "bgpd/parent/children.h"
+#include "bgpd/parent/restart.h"
 
 #define FALLBACK_USER "nobody"
 #define PATIENCE_MS   10000
@@ -95,6 +96,7 @@ on_ended(const char *error, void *arg)
 		log_error("from the %s: %s", child->role->name, error);
 		kill(child->pid, SIGKILL);
 	}
+	restart_after_crash();
 	children_stop(false);
 	if (!children[CHILD_SESSION].ended)
 		return;

@@ -91,13 +91,49 @@ interface_reaches_others(uint32_t index)
 	return interface_is_usable(index) && !interface_find(index)->loopback;
 }
 
+/* That of the VRF that it is, or is in; or 0. */
+static uint32_t
+vrf_table_of(uint32_t index)
+{
+	const struct kernel_link *link = interface_find(index);
+
+	if (link != NULL && link->master != 0)
+		link = interface_find(link->master);
+	return link != NULL ? link->vrf_table : 0;
+}
+
+static struct address *
+address_from(const struct addr *addr)
+{
+	struct address key = { .is.addr = *addr };
+
+	return RB_NFIND(address_tree, &addresses, &key);
+}
+
 bool
 interface_has_address(const struct addr *addr)
 {
-	struct address key = { .is.addr = *addr };
-	const struct address *a = RB_NFIND(address_tree, &addresses, &key);
+	for (struct address *a = address_from(addr);
+	     a != NULL && addr_equal(&a->is.addr, addr);
+	     a = RB_NEXT(address_tree, &addresses, a))
+		if (vrf_table_of(a->is.ifindex) == 0)
+			return true;
+	return false;
+}
 
-	return a != NULL && addr_equal(&a->is.addr, addr);
+bool
+interface_vrf_has_subnet(uint32_t table, const struct prefix *subnet)
+{
+	struct addr start = prefix_addr(subnet);
+
+	for (struct address *a = address_from(&start);
+	     a != NULL && prefix_contains(subnet, &a->is.addr);
+	     a = RB_NEXT(address_tree, &addresses, a))
+		if (prefix_compare(&a->is.subnet, subnet) == 0 &&
+		    vrf_table_of(a->is.ifindex) == table &&
+		    interface_is_usable(a->is.ifindex))
+			return true;
+	return false;
 }
 
 uint32_t
@@ -163,7 +199,8 @@ interface_set_link(const struct kernel_link *link, bool present)
 		i->link.index = link->index;
 		RB_INSERT(interface_tree, &interfaces, i);
 	}
-	news = link->up != i->link.up || link->carrier != i->link.carrier;
+	news = link->up != i->link.up || link->carrier != i->link.carrier ||
+	    link->master != i->link.master;
 	if (news || strcmp(link->name, i->link.name) != 0)
 		enqueue(i);
 	i->link = *link;

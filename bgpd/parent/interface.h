@@ -13,7 +13,11 @@ bool interface_is_usable(uint32_t index);
 /* Is it usable, and does it lead out of this machine? */
 bool interface_reaches_others(uint32_t index);
 
+/* Outside any VRF. */
 bool interface_has_address(const struct addr *);
+
+/* Is it attached to a usable link in the VRF that has this table? */
+bool interface_vrf_has_subnet(uint32_t table, const struct prefix *);
 
 /* In host order; 0 if there is none outside 127/8. */
 uint32_t interface_highest_ipv4(void);

@@ -109,6 +109,13 @@ restart_stop(void)
 }
 
 void
+restart_after_crash(void)
+{
+	if (always && !children_are_stopping())
+		restart_stop();
+}
+
+void
 restart_serve(struct client *client, const struct ctl_request *request UNUSED)
 {
 	struct buf error = { 0 };

@@ -11,6 +11,7 @@
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/routeset.h"
 #include "bgpd/parent/target.h"
+#include "bgpd/parent/interface.h"
 
 /* VIA_BLACKHOLE and VIA_REJECT stay apart from the ids when they are cut. */
 #define VIA_MASK ((1U << NEXTHOP_BITS) - 1)
@@ -197,7 +198,10 @@ routeset_yields(const struct routeset *set, const struct prefix *prefix)
 {
 	const struct kernel_route *connected = connected_route(set, prefix);
 
-	return connected != NULL && mirror_is_up(connected);
+	if (connected != NULL)
+		return mirror_is_up(connected);
+	return set->place->table != 0 &&
+	    interface_vrf_has_subnet(set->place->table, prefix);
 }
 
 /* A label of either kind belongs to the hop, so such a route shares no object.
@@ -247,7 +251,9 @@ settle(struct routeset *set, uint32_t id, bool install)
 	if (!r->in_use)
 		return;
 	prefix = prefix_of(set, r);
-	if (install && connected_route(set, &prefix) != NULL) {
+	if (install &&
+	    (connected_route(set, &prefix) != NULL ||
+		(set->place->table != 0 && routeset_yields(set, &prefix)))) {
 		marks_set(&set->attached, id);
 		install = !routeset_yields(set, &prefix);
 	}

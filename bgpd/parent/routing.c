@@ -75,6 +75,7 @@ on_address(const struct kernel_address *address, bool present)
 		return false;
 	task_wake(&interface_announcer);
 	nexthop_review(&host);
+	fib_review_prefix(&address->subnet);
 	return true;
 }
 
@@ -162,6 +163,7 @@ couple(struct fib *fib, bool coupled)
 	if (coupled && fib == fib_table(0))
 		ask_for_routes();
 	fib_couple(fib, coupled);
+	vpn_review();
 }
 
 void

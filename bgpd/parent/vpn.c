@@ -1,20 +1,26 @@
+#include <errno.h>
+
 #include "common/log.h"
 #include "common/loop.h"
 #include "common/wire/nlri.h"
 #include "bgpd/parent/interface.h"
 #include "bgpd/parent/vpn.h"
+#include "bgpd/parent/fib.h"
 
 struct entrance {
-	uint32_t label;
+	uint32_t label, rtable;
 	char interface[INTERFACE_SIZE];
-	uint32_t ifindex; /* that the kernel has for the label, or 0 */
-	bool complained;
+	uint32_t ifindex; /* that the label is to lead to, or 0 */
+	bool in_kernel, complained;
+	bool lost;    /* its VRF has gone, and we decoupled the table */
+	bool retired; /* by a reload, so that its label is to go */
 };
 
-static bool open_entrances(void *);
+static bool settle(void *);
 
 static VEC(struct entrance) entrances;
-static struct task opener = { .run = open_entrances };
+static VEC(struct kernel_lsp) listed;
+static struct task settler = { .run = settle };
 
 static const struct kernel_link *
 find_vrf(const char *name)
@@ -74,22 +80,88 @@ vpn_prepare(struct config *conf, struct buf *messages)
 	return true;
 }
 
-static bool
-open_entrances(void *arg UNUSED)
+/* The table's number may come to be another customer's. */
+static void
+follow_vrf(struct entrance *e)
 {
-	VEC_FOREACH(e, &entrances) {
-		const struct kernel_link *vrf = find_vrf(e->interface);
-		int error;
+	const struct kernel_link *vrf = find_vrf(e->interface);
+	struct fib *fib = fib_table(e->rtable);
+	bool present = vrf != NULL && vrf->vrf_table == e->rtable;
 
-		if (vrf == NULL || vrf->index == e->ifindex)
-			continue;
-		if ((error = kernel_mpls_accept(e->label, vrf->index)) == 0)
-			e->ifindex = vrf->index;
-		else if (!e->complained)
-			log_error(
-			    "no packet can enter VRF %s: the kernel refuses MPLS label %u (%s)",
-			    e->interface, e->label, strerror(error));
-		e->complained = error != 0;
+	e->in_kernel = false;
+	e->ifindex = 0;
+	if (e->retired)
+		return;
+	if (!present && fib_describe(fib).coupled) {
+		log_warn("VRF %s with table %u is gone", e->interface,
+		    e->rtable);
+		fib_couple(fib, false);
+		e->lost = true;
+	} else if (present && e->lost) {
+		fib_couple(fib, true);
+		e->lost = false;
+	}
+	if (present && fib_describe(fib).coupled)
+		e->ifindex = vrf->index;
+}
+
+static void
+on_listed(const struct kernel_lsp *lsp)
+{
+	if (lsp->by_bgp)
+		VEC_PUSH(&listed, *lsp);
+}
+
+/* A BGP label that leads into one of our VRFs is ours, or an earlier run's. */
+static void
+judge(const struct kernel_lsp *lsp)
+{
+	const struct kernel_link *to = interface_find(lsp->ifindex);
+	bool ours = false;
+
+	VEC_FOREACH(e, &entrances) {
+		if (e->label == lsp->label && e->ifindex == lsp->ifindex &&
+		    e->ifindex != 0) {
+			e->in_kernel = true;
+			return;
+		}
+		ours |= to != NULL && strcmp(to->name, e->interface) == 0;
+	}
+	if (ours)
+		kernel_mpls_drop(lsp->label);
+}
+
+static void
+install(struct entrance *e)
+{
+	int error = kernel_mpls_accept(e->label, e->ifindex);
+
+	if (error != 0 && !e->complained)
+		log_error(
+		    "no packet can enter VRF %s: the kernel refuses MPLS label %u (%s)",
+		    e->interface, e->label,
+		    error == EEXIST ? "it is in use" : strerror(error));
+	e->complained = error != 0;
+}
+
+static bool
+settle(void *arg UNUSED)
+{
+	if (entrances.count == 0)
+		return false;
+	VEC_FOREACH(e, &entrances)
+		follow_vrf(e);
+	kernel_mpls_list(on_listed);
+	VEC_FOREACH(lsp, &listed)
+		judge(lsp);
+	VEC_FREE(&listed);
+	for (size_t i = entrances.count; i-- > 0;) {
+		struct entrance *e = &entrances.items[i];
+
+		if (e->retired)
+			VEC_SWAP_OUT(&entrances, i);
+		else if (e->ifindex != 0 && !e->in_kernel)
+			install(e);
 	}
 	return false;
 }
@@ -97,41 +169,31 @@ open_entrances(void *arg UNUSED)
 void
 vpn_review(void)
 {
-	if (entrances.count > 0)
-		task_wake(&opener);
-}
-
-static bool
-has_label(uint32_t label)
-{
-	VEC_FOREACH(e, &entrances)
-		if (e->label == label)
-			return true;
-	return false;
+	task_wake(&settler);
 }
 
 void
 vpn_configure(const struct config *conf)
 {
-	__typeof__(entrances) old = entrances;
-
-	memset(&entrances, 0, sizeof(entrances));
+	VEC_FOREACH(e, &entrances)
+		e->retired = true;
 	VEC_FOREACH(vpn, &conf->vpns) {
-		struct entrance e = { .label = vpn->label };
+		struct entrance fresh = { vpn->label, .rtable = vpn->rtable };
 
-		strlcpy(e.interface, vpn->interface, sizeof(e.interface));
-		if (conf->global.fib_update && vpn->rtable != 0)
-			VEC_PUSH(&entrances, e);
+		strlcpy(fresh.interface, vpn->interface,
+		    sizeof(fresh.interface));
+		VEC_FOREACH(e, &entrances)
+			fresh.lost |= e->lost && e->rtable == fresh.rtable;
+		if (vpn->rtable != 0)
+			VEC_PUSH(&entrances, fresh);
 	}
-	VEC_FOREACH(e, &old)
-		if (e->ifindex != 0 && !has_label(e->label))
-			kernel_mpls_drop(e->label);
-	VEC_FREE(&old);
-	open_entrances(NULL);
+	vpn_review();
 }
 
 void
 vpn_close(void)
 {
-	vpn_configure(&(struct config){ 0 });
+	VEC_FOREACH(e, &entrances)
+		e->retired = true;
+	settle(NULL);
 }

@@ -7,5 +7,5 @@
 bool vpn_prepare(struct config *, struct buf *messages);
 
 void vpn_configure(const struct config *);
-void vpn_review(void); /* the links have changed */
+void vpn_review(void); /* links, or the coupling of tables, have changed */
 void vpn_close(void);

@@ -5,6 +5,7 @@
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/sweep.h"
+#include "bgpd/rde/flowcheck.h"
 
 /* What has come is worked off before the end, but not for ever. */
 #define SETTLE_STEP_MS 10
@@ -58,7 +59,8 @@ is_at_rest(void)
 			if (!(*w)->is_deferred && (*w)->dirty.count > 0)
 				return false;
 	return !reload_is_settling() && !sweep_is_busy(CHORE_DECIDE) &&
-	    !sweep_is_busy(CHORE_FILTER);
+	    !sweep_is_busy(CHORE_FILTER) && !sweep_is_busy(CHORE_VALIDATE) &&
+	    flowcheck_is_settled();
 }
 
 static void

@@ -295,26 +295,39 @@ conclude(struct group *g, uint32_t id, uint32_t to, bool starts_interval)
 	ledger_set(&g->ledger, id, to);
 }
 
+/* Those that announce, or those that withdraw. Says whether any was sent. */
+static bool
+take_steps(struct slice_state *s, bool announcing, bool *was_full)
+{
+	const struct convoy *c = &s->convoy;
+	bool sent = false;
+
+	for (struct fan_walk w = fan_walk(c->from, c->to); fan_next(&w);) {
+		if ((w.to != 0) != announcing || (w.from == w.to && !c->resend))
+			continue;
+		for (size_t i = 0; i < c->count; i++) {
+			sent |= take_step(s, c->ids[i], &w, c->resend);
+			if (s->full || s->group->packer.full) {
+				send_packed(s);
+				s->full = false;
+				*was_full = true;
+			}
+		}
+	}
+	return sent;
+}
+
 /* It may be more than the packers hold, so it can send on its way. */
 static void
 move_convoy(struct slice_state *s)
 {
 	struct convoy *c = &s->convoy;
-	bool sent = false, was_full = false;
+	bool sent, was_full = false;
 
 	if (c->count == 0)
 		return;
-	for (struct fan_walk w = fan_walk(c->from, c->to); fan_next(&w);) {
-		for (size_t i = 0;
-		     i < c->count && (w.from != w.to || c->resend); i++) {
-			sent |= take_step(s, c->ids[i], &w, c->resend);
-			if (s->full || s->group->packer.full) {
-				send_packed(s);
-				s->full = false;
-				was_full = true;
-			}
-		}
-	}
+	sent = take_steps(s, true, &was_full);
+	sent |= take_steps(s, false, &was_full);
 	for (size_t i = 0; i < c->count; i++)
 		conclude(s->group, c->ids[i], c->to, sent && !c->resend);
 	outcome_release(c->to);

@@ -38,15 +38,25 @@ neighbor_as(uint32_t route)
 	return aspath_neighbor(r.attrs.part[PART_AS_PATH]);
 }
 
-static uint32_t
-originator(uint32_t route)
+static bool
+same_originator(uint32_t first, uint32_t second)
 {
-	struct route r;
+	uint32_t ids[2];
+	bool reflected = false;
+	struct route r[2];
 
-	route_unpack(route, &r);
-	if (r.attrs.part[PART_ORIGINATOR_ID].len > 0)
-		return load32(r.attrs.part[PART_ORIGINATOR_ID].data);
-	return peers[r.source]->session.bgpid;
+	route_unpack(first, &r[0]);
+	route_unpack(second, &r[1]);
+	for (size_t i = 0; i < nitems(r); i++) {
+		struct span id = r[i].attrs.part[PART_ORIGINATOR_ID];
+
+		reflected |= id.len > 0;
+		ids[i] = id.len > 0 ? load32(id.data) :
+				      peers[r[i].source]->session.bgpid;
+	}
+	return reflected ? ids[0] == ids[1] :
+			   addr_equal(&peers[r[0].source]->session.remote,
+			       &peers[r[1].source]->session.remote);
 }
 
 /* Filters may have changed the path of the best route. */
@@ -212,8 +222,8 @@ best_match(const struct prefix *destination)
 		struct prefix cover = prefix_make(&addr, len);
 		uint32_t id = table_find_prefix(t, &cover);
 
-		if (id != 0)
-			route = best_as_received(entry_at(t, id));
+		if (id != 0 && (route = best_as_received(entry_at(t, id))) != 0)
+			marks_set(&surveys[t->family->id].overlapping, id);
 	}
 	return route;
 }
@@ -221,22 +231,31 @@ best_match(const struct prefix *destination)
 enum standing
 flowcheck(uint32_t received, const struct prefix *destination)
 {
+	bool from_our_as = route_at(received)->hops == 0 &&
+	    (route_at(received)->flags & ROUTE_INTERNAL);
 	const struct set_entry *found;
 	uint32_t match;
 
-	if (route_at(received)->hops == 0 &&
-	    (route_at(received)->flags & ROUTE_INTERNAL))
-		return BEST; /* it is from a controller in our own AS */
 	if (destination->af == AF_UNSPEC)
 		return REFUSED_FLOW_DESTINATION;
 	found = findings_for(destination);
 	if ((match = best_match(destination)) == 0)
-		return REFUSED_FLOW_DESTINATION;
-	if (originator(match) != originator(received) ||
-	    neighbor_as(match) != neighbor_as(received))
+		return from_our_as ? BEST : REFUSED_FLOW_DESTINATION;
+	if (!from_our_as &&
+	    (!same_originator(match, received) ||
+		neighbor_as(match) != neighbor_as(received)))
 		return REFUSED_FLOW_ORIGINATOR;
 	if (found == NULL || found->min_len == OF_SEVERAL ||
 	    (found->min_len == OF_ONE_AS && found->as != neighbor_as(match)))
 		return REFUSED_FLOW_SPECIFICS;
 	return BEST;
+}
+
+bool
+flowcheck_is_settled(void)
+{
+	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
+		if (surveys[f].outdated || surveys[f].stage != RESTING)
+			return false;
+	return true;
 }

@@ -8,3 +8,5 @@
 
 /* BEST, or why the flow is refused. It is asked again when that may change. */
 enum standing flowcheck(uint32_t received, const struct prefix *destination);
+
+bool flowcheck_is_settled(void);

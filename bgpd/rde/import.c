@@ -185,6 +185,10 @@ announce_one(const struct reading *r, uint32_t common, uint32_t trail)
 		path = put_path(r, id, path, own);
 		route_release(own);
 	}
+	if (at_limit && !r->peer->stopped &&
+	    peer_exceeds(r->peer, &r->peer->conf))
+		peer_stop_at_limit(r->peer, t->family,
+		    INBOUND); /* by a stale one */
 	if (path != 0 && trails_exist())
 		trail_attach(path, trail);
 	return path_at(path);

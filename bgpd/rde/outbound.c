@@ -98,15 +98,28 @@ keeps_nexthop(const struct profile *p, const struct side *side,
 	return prefix_contains(&side->subnet, addr);
 }
 
+/* RFC 8950 section 5: a reflector does not stand in for an IPv6 next hop. */
+static bool
+could_be_us(const struct profile *p, const struct packed_route *r)
+{
+	const struct family *family = p->table->family;
+
+	if (r->nexthop == 0 || family->is_tunneled)
+		return r->nexthop == 0;
+	return p->ebgp || !(r->flags & ROUTE_INTERNAL) ||
+	    r->nexthop_mode == NEXTHOP_SELF ||
+	    family_takes_nexthop(family, nexthop_at(r->nexthop)->addr.af,
+		p->ipv6_nexthops);
+}
+
 bool
 outbound_has_nexthop(const struct profile *p, uint32_t route)
 {
 	static const struct side nowhere;
 	const struct family *family = p->table->family;
-	bool could_be_us = !family->is_tunneled ||
-	    route_at(route)->nexthop == 0;
 
-	return (could_be_us && (p->has_address || p->has_link_local)) ||
+	return (could_be_us(p, route_at(route)) &&
+		   (p->has_address || p->has_link_local)) ||
 	    family->safi == SAFI_FLOW ||
 	    keeps_nexthop(p, &nowhere, route_at(route));
 }

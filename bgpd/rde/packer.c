@@ -115,6 +115,10 @@ write_bundle(struct packer *p, struct bundle *b, size_t len)
 
 	if (len == 0)
 		return;
+
+	/* A path goes only after the one that takes its place has come. */
+	if (b == &p->withdrawn && p->profile->add_path != ADD_PATH_NO)
+		write_bundle(p, &p->announced, p->announced.nlri.len);
 	for (size_t n = 0; n < p->outlets.count; n++)
 		write_message(p, b, n, &routes);
 	b->nlri.len -= len;

@@ -217,8 +217,10 @@ peer_park(struct peer *peer, uint32_t kept_families)
 	peer->report_due = false;
 	group_leave(peer);
 	stale_mark(peer, ALL_FAMILIES);
-	if (!peer->session.graceful_notification)
+	if (!peer->session.graceful_notification) {
 		stale_purge_older(peer, kept_families);
+		stale_unlimit(peer, kept_families);
+	}
 	stale_purge(peer, ~kept_families);
 	channel_send(rde.sessions, MSG_SESSION_PARK, peer->id, NULL, 0);
 }

@@ -36,6 +36,7 @@ struct member {
 /* A peer's paths in one table. Those of an earlier epoch are stale. */
 struct stock {
 	uint32_t paths, stale;
+	uint64_t stale_until; /* in clock_ms(); 0 while no time is set */
 	uint8_t epoch;
 	uint8_t span;	/* how many earlier epochs may have paths */
 	uint8_t spared; /* how many of those are not being swept */

@@ -259,14 +259,14 @@ rib_entry(struct rib *rib, struct table *t, uint32_t id)
 }
 
 uint32_t
-rib_choose(const struct path *const *rivals, size_t count)
+rib_choose(const struct path *rivals, size_t count)
 {
 	uint32_t *link = &scratch.paths;
 	bool waiting = false;
 
 	clear_scratch();
 	for (size_t i = 0; i < count; i++)
-		link = append(link, *rivals[i]);
+		link = append(link, rivals[i]);
 	return decide(&scratch, &rde.config->global, &waiting);
 }
 

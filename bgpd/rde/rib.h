@@ -31,7 +31,7 @@ void rib_rehearse(const struct rib *, const struct family *,
 const struct entry *rib_entry(struct rib *, struct table *, uint32_t id);
 
 /* The route of the best among paths of different entries. */
-uint32_t rib_choose(const struct path *const *, size_t count);
+uint32_t rib_choose(const struct path *, size_t count);
 
 /* Call it after a batch of these, before the tables change again. */
 void rib_rest(void);

@@ -12,6 +12,7 @@
 #include "bgpd/rde/revisit.h"
 #include "bgpd/rde/rpki.h"
 
+#define RECORDS_MAX  4000000 /* from one cache */
 #define SUBJECT_SIZE offsetof(struct rpki_record, max_len)
 
 /* Those with one subject form a list, whose first is indexed by that alone. */
@@ -190,6 +191,7 @@ retract(struct source *s, const struct node *n)
 		return false;
 	count(&s->counts, &n->record, -1);
 	marks_set(&doubtful, n->id);
+	task_wake(&tidier);
 	return true;
 }
 
@@ -216,9 +218,9 @@ apply(struct source *s, const struct msg_record *m)
 			m->change == RECORD_REPLACE ?
 		    RTR_NO_ERROR :
 		    RTR_UNKNOWN_WITHDRAWAL;
-	if ((n = find(r)) == NULL && nodes.count == RPKI_RECORDS_MAX)
+	if (s->will_have.count == RECORDS_MAX)
 		return RTR_INTERNAL_ERROR;
-	if (n == NULL)
+	if ((n = find(r)) == NULL)
 		n = create(r);
 	if (marks_has(&s->will_have, n->id))
 		return r->is_aspa ? RTR_NO_ERROR : RTR_DUPLICATE;

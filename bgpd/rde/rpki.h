@@ -3,8 +3,6 @@
 
 #include "bgpd/ipc/session_rde.h"
 
-#define RPKI_RECORDS_MAX 8000000
-
 /* The handler for MSG_CACHE_*. */
 bool rpki_on_message(struct imsg *, void *);
 

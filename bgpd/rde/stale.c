@@ -1,5 +1,6 @@
 #include "bgpd/rde/stale.h"
 #include "bgpd/rde/sweep.h"
+#include "common/clock.h"
 
 /* With too many epochs in use, the present one has to go on. */
 void
@@ -33,23 +34,38 @@ purge(struct peer *peer, uint32_t family_bits, uint8_t spared)
 	}
 }
 
-static bool
-spares_any(const struct peer *peer)
+static void on_time(int, short, void *);
+
+static void
+set_timer(struct peer *peer)
 {
+	uint64_t first = UINT64_MAX, now = clock_ms();
+
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (peer->stocks[f].stale > 0 && peer->stocks[f].spared > 0)
-			return true;
-	return false;
+		if (peer->stocks[f].stale_until != 0)
+			first = MIN(first, peer->stocks[f].stale_until);
+	if (peer->stale_timer != NULL)
+		event_free(peer->stale_timer);
+	peer->stale_timer = NULL;
+	if (first == UINT64_MAX)
+		return;
+	peer->stale_timer = loop_event(-1, 0, on_time, peer);
+	loop_after(peer->stale_timer, MAX(first, now) - now);
+}
+
+void
+stale_unlimit(struct peer *peer, uint32_t family_bits)
+{
+	FAMILY_FOREACH(f, family_bits)
+	peer->stocks[f->id].stale_until = 0;
+	set_timer(peer);
 }
 
 void
 stale_purge(struct peer *peer, uint32_t family_bits)
 {
 	purge(peer, family_bits, 0);
-	if (peer->stale_timer != NULL && !spares_any(peer)) {
-		event_free(peer->stale_timer);
-		peer->stale_timer = NULL;
-	}
+	stale_unlimit(peer, family_bits);
 }
 
 void
@@ -61,19 +77,33 @@ stale_purge_older(struct peer *peer, uint32_t family_bits)
 static void
 on_time(int fd UNUSED, short what UNUSED, void *arg)
 {
-	if (spares_any(arg))
-		peer_warn(arg,
-		    "staletime has passed: what it has not announced again is removed");
-	stale_purge(arg, ALL_FAMILIES);
+	struct peer *peer = arg;
+	uint32_t overdue = 0;
+
+	FAMILY_FOREACH(f, ALL_FAMILIES)
+	{
+		const struct stock *s = &peer->stocks[f->id];
+
+		if (s->stale_until == 0 || s->stale_until > clock_ms())
+			continue;
+		overdue |= FAMILY_BIT(f->id);
+		if (s->stale > 0)
+			peer_warn(peer,
+			    "staletime has passed: its stale %s routes are removed",
+			    f->name);
+	}
+	stale_purge(peer, overdue);
 }
 
 void
 stale_limit(struct peer *peer)
 {
-	if (peer->stale_timer != NULL || !spares_any(peer))
-		return;
-	peer->stale_timer = loop_event(-1, 0, on_time, peer);
-	loop_after(peer->stale_timer, 1000UL * peer->conf.stale_time);
+	for (struct stock *s = peer->stocks; s < peer->stocks + FAMILY_COUNT;
+	     s++)
+		if (s->stale > 0 && s->spared > 0 && s->stale_until == 0)
+			s->stale_until = clock_ms() +
+			    1000UL * peer->conf.stale_time;
+	set_timer(peer);
 }
 
 uint64_t

@@ -13,8 +13,9 @@ void stale_mark(struct peer *, uint32_t family_bits);
 void stale_purge(struct peer *, uint32_t family_bits);
 void stale_purge_older(struct peer *, uint32_t family_bits);
 
-/* Has all be purged after the neighbor's staletime, unless that is running. */
+/* Starts the neighbor's staletime where it is not running; stops it. */
 void stale_limit(struct peer *);
+void stale_unlimit(struct peer *, uint32_t family_bits);
 
 uint64_t stale_count(const struct peer *);
 

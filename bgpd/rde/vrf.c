@@ -47,16 +47,19 @@ static LIST_HEAD(, feed) feeds;
 static VEC(struct msg_fib) batch;
 static VEC(uint32_t) replaced;
 
+/* Its own networks are rivals too, so that no other site draws them away. */
 static bool
-is_wanted(const struct feed *feed, uint32_t route)
+is_wanted(const struct feed *feed, const struct entry *e)
 {
+	uint32_t route = entry_best(e);
 	struct community_mask target;
 	struct route r;
 	struct span set;
 
-	if (feed->vpn == NULL || route == 0 ||
-	    peer_is_local(route_at(route)->source))
+	if (feed->vpn == NULL || route == 0)
 		return false;
+	if (peer_is_local(route_at(route)->source))
+		return memcmp(e->key, feed->vpn->rd, RD_SIZE) == 0;
 	route_unpack(route, &r);
 	set = r.attrs.part[PART_EXT_COMMUNITIES];
 	SLICE_FOREACH(a, &rde.config->actions, feed->vpn->imports) {
@@ -74,7 +77,7 @@ via_for(uint32_t route)
 {
 	struct route r;
 
-	if (route == 0)
+	if (route == 0 || peer_is_local(route_at(route)->source))
 		return VIA_NOTHING;
 	route_unpack(route, &r);
 	if (r.nexthop_mode == NEXTHOP_BLACKHOLE)
@@ -99,15 +102,19 @@ next_rival(struct feed *feed, const struct prefix *prefix, struct import *i)
 static uint32_t
 choose(struct feed *feed, const struct prefix *prefix)
 {
-	static VEC(const struct path *) rivals;
+	static VEC(struct path) rivals;
 
 	rivals.count = 0;
 	for (struct import *i = NULL; (i = next_rival(feed, prefix, i));) {
 		const struct entry *e = entry_at(feed->table, i->id);
 		const struct path *p = table_path_of(e, entry_best(e));
 
-		if (p != NULL && is_wanted(feed, p->accepted))
-			VEC_PUSH(&rivals, p);
+		if (p == NULL || !is_wanted(feed, e))
+			continue;
+		VEC_PUSH(&rivals, *p);
+
+		/* The path's own may be waiting for word of a new next hop. */
+		rivals.items[rivals.count - 1].accepted = entry_best(e);
 	}
 	return rib_choose(rivals.items, rivals.count);
 }
@@ -135,8 +142,7 @@ static void
 settle(struct feed *feed, uint32_t id)
 {
 	const struct entry *e = entry_at(feed->table, id);
-	bool was = marks_has(&feed->imported, id),
-	     is = is_wanted(feed, entry_best(e));
+	bool was = marks_has(&feed->imported, id), is = is_wanted(feed, e);
 	uint32_t had = VIA_NOTHING, due;
 	struct import *first;
 	struct prefix prefix;

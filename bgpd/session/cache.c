@@ -34,6 +34,7 @@ struct cache {
 	uint32_t updated; /* in clock_seconds() */
 	struct cache_counts counts;
 	char last_error[sizeof(((struct ctl_cache *)0)->last_error)];
+	struct log_limit log_limit;
 };
 
 static struct cache caches[CACHES_MAX];
@@ -72,7 +73,8 @@ send_batch(const struct cache *c)
 
 /* A cache that stays away is not logged again at each attempt. */
 PRINTF_LIKE(2, 3)
-static void note_error(struct cache *c, const char *format, ...)
+static void
+note_error(struct cache *c, const char *format, ...)
 {
 	char text[sizeof(c->last_error)];
 	struct addr a = address_of(c);
@@ -81,7 +83,7 @@ static void note_error(struct cache *c, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	if (strcmp(text, c->last_error) != 0)
+	if (strcmp(text, c->last_error) != 0 && log_allowed(&c->log_limit))
 		log_warn("rtr %s: %s", ADDR_TEXT(&a), text);
 	strlcpy(c->last_error, text, sizeof(c->last_error));
 }
@@ -89,6 +91,9 @@ static void note_error(struct cache *c, const char *format, ...)
 static void
 hang_up(struct cache *c, struct span last_words)
 {
+	if (c->state == CACHE_RECEIVING)
+		tell_rde(c, MSG_CACHE_BEGIN,
+		    false); /* to let go of the batch */
 	if (c->conn != NULL)
 		conn_close_saying(c->conn, last_words);
 	c->conn = NULL;
@@ -125,6 +130,11 @@ query(struct cache *c)
 {
 	struct buf pdu = { 0 };
 
+	if (!outq_is_empty(&c->conn->queue)) {
+		note_error(c, "it answers what it has not read");
+		hang_up(c, (struct span){ 0 });
+		return;
+	}
 	if (c->in_step)
 		rtr_put_serial_query(&pdu, c->version, c->session, c->serial);
 	else

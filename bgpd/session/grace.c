@@ -10,20 +10,20 @@
 /* Within this time, a second connection is the loser of a collision. */
 #define COLLISION_MS 2000
 
-static bool has_restarted, is_deferring;
+static bool has_restarted, has_caught_up;
 static uint64_t began_at;
 
 void
 grace_begin_run(bool restarted)
 {
-	has_restarted = is_deferring = restarted;
+	has_restarted = restarted;
 	began_at = clock_ms();
 }
 
 void
 grace_on_deferral_over(void)
 {
-	is_deferring = false;
+	has_caught_up = true;
 }
 
 /* Only the routes of an earlier run can have been lost with it. */
@@ -32,7 +32,7 @@ grace_complete_offer(const struct neighbor *n, struct open *o)
 {
 	struct restart_offer *r = &o->restart;
 
-	r->restarted = is_deferring;
+	r->restarted = has_restarted && !has_caught_up;
 	if (has_restarted || n->history.established > 0 ||
 	    clock_ms() - began_at > 1000UL * r->seconds)
 		r->forwarding = r->families;

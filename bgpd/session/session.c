@@ -59,6 +59,14 @@ shut_down(bool graceful)
 	conn_when_flushed(loop_stop);
 }
 
+/* Another process has died. */
+static void
+give_up(void)
+{
+	shut_down(roster_config() != NULL &&
+	    roster_config()->global.restarts_always);
+}
+
 static void
 on_rde_ended(const char *error)
 {
@@ -66,7 +74,7 @@ on_rde_ended(const char *error)
 		log_error("from the route decision engine: %s", error);
 		exit_status = 1;
 	}
-	shut_down(false);
+	give_up();
 }
 
 static bool
@@ -154,7 +162,7 @@ static void
 on_parent_ended(const char *error, void *arg UNUSED)
 {
 	exit_status |= error != NULL;
-	shut_down(false);
+	give_up();
 }
 
 int

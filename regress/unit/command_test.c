@@ -175,8 +175,8 @@ a_mistake_lists_what_would_do(UNUSED void **state)
 {
 	assert_false(parse("x"));
 	assert_string_equal(buf_string(&choices),
-	    "  confirm\n  explain\n  fib\n  log\n  monitor\n  neighbor\n"
-	    "  network\n  reload\n  show\n");
+	    "  confirm\n  damping\n  explain\n  fib\n  flowspec\n  log\n"
+	    "  monitor\n  neighbor\n  network\n  reload\n  show\n  stop\n");
 	assert_false(parse("show summary x"));
 	assert_string_equal(buf_string(&choices),
 	    "  <cr>\n  failed\n  terse\n");

@@ -221,6 +221,10 @@ defaults_are_the_documented_ones(UNUSED void **state)
 		.capabilities = 1,
 		.as4 = ANNOUNCE_YES,
 		.refresh = ANNOUNCE_YES,
+		.restart = ANNOUNCE_YES,
+		.restart_time = 120,
+		.stale_time = 180,
+		.validate_flows = 1,
 		.enforce_neighbor_as = 1,
 		.enforce_local_as = 1,
 		.reject_as_set = 1 };
@@ -230,7 +234,9 @@ defaults_are_the_documented_ones(UNUSED void **state)
 		.user = "_bgpd",
 		.fib_update = 1,
 		.fib_priority = 48,
+		.multipath = 1,
 		.route_age = 1,
+		.selection_deferral = 120,
 		.diagnostic_code = 255 };
 
 	assert_memory_equal(&c->global, &global, sizeof(global));
@@ -392,7 +398,8 @@ absurd_files_are_refused(UNUSED void **state)
 	    "more than 16 tests");
 	assert_repeats_refused("", "group g {}\n", 65537,
 	    "more than 65536 groups");
-	assert_repeats_refused("", "role peer\n", 65, "more than 64 settings");
+	assert_repeats_refused("vpn v on red {\n", "import-target rt 1:1\n",
+	    1025, "more than 1024 targets");
 	assert_repeats_refused("group g {\n", "dump all in x\n", 33,
 	    "more than 32 dump statements");
 	assert_refused("AS 1\ndump table x\ndump all in x\n",
@@ -486,7 +493,8 @@ the_children_get_their_parts(UNUSED void **state)
 	for (int i = 0; i < 65536; i++)
 		buf_printf(&text, "10.%d.%d/24\n", i / 256, i % 256);
 	buf_printf(&text,
-	    "}\ntcp md5sig password hunter2\ndump table t\nrole peer\n");
+	    "}\ntcp md5sig password hunter2\ndump table t\ndemote carp\n"
+	    "rtr ::1\nvpn v on red { rd 1:1 }\nflowspec inet proto 6\n");
 	c = load(buf_string(&text));
 	session = transfer(c, FOR_SESSION_ENGINE);
 	rde = transfer(c, FOR_RDE);

@@ -33,7 +33,7 @@ static const struct sample {
 	    "c801 07 4b03 02 610d",
 	    "OPEN: length 51, version 4, as 65001, holdtime 90, "
 	    "bgpid 192.0.2.1\n"
-	    "  multiprotocol: code 1, length 4, family AFI 25 SAFI 70\n"
+	    "  multiprotocol: code 1, length 4, family EVPN\n"
 	    "  four-octet AS numbers: code 65, length 4, value 65001\n"
 	    "  unknown: code 200, length 1, data 07\n"
 	    "  software version: code 75, length 3, value \"a\\x0d\"\n" },

@@ -16,7 +16,9 @@
 static const struct open sample = { .short_as = 65001,
 	.holdtime = 90,
 	.bgpid = 0xc0000201,
-	.capabilities = CAP_BIT(CAP_COUNT) - 1,
+	.capabilities = CAP_BIT(CAP_MULTIPROTOCOL) | CAP_BIT(CAP_REFRESH) |
+	    CAP_BIT(CAP_EXTENDED_MESSAGE) | CAP_BIT(CAP_AS4) |
+	    CAP_BIT(CAP_SOFTWARE_VERSION),
 	.families = FAMILY_BIT(FAMILY_IPV4) | FAMILY_BIT(FAMILY_IPV6),
 	.as4 = 65001,
 	.version_len = 3,

@@ -36,6 +36,7 @@ link_parse(const struct nlmsghdr *msg, struct kernel_link *link)
 		.carrier = (ifi.ifi_flags & CARRIER) == CARRIER,
 		.loopback = ifi.ifi_flags & IFF_LOOPBACK,
 		.vrf_table = vrf_table(attrs[IFLA_LINKINFO]),
+		.master = netlink_u32(attrs[IFLA_MASTER]),
 	};
 	name = attrs[IFLA_IFNAME];
 	memcpy(link->name, name.data, MIN(name.len, sizeof(link->name) - 1));

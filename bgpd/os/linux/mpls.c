@@ -7,6 +7,8 @@
 
 #define LABEL_WIDTH 20
 
+static void (*visitor)(const struct kernel_lsp *);
+
 static uint32_t
 stack_entry(uint32_t label, bool is_last)
 {
@@ -72,12 +74,38 @@ request(uint16_t type, uint16_t flags, uint32_t label, uint32_t ifindex)
 int
 kernel_mpls_accept(uint32_t label, uint32_t ifindex)
 {
-	return request(RTM_NEWROUTE, NLM_F_CREATE | NLM_F_REPLACE, label,
-	    ifindex);
+	return request(RTM_NEWROUTE, NLM_F_CREATE | NLM_F_EXCL, label, ifindex);
 }
 
 void
 kernel_mpls_drop(uint32_t label)
 {
 	request(RTM_DELROUTE, 0, label, 0);
+}
+
+static void
+on_listed(const struct nlmsghdr *msg)
+{
+	struct span attrs[RTA_OIF + 1];
+	struct rtmsg rtm;
+
+	if (netlink_parse(msg, &rtm, sizeof(rtm), attrs, nitems(attrs)) &&
+	    rtm.rtm_family == AF_MPLS)
+		visitor(&(struct kernel_lsp){
+		    ntohl(netlink_u32(attrs[RTA_DST])) >> MPLS_LS_LABEL_SHIFT,
+		    netlink_u32(attrs[RTA_OIF]),
+		    rtm.rtm_protocol == RTPROT_BGP });
+}
+
+void
+kernel_mpls_list(void (*visit)(const struct kernel_lsp *))
+{
+	union netlink_request space;
+	struct nlmsghdr *msg = netlink_begin(&space, RTM_GETROUTE, NLM_F_DUMP,
+	    sizeof(struct rtmsg));
+
+	((struct rtmsg *)mnl_nlmsg_get_payload(msg))->rtm_family = AF_MPLS;
+	visitor = visit;
+	kernel_flush();
+	netlink_await(&netlink_commands, msg, on_listed);
 }

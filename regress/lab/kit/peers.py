@@ -1,4 +1,4 @@
-"""BIRD, FRR and OpenBGPD, each started from a configuration in its own terms.
+"""Other daemons, each started from a configuration in its own terms.
 
 paths() gives the routes that each has learned, as {prefix: AS path}. With
 `root`, the programs are those of another system's file tree.
@@ -157,3 +157,49 @@ class OpenBgpd(Peer):
         return {path["prefix"]: parse_path(path["aspath"])
                 for path in self.json("show rib").get("rib", [])
                 if not path.get("announced")}
+
+
+class GoBgp(Peer):
+    PROGRAM = "/usr/bin/gobgpd"
+    PROBE = "neighbor"
+
+    def _client(self, command):
+        return "gobgp", "-u", "127.0.0.1", *command.split()
+
+    def start(self):
+        return self._start(self.PROGRAM, "-t", "toml", "-f", self.config_file,
+                           "--api-hosts=127.0.0.1:50051", "--pprof-disable")
+
+    def table(self, family):
+        """{route, in its own words: paths}"""
+        return json.loads(self.ask(f"-j global rib -a {family}")) or {}
+
+
+class ExaBgp(Peer):
+    PROGRAM = "/usr/sbin/exabgp"
+
+    def start(self):
+        self._launch(["env", "exabgp.daemon.drop=false", "exabgp.tcp.bind=",
+                      "exabgp.daemon.user=root", "exabgp.api.cli=false",
+                      self.PROGRAM, self.config_file],
+                     lambda: "loaded new configuration" in self.log)
+        return self
+
+
+class StayRtr(Peer):
+    """An RPKI cache on port 323. Its configuration is rpki-client's JSON."""
+
+    PROGRAM = "/usr/bin/stayrtr"
+
+    def configure(self, config):
+        fresh = self.folder / "fresh"
+        fresh.write_text(config)
+        fresh.rename(self.config_file)
+
+    def start(self, *flags):
+        started = self.log.count("Server started")
+        self._launch([self.PROGRAM, "-cache", self.config_file, "-bind",
+                      ":323", "-checktime=false", "-refresh", "1",
+                      "-metrics.addr", "", *flags],
+                     lambda: self.log.count("Server started") > started)
+        return self

@@ -18,7 +18,8 @@ from .wait import TIMEOUT, wait_equal, wait_for
 class Speaker:
     def __init__(self, host, asn, address=None, remote=None, bgpid=None,
                  holdtime=90, families=(4, 6), as4=True, refresh=True,
-                 extended_message=False, extra_capabilities=()):
+                 extended_message=False, extra_capabilities=(), others=(),
+                 numbered=False):
         self.host = host
         self.asn = asn
         self.address = address or host.ip4
@@ -26,7 +27,8 @@ class Speaker:
         self.bgpid = bgpid or host.ip4
         self.holdtime = holdtime
         self.name = f"speaker {self.address}"
-        self.capabilities = [wire.multiprotocol(f) for f in families]
+        self.capabilities = list(map(wire.multiprotocol, (*families, *others)))
+        self._dialect = {"others": others, "numbered": numbered}
         for wanted, code, value in (
                 (refresh, wire.CAP_REFRESH, b""),
                 (as4, wire.CAP_AS4, wire.u32(asn)),
@@ -256,7 +258,7 @@ class Speaker:
     def _take(self, data):
         if len(data) > wire.MESSAGE_MAX and len(data) > self.message_limit:
             raise wire.Malformed(f"a message of {len(data)} octets")
-        message = wire.decode(data, self.as4)
+        message = wire.decode(data, self.as4, **self._dialect)
         if isinstance(message, wire.Open):
             self.received_open = message
         elif isinstance(message, wire.Update):
@@ -310,6 +312,9 @@ class Speaker:
             return route and {key: getattr(route, key) for key in values}
         wait_equal(present_values, values)
         return route
+
+    def has_end_of_rib(self, family=4):
+        return any(m.ends(family) for m in self.received(wire.Update))
 
     def wait_withdrawn(self, prefix):
         __tracebackhide__ = True

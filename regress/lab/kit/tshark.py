@@ -36,14 +36,24 @@ def dissect(capture, root=None):
             for raw, tree in zip(packet.all("bgp_raw"), packet.all("bgp"))]
 
 
-def dissect_message(message, root=None):
-    """The Tree of one message, which is given a packet to travel in."""
-    tcp = struct.pack("!HHIIBBHI", 179, 179, 1, 1, 5 << 4, 0x18, 65535, 0)
-    ip = struct.pack("!BBHIBBH8B", 0x45, 0, 40 + len(message), 0, 1, 6, 0,
-                     192, 0, 2, 1, 192, 0, 2, 2)
-    packet = ip + tcp + message
+def dissect_messages(messages, root=None):
+    """The Tree of each message, which is given a packet to travel in."""
     raw_ip = 101
-    pcap = struct.pack("=IHHIIII", 0xa1b2c3d4, 2, 4, 0, 0, 65535, raw_ip)
-    record = struct.pack("=IIII", 0, 0, len(packet), len(packet))
-    (_, tree), = dissect(pcap + record + packet, root)
-    return tree
+    capture = struct.pack("=IHHIIII", 0xa1b2c3d4, 2, 4, 0, 0, 65535, raw_ip)
+    sequence, messages = 1, list(messages)
+    for message in messages:
+        tcp = struct.pack("!HHIIBBHI", 179, 179, sequence, 1, 5 << 4, 0x18,
+                          65535, 0)
+        ip = struct.pack("!BBHIBBH8B", 0x45, 0, 40 + len(message), 0, 1, 6, 0,
+                         192, 0, 2, 1, 192, 0, 2, 2)
+        packet = ip + tcp + message
+        capture += struct.pack("=IIII", 0, 0, len(packet), len(packet))
+        capture += packet
+        sequence += len(message)
+    trees = [tree for _, tree in dissect(capture, root)]
+    assert len(trees) == len(messages)
+    return trees
+
+
+def dissect_message(message, root=None):
+    return dissect_messages([message], root)[0]

@@ -21,13 +21,14 @@ IGP, EGP, INCOMPLETE = range(3)
 AS_SET, AS_SEQUENCE, AS_CONFED_SEQUENCE, AS_CONFED_SET = range(1, 5)
 
 CAP_MULTIPROTOCOL, CAP_REFRESH, CAP_EXTENDED_MESSAGE = 1, 2, 6
-CAP_AS4, CAP_SOFTWARE_VERSION = 65, 75
+CAP_EXTENDED_NEXTHOP, CAP_ROLE, CAP_RESTART, CAP_AS4 = 5, 9, 64, 65
+CAP_ADD_PATH, CAP_ENHANCED_REFRESH, CAP_SOFTWARE_VERSION = 69, 70, 75
 
 OPTIONAL, TRANSITIVE, PARTIAL, LONG = 0x80, 0x40, 0x20, 0x10
 (ORIGIN, AS_PATH, NEXT_HOP, MED, LOCAL_PREF, ATOMIC_AGGREGATE, AGGREGATOR,
  COMMUNITIES, ORIGINATOR_ID, CLUSTER_LIST) = range(1, 11)
 MP_REACH, MP_UNREACH, EXT_COMMUNITIES, AS4_PATH, AS4_AGGREGATOR = range(14, 19)
-LARGE_COMMUNITIES = 32
+LARGE_COMMUNITIES, OTC = 32, 35
 
 # The rest are optional and transitive.
 FLAGS = {
@@ -71,8 +72,27 @@ def capability(code, value=b""):
     return bytes([code, len(value)]) + value
 
 
+def family_code(family):
+    """A family is 4, 6, or any other as (AFI, SAFI)."""
+    afi, safi = (AFI[family], 1) if family in AFI else family
+    return u16(afi) + bytes([safi])
+
+
 def multiprotocol(family):
-    return capability(CAP_MULTIPROTOCOL, u16(AFI[family]) + b"\0\1")
+    code = family_code(family)
+    return capability(CAP_MULTIPROTOCOL, code[:2] + b"\0" + code[2:])
+
+
+def restart(seconds=120, restarted=False, notification=False, preserved=True,
+            families=(4, 6)):
+    return capability(CAP_RESTART, u16(
+        restarted << 15 | notification << 14 | seconds) + b"".join(
+            family_code(f) + bytes([preserved << 7]) for f in families))
+
+
+def end_of_rib(*families):
+    return b"".join(update() if family == 4 else update(mp_unreach(family))
+                    for family in families)
 
 
 def parameter(kind, value, extended=False):
@@ -160,14 +180,14 @@ def nlri(*prefixes):
 
 
 def mp_reach(family, nexthops, routes):
-    """`nexthops` is a list of addresses, and `routes` is from nlri()."""
-    hops = b"".join(map(packed, nexthops))
-    return attribute(MP_REACH, u16(AFI[family]) + bytes([1, len(hops)])
+    """`nexthops` lists addresses or bytes, and `routes` is from nlri()."""
+    hops = b"".join(h if isinstance(h, bytes) else packed(h) for h in nexthops)
+    return attribute(MP_REACH, family_code(family) + bytes([len(hops)])
                      + hops + b"\0" + routes)
 
 
 def mp_unreach(family, routes=b""):
-    return attribute(MP_UNREACH, u16(AFI[family]) + b"\1" + routes)
+    return attribute(MP_UNREACH, family_code(family) + routes)
 
 
 def update(attrs=b"", announced=b"", withdrawn=b""):
@@ -247,14 +267,16 @@ def _address(data):
         socket.AF_INET if len(data) == 4 else socket.AF_INET6, data)
 
 
-def _prefixes(data, size):
+def _prefixes(data, size, numbered):
     reader, found = _Reader(data), []
     while reader:
+        number = reader.number(4) if numbered else None
         bits = reader.number(1)
         if bits > size * 8:
             raise Malformed(f"a prefix of {bits} bits")
         address = reader.take((bits + 7) // 8).ljust(size, b"\0")
-        found.append(f"{_address(address)}/{bits}")
+        prefix = f"{_address(address)}/{bits}"
+        found.append((prefix, number) if numbered else prefix)
     return found
 
 
@@ -379,43 +401,54 @@ def read_attributes(data):
 
 
 class Update:
-    """`withdrawn` is a list of prefixes, `announced` {prefix: Route}."""
+    """`withdrawn` is a list of prefixes, `announced` {prefix: Route}.
 
-    def __init__(self, body, as4):
+    Under ADD-PATH a prefix is (prefix, identifier). The routes of `others`,
+    the families that are not unicast, are left in the attributes.
+    """
+
+    def __init__(self, body, as4, numbered=False, others=()):
         reader = _Reader(body)
         self.body = body
-        self.withdrawn = _prefixes(reader.counted(2), 4)
+        self._others = set(map(family_code, others))
+        self.withdrawn = _prefixes(reader.counted(2), 4, numbered)
         self.attributes = attrs = read_attributes(reader.counted(2))
         self.announced = {}
-        if prefixes := _prefixes(reader.rest(), 4):
+        if prefixes := _prefixes(reader.rest(), 4, numbered):
             if NEXT_HOP not in attrs:
                 raise Malformed("NEXT_HOP is missing")
             route = Route(attrs, as4, attrs[NEXT_HOP].value)
             self.announced.update(dict.fromkeys(prefixes, route))
-        if MP_UNREACH in attrs:
-            reader, size = self._family(attrs[MP_UNREACH].value)
-            self.withdrawn += _prefixes(reader.rest(), size)
-        if MP_REACH in attrs:
-            reader, size = self._family(attrs[MP_REACH].value)
+        for reader, size in self._unicast(MP_UNREACH):
+            self.withdrawn += _prefixes(reader.rest(), size, numbered)
+        for reader, size in self._unicast(MP_REACH):
             route = Route(attrs, as4, reader.counted(1))
             reader.take(1)
-            prefixes = _prefixes(reader.rest(), size)
+            prefixes = _prefixes(reader.rest(), size, numbered)
             self.announced.update(dict.fromkeys(prefixes, route))
 
-    @staticmethod
-    def _family(data):
-        reader = _Reader(data)
-        size = {b"\0\1\1": 4, b"\0\2\1": 16}.get(reader.take(3))
-        if size is None:
-            raise Malformed(f"the family {data[:3].hex()}")
-        return reader, size
+    def _unicast(self, kind):
+        if kind not in self.attributes:
+            return
+        reader = _Reader(self.attributes[kind].value)
+        code = reader.take(3)
+        if size := {b"\0\1\1": 4, b"\0\2\1": 16}.get(code):
+            yield reader, size
+        elif code not in self._others:
+            raise Malformed(f"the family {code.hex()}")
+
+    def ends(self, family):
+        """Is it that family's End-of-RIB?"""
+        return message(UPDATE, self.body) == end_of_rib(family) or (
+            list(self.attributes) == [MP_UNREACH]
+            and self.attributes[MP_UNREACH].value == family_code(family))
 
     def __repr__(self):
         return (f"Update({len(self.announced)} announced, "
                 f"{len(self.withdrawn)} withdrawn: {self.body[:80].hex()})")
 
 
-def decode(data, as4=True):
+def decode(data, as4=True, **dialect):
     """Reads one whole message, header and all."""
     kind, body = data[HEADER_SIZE - 1], data[HEADER_SIZE:]
     if not data.startswith(MARKER):
@@ -423,7 +456,7 @@ def decode(data, as4=True):
     if kind == OPEN:
         return Open(body)
     if kind == UPDATE:
-        return Update(body, as4)
+        return Update(body, as4, **dialect)
     if kind == NOTIFICATION and len(body) >= 2:
         return Notification(body[0], body[1], body[2:])
     if kind == KEEPALIVE and not body:
