@@ -179,6 +179,7 @@ enum record_change {
 	RECORD_ADD,
 	RECORD_REMOVE,	/* of an ASPA: all its providers */
 	RECORD_REPLACE, /* the same, but there need be none */
+	RECORD_RETIRE,	/* likewise, but none that this batch has added */
 };
 
 struct msg_record {

@@ -23,7 +23,8 @@ struct node {
 
 struct source {
 	struct marks has, will_have;
-	struct cache_counts counts; /* of the second */
+	struct marks added;	    /* by the batch */
+	struct cache_counts counts; /* of `will_have` */
 	struct cache_counts settled;
 	enum rtr_error error; /* in the batch */
 	bool open;
@@ -157,6 +158,7 @@ begin(struct source *s, bool afresh)
 {
 	marks_add_difference(&doubtful, &s->has, &s->will_have);
 	marks_free(&s->will_have);
+	marks_free(&s->added);
 	s->counts = (struct cache_counts){ 0 };
 	if (!afresh) {
 		marks_copy(&s->will_have, &s->has);
@@ -196,13 +198,17 @@ retract(struct source *s, const struct node *n)
 }
 
 static bool
-retract_providers(struct source *s, const struct rpki_record *r)
+retract_providers(struct source *s, const struct msg_record *m)
 {
+	const struct rpki_record *r = &m->record;
 	bool any = false;
 
 	for (const struct node *n = look_up(&firsts, r, SUBJECT_SIZE);
 	     n != NULL; n = node_at(n->next))
-		any |= n->record.af == r->af && retract(s, n);
+		if (n->record.af == r->af &&
+		    (m->change != RECORD_RETIRE ||
+			!marks_has(&s->added, n->id)))
+			any |= retract(s, n);
 	return any;
 }
 
@@ -213,9 +219,9 @@ apply(struct source *s, const struct msg_record *m)
 	const struct node *n;
 
 	if (m->change != RECORD_ADD)
-		return (r->is_aspa ? retract_providers(s, r) :
+		return (r->is_aspa ? retract_providers(s, m) :
 				     retract(s, find(r))) ||
-			m->change == RECORD_REPLACE ?
+			m->change != RECORD_REMOVE ?
 		    RTR_NO_ERROR :
 		    RTR_UNKNOWN_WITHDRAWAL;
 	if (s->will_have.count == RECORDS_MAX)
@@ -225,6 +231,7 @@ apply(struct source *s, const struct msg_record *m)
 	if (marks_has(&s->will_have, n->id))
 		return r->is_aspa ? RTR_NO_ERROR : RTR_DUPLICATE;
 	marks_set(&s->will_have, n->id);
+	marks_set(&s->added, n->id);
 	count(&s->counts, r, 1);
 	return RTR_NO_ERROR;
 }

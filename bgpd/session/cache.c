@@ -240,6 +240,9 @@ take_aspa(struct cache *c UNUSED, const struct rtr_pdu *p)
 	struct msg_record m = { p->announces ? RECORD_REPLACE : RECORD_REMOVE,
 		{ set_customer(p->as), true, .af = p->af } };
 
+	/* StayRTR 0.5 withdraws the old list after announcing the new. */
+	if (!p->announces && p->providers.len > 0)
+		m.change = RECORD_RETIRE;
 	VEC_PUSH(&batch, m);
 	m.change = RECORD_ADD;
 	for (struct cursor providers = cursor_on(p->providers);

@@ -1,6 +1,7 @@
 """Our decoders and tshark read other implementations' messages alike."""
 
 import json
+import re
 import subprocess
 
 import pytest
@@ -126,8 +127,9 @@ def test_every_captured_message_is_read_as_tshark_reads_it(data):
                                          strict=True):
             where = f"{capture.name}: {message.hex()}"
             kind = tree.numbers("bgp.type")[0]
-            if tree.all("bgp.nlri_path_id"):
-                # Without ADD-PATH agreed, its identifiers are bad syntax.
+            labels = " ".join(tree.all("bgp.label_stack"))
+            if tree.all("bgp.nlri_path_id") or re.search(r"\d,\d", labels):
+                # Path identifiers and several labels have to be agreed on.
                 assert "error" in ours, where
                 continue
             theirs = READERS[kind](message, tree) if kind in READERS else {}

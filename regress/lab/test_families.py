@@ -208,28 +208,30 @@ def test_gobgp_clients_exchange_all_that_they_speak(lab):
 
 
 def test_exabgp_clients_exchange_vpls_and_multicast(lab):
-    center, *hosts = lab.hosts(3)
+    """ExaBGP 4.2 reads multicast routes, but cannot be told to send one."""
+    center, *hosts = lab.hosts(4)
     router = serve(lab, center, hosts, ["VPLS", "IPv4 multicast"],
                    "passive\n")
+    source = lab.speaker(hosts[2], OUR_AS, remote=center.ip4, others=[(1, 2)])
+    announce(source.establish(), (1, 2), wire.nlri("10.5.0.0/16"))
     heard = lab.folder / "heard"
-    listener = lab.folder / "listener"
-    listener.write_text(f"#!/bin/sh\ncat 3>&1 >{heard}\n")
-    listener.chmod(0o755)
-    for host, more in zip(hosts, (f"""
-            l2vpn {{ vpls site {{ endpoint 5; base 10702; offset 1; size 8;
-                rd 192.0.2.1:123; next-hop {hosts[0].ip4}; origin igp; }} }}
-            static {{ route 232.1.0.0/16 next-hop self; }}
-            """, "api { processes [ ear ]; receive { parsed; update; } }")):
+    for host, script in zip(hosts, (f"""
+            echo announce vpls endpoint 5 base 10702 offset 1 size 8 \\
+                rd 192.0.2.1:123 next-hop {hosts[0].ip4}
+            cat 3>&1 >/dev/null""", f"cat 3>&1 >{heard}")):
+        program = lab.folder / host.ip4
+        program.write_text(f"#!/bin/sh\n{script}\n")
+        program.chmod(0o755)
         lab.peer(ExaBgp, host, f"""
-            process ear {{ run {listener}; encoder json; }}
+            process api {{ run {program}; encoder json; }}
             neighbor {center.ip4} {{
                 router-id {host.ip4}; local-address {host.ip4};
                 local-as {OUR_AS}; peer-as {OUR_AS};
                 family {{ l2vpn vpls; ipv4 multicast; }}
-                {more}
+                api {{ processes [ api ]; receive {{ parsed; update; }} }}
             }}
         """.replace(";", ";\n").replace("{", "{\n").replace("}", "\n}\n"))
-    for text in '"base": 10702', '"endpoint": 5', "232.1.0.0/16":
+    for text in '"base": 10702', '"endpoint": 5', "10.5.0.0/16":
         wait_for(lambda: heard.exists() and text in heard.read_text(), text)
     assert "rd 192.0.2.1:123" in shown(router, "VPLS")[0]
 

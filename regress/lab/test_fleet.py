@@ -25,16 +25,16 @@ def reasons(router):
 
 def test_versions_and_failures(lab):
     router, a, b, c, d = lab.star(
-        running(65001, "frr/9", wire.capability(200), wire.capability(70),
-                wire.capability(1, bytes([0, 25, 0, 70]))),
+        running(65001, "frr/9", wire.capability(200), wire.capability(71),
+                wire.capability(1, bytes([0, 1, 0, 132]))),
         running(65002, "frr/9"), running(65003, HOSTILE), 65004)
     router.wait_states([a, b, c, d])
     assert failed(router) == {}
 
     shown = router.neighbor(a)
-    assert shown["last_open"]["other_families"] == ["AFI 25 SAFI 70"]
+    assert shown["last_open"]["other_families"] == ["AFI 1 SAFI 132"]
     assert shown["last_open"]["other_capabilities"] == [
-        dict(code=70, name="enhanced route refresh"), dict(code=200)]
+        dict(code=71, name="long-lived graceful restart"), dict(code=200)]
     assert shown["diagnostic"] == dict(received=0, checksum_errors=0,
                                        discarded=0)
     assert shown["config"]["holdtime"] == 90

@@ -112,7 +112,7 @@ def dissect_our_open(lab, settings="", root=None):
 def test_tshark_reads_our_open(lab):
     tree = dissect_our_open(lab)
     assert not tree.malformed
-    assert tree.numbers("bgp.cap.type") == [1, 1, 2, 6, 65, 75]
+    assert tree.numbers("bgp.cap.type") == [1, 1, 2, 6, 64, 65, 75]
     assert tree.numbers("bgp.cap.mp.afi") == [1, 2]
     assert tree.numbers("bgp.cap.4as") == [4200000000]
     assert tree.numbers("bgp.cap.length")[-1] == 1 + len("bgpd/1.2")

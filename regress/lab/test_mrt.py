@@ -286,7 +286,7 @@ def test_filters_apply_to_updates():
 
 
 def test_whatever_is_not_shown_is_counted():
-    vpn = wire.attribute(wire.MP_UNREACH, b"\0\1\x80\0")
+    vpn = wire.attribute(wire.MP_UNREACH, b"\0\1\x80\x58" + bytes(11))
     document = show(
         announce("10.0.0.0/8", 1, origin=9) + record(0, b"", kind=11) +
         record(3, b"", kind=16) + event(4, wire.update(vpn)) + peer_index() +

@@ -4,7 +4,7 @@ import os
 import signal
 import subprocess
 
-from kit import holds, wait_equal, wait_for
+from kit import holds, wait_equal, wait_for, wire
 from kit.router import BGPCTL, BGPD, neighbor
 
 A, B, C = "198.51.100.0/24", "203.0.113.0/24", "192.0.2.0/24"
@@ -237,3 +237,38 @@ def test_a_setting_that_does_not_work_is_refused_by_name(lab):
                                     check=False))
     for refusal in refusals:
         assert refusal.returncode == 1 and "demote" in refusal.stderr
+
+
+def test_spelling_out_the_defaults_changes_nothing(lab):
+    router, a, b = lab.star(65001, 65002, config=f"network {C} set med 5")
+    a.announce(A)
+    b.wait_prefixes(A, C)
+    before = len(b.received(wire.Update))
+    router.reload(router.config + """
+        holdtime 90
+        announce restart yes
+        announce add-path recv no
+        restart-time 120
+        role none
+        rde multipath 1
+        prefix-set empty { }
+        roa-set { 10/8 maxlen 9 source-as 1, 10/8 maxlen 10 source-as 1 }
+    """)
+    a.announce(B)
+    b.wait_prefixes(A, B, C)
+    assert len(b.received(wire.Update)) == before + 1
+
+    router.reload(router.config.replace("med 5", "med 6"))
+    b.wait_route(C, med=6)
+    router.reload(router.config.replace("set med 6", ""))
+    b.wait_route(C, med=None)
+
+
+def test_a_neighbor_twice_leaves_the_old_configuration(lab):
+    router, a = lab.star(65001, config=f"network {C}")
+    router.configure(router.config.replace(C, B) + neighbor(a.address, 7))
+    answer = router.bgpctl("reload", check=False)
+    assert answer.returncode == 1 and "is already defined at" in answer.stderr
+    assert answer.stderr.count(f"{router.config_file}:") == 2
+    assert networks(router) == {C}
+    assert router.neighbor(a)["state"] == "Established"

@@ -82,6 +82,8 @@ def test_aspa_from_stayrtr(lab):
     wait_equal(lambda: states(router, "avs"), {P: "invalid", Q: "unknown"})
     b.wait_prefixes(Q)
     assert [p["prefix"] for p in router.rib("in avs unknown")] == [Q]
+    cache.configure(export(roa))
+    b.wait_prefixes(P, Q)
 
 
 def test_a_lost_cache_counts_until_it_expires(lab):

@@ -1,7 +1,9 @@
 """`vpn` blocks (RFC 4364, RFC 4659), which need VRFs and MPLS in the kernel.
 """
 
+import contextlib
 import os
+import socket
 
 import pytest
 
@@ -10,6 +12,7 @@ from kit.pairing import OUR_AS
 from kit.router import neighbor
 from test_families import gobgp, serve
 
+AF_MPLS = 28
 VPN = "announce IPv4 vpn", "announce IPv6 vpn"
 
 
@@ -19,8 +22,8 @@ def add_vrfs(host, **tables):
                     str(table), check=False).returncode != 0:
             pytest.skip("this kernel lacks VRFs; see `make test-vm`")
     with host.entered():
-        if not os.path.exists("/proc/sys/net/mpls"):
-            host.run("ip", "-M", "route", "del", "16", check=False)
+        with contextlib.suppress(OSError):
+            socket.socket(AF_MPLS)  # fails, but has the module loaded
         if not os.path.exists("/proc/sys/net/mpls"):
             pytest.skip("this kernel lacks MPLS; see `make test-vm`")
     host.sysctl("mpls/platform_labels", 10000)
