@@ -45,7 +45,7 @@ add_families(struct record *r, const char *key, uint32_t bits)
 {
 	record_list(r, key);
 	FAMILY_FOREACH(f, bits)
-	record_string(r, NULL, f->name);
+		record_string(r, NULL, f->name);
 	record_close(r);
 }
 
@@ -70,8 +70,7 @@ add_add_path(struct record *r, const struct ctl_capabilities *c)
 		{ "recv", "bidir" } };
 
 	record_list(r, "add-path");
-	FAMILY_FOREACH(f, c->add_path_receive | c->add_path_send)
-	{
+	FAMILY_FOREACH(f, c->add_path_receive | c->add_path_send) {
 		record_object(r, NULL);
 		record_string(r, "family", f->name);
 		record_string(r, "mode",

@@ -112,7 +112,7 @@ read_statements(struct speller *s, const struct lead *lead,
 		    lead->words);
 	} else if (n->kind == NODE_LIST) {
 		NODE_FOREACH(item, n)
-		read_statements(s, lead, node_resolve(item));
+			read_statements(s, lead, node_resolve(item));
 	} else if (has_key(s, n, is_in_phrase)) {
 		start(s, lead, n->line);
 		spell_value(s, n);
@@ -139,7 +139,7 @@ read_members(struct speller *s, const struct node *n)
 {
 	if (n->kind == NODE_LIST) {
 		NODE_FOREACH(item, n)
-		read_members(s, node_resolve(item));
+			read_members(s, node_resolve(item));
 	} else {
 		spell_value(s, n);
 		spell_end(s);
@@ -210,7 +210,7 @@ read_blocks(struct speller *s, const struct lead *lead, const struct node *n)
 		read_block(s, lead, text_of(s, n), n->line, &empty, NULL);
 	if (n->kind == NODE_LIST)
 		NODE_FOREACH(item, n)
-	read_blocks(s, lead, node_resolve(item));
+			read_blocks(s, lead, node_resolve(item));
 	if (n->kind != NODE_MAP)
 		return;
 	pairs = yaml_tree_pairs(&s->tree, n, false);
@@ -280,7 +280,7 @@ read_rules(struct speller *s, const struct node *n, bool is_item)
 {
 	if (n->kind == NODE_LIST) {
 		NODE_FOREACH(item, n)
-		read_rules(s, node_resolve(item), true);
+			read_rules(s, node_resolve(item), true);
 	} else if (n->kind == NODE_MAP && is_item) {
 		read_rule(s, n);
 	} else if (n->kind == NODE_MAP) {
@@ -417,7 +417,7 @@ read_body(struct speller *s, const struct node *n)
 		spell_expected(s, n, "\"key: value\"");
 	else if (n->kind == NODE_LIST)
 		NODE_FOREACH(item, n)
-	read_body(s, node_resolve(item));
+			read_body(s, node_resolve(item));
 	VEC_FOREACH(p, &pairs.all)
 		read_pair(s, NULL, p);
 	VEC_FREE(&pairs.all);

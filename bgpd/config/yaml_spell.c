@@ -271,8 +271,7 @@ spell_value(struct speller *s, const struct node *n)
 		spell_phrase(s, n);
 	} else if (n->kind == NODE_LIST) {
 		spell_raw(s, "{");
-		NODE_FOREACH(item, n)
-		{
+		NODE_FOREACH(item, n) {
 			spell_value(s, node_resolve(item));
 			spell_raw(s, ",");
 		}
@@ -310,7 +309,7 @@ spell_items(struct speller *s, const struct trail *t, const struct node *n)
 		    t->key);
 	} else if (n->kind == NODE_LIST) {
 		NODE_FOREACH(item, n)
-		spell_items(s, t, node_resolve(item));
+			spell_items(s, t, node_resolve(item));
 	} else {
 		struct pairs pairs = yaml_tree_pairs(&s->tree, n, true);
 

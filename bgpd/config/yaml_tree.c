@@ -300,7 +300,7 @@ merge(struct yaml_tree *t, struct pairs *p, const struct node *n)
 		yaml_tree_error(t, n->line, "expected a mapping to merge");
 	else
 		NODE_FOREACH(item, n)
-	merge(t, p, node_resolve(item));
+			merge(t, p, node_resolve(item));
 }
 
 /* A map's own pairs come before those that it merges, and so prevail. */

@@ -22,8 +22,8 @@ has_spoken(const struct peer *peer)
 	const struct msg_session *s = &peer->session;
 
 	FAMILY_FOREACH(f, s->can_restart && !s->has_restarted ? s->families : 0)
-	if (!peer->stocks[f->id].complete)
-		return false;
+		if (!peer->stocks[f->id].complete)
+			return false;
 	return true;
 }
 

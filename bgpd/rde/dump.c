@@ -116,8 +116,7 @@ put_sent(struct dump *d, uint32_t id)
 
 		if (g == NULL)
 			continue;
-		FAN_FOREACH(w, ledger_get(&g->ledger, id))
-		{
+		FAN_FOREACH(w, ledger_get(&g->ledger, id)) {
 			struct outcome sent = outcome_open(w.to);
 			uint32_t route = outcome_for(&sent, peer);
 

@@ -135,8 +135,7 @@ find_sent(const struct member *m, uint32_t id, uint32_t due, uint32_t *others)
 {
 	uint32_t found = 0;
 
-	FAN_FOREACH(w, ledger_get(&m->group->ledger, id))
-	{
+	FAN_FOREACH(w, ledger_get(&m->group->ledger, id)) {
 		struct outcome outcome = outcome_open(w.to);
 		uint32_t route = outcome_for(&outcome, m->peer);
 

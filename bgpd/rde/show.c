@@ -150,8 +150,7 @@ offer_sent(struct listing *l, uint32_t id, row_fn *take)
 
 		if (g == NULL || !peer_selected(&l->request, peer))
 			continue;
-		FAN_FOREACH(w, ledger_get(&g->ledger, id))
-		{
+		FAN_FOREACH(w, ledger_get(&g->ledger, id)) {
 			struct outcome sent = outcome_open(w.to);
 			uint32_t route = outcome_for(&sent, peer);
 

@@ -6,8 +6,7 @@
 void
 stale_mark(struct peer *peer, uint32_t family_bits)
 {
-	FAMILY_FOREACH(f, family_bits)
-	{
+	FAMILY_FOREACH(f, family_bits) {
 		struct stock *s = &peer->stocks[f->id];
 
 		if (s->stale == 0)
@@ -24,8 +23,7 @@ stale_mark(struct peer *peer, uint32_t family_bits)
 static void
 purge(struct peer *peer, uint32_t family_bits, uint8_t spared)
 {
-	FAMILY_FOREACH(f, family_bits)
-	{
+	FAMILY_FOREACH(f, family_bits) {
 		struct stock *s = &peer->stocks[f->id];
 
 		if (s->stale > 0 && s->spared > spared)
@@ -57,7 +55,7 @@ void
 stale_unlimit(struct peer *peer, uint32_t family_bits)
 {
 	FAMILY_FOREACH(f, family_bits)
-	peer->stocks[f->id].stale_until = 0;
+		peer->stocks[f->id].stale_until = 0;
 	set_timer(peer);
 }
 
@@ -80,8 +78,7 @@ on_time(int fd UNUSED, short what UNUSED, void *arg)
 	struct peer *peer = arg;
 	uint32_t overdue = 0;
 
-	FAMILY_FOREACH(f, ALL_FAMILIES)
-	{
+	FAMILY_FOREACH(f, ALL_FAMILIES) {
 		const struct stock *s = &peer->stocks[f->id];
 
 		if (s->stale_until == 0 || s->stale_until > clock_ms())

@@ -224,7 +224,7 @@ vrf_feed_configure(void)
 	VEC_FOREACH(vpn, &rde.config->vpns)
 		FAMILY_FOREACH(f,
 		    vpn->rtable != 0 ? families_of_safi(SAFI_VPN) : 0)
-	find_or_add(vpn->rtable, &tables[f->id])->vpn = vpn;
+			find_or_add(vpn->rtable, &tables[f->id])->vpn = vpn;
 	LIST_FOREACH(feed, &feeds, link) {
 		marks_fill(&feed->watcher.dirty, feed->table->entries.end);
 		task_wake(&feed->watcher.task);

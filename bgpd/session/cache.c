@@ -332,8 +332,8 @@ void
 cache_resume_all(void)
 {
 	CACHE_FOREACH(c)
-	if (c->state > CACHE_CONNECTING)
-		conn_pause(c->conn, false);
+		if (c->state > CACHE_CONNECTING)
+			conn_pause(c->conn, false);
 }
 
 static void
@@ -454,8 +454,7 @@ find_or_add(const struct config *config, const struct cache_conf *conf)
 {
 	struct cache *spare = caches;
 
-	CACHE_FOREACH(c)
-	{
+	CACHE_FOREACH(c) {
 		if (c->timer == NULL)
 			spare = c;
 		else if (config_cache(config, &c->conf.link.key,
@@ -482,8 +481,7 @@ connection_stays(const struct cache *c, const struct cache_conf *conf)
 void
 cache_configure(const struct config *config)
 {
-	CACHE_FOREACH(c)
-	{
+	CACHE_FOREACH(c) {
 		if (c->timer != NULL &&
 		    config_cache(config, &c->conf.link.key,
 			c->conf.link.port) == NULL) {
@@ -507,8 +505,8 @@ void
 cache_close_all(void)
 {
 	CACHE_FOREACH(c)
-	if (c->timer != NULL)
-		release(c);
+		if (c->timer != NULL)
+			release(c);
 }
 
 void

@@ -462,8 +462,7 @@ neighbor_refresh(struct neighbor *n)
 		return "the session is not established";
 	if (!open_has(&h->theirs, CAP_REFRESH))
 		return "it did not announce the route refresh capability";
-	FAMILY_FOREACH(f, h->terms.families)
-	{
+	FAMILY_FOREACH(f, h->terms.families) {
 		struct buf message = { 0 };
 
 		message_put_refresh(&message, f, REFRESH_REQUEST);

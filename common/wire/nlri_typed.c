@@ -190,8 +190,7 @@ get(const struct family *f, struct cursor *c, uint8_t *key)
 		return c->overrun ? NLRI_MALFORMED : NLRI_UNUSABLE;
 	memset(key, 0, f->key_size + f->payload_size);
 	key[0] = type - types;
-	FIELD_FOREACH(field, type)
-	{
+	FIELD_FOREACH(field, type) {
 		struct span value = get_field(&body, field->shape);
 
 		if (body.overrun || !is_sound(field->shape, value))
@@ -220,8 +219,7 @@ put(const struct family *f, struct buf *out, const uint8_t *key)
 	put8(out, type->code);
 	put8(out, 0);
 	start = out->len;
-	FIELD_FOREACH(field, type)
-	{
+	FIELD_FOREACH(field, type) {
 		struct cursor *from = field->is_payload ? &payload : &keyed;
 		size_t size = fixed_sizes[field->shape];
 
@@ -296,8 +294,7 @@ format_fields(struct buf *out, const struct route_type *type, struct cursor c,
 {
 	const char *space = of_payload ? "" : " ";
 
-	FIELD_FOREACH(field, type)
-	{
+	FIELD_FOREACH(field, type) {
 		struct span value;
 
 		if (field->is_payload != of_payload ||
@@ -327,8 +324,7 @@ prefix_of(const struct family *f UNUSED, const uint8_t *key)
 {
 	struct cursor c = fields_at(key + 1);
 
-	FIELD_FOREACH(field, &types[key[0]])
-	{
+	FIELD_FOREACH(field, &types[key[0]]) {
 		struct span value;
 
 		if (field->is_payload)

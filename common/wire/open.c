@@ -48,8 +48,7 @@ get_multiprotocol(struct open *o, struct cursor *value)
 static void
 put_multiprotocol(struct buf *b, uint8_t code, const struct open *o)
 {
-	FAMILY_FOREACH(f, o->families)
-	{
+	FAMILY_FOREACH(f, o->families) {
 		put_head(b, code, 4);
 		put16(b, f->afi);
 		put8(b, 0);
@@ -84,8 +83,7 @@ static void
 put_nexthops(struct buf *b, uint8_t code, const struct open *o)
 {
 	put_head(b, code, 6 * __builtin_popcount(o->ipv6_nexthops));
-	FAMILY_FOREACH(f, o->ipv6_nexthops)
-	{
+	FAMILY_FOREACH(f, o->ipv6_nexthops) {
 		put16(b, f->afi);
 		put16(b, f->safi);
 		put16(b, families[FAMILY_IPV6].afi);
@@ -141,8 +139,7 @@ put_restart(struct buf *b, uint8_t code, const struct open *o)
 	put16(b,
 	    r->seconds | (r->restarted ? RESTART_STATE : 0) |
 		(r->notification ? RESTART_NOTIFICATION : 0));
-	FAMILY_FOREACH(f, r->families)
-	{
+	FAMILY_FOREACH(f, r->families) {
 		put16(b, f->afi);
 		put8(b, f->safi);
 		put8(b,
@@ -177,8 +174,7 @@ put_add_path(struct buf *b, uint8_t code, const struct open *o)
 	uint32_t either = o->add_path_receive | o->add_path_send;
 
 	put_head(b, code, 4 * __builtin_popcount(either));
-	FAMILY_FOREACH(f, either)
-	{
+	FAMILY_FOREACH(f, either) {
 		put16(b, f->afi);
 		put8(b, f->safi);
 		put8(b,

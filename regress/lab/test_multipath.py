@@ -68,7 +68,8 @@ def test_members_move_fail_and_are_put_back(lab):
     wait_equal(lambda: hops(router), {V4: {far.ip4, c.address}})
 
     for victim in (lambda o: "group" in o), (lambda o: "gateway" in o):
-        host.ip(f"nexthop del id {next(filter(victim, objects(router)))['id']}")
+        doomed = next(filter(victim, objects(router)))
+        host.ip(f"nexthop del id {doomed['id']}")
         wait_equal(lambda: hops(router), {V4: {far.ip4, c.address}})
     wait_equal(lambda: len(objects(router)), 3)
 
