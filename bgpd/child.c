@@ -27,6 +27,7 @@ const struct child_role child_roles[CHILD_ROLES] = {
 };
 
 unsigned int child_descriptors;
+int child_file = -1;
 
 static const struct child_role *self;
 static const struct channel_ops *owner;
@@ -219,6 +220,7 @@ child_main(const struct child_role *role)
 	    sizeof(setup))
 		fatalx("the %s is started by bgpd alone", role->name);
 	log_set_verbose(setup.verbose);
+	child_file = setup.has_file ? SANDBOX_FILE : -1;
 	confine(&setup);
 
 	status = role->main();

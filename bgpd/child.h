@@ -17,6 +17,9 @@ struct channel *child_attach(const struct channel_ops *);
 /* How many descriptors it may have open. */
 extern unsigned int child_descriptors;
 
+/* SANDBOX_FILE, or -1. The parent has it too, so it outlasts the child. */
+extern int child_file;
+
 /* The handler for MSG_VERBOSE. */
 bool child_set_verbose(struct imsg *, void *);
 
@@ -39,6 +42,7 @@ struct child_role {
 struct child_setup {
 	uint32_t uid, gid;
 	uint32_t verbose;
+	uint32_t has_file; /* as SANDBOX_FILE */
 };
 
 extern const struct child_role child_roles[CHILD_ROLES];

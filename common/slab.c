@@ -40,7 +40,9 @@ slab_alloc(struct slab *s)
 		fatalx("out of record ids");
 	while (s->end >> s->shift >= s->chunks.count)
 		VEC_PUSH(&s->chunks,
-		    arena_alloc(&s->arena, (size_t)s->size << s->shift));
+		    s->new_chunk != NULL ?
+			s->new_chunk(s) :
+			arena_alloc(&s->arena, slab_chunk_bytes(s)));
 	return s->end++;
 }
 

@@ -14,6 +14,10 @@ struct slab {
 	uint32_t count; /* records in use */
 	uint32_t free;	/* the first free id, which holds the next */
 	struct arena arena;
+
+	/* Optional, in place of the arena: zeroed memory that is never freed.
+	 */
+	void *(*new_chunk)(const struct slab *);
 };
 
 void slab_init(struct slab *, size_t record_size);
@@ -33,6 +37,12 @@ slab_at(const struct slab *s, uint32_t id)
 {
 	return s->chunks.items[id >> s->shift] +
 	    (size_t)(id & ((1U << s->shift) - 1)) * s->size;
+}
+
+static inline size_t
+slab_chunk_bytes(const struct slab *s)
+{
+	return (size_t)s->size << s->shift;
 }
 
 static inline size_t

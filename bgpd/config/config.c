@@ -28,7 +28,7 @@ static const struct part {
 	PART(networks, TO_RDE),
 	PART(flows, TO_RDE),
 	PART(vpns, TO_RDE),
-	PART(caches, TO_SESSION),
+	PART(caches, TO_SESSION | TO_RDE),
 	PART(aggregates, TO_RDE),
 	PART(ribs, TO_RDE),
 	PART(rules, TO_RDE),

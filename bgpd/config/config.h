@@ -224,6 +224,13 @@ struct dump_use {
 
 enum decision_order { ORDER_STANDARD, ORDER_OPENBGPD };
 
+/* What a child finds when it is given its first configuration. */
+enum start {
+	START_AFRESH,
+	START_AGAIN,	  /* the kernel and the neighbors may have our routes */
+	START_IN_SESSION, /* they do, and the sessions are still up */
+};
+
 struct global_conf {
 	uint32_t as;
 	uint32_t short_as;  /* `as`, a stand-in or AS_TRANS */
@@ -240,7 +247,7 @@ struct global_conf {
 	uint32_t route_age;	     /* the older path wins */
 	uint32_t restarts_always;    /* after a crash too */
 	uint32_t selection_deferral; /* in seconds */
-	uint32_t restarted; /* set by the parent: this run follows another */
+	uint32_t start;		     /* enum start; set by the parent */
 	uint32_t diagnostic_code;
 	struct listen_conf metrics; /* port 0 if there is none */
 	uint32_t include_filtered;  /* `show rib` lists them too */

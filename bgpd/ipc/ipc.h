@@ -13,8 +13,8 @@
 
 enum {
 	/* Parent to child */
-	MSG_SIBLING = 1,   /* the descriptor of a socket to the other child */
-	MSG_CONFIG,	   /* a part of a configuration, for config_receive() */
+	MSG_SIBLING = 1, /* a socket to the other child, or to its successor */
+	MSG_CONFIG,	 /* a part of a configuration, for config_receive() */
 	MSG_CONFIG_COMMIT, /* all parts have come: switch to it */
 	MSG_CONFIG_TRIAL,  /* or instead: say what it would do, and drop it */
 	MSG_VERBOSE,	   /* id: whether to log debug lines */

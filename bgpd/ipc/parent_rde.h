@@ -19,13 +19,16 @@ enum {
 	MSG_NETWORKS, /* struct msg_network... */
 	MSG_NETWORKS_END,
 
+	/* Before the first MSG_CONFIG: a dead RDE's file, and its size as a
+	   uint64_t. */
+	MSG_HERITAGE,
+
 	/*
-	 * For `reload confirm`. The RDE has the only copy of the rules and
-	 * sets, so it is the one that keeps a configuration to go back to.
+	 * Both ways. The parent keeps a copy of what `network add` has given,
+	 * for an RDE that takes this one's place. id: enum dynamic_change;
+	 * the body of a CTL_ROUTE.
 	 */
-	MSG_FALLBACK_KEEP,  /* the one that the next commit replaces */
-	MSG_FALLBACK_STAGE, /* as if its parts had come again */
-	MSG_FALLBACK_DROP,
+	MSG_DYNAMIC,
 
 	/* Before MSG_CONFIG_TRIAL: all that that configuration asks for. */
 	MSG_TRIAL_NETWORKS, /* struct msg_network... */
@@ -55,6 +58,8 @@ enum {
 	/* The tables follow the committed configuration; commit another now. */
 	MSG_CONFIG_SETTLED,
 };
+
+enum dynamic_change { DYNAMIC_ADD, DYNAMIC_DELETE, DYNAMIC_FLUSH };
 
 struct msg_nexthop_state {
 	struct addr addr;    /* as it was added, since ids are used again */

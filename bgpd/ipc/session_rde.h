@@ -33,6 +33,13 @@ enum {
 	MSG_CENSUS_REQUEST, /* no id; never a second before the answer */
 
 	/*
+	 * To an RDE that takes a dead one's place, first of all: each session
+	 * that has lasted, then how many caches had data, as a uint32_t.
+	 */
+	MSG_SESSION_LASTED, /* struct msg_session; its paths, as a uint64_t */
+	MSG_ROLL_CALL_END,
+
+	/*
 	 * The id of these is a cache's, below CACHES_MAX. A batch of records
 	 * counts from its commit on; another that begins first replaces it.
 	 */

@@ -15,6 +15,9 @@ int firewall_create(const char *name);
 struct firewall_table *firewall_open(const char *name);
 void firewall_put(struct firewall_table *, const struct prefix *, bool present);
 
+/* Takes everything out, at the next writing. */
+void firewall_forget(struct firewall_table *);
+
 /* One that is not needed is not created again while it is empty. */
 void firewall_set_needed(struct firewall_table *, bool needed);
 

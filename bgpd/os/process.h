@@ -15,8 +15,15 @@ void os_prepare_confinement(void);
 /* Drops what a change of user leaves, for good. False, with errno, if not. */
 bool os_renounce_privileges(void);
 
-/* The same for the parent, but for what reloads and the kernel need. */
+/* The same for the parent, but for what reloads, new children and the kernel
+ * need. */
 bool os_limit_privileges(void);
+
+/* A file that is only memory and may grow without limit; or -1. */
+int os_memory_file(const char *name);
+
+/* The descriptor of the one file that a child may resize. */
+#define SANDBOX_FILE 4
 
 enum sandbox {
 	SANDBOX_COMPUTE, /* memory, time, and the sockets it is given */

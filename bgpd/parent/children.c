@@ -4,6 +4,7 @@
  * neighbors get their Cease, and then the RDE, by the end of its input.
  */
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 
 #include <errno.h>
@@ -19,18 +20,21 @@
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/os/process.h"
 #include "bgpd/parent/children.h"
-#include "bgpd/parent/restart.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/recovery.h"
 
-#define FALLBACK_USER "nobody"
-#define PATIENCE_MS   10000
+#define FALLBACK_USER  "nobody"
+#define PATIENCE_MS    10000
+#define LAST_BREATH_MS 1000 /* from the end of its channel to its exit */
 
 struct child {
 	const struct child_role *role;
 	struct channel_ops ops;
-	pid_t pid;
+	pid_t pid; /* 0 once it has been waited for */
 	int fd;
 	bool ended;
 	bool failed; /* it left unasked, or broke the protocol */
+	bool doomed; /* we killed it, as the other had died */
 };
 
 struct channel *to_session, *to_rde;
@@ -39,6 +43,11 @@ static struct child children[CHILD_ROLES];
 static struct child_setup setup;
 static struct event *patience; /* set once they are stopping */
 static uint64_t deadline;
+static const char *program;
+static bool gave_up;
+static int rde_file = -1;
+static VEC(int) heritage;     /* the files of dead RDEs */
+static int to_introduce = -1; /* the session engine's end of a new pair */
 
 void
 children_choose_user(const char *name, bool may_fall_back)
@@ -68,6 +77,17 @@ on_impatience(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	loop_stop();
 }
 
+static void
+go_on_stopping(void)
+{
+	if (!children[CHILD_SESSION].ended)
+		return;
+	if (children[CHILD_RDE].ended)
+		loop_stop();
+	else
+		shutdown(children[CHILD_RDE].fd, SHUT_WR);
+}
+
 void
 children_stop(bool graceful)
 {
@@ -77,6 +97,7 @@ children_stop(bool graceful)
 	loop_after(patience, PATIENCE_MS);
 	deadline = clock_ms() + PATIENCE_MS;
 	channel_send(to_session, MSG_SHUTDOWN, graceful, NULL, 0);
+	go_on_stopping();
 }
 
 bool
@@ -85,106 +106,28 @@ children_are_stopping(void)
 	return patience != NULL;
 }
 
-static void
-on_ended(const char *error, void *arg)
-{
-	struct child *child = arg;
-
-	child->ended = true;
-	child->failed = error != NULL || !children_are_stopping();
-	if (error != NULL) {
-		log_error("from the %s: %s", child->role->name, error);
-		kill(child->pid, SIGKILL);
-	}
-	restart_after_crash();
-	children_stop(false);
-	if (!children[CHILD_SESSION].ended)
-		return;
-	if (children[CHILD_RDE].ended)
-		loop_stop();
-	else
-		shutdown(children[CHILD_RDE].fd, SHUT_WR);
-}
-
-static void
-make_pair(int pair[2])
-{
-	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair) == -1)
-		fatal("socketpair");
-}
-
-static _Noreturn void
-become(const struct child_role *role, const char *argv0, int fd)
-{
-	char *argv[] = { xstrdup(role->title), NULL };
-	int null = open(_PATH_DEVNULL, O_RDWR);
-
-	dup2(null, STDIN_FILENO);
-	dup2(null, STDOUT_FILENO);
-	if (dup2(fd, CHILD_SOCKET) != -1 &&
-	    fcntl(CHILD_SOCKET, F_SETFD, 0) != -1) {
-		closefrom(CHILD_SOCKET + 1);
-		os_exec_self(argv0, argv);
-	}
-	log_error("cannot run the %s: %s", role->name, strerror(errno));
-	_exit(1);
-}
-
-/* Signals stay blocked in the child until it ignores them. */
-static struct channel *
-spawn(enum child_id id, const char *argv0, const struct channel_ops *ops)
-{
-	struct child *child = &children[id];
-	sigset_t all, usual;
-	int pair[2];
-
-	make_pair(pair);
-	setup.verbose = log_is_verbose();
-	if (write(pair[0], &setup, sizeof(setup)) != sizeof(setup))
-		fatal("write");
-	*child = (struct child){ &child_roles[id], *ops, .fd = pair[0] };
-	child->ops.ended = on_ended;
-
-	sigfillset(&all);
-	sigprocmask(SIG_SETMASK, &all, &usual);
-	if ((child->pid = fork()) == -1)
-		fatal("fork");
-	if (child->pid == 0)
-		become(child->role, argv0, pair[1]);
-	sigprocmask(SIG_SETMASK, &usual, NULL);
-	close(pair[1]);
-	return channel_open(child->fd, &child->ops, child);
-}
-
-void
-children_start(const char *argv0, const struct channel_ops ops[])
-{
-	int pair[2];
-
-	to_session = spawn(CHILD_SESSION, argv0, &ops[CHILD_SESSION]);
-	to_rde = spawn(CHILD_RDE, argv0, &ops[CHILD_RDE]);
-	make_pair(pair);
-	channel_send_fd(to_session, MSG_SIBLING, 0, NULL, 0, pair[0]);
-	channel_send_fd(to_rde, MSG_SIBLING, 0, NULL, 0, pair[1]);
-	if (!os_limit_privileges())
-		fatal("cannot give up privileges");
-}
-
+/* Says whether it went because it was told to, and cleanly. */
 static bool
-reap(const struct child *child)
+reap(struct child *child, uint64_t until, bool is_news)
 {
 	const char *name = child->role->name;
+	pid_t pid = child->pid;
 	int status = 0;
 
-	while (waitpid(child->pid, &status, WNOHANG) == 0) {
-		if (clock_ms() >= deadline) {
+	if (pid == 0)
+		return true;
+	child->pid = 0;
+	while (waitpid(pid, &status, WNOHANG) == 0) {
+		if (clock_ms() >= until) {
 			log_error("the %s does not stop: killing it", name);
-			kill(child->pid, SIGKILL);
-			waitpid(child->pid, &status, 0);
+			kill(pid, SIGKILL);
+			waitpid(pid, &status, 0);
 			return false;
 		}
 		usleep(1000);
 	}
+	if (!is_news)
+		return false;
 	if (WIFSIGNALED(status) && WTERMSIG(status) == SIGSYS)
 		log_error("the %s was stopped by its sandbox", name);
 	else if (WIFSIGNALED(status))
@@ -199,10 +142,180 @@ reap(const struct child *child)
 bool
 children_reap(void)
 {
-	bool session = reap(&children[CHILD_SESSION]);
+	bool session = reap(&children[CHILD_SESSION], deadline, true);
 
 	shutdown(children[CHILD_RDE].fd, SHUT_RDWR);
-	return reap(&children[CHILD_RDE]) && session;
+	return reap(&children[CHILD_RDE], deadline, true) && session &&
+	    !gave_up;
+}
+
+/* An RDE is nothing without its sessions; nor can they go on without its file.
+ */
+static void
+mourn(struct child *child)
+{
+	struct child *session = &children[CHILD_SESSION];
+	struct child *other = child == session ? &children[CHILD_RDE] : session;
+
+	reap(child, clock_ms() + LAST_BREATH_MS, !child->doomed);
+	if (!other->ended && (child == session || rde_file == -1)) {
+		other->doomed = true;
+		kill(other->pid, SIGKILL);
+	} else {
+		gave_up = !recovery_begin(session->ended);
+	}
+}
+
+static void
+on_ended(const char *error, void *arg)
+{
+	struct child *child = arg;
+
+	child->ended = true;
+	child->failed = error != NULL || !children_are_stopping();
+	if (error != NULL) {
+		log_error("from the %s: %s", child->role->name, error);
+		kill(child->pid, SIGKILL);
+	}
+	if (children_are_stopping())
+		go_on_stopping();
+	else
+		mourn(child);
+}
+
+static void
+make_pair(int pair[2])
+{
+	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair) == -1)
+		fatal("socketpair");
+}
+
+static bool
+put_at(int fd, int place)
+{
+	return dup2(fd, place) != -1 && fcntl(place, F_SETFD, 0) != -1;
+}
+
+static _Noreturn void
+become(const struct child_role *role, int fd, int file)
+{
+	char *argv[] = { xstrdup(role->title), NULL };
+	int null = open(_PATH_DEVNULL, O_RDWR);
+
+	dup2(null, STDIN_FILENO);
+	dup2(null, STDOUT_FILENO);
+	if (file == CHILD_SOCKET)
+		file = dup(file);
+	if (put_at(fd, CHILD_SOCKET) &&
+	    (file == -1 || put_at(file, SANDBOX_FILE))) {
+		closefrom(file == -1 ? SANDBOX_FILE : SANDBOX_FILE + 1);
+		os_exec_self(program, argv);
+	}
+	log_error("cannot run the %s: %s", role->name, strerror(errno));
+	_exit(1);
+}
+
+/* Signals stay blocked in the child until it ignores them. */
+static struct channel *
+spawn(enum child_id id, int file)
+{
+	struct child *child = &children[id];
+	sigset_t all, usual;
+	int pair[2];
+
+	make_pair(pair);
+	setup.verbose = log_is_verbose();
+	setup.has_file = file != -1;
+	if (write(pair[0], &setup, sizeof(setup)) != sizeof(setup))
+		fatal("write");
+	*child = (struct child){ &child_roles[id], child->ops, .fd = pair[0] };
+	child->ops.ended = on_ended;
+
+	sigfillset(&all);
+	sigprocmask(SIG_SETMASK, &all, &usual);
+	if ((child->pid = fork()) == -1)
+		fatal("fork");
+	if (child->pid == 0)
+		become(child->role, pair[1], file);
+	sigprocmask(SIG_SETMASK, &usual, NULL);
+	close(pair[1]);
+	return channel_open(child->fd, &child->ops, child);
+}
+
+void
+children_drop_heritage(void)
+{
+	VEC_FOREACH(fd, &heritage)
+		close(*fd);
+	VEC_FREE(&heritage);
+}
+
+static void
+start_session_engine(void)
+{
+	to_session = spawn(CHILD_SESSION, -1);
+	if (rde_file != -1)
+		close(rde_file);
+	rde_file = -1;
+	children_drop_heritage();
+}
+
+static void
+start_rde(void)
+{
+	int pair[2];
+
+	if (rde_file != -1)
+		VEC_PUSH(&heritage, rde_file);
+	rde_file = os_memory_file("bgpd prefixes");
+	to_rde = spawn(CHILD_RDE, rde_file);
+	make_pair(pair);
+	channel_send_fd(to_rde, MSG_SIBLING, 0, NULL, 0, pair[1]);
+	if (to_introduce != -1)
+		close(to_introduce);
+	to_introduce = pair[0];
+	VEC_FOREACH(fd, &heritage) {
+		struct stat st;
+		int copy = fcntl(*fd, F_DUPFD_CLOEXEC, 0);
+
+		if (copy == -1 || fstat(copy, &st) == -1)
+			fatal("cannot hand on the prefixes of the dead engine");
+		channel_send_fd(to_rde, MSG_HERITAGE, 0,
+		    &(uint64_t){ st.st_size }, sizeof(uint64_t), copy);
+	}
+}
+
+void
+children_start(const char *argv0, const struct channel_ops ops[])
+{
+	program = argv0;
+	for (size_t id = 0; id < CHILD_ROLES; id++)
+		children[id].ops = ops[id];
+	start_session_engine();
+	start_rde();
+	if (!os_limit_privileges())
+		fatal("cannot give up privileges");
+}
+
+void
+children_replace(void)
+{
+
+	if (children[CHILD_SESSION].ended) {
+		channel_close(to_session);
+		start_session_engine();
+	}
+	channel_close(to_rde);
+	start_rde();
+}
+
+void
+children_introduce(void)
+{
+	if (to_introduce != -1)
+		channel_send_fd(to_session, MSG_SIBLING, 0, NULL, 0,
+		    to_introduce);
+	to_introduce = -1;
 }
 
 enum child_id

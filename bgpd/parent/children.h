@@ -1,18 +1,28 @@
-/* Starting the two children, watching them, and stopping them in order. */
+/* Starting the two children, replacing dead ones, and stopping them in order.
+ */
 #pragma once
 
 #include "bgpd/child.h"
 
-/* Open from children_start() on. What a dead child is sent is dropped. */
+/* What a dead child is sent is dropped. A new one gets a new channel. */
 extern struct channel *to_session, *to_rde;
 
 /* Finds the user that they will run as, or ends the process. */
 void children_choose_user(const char *name, bool may_fall_back);
 
-/* `ops` has each one's handlers and `drained`. We then give up the means to. */
+/* `ops` has each one's handlers and `drained`. We then give up other means. */
 void children_start(const char *argv0, const struct channel_ops ops[]);
 
-/* Stops the event loop once both have gone. So does the death of either. */
+/* Tells the session engine of a new RDE, which must have its configuration. */
+void children_introduce(void);
+
+/* The RDE has all that those before it had left. */
+void children_drop_heritage(void);
+
+/* Replaces the RDE, and the session engine if that has died too. */
+void children_replace(void);
+
+/* Stops the event loop once both have gone. */
 void children_stop(bool graceful);
 bool children_are_stopping(void);
 

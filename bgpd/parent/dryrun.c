@@ -40,7 +40,8 @@ dryrun_on_record(struct imsg *msg, void *child)
 	if (!answering[children_id(child)] || ++records > RECORDS_MAX ||
 	    !forecast_get(&msg->body, msg->id, &record))
 		return false;
-	turn_send(msg->id, bytes);
+	if (finish != NULL)
+		turn_send(msg->id, bytes);
 	return true;
 }
 
@@ -53,9 +54,19 @@ dryrun_on_end(struct imsg *msg, void *child)
 	if (!answering[id] || !cursor_done(&msg->body))
 		return false;
 	answering[id] = false;
+	if (finish == NULL)
+		return true;
 	if (id == CHILD_SESSION)
 		redistribute_try(trying, ask_rde);
 	else
 		finish();
 	return true;
+}
+
+void
+dryrun_abandon(bool session_engine_too)
+{
+	finish = NULL;
+	answering[CHILD_RDE] = false;
+	answering[CHILD_SESSION] &= !session_engine_too;
 }

@@ -9,3 +9,6 @@ void dryrun_begin(const struct config *, void (*done)(void));
 /* Handlers for either child's answers. */
 bool dryrun_on_record(struct imsg *, void *);
 bool dryrun_on_end(struct imsg *, void *);
+
+/* The RDE has died. What the session engine still says is passed over. */
+void dryrun_abandon(bool session_engine_too);

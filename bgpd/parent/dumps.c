@@ -11,6 +11,7 @@
 #include "bgpd/parent/dumps.h"
 #include "bgpd/parent/spot.h"
 #include "bgpd/parent/scribe.h"
+#include "bgpd/parent/reload.h"
 
 #define RESTART_MS   5000
 #define LAST_WAIT_MS 3000
@@ -167,7 +168,7 @@ on_due(int fd UNUSED, short what UNUSED, void *arg)
 		return;
 	if (is_journal(&d->conf))
 		start_journal(d);
-	else
+	else if (reload_has_rde())
 		start_table(d);
 }
 
@@ -232,6 +233,12 @@ dumps_switch_journals(const struct config *c)
 		channel_send(to_session, MSG_DUMP, d->id, &m, sizeof(m));
 	}
 	channel_send(to_session, MSG_DUMP, 0, &end, sizeof(end));
+	retire_unwanted(true);
+}
+
+void
+dumps_end_journals(void)
+{
 	retire_unwanted(true);
 }
 

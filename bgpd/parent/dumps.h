@@ -16,3 +16,6 @@ void dumps_switch_tables(const struct config *);
 
 /* After the children have gone: gives the writers a moment to finish. */
 void dumps_finish(void);
+
+/* The session engine has died. The next switch starts them anew. */
+void dumps_end_journals(void);

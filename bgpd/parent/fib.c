@@ -217,8 +217,10 @@ write_some(void *arg UNUSED)
 		more = settle_round();
 	while (more && !task_should_yield());
 	kernel_flush();
-	if (!more)
+	if (!more) {
+		nexthop_drop_heirlooms();
 		change_places();
+	}
 	return more;
 }
 
@@ -387,12 +389,23 @@ fib_describe(const struct fib *fib)
 }
 
 void
+fib_forget(void)
+{
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry)
+		for (size_t i = 0; i < SETS; i++)
+			routeset_forget(&fib->sets[i]);
+}
+
+void
 fib_close(void)
 {
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry)
 		fib->coupled = false;
+	nexthop_drop_heirlooms();
 	nexthop_drop_targets();
 	fib_review();
 	while (settle_round())

@@ -39,6 +39,9 @@ bool fib_is_disabled(const struct fib *);
 /* While they are held, tables are claimed and listed, but not written. */
 void fib_hold(bool);
 
+/* No route is wanted any longer. Their next hops are not told. */
+void fib_forget(void);
+
 /* Removes every route before it returns. */
 void fib_close(void);
 

@@ -293,3 +293,13 @@ interface_announce(void)
 		}
 	}
 }
+
+void
+interface_announce_all(void)
+{
+	struct interface *i;
+
+	RB_FOREACH(i, interface_tree, &interfaces)
+		enqueue(i);
+	interface_announce();
+}

@@ -30,3 +30,5 @@ bool interface_set_address(const struct kernel_address *, bool present);
 
 /* Tells the session engine what has changed, as far as it has room. */
 void interface_announce(void);
+
+void interface_announce_all(void); /* to a new one */

@@ -22,7 +22,7 @@ compare(const struct nexthop *a, const struct nexthop *b)
 	return order != 0 ? order : (a->id > b->id) - (a->id < b->id);
 }
 
-static RB_HEAD(nexthop_tree, nexthop) tree;
+static RB_HEAD(nexthop_tree, nexthop) tree, heirlooms;
 RB_GENERATE_INTERNAL(nexthop_tree, nexthop, entry, compare, UNUSED static)
 
 static bool resolve_some(void *);
@@ -155,6 +155,57 @@ review_group(struct nexthop *group)
 	target_release(old);
 }
 
+void
+nexthop_forget_all(void)
+{
+	VEC_FOREACH(at, &by_id) {
+		struct nexthop *n = *at;
+
+		if (n == NULL)
+			continue;
+		n->id = 0;
+		if (n->member_count > 0 || n->target == 0 ||
+		    RB_INSERT(nexthop_tree, &heirlooms, n) != NULL) {
+			drop_target(n);
+			free(n);
+		}
+	}
+	VEC_FREE(&by_id);
+	RB_INIT(&tree);
+	marks_free(&pending);
+}
+
+static uint32_t
+take_heirloom(struct nexthop *old)
+{
+	uint32_t target = old->target;
+
+	RB_REMOVE(nexthop_tree, &heirlooms, old);
+	free(old);
+	return target;
+}
+
+void
+nexthop_drop_heirlooms(void)
+{
+	struct nexthop *old, *next;
+
+	RB_FOREACH_SAFE(old, nexthop_tree, &heirlooms, next)
+		target_release(take_heirloom(old));
+}
+
+static uint32_t
+new_target(const struct nexthop *n)
+{
+	struct nexthop *old = RB_FIND(nexthop_tree, &heirlooms,
+	    &(struct nexthop){ .addr = n->addr });
+
+	if (old != NULL && target_at(old->target) != NULL &&
+	    memcmp(&old->way.hop, &n->way.hop, sizeof(n->way.hop)) == 0)
+		return take_heirloom(old);
+	return target_for_hop(&n->way.hop);
+}
+
 uint32_t
 nexthop_last_target(uint32_t id)
 {
@@ -170,7 +221,7 @@ nexthop_target(uint32_t id)
 		review_group(n);
 	} else if (n->way.valid && target_at(n->target) == NULL) {
 		drop_target(n);
-		n->target = target_for_hop(&n->way.hop);
+		n->target = new_target(n);
 	}
 	return n->target;
 }

@@ -57,6 +57,13 @@ bool nexthop_is_labeled(uint32_t id);
 
 void nexthop_drop_targets(void);
 
+/*
+ * Deletes all. Their targets are kept as heirlooms for new ones of the same
+ * address and way, so that the kernel's routes need not be written again.
+ */
+void nexthop_forget_all(void);
+void nexthop_drop_heirlooms(void);
+
 /* Goes on resolving, now that the RDE has room to hear of it. */
 void nexthop_announce(void);
 

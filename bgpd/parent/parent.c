@@ -29,6 +29,8 @@
 #include "bgpd/parent/show.h"
 #include "bgpd/parent/sockets.h"
 #include "bgpd/parent/restart.h"
+#include "bgpd/parent/recovery.h"
+#include "bgpd/parent/dynamic.h"
 
 static void
 run_log(struct client *client, const struct ctl_request *request)
@@ -131,7 +133,8 @@ static const struct handler from_rde[] = {
 	{ MSG_LOG, children_log },
 	{ MSG_CONFIG_APPLIED, reload_rde_applied },
 	{ MSG_CONFIG_SETTLED, reload_rde_settled },
-	{ MSG_RESTART_OVER, restart_on_over },
+	{ MSG_RESTART_OVER, recovery_on_over },
+	{ MSG_DYNAMIC, dynamic_on_change },
 	{ MSG_TRIAL_RECORD, dryrun_on_record },
 	{ MSG_TRIAL_END, dryrun_on_end },
 	{ 0 },

@@ -74,6 +74,14 @@ pftable_configure(const struct config *conf)
 	}
 }
 
+void
+pftable_forget(void)
+{
+	VEC_FOREACH(t, &pftables)
+		if (t->table != NULL)
+			firewall_forget(t->table);
+}
+
 bool
 pftable_on_changes(struct imsg *msg, void *arg UNUSED)
 {

@@ -11,3 +11,5 @@ void pftable_configure(const struct config *);
 
 /* The handler for MSG_PFTABLE. */
 bool pftable_on_changes(struct imsg *, void *);
+
+void pftable_forget(void);

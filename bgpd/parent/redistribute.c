@@ -220,3 +220,19 @@ redistribute_try(const struct config *conf, void (*done)(void))
 	trial.done = done;
 	redistribute_announce();
 }
+
+void
+redistribute_forget(void)
+{
+	struct doubt *d, *next;
+
+	RB_FOREACH_SAFE(d, doubt_tree, &doubts, next) {
+		RB_REMOVE(doubt_tree, &doubts, d);
+		free(d);
+	}
+	statements.count = 0;
+	walking = end_owed = false;
+	trial.done = NULL;
+	task_cancel(&announcer);
+	task_cancel(&trier);
+}

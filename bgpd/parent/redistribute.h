@@ -15,3 +15,6 @@ void redistribute_review_all(void);
 
 /* Goes on, now that the RDE has room to hear of it. */
 void redistribute_announce(void);
+
+/* Sends nothing more until the next configuration, and ends any trial. */
+void redistribute_forget(void);

@@ -4,8 +4,8 @@
  * comes up whose neighbor the RDE does not know.
  *
  * Until a reload on probation is confirmed, the configuration before it is the
- * fallback. Its rules and sets stay with the RDE, which has the only copy, and
- * its sockets stay open, so there is nothing in going back that can fail.
+ * fallback. Its sockets stay open, so there is nothing in going back that can
+ * fail.
  */
 #include "common/log.h"
 #include "common/loop.h"
@@ -25,6 +25,7 @@
 #include "bgpd/parent/turn.h"
 #include "bgpd/parent/restart.h"
 #include "bgpd/parent/vpn.h"
+#include "bgpd/parent/dynamic.h"
 
 enum answer { RDE_APPLIED = 1, RDE_SETTLED = 2, SESSION_APPLIED = 4 };
 
@@ -37,7 +38,9 @@ static struct buf messages; /* about the latest reading */
 /* The turn that is under way */
 static struct parcel parcel;
 static void (*after_parcel)(void);
-static unsigned int awaited; /* enum answer */
+static unsigned int awaited;	     /* enum answer */
+static unsigned int session_commits; /* unanswered */
+static bool has_sessions, has_rde;
 static const char *last_words = "ready";
 static uint32_t probation; /* in seconds; 0 for none */
 
@@ -106,18 +109,6 @@ end_turn(bool ok)
 	buf_free(&messages);
 }
 
-static void
-shed_policy(struct config *conf)
-{
-	VEC_FREE(&conf->rules);
-	VEC_FREE(&conf->tests);
-	VEC_FREE(&conf->actions);
-	VEC_FREE(&conf->sets);
-	VEC_FREE(&conf->set_entries);
-	VEC_FREE(&conf->set_numbers);
-	VEC_FREE(&conf->flows);
-}
-
 void
 reload_resume(void)
 {
@@ -125,7 +116,7 @@ reload_resume(void)
 	    !parcel_send(&parcel))
 		return;
 	parcel.config = NULL;
-	shed_policy(incoming);
+
 	after_parcel();
 }
 
@@ -144,22 +135,27 @@ commit_to_rde(void)
 	if (probation > 0 && fallback == NULL) {
 		fallback = current;
 		sockets_keep();
-		channel_send(to_rde, MSG_FALLBACK_KEEP, 0, NULL, 0);
 	}
 	channel_send(to_rde, MSG_CONFIG_COMMIT, 0, NULL, 0);
+	if (!has_rde)
+		dynamic_replay();
+	has_rde = true;
 	routing_configure(incoming);
-	awaited = RDE_APPLIED | RDE_SETTLED;
+	awaited |= RDE_APPLIED | RDE_SETTLED;
 }
 
 static void
 commit_to_session_engine(void)
 {
+	children_introduce();
 	dumps_switch_journals(current);
 	protect_install(current);
 	sockets_hand_over(to_session);
 	config_send(to_session, MSG_CONFIG, current, FOR_SESSION_ENGINE);
 	channel_send(to_session, MSG_CONFIG_COMMIT, 0, NULL, 0);
 	awaited |= SESSION_APPLIED;
+	session_commits++;
+	has_sessions = true;
 }
 
 static void
@@ -168,7 +164,7 @@ drop_fallback(void)
 	config_free(fallback);
 	fallback = NULL;
 	sockets_release();
-	channel_send(to_rde, MSG_FALLBACK_DROP, 0, NULL, 0);
+
 	event_del(deadline);
 }
 
@@ -239,8 +235,7 @@ begin_retreat(void)
 	incoming = fallback;
 	fallback = NULL;
 	sockets_go_back();
-	channel_send(to_rde, MSG_FALLBACK_STAGE, 0, NULL, 0);
-	commit_to_rde();
+	send_to_rde(commit_to_rde);
 }
 
 static void
@@ -308,6 +303,54 @@ reload_commit(void)
 }
 
 void
+reload_interrupt(bool session_engine_too)
+{
+	dryrun_abandon(session_engine_too);
+	if (incoming != NULL && after_parcel == ask_children) {
+		config_free(incoming);
+		incoming = NULL;
+		buf_printf(&messages, "an engine died during the dry run");
+		end_turn(false);
+	}
+	if (incoming == NULL && awaited == 0) {
+		loader_stop();
+		buf_free(&messages);
+		turn_preempt();
+		probation = 0;
+		last_words = "the engines are running again";
+	}
+	if (incoming == NULL)
+		incoming = current;
+	parcel.config = NULL;
+	after_parcel = commit_to_rde;
+	has_rde = false;
+	if (session_engine_too) {
+		has_sessions = false;
+		session_commits = awaited = 0;
+	}
+	awaited |= RDE_APPLIED | RDE_SETTLED;
+}
+
+void
+reload_restore(enum start start)
+{
+	incoming->global.start = start;
+	send_to_rde(commit_to_rde);
+}
+
+bool
+reload_has_sessions(void)
+{
+	return has_sessions;
+}
+
+bool
+reload_has_rde(void)
+{
+	return has_rde;
+}
+
+void
 reload_request(void)
 {
 	turn_request(&plain_turn, NULL);
@@ -355,17 +398,19 @@ take_answer(const struct imsg *msg, enum answer answer)
 {
 	if (!(awaited & answer) || !cursor_done(&msg->body))
 		return false;
+	if (answer == SESSION_APPLIED && --session_commits > 0)
+		return true;
 	awaited &= ~answer;
 	if (children_are_stopping())
 		return true;
 	if (answer == RDE_APPLIED) {
-		if (current != fallback)
+		if (current != fallback && current != incoming)
 			config_free(current);
 		current = incoming;
 		incoming = NULL;
 		commit_to_session_engine();
 	}
-	if (answer == SESSION_APPLIED)
+	if (answer == SESSION_APPLIED && incoming == NULL)
 		protect_tidy();
 	if (awaited == 0)
 		conclude();

@@ -27,3 +27,14 @@ const struct config *reload_session_config(void);
 bool reload_rde_applied(struct imsg *, void *);
 bool reload_rde_settled(struct imsg *, void *);
 bool reload_session_applied(struct imsg *, void *);
+
+/*
+ * The RDE has died; and it has been replaced. A reload that had got as far as
+ * the children goes on with the new ones, and any other turn waits.
+ */
+void reload_interrupt(bool session_engine_too);
+void reload_restore(enum start);
+
+/* Has the present session engine been given a configuration; and the RDE? */
+bool reload_has_sessions(void);
+bool reload_has_rde(void);

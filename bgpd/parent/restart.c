@@ -38,7 +38,7 @@ restart_prepare(struct config *conf)
 	find_path();
 	deferring = lstat(path, &st) == 0 && S_ISREG(st.st_mode) &&
 	    st.st_uid == geteuid() && is_of_this_boot(&st);
-	conf->global.restarted = deferring;
+	conf->global.start = deferring ? START_AGAIN : START_AFRESH;
 	routing_hold(deferring);
 }
 
@@ -65,10 +65,17 @@ restart_configure(const struct config *conf)
 		    strerror(errno));
 }
 
-bool
-restart_on_over(struct imsg *msg, void *arg UNUSED)
+void
+restart_defer(void)
 {
-	if (!deferring || !cursor_done(&msg->body))
+	deferring = true;
+	routing_hold(true);
+}
+
+bool
+restart_end_deferral(void)
+{
+	if (!deferring)
 		return false;
 	deferring = false;
 	if (!leaving) {

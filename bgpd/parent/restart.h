@@ -7,7 +7,7 @@
 #include "bgpd/client.h"
 #include "bgpd/config/config.h"
 
-/* For the first configuration: sets `restarted`, if the last run left word. */
+/* For the first configuration: sets `start`, if the last run left word. */
 void restart_prepare(struct config *);
 
 /* For every configuration, once it is in force. */
@@ -17,11 +17,14 @@ void restart_configure(const struct config *);
 void restart_stop(void);
 void restart_serve(struct client *, const struct ctl_request *);
 
-/* A child has died: stops the daemon gracefully, if the file asks for that. */
+/* Its children keep dying: stops the daemon gracefully, if the file asks for
+ * that. */
 void restart_after_crash(void);
 
 /* At the end: are the routes to stay? If not, no word is left either. */
 bool restart_close(void);
 
-/* The handler for MSG_RESTART_OVER. */
-bool restart_on_over(struct imsg *, void *);
+/* Leaves the kernel alone, as after a restart. The second is false if not so.
+ */
+void restart_defer(void);
+bool restart_end_deferral(void);

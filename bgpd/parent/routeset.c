@@ -164,6 +164,15 @@ routeset_review(struct routeset *set)
 }
 
 void
+routeset_forget(struct routeset *set)
+{
+	for (uint32_t id = 1; id < set->routes.end; id++)
+		if (route_at(set, id)->in_use)
+			route_at(set, id)->via = VIA_NOTHING;
+	routeset_review(set);
+}
+
+void
 routeset_review_prefix(struct routeset *set, const struct prefix *prefix)
 {
 	uint32_t id = look_up(set, prefix, false);

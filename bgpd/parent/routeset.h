@@ -38,6 +38,9 @@ void routeset_put(struct routeset *, const struct prefix *, uint32_t via,
     uint32_t label);
 uint32_t routeset_get(struct routeset *, const struct prefix *, bool *refused);
 
+/* As if each were put with VIA_NOTHING, but its next hop is not told. */
+void routeset_forget(struct routeset *);
+
 /* The target that the kernel is known to have for a prefix, or 0. */
 uint32_t routeset_written(struct routeset *, const struct prefix *);
 

@@ -23,6 +23,7 @@
 #include "bgpd/parent/show.h"
 #include "bgpd/parent/target.h"
 #include "bgpd/parent/vpn.h"
+#include "bgpd/parent/reload.h"
 
 static bool
 announce_interfaces(void *arg UNUSED)
@@ -32,6 +33,7 @@ announce_interfaces(void *arg UNUSED)
 }
 
 static struct task interface_announcer = { .run = announce_interfaces };
+static bool needs_routes, has_asked;
 
 static void
 review_everything(void)
@@ -150,11 +152,11 @@ routing_open(void)
 static void
 ask_for_routes(void)
 {
-	static bool asked;
-
-	if (!asked)
-		channel_send(to_rde, MSG_FIB_START, 0, NULL, 0);
-	asked = true;
+	needs_routes = true;
+	if (has_asked || !reload_has_rde())
+		return;
+	channel_send(to_rde, MSG_FIB_START, 0, NULL, 0);
+	has_asked = true;
 }
 
 static void
@@ -189,7 +191,7 @@ routing_configure(const struct config *conf)
 	fib_configure(conf);
 	pftable_configure(conf);
 	vpn_configure(conf);
-	if (global->qualify_via_bgp)
+	if (global->qualify_via_bgp || needs_routes)
 		ask_for_routes();
 
 	/* What bgpctl asked for stands until the file changes its mind. */
@@ -204,6 +206,16 @@ routing_hold(bool held)
 {
 	fib_hold(held);
 	firewall_hold(held);
+}
+
+void
+routing_forget(void)
+{
+	has_asked = false;
+	fib_forget();
+	nexthop_forget_all();
+	pftable_forget();
+	redistribute_forget();
 }
 
 void

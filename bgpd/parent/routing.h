@@ -18,3 +18,6 @@ void routing_hold(bool);
 
 /* Takes our routes out of the kernel. */
 void routing_close(void);
+
+/* The RDE has died: what it has said is void. The kernel must be held. */
+void routing_forget(void);

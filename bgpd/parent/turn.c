@@ -19,7 +19,8 @@ static bool begin_next(void *);
 static LIST_HEAD(, waiter) waiters = LIST_HEAD_INITIALIZER(waiters);
 static struct task usher = { .run = begin_next };
 static VEC(struct turn *) queue;
-static bool busy = true; /* the first turn is the daemon's start */
+static bool busy = true;     /* the first turn is the daemon's start */
+static struct turn *present; /* NULL for the start, or other such work */
 
 static void
 leave_queue(struct turn *turn)
@@ -41,7 +42,7 @@ begin_next(void *arg UNUSED)
 
 	if (busy || queue.count == 0 || children_are_stopping())
 		return false;
-	turn = queue.items[0];
+	present = turn = queue.items[0];
 	leave_queue(turn);
 	LIST_FOREACH(w, &waiters, entry)
 		if (w->turn == turn)
@@ -101,5 +102,26 @@ turn_end(bool ok, struct span text)
 		if (w->turn == NULL)
 			client_finish(w->client, ok, text);
 	busy = false;
+	present = NULL;
 	task_wake(&usher);
+}
+
+void
+turn_preempt(void)
+{
+	struct waiter *w;
+
+	busy = true;
+	if (present == NULL)
+		return;
+	LIST_FOREACH(w, &waiters, entry)
+		if (w->turn == NULL)
+			w->turn = present;
+	leave_queue(present);
+	VEC_PUSH(&queue, present);
+	memmove(queue.items + 1, queue.items,
+	    (queue.count - 1) * sizeof(void *));
+	queue.items[0] = present;
+	present->is_queued = true;
+	present = NULL;
 }

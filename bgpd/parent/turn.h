@@ -18,3 +18,6 @@ void turn_send(enum control_type, struct span record);
 
 /* Tells them the outcome, and lets the next begin. */
 void turn_end(bool ok, struct span text);
+
+/* Has the present one, if any, begin again after work that is no turn. */
+void turn_preempt(void);

@@ -40,7 +40,8 @@ static void
 count_table(struct msg_census *c, const struct table *t)
 {
 	add(c, CENSUS_PREFIXES,
-	    t->entries.count - (entry_at(t, DEFAULT_ENTRY)->paths == 0),
+	    t->entries.count - t->cooling.count -
+		(entry_at(t, DEFAULT_ENTRY)->paths == 0),
 	    slab_bytes(&t->entries) + index_bytes(&t->index));
 	for (size_t i = 0; i < t->watchers.count; i++)
 		add(c, CENSUS_PREFIXES, 0,
@@ -118,8 +119,6 @@ count_all(struct msg_census *c)
 	LIST_FOREACH(peer, &sessions, link)
 		count_session(c, peer);
 	count_setup(c, rde.setup);
-	if (reload_fallback() != NULL)
-		count_config(c, reload_fallback());
 }
 
 void

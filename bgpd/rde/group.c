@@ -183,6 +183,8 @@ group_join(struct peer *peer)
 			    families[f].name);
 		peer->members[f].awaits_end_of_rib = peer->session.can_restart;
 		peer->members[f].awaits_end_of_refresh = false;
+		peer->members[f].has_heritage = peer->members[f].has_table =
+		    false;
 		move(&peer->members[f], group_for_newcomer(&profile));
 	}
 }

@@ -1,9 +1,9 @@
 #include "common/wire/message.h"
 #include "common/wire/update.h"
-#include "bgpd/rde/deferral.h"
 #include "bgpd/rde/marker.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/stale.h"
+#include "bgpd/rde/heritage.h"
 
 void
 marker_on_end_of_rib(struct peer *peer, const struct family *family)
@@ -18,7 +18,6 @@ marker_on_end_of_rib(struct peer *peer, const struct family *family)
 	    ADDR_TEXT(&peer->session.remote), stock->paths - stock->stale,
 	    family->name);
 	stale_purge(peer, FAMILY_BIT(family->id));
-	deferral_review();
 }
 
 /* RFC 7313 section 4: a restart's stale routes wait for its End-of-RIB. */
@@ -39,12 +38,12 @@ marker_on_refresh(struct peer *peer, struct span body)
 		stale_limit(peer);
 	} else {
 		stale_purge(peer, FAMILY_BIT(family->id));
+		peer->arrival.refreshed |= FAMILY_BIT(family->id);
 	}
 }
 
-/* Frees the message. */
-static void
-send_to(struct peer *peer, struct buf *message)
+void
+marker_send_to(struct peer *peer, struct buf *message)
 {
 	struct msg_output head = { .recipients = 1, .messages = 1 };
 	struct buf *out = channel_begin(rde.sessions, MSG_OUTPUT, 0);
@@ -66,7 +65,7 @@ send_refresh(struct peer *peer, const struct family *family,
 
 	message_put_refresh(&message, family, subtype);
 	peer->stats.markers_out[subtype == REFRESH_END]++;
-	send_to(peer, &message);
+	marker_send_to(peer, &message);
 }
 
 void
@@ -88,9 +87,12 @@ marker_send_ends(struct member *m, const struct family *family)
 		update_put_withdraw(&message,
 		    &(struct routes){ .family = family }, (struct span){ 0 });
 		m->peer->stats.ends_of_rib_out++;
-		send_to(m->peer, &message);
+		marker_send_to(m->peer, &message);
 	}
 	if (m->awaits_end_of_refresh)
 		send_refresh(m->peer, family, REFRESH_END);
 	m->awaits_end_of_rib = m->awaits_end_of_refresh = false;
+	m->has_table = true;
+	if (m->has_heritage)
+		heritage_resume();
 }

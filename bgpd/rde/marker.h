@@ -14,3 +14,6 @@ void marker_begin_refresh(struct member *, const struct family *);
 
 /* Its group has sent everything. */
 void marker_send_ends(struct member *, const struct family *);
+
+/* Sends one message to it alone, and frees that. */
+void marker_send_to(struct peer *, struct buf *message);

@@ -335,6 +335,7 @@ delete_any(const struct prefix *prefix)
 static bool
 take_route(struct client *client, struct imsg *msg, void *state)
 {
+	struct span body = cursor_rest(&msg->body);
 	struct intake *in = state;
 	struct ctl_route c;
 	const char *problem;
@@ -353,9 +354,26 @@ take_route(struct client *client, struct imsg *msg, void *state)
 		return false;
 	problem = in->deletes ? delete_any(&c.prefix) :
 				add_dynamic(in, &c, cursor_rest(&msg->body));
+	if (problem == NULL)
+		channel_send(rde.parent, MSG_DYNAMIC,
+		    in->deletes ? DYNAMIC_DELETE : DYNAMIC_ADD, body.data,
+		    body.len);
 	if (problem != NULL && in->refused++ == 0)
 		snprintf(in->first_refusal, sizeof(in->first_refusal), "%s: %s",
 		    PREFIX_TEXT(&c.prefix), problem);
+	return true;
+}
+
+bool
+network_on_dynamic(struct imsg *msg, void *arg UNUSED)
+{
+	static struct intake in;
+	struct ctl_route c;
+
+	if (rde.config == NULL || !get_bytes(&msg->body, &c, sizeof(c)) ||
+	    !prefix_valid(&c.prefix))
+		return false;
+	add_dynamic(&in, &c, cursor_rest(&msg->body));
 	return true;
 }
 
@@ -406,5 +424,6 @@ network_flush(struct client *client, const struct ctl_request *request UNUSED)
 
 	stale_mark(peers[PEER_BGPCTL], ALL_FAMILIES);
 	stale_purge(peers[PEER_BGPCTL], ALL_FAMILIES);
+	channel_send(rde.parent, MSG_DYNAMIC, DYNAMIC_FLUSH, NULL, 0);
 	client_start(client, &job, NULL);
 }

@@ -44,6 +44,9 @@ bool network_is_settled(void);
 bool network_on_kernel(struct imsg *, void *);
 bool network_on_kernel_end(struct imsg *, void *);
 
+/* The handler for MSG_DYNAMIC. */
+bool network_on_dynamic(struct imsg *, void *);
+
 /* `network add`, `delete` and `flush`. */
 void network_add(struct client *, const struct ctl_request *);
 void network_delete(struct client *, const struct ctl_request *);

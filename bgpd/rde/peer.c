@@ -7,7 +7,7 @@
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/sweep.h"
 #include "bgpd/rde/stale.h"
-#include "bgpd/rde/deferral.h"
+#include "bgpd/rde/heritage.h"
 
 /* Counters can wait this long for company; credit for input cannot. */
 #define REPORT_DELAY_MS 5
@@ -189,7 +189,6 @@ peer_up(uint16_t id, const struct msg_session *session)
 
 	configure(peer);
 	group_join(peer);
-	deferral_review();
 	return peer;
 }
 
@@ -233,6 +232,7 @@ peer_resume(struct peer *peer, const struct msg_session *session)
 	peer->stats = (struct route_stats){ .received = peer->stats.received,
 		.accepted = peer->stats.accepted };
 	peer->consumed = peer->backlog = 0;
+	peer->arrival = (struct arrival){ 0 };
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		peer->stocks[f].complete = false;
 	stale_purge(peer, ~(session->families & session->preserved));
@@ -240,7 +240,6 @@ peer_resume(struct peer *peer, const struct msg_session *session)
 	stale_limit(peer);
 	group_join(peer);
 	peer_report(peer);
-	deferral_review();
 }
 
 void
@@ -254,6 +253,7 @@ peer_down(struct peer *peer)
 		nexthop_at(peer->nexthop)->owner = 0;
 	nexthop_release(peer->nexthop);
 	stale_purge(peer, ALL_FAMILIES);
+	heritage_resume();
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		if (peer->stocks[f].paths > 0)
 			sweep_table(CHORE_PURGE, &tables[f]);

@@ -31,6 +31,11 @@ struct member {
 	uint32_t outlet;	 /* its index in the group's packer */
 	uint32_t last_skip; /* in that outlet, perhaps of an earlier slice */
 	bool awaits_end_of_rib, awaits_end_of_refresh;
+
+	/* What a dead RDE may have sent it is taken back, once it has our
+	 * table. */
+	bool has_heritage, has_table;
+	uint32_t heritage_next; /* an entry */
 };
 
 /* A peer's paths in one table. Those of an earlier epoch are stale. */
@@ -41,6 +46,15 @@ struct stock {
 	uint8_t span;	/* how many earlier epochs may have paths */
 	uint8_t spared; /* how many of those are not being swept */
 	bool complete;	/* End-of-RIB has come */
+};
+
+/* How its table is coming, while we defer and it sends no End-of-RIB. */
+struct arrival {
+	bool
+	    lasted; /* it is from before a crash, and was asked for a refresh */
+	uint32_t refreshed; /* the families in which it has marked the end */
+	uint64_t expected, most; /* paths */
+	uint64_t grew_at;	 /* in clock_ms() */
 };
 
 struct peer {
@@ -55,6 +69,7 @@ struct peer {
 
 	struct stock stocks[FAMILY_COUNT];
 	struct event *stale_timer; /* or NULL */
+	struct arrival arrival;
 
 	struct msg_session session;
 	struct neighbor_conf conf;

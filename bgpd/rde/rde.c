@@ -22,6 +22,8 @@
 #include "bgpd/rde/marker.h"
 #include "bgpd/rde/rpki.h"
 #include "bgpd/rde/vrf.h"
+#include "bgpd/rde/heritage.h"
+#include "bgpd/rde/deferral.h"
 
 /* Input pauses while the parent is this far behind with next hops. */
 #define PARENT_BACKLOG_MAX (4096 * 1024UL)
@@ -66,9 +68,13 @@ static bool
 on_session_up(struct imsg *msg, void *arg UNUSED)
 {
 	struct msg_session session;
+	bool lasted = msg->type == MSG_SESSION_LASTED;
 	struct peer *parked;
+	uint64_t had = 0;
 
-	if (!IMSG_GET(msg, &session) || !session_valid(&session) ||
+	get_bytes(&msg->body, &session, sizeof(session));
+	get_bytes(&msg->body, &had, lasted ? sizeof(had) : 0);
+	if (!cursor_done(&msg->body) || !session_valid(&session) ||
 	    rde.config == NULL || msg->id == 0 || msg->id > SESSION_ID_MAX)
 		return false;
 	if ((parked = peers[msg->id]) == NULL)
@@ -77,6 +83,10 @@ on_session_up(struct imsg *msg, void *arg UNUSED)
 		peer_resume(parked, &session);
 	else
 		return false;
+	if (lasted) {
+		deferral_expect(peers[msg->id], had);
+		heritage_adopt(peers[msg->id]);
+	}
 	return true;
 }
 
@@ -179,6 +189,7 @@ on_written(struct imsg *msg, void *arg UNUSED)
 		peer->backlog -= MIN(written.bytes, peer->backlog);
 		group_on_credit(peer);
 	}
+	heritage_resume();
 	return true;
 }
 
@@ -204,6 +215,8 @@ on_client(struct imsg *msg, void *arg UNUSED)
 static void
 on_sessions_drained(void *arg UNUSED)
 {
+	table_on_flushed();
+	heritage_resume();
 	group_wake_all();
 }
 
@@ -222,6 +235,8 @@ on_sibling(struct imsg *msg, void *arg UNUSED)
 		{ MSG_UPDATES, on_updates },
 		{ MSG_WRITTEN, on_written },
 		{ MSG_SESSION_UP, on_session_up },
+		{ MSG_SESSION_LASTED, on_session_up },
+		{ MSG_ROLL_CALL_END, deferral_on_roll_call },
 		{ MSG_SESSION_DOWN, on_session_down },
 		{ MSG_SESSION_PARK, on_session_park },
 		{ MSG_SESSION_MOVED, on_session_moved },
@@ -282,9 +297,8 @@ rde_main(void)
 		{ MSG_CONFIG_COMMIT, reload_on_commit },
 		{ MSG_CONFIG_TRIAL, reload_on_trial },
 		{ MSG_TRIAL_NETWORKS, trial_on_networks },
-		{ MSG_FALLBACK_KEEP, reload_on_fallback },
-		{ MSG_FALLBACK_STAGE, reload_on_fallback },
-		{ MSG_FALLBACK_DROP, reload_on_fallback },
+		{ MSG_HERITAGE, heritage_on_file },
+		{ MSG_DYNAMIC, network_on_dynamic },
 		{ MSG_DUMP, dump_on_request },
 		{ MSG_SIBLING, on_sibling },
 		{ MSG_VERBOSE, child_set_verbose },
@@ -295,7 +309,7 @@ rde_main(void)
 
 	rde.parent = child_attach(&ops);
 	arena_use_huge_pages();
-	table_init();
+	table_init(child_file != -1 ? heritage_new_chunk : NULL);
 	peer_init();
 	loop_run();
 	return 0;

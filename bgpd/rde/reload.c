@@ -18,8 +18,8 @@
 #define EXPIRY_GAP	60
 #define EXPIRY_WAIT_MAX INT32_MAX
 
-static struct config *staged, *fallback;
-static bool settling, keep_next;
+static struct config *staged;
+static bool settling;
 
 bool
 reload_on_part(struct imsg *msg, void *arg UNUSED)
@@ -62,26 +62,7 @@ retire(struct setup *old)
 	struct config *config = old->config;
 
 	setup_free(old);
-	if (keep_next)
-		fallback = config;
-	else
-		config_free(config);
-	keep_next = false;
-}
-
-bool
-reload_on_fallback(struct imsg *msg, void *arg UNUSED)
-{
-	if (msg->type == MSG_FALLBACK_KEEP)
-		return keep_next = fallback == NULL;
-	if (msg->type == MSG_FALLBACK_DROP)
-		config_free(fallback);
-	else if (staged == NULL)
-		staged = fallback;
-	else
-		return false;
-	fallback = NULL;
-	return true;
+	config_free(config);
 }
 
 bool
@@ -111,7 +92,6 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 		retire(old);
 	else
 		deferral_begin();
-	deferral_review();
 	channel_send(rde.parent, MSG_CONFIG_APPLIED, 0, NULL, 0);
 	return true;
 }
@@ -123,12 +103,6 @@ reload_on_trial(struct imsg *msg UNUSED, void *arg UNUSED)
 
 	staged = NULL;
 	return config != NULL && rde.setup != NULL && trial_begin(config);
-}
-
-const struct config *
-reload_fallback(void)
-{
-	return fallback;
 }
 
 bool

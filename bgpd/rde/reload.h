@@ -6,15 +6,10 @@
 
 #include "common/imsg.h"
 
-/* The handlers for MSG_CONFIG* and MSG_FALLBACK_*. */
+/* The handlers for MSG_CONFIG*. */
 bool reload_on_part(struct imsg *, void *);
 bool reload_on_commit(struct imsg *, void *);
 bool reload_on_trial(struct imsg *, void *);
-bool reload_on_fallback(struct imsg *, void *);
-
-/* The configuration kept for `reload confirm`, or NULL. */
-const struct config *reload_fallback(void);
-
 /*
  * Export waits while this holds. Otherwise the new outbound rules would meet
  * routes that the old inbound rules had marked, and could leak them.

@@ -101,3 +101,10 @@ run(void *arg UNUSED)
 	}
 	return true;
 }
+
+bool
+revisit_is_settled(void)
+{
+	return family == FAMILY_COUNT &&
+	    waiting.prefixes.count + waiting.customers.count == 0;
+}

@@ -4,3 +4,5 @@
 #include "bgpd/ipc/session_rde.h"
 
 void revisit(const struct rpki_record *);
+
+bool revisit_is_settled(void);

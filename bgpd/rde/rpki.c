@@ -27,7 +27,7 @@ struct source {
 	struct cache_counts counts; /* of `will_have` */
 	struct cache_counts settled;
 	enum rtr_error error; /* in the batch */
-	bool open;
+	bool open, has_spoken;
 };
 
 static bool tidy(void *);
@@ -256,6 +256,7 @@ conclude(struct source *s, uint32_t tag)
 {
 	struct msg_cache_result result = { tag, s->error, s->counts };
 
+	s->has_spoken |= s->error == RTR_NO_ERROR;
 	if (s->error == RTR_NO_ERROR)
 		commit(s);
 	else
@@ -326,6 +327,16 @@ rpki_has_length(unsigned int af, unsigned int len)
 	return by_length[af == AF_INET6][len] > 0;
 }
 
+unsigned int
+rpki_sources(void)
+{
+	unsigned int count = 0;
+
+	for (size_t i = 0; i < CACHES_MAX; i++)
+		count += sources[i].has_spoken;
+	return count;
+}
+
 struct cache_counts
 rpki_counts(void)
 {
@@ -336,4 +347,10 @@ size_t
 rpki_bytes(void)
 {
 	return slab_bytes(&nodes) + index_bytes(&firsts) + index_bytes(&others);
+}
+
+bool
+rpki_is_settled(void)
+{
+	return changed.count == 0 && revisit_is_settled();
 }

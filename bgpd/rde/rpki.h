@@ -16,5 +16,9 @@ bool rpki_has(const struct rpki_record *);
 /* False if no ROA payload is for a prefix of this length. */
 bool rpki_has_length(unsigned int af, unsigned int len);
 
+/* How many caches have ever given their data in full. */
+unsigned int rpki_sources(void);
+bool rpki_is_settled(void); /* the routes that they concern are marked */
+
 struct cache_counts rpki_counts(void);
 size_t rpki_bytes(void);

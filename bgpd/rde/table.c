@@ -12,7 +12,7 @@ struct table tables[FAMILY_COUNT];
 struct slab paths;
 
 void
-table_init(void)
+table_init(void *(*new_chunk)(const struct slab *))
 {
 	static const uint8_t zero[KEY_MAX];
 
@@ -23,6 +23,7 @@ table_init(void)
 		t->family = &families[f];
 		slab_init(&t->entries,
 		    offsetof(struct entry, key) + t->family->key_size);
+		t->entries.new_chunk = new_chunk;
 		table_hold(t, table_enter(t, zero));
 	}
 }
@@ -73,6 +74,27 @@ table_enter(struct table *t, const uint8_t *key)
 	return id;
 }
 
+/* Were we to die, a key that was gone could not be withdrawn: see heritage.h.
+ */
+static bool
+free_cooled(void *arg UNUSED)
+{
+	if (channel_backlog(rde.sessions) > 0)
+		return false;
+	for (struct table *t = tables; t < tables + FAMILY_COUNT; t++)
+		while (t->cooling.count > 0)
+			slab_free(&t->entries, marks_take(&t->cooling));
+	return false;
+}
+
+static struct task cooler = { .run = free_cooled };
+
+void
+table_on_flushed(void)
+{
+	free_cooled(NULL);
+}
+
 static void
 free_if_unused(struct table *t, uint32_t id)
 {
@@ -80,7 +102,9 @@ free_if_unused(struct table *t, uint32_t id)
 
 	if (e->paths == 0 && e->holders == 0) {
 		index_remove(&t->index, table_hash(t, e->key), id);
-		slab_free(&t->entries, id);
+		if (t->cooling.count == 0)
+			task_wake(&cooler);
+		marks_set(&t->cooling, id);
 	}
 }
 

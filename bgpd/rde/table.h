@@ -46,12 +46,18 @@ struct table {
 	struct slab entries;
 	struct index index;
 	VEC(struct watcher *) watchers;
+	struct marks
+	    cooling; /* unused entries whose withdrawal may not have left */
 };
 
 extern struct table tables[FAMILY_COUNT];
 extern struct slab paths;
 
-void table_init(void);
+/* The entries lie in the chunks that this gives, unless it is NULL. */
+void table_init(void *(*new_chunk)(const struct slab *));
+
+/* All that was sent to the session engine has left this process. */
+void table_on_flushed(void);
 
 uint32_t table_hash(const struct table *, const uint8_t *key);
 uint32_t table_find(const struct table *, const uint8_t *key);

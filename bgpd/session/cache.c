@@ -441,6 +441,14 @@ cache_on_result(struct imsg *msg)
 }
 
 static void
+redial_now(struct cache *c)
+{
+	c->redial = 0;
+	hang_up(c, (struct span){ 0 });
+	c->redial = 1;
+}
+
+static void
 release(struct cache *c)
 {
 	hang_up(c, (struct span){ 0 });
@@ -492,11 +500,8 @@ cache_configure(const struct config *config)
 	VEC_FOREACH(conf, &config->caches) {
 		struct cache *c = find_or_add(config, conf);
 
-		if (!connection_stays(c, conf)) {
-			c->redial = 0;
-			hang_up(c, (struct span){ 0 });
-			c->redial = 1;
-		}
+		if (!connection_stays(c, conf))
+			redial_now(c);
 		c->conf = *conf;
 	}
 }
@@ -507,6 +512,19 @@ cache_close_all(void)
 	CACHE_FOREACH(c)
 		if (c->timer != NULL)
 			release(c);
+}
+
+uint32_t
+cache_restart_all(void)
+{
+	uint32_t with_data = 0;
+
+	CACHE_FOREACH(c) {
+		with_data += c->has_data;
+		if (c->timer != NULL)
+			redial_now(c);
+	}
+	return with_data;
 }
 
 void

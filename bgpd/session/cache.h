@@ -8,6 +8,9 @@
 void cache_configure(const struct config *);
 void cache_close_all(void);
 
+/* Has all send everything again. Returns how many have given data. */
+uint32_t cache_restart_all(void);
+
 /* The RDE has room again; it has sent MSG_CACHE_RESULT. */
 void cache_resume_all(void);
 bool cache_on_result(struct imsg *);

@@ -37,6 +37,7 @@ static const struct relay_ops *owner;
 static void (*when_ended)(const char *error);
 static void (*when_counted)(const struct msg_census *); /* while one is due */
 static struct channel *rde;
+static bool is_open;
 static VEC(struct slot) slots; /* by id, less one */
 static VEC(uint32_t) free_ids, dirty_ids;
 static size_t unconsumed;
@@ -91,6 +92,18 @@ relay_moved(const struct relay_session *s, const struct msg_session *about)
 	channel_send(rde, MSG_SESSION_MOVED, s->id, about, sizeof(*about));
 }
 
+void
+relay_lasted(struct relay_session *s, const struct msg_session *about)
+{
+	struct buf *body = channel_begin(rde, MSG_SESSION_LASTED, s->id);
+
+	put_bytes(body, about, sizeof(*about));
+	s->had = MAX(s->had, s->stats.received);
+	s->stats = (struct route_stats){ 0 };
+	put_bytes(body, &s->had, sizeof(s->had));
+	channel_end(rde);
+}
+
 static uint32_t
 detach(struct relay_session *s)
 {
@@ -135,6 +148,9 @@ on_parked(struct imsg *msg, void *arg UNUSED)
 static bool
 on_deferral_over(struct imsg *msg, void *arg UNUSED)
 {
+	VEC_FOREACH(slot, &slots)
+		if (slot->session != NULL)
+			slot->session->had = 0;
 	owner->deferral_over();
 	return cursor_done(&msg->body);
 }
@@ -190,6 +206,8 @@ relay_allowance(struct relay_session *s)
 void
 relay_updates(struct relay_session *s, struct span run)
 {
+	if (!is_open)
+		return;
 	channel_send(rde, MSG_UPDATES, s->id, run.data, run.len);
 	s->unconsumed += run.len;
 	unconsumed += run.len;
@@ -443,7 +461,7 @@ on_census(struct imsg *msg, void *arg UNUSED)
 bool
 relay_client(const struct ctl_request *request, int fd)
 {
-	if (clients_on_the_way == CLIENTS_MAX)
+	if (!is_open || clients_on_the_way == CLIENTS_MAX)
 		return false;
 	clients_on_the_way++;
 	channel_send_fd(rde, MSG_CLIENT, 0, request, sizeof(*request), fd);
@@ -462,7 +480,36 @@ on_drained(void *arg UNUSED)
 static void
 on_ended(const char *error, void *arg UNUSED)
 {
+	is_open = false;
+	unconsumed = 0;
+	VEC_FOREACH(slot, &slots) {
+		if (slot->session == NULL)
+			continue;
+		slot->session->unconsumed = 0;
+		relay_allowance(slot->session);
+	}
 	when_ended(error);
+}
+
+static void
+start_afresh(void)
+{
+	channel_close(rde);
+	when_counted = NULL;
+	clients_on_the_way = 0;
+	free_ids.count = 0;
+	VEC_FOREACH(slot, &slots) {
+		slot->parkings = 0;
+		if (!(slot->taken = slot->session != NULL))
+			VEC_PUSH(&free_ids, 1 + (slot - slots.items));
+	}
+	task_wake(&teller);
+}
+
+bool
+relay_is_open(void)
+{
+	return is_open;
 }
 
 void
@@ -483,6 +530,9 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 		.ended = on_ended,
 		.drained = on_drained };
 
+	if (rde != NULL)
+		start_afresh();
+	is_open = true;
 	owner = ops;
 	when_ended = ended;
 	rde = channel_open(fd, &channel_ops, NULL);

@@ -17,6 +17,7 @@ struct relay_session {
 	bool dirty;	  /* the RDE has yet to be told of these two: */
 	uint32_t written; /* bytes */
 	uint32_t refresh; /* FAMILY_BIT()s */
+	uint64_t had;	  /* paths before a crash, until the recovery is over */
 
 	/* Its part of the MSG_OUTPUT in hand */
 	struct {
@@ -42,15 +43,19 @@ struct relay_ops {
 	bool (*cache_result)(struct imsg *);
 };
 
+/* Again for each new RDE. Only the sessions that are up keep their ids. */
 void relay_open(int fd, const struct relay_ops *,
     void (*ended)(const char *error));
 
+/* Without an RDE, what the neighbors send is read and dropped. */
+bool relay_is_open(void);
 struct channel *relay_channel(void);
 
 /* `parked` is an id to resume, or 0. If every id is in use, it gets none. */
 void relay_up(struct relay_session *, struct conn *, const struct msg_session *,
     uint32_t parked);
 void relay_moved(const struct relay_session *, const struct msg_session *);
+void relay_lasted(struct relay_session *, const struct msg_session *);
 void relay_down(struct relay_session *);
 
 /* Like that, but these families' routes stay. Returns the id that has them. */

@@ -122,7 +122,9 @@ dispatch(const struct ctl_request *request, int fd)
 	case BY_RDE:
 		if (!relay_client(request, fd))
 			turn_away(fd, request->restricted,
-			    "the route decision engine is too busy");
+			    relay_is_open() ?
+				"the route decision engine is too busy" :
+				"the route decision engine is being started again");
 		break;
 	case BY_PARENT:
 		if (!pass_to_parent(request, fd))

@@ -12,12 +12,15 @@
  *	conn, outq	move the bytes
  *	relay		speaks to the RDE
  *	cache		fetches RPKI data for it
+ *	handover	brings the sessions to a new one
  *	status, order	answer bgpctl
  *	metrics		reads the catalog, for bgpctl and for exporter (HTTP)
  *	links		knows the interfaces
  *
  * This file is the conversation with the parent.
  */
+#include <unistd.h>
+
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/child.h"
@@ -28,6 +31,7 @@
 #include "bgpd/session/roster.h"
 #include "bgpd/session/grace.h"
 #include "bgpd/session/cache.h"
+#include "bgpd/session/handover.h"
 
 #define FAREWELL_MS 1000
 
@@ -35,6 +39,7 @@ static struct channel *parent;
 static struct config *staged;
 static bool has_sibling, stopping;
 static int exit_status;
+static int next_sibling = -1; /* it waits for the last words of the dead one */
 
 static void
 on_farewell_over(int fd UNUSED, short what UNUSED, void *arg UNUSED)
@@ -59,30 +64,28 @@ shut_down(bool graceful)
 	conn_when_flushed(loop_stop);
 }
 
-/* Another process has died. */
-static void
-give_up(void)
-{
-	shut_down(roster_config() != NULL &&
-	    roster_config()->global.restarts_always);
-}
-
 static void
 on_rde_ended(const char *error)
 {
-	if (error != NULL) {
-		log_error("from the route decision engine: %s", error);
-		exit_status = 1;
-	}
-	give_up();
+	if (error != NULL)
+		fatalx("from the route decision engine: %s", error);
+	if (next_sibling != -1 && !stopping)
+		handover(next_sibling, on_rde_ended);
+	next_sibling = -1;
 }
 
 static bool
 on_sibling(struct imsg *msg, void *arg UNUSED)
 {
-	if (has_sibling || msg->fd == -1)
+	if (msg->fd == -1)
 		return false;
-	relay_open(msg->fd, &receive_relay_ops, on_rde_ended);
+	if (next_sibling != -1)
+		close(next_sibling);
+	next_sibling = has_sibling ? msg->fd : -1;
+	if (!has_sibling)
+		relay_open(msg->fd, &receive_relay_ops, on_rde_ended);
+	else if (!relay_is_open())
+		on_rde_ended(NULL);
 	has_sibling = true;
 	msg->fd = -1;
 	return true;
@@ -103,7 +106,7 @@ on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 		return true;
 
 	if (roster_config() == NULL)
-		grace_begin_run(staged->global.restarted);
+		grace_begin_run(staged->global.start == START_AGAIN);
 
 	/* A connection made under an old key is judged by the old settings. */
 	acceptor_drain(roster_accept);
@@ -162,7 +165,8 @@ static void
 on_parent_ended(const char *error, void *arg UNUSED)
 {
 	exit_status |= error != NULL;
-	give_up();
+	shut_down(roster_config() != NULL &&
+	    roster_config()->global.restarts_always);
 }
 
 int

@@ -173,16 +173,16 @@ def test_a_signal_to_all_three_stops_them_in_order(lab, how):
 
 @pytest.mark.parametrize("child, name", [
     ("session", "session engine"), ("rde", "route decision engine")])
-def test_a_childs_death_ends_the_daemon(lab, child, name):
-    router, a = lab.star(65001)
-    a.announce(V4)
-    wait_for(router.host.routes, "a route")
-    pids = children(router)
-    os.kill(router.pids[child], signal.SIGKILL)
-    assert router.wait_exit() == 1
+def test_a_dead_childs_successor_is_confined_as_it_was(lab, child, name):
+    def confinement():
+        status = status_of(router.pids[child])
+        return [status[key] for key in ("Uid", "Gid", "Groups", "Seccomp",
+                                        "NoNewPrivs", "CapEff", "CapBnd")]
+    router = lab.router(lab.host(), MINIMAL)
+    before = confinement()
+    router.crash(child)
     assert f"the {name} was killed by signal 9" in router.log
-    assert all(map(is_gone, pids)) and not router.socket.exists()
-    assert router.host.routes() == {}
+    assert confinement() == before
 
 
 def test_the_children_do_not_outlive_the_parent(lab):
@@ -328,11 +328,13 @@ def test_the_sandbox_is_on_and_the_parent_keeps_little(lab):
         assert {int(value[0], 16) for key, value in status.items()
                 if key.startswith("Cap")} == {0}
 
-    # DAC_OVERRIDE, KILL, NET_BIND_SERVICE and NET_ADMIN
+    # DAC_OVERRIDE, KILL, SETGID, SETUID, SETPCAP, NET_BIND_SERVICE, NET_ADMIN
+    # and SYS_CHROOT
     status = status_of(router.pids["parent"])
     assert status["NoNewPrivs"] == ["1"]
     for kind in "CapPrm", "CapEff", "CapBnd":
-        assert int(status[kind][0], 16) == 1 << 1 | 1 << 5 | 1 << 10 | 1 << 12
+        assert int(status[kind][0], 16) == sum(
+            1 << bit for bit in (1, 5, 6, 7, 8, 10, 12, 18))
 
 
 def test_floods_use_up_neither_descriptors_nor_the_log(lab):

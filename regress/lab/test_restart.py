@@ -1,6 +1,5 @@
 """Graceful restart, enhanced route refresh and graceful shutdown."""
 
-import os
 import re
 import signal
 import subprocess
@@ -125,13 +124,11 @@ def test_after_our_restart_we_wait_for_all(lab, slow_one):
     wait_equal(lambda: set(router.host.gateways()), {P, Q})
 
 
-@pytest.mark.parametrize("victim", ["parent", "session", "rde"])
-def test_a_crash_can_be_graceful(lab, victim):
+def test_the_death_of_the_parent_can_be_graceful(lab):
     router, a = lab.star(able(65001), config="graceful-restart always")
     a.announce(P)
     wait_for(router.host.gateways, "the route")
-    os.kill(router.pids[victim], signal.SIGKILL)
-    assert router.wait_exit() != 0
+    router.stop(signal.SIGKILL)
     a.wait_closed()
     assert router.host.gateways() and not a.received(wire.Notification)
     wait_for(lambda: not router.host.run("ss", "-Hltn").stdout, "the port")

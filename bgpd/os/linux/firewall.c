@@ -180,6 +180,18 @@ firewall_put(struct firewall_table *t, const struct prefix *prefix,
 }
 
 void
+firewall_forget(struct firewall_table *t)
+{
+	for (struct set *s = t->sets; s < t->sets + SETS; s++) {
+		slab_destroy(&s->covers.records);
+		marks_free(&s->covers.changed);
+		covers_init(&s->covers, s->is.af);
+		s->must_flush = true;
+		refill(s);
+	}
+}
+
+void
 firewall_set_needed(struct firewall_table *t, bool needed)
 {
 	for (struct set *s = t->sets; s < t->sets + SETS; s++) {

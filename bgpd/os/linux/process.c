@@ -1,4 +1,6 @@
+#include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 
 #include <linux/capability.h>
@@ -37,6 +39,17 @@ void
 os_name_process(const char *name)
 {
 	prctl(PR_SET_NAME, name, 0, 0, 0);
+}
+
+int
+os_memory_file(const char *name)
+{
+	struct rlimit size;
+
+	if (getrlimit(RLIMIT_FSIZE, &size) == -1 ||
+	    size.rlim_cur != RLIM_INFINITY)
+		return -1;
+	return memfd_create(name, MFD_CLOEXEC);
 }
 
 /* It takes CAP_SETPCAP. With no new privileges it is only a second lock. */
@@ -95,7 +108,10 @@ os_limit_privileges(void)
 	uint32_t needed = CAP_TO_MASK(CAP_NET_ADMIN) | /* routes, IPsec, sets */
 	    CAP_TO_MASK(CAP_NET_BIND_SERVICE) |	       /* a new `listen on` */
 	    CAP_TO_MASK(CAP_DAC_OVERRIDE) | /* files in others' directories */
-	    CAP_TO_MASK(CAP_KILL);	    /* a child that does not stop */
+	    CAP_TO_MASK(CAP_KILL) |	    /* a child that does not stop */
+	    CAP_TO_MASK(CAP_SETUID) | /* these four: to confine a new one */
+	    CAP_TO_MASK(CAP_SETGID) | CAP_TO_MASK(CAP_SYS_CHROOT) |
+	    CAP_TO_MASK(CAP_SETPCAP);
 
 	narrow_bounds(needed);
 	return keep_only(needed);

@@ -27,6 +27,7 @@ static const struct call computing[] = {
 	/* Memory */
 	NOT_EXECUTABLE(mmap), NOT_EXECUTABLE(mmap2), NOT_EXECUTABLE(mprotect),
 	ANY(brk), ANY(mremap), ANY(munmap), ANY(madvise),
+	WITH(ftruncate, 0, SANDBOX_FILE), WITH(ftruncate64, 0, SANDBOX_FILE),
 
 	/* The sockets that it has been given */
 	ANY(read), ANY(readv), ANY(recv), ANY(recvfrom), ANY(recvmsg),

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import textwrap
 from pathlib import Path
 
@@ -143,6 +144,15 @@ class Router(Daemon):
             elif b"route decision engine" in title:
                 pids["rde"] = int(status.parent.name)
         return pids
+
+    def crash(self, child, wait=True):
+        """Kills "rde" or "session", and waits until it has caught up again."""
+        __tracebackhide__ = True
+        before = self.log.count(" is complete")
+        os.kill(wait_for(lambda: self.pids.get(child), child), signal.SIGKILL)
+        if wait:
+            wait_for(lambda: self.log.count(" is complete") > before,
+                     "the recovery")
 
     def finish(self):
         __tracebackhide__ = True

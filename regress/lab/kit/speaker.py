@@ -39,6 +39,7 @@ class Speaker:
 
         self.keepalives = True
         self.reading = True
+        self.on_refresh = None
         self.faults = []
         self.socket = self.listener = None
         self._threads = []
@@ -266,6 +267,14 @@ class Speaker:
                 self.routes.pop(prefix, None)
             self.routes.update(message.announced)
         self.messages.append(message)
+        if (self.on_refresh and isinstance(message, wire.RouteRefresh)
+                and message.subtype == 0):
+            threading.Thread(target=self._answer, args=[message.afi],
+                             daemon=True).start()
+
+    def _answer(self, afi):
+        with contextlib.suppress(OSError, AttributeError):
+            self.on_refresh(4 if afi == 1 else 6)
 
     def received(self, kind):
         """This connection's messages of one class, such as wire.Update."""

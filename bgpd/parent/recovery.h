@@ -1,0 +1,13 @@
+/* Going on after the death of a child. */
+#pragma once
+
+#include "common/imsg.h"
+
+/*
+ * The RDE is dead, and perhaps the session engine. Has them replaced; or stops
+ * the daemon, and returns false.
+ */
+bool recovery_begin(bool sessions_are_lost);
+
+/* The handler for MSG_RESTART_OVER. */
+bool recovery_on_over(struct imsg *, void *);

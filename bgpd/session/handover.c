@@ -1,0 +1,38 @@
+#include "bgpd/session/admin.h"
+#include "bgpd/session/cache.h"
+#include "bgpd/session/grace.h"
+#include "bgpd/session/handover.h"
+#include "bgpd/session/roster.h"
+
+/* Only RFC 7313's markers can take back paths whose identifiers are lost. */
+static bool
+can_last(const struct neighbor *n)
+{
+	const struct handshake *h = &n->handshakes[fsm_leading_side(&n->fsm)];
+
+	return open_has(&h->theirs, CAP_REFRESH) &&
+	    (n->about.add_path[OUTBOUND] == 0 || n->about.enhanced_refresh);
+}
+
+void
+handover(int fd, void (*ended)(const char *))
+{
+	static const struct neighbor_key first;
+	uint32_t caches = cache_restart_all();
+	struct neighbor *n;
+
+	for (n = roster_from(&first); n != NULL; n = roster_next(n)) {
+		if (n->session.id != 0 && !can_last(n))
+			admin_clear(n, "we have lost our tables");
+		grace_give_up(n);
+	}
+	relay_open(fd, &receive_relay_ops, ended);
+	for (n = roster_from(&first); n != NULL; n = roster_next(n)) {
+		if (n->session.id == 0)
+			continue;
+		relay_lasted(&n->session, &n->about);
+		neighbor_refresh(n);
+	}
+	channel_send(relay_channel(), MSG_ROLL_CALL_END, 0, &caches,
+	    sizeof(caches));
+}
