@@ -5,6 +5,9 @@
 #	make test		unit and lab tests, under ASan and UBSan
 #	make test-new-peers	lab tests against Debian 13's FRR and OpenBGPD
 #	make test-vm		the IPsec and VPN tests, under Debian's kernel in qemu
+#	make fuzz		each parser under libFuzzer, for FUZZ_SECONDS
+#	make soak		the model test and many crashes, for SOAK_MINUTES
+#	make coverage		the share of lines that the tests run
 #	make bench		speed and memory, beside other daemons; takes BENCH
 #	make lint		the formatter, the linters and the compiler's warnings
 #	make install		also uninstall; both take DESTDIR
@@ -25,12 +28,19 @@ PKG_CONFIG ?=	pkg-config
 PYTHON ?=	/usr/bin/python3
 DEBIAN13 ?=	$(BUILD)/debian13
 VM ?=		$(BUILD)/vm
+FUZZ_SECONDS ?=	300
+FUZZ_FLAGS ?=	-max_total_time=$(FUZZ_SECONDS)
+SOAK_MINUTES ?=	15
 
 CFLAGS ?=	-O2 -g
 WARNINGS =	-Wall -Wextra -Wshadow -Wstrict-prototypes \
 		-Wmissing-prototypes -Wformat=2 -Wpointer-arith -Wvla
 SANITIZERS =	-O1 -fsanitize=address,undefined -fno-sanitize-recover=all \
 		-fno-omit-frame-pointer
+# The counters are mapped from a file at the start, since no child can open one.
+COUNTING =	-O1 -fcoverage-mapping -mllvm -runtime-counter-relocation \
+		-fprofile-instr-generate=$(abspath $(BUILD))/coverage/counts/%m%c \
+		-Wno-unused-command-line-argument
 # One runtime starts, and looks for leaks, sooner than GCC's shared two.
 RUNTIME =	$(if $(findstring clang,$(shell $(CC) --version)),, \
 		-static-libasan -static-libubsan)
@@ -54,13 +64,15 @@ BGPCTL_SRCS :=	$(wildcard bgpctl/*.c bgpctl/*/*.c)
 UNIT_SRCS :=	$(wildcard regress/unit/*_test.c)
 TOOL_SRCS :=	$(wildcard regress/lab/*.c)
 BENCH_SRCS :=	$(wildcard regress/bench/*.c)
+FUZZ_SRCS :=	$(wildcard regress/fuzz/*.c)
 SRCS =		$(COMMON_SRCS) $(BGPD_SRCS) $(BGPCTL_SRCS)
-ALL_SRCS =	$(SRCS) $(UNIT_SRCS) $(TOOL_SRCS) $(BENCH_SRCS)
+ALL_SRCS =	$(SRCS) $(UNIT_SRCS) $(TOOL_SRCS) $(BENCH_SRCS) $(FUZZ_SRCS)
 
 PROGRAMS =	$(BUILD)/bgpd $(BUILD)/bgpctl
 TEST_PROGRAMS =	$(patsubst regress/%.c,$(BUILD)/%,$(UNIT_SRCS) $(TOOL_SRCS))
 MANUALS =	$(wildcard man/*.[1-9])
-SCRIPTS =	.ci/run regress/packages regress/debian13 regress/vm
+SCRIPTS =	.ci/run regress/packages regress/debian13 regress/vm \
+		regress/coverage regress/fuzz/run
 
 objects =	$(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 Q =		$(if $(V),,@)
@@ -76,7 +88,7 @@ export CC PKG_CONFIG PYTHON
 export PYTHONDONTWRITEBYTECODE = 1
 
 .PHONY: all packages demo test test-programs test-new-peers test-vm bench \
-	lint lint-c install uninstall clean
+	fuzz soak coverage lint lint-c install uninstall clean
 .DELETE_ON_ERROR:
 
 # Building
@@ -139,6 +151,31 @@ test-vm:
 	@$(MAKE) $(JOBS) all
 	@regress/vm $(VM) env BGPD_BUILD=$(BUILD) BGPD_TEST_WORKERS=2 $(PYTHON) \
 	    -B regress/run.py $(or $(TESTS),$(addprefix regress/lab/,test_ipsec.py test_vpn.py))
+
+fuzz:
+	@regress/packages install build fuzz
+	@$(MAKE) $(JOBS) BUILD=$(BUILD)/fuzz CC=clang SANITIZE=yes \
+	    CFLAGS='-g -fsanitize=fuzzer-no-link' $(BUILD)/fuzz/fuzzer
+	@regress/fuzz/run $(BUILD)/fuzz/fuzzer $(BUILD)/fuzz/found $(FUZZ_FLAGS)
+
+$(BUILD)/fuzzer: $(call objects,$(FUZZ_SRCS)) $(BUILD)/libtest.a
+	$(call say,LINK,$@)
+	$(Q)$(link) -fsanitize=fuzzer $(BGPD_LIBS) $(LDLIBS)
+
+# Under the sanitizers, a full table would take too long.
+soak:
+	@regress/packages install build lab test
+	@$(MAKE) $(JOBS) all
+	@BGPD_BUILD=$(BUILD) BGPD_SOAK=$(SOAK_MINUTES) $(PYTHON) regress/run.py \
+	    -rP regress/lab/test_model.py -k killed
+	@BGPD_SOAK=$(SOAK_MINUTES) $(MAKE) test \
+	    TESTS='-rP regress/lab/test_model.py -k settles'
+
+coverage:
+	@regress/packages install build lab test peers fuzz coverage
+	@$(MAKE) $(JOBS) BUILD=$(BUILD)/coverage CC=clang CFLAGS='$(COUNTING)' \
+	    all test-programs
+	@regress/coverage $(BUILD)/coverage $(PYTHON) regress/run.py
 
 test-programs: $(TEST_PROGRAMS)
 	@:

@@ -63,7 +63,8 @@ extern const struct view view_rib, view_rib_detail, view_rib_damped,
     view_networks, view_memory;
 extern const struct view view_fib, view_nexthops, view_interfaces, view_tables;
 extern const struct view view_sets, view_caches, view_dry_run;
-extern const struct view view_summary_failed, view_versions, view_monitor;
+extern const struct view view_summary_failed, view_versions, view_monitor,
+    view_malformed;
 extern const struct view view_diagnostic, view_explain, view_metrics;
 extern const struct view view_mrt, view_mrt_detail, view_mrt_peers;
 

@@ -1,4 +1,7 @@
-/* `bgpctl monitor`: a document for each event, for as long as it is wanted. */
+/*
+ * Messages as they passed. `monitor` gives a document for each event, for as
+ * long as it is wanted; `show malformed` lists those that were kept.
+ */
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
@@ -43,11 +46,10 @@ end(const struct errand *errand)
 		    strerror(errno));
 }
 
-static bool
-show_messages(const struct errand *errand, const struct ctl_event *e,
-    struct cursor *body)
+static struct describe_context
+context_of(const struct ctl_event *e)
 {
-	struct describe_context context = {
+	return (struct describe_context){
 		.dialect = { .as4 = e->as4,
 		    .ebgp = e->ebgp,
 		    .strict = e->strict,
@@ -55,6 +57,13 @@ show_messages(const struct errand *errand, const struct ctl_event *e,
 		    .diagnostic_code = e->diagnostic_code },
 		.unix_us = e->unix_us
 	};
+}
+
+static bool
+show_messages(const struct errand *errand, const struct ctl_event *e,
+    struct cursor *body)
+{
+	struct describe_context context = context_of(e);
 	struct record *r = &errand->viewer->record;
 	struct span message;
 
@@ -143,3 +152,45 @@ run(const struct errand *errand)
 }
 
 const struct view view_monitor = { .run = run };
+
+static bool
+describe_offence(struct viewer *v, struct cursor *body)
+{
+	struct describe_context context;
+	struct record *r = &v->record;
+	struct ctl_offence o;
+	struct span message;
+
+	if (!get_bytes(body, &o, sizeof(o)) ||
+	    !TEXT_TERMINATED(o.event.interface) ||
+	    !TEXT_TERMINATED(o.event.descr) || !message_next(body, &message) ||
+	    !cursor_done(body))
+		return false;
+	context = context_of(&o.event);
+	record_begin(r, NULL);
+	view_moment(r, o.event.unix_us);
+	view_who(v, "neighbor", &o.event.address, o.event.interface,
+	    o.event.descr);
+	record_number(r, "count", (int64_t)o.count);
+	view_message_lines(r, message, &context);
+	record_object(r, "message");
+	view_message(r, message, &context);
+	record_close(r);
+	view_hex(r, "hex", message);
+	record_close(r);
+	return true;
+}
+
+static const struct line offence_lines[] = {
+	{ .text =
+		"{name} has sent {count} malformed UPDATE[{count=1}|s], the last at {time}:" },
+	{ .text = "  {summary}" },
+	{ "    {text}", "lines" },
+	{ 0 },
+};
+
+const struct view view_malformed = {
+	{ "malformed", FIELD_LIST, { .lines = { offence_lines } } },
+	CTL_OFFENCE,
+	.describe = describe_offence,
+};

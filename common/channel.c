@@ -15,6 +15,7 @@ struct channel {
 	struct event *readable, *writable;
 	bool write_due; /* `writable` is active or waiting */
 	bool ended;
+	bool deaf; /* the other end is gone, so ours must be read to its end */
 	bool dispatching; /* closing must wait until this is over */
 	bool closed;
 };
@@ -94,7 +95,7 @@ on_writable(int fd UNUSED, short what UNUSED, void *arg)
 
 	if (!imsg_write(&ch->link)) {
 		/* The reader finds the end, after the other's last words. */
-		if (socket_error() == NULL)
+		if ((ch->deaf = socket_error() == NULL))
 			channel_pause(ch, false);
 		else
 			end(ch, socket_error());
@@ -210,7 +211,7 @@ channel_flush(struct channel *ch)
 void
 channel_pause(struct channel *ch, bool paused)
 {
-	if (paused || ch->ended)
+	if ((paused && !ch->deaf) || ch->ended)
 		event_del(ch->readable);
 	else
 		event_add(ch->readable, NULL);

@@ -53,6 +53,7 @@ enum {
 	MSG_REPORTS,	   /* no id; struct msg_report... */
 	MSG_SESSION_STOP,  /* struct msg_stop, then the NOTIFICATION's data */
 	MSG_SESSION_GONE,  /* the id is free */
+	MSG_MALFORMED,	   /* the body of an UPDATE that it has sent */
 	MSG_DEFERRAL_OVER, /* no id; our own restart is complete */
 	MSG_CACHE_RESULT,  /* struct msg_cache_result */
 	MSG_CENSUS, /* no id; struct msg_census, struct msg_unexported... */

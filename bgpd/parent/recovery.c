@@ -57,15 +57,11 @@ recovery_begin(bool sessions_are_lost)
 		return give_up();
 	}
 
-	/* A session engine that has yet to be configured has no sessions. */
-	if (sessions_are_lost || !reload_has_sessions())
-		next_start = START_AGAIN;
-	else
-		next_start = START_IN_SESSION;
+	next_start = restart_defer(sessions_are_lost);
 	log_warn("starting %s again in %u ms; the kernel keeps its routes",
 	    sessions_are_lost ? "both engines" : "the route decision engine",
 	    pause_ms);
-	restart_defer();
+
 	routing_forget();
 	reload_interrupt(sessions_are_lost);
 	if (sessions_are_lost)

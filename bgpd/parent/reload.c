@@ -40,7 +40,7 @@ static struct parcel parcel;
 static void (*after_parcel)(void);
 static unsigned int awaited;	     /* enum answer */
 static unsigned int session_commits; /* unanswered */
-static bool has_sessions, has_rde;
+static bool has_rde;
 static const char *last_words = "ready";
 static uint32_t probation; /* in seconds; 0 for none */
 
@@ -155,7 +155,6 @@ commit_to_session_engine(void)
 	channel_send(to_session, MSG_CONFIG_COMMIT, 0, NULL, 0);
 	awaited |= SESSION_APPLIED;
 	session_commits++;
-	has_sessions = true;
 }
 
 static void
@@ -324,10 +323,8 @@ reload_interrupt(bool session_engine_too)
 	parcel.config = NULL;
 	after_parcel = commit_to_rde;
 	has_rde = false;
-	if (session_engine_too) {
-		has_sessions = false;
+	if (session_engine_too)
 		session_commits = awaited = 0;
-	}
 	awaited |= RDE_APPLIED | RDE_SETTLED;
 }
 
@@ -336,12 +333,6 @@ reload_restore(enum start start)
 {
 	incoming->global.start = start;
 	send_to_rde(commit_to_rde);
-}
-
-bool
-reload_has_sessions(void)
-{
-	return has_sessions;
 }
 
 bool

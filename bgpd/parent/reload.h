@@ -35,6 +35,5 @@ bool reload_session_applied(struct imsg *, void *);
 void reload_interrupt(bool session_engine_too);
 void reload_restore(enum start);
 
-/* Has the present session engine been given a configuration; and the RDE? */
-bool reload_has_sessions(void);
+/* Has the present RDE been given a configuration? */
 bool reload_has_rde(void);

@@ -13,6 +13,7 @@
 
 static char path[SOCKET_PATH_SIZE + sizeof(".restart")];
 static bool always, deferring, leaving;
+static bool awaits_neighbors; /* not only the sessions that are up */
 
 /* Kernel routes do not outlast a boot, though a file may. */
 static bool
@@ -39,6 +40,7 @@ restart_prepare(struct config *conf)
 	deferring = lstat(path, &st) == 0 && S_ISREG(st.st_mode) &&
 	    st.st_uid == geteuid() && is_of_this_boot(&st);
 	conf->global.start = deferring ? START_AGAIN : START_AFRESH;
+	awaits_neighbors = deferring;
 	routing_hold(deferring);
 }
 
@@ -65,11 +67,13 @@ restart_configure(const struct config *conf)
 		    strerror(errno));
 }
 
-void
-restart_defer(void)
+enum start
+restart_defer(bool sessions_are_lost)
 {
 	deferring = true;
+	awaits_neighbors |= sessions_are_lost;
 	routing_hold(true);
+	return awaits_neighbors ? START_AGAIN : START_IN_SESSION;
 }
 
 bool
@@ -77,7 +81,7 @@ restart_end_deferral(void)
 {
 	if (!deferring)
 		return false;
-	deferring = false;
+	deferring = awaits_neighbors = false;
 	if (!leaving) {
 		leave_word(always);
 		routing_hold(false);

@@ -24,7 +24,6 @@ void restart_after_crash(void);
 /* At the end: are the routes to stay? If not, no word is left either. */
 bool restart_close(void);
 
-/* Leaves the kernel alone, as after a restart. The second is false if not so.
- */
-void restart_defer(void);
-bool restart_end_deferral(void);
+/* Leaves the kernel alone, as after a restart. Says how the next RDE starts. */
+enum start restart_defer(bool sessions_are_lost);
+bool restart_end_deferral(void); /* false if there is none */

@@ -320,6 +320,8 @@ report_fault(struct peer *peer, const struct update_fault *fault,
 	}
 	*at = '\0';
 
+	channel_send(rde.sessions, MSG_MALFORMED, peer->id, body.data,
+	    body.len);
 	peer_warn(peer, "bad UPDATE, %s: %s: %s%s", remedies[fault->verdict],
 	    buf_string(&what), hex, body.len > LOGGED_OCTETS ? "..." : "");
 	if (fault->verdict == VERDICT_RESET)
@@ -377,6 +379,8 @@ import_update(struct peer *peer, struct span body)
 		.ebgp = peer->ebgp,
 		.strict = peer->conf.strict_errors,
 		.add_path = peer->session.add_path[INBOUND],
+		.unspoken = ~peer->session.families,
+		.rejects_sets = peer->conf.reject_as_set,
 		.diagnostic_code = rde.config->global.diagnostic_code };
 	enum verdict verdict = update_decode(&u, body, &dialect);
 

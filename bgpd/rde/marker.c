@@ -36,9 +36,11 @@ marker_on_refresh(struct peer *peer, struct span body)
 	} else if (begins) {
 		stale_mark(peer, FAMILY_BIT(family->id));
 		stale_limit(peer);
+		peer->arrival.begun |= FAMILY_BIT(family->id);
 	} else {
 		stale_purge(peer, FAMILY_BIT(family->id));
-		peer->arrival.refreshed |= FAMILY_BIT(family->id);
+		peer->arrival.refreshed |= peer->arrival.begun &
+		    FAMILY_BIT(family->id);
 	}
 }
 

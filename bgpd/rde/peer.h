@@ -52,7 +52,8 @@ struct stock {
 struct arrival {
 	bool
 	    lasted; /* it is from before a crash, and was asked for a refresh */
-	uint32_t refreshed; /* the families in which it has marked the end */
+	uint32_t begun,
+	    refreshed;		 /* the families in which it has marked each */
 	uint64_t expected, most; /* paths */
 	uint64_t grew_at;	 /* in clock_ms() */
 };

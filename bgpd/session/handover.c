@@ -4,14 +4,22 @@
 #include "bgpd/session/handover.h"
 #include "bgpd/session/roster.h"
 
-/* Only RFC 7313's markers can take back paths whose identifiers are lost. */
+/*
+ * Only RFC 7313's markers can take back paths whose identifiers are lost, and
+ * they count only after End-of-RIB.
+ */
 static bool
-can_last(const struct neighbor *n)
+can_last(struct neighbor *n)
 {
 	const struct handshake *h = &n->handshakes[fsm_leading_side(&n->fsm)];
+	const struct msg_session *s = &n->about;
 
+	n->session.was_sent_all |= !s->can_restart ||
+	    n->session.stats.ends_of_rib_out >=
+		(uint64_t)__builtin_popcount(s->families);
 	return open_has(&h->theirs, CAP_REFRESH) &&
-	    (n->about.add_path[OUTBOUND] == 0 || n->about.enhanced_refresh);
+	    (s->add_path[OUTBOUND] == 0 ||
+		(s->enhanced_refresh && n->session.was_sent_all));
 }
 
 void

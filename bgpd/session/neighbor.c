@@ -487,6 +487,7 @@ neighbor_free(struct neighbor *n)
 {
 	grace_give_up(n);
 	inspect_forget(n);
+	free(n->offence);
 	event_free(n->timer);
 	free(n);
 }

@@ -71,6 +71,7 @@ struct neighbor {
 	struct log_limit log_limit;
 	struct history history;
 	struct findings *findings; /* inspect.c's, once they send any */
+	struct offence *offence;   /* likewise, offence.c's */
 };
 
 extern const struct conn_ops receive_conn_ops;

@@ -10,6 +10,7 @@
 #include "bgpd/session/tap.h"
 #include "bgpd/session/grace.h"
 #include "bgpd/session/cache.h"
+#include "bgpd/session/offence.h"
 
 static enum side
 side_of(const struct conn *c)
@@ -361,5 +362,5 @@ on_stop(struct relay_session *s, const struct msg_stop *stop, struct span data)
 }
 
 const struct relay_ops receive_relay_ops = { on_pause, on_queued, on_stop,
-	grace_on_deferral_over, .drained = cache_resume_all,
+	offence_note, grace_on_deferral_over, .drained = cache_resume_all,
 	.cache_result = cache_on_result };

@@ -187,6 +187,18 @@ on_stop(struct imsg *msg, void *arg UNUSED)
 	return true;
 }
 
+static bool
+on_malformed(struct imsg *msg, void *arg UNUSED)
+{
+	struct relay_session *s = addressee(msg->id);
+
+	if (msg->body.left > BGP_EXTENDED_MAX - BGP_HEADER_LEN)
+		return false;
+	if (s != NULL)
+		owner->malformed(s, cursor_rest(&msg->body));
+	return true;
+}
+
 size_t
 relay_allowance(struct relay_session *s)
 {
@@ -520,6 +532,7 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 		{ MSG_REPORTS, on_reports },
 		{ MSG_SESSION_STOP, on_stop },
 		{ MSG_SESSION_GONE, on_gone },
+		{ MSG_MALFORMED, on_malformed },
 		{ MSG_SESSION_PARK, on_parked },
 		{ MSG_DEFERRAL_OVER, on_deferral_over },
 		{ MSG_CENSUS, on_census },

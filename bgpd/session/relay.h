@@ -18,6 +18,7 @@ struct relay_session {
 	uint32_t written; /* bytes */
 	uint32_t refresh; /* FAMILY_BIT()s */
 	uint64_t had;	  /* paths before a crash, until the recovery is over */
+	bool was_sent_all; /* End-of-RIB in each family, by some RDE */
 
 	/* Its part of the MSG_OUTPUT in hand */
 	struct {
@@ -36,6 +37,7 @@ struct relay_ops {
 	void (*stop)(struct relay_session *, const struct msg_stop *,
 	    struct span data);
 
+	void (*malformed)(struct relay_session *, struct span update_body);
 	void (*deferral_over)(void);
 
 	/* For others who send on relay_channel(). */

@@ -10,6 +10,7 @@
 #include "bgpd/session/status.h"
 #include "bgpd/session/watch.h"
 #include "bgpd/session/cache.h"
+#include "bgpd/session/offence.h"
 
 #define REQUEST_WAIT_MS 5000
 #define REQUEST_MAX	4096 /* with room for another version's */
@@ -25,6 +26,7 @@ static const struct destination {
 	[CMD_SHOW_DIAGNOSTIC] = { BY_ENGINE, true, inspect_show },
 	[CMD_SHOW_METRICS] = { BY_ENGINE, true, metrics_show },
 	[CMD_SHOW_CACHES] = { BY_ENGINE, true, cache_show },
+	[CMD_SHOW_MALFORMED] = { BY_ENGINE, true, offence_show },
 	[CMD_MONITOR] = { BY_ENGINE, false, watch_monitor },
 	[CMD_NEIGHBOR_UP] = { BY_ENGINE, false, order_up },
 	[CMD_NEIGHBOR_DOWN] = { BY_ENGINE, false, order_down },

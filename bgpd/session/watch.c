@@ -185,23 +185,33 @@ publish_messages(const struct neighbor *n, const struct ctl_event *e,
 }
 
 void
+watch_event(struct ctl_event *e, const struct neighbor *n, const struct conn *c,
+    enum direction direction)
+{
+	struct dialect dialect = dialect_of(n, c, direction);
+
+	begin_event(e, direction == INBOUND ? EVENT_RECEIVED : EVENT_SENT, n);
+	e->as4 = dialect.as4;
+	e->ebgp = dialect.ebgp;
+	e->strict = dialect.strict;
+	e->add_path = dialect.add_path;
+	e->diagnostic_code = dialect.diagnostic_code;
+}
+
+void
 watch_messages(struct neighbor *n, const struct conn *c,
     enum direction direction, struct span messages)
 {
-	struct dialect dialect = dialect_of(n, c, direction);
 	struct ctl_event e;
 
-	begin_event(&e, direction == INBOUND ? EVENT_RECEIVED : EVENT_SENT, n);
-	e.as4 = dialect.as4;
-	e.ebgp = dialect.ebgp;
-	e.strict = dialect.strict;
-	e.add_path = dialect.add_path;
-	e.diagnostic_code = dialect.diagnostic_code;
+	watch_event(&e, n, c, direction);
 	if (monitor_count > 0)
 		publish_messages(n, &e, messages);
 	if (is_logged(n))
 		log_messages((struct passage){ n, direction },
-		    &(struct describe_context){ dialect, e.unix_us }, messages);
+		    &(struct describe_context){ dialect_of(n, c, direction),
+			e.unix_us },
+		    messages);
 }
 
 void

@@ -3,6 +3,7 @@
 
 #include "bgpd/client.h"
 #include "bgpd/session/neighbor.h"
+#include "common/control/monitor.h"
 
 /* The log goes through this channel. The second is for when it has drained. */
 void watch_init(struct channel *parent);
@@ -11,6 +12,10 @@ void watch_log_drained(void);
 bool watch_wants(const struct neighbor *);
 void watch_messages(struct neighbor *, const struct conn *, enum direction,
     struct span);
+
+/* Says where and when messages pass, and how they are to be read. */
+void watch_event(struct ctl_event *, const struct neighbor *,
+    const struct conn *, enum direction);
 
 /* The change must be the latest in the neighbor's history. */
 void watch_state(struct neighbor *, enum state before, enum state after);

@@ -44,10 +44,11 @@ enum control_type {
 	CTL_VERDICT,
 	CTL_DELIVERY,
 	CTL_INSTALLED,
-	CTL_DELAYS, /* common/control/diagnostic.h */
-	CTL_EVENT,  /* common/control/monitor.h */
-	CTL_METRIC, /* common/control/metric.h */
-	CTL_CACHE,  /* common/control/cache.h */
+	CTL_DELAYS,  /* common/control/diagnostic.h */
+	CTL_EVENT,   /* common/control/monitor.h */
+	CTL_METRIC,  /* common/control/metric.h */
+	CTL_CACHE,   /* common/control/cache.h */
+	CTL_OFFENCE, /* common/control/monitor.h */
 };
 
 enum command {
@@ -56,6 +57,7 @@ enum command {
 	CMD_SHOW_DIAGNOSTIC, /* CTL_DELAYS */
 	CMD_SHOW_METRICS,    /* CTL_METRIC */
 	CMD_SHOW_CACHES,     /* CTL_CACHE */
+	CMD_SHOW_MALFORMED,  /* CTL_OFFENCE */
 	CMD_MONITOR,	     /* CTL_EVENT, without end */
 	CMD_NEIGHBOR_UP,
 	CMD_NEIGHBOR_DOWN,

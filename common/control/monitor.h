@@ -23,3 +23,9 @@ struct ctl_event {
 	uint8_t as4, ebgp, strict, diagnostic_code; /* struct dialect */
 	uint32_t add_path;			    /* likewise */
 };
+
+/* A neighbor's last malformed UPDATE, which follows whole. */
+struct ctl_offence {
+	struct ctl_event event;
+	uint64_t count; /* of all such, over all its sessions */
+};

@@ -15,6 +15,9 @@ struct dialect {
 
 	/* RFC 7911: the families in which each NLRI has a path identifier. */
 	uint32_t add_path;
+
+	uint32_t unspoken; /* families that count as unknown ones */
+	bool rejects_sets; /* RFC 9774, for AS4_PATH; AS_PATH is the caller's */
 };
 
 /* RFC 7606 section 2, mildest first. The strongest in a message stands. */

@@ -13,8 +13,9 @@
 struct decoder {
 	struct update *update;
 	const struct dialect *dialect;
-	bool bare;	  /* an attribute list with no message around it */
-	uint64_t seen[4]; /* by attribute type */
+	bool bare;	      /* an attribute list with no message around it */
+	bool ignores_nexthop; /* RFC 4760 section 3: no route is in the body */
+	uint64_t seen[4];     /* by attribute type */
 	struct span nexthop, as4_path, as4_aggregator;
 };
 
@@ -255,12 +256,30 @@ decode_other(struct decoder *d, const struct attribute *a)
 	return NULL;
 }
 
+/* RFC 6514 section 5: with Partial set, a fault costs others only the route. */
+static const char *
+decode_pmsi(struct decoder *d, const struct attribute *a)
+{
+	enum { NO_TUNNEL = 0, INGRESS_REPLICATION = 6 };
+	size_t identifier = a->value.len - 5;
+	uint8_t type = a->value.data[1];
+
+	if (type == NO_TUNNEL ? identifier == 0 :
+				type == INGRESS_REPLICATION &&
+		    (identifier == 4 || identifier == 16))
+		return decode_other(d, a);
+	keep_other(d, a, ATTR_PARTIAL);
+	return NULL;
+}
+
 static void
-get_family(struct cursor *c, struct routes *r)
+get_family(struct cursor *c, struct routes *r, uint32_t unspoken)
 {
 	r->afi = get16(c);
 	r->safi = get8(c);
 	r->family = family_find(r->afi, r->safi);
+	if (r->family != NULL && (unspoken & FAMILY_BIT(r->family->id)))
+		r->family = NULL;
 }
 
 /* A VPN's has a distinguisher in front, and a flow has no use for one. */
@@ -298,7 +317,7 @@ decode_mp_reach(struct decoder *d, const struct attribute *a)
 	bool known;
 
 	if (!d->bare || a->value.data[0] != a->value.len - 1)
-		get_family(&c, r);
+		get_family(&c, r, d->dialect->unspoken);
 	known = set_nexthop(r, get_span(&c, get8(&c)));
 	if (d->bare)
 		return NULL;
@@ -332,7 +351,7 @@ decode_mp_unreach(struct decoder *d, const struct attribute *a)
 
 	if (d->bare)
 		return NULL;
-	get_family(&c, r);
+	get_family(&c, r, d->dialect->unspoken);
 	r->nlri = cursor_rest(&c);
 	return r->family == NULL || nlri_sound(d, r) ? NULL :
 						       "has a malformed prefix";
@@ -385,7 +404,7 @@ static const struct attribute_kind kinds[] = {
 	    EXACTLY(8), VERDICT_DISCARD, NO_PART, decode_as4_aggregator,
 	    UPDATE_OPTIONAL_ATTRIBUTE, TWO_OCTET_ONLY },
 	[ATTR_PMSI_TUNNEL] = { "PMSI_TUNNEL", OPTIONAL_TRANSITIVE, AT_LEAST(5),
-	    VERDICT_WITHDRAW, NO_PART, .decode = decode_other },
+	    VERDICT_WITHDRAW, NO_PART, .decode = decode_pmsi },
 	[ATTR_LARGE_COMMUNITIES] = { "LARGE_COMMUNITY", OPTIONAL_TRANSITIVE,
 	    MULTIPLE_OF(12), VERDICT_WITHDRAW, PART_LARGE_COMMUNITIES,
 	    .decode = decode_large_communities },
@@ -463,7 +482,10 @@ decode_known(struct decoder *d, const struct attribute_kind *kind,
 		attrs->part[kind->part] = (struct span){ 0 };
 	if (fault.subcode == UPDATE_AS_PATH)
 		fault.data = (struct span){ 0 };
-	fail(d, fault);
+	if (kind->scope == TWO_OCTET_ONLY)
+		note(d, fault); /* RFC 6793 section 6, however strict we are */
+	else
+		fail(d, fault);
 }
 
 static void
@@ -472,6 +494,15 @@ decode_attribute(struct decoder *d, const struct attribute *a)
 	const struct attribute_kind *kind = kind_of(a->type);
 	struct update_fault fault = { VERDICT_DISCARD, .type = a->type };
 
+	/* So marked, it has come through a router that did not know it. */
+	if (kind != NULL && kind->if_malformed == VERDICT_RESET &&
+	    (a->flags & ATTR_TRANSITIVE) && (a->flags & ATTR_PARTIAL)) {
+		fault.subcode = UPDATE_ATTRIBUTE_FLAGS;
+		fault.data = a->whole;
+		fault.problem = "was relayed as an unknown attribute";
+		fail(d, fault);
+		return;
+	}
 	if (has_seen(d, a->type)) {
 		if (kind != NULL && kind->if_malformed == VERDICT_RESET)
 			fault.verdict = VERDICT_RESET;
@@ -498,7 +529,7 @@ decode_attribute(struct decoder *d, const struct attribute *a)
 		/* No error even to RFC 4271, so it never resets. */
 		fault.problem = "does not belong on this session";
 		note(d, fault);
-	} else {
+	} else if (a->type != ATTR_NEXT_HOP || !d->ignores_nexthop) {
 		decode_known(d, kind, a);
 	}
 }
@@ -509,6 +540,12 @@ merge_as4(struct decoder *d)
 {
 	struct span *part = d->update->attrs.part;
 
+	if (d->dialect->rejects_sets &&
+	    (aspath_has_segment(d->as4_path, AS_SET) ||
+		aspath_has_segment(d->as4_path, AS_CONFED_SET)))
+		note(d,
+		    (struct update_fault){ VERDICT_WITHDRAW, UPDATE_AS_PATH,
+			.type = ATTR_AS4_PATH, "has a set (reject as-set)" });
 	if (part[PART_AGGREGATOR].len > 0 && d->as4_aggregator.len > 0) {
 		if (load32(part[PART_AGGREGATOR].data) != AS_TRANS)
 			return;
@@ -614,6 +651,7 @@ update_decode(struct update *u, struct span body, const struct dialect *dialect)
 		return VERDICT_RESET;
 	}
 	decode_body_routes(&d, &u->withdrawn[IN_BODY], withdrawn);
+	d.ignores_nexthop = c.left == 0;
 	decode_attributes(&d, attributes);
 	decode_body_routes(&d, &u->announced[IN_BODY], cursor_rest(&c));
 
@@ -654,7 +692,7 @@ update_family(struct span body)
 	for (list = get_cursor(&c, get16(&c)); attribute_get(&list, &a);) {
 		if (a.type == ATTR_MP_REACH || a.type == ATTR_MP_UNREACH) {
 			c = cursor_on(a.value);
-			get_family(&c, &r);
+			get_family(&c, &r, 0);
 			break;
 		}
 	}

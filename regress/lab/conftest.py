@@ -10,7 +10,7 @@ from _pytest.runner import runtestprotocol
 from kit import Lab
 from kit.isolate import IsolationError, isolated
 
-TEST_TIME_LIMIT = 600  # seconds
+TEST_TIME_LIMIT = 600 + 60 * int(os.environ.get("BGPD_SOAK", 0))  # seconds
 
 
 @pytest.fixture

@@ -141,6 +141,16 @@ def test_a_new_session_engine_is_a_graceful_restart(lab):
     wait_for(lambda: wire.nlri(P, R) in journal.read_bytes(), "the journal")
 
 
+def test_a_crash_of_the_rde_does_not_cut_a_restart_short(lab):
+    router, a = lab.star(able(65001))
+    a.announce(P)
+    wait_for(router.host.gateways, "the route")
+    for count, child in enumerate(("session", "rde"), 1):
+        router.crash(child, wait=False)
+        wait_for(lambda: router.log.count("running again") == count, "it")
+    holds(router.host.gateways, 1)
+
+
 def test_a_reload_on_probation_outlasts_a_crash(lab):
     router, a = lab.star(65001, config=f"network {P}")
     router.configure(router.config.replace(P, Q))

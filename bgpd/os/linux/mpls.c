@@ -3,6 +3,8 @@
 #include <linux/mpls.h>
 #include <linux/mpls_iptunnel.h>
 
+#include <unistd.h>
+
 #include "bgpd/os/linux/mpls.h"
 
 #define LABEL_WIDTH 20
@@ -24,7 +26,7 @@ mpls_read(struct kernel_hop *hop, struct span type, struct span value)
 	uint16_t kind;
 
 	if (!get_bytes(&c, &kind, sizeof(kind)) || kind != LWTUNNEL_ENCAP_MPLS)
-		return true;
+		return kind == LWTUNNEL_ENCAP_NONE;
 	netlink_attributes(cursor_on(value), attrs, nitems(attrs));
 	c = cursor_on(attrs[MPLS_IPTUNNEL_DST]);
 	while (c.left > 0 && hop->mpls_count < KERNEL_MPLS_MAX)
@@ -106,6 +108,10 @@ kernel_mpls_list(void (*visit)(const struct kernel_lsp *))
 
 	((struct rtmsg *)mnl_nlmsg_get_payload(msg))->rtm_family = AF_MPLS;
 	visitor = visit;
+
+	/* A kernel without MPLS would list all other routes instead. */
+	if (access("/proc/sys/net/mpls", F_OK) == -1)
+		return;
 	kernel_flush();
 	netlink_await(&netlink_commands, msg, on_listed);
 }

@@ -4,7 +4,7 @@
 #include "bgpd/os/kernel.h"
 #include "bgpd/os/linux/netlink.h"
 
-/* From the two attributes of an encapsulation. False if it is too deep. */
+/* From the two attributes of an encapsulation. False if we cannot copy it. */
 bool mpls_read(struct kernel_hop *, struct span type, struct span value);
 void mpls_put(struct nlmsghdr *, uint16_t type_attribute,
     uint16_t value_attribute, const struct kernel_hop *);

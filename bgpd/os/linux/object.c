@@ -343,7 +343,8 @@ object_refresh(void)
 			o->listed = false;
 		error = netlink_dump(RTM_GETNEXTHOP, sizeof(struct nhmsg),
 		    on_listed);
-		if (error != 0 && error != EINTR && RB_EMPTY(&objects)) {
+		if ((error == EOPNOTSUPP || error == EINVAL) &&
+		    RB_EMPTY(&objects)) {
 			log_info("the kernel has no next-hop objects");
 			unsupported = true;
 		}

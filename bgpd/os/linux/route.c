@@ -265,10 +265,12 @@ kernel_flush(void)
 		return;
 	netlink_send(&netlink_commands, batch.bytes, batch.len);
 
-	/* A refusal that is lost (ENOBUFS) shows in the next listing. */
-	do
-		error = netlink_read(&netlink_commands, on_refusal);
-	while (error == 0 || error == ENOBUFS);
+	do {
+		if ((error = netlink_read(&netlink_commands, on_refusal)) ==
+		    ENOBUFS)
+			kernel_refresh(
+			    LIST_ALL); /* for the refusals that are lost */
+	} while (error == 0 || error == ENOBUFS);
 	batch.len = batch.count = 0;
 }
 

@@ -92,7 +92,7 @@ build(scmp_filter_ctx filter, enum sandbox sandbox)
 	/* evhttp tries this to name a client's link, and can do without. */
 	return seccomp_rule_add(filter, SCMP_ACT_ERRNO(EACCES),
 	    SCMP_SYS(socket), 1,
-	    SCMP_A1(SCMP_CMP_EQ, SOCK_DGRAM | SOCK_CLOEXEC));
+	    SCMP_A1(SCMP_CMP_EQ, SOCK_DGRAM | SOCK_CLOEXEC, 0));
 }
 
 bool

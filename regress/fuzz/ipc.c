@@ -1,0 +1,121 @@
+/* What one of our processes takes from bgpctl, and the parent from its
+ * children. */
+#include "common/control/forecast.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/children.h"
+#include "bgpd/parent/dynamic.h"
+#include "bgpd/parent/fib.h"
+#include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/pftable.h"
+#include "bgpd/parent/target.h"
+#include "regress/fuzz/fuzz.h"
+
+static const struct prefix net = { AF_INET, { 198, 51, 100 }, 24 };
+
+/* A request that passes is used as the processes that answer it would. */
+static void
+run_control(struct cursor in)
+{
+	uint8_t room[sizeof(struct ctl_request)] = { 0 };
+	struct cursor whole = cursor_over(room, sizeof(room));
+	struct community_mask mask;
+	struct ctl_request r;
+	struct cursor odd = in;
+
+	control_get_request(&odd, &r);
+	get_bytes(&in, room, MIN(in.left, sizeof(room)));
+	if (!control_get_request(&whole, &r))
+		return;
+	selector_matches(&r.neighbor, &net, "eth0", "descr", "group");
+	if (r.flags & SHOW_COMMUNITY)
+		community_resolve(&r.community, 1, 70000, &mask);
+	if (r.match != MATCH_NONE)
+		MUST(prefix_covers(&r.prefix, &r.prefix));
+	MUST(strlen(r.rib) < sizeof(r.rib) &&
+	    strlen(r.reason) < sizeof(r.reason));
+}
+
+static void
+seed_control(void)
+{
+	struct ctl_request r = { CMD_SHOW_RIB, SHOW_COMMUNITY,
+		.neighbor = { SELECT_ADDRESS, net, "" }, net, MATCH_EXACT };
+	struct buf input = { 0 };
+
+	community_parse(&r.community, COMMUNITY_EXT, "rt", "1:neighbor-as");
+	put_bytes(&input, &r, sizeof(r));
+	fuzz_seed(&input);
+}
+
+const struct fuzz_target fuzz_control = { "control", run_control,
+	seed_control };
+
+static bool
+on_forecast(struct imsg *msg, void *arg UNUSED)
+{
+	union forecast record;
+
+	return forecast_get(&msg->body, msg->id, &record);
+}
+
+static bool (*const handlers[])(struct imsg *, void *) = { nexthop_on_add,
+	nexthop_on_group, nexthop_on_labeled, fib_on_routes, nexthop_on_delete,
+	pftable_on_changes, dynamic_on_change, children_log, on_forecast };
+
+/* The input is messages: a handler, an id and a length, of an octet each. */
+static void
+run_parent(struct cursor in)
+{
+	static const struct child_role role = { .name = "child" };
+	const struct child_role *child = &role;
+	struct imsg flush = { .id = DYNAMIC_FLUSH };
+
+	if (fib_table(0) == NULL) {
+		target_init();
+		fib_init();
+	}
+	while (in.left > 0) {
+		size_t which = get8(&in) % nitems(handlers);
+		struct imsg msg = { .type = MSG_FIB,
+			.id = (int8_t)get8(&in),
+			.fd = -1 };
+
+		msg.body = get_cursor(&in, get8(&in));
+		handlers[which](&msg, &child);
+	}
+	fib_forget();
+	nexthop_forget_all();
+	fib_close();
+	dynamic_on_change(&flush, NULL);
+}
+
+static void
+put_message(struct buf *input, uint8_t which, uint8_t id, const void *body,
+    size_t len)
+{
+	put8(input, which);
+	put8(input, id);
+	put8(input, len);
+	put_bytes(input, body, len);
+}
+
+static void
+seed_parent(void)
+{
+	struct addr host = prefix_addr(&net);
+	struct buf input = { 0 };
+
+	put_message(&input, 0, 1, &host, sizeof(host));
+	put_message(&input, 1, 2, (uint32_t[]){ 1, 1 }, 8);
+	put_message(&input, 2, 3, (uint32_t[]){ 1, 16 }, 8);
+	put_message(&input, 3, 0, &(struct msg_fib){ net, 0, 2 },
+	    sizeof(struct msg_fib));
+	put_message(&input, 4, 3, NULL, 0);
+	put_message(&input, 5, 0, &(struct msg_pftable){ net, 1, 1 },
+	    sizeof(struct msg_pftable));
+	put_message(&input, 6, DYNAMIC_ADD,
+	    &(struct ctl_route){ .prefix = net }, sizeof(struct ctl_route));
+	fuzz_seed(&input);
+}
+
+const struct fuzz_target fuzz_parent = { "parent", run_parent, seed_parent };
