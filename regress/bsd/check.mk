@@ -1,0 +1,1 @@
+# Compiles and links both programs for OpenBSD and FreeBSD.
