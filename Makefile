@@ -14,11 +14,16 @@
 
 VERSION =	0.1.0
 
-SYSCONFDIR ?=	/etc
-RUNDIR ?=	/run/bgpd
+# The system to build for, and the directory of bgpd/os/ that serves it.
+HOST :=		$(shell uname -s | tr '[:upper:]' '[:lower:]')
+SYSTEM ?=	$(HOST)
+OS_linux =	linux
+OS_openbsd =	bsd
+OS_freebsd =	bsd
+OS :=		$(or $(OS_$(SYSTEM)),$(error SYSTEM is "$(SYSTEM)", but bgpd \
+		builds only for linux, openbsd and freebsd))
 
 BUILD ?=	build
-OS ?=		linux
 PKG_CONFIG ?=	pkg-config
 PYTHON ?=	/usr/bin/python3
 
@@ -32,6 +37,9 @@ RUNTIME =	$(if $(findstring clang,$(shell $(CC) --version)),, \
 		-static-libasan -static-libubsan)
 
 include bgpd/os/$(OS)/os.mk
+
+SYSCONFDIR ?=	/etc
+RUNDIR ?=	/run/bgpd
 
 COMMON_PKGS =	$(OS_COMMON_PKGS) libevent_core yaml-0.1
 BGPD_PKGS =	$(COMMON_PKGS) libevent_extra $(OS_BGPD_PKGS)
@@ -47,9 +55,11 @@ ALL_CFLAGS =	-std=c11 $(WARNINGS) $(CFLAGS) $(if $(SANITIZE),$(SANITIZERS)) \
 		$(if $(SANITIZE)$(WERROR),-Werror)
 
 COMMON_SRCS :=	$(wildcard common/*.c common/*/*.c)
-BGPD_SRCS :=	$(wildcard bgpd/*.c bgpd/*/*.c bgpd/os/$(OS)/*.c)
+BGPD_SRCS :=	$(wildcard bgpd/*.c bgpd/*/*.c) $(OS_SRCS)
 BGPCTL_SRCS :=	$(wildcard bgpctl/*.c bgpctl/*/*.c)
-SRCS =		$(COMMON_SRCS) $(BGPD_SRCS) $(BGPCTL_SRCS)
+# The coding of BSD's kernel messages does no I/O, so any system can test it.
+WIRE_SRCS :=	$(filter-out $(OS_SRCS),$(wildcard bgpd/os/bsd/wire/*.c))
+SRCS =		$(COMMON_SRCS) $(BGPD_SRCS) $(BGPCTL_SRCS) $(WIRE_SRCS)
 
 PROGRAMS =	$(BUILD)/bgpd $(BUILD)/bgpctl
 MANUALS =	$(wildcard man/*.[1-9])
@@ -92,13 +102,13 @@ $(BUILD)/obj/%.o: %.c $(BUILD)/settings
 	$(Q)$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
 # Rewritten only when one of these changes, which rebuilds everything.
-SETTINGS =	$(VERSION) $(SYSCONFDIR) $(RUNDIR) $(SANITIZE)
+SETTINGS =	$(VERSION) $(SYSTEM) $(SYSCONFDIR) $(RUNDIR) $(SANITIZE)
 $(BUILD)/settings: packages
 	@mkdir -p $(@D)
 	@echo $(SETTINGS) | cmp -s - $@ || echo $(SETTINGS) >$@
 
 packages:
-	@regress/packages check build
+	@$(if $(filter linux,$(SYSTEM)),regress/packages check build,:)
 
 clean:
 	rm -rf $(BUILD)
