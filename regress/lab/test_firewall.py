@@ -45,7 +45,7 @@ def covers(prefixes):
 
 
 def example(name, **replacements):
-    text = (SOURCE / "etc" / name).read_text()
+    text = (SOURCE / "etc/examples" / name).read_text()
     for old, new in replacements.items():
         text = text.replace(old, new)
     return text
@@ -74,7 +74,7 @@ def realms(lab):
 
 def test_the_blocklist_example(lab):
     ours, server, villain = lab.hosts(3)
-    ours.run("nft", "-f", SOURCE / "etc/blocklist.nft")
+    ours.run("nft", "-f", SOURCE / "etc/examples/blocklist.nft")
     a = lab.speaker(server, 64496, remote=ours.ip4)
     lab.router(ours, example("blocklist.conf", **{
         "192.0.2.66": server.ip4,
@@ -228,7 +228,7 @@ def test_half_a_million_prefixes_enter_a_set(lab):
 
 def test_the_classes_example(lab, realms):
     ours, transit, peer = lab.hosts(3)
-    ours.run("nft", "-f", SOURCE / "etc/classes.nft")
+    ours.run("nft", "-f", SOURCE / "etc/examples/classes.nft")
     a = lab.speaker(transit, 64497, remote=ours.ip4)
     b = lab.speaker(peer, 64498, remote=ours.ip4)
     lab.router(ours, "passive\n" + example("classes.conf", **{

@@ -136,8 +136,8 @@ class StrongSwan(Daemon):
 
     @staticmethod
     def shipped(protocol, local, remote):
-        """The configuration in etc/, for this neighbor."""
-        text = (SOURCE / "etc/swanctl.conf").read_text()
+        """The example configuration, for this neighbor."""
+        text = (SOURCE / "etc/examples/swanctl.conf").read_text()
         text = text.replace("m : bgpd-esp", f"m : bgpd-{protocol}")
         return text.replace("192.0.2.1", local).replace("198.51.100.1", remote)
 
