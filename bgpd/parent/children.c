@@ -19,6 +19,7 @@
 #include "common/loop.h"
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/os/process.h"
+#include "bgpd/os/service.h"
 #include "bgpd/parent/children.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/recovery.h"
@@ -93,6 +94,8 @@ children_stop(bool graceful)
 {
 	if (patience != NULL)
 		return;
+	service_notify(SERVICE_STOPPING,
+	    graceful ? "stopping gracefully" : "shutting down");
 	patience = loop_event(-1, 0, on_impatience, NULL);
 	loop_after(patience, PATIENCE_MS);
 	deadline = clock_ms() + PATIENCE_MS;

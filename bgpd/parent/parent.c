@@ -12,6 +12,7 @@
 #include "common/text.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/ipc/parent_session.h"
+#include "bgpd/os/service.h"
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/dryrun.h"
 #include "bgpd/parent/dumps.h"
@@ -220,7 +221,6 @@ detach(void)
 {
 	if (daemon(1, 0) == -1)
 		fatal("daemon");
-	log_to_syslog();
 	if (event_reinit(loop_base()) == -1)
 		fatalx("cannot create the event loop");
 }
@@ -230,17 +230,20 @@ parent_main(const struct parent_options *options)
 {
 	const char *file = options->file;
 	const struct config *conf;
-	bool clean;
+	bool clean, supervised;
 
 	prepare_process();
+	supervised = service_open();
 	if (!options->foreground)
 		file = anchor_paths(file);
 	atexit(sockets_close);
 	if ((conf = reload_prepare(file, options->macros)) == NULL)
 		return 1;
 	children_choose_user(conf->global.user, options->foreground);
-	if (!options->foreground)
+	if (!options->foreground && !supervised)
 		detach();
+	if (!options->foreground)
+		log_to_syslog();
 
 	log_info("bgpd %s starting", VERSION);
 	catch_signals();

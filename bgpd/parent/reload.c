@@ -11,6 +11,7 @@
 #include "common/loop.h"
 #include "common/text.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/os/service.h"
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/dryrun.h"
 #include "bgpd/parent/dumps.h"
@@ -102,6 +103,20 @@ admit(struct config *conf, bool for_good)
 	return true;
 }
 
+/* Before bgpctl hears of it, or the manager would think us still reloading. */
+static void
+report_outcome(int priority, const char *outcome)
+{
+	struct buf status = { 0 };
+
+	log_at(priority, "%s", outcome);
+	buf_printf(&status, "AS %u, router-id %s: %s%s", current->global.as,
+	    BGPID_TEXT(current->global.router_id), outcome,
+	    fallback != NULL ? "; waiting for bgpctl confirm" : "");
+	service_notify(SERVICE_READY, buf_string(&status));
+	buf_free(&status);
+}
+
 static void
 end_turn(bool ok)
 {
@@ -172,7 +187,8 @@ on_read_for_reload(struct config *conf)
 {
 	if (!admit(conf, true)) {
 		log_messages(LOG_ERR);
-		log_error("reload failed: the configuration is unchanged");
+		report_outcome(LOG_ERR,
+		    "reload failed: the configuration is unchanged");
 		end_turn(false);
 		return;
 	}
@@ -188,6 +204,7 @@ static void
 begin_reload(uint32_t seconds)
 {
 	log_info("reloading %s", file);
+	service_notify(SERVICE_RELOADING, "reloading");
 	probation = seconds;
 	last_words = "reload done";
 	loader_start(&messages, on_read_for_reload);
@@ -375,7 +392,7 @@ conclude(void)
 {
 	dumps_switch_tables(current);
 	restart_configure(current);
-	log_info("%s", last_words);
+	report_outcome(LOG_INFO, last_words);
 	if (probation > 0) {
 		log_info("going back in %u seconds, unless this is confirmed",
 		    probation);

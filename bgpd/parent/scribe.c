@@ -244,7 +244,8 @@ exit_at_once(void)
 static _Noreturn void
 run(struct writer *w)
 {
-	static const int ignored[] = { SIGHUP, SIGINT, SIGTERM, SIGXFSZ };
+	static const int ignored[] = { SIGHUP, SIGINT, SIGTERM, SIGUSR2,
+		SIGXFSZ };
 	int last = MAX(w->child.fd, w->parent.fd);
 
 	atexit(exit_at_once);

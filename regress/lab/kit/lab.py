@@ -16,6 +16,7 @@ class Lab:
     def __init__(self):
         assert isolate.inside, "a lab is made only inside isolated()"
         os.environ["PATH"] += ":/usr/sbin:/sbin"
+        os.environ.pop("NOTIFY_SOCKET", None)
         os.umask(0o022)
         self.folder = Path("/run/lab")
         self.folder.mkdir()
