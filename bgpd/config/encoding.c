@@ -8,7 +8,7 @@
 
 /* A file begins with a byte-order mark or with ASCII, which "a" stands for. */
 static const struct form {
-	char start[4];
+	char start[5];
 	uint8_t width;
 	bool big_endian;
 } forms[] = {
