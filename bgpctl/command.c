@@ -2,7 +2,7 @@
 
 #include "bgpctl/command.h"
 #include "bgpctl/feed.h"
-#include "bgpctl/view.h"
+#include "bgpctl/view/view.h"
 
 #define SHOWS(command, how) .request = (command), .view = &(how)
 #define DOES(command)	    SHOWS(command, view_outcome)

@@ -1,17 +1,15 @@
 /*
  * bgpctl. The command line becomes an order (syntax.c, by the tables in
  * command.c), which goes to the daemon (remote.c), with routes if it has any
- * (feed.c). A view turns each message of the answer into a record (view_*.c),
- * and the writer shows it as text, JSON or YAML (writer_*.c).
+ * (feed.c). A view turns each message of the answer into a record (view/),
+ * and the writer shows it as text, JSON or YAML (output/).
  */
-#include <errno.h>
 #include <signal.h>
 #include <unistd.h>
 
 #include "bgpctl/command.h"
-#include "bgpctl/remote.h"
 #include "bgpctl/syntax.h"
-#include "bgpctl/view.h"
+#include "bgpctl/view/view.h"
 
 struct options {
 	const char *socket;
@@ -59,44 +57,23 @@ read_options(int argc, char **argv)
 }
 
 static void
-show_answer(struct remote *remote, const struct view *view, struct viewer *v,
-    struct writer *w)
+show_answer(const struct errand *e)
 {
+	const struct view *view = e->order->view;
 	struct imsg msg;
 
-	while (remote_next(remote, &msg)) {
-		if (view->describe == NULL || msg.type != view->type ||
-		    !view->describe(v, &msg.body)) {
-			remote_reject(remote);
-			return;
-		}
-		writer_open(w, &view->collection);
-		if (!writer_record(w, &v->record))
-			outcome_fail(remote->outcome, "cannot write: %s",
-			    strerror(errno));
+	while (remote_next(e->remote, &msg)) {
+		if (view->describe != NULL && msg.type == view->type &&
+		    view->describe(e->viewer, &msg.body))
+			errand_write(e, &view->collection);
+		else
+			remote_reject(e->remote);
 	}
-	if (remote->outcome->failed || view->describe == NULL)
-		return;
-	writer_open(w, &view->collection);
-	if (view->conclude != NULL) {
-		view->conclude(v);
-		writer_record(w, &v->record);
+	if (view->describe != NULL && errand_open(e, &view->collection) &&
+	    view->conclude != NULL) {
+		view->conclude(e->viewer);
+		errand_write(e, &view->collection);
 	}
-}
-
-static void
-report_answer(struct remote *remote, const struct view *view, struct viewer *v,
-    struct writer *w, struct record *last)
-{
-	struct imsg msg;
-
-	while (remote_next(remote, &msg))
-		if (!view->gather(v, &msg))
-			remote_reject(remote);
-	if (remote->outcome->failed)
-		return;
-	view->report(v, last);
-	w->report = view->collection.layout.lines[0];
 }
 
 static void
@@ -109,15 +86,13 @@ carry_out(const struct order *order, const struct options *options,
 	struct viewer viewer = { .numeric = options->numeric,
 		.brief = options->format == &writer_text &&
 		    order->view->collection.layout.columns != NULL };
+	struct errand errand = { order, &remote, &viewer, w, last };
 
 	outcome->fed = order->feed != NULL;
 	if (order->view->run != NULL)
-		order->view->run(&(struct errand){ order, &remote, &viewer, w,
-		    last });
-	else if (order->view->report != NULL)
-		report_answer(&remote, order->view, &viewer, w, last);
+		order->view->run(&errand);
 	else if (order->feed == NULL || order->feed(order, &remote))
-		show_answer(&remote, order->view, &viewer, w);
+		show_answer(&errand);
 	remote_close(&remote);
 	viewer_free(&viewer);
 }
@@ -144,7 +119,7 @@ main(int argc, char **argv)
 	outcome_describe(&outcome, w.collection != NULL, &last);
 	record_close(&last);
 	if (!writer_finish(&w, &last))
-		outcome_fail(&outcome, "cannot write: %s", strerror(errno));
+		outcome_cannot_write(&outcome);
 	outcome_complain(&outcome, stderr);
 	if (choices.len > 0)
 		fprintf(stderr, "valid commands/args:\n%s",

@@ -1,3 +1,5 @@
+#include <errno.h>
+
 #include "common/text.h"
 #include "bgpctl/outcome.h"
 
@@ -13,6 +15,12 @@ outcome_fail(struct outcome *o, const char *fmt, ...)
 	buf_vprintf(&o->error, fmt, ap);
 	va_end(ap);
 	return false;
+}
+
+bool
+outcome_cannot_write(struct outcome *o)
+{
+	return outcome_fail(o, "cannot write: %s", strerror(errno));
 }
 
 void
@@ -41,7 +49,7 @@ outcome_describe(const struct outcome *o, bool shown, struct record *r)
 }
 
 static void
-put_lines(struct buf *out, const char *label, struct span text)
+put_labelled(struct buf *out, const char *label, struct span text)
 {
 	for (struct cursor c = cursor_on(text); c.left > 0; get8(&c)) {
 		const uint8_t *end = memchr(c.at, '\n', c.left);
@@ -58,8 +66,8 @@ outcome_complain(const struct outcome *o, FILE *file)
 {
 	struct buf out = { 0 };
 
-	put_lines(&out, "warning: ", buf_span(&o->warning));
-	put_lines(&out, "", buf_span(&o->error));
+	put_labelled(&out, "warning: ", buf_span(&o->warning));
+	put_labelled(&out, "", buf_span(&o->error));
 	fputs(buf_string(&out), file);
 	buf_free(&out);
 }

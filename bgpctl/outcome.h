@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "bgpctl/record.h"
+#include "bgpctl/output/record.h"
 
 struct outcome {
 	bool failed;
@@ -14,6 +14,7 @@ struct outcome {
 
 /* Only the first failure is kept, as the cause of any others. Returns false. */
 bool outcome_fail(struct outcome *, const char *, ...) PRINTF_LIKE(2, 3);
+bool outcome_cannot_write(struct outcome *); /* because of errno */
 void outcome_warn(struct outcome *, const char *, ...) PRINTF_LIKE(2, 3);
 
 /* Adds its fields. A success has a status only if no records were shown. */

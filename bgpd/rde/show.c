@@ -4,8 +4,8 @@
  * reader gets to it. Both go in slices, and the tables may change meanwhile.
  */
 #include "common/clock.h"
+#include "common/control/sieve.h"
 #include "common/heap.h"
-#include "common/wire/aspath.h"
 #include "common/wire/update.h"
 
 #include "bgpd/rde/damping.h"
@@ -44,12 +44,6 @@ peer_selected(const struct ctl_request *request, const struct peer *peer)
 	return peer_is_selected(peer, &request->neighbor);
 }
 
-static bool
-is_wanted_as(uint32_t as, void *arg)
-{
-	return as == *(const uint32_t *)arg;
-}
-
 static enum ovs
 ovs_of(const struct table *t, uint32_t id, const struct route *r)
 {
@@ -79,29 +73,16 @@ avs_of(const struct table *t, const struct path *p)
 static bool
 route_selected(struct listing *l, uint32_t id, uint32_t route)
 {
-	struct ctl_request *request = &l->request;
-	size_t size = community_size(request->community.kind);
-	struct span path, set;
+	const struct ctl_request *request = &l->request;
 	struct route r;
 
-	if (!(request->flags &
-		(SHOW_AS | SHOW_EMPTY_AS | SHOW_COMMUNITY | SHOW_OVS)))
+	if (!(request->flags & (SHOW_BY_ATTRIBUTES | SHOW_OVS)))
 		return true;
 	route_unpack(route, &r);
-	path = r.attrs.part[PART_AS_PATH];
-	set = r.attrs.part[request->community.kind];
 	if ((request->flags & SHOW_OVS) &&
 	    ovs_of(&tables[l->family], id, &r) != request->ovs)
 		return false;
-	if ((request->flags & SHOW_EMPTY_AS) && path.len > 0)
-		return false;
-	if ((request->flags & SHOW_AS) &&
-	    !aspath_any(path, request->as_place, is_wanted_as, &request->as))
-		return false;
-	for (size_t at = 0; at < set.len; at += size)
-		if (community_matches(&l->community, set.data + at, size))
-			return true;
-	return !(request->flags & SHOW_COMMUNITY);
+	return sieve_attrs(request, &l->community, &r.attrs);
 }
 
 static bool
@@ -332,22 +313,6 @@ is_asked_for(const struct ctl_request *request, const struct family *f)
 	return request->command != CMD_NETWORK_SHOW || f->safi != SAFI_FLOW;
 }
 
-/* With no longest match among VPNs, an address finds all that cover it. */
-static bool
-prefix_selected(const struct ctl_request *request, const struct prefix *prefix)
-{
-	switch (request->match) {
-	case MATCH_NONE:
-		return true;
-	case MATCH_EXACT:
-		return prefix_compare(&request->prefix, prefix) == 0;
-	case MATCH_OR_LONGER:
-		return prefix_covers(&request->prefix, prefix);
-	default:
-		return prefix_covers(prefix, &request->prefix);
-	}
-}
-
 /* Says whether it has finished. */
 static bool
 gather_table(struct listing *l)
@@ -367,7 +332,8 @@ gather_table(struct listing *l)
 		struct prefix prefix = key_inner_prefix(t->family,
 		    entry_at(t, l->next_id)->key);
 
-		if (prefix_selected(request, &prefix))
+		/* Among VPNs, an address finds all that cover it. */
+		if (sieve_prefix(request, &prefix))
 			gather(l, l->next_id);
 		if (task_should_yield())
 			return false;

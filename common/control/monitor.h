@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/control/control.h"
+#include "common/wire/describe.h"
 
 enum event_kind {
 	EVENT_START,	/* the first; nothing from now on goes untold */
@@ -29,3 +30,6 @@ struct ctl_offence {
 	struct ctl_event event;
 	uint64_t count; /* of all such, over all its sessions */
 };
+
+/* How the messages of an event are to be read. */
+struct describe_context event_context(const struct ctl_event *);

@@ -9,7 +9,7 @@
 #include "bgpctl/command.h"
 #include "bgpctl/syntax.h"
 #include "bgpctl/value.h"
-#include "bgpctl/view.h"
+#include "bgpctl/view/view.h"
 
 static struct order order;
 static struct buf error, choices;

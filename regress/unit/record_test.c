@@ -9,8 +9,8 @@
 #include "common/control/neighbor.h"
 #include "common/text.h"
 #include "bgpctl/outcome.h"
-#include "bgpctl/template.h"
-#include "bgpctl/view.h"
+#include "bgpctl/output/template.h"
+#include "bgpctl/view/view.h"
 
 static const struct column columns[] = {
 	{ "AS", 4, "{as}" },

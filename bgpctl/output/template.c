@@ -1,0 +1,148 @@
+#include "common/text.h"
+#include "bgpctl/output/template.h"
+
+struct filler {
+	struct buf *out;
+	const struct record *record;
+	const struct field *scope;
+	const char *at;
+};
+
+size_t
+template_width(struct span text)
+{
+	size_t width = 0;
+
+	for (size_t i = 0; i < text.len; i++)
+		width += (text.data[i] & 0xc0) != 0x80;
+	return width;
+}
+
+static void
+put_value(struct filler *t, const struct field *field, const char *separator)
+{
+	if (field_is_scalar(field))
+		text_escape(t->out, record_value(t->record, field));
+	for (const struct field *f = NULL; field_next(field, &f);) {
+		if (f > field + 1)
+			put_span(t->out, text_span(separator));
+		put_value(t, f, separator);
+	}
+}
+
+static void
+put_padded(struct filler *t, const struct field *field, long columns)
+{
+	size_t start = t->out->len, len, width, pad;
+	uint8_t *text;
+
+	put_value(t, field, " ");
+	len = t->out->len - start;
+	width = template_width((struct span){ t->out->data + start, len });
+	pad = MAX((size_t)labs(columns), width) - width;
+	text = buf_extend(t->out, pad) - len;
+	if (columns > 0)
+		memmove(text + pad, text, len);
+	memset(columns > 0 ? text : text + len, ' ', pad);
+}
+
+static struct span
+take_until(struct filler *t, const char *stops)
+{
+	struct span text = { (const uint8_t *)t->at, strcspn(t->at, stops) };
+
+	t->at += text.len;
+	return text;
+}
+
+/* What follows a `{`. It is only skipped unless `wanted`. */
+static bool
+fill_field(struct filler *t, bool wanted)
+{
+	struct span path = take_until(t, ":,?=}"), how = take_until(t, "}");
+	const struct field *f = wanted ? field_find(t->scope, path) : NULL;
+
+	t->at++;
+	if (f == NULL)
+		return false;
+	switch (how.data[0]) {
+	case '?':
+		return f->type != FIELD_LITERAL ||
+		    !span_equal(record_value(t->record, f), text_span("false"));
+	case '=':
+		return span_equal(record_value(t->record, f),
+		    (struct span){ how.data + 1, how.len - 1 });
+	case ':':
+		put_padded(t, f, strtol((const char *)how.data + 1, NULL, 10));
+		return true;
+	default:
+		put_value(t, f, how.data[0] == ',' ? ", " : " ");
+		return true;
+	}
+}
+
+/* Up to the end of the template or of the choice that it is in. */
+static bool
+fill(struct filler *t, bool wanted)
+{
+	size_t start = t->out->len;
+
+	while (*t->at != '\0' && *t->at != '|' && *t->at != ']') {
+		char c = *t->at++;
+		bool open = wanted;
+
+		if (c == '{')
+			wanted = fill_field(t, wanted);
+		else if (c != '[')
+			put8(t->out, c);
+		else
+			do
+				open = !fill(t, open) && open;
+			while (*t->at++ == '|');
+	}
+	if (!wanted)
+		t->out->len = start;
+	return wanted;
+}
+
+bool
+template_fill(struct buf *out, const char *template, const struct record *r,
+    const struct field *scope)
+{
+	buf_reserve(out, 1);
+	return fill(&(struct filler){ out, r, scope, template }, true);
+}
+
+void
+template_end_line(struct buf *out, size_t start)
+{
+	while (out->len > start && out->data[out->len - 1] == ' ')
+		out->len--;
+	put8(out, '\n');
+}
+
+static void
+put_line(struct buf *out, const char *template, const struct record *r,
+    const struct field *scope)
+{
+	size_t start = out->len;
+
+	if (template_fill(out, template, r, scope))
+		template_end_line(out, start);
+}
+
+void
+template_lines(struct buf *out, const struct line *line, const struct record *r,
+    const struct field *scope)
+{
+	const struct field *list;
+
+	for (; line != NULL && line->text != NULL; line++) {
+		if (line->each == NULL)
+			put_line(out, line->text, r, scope);
+		else if ((list = field_find(scope, text_span(line->each))))
+			for (const struct field *f = NULL;
+			     field_next(list, &f);)
+				put_line(out, line->text, r, f);
+	}
+}

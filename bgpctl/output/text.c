@@ -1,0 +1,129 @@
+/*
+ * Text for people, by the collection's layout.
+ *
+ * A table is written a batch of rows at a time, each column as wide as its
+ * widest cell so far. Most tables are one batch, and so align exactly; the
+ * rest stream in constant memory, and widen when they must.
+ */
+#include <assert.h>
+
+#include "common/text.h"
+#include "bgpctl/output/writer.h"
+
+#define BATCH_ROWS  2048
+#define COLUMNS_MAX 16
+
+struct cell {
+	uint32_t len, width;
+};
+
+struct table {
+	size_t columns;
+	uint32_t widths[COLUMNS_MAX];
+	VEC(struct cell) cells; /* of the batch, row by row */
+	struct buf text;	/* of those cells */
+};
+
+/* The cell is what the table's text has gained since `start`. */
+static void
+add_cell(struct table *t, size_t column, size_t start)
+{
+	struct span text = { t->text.data + start, t->text.len - start };
+	struct cell cell = { text.len, template_width(text) };
+
+	VEC_PUSH(&t->cells, cell);
+	t->widths[column] = MAX(t->widths[column], cell.width);
+}
+
+static void
+put_row(struct writer *w, const struct cell *cells, struct cursor *text)
+{
+	const struct column *columns = w->collection->layout.columns;
+	const struct table *t = w->state;
+	size_t start = w->out.len, gap = 0;
+
+	for (size_t i = 0; i < t->columns; i++) {
+		size_t spare = t->widths[i] - cells[i].width;
+		size_t before = columns[i].width > 0 ? spare : 0;
+
+		memset(buf_extend(&w->out, gap + before), ' ', gap + before);
+		put_span(&w->out, get_span(text, cells[i].len));
+		gap = spare - before + 1;
+	}
+	template_end_line(&w->out, start);
+}
+
+static void
+put_batch(struct writer *w)
+{
+	struct table *t = w->state;
+	struct cursor text = cursor_on(buf_span(&t->text));
+
+	for (size_t i = 0; i < t->cells.count; i += t->columns)
+		put_row(w, &t->cells.items[i], &text);
+	t->cells.count = t->text.len = 0;
+}
+
+static void
+on_start(struct writer *w)
+{
+	w->state = xcalloc(1, sizeof(struct table));
+}
+
+static void
+on_open(struct writer *w)
+{
+	const struct layout *layout = &w->collection->layout;
+	struct table *t = w->state;
+
+	if (layout->legend != NULL)
+		buf_printf(&w->out, "%s\n", layout->legend);
+	buf_reserve(&t->text, 1);
+	for (const struct column *c = layout->columns;
+	     c != NULL && c->heading != NULL; c++) {
+		size_t start = t->text.len;
+
+		assert(t->columns < COLUMNS_MAX);
+		t->widths[t->columns] = abs(c->width);
+		put_span(&t->text, text_span(c->heading));
+		add_cell(t, t->columns++, start);
+	}
+}
+
+static void
+on_record(struct writer *w, const struct record *r)
+{
+	const struct layout *layout = &w->collection->layout;
+	struct table *t = w->state;
+
+	for (size_t i = 0; i < nitems(layout->lines); i++)
+		template_lines(&w->out, layout->lines[i], r, r->fields.items);
+	for (size_t i = 0; i < t->columns; i++) {
+		size_t start = t->text.len;
+
+		template_fill(&t->text, layout->columns[i].cell, r,
+		    r->fields.items);
+		add_cell(t, i, start);
+	}
+	if (t->cells.count >= BATCH_ROWS * t->columns)
+		put_batch(w);
+}
+
+static void
+on_finish(struct writer *w, const struct record *last)
+{
+	static const struct line outcome[] = {
+		{ .text = "{status=OK}request processed"
+			  "[{routes=1}, 1 route|, {routes} routes]" },
+		{ 0 },
+	};
+	struct table *t = w->state;
+
+	template_lines(&w->out, w->report != NULL ? w->report : outcome, last,
+	    last->fields.items);
+	VEC_FREE(&t->cells);
+	buf_free(&t->text);
+}
+
+const struct writer_format writer_text = { on_start, on_open, on_record,
+	put_batch, on_finish };

@@ -1,0 +1,365 @@
+/*
+ * `explain`. The RDE tells of the paths and the neighbors, and the parent of
+ * the kernel. It all becomes one record, since the story is nested: each path
+ * and each neighbor has its list of rules.
+ */
+#include "common/control/explain.h"
+#include "common/text.h"
+#include "common/wire/aspath.h"
+#include "bgpctl/view/path.h"
+
+struct story {
+	const struct errand *errand;
+	struct record *record;
+	struct imsg msg; /* the next of the RDE's, if there is `more` */
+	bool more;
+	struct ctl_path last; /* of the paths, with its key in the viewer */
+	bool has_best, best_is_ours;
+};
+
+static void
+advance(struct story *s)
+{
+	s->more = remote_next(s->errand->remote, &s->msg);
+}
+
+static bool
+is_next(const struct story *s, enum control_type type)
+{
+	return s->more && s->msg.type == type;
+}
+
+/* NULL if it has no end. */
+static const char *
+get_string(struct cursor *c)
+{
+	const uint8_t *end = memchr(c->at, '\0', c->left);
+
+	if (end == NULL)
+		return NULL;
+	return (const char *)get_span(c, end + 1 - c->at).data;
+}
+
+static bool
+add_rules(struct story *s)
+{
+	struct record *r = s->record;
+
+	for (record_list(r, "rules"); is_next(s, CTL_RULE); advance(s)) {
+		struct cursor *body = &s->msg.body;
+		const char *file, *text, *changes;
+		struct ctl_rule rule;
+
+		if (!get_bytes(body, &rule, sizeof(rule)) ||
+		    (file = get_string(body)) == NULL ||
+		    (text = get_string(body)) == NULL ||
+		    (changes = get_string(body)) == NULL)
+			return false;
+		record_object(r, NULL);
+		record_string(r, "file", file);
+		record_number(r, "line", rule.line);
+		record_string(r, "rule", text);
+		record_nonempty(r, "changes", changes);
+		record_close(r);
+	}
+	record_close(r);
+	return true;
+}
+
+static void
+add_neighbor(struct story *s, const struct addr *address, const char *descr)
+{
+	view_address(s->record, "neighbor", address, s->last.prefix.af);
+	if (!s->errand->viewer->numeric)
+		VIEW_OUTSIDE(s->record, "description", descr, strlen(descr));
+}
+
+static void
+add_attributes(struct story *s, const struct addr *nexthop)
+{
+	const struct attrs *a = &s->errand->viewer->update.attrs;
+	struct record *r = s->record;
+
+	aspath_format(record_text(r, "aspath"), a->part[PART_AS_PATH]);
+	record_string(r, "origin", origin_name(a->origin));
+	if (nexthop->af != AF_UNSPEC)
+		record_string(r, "nexthop", ADDR_TEXT(nexthop));
+	if (a->has & ATTRS_MED)
+		record_number(r, "metric", a->med);
+	view_attributes(r, a);
+}
+
+static bool
+add_verdict(struct story *s)
+{
+	struct record *r = s->record;
+	struct ctl_verdict v;
+
+	if (!is_next(s, CTL_VERDICT) ||
+	    !get_bytes(&s->msg.body, &v, sizeof(v)) ||
+	    !TEXT_TERMINATED(v.why) || !TEXT_TERMINATED(v.value) ||
+	    !TEXT_TERMINATED(v.rival_value))
+		return false;
+	record_nonempty(r, "reason", v.why);
+	if (v.value[0] != '\0') {
+		record_string(r, "value", v.value);
+		record_object(r, "lost_to");
+		view_address(r, "neighbor", &v.rival, s->last.prefix.af);
+		record_flag(r, "announced", v.rival.af == AF_UNSPEC);
+		record_string(r, "value", v.rival_value);
+		record_close(r);
+	}
+	advance(s);
+	return true;
+}
+
+static bool
+add_path(struct story *s)
+{
+	struct record *r = s->record;
+	struct ctl_path p;
+	struct span trail;
+
+	if (!view_path_get(s->errand->viewer, &s->msg.body, &p, &trail))
+		return false;
+	s->last = p;
+	if (p.flags & PATH_BEST) {
+		s->has_best = true;
+		s->best_is_ours = p.flags & PATH_ANNOUNCED;
+	}
+	record_object(r, NULL);
+	add_neighbor(s, &p.neighbor, p.descr);
+	record_flag(r, "announced", p.flags & PATH_ANNOUNCED);
+	record_string(r, "source",
+	    p.flags & (PATH_INTERNAL | PATH_ANNOUNCED) ? "internal" :
+							 "external");
+	record_bool(r, "best", p.flags & PATH_BEST);
+	record_bool(r, "valid", p.flags & PATH_VALID);
+	record_flag(r, "filtered", p.flags & PATH_FILTERED);
+	record_flag(r, "aggregate", p.flags & PATH_AGGREGATE);
+	record_flag(r, "ecmp", p.flags & PATH_MULTIPATH);
+	record_flag(r, "stale", p.flags & PATH_STALE);
+	if (p.flags & PATH_NUMBERED)
+		record_number(r, "path_id", p.path_id);
+	view_damping(r, &p.damping);
+	record_nonempty(r, "lost_at", p.lost_at);
+	view_time(r, "last_update", "last_update_sec", p.age);
+	record_number(r, "localpref", p.localpref);
+	record_number(r, "weight", p.weight);
+	view_payload(r, &p, s->errand->viewer->key);
+	add_attributes(s, &p.nexthop);
+	view_trail(r, trail);
+	advance(s);
+	if (!add_rules(s) || !add_verdict(s))
+		return false;
+	record_close(r);
+	return true;
+}
+
+static bool
+add_delivery(struct story *s)
+{
+	struct update *update = &s->errand->viewer->update;
+	struct record *r = s->record;
+	struct ctl_delivery d;
+
+	if (!get_bytes(&s->msg.body, &d, sizeof(d)) ||
+	    !TEXT_TERMINATED(d.descr) || !TEXT_TERMINATED(d.why))
+		return false;
+	record_object(r, NULL);
+	add_neighbor(s, &d.neighbor, d.descr);
+	record_bool(r, "sent", d.sent);
+	record_nonempty(r, "reason", d.why);
+	if (d.other_paths > 0)
+		record_number(r, "other_paths", d.other_paths);
+	if (s->msg.body.left > 0) {
+		if (update_decode_attrs(update, cursor_rest(&s->msg.body),
+			true) >= VERDICT_WITHDRAW)
+			return false;
+		if (update->attrs.has & ATTRS_LOCAL_PREF)
+			record_number(r, "localpref", update->attrs.localpref);
+		add_attributes(s, &d.nexthop);
+	}
+	advance(s);
+	if (s->errand->order->request.neighbor.kind != SELECT_ALL &&
+	    !add_rules(s))
+		return false;
+	record_close(r);
+	return true;
+}
+
+static bool
+add_list(struct story *s, const char *key, enum control_type type,
+    bool (*add)(struct story *))
+{
+	for (record_list(s->record, key); is_next(s, type);)
+		if (!add(s))
+			return false;
+	record_close(s->record);
+	return true;
+}
+
+static bool
+ask_parent(const struct story *s, struct ctl_installed *k)
+{
+	struct ctl_request request = { CMD_EXPLAIN_KERNEL,
+		.prefix = s->last.prefix, .match = MATCH_EXACT };
+	struct remote parent = { .path = s->errand->remote->path,
+		.request = &request,
+		.outcome = s->errand->remote->outcome };
+	struct imsg msg;
+	bool sound = remote_next(&parent, &msg) && msg.type == CTL_INSTALLED &&
+	    get_bytes(&msg.body, k, sizeof(*k)) && TEXT_TERMINATED(k->why) &&
+	    TEXT_TERMINATED(k->interface) && !remote_next(&parent, &msg);
+
+	remote_close(&parent);
+	return sound;
+}
+
+static bool
+add_kernel(struct story *s)
+{
+	struct record *r = s->record;
+	struct ctl_installed k;
+	const char *why = k.why;
+
+	if (!ask_parent(s, &k))
+		return false;
+
+	/* The parent is never told of a route that is not meant for it. */
+	if (!s->has_best || s->best_is_ours) {
+		if (k.installed)
+			why = "it is still waiting to be removed";
+		else
+			why = s->has_best ? "it is our own network" :
+					    "no path is usable";
+	}
+	record_object(r, "kernel");
+	record_bool(r, "installed", k.installed);
+	record_flag(r, "shadowed", k.shadowed);
+	record_flag(r, "blackhole", k.blackhole);
+	record_flag(r, "reject", k.reject);
+	if (k.gateway.af != AF_UNSPEC)
+		record_string(r, "gateway", ADDR_TEXT(&k.gateway));
+	record_nonempty(r, "interface", k.interface);
+	record_nonempty(r, "reason", why);
+	record_close(r);
+	return true;
+}
+
+static bool
+add_story(struct story *s)
+{
+	const struct ctl_request *request = &s->errand->order->request;
+	struct addr asked = prefix_addr(&request->prefix);
+
+	advance(s);
+	if (!is_next(s, CTL_PATH))
+		return !s->more &&
+		    outcome_fail(s->errand->remote->outcome,
+			"the route has just been withdrawn");
+	if (!add_list(s, "paths", CTL_PATH, add_path) ||
+	    !add_list(s, "neighbors", CTL_DELIVERY, add_delivery) || s->more)
+		return false;
+	view_destination(s->record, &s->last, s->errand->viewer->key);
+	if (request->match == MATCH_LONGEST)
+		record_string(s->record, "address", ADDR_TEXT(&asked));
+	return s->last.family >= UNICAST_FAMILIES || add_kernel(s);
+}
+
+#define WHO "{neighbor}[ ({description})]"
+#define ATTRIBUTES                                                        \
+	"[{aspath=}Empty AS path|AS path {aspath}], origin {origin}"      \
+	"[, next hop {nexthop}][, MED {metric}][, localpref {localpref}]" \
+	"[{weight=0}|, weight {weight}]"
+#define RULE "    Rule {file}:{line}: {rule}[\n        {changes}]"
+#define DELIVERY                                        \
+	"[{sent?}Sent|Not sent] to " WHO "[: {reason}]" \
+	"[; ADD-PATH gives it {other_paths} besides]"
+
+static const struct line heading_lines[] = {
+	{ .text =
+		"Route to {prefix}[ ({family})][, the longest match for {address}]" },
+	{ 0 },
+};
+
+static const struct line each_path_lines[] = {
+	{ .text = "\n[{best?}Best path|Path] "
+		  "[{aggregate?}of our own, an aggregate|"
+		  "{announced?}of our own|from " WHO ", {source}], "
+		  "[path id {path_id}, ]{last_update} old[{stale?}, stale]" },
+	{ .each = "rules", .text = RULE },
+	{ .text = "    " ATTRIBUTES },
+	ATTRIBUTE_LINES,
+	{ .text = "    Lost at {lost_at}: {value} against {lost_to.value} "
+		  "[{lost_to.announced?}of our own path|"
+		  "from {lost_to.neighbor}]" },
+	{ .text = "    {valid=false}Takes no part: [{reason}|{lost_at}]" },
+	{ .text = "    {ecmp?}Shares the traffic (rde multipath)" },
+	DAMPING_LINE,
+	{ 0 },
+};
+
+static const struct line kernel_lines[] = {
+	{ .text = "\n{kernel.installed?}In the kernel"
+		  "[{kernel.blackhole?} as a blackhole]"
+		  "[{kernel.reject?} as a reject route]"
+		  "[ via {kernel.gateway}][ on {kernel.interface}]"
+		  "[, but {kernel.reason}]\n" },
+	{ .text = "\n{kernel.installed=false}Not in the kernel: "
+		  "{kernel.reason}\n" },
+	{ .text = "{family?}" },
+	{ 0 },
+};
+
+static const struct line brief_neighbor_lines[] = {
+	{ .text = DELIVERY },
+	{ 0 },
+};
+
+static const struct line full_neighbor_lines[] = {
+	{ .text = DELIVERY },
+	{ .each = "rules", .text = RULE },
+	{ .text = "    " ATTRIBUTES },
+	ATTRIBUTE_LINES,
+	{ 0 },
+};
+
+/* A writer's layout has no lists within lists. */
+static void
+put_story(struct buf *out, const struct record *r, bool in_full)
+{
+	const struct field *top = r->fields.items;
+	const struct field *paths = field_find(top, text_span("paths"));
+	const struct field *neighbors = field_find(top, text_span("neighbors"));
+
+	template_lines(out, heading_lines, r, top);
+	for (const struct field *f = NULL; field_next(paths, &f);)
+		template_lines(out, each_path_lines, r, f);
+	template_lines(out, kernel_lines, r, top);
+	for (const struct field *f = NULL; field_next(neighbors, &f);)
+		template_lines(out,
+		    in_full ? full_neighbor_lines : brief_neighbor_lines, r, f);
+	if (neighbors->size == 1)
+		buf_printf(out, "Not sent: there are no neighbors\n");
+}
+
+static void
+run(const struct errand *e)
+{
+	static const struct line nothing_more[] = { { 0 } };
+	struct story s = { e, .record = e->last };
+
+	if (!add_story(&s))
+		remote_reject(e->remote);
+	if (e->remote->outcome->failed) {
+		record_begin(e->last, NULL);
+	} else if (e->writer->format == &writer_text) {
+		record_close(e->last);
+		put_story(&e->writer->out, e->last,
+		    e->order->request.neighbor.kind != SELECT_ALL);
+		e->writer->report = nothing_more;
+	}
+}
+
+const struct view view_explain = { .run = run };

@@ -1,0 +1,140 @@
+/* All neighbors at a glance: those that are down, and what they all run. */
+#include "bgpctl/view/neighbor.h"
+
+/* Passes over templates, which have no sessions of their own. */
+static bool
+next_neighbor(struct remote *remote, struct ctl_neighbor *n)
+{
+	struct imsg msg;
+
+	while (remote_next(remote, &msg)) {
+		if (msg.type != CTL_NEIGHBOR ||
+		    !view_get_neighbor(&msg.body, n))
+			return remote_reject(remote);
+		if (!n->is_template)
+			return true;
+	}
+	return false;
+}
+
+static void
+run_failed(const struct errand *errand)
+{
+	const struct collection *collection = &errand->order->view->collection;
+	struct ctl_neighbor n;
+
+	while (next_neighbor(errand->remote, &n)) {
+		if (n.state == STATE_ESTABLISHED)
+			continue;
+		view_describe_neighbor(errand->viewer, &n);
+		errand_write(errand, collection);
+	}
+	errand_open(errand, collection);
+}
+
+static const struct column failed_columns[] = {
+	{ "Neighbor", -20, "{name}" },
+	{ "AS", 8, "{remote_as}" },
+	{ "State", -7, "{state}" },
+	{ "Estab", 5, "{sessions.established}" },
+	{ "Drops", 5, "{sessions.dropped}" },
+	{ "Down", -8, "{last_updown}" },
+	{ "Version", -7, "[{software_version.received}|-]" },
+	{ "Reason", -1,
+	    "{reason}[: \"{reason_text}\"][ (the session ended because "
+	    "{earlier_reason})][; {hint}]" },
+	{ 0 },
+};
+
+const struct view view_summary_failed = {
+	{ "neighbors", FIELD_LIST, { .columns = failed_columns } },
+	.run = run_failed,
+};
+
+static struct span
+version_of(const struct ctl_neighbor *n)
+{
+	return (struct span){ n->remote.version, n->remote.version_len };
+}
+
+/* Those that gave no version come last. */
+static int
+compare_versions(const void *first, const void *second)
+{
+	const struct ctl_neighbor *a = first, *b = second;
+	struct span x = version_of(a), y = version_of(b);
+	int order = (x.len == 0) - (y.len == 0);
+
+	if (order == 0)
+		order = memcmp(x.data, y.data, MIN(x.len, y.len));
+	if (order == 0)
+		order = (int)x.len - (int)y.len;
+	if (order == 0)
+		order = prefix_compare(&a->address, &b->address);
+	return order != 0 ? order : strcmp(a->interface, b->interface);
+}
+
+/* Takes those at the front that have one version, and says how many. */
+static size_t
+describe_version(struct viewer *v, const struct ctl_neighbor *all, size_t left)
+{
+	struct span version = version_of(all);
+	struct record *r = &v->record;
+	int64_t up = 0, resets = 0;
+	size_t count = 0;
+
+	record_begin(r, NULL);
+	put_span(record_text(r, "version"), version);
+	record_list(r, "neighbors");
+	for (; count < left && span_equal(version_of(&all[count]), version);
+	     count++) {
+		record_object(r, NULL);
+		view_standing(v, &all[count]);
+		record_close(r);
+		up += all[count].state == STATE_ESTABLISHED;
+		resets += all[count].dropped;
+	}
+	record_close(r);
+	record_number(r, "count", (int64_t)count);
+	record_number(r, "up", up);
+	record_number(r, "resets", resets);
+	record_close(r);
+	return count;
+}
+
+static void
+run_versions(const struct errand *errand)
+{
+	const struct collection *collection = &errand->order->view->collection;
+	VEC(struct ctl_neighbor) all = { 0 };
+	struct ctl_neighbor n;
+
+	while (next_neighbor(errand->remote, &n))
+		VEC_PUSH(&all, n);
+	if (all.count > 0)
+		qsort(all.items, all.count, sizeof(n), compare_versions);
+	if (errand_open(errand, collection)) {
+		for (size_t at = 0; at < all.count;) {
+			at += describe_version(errand->viewer, &all.items[at],
+			    all.count - at);
+			errand_write(errand, collection);
+		}
+	}
+	VEC_FREE(&all);
+}
+
+static const struct line version_lines[] = {
+	{ .text = "[{version=}No version announced|\"{version}\"]: "
+		  "{count} neighbor[{count=1}|s], {up} up, "
+		  "{resets} reset[{resets=1}|s]" },
+	{ "  {name:-20} {remote_as:8} {state:-11} {last_updown:-8} "
+	  "{sessions.dropped:4} reset[{sessions.dropped=1}|s]"
+	  "[, last because {sessions.last_drop_reason}]",
+	    "neighbors" },
+	{ 0 },
+};
+
+const struct view view_versions = {
+	{ "versions", FIELD_LIST, { .lines = { version_lines } } },
+	.run = run_versions,
+};

@@ -1,0 +1,44 @@
+/* The daemon's figures: Prometheus's text, or a record for each sample. */
+#include "common/control/metric.h"
+#include "common/text.h"
+#include "bgpctl/view/view.h"
+
+static void
+describe(struct record *r, const struct metric_sample *s)
+{
+	record_begin(r, NULL);
+	buf_printf(record_text(r, "name"), "%s%s", s->metric, s->suffix);
+	record_string(r, "type", s->type);
+	record_object(r, "labels");
+	for (size_t i = 0; i < s->label_count; i++)
+		text_escape(record_text(r, s->labels[i].name),
+		    s->labels[i].value);
+	record_close(r);
+	put_span(record_literal(r, "value"),
+	    text_span(metric_number(s->value, s->millionths).s));
+	record_close(r);
+}
+
+/* The collection has no layout: the text is the same code's as over HTTP. */
+static void
+run(const struct errand *e)
+{
+	struct metric_sample sample;
+	struct imsg msg;
+
+	while (remote_next(e->remote, &msg)) {
+		if (msg.type != CTL_METRIC || !metric_get(&msg.body, &sample)) {
+			remote_reject(e->remote);
+			return;
+		}
+		if (e->writer->format == &writer_text)
+			metric_format(&e->writer->out, &sample);
+		describe(&e->viewer->record, &sample);
+		errand_write(e, &view_metrics.collection);
+	}
+}
+
+const struct view view_metrics = {
+	{ .key = "metrics", .type = FIELD_LIST },
+	.run = run,
+};

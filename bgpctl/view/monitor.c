@@ -1,0 +1,134 @@
+/* `monitor`: a document for each event, for as long as it is wanted. */
+#include <poll.h>
+#include <signal.h>
+#include <unistd.h>
+
+#include "common/control/monitor.h"
+#include "common/control/neighbor.h"
+#include "common/text.h"
+#include "common/wire/message.h"
+#include "bgpctl/view/view.h"
+
+static const struct line lines[] = {
+	{ .text = "{time} [{event=start}monitoring|"
+		  "missed {missed} event[{missed=1}|s]|"
+		  "{name} state {from} -> {to}: {reason}|"
+		  "{name} {direction} {summary}]" },
+	{ "  {text}", "lines" },
+	{ 0 },
+};
+
+static void
+begin(const struct errand *errand, const struct ctl_event *e, const char *kind)
+{
+	struct record *r = &errand->viewer->record;
+
+	record_begin(r, NULL);
+	record_string(r, "event", kind);
+	view_moment(r, e->unix_us);
+	if (e->kind == EVENT_START || e->kind == EVENT_MISSED)
+		return;
+	view_who(errand->viewer, "neighbor", &e->address, e->interface,
+	    e->descr);
+}
+
+static void
+end(const struct errand *errand)
+{
+	record_close(&errand->viewer->record);
+	if (!writer_document(errand->writer, &errand->viewer->record))
+		outcome_cannot_write(errand->remote->outcome);
+}
+
+static bool
+show_messages(const struct errand *errand, const struct ctl_event *e,
+    struct cursor *body)
+{
+	struct describe_context context = event_context(e);
+	struct record *r = &errand->viewer->record;
+	struct span message;
+
+	while (message_next(body, &message)) {
+		begin(errand, e, "message");
+		record_string(r, "direction",
+		    e->kind == EVENT_SENT ? "sent" : "received");
+		if (errand->writer->format == &writer_text)
+			view_message_lines(r, message, &context);
+		else
+			view_message(r, message, &context);
+		end(errand);
+	}
+	return cursor_done(body);
+}
+
+static bool
+show_event(const struct errand *errand, struct cursor *body)
+{
+	struct record *r = &errand->viewer->record;
+	struct ctl_event e;
+
+	if (!get_bytes(body, &e, sizeof(e)) || !TEXT_TERMINATED(e.interface) ||
+	    !TEXT_TERMINATED(e.descr))
+		return false;
+	switch (e.kind) {
+	case EVENT_START:
+		begin(errand, &e, "start");
+		break;
+	case EVENT_MISSED:
+		begin(errand, &e, "missed");
+		record_number(r, "missed", (int64_t)e.missed);
+		break;
+	case EVENT_STATE:
+		begin(errand, &e, "state");
+		record_string(r, "from", state_name(e.before));
+		record_string(r, "to", state_name(e.after));
+		put_span(record_text(r, "reason"), cursor_rest(body));
+		break;
+	case EVENT_RECEIVED:
+	case EVENT_SENT:
+		return show_messages(errand, &e, body);
+	default:
+		return false;
+	}
+	end(errand);
+	return true;
+}
+
+/* A pipe's reader may leave while there is nothing to write and find it out. */
+static void
+await_event(struct remote *remote, void *writer)
+{
+	struct pollfd fds[] = { { remote->link.fd, POLLIN, 0 },
+		{ STDOUT_FILENO, 0, 0 } };
+
+	if (!writer_flush(writer))
+		outcome_cannot_write(remote->outcome);
+	else if (poll(fds, nitems(fds), -1) > 0 &&
+	    (fds[1].revents & (POLLERR | POLLHUP)))
+		_exit(0);
+}
+
+/* It is the usual way to end, and what has come was written when it came. */
+static void
+on_interrupt(int number UNUSED)
+{
+	_exit(0);
+}
+
+static void
+run(const struct errand *errand)
+{
+	struct remote *remote = errand->remote;
+	struct imsg msg;
+
+	signal(SIGINT, on_interrupt);
+	writer_stream(errand->writer, lines);
+	remote->endless = true;
+	remote->await = await_event;
+	remote->arg = errand->writer;
+	while (remote_next(remote, &msg))
+		if (msg.type != CTL_EVENT || !show_event(errand, &msg.body))
+			remote_reject(remote);
+}
+
+const struct view view_monitor = { .run = run };

@@ -1,0 +1,332 @@
+/*
+ * What an MRT file holds. Its first record decides whether the document is a
+ * table, which looks as `show rib` does, or a list of events.
+ */
+#include <time.h>
+
+#include "common/control/neighbor.h"
+#include "common/hash.h"
+#include "common/index.h"
+#include "common/wire/aspath.h"
+#include "bgpctl/mrt/archive.h"
+#include "bgpctl/view/rib.h"
+
+struct tally {
+	struct mrt_peer peer;
+	int64_t routes;
+};
+
+struct show {
+	const struct errand *errand;
+	const struct collection *events;
+	VEC(struct tally) tallies;
+	struct index index; /* of those, by place counted from 1 */
+};
+
+static void
+add_time(struct record *r, const struct item *item)
+{
+	time_t seconds = item->time;
+	struct tm tm = { 0 };
+	struct buf *out;
+	char text[32];
+
+	gmtime_r(&seconds, &tm);
+	record_number(r, "timestamp", item->time);
+	out = record_text(r, "time");
+	put_bytes(out, text, strftime(text, sizeof(text), "%FT%T", &tm));
+	if (item->event.precise)
+		buf_printf(out, ".%06u", item->event.microseconds);
+	put8(out, 'Z');
+}
+
+static void
+add_fault(struct record *r, const struct update *u)
+{
+	const char *name = attribute_name(u->fault.type);
+	struct buf *out;
+
+	if (u->fault.verdict < VERDICT_WITHDRAW)
+		return;
+	out = record_text(r, "malformed");
+	if (name != NULL)
+		buf_printf(out, "%s ", name);
+	else if (u->fault.type != 0)
+		buf_printf(out, "attribute %u ", u->fault.type);
+	buf_printf(out, "%s", u->fault.problem);
+}
+
+/* BIRD dumps its static and kernel routes with no attributes at all. */
+static bool
+has_origin(struct span list)
+{
+	struct attribute a;
+
+	for (struct cursor c = cursor_on(list); attribute_get(&c, &a);)
+		if (a.type == ATTR_ORIGIN)
+			return true;
+	return false;
+}
+
+/* The age is the one that the path had when it was dumped. */
+static void
+describe_entry(struct viewer *v, const struct item *item)
+{
+	const struct mrt_entry *e = &item->route;
+	bool sound = item->update->fault.verdict < VERDICT_WITHDRAW;
+	struct attrs attrs = item->update->attrs;
+	struct record *r = &v->record;
+	struct ctl_path path = { .prefix = e->prefix,
+		.flags = sound ? PATH_VALID : 0,
+		.neighbor = e->peer.address,
+		.nexthop = e->nexthop,
+		.true_nexthop = e->nexthop,
+		.bgpid = e->peer.bgpid,
+		.localpref = attrs.localpref,
+		.age = item->time - MIN(e->originated, item->time) };
+
+	if (!has_origin(e->attrs))
+		attrs.origin = ORIGIN_INCOMPLETE;
+	view_path(v, &path, &attrs, (struct span){ 0 });
+	if (v->brief)
+		return;
+	record_number(r, "neighbor_as", e->peer.as);
+	if (e->add_path)
+		record_number(r, "path_id", e->path_id);
+	add_time(r, item);
+	add_fault(r, item->update);
+	record_close(r);
+}
+
+static void
+add_route(struct viewer *v, const struct item *item)
+{
+	const struct attrs *a = &item->update->attrs;
+	const struct mrt_entry *e = &item->route;
+	struct record *r = &v->record;
+
+	record_string(r, "prefix", PREFIX_TEXT(&e->prefix));
+	if (e->add_path)
+		record_number(r, "path_id", e->path_id);
+	if (item->kind == ITEM_WITHDRAW)
+		return;
+	aspath_format(record_text(r, "aspath"), a->part[PART_AS_PATH]);
+	view_address(r, "exit_nexthop", &e->nexthop, e->prefix.af);
+	record_string(r, "origin", origin_name(a->origin));
+	add_fault(r, item->update);
+	if (v->brief)
+		return;
+	record_number(r, "metric", a->med);
+	record_number(r, "localpref", a->localpref);
+	view_attributes(r, a);
+}
+
+/* Quagga and FRR have states of their own, past the six of RFC 4271. */
+static void
+add_state(struct record *r, const char *key, unsigned int number)
+{
+	if (number >= 1 && number <= STATE_COUNT)
+		record_string(r, key, state_name(number - 1));
+	else
+		buf_printf(record_text(r, key), "state %u", number);
+}
+
+static void
+add_message(struct record *r, const struct item *item, bool as_text)
+{
+	struct describe_context context = {
+		.dialect = { .as4 = item->event.as4,
+		    .add_path = item->event.add_path,
+		    .overheard = true },
+		.unix_us = (int64_t)item->time * 1000000
+	};
+
+	if (as_text) {
+		view_message_lines(r, item->event.message, &context);
+		return;
+	}
+	record_object(r, "message");
+	view_message(r, item->event.message, &context);
+	record_close(r);
+}
+
+static void
+describe_event(const struct errand *errand, const struct item *item)
+{
+	static const char *const types[] = { [ITEM_ANNOUNCE] = "announce",
+		[ITEM_WITHDRAW] = "withdraw",
+		[ITEM_STATE] = "state",
+		[ITEM_MESSAGE] = "message" };
+	struct record *r = &errand->viewer->record;
+
+	record_begin(r, NULL);
+	record_string(r, "type", types[item->kind]);
+	add_time(r, item);
+	record_object(r, "neighbor");
+	record_string(r, "remote_addr", ADDR_TEXT(&item->route.peer.address));
+	record_close(r);
+	record_number(r, "neighbor_as", item->route.peer.as);
+	if (item->kind != ITEM_STATE)
+		record_string(r, "direction", item->event.sent ? "out" : "in");
+	if (item->kind == ITEM_STATE) {
+		add_state(r, "old_state", item->event.old_state);
+		add_state(r, "new_state", item->event.new_state);
+	} else if (item->kind == ITEM_MESSAGE) {
+		add_message(r, item, errand->writer->format == &writer_text);
+	} else {
+		add_route(errand->viewer, item);
+	}
+	record_close(r);
+}
+
+static bool
+show_item(void *arg, const struct item *item)
+{
+	const struct show *s = arg;
+	const struct errand *errand = s->errand;
+
+	if (item->kind == ITEM_PEER)
+		return true;
+	if (item->kind == ITEM_ENTRY) {
+		describe_entry(errand->viewer, item);
+		return errand_write(errand, &errand->order->view->collection);
+	}
+	describe_event(errand, item);
+	return errand_write(errand, s->events);
+}
+
+static void
+show_items(const struct errand *errand, const struct collection *events)
+{
+	struct show s = { errand, .events = events };
+	struct archive a = { errand->order, errand->remote->outcome, show_item,
+		.arg = &s };
+
+	archive_read(&a);
+	errand_open(errand,
+	    a.contents == CONTENTS_EVENTS ? events :
+					    &errand->order->view->collection);
+}
+
+static struct tally *
+tally_of(struct show *s, const struct mrt_peer *peer)
+{
+	uint32_t hash = hash_bytes(peer, sizeof(*peer)), id;
+	struct probe probe = index_probe(&s->index, hash);
+
+	while ((id = index_next(&probe)) != 0)
+		if (!memcmp(&s->tallies.items[id - 1].peer, peer,
+			sizeof(*peer)))
+			return &s->tallies.items[id - 1];
+	VEC_PUSH(&s->tallies, (struct tally){ *peer, 0 });
+	index_insert(&s->index, hash, s->tallies.count);
+	return &s->tallies.items[s->tallies.count - 1];
+}
+
+static bool
+count_item(void *arg, const struct item *item)
+{
+	tally_of(arg, &item->route.peer)->routes += item->kind == ITEM_ENTRY ||
+	    item->kind == ITEM_ANNOUNCE;
+	return true;
+}
+
+static void
+run_peers(const struct errand *errand)
+{
+	struct record *r = &errand->viewer->record;
+	struct show s = { .errand = errand };
+	struct archive a = { errand->order, errand->remote->outcome, count_item,
+		&s, .mixed = true };
+
+	archive_read(&a);
+	errand_open(errand, &errand->order->view->collection);
+	VEC_FOREACH(t, &s.tallies) {
+		record_begin(r, NULL);
+		record_string(r, "remote_addr", ADDR_TEXT(&t->peer.address));
+		record_number(r, "remote_as", t->peer.as);
+		if (t->peer.bgpid != 0)
+			record_string(r, "bgp_id", BGPID_TEXT(t->peer.bgpid));
+		record_number(r, "routes", t->routes);
+		record_close(r);
+		if (!errand_write(errand, &errand->order->view->collection))
+			break;
+	}
+	VEC_FREE(&s.tallies);
+	index_free(&s.index);
+}
+
+static const struct line entry_lines[] = {
+	{ .text = "    Dumped at {time}, neighbor AS {neighbor_as}"
+		  "[, path id {path_id}]" },
+	{ .text = "    Malformed: {malformed}" },
+	{ 0 },
+};
+
+static const struct column event_columns[] = {
+	{ "time", -20, "{time}" },
+	{ "neighbor", -15, "{neighbor.remote_addr}" },
+	{ "AS", 6, "{neighbor_as}" },
+	{ "dir", -3, "{direction}" },
+	{ "event", -1,
+	    "[{type} {prefix}[ id {path_id}]"
+	    "[ via {exit_nexthop} path " PATH_AND_ORIGIN "]"
+	    "[ (malformed: {malformed})]|"
+	    "{old_state} -> {new_state}|{summary}]" },
+	{ 0 },
+};
+
+static const struct line event_lines[] = {
+	{ .text = "\n{time} [{direction=in}from |{direction=out}to ]"
+		  "{neighbor.remote_addr} (AS {neighbor_as}): "
+		  "[{type} {prefix}[, path id {path_id}]|"
+		  "{old_state} -> {new_state}|{summary}]" },
+	{ .each = "lines", .text = "  {text}" },
+	{ .text = "    AS path: [{aspath=}empty|{aspath}]{aspath?}" },
+	{ .text = "    Nexthop {exit_nexthop}, origin {origin}, "
+		  "metric {metric}, localpref {localpref}" },
+	ATTRIBUTE_LINES,
+	{ .text = "    Malformed: {malformed}" },
+	{ 0 },
+};
+
+static const struct column peer_columns[] = {
+	{ "Neighbor", -20, "{remote_addr}" },
+	{ "AS", 10, "{remote_as}" },
+	{ "BGP Id", -15, "{bgp_id}" },
+	{ "Routes", 8, "{routes}" },
+	{ 0 },
+};
+
+static void
+run_brief(const struct errand *errand)
+{
+	static const struct collection events = { "updates", FIELD_LIST,
+		{ .columns = event_columns } };
+
+	show_items(errand, &events);
+}
+
+static void
+run_detail(const struct errand *errand)
+{
+	static const struct collection events = { "updates", FIELD_LIST,
+		{ .lines = { event_lines } } };
+
+	show_items(errand, &events);
+}
+
+const struct view view_mrt = {
+	{ "rib", FIELD_LIST, { path_legend, .columns = path_columns } },
+	.run = run_brief,
+};
+
+const struct view view_mrt_detail = {
+	{ "rib", FIELD_LIST, { .lines = { path_lines, entry_lines } } },
+	.run = run_detail,
+};
+
+const struct view view_mrt_peers = {
+	{ "peers", FIELD_LIST, { .columns = peer_columns } },
+	.run = run_peers,
+};

@@ -1,0 +1,151 @@
+/* What a reload would do. It is shown whole, once all of it is known. */
+#include "common/control/forecast.h"
+#include "bgpctl/view/view.h"
+
+struct trial {
+	VEC(struct ctl_reset) resets;
+	VEC(struct ctl_effect) effects;
+	struct ctl_totals totals;
+};
+
+static bool
+gather(struct trial *t, struct imsg *msg)
+{
+	union forecast f;
+
+	if (!forecast_get(&msg->body, msg->type, &f))
+		return false;
+	if (msg->type == CTL_RESET)
+		VEC_PUSH(&t->resets, f.reset);
+	else if (msg->type == CTL_EFFECT)
+		VEC_PUSH(&t->effects, f.effect);
+	else
+		t->totals = f.totals;
+	return true;
+}
+
+/* Returns whether any route would differ. */
+static bool
+add_tallies(struct record *r, const char *key,
+    const struct ctl_tally tallies[DIFFERENCES])
+{
+	static const char *const keys[DIFFERENCES][2] = {
+		[ROUTE_GAINED] = { "gained", "gained_examples" },
+		[ROUTE_LOST] = { "lost", "lost_examples" },
+		[ROUTE_CHANGED] = { "changed", "changed_examples" },
+	};
+	bool any = false;
+
+	record_object(r, key);
+	for (size_t d = 0; d < DIFFERENCES; d++) {
+		const struct prefix *examples = tallies[d].examples;
+
+		any |= tallies[d].count > 0;
+		record_number(r, keys[d][0], (int64_t)tallies[d].count);
+		record_list(r, keys[d][1]);
+		for (size_t i = 0; i < TALLY_EXAMPLES; i++)
+			if (examples[i].af != AF_UNSPEC)
+				record_string(r, NULL,
+				    PREFIX_TEXT(&examples[i]));
+		record_close(r);
+	}
+	record_close(r);
+	return any;
+}
+
+/* Both children may name a session. The first reason is the one that acts. */
+static bool
+is_repeated(const struct ctl_reset *first, const struct ctl_reset *reset)
+{
+	for (; first < reset; first++)
+		if (prefix_compare(&first->address, &reset->address) == 0 &&
+		    strcmp(first->interface, reset->interface) == 0)
+			return true;
+	return false;
+}
+
+static int
+compare_effects(const void *left, const void *right)
+{
+	const struct ctl_effect *a = left, *b = right;
+	int order = prefix_compare(&a->address, &b->address);
+
+	return order != 0 ? order : strcmp(a->interface, b->interface);
+}
+
+static void
+report(struct trial *t, struct record *r)
+{
+	int64_t resets = 0;
+	bool differs;
+
+	record_list(r, "resets");
+	VEC_FOREACH(reset, &t->resets) {
+		if (is_repeated(t->resets.items, reset))
+			continue;
+		record_object(r, NULL);
+		view_identity(r, &reset->address, reset->interface,
+		    reset->descr);
+		record_string(r, "reason", reset->reason);
+		record_close(r);
+		resets++;
+	}
+	record_close(r);
+	record_number(r, "reset_count", resets);
+	differs = add_tallies(r, "routes", t->totals.routes);
+
+	if (t->effects.count > 0)
+		qsort(t->effects.items, t->effects.count,
+		    sizeof(*t->effects.items), compare_effects);
+	record_list(r, "neighbors");
+	VEC_FOREACH(e, &t->effects) {
+		record_object(r, NULL);
+		view_identity(r, &e->address, e->interface, e->descr);
+		differs |= add_tallies(r, "accepted", e->accepted);
+		differs |= add_tallies(r, "sent", e->sent);
+		record_close(r);
+	}
+	record_close(r);
+	record_bool(r, "harmless", resets == 0 && !differs);
+}
+
+#define NEIGHBOR "{remote_addr}[ ({description})]"
+#define TALLY(of, how, label)                                       \
+	"[{" of "." how "=0}|\n  " label " {" of "." how ":7} " how \
+	", such as {" of "." how "_examples,}]"
+#define TALLIES(of, label)         \
+	TALLY(of, "gained", label) \
+	TALLY(of, "lost", label) TALLY(of, "changed", label)
+
+static const struct line lines[] = {
+	{ .text = "A reload would reset [{reset_count=0}no session|"
+		  "{reset_count=1}1 session|{reset_count} sessions]"
+		  "[{routes.gained=0}{routes.lost=0}{routes.changed=0}"
+		  " and change no route|. Routes: {routes.gained} gained, "
+		  "{routes.lost} lost, {routes.changed} changed]." },
+	{ .text = "{harmless=false}" },
+	{ "Reset " NEIGHBOR ": {reason}", "resets" },
+	{ "Neighbor " NEIGHBOR TALLIES("accepted", "accepted")
+		TALLIES("sent", "sent    "),
+	    "neighbors" },
+	{ 0 },
+};
+
+static void
+run(const struct errand *e)
+{
+	struct trial t = { 0 };
+	struct imsg msg;
+
+	while (remote_next(e->remote, &msg))
+		if (!gather(&t, &msg))
+			remote_reject(e->remote);
+	if (!e->remote->outcome->failed) {
+		report(&t, e->last);
+		e->writer->report = lines;
+	}
+	VEC_FREE(&t.resets);
+	VEC_FREE(&t.effects);
+}
+
+const struct view view_dry_run = { .run = run };

@@ -1,0 +1,168 @@
+/* Five ways to lay out a neighbor's record. */
+#include "bgpctl/view/neighbor.h"
+
+static bool
+describe(struct viewer *v, struct cursor *body)
+{
+	struct ctl_neighbor n;
+
+	if (!view_get_neighbor(body, &n))
+		return false;
+	view_describe_neighbor(v, &n);
+	return true;
+}
+
+static const struct column summary_columns[] = {
+	{ "Neighbor", -20, "{name}" },
+	{ "AS", 8, "{remote_as}" },
+	{ "MsgRcvd", 10, "{stats.message.received.total}" },
+	{ "MsgSent", 10, "{stats.message.sent.total}" },
+	{ "OutQ", 5, "{stats.message.queued}" },
+	{ "Up/Down", -8, "{last_updown}" },
+	{ "State/PrfRcvd", -1,
+	    "[{config.template?}Template|{state=Established}"
+	    "{stats.prefixes.received:6}[/{config.max_prefix}]|{state}]" },
+	{ 0 },
+};
+
+static const struct line summary_terse_lines[] = {
+	{ .text = "{name} {remote_as} [{config.template?}Template|{state}]" },
+	{ 0 },
+};
+
+#define CAPABILITIES(of)                                                    \
+	"\n    Multiprotocol extensions: {" of ".multiprotocol,}"           \
+	"[{" of ".as4byte?}\n    4-byte AS numbers]"                        \
+	"[{" of ".refresh?}\n    Route Refresh]"                            \
+	"[{" of ".extended_message?}\n    Extended message]"                \
+	"[\n    Extended nexthop: {" of ".extended_nexthop,}]"              \
+	"[{" of ".enhanced_refresh?}\n    Enhanced Route Refresh]"          \
+	"[\n    Graceful Restart: {" of ".graceful_restart.timeout}s"       \
+	"[{" of ".graceful_restart.restart?}, {" of                         \
+	".graceful_restart.families,}]"                                     \
+	"[{" of ".graceful_restart.restarted?}, restarted]"                 \
+	"[{" of ".graceful_restart.graceful_notification?}, notification]]" \
+	"[\n    Add-path receive: {" of ".add_path_recv,}]"                 \
+	"[\n    Add-path send: {" of ".add_path_send,}]"                    \
+	"[\n    Role: {" of ".policy}]"
+
+static const struct line head_lines[] = {
+	{ .text = "BGP neighbor is {remote_addr}, "
+		  "[{remote_as=0}remote AS: accept any|remote AS {remote_as}]"
+		  "[{config.template?}, Template][{config.cloned?}, Cloned]"
+		  "[{config.passive?}, Passive]"
+		  "[, Multihop ({config.multihop_distance})]"
+		  "[{config.route_reflector_client?}, Route-reflector client]"
+		  "[, Our role ({config.role})]"
+		  "[{config.graceful_shutdown?}, Graceful shutdown]"
+		  "[{config.ttl_security?}, TTL security]"
+		  "[{config.tcp_md5sig?}, TCP MD5]"
+		  "[, IPsec ({config.ipsec})]" },
+	{ .text = " Description: {description}" },
+	{ .text = " Advertisement interval: {config.advertisement_interval}s" },
+	{ .text = " Origination interval: {config.origination_interval}s" },
+	{ .text = " Max-prefix: {config.max_prefix}"
+		  "[ (restart {config.max_prefix_restart})]" },
+	{ .text = " Max-prefix out: {config.max_out_prefix}"
+		  "[ (restart {config.max_out_prefix_restart})]" },
+	{ .text = "  BGP version 4, remote router-id {bgpid}" },
+	{ .text = "  BGP state = {state}[{config.down?}, marked down"
+		  "[ with shutdown reason \"{my_shutdown_reason}\"]]"
+		  "[{last_updown=Never}|, [{session?}up|down] "
+		  "for {last_updown}]" },
+	{ .text = "  Waiting for {waiting_for}" },
+	{ .text = "  Hint: {hint}" },
+	{ .text = "  Restarting: its routes are kept for {stale_routes_kept}" },
+	{ .text = "  Last read {stats.last_read}[, holdtime {session.holdtime}s"
+		  ", keepalive interval {session.keepalive}s]" },
+	{ .text = "  Last write {stats.last_write}" },
+	{ .text = "  Software version advertised: "
+		  "{software_version.advertised}" },
+	{ .text = "  Software version received: {software_version.received}" },
+	{ .text = "  Local capabilities:" CAPABILITIES("config.capabilities") },
+	{ .text =
+		"  Neighbor capabilities[{session?}|, when last heard]:" CAPABILITIES(
+		    "last_open.capabilities") },
+	{ .text = "    Other families: {last_open.other_families,}" },
+	{ "    Other capability {code}[ ({name})]",
+	    "last_open.other_capabilities" },
+	{ .text = "  Negotiated capabilities:" CAPABILITIES(
+	      "session.capabilities") },
+	{ .text = "" },
+	{ 0 },
+};
+
+/* A counter's two fields, for what was sent and what was received. */
+#define BOTH(group, key) \
+	"{stats." group ".sent" key ":10} {stats." group ".received" key ":10}"
+
+static const struct line message_lines[] = {
+	{ .text = "  Message statistics:" },
+	{ .text = "                        Sent   Received" },
+	{ .text = "  Opens           " BOTH("message", ".open") },
+	{ .text = "  Notifications   " BOTH("message", ".notifications") },
+	{ .text = "  Updates         " BOTH("message", ".updates") },
+	{ .text = "  Keepalives      " BOTH("message", ".keepalives") },
+	{ .text = "  Route Refresh   " BOTH("message", ".route_refresh") },
+	{ .text = "  Total           " BOTH("message", ".total") "\n" },
+	{ .text = "  Update statistics:" },
+	{ .text = "                        Sent   Received" },
+	{ .text = "  Prefixes        " BOTH("prefixes", "") },
+	{ .text = "  Accepted        {stats.prefixes.accepted:21}" },
+	{ .text = "  Updates         " BOTH("update", ".updates") },
+	{ .text = "  Withdraws       " BOTH("update", ".withdraws") },
+	{ .text = "  End-of-Rib      " BOTH("update", ".eor") },
+	{ .text = "  Malformed       {stats.update.received.malformed:21}" },
+	{ .text = "  Wrong family    {stats.update.received.wrong_family:21}" },
+	{ .text = "\n  Diagnostic attributes: {diagnostic.received} received, "
+		  "{diagnostic.checksum_errors} with a wrong checksum, "
+		  "{diagnostic.discarded} discarded" },
+	{ .text = "  Sessions: {sessions.established} established, "
+		  "{sessions.dropped} dropped" },
+	{ "    {time} {from} -> {to}: {reason}", "history" },
+	{ .text = "\n  Last error: {last_error}[, {last_error_age} ago]" },
+	{ .text = "  Last error sent: {last_error_sent}" },
+	{ .text = "  Last error received: {last_error_received}" },
+	{ .text = "  Last received shutdown reason: "
+		  "\"{last_shutdown_reason}\"" },
+	{ .text = "\n  Local host:  {session.local.address:20}, "
+		  "Local port:  {session.local.port:5}" },
+	{ .text = "  Remote host: {session.remote.address:20}, "
+		  "Remote port: {session.remote.port:5}" },
+	{ .text = "" },
+	{ 0 },
+};
+
+static const struct line timer_lines[] = {
+	{ "  {name:-20} due in {due_in:-12} Interval: {interval}s", "timers" },
+	{ "  {name:-20} not running         Interval: {interval}s",
+	    "stopped_timers" },
+	{ .text = "" },
+	{ 0 },
+};
+
+#define PAIR(group, key) \
+	"{stats." group ".sent." key "} {stats." group ".received." key "} "
+
+/* clang-format off */
+static const struct line terse_lines[] = {
+	{ .text = PAIR("message", "open") PAIR("message", "notifications")
+	    PAIR("message", "updates") PAIR("message", "keepalives")
+	    PAIR("message", "route_refresh")
+	    "{stats.prefixes.received} [{config.max_prefix}|0] "
+	    PAIR("update", "updates") PAIR("update", "withdraws")
+	    "{remote_addr} {remote_as} \"[{description}]\"" },
+	{ 0 },
+};
+
+#define VIEW(...) \
+	{ { "neighbors", FIELD_LIST, { __VA_ARGS__ } }, CTL_NEIGHBOR, \
+	    .describe = describe }
+
+const struct view view_summary = VIEW(.columns = summary_columns);
+const struct view view_summary_terse = VIEW(.lines = { summary_terse_lines });
+const struct view view_neighbor = VIEW(.lines = { head_lines, message_lines });
+const struct view view_neighbor_timers =
+    VIEW(.lines = { head_lines, timer_lines });
+const struct view view_neighbor_terse = VIEW(.lines = { terse_lines });
+/* clang-format on */

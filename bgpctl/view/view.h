@@ -1,0 +1,107 @@
+/*
+ * Views: how the daemon's answers become records, and how those look as text.
+ * The keys and their types are OpenBGPD's, which looking glasses read.
+ */
+#pragma once
+
+#include "common/addr.h"
+#include "common/wire/describe.h"
+#include "bgpctl/order.h"
+#include "bgpctl/output/writer.h"
+#include "bgpctl/remote.h"
+
+/* What a view has at hand during one answer. A zeroed one is ready. */
+struct viewer {
+	struct record record;
+	bool numeric; /* call neighbors by address, not by description */
+	bool brief;   /* only what a table can show is needed */
+	struct update update;
+	uint8_t key[KEY_MAX]; /* of the path in hand, unless it is unicast */
+	uint64_t total;
+};
+
+/* A command being carried out. */
+struct errand {
+	const struct order *order;
+	struct remote *remote; /* with the order's request, and the outcome */
+	struct viewer *viewer;
+	struct writer *writer;
+	struct record *last; /* of the document */
+};
+
+struct view {
+	struct collection collection;
+	uint16_t type; /* of the messages that it takes */
+
+	/* Fills in the record, or returns false if the message is unsound. */
+	bool (*describe)(struct viewer *, struct cursor *);
+
+	/* If there is one, it fills in a record to follow all others. */
+	void (*conclude)(struct viewer *);
+
+	/* A command whose answer is no plain list has this in their place. */
+	void (*run)(const struct errand *);
+};
+
+/* Writes the viewer's record into this collection. False if that failed. */
+bool errand_write(const struct errand *, const struct collection *);
+
+/* Unless the command has failed, the collection is shown even if empty. */
+bool errand_open(const struct errand *, const struct collection *);
+
+extern const struct view view_outcome; /* for an answer without records */
+extern const struct view view_summary, view_summary_terse;
+extern const struct view view_neighbor, view_neighbor_timers,
+    view_neighbor_terse;
+extern const struct view view_rib, view_rib_detail, view_rib_damped,
+    view_networks, view_memory;
+extern const struct view view_fib, view_nexthops, view_interfaces, view_tables;
+extern const struct view view_sets, view_caches, view_dry_run;
+extern const struct view view_summary_failed, view_versions, view_monitor,
+    view_malformed;
+extern const struct view view_diagnostic, view_explain, view_metrics;
+extern const struct view view_mrt, view_mrt_detail, view_mrt_peers;
+
+/* Adds "01:02:03", "1d02h03m", "01w2d03h" or "Never", and the seconds or -1. */
+void view_time(struct record *, const char *key, const char *seconds_key,
+    uint32_t);
+
+/* Adds `time`, in the local zone, and `timestamp`, in Unix seconds. */
+void view_moment(struct record *, int64_t unix_us);
+
+/* Adds a neighbor's address, or a template's prefix. */
+void view_peer_address(struct record *, const char *key, const struct prefix *,
+    const char *interface);
+
+/* Adds that to the viewer's record, after the `name` that text calls it by. */
+void view_who(struct viewer *, const char *key, const struct prefix *,
+    const char *interface, const char *descr);
+
+/* Adds `remote_addr`, and any `description`. */
+void view_identity(struct record *, const struct prefix *,
+    const char *interface, const char *descr);
+
+/* No address at all is shown as the zero address of the family `af`. */
+void view_address(struct record *, const char *key, const struct addr *,
+    unsigned int af);
+
+/*
+ * Adds text from outside, unless it is empty. JSON and YAML strings cannot say
+ * exactly what is not UTF-8, so such text is also given in hexadecimal.
+ */
+#define VIEW_OUTSIDE(record, key, text, len)  \
+	view_outside(record, key, key "_hex", \
+	    (struct span){ (const uint8_t *)(text), len })
+void view_outside(struct record *, const char *key, const char *hex_key,
+    struct span);
+void view_hex(struct record *, const char *key, struct span);
+
+/* Adds the fields of a whole BGP message. */
+void view_message(struct record *, struct span,
+    const struct describe_context *);
+
+/* For text: its first line as `summary`, and the rest as `lines` of `text`. */
+void view_message_lines(struct record *, struct span,
+    const struct describe_context *);
+
+void viewer_free(struct viewer *);
