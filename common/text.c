@@ -1,4 +1,8 @@
+#include <strings.h>
+
 #include "common/text.h"
+
+#define KEYWORD_MAX 32
 
 int32_t
 utf8_get(struct cursor *c)
@@ -69,4 +73,35 @@ text_escape(struct buf *out, struct span text)
 			for (size_t i = 0; i < bytes.len; i++)
 				buf_printf(out, "\\x%02x", bytes.data[i]);
 	}
+}
+
+int
+text_typos(const char *word, struct span keyword)
+{
+	const char *letters = (const char *)keyword.data;
+	int d[KEYWORD_MAX + 1][KEYWORD_MAX + 1] = { 0 };
+	int rows = (int)strnlen(word, KEYWORD_MAX);
+	int columns = (int)MIN(keyword.len, KEYWORD_MAX);
+
+	for (int i = 0; i <= rows; i++)
+		for (int j = 0; j <= columns; j++) {
+			int best = i + j;
+
+			if (i > 0 && j > 0)
+				best = MIN(MIN(d[i - 1][j], d[i][j - 1]) + 1,
+				    d[i - 1][j - 1] +
+					!!strncasecmp(word + i - 1,
+					    letters + j - 1, 1));
+			if (i > 1 && j > 1 && word[i - 1] == letters[j - 2] &&
+			    word[i - 2] == letters[j - 1])
+				best = MIN(best, d[i - 2][j - 2] + 1);
+			d[i][j] = best;
+		}
+	return d[rows][columns];
+}
+
+int
+text_typos_forgiven(const char *word)
+{
+	return MIN((int)strnlen(word, KEYWORD_MAX) / 3, 3);
 }

@@ -13,6 +13,12 @@ bool text_is_control(int32_t code_point);
 /* Appends the text, with controls and invalid bytes spelled as \xNN. */
 void text_escape(struct buf *, struct span);
 
+/* How many letters were added, dropped, changed or swapped. */
+int text_typos(const char *word, struct span keyword);
+
+/* With more than this many, a word was not meant to be the keyword. */
+int text_typos_forgiven(const char *word);
+
 static inline struct span
 text_span(const char *s)
 {

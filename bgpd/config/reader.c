@@ -1,10 +1,7 @@
 #include <ctype.h>
-#include <strings.h>
 
 #include "common/text.h"
 #include "bgpd/config/reader.h"
-
-#define KEYWORD_MAX 32
 
 bool
 reader_next(struct reader *r)
@@ -54,41 +51,17 @@ compared_len(const struct reader *r, const char *keyword)
 	return len;
 }
 
-/* How many letters were added, dropped, changed or swapped. */
-static int
-typos(const char *word, const char *keyword, int len)
-{
-	int d[KEYWORD_MAX + 1][KEYWORD_MAX + 1] = { 0 };
-	int rows = (int)strnlen(word, KEYWORD_MAX);
-	int columns = MIN(len, KEYWORD_MAX);
-
-	for (int i = 0; i <= rows; i++)
-		for (int j = 0; j <= columns; j++) {
-			int best = i + j;
-
-			if (i > 0 && j > 0)
-				best = MIN(MIN(d[i - 1][j], d[i][j - 1]) + 1,
-				    d[i - 1][j - 1] +
-					!!strncasecmp(word + i - 1,
-					    keyword + j - 1, 1));
-			if (i > 1 && j > 1 && word[i - 1] == keyword[j - 2] &&
-			    word[i - 2] == keyword[j - 1])
-				best = MIN(best, d[i - 2][j - 2] + 1);
-			d[i][j] = best;
-		}
-	return d[rows][columns];
-}
-
 static const char *
 nearest_keyword(const struct reader *r)
 {
 	const char *word = reader_word(r), *nearest = NULL;
-	int least = MIN(1 + (int)strnlen(word, KEYWORD_MAX) / 3, 4);
+	int least = text_typos_forgiven(word) + 1;
 
 	for (size_t i = 0; isalpha((unsigned char)*word) && i < r->tried_count;
 	     i++) {
-		int count = typos(word, r->tried[i],
-		    compared_len(r, r->tried[i]));
+		int count = text_typos(word,
+		    (struct span){ (const uint8_t *)r->tried[i],
+			compared_len(r, r->tried[i]) });
 
 		if (count < least) {
 			least = count;
