@@ -1,7 +1,7 @@
 /*
  * The command language, as tables of phrases. A command line is one phrase of
  * `commands`, then any of that phrase's arguments in any order. Parsing,
- * abbreviation and the list of what may come next all follow from the tables.
+ * abbreviation, help, suggestions and completion all follow from the tables.
  */
 #pragma once
 
@@ -15,6 +15,7 @@
 /* A table ends with an empty row. */
 struct phrase {
 	const char *words; /* keywords, and <values>: see bgpctl/value.h */
+	const char *help;  /* what it means, in a few words */
 	const struct phrase *arguments[ARGUMENT_TABLES];
 	const char *once; /* phrases that share this name exclude each other */
 	uint8_t shortest; /* abbreviation, where a shorter one means another */
@@ -28,8 +29,10 @@ struct phrase {
 	enum as_place as_place;
 	enum ovs ovs;
 	enum avs avs;
+	uint8_t origin;
 	uint8_t af;
 	enum safi safi;
+	bool one_line;
 };
 
 extern const struct phrase commands[];

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "bgpctl/command.h"
+#include "bgpctl/hint.h"
 #include "bgpctl/syntax.h"
 #include "bgpctl/view/view.h"
 
@@ -15,12 +16,14 @@ struct options {
 	const char *socket;
 	const struct writer_format *format;
 	bool numeric;
+	bool completes;
 };
 
 static _Noreturn void
 usage(void)
 {
-	fputs("usage: bgpctl [-jnVy] [-s socket] command [argument ...]\n",
+	fputs("usage: bgpctl [-cjnVy] [-s socket] command [argument ...]\n"
+	      "\"bgpctl help\" lists the commands.\n",
 	    stderr);
 	exit(1);
 }
@@ -28,12 +31,15 @@ usage(void)
 static struct options
 read_options(int argc, char **argv)
 {
-	struct options options = { CONTROL_SOCKET, &writer_text, false };
+	struct options options = { CONTROL_SOCKET, .format = &writer_text };
 	int letter;
 
 	/* The plus keeps GNU getopt() away from a reason such as "-x". */
-	while ((letter = getopt(argc, argv, "+jns:Vy")) != -1) {
+	while ((letter = getopt(argc, argv, "+cjns:Vy")) != -1) {
 		switch (letter) {
+		case 'c':
+			options.completes = true;
+			break;
 		case 'j':
 			options.format = &writer_json;
 			break;
@@ -44,7 +50,8 @@ read_options(int argc, char **argv)
 			options.socket = optarg;
 			break;
 		case 'V':
-			puts("bgpctl " VERSION);
+			if (!options.completes)
+				puts("bgpctl " VERSION);
 			exit(0);
 		case 'y':
 			options.format = &writer_yaml;
@@ -97,37 +104,59 @@ carry_out(const struct order *order, const struct options *options,
 	viewer_free(&viewer);
 }
 
-int
-main(int argc, char **argv)
+static bool
+colour_is_wanted(void)
 {
-	struct options options = read_options(argc, argv);
+	const char *terminal = getenv("TERM");
+
+	return isatty(STDOUT_FILENO) && getenv("NO_COLOR") == NULL &&
+	    (terminal == NULL || strcmp(terminal, "dumb") != 0);
+}
+
+/* Says whether the command was carried out. */
+static bool
+obey(struct order *order, const struct options *options, int argc, char **argv)
+{
 	struct outcome outcome = { 0 };
-	struct order order = { 0 };
 	struct record last = { 0 };
-	struct buf choices = { 0 };
 	struct writer w;
 
-	/* When the reader of our output has had enough, we go quietly. */
-	signal(SIGPIPE, SIG_DFL);
-
-	writer_start(&w, options.format, stdout);
-	outcome.failed = !syntax_parse(&order, argc - optind, argv + optind,
-	    &outcome.error, &choices);
+	template_use_colour(colour_is_wanted());
+	writer_start(&w, options->format, stdout);
+	outcome.failed = !syntax_parse(order, argc, argv, &outcome.error);
+	w.one_line = order->one_line;
 	record_begin(&last, NULL);
 	if (!outcome.failed)
-		carry_out(&order, &options, &w, &outcome, &last);
+		carry_out(order, options, &w, &outcome, &last);
 	outcome_describe(&outcome, w.collection != NULL, &last);
 	record_close(&last);
 	if (!writer_finish(&w, &last))
 		outcome_cannot_write(&outcome);
 	outcome_complain(&outcome, stderr);
-	if (choices.len > 0)
-		fprintf(stderr, "valid commands/args:\n%s",
-		    buf_string(&choices));
+	if (outcome.failed)
+		hint_valid_words(order, stderr);
 
-	buf_free(&choices);
 	record_free(&last);
-	order_free(&order);
 	outcome_free(&outcome);
-	return outcome.failed;
+	return !outcome.failed;
+}
+
+int
+main(int argc, char **argv)
+{
+	struct options options = read_options(argc, argv);
+	struct order order = { 0 };
+	bool done = true;
+
+	/* When the reader of our output has had enough, we go quietly. */
+	signal(SIGPIPE, SIG_DFL);
+
+	if (options.completes) {
+		syntax_foresee(&order, argc - optind, argv + optind);
+		hint_completions(&order, options.socket, stdout);
+	} else {
+		done = obey(&order, &options, argc - optind, argv + optind);
+	}
+	order_free(&order);
+	return !done;
 }

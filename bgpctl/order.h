@@ -2,15 +2,26 @@
 #pragma once
 
 #include "common/control/control.h"
+#include "common/vec.h"
 #include "common/wire/attrs.h"
 
 struct remote;
 struct view;
 
+/* One way in which a command line may go on. */
+struct choice {
+	const char *words; /* what is left of a phrase, or END_OF_LINE */
+	const char *help;
+};
+
+#define END_OF_LINE "<cr>"
+
 /* A zeroed one is empty. */
 struct order {
 	struct ctl_request request;
 	const struct view *view;
+	bool one_line; /* for each record that would have several */
+	VEC(struct choice) choices; /* where the reading stopped */
 
 	/* For commands that send routes: it sends them. See bgpctl/feed.h. */
 	bool (*feed)(const struct order *, struct remote *);

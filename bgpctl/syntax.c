@@ -3,10 +3,13 @@
  * and each word thins them out. A word is tried as a whole keyword, then as a
  * value, and last as an abbreviation, so a neighbor may be called "time".
  */
+#include <strings.h>
+
 #include "common/text.h"
 #include "bgpctl/command.h"
 #include "bgpctl/syntax.h"
 #include "bgpctl/value.h"
+#include "bgpctl/view/view.h"
 
 struct candidate {
 	const struct phrase *phrase;
@@ -18,16 +21,11 @@ struct parser {
 	struct order *order;
 	struct buf *error;
 	VEC(struct candidate) candidates;
-	VEC(const char *) given; /* the `once` names of phrases read */
-	bool whole;		 /* the line may end here */
-	bool wants_group;	 /* <neighbor> began with "group" */
+	VEC(const char *) given;      /* the `once` names of phrases read */
+	const struct phrase *command; /* the last that was read to its end */
+	bool whole;		      /* the line may end here */
+	bool wants_group;	      /* <neighbor> began with "group" */
 };
-
-static struct span
-next_word(const struct candidate *c)
-{
-	return (struct span){ (const uint8_t *)c->rest, strcspn(c->rest, " ") };
-}
 
 static bool
 is_value(struct span word)
@@ -46,19 +44,26 @@ offer(struct parser *p, const struct phrase *row, const struct phrase *command)
 }
 
 static bool
+is_excluded(const struct parser *p, const struct phrase *phrase)
+{
+	VEC_FOREACH(name, &p->given)
+		if (phrase->once != NULL && strcmp(*name, phrase->once) == 0)
+			return true;
+	return false;
+}
+
+static bool
 complete(struct parser *p, const struct phrase *phrase,
     const struct phrase *command)
 {
-	if (phrase->once != NULL) {
-		VEC_FOREACH(name, &p->given) {
-			if (strcmp(*name, phrase->once) == 0) {
-				buf_printf(p->error, "more than one %s", *name);
-				p->candidates.count = 0;
-				return p->whole = false;
-			}
-		}
-		VEC_PUSH(&p->given, phrase->once);
+	if (is_excluded(p, phrase)) {
+		buf_printf(p->error, "more than one %s", phrase->once);
+		p->candidates.count = 0;
+		return p->whole = false;
 	}
+	if (phrase->once != NULL)
+		VEC_PUSH(&p->given, phrase->once);
+	p->command = command;
 	command_apply(p->order, phrase);
 	for (size_t i = 0; i < ARGUMENT_TABLES; i++)
 		offer(p, command->arguments[i], command);
@@ -73,7 +78,7 @@ advance(struct parser *p, struct span word)
 	size_t kept = 0;
 
 	VEC_FOREACH(c, &p->candidates) {
-		if (!span_equal(next_word(c), word))
+		if (!span_equal(first_word(c->rest), word))
 			continue;
 		c->rest += word.len;
 		if (*c->rest++ == '\0')
@@ -93,12 +98,48 @@ refuse(struct parser *p, const char *text, const char *problem)
 	return false;
 }
 
+/* Refuses a word, and names the keyword that is the fewest slips away. */
+static bool
+refuse_unknown(struct parser *p, const char *text)
+{
+	int least = text_typos_forgiven(text) + 1;
+	struct span nearest = { 0 };
+
+	VEC_FOREACH(c, &p->candidates) {
+		struct span word = first_word(c->rest);
+		int typos = text_typos(text, word);
+
+		if (typos < least && !is_value(word) &&
+		    !is_excluded(p, c->phrase)) {
+			least = typos;
+			nearest = word;
+		}
+	}
+	refuse(p, text, "unknown argument");
+	if (nearest.len > 0)
+		buf_printf(p->error, "; did you mean \"%.*s\"?",
+		    (int)nearest.len, (const char *)nearest.data);
+	return false;
+}
+
+/* A whole keyword may be in either case, as "vpnv4" is for "VPNv4". */
+static bool
+stands_for(const char *text, const struct candidate *c)
+{
+	size_t len = strlen(text);
+
+	if (len == first_word(c->rest).len)
+		return strncasecmp(c->rest, text, len) == 0;
+	return len >= MAX(1, c->phrase->shortest) &&
+	    len < first_word(c->rest).len && strncmp(c->rest, text, len) == 0;
+}
+
 static bool
 take_word(struct parser *p, const char *text)
 {
-	struct span typed = text_span(text), value = { 0 }, keyword = { 0 };
-	const char *problem = "unknown argument";
+	struct span value = { 0 }, keyword = { 0 };
 	bool ambiguous = false, only_value = true;
+	const char *problem = NULL;
 
 	if (p->wants_group) {
 		p->wants_group = false;
@@ -107,17 +148,16 @@ take_word(struct parser *p, const char *text)
 					 refuse(p, text, problem);
 	}
 	VEC_FOREACH(c, &p->candidates) {
-		struct span word = next_word(c);
+		struct span word = first_word(c->rest);
 
 		if (is_value(word)) {
 			value = word;
 			continue;
 		}
 		only_value = false;
-		if (span_equal(word, typed))
+		if (span_equal(word, text_span(text)))
 			return advance(p, word);
-		if (typed.len >= MAX(1, c->phrase->shortest) &&
-		    strncmp(c->rest, text, typed.len) == 0) {
+		if (stands_for(text, c)) {
 			ambiguous |= keyword.len > 0 &&
 			    !span_equal(keyword, word);
 			keyword = word;
@@ -136,51 +176,111 @@ take_word(struct parser *p, const char *text)
 		if (only_value || strpbrk(text, ".:/") != NULL)
 			problem = why;
 	}
-	if (keyword.len == 0 || ambiguous)
-		return refuse(p, text, ambiguous ? "ambiguous" : problem);
-	return advance(p, keyword);
+	if (ambiguous)
+		return refuse(p, text, "ambiguous");
+	if (keyword.len > 0)
+		return advance(p, keyword);
+	return problem ? refuse(p, text, problem) : refuse_unknown(p, text);
+}
+
+/* bgplgd gives an extended community's subtype and value as one word. */
+static bool
+take_argument(struct parser *p, char *text)
+{
+	char *space = strchr(text, ' ');
+
+	if (space == NULL || p->candidates.count != 1 ||
+	    strcmp(p->candidates.items->rest, "<subtype> <value>") != 0)
+		return take_word(p, text);
+	*space = '\0';
+	return take_word(p, text) && take_word(p, space + 1);
 }
 
 static void
-list_choices(struct parser *p, struct buf *out)
+add_choice(struct parser *p, const char *words, const char *help)
 {
+	VEC_PUSH(&p->order->choices, (struct choice){ words, help });
+}
+
+static void
+list_choices(struct parser *p)
+{
+	bool takes_group = false;
+
 	if (p->wants_group) {
-		buf_printf(out, "  <group>\n");
+		add_choice(p, "<group>", "the name of a group");
 		return;
 	}
 	if (p->whole)
-		buf_printf(out, "  <cr>\n");
+		add_choice(p, END_OF_LINE, p->command->help);
 	VEC_FOREACH(c, &p->candidates) {
-		const struct candidate *first = p->candidates.items;
-		struct span word = next_word(c);
-
-		while (!span_equal(next_word(first), word))
-			first++;
-		if (first == c)
-			buf_printf(out, "  %.*s\n", (int)word.len, c->rest);
-		if (first == c && span_equal(word, text_span("<neighbor>")))
-			buf_printf(out, "  group\n");
+		if (is_excluded(p, c->phrase))
+			continue;
+		add_choice(p, c->rest, c->phrase->help);
+		takes_group |= span_equal(first_word(c->rest),
+		    text_span("<neighbor>"));
 	}
+	if (takes_group)
+		add_choice(p, "group <group>",
+		    "in place of <neighbor>: all of a group");
+}
+
+static bool
+asks_for_help(const char *text)
+{
+	return strcmp(text, "help") == 0 || strcmp(text, "?") == 0;
+}
+
+/* Goes as far as a mistake or a call for help. "help show" is "show help". */
+static void
+read_line(struct parser *p, int argc, char *const *argv)
+{
+	bool helps = argc > 0 && asks_for_help(argv[0]);
+	int at = helps;
+
+	offer(p, commands, NULL);
+	while (at < argc && !asks_for_help(argv[at]) &&
+	    take_argument(p, argv[at]))
+		at++;
+	if (p->error->len == 0 && !helps && p->order->view == &view_help) {
+		p->whole = false; /* it was cut short, and nothing follows */
+		offer(p, commands, NULL);
+	}
+	if (helps || at < argc)
+		p->order->view = &view_help;
+	list_choices(p);
+	VEC_FREE(&p->candidates);
+	VEC_FREE(&p->given);
 }
 
 bool
 syntax_parse(struct order *order, int argc, char *const *argv,
-    struct buf *error, struct buf *choices)
+    struct buf *error)
 {
 	struct parser p = { .order = order, .error = error };
 	const char *problem;
-	int taken = 0;
 
-	offer(&p, commands, NULL);
-	while (taken < argc && take_word(&p, argv[taken]))
-		taken++;
-	if (taken == argc && !p.whole)
+	read_line(&p, argc, argv);
+	if (error->len > 0 || order->view == &view_help)
+		return error->len == 0;
+	if (!p.whole) {
 		buf_printf(error, "missing %s", argc ? "argument" : "command");
-	if (error->len > 0)
-		list_choices(&p, choices);
-	else if ((problem = command_check(order)) != NULL)
+		return false;
+	}
+	VEC_FREE(&order->choices);
+	if ((problem = command_check(order)) != NULL)
 		buf_printf(error, "%s", problem);
-	VEC_FREE(&p.candidates);
-	VEC_FREE(&p.given);
-	return error->len == 0;
+	return problem == NULL;
+}
+
+void
+syntax_foresee(struct order *order, int argc, char *const *argv)
+{
+	struct buf error = { 0 };
+
+	read_line(&(struct parser){ .order = order, .error = &error }, argc,
+	    argv);
+	if (error.len > 0)
+		VEC_FREE(&order->choices);
+	buf_free(&error);
 }

@@ -1,5 +1,3 @@
-#include <strings.h>
-
 #include "common/log.h"
 #include "common/text.h"
 #include "bgpctl/feed.h"
@@ -206,17 +204,10 @@ take_rtable(struct order *o, const char *word)
 }
 
 static const char *
-take_origin(struct order *o, const char *word)
+take_path_id(struct order *o, const char *word)
 {
-	static const char *const names[] = { "igp", "egp", "incomplete" };
-
-	for (size_t i = 0; i < nitems(names); i++) {
-		if (strcasecmp(word, names[i]) == 0) {
-			o->attrs.origin = i;
-			return NULL;
-		}
-	}
-	return "not an origin";
+	o->request.flags |= SHOW_PATH_ID;
+	return take_number(&o->request.path_id, word);
 }
 
 static const char *
@@ -262,9 +253,9 @@ static const struct {
 	{ "<file>", take_file },
 	{ "<gateway>", take_gateway },
 	{ "<group>", take_group },
-	{ "<igp|egp|incomplete>", take_origin },
 	{ "<metric>", take_metric },
 	{ "<neighbor>", take_neighbor },
+	{ "<path-id>", take_path_id },
 	{ "<preference>", take_preference },
 	{ "<prefix>", take_prefix },
 	{ "<reason>", take_reason },

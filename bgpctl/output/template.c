@@ -8,13 +8,39 @@ struct filler {
 	const char *at;
 };
 
+static bool uses_colour;
+
+void
+template_use_colour(bool wanted)
+{
+	uses_colour = wanted;
+}
+
+void
+template_paint(struct buf *out, struct span colour)
+{
+	static const char *const codes[][2] = { { "", "\033[0m" },
+		{ "bold", "\033[1m" }, { "good", "\033[32m" },
+		{ "fair", "\033[33m" }, { "bad", "\033[31m" } };
+
+	for (size_t i = 0; uses_colour && i < nitems(codes); i++)
+		if (span_equal(colour, text_span(codes[i][0])))
+			put_span(out, text_span(codes[i][1]));
+}
+
+/* Values are escaped, so an ESC can only begin a colour. */
 size_t
 template_width(struct span text)
 {
+	bool in_code = false;
 	size_t width = 0;
 
-	for (size_t i = 0; i < text.len; i++)
-		width += (text.data[i] & 0xc0) != 0x80;
+	for (size_t i = 0; i < text.len; i++) {
+		if (in_code || text.data[i] == '\033')
+			in_code = text.data[i] != 'm';
+		else
+			width += (text.data[i] & 0xc0) != 0x80;
+	}
 	return width;
 }
 
@@ -30,16 +56,39 @@ put_value(struct filler *t, const struct field *field, const char *separator)
 	}
 }
 
-static void
-put_padded(struct filler *t, const struct field *field, long columns)
+static size_t
+value_width(struct filler *t, const struct field *field)
 {
-	size_t start = t->out->len, len, width, pad;
+	size_t start = t->out->len, width;
+
+	if (field != NULL)
+		put_value(t, field, " ");
+	width = template_width((struct span){ t->out->data + start,
+	    t->out->len - start });
+	t->out->len = start;
+	return width;
+}
+
+/* `how` is ":9" or ":9:c". */
+static void
+put_padded(struct filler *t, const struct field *field, struct span how)
+{
+	size_t start = t->out->len, width = value_width(t, field), len, pad;
+	char *rest;
+	long columns = strtol((const char *)how.data + 1, &rest, 10);
+	size_t room = MAX((size_t)labs(columns), width);
 	uint8_t *text;
 
+	if (*rest++ == ':') {
+		struct span other = { (const uint8_t *)rest,
+			strcspn(rest, "}") };
+		size_t wanted = value_width(t, field_find(t->scope, other));
+
+		room = MAX(room, wanted);
+	}
 	put_value(t, field, " ");
 	len = t->out->len - start;
-	width = template_width((struct span){ t->out->data + start, len });
-	pad = MAX((size_t)labs(columns), width) - width;
+	pad = room - width;
 	text = buf_extend(t->out, pad) - len;
 	if (columns > 0)
 		memmove(text + pad, text, len);
@@ -73,12 +122,20 @@ fill_field(struct filler *t, bool wanted)
 		return span_equal(record_value(t->record, f),
 		    (struct span){ how.data + 1, how.len - 1 });
 	case ':':
-		put_padded(t, f, strtol((const char *)how.data + 1, NULL, 10));
+		put_padded(t, f, how);
 		return true;
 	default:
 		put_value(t, f, how.data[0] == ',' ? ", " : " ");
 		return true;
 	}
+}
+
+static void
+fill_colour(struct filler *t)
+{
+	t->at++;
+	template_paint(t->out, take_until(t, "}"));
+	t->at++;
 }
 
 /* Up to the end of the template or of the choice that it is in. */
@@ -91,7 +148,9 @@ fill(struct filler *t, bool wanted)
 		char c = *t->at++;
 		bool open = wanted;
 
-		if (c == '{')
+		if (c == '{' && *t->at == '#')
+			fill_colour(t);
+		else if (c == '{')
 			wanted = fill_field(t, wanted);
 		else if (c != '[')
 			put8(t->out, c);

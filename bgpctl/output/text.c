@@ -10,12 +10,14 @@
 #include "common/text.h"
 #include "bgpctl/output/writer.h"
 
-#define BATCH_ROWS  2048
+#define BATCH_ROWS  16384
 #define COLUMNS_MAX 16
 
 struct cell {
 	uint32_t len, width;
 };
+
+#define WHOLE_LINES UINT32_MAX /* the width of text between two rows */
 
 struct table {
 	size_t columns;
@@ -59,8 +61,15 @@ put_batch(struct writer *w)
 	struct table *t = w->state;
 	struct cursor text = cursor_on(buf_span(&t->text));
 
-	for (size_t i = 0; i < t->cells.count; i += t->columns)
-		put_row(w, &t->cells.items[i], &text);
+	for (size_t i = 0; i < t->cells.count;) {
+		const struct cell *cell = &t->cells.items[i];
+
+		if (cell->width == WHOLE_LINES)
+			put_span(&w->out, get_span(&text, cell->len));
+		else
+			put_row(w, cell, &text);
+		i += cell->width == WHOLE_LINES ? 1 : t->columns;
+	}
 	t->cells.count = t->text.len = 0;
 }
 
@@ -85,8 +94,51 @@ on_open(struct writer *w)
 
 		assert(t->columns < COLUMNS_MAX);
 		t->widths[t->columns] = abs(c->width);
-		put_span(&t->text, text_span(c->heading));
+		if (c->heading[0] != '\0') {
+			template_paint(&t->text, text_span("bold"));
+			put_span(&t->text, text_span(c->heading));
+			template_paint(&t->text, text_span(""));
+		}
 		add_cell(t, t->columns++, start);
+	}
+	if (t->text.len == 0)
+		t->cells.count = 0;
+}
+
+/* Puts a semicolon for each line break and the indent that follows it. */
+static void
+join_lines(struct buf *text, size_t start)
+{
+	size_t end = start;
+	bool broken = true;
+
+	for (size_t i = start; i < text->len; i++) {
+		uint8_t c = text->data[i];
+
+		if (c == '\n' || (c == ' ' && broken)) {
+			broken = true;
+			continue;
+		}
+		if (broken && end > start)
+			text->data[end++] = ';';
+		text->data[end++] = c;
+		broken = false;
+	}
+	text->len = end;
+	put8(text, '\n');
+}
+
+static void
+add_row(struct writer *w, const struct record *r, const struct field *scope)
+{
+	struct table *t = w->state;
+
+	for (size_t i = 0; i < t->columns; i++) {
+		size_t start = t->text.len;
+
+		template_fill(&t->text, w->collection->layout.columns[i].cell,
+		    r, scope);
+		add_cell(t, i, start);
 	}
 }
 
@@ -94,17 +146,23 @@ static void
 on_record(struct writer *w, const struct record *r)
 {
 	const struct layout *layout = &w->collection->layout;
+	const struct field *top = r->fields.items, *list;
 	struct table *t = w->state;
+	struct buf *out = t->columns > 0 ? &t->text : &w->out;
+	size_t start = out->len;
 
 	for (size_t i = 0; i < nitems(layout->lines); i++)
-		template_lines(&w->out, layout->lines[i], r, r->fields.items);
-	for (size_t i = 0; i < t->columns; i++) {
-		size_t start = t->text.len;
-
-		template_fill(&t->text, layout->columns[i].cell, r,
-		    r->fields.items);
-		add_cell(t, i, start);
-	}
+		template_lines(out, layout->lines[i], r, top);
+	if (w->one_line)
+		join_lines(out, start);
+	if (t->columns > 0 && out->len > start)
+		VEC_PUSH(&t->cells,
+		    (struct cell){ out->len - start, WHOLE_LINES });
+	if (layout->rows == NULL)
+		add_row(w, r, top);
+	else if ((list = field_find(top, text_span(layout->rows))) != NULL)
+		for (const struct field *f = NULL; field_next(list, &f);)
+			add_row(w, r, f);
 	if (t->cells.count >= BATCH_ROWS * t->columns)
 		put_batch(w);
 }

@@ -11,16 +11,20 @@
 #include "bgpctl/output/template.h"
 
 struct column {
-	const char *heading;
-	int width;	  /* at the least; negative to align on the left */
-	const char *cell; /* a template */
+	const char *heading; /* empty in all columns for no such row */
+	int width;	     /* at the least; negative to align on the left */
+	const char *cell;    /* a template */
 };
 
-/* A table or labelled lines. Each array ends with an empty row. */
+/*
+ * A table, labelled lines, or lines that each head some rows of a table. Each
+ * array ends with an empty row.
+ */
 struct layout {
 	const char *legend;
 	const struct column *columns;
 	const struct line *lines[2]; /* one after the other */
+	const char *rows; /* the list that has them; NULL if a record is one */
 };
 
 struct collection {
@@ -35,8 +39,8 @@ struct writer {
 	struct buf out;			     /* on its way to the file */
 	const struct collection *collection; /* while it is open */
 	const struct line *report; /* if set, the last record's text */
-	bool streaming; /* there are many documents, and JSON has a line for
-			   each */
+	bool streaming; /* many documents; JSON has a line for each */
+	bool one_line;	/* text has semicolons between a record's lines */
 	void *state;	/* the format's own */
 };
 

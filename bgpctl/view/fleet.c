@@ -35,7 +35,7 @@ run_failed(const struct errand *errand)
 static const struct column failed_columns[] = {
 	{ "Neighbor", -20, "{name}" },
 	{ "AS", 8, "{remote_as}" },
-	{ "State", -7, "{state}" },
+	{ "State", -7, STATE },
 	{ "Estab", 5, "{sessions.established}" },
 	{ "Drops", 5, "{sessions.dropped}" },
 	{ "Down", -8, "{last_updown}" },
@@ -127,14 +127,24 @@ static const struct line version_lines[] = {
 	{ .text = "[{version=}No version announced|\"{version}\"]: "
 		  "{count} neighbor[{count=1}|s], {up} up, "
 		  "{resets} reset[{resets=1}|s]" },
-	{ "  {name:-20} {remote_as:8} {state:-11} {last_updown:-8} "
-	  "{sessions.dropped:4} reset[{sessions.dropped=1}|s]"
-	  "[, last because {sessions.last_drop_reason}]",
-	    "neighbors" },
+	{ 0 },
+};
+
+static const struct column version_columns[] = {
+	{ "", -22, "  {name}" },
+	{ "", 8, "{remote_as}" },
+	{ "", -11, STATE },
+	{ "", -8, "{last_updown}" },
+	{ "", -1,
+	    "{sessions.dropped:4} reset[{sessions.dropped=1}|s]"
+	    "[, last because {sessions.last_drop_reason}]" },
 	{ 0 },
 };
 
 const struct view view_versions = {
-	{ "versions", FIELD_LIST, { .lines = { version_lines } } },
+	{ "versions", FIELD_LIST,
+	    { .columns = version_columns,
+		.lines = { version_lines },
+		.rows = "neighbors" } },
 	.run = run_versions,
 };

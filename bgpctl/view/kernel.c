@@ -126,7 +126,7 @@ static const struct column nexthop_columns[] = {
 	{ "Prio", 4, "{priority}" },
 	{ "Gateway", -15, "[{connected?}connected|{nexthop}]" },
 	{ "Iface", -1,
-	    "{interface.name} ([{interface.is_up?}UP|DOWN], "
+	    "{interface.name} ([{interface.is_up?}UP|{#bad}DOWN{#}], "
 	    "{interface.linkstate})" },
 	{ 0 },
 };
@@ -134,7 +134,7 @@ static const struct column nexthop_columns[] = {
 static const struct column interface_columns[] = {
 	{ "Interface", -14, "{name}" },
 	{ "rdomain", -8, "{rdomain}" },
-	{ "Nexthop", -8, "[{nh_reachable?}ok|invalid]" },
+	{ "Nexthop", -8, "[{nh_reachable?}ok|{#bad}invalid{#}]" },
 	{ "Flags", -6, "{is_up?}UP" },
 	{ "Link state", -1, "{linkstate}" },
 	{ 0 },

@@ -4,6 +4,10 @@
 #include "common/control/neighbor.h"
 #include "bgpctl/view/view.h"
 
+/* The template for its state. */
+#define STATE \
+	"[{state=Established}{#good}|{state=Idle}{#bad}|{#fair}]{state}{#}"
+
 /* False if the message is unsound. */
 bool view_get_neighbor(struct cursor *, struct ctl_neighbor *);
 

@@ -23,8 +23,8 @@ const struct column path_columns[] = {
 	{ "flags", -5,
 	    "[{filtered?}F][{announced?}A][{source=internal}I]"
 	    "[{stale?}S][{valid?}*]"
-	    "[{best?}>|{ecmp?}m]" },
-	{ "ovs", 3, "[{ovs=not-found}N|{ovs=valid}V|!]" },
+	    "[{best?}{#good}>{#}|{ecmp?}{#good}m{#}]" },
+	{ "ovs", 3, "[{ovs=not-found}N|{ovs=valid}{#good}V{#}|{#bad}!{#}]" },
 	{ "destination", -20, "{prefix}" },
 	{ "gateway", -16, "{exit_nexthop}" },
 	{ "lpref", 5, "{localpref}" },
@@ -34,7 +34,8 @@ const struct column path_columns[] = {
 };
 
 const struct line path_lines[] = {
-	{ .text = "\nBGP routing table entry for {prefix}[ ({family})]"
+	{ .text = "\nBGP routing table entry for {#bold}{prefix}{#}"
+		  "[ ({family})]"
 		  "[{aspath=}|\n    {aspath}]" },
 	{ .text = "    Nexthop {exit_nexthop} (via {true_nexthop}) "
 		  "Neighbor {neighbor.name} ({neighbor.bgp_id})"

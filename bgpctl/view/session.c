@@ -21,7 +21,8 @@ static const struct column summary_columns[] = {
 	{ "Up/Down", -8, "{last_updown}" },
 	{ "State/PrfRcvd", -1,
 	    "[{config.template?}Template|{state=Established}"
-	    "{stats.prefixes.received:6}[/{config.max_prefix}]|{state}]" },
+	    "{#good}{stats.prefixes.received:6}[/{config.max_prefix}]{#}|" STATE
+	    "]" },
 	{ 0 },
 };
 
@@ -47,7 +48,7 @@ static const struct line summary_terse_lines[] = {
 	"[\n    Role: {" of ".policy}]"
 
 static const struct line head_lines[] = {
-	{ .text = "BGP neighbor is {remote_addr}, "
+	{ .text = "BGP neighbor is {#bold}{remote_addr}{#}, "
 		  "[{remote_as=0}remote AS: accept any|remote AS {remote_as}]"
 		  "[{config.template?}, Template][{config.cloned?}, Cloned]"
 		  "[{config.passive?}, Passive]"
@@ -66,7 +67,7 @@ static const struct line head_lines[] = {
 	{ .text = " Max-prefix out: {config.max_out_prefix}"
 		  "[ (restart {config.max_out_prefix_restart})]" },
 	{ .text = "  BGP version 4, remote router-id {bgpid}" },
-	{ .text = "  BGP state = {state}[{config.down?}, marked down"
+	{ .text = "  BGP state = " STATE "[{config.down?}, marked down"
 		  "[ with shutdown reason \"{my_shutdown_reason}\"]]"
 		  "[{last_updown=Never}|, [{session?}up|down] "
 		  "for {last_updown}]" },
@@ -125,9 +126,11 @@ static const struct line message_lines[] = {
 	{ .text = "  Last error received: {last_error_received}" },
 	{ .text = "  Last received shutdown reason: "
 		  "\"{last_shutdown_reason}\"" },
-	{ .text = "\n  Local host:  {session.local.address:20}, "
+	{ .text = "\n  Local host:  "
+		  "{session.local.address:20:session.remote.address}, "
 		  "Local port:  {session.local.port:5}" },
-	{ .text = "  Remote host: {session.remote.address:20}, "
+	{ .text = "  Remote host: "
+		  "{session.remote.address:20:session.local.address}, "
 		  "Remote port: {session.remote.port:5}" },
 	{ .text = "" },
 	{ 0 },

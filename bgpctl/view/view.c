@@ -61,14 +61,21 @@ view_moment(struct record *r, int64_t unix_us)
 }
 
 void
-view_peer_address(struct record *r, const char *key, const struct prefix *p,
+peer_address_format(struct buf *out, const struct prefix *p,
     const char *interface)
 {
 	struct addr host = prefix_addr(p);
 
-	buf_printf(record_text(r, key), "%s%s%s",
+	buf_printf(out, "%s%s%s",
 	    p->len < 8 * af_size(p->af) ? PREFIX_TEXT(p) : ADDR_TEXT(&host),
 	    interface[0] != '\0' ? "%" : "", interface);
+}
+
+void
+view_peer_address(struct record *r, const char *key, const struct prefix *p,
+    const char *interface)
+{
+	peer_address_format(record_text(r, key), p, interface);
 }
 
 void

@@ -50,6 +50,7 @@ bool errand_write(const struct errand *, const struct collection *);
 bool errand_open(const struct errand *, const struct collection *);
 
 extern const struct view view_outcome; /* for an answer without records */
+extern const struct view view_help;
 extern const struct view view_summary, view_summary_terse;
 extern const struct view view_neighbor, view_neighbor_timers,
     view_neighbor_terse;
@@ -69,7 +70,9 @@ void view_time(struct record *, const char *key, const char *seconds_key,
 /* Adds `time`, in the local zone, and `timestamp`, in Unix seconds. */
 void view_moment(struct record *, int64_t unix_us);
 
-/* Adds a neighbor's address, or a template's prefix. */
+/* A neighbor's address, or a template's prefix. */
+void peer_address_format(struct buf *, const struct prefix *,
+    const char *interface);
 void view_peer_address(struct record *, const char *key, const struct prefix *,
     const char *interface);
 

@@ -23,6 +23,8 @@
 #include "bgpd/rde/validate.h"
 #include "bgpd/rde/role.h"
 
+#define SHOW_BY_STANDING (SHOW_DISQUALIFIED | SHOW_ERROR | SHOW_LEAKED)
+
 struct listing {
 	struct ctl_request request;
 	struct community_mask community;
@@ -85,14 +87,58 @@ route_selected(struct listing *l, uint32_t id, uint32_t route)
 	return sieve_attrs(request, &l->community, &r.attrs);
 }
 
+/* False if the path has no identifier with this neighbor. */
+static bool
+find_path_id(const struct table *t, uint32_t id, const struct row *row,
+    uint32_t *path_id)
+{
+	uint32_t number = route_path_number(row->route);
+
+	if (row->sent_as != 0)
+		*path_id = row->sent_as;
+	else if (route_at(row->route)->source == row->peer->id &&
+	    peer_numbers_paths(row->peer, t->family, INBOUND))
+		*path_id = pathid_get(table_numbered_path(entry_at(t, id),
+		    number));
+	else
+		return false;
+	return true;
+}
+
+static enum standing
+row_standing(const struct row *row)
+{
+	return row->path != NULL ? row->path->standing : BEST;
+}
+
+static bool
+standing_selected(uint32_t flags, enum standing s)
+{
+	if ((flags & SHOW_DISQUALIFIED) &&
+	    (standing_is_valid(s) || s == REFUSED_BY_FILTER))
+		return false;
+	if ((flags & SHOW_ERROR) && s != REFUSED_NEIGHBOR_AS &&
+	    s != REFUSED_AS_SET)
+		return false;
+	return !(flags & SHOW_LEAKED) || s == REFUSED_LEAK;
+}
+
 static bool
 offer_row(struct listing *l, uint32_t id, struct row row, row_fn *take)
 {
+	uint32_t path_id;
+
 	if (row.route == 0 || !peer_selected(&l->request, row.peer) ||
 	    !route_selected(l, id, row.route))
 		return false;
 	if ((l->request.flags & SHOW_AVS) &&
 	    avs_of(&tables[l->family], row.path) != l->request.avs)
+		return false;
+	if ((l->request.flags & SHOW_PATH_ID) &&
+	    (!find_path_id(&tables[l->family], id, &row, &path_id) ||
+		path_id != l->request.path_id))
+		return false;
+	if (!standing_selected(l->request.flags, row_standing(&row)))
 		return false;
 	if (take != NULL)
 		take(l, id, &row);
@@ -106,8 +152,9 @@ offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 	struct row row = { p->accepted, peers[p->peer], .path = p };
 
 	if ((flags & (SHOW_IN | SHOW_FILTERED)) ||
-	    (p->accepted == 0 && l->rib->stored &&
-		rde.config->global.include_filtered))
+	    (p->accepted == 0 &&
+		((flags & SHOW_BY_STANDING) ||
+		    (l->rib->stored && rde.config->global.include_filtered))))
 		row.route = p->received;
 	if (row.peer->down || ((flags & SHOW_BEST) && p->standing != BEST) ||
 	    ((flags & SHOW_FILTERED) && p->accepted != 0) ||
@@ -169,7 +216,7 @@ offer_entry(struct listing *l, uint32_t id, row_fn *take)
 static uint32_t
 row_flags(const struct row *row, const struct route *r)
 {
-	enum standing standing = row->path != NULL ? row->path->standing : BEST;
+	enum standing standing = row_standing(row);
 
 	return (standing == BEST ? PATH_BEST : 0) |
 	    (standing_is_valid(standing) ? PATH_VALID : 0) |
@@ -195,23 +242,6 @@ shares_traffic(const struct entry *e, const struct path *p)
 	return false;
 }
 
-static void
-add_path_id(struct ctl_path *out, const struct table *t, uint32_t id,
-    const struct row *row)
-{
-	uint32_t number = route_path_number(row->route);
-
-	if (row->sent_as != 0)
-		out->path_id = row->sent_as;
-	else if (route_at(row->route)->source == row->peer->id &&
-	    peer_numbers_paths(row->peer, t->family, INBOUND))
-		out->path_id = pathid_get(table_numbered_path(entry_at(t, id),
-		    number));
-	else
-		return;
-	out->flags |= PATH_NUMBERED;
-}
-
 void
 show_send_path(struct channel *channel, const struct table *t, uint32_t id,
     const struct row *row)
@@ -233,7 +263,8 @@ show_send_path(struct channel *channel, const struct table *t, uint32_t id,
 	if (row->path != NULL && !peer_is_local(row->path->peer) &&
 	    path_is_stale(t, row->path))
 		out.flags |= PATH_STALE;
-	add_path_id(&out, t, id, row);
+	if (find_path_id(t, id, row, &out.path_id))
+		out.flags |= PATH_NUMBERED;
 	if (family_is_unicast(t->family) &&
 	    shares_traffic(entry_at(t, id), row->path))
 		out.flags |= PATH_MULTIPATH;

@@ -15,7 +15,7 @@
 #define CONTROL_SOCKET RUNDIR "/bgpd.sock"
 
 /* The id of CTL_REQUEST. Change it whenever a structure here changes. */
-#define CONTROL_VERSION 5
+#define CONTROL_VERSION 6
 
 #define NAME_SIZE      64 /* a description, or a group's or a RIB's name */
 #define INTERFACE_SIZE 16
@@ -118,27 +118,32 @@ enum prefix_match {
 	MATCH_KINDS
 };
 
-#define SHOW_IN	       0x0001 /* the Adj-RIB-In, before the filters */
-#define SHOW_OUT       0x0002 /* the Adj-RIB-Out */
-#define SHOW_BEST      0x0004
-#define SHOW_FILTERED  0x0008 /* only what the import filters denied */
-#define SHOW_AS	       0x0010 /* `as` and `as_place` are set */
-#define SHOW_EMPTY_AS  0x0020
-#define SHOW_COMMUNITY 0x0040 /* `community` is set */
-#define SHOW_OVS       0x0080 /* `ovs` is set */
-#define SHOW_CONNECTED 0x0100 /* these four narrow `show fib` */
-#define SHOW_STATIC    0x0200
-#define SHOW_BGP       0x0400
-#define SHOW_NEXTHOP   0x0800
-#define SHOW_DAMPED    0x1000
-#define SHOW_STALE     0x2000
-#define SHOW_AVS       0x4000 /* `avs` is set */
+#define SHOW_IN		  0x0001 /* the Adj-RIB-In, before the filters */
+#define SHOW_OUT	  0x0002 /* the Adj-RIB-Out */
+#define SHOW_BEST	  0x0004
+#define SHOW_FILTERED	  0x0008 /* only what the import filters denied */
+#define SHOW_AS		  0x0010 /* `as` and `as_place` are set */
+#define SHOW_EMPTY_AS	  0x0020
+#define SHOW_COMMUNITY	  0x0040 /* `community` is set */
+#define SHOW_OVS	  0x0080 /* `ovs` is set */
+#define SHOW_CONNECTED	  0x0100 /* these four narrow `show fib` */
+#define SHOW_STATIC	  0x0200
+#define SHOW_BGP	  0x0400
+#define SHOW_NEXTHOP	  0x0800
+#define SHOW_DAMPED	  0x1000
+#define SHOW_STALE	  0x2000
+#define SHOW_AVS	  0x4000 /* `avs` is set */
+#define SHOW_PATH_ID	  0x8000 /* `path_id` is set */
+#define SHOW_DISQUALIFIED 0x10000
+#define SHOW_ERROR	  0x20000
+#define SHOW_LEAKED	  0x40000
 
 /* One shape for every command. What a command does not use is zero. */
 struct ctl_request {
 	uint32_t command;
 	uint32_t flags; /* SHOW_* */
 	uint32_t as;
+	uint32_t path_id;
 	uint32_t seconds;  /* in which a reload must be confirmed */
 	uint32_t rtable;   /* 0 for the Loc-RIB's kernel table */
 	uint32_t families; /* FAMILY_BIT()s, or 0 if none is named */

@@ -7,12 +7,13 @@
 
 #include "common/text.h"
 #include "bgpctl/command.h"
+#include "bgpctl/hint.h"
 #include "bgpctl/syntax.h"
 #include "bgpctl/value.h"
 #include "bgpctl/view/view.h"
 
 static struct order order;
-static struct buf error, choices;
+static struct buf error;
 
 static bool
 parse(const char *line)
@@ -23,11 +24,11 @@ parse(const char *line)
 
 	order_free(&order);
 	memset(&order, 0, sizeof(order));
-	error.len = choices.len = 0;
+	error.len = 0;
 	strlcpy(copy, line, sizeof(copy));
 	while (line[0] != '\0' && rest != NULL)
 		argv[argc++] = strsep(&rest, " ");
-	return syntax_parse(&order, argc, argv, &error, &choices);
+	return syntax_parse(&order, argc, argv, &error);
 }
 
 /* The request of a line that both we and the daemon must accept. */
@@ -67,6 +68,9 @@ words_may_be_shortened(UNUSED void **state)
 		{ "s se", CMD_SHOW_SETS, &view_sets },
 		{ "s t", CMD_SHOW_TABLES, &view_tables },
 		{ "r dry-run", CMD_RELOAD_DRY_RUN, &view_dry_run },
+		{ "s f", CMD_SHOW_FIB, &view_fib },
+		{ "s r d", CMD_SHOW_RIB, &view_rib_detail },
+		{ "s r ipv6", CMD_SHOW_RIB, &view_rib },
 		{ "c", CMD_CONFIRM, &view_outcome },
 		{ "net b d", CMD_NETWORK_DELETE, &view_outcome },
 	};
@@ -133,7 +137,19 @@ mistakes_are_named(UNUSED void **state)
 		{ "show rib as", "missing argument" },
 		{ "show neighbor group", "missing argument" },
 		{ "show ne", "ne: ambiguous" },
-		{ "show ribs", "ribs: unknown argument" },
+		{ "show ribs",
+		    "ribs: unknown argument; did you mean \"rib\"?" },
+		{ "shwo rib",
+		    "shwo: unknown argument; did you mean \"show\"?" },
+		{ "show neighbour",
+		    "neighbour: unknown argument; did you mean \"neighbor\"?" },
+		{ "show rib detial",
+		    "detial: unknown argument; did you mean \"detail\"?" },
+		{ "show everything", "everything: unknown argument" },
+		{ "show ribs help",
+		    "ribs: unknown argument; did you mean \"rib\"?" },
+		{ "show rib ssv", "ssv needs detail" },
+		{ "show rib path-id 1", "path-id needs a neighbor" },
 		{ "show rib 10.0.0.0/33",
 		    "10.0.0.0/33: not an address or a prefix" },
 		{ "show rib as 4294967296", "4294967296: not an AS number" },
@@ -171,17 +187,55 @@ mistakes_are_named(UNUSED void **state)
 }
 
 static void
+assert_valid_words(const char *line, const char *expected)
+{
+	char *text;
+	size_t len;
+	FILE *file = open_memstream(&text, &len);
+
+	assert_false(parse(line));
+	hint_valid_words(&order, file);
+	fclose(file);
+	assert_string_equal(strchr(text, '\n') + 1, expected);
+	free(text);
+}
+
+static void
 a_mistake_lists_what_would_do(UNUSED void **state)
 {
-	assert_false(parse("x"));
-	assert_string_equal(buf_string(&choices),
-	    "  confirm\n  damping\n  explain\n  fib\n  flowspec\n  log\n"
+	assert_valid_words("x",
+	    "  confirm\n  damping\n  explain\n  fib\n  flowspec\n  help\n  log\n"
 	    "  monitor\n  neighbor\n  network\n  reload\n  show\n  stop\n");
-	assert_false(parse("show summary x"));
-	assert_string_equal(buf_string(&choices),
-	    "  <cr>\n  failed\n  terse\n");
-	assert_false(parse("neighbor"));
-	assert_string_equal(buf_string(&choices), "  <neighbor>\n  group\n");
+	assert_valid_words("show summary x", "  <cr>\n  failed\n  terse\n");
+	assert_valid_words("neighbor", "  <neighbor>\n  group\n");
+}
+
+static void
+help_may_stand_anywhere(UNUSED void **state)
+{
+	static const char *const cases[][2] = {
+		{ "log ?", "brief;verbose;" },
+		{ "help log", "brief;verbose;" },
+		{ "log help brief", "brief;verbose;" },
+		{ "s su ?", "<cr>;failed;terse;" },
+		{ "show rib as ?", "<as>;" },
+		{ "show rib ovs help", "valid;invalid;not-found;" },
+		{ "neighbor a down help", "<cr>;<reason>;" },
+		{ "neighbor group ?", "<group>;" },
+		{ "network show inet ?", "<cr>;" },
+		{ "fib table 1 ?", "couple;decouple;" },
+	};
+	struct buf all = { 0 };
+
+	for (size_t i = 0; i < nitems(cases); i++) {
+		assert_true(parse(cases[i][0]));
+		assert_ptr_equal(order.view, &view_help);
+		all.len = 0;
+		VEC_FOREACH(choice, &order.choices)
+			buf_printf(&all, "%s;", choice->words);
+		assert_string_equal(buf_string(&all), cases[i][1]);
+	}
+	buf_free(&all);
 }
 
 /* value_take() does not return from a name that it does not know. */
@@ -189,6 +243,7 @@ static void
 take_values(const struct phrase *row)
 {
 	for (; row != NULL && row->words != NULL; row++) {
+		assert_non_null(row->help);
 		for (const char *at = row->words; (at = strchr(at, '<')); at++)
 			value_take(&order,
 			    (struct span){ (const uint8_t *)at,
@@ -217,6 +272,7 @@ main(void)
 		cmocka_unit_test(neighbors_are_named_in_four_ways),
 		cmocka_unit_test(mistakes_are_named),
 		cmocka_unit_test(a_mistake_lists_what_would_do),
+		cmocka_unit_test(help_may_stand_anywhere),
 		cmocka_unit_test(the_tables_are_whole),
 	};
 

@@ -1,0 +1,27 @@
+/* How a command line may go on. */
+#include "bgpctl/view/view.h"
+
+static void
+run(const struct errand *e)
+{
+	struct record *r = &e->viewer->record;
+
+	VEC_FOREACH(choice, &e->order->choices) {
+		record_begin(r, NULL);
+		record_string(r, "words", choice->words);
+		record_string(r, "meaning", choice->help);
+		record_close(r);
+		errand_write(e, &view_help.collection);
+	}
+}
+
+static const struct column columns[] = {
+	{ "", -1, "  {#bold}{words}{#} " },
+	{ "", -1, "{meaning}" },
+	{ 0 },
+};
+
+const struct view view_help = {
+	{ "help", FIELD_LIST, { .columns = columns } },
+	.run = run,
+};
