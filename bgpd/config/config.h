@@ -14,11 +14,12 @@
 #include "bgpd/config/set.h"
 #include "common/wire/family.h"
 
-#define CONFIG_FILE	 SYSCONFDIR "/bgpd.conf"
-#define SOCKET_PATH_SIZE 104
-#define MULTIPATH_MAX	 256
-#define CACHES_MAX	 16
-#define DUMP_FILE_SIZE	 1024
+#define CONFIG_FILE	     SYSCONFDIR "/bgpd.conf"
+#define SOCKET_PATH_SIZE     104
+#define MULTIPATH_MAX	     256
+#define CACHES_MAX	     16
+#define DEFAULT_FIB_PRIORITY 48
+#define DUMP_FILE_SIZE	     1024
 
 #define ADJ_RIB_IN  "Adj-RIB-In"
 #define ADJ_RIB_OUT "Adj-RIB-Out"

@@ -36,7 +36,7 @@ static const struct option_def options[] = {
 				.text = "bgpd/" VERSION },
 	{ "fib-update",		YES_NO, GLOBAL(fib_update), .preset = true },
 	{ "fib-priority",	NUMBER(1, UINT8_MAX), GLOBAL(fib_priority),
-				.preset = 48 },
+				.preset = DEFAULT_FIB_PRIORITY },
 	{ "rtable",		NUMBER(0, UINT32_MAX), GLOBAL(rtable) },
 	{ "nexthop qualify via bgp",
 				&syntax_flag, GLOBAL(qualify_via_bgp) },
