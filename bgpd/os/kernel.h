@@ -17,6 +17,8 @@ struct kernel_link {
 	bool up, carrier, loopback;
 	uint32_t vrf_table; /* 0 unless it is a VRF */
 	uint32_t master;    /* such as the VRF that it is in; or 0 */
+	uint32_t
+	    mpls_label; /* that leads into it, if the link itself has one */
 };
 
 struct kernel_address {
@@ -104,10 +106,26 @@ struct kernel_ops {
 	void (*object_lost)(uint32_t object); /* and with it its routes */
 };
 
+/* How a VPN's route is given its way to the other edge. */
+enum vpn_method {
+	VPNS_NONE,
+	VPNS_BY_STACK,	/* a gateway, and every label on the way */
+	VPNS_BY_TUNNEL, /* the BGP next hop and its label, and no link */
+};
+
+struct kernel_limits {
+	uint32_t table_max;
+	uint32_t metric_min, metric_max; /* 0 if routes have no metric */
+	uint32_t paths_max;
+	enum vpn_method vpns;
+};
+
+struct kernel_limits kernel_limits(void);
+
 /* Lists the links and addresses before it returns, and changes nothing. */
 void kernel_open(const struct kernel_ops *);
 
-/* The kernel's own number for a table, which is another only for 0. */
+/* The main table has more than one number; this gives one, which is not 0. */
 uint32_t kernel_table(uint32_t);
 
 /*
@@ -116,6 +134,9 @@ uint32_t kernel_table(uint32_t);
  */
 bool kernel_claim(const struct kernel_place *);
 void kernel_release(const struct kernel_place *);
+
+/* Is another's route there, on a system where ours cannot stand beside it? */
+bool kernel_is_taken(const struct kernel_place *, const struct prefix *);
 
 /* Has at least these routes listed again, soon. */
 void kernel_refresh(enum listing_scope);
@@ -133,9 +154,11 @@ void kernel_object_claim(const struct kernel_place *);
 
 /* A hop that routes share, and that moves them all. 0 if none can be had. */
 uint32_t kernel_object_create(const struct kernel_hop *);
-uint32_t kernel_object_group(const uint32_t *objects, size_t count);
 bool kernel_object_move(uint32_t object, const struct kernel_hop *);
 void kernel_object_delete(uint32_t object);
+
+/* One that spreads traffic over these, or 0. It may be one that exists. */
+uint32_t kernel_object_group(const struct kernel_target *const *, size_t count);
 
 /* After a complete listing: deletes the unused ones of an earlier run. */
 void kernel_object_tidy(void);

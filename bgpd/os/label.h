@@ -5,8 +5,11 @@
 
 #define LABEL_BITS 8
 
-/* Finds the number, which is never 0; or says what is wrong with the name. */
+/* Finds the number, if the system has one; or says what is wrong. May block. */
 const char *os_label_find(const char *name, uint32_t *number);
+
+/* Then, in the parent: makes sure of a number other than 0, if one is left. */
+bool os_label_keep(const char *name, uint32_t *number);
 
 /* Can routes of this family have one? */
 bool os_label_exists_for(unsigned int af);

@@ -461,6 +461,7 @@ fib_find(struct fib *fib, const struct prefix *prefix, struct fib_route *route)
 
 	*route = (struct fib_route){ *prefix, via,
 		refused && listing != LIST_ALL, routeset_yields(set, prefix),
+		kernel_is_taken(&fib->place, prefix),
 		routeset_written(set, prefix) };
 	return via != VIA_NOTHING;
 }

@@ -13,7 +13,8 @@ struct fib_route {
 	struct prefix prefix;
 	uint32_t via;	  /* as in struct msg_fib */
 	bool refused;	  /* by the kernel */
-	bool yields;	  /* to a connected route */
+	bool yields;	  /* to a connected route, or to one in its place */
+	bool taken;	  /* it is the latter */
 	uint32_t written; /* the target that the kernel has, or 0 */
 };
 

@@ -29,6 +29,8 @@ say_why_absent(struct buf *why, const struct fib *fib,
 		buf_printf(why, "the configuration says fib-update no");
 	else if (!fib_describe(fib).coupled)
 		buf_printf(why, "the table is decoupled (bgpctl fib decouple)");
+	else if (route->taken)
+		buf_printf(why, "the kernel has another route in its place");
 	else if (route->yields)
 		buf_printf(why,
 		    "the subnet is attached, and keeps its connected route");

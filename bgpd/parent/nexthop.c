@@ -31,6 +31,7 @@ static VEC(struct nexthop *) by_id;
 static struct resolve_rules rules;
 static struct task resolver = { .run = resolve_some };
 static struct marks pending;
+static enum vpn_method vpn_method;
 static bool all_pending;
 static bool ripples; /* one has changed, and others may lean on it */
 
@@ -112,6 +113,7 @@ nexthop_configure(struct resolve_rules new_rules)
 	struct nexthop *n;
 
 	rules = new_rules;
+	vpn_method = kernel_limits().vpns;
 	RB_FOREACH(n, nexthop_tree, &tree)
 		memset(n->barred, 0, sizeof(n->barred));
 	nexthop_review_all();
@@ -132,6 +134,16 @@ nexthop_drop_targets(void)
 			drop_target(*n);
 }
 
+/* Without objects, next hops behind one gateway have one target. */
+static bool
+is_among(uint32_t target, const uint32_t *targets, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (targets[i] == target)
+			return true;
+	return false;
+}
+
 /* It follows its members' objects by itself, but not a change of objects. */
 static void
 review_group(struct nexthop *group)
@@ -141,7 +153,8 @@ review_group(struct nexthop *group)
 	size_t count = 0;
 
 	for (uint32_t i = 0; i < group->member_count; i++)
-		if ((targets[count] = nexthop_target(group->members[i])) != 0)
+		if ((targets[count] = nexthop_target(group->members[i])) != 0 &&
+		    !is_among(targets[count], targets, count))
 			count++;
 	if (count > 0 && target_is_group_of(old, targets, count))
 		return;
@@ -241,6 +254,12 @@ nexthop_hop(uint32_t id, unsigned int af, struct kernel_hop *hop)
 	*hop = n->way.hop;
 	if (!n->way.valid || !find(id)->is_labeled)
 		return n->way.valid;
+	if (vpn_method == VPNS_BY_TUNNEL) {
+		if (find(id)->mpls != MPLS_IMPLICIT_NULL)
+			*hop = (struct kernel_hop){ n->addr, .mpls_count = 1,
+				.mpls = { find(id)->mpls } };
+		return true;
+	}
 	if (af == AF_INET6 && hop->gateway.af == AF_INET) { /* RFC 4659 */
 		hop->gateway = addr_mapped(&hop->gateway);
 		hop->onlink = true;

@@ -15,6 +15,7 @@
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/dryrun.h"
 #include "bgpd/parent/dumps.h"
+#include "bgpd/parent/fit.h"
 #include "bgpd/parent/interface.h"
 #include "bgpd/parent/loader.h"
 #include "bgpd/parent/parcel.h"
@@ -84,7 +85,7 @@ static bool
 admit(struct config *conf, bool for_good)
 {
 	if (conf == NULL || !settle_router_id(&conf->global, for_good) ||
-	    !vpn_prepare(conf, &messages) ||
+	    !fit_prepare(conf, &messages) || !vpn_prepare(conf, &messages) ||
 	    !pftable_prepare(conf, for_good, &messages) ||
 	    (for_good && !sockets_prepare(conf, &messages))) {
 		config_free(conf);

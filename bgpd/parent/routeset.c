@@ -207,6 +207,8 @@ routeset_yields(const struct routeset *set, const struct prefix *prefix)
 {
 	const struct kernel_route *connected = connected_route(set, prefix);
 
+	if (kernel_is_taken(set->place, prefix))
+		return true;
 	if (connected != NULL)
 		return mirror_is_up(connected);
 	return set->place->table != 0 &&
@@ -260,6 +262,7 @@ settle(struct routeset *set, uint32_t id, bool install)
 	if (!r->in_use)
 		return;
 	prefix = prefix_of(set, r);
+	install = install && !kernel_is_taken(set->place, &prefix);
 	if (install &&
 	    (connected_route(set, &prefix) != NULL ||
 		(set->place->table != 0 && routeset_yields(set, &prefix)))) {

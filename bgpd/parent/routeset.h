@@ -53,7 +53,7 @@ void routeset_review(struct routeset *);
 void routeset_review_prefix(struct routeset *, const struct prefix *);
 void routeset_review_attached(struct routeset *);
 
-/* Is the prefix left to the kernel's connected route? */
+/* Is the prefix left to a connected route, or to one that has our place? */
 bool routeset_yields(const struct routeset *, const struct prefix *);
 
 /* Puts a pending route in the kernel, or takes it out. False if none is. */

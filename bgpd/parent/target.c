@@ -86,14 +86,16 @@ uint32_t
 target_for_group(const uint32_t *members, size_t count)
 {
 	struct kernel_target value = { 0 };
-	uint32_t objects[MULTIPATH_MAX] = { 0 }, id;
+	const struct kernel_target *values[MULTIPATH_MAX] = { NULL };
+	uint32_t id;
 
 	for (size_t i = 0; i < count; i++)
-		if ((objects[i] = record(members[i])->is.object) == 0)
-			return 0;
-	if ((value.object = kernel_object_group(objects, count)) == 0)
+		values[i] = &record(members[i])->is;
+	if ((value.object = kernel_object_group(values, count)) == 0)
 		return 0;
 	id = target_get(&value);
+	if (record(id)->members != NULL)
+		return id;
 	record(id)->members = xcalloc(count, sizeof(*members));
 	for (size_t i = 0; i < count; i++)
 		target_hold(record(id)->members[i] = members[i]);

@@ -63,6 +63,8 @@ vpn_prepare(struct config *conf, struct buf *messages)
 		if (vrf != NULL) {
 			vpn->rtable = vpn->fib_update ? vrf->vrf_table : 0;
 			if (vpn->label == 0)
+				vpn->label = vrf->mpls_label;
+			if (vpn->label == 0)
 				vpn->label = MPLS_LABEL_MIN +
 				    MIN(vrf->vrf_table, MPLS_LABEL_MAX);
 		} else if (vpn->fib_update || vpn->label == 0) {

@@ -196,19 +196,25 @@ kernel_object_create(const struct kernel_hop *hop)
 }
 
 uint32_t
-kernel_object_group(const uint32_t *members, size_t count)
+kernel_object_group(const struct kernel_target *const *targets, size_t count)
 {
+	uint32_t *members = xcalloc(count, sizeof(*members));
 	int error = EEXIST;
 	struct object *o;
 
+	for (size_t i = 0; i < count; i++)
+		if ((members[i] = targets[i]->object) == 0)
+			error = EINVAL;
 	for (int i = 0;
 	     i < CLASHES_MAX && error == EEXIST && made_count < MADE_MAX; i++)
 		error = write_group(next_free_id(), members, count);
-	if (error != 0)
+	if (error != 0) {
+		free(members);
 		return 0;
+	}
 	o = note_made();
-	o->members = xreallocarray(o->members, count, sizeof(*members));
-	memcpy(o->members, members, count * sizeof(*members));
+	free(o->members);
+	o->members = members;
 	o->member_count = count;
 	return o->id;
 }

@@ -58,6 +58,12 @@ os_label_find(const char *name, uint32_t *number)
 }
 
 bool
+os_label_keep(const char *name UNUSED, uint32_t *number UNUSED)
+{
+	return true;
+}
+
+bool
 os_label_exists_for(unsigned int af)
 {
 	return af == AF_INET;

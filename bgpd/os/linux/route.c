@@ -43,6 +43,16 @@ route_init(const struct kernel_ops *callbacks)
 	ops = callbacks;
 }
 
+struct kernel_limits
+kernel_limits(void)
+{
+	return (struct kernel_limits){ .table_max = UINT32_MAX,
+		.metric_min = 1,
+		.metric_max = UINT32_MAX,
+		.paths_max = UINT32_MAX,
+		.vpns = VPNS_BY_STACK };
+}
+
 uint32_t
 kernel_table(uint32_t table)
 {
@@ -81,6 +91,13 @@ kernel_release(const struct kernel_place *place)
 	for (size_t i = 0; i < places.count; i++)
 		if (places.items[i] == place)
 			VEC_SWAP_OUT(&places, i);
+}
+
+bool
+kernel_is_taken(const struct kernel_place *place UNUSED,
+    const struct prefix *prefix UNUSED)
+{
+	return false;
 }
 
 static struct addr
