@@ -1,0 +1,269 @@
+/*
+ * Listening to the routing socket, and asking again when listening is not
+ * enough: after an overrun, and after a change to a link or an address, which
+ * may take routes with it without a word.
+ *
+ * News of a link says too little, so any has them all listed. sysctl(2) lists a
+ * table's routes in one piece, which is read in slices. News waits meanwhile,
+ * and is then replayed over the listing.
+ */
+#include <errno.h>
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "common/vec.h"
+#include "bgpd/os/bsd/group.h"
+#include "bgpd/os/bsd/mpe.h"
+#include "bgpd/os/bsd/place.h"
+#include "bgpd/os/bsd/route.h"
+#include "bgpd/os/bsd/rtable.h"
+
+#define DATAGRAMS_AT_ONCE 4096
+#define SETTLE_MS	  10 /* for the rest of a burst of changes */
+
+/* The routes of one family in one table. */
+struct chapter {
+	uint32_t rtable;
+	unsigned int af;
+};
+
+static bool continue_listing(void *);
+
+static const struct kernel_ops *ops;
+static uint32_t own_domain;
+static bool links_changed;
+
+static struct {
+	struct event *timer;
+	struct task reader;
+	bool running, wanted;
+	VEC(struct chapter) chapters; /* still to be fetched */
+	uint32_t rtable;	      /* of the one being read */
+	struct buf messages;
+	struct cursor unread;
+	uint64_t began, not_before; /* in milliseconds */
+} listing = { .reader.run = continue_listing };
+
+static enum rtsock_kind
+take_message(struct cursor *c, uint32_t rtable, struct rtsock_message *msg)
+{
+	static struct log_limit limit;
+	const char *wrong = rtsock_decode(rtable_layout, c, msg);
+
+	if (wrong != NULL && log_allowed(&limit))
+		log_warn("a message from the kernel is ignored: %s", wrong);
+	if (msg->kind == RTSOCK_ROUTE && rtable_layout->route.table_at == 0)
+		msg->route.table = rtable;
+	return msg->kind;
+}
+
+/* A link in another routing domain stands for that domain's table. */
+static void
+report_link(struct rtsock_link *link)
+{
+	if (link->domain != own_domain) {
+		link->is.vrf_table = kernel_table(link->domain);
+		link->is.mpls_label = mpe_label(link->is.index);
+	}
+	ops->link(&link->is, true);
+}
+
+/* Each link is followed by its addresses. */
+static void
+list_links(void)
+{
+	struct buf messages = { 0 };
+	struct rtsock_message msg;
+	bool is_point_to_point = false;
+
+	links_changed = false;
+	rtable_list_links(&messages);
+	ops->links_begin();
+	for (struct cursor c = cursor_on(buf_span(&messages)); c.left > 0;) {
+		if (take_message(&c, 0, &msg) == RTSOCK_LINK) {
+			is_point_to_point = msg.link.is_point_to_point;
+			report_link(&msg.link);
+		} else if (msg.kind == RTSOCK_ADDRESS) {
+			if (is_point_to_point)
+				msg.address.is.subnet = msg.address.far_end;
+			if (ops->address(&msg.address.is, true))
+				kernel_refresh(LIST_ALL);
+		}
+	}
+	ops->links_end();
+	buf_free(&messages);
+}
+
+static void
+on_loss(const char *why)
+{
+	static struct log_limit limit;
+
+	if (log_allowed(&limit))
+		log_warn("news from the kernel was lost (%s): asking again",
+		    why);
+	links_changed = true;
+	kernel_refresh(LIST_ALL);
+}
+
+/* A lost carrier takes no routes, and the failover must not wait for a list. */
+static void
+on_message(const struct rtsock_message *msg)
+{
+	switch (msg->kind) {
+	case RTSOCK_ROUTE:
+		/* FreeBSD may echo our requests after all, and anyone's query.
+		 */
+		if (msg->route.event != ROUTE_LISTED &&
+		    msg->route.pid != (uint32_t)getpid())
+			route_read(&msg->route);
+		break;
+	case RTSOCK_LINK:
+		links_changed = true;
+		if (!msg->link.is.up)
+			kernel_refresh(LIST_ALL);
+		break;
+	case RTSOCK_ADDRESS:
+		links_changed = true;
+		if (!msg->address.present)
+			kernel_refresh(LIST_ALL);
+		break;
+	case RTSOCK_ANNOUNCEMENT:
+		links_changed = true;
+		kernel_refresh(LIST_ALL);
+		break;
+	case RTSOCK_LOSS:
+		on_loss(strerror(ENOBUFS));
+		break;
+	case RTSOCK_OTHER:
+		break;
+	}
+}
+
+/* Says whether there may be more. */
+static bool
+read_news(void)
+{
+	struct rtsock_message msg;
+	struct cursor c;
+	uint32_t rtable;
+	int error = 0;
+
+	for (int i = 0; i < DATAGRAMS_AT_ONCE && error != EAGAIN; i++) {
+		if ((error = rtable_read(&c, &rtable)) != 0 && error != EAGAIN)
+			on_loss(strerror(error));
+		while (error == 0 && c.left > 0) {
+			take_message(&c, rtable, &msg);
+			on_message(&msg);
+		}
+	}
+	if (links_changed)
+		list_links();
+	return error != EAGAIN;
+}
+
+static void
+on_news(void)
+{
+	read_news();
+}
+
+/* Others' routes cannot be asked for alone. */
+void
+kernel_refresh(enum listing_scope scope)
+{
+	uint64_t now = clock_ms();
+
+	listing.wanted |= scope != LIST_NOTHING;
+	if (listing.wanted && !listing.running &&
+	    !evtimer_pending(listing.timer, NULL))
+		loop_after(listing.timer,
+		    MAX(listing.not_before, now + SETTLE_MS) - now);
+}
+
+static void
+plan_chapters(uint32_t rtable)
+{
+	VEC_PUSH(&listing.chapters, (struct chapter){ rtable, AF_INET });
+	VEC_PUSH(&listing.chapters, (struct chapter){ rtable, AF_INET6 });
+}
+
+static void
+begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	const struct kernel_place *place;
+
+	/* Old news, replayed over the listing, would call for another. */
+	listing.running = true;
+	for (int i = 0; i < 16 && read_news(); i++)
+		continue;
+	rtable_pause(true);
+	log_debug("listing all routes in the kernel");
+	listing.wanted = false;
+	listing.began = clock_ms();
+	plan_chapters(place_rtable(0));
+	for (size_t i = 0; (place = place_at(i)) != NULL; i++)
+		if (kernel_table(place->table) != kernel_table(0))
+			plan_chapters(place_rtable(place->table));
+	place_listing_begin();
+	group_listing_begin();
+	ops->routes_begin(LIST_ALL);
+	task_wake(&listing.reader);
+}
+
+static void
+end_listing(void)
+{
+	uint64_t now = clock_ms();
+
+	buf_free(&listing.messages);
+	place_listing_end();
+	rtable_pause(false);
+	listing.running = false;
+
+	/* Writing, which had to wait, gets at least as long. */
+	listing.not_before = now + (now - listing.began);
+	ops->routes_end(true);
+	kernel_refresh(LIST_NOTHING);
+}
+
+static bool
+continue_listing(void *arg UNUSED)
+{
+	struct rtsock_message msg;
+	struct chapter next;
+
+	while (listing.unread.left > 0) {
+		if (take_message(&listing.unread, listing.rtable, &msg) ==
+		    RTSOCK_ROUTE)
+			route_read(&msg.route);
+		if (task_should_yield())
+			return true;
+	}
+	route_end_of_table();
+	if (listing.chapters.count == 0) {
+		end_listing();
+		return false;
+	}
+	next = listing.chapters.items[--listing.chapters.count];
+	rtable_list_routes(&listing.messages, next.rtable, next.af);
+	listing.rtable = next.rtable;
+	listing.unread = cursor_on(buf_span(&listing.messages));
+	return true;
+}
+
+void
+kernel_open(const struct kernel_ops *callbacks)
+{
+	ops = callbacks;
+	own_domain = rtable_own_domain();
+	place_init();
+	route_init(ops);
+	rtable_init(on_news);
+	if (!rtable_open(place_rtable(0)))
+		fatal("routing socket");
+	listing.timer = loop_event(-1, 0, begin_listing, NULL);
+	list_links();
+}

@@ -1,0 +1,121 @@
+/*
+ * An mpe(4) has one label. If the operator has given it one, that is neither
+ * changed nor taken away.
+ */
+#include <sys/types.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+
+#include <net/if.h>
+#include <netinet/in.h>
+#include <netmpls/mpls.h>
+
+#include <errno.h>
+#include <unistd.h>
+
+#include "common/vec.h"
+#include "bgpd/os/bsd/mpe.h"
+
+struct entrance {
+	struct kernel_lsp lsp;
+	uint32_t rtable;
+	bool labeled_by_us;
+};
+
+static VEC(struct entrance) entrances;
+
+/* 0 or an errno. */
+static int
+ask(uint32_t ifindex, unsigned long command, struct ifreq *request)
+{
+	int fd, error;
+
+	if (if_indextoname(ifindex, request->ifr_name) == NULL ||
+	    (fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0)) == -1)
+		return errno;
+	error = ioctl(fd, command, request) == -1 ? errno : 0;
+	close(fd);
+	return error;
+}
+
+uint32_t
+mpe_label(uint32_t ifindex)
+{
+	struct shim_hdr shim = { 0 };
+	struct ifreq request = { .ifr_data = (caddr_t)&shim };
+
+	return ask(ifindex, SIOCGETLABEL, &request) == 0 ? shim.shim_label : 0;
+}
+
+static int
+set_label(uint32_t ifindex, uint32_t label)
+{
+	struct shim_hdr shim = { label };
+	struct ifreq request = { .ifr_data = (caddr_t)&shim };
+
+	return ask(ifindex, label != 0 ? SIOCSETLABEL : SIOCDELLABEL, &request);
+}
+
+static int
+find_rtable(struct entrance *e)
+{
+	struct ifreq request = { 0 };
+	int error = ask(e->lsp.ifindex, SIOCGIFRDOMAIN, &request);
+
+	e->rtable = request.ifr_rdomainid;
+	return error;
+}
+
+uint32_t
+mpe_for(uint32_t rtable)
+{
+	VEC_FOREACH(e, &entrances)
+		if (e->rtable == rtable)
+			return e->lsp.ifindex;
+	return 0;
+}
+
+void
+kernel_mpls_list(void (*visit)(const struct kernel_lsp *))
+{
+	for (size_t i = entrances.count; i-- > 0;) {
+		const struct kernel_lsp *lsp = &entrances.items[i].lsp;
+
+		if (mpe_label(lsp->ifindex) == lsp->label)
+			visit(lsp);
+		else
+			VEC_SWAP_OUT(&entrances, i);
+	}
+}
+
+int
+kernel_mpls_accept(uint32_t label, uint32_t ifindex)
+{
+	uint32_t present = mpe_label(ifindex);
+	struct entrance e = { { label, ifindex, true },
+		.labeled_by_us = present == 0 };
+	int error;
+
+	if (present != 0 && present != label)
+		return EBUSY;
+	if ((error = find_rtable(&e)) != 0 ||
+	    (present == 0 && (error = set_label(ifindex, label)) != 0))
+		return error;
+	VEC_PUSH(&entrances, e);
+	kernel_refresh(LIST_ALL); /* for the routes that had no way out */
+	return 0;
+}
+
+void
+kernel_mpls_drop(uint32_t label)
+{
+	for (size_t i = entrances.count; i-- > 0;) {
+		const struct entrance *e = &entrances.items[i];
+
+		if (e->lsp.label != label)
+			continue;
+		if (e->labeled_by_us)
+			set_label(e->lsp.ifindex, 0);
+		VEC_SWAP_OUT(&entrances, i);
+	}
+}

@@ -1,0 +1,246 @@
+/*
+ * RTM_CHANGE takes the route with the prefix, whoever owns it, so it is never
+ * used. A change adds the new hops beside the old ones and then deletes those.
+ * Only a hop that cannot stand beside them has to wait until they have left.
+ *
+ * The socket takes one request in each write, and answers it with errno.
+ */
+#include <errno.h>
+
+#include "common/log.h"
+#include "bgpd/os/bsd/group.h"
+#include "bgpd/os/bsd/mpe.h"
+#include "bgpd/os/bsd/place.h"
+#include "bgpd/os/bsd/route.h"
+#include "bgpd/os/bsd/rtable.h"
+#include "bgpd/os/bsd/rtlabel.h"
+
+/* The hops of a target. One that discards has a hop of zeros. */
+struct side {
+	const struct kernel_place *place;
+	const struct prefix *prefix;
+	const struct kernel_target *target;
+	const struct kernel_hop *hops;
+	size_t count;
+};
+
+static const struct kernel_ops *ops;
+
+static struct {
+	struct kernel_route route; /* none, if it has no place */
+	struct kernel_hop hops[KERNEL_HOPS_MAX];
+} gathered;
+
+void
+route_init(const struct kernel_ops *callbacks)
+{
+	ops = callbacks;
+}
+
+static enum route_origin
+origin_of(const struct rtsock_route *in, const struct kernel_place *place)
+{
+	if (in->is_marked)
+		return place != NULL ? ROUTE_OURS : ROUTE_OTHER_BGP;
+	if (in->priority != 0 && in->priority == rtable_layout->bgp_priority)
+		return ROUTE_OTHER_BGP;
+	if (in->type == ROUTE_FORWARD && in->hop.gateway.af == AF_UNSPEC &&
+	    !in->is_static)
+		return ROUTE_CONNECTED;
+	return ROUTE_STATIC;
+}
+
+void
+route_end_of_table(void)
+{
+	struct kernel_route *route = &gathered.route;
+
+	if (route->place == NULL)
+		return;
+	if (route->hop_count > 1)
+		route->object = group_listed(route->hops, route->hop_count);
+	ops->route(route, ROUTE_LISTED);
+	route->place = NULL;
+}
+
+static void
+gather(const struct kernel_route *next)
+{
+	struct kernel_route *route = &gathered.route;
+
+	if (route->place != next->place || route->label != next->label ||
+	    prefix_compare(&route->prefix, &next->prefix) != 0 ||
+	    route->hop_count == 0 || route->hop_count == KERNEL_HOPS_MAX ||
+	    next->hop_count == 0) {
+		route_end_of_table();
+		*route = *next;
+		route->hops = gathered.hops;
+		route->hop_count = 0;
+	}
+	if (next->hop_count > 0)
+		gathered.hops[route->hop_count++] = *next->hops;
+}
+
+void
+route_read(const struct rtsock_route *in)
+{
+	struct kernel_hop hop = in->hop;
+	struct kernel_route route = {
+		.prefix = in->prefix,
+		.type = in->type,
+		.in_main_table = in->table == place_rtable(0),
+		.place = place_of(in),
+		.metric = in->priority,
+		.hop_count = in->type == ROUTE_FORWARD,
+		.hops = &hop,
+	};
+
+	if (!route.in_main_table && route.place == NULL)
+		return;
+	route.origin = origin_of(in, route.place);
+	route.label = rtlabel_number(in->label, route.origin == ROUTE_OURS);
+	if (route.origin != ROUTE_OURS && route.place != NULL)
+		place_note_other(in);
+	if (route.origin == ROUTE_OURS && in->by_tunnel)
+		hop.ifindex = 0; /* as it was asked for */
+	if (route.origin == ROUTE_OURS && in->event == ROUTE_LISTED)
+		gather(&route);
+	else
+		ops->route(&route, in->event);
+}
+
+static struct side
+side_of(const struct kernel_place *place, const struct prefix *prefix,
+    const struct kernel_target *target)
+{
+	struct side side = { place, prefix, target, NULL, 0 };
+
+	if (target != NULL && target->object != 0) {
+		side.count = group_hops(target->object, &side.hops);
+	} else if (target != NULL) {
+		side.hops = &target->hop;
+		side.count = 1;
+	}
+	return side;
+}
+
+static struct rtsock_route
+request_for(const struct side *side, size_t i, enum route_event event)
+{
+	struct rtsock_route out = {
+		.event = event,
+		.prefix = *side->prefix,
+		.type = side->target->type,
+		.hop = side->hops[i],
+		.table = place_rtable(side->place->table),
+		.priority = side->place->metric,
+	};
+
+	strlcpy(out.label, rtlabel_name(side->target->label),
+	    sizeof(out.label));
+	out.by_tunnel = out.hop.mpls_count > 0 && out.hop.ifindex == 0;
+	if (out.by_tunnel)
+		out.hop.ifindex = mpe_for(out.table);
+	return out;
+}
+
+static void
+complain(const struct side *side, const char *verb, const char *why)
+{
+	static struct log_limit limit;
+
+	if (log_allowed(&limit))
+		log_warn("the kernel refuses to %s %s: %s", verb,
+		    PREFIX_TEXT(side->prefix), why);
+}
+
+/* False if the kernel has that hop already, or one that shuts it out. */
+static bool
+add_hop(const struct side *side, size_t i)
+{
+	static struct buf message;
+	struct rtsock_route route = request_for(side, i, ROUTE_ADDED);
+	const char *why;
+	int error = 0;
+
+	message.len = 0;
+	if (route.by_tunnel && route.hop.ifindex == 0)
+		why = "its table has no mpe interface with our label";
+	else
+		why = rtsock_encode(rtable_layout, &message, &route);
+	if (why == NULL)
+		error = rtable_write(route.table, buf_span(&message));
+	if (why != NULL || (error != 0 && error != EEXIST)) {
+		complain(side, "add", why != NULL ? why : strerror(error));
+		ops->refused(side->place, side->prefix);
+	}
+	return error != EEXIST;
+}
+
+/* What cannot be put into words was never added. */
+static void
+delete_hop(const struct side *side, size_t i)
+{
+	static struct buf message;
+	struct rtsock_route route = request_for(side, i, ROUTE_DELETED);
+	int error;
+
+	message.len = 0;
+	if (place_has_twin(&route) ||
+	    rtsock_encode(rtable_layout, &message, &route) != NULL)
+		return;
+	error = rtable_write(route.table, buf_span(&message));
+	if (error != 0 && error != ESRCH)
+		complain(side, "delete", strerror(error));
+}
+
+/* Has the other side this very hop? */
+static bool
+is_shared(const struct side *side, size_t i, const struct side *other)
+{
+	for (size_t j = 0; j < other->count; j++)
+		if (side->target->type == other->target->type &&
+		    side->target->label == other->target->label &&
+		    memcmp(&side->hops[i], &other->hops[j],
+			sizeof(*side->hops)) == 0)
+			return true;
+	return false;
+}
+
+/* Could a request to delete one of the other side's take this hop instead? */
+static bool
+looks_alike(const struct side *side, size_t i, const struct side *other)
+{
+	for (size_t j = 0; j < other->count; j++)
+		if (addr_equal(&side->hops[i].gateway, &other->hops[j].gateway))
+			return true;
+	return false;
+}
+
+void
+kernel_write(const struct kernel_place *place, const struct prefix *prefix,
+    const struct kernel_target *from, const struct kernel_target *to)
+{
+	struct side old = side_of(place, prefix, from);
+	struct side new = side_of(place, prefix, to);
+	bool waits[KERNEL_HOPS_MAX] = { false };
+
+	/* One that is to stay may have been refused, or deleted by another. */
+	for (size_t i = 0; i < new.count; i++)
+		if (old.count == 0 || is_shared(&new, i, &old))
+			add_hop(&new, i);
+		else
+			waits[i] = looks_alike(&new, i, &old) ||
+			    !add_hop(&new, i);
+	for (size_t i = 0; i < old.count; i++)
+		if (!is_shared(&old, i, &new))
+			delete_hop(&old, i);
+	for (size_t i = 0; i < new.count; i++)
+		if (waits[i])
+			add_hop(&new, i);
+}
+
+void
+kernel_flush(void)
+{
+}

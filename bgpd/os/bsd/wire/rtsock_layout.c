@@ -1,0 +1,9 @@
+#include "bgpd/os/bsd/wire/rtsock.h"
+
+#define MEMBER(name, value, spelling) .name = (value),
+
+const struct rtsock_layout rtsock_openbsd = { .embeds_scope = true,
+	RTSOCK_OPENBSD(MEMBER) };
+
+const struct rtsock_layout rtsock_freebsd = { .ipv4_over_ipv6 = true,
+	RTSOCK_FREEBSD(MEMBER) };
