@@ -27,10 +27,10 @@ enum {
 		       */
 
 	/*
-	 * Session engine to parent. The engine cannot make sockets. It gets a
-	 * nonblocking one, with the neighbor's local-address and key, if any.
+	 * Session engine to parent. The engine can neither make a socket nor
+	 * connect one. It gets one that has begun to connect to the neighbor.
 	 */
-	MSG_SOCKET_REQUEST,	  /* id: any; struct neighbor_key */
+	MSG_SOCKET_REQUEST, /* id: any; struct neighbor_key, conn_options */
 	MSG_CACHE_SOCKET_REQUEST, /* the same, and its port as a uint32_t */
 };
 

@@ -27,8 +27,11 @@ int os_memory_file(const char *name);
 
 enum sandbox {
 	SANDBOX_COMPUTE, /* memory, time, and the sockets it is given */
-	SANDBOX_NETWORK, /* and it may accept and connect on those */
+	SANDBOX_NETWORK, /* and it may accept on those, and set their options */
 };
 
-/* From now on anything else ends the process. False, with errno, if not. */
+/*
+ * From now on anything else ends the process or, on FreeBSD, fails. False, with
+ * errno, if not.
+ */
 bool os_enter_sandbox(enum sandbox);

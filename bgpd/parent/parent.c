@@ -75,11 +75,13 @@ on_socket_request(struct imsg *msg, void *arg UNUSED)
 	const struct config *conf = reload_session_config();
 	const struct neighbor_conf *neighbor;
 	bool for_cache = msg->type == MSG_CACHE_SOCKET_REQUEST;
+	struct conn_options options;
 	struct neighbor_key key;
 	int fd = -1, error = ENOENT;
 	uint32_t port = 0;
 
 	get_bytes(&msg->body, &key, sizeof(key));
+	get_bytes(&msg->body, &options, sizeof(options));
 	get_bytes(&msg->body, &port, for_cache ? sizeof(port) : 0);
 	if (!cursor_done(&msg->body) || !prefix_valid(&key.prefix) ||
 	    !TEXT_TERMINATED(key.interface) || conf == NULL)
@@ -87,8 +89,8 @@ on_socket_request(struct imsg *msg, void *arg UNUSED)
 	neighbor = for_cache ? config_cache(conf, &key, port) :
 			       config_neighbor(conf, &key);
 	if (neighbor != NULL && !key_is_template(&key)) {
-		fd = sockets_for_neighbor(neighbor,
-		    &config_keys(conf, neighbor)->md5);
+		fd = sockets_dial(neighbor, &config_keys(conf, neighbor)->md5,
+		    options);
 		error = fd == -1 ? errno : 0;
 	}
 	channel_send_fd(to_session, MSG_SOCKET, msg->id, &error, sizeof(error),

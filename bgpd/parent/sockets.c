@@ -401,9 +401,21 @@ sockets_close(void)
 	close_unneeded();
 }
 
-int
-sockets_for_neighbor(const struct neighbor_conf *n, const struct key *md5)
+static bool
+start_connecting(int fd, const struct addr *addr, uint16_t port)
 {
+	struct sockaddr_storage ss;
+	socklen_t len = addr_to_sockaddr(addr, port, &ss);
+
+	return connect(fd, (struct sockaddr *)&ss, len) == 0 ||
+	    errno == EINPROGRESS;
+}
+
+int
+sockets_dial(const struct neighbor_conf *n, const struct key *md5,
+    struct conn_options options)
+{
+	struct addr remote = prefix_addr(&n->key.prefix);
 	struct addr local = *neighbor_local_address(n);
 	int fd = socket(n->key.prefix.af, SOCKET_TYPE, 0);
 
@@ -414,6 +426,11 @@ sockets_for_neighbor(const struct neighbor_conf *n, const struct key *md5)
 	if (local.af != AF_UNSPEC &&
 	    (!find_scope(&local, n->key.interface) ||
 		bind_to(fd, &local, 0) == -1))
+		return abandon(fd);
+	tcp_configure(fd, &remote, options);
+	if (!os_require_ttl(fd, remote.af, options.min_ttl) ||
+	    !find_scope(&remote, n->key.interface) ||
+	    !start_connecting(fd, &remote, n->port))
 		return abandon(fd);
 	return fd;
 }

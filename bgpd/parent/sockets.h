@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bgpd/config/config.h"
+#include "bgpd/tcp.h"
 
 /* Relative paths start here from now on. */
 void sockets_anchor(const char *directory);
@@ -33,5 +34,6 @@ const char *sockets_control_path(void);
 
 void sockets_close(void);
 
-/* A socket to dial this neighbor with; or -1, with errno. */
-int sockets_for_neighbor(const struct neighbor_conf *, const struct key *md5);
+/* A socket that has begun to connect to this neighbor; or -1, with errno. */
+int sockets_dial(const struct neighbor_conf *, const struct key *md5,
+    struct conn_options);

@@ -8,10 +8,6 @@
  */
 #include <sys/socket.h>
 
-#include <netinet/in.h>
-#include <netinet/ip.h>
-#include <netinet/tcp.h>
-
 #include <errno.h>
 #include <unistd.h>
 
@@ -218,17 +214,6 @@ on_writable(int fd UNUSED, short what UNUSED, void *arg)
 		transmit(c);
 }
 
-static void
-set_option(struct conn *c, int level, int name, int value)
-{
-	static struct log_limit limit;
-
-	if (setsockopt(c->fd, level, name, &value, sizeof(value)) == -1 &&
-	    log_allowed(&limit))
-		log_warn("neighbor %s: cannot set socket option %d: %s",
-		    ADDR_TEXT(&c->remote), name, strerror(errno));
-}
-
 void
 conn_set_ttl(struct conn *c, int ttl)
 {
@@ -239,7 +224,7 @@ conn_set_ttl(struct conn *c, int ttl)
 void
 conn_keep_alive(struct conn *c)
 {
-	set_option(c, SOL_SOCKET, SO_KEEPALIVE, 1);
+	tcp_keep_alive(c->fd, &c->remote);
 }
 
 static void
@@ -248,18 +233,6 @@ attach(struct conn *c, int fd)
 	c->fd = fd;
 	c->readable = loop_event(fd, EV_READ | EV_PERSIST, on_readable, c);
 	c->writable = loop_event(fd, EV_WRITE, on_writable, c);
-	if (c->remote.af == AF_UNSPEC)
-		return; /* they are gone already, as the first read will tell */
-	conn_set_ttl(c, c->options.ttl);
-	if (c->options.abortive)
-		setsockopt(fd, SOL_SOCKET, SO_LINGER, &(struct linger){ 1, 0 },
-		    sizeof(struct linger));
-	set_option(c, IPPROTO_TCP, TCP_NODELAY, 1);
-	if (c->remote.af == AF_INET)
-		set_option(c, IPPROTO_IP, IP_TOS, IPTOS_PREC_INTERNETCONTROL);
-	else
-		set_option(c, IPPROTO_IPV6, IPV6_TCLASS,
-		    IPTOS_PREC_INTERNETCONTROL);
 }
 
 static struct conn *
@@ -283,8 +256,11 @@ conn_adopt(int fd, struct conn_options options, const struct conn_ops *ops,
 	struct sockaddr_storage ss = { 0 };
 	socklen_t len = sizeof(ss);
 
-	if (getpeername(fd, (struct sockaddr *)&ss, &len) == 0)
+	/* If they are gone already, the first read will tell. */
+	if (getpeername(fd, (struct sockaddr *)&ss, &len) == 0) {
 		c->remote = addr_from_sockaddr(&ss, &c->remote_port);
+		tcp_configure(fd, &c->remote, options);
+	}
 	attach(c, fd);
 	start_reading(c);
 	return c;
@@ -307,6 +283,7 @@ conn_dial(const struct neighbor_conf *conf, const struct addr *to,
 	    ops->stream != NULL ? MSG_CACHE_SOCKET_REQUEST : MSG_SOCKET_REQUEST,
 	    c->request);
 	put_bytes(request, &conf->key, sizeof(conf->key));
+	put_bytes(request, &options, sizeof(options));
 	if (ops->stream != NULL)
 		put_bytes(request, &conf->port, sizeof(conf->port));
 	channel_end(parent);
@@ -319,21 +296,6 @@ stop_waiting(struct conn *c)
 	if (c->request != 0)
 		TAILQ_REMOVE(&waiting, c, waiting);
 	c->request = 0;
-}
-
-static void
-start_dial(struct conn *c, int fd)
-{
-	struct sockaddr_storage ss;
-	socklen_t len = addr_to_sockaddr(&c->remote, c->remote_port, &ss);
-
-	attach(c, fd);
-	if (os_require_ttl(fd, c->remote.af, c->options.min_ttl) &&
-	    (connect(fd, (struct sockaddr *)&ss, len) == 0 ||
-		errno == EINPROGRESS))
-		event_add(c->writable, NULL);
-	else
-		c->ops->lost(c, errno);
 }
 
 /* The parent answers in order, so this is for the first, or was given up. */
@@ -352,7 +314,8 @@ conn_take_socket(struct imsg *msg, void *arg UNUSED)
 		c->ops->lost(c, error != 0 ? error : EMFILE);
 		return true;
 	}
-	start_dial(c, msg->fd);
+	attach(c, msg->fd);
+	event_add(c->writable, NULL);
 	msg->fd = -1;
 	return true;
 }

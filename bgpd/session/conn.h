@@ -12,6 +12,7 @@
 #include "common/wire/message.h"
 #include "bgpd/config/config.h"
 #include "bgpd/session/outq.h"
+#include "bgpd/tcp.h"
 
 #define CONN_READ_MAX (64 * 1024UL)
 
@@ -40,12 +41,6 @@ struct conn_ops {
 	 */
 	bool (*is_tapped)(const struct conn *);
 	void (*sent)(void *conn, struct span);
-};
-
-struct conn_options {
-	uint8_t ttl;	 /* 0 leaves it as it is */
-	uint8_t min_ttl; /* of what it receives */
-	bool abortive;	 /* the kernel must not go on sending once we let go */
 };
 
 struct conn {

@@ -47,6 +47,14 @@ try_socketpair(void)
 }
 
 static void
+try_connect(void)
+{
+	struct sockaddr nowhere = { .sa_family = AF_UNSPEC };
+
+	(void)connect(pair[0], &nowhere, sizeof(nowhere));
+}
+
+static void
 try_execve(void)
 {
 	execl("/bin/true", "true", (char *)NULL);
@@ -101,7 +109,8 @@ static void
 both_children_are_stopped(UNUSED void **state)
 {
 	static void (*const forbidden[])(void) = { try_open, try_socket,
-		try_socketpair, try_execve, try_fork, try_kill, try_new_code };
+		try_socketpair, try_connect, try_execve, try_fork, try_kill,
+		try_new_code };
 
 	for (int child = 0; child < CHILD_ROLES; child++) {
 		assert_false(is_stopped(child, try_talking));
