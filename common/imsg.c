@@ -162,7 +162,14 @@ imsg_read(struct imsg_link *link)
 	}
 	reserve_input(link);
 	iov = (struct iovec){ link->in.data + link->in.len, READ_SIZE };
-	if ((n = recvmsg(link->fd, &msg, MSG_CMSG_CLOEXEC)) <= 0)
+	n = recvmsg(link->fd, &msg, MSG_CMSG_CLOEXEC);
+
+	/* BSD fails for a descriptor it has dropped, and keeps the bytes. */
+	if (n == -1 && (errno == EMSGSIZE || errno == EMFILE)) {
+		msg = (struct msghdr){ .msg_flags = MSG_CTRUNC };
+		errno = collect_fds(link, &msg) ? EAGAIN : EBADMSG;
+	}
+	if (n <= 0)
 		return n;
 	if (!collect_fds(link, &msg)) {
 		errno = EBADMSG;

@@ -6,6 +6,10 @@
 #include "common/log.h"
 #include "common/secret.h"
 
+#ifndef MAP_CONCEAL
+#define MAP_CONCEAL 0
+#endif
+
 struct block {
 	LIST_ENTRY(block) link;
 	size_t size;
@@ -24,12 +28,14 @@ void *
 secret_resize(void *old, size_t size)
 {
 	struct block *b = mmap(NULL, sizeof(*b) + size, PROT_READ | PROT_WRITE,
-	    MAP_PRIVATE | MAP_ANON, -1, 0);
+	    MAP_PRIVATE | MAP_ANON | MAP_CONCEAL, -1, 0);
 
 	if (b == MAP_FAILED)
 		fatalx("out of memory");
-#ifdef MADV_DONTDUMP
+#if defined(MADV_DONTDUMP)
 	madvise(b, sizeof(*b) + size, MADV_DONTDUMP);
+#elif defined(MADV_NOCORE)
+	madvise(b, sizeof(*b) + size, MADV_NOCORE);
 #endif
 	b->size = size;
 	LIST_INSERT_HEAD(&blocks, b, link);

@@ -291,7 +291,10 @@ start_rde(void)
 void
 children_start(const char *argv0, const struct channel_ops ops[])
 {
-	program = argv0;
+	/* A later child is started from another directory. */
+	if (strchr(argv0, '/') == NULL ||
+	    (program = realpath(argv0, NULL)) == NULL)
+		program = argv0;
 	for (size_t id = 0; id < CHILD_ROLES; id++)
 		children[id].ops = ops[id];
 	start_session_engine();
