@@ -2,6 +2,8 @@
 
 #include "common/text.h"
 #include "bgpd/config/key_syntax.h"
+#include "bgpd/os/ipsec.h"
+#include "bgpd/os/socket.h"
 
 #define MD5_SIZE_ADVISED 12 /* RFC 3562 section 1 */
 
@@ -289,10 +291,15 @@ const char *
 key_settle(struct draft *d, struct settings *s)
 {
 	struct neighbor_conf *n = &s->neighbor;
+	const char *error = NULL;
 
+	if (n->ttl_security && !os_can_require_ttl(n->key.prefix.af))
+		return "this system has no ttl-security for IPv6";
 	if (s->keys.md5.len > 0 || s->keys.associations[INBOUND].spi != 0)
 		n->keys = config_add_keys(d->config, &s->keys);
-	return n->ipsec.protocol != IPSEC_NONE ? check_ipsec(d, s) : NULL;
+	if (n->ipsec.protocol != IPSEC_NONE)
+		error = check_ipsec(d, s);
+	return error != NULL ? error : os_ipsec_objection(n, &s->keys);
 }
 
 /* The block on another link whose key would not be the same, if any. */

@@ -13,6 +13,9 @@ struct ipsec_flow {
 	struct ipsec_conf protection;
 };
 
+/* The protocol of an association whose `mac_key` is a TCP MD5 key. */
+#define IPSEC_TCP_MD5 (IPSEC_AH + 1)
+
 struct ipsec_sa {
 	struct ipsec_sa_name {
 		struct addr to;
@@ -30,7 +33,14 @@ struct ipsec_ops {
 	void (*doubt)(void);
 };
 
-/* What we add bears a mark made from `instance`, for a later run to find. */
+/* Are TCP MD5 keys associations? Our end of one may then be no address. */
+bool os_ipsec_holds_tcp_keys(void);
+
+/* Why this system cannot protect the neighbor with these keys; or NULL. */
+const char *os_ipsec_objection(const struct neighbor_conf *,
+    const struct keys *);
+
+/* What we add is marked or noted under `instance`, for a later run to find. */
 void os_ipsec_init(const char *instance, const struct ipsec_ops *);
 
 /*
@@ -40,5 +50,5 @@ void os_ipsec_init(const char *instance, const struct ipsec_ops *);
 int os_ipsec_add_flow(const struct ipsec_flow *);
 int os_ipsec_add_sa(const struct ipsec_sa *, bool replace);
 
-/* Removes what bears our mark and is not wanted. */
+/* Removes what is ours and is not wanted. */
 void os_ipsec_tidy(void);

@@ -16,6 +16,11 @@ bool os_set_tcp_key(int fd, const struct prefix *, const struct key *);
 /* What the operator can do about such an errno; or NULL. */
 const char *os_tcp_key_advice(int error);
 
+/* Was it accepted without a key, though there is one for whom it is from? */
+bool os_evades_tcp_key(int fd);
+
+bool os_can_require_ttl(unsigned int af);
+
 /* The TTL that it sends with; the least that it accepts, or false and errno. */
 void os_set_ttl(int fd, unsigned int af, int ttl);
 bool os_require_ttl(int fd, unsigned int af, int ttl);

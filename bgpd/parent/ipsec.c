@@ -5,6 +5,8 @@
  * they would catch what we forward for others.
  *
  * Flows go in first, and stay if an association fails: then nothing passes.
+ *
+ * Where the kernel holds TCP MD5 keys as associations, they are kept here too.
  */
 #include <errno.h>
 
@@ -16,7 +18,8 @@
 #include "bgpd/parent/ipsec.h"
 #include "bgpd/parent/sockets.h"
 
-#define TIDY_MS (LINGER_MS + 500)
+#define TIDY_MS	     (LINGER_MS + 500)
+#define SAS_PER_LINK 4 /* two for IPsec, and two for TCP MD5 */
 
 static VEC(struct ipsec_flow) flows; /* sorted, once they are complete */
 static struct sa_list {
@@ -80,7 +83,7 @@ note_outcome(struct neighbor_conf *n, const char *what, int error)
 	if (error == 0 || n->unprotected[0] != '\0')
 		return;
 	snprintf(n->unprotected, sizeof(n->unprotected),
-	    "cannot install its IPsec %s: %s", what,
+	    "cannot install its %s: %s", what,
 	    error == EPROTONOSUPPORT ? "the kernel lacks the protocol" :
 				       strerror(error));
 }
@@ -98,7 +101,7 @@ add_flows(struct neighbor_conf *n, uint16_t our_port, uint16_t their_port)
 	for (size_t i = 0; i < nitems(both); i++) {
 		struct ipsec_flow flow = { both[i], n->ipsec };
 
-		note_outcome(n, "flows", os_ipsec_add_flow(&flow));
+		note_outcome(n, "IPsec flows", os_ipsec_add_flow(&flow));
 		VEC_PUSH(&flows, flow);
 	}
 }
@@ -113,24 +116,92 @@ note_port(int fd UNUSED, unsigned int af UNUSED, uint16_t port,
 	VEC_PUSH(&our_ports, port);
 }
 
-/* One that has not changed keeps its sequence numbers. */
+/* The next place in the list, with its two ends filled in. */
+static struct ipsec_sa *
+draft_sa(const struct neighbor_conf *n, enum direction direction)
+{
+	struct addr ends[] = { [INBOUND] = *neighbor_local_address(n),
+		[OUTBOUND] = prefix_addr(&n->key.prefix) };
+	struct ipsec_sa *sa = &sas.items[sas.count];
+
+	sa->name.to = ends[direction];
+	sa->from = ends[!direction];
+	return sa;
+}
+
+/* One that has not changed keeps its sequence numbers. Returns 0 or an errno.
+ */
+static int
+install_sa(const struct ipsec_sa *sa, const struct sa_list *old)
+{
+	const struct ipsec_sa *was = find_sa(old, &sa->name);
+
+	sas.count++;
+	return os_ipsec_add_sa(sa,
+	    was == NULL || memcmp(was, sa, sizeof(*sa)) != 0);
+}
+
 static void
 add_sa(struct neighbor_conf *n, const struct keys *keys,
     enum direction direction, const struct sa_list *old)
 {
-	struct addr ends[] = { [INBOUND] = *neighbor_local_address(n),
-		[OUTBOUND] = prefix_addr(&n->key.prefix) };
-	struct ipsec_sa *sa = &sas.items[sas.count++];
-	const struct ipsec_sa *was;
+	struct ipsec_sa *sa = draft_sa(n, direction);
 
 	sa->keys = keys->associations[direction];
-	sa->name = (struct ipsec_sa_name){ ends[direction], n->ipsec.protocol,
-		sa->keys.spi };
-	sa->from = ends[!direction];
-	was = find_sa(old, &sa->name);
-	note_outcome(n, "keys",
-	    os_ipsec_add_sa(sa,
-		was == NULL || memcmp(was, sa, sizeof(*sa)) != 0));
+	sa->name.protocol = n->ipsec.protocol;
+	sa->name.spi = sa->keys.spi;
+	note_outcome(n, "IPsec keys", install_sa(sa, old));
+}
+
+/* It is never sent, and only has to differ with the source. */
+static uint32_t
+spi_for_tcp(const struct addr *from)
+{
+	uint32_t spi = BGP_PORT;
+
+	for (size_t i = 0; i < sizeof(from->bytes); i += sizeof(spi))
+		spi = spi * 16777619 + load32(from->bytes + i);
+	return spi;
+}
+
+/* A neighbor and a cache, or two caches, may be at one address. */
+static void
+add_tcp_key(struct neighbor_conf *n, const struct keys *keys,
+    enum direction direction, const struct sa_list *old)
+{
+	struct ipsec_sa *sa = draft_sa(n, direction);
+	const struct ipsec_sa *twin;
+
+	sa->keys.mac_key = keys->md5;
+	sa->name.protocol = IPSEC_TCP_MD5;
+	sa->name.spi = spi_for_tcp(&sa->from);
+	if ((twin = find_sa(&sas, &sa->name)) == NULL) {
+		note_outcome(n, "TCP MD5 key", install_sa(sa, old));
+		return;
+	}
+	if (memcmp(twin, sa, sizeof(*sa)) != 0)
+		note_outcome(n, "TCP MD5 key", EEXIST);
+	explicit_bzero(sa, sizeof(*sa));
+}
+
+static void
+add_link(struct neighbor_conf *n, bool is_neighbor, const struct keys *keys,
+    const struct sa_list *old)
+{
+	if (n->md5_serial != 0 && os_ipsec_holds_tcp_keys()) {
+		add_tcp_key(n, keys, INBOUND, old);
+		add_tcp_key(n, keys, OUTBOUND, old);
+	}
+	if (n->ipsec.protocol == IPSEC_NONE)
+		return;
+	add_flows(n, 0, n->port);
+	VEC_FOREACH(port, &our_ports)
+		if (is_neighbor)
+			add_flows(n, *port, 0);
+	if (!n->ipsec.ike) {
+		add_sa(n, keys, INBOUND, old);
+		add_sa(n, keys, OUTBOUND, old);
+	}
 }
 
 static void
@@ -166,22 +237,13 @@ ipsec_install(struct config *conf)
 	sockets_each_listener(note_port, NULL);
 	flows.count = 0;
 	sas = (struct sa_list){ 0 };
-	for (size_t i = 0; (n = config_link(conf, i)) != NULL; i++) {
-		if (n->ipsec.protocol == IPSEC_NONE)
-			continue;
-		ever_used = true;
-		add_flows(n, 0, n->port);
-		VEC_FOREACH(port, &our_ports)
-			if (i < conf->neighbors.count)
-				add_flows(n, *port, 0);
-		if (n->ipsec.ike)
-			continue;
-		if (sas.items == NULL)
-			sas.items = secret_resize(NULL,
-			    2 * conf->keys.count * sizeof(*sas.items));
-		add_sa(n, config_keys(conf, n), INBOUND, &old);
-		add_sa(n, config_keys(conf, n), OUTBOUND, &old);
-	}
+	if (conf->keys.count > 0)
+		sas.items = secret_resize(NULL,
+		    SAS_PER_LINK * conf->keys.count * sizeof(*sas.items));
+	for (size_t i = 0; (n = config_link(conf, i)) != NULL; i++)
+		add_link(n, i < conf->neighbors.count, config_keys(conf, n),
+		    &old);
+	ever_used |= flows.count + sas.count > 0;
 	secret_free(old.items);
 	if (flows.count > 0)
 		qsort(flows.items, flows.count, sizeof(*flows.items),

@@ -64,6 +64,14 @@ check_address(const struct neighbor_conf *conf, int fd, struct buf *why)
 	return why->len == 0;
 }
 
+static bool
+check_key(const struct neighbor_conf *conf, int fd, struct buf *why)
+{
+	if (conf->md5_serial != 0 && os_evades_tcp_key(fd))
+		buf_printf(why, "it is not signed with the TCP MD5 key");
+	return why->len == 0;
+}
+
 bool
 guard_admits(struct neighbor *n, int fd)
 {
@@ -71,7 +79,8 @@ guard_admits(struct neighbor *n, int fd)
 
 	if (n->conf.unprotected[0] != '\0')
 		return false;
-	if (check_ttl(&n->conf, fd, &why) && check_address(&n->conf, fd, &why))
+	if (check_ttl(&n->conf, fd, &why) &&
+	    check_address(&n->conf, fd, &why) && check_key(&n->conf, fd, &why))
 		return true;
 	neighbor_warn(n, "connection refused: %s", buf_string(&why));
 	if (!neighbor_is_connected(n))

@@ -53,6 +53,19 @@ os_tcp_key_advice(int error)
 	    NULL;
 }
 
+/* A listener's key holds for all our addresses. */
+bool
+os_evades_tcp_key(int fd UNUSED)
+{
+	return false;
+}
+
+bool
+os_can_require_ttl(unsigned int af UNUSED)
+{
+	return true;
+}
+
 void
 os_set_ttl(int fd, unsigned int af, int ttl)
 {

@@ -56,6 +56,19 @@ static VEC(struct xfrm_userpolicy_id) unwanted_flows;
 static VEC(struct xfrm_usersa_id) unwanted_sas;
 static bool heard_of_loss, saw_keys;
 
+bool
+os_ipsec_holds_tcp_keys(void)
+{
+	return false;
+}
+
+const char *
+os_ipsec_objection(const struct neighbor_conf *n UNUSED,
+    const struct keys *keys UNUSED)
+{
+	return NULL;
+}
+
 void
 os_ipsec_init(const char *instance, const struct ipsec_ops *callbacks)
 {

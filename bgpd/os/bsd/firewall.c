@@ -1,0 +1,247 @@
+/*
+ * What must be written to a pf table is kept as marks, which are cleared when
+ * pf has taken the batch. Deletions go first, since they make room.
+ *
+ * pf tells nobody when a table is flushed or destroyed, so each is counted now
+ * and then. If some are missing, all are added again.
+ */
+#include <sys/queue.h>
+
+#include <errno.h>
+#include <string.h>
+
+#include "common/hash.h"
+#include "common/index.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "common/marks.h"
+#include "common/slab.h"
+#include "bgpd/os/bsd/pf.h"
+#include "bgpd/os/firewall.h"
+
+#define AUDIT_MS 5000
+
+struct record {
+	uint32_t hash;
+	struct prefix prefix; /* AF_UNSPEC in a free record */
+};
+
+struct firewall_table {
+	LIST_ENTRY(firewall_table) link;
+	char *name;
+	struct slab records;
+	struct index index;
+	struct marks coming, going;
+	struct task writer;
+	struct event *audit;
+	int error; /* the last, until all has been written */
+	bool needed;
+	bool must_create, must_flush;
+	bool resting; /* after an error, until the next audit */
+};
+
+static LIST_HEAD(, firewall_table) tables;
+static bool held;
+
+int
+firewall_create(const char *name)
+{
+	return pf_create(name);
+}
+
+static struct record *
+record_at(const struct firewall_table *t, uint32_t id)
+{
+	return slab_at(&t->records, id);
+}
+
+static void
+refill(struct firewall_table *t)
+{
+	t->must_create = true;
+	for (uint32_t id = 1; id < t->records.end; id++)
+		if (record_at(t, id)->prefix.af != AF_UNSPEC &&
+		    !marks_has(&t->going, id))
+			marks_set(&t->coming, id);
+	task_wake(&t->writer);
+}
+
+static int
+write_batch(struct firewall_table *t, struct marks *due)
+{
+	static struct prefix prefixes[PF_BATCH_MAX];
+	static uint32_t ids[PF_BATCH_MAX];
+	size_t count = MIN(due->count, PF_BATCH_MAX);
+	int error;
+
+	for (size_t i = 0; i < count; i++) {
+		ids[i] = marks_take(due);
+		prefixes[i] = record_at(t, ids[i])->prefix;
+	}
+	error = pf_change(t->name, due == &t->coming, prefixes, count);
+	for (size_t i = 0; i < count; i++) {
+		if (error != 0) {
+			marks_set(due, ids[i]);
+		} else if (due == &t->going) {
+			index_remove(&t->index, record_at(t, ids[i])->hash,
+			    ids[i]);
+			slab_free(&t->records, ids[i]);
+		}
+	}
+	return error;
+}
+
+static bool
+is_wanted(const struct firewall_table *t)
+{
+	return t->needed || t->records.count > 0;
+}
+
+/* A table that does not exist is empty. */
+static int
+take_step(struct firewall_table *t)
+{
+	int error;
+
+	if (t->must_flush) {
+		if ((error = pf_flush(t->name)) != 0 && error != ESRCH)
+			return error;
+		t->must_flush = false;
+		return 0;
+	}
+	if (t->must_create) {
+		error = pf_create(t->name);
+		t->must_create = error != 0;
+		return error;
+	}
+	return write_batch(t, t->going.count > 0 ? &t->going : &t->coming);
+}
+
+static bool
+is_settled(const struct firewall_table *t)
+{
+	return !t->must_flush && !(t->must_create && is_wanted(t)) &&
+	    t->coming.count + t->going.count == 0;
+}
+
+static bool
+write_some(void *arg)
+{
+	struct firewall_table *t = arg;
+	int error;
+
+	if (held || t->resting || is_settled(t))
+		return false;
+	if ((error = take_step(t)) == 0) {
+		if (is_settled(t))
+			t->error = 0;
+		return !is_settled(t);
+	}
+	if (error != t->error)
+		log_warn("cannot fill the pf table %s, and will try again: %s",
+		    t->name,
+		    error == ENOMEM ? "pf's limit of table-entries is reached" :
+				      strerror(error));
+	t->error = error;
+	t->resting = true;
+	return false;
+}
+
+/* Others may add to it, so only a shortage tells of anything. */
+static void
+on_audit(int fd UNUSED, short what UNUSED, void *arg)
+{
+	struct firewall_table *t = arg;
+	size_t written = t->records.count - t->coming.count - t->going.count;
+	size_t count;
+
+	if (!held && is_wanted(t) &&
+	    (pf_count(t->name, &count) != 0 || count < written))
+		refill(t);
+	t->resting = false;
+	task_wake(&t->writer);
+	loop_after(t->audit, AUDIT_MS);
+}
+
+struct firewall_table *
+firewall_open(const char *name)
+{
+	struct firewall_table *t = xcalloc(1, sizeof(*t));
+
+	t->name = xstrdup(name);
+	slab_init(&t->records, sizeof(struct record));
+	t->writer = (struct task){ .run = write_some, .arg = t };
+	t->audit = loop_event(-1, 0, on_audit, t);
+	loop_after(t->audit, AUDIT_MS);
+	firewall_forget(t);
+	LIST_INSERT_HEAD(&tables, t, link);
+	return t;
+}
+
+static uint32_t
+find(const struct firewall_table *t, const struct prefix *prefix, uint32_t hash)
+{
+	struct probe probe = index_probe(&t->index, hash);
+	uint32_t id;
+
+	while ((id = index_next(&probe)) != 0)
+		if (prefix_compare(&record_at(t, id)->prefix, prefix) == 0)
+			break;
+	return id;
+}
+
+void
+firewall_put(struct firewall_table *t, const struct prefix *prefix,
+    bool present)
+{
+	uint32_t hash = hash_bytes(prefix, sizeof(*prefix));
+	uint32_t id = find(t, prefix, hash);
+
+	if (id == 0) {
+		if (!present)
+			return;
+		id = slab_alloc(&t->records);
+		*record_at(t, id) = (struct record){ hash, *prefix };
+		index_insert(&t->index, hash, id);
+	}
+	marks_clear(present ? &t->going : &t->coming, id);
+	marks_set(present ? &t->coming : &t->going, id);
+	task_wake(&t->writer);
+}
+
+void
+firewall_forget(struct firewall_table *t)
+{
+	slab_destroy(&t->records);
+	index_free(&t->index);
+	marks_free(&t->coming);
+	marks_free(&t->going);
+	t->must_flush = true;
+	refill(t);
+}
+
+void
+firewall_set_needed(struct firewall_table *t, bool needed)
+{
+	t->needed = needed;
+	task_wake(&t->writer);
+}
+
+void
+firewall_hold(bool hold)
+{
+	struct firewall_table *t;
+
+	held = hold;
+	LIST_FOREACH(t, &tables, link)
+		task_wake(&t->writer);
+}
+
+void
+firewall_close(void)
+{
+	struct firewall_table *t;
+
+	LIST_FOREACH(t, &tables, link)
+		pf_flush(t->name);
+}

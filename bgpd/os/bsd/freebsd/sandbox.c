@@ -1,0 +1,64 @@
+#include <sys/types.h>
+#include <sys/capsicum.h>
+#include <sys/mman.h>
+#include <sys/procctl.h>
+#include <sys/resource.h>
+
+#include <errno.h>
+#include <unistd.h>
+
+#include "bgpd/os/process.h"
+
+static bool
+forgo_new_privileges(void)
+{
+	int enable = PROC_NO_NEW_PRIVS_ENABLE;
+
+	return procctl(P_PID, getpid(), PROC_NO_NEW_PRIVS_CTL, &enable) == 0;
+}
+
+/* Capability mode would let it fork. */
+bool
+os_renounce_privileges(void)
+{
+	static const struct rlimit none = { 0, 0 };
+
+	return setrlimit(RLIMIT_NPROC, &none) == 0 && forgo_new_privileges();
+}
+
+/* Root's own cannot be given up one by one. */
+bool
+os_limit_privileges(void)
+{
+	return forgo_new_privileges();
+}
+
+int
+os_memory_file(const char *name)
+{
+	return memfd_create(name, MFD_CLOEXEC);
+}
+
+/* Standard error may be a terminal, which is not to be read or controlled. */
+static bool
+limit_standard_files(void)
+{
+	cap_rights_t rights;
+
+	cap_rights_init(&rights, CAP_WRITE, CAP_FSTAT);
+	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+		if (cap_rights_limit(fd, &rights) == -1)
+			return false;
+	return true;
+}
+
+/* Either child is left with its descriptors: no path, address or process. */
+bool
+os_enter_sandbox(enum sandbox sandbox UNUSED)
+{
+	if (limit_standard_files() && cap_enter() == 0)
+		return true;
+	if (errno == ENOSYS)
+		errno = EINVAL; /* as for whatever else a kernel lacks */
+	return false;
+}

@@ -1,0 +1,95 @@
+#include <errno.h>
+
+#include "bgpd/os/bsd/inventory.h"
+#include "bgpd/os/bsd/keysock.h"
+
+static const struct ipsec_ops *ops;
+
+const char *
+os_ipsec_objection(const struct neighbor_conf *n, const struct keys *keys)
+{
+	return pfkey_objection(keysock_dialect, n, keys);
+}
+
+bool
+os_ipsec_holds_tcp_keys(void)
+{
+	return true;
+}
+
+void
+os_ipsec_init(const char *instance, const struct ipsec_ops *callbacks)
+{
+	ops = callbacks;
+	keysock_watch(ops->doubt);
+	inventory_open(instance);
+}
+
+int
+os_ipsec_add_flow(const struct ipsec_flow *flow)
+{
+	int error;
+
+	pfkey_put_add_flow(keysock_begin(), keysock_dialect, flow);
+	if ((error = keysock_commit()) == 0)
+		inventory_add(&(struct inventory_item){
+		    .flow = flow->selector });
+	return error;
+}
+
+/* If that fails, it is gone already. */
+static void
+delete_item(const struct inventory_item *item)
+{
+	if (inventory_is_flow(item))
+		pfkey_put_delete_flow(keysock_begin(), keysock_dialect,
+		    &item->flow);
+	else
+		pfkey_put_delete_sa(keysock_begin(), keysock_dialect, &item->sa,
+		    &item->sa_from);
+	keysock_commit();
+}
+
+/* FreeBSD finds it only with the source that it had. */
+static bool
+delete_namesake(const struct inventory_item *item, const void *name)
+{
+	if (memcmp(&item->sa, name, sizeof(item->sa)) != 0)
+		return false;
+	delete_item(item);
+	return true;
+}
+
+/* The kernel cannot change the keys of one that it has. */
+int
+os_ipsec_add_sa(const struct ipsec_sa *sa, bool replace)
+{
+	struct inventory_item item = { .sa = sa->name, .sa_from = sa->from };
+	int error;
+
+	if (replace) {
+		inventory_sweep(delete_namesake, &sa->name);
+		delete_item(&item);
+	}
+	pfkey_put_add_sa(keysock_begin(), keysock_dialect, sa);
+	if ((error = keysock_commit()) == 0)
+		inventory_add(&item);
+	return error == EEXIST && !replace ? 0 : error;
+}
+
+static bool
+delete_unwanted(const struct inventory_item *item, const void *arg UNUSED)
+{
+	if (inventory_is_flow(item) ? ops->wants_flow(&item->flow) :
+				      ops->wants_sa(&item->sa))
+		return false;
+	delete_item(item);
+	return true;
+}
+
+void
+os_ipsec_tidy(void)
+{
+	inventory_sweep(delete_unwanted, NULL);
+	inventory_save();
+}

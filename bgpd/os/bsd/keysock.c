@@ -1,0 +1,106 @@
+/*
+ * The kernel has answered by the time that write() returns. It also shows each
+ * socket what was done through the others, and an error may quote keys.
+ */
+#include <sys/socket.h>
+
+#include <errno.h>
+#include <unistd.h>
+
+#include "common/loop.h"
+#include "bgpd/os/bsd/keysock.h"
+
+#define MESSAGE_MAX   8192
+#define READS_AT_ONCE 4096 /* more than the socket holds */
+
+static int fd = -1;
+static uint32_t sequence;
+static void (*doubt)(void);
+static struct event *readable;
+static bool heard_of_loss;
+
+static uint8_t space[PFKEY_REQUEST_MAX];
+static struct buf request = { space, 0, sizeof(space) };
+
+/* Reads what there is. Returns the answer to the last request, or ENOMSG. */
+static int
+drain(void)
+{
+	uint8_t input[MESSAGE_MAX];
+	int answer = ENOMSG;
+
+	for (int i = 0; i < READS_AT_ONCE; i++) {
+		ssize_t n = read(fd, input, sizeof(input));
+		struct pfkey_header h;
+
+		if (n <= 0)
+			break;
+		if (!pfkey_get((struct span){ input, n }, &h))
+			continue;
+		if (h.pid != (uint32_t)getpid())
+			heard_of_loss |= pfkey_tells_of_loss(keysock_dialect,
+			    &h);
+		else if (h.sequence == sequence)
+			answer = h.error;
+	}
+	explicit_bzero(input, sizeof(input));
+	return answer;
+}
+
+static void
+on_readable(int unused UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	drain();
+	if (!heard_of_loss)
+		return;
+	heard_of_loss = false;
+	doubt();
+}
+
+static bool
+open_socket(void)
+{
+	fd = socket(PF_KEY, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC,
+	    PFKEY_VERSION);
+	if (fd == -1)
+		return false;
+	readable = loop_event(fd, EV_READ | EV_PERSIST, on_readable, NULL);
+	event_add(readable, NULL);
+	return true;
+}
+
+void
+keysock_watch(void (*callback)(void))
+{
+	doubt = callback;
+}
+
+struct buf *
+keysock_begin(void)
+{
+	request.len = 0;
+	return &request;
+}
+
+/* A socket that is full of others' news would lose the answer. */
+static int
+exchange(void)
+{
+	int error;
+
+	drain();
+	pfkey_seal(&request, ++sequence, getpid());
+	error = write(fd, request.data, request.len) == -1 ? errno : drain();
+	if (heard_of_loss)
+		event_active(readable, EV_READ, 0);
+	return error;
+}
+
+int
+keysock_commit(void)
+{
+	int error = fd != -1 || open_socket() ? exchange() : errno;
+
+	explicit_bzero(space, sizeof(space));
+	return error;
+}
