@@ -4,6 +4,14 @@
 #include "common/base.h"
 #include "common/log.h"
 
+int
+compare_u32(const void *a, const void *b)
+{
+	uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
+
+	return (x > y) - (x < y);
+}
+
 static void *
 required(void *memory)
 {

@@ -22,6 +22,9 @@ prefetch(const void *address)
 	__asm__ volatile("");
 }
 
+/* For qsort() and bsearch(), of items that begin with a uint32_t. */
+int compare_u32(const void *, const void *);
+
 /* These return zeroed or resized memory, or end the process. */
 void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull));
 void *xreallocarray(void *, size_t count, size_t size)

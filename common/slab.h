@@ -15,8 +15,7 @@ struct slab {
 	uint32_t free;	/* the first free id, which holds the next */
 	struct arena arena;
 
-	/* Optional, in place of the arena: zeroed memory that is never freed.
-	 */
+	/* Optional, in place of the arena: zeroed memory, never freed. */
 	void *(*new_chunk)(const struct slab *);
 };
 

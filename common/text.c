@@ -105,3 +105,12 @@ text_typos_forgiven(const char *word)
 {
 	return MIN((int)strnlen(word, KEYWORD_MAX) / 3, 3);
 }
+
+void
+text_hex(struct buf *out, struct span bytes)
+{
+	for (size_t i = 0; i < bytes.len; i++) {
+		put8(out, "0123456789abcdef"[bytes.data[i] >> 4]);
+		put8(out, "0123456789abcdef"[bytes.data[i] & 0xf]);
+	}
+}

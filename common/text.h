@@ -19,6 +19,9 @@ int text_typos(const char *word, struct span keyword);
 /* With more than this many, a word was not meant to be the keyword. */
 int text_typos_forgiven(const char *word);
 
+/* Appends two hexadecimal digits for each octet. */
+void text_hex(struct buf *, struct span);
+
 static inline struct span
 text_span(const char *s)
 {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/base.h"
 
@@ -23,6 +24,14 @@
 	(VEC_RESERVE(v, 1), (v)->items[(v)->count] = (__VA_ARGS__), \
 	    (v)->count++)
 
+/* The item with this index, after zeroed ones have been added to reach it. */
+#define VEC_REACH(v, i)                                                      \
+	((i) < (v)->count ?                                                  \
+		(void)0 :                                                    \
+		(void)((v)->items = vec_reach((v)->items, &(v)->count,       \
+			   &(v)->room, i, sizeof(__typeof__(*(v)->items)))), \
+	    &(v)->items[i])
+
 /* Removes an item by moving the last one into its place. */
 #define VEC_SWAP_OUT(v, i) \
 	((v)->items[i] = (v)->items[(v)->count - 1], (v)->count--)
@@ -40,4 +49,14 @@ vec_grow(void *items, size_t *room, size_t needed, size_t size)
 {
 	*room = MAX(needed, MAX(*room * 2, 8));
 	return xreallocarray(items, *room, size);
+}
+
+static inline void *
+vec_reach(void *items, size_t *count, size_t *room, size_t index, size_t size)
+{
+	if (index >= *room)
+		items = vec_grow(items, room, index + 1, size);
+	memset((char *)items + *count * size, 0, (index + 1 - *count) * size);
+	*count = index + 1;
+	return items;
 }

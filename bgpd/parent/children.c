@@ -152,8 +152,7 @@ children_reap(void)
 	    !gave_up;
 }
 
-/* An RDE is nothing without its sessions; nor can they go on without its file.
- */
+/* An RDE needs its sessions, and to outlast it they need its file. */
 static void
 mourn(struct child *child)
 {

@@ -1,5 +1,4 @@
-/* Starting the two children, replacing dead ones, and stopping them in order.
- */
+/* Starting the two children, replacing dead ones, and stopping them. */
 #pragma once
 
 #include "bgpd/child.h"

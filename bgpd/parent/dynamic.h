@@ -1,5 +1,4 @@
-/* A copy of the routes of `bgpctl network add`, which the parent never reads.
- */
+/* The routes of `bgpctl network add`, kept unread for the next RDE. */
 #pragma once
 
 #include "common/imsg.h"

@@ -134,8 +134,7 @@ answer(struct question *q)
 		return usual;
 
 	VEC_PUSH(&list, (struct exception){ 0, usual });
-	qsort(named.items, named.count, sizeof(*named.items),
-	    outcome_compare_keys);
+	qsort(named.items, named.count, sizeof(*named.items), compare_u32);
 	VEC_FOREACH(as, &named) {
 		uint32_t route;
 
@@ -287,8 +286,7 @@ fan_due(struct fanning *f, uint32_t best, uint32_t *outcome)
 		PATH_FOREACH(p, f->entry)
 			if (standing_is_valid(p->standing))
 				add_to_fan(f, p->accepted);
-	qsort(fan.items + 1, fan.count - 1, sizeof(*fan.items),
-	    outcome_compare_keys);
+	qsort(fan.items + 1, fan.count - 1, sizeof(*fan.items), compare_u32);
 	*outcome = fan.count > 1 ? outcome_intern(fan.items, fan.count) : 0;
 	outcome_release(lent_fan);
 	lent_fan = *outcome;

@@ -66,9 +66,8 @@ list_sessions(struct dump *d)
 			s->local[s->remote.af == AF_INET6], s->remote_as,
 			s->local_as, s->bgpid });
 
-		while (d->seats.count <= peer->id)
-			VEC_PUSH(&d->seats, (struct seat){ 0 });
-		d->seats.items[peer->id] = (struct seat){ peer->serial, index };
+		*VEC_REACH(&d->seats, peer->id) = (struct seat){ peer->serial,
+			index };
 	}
 }
 

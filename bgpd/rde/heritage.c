@@ -204,8 +204,7 @@ is_ready(const struct member *m)
 	    m->peer->backlog < BACKLOG_MAX && !channel_is_full(rde.sessions);
 }
 
-/* Says whether any is left to do now; and in *awaited, whether any is at all.
- */
+/* Says whether any is left to do now; and in *awaited, to do later. */
 static bool
 withdraw(bool *awaited)
 {

@@ -1,3 +1,4 @@
+#include "common/text.h"
 #include "common/wire/update.h"
 #include "bgpd/rde/damping.h"
 #include "bgpd/rde/import.h"
@@ -185,10 +186,10 @@ announce_one(const struct reading *r, uint32_t common, uint32_t trail)
 		path = put_path(r, id, path, own);
 		route_release(own);
 	}
+	/* A stale path that is refreshed counts again. */
 	if (at_limit && !r->peer->stopped &&
 	    peer_exceeds(r->peer, &r->peer->conf))
-		peer_stop_at_limit(r->peer, t->family,
-		    INBOUND); /* by a stale one */
+		peer_stop_at_limit(r->peer, t->family, INBOUND);
 	if (path != 0 && trails_exist())
 		trail_attach(path, trail);
 	return path_at(path);
@@ -305,25 +306,16 @@ report_fault(struct peer *peer, const struct update_fault *fault,
 		[VERDICT_WITHDRAW] = "routes treated as withdrawn",
 		[VERDICT_RESET] = "session reset",
 	};
-	static const char digits[] = "0123456789abcdef";
-	char hex[2 * LOGGED_OCTETS + 1], *at = hex;
-	struct buf what = { 0 };
+	struct buf what = { 0 }, hex = { 0 };
 
-	if (attribute_name(fault->type) != NULL)
-		buf_printf(&what, "%s ", attribute_name(fault->type));
-	else if (fault->data.len > 0 || fault->type != 0)
-		buf_printf(&what, "attribute %u ", fault->type);
-	buf_printf(&what, "%s", fault->problem);
-	for (size_t i = 0; i < MIN(body.len, LOGGED_OCTETS); i++) {
-		*at++ = digits[body.data[i] >> 4];
-		*at++ = digits[body.data[i] & 0xf];
-	}
-	*at = '\0';
-
+	update_fault_describe(&what, fault);
+	text_hex(&hex,
+	    (struct span){ body.data, MIN(body.len, LOGGED_OCTETS) });
 	channel_send(rde.sessions, MSG_MALFORMED, peer->id, body.data,
 	    body.len);
 	peer_warn(peer, "bad UPDATE, %s: %s: %s%s", remedies[fault->verdict],
-	    buf_string(&what), hex, body.len > LOGGED_OCTETS ? "..." : "");
+	    buf_string(&what), buf_string(&hex),
+	    body.len > LOGGED_OCTETS ? "..." : "");
 	if (fault->verdict == VERDICT_RESET)
 		peer_stop(peer,
 		    (struct msg_stop){ ERR_UPDATE, .subcode = fault->subcode },
@@ -331,6 +323,7 @@ report_fault(struct peer *peer, const struct update_fault *fault,
 	else
 		peer->stats.malformed++;
 	buf_free(&what);
+	buf_free(&hex);
 }
 
 /* Are there routes here, of a family that this session carries? */

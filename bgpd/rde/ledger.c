@@ -12,11 +12,8 @@ static struct task shredder = { .run = shred };
 static struct ledger_page *
 own_page(struct ledger *l, size_t n)
 {
-	struct ledger_page *shared, *page;
+	struct ledger_page *shared = *VEC_REACH(&l->pages, n), *page;
 
-	while (l->pages.count <= n)
-		VEC_PUSH(&l->pages, NULL);
-	shared = l->pages.items[n];
 	if (shared != NULL && shared->refs == 1)
 		return shared;
 

@@ -44,14 +44,6 @@ multipath_choose(struct multipath *m, const struct entry *e, size_t most)
 				add(m, p);
 }
 
-static int
-compare_ids(const void *a, const void *b)
-{
-	uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
-
-	return (x > y) - (x < y);
-}
-
 uint32_t
 multipath_route(const struct entry *e, size_t most)
 {
@@ -64,7 +56,7 @@ multipath_route(const struct entry *e, size_t most)
 		return route_hold(entry_best(e));
 	for (size_t i = 0; i < m.count; i++)
 		members[i] = nexthop_of(m.paths[i]);
-	qsort(members + 1, m.count - 1, sizeof(*members), compare_ids);
+	qsort(members + 1, m.count - 1, sizeof(*members), compare_u32);
 	shared.nexthop = nexthop_group(members, m.count);
 	route = route_intern(&shared);
 	nexthop_release(shared.nexthop);

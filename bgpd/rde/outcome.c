@@ -37,14 +37,6 @@ outcome_open(uint32_t id)
 	return (struct outcome){ list->route, count - 1, list + 1 };
 }
 
-int
-outcome_compare_keys(const void *a, const void *b)
-{
-	uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
-
-	return (x > y) - (x < y);
-}
-
 uint32_t
 outcome_for(const struct outcome *o, const struct peer *peer)
 {
@@ -53,7 +45,7 @@ outcome_for(const struct outcome *o, const struct peer *peer)
 
 	if (o->count > 0)
 		found = bsearch(&peer->session.remote_as, o->exceptions,
-		    o->count, sizeof(*found), outcome_compare_keys);
+		    o->count, sizeof(*found), compare_u32);
 	route = found != NULL ? found->route : o->usual;
 	return route != 0 && route_at(route)->source != peer->id ? route : 0;
 }

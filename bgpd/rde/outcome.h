@@ -31,7 +31,6 @@ extern struct pool outcome_pool;
 
 /* Takes over the references in the list, and returns one to it. */
 uint32_t outcome_intern(const struct exception *, size_t count);
-int outcome_compare_keys(const void *, const void *);
 
 /* Not for a fan. */
 struct outcome outcome_open(uint32_t id);

@@ -5,9 +5,7 @@ static VEC(uint32_t) by_path;
 void
 pathid_set(uint32_t path, uint32_t identifier)
 {
-	while (by_path.count <= path)
-		VEC_PUSH(&by_path, 0);
-	by_path.items[path] = identifier;
+	*VEC_REACH(&by_path, path) = identifier;
 }
 
 uint32_t

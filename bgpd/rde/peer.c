@@ -207,8 +207,7 @@ peer_move(struct peer *peer, const struct msg_session *session)
 	}
 }
 
-/* RFC 4724 section 4.2, and RFC 8538 section 4.1 for one restart upon another.
- */
+/* RFC 4724 section 4.2; RFC 8538 section 4.1 for a repeated restart. */
 void
 peer_park(struct peer *peer, uint32_t kept_families)
 {

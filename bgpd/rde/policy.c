@@ -59,14 +59,6 @@ compare_addresses(const void *a, const void *b)
 	return prefix_compare(a, b);
 }
 
-static int
-compare_numbers(const void *a, const void *b)
-{
-	uint32_t x = *(const uint32_t *)a, y = *(const uint32_t *)b;
-
-	return (x > y) - (x < y);
-}
-
 struct policy *
 policy_new(struct config *config)
 {
@@ -176,8 +168,7 @@ select_rules(const struct policy *p, const struct party *party)
 	if (prefix_compare(&host, &party->conf->key.prefix) != 0)
 		list_addressed(p, &party->conf->key.prefix, &own);
 	if (own.count > 0)
-		qsort(own.items, own.count, sizeof(*own.items),
-		    compare_numbers);
+		qsort(own.items, own.count, sizeof(*own.items), compare_u32);
 
 	while (i < own.count || j < p->broad.count) {
 		bool own_first = j == p->broad.count ||

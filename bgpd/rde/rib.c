@@ -18,11 +18,8 @@ static struct entry scratch;
 static const struct intake *
 intake_for(struct rib *rib, const struct peer *peer)
 {
-	struct intake *in;
+	struct intake *in = VEC_REACH(&rib->intakes, peer->id);
 
-	while (rib->intakes.count <= peer->id)
-		VEC_PUSH(&rib->intakes, (struct intake){ 0 });
-	in = &rib->intakes.items[peer->id];
 	if (in->serial != peer->serial) {
 		*in = (struct intake){ peer->serial,
 			.conf = setup_neighbor(rib->setup, peer) };

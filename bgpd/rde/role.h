@@ -1,5 +1,4 @@
-/* The Only-To-Customer attribute (RFC 9234 section 5). Each role here is ours.
- */
+/* Only-To-Customer (RFC 9234 section 5). Each role here is ours. */
 #pragma once
 
 #include "bgpd/rde/peer.h"

@@ -74,8 +74,7 @@ table_enter(struct table *t, const uint8_t *key)
 	return id;
 }
 
-/* Were we to die, a key that was gone could not be withdrawn: see heritage.h.
- */
+/* Were we to die, a freed key could not be withdrawn: see heritage.h. */
 static bool
 free_cooled(void *arg UNUSED)
 {

@@ -27,15 +27,12 @@ trail_release(uint32_t trail)
 void
 trail_attach(uint32_t path, uint32_t trail)
 {
-	if (trail != 0) {
+	if (trail != 0)
 		pool_at(&trail_pool, trail)->refs++;
-		while (by_path.count <= path)
-			VEC_PUSH(&by_path, 0);
-	}
-	if (path < by_path.count) {
-		trail_release(by_path.items[path]);
-		by_path.items[path] = trail;
-	}
+	else if (path >= by_path.count)
+		return;
+	trail_release(*VEC_REACH(&by_path, path));
+	by_path.items[path] = trail;
 }
 
 uint32_t

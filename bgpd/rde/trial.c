@@ -350,9 +350,7 @@ call_witness(const struct peer *peer)
 	memcpy(w->effect.interface, peer->session.neighbor.interface,
 	    INTERFACE_SIZE);
 	memcpy(w->effect.descr, peer->conf.descr, NAME_SIZE);
-	while (trial.witnesses.count <= peer->id)
-		VEC_PUSH(&trial.witnesses, NULL);
-	trial.witnesses.items[peer->id] = w;
+	*VEC_REACH(&trial.witnesses, peer->id) = w;
 	foresee_limit(w);
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		if (peer->members[f].group != NULL)

@@ -15,8 +15,7 @@
 struct cache {
 	struct cache_conf conf;
 	struct conn *conn;
-	struct event
-	    *timer; /* for what the state awaits; NULL in a free slot */
+	struct event *timer; /* for the state; NULL in a free slot */
 	struct event *expiry;
 	enum cache_state state;
 	uint32_t redial; /* seconds; it doubles with each failure */
@@ -91,9 +90,9 @@ note_error(struct cache *c, const char *format, ...)
 static void
 hang_up(struct cache *c, struct span last_words)
 {
+	/* A new batch makes the RDE let go of the unfinished one. */
 	if (c->state == CACHE_RECEIVING)
-		tell_rde(c, MSG_CACHE_BEGIN,
-		    false); /* to let go of the batch */
+		tell_rde(c, MSG_CACHE_BEGIN, false);
 	if (c->conn != NULL)
 		conn_close_saying(c->conn, last_words);
 	c->conn = NULL;

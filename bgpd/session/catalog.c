@@ -213,16 +213,8 @@ static void
 read_unwritten(struct sampler *s)
 {
 	const struct conn *conn = s->neighbor->session.conn;
-	uint64_t bytes = 0;
 
-	if (conn != NULL) {
-		const struct outq *q = &conn->queue;
-
-		for (size_t i = q->head; i < q->slices.count; i++)
-			bytes += q->slices.items[i].len;
-		bytes -= q->written;
-	}
-	give(s, bytes);
+	give(s, conn != NULL ? outq_bytes(&conn->queue) : 0);
 }
 
 static void

@@ -37,8 +37,7 @@ struct conn_ops {
 	/* Optional: the kernel took some bytes, `credit` of them the RDE's. */
 	void (*wrote)(struct conn *, size_t credit);
 
-	/* Optional: whole messages that have left, while `is_tapped` says so.
-	 */
+	/* Optional: whole messages that have left, while `is_tapped`. */
 	bool (*is_tapped)(const struct conn *);
 	void (*sent)(void *conn, struct span);
 };

@@ -153,8 +153,7 @@ on_request(struct evhttp_request *request, void *arg UNUSED)
 	const char *path =
 	    evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request));
 
-	/* Or libevent would tell an HTTP/1.0 keep-alive that there is no body.
-	 */
+	/* Or libevent would promise an HTTP/1.0 keep-alive no body. */
 	while (evhttp_remove_header(asked, "Connection") == 0)
 		continue;
 	evhttp_add_header(headers, "Connection", "close");

@@ -107,7 +107,7 @@ grace_session_up(struct neighbor *n, struct conn *conn,
 static uint32_t
 restartable_families(const struct handshake *h)
 {
-	return h->terms.capabilities & CAP_BIT(CAP_RESTART) ?
+	return terms_have(&h->terms, CAP_RESTART) ?
 	    h->terms.families & h->theirs.restart.families :
 	    0;
 }
@@ -139,7 +139,6 @@ bool
 grace_suspects_restart(const struct neighbor *n)
 {
 	return n->session.id != 0 &&
-	    restartable_families(&n->handshakes[fsm_leading_side(&n->fsm)]) !=
-	    0 &&
+	    restartable_families(neighbor_handshake(n)) != 0 &&
 	    clock_ms() - n->fsm.established_at > COLLISION_MS;
 }

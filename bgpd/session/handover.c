@@ -11,7 +11,7 @@
 static bool
 can_last(struct neighbor *n)
 {
-	const struct handshake *h = &n->handshakes[fsm_leading_side(&n->fsm)];
+	const struct handshake *h = neighbor_handshake(n);
 	const struct msg_session *s = &n->about;
 
 	n->session.was_sent_all |= !s->can_restart ||
@@ -25,17 +25,16 @@ can_last(struct neighbor *n)
 void
 handover(int fd, void (*ended)(const char *))
 {
-	static const struct neighbor_key first;
 	uint32_t caches = cache_restart_all();
 	struct neighbor *n;
 
-	for (n = roster_from(&first); n != NULL; n = roster_next(n)) {
+	for (n = roster_first(); n != NULL; n = roster_next(n)) {
 		if (n->session.id != 0 && !can_last(n))
 			admin_clear(n, "we have lost our tables");
 		grace_give_up(n);
 	}
 	relay_open(fd, &receive_relay_ops, ended);
-	for (n = roster_from(&first); n != NULL; n = roster_next(n)) {
+	for (n = roster_first(); n != NULL; n = roster_next(n)) {
 		if (n->session.id == 0)
 			continue;
 		relay_lasted(&n->session, &n->about);

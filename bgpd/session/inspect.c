@@ -4,6 +4,7 @@
  */
 #include "common/clock.h"
 #include "common/log.h"
+#include "common/text.h"
 #include "common/wire/diagnostic.h"
 #include "common/wire/message.h"
 #include "bgpd/session/inspect.h"
@@ -75,8 +76,9 @@ log_corrupt(const struct neighbor *n, struct span message)
 	    message.len);
 	for (size_t at = 0; at < message.len; at += LINE_OCTETS) {
 		hex.len = 0;
-		for (size_t i = at; i < MIN(at + LINE_OCTETS, message.len); i++)
-			buf_printf(&hex, "%02x", message.data[i]);
+		text_hex(&hex,
+		    (struct span){ message.data + at,
+			MIN(LINE_OCTETS, message.len - at) });
 		neighbor_log(n, LOG_WARNING, "octet %zu: %s", at,
 		    buf_string(&hex));
 	}

@@ -158,10 +158,8 @@ void
 journal_messages(struct neighbor *n, const struct conn *c,
     enum direction direction, struct span messages)
 {
-	const struct handshake *h =
-	    &n->handshakes[c == n->conns[SIDE_IN] ? SIDE_IN : SIDE_OUT];
-	bool as4 = !has_their_open(h) ||
-	    (h->terms.capabilities & CAP_BIT(CAP_AS4)) != 0;
+	const struct handshake *h = &n->handshakes[neighbor_side_of(n, c)];
+	bool as4 = !has_their_open(h) || terms_have(&h->terms, CAP_AS4);
 	struct mrt_ends ends = ends_of(n, c, h);
 	uint32_t now = clock_unix_us() / 1000000;
 	struct span whole;

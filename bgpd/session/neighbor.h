@@ -20,8 +20,7 @@ struct handshake {
 struct history {
 	uint64_t messages_in[BGP_TYPE_END], messages_out[BGP_TYPE_END];
 	uint64_t updown_at, read_at, write_at, error_at;
-	uint64_t
-	    unanswered_since; /* the first dial that nothing has answered */
+	uint64_t unanswered_since;     /* the first of the unanswered dials */
 	uint32_t established, dropped; /* sessions */
 	struct handshake handshake;    /* the last that was completed */
 	struct open heard; /* their last OPEN, even if we refused it */
@@ -94,6 +93,19 @@ const char *neighbor_refresh(struct neighbor *);
 
 bool neighbor_is_template(const struct neighbor *);
 bool neighbor_is_connected(const struct neighbor *);
+
+static inline enum side
+neighbor_side_of(const struct neighbor *n, const struct conn *c)
+{
+	return c == n->conns[SIDE_IN] ? SIDE_IN : SIDE_OUT;
+}
+
+/* That of the connection which is furthest on. */
+static inline const struct handshake *
+neighbor_handshake(const struct neighbor *n)
+{
+	return &n->handshakes[fsm_leading_side(&n->fsm)];
+}
 
 /* A clone that has never sent an OPEN that we accepted: it may be anybody. */
 bool neighbor_is_stranger(const struct neighbor *);

@@ -11,7 +11,7 @@ typedef const char *order_fn(struct neighbor *, const char *reason);
 static void
 give(struct client *client, const struct ctl_request *request, order_fn *order)
 {
-	struct neighbor *n = roster_from(&(struct neighbor_key){ 0 }), *next;
+	struct neighbor *n = roster_first(), *next;
 	struct neighbor_label label;
 	const char *excuse = NULL, *why;
 	bool obeyed = false;

@@ -225,3 +225,13 @@ outq_messages(const struct outq *q)
 	}
 	return count;
 }
+
+size_t
+outq_bytes(const struct outq *q)
+{
+	size_t bytes = 0;
+
+	for (size_t i = q->head; i < q->slices.count; i++)
+		bytes += q->slices.items[i].len;
+	return bytes - q->written;
+}

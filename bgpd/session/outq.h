@@ -53,7 +53,8 @@ ssize_t outq_write(struct outq *, int fd, size_t *credit);
 void outq_drop_updates(struct outq *);
 void outq_free(struct outq *);
 
-/* How many messages are not wholly written. It walks them. */
+/* What is not yet written. Each walks the queue. */
+size_t outq_bytes(const struct outq *);
 size_t outq_messages(const struct outq *);
 
 static inline bool

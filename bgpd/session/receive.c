@@ -15,9 +15,7 @@
 static enum side
 side_of(const struct conn *c)
 {
-	const struct neighbor *n = c->owner;
-
-	return c == n->conns[SIDE_IN] ? SIDE_IN : SIDE_OUT;
+	return neighbor_side_of(c->owner, c);
 }
 
 static void

@@ -22,8 +22,7 @@ compare(const struct neighbor *a, const struct neighbor *b)
 }
 
 RB_HEAD(roster_tree, neighbor);
-RB_PROTOTYPE(roster_tree, neighbor, by_key, compare)
-RB_GENERATE(roster_tree, neighbor, by_key, compare)
+RB_GENERATE_INTERNAL(roster_tree, neighbor, by_key, compare, UNUSED static)
 
 static struct roster_tree roster;
 static struct config *config;

@@ -26,3 +26,9 @@ void roster_shut_down(bool graceful);
 /* The first neighbor at or after a key; a zeroed key is before them all. */
 struct neighbor *roster_from(const struct neighbor_key *);
 struct neighbor *roster_next(struct neighbor *);
+
+static inline struct neighbor *
+roster_first(void)
+{
+	return roster_from(&(struct neighbor_key){ 0 });
+}

@@ -76,12 +76,11 @@ static struct dialect
 dialect_of(const struct neighbor *n, const struct conn *c,
     enum direction direction)
 {
-	const struct handshake *h =
-	    &n->handshakes[c == n->conns[SIDE_IN] ? SIDE_IN : SIDE_OUT];
+	const struct handshake *h = &n->handshakes[neighbor_side_of(n, c)];
 	const struct config *config = roster_config();
 
 	return (struct dialect){
-		.as4 = (h->terms.capabilities & CAP_BIT(CAP_AS4)) != 0,
+		.as4 = terms_have(&h->terms, CAP_AS4),
 		.ebgp = open_as(&h->theirs) != n->conf.local_as,
 		.strict = n->conf.strict_errors,
 		.add_path = h->terms.add_path[direction],
@@ -253,7 +252,7 @@ release(void *state)
 static bool
 selects_any(const struct selector *s)
 {
-	struct neighbor *n = roster_from(&(struct neighbor_key){ 0 });
+	struct neighbor *n = roster_first();
 
 	while (n != NULL && !status_selects(s, n))
 		n = roster_next(n);

@@ -64,10 +64,7 @@ add_written(struct describer *d, const char *key)
 static void
 add_hex(struct describer *d, const char *key, struct span bytes)
 {
-	for (size_t i = 0; i < bytes.len; i++) {
-		put8(&d->text, "0123456789abcdef"[bytes.data[i] >> 4]);
-		put8(&d->text, "0123456789abcdef"[bytes.data[i] & 0xf]);
-	}
+	text_hex(&d->text, bytes);
 	if (bytes.len > 0)
 		add_written(d, key);
 }
@@ -583,12 +580,8 @@ add_verdict(struct describer *d, struct span body)
 
 	add_string(d, "verdict",
 	    verdicts[update_decode(&u, body, &d->context->dialect)]);
-	if (attribute_name(u.fault.type) != NULL)
-		buf_printf(&d->text, "%s ", attribute_name(u.fault.type));
-	else if (u.fault.type != 0)
-		buf_printf(&d->text, "attribute %u ", u.fault.type);
 	if (u.fault.problem != NULL) {
-		buf_printf(&d->text, "%s", u.fault.problem);
+		update_fault_describe(&d->text, &u.fault);
 		add_written(d, "problem");
 	}
 	update_free(&u);

@@ -201,8 +201,7 @@ format_letters(struct buf *out, const char *letters, uint64_t bits)
 			put8(out, *letters);
 }
 
-/* As "S/SA", if it is no more than flags that are set and flags that are not.
- */
+/* As "S/SA", if it only names flags that are set and flags that are not. */
 static void
 format_flags(struct buf *out, struct span value, const char *letters)
 {

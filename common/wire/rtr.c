@@ -32,8 +32,7 @@ get_prefix(struct cursor *c, struct rtr_pdu *p)
 		p->prefix = prefix_make(&a, len);
 }
 
-/* The limits are those of RFC 8210 section 6, but any early expiry is heeded.
- */
+/* The limits of RFC 8210 section 6; but any early expiry is heeded. */
 static void
 get_intervals(struct cursor *c, struct rtr_intervals *to)
 {

@@ -67,8 +67,7 @@ struct rtr_pdu {
 	const char *problem;
 };
 
-/* False, leaving the cursor as it is, until a whole or a broken one is there.
- */
+/* False, with the cursor unmoved, until a whole or a broken one is there. */
 bool rtr_get(struct cursor *, struct rtr_pdu *);
 
 void rtr_put_reset_query(struct buf *, uint8_t version);

@@ -69,6 +69,9 @@ enum verdict update_decode_attrs(struct update *, struct span, bool as4);
 
 void update_free(struct update *);
 
+/* Appends "AS_PATH has the wrong flags", or the like. */
+void update_fault_describe(struct buf *, const struct update_fault *);
+
 /* That of the first routes in a message, without decoding it; or NULL. */
 const struct family *update_family(struct span body);
 

@@ -426,6 +426,16 @@ attribute_name(uint8_t type)
 	return kind_of(type) != NULL ? kinds[type].name : NULL;
 }
 
+void
+update_fault_describe(struct buf *out, const struct update_fault *fault)
+{
+	if (attribute_name(fault->type) != NULL)
+		buf_printf(out, "%s ", attribute_name(fault->type));
+	else if (fault->data.len > 0 || fault->type != 0)
+		buf_printf(out, "attribute %u ", fault->type);
+	buf_printf(out, "%s", fault->problem);
+}
+
 /* However strict the session, a fault here costs only the attribute. */
 static void
 decode_diagnostic(struct decoder *d, const struct attribute *a)
