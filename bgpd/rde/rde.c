@@ -1,4 +1,35 @@
-/* The route decision engine's start, and its two channels. */
+/*
+ * The route decision engine. It touches neither the network nor a file.
+ *
+ * What it holds
+ *	table		entries and their paths; stale knows the old ones
+ *	route, pool	attributes, interned; trail and pathid lie beside them
+ *	peer, nexthop	where routes come from, and where they lead
+ *	setup, rib	a configuration in force, and its further RIBs
+ * In
+ *	import		UPDATEs, with scout fetching ahead; marker, their ends
+ *	network		our own routes; aggregate makes more
+ *	policy		compiles rules, helped by merge and alias
+ *	filter		runs them, by match and action; memo remembers
+ *	rpki, validate	ROAs and ASPAs; revisit follows their changes
+ *	decide		the best path; multipath, those as good
+ * Out
+ *	profile, group	which neighbors can share the work
+ *	due, outcome	what they should have; ledger, what they have
+ *	export, packer	the difference, as UPDATEs; pacer holds some back
+ *	outbound	what the protocol itself changes
+ *	fib, vrf	feed the kernel's tables; pftable, the firewall's
+ * One rule each
+ *	damping, drain, flowcheck, reflect, role
+ * Upkeep
+ *	sweep		any walk over a whole table
+ *	reload, trial	a new configuration, for good or as a dry run
+ *	deferral	waits after a restart; heritage, after a crash
+ * Questions
+ *	show, census, dump, explain (with recount)
+ *
+ * This file is its start, and its two channels.
+ */
 #include "common/text.h"
 #include "common/wire/message.h"
 #include "bgpd/child.h"

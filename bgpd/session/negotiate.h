@@ -53,7 +53,3 @@ struct terms negotiate_terms(const struct neighbor_conf *,
 /* What was lost of an OPEN's body when it was decoded. */
 struct foreign_capabilities negotiate_foreign(const struct open *,
     struct span body);
-
-/* Appends what a NOTIFICATION from them means, in plain words. */
-void negotiate_explain(struct buf *, const struct notification *,
-    const struct open *ours);

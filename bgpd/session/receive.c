@@ -1,5 +1,4 @@
 /* What a neighbor's connections and the RDE report, turned into FSM events. */
-#include <ctype.h>
 #include <errno.h>
 
 #include "common/clock.h"
@@ -7,6 +6,7 @@
 #include "common/text.h"
 #include "bgpd/session/guard.h"
 #include "bgpd/session/inspect.h"
+#include "bgpd/session/reason.h"
 #include "bgpd/session/tap.h"
 #include "bgpd/session/grace.h"
 #include "bgpd/session/cache.h"
@@ -54,32 +54,13 @@ on_connected(struct conn *c)
 }
 
 static void
-explain_loss(char *text, size_t size, enum phase phase, int error)
-{
-	if (error == ENETUNREACH || error == EHOSTUNREACH)
-		strlcpy(text, "no route to the neighbor", size);
-	else if (error == EADDRNOTAVAIL)
-		strlcpy(text, "our local address is not available", size);
-	else if (error == ENOPROTOOPT)
-		strlcpy(text, "the kernel lacks TCP MD5 or TTL security", size);
-	else if (error != 0)
-		strlcpy(text, strerror(error), size);
-	else if (phase <= PHASE_OPENSENT)
-		strlcpy(text, "they closed the connection without an OPEN",
-		    size);
-	else
-		strlcpy(text, "they closed the connection", size);
-	text[0] = (char)tolower((unsigned char)text[0]);
-}
-
-static void
 on_lost(struct conn *c, int error)
 {
 	struct neighbor *n = c->owner;
 	enum phase phase = n->fsm.sides[side_of(c)].phase;
 	char why[128];
 
-	explain_loss(why, sizeof(why), phase, error);
+	reason_for_loss(why, sizeof(why), phase, error);
 	if (!is_spare(c)) {
 		if (phase == PHASE_ESTABLISHED ||
 		    strcmp(why, n->history.error) != 0)
@@ -210,7 +191,7 @@ take_notification(struct conn *c, struct span body)
 	/* If it was no cure, they may since have learned to want them. */
 	if (got.code == ERR_OPEN)
 		n->fall_back = false;
-	negotiate_explain(&why, &got, ours);
+	reason_for_notification(&why, &got, ours);
 	got.reason = buf_string(&why);
 	if (got.code != ERR_CEASE || got.subcode != CEASE_COLLISION ||
 	    !is_spare(c))

@@ -3,34 +3,22 @@
  * each neighbor may have one small read in it, and goes on when the RDE reports
  * that read consumed. The RDE works in order, so they take turns, and a lone
  * route from a quiet neighbor waits for one round at most.
- *
- * Output arrives once for all its recipients, and is held once.
  */
 #include "common/loop.h"
 #include "common/text.h"
 #include "bgpd/client.h"
 #include "bgpd/session/relay.h"
+#include "bgpd/session/share.h"
 
 #define SESSION_CREDIT (256 * 1024UL)
 #define TOTAL_CREDIT   (512 * 1024UL)
 #define SMALL_READ     4096
 #define BACKLOG_MAX    (4 * IMSG_BODY_MAX)
 
-/* With less than this part of a block, a recipient is not to keep it alive. */
-#define SMALL_SHARE 4
-
 struct slot {
 	struct relay_session *session; /* NULL while it is parked or down */
 	uint32_t parkings;	       /* that the RDE has yet to answer */
 	bool taken;		       /* until MSG_SESSION_GONE */
-};
-
-/* A MSG_OUTPUT, taken apart. */
-struct output {
-	uint64_t serial;
-	struct span recipients, skips, messages;
-	uint8_t stamp_code;
-	struct outq_block *block; /* made for the first who shares it */
 };
 
 static const struct relay_ops *owner;
@@ -311,131 +299,11 @@ relay_written(struct relay_session *s, size_t bytes)
 	mark_dirty(s);
 }
 
-/* The session, if it is up and among this output's recipients. */
-static struct relay_session *
-recipient(const struct output *out, uint32_t id)
-{
-	struct relay_session *s = session_of(id);
-
-	return s != NULL && s->share.output == out->serial ? s : NULL;
-}
-
-/* Works out how much each recipient gets. False if a skip makes no sense. */
-static bool
-measure_shares(const struct output *out, size_t messages)
-{
-	struct cursor c = cursor_on(out->recipients);
-	struct relay_session *s;
-	struct msg_skip skip;
-	uint32_t id;
-
-	while (get_bytes(&c, &id, sizeof(id))) {
-		if ((s = addressee(id)) == NULL)
-			continue;
-		s->share.output = out->serial;
-		s->share.len = out->messages.len;
-		s->share.messages = messages;
-		s->share.at = 0;
-	}
-	for (c = cursor_on(out->skips); get_bytes(&c, &skip, sizeof(skip));) {
-		if ((s = recipient(out, skip.session)) == NULL)
-			continue;
-		if (skip.offset < s->share.at ||
-		    (uint64_t)skip.offset + skip.len > out->messages.len ||
-		    skip.messages > s->share.messages)
-			return false;
-		s->share.at = (size_t)skip.offset + skip.len;
-		s->share.len -= skip.len;
-		s->share.messages -= skip.messages;
-	}
-	for (c = cursor_on(out->skips); get_bytes(&c, &skip, sizeof(skip));)
-		if ((s = recipient(out, skip.session)) != NULL)
-			s->share.at = 0;
-	return true;
-}
-
-static void
-prepare_stamps(const struct output *out, struct outq_block *b)
-{
-	if (out->stamp_code != 0)
-		stamp_survey(&b->stamps, (struct span){ b->data, b->len },
-		    out->stamp_code);
-}
-
-/* Gives a recipient the messages from where it has got to, up to `end`. */
-static void
-deal(struct output *out, struct relay_session *s, size_t end)
-{
-	struct span part = { out->messages.data + s->share.at,
-		end - s->share.at };
-
-	if (part.len == 0)
-		return;
-	if (s->share.len < out->messages.len / SMALL_SHARE) {
-		if (s->share.copy == NULL)
-			s->share.copy = outq_block_new(s->share.len);
-		outq_block_append(s->share.copy, part);
-		return;
-	}
-	if (out->block == NULL) {
-		out->block = outq_block_new(out->messages.len);
-		outq_block_append(out->block, out->messages);
-		prepare_stamps(out, out->block);
-	}
-	conn_share(s->conn, out->block, s->share.at, part.len);
-}
-
-static void
-deal_shares(struct output *out)
-{
-	enum message_type type = out->messages.len >= BGP_HEADER_LEN &&
-		message_type_of(out->messages) == BGP_ROUTE_REFRESH ?
-	    BGP_ROUTE_REFRESH :
-	    BGP_UPDATE;
-	struct cursor c = cursor_on(out->skips);
-	struct relay_session *s;
-	struct msg_skip skip;
-	uint32_t id;
-
-	while (get_bytes(&c, &skip, sizeof(skip))) {
-		if ((s = recipient(out, skip.session)) == NULL)
-			continue;
-		deal(out, s, skip.offset);
-		s->share.at = (size_t)skip.offset + skip.len;
-	}
-	for (c = cursor_on(out->recipients); get_bytes(&c, &id, sizeof(id));) {
-		if ((s = recipient(out, id)) == NULL)
-			continue;
-		deal(out, s, out->messages.len);
-		if (s->share.copy != NULL) {
-			prepare_stamps(out, s->share.copy);
-			conn_share(s->conn, s->share.copy, 0, s->share.len);
-		}
-		outq_block_release(s->share.copy);
-		s->share.copy = NULL;
-		s->share.output = 0;
-		owner->queued(s, type, s->share.messages);
-	}
-	outq_block_release(out->block);
-}
-
 static bool
 on_output(struct imsg *msg, void *arg UNUSED)
 {
-	static uint64_t serial;
-	struct output out = { .serial = ++serial };
-	struct cursor *c = &msg->body;
-	struct msg_output head;
-
-	get_bytes(c, &head, sizeof(head));
-	out.recipients = get_span(c, head.recipients * sizeof(uint32_t));
-	out.skips = get_span(c, head.skips * sizeof(struct msg_skip));
-	out.messages = cursor_rest(c);
-	out.stamp_code = head.stamp_code;
-	if (c->overrun || !measure_shares(&out, head.messages))
-		return false;
-	deal_shares(&out);
-	return true;
+	return share_output(&msg->body,
+	    &(struct share_ops){ addressee, owner->queued });
 }
 
 void

@@ -20,7 +20,7 @@ struct relay_session {
 	uint64_t had;	  /* paths before a crash, until the recovery is over */
 	bool was_sent_all; /* End-of-RIB in each family, by some RDE */
 
-	/* Its part of the MSG_OUTPUT in hand */
+	/* Its part of the MSG_OUTPUT in hand, for share.c */
 	struct {
 		uint64_t output; /* which one these are about */
 		size_t len, messages;

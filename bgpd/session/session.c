@@ -8,12 +8,15 @@
  *	neighbor	does what fsm decides; receive feeds it events
  *	guard		sees to TTL security, and explains a silence
  *	negotiate	makes and judges OPENs
+ *	reason		puts the end of a connection in words
  *	grace		knows which ends of a session are restarts
  *	conn, outq	move the bytes
- *	relay		speaks to the RDE
+ *	relay		speaks to the RDE; share deals its output
  *	cache		fetches RPKI data for it
  *	handover	brings the sessions to a new one
  *	status, order	answer bgpctl
+ *	tap		shows messages to watch (the log) and journal (MRT)
+ *	inspect, stamp	read and write the diagnostic attribute
  *	metrics		reads the catalog, for bgpctl and for exporter (HTTP)
  *	links		knows the interfaces
  *

@@ -1,0 +1,328 @@
+/* An UPDATE: the verdict on it, its attributes and its routes. */
+#include "common/wire/aspath.h"
+#include "common/wire/community.h"
+#include "common/wire/describer.h"
+#include "common/wire/diagnostic.h"
+
+static void
+add_address(struct describer *d, const char *key, unsigned int af,
+    const uint8_t *bytes)
+{
+	struct addr addr = addr_make(af, bytes);
+
+	add_string(d, key, ADDR_TEXT(&addr));
+}
+
+static bool
+read_address(struct describer *d, struct cursor *c)
+{
+	if (c->left != 4)
+		return false;
+	add_string(d, "value", BGPID_TEXT(get32(c)));
+	return true;
+}
+
+static void
+write_nlri(struct buf *text, const struct family *family, const uint8_t *key,
+    bool announced)
+{
+	size_t len;
+
+	key_describe(text, family, key);
+	if (!announced || family->payload_size == 0)
+		return;
+	put8(text, ' ');
+	len = text->len;
+	payload_describe(text, family, key);
+	text->len -= text->len == len;
+}
+
+/* Returns what follows the last sound prefix. */
+static struct span
+add_prefixes(struct describer *d, bool announced, const struct family *family,
+    struct span nlri)
+{
+	bool numbered = dialect_numbers(&d->context->dialect, family);
+	uint8_t key[KEY_MAX];
+
+	enter(d, DETAIL_LIST, announced ? "announced" : "withdrawn");
+	for (struct cursor c = cursor_on(nlri); c.left > 0;) {
+		uint32_t path_id = numbered ? get32(&c) : 0;
+		enum nlri_result result = nlri_get(family, &c, key);
+
+		if (result == NLRI_MALFORMED)
+			break;
+		if (result == NLRI_READ)
+			write_nlri(&d->text, family, key, announced);
+		if (result == NLRI_READ && numbered)
+			buf_printf(&d->text, "#%u", path_id);
+		if (result == NLRI_READ)
+			add_written(d, NULL);
+		else
+			add_hex(d, NULL,
+			    (struct span){ nlri.data, nlri.len - c.left });
+		nlri = cursor_rest(&c);
+	}
+	leave(d);
+	return nlri;
+}
+
+static bool
+read_origin(struct describer *d, struct cursor *c)
+{
+	uint8_t origin = get8(c);
+
+	if (!cursor_done(c) || origin > ORIGIN_INCOMPLETE)
+		return false;
+	add_string(d, "value", origin_name(origin));
+	return true;
+}
+
+static bool
+add_path(struct describer *d, struct span path, bool as4)
+{
+	struct buf wide = { 0 };
+
+	if (aspath_check(path, as4 ? 4 : 2) != NULL)
+		return false;
+	if (!as4)
+		aspath_widen(&wide, path);
+	aspath_format(&d->text, as4 ? path : buf_span(&wide));
+	add_written(d, "value");
+	buf_free(&wide);
+	return true;
+}
+
+static bool
+read_as_path(struct describer *d, struct cursor *c)
+{
+	return add_path(d, get_span(c, c->left), d->context->dialect.as4);
+}
+
+static bool
+read_as4_path(struct describer *d, struct cursor *c)
+{
+	return add_path(d, get_span(c, c->left), true);
+}
+
+static bool
+read_aggregator(struct describer *d, struct cursor *c)
+{
+	if (c->left != 6 && c->left != 8)
+		return false;
+	add_number(d, "as", c->left == 8 ? get32(c) : get16(c));
+	add_string(d, "bgpid", BGPID_TEXT(get32(c)));
+	return true;
+}
+
+static bool
+add_communities(struct describer *d, struct cursor *c, enum community_kind kind)
+{
+	size_t size = community_size(kind);
+
+	enter(d, DETAIL_LIST, "communities");
+	while (c->left >= size) {
+		community_format(&d->text, kind, get_span(c, size).data);
+		add_written(d, NULL);
+	}
+	leave(d);
+	return true;
+}
+
+static bool
+read_communities(struct describer *d, struct cursor *c)
+{
+	return add_communities(d, c, COMMUNITY_BASIC);
+}
+
+static bool
+read_ext_communities(struct describer *d, struct cursor *c)
+{
+	return add_communities(d, c, COMMUNITY_EXT);
+}
+
+static bool
+read_large_communities(struct describer *d, struct cursor *c)
+{
+	return add_communities(d, c, COMMUNITY_LARGE);
+}
+
+static bool
+read_cluster_list(struct describer *d, struct cursor *c)
+{
+	enter(d, DETAIL_LIST, "clusters");
+	while (c->left >= 4)
+		add_string(d, NULL, BGPID_TEXT(get32(c)));
+	leave(d);
+	return true;
+}
+
+static void
+add_nexthop(struct describer *d, uint8_t safi, struct span nexthop)
+{
+	if (safi == SAFI_VPN && (nexthop.len == 12 || nexthop.len == 24))
+		nexthop = (struct span){ nexthop.data + RD_SIZE,
+			nexthop.len - RD_SIZE };
+	if (nexthop.len == 4)
+		add_address(d, "nexthop", AF_INET, nexthop.data);
+	else if (nexthop.len == 16 || nexthop.len == 32)
+		add_address(d, "nexthop", AF_INET6, nexthop.data);
+	else
+		add_hex(d, "nexthop_data", nexthop);
+	if (nexthop.len == 32)
+		add_address(d, "link_local", AF_INET6, nexthop.data + 16);
+}
+
+static bool
+add_routes(struct describer *d, struct cursor *c, bool announced)
+{
+	uint16_t afi = get16(c);
+	uint8_t safi = get8(c);
+	const struct family *family = family_find(afi, safi);
+	struct span nexthop = { 0 };
+
+	if (announced) {
+		nexthop = get_span(c, get8(c));
+		get8(c); /* reserved */
+	}
+	if (c->overrun)
+		return false;
+	add_family(d, afi, safi);
+	add_nexthop(d, safi, nexthop);
+	if (family == NULL)
+		add_hex(d, "data", get_span(c, c->left));
+	else
+		*c = cursor_on(add_prefixes(d, announced, family,
+		    cursor_rest(c)));
+	return true;
+}
+
+static bool
+read_mp_reach(struct describer *d, struct cursor *c)
+{
+	return add_routes(d, c, true);
+}
+
+static bool
+read_mp_unreach(struct describer *d, struct cursor *c)
+{
+	return add_routes(d, c, false);
+}
+
+static bool
+read_diagnostic(struct describer *d, struct cursor *c)
+{
+	struct diagnostic_element e;
+
+	enter(d, DETAIL_LIST, "elements");
+	while (diagnostic_get(c, &e)) {
+		enter(d, DETAIL_OBJECT, NULL);
+		add_string(d, "bgp_id", BGPID_TEXT(e.bgpid));
+		add_number(d, "as", e.as);
+		add_number(d, "length", (int64_t)e.whole.len);
+		if (e.timestamp != NULL)
+			add_number(d, "timestamp_us",
+			    diagnostic_load_time(e.timestamp,
+				d->context->unix_us));
+		if (e.checksum != NULL)
+			emit(d,
+			    (struct detail){ DETAIL_BITS, "checksum",
+				.number = load16(e.checksum) });
+		leave(d);
+	}
+	leave(d);
+	return true;
+}
+
+static void
+add_attribute(struct describer *d, const struct attribute *a)
+{
+	static reader *const readers[UINT8_MAX + 1] = {
+		[ATTR_ORIGIN] = read_origin,
+		[ATTR_AS_PATH] = read_as_path,
+		[ATTR_NEXT_HOP] = read_address,
+		[ATTR_MED] = read_number,
+		[ATTR_LOCAL_PREF] = read_number,
+		[ATTR_AGGREGATOR] = read_aggregator,
+		[ATTR_COMMUNITIES] = read_communities,
+		[ATTR_ORIGINATOR_ID] = read_address,
+		[ATTR_CLUSTER_LIST] = read_cluster_list,
+		[ATTR_MP_REACH] = read_mp_reach,
+		[ATTR_MP_UNREACH] = read_mp_unreach,
+		[ATTR_EXT_COMMUNITIES] = read_ext_communities,
+		[ATTR_AS4_PATH] = read_as4_path,
+		[ATTR_AS4_AGGREGATOR] = read_aggregator,
+		[ATTR_LARGE_COMMUNITIES] = read_large_communities,
+		[ATTR_OTC] = read_number,
+	};
+	const char *name = attribute_name(a->type);
+	reader *read = readers[a->type];
+
+	if (name == NULL && a->type != 0 &&
+	    a->type == d->context->dialect.diagnostic_code &&
+	    (a->flags & OPTIONAL_TRANSITIVE) == ATTR_OPTIONAL) {
+		name = "DIAGNOSTIC";
+		read = read_diagnostic;
+	}
+	enter(d, DETAIL_OBJECT, NULL);
+	add_string(d, "name", name != NULL ? name : "unknown");
+	emit(d, (struct detail){ DETAIL_BITS, "flags", .number = a->flags });
+	add_number(d, "type", a->type);
+	add_number(d, "length", (int64_t)a->value.len);
+	add_part(d, read, a->value);
+	leave(d);
+}
+
+/* Returns what follows the last whole attribute. */
+static struct span
+add_attributes(struct describer *d, struct span list)
+{
+	struct cursor c = cursor_on(list);
+	struct attribute a;
+
+	enter(d, DETAIL_LIST, "attributes");
+	while (attribute_get(&c, &a)) {
+		add_attribute(d, &a);
+		list = cursor_rest(&c);
+	}
+	leave(d);
+	return list;
+}
+
+static void
+add_verdict(struct describer *d, struct span body)
+{
+	static const char *const verdicts[] = {
+		[VERDICT_OK] = "well-formed",
+		[VERDICT_DISCARD] = "attribute discard",
+		[VERDICT_WITHDRAW] = "treat-as-withdraw",
+		[VERDICT_RESET] = "session reset",
+	};
+	struct update u = { 0 };
+
+	add_string(d, "verdict",
+	    verdicts[update_decode(&u, body, &d->context->dialect)]);
+	if (u.fault.problem != NULL) {
+		update_fault_describe(&d->text, &u.fault);
+		add_written(d, "problem");
+	}
+	update_free(&u);
+}
+
+bool
+describe_update(struct describer *d, struct cursor *c)
+{
+	const struct family *ipv4 = &families[FAMILY_IPV4];
+	struct span withdrawn, attributes;
+
+	add_verdict(d, cursor_rest(c));
+	withdrawn = get_span(c, get16(c));
+	attributes = get_span(c, get16(c));
+	if (c->overrun)
+		return false;
+	add_hex(d, "unreadable_withdrawn",
+	    add_prefixes(d, false, ipv4, withdrawn));
+	add_hex(d, "unreadable_attributes", add_attributes(d, attributes));
+	*c = cursor_on(add_prefixes(d, true, ipv4, cursor_rest(c)));
+	return true;
+}
