@@ -51,6 +51,21 @@ loop_after(struct event *ev, uint64_t ms)
 }
 
 static void
+on_time_to_stop(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	loop_stop();
+}
+
+struct event *
+loop_stop_after(uint64_t ms)
+{
+	struct event *timer = loop_event(-1, 0, on_time_to_stop, NULL);
+
+	loop_after(timer, ms);
+	return timer;
+}
+
+static void
 run_slice(int fd UNUSED, short what UNUSED, void *arg)
 {
 	struct task *task = arg;

@@ -16,6 +16,9 @@ void loop_stop(void);
 struct event *loop_event(int fd, short what, event_callback_fn, void *arg);
 void loop_after(struct event *, uint64_t ms);
 
+/* The timer is the caller's, who may free it to call this off. */
+struct event *loop_stop_after(uint64_t ms);
+
 struct task {
 	/* Does one slice and says whether work is left. */
 	bool (*run)(void *arg);

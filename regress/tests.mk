@@ -91,7 +91,8 @@ lint:
 	clang-format --dry-run -Werror \
 	    $$(find bgpd bgpctl common regress -name '*.[ch]')
 	shellcheck $(SCRIPTS)
-	flake8 regress
+	flake8 regress regress/includes
+	$(PYTHON) regress/includes
 	mandoc -Tlint -Wwarning $(MANUALS)
 	@$(MAKE) $(JOBS) -k -Otarget BUILD=$(BUILD)/lint WERROR=yes lint-c
 

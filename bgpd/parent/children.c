@@ -73,12 +73,6 @@ children_choose_user(const char *name, bool may_fall_back)
 }
 
 static void
-on_impatience(int fd UNUSED, short what UNUSED, void *arg UNUSED)
-{
-	loop_stop();
-}
-
-static void
 go_on_stopping(void)
 {
 	if (!children[CHILD_SESSION].ended)
@@ -96,8 +90,7 @@ children_stop(bool graceful)
 		return;
 	service_notify(SERVICE_STOPPING,
 	    graceful ? "stopping gracefully" : "shutting down");
-	patience = loop_event(-1, 0, on_impatience, NULL);
-	loop_after(patience, PATIENCE_MS);
+	patience = loop_stop_after(PATIENCE_MS);
 	deadline = clock_ms() + PATIENCE_MS;
 	channel_send(to_session, MSG_SHUTDOWN, graceful, NULL, 0);
 	go_on_stopping();

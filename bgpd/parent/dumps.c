@@ -251,12 +251,6 @@ dumps_switch_tables(const struct config *c)
 	retire_unwanted(false);
 }
 
-static void
-on_impatience(int fd UNUSED, short what UNUSED, void *arg UNUSED)
-{
-	loop_stop();
-}
-
 void
 dumps_finish(void)
 {
@@ -268,8 +262,7 @@ dumps_finish(void)
 	if (LIST_EMPTY(&dumps))
 		return;
 	finishing = true;
-	patience = loop_event(-1, 0, on_impatience, NULL);
-	loop_after(patience, LAST_WAIT_MS);
+	patience = loop_stop_after(LAST_WAIT_MS);
 	loop_run();
 	event_free(patience);
 	LIST_FOREACH(d, &dumps, link)

@@ -45,16 +45,8 @@ static int exit_status;
 static int next_sibling = -1; /* it waits for the last words of the dead one */
 
 static void
-on_farewell_over(int fd UNUSED, short what UNUSED, void *arg UNUSED)
-{
-	loop_stop();
-}
-
-static void
 shut_down(bool graceful)
 {
-	static struct event *deadline;
-
 	if (stopping)
 		return;
 	stopping = true;
@@ -62,8 +54,7 @@ shut_down(bool graceful)
 	exporter_close_all();
 	roster_shut_down(graceful);
 	cache_close_all();
-	deadline = loop_event(-1, 0, on_farewell_over, NULL);
-	loop_after(deadline, FAREWELL_MS);
+	loop_stop_after(FAREWELL_MS);
 	conn_when_flushed(loop_stop);
 }
 
