@@ -68,7 +68,7 @@ objects =	$(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 Q =		$(if $(V),,@)
 say =		@mkdir -p $(@D)$(if $(V),, && printf '  %-5s %s\n' $(1) $(2))
 link =		$(CC) $(ALL_CFLAGS) $(if $(SANITIZE),$(RUNTIME)) $(LDFLAGS) \
-		-o $@ $^
+		-o $@ $(filter %.o,$^) $(filter %.a,$^)
 
 # For the targets that run make again: use every core, unless told a number.
 MAKEFLAGS +=	--no-print-directory

@@ -76,6 +76,10 @@ $(TEST_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/regress/%.o $(BUILD)/libtest.a
 	$(call say,LINK,$@)
 	$(Q)$(link) $(BGPD_LIBS) $(BGPCTL_LIBS) -lcmocka $(LDLIBS)
 
+# These take the place of the system's own back end, on a model of the kernel.
+MODELED_SRCS =	$(patsubst %,bgpd/os/bsd/%.c,group kernel place route rtlabel)
+$(BUILD)/unit/rtable_test: $(call objects,$(MODELED_SRCS))
+
 bench:
 	@regress/packages install build lab $(if $(filter --alone,$(BENCH)),,peers)
 	@$(MAKE) $(JOBS) all $(BUILD)/bench/bgpload
@@ -105,4 +109,5 @@ $(BUILD)/tidy/%: $(BUILD)/obj/%.o .clang-tidy
 	    -fno-caret-diagnostics
 	@touch $@
 
--include $(patsubst %.o,%.d,$(call objects,$(filter regress/%,$(ALL_SRCS))))
+-include $(patsubst %.o,%.d,$(call objects,$(MODELED_SRCS) \
+	$(filter regress/%,$(ALL_SRCS))))

@@ -1,0 +1,567 @@
+/*
+ * The parent and the BSD back end, on a model of each system's routing table
+ * that stands in for the system calls. Every route is for one prefix, and goes
+ * through a gateway 192.0.2.N on link 1.
+ */
+#include <errno.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include <cmocka.h>
+
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/os/bsd/mpe.h"
+#include "bgpd/os/bsd/rtable.h"
+#include "bgpd/parent/children.h"
+#include "bgpd/parent/fib.h"
+#include "bgpd/parent/fit.h"
+#include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/routing.h"
+
+#define PRIORITY DEFAULT_FIB_PRIORITY
+#define MPE	 9
+
+/* Next hops 1 to 3 are gateways, and the last is behind the first. */
+enum { BEHIND = 4, GROUP_12, GROUP_23, GROUP_1_BEHIND, LABELED };
+
+static const struct prefix net = { AF_INET, { 198, 51, 100 }, 24 };
+static const struct addr behind = { AF_INET, { 203, 0, 113, 1 }, 0 };
+
+static struct rtsock_layout layout;
+const struct rtsock_layout *const rtable_layout = &layout;
+
+static struct model {
+	struct kernel_limits limits;
+	VEC(struct rtsock_route) routes;
+	struct buf news;
+	int read_error, write_error;
+	unsigned int writes, gaps; /* the times that the last route left */
+} model;
+
+static void (*tell_news)(void);
+static struct config conf = { .global = { .fib_priority = PRIORITY } };
+static struct buf logged;
+
+static bool
+is_openbsd(void)
+{
+	return layout.priority_at != 0;
+}
+
+static struct rtsock_route
+route_via(uint8_t gateway, bool is_marked)
+{
+	return (struct rtsock_route){ .prefix = net,
+		.hop = { { AF_INET, { 192, 0, 2, gateway }, 0 }, .ifindex = 1 },
+		.is_marked = is_marked,
+		.priority = is_openbsd() ? PRIORITY : 0 };
+}
+
+static void
+put_route(struct buf *out, struct rtsock_route route, uint8_t type)
+{
+	size_t start = out->len;
+	uint32_t flags;
+
+	route.event = ROUTE_ADDED;
+	assert_null(rtsock_encode(&layout, out, &route));
+	out->data[start + BSD_TYPE_AT] = type;
+	memcpy(&flags, out->data + start + layout.route.flags_at, 4);
+	if (!route.is_marked)
+		flags &= ~layout.mark;
+	memcpy(out->data + start + layout.route.flags_at, &flags, 4);
+}
+
+/* Finds one in the same place, with this gateway if `exactly`. */
+static struct rtsock_route *
+find(const struct rtsock_route *route, bool exactly)
+{
+	struct addr wanted = rtsock_gateway(route);
+
+	VEC_FOREACH(r, &model.routes) {
+		struct addr gateway = rtsock_gateway(r);
+
+		if (r->priority == route->priority &&
+		    (!exactly || addr_equal(&gateway, &wanted)))
+			return r;
+	}
+	return NULL;
+}
+
+static int
+apply(const struct rtsock_route *route)
+{
+	struct rtsock_route *found;
+
+	if (route->event == ROUTE_ADDED) {
+		if (find(route, model.limits.paths_max > 1) != NULL)
+			return EEXIST;
+		VEC_PUSH(&model.routes, *route);
+		return 0;
+	}
+	if ((found = find(route, true)) == NULL)
+		return ESRCH;
+	*found = model.routes.items[--model.routes.count];
+	model.gaps += model.routes.count == 0;
+	return 0;
+}
+
+int
+rtable_write(uint32_t table UNUSED, struct span request)
+{
+	struct cursor c = cursor_on(request);
+	struct rtsock_message msg;
+
+	assert_null(rtsock_decode(&layout, &c, &msg));
+	assert_true(msg.kind == RTSOCK_ROUTE && cursor_done(&c));
+	model.writes++;
+	return model.write_error != 0 ? model.write_error : apply(&msg.route);
+}
+
+int
+rtable_read(struct cursor *c, uint32_t *table)
+{
+	int error = model.read_error;
+
+	*c = cursor_on(buf_span(&model.news));
+	*table = model.news.len = model.read_error = 0;
+	return error != 0 ? error : c->left > 0 ? 0 : EAGAIN;
+}
+
+void
+rtable_list_links(struct buf *out)
+{
+	uint16_t size = MAX(layout.link.size, 32), index = 1;
+	uint8_t *header = memset(buf_extend(out, size), 0, size);
+	uint32_t flags = BSD_IFF_UP;
+
+	memcpy(header, &size, 2);
+	memcpy(header + layout.link.size_at, &size, 2);
+	memcpy(header + layout.link.index_at, &index, 2);
+	memcpy(header + layout.link.flags_at, &flags, 4);
+	header[BSD_VERSION_AT] = BSD_RTM_VERSION;
+	header[BSD_TYPE_AT] = BSD_RTM_IFINFO;
+}
+
+/* Without MPLS, a route "by tunnel" is one without RTF_GATEWAY. */
+void
+rtable_list_routes(struct buf *out, uint32_t table UNUSED, unsigned int af)
+{
+	struct rtsock_route connected = route_via(0, false);
+	struct rtsock_route igp = route_via(1, false);
+
+	out->len = 0;
+	if (af != AF_INET)
+		return;
+	connected.prefix = prefix_make(&connected.hop.gateway, 24);
+	connected.by_tunnel = true;
+	igp.prefix = prefix_make(&behind, 24);
+	connected.priority = igp.priority = 4;
+	put_route(out, connected, BSD_RTM_GET);
+	VEC_FOREACH(r, &model.routes)
+		put_route(out, *r, BSD_RTM_GET);
+	put_route(out, igp, BSD_RTM_GET);
+}
+
+struct kernel_limits
+kernel_limits(void)
+{
+	return model.limits;
+}
+
+uint32_t
+rtable_own(void)
+{
+	return 0;
+}
+
+uint32_t
+rtable_own_domain(void)
+{
+	return 0;
+}
+
+void
+rtable_init(void (*on_news)(void))
+{
+	tell_news = on_news;
+}
+
+bool
+rtable_open(uint32_t table UNUSED)
+{
+	return true;
+}
+
+void
+rtable_pause(bool pause UNUSED)
+{
+}
+
+uint32_t
+mpe_for(uint32_t rtable UNUSED)
+{
+	return MPE;
+}
+
+uint32_t
+mpe_label(uint32_t ifindex UNUSED)
+{
+	return 0;
+}
+
+/* No vpn is configured. */
+void
+kernel_mpls_list(void (*visit)(const struct kernel_lsp *) UNUSED)
+{
+	fail();
+}
+
+int
+kernel_mpls_accept(uint32_t label UNUSED, uint32_t ifindex UNUSED)
+{
+	return EOPNOTSUPP;
+}
+
+void
+kernel_mpls_drop(uint32_t label UNUSED)
+{
+	fail();
+}
+
+/* Runs the loop until only the channel is left waiting. */
+static void
+settle(void)
+{
+	while (event_base_get_num_events(loop_base(), EVENT_BASE_COUNT_ADDED) >
+	    1)
+		event_base_loop(loop_base(), EVLOOP_ONCE);
+}
+
+static void
+deliver(bool (*handle)(struct imsg *, void *), uint32_t id, const void *body,
+    size_t len)
+{
+	struct imsg msg = { .id = id, .body = cursor_over(body, len) };
+
+	assert_true(handle(&msg, NULL));
+	settle();
+}
+
+static void
+want(uint32_t via, uint32_t label)
+{
+	struct msg_fib body = { net, label, via };
+
+	deliver(fib_on_routes, 0, &body, sizeof(body));
+}
+
+static void
+another_does(enum route_event event, struct rtsock_route route)
+{
+	route.event = event;
+	assert_int_equal(apply(&route), 0);
+	put_route(&model.news, route,
+	    event == ROUTE_ADDED ? BSD_RTM_ADD : BSD_RTM_DELETE);
+}
+
+static void
+hear(void)
+{
+	tell_news();
+	settle();
+}
+
+/* A digit for each gateway of ours, and a letter for each of another's. */
+static const char *
+gateways(void)
+{
+	static char text[16];
+	size_t len = 0;
+
+	for (int n = 0; n < 10; n++)
+		VEC_FOREACH(r, &model.routes)
+			if (r->hop.gateway.bytes[3] == n && len < 15)
+				text[len++] = (char)(n +
+				    (r->is_marked ? '0' : 'a' - 1));
+	text[len] = '\0';
+	return text;
+}
+
+/* A listing must recognize what was written, and so lead to no writing. */
+static void
+expect(const char *text)
+{
+	unsigned int writes = model.writes;
+
+	assert_string_equal(gateways(), text);
+	kernel_refresh(LIST_ALL);
+	settle();
+	assert_int_equal(model.writes, writes);
+}
+
+static void
+a_change_leaves_no_gap(void **state UNUSED)
+{
+	static const struct {
+		uint32_t via;
+		const char *gateways;
+	} steps[] = { { 1, "1" }, { 2, "2" }, { GROUP_12, "12" },
+		{ GROUP_23, "23" }, { VIA_REJECT, "0" }, { BEHIND, "1" },
+		{ GROUP_1_BEHIND, "1" } };
+
+	for (size_t i = 0; i < nitems(steps); i++) {
+		want(steps[i].via, 0);
+		expect(steps[i].gateways);
+	}
+	assert_int_equal(model.gaps, 0);
+	assert_null(strstr(buf_string(&logged), "multipath"));
+	want(VIA_NOTHING, 0);
+	expect("");
+}
+
+static void
+one_way_of_discarding_replaces_the_other(void **state UNUSED)
+{
+	want(VIA_REJECT, 0);
+	want(VIA_BLACKHOLE, 0);
+	expect("0");
+	assert_int_equal(model.routes.items->type, ROUTE_BLACKHOLE);
+}
+
+static void
+a_deleted_hop_is_put_back(void **state UNUSED)
+{
+	want(GROUP_12, 0);
+	another_does(ROUTE_DELETED, route_via(2, true));
+	hear();
+	expect("12");
+}
+
+static void
+lost_news_leads_to_a_listing(void **state UNUSED)
+{
+	want(GROUP_12, 0);
+	model.routes.count--;
+	model.read_error = ENOBUFS;
+	hear();
+	expect("12");
+	assert_non_null(strstr(buf_string(&logged), "was lost"));
+}
+
+static void
+an_earlier_runs_routes_are_removed(void **state UNUSED)
+{
+	another_does(ROUTE_ADDED, route_via(7, true));
+	another_does(ROUTE_ADDED, route_via(8, true));
+	model.news.len = 0;
+	kernel_refresh(LIST_ALL);
+	settle();
+	expect("");
+}
+
+static void
+ours_never_shares_a_place_with_anothers(void **state UNUSED)
+{
+	struct fib_route route;
+
+	another_does(ROUTE_ADDED, route_via(3, false));
+	hear();
+	want(1, 0);
+	expect("c");
+	assert_true(fib_find(fib_table(0), &net, &route) && route.taken);
+	another_does(ROUTE_DELETED, route_via(3, false));
+	hear();
+	expect("1");
+	another_does(ROUTE_ADDED, route_via(2, false));
+	hear();
+	expect("b");
+}
+
+static void
+anothers_with_our_gateway_is_not_deleted(void **state UNUSED)
+{
+	want(1, 0);
+	another_does(ROUTE_DELETED, route_via(1, true));
+	another_does(ROUTE_ADDED, route_via(1, false));
+	hear();
+	want(VIA_NOTHING, 0);
+	expect("a");
+}
+
+static void
+a_refusal_is_reported_and_tried_again(void **state UNUSED)
+{
+	struct fib_route route;
+
+	model.write_error = ENETUNREACH;
+	want(1, 0);
+	assert_true(fib_find(fib_table(0), &net, &route) && route.refused);
+	assert_non_null(strstr(buf_string(&logged), "add 198.51.100.0/24"));
+	model.write_error = 0;
+	kernel_refresh(LIST_ALL);
+	settle();
+	expect("1");
+}
+
+static void
+another_priority_is_another_place(void **state UNUSED)
+{
+	struct rtsock_route other = route_via(1, false);
+
+	other.priority = 8;
+	another_does(ROUTE_ADDED, other);
+	hear();
+	want(2, 0);
+	expect("a2");
+}
+
+static void
+a_route_bears_its_rtlabel(void **state UNUSED)
+{
+	struct action action = { ACTION_RTLABEL, .label.name = "red" };
+	struct config labeled = { conf.global, .actions = { &action, 1 } };
+
+	assert_true(fit_prepare(&labeled, &logged));
+	want(1, 0);
+	want(1, action.label.number);
+	expect("1");
+	assert_string_equal(model.routes.items->label, "red");
+}
+
+static void
+a_vpn_route_names_the_far_edge(void **state UNUSED)
+{
+	const struct rtsock_route *r;
+
+	want(LABELED, 0);
+	expect("1");
+	r = model.routes.items;
+	assert_true(r->by_tunnel && addr_equal(&r->hop.gateway, &behind));
+	assert_int_equal(r->hop.ifindex, MPE);
+	assert_int_equal(r->hop.mpls[0], 1000);
+}
+
+static void
+without_multipath_the_old_route_leaves_first(void **state UNUSED)
+{
+	model.limits.paths_max = 1;
+	want(1, 0);
+	want(2, 0);
+	expect("2");
+}
+
+static void
+what_the_kernel_lacks_is_refused_by_name(void **state UNUSED)
+{
+	struct vpn_conf vpn = { "blue", .fib_update = true };
+	struct config c = { { .fib_priority = 64,
+				.rtable = 256,
+				.multipath = KERNEL_HOPS_MAX + 1 },
+		.vpns = { &vpn, 1 } };
+
+	assert_false(fit_prepare(&c, &logged));
+	assert_non_null(strstr(buf_string(&logged), "fib-priority"));
+	assert_non_null(strstr(buf_string(&logged), "rtable 256"));
+	assert_non_null(strstr(buf_string(&logged), "rde multipath 33"));
+	assert_int_equal(strstr(buf_string(&logged), "blue") == NULL,
+	    is_openbsd());
+}
+
+static void
+keep_line(int priority UNUSED, const char *line)
+{
+	buf_printf(&logged, "%s\n", line);
+}
+
+static int
+start_afresh(const struct rtsock_layout *system, struct kernel_limits limits)
+{
+	layout = *system;
+	model.limits = limits;
+	model.routes.count = 0;
+	nexthop_configure((struct resolve_rules){ .config = &conf });
+	want(VIA_NOTHING, 0);
+	kernel_refresh(LIST_ALL);
+	settle();
+	model.gaps = logged.len = 0;
+	return 0;
+}
+
+static int
+openbsd(void **state UNUSED)
+{
+	return start_afresh(&rtsock_openbsd,
+	    (struct kernel_limits){ 255, 2, 63, KERNEL_HOPS_MAX,
+		VPNS_BY_TUNNEL });
+}
+
+static int
+freebsd(void **state UNUSED)
+{
+	return start_afresh(&rtsock_freebsd,
+	    (struct kernel_limits){ .paths_max = KERNEL_HOPS_MAX });
+}
+
+static int
+start_parent(void **state UNUSED)
+{
+	static const uint32_t groups[][2] = { { 1, 2 }, { 2, 3 },
+		{ 1, BEHIND } };
+	static const uint32_t labeled[] = { BEHIND, 1000 };
+	static const struct channel_ops unheard = { 0 };
+	int ends[2];
+
+	assert_int_equal(socketpair(AF_UNIX, SOCK_STREAM, 0, ends), 0);
+	to_rde = channel_open(ends[0], &unheard, NULL);
+	log_to_sink(keep_line);
+	layout = rtsock_openbsd;
+	routing_open();
+	fib_configure(&conf);
+	fib_couple(fib_table(0), true);
+	for (uint32_t id = 1; id <= BEHIND; id++) {
+		struct addr addr = route_via(id, false).hop.gateway;
+
+		deliver(nexthop_on_add, id, id == BEHIND ? &behind : &addr,
+		    sizeof(addr));
+	}
+	for (size_t i = 0; i < nitems(groups); i++)
+		deliver(nexthop_on_group, GROUP_12 + i, groups[i],
+		    sizeof(*groups));
+	deliver(nexthop_on_labeled, LABELED, labeled, sizeof(labeled));
+	return 0;
+}
+
+#define ON(system, test)                                       \
+	{                                                      \
+#test " on " #system, test, system, NULL, NULL \
+	}
+#define ON_BOTH(test) ON(openbsd, test), ON(freebsd, test)
+
+int
+main(void)
+{
+	const struct CMUnitTest tests[] = {
+		ON_BOTH(a_change_leaves_no_gap),
+		ON_BOTH(one_way_of_discarding_replaces_the_other),
+		ON_BOTH(a_deleted_hop_is_put_back),
+		ON_BOTH(lost_news_leads_to_a_listing),
+		ON_BOTH(an_earlier_runs_routes_are_removed),
+		ON_BOTH(ours_never_shares_a_place_with_anothers),
+		ON_BOTH(anothers_with_our_gateway_is_not_deleted),
+		ON_BOTH(a_refusal_is_reported_and_tried_again),
+		ON_BOTH(what_the_kernel_lacks_is_refused_by_name),
+		ON(openbsd, another_priority_is_another_place),
+		ON(openbsd, a_route_bears_its_rtlabel),
+		ON(openbsd, a_vpn_route_names_the_far_edge),
+		ON(freebsd, without_multipath_the_old_route_leaves_first),
+	};
+
+	return cmocka_run_group_tests(tests, start_parent, NULL);
+}
