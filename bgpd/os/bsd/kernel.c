@@ -21,6 +21,7 @@
 #include "bgpd/os/bsd/rtable.h"
 
 #define DATAGRAMS_AT_ONCE 4096
+#define BACKLOG_READS	  16 /* of so many, before a listing */
 #define SETTLE_MS	  10 /* for the rest of a burst of changes */
 
 /* The routes of one family in one table. */
@@ -197,7 +198,7 @@ begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 
 	/* Old news, replayed over the listing, would call for another. */
 	listing.running = true;
-	for (int i = 0; i < 16 && read_news(); i++)
+	for (int i = 0; i < BACKLOG_READS && read_news(); i++)
 		continue;
 	rtable_pause(true);
 	log_debug("listing all routes in the kernel");

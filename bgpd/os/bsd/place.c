@@ -12,6 +12,9 @@
 #include "bgpd/os/bsd/place.h"
 #include "bgpd/os/bsd/rtable.h"
 
+/* As on Linux, so that a configuration means the same. */
+#define MAIN_TABLE 254
+
 struct other {
 	RB_ENTRY(other) entry;
 	uint32_t rtable;

@@ -3,9 +3,6 @@
 
 #include "bgpd/os/bsd/wire/rtsock.h"
 
-/* As on Linux, so that a configuration means the same. */
-#define MAIN_TABLE 254
-
 void place_init(void);
 
 /* The system's number for a table of kernel.h. */

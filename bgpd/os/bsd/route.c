@@ -154,6 +154,13 @@ complain(const struct side *side, const char *verb, const char *why)
 		    PREFIX_TEXT(side->prefix), why);
 }
 
+static void
+refuse(const struct side *side, const char *why)
+{
+	complain(side, "add", why);
+	ops->refused(side->place, side->prefix);
+}
+
 /* False if the kernel has that hop already, or one that shuts it out. */
 static bool
 add_hop(const struct side *side, size_t i)
@@ -170,10 +177,8 @@ add_hop(const struct side *side, size_t i)
 		why = rtsock_encode(rtable_layout, &message, &route);
 	if (why == NULL)
 		error = rtable_write(route.table, buf_span(&message));
-	if (why != NULL || (error != 0 && error != EEXIST)) {
-		complain(side, "add", why != NULL ? why : strerror(error));
-		ops->refused(side->place, side->prefix);
-	}
+	if (why != NULL || (error != 0 && error != EEXIST))
+		refuse(side, why != NULL ? why : strerror(error));
 	return error != EEXIST;
 }
 
@@ -236,8 +241,8 @@ kernel_write(const struct kernel_place *place, const struct prefix *prefix,
 		if (!is_shared(&old, i, &new))
 			delete_hop(&old, i);
 	for (size_t i = 0; i < new.count; i++)
-		if (waits[i])
-			add_hop(&new, i);
+		if (waits[i] && !add_hop(&new, i))
+			refuse(&new, strerror(EEXIST));
 }
 
 void
