@@ -1,5 +1,6 @@
 #include <strings.h>
 
+#include "common/text.h"
 #include "bgpctl/command.h"
 #include "bgpctl/feed.h"
 #include "bgpctl/view/view.h"
@@ -333,12 +334,15 @@ command_apply(struct order *o, const struct phrase *p)
 	o->one_line |= p->one_line;
 }
 
-/* A slip such as "dry", "d" or "--dry-run" must not become a real reload. */
+/* A slip such as "d", "dyr-run" or "--dry-run" must not become a real reload.
+ */
 static bool
 looks_like_dry_run(const char *reason_given)
 {
 	const char *word = reason_given + strspn(reason_given, "-");
 
+	if (text_typos(word, text_span("dry-run")) <= text_typos_forgiven(word))
+		return true;
 	return word[0] != '\0' &&
 	    strncasecmp(word, "dry", MIN(strlen(word), 3)) == 0;
 }
@@ -353,8 +357,6 @@ command_check(const struct order *o)
 
 	if (r->match != MATCH_NONE && r->prefix.af == AF_UNSPEC)
 		return "all, or-longer and or-shorter need a prefix";
-	if ((r->flags & SHOW_OUT) && !by_neighbor)
-		return "out needs a neighbor";
 	if ((r->flags & SHOW_OUT) && (r->flags & SHOW_DAMPED))
 		return "only routes that come in are damped";
 	if ((r->flags & SHOW_PATH_ID) && !by_neighbor && !(r->flags & SHOW_OUT))

@@ -7,8 +7,8 @@
 
 #include "common/control/rib.h"
 #include "common/wire/aspath.h"
-#include "bgpctl/order.h"
 #include "common/wire/family.h"
+#include "bgpctl/order.h"
 
 #define ARGUMENT_TABLES 4
 

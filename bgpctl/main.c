@@ -76,11 +76,8 @@ show_answer(const struct errand *e)
 		else
 			remote_reject(e->remote);
 	}
-	if (view->describe != NULL && errand_open(e, &view->collection) &&
-	    view->conclude != NULL) {
-		view->conclude(e->viewer);
-		errand_write(e, &view->collection);
-	}
+	if (view->describe != NULL)
+		errand_open(e, &view->collection);
 }
 
 static void

@@ -14,8 +14,7 @@ struct remote {
 	const struct ctl_request *request;
 	struct outcome *outcome;
 
-	/* Optional, for an answer that goes on for as long as the daemon does.
-	 */
+	/* Optional, for an answer that lasts as long as the daemon does. */
 	bool endless;
 	void (*await)(struct remote *, void *arg); /* before each read */
 	void *arg;

@@ -105,27 +105,13 @@ on_open(struct writer *w)
 		t->cells.count = 0;
 }
 
-/* Puts a semicolon for each line break and the indent that follows it. */
+/* A record begins with an empty line, which is moved to its end. */
 static void
 join_lines(struct buf *text, size_t start)
 {
-	size_t end = start;
-	bool broken = true;
-
-	for (size_t i = start; i < text->len; i++) {
-		uint8_t c = text->data[i];
-
-		if (c == '\n' || (c == ' ' && broken)) {
-			broken = true;
-			continue;
-		}
-		if (broken && end > start)
-			text->data[end++] = ';';
-		text->data[end++] = c;
-		broken = false;
-	}
-	text->len = end;
-	put8(text, '\n');
+	for (size_t i = start + 1; i < text->len; i++)
+		text->data[i - 1] = text->data[i] == '\n' ? ';' : text->data[i];
+	text->data[text->len - 1] = '\n';
 }
 
 static void

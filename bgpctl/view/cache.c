@@ -3,6 +3,18 @@
 #include "common/text.h"
 #include "bgpctl/view/view.h"
 
+/* Each of these runs from the time when the data was last confirmed. */
+static void
+add_timer(struct record *r, const char *name, uint32_t interval, uint32_t age)
+{
+	if (age > interval)
+		return;
+	record_object(r, NULL);
+	record_string(r, "name", name);
+	record_number(r, "due", interval - age);
+	record_close(r);
+}
+
 static bool
 describe(struct viewer *v, struct cursor *body)
 {
@@ -24,6 +36,7 @@ describe(struct viewer *v, struct cursor *body)
 		view_address(r, "local_addr", &c.local, AF_INET);
 	record_string(r, "state", states[c.state]);
 	record_number(r, "min_version", c.min_version);
+	record_number(r, "minimal_version", c.min_version);
 	if (c.state > CACHE_ASKING) {
 		record_number(r, "version", c.version);
 		record_number(r, "session_id", c.session);
@@ -34,6 +47,11 @@ describe(struct viewer *v, struct cursor *body)
 	record_number(r, "expire", c.intervals.expire);
 	if (c.age != CACHE_NEVER)
 		view_time(r, "last_update", "last_update_sec", c.age);
+	record_list(r, "timers");
+	if (c.state == CACHE_IDLE)
+		add_timer(r, "RTR RefreshTimer", c.intervals.refresh, c.age);
+	add_timer(r, "RTR ExpireTimer", c.intervals.expire, c.age);
+	record_close(r);
 	record_number(r, "num_IPv4", c.counts.ipv4);
 	record_number(r, "num_IPv6", c.counts.ipv6);
 	record_number(r, "num_providers", c.counts.providers);

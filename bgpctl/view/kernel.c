@@ -100,6 +100,7 @@ describe_table(struct viewer *v, struct cursor *body)
 	record_number(r, "rtableid", t.rtable);
 	record_string(r, "description", t.rib);
 	record_bool(r, "coupled", t.coupled);
+	record_bool(r, "admin_change", t.overridden);
 	record_close(r);
 	return true;
 }

@@ -59,6 +59,15 @@ add_restart(struct record *r, const struct restart_offer *offer)
 	record_flag(r, "graceful_notification", offer->notification);
 	add_families(r, "families", offer->families);
 	add_families(r, "forwarding", offer->families & offer->forwarding);
+	record_list(r, "protocols");
+	FAMILY_FOREACH(f, offer->families) {
+		record_object(r, NULL);
+		record_string(r, "family", f->name);
+		record_bool(r, "preserved",
+		    offer->forwarding & FAMILY_BIT(f->id));
+		record_close(r);
+	}
+	record_close(r);
 	record_close(r);
 }
 
@@ -159,6 +168,7 @@ add_config(struct record *r, const struct ctl_neighbor *n)
 	add_nonzero(r, "max_out_prefix_restart", n->max_prefix_out_restart);
 	add_nonzero(r, "advertisement_interval", n->advertisement_interval);
 	add_nonzero(r, "origination_interval", n->origination_interval);
+	record_bool(r, "announce_capabilities", n->sends_capabilities);
 	add_capabilities(r, &n->local);
 	record_close(r);
 }
@@ -205,6 +215,12 @@ add_route_stats(struct record *r, const struct route_stats *s)
 	add_count(r, "eor", s->ends_of_rib_in);
 	add_count(r, "malformed", s->malformed);
 	add_count(r, "wrong_family", s->wrong_family);
+	record_close(r);
+
+	/* A change is known to be a withdrawal only as it is sent. */
+	record_object(r, "pending");
+	add_count(r, "updates", s->pending);
+	add_count(r, "withdraws", 0);
 	record_close(r);
 	record_close(r);
 }

@@ -15,6 +15,7 @@ describe(struct viewer *v, struct cursor *body)
 	record_begin(r, NULL);
 	record_string(r, "name", s.name);
 	record_string(r, "type", s.kind);
+	view_time(r, "last_change", "last_change_sec", s.age);
 	if (strcmp(s.kind, "ASNUM") == 0 || strcmp(s.kind, "ASPA") == 0) {
 		record_number(r, "num_ASnum", (int64_t)s.numbers);
 	} else {

@@ -17,7 +17,6 @@ struct viewer {
 	bool brief;   /* only what a table can show is needed */
 	struct update update;
 	uint8_t key[KEY_MAX]; /* of the path in hand, unless it is unicast */
-	uint64_t total;
 };
 
 /* A command being carried out. */
@@ -36,10 +35,7 @@ struct view {
 	/* Fills in the record, or returns false if the message is unsound. */
 	bool (*describe)(struct viewer *, struct cursor *);
 
-	/* If there is one, it fills in a record to follow all others. */
-	void (*conclude)(struct viewer *);
-
-	/* A command whose answer is no plain list has this in their place. */
+	/* A command whose answer is no plain list has this in its place. */
 	void (*run)(const struct errand *);
 };
 

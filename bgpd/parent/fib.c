@@ -382,7 +382,8 @@ struct ctl_table
 fib_describe(const struct fib *fib)
 {
 	struct ctl_table out = { .rtable = fib->wanted.table,
-		.coupled = fib->coupled };
+		.coupled = fib->coupled,
+		.overridden = fib->coupled != updates_wanted };
 
 	strlcpy(out.rib, fib->rib, sizeof(out.rib));
 	return out;

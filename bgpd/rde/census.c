@@ -1,3 +1,4 @@
+#include "common/clock.h"
 #include "bgpd/rde/census.h"
 #include "bgpd/rde/damping.h"
 #include "bgpd/rde/group.h"
@@ -146,12 +147,9 @@ census_on_request(struct imsg *msg, void *arg UNUSED)
 	body = channel_begin(rde.sessions, MSG_CENSUS, 0);
 	put_bytes(body, &census, sizeof(census));
 	LIST_FOREACH(peer, &sessions, link) {
-		struct msg_unexported out = { .session = peer->id };
+		struct msg_unexported out = { .session = peer->id,
+			.prefixes = peer_unexported(peer) };
 
-		for (size_t f = 0; f < FAMILY_COUNT; f++)
-			if (peer->members[f].group != NULL)
-				out.prefixes +=
-				    peer->members[f].group->watcher.dirty.count;
 		put_bytes(body, &out, sizeof(out));
 	}
 	channel_end(rde.sessions);
@@ -188,7 +186,8 @@ list_sets(struct client *client, void *state)
 
 	while (*next < rde.config->sets.count && !client_should_yield(client)) {
 		const struct set *set = &rde.config->sets.items[(*next)++];
-		struct ctl_set out = { 0 };
+		struct ctl_set out = { .age = clock_seconds() -
+			    rde.setup->since };
 
 		if (set->name[0] == '\0' && !set_is_sole(set->kind))
 			continue; /* made of merged rules */
@@ -215,9 +214,10 @@ census_sets(struct client *client, const struct ctl_request *request UNUSED)
 {
 	static const struct client_job job = { list_sets, .release = free };
 	struct cache_counts counts = rpki_counts();
-	const struct ctl_set cached[] = { { "RTR ROA", "ROA", counts.ipv4,
-					      counts.ipv6, 0 },
-		{ "RTR ASPA", "ASPA", 0, 0, counts.providers } };
+	const struct ctl_set cached[] = {
+		{ "RTR ROA", "ROA", counts.ipv4, counts.ipv6, 0, rpki_age() },
+		{ "RTR ASPA", "ASPA", 0, 0, counts.providers, rpki_age() },
+	};
 
 	for (const struct ctl_set *s = cached; s < cached + nitems(cached); s++)
 		if (s->ipv4 + s->ipv6 + s->numbers > 0)

@@ -80,6 +80,17 @@ peer_sent(const struct peer *peer)
 	return sent;
 }
 
+uint64_t
+peer_unexported(const struct peer *peer)
+{
+	uint64_t marked = 0;
+
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		if (peer->members[f].group != NULL)
+			marked += peer->members[f].group->watcher.dirty.count;
+	return marked;
+}
+
 static void
 send_reports(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
@@ -96,6 +107,7 @@ send_reports(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 			report = (struct msg_report){ p->id, p->consumed,
 				p->stats };
 			report.stats.sent = peer_sent(p);
+			report.stats.pending = peer_unexported(p);
 			put_bytes(out, &report, sizeof(report));
 			p->consumed = 0;
 			p->report_due = false;

@@ -110,6 +110,9 @@ void peer_emptied(struct peer *);
 void peer_report(struct peer *);
 uint64_t peer_sent(const struct peer *);
 
+/* How many changed prefixes have yet to be looked at for it. */
+uint64_t peer_unexported(const struct peer *);
+
 /* With `next_of_as`, every session with that AS. */
 struct peer *peer_first_of_as(uint32_t as);
 

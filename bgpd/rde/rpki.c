@@ -3,6 +3,7 @@
  * a copy of those bits, its commit is a swap, and what has changed for routes
  * is the difference between all caches' bits before and after.
  */
+#include "common/clock.h"
 #include "common/hash.h"
 #include "common/index.h"
 #include "common/loop.h"
@@ -39,6 +40,7 @@ static struct marks in_force, changed, doubtful; /* the last may be unused */
 static struct task tidier = { .run = tidy };
 static uint32_t by_length[2][128 + 1];
 static struct cache_counts stored;
+static uint32_t changed_at;
 
 static struct node *
 node_at(uint32_t id)
@@ -181,6 +183,8 @@ commit(struct source *s)
 	for (size_t i = 0; i < CACHES_MAX; i++)
 		marks_add(&in_force, &sources[i].has);
 	marks_add_difference(&changed, &before, &in_force);
+	if (changed.count > 0)
+		changed_at = clock_seconds();
 	marks_free(&before);
 	task_wake(&tidier);
 }
@@ -341,6 +345,12 @@ struct cache_counts
 rpki_counts(void)
 {
 	return stored;
+}
+
+uint32_t
+rpki_age(void)
+{
+	return clock_seconds() - changed_at;
 }
 
 size_t

@@ -21,4 +21,5 @@ unsigned int rpki_sources(void);
 bool rpki_is_settled(void); /* the routes that they concern are marked */
 
 struct cache_counts rpki_counts(void);
+uint32_t rpki_age(void); /* seconds since the records last changed */
 size_t rpki_bytes(void);

@@ -1,3 +1,4 @@
+#include "common/clock.h"
 #include "bgpd/rde/setup.h"
 
 struct setup *
@@ -7,6 +8,7 @@ setup_new(struct config *config, bool on_trial)
 
 	s->config = config;
 	s->policy = policy_new(config);
+	s->since = clock_seconds();
 	s->on_trial = on_trial;
 	s->ribs = xcalloc(1 + config->ribs.count, sizeof(*s->ribs));
 	s->ribs[0] = (struct rib){ s, .stored = !on_trial };

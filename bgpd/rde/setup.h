@@ -26,6 +26,7 @@ struct setup {
 	struct config *config;
 	struct policy *policy;
 	struct rib *ribs;
+	uint32_t since; /* in clock_seconds() */
 
 	/* A dry run has its own networks, in place of the tables' paths. */
 	bool on_trial;

@@ -228,6 +228,16 @@ row_flags(const struct row *row, const struct route *r)
 	    (r->source == PEER_AGGREGATE ? PATH_AGGREGATE : 0);
 }
 
+static enum nearness
+nearness_of(enum standing s)
+{
+	if (s == BEST || !standing_is_valid(s))
+		return s == BEST ? NEAR_BEST : NEAR_INVALID;
+	if (s == LOST_IGP_METRIC || s == LOST_COST_IGP)
+		return NEAR_AS_WIDE;
+	return s >= LOST_AGE ? NEAR_EQUAL : NEAR_VALID;
+}
+
 static bool
 shares_traffic(const struct entry *e, const struct path *p)
 {
@@ -268,6 +278,7 @@ show_send_path(struct channel *channel, const struct table *t, uint32_t id,
 	if (family_is_unicast(t->family) &&
 	    shares_traffic(entry_at(t, id), row->path))
 		out.flags |= PATH_MULTIPATH;
+	out.nearness = nearness_of(row_standing(row));
 	out.ovs = ovs_of(t, id, &r);
 	out.avs = avs_of(t, row->path);
 	out.weight = r.weight;

@@ -108,6 +108,7 @@ describe_settings(struct ctl_neighbor *r, const struct neighbor *n)
 	strlcpy(r->ipsec, guard_ipsec_name(conf), sizeof(r->ipsec));
 	r->advertisement_interval = conf->advertisement_interval;
 	r->origination_interval = conf->origination_interval;
+	r->sends_capabilities = conf->capabilities != 0;
 	r->max_prefix = conf->max_prefix;
 	r->max_prefix_restart = conf->max_prefix_restart;
 	r->max_prefix_out = conf->max_prefix_out;

@@ -157,8 +157,7 @@ struct ctl_request {
 	uint8_t avs;	     /* enum avs */
 	uint8_t restricted;  /* set by the session engine, from the socket */
 	char rib[NAME_SIZE]; /* empty for the Loc-RIB */
-	char
-	    reason[SHUTDOWN_TEXT_MAX + 1]; /* or a route to explain, as shown */
+	char reason[SHUTDOWN_TEXT_MAX + 1]; /* or a route to explain */
 };
 
 /* A route to announce or delete. A four-octet attribute list may follow. */

@@ -39,5 +39,6 @@ struct ctl_nexthop {
 struct ctl_table {
 	char rib[NAME_SIZE];
 	uint32_t rtable; /* 0 for the main table */
-	uint32_t coupled;
+	uint16_t coupled;
+	uint16_t overridden; /* that is not what the configuration says */
 };

@@ -79,7 +79,7 @@ struct ctl_neighbor {
 	uint8_t is_template, is_cloned, is_passive, is_down, is_ebgp;
 	uint8_t state;
 	uint8_t ttl_security, has_md5, is_reflector_client;
-	uint8_t role, graceful_shutdown;
+	uint8_t role, graceful_shutdown, sends_capabilities;
 	char ipsec[16];			/* as "esp ike"; empty without */
 	char interface[INTERFACE_SIZE]; /* of a link-local neighbor */
 	char descr[NAME_SIZE], group[NAME_SIZE];

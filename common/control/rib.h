@@ -21,6 +21,16 @@ enum ovs { OVS_NOT_FOUND, OVS_VALID, OVS_INVALID };
 /* draft-ietf-sidrops-aspa-verification */
 enum avs { AVS_UNKNOWN, AVS_VALID, AVS_INVALID };
 
+/* How near a path came to being the best, by OpenBGPD's numbers. */
+enum nearness {
+	NEAR_UNKNOWN,
+	NEAR_INVALID,
+	NEAR_VALID,
+	NEAR_AS_WIDE, /* it lost only at the IGP metric */
+	NEAR_EQUAL,   /* it is as good, for multipath */
+	NEAR_BEST
+};
+
 /* A prefix's record of flaps with one neighbor. */
 struct ctl_damping {
 	uint32_t flaps, penalty;
@@ -46,6 +56,7 @@ struct ctl_path {
 	uint32_t weight;
 	uint32_t localpref; /* the one that counted, sent or not */
 	uint32_t age;	    /* in seconds */
+	uint32_t nearness;  /* enum nearness */
 	uint32_t diagnostic_len;
 	struct ctl_damping damping;
 	char descr[NAME_SIZE];
@@ -64,6 +75,7 @@ struct ctl_set {
 	char name[NAME_SIZE];
 	char kind[8]; /* "PREFIX", "ORIGIN", "ROA", "ASPA" or "ASNUM" */
 	uint64_t ipv4, ipv6, numbers; /* how many of each it has */
+	uint64_t age;		      /* seconds since it was loaded */
 };
 
 /* Prefixes to and from one neighbor in this session. */
@@ -71,6 +83,7 @@ struct route_stats {
 	uint64_t received; /* now in the Adj-RIB-In */
 	uint64_t accepted; /* of those, past the filters */
 	uint64_t sent;	   /* now in the Adj-RIB-Out */
+	uint64_t pending;  /* changed, and not yet compared with it */
 	uint64_t updates_in, withdraws_in;
 	uint64_t updates_out, withdraws_out;
 	uint64_t ends_of_rib_in, ends_of_rib_out;

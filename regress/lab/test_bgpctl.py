@@ -72,9 +72,23 @@ def test_yaml_says_what_json_says(net):
             one, other = (
                 timeless(read(router.bgpctl(f"{flag} {command}").stdout))
                 for flag, read in FORMATS.items())
-            assert list(one) == [key] and one[key], command
+            assert list(one)[0] == key and one[key], command
             return one == other
         wait_for(agree, f"the two forms of {command} to agree")
+
+
+@pytest.mark.parametrize("flag", FORMATS)
+def test_every_command_gives_a_document(net, flag):
+    router, _, _ = net
+    samples = {"<address[/len]>": OWN, "<prefix>": "172.16.0.0/12",
+               "<neighbor>": "no", "<rtable>": "0", "<seconds>": "600",
+               "<text>": OWN}
+    for row in router.ctl("help")["help"]:
+        words = [samples.get(word, word) for word in row["words"].split()]
+        if words[0] not in ("monitor", "stop"):
+            done = router.bgpctl(flag, *words, check=False)
+            failed = FORMATS[flag](done.stdout).get("status") == "FAILED"
+            assert done.returncode == failed, words
 
 
 @pytest.mark.parametrize("flag", ["", *FORMATS])
@@ -226,10 +240,44 @@ def test_rib_text_and_detail(net):
         f"Lost at: {other['lost_at']}"} <= set(detail)
 
 
+def test_one_line_for_each_path(net):
+    router, _, _ = net
+    joined = router.bgpctl("show rib detail ssv").stdout
+    assert [line.split(";")[0].split()[-1] for line in joined.splitlines()
+            ] == [OWN, BOTH, BOTH, INNER, SIX]
+    assert ";    Communities: 65001:7;" in joined
+
+
+def test_paths_that_take_no_part(lab):
+    router, a, b = lab.star(
+        dict(asn=65001, settings="role provider\nreject as-set yes"),
+        dict(asn=65002, settings="announce add-path recv yes",
+             extra_capabilities=[wire.capability(69, b"\0\1\1\2")]),
+        rules="allow from any\ndeny from any prefix 10.0.0.0/8\n")
+    a.announce("10.0.0.0/8", OWN)
+    a.announce(BOTH, path=[65001, {1, 2}])
+    a.announce(INNER, extra=wire.attribute(35, b"\0\0\0\7", 0xc0))
+    a.announce(SIX, path=[65001, 65000])
+    for number in 7, 8:
+        b.send(wire.update(b.attributes(med=number),
+                           number.to_bytes(4, "big") + b"\x18\xc0\0\2"))
+
+    def shown(selector, key="prefix"):
+        return [path[key] for path in router.rib(selector)]
+
+    wait_equal(lambda: shown("disqualified"), [BOTH, INNER, SIX])
+    assert (shown("error"), shown("leaked")) == ([BOTH], [INNER])
+    wait_equal(lambda: shown(f"neighbor {b.address} path-id 8", "metric"), [8])
+    assert shown(OWN, "dmetric") == [5, 4, 2]
+
+
 def test_memory(net):
     router, _, _ = net
     memory = router.ctl("show rib memory")["memory"]
     total = memory.pop("total")["size"]
+    assert memory.pop("rib") == memory["prefixes"]
+    assert memory.pop("prefix") == memory["paths"]
+    assert memory.pop("rde_aspath") == memory["attribute_sets"]
     assert total == sum(kind["size"] for kind in memory.values()) > 0
     assert re.fullmatch(r"total \d+", lines(router, "show rib memory")[-1])
 
@@ -419,7 +467,7 @@ def test_sets_ribs_and_tables(lab):
     assert "no such RIB" in router.bgpctl("show rib table x",
                                           check=False).stderr
 
-    sets = router.ctl("show sets")["sets"]
+    sets = timeless(router.ctl("show sets")["sets"])
     assert dict(name="friends", type="ASNUM", num_ASnum=3) in sets
     assert dict(name="both", type="PREFIX", num_IPv4=1, num_IPv6=1) in sets
     assert "ASNUM friends - - 3" in lines(router, "show sets")
@@ -430,8 +478,9 @@ def test_sets_ribs_and_tables(lab):
     router.bgpctl("fib table 7 decouple")
     wait_equal(lambda: router.host.routes(table="7"), {})
     assert router.ctl("show tables")["fibtables"] == [
-        dict(rtableid=0, description="Loc-RIB", coupled=True),
-        dict(rtableid=7, description="side", coupled=False)]
+        dict(rtableid=0, description="Loc-RIB", coupled=True,
+             admin_change=False),
+        dict(rtableid=7, description="side", coupled=False, admin_change=True)]
     assert "7 side decoupled" in lines(router, "show tables")
     router.bgpctl("fib table 7 couple")
     wait_equal(lambda: set(router.host.routes(table="7")), {good})

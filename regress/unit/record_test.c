@@ -253,7 +253,6 @@ unsound_answers_are_refused(UNUSED void **state)
 		{ &view_neighbor, sizeof(struct ctl_neighbor) },
 		{ &view_rib, sizeof(struct ctl_path) },
 		{ &view_networks, sizeof(struct ctl_path) },
-		{ &view_memory, sizeof(struct ctl_memory) },
 		{ &view_fib, sizeof(struct ctl_fib) },
 		{ &view_nexthops, sizeof(struct ctl_nexthop) },
 		{ &view_interfaces, sizeof(struct ctl_interface) },
