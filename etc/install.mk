@@ -1,37 +1,68 @@
-# Installing.
+# Installing, with no more than the install(1) and sed(1) of any system offer.
 
 PREFIX ?=	/usr/local
 SBINDIR ?=	$(PREFIX)/sbin
-MANDIR ?=	$(PREFIX)/share/man
+DATADIR ?=	$(PREFIX)/share
+BASHDIR ?=	$(DATADIR)/bash-completion/completions
+ZSHDIR ?=	$(DATADIR)/zsh/site-functions
+
+# A row of SERVICE or TEXTS is SOURCE:DESTINATION.
+ifeq ($(SYSTEM),linux)
+EXAMPLESDIR ?=	$(DATADIR)/doc/bgpd/examples
 UNITDIR ?=	$(PREFIX)/lib/systemd/system
 SYSUSERSDIR ?=	$(PREFIX)/lib/sysusers.d
+TMPFILESDIR ?=	$(PREFIX)/lib/tmpfiles.d
+SERVICE =	etc/bgpd.service:$(UNITDIR)/bgpd.service \
+		etc/bgpd.sysusers:$(SYSUSERSDIR)/bgpd.conf \
+		etc/bgpd.tmpfiles:$(TMPFILESDIR)/bgpd.conf
+else ifeq ($(SYSTEM),openbsd)
+MANDIR ?=	$(PREFIX)/man
+SERVICE =	etc/rc.openbsd:/etc/rc.d/bgpd_local
+else
+SERVICE =	etc/rc.freebsd:$(PREFIX)/etc/rc.d/bgpd
+endif
+MANDIR ?=	$(DATADIR)/man
+EXAMPLESDIR ?=	$(DATADIR)/examples/bgpd
+
+TEXTS =		$(SERVICE) \
+		$(foreach m,$(MANUALS), \
+		    $(m):$(MANDIR)/man$(subst .,,$(suffix $(m)))/$(notdir $(m))) \
+		$(foreach e,etc/bgpd.conf etc/bgpd.yaml $(wildcard etc/examples/*), \
+		    $(e):$(EXAMPLESDIR)/$(notdir $(e))) \
+		etc/bgpctl.bash:$(BASHDIR)/bgpctl etc/bgpctl.zsh:$(ZSHDIR)/_bgpctl
+CONFIG =	$(DESTDIR)$(SYSCONFDIR)/bgpd.conf
+
+source =	$(firstword $(subst :, ,$(1)))
+destination =	$(DESTDIR)$(lastword $(subst :, ,$(1)))
+
+# Prints a file with the chosen paths in place of the default ones.
+localize =	sed -E -e 's,/usr/local/sbin/,$(SBINDIR)/,g' \
+		-e 's,/usr/local/share/doc/bgpd/examples,$(EXAMPLESDIR),g' \
+		-e 's,(^|[^a-z])/run/bgpd,\1$(RUNDIR),g' \
+		-e 's,(^|[^a-z])/etc/bgpd\.,\1$(SYSCONFDIR)/bgpd.,g'
+
+# The source, the destination and its mode.
+define install_text
+$(Q)umask 022 && mkdir -p "$$(dirname "$(2)")"
+$(Q)rm -f "$(2)" && $(localize) $(1) >"$(2)" && chmod $(3) "$(2)"
+
+endef
+install_row =	$(call install_text,$(call source,$(1)),$(call destination,$(1)), \
+		$(if $(filter etc/rc.%,$(1)),555,644))
 
 .PHONY: install uninstall
 
-CONFIG =	$(DESTDIR)$(SYSCONFDIR)/bgpd.conf
-UNIT =		$(DESTDIR)$(UNITDIR)/bgpd.service
-SYSUSERS =	$(DESTDIR)$(SYSUSERSDIR)/bgpd.conf
-manual =	$(DESTDIR)$(MANDIR)/man$(subst .,,$(suffix $(1)))/$(notdir $(1))
-
-# Copies a text file, and puts the chosen paths in place of the default ones.
-define install_text
-sed -e 's|/usr/local/sbin/|$(SBINDIR)/|g' -e 's|/run/bgpd|$(RUNDIR)|g' \
-    -e 's|/etc/bgpd\.|$(SYSCONFDIR)/bgpd.|g' $(1) | \
-    install -D -m 644 /dev/stdin "$(2)"
-
-endef
-
 install: all
-	install -D -t "$(DESTDIR)$(SBINDIR)" $(PROGRAMS)
-	@$(foreach m,$(MANUALS),$(call install_text,$(m),$(call manual,$(m))))
-	@$(call install_text,etc/bgpd.service,$(UNIT))
-	@$(call install_text,etc/bgpd.sysusers,$(SYSUSERS))
-	test -e "$(CONFIG)" -o -L "$(CONFIG)" || \
-	    install -D -m 600 etc/bgpd.conf "$(CONFIG)"
+	$(Q)umask 022 && mkdir -p "$(DESTDIR)$(SBINDIR)" "$(DESTDIR)$(SYSCONFDIR)"
+	install -m 755 $(PROGRAMS) "$(DESTDIR)$(SBINDIR)"
+	$(foreach row,$(TEXTS),$(call install_row,$(row)))
+	test -e "$(CONFIG)" || test -L "$(CONFIG)" || \
+	    install -m 600 etc/bgpd.conf "$(CONFIG)"
 
 # A configuration that has been edited stays.
 uninstall:
 	rm -f "$(DESTDIR)$(SBINDIR)/bgpd" "$(DESTDIR)$(SBINDIR)/bgpctl"
-	rm -f $(foreach m,$(MANUALS),"$(call manual,$(m))")
-	rm -f "$(UNIT)" "$(SYSUSERS)"
+	$(Q)rm -f $(foreach row,$(TEXTS),"$(call destination,$(row))")
+	$(Q)rmdir "$(DESTDIR)$(EXAMPLESDIR)" "$(DESTDIR)$(DATADIR)/doc/bgpd" \
+	    2>/dev/null || :
 	! cmp -s etc/bgpd.conf "$(CONFIG)" || rm "$(CONFIG)"
