@@ -5,12 +5,15 @@
 #	make test		unit and lab tests, under ASan and UBSan
 #	make test-new-peers	lab tests against Debian 13's FRR and OpenBGPD
 #	make test-vm		the IPsec and VPN tests, under Debian's kernel in qemu
+#	make test-service	the package under systemd, in a fresh Debian system
 #	make fuzz		each parser under libFuzzer, for FUZZ_SECONDS
 #	make soak		the model test and many crashes, for SOAK_MINUTES
 #	make coverage		the share of lines that the tests run
 #	make bench		speed and memory, beside other daemons; takes BENCH
 #	make lint		the formatter, the linters and the compiler's warnings
-#	make install		also uninstall; both take DESTDIR
+#	make install		also uninstall; take DESTDIR, PREFIX and SYSCONFDIR
+#	make deb		a Debian package, in build/
+#	make dist		the last commit as a tarball, in build/
 
 VERSION =	0.1.0
 
@@ -30,6 +33,12 @@ PYTHON ?=	/usr/bin/python3
 CFLAGS ?=	-O2 -g
 WARNINGS =	-Wall -Wextra -Wshadow -Wstrict-prototypes \
 		-Wmissing-prototypes -Wformat=2 -Wpointer-arith -Wvla
+HARDENING ?=	-fPIE -fstack-protector-strong
+LD_HARDENING ?=	-pie -Wl,-z,relro,-z,now
+# It needs the optimizer, and would hide calls from the sanitizers.
+FORTIFY =	$(if $(filter-out -O0,$(lastword $(filter -O%,$(CFLAGS)))), \
+		$(if $(findstring _FORTIFY_SOURCE,$(CPPFLAGS) $(CFLAGS)),, \
+		-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2))
 SANITIZERS =	-O1 -fsanitize=address,undefined -fno-sanitize-recover=all \
 		-fno-omit-frame-pointer
 # One runtime starts, and looks for leaks, sooner than GCC's shared two.
@@ -51,7 +60,8 @@ BGPCTL_LIBS =	$(shell $(PKG_CONFIG) --libs $(BGPCTL_PKGS)) -lbz2
 ALL_CPPFLAGS =	-I. $(OS_CPPFLAGS) -DVERSION='"$(VERSION)"' \
 		-DSYSCONFDIR='"$(SYSCONFDIR)"' -DRUNDIR='"$(RUNDIR)"' \
 		$(PKG_CFLAGS) $(CPPFLAGS)
-ALL_CFLAGS =	-std=c11 $(WARNINGS) $(CFLAGS) $(if $(SANITIZE),$(SANITIZERS)) \
+ALL_CFLAGS =	-std=c11 $(WARNINGS) $(HARDENING) $(CFLAGS) \
+		$(if $(SANITIZE),$(SANITIZERS),$(FORTIFY)) \
 		$(if $(SANITIZE)$(WERROR),-Werror)
 
 COMMON_SRCS :=	$(wildcard common/*.c common/*/*.c)
@@ -67,8 +77,8 @@ MANUALS =	$(wildcard man/*.[1-9])
 objects =	$(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 Q =		$(if $(V),,@)
 say =		@mkdir -p $(@D)$(if $(V),, && printf '  %-5s %s\n' $(1) $(2))
-link =		$(CC) $(ALL_CFLAGS) $(if $(SANITIZE),$(RUNTIME)) $(LDFLAGS) \
-		-o $@ $(filter %.o,$^) $(filter %.a,$^)
+link =		$(CC) $(ALL_CFLAGS) $(if $(SANITIZE),$(RUNTIME)) \
+		$(LD_HARDENING) $(LDFLAGS) -o $@ $(filter %.o,$^) $(filter %.a,$^)
 
 # For the targets that run make again: use every core, unless told a number.
 MAKEFLAGS +=	--no-print-directory
@@ -102,7 +112,7 @@ $(BUILD)/obj/%.o: %.c $(BUILD)/settings
 	$(Q)$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
 # Rewritten only when one of these changes, which rebuilds everything.
-SETTINGS =	$(VERSION) $(SYSTEM) $(SYSCONFDIR) $(RUNDIR) $(SANITIZE)
+SETTINGS =	$(VERSION) $(SYSTEM) $(SYSCONFDIR) $(RUNDIR) $(HARDENING) $(SANITIZE)
 $(BUILD)/settings: packages
 	@mkdir -p $(@D)
 	@echo $(SETTINGS) | cmp -s - $@ || echo $(SETTINGS) >$@
@@ -115,4 +125,4 @@ clean:
 
 -include $(patsubst %.o,%.d,$(call objects,$(SRCS)))
 
-include etc/install.mk regress/tests.mk regress/bsd/check.mk
+include etc/install.mk etc/release.mk regress/tests.mk regress/bsd/check.mk
