@@ -1,6 +1,8 @@
 # The demonstration, the tests, the benchmarks and the linters.
 
 DEBIAN13 ?=	$(BUILD)/debian13
+SUITE ?=	$(shell . /etc/os-release && echo $$VERSION_CODENAME)
+SERVICE_ROOT ?=	$(BUILD)/service/$(SUITE)
 VM ?=		$(BUILD)/vm
 FUZZ_SECONDS ?=	300
 FUZZ_FLAGS ?=	-max_total_time=$(FUZZ_SECONDS)
@@ -19,8 +21,8 @@ ALL_SRCS =	$(SRCS) $(UNIT_SRCS) $(TOOL_SRCS) $(BENCH_SRCS) $(FUZZ_SRCS)
 TEST_PROGRAMS =	$(patsubst regress/%.c,$(BUILD)/%,$(UNIT_SRCS) $(TOOL_SRCS))
 SCRIPTS =	$(shell grep -rlE '^\#!/bin/(ba|k)?sh' .ci etc regress)
 
-.PHONY: demo test test-programs test-new-peers test-vm bench fuzz soak \
-	coverage lint lint-c
+.PHONY: demo test test-programs test-new-peers test-vm test-service \
+	bench fuzz soak coverage lint lint-c
 
 demo:
 	@regress/packages install build lab
@@ -34,7 +36,7 @@ test:
 
 test-new-peers:
 	@regress/packages install build lab test
-	@regress/debian13 $(DEBIAN13)
+	@regress/debian trixie $(DEBIAN13) frr openbgpd tshark
 	@BGPD_DEBIAN13=$(abspath $(DEBIAN13)) $(MAKE) test \
 	    TESTS='$(addprefix regress/lab/,new_peers.py test_openbgpd_policy.py)'
 
@@ -43,6 +45,14 @@ test-vm:
 	@$(MAKE) $(JOBS) all
 	@regress/vm $(VM) env BGPD_BUILD=$(BUILD) BGPD_TEST_WORKERS=2 $(PYTHON) \
 	    -B regress/run.py $(or $(TESTS),$(addprefix regress/lab/,test_ipsec.py test_vpn.py))
+
+test-service: deb
+	@regress/packages install lab test peers service
+	lintian --fail-on error $(DEB)/bgpd_*.changes
+	@regress/debian $(SUITE) $(SERVICE_ROOT) systemd $(DEB)/bgpd_*.deb
+	@BGPD_SERVICE_ROOT=$(abspath $(SERVICE_ROOT)) BGPD_TEST_WORKERS=2 \
+	    $(PYTHON) regress/run.py \
+	    $(or $(TESTS),$(addprefix regress/lab/,service.py release.py))
 
 fuzz:
 	@regress/packages install build fuzz
