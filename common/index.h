@@ -71,14 +71,16 @@ index_next(struct probe *p)
 	return 0;
 }
 
-/* Starts fetching the slot that a probe for this hash will read first. */
+/* Starts fetching what a probe or a change for this hash will read first. */
 static inline void
 index_prefetch(const struct index *x, uint32_t hash)
 {
 	const struct index_segment *segment = index_segment(x, hash);
 
-	if (segment != NULL)
-		prefetch(&segment->slots[hash % SEGMENT_SLOTS]);
+	if (segment == NULL)
+		return;
+	prefetch(&segment->slots[hash % SEGMENT_SLOTS]);
+	prefetch(&segment->count);
 }
 
 static inline size_t

@@ -53,10 +53,12 @@ put_ipv4(const struct family *f UNUSED, struct buf *out, const uint8_t *key)
 	put_ip(out, key, 4);
 }
 
+/* Spelled out, it is built in place; by memcpy(), in a copy that stalls. */
 static struct prefix
 prefix_ipv4(const struct family *f UNUSED, const uint8_t *key)
 {
-	return prefix_at(key, AF_INET);
+	return (struct prefix){ AF_INET, { key[0], key[1], key[2], key[3] },
+		key[4] };
 }
 
 static enum nlri_result
