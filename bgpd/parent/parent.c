@@ -167,13 +167,18 @@ catch_signals(void)
 {
 	static const int caught[] = { SIGHUP, SIGINT, SIGTERM, SIGUSR2 };
 	static struct event *events[nitems(caught)];
-	sigset_t none;
+	sigset_t none, early;
 
+	sigpending(&early);
 	for (size_t i = 0; i < nitems(caught); i++) {
 		events[i] = loop_event(caught[i], EV_SIGNAL | EV_PERSIST,
 		    on_signal, NULL);
 		event_add(events[i], NULL);
 	}
+
+	/* kqueue sees only those that are sent from now on. */
+	if (sigismember(&early, SIGHUP))
+		kill(getpid(), SIGHUP);
 	sigemptyset(&none);
 	sigprocmask(SIG_SETMASK, &none, NULL);
 }
