@@ -13,5 +13,15 @@ bsd-check bsd-lint:
 		    $(MAKE) $(JOBS) all $(if $(filter bsd-lint,$@),bsd-tidy) || exit; \
 	done
 
-bsd-tidy: $(patsubst %.c,$(BUILD)/tidy/%,$(filter-out bgpd/os/bsd/wire/%,$(OS_SRCS)))
+# These are for regress/bsd/cross, which says where the system's headers are.
+BSD_TIDIED =	$(patsubst %.c,$(BUILD)/bsd-tidy/%, \
+		$(filter-out bgpd/os/bsd/wire/%,$(OS_SRCS)))
+
+bsd-tidy: $(BSD_TIDIED)
 	@:
+
+$(BUILD)/bsd-tidy/%: $(BUILD)/obj/%.o .clang-tidy
+	$(call say,TIDY,$*.c)
+	$(Q)clang-tidy --quiet $*.c -- $(TARGET_FLAGS) $(ALL_CPPFLAGS) -std=c11 \
+	    $(WARNINGS) -fno-caret-diagnostics
+	@touch $@

@@ -70,7 +70,7 @@ os_set_ttl(int fd, unsigned int af, int ttl)
 bool
 os_can_require_ttl(unsigned int af)
 {
-	return af == AF_INET || IPV6_MINHOPCOUNT != -1;
+	return af == AF_INET || IPV6_MINHOPCOUNT > 0;
 }
 
 bool
