@@ -77,15 +77,22 @@ restore(void)
 		os_ipsec_add_sa(&sas.items[i], false);
 }
 
+static const char *
+explain(int error)
+{
+	if (error == EPROTONOSUPPORT)
+		return "the kernel lacks the protocol";
+	return error == EEXIST ? "another has the same SPI or addresses" :
+				 strerror(error);
+}
+
 static void
 note_outcome(struct neighbor_conf *n, const char *what, int error)
 {
 	if (error == 0 || n->unprotected[0] != '\0')
 		return;
 	snprintf(n->unprotected, sizeof(n->unprotected),
-	    "cannot install its %s: %s", what,
-	    error == EPROTONOSUPPORT ? "the kernel lacks the protocol" :
-				       strerror(error));
+	    "cannot install its %s: %s", what, explain(error));
 }
 
 static void

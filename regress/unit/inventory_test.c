@@ -24,6 +24,10 @@
 	"neighbor 192.0.2." host " {\nremote-as 64501\n" settings "\n}\n"
 #define CACHE(host, settings) "rtr 192.0.2." host " {\n" settings "\n}\n"
 #define PASSWORD(text)	      "tcp md5sig password " text "-of-some-length"
+#define LOCAL		      "local-address 192.0.2.1\n"
+#define AH(direction, spi)                \
+	"ipsec ah " direction " spi " spi \
+	" md5 6b657900000000000000000000000000\n"
 
 struct held {
 	uint8_t type, spi[4], to[8];
@@ -34,6 +38,7 @@ const enum pfkey_dialect keysock_dialect = PFKEY_OPENBSD;
 
 static VEC(struct held) kernel;
 static unsigned int additions;
+static int flows;
 static struct buf request;
 static void (*on_doubt)(void);
 static struct config *config;
@@ -58,10 +63,15 @@ keysock_commit(void)
 	struct held sa = { .type = request.data[3] };
 	bool add = request.data[1] == PFKEY_ADD;
 
+	if (request.data[1] >= PFKEY_OPENBSD_ADD_FLOW) {
+		flows += request.data[1] == PFKEY_OPENBSD_ADD_FLOW ? 1 : -1;
+		return 0;
+	}
 	memcpy(sa.spi, request.data + 20, sizeof(sa.spi));
 	memcpy(sa.to, request.data + 64, sizeof(sa.to));
 	for (size_t i = 0; i < kernel.count; i++) {
-		if (memcmp(&kernel.items[i], &sa, offsetof(struct held, key)))
+		if (memcmp(&kernel.items[i], &sa, offsetof(struct held, key)) !=
+		    0)
 			continue;
 		if (!add)
 			VEC_SWAP_OUT(&kernel, i);
@@ -137,6 +147,22 @@ an_address_has_one_key(UNUSED void **state)
 }
 
 static void
+with_ike_there_are_only_flows(UNUSED void **state)
+{
+	install(HEAD NEIGHBOR("2", LOCAL AH("in", "1000") AH("out", "1001")));
+	assert_int_equal(count_with("key"), 2);
+	assert_int_equal(kernel.count, 2);
+	assert_int_equal(flows, 2);
+
+	install(HEAD NEIGHBOR("3", LOCAL "ipsec esp ike"));
+	assert_int_equal(kernel.count, 0);
+	assert_int_equal(flows, 2);
+
+	install(HEAD);
+	assert_int_equal(flows, 0);
+}
+
+static void
 the_next_run_removes_what_a_crash_left(UNUSED void **state)
 {
 	int fd;
@@ -169,6 +195,7 @@ main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(keys_follow_the_configuration),
 		cmocka_unit_test(an_address_has_one_key),
+		cmocka_unit_test(with_ike_there_are_only_flows),
 		cmocka_unit_test(the_next_run_removes_what_a_crash_left),
 	};
 

@@ -25,3 +25,13 @@ os_prepare_confinement(void)
 {
 	tzset();
 }
+
+/*
+ * Root's cannot be given up one by one, and no promise of pledge() allows a
+ * PF_KEY socket or adding to a pf table.
+ */
+bool
+os_limit_privileges(void)
+{
+	return true;
+}

@@ -1,7 +1,6 @@
 #include <sys/types.h>
 #include <sys/capsicum.h>
 #include <sys/mman.h>
-#include <sys/procctl.h>
 #include <sys/resource.h>
 
 #include <errno.h>
@@ -9,28 +8,13 @@
 
 #include "bgpd/os/process.h"
 
-static bool
-forgo_new_privileges(void)
-{
-	int enable = PROC_NO_NEW_PRIVS_ENABLE;
-
-	return procctl(P_PID, getpid(), PROC_NO_NEW_PRIVS_CTL, &enable) == 0;
-}
-
 /* Capability mode would let it fork. */
 bool
 os_renounce_privileges(void)
 {
 	static const struct rlimit none = { 0, 0 };
 
-	return setrlimit(RLIMIT_NPROC, &none) == 0 && forgo_new_privileges();
-}
-
-/* Root's own cannot be given up one by one. */
-bool
-os_limit_privileges(void)
-{
-	return forgo_new_privileges();
+	return setrlimit(RLIMIT_NPROC, &none) == 0;
 }
 
 int

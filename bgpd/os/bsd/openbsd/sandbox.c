@@ -15,13 +15,6 @@ os_renounce_privileges(void)
 	return true;
 }
 
-/* No promise allows PF_KEY sockets, or adding to a pf table. */
-bool
-os_limit_privileges(void)
-{
-	return true;
-}
-
 /* What shm_open() gives is a file in /tmp, which may fill up. */
 int
 os_memory_file(const char *name UNUSED)

@@ -70,7 +70,7 @@ enum {
 	PFKEY_OPENBSD_EXT_DESTINATION_FLOW = 22,
 
 	PFKEY_OPENBSD_REQUIRE = 3,
-	PFKEY_OPENBSD_STATIC = 1, /* an IKE daemon cannot take it away */
+	PFKEY_OPENBSD_STATIC = 1, /* as opposed to an IKE daemon's */
 };
 
 enum {
