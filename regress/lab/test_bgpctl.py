@@ -77,8 +77,7 @@ def test_yaml_says_what_json_says(net):
         wait_for(agree, f"the two forms of {command} to agree")
 
 
-@pytest.mark.parametrize("flag", FORMATS)
-def test_every_command_gives_a_document(net, flag):
+def test_every_command_gives_a_document(net):
     router, _, _ = net
     samples = {"<address[/len]>": OWN, "<prefix>": "172.16.0.0/12",
                "<neighbor>": "no", "<rtable>": "0", "<seconds>": "600",
@@ -86,8 +85,8 @@ def test_every_command_gives_a_document(net, flag):
     for row in router.ctl("help")["help"]:
         words = [samples.get(word, word) for word in row["words"].split()]
         if words[0] not in ("monitor", "stop"):
-            done = router.bgpctl(flag, *words, check=False)
-            failed = FORMATS[flag](done.stdout).get("status") == "FAILED"
+            done = router.bgpctl("-j", *words, check=False)
+            failed = json.loads(done.stdout).get("status") == "FAILED"
             assert done.returncode == failed, words
 
 

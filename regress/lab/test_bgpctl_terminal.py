@@ -57,6 +57,7 @@ def test_completion(lab, name):
             "-s none neighbor pl": "pl",
             f"-s {router.socket} show neighbor pl": "plain",
             "-ns ~/control neighbor 2001:db8:1": LONG,
+            "-s ~/control neighbor 192.0.2.": "192.0.2.",
             "-s ~/control neighbor group u": "up stream",
             "-s ~/control neighbor two\\ w": "two words",
             "-s ~/control neighbor 'two words' ref": "refresh",

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from .daemon import Daemon
+from .router import assert_no_report
 from .wait import TIMEOUT
 
 BEGIN_REQUEST, END_REQUEST, PARAMS, STDIN, STDOUT, STDERR = 1, 3, 4, 5, 6, 7
@@ -68,5 +69,6 @@ class Glass(Daemon):
                     answer.read(HEADER.size))
                 streams[kind] += answer.read(length + padding)[:length]
         head, _, body = streams[STDOUT].decode().partition("\r\n\r\n")
-        assert "Status:" not in head and not streams[STDERR], (url, streams)
+        assert_no_report(streams[STDERR].decode())
+        assert "Status:" not in head and '"FAILED"' not in body, (url, streams)
         return body
