@@ -157,7 +157,7 @@ struct vpn_conf {
 
 	/* The parent fills in these, as far as it can. */
 	uint32_t label;
-	uint32_t rtable; /* that it fills; 0 for none */
+	uint32_t rtable; /* the VRF's; 0 for none */
 };
 
 enum network_kind {
@@ -192,7 +192,7 @@ struct rib_conf {
 	char name[NAME_SIZE];
 	uint32_t no_evaluate;
 	uint32_t rtable; /* the kernel table that it fills, or 0 for none */
-	uint32_t idle_rtable; /* one that it names with `fib-update no` */
+	uint32_t fib_update;
 };
 
 struct listen_conf {

@@ -97,12 +97,7 @@ network_conf_read(struct draft *d, struct place at, uint32_t vpn)
 
 	memset(&n, 0, sizeof(n));
 	n.vpn = vpn;
-	if (!read_source(d, &n))
-		return false;
-	if (vpn != 0 && n.kind >= NETWORK_CONNECTED)
-		draft_refuse(d, at,
-		    "a vpn's \"network\" cannot follow the kernel's table: name the prefixes");
-	return add_network(d, &n, at);
+	return read_source(d, &n) && add_network(d, &n, at);
 }
 
 bool

@@ -74,7 +74,7 @@ read_loc_rib(struct reader *r, struct layer *top)
 static bool
 read_use(struct reader *r, struct rib_conf *rib)
 {
-	uint32_t rtable, update = true;
+	uint32_t rtable;
 
 	if (accept_word(r, "no")) {
 		rib->no_evaluate = true;
@@ -82,12 +82,12 @@ read_use(struct reader *r, struct rib_conf *rib)
 	}
 	if (!accept_word(r, "rtable"))
 		return !reader_at(r, TOKEN_WORD) || reader_expected(r, NULL);
-	if (!read_number(r, 0, UINT32_MAX, &rtable) ||
-	    (accept_word(r, "fib-update") &&
-		!read_choice(r, syntax_no_yes, &update)))
+	if (!read_number(r, 0, UINT32_MAX, &rtable))
 		return false;
-	*(update ? &rib->rtable : &rib->idle_rtable) = table_number(rtable);
-	return true;
+	rib->rtable = table_number(rtable);
+	rib->fib_update = true;
+	return !accept_word(r, "fib-update") ||
+	    read_choice(r, syntax_no_yes, &rib->fib_update);
 }
 
 bool
@@ -121,9 +121,8 @@ rib_conf_format(struct buf *out, const struct rib_conf *rib)
 	if (rib->no_evaluate)
 		buf_printf(out, " no evaluate");
 	else if (rib->rtable != 0)
-		buf_printf(out, " rtable %u", rib->rtable);
-	else if (rib->idle_rtable != 0)
-		buf_printf(out, " rtable %u fib-update no", rib->idle_rtable);
+		buf_printf(out, " rtable %u%s", rib->rtable,
+		    rib->fib_update ? "" : " fib-update no");
 }
 
 static uint32_t
@@ -131,8 +130,7 @@ table_of(const struct config *c, uint32_t number)
 {
 	if (number == 0)
 		return table_number(c->global.rtable);
-	return MAX(c->ribs.items[number - 1].rtable,
-	    c->ribs.items[number - 1].idle_rtable);
+	return c->ribs.items[number - 1].rtable;
 }
 
 void

@@ -72,7 +72,7 @@ struct msg_nexthop_state {
 
 struct msg_network {
 	struct prefix prefix;
-	uint16_t unused;
+	uint16_t vpn;	  /* as in struct network_conf */
 	uint32_t network; /* an index into `networks`, or NETWORK_GONE */
 };
 

@@ -55,6 +55,7 @@ struct kernel_route {
 	bool in_main_table;
 	uint8_t label;			  /* or 0 */
 	const struct kernel_place *place; /* the claimed one it is in, if any */
+	uint32_t table;			  /* 0 for the main */
 	uint32_t metric;
 	uint32_t object; /* the next-hop object that it points at, or 0 */
 	uint32_t hop_count;
@@ -80,7 +81,7 @@ enum route_event {
 
 enum listing_scope {
 	LIST_NOTHING,
-	LIST_OTHERS, /* the routes of the main table that are not ours */
+	LIST_OTHERS, /* the routes that are not ours */
 	LIST_ALL,
 };
 
@@ -96,7 +97,8 @@ struct kernel_ops {
 	bool (*link)(const struct kernel_link *, bool present);
 	bool (*address)(const struct kernel_address *, bool present);
 
-	/* Of the main table and claimed places, but for our own writes. */
+	/* Of the main table and those of claimed places, but for our own
+	 * writes. */
 	void (*route)(const struct kernel_route *, enum route_event);
 	void (*routes_begin)(enum listing_scope);
 	void (*routes_end)(bool complete); /* if not, another follows */

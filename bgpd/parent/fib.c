@@ -34,6 +34,7 @@ struct fib {
 	char rib[NAME_SIZE];
 	struct routeset sets[SETS]; /* IPv4 and IPv6 */
 	bool configured, coupled;
+	bool enabled;  /* by `fib-update` */
 	bool claimed;  /* `place` is ours */
 	bool surveyed; /* and it has been listed since coupling */
 };
@@ -44,7 +45,6 @@ static TAILQ_HEAD(, fib) fibs = TAILQ_HEAD_INITIALIZER(fibs);
 static struct fib *loc_fib; /* the Loc-RIB's */
 static struct task writer = { .run = write_some };
 static enum listing_scope listing;
-static bool updates_wanted; /* by the configuration */
 static bool held;
 
 static struct fib *
@@ -270,7 +270,7 @@ fib_couple(struct fib *fib, bool couple)
 bool
 fib_is_disabled(const struct fib *fib)
 {
-	return !fib->coupled && !updates_wanted;
+	return !fib->coupled && !fib->enabled;
 }
 
 static void
@@ -322,16 +322,18 @@ drop_unnamed(const struct config *conf)
 
 static void
 provide(const struct global_conf *global, const char *name, uint32_t rtable,
-    bool is_vpn)
+    bool is_vpn, bool fib_update)
 {
+	bool enabled = global->fib_update && fib_update;
 	struct fib *fib = find(rtable, is_vpn);
 
 	if (rtable == 0)
 		return;
 	if (fib == NULL)
 		fib = create(rtable, is_vpn);
-	if (!fib->configured)
-		fib_couple(fib, global->fib_update);
+	if (!fib->configured || fib->enabled != enabled)
+		fib_couple(fib, enabled);
+	fib->enabled = enabled;
 	assign(fib, name,
 	    (struct kernel_place){ rtable, global->fib_priority });
 }
@@ -341,14 +343,14 @@ fib_configure(const struct config *conf)
 {
 	const struct global_conf *global = &conf->global;
 
-	updates_wanted = global->fib_update;
+	loc_fib->enabled = global->fib_update;
 	assign(loc_fib, "Loc-RIB",
 	    (struct kernel_place){ global->rtable, global->fib_priority });
 	drop_unnamed(conf);
 	VEC_FOREACH(rib, &conf->ribs)
-		provide(global, rib->name, rib->rtable, false);
+		provide(global, rib->name, rib->rtable, false, rib->fib_update);
 	VEC_FOREACH(vpn, &conf->vpns)
-		provide(global, vpn->name, vpn->rtable, true);
+		provide(global, vpn->name, vpn->rtable, true, vpn->fib_update);
 }
 
 uint32_t

@@ -18,10 +18,20 @@ struct entry {
 	struct kernel_hop hops[];
 };
 
+int
+mirror_compare(const struct mirror_key *a, const struct mirror_key *b)
+{
+	if (a->table != b->table)
+		return a->table < b->table ? -1 : 1;
+	return prefix_compare(&a->prefix, &b->prefix);
+}
+
+#define KEY_OF(route) (&(struct mirror_key){ (route)->table, (route)->prefix })
+
 static int
 compare(const struct entry *a, const struct entry *b)
 {
-	int order = prefix_compare(&a->route.prefix, &b->route.prefix);
+	int order = mirror_compare(KEY_OF(&a->route), KEY_OF(&b->route));
 
 	if (order != 0)
 		return order;
@@ -33,36 +43,45 @@ compare(const struct entry *a, const struct entry *b)
 static RB_HEAD(entry_tree, entry) entries;
 RB_GENERATE_INTERNAL(entry_tree, entry, entry, compare, UNUSED static)
 
-static void (*on_change)(const struct prefix *);
+static void (*on_change)(const struct mirror_key *);
 static uint64_t last_serial, before_listing;
 static bool ready;
 
 void
-mirror_init(void (*changed)(const struct prefix *))
+mirror_init(void (*changed)(const struct mirror_key *))
 {
 	on_change = changed;
 }
 
 static struct entry *
-seek(const struct prefix *prefix, uint32_t metric, uint64_t serial)
+seek(const struct mirror_key *key, uint32_t metric, uint64_t serial)
 {
-	struct entry key = { { *prefix, .metric = metric }, .serial = serial };
+	struct entry start = { .serial = serial };
 
-	return RB_NFIND(entry_tree, &entries, &key);
+	start.route.table = key->table;
+	start.route.prefix = key->prefix;
+	start.route.metric = metric;
+	return RB_NFIND(entry_tree, &entries, &start);
 }
 
 static const struct kernel_route *
-route_if_for(const struct entry *e, const struct prefix *prefix)
+route_if_for(const struct entry *e, const struct mirror_key *key)
 {
-	if (e == NULL || prefix_compare(&e->route.prefix, prefix) != 0)
+	if (e == NULL || mirror_compare(KEY_OF(&e->route), key) != 0)
 		return NULL;
 	return &e->route;
 }
 
 const struct kernel_route *
+mirror_first_at(const struct mirror_key *key)
+{
+	return route_if_for(seek(key, 0, 0), key);
+}
+
+const struct kernel_route *
 mirror_first(const struct prefix *prefix)
 {
-	return route_if_for(seek(prefix, 0, 0), prefix);
+	return mirror_first_at(&(struct mirror_key){ 0, *prefix });
 }
 
 const struct kernel_route *
@@ -70,17 +89,28 @@ mirror_next(const struct kernel_route *route)
 {
 	return route_if_for(RB_NEXT(entry_tree, &entries,
 				(struct entry *)route),
-	    &route->prefix);
+	    KEY_OF(route));
+}
+
+bool
+mirror_step_all(struct mirror_key *key)
+{
+	const struct entry *e = seek(key, UINT32_MAX, UINT64_MAX);
+
+	if (e != NULL)
+		*key = *KEY_OF(&e->route);
+	return e != NULL;
 }
 
 bool
 mirror_step(struct prefix *prefix)
 {
-	const struct entry *e = seek(prefix, UINT32_MAX, UINT64_MAX);
+	struct mirror_key key = { 0, *prefix };
 
-	if (e != NULL)
-		*prefix = e->route.prefix;
-	return e != NULL;
+	if (!mirror_step_all(&key) || key.table != 0)
+		return false;
+	*prefix = key.prefix;
+	return true;
 }
 
 const struct kernel_hop *
@@ -157,11 +187,10 @@ struct place {
 static struct place
 survey(const struct kernel_route *route)
 {
-	struct place place = { .first = seek(&route->prefix, route->metric,
-				   0) };
+	struct place place = { .first = seek(KEY_OF(route), route->metric, 0) };
 
 	for (struct entry *e = place.first;
-	     route_if_for(e, &route->prefix) != NULL &&
+	     route_if_for(e, KEY_OF(route)) != NULL &&
 	     e->route.metric == route->metric;
 	     e = RB_NEXT(entry_tree, &entries, e)) {
 		place.count++;
@@ -202,8 +231,18 @@ mirror_update(const struct kernel_route *route, enum route_event event)
 	if (event != ROUTE_DELETED)
 		insert(route);
 	if (news)
-		on_change(&route->prefix);
+		on_change(KEY_OF(route));
 	return clear;
+}
+
+void
+mirror_forget(uint32_t table)
+{
+	struct mirror_key start = { .table = table };
+	struct entry *e;
+
+	while ((e = seek(&start, 0, 0)) != NULL && e->route.table == table)
+		discard(e);
 }
 
 void
@@ -221,11 +260,11 @@ mirror_listing_end(bool complete)
 		return;
 	ready = true;
 	RB_FOREACH_SAFE(e, entry_tree, &entries, next) {
-		struct prefix prefix = e->route.prefix;
+		struct mirror_key key = *KEY_OF(&e->route);
 
 		if (e->serial <= before_listing) {
 			discard(e);
-			on_change(&prefix);
+			on_change(&key);
 		}
 	}
 }

@@ -1,17 +1,29 @@
-/* The routes in the kernel's main table that are not ours. */
+/*
+ * The routes that are not ours, in the kernel's main table and in those of the
+ * VPNs. What takes only a prefix is about the main table.
+ */
 #pragma once
 
 #include "bgpd/os/kernel.h"
 
+struct mirror_key {
+	uint32_t table; /* 0 for the main */
+	struct prefix prefix;
+};
+
+int mirror_compare(const struct mirror_key *, const struct mirror_key *);
+
 /* `changed` hears of each prefix whose routes are no longer what they were. */
-void mirror_init(void (*changed)(const struct prefix *));
+void mirror_init(void (*changed)(const struct mirror_key *));
 
 /* A prefix's routes in the kernel's order of preference; NULL at the end. */
 const struct kernel_route *mirror_first(const struct prefix *);
+const struct kernel_route *mirror_first_at(const struct mirror_key *);
 const struct kernel_route *mirror_next(const struct kernel_route *);
 
 /* Steps to the next prefix that has routes. A zeroed one precedes them all. */
 bool mirror_step(struct prefix *);
+bool mirror_step_all(struct mirror_key *);
 
 /* The first hop whose link is usable, or NULL. */
 const struct kernel_hop *mirror_usable_hop(const struct kernel_route *);
@@ -27,5 +39,6 @@ bool mirror_is_ready(void);
 
 /* False if the event leaves room for doubt, which only a listing removes. */
 bool mirror_update(const struct kernel_route *, enum route_event);
+void mirror_forget(uint32_t table); /* it is no longer followed */
 void mirror_listing_begin(void);
 void mirror_listing_end(bool complete);

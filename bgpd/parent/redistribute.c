@@ -7,27 +7,30 @@
 #include "common/loop.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/children.h"
-#include "bgpd/parent/mirror.h"
 #include "bgpd/parent/redistribute.h"
+#include "bgpd/parent/vpn.h"
 
 #define VERDICTS_AT_ONCE 1024
 
 struct statement {
 	struct network_conf conf;
 	uint32_t index; /* among all `network` statements */
+	uint32_t table; /* that it follows; 0 for the main */
+	char vrf[INTERFACE_SIZE];
+	bool idle; /* its VRF is gone, and the table may be another's by now */
 };
 
 typedef VEC(struct statement) statement_list;
 
 struct doubt {
 	RB_ENTRY(doubt) entry;
-	struct prefix prefix;
+	struct mirror_key key;
 };
 
 static int
 compare(const struct doubt *a, const struct doubt *b)
 {
-	return prefix_compare(&a->prefix, &b->prefix);
+	return mirror_compare(&a->key, &b->key);
 }
 
 static RB_HEAD(doubt_tree, doubt) doubts;
@@ -38,14 +41,14 @@ static bool try_some(void *);
 
 static statement_list statements;
 static struct task announcer = { .run = announce_some };
-static struct prefix walked; /* how far the walk over the mirror has come */
+static struct mirror_key walked; /* how far the walk over the mirror has come */
 static bool walking;
 static bool end_owed;
 
 static struct task trier = { .run = try_some };
 static struct {
 	statement_list statements;
-	struct prefix walked;
+	struct mirror_key walked;
 	void (*done)(void); /* NULL unless a dry run waits */
 } trial;
 
@@ -83,31 +86,50 @@ matches(const struct network_conf *conf, const struct kernel_route *route)
 	    (conf->kind == NETWORK_CONNECTED ? ROUTE_CONNECTED : ROUTE_STATIC);
 }
 
-/* The first statement that asks for it. */
-static uint32_t
-judge(const statement_list *list, const struct prefix *prefix)
+static bool
+asks_for(const struct statement *s, const struct mirror_key *key)
 {
-	VEC_FOREACH(s, list)
-		for (const struct kernel_route *route = mirror_first(prefix);
-		     route != NULL; route = mirror_next(route))
-			if (matches(&s->conf, route))
-				return s->index;
-	return NETWORK_GONE;
+	for (const struct kernel_route *route = mirror_first_at(key);
+	     route != NULL; route = mirror_next(route))
+		if (matches(&s->conf, route))
+			return !s->idle;
+	return false;
+}
+
+/* Names the first statement that asks for it. False if none ever could. */
+static bool
+judge(const statement_list *list, const struct mirror_key *key,
+    struct msg_network *verdict)
+{
+	bool followed = false;
+
+	if (!is_announceable(&key->prefix))
+		return false;
+	VEC_FOREACH(s, list) {
+		if (s->table != key->table)
+			continue;
+		followed = true;
+		*verdict = (struct msg_network){ key->prefix, s->conf.vpn,
+			asks_for(s, key) ? s->index : NETWORK_GONE };
+		if (verdict->network != NETWORK_GONE)
+			break;
+	}
+	return followed;
 }
 
 static bool
-next_in_doubt(struct prefix *prefix)
+next_in_doubt(struct mirror_key *key)
 {
 	struct doubt *d = RB_MIN(doubt_tree, &doubts);
 
 	if (d != NULL) {
-		*prefix = d->prefix;
+		*key = d->key;
 		RB_REMOVE(doubt_tree, &doubts, d);
 		free(d);
 		return true;
 	}
-	walking = walking && mirror_step(&walked);
-	*prefix = walked;
+	walking = walking && mirror_step_all(&walked);
+	*key = walked;
 	return walking;
 }
 
@@ -115,20 +137,20 @@ static bool
 announce_some(void *arg UNUSED)
 {
 	struct msg_network verdicts[VERDICTS_AT_ONCE];
-	struct prefix prefix;
+	struct mirror_key key;
+	bool more = true;
 	size_t count = 0;
 
 	if (channel_is_full(to_rde) ||
 	    (statements.count > 0 && !mirror_is_ready()))
 		return false;
-	while (count < nitems(verdicts) && next_in_doubt(&prefix))
-		if (is_announceable(&prefix))
-			verdicts[count++] = (struct msg_network){ prefix, 0,
-				judge(&statements, &prefix) };
+	for (size_t i = 0; more && i < nitems(verdicts); i++)
+		if ((more = next_in_doubt(&key)))
+			count += judge(&statements, &key, &verdicts[count]);
 	if (count > 0)
 		channel_send(to_rde, MSG_NETWORKS, 0, verdicts,
 		    count * sizeof(*verdicts));
-	if (count == nitems(verdicts))
+	if (more)
 		return true;
 	if (end_owed)
 		channel_send(to_rde, MSG_NETWORKS_END, 0, NULL, 0);
@@ -148,10 +170,9 @@ try_some(void *arg UNUSED)
 	    (more && !mirror_is_ready()))
 		return false;
 	for (size_t i = 0; more && i < nitems(verdicts); i++)
-		if ((more = mirror_step(&trial.walked)) &&
-		    is_announceable(&trial.walked))
-			verdicts[count++] = (struct msg_network){ trial.walked,
-				0, judge(&trial.statements, &trial.walked) };
+		if ((more = mirror_step_all(&trial.walked)))
+			count += judge(&trial.statements, &trial.walked,
+			    &verdicts[count]);
 	if (count > 0)
 		channel_send(to_rde, MSG_TRIAL_NETWORKS, 0, verdicts,
 		    count * sizeof(*verdicts));
@@ -172,7 +193,7 @@ redistribute_announce(void)
 }
 
 void
-redistribute_review(const struct prefix *prefix)
+redistribute_review(const struct mirror_key *key)
 {
 	struct doubt *d;
 
@@ -180,7 +201,7 @@ redistribute_review(const struct prefix *prefix)
 	if (statements.count == 0 || !mirror_is_ready())
 		return;
 	d = xcalloc(1, sizeof(*d));
-	d->prefix = *prefix;
+	d->key = *key;
 	if (RB_INSERT(doubt_tree, &doubts, d) != NULL)
 		free(d);
 	redistribute_announce();
@@ -189,8 +210,10 @@ redistribute_review(const struct prefix *prefix)
 void
 redistribute_review_all(void)
 {
+	VEC_FOREACH(s, &statements)
+		s->idle = s->table != 0 && vpn_table_of(s->vrf) != s->table;
 	walking = statements.count > 0;
-	walked = (struct prefix){ 0 };
+	walked = (struct mirror_key){ 0 };
 	redistribute_announce();
 }
 
@@ -198,10 +221,20 @@ static void
 list_statements(statement_list *list, const struct config *conf)
 {
 	list->count = 0;
-	for (uint32_t i = 0; i < conf->networks.count; i++)
-		if (conf->networks.items[i].kind >= NETWORK_CONNECTED)
-			VEC_PUSH(list,
-			    (struct statement){ conf->networks.items[i], i });
+	for (uint32_t i = 0; i < conf->networks.count; i++) {
+		struct statement s = { conf->networks.items[i], .index = i };
+
+		if (s.conf.vpn != 0) {
+			const struct vpn_conf *vpn =
+			    &conf->vpns.items[s.conf.vpn - 1];
+
+			if ((s.table = vpn->rtable) == 0)
+				continue;
+			strlcpy(s.vrf, vpn->interface, sizeof(s.vrf));
+		}
+		if (s.conf.kind >= NETWORK_CONNECTED)
+			VEC_PUSH(list, s);
+	}
 }
 
 void
@@ -216,7 +249,7 @@ void
 redistribute_try(const struct config *conf, void (*done)(void))
 {
 	list_statements(&trial.statements, conf);
-	trial.walked = (struct prefix){ 0 };
+	trial.walked = (struct mirror_key){ 0 };
 	trial.done = done;
 	redistribute_announce();
 }

@@ -1,7 +1,8 @@
-/* The `network` statements that follow the kernel's table. */
+/* The `network` statements that follow the kernel's tables. */
 #pragma once
 
 #include "bgpd/config/config.h"
+#include "bgpd/parent/mirror.h"
 
 /* To follow every MSG_CONFIG_COMMIT that the RDE is sent. */
 void redistribute_configure(const struct config *);
@@ -10,7 +11,7 @@ void redistribute_configure(const struct config *);
 void redistribute_try(const struct config *, void (*done)(void));
 
 /* Has one prefix, or all, judged again. */
-void redistribute_review(const struct prefix *);
+void redistribute_review(const struct mirror_key *);
 void redistribute_review_all(void);
 
 /* Goes on, now that the RDE has room to hear of it. */

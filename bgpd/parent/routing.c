@@ -89,18 +89,20 @@ on_route(const struct kernel_route *route, enum route_event event)
 	fib_update(route, event);
 
 	/* Every link has fe80::/64, and no next hop depends on their order. */
-	if (route->in_main_table && route->origin != ROUTE_OURS &&
-	    !mirror_update(route, event))
+	if ((route->in_main_table || vpn_has_table(route->table)) &&
+	    route->origin != ROUTE_OURS && !mirror_update(route, event))
 		kernel_refresh(addr_is_link_local(&start) ? LIST_OTHERS :
 							    LIST_ALL);
 }
 
 static void
-on_mirror_change(const struct prefix *prefix)
+on_mirror_change(const struct mirror_key *key)
 {
-	nexthop_review(prefix);
-	redistribute_review(prefix);
-	fib_review_prefix(prefix);
+	redistribute_review(key);
+	if (key->table == 0) {
+		nexthop_review(&key->prefix);
+		fib_review_prefix(&key->prefix);
+	}
 }
 
 static void
@@ -196,8 +198,7 @@ routing_configure(const struct config *conf)
 
 	/* What bgpctl asked for stands until the file changes its mind. */
 	if (global->fib_update != fib_update_was)
-		for (struct fib *fib = NULL; (fib = fib_next(fib)) != NULL;)
-			couple(fib, global->fib_update);
+		couple(fib_table(0), global->fib_update);
 	fib_update_was = global->fib_update;
 }
 

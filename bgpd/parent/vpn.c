@@ -3,15 +3,17 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "common/wire/nlri.h"
-#include "bgpd/parent/interface.h"
-#include "bgpd/parent/vpn.h"
 #include "bgpd/parent/fib.h"
+#include "bgpd/parent/interface.h"
+#include "bgpd/parent/mirror.h"
+#include "bgpd/parent/vpn.h"
 
 struct entrance {
 	uint32_t label, rtable;
 	char interface[INTERFACE_SIZE];
 	uint32_t ifindex; /* that the label is to lead to, or 0 */
 	bool in_kernel, complained;
+	bool touched; /* it has been coupled, so labels into it are ours */
 	bool lost;    /* its VRF has gone, and we decoupled the table */
 	bool retired; /* by a reload, so that its label is to go */
 };
@@ -30,6 +32,23 @@ find_vrf(const char *name)
 		if (l->vrf_table != 0 && strcmp(l->name, name) == 0)
 			return l;
 	return NULL;
+}
+
+uint32_t
+vpn_table_of(const char *interface)
+{
+	const struct kernel_link *vrf = find_vrf(interface);
+
+	return vrf != NULL ? vrf->vrf_table : 0;
+}
+
+bool
+vpn_has_table(uint32_t rtable)
+{
+	VEC_FOREACH(e, &entrances)
+		if (e->rtable == rtable && !e->retired)
+			return true;
+	return false;
 }
 
 static const char *
@@ -52,22 +71,30 @@ clash_of(const struct config *conf, const struct vpn_conf *vpn)
 	return NULL;
 }
 
+static bool
+needs_vrf(const struct config *conf, const struct vpn_conf *vpn)
+{
+	VEC_FOREACH(n, &conf->networks)
+		if (n->kind >= NETWORK_CONNECTED &&
+		    n->vpn == 1 + (vpn - conf->vpns.items))
+			return true;
+	return vpn->fib_update || vpn->label == 0;
+}
+
 /* A label that follows from the table is the same after any restart. */
 bool
 vpn_prepare(struct config *conf, struct buf *messages)
 {
 	VEC_FOREACH(vpn, &conf->vpns) {
-		const struct kernel_link *vrf = find_vrf(vpn->interface);
 		const char *clash;
 
-		if (vrf != NULL) {
-			vpn->rtable = vpn->fib_update ? vrf->vrf_table : 0;
+		if ((vpn->rtable = vpn_table_of(vpn->interface)) != 0) {
 			if (vpn->label == 0)
 				vpn->label = vrf->mpls_label;
 			if (vpn->label == 0)
 				vpn->label = MPLS_LABEL_MIN +
-				    MIN(vrf->vrf_table, MPLS_LABEL_MAX);
-		} else if (vpn->fib_update || vpn->label == 0) {
+				    MIN(vpn->rtable, MPLS_LABEL_MAX);
+		} else if (needs_vrf(conf, vpn)) {
 			vpn->label = 0;
 			buf_printf(messages,
 			    "vpn \"%s\" is idle: there is no VRF %s; reload once there is\n",
@@ -100,11 +127,12 @@ follow_vrf(struct entrance *e)
 		fib_couple(fib, false);
 		e->lost = true;
 	} else if (present && e->lost) {
-		fib_couple(fib, true);
+		fib_couple(fib, !fib_is_disabled(fib));
 		e->lost = false;
 	}
 	if (present && fib_describe(fib).coupled)
 		e->ifindex = vrf->index;
+	e->touched |= e->ifindex != 0;
 }
 
 static void
@@ -127,7 +155,8 @@ judge(const struct kernel_lsp *lsp)
 			e->in_kernel = true;
 			return;
 		}
-		ours |= to != NULL && strcmp(to->name, e->interface) == 0;
+		ours |= e->touched && to != NULL &&
+		    strcmp(to->name, e->interface) == 0;
 	}
 	if (ours)
 		kernel_mpls_drop(lsp->label);
@@ -177,6 +206,13 @@ vpn_review(void)
 void
 vpn_configure(const struct config *conf)
 {
+	bool tables_are_new = false;
+
+	VEC_FOREACH(vpn, &conf->vpns)
+		tables_are_new |= vpn->rtable != 0 &&
+		    !vpn_has_table(vpn->rtable);
+	if (tables_are_new)
+		kernel_refresh(LIST_ALL);
 	VEC_FOREACH(e, &entrances)
 		e->retired = true;
 	VEC_FOREACH(vpn, &conf->vpns) {
@@ -189,6 +225,9 @@ vpn_configure(const struct config *conf)
 		if (vpn->rtable != 0)
 			VEC_PUSH(&entrances, fresh);
 	}
+	VEC_FOREACH(e, &entrances)
+		if (e->retired && !vpn_has_table(e->rtable))
+			mirror_forget(e->rtable);
 	vpn_review();
 }
 

@@ -6,6 +6,10 @@
 /* Fills in each block's table and label. A missing VRF is only a warning. */
 bool vpn_prepare(struct config *, struct buf *messages);
 
+/* The table of the VRF that now has this name, or 0. */
+uint32_t vpn_table_of(const char *interface);
+bool vpn_has_table(uint32_t); /* in the configuration in force */
+
 void vpn_configure(const struct config *);
 void vpn_review(void); /* links, or the coupling of tables, have changed */
 void vpn_close(void);

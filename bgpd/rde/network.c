@@ -25,24 +25,34 @@ table_for(const struct prefix *prefix)
 }
 
 static struct path *
-find(const struct prefix *prefix, uint16_t source)
+find_key(const struct table *t, const uint8_t *key, uint16_t source)
 {
-	const struct table *t = table_for(prefix);
-	uint32_t id = table_find_prefix(t, prefix);
+	uint32_t id = table_find(t, key);
 
 	return id != 0 ? table_path(entry_at(t, id), source) : NULL;
 }
 
-void
+/* Says whether there was such a path. */
+static bool
+withdraw_key(struct table *t, const uint8_t *key, uint16_t source)
+{
+	struct path *p = find_key(t, key, source);
+	uint32_t id = table_find(t, key);
+
+	if (p == NULL)
+		return false;
+	table_drop_path(t, entry_at(t, id), p);
+	table_decide(t, id);
+	return true;
+}
+
+bool
 network_withdraw(const struct prefix *prefix, uint16_t source)
 {
-	struct table *t = table_for(prefix);
-	uint32_t id = table_find_prefix(t, prefix);
+	uint8_t key[KEY_MAX];
 
-	if (find(prefix, source) != NULL) {
-		table_drop_path(t, entry_at(t, id), find(prefix, source));
-		table_decide(t, id);
-	}
+	key_from_prefix(prefix, key);
+	return withdraw_key(table_for(prefix), key, source);
 }
 
 /* Networks do not pass the import filters; their own actions stand for them. */
@@ -97,14 +107,6 @@ network_route(const struct config *config, const struct network_item *item,
 	}
 	return act(config, item, item->conf->actions,
 	    act(config, item, targets, route_intern(&base)));
-}
-
-static struct path *
-find_key(const struct table *t, const uint8_t *key, uint16_t source)
-{
-	uint32_t id = table_find(t, key);
-
-	return id != 0 ? table_path(entry_at(t, id), source) : NULL;
 }
 
 static void
@@ -254,8 +256,12 @@ network_on_kernel(struct imsg *msg, void *arg UNUSED)
 		if (!get_bytes(&msg->body, &n, sizeof(n)) ||
 		    !prefix_valid(&n.prefix))
 			return false;
-		if (n.network == NETWORK_GONE) {
-			network_withdraw(&n.prefix, PEER_KERNEL);
+		if (n.network == NETWORK_GONE &&
+		    n.vpn <= rde.config->vpns.count) {
+			struct network_conf gone = { .vpn = n.vpn };
+
+			network_item_for(rde.config, &gone, &n.prefix, &item);
+			withdraw_key(item.table, item.key, PEER_KERNEL);
 		} else if (n.network < rde.config->networks.count) {
 			network_item_for(rde.config,
 			    &rde.config->networks.items[n.network], &n.prefix,
@@ -324,11 +330,8 @@ delete_any(const struct prefix *prefix)
 {
 	bool found = false;
 
-	for (unsigned int source = PEER_KERNEL; source < PEER_ID_END;
-	     source++) {
-		found |= find(prefix, source) != NULL;
-		network_withdraw(prefix, source);
-	}
+	for (unsigned int source = PEER_KERNEL; source < PEER_ID_END; source++)
+		found |= network_withdraw(prefix, source);
 	return found ? NULL : "it is not announced";
 }
 

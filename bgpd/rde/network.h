@@ -32,9 +32,9 @@ uint32_t network_route(const struct config *, const struct network_item *,
 uint32_t network_make_route(const struct config *, const struct route *,
     const struct action *, size_t count, const struct prefix *);
 
-/* The first takes over the reference to the route. */
+/* The first takes over the route's reference. The second is false if absent. */
 void network_announce(const struct prefix *, uint16_t source, uint32_t route);
-void network_withdraw(const struct prefix *, uint16_t source);
+bool network_withdraw(const struct prefix *, uint16_t source);
 
 /* Announces a new configuration's networks and withdraws the old one's. */
 void network_configure(void);

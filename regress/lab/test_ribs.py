@@ -126,6 +126,27 @@ def test_tables_are_shown_and_coupled_one_by_one(lab):
     wait_tables(router, {**tables, "main": {}})
 
 
+def test_a_table_without_fib_update_waits_to_be_coupled(lab):
+    router, a, b, tables = filled(lab)
+    updated = router.config
+    idle = updated.replace("rtable 7", "rtable 7 fib-update no")
+    router.reload(idle)
+    wait_tables(router, {**tables, 7: {}})
+
+    router.bgpctl("fib table 7 couple")
+    router.reload()
+    wait_tables(router, tables)
+    router.bgpctl("fib table 7 decouple")
+    wait_tables(router, {**tables, 7: {}})
+
+    router.reload("fib-update no\n" + idle)
+    wait_tables(router, {})
+    router.reload(idle)
+    wait_tables(router, {**tables, 7: {}})
+    router.reload(updated)
+    wait_tables(router, tables)
+
+
 def test_a_neighbor_is_sent_its_rib(lab):
     router, a, b, c = lab.star(
         65001, 65002, dict(asn=65003, settings="rib red"),

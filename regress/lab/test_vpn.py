@@ -145,3 +145,75 @@ def test_the_best_of_all_distinguishers_goes_under_the_igp_label(lab):
     wait_stack("80/100")
     center.ip("route del 192.0.2.9/32")
     wait_stack(None)
+
+
+def test_networks_follow_the_table_of_their_vrf(lab):
+    center, host = lab.hosts(2)
+    add_vrfs(center, red=10, blue=20)
+    center.ip("address add 10.1.0.1/24 dev red",
+              "address add 2001:db8:a::1/64 dev red nodad",
+              "address add 10.2.0.1/24 dev blue",
+              "route add blackhole 10.3.0.0/24 vrf blue metric 7",
+              "route add blackhole 10.4.0.0/24")
+    peer = gobgp(lab, host, center,
+                 ["l3vpn-ipv4-unicast", "l3vpn-ipv6-unicast"])
+    router = serve(lab, center, [host], ["IPv4 vpn", "IPv6 vpn"], """
+        network inet static
+        vpn red on red {
+            rd 1:1
+            network inet connected
+            network inet6 connected
+            network inet static
+        }
+        vpn blue on blue {
+            rd 1:2
+            fib-update no
+            network inet priority 7
+        }
+    """)
+
+    def wait_sent(*routes):
+        wait_equal(lambda: {*peer.table("vpnv4"), *peer.table("vpnv6")},
+                   set(routes))
+    red, blue = ["1:1:10.1.0.0/24", "1:1:2001:db8:a::/64"], "1:2:10.3.0.0/24"
+    wait_sent(*red, blue)
+    center.ip("route add 10.3.0.0/24 via 10.1.0.2 vrf red")
+    wait_sent(*red, blue, "1:1:10.3.0.0/24")
+    assert [p["prefix"] for p in router.rib("inet")] == ["10.4.0.0/24"]
+    assert "10.1.0.0" not in router.bgpctl("show fib").stdout
+
+    # The kernel drops the route through this address without a word.
+    center.ip("address del 10.1.0.1/24 dev red")
+    wait_sent(red[1], blue)
+    router.configure(router.config.replace("priority 7", "connected"))
+    foreseen = router.ctl("reload dry-run")["routes"]
+    assert (foreseen["gained"], foreseen["lost"]) == (1, 1)
+    router.reload()
+    wait_sent(red[1], "1:2:10.2.0.0/24")
+
+    # A blackhole outlasts its VRF, and the table may be given to another.
+    center.ip("route add blackhole 10.5.0.0/24 vrf red")
+    wait_sent(red[1], "1:2:10.2.0.0/24", "1:1:10.5.0.0/24")
+    center.ip("link del red")
+    wait_sent("1:2:10.2.0.0/24")
+
+
+def test_a_vrf_without_fib_update_waits_to_be_coupled(lab):
+    center, host = lab.hosts(2)
+    add_vrfs(center, red=10)
+    peer = gobgp(lab, host, center, ["l3vpn-ipv4-unicast"])
+    router = serve(
+        lab, center, [host], ["IPv4 vpn"],
+        "vpn red on red {\nrd 1:1\nimport-target rt 1:7\nfib-update no\n}\n")
+    peer.ask("global rib -a vpnv4 add 10.3.0.0/24 label 100 rd 2:1 rt 1:7 "
+             f"nexthop {host.ip4}")
+
+    def installed():
+        return (labels(center, "10.3.0.0/24", "red"),
+                center.run("ip", "-M", "route").stdout.split()[:1])
+    wait_for(lambda: router.ctl("show fib table 10").get("fib"), "the route")
+    assert installed() == (None, [])
+    router.bgpctl("fib table 10 couple")
+    wait_equal(installed, ("100", ["26"]))
+    router.bgpctl("fib table 10 decouple")
+    wait_equal(installed, (None, []))

@@ -11,7 +11,7 @@ static const struct prefix net = { AF_INET, { 192, 0, 2 }, 24 };
 static unsigned int changes;
 
 static void
-count_change(const struct prefix *prefix UNUSED)
+count_change(const struct mirror_key *key UNUSED)
 {
 	changes++;
 }

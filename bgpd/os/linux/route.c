@@ -205,6 +205,7 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	struct kernel_hop hops[KERNEL_HOPS_MAX];
 	struct kernel_route route = { .hops = hops };
 	struct span attrs[RTA_NH_ID + 1];
+	const struct kernel_place *claim;
 	struct addr destination;
 	struct rtmsg rtm;
 	uint32_t table;
@@ -217,14 +218,15 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	route.metric = netlink_u32(attrs[RTA_PRIORITY]);
 	route.object = netlink_u32(attrs[RTA_NH_ID]);
 	route.in_main_table = table == RT_TABLE_MAIN;
-	route.place = place_in(table);
-	if (route.place != NULL && route.place->metric != route.metric)
-		route.place = NULL;
+	route.table = route.in_main_table ? 0 : table;
+	claim = place_in(table);
+	if (claim != NULL && claim->metric == route.metric)
+		route.place = claim;
 	ours = route.place != NULL && rtm.rtm_protocol == RTPROT_BGP;
 	object_note_use(route.object, ours);
 
 	/* A route for one TOS or source says nothing of a next hop. */
-	if ((!route.in_main_table && route.place == NULL) || rtm.rtm_tos != 0 ||
+	if ((!route.in_main_table && claim == NULL) || rtm.rtm_tos != 0 ||
 	    rtm.rtm_src_len != 0 || !read_type(&rtm, &route.type))
 		return;
 	destination = netlink_addr(rtm.rtm_family, attrs[RTA_DST], 0);
