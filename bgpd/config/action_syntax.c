@@ -278,18 +278,14 @@ action_read(struct draft *d, struct action_list *list)
 }
 
 void
-action_refuse(struct draft *d, const struct action_list *list,
+action_warn_of(struct draft *d, const struct action_list *list,
     enum action_kind kind, const char *where, struct place at)
 {
-	char what[128];
-
-	VEC_FOREACH(a, &list->in_order) {
-		if (a->kind != kind)
-			continue;
-		snprintf(what, sizeof(what), "\"%s\" has no effect on %s",
-		    def_of(a)->name, where);
-		draft_refuse(d, at, what);
-	}
+	VEC_FOREACH(a, &list->in_order)
+		if (a->kind == kind)
+			source_warn(&d->sources, at,
+			    "\"%s\" has no effect on %s", def_of(a)->name,
+			    where);
 }
 
 void

@@ -24,9 +24,9 @@ bool read_label(struct reader *, struct label *);
 /* Gives a route label its number, or has the file refused. */
 void action_find_rtlabel(struct draft *, struct label *, struct place);
 
-/* Has the file refused if the list has such an action, useless `where`. */
-void action_refuse(struct draft *, const struct action_list *, enum action_kind,
-    const char *where, struct place);
+/* Warns if the list has such an action, which nothing would read `where`. */
+void action_warn_of(struct draft *, const struct action_list *,
+    enum action_kind, const char *where, struct place);
 
 /* Tests write a community in the same way. */
 bool read_community(struct reader *, enum community_kind,

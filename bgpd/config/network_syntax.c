@@ -18,7 +18,7 @@ read_rtlabel(struct draft *d, struct network_conf *n, struct place at)
 		action_find_rtlabel(d, &n->label, at);
 	else
 		draft_refuse(d, at,
-		    "routes of this family have no rtlabel on this system");
+		    "only on OpenBSD can routes of this family have an rtlabel");
 	return true;
 }
 
@@ -56,11 +56,10 @@ read_actions(struct draft *d, const struct network_conf *n,
 
 	if (accept_word(r, "set") && !action_read(d, list))
 		return false;
-	action_refuse(d, list, ACTION_RTLABEL, "our own networks", at);
 	if (n->kind == NETWORK_FLOW)
-		action_refuse(d, list, ACTION_NEXTHOP, "a flow", at);
+		action_warn_of(d, list, ACTION_NEXTHOP, "a flow", at);
 	if (n->kind == NETWORK_FLOW || n->vpn != 0)
-		action_refuse(d, list, ACTION_PFTABLE,
+		action_warn_of(d, list, ACTION_PFTABLE,
 		    "a flow or a VPN's network", at);
 	VEC_FOREACH(a, &list->in_order)
 		if (a->kind == ACTION_NEXTHOP && n->prefix.af != AF_UNSPEC &&
@@ -79,6 +78,7 @@ add_network(struct draft *d, struct network_conf *n, struct place at)
 	struct buf name = { 0 };
 	bool ok = read_actions(d, n, &actions);
 
+	action_warn_of(d, &actions, ACTION_RTLABEL, "our own networks", at);
 	buf_printf(&name, "%s ", network_keyword(n));
 	network_conf_format(&name, d->config, n);
 	if (n->vpn != 0)

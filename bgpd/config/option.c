@@ -239,7 +239,7 @@ read_value(struct draft *d, const struct option_def *o, struct scope *scope,
 {
 	if (o->flags & OPTION_NEEDS_CARP)
 		draft_refuse(d, at,
-		    "\"demote\" needs CARP, which this system lacks");
+		    "\"demote\" needs CARP, and belongs to OpenBSD's own bgpd");
 	if (o->syntax->read_in != NULL)
 		return o->syntax->read_in(d, o, scope, at);
 	return o->syntax->read(&d->reader, o, &scope->layer);

@@ -174,21 +174,15 @@ settle_ribs(struct reader *r, struct written *w)
 	return true;
 }
 
-static bool
-settle_labels(struct draft *d, const struct written *w, struct place at)
+static void
+check_labels(struct draft *d, const struct written *w, struct place at)
 {
 	static const char sent[] = "routes that are sent";
 
 	if (w->rule.direction == OUTBOUND) {
-		action_refuse(d, &w->actions, ACTION_PFTABLE, sent, at);
-		action_refuse(d, &w->actions, ACTION_RTLABEL, sent, at);
+		action_warn_of(d, &w->actions, ACTION_PFTABLE, sent, at);
+		action_warn_of(d, &w->actions, ACTION_RTLABEL, sent, at);
 	}
-	VEC_FOREACH(rib, &w->ribs)
-		if (*rib == 0)
-			return true;
-	action_refuse(d, &w->actions, ACTION_PFTABLE, "any RIB but the Loc-RIB",
-	    at);
-	return true;
 }
 
 /* The more a list says by itself, the higher. */
@@ -269,6 +263,7 @@ multiply(struct draft *d, struct written *w, struct place at)
 	if (count > LIMIT_RULES - c->rules.count)
 		return source_stop(&d->sources, at,
 		    "the lists multiply to more than %d rules", LIMIT_RULES);
+	check_labels(d, w, at);
 	rule.actions = draft_keep_actions(d, &w->actions);
 	while (count-- > 0) {
 		size_t choice = count;
@@ -300,8 +295,7 @@ rule_read(struct draft *d, enum rule_verdict verdict, struct place at)
 		    .line = at.line },
 	};
 	bool ok = read_written(d, &w) && settle_ribs(&d->reader, &w) &&
-	    settle_labels(d, &w, at) && settle_prefixes(&d->reader, &w) &&
-	    multiply(d, &w, at);
+	    settle_prefixes(&d->reader, &w) && multiply(d, &w, at);
 
 	for (size_t i = 0; i < w.test_count; i++)
 		VEC_FREE(&w.tests[i].any_of);

@@ -125,7 +125,7 @@ read_rdomain(struct draft *d, struct block *b, struct place at)
 	snprintf(b->conf.name, sizeof(b->conf.name), "rdomain %u", number);
 	snprintf(b->conf.interface, sizeof(b->conf.interface), "vrf%u", number);
 	draft_refuse(d, at,
-	    "this system has no \"rdomain\": write \"vpn NAME on VRF\"");
+	    "\"rdomain\" belongs to OpenBSD's own bgpd: write \"vpn NAME on VRF\"");
 	return true;
 }
 

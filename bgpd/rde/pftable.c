@@ -1,11 +1,12 @@
 /*
- * A prefix is in a table while any accepted path names it, be that path the
- * best or not, and its next hop reachable or not: a blocklist leads nowhere.
+ * A prefix is in a table while any accepted path names it, in any RIB, be that
+ * path the best or not, and its next hop reachable or not: a blocklist leads
+ * nowhere.
  */
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/pftable.h"
 #include "bgpd/rde/rde.h"
-#include "bgpd/rde/table.h"
+#include "bgpd/rde/rib.h"
 
 struct listing {
 	uint16_t number;
@@ -20,12 +21,38 @@ struct feed {
 
 static struct feed feeds[UNICAST_FAMILIES];
 static VEC(struct msg_pftable) batch;
+static VEC(uint32_t) ribs; /* but the Loc-RIB, those whose rules name a table */
+static VEC(uint16_t) named;
 
-static bool
-is_named(const struct entry *e, uint16_t number)
+static void
+note_names(const struct entry *e)
 {
 	PATH_FOREACH(p, e)
-		if (route_extras(p->accepted).pftable == number)
+		if (route_extras(p->accepted).pftable != 0)
+			VEC_PUSH(&named, route_extras(p->accepted).pftable);
+}
+
+/* False if a RIB cannot say yet; the entry is then marked again. */
+static bool
+gather_names(struct table *t, uint32_t id)
+{
+	named.count = 0;
+	note_names(entry_at(t, id));
+	VEC_FOREACH(n, &ribs) {
+		const struct entry *e = rib_entry(&rde.setup->ribs[*n], t, id);
+
+		if (e == NULL)
+			return false;
+		note_names(e);
+	}
+	return true;
+}
+
+static bool
+is_named(uint16_t number)
+{
+	VEC_FOREACH(name, &named)
+		if (*name == number)
 			return true;
 	return false;
 }
@@ -34,8 +61,10 @@ is_named(const struct entry *e, uint16_t number)
 static void
 settle(struct feed *feed, uint32_t id)
 {
+	if (!gather_names(feed->table, id))
+		return;
 	VEC_FOREACH(l, &feed->listings) {
-		bool due = is_named(entry_at(feed->table, id), l->number);
+		bool due = is_named(l->number);
 
 		if (due == marks_has(&l->entries, id))
 			continue;
@@ -63,6 +92,7 @@ run(void *arg)
 	while (feed->watcher.dirty.count > 0 && batch.count < PFTABLES_MAX &&
 	    !task_should_yield())
 		settle(feed, marks_take(&feed->watcher.dirty));
+	rib_rest();
 	if (batch.count > 0)
 		channel_send(rde.parent, MSG_PFTABLE, 0, batch.items,
 		    batch.count * sizeof(*batch.items));
@@ -85,12 +115,35 @@ list(struct feed *feed, struct table *table, uint16_t number)
 	table_watch(table, &feed->watcher);
 }
 
+static void
+find_ribs(const struct config *config)
+{
+	struct marks naming = { 0 };
+
+	VEC_FOREACH(rule, &config->rules)
+		SLICE_FOREACH(a, &config->actions, rule->actions)
+			if (a->kind == ACTION_PFTABLE && rule->rib != 0)
+				marks_set(&naming, rule->rib);
+	for (ribs.count = 0; naming.count > 0;)
+		VEC_PUSH(&ribs, marks_take(&naming));
+	marks_free(&naming);
+}
+
+/* New rules for a RIB that is not stored change no entry, so all are marked. */
 void
 pftable_feed_configure(void)
 {
+	bool had_ribs = ribs.count > 0;
+
+	find_ribs(rde.config);
 	VEC_FOREACH(number, &rde.config->pftables)
 		for (size_t f = 0; f < UNICAST_FAMILIES; f++)
 			list(&feeds[f], &tables[f], *number);
+	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
+		if (had_ribs || ribs.count > 0)
+			marks_fill(&feeds[f].watcher.dirty,
+			    tables[f].entries.end);
+	pftable_feed_resume();
 }
 
 void

@@ -226,6 +226,29 @@ def test_half_a_million_prefixes_enter_a_set(lab):
     assert "cannot fill" not in router.log
 
 
+def test_any_rib_can_fill_a_table(lab):
+    rule = "allow rib spare from any community 1:1 set pftable bad\n"
+    router, a = lab.star(65001, config="rde rib spare no evaluate", rules=rule)
+    a.announce("192.0.2.0/24")
+    a.announce(V4, V6, communities=["1:1"])
+    wait_equal(lambda: members(router.host), {V4, V6})
+    assert router.rib() == []
+    a.withdraw(V6)
+    wait_equal(lambda: members(router.host), {V4})
+    router.reload(router.config.replace("community 1:1", ""))
+    wait_equal(lambda: members(router.host), {V4, "192.0.2.0/24"})
+    router.reload(router.config.replace("rib spare from", "to"))
+    wait_equal(lambda: members(router.host), set())
+
+
+def test_an_aggregate_can_have_a_label(lab):
+    router, a = lab.star(65001, config="aggregate 203.0.0.0/8 set rtlabel 7")
+    a.announce(V4)
+    wait_for(lambda: "203.0.0.0/8" in router.host.routes(), "the aggregate")
+    print(router.host.run("ip", "-d", "route").stdout)
+    assert "realm 7" in router.host.run("ip", "route").stdout
+
+
 def test_the_classes_example(lab, realms):
     ours, transit, peer = lab.hosts(3)
     ours.run("nft", "-f", SOURCE / "etc/examples/classes.nft")

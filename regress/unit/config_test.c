@@ -283,16 +283,10 @@ only_what_works_can_run(UNUSED void **state)
 		{ "rtr ::1 { tcp md5sig password hunter2 }", NULL },
 		{ "deny from any avs invalid", NULL },
 		{ "rdomain 1 { rd 1:1 }",
-		    ":2: this system has no \"rdomain\"" },
+		    ":2: \"rdomain\" belongs to OpenBSD" },
 		{ "vpn v on red { rd 1:1\nnetwork inet static }", NULL },
-		{ "flowspec inet proto 6 set nexthop 1.1.1.1",
-		    ":2: \"nexthop\" has no" },
 		{ "allow from any set { pftable t rtlabel 1 }", NULL },
-		{ "allow to any set pftable t", ":2: \"pftable\" has no" },
-		{ "allow to any set rtlabel 1", ":2: \"rtlabel\" has no" },
-		{ "rde rib x\nallow rib x from any set pftable t",
-		    ":3: \"pftable\" has no" },
-		{ "network 10/8 set rtlabel 1", ":2: \"rtlabel\" has no" },
+		{ "rde rib x\nallow rib x from any set pftable t", NULL },
 		{ "neighbor ::2", ":2: neighbor ::2 has no \"remote-as\"" },
 	};
 
@@ -311,6 +305,27 @@ only_what_works_can_run(UNUSED void **state)
 		config_free(c);
 		buf_free(&text);
 		buf_free(&said);
+	}
+}
+
+static void
+an_action_that_nothing_reads_draws_a_warning(UNUSED void **state)
+{
+	static const char *const cases[] = {
+		"AS 1\nflowspec inet proto 6 set nexthop 1.1.1.1",
+		"AS 1\nflowspec inet proto 6 set pftable t",
+		"AS 1\nallow to any set pftable t",
+		"AS 1\nallow to any set rtlabel 1",
+		"AS 1\nnetwork 10/8 set rtlabel 1",
+	};
+
+	for (size_t i = 0; i < nitems(cases); i++) {
+		struct config *c = load(cases[i]);
+
+		assert_non_null(strstr(buf_string(&messages), ":2: warning: "));
+		assert_non_null(strstr(buf_string(&messages), "has no effect"));
+		assert_true(config_can_run(c, &messages));
+		config_free(c);
 	}
 }
 
@@ -566,6 +581,7 @@ main(void)
 		cmocka_unit_test(defaults_are_the_documented_ones),
 		cmocka_unit_test(other_spellings_change_nothing),
 		cmocka_unit_test(only_what_works_can_run),
+		cmocka_unit_test(an_action_that_nothing_reads_draws_a_warning),
 		cmocka_unit_test(a_route_collector_installs_and_sends_nothing),
 		cmocka_unit_test(flow_communities_have_their_own_type),
 		cmocka_unit_test(the_command_line_overrides_a_macro),
