@@ -283,7 +283,7 @@ action_warn_of(struct draft *d, const struct action_list *list,
 {
 	VEC_FOREACH(a, &list->in_order)
 		if (a->kind == kind)
-			source_warn(&d->sources, at,
+			report_warning(&d->sources, at,
 			    "\"%s\" has no effect on %s", def_of(a)->name,
 			    where);
 }

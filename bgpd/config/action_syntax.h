@@ -1,7 +1,7 @@
 /* What follows `set`, read and printed. */
 #pragma once
 
-#include "bgpd/config/reader.h"
+#include "bgpd/config/value.h"
 
 struct draft;
 

@@ -16,7 +16,7 @@ read_statement(struct draft *d, void *arg)
 	if (accept_word(&d->reader, "min-version"))
 		return read_number(&d->reader, 0, RTR_VERSION_MAX,
 		    &b->conf.min_version);
-	return option_read_for_cache(d, &b->scope, d->reader.lexer.place);
+	return option_read(d, &b->scope, OPTION_CACHE, d->reader.lexer.place);
 }
 
 /* Returns what is wrong with it, or NULL. */
@@ -60,7 +60,7 @@ cache_conf_read(struct draft *d, struct place at)
 		return true;
 	key->prefix = prefix_of_host(&a);
 	if ((error = settle(d, &b)) != NULL)
-		return source_error(&d->sources, at, "rtr %s: %s",
+		return report_error(&d->sources, at, "rtr %s: %s",
 		    ADDR_TEXT(&a), error);
 	buf_printf(&name, "rtr ");
 	key_format(&name, &key->prefix, key->interface);

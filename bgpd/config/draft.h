@@ -32,6 +32,7 @@ struct draft {
 	struct dict rib_names;	       /* as in config->ribs; is it defined? */
 	struct dict dump_files;	       /* their indexes in config->dumps */
 
+	unsigned int blocks; /* that are open */
 	unsigned int refusals;
 
 	/* Until the end, a set's items are mixed with those of the others. */
@@ -48,18 +49,17 @@ struct scope *draft_open(struct draft *, struct scope *parent,
 /* Reports an error, with both places, if this was declared before. */
 bool draft_declare(struct draft *, const char *what, struct place);
 
-/* A statement ends with its line, or at the brace that closes its block. */
-bool draft_at_statement_end(const struct draft *, bool in_block);
+typedef bool draft_statement(struct draft *, void *);
 
-/* After an error in a statement that began within this many braces. */
-void draft_skip_statement(struct draft *, int braces, bool in_block);
+/* Reads one, and skips the rest of it after an error. */
+void draft_read_statement(struct draft *, draft_statement *, void *);
 
-/* Reports that the file ended in the block. Returns false. */
-bool draft_unclosed(struct draft *, struct place);
+/* Reports an error unless the statement ends here. */
+bool draft_end_statement(struct draft *);
 
 /* Reads statements up to the closing brace, if an opening one comes next. */
-bool draft_read_block(struct draft *, struct place head,
-    bool (*statement)(struct draft *, void *), void *);
+bool draft_read_block(struct draft *, struct place head, draft_statement *,
+    void *);
 
 /* Warns, and keeps the same words as an error for config_can_run(). */
 void draft_refuse(struct draft *, struct place, const char *);

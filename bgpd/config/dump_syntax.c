@@ -29,7 +29,7 @@ add_use(struct draft *d, struct scope *scope, const struct dump_conf *dump,
 	}
 	use.dump = e->value;
 	if (memcmp(&d->config->dumps.items[use.dump], dump, sizeof(*dump)) != 0)
-		return source_error(&d->sources, at,
+		return report_error(&d->sources, at,
 		    "a different dump has this file, at %s:%u",
 		    e->place.file->path, e->place.line);
 	return reader_within(r, use.dump, LIMIT_DUMPS, "dump files") &&

@@ -1,7 +1,7 @@
 /* The names that pf has for numbers in a packet's header. */
 #pragma once
 
-#include "bgpd/config/reader.h"
+#include "bgpd/config/value.h"
 
 enum flow_names {
 	NAMES_NONE,

@@ -119,7 +119,7 @@ read_end(struct flow *f)
 	struct reader *r = f->reader;
 	struct prefix p;
 
-	if (strcmp(reader_word(r), "port") != 0 && !accept_word(r, "any")) {
+	if (strcasecmp(reader_word(r), "port") != 0 && !accept_word(r, "any")) {
 		if (!read_prefix(r, &p))
 			return false;
 		if (p.af != f->af)

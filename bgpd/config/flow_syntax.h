@@ -2,6 +2,6 @@
  */
 #pragma once
 
-#include "bgpd/config/reader.h"
+#include "bgpd/config/value.h"
 
 bool read_flow(struct reader *, unsigned int af, uint8_t key[KEY_MAX]);

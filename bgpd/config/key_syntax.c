@@ -208,7 +208,7 @@ read_discreetly(struct reader *r, statement_reader *read, struct settings *s)
 {
 	bool ok;
 
-	r->secret = source_unquoted(r->lexer.place);
+	r->secret = report_unquoted(r->lexer.place);
 	ok = read(r, s) &&
 	    (!reader_at(r, TOKEN_WORD) ||
 		reader_expected(r, "the end of the line"));
@@ -228,7 +228,7 @@ md5sig_read(struct draft *d, const struct option_def *o UNUSED,
 	memset(&given->md5, 0xff, sizeof(given->md5));
 	given->md5_is_text = UINT32_MAX;
 	if (s->keys.md5.len < MD5_SIZE_ADVISED)
-		source_warn(&d->sources, source_unquoted(at),
+		report_warning(&d->sources, report_unquoted(at),
 		    "this key is weak: RFC 3562 asks for at least %d bytes",
 		    MD5_SIZE_ADVISED);
 	return true;
@@ -331,7 +331,7 @@ key_check_links(struct draft *d)
 		    (rival = rival_of(c, n)) == NULL)
 			continue;
 		at = d->neighbors.items[rival - c->neighbors.items]->place;
-		source_error(&d->sources, d->neighbors.items[i]->place,
+		report_error(&d->sources, d->neighbors.items[i]->place,
 		    "this neighbor needs the TCP MD5 key of the one at %s:%u: a key is for an address on all links",
 		    at.file->path, at.line);
 	}

@@ -107,11 +107,11 @@ is_plain_dollar(struct lexer *l)
 static void
 report_undefined(struct lexer *l, struct place at, const char *name)
 {
-	if (source_is_near_key(at))
-		source_error(l->sources, at,
+	if (report_is_near_key(at))
+		report_error(l->sources, at,
 		    "this macro is not defined; a password with a $ needs quotes");
 	else
-		source_error(l->sources, at, "macro \"%.64s\" is not defined",
+		report_error(l->sources, at, "macro \"%.64s\" is not defined",
 		    name);
 }
 
@@ -128,7 +128,7 @@ expand(struct lexer *l)
 	if ((e = dict_find(&l->macro_names, buf_string(&name))) == NULL) {
 		report_undefined(l, at, buf_string(&name));
 	} else if (l->macro_depth == LIMIT_NESTING) {
-		source_stop(l->sources, at,
+		report_stop(l->sources, at,
 		    "macro \"%.64s\" uses itself, or macros nest more than %d deep",
 		    e->name, LIMIT_NESTING);
 	} else {
@@ -138,7 +138,7 @@ expand(struct lexer *l)
 		l->macro_origin = l->macros.items[e->value].origin;
 		l->expansions[l->macro_depth++] = cursor_over(text, len);
 		if ((l->expanded += len + EXPANSION_COST) > LIMIT_MACRO_BYTES)
-			source_stop(l->sources, at,
+			report_stop(l->sources, at,
 			    "macros expand to more than %lu MB",
 			    LIMIT_MACRO_BYTES >> 20);
 	}
@@ -217,7 +217,7 @@ scan_quoted(struct lexer *l)
 
 	while ((c = peek_here(l)) != quote) {
 		if (c == END) {
-			source_stop(l->sources, l->place,
+			report_stop(l->sources, l->place,
 			    "expected a closing quote, found the end of the %s",
 			    l->macro_depth > 0 ? "macro" : "file");
 			return;
@@ -260,7 +260,7 @@ scan_curled(struct lexer *l)
 		return true;
 	}
 	if (mark > 0)
-		source_stop(l->sources, l->place, "expected a closing quote");
+		report_stop(l->sources, l->place, "expected a closing quote");
 	return false;
 }
 
@@ -339,10 +339,10 @@ lexer_include(struct lexer *l, const char *path)
 	struct open_file *opened;
 
 	if (l->file_depth == LIMIT_NESTING)
-		return source_stop(l->sources, l->place,
+		return report_stop(l->sources, l->place,
 		    "includes nest more than %d deep", LIMIT_NESTING);
 	if (l->sources->files.count == LIMIT_FILES)
-		return source_stop(l->sources, l->place,
+		return report_stop(l->sources, l->place,
 		    "more than %d files are included", LIMIT_FILES);
 	f = source_open(l->sources, path, l->file_depth > 0 ? &l->place : NULL);
 	if (f == NULL)

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "bgpd/config/dict.h"
-#include "bgpd/config/limit.h"
+#include "bgpd/config/report.h"
 #include "bgpd/config/yaml_read.h"
 
 enum token {

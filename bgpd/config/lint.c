@@ -91,7 +91,7 @@ mark_rules(struct draft *d, struct names *names)
 			find(names, &rule->whom);
 			e = dict_add(&names->dict, buf_string(&names->text), 0,
 			    d->rule_places.items[i]);
-			source_warn(&d->sources, e->place,
+			report_warning(&d->sources, e->place,
 			    "this rule is for %s, but there is no such neighbor",
 			    e->name);
 		}
@@ -122,11 +122,11 @@ check_neighbor(struct draft *d, struct names *names, size_t index)
 	if (n->export_mode == EXPORT_NONE || !may_have_routes(d, names, n))
 		allowed &= ~(1U << OUTBOUND);
 	if (n->ttl_security && n->remote_as == n->local_as && n->multihop == 0)
-		source_warn(&d->sources, d->neighbors.items[index]->place,
+		report_warning(&d->sources, d->neighbors.items[index]->place,
 		    "neighbor %s is internal, so ttl-security accepts any TTL until multihop says how far away it is",
 		    buf_string(&names->text));
 	if (allowed == 0)
-		source_warn(&d->sources, d->neighbors.items[index]->place,
+		report_warning(&d->sources, d->neighbors.items[index]->place,
 		    "neighbor %s can neither receive nor send routes: no rule allows any",
 		    buf_string(&names->text));
 }

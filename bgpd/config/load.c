@@ -7,10 +7,10 @@
  */
 #include <limits.h>
 
+#include "bgpd/config/cache_syntax.h"
 #include "bgpd/config/network_syntax.h"
 #include "bgpd/config/rule_syntax.h"
 #include "bgpd/config/set_syntax.h"
-#include "bgpd/config/cache_syntax.h"
 #include "bgpd/config/vpn_syntax.h"
 
 /* A statement's keyword has been read. */
@@ -24,7 +24,7 @@ struct context {
 
 enum nesting { AT_TOP, IN_GROUP, IN_NEIGHBOR };
 
-static void read_statement(struct draft *, struct scope *);
+static draft_statement read_statement;
 
 static bool
 at_line_end(const struct reader *r)
@@ -104,15 +104,9 @@ read_block(struct context *c, const struct whom *whom, bool head_ok)
 	s->broken = !head_ok;
 	while (reader_at(r, TOKEN_WORD))
 		reader_next(r);
-	if (!accept_token(r, TOKEN_OPEN))
-		return whom->kind == WHOM_NEIGHBOR ||
-		    reader_expected(r, "\"{\"");
-	while (!accept_token(r, TOKEN_CLOSE)) {
-		if (reader_at(r, TOKEN_END))
-			return draft_unclosed(c->draft, c->place);
-		read_statement(c->draft, s);
-	}
-	return true;
+	if (whom->kind == WHOM_GROUP && !reader_at(r, TOKEN_OPEN))
+		return reader_expected(r, "\"{\"");
+	return draft_read_block(c->draft, c->place, read_statement, s);
 }
 
 static bool
@@ -248,7 +242,7 @@ read_macro(struct reader *r)
 	bool ok;
 
 	if (is_unreserved(reader_word(r)))
-		source_warn(r->lexer.sources, r->lexer.place,
+		report_warning(r->lexer.sources, r->lexer.place,
 		    "this defines a macro; the setting \"%s\" takes no \"=\"",
 		    reader_word(r));
 	else if (is_keyword(reader_word(r)))
@@ -285,7 +279,9 @@ dispatch(struct draft *d, struct scope *scope)
 	if (reader_at(r, TOKEN_WORD) && lexer_sees_equals(&r->lexer))
 		return read_macro(r);
 	if ((s = ACCEPT_ROW(r, statements)) == NULL)
-		return option_read(d, scope, c.place);
+		return option_read(d, scope,
+		    nesting == AT_TOP ? OPTION_GLOBAL : OPTION_NEIGHBOR,
+		    c.place);
 	if (nesting > s->deepest)
 		return reader_error(r,
 		    "\"%s\" cannot be inside the block that starts at line %u",
@@ -294,21 +290,14 @@ dispatch(struct draft *d, struct scope *scope)
 	return s->read(&c);
 }
 
-static void
-read_statement(struct draft *d, struct scope *scope)
+static bool
+read_statement(struct draft *d, void *arg)
 {
-	struct reader *r = &d->reader;
-	bool in_block = scope != &d->top;
-	int braces = r->lexer.braces;
+	struct scope *scope = arg;
+	bool ok = dispatch(d, scope) && draft_end_statement(d);
 
-	if (accept_token(r, TOKEN_NEWLINE))
-		return;
-	if (dispatch(d, scope) &&
-	    (draft_at_statement_end(d, in_block) ||
-		reader_expected(r, "the end of the line")))
-		return;
-	scope->broken = true;
-	draft_skip_statement(d, braces, in_block);
+	scope->broken |= !ok;
+	return ok;
 }
 
 static void
@@ -317,7 +306,7 @@ pin_macro(struct draft *d, const char *definition)
 	char *text = xstrdup(definition), *name = strsep(&text, "=");
 
 	if (text == NULL || !lexer_define(&d->reader.lexer, name, text, true))
-		source_stop(&d->sources,
+		report_stop(&d->sources,
 		    (struct place){ .file = d->top.place.file },
 		    "expected -D name=value, found \"%s\"", definition);
 	free(name);
@@ -336,6 +325,6 @@ config_load(const char *path, const char *const *macros, struct buf *messages)
 		reader_next(&d.reader);
 	}
 	while (!reader_at(&d.reader, TOKEN_END))
-		read_statement(&d, &d.top);
+		draft_read_statement(&d, read_statement, &d.top);
 	return draft_finish(&d);
 }

@@ -1,7 +1,7 @@
+#include "bgpd/config/flow_syntax.h"
 #include "bgpd/config/network_syntax.h"
 #include "bgpd/config/set_syntax.h"
 #include "bgpd/os/label.h"
-#include "bgpd/config/flow_syntax.h"
 
 /* The even ones are IPv4, and the first two are the ones to print. */
 static const char *const network_families[] = { "inet", "inet6", "IPv4", "IPv6",

@@ -1,13 +1,14 @@
 #include "common/wire/family.h"
-#include "bgpd/config/draft.h"
-#include "bgpd/config/dump_syntax.h"
-#include "bgpd/config/key_syntax.h"
 #include "common/wire/open.h"
 #include "common/wire/rtr.h"
+#include "bgpd/config/capability_syntax.h"
+#include "bgpd/config/dump_syntax.h"
+#include "bgpd/config/global_syntax.h"
+#include "bgpd/config/key_syntax.h"
+#include "bgpd/config/neighbor_syntax.h"
+#include "bgpd/config/rib_syntax.h"
 
-#define FIELD(f)                                \
-	.offset = offsetof(struct settings, f), \
-	.size = sizeof(((struct settings *)0)->f)
+#define FIELD(f)    .offset = SETTING(f), .size = sizeof(((struct settings *)0)->f)
 #define GLOBAL(f)   FIELD(global.f)
 #define NEIGHBOR(f) FIELD(neighbor.f)
 
@@ -233,44 +234,27 @@ level_of(const struct option_def *o)
 	    OPTION_NEIGHBOR;
 }
 
-static bool
-read_value(struct draft *d, const struct option_def *o, struct scope *scope,
+bool
+option_read(struct draft *d, struct scope *scope, enum option_level block,
     struct place at)
 {
+	struct reader *r = &d->reader;
+	const struct option_def *o = ACCEPT_ROW(r, options);
+
+	if (o == NULL)
+		return reader_expected(r, "a statement");
+	if (block == OPTION_CACHE && !(o->flags & OPTION_LINK))
+		return reader_error(r, "\"%s\" cannot be inside an rtr block",
+		    o->name);
+	if (block != OPTION_GLOBAL && level_of(o) == OPTION_GLOBAL)
+		return reader_error(r, "\"%s\" belongs at the top level",
+		    o->name);
 	if (o->flags & OPTION_NEEDS_CARP)
 		draft_refuse(d, at,
 		    "\"demote\" needs CARP, and belongs to OpenBSD's own bgpd");
 	if (o->syntax->read_in != NULL)
 		return o->syntax->read_in(d, o, scope, at);
-	return o->syntax->read(&d->reader, o, &scope->layer);
-}
-
-bool
-option_read(struct draft *d, struct scope *scope, struct place at)
-{
-	struct reader *r = &d->reader;
-	const struct option_def *o = ACCEPT_ROW(r, options);
-
-	if (o == NULL)
-		return reader_expected(r, "a statement");
-	if (level_of(o) == OPTION_GLOBAL && scope != &d->top)
-		return reader_error(r, "\"%s\" belongs at the top level",
-		    o->name);
-	return read_value(d, o, scope, at);
-}
-
-bool
-option_read_for_cache(struct draft *d, struct scope *scope, struct place at)
-{
-	struct reader *r = &d->reader;
-	const struct option_def *o = ACCEPT_ROW(r, options);
-
-	if (o == NULL)
-		return reader_expected(r, "a statement");
-	if (!(o->flags & OPTION_LINK))
-		return reader_error(r, "\"%s\" cannot be inside an rtr block",
-		    o->name);
-	return read_value(d, o, scope, at);
+	return o->syntax->read(r, o, &scope->layer);
 }
 
 bool

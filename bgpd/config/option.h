@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "bgpd/config/reader.h"
+#include "bgpd/config/value.h"
 
 struct draft;
 struct scope;
@@ -27,9 +27,9 @@ struct layer {
 
 enum option_level { OPTION_GLOBAL, OPTION_NEIGHBOR, OPTION_CACHE };
 
-/* Reads one option into the scope. */
-bool option_read(struct draft *, struct scope *, struct place);
-bool option_read_for_cache(struct draft *, struct scope *, struct place);
+/* Reads one option into the scope, which is a block of that level. */
+bool option_read(struct draft *, struct scope *, enum option_level,
+    struct place);
 bool option_exists(const char *name);
 
 /* Some defaults follow from the chosen globals or the neighbor's key. */

@@ -1,4 +1,4 @@
-/* The forms that an option's value can have, for the option table. */
+/* What a row of the option table is, and the plain forms of a value. */
 #pragma once
 
 #include "bgpd/config/option.h"
@@ -22,13 +22,16 @@ struct option_def {
 	bool alias;	   /* read, but printed by another row */
 };
 
-struct syntax {
-	bool (*read)(struct reader *, const struct option_def *,
-	    struct layer *);
+typedef bool syntax_reader(struct reader *, const struct option_def *,
+    struct layer *);
 
-	/* Returns false if the settings have nothing for this row to say. */
-	bool (*format)(struct buf *, const struct option_def *,
-	    const struct settings *);
+/* Returns false if the settings have nothing for this row to say. */
+typedef bool syntax_formatter(struct buf *, const struct option_def *,
+    const struct settings *);
+
+struct syntax {
+	syntax_reader *read;
+	syntax_formatter *format;
 
 	/* In place of `read`, for a value that is more than a field. */
 	bool (*read_in)(struct draft *, const struct option_def *,
@@ -38,13 +41,20 @@ struct syntax {
 extern const char *const syntax_no_yes[];
 
 extern const struct syntax syntax_number, /* from `min` to `max` */
-    syntax_holdtime,			  /* likewise, or 0 */
     syntax_choice,			  /* one of `words` */
     syntax_flag,			  /* yes, unless "no" follows */
     syntax_text,			  /* `text` is the default */
-    syntax_version,			  /* likewise, in UTF-8 */
-    syntax_as, syntax_local_as, syntax_router_id, syntax_local_address,
-    syntax_no_local_address, syntax_down, syntax_family, syntax_other_family,
-    syntax_max_prefix, syntax_announce, syntax_export, syntax_rde_rib,
-    syntax_rib, syntax_softreconfig, syntax_attribute_code, syntax_metrics,
-    syntax_damping, syntax_reflector, syntax_add_path, syntax_policy;
+    syntax_as, syntax_local_as;
+
+/* The rest is for building other forms. */
+#define SETTING(field) offsetof(struct settings, field)
+
+/* Both set a field of the layer, and return true. */
+bool layer_give(struct layer *, size_t offset, const void *, size_t size);
+bool layer_give_number(struct layer *, size_t offset, uint32_t);
+
+const void *option_field(const struct option_def *, const struct settings *);
+uint32_t option_number(const struct option_def *, const struct settings *);
+
+syntax_reader syntax_read_number, syntax_read_choice, syntax_read_text;
+syntax_formatter syntax_format_number, syntax_format_choice, syntax_format_text;

@@ -1,5 +1,5 @@
 /*
- * Reading keywords, values and lists from the tokens.
+ * Reading keywords and lists from the tokens.
  *
  * An accept takes the token if it fits, and says nothing otherwise. A read
  * reports an error if it does not fit, and returns false. Each keyword that is
@@ -8,8 +8,6 @@
  */
 #pragma once
 
-#include "common/addr.h"
-#include "bgpd/config/config.h"
 #include "bgpd/config/lexer.h"
 
 struct reader {
@@ -65,23 +63,6 @@ const void *accept_row(struct reader *, const void *, size_t count,
 
 bool read_word(struct reader *, const char *keyword);
 bool read_choice(struct reader *, const char *const *words, uint32_t *index);
-bool read_number(struct reader *, uint32_t min, uint32_t max, uint32_t *);
-bool read_as(struct reader *, uint32_t *);
-bool read_addr(struct reader *, struct addr *);
-bool read_prefix(struct reader *, struct prefix *);
-
-/* Text for a character array, whose unused bytes become zero. */
-bool read_text(struct reader *, char *, size_t size);
-
-/* An address or a prefix; if it is link-local, "%interface" may follow. */
-bool read_key(struct reader *, struct neighbor_key *);
-bool read_host(struct reader *, struct addr *, char interface[INTERFACE_SIZE]);
-void key_format(struct buf *, const struct prefix *, const char *interface);
-
-/* "5", "!= 5", ">= 5", "5 - 9", "5 >< 9" and so on, in numbers up to `max`. */
-bool read_bounds(struct reader *, const char *what, uint32_t max,
-    struct bounds *);
-void bounds_format(struct buf *, const struct bounds *);
 
 /* One item, or any number between braces, which may nest and span lines. */
 bool read_list(struct reader *, bool (*item)(struct reader *, void *), void *);

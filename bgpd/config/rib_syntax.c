@@ -1,4 +1,3 @@
-#include "bgpd/config/option_syntax.h"
 #include "bgpd/config/rib_syntax.h"
 
 #define LOC_RIB "Loc-RIB"
@@ -90,8 +89,9 @@ read_use(struct reader *r, struct rib_conf *rib)
 	    read_choice(r, syntax_no_yes, &rib->fib_update);
 }
 
-bool
-rib_conf_read(struct draft *d)
+static bool
+rde_rib_read(struct draft *d, const struct option_def *o UNUSED,
+    struct scope *scope UNUSED, struct place head UNUSED)
 {
 	struct reader *r = &d->reader;
 	struct place at = r->lexer.place;
@@ -143,12 +143,43 @@ rib_check_all(struct draft *d)
 		uint32_t table = table_of(c, n);
 
 		if (!e->value)
-			source_error(&d->sources, e->place,
+			report_error(&d->sources, e->place,
 			    "RIB \"%s\" is not defined", e->name);
 		for (uint32_t other = 0; table != 0 && other < n; other++)
 			if (table_of(c, other) == table)
-				source_error(&d->sources, e->place,
+				report_error(&d->sources, e->place,
 				    "RIBs \"%s\" and \"%s\" cannot share a kernel table",
 				    rib_name(c, other), e->name);
 	}
 }
+
+static bool
+rde_rib_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	buf_printf(out, "Loc-RIB include filtered");
+	return option_number(o, s) != 0;
+}
+
+const struct syntax syntax_rde_rib = { .read_in = rde_rib_read,
+	.format = rde_rib_format };
+
+static bool
+rib_read(struct draft *d, const struct option_def *o, struct scope *scope,
+    struct place at UNUSED)
+{
+	uint32_t number;
+
+	return rib_read_name(d, &number) &&
+	    layer_give_number(&scope->layer, o->offset, number);
+}
+
+static bool
+rib_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	lexer_quote(out, rib_name(s->config, option_number(o, s)));
+	return true;
+}
+
+const struct syntax syntax_rib = { .read_in = rib_read, .format = rib_format };

@@ -1,11 +1,12 @@
-/* RIBs: their definitions, and the names that neighbors and rules call them by.
- */
+/* RIBs: their definitions, and their names in neighbors and rules. */
 #pragma once
 
 #include "bgpd/config/draft.h"
+#include "bgpd/config/option_syntax.h"
 
-/* What follows `rde rib`. The Loc-RIB's settings are among the globals. */
-bool rib_conf_read(struct draft *);
+/* `rde rib`, and a neighbor's `rib`. The first prints only the Loc-RIB. */
+extern const struct syntax syntax_rde_rib, syntax_rib;
+
 void rib_conf_format(struct buf *, const struct rib_conf *);
 
 /* A RIB may be named before it is defined. */

@@ -261,7 +261,7 @@ multiply(struct draft *d, struct written *w, struct place at)
 	for (size_t i = 0; i < w->test_count && count <= LIMIT_RULES; i++)
 		count *= w->tests[i].any_of.count;
 	if (count > LIMIT_RULES - c->rules.count)
-		return source_stop(&d->sources, at,
+		return report_stop(&d->sources, at,
 		    "the lists multiply to more than %d rules", LIMIT_RULES);
 	check_labels(d, w, at);
 	rule.actions = draft_keep_actions(d, &w->actions);

@@ -17,55 +17,6 @@ set_keyword(enum set_kind kind)
 	return keywords[kind];
 }
 
-static uint32_t
-longest(const struct prefix *p)
-{
-	return p->af == AF_INET ? 32 : 128;
-}
-
-bool
-lengths_fit(struct reader *r, const struct prefix *p, struct bounds *b)
-{
-	if (!b->outside) {
-		b->low = MAX(b->low, p->len);
-		b->high = MIN(b->high, longest(p));
-	}
-	return (b->low <= b->high && b->high <= longest(p)) ||
-	    reader_error(r, "expected lengths from %u to %u for %s", p->len,
-		longest(p), PREFIX_TEXT(p));
-}
-
-bool
-read_lengths(struct reader *r, const struct prefix *p, struct bounds *b)
-{
-	if (accept_word(r, "prefixlen"))
-		return read_bounds(r,
-			   p->af == AF_INET ? "a length up to 32" :
-					      "a length up to 128",
-			   longest(p), b) &&
-		    lengths_fit(r, p, b);
-	if (accept_word(r, "maxlen")) {
-		*b = (struct bounds){ .low = p->len };
-		return read_number(r, p->len, longest(p), &b->high);
-	}
-	if (accept_word(r, "or-longer"))
-		*b = (struct bounds){ .low = p->len, .high = longest(p) };
-	return true;
-}
-
-void
-lengths_format(struct buf *out, const struct prefix *p, const struct bounds *b)
-{
-	if (b->outside || b->low != p->len) {
-		buf_printf(out, " prefixlen ");
-		bounds_format(out, b);
-	} else if (b->high > p->len && b->high < longest(p)) {
-		buf_printf(out, " maxlen %u", b->high);
-	} else if (b->high > p->len) {
-		buf_printf(out, " or-longer");
-	}
-}
-
 static bool
 find_or_add(struct draft *d, const struct set *set, uint32_t *index)
 {
@@ -228,7 +179,7 @@ set_check_defined(struct draft *d)
 		const struct set *set = &d->config->sets.items[i];
 
 		if (!e->value)
-			source_error(&d->sources, e->place,
+			report_error(&d->sources, e->place,
 			    "%s \"%s\" is not defined", set_keyword(set->kind),
 			    set->name);
 	}

@@ -17,13 +17,3 @@ void set_finish(struct draft *);
 const char *set_keyword(enum set_kind);
 void set_format_item(struct buf *, const struct config *, const struct set *,
     size_t index);
-
-/*
- * The lengths that may follow a prefix, in a set or a rule; the bounds stay as
- * they are if none do. A prefix without a family stands for every prefix.
- */
-bool read_lengths(struct reader *, const struct prefix *, struct bounds *);
-void lengths_format(struct buf *, const struct prefix *, const struct bounds *);
-
-/* Narrows the bounds of `prefixlen` to the lengths that the prefix can have. */
-bool lengths_fit(struct reader *, const struct prefix *, struct bounds *);

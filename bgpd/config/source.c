@@ -4,172 +4,10 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "common/text.h"
 #include "bgpd/config/encoding.h"
-#include "bgpd/config/limit.h"
-#include "bgpd/config/source.h"
+#include "bgpd/config/report.h"
 
-#define READ_SIZE  4096
-#define QUOTE_SIZE 200
-#define KEY_DIGITS 24 /* more in a row than any number or address has */
-
-/* Messages go to logs, so a line is quoted only as far as one of these. */
-static const char *const before_secrets[] = { "md5sig", "password", " key ",
-	" spi ", "key:", "spi:" };
-
-/* A lost backslash can leave a key on a line of its own. */
-static void
-blot_keys(char *text)
-{
-	for (size_t len; *text != '\0'; text += MAX(len, 1))
-		if ((len = strspn(text, "0123456789abcdefABCDEF")) >=
-		    KEY_DIGITS)
-			memset(text, '*', len);
-}
-
-bool
-source_is_near_key(struct place at)
-{
-	const char *line = (const char *)at.file->text.data + at.offset;
-
-	return memmem(line, strcspn(line, "\n"), "password",
-		   strlen("password")) != NULL;
-}
-
-static void
-quote_line(struct buf *out, struct place at)
-{
-	const char *from = (const char *)at.file->text.data + at.offset;
-	char line[QUOTE_SIZE], *end;
-	const char *lookalike;
-	size_t len;
-	bool cut;
-
-	from += strspn(from, " \t");
-	len = strcspn(from, "\n");
-	if (len == 0)
-		return;
-	cut = len >= sizeof(line);
-	len = MIN(len, sizeof(line) - 1);
-	for (size_t i = 0; i < len; i++)
-		line[i] = (char)(from[i] == '\t' ? ' ' : from[i]);
-	line[len] = '\0';
-	for (size_t i = 0; i < nitems(before_secrets); i++)
-		if ((end = strcasestr(line, before_secrets[i])) != NULL) {
-			end[strlen(before_secrets[i])] = '\0';
-			cut = true;
-		}
-	blot_keys(line);
-	buf_printf(out, "    ");
-	text_escape(out, text_span(line));
-	buf_printf(out, "%s\n", cut ? " ..." : "");
-	line[strcspn(line, "#")] = '\0';
-	if ((lookalike = encoding_lookalike(text_span(line))) != NULL)
-		buf_printf(out, "    (this line has %s)\n", lookalike);
-}
-
-static void PRINTF_LIKE(4, 0) say(struct buf *out, struct place at,
-    const char *label, const char *fmt, va_list ap)
-{
-	struct buf raw = { 0 };
-	size_t where;
-
-	buf_printf(&raw, "%s", at.file->path);
-	if (at.line > 0)
-		buf_printf(&raw, ":%u", at.line);
-	buf_printf(&raw, ": %s", label);
-	where = raw.len;
-	buf_vprintf(&raw, fmt, ap);
-	blot_keys((char *)buf_string(&raw) + where);
-	text_escape(out, buf_span(&raw));
-	put8(out, '\n');
-	if (at.line > 0)
-		quote_line(out, at);
-	buf_free(&raw);
-}
-
-static void PRINTF_LIKE(3, 0)
-    blame(struct sources *s, struct place at, const char *fmt, va_list ap)
-{
-	if (s->stopped)
-		return;
-	s->blamed[s->errors] = at;
-	say(s->messages, at, "", fmt, ap);
-	if (++s->errors == LIMIT_MESSAGES) {
-		buf_printf(s->messages, "giving up after %u errors\n",
-		    s->errors);
-		s->stopped = true;
-	}
-}
-
-void
-source_verror(struct sources *s, struct place at, const char *fmt, va_list ap)
-{
-	for (size_t i = 0; at.line > 0 && i < s->errors; i++)
-		if (s->blamed[i].file == at.file &&
-		    s->blamed[i].line == at.line)
-			return;
-	blame(s, at, fmt, ap);
-}
-
-bool
-source_error(struct sources *s, struct place at, const char *fmt, ...)
-{
-	va_list ap;
-
-	va_start(ap, fmt);
-	source_verror(s, at, fmt, ap);
-	va_end(ap);
-	return false;
-}
-
-bool
-source_stop(struct sources *s, struct place at, const char *fmt, ...)
-{
-	va_list ap;
-
-	va_start(ap, fmt);
-	blame(s, at, fmt, ap);
-	va_end(ap);
-	s->stopped = true;
-	return false;
-}
-
-void
-source_warn(struct sources *s, struct place at, const char *fmt, ...)
-{
-	va_list ap;
-
-	va_start(ap, fmt);
-	if (++s->warnings <= LIMIT_MESSAGES)
-		say(s->messages, at, "warning: ", fmt, ap);
-	else if (s->warnings == LIMIT_MESSAGES + 1)
-		buf_printf(s->messages, "further warnings are left out\n");
-	va_end(ap);
-}
-
-struct place
-source_unquoted(struct place at)
-{
-	at.offset = at.file->text.len;
-	return at;
-}
-
-void
-source_note_key(const struct source *f)
-{
-	if (f != NULL)
-		((struct source *)f)->has_key = true;
-}
-
-void
-source_warn_of_open_keys(struct sources *s)
-{
-	VEC_FOREACH(f, &s->files)
-		if ((*f)->has_key && (*f)->is_public && s->errors == 0)
-			source_warn(s, (struct place){ .file = *f },
-			    "it holds keys, and is readable by others");
-}
+#define READ_SIZE 4096
 
 /* This and the next return what is wrong, or NULL. */
 static const char *
@@ -263,12 +101,27 @@ source_open(struct sources *s, const char *path, const struct place *from)
 	if (error == NULL)
 		return f;
 	if (from != NULL)
-		source_error(s, *from, "cannot include %s: %s", f->path, error);
+		report_error(s, *from, "cannot include %s: %s", f->path, error);
 	else
-		source_stop(s, (struct place){ .file = f }, "%s", error);
+		report_stop(s, (struct place){ .file = f }, "%s", error);
 	return NULL;
 }
 
+void
+source_note_key(const struct source *f)
+{
+	if (f != NULL)
+		((struct source *)f)->has_key = true;
+}
+
+void
+source_warn_of_open_keys(struct sources *s)
+{
+	VEC_FOREACH(f, &s->files)
+		if ((*f)->has_key && (*f)->is_public && s->errors == 0)
+			report_warning(s, (struct place){ .file = *f },
+			    "it holds keys, and is readable by others");
+}
 void
 source_free_all(struct sources *s)
 {

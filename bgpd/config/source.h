@@ -1,6 +1,6 @@
 /*
- * The files of a configuration, and what is said about places in them. Every
- * file is read here, whole, and leaves as encoding_tidy() makes it.
+ * The files of a configuration, and places in them. Every file is read here,
+ * whole, and leaves as encoding_tidy() makes it.
  */
 #pragma once
 
@@ -42,25 +42,6 @@ const struct source *source_open(struct sources *, const char *path,
     const struct place *from);
 void source_free_all(struct sources *);
 
-/* Does the line have a password? */
-bool source_is_near_key(struct place);
-
-/* The same place, but one whose line is not quoted. */
-struct place source_unquoted(struct place);
-
 /* Remembers the file, if any, for the warning that others can read it. */
 void source_note_key(const struct source *);
 void source_warn_of_open_keys(struct sources *);
-
-/* A line gets one error: the first is the cause of any others. */
-void source_verror(struct sources *, struct place, const char *, va_list)
-    PRINTF_LIKE(3, 0);
-
-/* These two return false. After the second, nothing more is read. */
-bool source_error(struct sources *, struct place, const char *, ...)
-    PRINTF_LIKE(3, 4);
-bool source_stop(struct sources *, struct place, const char *, ...)
-    PRINTF_LIKE(3, 4);
-
-void source_warn(struct sources *, struct place, const char *, ...)
-    PRINTF_LIKE(3, 4);

@@ -168,7 +168,7 @@ vpn_conf_read(struct draft *d, struct place at, bool is_rdomain)
 		return ok;
 	return b.has_rd ?
 	    declare(d, &b.conf, at) :
-	    source_error(&d->sources, at,
+	    report_error(&d->sources, at,
 		"expected an \"rd\" statement in this block, found none");
 }
 

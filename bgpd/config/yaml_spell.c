@@ -3,6 +3,7 @@
 #include "common/text.h"
 #include "bgpd/config/encoding.h"
 #include "bgpd/config/lexer.h"
+#include "bgpd/config/report.h"
 #include "bgpd/config/yaml_shape.h"
 #include "bgpd/config/yaml_spell.h"
 
@@ -37,7 +38,7 @@ spell_from(struct speller *s, uint32_t line)
 	}
 	s->line = line;
 	if (text->len > LIMIT_FILE_BYTES)
-		source_stop(s->tree.sources, yaml_tree_place(&s->tree, line),
+		report_stop(s->tree.sources, yaml_tree_place(&s->tree, line),
 		    "the configuration is larger than %lu MB",
 		    LIMIT_FILE_BYTES >> 20);
 }

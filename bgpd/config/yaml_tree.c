@@ -3,6 +3,7 @@
 #include "common/text.h"
 #include "bgpd/config/dict.h"
 #include "bgpd/config/encoding.h"
+#include "bgpd/config/report.h"
 #include "bgpd/config/yaml_shape.h"
 #include "bgpd/config/yaml_tree.h"
 
@@ -45,7 +46,7 @@ yaml_tree_error(struct yaml_tree *t, uint32_t line, const char *fmt, ...)
 	va_list ap;
 
 	va_start(ap, fmt);
-	source_verror(t->sources, yaml_tree_place(t, line), fmt, ap);
+	report_va(t->sources, GRAVITY_ERROR, yaml_tree_place(t, line), fmt, ap);
 	va_end(ap);
 	return false;
 }
