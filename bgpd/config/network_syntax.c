@@ -18,7 +18,7 @@ read_rtlabel(struct draft *d, struct network_conf *n, struct place at)
 		action_find_rtlabel(d, &n->label, at);
 	else
 		draft_refuse(d, at,
-		    "only on OpenBSD can routes of this family have an rtlabel");
+		    "routes of this family have no rtlabel on this system: that belongs to OpenBSD");
 	return true;
 }
 

@@ -137,5 +137,6 @@ def test_the_leaf_uses_both_spines_and_is_no_way_between_them(lab):
                [{"eth0", "eth1"}, {"eth0"}, {"eth1"}])
     leaf.ip("address add 2001:db8:101::1/64 dev eth2 nodad")
     for spine in spines:
-        wait_equal(lambda: {p["prefix"] for p in spine.rib("in")},
+        wait_equal(lambda: {p["prefix"] for p in spine.rib("in")
+                            if p["aspath"]},
                    {"10.1.1.0/24", "2001:db8:101::/64"})

@@ -245,7 +245,6 @@ def test_an_aggregate_can_have_a_label(lab):
     router, a = lab.star(65001, config="aggregate 203.0.0.0/8 set rtlabel 7")
     a.announce(V4)
     wait_for(lambda: "203.0.0.0/8" in router.host.routes(), "the aggregate")
-    print(router.host.run("ip", "-d", "route").stdout)
     assert "realm 7" in router.host.run("ip", "route").stdout
 
 
