@@ -50,9 +50,8 @@ struct kernel_place {
 
 struct kernel_route {
 	struct prefix prefix;
-	uint8_t type;	/* enum route_type */
-	uint8_t origin; /* enum route_origin */
-	bool in_main_table;
+	uint8_t type;			  /* enum route_type */
+	uint8_t origin;			  /* enum route_origin */
 	uint8_t label;			  /* or 0 */
 	const struct kernel_place *place; /* the claimed one it is in, if any */
 	uint32_t table;			  /* 0 for the main */
@@ -97,8 +96,7 @@ struct kernel_ops {
 	bool (*link)(const struct kernel_link *, bool present);
 	bool (*address)(const struct kernel_address *, bool present);
 
-	/* Of the main table and those of claimed places, but for our own
-	 * writes. */
+	/* Of the main table and any with a claim, but for our own writes. */
 	void (*route)(const struct kernel_route *, enum route_event);
 	void (*routes_begin)(enum listing_scope);
 	void (*routes_end)(bool complete); /* if not, another follows */

@@ -385,7 +385,7 @@ fib_describe(const struct fib *fib)
 {
 	struct ctl_table out = { .rtable = fib->wanted.table,
 		.coupled = fib->coupled,
-		.overridden = fib->coupled != updates_wanted };
+		.overridden = fib->coupled != fib->enabled };
 
 	strlcpy(out.rib, fib->rib, sizeof(out.rib));
 	return out;

@@ -89,7 +89,7 @@ on_route(const struct kernel_route *route, enum route_event event)
 	fib_update(route, event);
 
 	/* Every link has fe80::/64, and no next hop depends on their order. */
-	if ((route->in_main_table || vpn_has_table(route->table)) &&
+	if ((route->table == 0 || vpn_has_table(route->table)) &&
 	    route->origin != ROUTE_OURS && !mirror_update(route, event))
 		kernel_refresh(addr_is_link_local(&start) ? LIST_OTHERS :
 							    LIST_ALL);

@@ -86,9 +86,11 @@ bool
 vpn_prepare(struct config *conf, struct buf *messages)
 {
 	VEC_FOREACH(vpn, &conf->vpns) {
+		const struct kernel_link *vrf = find_vrf(vpn->interface);
 		const char *clash;
 
-		if ((vpn->rtable = vpn_table_of(vpn->interface)) != 0) {
+		if (vrf != NULL) {
+			vpn->rtable = vrf->vrf_table;
 			if (vpn->label == 0)
 				vpn->label = vrf->mpls_label;
 			if (vpn->label == 0)

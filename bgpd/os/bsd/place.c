@@ -62,7 +62,7 @@ place_rtable(uint32_t table)
 	return kernel_table(table) == MAIN_TABLE ? own_rtable : table;
 }
 
-static const struct kernel_place *
+const struct kernel_place *
 place_in(uint32_t rtable)
 {
 	VEC_FOREACH(place, &places)

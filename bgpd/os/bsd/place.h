@@ -9,6 +9,7 @@ void place_init(void);
 uint32_t place_rtable(uint32_t table);
 
 /* The claimed place that a route is in, or NULL. */
+const struct kernel_place *place_in(uint32_t rtable);
 const struct kernel_place *place_of(const struct rtsock_route *);
 
 /* The claimed ones in turn; NULL past the last. */

@@ -88,14 +88,14 @@ route_read(const struct rtsock_route *in)
 	struct kernel_route route = {
 		.prefix = in->prefix,
 		.type = in->type,
-		.in_main_table = in->table == place_rtable(0),
+		.table = in->table == place_rtable(0) ? 0 : in->table,
 		.place = place_of(in),
 		.metric = in->priority,
 		.hop_count = in->type == ROUTE_FORWARD,
 		.hops = &hop,
 	};
 
-	if (!route.in_main_table && route.place == NULL)
+	if (in->table != place_rtable(0) && place_in(in->table) == NULL)
 		return;
 	route.origin = origin_of(in, route.place);
 	route.label = rtlabel_number(in->label, route.origin == ROUTE_OURS);

@@ -217,8 +217,7 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	table = netlink_u32(attrs[RTA_TABLE]);
 	route.metric = netlink_u32(attrs[RTA_PRIORITY]);
 	route.object = netlink_u32(attrs[RTA_NH_ID]);
-	route.in_main_table = table == RT_TABLE_MAIN;
-	route.table = route.in_main_table ? 0 : table;
+	route.table = table == RT_TABLE_MAIN ? 0 : table;
 	claim = place_in(table);
 	if (claim != NULL && claim->metric == route.metric)
 		route.place = claim;
@@ -226,7 +225,7 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	object_note_use(route.object, ours);
 
 	/* A route for one TOS or source says nothing of a next hop. */
-	if ((!route.in_main_table && claim == NULL) || rtm.rtm_tos != 0 ||
+	if ((table != RT_TABLE_MAIN && claim == NULL) || rtm.rtm_tos != 0 ||
 	    rtm.rtm_src_len != 0 || !read_type(&rtm, &route.type))
 		return;
 	destination = netlink_addr(rtm.rtm_family, attrs[RTA_DST], 0);
