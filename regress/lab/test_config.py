@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from kit.router import BGPD, SOURCE
+from kit.router import BGPD
 
 HEAD = "AS 64496\nrouter-id 192.0.2.1\n"
 OPENBGPD = "/usr/sbin/bgpd"
@@ -72,9 +72,31 @@ def errors(result):
             if not re.match(r" |\S+ warning: |configuration OK", line)]
 
 
-def test_the_example_passes_without_a_warning():
-    result = check(SOURCE / "etc/bgpd.conf")
-    assert (result.returncode, result.stderr) == (0, "configuration OK\n")
+def test_the_nearest_of_three_levels_wins(tmp_path):
+    """Each setting has its default, and then two other values."""
+    settings = {
+        "announce software-version": ["no", "yes", "bare"],
+        "extended-open": ["no", "yes", "no"],
+        "diagnostic send": ["none", "timestamp", "all"],
+        "diagnostic propagate": ["no", "yes", "no"],
+        "error-handling": ["revised", "strict", "revised"],
+        "advertisement-interval": [0, 30, 5],
+        "origination-interval": [0, 15, 1],
+        "delay-open": [0, 5, 9],
+        "idle-hold": [30, 1, 60],
+        "damping": ["no", "half-life 60 reuse 9", "suppress 999"],
+        "log messages": ["no", "", "no"],
+    }
+    default, top, group = (
+        [f"{name} {values[i]}".strip() for name, values in settings.items()]
+        for i in range(3))
+    text = "\n".join([
+        HEAD, "remote-as 1", "neighbor ::1", "group g {", "neighbor ::2",
+        "neighbor ::3 {", *default, "}", *group, "}", *top])
+    printed = check(write(tmp_path / "conf", text), "-v").stdout
+    blocks = re.findall(r"neighbor \S+ {([^}]*)}", printed)
+    assert [set(re.findall(r"\S.*", block)) for block in blocks] == [
+        {"remote-as 1", *level} - {*default} for level in (top, group, [])]
 
 
 def test_includes_share_macros_and_are_found_beside_their_file(lab):
