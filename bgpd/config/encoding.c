@@ -6,6 +6,10 @@
 #define DROPPED	       0
 #define KEPT	       (-1)
 
+/* ASCII's twins, which East Asian keyboards type. */
+#define FULL_WIDTH_FIRST 0xff01
+#define FULL_WIDTH_LAST	 0xff5e
+
 /* A file begins with a byte-order mark or with ASCII, which "a" stands for. */
 static const struct form {
 	char start[5];
@@ -178,9 +182,13 @@ encoding_tidy(struct buf *text)
 const char *
 encoding_lookalike(struct span text)
 {
+	if (text.len >= 3 && memcmp(text.data, "```", 3) == 0)
+		return "the fence of a Markdown block";
 	for (struct cursor c = cursor_on(text); c.left > 0;) {
 		int32_t point = utf8_get(&c);
 
+		if (point >= FULL_WIDTH_FIRST && point <= FULL_WIDTH_LAST)
+			return "a full-width character";
 		for (size_t i = 0; i < nitems(lookalikes); i++)
 			if (lookalikes[i].point == point)
 				return lookalikes[i].name;

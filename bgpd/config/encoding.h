@@ -12,7 +12,7 @@ const char *encoding_decode(struct buf *);
  */
 void encoding_tidy(struct buf *);
 
-/* Names the first character that only looks like ASCII, or returns NULL. */
+/* Names what pasting or a keyboard has slipped into a line, or returns NULL. */
 const char *encoding_lookalike(struct span);
 
 /* The mark that closes the typographic quote at the cursor, or NULL. */

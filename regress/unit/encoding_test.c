@@ -95,6 +95,8 @@ the_cause_is_named(void **state UNUSED)
 {
 	assert_refused("a.conf", text_span("router\u2011id 192.0.2.1"),
 	    "U+2011, a no-break hyphen");
+	assert_refused("a.conf", text_span("AS \uff11"), "a full-width");
+	assert_refused("a.yaml", text_span("```yaml\n" YAML "```"), "Markdown");
 	assert_refused("a.conf", text_span("descr \u201ca"), "closing quote");
 	assert_refused("a.conf", (struct span){ (const uint8_t *)"AS\0", 3 },
 	    "NUL byte");
