@@ -179,7 +179,7 @@ def test_networks_follow_the_table_of_their_vrf(lab):
     wait_sent(*red, blue)
     center.ip("route add 10.3.0.0/24 via 10.1.0.2 vrf red")
     wait_sent(*red, blue, "1:1:10.3.0.0/24")
-    assert [p["prefix"] for p in router.rib("inet")] == ["10.4.0.0/24"]
+    assert [p for p in router.best() if p[:2] != "rd"] == ["10.4.0.0/24"]
     assert "10.1.0.0" not in router.bgpctl("show fib").stdout
 
     # The kernel drops the route through this address without a word.
