@@ -51,7 +51,7 @@ test-service: deb
 	lintian --fail-on error $(DEB)/bgpd_*.changes
 	@regress/debian $(SUITE) $(SERVICE_ROOT) systemd $(DEB)/bgpd_*.deb
 	@BGPD_SERVICE_ROOT=$(abspath $(SERVICE_ROOT)) BGPD_TEST_WORKERS=2 \
-	    $(PYTHON) regress/run.py \
+	    BGPD_BUILD=$(DEB)/build $(PYTHON) regress/run.py \
 	    $(or $(TESTS),$(addprefix regress/lab/,service.py release.py))
 
 fuzz:

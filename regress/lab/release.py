@@ -13,8 +13,8 @@ def output(*argv):
                           env={"PATH": os.environ["PATH"]}).stdout
 
 
-@pytest.mark.parametrize("compiler, mark", [("gcc", "GNU C11"),
-                                            ("clang", "clang version")])
+@pytest.mark.parametrize("compiler, mark",
+                         [("gcc", "GNU C11"), ("clang", "/clang ")])
 def test_the_builder_s_flags_add_to_ours(tmp_path, compiler, mark):
     output("make", "-C", SOURCE, "dist", f"BUILD={tmp_path}")
     output("tar", "-C", tmp_path, "-xf", *tmp_path.glob("*.tar.gz"))

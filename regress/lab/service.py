@@ -11,7 +11,7 @@ import pytest
 from kit import holds, wait_equal, wait_for
 from kit.container import Container
 from kit.peers import Bird
-from kit.router import neighbor
+from kit.router import BUILD, SOURCE, neighbor
 
 INSTALL = "apt-get -qy install --no-install-recommends /root/package.deb"
 LEFT, RIGHT = "10.1.0.0/24", "10.2.0.0/24"
@@ -111,6 +111,19 @@ def test_the_example_starts_only_when_asked_to(system):
     assert verdict.stdout + verdict.stderr == ""
     print(system.run("systemd-analyze security --threshold=35 bgpd").stdout)
     assert "transit" in system.run("systemctl start bgpd; bgpctl show").stdout
+
+
+def test_make_install_needs_only_the_user_to_be_made(system):
+    system.run(f"{INSTALL}; dpkg --purge bgpd")  # for the libraries
+    system.host.run("make", "-C", SOURCE, "--old-file=all", "install",
+                    f"BUILD={BUILD}", f"DESTDIR={system.root}",
+                    env={"PATH": os.environ["PATH"]})
+    system.run("""
+        systemd-sysusers
+        systemctl enable --now bgpd
+        systemctl reload bgpd
+        /usr/local/sbin/bgpctl show summary | grep transit
+    """)
 
 
 def test_a_bad_file_stops_a_start(system):
