@@ -9,13 +9,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from kit.isolate import IsolationError
-from kit.router import BGPD, BUILD
+from kit.router import BGPD, BUILD, has_openbgpd
 
 import results
 from cases import CASES, Case
 from daemons import DEBIAN, KINDS, Daemon, OpenBgpd
 from results import OURS, RATIO, Row
 from workload import Failure, Figures, Skip
+
+
+def is_installed(daemon: Daemon) -> bool:
+    if daemon in DEBIAN and isinstance(daemon, OpenBgpd):
+        return has_openbgpd()
+    return os.path.isfile(daemon.program)
 
 
 def peer(text: str) -> Daemon:
@@ -25,7 +31,7 @@ def peer(text: str) -> Daemon:
     found = [d for d in DEBIAN if d.label == text]
     if kind in KINDS and label not in (OURS, RATIO):
         found = [KINDS[kind](label, os.path.abspath(program))]
-    if not found or not os.path.isfile(found[0].program):
+    if not found or not is_installed(found[0]):
         raise argparse.ArgumentTypeError(f"no such daemon: {text}")
     return found[0]
 
@@ -36,7 +42,7 @@ def peers_for(name: str, args: argparse.Namespace) -> list[Daemon]:
         return [d for d in args.peer if isinstance(d, (*kinds, OpenBgpd))]
     found = []
     for daemon in (d for d in DEBIAN if isinstance(d, kinds)):
-        if not os.path.exists(daemon.program):
+        if not is_installed(daemon):
             print(f"{name}: without {daemon.label}, which is not installed")
         elif os.geteuid() != 0 and daemon.label != "bird":
             print(f"{name}: without {daemon.label}, which needs root")

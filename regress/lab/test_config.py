@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from kit.router import BGPD
+from kit.router import BGPD, has_openbgpd
 
 HEAD = "AS 64496\nrouter-id 192.0.2.1\n"
 OPENBGPD = "/usr/sbin/bgpd"
@@ -150,7 +150,7 @@ def test_endless_includes_are_refused(lab):
     assert "larger than 256 MB" in refusal("huge")
 
 
-@pytest.mark.skipif(not os.path.exists(OPENBGPD), reason="needs openbgpd")
+@pytest.mark.skipif(not has_openbgpd(), reason="needs openbgpd")
 def test_openbgpd_reads_our_canonical_form_as_it_reads_the_original(lab):
     def theirs(path):
         result = check(path, "-v", program=OPENBGPD)

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from kit import wait_equal, wait_for, wire
+from kit.router import has_openbgpd
 
 V4, V6, DENIED = "198.51.100.0/24", "2001:db8:aa::/48", "203.0.113.0/24"
 OWN = "192.0.2.0/24"
@@ -114,7 +115,7 @@ def test_every_table_in_every_format(lab):
 
     # bgpdump has no reader for BGP4MP_ENTRY.
     assert [r[:2] for r in records(file["mp"])] == 4 * [(16, 2)]
-    if not os.path.exists("/usr/sbin/bgpctl"):
+    if not has_openbgpd():
         pytest.skip("OpenBGPD's bgpctl is not installed")
     said = router.host.run("/usr/sbin/bgpctl", "show", "mrt", "detail",
                            "file", file["mp"]).stdout

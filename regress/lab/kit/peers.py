@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from .daemon import Daemon
+from .router import has_openbgpd
 
 
 def parse_path(text):
@@ -131,6 +132,11 @@ class Frr(Peer):
 class OpenBgpd(Peer):
     PROGRAM = "/usr/sbin/bgpd"
     PROBE = "show summary"
+
+    def __init__(self, host, folder, config, root=None):
+        if not has_openbgpd(root):
+            pytest.skip("OpenBGPD is not installed")
+        super().__init__(host, folder, config, root)
 
     def _complete(self, config):
         return f'socket "{self.socket}"\nfib-update no\n{config}'

@@ -33,6 +33,11 @@ def _polling():
     return {**os.environ, "ASAN_OPTIONS": f"{options}:detect_leaks=0"}
 
 
+def has_openbgpd(root=None):
+    """Our own package has a bgpd and a bgpctl in the same place."""
+    return os.path.exists(f"{root or ''}/usr/sbin/bgplgd")
+
+
 def resident_kb(pid):
     status = Path(f"/proc/{pid}/status").read_text()
     return int(re.search(r"VmRSS:\s*(\d+)", status)[1])
