@@ -1,5 +1,4 @@
-/* The parts of a configuration: how they grow, cross to a child and are freed.
- */
+/* A configuration's parts: how they grow, cross to a child and are freed. */
 #include <stdlib.h>
 
 #include "common/secret.h"

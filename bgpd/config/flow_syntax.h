@@ -1,5 +1,4 @@
-/* The packets that a `flowspec` statement is about. key_describe() prints them.
- */
+/* The tests of a `flowspec` statement. key_describe() prints them. */
 #pragma once
 
 #include "bgpd/config/value.h"

@@ -1,5 +1,4 @@
-/* The options of a neighbor's session and routes that have a form of their own.
- */
+/* The options of a session and its routes that have a form of their own. */
 #pragma once
 
 #include "bgpd/config/option_syntax.h"

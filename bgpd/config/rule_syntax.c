@@ -194,8 +194,7 @@ rank(const struct test_list *list)
 	return list->any_of.items[0].prefix.af != AF_UNSPEC;
 }
 
-/* Makes one list of "inet", "prefix ..." and "prefixlen ...", which are first.
- */
+/* Makes one list of "inet", "prefix" and "prefixlen", which are first. */
 static bool
 settle_prefixes(struct reader *r, struct written *w)
 {

@@ -1,5 +1,4 @@
-/* What waits for the end of the file: defaults, inheritance and their checks.
- */
+/* What waits for the end of the file: defaults, inheritance and checks. */
 #pragma once
 
 #include "bgpd/config/draft.h"

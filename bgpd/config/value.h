@@ -1,5 +1,4 @@
-/* The values that many statements share: numbers, text, addresses and ranges.
- */
+/* The values that statements share: numbers, text, addresses and ranges. */
 #pragma once
 
 #include "bgpd/config/config.h"

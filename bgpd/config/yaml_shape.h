@@ -31,8 +31,7 @@ enum shape yaml_shape(const char *keyword);
 /* A keyword that has a shape as bgpd.conf has it, or any other as it is. */
 const char *yaml_spelling(const char *keyword);
 
-/* Orders keywords, in which case does not count and "-", "_" and " " are one.
- */
+/* Orders keywords, whatever their case; "-", "_" and " " are one. */
 int yaml_compare(const char *, const char *);
 
 /* `keywords` ends with NULL. */

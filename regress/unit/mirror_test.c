@@ -108,6 +108,25 @@ only_a_complete_listing_removes_anything(void **state UNUSED)
 	}
 }
 
+static void
+a_vpn_table_is_kept_apart(void **state UNUSED)
+{
+	struct kernel_route route = { net, ROUTE_BLACKHOLE, .table = 10 };
+	struct mirror_key key = { 0, net };
+	struct prefix prefix = net;
+
+	report(ROUTE_CREATED, 1, 0);
+	assert_true(mirror_update(&route, ROUTE_CREATED));
+	assert_int_equal(digits(), 1);
+	assert_false(mirror_step(&prefix));
+	assert_true(mirror_step_all(&key));
+	assert_int_equal(mirror_first_at(&key)->table, 10);
+
+	mirror_forget(10);
+	assert_null(mirror_first_at(&key));
+	assert_int_equal(digits(), 1);
+}
+
 int
 main(void)
 {
@@ -120,6 +139,7 @@ main(void)
 		    empty),
 		cmocka_unit_test_setup(only_a_complete_listing_removes_anything,
 		    empty),
+		cmocka_unit_test_setup(a_vpn_table_is_kept_apart, empty),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
