@@ -1,7 +1,7 @@
-/* Our own routes: from the configuration, the kernel's table, and bgpctl. */
+/* Our own routes: from the configuration and the kernel's tables. */
 #pragma once
 
-#include "bgpd/client.h"
+#include "common/imsg.h"
 #include "bgpd/config/config.h"
 #include "bgpd/rde/table.h"
 
@@ -43,11 +43,3 @@ bool network_is_settled(void);
 /* The handlers for MSG_NETWORKS and MSG_NETWORKS_END. */
 bool network_on_kernel(struct imsg *, void *);
 bool network_on_kernel_end(struct imsg *, void *);
-
-/* The handler for MSG_DYNAMIC. */
-bool network_on_dynamic(struct imsg *, void *);
-
-/* `network add`, `delete` and `flush`. */
-void network_add(struct client *, const struct ctl_request *);
-void network_delete(struct client *, const struct ctl_request *);
-void network_flush(struct client *, const struct ctl_request *);

@@ -8,7 +8,7 @@
  *	setup, rib	a configuration in force, and its further RIBs
  * In
  *	import		UPDATEs, with scout fetching ahead; marker, their ends
- *	network		our own routes; aggregate makes more
+ *	network		our own routes; intake, bgpctl's; aggregate makes more
  *	policy		compiles rules, helped by merge and alias
  *	filter		runs them, by match and action; memo remembers
  *	rpki, validate	ROAs and ASPAs; revisit follows their changes
@@ -41,6 +41,7 @@
 #include "bgpd/rde/fib.h"
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/import.h"
+#include "bgpd/rde/intake.h"
 #include "bgpd/rde/network.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/pftable.h"
@@ -233,9 +234,9 @@ on_client(struct imsg *msg, void *arg UNUSED)
 		{ CMD_SHOW_SETS, census_sets },
 		{ CMD_EXPLAIN, explain },
 		{ CMD_NETWORK_SHOW, show_rib },
-		{ CMD_NETWORK_ADD, network_add },
-		{ CMD_NETWORK_DELETE, network_delete },
-		{ CMD_NETWORK_FLUSH, network_flush },
+		{ CMD_NETWORK_ADD, intake_add },
+		{ CMD_NETWORK_DELETE, intake_delete },
+		{ CMD_NETWORK_FLUSH, intake_flush },
 		{ CMD_DAMPING_CLEAR, damping_clear },
 		{ 0 },
 	};
@@ -329,7 +330,7 @@ rde_main(void)
 		{ MSG_CONFIG_TRIAL, reload_on_trial },
 		{ MSG_TRIAL_NETWORKS, trial_on_networks },
 		{ MSG_HERITAGE, heritage_on_file },
-		{ MSG_DYNAMIC, network_on_dynamic },
+		{ MSG_DYNAMIC, intake_on_replay },
 		{ MSG_DUMP, dump_on_request },
 		{ MSG_SIBLING, on_sibling },
 		{ MSG_VERBOSE, child_set_verbose },

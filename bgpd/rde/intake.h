@@ -1,0 +1,12 @@
+/* The routes that bgpctl gives us to announce. */
+#pragma once
+
+#include "bgpd/client.h"
+
+/* `network add`, `delete` and `flush`. */
+void intake_add(struct client *, const struct ctl_request *);
+void intake_delete(struct client *, const struct ctl_request *);
+void intake_flush(struct client *, const struct ctl_request *);
+
+/* The handler for MSG_DYNAMIC: one that the parent has kept from a dead RDE. */
+bool intake_on_replay(struct imsg *, void *);
