@@ -5,13 +5,11 @@
 #pragma once
 
 #include "common/control/control.h"
-
-#define LABEL_SIZE 32 /* of a route label, or the name of a pf table */
+#include "bgpd/os/label.h"
 
 struct label {
 	char name[LABEL_SIZE];
-	uint32_t number; /* the kernel's for a route label; the parent's for a
-			    table */
+	uint32_t number; /* the kernel's; for a table, the parent's */
 };
 
 /* A run of items in one of the configuration's arrays. */

@@ -11,8 +11,8 @@
 #include <string.h>
 
 #include "common/log.h"
-#include "bgpd/config/rule.h"
 #include "bgpd/os/bsd/pf.h"
+#include "bgpd/os/label.h"
 
 #define DEVICE "/dev/pf"
 
