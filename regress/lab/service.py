@@ -156,6 +156,25 @@ def test_the_hardening_takes_nothing_away(lab, transit):
     assert not transit.logged("could not") and not transit.logged("cannot")
 
 
+def test_sockets_and_dumps_may_be_anywhere_until_that_is_narrowed(transit):
+    elsewhere = 'socket "/run/glass" restricted\ndump table-v2 "/srv/table"'
+    transit.configure(elsewhere)
+    transit.run("systemctl reload bgpd && bgpctl -s /run/glass show summary")
+    wait_for((transit.system.root / "srv/table").exists, "the dump")
+
+    transit.configure()
+    transit.run("""
+        mkdir /etc/systemd/system/bgpd.service.d
+        cat >/etc/systemd/system/bgpd.service.d/override.conf
+        systemctl daemon-reload; systemctl restart bgpd
+    """, input="[Service]\nProtectSystem=strict\n")
+    wait_for(lambda: transit.logged("restart is"), "the end of the restart")
+    transit.run("systemctl reload bgpd")
+    transit.configure(elsewhere)
+    assert transit.run("systemctl reload bgpd", False).returncode != 0
+    wait_for(lambda: transit.logged("Read-only file system"), "the cause")
+
+
 def test_a_reload_says_how_it_went(transit):
     main = transit.show("MainPID")
     assert transit.show("StatusText").endswith(": ready")
