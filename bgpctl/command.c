@@ -334,8 +334,7 @@ command_apply(struct order *o, const struct phrase *p)
 	o->one_line |= p->one_line;
 }
 
-/* A slip such as "d", "dyr-run" or "--dry-run" must not become a real reload.
- */
+/* A slip like "d", "dyr-run" or "--dry-run" must not become a real reload. */
 static bool
 looks_like_dry_run(const char *reason_given)
 {

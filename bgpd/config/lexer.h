@@ -50,8 +50,7 @@ struct lexer {
 	 */
 	struct place own_place;
 
-	/* A YAML boolean: an end of line that can be taken for yes or no too.
-	 */
+	/* A YAML boolean: an end of line that also reads as yes or no. */
 	enum answer answer;
 
 	/* The innermost macro is being read, or else the innermost file. */

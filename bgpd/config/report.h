@@ -5,8 +5,7 @@
 
 enum gravity {
 	GRAVITY_WARNING,
-	GRAVITY_ERROR, /* a line gets one: the first is the cause of any others
-			*/
+	GRAVITY_ERROR, /* a line gets only its first, the cause of others */
 	GRAVITY_STOP,  /* an error after which nothing more is read */
 };
 

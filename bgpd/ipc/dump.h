@@ -15,8 +15,7 @@
 enum journal_step {
 	JOURNAL_OPEN,	/* with the socket, and then the name for the log */
 	JOURNAL_FOLLOW, /* one statement of the next configuration */
-	JOURNAL_SWITCH, /* no id; that was all, so close the files of no other
-			 */
+	JOURNAL_SWITCH, /* no id; that was all: close the files left unused */
 };
 
 struct msg_journal {

@@ -19,8 +19,7 @@ enum {
 	MSG_NETWORKS, /* struct msg_network... */
 	MSG_NETWORKS_END,
 
-	/* Before the first MSG_CONFIG: a dead RDE's file, and its size as a
-	   uint64_t. */
+	/* Before the first MSG_CONFIG: a dead RDE's file; a uint64_t size. */
 	MSG_HERITAGE,
 
 	/*
@@ -39,8 +38,7 @@ enum {
 	 */
 	MSG_NEXTHOP_ADD,   /* id; struct addr. It is answered, then watched. */
 	MSG_NEXTHOP_GROUP, /* id; those of its members, the best path's first */
-	MSG_NEXTHOP_LABELED, /* id; as a group: one member, then an MPLS label
-			      */
+	MSG_NEXTHOP_LABELED, /* id; as a group of one, then an MPLS label */
 	MSG_NEXTHOP_DELETE,  /* id; a group goes before its members */
 
 	/*

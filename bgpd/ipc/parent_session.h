@@ -23,8 +23,7 @@ enum {
 	MSG_INTERFACE, /* id: its index; struct msg_interface, msg_address... */
 	MSG_INTERFACE_GONE, /* id: its index */
 
-	MSG_SHUTDOWN, /* id: whether it is graceful; end every session, and exit
-		       */
+	MSG_SHUTDOWN, /* id: whether gracefully; end all sessions, and exit */
 
 	/*
 	 * Session engine to parent. The engine can neither make a socket nor

@@ -15,8 +15,7 @@ void os_prepare_confinement(void);
 /* Drops what a change of user leaves, for good. False, with errno, if not. */
 bool os_renounce_privileges(void);
 
-/* The same for the parent, but for what reloads, new children and the kernel
- * need. */
+/* The parent keeps what reloads, new children and the kernel need. */
 bool os_limit_privileges(void);
 
 /* A file that is only memory and may grow without limit; or -1. */

@@ -1,5 +1,4 @@
-/* The kernel tables that we fill, each with the best routes of a RIB or a VPN.
- */
+/* The kernel tables that we fill, each from a RIB or a VPN. */
 #pragma once
 
 #include "common/control/kernel.h"

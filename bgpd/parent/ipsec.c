@@ -136,8 +136,7 @@ draft_sa(const struct neighbor_conf *n, enum direction direction)
 	return sa;
 }
 
-/* One that has not changed keeps its sequence numbers. Returns 0 or an errno.
- */
+/* An unchanged one keeps its sequence numbers. Returns 0 or an errno. */
 static int
 install_sa(const struct ipsec_sa *sa, const struct sa_list *old)
 {

@@ -371,9 +371,7 @@ create(uint32_t id, size_t members)
 	    sizeof(*n) + members * sizeof(*n->members));
 
 	n->id = id;
-	while (by_id.count <= id)
-		VEC_PUSH(&by_id, NULL);
-	return by_id.items[id] = n;
+	return *VEC_REACH(&by_id, id) = n;
 }
 
 bool

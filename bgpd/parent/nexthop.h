@@ -20,8 +20,7 @@ struct nexthop {
 	bool has_plain_routes; /* which do not follow `target` */
 	uint8_t barred[howmany(128 + 1, NBBY)]; /* by prefix length */
 
-	/* A group has only these, `routes` and `target`. It is a route of each.
-	 */
+	/* A group has only these, `routes` and `target`; it holds each. */
 	bool is_labeled; /* then it has one member */
 	uint32_t mpls;
 	uint32_t member_count;

@@ -1,4 +1,27 @@
-/* The parent's life from start to exit, and where each message goes. */
+/*
+ * The parent. It is privileged, and parses nothing from the network.
+ *
+ * Processes
+ *	children	starts and stops them; recovery replaces the dead
+ *	restart		our own graceful restart; dynamic, bgpctl's routes
+ * Configuration
+ *	loader		reads the file; fit holds it to this kernel
+ *	reload, dryrun	try it on the children, by parcel and in turn
+ *	sockets		listeners, control sockets and dials
+ *	protect		keys, by way of tcpkey and ipsec
+ * The kernel, which routing opens and closes as one piece
+ *	interface	its links and addresses; mirror, others' routes
+ *	nexthop		what the RDE asks about, answered by resolve
+ *	redistribute	the networks that follow the mirror
+ *	fib, routeset	our routes, each with a target; vpn, the VRFs
+ *	pftable		the firewall's tables
+ * Files
+ *	dumps		when each is due; a scribe writes it, at a spot
+ * Questions
+ *	show, installed
+ *
+ * This file is its life from start to exit, and where each message goes.
+ */
 #include <sys/resource.h>
 
 #include <errno.h>
@@ -16,6 +39,7 @@
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/dryrun.h"
 #include "bgpd/parent/dumps.h"
+#include "bgpd/parent/dynamic.h"
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/installed.h"
 #include "bgpd/parent/interface.h"
@@ -24,14 +48,13 @@
 #include "bgpd/parent/parent.h"
 #include "bgpd/parent/pftable.h"
 #include "bgpd/parent/protect.h"
+#include "bgpd/parent/recovery.h"
 #include "bgpd/parent/redistribute.h"
 #include "bgpd/parent/reload.h"
+#include "bgpd/parent/restart.h"
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/show.h"
 #include "bgpd/parent/sockets.h"
-#include "bgpd/parent/restart.h"
-#include "bgpd/parent/recovery.h"
-#include "bgpd/parent/dynamic.h"
 
 static void
 run_log(struct client *client, const struct ctl_request *request)

@@ -17,8 +17,7 @@ void restart_configure(const struct config *);
 void restart_stop(void);
 void restart_serve(struct client *, const struct ctl_request *);
 
-/* Its children keep dying: stops the daemon gracefully, if the file asks for
- * that. */
+/* The children keep dying: stops gracefully, if the file asks for that. */
 void restart_after_crash(void);
 
 /* At the end: are the routes to stay? If not, no word is left either. */

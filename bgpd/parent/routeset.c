@@ -215,8 +215,7 @@ routeset_yields(const struct routeset *set, const struct prefix *prefix)
 	    interface_vrf_has_subnet(set->place->table, prefix);
 }
 
-/* A label of either kind belongs to the hop, so such a route shares no object.
- */
+/* Either kind of label belongs to the hop, so its route shares no object. */
 static uint32_t
 labeled_target(unsigned int af, uint32_t via, uint32_t label)
 {

@@ -32,8 +32,7 @@ struct member {
 	uint32_t last_skip; /* in that outlet, perhaps of an earlier slice */
 	bool awaits_end_of_rib, awaits_end_of_refresh;
 
-	/* What a dead RDE may have sent it is taken back, once it has our
-	 * table. */
+	/* A dead RDE's routes are withdrawn from it, once it has our table. */
 	bool has_heritage, has_table;
 	uint32_t heritage_next; /* an entry */
 };

@@ -13,7 +13,6 @@ enum ovs validate_origin_in(const struct config *, const struct set *,
 /* Section 2 */
 uint32_t validate_origin_as(const struct config *, const struct route *);
 
-/* draft-ietf-sidrops-aspa-verification, for a path as it came. The role is
- * ours. */
+/* draft-ietf-sidrops-aspa-verification, of the path as it came, in our role. */
 enum avs validate_path(const struct config *, enum role, uint32_t neighbor_as,
     unsigned int af, struct span as_path);

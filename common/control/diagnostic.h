@@ -27,8 +27,7 @@ struct hop_end {
 	uint32_t as, bgpid;
 };
 
-/* From when a message left one speaker to when it left the next, or came here.
- */
+/* From a message leaving one speaker to its leaving the next, or arriving. */
 struct hop {
 	struct hop_end from, to;
 	struct delays delays;

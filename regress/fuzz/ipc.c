@@ -1,5 +1,4 @@
-/* What one of our processes takes from bgpctl, and the parent from its
- * children. */
+/* What any process takes from bgpctl, and the parent from its children. */
 #include "common/control/forecast.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/children.h"

@@ -115,8 +115,7 @@ on_message(const struct rtsock_message *msg)
 {
 	switch (msg->kind) {
 	case RTSOCK_ROUTE:
-		/* FreeBSD may echo our requests after all, and anyone's query.
-		 */
+		/* FreeBSD may echo our requests, and anyone's query. */
 		if (msg->route.event != ROUTE_LISTED &&
 		    msg->route.pid != (uint32_t)getpid())
 			route_read(&msg->route);

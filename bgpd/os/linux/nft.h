@@ -21,8 +21,7 @@ void nft_watch(void (*doubt)(const char *name));
 /* How many changes fit a transaction, once a set has been created. */
 size_t nft_room(void);
 
-/* One transaction at a time, on one set. Deletions go first. It ends with 0 or
- * an errno. */
+/* One transaction at a time, on one set, deletions first. Gives 0 or errno. */
 void nft_begin(const struct nft_set *);
 void nft_flush(void);
 void nft_put(const struct prefix *, bool present);
