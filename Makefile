@@ -6,6 +6,7 @@
 #	make test-new-peers	lab tests against Debian 13's FRR and OpenBGPD
 #	make test-vm		the IPsec and VPN tests, under Debian's kernel in qemu
 #	make test-service	the package under systemd, in a fresh Debian system
+#	make bsd-check		compile and link for OpenBSD and FreeBSD
 #	make fuzz		each parser under libFuzzer, for FUZZ_SECONDS
 #	make soak		the model test and many crashes, for SOAK_MINUTES
 #	make coverage		the share of lines that the tests run
