@@ -77,7 +77,9 @@ def test_a_jumping_clock_moves_no_timer(lab):
 
 
 def test_an_rde_without_memory_is_replaced(lab, monkeypatch):
-    monkeypatch.setenv("ASAN_OPTIONS", "allocator_may_return_null=1")
+    # ASan itself must not need a mapping, as it does to clear a large shadow.
+    monkeypatch.setenv("ASAN_OPTIONS", "allocator_may_return_null=1:"
+                       "clear_shadow_mmap_threshold=1000000000")
     router, a, b = lab.star(1, 2, config="fib-update no")
     routes = table(50000)
     a.on_refresh = lambda family: family == 4 and a.announce(*routes)
