@@ -1,4 +1,5 @@
 #include <errno.h>
+#include <unistd.h>
 
 #include "bgpd/os/bsd/inventory.h"
 #include "bgpd/os/bsd/keysock.h"
@@ -30,6 +31,11 @@ os_ipsec_add_flow(const struct ipsec_flow *flow)
 {
 	int error;
 
+#ifdef __FreeBSD__
+	/* Without its module, the kernel takes a policy and ignores it. */
+	if (!feature_present("ipsec"))
+		return EPROTONOSUPPORT;
+#endif
 	pfkey_put_add_flow(keysock_begin(), keysock_dialect, flow);
 	if ((error = keysock_commit()) == 0)
 		inventory_add(&(struct inventory_item){
