@@ -16,6 +16,7 @@
 
 #define BUFFER_MAX (8 * 1024 * 1024)
 #define BUFFER_MIN (16 * 1024)
+#define LIST_TRIES 10
 
 struct listener {
 	uint32_t table;
@@ -123,23 +124,31 @@ rtable_write(uint32_t table, struct span request)
 	return 0;
 }
 
-/* What is to be listed may grow between the two calls. False with errno. */
+/*
+ * What is to be listed may grow between the two calls, and the kernel may be
+ * unable to wire the buffer. OpenBSD says ENOMEM to both. FreeBSD reports
+ * success, and routes that fill the buffer or none at all. False with errno.
+ */
 static bool
 list(struct buf *out, const int *name, unsigned int name_len)
 {
-	size_t len;
+	size_t needed = 0, room, len;
 
 	out->len = 0;
-	do {
-		if (sysctl(name, name_len, NULL, &len, NULL, 0) == -1)
+	for (unsigned int i = 0; i < LIST_TRIES; i++) {
+		if (sysctl(name, name_len, NULL, &needed, NULL, 0) == -1)
 			return false;
-		len += len / 16 + BUFFER_MIN;
-		buf_reserve(out, len);
-		if (sysctl(name, name_len, out->data, &len, NULL, 0) == 0) {
+		len = room = needed + needed / 16 + ((size_t)BUFFER_MIN << i);
+		buf_reserve(out, room);
+		if (sysctl(name, name_len, out->data, &len, NULL, 0) == -1) {
+			if (errno != ENOMEM)
+				return false;
+		} else if (len < room && (len > 0 || needed < BUFFER_MIN)) {
 			out->len = len;
 			return true;
 		}
-	} while (errno == ENOMEM);
+	}
+	errno = ENOMEM;
 	return false;
 }
 
