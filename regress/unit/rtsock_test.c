@@ -328,6 +328,17 @@ links_and_addresses_are_read(void **state UNUSED)
 }
 
 static void
+a_far_end_is_one_host_whatever_the_netmask(void **state UNUSED)
+{
+	take(O_ADDRESS);
+	patch(28, "ffffff00");
+	assert_int_equal(kind_of(OPENBSD), RTSOCK_ADDRESS);
+	assert_string_equal(PREFIX_TEXT(&msg.address.is.subnet),
+	    "192.0.2.0/24");
+	assert_string_equal(PREFIX_TEXT(&msg.address.far_end), "192.0.2.1/32");
+}
+
+static void
 lengths_that_lie_are_named(void **state UNUSED)
 {
 	static const struct {
@@ -414,6 +425,7 @@ main(void)
 		cmocka_unit_test(a_connected_route_has_no_gateway),
 		cmocka_unit_test(some_messages_are_not_about_routes),
 		cmocka_unit_test(links_and_addresses_are_read),
+		cmocka_unit_test(a_far_end_is_one_host_whatever_the_netmask),
 		cmocka_unit_test(lengths_that_lie_are_named),
 		cmocka_unit_test(names_end_even_without_a_zero),
 		cmocka_unit_test(truncated_messages_are_refused),

@@ -280,6 +280,7 @@ read_link(struct parts *p, struct cursor *c, struct rtsock_link *link)
 	return RTSOCK_LINK;
 }
 
+/* Whatever the netmask, an IPv4 far end is given only a host route. */
 static enum rtsock_kind
 read_address(struct parts *p, struct cursor *c, struct rtsock_address *address)
 {
@@ -296,7 +297,10 @@ read_address(struct parts *p, struct cursor *c, struct rtsock_address *address)
 	len = read_netmask(p, own.af);
 	address->is = (struct kernel_address){ p->index, own,
 		prefix_make(&own, len) };
-	address->far_end = prefix_make(&other, len);
+	if (own.af == AF_INET && !addr_equal(&other, &own))
+		address->far_end = prefix_of_host(&other);
+	else
+		address->far_end = prefix_make(&other, len);
 	address->present = p->type == BSD_RTM_NEWADDR;
 	return RTSOCK_ADDRESS;
 }
