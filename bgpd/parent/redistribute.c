@@ -65,9 +65,20 @@ is_announceable(const struct prefix *prefix)
 		{ AF_INET6, { 0xfe, 0x80 }, 10 },
 		{ AF_INET6, { 0xff }, 8 },
 	};
+	/* OpenBSD boots with a reject route for each: bad 6to4, site-local. */
+	static const struct prefix fences[] = {
+		{ AF_INET6, { 0x20, 0x02, 0 }, 24 },
+		{ AF_INET6, { 0x20, 0x02, 127 }, 24 },
+		{ AF_INET6, { 0x20, 0x02, 224 }, 20 },
+		{ AF_INET6, { 0x20, 0x02, 255 }, 24 },
+		{ AF_INET6, { 0xfe, 0xc0 }, 10 },
+	};
 
 	for (size_t i = 0; i < nitems(never); i++)
 		if (prefix_covers(&never[i], prefix))
+			return false;
+	for (size_t i = 0; i < nitems(fences); i++)
+		if (prefix_compare(&fences[i], prefix) == 0)
 			return false;
 	return prefix->len > 0;
 }
