@@ -157,8 +157,8 @@ def test_the_hardening_takes_nothing_away(lab, transit):
 
 
 def test_sockets_and_dumps_may_be_anywhere_until_that_is_narrowed(transit):
-    elsewhere = 'socket "/run/glass" restricted\ndump table-v2 "/srv/table"'
-    transit.configure(elsewhere)
+    transit.configure('socket "/run/glass" restricted\n'
+                      'dump table-v2 "/srv/table"')
     transit.run("systemctl reload bgpd && bgpctl -s /run/glass show summary")
     wait_for((transit.system.root / "srv/table").exists, "the dump")
 
@@ -169,10 +169,10 @@ def test_sockets_and_dumps_may_be_anywhere_until_that_is_narrowed(transit):
         systemctl daemon-reload; systemctl restart bgpd
     """, input="[Service]\nProtectSystem=strict\n")
     wait_for(lambda: transit.logged("restart is"), "the end of the restart")
+    assert not transit.logged("cannot write")
+    transit.configure('dump table-v2 "/srv/table"')
     transit.run("systemctl reload bgpd")
-    transit.configure(elsewhere)
-    assert transit.run("systemctl reload bgpd", False).returncode != 0
-    wait_for(lambda: transit.logged("Read-only file system"), "the cause")
+    wait_for(lambda: transit.logged("/srv/table: cannot write"), "the refusal")
 
 
 def test_a_reload_says_how_it_went(transit):
