@@ -181,6 +181,7 @@ def test_a_dead_childs_successor_is_confined_as_it_was(lab, child, name):
     router = lab.router(lab.host(), MINIMAL)
     before = confinement()
     router.crash(child)
+    router.wait_log("the engines are running again")
     assert f"the {name} was killed by signal 9" in router.log
     assert confinement() == before
 
