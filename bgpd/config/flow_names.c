@@ -110,3 +110,17 @@ accept_flow_name(struct reader *r, enum flow_names kind, unsigned int af,
 		*value = row->value;
 	return row != NULL;
 }
+
+bool
+check_unknown_name(struct reader *r, enum flow_names kind)
+{
+	if (!isalpha((unsigned char)*reader_word(r)))
+		return true;
+	if (kind == NAMES_SERVICES)
+		return reader_expected(r,
+		    "a number or a name in /etc/services");
+	if (kind == NAMES_PROTOCOLS)
+		return reader_expected(r,
+		    "a number or a name in /etc/protocols");
+	return true;
+}

@@ -14,3 +14,6 @@ enum flow_names {
 
 bool accept_flow_name(struct reader *, enum flow_names, unsigned int af,
     uint32_t *value);
+
+/* After that has failed: false, with an error, if a system file lacks it. */
+bool check_unknown_name(struct reader *, enum flow_names);

@@ -39,7 +39,8 @@ static bool
 read_value(struct flow *f, enum flow_names names, uint32_t max, uint32_t *n)
 {
 	return accept_flow_name(f->reader, names, f->af, n) ||
-	    read_number(f->reader, 0, max, n);
+	    (check_unknown_name(f->reader, names) &&
+		read_number(f->reader, 0, max, n));
 }
 
 /* One value or a range, of which the first may be a name. */
@@ -52,7 +53,8 @@ read_range(struct flow *f, struct bounds *b)
 
 	snprintf(what, sizeof(what), "a number up to %u", part->max);
 	if (!accept_flow_name(r, part->names, f->af, &b->low))
-		return read_bounds(r, what, part->max, b);
+		return check_unknown_name(r, part->names) &&
+		    read_bounds(r, what, part->max, b);
 	b->high = b->low;
 	if (!(b->outside = accept_word(r, "><")) && !accept_word(r, "-"))
 		return true;

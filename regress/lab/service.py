@@ -101,6 +101,13 @@ def transit(lab, system):
     return Transit(lab, system)
 
 
+def test_the_package_brings_the_names_of_ports_and_protocols(system):
+    system.run(INSTALL)
+    read = system.run("cat >/root/flow && bgpd -n -o conf -f /root/flow",
+                      input="AS 1\nflowspec inet to any port ntp proto udp\n")
+    assert "port { 123 } proto { 17 }" in read.stdout
+
+
 def test_the_example_starts_only_when_asked_to(system):
     system.run(INSTALL)
     state = system.run("systemctl is-enabled bgpd || systemctl is-active bgpd",
