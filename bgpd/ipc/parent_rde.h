@@ -20,7 +20,7 @@ enum {
 	MSG_NETWORKS_END,
 
 	/* Before the first MSG_CONFIG: a dead RDE's file; a uint64_t size. */
-	MSG_HERITAGE,
+	MSG_CRASH_FILE,
 
 	/*
 	 * Both ways. The parent keeps a copy of what `network add` has given,
@@ -52,6 +52,9 @@ enum {
 
 	/* After our restart: all routes have been sent, so the rest may go. */
 	MSG_RESTART_OVER,
+
+	/* No later RDE will need the files of MSG_CRASH_FILE. */
+	MSG_CRASH_FILES_DONE,
 
 	/* The tables follow the committed configuration; commit another now. */
 	MSG_CONFIG_SETTLED,

@@ -62,6 +62,7 @@ enum {
 struct msg_session {
 	struct neighbor_key neighbor; /* as configured: perhaps a template */
 	uint16_t unused;
+	uint32_t serial; /* tells it from earlier sessions with the same id */
 	struct addr remote;
 	uint32_t remote_as, local_as;
 	uint32_t bgpid;		/* host order */

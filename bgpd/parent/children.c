@@ -47,7 +47,7 @@ static uint64_t deadline;
 static const char *program;
 static bool gave_up;
 static int rde_file = -1;
-static VEC(int) heritage;     /* the files of dead RDEs */
+static VEC(int) crash_files;  /* the files of dead RDEs */
 static int to_introduce = -1; /* the session engine's end of a new pair */
 
 void
@@ -237,12 +237,19 @@ spawn(enum child_id id, int file)
 	return channel_open(child->fd, &child->ops, child);
 }
 
-void
-children_drop_heritage(void)
+static void
+close_crash_files(void)
 {
-	VEC_FOREACH(fd, &heritage)
+	VEC_FOREACH(fd, &crash_files)
 		close(*fd);
-	VEC_FREE(&heritage);
+	VEC_FREE(&crash_files);
+}
+
+bool
+children_on_crash_files_done(struct imsg *msg, void *arg UNUSED)
+{
+	close_crash_files();
+	return cursor_done(&msg->body);
 }
 
 static void
@@ -252,7 +259,7 @@ start_session_engine(void)
 	if (rde_file != -1)
 		close(rde_file);
 	rde_file = -1;
-	children_drop_heritage();
+	close_crash_files();
 }
 
 static void
@@ -261,7 +268,7 @@ start_rde(void)
 	int pair[2];
 
 	if (rde_file != -1)
-		VEC_PUSH(&heritage, rde_file);
+		VEC_PUSH(&crash_files, rde_file);
 	rde_file = os_memory_file("bgpd prefixes");
 	to_rde = spawn(CHILD_RDE, rde_file);
 	make_pair(pair);
@@ -269,13 +276,13 @@ start_rde(void)
 	if (to_introduce != -1)
 		close(to_introduce);
 	to_introduce = pair[0];
-	VEC_FOREACH(fd, &heritage) {
+	VEC_FOREACH(fd, &crash_files) {
 		struct stat st;
 		int copy = fcntl(*fd, F_DUPFD_CLOEXEC, 0);
 
 		if (copy == -1 || fstat(copy, &st) == -1)
 			fatal("cannot hand on the prefixes of the dead engine");
-		channel_send_fd(to_rde, MSG_HERITAGE, 0,
+		channel_send_fd(to_rde, MSG_CRASH_FILE, 0,
 		    &(uint64_t){ st.st_size }, sizeof(uint64_t), copy);
 	}
 }

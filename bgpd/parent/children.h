@@ -15,8 +15,8 @@ void children_start(const char *argv0, const struct channel_ops ops[]);
 /* Tells the session engine of a new RDE, which must have its configuration. */
 void children_introduce(void);
 
-/* The RDE has all that those before it had left. */
-void children_drop_heritage(void);
+/* The handler for MSG_CRASH_FILES_DONE. */
+bool children_on_crash_files_done(struct imsg *, void *);
 
 /* Replaces the RDE, and the session engine if that has died too. */
 void children_replace(void);

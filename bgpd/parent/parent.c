@@ -160,6 +160,7 @@ static const struct handler from_rde[] = {
 	{ MSG_CONFIG_APPLIED, reload_rde_applied },
 	{ MSG_CONFIG_SETTLED, reload_rde_settled },
 	{ MSG_RESTART_OVER, recovery_on_over },
+	{ MSG_CRASH_FILES_DONE, children_on_crash_files_done },
 	{ MSG_DYNAMIC, dynamic_on_change },
 	{ MSG_TRIAL_RECORD, dryrun_on_record },
 	{ MSG_TRIAL_END, dryrun_on_end },

@@ -79,6 +79,5 @@ recovery_on_over(struct imsg *msg, void *arg UNUSED)
 	if (!cursor_done(&msg->body) || !restart_end_deferral())
 		return false;
 	failures = 0;
-	children_drop_heritage();
 	return true;
 }

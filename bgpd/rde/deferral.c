@@ -6,7 +6,7 @@
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/sweep.h"
 #include "bgpd/rde/flowcheck.h"
-#include "bgpd/rde/heritage.h"
+#include "bgpd/rde/crash_withdraw.h"
 #include "bgpd/rde/rpki.h"
 
 #define STEP_MS	      20
@@ -114,7 +114,7 @@ finish(void)
 	channel_send(rde.parent, MSG_RESTART_OVER, 0, NULL, 0);
 	channel_send(rde.sessions, MSG_DEFERRAL_OVER, 0, NULL, 0);
 	group_wake_all();
-	heritage_resume();
+	crash_withdraw_resume();
 }
 
 /* OpenBGPD 7.7, for one, offers route refresh and then ignores the request. */
@@ -140,8 +140,7 @@ listen_on(uint64_t now)
 {
 	const struct neighbor_key *awaited = first_awaited();
 
-	if (!heritage_is_taken() || (is_in_session && !has_roll) ||
-	    (awaited != NULL && now < deadline))
+	if ((is_in_session && !has_roll) || (awaited != NULL && now < deadline))
 		return;
 	if (awaited != NULL)
 		log_warn("no longer waiting for the routes of %s",

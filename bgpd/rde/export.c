@@ -42,6 +42,7 @@ struct change {
 	struct bundle *bundle; /* NULL if nobody takes the shared step */
 	VEC(struct special) specials;
 	struct member_list skipped;
+	VEC(struct advertised *) toggled; /* whose bit for the prefix changes */
 };
 
 struct convoy {
@@ -190,7 +191,7 @@ count_change(struct slice_state *s)
 		    ((own->kind == WITHDRAW) - withdraws);
 	}
 	c->prefixes = 0;
-	c->specials.count = c->skipped.count = 0;
+	c->specials.count = c->skipped.count = c->toggled.count = 0;
 }
 
 static void
@@ -206,6 +207,9 @@ begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
 	c->trail = trail_of(s, due.usual);
 	c->step = step_between(s, NULL, had.usual, due.usual);
 
+	if (c->step.gain != 0)
+		VEC_PUSH(&c->toggled, &s->group->advertised);
+
 	find_specials(s, &had);
 	find_specials(s, &due);
 	VEC_FOREACH(special, &c->specials) {
@@ -213,6 +217,8 @@ begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
 
 		special->step = step_between(s, m, outcome_for(&had, m->peer),
 		    outcome_for(&due, m->peer));
+		if ((special->step.gain != 0) != (c->step.gain != 0))
+			VEC_PUSH(&c->toggled, &m->advertised);
 		if (can_share(&c->step, special))
 			continue;
 		VEC_PUSH(&c->skipped, m);
@@ -352,6 +358,19 @@ join_convoy(struct slice_state *s, uint32_t id, uint32_t from, uint32_t to,
 	c->ids[c->count++] = id;
 }
 
+/* Records for crash recovery who has gained or lost the prefix by the change.
+ */
+static void
+note_advertised(struct slice_state *s, uint32_t id)
+{
+	const struct change *c = &s->change;
+
+	if (c->from != 0 && c->toggled.count > 0)
+		advertised_doubt(&s->group->advertised, id);
+	for (size_t i = 0; i < c->toggled.count; i++)
+		advertised_toggle(c->toggled.items[i], id);
+}
+
 static void
 export_entry(struct slice_state *s, uint32_t id)
 {
@@ -372,11 +391,12 @@ export_entry(struct slice_state *s, uint32_t id)
 	if ((path.from == path.to && (path.to == 0 || !resend)) ||
 	    (paced && pacer_holds_change(&g->pacer, id, path.from, path.to)))
 		return;
-	if (g->profile.add_path != ADD_PATH_NO)
+	if (g->profile.add_path != ADD_PATH_NO) {
 		join_convoy(s, id, path.from, path.to, resend);
-	else
-		conclude(g, id, path.to,
-		    take_step(s, id, &path, resend) && paced);
+		return;
+	}
+	conclude(g, id, path.to, take_step(s, id, &path, resend) && paced);
+	note_advertised(s, id);
 }
 
 static void
@@ -388,6 +408,7 @@ finish_slice(struct slice_state *s)
 	VEC_FREE(&s->personal);
 	VEC_FREE(&s->change.specials);
 	VEC_FREE(&s->change.skipped);
+	VEC_FREE(&s->change.toggled);
 }
 
 /* Equal routes go together, so UPDATEs are full however the prefixes came. */

@@ -59,6 +59,7 @@ create(const struct profile *profile)
 	g->profile = *profile;
 	g->packer.profile = &g->profile;
 	g->ledger.table = profile->table;
+	advertised_open_group(&g->advertised);
 	g->watcher.task = (struct task){ .run = export_run, .arg = g };
 	g->watcher.every_path = profile->evaluate_all ||
 	    profile->add_path != ADD_PATH_NO || !profile->rib->stored;
@@ -78,6 +79,8 @@ fork_group(const struct group *from, const struct profile *profile)
 	g->sent = from->sent;
 	g->generation = from->generation;
 	ledger_copy(&g->ledger, &from->ledger);
+	advertised_add(&g->advertised, &from->advertised, ADVERTISED_SENT);
+	advertised_add(&g->advertised, &from->advertised, ADVERTISED_IN_DOUBT);
 	marks_copy(&g->watcher.dirty, &from->watcher.dirty);
 	marks_copy(&g->resend, &from->resend);
 	marks_copy(&g->undecided, &from->undecided);
@@ -101,6 +104,7 @@ destroy(struct group *g)
 	plan_free(&g->plan);
 	pacer_free(&g->pacer);
 	ledger_discard(&g->ledger);
+	advertised_close(&g->advertised);
 	packer_clear(&g->packer);
 	VEC_FREE(&g->members);
 	group_count--;
@@ -119,6 +123,10 @@ move(struct member *m, struct group *to)
 		VEC_PUSH(&to->members, m);
 		packer_clear(&to->packer);
 		task_wake(&to->watcher.task);
+		advertised_join(&m->advertised, &to->advertised, m->peer->id,
+		    m->peer->session.serial, to->profile.table->family->id);
+	} else {
+		advertised_close(&m->advertised);
 	}
 	if (from == NULL)
 		return;
@@ -183,8 +191,7 @@ group_join(struct peer *peer)
 			    families[f].name);
 		peer->members[f].awaits_end_of_rib = peer->session.can_restart;
 		peer->members[f].awaits_end_of_refresh = false;
-		peer->members[f].has_heritage = peer->members[f].has_table =
-		    false;
+		peer->members[f].has_table = false;
 		move(&peer->members[f], group_for_newcomer(&profile));
 	}
 }
@@ -393,6 +400,8 @@ group_settle(struct group *g)
 			struct group *gone = kept == g ? other : g;
 
 			pacer_absorb(&kept->pacer, &gone->pacer);
+			advertised_add(&kept->advertised, &gone->advertised,
+			    ADVERTISED_IN_DOUBT);
 			for (size_t left = gone->members.count; left > 0;
 			     left--)
 				move(gone->members.items[left - 1], kept);

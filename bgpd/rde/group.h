@@ -32,6 +32,7 @@ struct group {
 	struct plan plan;
 	struct pacer pacer;
 	struct ledger ledger;
+	struct advertised advertised; /* unused under ADD-PATH */
 	int64_t sent; /* prefixes, for a member that is never an exception */
 	struct packer packer;
 

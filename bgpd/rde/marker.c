@@ -3,7 +3,7 @@
 #include "bgpd/rde/marker.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/stale.h"
-#include "bgpd/rde/heritage.h"
+#include "bgpd/rde/crash_withdraw.h"
 
 void
 marker_on_end_of_rib(struct peer *peer, const struct family *family)
@@ -95,6 +95,5 @@ marker_send_ends(struct member *m, const struct family *family)
 		send_refresh(m->peer, family, REFRESH_END);
 	m->awaits_end_of_rib = m->awaits_end_of_refresh = false;
 	m->has_table = true;
-	if (m->has_heritage)
-		heritage_resume();
+	crash_withdraw_resume();
 }

@@ -7,7 +7,7 @@
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/sweep.h"
 #include "bgpd/rde/stale.h"
-#include "bgpd/rde/heritage.h"
+#include "bgpd/rde/crash_withdraw.h"
 
 /* Counters can wait this long for company; credit for input cannot. */
 #define REPORT_DELAY_MS 5
@@ -264,7 +264,7 @@ peer_down(struct peer *peer)
 		nexthop_at(peer->nexthop)->owner = 0;
 	nexthop_release(peer->nexthop);
 	stale_purge(peer, ALL_FAMILIES);
-	heritage_resume();
+	crash_withdraw_resume();
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		if (peer->stocks[f].paths > 0)
 			sweep_table(CHORE_PURGE, &tables[f]);

@@ -11,6 +11,7 @@
 #include "common/log.h"
 #include "common/wire/family.h"
 #include "bgpd/ipc/session_rde.h"
+#include "bgpd/rde/advertised.h"
 
 enum {
 	PEER_AGGREGATE = SESSION_ID_MAX + 1,
@@ -32,9 +33,8 @@ struct member {
 	uint32_t last_skip; /* in that outlet, perhaps of an earlier slice */
 	bool awaits_end_of_rib, awaits_end_of_refresh;
 
-	/* A dead RDE's routes are withdrawn from it, once it has our table. */
-	bool has_heritage, has_table;
-	uint32_t heritage_next; /* an entry */
+	bool has_table; /* it has been sent the whole table once */
+	struct advertised advertised; /* where it differs from its group */
 };
 
 /* A peer's paths in one table. Those of an earlier epoch are stale. */

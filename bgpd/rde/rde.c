@@ -24,7 +24,8 @@
  * Upkeep
  *	sweep		any walk over a whole table
  *	reload, trial	a new configuration, for good or as a dry run
- *	deferral	waits after a restart; heritage, after a crash
+ *	deferral	waits for the neighbors after a restart or a crash
+ *	crash_withdraw	takes back what a dead RDE had advertised, by crash_file
  * Questions
  *	show, census, dump, explain (with recount)
  *
@@ -54,7 +55,7 @@
 #include "bgpd/rde/marker.h"
 #include "bgpd/rde/rpki.h"
 #include "bgpd/rde/vrf.h"
-#include "bgpd/rde/heritage.h"
+#include "bgpd/rde/crash_withdraw.h"
 #include "bgpd/rde/deferral.h"
 
 /* Input pauses while the parent is this far behind with next hops. */
@@ -117,7 +118,7 @@ on_session_up(struct imsg *msg, void *arg UNUSED)
 		return false;
 	if (lasted) {
 		deferral_expect(peers[msg->id], had);
-		heritage_adopt(peers[msg->id]);
+		crash_withdraw_adopt(peers[msg->id]);
 	}
 	return true;
 }
@@ -221,7 +222,7 @@ on_written(struct imsg *msg, void *arg UNUSED)
 		peer->backlog -= MIN(written.bytes, peer->backlog);
 		group_on_credit(peer);
 	}
-	heritage_resume();
+	crash_withdraw_resume();
 	return true;
 }
 
@@ -247,8 +248,9 @@ on_client(struct imsg *msg, void *arg UNUSED)
 static void
 on_sessions_drained(void *arg UNUSED)
 {
+	advertised_on_flushed();
 	table_on_flushed();
-	heritage_resume();
+	crash_withdraw_resume();
 	group_wake_all();
 }
 
@@ -329,7 +331,7 @@ rde_main(void)
 		{ MSG_CONFIG_COMMIT, reload_on_commit },
 		{ MSG_CONFIG_TRIAL, reload_on_trial },
 		{ MSG_TRIAL_NETWORKS, trial_on_networks },
-		{ MSG_HERITAGE, heritage_on_file },
+		{ MSG_CRASH_FILE, crash_withdraw_on_file },
 		{ MSG_DYNAMIC, intake_on_replay },
 		{ MSG_DUMP, dump_on_request },
 		{ MSG_SIBLING, on_sibling },
@@ -341,7 +343,8 @@ rde_main(void)
 
 	rde.parent = child_attach(&ops);
 	arena_use_huge_pages();
-	table_init(child_file != -1 ? heritage_new_chunk : NULL);
+	table_init();
+	advertised_init();
 	peer_init();
 	loop_run();
 	return 0;

@@ -1,7 +1,7 @@
-#include <assert.h>
 
 #include "common/clock.h"
 #include "common/hash.h"
+#include "bgpd/rde/crash_file.h"
 #include "bgpd/rde/decide.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/sweep.h"
@@ -12,7 +12,7 @@ struct table tables[FAMILY_COUNT];
 struct slab paths;
 
 void
-table_init(void *(*new_chunk)(const struct slab *))
+table_init(void)
 {
 	static const uint8_t zero[KEY_MAX];
 
@@ -23,7 +23,7 @@ table_init(void *(*new_chunk)(const struct slab *))
 		t->family = &families[f];
 		slab_init(&t->entries,
 		    offsetof(struct entry, key) + t->family->key_size);
-		t->entries.new_chunk = new_chunk;
+		crash_file_attach(&t->entries, f);
 		table_hold(t, table_enter(t, zero));
 	}
 }
@@ -74,7 +74,10 @@ table_enter(struct table *t, const uint8_t *key)
 	return id;
 }
 
-/* Were we to die, a freed key could not be withdrawn: see heritage.h. */
+/*
+ * An unused entry keeps its prefix until its withdrawal has left this process,
+ * because the next RDE would read the prefix from it after a crash.
+ */
 static bool
 free_cooled(void *arg UNUSED)
 {
@@ -107,17 +110,19 @@ free_if_unused(struct table *t, uint32_t id)
 	}
 }
 
+/* An entry whose count has reached the limit is kept for good. */
 void
 table_hold(struct table *t, uint32_t id)
 {
-	assert(entry_at(t, id)->holders < UINT16_MAX);
-	entry_at(t, id)->holders++;
+	if (entry_at(t, id)->holders < UINT16_MAX)
+		entry_at(t, id)->holders++;
 }
 
 void
 table_release(struct table *t, uint32_t id)
 {
-	entry_at(t, id)->holders--;
+	if (entry_at(t, id)->holders < UINT16_MAX)
+		entry_at(t, id)->holders--;
 	free_if_unused(t, id);
 }
 

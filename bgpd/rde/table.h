@@ -53,8 +53,7 @@ struct table {
 extern struct table tables[FAMILY_COUNT];
 extern struct slab paths;
 
-/* The entries lie in the chunks that this gives, unless it is NULL. */
-void table_init(void *(*new_chunk)(const struct slab *));
+void table_init(void);
 
 /* All that was sent to the session engine has left this process. */
 void table_on_flushed(void);

@@ -138,10 +138,12 @@ send_keepalive(struct neighbor *n, enum side side)
 static void
 session_up(struct neighbor *n, enum side side)
 {
+	static uint32_t last_serial;
 	const struct handshake *h = &n->handshakes[side];
 	struct conn *conn = n->conns[side];
 	bool extended = terms_have(&h->terms, CAP_EXTENDED_MESSAGE);
 	struct msg_session about = { .neighbor = n->conf.key,
+		.serial = ++last_serial,
 		.remote = conn->remote,
 		.remote_as = open_as(&h->theirs),
 		.local_as = n->conf.local_as,
