@@ -40,12 +40,17 @@ struct fib {
 };
 
 static bool write_some(void *);
+static bool report_change(void *);
 
 static TAILQ_HEAD(, fib) fibs = TAILQ_HEAD_INITIALIZER(fibs);
 static struct fib *loc_fib; /* the Loc-RIB's */
 static struct task writer = { .run = write_some };
 static enum listing_scope listing;
 static bool held;
+
+static struct task reporter = { .run = report_change };
+static void (*on_change)(void);
+static uint64_t refusals, foreign_deletions;
 
 static struct fib *
 find(uint32_t id, bool is_vpn)
@@ -75,6 +80,40 @@ void
 fib_init(void)
 {
 	loc_fib = create(0, false);
+}
+
+struct fib_counts
+fib_counts(void)
+{
+	struct fib_counts counts = { .refusals = refusals,
+		.foreign_deletions = foreign_deletions };
+	const struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry) {
+		for (size_t i = 0; i < SETS; i++) {
+			const struct routeset *set = &fib->sets[i];
+
+			/* A review marks the unused ids too. */
+			counts.pending += MIN(set->pending.count,
+			    set->routes.count);
+			counts.refused += set->refused.count;
+		}
+	}
+	return counts;
+}
+
+void
+fib_on_change(void (*callback)(void))
+{
+	on_change = callback;
+}
+
+static bool
+report_change(void *arg UNUSED)
+{
+	if (on_change != NULL)
+		on_change();
+	return false;
 }
 
 static struct routeset *
@@ -207,6 +246,7 @@ write_some(void *arg UNUSED)
 {
 	bool more;
 
+	task_wake(&reporter);
 	if (listing != LIST_NOTHING)
 		return false;
 	if (held) {
@@ -484,14 +524,18 @@ fib_update(const struct kernel_route *route, enum route_event event)
 	if (fib == NULL || !owns_place(fib))
 		return;
 	routeset_update(set_for(fib, route->prefix.af), route, event);
-	if (event == ROUTE_DELETED)
+	if (event == ROUTE_DELETED) {
+		foreign_deletions += route->origin == ROUTE_OURS;
 		task_wake(&writer);
+	}
 }
 
 void
 fib_refused(const struct kernel_place *place, const struct prefix *prefix)
 {
 	routeset_refused(set_for((struct fib *)place, prefix->af), prefix);
+	refusals++;
+	task_wake(&reporter);
 }
 
 void

@@ -17,7 +17,20 @@ struct fib_route {
 	uint32_t written; /* the target that the kernel has, or 0 */
 };
 
+/* Sums over all the tables that we fill. */
+struct fib_counts {
+	uint64_t pending;	    /* routes that wait to be written */
+	uint64_t refused;	    /* routes that the kernel refuses now */
+	uint64_t refusals;	    /* by the kernel, since the start */
+	uint64_t foreign_deletions; /* by other programs, since the start */
+};
+
 void fib_init(void);
+
+struct fib_counts fib_counts(void);
+
+/* The callback runs once after each slice that may have changed the counts. */
+void fib_on_change(void (*)(void));
 
 /* Routes leave their old place before they take the new one. */
 void fib_configure(const struct config *);

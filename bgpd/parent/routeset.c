@@ -44,6 +44,7 @@ routeset_shrink(struct routeset *set)
 	marks_free(&set->pending);
 	plan_free(&set->plan);
 	marks_free(&set->missing);
+	marks_free(&set->refused);
 	marks_free(&set->attached);
 	routeset_init(set, set->af, set->place);
 }
@@ -258,6 +259,7 @@ settle(struct routeset *set, uint32_t id, bool install)
 	uint32_t from = r->target, to;
 	struct prefix prefix;
 
+	marks_clear(&set->refused, id);
 	if (!r->in_use)
 		return;
 	prefix = prefix_of(set, r);
@@ -364,8 +366,10 @@ routeset_refused(struct routeset *set, const struct prefix *prefix)
 {
 	uint32_t id = look_up(set, prefix, false);
 
-	if (id != 0)
-		marks_set(&set->missing, id);
+	if (id == 0)
+		return;
+	marks_set(&set->missing, id);
+	marks_set(&set->refused, id);
 }
 
 void

@@ -20,6 +20,7 @@ struct routeset {
 	struct marks pending;
 	struct plan plan;      /* of the pending ones */
 	struct marks missing;  /* the kernel may not have them after all */
+	struct marks refused;  /* the last attempt to add them failed */
 	struct marks attached; /* a connected route has the same prefix */
 	VEC(struct stray) strays;
 };
