@@ -292,6 +292,8 @@ const struct phrase commands[] = {
 	    SHOWS(CMD_SHOW_CACHES, view_caches) },
 	{ "show sets", "list the sets and their sizes",
 	    SHOWS(CMD_SHOW_SETS, view_sets) },
+	{ "show status", "uptime, reloads, and anything that is waiting",
+	    SHOWS(CMD_SHOW_STATUS, view_status) },
 	{ "show summary", "list the neighbors",
 	    SHOWS(CMD_SHOW_NEIGHBOR, view_summary) },
 	{ "show summary failed", "those that are down, and why",

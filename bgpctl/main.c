@@ -64,23 +64,6 @@ read_options(int argc, char **argv)
 }
 
 static void
-show_answer(const struct errand *e)
-{
-	const struct view *view = e->order->view;
-	struct imsg msg;
-
-	while (remote_next(e->remote, &msg)) {
-		if (view->describe != NULL && msg.type == view->type &&
-		    view->describe(e->viewer, &msg.body))
-			errand_write(e, &view->collection);
-		else
-			remote_reject(e->remote);
-	}
-	if (view->describe != NULL)
-		errand_open(e, &view->collection);
-}
-
-static void
 carry_out(const struct order *order, const struct options *options,
     struct writer *w, struct outcome *outcome, struct record *last)
 {
@@ -96,7 +79,7 @@ carry_out(const struct order *order, const struct options *options,
 	if (order->view->run != NULL)
 		order->view->run(&errand);
 	else if (order->feed == NULL || order->feed(order, &remote))
-		show_answer(&errand);
+		errand_list(&errand);
 	remote_close(&remote);
 	viewer_free(&viewer);
 }

@@ -27,7 +27,8 @@ EXAMPLESDIR ?=	$(DATADIR)/examples/bgpd
 TEXTS =		$(SERVICE) \
 		$(foreach m,$(MANUALS), \
 		    $(m):$(MANDIR)/man$(subst .,,$(suffix $(m)))/$(notdir $(m))) \
-		$(foreach e,etc/bgpd.conf etc/bgpd.yaml $(wildcard etc/examples/*), \
+		$(foreach e,etc/bgpd.conf etc/bgpd.yaml etc/bgpd-alerts.yml \
+		    $(wildcard etc/examples/*), \
 		    $(e):$(EXAMPLESDIR)/$(notdir $(e))) \
 		etc/bgpctl.bash:$(BASHDIR)/bgpctl etc/bgpctl.zsh:$(ZSHDIR)/_bgpctl
 CONFIG =	$(DESTDIR)$(SYSCONFDIR)/bgpd.conf

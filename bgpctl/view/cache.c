@@ -15,26 +15,21 @@ add_timer(struct record *r, const char *name, uint32_t interval, uint32_t age)
 	record_close(r);
 }
 
-static bool
-describe(struct viewer *v, struct cursor *body)
+bool
+view_cache_fields(struct record *r, struct cursor *body)
 {
-	static const char *const states[CACHE_STATES] = { "closed",
-		"connecting", "query sent", "receiving", "applying",
-		"established" };
-	struct record *r = &v->record;
 	struct ctl_cache c;
 
 	if (!get_bytes(body, &c, sizeof(c)) || !cursor_done(body) ||
 	    c.state >= CACHE_STATES || !TEXT_TERMINATED(c.descr) ||
 	    !TEXT_TERMINATED(c.last_error))
 		return false;
-	record_begin(r, NULL);
 	record_nonempty(r, "descr", c.descr);
 	view_address(r, "remote_addr", &c.remote, AF_INET);
 	record_number(r, "remote_port", c.port);
 	if (c.local.af != AF_UNSPEC)
 		view_address(r, "local_addr", &c.local, AF_INET);
-	record_string(r, "state", states[c.state]);
+	record_string(r, "state", cache_state_name(c.state));
 	record_number(r, "min_version", c.min_version);
 	record_number(r, "minimal_version", c.min_version);
 	if (c.state > CACHE_ASKING) {
@@ -55,8 +50,18 @@ describe(struct viewer *v, struct cursor *body)
 	record_number(r, "num_IPv4", c.counts.ipv4);
 	record_number(r, "num_IPv6", c.counts.ipv6);
 	record_number(r, "num_providers", c.counts.providers);
+	record_bool(r, "stale", c.is_stale);
 	VIEW_OUTSIDE(r, "last_error", c.last_error, strlen(c.last_error));
-	record_close(r);
+	return true;
+}
+
+static bool
+describe(struct viewer *v, struct cursor *body)
+{
+	record_begin(&v->record, NULL);
+	if (!view_cache_fields(&v->record, body))
+		return false;
+	record_close(&v->record);
 	return true;
 }
 

@@ -30,6 +30,7 @@ run_failed(const struct errand *errand)
 		errand_write(errand, collection);
 	}
 	errand_open(errand, collection);
+	view_status_notices(errand);
 }
 
 static const struct column failed_columns[] = {

@@ -12,6 +12,13 @@ describe(struct viewer *v, struct cursor *body)
 	return true;
 }
 
+static void
+run_summary(const struct errand *e)
+{
+	errand_list(e);
+	view_status_notices(e);
+}
+
 static const struct column summary_columns[] = {
 	{ "Neighbor", -20, "{name}" },
 	{ "AS", 8, "{remote_as}" },
@@ -162,7 +169,10 @@ static const struct line terse_lines[] = {
 	{ { "neighbors", FIELD_LIST, { __VA_ARGS__ } }, CTL_NEIGHBOR, \
 	    .describe = describe }
 
-const struct view view_summary = VIEW(.columns = summary_columns);
+const struct view view_summary = {
+	{ "neighbors", FIELD_LIST, { .columns = summary_columns } },
+	CTL_NEIGHBOR, describe, run_summary
+};
 const struct view view_summary_terse = VIEW(.lines = { summary_terse_lines });
 const struct view view_neighbor = VIEW(.lines = { head_lines, message_lines });
 const struct view view_neighbor_timers =

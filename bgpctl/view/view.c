@@ -24,6 +24,23 @@ errand_open(const struct errand *e, const struct collection *collection)
 }
 
 void
+errand_list(const struct errand *e)
+{
+	const struct view *view = e->order->view;
+	struct imsg msg;
+
+	while (remote_next(e->remote, &msg)) {
+		if (view->describe != NULL && msg.type == view->type &&
+		    view->describe(e->viewer, &msg.body))
+			errand_write(e, &view->collection);
+		else
+			remote_reject(e->remote);
+	}
+	if (view->describe != NULL)
+		errand_open(e, &view->collection);
+}
+
+void
 view_time(struct record *r, const char *key, const char *seconds_key,
     uint32_t seconds)
 {

@@ -53,6 +53,7 @@ extern const struct view view_neighbor, view_neighbor_timers,
 extern const struct view view_rib, view_rib_detail, view_rib_damped,
     view_networks, view_memory;
 extern const struct view view_fib, view_nexthops, view_interfaces, view_tables;
+extern const struct view view_status;
 extern const struct view view_sets, view_caches, view_dry_run;
 extern const struct view view_summary_failed, view_versions, view_monitor,
     view_malformed;
@@ -102,5 +103,14 @@ void view_message(struct record *, struct span,
 /* For text: its first line as `summary`, and the rest as `lines` of `text`. */
 void view_message_lines(struct record *, struct span,
     const struct describe_context *);
+
+/* Has text end on a line for a deferral or a rollback, if one is pending. */
+void view_status_notices(const struct errand *);
+
+/* Adds the fields of `show rtr`. Returns false if the message is unsound. */
+bool view_cache_fields(struct record *, struct cursor *);
+
+/* Writes each message of the answer as a record, by the view's `describe`. */
+void errand_list(const struct errand *);
 
 void viewer_free(struct viewer *);

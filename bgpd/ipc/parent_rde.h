@@ -1,7 +1,7 @@
 /* Messages between the parent and the route decision engine. */
 #pragma once
 
-#include "common/addr.h"
+#include "common/control/control.h"
 #include "bgpd/ipc/ipc.h"
 
 enum {
@@ -23,8 +23,8 @@ enum {
 	MSG_CRASH_FILE,
 
 	/*
-	 * Both ways. The parent keeps a copy of what `network add` has given,
-	 * for an RDE that takes this one's place. id: enum dynamic_change;
+	 * Both ways. The parent keeps a copy of what `network add` and `delete`
+	 * did, for an RDE that takes this one's place. id: enum dynamic_change;
 	 * the body of a CTL_ROUTE.
 	 */
 	MSG_DYNAMIC,
@@ -60,7 +60,13 @@ enum {
 	MSG_CONFIG_SETTLED,
 };
 
-enum dynamic_change { DYNAMIC_ADD, DYNAMIC_DELETE, DYNAMIC_FLUSH };
+enum dynamic_change {
+	DYNAMIC_ADD,
+	DYNAMIC_DELETE,	  /* one that was added */
+	DYNAMIC_SUPPRESS, /* one of the file or the kernel is deleted */
+	DYNAMIC_RESTORE,  /* that one may be announced again */
+	DYNAMIC_FLUSH	  /* all that were added are deleted; no body */
+};
 
 struct msg_nexthop_state {
 	struct addr addr;    /* as it was added, since ids are used again */

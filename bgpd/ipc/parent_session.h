@@ -1,11 +1,14 @@
 /* Messages between the parent and the session engine. */
 #pragma once
 
+#include "common/text.h"
 #include "bgpd/config/config.h"
 #include "bgpd/ipc/ipc.h"
 
 #define LISTEN_BACKLOG 4096 /* a route server's members all dial at once */
-#define LINGER_MS      5000 /* the longest that a closed connection lasts */
+#define FDS_RESERVED \
+	16 /* for bgpctl and reloads, in each of the two processes */
+#define LINGER_MS 5000 /* the longest that a closed connection lasts */
 
 enum {
 	/*
@@ -24,6 +27,14 @@ enum {
 	MSG_INTERFACE_GONE, /* id: its index */
 
 	MSG_SHUTDOWN, /* id: whether gracefully; end all sessions, and exit */
+
+	MSG_STATUS, /* struct parent_status */
+
+	/*
+	 * Both ways: struct peer_state. The engine sends each change. The
+	 * parent sends all that it has, before an engine's first configuration.
+	 */
+	MSG_PEER_STATE,
 
 	/*
 	 * Session engine to parent. The engine can neither make a socket nor
@@ -44,3 +55,40 @@ struct msg_address {
 	struct prefix subnet; /* on a point-to-point link, the other end */
 	uint16_t unused;
 };
+
+/* The values of these two enums are stored in the restart file. */
+enum presence {
+	PRESENCE_DOWN = 0,
+	PRESENCE_UP =
+	    1, /* or it was up before a restart, and is still awaited */
+	PRESENCE_UNKNOWN = 2, /* the restart file did not say */
+};
+
+enum admin_order { ADMIN_AS_CONFIGURED = 0, ADMIN_UP = 1, ADMIN_DOWN = 2 };
+
+/* What outlasts a session engine, of a neighbor or a cache. No padding. */
+struct peer_state {
+	struct neighbor_key key;
+	uint16_t cache_port;	/* 0 for a neighbor */
+	uint8_t presence;	/* enum presence */
+	uint8_t order;		/* enum admin_order */
+	uint16_t barred;	/* it has exceeded a limit */
+	uint64_t barred_until;	/* in clock_ms(); 0 until it is cleared */
+	uint32_t max_prefix[2]; /* when it was barred, by enum direction */
+	char reason[SHUTDOWN_TEXT_MAX + 1]; /* for ADMIN_DOWN */
+};
+
+static inline bool
+peer_state_is_blank(const struct peer_state *s)
+{
+	return s->presence == PRESENCE_DOWN &&
+	    s->order == ADMIN_AS_CONFIGURED && !s->barred;
+}
+
+static inline bool
+peer_state_is_valid(const struct peer_state *s)
+{
+	return prefix_valid(&s->key.prefix) &&
+	    TEXT_TERMINATED(s->key.interface) && TEXT_TERMINATED(s->reason) &&
+	    s->presence <= PRESENCE_UNKNOWN && s->order <= ADMIN_DOWN;
+}

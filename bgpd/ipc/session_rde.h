@@ -32,12 +32,11 @@ enum {
 	MSG_WRITTEN, /* no id; struct msg_written... */
 	MSG_CENSUS_REQUEST, /* no id; never a second before the answer */
 
-	/*
-	 * To an RDE that takes a dead one's place, first of all: each session
-	 * that has lasted, then how many caches had data, as a uint32_t.
+	/* To an RDE that takes a dead one's place: a session that has lasted.
 	 */
 	MSG_SESSION_LASTED, /* struct msg_session; its paths, as a uint64_t */
-	MSG_ROLL_CALL_END,
+
+	MSG_WAIT_OVER, /* no id; the deferral has nobody left to wait for */
 
 	/*
 	 * The id of these is a cache's, below CACHES_MAX. A batch of records
@@ -49,13 +48,14 @@ enum {
 	MSG_CACHE_DROP,
 
 	/* RDE to session engine */
-	MSG_OUTPUT,	   /* no id; see struct msg_output */
-	MSG_REPORTS,	   /* no id; struct msg_report... */
-	MSG_SESSION_STOP,  /* struct msg_stop, then the NOTIFICATION's data */
-	MSG_SESSION_GONE,  /* the id is free */
-	MSG_MALFORMED,	   /* the body of an UPDATE that it has sent */
-	MSG_DEFERRAL_OVER, /* no id; our own restart is complete */
-	MSG_CACHE_RESULT,  /* struct msg_cache_result */
+	MSG_OUTPUT,	    /* no id; see struct msg_output */
+	MSG_REPORTS,	    /* no id; struct msg_report... */
+	MSG_SESSION_STOP,   /* struct msg_stop, then the NOTIFICATION's data */
+	MSG_SESSION_GONE,   /* the id is free */
+	MSG_MALFORMED,	    /* the body of an UPDATE that it has sent */
+	MSG_TABLE_COMPLETE, /* during a deferral: all its routes are in */
+	MSG_DEFERRAL_OVER,  /* no id; our own restart is complete */
+	MSG_CACHE_RESULT,   /* struct msg_cache_result */
 	MSG_CENSUS, /* no id; struct msg_census, struct msg_unexported... */
 };
 

@@ -35,7 +35,7 @@ static const char *file;
 static const char *const *macros;
 static struct reading *awaited;
 static struct config *first;
-static bool past_first;
+static bool past_first, has_result;
 
 void
 loader_init(const char *path, const char *const *definitions)
@@ -248,14 +248,15 @@ static void
 keep_first(struct config *conf)
 {
 	first = conf;
-	past_first = true;
+	past_first = has_result = true;
 }
 
 struct config *
 loader_read(struct buf *messages)
 {
+	has_result = false;
 	loader_start(messages, keep_first);
-	while (!past_first)
+	while (!has_result)
 		event_base_loop(loop_base(), EVLOOP_ONCE);
 	return first;
 }

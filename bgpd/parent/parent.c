@@ -3,7 +3,8 @@
  *
  * Processes
  *	children	starts and stops them; recovery replaces the dead
- *	restart		our own graceful restart; dynamic, bgpctl's routes
+ *	restart		our own graceful restart, by way of restart_file
+ *	peer_state	what outlasts a session engine; dynamic, an RDE
  * Configuration
  *	loader		reads the file; fit holds it to this kernel
  *	reload, dryrun	try it on the children, by parcel and in turn
@@ -18,12 +19,10 @@
  * Files
  *	dumps		when each is due; a scribe writes it, at a spot
  * Questions
- *	show, installed
+ *	show, installed, status
  *
  * This file is its life from start to exit, and where each message goes.
  */
-#include <sys/resource.h>
-
 #include <errno.h>
 #include <fcntl.h>
 #include <paths.h>
@@ -40,12 +39,14 @@
 #include "bgpd/parent/dryrun.h"
 #include "bgpd/parent/dumps.h"
 #include "bgpd/parent/dynamic.h"
+#include "bgpd/parent/fd_limit.h"
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/installed.h"
 #include "bgpd/parent/interface.h"
 #include "bgpd/parent/loader.h"
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/parent.h"
+#include "bgpd/parent/peer_state.h"
 #include "bgpd/parent/pftable.h"
 #include "bgpd/parent/protect.h"
 #include "bgpd/parent/recovery.h"
@@ -55,17 +56,7 @@
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/show.h"
 #include "bgpd/parent/sockets.h"
-
-static void
-run_log(struct client *client, const struct ctl_request *request)
-{
-	bool verbose = request->command == CMD_LOG_VERBOSE;
-
-	log_set_verbose(verbose);
-	channel_send(to_session, MSG_VERBOSE, verbose, NULL, 0);
-	channel_send(to_rde, MSG_VERBOSE, verbose, NULL, 0);
-	client_done(client);
-}
+#include "bgpd/parent/status.h"
 
 static bool
 on_client(struct imsg *msg, void *arg UNUSED)
@@ -81,8 +72,8 @@ on_client(struct imsg *msg, void *arg UNUSED)
 		{ CMD_RELOAD, reload_serve },
 		{ CMD_RELOAD_DRY_RUN, reload_serve },
 		{ CMD_CONFIRM, reload_serve },
-		{ CMD_LOG_VERBOSE, run_log },
-		{ CMD_LOG_BRIEF, run_log },
+		{ CMD_LOG_VERBOSE, restart_serve_log },
+		{ CMD_LOG_BRIEF, restart_serve_log },
 		{ CMD_STOP_GRACEFULLY, restart_serve },
 		{ 0 },
 	};
@@ -122,11 +113,26 @@ on_socket_request(struct imsg *msg, void *arg UNUSED)
 	return true;
 }
 
+static bool
+on_peer_state(struct imsg *msg, void *arg)
+{
+	restart_note_change();
+	return peer_state_on_change(msg, arg);
+}
+
+static bool
+on_dynamic_network(struct imsg *msg, void *arg)
+{
+	restart_note_change();
+	return dynamic_on_change(msg, arg);
+}
+
 static void
 on_session_drained(void *arg UNUSED)
 {
 	channel_pause(to_session, false);
 	interface_announce();
+	status_review();
 }
 
 static void
@@ -143,6 +149,7 @@ static const struct handler from_session[] = {
 	{ MSG_TRIAL_RECORD, dryrun_on_record },
 	{ MSG_TRIAL_END, dryrun_on_end },
 	{ MSG_CLIENT, on_client },
+	{ MSG_PEER_STATE, on_peer_state },
 	{ MSG_SOCKET_REQUEST, on_socket_request },
 	{ MSG_CACHE_SOCKET_REQUEST, on_socket_request },
 	{ 0 },
@@ -161,7 +168,7 @@ static const struct handler from_rde[] = {
 	{ MSG_CONFIG_SETTLED, reload_rde_settled },
 	{ MSG_RESTART_OVER, recovery_on_over },
 	{ MSG_CRASH_FILES_DONE, children_on_crash_files_done },
-	{ MSG_DYNAMIC, dynamic_on_change },
+	{ MSG_DYNAMIC, on_dynamic_network },
 	{ MSG_TRIAL_RECORD, dryrun_on_record },
 	{ MSG_TRIAL_END, dryrun_on_end },
 	{ 0 },
@@ -211,7 +218,6 @@ catch_signals(void)
 static void
 prepare_process(void)
 {
-	struct rlimit files;
 	sigset_t early;
 	int fd;
 
@@ -224,10 +230,7 @@ prepare_process(void)
 		continue;
 	if (fd != -1)
 		close(fd);
-	if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
-		files.rlim_cur = files.rlim_max;
-		setrlimit(RLIMIT_NOFILE, &files);
-	}
+	fd_limit_raise();
 }
 
 /* A service leaves its directory, but reads relative paths as it first did. */
@@ -277,6 +280,7 @@ parent_main(const struct parent_options *options)
 		log_to_syslog();
 
 	log_info("bgpd %s starting", VERSION);
+	status_init();
 	catch_signals();
 	children_start(options->argv0, child_ops);
 	if (!options->foreground && chdir("/") == -1)

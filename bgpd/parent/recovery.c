@@ -24,6 +24,7 @@ static struct event *pause_timer;
 static uint64_t started_at;
 static unsigned int crashes, failures, pause_ms;
 static enum start next_start;
+static uint64_t rde_crashes, session_crashes; /* since the start */
 
 static void
 on_pause_over(int fd UNUSED, short what UNUSED, void *arg UNUSED)
@@ -57,6 +58,7 @@ recovery_begin(bool sessions_are_lost)
 		return give_up();
 	}
 
+	*(sessions_are_lost ? &session_crashes : &rde_crashes) += 1;
 	next_start = restart_defer(sessions_are_lost);
 	log_warn("starting %s again in %u ms; the kernel keeps its routes",
 	    sessions_are_lost ? "both engines" : "the route decision engine",
@@ -80,4 +82,11 @@ recovery_on_over(struct imsg *msg, void *arg UNUSED)
 		return false;
 	failures = 0;
 	return true;
+}
+
+void
+recovery_describe(struct parent_status *s)
+{
+	s->rde_crashes = rde_crashes;
+	s->session_crashes = session_crashes;
 }

@@ -7,6 +7,7 @@
  * fallback. Its sockets stay open, so there is nothing in going back that can
  * fail.
  */
+#include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
 #include "common/text.h"
@@ -15,19 +16,25 @@
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/dryrun.h"
 #include "bgpd/parent/dumps.h"
+#include "bgpd/parent/fd_limit.h"
 #include "bgpd/parent/fit.h"
 #include "bgpd/parent/interface.h"
 #include "bgpd/parent/loader.h"
 #include "bgpd/parent/parcel.h"
+#include "bgpd/parent/peer_state.h"
 #include "bgpd/parent/pftable.h"
 #include "bgpd/parent/protect.h"
 #include "bgpd/parent/reload.h"
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/sockets.h"
+#include "bgpd/parent/status.h"
 #include "bgpd/parent/turn.h"
 #include "bgpd/parent/restart.h"
 #include "bgpd/parent/vpn.h"
 #include "bgpd/parent/dynamic.h"
+
+#define ROLLBACK_LOST \
+	"the reload that was waiting for bgpctl confirm can no longer be undone"
 
 enum answer { RDE_APPLIED = 1, RDE_SETTLED = 2, SESSION_APPLIED = 4 };
 
@@ -48,6 +55,12 @@ static uint32_t probation; /* in seconds; 0 for none */
 
 static uint32_t probation_asked;
 static struct event *deadline;
+static uint64_t rollback_at; /* while there is a fallback */
+
+static const char *const *definitions; /* of macros */
+static uint32_t picked_router_id;
+static bool session_is_new = true;   /* it has had no configuration yet */
+static struct parent_status figures; /* those about reloads */
 
 static void
 log_messages(int priority)
@@ -60,22 +73,37 @@ log_messages(int priority)
 	}
 }
 
+/* The first line of the messages that is no warning, and all after it. */
+static const char *
+first_error(void)
+{
+	for (const char *line = buf_string(&messages); *line != '\0';) {
+		size_t len = strcspn(line, "\n");
+		const char *warning = strstr(line, ": warning: ");
+
+		if (line[0] != ' ' && line[0] != '\t' &&
+		    (warning == NULL || warning > line + len))
+			return line;
+		line += len + (line[len] == '\n');
+	}
+	return buf_string(&messages);
+}
+
 /* One that was picked is kept, because a new one resets every session. */
 static bool
 settle_router_id(struct global_conf *global, bool for_good)
 {
-	static uint32_t picked;
-
 	if (global->router_id != 0)
 		return true;
-	global->router_id = picked != 0 ? picked : interface_highest_ipv4();
+	global->router_id = picked_router_id != 0 ? picked_router_id :
+						    interface_highest_ipv4();
 	if (global->router_id == 0) {
 		buf_printf(&messages,
 		    "%s: router-id is needed: no interface has an IPv4 address\n",
 		    file);
-	} else if (picked == 0 && for_good) {
-		picked = global->router_id;
-		log_info("using router-id %s", BGPID_TEXT(picked));
+	} else if (picked_router_id == 0 && for_good) {
+		picked_router_id = global->router_id;
+		log_info("using router-id %s", BGPID_TEXT(picked_router_id));
 	}
 	return global->router_id != 0;
 }
@@ -99,6 +127,7 @@ admit(struct config *conf, bool for_good)
 		memcpy(conf->global.user, current->global.user,
 		    sizeof(current->global.user));
 	}
+	fd_limit_check(conf, &messages);
 	protect_number_keys(conf, current);
 	incoming = conf;
 	return true;
@@ -119,8 +148,23 @@ report_outcome(int priority, const char *outcome)
 }
 
 static void
+note_reload(enum reload_result result)
+{
+	const char *error = result == RELOAD_FAILED ? first_error() : "";
+
+	figures.is_reloading = false;
+	figures.reload_result = result;
+	figures.reloaded_at = clock_ms();
+	figures.reloads++;
+	figures.reload_failures += result == RELOAD_FAILED;
+	snprintf(figures.reload_error, sizeof(figures.reload_error), "%.*s",
+	    (int)strcspn(error, "\n"), error);
+}
+
+static void
 end_turn(bool ok)
 {
+	status_send();
 	turn_end(ok, buf_span(&messages));
 	buf_free(&messages);
 }
@@ -150,6 +194,7 @@ commit_to_rde(void)
 {
 	if (probation > 0 && fallback == NULL) {
 		fallback = current;
+		rollback_at = clock_ms() + probation * UINT64_C(1000);
 		sockets_keep();
 	}
 	channel_send(to_rde, MSG_CONFIG_COMMIT, 0, NULL, 0);
@@ -167,6 +212,10 @@ commit_to_session_engine(void)
 	dumps_switch_journals(current);
 	protect_install(current);
 	sockets_hand_over(to_session);
+	if (session_is_new)
+		peer_state_replay();
+	session_is_new = false;
+	status_send();
 	config_send(to_session, MSG_CONFIG, current, FOR_SESSION_ENGINE);
 	channel_send(to_session, MSG_CONFIG_COMMIT, 0, NULL, 0);
 	awaited |= SESSION_APPLIED;
@@ -190,6 +239,7 @@ on_read_for_reload(struct config *conf)
 		log_messages(LOG_ERR);
 		report_outcome(LOG_ERR,
 		    "reload failed: the configuration is unchanged");
+		note_reload(RELOAD_FAILED);
 		end_turn(false);
 		return;
 	}
@@ -208,6 +258,8 @@ begin_reload(uint32_t seconds)
 	service_notify(SERVICE_RELOADING, "reloading");
 	probation = seconds;
 	last_words = "reload done";
+	figures.is_reloading = true;
+	status_review();
 	loader_start(&messages, on_read_for_reload);
 }
 
@@ -247,6 +299,7 @@ begin_retreat(void)
 		return;
 	}
 	log_warn("the reload was not confirmed in time: going back");
+	figures.rollbacks++;
 	probation = 0;
 	last_words = "the previous configuration is in force again";
 	incoming = fallback;
@@ -297,20 +350,100 @@ on_deadline(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	turn_request(&retreat_turn, NULL);
 }
 
+/* That of the last run is checked like the file, so going back cannot fail. */
+static void
+admit_fallback(void)
+{
+	size_t len = messages.len;
+	uint64_t now = clock_ms();
+
+	if (admit(fallback, true)) {
+		sockets_keep_prepared();
+		messages.len = len;
+		log_info(
+		    "going back in %u seconds, unless the last reload is confirmed",
+		    seconds_until(rollback_at, now));
+		loop_after(deadline, MAX(rollback_at, now) - now);
+	} else {
+		fallback = NULL;
+		log_error(ROLLBACK_LOST);
+	}
+	incoming = NULL;
+}
+
 const struct config *
 reload_prepare(const char *path, const char *const *macros)
 {
 	struct config *conf;
 
 	file = path;
+	definitions = macros;
 	deadline = loop_event(-1, 0, on_deadline, NULL);
 	loader_init(path, macros);
-	conf = loader_read(&messages);
+	if ((conf = loader_read(&messages)) != NULL)
+		restart_prepare(conf);
 	routing_open();
+	if (conf != NULL && conf->global.start != START_AFRESH)
+		routing_hold(true);
+	if (fallback != NULL)
+		admit_fallback();
 	log_messages(admit(conf, true) ? LOG_WARNING : LOG_ERR);
-	if (incoming != NULL)
-		restart_prepare(incoming);
+	if (incoming != NULL && fallback != NULL)
+		protect_number_keys(fallback, incoming);
 	return incoming;
+}
+
+void
+reload_restore_router_id(uint32_t router_id)
+{
+	picked_router_id = router_id;
+}
+
+void
+reload_restore_rollback(const char *path, uint64_t time)
+{
+	struct buf ignored = { 0 };
+
+	if (path != NULL) {
+		loader_init(path, definitions);
+		fallback = loader_read(&ignored);
+		loader_init(file, definitions);
+	}
+	if (fallback == NULL)
+		log_error(ROLLBACK_LOST);
+	rollback_at = time;
+	buf_free(&ignored);
+}
+
+uint32_t
+reload_picked_router_id(void)
+{
+	return picked_router_id;
+}
+
+uint64_t
+reload_rollback_time(void)
+{
+	return fallback != NULL ? rollback_at : 0;
+}
+
+void
+reload_print_fallback(FILE *out)
+{
+	config_print(fallback, out);
+}
+
+void
+reload_describe(struct parent_status *s)
+{
+	s->reloaded_at = figures.reloaded_at;
+	s->rollback_at = reload_rollback_time();
+	s->reloads = figures.reloads;
+	s->reload_failures = figures.reload_failures;
+	s->rollbacks = figures.rollbacks;
+	s->reload_result = figures.reload_result;
+	s->is_reloading = figures.is_reloading;
+	strlcpy(s->reload_error, figures.reload_error, sizeof(s->reload_error));
 }
 
 void
@@ -333,6 +466,7 @@ reload_interrupt(bool session_engine_too)
 		loader_stop();
 		buf_free(&messages);
 		turn_preempt();
+		figures.is_reloading = false;
 		probation = 0;
 		last_words = "the engines are running again";
 	}
@@ -343,6 +477,7 @@ reload_interrupt(bool session_engine_too)
 	has_rde = false;
 	if (session_engine_too)
 		session_commits = awaited = 0;
+	session_is_new |= session_engine_too;
 	awaited |= RDE_APPLIED | RDE_SETTLED;
 }
 
@@ -392,13 +527,16 @@ static void
 conclude(void)
 {
 	dumps_switch_tables(current);
-	restart_configure(current);
+	if (figures.is_reloading)
+		note_reload(RELOAD_DONE);
 	report_outcome(LOG_INFO, last_words);
 	if (probation > 0) {
 		log_info("going back in %u seconds, unless this is confirmed",
 		    probation);
+		rollback_at = clock_ms() + probation * UINT64_C(1000);
 		loop_after(deadline, probation * UINT64_C(1000));
 	}
+	restart_configure(current);
 	end_turn(true);
 }
 

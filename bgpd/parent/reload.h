@@ -1,6 +1,9 @@
 /* Bringing a configuration into force, at the start and at every reload. */
 #pragma once
 
+#include <stdio.h>
+
+#include "common/control/status.h"
 #include "bgpd/client.h"
 #include "bgpd/config/config.h"
 
@@ -37,3 +40,22 @@ void reload_restore(enum start);
 
 /* Has the present RDE been given a configuration? */
 bool reload_has_rde(void);
+
+/* Fills in the figures about reloads. */
+void reload_describe(struct parent_status *);
+
+/* The router id that was picked because the file has none; or 0. */
+uint32_t reload_picked_router_id(void);
+
+/* When a `reload confirm` will be undone, in clock_ms(); 0 if none is pending.
+ */
+uint64_t reload_rollback_time(void);
+
+/* Prints the configuration that it would go back to. */
+void reload_print_fallback(FILE *);
+
+/* Has a first configuration without a router id take that of the last run. */
+void reload_restore_router_id(uint32_t);
+
+/* Takes up the last run's `reload confirm`. The path is NULL if it is lost. */
+void reload_restore_rollback(const char *fallback_path, uint64_t time);

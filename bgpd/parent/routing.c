@@ -19,8 +19,10 @@
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/pftable.h"
 #include "bgpd/parent/redistribute.h"
+#include "bgpd/parent/restart.h"
 #include "bgpd/parent/routing.h"
 #include "bgpd/parent/show.h"
+#include "bgpd/parent/status.h"
 #include "bgpd/parent/target.h"
 #include "bgpd/parent/vpn.h"
 #include "bgpd/parent/reload.h"
@@ -34,6 +36,7 @@ announce_interfaces(void *arg UNUSED)
 
 static struct task interface_announcer = { .run = announce_interfaces };
 static bool needs_routes, has_asked;
+static struct couplings couplings;
 
 static void
 review_everything(void)
@@ -170,6 +173,45 @@ couple(struct fib *fib, bool coupled)
 	vpn_review();
 }
 
+/* Keeps only those that are in force, and that the file would not give. */
+static void
+prune_couplings(void)
+{
+	for (size_t i = couplings.count; i-- > 0;) {
+		const struct coupling *c = &couplings.items[i];
+		const struct fib *fib = fib_table(c->rtable);
+
+		if (fib == NULL || !fib_describe(fib).overridden ||
+		    fib_describe(fib).coupled != c->coupled)
+			VEC_SWAP_OUT(&couplings, i);
+	}
+}
+
+struct couplings
+routing_couplings(void)
+{
+	return couplings;
+}
+
+void
+routing_restore_couplings(struct couplings earlier)
+{
+	couplings = earlier;
+}
+
+static void
+note_coupling(const struct fib *fib, bool coupled)
+{
+	for (size_t i = couplings.count; i-- > 0;)
+		if (fib_table(couplings.items[i].rtable) == fib)
+			VEC_SWAP_OUT(&couplings, i);
+	VEC_PUSH(&couplings,
+	    (struct coupling){
+		fib == fib_table(0) ? 0 : fib_describe(fib).rtable, coupled });
+	prune_couplings();
+	restart_note_change();
+}
+
 void
 routing_serve_couple(struct client *client, const struct ctl_request *request)
 {
@@ -178,6 +220,8 @@ routing_serve_couple(struct client *client, const struct ctl_request *request)
 	if (fib == NULL)
 		return;
 	couple(fib, request->command == CMD_FIB_COUPLE);
+	note_coupling(fib, request->command == CMD_FIB_COUPLE);
+	status_review();
 	client_done(client);
 }
 
@@ -185,6 +229,7 @@ void
 routing_configure(const struct config *conf)
 {
 	static uint32_t fib_update_was;
+	static bool is_first = true;
 	const struct global_conf *global = &conf->global;
 
 	redistribute_configure(conf);
@@ -200,6 +245,12 @@ routing_configure(const struct config *conf)
 	if (global->fib_update != fib_update_was)
 		couple(fib_table(0), global->fib_update);
 	fib_update_was = global->fib_update;
+
+	VEC_FOREACH(c, &couplings)
+		if (is_first && fib_table(c->rtable) != NULL)
+			couple(fib_table(c->rtable), c->coupled);
+	is_first = false;
+	prune_couplings();
 }
 
 void

@@ -13,6 +13,23 @@ void routing_configure(const struct config *);
 /* Serves CMD_FIB_COUPLE and CMD_FIB_DECOUPLE. */
 void routing_serve_couple(struct client *, const struct ctl_request *);
 
+/* What one of those commands did to a kernel table. */
+struct coupling {
+	uint32_t rtable; /* 0 for the Loc-RIB's */
+	bool coupled;
+};
+
+struct couplings {
+	struct coupling *items;
+	size_t count, room;
+};
+
+/* Those that still overrule the file. The list is lent. */
+struct couplings routing_couplings(void);
+
+/* Takes over the list of an earlier run, for the first configuration. */
+void routing_restore_couplings(struct couplings);
+
 /* While it is held, the kernel keeps the routes and sets that it has. */
 void routing_hold(bool);
 

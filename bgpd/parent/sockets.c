@@ -13,6 +13,7 @@
 #include "common/log.h"
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/os/socket.h"
+#include "bgpd/parent/fd_limit.h"
 #include "bgpd/parent/sockets.h"
 
 #define SOCKET_TYPE (SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC)
@@ -248,16 +249,24 @@ want_tcp(const struct listen_conf *conf, enum use use, bool optional,
 	return false;
 }
 
+/* Returns false if the path is too long. */
+static bool
+anchored_path(const struct socket_conf *conf, char path[SOCKET_PATH_SIZE])
+{
+	bool relative = anchor != NULL && conf->path[0] != '/';
+
+	return snprintf(path, SOCKET_PATH_SIZE, "%s%s%s",
+		   relative ? anchor : "", relative ? "/" : "",
+		   conf->path) < SOCKET_PATH_SIZE;
+}
+
 static bool
 want_control(const struct socket_conf *conf, struct buf *messages)
 {
-	bool relative = anchor != NULL && conf->path[0] != '/';
 	struct place place = { 0 };
 
 	errno = ENAMETOOLONG;
-	if (snprintf(place.path, sizeof(place.path), "%s%s%s",
-		relative ? anchor : "", relative ? "/" : "",
-		conf->path) < (int)sizeof(place.path) &&
+	if (anchored_path(conf, place.path) &&
 	    want(&place, conf->restricted ? USE_RESTRICTED : USE_FULL))
 		return true;
 	buf_printf(messages, "cannot open the control socket %s: %s\n",
@@ -364,6 +373,13 @@ sockets_keep(void)
 }
 
 void
+sockets_keep_prepared(void)
+{
+	VEC_FOREACH(l, &listeners)
+		l->kept = l->wanted;
+}
+
+void
 sockets_release(void)
 {
 	VEC_FOREACH(l, &listeners)
@@ -378,19 +394,21 @@ sockets_go_back(void)
 	sockets_release();
 }
 
-/* The lowest, which does not depend on the order in which they were opened. */
-const char *
-sockets_control_path(void)
+/* It is the lowest, which does not depend on their order in the file. */
+void
+sockets_control_path(const struct config *conf, char lowest[SOCKET_PATH_SIZE])
 {
-	const struct listener *best = NULL;
+	uint32_t restricted = UINT32_MAX;
+	char path[SOCKET_PATH_SIZE];
 
-	VEC_FOREACH(l, &listeners)
-		if (is_control(&l->place) && l->wanted != USE_NONE &&
-		    (best == NULL || l->wanted < best->wanted ||
-			(l->wanted == best->wanted &&
-			    strcmp(l->place.path, best->place.path) < 0)))
-			best = l;
-	return best != NULL ? best->place.path : CONTROL_SOCKET;
+	VEC_FOREACH(s, &conf->sockets) {
+		anchored_path(s, path);
+		if (s->restricted < restricted ||
+		    (s->restricted == restricted && strcmp(path, lowest) < 0)) {
+			restricted = s->restricted;
+			strlcpy(lowest, path, SOCKET_PATH_SIZE);
+		}
+	}
 }
 
 void
@@ -421,6 +439,10 @@ sockets_dial(const struct neighbor_conf *n, const struct key *md5,
 
 	if (fd == -1)
 		return -1;
+	if (fd_limit_is_reserved(fd)) {
+		errno = EMFILE;
+		return abandon(fd);
+	}
 	if (md5->len > 0 && !os_set_tcp_key(fd, &n->key.prefix, md5))
 		return abandon(fd);
 	if (local.af != AF_UNSPEC &&

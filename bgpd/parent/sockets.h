@@ -26,11 +26,12 @@ void sockets_hand_over(struct channel *);
 
 /* Those now in use stay so, whatever is prepared, until one of the next two. */
 void sockets_keep(void);
+void sockets_keep_prepared(void); /* the same for those not yet in use */
 void sockets_release(void);
 void sockets_go_back(void); /* they, and no others, count as prepared */
 
-/* That of a control socket, unrestricted if any is. One has been prepared. */
-const char *sockets_control_path(void);
+/* The path of a control socket, an unrestricted one if there is any. */
+void sockets_control_path(const struct config *, char path[SOCKET_PATH_SIZE]);
 
 void sockets_close(void);
 

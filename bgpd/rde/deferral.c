@@ -18,10 +18,8 @@
 #define QUIET_SHORT_MS 35000 /* half is missing; RFC 4271's pace is 30 s */
 
 static struct event *timer; /* NULL unless we defer */
-static uint64_t deadline;
-static bool has_heard_enough;
-static bool is_in_session, has_roll; /* as in START_IN_SESSION */
-static uint32_t caches_awaited;
+static bool is_recovery;    /* the sessions have lasted through a crash */
+static uint64_t settle_by;  /* 0 until the wait is over */
 
 static bool
 falls_short(const struct peer *peer)
@@ -47,49 +45,41 @@ has_stopped_growing(struct peer *peer)
 	return clock_ms() - a->grew_at >= quiet;
 }
 
-/* One that is restarting too is not waited for. */
 static bool
-has_spoken(struct peer *peer)
+has_ended_every_family(const struct peer *peer)
 {
-	const struct msg_session *s = &peer->session;
-
-	if (peer->arrival.lasted || !s->can_restart)
-		return (s->families & ~peer->arrival.refreshed) == 0 ||
-		    has_stopped_growing(peer);
-	FAMILY_FOREACH(f, s->has_restarted ? 0 : s->families)
+	FAMILY_FOREACH(f, peer->session.families)
 		if (!peer->stocks[f->id].complete)
 			return false;
 	return true;
 }
 
-/* After a restart, nobody knows who is still to come from a template. */
-static const struct neighbor_key *
-first_awaited(void)
+/* A neighbor that is restarting too is not waited for. */
+static bool
+is_table_complete(struct peer *peer)
 {
-	const struct config *config = rde.config;
-	const struct neighbor_key *awaited = NULL;
-	struct marks spoken = { 0 };
+	const struct msg_session *s = &peer->session;
+
+	if (peer->arrival.lasted)
+		return (s->families & ~peer->arrival.refreshed) == 0 ||
+		    has_stopped_growing(peer);
+	return has_ended_every_family(peer) ||
+	    (s->can_restart ? s->has_restarted : has_stopped_growing(peer));
+}
+
+static void
+report_complete_tables(void)
+{
 	struct peer *peer;
 
 	LIST_FOREACH(peer, &sessions, link) {
-		const struct neighbor_conf *n = setup_neighbor(rde.setup, peer);
-
-		if (is_in_session && (!peer->arrival.lasted || peer->stopped))
+		if (peer->stopped || !is_table_complete(peer) ||
+		    peer->arrival.reported)
 			continue;
-		if (!has_spoken(peer))
-			awaited = &peer->session.neighbor;
-		else if (n != NULL && !key_is_template(&n->key))
-			marks_set(&spoken, 1 + (n - config->neighbors.items));
+		peer->arrival.reported = true;
+		channel_send(rde.sessions, MSG_TABLE_COMPLETE, peer->id, NULL,
+		    0);
 	}
-	VEC_FOREACH(n, &config->neighbors)
-		if (!is_in_session && !n->down &&
-		    !marks_has(&spoken, 1 + (n - config->neighbors.items)))
-			awaited = &n->key;
-	marks_free(&spoken);
-	if (awaited == NULL && config->caches.count > 0 &&
-	    rpki_sources() < caches_awaited)
-		return &config->caches.items->link.key;
-	return awaited;
 }
 
 static bool
@@ -110,7 +100,7 @@ finish(void)
 	event_free(timer);
 	timer = NULL;
 	log_info("%s is complete",
-	    is_in_session ? "recovery" : "graceful restart");
+	    is_recovery ? "recovery" : "graceful restart");
 	channel_send(rde.parent, MSG_RESTART_OVER, 0, NULL, 0);
 	channel_send(rde.sessions, MSG_DEFERRAL_OVER, 0, NULL, 0);
 	group_wake_all();
@@ -136,44 +126,22 @@ reset_the_deaf(uint64_t now)
 }
 
 static void
-listen_on(uint64_t now)
-{
-	const struct neighbor_key *awaited = first_awaited();
-
-	if ((is_in_session && !has_roll) || (awaited != NULL && now < deadline))
-		return;
-	if (awaited != NULL)
-		log_warn("no longer waiting for the routes of %s",
-		    PREFIX_TEXT(&awaited->prefix));
-	reset_the_deaf(clock_ms());
-	deadline = now + SETTLE_MAX_MS;
-	has_heard_enough = true;
-}
-
-static void
 on_timer(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	uint64_t now = clock_ms();
-
-	if (!has_heard_enough)
-		listen_on(now);
-	if (has_heard_enough && (is_at_rest() || now >= deadline))
+	if (settle_by == 0)
+		report_complete_tables();
+	if (settle_by != 0 && (is_at_rest() || clock_ms() >= settle_by))
 		finish();
 	else
 		loop_after(timer, STEP_MS);
 }
 
 void
-deferral_begin(void)
+deferral_start(void)
 {
-	uint32_t seconds = rde.config->global.selection_deferral;
-
 	if (rde.config->global.start == START_AFRESH)
 		return;
-	is_in_session = rde.config->global.start == START_IN_SESSION;
-	caches_awaited = 1;
-	log_info("waiting up to %u seconds for the neighbors' routes", seconds);
-	deadline = clock_ms() + 1000UL * seconds;
+	is_recovery = rde.config->global.start == START_IN_SESSION;
 	timer = loop_event(-1, 0, on_timer, NULL);
 	loop_after(timer, STEP_MS);
 }
@@ -186,10 +154,14 @@ deferral_expect(struct peer *peer, uint64_t paths_before)
 }
 
 bool
-deferral_on_roll_call(struct imsg *msg, void *arg UNUSED)
+deferral_on_wait_over(struct imsg *msg, void *arg UNUSED)
 {
-	has_roll = true;
-	return IMSG_GET(msg, &caches_awaited);
+	if (!deferral_is_on() || !cursor_done(&msg->body))
+		return false;
+	report_complete_tables();
+	reset_the_deaf(clock_ms());
+	settle_by = clock_ms() + SETTLE_MAX_MS;
+	return true;
 }
 
 bool

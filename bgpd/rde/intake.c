@@ -3,6 +3,7 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/intake.h"
 #include "bgpd/rde/network.h"
+#include "bgpd/rde/network_deleted.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/stale.h"
@@ -53,11 +54,14 @@ add_dynamic(struct intake *in, const struct ctl_route *c, struct span attrs)
 static const char *
 delete_any(const struct prefix *prefix)
 {
-	bool found = false;
+	bool in_kernel = network_withdraw(prefix, PEER_KERNEL);
+	bool in_file = network_withdraw(prefix, PEER_CONFIG);
 
-	for (unsigned int source = PEER_KERNEL; source < PEER_ID_END; source++)
-		found |= network_withdraw(prefix, source);
-	return found ? NULL : "it is not announced";
+	if (in_kernel || in_file)
+		network_deleted_add(prefix, !in_file);
+	if (network_withdraw(prefix, PEER_BGPCTL) || in_kernel || in_file)
+		return NULL;
+	return "it is not announced";
 }
 
 static bool
@@ -69,6 +73,8 @@ take_route(struct client *client, struct imsg *msg, void *state)
 	const char *problem;
 
 	if (msg->type == CTL_ROUTES_END) {
+		channel_flush(
+		    rde.parent); /* so that the answer outlasts a crash */
 		if (in->refused == 0)
 			client_done(client);
 		else if (in->refused == 1)
@@ -96,12 +102,20 @@ bool
 intake_on_replay(struct imsg *msg, void *arg UNUSED)
 {
 	static struct intake in;
+	const char *problem;
 	struct ctl_route c;
 
 	if (rde.config == NULL || !get_bytes(&msg->body, &c, sizeof(c)) ||
 	    !prefix_valid(&c.prefix))
 		return false;
-	add_dynamic(&in, &c, cursor_rest(&msg->body));
+	if (msg->id == DYNAMIC_SUPPRESS) {
+		delete_any(&c.prefix);
+		network_deleted_add(&c.prefix, false);
+		return true;
+	}
+	if ((problem = add_dynamic(&in, &c, cursor_rest(&msg->body))) != NULL)
+		log_warn("network %s, which bgpctl had added, is lost: %s",
+		    PREFIX_TEXT(&c.prefix), problem);
 	return true;
 }
 

@@ -2,6 +2,7 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/filter.h"
 #include "bgpd/rde/network.h"
+#include "bgpd/rde/network_deleted.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/stale.h"
@@ -141,6 +142,9 @@ network_announce(const struct prefix *prefix, uint16_t source, uint32_t route)
 static void
 announce_item(const struct network_item *item, uint16_t source)
 {
+	if (family_is_unicast(item->table->family) &&
+	    network_deleted_holds_back(&item->prefix, source))
+		return;
 	announce_key(item->table, item->key, source,
 	    network_route(rde.config, item, source));
 }
@@ -258,6 +262,8 @@ network_on_kernel(struct imsg *msg, void *arg UNUSED)
 
 			network_item_for(rde.config, &gone, &n.prefix, &item);
 			withdraw_key(item.table, item.key, PEER_KERNEL);
+			if (n.vpn == 0)
+				network_deleted_on_kernel_gone(&n.prefix);
 		} else if (n.network < rde.config->networks.count) {
 			network_item_for(rde.config,
 			    &rde.config->networks.items[n.network], &n.prefix,

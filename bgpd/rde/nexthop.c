@@ -1,3 +1,4 @@
+#include "common/clock.h"
 #include "common/hash.h"
 #include "common/index.h"
 #include "common/log.h"
@@ -168,6 +169,8 @@ nexthop_on_state(struct imsg *msg, void *arg UNUSED)
 	else if (nh->consulted &&
 	    (nh->reach != reach || nh->metric != state.metric))
 		sweep_all(CHORE_DECIDE);
+	if (nh->reach == REACH_INVALID)
+		nh->invalid_until = clock_us();
 	nh->reach = reach;
 	nh->metric = state.metric;
 	nh->gateway = state.gateway;

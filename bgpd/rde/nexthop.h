@@ -15,6 +15,8 @@ struct nexthop {
 	struct addr addr;
 	struct addr gateway;
 	uint32_t metric;
+	uint64_t
+	    invalid_until; /* in clock_us(): when it last became valid again */
 	uint16_t reach;
 	uint16_t owner; /* the peer whose address this is, or 0 */
 	bool consulted; /* a decision rests on `reach` and `metric` */

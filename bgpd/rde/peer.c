@@ -1,3 +1,4 @@
+#include "common/clock.h"
 #include "common/hash.h"
 #include "common/index.h"
 #include "common/loop.h"
@@ -226,6 +227,8 @@ peer_park(struct peer *peer, uint32_t kept_families)
 	peer->stopped = peer->parked = true;
 	peer->report_due = false;
 	group_leave(peer);
+	if (!peer->session.graceful_notification || stale_count(peer) == 0)
+		peer->parked_at = clock_us();
 	stale_mark(peer, ALL_FAMILIES);
 	if (!peer->session.graceful_notification) {
 		stale_purge_older(peer, kept_families);

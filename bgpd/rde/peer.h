@@ -55,6 +55,7 @@ struct arrival {
 	    refreshed;		 /* the families in which it has marked each */
 	uint64_t expected, most; /* paths */
 	uint64_t grew_at;	 /* in clock_ms() */
+	bool reported;		 /* to the session engine, as complete */
 };
 
 struct peer {
@@ -68,6 +69,8 @@ struct peer {
 	bool down;    /* the session engine has said so too */
 
 	struct stock stocks[FAMILY_COUNT];
+	uint64_t parked_at; /* in clock_us(): when its oldest stale paths became
+			       so */
 	struct event *stale_timer; /* or NULL */
 	struct arrival arrival;
 

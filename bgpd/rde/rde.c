@@ -270,7 +270,7 @@ on_sibling(struct imsg *msg, void *arg UNUSED)
 		{ MSG_WRITTEN, on_written },
 		{ MSG_SESSION_UP, on_session_up },
 		{ MSG_SESSION_LASTED, on_session_up },
-		{ MSG_ROLL_CALL_END, deferral_on_roll_call },
+		{ MSG_WAIT_OVER, deferral_on_wait_over },
 		{ MSG_SESSION_DOWN, on_session_down },
 		{ MSG_SESSION_PARK, on_session_park },
 		{ MSG_SESSION_MOVED, on_session_moved },

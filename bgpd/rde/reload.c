@@ -5,6 +5,7 @@
 #include "bgpd/rde/fib.h"
 #include "bgpd/rde/group.h"
 #include "bgpd/rde/network.h"
+#include "bgpd/rde/network_deleted.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/pftable.h"
 #include "bgpd/rde/rde.h"
@@ -81,6 +82,7 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	fib_feed_configure();
 	vrf_feed_configure();
 	pftable_feed_configure();
+	network_deleted_clear();
 	network_configure();
 	aggregate_configure();
 	nexthop_unpin_all();
@@ -91,7 +93,7 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	if (old != NULL)
 		retire(old);
 	else
-		deferral_begin();
+		deferral_start();
 	channel_send(rde.parent, MSG_CONFIG_APPLIED, 0, NULL, 0);
 	return true;
 }

@@ -1,3 +1,4 @@
+#include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/stale.h"
 #include "bgpd/rde/sweep.h"
 #include "common/clock.h"
@@ -111,4 +112,23 @@ stale_count(const struct peer *peer)
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		count += peer->stocks[f].stale;
 	return count;
+}
+
+bool
+stale_has_lost_nexthop(const struct table *t, const struct path *p)
+{
+	const struct peer *peer = peers[p->peer];
+	const struct packed_route *r;
+	const struct nexthop *nh;
+
+	if (peer->parked_at == 0 || p->accepted == 0 || !path_is_stale(t, p) ||
+	    (!peer->parked && peer->stocks[t->family->id].complete))
+		return false;
+	r = route_at(p->accepted);
+	if (r->nexthop == 0 || r->nexthop_mode == NEXTHOP_BLACKHOLE ||
+	    r->nexthop_mode == NEXTHOP_REJECT)
+		return false;
+	nh = nexthop_at(r->nexthop);
+	return nh->reach == REACH_INVALID ||
+	    nh->invalid_until > peer->parked_at;
 }

@@ -19,6 +19,13 @@ void stale_unlimit(struct peer *, uint32_t family_bits);
 
 uint64_t stale_count(const struct peer *);
 
+/*
+ * Is it left from before a neighbor's restart, and has its next hop failed
+ * since? Then the neighbor cannot have gone on forwarding, whatever it had
+ * promised.
+ */
+bool stale_has_lost_nexthop(const struct table *, const struct path *);
+
 static inline unsigned int
 path_epochs_behind(const struct table *t, const struct path *p)
 {

@@ -13,8 +13,10 @@ static struct marks postponed[CHORE_COUNT][FAMILY_COUNT];
 static bool filtering; /* an entry postponed now is not yet filtered for good */
 static bool nexthops_answered;
 
-static void
-purge(struct table *t, uint32_t id)
+/* Drops the paths that are doomed, and says whether there were any. */
+static inline bool
+drop_paths(struct table *t, uint32_t id,
+    bool (*is_doomed)(const struct table *, const struct path *))
 {
 	struct entry *e = entry_at(t, id);
 	bool dropped = false;
@@ -23,7 +25,7 @@ purge(struct table *t, uint32_t id)
 		struct peer *peer = peers[p->peer];
 
 		next = path_at(p->next);
-		if (!path_is_doomed(t, p))
+		if (!is_doomed(t, p))
 			continue;
 		table_drop_path(t, e, p);
 		dropped = true;
@@ -32,8 +34,21 @@ purge(struct table *t, uint32_t id)
 		if (peer->stats.received == 0)
 			peer_emptied(peer);
 	}
-	if (dropped)
+	return dropped;
+}
+
+static void
+purge(struct table *t, uint32_t id)
+{
+	if (drop_paths(t, id, path_is_doomed))
 		table_decide(t, id);
+}
+
+static void
+follow_nexthops(struct table *t, uint32_t id)
+{
+	drop_paths(t, id, stale_has_lost_nexthop);
+	table_decide(t, id);
 }
 
 /* The outbound rules may test the new state of a route that stays as it is. */
@@ -46,7 +61,7 @@ validate(struct table *t, uint32_t id)
 
 static void (*const visit[CHORE_COUNT])(struct table *, uint32_t) = {
 	[CHORE_PURGE] = purge,
-	[CHORE_DECIDE] = table_decide,
+	[CHORE_DECIDE] = follow_nexthops,
 	[CHORE_FILTER] = import_again,
 	[CHORE_VALIDATE] = validate,
 };

@@ -8,6 +8,7 @@
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/os/socket.h"
 #include "bgpd/session/acceptor.h"
+#include "bgpd/session/fd_reserve.h"
 
 #define ACCEPTS_AT_ONCE 32
 #define REST_MS		1000
@@ -15,6 +16,7 @@
 struct acceptor {
 	int fd;
 	acceptor_fn *take;
+	bool may_use_reserve;
 	struct event *readable, *rested;
 };
 
@@ -38,7 +40,7 @@ rest(struct acceptor *a)
 	if (log_allowed(&limit))
 		log_warn("cannot accept a connection: %s", error);
 	event_del(a->readable);
-	loop_after(a->rested, REST_MS);
+	loop_after(a->rested, a->may_use_reserve ? REST_MS / 10 : REST_MS);
 }
 
 static void
@@ -47,9 +49,19 @@ accept_some(struct acceptor *a, int most)
 	for (int i = 0; i < most; i++) {
 		struct sockaddr_storage from = { 0 };
 		socklen_t len = sizeof(from);
-		int fd = accept4(a->fd, (struct sockaddr *)&from, &len,
-		    SOCK_NONBLOCK | SOCK_CLOEXEC);
+		int fd;
 
+		fd_reserve_fill();
+		do
+			fd = accept4(a->fd, (struct sockaddr *)&from, &len,
+			    SOCK_NONBLOCK | SOCK_CLOEXEC);
+		while (fd == -1 && (errno == EMFILE || errno == ENFILE) &&
+		    a->may_use_reserve && fd_reserve_release());
+		if (fd != -1 && !a->may_use_reserve && !fd_reserve_allows(fd)) {
+			close(fd);
+			errno = EMFILE;
+			fd = -1;
+		}
 		if (fd != -1) {
 			a->take(fd, &from);
 		} else if (errno != EINTR && errno != ECONNABORTED) {
@@ -84,7 +96,7 @@ acceptor_has_dropped(acceptor_fn *take)
 }
 
 void
-acceptor_stage(int fd, acceptor_fn *take)
+acceptor_stage(int fd, acceptor_fn *take, bool may_use_reserve)
 {
 	if (fd == -1) {
 		log_error("a listening socket is lost: no descriptor is free");
@@ -92,7 +104,10 @@ acceptor_stage(int fd, acceptor_fn *take)
 	}
 	if (evutil_make_socket_nonblocking(fd) == -1)
 		fatal("fcntl");
-	VEC_PUSH(&staged, (struct acceptor){ .fd = fd, .take = take });
+	VEC_PUSH(&staged,
+	    (struct acceptor){ .fd = fd,
+		.take = take,
+		.may_use_reserve = may_use_reserve });
 }
 
 void

@@ -6,8 +6,11 @@
 /* Takes over a nonblocking socket that was just accepted. */
 typedef void acceptor_fn(int fd, const struct sockaddr_storage *from);
 
-/* Takes over a listening socket, which is used from the next commit on. */
-void acceptor_stage(int fd, acceptor_fn *);
+/*
+ * Takes over a listening socket, which is used from the next commit on. Only
+ * the operator's control socket may use the reserved descriptors.
+ */
+void acceptor_stage(int fd, acceptor_fn *, bool may_use_reserve);
 
 /* Closes those in use, and puts the staged ones in their place. */
 void acceptor_commit(void);

@@ -1,10 +1,13 @@
 #include <stdio.h>
 
 #include "bgpd/session/admin.h"
+#include "bgpd/session/deferral.h"
 #include "bgpd/session/links.h"
+#include "bgpd/session/saved_state.h"
 #include "bgpd/session/grace.h"
 
-#define DECONFIGURED "it is no longer configured"
+#define RESTART_RETRIES 30
+#define DECONFIGURED	"it is no longer configured"
 
 /* FSM_STOP or FSM_RESET. `words` are for them, and `why` is for us. */
 static void
@@ -15,6 +18,8 @@ cease(struct neighbor *n, enum fsm_event_type type, enum cease_reason subcode,
 
 	notification_put_shutdown_text(&data, words);
 	n->fall_back = false;
+	if (type == FSM_STOP)
+		deferral_await(&n->awaited, false);
 	neighbor_step(n,
 	    (struct fsm_event){ type,
 		.notification = { ERR_CEASE, subcode, buf_span(&data), why } });
@@ -41,6 +46,12 @@ is_hindered(const struct neighbor *n, const struct neighbor_conf *conf,
 	return true;
 }
 
+bool
+admin_has_lost_link(const struct neighbor *n)
+{
+	return n->ifindex != 0 && n->ifindex != links_index(n->key.interface);
+}
+
 void
 admin_review(struct neighbor *n)
 {
@@ -48,8 +59,18 @@ admin_review(struct neighbor *n)
 
 	if (neighbor_is_template(n)) {
 		strlcpy(n->history.error, n->conf.unprotected, REASON_SIZE);
+		if (n->down)
+			deferral_await(&n->awaited, false);
+		saved_state_review(n);
 		return;
 	}
+	/* Its sockets are bound to the old link, even if a new one has the
+	 * name. */
+	if (admin_has_lost_link(n))
+		cease(n, FSM_STOP, CEASE_SHUTDOWN, "",
+		    "its interface was deleted");
+	if (n->key.interface[0] != '\0')
+		n->ifindex = links_index(n->key.interface);
 	neighbor_review_addresses(n);
 	if (n->down) {
 		cease(n, FSM_STOP, CEASE_SHUTDOWN, n->down_reason,
@@ -61,6 +82,7 @@ admin_review(struct neighbor *n)
 	} else if (!n->fsm.started || n->unreachable) {
 		neighbor_tell(n, FSM_START);
 	}
+	saved_state_review(n);
 }
 
 static void
@@ -194,11 +216,16 @@ admin_foresee(const struct neighbor *n, const struct neighbor_conf *conf,
 
 struct neighbor *
 admin_create(const struct neighbor_key *key, const struct neighbor_conf *conf,
-    const struct global_conf *global)
+    const struct global_conf *global, const struct peer_state *earlier)
 {
 	struct neighbor *n = neighbor_new(key);
 
 	adopt_settings(n, conf, global);
+	if (earlier != NULL)
+		saved_state_apply(n, earlier);
+	/* Our first attempt may find it still busy with the old session. */
+	if (n->awaited)
+		n->fsm.quick_retries = RESTART_RETRIES;
 	admin_review(n);
 	return n;
 }

@@ -3,8 +3,10 @@
 
 #include "bgpd/session/neighbor.h"
 
+/* `earlier` is its state from before a restart, or NULL. */
 struct neighbor *admin_create(const struct neighbor_key *,
-    const struct neighbor_conf *, const struct global_conf *);
+    const struct neighbor_conf *, const struct global_conf *,
+    const struct peer_state *earlier);
 
 /* Sends it a Cease, and frees it. */
 void admin_retire(struct neighbor *, enum cease_reason);
@@ -25,6 +27,9 @@ bool admin_foresee(const struct neighbor *, const struct neighbor_conf *,
 
 /* Starts or stops it as `down` and the interfaces that it needs now demand. */
 void admin_review(struct neighbor *);
+
+/* Has the link of a link-local neighbor been deleted since the last review? */
+bool admin_has_lost_link(const struct neighbor *);
 
 /* The operator's commands. A reason is sent along, and may be empty. */
 void admin_up(struct neighbor *);

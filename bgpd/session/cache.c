@@ -7,10 +7,16 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/session/cache.h"
+#include "bgpd/session/deferral.h"
 #include "bgpd/session/relay.h"
+#include "bgpd/session/saved_state.h"
 #include "bgpd/session/links.h"
 
 #define PATIENCE 60 /* seconds without progress */
+
+/* While we have no data of a cache, it is tried at least this often, in
+ * seconds. */
+#define FIRST_DATA_RETRY 3
 
 struct cache {
 	struct cache_conf conf;
@@ -30,6 +36,8 @@ struct cache {
 
 	uint32_t tag; /* of the commit that is yet to be answered */
 	bool has_data;
+	bool awaited;	  /* a deferral waits for its data */
+	bool saved_as_up; /* as the parent was last told */
 	uint32_t updated; /* in clock_seconds() */
 	struct cache_counts counts;
 	char last_error[sizeof(((struct ctl_cache *)0)->last_error)];
@@ -37,6 +45,8 @@ struct cache {
 };
 
 static struct cache caches[CACHES_MAX];
+static bool
+    any_cache_will_do; /* for the deferral: we do not know which were up */
 static VEC(struct msg_record) batch; /* of one read */
 
 #define CACHE_FOREACH(c) \
@@ -87,6 +97,38 @@ note_error(struct cache *c, const char *format, ...)
 	strlcpy(c->last_error, text, sizeof(c->last_error));
 }
 
+static bool
+is_up(const struct cache *c)
+{
+	return c->awaited || (c->has_data && c->agreed);
+}
+
+static void
+save_state(struct cache *c)
+{
+	if (c->saved_as_up == is_up(c))
+		return;
+	c->saved_as_up = is_up(c);
+	saved_state_send(&(struct peer_state){ c->conf.link.key,
+	    c->conf.link.port,
+	    .presence = is_up(c) ? PRESENCE_UP : PRESENCE_DOWN });
+}
+
+static void
+set_awaited(struct cache *c, bool awaited)
+{
+	deferral_await(&c->awaited, awaited);
+	save_state(c);
+}
+
+/* How long to wait before asking a cache that has had nothing to say. */
+static uint32_t
+retry_time(const struct cache *c)
+{
+	return c->has_data ? c->intervals.retry :
+			     MIN(c->intervals.retry, FIRST_DATA_RETRY);
+}
+
 static void
 hang_up(struct cache *c, struct span last_words)
 {
@@ -96,11 +138,15 @@ hang_up(struct cache *c, struct span last_words)
 	if (c->conn != NULL)
 		conn_close_saying(c->conn, last_words);
 	c->conn = NULL;
+	/* One that sends bad data is asked for it less and less often. */
+	if (!c->agreed)
+		c->redial = MIN(c->redial, retry_time(c));
 	c->agreed = c->in_step = c->notified = false;
 	c->version = RTR_VERSION_MAX;
 	batch.count = 0;
 	enter(c, CACHE_CLOSED, c->redial);
 	c->redial = MIN(2 * c->redial, c->intervals.retry);
+	save_state(c);
 }
 
 static void
@@ -122,6 +168,7 @@ drop_data(struct cache *c)
 	c->has_data = false;
 	c->counts = (struct cache_counts){ 0 };
 	c->tag = 0;
+	save_state(c);
 }
 
 static void
@@ -144,25 +191,38 @@ query(struct cache *c)
 	enter(c, CACHE_ASKING, PATIENCE);
 }
 
-/* Section 7: either answer to our first query may lower the version. */
+/*
+ * RFC 8210 section 7: a cache that does not speak our version may say so, or
+ * just close the connection. Returns false if no lower version is left to try.
+ */
+static bool
+try_lower_version(struct cache *c, unsigned int at_most)
+{
+	uint8_t lower = MIN(at_most, c->version - 1U);
+	uint32_t redial = c->redial;
+
+	if (c->state != CACHE_ASKING || c->agreed || c->version == 0 ||
+	    lower < c->conf.min_version)
+		return false;
+	hang_up(c, (struct span){ 0 });
+	c->version = lower;
+	c->redial = redial;
+	enter(c, CACHE_CLOSED, 0);
+	return true;
+}
+
 static void
 take_report(struct cache *c, const struct rtr_pdu *p)
 {
-	uint8_t lower = MIN(p->version, c->version - 1);
-
-	if (p->session == RTR_UNSUPPORTED_VERSION && !c->agreed &&
-	    c->version > 0 && lower >= c->conf.min_version) {
-		hang_up(c, (struct span){ 0 });
-		c->version = lower;
-		enter(c, CACHE_CLOSED, 0);
+	if (p->session == RTR_UNSUPPORTED_VERSION &&
+	    try_lower_version(c, p->version))
 		return;
-	}
 	note_error(c, "it reports: %s%s%.*s", rtr_error_name(p->session),
 	    p->text.len > 0 ? ": " : "", (int)p->text.len,
 	    p->text.len > 0 ? (const char *)p->text.data : "");
 	if (p->session == RTR_NO_DATA && c->state == CACHE_ASKING)
-		enter(c, CACHE_IDLE, c->intervals.retry);
-	else
+		enter(c, CACHE_IDLE, retry_time(c));
+	else if (!try_lower_version(c, p->version))
 		hang_up(c, (struct span){ 0 });
 }
 
@@ -345,6 +405,8 @@ on_connected(struct conn *conn)
 static void
 on_lost(struct conn *conn, int error)
 {
+	if (try_lower_version(conn->owner, RTR_VERSION_MAX))
+		return;
 	note_error(conn->owner, "%s",
 	    error != 0 ? strerror(error) : "it has closed the connection");
 	hang_up(conn->owner, (struct span){ 0 });
@@ -367,7 +429,9 @@ dial(struct cache *c)
 	    (struct conn_options){
 		.abortive = link->ipsec.protocol != IPSEC_NONE },
 	    &ops, c);
-	enter(c, CACHE_CONNECTING, PATIENCE);
+	/* The kernel's own attempts would soon be half a minute apart. */
+	enter(c, CACHE_CONNECTING,
+	    c->has_data ? PATIENCE : 2 * FIRST_DATA_RETRY);
 }
 
 static void
@@ -379,7 +443,10 @@ on_timer(int fd UNUSED, short what UNUSED, void *arg)
 		dial(c);
 	} else if (c->state == CACHE_IDLE) {
 		query(c);
-	} else {
+	} else if (c->state == CACHE_CONNECTING) {
+		note_error(c, "it does not answer our attempts to connect");
+		hang_up(c, (struct span){ 0 });
+	} else if (!try_lower_version(c, RTR_VERSION_MAX)) {
 		note_error(c, "it has not answered for %d seconds", PATIENCE);
 		hang_up(c, (struct span){ 0 });
 	}
@@ -411,6 +478,10 @@ note_update(struct cache *c, const struct cache_counts *counts)
 	c->redial = 1;
 	c->last_error[0] = '\0';
 	loop_after(c->expiry, 1000ULL * c->intervals.expire);
+	CACHE_FOREACH(other)
+		if (other == c || any_cache_will_do)
+			set_awaited(other, false);
+	any_cache_will_do = false;
 }
 
 bool
@@ -450,6 +521,7 @@ redial_now(struct cache *c)
 static void
 release(struct cache *c)
 {
+	set_awaited(c, false);
 	hang_up(c, (struct span){ 0 });
 	event_free(c->timer);
 	event_free(c->expiry);
@@ -513,39 +585,84 @@ cache_close_all(void)
 			release(c);
 }
 
-uint32_t
+void
 cache_restart_all(void)
 {
-	uint32_t with_data = 0;
-
 	CACHE_FOREACH(c) {
-		with_data += c->has_data;
-		if (c->timer != NULL)
-			redial_now(c);
+		if (c->timer == NULL)
+			continue;
+		set_awaited(c, is_up(c));
+		redial_now(c);
+		drop_data(c);
 	}
-	return with_data;
+}
+
+bool
+cache_restore(const struct peer_state *s)
+{
+	CACHE_FOREACH(c) {
+		if (c->timer == NULL || c->conf.link.port != s->cache_port ||
+		    memcmp(&c->conf.link.key, &s->key, sizeof(s->key)) != 0)
+			continue;
+		any_cache_will_do |= s->presence == PRESENCE_UNKNOWN;
+		c->saved_as_up = true;
+		set_awaited(c, s->presence != PRESENCE_DOWN);
+		return true;
+	}
+	return false;
+}
+
+void
+cache_stop_awaiting(void)
+{
+	CACHE_FOREACH(c) {
+		struct addr a = address_of(c);
+
+		if (c->awaited)
+			log_warn("no longer waiting for the data of rtr %s",
+			    ADDR_TEXT(&a));
+		set_awaited(c, false);
+	}
+	any_cache_will_do = false;
+}
+
+static void
+describe(const struct cache *c, struct ctl_cache *out)
+{
+	uint32_t age = c->has_data ? clock_seconds() - c->updated : CACHE_NEVER;
+
+	*out = (struct ctl_cache){ address_of(c), .port = c->conf.link.port,
+		c->state, c->version, c->conf.min_version, c->session,
+		c->serial, c->intervals, age, c->counts,
+		.is_stale = age > c->intervals.refresh + PATIENCE,
+		.is_awaited = c->awaited };
+	if (c->conn != NULL)
+		out->local = c->conn->local;
+	strlcpy(out->descr, c->conf.link.descr, sizeof(out->descr));
+	strlcpy(out->last_error, c->last_error, sizeof(out->last_error));
+}
+
+bool
+cache_describe(size_t *position, struct ctl_cache *out)
+{
+	while (*position < CACHES_MAX) {
+		const struct cache *c = &caches[CACHES_MAX - ++*position];
+
+		if (c->timer != NULL) {
+			describe(c, out);
+			return true;
+		}
+	}
+	return false;
 }
 
 void
 cache_show(struct client *client, const struct ctl_request *request UNUSED)
 {
-	for (const struct cache *c = caches + CACHES_MAX; c-- > caches;) {
-		struct ctl_cache out = { address_of(c),
-			.port = c->conf.link.port, c->state, c->version,
-			c->conf.min_version, c->session, c->serial,
-			c->intervals,
-			c->has_data ? clock_seconds() - c->updated :
-				      CACHE_NEVER,
-			c->counts, "", "" };
+	struct ctl_cache out;
 
-		if (c->timer == NULL)
-			continue;
-		if (c->conn != NULL)
-			out.local = c->conn->local;
-		strlcpy(out.descr, c->conf.link.descr, sizeof(out.descr));
-		strlcpy(out.last_error, c->last_error, sizeof(out.last_error));
+	for (size_t i = 0; cache_describe(&i, &out);)
 		channel_send(client_channel(client), CTL_CACHE, 0, &out,
 		    sizeof(out));
-	}
 	client_done(client);
 }

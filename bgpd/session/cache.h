@@ -2,14 +2,26 @@
 #pragma once
 
 #include "bgpd/client.h"
-#include "bgpd/config/config.h"
+#include "common/control/cache.h"
+#include "bgpd/ipc/parent_session.h"
 
 /* A cache that stays keeps its data, whatever else about it changes. */
 void cache_configure(const struct config *);
 void cache_close_all(void);
 
-/* Has all send everything again. Returns how many have given data. */
-uint32_t cache_restart_all(void);
+/* Has all send everything again, to a new RDE. Those that were up are awaited.
+ */
+void cache_restart_all(void);
+
+/* Takes a cache's state from before a restart. False if it is not configured.
+ */
+bool cache_restore(const struct peer_state *);
+
+/* The deferral's time is up. */
+void cache_stop_awaiting(void);
+
+/* Steps through the caches. *position starts as 0. */
+bool cache_describe(size_t *position, struct ctl_cache *);
 
 /* The RDE has room again; it has sent MSG_CACHE_RESULT. */
 void cache_resume_all(void);

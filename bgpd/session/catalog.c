@@ -8,6 +8,7 @@
 
 #include "common/clock.h"
 #include "common/text.h"
+#include "bgpd/session/cache.h"
 #include "bgpd/session/catalog.h"
 #include "bgpd/session/inspect.h"
 #include "bgpd/session/roster.h"
@@ -281,6 +282,132 @@ read_as_sets(struct sampler *s)
 		give(s, s->census->as_sets);
 }
 
+static void
+read_parent(struct sampler *s)
+{
+	give(s, *field(s, &s->status.parent));
+}
+
+static void
+read_uptime(struct sampler *s)
+{
+	give(s, (s->status.now - s->status.parent.started_at) / 1000);
+}
+
+static void
+read_crashes(struct sampler *s)
+{
+	give_labeled(s, "engine", "rde", s->status.parent.rde_crashes);
+	give_labeled(s, "engine", "session", s->status.parent.session_crashes);
+}
+
+static void
+read_reload_success(struct sampler *s)
+{
+	give(s, s->status.parent.reload_result != RELOAD_FAILED);
+}
+
+static void
+read_reload_age(struct sampler *s)
+{
+	if (s->status.parent.reloaded_at != 0)
+		give(s, (s->status.now - s->status.parent.reloaded_at) / 1000);
+}
+
+static void
+read_rollback(struct sampler *s)
+{
+	give(s, s->status.parent.rollback_at != 0);
+}
+
+static void
+read_rollback_time(struct sampler *s)
+{
+	if (s->status.parent.rollback_at != 0)
+		give(s,
+		    seconds_until(s->status.parent.rollback_at, s->status.now));
+}
+
+static void
+read_deferral(struct sampler *s)
+{
+	give(s, s->status.deferral.cause != DEFERRAL_NONE);
+}
+
+static void
+read_deferral_time(struct sampler *s)
+{
+	if (s->status.deferral.cause != DEFERRAL_NONE)
+		give(s, s->status.deferral.seconds_left);
+}
+
+static void
+read_awaited(struct sampler *s)
+{
+	give_labeled(s, "type", "neighbor", s->status.deferral.neighbors);
+	give_labeled(s, "type", "cache", s->status.deferral.caches);
+}
+
+static void
+read_neighbor_awaited(struct sampler *s)
+{
+	if (s->neighbor->awaited)
+		give(s, 1);
+}
+
+static void
+read_decoupled(struct sampler *s)
+{
+	give(s, s->status.parent.fib_decoupled);
+}
+
+static void
+read_cache_up(struct sampler *s)
+{
+	give(s, s->cache->state > CACHE_CONNECTING);
+}
+
+static void
+read_cache_states(struct sampler *s)
+{
+	for (enum cache_state state = 0; state < CACHE_STATES; state++)
+		give_labeled(s, "state", cache_state_name(state),
+		    state == s->cache->state);
+}
+
+static void
+read_cache_stale(struct sampler *s)
+{
+	give(s, s->cache->is_stale);
+}
+
+static void
+read_cache_age(struct sampler *s)
+{
+	if (s->cache->age != CACHE_NEVER)
+		give(s, s->cache->age);
+}
+
+static void
+read_cache_expiry(struct sampler *s)
+{
+	const struct ctl_cache *c = s->cache;
+
+	if (c->age != CACHE_NEVER)
+		give(s, c->intervals.expire - MIN(c->age, c->intervals.expire));
+}
+
+static void
+read_cache_records(struct sampler *s)
+{
+	give_labeled(s, "type", "ipv4", s->cache->counts.ipv4);
+	give_labeled(s, "type", "ipv6", s->cache->counts.ipv6);
+	give_labeled(s, "type", "provider", s->cache->counts.providers);
+}
+
+#define CACHE(read) OF_CACHE, read, 0
+#define PARENT(what) \
+	OF_DAEMON, read_parent, offsetof(struct parent_status, what)
 #define DAEMON(read)	    OF_DAEMON, read, 0
 #define NEIGHBOR(read)	    OF_NEIGHBOR, read, 0
 #define HISTORY(read, what) OF_NEIGHBOR, read, offsetof(struct history, what)
@@ -296,6 +423,64 @@ const struct metric catalog[] = {
 	{ "bgpd_software_info", "gauge", "The version that we advertise.",
 	    DAEMON(read_our_version) },
 
+	{ "bgpd_uptime_seconds", "gauge", "Time since the daemon started.",
+	    DAEMON(read_uptime) },
+	{ "bgpd_engine_crashes_total", "counter",
+	    "Child processes that died and were replaced.",
+	    DAEMON(read_crashes) },
+	{ "bgpd_reloads_total", "counter",
+	    "Reloads, whether or not they succeeded.", PARENT(reloads) },
+	{ "bgpd_reload_failures_total", "counter", "Reloads that failed.",
+	    PARENT(reload_failures) },
+	{ "bgpd_last_reload_successful", "gauge",
+	    "Zero if the last reload failed.", DAEMON(read_reload_success) },
+	{ "bgpd_last_reload_seconds", "gauge", "Time since the last reload.",
+	    DAEMON(read_reload_age) },
+	{ "bgpd_rollback_pending", "gauge",
+	    "Whether a reload is waiting to be confirmed.",
+	    DAEMON(read_rollback) },
+	{ "bgpd_rollback_remaining_seconds", "gauge",
+	    "Time until that reload is undone.", DAEMON(read_rollback_time) },
+	{ "bgpd_rollbacks_total", "counter",
+	    "Reloads undone because nobody confirmed them.",
+	    PARENT(rollbacks) },
+	{ "bgpd_deferral_active", "gauge",
+	    "Whether changes are held back after a restart or a crash.",
+	    DAEMON(read_deferral) },
+	{ "bgpd_deferral_remaining_seconds", "gauge",
+	    "Time until the deferral stops waiting.",
+	    DAEMON(read_deferral_time) },
+	{ "bgpd_deferral_awaited", "gauge",
+	    "Neighbors and RPKI caches that the deferral waits for.",
+	    DAEMON(read_awaited) },
+	{ "bgpd_fib_pending_routes", "gauge",
+	    "Routes waiting to be written to the kernel.",
+	    PARENT(fib_pending) },
+	{ "bgpd_fib_refused_routes", "gauge",
+	    "Routes that the kernel does not take.", PARENT(fib_refused) },
+	{ "bgpd_fib_refusals_total", "counter",
+	    "Times that the kernel refused a route.", PARENT(fib_refusals) },
+	{ "bgpd_fib_foreign_deletions_total", "counter",
+	    "Routes of ours that another program deleted.",
+	    PARENT(fib_foreign_deletions) },
+	{ "bgpd_fib_decoupled_tables", "gauge",
+	    "Kernel tables that are decoupled, against the configuration.",
+	    DAEMON(read_decoupled) },
+	{ "bgpd_rtr_up", "gauge", "Whether the RPKI cache is connected.",
+	    CACHE(read_cache_up) },
+	{ "bgpd_rtr_state", "gauge", "One for the state that the cache is in.",
+	    CACHE(read_cache_states) },
+	{ "bgpd_rtr_stale", "gauge",
+	    "Whether we have no data of it, or it has missed a refresh.",
+	    CACHE(read_cache_stale) },
+	{ "bgpd_rtr_data_age_seconds", "gauge",
+	    "Time since the cache last confirmed its data.",
+	    CACHE(read_cache_age) },
+	{ "bgpd_rtr_data_remaining_seconds", "gauge",
+	    "Time until its data expires.", CACHE(read_cache_expiry) },
+	{ "bgpd_rtr_records", "gauge",
+	    "ROA payloads and ASPA providers that it has given.",
+	    CACHE(read_cache_records) },
 	{ "bgpd_peer_info", "gauge", "One for each neighbor.",
 	    NEIGHBOR(read_presence) },
 	{ "bgpd_peer_software_info", "gauge",
@@ -306,6 +491,9 @@ const struct metric catalog[] = {
 	{ "bgpd_peer_state_raw", "gauge",
 	    "The state, from 1 for Idle to 6 for Established.",
 	    NEIGHBOR(read_state_number) },
+	{ "bgpd_peer_awaited", "gauge",
+	    "One for each neighbor that the deferral waits for.",
+	    NEIGHBOR(read_neighbor_awaited) },
 	{ "bgpd_peer_sessions_established_total", "counter",
 	    "Sessions that came up.", NEIGHBOR(read_established) },
 	{ "bgpd_peer_sessions_dropped_total", "counter",
@@ -418,6 +606,25 @@ read_neighbor(struct sampler *s, const struct neighbor *n)
 	s->metric->read(s);
 }
 
+static void
+read_caches(struct sampler *s)
+{
+	struct ctl_cache cache;
+
+	for (size_t i = 0; cache_describe(&i, &cache);) {
+		struct addr_text address = addr_text(&cache.remote);
+		struct metric_number port = metric_number(cache.port, false);
+
+		s->sample.label_count = 0;
+		add_label(&s->sample, "remote_addr", text_span(address.s));
+		add_label(&s->sample, "remote_port", text_span(port.s));
+		add_label(&s->sample, "description", text_span(cache.descr));
+		s->cache = &cache;
+		s->metric->read(s);
+	}
+	s->cache = NULL;
+}
+
 void
 catalog_read(struct sampler *s, const struct metric *m,
     const struct neighbor *n)
@@ -427,6 +634,8 @@ catalog_read(struct sampler *s, const struct metric *m,
 	s->metric = m;
 	if (m->subject == OF_DAEMON)
 		m->read(s);
+	else if (m->subject == OF_CACHE)
+		read_caches(s);
 	else if (!neighbor_is_template(n))
 		read_neighbor(s, n);
 }

@@ -1,6 +1,8 @@
 #include "common/clock.h"
 #include "common/loop.h"
+#include "bgpd/session/deferral.h"
 #include "bgpd/session/grace.h"
+#include "bgpd/session/saved_state.h"
 
 #define REDIAL_MS 2000
 
@@ -10,7 +12,7 @@
 /* Within this time, a second connection is the loser of a collision. */
 #define COLLISION_MS 2000
 
-static bool has_restarted, has_caught_up;
+static bool has_restarted;
 static uint64_t began_at;
 
 void
@@ -20,19 +22,13 @@ grace_begin_run(bool restarted)
 	began_at = clock_ms();
 }
 
-void
-grace_on_deferral_over(void)
-{
-	has_caught_up = true;
-}
-
 /* Only the routes of an earlier run can have been lost with it. */
 void
 grace_complete_offer(const struct neighbor *n, struct open *o)
 {
 	struct restart_offer *r = &o->restart;
 
-	r->restarted = has_restarted && !has_caught_up;
+	r->restarted = deferral_is_restart();
 	if (has_restarted || n->history.established > 0 ||
 	    clock_ms() - began_at > 1000UL * r->seconds)
 		r->forwarding = r->families;
@@ -86,6 +82,8 @@ on_timer(int fd UNUSED, short what UNUSED, void *arg)
 		neighbor_log(n, LOG_WARNING,
 		    "it has not come back in time: its stale routes are removed");
 		grace_give_up(n);
+		deferral_await(&n->awaited, false);
+		saved_state_review(n);
 		return;
 	}
 	loop_after(n->restart.timer, MIN(REDIAL_MS, n->restart.until - now));
@@ -123,6 +121,7 @@ grace_session_down(struct neighbor *n, const struct handshake *h,
 	    (last->code != 0 && !h->terms.graceful_notification) ||
 	    (last->code == ERR_CEASE && last->subcode == CEASE_HARD_RESET)) {
 		relay_down(&n->session);
+		deferral_await(&n->awaited, false);
 		return;
 	}
 	n->restart = (struct restart_wait){ relay_park(&n->session,

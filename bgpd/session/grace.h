@@ -6,9 +6,8 @@
 
 #include "bgpd/session/neighbor.h"
 
-/* This run follows a graceful stop; and the RDE has since chosen its routes. */
+/* `restarted` says that this run follows a graceful stop or a crash. */
 void grace_begin_run(bool restarted);
-void grace_on_deferral_over(void);
 
 /* Sets the flags that depend on the moment. */
 void grace_complete_offer(const struct neighbor *, struct open *);

@@ -1,5 +1,6 @@
 #include "bgpd/session/admin.h"
 #include "bgpd/session/cache.h"
+#include "bgpd/session/deferral.h"
 #include "bgpd/session/grace.h"
 #include "bgpd/session/handover.h"
 #include "bgpd/session/roster.h"
@@ -25,9 +26,9 @@ can_last(struct neighbor *n)
 void
 handover(int fd, void (*ended)(const char *))
 {
-	uint32_t caches = cache_restart_all();
 	struct neighbor *n;
 
+	cache_restart_all();
 	for (n = roster_first(); n != NULL; n = roster_next(n)) {
 		if (n->session.id != 0 && !can_last(n))
 			admin_clear(n, "we have lost our tables");
@@ -39,7 +40,7 @@ handover(int fd, void (*ended)(const char *))
 			continue;
 		relay_lasted(&n->session, &n->about);
 		neighbor_refresh(n);
+		deferral_await(&n->awaited, true);
 	}
-	channel_send(relay_channel(), MSG_ROLL_CALL_END, 0, &caches,
-	    sizeof(caches));
+	deferral_begin(DEFERRAL_RECOVERY);
 }

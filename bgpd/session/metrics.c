@@ -6,6 +6,7 @@
 #include "common/clock.h"
 #include "common/loop.h"
 #include "bgpd/session/catalog.h"
+#include "bgpd/session/daemon_status.h"
 #include "bgpd/session/metrics.h"
 #include "bgpd/session/roster.h"
 
@@ -64,6 +65,7 @@ metrics_begin(const struct scrape_ops *ops, void *arg)
 
 	s->ops = ops;
 	s->sampler = (struct sampler){ ops->take, arg, .began_us = clock_us() };
+	daemon_status_get(&s->sampler.status);
 	s->metric = catalog;
 	s->patience = loop_event(-1, 0, on_census_late, s);
 	loop_after(s->patience, CENSUS_WAIT_MS);
@@ -92,7 +94,7 @@ bool
 metrics_continue(struct scrape *s)
 {
 	for (; s->metric->name != NULL; s->metric++) {
-		if (s->metric->subject == OF_DAEMON)
+		if (s->metric->subject != OF_NEIGHBOR)
 			catalog_read(&s->sampler, s->metric, NULL);
 		else if (!read_neighbors(s))
 			return true;

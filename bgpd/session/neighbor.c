@@ -4,10 +4,12 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
+#include "bgpd/session/deferral.h"
 #include "bgpd/session/guard.h"
 #include "bgpd/session/inspect.h"
 #include "bgpd/session/links.h"
 #include "bgpd/session/neighbor.h"
+#include "bgpd/session/saved_state.h"
 #include "bgpd/session/tap.h"
 #include "bgpd/session/grace.h"
 
@@ -386,6 +388,8 @@ run(struct neighbor *n, const struct fsm_event *event, int incoming)
 	for (size_t i = 0; i < actions.count; i++)
 		perform(n, &actions.items[i], incoming, &last);
 	arm_timer(n, now);
+	if (event->type < FSM_CONNECTED || after != before)
+		saved_state_review(n);
 	if (after == before)
 		return;
 	if ((cause = cause_of(event, &actions)) == NULL)
@@ -393,7 +397,9 @@ run(struct neighbor *n, const struct fsm_event *event, int incoming)
 	note_change(&n->history.changes, before, after, cause);
 	tap_state(n, before, after);
 	neighbor_log(n,
-	    MAX(before, after) == STATE_ESTABLISHED ? LOG_INFO : LOG_DEBUG,
+	    before == STATE_ESTABLISHED	   ? LOG_WARNING :
+		after == STATE_ESTABLISHED ? LOG_INFO :
+					     LOG_DEBUG,
 	    "state change %s -> %s, reason: %s", state_name(before),
 	    state_name(after), cause);
 }
@@ -454,6 +460,14 @@ on_timer(int fd UNUSED, short what UNUSED, void *arg)
 		neighbor_tell(n, FSM_TICK);
 }
 
+void
+neighbor_on_table_complete(struct relay_session *s)
+{
+	struct neighbor *n = s->conn->owner;
+
+	deferral_await(&n->awaited, false);
+}
+
 const char *
 neighbor_refresh(struct neighbor *n)
 {
@@ -488,6 +502,9 @@ void
 neighbor_free(struct neighbor *n)
 {
 	grace_give_up(n);
+	deferral_await(&n->awaited, false);
+	if (!peer_state_is_blank(&n->saved))
+		saved_state_send(&(struct peer_state){ .key = n->key });
 	inspect_forget(n);
 	free(n->offence);
 	event_free(n->timer);

@@ -7,6 +7,7 @@
 #include <sys/tree.h>
 
 #include "common/log.h"
+#include "bgpd/ipc/parent_session.h"
 #include "bgpd/session/negotiate.h"
 #include "bgpd/session/relay.h"
 
@@ -50,13 +51,17 @@ struct neighbor {
 	struct neighbor_key key; /* a clone's has its own address */
 	RB_ENTRY(neighbor) by_key;
 	bool cloned;
+	uint32_t
+	    ifindex; /* of a link-local neighbor's link; 0 while it has none */
 	struct neighbor_conf conf;
 	struct open offer;
 
 	bool down; /* by the file or by bgpctl, whichever spoke last */
 	char down_reason[SHUTDOWN_TEXT_MAX + 1];
-	bool fall_back;	  /* they do not understand capabilities */
-	bool unreachable; /* the last dial failed for want of a route */
+	bool awaited;		 /* a deferral waits for its routes */
+	struct peer_state saved; /* as the parent was last told */
+	bool fall_back;		 /* they do not understand capabilities */
+	bool unreachable;	 /* the last dial failed for want of a route */
 
 	struct fsm fsm;
 	struct event *timer;
@@ -87,6 +92,9 @@ void neighbor_accept(struct neighbor *, int fd); /* they dialed us */
 
 /* Addresses can come late, or change: they are our routes' next hops. */
 void neighbor_review_addresses(struct neighbor *);
+
+/* The RDE says that all its routes are in. */
+void neighbor_on_table_complete(struct relay_session *);
 
 /* Asks for their routes again. Returns why it cannot be done, or NULL. */
 const char *neighbor_refresh(struct neighbor *);

@@ -2,6 +2,7 @@
 #include "bgpd/session/admin.h"
 #include "bgpd/session/order.h"
 #include "bgpd/session/roster.h"
+#include "bgpd/session/saved_state.h"
 #include "bgpd/session/status.h"
 
 /* Returns why this neighbor cannot obey, or NULL. */
@@ -31,6 +32,7 @@ give(struct client *client, const struct ctl_request *request, order_fn *order)
 			label = neighbor_label(n);
 		}
 	}
+	saved_state_flush();
 	if (obeyed)
 		client_done(client);
 	else if (excuse != NULL)

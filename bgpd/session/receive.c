@@ -8,7 +8,7 @@
 #include "bgpd/session/inspect.h"
 #include "bgpd/session/reason.h"
 #include "bgpd/session/tap.h"
-#include "bgpd/session/grace.h"
+#include "bgpd/session/deferral.h"
 #include "bgpd/session/cache.h"
 #include "bgpd/session/offence.h"
 
@@ -341,5 +341,5 @@ on_stop(struct relay_session *s, const struct msg_stop *stop, struct span data)
 }
 
 const struct relay_ops receive_relay_ops = { on_pause, on_queued, on_stop,
-	offence_note, grace_on_deferral_over, .drained = cache_resume_all,
-	.cache_result = cache_on_result };
+	offence_note, deferral_end, neighbor_on_table_complete,
+	.drained = cache_resume_all, .cache_result = cache_on_result };

@@ -144,6 +144,16 @@ on_deferral_over(struct imsg *msg, void *arg UNUSED)
 }
 
 static bool
+on_table_complete(struct imsg *msg, void *arg UNUSED)
+{
+	struct relay_session *s = addressee(msg->id);
+
+	if (s != NULL)
+		owner->table_complete(s);
+	return cursor_done(&msg->body);
+}
+
+static bool
 on_cache_result(struct imsg *msg, void *arg UNUSED)
 {
 	return owner->cache_result(msg);
@@ -402,6 +412,7 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 		{ MSG_SESSION_GONE, on_gone },
 		{ MSG_MALFORMED, on_malformed },
 		{ MSG_SESSION_PARK, on_parked },
+		{ MSG_TABLE_COMPLETE, on_table_complete },
 		{ MSG_DEFERRAL_OVER, on_deferral_over },
 		{ MSG_CENSUS, on_census },
 		{ MSG_CACHE_RESULT, on_cache_result },

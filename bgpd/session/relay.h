@@ -39,6 +39,7 @@ struct relay_ops {
 
 	void (*malformed)(struct relay_session *, struct span update_body);
 	void (*deferral_over)(void);
+	void (*table_complete)(struct relay_session *);
 
 	/* For others who send on relay_channel(). */
 	void (*drained)(void);

@@ -2,6 +2,7 @@
 
 #include "common/log.h"
 #include "common/loop.h"
+#include "bgpd/session/daemon_status.h"
 #include "bgpd/session/inspect.h"
 #include "bgpd/session/metrics.h"
 #include "bgpd/session/order.h"
@@ -27,6 +28,7 @@ static const struct destination {
 	[CMD_SHOW_METRICS] = { BY_ENGINE, true, metrics_show },
 	[CMD_SHOW_CACHES] = { BY_ENGINE, true, cache_show },
 	[CMD_SHOW_MALFORMED] = { BY_ENGINE, true, offence_show },
+	[CMD_SHOW_STATUS] = { BY_ENGINE, true, daemon_status_show },
 	[CMD_MONITOR] = { BY_ENGINE, false, watch_monitor },
 	[CMD_NEIGHBOR_UP] = { BY_ENGINE, false, order_up },
 	[CMD_NEIGHBOR_DOWN] = { BY_ENGINE, false, order_down },

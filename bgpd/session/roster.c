@@ -8,6 +8,7 @@
 #include "bgpd/session/admin.h"
 #include "bgpd/session/links.h"
 #include "bgpd/session/roster.h"
+#include "bgpd/session/saved_state.h"
 
 #define CLONES_MAX    4096
 #define NEWEST_MAX    1024
@@ -42,19 +43,22 @@ roster_next(struct neighbor *n)
 	return RB_NEXT(roster_tree, &roster, n);
 }
 
-static struct neighbor *
-find(const struct neighbor_key *key)
+struct neighbor *
+roster_find(const struct neighbor_key *key)
 {
 	return RB_FIND(roster_tree, &roster, &(struct neighbor){ .key = *key });
 }
 
 static struct neighbor *
-add(const struct neighbor_key *key, const struct neighbor_conf *conf)
+add(const struct neighbor_key *key, const struct neighbor_conf *conf,
+    const struct peer_state *earlier)
 {
-	struct neighbor *n = admin_create(key, conf, &config->global);
+	struct neighbor *n = admin_create(key, conf, &config->global, earlier);
 
 	RB_INSERT(roster_tree, &roster, n);
 	clones += n->cloned;
+	if (n->cloned && !event_pending(reaper, EV_TIMEOUT, NULL))
+		loop_after(reaper, CLONE_REST_MS);
 	return n;
 }
 
@@ -116,14 +120,37 @@ roster_configure(struct config *fresh)
 {
 	struct neighbor *n, *next;
 
-	if (config != NULL)
+	if (config != fresh)
 		config_free(config);
 	config = fresh;
 	RB_FOREACH_SAFE(n, roster_tree, &roster, next)
 		reconfigure(n);
 	VEC_FOREACH(conf, &config->neighbors)
-		if (find(&conf->key) == NULL)
-			add(&conf->key, conf);
+		if (roster_find(&conf->key) == NULL)
+			add(&conf->key, conf, NULL);
+}
+
+static void reap_clones(int, short, void *);
+
+void
+roster_begin(struct config *first)
+{
+	config = first;
+	reaper = loop_event(-1, 0, reap_clones, NULL);
+}
+
+bool
+roster_restore(const struct peer_state *s)
+{
+	struct addr addr = prefix_addr(&s->key.prefix);
+	const struct neighbor_conf *conf = key_is_template(&s->key) ?
+	    config_neighbor(config, &s->key) :
+	    config_neighbor_for(config, &addr, s->key.interface);
+
+	if (conf == NULL || roster_find(&s->key) != NULL)
+		return false;
+	add(&s->key, conf, s);
+	return true;
 }
 
 void
@@ -148,13 +175,27 @@ roster_try(const struct config *c, struct channel *parent)
 	buf_free(&why);
 }
 
+/* Such a clone must stay, or it would come back as a new one. */
+static bool
+is_kept_down(const struct neighbor *n)
+{
+	return n->down || n->fsm.barred;
+}
+
 static bool
 review_all(void *arg UNUSED)
 {
-	struct neighbor *n;
+	struct neighbor *n, *next;
 
-	RB_FOREACH(n, roster_tree, &roster)
+	RB_FOREACH_SAFE(n, roster_tree, &roster, next) {
+		bool is_orphan = n->cloned && n->key.interface[0] != '\0' &&
+		    (admin_has_lost_link(n) ||
+			links_index(n->key.interface) == 0);
+
 		admin_review(n);
+		if (is_orphan && !is_kept_down(n))
+			roster_remove(n);
+	}
 	return false;
 }
 
@@ -166,14 +207,13 @@ roster_review(void)
 	task_wake(&task);
 }
 
-/* One that is being kept down stays, or it would come back as a new clone. */
 static bool
 is_spent(const struct neighbor *n, uint64_t now)
 {
 	uint64_t last_seen = MAX(n->history.error_at, n->history.updown_at);
 
-	return n->cloned && !neighbor_is_connected(n) && !n->down &&
-	    !n->fsm.barred && n->restart.parked == 0 &&
+	return n->cloned && !neighbor_is_connected(n) && !is_kept_down(n) &&
+	    !n->awaited && n->restart.parked == 0 &&
 	    now - last_seen >= CLONE_REST_MS;
 }
 
@@ -193,15 +233,11 @@ reap_clones(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 static struct neighbor *
 add_clone(const struct neighbor_key *key, const struct neighbor_conf *conf)
 {
-	struct neighbor *n = add(key, conf);
+	struct neighbor *n = add(key, conf, NULL);
 
 	/* The file may say down while bgpctl has brought its template up. */
 	if (n->down)
 		admin_up(n);
-	if (reaper == NULL)
-		reaper = loop_event(-1, 0, reap_clones, NULL);
-	if (!event_pending(reaper, EV_TIMEOUT, NULL))
-		loop_after(reaper, CLONE_REST_MS);
 	return n;
 }
 
@@ -224,8 +260,8 @@ make_room_for(const struct neighbor_key *key)
 	struct neighbor *n;
 
 	turn = (turn + 1) % MAX(1, MIN(NEWEST_MAX, clones_max() / 2));
-	if ((n = find(&newest[turn])) != NULL && neighbor_is_stranger(n) &&
-	    !n->down)
+	if ((n = roster_find(&newest[turn])) != NULL &&
+	    neighbor_is_stranger(n) && !n->down)
 		drop(n, CEASE_RESOURCES);
 	newest[turn] = *key;
 }
@@ -236,7 +272,7 @@ find_place(const struct neighbor_conf *conf, const struct neighbor_key *key)
 {
 	if (conf == NULL)
 		return "it is not a neighbor";
-	if (find(&conf->key)->down)
+	if (roster_find(&conf->key)->down)
 		return "its template is down";
 	if (conf->unprotected[0] != '\0')
 		return conf->unprotected;
@@ -260,7 +296,7 @@ roster_accept(int fd, const struct sockaddr_storage *ss)
 	if (from.scope != 0)
 		strlcpy(key.interface, links_name(from.scope),
 		    sizeof(key.interface));
-	if ((n = find(&key)) != NULL) {
+	if ((n = roster_find(&key)) != NULL) {
 		neighbor_accept(n, fd);
 		return;
 	}

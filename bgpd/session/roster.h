@@ -6,6 +6,15 @@
 /* Switches to a configuration, which it keeps, by applying the difference. */
 void roster_configure(struct config *);
 
+/* Takes the first configuration, ahead of roster_configure(). */
+void roster_begin(struct config *);
+
+/*
+ * Between the two, adds a neighbor or a clone with its state from before a
+ * restart. Returns false if the configuration no longer has it.
+ */
+bool roster_restore(const struct peer_state *);
+
 /* The one in force; NULL before the first. */
 const struct config *roster_config(void);
 
@@ -26,6 +35,7 @@ void roster_shut_down(bool graceful);
 /* The first neighbor at or after a key; a zeroed key is before them all. */
 struct neighbor *roster_from(const struct neighbor_key *);
 struct neighbor *roster_next(struct neighbor *);
+struct neighbor *roster_find(const struct neighbor_key *); /* or NULL */
 
 static inline struct neighbor *
 roster_first(void)

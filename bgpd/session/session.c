@@ -14,7 +14,9 @@
  *	relay		speaks to the RDE; share deals its output
  *	cache		fetches RPKI data for it
  *	handover	brings the sessions to a new one
- *	status, order	answer bgpctl
+ *	deferral	knows whom to wait for after a restart or a crash
+ *	saved_state	tells the parent what must outlast this process
+ *	status, order	answer bgpctl, as does daemon_status
  *	tap		shows messages to watch (the log) and journal (MRT)
  *	inspect, stamp	read and write the diagnostic attribute
  *	metrics		reads the catalog, for bgpctl and for exporter (HTTP)
@@ -27,11 +29,15 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/child.h"
+#include "bgpd/session/daemon_status.h"
+#include "bgpd/session/deferral.h"
 #include "bgpd/session/exporter.h"
+#include "bgpd/session/fd_reserve.h"
 #include "bgpd/session/journal.h"
 #include "bgpd/session/links.h"
 #include "bgpd/session/request.h"
 #include "bgpd/session/roster.h"
+#include "bgpd/session/saved_state.h"
 #include "bgpd/session/grace.h"
 #include "bgpd/session/cache.h"
 #include "bgpd/session/handover.h"
@@ -50,6 +56,7 @@ shut_down(bool graceful)
 	if (stopping)
 		return;
 	stopping = true;
+	saved_state_freeze();
 	acceptor_close_all();
 	exporter_close_all();
 	roster_shut_down(graceful);
@@ -91,6 +98,18 @@ on_config(struct imsg *msg, void *arg UNUSED)
 	return config_receive(&staged, msg);
 }
 
+static void
+begin_run(struct config *first)
+{
+	bool restarted = first->global.start == START_AGAIN;
+
+	roster_begin(first);
+	grace_begin_run(restarted);
+	if (restarted)
+		deferral_begin(DEFERRAL_RESTART);
+	saved_state_restore();
+}
+
 static bool
 on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 {
@@ -99,13 +118,13 @@ on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	if (stopping)
 		return true;
 
+	cache_configure(staged);
 	if (roster_config() == NULL)
-		grace_begin_run(staged->global.start == START_AGAIN);
+		begin_run(staged);
 
 	/* A connection made under an old key is judged by the old settings. */
 	acceptor_drain(roster_accept);
 	roster_configure(staged);
-	cache_configure(staged);
 	staged = NULL;
 	acceptor_commit();
 	exporter_commit();
@@ -129,15 +148,25 @@ static bool
 on_listener(struct imsg *msg, void *arg UNUSED)
 {
 	if (msg->type == MSG_LISTENER)
-		acceptor_stage(msg->fd, roster_accept);
+		acceptor_stage(msg->fd, roster_accept, false);
 	else if (msg->type == MSG_METRICS_LISTENER)
 		exporter_stage(msg->fd);
 	else if (msg->id != 0)
-		acceptor_stage(msg->fd, request_accept_restricted);
+		acceptor_stage(msg->fd, request_accept_restricted, false);
 	else
-		acceptor_stage(msg->fd, request_accept);
+		acceptor_stage(msg->fd, request_accept, true);
 	msg->fd = -1;
 	return true;
+}
+
+static bool
+on_socket(struct imsg *msg, void *arg)
+{
+	if (msg->fd != -1 && !fd_reserve_allows(msg->fd)) {
+		close(msg->fd);
+		msg->fd = -1;
+	}
+	return conn_take_socket(msg, arg);
 }
 
 static bool
@@ -153,6 +182,13 @@ on_shutdown(struct imsg *msg, void *arg UNUSED)
 {
 	shut_down(msg->id != 0);
 	return true;
+}
+
+static void
+on_parent_drained(void *arg)
+{
+	request_parent_drained(arg);
+	saved_state_resume();
 }
 
 static void
@@ -176,20 +212,24 @@ session_main(void)
 		{ MSG_LISTENER, on_listener },
 		{ MSG_CONTROL_LISTENER, on_listener },
 		{ MSG_METRICS_LISTENER, on_listener },
-		{ MSG_SOCKET, conn_take_socket },
+		{ MSG_SOCKET, on_socket },
 		{ MSG_INTERFACE, on_interface },
 		{ MSG_INTERFACE_GONE, on_interface },
 		{ MSG_SHUTDOWN, on_shutdown },
+		{ MSG_STATUS, daemon_status_on_parent },
+		{ MSG_PEER_STATE, saved_state_on_record },
 		{ 0 },
 	};
 	static const struct channel_ops ops = { .handlers = handlers,
 		.ended = on_parent_ended,
-		.drained = request_parent_drained,
+		.drained = on_parent_drained,
 		.takes_fds = true };
 
 	parent = child_attach(&ops);
+	fd_reserve_fill();
 	conn_init(parent);
 	request_init(parent);
+	saved_state_init(parent);
 	loop_run();
 	return exit_status;
 }

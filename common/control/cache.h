@@ -30,6 +30,10 @@ struct ctl_cache {
 	struct rtr_intervals intervals;
 	uint32_t age; /* of its data in seconds, or CACHE_NEVER */
 	struct cache_counts counts;
+	uint16_t is_stale;   /* it has no data, or has missed a refresh */
+	uint16_t is_awaited; /* by a deferral */
 	char descr[NAME_SIZE];
 	char last_error[256]; /* it may quote the cache */
 };
+
+const char *cache_state_name(enum cache_state);

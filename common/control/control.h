@@ -15,7 +15,7 @@
 #define CONTROL_SOCKET RUNDIR "/bgpd.sock"
 
 /* The id of CTL_REQUEST. Change it whenever a structure here changes. */
-#define CONTROL_VERSION 6
+#define CONTROL_VERSION 7
 
 #define NAME_SIZE      64 /* a description, or a group's or a RIB's name */
 #define INTERFACE_SIZE 16
@@ -49,6 +49,7 @@ enum control_type {
 	CTL_METRIC,  /* common/control/metric.h */
 	CTL_CACHE,   /* common/control/cache.h */
 	CTL_OFFENCE, /* common/control/monitor.h */
+	CTL_STATUS,  /* common/control/status.h */
 };
 
 enum command {
@@ -58,6 +59,7 @@ enum command {
 	CMD_SHOW_METRICS,    /* CTL_METRIC */
 	CMD_SHOW_CACHES,     /* CTL_CACHE */
 	CMD_SHOW_MALFORMED,  /* CTL_OFFENCE */
+	CMD_SHOW_STATUS,     /* CTL_STATUS, CTL_CACHE */
 	CMD_MONITOR,	     /* CTL_EVENT, without end */
 	CMD_NEIGHBOR_UP,
 	CMD_NEIGHBOR_DOWN,

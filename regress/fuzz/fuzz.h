@@ -12,7 +12,8 @@ struct fuzz_target {
 };
 
 extern const struct fuzz_target fuzz_open, fuzz_update, fuzz_diagnostic,
-    fuzz_rtr, fuzz_mrt, fuzz_conf, fuzz_yaml, fuzz_control, fuzz_parent;
+    fuzz_rtr, fuzz_mrt, fuzz_conf, fuzz_yaml, fuzz_control, fuzz_parent,
+    fuzz_restart;
 
 /* Adds an input to the corpus, and empties the buffer. */
 void fuzz_seed(struct buf *);

@@ -5,7 +5,9 @@
 #include "bgpd/parent/dynamic.h"
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/peer_state.h"
 #include "bgpd/parent/pftable.h"
+#include "bgpd/parent/restart_file.h"
 #include "bgpd/parent/target.h"
 #include "regress/fuzz/fuzz.h"
 
@@ -59,7 +61,28 @@ on_forecast(struct imsg *msg, void *arg UNUSED)
 
 static bool (*const handlers[])(struct imsg *, void *) = { nexthop_on_add,
 	nexthop_on_group, nexthop_on_labeled, fib_on_routes, nexthop_on_delete,
-	pftable_on_changes, dynamic_on_change, children_log, on_forecast };
+	pftable_on_changes, dynamic_on_change, children_log, on_forecast,
+	peer_state_on_change };
+
+static void
+forget_run_state(void)
+{
+	const struct dynamic_network *n;
+	const struct peer_state *s;
+
+	dynamic_on_change(&(struct imsg){ .id = DYNAMIC_FLUSH }, NULL);
+	while ((n = dynamic_next(NULL)) != NULL) {
+		struct ctl_route route = n->route;
+
+		dynamic_on_change(&(struct imsg){ .id = DYNAMIC_RESTORE,
+				      .body = cursor_over(&route,
+					  sizeof(route)) },
+		    NULL);
+	}
+	while ((s = peer_state_next(NULL)) != NULL)
+		peer_state_put(&(struct peer_state){ s->key,
+		    .cache_port = s->cache_port });
+}
 
 /* The input is messages: a handler, an id and a length, of an octet each. */
 static void
@@ -67,7 +90,6 @@ run_parent(struct cursor in)
 {
 	static const struct child_role role = { .name = "child" };
 	const struct child_role *child = &role;
-	struct imsg flush = { .id = DYNAMIC_FLUSH };
 
 	if (fib_table(0) == NULL) {
 		target_init();
@@ -85,7 +107,7 @@ run_parent(struct cursor in)
 	fib_forget();
 	nexthop_forget_all();
 	fib_close();
-	dynamic_on_change(&flush, NULL);
+	forget_run_state();
 }
 
 static void
@@ -118,3 +140,44 @@ seed_parent(void)
 }
 
 const struct fuzz_target fuzz_parent = { "parent", run_parent, seed_parent };
+
+/* The input is a file without its checksum. What is read can be written. */
+static void
+run_restart(struct cursor in)
+{
+	struct buf file = { 0 }, again = { 0 };
+	struct run_state run = { 0 }, same = { 0 };
+
+	put_span(&file, cursor_rest(&in));
+	put32(&file, restart_file_checksum(buf_span(&file)));
+	if (restart_file_decode(buf_span(&file), &run) == NULL) {
+		restart_file_encode(&again, &run);
+		MUST(restart_file_decode(buf_span(&again), &same) == NULL);
+	}
+	forget_run_state();
+	VEC_FREE(&run.couplings);
+	VEC_FREE(&same.couplings);
+	buf_free(&file);
+	buf_free(&again);
+}
+
+static void
+seed_restart(void)
+{
+	struct coupling decoupled = { 100, false };
+	struct buf input = { 0 };
+
+	peer_state_put(&(struct peer_state){ .key = { net, "eth0" },
+	    .order = ADMIN_DOWN,
+	    .reason = "why" });
+	dynamic_add(&(struct ctl_route){ .prefix = net }, text_span("attrs"));
+	dynamic_delete_configured(&net);
+	restart_file_encode(&input,
+	    &(struct run_state){ .couplings = { &decoupled, 1, 1 } });
+	input.len -= sizeof(uint32_t);
+	fuzz_seed(&input);
+	forget_run_state();
+}
+
+const struct fuzz_target fuzz_restart = { "restart", run_restart,
+	seed_restart };

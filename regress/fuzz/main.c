@@ -10,7 +10,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *, size_t);
 
 static const struct fuzz_target *const targets[] = { &fuzz_open, &fuzz_update,
 	&fuzz_diagnostic, &fuzz_rtr, &fuzz_mrt, &fuzz_conf, &fuzz_yaml,
-	&fuzz_control, &fuzz_parent };
+	&fuzz_control, &fuzz_parent, &fuzz_restart };
 static const struct fuzz_target *target;
 static const char *corpus;
 

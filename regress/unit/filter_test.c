@@ -349,7 +349,8 @@ bring_neighbors_up(UNUSED void **state)
 
 	assert_int_equal(socketpair(AF_UNIX, SOCK_STREAM, 0, pair), 0);
 	rde.parent = rde.sessions = channel_open(pair[0], &nobody, NULL);
-	table_init(NULL);
+	table_init();
+	advertised_init();
 	peer_init();
 	load_setup(random_body);
 	for (size_t i = 0; i < nitems(neighbors); i++)

@@ -48,7 +48,7 @@ static const struct call computing[] = {
 };
 
 static const struct call networking[] = {
-	ANY(accept4), ANY(shutdown),
+	ANY(accept4), ANY(shutdown), WITH(dup, 0, STDIN_FILENO),
 	ANY(getsockname), ANY(getpeername), ANY(getsockopt), ANY(setsockopt),
 	WITH(ioctl, 1, FIONREAD), ANY(uname),
 	WITH(fcntl, 1, F_GETFD), WITH(fcntl64, 1, F_GETFD),

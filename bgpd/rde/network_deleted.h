@@ -1,0 +1,17 @@
+/*
+ * The networks of the file or the kernel that `bgpctl network delete` has taken
+ * away. Each stays away until a reload, or until its kernel route goes. The
+ * parent is told of every change, and keeps a copy for the next RDE.
+ */
+#pragma once
+
+#include "common/addr.h"
+
+void network_deleted_add(const struct prefix *, bool is_from_kernel_alone);
+void network_deleted_clear(void);
+
+/* Is a network from this source, PEER_CONFIG or PEER_KERNEL, to be left out? */
+bool network_deleted_holds_back(const struct prefix *, uint16_t source);
+
+/* No `network` statement matches a kernel route to the prefix any longer. */
+void network_deleted_on_kernel_gone(const struct prefix *);
