@@ -214,11 +214,15 @@ on_writable(int fd UNUSED, short what UNUSED, void *arg)
 		transmit(c);
 }
 
+/*
+ * The option must be of the socket's family. A connection that was reset early
+ * has no remote address, and on some systems no local one either.
+ */
 void
 conn_set_ttl(struct conn *c, int ttl)
 {
-	if (ttl != 0)
-		os_set_ttl(c->fd, c->remote.af, ttl);
+	if (ttl != 0 && c->local.af != AF_UNSPEC)
+		os_set_ttl(c->fd, c->local.af, ttl);
 }
 
 void
