@@ -1,7 +1,8 @@
 /*
  * The parent and the BSD back end, on a model of each system's routing table
  * that stands in for the system calls. Every route is for one prefix, and goes
- * through a gateway 192.0.2.N on link 1.
+ * through a gateway 192.0.2.N on link 1. The model can also have an on-link
+ * route within that prefix, such as the one to a tunnel's peer.
  */
 #include <errno.h>
 #include <setjmp.h>
@@ -17,15 +18,20 @@
 #include "common/loop.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/os/bsd/mpe.h"
+#include "bgpd/os/bsd/place.h"
 #include "bgpd/os/bsd/rtable.h"
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/fit.h"
+#include "bgpd/parent/mirror.h"
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/routing.h"
 
 #define PRIORITY DEFAULT_FIB_PRIORITY
 #define MPE	 9
+
+/* The routing socket holds so many bytes. */
+#define SOCKET_SIZE (32 * 1024UL)
 
 /* Next hops 1 to 3 are gateways, and the last is behind the first. */
 enum { BEHIND = 4, GROUP_12, GROUP_23, GROUP_1_BEHIND, LABELED };
@@ -42,6 +48,21 @@ static struct model {
 	struct buf news;
 	int read_error, write_error;
 	unsigned int writes, gaps; /* the times that the last route left */
+
+	/* So many bytes of `news` have been read. */
+	size_t news_read;
+
+	/* Each request comes back, as on FreeBSD with a second socket. */
+	bool echoes;
+
+	/* This route is absent while its family is AF_UNSPEC. */
+	struct rtsock_route onlink;
+	bool onlink_is_cached;
+	unsigned int overwrites, lookups;
+
+	/* So many of the next listings fail. */
+	unsigned int route_failures, link_failures;
+	unsigned int route_listings, link_listings, ours_listed;
 } model;
 
 static void (*tell_news)(void);
@@ -112,15 +133,60 @@ apply(const struct rtsock_route *route)
 	return 0;
 }
 
+static bool
+matches_cached(const struct addr *addr)
+{
+	return model.onlink_is_cached &&
+	    prefix_contains(&model.onlink.prefix, addr);
+}
+
+bool
+rtable_matches_cached(uint32_t table UNUSED, const struct addr *addr)
+{
+	model.lookups++;
+	return matches_cached(addr);
+}
+
+/* The decoder would apply the netmask. */
+static struct addr
+destination_of(struct span request, unsigned int af)
+{
+	return addr_make(af,
+	    request.data + layout.route.size +
+		(af == AF_INET ? BSD_SIN_ADDR_AT : BSD_SIN6_ADDR_AT));
+}
+
+static void
+echo(struct span request)
+{
+	size_t start = model.news.len;
+	uint32_t pid = getpid();
+
+	if (start - model.news_read + request.len > SOCKET_SIZE) {
+		model.read_error = ENOBUFS;
+		return;
+	}
+	put_span(&model.news, request);
+	memcpy(model.news.data + start + layout.pid_at, &pid, sizeof(pid));
+}
+
 int
 rtable_write(uint32_t table UNUSED, struct span request)
 {
 	struct cursor c = cursor_on(request);
 	struct rtsock_message msg;
+	struct addr destination;
 
 	assert_null(rtsock_decode(&layout, &c, &msg));
 	assert_true(msg.kind == RTSOCK_ROUTE && cursor_done(&c));
 	model.writes++;
+	if (model.echoes)
+		echo(request);
+	destination = destination_of(request, msg.route.prefix.af);
+	if (msg.route.event == ROUTE_ADDED && matches_cached(&destination)) {
+		model.overwrites++;
+		return 0;
+	}
 	return model.write_error != 0 ? model.write_error : apply(&msg.route);
 }
 
@@ -128,13 +194,30 @@ int
 rtable_read(struct cursor *c, uint32_t *table)
 {
 	int error = model.read_error;
+	uint16_t len;
 
-	*c = cursor_on(buf_span(&model.news));
-	*table = model.news.len = model.read_error = 0;
-	return error != 0 ? error : c->left > 0 ? 0 : EAGAIN;
+	*table = model.read_error = 0;
+	if (error != 0 || model.news_read >= model.news.len) {
+		model.news.len = model.news_read = 0;
+		return error != 0 ? error : EAGAIN;
+	}
+	memcpy(&len, model.news.data + model.news_read, sizeof(len));
+	*c = cursor_over(model.news.data + model.news_read, len);
+	model.news_read += len;
+	return 0;
 }
 
-void
+static bool
+fails(unsigned int *failures)
+{
+	if (*failures == 0)
+		return false;
+	--*failures;
+	errno = ENOMEM;
+	return true;
+}
+
+bool
 rtable_list_links(struct buf *out)
 {
 	uint16_t size = MAX(layout.link.size, 32), index = 1;
@@ -147,26 +230,39 @@ rtable_list_links(struct buf *out)
 	memcpy(header + layout.link.flags_at, &flags, 4);
 	header[BSD_VERSION_AT] = BSD_RTM_VERSION;
 	header[BSD_TYPE_AT] = BSD_RTM_IFINFO;
+	model.link_listings++;
+	return !fails(&model.link_failures);
 }
 
 /* Without MPLS, a route "by tunnel" is one without RTF_GATEWAY. */
-void
-rtable_list_routes(struct buf *out, uint32_t table UNUSED, unsigned int af)
+bool
+rtable_list_routes(struct buf *out, uint32_t table UNUSED, unsigned int af,
+    uint32_t skipped_priority)
 {
 	struct rtsock_route connected = route_via(0, false);
 	struct rtsock_route igp = route_via(1, false);
 
 	out->len = 0;
+	if (af == model.onlink.prefix.af)
+		put_route(out, model.onlink, BSD_RTM_GET);
 	if (af != AF_INET)
-		return;
+		return true;
+	model.route_listings++;
+	if (fails(&model.route_failures))
+		return false;
 	connected.prefix = prefix_make(&connected.hop.gateway, 24);
 	connected.by_tunnel = true;
 	igp.prefix = prefix_make(&behind, 24);
 	connected.priority = igp.priority = 4;
 	put_route(out, connected, BSD_RTM_GET);
-	VEC_FOREACH(r, &model.routes)
+	VEC_FOREACH(r, &model.routes) {
+		if (skipped_priority != 0 && r->priority == skipped_priority)
+			continue;
 		put_route(out, *r, BSD_RTM_GET);
+		model.ours_listed += r->is_marked;
+	}
 	put_route(out, igp, BSD_RTM_GET);
+	return true;
 }
 
 struct kernel_limits
@@ -474,6 +570,225 @@ what_the_kernel_lacks_is_refused_by_name(void **state UNUSED)
 	    is_openbsd());
 }
 
+/* Deletes an absent route so many times, with no turn of the event loop. */
+static void
+write_many(unsigned int count)
+{
+	static const struct kernel_target blackhole = {
+		.type = ROUTE_BLACKHOLE
+	};
+
+	for (unsigned int i = 0; i < count; i++)
+		kernel_write(place_at(0), &net, &blackhole, NULL);
+}
+
+static void
+echoes_do_not_overflow_the_socket(void **state UNUSED)
+{
+	unsigned int listings = model.route_listings;
+
+	model.echoes = true;
+	write_many(10000);
+	hear();
+	assert_null(strstr(buf_string(&logged), "was lost"));
+	assert_int_equal(model.route_listings, listings);
+}
+
+static void
+news_among_the_echoes_is_kept(void **state UNUSED)
+{
+	model.echoes = true;
+	another_does(ROUTE_ADDED, route_via(3, false));
+	write_many(100);
+	assert_null(mirror_first(&net));
+	settle();
+	assert_non_null(mirror_first(&net));
+}
+
+static void
+too_much_news_between_writes_leads_to_a_listing(void **state UNUSED)
+{
+	for (int i = 0; i < 10000; i++) {
+		put_route(&model.news, route_via(3, false), BSD_RTM_GET);
+		write_many(1);
+	}
+	settle();
+	assert_non_null(strstr(buf_string(&logged), "was lost"));
+}
+
+static struct prefix
+prefix_from(const char *text)
+{
+	struct prefix prefix;
+
+	assert_true(prefix_parse(text, &prefix));
+	return prefix;
+}
+
+static void
+add_onlink(const char *text, bool is_cached)
+{
+	model.onlink = (struct rtsock_route){ .prefix = prefix_from(text),
+		.hop.ifindex = 1,
+		.by_tunnel = true,
+		.priority = 8 };
+	model.onlink.hop.gateway = prefix_addr(&model.onlink.prefix);
+	model.onlink_is_cached = is_cached;
+	put_route(&model.news, model.onlink, BSD_RTM_ADD);
+	hear();
+}
+
+static void
+a_prefix_may_begin_at_a_tunnels_peer(void **state UNUSED)
+{
+	add_onlink("198.51.100.0/32", true);
+	want(GROUP_12, 0);
+	expect("12");
+	assert_int_equal(prefix_compare(&model.routes.items->prefix, &net), 0);
+	want(VIA_NOTHING, 0);
+	expect("");
+	assert_int_equal(model.overwrites, 0);
+}
+
+static void
+an_ipv6_prefix_may_begin_at_a_tunnels_peer(void **state UNUSED)
+{
+	static const struct kernel_target blackhole = {
+		.type = ROUTE_BLACKHOLE
+	};
+	struct prefix wide = prefix_from("2001:db8::/127");
+	struct prefix host = prefix_from("2001:db8::/128");
+
+	add_onlink("2001:db8::/128", true);
+	kernel_write(place_at(0), &host, NULL, &blackhole);
+	assert_int_equal(model.routes.count, 0);
+	kernel_write(place_at(0), &wide, NULL, &blackhole);
+	assert_int_equal(model.routes.count, 1);
+	assert_int_equal(prefix_compare(&model.routes.items->prefix, &wide), 0);
+	assert_int_equal(model.overwrites, 0);
+}
+
+static void
+a_prefix_within_a_cached_route_is_refused(void **state UNUSED)
+{
+	struct fib_route route;
+
+	add_onlink("198.51.0.0/16", true);
+	want(1, 0);
+	expect("");
+	assert_true(fib_find(fib_table(0), &net, &route) && route.refused);
+	assert_non_null(strstr(buf_string(&logged), "would overwrite"));
+	assert_int_equal(model.overwrites, 0);
+
+	model.onlink_is_cached = false;
+	kernel_refresh(LIST_ALL);
+	settle();
+	expect("1");
+}
+
+static void
+only_an_onlink_prefix_costs_a_lookup(void **state UNUSED)
+{
+	add_onlink("198.51.100.0/32", false);
+	want(1, 0);
+	assert_int_equal(model.lookups, is_openbsd());
+	put_route(&model.news, model.onlink, BSD_RTM_DELETE);
+	model.onlink.prefix.af = AF_UNSPEC;
+	hear();
+	want(2, 0);
+	expect("2");
+	assert_int_equal(model.lookups, is_openbsd());
+}
+
+static void
+a_failed_listing_changes_nothing_and_is_repeated(void **state UNUSED)
+{
+	unsigned int listings = model.route_listings;
+
+	want(BEHIND, 0);
+	model.route_failures = 2;
+	kernel_refresh(LIST_ALL);
+	settle();
+	assert_int_equal(model.route_listings, listings + 3);
+	assert_non_null(strstr(buf_string(&logged),
+	    "list the kernel's routes"));
+	assert_int_equal(model.gaps, 0);
+	expect("1");
+}
+
+static void
+a_failed_listing_of_links_is_repeated(void **state UNUSED)
+{
+	unsigned int listings = model.link_listings;
+
+	want(1, 0);
+	model.link_failures = 1;
+	model.read_error = ENOBUFS;
+	hear();
+	assert_int_equal(model.link_listings, listings + 2);
+	assert_int_equal(model.gaps, 0);
+	expect("1");
+}
+
+static void
+the_others_are_listed_alone_where_possible(void **state UNUSED)
+{
+	want(GROUP_12, 0);
+	model.ours_listed = model.writes = 0;
+	kernel_refresh(LIST_OTHERS);
+	settle();
+	assert_int_equal(model.ours_listed, is_openbsd() ? 0 : 2);
+	assert_int_equal(model.writes, 0);
+	expect("12");
+}
+
+static void
+anothers_route_with_our_priority_is_always_listed(void **state UNUSED)
+{
+	another_does(ROUTE_ADDED, route_via(3, false));
+	hear();
+	kernel_refresh(LIST_OTHERS);
+	settle();
+	assert_non_null(mirror_first(&net));
+	want(1, 0);
+	expect("c");
+}
+
+static void
+the_systems_reject_routes_are_marked(void **state UNUSED)
+{
+	static const struct {
+		const char *prefix;
+		enum route_type type;
+		bool is_boot_default;
+	} rows[] = {
+		{ "2002::/24", ROUTE_REJECT, true },
+		{ "2002:7f00::/24", ROUTE_REJECT, true },
+		{ "2002:e000::/20", ROUTE_REJECT, true },
+		{ "2002:ff00::/24", ROUTE_REJECT, true },
+		{ "fec0::/10", ROUTE_REJECT, true },
+		{ "fec0::/10", ROUTE_BLACKHOLE, false },
+		{ "fec0::/48", ROUTE_REJECT, false },
+		{ "2002::/16", ROUTE_REJECT, false },
+	};
+
+	for (size_t i = 0; i < nitems(rows); i++) {
+		struct rtsock_route route = {
+			.prefix = prefix_from(rows[i].prefix),
+			.type = rows[i].type,
+			.priority = 8
+		};
+
+		put_route(&model.news, route, BSD_RTM_ADD);
+		hear();
+		assert_non_null(mirror_first(&route.prefix));
+		assert_int_equal(mirror_first(&route.prefix)->is_boot_default,
+		    rows[i].is_boot_default);
+		put_route(&model.news, route, BSD_RTM_DELETE);
+		hear();
+	}
+}
+
 static void
 keep_line(int priority UNUSED, const char *line)
 {
@@ -485,12 +800,14 @@ start_afresh(const struct rtsock_layout *system, struct kernel_limits limits)
 {
 	layout = *system;
 	model.limits = limits;
-	model.routes.count = 0;
+	model.routes.count = model.news.len = model.news_read = 0;
+	model.echoes = model.onlink_is_cached = false;
+	model.onlink.prefix.af = AF_UNSPEC;
 	nexthop_configure((struct resolve_rules){ .config = &conf });
 	want(VIA_NOTHING, 0);
 	kernel_refresh(LIST_ALL);
 	settle();
-	model.gaps = logged.len = 0;
+	model.gaps = model.overwrites = model.lookups = logged.len = 0;
 	return 0;
 }
 
@@ -557,9 +874,21 @@ main(void)
 		ON_BOTH(anothers_with_our_gateway_is_not_deleted),
 		ON_BOTH(a_refusal_is_reported_and_tried_again),
 		ON_BOTH(what_the_kernel_lacks_is_refused_by_name),
+		ON_BOTH(news_among_the_echoes_is_kept),
+		ON_BOTH(too_much_news_between_writes_leads_to_a_listing),
+		ON_BOTH(only_an_onlink_prefix_costs_a_lookup),
+		ON_BOTH(a_failed_listing_changes_nothing_and_is_repeated),
+		ON_BOTH(a_failed_listing_of_links_is_repeated),
+		ON_BOTH(the_others_are_listed_alone_where_possible),
+		ON_BOTH(anothers_route_with_our_priority_is_always_listed),
+		ON_BOTH(the_systems_reject_routes_are_marked),
+		ON(openbsd, a_prefix_may_begin_at_a_tunnels_peer),
+		ON(openbsd, an_ipv6_prefix_may_begin_at_a_tunnels_peer),
+		ON(openbsd, a_prefix_within_a_cached_route_is_refused),
 		ON(openbsd, another_priority_is_another_place),
 		ON(openbsd, a_route_bears_its_rtlabel),
 		ON(openbsd, a_vpn_route_names_the_far_edge),
+		ON(freebsd, echoes_do_not_overflow_the_socket),
 		ON(freebsd, without_multipath_the_old_route_leaves_first),
 	};
 

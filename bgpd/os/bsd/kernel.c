@@ -6,6 +6,9 @@
  * News of a link says too little, so any has them all listed. sysctl(2) lists a
  * table's routes in one piece, which is read in slices. News waits meanwhile,
  * and is then replayed over the listing.
+ *
+ * A listing fails if the kernel is short of memory, or if another program adds
+ * routes or links fast enough. What was known then stands until a later try.
  */
 #include <errno.h>
 #include <unistd.h>
@@ -14,8 +17,10 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "common/vec.h"
+#include "bgpd/os/bsd/backlog.h"
 #include "bgpd/os/bsd/group.h"
 #include "bgpd/os/bsd/mpe.h"
+#include "bgpd/os/bsd/onlink.h"
 #include "bgpd/os/bsd/place.h"
 #include "bgpd/os/bsd/route.h"
 #include "bgpd/os/bsd/rtable.h"
@@ -23,6 +28,8 @@
 #define DATAGRAMS_AT_ONCE 4096
 #define BACKLOG_READS	  16 /* of so many, before a listing */
 #define SETTLE_MS	  10 /* for the rest of a burst of changes */
+#define RETRY_MIN_MS	  100
+#define RETRY_MAX_MS	  30000
 
 /* The routes of one family in one table. */
 struct chapter {
@@ -31,20 +38,24 @@ struct chapter {
 };
 
 static bool continue_listing(void *);
+static bool read_backlog(void *);
 
 static const struct kernel_ops *ops;
 static uint32_t own_domain;
 static bool links_changed;
+static struct event *links_timer;
+static struct task backlog_reader = { .run = read_backlog };
 
 static struct {
 	struct event *timer;
 	struct task reader;
-	bool running, wanted;
+	bool running, failed;
+	enum listing_scope scope, wanted;
 	VEC(struct chapter) chapters; /* still to be fetched */
 	uint32_t rtable;	      /* of the one being read */
 	struct buf messages;
 	struct cursor unread;
-	uint64_t began, not_before; /* in milliseconds */
+	uint64_t began, not_before, retry_delay; /* in milliseconds */
 } listing = { .reader.run = continue_listing };
 
 static enum rtsock_kind
@@ -71,6 +82,17 @@ report_link(struct rtsock_link *link)
 	ops->link(&link->is, true);
 }
 
+static void
+warn_of_failure(const char *what)
+{
+	static struct log_limit limit;
+	int error = errno;
+
+	if (log_allowed(&limit))
+		log_warn("cannot list the kernel's %s (%s): trying again", what,
+		    strerror(error));
+}
+
 /* Each link is followed by its addresses. */
 static void
 list_links(void)
@@ -80,7 +102,12 @@ list_links(void)
 	bool is_point_to_point = false;
 
 	links_changed = false;
-	rtable_list_links(&messages);
+	if (!rtable_list_links(&messages)) {
+		warn_of_failure("interfaces");
+		loop_after(links_timer, RETRY_MIN_MS);
+		buf_free(&messages);
+		return;
+	}
 	ops->links_begin();
 	for (struct cursor c = cursor_on(buf_span(&messages)); c.left > 0;) {
 		if (take_message(&c, 0, &msg) == RTSOCK_LINK) {
@@ -95,6 +122,12 @@ list_links(void)
 	}
 	ops->links_end();
 	buf_free(&messages);
+}
+
+static void
+retry_links(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	list_links();
 }
 
 static void
@@ -152,7 +185,7 @@ read_news(void)
 	int error = 0;
 
 	for (int i = 0; i < DATAGRAMS_AT_ONCE && error != EAGAIN; i++) {
-		if ((error = rtable_read(&c, &rtable)) != 0 && error != EAGAIN)
+		if ((error = backlog_read(&c, &rtable)) != 0 && error != EAGAIN)
 			on_loss(strerror(error));
 		while (error == 0 && c.left > 0) {
 			take_message(&c, rtable, &msg);
@@ -170,17 +203,49 @@ on_news(void)
 	read_news();
 }
 
-/* Others' routes cannot be asked for alone. */
+/* A listing has read the backlog before it began. */
+static bool
+read_backlog(void *arg UNUSED)
+{
+	return !listing.running && read_news();
+}
+
+static void
+on_backlog(void)
+{
+	task_wake(&backlog_reader);
+}
+
 void
 kernel_refresh(enum listing_scope scope)
 {
 	uint64_t now = clock_ms();
 
-	listing.wanted |= scope != LIST_NOTHING;
-	if (listing.wanted && !listing.running &&
+	listing.wanted = MAX(listing.wanted, scope);
+	if (listing.wanted != LIST_NOTHING && !listing.running &&
 	    !evtimer_pending(listing.timer, NULL))
 		loop_after(listing.timer,
 		    MAX(listing.not_before, now + SETTLE_MS) - now);
+}
+
+/*
+ * OpenBSD can leave our priority out of a listing. That lists all the others'
+ * routes unless one of them has our priority too. FreeBSD has no such filter.
+ */
+static bool
+can_list_others_alone(void)
+{
+	return rtable_layout->priority_at != 0 && !place_has_others();
+}
+
+static uint32_t
+skipped_priority(uint32_t rtable)
+{
+	const struct kernel_place *place = place_in(rtable);
+
+	if (listing.scope != LIST_OTHERS || place == NULL)
+		return 0;
+	return place->metric;
 }
 
 static void
@@ -200,16 +265,21 @@ begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	for (int i = 0; i < BACKLOG_READS && read_news(); i++)
 		continue;
 	rtable_pause(true);
-	log_debug("listing all routes in the kernel");
-	listing.wanted = false;
+	listing.scope = can_list_others_alone() ? listing.wanted : LIST_ALL;
+	log_debug("listing %s routes in the kernel",
+	    listing.scope == LIST_ALL ? "all" : "the others'");
+	listing.wanted = LIST_NOTHING;
+	listing.failed = false;
 	listing.began = clock_ms();
 	plan_chapters(place_rtable(0));
 	for (size_t i = 0; (place = place_at(i)) != NULL; i++)
 		if (kernel_table(place->table) != kernel_table(0))
 			plan_chapters(place_rtable(place->table));
 	place_listing_begin();
-	group_listing_begin();
-	ops->routes_begin(LIST_ALL);
+	onlink_listing_begin();
+	if (listing.scope == LIST_ALL)
+		group_listing_begin();
+	ops->routes_begin(listing.scope);
 	task_wake(&listing.reader);
 }
 
@@ -219,14 +289,22 @@ end_listing(void)
 	uint64_t now = clock_ms();
 
 	buf_free(&listing.messages);
-	place_listing_end();
+	if (listing.failed) {
+		listing.retry_delay += listing.retry_delay + RETRY_MIN_MS;
+		listing.retry_delay = MIN(listing.retry_delay, RETRY_MAX_MS);
+	} else {
+		listing.retry_delay = 0;
+		place_listing_end();
+		onlink_listing_end();
+	}
 	rtable_pause(false);
 	listing.running = false;
 
 	/* Writing, which had to wait, gets at least as long. */
-	listing.not_before = now + (now - listing.began);
-	ops->routes_end(true);
-	kernel_refresh(LIST_NOTHING);
+	listing.not_before = now +
+	    MAX(now - listing.began, listing.retry_delay);
+	ops->routes_end(!listing.failed);
+	kernel_refresh(listing.failed ? listing.scope : LIST_NOTHING);
 }
 
 static bool
@@ -248,7 +326,11 @@ continue_listing(void *arg UNUSED)
 		return false;
 	}
 	next = listing.chapters.items[--listing.chapters.count];
-	rtable_list_routes(&listing.messages, next.rtable, next.af);
+	if (!rtable_list_routes(&listing.messages, next.rtable, next.af,
+		skipped_priority(next.rtable))) {
+		warn_of_failure("routes");
+		listing.failed = true;
+	}
 	listing.rtable = next.rtable;
 	listing.unread = cursor_on(buf_span(&listing.messages));
 	return true;
@@ -262,8 +344,10 @@ kernel_open(const struct kernel_ops *callbacks)
 	place_init();
 	route_init(ops);
 	rtable_init(on_news);
+	backlog_init(on_backlog);
 	if (!rtable_open(place_rtable(0)))
 		fatal("routing socket");
 	listing.timer = loop_event(-1, 0, begin_listing, NULL);
+	links_timer = loop_event(-1, 0, retry_links, NULL);
 	list_links();
 }

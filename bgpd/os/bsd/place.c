@@ -166,6 +166,12 @@ place_listing_end(void)
 			forget(other);
 }
 
+bool
+place_has_others(void)
+{
+	return !RB_EMPTY(&others);
+}
+
 /* The first for the prefix, from this gateway on; or NULL. */
 static const struct other *
 seek(uint32_t rtable, const struct prefix *prefix, struct addr gateway)

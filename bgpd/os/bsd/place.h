@@ -20,5 +20,8 @@ void place_note_other(const struct rtsock_route *);
 void place_listing_begin(void);
 void place_listing_end(void);
 
+/* Is another's route in any claimed place? */
+bool place_has_others(void);
+
 /* Would a request to delete this route take another's? */
 bool place_has_twin(const struct rtsock_route *);

@@ -8,8 +8,10 @@
 #include <errno.h>
 
 #include "common/log.h"
+#include "bgpd/os/bsd/backlog.h"
 #include "bgpd/os/bsd/group.h"
 #include "bgpd/os/bsd/mpe.h"
+#include "bgpd/os/bsd/onlink.h"
 #include "bgpd/os/bsd/place.h"
 #include "bgpd/os/bsd/route.h"
 #include "bgpd/os/bsd/rtable.h"
@@ -50,6 +52,29 @@ origin_of(const struct rtsock_route *in, const struct kernel_place *place)
 	return ROUTE_STATIC;
 }
 
+/*
+ * OpenBSD's netstart(8) rejects these prefixes, and FreeBSD's rc.d/stf those of
+ * 6to4. Their other reject routes are for space that is never announced.
+ */
+static bool
+is_boot_default(const struct rtsock_route *in)
+{
+	static const struct prefix rejected[] = {
+		{ AF_INET6, { 0x20, 0x02, 0 }, 24 },
+		{ AF_INET6, { 0x20, 0x02, 127 }, 24 },
+		{ AF_INET6, { 0x20, 0x02, 224 }, 20 },
+		{ AF_INET6, { 0x20, 0x02, 255 }, 24 },
+		{ AF_INET6, { 0xfe, 0xc0 }, 10 },
+	};
+
+	if (in->type != ROUTE_REJECT || in->is_marked)
+		return false;
+	for (size_t i = 0; i < nitems(rejected); i++)
+		if (prefix_compare(&rejected[i], &in->prefix) == 0)
+			return true;
+	return false;
+}
+
 void
 route_end_of_table(void)
 {
@@ -88,6 +113,7 @@ route_read(const struct rtsock_route *in)
 	struct kernel_route route = {
 		.prefix = in->prefix,
 		.type = in->type,
+		.is_boot_default = is_boot_default(in),
 		.table = in->table == place_rtable(0) ? 0 : in->table,
 		.place = place_of(in),
 		.metric = in->priority,
@@ -99,6 +125,8 @@ route_read(const struct rtsock_route *in)
 		return;
 	route.origin = origin_of(in, route.place);
 	route.label = rtlabel_number(in->label, route.origin == ROUTE_OURS);
+	if (route.origin != ROUTE_OURS)
+		onlink_note(in);
 	if (route.origin != ROUTE_OURS && route.place != NULL)
 		place_note_other(in);
 	if (route.origin == ROUTE_OURS && in->by_tunnel)
@@ -173,10 +201,12 @@ add_hop(const struct side *side, size_t i)
 	message.len = 0;
 	if (route.by_tunnel && route.hop.ifindex == 0)
 		why = "its table has no mpe interface with our label";
+	else if (!onlink_choose_destination(&route))
+		why = "it would overwrite the route to a gateway in use";
 	else
 		why = rtsock_encode(rtable_layout, &message, &route);
 	if (why == NULL)
-		error = rtable_write(route.table, buf_span(&message));
+		error = backlog_write(route.table, buf_span(&message));
 	if (why != NULL || (error != 0 && error != EEXIST))
 		refuse(side, why != NULL ? why : strerror(error));
 	return error != EEXIST;
@@ -194,7 +224,7 @@ delete_hop(const struct side *side, size_t i)
 	if (place_has_twin(&route) ||
 	    rtsock_encode(rtable_layout, &message, &route) != NULL)
 		return;
-	error = rtable_write(route.table, buf_span(&message));
+	error = backlog_write(route.table, buf_span(&message));
 	if (error != 0 && error != ESRCH)
 		complain(side, "delete", strerror(error));
 }

@@ -1,6 +1,7 @@
 /*
  * A socket can be spared the echo of its own requests only, so the one that
- * listens to a table also writes to it. On OpenBSD one serves all tables.
+ * listens to a table also writes to it. FreeBSD often echoes them all the same;
+ * see backlog.c. On OpenBSD one socket serves all tables.
  */
 #include <sys/types.h>
 #include <sys/socket.h>
@@ -9,7 +10,6 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "common/log.h"
 #include "common/loop.h"
 #include "common/vec.h"
 #include "bgpd/os/bsd/rtable.h"
@@ -152,23 +152,22 @@ list(struct buf *out, const int *name, unsigned int name_len)
 	return false;
 }
 
-void
+bool
 rtable_list_links(struct buf *out)
 {
 	const int name[] = { CTL_NET, PF_ROUTE, 0, 0, NET_RT_IFLIST, 0 };
 
-	if (!list(out, name, nitems(name)))
-		fatal("cannot list the interfaces");
+	return list(out, name, nitems(name));
 }
 
 /* OpenBSD makes a table when it is given its first route. */
-void
-rtable_list_routes(struct buf *out, uint32_t table, unsigned int af)
+bool
+rtable_list_routes(struct buf *out, uint32_t table, unsigned int af,
+    uint32_t skipped_priority)
 {
-	const int name[] = { CTL_NET, PF_ROUTE, 0, (int)af, NET_RT_DUMP, 0,
-		(int)table };
+	const int name[] = { CTL_NET, PF_ROUTE, 0, (int)af, NET_RT_DUMP,
+		-(int)skipped_priority, (int)table };
 
-	if (!list(out, name, nitems(name)) && errno != ENOENT &&
-	    errno != EAFNOSUPPORT)
-		fatal("cannot list the kernel's routes");
+	return list(out, name, nitems(name)) || errno == ENOENT ||
+	    errno == EAFNOSUPPORT;
 }

@@ -6,11 +6,15 @@
 
 #include "bgpd/os/bsd/wire/rtsock.h"
 
-/* These four are in each system's folder. */
+/* These five are in each system's folder. */
 extern const struct rtsock_layout *const rtable_layout;
 uint32_t rtable_own(void); /* the table that this process was started in */
 uint32_t rtable_own_domain(void);
 bool rtable_attach(int fd, uint32_t table);
+
+/* Has the longest match the flag RTF_CACHED? It says so too if it cannot ask.
+ */
+bool rtable_matches_cached(uint32_t table, const struct addr *);
 
 bool rtable_set_option(int fd, int level, int name, unsigned int value);
 
@@ -30,6 +34,9 @@ int rtable_read(struct cursor *, uint32_t *table);
 /* One request, to an open table. 0 or the kernel's errno. */
 int rtable_write(uint32_t table, struct span);
 
-/* Each replaces the contents of the buffer with a run of messages. */
-void rtable_list_links(struct buf *);
-void rtable_list_routes(struct buf *, uint32_t table, unsigned int af);
+/* Replaces the contents of the buffer with messages. False with errno. */
+bool rtable_list_links(struct buf *);
+
+/* The same for routes. OpenBSD leaves out those of a priority that is not 0. */
+bool rtable_list_routes(struct buf *, uint32_t table, unsigned int af,
+    uint32_t skipped_priority);

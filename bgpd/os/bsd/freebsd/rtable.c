@@ -45,3 +45,10 @@ rtable_attach(int fd, uint32_t table)
 	return rtable_set_option(fd, SOL_SOCKET, SO_SETFIB, table) &&
 	    rtable_set_option(fd, SOL_SOCKET, SO_RERROR, true);
 }
+
+/* FreeBSD has no such flag. */
+bool
+rtable_matches_cached(uint32_t table UNUSED, const struct addr *addr UNUSED)
+{
+	return false;
+}

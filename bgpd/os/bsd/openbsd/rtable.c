@@ -4,10 +4,14 @@
 
 #include <net/route.h>
 
+#include <errno.h>
 #include <unistd.h>
 
 #include "common/log.h"
 #include "bgpd/os/bsd/rtable.h"
+
+/* Replies to other programs may come before ours. */
+#define REPLIES_MAX 64
 
 const struct rtsock_layout *const rtable_layout = &rtsock_openbsd;
 
@@ -48,4 +52,56 @@ rtable_attach(int fd, uint32_t table UNUSED)
 		    ROUTE_FILTER(RTM_CHANGE) | ROUTE_FILTER(RTM_NEWADDR) |
 		    ROUTE_FILTER(RTM_DELADDR) | ROUTE_FILTER(RTM_IFINFO) |
 		    ROUTE_FILTER(RTM_IFANNOUNCE));
+}
+
+/* The reply is queued before write() returns. Returns 0 or an errno. */
+static int
+get_flags(int fd, uint32_t table, const struct addr *addr, uint32_t *flags)
+{
+	struct {
+		struct rt_msghdr header;
+		struct sockaddr_storage destination;
+	} message = { .header = { .rtm_version = RTM_VERSION,
+			  .rtm_type = RTM_GET,
+			  .rtm_hdrlen = sizeof(struct rt_msghdr),
+			  .rtm_tableid = table,
+			  .rtm_addrs = RTA_DST } };
+	struct rt_msghdr reply;
+	size_t len = addr_to_sockaddr(addr, 0, &message.destination);
+
+	message.destination.ss_len = len;
+	message.header.rtm_msglen = sizeof(message.header) +
+	    roundup(len, sizeof(long));
+	if (!rtable_set_option(fd, AF_ROUTE, ROUTE_TABLEFILTER, RTABLE_ANY) ||
+	    !rtable_set_option(fd, AF_ROUTE, ROUTE_MSGFILTER,
+		ROUTE_FILTER(RTM_GET)) ||
+	    write(fd, &message, message.header.rtm_msglen) == -1)
+		return errno;
+
+	/* A read drops the rest of the datagram. */
+	for (int i = 0; i < REPLIES_MAX &&
+	     read(fd, &reply, sizeof(reply)) == sizeof(reply);
+	     i++) {
+		if (reply.rtm_type == RTM_GET && reply.rtm_pid == getpid()) {
+			*flags = reply.rtm_flags;
+			return 0;
+		}
+	}
+	return ENOMSG;
+}
+
+/* This needs a socket of its own, since the usual one gets no replies. */
+bool
+rtable_matches_cached(uint32_t table, const struct addr *addr)
+{
+	int fd = socket(AF_ROUTE, SOCK_RAW | SOCK_CLOEXEC | SOCK_NONBLOCK,
+	    AF_UNSPEC);
+	uint32_t flags = 0;
+	int error;
+
+	if (fd == -1)
+		return true;
+	error = get_flags(fd, table, addr, &flags);
+	close(fd);
+	return error == 0 ? (flags & RTF_CACHED) != 0 : error != ESRCH;
 }

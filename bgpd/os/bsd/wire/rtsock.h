@@ -22,7 +22,7 @@ struct rtsock_layout {
 	uint8_t bgp_priority;
 
 	/* Flags of a route. The mark is on ours. */
-	uint32_t mark, multipath, mpls, pinned, unwanted;
+	uint32_t mark, multipath, mpls, cached, pinned, unwanted;
 
 	bool embeds_scope;   /* in the second word of a link-local address */
 	bool ipv4_over_ipv6; /* RFC 8950 */
@@ -40,6 +40,9 @@ struct rtsock_route {
 	bool is_marked, is_static;
 	uint32_t table, priority, pid;
 	char label[BSD_RTLABEL_LEN];
+
+	/* A request names this address of the prefix, if set, not its first. */
+	struct addr destination;
 };
 
 struct rtsock_link {

@@ -151,7 +151,9 @@ rtsock_encode(const struct rtsock_layout *l, struct buf *out,
 	if (wrong != NULL)
 		return wrong;
 	put_zeros(out, l->route.size);
-	put_addr(&r, BSD_RTAX_DST, prefix_addr(&route->prefix));
+	put_addr(&r, BSD_RTAX_DST,
+	    route->destination.af != AF_UNSPEC ? route->destination :
+						 prefix_addr(&route->prefix));
 	put_addr(&r, BSD_RTAX_GATEWAY, rtsock_gateway(route));
 	put_netmask(&r, &route->prefix);
 	if (adds)

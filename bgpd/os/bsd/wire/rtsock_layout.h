@@ -38,6 +38,7 @@
 	X(mark,			0x8000,	RTF_PROTO1) \
 	X(multipath,		0x40000, RTF_MPATH) \
 	X(mpls,			0x100000, RTF_MPLS) \
+	X(cached,		0x20000, RTF_CACHED) \
 	X(unwanted,		0x610610, RTF_DYNAMIC | RTF_MULTICAST | \
 	    RTF_LLINFO | RTF_CLONED | RTF_LOCAL | RTF_BROADCAST)
 
