@@ -18,6 +18,8 @@ SERVICE =	etc/bgpd.service:$(UNITDIR)/bgpd.service \
 else ifeq ($(SYSTEM),openbsd)
 MANDIR ?=	$(PREFIX)/man
 SERVICE =	etc/rc.openbsd:/etc/rc.d/bgpd_local
+# Root's PATH finds the base system's programs first, so ours get a second name.
+ALIASED =	bgpd bgpctl
 else
 SERVICE =	etc/rc.freebsd:$(PREFIX)/etc/rc.d/bgpd
 endif
@@ -56,6 +58,7 @@ install_row =	$(call install_text,$(call source,$(1)),$(call destination,$(1)), 
 install: all
 	$(Q)umask 022 && mkdir -p "$(DESTDIR)$(SBINDIR)" "$(DESTDIR)$(SYSCONFDIR)"
 	install -m 755 $(PROGRAMS) "$(DESTDIR)$(SBINDIR)"
+	$(Q)$(foreach p,$(ALIASED),ln -sf $(p) "$(DESTDIR)$(SBINDIR)/$(p)_local" &&) :
 	$(foreach row,$(TEXTS),$(call install_row,$(row)))
 	test -e "$(CONFIG)" || test -L "$(CONFIG)" || \
 	    install -m 600 etc/bgpd.conf "$(CONFIG)"
@@ -63,7 +66,8 @@ install: all
 # A configuration that has been edited stays.
 uninstall:
 	rm -f "$(DESTDIR)$(SBINDIR)/bgpd" "$(DESTDIR)$(SBINDIR)/bgpctl"
-	$(Q)rm -f $(foreach row,$(TEXTS),"$(call destination,$(row))")
+	$(Q)rm -f $(foreach row,$(TEXTS),"$(call destination,$(row))") \
+	    $(foreach p,$(ALIASED),"$(DESTDIR)$(SBINDIR)/$(p)_local")
 	$(Q)rmdir "$(DESTDIR)$(EXAMPLESDIR)" "$(DESTDIR)$(DATADIR)/doc/bgpd" \
 	    2>/dev/null || :
 	! cmp -s etc/bgpd.conf "$(CONFIG)" || rm "$(CONFIG)"

@@ -87,7 +87,8 @@ $(TEST_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/regress/%.o $(BUILD)/libtest.a
 	$(Q)$(link) $(BGPD_LIBS) $(BGPCTL_LIBS) -lcmocka $(LDLIBS)
 
 # These take the place of the system's own back end, on a model of the kernel.
-MODELED_SRCS =	$(patsubst %,bgpd/os/bsd/%.c,group kernel place route rtlabel)
+MODELED_SRCS =	$(patsubst %,bgpd/os/bsd/%.c, \
+		backlog group kernel onlink place route rtlabel)
 $(BUILD)/unit/rtable_test: $(call objects,$(MODELED_SRCS))
 
 bench:

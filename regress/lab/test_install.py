@@ -54,6 +54,7 @@ def test_a_bsd_gets_its_own_script(make, system, script, manual):
     assert "/opt/sbin/bgpd" in files[script].read_text()
     assert " /var/run/bgpd/bgpd.sock" in files[manual].read_text()
     assert not any(name.startswith("opt/lib/") for name in files)
+    assert ("opt/sbin/bgpctl_local" in files) == (system == "openbsd")
     assert make("uninstall", *places) == {}
 
 
