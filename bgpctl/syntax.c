@@ -2,6 +2,8 @@
  * The parser holds every phrase that the words so far could be the start of,
  * and each word thins them out. A word is tried as a whole keyword, then as a
  * value, and last as an abbreviation, so a neighbor may be called "time".
+ * An abbreviation that fits several keywords passes over those whose phrase
+ * has a longer `shortest`, so a new word does not take it from a released one.
  */
 #include <strings.h>
 
@@ -130,15 +132,29 @@ stands_for(const char *text, const struct candidate *c)
 
 	if (len == first_word(c->rest).len)
 		return strncasecmp(c->rest, text, len) == 0;
-	return len >= MAX(1, c->phrase->shortest) &&
-	    len < first_word(c->rest).len && strncmp(c->rest, text, len) == 0;
+	return len > 0 && len < first_word(c->rest).len &&
+	    strncmp(c->rest, text, len) == 0;
+}
+
+/* The keywords that a word can stand for. */
+struct matches {
+	struct span keyword;
+	bool ambiguous;
+};
+
+static void
+add_match(struct matches *m, struct span keyword)
+{
+	m->ambiguous |= m->keyword.len > 0 && !span_equal(m->keyword, keyword);
+	m->keyword = keyword;
 }
 
 static bool
 take_word(struct parser *p, const char *text)
 {
-	struct span value = { 0 }, keyword = { 0 };
-	bool ambiguous = false, only_value = true;
+	struct matches matches = { 0 }, too_short = { 0 };
+	struct span value = { 0 };
+	bool only_value = true;
 	const char *problem = NULL;
 
 	if (p->wants_group) {
@@ -157,12 +173,15 @@ take_word(struct parser *p, const char *text)
 		only_value = false;
 		if (span_equal(word, text_span(text)))
 			return advance(p, word);
-		if (stands_for(text, c)) {
-			ambiguous |= keyword.len > 0 &&
-			    !span_equal(keyword, word);
-			keyword = word;
-		}
+		if (!stands_for(text, c))
+			continue;
+		if (strlen(text) < c->phrase->shortest)
+			add_match(&too_short, word);
+		else
+			add_match(&matches, word);
 	}
+	if (matches.keyword.len == 0)
+		matches = too_short;
 	if (span_equal(value, text_span("<neighbor>")) &&
 	    strcmp(text, "group") == 0) {
 		p->whole = false;
@@ -176,10 +195,10 @@ take_word(struct parser *p, const char *text)
 		if (only_value || strpbrk(text, ".:/") != NULL)
 			problem = why;
 	}
-	if (ambiguous)
+	if (matches.ambiguous)
 		return refuse(p, text, "ambiguous");
-	if (keyword.len > 0)
-		return advance(p, keyword);
+	if (matches.keyword.len > 0)
+		return advance(p, matches.keyword);
 	return problem ? refuse(p, text, problem) : refuse_unknown(p, text);
 }
 

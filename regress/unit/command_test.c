@@ -72,6 +72,8 @@ words_may_be_shortened(UNUSED void **state)
 		{ "s r d", CMD_SHOW_RIB, &view_rib_detail },
 		{ "s r ipv6", CMD_SHOW_RIB, &view_rib },
 		{ "c", CMD_CONFIRM, &view_outcome },
+		{ "st g", CMD_STOP_GRACEFULLY, &view_outcome },
+		{ "fl s", CMD_NETWORK_SHOW, &view_rib },
 		{ "net b d", CMD_NETWORK_DELETE, &view_outcome },
 	};
 
