@@ -8,6 +8,22 @@
 
 #define BATCH_SIZE (64 * 1024UL)
 
+/* Every bgpd says this when it refuses a request of another version. */
+#define VERSION_REFUSAL "are of different versions"
+
+/*
+ * In an upgrade, this bgpctl may have to stop the daemon of an earlier release.
+ * Each row tells how a release reads `stop graceful`: the request begins with
+ * the command's number, and the rest of it is zero.
+ */
+static const struct released_stop {
+	uint32_t version; /* its CONTROL_VERSION */
+	uint32_t command; /* its CMD_STOP_GRACEFULLY */
+	size_t size;	  /* of its struct ctl_request */
+} released_stops[] = {
+	{ 6, 32, 476 }, /* 0.1.0 */
+};
+
 static bool
 cannot_connect(struct remote *r)
 {
@@ -142,8 +158,38 @@ remote_send_route(struct remote *r, const struct ctl_route *route,
 	return imsg_backlog(&r->link) < BATCH_SIZE || flush(r);
 }
 
-bool
-remote_next(struct remote *r, struct imsg *msg)
+static bool
+is_refused_for_version(const struct remote *r)
+{
+	return r->outcome->failed &&
+	    strstr(buf_string(&r->outcome->error), VERSION_REFUSAL) != NULL;
+}
+
+/* Forgets the refusal, and asks again on a new connection. */
+static void
+stop_release(struct remote *r, const struct released_stop *stop)
+{
+	struct buf *out;
+	struct imsg msg;
+
+	remote_close(r);
+	r->link = (struct imsg_link){ 0 };
+	r->phase = REMOTE_IDLE;
+	outcome_free(r->outcome);
+	*r->outcome = (struct outcome){ 0 };
+	if (!dial(r))
+		return;
+	out = imsg_begin(&r->link, CTL_REQUEST, stop->version);
+	put_bytes(out, &stop->command, sizeof(stop->command));
+	for (size_t i = sizeof(stop->command); i < stop->size; i++)
+		put8(out, 0);
+	imsg_end(&r->link, -1);
+	if (flush(r) && receive(r, &msg))
+		remote_reject(r);
+}
+
+static bool
+next_record(struct remote *r, struct imsg *msg)
 {
 	if (!start(r) || r->phase == REMOTE_DONE)
 		return false;
@@ -155,6 +201,18 @@ remote_next(struct remote *r, struct imsg *msg)
 			return false;
 	}
 	return receive(r, msg);
+}
+
+bool
+remote_next(struct remote *r, struct imsg *msg)
+{
+	if (next_record(r, msg))
+		return true;
+	if (r->request->command == CMD_STOP_GRACEFULLY)
+		for (size_t i = 0; i < nitems(released_stops); i++)
+			if (is_refused_for_version(r))
+				stop_release(r, &released_stops[i]);
+	return false;
 }
 
 void
