@@ -4,6 +4,7 @@ DEBIAN13 ?=	$(BUILD)/debian13
 SUITE ?=	$(shell . /etc/os-release && echo $$VERSION_CODENAME)
 SERVICE_ROOT ?=	$(BUILD)/service/$(SUITE)
 VM ?=		$(BUILD)/vm
+RELEASED ?=	$(BUILD)/released
 FUZZ_SECONDS ?=	300
 FUZZ_FLAGS ?=	-max_total_time=$(FUZZ_SECONDS)
 SOAK_MINUTES ?=	15
@@ -19,10 +20,11 @@ BENCH_SRCS :=	$(wildcard regress/bench/*.c)
 FUZZ_SRCS :=	$(wildcard regress/fuzz/*.c)
 ALL_SRCS =	$(SRCS) $(UNIT_SRCS) $(TOOL_SRCS) $(BENCH_SRCS) $(FUZZ_SRCS)
 TEST_PROGRAMS =	$(patsubst regress/%.c,$(BUILD)/%,$(UNIT_SRCS) $(TOOL_SRCS))
+RELEASED_COMMITS = $(shell grep -o '^[0-9a-f]*' regress/releases)
 SCRIPTS =	$(shell grep -rlE '^\#!/bin/(ba|k)?sh' .ci etc regress)
 
 .PHONY: demo test test-programs test-new-peers test-vm test-service \
-	bench fuzz soak coverage lint lint-c
+	released bench fuzz soak coverage lint lint-c
 
 demo:
 	@regress/packages install build lab
@@ -32,7 +34,24 @@ demo:
 test:
 	@regress/packages install build lab test peers
 	@$(MAKE) $(JOBS) BUILD=$(BUILD)/san SANITIZE=yes all test-programs
-	@BGPD_BUILD=$(BUILD)/san $(PYTHON) regress/run.py $(TESTS)
+	@$(MAKE) $(JOBS) released
+	@BGPD_BUILD=$(BUILD)/san BGPD_RELEASED=$(RELEASED) \
+	    $(PYTHON) regress/run.py $(TESTS)
+
+released: $(RELEASED_COMMITS:%=$(RELEASED)/%/built)
+	@:
+
+# A release is built once, by its own Makefile.
+$(RELEASED)/%/built:
+	@if git cat-file -e '$*^{commit}' 2>/dev/null; then \
+		echo "Building release $*"; \
+		rm -rf $(@D) && mkdir -p $(@D) && \
+		git archive $* | tar -x -C $(@D) && \
+		$(MAKE) -s -C $(@D) BUILD=build CFLAGS=-O1 SANITIZE= WERROR= \
+		    all >/dev/null && touch $@; \
+	else \
+		echo "Release $* is not in git's history: its tests are skipped."; \
+	fi
 
 test-new-peers:
 	@regress/packages install build lab test
@@ -77,7 +96,9 @@ coverage:
 	@regress/packages install build lab test peers fuzz coverage
 	@$(MAKE) $(JOBS) BUILD=$(BUILD)/coverage CC=clang CFLAGS='$(COUNTING)' \
 	    all test-programs
-	@regress/coverage $(BUILD)/coverage $(PYTHON) regress/run.py
+	@$(MAKE) $(JOBS) released
+	@BGPD_RELEASED=$(RELEASED) \
+	    regress/coverage $(BUILD)/coverage $(PYTHON) regress/run.py
 
 test-programs: $(TEST_PROGRAMS)
 	@:

@@ -9,6 +9,7 @@ from _pytest.runner import runtestprotocol
 
 from kit import Lab
 from kit.isolate import IsolationError, isolated
+from kit.released import COMMITS, Release
 
 TEST_TIME_LIMIT = 600 + 60 * int(os.environ.get("BGPD_SOAK", 0))  # seconds
 
@@ -26,6 +27,16 @@ def data():
     if not folder:
         pytest.skip("needs real tables and captures: set BGPD_TEST_DATA")
     return Path(folder).resolve()
+
+
+@pytest.fixture(params=COMMITS, ids=lambda commit: commit[:7])
+def release(request):
+    """Each released version in turn."""
+    found = Release(request.param)
+    if not found.is_built():
+        pytest.skip(f"release {request.param[:7]} is not built: "
+                    "`make released` needs it in git's history")
+    return found
 
 
 def _overdue(*_):

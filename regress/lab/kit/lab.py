@@ -6,7 +6,7 @@ import textwrap
 from pathlib import Path
 
 from . import isolate, network
-from .router import Router, neighbor
+from .router import BUILD, Router, neighbor
 from .speaker import Speaker
 
 ALLOW_ALL = "allow from any\nallow to any\n"
@@ -52,9 +52,9 @@ class Lab:
         name = f"{kind.__name__.lower()}{len(self.members) + 1}"
         return self._add(kind(host, self.folder / name, config, **options))
 
-    def router(self, host, config, start=True):
+    def router(self, host, config, start=True, build=BUILD):
         __tracebackhide__ = True
-        router = self.daemon(Router, host, config)
+        router = self.daemon(Router, host, config, build=build)
         return router.start() if start else router
 
     def peer(self, kind, host, config, **options):
@@ -66,7 +66,7 @@ class Lab:
         return self._add(Speaker(host, asn, **options))
 
     def star(self, *speakers, asn=65000, config="", settings="",
-             rules=ALLOW_ALL, family=4, establish=True):
+             rules=ALLOW_ALL, family=4, establish=True, build=BUILD):
         """Returns our router and its neighbors, all on one LAN.
 
         Each of `speakers` is an AS number, or a dict of Speaker's arguments
@@ -87,7 +87,8 @@ class Lab:
                 *(f"announce IPv{f} unicast"
                   for f in spec.get("families") or (4, 6)), settings, own)
             made.append(speaker)
-        router = self.router(center, text + textwrap.dedent(rules))
+        router = self.router(center, text + textwrap.dedent(rules),
+                             build=build)
         if establish and made:
             for speaker in made:
                 speaker.establish()

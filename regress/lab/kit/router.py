@@ -23,11 +23,11 @@ def assert_no_report(text):
         raise AssertionError(text[report.start():][:4000])
 
 
-def _polling():
-    """The environment for a `show summary` that is only waited on.
+def without_leak_check():
+    """The environment for a program that is polled, or run very many times.
 
     The search for leaks is half the cost of a sanitized bgpctl. It stays on
-    for every call that a test makes itself, `show summary` among them.
+    for every other call that a test makes, `show summary` among them.
     """
     options = os.environ.get("ASAN_OPTIONS", "")
     return {**os.environ, "ASAN_OPTIONS": f"{options}:detect_leaks=0"}
@@ -51,8 +51,9 @@ def neighbor(address, asn, *settings):
 
 
 class Router(Daemon):
-    def __init__(self, host, folder, config):
+    def __init__(self, host, folder, config, build=BUILD):
         super().__init__(host, folder)
+        self.build = build
         self.config_file = folder / "bgpd.conf"
         self.socket = folder / "control"
         self.configure(config)
@@ -66,19 +67,20 @@ class Router(Daemon):
     def start(self, *flags, wrapper=(), **options):
         """Returns once it answers. `wrapper` is a command to run it under."""
         __tracebackhide__ = True
-        self._launch([*wrapper, BGPD, "-d", *flags, "-f", self.config_file],
-                     self._answers, **options)
+        self._launch([*wrapper, self.build / "bgpd", "-d", *flags,
+                      "-f", self.config_file], self._answers, **options)
         return self
 
     def _answers(self):
         return self.socket.exists() and self.bgpctl(
-            "show summary", check=False, env=_polling()).returncode == 0
+            "show summary", check=False,
+            env=without_leak_check()).returncode == 0
 
     def bgpctl(self, command, *words, check=True, **options):
         """Runs bgpctl. `command` is split at spaces, and `words` are not."""
         __tracebackhide__ = True
-        done = self.host.run(BGPCTL, "-s", self.socket, *command.split(),
-                             *words, check=check, **options)
+        done = self.host.run(self.build / "bgpctl", "-s", self.socket,
+                             *command.split(), *words, check=check, **options)
         assert_no_report(done.stderr)
         return done
 
@@ -110,7 +112,8 @@ class Router(Daemon):
     def wait_states(self, several, state="Established"):
         __tracebackhide__ = True
         wanted = {getattr(who, "address", who): state for who in several}
-        wait_for(lambda: wanted.items() <= self.states(env=_polling()).items(),
+        env = without_leak_check()
+        wait_for(lambda: wanted.items() <= self.states(env=env).items(),
                  f"{', '.join(wanted)} to be {state}")
 
     def rib(self, selector=""):
