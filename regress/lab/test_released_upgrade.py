@@ -102,10 +102,16 @@ def test_a_ping_loses_nothing(lab, release, stop):
     assert router.wait_exit() == 0
     left.ask('disable "subnet2_*"')
     left.ask('enable "subnet3_*"')
-    for ping in pings:
-        ping.wait_answers()
+
+    # One neighbor returns late. Otherwise a start that is not graceful could
+    # be over between two pings.
+    right.process.send_signal(signal.SIGSTOP)
     router.build = BUILD
     router.start()
+    router.wait_states([left.host.ip4, left.host.ip6])
+    for ping in pings:
+        ping.wait_answers()
+    right.process.send_signal(signal.SIGCONT)
 
     # A route of the released daemon is removed, and a new one is installed.
     wait_routes(prefixes(1, 1) | prefixes(1, 3))
