@@ -3,6 +3,7 @@
 #	make			build/bgpd and build/bgpctl
 #	make demo		three routers and a failover, on a private network
 #	make test		unit and lab tests, under ASan and UBSan
+#	make released		the released versions, which the tests compare with
 #	make test-new-peers	lab tests against Debian 13's FRR and OpenBGPD
 #	make test-vm		the IPsec and VPN tests, under Debian's kernel in qemu
 #	make test-service	the package under systemd, in a fresh Debian system

@@ -18,7 +18,7 @@ struct phrase {
 	const char *help;  /* what it means, in a few words */
 	const struct phrase *arguments[ARGUMENT_TABLES];
 	const char *once; /* phrases that share this name exclude each other */
-	uint8_t shortest; /* abbreviation, where a shorter one means another */
+	uint8_t shortest; /* a shorter abbreviation prefers other keywords */
 
 	/* What it does to the order. The request counts if there is a view. */
 	enum command request;
