@@ -6,7 +6,6 @@
 #include <errno.h>
 #include <grp.h>
 #include <poll.h>
-#include <signal.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -14,6 +13,7 @@
 #include "common/loop.h"
 #include "bgpd/child.h"
 #include "bgpd/ipc/ipc.h"
+#include "bgpd/signals.h"
 
 #define EMPTY_DIRECTORY "/var/empty"
 #define LOG_BACKLOG_MAX (2 * IMSG_BODY_MAX)
@@ -203,18 +203,12 @@ child_set_verbose(struct imsg *msg, void *arg UNUSED)
 int
 child_main(const struct child_role *role)
 {
-	static const int ignored[] = { SIGHUP, SIGINT, SIGPIPE, SIGTERM,
-		SIGUSR2 };
 	struct child_setup setup;
-	sigset_t none;
 	int status;
 
 	self = role;
 	os_name_process("bgpd");
-	for (size_t i = 0; i < nitems(ignored); i++)
-		signal(ignored[i], SIG_IGN);
-	sigemptyset(&none);
-	sigprocmask(SIG_SETMASK, &none, NULL);
+	signals_ignore();
 
 	if (recv(CHILD_SOCKET, &setup, sizeof(setup), MSG_WAITALL) !=
 	    sizeof(setup))

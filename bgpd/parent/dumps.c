@@ -22,11 +22,13 @@ struct dump {
 	struct dump_conf conf;
 	uint32_t id;
 	bool wanted, retired;
+	bool requested; /* the operator asked for a table that has not begun */
 	struct event *timer; /* for the next table, or a journal's new writer */
 
 	struct channel *writer; /* NULL while there is none */
 	int fd;
 	pid_t pid;
+	struct scribe_report previous; /* of the last complete table */
 
 	int error; /* the last that was logged */
 	bool late; /* likewise */
@@ -35,6 +37,8 @@ struct dump {
 static LIST_HEAD(, dump) dumps;
 static const char *anchor = ".";
 static bool finishing;
+
+static void serve_request(struct dump *);
 
 void
 dumps_anchor(const char *directory)
@@ -70,6 +74,8 @@ on_report(struct imsg *msg, void *arg)
 		return true;
 	note_outcome(d, r.path[0] != '\0' ? r.path : d->conf.file,
 	    (int)msg->id);
+	if (msg->id == 0)
+		d->previous = r;
 	if (msg->id == 0 && r.lost > 0)
 		log_warn("dump %s: %llu records could not be written", r.path,
 		    (unsigned long long)r.lost);
@@ -107,6 +113,7 @@ on_writer_ended(const char *error UNUSED, void *arg)
 		    d->conf.file, WEXITSTATUS(status));
 	if (is_journal(&d->conf) && !d->retired)
 		loop_after(d->timer, RESTART_MS);
+	serve_request(d);
 	free_if_done(d);
 }
 
@@ -122,7 +129,7 @@ start_writer(struct dump *d)
 		.ended = on_writer_ended };
 	int records;
 
-	d->pid = scribe_start(&d->conf, anchor, &records, &d->fd);
+	d->pid = scribe_start(&d->conf, anchor, &d->previous, &records, &d->fd);
 	if (d->pid == -1)
 		note_outcome(d, d->conf.file, errno);
 	else
@@ -157,6 +164,33 @@ start_table(struct dump *d)
 	if (!d->late && (fd = start_writer(d)) != -1)
 		channel_send_fd(to_rde, MSG_DUMP, 0, &d->conf, sizeof(d->conf),
 		    fd);
+}
+
+/* A table that is being written may predate what the operator wants to see. */
+static void
+serve_request(struct dump *d)
+{
+	if (!d->requested || d->retired || d->writer != NULL ||
+	    children_are_stopping() || !reload_has_rde())
+		return;
+	d->requested = false;
+	start_table(d);
+}
+
+void
+dumps_write_tables(void)
+{
+	bool has_tables = false;
+	struct dump *d;
+
+	LIST_FOREACH(d, &dumps, link) {
+		d->requested = !is_journal(&d->conf) && !d->retired;
+		has_tables |= d->requested;
+		serve_request(d);
+	}
+	log_info("SIGUSR1: %s",
+	    has_tables ? "writing the table dumps" :
+			 "no table dump is in effect");
 }
 
 static void
@@ -245,10 +279,14 @@ dumps_end_journals(void)
 void
 dumps_switch_tables(const struct config *c)
 {
+	struct dump *d;
+
 	VEC_FOREACH(conf, &c->dumps)
 		if (!is_journal(conf))
 			find_or_start(conf)->wanted = true;
 	retire_unwanted(false);
+	LIST_FOREACH(d, &dumps, link)
+		serve_request(d);
 }
 
 void

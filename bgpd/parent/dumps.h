@@ -14,6 +14,9 @@ void dumps_anchor(const char *directory);
 void dumps_switch_journals(const struct config *);
 void dumps_switch_tables(const struct config *);
 
+/* Writes every table now, or as soon as its writer and the RDE are free. */
+void dumps_write_tables(void);
+
 /* After the children have gone: gives the writers a moment to finish. */
 void dumps_finish(void);
 

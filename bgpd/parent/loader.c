@@ -12,12 +12,16 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include "common/clock.h"
+#include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/os/process.h"
 #include "bgpd/parent/loader.h"
 #include "bgpd/parent/parcel.h"
+#include "bgpd/signals.h"
 
 #define PATIENCE_SECONDS 60
+#define STOP_CHECK_MS	 1000
 
 enum { LOADED_PART = 1, LOADED_MESSAGES };
 
@@ -36,6 +40,9 @@ static const char *const *macros;
 static struct reading *awaited;
 static struct config *first;
 static bool past_first, has_result;
+
+/* The forked process gives up then, in case the parent has been killed. */
+static uint64_t orphan_deadline;
 
 void
 loader_init(const char *path, const char *const *definitions)
@@ -62,10 +69,19 @@ exit_at_once(void)
 	_exit(1);
 }
 
+/* Somebody else's SIGALRM comes before the deadline, and does nothing. */
+static void
+on_alarm(int number UNUSED)
+{
+	if (clock_ms() >= orphan_deadline)
+		_exit(1);
+}
+
 static void
 leave_parent(int fd)
 {
-	sigset_t none;
+	struct sigaction sa = { .sa_handler = on_alarm,
+		.sa_flags = SA_RESTART };
 
 	atexit(exit_at_once);
 	if (past_first) { /* the first may be given as /dev/fd/N */
@@ -76,13 +92,11 @@ leave_parent(int fd)
 	fcntl(fd, F_SETFL, 0);
 	os_name_process("bgpd-loader");
 
-	signal(SIGHUP, SIG_IGN);
-	signal(SIGINT, SIG_DFL);
-	signal(SIGTERM, SIG_DFL);
-	signal(SIGALRM, SIG_DFL);
-	alarm(2 * PATIENCE_SECONDS); /* in case the parent is killed */
-	sigemptyset(&none);
-	sigprocmask(SIG_SETMASK, &none, NULL);
+	signals_ignore();
+	orphan_deadline = clock_ms() + 2000UL * PATIENCE_SECONDS;
+	sigemptyset(&sa.sa_mask);
+	sigaction(SIGALRM, &sa, NULL);
+	alarm(2 * PATIENCE_SECONDS + 1);
 }
 
 /* The event loop is the parent's, so this process writes by blocking. */
@@ -251,12 +265,34 @@ keep_first(struct config *conf)
 	past_first = has_result = true;
 }
 
+/*
+ * A stop normally waits for the file, which says where the routes of an earlier
+ * run are. It does not wait for a file that hangs.
+ */
+static void
+on_stop_check(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	static bool was_waiting;
+
+	if (was_waiting && !past_first) {
+		loader_stop();
+		log_info("exiting before %s has been read", file);
+		exit(0);
+	}
+	was_waiting = signals_stop_is_waiting();
+}
+
 struct config *
 loader_read(struct buf *messages)
 {
+	struct event *stop_check = loop_event(-1, EV_PERSIST, on_stop_check,
+	    NULL);
+
 	has_result = false;
+	loop_after(stop_check, STOP_CHECK_MS);
 	loader_start(messages, keep_first);
 	while (!has_result)
 		event_base_loop(loop_base(), EVLOOP_ONCE);
+	event_free(stop_check);
 	return first;
 }

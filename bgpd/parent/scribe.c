@@ -4,6 +4,7 @@
  * part of them. What the child sends is stored, and never parsed.
  */
 #include <sys/socket.h>
+#include <sys/stat.h>
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,18 +15,28 @@
 #include "common/clock.h"
 #include "common/secret.h"
 #include "bgpd/os/process.h"
+#include "bgpd/parent/dumpname.h"
 #include "bgpd/parent/spot.h"
 #include "bgpd/parent/scribe.h"
+#include "bgpd/signals.h"
 
 /* A disk that is nearly full takes some writes and refuses others. */
 #define RECOVERY_MS 10000
 
+/* Two readings of the clock's offset differ by less than this. */
+#define CLOCK_JITTER_MS 500
+
 struct writer {
 	const struct dump_conf *conf;
 	const char *anchor;
+	const struct scribe_report *previous;
 	struct imsg_link child, parent;
 	struct spot spot;
 	int file; /* or -1 */
+
+	time_t named_at;
+	int64_t clock_offset; /* when the file was named */
+	int64_t written_us;   /* the latest time of a write; 0 for none */
 
 	struct buf batch;
 	size_t records; /* in the batch */
@@ -38,7 +49,8 @@ struct writer {
 static void
 report(struct writer *w, int error)
 {
-	struct scribe_report r = { .lost = w->lost };
+	struct scribe_report r = { .lost = w->lost,
+		.clock_offset = w->clock_offset };
 
 	strlcpy(r.path, w->spot.path, sizeof(r.path));
 	put_bytes(imsg_begin(&w->parent, MSG_WRITER_REPORT, error), &r,
@@ -62,16 +74,16 @@ fail(struct writer *w)
 static void
 choose_path(struct writer *w)
 {
-	time_t now = clock_unix_us() / 1000000;
-	struct tm local;
+	w->named_at = clock_unix_us() / 1000000;
+	w->clock_offset = dumpname_clock_offset();
+	dumpname_format(w->spot.path, w->conf->file, w->named_at);
+}
 
-	tzset();
-	localtime_r(&now, &local);
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wformat-nonliteral"
-	if (strftime(w->spot.path, PATH_MAX, w->conf->file, &local) == 0)
-		w->spot.path[0] = '\0';
-#pragma GCC diagnostic pop
+static bool
+is_of_earlier_cycle(const struct writer *w, const struct stat *st)
+{
+	return dumpname_has_come_round(w->conf->file, w->named_at,
+	    st->st_mtime);
 }
 
 /* Reads once, into the batch. False when there is no more to come. */
@@ -95,6 +107,8 @@ take_batch(struct writer *w)
 static bool
 write_batch(struct writer *w)
 {
+	int64_t now = clock_unix_us();
+
 	for (size_t at = 0; at < w->batch.len;) {
 		ssize_t n = write(w->file, w->batch.data + at,
 		    w->batch.len - at);
@@ -103,7 +117,22 @@ write_batch(struct writer *w)
 			return false;
 		at += n;
 	}
+	w->written_us = MAX(w->written_us, now);
 	return true;
+}
+
+/*
+ * The age of a file decides whether it may be overwritten. So it is dated by
+ * our clock rather than a file server's, and never before its name.
+ */
+static void
+date_file(const struct writer *w)
+{
+	int64_t us = MAX(w->written_us, w->named_at * INT64_C(1000000));
+	struct timespec times[2] = { { .tv_nsec = UTIME_OMIT },
+		{ us / 1000000, us % 1000000 * 1000 } };
+
+	futimens(w->file, times);
 }
 
 static bool
@@ -111,6 +140,9 @@ close_file(struct writer *w)
 {
 	int fd = w->file;
 
+	if (fd != -1 && w->written_us != 0)
+		date_file(w);
+	w->written_us = 0;
 	w->file = -1;
 	return fd == -1 || close(fd) == 0;
 }
@@ -134,6 +166,33 @@ copy_table(struct writer *w)
 	return fsync(w->file) == 0 && close_file(w);
 }
 
+/* A name such as "%Y%m%d" is meant to hold the latest table of its day. */
+static bool
+supersedes_previous(const struct writer *w, const struct stat *st)
+{
+	return strcmp(w->previous->path, w->spot.path) == 0 &&
+	    !dumpname_time_went_back(clock_unix_us() / 1000000, st->st_mtime) &&
+	    w->clock_offset > w->previous->clock_offset - CLOCK_JITTER_MS;
+}
+
+/* Sets aside a table that has our name, unless it is meant to be replaced. */
+static bool
+make_way(const struct writer *w)
+{
+	const struct spot *s = &w->spot;
+	struct stat st;
+
+	if (dumpname_is_fixed(w->conf->file, w->named_at))
+		return true;
+	if (fstatat(s->directory, s->name, &st, AT_SYMLINK_NOFOLLOW) == -1)
+		return errno == ENOENT;
+	if (is_of_earlier_cycle(w, &st)) {
+		spot_remove_set_aside(s);
+		return true;
+	}
+	return supersedes_previous(w, &st) || spot_set_aside(s);
+}
+
 static void
 write_table(struct writer *w)
 {
@@ -144,7 +203,7 @@ write_table(struct writer *w)
 	if (!spot_find(s, w->anchor) || !spot_is_ours(s) ||
 	    (w->file = spot_open_temporary(s, hidden)) == -1) {
 		fail(w);
-	} else if (!copy_table(w) ||
+	} else if (!copy_table(w) || !make_way(w) ||
 	    renameat(s->directory, hidden, s->directory, s->name) == -1) {
 		int error = errno;
 
@@ -193,12 +252,14 @@ static void
 rotate(struct writer *w)
 {
 	char before[PATH_MAX];
+	struct stat st;
 
 	if (!close_file(w))
 		fail(w);
 	strlcpy(before, w->spot.path, sizeof(before));
 	choose_path(w);
 	if (open_journal(w) && strcmp(before, w->spot.path) != 0 &&
+	    fstat(w->file, &st) == 0 && is_of_earlier_cycle(w, &st) &&
 	    ftruncate(w->file, 0) == -1)
 		fail(w);
 }
@@ -244,8 +305,6 @@ exit_at_once(void)
 static _Noreturn void
 run(struct writer *w)
 {
-	static const int ignored[] = { SIGHUP, SIGINT, SIGTERM, SIGUSR2,
-		SIGXFSZ };
 	int last = MAX(w->child.fd, w->parent.fd);
 
 	atexit(exit_at_once);
@@ -255,8 +314,7 @@ run(struct writer *w)
 	closefrom(last + 1);
 	secret_free_all();
 	os_name_process("bgpd-dump");
-	for (size_t i = 0; i < nitems(ignored); i++)
-		signal(ignored[i], SIG_IGN);
+	signals_ignore();
 	if (w->conf->format == DUMP_JOURNAL)
 		write_journal(w);
 	else
@@ -265,8 +323,8 @@ run(struct writer *w)
 }
 
 pid_t
-scribe_start(const struct dump_conf *conf, const char *anchor, int *records,
-    int *reports)
+scribe_start(const struct dump_conf *conf, const char *anchor,
+    const struct scribe_report *previous, int *records, int *reports)
 {
 	int child[2] = { -1, -1 }, parent[2] = { -1, -1 }, error;
 	sigset_t all, usual;
@@ -277,8 +335,8 @@ scribe_start(const struct dump_conf *conf, const char *anchor, int *records,
 	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, child) == 0 &&
 	    socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, parent) == 0 &&
 	    (pid = fork()) == 0)
-		run(&(struct writer){ conf, anchor, .child.fd = child[1],
-		    .parent.fd = parent[1], .file = -1 });
+		run(&(struct writer){ conf, anchor, previous,
+		    .child.fd = child[1], .parent.fd = parent[1], .file = -1 });
 	error = errno;
 	sigprocmask(SIG_SETMASK, &usual, NULL);
 	for (int end = pid == -1 ? 0 : 1; end < 2; end++) {

@@ -7,13 +7,15 @@
 #define MSG_WRITER_REPORT 1
 
 struct scribe_report {
-	uint64_t lost; /* records, since the last report of success */
+	uint64_t lost;	      /* records, since the last report of success */
+	int64_t clock_offset; /* dumpname_clock_offset() when it was named */
 	char path[DUMP_FILE_SIZE];
 };
 
 /*
  * Forks one, and returns its process id; or -1, with errno. *records is for a
  * child. *reports is for the parent, who abandons a table by shutting it.
+ * `previous` is the report of the last table that this dump completed.
  */
-pid_t scribe_start(const struct dump_conf *, const char *anchor, int *records,
-    int *reports);
+pid_t scribe_start(const struct dump_conf *, const char *anchor,
+    const struct scribe_report *previous, int *records, int *reports);

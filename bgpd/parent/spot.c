@@ -112,6 +112,38 @@ spot_open_temporary(const struct spot *s, char name[NAME_MAX])
 	    FILE_MODE);
 }
 
+/* Returns false, with errno, if no file was set aside under that number. */
+static bool
+find_set_aside(const struct spot *s, unsigned int number, char name[PATH_MAX],
+    struct stat *st)
+{
+	snprintf(name, PATH_MAX, "%s.earlier%u", s->name, number);
+	return fstatat(s->directory, name, st, AT_SYMLINK_NOFOLLOW) == 0;
+}
+
+bool
+spot_set_aside(const struct spot *s)
+{
+	char name[PATH_MAX];
+	struct stat st;
+
+	for (unsigned int n = 1; find_set_aside(s, n, name, &st); n++)
+		continue;
+	return errno == ENOENT &&
+	    renameat(s->directory, s->name, s->directory, name) == 0;
+}
+
+void
+spot_remove_set_aside(const struct spot *s)
+{
+	char name[PATH_MAX];
+	struct stat st;
+
+	for (unsigned int n = 1; find_set_aside(s, n, name, &st); n++)
+		if (is_ours(&st))
+			unlinkat(s->directory, name, 0);
+}
+
 const char *
 spot_error(int error)
 {

@@ -30,5 +30,11 @@ int spot_open(const struct spot *);
 /* Creates a hidden file in the directory, and says what it is called. */
 int spot_open_temporary(const struct spot *, char name[NAME_MAX]);
 
+/* Renames the file to NAME.earlierN, with the first N from 1 that is free. */
+bool spot_set_aside(const struct spot *);
+
+/* Removes the files that were set aside from this name. */
+void spot_remove_set_aside(const struct spot *);
+
 /* strerror(), but for what it means here. */
 const char *spot_error(int error);
