@@ -13,6 +13,18 @@ give_families(struct layer *l, uint32_t bits, bool on, bool enforced)
 	l->given.neighbor.families_enforced |= bits;
 }
 
+static bool
+accept_enforce(struct reader *r, bool family_is_on)
+{
+	struct place at = r->lexer.place;
+	bool enforce = accept_word(r, "enforce");
+
+	if (enforce && !family_is_on)
+		report_warning(r->lexer.sources, at,
+		    "\"enforce\" has no effect on a family that is taken away");
+	return enforce;
+}
+
 /* `none` also takes away the other kinds that the block would inherit. */
 static bool
 family_read(struct reader *r, const struct option_def *o, struct layer *l)
@@ -25,7 +37,7 @@ family_read(struct reader *r, const struct option_def *o, struct layer *l)
 	if (!on)
 		bits |= families_of_af(families[o->family].af) &
 		    ~l->given.neighbor.families;
-	give_families(l, bits, on, accept_word(r, "enforce"));
+	give_families(l, bits, on, accept_enforce(r, on));
 	return true;
 }
 
@@ -49,7 +61,7 @@ other_family_read(struct reader *r, const struct option_def *o, struct layer *l)
 	uint32_t on = true;
 
 	accept_choice(r, syntax_no_yes, &on);
-	give_families(l, FAMILY_BIT(o->family), on, accept_word(r, "enforce"));
+	give_families(l, FAMILY_BIT(o->family), on, accept_enforce(r, on));
 	return true;
 }
 

@@ -1,5 +1,6 @@
 #include "bgpd/config/draft.h"
 #include "bgpd/config/dump_syntax.h"
+#include "bgpd/config/ineffective.h"
 #include "bgpd/config/key_syntax.h"
 #include "bgpd/config/lint.h"
 #include "bgpd/config/rib_syntax.h"
@@ -132,10 +133,12 @@ free_scopes(struct draft *d)
 	VEC_FOREACH(scope, &d->groups) {
 		VEC_FREE(&(*scope)->actions.in_order);
 		VEC_FREE(&(*scope)->dumps);
+		VEC_FREE(&(*scope)->options);
 		free(*scope);
 	}
 	VEC_FREE(&d->top.actions.in_order);
 	VEC_FREE(&d->top.dumps);
+	VEC_FREE(&d->top.options);
 	VEC_FREE(&d->groups);
 	VEC_FREE(&d->neighbors);
 }
@@ -155,6 +158,7 @@ draft_finish(struct draft *d)
 	source_warn_of_open_keys(&d->sources);
 	if (d->sources.errors == 0) {
 		config_index(c);
+		ineffective_warn(d);
 		lint(d);
 		settle_rules(d);
 	}

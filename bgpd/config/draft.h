@@ -7,6 +7,16 @@
 #include "bgpd/config/action_syntax.h"
 #include "bgpd/config/option.h"
 
+/* An option in a block, as ineffective.c checks it. */
+struct option_use {
+	const struct option_def *option;
+	const struct prerequisite *prerequisite;
+	struct place place;
+	uint32_t value;
+	const char *obstacle; /* why it has no effect on some neighbor */
+	bool has_effect;      /* on at least one neighbor */
+};
+
 /* The top level, a group or a neighbor. */
 struct scope {
 	struct scope *parent;
@@ -15,6 +25,7 @@ struct scope {
 	struct layer layer;
 	struct action_list actions;
 
+	VEC(struct option_use) options;
 	VEC(struct dump_use) dumps;
 	bool keeps_nexthop; /* a neighbor with `transparent-nexthop` */
 	bool broken;	    /* it had an error, so what it lacks is no news */

@@ -115,6 +115,48 @@ report_undefined(struct lexer *l, struct place at, const char *name)
 		    name);
 }
 
+/* Returns whether a statement begins here with "$name =", and gives the name.
+ */
+static bool
+sees_dollar_definition(struct lexer *l, struct buf *name)
+{
+	struct cursor c = *input(l);
+
+	if (l->in_word || l->token == TOKEN_WORD || l->token == TOKEN_COMMA)
+		return false;
+	for (get8(&c); is_name_char(first_of(&c));)
+		put8(name, get8(&c));
+	while (c.left > 0 && classes[*c.at] == BLANK)
+		get8(&c);
+	return name->len > 0 && first_of(&c) == '=';
+}
+
+/*
+ * Returns true if it skipped the "$" of a definition, so that the macro is
+ * defined and its uses draw no further errors. If the macro exists already,
+ * the line is valid, and defines another that is named by its value.
+ */
+static bool
+skip_dollar_of_definition(struct lexer *l)
+{
+	struct buf name = { 0 };
+	bool is_error = false;
+
+	if (sees_dollar_definition(l, &name)) {
+		is_error = dict_find(&l->macro_names, buf_string(&name)) ==
+		    NULL;
+		report_at(l->sources,
+		    is_error ? GRAVITY_ERROR : GRAVITY_WARNING,
+		    current_file(l)->place,
+		    "a macro is defined without the \"$\": write \"%.64s = ...\"",
+		    buf_string(&name));
+	}
+	if (is_error)
+		take(l);
+	buf_free(&name);
+	return is_error;
+}
+
 static void
 expand(struct lexer *l)
 {
@@ -172,6 +214,8 @@ peek(struct lexer *l)
 		int c = peek_here(l);
 
 		if (c == '\\' && skip_loose_continuation(l))
+			continue;
+		if (c == '$' && skip_dollar_of_definition(l))
 			continue;
 		if (c == '$' && !is_plain_dollar(l))
 			expand(l);

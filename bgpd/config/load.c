@@ -249,6 +249,10 @@ read_macro(struct reader *r)
 		return reader_error(r,
 		    "\"%s\" is a keyword: it takes no \"=\", and cannot name a macro",
 		    reader_word(r));
+	if (*reader_word(r) == '$')
+		return reader_error(r,
+		    "a macro is defined without the \"$\": name it \"%.64s\"",
+		    reader_word(r) + 1);
 	if (!read_text(r, name, sizeof(name)) || !read_word(r, "="))
 		return false;
 	if (at_line_end(r))
@@ -304,10 +308,15 @@ static void
 pin_macro(struct draft *d, const char *definition)
 {
 	char *text = xstrdup(definition), *name = strsep(&text, "=");
+	struct place at = { .file = d->top.place.file };
 
-	if (text == NULL || !lexer_define(&d->reader.lexer, name, text, true))
-		report_stop(&d->sources,
-		    (struct place){ .file = d->top.place.file },
+	if (*name == '$')
+		report_stop(&d->sources, at,
+		    "a macro is defined without the \"$\": write -D %.64s=...",
+		    name + 1);
+	else if (text == NULL ||
+	    !lexer_define(&d->reader.lexer, name, text, true))
+		report_stop(&d->sources, at,
 		    "expected -D name=value, found \"%s\"", definition);
 	free(name);
 }

@@ -84,6 +84,7 @@ static bool
 max_prefix_read(struct reader *r, const struct option_def *o, struct layer *l)
 {
 	uint32_t limit[2] = { 0 };
+	struct place at = r->lexer.place;
 	size_t offset = o->offset;
 
 	if (!read_number(r, 0, UINT32_MAX, &limit[0]))
@@ -93,6 +94,9 @@ max_prefix_read(struct reader *r, const struct option_def *o, struct layer *l)
 	if (accept_word(r, "restart") &&
 	    !read_number(r, 1, UINT16_MAX, &limit[1]))
 		return false;
+	if (limit[0] == 0 && limit[1] != 0)
+		report_warning(r->lexer.sources, at,
+		    "\"restart\" has no effect after \"max-prefix 0\", which is no limit");
 	return layer_give(l, offset, limit, sizeof(limit));
 }
 

@@ -4,6 +4,7 @@
 #include "bgpd/config/capability_syntax.h"
 #include "bgpd/config/dump_syntax.h"
 #include "bgpd/config/global_syntax.h"
+#include "bgpd/config/ineffective.h"
 #include "bgpd/config/key_syntax.h"
 #include "bgpd/config/neighbor_syntax.h"
 #include "bgpd/config/rib_syntax.h"
@@ -234,12 +235,23 @@ level_of(const struct option_def *o)
 	    OPTION_NEIGHBOR;
 }
 
+/* The first row of a name reads for the rows of that name after it too. */
+static void
+note_rows(struct scope *scope, const struct option_def *first, struct place at)
+{
+	for (const struct option_def *o = first;
+	     o < options + nitems(options) && strcmp(o->name, first->name) == 0;
+	     o++)
+		ineffective_note(scope, o, at);
+}
+
 bool
 option_read(struct draft *d, struct scope *scope, enum option_level block,
     struct place at)
 {
 	struct reader *r = &d->reader;
 	const struct option_def *o = ACCEPT_ROW(r, options);
+	bool ok;
 
 	if (o == NULL)
 		return reader_expected(r, "a statement");
@@ -253,8 +265,12 @@ option_read(struct draft *d, struct scope *scope, enum option_level block,
 		draft_refuse(d, at,
 		    "\"demote\" needs CARP, and belongs to OpenBSD's own bgpd");
 	if (o->syntax->read_in != NULL)
-		return o->syntax->read_in(d, o, scope, at);
-	return o->syntax->read(r, o, &scope->layer);
+		ok = o->syntax->read_in(d, o, scope, at);
+	else
+		ok = o->syntax->read(r, o, &scope->layer);
+	if (ok && block != OPTION_CACHE)
+		note_rows(scope, o, at);
+	return ok;
 }
 
 bool

@@ -142,6 +142,7 @@ negotiate_change(const struct neighbor_conf *old, const struct open *old_offer,
     const struct neighbor_conf *conf, const struct global_conf *global)
 {
 	struct open offer = negotiate_offer(conf, global);
+	bool dials = !conf->passive && !key_is_template(&conf->key);
 
 	if (memcmp(&old->key, &conf->key, sizeof(old->key)) != 0)
 		return "the neighbor block that applies";
@@ -158,7 +159,7 @@ negotiate_change(const struct neighbor_conf *old, const struct open *old_offer,
 	if (memcmp(&old->ipsec, &conf->ipsec, sizeof(old->ipsec)) != 0)
 		return "ipsec";
 	if (old->port != conf->port &&
-	    (!conf->passive || conf->ipsec.protocol != IPSEC_NONE))
+	    (dials || conf->ipsec.protocol != IPSEC_NONE))
 		return "port";
 	if (moves_address(old, conf, AF_INET) ||
 	    moves_address(old, conf, AF_INET6))
