@@ -1,6 +1,7 @@
 #include <assert.h>
 
 #include "bgpd/config/draft.h"
+#include "bgpd/config/flow_rate.h"
 #include "bgpd/os/label.h"
 
 struct action_def {
@@ -268,6 +269,7 @@ read_one(struct reader *r, void *arg)
 		return false;
 	if (a.kind == ACTION_RTLABEL)
 		action_find_rtlabel(g->draft, &a.label, at);
+	flow_rate_check(g->draft, &a, at);
 	return insert(r, g->list, &a);
 }
 

@@ -18,6 +18,7 @@
  *	pftable		the firewall's tables
  * Files
  *	dumps		when each is due; a scribe writes it, at a spot
+ *	dumpname	whether a file of the same name may be overwritten
  * Questions
  *	show, installed, status
  *
@@ -26,7 +27,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <paths.h>
-#include <signal.h>
 #include <unistd.h>
 
 #include "common/log.h"
@@ -57,6 +57,7 @@
 #include "bgpd/parent/show.h"
 #include "bgpd/parent/sockets.h"
 #include "bgpd/parent/status.h"
+#include "bgpd/signals.h"
 
 static bool
 on_client(struct imsg *msg, void *arg UNUSED)
@@ -181,11 +182,13 @@ static const struct channel_ops child_ops[CHILD_ROLES] = {
 };
 
 static void
-on_signal(int number, short what UNUSED, void *arg UNUSED)
+on_signal(enum signal_action action)
 {
-	if (number == SIGHUP) {
+	if (action == SIGNAL_RELOAD) {
 		reload_request();
-	} else if (number == SIGUSR2) {
+	} else if (action == SIGNAL_DUMP_TABLES) {
+		dumps_write_tables();
+	} else if (action == SIGNAL_STOP_GRACEFULLY) {
 		restart_stop();
 	} else if (!children_are_stopping()) {
 		log_info("shutting down");
@@ -193,39 +196,13 @@ on_signal(int number, short what UNUSED, void *arg UNUSED)
 	}
 }
 
-static void
-catch_signals(void)
-{
-	static const int caught[] = { SIGHUP, SIGINT, SIGTERM, SIGUSR2 };
-	static struct event *events[nitems(caught)];
-	sigset_t none, early;
-
-	sigpending(&early);
-	for (size_t i = 0; i < nitems(caught); i++) {
-		events[i] = loop_event(caught[i], EV_SIGNAL | EV_PERSIST,
-		    on_signal, NULL);
-		event_add(events[i], NULL);
-	}
-
-	/* kqueue sees only those that are sent from now on. */
-	if (sigismember(&early, SIGHUP))
-		kill(getpid(), SIGHUP);
-	sigemptyset(&none);
-	sigprocmask(SIG_SETMASK, &none, NULL);
-}
-
 /* Signals wait for the loop, and no socket may pose as standard error. */
 static void
 prepare_process(void)
 {
-	sigset_t early;
 	int fd;
 
-	signal(SIGCHLD, SIG_DFL);
-	signal(SIGPIPE, SIG_IGN);
-	sigemptyset(&early);
-	sigaddset(&early, SIGHUP);
-	sigprocmask(SIG_BLOCK, &early, NULL);
+	signals_defer();
 	while ((fd = open(_PATH_DEVNULL, O_RDWR)) != -1 && fd <= STDERR_FILENO)
 		continue;
 	if (fd != -1)
@@ -281,7 +258,7 @@ parent_main(const struct parent_options *options)
 
 	log_info("bgpd %s starting", VERSION);
 	status_init();
-	catch_signals();
+	signals_deliver(on_signal);
 	children_start(options->argv0, child_ops);
 	if (!options->foreground && chdir("/") == -1)
 		fatal("chdir");

@@ -278,8 +278,10 @@ send_packed(struct slice_state *s)
 		peer->stats.updates_out += s->announced;
 		peer->stats.withdraws_out += s->withdrawn;
 		peer_report(peer);
+		/* Withdrawals still to come may meet a lowered limit. */
 		if (peer->conf.max_prefix_out != 0 &&
-		    peer_sent(peer) > peer->conf.max_prefix_out)
+		    peer_sent(peer) > peer->conf.max_prefix_out &&
+		    (s->announced > 0 || peer_unexported(peer) == 0))
 			peer_stop_at_limit(peer, g->profile.table->family,
 			    OUTBOUND);
 	}

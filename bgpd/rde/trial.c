@@ -24,6 +24,7 @@
 struct witness {
 	struct peer peer;
 	struct ctl_effect effect;
+	uint64_t sent; /* prefixes, when the dry run began */
 };
 
 struct cohort {
@@ -253,11 +254,33 @@ is_affected(const struct ctl_effect *e)
 }
 
 static void
+foresee_limit_out(const struct witness *w)
+{
+	const struct neighbor_conf *conf = setup_neighbor(trial.setup,
+	    &w->peer);
+	const struct ctl_tally *change = w->effect.sent;
+	struct ctl_reset reset = { .address = w->effect.address };
+
+	if (conf == NULL || conf->max_prefix_out == 0 ||
+	    w->sent + change[ROUTE_GAINED].count <=
+		(uint64_t)conf->max_prefix_out + change[ROUTE_LOST].count)
+		return;
+	memcpy(reset.interface, w->effect.interface, sizeof(reset.interface));
+	memcpy(reset.descr, w->effect.descr, sizeof(reset.descr));
+	snprintf(reset.reason, sizeof(reset.reason),
+	    "we would send more than the max-prefix of %u",
+	    conf->max_prefix_out);
+	send_record(CTL_RESET, &reset, sizeof(reset));
+}
+
+static void
 finish(void)
 {
 	struct config *config = trial.setup->config;
 
 	VEC_FOREACH(w, &trial.witnesses) {
+		if (*w != NULL)
+			foresee_limit_out(*w);
 		if (*w != NULL && is_affected(&(*w)->effect))
 			send_record(CTL_EFFECT, &(*w)->effect,
 			    sizeof((*w)->effect));
@@ -346,6 +369,7 @@ call_witness(const struct peer *peer)
 	struct witness *w = xcalloc(1, sizeof(*w));
 
 	w->peer = *peer;
+	w->sent = peer_sent(peer);
 	w->effect.address = prefix_of_host(&peer->session.remote);
 	memcpy(w->effect.interface, peer->session.neighbor.interface,
 	    INTERFACE_SIZE);

@@ -181,7 +181,9 @@ admin_configure(struct neighbor *n, const struct neighbor_conf *conf,
     const struct global_conf *global)
 {
 	bool new_limits = conf->max_prefix != n->conf.max_prefix ||
-	    conf->max_prefix_out != n->conf.max_prefix_out;
+	    conf->max_prefix_out != n->conf.max_prefix_out ||
+	    conf->max_prefix_restart != n->conf.max_prefix_restart ||
+	    conf->max_prefix_out_restart != n->conf.max_prefix_out_restart;
 	struct buf why = { 0 };
 	bool reset;
 
