@@ -1,4 +1,5 @@
 #include "common/text.h"
+#include "common/wire/nlri.h"
 #include "common/wire/update.h"
 #include "bgpd/rde/damping.h"
 #include "bgpd/rde/import.h"
@@ -57,14 +58,17 @@ struct reading {
 	struct peer *peer;
 	struct table *table;
 	struct cursor rest;
+	nlri_reader *get;
 	bool numbered;
 	uint32_t identifier;
 	uint8_t key[KEY_MAX];
 };
 
 static void
-begin_reading(struct reading *r, struct peer *peer, const struct routes *routes)
+begin_reading(struct reading *r, struct peer *peer, const struct routes *routes,
+    nlri_reader *get)
 {
+	r->get = get;
 	r->peer = peer;
 	r->table = &tables[routes->family->id];
 	r->rest = cursor_on(routes->nlri);
@@ -81,7 +85,7 @@ read_next(struct reading *r)
 		enum nlri_result result;
 
 		r->identifier = r->numbered ? get32(&r->rest) : 0;
-		if ((result = nlri_get(family, &r->rest, r->key)) !=
+		if ((result = r->get(family, &r->rest, r->key)) !=
 		    NLRI_UNUSABLE)
 			return result == NLRI_READ;
 		peer_warn(r->peer,
@@ -102,22 +106,86 @@ find_path(const struct reading *r, uint32_t id)
 	    table_path_id(entry_at(r->table, id), r->peer->id);
 }
 
+static inline void
+withdraw_one(const struct reading *r)
+{
+	uint32_t id = table_find(r->table, r->key), path = find_path(r, id);
+
+	r->peer->stats.withdraws_in++;
+	if (path == 0)
+		return;
+	note_flap(r->peer, r->table, id, FLAP_WITHDRAWAL);
+	table_drop_path(r->table, entry_at(r->table, id), path_at(path));
+	table_decide(r->table, id);
+}
+
+/* The labels in the NLRI in hand. */
+static struct span
+labels_read(const struct reading *r)
+{
+	return mpls_stack(r->key + r->table->family->key_size);
+}
+
+/* The labels of the path that the NLRI in hand is about; none without one. */
+static struct span
+labels_held(const struct reading *r)
+{
+	uint32_t path = find_path(r, table_find(r->table, r->key));
+	struct route route = { 0 };
+
+	if (path != 0)
+		route_unpack(path_at(path)->received, &route);
+	return route.payload;
+}
+
+/*
+ * A withdrawal has one label field, whose value means nothing (RFC 8277 section
+ * 2.4), but older speakers repeat the route's whole stack. Some NLRI can be
+ * read in both ways, and then the paths that we hold tell which was meant.
+ */
+static void
+withdraw_labeled(struct peer *peer, const struct routes *routes)
+{
+	const struct codec *codec = routes->family->codec;
+	struct reading single, stacked;
+
+	begin_reading(&single, peer, routes, codec->get);
+	begin_reading(&stacked, peer, routes, codec->get_announced);
+	while (read_next(&single) && read_next(&stacked)) {
+		struct span held = labels_held(&stacked);
+		bool means_stack = held.len > 0 &&
+		    (span_equal(held, labels_read(&stacked)) ||
+			(!mpls_is_compatibility(labels_read(&stacked).data) &&
+			    labels_held(&single).len == 0));
+
+		withdraw_one(means_stack ? &stacked : &single);
+	}
+}
+
 static void
 withdraw(struct peer *peer, const struct routes *routes)
 {
 	struct reading r;
 
-	for (begin_reading(&r, peer, routes); read_next(&r);) {
-		uint32_t id = table_find(r.table, r.key),
-			 path = find_path(&r, id);
-
-		peer->stats.withdraws_in++;
-		if (path == 0)
-			continue;
-		note_flap(peer, r.table, id, FLAP_WITHDRAWAL);
-		table_drop_path(r.table, entry_at(r.table, id), path_at(path));
-		table_decide(r.table, id);
+	if (family_is_labeled(routes->family)) {
+		withdraw_labeled(peer, routes);
+		return;
 	}
+	for (begin_reading(&r, peer, routes, routes->family->codec->get);
+	     read_next(&r);)
+		withdraw_one(&r);
+}
+
+/* Routes that are announced in a faulty UPDATE (RFC 7606 section 2). */
+static void
+treat_as_withdrawn(struct peer *peer, const struct routes *routes)
+{
+	struct reading r;
+
+	for (begin_reading(&r, peer, routes,
+		 routes->family->codec->get_announced);
+	     read_next(&r);)
+		withdraw_one(&r);
 }
 
 /* A reference to the route with what one NLRI adds to it; 0 if it cannot be. */
@@ -130,6 +198,12 @@ vary(uint32_t common, const struct reading *r, uint32_t id,
 
 	route_unpack(common, &route);
 	route.payload = (struct span){ r->key + f->key_size, f->payload_size };
+	if (family_is_labeled(f))
+		route.payload = labels_read(r);
+	if (family_is_labeled(f) && route.payload.len > MPLS_SIZE)
+		peer_warn(r->peer,
+		    "%s route has a stack of labels: it is kept, but neither passed on nor installed",
+		    f->name);
 	if (r->numbered)
 		route.extras.lane = old != NULL ?
 		    route_extras(old->received).lane :
@@ -195,6 +269,16 @@ announce_one(const struct reading *r, uint32_t common, uint32_t trail)
 	return path_at(path);
 }
 
+/* A router with no global IPv6 address sends "::" or "::ffff:a.b.c.d". */
+static bool
+is_placeholder(const struct addr *nexthop)
+{
+	struct addr ipv4 = addr_make(AF_INET, nexthop->bytes + 12);
+	struct addr mapped = addr_mapped(&ipv4);
+
+	return addr_is_zero(nexthop) || addr_equal(nexthop, &mapped);
+}
+
 /*
  * Of a global and a link-local next hop the global one is used, unless it is
  * missing or the session itself runs on link-local addresses (RFC 2545).
@@ -205,7 +289,7 @@ choose_nexthop(const struct peer *peer, const struct routes *routes)
 	struct addr nexthop = routes->nexthop;
 
 	if (addr_is_link_local(&routes->link_local) &&
-	    (addr_is_zero(&nexthop) ||
+	    (is_placeholder(&routes->nexthop) ||
 		addr_is_link_local(&peer->session.remote)))
 		nexthop = routes->link_local;
 	if (addr_is_link_local(&nexthop))
@@ -227,8 +311,6 @@ intern_received(const struct peer *peer, const struct attrs *attrs,
 
 	if (!(attrs->has & ATTRS_LOCAL_PREF))
 		r.attrs.localpref = DEFAULT_LOCAL_PREF;
-	if (peer->ebgp)
-		route_cross_border(&r);
 	id = route_intern(&r);
 	nexthop_release(r.nexthop);
 	return id;
@@ -281,11 +363,12 @@ announce(struct peer *peer, const struct update *u, const struct routes *routes)
 		    takes_nexthop(peer, routes) ?
 			"their AS path is too long to keep" :
 			"their next hop is of another address family");
-		withdraw(peer, routes);
+		treat_as_withdrawn(peer, routes);
 		return;
 	}
 	trail = trail_intern(u->diagnostic);
-	for (begin_reading(&r, peer, routes);
+	for (begin_reading(&r, peer, routes,
+		 routes->family->codec->get_announced);
 	     !peer->stopped && read_next(&r);) {
 		peer->stats.updates_in++;
 		last = announce_one(&r, common, trail);
@@ -389,7 +472,7 @@ import_update(struct peer *peer, struct span body)
 		if (!wanted(peer, &u.announced[i]))
 			continue;
 		if (verdict == VERDICT_WITHDRAW)
-			withdraw(peer, &u.announced[i]);
+			treat_as_withdrawn(peer, &u.announced[i]);
 		else
 			announce(peer, &u, &u.announced[i]);
 	}

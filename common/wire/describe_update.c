@@ -3,6 +3,7 @@
 #include "common/wire/community.h"
 #include "common/wire/describer.h"
 #include "common/wire/diagnostic.h"
+#include "common/wire/nlri.h"
 
 static void
 add_address(struct describer *d, const char *key, unsigned int af,
@@ -37,6 +38,21 @@ write_nlri(struct buf *text, const struct family *family, const uint8_t *key,
 	text->len -= text->len == len;
 }
 
+/* A withdrawal that has no compatibility field may repeat a stack of labels. */
+static enum nlri_result
+get_nlri(const struct family *family, struct cursor *c, uint8_t *key,
+    bool announced)
+{
+	struct cursor ahead = *c;
+	uint8_t label[MPLS_SIZE];
+
+	get8(&ahead);
+	if (!announced && get_bytes(&ahead, label, sizeof(label)) &&
+	    mpls_is_compatibility(label))
+		return nlri_get(family, c, key);
+	return nlri_get_announced(family, c, key);
+}
+
 /* Returns what follows the last sound prefix. */
 static struct span
 add_prefixes(struct describer *d, bool announced, const struct family *family,
@@ -48,7 +64,7 @@ add_prefixes(struct describer *d, bool announced, const struct family *family,
 	enter(d, DETAIL_LIST, announced ? "announced" : "withdrawn");
 	for (struct cursor c = cursor_on(nlri); c.left > 0;) {
 		uint32_t path_id = numbered ? get32(&c) : 0;
-		enum nlri_result result = nlri_get(family, &c, key);
+		enum nlri_result result = get_nlri(family, &c, key, announced);
 
 		if (result == NLRI_MALFORMED)
 			break;

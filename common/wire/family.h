@@ -45,6 +45,9 @@ enum safi {
 #define RD_SIZE	  8   /* RFC 4364 section 4.2 */
 #define MPLS_SIZE 3
 
+/* The length of an NLRI is at most 255 bits, which is room for ten labels. */
+#define MPLS_STACK_SIZE (10UL * MPLS_SIZE)
+
 /* Declares `f`, which points at each family whose bit is set. */
 #define FAMILY_FOREACH(f, bits)                                            \
 	for (const struct family *f = family_after(NULL, bits); f != NULL; \
@@ -58,10 +61,18 @@ enum nlri_result {
 
 struct family;
 
+typedef enum nlri_result nlri_reader(const struct family *, struct cursor *,
+    uint8_t *key);
+
 /* A payload of zeros is that of a withdrawal. */
 struct codec {
-	enum nlri_result (*get)(const struct family *, struct cursor *,
-	    uint8_t *key);
+	nlri_reader *get;
+
+	/*
+	 * It accepts the same NLRI as `get`. Where that can be read with one
+	 * label or with several, `get` reads one and this reads them all.
+	 */
+	nlri_reader *get_announced;
 	void (*put)(const struct family *, struct buf *, const uint8_t *key);
 	void (*format)(const struct family *, struct buf *, const uint8_t *key);
 
@@ -120,6 +131,12 @@ nlri_get(const struct family *f, struct cursor *c, uint8_t *key)
 	return f->codec->get(f, c, key);
 }
 
+static inline enum nlri_result
+nlri_get_announced(const struct family *f, struct cursor *c, uint8_t *key)
+{
+	return f->codec->get_announced(f, c, key);
+}
+
 static inline void
 nlri_put(const struct family *f, struct buf *out, const uint8_t *key)
 {
@@ -131,6 +148,13 @@ static inline size_t
 nlri_max(const struct family *f)
 {
 	return f->key_size + f->payload_size + (f->id == FAMILY_VPLS ? 2 : 0);
+}
+
+/* Its payload is a stack of MPLS labels (RFC 8277). */
+static inline bool
+family_is_labeled(const struct family *f)
+{
+	return f->safi == SAFI_LABELED || f->safi == SAFI_VPN;
 }
 
 static inline bool

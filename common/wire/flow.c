@@ -293,4 +293,4 @@ format(const struct family *f, struct buf *out, const uint8_t *key)
 	}
 }
 
-const struct codec codec_flow = { get, put, format, NULL, destination };
+const struct codec codec_flow = { get, get, put, format, NULL, destination };

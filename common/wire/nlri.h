@@ -33,3 +33,26 @@ mpls_store(uint8_t *field, uint32_t label)
 	store16(field, label >> 4);
 	field[2] = (label & 0xf) << 4 | 1;
 }
+
+static inline bool
+mpls_is_bottom(const uint8_t *field)
+{
+	return field[2] & 1;
+}
+
+/* RFC 8277 section 2.4: withdrawals have one of these in place of a label. */
+static inline bool
+mpls_is_compatibility(const uint8_t *field)
+{
+	return (field[0] & 0x7f) == 0 && field[1] == 0 && field[2] == 0;
+}
+
+/* The labels in a payload of MPLS_STACK_SIZE octets; a withdrawal has none. */
+static inline struct span
+mpls_stack(const uint8_t *payload)
+{
+	for (size_t at = 0; at < MPLS_STACK_SIZE; at += MPLS_SIZE)
+		if (mpls_is_bottom(payload + at))
+			return (struct span){ payload, at + MPLS_SIZE };
+	return (struct span){ payload, 0 };
+}

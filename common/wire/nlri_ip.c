@@ -1,5 +1,5 @@
 /*
- * NLRI that is an IP prefix, perhaps after a label (RFC 8277) and a route
+ * NLRI that is an IP prefix, perhaps after labels (RFC 8277) and a route
  * distinguisher (RFC 4364). The key is that distinguisher, the address with
  * its host bits zero, and the length.
  */
@@ -85,28 +85,111 @@ rd_size(const struct family *f)
 	return f->safi == SAFI_VPN ? RD_SIZE : 0;
 }
 
-/* RFC 8277 sections 2.2 and 2.4: one label, whatever its other bits say. */
+/* A labeled NLRI, before it is known where its labels end. */
+struct labeled {
+	const struct family *family;
+	unsigned int bits;
+	struct span octets;
+};
+
+/* Would so many labels leave a distinguisher, if one is due, and a prefix? */
+static bool
+depth_fits(const struct labeled *l, size_t depth)
+{
+	size_t lead = 8 * (depth * MPLS_SIZE + rd_size(l->family));
+
+	return depth > 0 && l->bits >= lead &&
+	    l->bits - lead <= 8 * af_size(l->family->af);
+}
+
+/* The number of labels down to the bottom of the stack; 0 if it has none. */
+static size_t
+stack_depth(const struct labeled *l)
+{
+	struct cursor c = cursor_on(l->octets);
+
+	for (size_t depth = 1; c.left >= MPLS_SIZE; depth++)
+		if (mpls_is_bottom(get_span(&c, MPLS_SIZE).data))
+			return depth;
+	return 0;
+}
+
+/*
+ * If a sender forgets the bottom-of-stack bit, the octets after its one label
+ * can look like more labels. Real ones have their reserved bits clear, and a
+ * distinguisher after them is of a known type. The depth must fit.
+ */
+static bool
+is_real_stack(const struct labeled *l, size_t depth)
+{
+	enum { RESERVED_BITS = 0x0e, RD_TYPE_MAX = 2 };
+	struct cursor c = cursor_on(l->octets);
+
+	get_span(&c, MPLS_SIZE);
+	while (--depth > 0)
+		if (get_span(&c, MPLS_SIZE).data[2] & RESERVED_BITS)
+			return false;
+	return rd_size(l->family) == 0 || get16(&c) <= RD_TYPE_MAX;
+}
+
+/*
+ * RFC 8277 section 2.2 allows one label, whatever its other bits say. Speakers
+ * of RFC 3107 send a stack without asking, so both forms are read.
+ */
+static enum nlri_result
+get_labels(const struct family *f, struct cursor *c, uint8_t *key,
+    bool prefers_stack)
+{
+	struct labeled l = { f, .bits = get8(c) };
+	uint8_t *stack = key + f->key_size;
+	struct cursor rest;
+	size_t depth;
+
+	l.octets = get_span(c, (l.bits + 7) / 8);
+	if (c->overrun)
+		return NLRI_MALFORMED;
+	depth = stack_depth(&l);
+	if (!depth_fits(&l, depth) ||
+	    (depth_fits(&l, 1) && !(prefers_stack && is_real_stack(&l, depth))))
+		depth = 1;
+	if (!depth_fits(&l, depth))
+		return NLRI_MALFORMED;
+
+	rest = cursor_on(l.octets);
+	memset(stack, 0, MPLS_STACK_SIZE);
+	for (size_t n = 1; n <= depth; n++, stack += MPLS_SIZE) {
+		mpls_store(stack, mpls_load(get_span(&rest, MPLS_SIZE).data));
+		if (n < depth)
+			stack[2] &= ~1;
+	}
+	get_bytes(&rest, key, rd_size(f));
+	return get_bits(&rest, l.bits - 8 * (depth * MPLS_SIZE + rd_size(f)),
+	    key + rd_size(f), af_size(f->af));
+}
+
 static enum nlri_result
 get_labeled(const struct family *f, struct cursor *c, uint8_t *key)
 {
-	unsigned int len = get8(c), lead = 8 * (MPLS_SIZE + rd_size(f));
-	struct span label = get_span(c, MPLS_SIZE);
+	return get_labels(f, c, key, false);
+}
 
-	if (!get_bytes(c, key, rd_size(f)) || len < lead)
-		return NLRI_MALFORMED;
-	mpls_store(key + f->key_size, mpls_load(label.data));
-	return get_bits(c, len - lead, key + rd_size(f), af_size(f->af));
+static enum nlri_result
+get_stacked(const struct family *f, struct cursor *c, uint8_t *key)
+{
+	return get_labels(f, c, key, true);
 }
 
 static void
 put_labeled(const struct family *f, struct buf *out, const uint8_t *key)
 {
 	static const uint8_t withdrawn[MPLS_SIZE] = { 0x80 };
-	const uint8_t *label = key + f->key_size;
+	struct span labels = mpls_stack(key + f->key_size);
 	unsigned int len = 8 * rd_size(f) + key[f->key_size - 1];
 
-	put8(out, 8 * MPLS_SIZE + len);
-	put_bytes(out, label[2] != 0 ? label : withdrawn, MPLS_SIZE);
+	if (labels.len == 0)
+		labels = (struct span){ withdrawn, sizeof(withdrawn) };
+	put8(out, 8 * labels.len + len);
+	put_span(out, labels);
 	put_bytes(out, key, (len + 7) / 8);
 }
 
@@ -150,11 +233,13 @@ static void
 format_label(struct buf *out, const uint8_t *key UNUSED, const uint8_t *label)
 {
 	buf_printf(out, "label %u", mpls_load(label));
+	for (size_t at = MPLS_SIZE; at < mpls_stack(label).len; at += MPLS_SIZE)
+		buf_printf(out, "/%u", mpls_load(label + at));
 }
 
-const struct codec codec_ipv4 = { get_ipv4, put_ipv4, format, NULL,
+const struct codec codec_ipv4 = { get_ipv4, get_ipv4, put_ipv4, format, NULL,
 	prefix_ipv4 };
-const struct codec codec_ipv6 = { get_ipv6, put_ipv6, format, NULL,
+const struct codec codec_ipv6 = { get_ipv6, get_ipv6, put_ipv6, format, NULL,
 	prefix_ipv6 };
-const struct codec codec_labeled = { get_labeled, put_labeled, format,
-	format_label, prefix_labeled };
+const struct codec codec_labeled = { get_labeled, get_stacked, put_labeled,
+	format, format_label, prefix_labeled };

@@ -337,5 +337,5 @@ prefix_of(const struct family *f UNUSED, const uint8_t *key)
 	return (struct prefix){ 0 };
 }
 
-const struct codec codec_typed = { get, put, format, format_payload,
+const struct codec codec_typed = { get, get, put, format, format_payload,
 	prefix_of };

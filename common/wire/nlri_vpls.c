@@ -40,4 +40,4 @@ format_block(struct buf *out, const uint8_t *key UNUSED, const uint8_t *block)
 	buf_printf(out, "size %u base %u", load16(block), mpls_load(block + 2));
 }
 
-const struct codec codec_vpls = { get, put, format, format_block, NULL };
+const struct codec codec_vpls = { get, get, put, format, format_block, NULL };
