@@ -14,7 +14,8 @@ view_path_get(struct viewer *v, struct cursor *body, struct ctl_path *p,
 	*trail = get_span(body, p->diagnostic_len);
 	if (p->family < UNICAST_FAMILIES ? !prefix_valid(&p->prefix) :
 					   p->family >= FAMILY_COUNT ||
-		    nlri_get(&families[p->family], body, v->key) != NLRI_READ)
+		    nlri_get_announced(&families[p->family], body, v->key) !=
+			NLRI_READ)
 		return false;
 	return p->ovs < nitems(ovs_names) && p->avs < nitems(avs_names) &&
 	    TEXT_TERMINATED(p->descr) && TEXT_TERMINATED(p->lost_at) &&
@@ -94,6 +95,8 @@ view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
 	record_flag(r, "ecmp", p->flags & PATH_MULTIPATH);
 	record_flag(r, "stale", p->flags & PATH_STALE);
 	record_flag(r, "filtered", p->flags & PATH_FILTERED);
+	if (p->flags & PATH_REFUSED)
+		record_string(r, "refused", p->lost_at);
 	record_flag(r, "announced", p->flags & PATH_ANNOUNCED);
 	record_flag(r, "aggregate", p->flags & PATH_AGGREGATE);
 	record_string(r, "source",

@@ -29,7 +29,7 @@ const struct column path_columns[] = {
 	{ "gateway", -16, "{exit_nexthop}" },
 	{ "lpref", 5, "{localpref}" },
 	{ "med", 5, "{metric}" },
-	{ "aspath origin", -1, PATH_AND_ORIGIN },
+	{ "aspath origin", -1, PATH_AND_ORIGIN "[ ({refused})]" },
 	{ 0 },
 };
 

@@ -103,6 +103,13 @@ struct action {
 	};
 };
 
+static inline bool
+action_adds_non_transitive(const struct action *a)
+{
+	return a->kind == ACTION_COMMUNITY_ADD &&
+	    community_pattern_is_non_transitive(&a->community);
+}
+
 enum rule_verdict { RULE_MATCH, RULE_ALLOW, RULE_DENY };
 enum direction { INBOUND, OUTBOUND };
 

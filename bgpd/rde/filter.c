@@ -17,6 +17,35 @@ run_actions(struct run *run, const struct action *actions, size_t count)
 		run_action(run, &actions[i]);
 }
 
+/* The non-transitive communities that the rules have added in this run. */
+static struct buf added;
+
+static void
+note_added(struct run *run, const struct clause *c)
+{
+	const struct action *a = clause_actions(c);
+	struct community_mask community;
+
+	for (size_t i = 0; i < c->action_count; i++)
+		if (action_adds_non_transitive(&a[i]) &&
+		    run_resolve(run, &a[i].community, &community))
+			put_bytes(&added, community.value,
+			    community_size(COMMUNITY_EXT));
+}
+
+/*
+ * The encoder drops non-transitive communities, but cannot tell which of them
+ * the outbound rules have added. In that case the others are dropped here.
+ */
+static void
+keep_only_added(struct run *run, const struct program *program)
+{
+	route_cross_border(&run->route, program->border_drops,
+	    buf_span(&added));
+	run->route.flags |= ROUTE_STRIPPED;
+	added.len = 0;
+}
+
 static uint32_t
 result(const struct run *run, uint32_t input)
 {
@@ -47,6 +76,8 @@ filter_run(const struct program *program, const struct subject *subject,
 		if (!clause_matches(&run, c))
 			continue;
 		run_actions(&run, clause_actions(c), c->action_count);
+		if (program->border_drops != 0)
+			note_added(&run, c);
 		if (subject->observer != NULL)
 			subject->observer->match(subject->observer, i,
 			    &run.route);
@@ -55,6 +86,8 @@ filter_run(const struct program *program, const struct subject *subject,
 		if (c->quick)
 			break;
 	}
+	if (added.len > 0)
+		keep_only_added(&run, program);
 	return allowed ? result(&run, route) : 0;
 }
 

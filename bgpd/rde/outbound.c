@@ -27,7 +27,8 @@ outbound_side(const struct peer *peer, const struct family *family)
 	struct side side = { .local = s->local[ipv6],
 		.subnet = s->subnet[ipv6],
 		.remote = s->remote,
-		.af = af };
+		.af = af,
+		.ifindex = s->ifindex };
 
 	if (ipv6 && !family->is_tunneled)
 		side.link_local = s->link_local;
@@ -50,6 +51,9 @@ outbound_objection(const struct profile *p, uint32_t route)
 		return "it is sent only our own networks (announce self)";
 	if (p->role != ROLE_NONE && role_forbids_export(p->role, route))
 		return "it is only for customers (RFC 9234)";
+	if ((head->flags & ROUTE_PAYLOAD) &&
+	    route_has_label_stack(route, p->table->family))
+		return "it has a stack of labels, and the session carries only one (RFC 8277)";
 	if (p->transparent || !(head->parts >> PART_COMMUNITIES & 1))
 		return NULL;
 
@@ -70,11 +74,71 @@ outbound_objection(const struct profile *p, uint32_t route)
 	return NULL;
 }
 
+static uint32_t
+override_as(const struct profile *p, uint32_t route)
+{
+	static struct buf path;
+	struct route r;
+
+	route_unpack(route, &r);
+	if (!aspath_contains(r.attrs.part[PART_AS_PATH], p->overridden_as))
+		return route;
+	path.len = 0;
+	aspath_replace(&path, r.attrs.part[PART_AS_PATH], p->overridden_as,
+	    p->local_as);
+	r.attrs.part[PART_AS_PATH] = buf_span(&path);
+	return route_replace(route, &r);
+}
+
+/*
+ * The route records the link, so that the Adj-RIB-Out shows what each neighbor
+ * was sent, and a change of link is exported like any other change. A route
+ * server forwards nothing, and a next hop that a rule asks for is left alone.
+ */
+static uint32_t
+note_nexthop_link(const struct profile *p, uint32_t input, uint32_t route)
+{
+	const struct packed_route *head = route_at(route);
+	struct route r;
+
+	if (p->transparent || p->multihop || p->table->family->is_tunneled ||
+	    head->nexthop_mode == NEXTHOP_NO_MODIFY ||
+	    head->nexthop != route_at(input)->nexthop)
+		return route;
+	route_unpack(route, &r);
+	r.extras.nexthop_link = nexthop_at(r.nexthop)->other_link;
+	return route_replace(route, &r);
+}
+
+uint32_t
+outbound_finish_external(const struct profile *p, uint32_t input,
+    uint32_t route)
+{
+	uint32_t nexthop = route_at(route)->nexthop;
+
+	if (nexthop != 0 && nexthop_at(nexthop)->other_link != 0)
+		route = note_nexthop_link(p, input, route);
+	return p->overridden_as != 0 ? override_as(p, route) : route;
+}
+
+/* Is a third party's next hop on the link that we share with the neighbor? */
+static bool
+is_on_shared_link(const struct side *side, uint32_t route,
+    const struct addr *nexthop)
+{
+	uint32_t link;
+
+	if (!prefix_contains(&side->subnet, nexthop))
+		return false;
+	link = route_extras(route).nexthop_link;
+	return link == 0 || link == side->ifindex;
+}
+
 /* Section 5.1.3: may the next hop that the route has be passed on? */
 static bool
-keeps_nexthop(const struct profile *p, const struct side *side,
-    const struct packed_route *r)
+keeps_nexthop(const struct profile *p, const struct side *side, uint32_t route)
 {
+	const struct packed_route *r = route_at(route);
 	const struct family *family = p->table->family;
 	const struct addr *addr;
 
@@ -95,7 +159,7 @@ keeps_nexthop(const struct profile *p, const struct side *side,
 	if (p->multihop || side->subnet.af == AF_UNSPEC ||
 	    (!p->has_address && !p->has_link_local))
 		return r->nexthop_mode == NEXTHOP_NO_MODIFY;
-	return prefix_contains(&side->subnet, addr);
+	return is_on_shared_link(side, route, addr);
 }
 
 /* RFC 8950 section 5: a reflector does not stand in for an IPv6 next hop. */
@@ -120,8 +184,7 @@ outbound_has_nexthop(const struct profile *p, uint32_t route)
 
 	return (could_be_us(p, route_at(route)) &&
 		   (p->has_address || p->has_link_local)) ||
-	    family->safi == SAFI_FLOW ||
-	    keeps_nexthop(p, &nowhere, route_at(route));
+	    family->safi == SAFI_FLOW || keeps_nexthop(p, &nowhere, route);
 }
 
 void
@@ -130,7 +193,7 @@ outbound_nexthop(const struct profile *p, const struct side *side,
 {
 	const struct packed_route *r = route_at(route);
 
-	if (keeps_nexthop(p, side, r)) {
+	if (keeps_nexthop(p, side, route)) {
 		out->nexthop = nexthop_at(r->nexthop)->addr;
 		out->link_local = (struct addr){ 0 };
 	} else {
@@ -147,7 +210,9 @@ leave_our_as(const struct profile *p, struct route *r)
 	static struct buf path;
 	struct span *part = r->attrs.part;
 
-	route_cross_border(r);
+	if (part[PART_EXT_COMMUNITIES].len > 0 && !(r->flags & ROUTE_STRIPPED))
+		route_cross_border(r, route_border_drops(p->transparent),
+		    (struct span){ 0 });
 	part[PART_ORIGINATOR_ID] = part[PART_CLUSTER_LIST] = (struct span){ 0 };
 	if (p->transparent)
 		return;

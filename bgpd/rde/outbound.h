@@ -9,13 +9,21 @@ struct side {
 	struct addr local, link_local;
 	struct addr remote; /* AF_UNSPEC when many neighbors share the side */
 	struct prefix subnet;
-	uint16_t af; /* of the next hop, when that is us */
+	uint16_t af;	  /* of the next hop, when that is us */
+	uint32_t ifindex; /* of the link that has the subnet */
 };
 
 struct side outbound_side(const struct peer *, const struct family *);
 
 /* What keeps a route from even reaching the filters, or NULL. */
 const char *outbound_objection(const struct profile *, uint32_t route);
+
+/*
+ * Takes the reference to a route that the rules have made from `input` for an
+ * external neighbor, and returns one to the route for its Adj-RIB-Out.
+ */
+uint32_t outbound_finish_external(const struct profile *, uint32_t input,
+    uint32_t route);
 
 /* False if the route needs us as its next hop, and we have no address. */
 bool outbound_has_nexthop(const struct profile *, uint32_t route);

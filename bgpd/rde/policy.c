@@ -2,6 +2,7 @@
 #include "common/index.h"
 #include "bgpd/rde/merge.h"
 #include "bgpd/rde/policy.h"
+#include "bgpd/rde/route.h"
 
 /* Objects that exist once for each content. */
 struct shelf {
@@ -272,6 +273,15 @@ writes_neighbor_as(const struct clause *c)
 	return false;
 }
 
+static bool
+adds_non_transitive(const struct clause *c)
+{
+	for (size_t i = 0; i < c->action_count; i++)
+		if (action_adds_non_transitive(&clause_actions(c)[i]))
+			return true;
+	return false;
+}
+
 static void
 begin_program(const struct policy *p, const struct party *party,
     struct program *head, struct buf *draft)
@@ -284,11 +294,16 @@ begin_program(const struct policy *p, const struct party *party,
 }
 
 static void
-add_clause(struct program *head, struct buf *draft, const struct clause *c)
+add_clause(struct program *head, struct buf *draft, const struct party *party,
+    const struct clause *c)
 {
 	put_bytes(draft, &c, sizeof(void *));
 	head->count++;
 	head->writes_neighbor_as |= writes_neighbor_as(c);
+	if (party->direction == OUTBOUND && party->peer->ebgp &&
+	    adds_non_transitive(c))
+		head->border_drops =
+		    route_border_drops(party->conf->transparent_as);
 }
 
 static const struct program *
@@ -318,7 +333,7 @@ policy_compile(struct policy *p, const struct party *party)
 		    c->test_count == 0 && c->action_count == 0)
 			head.allows = c->verdict == RULE_ALLOW;
 		else
-			add_clause(&head, &draft, c);
+			add_clause(&head, &draft, party, c);
 		if (c->quick && c->test_count == 0)
 			break;
 	}
@@ -344,7 +359,7 @@ policy_compile_verbatim(struct policy *p, const struct party *party,
 			prefix_compare(named, &party->conf->key.prefix) != 0))
 			continue;
 		VEC_PUSH(rules, rule - p->config->rules.items);
-		add_clause(&head, &draft,
+		add_clause(&head, &draft, party,
 		    make_clause(p, rule, rule->tests, NULL));
 	}
 	return end_program(p, &head, &draft);

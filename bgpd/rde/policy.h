@@ -23,8 +23,14 @@ struct clause {
 struct program {
 	const struct config *config; /* which has the sets */
 	const struct aliases *aliases;
-	uint32_t allows;	     /* the verdict before any rule */
-	uint32_t writes_neighbor_as; /* so no two ASes get the same result */
+	uint16_t allows;	     /* the verdict before any rule */
+	uint16_t writes_neighbor_as; /* so no two ASes get the same result */
+
+	/*
+	 * If the rules add a non-transitive community for an external neighbor,
+	 * this is the route_border_drops() of its session. Otherwise it is 0.
+	 */
+	uint32_t border_drops;
 	size_t count;
 	const struct clause *clauses[];
 };

@@ -33,6 +33,8 @@ profile_of(const struct setup *setup, const struct peer *peer,
 	if (p.program->writes_neighbor_as)
 		p.neighbor_as = peer->session.remote_as;
 	p.local_as = conf->local_as;
+	if (peer->ebgp && conf->as_override == AS_OVERRIDE_OUT)
+		p.overridden_as = peer->session.remote_as;
 	p.export_mode = conf->export_mode;
 	p.diagnostic_send = conf->diagnostic_send;
 	p.diagnostic_propagate = conf->diagnostic_propagate;

@@ -14,9 +14,10 @@ struct profile {
 	const struct program *program; /* NULL if nothing may be sent */
 	uint32_t neighbor_as; /* 0, unless the program writes it into routes */
 	uint32_t local_as;
+	uint32_t overridden_as; /* theirs under `as-override out`, or else 0 */
 	uint32_t export_mode;
 	uint32_t message_max;
-	uint32_t diagnostic_send, diagnostic_propagate;
+	uint16_t diagnostic_send, diagnostic_propagate;
 	uint32_t advertisement_interval, origination_interval;
 	bool evaluate_all, reflector_client;
 	bool ebgp, as4, transparent, multihop;

@@ -31,6 +31,21 @@ intake_for(struct rib *rib, const struct peer *peer)
 	return in;
 }
 
+/*
+ * Under `local-as` our other neighbors still know us by the global AS, so that
+ * is a loop too, unless this neighbor is itself in the global AS.
+ */
+static bool
+has_our_as(const struct config *config, const struct peer *peer,
+    const struct neighbor_conf *conf, struct span path)
+{
+	uint32_t global = config->global.as;
+
+	return aspath_contains(path, conf->local_as) ||
+	    (global != conf->local_as && global != peer->session.remote_as &&
+		aspath_contains(path, global));
+}
+
 /* The checks that come before the filters. BEST means that it passed. */
 static enum standing
 screen(const struct rib *rib, const struct peer *peer,
@@ -43,7 +58,8 @@ screen(const struct rib *rib, const struct peer *peer,
 		return REFUSED_NEIGHBOR_AS;
 	if (conf->reject_as_set && aspath_has_segment(path, AS_SET))
 		return REFUSED_AS_SET;
-	if (conf->enforce_local_as && aspath_contains(path, conf->local_as))
+	if (conf->enforce_local_as &&
+	    has_our_as(rib->setup->config, peer, conf, path))
 		return REFUSED_LOOP;
 	return reflect_is_loop(rib->setup->config, a) ? REFUSED_LOOP : BEST;
 }
@@ -57,6 +73,18 @@ override_as(struct route *r, const struct subject *subject)
 	aspath_replace(&path, r->attrs.part[PART_AS_PATH], subject->neighbor_as,
 	    subject->local_as);
 	r->attrs.part[PART_AS_PATH] = buf_span(&path);
+}
+
+/* A route server's clients must not steer its decision by cost communities. */
+static bool
+enter_our_as(const struct config *config, const struct neighbor_conf *conf,
+    struct route *r)
+{
+	unsigned int kinds = route_border_drops(conf->transparent_as);
+
+	if (config->global.cost_community)
+		kinds |= NON_TRANSITIVE_COST;
+	return route_cross_border(r, kinds, (struct span){ 0 });
 }
 
 /* One route being put to one RIB. */
@@ -76,7 +104,7 @@ prepare(const struct rib *rib, struct hearing *h, const struct subject *subject,
 {
 	const struct neighbor_conf *conf = h->party.conf;
 	enum role role = role_toward(h->party.peer, conf, h->family);
-	bool changed = conf->as_override;
+	bool changed = false;
 	struct route r;
 
 	route_unpack(received, &r);
@@ -91,8 +119,12 @@ prepare(const struct rib *rib, struct hearing *h, const struct subject *subject,
 		       h->family->af, r.attrs.part[PART_AS_PATH])
 	    << ROUTE_AVS_SHIFT;
 	changed |= route_avs(&r) != AVS_UNKNOWN;
-	if (conf->as_override)
+	if (r.attrs.part[PART_EXT_COMMUNITIES].len > 0 && h->party.peer->ebgp)
+		changed |= enter_our_as(rib->setup->config, conf, &r);
+	if (conf->as_override == AS_OVERRIDE_IN) {
 		override_as(&r, subject);
+		changed = true;
+	}
 	return changed ? route_intern(&r) : route_hold(received);
 }
 

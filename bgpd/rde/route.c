@@ -43,7 +43,7 @@ route_intern(const struct route *r)
 		put_span(&packed, r->payload);
 	}
 	if (r->extras.pftable != 0 || r->extras.rtlabel != 0 ||
-	    r->extras.lane != 0) {
+	    r->extras.lane != 0 || r->extras.nexthop_link != 0) {
 		head.flags |= ROUTE_EXTRAS;
 		put_bytes(&packed, &r->extras, sizeof(r->extras));
 	}
@@ -96,6 +96,15 @@ route_destroy(uint32_t id)
 	pool_remove(&route_pool, id);
 }
 
+bool
+route_has_label_stack(uint32_t id, const struct family *f)
+{
+	struct route r;
+
+	route_unpack(id, &r);
+	return family_is_labeled(f) && r.payload.len > MPLS_SIZE;
+}
+
 const uint8_t *
 route_nlri(uint32_t id, const struct family *f, const uint8_t *key,
     uint8_t room[KEY_MAX])
@@ -108,13 +117,35 @@ route_nlri(uint32_t id, const struct family *f, const uint8_t *key,
 		route_unpack(id, &r);
 	memcpy(room, key, f->key_size);
 	memset(room + f->key_size, 0, f->payload_size);
-	if (r.payload.len == f->payload_size)
+	if (r.payload.len > 0 && r.payload.len <= f->payload_size)
 		memcpy(room + f->key_size, r.payload.data, r.payload.len);
 	return room;
 }
 
-void
-route_cross_border(struct route *r)
+static unsigned int
+non_transitive_kind(const uint8_t *ext)
+{
+	if (!(ext[0] & EXT_NON_TRANSITIVE))
+		return 0;
+	if (community_is_ovs(ext))
+		return NON_TRANSITIVE_OVS;
+	return community_is_cost(ext) ? NON_TRANSITIVE_COST :
+					NON_TRANSITIVE_OTHERS;
+}
+
+static bool
+is_listed(const uint8_t *ext, struct span list)
+{
+	size_t size = community_size(COMMUNITY_EXT);
+
+	for (size_t at = 0; at < list.len; at += size)
+		if (memcmp(list.data + at, ext, size) == 0)
+			return true;
+	return false;
+}
+
+bool
+route_cross_border(struct route *r, unsigned int kinds, struct span spared)
 {
 	static struct buf kept;
 	struct span *set = &r->attrs.part[PART_EXT_COMMUNITIES];
@@ -122,7 +153,11 @@ route_cross_border(struct route *r)
 
 	kept.len = 0;
 	for (size_t at = 0; at < set->len; at += size)
-		if (!(set->data[at] & EXT_NON_TRANSITIVE))
+		if (!(non_transitive_kind(set->data + at) & kinds) ||
+		    is_listed(set->data + at, spared))
 			put_bytes(&kept, set->data + at, size);
+	if (kept.len == set->len)
+		return false;
 	*set = buf_span(&kept);
+	return true;
 }

@@ -17,11 +17,26 @@
 #define ROUTE_PAYLOAD	0x10
 #define ROUTE_AVS_SHIFT 5 /* the next two bits are an enum avs */
 
+/* The outbound rules have settled which non-transitive communities it keeps. */
+#define ROUTE_STRIPPED 0x80
+
 /* What few routes have. */
 struct extras {
 	uint16_t pftable, rtlabel; /* as in struct label; 0 for none */
 	uint16_t
 	    lane; /* tells apart the paths that one peer has for a prefix */
+	uint16_t unused;
+
+	/* Only on the way out: the `other_link` of the next hop, or 0. */
+	uint32_t nexthop_link;
+};
+
+/* The kinds of non-transitive extended community, as bits. */
+enum non_transitive {
+	NON_TRANSITIVE_OVS = 0x1,
+	NON_TRANSITIVE_COST = 0x2,
+	NON_TRANSITIVE_OTHERS = 0x4,
+	NON_TRANSITIVE_ALL = 0x7
 };
 
 /* Unpacked, to be read or changed. The spans last as long as the id. */
@@ -55,16 +70,30 @@ uint32_t route_replace(uint32_t old, const struct route *);
 void route_unpack(uint32_t id, struct route *);
 void route_destroy(uint32_t id);
 
+/* Is it a labeled or VPN route with more than one label? */
+bool route_has_label_stack(uint32_t id, const struct family *);
+
 /* Makes a key ready for nlri_put(), with the payload of a route or of none. */
 const uint8_t *route_nlri(uint32_t id, const struct family *,
     const uint8_t *key, uint8_t room[KEY_MAX]);
 
 /*
- * Drops the extended communities that stop at the edge of an AS (RFC 4360
- * section 6), on the way in as well as out: one of them says whether the route
- * is valid (RFC 8097). What is left lasts until the next call.
+ * Drops these kinds of non-transitive extended community, except for any that
+ * are in the list `spared`, and says whether it dropped one. What is left lasts
+ * until the next call.
  */
-void route_cross_border(struct route *);
+bool route_cross_border(struct route *, unsigned int kinds, struct span spared);
+
+/*
+ * The kinds that an external session does not carry, in either direction. That
+ * is all of them (RFC 4360 section 6), but a route server passes them on (RFC
+ * 7947 section 2.2.4) except for the validation state (RFC 8097 section 2).
+ */
+static inline unsigned int
+route_border_drops(bool transparent)
+{
+	return transparent ? NON_TRANSITIVE_OVS : NON_TRANSITIVE_ALL;
+}
 
 static inline const struct packed_route *
 route_at(uint32_t id)

@@ -150,14 +150,16 @@ offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 {
 	uint32_t flags = l->request.flags;
 	struct row row = { p->accepted, peers[p->peer], .path = p };
+	bool denied = p->standing == REFUSED_BY_FILTER;
 
 	if ((flags & (SHOW_IN | SHOW_FILTERED)) ||
 	    (p->accepted == 0 &&
 		((flags & SHOW_BY_STANDING) ||
-		    (l->rib->stored && rde.config->global.include_filtered))))
+		    (denied && l->rib->stored &&
+			rde.config->global.include_filtered))))
 		row.route = p->received;
 	if (row.peer->down || ((flags & SHOW_BEST) && p->standing != BEST) ||
-	    ((flags & SHOW_FILTERED) && p->accepted != 0) ||
+	    ((flags & SHOW_FILTERED) && !denied) ||
 	    ((flags & SHOW_DAMPED) && !p->suppressed) ||
 	    ((flags & SHOW_STALE) && !path_is_stale(&tables[l->family], p)) ||
 	    (p->standing == OUT_REPLACED &&
@@ -220,7 +222,8 @@ row_flags(const struct row *row, const struct route *r)
 
 	return (standing == BEST ? PATH_BEST : 0) |
 	    (standing_is_valid(standing) ? PATH_VALID : 0) |
-	    (standing >= REFUSED_BY_FILTER ? PATH_FILTERED : 0) |
+	    (standing == REFUSED_BY_FILTER ? PATH_FILTERED : 0) |
+	    (standing > REFUSED_BY_FILTER ? PATH_REFUSED : 0) |
 	    (r->flags & ROUTE_INTERNAL ? PATH_INTERNAL : 0) |
 	    (peer_is_local(r->source) ? PATH_ANNOUNCED : 0) |
 	    (r->source == PEER_BGPCTL ? PATH_DYNAMIC : 0) |

@@ -7,13 +7,14 @@
 #define PATH_VALID     0x02 /* it takes part in the decision */
 #define PATH_INTERNAL  0x04
 #define PATH_ANNOUNCED 0x08 /* it is one of our own networks */
-#define PATH_FILTERED  0x10
+#define PATH_FILTERED  0x10 /* the rules denied it */
 #define PATH_DYNAMIC   0x20 /* announced by bgpctl */
 #define PATH_KERNEL    0x40 /* announced because the kernel has the route */
 #define PATH_AGGREGATE 0x80
 #define PATH_MULTIPATH 0x100 /* one of several that share the traffic */
 #define PATH_STALE     0x200
 #define PATH_NUMBERED  0x400 /* `path_id` counts */
+#define PATH_REFUSED   0x800 /* it failed a check that precedes the rules */
 
 /* RFC 6811 */
 enum ovs { OVS_NOT_FOUND, OVS_VALID, OVS_INVALID };

@@ -48,6 +48,13 @@ community_is_cost(const uint8_t *ext)
 	    ext[1] == EXT_COST_SUBTYPE;
 }
 
+/* RFC 8097: the origin validation state. */
+static inline bool
+community_is_ovs(const uint8_t *ext)
+{
+	return ext[0] == (EXT_NON_TRANSITIVE | 0x03) && ext[1] == 0x00;
+}
+
 /* Where a number in a filter comes from. */
 enum operand_source { FROM_VALUE, FROM_ANY, FROM_NEIGHBOR_AS, FROM_LOCAL_AS };
 
@@ -65,6 +72,14 @@ struct community_pattern {
 
 #define EXT_ANY	    0x100 /* any type or subtype */
 #define EXT_BY_SIZE 0x101 /* two- or four-octet AS type, as the AS needs */
+
+/* Does the pattern name only extended communities that are non-transitive? */
+static inline bool
+community_pattern_is_non_transitive(const struct community_pattern *p)
+{
+	return p->kind == COMMUNITY_EXT && p->ext_type < EXT_ANY &&
+	    (p->ext_type & EXT_NON_TRANSITIVE);
+}
 
 /* A pattern with its AS numbers filled in: wire bytes, and which must match. */
 struct community_mask {

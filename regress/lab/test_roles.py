@@ -30,7 +30,7 @@ def test_routes_go_up_only_from_customers(lab):
     upstream.wait_prefixes(Q)
     peer.wait_prefixes(Q)
     assert (otc(upstream.routes[Q]), otc(peer.routes[Q])) == (None, OUR_AS)
-    wait_for(lambda: len(router.rib("filtered")) == 2, "both leaks")
+    wait_for(lambda: len(router.rib("leaked")) == 2, "both leaks")
     assert "Only-To-Customer" in router.bgpctl("explain", R).stdout
     assert "only for customers" in router.bgpctl(
         "explain", P, "to", peer.address).stdout

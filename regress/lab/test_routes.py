@@ -82,7 +82,7 @@ def test_a_refused_path_replaces_the_good_one(lab, setting, values, reason):
     a.announce(P, **values)
     b.wait_withdrawn(P)
     assert router.rib() == []
-    assert [p["lost_at"] for p in router.rib("filtered")] == [reason]
+    assert [p["lost_at"] for p in router.rib("disqualified")] == [reason]
 
     router.reload(router.config.replace(f"{setting} yes", f"{setting} no"))
     b.wait_route(P, path=[65000, *values["path"]])
