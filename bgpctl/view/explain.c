@@ -14,7 +14,7 @@ struct story {
 	struct imsg msg; /* the next of the RDE's, if there is `more` */
 	bool more;
 	struct ctl_path last; /* of the paths, with its key in the viewer */
-	bool has_best, best_is_ours;
+	bool has_paths, has_best, best_is_ours;
 };
 
 static void
@@ -123,6 +123,7 @@ add_path(struct story *s)
 	if (!view_path_get(s->errand->viewer, &s->msg.body, &p, &trail))
 		return false;
 	s->last = p;
+	s->has_paths = true;
 	if (p.flags & PATH_BEST) {
 		s->has_best = true;
 		s->best_is_ours = p.flags & PATH_ANNOUNCED;
@@ -166,6 +167,12 @@ add_delivery(struct story *s)
 	if (!get_bytes(&s->msg.body, &d, sizeof(d)) ||
 	    !TEXT_TERMINATED(d.descr) || !TEXT_TERMINATED(d.why))
 		return false;
+	if (!s->has_paths) {
+		if (!prefix_valid(&d.prefix))
+			return false;
+		s->last.prefix = d.prefix;
+		s->last.family = family_unicast(d.prefix.af)->id;
+	}
 	record_object(r, NULL);
 	add_neighbor(s, &d.neighbor, d.descr);
 	record_bool(r, "sent", d.sent);
@@ -254,10 +261,9 @@ add_story(struct story *s)
 	struct addr asked = prefix_addr(&request->prefix);
 
 	advance(s);
-	if (!is_next(s, CTL_PATH))
-		return !s->more &&
-		    outcome_fail(s->errand->remote->outcome,
-			"the route has just been withdrawn");
+	if (!s->more || (!is_next(s, CTL_PATH) && request->match == MATCH_NONE))
+		return outcome_fail(s->errand->remote->outcome,
+		    "the route has just been withdrawn");
 	if (!add_list(s, "paths", CTL_PATH, add_path) ||
 	    !add_list(s, "neighbors", CTL_DELIVERY, add_delivery) || s->more)
 		return false;
@@ -334,6 +340,8 @@ put_story(struct buf *out, const struct record *r, bool in_full)
 	const struct field *neighbors = field_find(top, text_span("neighbors"));
 
 	template_lines(out, heading_lines, r, top);
+	if (paths->size == 1)
+		buf_printf(out, "\nThe table has no path to it\n");
 	for (const struct field *f = NULL; field_next(paths, &f);)
 		template_lines(out, each_path_lines, r, f);
 	template_lines(out, kernel_lines, r, top);

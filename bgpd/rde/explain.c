@@ -17,6 +17,7 @@
 struct story {
 	struct ctl_request request;
 	struct table *table; /* NULL while it is searched for */
+	struct prefix prefix;
 	uint8_t key[KEY_MAX];
 	const struct family *searched;
 	uint32_t searched_id;
@@ -163,7 +164,8 @@ tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
     const struct peer *peer)
 {
 	const struct member *m = &peer->members[s->table->family->id];
-	struct ctl_delivery out = { .neighbor = peer->session.remote };
+	struct ctl_delivery out = { .neighbor = peer->session.remote,
+		.prefix = s->prefix };
 	struct buf why = { 0 }, attrs = { 0 }, *body;
 	uint32_t due = 0;
 
@@ -222,7 +224,7 @@ static void
 tell_no_session(struct channel *channel, struct story *s,
     const struct prefix *address, const char *descr)
 {
-	struct ctl_delivery out = { prefix_addr(address),
+	struct ctl_delivery out = { prefix_addr(address), .prefix = s->prefix,
 		.why = "the session is not established" };
 
 	strlcpy(out.descr, descr, sizeof(out.descr));
@@ -254,6 +256,7 @@ begin_story(struct story *s, struct table *t, uint32_t id)
 	const struct path *ranked;
 
 	s->table = t;
+	s->prefix = entry_prefix(t, id);
 	memcpy(s->key, e->key, t->family->key_size);
 	for (ranking_begin(e, &rde.config->global);
 	     (ranked = ranking_next()) != NULL;)
@@ -348,7 +351,28 @@ free_story(void *state)
 	free(s);
 }
 
-/* For an address, the longest prefix that anybody has offered. */
+/*
+ * A neighbor can have a route for which the table has no path: the default
+ * route that is made for it, or one whose withdrawal is still waiting.
+ */
+static bool
+is_exported(const struct table *t, uint32_t id, const struct selector *whom)
+{
+	const struct peer *peer;
+
+	LIST_FOREACH(peer, &sessions, link) {
+		const struct group *g = peer->members[t->family->id].group;
+
+		if (g != NULL && peer_is_selected(peer, whom) &&
+		    (ledger_get(&g->ledger, id) != 0 ||
+			(id == DEFAULT_ENTRY &&
+			    g->profile.export_mode == EXPORT_DEFAULT_ROUTE)))
+			return true;
+	}
+	return false;
+}
+
+/* For an address, the longest prefix that anybody has offered or is sent. */
 static uint32_t
 find_subject(const struct table *t, const struct ctl_request *request)
 {
@@ -360,7 +384,9 @@ find_subject(const struct table *t, const struct ctl_request *request)
 		struct prefix cover = prefix_make(&addr, len);
 		uint32_t id = table_find_prefix(t, &cover);
 
-		if (id != 0 && entry_at(t, id)->paths != 0)
+		if (id != 0 &&
+		    (entry_at(t, id)->paths != 0 ||
+			is_exported(t, id, &request->neighbor)))
 			return id;
 	}
 	return 0;

@@ -1,7 +1,8 @@
 /*
  * The answer to `explain`. For each path there is a CTL_PATH, then the rules
  * that matched it, then its verdict. For each neighbor asked about there is a
- * CTL_DELIVERY, and for a single one also the rules that matched.
+ * CTL_DELIVERY, and for a single one also the rules that matched. There are no
+ * paths if the route is sent without being in the table.
  */
 #pragma once
 
@@ -26,7 +27,8 @@ struct ctl_verdict {
 /* Whether a neighbor has the route. The attributes as sent may follow. */
 struct ctl_delivery {
 	struct addr neighbor;
-	struct addr nexthop; /* AF_UNSPEC if none is due */
+	struct addr nexthop;  /* AF_UNSPEC if none is due */
+	struct prefix prefix; /* of the route, if that is unicast */
 	char descr[NAME_SIZE];
 	uint32_t sent;	      /* it has been; otherwise it may yet be due */
 	uint32_t other_paths; /* that it has been sent under RFC 7911 */
