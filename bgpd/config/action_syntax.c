@@ -291,6 +291,14 @@ action_warn_of(struct draft *d, const struct action_list *list,
 }
 
 void
+action_format_name(struct buf *out, const struct action *a)
+{
+	buf_printf(out, "%s", def_of(a)->name);
+	if (a->kind == ACTION_NEXTHOP_MODE)
+		buf_printf(out, " %s", nexthop_modes[a->number]);
+}
+
+void
 action_format_all(struct buf *out, const struct config *c, struct slice slice)
 {
 	if (slice.count == 0)

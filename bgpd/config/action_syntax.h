@@ -15,6 +15,9 @@ bool action_read(struct draft *, struct action_list *);
 /* Appends " set { ... }", unless there are none. */
 void action_format_all(struct buf *, const struct config *, struct slice);
 
+/* Appends what a message calls it: "med", or "nexthop self". */
+void action_format_name(struct buf *, const struct action *);
+
 /* In which direction does a group's or a neighbor's own `set` do this? */
 enum direction action_direction(const struct action *);
 

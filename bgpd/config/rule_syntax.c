@@ -174,17 +174,6 @@ settle_ribs(struct reader *r, struct written *w)
 	return true;
 }
 
-static void
-check_labels(struct draft *d, const struct written *w, struct place at)
-{
-	static const char sent[] = "routes that are sent";
-
-	if (w->rule.direction == OUTBOUND) {
-		action_warn_of(d, &w->actions, ACTION_PFTABLE, sent, at);
-		action_warn_of(d, &w->actions, ACTION_RTLABEL, sent, at);
-	}
-}
-
 /* The more a list says by itself, the higher. */
 static int
 rank(const struct test_list *list)
@@ -262,7 +251,6 @@ multiply(struct draft *d, struct written *w, struct place at)
 	if (count > LIMIT_RULES - c->rules.count)
 		return report_stop(&d->sources, at,
 		    "the lists multiply to more than %d rules", LIMIT_RULES);
-	check_labels(d, w, at);
 	rule.actions = draft_keep_actions(d, &w->actions);
 	while (count-- > 0) {
 		size_t choice = count;
