@@ -56,7 +56,10 @@ struct audience {
 	/* The families that pass the rule's `family` tests. */
 	uint32_t named;
 
-	/* The families that pass all its tests, as far as the file tells. */
+	/* The families that pass all its tests. */
+	uint32_t passing;
+
+	/* Those of them that its neighbors carry, or all if they carry none. */
 	uint32_t families;
 };
 
@@ -259,15 +262,15 @@ narrowed(uint32_t passing, uint32_t carried)
 static struct audience
 audience_of(struct survey *s, const struct rule *rule)
 {
-	struct audience a = { s, rule, traits_for(s, &rule->whom), ALL_FAMILIES,
-		ALL_FAMILIES };
+	struct audience a = { s, rule, traits_for(s, &rule->whom),
+		.named = ALL_FAMILIES, .passing = ALL_FAMILIES };
 
 	SLICE_FOREACH(t, &s->draft->config->tests, rule->tests) {
-		a.families &= families_passing(t);
+		a.passing &= families_passing(t);
 		if (t->kind == TEST_FAMILY)
 			a.named &= families_passing(t);
 	}
-	a.families = narrowed(a.families, a.traits);
+	a.families = narrowed(a.passing, a.traits);
 	return a;
 }
 
@@ -308,7 +311,7 @@ judge_nexthop(const struct audience *to, const struct action *a)
 
 	if (!(to->families & ~families_of_safi(SAFI_FLOW)))
 		return "a flow";
-	FAMILY_FOREACH(f, to->families & ~families_of_safi(SAFI_FLOW))
+	FAMILY_FOREACH(f, to->passing & ~families_of_safi(SAFI_FLOW))
 		if (family_takes_nexthop(f, a->addr.af, false))
 			taking |= FAMILY_BIT(f->id);
 	if (taking == 0)
@@ -320,7 +323,7 @@ judge_nexthop(const struct audience *to, const struct action *a)
 
 	/* Setting an address undoes any earlier `nexthop no-modify`. */
 	if (!(to->traits & (INTERNAL | DIRECT)) &&
-	    !(taking & tunneled_families()) &&
+	    !(taking & to->families & tunneled_families()) &&
 	    (no_modify == NULL || no_modify < to->rule))
 		return "routes that are sent to multihop external neighbors, unless \"nexthop no-modify\" follows it";
 	return NULL;
