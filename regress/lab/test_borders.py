@@ -1,10 +1,12 @@
 """What becomes of a route at the edge of the AS, on its way in and out."""
 
+import subprocess
+
 import pytest
 
 from kit import ALLOW_ALL, wait_equal, wait_for, wire
 from kit.peers import Frr
-from kit.router import neighbor
+from kit.router import BGPD, neighbor
 
 P, Q, P6 = "192.0.2.0/24", "203.0.113.0/24", "2001:db8:a::/48"
 BOTH = P, P6
@@ -209,3 +211,12 @@ def test_only_what_the_rules_denied_is_filtered(lab):
         path, = router.ctl("explain", prefix)["paths"]
         assert path["lost_at"] == reason and not path.get("filtered")
     wait_equal(lambda: router.neighbor(a)["stats"]["prefixes"]["accepted"], 1)
+
+
+@pytest.mark.parametrize("value, printed", [("out", "out"), ("true", "yes")])
+def test_as_override_in_yaml(tmp_path, value, printed):
+    (path := tmp_path / "bgpd.yaml").write_text(
+        "AS: 65000\nneighbors:\n  192.0.2.1:\n"
+        f"    remote-as: 65001\n    as-override: {value}\n")
+    assert f"as-override {printed}\n" in subprocess.check_output(
+        [BGPD, "-n", "-o", "conf", "-f", path], text=True)

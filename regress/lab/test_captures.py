@@ -1,7 +1,6 @@
 """Our decoders and tshark read other implementations' messages alike."""
 
 import json
-import re
 import subprocess
 
 import pytest
@@ -127,9 +126,8 @@ def test_every_captured_message_is_read_as_tshark_reads_it(data):
                                          strict=True):
             where = f"{capture.name}: {message.hex()}"
             kind = tree.numbers("bgp.type")[0]
-            labels = " ".join(tree.all("bgp.label_stack"))
-            if tree.all("bgp.nlri_path_id") or re.search(r"\d,\d", labels):
-                # Path identifiers and several labels have to be agreed on.
+            if tree.all("bgp.nlri_path_id"):
+                # Path identifiers have to be agreed on.
                 assert "error" in ours, where
                 continue
             theirs = READERS[kind](message, tree) if kind in READERS else {}

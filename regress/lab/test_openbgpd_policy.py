@@ -34,17 +34,20 @@ def addresses(member):
 
 
 @functools.cache
-def described(route):
+def described(route, ignored):
     """All that a listener knows, less what RFC 4271 leaves to the sender.
 
     That is the order of communities, the width of a length, and where a long
     AS_SEQUENCE is cut. OpenBGPD also omits RFC 2545's link-local next hop.
+    The extended communities in `ignored` are left out too.
     """
     known = {"nexthop": route.nexthop, "path": route.path,
              "communities": sorted(route.communities),
              "large": sorted(route.large_communities),
-             "ext": sorted(route.ext_communities)}
+             "ext": sorted({*route.ext_communities} - {*ignored})}
     for kind, (flags, value) in route.attributes.items():
+        if kind == wire.EXT_COMMUNITIES and not known["ext"]:
+            continue
         if kind in (wire.AS_PATH, wire.MP_REACH, wire.NEXT_HOP,
                     wire.COMMUNITIES, wire.LARGE_COMMUNITIES,
                     wire.EXT_COMMUNITIES):
@@ -112,8 +115,8 @@ class Side:
         for listener, prefix in waiting:
             listener.wait_withdrawn(prefix)
 
-    def held(self):
-        return {(name, prefix): described(route)
+    def held(self, ignored):
+        return {(name, prefix): described(route, ignored)
                 for (name, _), listener in self.listeners.items()
                 for prefix, route in listener.routes.copy().items()}
 
@@ -121,7 +124,8 @@ class Side:
 class Twins:
     """`settings` has further lines for the file's "top" and its groups."""
 
-    def __init__(self, lab, recordings=(), **settings):
+    def __init__(self, lab, recordings=(), ignored=(), **settings):
+        self.ignored = ignored
         self.settings = settings
         self.feeders = dict(FEEDERS)
         sent = {member: streams.invented(
@@ -174,7 +178,7 @@ class Twins:
         return f"{text}{rules}\n"
 
     def _differences(self):
-        ours, theirs = (side.held() for side in self.sides)
+        ours, theirs = (side.held(self.ignored) for side in self.sides)
         return ours, [(key, ours.get(key), theirs.get(key))
                       for key in sorted({*ours, *theirs})
                       if ours.get(key) != theirs.get(key)]
@@ -354,7 +358,9 @@ def test_matches(lab, direction):
 def test_actions(lab, direction):
     twins = Twins(lab)
     for action in ACTIONS:
-        twins.run(f"{ALLOW_ALL}match {direction} any "
+        # 7.7 drops the validation state that a rule adds for eBGP.
+        whom = "ibgp" if direction == "to" and "ovs" in action else "any"
+        twins.run(f"{ALLOW_ALL}match {direction} {whom} "
                   f"AS {{ 174 3356 207841 }} set {action}")
     twins.verdict()
 
@@ -369,12 +375,14 @@ def test_rule_sets(lab):
 KEEP = "reject as-set no\n"
 # In 7.7, transparency does not yet extend to NO_EXPORT and its kin.
 PLAIN = "" if NEWER else "set community delete 65535:*"
+# Nor does it extend to non-transitive extended communities.
+BANDWIDTH = "4004fde84e6e6b28"
 SETTINGS = {
     "reject as-set": dict(top="reject as-set yes"),
     "med always": dict(top=KEEP + "rde med compare always"),
     "evaluate all": dict(top=KEEP + "rde evaluate all"),
     "transparent": dict(top=KEEP + "transparent-as yes",
-                        feeders=PLAIN, core=PLAIN),
+                        feeders=PLAIN, core=PLAIN, ignored=(BANDWIDTH,)),
     "as-override": dict(feeders="as-override yes", distant="as-override yes"),
     "local-as": dict(feeders="local-as 64700", external="local-as 64701"),
     "group set": dict(feeders="set { localpref +5 community 1:2 med 4 }",
