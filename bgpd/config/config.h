@@ -45,6 +45,9 @@ struct add_path_conf {
 /* Which routes a neighbor can be sent at all. */
 enum export_mode { EXPORT_ALL, EXPORT_SELF, EXPORT_DEFAULT_ROUTE, EXPORT_NONE };
 
+/* In which direction our AS takes the place of the neighbor's in a path. */
+enum as_override { AS_OVERRIDE_NO, AS_OVERRIDE_IN, AS_OVERRIDE_OUT };
+
 /* What makes a neighbor the same one after a reload. */
 struct neighbor_key {
 	struct prefix prefix;		/* shorter than a host for a template */
@@ -117,7 +120,7 @@ struct neighbor_conf {
 	uint32_t reject_as_set;
 	uint32_t validate_flows;
 	uint32_t transparent_as;
-	uint32_t as_override;
+	uint32_t as_override; /* enum as_override */
 	uint32_t strict_errors;
 	uint32_t evaluate_all;
 	uint32_t graceful_shutdown, honor_graceful_shutdown;

@@ -1,6 +1,7 @@
 #include "bgpd/config/draft.h"
 #include "bgpd/config/dump_syntax.h"
 #include "bgpd/config/ineffective.h"
+#include "bgpd/config/effect.h"
 #include "bgpd/config/key_syntax.h"
 #include "bgpd/config/lint.h"
 #include "bgpd/config/rib_syntax.h"
@@ -160,6 +161,7 @@ draft_finish(struct draft *d)
 		config_index(c);
 		ineffective_warn(d);
 		lint(d);
+		effect_check_rules(d);
 		settle_rules(d);
 	}
 	free_scopes(d);

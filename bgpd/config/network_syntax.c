@@ -1,3 +1,4 @@
+#include "bgpd/config/effect.h"
 #include "bgpd/config/flow_syntax.h"
 #include "bgpd/config/network_syntax.h"
 #include "bgpd/config/set_syntax.h"
@@ -61,6 +62,7 @@ read_actions(struct draft *d, const struct network_conf *n,
 	if (n->kind == NETWORK_FLOW || n->vpn != 0)
 		action_warn_of(d, list, ACTION_PFTABLE,
 		    "a flow or a VPN's network", at);
+	effect_check_network(d, n, list, at);
 	VEC_FOREACH(a, &list->in_order)
 		if (a->kind == ACTION_NEXTHOP && n->prefix.af != AF_UNSPEC &&
 		    a->addr.af != n->prefix.af)
@@ -166,6 +168,7 @@ aggregate_conf_read(struct draft *d, struct place at)
 	a.summary_only = accept_word(&d->reader, "summary-only");
 	ok = read_actions(d, &(struct network_conf){ .prefix = a.prefix },
 	    &actions);
+	effect_check_aggregate(d, &a, &actions, at);
 	a.actions = draft_keep_actions(d, &actions);
 	VEC_PUSH(&d->config->aggregates, a);
 	snprintf(name, sizeof(name), "aggregate %s", PREFIX_TEXT(&a.prefix));

@@ -73,6 +73,12 @@ struct msg_nexthop_state {
 	struct addr gateway; /* where packets for it go */
 	uint32_t valid;
 	uint32_t metric; /* of the kernel's route to it; 0 if connected */
+
+	/*
+	 * If it lies in the subnet of one link but is reached over another,
+	 * this is the index of that other link. Otherwise it is 0.
+	 */
+	uint32_t other_link;
 };
 
 #define NETWORK_GONE UINT32_MAX

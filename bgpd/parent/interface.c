@@ -136,6 +136,20 @@ interface_vrf_has_subnet(uint32_t table, const struct prefix *subnet)
 	return false;
 }
 
+bool
+interface_other_has_subnet(uint32_t index, const struct addr *addr)
+{
+	struct address *a;
+
+	if (addr_is_link_local(addr))
+		return false;
+	RB_FOREACH(a, address_tree, &addresses)
+		if (a->is.ifindex != index &&
+		    prefix_contains(&a->is.subnet, addr))
+			return true;
+	return false;
+}
+
 uint32_t
 interface_highest_ipv4(void)
 {

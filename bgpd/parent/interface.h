@@ -19,6 +19,9 @@ bool interface_has_address(const struct addr *);
 /* Is it attached to a usable link in the VRF that has this table? */
 bool interface_vrf_has_subnet(uint32_t table, const struct prefix *);
 
+/* Does any link but this one have a subnet around the address? */
+bool interface_other_has_subnet(uint32_t index, const struct addr *);
+
 /* In host order; 0 if there is none outside 127/8. */
 uint32_t interface_highest_ipv4(void);
 

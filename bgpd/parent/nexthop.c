@@ -9,6 +9,7 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/fib.h"
+#include "bgpd/parent/interface.h"
 #include "bgpd/parent/mirror.h"
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/target.h"
@@ -294,7 +295,7 @@ static void
 tell_rde(struct nexthop *n)
 {
 	struct msg_nexthop_state state = { n->addr, n->way.hop.gateway,
-		n->way.valid, n->way.metric };
+		n->way.valid, n->way.metric, n->other_link };
 
 	channel_send(to_rde, MSG_NEXTHOP_STATE, n->id, &state, sizeof(state));
 	n->answered = true;
@@ -309,11 +310,17 @@ static void
 refresh(struct nexthop *n)
 {
 	struct resolution old = n->way;
+	uint32_t old_link = n->other_link;
 	bool moved;
 
 	n->way = resolve(n, &rules);
 	moved = memcmp(&old.hop, &n->way.hop, sizeof(old.hop)) != 0;
-	if (!n->answered || moved || old.metric != n->way.metric)
+	n->other_link = interface_other_has_subnet(n->way.hop.ifindex,
+			    &n->addr) ?
+	    n->way.hop.ifindex :
+	    0;
+	if (!n->answered || moved || old.metric != n->way.metric ||
+	    old_link != n->other_link)
 		tell_rde(n);
 	if (rules.via_bgp && n->routes > 0 &&
 	    memcmp(&old, &n->way, sizeof(old)) != 0)

@@ -14,8 +14,9 @@ struct nexthop {
 	uint32_t id;
 	struct addr addr;
 	struct resolution way;
-	uint32_t routes; /* of ours, that lead to it */
-	uint32_t target; /* made when the first of them is written */
+	uint32_t routes;     /* of ours, that lead to it */
+	uint32_t target;     /* made when the first of them is written */
+	uint32_t other_link; /* as in struct msg_nexthop_state */
 	bool answered;
 	bool has_plain_routes; /* which do not follow `target` */
 	uint8_t barred[howmany(128 + 1, NBBY)]; /* by prefix length */

@@ -80,6 +80,7 @@ on_address(const struct kernel_address *address, bool present)
 		return false;
 	task_wake(&interface_announcer);
 	nexthop_review(&host);
+	nexthop_review(&address->subnet);
 	fib_review_prefix(&address->subnet);
 	return true;
 }

@@ -101,6 +101,8 @@ route_for(struct question *q, const struct subject *subject)
 	if (route != 0 && !profile->ebgp &&
 	    (route_at(route)->flags & ROUTE_INTERNAL))
 		route = reflect_route(profile->rib->setup->config, route);
+	if (route != 0 && profile->ebgp)
+		route = outbound_finish_external(profile, input, route);
 	if (route != 0 && profile->role != ROLE_NONE)
 		route = role_export(profile->role, profile->local_as, route);
 	if (route != 0 && profile->graceful_shutdown)

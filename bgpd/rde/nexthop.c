@@ -171,6 +171,11 @@ nexthop_on_state(struct imsg *msg, void *arg UNUSED)
 		sweep_all(CHORE_DECIDE);
 	if (nh->reach == REACH_INVALID)
 		nh->invalid_until = clock_us();
+	if (state.valid && nh->other_link != state.other_link) {
+		nh->other_link = state.other_link;
+		if (nh->reach != REACH_ASKED) /* it may have been sent on */
+			sweep_all(CHORE_VALIDATE);
+	}
 	nh->reach = reach;
 	nh->metric = state.metric;
 	nh->gateway = state.gateway;

@@ -17,6 +17,7 @@ struct nexthop {
 	uint32_t metric;
 	uint64_t
 	    invalid_until; /* in clock_us(): when it last became valid again */
+	uint32_t other_link; /* as in struct msg_nexthop_state */
 	uint16_t reach;
 	uint16_t owner; /* the peer whose address this is, or 0 */
 	bool consulted; /* a decision rests on `reach` and `metric` */

@@ -56,7 +56,8 @@ is_wanted(const struct feed *feed, const struct entry *e)
 	struct route r;
 	struct span set;
 
-	if (feed->vpn == NULL || route == 0)
+	if (feed->vpn == NULL || route == 0 ||
+	    route_has_label_stack(route, feed->table->family))
 		return false;
 	if (peer_is_local(route_at(route)->source))
 		return memcmp(e->key, feed->vpn->rd, RD_SIZE) == 0;

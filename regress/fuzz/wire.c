@@ -123,7 +123,10 @@ try_routes(const struct routes *r, const struct dialect *dialect)
 		enum nlri_result result;
 
 		get_span(&c, dialect_numbers(dialect, r->family) ? 4 : 0);
+		sent = c;
 		MUST((result = nlri_get(r->family, &c, key)) != NLRI_MALFORMED);
+		MUST(nlri_get_announced(r->family, &sent, back) == result);
+		MUST(sent.left == c.left);
 		if (result != NLRI_READ)
 			continue;
 		text.len = wire.len = 0;
