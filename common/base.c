@@ -1,8 +1,12 @@
+#include <sys/mman.h>
+
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/base.h"
 #include "common/log.h"
+
+bool (*allocation_rescue)(void);
 
 int
 compare_u32(const void *a, const void *b)
@@ -12,28 +16,56 @@ compare_u32(const void *a, const void *b)
 	return (x > y) - (x < y);
 }
 
-static void *
-required(void *memory)
+void
+out_of_memory(void)
 {
-	if (memory == NULL)
-		fatalx("out of memory");
-	return memory;
+	fatalx(OUT_OF_MEMORY);
+}
+
+static void
+make_room_or_exit(void)
+{
+	if (allocation_rescue == NULL || !allocation_rescue())
+		out_of_memory();
 }
 
 void *
 xcalloc(size_t count, size_t size)
 {
-	return required(calloc(MAX(count, 1), size));
+	void *memory;
+
+	while ((memory = calloc(MAX(count, 1), size)) == NULL)
+		make_room_or_exit();
+	return memory;
 }
 
 void *
 xreallocarray(void *old, size_t count, size_t size)
 {
-	return required(reallocarray(old, MAX(count, 1), size));
+	void *memory;
+
+	while ((memory = reallocarray(old, MAX(count, 1), size)) == NULL)
+		make_room_or_exit();
+	return memory;
 }
 
 char *
 xstrdup(const char *s)
 {
-	return required(strdup(s));
+	char *copy;
+
+	while ((copy = strdup(s)) == NULL)
+		make_room_or_exit();
+	return copy;
+}
+
+void *
+xmmap(size_t size, int protection, int flags, int fd, off_t offset)
+{
+	void *memory;
+
+	while ((memory = mmap(NULL, size, protection, flags, fd, offset)) ==
+	    MAP_FAILED)
+		make_room_or_exit();
+	return memory;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <sys/param.h>
+#include <sys/types.h>
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -25,8 +26,21 @@ prefetch(const void *address)
 /* For qsort() and bsearch(), of items that begin with a uint32_t. */
 int compare_u32(const void *, const void *);
 
+/* The last line that a process logs when it exits for lack of memory. */
+#define OUT_OF_MEMORY "out of memory"
+
+_Noreturn void out_of_memory(void);
+
+/*
+ * If this is set, a failed allocation calls it. It frees some memory and
+ * returns true, and the allocation is tried again; or it returns false.
+ */
+extern bool (*allocation_rescue)(void);
+
 /* These return zeroed or resized memory, or end the process. */
 void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull));
 void *xreallocarray(void *, size_t count, size_t size)
     __attribute__((returns_nonnull));
 char *xstrdup(const char *) __attribute__((returns_nonnull));
+void *xmmap(size_t size, int protection, int flags, int fd, off_t offset)
+    __attribute__((returns_nonnull));

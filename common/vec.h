@@ -44,10 +44,16 @@
 	for (__typeof__(*(v)->items) *p = (v)->items; \
 	     p != NULL && p < (v)->items + (v)->count; p++)
 
+/* The room doubles. If there is no memory for that, it grows by a little. */
 static inline void *
 vec_grow(void *items, size_t *room, size_t needed, size_t size)
 {
+	void *doubled;
+
 	*room = MAX(needed, MAX(*room * 2, 8));
+	if ((doubled = reallocarray(items, *room, size)) != NULL)
+		return doubled;
+	*room = needed + MIN(needed / 8, 65536);
 	return xreallocarray(items, *room, size);
 }
 
