@@ -1,7 +1,8 @@
 #include <sys/mman.h>
 
+#include <unistd.h>
+
 #include "common/arena.h"
-#include "common/log.h"
 
 #define HUGE_PAGE  (2048 * 1024UL)
 #define LARGE	   (8 * HUGE_PAGE)
@@ -16,7 +17,7 @@ arena_use_huge_pages(void)
 	huge_pages = true;
 }
 
-static void
+static bool
 map_block(struct arena *a, size_t needed)
 {
 	size_t size = MAX(BLOCK_SIZE, needed + HUGE_PAGE), skipped;
@@ -24,7 +25,7 @@ map_block(struct arena *a, size_t needed)
 	    MAP_PRIVATE | MAP_ANON, -1, 0);
 
 	if (start == MAP_FAILED)
-		fatalx("out of memory");
+		return false;
 #ifdef MADV_HUGEPAGE
 	madvise(start, size, MADV_HUGEPAGE);
 #endif
@@ -32,24 +33,71 @@ map_block(struct arena *a, size_t needed)
 	skipped = -(uintptr_t)start % HUGE_PAGE;
 	a->next = start + skipped;
 	a->left = size - skipped;
+	return true;
 }
 
+static size_t
+rounded(size_t size)
+{
+	size_t unit = size >= ARENA_MAPPED_MIN ? (size_t)getpagesize() :
+						 CACHE_LINE;
+
+	return roundup(size, unit);
+}
+
+static void *
+allocate_alone(struct arena *a, size_t size)
+{
+	struct arena_block block = { NULL,
+		size >= ARENA_MAPPED_MIN ? size : 0 };
+
+	if (block.mapped > 0)
+		block.start = xmmap(size, PROT_READ | PROT_WRITE,
+		    MAP_PRIVATE | MAP_ANON, -1, 0);
+	else
+		block.start = xcalloc(1, size);
+	VEC_PUSH(&a->blocks, block);
+	return block.start;
+}
+
+/* Near a limit, a whole block may not fit where the allocation itself does. */
 void *
 arena_alloc(struct arena *a, size_t size)
 {
-	size = roundup(size, CACHE_LINE);
+	size = rounded(size);
 	a->total += size;
-	if (!huge_pages || a->total <= LARGE) {
-		void *memory = xcalloc(1, size);
-
-		VEC_PUSH(&a->blocks, (struct arena_block){ memory, 0 });
-		return memory;
-	}
-	if (size > a->left)
-		map_block(a, size);
+	if (size > a->left &&
+	    (!huge_pages || a->total <= LARGE || !map_block(a, size)))
+		return allocate_alone(a, size);
 	a->next += size;
 	a->left -= size;
 	return a->next - size;
+}
+
+/* The parts of its block that lie before and after it become blocks. */
+bool
+arena_release(struct arena *a, void *memory, size_t size)
+{
+	struct arena_block block, *blocks = a->blocks.items;
+	size_t i = 0, before;
+
+	size = rounded(size);
+	if (munmap(memory, size) == -1)
+		return false;
+	while ((before = (uintptr_t)memory - (uintptr_t)blocks[i].start) >=
+	    blocks[i].mapped)
+		i++;
+	block = blocks[i];
+	VEC_SWAP_OUT(&a->blocks, i);
+	if (before > 0)
+		VEC_PUSH(&a->blocks,
+		    (struct arena_block){ block.start, before });
+	if (before + size < block.mapped)
+		VEC_PUSH(&a->blocks,
+		    (struct arena_block){ (uint8_t *)memory + size,
+			block.mapped - before - size });
+	a->total -= size;
+	return true;
 }
 
 void
