@@ -12,6 +12,11 @@
 
 #define BYTES(vec) ((vec).room * sizeof(*(vec).items))
 
+_Static_assert(sizeof(struct msg_census) +
+	    SESSION_ID_MAX * sizeof(struct msg_unexported) <=
+	IMSG_BODY_MAX,
+    "MSG_CENSUS has room for every session");
+
 static const char *const names[CENSUS_KINDS] = {
 	[CENSUS_PREFIXES] = "prefixes",
 	[CENSUS_PATHS] = "paths",

@@ -19,9 +19,9 @@ pathid_find(const struct entry *e, const struct peer *peer, uint32_t identifier)
 {
 	uint32_t id = e->paths;
 
-	while (id != 0 &&
-	    (path_at(id)->peer != peer->id || pathid_get(id) != identifier))
-		id = path_at(id)->next;
+	for (const struct path *p; (p = path_at(id)) != NULL; id = p->next)
+		if (p->peer == peer->id && pathid_get(id) == identifier)
+			break;
 	return id;
 }
 

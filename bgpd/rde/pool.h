@@ -1,7 +1,8 @@
 /*
  * Interned byte strings: equal strings are one record with one 31-bit id, so
  * comparing ids compares contents. Records are reference-counted and live in
- * slabs, one for each class of size. A zeroed pool is empty.
+ * slabs, one for each class of size. A string may be of any length: those of
+ * the last class are allocated one by one. A zeroed pool is empty.
  */
 #pragma once
 
@@ -9,9 +10,8 @@
 #include "common/index.h"
 #include "common/slab.h"
 
-#define POOL_CLASSES	32
-#define POOL_CLASS_BIT	26
-#define POOL_STRING_MAX (256 * 1024UL - sizeof(struct pooled))
+#define POOL_CLASSES   32
+#define POOL_CLASS_BIT 26
 
 struct pooled {
 	uint32_t refs;
@@ -22,6 +22,7 @@ struct pooled {
 struct pool {
 	struct slab slabs[POOL_CLASSES];
 	struct index index;
+	size_t large_bytes; /* in the last class */
 };
 
 /* Returns a new reference. The string is new if that is its only one. */
@@ -32,6 +33,12 @@ void pool_remove(struct pool *, uint32_t id);
 
 size_t pool_count(const struct pool *);
 size_t pool_bytes(const struct pool *);
+
+/* The memory that one record takes, which is more than its length. */
+size_t pool_record_bytes(const struct pool *, uint32_t id);
+
+/* Says whether some class has used 15/16 of its ids. */
+bool pool_is_short_of_ids(const struct pool *);
 
 static inline struct pooled *
 pool_at(const struct pool *p, uint32_t id)
