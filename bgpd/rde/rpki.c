@@ -12,6 +12,8 @@
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/revisit.h"
 #include "bgpd/rde/rpki.h"
+#include "bgpd/rde/shortage.h"
+#include "bgpd/rde/usage.h"
 
 #define RECORDS_MAX  4000000 /* from one cache */
 #define SUBJECT_SIZE offsetof(struct rpki_record, max_len)
@@ -252,6 +254,8 @@ take_records(struct source *s, struct cursor *c)
 		if (s->error == RTR_NO_ERROR)
 			s->error = apply(s, &m);
 	}
+	if (s->error == RTR_NO_ERROR)
+		shortage_note_input(USAGE_FIRST_CACHE + (s - sources));
 	return true;
 }
 
@@ -293,6 +297,18 @@ rpki_on_message(struct imsg *msg, void *arg UNUSED)
 		return false;
 	}
 	return true;
+}
+
+uint32_t
+rpki_records_of(uint32_t cache)
+{
+	return MAX(sources[cache].has.count, sources[cache].will_have.count);
+}
+
+void
+rpki_refuse_batch(uint32_t cache)
+{
+	sources[cache].error = RTR_INTERNAL_ERROR;
 }
 
 static const struct rpki_record *

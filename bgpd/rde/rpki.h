@@ -23,3 +23,9 @@ bool rpki_is_settled(void); /* the routes that they concern are marked */
 struct cache_counts rpki_counts(void);
 uint32_t rpki_age(void); /* seconds since the records last changed */
 size_t rpki_bytes(void);
+
+/* How many records one cache has, in force or in its unfinished batch. */
+uint32_t rpki_records_of(uint32_t cache);
+
+/* The rest of the cache's batch is ignored, and its commit fails. */
+void rpki_refuse_batch(uint32_t cache);

@@ -1,27 +1,37 @@
 #include "common/wire/diagnostic.h"
 #include "bgpd/rde/trail.h"
+#include "bgpd/rde/usage.h"
 
 struct pool trail_pool;
 
 static VEC(uint32_t) by_path;
 
+/* A record is the id of the peer that is charged for it, then the elements. */
 uint32_t
-trail_intern(struct span value)
+trail_intern(struct span value, uint16_t source)
 {
-	static struct buf stripped;
+	static struct buf record;
+	uint32_t trail;
 
 	if (value.len == 0)
 		return 0;
-	stripped.len = 0;
-	diagnostic_strip(&stripped, value);
-	return pool_intern(&trail_pool, buf_span(&stripped));
+	record.len = 0;
+	put16(&record, source);
+	diagnostic_strip(&record, value);
+	trail = pool_intern(&trail_pool, buf_span(&record));
+	if (pool_at(&trail_pool, trail)->refs == 1)
+		usage_charge(source, pool_record_bytes(&trail_pool, trail));
+	return trail;
 }
 
 void
 trail_release(uint32_t trail)
 {
-	if (trail != 0 && --pool_at(&trail_pool, trail)->refs == 0)
-		pool_remove(&trail_pool, trail);
+	if (trail == 0 || --pool_at(&trail_pool, trail)->refs > 0)
+		return;
+	usage_refund(load16(pooled_span(pool_at(&trail_pool, trail)).data),
+	    pool_record_bytes(&trail_pool, trail));
+	pool_remove(&trail_pool, trail);
 }
 
 void
@@ -46,8 +56,13 @@ trail_find(const struct entry *e, uint32_t route)
 struct span
 trail_elements(uint32_t trail)
 {
-	return trail != 0 ? pooled_span(pool_at(&trail_pool, trail)) :
-			    (struct span){ 0 };
+	struct cursor c;
+
+	if (trail == 0)
+		return (struct span){ 0 };
+	c = cursor_on(pooled_span(pool_at(&trail_pool, trail)));
+	get16(&c);
+	return cursor_rest(&c);
 }
 
 bool

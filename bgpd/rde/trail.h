@@ -10,7 +10,7 @@
 extern struct pool trail_pool;
 
 /* Returns a reference to the value less its checksums; 0 for an empty one. */
-uint32_t trail_intern(struct span value);
+uint32_t trail_intern(struct span value, uint16_t source);
 void trail_release(uint32_t trail);
 
 /* Gives a path a trail, or takes it away. */

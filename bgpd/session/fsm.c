@@ -17,6 +17,8 @@
 #define IDLE_HOLD_MAX  3600
 #define STABLE_SESSION 300
 #define QUICK_RETRY    2
+#define SHED_FIRST     60
+#define SHED_MAX       86400
 
 #define DOUBLINGS_MAX 5
 #define FLAPS_MAX     5
@@ -131,6 +133,8 @@ close_side(struct step *s, enum side side, const struct notification *n)
 		emit(s, DO_SESSION_DOWN, side, &silence);
 		if (s->now - f->established_at >= stable * 1000)
 			forget_failures(f);
+		if (s->now - f->established_at >= SHED_MAX * UINT64_C(1000))
+			f->sheds = 0;
 	}
 	f->sides[side] = (struct fsm_connection){ 0 };
 }
@@ -254,6 +258,7 @@ on_pardon(struct step *s)
 	struct fsm *f = s->fsm;
 
 	forget_failures(f);
+	f->sheds = 0;
 	if (!f->barred)
 		return;
 	f->barred = false;
@@ -291,6 +296,19 @@ on_bar(struct step *s)
 	go_idle(s, &s->event->notification);
 	s->fsm->barred = true;
 	s->fsm->idle_hold_due = seconds > 0 ? after(s, seconds) : 0;
+}
+
+/* Ending a session that has lasted sets `sheds` back, so that comes first. */
+static void
+on_shed(struct step *s)
+{
+	struct fsm *f = s->fsm;
+
+	go_idle(s, &s->event->notification);
+	f->barred = true;
+	f->idle_hold_due = after(s,
+	    MIN((uint64_t)SHED_FIRST << MIN(f->sheds, 31), SHED_MAX));
+	f->sheds++;
 }
 
 static void
@@ -479,6 +497,7 @@ fsm_step(struct fsm *f, const struct fsm_event *event, uint64_t now)
 		[FSM_STOP] = on_stop,
 		[FSM_RESET] = on_reset,
 		[FSM_BAR] = on_bar,
+		[FSM_SHED] = on_shed,
 		[FSM_INCOMING] = on_incoming,
 		[FSM_TICK] = on_tick,
 		[FSM_CONNECTED] = on_connected,

@@ -27,6 +27,7 @@ enum fsm_event_type {
 	FSM_STOP,     /* send the notification, and stay Idle until FSM_START */
 	FSM_RESET,    /* send it, and start again at once */
 	FSM_BAR,      /* send it, and stay Idle for `seconds`; 0 is for good */
+	FSM_SHED,     /* like FSM_BAR, for twice as long as the last time */
 	FSM_INCOMING, /* they dialed us */
 	FSM_TICK,     /* fsm_deadline() may have passed */
 
@@ -101,6 +102,8 @@ struct fsm {
 
 	/* Since the last stable session: errors, and sessions ended by one */
 	uint32_t failures, flaps;
+	uint32_t
+	    sheds; /* since a pardon, or since a session that lasted a day */
 	uint32_t quick_retries; /* left before the usual timers apply */
 };
 

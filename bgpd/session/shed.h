@@ -1,0 +1,11 @@
+/* Ends the session of the neighbor or RPKI cache that has used up the memory.
+ */
+#pragma once
+
+#include "common/imsg.h"
+
+/* The handler for MSG_MEMORY_SUSPECT and MSG_MEMORY_SHED. */
+bool shed_on_consumer(struct imsg *, void *);
+
+/* The handler for MSG_MEMORY_EXHAUSTED. */
+bool shed_on_exhausted(struct imsg *, void *);
