@@ -10,6 +10,7 @@
 #define MSG_PARENT_SESSION 100
 #define MSG_PARENT_RDE	   200
 #define MSG_SESSION_RDE	   300
+#define MSG_MEMORY	   400 /* see bgpd/ipc/memory.h */
 
 enum {
 	/* Parent to child */

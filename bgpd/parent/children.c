@@ -22,6 +22,7 @@
 #include "bgpd/os/service.h"
 #include "bgpd/parent/children.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/memory.h"
 #include "bgpd/parent/recovery.h"
 
 #define FALLBACK_USER  "nobody"
@@ -62,12 +63,17 @@ children_choose_user(const char *name, bool may_fall_back)
 	}
 	if ((pw = getpwnam(name)) == NULL && may_fall_back &&
 	    (pw = getpwnam(FALLBACK_USER)) != NULL)
-		log_warn("there is no user %s: the children run as %s", name,
-		    FALLBACK_USER);
+		log_warn("there is no user %s: the children run as %s; "
+			 "create it, or name another with the \"user\" option",
+		    name, FALLBACK_USER);
 	if (pw == NULL)
-		fatalx("there is no user %s for the children to run as", name);
+		fatalx("there is no user %s for the children to run as: "
+		       "create it, or name another with the \"user\" option",
+		    name);
 	if (pw->pw_uid == 0)
-		fatalx("user %s is root, which the children must not be", name);
+		fatalx("user %s is root, which the children must not be: "
+		       "name another with the \"user\" option",
+		    name);
 	setup.uid = pw->pw_uid;
 	setup.gid = pw->pw_gid;
 }
@@ -132,6 +138,8 @@ reap(struct child *child, uint64_t until, bool is_news)
 	else if (status != 0 || child->failed)
 		log_error("the %s exited with status %d", name,
 		    WEXITSTATUS(status));
+	if (child == &children[CHILD_RDE])
+		memory_on_rde_exit(status);
 	return status == 0 && !child->failed;
 }
 
@@ -337,6 +345,8 @@ children_log(struct imsg *msg, void *arg)
 
 	if (msg->id > LOG_DEBUG)
 		return false;
+	if (msg->id <= LOG_CRIT && children_id(child) == CHILD_RDE)
+		memory_on_rde_fatal(line);
 	if (msg->id <= LOG_CRIT)
 		log_at(LOG_CRIT, "fatal in the %s: %.*s", child->role->name,
 		    (int)line.len, (const char *)line.data);

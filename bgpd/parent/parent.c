@@ -32,6 +32,7 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "common/text.h"
+#include "bgpd/ipc/memory.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/os/service.h"
@@ -44,6 +45,7 @@
 #include "bgpd/parent/installed.h"
 #include "bgpd/parent/interface.h"
 #include "bgpd/parent/loader.h"
+#include "bgpd/parent/memory.h"
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/parent.h"
 #include "bgpd/parent/peer_state.h"
@@ -170,6 +172,7 @@ static const struct handler from_rde[] = {
 	{ MSG_RESTART_OVER, recovery_on_over },
 	{ MSG_CRASH_FILES_DONE, children_on_crash_files_done },
 	{ MSG_DYNAMIC, on_dynamic_network },
+	{ MSG_MEMORY_QUERY, memory_on_query },
 	{ MSG_TRIAL_RECORD, dryrun_on_record },
 	{ MSG_TRIAL_END, dryrun_on_end },
 	{ 0 },
@@ -260,6 +263,7 @@ parent_main(const struct parent_options *options)
 	status_init();
 	signals_deliver(on_signal);
 	children_start(options->argv0, child_ops);
+	memory_init();
 	if (!options->foreground && chdir("/") == -1)
 		fatal("chdir");
 	interface_announce();

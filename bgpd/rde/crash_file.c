@@ -2,7 +2,6 @@
 
 #include <unistd.h>
 
-#include "common/log.h"
 #include "bgpd/child.h"
 #include "bgpd/rde/crash_file.h"
 
@@ -28,10 +27,10 @@ new_chunk(const struct slab *slab)
 	while (attached[kind] != slab)
 		kind++;
 	end += (off_t)bytes_in_file(slab);
-	if (ftruncate(child_file, end) == -1 ||
-	    (header = mmap(NULL, bytes_in_file(slab), PROT_READ | PROT_WRITE,
-		 MAP_SHARED, child_file, start)) == MAP_FAILED)
-		fatalx("out of memory");
+	if (ftruncate(child_file, end) == -1)
+		out_of_memory();
+	header = xmmap(bytes_in_file(slab), PROT_READ | PROT_WRITE, MAP_SHARED,
+	    child_file, start);
 	*header = 1 + kind;
 	return header + HEADER_BYTES;
 }
@@ -47,10 +46,8 @@ crash_file_attach(struct slab *slab, unsigned int kind)
 void
 crash_file_open(struct crash_file *f, int fd, size_t size)
 {
-	uint8_t *bytes = mmap(NULL, size, PROT_READ, MAP_SHARED, fd, 0);
+	uint8_t *bytes = xmmap(size, PROT_READ, MAP_SHARED, fd, 0);
 
-	if (bytes == MAP_FAILED)
-		fatalx("out of memory");
 	*f = (struct crash_file){ .bytes = bytes, .size = size };
 	for (size_t kind = 0; kind < CRASH_FILE_KINDS; kind++)
 		slab_init(&f->slabs[kind], attached[kind]->size);

@@ -61,6 +61,7 @@ struct reading {
 	nlri_reader *get;
 	bool numbered;
 	uint32_t identifier;
+	uint32_t undecided; /* an entry that may get further paths, or 0 */
 	uint8_t key[KEY_MAX];
 };
 
@@ -70,6 +71,7 @@ begin_reading(struct reading *r, struct peer *peer, const struct routes *routes,
 {
 	r->get = get;
 	r->peer = peer;
+	r->undecided = 0;
 	r->table = &tables[routes->family->id];
 	r->rest = cursor_on(routes->nlri);
 	r->numbered = peer_numbers_paths(peer, routes->family, INBOUND);
@@ -215,8 +217,18 @@ vary(uint32_t common, const struct reading *r, uint32_t id,
 	return 0;
 }
 
+/* Consecutive paths to one prefix share one decision. `next` is 0 at the end.
+ */
+static void
+decide_before(struct reading *r, uint32_t next)
+{
+	if (r->undecided != 0 && r->undecided != next)
+		table_decide(r->table, r->undecided);
+	r->undecided = next;
+}
+
 static uint32_t
-put_path(const struct reading *r, uint32_t id, uint32_t path, uint32_t received)
+put_path(struct reading *r, uint32_t id, uint32_t path, uint32_t received)
 {
 	struct entry *e = entry_at(r->table, id);
 
@@ -230,7 +242,10 @@ put_path(const struct reading *r, uint32_t id, uint32_t path, uint32_t received)
 	if (r->numbered)
 		pathid_set(path, r->identifier);
 	filter_path(r->table, e, path_at(path));
-	table_decide(r->table, id);
+	if (r->numbered)
+		decide_before(r, id);
+	else
+		table_decide(r->table, id);
 	return path;
 }
 
@@ -245,7 +260,7 @@ is_at_limit(const struct peer *peer)
 }
 
 static const struct path *
-announce_one(const struct reading *r, uint32_t common, uint32_t trail)
+announce_one(struct reading *r, uint32_t common, uint32_t trail)
 {
 	struct table *t = r->table;
 	bool at_limit = is_at_limit(r->peer);
@@ -366,13 +381,14 @@ announce(struct peer *peer, const struct update *u, const struct routes *routes)
 		treat_as_withdrawn(peer, routes);
 		return;
 	}
-	trail = trail_intern(u->diagnostic);
+	trail = trail_intern(u->diagnostic, peer->id);
 	for (begin_reading(&r, peer, routes,
 		 routes->family->codec->get_announced);
 	     !peer->stopped && read_next(&r);) {
 		peer->stats.updates_in++;
 		last = announce_one(&r, common, trail);
 	}
+	decide_before(&r, 0);
 	if (last != NULL)
 		complain_of_path(peer, last->standing);
 	route_release(common);

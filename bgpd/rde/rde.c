@@ -26,6 +26,7 @@
  *	reload, trial	a new configuration, for good or as a dry run
  *	deferral	waits for the neighbors after a restart or a crash
  *	crash_withdraw	takes back what a dead RDE had advertised, by crash_file
+ *	shortage	sheds a neighbor when memory is short; usage says which
  * Questions
  *	show, census, dump, explain (with recount)
  *
@@ -34,6 +35,7 @@
 #include "common/text.h"
 #include "common/wire/message.h"
 #include "bgpd/child.h"
+#include "bgpd/ipc/memory.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/census.h"
 #include "bgpd/rde/damping.h"
@@ -50,6 +52,7 @@
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/rib.h"
 #include "bgpd/rde/scout.h"
+#include "bgpd/rde/shortage.h"
 #include "bgpd/rde/show.h"
 #include "bgpd/rde/trial.h"
 #include "bgpd/rde/marker.h"
@@ -187,6 +190,7 @@ on_updates(struct imsg *msg, void *arg UNUSED)
 	}
 	rib_rest();
 	peer_report(peer);
+	shortage_note_input(peer->id);
 	if (channel_backlog(rde.parent) > PARENT_BACKLOG_MAX)
 		channel_pause(rde.sessions, true);
 	return true;
@@ -308,7 +312,7 @@ on_parent_drained(void *arg UNUSED)
 	vrf_feed_resume();
 	pftable_feed_resume();
 	if (rde.sessions != NULL)
-		channel_pause(rde.sessions, false);
+		channel_pause(rde.sessions, shortage_pauses_input());
 }
 
 static void
@@ -334,6 +338,7 @@ rde_main(void)
 		{ MSG_CRASH_FILE, crash_withdraw_on_file },
 		{ MSG_DYNAMIC, intake_on_replay },
 		{ MSG_DUMP, dump_on_request },
+		{ MSG_MEMORY_STATE, shortage_on_state },
 		{ MSG_SIBLING, on_sibling },
 		{ MSG_VERBOSE, child_set_verbose },
 		{ 0 },
@@ -346,6 +351,7 @@ rde_main(void)
 	table_init();
 	advertised_init();
 	peer_init();
+	shortage_init();
 	loop_run();
 	return 0;
 }

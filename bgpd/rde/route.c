@@ -3,8 +3,16 @@
 #include "common/wire/community.h"
 #include "bgpd/rde/nexthop.h"
 #include "bgpd/rde/route.h"
+#include "bgpd/rde/usage.h"
 
 struct pool route_pool;
+
+/* Each route may have a next hop of its own. */
+static size_t
+route_bytes(uint32_t id)
+{
+	return pool_record_bytes(&route_pool, id) + sizeof(struct nexthop);
+}
 
 uint32_t
 route_intern(const struct route *r)
@@ -51,8 +59,10 @@ route_intern(const struct route *r)
 	memcpy(packed.data, &head, sizeof(head));
 
 	id = pool_intern(&route_pool, buf_span(&packed));
-	if (pool_at(&route_pool, id)->refs == 1)
+	if (pool_at(&route_pool, id)->refs == 1) {
 		nexthop_hold(r->nexthop);
+		usage_charge(r->source, route_bytes(id));
+	}
 	return id;
 }
 
@@ -93,6 +103,7 @@ void
 route_destroy(uint32_t id)
 {
 	nexthop_release(route_at(id)->nexthop);
+	usage_refund(route_at(id)->source, route_bytes(id));
 	pool_remove(&route_pool, id);
 }
 

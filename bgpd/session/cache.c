@@ -17,6 +17,9 @@
 /* While we have no data of a cache, it is tried at least this often, in
  * seconds. */
 #define FIRST_DATA_RETRY 3
+/* In seconds: the wait after a cache has used up the memory. */
+#define SHED_FIRST 60U
+#define SHED_MAX   86400U
 
 struct cache {
 	struct cache_conf conf;
@@ -24,7 +27,8 @@ struct cache {
 	struct event *timer; /* for the state; NULL in a free slot */
 	struct event *expiry;
 	enum cache_state state;
-	uint32_t redial; /* seconds; it doubles with each failure */
+	uint32_t redial;       /* seconds; it doubles with each failure */
+	uint32_t shed_seconds; /* the last wait of cache_shed() */
 
 	uint8_t version;
 	bool agreed;   /* on the version */
@@ -169,6 +173,20 @@ drop_data(struct cache *c)
 	c->counts = (struct cache_counts){ 0 };
 	c->tag = 0;
 	save_state(c);
+}
+
+void
+cache_shed(uint32_t id, const char *why)
+{
+	struct cache *c = &caches[id];
+
+	if (c->timer == NULL)
+		return;
+	c->shed_seconds = MIN(MAX(2 * c->shed_seconds, SHED_FIRST), SHED_MAX);
+	protest(c, RTR_INTERNAL_ERROR, (struct span){ 0 }, why);
+	enter(c, CACHE_CLOSED, c->shed_seconds);
+	drop_data(c);
+	set_awaited(c, false);
 }
 
 static void
@@ -592,7 +610,8 @@ cache_restart_all(void)
 		if (c->timer == NULL)
 			continue;
 		set_awaited(c, is_up(c));
-		redial_now(c);
+		if (c->conn != NULL || c->shed_seconds == 0)
+			redial_now(c);
 		drop_data(c);
 	}
 }

@@ -27,4 +27,7 @@ bool cache_describe(size_t *position, struct ctl_cache *);
 void cache_resume_all(void);
 bool cache_on_result(struct imsg *);
 
+/* Hangs up, drops the cache's data, and waits before dialing it again. */
+void cache_shed(uint32_t id, const char *why);
+
 void cache_show(struct client *, const struct ctl_request *);

@@ -39,7 +39,7 @@ static bool
 is_final(const struct notification *n)
 {
 	return n->code == ERR_CEASE &&
-	    (n->subcode == CEASE_HARD_RESET ||
+	    (n->subcode == CEASE_HARD_RESET || n->subcode == CEASE_RESOURCES ||
 		(n->subcode >= CEASE_MAX_PREFIX && n->subcode <= CEASE_RESET));
 }
 

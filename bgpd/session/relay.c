@@ -7,8 +7,10 @@
 #include "common/loop.h"
 #include "common/text.h"
 #include "bgpd/client.h"
+#include "bgpd/ipc/memory.h"
 #include "bgpd/session/relay.h"
 #include "bgpd/session/share.h"
+#include "bgpd/session/shed.h"
 
 #define SESSION_CREDIT (256 * 1024UL)
 #define TOTAL_CREDIT   (512 * 1024UL)
@@ -416,6 +418,8 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 		{ MSG_DEFERRAL_OVER, on_deferral_over },
 		{ MSG_CENSUS, on_census },
 		{ MSG_CACHE_RESULT, on_cache_result },
+		{ MSG_MEMORY_SUSPECT, shed_on_consumer },
+		{ MSG_MEMORY_SHED, shed_on_consumer },
 		{ 0 },
 	};
 	static const struct channel_ops channel_ops = { .handlers = handlers,

@@ -17,6 +17,7 @@
  *	deferral	knows whom to wait for after a restart or a crash
  *	saved_state	tells the parent what must outlast this process
  *	status, order	answer bgpctl, as does daemon_status
+ *	shed		ends the session that has used up the memory
  *	tap		shows messages to watch (the log) and journal (MRT)
  *	inspect, stamp	read and write the diagnostic attribute
  *	metrics		reads the catalog, for bgpctl and for exporter (HTTP)
@@ -31,6 +32,7 @@
 #include "bgpd/child.h"
 #include "bgpd/session/daemon_status.h"
 #include "bgpd/session/deferral.h"
+#include "bgpd/ipc/memory.h"
 #include "bgpd/session/exporter.h"
 #include "bgpd/session/fd_reserve.h"
 #include "bgpd/session/journal.h"
@@ -38,6 +40,7 @@
 #include "bgpd/session/request.h"
 #include "bgpd/session/roster.h"
 #include "bgpd/session/saved_state.h"
+#include "bgpd/session/shed.h"
 #include "bgpd/session/grace.h"
 #include "bgpd/session/cache.h"
 #include "bgpd/session/handover.h"
@@ -215,6 +218,7 @@ session_main(void)
 		{ MSG_SOCKET, on_socket },
 		{ MSG_INTERFACE, on_interface },
 		{ MSG_INTERFACE_GONE, on_interface },
+		{ MSG_MEMORY_EXHAUSTED, shed_on_exhausted },
 		{ MSG_SHUTDOWN, on_shutdown },
 		{ MSG_STATUS, daemon_status_on_parent },
 		{ MSG_PEER_STATE, saved_state_on_record },
