@@ -9,10 +9,28 @@ static struct event_base *base;
 static uint64_t slice_end;
 static unsigned int slice_items;
 
+/*
+ * By default libevent counts a timer from when the loop last woke, so one that
+ * is set after long work would be short by as much.
+ */
+static struct event_base *
+create_base(void)
+{
+	struct event_config *config = event_config_new();
+	struct event_base *created;
+
+	if (config == NULL)
+		return NULL;
+	event_config_set_flag(config, EVENT_BASE_FLAG_NO_CACHE_TIME);
+	created = event_base_new_with_config(config);
+	event_config_free(config);
+	return created;
+}
+
 struct event_base *
 loop_base(void)
 {
-	if (base == NULL && (base = event_base_new()) == NULL)
+	if (base == NULL && (base = create_base()) == NULL)
 		fatalx("cannot create the event loop");
 	return base;
 }

@@ -14,6 +14,8 @@ void loop_stop(void);
 
 /* libevent's event_new() on this loop; it does not fail. */
 struct event *loop_event(int fd, short what, event_callback_fn, void *arg);
+
+/* The time counts from this call, however long the loop has been busy. */
 void loop_after(struct event *, uint64_t ms);
 
 /* The timer is the caller's, who may free it to call this off. */
