@@ -19,7 +19,11 @@
 #define MULTIPATH_MAX	     256
 #define CACHES_MAX	     16
 #define DEFAULT_FIB_PRIORITY 48
-#define DUMP_FILE_SIZE	     1024
+#define DEFAULT_FIB_PROTOCOL 186
+#define FIB_PROTOCOL_MIN                                    \
+	5 /* lower ones are the kernel's and the operator's \
+	   */
+#define DUMP_FILE_SIZE 1024
 
 #define ADJ_RIB_IN  "Adj-RIB-In"
 #define ADJ_RIB_OUT "Adj-RIB-Out"
@@ -157,6 +161,7 @@ struct vpn_conf {
 	uint8_t rd[RD_SIZE];
 	struct slice imports, exports; /* actions that would add each target */
 	uint32_t fib_update;
+	uint32_t overrides_global; /* it says `fib-update yes` itself */
 
 	/* The parent fills in these, as far as it can. */
 	uint32_t label;
@@ -171,16 +176,21 @@ enum network_kind {
 	NETWORK_STATIC,
 	NETWORK_PRIORITY,
 	NETWORK_RTLABEL,
+	NETWORK_PROTOCOL,
 };
 
 struct network_conf {
 	uint32_t kind;
 	struct prefix
-	    prefix;	/* a flow and the kernel's kinds use only its af */
-	uint32_t value; /* an index into `sets` or `flows`, or the priority */
-	uint32_t vpn;	/* 1 + the index of the one that it is in, or 0 */
+	    prefix; /* a flow and the kernel's kinds use only its af */
+	uint32_t
+	    value;    /* an index into `sets` or `flows`, or else the number */
+	uint32_t vpn; /* 1 + the index of the one that it is in, or 0 */
 	struct slice actions;
 	struct label label;
+	uint32_t
+	    filter; /* 1 + the index of a prefix-set that narrows it, or 0 */
+	uint32_t or_longer;
 };
 
 struct aggregate_conf {
@@ -196,6 +206,7 @@ struct rib_conf {
 	uint32_t no_evaluate;
 	uint32_t rtable; /* the kernel table that it fills, or 0 for none */
 	uint32_t fib_update;
+	uint32_t overrides_global; /* it says yes, and the top level no */
 };
 
 struct listen_conf {
@@ -241,7 +252,7 @@ struct global_conf {
 	uint32_t router_id; /* host order; if 0, the parent picks one */
 	char software_version[64];
 	char user[32];
-	uint32_t fib_update, fib_priority;
+	uint32_t fib_update, fib_priority, fib_protocol;
 	uint32_t rtable; /* 0 for the main table */
 	uint32_t qualify_via_bgp, qualify_via_default;
 	uint32_t decision_order;
@@ -259,6 +270,14 @@ struct global_conf {
 	uint32_t cluster_id;	    /* 0 for the router id */
 	uint32_t roa_set, aspa_set; /* 1 + its index in `sets`, or 0 */
 };
+
+/* For a RIB or a VPN. Its own `fib-update` wins over the global one. */
+static inline bool
+config_fills_table(const struct global_conf *global, bool fib_update,
+    bool overrides_global)
+{
+	return fib_update && (overrides_global || global->fib_update);
+}
 
 struct config {
 	struct global_conf global;

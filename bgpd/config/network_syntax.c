@@ -1,6 +1,7 @@
 #include "bgpd/config/effect.h"
 #include "bgpd/config/flow_syntax.h"
 #include "bgpd/config/network_syntax.h"
+#include "bgpd/config/protocol_names.h"
 #include "bgpd/config/set_syntax.h"
 #include "bgpd/os/label.h"
 
@@ -8,7 +9,7 @@
 static const char *const network_families[] = { "inet", "inet6", "IPv4", "IPv6",
 	NULL };
 static const char *const kinds[] = { "", "", "", "connected", "static",
-	"priority", "rtlabel", NULL };
+	"priority", "rtlabel", "protocol", NULL };
 
 static bool
 read_rtlabel(struct draft *d, struct network_conf *n, struct place at)
@@ -20,6 +21,31 @@ read_rtlabel(struct draft *d, struct network_conf *n, struct place at)
 	else
 		draft_refuse(d, at,
 		    "routes of this family have no rtlabel on this system: that belongs to OpenBSD");
+	return true;
+}
+
+static bool
+read_kernel_value(struct draft *d, struct network_conf *n, struct place at)
+{
+	if (n->kind == NETWORK_RTLABEL)
+		return read_rtlabel(d, n, at);
+	if (n->kind == NETWORK_PROTOCOL)
+		return protocol_read(&d->reader, &n->value);
+	return n->kind != NETWORK_PRIORITY ||
+	    read_number(&d->reader, 0, UINT32_MAX, &n->value);
+}
+
+static bool
+read_filter(struct draft *d, struct network_conf *n)
+{
+	uint32_t set;
+
+	if (!accept_word(&d->reader, "prefix-set"))
+		return true;
+	if (!set_read_name(d, SET_PREFIX, &set))
+		return false;
+	n->filter = 1 + set;
+	n->or_longer = accept_word(&d->reader, "or-longer");
 	return true;
 }
 
@@ -42,10 +68,7 @@ read_source(struct draft *d, struct network_conf *n)
 		return read_prefix(r, &n->prefix);
 	}
 	n->prefix.af = family % 2 == 0 ? AF_INET : AF_INET6;
-	if (n->kind == NETWORK_RTLABEL)
-		return read_rtlabel(d, n, at);
-	return n->kind != NETWORK_PRIORITY ||
-	    read_number(r, 0, UINT32_MAX, &n->value);
+	return read_kernel_value(d, n, at) && read_filter(d, n);
 }
 
 static bool
@@ -72,6 +95,34 @@ read_actions(struct draft *d, const struct network_conf *n,
 	return true;
 }
 
+static bool
+discards(const struct action_list *list)
+{
+	VEC_FOREACH(a, &list->in_order)
+		if (a->kind == ACTION_NEXTHOP_MODE &&
+		    (a->number == NEXTHOP_BLACKHOLE ||
+			a->number == NEXTHOP_REJECT))
+			return true;
+	return false;
+}
+
+/* Only a network that names its prefixes can be given a discard route. */
+static void
+warn_of_kernel_actions(struct draft *d, const struct network_conf *n,
+    const struct action_list *list, struct place at)
+{
+	bool can_discard = n->kind < NETWORK_FLOW;
+
+	if (discards(list) && !can_discard)
+		report_warning(&d->sources, at,
+		    "\"nexthop blackhole\" and \"nexthop reject\" have no effect on %s",
+		    n->kind == NETWORK_FLOW ?
+			"a flow" :
+			"a route that comes from the kernel");
+	if (!discards(list) || !can_discard || n->vpn != 0)
+		action_warn_of(d, list, ACTION_RTLABEL, "our own networks", at);
+}
+
 /* Reads the rest of a statement whose source has been read. */
 static bool
 add_network(struct draft *d, struct network_conf *n, struct place at)
@@ -80,7 +131,7 @@ add_network(struct draft *d, struct network_conf *n, struct place at)
 	struct buf name = { 0 };
 	bool ok = read_actions(d, n, &actions);
 
-	action_warn_of(d, &actions, ACTION_RTLABEL, "our own networks", at);
+	warn_of_kernel_actions(d, n, &actions, at);
 	buf_printf(&name, "%s ", network_keyword(n));
 	network_conf_format(&name, d->config, n);
 	if (n->vpn != 0)
@@ -151,6 +202,15 @@ network_conf_format(struct buf *out, const struct config *c,
 	if (n->kind == NETWORK_RTLABEL) {
 		put8(out, ' ');
 		lexer_quote(out, n->label.name);
+	}
+	if (n->kind == NETWORK_PROTOCOL) {
+		put8(out, ' ');
+		protocol_format(out, n->value);
+	}
+	if (n->filter != 0) {
+		buf_printf(out, " prefix-set ");
+		lexer_quote(out, c->sets.items[n->filter - 1].name);
+		buf_printf(out, "%s", n->or_longer ? " or-longer" : "");
 	}
 	action_format_all(out, c, n->actions);
 }

@@ -85,8 +85,12 @@ read_use(struct reader *r, struct rib_conf *rib)
 		return false;
 	rib->rtable = table_number(rtable);
 	rib->fib_update = true;
-	return !accept_word(r, "fib-update") ||
-	    read_choice(r, syntax_no_yes, &rib->fib_update);
+	if (!accept_word(r, "fib-update"))
+		return true;
+	if (!read_choice(r, syntax_no_yes, &rib->fib_update))
+		return false;
+	rib->overrides_global = rib->fib_update;
+	return true;
 }
 
 static bool
@@ -123,6 +127,8 @@ rib_conf_format(struct buf *out, const struct rib_conf *rib)
 	else if (rib->rtable != 0)
 		buf_printf(out, " rtable %u%s", rib->rtable,
 		    rib->fib_update ? "" : " fib-update no");
+	if (rib->overrides_global)
+		buf_printf(out, " fib-update yes");
 }
 
 static uint32_t
@@ -142,6 +148,8 @@ rib_check_all(struct draft *d)
 		const struct dict_entry *e = &d->rib_names.entries.items[n - 1];
 		uint32_t table = table_of(c, n);
 
+		if (c->global.fib_update)
+			c->ribs.items[n - 1].overrides_global = false;
 		if (!e->value)
 			report_error(&d->sources, e->place,
 			    "RIB \"%s\" is not defined", e->name);

@@ -70,7 +70,10 @@ read_mpls_label(struct draft *d, struct block *b)
 static bool
 read_fib_update(struct draft *d, struct block *b)
 {
-	return read_choice(&d->reader, syntax_no_yes, &b->conf.fib_update);
+	if (!read_choice(&d->reader, syntax_no_yes, &b->conf.fib_update))
+		return false;
+	b->conf.overrides_global = b->conf.fib_update;
+	return true;
 }
 
 static bool
@@ -198,5 +201,7 @@ vpn_conf_each(const struct config *c, const struct vpn_conf *v,
 		visit(arg, "label", buf_string(&value));
 	if (!v->fib_update)
 		visit(arg, "fib-update", "no");
+	else if (v->overrides_global && !c->global.fib_update)
+		visit(arg, "fib-update", "yes");
 	buf_free(&value);
 }

@@ -39,7 +39,8 @@ static const char *const subjects[] = { "name", "address", "path", "limit",
 static const char *const order[] = { "macros", "include", "includes",
 	"no local-address", "action", "allow", "deny", "match", "quick", "rib",
 	"from", "to", "name", "address", "path", "limit", "value", "prefix",
-	"prefixes", "inet", "inet6", "IPv4", "IPv6", "prefix-set", "or-longer",
+	"prefixes", "inet", "inet6", "IPv4", "IPv6", "connected", "static",
+	"priority", "rtlabel", "protocol", "prefix-set", "or-longer",
 	"prefixlen", "maxlen", "out", "customer-as", "source-as", "expires", "",
 	"set", "rules" };
 

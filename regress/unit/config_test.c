@@ -234,6 +234,7 @@ defaults_are_the_documented_ones(UNUSED void **state)
 		.user = "_bgpd",
 		.fib_update = 1,
 		.fib_priority = 48,
+		.fib_protocol = 186,
 		.multipath = 1,
 		.route_age = 1,
 		.selection_deferral = 120,
