@@ -43,7 +43,13 @@ enum route_origin {
 	ROUTE_OURS,
 };
 
-/* BGP routes with this table and metric are ours. Table 0 is the main. */
+/* The protocol numbers that mark routes as ours, where routes have any. */
+struct kernel_protocols {
+	uint8_t current;
+	uint8_t in_use[256 / NBBY]; /* the current one, and former ones */
+};
+
+/* Routes with our mark, this table and metric are ours. Table 0 is the main. */
 struct kernel_place {
 	uint32_t table, metric;
 };
@@ -60,12 +66,26 @@ struct kernel_route {
 	uint32_t object; /* the next-hop object that it points at, or 0 */
 	uint32_t hop_count;
 	const struct kernel_hop *hops; /* the live ones */
+	uint8_t protocol;	       /* 0 where routes have none */
+
+	/* The system installs it at boot, so it is never redistributed. */
+	uint8_t is_boot_default;
+
+	/* Its type is ROUTE_REJECT, but the next table may yet forward. */
+	uint8_t is_throw;
+
+	/* The event is known to be a program's doing, and not the kernel's. */
+	uint8_t by_program;
 };
 
-/* Where a route of ours leads. With an object the rest is zero. No padding. */
+/*
+ * Where a route of ours leads. With an object, the type and the hop are zero.
+ * It has no padding.
+ */
 struct kernel_target {
 	uint16_t type;
-	uint16_t label;
+	uint8_t label;
+	uint8_t protocol; /* that the route is written with */
 	uint32_t object;
 	struct kernel_hop hop;
 };
@@ -105,6 +125,12 @@ struct kernel_ops {
 	/* It could not be added. */
 	void (*refused)(const struct kernel_place *, const struct prefix *);
 	void (*object_lost)(uint32_t object); /* and with it its routes */
+
+	/* Another program deleted one of ours. object_lost() follows. */
+	void (*object_deleted)(uint32_t object);
+
+	/* The parent owns these, and may change them. */
+	const struct kernel_protocols *protocols;
 };
 
 /* How a VPN's route is given its way to the other edge. */
@@ -119,6 +145,7 @@ struct kernel_limits {
 	uint32_t metric_min, metric_max; /* 0 if routes have no metric */
 	uint32_t paths_max;
 	enum vpn_method vpns;
+	bool has_protocols; /* a route bears the number of who wrote it */
 };
 
 struct kernel_limits kernel_limits(void);
@@ -168,6 +195,7 @@ void kernel_object_tidy(void);
 struct kernel_lsp {
 	uint32_t label, ifindex;
 	bool by_bgp;
+	bool is_outdated; /* its protocol is not our current one */
 };
 
 void kernel_mpls_list(void (*visit)(const struct kernel_lsp *));

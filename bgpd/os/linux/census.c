@@ -83,7 +83,8 @@ census_note_route(const struct kernel_route *route, uint8_t protocol,
 
 	/* It may be in our way, or there is no asking for it without ours. */
 	if (route->place != NULL || protocol == RTPROT_BGP ||
-	    protocol == RTPROT_UNSPEC || rivals_previous(route, protocol))
+	    route->origin == ROUTE_OTHER_BGP || protocol == RTPROT_UNSPEC ||
+	    rivals_previous(route, protocol))
 		census.tangled = true;
 	census.prefix = route->prefix;
 	census.metric = route->metric;

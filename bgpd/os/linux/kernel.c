@@ -16,6 +16,7 @@
 #include "common/loop.h"
 #include "bgpd/os/linux/census.h"
 #include "bgpd/os/linux/link.h"
+#include "bgpd/os/linux/mpls.h"
 #include "bgpd/os/linux/object.h"
 #include "bgpd/os/linux/route.h"
 
@@ -24,10 +25,12 @@
 #define DATAGRAMS_AT_ONCE 1024
 #define SETTLE_MS	  10 /* for the rest of a burst of changes */
 #define RETRIES_MAX	  2
+#define LINK_TRIES_MAX	  8
+#define AFTER_FAILURE_MS  1000
 
 static const struct kernel_ops *ops;
 static struct netlink link_news, route_news, route_list;
-static struct event *links_readable, *routes_readable;
+static struct event *links_readable, *routes_readable, *links_retry;
 static bool links_changed;
 
 static struct {
@@ -74,23 +77,47 @@ on_link_message(const struct nlmsghdr *msg)
 	}
 }
 
+/* Only with a mask does the kernel make room for its largest link. */
+static int
+dump_links(void)
+{
+	union netlink_request space;
+	struct nlmsghdr *msg = netlink_begin(&space, RTM_GETLINK, NLM_F_DUMP,
+	    sizeof(struct ifinfomsg));
+
+	mnl_attr_put_u32(msg, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
+	return netlink_await(&netlink_commands, msg, on_link_message);
+}
+
+/* Nothing is concluded from what a failed listing lacks. */
 static void
 list_links(void)
 {
-	int error;
+	static struct log_limit limit;
+	int error, tries = 0;
 
 	do {
 		netlink_discard(&link_news);
 		ops->links_begin();
-		error = netlink_dump(RTM_GETLINK, sizeof(struct ifinfomsg),
-		    on_link_message);
-		if (error == 0)
+		if ((error = dump_links()) == 0)
 			error = netlink_dump(RTM_GETADDR,
 			    sizeof(struct ifaddrmsg), on_link_message);
-	} while (error == EINTR);
-	if (error != 0)
-		fatalx("cannot list the interfaces: %s", strerror(error));
-	ops->links_end();
+	} while (error == EINTR && ++tries < LINK_TRIES_MAX);
+	if (error == 0) {
+		ops->links_end();
+		return;
+	}
+	if (log_allowed(&limit))
+		log_warn("cannot list the interfaces, and will try again: %s",
+		    strerror(error));
+	loop_after(links_retry, AFTER_FAILURE_MS);
+}
+
+static void
+list_links_again(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	list_links();
+	kernel_refresh(LIST_ALL);
 }
 
 /* Says whether news was lost. */
@@ -203,16 +230,42 @@ choose_scope(void)
 }
 
 static void
+stop_listing(void)
+{
+	event_del(listing.readable);
+	event_add(routes_readable, NULL);
+	listing.running = LIST_NOTHING;
+}
+
+static void
+fail_listing(int error)
+{
+	static struct log_limit limit;
+
+	if (log_allowed(&limit))
+		log_warn(
+		    "cannot list the kernel's routes, and will try again: %s",
+		    strerror(error));
+	netlink_discard(&route_list);
+	stop_listing();
+	listing.not_before = clock_ms() + AFTER_FAILURE_MS;
+	kernel_refresh(LIST_ALL);
+	ops->routes_end(false);
+}
+
+static void
 ask_for_routes(uint8_t protocol)
 {
 	union netlink_request space;
 	struct nlmsghdr *msg;
 	struct rtmsg *rtm;
+	int error;
 
 	msg = netlink_begin(&space, RTM_GETROUTE, NLM_F_DUMP, sizeof(*rtm));
 	rtm = mnl_nlmsg_get_payload(msg);
 	rtm->rtm_protocol = listing.protocol = protocol;
-	netlink_ask(&route_list, msg);
+	if ((error = netlink_ask(&route_list, msg)) != 0)
+		fail_listing(error);
 }
 
 static void
@@ -234,8 +287,8 @@ begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 		census_begin();
 	}
 	ops->routes_begin(listing.running);
-	ask_for_routes(census_protocol_after(0));
 	event_add(listing.readable, NULL);
+	ask_for_routes(census_protocol_after(0));
 }
 
 static void
@@ -246,9 +299,7 @@ end_listing(void)
 	enum listing_scope scope = listing.running;
 	uint64_t now = clock_ms();
 
-	event_del(listing.readable);
-	event_add(routes_readable, NULL);
-	listing.running = LIST_NOTHING;
+	stop_listing();
 	listing.retries = complete ? 0 : listing.retries + 1;
 
 	/* Writing, which had to wait, gets at least as long. */
@@ -271,9 +322,10 @@ continue_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 
 	if (outcome == EINPROGRESS || outcome == EAGAIN)
 		return;
-	if (outcome != 0 && outcome != EINTR)
-		fatalx("cannot list the kernel's routes: %s",
-		    strerror(outcome));
+	if (outcome != 0 && outcome != EINTR) {
+		fail_listing(outcome);
+		return;
+	}
 	listing.interrupted |= outcome == EINTR;
 	if (listing.protocol != 0 &&
 	    census_protocol_after(listing.protocol) != 0)
@@ -299,21 +351,23 @@ kernel_open(const struct kernel_ops *callbacks)
 	ops = callbacks;
 	route_init(ops);
 	object_init(ops);
+	mpls_init(ops);
 	if (!netlink_open(&netlink_commands, NETLINK_ROUTE, SMALL_BUFFER) ||
 	    !netlink_open(&route_list, NETLINK_ROUTE, SMALL_BUFFER) ||
 	    !netlink_open(&link_news, NETLINK_ROUTE, SMALL_BUFFER) ||
-	    !netlink_open(&route_news, NETLINK_ROUTE, LARGE_BUFFER))
+	    !netlink_open(&route_news, NETLINK_ROUTE, LARGE_BUFFER) ||
+	    !netlink_listen(&link_news, &netlink_commands, link_groups,
+		nitems(link_groups)) ||
+	    !netlink_listen(&route_news, &netlink_commands, route_groups,
+		nitems(route_groups)))
 		fatal("netlink");
 	listing.can_filter = netlink_filter_dumps(&route_list);
-	netlink_listen(&link_news, &netlink_commands, link_groups,
-	    nitems(link_groups));
-	netlink_listen(&route_news, &netlink_commands, route_groups,
-	    nitems(route_groups));
 
 	links_readable = when_readable(&link_news, on_link_news);
 	routes_readable = when_readable(&route_news, on_route_news);
 	listing.readable = when_readable(&route_list, continue_listing);
 	listing.timer = loop_event(-1, 0, begin_listing, NULL);
+	links_retry = loop_event(-1, 0, list_links_again, NULL);
 	event_add(links_readable, NULL);
 	list_links();
 }

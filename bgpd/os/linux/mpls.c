@@ -9,7 +9,14 @@
 
 #define LABEL_WIDTH 20
 
+static const struct kernel_protocols *protocols;
 static void (*visitor)(const struct kernel_lsp *);
+
+void
+mpls_init(const struct kernel_ops *ops)
+{
+	protocols = ops->protocols;
+}
 
 static uint32_t
 stack_entry(uint32_t label, bool is_last)
@@ -63,7 +70,7 @@ request(uint16_t type, uint16_t flags, uint32_t label, uint32_t ifindex)
 		.rtm_family = AF_MPLS,
 		.rtm_dst_len = LABEL_WIDTH,
 		.rtm_table = RT_TABLE_MAIN,
-		.rtm_protocol = RTPROT_BGP,
+		.rtm_protocol = protocols->current,
 		.rtm_type = RTN_UNICAST,
 	};
 	mnl_attr_put_u32(msg, RTA_DST, stack_entry(label, true));
@@ -96,7 +103,8 @@ on_listed(const struct nlmsghdr *msg)
 		visitor(&(struct kernel_lsp){
 		    ntohl(netlink_u32(attrs[RTA_DST])) >> MPLS_LS_LABEL_SHIFT,
 		    netlink_u32(attrs[RTA_OIF]),
-		    rtm.rtm_protocol == RTPROT_BGP });
+		    isset(protocols->in_use, rtm.rtm_protocol),
+		    rtm.rtm_protocol != protocols->current });
 }
 
 void

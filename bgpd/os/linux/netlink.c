@@ -9,12 +9,26 @@
 #include "common/log.h"
 #include "bgpd/os/linux/netlink.h"
 
+#define RETRY_MS 1000
+
 struct netlink netlink_commands;
 
 int
 netlink_fd(const struct netlink *nl)
 {
 	return mnl_socket_get_fd(nl->socket);
+}
+
+/* Returns false, and keeps errno. */
+static bool
+close_after_failure(struct netlink *nl)
+{
+	int error = errno;
+
+	mnl_socket_close(nl->socket);
+	nl->socket = NULL;
+	errno = error;
+	return false;
 }
 
 bool
@@ -25,7 +39,7 @@ netlink_open(struct netlink *nl, int protocol, int size)
 	if ((nl->socket = mnl_socket_open2(protocol, SOCK_CLOEXEC)) == NULL)
 		return false;
 	if (mnl_socket_bind(nl->socket, 0, MNL_SOCKET_AUTOPID) == -1)
-		fatal("netlink");
+		return close_after_failure(nl);
 
 	/* We can do without each of these. */
 	mnl_socket_setsockopt(nl->socket, NETLINK_CAP_ACK, &on, sizeof(on));
@@ -36,7 +50,7 @@ netlink_open(struct netlink *nl, int protocol, int size)
 	return true;
 }
 
-void
+bool
 netlink_listen(struct netlink *nl, const struct netlink *commands,
     const int *groups, size_t count)
 {
@@ -53,7 +67,7 @@ netlink_listen(struct netlink *nl, const struct netlink *commands,
 
 	if (setsockopt(netlink_fd(nl), SOL_SOCKET, SO_ATTACH_FILTER, &filter,
 		sizeof(filter)) == -1)
-		fatal("netlink filter");
+		return close_after_failure(nl);
 	for (size_t i = 0; i < count; i++) {
 		int group = groups[i];
 
@@ -61,8 +75,45 @@ netlink_listen(struct netlink *nl, const struct netlink *commands,
 		if (mnl_socket_setsockopt(nl->socket, NETLINK_ADD_MEMBERSHIP,
 			&group, sizeof(group)) == -1 &&
 		    errno != EINVAL)
-			fatal("netlink group %d", group);
+			return close_after_failure(nl);
 	}
+	return true;
+}
+
+static bool
+open_watch(struct netlink_watch *w)
+{
+	if (!netlink_open(w->news, w->protocol, w->buffer_size) ||
+	    !netlink_listen(w->news, w->commands, w->groups, w->group_count))
+		return false;
+	event_add(loop_event(netlink_fd(w->news), EV_READ | EV_PERSIST,
+		      w->on_news, NULL),
+	    NULL);
+	return true;
+}
+
+static void
+retry_watch(int fd UNUSED, short what UNUSED, void *arg)
+{
+	struct netlink_watch *w = arg;
+
+	if (open_watch(w))
+		w->on_gap();
+	else
+		loop_after(w->retry, RETRY_MS);
+}
+
+void
+netlink_watch(struct netlink_watch *w)
+{
+	if (w->retry != NULL)
+		return;
+	w->retry = loop_event(-1, 0, retry_watch, w);
+	if (open_watch(w))
+		return;
+	log_warn("cannot listen to the kernel, and will try again: %s",
+	    strerror(errno));
+	loop_after(w->retry, RETRY_MS);
 }
 
 struct nlmsghdr *
@@ -82,22 +133,29 @@ netlink_put_addr(struct nlmsghdr *msg, uint16_t type, const struct addr *a)
 	mnl_attr_put(msg, type, af_size(a->af), a->bytes);
 }
 
-void
+int
 netlink_send(struct netlink *nl, const void *requests, size_t len)
 {
-	while (mnl_socket_sendto(nl->socket, requests, len) == -1)
-		if (errno != EINTR)
-			fatal("netlink");
+	static struct log_limit limit;
+	int error;
+
+	do {
+		if (mnl_socket_sendto(nl->socket, requests, len) != -1)
+			return 0;
+	} while ((error = errno) == EINTR);
+	if (log_allowed(&limit))
+		log_warn("cannot write to the kernel: %s", strerror(error));
+	return error;
 }
 
-void
+int
 netlink_ask(struct netlink *nl, struct nlmsghdr *request)
 {
 	request->nlmsg_seq = ++nl->sequence;
 	/* XFRM takes the sender of its notifications from here. */
 	request->nlmsg_pid = mnl_socket_get_portid(nl->socket);
 	nl->interrupted = false;
-	netlink_send(nl, request, request->nlmsg_len);
+	return netlink_send(nl, request, request->nlmsg_len);
 }
 
 bool
@@ -175,12 +233,17 @@ int
 netlink_await(struct netlink *nl, struct nlmsghdr *request,
     netlink_reader *reader)
 {
-	int outcome;
+	int outcome = netlink_ask(nl, request);
 
-	netlink_ask(nl, request);
+	if (outcome != 0)
+		return outcome;
 	do
 		outcome = netlink_read_answer(nl, reader);
 	while (outcome == EINPROGRESS);
+
+	/* The rest of a dump would keep the next one from starting. */
+	if (outcome == ENOBUFS)
+		netlink_discard(nl);
 	return outcome;
 }
 

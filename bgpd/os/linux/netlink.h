@@ -6,14 +6,18 @@
 
 #include "common/addr.h"
 #include "common/cursor.h"
+#include "common/loop.h"
 
 #define NETLINK_REQUEST_MAX 256
+
+/* The alternative names of one link can take 64 KB by themselves. */
+#define NETLINK_DATAGRAM_MAX (128 * 1024)
 
 struct netlink {
 	struct mnl_socket *socket;
 	uint32_t sequence;
 	bool interrupted; /* the dump being read may have gaps */
-	_Alignas(struct nlmsghdr) uint8_t input[64 * 1024];
+	_Alignas(struct nlmsghdr) uint8_t input[NETLINK_DATAGRAM_MAX];
 };
 
 /* Room to build one request in. */
@@ -31,21 +35,48 @@ extern struct netlink netlink_commands;
 bool netlink_open(struct netlink *, int protocol, int buffer_size);
 int netlink_fd(const struct netlink *);
 
-/* Joins the groups, to hear of all changes but those made on `commands`. */
-void netlink_listen(struct netlink *, const struct netlink *commands,
+/*
+ * Joins the groups, to hear of all changes but those made on `commands`. False,
+ * with errno, if it cannot.
+ */
+bool netlink_listen(struct netlink *, const struct netlink *commands,
     const int *groups, size_t count);
+
+/* A socket for notifications that is opened while the daemon runs. */
+struct netlink_watch {
+	struct netlink *news;
+	const struct netlink *commands;
+	int protocol, buffer_size;
+	const int *groups;
+	size_t group_count;
+	event_callback_fn on_news;
+	void (*on_gap)(void); /* it opened late, so news may have been missed */
+	struct event *retry;
+};
+
+/* Opens it unless that was done. After a failure it tries every second. */
+void netlink_watch(struct netlink_watch *);
+
+/* Did a program ask for this change? The kernel's own bear no port. */
+static inline bool
+netlink_is_by_program(const struct nlmsghdr *notification)
+{
+	return notification->nlmsg_pid != 0;
+}
 
 /* Starts a request at `space`, with a zeroed family header of that size. */
 struct nlmsghdr *netlink_begin(void *space, uint16_t type, uint16_t flags,
     size_t header_size);
 void netlink_put_addr(struct nlmsghdr *, uint16_t type, const struct addr *);
-void netlink_send(struct netlink *, const void *requests, size_t len);
+
+/* Returns 0, or an errno that it has logged. */
+int netlink_send(struct netlink *, const void *requests, size_t len);
 
 /* Has the kernel heed the filters in dump requests. False if it cannot. */
 bool netlink_filter_dumps(struct netlink *);
 
-/* Sends a request whose answer is for netlink_read_answer(). */
-void netlink_ask(struct netlink *, struct nlmsghdr *);
+/* Sends a request whose answer is for netlink_read_answer(). 0 or an errno. */
+int netlink_ask(struct netlink *, struct nlmsghdr *);
 
 /*
  * Passes on each message of one datagram. Returns 0 or an errno: EAGAIN if

@@ -286,20 +286,21 @@ on_news(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	}
 }
 
+static void
+on_gap(void)
+{
+	on_doubt(NULL);
+}
+
 /* A set has been created, so `commands` is open. */
 void
 nft_watch(void (*doubt)(const char *))
 {
 	static const int group = NFNLGRP_NFTABLES;
-	static struct event *readable;
+	static struct netlink_watch watch = { &news, &commands,
+		NETLINK_NETFILTER, BUFFER_SIZE, &group, 1, on_news,
+		.on_gap = on_gap };
 
 	on_doubt = doubt;
-	if (readable != NULL)
-		return;
-	if (!netlink_open(&news, NETLINK_NETFILTER, BUFFER_SIZE))
-		fatal("netlink");
-	netlink_listen(&news, &commands, &group, 1);
-	readable = loop_event(netlink_fd(&news), EV_READ | EV_PERSIST, on_news,
-	    NULL);
-	event_add(readable, NULL);
+	netlink_watch(&watch);
 }

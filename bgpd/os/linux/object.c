@@ -1,8 +1,9 @@
 /*
- * An object carries no mark of its owner but a protocol, which every BGP daemon
- * shares. So our ids come from a range that follows from our table and metric:
- * a later run finds them again, and another bgpd has another range. Should two
- * ranges coincide, an object that another's route uses is still never deleted.
+ * An object carries no mark of its owner but a protocol, which other BGP
+ * daemons may share. So our ids come from a range that follows from our table
+ * and metric: a later run finds them again, and another bgpd has another range.
+ * Should two ranges coincide, an object that another's route uses is still
+ * never deleted.
  */
 #include <sys/tree.h>
 
@@ -28,7 +29,8 @@ struct object {
 	uint32_t *members; /* of a group */
 	uint32_t member_count;
 	bool blackhole;
-	bool bgp;     /* its protocol */
+	uint8_t protocol;
+	bool marked;  /* that protocol is, or was, one of ours */
 	bool made;    /* by this process */
 	bool altered; /* and then changed by somebody else */
 	bool listed;
@@ -99,7 +101,8 @@ lose(struct object *o)
 }
 
 static int
-write_object(uint32_t id, const struct kernel_hop *hop, uint16_t flags)
+write_object(uint32_t id, const struct kernel_hop *hop, uint8_t protocol,
+    uint16_t flags)
 {
 	union netlink_request space;
 	struct nlmsghdr *msg;
@@ -108,7 +111,7 @@ write_object(uint32_t id, const struct kernel_hop *hop, uint16_t flags)
 	msg = netlink_begin(&space, RTM_NEWNEXTHOP, flags, sizeof(*nh));
 	nh = mnl_nlmsg_get_payload(msg);
 	nh->nh_family = hop->gateway.af;
-	nh->nh_protocol = RTPROT_BGP;
+	nh->nh_protocol = protocol;
 	nh->nh_flags = hop->onlink ? RTNH_F_ONLINK : 0;
 	mnl_attr_put_u32(msg, NHA_ID, id);
 	mnl_attr_put_u32(msg, NHA_OIF, hop->ifindex);
@@ -129,7 +132,8 @@ write_group(uint32_t id, const uint32_t *members, size_t count)
 
 	for (size_t i = 0; i < count; i++)
 		group[i].id = members[i];
-	((struct nhmsg *)mnl_nlmsg_get_payload(msg))->nh_protocol = RTPROT_BGP;
+	((struct nhmsg *)mnl_nlmsg_get_payload(msg))->nh_protocol =
+	    ops->protocols->current;
 	mnl_attr_put_u32(msg, NHA_ID, id);
 	mnl_attr_put(msg, NHA_GROUP, size, group);
 	error = netlink_command(msg);
@@ -171,7 +175,8 @@ note_made(void)
 {
 	struct object *o = find_or_add(last_id);
 
-	o->made = o->bgp = true;
+	o->made = o->marked = true;
+	o->protocol = ops->protocols->current;
 	made_count++;
 	return o;
 }
@@ -185,7 +190,7 @@ kernel_object_create(const struct kernel_hop *hop)
 		return 0;
 	for (int i = 0; i < CLASHES_MAX && error == EEXIST; i++)
 		error = write_object(next_free_id(), hop,
-		    NLM_F_CREATE | NLM_F_EXCL);
+		    ops->protocols->current, NLM_F_CREATE | NLM_F_EXCL);
 	if (error != 0) {
 		log_debug("no kernel next hop for %s: %s",
 		    ADDR_TEXT(&hop->gateway), strerror(error));
@@ -224,7 +229,7 @@ kernel_object_move(uint32_t id, const struct kernel_hop *hop)
 {
 	struct object *o = find(id);
 
-	if (o == NULL || write_object(id, hop, NLM_F_REPLACE) != 0)
+	if (o == NULL || write_object(id, hop, o->protocol, NLM_F_REPLACE) != 0)
 		return false;
 	o->hop = *hop;
 	return true;
@@ -233,7 +238,7 @@ kernel_object_move(uint32_t id, const struct kernel_hop *hop)
 static bool
 is_left_over(const struct object *o)
 {
-	return !o->made && o->bgp && o->id - range < RANGE_SIZE;
+	return !o->made && o->marked && o->id - range < RANGE_SIZE;
 }
 
 void
@@ -299,11 +304,13 @@ read_object(const struct nlmsghdr *msg)
 	o->listed = true;
 	if (o->made) {
 		o->altered = memcmp(&hop, &o->hop, sizeof(hop)) != 0 ||
-		    nh.nh_protocol != RTPROT_BGP;
+		    nh.nh_protocol != o->protocol;
 	} else {
 		o->hop = hop;
 		o->blackhole = attrs[NHA_BLACKHOLE].data != NULL;
-		o->bgp = nh.nh_protocol == RTPROT_BGP;
+		o->marked = isset(ops->protocols->in_use, nh.nh_protocol) ||
+		    (o->marked && o->protocol == nh.nh_protocol);
+		o->protocol = nh.nh_protocol;
 		read_members(o, attrs[NHA_GROUP]);
 	}
 	return o;
@@ -313,7 +320,7 @@ static void
 restore(struct object *o)
 {
 	o->altered = false;
-	if (write_object(o->id, &o->hop, NLM_F_REPLACE) != 0) {
+	if (write_object(o->id, &o->hop, o->protocol, NLM_F_REPLACE) != 0) {
 		delete_object(o->id);
 		lose(o);
 	}
@@ -325,10 +332,13 @@ object_hear(const struct nlmsghdr *msg)
 	struct object *o = read_object(msg);
 	bool matters = o != NULL && o->used_by_others;
 
-	if (o != NULL && msg->nlmsg_type == RTM_DELNEXTHOP)
+	if (o != NULL && msg->nlmsg_type == RTM_DELNEXTHOP) {
+		if (netlink_is_by_program(msg) && (o->made || is_left_over(o)))
+			ops->object_deleted(o->id);
 		lose(o);
-	else if (o != NULL && o->altered)
+	} else if (o != NULL && o->altered) {
 		restore(o);
+	}
 	return matters;
 }
 

@@ -50,7 +50,8 @@ kernel_limits(void)
 		.metric_min = 1,
 		.metric_max = UINT32_MAX,
 		.paths_max = UINT32_MAX,
-		.vpns = VPNS_BY_STACK };
+		.vpns = VPNS_BY_STACK,
+		.has_protocols = true };
 }
 
 uint32_t
@@ -152,6 +153,21 @@ read_multipath(struct kernel_route *route, struct kernel_hop *hops,
 	}
 }
 
+/*
+ * IPv4 takes a gateway only behind a route of link scope, or on our word that
+ * it is on the link.
+ */
+static void
+mark_onlink(const struct kernel_route *route, struct kernel_hop *hops,
+    uint8_t scope)
+{
+	if (route->prefix.af != AF_INET || scope >= RT_SCOPE_LINK)
+		return;
+	for (uint32_t i = 0; i < route->hop_count; i++)
+		if (hops[i].gateway.af == AF_UNSPEC)
+			hops[i].onlink = true;
+}
+
 static void
 read_hops(struct kernel_route *route, struct kernel_hop *hops,
     const struct span *attrs, unsigned int flags)
@@ -190,7 +206,7 @@ read_type(const struct rtmsg *rtm, uint8_t *type)
 static enum route_origin
 origin_of(const struct kernel_route *route, uint8_t protocol)
 {
-	if (protocol == RTPROT_BGP)
+	if (protocol == RTPROT_BGP || protocol == ops->protocols->current)
 		return ROUTE_OTHER_BGP;
 	if ((protocol == RTPROT_KERNEL || protocol == RTPROT_RA) &&
 	    route->type == ROUTE_FORWARD &&
@@ -221,7 +237,11 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	claim = place_in(table);
 	if (claim != NULL && claim->metric == route.metric)
 		route.place = claim;
-	ours = route.place != NULL && rtm.rtm_protocol == RTPROT_BGP;
+	route.protocol = rtm.rtm_protocol;
+	route.is_throw = rtm.rtm_type == RTN_THROW;
+	route.by_program = event != ROUTE_LISTED && netlink_is_by_program(msg);
+	ours = route.place != NULL &&
+	    isset(ops->protocols->in_use, rtm.rtm_protocol);
 	object_note_use(route.object, ours);
 
 	/* A route for one TOS or source says nothing of a next hop. */
@@ -234,6 +254,7 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	read_realm(&route, attrs);
 	if (route.type == ROUTE_FORWARD)
 		read_hops(&route, hops, attrs, rtm.rtm_flags);
+	mark_onlink(&route, hops, rtm.rtm_scope);
 	route.origin = ours ? ROUTE_OURS : origin_of(&route, rtm.rtm_protocol);
 	census_note_route(&route, rtm.rtm_protocol,
 	    netlink_addr(rtm.rtm_family, attrs[RTA_PREFSRC], 0));
@@ -281,7 +302,8 @@ kernel_flush(void)
 
 	if (batch.count == 0)
 		return;
-	netlink_send(&netlink_commands, batch.bytes, batch.len);
+	if (netlink_send(&netlink_commands, batch.bytes, batch.len) != 0)
+		kernel_refresh(LIST_ALL); /* it shows what is left to do */
 
 	do {
 		if ((error = netlink_read(&netlink_commands, on_refusal)) ==
@@ -327,7 +349,7 @@ request(uint16_t type, uint16_t flags, const struct kernel_place *place,
 	*rtm = (struct rtmsg){
 		.rtm_family = prefix->af,
 		.rtm_dst_len = prefix->len,
-		.rtm_protocol = RTPROT_BGP,
+		.rtm_protocol = target->protocol,
 		.rtm_scope = adds ? RT_SCOPE_UNIVERSE : RT_SCOPE_NOWHERE,
 		.rtm_type = types[target->type],
 		.rtm_flags = adds && target->hop.onlink ? RTNH_F_ONLINK : 0,

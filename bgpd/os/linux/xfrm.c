@@ -108,19 +108,20 @@ on_news(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 }
 
 static void
+on_gap(void)
+{
+	ops->doubt();
+}
+
+static void
 start_listening(void)
 {
 	static const int groups[] = { XFRMNLGRP_POLICY, XFRMNLGRP_SA };
-	static struct event *readable;
+	static struct netlink_watch watch = { &news, &commands, NETLINK_XFRM,
+		BUFFER_SIZE, groups, nitems(groups), on_news,
+		.on_gap = on_gap };
 
-	if (readable != NULL)
-		return;
-	if (!netlink_open(&news, NETLINK_XFRM, BUFFER_SIZE))
-		fatal("netlink");
-	netlink_listen(&news, &commands, groups, nitems(groups));
-	readable = loop_event(netlink_fd(&news), EV_READ | EV_PERSIST, on_news,
-	    NULL);
-	event_add(readable, NULL);
+	netlink_watch(&watch);
 }
 
 static struct nlmsghdr *
