@@ -31,6 +31,9 @@ describe_route(struct viewer *v, struct cursor *body)
 	else
 		view_address(r, "nexthop", &f.gateway, f.prefix.af);
 	record_nonempty(r, "interface", f.interface);
+	if (f.flags & FIB_EXCLUDED)
+		record_string(r, "reason",
+		    "multicast, loopback and link-local space is never installed");
 	record_close(r);
 	return true;
 }
@@ -116,7 +119,7 @@ static const struct column route_columns[] = {
 	    "[{used_by_nexthop?}N][{reject?}r][{blackhole?}b]" },
 	{ "prio", 4, "{priority}" },
 	{ "destination", -32, "{prefix}" },
-	{ "gateway", -1, "{nexthop}" },
+	{ "gateway", -1, "[{nexthop}][ ({reason})]" },
 	{ 0 },
 };
 

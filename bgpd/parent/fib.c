@@ -15,8 +15,11 @@
 #include "common/loop.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/fib.h"
+#include "bgpd/parent/foreign.h"
 #include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/protocol.h"
 #include "bgpd/parent/routeset.h"
+#include "bgpd/parent/target.h"
 
 /* One for each family, and so many routes of each before the next. */
 #define SETS	    2
@@ -47,10 +50,11 @@ static struct fib *loc_fib; /* the Loc-RIB's */
 static struct task writer = { .run = write_some };
 static enum listing_scope listing;
 static bool held;
+static bool listed_all; /* the last listing was whole, and is up to date */
 
 static struct task reporter = { .run = report_change };
 static void (*on_change)(void);
-static uint64_t refusals, foreign_deletions;
+static uint64_t refusals;
 
 static struct fib *
 find(uint32_t id, bool is_vpn)
@@ -86,7 +90,7 @@ struct fib_counts
 fib_counts(void)
 {
 	struct fib_counts counts = { .refusals = refusals,
-		.foreign_deletions = foreign_deletions };
+		.foreign_deletions = foreign_deletions() };
 	const struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry) {
@@ -241,6 +245,18 @@ change_places(void)
 	claim_places();
 }
 
+/* Only while no route is pending. A decoupled table may have older routes. */
+static bool
+have_current_protocol(void)
+{
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry)
+		if (fib->configured && !(owns_place(fib) && fib->surveyed))
+			return false;
+	return listed_all;
+}
+
 static bool
 write_some(void *arg UNUSED)
 {
@@ -260,6 +276,8 @@ write_some(void *arg UNUSED)
 	if (!more) {
 		nexthop_drop_heirlooms();
 		change_places();
+		if (have_current_protocol())
+			protocol_drop_former();
 	}
 	return more;
 }
@@ -362,9 +380,8 @@ drop_unnamed(const struct config *conf)
 
 static void
 provide(const struct global_conf *global, const char *name, uint32_t rtable,
-    bool is_vpn, bool fib_update)
+    bool is_vpn, bool enabled)
 {
-	bool enabled = global->fib_update && fib_update;
 	struct fib *fib = find(rtable, is_vpn);
 
 	if (rtable == 0)
@@ -388,9 +405,24 @@ fib_configure(const struct config *conf)
 	    (struct kernel_place){ global->rtable, global->fib_priority });
 	drop_unnamed(conf);
 	VEC_FOREACH(rib, &conf->ribs)
-		provide(global, rib->name, rib->rtable, false, rib->fib_update);
+		provide(global, rib->name, rib->rtable, false,
+		    config_fills_table(global, rib->fib_update,
+			rib->overrides_global));
 	VEC_FOREACH(vpn, &conf->vpns)
-		provide(global, vpn->name, vpn->rtable, true, vpn->fib_update);
+		provide(global, vpn->name, vpn->rtable, true,
+		    config_fills_table(global, vpn->fib_update,
+			vpn->overrides_global));
+}
+
+void
+fib_change_protocol(void)
+{
+	target_set_protocol(protocol_numbers()->current);
+	nexthop_drop_heirlooms();
+	nexthop_drop_targets();
+	listed_all = false;
+	kernel_refresh(LIST_ALL);
+	fib_review();
 }
 
 uint32_t
@@ -504,7 +536,7 @@ fib_find(struct fib *fib, const struct prefix *prefix, struct fib_route *route)
 
 	*route = (struct fib_route){ *prefix, via,
 		refused && listing != LIST_ALL, routeset_yields(set, prefix),
-		kernel_is_taken(&fib->place, prefix),
+		kernel_is_taken(&fib->place, prefix), routeset_excludes(prefix),
 		routeset_written(set, prefix) };
 	return via != VIA_NOTHING;
 }
@@ -516,18 +548,31 @@ fib_step(struct fib *fib, unsigned int af, uint32_t *position,
 	return routeset_step(set_for(fib, af), position, prefix);
 }
 
+static bool
+fills_table(uint32_t table)
+{
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry)
+		if (owns_place(fib) &&
+		    kernel_table(fib->place.table) == kernel_table(table))
+			return true;
+	return false;
+}
+
 void
 fib_update(const struct kernel_route *route, enum route_event event)
 {
 	struct fib *fib = (struct fib *)route->place;
 
+	if (route->origin == ROUTE_OTHER_BGP && event != ROUTE_DELETED &&
+	    fills_table(route->table))
+		foreign_check_copy(route);
 	if (fib == NULL || !owns_place(fib))
 		return;
 	routeset_update(set_for(fib, route->prefix.af), route, event);
-	if (event == ROUTE_DELETED) {
-		foreign_deletions += route->origin == ROUTE_OURS;
+	if (event == ROUTE_DELETED)
 		task_wake(&writer);
-	}
 }
 
 void
@@ -546,6 +591,7 @@ fib_listing_begin(enum listing_scope scope)
 	listing = scope;
 	if (scope != LIST_ALL)
 		return;
+	listed_all = false;
 	TAILQ_FOREACH(fib, &fibs, entry) {
 		fib->surveyed = true;
 		for (size_t i = 0; i < SETS; i++)
@@ -566,6 +612,7 @@ fib_listing_end(bool complete)
 	}
 	if (complete && surveyed && listing == LIST_ALL)
 		kernel_object_tidy();
+	listed_all |= complete && listing == LIST_ALL;
 	listing = LIST_NOTHING;
 	fib_review();
 }

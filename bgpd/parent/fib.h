@@ -14,6 +14,7 @@ struct fib_route {
 	bool refused;	  /* by the kernel */
 	bool yields;	  /* to a connected route, or to one in its place */
 	bool taken;	  /* it is the latter */
+	bool excluded;	  /* as multicast, loopback or link-local space */
 	uint32_t written; /* the target that the kernel has, or 0 */
 };
 
@@ -35,6 +36,9 @@ void fib_on_change(void (*)(void));
 /* Routes leave their old place before they take the new one. */
 void fib_configure(const struct config *);
 uint32_t fib_metric(void);
+
+/* Writes every route again with the current protocol, ahead of the old one. */
+void fib_change_protocol(void);
 
 /* By rtable, or 0 for the Loc-RIB's; NULL if none. A reload may free it. */
 struct fib *fib_table(uint32_t rtable);

@@ -33,6 +33,19 @@ check_metrics(const struct config *conf, const struct kernel_limits *limits,
 }
 
 static void
+check_protocols(const struct config *conf, struct buf *out)
+{
+	if (conf->global.fib_protocol != DEFAULT_FIB_PROTOCOL)
+		buf_printf(out,
+		    "fib-protocol: routes have no protocol on this system\n");
+	VEC_FOREACH(n, &conf->networks)
+		if (n->kind == NETWORK_PROTOCOL)
+			buf_printf(out,
+			    "network protocol %u: routes have no protocol on this system\n",
+			    n->value);
+}
+
+static void
 keep_label(struct label *label, struct buf *out)
 {
 	if (!os_label_keep(label->name, &label->number))
@@ -51,6 +64,8 @@ fit_prepare(struct config *conf, struct buf *out)
 	VEC_FOREACH(rib, &conf->ribs)
 		check_table(rib->rtable, &limits, out);
 	check_metrics(conf, &limits, out);
+	if (!limits.has_protocols)
+		check_protocols(conf, out);
 	if (conf->global.multipath > limits.paths_max)
 		buf_printf(out, "rde multipath %u: this kernel's limit is %u\n",
 		    conf->global.multipath, limits.paths_max);

@@ -25,7 +25,10 @@ say_why_absent(struct buf *why, const struct fib *fib,
 {
 	const struct nexthop *n = nexthop_at(route->via);
 
-	if (fib_is_disabled(fib))
+	if (route->excluded)
+		buf_printf(why,
+		    "multicast, loopback and link-local space is never installed");
+	else if (fib_is_disabled(fib))
 		buf_printf(why, "the configuration says fib-update no");
 	else if (!fib_describe(fib).coupled)
 		buf_printf(why, "the table is decoupled (bgpctl fib decouple)");
@@ -57,7 +60,7 @@ say_route(struct buf *out, const struct kernel_route *route)
 	};
 	const struct kernel_link *link;
 
-	buf_printf(out, "%s", origins[route->origin]);
+	buf_printf(out, "%s", origins[mirror_origin(route)]);
 	if (route->type != ROUTE_FORWARD) {
 		buf_printf(out, " (%s)",
 		    route->type == ROUTE_REJECT ? "reject" : "blackhole");
@@ -102,8 +105,8 @@ describe_way(struct ctl_installed *out, uint32_t via)
 	const struct nexthop *n = nexthop_at(via);
 	const struct kernel_link *link;
 
-	out->blackhole = via == VIA_BLACKHOLE;
-	out->reject = via == VIA_REJECT;
+	out->blackhole = nexthop_route_type(via) == ROUTE_BLACKHOLE;
+	out->reject = nexthop_route_type(via) == ROUTE_REJECT;
 	if (n == NULL)
 		return;
 	out->gateway = n->way.hop.gateway;
@@ -123,7 +126,7 @@ installed_explain(struct client *c, const struct ctl_request *r)
 		client_fail(c, "no prefix");
 		return;
 	}
-	fib_find(fib, &r->prefix, &route);
+	out.wanted = fib_find(fib, &r->prefix, &route);
 	say_why_absent(&why, fib, &route);
 	if (why.len == 0) {
 		out.installed = true;

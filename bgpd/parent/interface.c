@@ -8,7 +8,7 @@
 #define ADDRESSES_MAX (IMSG_BODY_MAX / sizeof(struct msg_address) - 1)
 
 struct address {
-	RB_ENTRY(address) entry;
+	RB_ENTRY(address) entry, subnet_entry;
 	struct kernel_address is;
 	bool listed;
 };
@@ -43,7 +43,20 @@ compare_addresses(const struct address *a, const struct address *b)
 	return order;
 }
 
+static int
+compare_subnets(const struct address *a, const struct address *b)
+{
+	int order = prefix_compare(&a->is.subnet, &b->is.subnet);
+
+	if (order == 0)
+		order = (a->is.ifindex > b->is.ifindex) -
+		    (a->is.ifindex < b->is.ifindex);
+	return order != 0 ? order : addr_compare(&a->is.addr, &b->is.addr);
+}
+
+static void (*on_subnet_change)(uint32_t table, const struct prefix *);
 static RB_HEAD(interface_tree, interface) interfaces;
+static RB_HEAD(subnet_tree, address) subnets;
 static RB_HEAD(address_tree, address) addresses;
 static TAILQ_HEAD(, interface) changed = TAILQ_HEAD_INITIALIZER(changed);
 
@@ -51,6 +64,14 @@ RB_GENERATE_INTERNAL(interface_tree, interface, entry, compare_interfaces,
     UNUSED static)
 RB_GENERATE_INTERNAL(address_tree, address, entry, compare_addresses,
     UNUSED static)
+RB_GENERATE_INTERNAL(subnet_tree, address, subnet_entry, compare_subnets,
+    UNUSED static)
+
+void
+interface_init(void (*callback)(uint32_t table, const struct prefix *))
+{
+	on_subnet_change = callback;
+}
 
 static struct interface *
 find(uint32_t index)
@@ -121,16 +142,21 @@ interface_has_address(const struct addr *addr)
 	return false;
 }
 
-bool
-interface_vrf_has_subnet(uint32_t table, const struct prefix *subnet)
+static const struct address *
+subnet_from(const struct prefix *subnet, uint32_t index)
 {
-	struct addr start = prefix_addr(subnet);
+	struct address key = { .is = { index, .subnet = *subnet } };
 
-	for (struct address *a = address_from(&start);
-	     a != NULL && prefix_contains(subnet, &a->is.addr);
-	     a = RB_NEXT(address_tree, &addresses, a))
-		if (prefix_compare(&a->is.subnet, subnet) == 0 &&
-		    vrf_table_of(a->is.ifindex) == table &&
+	return RB_NFIND(subnet_tree, &subnets, &key);
+}
+
+bool
+interface_has_subnet(uint32_t table, const struct prefix *subnet)
+{
+	for (const struct address *a = subnet_from(subnet, 0);
+	     a != NULL && prefix_compare(&a->is.subnet, subnet) == 0;
+	     a = subnet_from(subnet, a->is.ifindex + 1))
+		if (vrf_table_of(a->is.ifindex) == table &&
 		    interface_is_usable(a->is.ifindex))
 			return true;
 	return false;
@@ -148,6 +174,39 @@ interface_other_has_subnet(uint32_t index, const struct addr *addr)
 		    prefix_contains(&a->is.subnet, addr))
 			return true;
 	return false;
+}
+
+bool
+interface_link_has_subnet(uint32_t index, const struct prefix *subnet)
+{
+	const struct address *a = subnet_from(subnet, index);
+
+	return a != NULL && a->is.ifindex == index &&
+	    prefix_compare(&a->is.subnet, subnet) == 0;
+}
+
+bool
+interface_step_subnets(struct interface_subnet *at)
+{
+	const struct address *a = subnet_from(&at->prefix, at->ifindex + 1);
+
+	if (a != NULL)
+		*at = (struct interface_subnet){ a->is.subnet, a->is.ifindex,
+			vrf_table_of(a->is.ifindex) };
+	return a != NULL;
+}
+
+static void
+report_subnet(const struct address *a)
+{
+	on_subnet_change(vrf_table_of(a->is.ifindex), &a->is.subnet);
+}
+
+static void
+report_subnets(const struct interface *i)
+{
+	VEC_FOREACH(a, &i->addresses)
+		report_subnet(*a);
 }
 
 uint32_t
@@ -179,7 +238,9 @@ remove_address(struct interface *i, struct address *a)
 		if (*other != a)
 			i->addresses.items[kept++] = *other;
 	i->addresses.count = kept;
+	report_subnet(a);
 	RB_REMOVE(address_tree, &addresses, a);
+	RB_REMOVE(subnet_tree, &subnets, a);
 	free(a);
 	enqueue(i);
 }
@@ -187,8 +248,10 @@ remove_address(struct interface *i, struct address *a)
 static void
 remove_interface(struct interface *i)
 {
+	report_subnets(i);
 	VEC_FOREACH(a, &i->addresses) {
 		RB_REMOVE(address_tree, &addresses, *a);
+		RB_REMOVE(subnet_tree, &subnets, *a);
 		free(*a);
 	}
 	VEC_FREE(&i->addresses);
@@ -217,7 +280,11 @@ interface_set_link(const struct kernel_link *link, bool present)
 	    link->master != i->link.master;
 	if (news || strcmp(link->name, i->link.name) != 0)
 		enqueue(i);
+	if (link->master != i->link.master)
+		report_subnets(i); /* they leave one table */
 	i->link = *link;
+	if (news)
+		report_subnets(i);
 	i->listed = true;
 	return news;
 }
@@ -237,7 +304,9 @@ interface_set_address(const struct kernel_address *address, bool present)
 		a = xcalloc(1, sizeof(*a));
 		*a = key;
 		RB_INSERT(address_tree, &addresses, a);
+		RB_INSERT(subnet_tree, &subnets, a);
 		VEC_PUSH(&i->addresses, a);
+		report_subnet(a);
 		enqueue(i);
 	} else {
 		remove_address(i, a);

@@ -3,6 +3,9 @@
 
 #include "bgpd/os/kernel.h"
 
+/* `changed` hears of each subnet that comes to a table, or leaves it. */
+void interface_init(void (*changed)(uint32_t table, const struct prefix *));
+
 /* NULL if there is none. The second walks them by index, starting from 0. */
 const struct kernel_link *interface_find(uint32_t index);
 const struct kernel_link *interface_after(uint32_t index);
@@ -16,8 +19,18 @@ bool interface_reaches_others(uint32_t index);
 /* Outside any VRF. */
 bool interface_has_address(const struct addr *);
 
-/* Is it attached to a usable link in the VRF that has this table? */
-bool interface_vrf_has_subnet(uint32_t table, const struct prefix *);
+/* Has a usable link an address in it? The table is a VRF's, or 0 for none. */
+bool interface_has_subnet(uint32_t table, const struct prefix *);
+bool interface_link_has_subnet(uint32_t index, const struct prefix *);
+
+/* A subnet of one link. A zeroed one precedes them all. */
+struct interface_subnet {
+	struct prefix prefix;
+	uint32_t ifindex;
+	uint32_t table; /* of the link's VRF, or 0 */
+};
+
+bool interface_step_subnets(struct interface_subnet *);
 
 /* Does any link but this one have a subnet around the address? */
 bool interface_other_has_subnet(uint32_t index, const struct addr *);

@@ -128,6 +128,16 @@ mirror_is_up(const struct kernel_route *route)
 	return route->type != ROUTE_FORWARD || mirror_usable_hop(route) != NULL;
 }
 
+enum route_origin
+mirror_origin(const struct kernel_route *route)
+{
+	if (route->origin == ROUTE_STATIC && route->type == ROUTE_FORWARD &&
+	    route->hop_count > 0 && route->hops->gateway.af == AF_UNSPEC &&
+	    interface_link_has_subnet(route->hops->ifindex, &route->prefix))
+		return ROUTE_CONNECTED;
+	return route->origin;
+}
+
 const struct kernel_route *
 mirror_connected(const struct prefix *prefix)
 {
@@ -135,7 +145,7 @@ mirror_connected(const struct prefix *prefix)
 
 	for (const struct kernel_route *r = mirror_first(prefix); r != NULL;
 	     r = mirror_next(r))
-		if (r->origin == ROUTE_CONNECTED &&
+		if (mirror_origin(r) == ROUTE_CONNECTED &&
 		    (found == NULL || mirror_is_up(r)))
 			found = r;
 	return found;
@@ -172,6 +182,7 @@ static bool
 is_twin(const struct kernel_route *a, const struct kernel_route *b)
 {
 	return a->type == b->type && a->origin == b->origin &&
+	    a->protocol == b->protocol && a->is_throw == b->is_throw &&
 	    a->object == b->object && a->label == b->label &&
 	    a->hop_count == b->hop_count &&
 	    (a->hop_count == 0 ||

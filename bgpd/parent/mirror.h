@@ -31,6 +31,12 @@ const struct kernel_hop *mirror_usable_hop(const struct kernel_route *);
 /* Can the route do its job, be that forwarding or discarding? */
 bool mirror_is_up(const struct kernel_route *);
 
+/*
+ * A route that leads straight to a link with an address in that very subnet is
+ * connected, whichever program wrote it.
+ */
+enum route_origin mirror_origin(const struct kernel_route *);
+
 /* The prefix's connected route, one that is up if any is; or NULL. */
 const struct kernel_route *mirror_connected(const struct prefix *);
 

@@ -145,6 +145,27 @@ is_among(uint32_t target, const uint32_t *targets, size_t count)
 	return false;
 }
 
+enum route_type
+nexthop_route_type(uint32_t via)
+{
+	const struct nexthop *n = representative(via);
+
+	if (n != NULL)
+		return n->way.type;
+	if (via == VIA_BLACKHOLE)
+		return ROUTE_BLACKHOLE;
+	return via == VIA_REJECT ? ROUTE_REJECT : ROUTE_FORWARD;
+}
+
+/* Traffic is not shared with a discard route: the best path decides. */
+static bool
+takes_part(const struct nexthop *group, uint32_t member)
+{
+	return member == 0 ||
+	    (nexthop_route_type(group->members[0]) == ROUTE_FORWARD &&
+		nexthop_route_type(group->members[member]) == ROUTE_FORWARD);
+}
+
 /* It follows its members' objects by itself, but not a change of objects. */
 static void
 review_group(struct nexthop *group)
@@ -154,7 +175,8 @@ review_group(struct nexthop *group)
 	size_t count = 0;
 
 	for (uint32_t i = 0; i < group->member_count; i++)
-		if ((targets[count] = nexthop_target(group->members[i])) != 0 &&
+		if (takes_part(group, i) &&
+		    (targets[count] = nexthop_target(group->members[i])) != 0 &&
 		    !is_among(targets[count], targets, count))
 			count++;
 	if (count > 0 && target_is_group_of(old, targets, count))
@@ -214,6 +236,10 @@ new_target(const struct nexthop *n)
 	struct nexthop *old = RB_FIND(nexthop_tree, &heirlooms,
 	    &(struct nexthop){ .addr = n->addr });
 
+	if (n->way.type != ROUTE_FORWARD) {
+		target_hold(target_discarding(n->way.type));
+		return target_discarding(n->way.type);
+	}
 	if (old != NULL && target_at(old->target) != NULL &&
 	    memcmp(&old->way.hop, &n->way.hop, sizeof(n->way.hop)) == 0)
 		return take_heirloom(old);
@@ -299,7 +325,9 @@ tell_rde(struct nexthop *n)
 
 	channel_send(to_rde, MSG_NEXTHOP_STATE, n->id, &state, sizeof(state));
 	n->answered = true;
-	if (n->way.valid)
+	if (n->way.type != ROUTE_FORWARD)
+		log_debug("next hop %s discards", ADDR_TEXT(&n->addr));
+	else if (n->way.valid)
 		log_debug("next hop %s is valid, via %s", ADDR_TEXT(&n->addr),
 		    ADDR_TEXT(&n->way.hop.gateway));
 	else
@@ -314,7 +342,8 @@ refresh(struct nexthop *n)
 	bool moved;
 
 	n->way = resolve(n, &rules);
-	moved = memcmp(&old.hop, &n->way.hop, sizeof(old.hop)) != 0;
+	moved = old.type != n->way.type ||
+	    memcmp(&old.hop, &n->way.hop, sizeof(old.hop)) != 0;
 	n->other_link = interface_other_has_subnet(n->way.hop.ifindex,
 			    &n->addr) ?
 	    n->way.hop.ifindex :
@@ -330,7 +359,8 @@ refresh(struct nexthop *n)
 		return;
 
 	/* If its object can move, all that point at it have followed. */
-	if (!n->way.valid || !target_move(n->target, &n->way.hop))
+	if (!n->way.valid || n->way.type != ROUTE_FORWARD ||
+	    !target_move(n->target, &n->way.hop))
 		drop_target(n);
 	if (n->target == 0 || n->has_plain_routes)
 		fib_review();

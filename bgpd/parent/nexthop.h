@@ -51,6 +51,9 @@ void nexthop_reroute(const struct prefix *, uint32_t from, uint32_t to);
 uint32_t nexthop_target(uint32_t id);
 uint32_t nexthop_last_target(uint32_t id); /* without making one */
 
+/* Whether routes with this `via` of struct msg_fib forward or discard. */
+enum route_type nexthop_route_type(uint32_t via);
+
 /* For a route that cannot point at an object. False while it is invalid. */
 bool nexthop_hop(uint32_t id, unsigned int af, struct kernel_hop *);
 bool nexthop_is_labeled(uint32_t id);

@@ -28,6 +28,15 @@ foreign_route(const struct prefix *prefix, const struct resolve_rules *rules)
 	return route;
 }
 
+/* Operators give a prefix such a next hop to trigger a blackhole. */
+static bool
+is_discard_host_route(const struct kernel_route *route)
+{
+	return route->type != ROUTE_FORWARD && !route->is_throw &&
+	    !route->is_boot_default && route->origin == ROUTE_STATIC &&
+	    route->prefix.len == 8 * af_size(route->prefix.af);
+}
+
 static void
 follow_foreign(const struct addr *addr, const struct kernel_route *route,
     struct resolution *way)
@@ -36,13 +45,19 @@ follow_foreign(const struct addr *addr, const struct kernel_route *route,
 
 	way->route = route->prefix;
 	way->route_metric = route->metric;
+	if (is_discard_host_route(route)) {
+		way->valid = true;
+		way->type = route->type;
+		way->metric = route->metric;
+		return;
+	}
 	if (hop == NULL || !interface_reaches_others(hop->ifindex))
 		return;
 	way->valid = true;
 	way->hop = *hop;
 	if (hop->gateway.af == AF_UNSPEC)
 		way->hop.gateway = *addr;
-	if (route->origin != ROUTE_CONNECTED)
+	if (mirror_origin(route) != ROUTE_CONNECTED)
 		way->metric = route->metric;
 }
 
@@ -83,13 +98,14 @@ follow_ours(struct nexthop *n, const struct prefix *prefix,
 	struct fib_route route;
 
 	if (isset(n->barred, prefix->len) ||
-	    !fib_find(fib_table(0), prefix, &route) || route.yields)
+	    !fib_find(fib_table(0), prefix, &route) || route.yields ||
+	    route.excluded)
 		return false;
 	way->saw_our_routes = true;
 	if ((other = nexthop_at(route.via)) != NULL) {
 		if (!may_lean_on(n, other, prefix->len))
 			return false;
-		way->valid = true;
+		way->valid = other->way.type == ROUTE_FORWARD;
 		way->hop = other->way.hop;
 		way->metric = other->way.metric;
 		way->through = other->id;
@@ -120,7 +136,7 @@ resolve(struct nexthop *n, const struct resolve_rules *rules)
 		    rules);
 		bool ours_first = route == NULL ||
 		    (route->metric > fib_metric() &&
-			route->origin != ROUTE_CONNECTED);
+			mirror_origin(route) != ROUTE_CONNECTED);
 
 		if (rules->via_bgp && ours_first &&
 		    !config_has_aggregate(rules->config, &prefix) &&

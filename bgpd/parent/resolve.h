@@ -8,6 +8,7 @@
 struct resolution {
 	uint32_t valid;
 	struct kernel_hop hop; /* where its packets go */
+	uint32_t type; /* enum route_type; the hop is for ROUTE_FORWARD */
 	uint32_t metric;
 
 	/* The route that decided, if one did: ours, or else by its metric. */

@@ -7,6 +7,7 @@
  */
 #include "common/hash.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/foreign.h"
 #include "bgpd/parent/mirror.h"
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/routeset.h"
@@ -191,12 +192,48 @@ routeset_review_attached(struct routeset *set)
 		marks_set(&set->pending, id);
 }
 
-static const struct kernel_route *
-connected_route(const struct routeset *set, const struct prefix *prefix)
+/*
+ * Such a route would send a neighbor what must stay on this machine or on its
+ * links. Shorter prefixes, such as the default route, are harmless.
+ */
+bool
+routeset_excludes(const struct prefix *prefix)
 {
-	if (kernel_table(set->place->table) != kernel_table(0))
-		return NULL;
-	return mirror_connected(prefix);
+	static const struct prefix spaces[] = {
+		{ AF_INET, { 127 }, 8 },
+		{ AF_INET, { 169, 254 }, 16 },
+		{ AF_INET, { 224 }, 4 },
+		{ AF_INET, { 255, 255, 255, 255 }, 32 },
+		{ AF_INET6, { [15] = 1 }, 128 },
+		{ AF_INET6, { 0xfe, 0x80 }, 10 },
+		{ AF_INET6, { 0xff }, 8 },
+	};
+	/* Bogon feeds name multicast and the reserved space as one prefix. */
+	static const struct prefix classes_d_and_e = { AF_INET, { 224 }, 3 };
+
+	/* Nearly every prefix is cleared by its first octet. */
+	if (prefix->bytes[0] != 0 && prefix->bytes[0] != 127 &&
+	    prefix->bytes[0] != 169 && prefix->bytes[0] < 224)
+		return false;
+	for (size_t i = 0; i < nitems(spaces); i++)
+		if (prefix_covers(&spaces[i], prefix))
+			return true;
+	return prefix_compare(prefix, &classes_d_and_e) == 0;
+}
+
+enum attachment { NOT_ATTACHED, ATTACHED_DOWN, ATTACHED_UP };
+
+static enum attachment
+attachment_of(const struct routeset *set, const struct prefix *prefix)
+{
+	bool is_main = kernel_table(set->place->table) == kernel_table(0);
+	const struct kernel_route *route;
+
+	if (interface_has_subnet(is_main ? 0 : set->place->table, prefix))
+		return ATTACHED_UP;
+	if (!is_main || (route = mirror_connected(prefix)) == NULL)
+		return NOT_ATTACHED;
+	return mirror_is_up(route) ? ATTACHED_UP : ATTACHED_DOWN;
 }
 
 /*
@@ -206,29 +243,20 @@ connected_route(const struct routeset *set, const struct prefix *prefix)
 bool
 routeset_yields(const struct routeset *set, const struct prefix *prefix)
 {
-	const struct kernel_route *connected = connected_route(set, prefix);
-
-	if (kernel_is_taken(set->place, prefix))
-		return true;
-	if (connected != NULL)
-		return mirror_is_up(connected);
-	return set->place->table != 0 &&
-	    interface_vrf_has_subnet(set->place->table, prefix);
+	return kernel_is_taken(set->place, prefix) ||
+	    attachment_of(set, prefix) == ATTACHED_UP;
 }
 
 /* Either kind of label belongs to the hop, so its route shares no object. */
 static uint32_t
 labeled_target(unsigned int af, uint32_t via, uint32_t label)
 {
-	struct kernel_target target = { .label = label };
+	struct kernel_target target = { nexthop_route_type(via),
+		.label = label };
 
-	if (via == VIA_BLACKHOLE)
-		target.type = ROUTE_BLACKHOLE;
-	else if (via == VIA_REJECT)
-		target.type = ROUTE_REJECT;
-	else if (!nexthop_hop(via, af, &target.hop))
+	if (target.type == ROUTE_FORWARD && !nexthop_hop(via, af, &target.hop))
 		return 0;
-	return target_get(&target);
+	return target_get_ours(target);
 }
 
 /* The caller becomes a holder of it, unless it is 0. */
@@ -257,20 +285,26 @@ settle(struct routeset *set, uint32_t id, bool install)
 	struct route *r = route_at(set, id);
 	bool missing = marks_clear(&set->missing, id);
 	uint32_t from = r->target, to;
+	enum attachment attachment;
 	struct prefix prefix;
 
 	marks_clear(&set->refused, id);
 	if (!r->in_use)
 		return;
 	prefix = prefix_of(set, r);
-	install = install && !kernel_is_taken(set->place, &prefix);
+	install = install && !routeset_excludes(&prefix) &&
+	    !kernel_is_taken(set->place, &prefix);
 	if (install &&
-	    (connected_route(set, &prefix) != NULL ||
-		(set->place->table != 0 && routeset_yields(set, &prefix)))) {
+	    (attachment = attachment_of(set, &prefix)) != NOT_ATTACHED) {
 		marks_set(&set->attached, id);
-		install = !routeset_yields(set, &prefix);
+		install = attachment != ATTACHED_UP;
 	}
 	r->target = to = install ? target_for(set, r) : 0;
+	if (to == 0 && install && r->via != VIA_NOTHING &&
+	    target_ids_are_used_up())
+		routeset_refused(set, &prefix);
+	if (target_was_deleted(from))
+		foreign_count_deletion();
 	if (to != from || missing)
 		kernel_write(set->place, &prefix,
 		    to != from ? target_at(from) : NULL, target_at(to));
@@ -312,7 +346,8 @@ static struct kernel_target
 target_of(const struct kernel_route *route)
 {
 	struct kernel_target target = { .object = route->object,
-		.label = route->label };
+		.label = route->label,
+		.protocol = route->protocol };
 
 	if (route->object == 0)
 		target.type = route->type;
@@ -333,7 +368,7 @@ check_listed(struct routeset *set, const struct kernel_route *route)
 		target_release(r->target);
 		r->target = target_get(&target);
 	}
-	if (r->target == target_find(&target)) {
+	if (r->target != 0 && r->target == target_find(&target)) {
 		marks_clear(&set->missing, id);
 	} else if (set->strays.count < STRAYS_MAX) {
 		VEC_PUSH(&set->strays, (struct stray){ route->prefix, target });
@@ -352,6 +387,9 @@ routeset_update(struct routeset *set, const struct kernel_route *route,
 	} else if ((id = look_up(set, &route->prefix, false)) == 0) {
 		return;
 	} else if (event == ROUTE_DELETED && route->origin == ROUTE_OURS) {
+		if (route->by_program &&
+		    !target_was_deleted(route_at(set, id)->target))
+			foreign_deleted_route(&route->prefix);
 		marks_set(&set->missing, id);
 		marks_set(&set->pending, id);
 	} else {

@@ -21,7 +21,7 @@ struct routeset {
 	struct plan plan;      /* of the pending ones */
 	struct marks missing;  /* the kernel may not have them after all */
 	struct marks refused;  /* the last attempt to add them failed */
-	struct marks attached; /* a connected route has the same prefix */
+	struct marks attached; /* they are for an attached subnet */
 	VEC(struct stray) strays;
 };
 
@@ -53,6 +53,9 @@ bool routeset_step(const struct routeset *, uint32_t *position,
 void routeset_review(struct routeset *);
 void routeset_review_prefix(struct routeset *, const struct prefix *);
 void routeset_review_attached(struct routeset *);
+
+/* Is it multicast, loopback or link-local space, which no table is given? */
+bool routeset_excludes(const struct prefix *);
 
 /* Is the prefix left to a connected route, or to one that has our place? */
 bool routeset_yields(const struct routeset *, const struct prefix *);

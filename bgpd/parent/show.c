@@ -28,6 +28,11 @@ struct nexthop_walk {
 	uint8_t af;
 };
 
+static const uint16_t type_flags[] = {
+	[ROUTE_BLACKHOLE] = FIB_BLACKHOLE,
+	[ROUTE_REJECT] = FIB_REJECT,
+};
+
 static struct ctl_interface
 describe_interface(uint32_t index)
 {
@@ -55,16 +60,12 @@ describe_hop(struct ctl_fib *out, const struct kernel_hop *hop)
 static struct ctl_fib
 describe_foreign(const struct kernel_route *route)
 {
-	static const uint16_t type_flags[] = {
-		[ROUTE_BLACKHOLE] = FIB_BLACKHOLE,
-		[ROUTE_REJECT] = FIB_REJECT,
-	};
 	const struct kernel_hop *hop = mirror_usable_hop(route);
 	struct ctl_fib out = { route->prefix, type_flags[route->type],
 		.priority = route->metric };
 
-	out.flags |= route->origin == ROUTE_CONNECTED ? FIB_CONNECTED :
-							FIB_STATIC;
+	out.flags |= mirror_origin(route) == ROUTE_CONNECTED ? FIB_CONNECTED :
+							       FIB_STATIC;
 	if (!mirror_is_up(route))
 		out.flags |= FIB_DOWN;
 	if (route->hop_count > 0)
@@ -79,11 +80,11 @@ describe_ours(const struct fib_route *route)
 	struct ctl_fib out = { route->prefix, FIB_BGP,
 		.priority = fib_metric() };
 
-	if (n == NULL)
-		out.flags |= route->via == VIA_REJECT ? FIB_REJECT :
-							FIB_BLACKHOLE;
-	else
+	out.flags |= type_flags[nexthop_route_type(route->via)];
+	if (n != NULL)
 		describe_hop(&out, &n->way.hop);
+	if (route->excluded)
+		out.flags |= FIB_DOWN | FIB_EXCLUDED;
 	if (route->refused || route->yields || (n != NULL && !n->way.valid))
 		out.flags |= FIB_DOWN;
 	return out;

@@ -11,20 +11,32 @@ struct target {
 	struct kernel_target is;
 	uint32_t *members, member_count; /* of a group */
 	uint32_t holders;
-	bool lost; /* and so no longer in the index */
+	bool lost;    /* and so no longer in the index */
+	bool deleted; /* by another program */
 };
 
 static struct slab targets;
 static struct index by_value;
 static uint32_t blackhole, reject;
+static uint8_t protocol;
 
 void
 target_init(void)
 {
 	slab_init(&targets, sizeof(struct target));
-	blackhole = target_get(&(struct kernel_target){
+	target_set_protocol(0);
+}
+
+void
+target_set_protocol(uint8_t number)
+{
+	protocol = number;
+	target_release(blackhole);
+	target_release(reject);
+	blackhole = target_get_ours((struct kernel_target){
 	    .type = ROUTE_BLACKHOLE });
-	reject = target_get(&(struct kernel_target){ .type = ROUTE_REJECT });
+	reject = target_get_ours((struct kernel_target){
+	    .type = ROUTE_REJECT });
 }
 
 uint32_t
@@ -39,9 +51,12 @@ record(uint32_t id)
 	return slab_at(&targets, id);
 }
 
+/* All targets with one object have one hash, so that the object finds them. */
 static uint32_t
 hash(const struct kernel_target *value)
 {
+	if (value->object != 0)
+		return hash_bytes(&value->object, sizeof(value->object));
 	return hash_bytes(value, sizeof(*value));
 }
 
@@ -57,14 +72,27 @@ target_find(const struct kernel_target *value)
 	return id;
 }
 
+bool
+target_ids_are_used_up(void)
+{
+	return targets.count >= (1U << TARGET_BITS) - 1;
+}
+
 uint32_t
 target_get(const struct kernel_target *value)
 {
+	static struct log_limit limit;
 	uint32_t id = target_find(value);
 
+	if (id == 0 && target_ids_are_used_up()) {
+		if (log_allowed(&limit))
+			log_warn(
+			    "our kernel routes have %u different gateways and labels, so routes with a further one stay out",
+			    targets.count);
+		return 0;
+	}
 	if (id == 0) {
-		if ((id = slab_alloc(&targets)) >> TARGET_BITS != 0)
-			fatalx("too many gateways");
+		id = slab_alloc(&targets);
 		record(id)->is = *value;
 		index_insert(&by_value, hash(value), id);
 	}
@@ -73,13 +101,22 @@ target_get(const struct kernel_target *value)
 }
 
 uint32_t
+target_get_ours(struct kernel_target value)
+{
+	value.protocol = protocol;
+	return target_get(&value);
+}
+
+uint32_t
 target_for_hop(const struct kernel_hop *hop)
 {
-	struct kernel_target value = { .object = kernel_object_create(hop) };
+	struct kernel_target value = { 0 };
 
+	if (!target_ids_are_used_up())
+		value.object = kernel_object_create(hop);
 	if (value.object == 0)
 		value.hop = *hop;
-	return target_get(&value);
+	return target_get_ours(value);
 }
 
 uint32_t
@@ -91,9 +128,10 @@ target_for_group(const uint32_t *members, size_t count)
 
 	for (size_t i = 0; i < count; i++)
 		values[i] = &record(members[i])->is;
-	if ((value.object = kernel_object_group(values, count)) == 0)
+	if (target_ids_are_used_up() ||
+	    (value.object = kernel_object_group(values, count)) == 0)
 		return 0;
-	id = target_get(&value);
+	id = target_get_ours(value);
 	if (record(id)->members != NULL)
 		return id;
 	record(id)->members = xcalloc(count, sizeof(*members));
@@ -113,7 +151,8 @@ target_is_group_of(uint32_t id, const uint32_t *members, size_t count)
 void
 target_hold(uint32_t id)
 {
-	record(id)->holders++;
+	if (id != 0)
+		record(id)->holders++;
 }
 
 const struct kernel_target *
@@ -131,8 +170,8 @@ target_move(uint32_t id, const struct kernel_hop *hop)
 	    kernel_object_move(value->object, hop);
 }
 
-bool
-target_lose(uint32_t id)
+static bool
+lose(uint32_t id)
 {
 	const struct kernel_target *value = target_at(id);
 
@@ -143,12 +182,44 @@ target_lose(uint32_t id)
 	return true;
 }
 
+static uint32_t
+find_object(uint32_t object)
+{
+	struct probe probe = index_probe(&by_value,
+	    hash(&(struct kernel_target){ .object = object }));
+	uint32_t id;
+
+	while ((id = index_next(&probe)) != 0)
+		if (record(id)->is.object == object)
+			break;
+	return id;
+}
+
+bool
+target_lose_object(uint32_t object, bool by_program)
+{
+	bool was_in_use = false;
+	uint32_t id;
+
+	while (object != 0 && (id = find_object(object)) != 0) {
+		record(id)->deleted = by_program;
+		was_in_use = lose(id);
+	}
+	return was_in_use;
+}
+
+bool
+target_was_deleted(uint32_t id)
+{
+	return id != 0 && record(id)->deleted;
+}
+
 void
 target_release(uint32_t id)
 {
 	if (id == 0 || --record(id)->holders > 0)
 		return;
-	if (target_lose(id) && record(id)->is.object != 0)
+	if (lose(id) && record(id)->is.object != 0)
 		kernel_object_delete(record(id)->is.object);
 	for (uint32_t i = 0; i < record(id)->member_count; i++)
 		target_release(record(id)->members[i]);

@@ -153,7 +153,7 @@ judge(const struct kernel_lsp *lsp)
 
 	VEC_FOREACH(e, &entrances) {
 		if (e->label == lsp->label && e->ifindex == lsp->ifindex &&
-		    e->ifindex != 0) {
+		    e->ifindex != 0 && !lsp->is_outdated) {
 			e->in_kernel = true;
 			return;
 		}

@@ -10,6 +10,7 @@
 #define FIB_BLACKHOLE 0x10
 #define FIB_REJECT    0x20
 #define FIB_DOWN      0x40 /* its link or next hop is not usable */
+#define FIB_EXCLUDED  0x80 /* multicast, loopback or link-local space */
 
 struct ctl_fib {
 	struct prefix prefix;

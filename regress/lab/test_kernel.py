@@ -409,8 +409,6 @@ def test_networks_follow_the_kernel(lab):
     router.host.ip(f"route add default via {a.address}",
                    "route add 169.254.0.0/16 dev eth0",
                    "route add 224.0.0.0/4 dev eth0",
-                   "route add unreachable 2002:e000::/20",
-                   "route add unreachable fec0::/10",
                    "route add blackhole 192.0.2.0/24 metric 7",
                    f"route add {V4} via {there.ip4}",
                    f"route add {V6} via {there.ip6}")

@@ -89,7 +89,8 @@ def test_a_gateway_of_the_other_family_or_off_the_subnet(lab):
 def test_a_blackhole_or_an_address_of_ours_is_no_way(lab):
     router, a = far_away(lab)
     router.host.ip(f"route add {FAR_NET} via 198.18.0.7")
-    for spoil in f"route add blackhole {FAR}", f"address add {FAR} dev lo":
+    for spoil in ("route add blackhole 192.0.2.0/31",
+                  f"address add {FAR} dev lo"):
         wait_gateway(router, "198.18.0.7")
         router.host.ip(spoil)
         wait_equal(lambda: validity(router), {FAR: False})
