@@ -21,8 +21,9 @@ struct feed {
 static LIST_HEAD(, feed) feeds;
 
 /*
- * Our own networks are in the kernel by other means, or not meant to be. What
- * an aggregate attracts and has no route for is discarded, or it might loop.
+ * Our own networks get no route but a discard route, and that must not displace
+ * the kernel route that a network came from. What an aggregate attracts and has
+ * no route for is discarded, or it might loop.
  */
 static uint32_t
 via(uint32_t route)
@@ -32,11 +33,13 @@ via(uint32_t route)
 	if (r != NULL && r->source == PEER_AGGREGATE)
 		return r->nexthop_mode == NEXTHOP_REJECT ? VIA_REJECT :
 							   VIA_BLACKHOLE;
-	if (r == NULL || peer_is_local(r->source))
+	if (r == NULL || r->source == PEER_KERNEL)
 		return VIA_NOTHING;
 	if (r->nexthop_mode == NEXTHOP_BLACKHOLE)
 		return VIA_BLACKHOLE;
-	return r->nexthop_mode == NEXTHOP_REJECT ? VIA_REJECT : r->nexthop;
+	if (r->nexthop_mode == NEXTHOP_REJECT)
+		return VIA_REJECT;
+	return peer_is_local(r->source) ? VIA_NOTHING : r->nexthop;
 }
 
 static uint16_t

@@ -78,13 +78,15 @@ via_for(uint32_t route)
 {
 	struct route r;
 
-	if (route == 0 || peer_is_local(route_at(route)->source))
+	if (route == 0 || route_at(route)->source == PEER_KERNEL)
 		return VIA_NOTHING;
 	route_unpack(route, &r);
 	if (r.nexthop_mode == NEXTHOP_BLACKHOLE)
 		return VIA_BLACKHOLE;
 	if (r.nexthop_mode == NEXTHOP_REJECT)
 		return VIA_REJECT;
+	if (peer_is_local(r.source))
+		return VIA_NOTHING;
 	return nexthop_labeled(r.nexthop, mpls_load(r.payload.data));
 }
 

@@ -64,7 +64,8 @@ def test_the_edge_prefers_one_provider_and_is_no_transit(lab):
     six.wait_route("2001:db8:1000::/36", path=[64496] * 3)
 
     def wait_exit(speaker):
-        wait_equal(router.host.gateways, {theirs: speaker.address})
+        wait_equal(router.host.gateways, {theirs: speaker.address, ours: None,
+                                          "2001:db8:1000::/36": None})
     backup.announce("10.1.0.0/16", ours, "198.19.0.0/25", theirs)
     wait_exit(backup)
     primary.announce(theirs, path=[64497, 1, 2])
@@ -72,6 +73,7 @@ def test_the_edge_prefers_one_provider_and_is_no_transit(lab):
     primary.announce(theirs, communities=["65535:0"])
     wait_exit(backup)
     assert {*primary.routes, *backup.routes} == {ours}
+    assert router.host.routes()[ours]["type"] == "blackhole"
 
 
 def test_the_route_server_is_transparent_and_hides_no_path(lab):
