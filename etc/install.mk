@@ -12,7 +12,9 @@ EXAMPLESDIR ?=	$(DATADIR)/doc/bgpd/examples
 UNITDIR ?=	$(PREFIX)/lib/systemd/system
 SYSUSERSDIR ?=	$(PREFIX)/lib/sysusers.d
 TMPFILESDIR ?=	$(PREFIX)/lib/tmpfiles.d
+NETWORKDDIR ?=	$(PREFIX)/lib/systemd/networkd.conf.d
 SERVICE =	etc/bgpd.service:$(UNITDIR)/bgpd.service \
+		etc/bgpd.networkd:$(NETWORKDDIR)/bgpd.conf \
 		etc/bgpd.sysusers:$(SYSUSERSDIR)/bgpd.conf \
 		etc/bgpd.tmpfiles:$(TMPFILESDIR)/bgpd.conf
 else ifeq ($(SYSTEM),openbsd)

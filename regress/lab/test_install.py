@@ -32,6 +32,7 @@ def test_files_go_to_the_chosen_places_and_leave_again(make):
         "opt/share/man/man5/bgpd.conf.5", "opt/share/man/man8/bgpd.8",
         "opt/share/man/man8/bgpctl.8", "opt/lib/sysusers.d/bgpd.conf",
         "opt/share/bash-completion/completions/bgpctl",
+        "opt/lib/systemd/networkd.conf.d/bgpd.conf",
         "opt/share/zsh/site-functions/_bgpctl",
         "opt/lib/tmpfiles.d/bgpd.conf", "opt/lib/systemd/system/bgpd.service"}
     unit = files["opt/lib/systemd/system/bgpd.service"].read_text()

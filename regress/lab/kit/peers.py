@@ -7,6 +7,7 @@ paths() gives the routes that each has learned, as {prefix: AS path}. With
 import json
 import os
 import re
+import signal
 import textwrap
 from pathlib import Path
 
@@ -127,6 +128,38 @@ class Frr(Peer):
                     f"show bgp {family} unicast").get("routes", {}).items()
                 for path in paths
                 if path.get("valid") and path["peerId"] != "(unspec)"}
+
+
+class FrrIgp(Frr):
+    """Its zebra, and an ospfd and an ospf6d for the lines that each knows."""
+
+    PROGRAM = "/usr/lib/frr/ospfd"
+
+    def start(self):
+        if os.geteuid() != 0:
+            pytest.skip("FRR changes to a user of its own, which needs root")
+        self.folder.chmod(0o777)
+        (self.folder / "vtysh.conf").touch()
+        self._processes = []
+        for name in "zebra", "ospfd", "ospf6d":
+            ready = self.folder / f"{name}.vty"
+            ready.unlink(missing_ok=True)
+            self._launch(self._command(name, "-f", os.devnull), ready.exists)
+            self._processes.append(self.process)
+        self.host.run(*self._vtysh(), "-f", self.config_file)
+        return self
+
+    def stop(self, how=signal.SIGTERM):
+        for self.process in reversed(self._processes):
+            status = super().stop(how)
+        return status
+
+    def _vtysh(self):
+        return ("env", f"HOME={self.folder}", "vtysh", "--vty_socket",
+                self.folder, "--config_dir", self.folder)
+
+    def _client(self, command):
+        return *self._vtysh(), "-c", command
 
 
 class OpenBgpd(Peer):
