@@ -234,7 +234,7 @@ add_kernel(struct story *s)
 		return false;
 
 	/* The parent is never told of a route that is not meant for it. */
-	if (!s->has_best || s->best_is_ours) {
+	if (!s->has_best || (s->best_is_ours && !k.wanted)) {
 		if (k.installed)
 			why = "it is still waiting to be removed";
 		else

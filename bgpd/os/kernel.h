@@ -59,7 +59,6 @@ struct kernel_route {
 	uint8_t type;			  /* enum route_type */
 	uint8_t origin;			  /* enum route_origin */
 	uint8_t label;			  /* or 0 */
-	uint8_t is_boot_default;	  /* the system installs it at boot */
 	const struct kernel_place *place; /* the claimed one it is in, if any */
 	uint32_t table;			  /* 0 for the main */
 	uint32_t metric;

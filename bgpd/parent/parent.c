@@ -15,8 +15,8 @@
  *	nexthop		what the RDE asks about, answered by resolve
  *	redistribute	the networks that follow the mirror
  *	fib, routeset	our routes, each with a target; vpn, the VRFs
- *	pftable		the firewall's tables
- * Files
+ *	protocol	the number that marks them; foreign, who else touches
+ *them pftable		the firewall's tables Files
  *	dumps		when each is due; a scribe writes it, at a spot
  *	dumpname	whether a file of the same name may be overwritten
  * Questions

@@ -81,11 +81,12 @@ bool
 protocol_configure(const struct config *conf)
 {
 	bool changed = numbers.current != conf->global.fib_protocol;
-	char wanted[sizeof(path)];
+	char socket[SOCKET_PATH_SIZE], wanted[sizeof(path)];
 
 	if (!kernel_limits().has_protocols)
 		return false;
-	snprintf(wanted, sizeof(wanted), "%s" SUFFIX, sockets_control_path());
+	sockets_control_path(conf, socket);
+	snprintf(wanted, sizeof(wanted), "%s" SUFFIX, socket);
 	if (strcmp(wanted, path) != 0)
 		protocol_close();
 	else if (!changed)

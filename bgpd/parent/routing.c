@@ -14,10 +14,12 @@
 #include "bgpd/os/firewall.h"
 #include "bgpd/parent/children.h"
 #include "bgpd/parent/fib.h"
+#include "bgpd/parent/foreign.h"
 #include "bgpd/parent/interface.h"
 #include "bgpd/parent/mirror.h"
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/pftable.h"
+#include "bgpd/parent/protocol.h"
 #include "bgpd/parent/redistribute.h"
 #include "bgpd/parent/restart.h"
 #include "bgpd/parent/routing.h"
@@ -81,7 +83,6 @@ on_address(const struct kernel_address *address, bool present)
 	task_wake(&interface_announcer);
 	nexthop_review(&host);
 	nexthop_review(&address->subnet);
-	fib_review_prefix(&address->subnet);
 	return true;
 }
 
@@ -110,6 +111,13 @@ on_mirror_change(const struct mirror_key *key)
 }
 
 static void
+on_subnet_change(uint32_t table, const struct prefix *subnet)
+{
+	on_mirror_change(&(struct mirror_key){ table, *subnet });
+	fib_review_prefix(subnet);
+}
+
+static void
 on_routes_begin(enum listing_scope scope)
 {
 	mirror_listing_begin();
@@ -128,15 +136,22 @@ on_routes_end(bool complete)
 static void
 on_object_lost(uint32_t object)
 {
-	if (target_lose(target_find(&(struct kernel_target){
-		.object = object })))
+	if (target_lose_object(object, false))
+		fib_review();
+}
+
+static void
+on_object_deleted(uint32_t object)
+{
+	foreign_deleted_object(object);
+	if (target_lose_object(object, true))
 		fib_review();
 }
 
 void
 routing_open(void)
 {
-	static const struct kernel_ops ops = {
+	static struct kernel_ops ops = {
 		.links_begin = interface_listing_begin,
 		.links_end = on_links_end,
 		.link = on_link,
@@ -146,8 +161,11 @@ routing_open(void)
 		.routes_end = on_routes_end,
 		.refused = fib_refused,
 		.object_lost = on_object_lost,
+		.object_deleted = on_object_deleted,
 	};
 
+	ops.protocols = protocol_numbers();
+	interface_init(on_subnet_change);
 	target_init();
 	fib_init();
 	mirror_init(on_mirror_change);
@@ -236,6 +254,8 @@ routing_configure(const struct config *conf)
 	redistribute_configure(conf);
 	nexthop_configure((struct resolve_rules){ global->qualify_via_bgp,
 	    global->qualify_via_default, conf });
+	if (protocol_configure(conf))
+		fib_change_protocol();
 	fib_configure(conf);
 	pftable_configure(conf);
 	vpn_configure(conf);
@@ -277,4 +297,5 @@ routing_close(void)
 	firewall_close();
 	vpn_close();
 	fib_close();
+	protocol_close();
 }

@@ -40,6 +40,7 @@ struct ctl_installed {
 	uint8_t installed;
 	uint8_t shadowed; /* installed, but the kernel prefers another's */
 	uint8_t blackhole, reject;
+	uint32_t wanted;     /* the RDE has asked for a route */
 	struct addr gateway; /* AF_UNSPEC if there is none */
 	char interface[INTERFACE_SIZE];
 	char why[SENTENCE_SIZE];

@@ -248,7 +248,7 @@ def test_a_pending_rollback_outlasts_restarts(lab):
     restart(router)
     wait_equal(lambda: set(router.best()), {P})
     wait_for(lambda: not status(router)["rollback"]["pending"], "the end")
-    assert not list(router.folder.glob("control.*"))
+    assert not list(router.folder.glob("control.r*"))
 
 
 def test_a_picked_router_id_stays(lab):

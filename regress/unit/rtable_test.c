@@ -66,7 +66,8 @@ static struct model {
 } model;
 
 static void (*tell_news)(void);
-static struct config conf = { .global = { .fib_priority = PRIORITY } };
+static struct config conf = { .global = { .fib_priority = PRIORITY,
+				  .fib_protocol = DEFAULT_FIB_PROTOCOL } };
 static struct buf logged;
 
 static bool
@@ -558,12 +559,14 @@ what_the_kernel_lacks_is_refused_by_name(void **state UNUSED)
 {
 	struct vpn_conf vpn = { "blue", .fib_update = true };
 	struct config c = { { .fib_priority = 64,
+				.fib_protocol = 200,
 				.rtable = 256,
 				.multipath = KERNEL_HOPS_MAX + 1 },
 		.vpns = { &vpn, 1 } };
 
 	assert_false(fit_prepare(&c, &logged));
 	assert_non_null(strstr(buf_string(&logged), "fib-priority"));
+	assert_non_null(strstr(buf_string(&logged), "fib-protocol"));
 	assert_non_null(strstr(buf_string(&logged), "rtable 256"));
 	assert_non_null(strstr(buf_string(&logged), "rde multipath 33"));
 	assert_int_equal(strstr(buf_string(&logged), "blue") == NULL,
@@ -816,7 +819,7 @@ openbsd(void **state UNUSED)
 {
 	return start_afresh(&rtsock_openbsd,
 	    (struct kernel_limits){ 255, 2, 63, KERNEL_HOPS_MAX,
-		VPNS_BY_TUNNEL });
+		.vpns = VPNS_BY_TUNNEL });
 }
 
 static int
