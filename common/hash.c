@@ -32,27 +32,58 @@ absorb(uint64_t v[4], uint64_t word)
 	v[0] ^= word;
 }
 
+static inline uint64_t
+load32_little(const uint8_t *p)
+{
+	return p[0] | p[1] << 8 | p[2] << 16 | (uint32_t)p[3] << 24;
+}
+
+/*
+ * Reads up to seven bytes, the first lowest, by loads that may overlap. A loop
+ * would be a quarter of the cost of hashing an IPv4 prefix.
+ */
+static inline uint64_t
+load_tail(const uint8_t *p, size_t len)
+{
+	if (len >= 4)
+		return load32_little(p) |
+		    load32_little(p + len - 4) << 8 * (len - 4);
+	if (len == 0)
+		return 0;
+	return p[0] | p[len / 2] << 8 * (len / 2) | p[len - 1] << 8 * (len - 1);
+}
+
+/* The state before any input, which depends only on the key. */
+static uint64_t keyed[4];
+
+static __attribute__((noinline)) void
+choose_key(void)
+{
+	uint64_t key[2];
+
+	arc4random_buf(key, sizeof(key));
+	keyed[0] = key[0] ^ 0x736f6d6570736575;
+	keyed[1] = key[1] ^ 0x646f72616e646f6d;
+	keyed[2] = key[0] ^ 0x6c7967656e657261;
+	keyed[3] = key[1] ^ 0x7465646279746573;
+}
+
 uint32_t
 hash_bytes(const void *data, size_t len)
 {
-	static uint64_t key[2];
 	const uint8_t *p = data;
 	uint64_t v[4], word, last = (uint64_t)len << 56;
 
-	if (key[0] == 0)
-		arc4random_buf(key, sizeof(key));
-	v[0] = key[0] ^ 0x736f6d6570736575;
-	v[1] = key[1] ^ 0x646f72616e646f6d;
-	v[2] = key[0] ^ 0x6c7967656e657261;
-	v[3] = key[1] ^ 0x7465646279746573;
+	if (keyed[0] == 0)
+		choose_key();
+	for (size_t i = 0; i < nitems(v); i++)
+		v[i] = keyed[i];
 
 	for (; len >= sizeof(word); p += sizeof(word), len -= sizeof(word)) {
 		memcpy(&word, p, sizeof(word));
 		absorb(v, word);
 	}
-	for (size_t i = 0; i < len; i++)
-		last |= (uint64_t)p[i] << 8 * i;
-	absorb(v, last);
+	absorb(v, last | load_tail(p, len));
 
 	v[2] ^= 0xff;
 	sip_round(v);

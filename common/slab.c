@@ -37,17 +37,19 @@ chunk_of(const struct slab *s, uint32_t id)
 	return 1 + (id >> s->shift);
 }
 
-static void
+static inline void
 link_free(struct slab *s, uint32_t id)
 {
-	struct chunk_state *state = state_of(s, chunk_of(s, id));
+	uint32_t chunk = chunk_of(s, id);
+	struct chunk_state *state = state_of(s, chunk);
+	uint32_t next = state->free;
 
-	if (state->free == 0) {
+	if (next == 0) {
 		state->next = s->with_free;
-		s->with_free = chunk_of(s, id);
+		s->with_free = chunk;
 	}
-	memcpy(slab_at(s, id), &state->free, sizeof(state->free));
 	state->free = id;
+	memcpy(slab_at(s, id), &next, sizeof(next));
 }
 
 /* Gives a released chunk memory again. Its ids are then taken in order. */
