@@ -26,7 +26,21 @@ falls_short(const struct peer *peer)
 {
 	const struct arrival *a = &peer->arrival;
 
-	return a->lasted && a->refreshed == 0 && 2 * a->most < a->expected;
+	return a->lasted && a->refreshed == 0 && a->expected != PATHS_UNKNOWN &&
+	    2 * a->most < a->expected;
+}
+
+/*
+ * Was its first table still to be ended when the last RDE died? The wait for
+ * that is limited, because the dead RDE may have taken an End-of-RIB with it.
+ */
+static bool
+owes_end_of_rib(const struct peer *peer)
+{
+	return peer->arrival.expected == PATHS_UNKNOWN &&
+	    peer->session.can_restart &&
+	    peer->stats.ends_of_rib_in <
+	    (uint64_t)__builtin_popcount(peer->session.families);
 }
 
 static bool
@@ -40,7 +54,7 @@ has_stopped_growing(struct peer *peer)
 	a->most = MAX(a->most, peer->stats.received);
 	if (a->lasted && a->most >= a->expected - a->expected / 100)
 		quiet = QUIET_FULL_MS;
-	else if (falls_short(peer))
+	else if (falls_short(peer) || owes_end_of_rib(peer))
 		quiet = QUIET_SHORT_MS;
 	return clock_ms() - a->grew_at >= quiet;
 }

@@ -38,6 +38,9 @@ handover(int fd, void (*ended)(const char *))
 	for (n = roster_first(); n != NULL; n = roster_next(n)) {
 		if (n->session.id == 0)
 			continue;
+		/* Its first table since our restart is not complete yet. */
+		if (n->awaited && !n->session.has_lasted)
+			n->session.had = PATHS_UNKNOWN;
 		relay_lasted(&n->session, &n->about);
 		neighbor_refresh(n);
 		deferral_await(&n->awaited, true);

@@ -89,6 +89,7 @@ relay_lasted(struct relay_session *s, const struct msg_session *about)
 
 	put_bytes(body, about, sizeof(*about));
 	s->had = MAX(s->had, s->stats.received);
+	s->has_lasted = true;
 	s->stats = (struct route_stats){ 0 };
 	put_bytes(body, &s->had, sizeof(s->had));
 	channel_end(rde);

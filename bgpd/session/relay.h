@@ -18,6 +18,7 @@ struct relay_session {
 	uint32_t written; /* bytes */
 	uint32_t refresh; /* FAMILY_BIT()s */
 	uint64_t had;	  /* paths before a crash, until the recovery is over */
+	bool has_lasted;  /* it was up before a crash of the RDE */
 	bool was_sent_all; /* End-of-RIB in each family, by some RDE */
 
 	/* Its part of the MSG_OUTPUT in hand, for share.c */

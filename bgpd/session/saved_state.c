@@ -48,6 +48,15 @@ is_still_barred(const struct neighbor *n, const struct peer_state *s)
 	    (s->barred_until == 0 || s->barred_until > clock_ms());
 }
 
+/* As at a reload, a new `down` in the file overrules `bgpctl neighbor up`. */
+static bool
+is_still_ordered(const struct neighbor *n, const struct peer_state *s)
+{
+	if (s->order == ADMIN_UP)
+		return strcmp(s->reason, n->conf.down_reason) == 0;
+	return s->order == ADMIN_DOWN;
+}
+
 void
 saved_state_apply(struct neighbor *n, const struct peer_state *s)
 {
@@ -55,7 +64,7 @@ saved_state_apply(struct neighbor *n, const struct peer_state *s)
 	    "it exceeded a limit before our restart";
 
 	n->saved = *s;
-	if (s->order != ADMIN_AS_CONFIGURED) {
+	if (is_still_ordered(n, s)) {
 		n->down = s->order == ADMIN_DOWN;
 		strlcpy(n->down_reason, n->down ? s->reason : "",
 		    sizeof(n->down_reason));
@@ -85,7 +94,9 @@ state_of(const struct neighbor *n)
 	if (n->down != (n->conf.down != 0) ||
 	    (n->down && strcmp(n->down_reason, n->conf.down_reason) != 0)) {
 		s.order = n->down ? ADMIN_DOWN : ADMIN_UP;
-		strlcpy(s.reason, n->down_reason, sizeof(s.reason));
+		strlcpy(s.reason,
+		    n->down ? n->down_reason : n->conf.down_reason,
+		    sizeof(s.reason));
 	}
 	if (n->fsm.barred) {
 		s.barred = true;

@@ -98,6 +98,23 @@ def test_a_neighbor_from_a_template_is_waited_for(lab):
     wait_equal(lambda: set(router.host.gateways()), {P})
 
 
+def test_a_crash_during_the_restart_still_waits_for_end_of_rib(lab):
+    router, a = lab.star(able(65001), config="rde selection-deferral 999")
+    a.announce(P, Q)
+    wait_equal(lambda: set(router.host.gateways()), {P, Q})
+    restart(router)
+    a.wait_closed()
+    a.establish()
+    wait_equal(lambda: router.neighbor(a)["state"], "Established")
+    a.on_refresh = lambda family: None
+    UPSETS["rde"](router)
+    holds(lambda: set(router.host.gateways()) == {P, Q}, 1.5)
+    assert awaited(router) == {a.address}
+    come_back(router, a, P)
+    wait_equal(lambda: set(router.host.gateways()), {P})
+    assert not a.closed
+
+
 @pytest.mark.parametrize("how", ["down", "removed", "notification"])
 def test_one_that_cannot_come_is_no_longer_waited_for(lab, how):
     router, a = lab.star(able(65001), config="rde selection-deferral 999")
@@ -163,6 +180,17 @@ def test_what_bgpctl_did_to_neighbors_stays(lab, upset):
     restart(router)
     shut.establish()
     limited.establish()
+
+
+def test_a_new_down_in_the_file_overrules_bgpctl_at_a_restart_too(lab):
+    router, a = lab.star(dict(asn=65001, settings='down "old"'),
+                         establish=False)
+    router.bgpctl(f"neighbor {a.address} up")
+    restart(router)
+    assert not router.neighbor(a)["config"].get("down")
+    router.configure(router.config.replace('"old"', '"new"'))
+    restart(router)
+    assert router.neighbor(a)["config"].get("down")
 
 
 def test_a_new_limit_lifts_the_bar_at_a_restart_too(lab):
