@@ -2,6 +2,7 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/deferral.h"
 #include "bgpd/rde/group.h"
+#include "bgpd/rde/network_deleted.h"
 #include "bgpd/rde/rde.h"
 #include "bgpd/rde/reload.h"
 #include "bgpd/rde/sweep.h"
@@ -113,6 +114,8 @@ finish(void)
 {
 	event_free(timer);
 	timer = NULL;
+	if (!reload_is_settling())
+		network_deleted_drop_unused();
 	log_info("%s is complete",
 	    is_recovery ? "recovery" : "graceful restart");
 	channel_send(rde.parent, MSG_RESTART_OVER, 0, NULL, 0);

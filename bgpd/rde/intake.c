@@ -58,7 +58,7 @@ delete_any(const struct prefix *prefix)
 	bool in_file = network_withdraw(prefix, PEER_CONFIG);
 
 	if (in_kernel || in_file)
-		network_deleted_add(prefix, !in_file);
+		network_deleted_add(prefix, in_file, in_kernel);
 	if (network_withdraw(prefix, PEER_BGPCTL) || in_kernel || in_file)
 		return NULL;
 	return "it is not announced";
@@ -110,7 +110,7 @@ intake_on_replay(struct imsg *msg, void *arg UNUSED)
 		return false;
 	if (msg->id == DYNAMIC_SUPPRESS) {
 		delete_any(&c.prefix);
-		network_deleted_add(&c.prefix, false);
+		network_deleted_add(&c.prefix, false, false);
 		return true;
 	}
 	if ((problem = add_dynamic(&in, &c, cursor_rest(&msg->body))) != NULL)

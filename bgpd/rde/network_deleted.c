@@ -37,7 +37,7 @@ tell_parent(enum dynamic_change change, const struct prefix *prefix)
 }
 
 void
-network_deleted_add(const struct prefix *prefix, bool is_from_kernel_alone)
+network_deleted_add(const struct prefix *prefix, bool in_file, bool in_kernel)
 {
 	struct deleted *d;
 
@@ -45,7 +45,8 @@ network_deleted_add(const struct prefix *prefix, bool is_from_kernel_alone)
 		return;
 	d = xcalloc(1, sizeof(*d));
 	d->prefix = *prefix;
-	d->in_kernel = is_from_kernel_alone;
+	d->in_file = in_file;
+	d->in_kernel = in_kernel;
 	RB_INSERT(deleted_tree, &tree, d);
 	tell_parent(DYNAMIC_SUPPRESS, prefix);
 }
@@ -65,6 +66,16 @@ network_deleted_on_kernel_gone(const struct prefix *prefix)
 
 	if (d != NULL && d->in_kernel && !d->in_file)
 		drop(d);
+}
+
+void
+network_deleted_drop_unused(void)
+{
+	struct deleted *d, *next;
+
+	RB_FOREACH_SAFE(d, deleted_tree, &tree, next)
+		if (!d->in_file && !d->in_kernel)
+			drop(d);
 }
 
 void

@@ -7,8 +7,11 @@
 
 #include "common/addr.h"
 
-void network_deleted_add(const struct prefix *, bool is_from_kernel_alone);
+void network_deleted_add(const struct prefix *, bool in_file, bool in_kernel);
 void network_deleted_clear(void);
+
+/* Forgets each restored deletion whose network no source has any longer. */
+void network_deleted_drop_unused(void);
 
 /* Is a network from this source, PEER_CONFIG or PEER_KERNEL, to be left out? */
 bool network_deleted_holds_back(const struct prefix *, uint16_t source);

@@ -252,6 +252,25 @@ def test_a_deleted_kernel_network_returns_with_its_route(lab):
     a.wait_prefixes(Q)
 
 
+def test_a_deletion_ends_if_its_kernel_route_goes_during_a_restart(lab):
+    router, a = lab.star(65001, establish=False,
+                         config=f"network inet static\nnetwork {P}")
+    gone, stays = (f"{prefix} via {a.address}" for prefix in (Q, R))
+    router.host.ip(f"route add {gone}", f"route add {stays}")
+    wait_equal(lambda: set(router.best()), {P, Q, R})
+    for prefix in P, Q, R:
+        router.bgpctl(f"network delete {prefix}")
+    router.bgpctl("stop graceful")
+    assert router.wait_exit() == 0
+    router.host.ip(f"route del {gone}")
+    router.start()
+    wait_for(lambda: not status(router)["deferral"]["active"], "the end")
+    router.host.ip(f"route add {gone}")
+    wait_equal(lambda: set(router.best()), {Q})
+    restart(router)
+    assert set(router.best()) == {Q}
+
+
 @upsets
 def test_coupling_and_logging_stay(lab, upset):
     router, = lab.star(config=ALWAYS + "rde rib A rtable 7 fib-update no")
