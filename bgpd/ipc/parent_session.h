@@ -75,7 +75,8 @@ struct peer_state {
 	uint16_t barred;	/* it has exceeded a limit */
 	uint64_t barred_until;	/* in clock_ms(); 0 until it is cleared */
 	uint32_t max_prefix[2]; /* when it was barred, by enum direction */
-	char reason[SHUTDOWN_TEXT_MAX + 1]; /* for ADMIN_DOWN */
+	/* The reason that bgpctl gave; for ADMIN_UP, the one in the file. */
+	char reason[SHUTDOWN_TEXT_MAX + 1];
 };
 
 static inline bool

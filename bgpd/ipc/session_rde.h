@@ -21,6 +21,9 @@
 
 #define SESSION_ID_MAX 65000
 
+/* In MSG_SESSION_LASTED: the neighbor had not yet sent its whole table. */
+#define PATHS_UNKNOWN UINT64_MAX
+
 enum {
 	/* Session engine to RDE */
 	MSG_SESSION_UP = MSG_SESSION_RDE, /* struct msg_session */
