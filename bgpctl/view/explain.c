@@ -136,7 +136,8 @@ add_path(struct story *s)
 							 "external");
 	record_bool(r, "best", p.flags & PATH_BEST);
 	record_bool(r, "valid", p.flags & PATH_VALID);
-	record_flag(r, "filtered", p.flags & PATH_FILTERED);
+	if (p.flags & (PATH_FILTERED | PATH_REFUSED))
+		record_bool(r, "filtered", p.flags & PATH_FILTERED);
 	record_flag(r, "aggregate", p.flags & PATH_AGGREGATE);
 	record_flag(r, "ecmp", p.flags & PATH_MULTIPATH);
 	record_flag(r, "stale", p.flags & PATH_STALE);

@@ -94,7 +94,8 @@ view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
 	record_flag(r, "best", p->flags & PATH_BEST);
 	record_flag(r, "ecmp", p->flags & PATH_MULTIPATH);
 	record_flag(r, "stale", p->flags & PATH_STALE);
-	record_flag(r, "filtered", p->flags & PATH_FILTERED);
+	if (p->flags & (PATH_FILTERED | PATH_REFUSED))
+		record_bool(r, "filtered", p->flags & PATH_FILTERED);
 	if (p->flags & PATH_REFUSED)
 		record_string(r, "refused", p->lost_at);
 	record_flag(r, "announced", p->flags & PATH_ANNOUNCED);

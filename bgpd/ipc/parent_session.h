@@ -6,9 +6,10 @@
 #include "bgpd/ipc/ipc.h"
 
 #define LISTEN_BACKLOG 4096 /* a route server's members all dial at once */
-#define FDS_RESERVED \
-	16 /* for bgpctl and reloads, in each of the two processes */
-#define LINGER_MS 5000 /* the longest that a closed connection lasts */
+#define LINGER_MS      5000 /* the longest that a closed connection lasts */
+
+/* In each of the two processes, so many descriptors are kept from neighbors. */
+#define FDS_RESERVED(limit) MIN(16, (limit) / 4)
 
 enum {
 	/*

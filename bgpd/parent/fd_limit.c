@@ -1,5 +1,6 @@
 #include <sys/resource.h>
 
+#include <limits.h>
 #include <unistd.h>
 
 #include "bgpd/ipc/parent_session.h"
@@ -23,7 +24,7 @@ fd_limit_raise(void)
 void
 fd_limit_check(const struct config *conf, struct buf *messages)
 {
-	size_t needed = FDS_OWN + FDS_RESERVED + conf->listens.count +
+	size_t needed = FDS_OWN + FDS_RESERVED(INT_MAX) + conf->listens.count +
 	    conf->sockets.count + conf->caches.count + conf->dumps.count;
 
 	VEC_FOREACH(n, &conf->neighbors)
@@ -37,5 +38,5 @@ fd_limit_check(const struct config *conf, struct buf *messages)
 bool
 fd_limit_is_reserved(int fd)
 {
-	return fd + FDS_RESERVED >= getdtablesize();
+	return fd + FDS_RESERVED(getdtablesize()) >= getdtablesize();
 }

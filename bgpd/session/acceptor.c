@@ -52,16 +52,16 @@ accept_some(struct acceptor *a, int most)
 		int fd;
 
 		fd_reserve_fill();
+		if (!a->may_use_reserve && !fd_reserve_has_room()) {
+			if (i == 0)
+				rest(a);
+			return;
+		}
 		do
 			fd = accept4(a->fd, (struct sockaddr *)&from, &len,
 			    SOCK_NONBLOCK | SOCK_CLOEXEC);
 		while (fd == -1 && (errno == EMFILE || errno == ENFILE) &&
 		    a->may_use_reserve && fd_reserve_release());
-		if (fd != -1 && !a->may_use_reserve && !fd_reserve_allows(fd)) {
-			close(fd);
-			errno = EMFILE;
-			fd = -1;
-		}
 		if (fd != -1) {
 			a->take(fd, &from);
 		} else if (errno != EINTR && errno != ECONNABORTED) {

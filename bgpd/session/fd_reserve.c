@@ -1,3 +1,4 @@
+#include <errno.h>
 #include <unistd.h>
 
 #include "bgpd/child.h"
@@ -11,7 +12,20 @@ static size_t count;
 bool
 fd_reserve_allows(int fd)
 {
-	return (unsigned int)fd + FDS_RESERVED < child_descriptors;
+	return (unsigned int)fd + FDS_RESERVED(child_descriptors) <
+	    child_descriptors;
+}
+
+bool
+fd_reserve_has_room(void)
+{
+	int fd = dup(STDIN_FILENO);
+
+	if (fd == -1)
+		return false;
+	close(fd);
+	errno = EMFILE;
+	return fd_reserve_allows(fd);
 }
 
 void

@@ -144,7 +144,9 @@ def assert_quiet(tmp_path, files):
         result = check(write(tmp_path / path.name, re.sub(
             r'(?m)^include "/.*"', 'include "generated"', path.read_text())))
         assert result.returncode == 0, result.stderr
-        assert "has no effect" not in result.stderr, result.stderr
+        # OpenBSD's example has "community delete local-as:*" in AS 4200000001.
+        assert not re.search("has no effect(?!.*four-octet AS does not fit)",
+                             result.stderr), result.stderr
 
 
 def test_the_examples_are_quiet(tmp_path):

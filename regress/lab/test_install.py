@@ -25,7 +25,7 @@ def test_files_go_to_the_chosen_places_and_leave_again(make):
     places = "PREFIX=/opt", "SYSCONFDIR=/opt/conf"
     files = make("install", *places)
     examples = [*SOURCE.glob("etc/examples/*"), SOURCE / "etc/bgpd.conf",
-                SOURCE / "etc/bgpd.yaml"]
+                SOURCE / "etc/bgpd.yaml", SOURCE / "etc/bgpd-alerts.yml"]
     assert set(files) == {
         *(f"opt/share/doc/bgpd/examples/{file.name}" for file in examples),
         "opt/sbin/bgpd", "opt/sbin/bgpctl", "opt/conf/bgpd.conf",

@@ -15,7 +15,8 @@ def relink(near, far, address):
             f"link add eth0 type veth peer name eth0 netns {far.name}",
             "address add fe80::1/64 dev eth0 nodad", "link set eth0 up")
     far.ip(f"address add {address}/64 dev eth0 nodad", "link set eth0 up")
-    wait_for(lambda: near.has_carrier("eth0") and far.has_carrier("eth0"), "it")
+    wait_for(lambda: near.has_carrier("eth0") and far.has_carrier("eth0"),
+             "the link")
 
 
 def link_local(lab, whom):
@@ -73,7 +74,8 @@ def test_stale_routes_stay_out_once_their_next_hop_has_failed(
         wait_gateway(b)
 
     wait_gateway(a)
-    for step in (lose_session, lose_nexthop)[::1 if first == "session" else -1]:
+    steps = [lose_session, lose_nexthop]
+    for step in steps if first == "session" else reversed(steps):
         step()
     router.host.ip(f"route add {route}")
     wait_equal(lambda: stale(router), {"10.1.0.0/16"})

@@ -354,13 +354,16 @@ def test_matches(lab, direction):
     twins.verdict()
 
 
+def whom(direction, action):
+    """7.7 drops the validation state that a rule adds for eBGP."""
+    return "ibgp" if direction == "to" and "ovs" in action else "any"
+
+
 @pytest.mark.parametrize("direction", ["from", "to"])
 def test_actions(lab, direction):
     twins = Twins(lab)
     for action in ACTIONS:
-        # 7.7 drops the validation state that a rule adds for eBGP.
-        whom = "ibgp" if direction == "to" and "ovs" in action else "any"
-        twins.run(f"{ALLOW_ALL}match {direction} {whom} "
+        twins.run(f"{ALLOW_ALL}match {direction} {whom(direction, action)} "
                   f"AS {{ 174 3356 207841 }} set {action}")
     twins.verdict()
 
@@ -452,6 +455,7 @@ def test_a_real_stream(lab, data):
     for direction in "from", "to":
         twins.tag(SETS, direction, matches)
         twins.run(ALLOW_ALL + "".join(
-            f"match {direction} any {share} set {action}\n"
+            f"match {direction} {whom(direction, action)} {share} "
+            f"set {action}\n"
             for action, share in zip(ACTIONS, shares) if "NO_" not in action))
     twins.verdict()

@@ -20,6 +20,9 @@ P, V6 = "198.51.100.0/24", "2001:db8:a00::/48"
 DENIED, FLAPPING, INVALID, LOOPED, STALE, LEAKED, WITH_SET, REFLECTED, ECMP = (
     f"10.{n}.0.0/16" for n in range(1, 10))
 AGGREGATE = "10.0.0.0/8"
+# Wrong results of a release: it said that an aggregate's discard route was
+# "still waiting to be removed".
+CORRECTED = {f"explain {AGGREGATE} to plain: .kernel.reason: str"}
 ORIGINATOR_ID, CLUSTER_LIST, ONLY_TO_CUSTOMER = 9, 10, 35
 VPN = (1, 128)
 COMMUNITIES = dict(communities=["1:2"], large_communities=["1:2:3"],
@@ -287,7 +290,7 @@ def test_json_keys_metrics_and_exit_codes_hold(lab, release):
     assert len(set().union(*then.values())) > 500
     lost = [f"{line}: {fact}" for line in then
             for fact in sorted(then[line] - now[line])]
-    assert not lost, "\n".join(lost)
+    assert set(lost) <= CORRECTED, "\n".join(lost)
 
 
 def test_the_flags_of_bgpctl(lab, release):

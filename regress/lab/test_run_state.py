@@ -48,7 +48,8 @@ def status(router):
 
 
 def awaited(router):
-    return {row["remote_addr"] for row in status(router)["deferral"]["awaited"]}
+    rows = status(router)["deferral"]["awaited"]
+    return {row["remote_addr"] for row in rows}
 
 
 def restart_file(router):
@@ -67,7 +68,8 @@ def come_back(router, speaker, *prefixes):
 @pytest.mark.parametrize("upset", ["restart", "session", "parent"])
 def test_only_those_that_were_up_are_waited_for(lab, upset):
     router, a, b = lab.star(able(65001), dict(able(65002), family=6),
-                            config=ALWAYS + ABSENT + "rde selection-deferral 999")
+                            config=ALWAYS + ABSENT
+                            + "rde selection-deferral 999")
     a.announce(P, Q)
     wait_equal(lambda: set(router.host.gateways()), {P, Q})
     UPSETS[upset](router)
@@ -281,7 +283,8 @@ def test_coupling_and_logging_stay(lab, upset):
     assert router.ctl("show tables") == before
     assert status(router)["kernel"]["decoupled_tables"] == 1
     router.reload()
-    wait_for(lambda: "tables follow" in router.log.split("reloading")[-1], "it")
+    wait_for(lambda: "tables follow" in router.log.split("reloading")[-1],
+             "a debugging line")
 
 
 def test_a_pending_rollback_outlasts_restarts(lab):
@@ -374,8 +377,8 @@ def test_without_a_sound_file_everybody_is_waited_for(lab, damage, warning):
     router.start()
     assert awaited(router) == {a.address, b.address}
     assert set(router.host.gateways()) == {P}
-    assert bool(re.search(rf"control.restart: .*{warning or ''}", router.log)) \
-        == bool(warning)
+    logged = re.search(rf"control.restart: .*{warning or ''}", router.log)
+    assert bool(logged) == bool(warning)
     come_back(router, a)
     b.establish().send(wire.end_of_rib(4, 6))
     wait_equal(router.host.gateways, {})
@@ -409,7 +412,7 @@ def test_a_ping_loses_nothing_beside_the_dead(lab):
     restart(router)
     birds[1].ask("disable extra")
     wait_for(lambda: "10.2.1.0/24" not in {*center.gateways(),
-                                           *birds[0].paths()}, "the withdrawal")
+                                           *birds[0].paths()}, "it to go")
     holds(lambda: len(center.gateways()) == 3, 1)
     stream.send_signal(signal.SIGINT)
     sent, received = map(int, re.search(
