@@ -156,7 +156,7 @@ void kernel_open(const struct kernel_ops *);
 uint32_t kernel_table(uint32_t);
 
 /*
- * Takes a place, and has all listed; false if we have one in that table. The
+ * Takes a place, and has all listed; false if we have that place already. The
  * caller keeps the structure as it is until it is released.
  */
 bool kernel_claim(const struct kernel_place *);
@@ -178,6 +178,11 @@ void kernel_flush(void);
 
 /* New objects bear the mark of this place, by which a later run finds them. */
 void kernel_object_claim(const struct kernel_place *);
+
+/* Until the release, objects with this place's mark are an earlier run's too.
+ */
+void kernel_object_claim_former(const struct kernel_place *);
+void kernel_object_release_former(void);
 
 /* A hop that routes share, and that moves them all. 0 if none can be had. */
 uint32_t kernel_object_create(const struct kernel_hop *);

@@ -7,6 +7,10 @@
  * One that a reload has dropped goes on taking messages: some were under way,
  * and the RDE withdraws the rest in its own time. A later reload frees it.
  *
+ * An earlier run may have left routes in a place that no fib wants. Once the
+ * new routes are in, a temporary fib claims that place. The RDE sends it
+ * nothing, so it removes every route of ours that a listing finds there.
+ *
  * All share the next hops' targets, and one task that settles their routes.
  */
 #include <sys/queue.h>
@@ -17,7 +21,7 @@
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/foreign.h"
 #include "bgpd/parent/nexthop.h"
-#include "bgpd/parent/protocol.h"
+#include "bgpd/parent/ownership.h"
 #include "bgpd/parent/routeset.h"
 #include "bgpd/parent/target.h"
 
@@ -27,6 +31,12 @@
 
 /* Routes from the RDE whose cache misses overlap. */
 #define INTAKE_ROUTES 32
+
+/*
+ * The first listing finds an earlier run's routes, and the second the next-hop
+ * objects that their removal has left unused.
+ */
+#define CLEANUP_LISTINGS 2
 
 struct fib {
 	struct kernel_place place; /* first, so that one is the other */
@@ -40,6 +50,9 @@ struct fib {
 	bool enabled;  /* by `fib-update` */
 	bool claimed;  /* `place` is ours */
 	bool surveyed; /* and it has been listed since coupling */
+	bool recorded; /* `place` is in the ownership file */
+	bool adopted;  /* it knows of every route of ours in `place` */
+	bool is_temporary;
 };
 
 static bool write_some(void *);
@@ -52,6 +65,9 @@ static enum listing_scope listing;
 static bool held;
 static bool listed_all; /* the last listing was whole, and is up to date */
 
+static unsigned int cleanup_listings; /* that are still to come */
+static void (*after_cleanup)(void);
+
 static struct task reporter = { .run = report_change };
 static void (*on_change)(void);
 static uint64_t refusals;
@@ -62,7 +78,8 @@ find(uint32_t id, bool is_vpn)
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry)
-		if (fib->id == id && fib->is_vpn == is_vpn)
+		if (fib->id == id && fib->is_vpn == is_vpn &&
+		    !fib->is_temporary)
 			break;
 	return fib;
 }
@@ -80,9 +97,19 @@ create(uint32_t id, bool is_vpn)
 	return fib;
 }
 
-void
-fib_init(void)
+static void
+destroy(struct fib *fib)
 {
+	for (size_t i = 0; i < SETS; i++)
+		routeset_shrink(&fib->sets[i]);
+	TAILQ_REMOVE(&fibs, fib, entry);
+	free(fib);
+}
+
+void
+fib_init(void (*on_cleaned_up)(void))
+{
+	after_cleanup = on_cleaned_up;
 	loc_fib = create(0, false);
 }
 
@@ -137,7 +164,7 @@ is_in_place(const struct fib *fib)
 static bool
 owns_place(const struct fib *fib)
 {
-	return fib->coupled && is_in_place(fib);
+	return fib->is_temporary || (fib->coupled && is_in_place(fib));
 }
 
 /* Dropped, withdrawn, and out of the kernel. */
@@ -209,7 +236,7 @@ static void
 claim(struct fib *fib)
 {
 	fib->place = fib->wanted;
-	fib->surveyed = false;
+	fib->surveyed = fib->recorded = fib->adopted = false;
 	fib->claimed = kernel_claim(&fib->place);
 	if (fib->claimed && fib == loc_fib) {
 		kernel_object_claim(&fib->place);
@@ -227,6 +254,16 @@ claim_places(void)
 			claim(fib);
 }
 
+/* The fib has removed the routes that it knows of. */
+static void
+release(struct fib *fib)
+{
+	kernel_release(&fib->place);
+	fib->claimed = false;
+	if (fib->adopted)
+		ownership_remove(owned_routes(fib->place));
+}
+
 /* Only while no route is pending, so that the places to be left are empty. */
 static void
 change_places(void)
@@ -234,10 +271,8 @@ change_places(void)
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry) {
-		if (fib->claimed && !is_in_place(fib)) {
-			kernel_release(&fib->place);
-			fib->claimed = false;
-		}
+		if (fib->claimed && !is_in_place(fib) && !fib->is_temporary)
+			release(fib);
 		if (is_spent(fib))
 			for (size_t i = 0; i < SETS; i++)
 				routeset_shrink(&fib->sets[i]);
@@ -257,6 +292,130 @@ have_current_protocol(void)
 	return listed_all;
 }
 
+/* A place is recorded before the first route is written to it. */
+static void
+record_places(void)
+{
+	bool writes = false;
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry) {
+		if (!owns_place(fib) || fib->is_temporary)
+			continue;
+		if (!fib->recorded)
+			ownership_add(owned_routes(fib->place));
+		writes = fib->recorded = true;
+	}
+	if (writes && loc_fib->claimed)
+		ownership_add((struct owned){ OWNED_OBJECTS,
+		    .place = loc_fib->place });
+}
+
+/* Only while no route is pending. */
+static bool
+new_routes_are_in(void)
+{
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry)
+		if (owns_place(fib) && !fib->surveyed)
+			return false;
+	return listed_all;
+}
+
+static bool
+is_wanted(struct kernel_place place)
+{
+	struct fib *fib;
+
+	TAILQ_FOREACH(fib, &fibs, entry)
+		if (fib->configured && fib->wanted.metric == place.metric &&
+		    kernel_table(fib->wanted.table) == place.table)
+			return true;
+	return false;
+}
+
+static bool
+has_former_ids(const struct owned *objects)
+{
+	return objects->place.table != loc_fib->place.table ||
+	    objects->place.metric != loc_fib->place.metric;
+}
+
+/* Says whether the ownership file names routes or objects to be removed. */
+static bool
+begin_cleanup(void)
+{
+	bool found = false;
+	struct owned item;
+	struct fib *fib;
+
+	for (size_t at = SIZE_MAX; ownership_step(OWNED_ROUTES, &at, &item);) {
+		if (is_wanted(item.place))
+			continue;
+		fib = create(0, false);
+		fib->wanted = item.place;
+		claim(fib);
+		if (!fib->claimed) {
+			destroy(fib);
+			ownership_remove(item);
+			continue;
+		}
+		log_info(
+		    "removing our former routes with metric %u from kernel table %u",
+		    item.place.metric, item.place.table);
+		found = fib->is_temporary = true;
+	}
+	for (size_t at = SIZE_MAX; ownership_step(OWNED_OBJECTS, &at, &item);) {
+		if (has_former_ids(&item)) {
+			kernel_object_claim_former(&item.place);
+			found = true;
+		}
+	}
+	return found;
+}
+
+static void
+end_cleanup(void)
+{
+	struct fib *fib, *next;
+	struct owned item;
+
+	TAILQ_FOREACH_SAFE(fib, &fibs, entry, next) {
+		if (fib->is_temporary) {
+			release(fib);
+			destroy(fib);
+		}
+	}
+	for (size_t at = SIZE_MAX; ownership_step(OWNED_OBJECTS, &at, &item);)
+		if (has_former_ids(&item))
+			ownership_remove(item);
+	kernel_object_release_former();
+
+	/* A reload may be waiting for one of those places. */
+	task_wake(&writer);
+}
+
+/* Takes the next step in removing what the configuration no longer names. */
+static void
+clean_up(void)
+{
+	if (cleanup_listings == 0 && !begin_cleanup()) {
+		after_cleanup();
+		if (have_current_protocol())
+			ownership_drop_former_protocols();
+		return;
+	}
+	cleanup_listings = cleanup_listings == 0 ? CLEANUP_LISTINGS :
+						   cleanup_listings - 1;
+	if (cleanup_listings == 0) {
+		end_cleanup();
+	} else {
+		listed_all = false;
+		kernel_refresh(LIST_ALL);
+	}
+}
+
 static bool
 write_some(void *arg UNUSED)
 {
@@ -269,6 +428,7 @@ write_some(void *arg UNUSED)
 		claim_places();
 		return false;
 	}
+	record_places();
 	do
 		more = settle_round();
 	while (more && !task_should_yield());
@@ -276,8 +436,8 @@ write_some(void *arg UNUSED)
 	if (!more) {
 		nexthop_drop_heirlooms();
 		change_places();
-		if (have_current_protocol())
-			protocol_drop_former();
+		if (new_routes_are_in())
+			clean_up();
 	}
 	return more;
 }
@@ -363,13 +523,10 @@ drop_unnamed(const struct config *conf)
 	struct fib *fib, *next;
 
 	TAILQ_FOREACH_SAFE(fib, &fibs, entry, next) {
-		if (is_named(conf, fib))
+		if (fib->is_temporary || is_named(conf, fib))
 			continue;
 		if (is_spent(fib)) {
-			for (size_t i = 0; i < SETS; i++)
-				routeset_shrink(&fib->sets[i]);
-			TAILQ_REMOVE(&fibs, fib, entry);
-			free(fib);
+			destroy(fib);
 		} else {
 			fib->configured = false;
 			fib_couple(fib, false);
@@ -417,7 +574,7 @@ fib_configure(const struct config *conf)
 void
 fib_change_protocol(void)
 {
-	target_set_protocol(protocol_numbers()->current);
+	target_set_protocol(ownership_protocols()->current);
 	nexthop_drop_heirlooms();
 	nexthop_drop_targets();
 	listed_all = false;
@@ -486,6 +643,9 @@ fib_close(void)
 	while (settle_round())
 		continue;
 	kernel_flush();
+	TAILQ_FOREACH(fib, &fibs, entry)
+		if (fib->claimed)
+			release(fib);
 }
 
 static bool
@@ -602,13 +762,16 @@ fib_listing_begin(enum listing_scope scope)
 void
 fib_listing_end(bool complete)
 {
-	bool surveyed = false;
+	bool surveyed = cleanup_listings > 0;
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry) {
 		for (size_t i = 0; i < SETS; i++)
 			routeset_listing_end(&fib->sets[i]);
-		surveyed |= fib->surveyed && owns_place(fib);
+		if (fib->surveyed && owns_place(fib)) {
+			surveyed = true;
+			fib->adopted |= complete && listing == LIST_ALL;
+		}
 	}
 	if (complete && surveyed && listing == LIST_ALL)
 		kernel_object_tidy();

@@ -26,7 +26,11 @@ struct fib_counts {
 	uint64_t foreign_deletions; /* by other programs, since the start */
 };
 
-void fib_init(void);
+/*
+ * The callback runs whenever all routes are written, and no former place has
+ * any of ours.
+ */
+void fib_init(void (*on_cleaned_up)(void));
 
 struct fib_counts fib_counts(void);
 

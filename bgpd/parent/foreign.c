@@ -1,7 +1,7 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "bgpd/parent/foreign.h"
-#include "bgpd/parent/protocol.h"
+#include "bgpd/parent/ownership.h"
 
 /* One line says it all, and a whole table may follow the first route. */
 #define WARNING_GAP_MS 60000
@@ -63,7 +63,7 @@ foreign_check_copy(const struct kernel_route *route)
 	static uint64_t not_before;
 
 	if (route->protocol != 0 && route->metric == ZEBRA_METRIC &&
-	    route->protocol == protocol_numbers()->current &&
+	    route->protocol == ownership_protocols()->current &&
 	    is_due(&not_before))
 		log_warn(
 		    "another program has a route to %s with our protocol, %u, and metric %u: FRR's zebra makes such copies of our routes, and they outlive our withdrawals; choose a fib-protocol that it leaves alone, such as 200",

@@ -1,10 +1,12 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/os/firewall.h"
+#include "bgpd/parent/ownership.h"
 #include "bgpd/parent/pftable.h"
 
 struct pftable {
 	char name[LABEL_SIZE];
 	struct firewall_table *table; /* once a configuration in force has it */
+	bool is_former; /* an earlier run filled it, and this one has not */
 };
 
 static VEC(struct pftable) pftables; /* number 1 is the first */
@@ -61,12 +63,47 @@ pftable_prepare(struct config *conf, bool for_good, struct buf *messages)
 	return true;
 }
 
+/* Opening a table empties it, as soon as the tables are not held. */
+static void
+open_earlier_tables(void)
+{
+	struct owned item;
+
+	for (size_t at = SIZE_MAX; ownership_step(OWNED_PFTABLE, &at, &item);) {
+		uint32_t number = number_of(item.name);
+		struct pftable *t;
+
+		if (number == 0)
+			continue;
+		t = &pftables.items[number - 1];
+		if (t->table == NULL) {
+			t->table = firewall_open(t->name);
+			t->is_former = true;
+		}
+	}
+}
+
+void
+pftable_disown_former(void)
+{
+	VEC_FOREACH(t, &pftables) {
+		if (t->is_former)
+			ownership_remove(owned_name(OWNED_PFTABLE, t->name));
+		t->is_former = false;
+	}
+}
+
 void
 pftable_configure(const struct config *conf)
 {
+	open_earlier_tables();
 	VEC_FOREACH(t, &pftables) {
 		bool used = is_used(conf, 1 + (t - pftables.items));
 
+		if (used) {
+			ownership_add(owned_name(OWNED_PFTABLE, t->name));
+			t->is_former = false;
+		}
 		if (used && t->table == NULL)
 			t->table = firewall_open(t->name);
 		if (t->table != NULL)

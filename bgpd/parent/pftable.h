@@ -12,4 +12,7 @@ void pftable_configure(const struct config *);
 /* The handler for MSG_PFTABLE. */
 bool pftable_on_changes(struct imsg *, void *);
 
+/* Stops recording the tables that only an earlier run named. */
+void pftable_disown_former(void);
+
 void pftable_forget(void);

@@ -19,7 +19,7 @@
 #include "bgpd/parent/mirror.h"
 #include "bgpd/parent/nexthop.h"
 #include "bgpd/parent/pftable.h"
-#include "bgpd/parent/protocol.h"
+#include "bgpd/parent/ownership.h"
 #include "bgpd/parent/redistribute.h"
 #include "bgpd/parent/restart.h"
 #include "bgpd/parent/routing.h"
@@ -91,6 +91,9 @@ on_route(const struct kernel_route *route, enum route_event event)
 {
 	struct addr start = prefix_addr(&route->prefix);
 
+	/* It is about to be removed, so nothing may resolve over it. */
+	if (ownership_is_left_over(route))
+		return;
 	fib_update(route, event);
 
 	/* Every link has fe80::/64, and no next hop depends on their order. */
@@ -148,6 +151,13 @@ on_object_deleted(uint32_t object)
 		fib_review();
 }
 
+static void
+on_cleaned_up(void)
+{
+	vpn_remove_former_labels();
+	pftable_disown_former();
+}
+
 void
 routing_open(void)
 {
@@ -164,10 +174,10 @@ routing_open(void)
 		.object_deleted = on_object_deleted,
 	};
 
-	ops.protocols = protocol_numbers();
+	ops.protocols = ownership_protocols();
 	interface_init(on_subnet_change);
 	target_init();
-	fib_init();
+	fib_init(on_cleaned_up);
 	mirror_init(on_mirror_change);
 	kernel_open(&ops);
 }
@@ -254,7 +264,7 @@ routing_configure(const struct config *conf)
 	redistribute_configure(conf);
 	nexthop_configure((struct resolve_rules){ global->qualify_via_bgp,
 	    global->qualify_via_default, conf });
-	if (protocol_configure(conf))
+	if (ownership_configure(conf))
 		fib_change_protocol();
 	fib_configure(conf);
 	pftable_configure(conf);
@@ -297,5 +307,5 @@ routing_close(void)
 	firewall_close();
 	vpn_close();
 	fib_close();
-	protocol_close();
+	ownership_close();
 }

@@ -6,6 +6,7 @@
 #include "bgpd/parent/fib.h"
 #include "bgpd/parent/interface.h"
 #include "bgpd/parent/mirror.h"
+#include "bgpd/parent/ownership.h"
 #include "bgpd/parent/vpn.h"
 
 struct entrance {
@@ -155,6 +156,7 @@ judge(const struct kernel_lsp *lsp)
 		if (e->label == lsp->label && e->ifindex == lsp->ifindex &&
 		    e->ifindex != 0 && !lsp->is_outdated) {
 			e->in_kernel = true;
+			ownership_add(owned_name(OWNED_LABELS, e->interface));
 			return;
 		}
 		ours |= e->touched && to != NULL &&
@@ -167,8 +169,10 @@ judge(const struct kernel_lsp *lsp)
 static void
 install(struct entrance *e)
 {
-	int error = kernel_mpls_accept(e->label, e->ifindex);
+	int error;
 
+	ownership_add(owned_name(OWNED_LABELS, e->interface));
+	error = kernel_mpls_accept(e->label, e->ifindex);
 	if (error != 0 && !e->complained)
 		log_error(
 		    "no packet can enter VRF %s: the kernel refuses MPLS label %u (%s)",
@@ -233,10 +237,37 @@ vpn_configure(const struct config *conf)
 	vpn_review();
 }
 
+static bool
+names_vrf(const char *interface)
+{
+	VEC_FOREACH(e, &entrances)
+		if (!e->retired && strcmp(e->interface, interface) == 0)
+			return true;
+	return false;
+}
+
+void
+vpn_remove_former_labels(void)
+{
+	struct owned vrf;
+
+	for (size_t at = SIZE_MAX; ownership_step(OWNED_LABELS, &at, &vrf);) {
+		struct entrance former = { .touched = true, .retired = true };
+
+		if (names_vrf(vrf.name))
+			continue;
+		strlcpy(former.interface, vrf.name, sizeof(former.interface));
+		VEC_PUSH(&entrances, former);
+		settle(NULL);
+		ownership_remove(vrf);
+	}
+}
+
 void
 vpn_close(void)
 {
 	VEC_FOREACH(e, &entrances)
 		e->retired = true;
 	settle(NULL);
+	vpn_remove_former_labels();
 }

@@ -12,4 +12,7 @@ bool vpn_has_table(uint32_t); /* in the configuration in force */
 
 void vpn_configure(const struct config *);
 void vpn_review(void); /* links, or the coupling of tables, have changed */
+
+/* Removes an earlier run's labels into VRFs that no block names now. */
+void vpn_remove_former_labels(void);
 void vpn_close(void);

@@ -45,7 +45,7 @@ def test_a_reload_changes_it(lab, style):  # noqa: F811
     assert "another program" not in router.log
     assert router.stop() == 0
     assert protocols(router.host) == ([], set())
-    assert not list(router.folder.glob("*.protocol*"))
+    assert not list(router.folder.glob("*.ownership*"))
 
 
 def test_a_change_adds_the_new_route_before_it_deletes_the_old(lab):
@@ -80,7 +80,7 @@ def test_the_next_run_takes_over_what_the_last_left(lab, old, new, how,
     a.wait_closed()
     assert protocols(router.host) == ([old] * 5, {old})
     if not has_file:
-        next(router.folder.glob("*.protocol")).unlink()
+        next(router.folder.glob("*.ownership")).unlink()
     router.configure(changed(router, old, new))
     router.start()
     a.establish()

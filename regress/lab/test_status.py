@@ -129,6 +129,31 @@ def test_the_kernel_and_a_crash(lab):
         "RoutesDeletedByOthers", "EngineCrashed", "TableDecoupled"}
 
 
+def test_a_route_that_the_kernel_refuses(lab):
+    router, a = lab.star(65001, establish=False)
+    router.stop()
+    router.start(wrapper=["setpriv", "--bounding-set=-net_admin",
+                          "--inh-caps=-net_admin"])
+    a.establish()
+    before, prefixes = samples(router), (P, "2001:db8:beef::/48")
+
+    def kernel():
+        return router.ctl("show status")["kernel"]
+
+    assert (kernel()["refused"], kernel()["refusals"]) == (0, 0)
+    a.announce(*prefixes)
+    wait_equal(lambda: kernel()["refused"], 2)
+    assert kernel()["refusals"] >= 2
+    assert metric(router, "fib_refused_routes") == [2]
+    assert firing(lab, before, samples(router)) == {"KernelRefusesRoutes"}
+
+    a.withdraw(*prefixes)
+    wait_equal(lambda: kernel()["refused"], 0)
+    assert kernel()["refusals"] >= 2
+    assert metric(router, "fib_refused_routes") == [0]
+    assert firing(lab, before, samples(router)) == set()
+
+
 def test_caches(lab):
     router, a = lab.star(65001)
     cache = Script(a.host)

@@ -25,6 +25,7 @@
 #include "bgpd/parent/fit.h"
 #include "bgpd/parent/mirror.h"
 #include "bgpd/parent/nexthop.h"
+#include "bgpd/parent/ownership.h"
 #include "bgpd/parent/routing.h"
 
 #define PRIORITY DEFAULT_FIB_PRIORITY
@@ -439,6 +440,50 @@ a_deleted_hop_is_put_back(void **state UNUSED)
 	another_does(ROUTE_DELETED, route_via(2, true));
 	hear();
 	expect("12");
+}
+
+static void
+only_a_programs_deletion_is_counted(void **state UNUSED)
+{
+	uint64_t before = fib_counts().foreign_deletions;
+	uint32_t pid = getpid() + 1;
+
+	want(1, 0);
+	another_does(ROUTE_DELETED, route_via(1, true));
+	hear();
+	expect("1");
+	assert_int_equal(fib_counts().foreign_deletions, before);
+
+	another_does(ROUTE_DELETED, route_via(1, true));
+	memcpy(model.news.data + layout.pid_at, &pid, sizeof(pid));
+	hear();
+	expect("1");
+	assert_int_equal(fib_counts().foreign_deletions, before + 1);
+
+	/* The warning comes once a minute, so only the first system sees it. */
+	if (before == 0)
+		assert_non_null(strstr(buf_string(&logged),
+		    "another program deleted our route to 198.51.100.0/24"));
+}
+
+static void
+routes_with_a_former_priority_are_removed(void **state UNUSED)
+{
+	struct rtsock_route ours = route_via(7, true);
+	struct rtsock_route other = route_via(3, false);
+
+	ours.priority = other.priority = 20;
+	want(1, 0);
+	another_does(ROUTE_ADDED, ours);
+	another_does(ROUTE_ADDED, other);
+	hear();
+	expect("1c7");
+	ownership_add(owned_routes((struct kernel_place){ 0, 20 }));
+	model.writes = 0;
+	fib_review();
+	settle();
+	expect("1c");
+	assert_int_equal(model.writes, 1);
 }
 
 static void
@@ -871,6 +916,7 @@ main(void)
 		ON_BOTH(a_change_leaves_no_gap),
 		ON_BOTH(one_way_of_discarding_replaces_the_other),
 		ON_BOTH(a_deleted_hop_is_put_back),
+		ON_BOTH(only_a_programs_deletion_is_counted),
 		ON_BOTH(lost_news_leads_to_a_listing),
 		ON_BOTH(an_earlier_runs_routes_are_removed),
 		ON_BOTH(ours_never_shares_a_place_with_anothers),
@@ -889,6 +935,7 @@ main(void)
 		ON(openbsd, an_ipv6_prefix_may_begin_at_a_tunnels_peer),
 		ON(openbsd, a_prefix_within_a_cached_route_is_refused),
 		ON(openbsd, another_priority_is_another_place),
+		ON(openbsd, routes_with_a_former_priority_are_removed),
 		ON(openbsd, a_route_bears_its_rtlabel),
 		ON(openbsd, a_vpn_route_names_the_far_edge),
 		ON(freebsd, echoes_do_not_overflow_the_socket),

@@ -137,6 +137,16 @@ kernel_object_tidy(void)
 }
 
 void
+kernel_object_claim_former(const struct kernel_place *place UNUSED)
+{
+}
+
+void
+kernel_object_release_former(void)
+{
+}
+
+void
 kernel_object_claim(const struct kernel_place *place UNUSED)
 {
 }

@@ -273,7 +273,8 @@ begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	listing.began = clock_ms();
 	plan_chapters(place_rtable(0));
 	for (size_t i = 0; (place = place_at(i)) != NULL; i++)
-		if (kernel_table(place->table) != kernel_table(0))
+		if (kernel_table(place->table) != kernel_table(0) &&
+		    place == place_in(place_rtable(place->table)))
 			plan_chapters(place_rtable(place->table));
 	place_listing_begin();
 	onlink_listing_begin();

@@ -17,7 +17,7 @@
 
 struct other {
 	RB_ENTRY(other) entry;
-	uint32_t rtable;
+	uint32_t rtable, priority;
 	struct prefix prefix;
 	struct addr gateway;
 	uint32_t ifindex;
@@ -29,6 +29,9 @@ compare(const struct other *a, const struct other *b)
 {
 	int order = (a->rtable > b->rtable) - (a->rtable < b->rtable);
 
+	if (order == 0)
+		order = (a->priority > b->priority) -
+		    (a->priority < b->priority);
 	if (order == 0)
 		order = prefix_compare(&a->prefix, &b->prefix);
 	if (order == 0)
@@ -71,15 +74,27 @@ place_in(uint32_t rtable)
 	return NULL;
 }
 
+/* FreeBSD's routes have no priority, so there all count as 0. */
+static uint32_t
+priority_of(uint32_t metric)
+{
+	return rtable_layout->priority_at != 0 ? metric : 0;
+}
+
+static const struct kernel_place *
+find_place(uint32_t rtable, uint32_t metric)
+{
+	VEC_FOREACH(place, &places)
+		if (place_rtable((*place)->table) == rtable &&
+		    priority_of((*place)->metric) == priority_of(metric))
+			return *place;
+	return NULL;
+}
+
 const struct kernel_place *
 place_of(const struct rtsock_route *route)
 {
-	const struct kernel_place *place = place_in(route->table);
-
-	if (place != NULL && rtable_layout->priority_at != 0 &&
-	    place->metric != route->priority)
-		return NULL;
-	return place;
+	return find_place(route->table, route->priority);
 }
 
 const struct kernel_place *
@@ -93,14 +108,15 @@ kernel_claim(const struct kernel_place *place)
 {
 	static struct log_limit limit;
 	uint32_t rtable = place_rtable(place->table);
+	bool is_free = find_place(rtable, place->metric) == NULL;
 	const char *why;
 
-	if (place_in(rtable) == NULL && rtable_open(rtable)) {
+	if (is_free && rtable_open(rtable)) {
 		VEC_PUSH(&places, place);
 		kernel_refresh(LIST_ALL);
 		return true;
 	}
-	why = place_in(rtable) != NULL ? "another RIB does" : strerror(errno);
+	why = is_free ? strerror(errno) : "another RIB does";
 	if (log_allowed(&limit))
 		log_warn("cannot fill kernel table %u: %s", rtable, why);
 	return false;
@@ -125,6 +141,7 @@ void
 place_note_other(const struct rtsock_route *route)
 {
 	struct other key = { .rtable = route->table,
+		.priority = priority_of(route->priority),
 		.prefix = route->prefix,
 		.gateway = rtsock_gateway(route),
 		.ifindex = route->hop.ifindex };
@@ -174,14 +191,17 @@ place_has_others(void)
 
 /* The first for the prefix, from this gateway on; or NULL. */
 static const struct other *
-seek(uint32_t rtable, const struct prefix *prefix, struct addr gateway)
+seek(uint32_t rtable, uint32_t metric, const struct prefix *prefix,
+    struct addr gateway)
 {
 	struct other key = { .rtable = rtable,
+		.priority = priority_of(metric),
 		.prefix = *prefix,
 		.gateway = gateway };
 	const struct other *other = RB_NFIND(other_tree, &others, &key);
 
 	if (other == NULL || other->rtable != rtable ||
+	    other->priority != key.priority ||
 	    prefix_compare(&other->prefix, prefix) != 0)
 		return NULL;
 	return other;
@@ -190,15 +210,16 @@ seek(uint32_t rtable, const struct prefix *prefix, struct addr gateway)
 bool
 kernel_is_taken(const struct kernel_place *place, const struct prefix *prefix)
 {
-	return seek(place_rtable(place->table), prefix, (struct addr){ 0 }) !=
-	    NULL;
+	return seek(place_rtable(place->table), place->metric, prefix,
+		   (struct addr){ 0 }) != NULL;
 }
 
 bool
 place_has_twin(const struct rtsock_route *route)
 {
 	struct addr gateway = rtsock_gateway(route);
-	const struct other *other = seek(route->table, &route->prefix, gateway);
+	const struct other *other = seek(route->table, route->priority,
+	    &route->prefix, gateway);
 
 	return other != NULL && addr_equal(&other->gateway, &gateway);
 }

@@ -119,6 +119,9 @@ route_read(const struct rtsock_route *in)
 		.metric = in->priority,
 		.hop_count = in->type == ROUTE_FORWARD,
 		.hops = &hop,
+
+		/* The kernel's own messages have no process id. */
+		.by_program = in->event != ROUTE_LISTED && in->pid != 0,
 	};
 
 	if (in->table != place_rtable(0) && place_in(in->table) == NULL)

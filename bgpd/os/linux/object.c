@@ -13,6 +13,7 @@
 #include <stdlib.h>
 
 #include "common/log.h"
+#include "common/vec.h"
 #include "bgpd/os/linux/object.h"
 #include "bgpd/os/linux/mpls.h"
 
@@ -48,6 +49,7 @@ RB_GENERATE_INTERNAL(object_tree, object, entry, compare, UNUSED static)
 
 static const struct kernel_ops *ops;
 static uint32_t range, last_id, made_count;
+static VEC(uint32_t) former_ranges;
 static bool unsupported;
 
 void
@@ -56,11 +58,29 @@ object_init(const struct kernel_ops *callbacks)
 	ops = callbacks;
 }
 
+static uint32_t
+range_of(const struct kernel_place *place)
+{
+	return RANGE_FIRST +
+	    (place->table * 257 + place->metric) % RANGE_COUNT * RANGE_SIZE;
+}
+
 void
 kernel_object_claim(const struct kernel_place *place)
 {
-	range = RANGE_FIRST +
-	    (place->table * 257 + place->metric) % RANGE_COUNT * RANGE_SIZE;
+	range = range_of(place);
+}
+
+void
+kernel_object_claim_former(const struct kernel_place *place)
+{
+	VEC_PUSH(&former_ranges, range_of(place));
+}
+
+void
+kernel_object_release_former(void)
+{
+	VEC_FREE(&former_ranges);
 }
 
 static struct object *
@@ -238,7 +258,12 @@ kernel_object_move(uint32_t id, const struct kernel_hop *hop)
 static bool
 is_left_over(const struct object *o)
 {
-	return !o->made && o->marked && o->id - range < RANGE_SIZE;
+	if (o->made || !o->marked)
+		return false;
+	VEC_FOREACH(former, &former_ranges)
+		if (o->id - *former < RANGE_SIZE)
+			return true;
+	return o->id - range < RANGE_SIZE;
 }
 
 void

@@ -60,11 +60,21 @@ kernel_table(uint32_t table)
 	return table != 0 ? table : RT_TABLE_MAIN;
 }
 
-static const struct kernel_place *
-place_in(uint32_t table)
+static bool
+has_place_in(uint32_t table)
 {
 	VEC_FOREACH(place, &places)
 		if (kernel_table((*place)->table) == table)
+			return true;
+	return false;
+}
+
+static const struct kernel_place *
+find_place(uint32_t table, uint32_t metric)
+{
+	VEC_FOREACH(place, &places)
+		if (kernel_table((*place)->table) == table &&
+		    (*place)->metric == metric)
 			return *place;
 	return NULL;
 }
@@ -74,7 +84,7 @@ kernel_claim(const struct kernel_place *place)
 {
 	static struct log_limit limit;
 
-	if (place_in(kernel_table(place->table)) != NULL) {
+	if (find_place(kernel_table(place->table), place->metric) != NULL) {
 		if (log_allowed(&limit))
 			log_warn("two RIBs cannot fill kernel table %u",
 			    kernel_table(place->table));
@@ -221,7 +231,6 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	struct kernel_hop hops[KERNEL_HOPS_MAX];
 	struct kernel_route route = { .hops = hops };
 	struct span attrs[RTA_NH_ID + 1];
-	const struct kernel_place *claim;
 	struct addr destination;
 	struct rtmsg rtm;
 	uint32_t table;
@@ -234,9 +243,7 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	route.metric = netlink_u32(attrs[RTA_PRIORITY]);
 	route.object = netlink_u32(attrs[RTA_NH_ID]);
 	route.table = table == RT_TABLE_MAIN ? 0 : table;
-	claim = place_in(table);
-	if (claim != NULL && claim->metric == route.metric)
-		route.place = claim;
+	route.place = find_place(table, route.metric);
 	route.protocol = rtm.rtm_protocol;
 	route.is_throw = rtm.rtm_type == RTN_THROW;
 	route.by_program = event != ROUTE_LISTED && netlink_is_by_program(msg);
@@ -245,8 +252,9 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	object_note_use(route.object, ours);
 
 	/* A route for one TOS or source says nothing of a next hop. */
-	if ((table != RT_TABLE_MAIN && claim == NULL) || rtm.rtm_tos != 0 ||
-	    rtm.rtm_src_len != 0 || !read_type(&rtm, &route.type))
+	if ((table != RT_TABLE_MAIN && !has_place_in(table)) ||
+	    rtm.rtm_tos != 0 || rtm.rtm_src_len != 0 ||
+	    !read_type(&rtm, &route.type))
 		return;
 	destination = netlink_addr(rtm.rtm_family, attrs[RTA_DST], 0);
 	destination.af = rtm.rtm_family;
