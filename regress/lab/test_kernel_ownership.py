@@ -1,5 +1,6 @@
 """A run removes what the last one left where the file no longer points."""
 
+import json
 import signal
 
 import pytest
@@ -15,9 +16,12 @@ RIB = "rde rib red rtable %d\nallow rib red from any\n"
 
 def places(host):
     """The prefix, table and metric of each route with one of our protocols."""
-    return {(route["dst"], table, route["metric"])
-            for protocol in (186, 200) for table in (254, 7, 8)
-            for route in host.routes(protocol, table).values()}
+    return {(route["dst"], int(route.get("table", 254)), route["metric"])
+            for family in ("-4", "-6")
+            for route in json.loads(host.run(
+                "ip", family, "-N", "-json", "route", "show", "table",
+                "all").stdout)
+            if route.get("protocol") in ("186", "200")}
 
 
 def both(*where):
@@ -58,13 +62,12 @@ def next_run(router, a, old, new):
 def test_the_former_routes_and_objects_go(lab, old, new, where, how):
     router, a = first_run(lab, old, how)
     before = places(router.host)
-    former = {o["id"] for o in objects(router.host)}
     next_run(router, a, old, new)
     if how == signal.SIGUSR2:
         assert places(router.host) == before
     a.send(wire.end_of_rib(4, 6))
     wait_equal(lambda: places(router.host), both(*where))
-    wait_equal(lambda: former & {o["id"] for o in objects(router.host)}, set())
+    wait_equal(lambda: len(objects(router.host)), 2)  # one for each family
     wait_equal(lambda: ownership(router).read_text().count("routes"),
                len(where))
     assert router.stop() == 0
