@@ -24,16 +24,18 @@ def metric(router, name, **labels):
 
 
 def firing(lab, before, after):
-    """The alerts that Prometheus raises 20 minutes after the metrics change."""
+    """The alerts that Prometheus raises 20 minutes after a change."""
     def series(name, labels):
-        return name + "{%s}" % ",".join(f'{k}="{v}"' for k, v in labels.items())
+        pairs = ",".join(f'{key}="{text}"' for key, text in labels.items())
+        return f"{name}{{{pairs}}}"
     old = {series(name, labels): value for name, labels, value in before}
     test = lab.folder / "alerts_test.yml"
     test.write_text(yaml.safe_dump({"rule_files": [str(RULES)], "tests": [{
         "interval": "1m",
         "input_series": [
             {"series": series(name, labels),
-             "values": f"{old.get(series(name, labels), 0):.0f} {value:.0f}x30"}
+             "values": f"{old.get(series(name, labels), 0):.0f} "
+                       f"{value:.0f}x30"}
             for name, labels, value in after],
         "promql_expr_test": [{"expr": 'ALERTS{alertstate="firing"}',
                               "eval_time": "20m", "exp_samples": []}]}]}))
@@ -104,8 +106,8 @@ def test_reloads_and_a_rollback(lab):
     assert router.ctl("show status")["reload"] | {"age": 0, "age_sec": 0} == {
         "running": False, "result": "done", "count": 2, "failures": 1,
         "age": 0, "age_sec": 0}
-    assert re.search(r"\n\nRollback: the last reload is undone in 00:\d\d:\d\d,"
-                     r" unless you run bgpctl confirm\n$", text(router, "show"))
+    assert re.search(r"\n\nRollback: the last reload is undone in 00:..:.., "
+                     r"unless you run bgpctl confirm\n$", text(router, "show"))
     assert firing(lab, before, samples(router)) == {"RollbackPending"}
     router.bgpctl("reload confirm 1")
     wait_equal(lambda: metric(router, "rollback_pending"), [0])
@@ -159,8 +161,8 @@ def test_caches(lab):
     cache = Script(a.host)
     router.reload(router.config + f"rtr {a.address} {{ descr near }}\n")
     before = samples(router)
-    assert re.search(rf"RPKI cache {a.address}, port 323 \(near\): .*, no data",
-                     text(router))
+    assert re.search(rf"RPKI cache {a.address}, port 323 \(near\): .*, "
+                     "no data", text(router))
     assert firing(lab, before, before) == {"RpkiCacheStale", "NoRpkiData"}
     cache.accept().sendall(answer(roa(P, 7)))
     wait_equal(lambda: metric(router, "rtr_records", type="ipv4",
