@@ -67,7 +67,8 @@ ALL_CFLAGS =	-std=c11 $(WARNINGS) $(HARDENING) $(CFLAGS) \
 		$(if $(SANITIZE)$(WERROR),-Werror)
 
 COMMON_SRCS :=	$(wildcard common/*.c common/*/*.c)
-BGPD_SRCS :=	$(wildcard bgpd/*.c bgpd/*/*.c) $(OS_SRCS)
+BGPD_SRCS :=	$(wildcard bgpd/*.c bgpd/*/*.c) \
+		$(filter-out bgpd/os/%,$(wildcard bgpd/*/*/*.c)) $(OS_SRCS)
 BGPCTL_SRCS :=	$(wildcard bgpctl/*.c bgpctl/*/*.c)
 # The coding of BSD's kernel messages does no I/O, so any system can test it.
 WIRE_SRCS :=	$(filter-out $(OS_SRCS),$(wildcard bgpd/os/bsd/wire/*.c))

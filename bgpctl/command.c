@@ -2,7 +2,7 @@
 
 #include "common/text.h"
 #include "bgpctl/command.h"
-#include "bgpctl/feed.h"
+#include "bgpctl/route_input.h"
 #include "bgpctl/view/view.h"
 
 #define SHOWS(command, how) .request = (command), .view = &(how)

@@ -8,7 +8,7 @@
 #include "common/control/rib.h"
 #include "common/wire/aspath.h"
 #include "common/wire/family.h"
-#include "bgpctl/order.h"
+#include "bgpctl/request.h"
 
 #define ARGUMENT_TABLES 4
 

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "bgpctl/command.h"
-#include "bgpctl/hint.h"
+#include "bgpctl/complete.h"
 #include "bgpctl/syntax.h"
 #include "bgpctl/view/view.h"
 

@@ -1,7 +1,7 @@
 /* Reading a command line by the tables of bgpctl/command.h. */
 #pragma once
 
-#include "bgpctl/order.h"
+#include "bgpctl/request.h"
 
 /*
  * Fills in a zeroed order. On a mistake it returns false, with what is wrong in

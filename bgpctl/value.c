@@ -1,6 +1,6 @@
 #include "common/log.h"
 #include "common/text.h"
-#include "bgpctl/feed.h"
+#include "bgpctl/route_input.h"
 #include "bgpctl/value.h"
 
 #define PREPEND_MAX 128

@@ -1,7 +1,7 @@
 /* The <values> of the command tables, and where each goes in an order. */
 #pragma once
 
-#include "bgpctl/order.h"
+#include "bgpctl/request.h"
 
 /*
  * Reads `word` as the value of this name, brackets included. Returns what is

@@ -4,8 +4,8 @@
 
 #include "common/log.h"
 #include "bgpd/child.h"
-#include "bgpd/config/config.h"
-#include "bgpd/config/yaml_print.h"
+#include "bgpd/config/model/config.h"
+#include "bgpd/config/yaml/yaml_print.h"
 #include "bgpd/parent/parent.h"
 
 static _Noreturn void

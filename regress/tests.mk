@@ -109,7 +109,7 @@ $(TEST_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/regress/%.o $(BUILD)/libtest.a
 
 # These take the place of the system's own back end, on a model of the kernel.
 MODELED_SRCS =	$(patsubst %,bgpd/os/bsd/%.c, \
-		backlog group kernel onlink place route rtlabel)
+		backlog multipath kernel onlink fib_owner route rtlabel)
 $(BUILD)/unit/rtable_test: $(call objects,$(MODELED_SRCS))
 
 bench:

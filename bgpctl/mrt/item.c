@@ -3,7 +3,7 @@
  * address, which is known only at the end: the items of the best prefix so far
  * are held back, each with its bytes.
  */
-#include "common/control/sieve.h"
+#include "common/control/show_filter.h"
 #include "common/wire/aspath.h"
 #include "common/wire/message.h"
 #include "bgpctl/mrt/item.h"

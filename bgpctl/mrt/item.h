@@ -1,7 +1,7 @@
 /* Turning MRT records into the items that pass the filters. */
 #pragma once
 
-#include "bgpctl/mrt/archive.h"
+#include "bgpctl/mrt/reader.h"
 
 /* What is counted as the file is read, and told at the end. */
 enum remark {

@@ -1,8 +1,8 @@
 /* Networks from an MRT table dump: each prefix's first entry to pass. */
 #include "common/hash.h"
-#include "common/index.h"
-#include "bgpctl/mrt/archive.h"
-#include "bgpctl/feed.h"
+#include "common/hash_index.h"
+#include "bgpctl/mrt/reader.h"
+#include "bgpctl/route_input.h"
 
 struct load {
 	struct remote *remote;

@@ -6,9 +6,9 @@
 
 #include "common/control/neighbor.h"
 #include "common/hash.h"
-#include "common/index.h"
+#include "common/hash_index.h"
 #include "common/wire/aspath.h"
-#include "bgpctl/mrt/archive.h"
+#include "bgpctl/mrt/reader.h"
 #include "bgpctl/view/rib.h"
 
 struct tally {

@@ -1,5 +1,5 @@
 /* What a reload would do. It is shown whole, once all of it is known. */
-#include "common/control/forecast.h"
+#include "common/control/dryrun.h"
 #include "bgpctl/view/view.h"
 
 struct trial {

@@ -7,11 +7,11 @@
  */
 #include <limits.h>
 
-#include "bgpd/config/cache_syntax.h"
-#include "bgpd/config/network_syntax.h"
-#include "bgpd/config/rule_syntax.h"
-#include "bgpd/config/set_syntax.h"
-#include "bgpd/config/vpn_syntax.h"
+#include "bgpd/config/grammar/rtr_syntax.h"
+#include "bgpd/config/grammar/network_syntax.h"
+#include "bgpd/config/grammar/rule_syntax.h"
+#include "bgpd/config/grammar/set_syntax.h"
+#include "bgpd/config/grammar/vpn_syntax.h"
 
 /* A statement's keyword has been read. */
 struct context {

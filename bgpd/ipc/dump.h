@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "bgpd/config/config.h"
+#include "bgpd/config/model/config.h"
 #include "bgpd/ipc/ipc.h"
 
 /*

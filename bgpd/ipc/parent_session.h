@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/text.h"
-#include "bgpd/config/config.h"
+#include "bgpd/config/model/config.h"
 #include "bgpd/ipc/ipc.h"
 
 #define LISTEN_BACKLOG 4096 /* a route server's members all dial at once */

@@ -1,7 +1,7 @@
 /* The kernel's IPsec, in transport mode. */
 #pragma once
 
-#include "bgpd/config/config.h"
+#include "bgpd/config/model/config.h"
 
 /* TCP segments that pass only with this protection. Zero stands for any. */
 struct ipsec_flow {

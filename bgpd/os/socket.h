@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/addr.h"
-#include "bgpd/config/keys.h"
+#include "common/keys.h"
 
 /* Lets the socket be bound to an address that no interface has yet. */
 void os_bind_freely(int fd);

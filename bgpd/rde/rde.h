@@ -1,7 +1,7 @@
 /* What the whole route decision engine shares. */
 #pragma once
 
-#include "bgpd/config/config.h"
+#include "bgpd/config/model/config.h"
 
 struct rde {
 	struct channel *parent, *sessions;

@@ -1,7 +1,7 @@
 /* What the session engine tells bgpctl of the daemon as a whole. */
 #pragma once
 
-#include "common/control/cache.h"
+#include "common/control/rtr.h"
 #include "common/control/neighbor.h"
 
 #define AWAITED_NAMES_MAX 8

@@ -4,7 +4,7 @@
 #include <limits.h>
 #include <unistd.h>
 
-#include "bgpd/config/yaml_print.h"
+#include "bgpd/config/yaml/yaml_print.h"
 #include "regress/fuzz/fuzz.h"
 
 static char folder[] = "/tmp/bgpd_fuzz.XXXXXX";

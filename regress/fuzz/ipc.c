@@ -1,14 +1,14 @@
 /* What any process takes from bgpctl, and the parent from its children. */
-#include "common/control/forecast.h"
+#include "common/control/dryrun.h"
 #include "bgpd/ipc/parent_rde.h"
-#include "bgpd/parent/children.h"
-#include "bgpd/parent/dynamic.h"
-#include "bgpd/parent/fib.h"
-#include "bgpd/parent/nexthop.h"
-#include "bgpd/parent/peer_state.h"
-#include "bgpd/parent/pftable.h"
-#include "bgpd/parent/restart_file.h"
-#include "bgpd/parent/target.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/reload/injected_routes.h"
+#include "bgpd/parent/kernel/fib.h"
+#include "bgpd/parent/kernel/nexthop.h"
+#include "bgpd/parent/reload/peer_state.h"
+#include "bgpd/parent/kernel/pftable.h"
+#include "bgpd/parent/reload/restart_file.h"
+#include "bgpd/parent/kernel/fib_nexthop.h"
 #include "regress/fuzz/fuzz.h"
 
 static const struct prefix net = { AF_INET, { 198, 51, 100 }, 24 };

@@ -7,7 +7,7 @@
 
 #include "common/text.h"
 #include "bgpctl/command.h"
-#include "bgpctl/hint.h"
+#include "bgpctl/complete.h"
 #include "bgpctl/syntax.h"
 #include "bgpctl/value.h"
 #include "bgpctl/view/view.h"

@@ -11,7 +11,7 @@
 #include <cmocka.h>
 
 #include "common/loop.h"
-#include "bgpd/session/conn.h"
+#include "bgpd/session/io/conn.h"
 
 /* getpeername() fails on a socket that is not connected, as after a reset. */
 static void

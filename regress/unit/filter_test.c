@@ -13,12 +13,12 @@
 #include <cmocka.h>
 
 #include "common/wire/update.h"
-#include "bgpd/rde/group.h"
-#include "bgpd/rde/import.h"
-#include "bgpd/rde/nexthop.h"
-#include "bgpd/rde/due.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/import/update_in.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/export/export_policy.h"
 #include "bgpd/rde/rde.h"
-#include "bgpd/rde/rib.h"
+#include "bgpd/rde/import/import_policy.h"
 #include "regress/unit/plain_filter.h"
 
 #define SEEDS	 400

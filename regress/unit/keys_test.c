@@ -8,7 +8,7 @@
 
 #include <cmocka.h>
 
-#include "bgpd/config/yaml_print.h"
+#include "bgpd/config/yaml/yaml_print.h"
 #include "regress/unit/loading.h"
 
 #define HEAD  "AS 1\nremote-as 2\nlocal-address 10.0.0.1\nallow from any\n"

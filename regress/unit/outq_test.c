@@ -13,7 +13,7 @@
 #include "common/wire/diagnostic.h"
 #include "common/wire/message.h"
 #include "common/wire/update.h"
-#include "bgpd/session/outq.h"
+#include "bgpd/session/io/outq.h"
 
 #define UPDATE_LEN 1001
 #define UPDATES	   1000

@@ -8,12 +8,12 @@
 
 #include "common/log.h"
 #include "bgpd/ipc/parent_rde.h"
-#include "bgpd/parent/children.h"
-#include "bgpd/parent/fib.h"
-#include "bgpd/parent/nexthop.h"
-#include "bgpd/parent/pftable.h"
-#include "bgpd/parent/reload.h"
-#include "bgpd/parent/target.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/kernel/fib.h"
+#include "bgpd/parent/kernel/nexthop.h"
+#include "bgpd/parent/kernel/pftable.h"
+#include "bgpd/parent/reload/reload.h"
+#include "bgpd/parent/kernel/fib_nexthop.h"
 
 static const struct addr host = { AF_INET, { 192, 0, 2, 1 }, 0 };
 static const struct prefix net = { AF_INET, { 198, 51, 100 }, 24 };

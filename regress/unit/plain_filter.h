@@ -6,7 +6,7 @@
 
 #include "common/control/rib.h"
 #include "common/wire/aspath.h"
-#include "bgpd/config/config.h"
+#include "bgpd/config/model/config.h"
 
 #define PLAIN_MAX 512
 

@@ -8,7 +8,7 @@
 #include "common/control/kernel.h"
 #include "common/control/neighbor.h"
 #include "common/text.h"
-#include "bgpctl/outcome.h"
+#include "bgpctl/result.h"
 #include "bgpctl/output/template.h"
 #include "bgpctl/view/view.h"
 

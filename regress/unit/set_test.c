@@ -6,7 +6,7 @@
 
 #include <cmocka.h>
 
-#include "bgpd/config/set.h"
+#include "bgpd/config/model/set.h"
 
 #define ENTRIES 400
 

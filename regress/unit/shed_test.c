@@ -6,7 +6,7 @@
 
 #include <cmocka.h>
 
-#include "bgpd/session/fsm.h"
+#include "bgpd/session/bgp/fsm.h"
 
 #define DAY 86400
 

@@ -6,11 +6,11 @@
 
 #include <cmocka.h>
 
-#include "bgpd/parent/target.h"
+#include "bgpd/parent/kernel/fib_nexthop.h"
 
 #undef TARGET_BITS
 #define TARGET_BITS 4
-#include "bgpd/parent/target.c" /* NOLINT(bugprone-suspicious-include) */
+#include "bgpd/parent/kernel/fib_nexthop.c" /* NOLINT(bugprone-suspicious-include) */
 
 static uint32_t
 with_label(uint32_t label)

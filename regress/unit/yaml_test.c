@@ -6,8 +6,8 @@
 
 #include <cmocka.h>
 
-#include "bgpd/config/lexer.h"
-#include "bgpd/config/yaml_print.h"
+#include "bgpd/config/lex/lexer.h"
+#include "bgpd/config/yaml/yaml_print.h"
 #include "regress/unit/loading.h"
 
 #define SAMPLES	  "regress/unit/yaml/"

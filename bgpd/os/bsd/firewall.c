@@ -11,10 +11,10 @@
 #include <string.h>
 
 #include "common/hash.h"
-#include "common/index.h"
+#include "common/hash_index.h"
 #include "common/log.h"
 #include "common/loop.h"
-#include "common/marks.h"
+#include "common/bitmap.h"
 #include "common/slab.h"
 #include "bgpd/os/bsd/pf.h"
 #include "bgpd/os/firewall.h"

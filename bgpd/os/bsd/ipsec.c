@@ -1,7 +1,7 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "bgpd/os/bsd/inventory.h"
+#include "bgpd/os/bsd/sa_statefile.h"
 #include "bgpd/os/bsd/keysock.h"
 
 static const struct ipsec_ops *ops;

@@ -15,7 +15,7 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/os/firewall.h"
-#include "bgpd/os/linux/covers.h"
+#include "bgpd/os/linux/nft_intervals.h"
 #include "bgpd/os/linux/nft.h"
 
 #define SETS	       2

@@ -14,10 +14,10 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
-#include "bgpd/os/linux/census.h"
+#include "bgpd/os/linux/route_deps.h"
 #include "bgpd/os/linux/link.h"
 #include "bgpd/os/linux/mpls.h"
-#include "bgpd/os/linux/object.h"
+#include "bgpd/os/linux/nexthop_object.h"
 #include "bgpd/os/linux/route.h"
 
 #define SMALL_BUFFER	  (1024 * 1024)

@@ -12,8 +12,8 @@
 
 #include "common/log.h"
 #include "common/vec.h"
-#include "bgpd/os/linux/census.h"
-#include "bgpd/os/linux/object.h"
+#include "bgpd/os/linux/route_deps.h"
+#include "bgpd/os/linux/nexthop_object.h"
 #include "bgpd/os/linux/route.h"
 #include "bgpd/os/linux/mpls.h"
 

@@ -1,6 +1,0 @@
-/* `rtr` blocks, which name RPKI caches. */
-#pragma once
-
-#include "bgpd/config/draft.h"
-
-bool cache_conf_read(struct draft *, struct place);

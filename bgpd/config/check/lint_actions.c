@@ -1,0 +1,613 @@
+/*
+ * A rule is judged by the routes that can meet it: their direction, their
+ * families, and the kinds of neighbor that the file has for it. An action that
+ * has an effect on any of those routes draws no warning.
+ */
+#include "common/control/rib.h"
+#include "common/wire/bgp.h"
+#include "bgpd/config/check/lint_actions.h"
+#include "bgpd/config/grammar/rule_syntax.h"
+#include "bgpd/config/grammar/match_syntax.h"
+
+/* What is true of at least one of some neighbors, above their FAMILY_BIT()s. */
+enum trait {
+	INTERNAL = 1 << FAMILY_COUNT,
+	DIRECT = INTERNAL << 1,	     /* external, and not multihop */
+	MULTIHOP = INTERNAL << 2,    /* external, and multihop */
+	TRANSPARENT = INTERNAL << 3, /* external, with `transparent-as yes` */
+	HAS_ROLE = INTERNAL << 4,
+	TWO_OCTET_REMOTE_AS = INTERNAL << 5,
+	TWO_OCTET_LOCAL_AS = INTERNAL << 6,
+
+	EXTERNAL_TRAITS = DIRECT | MULTIHOP | TRANSPARENT | HAS_ROLE,
+	ALL_TRAITS = (INTERNAL << 7) - 1
+};
+
+/* What the file as a whole has. */
+struct survey {
+	struct draft *draft;
+
+	/* The traits of the neighbors in each group and in each AS. */
+	struct dict by_name;
+	struct buf name;
+
+	/* The traits of all the neighbors, and of each kind. */
+	uint32_t any, internal, external;
+
+	/* The traits of the templates that take any AS. */
+	uint32_t any_as;
+
+	/* The last outbound rule that has `nexthop no-modify`, or NULL. */
+	const struct rule *last_no_modify;
+
+	/* An inbound rule or a `set` adds a non-transitive community. */
+	bool adds_non_transitive;
+
+	/* An outbound rule adds NO_EXPORT or one of its kin. */
+	bool adds_well_known;
+};
+
+/* The routes that can meet a rule. */
+struct audience {
+	const struct survey *survey;
+	const struct rule *rule;
+	uint32_t traits;
+
+	/* The families that pass the rule's `family` tests. */
+	uint32_t named;
+
+	/* The families that pass all its tests. */
+	uint32_t passing;
+
+	/* Those of them that its neighbors carry, or all if they carry none. */
+	uint32_t families;
+};
+
+static uint32_t
+as_traits(uint32_t remote_as, uint32_t local_as)
+{
+	return (remote_as <= UINT16_MAX ? TWO_OCTET_REMOTE_AS : 0) |
+	    (local_as <= UINT16_MAX ? TWO_OCTET_LOCAL_AS : 0);
+}
+
+static uint32_t
+traits_of(const struct neighbor_conf *n)
+{
+	uint32_t traits = n->families | as_traits(n->remote_as, n->local_as);
+
+	if (n->remote_as == n->local_as || n->remote_as == 0)
+		traits |= INTERNAL;
+	if (n->remote_as == n->local_as)
+		return traits;
+	return traits | (n->multihop > 1 ? MULTIHOP : DIRECT) |
+	    (n->transparent_as ? TRANSPARENT : 0) |
+	    (n->role != ROLE_NONE ? HAS_ROLE : 0);
+}
+
+static uint32_t *
+traits_by_name(struct survey *s, const struct whom *whom)
+{
+	struct dict_entry *e;
+
+	s->name.len = 0;
+	rule_format_whom(&s->name, whom);
+	if ((e = dict_find(&s->by_name, buf_string(&s->name))) == NULL)
+		e = dict_add(&s->by_name, buf_string(&s->name), 0,
+		    s->draft->top.place);
+	return &e->value;
+}
+
+static void
+survey_neighbor(struct survey *s, const struct neighbor_conf *n)
+{
+	struct whom as = { WHOM_AS, .as = n->remote_as };
+	struct whom group = { .kind = WHOM_GROUP };
+	uint32_t traits = traits_of(n);
+
+	strlcpy(group.name, n->group, sizeof(group.name));
+	*traits_by_name(s, &group) |= traits;
+	*traits_by_name(s, &as) |= traits;
+	s->any |= traits;
+	if (traits & INTERNAL)
+		s->internal |= traits & ~EXTERNAL_TRAITS;
+	if (traits & EXTERNAL_TRAITS)
+		s->external |= traits & ~INTERNAL;
+	if (n->remote_as == 0)
+		s->any_as |= traits;
+}
+
+static bool
+is_mode(const struct action *a, enum nexthop_mode mode)
+{
+	return a->kind == ACTION_NEXTHOP_MODE && a->number == mode;
+}
+
+static bool
+names_well_known(const struct action *a, uint32_t community)
+{
+	const struct community_pattern *p = &a->community;
+
+	return p->kind == COMMUNITY_BASIC && p->source[0] == FROM_VALUE &&
+	    p->source[1] == FROM_VALUE && p->value[0] == community >> 16 &&
+	    p->value[1] == (community & 0xffff);
+}
+
+static void
+survey_action(struct survey *s, const struct action *a,
+    enum direction direction)
+{
+	if (direction == INBOUND)
+		s->adds_non_transitive |= action_adds_non_transitive(a);
+	else if (a->kind == ACTION_COMMUNITY_ADD)
+		s->adds_well_known |= names_well_known(a, NO_EXPORT) ||
+		    names_well_known(a, NO_ADVERTISE) ||
+		    names_well_known(a, NO_EXPORT_SUBCONFED);
+}
+
+static void
+survey_rule(struct survey *s, const struct rule *rule)
+{
+	SLICE_FOREACH(a, &s->draft->config->actions, rule->actions) {
+		survey_action(s, a, rule->direction);
+		if (rule->direction == OUTBOUND &&
+		    is_mode(a, NEXTHOP_NO_MODIFY))
+			s->last_no_modify = rule;
+	}
+}
+
+static void
+survey_scope(struct survey *s, const struct scope *scope)
+{
+	VEC_FOREACH(a, &scope->actions.in_order)
+		survey_action(s, a, action_direction(a));
+}
+
+static uint32_t
+traits_at_address(const struct config *c, const struct whom *whom)
+{
+	struct neighbor_key key = { .prefix = whom->prefix };
+	struct addr addr = prefix_addr(&whom->prefix);
+	const struct neighbor_conf *n;
+
+	strlcpy(key.interface, whom->name, sizeof(key.interface));
+	n = key_is_template(&key) ? config_neighbor(c, &key) :
+				    config_neighbor_for(c, &addr, whom->name);
+	return n != NULL ? traits_of(n) : 0;
+}
+
+/* If the file has no such neighbor, they could be of any kind that fits. */
+static uint32_t
+traits_for(struct survey *s, const struct whom *whom)
+{
+	uint32_t traits;
+
+	switch (whom->kind) {
+	case WHOM_EBGP:
+		return s->external != 0 ? s->external : ALL_TRAITS & ~INTERNAL;
+	case WHOM_IBGP:
+		return s->internal != 0 ? s->internal :
+					  ALL_TRAITS & ~EXTERNAL_TRAITS;
+	case WHOM_AS:
+		traits = *traits_by_name(s, whom) | s->any_as;
+		break;
+	case WHOM_GROUP:
+		traits = *traits_by_name(s, whom);
+		break;
+	case WHOM_NEIGHBOR:
+		traits = traits_at_address(s->draft->config, whom);
+		break;
+	default:
+		traits = s->any;
+	}
+	return traits != 0 ? traits : ALL_TRAITS;
+}
+
+static uint32_t
+private_families(void)
+{
+	uint32_t bits = 0;
+
+	FAMILY_FOREACH(f, ALL_FAMILIES)
+		bits |= f->is_private ? FAMILY_BIT(f->id) : 0;
+	return bits;
+}
+
+static uint32_t
+tunneled_families(void)
+{
+	return private_families() | families_of_safi(SAFI_LABELED);
+}
+
+/* The families in which a test can hold. */
+static uint32_t
+families_passing(const struct test *t)
+{
+	uint32_t with_prefix = ALL_FAMILIES & ~private_families();
+
+	switch (t->kind) {
+	case TEST_PREFIX:
+		return t->prefix.af == AF_UNSPEC ?
+		    with_prefix :
+		    with_prefix & families_of_af(t->prefix.af);
+	case TEST_PREFIX_SET:
+	case TEST_ORIGIN_SET:
+		return with_prefix;
+	case TEST_OVS:
+		return t->variant == OVS_NOT_FOUND ?
+		    ALL_FAMILIES :
+		    with_prefix & ~families_of_safi(SAFI_FLOW);
+	case TEST_AVS:
+		return t->variant == AVS_UNKNOWN ?
+		    ALL_FAMILIES :
+		    families_of_safi(SAFI_UNICAST);
+	case TEST_NEXTHOP:
+		return ALL_FAMILIES & ~families_of_safi(SAFI_FLOW);
+	case TEST_FAMILY:
+		return families_of_safi(t->variant);
+	default:
+		return ALL_FAMILIES;
+	}
+}
+
+/*
+ * Files often have rules for a family that no neighbor carries yet. Such a rule
+ * is judged as if they did.
+ */
+static uint32_t
+narrowed(uint32_t passing, uint32_t carried)
+{
+	return passing & carried ? passing & carried : passing;
+}
+
+static struct audience
+audience_of(struct survey *s, const struct rule *rule)
+{
+	struct audience a = { s, rule, traits_for(s, &rule->whom),
+		.named = ALL_FAMILIES, .passing = ALL_FAMILIES };
+
+	SLICE_FOREACH(t, &s->draft->config->tests, rule->tests) {
+		a.passing &= families_passing(t);
+		if (t->kind == TEST_FAMILY)
+			a.named &= families_passing(t);
+	}
+	a.families = narrowed(a.passing, a.traits);
+	return a;
+}
+
+static bool
+community_fits(const struct community_pattern *p, uint32_t traits)
+{
+	struct community_mask mask;
+
+	return community_resolve(p,
+	    traits & TWO_OCTET_REMOTE_AS ? 1 : UINT32_MAX,
+	    traits & TWO_OCTET_LOCAL_AS ? 1 : UINT32_MAX, &mask);
+}
+
+static const char sent[] = "routes that are sent";
+static const char too_wide[] =
+    "these routes, as a four-octet AS does not fit in it";
+static const char no_rtlabel[] = "routes of this family, on this system";
+
+static const char *
+judge_localpref(const struct audience *to, const struct action *a UNUSED)
+{
+	return to->rule->direction == OUTBOUND && !(to->traits & INTERNAL) ?
+	    "routes that are sent to external neighbors" :
+	    NULL;
+}
+
+static const char *
+judge_weight(const struct audience *to, const struct action *a UNUSED)
+{
+	return to->rule->direction == OUTBOUND ? sent : NULL;
+}
+
+static const char *
+judge_nexthop(const struct audience *to, const struct action *a)
+{
+	const struct rule *no_modify = to->survey->last_no_modify;
+	uint32_t taking = 0;
+
+	if (!(to->families & ~families_of_safi(SAFI_FLOW)))
+		return "a flow";
+	FAMILY_FOREACH(f, to->passing & ~families_of_safi(SAFI_FLOW))
+		if (family_takes_nexthop(f, a->addr.af, false))
+			taking |= FAMILY_BIT(f->id);
+	if (taking == 0)
+		return "routes of the other address family";
+	if (to->rule->direction == INBOUND)
+		return NULL;
+	if (addr_is_link_local(&a->addr))
+		return "routes that are sent, as the address is link-local";
+
+	/* Setting an address undoes any earlier `nexthop no-modify`. */
+	if (!(to->traits & (INTERNAL | DIRECT)) &&
+	    !(taking & to->families & tunneled_families()) &&
+	    (no_modify == NULL || no_modify < to->rule))
+		return "routes that are sent to multihop external neighbors, unless \"nexthop no-modify\" follows it";
+	return NULL;
+}
+
+static const char *
+judge_nexthop_mode(const struct audience *to, const struct action *a)
+{
+	uint32_t routed = to->families & ~families_of_safi(SAFI_FLOW);
+
+	if (routed == 0)
+		return "a flow";
+	if (is_mode(a, NEXTHOP_SELF) && !(routed & ~tunneled_families()))
+		return "labeled, VPN, VPLS or EVPN routes, which keep their next hop";
+	if (to->rule->direction == OUTBOUND &&
+	    (is_mode(a, NEXTHOP_BLACKHOLE) || is_mode(a, NEXTHOP_REJECT)))
+		return sent;
+	return NULL;
+}
+
+static const char *
+judge_addition(const struct audience *to, const struct action *a)
+{
+	return community_fits(&a->community, to->traits) ? NULL : too_wide;
+}
+
+/* RFC 1997 is obeyed before the outbound rules run. */
+static const char *
+judge_deletion(const struct audience *to, const struct action *a)
+{
+	bool withheld = names_well_known(a, NO_ADVERTISE) ||
+	    (!(to->traits & INTERNAL) &&
+		(names_well_known(a, NO_EXPORT) ||
+		    names_well_known(a, NO_EXPORT_SUBCONFED)));
+
+	if (withheld && to->rule->direction == OUTBOUND &&
+	    !(to->traits & TRANSPARENT) && !to->survey->adds_well_known)
+		return "routes that are sent, as this community withholds a route before the outbound rules";
+	return judge_addition(to, a);
+}
+
+static const char *
+judge_pftable(const struct audience *to, const struct action *a UNUSED)
+{
+	if (to->rule->direction == OUTBOUND)
+		return sent;
+	return to->families & families_of_safi(SAFI_UNICAST) ?
+	    NULL :
+	    "routes that are not unicast";
+}
+
+static const char *
+judge_rtlabel(const struct audience *to, const struct action *a)
+{
+	const struct config *c = to->survey->draft->config;
+	const char *unaffected = judge_pftable(to, a);
+
+	if (unaffected != NULL)
+		return unaffected;
+	if (to->rule->rib != 0 && c->ribs.items[to->rule->rib - 1].rtable == 0)
+		return "a RIB without an rtable";
+	FAMILY_FOREACH(f, to->families & families_of_safi(SAFI_UNICAST))
+		if (os_label_exists_for(f->af))
+			return NULL;
+	return no_rtlabel;
+}
+
+/* Returns the routes on which the action has no effect, or NULL if it has. */
+static const char *
+judge_action(const struct audience *to, const struct action *a)
+{
+	static const char *(*const judges[ACTION_KINDS])(
+	    const struct audience *, const struct action *) = {
+		[ACTION_LOCALPREF] = judge_localpref,
+		[ACTION_WEIGHT] = judge_weight,
+		[ACTION_NEXTHOP] = judge_nexthop,
+		[ACTION_NEXTHOP_MODE] = judge_nexthop_mode,
+		[ACTION_COMMUNITY_DELETE] = judge_deletion,
+		[ACTION_COMMUNITY_ADD] = judge_addition,
+		[ACTION_PFTABLE] = judge_pftable,
+		[ACTION_RTLABEL] = judge_rtlabel,
+	};
+
+	if (to->rule->verdict == RULE_DENY && to->rule->quick)
+		return "routes that \"deny quick\" refuses";
+
+	/* One of the tests never holds, and that has its own warning. */
+	if (to->families == 0 || judges[a->kind] == NULL)
+		return NULL;
+	return judges[a->kind](to, a);
+}
+
+/* Is every community that fits the pattern dropped before the inbound rules? */
+static bool
+is_dropped_on_import(const struct audience *to,
+    const struct community_pattern *p)
+{
+	struct community_mask mask;
+
+	if (to->rule->direction == OUTBOUND || (to->traits & INTERNAL) ||
+	    !community_pattern_is_non_transitive(p) ||
+	    to->survey->adds_non_transitive)
+		return false;
+	return !(to->traits & TRANSPARENT) ||
+	    (community_resolve(p, 1, 1, &mask) && community_is_ovs(mask.value));
+}
+
+/* Returns the routes for which the test never holds, or NULL if it can. */
+static const char *
+judge_test(const struct audience *to, const struct test *t)
+{
+	const struct config *c = to->survey->draft->config;
+	uint32_t passing = families_passing(t);
+	uint32_t sources = to->rule->direction == INBOUND ? to->traits :
+							    to->survey->any;
+
+	if (!(passing & to->named))
+		return "routes of the family that this rule names";
+	if (t->kind != TEST_FAMILY && !(passing & private_families()) &&
+	    to->named == ALL_FAMILIES &&
+	    !(to->traits & ALL_FAMILIES & ~private_families()))
+		return "routes of the families that these neighbors carry";
+	if (t->kind == TEST_AVS && t->variant != AVS_UNKNOWN &&
+	    !(sources & HAS_ROLE) && to->survey->any != 0 &&
+	    (c->global.aspa_set != 0 || c->caches.count > 0))
+		return "routes from neighbors that have no role";
+	if (t->kind != TEST_COMMUNITY)
+		return NULL;
+	if (is_dropped_on_import(to, &t->community))
+		return "routes from external neighbors, which lose this community before the rules";
+	return community_fits(&t->community, to->traits) ? NULL : too_wide;
+}
+
+static void
+warn_of_action(struct draft *d, const struct action *a, const char *unaffected,
+    struct place at)
+{
+	struct buf name = { 0 };
+
+	if (unaffected == NULL)
+		return;
+	action_format_name(&name, a);
+	report_warning(&d->sources, at, "\"%s\" has no effect on %s",
+	    buf_string(&name), unaffected);
+	buf_free(&name);
+}
+
+/* Says whether it warned. */
+static bool
+check_tests(const struct audience *to, struct place at)
+{
+	struct draft *d = to->survey->draft;
+
+	SLICE_FOREACH(t, &d->config->tests, to->rule->tests) {
+		const char *routes = judge_test(to, t);
+
+		if (routes != NULL) {
+			report_warning(&d->sources, at,
+			    "\"%s\" never holds for %s", test_keyword(t),
+			    routes);
+			return true;
+		}
+	}
+	return false;
+}
+
+/* Were the two rules multiplied out of one statement? */
+static bool
+same_statement(const struct draft *d, size_t a, size_t b)
+{
+	const struct rule *rules = d->config->rules.items;
+	const struct place *places = d->rule_places.items;
+
+	return places[a].file == places[b].file &&
+	    places[a].offset == places[b].offset &&
+	    rules[a].actions.first == rules[b].actions.first &&
+	    rules[a].actions.count == rules[b].actions.count;
+}
+
+/*
+ * Checks the rules of one statement, and returns the index of the next. An
+ * action draws a warning only if it has no effect in any of them.
+ */
+static size_t
+check_statement(struct survey *s, size_t first)
+{
+	struct draft *d = s->draft;
+	const struct config *c = d->config;
+	struct slice actions = c->rules.items[first].actions;
+	struct place at = d->rule_places.items[first];
+	const char *unaffected[LIMIT_ACTIONS];
+	bool warned = false;
+	size_t n = first;
+
+	do {
+		struct audience to = audience_of(s, &c->rules.items[n]);
+
+		warned = warned || check_tests(&to, at);
+		for (size_t i = 0; i < actions.count; i++)
+			if (n == first || unaffected[i] != NULL)
+				unaffected[i] = judge_action(&to,
+				    &c->actions.items[actions.first + i]);
+	} while (++n < c->rules.count && same_statement(d, first, n));
+
+	for (size_t i = 0; i < actions.count; i++)
+		warn_of_action(d, &c->actions.items[actions.first + i],
+		    unaffected[i], at);
+	return n;
+}
+
+static void
+check_scope(struct survey *s, const struct scope *scope)
+{
+	VEC_FOREACH(a, &scope->actions.in_order) {
+		struct rule rule = { .direction = action_direction(a),
+			.whom = scope->whom };
+		struct audience to = audience_of(s, &rule);
+
+		warn_of_action(s->draft, a, judge_action(&to, a), scope->place);
+	}
+}
+
+void
+effect_check_rules(struct draft *d)
+{
+	const struct config *c = d->config;
+	struct survey s = { .draft = d };
+
+	VEC_FOREACH(n, &c->neighbors)
+		survey_neighbor(&s, n);
+	VEC_FOREACH(rule, &c->rules)
+		survey_rule(&s, rule);
+	survey_scope(&s, &d->top);
+	VEC_FOREACH(group, &d->groups)
+		survey_scope(&s, *group);
+	VEC_FOREACH(neighbor, &d->neighbors)
+		survey_scope(&s, *neighbor);
+
+	check_scope(&s, &d->top);
+	VEC_FOREACH(group, &d->groups)
+		check_scope(&s, *group);
+	VEC_FOREACH(neighbor, &d->neighbors)
+		check_scope(&s, *neighbor);
+	for (size_t n = 0; n < c->rules.count;)
+		n = check_statement(&s, n);
+	dict_free(&s.by_name);
+	buf_free(&s.name);
+}
+
+/* Deletions come first, when a network has only its VPN's export targets. */
+static const char *
+judge_for_network(const struct draft *d, const struct network_conf *n,
+    const struct action *a)
+{
+	uint32_t as = d->top.layer.value.global.as;
+
+	switch (a->kind) {
+	case ACTION_NEXTHOP_MODE:
+		return n->kind == NETWORK_FLOW ? "a flow" : NULL;
+	case ACTION_COMMUNITY_DELETE:
+		return n->vpn != 0 && a->community.kind == COMMUNITY_EXT ?
+		    NULL :
+		    "our own routes, which start with no communities";
+	case ACTION_COMMUNITY_ADD:
+		return community_fits(&a->community, as_traits(as, as)) ?
+		    NULL :
+		    too_wide;
+	default:
+		return NULL;
+	}
+}
+
+void
+effect_check_network(struct draft *d, const struct network_conf *n,
+    const struct action_list *list, struct place at)
+{
+	VEC_FOREACH(a, &list->in_order)
+		warn_of_action(d, a, judge_for_network(d, n, a), at);
+}
+
+void
+effect_check_aggregate(struct draft *d, const struct aggregate_conf *a,
+    const struct action_list *list, struct place at)
+{
+	if (!os_label_exists_for(a->prefix.af))
+		action_warn_of(d, list, ACTION_RTLABEL, no_rtlabel, at);
+}

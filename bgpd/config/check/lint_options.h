@@ -1,0 +1,14 @@
+/*
+ * Warnings about options that other settings leave without an effect. An option
+ * of a group or of the top level draws one only if it has no effect on any of
+ * the neighbors that inherit it.
+ */
+#pragma once
+
+#include "bgpd/config/grammar/parse_state.h"
+
+/* Remembers that the block has this option, if it is one to check. */
+void ineffective_note(struct scope *, const struct option_def *, struct place);
+
+/* Call it when the neighbors are finished. */
+void ineffective_warn(struct draft *);

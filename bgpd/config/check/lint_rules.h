@@ -1,0 +1,7 @@
+/* Warnings about a configuration that is valid, but probably not meant. */
+#pragma once
+
+#include "bgpd/config/grammar/parse_state.h"
+
+/* The neighbors are finished, and the rules are still those of the file. */
+void lint(struct draft *);

@@ -1,7 +1,0 @@
-/* The rate in a traffic-rate community is written as the bits of a float. */
-#pragma once
-
-#include "bgpd/config/draft.h"
-
-/* Warns if the action sets a rate that was probably written as an integer. */
-void flow_rate_check(struct draft *, const struct action *, struct place);

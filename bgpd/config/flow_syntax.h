@@ -1,6 +1,0 @@
-/* The tests of a `flowspec` statement. key_describe() prints them. */
-#pragma once
-
-#include "bgpd/config/value.h"
-
-bool read_flow(struct reader *, unsigned int af, uint8_t key[KEY_MAX]);

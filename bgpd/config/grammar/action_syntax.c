@@ -1,0 +1,322 @@
+#include <assert.h>
+
+#include "bgpd/config/grammar/parse_state.h"
+#include "bgpd/config/grammar/flow_rate.h"
+#include "bgpd/os/label.h"
+
+struct action_def {
+	const char *name;
+	bool (*read)(struct reader *, struct action *);
+	void (*format)(struct buf *, const struct action *);
+	uint8_t kind;
+	uint8_t community_kind;
+};
+
+struct gathering {
+	struct draft *draft;
+	struct action_list *list;
+};
+
+static const char *const origins[] = { "igp", "egp", "incomplete", NULL };
+static const char *const nexthop_modes[] = { "", "self", "no-modify",
+	"blackhole", "reject", NULL };
+
+static bool
+amount_read(struct reader *r, struct action *a)
+{
+	const char *word = reader_word(r);
+
+	if (*word != '+' && *word != '-')
+		return read_number(r, 0, UINT32_MAX, &a->number);
+	a->sign = *word == '+' ? 1 : -1;
+	if (word[1] == '\0')
+		return reader_next(r) &&
+		    read_number(r, 0, INT32_MAX, &a->number);
+	if (strchr(word, '.') || !as_parse(word + 1, &a->number) ||
+	    a->number > INT32_MAX)
+		return reader_expected(r, "a change of at most 2147483647");
+	return reader_next(r);
+}
+
+static void
+amount_format(struct buf *out, const struct action *a)
+{
+	if (a->sign != 0)
+		put8(out, a->sign > 0 ? '+' : '-');
+	buf_printf(out, "%u", a->number);
+}
+
+static bool
+prepend_read(struct reader *r, struct action *a)
+{
+	return read_number(r, 0, LIMIT_PREPENDS, &a->number);
+}
+
+static bool
+origin_read(struct reader *r, struct action *a)
+{
+	return read_choice(r, origins, &a->number);
+}
+
+static void
+origin_format(struct buf *out, const struct action *a)
+{
+	buf_printf(out, "%s", origins[a->number]);
+}
+
+static bool
+nexthop_read(struct reader *r, struct action *a)
+{
+	if (accept_choice(r, nexthop_modes, &a->number)) {
+		a->kind = ACTION_NEXTHOP_MODE;
+		return true;
+	}
+	return addr_parse(reader_word(r), &a->addr) ?
+	    reader_next(r) :
+	    reader_expected(r,
+		"an address, self, no-modify, blackhole or reject");
+}
+
+static void
+nexthop_format(struct buf *out, const struct action *a)
+{
+	buf_printf(out, "%s", ADDR_TEXT(&a->addr));
+}
+
+static void
+mode_format(struct buf *out, const struct action *a)
+{
+	buf_printf(out, "%s", nexthop_modes[a->number]);
+}
+
+bool
+read_community(struct reader *r, enum community_kind kind,
+    struct community_pattern *p)
+{
+	char subtype[NAME_SIZE] = "";
+	const char *error;
+
+	if (kind == COMMUNITY_EXT && !read_text(r, subtype, sizeof(subtype)))
+		return false;
+	if (!reader_at(r, TOKEN_WORD))
+		return reader_expected(r, "a community");
+	if ((error = community_parse(p, kind, subtype, reader_word(r))) != NULL)
+		return reader_error(r, "%s, found \"%s%s%.64s\"", error,
+		    subtype, *subtype != '\0' ? " " : "", reader_word(r));
+	return reader_next(r);
+}
+
+static bool
+tag_read(struct reader *r, struct action *a)
+{
+	struct community_pattern *p = &a->community;
+
+	if (!read_community(r, p->kind, p))
+		return false;
+	return a->kind == ACTION_COMMUNITY_DELETE ||
+	    memchr(p->source, FROM_ANY, sizeof(p->source)) == NULL ||
+	    reader_error(r, "a community with * can be deleted, but not set");
+}
+
+static void
+tag_format(struct buf *out, const struct action *a)
+{
+	community_pattern_format(out, &a->community);
+}
+
+bool
+read_label(struct reader *r, struct label *label)
+{
+	return *reader_word(r) != '\0' ? read_text(r, label->name, LABEL_SIZE) :
+					 reader_expected(r, "a name");
+}
+
+void
+action_find_rtlabel(struct draft *d, struct label *label, struct place at)
+{
+	const char *wrong = os_label_find(label->name, &label->number);
+	char what[256];
+
+	if (wrong == NULL)
+		return;
+	snprintf(what, sizeof(what), "rtlabel \"%s\" %s", label->name, wrong);
+	draft_refuse(d, at, what);
+}
+
+static bool
+label_read(struct reader *r, struct action *a)
+{
+	return read_label(r, &a->label);
+}
+
+static void
+label_format(struct buf *out, const struct action *a)
+{
+	lexer_quote(out, a->label.name);
+}
+
+/* The first row of a name reads, and the first of a kind prints. */
+/* clang-format off */
+static const struct action_def actions[] = {
+	{ "localpref",	amount_read, amount_format, ACTION_LOCALPREF, 0 },
+	{ "med",	amount_read, amount_format, ACTION_MED, 0 },
+	{ "metric",	amount_read, amount_format, ACTION_MED, 0 },
+	{ "weight",	amount_read, amount_format, ACTION_WEIGHT, 0 },
+	{ "origin",	origin_read, origin_format, ACTION_ORIGIN, 0 },
+	{ "prepend-self",
+			prepend_read, amount_format, ACTION_PREPEND_SELF, 0 },
+	{ "prepend-neighbor",
+			prepend_read, amount_format,
+			ACTION_PREPEND_NEIGHBOR, 0 },
+	{ "nexthop",	nexthop_read, nexthop_format, ACTION_NEXTHOP, 0 },
+	{ "nexthop",	nexthop_read, mode_format, ACTION_NEXTHOP_MODE, 0 },
+	{ "community",	tag_read, tag_format,
+			ACTION_COMMUNITY_ADD, COMMUNITY_BASIC },
+	{ "community delete",
+			tag_read, tag_format,
+			ACTION_COMMUNITY_DELETE, COMMUNITY_BASIC },
+	{ "ext-community",
+			tag_read, tag_format,
+			ACTION_COMMUNITY_ADD, COMMUNITY_EXT },
+	{ "ext-community delete",
+			tag_read, tag_format,
+			ACTION_COMMUNITY_DELETE, COMMUNITY_EXT },
+	{ "large-community",
+			tag_read, tag_format,
+			ACTION_COMMUNITY_ADD, COMMUNITY_LARGE },
+	{ "large-community delete",
+			tag_read, tag_format,
+			ACTION_COMMUNITY_DELETE, COMMUNITY_LARGE },
+	{ "pftable",	label_read, label_format, ACTION_PFTABLE, 0 },
+	{ "rtlabel",	label_read, label_format, ACTION_RTLABEL, 0 },
+};
+/* clang-format on */
+
+static bool
+is_tag(const struct action *a)
+{
+	return a->kind == ACTION_COMMUNITY_ADD ||
+	    a->kind == ACTION_COMMUNITY_DELETE;
+}
+
+static const struct action_def *
+def_of(const struct action *a)
+{
+	const struct action_def *def = actions;
+
+	for (; def->kind != a->kind ||
+	     (is_tag(a) && def->community_kind != a->community.kind);
+	     def++)
+		assert(def + 1 < actions + nitems(actions));
+	return def;
+}
+
+/* By kind, a value before a change to it. Two that tie set the same thing. */
+static int
+compare(const struct action *a, const struct action *b)
+{
+	if (a->kind != b->kind)
+		return a->kind - b->kind;
+	if (a->kind == ACTION_NEXTHOP)
+		return (int)a->addr.af - (int)b->addr.af;
+	if (!is_tag(a))
+		return abs(a->sign) - abs(b->sign);
+	if (a->community.kind != b->community.kind)
+		return a->community.kind - b->community.kind;
+	for (size_t i = 0; i < nitems(a->community.value); i++)
+		if (a->community.value[i] != b->community.value[i])
+			return a->community.value[i] < b->community.value[i] ?
+			    -1 :
+			    1;
+	return memcmp(&a->community, &b->community, sizeof(a->community));
+}
+
+static bool
+insert(struct reader *r, struct action_list *list, const struct action *a)
+{
+	size_t count = list->in_order.count, at = count;
+	int order = 1;
+
+	while (at > 0 &&
+	    (order = compare(&list->in_order.items[at - 1], a)) > 0)
+		at--;
+	if (order == 0)
+		return is_tag(a) ||
+		    reader_error(r, "\"%s\" is set twice", def_of(a)->name);
+	if (count == LIMIT_ACTIONS)
+		return reader_error(r, "more than %d actions", LIMIT_ACTIONS);
+	VEC_PUSH(&list->in_order, *a);
+	memmove(list->in_order.items + at + 1, list->in_order.items + at,
+	    (count - at) * sizeof(*a));
+	list->in_order.items[at] = *a;
+	return true;
+}
+
+static bool
+read_one(struct reader *r, void *arg)
+{
+	const struct gathering *g = arg;
+	struct place at = r->lexer.place;
+	const struct action_def *def = ACCEPT_ROW(r, actions);
+	struct action a;
+
+	if (def == NULL)
+		return reader_expected(r, "an attribute to set");
+	memset(&a, 0, sizeof(a));
+	a.kind = def->kind;
+	a.community.kind = def->community_kind;
+	if (!def->read(r, &a))
+		return false;
+	if (a.kind == ACTION_RTLABEL)
+		action_find_rtlabel(g->draft, &a.label, at);
+	flow_rate_check(g->draft, &a, at);
+	return insert(r, g->list, &a);
+}
+
+bool
+action_read(struct draft *d, struct action_list *list)
+{
+	return read_list(&d->reader, read_one, &(struct gathering){ d, list });
+}
+
+void
+action_warn_of(struct draft *d, const struct action_list *list,
+    enum action_kind kind, const char *where, struct place at)
+{
+	VEC_FOREACH(a, &list->in_order)
+		if (a->kind == kind)
+			report_warning(&d->sources, at,
+			    "\"%s\" has no effect on %s", def_of(a)->name,
+			    where);
+}
+
+void
+action_format_name(struct buf *out, const struct action *a)
+{
+	buf_printf(out, "%s", def_of(a)->name);
+	if (a->kind == ACTION_NEXTHOP_MODE)
+		buf_printf(out, " %s", nexthop_modes[a->number]);
+}
+
+void
+action_format_all(struct buf *out, const struct config *c, struct slice slice)
+{
+	if (slice.count == 0)
+		return;
+	buf_printf(out, " set { ");
+	SLICE_FOREACH(a, &c->actions, slice) {
+		buf_printf(out, "%s ", def_of(a)->name);
+		def_of(a)->format(out, a);
+		put8(out, ' ');
+	}
+	put8(out, '}');
+}
+
+enum direction
+action_direction(const struct action *a)
+{
+	if (a->kind == ACTION_NEXTHOP_MODE &&
+	    (a->number == NEXTHOP_SELF || a->number == NEXTHOP_NO_MODIFY))
+		return OUTBOUND;
+	return a->kind == ACTION_PREPEND_SELF ? OUTBOUND : INBOUND;
+}

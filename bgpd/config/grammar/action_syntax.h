@@ -1,0 +1,36 @@
+/* What follows `set`, read and printed. */
+#pragma once
+
+#include "bgpd/config/lex/value.h"
+
+struct draft;
+
+struct action_list {
+	VEC(struct action) in_order; /* the one in which they take effect */
+};
+
+/* Adds an action, or a list of them. */
+bool action_read(struct draft *, struct action_list *);
+
+/* Appends " set { ... }", unless there are none. */
+void action_format_all(struct buf *, const struct config *, struct slice);
+
+/* Appends what a message calls it: "med", or "nexthop self". */
+void action_format_name(struct buf *, const struct action *);
+
+/* In which direction does a group's or a neighbor's own `set` do this? */
+enum direction action_direction(const struct action *);
+
+/* A route label, or the name of a pf table. */
+bool read_label(struct reader *, struct label *);
+
+/* Gives a route label its number, or has the file refused. */
+void action_find_rtlabel(struct draft *, struct label *, struct place);
+
+/* Warns if the list has such an action, which nothing would read `where`. */
+void action_warn_of(struct draft *, const struct action_list *,
+    enum action_kind, const char *where, struct place);
+
+/* Tests write a community in the same way. */
+bool read_community(struct reader *, enum community_kind,
+    struct community_pattern *);

@@ -1,0 +1,294 @@
+#include "common/wire/flow.h"
+#include "bgpd/config/lex/flow_names.h"
+#include "bgpd/config/grammar/flow_syntax.h"
+
+#define NO_CODE UINT32_MAX
+
+/* A flow that is being read. */
+struct flow {
+	struct reader *reader;
+	unsigned int af;
+	const struct part *part;
+	uint32_t seen; /* a bit for each part's type */
+	uint32_t icmp_code;
+	struct buf values[FLOW_TYPE_END];
+	size_t last_term[FLOW_TYPE_END];
+};
+
+struct part {
+	const char *name;
+	bool (*read)(struct flow *);
+	enum flow_type type;
+	uint32_t max;
+	enum flow_names names;
+};
+
+/* Each term is the last until another follows. */
+static void
+add_term(struct flow *f, enum flow_type type, uint8_t op, uint32_t value)
+{
+	struct buf *terms = &f->values[type];
+
+	if (terms->len > 0)
+		terms->data[f->last_term[type]] &= ~FLOW_END;
+	f->last_term[type] = terms->len;
+	flow_put_term(terms, (struct flow_term){ op | FLOW_END, value });
+}
+
+static bool
+read_value(struct flow *f, enum flow_names names, uint32_t max, uint32_t *n)
+{
+	return accept_flow_name(f->reader, names, f->af, n) ||
+	    (check_unknown_name(f->reader, names) &&
+		read_number(f->reader, 0, max, n));
+}
+
+/* One value or a range, of which the first may be a name. */
+static bool
+read_range(struct flow *f, struct bounds *b)
+{
+	const struct part *part = f->part;
+	struct reader *r = f->reader;
+	char what[32];
+
+	snprintf(what, sizeof(what), "a number up to %u", part->max);
+	if (!accept_flow_name(r, part->names, f->af, &b->low))
+		return check_unknown_name(r, part->names) &&
+		    read_bounds(r, what, part->max, b);
+	b->high = b->low;
+	if (!(b->outside = accept_word(r, "><")) && !accept_word(r, "-"))
+		return true;
+	return read_value(f, part->names, part->max, &b->high) &&
+	    (b->low <= b->high ||
+		reader_error(r, "the range %u - %u runs backwards", b->low,
+		    b->high));
+}
+
+static bool
+read_term(struct reader *r, void *arg)
+{
+	/* By the bits of an operator */
+	static const char *const signs[] = { "", "=", ">", ">=", "<",
+		"<=", "!=", NULL };
+	struct flow *f = arg;
+	enum flow_type type = f->part->type;
+	struct bounds b;
+	uint32_t op;
+
+	if (accept_choice(r, signs, &op)) {
+		if (!read_value(f, f->part->names, f->part->max, &b.low))
+			return false;
+		add_term(f, type, op, b.low);
+	} else if (!read_range(f, &b)) {
+		return false;
+	} else if (b.outside) {
+		add_term(f, type, FLOW_LESS, b.low);
+		add_term(f, type, FLOW_GREATER, b.high);
+	} else if (b.low < b.high) {
+		add_term(f, type, FLOW_GREATER | FLOW_EQUAL, b.low);
+		add_term(f, type, FLOW_AND | FLOW_LESS | FLOW_EQUAL, b.high);
+	} else {
+		add_term(f, type, FLOW_EQUAL, b.low);
+	}
+	return true;
+}
+
+/* Left empty, it would match every packet. */
+static bool
+read_items(struct flow *f, bool (*item)(struct reader *, void *))
+{
+	return read_list(f->reader, item, f) &&
+	    (f->values[f->part->type].len > 0 ||
+		reader_error(f->reader, "the list of \"%s\" is empty",
+		    f->part->name));
+}
+
+static bool
+read_numbers(struct flow *f)
+{
+	return read_items(f, read_term);
+}
+
+static bool
+read_end(struct flow *f)
+{
+	static const struct part ports[] = {
+		[FLOW_DESTINATION] = { "port", NULL, FLOW_DESTINATION_PORT,
+		    UINT16_MAX, NAMES_SERVICES },
+		[FLOW_SOURCE] = { "port", NULL, FLOW_SOURCE_PORT, UINT16_MAX,
+		    NAMES_SERVICES },
+	};
+	struct reader *r = f->reader;
+	struct prefix p;
+
+	if (strcasecmp(reader_word(r), "port") != 0 && !accept_word(r, "any")) {
+		if (!read_prefix(r, &p))
+			return false;
+		if (p.af != f->af)
+			return reader_error(r,
+			    "%s is of the other address family",
+			    PREFIX_TEXT(&p));
+		flow_put_prefix(&f->values[f->part->type], &p);
+	}
+	f->part = &ports[f->part->type];
+	return !accept_word(r, "port") || read_numbers(f);
+}
+
+/* A flow has types and codes, but no pairs of them. */
+static bool
+read_icmp_item(struct reader *r, void *arg)
+{
+	struct flow *f = arg;
+	bool is_first = f->values[FLOW_ICMP_TYPE].len == 0;
+	uint32_t code = NO_CODE;
+
+	if (!read_term(r, f) ||
+	    (accept_word(r, "code") &&
+		!read_value(f, NAMES_ICMP_CODES, UINT8_MAX, &code)))
+		return false;
+	if (!is_first)
+		return code == f->icmp_code ||
+		    reader_error(r,
+			"the ICMP types of one flow cannot have different codes");
+	if ((f->icmp_code = code) != NO_CODE)
+		add_term(f, FLOW_ICMP_CODE, FLOW_EQUAL, code);
+	return true;
+}
+
+static bool
+read_icmp(struct flow *f)
+{
+	return read_items(f, read_icmp_item);
+}
+
+/* A whole octet, of which a flow has the upper six bits. */
+static bool
+read_tos(struct flow *f)
+{
+	struct reader *r = f->reader;
+	const char *word = reader_word(r);
+	uint32_t tos;
+	char *end;
+
+	if (strncmp(word, "0x", 2) == 0) {
+		tos = MIN(strtoul(word, &end, 16), UINT32_MAX);
+		if (*end != '\0' || tos > UINT8_MAX)
+			return reader_expected(r, "a number up to 0xff");
+		reader_next(r);
+	} else if (!read_value(f, NAMES_TOS, UINT8_MAX, &tos)) {
+		return false;
+	}
+	add_term(f, FLOW_DSCP, FLOW_EQUAL, tos >> 2);
+	return tos % 4 == 0 ||
+	    reader_error(r, "a flow cannot test the two lowest bits of tos");
+}
+
+static uint32_t
+take_letters(const char **text, const char *letters)
+{
+	uint32_t bits = 0;
+
+	for (; **text != '\0' && strchr(letters, **text) != NULL; ++*text)
+		bits |= 1U << (strchr(letters, **text) - letters);
+	return bits;
+}
+
+/* Those that must be set, then after a slash those that are looked at. */
+static bool
+read_flags(struct flow *f)
+{
+	enum flow_type type = f->part->type;
+	const char *letters = type == FLOW_FRAGMENT ? FRAGMENT_LETTERS :
+						      TCP_FLAG_LETTERS;
+	struct reader *r = f->reader;
+	uint32_t sides[2] = { 0 };
+	bool slash = false;
+	char what[64];
+
+	if (accept_word(r, "any"))
+		return true;
+	snprintf(what, sizeof(what), "flags out of %s, as in %.1s/%.2s",
+	    letters, letters, letters);
+	do {
+		const char *at = reader_word(r);
+
+		sides[slash] |= take_letters(&at, letters);
+		if (!slash && (slash = *at == '/')) {
+			at++;
+			sides[1] = take_letters(&at, letters);
+		}
+		if (*at != '\0' || at == reader_word(r) ||
+		    *reader_word(r) == '\0')
+			return reader_expected(r, what);
+		reader_next(r);
+	} while (slash ? sides[1] == 0 : *reader_word(r) == '/');
+	if (type == FLOW_FRAGMENT && f->af == AF_INET6 &&
+	    ((sides[0] | sides[1]) & 1))
+		return reader_error(r, "IPv6 has no flag D");
+	if (sides[0] != 0)
+		add_term(f, type, FLOW_ALL, sides[0]);
+	if ((sides[1] & ~sides[0]) != 0)
+		add_term(f, type, (sides[0] != 0 ? FLOW_AND : 0) | FLOW_NOT,
+		    sides[1] & ~sides[0]);
+	return true;
+}
+
+/* clang-format off */
+static const struct part parts[] = {
+	{ "from",	read_end, .type = FLOW_SOURCE },
+	{ "to",		read_end, .type = FLOW_DESTINATION },
+	{ "either-port", read_numbers, FLOW_PORT, UINT16_MAX, NAMES_SERVICES },
+	{ "proto",	read_numbers, FLOW_PROTOCOL, 255, NAMES_PROTOCOLS },
+	{ "icmp-type",	read_icmp, FLOW_ICMP_TYPE, 255, NAMES_ICMP_TYPES },
+	{ "icmp6-type",	read_icmp, FLOW_ICMP_TYPE, 255, NAMES_ICMP_TYPES },
+	{ "icmp-code",	read_numbers, FLOW_ICMP_CODE, 255, NAMES_ICMP_CODES },
+	{ "flags",	read_flags, .type = FLOW_TCP_FLAGS },
+	{ "length",	read_numbers, FLOW_LENGTH, UINT16_MAX, NAMES_NONE },
+	{ "dscp",	read_numbers, FLOW_DSCP, 63, NAMES_NONE },
+	{ "tos",	read_tos, .type = FLOW_DSCP },
+	{ "fragment",	read_flags, .type = FLOW_FRAGMENT },
+	{ "flow-label",	read_numbers, FLOW_LABEL, 0xfffff, NAMES_NONE },
+};
+/* clang-format on */
+
+static bool
+read_parts(struct flow *f)
+{
+	while ((f->part = ACCEPT_ROW(f->reader, parts)) != NULL) {
+		if (f->seen & 1U << f->part->type)
+			return reader_error(f->reader,
+			    "this flow has its \"%s\" already", f->part->name);
+		if (f->part->type == FLOW_LABEL && f->af != AF_INET6)
+			return reader_error(f->reader,
+			    "only IPv6 has a flow-label");
+		f->seen |= 1U << f->part->type;
+		if (!f->part->read(f))
+			return false;
+	}
+	return true;
+}
+
+bool
+read_flow(struct reader *r, unsigned int af, uint8_t key[KEY_MAX])
+{
+	struct flow f = { r, .af = af };
+	struct buf all = { 0 };
+	bool ok = read_parts(&f);
+
+	for (unsigned int type = 0; type < FLOW_TYPE_END; type++) {
+		if (f.values[type].len > 0)
+			put8(&all, type);
+		put_span(&all, buf_span(&f.values[type]));
+		buf_free(&f.values[type]);
+	}
+	if (ok && all.len == 0)
+		ok = reader_expected(r,
+		    "something to tell the flow's packets by");
+	else if (ok && all.len > FLOW_SIZE_MAX)
+		ok = reader_error(r, "this flow is longer than %d octets",
+		    FLOW_SIZE_MAX);
+	else if (ok)
+		flow_make_key(key, buf_span(&all));
+	buf_free(&all);
+	return ok;
+}

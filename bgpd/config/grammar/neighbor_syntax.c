@@ -1,0 +1,244 @@
+#include "common/text.h"
+#include "bgpd/config/grammar/neighbor_syntax.h"
+
+static bool
+local_address_read(struct reader *r, const struct option_def *o,
+    struct layer *l)
+{
+	char interface[INTERFACE_SIZE];
+	struct addr a;
+
+	if (!read_host(r, &a, interface))
+		return false;
+	if (a.af == AF_INET)
+		return layer_give(l, o->offset, &a, sizeof(a));
+	return layer_give(l, o->offset + sizeof(a), &a, sizeof(a)) &&
+	    layer_give(l, SETTING(local_interface), interface,
+		sizeof(interface));
+}
+
+static bool
+local_address_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	buf_printf(out, "%s", ADDR_TEXT(&s->neighbor.local_address[o->family]));
+	return true;
+}
+
+const struct syntax syntax_local_address = { .read = local_address_read,
+	.format = local_address_format };
+
+static bool
+no_local_address_read(struct reader *r UNUSED, const struct option_def *o,
+    struct layer *l)
+{
+	static const struct settings none;
+
+	return layer_give(l, o->offset, &none, o->size) &&
+	    layer_give(l, SETTING(local_interface), &none, INTERFACE_SIZE);
+}
+
+const struct syntax syntax_no_local_address = { .read = no_local_address_read };
+
+static bool
+down_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	char reason[sizeof(l->value.neighbor.down_reason)] = "";
+	bool on = !accept_false(r);
+
+	/* RFC 9003 section 2 */
+	if (!utf8_valid(text_span(reader_word(r))))
+		return reader_expected(r, "text in UTF-8");
+	if (reader_at(r, TOKEN_WORD) && !read_text(r, reason, sizeof(reason)))
+		return false;
+	return layer_give_number(l, o->offset, on) &&
+	    layer_give(l, SETTING(neighbor.down_reason), reason,
+		sizeof(reason));
+}
+
+static bool
+down_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	if (s->neighbor.down_reason[0] != '\0')
+		lexer_quote(out, s->neighbor.down_reason);
+	return option_number(o, s) != 0;
+}
+
+const struct syntax syntax_down = { .read = down_read, .format = down_format };
+
+/* RFC 4271 section 4.2: zero, or at least three seconds. */
+static bool
+holdtime_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	if (strcmp(reader_word(r), "0") == 0)
+		return layer_give_number(l, o->offset, 0) && reader_next(r);
+	return syntax_read_number(r, o, l);
+}
+
+const struct syntax syntax_holdtime = { .read = holdtime_read,
+	.format = syntax_format_number };
+
+/* The field after a limit is its restart time. */
+static bool
+max_prefix_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	uint32_t limit[2] = { 0 };
+	struct place at = r->lexer.place;
+	size_t offset = o->offset;
+
+	if (!read_number(r, 0, UINT32_MAX, &limit[0]))
+		return false;
+	if (accept_word(r, "out"))
+		offset = SETTING(neighbor.max_prefix_out);
+	if (accept_word(r, "restart") &&
+	    !read_number(r, 1, UINT16_MAX, &limit[1]))
+		return false;
+	if (limit[0] == 0 && limit[1] != 0)
+		report_warning(r->lexer.sources, at,
+		    "\"restart\" has no effect after \"max-prefix 0\", which is no limit");
+	return layer_give(l, offset, limit, sizeof(limit));
+}
+
+static bool
+max_prefix_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	const uint32_t *limit = option_field(o, s);
+
+	buf_printf(out, "%u%s", limit[0],
+	    o->offset == SETTING(neighbor.max_prefix_out) ? " out" : "");
+	if (limit[1] > 0)
+		buf_printf(out, " restart %u", limit[1]);
+	return true;
+}
+
+const struct syntax syntax_max_prefix = { .read = max_prefix_read,
+	.format = max_prefix_format };
+
+/* The older `announce` is `export` with the verdict starting at allow. */
+static bool
+announce_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	return syntax_read_choice(r, o, l) &&
+	    layer_give_number(l, SETTING(neighbor.export_allowed), true);
+}
+
+static bool
+announce_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	return s->neighbor.export_allowed && syntax_format_choice(out, o, s);
+}
+
+static bool
+export_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	return !s->neighbor.export_allowed && syntax_format_choice(out, o, s);
+}
+
+const struct syntax syntax_announce = { .read = announce_read,
+	.format = announce_format };
+const struct syntax syntax_export = { .read = syntax_read_choice,
+	.format = export_format };
+
+/* In the order of struct damping_conf, with the values of RFC 7196. */
+static const struct parameter {
+	const char *name;
+	uint32_t preset, max;
+} damping_parameters[] = {
+	{ "half-life", 900, UINT16_MAX },
+	{ "reuse", 750, UINT32_MAX },
+	{ "suppress", 6000, UINT32_MAX },
+	{ "max-suppress", 3600, UINT16_MAX },
+};
+
+static bool
+damping_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	const struct damping_conf *conf = &l->value.neighbor.damping;
+	uint32_t values[nitems(damping_parameters)] = { 0 }, on = true;
+	const struct parameter *p;
+
+	accept_choice(r, syntax_no_yes, &on);
+	while (on && (p = ACCEPT_ROW(r, damping_parameters)) != NULL) {
+		if (values[p - damping_parameters] != 0)
+			return reader_error(r, "\"%s\" is given twice",
+			    p->name);
+		if (!read_number(r, 1, p->max, &values[p - damping_parameters]))
+			return false;
+	}
+	for (size_t i = 0; on && i < nitems(values); i++)
+		if (values[i] == 0)
+			values[i] = damping_parameters[i].preset;
+	layer_give(l, o->offset, values, sizeof(values));
+	return !on || conf->reuse < conf->suppress ||
+	    reader_error(r, "reuse, %u, must be below suppress, %u",
+		conf->reuse, conf->suppress);
+}
+
+static bool
+damping_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	const uint32_t *values = option_field(o, s);
+
+	for (size_t i = 0; i < nitems(damping_parameters); i++)
+		if (values[i] != damping_parameters[i].preset)
+			buf_printf(out, "%s%s %u", out->len > 0 ? " " : "",
+			    damping_parameters[i].name, values[i]);
+	return values[0] != 0;
+}
+
+const struct syntax syntax_damping = { .read = damping_read,
+	.format = damping_format };
+
+/* The field after the flag is the cluster id. */
+static bool
+reflector_read(struct reader *r, const struct option_def *o, struct layer *l)
+{
+	uint32_t values[2] = { true, 0 };
+	struct addr a;
+
+	if (!accept_choice(r, syntax_no_yes, &values[0]) &&
+	    reader_at(r, TOKEN_WORD)) {
+		if (!addr_parse(reader_word(r), &a) || a.af != AF_INET ||
+		    addr_is_zero(&a))
+			return reader_expected(r,
+			    "no, or a cluster id such as 192.0.2.1");
+		values[1] = load32(a.bytes);
+		reader_next(r);
+	}
+	return layer_give(l, o->offset, values, sizeof(values));
+}
+
+static bool
+reflector_format(struct buf *out, const struct option_def *o,
+    const struct settings *s)
+{
+	if (s->neighbor.cluster_id != 0)
+		buf_printf(out, "%s", BGPID_TEXT(s->neighbor.cluster_id));
+	return option_number(o, s) != 0;
+}
+
+const struct syntax syntax_reflector = { .read = reflector_read,
+	.format = reflector_format };
+
+static bool
+softreconfig_read(struct reader *r, const struct option_def *o,
+    struct layer *l UNUSED)
+{
+	struct place at = r->lexer.place;
+	uint32_t on;
+
+	if (!read_choice(r, syntax_no_yes, &on))
+		return false;
+	if (!on)
+		report_warning(r->lexer.sources, at,
+		    "\"%s no\" has no effect: a reload always applies the rules again",
+		    o->name);
+	return true;
+}
+
+const struct syntax syntax_softreconfig = { .read = softreconfig_read };

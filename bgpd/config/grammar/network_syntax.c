@@ -1,0 +1,245 @@
+#include "bgpd/config/check/lint_actions.h"
+#include "bgpd/config/grammar/flow_syntax.h"
+#include "bgpd/config/grammar/network_syntax.h"
+#include "bgpd/config/lex/protocol_names.h"
+#include "bgpd/config/grammar/set_syntax.h"
+#include "bgpd/os/label.h"
+
+/* The even ones are IPv4, and the first two are the ones to print. */
+static const char *const network_families[] = { "inet", "inet6", "IPv4", "IPv6",
+	NULL };
+static const char *const kinds[] = { "", "", "", "connected", "static",
+	"priority", "rtlabel", "protocol", NULL };
+
+static bool
+read_rtlabel(struct draft *d, struct network_conf *n, struct place at)
+{
+	if (!read_label(&d->reader, &n->label))
+		return false;
+	if (os_label_exists_for(n->prefix.af))
+		action_find_rtlabel(d, &n->label, at);
+	else
+		draft_refuse(d, at,
+		    "routes of this family have no rtlabel on this system: that belongs to OpenBSD");
+	return true;
+}
+
+static bool
+read_kernel_value(struct draft *d, struct network_conf *n, struct place at)
+{
+	if (n->kind == NETWORK_RTLABEL)
+		return read_rtlabel(d, n, at);
+	if (n->kind == NETWORK_PROTOCOL)
+		return protocol_read(&d->reader, &n->value);
+	return n->kind != NETWORK_PRIORITY ||
+	    read_number(&d->reader, 0, UINT32_MAX, &n->value);
+}
+
+static bool
+read_filter(struct draft *d, struct network_conf *n)
+{
+	uint32_t set;
+
+	if (!accept_word(&d->reader, "prefix-set"))
+		return true;
+	if (!set_read_name(d, SET_PREFIX, &set))
+		return false;
+	n->filter = 1 + set;
+	n->or_longer = accept_word(&d->reader, "or-longer");
+	return true;
+}
+
+static bool
+read_source(struct draft *d, struct network_conf *n)
+{
+	struct reader *r = &d->reader;
+	struct place at = r->lexer.place;
+	uint32_t family = 0;
+
+	if (accept_word(r, "prefix-set")) {
+		n->kind = NETWORK_PREFIX_SET;
+		return set_read_name(d, SET_PREFIX, &n->value);
+	}
+	/* Before there was IPv6, "network static" named no family. */
+	if (accept_choice(r, network_families, &family)) {
+		if (!read_choice(r, kinds, &n->kind))
+			return false;
+	} else if (!accept_choice(r, kinds, &n->kind)) {
+		return read_prefix(r, &n->prefix);
+	}
+	n->prefix.af = family % 2 == 0 ? AF_INET : AF_INET6;
+	return read_kernel_value(d, n, at) && read_filter(d, n);
+}
+
+static bool
+read_actions(struct draft *d, const struct network_conf *n,
+    struct action_list *list)
+{
+	struct reader *r = &d->reader;
+	struct place at = r->lexer.place;
+
+	if (accept_word(r, "set") && !action_read(d, list))
+		return false;
+	if (n->kind == NETWORK_FLOW)
+		action_warn_of(d, list, ACTION_NEXTHOP, "a flow", at);
+	if (n->kind == NETWORK_FLOW || n->vpn != 0)
+		action_warn_of(d, list, ACTION_PFTABLE,
+		    "a flow or a VPN's network", at);
+	effect_check_network(d, n, list, at);
+	VEC_FOREACH(a, &list->in_order)
+		if (a->kind == ACTION_NEXTHOP && n->prefix.af != AF_UNSPEC &&
+		    a->addr.af != n->prefix.af)
+			return reader_error(r,
+			    "the next hop %s is of the other address family",
+			    ADDR_TEXT(&a->addr));
+	return true;
+}
+
+static bool
+discards(const struct action_list *list)
+{
+	VEC_FOREACH(a, &list->in_order)
+		if (a->kind == ACTION_NEXTHOP_MODE &&
+		    (a->number == NEXTHOP_BLACKHOLE ||
+			a->number == NEXTHOP_REJECT))
+			return true;
+	return false;
+}
+
+/* Only a network that names its prefixes can be given a discard route. */
+static void
+warn_of_kernel_actions(struct draft *d, const struct network_conf *n,
+    const struct action_list *list, struct place at)
+{
+	bool can_discard = n->kind < NETWORK_FLOW;
+
+	if (discards(list) && !can_discard)
+		report_warning(&d->sources, at,
+		    "\"nexthop blackhole\" and \"nexthop reject\" have no effect on %s",
+		    n->kind == NETWORK_FLOW ?
+			"a flow" :
+			"a route that comes from the kernel");
+	if (!discards(list) || !can_discard || n->vpn != 0)
+		action_warn_of(d, list, ACTION_RTLABEL, "our own networks", at);
+}
+
+/* Reads the rest of a statement whose source has been read. */
+static bool
+add_network(struct draft *d, struct network_conf *n, struct place at)
+{
+	struct action_list actions = { 0 };
+	struct buf name = { 0 };
+	bool ok = read_actions(d, n, &actions);
+
+	warn_of_kernel_actions(d, n, &actions, at);
+	buf_printf(&name, "%s ", network_keyword(n));
+	network_conf_format(&name, d->config, n);
+	if (n->vpn != 0)
+		buf_printf(&name, " of vpn block %u", n->vpn);
+	ok = ok && draft_declare(d, buf_string(&name), at);
+	buf_free(&name);
+	n->actions = draft_keep_actions(d, &actions);
+	VEC_PUSH(&d->config->networks, *n);
+	return ok;
+}
+
+bool
+network_conf_read(struct draft *d, struct place at, uint32_t vpn)
+{
+	struct network_conf n;
+
+	memset(&n, 0, sizeof(n));
+	n.vpn = vpn;
+	return read_source(d, &n) && add_network(d, &n, at);
+}
+
+bool
+flowspec_conf_read(struct draft *d, struct place at)
+{
+	struct network_conf n;
+	uint8_t key[KEY_MAX];
+	uint32_t family;
+
+	memset(&n, 0, sizeof(n));
+	if (!read_choice(&d->reader, network_families, &family))
+		return false;
+	n.kind = NETWORK_FLOW;
+	n.prefix.af = family % 2 == 0 ? AF_INET : AF_INET6;
+	n.value = d->config->flows.count;
+	if (!read_flow(&d->reader, n.prefix.af, key))
+		return false;
+	for (size_t i = 0; i < 2U + load16(key); i++)
+		VEC_PUSH(&d->config->flows, key[i]);
+	return add_network(d, &n, at);
+}
+
+const char *
+network_keyword(const struct network_conf *n)
+{
+	return n->kind == NETWORK_FLOW ? "flowspec" : "network";
+}
+
+void
+network_conf_format(struct buf *out, const struct config *c,
+    const struct network_conf *n)
+{
+	uint8_t key[KEY_MAX];
+
+	if (n->kind == NETWORK_FLOW) {
+		config_flow_key(c, n, key);
+		key_describe(out, family_of(n->prefix.af, SAFI_FLOW), key);
+	} else if (n->kind == NETWORK_PREFIX) {
+		buf_printf(out, "%s", PREFIX_TEXT(&n->prefix));
+	} else if (n->kind == NETWORK_PREFIX_SET) {
+		buf_printf(out, "prefix-set ");
+		lexer_quote(out, c->sets.items[n->value].name);
+	} else {
+		buf_printf(out, "%s %s",
+		    network_families[n->prefix.af == AF_INET6], kinds[n->kind]);
+	}
+	if (n->kind == NETWORK_PRIORITY)
+		buf_printf(out, " %u", n->value);
+	if (n->kind == NETWORK_RTLABEL) {
+		put8(out, ' ');
+		lexer_quote(out, n->label.name);
+	}
+	if (n->kind == NETWORK_PROTOCOL) {
+		put8(out, ' ');
+		protocol_format(out, n->value);
+	}
+	if (n->filter != 0) {
+		buf_printf(out, " prefix-set ");
+		lexer_quote(out, c->sets.items[n->filter - 1].name);
+		buf_printf(out, "%s", n->or_longer ? " or-longer" : "");
+	}
+	action_format_all(out, c, n->actions);
+}
+
+bool
+aggregate_conf_read(struct draft *d, struct place at)
+{
+	struct action_list actions = { 0 };
+	struct aggregate_conf a = { 0 };
+	char name[sizeof("aggregate ") + sizeof(struct addr_text)];
+	bool ok;
+
+	if (!read_prefix(&d->reader, &a.prefix))
+		return false;
+	a.summary_only = accept_word(&d->reader, "summary-only");
+	ok = read_actions(d, &(struct network_conf){ .prefix = a.prefix },
+	    &actions);
+	effect_check_aggregate(d, &a, &actions, at);
+	a.actions = draft_keep_actions(d, &actions);
+	VEC_PUSH(&d->config->aggregates, a);
+	snprintf(name, sizeof(name), "aggregate %s", PREFIX_TEXT(&a.prefix));
+	return ok && draft_declare(d, name, at);
+}
+
+void
+aggregate_conf_format(struct buf *out, const struct config *c,
+    const struct aggregate_conf *a)
+{
+	buf_printf(out, "%s%s", PREFIX_TEXT(&a->prefix),
+	    a->summary_only ? " summary-only" : "");
+	action_format_all(out, c, a->actions);
+}

@@ -1,0 +1,349 @@
+#include "common/wire/family.h"
+#include "common/wire/open.h"
+#include "common/wire/rtr.h"
+#include "bgpd/config/grammar/capability_syntax.h"
+#include "bgpd/config/grammar/dump_syntax.h"
+#include "bgpd/config/grammar/global_syntax.h"
+#include "bgpd/config/check/lint_options.h"
+#include "bgpd/config/grammar/key_syntax.h"
+#include "bgpd/config/grammar/neighbor_syntax.h"
+#include "bgpd/config/grammar/rib_syntax.h"
+
+#define FIELD(f)    .offset = SETTING(f), .size = sizeof(((struct settings *)0)->f)
+#define GLOBAL(f)   FIELD(global.f)
+#define NEIGHBOR(f) FIELD(neighbor.f)
+
+#define NUMBER(low, high) &syntax_number, .min = (low), .max = (high)
+#define CHOICE(...)	  &syntax_choice, WORDS(__VA_ARGS__)
+#define WORDS(...)                     \
+	.words = (const char *const[]) \
+	{                              \
+		__VA_ARGS__, NULL      \
+	}
+#define YES_NO	   &syntax_choice, .words = syntax_no_yes
+#define CAPABILITY CHOICE("no", "yes", "enforce")
+
+#define TOP		 .flags = OPTION_TOP
+#define LINK		 .flags = OPTION_LINK
+#define FAMILY(id)	 &syntax_other_family, NEIGHBOR(families), .family = (id)
+#define FAMILY_ALIAS(id) FAMILY(id), .alias = true
+
+/* In the order of printing. Of two rows with one name, the first reads both. */
+/* clang-format off */
+static const struct option_def options[] = {
+	{ "AS",			&syntax_local_as, GLOBAL(as) },
+	{ "router-id",		&syntax_router_id, GLOBAL(router_id) },
+	{ "user",		&syntax_text, GLOBAL(user), .text = "_bgpd" },
+	{ "software-version",	&syntax_version, GLOBAL(software_version),
+				.text = "bgpd/" VERSION },
+	{ "fib-update",		YES_NO, GLOBAL(fib_update), .preset = true },
+	{ "fib-priority",	NUMBER(1, UINT8_MAX), GLOBAL(fib_priority),
+				.preset = DEFAULT_FIB_PRIORITY },
+	{ "fib-protocol",	NUMBER(FIB_PROTOCOL_MIN, UINT8_MAX),
+				GLOBAL(fib_protocol),
+				.preset = DEFAULT_FIB_PROTOCOL },
+	{ "rtable",		NUMBER(0, UINT32_MAX), GLOBAL(rtable) },
+	{ "nexthop qualify via bgp",
+				&syntax_flag, GLOBAL(qualify_via_bgp) },
+	{ "nexthop qualify via default",
+				&syntax_flag, GLOBAL(qualify_via_default) },
+	{ "rde decision-order",	CHOICE("standard", "openbgpd"),
+				GLOBAL(decision_order) },
+	{ "rde med compare",	CHOICE("strict", "always"),
+				GLOBAL(med_always) },
+	{ "rde route-age",	CHOICE("ignore", "evaluate"),
+				GLOBAL(route_age) },
+	{ "rde cost-community",	YES_NO, GLOBAL(cost_community) },
+	{ "rde multipath",	NUMBER(1, MULTIPATH_MAX), GLOBAL(multipath),
+				.preset = 1 },
+	{ "graceful-restart",	CHOICE("planned", "always"),
+				GLOBAL(restarts_always) },
+	{ "rde selection-deferral",
+				NUMBER(1, UINT16_MAX),
+				GLOBAL(selection_deferral), .preset = 120 },
+	{ "diagnostic attribute-code",
+				&syntax_attribute_code, GLOBAL(diagnostic_code),
+				.min = 1, .max = UINT8_MAX, .preset = 255 },
+	{ "metrics",		&syntax_metrics, GLOBAL(metrics) },
+	{ "rde rib",		&syntax_rde_rib, GLOBAL(include_filtered) },
+
+	/* The session */
+	{ "descr",		&syntax_text, NEIGHBOR(descr), LINK },
+	{ "remote-as",		&syntax_as, NEIGHBOR(remote_as) },
+	{ "local-as",		&syntax_local_as, NEIGHBOR(local_as) },
+	{ "local-address",	&syntax_local_address, NEIGHBOR(local_address),
+				.family = FAMILY_IPV4, LINK },
+	{ "local-address",	&syntax_local_address, NEIGHBOR(local_address),
+				.family = FAMILY_IPV6, LINK },
+	{ "no local-address",	&syntax_no_local_address,
+				NEIGHBOR(local_address) },
+	{ "port",		NUMBER(1, UINT16_MAX), NEIGHBOR(port),
+				.preset = BGP_PORT, LINK },
+	{ "multihop",		NUMBER(1, UINT8_MAX), NEIGHBOR(multihop) },
+	{ "passive",		&syntax_flag, NEIGHBOR(passive) },
+	{ "down",		&syntax_down, NEIGHBOR(down) },
+	{ "depend on",		&syntax_text, NEIGHBOR(depend_on) },
+	{ "demote",		&syntax_text, NEIGHBOR(demote),
+				.flags = OPTION_NEEDS_CARP },
+	{ "holdtime",		&syntax_holdtime, NEIGHBOR(holdtime),
+				.min = 3, .max = UINT16_MAX, .preset = 90 },
+	{ "holdtime min",	NUMBER(3, UINT16_MAX), NEIGHBOR(min_holdtime),
+				.preset = 3 },
+	{ "connect-retry",	NUMBER(1, UINT16_MAX), NEIGHBOR(connect_retry),
+				.preset = 120 },
+	{ "idle-hold",		NUMBER(1, UINT16_MAX), NEIGHBOR(idle_hold),
+				.preset = 30 },
+	{ "delay-open",		NUMBER(0, UINT16_MAX), NEIGHBOR(delay_open) },
+
+	/* Protection */
+	{ "tcp md5sig",		&syntax_md5sig, FIELD(keys), LINK },
+	{ "ipsec",		&syntax_ipsec, FIELD(keys),
+				.direction = INBOUND, LINK },
+	{ "ipsec",		&syntax_ipsec, FIELD(keys),
+				.direction = OUTBOUND, LINK },
+	{ "ttl-security",	YES_NO, NEIGHBOR(ttl_security) },
+
+	/* Capabilities */
+	{ "announce IPv4",	&syntax_family, NEIGHBOR(families),
+				.family = FAMILY_IPV4 },
+	{ "announce IPv6",	&syntax_family, NEIGHBOR(families),
+				.family = FAMILY_IPV6 },
+	{ "announce inet",	&syntax_family, NEIGHBOR(families),
+				.family = FAMILY_IPV4, .alias = true },
+	{ "announce inet6",	&syntax_family, NEIGHBOR(families),
+				.family = FAMILY_IPV6, .alias = true },
+	{ "announce IPv4 multicast",	FAMILY(FAMILY_IPV4_MULTICAST) },
+	{ "announce IPv6 multicast",	FAMILY(FAMILY_IPV6_MULTICAST) },
+	{ "announce IPv4 labeled",	FAMILY(FAMILY_IPV4_LABELED) },
+	{ "announce IPv6 labeled",	FAMILY(FAMILY_IPV6_LABELED) },
+	{ "announce IPv4 vpn",		FAMILY(FAMILY_IPV4_VPN) },
+	{ "announce IPv6 vpn",		FAMILY(FAMILY_IPV6_VPN) },
+	{ "announce IPv4 flowspec",	FAMILY(FAMILY_IPV4_FLOW) },
+	{ "announce IPv6 flowspec",	FAMILY(FAMILY_IPV6_FLOW) },
+	{ "announce IPv4 mvpn",		FAMILY(FAMILY_IPV4_MVPN) },
+	{ "announce IPv6 mvpn",		FAMILY(FAMILY_IPV6_MVPN) },
+	{ "announce VPLS",		FAMILY(FAMILY_VPLS) },
+	{ "announce EVPN",		FAMILY(FAMILY_EVPN) },
+	{ "announce inet multicast",	FAMILY_ALIAS(FAMILY_IPV4_MULTICAST) },
+	{ "announce inet6 multicast",	FAMILY_ALIAS(FAMILY_IPV6_MULTICAST) },
+	{ "announce inet labeled",	FAMILY_ALIAS(FAMILY_IPV4_LABELED) },
+	{ "announce inet6 labeled",	FAMILY_ALIAS(FAMILY_IPV6_LABELED) },
+	{ "announce inet vpn",		FAMILY_ALIAS(FAMILY_IPV4_VPN) },
+	{ "announce inet6 vpn",		FAMILY_ALIAS(FAMILY_IPV6_VPN) },
+	{ "announce inet flowspec",	FAMILY_ALIAS(FAMILY_IPV4_FLOW) },
+	{ "announce inet6 flowspec",	FAMILY_ALIAS(FAMILY_IPV6_FLOW) },
+	{ "announce inet mvpn",		FAMILY_ALIAS(FAMILY_IPV4_MVPN) },
+	{ "announce inet6 mvpn",	FAMILY_ALIAS(FAMILY_IPV6_MVPN) },
+	{ "announce capabilities",
+				YES_NO, NEIGHBOR(capabilities),
+				.preset = true },
+	{ "announce as-4byte",	CAPABILITY, NEIGHBOR(as4),
+				.preset = ANNOUNCE_YES },
+	{ "announce refresh",	CAPABILITY, NEIGHBOR(refresh),
+				.preset = ANNOUNCE_YES },
+	{ "announce extended message",
+				CAPABILITY, NEIGHBOR(extended_message) },
+	{ "announce extended",	CAPABILITY, NEIGHBOR(extended_message),
+				.alias = true },
+	{ "announce extended nexthop",
+				CAPABILITY, NEIGHBOR(extended_nexthop) },
+	{ "announce enhanced refresh",
+				CAPABILITY, NEIGHBOR(enhanced_refresh) },
+	{ "announce add-path recv",
+				CAPABILITY, NEIGHBOR(add_path_receive) },
+	{ "announce add-path send",
+				&syntax_add_path, NEIGHBOR(add_path_send),
+				WORDS("no", "all", "best", "ecmp",
+				"as-wide-best") },
+	{ "announce restart",	CAPABILITY, NEIGHBOR(restart),
+				.preset = ANNOUNCE_YES },
+	{ "announce graceful notification",
+				YES_NO, NEIGHBOR(graceful_notification) },
+	{ "restart-time",	NUMBER(1, RESTART_TIME_MAX),
+				NEIGHBOR(restart_time), .preset = 120 },
+	{ "staletime",		NUMBER(1, UINT16_MAX), NEIGHBOR(stale_time),
+				.preset = 180 },
+	{ "role",		CHOICE(ROLE_NAMES), NEIGHBOR(role) },
+	{ "announce policy",	&syntax_policy, NEIGHBOR(policy),
+				WORDS("no", "yes", "enforce") },
+	{ "announce software-version",
+				CHOICE("no", "yes", "bare"),
+				NEIGHBOR(software_version) },
+	{ "extended-open",	YES_NO, NEIGHBOR(extended_open) },
+
+	/* Routes */
+	{ "max-prefix",		&syntax_max_prefix, NEIGHBOR(max_prefix) },
+	{ "max-prefix",		&syntax_max_prefix, NEIGHBOR(max_prefix_out) },
+	{ "enforce neighbor-as",
+				YES_NO, NEIGHBOR(enforce_neighbor_as),
+				.preset = true },
+	{ "enforce local-as",	YES_NO, NEIGHBOR(enforce_local_as),
+				.preset = true },
+	{ "reject as-set",	YES_NO, NEIGHBOR(reject_as_set),
+				.preset = true },
+	{ "validate flowspec",	YES_NO, NEIGHBOR(validate_flows),
+				.preset = true },
+	{ "transparent-as",	YES_NO, NEIGHBOR(transparent_as) },
+	{ "as-override",	CHOICE("no", "yes", "out"),
+				NEIGHBOR(as_override) },
+	{ "error-handling",	CHOICE("revised", "strict"),
+				NEIGHBOR(strict_errors) },
+	{ "rde evaluate",	CHOICE("default", "all"),
+				NEIGHBOR(evaluate_all) },
+	{ "advertisement-interval",
+				NUMBER(0, UINT16_MAX),
+				NEIGHBOR(advertisement_interval) },
+	{ "origination-interval",
+				NUMBER(0, UINT16_MAX),
+				NEIGHBOR(origination_interval) },
+	{ "damping",		&syntax_damping, NEIGHBOR(damping) },
+	{ "graceful-shutdown",	&syntax_flag, NEIGHBOR(graceful_shutdown) },
+	{ "honor graceful-shutdown",
+				YES_NO, NEIGHBOR(honor_graceful_shutdown) },
+	{ "route-reflector",	&syntax_reflector, NEIGHBOR(reflector_client) },
+	{ "rib",		&syntax_rib, NEIGHBOR(rib) },
+	{ "announce",		&syntax_announce, NEIGHBOR(export_mode),
+				WORDS("all", "self", "default-route", "none") },
+	{ "export",		&syntax_export, NEIGHBOR(export_mode),
+				WORDS("", "", "default-route", "none") },
+
+	/* Of the older language, and never printed */
+	{ "route-collector",	YES_NO, FIELD(route_collector), .alias = true,
+				.flags = OPTION_TOP },
+	{ "transparent-nexthop",
+				&syntax_flag, FIELD(transparent_nexthop),
+				.alias = true },
+	{ "softreconfig in",	.syntax = &syntax_softreconfig },
+	{ "softreconfig out",	.syntax = &syntax_softreconfig },
+
+	/* Diagnostics */
+	{ "diagnostic send",	CHOICE("none", "timestamp", "checksum", "all"),
+				NEIGHBOR(diagnostic_send) },
+	{ "diagnostic propagate",
+				YES_NO, NEIGHBOR(diagnostic_propagate) },
+	{ "log",		CHOICE("no", "updates"), NEIGHBOR(log_updates) },
+	{ "log messages",	&syntax_flag, NEIGHBOR(log_messages) },
+	{ "dump",		&syntax_dump_table, TOP },
+	{ "dump all",		.syntax = &syntax_dump_all },
+	{ "dump updates",	.syntax = &syntax_dump_updates },
+};
+/* clang-format on */
+
+static enum option_level
+level_of(const struct option_def *o)
+{
+	if ((o->flags & OPTION_TOP) != 0)
+		return OPTION_GLOBAL;
+	return o->size > 0 && o->offset < offsetof(struct settings, neighbor) ?
+	    OPTION_GLOBAL :
+	    OPTION_NEIGHBOR;
+}
+
+/* The first row of a name reads for the rows of that name after it too. */
+static void
+note_rows(struct scope *scope, const struct option_def *first, struct place at)
+{
+	for (const struct option_def *o = first;
+	     o < options + nitems(options) && strcmp(o->name, first->name) == 0;
+	     o++)
+		ineffective_note(scope, o, at);
+}
+
+bool
+option_read(struct draft *d, struct scope *scope, enum option_level block,
+    struct place at)
+{
+	struct reader *r = &d->reader;
+	const struct option_def *o = ACCEPT_ROW(r, options);
+	bool ok;
+
+	if (o == NULL)
+		return reader_expected(r, "a statement");
+	if (block == OPTION_CACHE && !(o->flags & OPTION_LINK))
+		return reader_error(r, "\"%s\" cannot be inside an rtr block",
+		    o->name);
+	if (block != OPTION_GLOBAL && level_of(o) == OPTION_GLOBAL)
+		return reader_error(r, "\"%s\" belongs at the top level",
+		    o->name);
+	if (o->flags & OPTION_NEEDS_CARP)
+		draft_refuse(d, at,
+		    "\"demote\" needs CARP, and belongs to OpenBSD's own bgpd");
+	if (o->syntax->read_in != NULL)
+		ok = o->syntax->read_in(d, o, scope, at);
+	else
+		ok = o->syntax->read(r, o, &scope->layer);
+	if (ok && block != OPTION_CACHE)
+		note_rows(scope, o, at);
+	return ok;
+}
+
+bool
+option_exists(const char *name)
+{
+	for (size_t i = 0; i < nitems(options); i++)
+		if (strcmp(options[i].name, name) == 0)
+			return true;
+	return false;
+}
+
+void
+option_defaults(struct settings *s, const struct global_conf *chosen,
+    const struct neighbor_key *key)
+{
+	const struct family *own = family_unicast(key->prefix.af);
+
+	memset(s, 0, sizeof(*s));
+	for (size_t i = 0; i < nitems(options); i++) {
+		const struct option_def *o = &options[i];
+		char *field = (char *)s + o->offset;
+
+		if (o->preset != 0)
+			memcpy(field, &o->preset, sizeof(o->preset));
+		else if (o->text != NULL)
+			strlcpy(field, o->text, o->size);
+	}
+	s->global.route_age = chosen->decision_order == ORDER_STANDARD;
+	s->neighbor.key = *key;
+	s->neighbor.local_as = chosen->as;
+	s->neighbor.local_short_as = chosen->short_as;
+	s->neighbor.families = own != NULL ? FAMILY_BIT(own->id) : 0;
+}
+
+void
+option_overlay(struct settings *s, const struct layer *l)
+{
+	const uint8_t *value = (const uint8_t *)&l->value;
+	const uint8_t *given = (const uint8_t *)&l->given;
+	uint8_t *to = (uint8_t *)s;
+
+	for (size_t i = 0; i < sizeof(*s); i++)
+		to[i] = (to[i] & ~given[i]) | (value[i] & given[i]);
+}
+
+void
+option_each(const struct settings *s, enum option_level level,
+    void (*visit)(void *, const char *, const char *), void *arg)
+{
+	struct buf value = { 0 }, usual = { 0 };
+	struct settings defaults;
+
+	option_defaults(&defaults, &s->global, &s->neighbor.key);
+	if (level == OPTION_CACHE) {
+		defaults.neighbor.port = RTR_PORT;
+		level = OPTION_NEIGHBOR;
+	}
+	for (size_t i = 0; i < nitems(options); i++) {
+		const struct option_def *o = &options[i];
+
+		value.len = usual.len = 0;
+		if (level_of(o) != level || o->alias ||
+		    o->syntax->format == NULL ||
+		    !o->syntax->format(&value, o, s))
+			continue;
+		if (!o->syntax->format(&usual, o, &defaults) ||
+		    !span_equal(buf_span(&value), buf_span(&usual)))
+			visit(arg, o->name, buf_string(&value));
+	}
+	buf_free(&value);
+	buf_free(&usual);
+}

@@ -1,0 +1,60 @@
+/* What a row of the option table is, and the plain forms of a value. */
+#pragma once
+
+#include "bgpd/config/grammar/option.h"
+
+enum option_flag {
+	OPTION_TOP = 1 << 0,  /* global, though it has no field there */
+	OPTION_LINK = 1 << 1, /* an `rtr` block can have it too */
+	OPTION_NEEDS_CARP = 1 << 2,
+};
+
+struct option_def {
+	const char *name;
+	const struct syntax *syntax;
+	size_t offset, size; /* of its field in struct settings */
+	uint32_t preset, min, max;
+	const char *const *words; /* the choices, by value; ends with NULL */
+	const char *text;	  /* as its syntax says */
+	uint8_t flags;
+	uint8_t family;	   /* enum family_id, if it is about one */
+	uint8_t direction; /* likewise */
+	bool alias;	   /* read, but printed by another row */
+};
+
+typedef bool syntax_reader(struct reader *, const struct option_def *,
+    struct layer *);
+
+/* Returns false if the settings have nothing for this row to say. */
+typedef bool syntax_formatter(struct buf *, const struct option_def *,
+    const struct settings *);
+
+struct syntax {
+	syntax_reader *read;
+	syntax_formatter *format;
+
+	/* In place of `read`, for a value that is more than a field. */
+	bool (*read_in)(struct draft *, const struct option_def *,
+	    struct scope *, struct place);
+};
+
+extern const char *const syntax_no_yes[];
+
+extern const struct syntax syntax_number, /* from `min` to `max` */
+    syntax_choice,			  /* one of `words` */
+    syntax_flag,			  /* yes, unless "no" follows */
+    syntax_text,			  /* `text` is the default */
+    syntax_as, syntax_local_as;
+
+/* The rest is for building other forms. */
+#define SETTING(field) offsetof(struct settings, field)
+
+/* Both set a field of the layer, and return true. */
+bool layer_give(struct layer *, size_t offset, const void *, size_t size);
+bool layer_give_number(struct layer *, size_t offset, uint32_t);
+
+const void *option_field(const struct option_def *, const struct settings *);
+uint32_t option_number(const struct option_def *, const struct settings *);
+
+syntax_reader syntax_read_number, syntax_read_choice, syntax_read_text;
+syntax_formatter syntax_format_number, syntax_format_choice, syntax_format_text;

@@ -1,0 +1,13 @@
+/* Filter rules, read, multiplied out and printed. */
+#pragma once
+
+#include "bgpd/config/grammar/parse_state.h"
+
+/* These two are about what follows the verdict. */
+bool rule_read(struct draft *, enum rule_verdict, struct place);
+void rule_format(struct buf *, const struct config *, const struct rule *);
+
+const char *rule_keyword(enum rule_verdict);
+
+bool rule_read_neighbor(struct reader *, struct whom *);
+void rule_format_whom(struct buf *, const struct whom *);

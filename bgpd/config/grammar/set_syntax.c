@@ -1,0 +1,287 @@
+#include "bgpd/config/grammar/set_syntax.h"
+
+/* The set whose items are being read. */
+struct filling {
+	struct draft *draft;
+	uint32_t index;
+	enum set_kind kind;
+	struct set_entry customer; /* whose providers are being read */
+};
+
+const char *
+set_keyword(enum set_kind kind)
+{
+	static const char *const keywords[] = { "prefix-set", "origin-set",
+		"roa-set", "as-set", "aspa-set" };
+
+	return keywords[kind];
+}
+
+static bool
+find_or_add(struct draft *d, const struct set *set, uint32_t *index)
+{
+	const struct dict_entry *e;
+	char key[1 + NAME_SIZE];
+
+	snprintf(key, sizeof(key), "%c%s", '0' + (int)set->kind, set->name);
+	if ((e = dict_find(&d->set_names, key)) == NULL) {
+		if (!reader_within(&d->reader, d->config->sets.count,
+			LIMIT_SETS, "sets"))
+			return false;
+		e = dict_add(&d->set_names, key, false, d->reader.lexer.place);
+		VEC_PUSH(&d->config->sets, *set);
+	}
+	*index = e - d->set_names.entries.items;
+	return true;
+}
+
+bool
+set_read_name(struct draft *d, enum set_kind kind, uint32_t *index)
+{
+	struct set set = { .kind = kind };
+
+	if (!set_is_sole(kind) && !read_text(&d->reader, set.name, NAME_SIZE))
+		return false;
+	return find_or_add(d, &set, index);
+}
+
+static bool
+read_as_item(struct reader *r, void *arg)
+{
+	const struct filling *f = arg;
+	uint32_t as;
+
+	if (!read_as(r, &as))
+		return false;
+	return reader_within(r,
+	    VEC_PUSH(&f->draft->set_numbers, (uint64_t)f->index << 32 | as),
+	    LIMIT_SET_ITEMS, "AS numbers in sets");
+}
+
+/* Seconds since 1970. Any time after 2106 is as good as that. */
+static bool
+read_expiry(struct reader *r, uint32_t *time)
+{
+	const char *word = reader_word(r);
+
+	if (*word == '\0' || word[strspn(word, "0123456789")] != '\0')
+		return reader_expected(r, "a time in seconds since 1970");
+	*time = MIN(strtoull(word, NULL, 10), UINT32_MAX);
+	return reader_next(r);
+}
+
+static bool
+read_origin(struct reader *r, enum set_kind kind, struct set_entry *e)
+{
+	if (e->min_len != e->prefix.len)
+		return reader_error(r,
+		    "expected maxlen, found a range of lengths");
+	if (!read_word(r, "source-as") || !read_as(r, &e->as))
+		return false;
+	return kind != SET_ROA || !accept_word(r, "expires") ||
+	    read_expiry(r, &e->expires);
+}
+
+static bool
+read_prefix_item(struct reader *r, void *arg)
+{
+	const struct filling *f = arg;
+	struct set_entry e = { .up = f->index }; /* until set_finish() */
+	struct bounds b = { 0 };
+
+	if (!read_prefix(r, &e.prefix))
+		return false;
+	b.low = b.high = e.prefix.len;
+	if (!read_lengths(r, &e.prefix, &b))
+		return false;
+	if (b.outside)
+		return reader_error(r,
+		    "a set cannot have the operators != and ><");
+	e.min_len = b.low;
+	e.max_len = b.high;
+	if (f->kind != SET_PREFIX && !read_origin(r, f->kind, &e))
+		return false;
+	return reader_within(r, VEC_PUSH(&f->draft->config->set_entries, e),
+	    LIMIT_SET_ITEMS, "prefixes in sets");
+}
+
+static bool
+add_provider(const struct filling *f, uint32_t as, unsigned int af)
+{
+	struct set_entry e = f->customer;
+
+	e.as = as;
+	e.af = af;
+	return reader_within(&f->draft->reader,
+	    VEC_PUSH(&f->draft->config->set_entries, e), LIMIT_SET_ITEMS,
+	    "prefixes and providers in sets");
+}
+
+static bool
+read_provider(struct reader *r, void *arg)
+{
+	static const char *const afs[] = { "inet", "inet6", "IPv4", "IPv6",
+		NULL };
+	uint32_t as, choice;
+
+	if (!read_as(r, &as))
+		return false;
+	if (accept_word(r, "allow")) {
+		if (!read_choice(r, afs, &choice))
+			return false;
+	} else if (!accept_choice(r, afs, &choice)) {
+		return add_provider(arg, as, AF_UNSPEC);
+	}
+	return add_provider(arg, as, choice % 2 == 0 ? AF_INET : AF_INET6);
+}
+
+/* AS 0 stands for no provider at all. */
+static bool
+read_customer(struct reader *r, void *arg)
+{
+	struct filling *f = arg;
+	size_t before = f->draft->config->set_entries.count;
+	uint32_t as;
+
+	if (!read_word(r, "customer-as") || !read_as(r, &as))
+		return false;
+	f->customer = (struct set_entry){ set_customer(as), .up = f->index };
+	if ((accept_word(r, "expires") &&
+		!read_expiry(r, &f->customer.expires)) ||
+	    !read_word(r, "provider-as") || !read_list(r, read_provider, f))
+		return false;
+	return f->draft->config->set_entries.count > before ||
+	    add_provider(f, 0, AF_UNSPEC);
+}
+
+bool
+set_read(struct draft *d, enum set_kind kind)
+{
+	struct filling f = { .draft = d, .kind = kind };
+	struct reader *r = &d->reader;
+
+	if (!set_read_name(d, kind, &f.index))
+		return false;
+	d->set_names.entries.items[f.index].value = true;
+	if (!reader_at(r, TOKEN_OPEN))
+		return reader_expected(r, "\"{\"");
+	if (kind == SET_ASPA)
+		return read_list(r, read_customer, &f);
+	return read_list(r, kind == SET_AS ? read_as_item : read_prefix_item,
+	    &f);
+}
+
+void
+set_check_defined(struct draft *d)
+{
+	for (size_t i = 0; i < d->config->sets.count; i++) {
+		const struct dict_entry *e = &d->set_names.entries.items[i];
+		const struct set *set = &d->config->sets.items[i];
+
+		if (!e->value)
+			report_error(&d->sources, e->place,
+			    "%s \"%s\" is not defined", set_keyword(set->kind),
+			    set->name);
+	}
+}
+
+static int
+compare_owners(const void *left, const void *right)
+{
+	const struct set_entry *a = left, *b = right;
+
+	return (a->up > b->up) - (a->up < b->up);
+}
+
+static void
+finish_entries(struct config *c)
+{
+	struct set_entry *all = c->set_entries.items;
+	size_t count = c->set_entries.count, kept = 0;
+
+	for (size_t i = 1; i < count; i++)
+		if (all[i - 1].up > all[i].up) {
+			qsort(all, count, sizeof(*all), compare_owners);
+			break;
+		}
+	for (size_t first = 0, end = 0; first < count; first = end) {
+		struct slice *items = &c->sets.items[all[first].up].items;
+
+		while (end < count && all[end].up == all[first].up)
+			end++;
+		items->first = kept;
+		items->count = set_build(all + first, end - first);
+		memmove(all + kept, all + first, items->count * sizeof(*all));
+		kept += items->count;
+	}
+	c->set_entries.count = kept;
+}
+
+static int
+compare_numbers(const void *left, const void *right)
+{
+	const uint64_t *a = left, *b = right;
+
+	return (*a > *b) - (*a < *b);
+}
+
+void
+set_finish(struct draft *d)
+{
+	struct config *c = d->config;
+	uint64_t *all = d->set_numbers.items;
+
+	finish_entries(c);
+	if (all != NULL)
+		qsort(all, d->set_numbers.count, sizeof(*all), compare_numbers);
+	VEC_FOREACH(n, &d->set_numbers) {
+		struct slice *items = &c->sets.items[*n >> 32].items;
+
+		if (n > all && n[-1] == *n)
+			continue;
+		if (items->count++ == 0)
+			items->first = c->set_numbers.count;
+		VEC_PUSH(&c->set_numbers, *n & UINT32_MAX);
+	}
+}
+
+static void
+format_provider(struct buf *out, const struct set_entry *e)
+{
+	buf_printf(out, "customer-as %u", load32(e->prefix.bytes));
+	if (e->expires != 0)
+		buf_printf(out, " expires %u", e->expires);
+	buf_printf(out, " provider-as { %u", e->as);
+	if (e->af != AF_UNSPEC)
+		buf_printf(out, e->af == AF_INET ? " inet" : " inet6");
+	buf_printf(out, " }");
+}
+
+void
+set_format_item(struct buf *out, const struct config *c, const struct set *set,
+    size_t index)
+{
+	const struct set_entry *e;
+
+	index += set->items.first;
+	if (set->kind == SET_AS) {
+		buf_printf(out, "%u", c->set_numbers.items[index]);
+		return;
+	}
+	e = &c->set_entries.items[index];
+	if (set->kind == SET_ASPA) {
+		format_provider(out, e);
+		return;
+	}
+	buf_printf(out, "%s", PREFIX_TEXT(&e->prefix));
+	if (set->kind == SET_PREFIX) {
+		lengths_format(out, &e->prefix,
+		    &(struct bounds){ e->min_len, e->max_len, 0 });
+		return;
+	}
+	if (e->max_len > e->prefix.len)
+		buf_printf(out, " maxlen %u", e->max_len);
+	buf_printf(out, " source-as %u", e->as);
+	if (e->expires != 0)
+		buf_printf(out, " expires %u", e->expires);
+}

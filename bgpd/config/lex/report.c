@@ -1,0 +1,132 @@
+#include "common/text.h"
+#include "bgpd/config/lex/encoding.h"
+#include "bgpd/config/lex/report.h"
+
+#define QUOTE_SIZE 200
+#define KEY_DIGITS 24 /* more in a row than any number or address has */
+
+/* Messages go to logs, so a line is quoted only as far as one of these. */
+static const char *const before_secrets[] = { "md5sig", "password", " key ",
+	" spi ", "key:", "spi:" };
+
+/* A lost backslash can leave a key on a line of its own. */
+static void
+blot_keys(char *text)
+{
+	for (size_t len; *text != '\0'; text += MAX(len, 1))
+		if ((len = strspn(text, "0123456789abcdefABCDEF")) >=
+		    KEY_DIGITS)
+			memset(text, '*', len);
+}
+
+bool
+report_is_near_key(struct place at)
+{
+	const char *line = (const char *)at.file->text.data + at.offset;
+
+	return memmem(line, strcspn(line, "\n"), "password",
+		   strlen("password")) != NULL;
+}
+
+static void
+quote_line(struct buf *out, struct place at)
+{
+	const char *from = (const char *)at.file->text.data + at.offset;
+	char line[QUOTE_SIZE], *end;
+	const char *lookalike;
+	size_t len;
+	bool cut;
+
+	from += strspn(from, " \t");
+	len = strcspn(from, "\n");
+	if (len == 0)
+		return;
+	cut = len >= sizeof(line);
+	len = MIN(len, sizeof(line) - 1);
+	for (size_t i = 0; i < len; i++)
+		line[i] = (char)(from[i] == '\t' ? ' ' : from[i]);
+	line[len] = '\0';
+	for (size_t i = 0; i < nitems(before_secrets); i++)
+		if ((end = strcasestr(line, before_secrets[i])) != NULL) {
+			end[strlen(before_secrets[i])] = '\0';
+			cut = true;
+		}
+	blot_keys(line);
+	buf_printf(out, "    ");
+	text_escape(out, text_span(line));
+	buf_printf(out, "%s\n", cut ? " ..." : "");
+	line[strcspn(line, "#")] = '\0';
+	if ((lookalike = encoding_lookalike(text_span(line))) != NULL)
+		buf_printf(out, "    (this line has %s)\n", lookalike);
+}
+
+static void PRINTF_LIKE(4, 0) say(struct buf *out, struct place at,
+    const char *label, const char *fmt, va_list ap)
+{
+	struct buf raw = { 0 };
+	size_t where;
+
+	buf_printf(&raw, "%s", at.file->path);
+	if (at.line > 0)
+		buf_printf(&raw, ":%u", at.line);
+	buf_printf(&raw, ": %s", label);
+	where = raw.len;
+	buf_vprintf(&raw, fmt, ap);
+	blot_keys((char *)buf_string(&raw) + where);
+	text_escape(out, buf_span(&raw));
+	put8(out, '\n');
+	if (at.line > 0)
+		quote_line(out, at);
+	buf_free(&raw);
+}
+
+static bool
+is_blamed(const struct sources *s, struct place at)
+{
+	for (size_t i = 0; at.line > 0 && i < s->errors; i++)
+		if (s->blamed[i].file == at.file &&
+		    s->blamed[i].line == at.line)
+			return true;
+	return false;
+}
+
+void
+report_va(struct sources *s, enum gravity gravity, struct place at,
+    const char *fmt, va_list ap)
+{
+	if (gravity == GRAVITY_WARNING) {
+		if (++s->warnings <= LIMIT_MESSAGES)
+			say(s->messages, at, "warning: ", fmt, ap);
+		else if (s->warnings == LIMIT_MESSAGES + 1)
+			buf_printf(s->messages,
+			    "further warnings are left out\n");
+		return;
+	}
+	if (s->stopped || (gravity == GRAVITY_ERROR && is_blamed(s, at)))
+		return;
+	s->blamed[s->errors++] = at;
+	say(s->messages, at, "", fmt, ap);
+	if (s->errors == LIMIT_MESSAGES)
+		buf_printf(s->messages, "giving up after %u errors\n",
+		    s->errors);
+	s->stopped = gravity == GRAVITY_STOP || s->errors == LIMIT_MESSAGES;
+}
+
+bool
+report_at(struct sources *s, enum gravity gravity, struct place at,
+    const char *fmt, ...)
+{
+	va_list ap;
+
+	va_start(ap, fmt);
+	report_va(s, gravity, at, fmt, ap);
+	va_end(ap);
+	return false;
+}
+
+struct place
+report_unquoted(struct place at)
+{
+	at.offset = at.file->text.len;
+	return at;
+}

@@ -1,7 +1,0 @@
-/* Warnings about a configuration that is valid, but probably not meant. */
-#pragma once
-
-#include "bgpd/config/draft.h"
-
-/* The neighbors are finished, and the rules are still those of the file. */
-void lint(struct draft *);

@@ -1,0 +1,69 @@
+/* An outline spelled as bgpd.conf. */
+#include "bgpd/config/print/canonical.h"
+
+struct printer {
+	FILE *out;
+	int depth;
+	bool gap_due;
+};
+
+static void
+print_line(struct printer *p, const char *first, const char *second,
+    const char *end)
+{
+	if (p->gap_due)
+		fputc('\n', p->out);
+	p->gap_due = false;
+	for (int i = 0; i < p->depth; i++)
+		fputc('\t', p->out);
+	fprintf(p->out, "%s%s%s%s\n", first, *second != '\0' ? " " : "", second,
+	    end);
+}
+
+static void
+print_statement(void *p, const char *keyword, const char *value)
+{
+	print_line(p, keyword, value, "");
+}
+
+static void
+print_open(void *arg, const char *keyword, const char *value)
+{
+	struct printer *p = arg;
+
+	print_line(p, keyword, value, " {");
+	p->depth++;
+}
+
+static void
+print_member(void *p, const char *value)
+{
+	print_line(p, value, "", "");
+}
+
+static void
+print_close(void *arg)
+{
+	struct printer *p = arg;
+
+	p->depth--;
+	print_line(p, "}", "", "");
+}
+
+static void
+print_section(void *arg)
+{
+	struct printer *p = arg;
+
+	p->gap_due = true;
+}
+
+void
+config_print(const struct config *c, FILE *out)
+{
+	static const struct outline_ops ops = { print_statement, print_open,
+		print_member, print_close, print_section };
+	struct printer p = { .out = out };
+
+	outline_walk(c, &ops, &p);
+}

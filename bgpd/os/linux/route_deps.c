@@ -1,0 +1,127 @@
+/*
+ * A link or an address takes routes with it in silence, but only routes that
+ * name it. Both are hashed into sets of bits, where a clash costs a listing.
+ *
+ * Our routes that point at objects go only with their objects, whose loss is
+ * seen anyway. So it is mostly enough to list the others' routes, which the
+ * kernel picks out by protocol far faster than it can list a full table.
+ */
+#include <linux/rtnetlink.h>
+
+#include "common/hash.h"
+#include "bgpd/os/linux/route_deps.h"
+
+#define KEYS	  16384
+#define PROTOCOLS 256
+
+static struct {
+	uint8_t used[KEYS / NBBY];
+	uint8_t protocols[PROTOCOLS / NBBY];
+	bool tangled; /* listing by protocol would not do */
+
+	/* Of the previous route. */
+	struct prefix prefix;
+	uint32_t metric;
+	uint8_t protocol;
+} census;
+
+static uint8_t changed[KEYS / NBBY];
+
+static uint32_t
+link_key(uint32_t ifindex)
+{
+	return ifindex % KEYS;
+}
+
+static uint32_t
+address_key(const struct addr *addr)
+{
+	return hash_bytes(addr->bytes, af_size(addr->af)) % KEYS;
+}
+
+void
+census_begin(void)
+{
+	memset(&census, 0, sizeof(census));
+}
+
+void
+census_note_link(uint32_t ifindex)
+{
+	setbit(census.used, link_key(ifindex));
+}
+
+void
+census_note_plain(uint32_t ifindex)
+{
+	census_note_link(ifindex);
+	census.tangled = true;
+}
+
+/* Only one listing of both tells which of two such routes comes first. */
+static bool
+rivals_previous(const struct kernel_route *route, uint8_t protocol)
+{
+	return protocol != census.protocol && route->metric == census.metric &&
+	    prefix_compare(&route->prefix, &census.prefix) == 0;
+}
+
+void
+census_note_route(const struct kernel_route *route, uint8_t protocol,
+    struct addr source)
+{
+	if (route->origin == ROUTE_OURS) {
+		census.tangled |= route->type == ROUTE_FORWARD &&
+		    route->object == 0;
+		return;
+	}
+	for (uint32_t i = 0; i < route->hop_count; i++)
+		census_note_link(route->hops[i].ifindex);
+	if (source.af != AF_UNSPEC)
+		setbit(census.used, address_key(&source));
+	setbit(census.protocols, protocol);
+
+	/* It may be in our way, or there is no asking for it without ours. */
+	if (route->place != NULL || protocol == RTPROT_BGP ||
+	    route->origin == ROUTE_OTHER_BGP || protocol == RTPROT_UNSPEC ||
+	    rivals_previous(route, protocol))
+		census.tangled = true;
+	census.prefix = route->prefix;
+	census.metric = route->metric;
+	census.protocol = protocol;
+}
+
+void
+census_link_changed(uint32_t ifindex)
+{
+	setbit(changed, link_key(ifindex));
+}
+
+void
+census_address_changed(const struct kernel_address *address)
+{
+	census_link_changed(address->ifindex);
+	setbit(changed, address_key(&address->addr));
+}
+
+enum listing_scope
+census_scope(enum listing_scope wanted)
+{
+	for (size_t i = 0; i < sizeof(changed); i++)
+		if (changed[i] & census.used[i])
+			wanted = MAX(wanted, LIST_OTHERS);
+	memset(changed, 0, sizeof(changed));
+	if (wanted == LIST_OTHERS &&
+	    (census.tangled || census_protocol_after(0) == 0))
+		return LIST_ALL;
+	return wanted;
+}
+
+uint8_t
+census_protocol_after(uint8_t protocol)
+{
+	for (unsigned int next = protocol + 1; next < PROTOCOLS; next++)
+		if (isset(census.protocols, next))
+			return next;
+	return 0;
+}

@@ -1,0 +1,228 @@
+#include <string.h>
+
+#include "common/hash.h"
+#include "common/hash_index.h"
+#include "common/log.h"
+#include "common/slab.h"
+#include "bgpd/config/model/config.h"
+#include "bgpd/parent/kernel/fib_nexthop.h"
+
+struct target {
+	struct kernel_target is;
+	uint32_t *members, member_count; /* of a group */
+	uint32_t holders;
+	bool lost;    /* and so no longer in the index */
+	bool deleted; /* by another program */
+};
+
+static struct slab targets;
+static struct index by_value;
+static uint32_t blackhole, reject;
+static uint8_t protocol;
+
+void
+target_init(void)
+{
+	slab_init(&targets, sizeof(struct target));
+	target_set_protocol(0);
+}
+
+void
+target_set_protocol(uint8_t number)
+{
+	protocol = number;
+	target_release(blackhole);
+	target_release(reject);
+	blackhole = target_get_ours((struct kernel_target){
+	    .type = ROUTE_BLACKHOLE });
+	reject = target_get_ours((struct kernel_target){
+	    .type = ROUTE_REJECT });
+}
+
+uint32_t
+target_discarding(enum route_type type)
+{
+	return type == ROUTE_BLACKHOLE ? blackhole : reject;
+}
+
+static struct target *
+record(uint32_t id)
+{
+	return slab_at(&targets, id);
+}
+
+/* All targets with one object have one hash, so that the object finds them. */
+static uint32_t
+hash(const struct kernel_target *value)
+{
+	if (value->object != 0)
+		return hash_bytes(&value->object, sizeof(value->object));
+	return hash_bytes(value, sizeof(*value));
+}
+
+uint32_t
+target_find(const struct kernel_target *value)
+{
+	struct probe probe = index_probe(&by_value, hash(value));
+	uint32_t id;
+
+	while ((id = index_next(&probe)) != 0)
+		if (memcmp(&record(id)->is, value, sizeof(*value)) == 0)
+			break;
+	return id;
+}
+
+bool
+target_ids_are_used_up(void)
+{
+	return targets.count >= (1U << TARGET_BITS) - 1;
+}
+
+uint32_t
+target_get(const struct kernel_target *value)
+{
+	static struct log_limit limit;
+	uint32_t id = target_find(value);
+
+	if (id == 0 && target_ids_are_used_up()) {
+		if (log_allowed(&limit))
+			log_warn(
+			    "our kernel routes have %u different gateways and labels, so routes with a further one stay out",
+			    targets.count);
+		return 0;
+	}
+	if (id == 0) {
+		id = slab_alloc(&targets);
+		record(id)->is = *value;
+		index_insert(&by_value, hash(value), id);
+	}
+	target_hold(id);
+	return id;
+}
+
+uint32_t
+target_get_ours(struct kernel_target value)
+{
+	value.protocol = protocol;
+	return target_get(&value);
+}
+
+uint32_t
+target_for_hop(const struct kernel_hop *hop)
+{
+	struct kernel_target value = { 0 };
+
+	if (!target_ids_are_used_up())
+		value.object = kernel_object_create(hop);
+	if (value.object == 0)
+		value.hop = *hop;
+	return target_get_ours(value);
+}
+
+uint32_t
+target_for_group(const uint32_t *members, size_t count)
+{
+	struct kernel_target value = { 0 };
+	const struct kernel_target *values[MULTIPATH_MAX] = { NULL };
+	uint32_t id;
+
+	for (size_t i = 0; i < count; i++)
+		values[i] = &record(members[i])->is;
+	if (target_ids_are_used_up() ||
+	    (value.object = kernel_object_group(values, count)) == 0)
+		return 0;
+	id = target_get_ours(value);
+	if (record(id)->members != NULL)
+		return id;
+	record(id)->members = xcalloc(count, sizeof(*members));
+	for (size_t i = 0; i < count; i++)
+		target_hold(record(id)->members[i] = members[i]);
+	record(id)->member_count = count;
+	return id;
+}
+
+bool
+target_is_group_of(uint32_t id, const uint32_t *members, size_t count)
+{
+	return target_at(id) != NULL && record(id)->member_count == count &&
+	    memcmp(record(id)->members, members, count * sizeof(*members)) == 0;
+}
+
+void
+target_hold(uint32_t id)
+{
+	if (id != 0)
+		record(id)->holders++;
+}
+
+const struct kernel_target *
+target_at(uint32_t id)
+{
+	return id == 0 || record(id)->lost ? NULL : &record(id)->is;
+}
+
+bool
+target_move(uint32_t id, const struct kernel_hop *hop)
+{
+	const struct kernel_target *value = target_at(id);
+
+	return value != NULL && value->object != 0 &&
+	    kernel_object_move(value->object, hop);
+}
+
+static bool
+lose(uint32_t id)
+{
+	const struct kernel_target *value = target_at(id);
+
+	if (value == NULL)
+		return false;
+	index_remove(&by_value, hash(value), id);
+	record(id)->lost = true;
+	return true;
+}
+
+static uint32_t
+find_object(uint32_t object)
+{
+	struct probe probe = index_probe(&by_value,
+	    hash(&(struct kernel_target){ .object = object }));
+	uint32_t id;
+
+	while ((id = index_next(&probe)) != 0)
+		if (record(id)->is.object == object)
+			break;
+	return id;
+}
+
+bool
+target_lose_object(uint32_t object, bool by_program)
+{
+	bool was_in_use = false;
+	uint32_t id;
+
+	while (object != 0 && (id = find_object(object)) != 0) {
+		record(id)->deleted = by_program;
+		was_in_use = lose(id);
+	}
+	return was_in_use;
+}
+
+bool
+target_was_deleted(uint32_t id)
+{
+	return id != 0 && record(id)->deleted;
+}
+
+void
+target_release(uint32_t id)
+{
+	if (id == 0 || --record(id)->holders > 0)
+		return;
+	if (lose(id) && record(id)->is.object != 0)
+		kernel_object_delete(record(id)->is.object);
+	for (uint32_t i = 0; i < record(id)->member_count; i++)
+		target_release(record(id)->members[i]);
+	free(record(id)->members);
+	slab_free(&targets, id);
+}

@@ -1,0 +1,311 @@
+/*
+ * Who hears of what the kernel reports, and who passes it on:
+ *
+ *	links, addresses	interface	to the session engine
+ *	others' routes		mirror
+ *	a change in either	nexthop		to the RDE, and to fib
+ *				redistribute	to the RDE
+ *				fib		back to the kernel
+ *	our own routes		fib		back to the kernel
+ */
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/os/firewall.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/kernel/fib.h"
+#include "bgpd/parent/kernel/foreign_routes.h"
+#include "bgpd/parent/kernel/interface.h"
+#include "bgpd/parent/kernel/kroute.h"
+#include "bgpd/parent/kernel/nexthop.h"
+#include "bgpd/parent/kernel/pftable.h"
+#include "bgpd/parent/kernel/ownership.h"
+#include "bgpd/parent/kernel/redistribute.h"
+#include "bgpd/parent/reload/graceful_restart.h"
+#include "bgpd/parent/kernel/kernel_events.h"
+#include "bgpd/parent/ctl/show.h"
+#include "bgpd/parent/ctl/status.h"
+#include "bgpd/parent/kernel/fib_nexthop.h"
+#include "bgpd/parent/kernel/vpn.h"
+#include "bgpd/parent/reload/reload.h"
+
+static bool
+announce_interfaces(void *arg UNUSED)
+{
+	interface_announce();
+	return false;
+}
+
+static struct task interface_announcer = { .run = announce_interfaces };
+static bool needs_routes, has_asked;
+static struct couplings couplings;
+
+static void
+review_everything(void)
+{
+	nexthop_review_all();
+	redistribute_review_all();
+	fib_review_attached();
+	vpn_review();
+}
+
+static void
+on_links_end(void)
+{
+	interface_listing_end();
+	task_wake(&interface_announcer);
+	review_everything();
+}
+
+static bool
+on_link(const struct kernel_link *link, bool present)
+{
+	bool known = interface_find(link->index) != NULL;
+	bool was_usable = interface_is_usable(link->index);
+	bool news = interface_set_link(link, present);
+
+	if (known && was_usable != interface_is_usable(link->index))
+		log_info("interface %s is %s", link->name,
+		    was_usable ? "down" : "up");
+	task_wake(&interface_announcer);
+	if (news)
+		review_everything();
+	return news;
+}
+
+static bool
+on_address(const struct kernel_address *address, bool present)
+{
+	struct prefix host = prefix_of_host(&address->addr);
+
+	if (!interface_set_address(address, present))
+		return false;
+	task_wake(&interface_announcer);
+	nexthop_review(&host);
+	nexthop_review(&address->subnet);
+	return true;
+}
+
+static void
+on_route(const struct kernel_route *route, enum route_event event)
+{
+	struct addr start = prefix_addr(&route->prefix);
+
+	/* It is about to be removed, so nothing may resolve over it. */
+	if (ownership_is_left_over(route))
+		return;
+	fib_update(route, event);
+
+	/* Every link has fe80::/64, and no next hop depends on their order. */
+	if ((route->table == 0 || vpn_has_table(route->table)) &&
+	    route->origin != ROUTE_OURS && !mirror_update(route, event))
+		kernel_refresh(addr_is_link_local(&start) ? LIST_OTHERS :
+							    LIST_ALL);
+}
+
+static void
+on_mirror_change(const struct mirror_key *key)
+{
+	redistribute_review(key);
+	if (key->table == 0) {
+		nexthop_review(&key->prefix);
+		fib_review_prefix(&key->prefix);
+	}
+}
+
+static void
+on_subnet_change(uint32_t table, const struct prefix *subnet)
+{
+	on_mirror_change(&(struct mirror_key){ table, *subnet });
+	fib_review_prefix(subnet);
+}
+
+static void
+on_routes_begin(enum listing_scope scope)
+{
+	mirror_listing_begin();
+	fib_listing_begin(scope);
+}
+
+static void
+on_routes_end(bool complete)
+{
+	mirror_listing_end(complete);
+	fib_listing_end(complete);
+	nexthop_announce();
+	redistribute_announce();
+}
+
+static void
+on_object_lost(uint32_t object)
+{
+	if (target_lose_object(object, false))
+		fib_review();
+}
+
+static void
+on_object_deleted(uint32_t object)
+{
+	foreign_deleted_object(object);
+	if (target_lose_object(object, true))
+		fib_review();
+}
+
+static void
+on_cleaned_up(void)
+{
+	vpn_remove_former_labels();
+	pftable_disown_former();
+}
+
+void
+routing_open(void)
+{
+	static struct kernel_ops ops = {
+		.links_begin = interface_listing_begin,
+		.links_end = on_links_end,
+		.link = on_link,
+		.address = on_address,
+		.route = on_route,
+		.routes_begin = on_routes_begin,
+		.routes_end = on_routes_end,
+		.refused = fib_refused,
+		.object_lost = on_object_lost,
+		.object_deleted = on_object_deleted,
+	};
+
+	ops.protocols = ownership_protocols();
+	interface_init(on_subnet_change);
+	target_init();
+	fib_init(on_cleaned_up);
+	mirror_init(on_mirror_change);
+	kernel_open(&ops);
+}
+
+/* Not before they are needed: a route server keeps no second table. */
+static void
+ask_for_routes(void)
+{
+	needs_routes = true;
+	if (has_asked || !reload_has_rde())
+		return;
+	channel_send(to_rde, MSG_FIB_START, 0, NULL, 0);
+	has_asked = true;
+}
+
+static void
+couple(struct fib *fib, bool coupled)
+{
+	if (coupled && fib == fib_table(0))
+		ask_for_routes();
+	fib_couple(fib, coupled);
+	vpn_review();
+}
+
+/* Keeps only those that are in force, and that the file would not give. */
+static void
+prune_couplings(void)
+{
+	for (size_t i = couplings.count; i-- > 0;) {
+		const struct coupling *c = &couplings.items[i];
+		const struct fib *fib = fib_table(c->rtable);
+
+		if (fib == NULL || !fib_describe(fib).overridden ||
+		    fib_describe(fib).coupled != c->coupled)
+			VEC_SWAP_OUT(&couplings, i);
+	}
+}
+
+struct couplings
+routing_couplings(void)
+{
+	return couplings;
+}
+
+void
+routing_restore_couplings(struct couplings earlier)
+{
+	couplings = earlier;
+}
+
+static void
+note_coupling(const struct fib *fib, bool coupled)
+{
+	for (size_t i = couplings.count; i-- > 0;)
+		if (fib_table(couplings.items[i].rtable) == fib)
+			VEC_SWAP_OUT(&couplings, i);
+	VEC_PUSH(&couplings,
+	    (struct coupling){
+		fib == fib_table(0) ? 0 : fib_describe(fib).rtable, coupled });
+	prune_couplings();
+	restart_note_change();
+}
+
+void
+routing_serve_couple(struct client *client, const struct ctl_request *request)
+{
+	struct fib *fib = show_find_table(client, request);
+
+	if (fib == NULL)
+		return;
+	couple(fib, request->command == CMD_FIB_COUPLE);
+	note_coupling(fib, request->command == CMD_FIB_COUPLE);
+	status_review();
+	client_done(client);
+}
+
+void
+routing_configure(const struct config *conf)
+{
+	static uint32_t fib_update_was;
+	static bool is_first = true;
+	const struct global_conf *global = &conf->global;
+
+	redistribute_configure(conf);
+	nexthop_configure((struct resolve_rules){ global->qualify_via_bgp,
+	    global->qualify_via_default, conf });
+	if (ownership_configure(conf))
+		fib_change_protocol();
+	fib_configure(conf);
+	pftable_configure(conf);
+	vpn_configure(conf);
+	if (global->qualify_via_bgp || needs_routes)
+		ask_for_routes();
+
+	/* What bgpctl asked for stands until the file changes its mind. */
+	if (global->fib_update != fib_update_was)
+		couple(fib_table(0), global->fib_update);
+	fib_update_was = global->fib_update;
+
+	VEC_FOREACH(c, &couplings)
+		if (is_first && fib_table(c->rtable) != NULL)
+			couple(fib_table(c->rtable), c->coupled);
+	is_first = false;
+	prune_couplings();
+}
+
+void
+routing_hold(bool held)
+{
+	fib_hold(held);
+	firewall_hold(held);
+}
+
+void
+routing_forget(void)
+{
+	has_asked = false;
+	fib_forget();
+	nexthop_forget_all();
+	pftable_forget();
+	redistribute_forget();
+}
+
+void
+routing_close(void)
+{
+	firewall_close();
+	vpn_close();
+	fib_close();
+	ownership_close();
+}

@@ -1,0 +1,369 @@
+/*
+ * The RDE is told the present verdict on each prefix in doubt, and it is left
+ * to see whether that is news. So nothing is kept here but the doubts.
+ */
+#include <sys/tree.h>
+
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/config/lex/protocol_names.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/kernel/interface.h"
+#include "bgpd/parent/kernel/redistribute.h"
+#include "bgpd/parent/kernel/vpn.h"
+
+#define VERDICTS_AT_ONCE 1024
+
+struct statement {
+	struct network_conf conf;
+	uint32_t index; /* among all `network` statements */
+	uint32_t table; /* that it follows; 0 for the main */
+	char vrf[INTERFACE_SIZE];
+	bool idle; /* its VRF is gone, and the table may be another's by now */
+	VEC(struct set_entry) filter; /* a copy of its prefix-set */
+};
+
+typedef VEC(struct statement) statement_list;
+
+/* It covers the mirror, and then the subnets that have no route there. */
+struct walk {
+	struct mirror_key route;
+	struct interface_subnet subnet;
+	bool among_subnets;
+};
+
+struct doubt {
+	RB_ENTRY(doubt) entry;
+	struct mirror_key key;
+};
+
+static int
+compare(const struct doubt *a, const struct doubt *b)
+{
+	return mirror_compare(&a->key, &b->key);
+}
+
+static RB_HEAD(doubt_tree, doubt) doubts;
+RB_GENERATE_INTERNAL(doubt_tree, doubt, entry, compare, UNUSED static)
+
+static bool announce_some(void *);
+static bool try_some(void *);
+
+static statement_list statements;
+static struct task announcer = { .run = announce_some };
+static struct walk walked;
+static bool walking;
+static bool end_owed;
+static uint8_t warned[256 / NBBY]; /* by protocol, since the last reload */
+
+static struct task trier = { .run = try_some };
+static struct {
+	statement_list statements;
+	struct walk walked;
+	void (*done)(void); /* NULL unless a dry run waits */
+} trial;
+
+static void
+clear_statements(statement_list *list)
+{
+	VEC_FOREACH(s, list)
+		VEC_FREE(&s->filter);
+	list->count = 0;
+}
+
+static bool
+is_announceable(const struct prefix *prefix)
+{
+	static const struct prefix never[] = {
+		{ AF_INET, { 127 }, 8 },
+		{ AF_INET, { 169, 254 }, 16 },
+		{ AF_INET, { 224 }, 4 },
+		{ AF_INET, { 255, 255, 255, 255 }, 32 },
+		{ AF_INET6, { 0 }, 96 }, /* with ::1 */
+		{ AF_INET6, { [10] = 0xff, 0xff }, 96 },
+		{ AF_INET6, { 0xfe, 0x80 }, 10 },
+		{ AF_INET6, { 0xff }, 8 },
+	};
+
+	for (size_t i = 0; i < nitems(never); i++)
+		if (prefix_covers(&never[i], prefix))
+			return false;
+	return prefix->len > 0;
+}
+
+static bool
+matches(const struct network_conf *conf, const struct kernel_route *route)
+{
+	if (!mirror_is_up(route) || route->is_boot_default)
+		return false;
+	if (conf->kind == NETWORK_PROTOCOL)
+		return route->protocol == conf->value;
+	if (route->origin == ROUTE_OTHER_BGP)
+		return false;
+	if (conf->kind == NETWORK_RTLABEL)
+		return route->label == conf->label.number;
+	if (conf->kind == NETWORK_PRIORITY)
+		return route->metric == conf->value;
+	return mirror_origin(route) ==
+	    (conf->kind == NETWORK_CONNECTED ? ROUTE_CONNECTED : ROUTE_STATIC);
+}
+
+static bool
+passes_filter(const struct statement *s, const struct prefix *prefix)
+{
+	if (s->conf.filter == 0)
+		return true;
+	for (const struct set_entry *e =
+		 set_first(s->filter.items, s->filter.count, prefix);
+	     e != NULL; e = set_next(e))
+		if (s->conf.or_longer ||
+		    (prefix->len >= e->min_len && prefix->len <= e->max_len))
+			return true;
+	return false;
+}
+
+static bool
+asks_for(const struct statement *s, const struct mirror_key *key)
+{
+	if (s->idle || s->conf.prefix.af != key->prefix.af ||
+	    !passes_filter(s, &key->prefix))
+		return false;
+	if (s->conf.kind == NETWORK_CONNECTED &&
+	    interface_has_subnet(key->table, &key->prefix))
+		return true;
+	for (const struct kernel_route *route = mirror_first_at(key);
+	     route != NULL; route = mirror_next(route))
+		if (matches(&s->conf, route))
+			return true;
+	return false;
+}
+
+/* The operator may not expect that `static` takes in a routing daemon's. */
+static void
+warn_of_daemon(const struct statement *s, const struct mirror_key *key)
+{
+	const struct kernel_route *route = mirror_first_at(key);
+	struct buf name = { 0 };
+
+	if (s->conf.kind != NETWORK_STATIC || s->conf.filter != 0)
+		return;
+	while (route != NULL && !matches(&s->conf, route))
+		route = mirror_next(route);
+	if (route == NULL || !protocol_is_a_daemon(route->protocol) ||
+	    isset(warned, route->protocol))
+		return;
+	setbit(warned, route->protocol);
+	protocol_format(&name, route->protocol);
+	log_warn(
+	    "network %s static announces %s and every other route of protocol %s, which a routing daemon wrote; narrow it with \"protocol\" or \"prefix-set\"",
+	    key->prefix.af == AF_INET ? "inet" : "inet6",
+	    PREFIX_TEXT(&key->prefix), buf_string(&name));
+	buf_free(&name);
+}
+
+/* Names the first statement that asks for it. False if none ever could. */
+static bool
+judge(const statement_list *list, const struct mirror_key *key,
+    struct msg_network *verdict)
+{
+	bool followed = false;
+
+	if (!is_announceable(&key->prefix))
+		return false;
+	VEC_FOREACH(s, list) {
+		if (s->table != key->table)
+			continue;
+		followed = true;
+		*verdict = (struct msg_network){ key->prefix, s->conf.vpn,
+			asks_for(s, key) ? s->index : NETWORK_GONE };
+		if (verdict->network == NETWORK_GONE)
+			continue;
+		if (list == &statements)
+			warn_of_daemon(s, key);
+		break;
+	}
+	return followed;
+}
+
+static bool
+step(struct walk *w, struct mirror_key *key)
+{
+	if (!w->among_subnets && mirror_step_all(&w->route)) {
+		*key = w->route;
+		return true;
+	}
+	w->among_subnets = true;
+	while (interface_step_subnets(&w->subnet)) {
+		*key = (struct mirror_key){ w->subnet.table, w->subnet.prefix };
+		if (mirror_first_at(key) == NULL)
+			return true;
+	}
+	return false;
+}
+
+static bool
+next_in_doubt(struct mirror_key *key)
+{
+	struct doubt *d = RB_MIN(doubt_tree, &doubts);
+
+	if (d != NULL) {
+		*key = d->key;
+		RB_REMOVE(doubt_tree, &doubts, d);
+		free(d);
+		return true;
+	}
+	walking = walking && step(&walked, key);
+	return walking;
+}
+
+static bool
+announce_some(void *arg UNUSED)
+{
+	struct msg_network verdicts[VERDICTS_AT_ONCE];
+	struct mirror_key key;
+	bool more = true;
+	size_t count = 0;
+
+	if (channel_is_full(to_rde) ||
+	    (statements.count > 0 && !mirror_is_ready()))
+		return false;
+	for (size_t i = 0; more && i < nitems(verdicts); i++)
+		if ((more = next_in_doubt(&key)))
+			count += judge(&statements, &key, &verdicts[count]);
+	if (count > 0)
+		channel_send(to_rde, MSG_NETWORKS, 0, verdicts,
+		    count * sizeof(*verdicts));
+	if (more)
+		return true;
+	if (end_owed)
+		channel_send(to_rde, MSG_NETWORKS_END, 0, NULL, 0);
+	end_owed = false;
+	return false;
+}
+
+static bool
+try_some(void *arg UNUSED)
+{
+	struct msg_network verdicts[VERDICTS_AT_ONCE];
+	bool more = trial.statements.count > 0;
+	void (*done)(void) = trial.done;
+	struct mirror_key key;
+	size_t count = 0;
+
+	if (done == NULL || channel_is_full(to_rde) ||
+	    (more && !mirror_is_ready()))
+		return false;
+	for (size_t i = 0; more && i < nitems(verdicts); i++)
+		if ((more = step(&trial.walked, &key)))
+			count += judge(&trial.statements, &key,
+			    &verdicts[count]);
+	if (count > 0)
+		channel_send(to_rde, MSG_TRIAL_NETWORKS, 0, verdicts,
+		    count * sizeof(*verdicts));
+	if (more)
+		return true;
+	clear_statements(&trial.statements);
+	trial.done = NULL;
+	done();
+	return false;
+}
+
+void
+redistribute_announce(void)
+{
+	if (trial.done != NULL)
+		task_wake(&trier);
+	if (walking || end_owed || !RB_EMPTY(&doubts))
+		task_wake(&announcer);
+}
+
+void
+redistribute_review(const struct mirror_key *key)
+{
+	struct doubt *d;
+
+	/* Before the mirror is ready, the first walk is still to come. */
+	if (statements.count == 0 || !mirror_is_ready())
+		return;
+	d = xcalloc(1, sizeof(*d));
+	d->key = *key;
+	if (RB_INSERT(doubt_tree, &doubts, d) != NULL)
+		free(d);
+	redistribute_announce();
+}
+
+void
+redistribute_review_all(void)
+{
+	VEC_FOREACH(s, &statements)
+		s->idle = s->table != 0 && vpn_table_of(s->vrf) != s->table;
+	walking = statements.count > 0;
+	walked = (struct walk){ 0 };
+	redistribute_announce();
+}
+
+static void
+copy_filter(struct statement *s, const struct config *conf)
+{
+	if (s->conf.filter != 0)
+		SLICE_FOREACH(e, &conf->set_entries,
+		    conf->sets.items[s->conf.filter - 1].items)
+			VEC_PUSH(&s->filter, *e);
+}
+
+static void
+list_statements(statement_list *list, const struct config *conf)
+{
+	clear_statements(list);
+	for (uint32_t i = 0; i < conf->networks.count; i++) {
+		struct statement s = { conf->networks.items[i], .index = i };
+
+		if (s.conf.vpn != 0) {
+			const struct vpn_conf *vpn =
+			    &conf->vpns.items[s.conf.vpn - 1];
+
+			if ((s.table = vpn->rtable) == 0)
+				continue;
+			strlcpy(s.vrf, vpn->interface, sizeof(s.vrf));
+		}
+		if (s.conf.kind >= NETWORK_CONNECTED) {
+			copy_filter(&s, conf);
+			VEC_PUSH(list, s);
+		}
+	}
+}
+
+void
+redistribute_configure(const struct config *conf)
+{
+	list_statements(&statements, conf);
+	memset(warned, 0, sizeof(warned));
+	end_owed = true;
+	redistribute_review_all();
+}
+
+void
+redistribute_try(const struct config *conf, void (*done)(void))
+{
+	list_statements(&trial.statements, conf);
+	trial.walked = (struct walk){ 0 };
+	trial.done = done;
+	redistribute_announce();
+}
+
+void
+redistribute_forget(void)
+{
+	struct doubt *d, *next;
+
+	RB_FOREACH_SAFE(d, doubt_tree, &doubts, next) {
+		RB_REMOVE(doubt_tree, &doubts, d);
+		free(d);
+	}
+	clear_statements(&statements);
+	walking = end_owed = false;
+	trial.done = NULL;
+	task_cancel(&announcer);
+	task_cancel(&trier);
+}

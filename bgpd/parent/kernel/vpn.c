@@ -1,0 +1,273 @@
+#include <errno.h>
+
+#include "common/log.h"
+#include "common/loop.h"
+#include "common/wire/nlri.h"
+#include "bgpd/parent/kernel/fib.h"
+#include "bgpd/parent/kernel/interface.h"
+#include "bgpd/parent/kernel/kroute.h"
+#include "bgpd/parent/kernel/ownership.h"
+#include "bgpd/parent/kernel/vpn.h"
+
+struct entrance {
+	uint32_t label, rtable;
+	char interface[INTERFACE_SIZE];
+	uint32_t ifindex; /* that the label is to lead to, or 0 */
+	bool in_kernel, complained;
+	bool touched; /* it has been coupled, so labels into it are ours */
+	bool lost;    /* its VRF has gone, and we decoupled the table */
+	bool retired; /* by a reload, so that its label is to go */
+};
+
+static bool settle(void *);
+
+static VEC(struct entrance) entrances;
+static VEC(struct kernel_lsp) listed;
+static struct task settler = { .run = settle };
+
+static const struct kernel_link *
+find_vrf(const char *name)
+{
+	for (const struct kernel_link *l = interface_after(0); l != NULL;
+	     l = interface_after(l->index))
+		if (l->vrf_table != 0 && strcmp(l->name, name) == 0)
+			return l;
+	return NULL;
+}
+
+uint32_t
+vpn_table_of(const char *interface)
+{
+	const struct kernel_link *vrf = find_vrf(interface);
+
+	return vrf != NULL ? vrf->vrf_table : 0;
+}
+
+bool
+vpn_has_table(uint32_t rtable)
+{
+	VEC_FOREACH(e, &entrances)
+		if (e->rtable == rtable && !e->retired)
+			return true;
+	return false;
+}
+
+static const char *
+clash_of(const struct config *conf, const struct vpn_conf *vpn)
+{
+	if (vpn->label > MPLS_LABEL_MAX)
+		return "its table's number is too high for a label: give it one";
+	VEC_FOREACH(rib, &conf->ribs)
+		if (vpn->rtable != 0 && rib->rtable == vpn->rtable)
+			return "a RIB fills its table";
+	if (vpn->rtable == kernel_table(conf->global.rtable))
+		return "the Loc-RIB fills its table";
+	for (const struct vpn_conf *other = conf->vpns.items; other < vpn;
+	     other++) {
+		if (vpn->label != 0 && other->label == vpn->label)
+			return "another has the same label";
+		if (vpn->rtable != 0 && other->rtable == vpn->rtable)
+			return "another has the same table";
+	}
+	return NULL;
+}
+
+static bool
+needs_vrf(const struct config *conf, const struct vpn_conf *vpn)
+{
+	VEC_FOREACH(n, &conf->networks)
+		if (n->kind >= NETWORK_CONNECTED &&
+		    n->vpn == 1 + (vpn - conf->vpns.items))
+			return true;
+	return vpn->fib_update || vpn->label == 0;
+}
+
+/* A label that follows from the table is the same after any restart. */
+bool
+vpn_prepare(struct config *conf, struct buf *messages)
+{
+	VEC_FOREACH(vpn, &conf->vpns) {
+		const struct kernel_link *vrf = find_vrf(vpn->interface);
+		const char *clash;
+
+		if (vrf != NULL) {
+			vpn->rtable = vrf->vrf_table;
+			if (vpn->label == 0)
+				vpn->label = vrf->mpls_label;
+			if (vpn->label == 0)
+				vpn->label = MPLS_LABEL_MIN +
+				    MIN(vpn->rtable, MPLS_LABEL_MAX);
+		} else if (needs_vrf(conf, vpn)) {
+			vpn->label = 0;
+			buf_printf(messages,
+			    "vpn \"%s\" is idle: there is no VRF %s; reload once there is\n",
+			    vpn->name, vpn->interface);
+		}
+		if ((clash = clash_of(conf, vpn)) != NULL) {
+			buf_printf(messages, "vpn \"%s\": %s\n", vpn->name,
+			    clash);
+			return false;
+		}
+	}
+	return true;
+}
+
+/* The table's number may come to be another customer's. */
+static void
+follow_vrf(struct entrance *e)
+{
+	const struct kernel_link *vrf = find_vrf(e->interface);
+	struct fib *fib = fib_table(e->rtable);
+	bool present = vrf != NULL && vrf->vrf_table == e->rtable;
+
+	e->in_kernel = false;
+	e->ifindex = 0;
+	if (e->retired)
+		return;
+	if (!present && fib_describe(fib).coupled) {
+		log_warn("VRF %s with table %u is gone", e->interface,
+		    e->rtable);
+		fib_couple(fib, false);
+		e->lost = true;
+	} else if (present && e->lost) {
+		fib_couple(fib, !fib_is_disabled(fib));
+		e->lost = false;
+	}
+	if (present && fib_describe(fib).coupled)
+		e->ifindex = vrf->index;
+	e->touched |= e->ifindex != 0;
+}
+
+static void
+on_listed(const struct kernel_lsp *lsp)
+{
+	if (lsp->by_bgp)
+		VEC_PUSH(&listed, *lsp);
+}
+
+/* A BGP label that leads into one of our VRFs is ours, or an earlier run's. */
+static void
+judge(const struct kernel_lsp *lsp)
+{
+	const struct kernel_link *to = interface_find(lsp->ifindex);
+	bool ours = false;
+
+	VEC_FOREACH(e, &entrances) {
+		if (e->label == lsp->label && e->ifindex == lsp->ifindex &&
+		    e->ifindex != 0 && !lsp->is_outdated) {
+			e->in_kernel = true;
+			ownership_add(owned_name(OWNED_LABELS, e->interface));
+			return;
+		}
+		ours |= e->touched && to != NULL &&
+		    strcmp(to->name, e->interface) == 0;
+	}
+	if (ours)
+		kernel_mpls_drop(lsp->label);
+}
+
+static void
+install(struct entrance *e)
+{
+	int error;
+
+	ownership_add(owned_name(OWNED_LABELS, e->interface));
+	error = kernel_mpls_accept(e->label, e->ifindex);
+	if (error != 0 && !e->complained)
+		log_error(
+		    "no packet can enter VRF %s: the kernel refuses MPLS label %u (%s)",
+		    e->interface, e->label,
+		    error == EEXIST ? "it is in use" : strerror(error));
+	e->complained = error != 0;
+}
+
+static bool
+settle(void *arg UNUSED)
+{
+	if (entrances.count == 0)
+		return false;
+	VEC_FOREACH(e, &entrances)
+		follow_vrf(e);
+	kernel_mpls_list(on_listed);
+	VEC_FOREACH(lsp, &listed)
+		judge(lsp);
+	VEC_FREE(&listed);
+	for (size_t i = entrances.count; i-- > 0;) {
+		struct entrance *e = &entrances.items[i];
+
+		if (e->retired)
+			VEC_SWAP_OUT(&entrances, i);
+		else if (e->ifindex != 0 && !e->in_kernel)
+			install(e);
+	}
+	return false;
+}
+
+void
+vpn_review(void)
+{
+	task_wake(&settler);
+}
+
+void
+vpn_configure(const struct config *conf)
+{
+	bool tables_are_new = false;
+
+	VEC_FOREACH(vpn, &conf->vpns)
+		tables_are_new |= vpn->rtable != 0 &&
+		    !vpn_has_table(vpn->rtable);
+	if (tables_are_new)
+		kernel_refresh(LIST_ALL);
+	VEC_FOREACH(e, &entrances)
+		e->retired = true;
+	VEC_FOREACH(vpn, &conf->vpns) {
+		struct entrance fresh = { vpn->label, .rtable = vpn->rtable };
+
+		strlcpy(fresh.interface, vpn->interface,
+		    sizeof(fresh.interface));
+		VEC_FOREACH(e, &entrances)
+			fresh.lost |= e->lost && e->rtable == fresh.rtable;
+		if (vpn->rtable != 0)
+			VEC_PUSH(&entrances, fresh);
+	}
+	VEC_FOREACH(e, &entrances)
+		if (e->retired && !vpn_has_table(e->rtable))
+			mirror_forget(e->rtable);
+	vpn_review();
+}
+
+static bool
+names_vrf(const char *interface)
+{
+	VEC_FOREACH(e, &entrances)
+		if (!e->retired && strcmp(e->interface, interface) == 0)
+			return true;
+	return false;
+}
+
+void
+vpn_remove_former_labels(void)
+{
+	struct owned vrf;
+
+	for (size_t at = SIZE_MAX; ownership_step(OWNED_LABELS, &at, &vrf);) {
+		struct entrance former = { .touched = true, .retired = true };
+
+		if (names_vrf(vrf.name))
+			continue;
+		strlcpy(former.interface, vrf.name, sizeof(former.interface));
+		VEC_PUSH(&entrances, former);
+		settle(NULL);
+		ownership_remove(vrf);
+	}
+}
+
+void
+vpn_close(void)
+{
+	VEC_FOREACH(e, &entrances)
+		e->retired = true;
+	settle(NULL);
+	vpn_remove_former_labels();
+}

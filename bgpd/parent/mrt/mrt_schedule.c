@@ -1,0 +1,309 @@
+#include <sys/queue.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+
+#include <errno.h>
+
+#include "common/log.h"
+#include "common/loop.h"
+#include "common/text.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/mrt/mrt_schedule.h"
+#include "bgpd/parent/mrt/safe_open.h"
+#include "bgpd/parent/mrt/mrt_writer.h"
+#include "bgpd/parent/reload/reload.h"
+
+#define RESTART_MS   5000
+#define LAST_WAIT_MS 3000
+
+/* It lasts until its writer is gone, even if a reload has retired it. */
+struct dump {
+	LIST_ENTRY(dump) link;
+	struct dump_conf conf;
+	uint32_t id;
+	bool wanted, retired;
+	bool requested; /* the operator asked for a table that has not begun */
+	struct event *timer; /* for the next table, or a journal's new writer */
+
+	struct channel *writer; /* NULL while there is none */
+	int fd;
+	pid_t pid;
+	struct scribe_report previous; /* of the last complete table */
+
+	int error; /* the last that was logged */
+	bool late; /* likewise */
+};
+
+static LIST_HEAD(, dump) dumps;
+static const char *anchor = ".";
+static bool finishing;
+
+static void serve_request(struct dump *);
+
+void
+dumps_anchor(const char *directory)
+{
+	anchor = xstrdup(directory);
+}
+
+static bool
+is_journal(const struct dump_conf *conf)
+{
+	return conf->format == DUMP_JOURNAL;
+}
+
+static void
+note_outcome(struct dump *d, const char *path, int error)
+{
+	if (error != 0 && error != d->error)
+		log_error("dump %s: cannot write: %s", path, spot_error(error));
+	else if (error == 0 && d->error != 0 && !is_journal(&d->conf))
+		log_info("dump %s: written again", path);
+	d->error = error;
+}
+
+static bool
+on_report(struct imsg *msg, void *arg)
+{
+	struct dump *d = arg;
+	struct scribe_report r;
+
+	if (!IMSG_GET(msg, &r) || !TEXT_TERMINATED(r.path))
+		return false;
+	if (msg->id == ECANCELED && (d->retired || children_are_stopping()))
+		return true;
+	note_outcome(d, r.path[0] != '\0' ? r.path : d->conf.file,
+	    (int)msg->id);
+	if (msg->id == 0)
+		d->previous = r;
+	if (msg->id == 0 && r.lost > 0)
+		log_warn("dump %s: %llu records could not be written", r.path,
+		    (unsigned long long)r.lost);
+	return true;
+}
+
+static void
+free_if_done(struct dump *d)
+{
+	if (!d->retired || d->writer != NULL)
+		return;
+	LIST_REMOVE(d, link);
+	event_free(d->timer);
+	free(d);
+	if (finishing && LIST_EMPTY(&dumps))
+		loop_stop();
+}
+
+static void
+on_writer_ended(const char *error UNUSED, void *arg)
+{
+	struct dump *d = arg;
+	int status = 0;
+
+	channel_close(d->writer);
+	d->writer = NULL;
+	while (waitpid(d->pid, &status, 0) == -1 && errno == EINTR)
+		continue;
+	if (WIFSIGNALED(status))
+		log_error("dump %s: its writer was killed by signal %d (%s)",
+		    d->conf.file, WTERMSIG(status),
+		    strsignal(WTERMSIG(status)));
+	else if (status != 0)
+		log_error("dump %s: its writer exited with status %d",
+		    d->conf.file, WEXITSTATUS(status));
+	if (is_journal(&d->conf) && !d->retired)
+		loop_after(d->timer, RESTART_MS);
+	serve_request(d);
+	free_if_done(d);
+}
+
+/* Returns the socket for the child, or -1. */
+static int
+start_writer(struct dump *d)
+{
+	static const struct handler handlers[] = {
+		{ MSG_WRITER_REPORT, on_report },
+		{ 0 },
+	};
+	static const struct channel_ops ops = { handlers,
+		.ended = on_writer_ended };
+	int records;
+
+	d->pid = scribe_start(&d->conf, anchor, &d->previous, &records, &d->fd);
+	if (d->pid == -1)
+		note_outcome(d, d->conf.file, errno);
+	else
+		d->writer = channel_open(d->fd, &ops, d);
+	return records;
+}
+
+static void
+start_journal(struct dump *d)
+{
+	struct msg_journal m = { .step = JOURNAL_OPEN };
+	struct buf body = { 0 };
+	int fd = start_writer(d);
+
+	if (fd == -1)
+		loop_after(d->timer, RESTART_MS);
+	put_bytes(&body, &m, sizeof(m));
+	put_span(&body, text_span(d->conf.file));
+	channel_send_fd(to_session, MSG_DUMP, d->id, body.data, body.len, fd);
+	buf_free(&body);
+}
+
+static void
+start_table(struct dump *d)
+{
+	int fd;
+
+	if (d->writer != NULL && !d->late)
+		log_warn("dump %s: skipped, as the last one is still running",
+		    d->conf.file);
+	d->late = d->writer != NULL;
+	if (!d->late && (fd = start_writer(d)) != -1)
+		channel_send_fd(to_rde, MSG_DUMP, 0, &d->conf, sizeof(d->conf),
+		    fd);
+}
+
+/* A table that is being written may predate what the operator wants to see. */
+static void
+serve_request(struct dump *d)
+{
+	if (!d->requested || d->retired || d->writer != NULL ||
+	    children_are_stopping() || !reload_has_rde())
+		return;
+	d->requested = false;
+	start_table(d);
+}
+
+void
+dumps_write_tables(void)
+{
+	bool has_tables = false;
+	struct dump *d;
+
+	LIST_FOREACH(d, &dumps, link) {
+		d->requested = !is_journal(&d->conf) && !d->retired;
+		has_tables |= d->requested;
+		serve_request(d);
+	}
+	log_info("SIGUSR1: %s",
+	    has_tables ? "writing the table dumps" :
+			 "no table dump is in effect");
+}
+
+static void
+on_due(int fd UNUSED, short what UNUSED, void *arg)
+{
+	struct dump *d = arg;
+
+	if (children_are_stopping())
+		return;
+	if (is_journal(&d->conf))
+		start_journal(d);
+	else if (reload_has_rde())
+		start_table(d);
+}
+
+static struct dump *
+find_or_start(const struct dump_conf *conf)
+{
+	static uint32_t last_id;
+	struct dump *d;
+
+	LIST_FOREACH(d, &dumps, link)
+		if (!d->retired && memcmp(&d->conf, conf, sizeof(*conf)) == 0)
+			return d;
+	d = xcalloc(1, sizeof(*d));
+	d->conf = *conf;
+	d->id = ++last_id;
+	d->timer = loop_event(-1, is_journal(conf) ? 0 : EV_PERSIST, on_due, d);
+	LIST_INSERT_HEAD(&dumps, d, link);
+	if (!is_journal(conf) && conf->interval > 0)
+		loop_after(d->timer, conf->interval * UINT64_C(1000));
+	on_due(-1, 0, d);
+	return d;
+}
+
+/* A journal's writer goes on until the session engine has sent it all. */
+static void
+retire_unwanted(bool journals)
+{
+	struct dump *d, *next;
+
+	LIST_FOREACH_SAFE(d, &dumps, link, next) {
+		if (is_journal(&d->conf) != journals)
+			continue;
+		d->retired = !d->wanted;
+		d->wanted = false;
+		if (!d->retired)
+			continue;
+		event_del(d->timer);
+		if (d->writer != NULL && !journals)
+			shutdown(d->fd, SHUT_WR);
+		free_if_done(d);
+	}
+}
+
+void
+dumps_switch_journals(const struct config *c)
+{
+	struct msg_journal end = { .step = JOURNAL_SWITCH };
+
+	if (children_are_stopping())
+		return;
+	VEC_FOREACH(use, &c->dump_uses) {
+		struct msg_journal m = { JOURNAL_FOLLOW, use->direction,
+			.all = use->all };
+		struct dump *d;
+
+		if (!is_journal(&c->dumps.items[use->dump]))
+			continue;
+		d = find_or_start(&c->dumps.items[use->dump]);
+		d->wanted = true;
+		if (use->owner != 0)
+			m.neighbor = c->neighbors.items[use->owner - 1].key;
+		channel_send(to_session, MSG_DUMP, d->id, &m, sizeof(m));
+	}
+	channel_send(to_session, MSG_DUMP, 0, &end, sizeof(end));
+	retire_unwanted(true);
+}
+
+void
+dumps_end_journals(void)
+{
+	retire_unwanted(true);
+}
+
+void
+dumps_switch_tables(const struct config *c)
+{
+	struct dump *d;
+
+	VEC_FOREACH(conf, &c->dumps)
+		if (!is_journal(conf))
+			find_or_start(conf)->wanted = true;
+	retire_unwanted(false);
+	LIST_FOREACH(d, &dumps, link)
+		serve_request(d);
+}
+
+void
+dumps_finish(void)
+{
+	struct event *patience;
+	struct dump *d;
+
+	retire_unwanted(true);
+	retire_unwanted(false);
+	if (LIST_EMPTY(&dumps))
+		return;
+	finishing = true;
+	patience = loop_stop_after(LAST_WAIT_MS);
+	loop_run();
+	event_free(patience);
+	LIST_FOREACH(d, &dumps, link)
+		log_warn("dump %s: its writer still waits for the disk",
+		    d->conf.file);
+}

@@ -1,0 +1,352 @@
+/*
+ * A table goes to a hidden file, which gets its name when it is complete. A
+ * journal is appended to by whole records, and cut back if the disk takes only
+ * part of them. What the child sends is stored, and never parsed.
+ */
+#include <sys/socket.h>
+#include <sys/stat.h>
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/secret.h"
+#include "bgpd/os/process.h"
+#include "bgpd/parent/mrt/mrt_name.h"
+#include "bgpd/parent/mrt/safe_open.h"
+#include "bgpd/parent/mrt/mrt_writer.h"
+#include "bgpd/signals.h"
+
+/* A disk that is nearly full takes some writes and refuses others. */
+#define RECOVERY_MS 10000
+
+/* Two readings of the clock's offset differ by less than this. */
+#define CLOCK_JITTER_MS 500
+
+struct writer {
+	const struct dump_conf *conf;
+	const char *anchor;
+	const struct scribe_report *previous;
+	struct imsg_link child, parent;
+	struct spot spot;
+	int file; /* or -1 */
+
+	time_t named_at;
+	int64_t clock_offset; /* when the file was named */
+	int64_t written_us;   /* the latest time of a write; 0 for none */
+
+	struct buf batch;
+	size_t records; /* in the batch */
+	bool complete;	/* the child has said so */
+
+	int error; /* as last reported */
+	uint64_t failed_at, lost;
+};
+
+static void
+report(struct writer *w, int error)
+{
+	struct scribe_report r = { .lost = w->lost,
+		.clock_offset = w->clock_offset };
+
+	strlcpy(r.path, w->spot.path, sizeof(r.path));
+	put_bytes(imsg_begin(&w->parent, MSG_WRITER_REPORT, error), &r,
+	    sizeof(r));
+	imsg_end(&w->parent, -1);
+	imsg_write(&w->parent);
+	if ((w->error = error) == 0)
+		w->lost = 0;
+}
+
+static void
+fail(struct writer *w)
+{
+	int error = errno;
+
+	w->failed_at = clock_ms();
+	if (error != w->error)
+		report(w, error);
+}
+
+static void
+choose_path(struct writer *w)
+{
+	w->named_at = clock_unix_us() / 1000000;
+	w->clock_offset = dumpname_clock_offset();
+	dumpname_format(w->spot.path, w->conf->file, w->named_at);
+}
+
+static bool
+is_of_earlier_cycle(const struct writer *w, const struct stat *st)
+{
+	return dumpname_has_come_round(w->conf->file, w->named_at,
+	    st->st_mtime);
+}
+
+/* Reads once, into the batch. False when there is no more to come. */
+static bool
+take_batch(struct writer *w)
+{
+	struct imsg msg;
+	int got;
+
+	w->batch.len = w->records = 0;
+	if (imsg_read(&w->child) <= 0)
+		return false;
+	while ((got = imsg_next(&w->child, &msg)) == 1) {
+		put_span(&w->batch, cursor_rest(&msg.body));
+		w->records++;
+		w->complete |= msg.type == MSG_DUMP_END;
+	}
+	return got == 0;
+}
+
+static bool
+write_batch(struct writer *w)
+{
+	int64_t now = clock_unix_us();
+
+	for (size_t at = 0; at < w->batch.len;) {
+		ssize_t n = write(w->file, w->batch.data + at,
+		    w->batch.len - at);
+
+		if (n == -1)
+			return false;
+		at += n;
+	}
+	w->written_us = MAX(w->written_us, now);
+	return true;
+}
+
+/*
+ * The age of a file decides whether it may be overwritten. So it is dated by
+ * our clock rather than a file server's, and never before its name.
+ */
+static void
+date_file(const struct writer *w)
+{
+	int64_t us = MAX(w->written_us, w->named_at * INT64_C(1000000));
+	struct timespec times[2] = { { .tv_nsec = UTIME_OMIT },
+		{ us / 1000000, us % 1000000 * 1000 } };
+
+	futimens(w->file, times);
+}
+
+static bool
+close_file(struct writer *w)
+{
+	int fd = w->file;
+
+	if (fd != -1 && w->written_us != 0)
+		date_file(w);
+	w->written_us = 0;
+	w->file = -1;
+	return fd == -1 || close(fd) == 0;
+}
+
+static bool
+copy_table(struct writer *w)
+{
+	struct pollfd ends[] = { { w->child.fd, POLLIN, 0 },
+		{ w->parent.fd, POLLIN, 0 } };
+
+	while (!w->complete) {
+		if (poll(ends, nitems(ends), -1) == -1)
+			continue;
+		if (ends[1].revents != 0 || !take_batch(w)) {
+			errno = ECANCELED;
+			return false;
+		}
+		if (!write_batch(w))
+			return false;
+	}
+	return fsync(w->file) == 0 && close_file(w);
+}
+
+/* A name such as "%Y%m%d" is meant to hold the latest table of its day. */
+static bool
+supersedes_previous(const struct writer *w, const struct stat *st)
+{
+	return strcmp(w->previous->path, w->spot.path) == 0 &&
+	    !dumpname_time_went_back(clock_unix_us() / 1000000, st->st_mtime) &&
+	    w->clock_offset > w->previous->clock_offset - CLOCK_JITTER_MS;
+}
+
+/* Sets aside a table that has our name, unless it is meant to be replaced. */
+static bool
+make_way(const struct writer *w)
+{
+	const struct spot *s = &w->spot;
+	struct stat st;
+
+	if (dumpname_is_fixed(w->conf->file, w->named_at))
+		return true;
+	if (fstatat(s->directory, s->name, &st, AT_SYMLINK_NOFOLLOW) == -1)
+		return errno == ENOENT;
+	if (is_of_earlier_cycle(w, &st)) {
+		spot_remove_set_aside(s);
+		return true;
+	}
+	return supersedes_previous(w, &st) || spot_set_aside(s);
+}
+
+static void
+write_table(struct writer *w)
+{
+	struct spot *s = &w->spot;
+	char hidden[NAME_MAX];
+
+	choose_path(w);
+	if (!spot_find(s, w->anchor) || !spot_is_ours(s) ||
+	    (w->file = spot_open_temporary(s, hidden)) == -1) {
+		fail(w);
+	} else if (!copy_table(w) || !make_way(w) ||
+	    renameat(s->directory, hidden, s->directory, s->name) == -1) {
+		int error = errno;
+
+		close_file(w);
+		unlinkat(s->directory, hidden, 0);
+		report(w, error);
+	} else {
+		report(w, 0);
+	}
+}
+
+static bool
+open_journal(struct writer *w)
+{
+	if (spot_find(&w->spot, w->anchor)) {
+		w->file = spot_open(&w->spot);
+		spot_leave(&w->spot);
+	}
+	if (w->file == -1)
+		fail(w);
+	return w->file != -1;
+}
+
+static void
+append_batch(struct writer *w)
+{
+	off_t whole;
+
+	if (w->file == -1 && !open_journal(w)) {
+		w->lost += w->records;
+		return;
+	}
+	whole = lseek(w->file, 0, SEEK_END);
+	if (!write_batch(w)) {
+		w->lost += w->records;
+		fail(w);
+		if (ftruncate(w->file, whole) == -1)
+			close_file(w);
+	} else if (w->error != 0 && clock_ms() - w->failed_at >= RECOVERY_MS) {
+		report(w, 0);
+	}
+}
+
+/* A name that comes round again, as "%H%M" does daily, starts afresh. */
+static void
+rotate(struct writer *w)
+{
+	char before[PATH_MAX];
+	struct stat st;
+
+	if (!close_file(w))
+		fail(w);
+	strlcpy(before, w->spot.path, sizeof(before));
+	choose_path(w);
+	if (open_journal(w) && strcmp(before, w->spot.path) != 0 &&
+	    fstat(w->file, &st) == 0 && is_of_earlier_cycle(w, &st) &&
+	    ftruncate(w->file, 0) == -1)
+		fail(w);
+}
+
+static void
+write_journal(struct writer *w)
+{
+	uint64_t period = w->conf->interval * UINT64_C(1000);
+	uint64_t due = clock_ms() + period;
+	struct pollfd child = { w->child.fd, POLLIN, 0 };
+
+	choose_path(w);
+	open_journal(w);
+	for (;;) {
+		uint64_t now = clock_ms();
+
+		if (period > 0 && now >= due) {
+			rotate(w);
+			due = now + period - (now - due) % period;
+		}
+		if (poll(&child, 1,
+			period > 0 ? (int)MIN(due - now, INT_MAX) : -1) != 1)
+			continue;
+		if (!take_batch(w))
+			break;
+		if (w->records > 0)
+			append_batch(w);
+	}
+	if (!close_file(w))
+		fail(w);
+	if (w->lost > 0)
+		report(w, 0);
+}
+
+/* The parent's own exit handlers would remove its control sockets. */
+static void
+exit_at_once(void)
+{
+	_exit(1);
+}
+
+/* It ends with its input, so that a signal to all of bgpd cuts no record. */
+static _Noreturn void
+run(struct writer *w)
+{
+	int last = MAX(w->child.fd, w->parent.fd);
+
+	atexit(exit_at_once);
+	for (int fd = STDERR_FILENO + 1; fd < last; fd++)
+		if (fd != w->child.fd && fd != w->parent.fd)
+			close(fd);
+	closefrom(last + 1);
+	secret_free_all();
+	os_name_process("bgpd-dump");
+	signals_ignore();
+	if (w->conf->format == DUMP_JOURNAL)
+		write_journal(w);
+	else
+		write_table(w);
+	_exit(0);
+}
+
+pid_t
+scribe_start(const struct dump_conf *conf, const char *anchor,
+    const struct scribe_report *previous, int *records, int *reports)
+{
+	int child[2] = { -1, -1 }, parent[2] = { -1, -1 }, error;
+	sigset_t all, usual;
+	pid_t pid = -1;
+
+	sigfillset(&all);
+	sigprocmask(SIG_SETMASK, &all, &usual);
+	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, child) == 0 &&
+	    socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, parent) == 0 &&
+	    (pid = fork()) == 0)
+		run(&(struct writer){ conf, anchor, previous,
+		    .child.fd = child[1], .parent.fd = parent[1], .file = -1 });
+	error = errno;
+	sigprocmask(SIG_SETMASK, &usual, NULL);
+	for (int end = pid == -1 ? 0 : 1; end < 2; end++) {
+		if (child[end] != -1)
+			close(child[end]);
+		if (parent[end] != -1)
+			close(parent[end]);
+	}
+	*records = pid == -1 ? -1 : child[0];
+	*reports = pid == -1 ? -1 : parent[0];
+	errno = error;
+	return pid;
+}

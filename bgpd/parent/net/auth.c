@@ -1,0 +1,70 @@
+#include "common/log.h"
+#include "bgpd/parent/net/ipsec.h"
+#include "bgpd/parent/net/auth.h"
+#include "bgpd/parent/net/tcp_md5.h"
+
+static const struct neighbor_conf *
+forerunner(const struct config *conf, size_t index, const struct config *old)
+{
+	const struct neighbor_conf *n = config_link(conf, index);
+
+	if (old == NULL)
+		return NULL;
+	return index < conf->neighbors.count ?
+	    config_neighbor(old, &n->key) :
+	    config_cache(old, &n->key, n->port);
+}
+
+void
+protect_number_keys(struct config *conf, const struct config *old)
+{
+	static uint32_t last_serial;
+	struct neighbor_conf *n;
+
+	for (size_t i = 0; (n = config_link(conf, i)) != NULL; i++) {
+		const struct key *key = &config_keys(conf, n)->md5;
+		const struct neighbor_conf *was;
+
+		if (key->len == 0)
+			continue;
+		was = forerunner(conf, i, old);
+		if (was != NULL && key_equal(key, &config_keys(old, was)->md5))
+			n->md5_serial = was->md5_serial;
+		else
+			n->md5_serial = ++last_serial;
+	}
+}
+
+void
+protect_install(struct config *conf)
+{
+	struct neighbor_conf *link;
+
+	for (size_t i = 0; (link = config_link(conf, i)) != NULL; i++)
+		memset(link->unprotected, 0, sizeof(link->unprotected));
+	tcpkey_install(conf);
+	ipsec_install(conf);
+	VEC_FOREACH(n, &conf->neighbors) {
+		struct addr a = prefix_addr(&n->key.prefix);
+
+		if (n->unprotected[0] != '\0')
+			log_error("neighbor %s stays down: %s",
+			    key_is_template(&n->key) ?
+				PREFIX_TEXT(&n->key.prefix) :
+				ADDR_TEXT(&a),
+			    n->unprotected);
+	}
+}
+
+void
+protect_tidy(void)
+{
+	tcpkey_tidy();
+	ipsec_tidy_soon();
+}
+
+void
+protect_close(void)
+{
+	ipsec_close();
+}

@@ -1,0 +1,458 @@
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+
+#include <net/if.h>
+#include <netinet/in.h>
+#include <netinet/ip.h>
+
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "bgpd/ipc/parent_session.h"
+#include "bgpd/os/socket.h"
+#include "bgpd/parent/net/fd_limit.h"
+#include "bgpd/parent/net/sockets.h"
+
+#define SOCKET_TYPE (SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC)
+
+/* Where to listen: an address and port, or else a path. It has no padding. */
+struct place {
+	struct addr addr;
+	uint32_t port;
+	char path[SOCKET_PATH_SIZE];
+};
+
+enum use { USE_NONE, USE_FULL, USE_RESTRICTED, USE_METRICS };
+
+struct listener {
+	struct place place;
+	int fd;
+	ino_t inode;	 /* of the path, so that we never unlink another's */
+	enum use wanted; /* by the configuration last prepared */
+	enum use chosen; /* by the one last handed over */
+	enum use in_use; /* by the session engine */
+	enum use kept;	 /* for a configuration that may come back */
+};
+
+static VEC(struct listener) listeners;
+static char *anchor;
+
+void
+sockets_anchor(const char *directory)
+{
+	anchor = xstrdup(directory);
+}
+
+static int
+set_option(int fd, int level, int option, int value)
+{
+	return setsockopt(fd, level, option, &value, sizeof(value));
+}
+
+/* Closes the socket and returns -1, keeping errno. */
+static int
+abandon(int fd)
+{
+	int error = errno;
+
+	close(fd);
+	errno = error;
+	return -1;
+}
+
+static int
+bind_to(int fd, const struct addr *addr, uint16_t port)
+{
+	struct sockaddr_storage ss;
+	socklen_t len = addr_to_sockaddr(addr, port, &ss);
+
+	return bind(fd, (struct sockaddr *)&ss, len);
+}
+
+/*
+ * A reload may trade the wildcard for one address, or the reverse, and the two
+ * overlap for a moment. Only for that moment is a port shared.
+ */
+static void
+share_port(int fd, const struct place *place, bool share)
+{
+	VEC_FOREACH(l, &listeners) {
+		if (l->place.addr.af != place->addr.af ||
+		    l->place.port != place->port ||
+		    addr_is_zero(&l->place.addr) == addr_is_zero(&place->addr))
+			continue;
+		set_option(l->fd, SOL_SOCKET, SO_REUSEPORT, share);
+		set_option(fd, SOL_SOCKET, SO_REUSEPORT, share);
+	}
+}
+
+static int
+open_tcp(const struct place *place)
+{
+	int fd = socket((int)place->addr.af, SOCKET_TYPE, 0);
+	bool bound;
+
+	if (fd == -1)
+		return -1;
+	if (set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1) == -1 ||
+	    (place->addr.af == AF_INET6 &&
+		set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1) == -1))
+		return abandon(fd);
+	os_bind_freely(fd);
+	share_port(fd, place, true);
+	bound = bind_to(fd, &place->addr, place->port) == 0;
+	share_port(fd, place, false);
+	return bound ? fd : abandon(fd);
+}
+
+/* RFC 5082: a neighbor that checks the TTL checks that of our SYN-ACK too. */
+static bool
+start_listening(const struct listener *l)
+{
+	bool listening;
+
+	if (l->in_use == USE_FULL) {
+		os_set_ttl(l->fd, l->place.addr.af, MAXTTL);
+		os_remember_syns(l->fd);
+	}
+	share_port(l->fd, &l->place, true);
+	listening = listen(l->fd, LISTEN_BACKLOG) == 0;
+	share_port(l->fd, &l->place, false);
+	return listening;
+}
+
+/* If one cannot be made, bind() says so. */
+static void
+make_directories(const char *path)
+{
+	char *copy = xstrdup(path);
+
+	for (char *end = copy; (end = strchr(end + 1, '/')) != NULL;) {
+		*end = '\0';
+		if (mkdir(copy, 0755) == 0)
+			chmod(copy, 0755);
+		*end = '/';
+	}
+	free(copy);
+}
+
+/* Removes a socket that nobody listens on. Anything else is in the way. */
+static bool
+clear_path(const struct sockaddr_un *sun)
+{
+	struct stat st;
+	int fd;
+
+	if (lstat(sun->sun_path, &st) == -1)
+		return true;
+	errno = EEXIST;
+	if (!S_ISSOCK(st.st_mode) ||
+	    (fd = socket(AF_UNIX, SOCKET_TYPE, 0)) == -1)
+		return false;
+	if (connect(fd, (const struct sockaddr *)sun, sizeof(*sun)) == 0 ||
+	    errno == EAGAIN)
+		errno = EADDRINUSE;
+	abandon(fd);
+	return errno == ECONNREFUSED && unlink(sun->sun_path) == 0;
+}
+
+static int
+open_unix(const char *path, ino_t *inode)
+{
+	struct sockaddr_un sun = { .sun_family = AF_UNIX };
+	struct stat st;
+	mode_t mask;
+	int fd, bound;
+
+	strlcpy(sun.sun_path, path, sizeof(sun.sun_path));
+	make_directories(path);
+	if (!clear_path(&sun) || (fd = socket(AF_UNIX, SOCKET_TYPE, 0)) == -1)
+		return -1;
+	mask = umask(0117);
+	bound = bind(fd, (struct sockaddr *)&sun, sizeof(sun));
+	umask(mask);
+	if (bound == -1 || listen(fd, LISTEN_BACKLOG) == -1 ||
+	    lstat(path, &st) == -1)
+		return abandon(fd);
+	*inode = st.st_ino;
+	return fd;
+}
+
+static bool
+is_control(const struct place *place)
+{
+	return place->addr.af == AF_UNSPEC;
+}
+
+/* Would a socket wanted for something else get this place's connections? */
+static bool
+is_contested(const struct place *place, enum use use)
+{
+	VEC_FOREACH(l, &listeners) {
+		const struct addr *a = &l->place.addr, *b = &place->addr;
+
+		if (l->wanted != USE_NONE && l->wanted != use &&
+		    a->af == b->af && l->place.port == place->port &&
+		    (addr_is_zero(a) || addr_is_zero(b) ||
+			memcmp(a, b, sizeof(*a)) == 0))
+			return true;
+	}
+	return false;
+}
+
+static bool
+want(const struct place *place, enum use use)
+{
+	struct listener fresh = { *place, .wanted = use };
+
+	if (!is_control(place) && is_contested(place, use)) {
+		errno = EADDRINUSE;
+		return false;
+	}
+	VEC_FOREACH(l, &listeners) {
+		if (memcmp(&l->place, place, sizeof(*place)) == 0) {
+			l->wanted = use;
+			return true;
+		}
+	}
+	fresh.fd = is_control(place) ? open_unix(place->path, &fresh.inode) :
+				       open_tcp(place);
+	if (fresh.fd == -1)
+		return false;
+	VEC_PUSH(&listeners, fresh);
+	return true;
+}
+
+/* Gives a link-local address its scope. */
+static bool
+find_scope(struct addr *addr, const char *interface)
+{
+	return !addr_is_link_local(addr) ||
+	    (addr->scope = if_nametoindex(interface)) != 0;
+}
+
+static bool
+want_tcp(const struct listen_conf *conf, enum use use, bool optional,
+    struct buf *messages)
+{
+	struct place place = { conf->addr, .port = conf->port };
+
+	if ((find_scope(&place.addr, conf->interface) && want(&place, use)) ||
+	    (optional && errno == EAFNOSUPPORT))
+		return true;
+	buf_printf(messages, "cannot listen %son %s port %u: %s\n",
+	    use == USE_METRICS ? "for metrics " : "", ADDR_TEXT(&conf->addr),
+	    conf->port, strerror(errno));
+	return false;
+}
+
+/* Returns false if the path is too long. */
+static bool
+anchored_path(const struct socket_conf *conf, char path[SOCKET_PATH_SIZE])
+{
+	bool relative = anchor != NULL && conf->path[0] != '/';
+
+	return snprintf(path, SOCKET_PATH_SIZE, "%s%s%s",
+		   relative ? anchor : "", relative ? "/" : "",
+		   conf->path) < SOCKET_PATH_SIZE;
+}
+
+static bool
+want_control(const struct socket_conf *conf, struct buf *messages)
+{
+	struct place place = { 0 };
+
+	errno = ENAMETOOLONG;
+	if (anchored_path(conf, place.path) &&
+	    want(&place, conf->restricted ? USE_RESTRICTED : USE_FULL))
+		return true;
+	buf_printf(messages, "cannot open the control socket %s: %s\n",
+	    conf->path,
+	    errno == EADDRINUSE ? "another daemon is listening on it" :
+				  strerror(errno));
+	return false;
+}
+
+static void
+close_unneeded(void)
+{
+	for (size_t i = listeners.count; i-- > 0;) {
+		const struct listener *l = &listeners.items[i];
+		struct stat st;
+
+		if (l->in_use != USE_NONE)
+			continue;
+		if (is_control(&l->place) && lstat(l->place.path, &st) == 0 &&
+		    st.st_ino == l->inode)
+			unlink(l->place.path);
+		close(l->fd);
+		VEC_SWAP_OUT(&listeners, i);
+	}
+}
+
+bool
+sockets_prepare(const struct config *conf, struct buf *messages)
+{
+	static const struct listen_conf everywhere[] = {
+		{ { .af = AF_INET }, .port = BGP_PORT },
+		{ { .af = AF_INET6 }, .port = BGP_PORT },
+	};
+	const struct listen_conf *metrics = &conf->global.metrics;
+	bool ok = true;
+
+	VEC_FOREACH(l, &listeners)
+		l->wanted = USE_NONE;
+	VEC_FOREACH(control, &conf->sockets)
+		ok = want_control(control, messages) && ok;
+	VEC_FOREACH(tcp, &conf->listens)
+		ok = want_tcp(tcp, USE_FULL, false, messages) && ok;
+	for (size_t i = 0; conf->listens.count == 0 && i < 2; i++)
+		ok = want_tcp(&everywhere[i], USE_FULL, true, messages) && ok;
+	if (metrics->port != 0)
+		ok = want_tcp(metrics, USE_METRICS, false, messages) && ok;
+	if (ok)
+		return true;
+	VEC_FOREACH(l, &listeners)
+		l->wanted = l->chosen;
+	close_unneeded();
+	return false;
+}
+
+void
+sockets_each_listener(void (*visit)(int, unsigned int, uint16_t, void *),
+    void *arg)
+{
+	VEC_FOREACH(l, &listeners)
+		if (!is_control(&l->place) &&
+		    (l->wanted == USE_FULL || l->in_use == USE_FULL))
+			visit(l->fd, l->place.addr.af, l->place.port, arg);
+}
+
+static void
+send_listener(struct channel *engine, const struct listener *l)
+{
+	bool restricted = l->in_use == USE_RESTRICTED;
+	int fd;
+
+	if ((!is_control(&l->place) && !start_listening(l)) ||
+	    (fd = fcntl(l->fd, F_DUPFD_CLOEXEC, 0)) == -1) {
+		log_error("a listener is lost until the next reload: %s",
+		    strerror(errno));
+	} else if (is_control(&l->place)) {
+		if (chmod(l->place.path, restricted ? 0666 : 0660) == -1)
+			log_warn("%s: %s", l->place.path, strerror(errno));
+		channel_send_fd(engine, MSG_CONTROL_LISTENER, restricted, NULL,
+		    0, fd);
+	} else if (l->in_use == USE_METRICS) {
+		channel_send_fd(engine, MSG_METRICS_LISTENER, 0, NULL, 0, fd);
+	} else {
+		channel_send_fd(engine, MSG_LISTENER, 0, NULL, 0, fd);
+	}
+}
+
+void
+sockets_hand_over(struct channel *engine)
+{
+	VEC_FOREACH(l, &listeners) {
+		l->chosen = l->wanted;
+		l->in_use = l->chosen != USE_NONE ? l->chosen : l->kept;
+		if (l->in_use != USE_NONE)
+			send_listener(engine, l);
+	}
+	close_unneeded();
+}
+
+void
+sockets_keep(void)
+{
+	VEC_FOREACH(l, &listeners)
+		l->kept = l->chosen;
+}
+
+void
+sockets_keep_prepared(void)
+{
+	VEC_FOREACH(l, &listeners)
+		l->kept = l->wanted;
+}
+
+void
+sockets_release(void)
+{
+	VEC_FOREACH(l, &listeners)
+		l->kept = USE_NONE;
+}
+
+void
+sockets_go_back(void)
+{
+	VEC_FOREACH(l, &listeners)
+		l->wanted = l->kept;
+	sockets_release();
+}
+
+/* It is the lowest, which does not depend on their order in the file. */
+void
+sockets_control_path(const struct config *conf, char lowest[SOCKET_PATH_SIZE])
+{
+	uint32_t restricted = UINT32_MAX;
+	char path[SOCKET_PATH_SIZE];
+
+	VEC_FOREACH(s, &conf->sockets) {
+		anchored_path(s, path);
+		if (s->restricted < restricted ||
+		    (s->restricted == restricted && strcmp(path, lowest) < 0)) {
+			restricted = s->restricted;
+			strlcpy(lowest, path, SOCKET_PATH_SIZE);
+		}
+	}
+}
+
+void
+sockets_close(void)
+{
+	VEC_FOREACH(l, &listeners)
+		l->in_use = USE_NONE;
+	close_unneeded();
+}
+
+static bool
+start_connecting(int fd, const struct addr *addr, uint16_t port)
+{
+	struct sockaddr_storage ss;
+	socklen_t len = addr_to_sockaddr(addr, port, &ss);
+
+	return connect(fd, (struct sockaddr *)&ss, len) == 0 ||
+	    errno == EINPROGRESS;
+}
+
+int
+sockets_dial(const struct neighbor_conf *n, const struct key *md5,
+    struct conn_options options)
+{
+	struct addr remote = prefix_addr(&n->key.prefix);
+	struct addr local = *neighbor_local_address(n);
+	int fd = socket(n->key.prefix.af, SOCKET_TYPE, 0);
+
+	if (fd == -1)
+		return -1;
+	if (fd_limit_is_reserved(fd)) {
+		errno = EMFILE;
+		return abandon(fd);
+	}
+	if (md5->len > 0 && !os_set_tcp_key(fd, &n->key.prefix, md5))
+		return abandon(fd);
+	if (local.af != AF_UNSPEC &&
+	    (!find_scope(&local, n->key.interface) ||
+		bind_to(fd, &local, 0) == -1))
+		return abandon(fd);
+	tcp_configure(fd, &remote, options);
+	if (!os_require_ttl(fd, remote.af, options.min_ttl) ||
+	    !find_scope(&remote, n->key.interface) ||
+	    !start_connecting(fd, &remote, n->port))
+		return abandon(fd);
+	return fd;
+}

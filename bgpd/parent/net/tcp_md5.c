@@ -1,0 +1,169 @@
+/*
+ * Every listener gets every key of its family. The kernel picks the longest
+ * prefix, as we do, but has no way to say that a prefix needs none. So where a
+ * template with a key has a neighbor without one, its prefix is cut around it.
+ */
+#include <errno.h>
+
+#include "bgpd/os/socket.h"
+#include "bgpd/parent/net/sockets.h"
+#include "bgpd/parent/net/tcp_md5.h"
+
+typedef VEC(struct prefix) prefix_list;
+
+/* Ranks in `neighbors_by_key`, where those within a prefix follow it. */
+struct range {
+	size_t first, end;
+};
+
+struct placing {
+	struct config *config;
+	struct neighbor_conf *owner;
+	const struct prefix *prefix;
+};
+
+static prefix_list placed, stale;
+
+static struct neighbor_conf *
+ranked(const struct config *c, size_t rank)
+{
+	return &c->neighbors.items[c->neighbors_by_key.items[rank]];
+}
+
+static void
+place_on(int fd, unsigned int af, uint16_t port UNUSED, void *arg)
+{
+	const struct placing *p = arg;
+	const char *advice;
+
+	if (af != p->prefix->af ||
+	    os_set_tcp_key(fd, p->prefix,
+		&config_keys(p->config, p->owner)->md5))
+		return;
+	advice = os_tcp_key_advice(errno);
+	snprintf(p->owner->unprotected, sizeof(p->owner->unprotected),
+	    "cannot install its TCP MD5 key: %s",
+	    advice != NULL ? advice : strerror(errno));
+}
+
+/* The front of the range that lies within the prefix. */
+static struct range
+within(const struct config *c, const struct prefix *prefix, struct range all)
+{
+	struct range some = { all.first, all.first };
+
+	while (some.end < all.end &&
+	    prefix_covers(prefix, &ranked(c, some.end)->key.prefix))
+		some.end++;
+	return some;
+}
+
+static bool
+begins_with(const struct config *c, struct range r, const struct prefix *prefix)
+{
+	return r.first < r.end &&
+	    prefix_compare(&ranked(c, r.first)->key.prefix, prefix) == 0;
+}
+
+static bool
+all_have_keys(const struct config *c, struct range r)
+{
+	while (r.first < r.end && ranked(c, r.first)->md5_serial != 0)
+		r.first++;
+	return r.first == r.end;
+}
+
+/* `others` are the neighbors within the prefix. */
+static void
+place(struct placing *p, struct prefix prefix, struct range others)
+{
+	struct range lower;
+
+	if (begins_with(p->config, others, &prefix))
+		return;
+	if (all_have_keys(p->config, others)) {
+		p->prefix = &prefix;
+		sockets_each_listener(place_on, p);
+		VEC_PUSH(&placed, prefix);
+		return;
+	}
+	prefix.len++;
+	lower = within(p->config, &prefix, others);
+	place(p, prefix, lower);
+	prefix.bytes[(prefix.len - 1) / 8] |= 0x80 >> (prefix.len - 1) % 8;
+	place(p, prefix, (struct range){ lower.end, others.end });
+}
+
+static int
+compare(const void *a, const void *b)
+{
+	return prefix_compare(a, b);
+}
+
+static bool
+is_placed(const struct prefix *prefix)
+{
+	return placed.count > 0 &&
+	    bsearch(prefix, placed.items, placed.count, sizeof(*prefix),
+		compare) != NULL;
+}
+
+static bool
+is_within_placed(const struct prefix *prefix)
+{
+	struct addr a = prefix_addr(prefix);
+
+	for (unsigned int len = 0; len < prefix->len; len++) {
+		struct prefix outer = prefix_make(&a, len);
+
+		if (is_placed(&outer))
+			return true;
+	}
+	return false;
+}
+
+static void
+remove_from(int fd, unsigned int af, uint16_t port UNUSED, void *arg)
+{
+	static const struct key none;
+	const struct prefix *prefix = arg;
+
+	if (af == prefix->af)
+		os_set_tcp_key(fd, prefix, &none);
+}
+
+void
+tcpkey_install(struct config *c)
+{
+	VEC_FOREACH(prefix, &placed)
+		VEC_PUSH(&stale, *prefix);
+	placed.count = 0;
+	for (size_t rank = 0; rank < c->neighbors.count; rank++) {
+		struct range rest = { rank, c->neighbors.count };
+		struct neighbor_conf *n = ranked(c, rank);
+
+		if (n->md5_serial == 0)
+			continue;
+		while (begins_with(c, rest, &n->key.prefix))
+			rest.first++;
+		place(&(struct placing){ c, n, NULL }, n->key.prefix,
+		    within(c, &n->key.prefix, rest));
+	}
+	if (placed.count > 0)
+		qsort(placed.items, placed.count, sizeof(struct prefix),
+		    compare);
+
+	/* These cannot wait: an old key would stand in for its template's. */
+	VEC_FOREACH(prefix, &stale)
+		if (!is_placed(prefix) && is_within_placed(prefix))
+			sockets_each_listener(remove_from, prefix);
+}
+
+void
+tcpkey_tidy(void)
+{
+	VEC_FOREACH(prefix, &stale)
+		if (!is_placed(prefix))
+			sockets_each_listener(remove_from, prefix);
+	VEC_FREE(&stale);
+}

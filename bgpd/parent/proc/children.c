@@ -1,0 +1,357 @@
+/*
+ * A child is alive for as long as its channel is: that way its last words are
+ * logged before its death. The session engine is stopped first, so that the
+ * neighbors get their Cease, and then the RDE, by the end of its input.
+ */
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+
+#include <errno.h>
+#include <fcntl.h>
+#include <paths.h>
+#include <pwd.h>
+#include <signal.h>
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/ipc/parent_session.h"
+#include "bgpd/os/process.h"
+#include "bgpd/os/service.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/proc/memory.h"
+#include "bgpd/parent/reload/respawn.h"
+
+#define FALLBACK_USER  "nobody"
+#define PATIENCE_MS    10000
+#define LAST_BREATH_MS 1000 /* from the end of its channel to its exit */
+
+struct child {
+	const struct child_role *role;
+	struct channel_ops ops;
+	pid_t pid; /* 0 once it has been waited for */
+	int fd;
+	bool ended;
+	bool failed; /* it left unasked, or broke the protocol */
+	bool doomed; /* we killed it, as the other had died */
+};
+
+struct channel *to_session, *to_rde;
+
+static struct child children[CHILD_ROLES];
+static struct child_setup setup;
+static struct event *patience; /* set once they are stopping */
+static uint64_t deadline;
+static const char *program;
+static bool gave_up;
+static int rde_file = -1;
+static VEC(int) crash_files;  /* the files of dead RDEs */
+static int to_introduce = -1; /* the session engine's end of a new pair */
+
+void
+children_choose_user(const char *name, bool may_fall_back)
+{
+	const struct passwd *pw;
+
+	if (geteuid() != 0) {
+		log_warn("not root: the children run as uid %u, not as %s",
+		    geteuid(), name);
+		return;
+	}
+	if ((pw = getpwnam(name)) == NULL && may_fall_back &&
+	    (pw = getpwnam(FALLBACK_USER)) != NULL)
+		log_warn("there is no user %s: the children run as %s; "
+			 "create it, or name another with the \"user\" option",
+		    name, FALLBACK_USER);
+	if (pw == NULL)
+		fatalx("there is no user %s for the children to run as: "
+		       "create it, or name another with the \"user\" option",
+		    name);
+	if (pw->pw_uid == 0)
+		fatalx("user %s is root, which the children must not be: "
+		       "name another with the \"user\" option",
+		    name);
+	setup.uid = pw->pw_uid;
+	setup.gid = pw->pw_gid;
+}
+
+static void
+go_on_stopping(void)
+{
+	if (!children[CHILD_SESSION].ended)
+		return;
+	if (children[CHILD_RDE].ended)
+		loop_stop();
+	else
+		shutdown(children[CHILD_RDE].fd, SHUT_WR);
+}
+
+void
+children_stop(bool graceful)
+{
+	if (patience != NULL)
+		return;
+	service_notify(SERVICE_STOPPING,
+	    graceful ? "stopping gracefully" : "shutting down");
+	patience = loop_stop_after(PATIENCE_MS);
+	deadline = clock_ms() + PATIENCE_MS;
+	channel_send(to_session, MSG_SHUTDOWN, graceful, NULL, 0);
+	go_on_stopping();
+}
+
+bool
+children_are_stopping(void)
+{
+	return patience != NULL;
+}
+
+/* Says whether it went because it was told to, and cleanly. */
+static bool
+reap(struct child *child, uint64_t until, bool is_news)
+{
+	const char *name = child->role->name;
+	pid_t pid = child->pid;
+	int status = 0;
+
+	if (pid == 0)
+		return true;
+	child->pid = 0;
+	while (waitpid(pid, &status, WNOHANG) == 0) {
+		if (clock_ms() >= until) {
+			log_error("the %s does not stop: killing it", name);
+			kill(pid, SIGKILL);
+			waitpid(pid, &status, 0);
+			return false;
+		}
+		usleep(1000);
+	}
+	if (!is_news)
+		return false;
+	if (WIFSIGNALED(status) && WTERMSIG(status) == SIGSYS)
+		log_error("the %s was stopped by its sandbox", name);
+	else if (WIFSIGNALED(status))
+		log_error("the %s was killed by signal %d (%s)", name,
+		    WTERMSIG(status), strsignal(WTERMSIG(status)));
+	else if (status != 0 || child->failed)
+		log_error("the %s exited with status %d", name,
+		    WEXITSTATUS(status));
+	if (child == &children[CHILD_RDE])
+		memory_on_rde_exit(status);
+	return status == 0 && !child->failed;
+}
+
+bool
+children_reap(void)
+{
+	bool session = reap(&children[CHILD_SESSION], deadline, true);
+
+	shutdown(children[CHILD_RDE].fd, SHUT_RDWR);
+	return reap(&children[CHILD_RDE], deadline, true) && session &&
+	    !gave_up;
+}
+
+/* An RDE needs its sessions, and to outlast it they need its file. */
+static void
+mourn(struct child *child)
+{
+	struct child *session = &children[CHILD_SESSION];
+	struct child *other = child == session ? &children[CHILD_RDE] : session;
+
+	reap(child, clock_ms() + LAST_BREATH_MS, !child->doomed);
+	if (!other->ended && (child == session || rde_file == -1)) {
+		other->doomed = true;
+		kill(other->pid, SIGKILL);
+	} else {
+		gave_up = !recovery_begin(session->ended);
+	}
+}
+
+static void
+on_ended(const char *error, void *arg)
+{
+	struct child *child = arg;
+
+	child->ended = true;
+	child->failed = error != NULL || !children_are_stopping();
+	if (error != NULL) {
+		log_error("from the %s: %s", child->role->name, error);
+		kill(child->pid, SIGKILL);
+	}
+	if (children_are_stopping())
+		go_on_stopping();
+	else
+		mourn(child);
+}
+
+static void
+make_pair(int pair[2])
+{
+	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair) == -1)
+		fatal("socketpair");
+}
+
+static bool
+put_at(int fd, int place)
+{
+	return dup2(fd, place) != -1 && fcntl(place, F_SETFD, 0) != -1;
+}
+
+static _Noreturn void
+become(const struct child_role *role, int fd, int file)
+{
+	char *argv[] = { xstrdup(role->title), NULL };
+	int null = open(_PATH_DEVNULL, O_RDWR);
+
+	dup2(null, STDIN_FILENO);
+	dup2(null, STDOUT_FILENO);
+	if (file == CHILD_SOCKET)
+		file = dup(file);
+	if (put_at(fd, CHILD_SOCKET) &&
+	    (file == -1 || put_at(file, SANDBOX_FILE))) {
+		closefrom(file == -1 ? SANDBOX_FILE : SANDBOX_FILE + 1);
+		os_exec_self(program, argv);
+	}
+	log_error("cannot run the %s: %s", role->name, strerror(errno));
+	_exit(1);
+}
+
+/* Signals stay blocked in the child until it ignores them. */
+static struct channel *
+spawn(enum child_id id, int file)
+{
+	struct child *child = &children[id];
+	sigset_t all, usual;
+	int pair[2];
+
+	make_pair(pair);
+	setup.verbose = log_is_verbose();
+	setup.has_file = file != -1;
+	if (write(pair[0], &setup, sizeof(setup)) != sizeof(setup))
+		fatal("write");
+	*child = (struct child){ &child_roles[id], child->ops, .fd = pair[0] };
+	child->ops.ended = on_ended;
+
+	sigfillset(&all);
+	sigprocmask(SIG_SETMASK, &all, &usual);
+	if ((child->pid = fork()) == -1)
+		fatal("fork");
+	if (child->pid == 0)
+		become(child->role, pair[1], file);
+	sigprocmask(SIG_SETMASK, &usual, NULL);
+	close(pair[1]);
+	return channel_open(child->fd, &child->ops, child);
+}
+
+static void
+close_crash_files(void)
+{
+	VEC_FOREACH(fd, &crash_files)
+		close(*fd);
+	VEC_FREE(&crash_files);
+}
+
+bool
+children_on_crash_files_done(struct imsg *msg, void *arg UNUSED)
+{
+	close_crash_files();
+	return cursor_done(&msg->body);
+}
+
+static void
+start_session_engine(void)
+{
+	to_session = spawn(CHILD_SESSION, -1);
+	if (rde_file != -1)
+		close(rde_file);
+	rde_file = -1;
+	close_crash_files();
+}
+
+static void
+start_rde(void)
+{
+	int pair[2];
+
+	if (rde_file != -1)
+		VEC_PUSH(&crash_files, rde_file);
+	rde_file = os_memory_file("bgpd prefixes");
+	to_rde = spawn(CHILD_RDE, rde_file);
+	make_pair(pair);
+	channel_send_fd(to_rde, MSG_SIBLING, 0, NULL, 0, pair[1]);
+	if (to_introduce != -1)
+		close(to_introduce);
+	to_introduce = pair[0];
+	VEC_FOREACH(fd, &crash_files) {
+		struct stat st;
+		int copy = fcntl(*fd, F_DUPFD_CLOEXEC, 0);
+
+		if (copy == -1 || fstat(copy, &st) == -1)
+			fatal("cannot hand on the prefixes of the dead engine");
+		channel_send_fd(to_rde, MSG_CRASH_FILE, 0,
+		    &(uint64_t){ st.st_size }, sizeof(uint64_t), copy);
+	}
+}
+
+void
+children_start(const char *argv0, const struct channel_ops ops[])
+{
+	/* A later child is started from another directory. */
+	if (strchr(argv0, '/') == NULL ||
+	    (program = realpath(argv0, NULL)) == NULL)
+		program = argv0;
+	for (size_t id = 0; id < CHILD_ROLES; id++)
+		children[id].ops = ops[id];
+	start_session_engine();
+	start_rde();
+	if (!os_limit_privileges())
+		fatal("cannot give up privileges");
+}
+
+void
+children_replace(void)
+{
+
+	if (children[CHILD_SESSION].ended) {
+		channel_close(to_session);
+		start_session_engine();
+	}
+	channel_close(to_rde);
+	start_rde();
+}
+
+void
+children_introduce(void)
+{
+	if (to_introduce != -1)
+		channel_send_fd(to_session, MSG_SIBLING, 0, NULL, 0,
+		    to_introduce);
+	to_introduce = -1;
+}
+
+enum child_id
+children_id(const void *arg)
+{
+	return (const struct child *)arg - children;
+}
+
+bool
+children_log(struct imsg *msg, void *arg)
+{
+	const struct child *child = arg;
+	struct span line = cursor_rest(&msg->body);
+
+	if (msg->id > LOG_DEBUG)
+		return false;
+	if (msg->id <= LOG_CRIT && children_id(child) == CHILD_RDE)
+		memory_on_rde_fatal(line);
+	if (msg->id <= LOG_CRIT)
+		log_at(LOG_CRIT, "fatal in the %s: %.*s", child->role->name,
+		    (int)line.len, (const char *)line.data);
+	else
+		log_at((int)msg->id, "%.*s", (int)line.len,
+		    (const char *)line.data);
+	return true;
+}

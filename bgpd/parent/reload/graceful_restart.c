@@ -1,0 +1,342 @@
+/*
+ * The restart file exists whenever the next run is to keep our routes: after a
+ * graceful stop, until the deferral that follows one is over, and all the time
+ * under `graceful-restart always`. It is written under another name and then
+ * renamed. It is not synced, since it is of no use after a boot.
+ *
+ * If a `reload confirm` is pending at a graceful stop, the configuration to go
+ * back to is printed to a second file.
+ */
+#include <sys/stat.h>
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/ipc/ipc.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/reload/peer_state.h"
+#include "bgpd/parent/reload/reload.h"
+#include "bgpd/parent/reload/graceful_restart.h"
+#include "bgpd/parent/reload/restart_file.h"
+#include "bgpd/parent/net/sockets.h"
+
+#define PATH_SIZE (SOCKET_PATH_SIZE + sizeof(".rollback.new"))
+#define READ_SIZE (64 * 1024UL)
+
+/* Keeping a large file current takes at most one part in this many of our time.
+ */
+#define REST_FACTOR 20
+
+static char socket_path[SOCKET_PATH_SIZE]; /* which the files are named after */
+static char path[PATH_SIZE], rollback_path[PATH_SIZE];
+static bool always, deferring, leaving;
+static bool awaits_neighbors; /* not only the sessions that are up */
+static bool has_file;
+static enum log_order log_order;
+static struct event *rewrite_timer;
+static uint64_t rested_at;
+
+static void
+set_paths(const char *socket)
+{
+	strlcpy(socket_path, socket, sizeof(socket_path));
+	snprintf(path, sizeof(path), "%s.restart", socket_path);
+	snprintf(rollback_path, sizeof(rollback_path), "%s.rollback",
+	    socket_path);
+}
+
+/* Kernel routes do not outlast a boot, though a file may. */
+static bool
+is_of_this_boot(const struct stat *st)
+{
+	struct timespec up;
+
+	return clock_gettime(CLOCK_BOOTTIME, &up) == 0 &&
+	    st->st_mtime >= time(NULL) - up.tv_sec - 1;
+}
+
+static bool
+was_left_by_us(const char *name)
+{
+	struct stat st;
+
+	return lstat(name, &st) == 0 && S_ISREG(st.st_mode) &&
+	    st.st_uid == geteuid() && is_of_this_boot(&st);
+}
+
+/* False, with errno, if it cannot be done. */
+static bool
+read_file(struct buf *contents)
+{
+	int fd = open(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+	ssize_t n;
+
+	if (fd == -1)
+		return false;
+	do {
+		buf_reserve(contents, READ_SIZE);
+		if ((n = read(fd, contents->data + contents->len, READ_SIZE)) >
+		    0)
+			contents->len += n;
+	} while (n > 0);
+	close(fd);
+	return n == 0;
+}
+
+static void
+restore(struct config *conf)
+{
+	struct buf contents = { 0 };
+	struct run_state run = { 0 };
+	const char *problem = NULL;
+
+	if (!read_file(&contents))
+		problem = strerror(errno);
+	else if (contents.len > 0)
+		problem = restart_file_decode(buf_span(&contents), &run);
+	if (problem != NULL)
+		log_warn("%s: %s; every neighbor is waited for, and what "
+			 "bgpctl had changed is lost",
+		    path, problem);
+	if (problem != NULL || contents.len == 0)
+		peer_state_assume_up(conf);
+	buf_free(&contents);
+
+	if ((log_order = run.log_order) != LOG_ORDER_NONE)
+		log_set_verbose(log_order == LOG_ORDER_VERBOSE);
+	routing_restore_couplings(run.couplings);
+	reload_restore_router_id(run.picked_router_id);
+	if (run.rollback_at != 0)
+		reload_restore_rollback(was_left_by_us(rollback_path) ?
+			rollback_path :
+			NULL,
+		    run.rollback_at);
+}
+
+static void on_rewrite_time(int, short, void *);
+
+void
+restart_prepare(struct config *conf)
+{
+	char socket[SOCKET_PATH_SIZE];
+
+	rewrite_timer = loop_event(-1, 0, on_rewrite_time, NULL);
+	sockets_control_path(conf, socket);
+	set_paths(socket);
+	has_file = deferring = awaits_neighbors = was_left_by_us(path);
+	conf->global.start = deferring ? START_AGAIN : START_AFRESH;
+	if (deferring)
+		restore(conf);
+}
+
+/* Replaces a file in one step. False, with errno, if it cannot be done. */
+static bool
+write_file(const char *name, void (*print)(FILE *))
+{
+	char temporary[PATH_SIZE + sizeof(".new")];
+	FILE *file = NULL;
+	bool written;
+	int fd, error;
+
+	snprintf(temporary, sizeof(temporary), "%s.new", name);
+	unlink(temporary);
+	fd = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+	if (fd == -1)
+		return false;
+	if ((file = fdopen(fd, "w")) != NULL)
+		print(file);
+	written = file != NULL && fflush(file) == 0 && !ferror(file) &&
+	    rename(temporary, name) == 0;
+	error = errno;
+	if (file != NULL)
+		fclose(file);
+	else
+		close(fd);
+	if (!written)
+		unlink(temporary);
+	errno = error;
+	return written;
+}
+
+static void
+print_state(FILE *file)
+{
+	struct run_state run = { reload_picked_router_id(), log_order,
+		reload_rollback_time(), routing_couplings() };
+	struct buf contents = { 0 };
+
+	restart_file_encode(&contents, &run);
+	fwrite(contents.data, 1, contents.len, file);
+	buf_free(&contents);
+}
+
+static bool
+write_state(void)
+{
+	uint64_t began = clock_ms();
+	bool written = write_file(path, print_state);
+
+	has_file |= written;
+	rested_at = began + REST_FACTOR * (clock_ms() - began);
+	event_del(rewrite_timer);
+	return written;
+}
+
+static void
+remove_files(void)
+{
+	unlink(path);
+	unlink(rollback_path);
+	has_file = false;
+}
+
+/* Writes the restart file or removes it, as the moment demands. */
+static void
+update_file(void)
+{
+	static struct log_limit limit;
+
+	if (!always && !deferring && !leaving)
+		remove_files();
+	else if (!write_state() && log_allowed(&limit))
+		log_warn("cannot write %s, which the next start needs: %s",
+		    path, strerror(errno));
+	if (reload_rollback_time() == 0)
+		unlink(rollback_path);
+}
+
+static void
+on_rewrite_time(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	update_file();
+}
+
+void
+restart_note_change(void)
+{
+	uint64_t now = clock_ms();
+
+	if (has_file && !event_pending(rewrite_timer, EV_TIMEOUT, NULL))
+		loop_after(rewrite_timer, MAX(rested_at, now) - now);
+}
+
+void
+restart_configure(const struct config *conf)
+{
+	char socket[SOCKET_PATH_SIZE];
+
+	always = conf->global.restarts_always;
+	sockets_control_path(conf, socket);
+	if (strcmp(socket, socket_path) != 0) {
+		remove_files();
+		set_paths(socket);
+	}
+	update_file();
+}
+
+void
+restart_serve_log(struct client *client, const struct ctl_request *request)
+{
+	bool verbose = request->command == CMD_LOG_VERBOSE;
+
+	log_order = verbose ? LOG_ORDER_VERBOSE : LOG_ORDER_BRIEF;
+	log_set_verbose(verbose);
+	channel_send(to_session, MSG_VERBOSE, verbose, NULL, 0);
+	channel_send(to_rde, MSG_VERBOSE, verbose, NULL, 0);
+	restart_note_change();
+	client_done(client);
+}
+
+enum start
+restart_defer(bool sessions_are_lost)
+{
+	deferring = true;
+	awaits_neighbors |= sessions_are_lost;
+	routing_hold(true);
+	return awaits_neighbors ? START_AGAIN : START_IN_SESSION;
+}
+
+bool
+restart_end_deferral(void)
+{
+	if (!deferring)
+		return false;
+	deferring = awaits_neighbors = false;
+	if (!leaving) {
+		update_file();
+		routing_hold(false);
+	}
+	return true;
+}
+
+/* Without the file, the next run would take the routes out as it started. */
+static bool
+begin_leaving(struct buf *error)
+{
+	const char *failed = NULL;
+
+	if (children_are_stopping()) {
+		buf_printf(error, "it is stopping already");
+		return false;
+	}
+	if (reload_rollback_time() != 0 &&
+	    !write_file(rollback_path, reload_print_fallback))
+		failed = rollback_path;
+	else if (!write_state())
+		failed = path;
+	if (failed != NULL) {
+		buf_printf(error, "cannot stop gracefully: %s: %s", failed,
+		    strerror(errno));
+		log_error("%s", buf_string(error));
+		return false;
+	}
+	log_info("stopping gracefully: the routes stay in the kernel");
+	leaving = true;
+	routing_hold(true);
+	children_stop(true);
+	return true;
+}
+
+void
+restart_stop(void)
+{
+	struct buf error = { 0 };
+
+	begin_leaving(&error);
+	buf_free(&error);
+}
+
+void
+restart_after_crash(void)
+{
+	if (always && !children_are_stopping())
+		restart_stop();
+}
+
+void
+restart_serve(struct client *client, const struct ctl_request *request UNUSED)
+{
+	struct buf error = { 0 };
+	bool ok = begin_leaving(&error);
+
+	client_finish(client, ok, buf_span(&error));
+	buf_free(&error);
+}
+
+/* The children may have reported more before they went. */
+bool
+restart_close(void)
+{
+	if (!leaving)
+		remove_files();
+	else if (event_pending(rewrite_timer, EV_TIMEOUT, NULL))
+		update_file();
+	return leaving;
+}

@@ -1,0 +1,42 @@
+/*
+ * The daemon's own graceful restart. A run that stops gracefully leaves its
+ * routes in the kernel, and a restart file beside the control socket. That file
+ * tells the next run to keep the routes, whom to wait for, and what the
+ * operator had done with bgpctl.
+ */
+#pragma once
+
+#include "bgpd/client.h"
+#include "bgpd/config/model/config.h"
+
+/*
+ * For the first configuration, as soon as it has been read. If the last run
+ * left a restart file, this sets `start` and restores the run-time state.
+ */
+void restart_prepare(struct config *);
+
+/* For every configuration, once it is in force. */
+void restart_configure(const struct config *);
+
+/* The run-time state has changed. If there is a restart file, it follows soon.
+ */
+void restart_note_change(void);
+
+/* Serves CMD_LOG_VERBOSE and CMD_LOG_BRIEF, whose effect outlasts a restart. */
+void restart_serve_log(struct client *, const struct ctl_request *);
+
+/* Stops the daemon gracefully. */
+void restart_stop(void);
+
+/* Serves CMD_STOP_GRACEFULLY. */
+void restart_serve(struct client *, const struct ctl_request *);
+
+/* The children keep dying: stops gracefully, if the file asks for that. */
+void restart_after_crash(void);
+
+/* At the end: are the routes to stay? If not, the restart file is removed. */
+bool restart_close(void);
+
+/* Leaves the kernel alone, as after a restart. Says how the next RDE starts. */
+enum start restart_defer(bool sessions_are_lost);
+bool restart_end_deferral(void); /* false if there is none */

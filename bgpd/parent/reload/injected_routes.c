@@ -1,0 +1,146 @@
+#include <sys/tree.h>
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/reload/injected_routes.h"
+
+struct copy {
+	struct dynamic_network network; /* first, so that one is the other */
+	RB_ENTRY(copy) entry;
+	uint8_t attrs[];
+};
+
+static int
+compare(const struct copy *a, const struct copy *b)
+{
+	return prefix_compare(&a->network.route.prefix,
+	    &b->network.route.prefix);
+}
+
+static RB_HEAD(copy_tree, copy) copies;
+RB_GENERATE_INTERNAL(copy_tree, copy, entry, compare, UNUSED static)
+
+static struct copy *
+find(const struct prefix *prefix)
+{
+	return RB_FIND(copy_tree, &copies,
+	    &(struct copy){ .network.route.prefix = *prefix });
+}
+
+/* What is known of a prefix, to be changed and given to put(). */
+static struct dynamic_network
+get(const struct prefix *prefix)
+{
+	const struct copy *c = find(prefix);
+
+	return c != NULL ? c->network :
+			   (struct dynamic_network){ .route.prefix = *prefix };
+}
+
+static void
+put(struct dynamic_network network)
+{
+	struct copy *old = find(&network.route.prefix), *c;
+	size_t len = network.is_added ? network.attrs.len : 0;
+
+	if (old != NULL)
+		RB_REMOVE(copy_tree, &copies, old);
+	if (network.is_added || network.is_deleted) {
+		c = xcalloc(1, sizeof(*c) + len);
+		c->network = network;
+		c->network.attrs = (struct span){ c->attrs, len };
+		if (len > 0)
+			memcpy(c->attrs, network.attrs.data, len);
+		RB_INSERT(copy_tree, &copies, c);
+	}
+	free(old);
+}
+
+void
+dynamic_add(const struct ctl_route *route, struct span attrs)
+{
+	put((struct dynamic_network){ *route, attrs, true,
+	    get(&route->prefix).is_deleted });
+}
+
+static void
+set_deleted(const struct prefix *prefix, bool is_deleted)
+{
+	struct dynamic_network network = get(prefix);
+
+	network.is_deleted = is_deleted;
+	put(network);
+}
+
+void
+dynamic_delete_configured(const struct prefix *prefix)
+{
+	set_deleted(prefix, true);
+}
+
+static void
+delete_added(struct dynamic_network network)
+{
+	network.is_added = false;
+	put(network);
+}
+
+const struct dynamic_network *
+dynamic_next(const struct dynamic_network *network)
+{
+	struct copy *c = network == NULL ?
+	    RB_MIN(copy_tree, &copies) :
+	    RB_NEXT(copy_tree, &copies, (struct copy *)network);
+
+	return c != NULL ? &c->network : NULL;
+}
+
+bool
+dynamic_on_change(struct imsg *msg, void *arg UNUSED)
+{
+	struct ctl_route route;
+	struct copy *c, *next;
+
+	if (msg->id == DYNAMIC_FLUSH) {
+		RB_FOREACH_SAFE(c, copy_tree, &copies, next)
+			delete_added(c->network);
+		return cursor_done(&msg->body);
+	}
+	if (msg->id > DYNAMIC_FLUSH ||
+	    !get_bytes(&msg->body, &route, sizeof(route)) ||
+	    !prefix_valid(&route.prefix) || msg->body.left > BGP_EXTENDED_MAX)
+		return false;
+	if (msg->id == DYNAMIC_ADD)
+		dynamic_add(&route, cursor_rest(&msg->body));
+	else if (msg->id == DYNAMIC_DELETE)
+		delete_added(get(&route.prefix));
+	else
+		set_deleted(&route.prefix, msg->id == DYNAMIC_SUPPRESS);
+	return true;
+}
+
+static void
+send_to_rde(enum dynamic_change change, const struct ctl_route *route,
+    struct span attrs)
+{
+	struct buf *body = channel_begin(to_rde, MSG_DYNAMIC, change);
+
+	put_bytes(body, route, sizeof(*route));
+	put_span(body, attrs);
+	channel_end(to_rde);
+}
+
+void
+dynamic_replay(void)
+{
+	for (const struct dynamic_network *n = NULL; (n = dynamic_next(n));) {
+		if (n->is_deleted)
+			send_to_rde(DYNAMIC_SUPPRESS, &n->route,
+			    (struct span){ 0 });
+		if (n->is_added)
+			send_to_rde(DYNAMIC_ADD, &n->route, n->attrs);
+	}
+}

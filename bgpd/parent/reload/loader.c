@@ -1,0 +1,298 @@
+/*
+ * A large file takes seconds to parse, and one on a dead file server for ever,
+ * while next hops must be watched. So a forked process reads it, sends back
+ * the result, and takes the parser's memory with it when it exits, with every
+ * stray copy of a key.
+ */
+#include <sys/socket.h>
+#include <sys/wait.h>
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/os/process.h"
+#include "bgpd/parent/reload/loader.h"
+#include "bgpd/parent/reload/config_send.h"
+#include "bgpd/signals.h"
+
+#define PATIENCE_SECONDS 60
+#define STOP_CHECK_MS	 1000
+
+enum { LOADED_PART = 1, LOADED_MESSAGES };
+
+/* It lasts until its process is gone, even if nobody waits for it. */
+struct reading {
+	pid_t pid;
+	struct channel *channel;
+	struct event *patience;
+	struct config *config;
+	struct buf *messages;
+	void (*done)(struct config *);
+};
+
+static const char *file;
+static const char *const *macros;
+static struct reading *awaited;
+static struct config *first;
+static bool past_first, has_result;
+
+/* The forked process gives up then, in case the parent has been killed. */
+static uint64_t orphan_deadline;
+
+void
+loader_init(const char *path, const char *const *definitions)
+{
+	file = path;
+	macros = definitions;
+}
+
+static struct config *
+load(struct buf *messages)
+{
+	struct config *conf = config_load(file, macros, messages);
+
+	if (conf == NULL || config_can_run(conf, messages))
+		return conf;
+	config_free(conf);
+	return NULL;
+}
+
+/* The parent's own exit handlers would remove its control sockets. */
+static void
+exit_at_once(void)
+{
+	_exit(1);
+}
+
+/* Somebody else's SIGALRM comes before the deadline, and does nothing. */
+static void
+on_alarm(int number UNUSED)
+{
+	if (clock_ms() >= orphan_deadline)
+		_exit(1);
+}
+
+static void
+leave_parent(int fd)
+{
+	struct sigaction sa = { .sa_handler = on_alarm,
+		.sa_flags = SA_RESTART };
+
+	atexit(exit_at_once);
+	if (past_first) { /* the first may be given as /dev/fd/N */
+		for (int other = STDERR_FILENO + 1; other < fd; other++)
+			close(other);
+		closefrom(fd + 1);
+	}
+	fcntl(fd, F_SETFL, 0);
+	os_name_process("bgpd-loader");
+
+	signals_ignore();
+	orphan_deadline = clock_ms() + 2000UL * PATIENCE_SECONDS;
+	sigemptyset(&sa.sa_mask);
+	sigaction(SIGALRM, &sa, NULL);
+	alarm(2 * PATIENCE_SECONDS + 1);
+}
+
+/* The event loop is the parent's, so this process writes by blocking. */
+static void
+flush(struct channel *channel)
+{
+	channel_flush(channel);
+	if (channel_backlog(channel) > 0)
+		_exit(1);
+}
+
+static _Noreturn void
+read_and_send(struct channel *channel)
+{
+	struct buf messages = { 0 };
+	struct parcel parcel = { channel, LOADED_PART, load(&messages),
+		.reader = FOR_PARENT };
+
+	while (parcel.config != NULL && !parcel_send(&parcel))
+		flush(channel);
+	channel_send(channel, LOADED_MESSAGES, 0, messages.data,
+	    MIN(messages.len, IMSG_BODY_MAX));
+	flush(channel);
+	_exit(0);
+}
+
+static bool
+on_part(struct imsg *msg, void *arg)
+{
+	struct reading *r = arg;
+
+	return config_receive(&r->config, msg);
+}
+
+static bool
+on_messages(struct imsg *msg, void *arg)
+{
+	struct reading *r = arg;
+
+	if (r == awaited)
+		put_span(r->messages, cursor_rest(&msg->body));
+	return true;
+}
+
+/* Did it do its work? If not, the messages say what became of it. */
+static bool
+judge_exit(int status, struct buf *messages)
+{
+	if (WIFSIGNALED(status))
+		buf_printf(messages,
+		    "%s: the process that read it was killed by signal %d (%s)\n",
+		    file, WTERMSIG(status), strsignal(WTERMSIG(status)));
+	else if (status != 0)
+		buf_printf(messages,
+		    "%s: the process that read it exited with status %d\n",
+		    file, WEXITSTATUS(status));
+	return status == 0;
+}
+
+static void
+on_ended(const char *error, void *arg)
+{
+	struct reading r = *(struct reading *)arg;
+	bool is_awaited = arg == awaited;
+	int status = 0;
+
+	free(arg);
+	if (error != NULL)
+		kill(r.pid, SIGKILL);
+	while (waitpid(r.pid, &status, 0) == -1 && errno == EINTR)
+		continue;
+	channel_close(r.channel);
+	event_free(r.patience);
+	if (is_awaited && error != NULL)
+		buf_printf(r.messages, "%s: from its reader: %s\n", file,
+		    error);
+	if (!is_awaited || error != NULL || !judge_exit(status, r.messages)) {
+		config_free(r.config);
+		r.config = NULL;
+	}
+	if (is_awaited) {
+		awaited = NULL;
+		r.done(r.config);
+	}
+}
+
+void
+loader_stop(void)
+{
+	if (awaited == NULL)
+		return;
+	kill(awaited->pid, SIGKILL);
+	event_del(awaited->patience);
+	awaited = NULL;
+}
+
+static void
+on_impatience(int fd UNUSED, short what UNUSED, void *arg)
+{
+	struct reading *r = arg;
+
+	loader_stop();
+	buf_printf(r->messages, "%s: it could not be read within %d seconds\n",
+	    file, PATIENCE_SECONDS);
+	r->done(NULL);
+}
+
+/* Takes the socket. Returns the process's id; or -1, with errno. */
+static pid_t
+spawn(int fd)
+{
+	static const struct channel_ops write_only = { 0 };
+	struct channel *channel = channel_open(fd, &write_only, NULL);
+	sigset_t all, usual;
+	pid_t pid;
+	int error;
+
+	channel_pause(channel, true);
+	sigfillset(&all);
+	sigprocmask(SIG_SETMASK, &all, &usual);
+	if ((pid = fork()) == 0) {
+		leave_parent(fd);
+		read_and_send(channel);
+	}
+	error = errno;
+	sigprocmask(SIG_SETMASK, &usual, NULL);
+	channel_close(channel);
+	errno = error;
+	return pid;
+}
+
+void
+loader_start(struct buf *messages, void (*done)(struct config *))
+{
+	static const struct handler handlers[] = {
+		{ LOADED_PART, on_part },
+		{ LOADED_MESSAGES, on_messages },
+		{ 0 },
+	};
+	static const struct channel_ops ops = { handlers, .ended = on_ended,
+		.takes_keys = true };
+	int pair[2] = { -1, -1 };
+	pid_t pid;
+
+	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair) == -1 ||
+	    (pid = spawn(pair[1])) == -1) {
+		buf_printf(messages,
+		    "%s: cannot start a process to read it: %s\n", file,
+		    strerror(errno));
+		if (pair[0] != -1)
+			close(pair[0]);
+		done(NULL);
+		return;
+	}
+	awaited = xcalloc(1, sizeof(*awaited));
+	*awaited = (struct reading){ pid, channel_open(pair[0], &ops, awaited),
+		loop_event(-1, 0, on_impatience, awaited), NULL, messages,
+		done };
+	loop_after(awaited->patience, PATIENCE_SECONDS * 1000UL);
+}
+
+static void
+keep_first(struct config *conf)
+{
+	first = conf;
+	past_first = has_result = true;
+}
+
+/*
+ * A stop normally waits for the file, which says where the routes of an earlier
+ * run are. It does not wait for a file that hangs.
+ */
+static void
+on_stop_check(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	static bool was_waiting;
+
+	if (was_waiting && !past_first) {
+		loader_stop();
+		log_info("exiting before %s has been read", file);
+		exit(0);
+	}
+	was_waiting = signals_stop_is_waiting();
+}
+
+struct config *
+loader_read(struct buf *messages)
+{
+	struct event *stop_check = loop_event(-1, EV_PERSIST, on_stop_check,
+	    NULL);
+
+	has_result = false;
+	loop_after(stop_check, STOP_CHECK_MS);
+	loader_start(messages, keep_first);
+	while (!has_result)
+		event_base_loop(loop_base(), EVLOOP_ONCE);
+	event_free(stop_check);
+	return first;
+}

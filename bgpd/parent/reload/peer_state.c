@@ -1,0 +1,90 @@
+#include <sys/tree.h>
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/text.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/reload/peer_state.h"
+
+/* More than any file and its templates make. It bounds a faulty child. */
+#define RECORDS_MAX (1024 * 1024UL)
+
+struct record {
+	struct peer_state state; /* first, so that one is the other */
+	RB_ENTRY(record) entry;
+};
+
+static int
+compare(const struct record *a, const struct record *b)
+{
+	const struct peer_state *x = &a->state, *y = &b->state;
+	int order = prefix_compare(&x->key.prefix, &y->key.prefix);
+
+	if (order == 0)
+		order = strcmp(x->key.interface, y->key.interface);
+	return order != 0 ? order : x->cache_port - y->cache_port;
+}
+
+static RB_HEAD(record_tree, record) records;
+RB_GENERATE_INTERNAL(record_tree, record, entry, compare, UNUSED static)
+
+static size_t count;
+
+void
+peer_state_put(const struct peer_state *state)
+{
+	struct record *r = RB_FIND(record_tree, &records,
+	    &(struct record){ .state = *state });
+
+	if (r != NULL) {
+		RB_REMOVE(record_tree, &records, r);
+		free(r);
+		count--;
+	}
+	if (peer_state_is_blank(state) || count == RECORDS_MAX)
+		return;
+	r = xcalloc(1, sizeof(*r));
+	r->state = *state;
+	RB_INSERT(record_tree, &records, r);
+	count++;
+}
+
+const struct peer_state *
+peer_state_next(const struct peer_state *state)
+{
+	struct record *r = state == NULL ?
+	    RB_MIN(record_tree, &records) :
+	    RB_NEXT(record_tree, &records, (struct record *)state);
+
+	return r != NULL ? &r->state : NULL;
+}
+
+void
+peer_state_assume_up(const struct config *conf)
+{
+	VEC_FOREACH(n, &conf->neighbors)
+		peer_state_put(&(struct peer_state){ n->key,
+		    .presence = PRESENCE_UNKNOWN });
+	VEC_FOREACH(cache, &conf->caches)
+		peer_state_put(&(struct peer_state){ cache->link.key,
+		    cache->link.port, .presence = PRESENCE_UNKNOWN });
+}
+
+void
+peer_state_replay(void)
+{
+	for (const struct peer_state *s = NULL; (s = peer_state_next(s));)
+		channel_send(to_session, MSG_PEER_STATE, 0, s, sizeof(*s));
+}
+
+bool
+peer_state_on_change(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer_state state;
+
+	if (!IMSG_GET(msg, &state) || !peer_state_is_valid(&state))
+		return false;
+	peer_state_put(&state);
+	return true;
+}

@@ -1,0 +1,583 @@
+/*
+ * All that can fail comes first: reading the file and opening its sockets.
+ * Then the RDE switches, and only then the session engine, so that no session
+ * comes up whose neighbor the RDE does not know.
+ *
+ * Until a reload on probation is confirmed, the configuration before it is the
+ * fallback. Its sockets stay open, so there is nothing in going back that can
+ * fail.
+ */
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "common/text.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/os/service.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/reload/dryrun.h"
+#include "bgpd/parent/mrt/mrt_schedule.h"
+#include "bgpd/parent/net/fd_limit.h"
+#include "bgpd/parent/reload/config_check_os.h"
+#include "bgpd/parent/kernel/interface.h"
+#include "bgpd/parent/reload/loader.h"
+#include "bgpd/parent/reload/config_send.h"
+#include "bgpd/parent/reload/peer_state.h"
+#include "bgpd/parent/kernel/pftable.h"
+#include "bgpd/parent/net/auth.h"
+#include "bgpd/parent/reload/reload.h"
+#include "bgpd/parent/kernel/kernel_events.h"
+#include "bgpd/parent/net/sockets.h"
+#include "bgpd/parent/ctl/status.h"
+#include "bgpd/parent/reload/reload_queue.h"
+#include "bgpd/parent/reload/graceful_restart.h"
+#include "bgpd/parent/kernel/vpn.h"
+#include "bgpd/parent/reload/injected_routes.h"
+
+#define ROLLBACK_LOST \
+	"the reload that was waiting for bgpctl confirm can no longer be undone"
+
+enum answer { RDE_APPLIED = 1, RDE_SETTLED = 2, SESSION_APPLIED = 4 };
+
+static const char *file;
+static struct config *current;	/* as the session engine has it */
+static struct config *incoming; /* on its way there */
+static struct config *fallback;
+static struct buf messages; /* about the latest reading */
+
+/* The turn that is under way */
+static struct parcel parcel;
+static void (*after_parcel)(void);
+static unsigned int awaited;	     /* enum answer */
+static unsigned int session_commits; /* unanswered */
+static bool has_rde;
+static const char *last_words = "ready";
+static uint32_t probation; /* in seconds; 0 for none */
+
+static uint32_t probation_asked;
+static struct event *deadline;
+static uint64_t rollback_at; /* while there is a fallback */
+
+static const char *const *definitions; /* of macros */
+static uint32_t picked_router_id;
+static bool session_is_new = true;   /* it has had no configuration yet */
+static struct parent_status figures; /* those about reloads */
+
+static void
+log_messages(int priority)
+{
+	for (const char *line = buf_string(&messages); *line != '\0';) {
+		size_t len = strcspn(line, "\n");
+
+		log_at(priority, "%.*s", (int)len, line);
+		line += len + (line[len] == '\n');
+	}
+}
+
+/* The first line of the messages that is no warning, and all after it. */
+static const char *
+first_error(void)
+{
+	for (const char *line = buf_string(&messages); *line != '\0';) {
+		size_t len = strcspn(line, "\n");
+		const char *warning = strstr(line, ": warning: ");
+
+		if (line[0] != ' ' && line[0] != '\t' &&
+		    (warning == NULL || warning > line + len))
+			return line;
+		line += len + (line[len] == '\n');
+	}
+	return buf_string(&messages);
+}
+
+/* One that was picked is kept, because a new one resets every session. */
+static bool
+settle_router_id(struct global_conf *global, bool for_good)
+{
+	if (global->router_id != 0)
+		return true;
+	global->router_id = picked_router_id != 0 ? picked_router_id :
+						    interface_highest_ipv4();
+	if (global->router_id == 0) {
+		buf_printf(&messages,
+		    "%s: router-id is needed: no interface has an IPv4 address\n",
+		    file);
+	} else if (picked_router_id == 0 && for_good) {
+		picked_router_id = global->router_id;
+		log_info("using router-id %s", BGPID_TEXT(picked_router_id));
+	}
+	return global->router_id != 0;
+}
+
+/* Makes what was read the incoming configuration, or else frees it. */
+static bool
+admit(struct config *conf, bool for_good)
+{
+	if (conf == NULL || !settle_router_id(&conf->global, for_good) ||
+	    !fit_prepare(conf, &messages) || !vpn_prepare(conf, &messages) ||
+	    !pftable_prepare(conf, for_good, &messages) ||
+	    (for_good && !sockets_prepare(conf, &messages))) {
+		config_free(conf);
+		return false;
+	}
+	if (current != NULL &&
+	    strcmp(conf->global.user, current->global.user) != 0) {
+		buf_printf(&messages,
+		    "%s: user %s takes effect only after a restart\n", file,
+		    conf->global.user);
+		memcpy(conf->global.user, current->global.user,
+		    sizeof(current->global.user));
+	}
+	fd_limit_check(conf, &messages);
+	protect_number_keys(conf, current);
+	incoming = conf;
+	return true;
+}
+
+/* Before bgpctl hears of it, or the manager would think us still reloading. */
+static void
+report_outcome(int priority, const char *outcome)
+{
+	struct buf status = { 0 };
+
+	log_at(priority, "%s", outcome);
+	buf_printf(&status, "AS %u, router-id %s: %s%s", current->global.as,
+	    BGPID_TEXT(current->global.router_id), outcome,
+	    fallback != NULL ? "; waiting for bgpctl confirm" : "");
+	service_notify(SERVICE_READY, buf_string(&status));
+	buf_free(&status);
+}
+
+static void
+note_reload(enum reload_result result)
+{
+	const char *error = result == RELOAD_FAILED ? first_error() : "";
+
+	figures.is_reloading = false;
+	figures.reload_result = result;
+	figures.reloaded_at = clock_ms();
+	figures.reloads++;
+	figures.reload_failures += result == RELOAD_FAILED;
+	snprintf(figures.reload_error, sizeof(figures.reload_error), "%.*s",
+	    (int)strcspn(error, "\n"), error);
+}
+
+static void
+end_turn(bool ok)
+{
+	status_send();
+	turn_end(ok, buf_span(&messages));
+	buf_free(&messages);
+}
+
+void
+reload_resume(void)
+{
+	if (parcel.config == NULL || children_are_stopping() ||
+	    !parcel_send(&parcel))
+		return;
+	parcel.config = NULL;
+
+	after_parcel();
+}
+
+static void
+send_to_rde(void (*then)(void))
+{
+	parcel = (struct parcel){ to_rde, MSG_CONFIG, incoming,
+		.reader = FOR_RDE };
+	after_parcel = then;
+	reload_resume();
+}
+
+static void
+commit_to_rde(void)
+{
+	if (probation > 0 && fallback == NULL) {
+		fallback = current;
+		rollback_at = clock_ms() + probation * UINT64_C(1000);
+		sockets_keep();
+	}
+	channel_send(to_rde, MSG_CONFIG_COMMIT, 0, NULL, 0);
+	if (!has_rde)
+		dynamic_replay();
+	has_rde = true;
+	routing_configure(incoming);
+	awaited |= RDE_APPLIED | RDE_SETTLED;
+}
+
+static void
+commit_to_session_engine(void)
+{
+	children_introduce();
+	dumps_switch_journals(current);
+	protect_install(current);
+	sockets_hand_over(to_session);
+	if (session_is_new)
+		peer_state_replay();
+	session_is_new = false;
+	status_send();
+	config_send(to_session, MSG_CONFIG, current, FOR_SESSION_ENGINE);
+	channel_send(to_session, MSG_CONFIG_COMMIT, 0, NULL, 0);
+	awaited |= SESSION_APPLIED;
+	session_commits++;
+}
+
+static void
+drop_fallback(void)
+{
+	config_free(fallback);
+	fallback = NULL;
+	sockets_release();
+
+	event_del(deadline);
+}
+
+static void
+on_read_for_reload(struct config *conf)
+{
+	if (!admit(conf, true)) {
+		log_messages(LOG_ERR);
+		report_outcome(LOG_ERR,
+		    "reload failed: the configuration is unchanged");
+		note_reload(RELOAD_FAILED);
+		end_turn(false);
+		return;
+	}
+	log_messages(LOG_WARNING);
+	if (probation == 0 && fallback != NULL) {
+		log_info("this reload confirms the one before it");
+		drop_fallback();
+	}
+	send_to_rde(commit_to_rde);
+}
+
+static void
+begin_reload(uint32_t seconds)
+{
+	log_info("reloading %s", file);
+	service_notify(SERVICE_RELOADING, "reloading");
+	probation = seconds;
+	last_words = "reload done";
+	figures.is_reloading = true;
+	status_review();
+	loader_start(&messages, on_read_for_reload);
+}
+
+static void
+begin_plain(void)
+{
+	begin_reload(0);
+}
+
+static void
+begin_probation(void)
+{
+	begin_reload(probation_asked);
+}
+
+/* The session engine is told, so that it lets go of the fallback's sockets. */
+static void
+begin_confirmation(void)
+{
+	if (fallback == NULL) {
+		buf_printf(&messages, "no reload is waiting to be confirmed");
+		end_turn(false);
+		return;
+	}
+	probation = 0;
+	last_words = "reload confirmed";
+	drop_fallback();
+	commit_to_session_engine();
+}
+
+/* A turn that came before this one may have confirmed, or given more time. */
+static void
+begin_retreat(void)
+{
+	if (fallback == NULL || event_pending(deadline, EV_TIMEOUT, NULL)) {
+		end_turn(true);
+		return;
+	}
+	log_warn("the reload was not confirmed in time: going back");
+	figures.rollbacks++;
+	probation = 0;
+	last_words = "the previous configuration is in force again";
+	incoming = fallback;
+	fallback = NULL;
+	sockets_go_back();
+	send_to_rde(commit_to_rde);
+}
+
+static void
+end_dry_run(void)
+{
+	config_free(incoming);
+	incoming = NULL;
+	end_turn(true);
+}
+
+static void
+ask_children(void)
+{
+	dryrun_begin(incoming, end_dry_run);
+}
+
+static void
+on_read_for_dry_run(struct config *conf)
+{
+	if (admit(conf, false))
+		send_to_rde(ask_children);
+	else
+		end_turn(false);
+}
+
+static void
+begin_dry_run(void)
+{
+	loader_start(&messages, on_read_for_dry_run);
+}
+
+/* Of a plain reload and one on probation, the later has the last word. */
+static struct turn plain_turn = { begin_plain, .goes_last = true };
+static struct turn probation_turn = { begin_probation, .goes_last = true };
+static struct turn confirmation_turn = { .begin = begin_confirmation };
+static struct turn retreat_turn = { .begin = begin_retreat };
+static struct turn dry_run_turn = { .begin = begin_dry_run };
+
+static void
+on_deadline(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	turn_request(&retreat_turn, NULL);
+}
+
+/* That of the last run is checked like the file, so going back cannot fail. */
+static void
+admit_fallback(void)
+{
+	size_t len = messages.len;
+	uint64_t now = clock_ms();
+
+	if (admit(fallback, true)) {
+		sockets_keep_prepared();
+		messages.len = len;
+		log_info(
+		    "going back in %u seconds, unless the last reload is confirmed",
+		    seconds_until(rollback_at, now));
+		loop_after(deadline, MAX(rollback_at, now) - now);
+	} else {
+		fallback = NULL;
+		log_error(ROLLBACK_LOST);
+	}
+	incoming = NULL;
+}
+
+const struct config *
+reload_prepare(const char *path, const char *const *macros)
+{
+	struct config *conf;
+
+	file = path;
+	definitions = macros;
+	deadline = loop_event(-1, 0, on_deadline, NULL);
+	loader_init(path, macros);
+	if ((conf = loader_read(&messages)) != NULL)
+		restart_prepare(conf);
+	routing_open();
+	if (conf != NULL && conf->global.start != START_AFRESH)
+		routing_hold(true);
+	if (fallback != NULL)
+		admit_fallback();
+	log_messages(admit(conf, true) ? LOG_WARNING : LOG_ERR);
+	if (incoming != NULL && fallback != NULL)
+		protect_number_keys(fallback, incoming);
+	return incoming;
+}
+
+void
+reload_restore_router_id(uint32_t router_id)
+{
+	picked_router_id = router_id;
+}
+
+void
+reload_restore_rollback(const char *path, uint64_t time)
+{
+	struct buf ignored = { 0 };
+
+	if (path != NULL) {
+		loader_init(path, definitions);
+		fallback = loader_read(&ignored);
+		loader_init(file, definitions);
+	}
+	if (fallback == NULL)
+		log_error(ROLLBACK_LOST);
+	rollback_at = time;
+	buf_free(&ignored);
+}
+
+uint32_t
+reload_picked_router_id(void)
+{
+	return picked_router_id;
+}
+
+uint64_t
+reload_rollback_time(void)
+{
+	return fallback != NULL ? rollback_at : 0;
+}
+
+void
+reload_print_fallback(FILE *out)
+{
+	config_print(fallback, out);
+}
+
+void
+reload_describe(struct parent_status *s)
+{
+	s->reloaded_at = figures.reloaded_at;
+	s->rollback_at = reload_rollback_time();
+	s->reloads = figures.reloads;
+	s->reload_failures = figures.reload_failures;
+	s->rollbacks = figures.rollbacks;
+	s->reload_result = figures.reload_result;
+	s->is_reloading = figures.is_reloading;
+	strlcpy(s->reload_error, figures.reload_error, sizeof(s->reload_error));
+}
+
+void
+reload_commit(void)
+{
+	send_to_rde(commit_to_rde);
+}
+
+void
+reload_interrupt(bool session_engine_too)
+{
+	dryrun_abandon(session_engine_too);
+	if (incoming != NULL && after_parcel == ask_children) {
+		config_free(incoming);
+		incoming = NULL;
+		buf_printf(&messages, "an engine died during the dry run");
+		end_turn(false);
+	}
+	if (incoming == NULL && awaited == 0) {
+		loader_stop();
+		buf_free(&messages);
+		turn_preempt();
+		figures.is_reloading = false;
+		probation = 0;
+		last_words = "the engines are running again";
+	}
+	if (incoming == NULL)
+		incoming = current;
+	parcel.config = NULL;
+	after_parcel = commit_to_rde;
+	has_rde = false;
+	if (session_engine_too)
+		session_commits = awaited = 0;
+	session_is_new |= session_engine_too;
+	awaited |= RDE_APPLIED | RDE_SETTLED;
+}
+
+void
+reload_restore(enum start start)
+{
+	incoming->global.start = start;
+	send_to_rde(commit_to_rde);
+}
+
+bool
+reload_has_rde(void)
+{
+	return has_rde;
+}
+
+void
+reload_request(void)
+{
+	turn_request(&plain_turn, NULL);
+}
+
+void
+reload_serve(struct client *client, const struct ctl_request *request)
+{
+	if (request->reason[0] != '\0')
+		log_info("reload asked for: %s", request->reason);
+	if (request->command == CMD_CONFIRM) {
+		turn_request(&confirmation_turn, client);
+	} else if (request->command == CMD_RELOAD_DRY_RUN) {
+		turn_request(&dry_run_turn, client);
+	} else if (request->seconds > 0) {
+		probation_asked = request->seconds;
+		turn_request(&probation_turn, client);
+	} else {
+		turn_request(&plain_turn, client);
+	}
+}
+
+const struct config *
+reload_session_config(void)
+{
+	return current;
+}
+
+static void
+conclude(void)
+{
+	dumps_switch_tables(current);
+	if (figures.is_reloading)
+		note_reload(RELOAD_DONE);
+	report_outcome(LOG_INFO, last_words);
+	if (probation > 0) {
+		log_info("going back in %u seconds, unless this is confirmed",
+		    probation);
+		rollback_at = clock_ms() + probation * UINT64_C(1000);
+		loop_after(deadline, probation * UINT64_C(1000));
+	}
+	restart_configure(current);
+	end_turn(true);
+}
+
+static bool
+take_answer(const struct imsg *msg, enum answer answer)
+{
+	if (!(awaited & answer) || !cursor_done(&msg->body))
+		return false;
+	if (answer == SESSION_APPLIED && --session_commits > 0)
+		return true;
+	awaited &= ~answer;
+	if (children_are_stopping())
+		return true;
+	if (answer == RDE_APPLIED) {
+		if (current != fallback && current != incoming)
+			config_free(current);
+		current = incoming;
+		incoming = NULL;
+		commit_to_session_engine();
+	}
+	if (answer == SESSION_APPLIED && incoming == NULL)
+		protect_tidy();
+	if (awaited == 0)
+		conclude();
+	return true;
+}
+
+bool
+reload_rde_applied(struct imsg *msg, void *arg UNUSED)
+{
+	return take_answer(msg, RDE_APPLIED);
+}
+
+bool
+reload_rde_settled(struct imsg *msg, void *arg UNUSED)
+{
+	return take_answer(msg, RDE_SETTLED);
+}
+
+bool
+reload_session_applied(struct imsg *msg, void *arg UNUSED)
+{
+	return take_answer(msg, SESSION_APPLIED);
+}

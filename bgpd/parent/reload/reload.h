@@ -1,0 +1,61 @@
+/* Bringing a configuration into force, at the start and at every reload. */
+#pragma once
+
+#include <stdio.h>
+
+#include "common/control/status.h"
+#include "bgpd/client.h"
+#include "bgpd/config/model/config.h"
+
+/* Reads the file, and opens the kernel and the sockets; or logs why not. */
+const struct config *reload_prepare(const char *file,
+    const char *const *macros);
+
+/* Hands what was prepared to the children. */
+void reload_commit(void);
+
+/* Does both again, as soon as it can. */
+void reload_request(void);
+
+/* Serves CMD_RELOAD, CMD_RELOAD_DRY_RUN and CMD_CONFIRM. */
+void reload_serve(struct client *, const struct ctl_request *);
+
+/* Goes on, now that the RDE has room for more of a configuration. */
+void reload_resume(void);
+
+/* The configuration that the session engine was sent last; NULL before any. */
+const struct config *reload_session_config(void);
+
+/* Handlers for the children's answers. */
+bool reload_rde_applied(struct imsg *, void *);
+bool reload_rde_settled(struct imsg *, void *);
+bool reload_session_applied(struct imsg *, void *);
+
+/*
+ * The RDE has died; and it has been replaced. A reload that had got as far as
+ * the children goes on with the new ones, and any other turn waits.
+ */
+void reload_interrupt(bool session_engine_too);
+void reload_restore(enum start);
+
+/* Has the present RDE been given a configuration? */
+bool reload_has_rde(void);
+
+/* Fills in the figures about reloads. */
+void reload_describe(struct parent_status *);
+
+/* The router id that was picked because the file has none; or 0. */
+uint32_t reload_picked_router_id(void);
+
+/* When a `reload confirm` will be undone, in clock_ms(); 0 if none is pending.
+ */
+uint64_t reload_rollback_time(void);
+
+/* Prints the configuration that it would go back to. */
+void reload_print_fallback(FILE *);
+
+/* Has a first configuration without a router id take that of the last run. */
+void reload_restore_router_id(uint32_t);
+
+/* Takes up the last run's `reload confirm`. The path is NULL if it is lost. */
+void reload_restore_rollback(const char *fallback_path, uint64_t time);

@@ -1,0 +1,92 @@
+/*
+ * The kernel and the firewall are left as they are, while the parent forgets
+ * all that the dead RDE had said. Its successor says it again, and when it has
+ * finished, only the difference is written.
+ */
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/mrt/mrt_schedule.h"
+#include "bgpd/parent/kernel/interface.h"
+#include "bgpd/parent/reload/respawn.h"
+#include "bgpd/parent/reload/reload.h"
+#include "bgpd/parent/reload/graceful_restart.h"
+#include "bgpd/parent/kernel/kernel_events.h"
+
+#define STABLE_MS      60000 /* a run this long makes the next crash a first */
+#define CRASHES_MAX    30    /* with no such run between */
+#define FAILURES_MAX   5     /* with no recovery complete between */
+#define PAUSE_FIRST_MS 100U  /* after the second; then it doubles */
+#define PAUSE_MAX_MS   3200U
+
+static struct event *pause_timer;
+static uint64_t started_at;
+static unsigned int crashes, failures, pause_ms;
+static enum start next_start;
+static uint64_t rde_crashes, session_crashes; /* since the start */
+
+static void
+on_pause_over(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	if (children_are_stopping())
+		return;
+	started_at = clock_ms();
+	children_replace();
+	if (next_start == START_AGAIN)
+		interface_announce_all();
+	reload_restore(next_start);
+}
+
+static bool
+give_up(void)
+{
+	restart_after_crash();
+	children_stop(false);
+	return false;
+}
+
+bool
+recovery_begin(bool sessions_are_lost)
+{
+	if (reload_session_config() == NULL)
+		return give_up();
+	if (clock_ms() - started_at > STABLE_MS)
+		crashes = failures = pause_ms = 0;
+	if (++crashes > CRASHES_MAX || ++failures > FAILURES_MAX) {
+		log_error("giving up after %u crashes in a row", crashes);
+		return give_up();
+	}
+
+	*(sessions_are_lost ? &session_crashes : &rde_crashes) += 1;
+	next_start = restart_defer(sessions_are_lost);
+	log_warn("starting %s again in %u ms; the kernel keeps its routes",
+	    sessions_are_lost ? "both engines" : "the route decision engine",
+	    pause_ms);
+
+	routing_forget();
+	reload_interrupt(sessions_are_lost);
+	if (sessions_are_lost)
+		dumps_end_journals();
+	if (pause_timer == NULL)
+		pause_timer = loop_event(-1, 0, on_pause_over, NULL);
+	loop_after(pause_timer, pause_ms);
+	pause_ms = MIN(MAX(2 * pause_ms, PAUSE_FIRST_MS), PAUSE_MAX_MS);
+	return true;
+}
+
+bool
+recovery_on_over(struct imsg *msg, void *arg UNUSED)
+{
+	if (!cursor_done(&msg->body) || !restart_end_deferral())
+		return false;
+	failures = 0;
+	return true;
+}
+
+void
+recovery_describe(struct parent_status *s)
+{
+	s->rde_crashes = rde_crashes;
+	s->session_crashes = session_crashes;
+}

@@ -1,7 +1,0 @@
-/* TCP MD5 keys on the listeners. The calls are those of protect.h. */
-#pragma once
-
-#include "bgpd/config/config.h"
-
-void tcpkey_install(struct config *);
-void tcpkey_tidy(void);

@@ -1,0 +1,423 @@
+/*
+ * Nothing here judges a route. Each path is put through the import filters and
+ * the decision again, and then through export, with somebody watching.
+ */
+#include "common/control/explain.h"
+#include "bgpd/rde/ctl/explain.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/export/export_policy.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/ctl/filter_trace.h"
+#include "bgpd/rde/import/import_policy.h"
+#include "bgpd/rde/ctl/show.h"
+#include "bgpd/rde/lifecycle/selection_deferral.h"
+
+/* The table may change between slices, so each finds the entry again. */
+struct story {
+	struct ctl_request request;
+	struct table *table; /* NULL while it is searched for */
+	struct prefix prefix;
+	uint8_t key[KEY_MAX];
+	const struct family *searched;
+	uint32_t searched_id;
+
+	VEC(uint32_t) numbers; /* of the paths, best first */
+	size_t told;
+	uint32_t next_neighbor;
+	VEC(struct neighbor_key) established;
+	size_t next_configured;
+	bool any_neighbor;
+};
+
+static void
+say_why_out(struct buf *why, const struct path *p, const struct recount *rc)
+{
+	static const char *const reasons[STANDING_COUNT] = {
+		[OUT_REPLACED] = "another of our networks replaces it",
+		[OUT_SESSION_DOWN] = "its session has ended",
+		[OUT_DAMPED] = "it has flapped too often, and is damped",
+		[REFUSED_LOOP] = "it has been through our AS or this router",
+		[REFUSED_NEIGHBOR_AS] =
+		    "its path does not begin with the neighbor's AS",
+		[REFUSED_AS_SET] = "its path has an AS_SET",
+		[REFUSED_LEAK] =
+		    "it is marked Only-To-Customer, and we are not their customer",
+		[REFUSED_FLOW_DESTINATION] =
+		    "no unicast route covers its destination (validate flowspec)",
+		[REFUSED_FLOW_ORIGINATOR] =
+		    "the best route to its destination is from elsewhere (validate flowspec)",
+		[REFUSED_FLOW_SPECIFICS] =
+		    "part of its destination is reached through another AS (validate flowspec)",
+	};
+
+	if (p->standing == REFUSED_LOOP && !peers[p->peer]->ebgp &&
+	    rde.config->global.reflects)
+		buf_printf(why,
+		    "it has been through our AS, cluster or router");
+	else if (p->standing == REFUSED_BY_FILTER)
+		recount_denial(rc, why);
+	else if (p->standing == OUT_NEXTHOP)
+		buf_printf(why,
+		    "the kernel has no usable route to its next hop, %s",
+		    ADDR_TEXT(&nexthop_at(route_at(p->accepted)->nexthop)
+				   ->addr));
+	else if (reasons[p->standing] != NULL)
+		buf_printf(why, "%s", reasons[p->standing]);
+}
+
+static void
+tell_verdict(struct channel *channel, struct entry *e, const struct path *p,
+    const struct recount *rc)
+{
+	struct ctl_verdict verdict = { 0 };
+	struct buf why = { 0 };
+	struct defeat defeat;
+
+	if (decide_explain(e, &rde.config->global, p, &defeat)) {
+		verdict.rival = peers[defeat.rival->peer]->session.remote;
+		strlcpy(verdict.value, defeat.value.s, sizeof(verdict.value));
+		strlcpy(verdict.rival_value, defeat.rival_value.s,
+		    sizeof(verdict.rival_value));
+	}
+	say_why_out(&why, p, rc);
+	strlcpy(verdict.why, buf_string(&why), sizeof(verdict.why));
+	channel_send(channel, CTL_VERDICT, 0, &verdict, sizeof(verdict));
+	buf_free(&why);
+}
+
+static void
+tell_path(struct channel *channel, struct table *t, uint32_t id,
+    const struct path *p)
+{
+	const struct peer *peer = peers[p->peer];
+	struct prefix prefix = entry_prefix(t, id);
+	struct recount rc = { 0 };
+
+	show_send_path(channel, t, id,
+	    &(struct row){ p->accepted != 0 ? p->accepted : p->received, peer,
+		.path = p });
+	if (!peer_is_local(peer->id)) {
+		struct party party = { peer, &peer->conf,
+			.direction = INBOUND };
+
+		rib_rehearse(&rde.setup->ribs[0], t->family, &party,
+		    recount_begin(&rc, &party, channel), &rc.observer,
+		    p->received, &prefix);
+	}
+	tell_verdict(channel, entry_at(t, id), p, &rc);
+	recount_end(&rc);
+}
+
+/* The route that the member is due, with a reference; and why, if none. */
+static uint32_t
+rehearse_export(const struct member *m, uint32_t id, struct channel *rules,
+    struct buf *why)
+{
+	struct profile profile = m->group->profile;
+	struct party party = { m->peer, &m->peer->conf, .direction = OUTBOUND };
+	struct recount rc;
+	const char *objection;
+	uint32_t due;
+
+	profile.program = recount_begin(&rc, &party, rules);
+	due = outcome_explain(&profile, id, m->peer, &rc.observer, &objection);
+	if (objection != NULL)
+		buf_printf(why, "%s", objection);
+	else if (due == 0)
+		recount_denial(&rc, why);
+	recount_end(&rc);
+	return due;
+}
+
+/* What the member has in place of the route that it is due, which may be 0. */
+static uint32_t
+find_sent(const struct member *m, uint32_t id, uint32_t due, uint32_t *others)
+{
+	uint32_t found = 0;
+
+	FAN_FOREACH(w, ledger_get(&m->group->ledger, id)) {
+		struct outcome outcome = outcome_open(w.to);
+		uint32_t route = outcome_for(&outcome, m->peer);
+
+		if (w.path_id == 0 ||
+		    (due != 0 && w.path_id == route_path_number(due)))
+			found = route;
+		else
+			*others += route != 0;
+	}
+	return found;
+}
+
+static const char *
+what_it_waits_for(const struct group *g, uint32_t id)
+{
+	if (deferral_is_on())
+		return "for our graceful restart to end";
+	return marks_has(&g->pacer.waiting, id) ?
+	    "for the advertisement or origination interval" :
+	    "to be sent";
+}
+
+static void
+tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
+    const struct peer *peer)
+{
+	const struct member *m = &peer->members[s->table->family->id];
+	struct ctl_delivery out = { .neighbor = peer->session.remote,
+		.prefix = s->prefix };
+	struct buf why = { 0 }, attrs = { 0 }, *body;
+	uint32_t due = 0;
+
+	if (m->group == NULL) {
+		buf_printf(&why, "the session does not carry %s",
+		    s->table->family->name);
+	} else {
+		uint32_t has;
+
+		due = rehearse_export(m, id, NULL, &why);
+		has = find_sent(m, id, due, &out.other_paths);
+		out.sent = due != 0 && has == due;
+		if (has != due)
+			buf_printf(&why, "%san UPDATE is waiting %s",
+			    why.len > 0 ? "; " : "",
+			    what_it_waits_for(m->group, id));
+	}
+	if (due != 0) {
+		struct side side = outbound_side(peer, s->table->family);
+		struct profile wide = m->group->profile;
+		struct routes routes;
+
+		wide.as4 = true;
+		outbound_nexthop(&wide, &side, due, &routes);
+		outbound_encode(&wide, due, &attrs);
+		if (s->table->family->safi != SAFI_FLOW)
+			out.nexthop = addr_is_zero(&routes.nexthop) ?
+			    routes.link_local :
+			    routes.nexthop;
+		route_release(due);
+	}
+	strlcpy(out.descr, peer->conf.descr, sizeof(out.descr));
+	strlcpy(out.why, buf_string(&why), sizeof(out.why));
+	body = channel_begin(channel, CTL_DELIVERY, 0);
+	put_bytes(body, &out, sizeof(out));
+	put_span(body, buf_span(&attrs));
+	channel_end(channel);
+
+	if (m->group != NULL && s->request.neighbor.kind != SELECT_ALL)
+		route_release(rehearse_export(m, id, channel, &why));
+	buf_free(&why);
+	buf_free(&attrs);
+}
+
+static bool
+was_told(const struct story *s, const struct neighbor_key *key)
+{
+	VEC_FOREACH(k, &s->established)
+		if (prefix_compare(&k->prefix, &key->prefix) == 0 &&
+		    strcmp(k->interface, key->interface) == 0)
+			return true;
+	return false;
+}
+
+static void
+tell_no_session(struct channel *channel, struct story *s,
+    const struct prefix *address, const char *descr)
+{
+	struct ctl_delivery out = { prefix_addr(address), .prefix = s->prefix,
+		.why = "the session is not established" };
+
+	strlcpy(out.descr, descr, sizeof(out.descr));
+	channel_send(channel, CTL_DELIVERY, 0, &out, sizeof(out));
+	s->any_neighbor = true;
+}
+
+/* A template is nobody in particular, so it is left out unless asked for. */
+static void
+tell_if_down(struct channel *channel, struct story *s,
+    const struct neighbor_conf *n)
+{
+	const struct selector *selector = &s->request.neighbor;
+	const struct prefix *address = &n->key.prefix;
+
+	if (selector->kind == SELECT_ALL &&
+	    address->len < af_size(address->af) * 8)
+		return;
+	if (selector_matches(selector, address, n->key.interface, n->descr,
+		n->group) &&
+	    !was_told(s, &n->key))
+		tell_no_session(channel, s, address, n->descr);
+}
+
+static void
+begin_story(struct story *s, struct table *t, uint32_t id)
+{
+	const struct entry *e = entry_at(t, id);
+	const struct path *ranked;
+
+	s->table = t;
+	s->prefix = entry_prefix(t, id);
+	memcpy(s->key, e->key, t->family->key_size);
+	for (ranking_begin(e, &rde.config->global);
+	     (ranked = ranking_next()) != NULL;)
+		VEC_PUSH(&s->numbers, route_path_number(ranked->received));
+	PATH_FOREACH(p, e)
+		if (!standing_is_valid(p->standing))
+			VEC_PUSH(&s->numbers, route_path_number(p->received));
+}
+
+static bool
+is_shown_as(const struct table *t, uint32_t id, const char *wanted)
+{
+	static struct buf text;
+
+	if (entry_at(t, id)->paths == 0)
+		return false;
+	text.len = 0;
+	key_describe(&text, t->family, entry_at(t, id)->key);
+	return strcmp(buf_string(&text), wanted) == 0;
+}
+
+/* Beyond unicast, a route is asked for by the text that it is shown as. */
+static bool
+search(struct client *client, struct story *s)
+{
+	for (; s->searched != NULL;
+	     s->searched_id = 0,
+	     s->searched = family_after(s->searched, s->request.families)) {
+		struct table *t = &tables[s->searched->id];
+
+		while (++s->searched_id < t->entries.end) {
+			if (is_shown_as(t, s->searched_id, s->request.reason))
+				begin_story(s, t, s->searched_id);
+			if (s->table != NULL || task_should_yield())
+				return true;
+		}
+	}
+	client_fail(client, "there is no route \"%s\"", s->request.reason);
+	return false;
+}
+
+/* One path or one neighbor at a time, since either may have many rules. */
+static bool
+tell_more(struct client *client, void *state)
+{
+	struct story *s = state;
+	struct channel *channel = client_channel(client);
+	uint32_t id;
+
+	if (s->table == NULL)
+		return search(client, s);
+	if ((id = table_find(s->table, s->key)) == 0)
+		return false;
+	if (s->told < s->numbers.count) {
+		const struct path *p =
+		    path_at(table_numbered_path(entry_at(s->table, id),
+			s->numbers.items[s->told++]));
+
+		if (p != NULL)
+			tell_path(channel, s->table, id, p);
+		return true;
+	}
+	while (s->next_neighbor < SESSION_ID_MAX) {
+		const struct peer *peer = peers[++s->next_neighbor];
+
+		if (peer != NULL && !peer->down && !peer->parked &&
+		    peer_is_selected(peer, &s->request.neighbor)) {
+			tell_delivery(channel, s, id, peer);
+			VEC_PUSH(&s->established, peer->conf.key);
+			return s->any_neighbor = true;
+		}
+	}
+	if (s->next_configured < rde.config->neighbors.count) {
+		tell_if_down(channel, s,
+		    &rde.config->neighbors.items[s->next_configured++]);
+		return true;
+	}
+
+	/* An address within a template */
+	if (!s->any_neighbor && s->request.neighbor.kind == SELECT_ADDRESS)
+		tell_no_session(channel, s, &s->request.neighbor.prefix, "");
+	return false;
+}
+
+static void
+free_story(void *state)
+{
+	struct story *s = state;
+
+	VEC_FREE(&s->numbers);
+	VEC_FREE(&s->established);
+	free(s);
+}
+
+/*
+ * A neighbor can have a route for which the table has no path: the default
+ * route that is made for it, or one whose withdrawal is still waiting.
+ */
+static bool
+is_exported(const struct table *t, uint32_t id, const struct selector *whom)
+{
+	const struct peer *peer;
+
+	LIST_FOREACH(peer, &sessions, link) {
+		const struct group *g = peer->members[t->family->id].group;
+
+		if (g != NULL && peer_is_selected(peer, whom) &&
+		    (ledger_get(&g->ledger, id) != 0 ||
+			(id == DEFAULT_ENTRY &&
+			    g->profile.export_mode == EXPORT_DEFAULT_ROUTE)))
+			return true;
+	}
+	return false;
+}
+
+/* For an address, the longest prefix that anybody has offered or is sent. */
+static uint32_t
+find_subject(const struct table *t, const struct ctl_request *request)
+{
+	struct addr addr = prefix_addr(&request->prefix);
+	int shortest = request->match == MATCH_LONGEST ? 0 :
+							 request->prefix.len;
+
+	for (int len = request->prefix.len; len >= shortest; len--) {
+		struct prefix cover = prefix_make(&addr, len);
+		uint32_t id = table_find_prefix(t, &cover);
+
+		if (id != 0 &&
+		    (entry_at(t, id)->paths != 0 ||
+			is_exported(t, id, &request->neighbor)))
+			return id;
+	}
+	return 0;
+}
+
+void
+explain(struct client *client, const struct ctl_request *request)
+{
+	static const struct client_job job = { tell_more,
+		.release = free_story };
+	struct story *s = xcalloc(1, sizeof(*s));
+	struct table *t;
+	uint32_t id;
+
+	s->request = *request;
+	if (request->families == 0)
+		s->request.families = ~families_of_safi(SAFI_UNICAST);
+	s->searched = family_after(NULL, s->request.families);
+	client_start(client, &job, s);
+	if (!peer_is_configured(&request->neighbor)) {
+		client_fail(client, "no such neighbor");
+		return;
+	}
+	if (request->match == MATCH_NONE)
+		return;
+	t = &tables[family_unicast(request->prefix.af)->id];
+	if ((id = find_subject(t, request)) != 0)
+		begin_story(s, t, id);
+	else
+		client_fail(client,
+		    "no neighbor has announced %s%s, and it is not one of our networks",
+		    request->match == MATCH_LONGEST ? "a route to " : "",
+		    PREFIX_TEXT(&request->prefix));
+}

@@ -1,0 +1,23 @@
+/* Tells bgpctl of each rule that matches in a run, and of what it changed. */
+#pragma once
+
+#include "bgpd/rde/policy/filter.h"
+
+#define ASPECTS 11
+
+struct recount {
+	struct observer observer; /* for the run's subject */
+	struct channel *channel;
+	const struct config *config;
+	struct rule_list rules; /* one for each clause of the program */
+	struct buf before[ASPECTS];
+	const struct rule *decisive; /* the last allow or deny that matched */
+};
+
+/* Returns the program to run. With no channel, it only finds `decisive`. */
+const struct program *recount_begin(struct recount *, const struct party *,
+    struct channel *);
+
+/* Appends "denied by FILE:LINE", or that no rule allows it. */
+void recount_denial(const struct recount *, struct buf *);
+void recount_end(struct recount *);

@@ -1,0 +1,272 @@
+/*
+ * A dump walks the entries by id, in slices and at the writer's pace, while the
+ * tables change. So it is no snapshot: a path that lasts throughout is in it
+ * exactly once, and any other is as the walk found it. The sessions are listed
+ * at the start, and the paths of a later one are left for the next dump.
+ */
+#include "common/clock.h"
+#include "common/wire/mrt_put.h"
+
+#include "bgpd/ipc/dump.h"
+#include "bgpd/rde/ctl/mrt_table.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/rib/adjout_entry.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/import/import_policy.h"
+
+#define PIECE_SIZE	(64 * 1024UL)
+#define NEXTHOP_WAIT_MS 1
+
+enum source { FROM_RIB, FROM_RECEIVED, FROM_SENT };
+
+/* Where the holder of a session id is in the dump's list. */
+struct seat {
+	uint64_t serial;
+	uint16_t index; /* 0 is this router, so here it means nowhere */
+};
+
+struct dump {
+	struct dump_conf conf;
+	enum source source;
+	struct channel *writer;
+	struct task task;
+	struct event *retry;
+
+	VEC(struct mrt_ends) listed;
+	VEC(struct seat) seats; /* by id */
+
+	size_t family;
+	uint32_t done; /* the last entry that was written */
+	struct mrt_sheet sheet;
+	uint32_t uptime; /* clock_seconds() at `sheet.now` */
+	size_t too_long;
+};
+
+static bool (*const formats[])(struct mrt_sheet *, const struct mrt_path *) = {
+	[DUMP_TABLE_V2] = mrt_put_rib_entry,
+	[DUMP_TABLE_MP] = mrt_put_bgp4mp_entry,
+	[DUMP_TABLE] = mrt_put_table_dump,
+};
+
+static void
+list_sessions(struct dump *d)
+{
+	const struct global_conf *global = &rde.config->global;
+	const struct peer *peer;
+
+	VEC_PUSH(&d->listed,
+	    (struct mrt_ends){ .remote_as = global->as,
+		.local_as = global->as,
+		.bgpid = global->router_id });
+	LIST_FOREACH(peer, &sessions, link) {
+		const struct msg_session *s = &peer->session;
+		size_t index = VEC_PUSH(&d->listed,
+		    (struct mrt_ends){ s->remote,
+			s->local[s->remote.af == AF_INET6], s->remote_as,
+			s->local_as, s->bgpid });
+
+		*VEC_REACH(&d->seats, peer->id) = (struct seat){ peer->serial,
+			index };
+	}
+}
+
+static bool
+find_seat(const struct dump *d, const struct peer *peer, uint16_t *index)
+{
+	*index = 0;
+	if (peer->id < d->seats.count &&
+	    d->seats.items[peer->id].serial == peer->serial)
+		*index = d->seats.items[peer->id].index;
+	return peer_is_local(peer->id) || (*index != 0 && !peer->down);
+}
+
+static void
+put_path(struct dump *d, uint32_t id, const struct peer *peer, uint32_t route,
+    const struct path *path)
+{
+	const struct table *t = &tables[d->family];
+	struct route r;
+	struct mrt_path p = { t->family, entry_at(t, id)->key,
+		.originated = d->sheet.now, .nexthop.af = t->family->af,
+		.attrs = &r.attrs };
+
+	if (route == 0 || !find_seat(d, peer, &p.peer_index))
+		return;
+	p.ends = &d->listed.items[p.peer_index];
+	route_unpack(route, &r);
+	if (d->source == FROM_RIB)
+		r.attrs.has |= ATTRS_LOCAL_PREF;
+	if (r.nexthop != 0)
+		p.nexthop = nexthop_at(r.nexthop)->addr;
+	if (path != NULL)
+		p.originated -= d->uptime - path->since;
+	d->too_long += !formats[d->conf.format](&d->sheet, &p);
+}
+
+static void
+put_sent(struct dump *d, uint32_t id)
+{
+	const struct entry *e = entry_at(&tables[d->family], id);
+	const struct peer *peer;
+
+	LIST_FOREACH(peer, &sessions, link) {
+		const struct group *g = peer->members[d->family].group;
+
+		if (g == NULL)
+			continue;
+		FAN_FOREACH(w, ledger_get(&g->ledger, id)) {
+			struct outcome sent = outcome_open(w.to);
+			uint32_t route = outcome_for(&sent, peer);
+
+			put_path(d, id, peer, route, table_path_of(e, route));
+		}
+	}
+}
+
+/* False if the RIB must first have word of a next hop. */
+static bool
+put_held(struct dump *d, struct rib *rib, uint32_t id)
+{
+	const struct entry *e = rib_entry(rib, &tables[d->family], id);
+
+	if (e == NULL)
+		return false;
+	PATH_FOREACH(p, e)
+		if (p->standing != OUT_REPLACED)
+			put_path(d, id, peers[p->peer],
+			    d->source == FROM_RIB ? p->accepted : p->received,
+			    p);
+	return true;
+}
+
+static void
+hand_over(struct dump *d)
+{
+	struct buf *out = &d->sheet.out;
+
+	for (size_t at = 0; at < out->len; at += PIECE_SIZE)
+		channel_send(d->writer, MSG_DUMP_BYTES, 0, out->data + at,
+		    MIN(PIECE_SIZE, out->len - at));
+	out->len = 0;
+}
+
+/* Says whether another slice can follow at once. */
+static bool
+walk(struct dump *d, struct rib *rib)
+{
+	for (; d->family < UNICAST_FAMILIES; d->family++, d->done = 0)
+		while (d->done + 1 < tables[d->family].entries.end) {
+			if (d->source == FROM_SENT) {
+				put_sent(d, d->done + 1);
+			} else if (!put_held(d, rib, d->done + 1)) {
+				loop_after(d->retry, NEXTHOP_WAIT_MS);
+				return false;
+			}
+			d->done++;
+			mrt_put_prefix_end(&d->sheet);
+			if (d->sheet.out.len >= PIECE_SIZE)
+				hand_over(d);
+			if (channel_is_full(d->writer))
+				return false;
+			if (task_should_yield())
+				return true;
+		}
+	hand_over(d);
+	channel_send(d->writer, MSG_DUMP_END, 0, NULL, 0);
+	if (d->too_long > 0)
+		log_warn("dump %s: %zu paths are too long for MRT",
+		    d->conf.file, d->too_long);
+	return false;
+}
+
+static void
+close_dump(struct dump *d)
+{
+	channel_close(d->writer);
+	task_cancel(&d->task);
+	event_free(d->retry);
+	VEC_FREE(&d->listed);
+	VEC_FREE(&d->seats);
+	buf_free(&d->sheet.out);
+	free(d);
+}
+
+static void
+read_clocks(struct dump *d)
+{
+	d->sheet.now = clock_unix_us() / 1000000;
+	d->uptime = clock_seconds();
+}
+
+static bool
+run_slice(void *arg)
+{
+	struct dump *d = arg;
+	struct rib *rib = setup_rib(rde.setup,
+	    d->source == FROM_RIB ? d->conf.rib : "");
+	bool more;
+
+	if (rib == NULL) { /* a reload took it, and so the dump too */
+		close_dump(d);
+		return false;
+	}
+	if (d->family == UNICAST_FAMILIES || channel_is_full(d->writer))
+		return false;
+	read_clocks(d);
+	more = walk(d, rib);
+	rib_rest();
+	return more;
+}
+
+static void
+resume(void *arg)
+{
+	task_wake(&((struct dump *)arg)->task);
+}
+
+static void
+on_retry(int fd UNUSED, short what UNUSED, void *arg)
+{
+	resume(arg);
+}
+
+/* It has the whole table or has given up, and tells the parent which. */
+static void
+on_writer_ended(const char *error UNUSED, void *arg)
+{
+	close_dump(arg);
+}
+
+bool
+dump_on_request(struct imsg *msg, void *arg UNUSED)
+{
+	static const struct handler none[] = { { 0 } };
+	static const struct channel_ops ops = { none, on_writer_ended,
+		.drained = resume };
+	struct dump_conf conf;
+	struct dump *d;
+
+	if (!IMSG_GET(msg, &conf) || conf.format >= nitems(formats) ||
+	    rde.setup == NULL)
+		return false;
+	if (msg->fd == -1)
+		return true;
+	d = xcalloc(1, sizeof(*d));
+	d->conf = conf;
+	d->source = strcmp(conf.rib, ADJ_RIB_IN) == 0 ? FROM_RECEIVED :
+	    strcmp(conf.rib, ADJ_RIB_OUT) == 0	      ? FROM_SENT :
+							FROM_RIB;
+	d->writer = channel_open(msg->fd, &ops, d);
+	d->task = (struct task){ .run = run_slice, .arg = d };
+	d->retry = loop_event(-1, 0, on_retry, d);
+	msg->fd = -1;
+
+	list_sessions(d);
+	read_clocks(d);
+	if (conf.format == DUMP_TABLE_V2)
+		mrt_put_peer_index(&d->sheet, rde.config->global.router_id,
+		    conf.rib, d->listed.items, d->listed.count);
+	resume(d);
+	return true;
+}

@@ -1,0 +1,463 @@
+/*
+ * The tables are hashed, and operators expect order. So a listing first
+ * gathers the keys that qualify into a heap, then looks each up again as the
+ * reader gets to it. Both go in slices, and the tables may change meanwhile.
+ */
+#include "common/clock.h"
+#include "common/control/show_filter.h"
+#include "common/heap.h"
+#include "common/wire/update.h"
+
+#include "bgpd/rde/import/damping.h"
+#include "bgpd/rde/policy/filter.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/rib/multipath.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/rib/adjout_entry.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/import/import_policy.h"
+#include "bgpd/rde/ctl/show.h"
+#include "bgpd/rde/rib/diag_attr.h"
+#include "bgpd/rde/rib/pathid.h"
+#include "bgpd/rde/rib/stale.h"
+#include "bgpd/rde/rpki/rov_aspa.h"
+#include "bgpd/rde/policy/otc.h"
+
+#define SHOW_BY_STANDING (SHOW_DISQUALIFIED | SHOW_ERROR | SHOW_LEAKED)
+
+struct listing {
+	struct ctl_request request;
+	struct community_mask community;
+	struct client *client;
+	struct rib *rib; /* found for each slice, since reloads replace it */
+	size_t family;
+	uint32_t next_id; /* to gather; 0 before the table is begun */
+	bool gathered;
+	struct heap keys;
+};
+
+typedef void row_fn(struct listing *, uint32_t id, const struct row *);
+
+static bool
+peer_selected(const struct ctl_request *request, const struct peer *peer)
+{
+	if (request->command == CMD_NETWORK_SHOW)
+		return peer_is_local(peer->id);
+	return peer_is_selected(peer, &request->neighbor);
+}
+
+static enum ovs
+ovs_of(const struct table *t, uint32_t id, const struct route *r)
+{
+	struct prefix prefix = entry_prefix(t, id);
+
+	if (t->family->safi == SAFI_FLOW)
+		return OVS_NOT_FOUND;
+	return validate_origin(rde.config, &prefix,
+	    validate_origin_as(rde.config, r));
+}
+
+static enum avs
+avs_of(const struct table *t, const struct path *p)
+{
+	const struct peer *peer;
+	struct route r;
+
+	if (p == NULL)
+		return AVS_UNKNOWN;
+	peer = peers[p->peer];
+	route_unpack(p->received, &r);
+	return validate_path(rde.config,
+	    role_toward(peer, &peer->conf, t->family), peer->session.remote_as,
+	    t->family->af, r.attrs.part[PART_AS_PATH]);
+}
+
+static bool
+route_selected(struct listing *l, uint32_t id, uint32_t route)
+{
+	const struct ctl_request *request = &l->request;
+	struct route r;
+
+	if (!(request->flags & (SHOW_BY_ATTRIBUTES | SHOW_OVS)))
+		return true;
+	route_unpack(route, &r);
+	if ((request->flags & SHOW_OVS) &&
+	    ovs_of(&tables[l->family], id, &r) != request->ovs)
+		return false;
+	return sieve_attrs(request, &l->community, &r.attrs);
+}
+
+/* False if the path has no identifier with this neighbor. */
+static bool
+find_path_id(const struct table *t, uint32_t id, const struct row *row,
+    uint32_t *path_id)
+{
+	uint32_t number = route_path_number(row->route);
+
+	if (row->sent_as != 0)
+		*path_id = row->sent_as;
+	else if (route_at(row->route)->source == row->peer->id &&
+	    peer_numbers_paths(row->peer, t->family, INBOUND))
+		*path_id = pathid_get(table_numbered_path(entry_at(t, id),
+		    number));
+	else
+		return false;
+	return true;
+}
+
+static enum standing
+row_standing(const struct row *row)
+{
+	return row->path != NULL ? row->path->standing : BEST;
+}
+
+static bool
+standing_selected(uint32_t flags, enum standing s)
+{
+	if ((flags & SHOW_DISQUALIFIED) &&
+	    (standing_is_valid(s) || s == REFUSED_BY_FILTER))
+		return false;
+	if ((flags & SHOW_ERROR) && s != REFUSED_NEIGHBOR_AS &&
+	    s != REFUSED_AS_SET)
+		return false;
+	return !(flags & SHOW_LEAKED) || s == REFUSED_LEAK;
+}
+
+static bool
+offer_row(struct listing *l, uint32_t id, struct row row, row_fn *take)
+{
+	uint32_t path_id;
+
+	if (row.route == 0 || !peer_selected(&l->request, row.peer) ||
+	    !route_selected(l, id, row.route))
+		return false;
+	if ((l->request.flags & SHOW_AVS) &&
+	    avs_of(&tables[l->family], row.path) != l->request.avs)
+		return false;
+	if ((l->request.flags & SHOW_PATH_ID) &&
+	    (!find_path_id(&tables[l->family], id, &row, &path_id) ||
+		path_id != l->request.path_id))
+		return false;
+	if (!standing_selected(l->request.flags, row_standing(&row)))
+		return false;
+	if (take != NULL)
+		take(l, id, &row);
+	return true;
+}
+
+static bool
+offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
+{
+	uint32_t flags = l->request.flags;
+	struct row row = { p->accepted, peers[p->peer], .path = p };
+	bool denied = p->standing == REFUSED_BY_FILTER;
+
+	if ((flags & (SHOW_IN | SHOW_FILTERED)) ||
+	    (p->accepted == 0 &&
+		((flags & SHOW_BY_STANDING) ||
+		    (denied && l->rib->stored &&
+			rde.config->global.include_filtered))))
+		row.route = p->received;
+	if (row.peer->down || ((flags & SHOW_BEST) && p->standing != BEST) ||
+	    ((flags & SHOW_FILTERED) && !denied) ||
+	    ((flags & SHOW_DAMPED) && !p->suppressed) ||
+	    ((flags & SHOW_STALE) && !path_is_stale(&tables[l->family], p)) ||
+	    (p->standing == OUT_REPLACED &&
+		l->request.command == CMD_NETWORK_SHOW))
+		return false;
+	return offer_row(l, id, row, take);
+}
+
+static bool
+offer_sent(struct listing *l, uint32_t id, row_fn *take)
+{
+	const struct entry *e = entry_at(&tables[l->family], id);
+	struct peer *peer;
+	bool any = false;
+
+	LIST_FOREACH(peer, &sessions, link) {
+		const struct group *g = peer->members[l->family].group;
+
+		if (g == NULL || !peer_selected(&l->request, peer))
+			continue;
+		FAN_FOREACH(w, ledger_get(&g->ledger, id)) {
+			struct outcome sent = outcome_open(w.to);
+			uint32_t route = outcome_for(&sent, peer);
+
+			any |= offer_row(l, id,
+			    (struct row){ route, peer, table_path_of(e, route),
+				w.path_id },
+			    take);
+		}
+	}
+	return any;
+}
+
+/* Says whether the entry has rows. If they are taken, the best is first. */
+static bool
+offer_entry(struct listing *l, uint32_t id, row_fn *take)
+{
+	const struct path *ranked;
+	const struct entry *e;
+	bool any = false;
+
+	if (l->request.flags & SHOW_OUT)
+		return offer_sent(l, id, take);
+	if ((e = rib_entry(l->rib, &tables[l->family], id)) == NULL)
+		return false;
+	if (take != NULL)
+		for (ranking_begin(e, &rde.config->global);
+		     (ranked = ranking_next()) != NULL;)
+			any |= offer_path(l, id, ranked, take);
+	PATH_FOREACH(p, e)
+		if (take == NULL || !standing_is_valid(p->standing))
+			any |= offer_path(l, id, p, take);
+	return any;
+}
+
+static uint32_t
+row_flags(const struct row *row, const struct route *r)
+{
+	enum standing standing = row_standing(row);
+
+	return (standing == BEST ? PATH_BEST : 0) |
+	    (standing_is_valid(standing) ? PATH_VALID : 0) |
+	    (standing == REFUSED_BY_FILTER ? PATH_FILTERED : 0) |
+	    (standing > REFUSED_BY_FILTER ? PATH_REFUSED : 0) |
+	    (r->flags & ROUTE_INTERNAL ? PATH_INTERNAL : 0) |
+	    (peer_is_local(r->source) ? PATH_ANNOUNCED : 0) |
+	    (r->source == PEER_BGPCTL ? PATH_DYNAMIC : 0) |
+	    (r->source == PEER_KERNEL ? PATH_KERNEL : 0) |
+	    (r->source == PEER_AGGREGATE ? PATH_AGGREGATE : 0);
+}
+
+static enum nearness
+nearness_of(enum standing s)
+{
+	if (s == BEST || !standing_is_valid(s))
+		return s == BEST ? NEAR_BEST : NEAR_INVALID;
+	if (s == LOST_IGP_METRIC || s == LOST_COST_IGP)
+		return NEAR_AS_WIDE;
+	return s >= LOST_AGE ? NEAR_EQUAL : NEAR_VALID;
+}
+
+static bool
+shares_traffic(const struct entry *e, const struct path *p)
+{
+	struct multipath m;
+
+	if (rde.config->global.multipath == 1)
+		return false;
+	multipath_choose(&m, e, rde.config->global.multipath);
+	for (size_t i = 0; m.count > 1 && i < m.count; i++)
+		if (m.paths[i] == p)
+			return true;
+	return false;
+}
+
+void
+show_send_path(struct channel *channel, const struct table *t, uint32_t id,
+    const struct row *row)
+{
+	struct span trail = trail_elements(trail_find(entry_at(t, id),
+	    row->route));
+	const uint8_t *key = entry_at(t, id)->key;
+	struct ctl_path out = { .prefix = key_inner_prefix(t->family, key),
+		.family = t->family->id,
+		.diagnostic_len = trail.len,
+		.neighbor = row->peer->session.remote,
+		.bgpid = row->peer->session.bgpid };
+	uint8_t whole[KEY_MAX];
+	struct buf *body;
+	struct route r;
+
+	route_unpack(row->route, &r);
+	out.flags = row_flags(row, &r);
+	if (row->path != NULL && !peer_is_local(row->path->peer) &&
+	    path_is_stale(t, row->path))
+		out.flags |= PATH_STALE;
+	if (find_path_id(t, id, row, &out.path_id))
+		out.flags |= PATH_NUMBERED;
+	if (family_is_unicast(t->family) &&
+	    shares_traffic(entry_at(t, id), row->path))
+		out.flags |= PATH_MULTIPATH;
+	out.nearness = nearness_of(row_standing(row));
+	out.ovs = ovs_of(t, id, &r);
+	out.avs = avs_of(t, row->path);
+	out.weight = r.weight;
+	out.localpref = r.attrs.localpref;
+	if (r.nexthop != 0) {
+		const struct nexthop *nh = nexthop_at(r.nexthop);
+
+		out.nexthop = nh->addr;
+		if (nh->reach == REACH_VALID)
+			out.true_nexthop = nh->gateway;
+	}
+	strlcpy(out.descr, row->peer->conf.descr, sizeof(out.descr));
+	if (row->path != NULL)
+		out.age = clock_seconds() - row->path->since;
+	if (row->path != NULL &&
+	    damping_applies(peers[row->path->peer], t->family))
+		out.damping = damping_of(peers[row->path->peer], &out.prefix);
+	if (!(out.flags & PATH_BEST) && row->path != NULL)
+		strlcpy(out.lost_at, standing_name(row->path->standing),
+		    sizeof(out.lost_at));
+
+	body = channel_begin(channel, CTL_PATH, 0);
+	put_bytes(body, &out, sizeof(out));
+	put_span(body, trail);
+	if (!family_is_unicast(t->family))
+		nlri_put(t->family, body,
+		    route_nlri(row->route, t->family, key, whole));
+	attrs_encode(body, &r.attrs, NULL, true);
+	channel_end(channel);
+}
+
+static void
+send_row(struct listing *l, uint32_t id, const struct row *row)
+{
+	show_send_path(client_channel(l->client), &tables[l->family], id, row);
+}
+
+static bool
+gather(struct listing *l, uint32_t id)
+{
+	if (id == 0 || !offer_entry(l, id, NULL))
+		return false;
+	heap_push(&l->keys, entry_at(&tables[l->family], id)->key);
+	return true;
+}
+
+/* A prefix and those that cover it are found by trying each length. */
+static void
+gather_covers(struct listing *l)
+{
+	const struct ctl_request *request = &l->request;
+	struct addr addr = prefix_addr(&request->prefix);
+	int shortest = request->match == MATCH_EXACT ? request->prefix.len : 0;
+
+	for (int len = request->prefix.len; len >= shortest; len--) {
+		struct prefix cover = prefix_make(&addr, len);
+
+		if (gather(l, table_find_prefix(&tables[l->family], &cover)) &&
+		    request->match == MATCH_LONGEST)
+			break;
+	}
+}
+
+/* A prefix is looked for beyond unicast only in a family that is named. */
+static bool
+is_asked_for(const struct ctl_request *request, const struct family *f)
+{
+	if (request->af != AF_UNSPEC && request->af != f->af)
+		return false;
+	if (request->families != 0)
+		return request->families & FAMILY_BIT(f->id);
+	if (request->match != MATCH_NONE)
+		return f == family_unicast(request->prefix.af);
+	return request->command != CMD_NETWORK_SHOW || f->safi != SAFI_FLOW;
+}
+
+/* Says whether it has finished. */
+static bool
+gather_table(struct listing *l)
+{
+	const struct ctl_request *request = &l->request;
+	const struct table *t = &tables[l->family];
+
+	l->keys.size = t->family->key_size;
+	if (!is_asked_for(request, t->family))
+		return true;
+	if (request->match != MATCH_NONE && request->match != MATCH_OR_LONGER &&
+	    t->family == family_unicast(request->prefix.af)) {
+		gather_covers(l);
+		return true;
+	}
+	while (++l->next_id < t->entries.end) {
+		struct prefix prefix = key_inner_prefix(t->family,
+		    entry_at(t, l->next_id)->key);
+
+		/* Among VPNs, an address finds all that cover it. */
+		if (sieve_prefix(request, &prefix))
+			gather(l, l->next_id);
+		if (task_should_yield())
+			return false;
+	}
+	return true;
+}
+
+static bool
+list_tables(struct listing *l)
+{
+	uint8_t key[KEY_MAX];
+
+	for (; l->family < FAMILY_COUNT; l->family++) {
+		const struct table *t = &tables[l->family];
+
+		if (!l->gathered && !(l->gathered = gather_table(l)))
+			return true;
+		while (heap_pop(&l->keys, key)) {
+			uint32_t id = table_find(t, key);
+
+			if (id != 0)
+				offer_entry(l, id, send_row);
+			if (client_should_yield(l->client))
+				return true;
+		}
+		l->gathered = false;
+		l->next_id = 0;
+	}
+	return false;
+}
+
+static bool
+list_more(struct client *client, void *state)
+{
+	struct listing *l = state;
+	bool more;
+
+	if ((l->rib = setup_rib(rde.setup, l->request.rib)) == NULL) {
+		client_fail(client, "no such RIB");
+		return false;
+	}
+	more = list_tables(l);
+	rib_rest();
+	return more;
+}
+
+static void
+free_listing(void *state)
+{
+	struct listing *l = state;
+
+	buf_free(&l->keys.items);
+	free(l);
+}
+
+void
+show_rib(struct client *client, const struct ctl_request *request)
+{
+	static const struct client_job job = { list_more,
+		.release = free_listing };
+	uint32_t as = rde.config->global.as;
+	struct listing *l;
+
+	if (!peer_is_configured(&request->neighbor)) {
+		client_fail(client, "no such neighbor");
+		return;
+	}
+	l = xcalloc(1, sizeof(*l));
+	l->request = *request;
+	l->client = client;
+	if (strcmp(request->rib, "Adj-RIB-In") == 0 ||
+	    strcmp(request->rib, "Adj-RIB-Out") == 0) {
+		l->request.flags |= strcmp(request->rib, "Adj-RIB-In") == 0 ?
+		    SHOW_IN :
+		    SHOW_OUT;
+		l->request.rib[0] = '\0';
+	}
+	client_start(client, &job, l);
+	if ((request->flags & SHOW_COMMUNITY) &&
+	    !community_resolve(&request->community, as, as, &l->community))
+		client_fail(client, "our AS does not fit in such a community");
+}

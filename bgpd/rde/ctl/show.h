@@ -1,0 +1,20 @@
+/* Answers to bgpctl's questions about the tables. */
+#pragma once
+
+#include "bgpd/client.h"
+#include "bgpd/rde/rib/rib.h"
+
+/* One line of a listing. */
+struct row {
+	uint32_t route;
+	const struct peer *peer;
+	const struct path *path; /* that the route stems from, if known */
+	uint32_t sent_as; /* the path identifier, if it was sent with one */
+};
+
+/* Sends it as a CTL_PATH. */
+void show_send_path(struct channel *, const struct table *, uint32_t entry,
+    const struct row *);
+
+/* `show rib` and `network show`. */
+void show_rib(struct client *, const struct ctl_request *);

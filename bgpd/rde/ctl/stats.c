@@ -1,0 +1,232 @@
+#include "common/clock.h"
+#include "bgpd/rde/ctl/stats.h"
+#include "bgpd/rde/import/damping.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/rib/adjout_entry.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/lifecycle/reload.h"
+#include "bgpd/rde/import/runtime_config.h"
+#include "bgpd/rde/rib/diag_attr.h"
+#include "bgpd/rde/rpki/rpki.h"
+
+#define BYTES(vec) ((vec).room * sizeof(*(vec).items))
+
+_Static_assert(sizeof(struct msg_census) +
+	    SESSION_ID_MAX * sizeof(struct msg_unexported) <=
+	IMSG_BODY_MAX,
+    "MSG_CENSUS has room for every session");
+
+static const char *const names[CENSUS_KINDS] = {
+	[CENSUS_PREFIXES] = "prefixes",
+	[CENSUS_PATHS] = "paths",
+	[CENSUS_ROUTES] = "attribute_sets",
+	[CENSUS_TRAILS] = "diagnostic_trails",
+	[CENSUS_NEXTHOPS] = "nexthops",
+	[CENSUS_GROUPS] = "export_groups",
+	[CENSUS_OUTCOMES] = "export_exceptions",
+	[CENSUS_PAGES] = "export_pages",
+	[CENSUS_FLAPS] = "flap_records",
+	[CENSUS_RPKI] = "rpki_records",
+	[CENSUS_SESSIONS] = "sessions",
+	[CENSUS_RULES] = "filter_rules",
+	[CENSUS_PREFIX_SETS] = "prefix_set_entries",
+	[CENSUS_AS_SETS] = "as_set_entries",
+	[CENSUS_CONFIGS] = "configurations",
+};
+
+static void
+add(struct msg_census *c, enum census_kind kind, size_t count, size_t bytes)
+{
+	c->memory[kind].count += count;
+	c->memory[kind].bytes += bytes;
+}
+
+static void
+count_table(struct msg_census *c, const struct table *t)
+{
+	add(c, CENSUS_PREFIXES,
+	    t->entries.count - t->cooling.count -
+		(entry_at(t, DEFAULT_ENTRY)->paths == 0),
+	    slab_bytes(&t->entries) + index_bytes(&t->index));
+	for (size_t i = 0; i < t->watchers.count; i++)
+		add(c, CENSUS_PREFIXES, 0,
+		    t->watchers.items[i]->dirty.size * sizeof(uint64_t));
+}
+
+/* What a group has besides itself is counted with its first member. */
+static void
+count_session(struct msg_census *c, const struct peer *peer)
+{
+	add(c, CENSUS_SESSIONS, 1, sizeof(*peer));
+	for (size_t f = 0; f < FAMILY_COUNT; f++) {
+		const struct group *g = peer->members[f].group;
+
+		if (g != NULL && g->members.items[0] == &peer->members[f])
+			add(c, CENSUS_GROUPS, 0,
+			    (g->members.room + g->ledger.pages.room) *
+				    sizeof(void *) +
+				(g->resend.size + g->plan.count) *
+				    sizeof(uint64_t));
+	}
+}
+
+static void
+count_config(struct msg_census *c, const struct config *conf)
+{
+	add(c, CENSUS_RULES, conf->rules.count,
+	    BYTES(conf->rules) + BYTES(conf->tests) + BYTES(conf->actions));
+	add(c, CENSUS_PREFIX_SETS, conf->set_entries.count,
+	    BYTES(conf->set_entries));
+	add(c, CENSUS_AS_SETS, conf->set_numbers.count,
+	    BYTES(conf->set_numbers));
+	add(c, CENSUS_CONFIGS, 1,
+	    sizeof(*conf) + BYTES(conf->neighbors) +
+		BYTES(conf->neighbors_by_key) + BYTES(conf->networks) +
+		BYTES(conf->ribs) + BYTES(conf->sets) +
+		BYTES(conf->file_names));
+	VEC_FOREACH(set, &conf->sets)
+		c->as_sets += set->kind == SET_AS;
+}
+
+static void
+count_setup(struct msg_census *c, const struct setup *setup)
+{
+	count_config(c, setup->config);
+	add(c, CENSUS_RULES, 0, policy_bytes(setup->policy));
+	for (size_t i = 0; i <= setup->config->ribs.count; i++)
+		add(c, CENSUS_RULES, 0, BYTES(setup->ribs[i].intakes));
+}
+
+static void
+count_all(struct msg_census *c)
+{
+	struct cache_counts rpki = rpki_counts();
+	const struct peer *peer;
+
+	memset(c, 0, sizeof(*c));
+	for (size_t kind = 0; kind < CENSUS_KINDS; kind++)
+		strlcpy(c->memory[kind].name, names[kind],
+		    sizeof(c->memory[kind].name));
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		count_table(c, &tables[f]);
+	add(c, CENSUS_PATHS, paths.count, slab_bytes(&paths));
+	add(c, CENSUS_ROUTES, pool_count(&route_pool), pool_bytes(&route_pool));
+	add(c, CENSUS_TRAILS, pool_count(&trail_pool), pool_bytes(&trail_pool));
+	add(c, CENSUS_FLAPS, damping_count(), damping_bytes());
+	add(c, CENSUS_RPKI, rpki.ipv4 + rpki.ipv6 + rpki.providers,
+	    rpki_bytes());
+	add(c, CENSUS_NEXTHOPS, nexthops.count, slab_bytes(&nexthops));
+	add(c, CENSUS_GROUPS, group_count, group_count * sizeof(struct group));
+	add(c, CENSUS_OUTCOMES, pool_count(&outcome_pool),
+	    pool_bytes(&outcome_pool));
+	add(c, CENSUS_PAGES, ledger_pages,
+	    ledger_pages * sizeof(struct ledger_page));
+	LIST_FOREACH(peer, &sessions, link)
+		count_session(c, peer);
+	count_setup(c, rde.setup);
+}
+
+void
+census_memory(struct client *client, const struct ctl_request *request UNUSED)
+{
+	struct msg_census census;
+
+	count_all(&census);
+	for (size_t kind = 0; kind < CENSUS_KINDS; kind++)
+		channel_send(client_channel(client), CTL_MEMORY, 0,
+		    &census.memory[kind], sizeof(census.memory[kind]));
+	client_done(client);
+}
+
+bool
+census_on_request(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_census census;
+	const struct peer *peer;
+	struct buf *body;
+
+	if (rde.setup == NULL || !cursor_done(&msg->body))
+		return false;
+	count_all(&census);
+	body = channel_begin(rde.sessions, MSG_CENSUS, 0);
+	put_bytes(body, &census, sizeof(census));
+	LIST_FOREACH(peer, &sessions, link) {
+		struct msg_unexported out = { .session = peer->id,
+			.prefixes = peer_unexported(peer) };
+
+		put_bytes(body, &out, sizeof(out));
+	}
+	channel_end(rde.sessions);
+	return true;
+}
+
+/* The IPv4 entries of a set come first. */
+static size_t
+count_ipv4(struct slice items)
+{
+	size_t low = 0, high = items.count;
+
+	while (low < high) {
+		size_t middle = (low + high) / 2;
+
+		if (rde.config->set_entries.items[items.first + middle]
+			.prefix.af == AF_INET)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+static bool
+list_sets(struct client *client, void *state)
+{
+	static const char *const kinds[] = { [SET_PREFIX] = "PREFIX",
+		[SET_ORIGIN] = "ORIGIN",
+		[SET_ROA] = "ROA",
+		[SET_AS] = "ASNUM",
+		[SET_ASPA] = "ASPA" };
+	size_t *next = state;
+
+	while (*next < rde.config->sets.count && !client_should_yield(client)) {
+		const struct set *set = &rde.config->sets.items[(*next)++];
+		struct ctl_set out = { .age = clock_seconds() -
+			    rde.setup->since };
+
+		if (set->name[0] == '\0' && !set_is_sole(set->kind))
+			continue; /* made of merged rules */
+		if (set_is_sole(set->kind))
+			snprintf(out.name, sizeof(out.name), "RPKI %s",
+			    kinds[set->kind]);
+		else
+			strlcpy(out.name, set->name, sizeof(out.name));
+		strlcpy(out.kind, kinds[set->kind], sizeof(out.kind));
+		if (set->kind == SET_AS || set->kind == SET_ASPA) {
+			out.numbers = set->items.count;
+		} else {
+			out.ipv4 = count_ipv4(set->items);
+			out.ipv6 = set->items.count - out.ipv4;
+		}
+		channel_send(client_channel(client), CTL_SET, 0, &out,
+		    sizeof(out));
+	}
+	return *next < rde.config->sets.count;
+}
+
+void
+census_sets(struct client *client, const struct ctl_request *request UNUSED)
+{
+	static const struct client_job job = { list_sets, .release = free };
+	struct cache_counts counts = rpki_counts();
+	const struct ctl_set cached[] = {
+		{ "RTR ROA", "ROA", counts.ipv4, counts.ipv6, 0, rpki_age() },
+		{ "RTR ASPA", "ASPA", 0, 0, counts.providers, rpki_age() },
+	};
+
+	for (const struct ctl_set *s = cached; s < cached + nitems(cached); s++)
+		if (s->ipv4 + s->ipv6 + s->numbers > 0)
+			channel_send(client_channel(client), CTL_SET, 0, s,
+			    sizeof(*s));
+	client_start(client, &job, xcalloc(1, sizeof(size_t)));
+}

@@ -1,0 +1,227 @@
+#include "common/clock.h"
+#include "bgpd/rde/rib/adjout_entry.h"
+#include "bgpd/rde/export/mrai.h"
+
+/* Section 10: a timer runs for this share of its time, or more. */
+#define JITTER_FLOOR 0.75
+
+static uint64_t
+between(double least, double most)
+{
+	return (uint64_t)(least + (most - least) * arc4random() / UINT32_MAX);
+}
+
+static bool
+is_pending(const struct event *timer)
+{
+	return event_pending(timer, EV_TIMEOUT, NULL);
+}
+
+static void
+arm(struct event *timer, uint64_t at)
+{
+	uint64_t now = clock_ms();
+
+	loop_after(timer, MAX(at, now) - now);
+}
+
+/* A prefix waits for every tick, though the first may come at once. */
+static void
+start_tick(struct pacer *p)
+{
+	double ms = 1000.0 * p->profile->advertisement_interval;
+
+	p->tick_at = clock_ms() +
+	    between(ms * JITTER_FLOOR / (GENERATIONS - 1) + 1,
+		ms / GENERATIONS);
+	arm(p->tick, p->tick_at);
+}
+
+static void
+try_again(int fd UNUSED, short what UNUSED, void *arg)
+{
+	struct pacer *p = arg;
+
+	if (p->waiting.count == 0)
+		return;
+	marks_add(&p->watcher->dirty, &p->waiting);
+	marks_free(&p->waiting);
+	task_wake(&p->watcher->task);
+}
+
+static bool
+remembers_any(const struct pacer *p)
+{
+	for (size_t i = 0; i < GENERATIONS; i++)
+		if (p->recent[i].pages.count > 0)
+			return true;
+	return false;
+}
+
+static void
+on_tick(int fd, short what, void *arg)
+{
+	struct pacer *p = arg;
+
+	ledger_discard(&p->recent[GENERATIONS - 1]);
+	memmove(p->recent + 1, p->recent,
+	    sizeof(p->recent) - sizeof(*p->recent));
+	p->recent[0] = (struct ledger){ .table = p->profile->table };
+	if (remembers_any(p))
+		start_tick(p);
+	else
+		p->first_pass_until = 0;
+	try_again(fd, what, p);
+	task_wake(&p->watcher->task); /* it may be time to merge */
+}
+
+/* A timer goes on where the other's is, unless its interval is now shorter. */
+static void
+take_over_timers(struct pacer *p, const struct pacer *from)
+{
+	const struct profile *profile = p->profile;
+	uint64_t now = clock_ms();
+
+	if (remembers_any(p) && !is_pending(p->tick)) {
+		p->tick_at = MIN(from->tick_at,
+		    now +
+			1000UL * profile->advertisement_interval / GENERATIONS);
+		arm(p->tick, p->tick_at);
+	}
+	if (is_pending(from->origination) && !is_pending(p->origination)) {
+		p->origination_at = MIN(from->origination_at,
+		    now + 1000UL * profile->origination_interval);
+		arm(p->origination, p->origination_at);
+	}
+	p->originating |= from->originating;
+}
+
+void
+pacer_init(struct pacer *p, const struct profile *profile,
+    struct watcher *watcher, const struct pacer *from)
+{
+	*p = (struct pacer){ profile, .watcher = watcher };
+	if (from != NULL)
+		marks_add(&watcher->dirty, &from->waiting);
+	if (!pacer_is_on(p))
+		return;
+	p->tick = loop_event(-1, 0, on_tick, p);
+	p->origination = loop_event(-1, 0, try_again, p);
+	for (size_t i = 0; i < GENERATIONS; i++)
+		p->recent[i].table = profile->table;
+	if (from == NULL || !pacer_is_on(from))
+		return;
+	for (size_t i = 0;
+	     profile->advertisement_interval != 0 && i < GENERATIONS; i++)
+		ledger_copy(&p->recent[i], &from->recent[i]);
+	if (remembers_any(p))
+		p->first_pass_until = from->first_pass_until;
+	take_over_timers(p, from);
+}
+
+void
+pacer_free(struct pacer *p)
+{
+	if (!pacer_is_on(p))
+		return;
+	event_free(p->tick);
+	event_free(p->origination);
+	marks_free(&p->waiting);
+	for (size_t i = 0; i < GENERATIONS; i++)
+		ledger_discard(&p->recent[i]);
+}
+
+bool
+pacer_holds(struct pacer *p, uint32_t entry)
+{
+	for (size_t i = 0; i < GENERATIONS; i++) {
+		if (ledger_get(&p->recent[i], entry) != 0) {
+			marks_set(&p->waiting, entry);
+			return true;
+		}
+	}
+	marks_clear(&p->waiting, entry);
+	return false;
+}
+
+/* A route that stands for the outcome, or 0. */
+static uint32_t
+route_of(uint32_t outcome)
+{
+	struct fan_walk first = fan_walk(0, outcome);
+	struct outcome o = outcome_open(fan_next(&first) ? first.to : 0);
+
+	return o.usual != 0 || o.count == 0 ? o.usual : o.exceptions->route;
+}
+
+static bool
+is_from_our_as(uint32_t route)
+{
+	return route != 0 &&
+	    (peer_is_local(route_at(route)->source) ||
+		route_at(route)->hops == 0);
+}
+
+/* A new aggregate cannot wait: what it stands for may be withdrawn already. */
+static bool
+is_origination(const struct pacer *p, uint32_t from, uint32_t to)
+{
+	uint32_t had = route_of(from), due = route_of(to);
+
+	if (p->profile->origination_interval == 0 ||
+	    (had == 0 && due != 0 && route_at(due)->source == PEER_AGGREGATE))
+		return false;
+	return is_from_our_as(had) || is_from_our_as(due);
+}
+
+bool
+pacer_holds_change(struct pacer *p, uint32_t entry, uint32_t from, uint32_t to)
+{
+	if (!is_pending(p->origination) || !is_origination(p, from, to))
+		return false;
+	marks_set(&p->waiting, entry);
+	return true;
+}
+
+/* A generation holds the entry, so a prefix that is withdrawn keeps its id. */
+void
+pacer_note_sent(struct pacer *p, uint32_t entry, uint32_t from, uint32_t to)
+{
+	p->originating |= is_origination(p, from, to);
+	if (p->profile->advertisement_interval == 0)
+		return;
+	ledger_set(&p->recent[0], entry, to != 0 ? to : from);
+	if (!is_pending(p->tick))
+		start_tick(p);
+}
+
+void
+pacer_rest(struct pacer *p, bool after_first_pass)
+{
+	double ms = 1000.0 * p->profile->origination_interval;
+
+	if (after_first_pass && remembers_any(p))
+		p->first_pass_until = clock_ms() +
+		    1000UL * p->profile->advertisement_interval;
+	if (p->originating && pacer_is_on(p)) {
+		p->origination_at = clock_ms() + between(ms * JITTER_FLOOR, ms);
+		arm(p->origination, p->origination_at);
+	}
+	p->originating = false;
+}
+
+bool
+pacer_may_merge(const struct pacer *p)
+{
+	return p->first_pass_until == 0 || p->first_pass_until <= clock_ms();
+}
+
+void
+pacer_absorb(struct pacer *p, const struct pacer *other)
+{
+	if (!pacer_is_on(p))
+		return;
+	for (size_t i = 0; i < GENERATIONS; i++)
+		ledger_add(&p->recent[i], &other->recent[i]);
+	take_over_timers(p, other);
+}

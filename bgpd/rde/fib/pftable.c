@@ -1,0 +1,155 @@
+/*
+ * A prefix is in a table while any accepted path names it, in any RIB, be that
+ * path the best or not, and its next hop reachable or not: a blocklist leads
+ * nowhere.
+ */
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/fib/pftable.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/import/import_policy.h"
+
+struct listing {
+	uint16_t number;
+	struct marks entries; /* each is held */
+};
+
+struct feed {
+	struct table *table; /* NULL until it is needed */
+	struct watcher watcher;
+	VEC(struct listing) listings;
+};
+
+static struct feed feeds[UNICAST_FAMILIES];
+static VEC(struct msg_pftable) batch;
+static VEC(uint32_t) ribs; /* but the Loc-RIB, those whose rules name a table */
+static VEC(uint16_t) named;
+
+static void
+note_names(const struct entry *e)
+{
+	PATH_FOREACH(p, e)
+		if (route_extras(p->accepted).pftable != 0)
+			VEC_PUSH(&named, route_extras(p->accepted).pftable);
+}
+
+/* False if a RIB cannot say yet; the entry is then marked again. */
+static bool
+gather_names(struct table *t, uint32_t id)
+{
+	named.count = 0;
+	note_names(entry_at(t, id));
+	VEC_FOREACH(n, &ribs) {
+		const struct entry *e = rib_entry(&rde.setup->ribs[*n], t, id);
+
+		if (e == NULL)
+			return false;
+		note_names(e);
+	}
+	return true;
+}
+
+static bool
+is_named(uint16_t number)
+{
+	VEC_FOREACH(name, &named)
+		if (*name == number)
+			return true;
+	return false;
+}
+
+/* The last release may free the entry, which then has no paths to name any. */
+static void
+settle(struct feed *feed, uint32_t id)
+{
+	if (!gather_names(feed->table, id))
+		return;
+	VEC_FOREACH(l, &feed->listings) {
+		bool due = is_named(l->number);
+
+		if (due == marks_has(&l->entries, id))
+			continue;
+		VEC_PUSH(&batch,
+		    (struct msg_pftable){ entry_prefix(feed->table, id), due,
+			l->number });
+		if (due) {
+			marks_set(&l->entries, id);
+			table_hold(feed->table, id);
+		} else {
+			marks_clear(&l->entries, id);
+			table_release(feed->table, id);
+		}
+	}
+}
+
+static bool
+run(void *arg)
+{
+	struct feed *feed = arg;
+
+	if (channel_is_full(rde.parent))
+		return false;
+	batch.count = 0;
+	while (feed->watcher.dirty.count > 0 && batch.count < PFTABLES_MAX &&
+	    !task_should_yield())
+		settle(feed, marks_take(&feed->watcher.dirty));
+	rib_rest();
+	if (batch.count > 0)
+		channel_send(rde.parent, MSG_PFTABLE, 0, batch.items,
+		    batch.count * sizeof(*batch.items));
+	return feed->watcher.dirty.count > 0;
+}
+
+/* No path can name a table before this, so there is nothing to catch up on. */
+static void
+list(struct feed *feed, struct table *table, uint16_t number)
+{
+	VEC_FOREACH(l, &feed->listings)
+		if (l->number == number)
+			return;
+	VEC_PUSH(&feed->listings, (struct listing){ .number = number });
+	if (feed->table != NULL)
+		return;
+	feed->table = table;
+	feed->watcher.task = (struct task){ .run = run, .arg = feed };
+	feed->watcher.every_path = true;
+	table_watch(table, &feed->watcher);
+}
+
+static void
+find_ribs(const struct config *config)
+{
+	struct marks naming = { 0 };
+
+	VEC_FOREACH(rule, &config->rules)
+		SLICE_FOREACH(a, &config->actions, rule->actions)
+			if (a->kind == ACTION_PFTABLE && rule->rib != 0)
+				marks_set(&naming, rule->rib);
+	for (ribs.count = 0; naming.count > 0;)
+		VEC_PUSH(&ribs, marks_take(&naming));
+	marks_free(&naming);
+}
+
+/* New rules for a RIB that is not stored change no entry, so all are marked. */
+void
+pftable_feed_configure(void)
+{
+	bool had_ribs = ribs.count > 0;
+
+	find_ribs(rde.config);
+	VEC_FOREACH(number, &rde.config->pftables)
+		for (size_t f = 0; f < UNICAST_FAMILIES; f++)
+			list(&feeds[f], &tables[f], *number);
+	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
+		if (had_ribs || ribs.count > 0)
+			marks_fill(&feeds[f].watcher.dirty,
+			    tables[f].entries.end);
+	pftable_feed_resume();
+}
+
+void
+pftable_feed_resume(void)
+{
+	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
+		if (feeds[f].watcher.dirty.count > 0)
+			task_wake(&feeds[f].watcher.task);
+}

@@ -1,0 +1,245 @@
+/*
+ * RFC 4364 section 4.3. Routes to one prefix may come under several
+ * distinguishers, as entries of their own. A feed keeps those that it imports
+ * in order of prefix, and the best of them goes to the kernel.
+ */
+#include <sys/tree.h>
+
+#include "common/wire/nlri.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/import/import_policy.h"
+#include "bgpd/rde/fib/vrf.h"
+
+#define BATCH_ROUTES 1024
+
+struct import {
+	RB_ENTRY(import) link;
+	struct prefix prefix;
+	uint32_t id;  /* of its entry, which it holds */
+	uint32_t via; /* as sent, and held; only in the prefix's first */
+};
+
+static int
+compare(const struct import *a, const struct import *b)
+{
+	int order = prefix_compare(&a->prefix, &b->prefix);
+
+	return order != 0 ? order : (a->id > b->id) - (a->id < b->id);
+}
+
+RB_HEAD(import_tree, import);
+RB_GENERATE_INTERNAL(import_tree, import, link, compare, UNUSED static)
+
+/* One family of one kernel table. */
+struct feed {
+	LIST_ENTRY(feed) link;
+	uint32_t rtable;
+	const struct vpn_conf *vpn; /* NULL while the table is being emptied */
+	struct table *table;
+	struct watcher watcher;
+	struct import_tree imports;
+	struct marks imported;
+};
+
+static LIST_HEAD(, feed) feeds;
+static VEC(struct msg_fib) batch;
+static VEC(uint32_t) replaced;
+
+/* Its own networks are rivals too, so that no other site draws them away. */
+static bool
+is_wanted(const struct feed *feed, const struct entry *e)
+{
+	uint32_t route = entry_best(e);
+	struct community_mask target;
+	struct route r;
+	struct span set;
+
+	if (feed->vpn == NULL || route == 0 ||
+	    route_has_label_stack(route, feed->table->family))
+		return false;
+	if (peer_is_local(route_at(route)->source))
+		return memcmp(e->key, feed->vpn->rd, RD_SIZE) == 0;
+	route_unpack(route, &r);
+	set = r.attrs.part[PART_EXT_COMMUNITIES];
+	SLICE_FOREACH(a, &rde.config->actions, feed->vpn->imports) {
+		community_resolve(&a->community, 0, 0, &target);
+		for (size_t at = 0; at < set.len; at += 8)
+			if (community_matches(&target, set.data + at, 8))
+				return true;
+	}
+	return false;
+}
+
+/* Returns a reference, if it is a next hop. */
+static uint32_t
+via_for(uint32_t route)
+{
+	struct route r;
+
+	if (route == 0 || route_at(route)->source == PEER_KERNEL)
+		return VIA_NOTHING;
+	route_unpack(route, &r);
+	if (r.nexthop_mode == NEXTHOP_BLACKHOLE)
+		return VIA_BLACKHOLE;
+	if (r.nexthop_mode == NEXTHOP_REJECT)
+		return VIA_REJECT;
+	if (peer_is_local(r.source))
+		return VIA_NOTHING;
+	return nexthop_labeled(r.nexthop, mpls_load(r.payload.data));
+}
+
+/* The one after `i` that has the prefix; the first, if `i` is NULL. */
+static struct import *
+next_rival(struct feed *feed, const struct prefix *prefix, struct import *i)
+{
+	struct import start = { .prefix = *prefix };
+
+	i = i != NULL ? RB_NEXT(import_tree, &feed->imports, i) :
+			RB_NFIND(import_tree, &feed->imports, &start);
+	return i != NULL && prefix_compare(&i->prefix, prefix) == 0 ? i : NULL;
+}
+
+/* A rival that has changed too may be waiting for its turn. */
+static uint32_t
+choose(struct feed *feed, const struct prefix *prefix)
+{
+	static VEC(struct path) rivals;
+
+	rivals.count = 0;
+	for (struct import *i = NULL; (i = next_rival(feed, prefix, i));) {
+		const struct entry *e = entry_at(feed->table, i->id);
+		const struct path *p = table_path_of(e, entry_best(e));
+
+		if (p == NULL || !is_wanted(feed, e))
+			continue;
+		VEC_PUSH(&rivals, *p);
+
+		/* The path's own may be waiting for word of a new next hop. */
+		rivals.items[rivals.count - 1].accepted = entry_best(e);
+	}
+	return rib_choose(rivals.items, rivals.count);
+}
+
+static void
+set_imported(struct feed *feed, struct import key, bool imported)
+{
+	struct import *i;
+
+	if (imported) {
+		*(i = xcalloc(1, sizeof(*i))) = key;
+		RB_INSERT(import_tree, &feed->imports, i);
+		marks_set(&feed->imported, key.id);
+		table_hold(feed->table, key.id);
+	} else {
+		i = RB_FIND(import_tree, &feed->imports, &key);
+		RB_REMOVE(import_tree, &feed->imports, i);
+		free(i);
+		marks_clear(&feed->imported, key.id);
+		table_release(feed->table, key.id);
+	}
+}
+
+static void
+settle(struct feed *feed, uint32_t id)
+{
+	const struct entry *e = entry_at(feed->table, id);
+	bool was = marks_has(&feed->imported, id), is = is_wanted(feed, e);
+	uint32_t had = VIA_NOTHING, due;
+	struct import *first;
+	struct prefix prefix;
+
+	if (!was && !is)
+		return;
+	prefix = key_inner_prefix(feed->table->family, e->key);
+	if ((first = next_rival(feed, &prefix, NULL)) != NULL) {
+		had = first->via;
+		first->via = VIA_NOTHING;
+	}
+	if (is != was)
+		set_imported(feed,
+		    (struct import){ .prefix = prefix, .id = id }, is);
+	due = via_for(choose(feed, &prefix));
+	if ((first = next_rival(feed, &prefix, NULL)) != NULL)
+		first->via = due;
+	if (due != had)
+		VEC_PUSH(&batch, (struct msg_fib){ prefix, 0, due });
+	if (had != VIA_BLACKHOLE && had != VIA_REJECT)
+		VEC_PUSH(&replaced, had);
+}
+
+static bool
+run(void *arg)
+{
+	struct feed *feed = arg;
+
+	if (channel_is_full(rde.parent))
+		return false;
+	batch.count = replaced.count = 0;
+	while (feed->watcher.dirty.count > 0 && replaced.count < BATCH_ROUTES &&
+	    batch.count < BATCH_ROUTES && !task_should_yield())
+		settle(feed, marks_take(&feed->watcher.dirty));
+	if (batch.count > 0)
+		channel_send(rde.parent, MSG_VPN_FIB, feed->rtable, batch.items,
+		    batch.count * sizeof(*batch.items));
+
+	/* Only now, because this may delete next hops that the batch frees. */
+	VEC_FOREACH(id, &replaced)
+		nexthop_release(*id);
+	rib_rest();
+	if (feed->watcher.dirty.count > 0)
+		return true;
+	if (feed->vpn == NULL) {
+		table_unwatch(feed->table, &feed->watcher);
+		marks_free(&feed->imported);
+		LIST_REMOVE(feed, link);
+		free(feed);
+	}
+	return false;
+}
+
+static struct feed *
+find_or_add(uint32_t rtable, struct table *table)
+{
+	struct feed *feed;
+
+	LIST_FOREACH(feed, &feeds, link)
+		if (feed->rtable == rtable && feed->table == table)
+			return feed;
+	feed = xcalloc(1, sizeof(*feed));
+	feed->rtable = rtable;
+	feed->table = table;
+	feed->watcher.task = (struct task){ .run = run, .arg = feed };
+	feed->watcher.every_path = true; /* a next hop's metric counts too */
+	LIST_INSERT_HEAD(&feeds, feed, link);
+	table_watch(table, &feed->watcher);
+	return feed;
+}
+
+void
+vrf_feed_configure(void)
+{
+	struct feed *feed;
+
+	LIST_FOREACH(feed, &feeds, link)
+		feed->vpn = NULL;
+	VEC_FOREACH(vpn, &rde.config->vpns)
+		FAMILY_FOREACH(f,
+		    vpn->rtable != 0 ? families_of_safi(SAFI_VPN) : 0)
+			find_or_add(vpn->rtable, &tables[f->id])->vpn = vpn;
+	LIST_FOREACH(feed, &feeds, link) {
+		marks_fill(&feed->watcher.dirty, feed->table->entries.end);
+		task_wake(&feed->watcher.task);
+	}
+}
+
+void
+vrf_feed_resume(void)
+{
+	struct feed *feed;
+
+	LIST_FOREACH(feed, &feeds, link)
+		if (feed->watcher.dirty.count > 0 || feed->vpn == NULL)
+			task_wake(&feed->watcher.task);
+}

@@ -1,0 +1,170 @@
+/*
+ * A watcher counts the best routes within each aggregate, by origin, and its
+ * ledger says which route it counted. The aggregates follow whenever it has
+ * caught up, so one does not blink while a reload has them counted afresh.
+ */
+#include "bgpd/rde/import/aggregate.h"
+#include "bgpd/rde/rib/prefix_map.h"
+#include "bgpd/rde/import/network.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/lifecycle/reload.h"
+#include "bgpd/rde/rib/stale.h"
+
+struct counter {
+	struct watcher watcher;
+	struct ledger counted; /* its table is NULL until it is needed */
+};
+
+struct tally {
+	uint32_t by_origin[ORIGIN_INCOMPLETE + 1];
+};
+
+static struct counter counters[UNICAST_FAMILIES];
+static struct tally *tallies; /* as in the configuration */
+static struct marks changed;  /* 1 + their indexes */
+static bool recounting;
+
+bool
+aggregate_hides(const struct config *config, const struct prefix *prefix)
+{
+	for (const struct aggregate_conf *a =
+		 config_aggregate_over(config, prefix);
+	     a != NULL; a = config_aggregate_over(config, &a->prefix))
+		if (a->summary_only)
+			return true;
+	return false;
+}
+
+static void
+count(struct counter *c, uint32_t id)
+{
+	const struct config *config = rde.config;
+	struct prefix prefix = entry_prefix(c->counted.table, id);
+	const struct aggregate_conf *a = config_aggregate_over(config, &prefix);
+	uint32_t had = ledger_get(&c->counted, id);
+	uint32_t has = entry_best(entry_at(c->counted.table, id));
+
+	if (a == NULL)
+		return;
+	if (has != 0 && route_at(has)->source == PEER_AGGREGATE)
+		has = 0;
+	for (; a != NULL && had != has;
+	     a = config_aggregate_over(config, &a->prefix)) {
+		size_t n = a - config->aggregates.items;
+
+		if (had != 0)
+			tallies[n].by_origin[route_at(had)->origin]--;
+		if (has != 0)
+			tallies[n].by_origin[route_at(has)->origin]++;
+		marks_set(&changed, 1 + n);
+	}
+	ledger_set(&c->counted, id, has);
+}
+
+/* RFC 4271 section 9.2.2.2: the paths are dropped, and it says so. */
+static uint32_t
+make_route(const struct aggregate_conf *a, enum origin origin)
+{
+	const struct config *config = rde.config;
+	struct route r = { { .localpref = DEFAULT_LOCAL_PREF,
+			       .origin = origin,
+			       .has = ATTRS_ATOMIC_AGGREGATE },
+		.source = PEER_AGGREGATE };
+	uint8_t aggregator[8];
+
+	store32(aggregator, config->global.as);
+	store32(aggregator + 4, config->global.router_id);
+	r.attrs.part[PART_AGGREGATOR] = (struct span){ aggregator,
+		sizeof(aggregator) };
+	return network_make_route(config, &r,
+	    a->actions.count > 0 ? &config->actions.items[a->actions.first] :
+				   NULL,
+	    a->actions.count, &a->prefix);
+}
+
+static void
+follow(size_t n)
+{
+	const struct aggregate_conf *a = &rde.config->aggregates.items[n];
+	int origin = ORIGIN_INCOMPLETE;
+
+	while (origin >= 0 && tallies[n].by_origin[origin] == 0)
+		origin--;
+	if (origin >= 0)
+		network_announce(&a->prefix, PEER_AGGREGATE,
+		    make_route(a, origin));
+	else
+		network_withdraw(&a->prefix, PEER_AGGREGATE);
+}
+
+static bool
+is_counting(void)
+{
+	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
+		if (counters[f].watcher.dirty.count > 0)
+			return true;
+	return false;
+}
+
+static bool
+run(void *arg)
+{
+	struct counter *c = arg;
+
+	while (c->watcher.dirty.count > 0) {
+		count(c, marks_take(&c->watcher.dirty));
+		if (task_should_yield())
+			return true;
+	}
+	if (is_counting())
+		return false;
+	while (changed.count > 0) {
+		follow(marks_take(&changed) - 1);
+		if (task_should_yield())
+			return true;
+	}
+	if (recounting)
+		stale_purge(peers[PEER_AGGREGATE], ALL_FAMILIES);
+	recounting = false;
+	reload_progress();
+	return false;
+}
+
+static void
+restart(struct counter *c, struct table *t)
+{
+	if (c->counted.table != NULL) {
+		table_unwatch(t, &c->watcher);
+		ledger_discard(&c->counted);
+	}
+	*c = (struct counter){ 0 };
+	if (rde.config->aggregates.count == 0)
+		return;
+	c->counted.table = t;
+	c->watcher.task = (struct task){ .run = run, .arg = c };
+	table_watch(t, &c->watcher);
+	marks_fill(&c->watcher.dirty, t->entries.end);
+	task_wake(&c->watcher.task);
+}
+
+void
+aggregate_configure(void)
+{
+	struct peer *source = peers[PEER_AGGREGATE];
+
+	free(tallies);
+	tallies = xcalloc(rde.config->aggregates.count, sizeof(*tallies));
+	marks_free(&changed);
+	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
+		restart(&counters[f], &tables[f]);
+	stale_mark(source, ALL_FAMILIES);
+	if (!(recounting = rde.config->aggregates.count > 0))
+		stale_purge(source, ALL_FAMILIES);
+}
+
+bool
+aggregate_is_settled(void)
+{
+	return !recounting && !is_counting() && changed.count == 0 &&
+	    stale_count(peers[PEER_AGGREGATE]) == 0;
+}

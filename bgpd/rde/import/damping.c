@@ -1,0 +1,326 @@
+/*
+ * A penalty is worked out when it is needed, from its value at the last flap.
+ * Each record has one appointment in a heap: to be used again, or forgotten.
+ * One that comes too early is made anew, and one that was replaced is skipped.
+ */
+#include "common/clock.h"
+#include "common/hash.h"
+#include "common/heap.h"
+#include "bgpd/rde/import/damping.h"
+#include "bgpd/rde/rde.h"
+
+#define PENALTY_MAX 50000 /* RFC 7196 section 6 */
+#define RECORDS_MAX 4000000
+#define LN2	    0.6931471805599453
+
+struct record {
+	struct flapper {
+		struct addr neighbor;
+		struct prefix prefix;
+		uint16_t unused;
+	} key;
+	char interface[INTERFACE_SIZE]; /* of a link-local neighbor */
+	uint32_t flaps;			/* 0 in a free record */
+	struct damping_conf conf;	/* under which it was earned */
+	uint64_t flapped_at, due_at;	/* in clock_ms() */
+	float penalty;			/* at that time */
+	bool suppressed;
+};
+
+/* In network order, for the heap. */
+struct appointment {
+	uint8_t due_at[8], id[4];
+};
+
+static bool keep_appointments(void *);
+
+static struct slab records;
+static struct index by_key;
+static struct heap agenda = { .size = sizeof(struct appointment) };
+static struct task secretary = { .run = keep_appointments };
+static struct event *alarm_clock;
+
+static struct record *
+record_at(uint32_t id)
+{
+	return slab_at(&records, id);
+}
+
+static uint32_t
+hash(const struct flapper *key)
+{
+	return hash_bytes(key, sizeof(*key));
+}
+
+static uint32_t
+find(const struct flapper *key)
+{
+	struct probe probe = index_probe(&by_key, hash(key));
+	uint32_t id;
+
+	while ((id = index_next(&probe)) != 0)
+		if (memcmp(&record_at(id)->key, key, sizeof(*key)) == 0)
+			break;
+	return id;
+}
+
+/* By the series for e^x, which spares every process the maths library. */
+static double
+penalty_at(const struct record *r, uint64_t now)
+{
+	uint64_t half_life = 1000 * (uint64_t)r->conf.half_life;
+	uint64_t age = now - r->flapped_at, halvings = age / half_life;
+	double x = -LN2 * (double)(age % half_life) / (double)half_life;
+	double term = 1, factor = 1;
+
+	for (int n = 1; n < 10; n++)
+		factor += term *= x / n;
+	return halvings < 64 ?
+	    r->penalty * factor / (double)(1ULL << halvings) :
+	    0;
+}
+
+/* When the penalty will be below this. */
+static uint64_t
+time_below(const struct record *r, double level)
+{
+	uint64_t age = 0;
+
+	for (uint64_t step = UINT64_C(1) << 32; step > 0; step /= 2)
+		if (penalty_at(r, r->flapped_at + age + step) >= level)
+			age += step;
+	return r->flapped_at + age + 1;
+}
+
+static uint64_t
+next_change(const struct record *r)
+{
+	if (!r->suppressed)
+		return time_below(r, r->conf.reuse / 2.0);
+	return MIN(time_below(r, r->conf.reuse),
+	    r->flapped_at + 1000 * (uint64_t)r->conf.max_suppress);
+}
+
+static void
+on_alarm(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	task_wake(&secretary);
+}
+
+static void
+appoint(uint32_t id, uint64_t due_at)
+{
+	struct appointment a;
+
+	record_at(id)->due_at = due_at;
+	store32(a.due_at, due_at >> 32);
+	store32(a.due_at + 4, due_at);
+	store32(a.id, id);
+	heap_push(&agenda, &a);
+}
+
+/* The path, if there is one, takes part in the decision again. */
+static void
+release(struct record *r)
+{
+	struct table *t = &tables[family_unicast(r->key.prefix.af)->id];
+	uint32_t id = r->suppressed ? table_find_prefix(t, &r->key.prefix) : 0;
+
+	r->suppressed = false;
+	if (id == 0)
+		return;
+	PATH_FOREACH(p, entry_at(t, id))
+		if (addr_equal(&peers[p->peer]->session.remote,
+			&r->key.neighbor))
+			p->suppressed = false;
+	table_decide(t, id);
+}
+
+static void
+forget(uint32_t id)
+{
+	release(record_at(id));
+	index_remove(&by_key, hash(&record_at(id)->key), id);
+	slab_free(&records, id);
+}
+
+static void
+attend(uint32_t id, uint64_t now)
+{
+	struct record *r = record_at(id);
+
+	if (r->suppressed && next_change(r) <= now) {
+		release(r);
+		r->penalty = (float)MIN(penalty_at(r, now), r->conf.reuse);
+		r->flapped_at = now;
+	}
+	if (next_change(r) <= now)
+		forget(id);
+	else
+		appoint(id, next_change(r));
+}
+
+static bool
+keep_appointments(void *arg UNUSED)
+{
+	uint64_t now = clock_ms();
+	struct appointment a;
+
+	while (heap_pop(&agenda, &a)) {
+		uint64_t due_at = (uint64_t)load32(a.due_at) << 32 |
+		    load32(a.due_at + 4);
+
+		if (due_at > now) {
+			heap_push(&agenda, &a);
+			loop_after(alarm_clock, due_at - now);
+			return false;
+		}
+		if (record_at(load32(a.id))->due_at == due_at)
+			attend(load32(a.id), now);
+		if (task_should_yield())
+			return true;
+	}
+	buf_free(&agenda.items);
+	return false;
+}
+
+static uint32_t
+open_record(const struct flapper *key)
+{
+	static struct log_limit limit;
+	uint32_t id;
+
+	if (alarm_clock == NULL) {
+		alarm_clock = loop_event(-1, 0, on_alarm, NULL);
+		slab_init(&records, sizeof(struct record));
+	}
+	if (records.count == RECORDS_MAX) {
+		if (log_allowed(&limit))
+			log_warn(
+			    "damping: %d prefixes are flapping, and further ones go unnoted",
+			    RECORDS_MAX);
+		return 0;
+	}
+	id = slab_alloc(&records);
+	record_at(id)->key = *key;
+	index_insert(&by_key, hash(key), id);
+	return id;
+}
+
+static bool
+is_current(const struct record *r, const struct peer *peer)
+{
+	return memcmp(&r->conf, &peer->conf.damping, sizeof(r->conf)) == 0;
+}
+
+void
+damping_charge(const struct peer *peer, const struct prefix *prefix,
+    enum flap flap)
+{
+	struct flapper key = { peer->session.remote, *prefix, 0 };
+	const struct damping_conf *conf = &peer->conf.damping;
+	uint64_t now = clock_ms(), due_at;
+	uint32_t id = find(&key);
+	struct record *r;
+
+	if (id == 0 && (id = open_record(&key)) == 0)
+		return;
+	if (!is_current(r = record_at(id), peer))
+		*r = (struct record){ key, .conf = *conf };
+	r->penalty = (float)MIN(penalty_at(r, now) + flap,
+	    MAX(PENALTY_MAX, conf->suppress));
+	memcpy(r->interface, peer->session.neighbor.interface, INTERFACE_SIZE);
+	r->flapped_at = now;
+	r->flaps += r->flaps < UINT32_MAX;
+	r->suppressed |= r->penalty >= (float)conf->suppress;
+	due_at = next_change(r);
+	if (r->due_at == 0 || due_at < r->due_at) {
+		appoint(id, due_at);
+		task_wake(&secretary);
+	}
+}
+
+struct ctl_damping
+damping_of(const struct peer *peer, const struct prefix *prefix)
+{
+	struct flapper key = { peer->session.remote, *prefix, 0 };
+	uint32_t id = find(&key);
+	const struct record *r;
+	uint64_t now;
+
+	if (id == 0 || !is_current(r = record_at(id), peer))
+		return (struct ctl_damping){ 0 };
+	now = clock_ms();
+	return (struct ctl_damping){ r->flaps,
+		(uint32_t)(penalty_at(r, now) + 0.5),
+		r->suppressed ? 1 + (MAX(next_change(r), now) - now) / 1000 :
+				0 };
+}
+
+struct clearing {
+	struct ctl_request request;
+	uint32_t id;
+};
+
+/* Without a session, all that we have of its neighbor is the configuration. */
+static bool
+is_asked_for(const struct record *r, const struct ctl_request *request)
+{
+	struct prefix host = prefix_of_host(&r->key.neighbor);
+	const struct neighbor_conf *conf;
+
+	if (request->match != MATCH_NONE &&
+	    !prefix_covers(&request->prefix, &r->key.prefix))
+		return false;
+	if (request->neighbor.kind == SELECT_ALL)
+		return true;
+	conf = config_neighbor_for(rde.config, &r->key.neighbor, r->interface);
+	return conf != NULL &&
+	    (selector_matches(&request->neighbor, &host, r->interface,
+		 conf->descr, conf->group) ||
+		selector_matches(&request->neighbor, &conf->key.prefix,
+		    r->interface, conf->descr, conf->group));
+}
+
+static bool
+clear_more(struct client *client UNUSED, void *state)
+{
+	struct clearing *c = state;
+
+	while (++c->id < records.end) {
+		const struct record *r = record_at(c->id);
+
+		if (r->flaps > 0 && is_asked_for(r, &c->request))
+			forget(c->id);
+		if (task_should_yield())
+			return true;
+	}
+	return false;
+}
+
+void
+damping_clear(struct client *client, const struct ctl_request *request)
+{
+	static const struct client_job job = { clear_more, .release = free };
+	struct clearing *c;
+
+	if (!peer_is_configured(&request->neighbor)) {
+		client_fail(client, "no such neighbor");
+		return;
+	}
+	c = xcalloc(1, sizeof(*c));
+	c->request = *request;
+	client_start(client, &job, c);
+}
+
+size_t
+damping_count(void)
+{
+	return records.count;
+}
+
+size_t
+damping_bytes(void)
+{
+	return slab_bytes(&records) + index_bytes(&by_key) + agenda.items.room;
+}

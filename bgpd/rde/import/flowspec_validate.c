@@ -1,0 +1,261 @@
+/*
+ * What lies within a destination takes a walk over the unicast table to find.
+ * One survey serves all flows of a family. It is made again for a destination
+ * that is new, and when a route changes that overlaps any.
+ */
+#include "common/clock.h"
+#include "common/wire/aspath.h"
+#include "bgpd/rde/import/flowspec_validate.h"
+#include "bgpd/rde/rib/walk.h"
+
+#define REST_FACTOR 4 /* times as long as a survey took, before the next */
+
+/* In the `min_len` of a destination, whose `as` is that of the one. */
+enum specifics { NONE, OF_ONE_AS, OF_SEVERAL };
+
+typedef VEC(struct set_entry) destination_list;
+
+struct survey {
+	struct table *flows, *routes; /* NULL while no flow needs it */
+	struct watcher watcher;
+	struct event *rest;
+	destination_list known, coming;
+	struct marks overlapping; /* entries, whose keys may since have gone */
+	enum { RESTING, GATHERING, WALKING } stage;
+	uint32_t next_id;
+	uint64_t began;
+	bool outdated;
+};
+
+static struct survey surveys[UNICAST_FAMILIES];
+
+static uint32_t
+neighbor_as(uint32_t route)
+{
+	struct route r;
+
+	route_unpack(route, &r);
+	return aspath_neighbor(r.attrs.part[PART_AS_PATH]);
+}
+
+static bool
+same_originator(uint32_t first, uint32_t second)
+{
+	uint32_t ids[2];
+	bool reflected = false;
+	struct route r[2];
+
+	route_unpack(first, &r[0]);
+	route_unpack(second, &r[1]);
+	for (size_t i = 0; i < nitems(r); i++) {
+		struct span id = r[i].attrs.part[PART_ORIGINATOR_ID];
+
+		reflected |= id.len > 0;
+		ids[i] = id.len > 0 ? load32(id.data) :
+				      peers[r[i].source]->session.bgpid;
+	}
+	return reflected ? ids[0] == ids[1] :
+			   addr_equal(&peers[r[0].source]->session.remote,
+			       &peers[r[1].source]->session.remote);
+}
+
+/* Filters may have changed the path of the best route. */
+static uint32_t
+best_as_received(const struct entry *e)
+{
+	const struct path *p = table_path_of(e, entry_best(e));
+
+	return p != NULL ? p->received : 0;
+}
+
+static bool
+overlaps(const destination_list *list, const struct prefix *prefix)
+{
+	size_t low = 0;
+
+	for (size_t high = list->count; low < high;) {
+		size_t middle = (low + high) / 2;
+
+		if (prefix_compare(&list->items[middle].prefix, prefix) < 0)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return (low < list->count &&
+		   prefix_covers(prefix, &list->items[low].prefix)) ||
+	    set_first(list->items, list->count, prefix) != NULL;
+}
+
+static void
+note_route(struct survey *s, uint32_t id)
+{
+	uint32_t route = best_as_received(entry_at(s->routes, id));
+	struct prefix prefix = entry_prefix(s->routes, id);
+
+	marks_clear(&s->overlapping, id);
+	if (route == 0 || !overlaps(&s->coming, &prefix))
+		return;
+	marks_set(&s->overlapping, id);
+	for (const struct set_entry *e =
+		 set_first(s->coming.items, s->coming.count, &prefix);
+	     e != NULL; e = set_next(e)) {
+		struct set_entry *d = &s->coming.items[e - s->coming.items];
+
+		if (d->prefix.len == prefix.len)
+			continue;
+		if (d->min_len == NONE)
+			d->as = neighbor_as(route);
+		d->min_len = d->min_len != OF_SEVERAL &&
+			d->as == neighbor_as(route) ?
+		    OF_ONE_AS :
+		    OF_SEVERAL;
+	}
+}
+
+static void
+note_flow(struct survey *s, uint32_t id)
+{
+	struct set_entry e = { .prefix = entry_prefix(s->flows, id) };
+
+	if (e.prefix.af != AF_UNSPEC)
+		VEC_PUSH(&s->coming, e);
+}
+
+/* Says whether it has reached the end. */
+static bool
+walk(struct survey *s, const struct table *t,
+    void (*note)(struct survey *, uint32_t))
+{
+	while (++s->next_id < t->entries.end) {
+		if (entry_at(t, s->next_id)->paths != 0)
+			note(s, s->next_id);
+		if (task_should_yield())
+			return false;
+	}
+	s->next_id = 0;
+	return true;
+}
+
+static void
+take_changes(struct survey *s)
+{
+	while (s->watcher.dirty.count > 0 && !task_should_yield()) {
+		uint32_t id = marks_take(&s->watcher.dirty);
+		struct prefix prefix = entry_prefix(s->routes, id);
+
+		s->outdated |= marks_has(&s->overlapping, id) ||
+		    (entry_at(s->routes, id)->paths != 0 &&
+			overlaps(&s->known, &prefix));
+	}
+}
+
+static void
+conclude(struct survey *s)
+{
+	VEC_FREE(&s->known);
+	s->known = s->coming;
+	s->coming = (destination_list){ 0 };
+	s->stage = RESTING;
+	sweep_table(CHORE_VALIDATE, s->flows);
+	loop_after(s->rest, REST_FACTOR * (clock_ms() - s->began));
+}
+
+static bool
+run(void *arg)
+{
+	struct survey *s = arg;
+
+	if (s->stage == RESTING) {
+		take_changes(s);
+		if (!s->outdated || event_pending(s->rest, EV_TIMEOUT, NULL))
+			return s->watcher.dirty.count > 0;
+		s->outdated = false;
+		s->began = clock_ms();
+		s->stage = GATHERING;
+	}
+	if (s->stage == GATHERING && walk(s, s->flows, note_flow)) {
+		s->coming.count = set_build(s->coming.items, s->coming.count);
+		s->stage = WALKING;
+	}
+	if (s->stage == WALKING && walk(s, s->routes, note_route))
+		conclude(s);
+	return true;
+}
+
+static void
+on_rested(int fd UNUSED, short what UNUSED, void *survey)
+{
+	task_wake(&((struct survey *)survey)->watcher.task);
+}
+
+/* NULL if it has yet to be surveyed. */
+static const struct set_entry *
+findings_for(const struct prefix *destination)
+{
+	const struct family *unicast = family_unicast(destination->af);
+	struct survey *s = &surveys[unicast->id];
+	const struct set_entry *e = set_first(s->known.items, s->known.count,
+	    destination);
+
+	if (e != NULL && e->prefix.len == destination->len)
+		return e;
+	if (s->flows == NULL) {
+		s->flows = &tables[family_of(unicast->af, SAFI_FLOW)->id];
+		s->routes = &tables[unicast->id];
+		s->rest = loop_event(-1, 0, on_rested, s);
+		s->watcher.task = (struct task){ .run = run, .arg = s };
+		table_watch(s->routes, &s->watcher);
+	}
+	s->outdated = true;
+	task_wake(&s->watcher.task);
+	return NULL;
+}
+
+static uint32_t
+best_match(const struct prefix *destination)
+{
+	const struct table *t = &tables[family_unicast(destination->af)->id];
+	struct addr addr = prefix_addr(destination);
+	uint32_t route = 0;
+
+	for (int len = destination->len; route == 0 && len >= 0; len--) {
+		struct prefix cover = prefix_make(&addr, len);
+		uint32_t id = table_find_prefix(t, &cover);
+
+		if (id != 0 && (route = best_as_received(entry_at(t, id))) != 0)
+			marks_set(&surveys[t->family->id].overlapping, id);
+	}
+	return route;
+}
+
+enum standing
+flowcheck(uint32_t received, const struct prefix *destination)
+{
+	bool from_our_as = route_at(received)->hops == 0 &&
+	    (route_at(received)->flags & ROUTE_INTERNAL);
+	const struct set_entry *found;
+	uint32_t match;
+
+	if (destination->af == AF_UNSPEC)
+		return REFUSED_FLOW_DESTINATION;
+	found = findings_for(destination);
+	if ((match = best_match(destination)) == 0)
+		return from_our_as ? BEST : REFUSED_FLOW_DESTINATION;
+	if (!from_our_as &&
+	    (!same_originator(match, received) ||
+		neighbor_as(match) != neighbor_as(received)))
+		return REFUSED_FLOW_ORIGINATOR;
+	if (found == NULL || found->min_len == OF_SEVERAL ||
+	    (found->min_len == OF_ONE_AS && found->as != neighbor_as(match)))
+		return REFUSED_FLOW_SPECIFICS;
+	return BEST;
+}
+
+bool
+flowcheck_is_settled(void)
+{
+	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
+		if (surveys[f].outdated || surveys[f].stage != RESTING)
+			return false;
+	return true;
+}

@@ -1,0 +1,37 @@
+/*
+ * A RIB is what one set of inbound rules makes of the Adj-RIB-In.
+ *
+ * Only the Loc-RIB is stored. Any other, and any RIB of a dry run, is worked
+ * out for one entry at a time when somebody looks. So it takes no memory, has
+ * nothing to keep in step, and a neighbor can move to it without a reset.
+ */
+#pragma once
+
+#include "bgpd/rde/rib/decide.h"
+#include "bgpd/rde/policy/filter.h"
+#include "bgpd/rde/import/runtime_config.h"
+
+/*
+ * The route after the RIB's checks and filters, lent until the next call; or
+ * 0, and then *refusal says why.
+ */
+uint32_t rib_admit(struct rib *, const struct family *, const struct peer *,
+    uint32_t received, const struct prefix *, enum standing *refusal);
+
+/* The same steps with another program, only for an observer to watch. */
+void rib_rehearse(const struct rib *, const struct family *,
+    const struct party *, const struct program *, struct observer *,
+    uint32_t received, const struct prefix *);
+
+/*
+ * The entry's paths as this RIB has them, decided, and lent likewise. NULL if
+ * that must wait for word of a next hop; the entry is then marked when it
+ * comes.
+ */
+const struct entry *rib_entry(struct rib *, struct table *, uint32_t id);
+
+/* The route of the best among paths of different entries. */
+uint32_t rib_choose(const struct path *, size_t count);
+
+/* Call it after a batch of these, before the tables change again. */
+void rib_rest(void);

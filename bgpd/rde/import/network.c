@@ -1,0 +1,286 @@
+#include "common/wire/nlri.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/policy/filter.h"
+#include "bgpd/rde/import/network.h"
+#include "bgpd/rde/import/network_deleted.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/lifecycle/reload.h"
+#include "bgpd/rde/rib/stale.h"
+
+static bool announce_configured(void *);
+
+static struct task configured_task = { .run = announce_configured };
+static struct {
+	struct network_walk walk;
+	bool configured, kernel; /* each is still to be finished */
+} due;
+
+static struct table *
+table_for(const struct prefix *prefix)
+{
+	return &tables[family_unicast(prefix->af)->id];
+}
+
+static struct path *
+find_key(const struct table *t, const uint8_t *key, uint16_t source)
+{
+	uint32_t id = table_find(t, key);
+
+	return id != 0 ? table_path(entry_at(t, id), source) : NULL;
+}
+
+/* Says whether there was such a path. */
+static bool
+withdraw_key(struct table *t, const uint8_t *key, uint16_t source)
+{
+	struct path *p = find_key(t, key, source);
+	uint32_t id = table_find(t, key);
+
+	if (p == NULL)
+		return false;
+	table_drop_path(t, entry_at(t, id), p);
+	table_decide(t, id);
+	return true;
+}
+
+bool
+network_withdraw(const struct prefix *prefix, uint16_t source)
+{
+	uint8_t key[KEY_MAX];
+
+	key_from_prefix(prefix, key);
+	return withdraw_key(table_for(prefix), key, source);
+}
+
+/* Networks do not pass the import filters; their own actions stand for them. */
+uint32_t
+network_make_route(const struct config *config, const struct route *base,
+    const struct action *actions, size_t count, const struct prefix *prefix)
+{
+	struct subject subject = { config->global.as,
+		.local_as = config->global.as,
+		.family = family_unicast(prefix->af)->id };
+	uint32_t plain = route_intern(base), route = 0;
+
+	if (plain != 0)
+		route = filter_apply(actions, count, &subject, plain, prefix);
+	route_release(plain);
+	return route;
+}
+
+static uint32_t
+act(const struct config *config, const struct network_item *item,
+    struct slice actions, uint32_t route)
+{
+	struct subject subject = { config->global.as,
+		.local_as = config->global.as,
+		.family = item->table->family->id };
+	uint32_t result;
+
+	if (route == 0 || actions.count == 0)
+		return route;
+	result = filter_apply(&config->actions.items[actions.first],
+	    actions.count, &subject, route, &item->prefix);
+	route_release(route);
+	return result;
+}
+
+uint32_t
+network_route(const struct config *config, const struct network_item *item,
+    uint16_t source)
+{
+	struct route base = { .attrs.localpref = DEFAULT_LOCAL_PREF,
+		.source = source };
+	struct slice targets = { 0 };
+	uint8_t label[MPLS_SIZE];
+
+	if (item->conf->vpn != 0) {
+		const struct vpn_conf *vpn =
+		    &config->vpns.items[item->conf->vpn - 1];
+
+		mpls_store(label, vpn->label);
+		base.payload = (struct span){ label, sizeof(label) };
+		targets = vpn->exports;
+	}
+	return act(config, item, item->conf->actions,
+	    act(config, item, targets, route_intern(&base)));
+}
+
+static void
+announce_key(struct table *t, const uint8_t *key, uint16_t source,
+    uint32_t route)
+{
+	struct path *p = find_key(t, key, source);
+	struct buf name = { 0 };
+	uint32_t id;
+
+	if (route == 0) {
+		key_describe(&name, t->family, key);
+		log_warn("network %s: its attributes are too long",
+		    buf_string(&name));
+		buf_free(&name);
+	} else if (p != NULL && p->received == route) {
+		table_refresh_path(t, p);
+	} else {
+		id = table_enter(t, key);
+		p = path_at(table_put_path(t, entry_at(t, id), p, route));
+		table_accept_path(p, route);
+		table_decide(t, id);
+	}
+	route_release(route);
+}
+
+void
+network_announce(const struct prefix *prefix, uint16_t source, uint32_t route)
+{
+	uint8_t key[KEY_MAX];
+
+	key_from_prefix(prefix, key);
+	announce_key(table_for(prefix), key, source, route);
+}
+
+static void
+announce_item(const struct network_item *item, uint16_t source)
+{
+	if (family_is_unicast(item->table->family) &&
+	    network_deleted_holds_back(&item->prefix, source))
+		return;
+	announce_key(item->table, item->key, source,
+	    network_route(rde.config, item, source));
+}
+
+void
+network_item_for(const struct config *config, const struct network_conf *n,
+    const struct prefix *prefix, struct network_item *item)
+{
+	enum safi safi = SAFI_UNICAST;
+
+	if (n->kind == NETWORK_FLOW) {
+		safi = SAFI_FLOW;
+		config_flow_key(config, n, item->key);
+	} else if (n->vpn != 0) {
+		safi = SAFI_VPN;
+		memcpy(item->key, config->vpns.items[n->vpn - 1].rd, RD_SIZE);
+		key_from_prefix(prefix, item->key + RD_SIZE);
+	} else {
+		key_from_prefix(prefix, item->key);
+	}
+	item->conf = n;
+	item->prefix = *prefix;
+	item->table = &tables[family_of(prefix->af, safi)->id];
+}
+
+/* A VPN has no label while its VRF is missing. */
+static const struct prefix *
+next_prefix(const struct config *config, const struct network_conf *n,
+    size_t index)
+{
+	struct slice items;
+
+	if (n->kind >= NETWORK_CONNECTED ||
+	    (n->vpn != 0 && config->vpns.items[n->vpn - 1].label == 0))
+		return NULL;
+	if (n->kind != NETWORK_PREFIX_SET)
+		return index == 0 ? &n->prefix : NULL;
+	items = config->sets.items[n->value].items;
+	return index < items.count ?
+	    &config->set_entries.items[items.first + index].prefix :
+	    NULL;
+}
+
+bool
+network_next(const struct config *config, struct network_walk *w,
+    struct network_item *item)
+{
+	for (; w->network < config->networks.count;
+	     w->network++, w->set_entry = 0) {
+		const struct network_conf *n =
+		    &config->networks.items[w->network];
+		const struct prefix *prefix = next_prefix(config, n,
+		    w->set_entry++);
+
+		if (prefix != NULL) {
+			network_item_for(config, n, prefix, item);
+			return true;
+		}
+	}
+	return false;
+}
+
+static bool
+announce_configured(void *arg UNUSED)
+{
+	struct network_item item;
+
+	while (network_next(rde.config, &due.walk, &item)) {
+		const struct path *p = find_key(item.table, item.key,
+		    PEER_CONFIG);
+
+		/* Of two statements for one prefix, the first stands. */
+		if (p == NULL || path_is_stale(item.table, p))
+			announce_item(&item, PEER_CONFIG);
+		if (task_should_yield())
+			return true;
+	}
+	due.configured = false;
+	stale_purge(peers[PEER_CONFIG], ALL_FAMILIES);
+	reload_progress();
+	return false;
+}
+
+void
+network_configure(void)
+{
+	stale_mark(peers[PEER_CONFIG], ALL_FAMILIES);
+	stale_mark(peers[PEER_KERNEL], ALL_FAMILIES);
+	due.walk = (struct network_walk){ 0 };
+	due.configured = due.kernel = true;
+	task_wake(&configured_task);
+}
+
+bool
+network_is_settled(void)
+{
+	return !due.configured && !due.kernel &&
+	    stale_count(peers[PEER_CONFIG]) == 0 &&
+	    stale_count(peers[PEER_KERNEL]) == 0;
+}
+
+bool
+network_on_kernel(struct imsg *msg, void *arg UNUSED)
+{
+	struct network_item item;
+	struct msg_network n;
+
+	while (msg->body.left > 0) {
+		if (!get_bytes(&msg->body, &n, sizeof(n)) ||
+		    !prefix_valid(&n.prefix))
+			return false;
+		if (n.network == NETWORK_GONE &&
+		    n.vpn <= rde.config->vpns.count) {
+			struct network_conf gone = { .vpn = n.vpn };
+
+			network_item_for(rde.config, &gone, &n.prefix, &item);
+			withdraw_key(item.table, item.key, PEER_KERNEL);
+			if (n.vpn == 0)
+				network_deleted_on_kernel_gone(&n.prefix);
+		} else if (n.network < rde.config->networks.count) {
+			network_item_for(rde.config,
+			    &rde.config->networks.items[n.network], &n.prefix,
+			    &item);
+			announce_item(&item, PEER_KERNEL);
+		} else {
+			return false;
+		}
+	}
+	return true;
+}
+
+bool
+network_on_kernel_end(struct imsg *msg UNUSED, void *arg UNUSED)
+{
+	due.kernel = false;
+	stale_purge(peers[PEER_KERNEL], ALL_FAMILIES);
+	reload_progress();
+	return true;
+}

@@ -1,0 +1,55 @@
+#include "bgpd/rde/import/reflect.h"
+
+static uint32_t
+cluster_of(const struct config *config)
+{
+	return config->global.cluster_id != 0 ? config->global.cluster_id :
+						config->global.router_id;
+}
+
+bool
+reflect_allows(const struct profile *p, uint32_t route)
+{
+	const struct setup *setup = p->rib->setup;
+	const struct neighbor_conf *source;
+
+	if (!setup->config->global.reflects || p->reflector_client)
+		return p->reflector_client;
+	source = setup_neighbor(setup, peers[route_at(route)->source]);
+	return source != NULL && source->reflector_client;
+}
+
+/* Not left to the encoder, which can meet a route whose source is gone. */
+uint32_t
+reflect_route(const struct config *config, uint32_t route)
+{
+	static struct buf clusters;
+	uint8_t originator[4];
+	struct span *part;
+	struct route r;
+
+	route_unpack(route, &r);
+	part = r.attrs.part;
+	store32(originator, peers[r.source]->session.bgpid);
+	if (part[PART_ORIGINATOR_ID].len == 0)
+		part[PART_ORIGINATOR_ID] = (struct span){ originator,
+			sizeof(originator) };
+	clusters.len = 0;
+	put32(&clusters, cluster_of(config));
+	put_span(&clusters, part[PART_CLUSTER_LIST]);
+	part[PART_CLUSTER_LIST] = buf_span(&clusters);
+	return route_replace(route, &r);
+}
+
+bool
+reflect_is_loop(const struct config *config, const struct attrs *a)
+{
+	struct span originator = a->part[PART_ORIGINATOR_ID];
+	struct cursor clusters = cursor_on(a->part[PART_CLUSTER_LIST]);
+
+	while (config->global.reflects && clusters.left > 0)
+		if (get32(&clusters) == cluster_of(config))
+			return true;
+	return originator.len > 0 &&
+	    load32(originator.data) == config->global.router_id;
+}

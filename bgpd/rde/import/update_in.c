@@ -1,0 +1,495 @@
+#include "common/text.h"
+#include "common/wire/nlri.h"
+#include "common/wire/update.h"
+#include "bgpd/rde/import/damping.h"
+#include "bgpd/rde/import/update_in.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/import/import_policy.h"
+#include "bgpd/rde/rib/diag_attr.h"
+#include "bgpd/rde/rib/pathid.h"
+#include "bgpd/rde/export/eor.h"
+
+#define LOGGED_OCTETS 1024
+
+static void
+filter_path(const struct table *t, const struct entry *e, struct path *p)
+{
+	struct prefix prefix = key_to_prefix(t->family, e->key);
+	enum standing refusal;
+
+	table_accept_path(p,
+	    rib_admit(&rde.setup->ribs[0], t->family, peers[p->peer],
+		p->received, &prefix, &refusal));
+	if (p->accepted == 0)
+		p->standing = refusal;
+	p->suppressed = damping_applies(peers[p->peer], t->family) &&
+	    damping_of(peers[p->peer], &prefix).reuse_in > 0;
+}
+
+static void
+note_flap(const struct peer *peer, const struct table *t, uint32_t id,
+    enum flap flap)
+{
+	struct prefix prefix;
+
+	if (!damping_applies(peer, t->family))
+		return;
+	prefix = entry_prefix(t, id);
+	damping_charge(peer, &prefix, flap);
+}
+
+void
+import_again(struct table *t, uint32_t id)
+{
+	struct entry *e = entry_at(t, id);
+
+	PATH_FOREACH(p, e) {
+		if (peer_is_local(p->peer) || peers[p->peer]->down)
+			continue;
+		filter_path(t, e, p);
+		peer_report(peers[p->peer]);
+	}
+	table_decide(t, id);
+}
+
+/* One list of NLRI from a peer, and the one that is in hand. */
+struct reading {
+	struct peer *peer;
+	struct table *table;
+	struct cursor rest;
+	nlri_reader *get;
+	bool numbered;
+	uint32_t identifier;
+	uint32_t undecided; /* an entry that may get further paths, or 0 */
+	uint8_t key[KEY_MAX];
+};
+
+static void
+begin_reading(struct reading *r, struct peer *peer, const struct routes *routes,
+    nlri_reader *get)
+{
+	r->get = get;
+	r->peer = peer;
+	r->undecided = 0;
+	r->table = &tables[routes->family->id];
+	r->rest = cursor_on(routes->nlri);
+	r->numbered = peer_numbers_paths(peer, routes->family, INBOUND);
+}
+
+/* Steps to the next NLRI that we have a use for. */
+static bool
+read_next(struct reading *r)
+{
+	const struct family *family = r->table->family;
+
+	while (r->rest.left > 0) {
+		enum nlri_result result;
+
+		r->identifier = r->numbered ? get32(&r->rest) : 0;
+		if ((result = r->get(family, &r->rest, r->key)) !=
+		    NLRI_UNUSABLE)
+			return result == NLRI_READ;
+		peer_warn(r->peer,
+		    "%s route discarded: it is of an unknown type, faulty or too long",
+		    family->name);
+	}
+	return false;
+}
+
+/* The path that the NLRI in hand is about, or 0. */
+static uint32_t
+find_path(const struct reading *r, uint32_t id)
+{
+	if (id == 0)
+		return 0;
+	return r->numbered ?
+	    pathid_find(entry_at(r->table, id), r->peer, r->identifier) :
+	    table_path_id(entry_at(r->table, id), r->peer->id);
+}
+
+static inline void
+withdraw_one(const struct reading *r)
+{
+	uint32_t id = table_find(r->table, r->key), path = find_path(r, id);
+
+	r->peer->stats.withdraws_in++;
+	if (path == 0)
+		return;
+	note_flap(r->peer, r->table, id, FLAP_WITHDRAWAL);
+	table_drop_path(r->table, entry_at(r->table, id), path_at(path));
+	table_decide(r->table, id);
+}
+
+/* The labels in the NLRI in hand. */
+static struct span
+labels_read(const struct reading *r)
+{
+	return mpls_stack(r->key + r->table->family->key_size);
+}
+
+/* The labels of the path that the NLRI in hand is about; none without one. */
+static struct span
+labels_held(const struct reading *r)
+{
+	uint32_t path = find_path(r, table_find(r->table, r->key));
+	struct route route = { 0 };
+
+	if (path != 0)
+		route_unpack(path_at(path)->received, &route);
+	return route.payload;
+}
+
+/*
+ * A withdrawal has one label field, whose value means nothing (RFC 8277 section
+ * 2.4), but older speakers repeat the route's whole stack. Some NLRI can be
+ * read in both ways, and then the paths that we hold tell which was meant.
+ */
+static void
+withdraw_labeled(struct peer *peer, const struct routes *routes)
+{
+	const struct codec *codec = routes->family->codec;
+	struct reading single, stacked;
+
+	begin_reading(&single, peer, routes, codec->get);
+	begin_reading(&stacked, peer, routes, codec->get_announced);
+	while (read_next(&single) && read_next(&stacked)) {
+		struct span held = labels_held(&stacked);
+		bool means_stack = held.len > 0 &&
+		    (span_equal(held, labels_read(&stacked)) ||
+			(!mpls_is_compatibility(labels_read(&stacked).data) &&
+			    labels_held(&single).len == 0));
+
+		withdraw_one(means_stack ? &stacked : &single);
+	}
+}
+
+static void
+withdraw(struct peer *peer, const struct routes *routes)
+{
+	struct reading r;
+
+	if (family_is_labeled(routes->family)) {
+		withdraw_labeled(peer, routes);
+		return;
+	}
+	for (begin_reading(&r, peer, routes, routes->family->codec->get);
+	     read_next(&r);)
+		withdraw_one(&r);
+}
+
+/* Routes that are announced in a faulty UPDATE (RFC 7606 section 2). */
+static void
+treat_as_withdrawn(struct peer *peer, const struct routes *routes)
+{
+	struct reading r;
+
+	for (begin_reading(&r, peer, routes,
+		 routes->family->codec->get_announced);
+	     read_next(&r);)
+		withdraw_one(&r);
+}
+
+/* A reference to the route with what one NLRI adds to it; 0 if it cannot be. */
+static uint32_t
+vary(uint32_t common, const struct reading *r, uint32_t id,
+    const struct path *old)
+{
+	const struct family *f = r->table->family;
+	struct route route;
+
+	route_unpack(common, &route);
+	route.payload = (struct span){ r->key + f->key_size, f->payload_size };
+	if (family_is_labeled(f))
+		route.payload = labels_read(r);
+	if (family_is_labeled(f) && route.payload.len > MPLS_SIZE)
+		peer_warn(r->peer,
+		    "%s route has a stack of labels: it is kept, but neither passed on nor installed",
+		    f->name);
+	if (r->numbered)
+		route.extras.lane = old != NULL ?
+		    route_extras(old->received).lane :
+		    pathid_free_lane(entry_at(r->table, id), r->peer);
+	if (route.extras.lane < LANES_MAX)
+		return route_intern(&route);
+	peer_warn(r->peer, "route discarded: they have %d paths to its prefix",
+	    LANES_MAX);
+	return 0;
+}
+
+/* Consecutive paths to one prefix share one decision. `next` is 0 at the end.
+ */
+static void
+decide_before(struct reading *r, uint32_t next)
+{
+	if (r->undecided != 0 && r->undecided != next)
+		table_decide(r->table, r->undecided);
+	r->undecided = next;
+}
+
+static uint32_t
+put_path(struct reading *r, uint32_t id, uint32_t path, uint32_t received)
+{
+	struct entry *e = entry_at(r->table, id);
+
+	if (path != 0 && path_at(path)->received == received) {
+		table_refresh_path(r->table, path_at(path));
+		return path;
+	}
+	if (path != 0)
+		note_flap(r->peer, r->table, id, FLAP_CHANGE);
+	path = table_put_path(r->table, e, path_at(path), received);
+	if (r->numbered)
+		pathid_set(path, r->identifier);
+	filter_path(r->table, e, path_at(path));
+	if (r->numbered)
+		decide_before(r, id);
+	else
+		table_decide(r->table, id);
+	return path;
+}
+
+/* Would one more path be too many? Stale ones are about to make room. */
+static bool
+is_at_limit(const struct peer *peer)
+{
+	uint32_t limit = peer->conf.max_prefix;
+
+	return limit != 0 && peer->stats.received >= limit &&
+	    peer_load(peer, &peer->conf) >= limit;
+}
+
+static const struct path *
+announce_one(struct reading *r, uint32_t common, uint32_t trail)
+{
+	struct table *t = r->table;
+	bool at_limit = is_at_limit(r->peer);
+	uint32_t id = at_limit ? table_find(t, r->key) : table_enter(t, r->key);
+	uint32_t path = find_path(r, id), own;
+
+	if (path == 0 && at_limit) {
+		peer_stop_at_limit(r->peer, t->family, INBOUND);
+	} else if (!r->numbered && t->family->payload_size == 0) {
+		path = put_path(r, id, path, common);
+	} else if ((own = vary(common, r, id, path_at(path))) != 0) {
+		path = put_path(r, id, path, own);
+		route_release(own);
+	}
+	/* A stale path that is refreshed counts again. */
+	if (at_limit && !r->peer->stopped &&
+	    peer_exceeds(r->peer, &r->peer->conf))
+		peer_stop_at_limit(r->peer, t->family, INBOUND);
+	if (path != 0 && trails_exist())
+		trail_attach(path, trail);
+	return path_at(path);
+}
+
+/* A router with no global IPv6 address sends "::" or "::ffff:a.b.c.d". */
+static bool
+is_placeholder(const struct addr *nexthop)
+{
+	struct addr ipv4 = addr_make(AF_INET, nexthop->bytes + 12);
+	struct addr mapped = addr_mapped(&ipv4);
+
+	return addr_is_zero(nexthop) || addr_equal(nexthop, &mapped);
+}
+
+/*
+ * Of a global and a link-local next hop the global one is used, unless it is
+ * missing or the session itself runs on link-local addresses (RFC 2545).
+ */
+static struct addr
+choose_nexthop(const struct peer *peer, const struct routes *routes)
+{
+	struct addr nexthop = routes->nexthop;
+
+	if (addr_is_link_local(&routes->link_local) &&
+	    (is_placeholder(&routes->nexthop) ||
+		addr_is_link_local(&peer->session.remote)))
+		nexthop = routes->link_local;
+	if (addr_is_link_local(&nexthop))
+		nexthop.scope = peer->session.ifindex;
+	return nexthop;
+}
+
+static uint32_t
+intern_received(const struct peer *peer, const struct attrs *attrs,
+    const struct routes *routes)
+{
+	struct addr nexthop = choose_nexthop(peer, routes);
+	struct route r = { .attrs = *attrs,
+		.nexthop = nexthop.af != AF_UNSPEC ? nexthop_intern(&nexthop) :
+						     0,
+		.source = peer->id,
+		.flags = peer->ebgp ? ROUTE_EXTERNAL : ROUTE_INTERNAL };
+	uint32_t id;
+
+	if (!(attrs->has & ATTRS_LOCAL_PREF))
+		r.attrs.localpref = DEFAULT_LOCAL_PREF;
+	id = route_intern(&r);
+	nexthop_release(r.nexthop);
+	return id;
+}
+
+/* Says that the neighbor's AS path is not acceptable, as far as it is not. */
+static void
+complain_of_path(struct peer *peer, enum standing standing)
+{
+	const char *problem;
+
+	switch (standing) {
+	case REFUSED_NEIGHBOR_AS:
+		problem = "does not begin with their AS (enforce neighbor-as)";
+		break;
+	case REFUSED_AS_SET:
+		problem = "has an AS_SET (reject as-set)";
+		break;
+	default:
+		return;
+	}
+	if (peer->conf.strict_errors)
+		peer_stop(peer,
+		    (struct msg_stop){ ERR_UPDATE, .subcode = UPDATE_AS_PATH },
+		    (struct span){ 0 }, "their AS path %s", problem);
+	else
+		peer_warn(peer, "routes refused: their AS path %s", problem);
+}
+
+static bool
+takes_nexthop(const struct peer *peer, const struct routes *r)
+{
+	return r->family->safi == SAFI_FLOW ||
+	    family_takes_nexthop(r->family, r->nexthop.af,
+		peer->session.ipv6_nexthops & FAMILY_BIT(r->family->id));
+}
+
+static void
+announce(struct peer *peer, const struct update *u, const struct routes *routes)
+{
+	const struct path *last = NULL;
+	uint32_t common = 0, trail;
+	struct reading r;
+
+	if (takes_nexthop(peer, routes))
+		common = intern_received(peer, &u->attrs, routes);
+	if (common == 0) {
+		peer->stats.malformed++;
+		peer_warn(peer, "routes treated as withdrawn: %s",
+		    takes_nexthop(peer, routes) ?
+			"their AS path is too long to keep" :
+			"their next hop is of another address family");
+		treat_as_withdrawn(peer, routes);
+		return;
+	}
+	trail = trail_intern(u->diagnostic, peer->id);
+	for (begin_reading(&r, peer, routes,
+		 routes->family->codec->get_announced);
+	     !peer->stopped && read_next(&r);) {
+		peer->stats.updates_in++;
+		last = announce_one(&r, common, trail);
+	}
+	decide_before(&r, 0);
+	if (last != NULL)
+		complain_of_path(peer, last->standing);
+	route_release(common);
+	trail_release(trail);
+}
+
+/* RFC 7606 section 6 asks for the whole message in the log. */
+static void
+report_fault(struct peer *peer, const struct update_fault *fault,
+    struct span body)
+{
+	static const char *const remedies[] = {
+		[VERDICT_DISCARD] = "attribute discarded",
+		[VERDICT_WITHDRAW] = "routes treated as withdrawn",
+		[VERDICT_RESET] = "session reset",
+	};
+	struct buf what = { 0 }, hex = { 0 };
+
+	update_fault_describe(&what, fault);
+	text_hex(&hex,
+	    (struct span){ body.data, MIN(body.len, LOGGED_OCTETS) });
+	channel_send(rde.sessions, MSG_MALFORMED, peer->id, body.data,
+	    body.len);
+	peer_warn(peer, "bad UPDATE, %s: %s: %s%s", remedies[fault->verdict],
+	    buf_string(&what), buf_string(&hex),
+	    body.len > LOGGED_OCTETS ? "..." : "");
+	if (fault->verdict == VERDICT_RESET)
+		peer_stop(peer,
+		    (struct msg_stop){ ERR_UPDATE, .subcode = fault->subcode },
+		    fault->data, "bad UPDATE: %s", buf_string(&what));
+	else
+		peer->stats.malformed++;
+	buf_free(&what);
+	buf_free(&hex);
+}
+
+/* Are there routes here, of a family that this session carries? */
+static bool
+wanted(struct peer *peer, const struct routes *r)
+{
+	if (r->nlri.len == 0 || peer->stopped)
+		return false;
+	if (r->family != NULL &&
+	    (peer->session.families & FAMILY_BIT(r->family->id)))
+		return true;
+	peer->stats.wrong_family++;
+	if (peer->conf.strict_errors)
+		peer_stop(peer,
+		    (struct msg_stop){ ERR_UPDATE,
+			.subcode = UPDATE_OPTIONAL_ATTRIBUTE },
+		    (struct span){ 0 },
+		    "they sent routes of AFI %u, SAFI %u, which was not negotiated",
+		    r->afi, r->safi);
+	else
+		peer_warn(peer,
+		    "routes dropped: AFI %u, SAFI %u was not negotiated",
+		    r->afi, r->safi);
+	return false;
+}
+
+/* RFC 4724 section 2: the family that it is the End-of-RIB of, or NULL. */
+static const struct family *
+family_ended(const struct update *u, struct span body)
+{
+	const struct routes *r = &u->withdrawn[IN_ATTRIBUTE];
+
+	if (body.len == 4)
+		return &families[FAMILY_IPV4];
+	return body.len <= 11 && r->nlri.len == 0 &&
+		u->withdrawn[IN_BODY].nlri.len == 0 ?
+	    r->family :
+	    NULL;
+}
+
+void
+import_update(struct peer *peer, struct span body)
+{
+	static struct update u;
+	struct dialect dialect = { .as4 = peer->session.as4,
+		.ebgp = peer->ebgp,
+		.strict = peer->conf.strict_errors,
+		.add_path = peer->session.add_path[INBOUND],
+		.unspoken = ~peer->session.families,
+		.rejects_sets = peer->conf.reject_as_set,
+		.diagnostic_code = rde.config->global.diagnostic_code };
+	enum verdict verdict = update_decode(&u, body, &dialect);
+
+	if (verdict != VERDICT_OK)
+		report_fault(peer, &u.fault, body);
+	else if (family_ended(&u, body) != NULL)
+		marker_on_end_of_rib(peer, family_ended(&u, body));
+
+	for (size_t i = 0; i < ROUTE_PLACES; i++)
+		if (wanted(peer, &u.withdrawn[i]))
+			withdraw(peer, &u.withdrawn[i]);
+	for (size_t i = 0; i < ROUTE_PLACES; i++) {
+		if (!wanted(peer, &u.announced[i]))
+			continue;
+		if (verdict == VERDICT_WITHDRAW)
+			treat_as_withdrawn(peer, &u.announced[i]);
+		else
+			announce(peer, &u, &u.announced[i]);
+	}
+}

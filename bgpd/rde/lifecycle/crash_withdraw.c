@@ -1,0 +1,307 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/wire/update.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/rib/crash_file.h"
+#include "bgpd/rde/lifecycle/crash_withdraw.h"
+#include "bgpd/rde/lifecycle/selection_deferral.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/export/eor.h"
+#include "bgpd/rde/rib/adjout_entry.h"
+#include "bgpd/rde/rib/pathid.h"
+#include "bgpd/rde/rde.h"
+
+#define BACKLOG_MAX (64 * 1024UL) /* of one neighbor */
+
+/* The bitmaps of one group or member of a dead RDE. */
+struct old_bitmaps {
+	VEC(const struct advertised_page *) pages[ADVERTISED_BITMAPS];
+};
+
+/* One family of one session, as a dead RDE left it. */
+struct old_member {
+	struct advertised_owner stored;
+	uint32_t owner;
+	uint32_t next_entry; /* the old id of the next one to look at */
+};
+
+/* There are several if the RDE has died again before it was done with one. */
+struct dead_rde {
+	struct crash_file file;
+	uint32_t owners_read, pages_read;
+	VEC(struct old_bitmaps) by_owner;
+	VEC(struct old_member) members; /* that are not done yet */
+	/* By an entry's old id, the id at which its prefix was last found. */
+	VEC(uint32_t) new_ids[FAMILY_COUNT];
+};
+
+static bool run(void *);
+
+static struct task task = { .run = run };
+static VEC(struct dead_rde) dead;
+static bool
+    holds_files; /* the parent has yet to be told that it may close them */
+
+bool
+crash_withdraw_on_file(struct imsg *msg, void *arg UNUSED)
+{
+	uint64_t size;
+
+	if (!IMSG_GET(msg, &size) || msg->fd == -1)
+		return false;
+	if (size > 0) {
+		size_t n = VEC_PUSH(&dead, (struct dead_rde){ 0 });
+
+		crash_file_open(&dead.items[n].file, msg->fd, size);
+	}
+	holds_files = true;
+	task_wake(&task);
+	return true;
+}
+
+/* Paths with identifiers are left to the markers of RFC 7313. */
+void
+crash_withdraw_adopt(struct peer *peer)
+{
+	FAMILY_FOREACH(f, peer->session.families) {
+		struct member *m = &peer->members[f->id];
+		bool ends = m->awaits_end_of_rib;
+
+		peer->stocks[f->id].complete = true;
+		if (!peer_numbers_paths(peer, f, OUTBOUND))
+			continue;
+		m->awaits_end_of_rib = false;
+		marker_begin_refresh(m, f);
+		m->awaits_end_of_rib = ends;
+	}
+}
+
+static void
+note_page(struct dead_rde *d, const struct advertised_page *page)
+{
+	struct old_bitmaps *bitmaps;
+
+	if (crash_file_record(&d->file, CRASH_FILE_OWNERS, page->owner) ==
+		NULL ||
+	    page->bitmap >= ADVERTISED_BITMAPS ||
+	    page->number >= d->file.size / ADVERTISED_PAGE_BITS)
+		return;
+	bitmaps = VEC_REACH(&d->by_owner, page->owner);
+	*VEC_REACH(&bitmaps->pages[page->bitmap], page->number) = page;
+}
+
+/* Lists the file's members and their pages. Returns false if it must yield. */
+static bool
+read_bitmaps(struct dead_rde *d)
+{
+	const struct advertised_owner *owner;
+	const struct advertised_page *page;
+
+	while ((owner = crash_file_record(&d->file, CRASH_FILE_OWNERS,
+		    d->owners_read + 1)) != NULL) {
+		d->owners_read++;
+		if (owner->group != 0 && owner->family < FAMILY_COUNT &&
+		    owner->session <= SESSION_ID_MAX)
+			VEC_PUSH(&d->members,
+			    (struct old_member){ *owner, d->owners_read, 1 });
+		if (task_should_yield())
+			return false;
+	}
+	while ((page = crash_file_record(&d->file, CRASH_FILE_PAGES,
+		    d->pages_read + 1)) != NULL) {
+		d->pages_read++;
+		note_page(d, page);
+		if (task_should_yield())
+			return false;
+	}
+	return true;
+}
+
+static uint64_t
+old_word(const struct dead_rde *d, uint32_t owner,
+    enum advertised_bitmap bitmap, uint32_t entry)
+{
+	uint32_t number = entry / ADVERTISED_PAGE_BITS;
+	const struct advertised_page *page = NULL;
+
+	if (owner < d->by_owner.count &&
+	    number < d->by_owner.items[owner].pages[bitmap].count)
+		page = d->by_owner.items[owner].pages[bitmap].items[number];
+	return page != NULL ? page->words[entry % ADVERTISED_PAGE_BITS / 64] :
+			      0;
+}
+
+/* A bit for `next_entry` and the rest of its word: may the neighbor have it? */
+static uint64_t
+next_advertised(const struct dead_rde *d, const struct old_member *old)
+{
+	uint32_t group = old->stored.group, entry = old->next_entry;
+	uint64_t sent = old_word(d, group, ADVERTISED_SENT, entry) ^
+	    old_word(d, old->owner, ADVERTISED_SENT, entry);
+
+	return (sent | old_word(d, group, ADVERTISED_IN_DOUBT, entry)) >>
+	    entry % 64;
+}
+
+/* The dead RDE may have damaged its memory, and a bad NLRI resets a session. */
+static bool
+is_sound(const struct family *f, const uint8_t *key)
+{
+	static struct buf wire;
+	uint8_t whole[KEY_MAX], back[KEY_MAX];
+	struct cursor c;
+
+	if (f->safi <= SAFI_LABELED || f->safi == SAFI_VPN) {
+		struct prefix p = key_inner_prefix(f, key);
+
+		return prefix_valid(&p);
+	}
+	wire.len = 0;
+	nlri_put(f, &wire, route_nlri(0, f, key, whole));
+	c = cursor_on(buf_span(&wire));
+	return nlri_get(f, &c, back) == NLRI_READ &&
+	    memcmp(key, back, f->key_size) == 0;
+}
+
+static bool
+has_route(const struct member *m, uint32_t id)
+{
+	struct outcome sent = outcome_open(ledger_get(&m->group->ledger, id));
+
+	return outcome_for(&sent, m->peer) != 0;
+}
+
+/* Has this RDE announced the prefix? `*id` saves most neighbors a search. */
+static bool
+is_announced(const struct member *m, const uint8_t *key, uint32_t *id)
+{
+	const struct table *t = m->group->profile.table;
+
+	if (has_route(m, *id) &&
+	    memcmp(entry_at(t, *id)->key, key, t->family->key_size) == 0)
+		return true;
+	return has_route(m, *id = table_find(t, key));
+}
+
+static bool
+is_done(const struct dead_rde *d, const struct old_member *old)
+{
+	return old->next_entry >= d->file.slabs[old->stored.family].end;
+}
+
+/* Sends one message at most. */
+static void
+withdraw_some(struct dead_rde *d, struct old_member *old, struct member *m)
+{
+	static struct buf nlri;
+	const struct family *f = &families[old->stored.family];
+	struct routes routes = { .family = f };
+	size_t room = BGP_MESSAGE_MAX - update_overhead(&routes, false) -
+	    nlri_max(f);
+	struct buf message = { 0 };
+	uint8_t whole[KEY_MAX];
+
+	for (nlri.len = 0;
+	     nlri.len <= room && !is_done(d, old) && !task_should_yield();) {
+		uint64_t bits = next_advertised(d, old);
+		uint32_t id = old->next_entry;
+		const struct entry *e = crash_file_record(&d->file, f->id, id);
+
+		old->next_entry += bits != 0 ? 1 : 64 - id % 64;
+		if ((bits & 1) &&
+		    !is_announced(m, e->key,
+			VEC_REACH(&d->new_ids[f->id], id)) &&
+		    is_sound(f, e->key))
+			nlri_put(f, &nlri, route_nlri(0, f, e->key, whole));
+	}
+	if (nlri.len == 0)
+		return;
+	routes.nlri = buf_span(&nlri);
+	update_put_withdraw(&message, &routes, (struct span){ 0 });
+	marker_send_to(m->peer, &message);
+}
+
+/* The same session and family in this RDE; NULL if the session has ended. */
+static struct member *
+find_member(const struct old_member *old)
+{
+	struct peer *peer = peers[old->stored.session];
+
+	if (peer == NULL || peer->stopped ||
+	    peer->session.serial != old->stored.serial ||
+	    peer->members[old->stored.family].group == NULL)
+		return NULL;
+	return &peer->members[old->stored.family];
+}
+
+static bool
+is_ready(const struct member *m)
+{
+	return m->has_table && m->peer->backlog < BACKLOG_MAX &&
+	    !channel_is_full(rde.sessions);
+}
+
+/* Serves the neighbors that are ready. Returns false if it must yield. */
+static bool
+withdraw(struct dead_rde *d)
+{
+	for (size_t i = d->members.count; i-- > 0;) {
+		struct old_member *old = &d->members.items[i];
+		struct member *m = find_member(old);
+
+		while (m != NULL && is_ready(m) && !is_done(d, old)) {
+			withdraw_some(d, old, m);
+			if (task_should_yield())
+				return false;
+		}
+		if (m == NULL || is_done(d, old))
+			VEC_SWAP_OUT(&d->members, i);
+	}
+	return true;
+}
+
+static void
+release(struct dead_rde *d)
+{
+	VEC_FOREACH(bitmaps, &d->by_owner)
+		for (int bitmap = 0; bitmap < ADVERTISED_BITMAPS; bitmap++)
+			VEC_FREE(&bitmaps->pages[bitmap]);
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		VEC_FREE(&d->new_ids[f]);
+	VEC_FREE(&d->by_owner);
+	VEC_FREE(&d->members);
+	crash_file_close(&d->file);
+}
+
+static bool
+run(void *arg UNUSED)
+{
+	VEC_FOREACH(d, &dead)
+		if (!read_bitmaps(d))
+			return true;
+	if (rde.config == NULL || deferral_is_on())
+		return false;
+	for (size_t i = dead.count; i-- > 0;) {
+		if (!withdraw(&dead.items[i]))
+			return true;
+		if (dead.items[i].members.count == 0) {
+			release(&dead.items[i]);
+			VEC_SWAP_OUT(&dead, i);
+		}
+	}
+	/* Until the last withdrawal has left, a next RDE would need the files.
+	 */
+	if (dead.count == 0 && channel_backlog(rde.sessions) == 0) {
+		channel_send(rde.parent, MSG_CRASH_FILES_DONE, 0, NULL, 0);
+		holds_files = false;
+	}
+	return false;
+}
+
+void
+crash_withdraw_resume(void)
+{
+	if (holds_files)
+		task_wake(&task);
+}

@@ -1,0 +1,414 @@
+/*
+ * A dry run puts the stored routes to a second setup, by the code that a reload
+ * would run, and counts the differences where a reload would act on them.
+ *
+ * It goes through stages, each a walk in slices: the setup's networks, then
+ * what would be accepted, then what would be sent. The last is done once for
+ * each cohort: neighbors who share a profile now, and would still.
+ */
+#include "common/control/reload.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/import/network.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/export/export_policy.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/import/import_policy.h"
+#include "bgpd/rde/rib/walk.h"
+#include "bgpd/rde/lifecycle/dryrun.h"
+
+/* Entries are put to one profile so many at a time, for the memo's sake. */
+#define BLOCK 64
+
+/* Sessions come and go meanwhile, so these hold copies. */
+struct witness {
+	struct peer peer;
+	struct ctl_effect effect;
+	uint64_t sent; /* prefixes, when the dry run began */
+};
+
+struct cohort {
+	struct profile before, after;
+	VEC(struct witness *) members;
+};
+
+enum progress { STEPPED, WAITING, FINISHED };
+
+static bool run(void *);
+
+static struct task task = { .run = run };
+static struct {
+	struct setup *setup;
+	VEC(struct msg_network) kernel_networks;
+	VEC(struct witness *) witnesses; /* by peer */
+	VEC(struct cohort) cohorts;
+	struct ctl_totals totals;
+	struct marks counted[DIFFERENCES][FAMILY_COUNT];
+
+	size_t stage;
+	struct network_walk networks;
+	size_t part; /* a kernel network, a family or a cohort */
+	uint32_t entry;
+} trial;
+
+static void
+tally(struct ctl_tally *tally, const struct table *t, uint32_t id)
+{
+	if (tally->count < TALLY_EXAMPLES)
+		tally->examples[tally->count] = entry_prefix(t, id);
+	tally->count++;
+}
+
+/* Counts a route that differs, in the totals and perhaps for a neighbor. */
+static void
+note(struct ctl_tally *own, const struct table *t, uint32_t id, uint32_t before,
+    uint32_t after)
+{
+	enum difference d = before == 0 ? ROUTE_GAINED :
+	    after == 0			? ROUTE_LOST :
+					  ROUTE_CHANGED;
+	struct marks *counted = &trial.counted[d][t->family->id];
+
+	if (own != NULL)
+		tally(&own[d], t, id);
+	if (!marks_has(counted, id))
+		tally(&trial.totals.routes[d], t, id);
+	marks_set(counted, id);
+}
+
+/* Of two statements for one prefix, the first stands. */
+static void
+add_network(struct ledger *ledgers, const struct network_item *item,
+    uint16_t source)
+{
+	struct ledger *l = &ledgers[item->table->family->id];
+	uint32_t route = network_route(trial.setup->config, item, source), id;
+
+	if (route == 0)
+		return;
+	id = table_enter(l->table, item->key);
+	if (ledger_get(l, id) == 0)
+		ledger_set(l, id, route);
+	route_release(route);
+}
+
+static enum progress
+step_networks(void)
+{
+	const struct config *config = trial.setup->config;
+	const struct msg_network *k;
+	struct network_item item;
+
+	if (network_next(config, &trial.networks, &item)) {
+		add_network(trial.setup->configured, &item, PEER_CONFIG);
+		return STEPPED;
+	}
+	if (trial.part == trial.kernel_networks.count)
+		return FINISHED;
+	k = &trial.kernel_networks.items[trial.part++];
+	network_item_for(config, &config->networks.items[k->network],
+	    &k->prefix, &item);
+	add_network(trial.setup->kernel, &item, PEER_KERNEL);
+	return STEPPED;
+}
+
+static enum progress
+advance(const struct table *t, uint32_t entries)
+{
+	if ((trial.entry += entries) >= t->entries.end) {
+		trial.entry = 1;
+		trial.part++;
+		outcome_rest();
+	}
+	return STEPPED;
+}
+
+static uint32_t
+accepted_for(const struct entry *e, uint32_t received)
+{
+	const struct path *p = table_path_of(e, received);
+
+	return p != NULL ? p->accepted : 0;
+}
+
+static struct ctl_tally *
+accepted_tallies(uint16_t peer)
+{
+	struct witness *w = peer < trial.witnesses.count ?
+	    trial.witnesses.items[peer] :
+	    NULL;
+
+	return w != NULL && w->peer.serial == peers[peer]->serial ?
+	    w->effect.accepted :
+	    NULL;
+}
+
+static enum progress
+step_accepted(void)
+{
+	const struct entry *before, *after;
+	uint32_t id = trial.entry;
+	struct table *t;
+
+	if (trial.part == FAMILY_COUNT)
+		return FINISHED;
+	t = &tables[trial.part];
+	before = entry_at(t, id);
+	if ((after = rib_entry(&trial.setup->ribs[0], t, id)) == NULL)
+		return WAITING;
+
+	PATH_FOREACH(p, before) {
+		uint32_t then = accepted_for(after, p->received);
+
+		if (p->accepted != then && !peers[p->peer]->down)
+			note(accepted_tallies(p->peer), t, id, p->accepted,
+			    then);
+	}
+	if (entry_best(before) != entry_best(after))
+		note(NULL, t, id, entry_best(before), entry_best(after));
+	return advance(t, 1);
+}
+
+static bool
+tells_apart(const struct cohort *c, const struct peer *peer, uint32_t had,
+    uint32_t due)
+{
+	struct side side = outbound_side(peer, c->before.table->family);
+
+	if (had == 0 || due == 0)
+		return had != due;
+	return !outbound_same_nexthop(&c->before, had, &c->after, due, &side) ||
+	    !outbound_alike(&c->before, had, &c->after, due);
+}
+
+static void
+compare_outcomes(const struct cohort *c, uint32_t id, uint32_t from,
+    uint32_t to)
+{
+	struct outcome had = outcome_open(from), due = outcome_open(to);
+
+	if (from == to &&
+	    (to == 0 || profile_encodes_alike(&c->before, &c->after)))
+		return;
+	VEC_FOREACH(w, &c->members) {
+		uint32_t before = outcome_for(&had, &(*w)->peer);
+		uint32_t after = outcome_for(&due, &(*w)->peer);
+
+		if (tells_apart(c, &(*w)->peer, before, after))
+			note((*w)->effect.sent, c->before.table, id, before,
+			    after);
+	}
+}
+
+/* Holds the outcomes of the next entries. False if one has to wait. */
+static bool
+take_outcomes(const struct profile *profile, uint32_t *outcomes, uint32_t count)
+{
+	bool known = true;
+
+	for (uint32_t i = 0; i < count; i++) {
+		known &= outcome_due(profile, trial.entry + i, &outcomes[i]);
+		outcome_hold(outcomes[i]);
+	}
+	outcome_rest();
+	return known;
+}
+
+/* What is due now is the baseline: a slow neighbor's lag is no difference. */
+static enum progress
+step_sent(void)
+{
+	uint32_t from[BLOCK], to[BLOCK], count;
+	const struct cohort *c;
+	bool known;
+
+	if (trial.part == trial.cohorts.count)
+		return FINISHED;
+	c = &trial.cohorts.items[trial.part];
+	count = MIN(BLOCK, c->before.table->entries.end - trial.entry);
+	known = take_outcomes(&c->before, from, count);
+	known &= take_outcomes(&c->after, to, count);
+	for (uint32_t i = 0; i < count; i++) {
+		for (struct fan_walk w = fan_walk(from[i], to[i]);
+		     known && fan_next(&w);)
+			compare_outcomes(c, trial.entry + i, w.from, w.to);
+		outcome_release(from[i]);
+		outcome_release(to[i]);
+	}
+	return known ? advance(c->before.table, count) : WAITING;
+}
+
+static void
+send_record(enum control_type type, const void *record, size_t size)
+{
+	channel_send(rde.parent, MSG_TRIAL_RECORD, type, record, size);
+}
+
+static bool
+is_affected(const struct ctl_effect *e)
+{
+	for (size_t d = 0; d < DIFFERENCES; d++)
+		if (e->accepted[d].count > 0 || e->sent[d].count > 0)
+			return true;
+	return false;
+}
+
+static void
+foresee_limit_out(const struct witness *w)
+{
+	const struct neighbor_conf *conf = setup_neighbor(trial.setup,
+	    &w->peer);
+	const struct ctl_tally *change = w->effect.sent;
+	struct ctl_reset reset = { .address = w->effect.address };
+
+	if (conf == NULL || conf->max_prefix_out == 0 ||
+	    w->sent + change[ROUTE_GAINED].count <=
+		(uint64_t)conf->max_prefix_out + change[ROUTE_LOST].count)
+		return;
+	memcpy(reset.interface, w->effect.interface, sizeof(reset.interface));
+	memcpy(reset.descr, w->effect.descr, sizeof(reset.descr));
+	snprintf(reset.reason, sizeof(reset.reason),
+	    "we would send more than the max-prefix of %u",
+	    conf->max_prefix_out);
+	send_record(CTL_RESET, &reset, sizeof(reset));
+}
+
+static void
+finish(void)
+{
+	struct config *config = trial.setup->config;
+
+	VEC_FOREACH(w, &trial.witnesses) {
+		if (*w != NULL)
+			foresee_limit_out(*w);
+		if (*w != NULL && is_affected(&(*w)->effect))
+			send_record(CTL_EFFECT, &(*w)->effect,
+			    sizeof((*w)->effect));
+		free(*w);
+	}
+	send_record(CTL_TOTALS, &trial.totals, sizeof(trial.totals));
+	channel_send(rde.parent, MSG_TRIAL_END, 0, NULL, 0);
+
+	VEC_FOREACH(c, &trial.cohorts)
+		VEC_FREE(&c->members);
+	for (size_t d = 0; d < DIFFERENCES; d++)
+		for (size_t f = 0; f < FAMILY_COUNT; f++)
+			marks_free(&trial.counted[d][f]);
+	VEC_FREE(&trial.kernel_networks);
+	VEC_FREE(&trial.witnesses);
+	VEC_FREE(&trial.cohorts);
+	setup_free(trial.setup);
+	config_free(config);
+	nexthop_unpin_all();
+	if (rde.config->ribs.count > 0)
+		sweep_all(CHORE_DECIDE); /* they pin their own again */
+	memset(&trial, 0, sizeof(trial));
+}
+
+static bool
+run(void *arg UNUSED)
+{
+	static enum progress (*const stages[])(void) = { step_networks,
+		step_accepted, step_sent };
+	enum progress progress = STEPPED;
+
+	while (trial.stage < nitems(stages) && progress != WAITING &&
+	    !task_should_yield()) {
+		if ((progress = stages[trial.stage]()) != FINISHED)
+			continue;
+		trial.stage++;
+		trial.part = 0;
+		trial.entry = 1;
+	}
+	outcome_rest();
+	if (trial.stage < nitems(stages))
+		return true;
+	finish();
+	return false;
+}
+
+static void
+enroll(struct witness *w, const struct group *g)
+{
+	struct profile after = profile_of(trial.setup, &w->peer,
+	    g->profile.table);
+	struct cohort *cohort = NULL;
+
+	VEC_FOREACH(c, &trial.cohorts)
+		if (profile_equal(&c->before, &g->profile) &&
+		    profile_equal(&c->after, &after))
+			cohort = c;
+	if (cohort == NULL) {
+		VEC_PUSH(&trial.cohorts,
+		    (struct cohort){ g->profile, .after = after });
+		cohort = &trial.cohorts.items[trial.cohorts.count - 1];
+	}
+	VEC_PUSH(&cohort->members, w);
+}
+
+/* The session engine cannot know of this one. */
+static void
+foresee_limit(const struct witness *w)
+{
+	const struct neighbor_conf *conf = config_neighbor(trial.setup->config,
+	    &w->peer.conf.key);
+	struct ctl_reset reset = { .address = w->effect.address };
+
+	if (conf == NULL || !peer_exceeds(&w->peer, conf))
+		return;
+	memcpy(reset.interface, w->effect.interface, sizeof(reset.interface));
+	memcpy(reset.descr, w->effect.descr, sizeof(reset.descr));
+	snprintf(reset.reason, sizeof(reset.reason),
+	    "they sent more than the max-prefix of %u", conf->max_prefix);
+	send_record(CTL_RESET, &reset, sizeof(reset));
+}
+
+static void
+call_witness(const struct peer *peer)
+{
+	struct witness *w = xcalloc(1, sizeof(*w));
+
+	w->peer = *peer;
+	w->sent = peer_sent(peer);
+	w->effect.address = prefix_of_host(&peer->session.remote);
+	memcpy(w->effect.interface, peer->session.neighbor.interface,
+	    INTERFACE_SIZE);
+	memcpy(w->effect.descr, peer->conf.descr, NAME_SIZE);
+	*VEC_REACH(&trial.witnesses, peer->id) = w;
+	foresee_limit(w);
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		if (peer->members[f].group != NULL)
+			enroll(w, peer->members[f].group);
+}
+
+bool
+trial_on_networks(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_network n;
+
+	while (msg->body.left > 0) {
+		if (!get_bytes(&msg->body, &n, sizeof(n)) ||
+		    !prefix_valid(&n.prefix))
+			return false;
+		if (n.network != NETWORK_GONE)
+			VEC_PUSH(&trial.kernel_networks, n);
+	}
+	return trial.setup == NULL;
+}
+
+bool
+trial_begin(struct config *config)
+{
+	struct peer *peer;
+
+	VEC_FOREACH(n, &trial.kernel_networks)
+		if (n->network >= config->networks.count)
+			return false;
+	if (trial.setup != NULL)
+		return false;
+	trial.setup = setup_new(config, true);
+	LIST_FOREACH(peer, &sessions, link)
+		call_witness(peer);
+	task_wake(&task);
+	return true;
+}

@@ -1,0 +1,10 @@
+/* `reload dry-run`: what a configuration would do to the routes. */
+#pragma once
+
+#include "bgpd/config/model/config.h"
+
+/* The handler for MSG_TRIAL_NETWORKS. */
+bool trial_on_networks(struct imsg *, void *);
+
+/* Takes over the configuration. False if the parent is out of turn. */
+bool trial_begin(struct config *);

@@ -1,0 +1,186 @@
+#include "common/clock.h"
+#include "common/reserve.h"
+#include "common/text.h"
+#include "bgpd/ipc/memory.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/rib/adjout_entry.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/rpki/rpki.h"
+#include "bgpd/rde/lifecycle/memory_shortage.h"
+#include "bgpd/rde/rib/diag_attr.h"
+#include "bgpd/rde/lifecycle/memory_usage.h"
+
+/* The parent is asked after growth by a sixteenth of the room, within these. */
+#define STEP_MIN (UINT64_C(256) << 10)
+#define STEP_MAX (UINT64_C(16) << 20)
+
+/* The session engine is told of the suspect after each such growth. */
+#define SUSPECT_STEP (UINT64_C(1) << 20)
+
+/* The ids of paths end at twice this. */
+#define PATHS_MAX (1U << 31)
+
+/* The parent keeps a next hop's id in 24 bits. */
+#define NEXTHOPS_MAX 15000000
+
+/*
+ * The growth of all consumers. It starts again from zero when one is shed, and
+ * after MEMORY_RECENT_MS unless memory is short.
+ */
+static struct recent {
+	uint64_t since; /* in clock_ms() */
+	uint64_t growth;
+	uint64_t shed_bytes; /* of the consumer that was shed at the start */
+	bool is_short;
+} recent;
+
+static uint64_t room; /* as the parent last said */
+static uint64_t growth_since_query, growth_since_suspect;
+static bool awaits_answer;
+
+static void
+expire_recent(void)
+{
+	uint64_t now = clock_ms();
+
+	if (!recent.is_short && now - recent.since > MEMORY_RECENT_MS)
+		recent = (struct recent){ .since = now };
+}
+
+static void
+send_consumer(uint16_t type, uint32_t consumer, const char *limit)
+{
+	struct msg_consumer m;
+
+	memset(&m, 0, sizeof(m));
+	m.bytes = usage_bytes(consumer);
+	m.records = usage_records(consumer);
+	m.is_cache = consumer >= USAGE_FIRST_CACHE;
+	m.id = m.is_cache ? consumer - USAGE_FIRST_CACHE : consumer;
+	if (!m.is_cache)
+		m.remote = peers[consumer]->session.remote;
+	strlcpy(m.limit, limit, sizeof(m.limit));
+	channel_send(rde.sessions, type, 0, &m, sizeof(m));
+}
+
+/*
+ * Nobody is to blame unless the tables have grown, since a shortage may be
+ * another program's doing. The memory of one that is shed comes back slowly,
+ * and not all of it does. So the next is blamed only when the others have grown
+ * by a quarter of that. This returns 0 for nobody.
+ */
+static uint32_t
+blame(uint64_t margin)
+{
+	if (recent.growth < MAX(MAX(margin, recent.shed_bytes) / 4, STEP_MIN))
+		return 0;
+	return usage_suspect();
+}
+
+static void
+on_shortage(const char *limit, uint64_t margin)
+{
+	uint32_t suspect;
+
+	expire_recent();
+	recent.is_short = true;
+	if ((suspect = blame(margin)) == 0)
+		return;
+	recent = (struct recent){ clock_ms(),
+		.shed_bytes = usage_bytes(suspect) };
+	send_consumer(MSG_MEMORY_SHED, suspect, limit);
+	usage_forget(suspect);
+	if (suspect >= USAGE_FIRST_CACHE)
+		rpki_refuse_batch(suspect - USAGE_FIRST_CACHE);
+	else
+		peers[suspect]->stopped = true;
+}
+
+static void
+on_reserve_low(void)
+{
+	on_shortage("the route decision engine's address space", 0);
+}
+
+static bool
+is_short_of_ids(void)
+{
+	return paths.count > PATHS_MAX || nexthops.count > NEXTHOPS_MAX ||
+	    pool_is_short_of_ids(&route_pool) ||
+	    pool_is_short_of_ids(&trail_pool) ||
+	    pool_is_short_of_ids(&outcome_pool);
+}
+
+static void
+query_parent(void)
+{
+	channel_send(rde.parent, MSG_MEMORY_QUERY, 0, NULL, 0);
+	awaits_answer = true;
+	growth_since_query = 0;
+}
+
+static void
+query_parent_if_due(void)
+{
+	if (!awaits_answer &&
+	    growth_since_query >= MIN(MAX(room / 16, STEP_MIN), STEP_MAX))
+		query_parent();
+}
+
+void
+shortage_init(void)
+{
+	reserve_init(on_reserve_low);
+	query_parent();
+}
+
+void
+shortage_note_input(uint32_t consumer)
+{
+	bool is_stopped = consumer < USAGE_FIRST_CACHE &&
+	    peers[consumer]->stopped;
+	uint64_t growth = is_stopped ? 0 : usage_update(consumer);
+	uint32_t suspect;
+
+	if (growth == 0)
+		return;
+	expire_recent();
+	recent.growth += growth;
+	growth_since_query += growth;
+	query_parent_if_due();
+	if (shortage_pauses_input())
+		channel_pause(rde.sessions, true);
+	if ((growth_since_suspect += growth) < SUSPECT_STEP)
+		return;
+	growth_since_suspect = 0;
+	if ((suspect = blame(0)) != 0)
+		send_consumer(MSG_MEMORY_SUSPECT, suspect, "");
+	if (is_short_of_ids())
+		on_shortage("the supply of record ids", 0);
+}
+
+bool
+shortage_pauses_input(void)
+{
+	return awaits_answer && growth_since_query > MAX(room / 4, STEP_MIN);
+}
+
+bool
+shortage_on_state(struct imsg *msg, void *arg UNUSED)
+{
+	bool was_paused = shortage_pauses_input();
+	struct msg_memory_state state;
+
+	if (!IMSG_GET(msg, &state) || !TEXT_TERMINATED(state.limit))
+		return false;
+	if ((room = state.room) == 0)
+		on_shortage(state.limit, state.margin);
+	else
+		recent.is_short = false;
+	if (msg->id != 0)
+		awaits_answer = false;
+	query_parent_if_due();
+	if (was_paused && !shortage_pauses_input())
+		channel_pause(rde.sessions, false);
+	return true;
+}

@@ -1,0 +1,132 @@
+#include "bgpd/rde/rpki/rpki.h"
+#include "bgpd/rde/lifecycle/memory_usage.h"
+
+/* A path, with its share of an entry, an Adj-RIB-Out and the parent's copy. */
+#define PATH_BYTES 64
+
+/* An RPKI record, with its place in the index. */
+#define RECORD_BYTES 48
+
+/* Earlier growth counts half each time that all have grown by this part. */
+#define HALF_LIFE_PART 32
+#define HALF_LIFE_MIN  (64 * 1024UL)
+
+/* This is several full tables. No neighbor needs that and most of the memory.
+ */
+#define EXCESSIVE_BYTES (UINT64_C(1) << 30)
+
+struct account {
+	uint64_t serial; /* of the peer, whose id is used again */
+	uint64_t peak;
+	uint64_t growth;
+};
+
+uint64_t usage_attribute_bytes[PEER_ID_END];
+
+static struct account accounts[USAGE_FIRST_CACHE + CACHES_MAX];
+static uint64_t half_life = HALF_LIFE_MIN, growth_since_aging;
+
+uint64_t
+usage_records(uint32_t consumer)
+{
+	if (consumer >= USAGE_FIRST_CACHE)
+		return rpki_records_of(consumer - USAGE_FIRST_CACHE);
+	return peers[consumer]->stats.received;
+}
+
+uint64_t
+usage_bytes(uint32_t consumer)
+{
+	if (consumer >= USAGE_FIRST_CACHE)
+		return usage_records(consumer) * RECORD_BYTES;
+	return usage_records(consumer) * PATH_BYTES +
+	    usage_attribute_bytes[consumer];
+}
+
+/* Steps through the sessions and then the caches, from 0 to 0. */
+static uint32_t
+next_consumer(uint32_t consumer)
+{
+	const struct peer *peer;
+
+	if (consumer >= USAGE_FIRST_CACHE)
+		return (consumer + 1) % nitems(accounts);
+	peer = consumer == 0 ? LIST_FIRST(&sessions) :
+			       LIST_NEXT(peers[consumer], link);
+	return peer != NULL ? peer->id : USAGE_FIRST_CACHE;
+}
+
+#define CONSUMER_FOREACH(c) for (uint32_t c = 0; ((c) = next_consumer(c)) != 0;)
+
+static struct account *
+account_of(uint32_t consumer)
+{
+	struct account *a = &accounts[consumer];
+
+	if (consumer < USAGE_FIRST_CACHE &&
+	    a->serial != peers[consumer]->serial) {
+		*a = (struct account){ .serial = peers[consumer]->serial };
+		usage_attribute_bytes[consumer] = 0;
+	}
+	return a;
+}
+
+static void
+age_growth(void)
+{
+	uint64_t halvings = MIN(growth_since_aging / half_life, 63), total = 0;
+
+	growth_since_aging %= half_life;
+	CONSUMER_FOREACH(c)
+	{
+		account_of(c)->growth >>= halvings;
+		total += usage_bytes(c) + sizeof(struct peer);
+	}
+	half_life = MAX(total / HALF_LIFE_PART, HALF_LIFE_MIN);
+}
+
+uint64_t
+usage_update(uint32_t consumer)
+{
+	struct account *a = account_of(consumer);
+	uint64_t bytes = usage_bytes(consumer), growth;
+
+	if (bytes <= a->peak)
+		return 0;
+	growth = bytes - a->peak;
+	a->peak = bytes;
+	if ((growth_since_aging += growth) >= half_life)
+		age_growth();
+	a->growth += growth;
+	return growth;
+}
+
+uint32_t
+usage_suspect(void)
+{
+	uint64_t total = 0, most_growth = 0, most_bytes = 0;
+	uint32_t fastest = 0, largest = 0;
+
+	CONSUMER_FOREACH(c)
+	{
+		const struct account *a = account_of(c);
+		uint64_t bytes = MIN(usage_bytes(c), a->peak);
+
+		total += bytes;
+		if (MIN(a->growth, bytes) > most_growth) {
+			most_growth = MIN(a->growth, bytes);
+			fastest = c;
+		}
+		if (bytes > most_bytes) {
+			most_bytes = bytes;
+			largest = c;
+		}
+	}
+	return most_bytes > MAX(total / 2, EXCESSIVE_BYTES) ? largest : fastest;
+}
+
+void
+usage_forget(uint32_t consumer)
+{
+	accounts[consumer].peak = accounts[consumer].growth = 0;
+}

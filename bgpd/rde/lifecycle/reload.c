@@ -1,0 +1,126 @@
+#include <time.h>
+
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/import/aggregate.h"
+#include "bgpd/rde/fib/fib.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/import/network.h"
+#include "bgpd/rde/import/network_deleted.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/fib/pftable.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/lifecycle/reload.h"
+#include "bgpd/rde/rib/walk.h"
+#include "bgpd/rde/lifecycle/dryrun.h"
+#include "bgpd/rde/lifecycle/selection_deferral.h"
+#include "bgpd/rde/fib/vrf.h"
+
+/* In seconds. Each expiry costs a walk, so those close together share one. */
+#define EXPIRY_GAP	60
+#define EXPIRY_WAIT_MAX INT32_MAX
+
+static struct config *staged;
+static bool settling;
+
+bool
+reload_on_part(struct imsg *msg, void *arg UNUSED)
+{
+	return config_receive(&staged, msg);
+}
+
+static void await_expiry(time_t not_before);
+
+static void
+on_expiry(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	sweep_all(CHORE_VALIDATE);
+	await_expiry(EXPIRY_GAP);
+}
+
+/* Sets the timer for the next ROA or ASPA to expire, if any will. */
+static void
+await_expiry(time_t not_before)
+{
+	static struct event *timer;
+	const struct config *config = rde.config;
+	time_t now = time(NULL), wait = EXPIRY_WAIT_MAX;
+
+	if (timer == NULL)
+		timer = loop_event(-1, 0, on_expiry, NULL);
+	event_del(timer);
+	VEC_FOREACH(set, &config->sets)
+		if (set_is_sole(set->kind))
+			SLICE_FOREACH(e, &config->set_entries, set->items)
+				if (e->expires > now)
+					wait = MIN(wait, e->expires - now);
+	if (wait < EXPIRY_WAIT_MAX)
+		loop_after(timer, 1000 * (uint64_t)MAX(wait + 1, not_before));
+}
+
+static void
+retire(struct setup *old)
+{
+	struct config *config = old->config;
+
+	setup_free(old);
+	config_free(config);
+}
+
+bool
+reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
+{
+	struct setup *old = rde.setup;
+
+	if (staged == NULL)
+		return false;
+	rde.setup = setup_new(staged, false);
+	rde.config = staged;
+	staged = NULL;
+
+	peer_configure_all();
+	group_reconfigure_all();
+	fib_feed_configure();
+	vrf_feed_configure();
+	pftable_feed_configure();
+	network_deleted_clear();
+	network_configure();
+	aggregate_configure();
+	nexthop_unpin_all();
+	await_expiry(0);
+	sweep_all(CHORE_FILTER);
+	settling = true;
+
+	if (old != NULL)
+		retire(old);
+	else
+		deferral_start();
+	channel_send(rde.parent, MSG_CONFIG_APPLIED, 0, NULL, 0);
+	return true;
+}
+
+bool
+reload_on_trial(struct imsg *msg UNUSED, void *arg UNUSED)
+{
+	struct config *config = staged;
+
+	staged = NULL;
+	return config != NULL && rde.setup != NULL && trial_begin(config);
+}
+
+bool
+reload_is_settling(void)
+{
+	return settling;
+}
+
+void
+reload_progress(void)
+{
+	if (!settling || sweep_is_busy(CHORE_FILTER) || !network_is_settled() ||
+	    !aggregate_is_settled())
+		return;
+	settling = false;
+	log_debug("the tables follow the new configuration");
+	group_wake_all();
+	channel_send(rde.parent, MSG_CONFIG_SETTLED, 0, NULL, 0);
+}

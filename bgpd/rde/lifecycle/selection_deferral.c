@@ -1,0 +1,188 @@
+#include "common/clock.h"
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/lifecycle/selection_deferral.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/import/network_deleted.h"
+#include "bgpd/rde/rde.h"
+#include "bgpd/rde/lifecycle/reload.h"
+#include "bgpd/rde/rib/walk.h"
+#include "bgpd/rde/import/flowspec_validate.h"
+#include "bgpd/rde/lifecycle/crash_withdraw.h"
+#include "bgpd/rde/rpki/rpki.h"
+
+#define STEP_MS	      20
+#define SETTLE_MAX_MS 5000 /* for working off what has come */
+
+/* A table without a marked end is whole when it has not grown for so long. */
+#define QUIET_FULL_MS  500 /* it is about as large as it was */
+#define QUIET_MS       5000
+#define QUIET_SHORT_MS 35000 /* half is missing; RFC 4271's pace is 30 s */
+
+static struct event *timer; /* NULL unless we defer */
+static bool is_recovery;    /* the sessions have lasted through a crash */
+static uint64_t settle_by;  /* 0 until the wait is over */
+
+static bool
+falls_short(const struct peer *peer)
+{
+	const struct arrival *a = &peer->arrival;
+
+	return a->lasted && a->refreshed == 0 && a->expected != PATHS_UNKNOWN &&
+	    2 * a->most < a->expected;
+}
+
+/*
+ * Was its first table still to be ended when the last RDE died? The wait for
+ * that is limited, because the dead RDE may have taken an End-of-RIB with it.
+ */
+static bool
+owes_end_of_rib(const struct peer *peer)
+{
+	return peer->arrival.expected == PATHS_UNKNOWN &&
+	    peer->session.can_restart &&
+	    peer->stats.ends_of_rib_in <
+	    (uint64_t)__builtin_popcount(peer->session.families);
+}
+
+static bool
+has_stopped_growing(struct peer *peer)
+{
+	struct arrival *a = &peer->arrival;
+	uint64_t quiet = QUIET_MS;
+
+	if (a->grew_at == 0 || peer->stats.received > a->most)
+		a->grew_at = clock_ms();
+	a->most = MAX(a->most, peer->stats.received);
+	if (a->lasted && a->most >= a->expected - a->expected / 100)
+		quiet = QUIET_FULL_MS;
+	else if (falls_short(peer) || owes_end_of_rib(peer))
+		quiet = QUIET_SHORT_MS;
+	return clock_ms() - a->grew_at >= quiet;
+}
+
+static bool
+has_ended_every_family(const struct peer *peer)
+{
+	FAMILY_FOREACH(f, peer->session.families)
+		if (!peer->stocks[f->id].complete)
+			return false;
+	return true;
+}
+
+/* A neighbor that is restarting too is not waited for. */
+static bool
+is_table_complete(struct peer *peer)
+{
+	const struct msg_session *s = &peer->session;
+
+	if (peer->arrival.lasted)
+		return (s->families & ~peer->arrival.refreshed) == 0 ||
+		    has_stopped_growing(peer);
+	return has_ended_every_family(peer) ||
+	    (s->can_restart ? s->has_restarted : has_stopped_growing(peer));
+}
+
+static void
+report_complete_tables(void)
+{
+	struct peer *peer;
+
+	LIST_FOREACH(peer, &sessions, link) {
+		if (peer->stopped || !is_table_complete(peer) ||
+		    peer->arrival.reported)
+			continue;
+		peer->arrival.reported = true;
+		channel_send(rde.sessions, MSG_TABLE_COMPLETE, peer->id, NULL,
+		    0);
+	}
+}
+
+static bool
+is_at_rest(void)
+{
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		VEC_FOREACH(w, &tables[f].watchers)
+			if (!(*w)->is_deferred && (*w)->dirty.count > 0)
+				return false;
+	return !reload_is_settling() && !sweep_is_busy(CHORE_DECIDE) &&
+	    !sweep_is_busy(CHORE_FILTER) && !sweep_is_busy(CHORE_VALIDATE) &&
+	    flowcheck_is_settled() && rpki_is_settled();
+}
+
+static void
+finish(void)
+{
+	event_free(timer);
+	timer = NULL;
+	if (!reload_is_settling())
+		network_deleted_drop_unused();
+	log_info("%s is complete",
+	    is_recovery ? "recovery" : "graceful restart");
+	channel_send(rde.parent, MSG_RESTART_OVER, 0, NULL, 0);
+	channel_send(rde.sessions, MSG_DEFERRAL_OVER, 0, NULL, 0);
+	group_wake_all();
+	crash_withdraw_resume();
+}
+
+/* OpenBGPD 7.7, for one, offers route refresh and then ignores the request. */
+static void
+reset_the_deaf(uint64_t now)
+{
+	uint64_t patience = MIN(QUIET_SHORT_MS,
+	    500UL * rde.config->global.selection_deferral);
+	struct peer *peer;
+
+	LIST_FOREACH(peer, &sessions, link)
+		if (falls_short(peer) &&
+		    now >= peer->arrival.grew_at + patience)
+			peer_stop(peer,
+			    (struct msg_stop){ ERR_CEASE,
+				.subcode = CEASE_RESET },
+			    (struct span){ 0 },
+			    "they have not answered our route refresh");
+}
+
+static void
+on_timer(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	if (settle_by == 0)
+		report_complete_tables();
+	if (settle_by != 0 && (is_at_rest() || clock_ms() >= settle_by))
+		finish();
+	else
+		loop_after(timer, STEP_MS);
+}
+
+void
+deferral_start(void)
+{
+	if (rde.config->global.start == START_AFRESH)
+		return;
+	is_recovery = rde.config->global.start == START_IN_SESSION;
+	timer = loop_event(-1, 0, on_timer, NULL);
+	loop_after(timer, STEP_MS);
+}
+
+void
+deferral_expect(struct peer *peer, uint64_t paths_before)
+{
+	peer->arrival = (struct arrival){ .lasted = true,
+		.expected = paths_before };
+}
+
+bool
+deferral_on_wait_over(struct imsg *msg, void *arg UNUSED)
+{
+	if (!deferral_is_on() || !cursor_done(&msg->body))
+		return false;
+	report_complete_tables();
+	reset_the_deaf(clock_ms());
+	settle_by = clock_ms() + SETTLE_MAX_MS;
+	return true;
+}
+
+bool
+deferral_is_on(void)
+{
+	return timer != NULL;
+}

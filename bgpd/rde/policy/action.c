@@ -1,0 +1,162 @@
+/* What a filter can set, one row each. */
+#include "common/wire/aspath.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/policy/filter_eval.h"
+
+/* An empty buffer for a part's new value, other than the one it is in now. */
+static struct buf *
+rewrite(const struct run *run, enum attr_part part)
+{
+	static struct buf scratch[PART_COUNT][2];
+	struct buf *b = scratch[part];
+
+	if (b->data == run->route.attrs.part[part].data)
+		b++;
+	b->len = 0;
+	return b;
+}
+
+static uint32_t
+adjusted(uint32_t value, const struct action *a)
+{
+	int64_t sum = (int64_t)value + (int64_t)a->sign * a->number;
+
+	return a->sign == 0 ? a->number : MAX(0, MIN(sum, UINT32_MAX));
+}
+
+static void
+set_localpref(struct run *run, const struct action *a)
+{
+	run->route.attrs.localpref = adjusted(run->route.attrs.localpref, a);
+}
+
+static void
+set_med(struct run *run, const struct action *a)
+{
+	run->route.attrs.med = adjusted(run->route.attrs.med, a);
+	run->route.attrs.has |= ATTRS_MED;
+	run->route.flags |= ROUTE_OWN_MED;
+}
+
+static void
+set_weight(struct run *run, const struct action *a)
+{
+	run->route.weight = adjusted(run->route.weight, a);
+}
+
+static void
+set_origin(struct run *run, const struct action *a)
+{
+	run->route.attrs.origin = a->number;
+}
+
+/* As in has_nexthop(), "the neighbor" is the one that the route came from. */
+static void
+prepend(struct run *run, const struct action *a)
+{
+	struct span *path = &run->route.attrs.part[PART_AS_PATH];
+	struct buf *longer = rewrite(run, PART_AS_PATH);
+	uint32_t as = a->kind == ACTION_PREPEND_SELF ?
+	    run->subject->local_as :
+	    peers[run->route.source]->session.remote_as;
+
+	aspath_prepend(longer, *path, as, a->number);
+	*path = buf_span(longer);
+}
+
+static void
+set_nexthop(struct run *run, const struct action *a)
+{
+	const struct family *family = &families[run->subject->family];
+	struct addr addr = a->addr;
+
+	if (family->safi == SAFI_FLOW ||
+	    !family_takes_nexthop(family, addr.af, false))
+		return;
+	if (addr_is_link_local(&addr))
+		addr.scope = peers[run->route.source]->session.ifindex;
+	run->route.nexthop = nexthop_pin(&addr);
+	run->route.nexthop_mode = NEXTHOP_PLAIN;
+}
+
+static void
+set_nexthop_mode(struct run *run, const struct action *a)
+{
+	run->route.nexthop_mode = a->number;
+}
+
+static void
+delete_communities(struct run *run, const struct action *a)
+{
+	struct span *set = &run->route.attrs.part[a->community.kind];
+	size_t size = community_size(a->community.kind);
+	struct community_mask mask;
+	struct buf *kept;
+
+	if (set->len == 0 || !run_resolve(run, &a->community, &mask))
+		return;
+	kept = rewrite(run, a->community.kind);
+	for (size_t at = 0; at < set->len; at += size)
+		if (!community_matches(&mask, set->data + at, size))
+			put_bytes(kept, set->data + at, size);
+	*set = buf_span(kept);
+}
+
+static void
+add_community(struct run *run, const struct action *a)
+{
+	struct span *set = &run->route.attrs.part[a->community.kind];
+	size_t size = community_size(a->community.kind), at = 0;
+	struct community_mask added;
+	struct buf *more;
+	int order = 1;
+
+	if (!run_resolve(run, &a->community, &added))
+		return;
+	while (at < set->len &&
+	    (order = memcmp(set->data + at, added.value, size)) < 0)
+		at += size;
+	if (order == 0)
+		return;
+	more = rewrite(run, a->community.kind);
+	put_bytes(more, set->data, at);
+	put_bytes(more, added.value, size);
+	if (at < set->len)
+		put_bytes(more, set->data + at, set->len - at);
+	*set = buf_span(more);
+}
+
+static void
+set_pftable(struct run *run, const struct action *a)
+{
+	run->route.extras.pftable = a->label.number;
+}
+
+static void
+set_rtlabel(struct run *run, const struct action *a)
+{
+	run->route.extras.rtlabel = a->label.number;
+}
+
+static void (*const actions[ACTION_KINDS])(struct run *,
+    const struct action *) = {
+	[ACTION_LOCALPREF] = set_localpref,
+	[ACTION_MED] = set_med,
+	[ACTION_WEIGHT] = set_weight,
+	[ACTION_ORIGIN] = set_origin,
+	[ACTION_PREPEND_SELF] = prepend,
+	[ACTION_PREPEND_NEIGHBOR] = prepend,
+	[ACTION_NEXTHOP] = set_nexthop,
+	[ACTION_NEXTHOP_MODE] = set_nexthop_mode,
+	[ACTION_COMMUNITY_DELETE] = delete_communities,
+	[ACTION_COMMUNITY_ADD] = add_community,
+	[ACTION_PFTABLE] = set_pftable,
+	[ACTION_RTLABEL] = set_rtlabel,
+};
+
+void
+run_action(struct run *run, const struct action *a)
+{
+	actions[a->kind](run, a);
+	run->changed = true;
+}

@@ -1,0 +1,366 @@
+#include "common/hash.h"
+#include "common/hash_index.h"
+#include "bgpd/rde/policy/optimize_prefixes.h"
+#include "bgpd/rde/policy/compile.h"
+#include "bgpd/rde/attr/attrset.h"
+
+/* Objects that exist once for each content. */
+struct shelf {
+	VEC(struct span) objects;
+	struct index index;
+	size_t bytes; /* of the objects */
+};
+
+/* A rule that is written for one address. */
+struct address_rule {
+	struct prefix prefix;
+	uint32_t rule;
+};
+
+struct policy {
+	const struct config *config;
+	struct rule_list broad; /* rules for more than one address */
+	VEC(struct address_rule) addressed; /* the others, sorted */
+	struct slice *tests; /* by rule: its own, or those of its merged run */
+	const struct clause **plain_clauses; /* by rule, once they are needed */
+	struct shelf clauses, programs;
+	struct aliases aliases;
+	struct buf draft;
+};
+
+static const void *
+shelve(struct shelf *s, const struct buf *object)
+{
+	uint32_t hash = hash_bytes(object->data, object->len), id;
+	struct probe probe = index_probe(&s->index, hash);
+	void *copy;
+
+	while ((id = index_next(&probe)) != 0)
+		if (span_equal(s->objects.items[id - 1], buf_span(object)))
+			return s->objects.items[id - 1].data;
+	copy = memcpy(xcalloc(1, object->len), object->data, object->len);
+	VEC_PUSH(&s->objects, (struct span){ copy, object->len });
+	index_insert(&s->index, hash, s->objects.count);
+	s->bytes += object->len + sizeof(struct span);
+	return copy;
+}
+
+static void
+shelf_free(struct shelf *s)
+{
+	VEC_FOREACH(object, &s->objects)
+		free((void *)object->data);
+	VEC_FREE(&s->objects);
+	index_free(&s->index);
+}
+
+static int
+compare_addresses(const void *a, const void *b)
+{
+	return prefix_compare(a, b);
+}
+
+struct policy *
+policy_new(struct config *config)
+{
+	struct policy *p = xcalloc(1, sizeof(*p));
+
+	p->config = config;
+	alias_find_all(&p->aliases, config);
+	p->plain_clauses = xcalloc(config->rules.count, sizeof(void *));
+	p->tests = xcalloc(config->rules.count, sizeof(*p->tests));
+	for (uint32_t i = 0; i < config->rules.count;
+	     i += merge_rules(config, i, &p->tests[i])) {
+		const struct whom *whom = &config->rules.items[i].whom;
+
+		if (whom->kind == WHOM_NEIGHBOR)
+			VEC_PUSH(&p->addressed,
+			    (struct address_rule){ whom->prefix, i });
+		else
+			VEC_PUSH(&p->broad, i);
+	}
+	if (p->addressed.count > 0)
+		qsort(p->addressed.items, p->addressed.count,
+		    sizeof(*p->addressed.items), compare_addresses);
+	return p;
+}
+
+void
+policy_free(struct policy *p)
+{
+	if (p == NULL)
+		return;
+	VEC_FREE(&p->broad);
+	VEC_FREE(&p->addressed);
+	free(p->tests);
+	free(p->plain_clauses);
+	shelf_free(&p->clauses);
+	shelf_free(&p->programs);
+	buf_free(&p->draft);
+	free(p);
+}
+
+size_t
+policy_bytes(const struct policy *p)
+{
+	return p->clauses.bytes + index_bytes(&p->clauses.index) +
+	    p->programs.bytes + index_bytes(&p->programs.index) +
+	    p->broad.room * sizeof(*p->broad.items) +
+	    p->addressed.room * sizeof(*p->addressed.items) +
+	    p->config->rules.count * (sizeof(*p->tests) + sizeof(void *));
+}
+
+/* For WHOM_NEIGHBOR, the address has been matched already. */
+static bool
+concerns(const struct rule *rule, const struct party *party)
+{
+	const struct whom *whom = &rule->whom;
+	const struct peer *peer = party->peer;
+
+	if (rule->direction != party->direction || rule->rib != party->rib)
+		return false;
+	switch (whom->kind) {
+	case WHOM_EBGP:
+		return peer->ebgp;
+	case WHOM_IBGP:
+		return !peer->ebgp;
+	case WHOM_AS:
+		return whom->as == peer->session.remote_as;
+	case WHOM_GROUP:
+		return strcmp(whom->name, party->conf->group) == 0;
+	case WHOM_NEIGHBOR:
+		return whom->name[0] == '\0' ||
+		    strcmp(whom->name, peer->session.neighbor.interface) == 0;
+	default:
+		return true;
+	}
+}
+
+static void
+list_addressed(const struct policy *p, const struct prefix *address,
+    struct rule_list *list)
+{
+	const struct address_rule *rules = p->addressed.items;
+	size_t at = 0;
+
+	for (size_t end = p->addressed.count; at < end;) {
+		size_t middle = (at + end) / 2;
+
+		if (prefix_compare(&rules[middle].prefix, address) < 0)
+			at = middle + 1;
+		else
+			end = middle;
+	}
+	for (; at < p->addressed.count &&
+	     prefix_compare(&rules[at].prefix, address) == 0;
+	     at++)
+		VEC_PUSH(list, rules[at].rule);
+}
+
+/* The rules that concern the peer, in the order of the file. */
+static struct rule_list
+select_rules(const struct policy *p, const struct party *party)
+{
+	struct prefix host = prefix_of_host(&party->peer->session.remote);
+	struct rule_list own = { 0 }, all = { 0 };
+	size_t i = 0, j = 0;
+
+	list_addressed(p, &host, &own);
+	if (prefix_compare(&host, &party->conf->key.prefix) != 0)
+		list_addressed(p, &party->conf->key.prefix, &own);
+	if (own.count > 0)
+		qsort(own.items, own.count, sizeof(*own.items), compare_u32);
+
+	while (i < own.count || j < p->broad.count) {
+		bool own_first = j == p->broad.count ||
+		    (i < own.count && own.items[i] < p->broad.items[j]);
+		uint32_t n = own_first ? own.items[i++] : p->broad.items[j++];
+
+		if (concerns(&p->config->rules.items[n], party))
+			VEC_PUSH(&all, n);
+	}
+	VEC_FREE(&own);
+	return all;
+}
+
+/*
+ * Route servers' generated files spell out each member's AS: "deny to
+ * 192.0.2.7 community 0:64507". Writing that as 0:neighbor-as changes nothing
+ * for the member, and makes its program equal to all the others'.
+ */
+static void
+generalize(struct community_pattern *pattern, const struct msg_session *s)
+{
+	struct community_mask before = { 0 }, after = { 0 };
+
+	if (!community_resolve(pattern, s->remote_as, s->local_as, &before))
+		return;
+	for (size_t i = 0; i < nitems(pattern->value); i++) {
+		struct community_pattern general = *pattern;
+
+		if (pattern->source[i] != FROM_VALUE ||
+		    pattern->value[i] != s->remote_as)
+			continue;
+		general.source[i] = FROM_NEIGHBOR_AS;
+		general.value[i] = 0;
+		if (community_resolve(&general, s->remote_as, s->local_as,
+			&after) &&
+		    memcmp(&before, &after, sizeof(before)) == 0)
+			*pattern = general;
+	}
+}
+
+static void
+generalize_alias(struct test *test, const struct aliases *aliases, uint32_t as)
+{
+	uint32_t owner = alias_owner(aliases, alias_candidate(test));
+
+	if (owner == 0 || owner != as)
+		return;
+	test->variant = NEIGHBOR_ALIAS;
+	test->community.source[1] = FROM_ANY;
+	test->community.value[1] = 0;
+}
+
+/* With a session, its AS is generalized. */
+static const struct clause *
+make_clause(struct policy *p, const struct rule *rule, struct slice tests,
+    const struct msg_session *session)
+{
+	struct clause head = { rule->verdict, rule->quick, tests.count,
+		rule->actions.count };
+
+	p->draft.len = 0;
+	put_bytes(&p->draft, &head, sizeof(head));
+	SLICE_FOREACH(original, &p->config->tests, tests) {
+		struct test test = *original;
+
+		if (session != NULL && test.kind == TEST_COMMUNITY) {
+			generalize(&test.community, session);
+			generalize_alias(&test, &p->aliases,
+			    session->remote_as);
+		}
+		put_bytes(&p->draft, &test, sizeof(test));
+	}
+	SLICE_FOREACH(action, &p->config->actions, rule->actions)
+		put_bytes(&p->draft, action, sizeof(*action));
+	return shelve(&p->clauses, &p->draft);
+}
+
+static const struct clause *
+compile_rule(struct policy *p, uint32_t n, const struct peer *peer)
+{
+	const struct rule *rule = &p->config->rules.items[n];
+
+	if (rule->direction == OUTBOUND &&
+	    (rule->whom.kind == WHOM_NEIGHBOR || rule->whom.kind == WHOM_AS))
+		return make_clause(p, rule, p->tests[n], &peer->session);
+	if (p->plain_clauses[n] == NULL)
+		p->plain_clauses[n] = make_clause(p, rule, p->tests[n], NULL);
+	return p->plain_clauses[n];
+}
+
+static bool
+writes_neighbor_as(const struct clause *c)
+{
+	const struct action *a = clause_actions(c);
+
+	for (size_t i = 0; i < c->action_count; i++)
+		if (a[i].kind == ACTION_COMMUNITY_ADD &&
+		    memchr(a[i].community.source, FROM_NEIGHBOR_AS,
+			sizeof(a[i].community.source)) != NULL)
+			return true;
+	return false;
+}
+
+static bool
+adds_non_transitive(const struct clause *c)
+{
+	for (size_t i = 0; i < c->action_count; i++)
+		if (action_adds_non_transitive(&clause_actions(c)[i]))
+			return true;
+	return false;
+}
+
+static void
+begin_program(const struct policy *p, const struct party *party,
+    struct program *head, struct buf *draft)
+{
+	buf_extend(draft, sizeof(*head));
+	*head = (struct program){ .config = p->config,
+		.aliases = &p->aliases,
+		.allows = party->direction == OUTBOUND &&
+		    party->conf->export_allowed };
+}
+
+static void
+add_clause(struct program *head, struct buf *draft, const struct party *party,
+    const struct clause *c)
+{
+	put_bytes(draft, &c, sizeof(void *));
+	head->count++;
+	head->writes_neighbor_as |= writes_neighbor_as(c);
+	if (party->direction == OUTBOUND && party->peer->ebgp &&
+	    adds_non_transitive(c))
+		head->border_drops =
+		    route_border_drops(party->conf->transparent_as);
+}
+
+static const struct program *
+end_program(struct policy *p, const struct program *head, struct buf *draft)
+{
+	const struct program *program;
+
+	memcpy(draft->data, head, sizeof(*head));
+	program = shelve(&p->programs, draft);
+	buf_free(draft);
+	return program;
+}
+
+const struct program *
+policy_compile(struct policy *p, const struct party *party)
+{
+	struct rule_list rules = select_rules(p, party);
+	struct buf draft = { 0 };
+	struct program head;
+
+	begin_program(p, party, &head, &draft);
+	VEC_FOREACH(n, &rules) {
+		const struct clause *c = compile_rule(p, *n, party->peer);
+
+		/* "allow to any" at the start is only a starting verdict. */
+		if (head.count == 0 && c->verdict != RULE_MATCH && !c->quick &&
+		    c->test_count == 0 && c->action_count == 0)
+			head.allows = c->verdict == RULE_ALLOW;
+		else
+			add_clause(&head, &draft, party, c);
+		if (c->quick && c->test_count == 0)
+			break;
+	}
+	VEC_FREE(&rules);
+	return end_program(p, &head, &draft);
+}
+
+const struct program *
+policy_compile_verbatim(struct policy *p, const struct party *party,
+    struct rule_list *rules)
+{
+	struct prefix host = prefix_of_host(&party->peer->session.remote);
+	struct buf draft = { 0 };
+	struct program head;
+
+	begin_program(p, party, &head, &draft);
+	VEC_FOREACH(rule, &p->config->rules) {
+		const struct prefix *named = &rule->whom.prefix;
+
+		if (!concerns(rule, party) ||
+		    (rule->whom.kind == WHOM_NEIGHBOR &&
+			prefix_compare(named, &host) != 0 &&
+			prefix_compare(named, &party->conf->key.prefix) != 0))
+			continue;
+		VEC_PUSH(rules, rule - p->config->rules.items);
+		add_clause(&head, &draft, party,
+		    make_clause(p, rule, rule->tests, NULL));
+	}
+	return end_program(p, &head, &draft);
+}

@@ -1,0 +1,67 @@
+/*
+ * Compiles a configuration's rules into a program for each peer and direction.
+ *
+ * A program has only the rules that concern its peer, and equal programs are
+ * one object, so comparing pointers finds the peers that can share their work.
+ */
+#pragma once
+
+#include "bgpd/rde/policy/optimize_rs_alias.h"
+#include "bgpd/rde/rib/peer.h"
+
+/* The `variant` of a community test whose second field must be an alias. */
+#define NEIGHBOR_ALIAS 1
+
+/* A rule with the question of neighbors settled. */
+struct clause {
+	uint16_t verdict;
+	uint16_t quick;
+	uint32_t test_count, action_count;
+	struct test tests[]; /* then the actions */
+};
+
+struct program {
+	const struct config *config; /* which has the sets */
+	const struct aliases *aliases;
+	uint16_t allows;	     /* the verdict before any rule */
+	uint16_t writes_neighbor_as; /* so no two ASes get the same result */
+
+	/*
+	 * If the rules add a non-transitive community for an external neighbor,
+	 * this is the route_border_drops() of its session. Otherwise it is 0.
+	 */
+	uint32_t border_drops;
+	size_t count;
+	const struct clause *clauses[];
+};
+
+/* Indexes into a configuration's rules. */
+struct rule_list {
+	uint32_t *items;
+	size_t count, room;
+};
+
+/* Whom a program is for. */
+struct party {
+	const struct peer *peer;
+	const struct neighbor_conf *conf;
+	enum direction direction;
+	uint32_t rib; /* inbound */
+};
+
+/* The configuration must outlive the policy, and that its programs. */
+struct policy *policy_new(struct config *);
+void policy_free(struct policy *);
+size_t policy_bytes(const struct policy *);
+
+const struct program *policy_compile(struct policy *, const struct party *);
+
+/* The same with nothing merged or left out: a clause for each rule listed. */
+const struct program *policy_compile_verbatim(struct policy *,
+    const struct party *, struct rule_list *);
+
+static inline const struct action *
+clause_actions(const struct clause *c)
+{
+	return (const struct action *)(c->tests + c->test_count);
+}

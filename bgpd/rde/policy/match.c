@@ -1,0 +1,267 @@
+/* What a filter can test, one row each. */
+#include "common/wire/aspath.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/policy/filter_eval.h"
+#include "bgpd/rde/rpki/rov_aspa.h"
+
+static bool
+in_prefix(const struct trace *trace UNUSED, const struct test *t,
+    const struct prefix *prefix)
+{
+	return prefix->af != AF_UNSPEC &&
+	    bounds_hold(&t->bounds, prefix->len) &&
+	    (t->prefix.af == AF_UNSPEC || prefix_covers(&t->prefix, prefix));
+}
+
+static bool
+in_prefix_set(const struct trace *trace, const struct test *t,
+    const struct prefix *prefix)
+{
+	const struct config *config = trace->config;
+	const struct set_entry *e;
+
+	e = config_first_cover(config, &config->sets.items[t->set], prefix);
+	for (; e != NULL; e = set_next(e))
+		if (t->variant ||
+		    (prefix->len >= e->min_len && prefix->len <= e->max_len))
+			return true;
+	return false;
+}
+
+static bool
+in_origin_set(const struct trace *trace, const struct test *t,
+    const struct prefix *prefix)
+{
+	return validate_origin_in(trace->config,
+		   &trace->config->sets.items[t->set], prefix,
+		   trace->origin_as) == OVS_VALID;
+}
+
+static bool
+has_ovs(const struct trace *trace, const struct test *t,
+    const struct prefix *prefix)
+{
+	if (families[trace->family].safi == SAFI_FLOW)
+		return t->variant == OVS_NOT_FOUND;
+	return validate_origin(trace->config, prefix, trace->origin_as) ==
+	    t->variant;
+}
+
+static bool
+has_avs(struct run *run, const struct test *t)
+{
+	return route_avs(&run->route) == t->variant;
+}
+
+static struct span
+path_of(const struct run *run)
+{
+	return run->route.attrs.part[PART_AS_PATH];
+}
+
+struct as_question {
+	const struct run *run;
+	const struct test *test;
+};
+
+static bool
+as_in_bounds(uint32_t as, void *arg)
+{
+	const struct as_question *q = arg;
+	const struct subject *subject = q->run->subject;
+	struct bounds bounds = q->test->bounds;
+
+	if (q->test->source == FROM_LOCAL_AS) {
+		bounds.low = bounds.high = subject->local_as;
+	} else if (q->test->source == FROM_NEIGHBOR_AS) {
+		bounds.low = bounds.high = subject->neighbor_as;
+		if (subject->neighbor_as == 0)
+			VEC_PUSH(subject->named, as);
+	}
+	return bounds_hold(&bounds, as);
+}
+
+static bool
+as_in_set(uint32_t as, void *arg)
+{
+	const struct as_question *q = arg;
+	const struct config *config = q->run->config;
+	struct slice items = config->sets.items[q->test->set].items;
+
+	return items.count > 0 &&
+	    set_has_number(config->set_numbers.items + items.first, items.count,
+		as);
+}
+
+static bool
+has_as(struct run *run, const struct test *t)
+{
+	bool (*fits)(uint32_t, void *) = t->kind == TEST_AS_SET ? as_in_set :
+								  as_in_bounds;
+	struct as_question q = { run, t };
+
+	/* RFC 4271 section 9.1.2.2: then the neighboring AS is our own. */
+	if (t->variant == AS_PEER && aspath_neighbor(path_of(run)) == 0)
+		return fits(run->config->global.as, &q);
+	return aspath_any(path_of(run), t->variant, fits, &q);
+}
+
+/* Lists each AS for which the route has a community that fits the pattern. */
+static void
+name_ases(struct run *run, const struct community_pattern *pattern, int field)
+{
+	struct span set = run->route.attrs.part[pattern->kind];
+	size_t size = community_size(pattern->kind);
+	struct community_mask mask;
+
+	for (size_t at = 0; at < set.len; at += size) {
+		uint32_t as = community_field(pattern->kind, set.data + at,
+		    field);
+
+		if (community_resolve(pattern, as, run->subject->local_as,
+			&mask) &&
+		    community_matches(&mask, set.data + at, size))
+			VEC_PUSH(run->subject->named, as);
+	}
+}
+
+bool
+run_resolve(struct run *run, const struct community_pattern *pattern,
+    struct community_mask *mask)
+{
+	const struct subject *s = run->subject;
+
+	for (int i = 0; s->neighbor_as == 0 && i < (int)nitems(pattern->source);
+	     i++) {
+		if (pattern->source[i] == FROM_NEIGHBOR_AS) {
+			name_ases(run, pattern, i);
+			return false;
+		}
+	}
+	return community_resolve(pattern, s->neighbor_as, s->local_as, mask);
+}
+
+static bool
+names_subject(const struct run *run, const uint8_t *community)
+{
+	uint32_t as = alias_owner(run->aliases,
+	    community_field(COMMUNITY_BASIC, community, 1));
+
+	if (as != 0 && run->subject->neighbor_as == 0)
+		VEC_PUSH(run->subject->named, as);
+	return as != 0 && as == run->subject->neighbor_as;
+}
+
+static bool
+has_community(struct run *run, const struct test *t)
+{
+	struct span set = run->route.attrs.part[t->community.kind];
+	size_t size = community_size(t->community.kind);
+	struct community_mask mask;
+
+	if (set.len == 0 || !run_resolve(run, &t->community, &mask))
+		return false;
+	for (size_t at = 0; at < set.len; at += size)
+		if (community_matches(&mask, set.data + at, size) &&
+		    (t->variant != NEIGHBOR_ALIAS ||
+			names_subject(run, set.data + at)))
+			return true;
+	return false;
+}
+
+static bool
+path_too_long(struct run *run, const struct test *t)
+{
+	return aspath_length(path_of(run)) > t->limit;
+}
+
+static bool
+run_too_long(struct run *run, const struct test *t)
+{
+	return aspath_longest_run(path_of(run)) > t->limit;
+}
+
+static bool
+too_many_communities(struct run *run, const struct test *t)
+{
+	return run->route.attrs.part[t->variant].len /
+	    community_size(t->variant) >
+	    t->limit;
+}
+
+/* "The neighbor" is the one that the route came from, in either direction. */
+static bool
+has_nexthop(struct run *run, const struct test *t)
+{
+	const struct addr *wanted = &t->addr, *actual;
+
+	if (run->route.nexthop == 0)
+		return false;
+	if (wanted->af == AF_UNSPEC)
+		wanted = &peers[run->route.source]->session.remote;
+	actual = &nexthop_at(run->route.nexthop)->addr;
+	return actual->af == wanted->af &&
+	    memcmp(actual->bytes, wanted->bytes, sizeof(actual->bytes)) == 0;
+}
+
+static bool
+is_of_family(struct run *run, const struct test *t)
+{
+	return families[run->subject->family].safi == t->variant;
+}
+
+/* A test looks either at the prefix, and is traced, or at the route. */
+static const struct {
+	bool (*of_prefix)(const struct trace *, const struct test *,
+	    const struct prefix *);
+	bool (*of_route)(struct run *, const struct test *);
+} tests[TEST_KINDS] = {
+	[TEST_PREFIX] = { .of_prefix = in_prefix },
+	[TEST_PREFIX_SET] = { .of_prefix = in_prefix_set },
+	[TEST_ORIGIN_SET] = { .of_prefix = in_origin_set },
+	[TEST_OVS] = { .of_prefix = has_ovs },
+	[TEST_AVS] = { .of_route = has_avs },
+	[TEST_AS] = { .of_route = has_as },
+	[TEST_AS_SET] = { .of_route = has_as },
+	[TEST_COMMUNITY] = { .of_route = has_community },
+	[TEST_MAX_AS_LEN] = { .of_route = path_too_long },
+	[TEST_MAX_AS_SEQ] = { .of_route = run_too_long },
+	[TEST_MAX_COMMUNITIES] = { .of_route = too_many_communities },
+	[TEST_NEXTHOP] = { .of_route = has_nexthop },
+	[TEST_FAMILY] = { .of_route = is_of_family },
+};
+
+bool
+run_test(struct run *run, const struct test *t)
+{
+	struct trace *trace = run->trace;
+	bool result;
+
+	if (tests[t->kind].of_route != NULL)
+		return tests[t->kind].of_route(run, t);
+	result = tests[t->kind].of_prefix(trace, t, run->prefix);
+	for (size_t i = 0; i < MIN(trace->count, TRACE_MAX); i++)
+		if (trace->tests[i] == t)
+			return result; /* from a run for another AS */
+	if (trace->count < TRACE_MAX) {
+		trace->tests[trace->count] = t;
+		trace->results |= (uint32_t)result << trace->count;
+	}
+	trace->count++;
+	return result;
+}
+
+bool
+trace_holds(const struct trace *trace, const struct prefix *prefix)
+{
+	if (trace->count > TRACE_MAX)
+		return false;
+	for (size_t i = 0; i < trace->count; i++) {
+		const struct test *t = trace->tests[i];
+
+		if (tests[t->kind].of_prefix(trace, t, prefix) !=
+		    (trace->results >> i & 1))
+			return false;
+	}
+	return true;
+}

@@ -1,0 +1,127 @@
+#include "bgpd/rde/policy/optimize_prefixes.h"
+
+#define NO_TEST SIZE_MAX
+
+static const struct test *
+test_of(const struct config *c, const struct rule *r, size_t n)
+{
+	return &c->tests.items[r->tests.first + n];
+}
+
+static bool
+names_a_prefix(const struct test *t)
+{
+	return t->kind == TEST_PREFIX && t->prefix.af != AF_UNSPEC;
+}
+
+/* If two of its copies match one route, is that the same as one matching? */
+static bool
+may_match_twice(const struct config *c, const struct rule *r)
+{
+	if (r->quick || r->actions.count == 0)
+		return true;
+	SLICE_FOREACH(a, &c->actions, r->actions)
+		if (a->sign != 0 || a->kind == ACTION_PREPEND_SELF ||
+		    a->kind == ACTION_PREPEND_NEIGHBOR)
+			return false;
+	return true;
+}
+
+static bool
+same_but_for_tests(const struct config *c, const struct rule *a,
+    const struct rule *b)
+{
+	return memcmp(a, b, offsetof(struct rule, tests)) == 0 &&
+	    a->tests.count == b->tests.count &&
+	    a->actions.count == b->actions.count &&
+	    (a->actions.count == 0 ||
+		memcmp(&c->actions.items[a->actions.first],
+		    &c->actions.items[b->actions.first],
+		    a->actions.count * sizeof(struct action)) == 0);
+}
+
+/* The one test in which the rules differ, if both name a prefix there. */
+static size_t
+differing_prefix(const struct config *c, const struct rule *a,
+    const struct rule *b)
+{
+	size_t found = NO_TEST;
+
+	if (!same_but_for_tests(c, a, b))
+		return NO_TEST;
+	for (size_t n = 0; n < a->tests.count; n++) {
+		struct span x = { (const uint8_t *)test_of(c, a, n),
+			sizeof(struct test) };
+		struct span y = { (const uint8_t *)test_of(c, b, n),
+			sizeof(struct test) };
+
+		if (span_equal(x, y))
+			continue;
+		if (found != NO_TEST || !names_a_prefix(test_of(c, a, n)) ||
+		    !names_a_prefix(test_of(c, b, n)))
+			return NO_TEST;
+		found = n;
+	}
+	return found;
+}
+
+static void
+add_range(struct config *c, const struct prefix *p, int64_t low, int64_t high)
+{
+	high = MIN(high, 128);
+	if (low <= high)
+		VEC_PUSH(&c->set_entries,
+		    (struct set_entry){ *p, low, .max_len = high });
+}
+
+static uint32_t
+make_set(struct config *c, const struct rule *rules, size_t count, size_t n)
+{
+	struct slice items = { .first = c->set_entries.count };
+
+	for (size_t i = 0; i < count; i++) {
+		const struct test *t = test_of(c, &rules[i], n);
+		int64_t low = t->bounds.low, high = t->bounds.high;
+
+		if (t->bounds.outside) {
+			add_range(c, &t->prefix, 0, low - 1);
+			add_range(c, &t->prefix, high + 1, 128);
+		} else {
+			add_range(c, &t->prefix, low, high);
+		}
+	}
+	if (c->set_entries.count > items.first)
+		items.count = set_build(c->set_entries.items + items.first,
+		    c->set_entries.count - items.first);
+	c->set_entries.count = items.first + items.count;
+	return VEC_PUSH(&c->sets,
+	    (struct set){ .kind = SET_PREFIX, .items = items });
+}
+
+size_t
+merge_rules(struct config *c, size_t first, struct slice *tests)
+{
+	const struct rule *r = &c->rules.items[first];
+	size_t left = c->rules.count - first, count = 2, n = NO_TEST;
+
+	*tests = r->tests;
+	if (left > 1 && may_match_twice(c, r))
+		n = differing_prefix(c, r, r + 1);
+	if (n == NO_TEST)
+		return 1;
+	while (count < left && differing_prefix(c, r, r + count) == n)
+		count++;
+
+	tests->first = c->tests.count;
+	for (size_t i = 0; i < r->tests.count; i++) {
+		struct test t = *test_of(c, r, i);
+
+		if (i == n) {
+			memset(&t, 0, sizeof(t));
+			t.kind = TEST_PREFIX_SET;
+			t.set = make_set(c, r, count, n);
+		}
+		VEC_PUSH(&c->tests, t);
+	}
+	return count;
+}

@@ -1,0 +1,58 @@
+#include "bgpd/rde/policy/optimize_rs_alias.h"
+
+/* Like any AS that fits two octets, it is no owner. */
+#define SEVERAL 1
+
+uint32_t
+alias_candidate(const struct test *t)
+{
+	const struct community_pattern *p = &t->community;
+
+	if (t->kind != TEST_COMMUNITY || p->kind != COMMUNITY_BASIC ||
+	    p->source[1] != FROM_VALUE ||
+	    p->value[1] - ALIAS_FIRST >= ALIAS_COUNT)
+		return 0;
+	return p->value[1];
+}
+
+static uint32_t
+as_meant(const struct config *config, const struct whom *whom)
+{
+	struct neighbor_key key = { .prefix = whom->prefix };
+	const struct neighbor_conf *conf;
+
+	if (whom->kind == WHOM_AS)
+		return whom->as;
+	if (whom->kind != WHOM_NEIGHBOR)
+		return SEVERAL;
+	strlcpy(key.interface, whom->name, sizeof(key.interface));
+	conf = config_neighbor(config, &key);
+	return conf != NULL && conf->remote_as != 0 ? conf->remote_as : SEVERAL;
+}
+
+static void
+note_use(uint32_t *owner, uint32_t as)
+{
+	*owner = *owner == 0 || *owner == as ? as : SEVERAL;
+}
+
+void
+alias_find_all(struct aliases *a, const struct config *config)
+{
+	VEC_FOREACH(rule, &config->rules) {
+		SLICE_FOREACH(test, &config->tests, rule->tests) {
+			uint32_t number = alias_candidate(test);
+
+			if (number != 0 && rule->direction == OUTBOUND)
+				note_use(&a->owners[number - ALIAS_FIRST],
+				    as_meant(config, &rule->whom));
+		}
+	}
+	for (size_t i = 0; i < ALIAS_COUNT; i++) {
+		if (a->owners[i] <= UINT16_MAX)
+			a->owners[i] = 0;
+		for (size_t j = 0; j < i && a->owners[i] != 0; j++)
+			if (a->owners[j] == a->owners[i])
+				a->owners[i] = 0;
+	}
+}

@@ -1,0 +1,76 @@
+#include "common/wire/update.h"
+#include "bgpd/rde/policy/otc.h"
+
+enum role
+role_toward(const struct peer *peer, const struct neighbor_conf *conf,
+    const struct family *family)
+{
+	return peer->ebgp && family_is_unicast(family) ? conf->role : ROLE_NONE;
+}
+
+/* Routes that we send them go down or across; those that they send us do. */
+static bool
+sends_down(enum role role)
+{
+	return role == ROLE_PROVIDER || role == ROLE_RS || role == ROLE_PEER;
+}
+
+static bool
+receives_down(enum role role)
+{
+	return role == ROLE_CUSTOMER || role == ROLE_RS_CLIENT ||
+	    role == ROLE_PEER;
+}
+
+bool
+role_finds_leak(enum role role, uint32_t neighbor_as, const struct attrs *a)
+{
+	struct span otc;
+
+	if (!sends_down(role) || (otc = attrs_other(a, ATTR_OTC)).len == 0)
+		return false;
+	return role != ROLE_PEER || load32(otc.data) != neighbor_as;
+}
+
+bool
+role_forbids_export(enum role role, uint32_t route)
+{
+	struct route r;
+
+	route_unpack(route, &r);
+	return receives_down(role) && attrs_other(&r.attrs, ATTR_OTC).len > 0;
+}
+
+static bool
+add_otc(struct attrs *a, uint32_t as)
+{
+	static struct buf others;
+	uint8_t value[4];
+
+	if (attrs_other(a, ATTR_OTC).len > 0)
+		return false;
+	store32(value, as);
+	others.len = 0;
+	put_span(&others, a->part[PART_OTHERS]);
+	attribute_insert(&others, OPTIONAL_TRANSITIVE, ATTR_OTC,
+	    (struct span){ value, sizeof(value) });
+	a->part[PART_OTHERS] = buf_span(&others);
+	return true;
+}
+
+bool
+role_import(enum role role, uint32_t neighbor_as, struct attrs *a)
+{
+	return receives_down(role) && add_otc(a, neighbor_as);
+}
+
+uint32_t
+role_export(enum role role, uint32_t local_as, uint32_t route)
+{
+	struct route r;
+
+	route_unpack(route, &r);
+	return sends_down(role) && add_otc(&r.attrs, local_as) ?
+	    route_replace(route, &r) :
+	    route;
+}

@@ -1,0 +1,556 @@
+/*
+ * The decision process works by elimination, as in RFC 4271 section 9.1.2.2:
+ * each step keeps the paths that it likes best. Comparing paths in pairs would
+ * let MED, which orders only some pairs, make the winner depend on arrival.
+ */
+#include "common/clock.h"
+#include "common/wire/aspath.h"
+#include "bgpd/rde/rib/decide.h"
+#include "bgpd/rde/attr/nexthop.h"
+
+struct candidate {
+	struct path *path;
+	const struct packed_route *route;
+	uint32_t arrival; /* its place in the entry */
+	uint64_t cost;	  /* at the present step */
+};
+
+struct field {
+	struct candidate *items;
+	size_t count, room;
+};
+
+struct step {
+	const char *name;
+	uint64_t (*cost)(const struct candidate *); /* the lowest wins */
+
+	/* The value behind the cost, for an operator. */
+	void (*say)(struct buf *, const struct candidate *, uint64_t cost);
+
+	/* Optional: only paths of the same league are compared. */
+	uint32_t (*league)(const struct candidate *);
+
+	/* For a cost community: its point, and the step that it follows. */
+	enum cost_point point;
+	enum standing after;
+};
+
+/* Of the decision in hand. */
+static const struct entry *contested;
+static const struct global_conf *conf;
+static unsigned int cost_key; /* the point, and the id */
+
+static struct span
+part_of(const struct candidate *c, enum attr_part part)
+{
+	struct route r;
+
+	route_unpack(c->path->accepted, &r);
+	return r.attrs.part[part];
+}
+
+static uint64_t
+higher_weight(const struct candidate *c)
+{
+	return ~c->route->weight;
+}
+
+static uint64_t
+higher_localpref(const struct candidate *c)
+{
+	return ~c->route->localpref;
+}
+
+/* A network, then an aggregate, then what we have learned. */
+static uint64_t
+originated_here(const struct candidate *c)
+{
+	return c->route->source == PEER_AGGREGATE ?
+	    1 :
+	    2 * !peer_is_local(c->route->source);
+}
+
+static uint64_t
+shorter_path(const struct candidate *c)
+{
+	return c->route->hops;
+}
+
+static uint64_t
+lower_origin(const struct candidate *c)
+{
+	return c->route->origin;
+}
+
+/* A missing MED is 0. */
+static uint64_t
+lower_med(const struct candidate *c)
+{
+	return c->route->med;
+}
+
+static uint32_t
+neighboring_as(const struct candidate *c)
+{
+	if (conf->med_always)
+		return 0;
+	return aspath_neighbor(part_of(c, PART_AS_PATH));
+}
+
+static uint64_t
+external_first(const struct candidate *c)
+{
+	return !(c->route->flags & ROUTE_EXTERNAL);
+}
+
+static uint64_t
+nearer_nexthop(const struct candidate *c)
+{
+	return c->route->nexthop != 0 ? nexthop_at(c->route->nexthop)->metric :
+					0;
+}
+
+static uint64_t
+older(const struct candidate *c)
+{
+	bool applies = (c->route->flags & ROUTE_EXTERNAL) ||
+	    conf->decision_order == ORDER_OPENBGPD;
+
+	return conf->route_age && applies ? c->arrival : 0;
+}
+
+/* RFC 4456 section 9 puts the originator in the neighbor's place. */
+static uint64_t
+lower_router_id(const struct candidate *c)
+{
+	struct span originator = part_of(c, PART_ORIGINATOR_ID);
+
+	return originator.len > 0 ? load32(originator.data) :
+				    peers[c->path->peer]->session.bgpid;
+}
+
+static uint64_t
+shorter_cluster_list(const struct candidate *c)
+{
+	return part_of(c, PART_CLUSTER_LIST).len / 4;
+}
+
+/* An address is too wide to be a cost: count the entry's lower ones. */
+static uint64_t
+lower_address(const struct candidate *c)
+{
+	const struct addr *address = &peers[c->path->peer]->session.remote;
+	uint64_t lower = 0;
+
+	PATH_FOREACH(p, contested)
+		lower += addr_compare(&peers[p->peer]->session.remote,
+			     address) < 0;
+	return lower << 32 | c->arrival;
+}
+
+/* Its next cost community at the point of `cost_key`; or NULL. */
+static const uint8_t *
+next_cost(struct cursor *set)
+{
+	while (set->left > 0) {
+		const uint8_t *ext =
+		    get_span(set, community_size(COMMUNITY_EXT)).data;
+
+		if (community_is_cost(ext) && ext[2] == cost_key >> 8)
+			return ext;
+	}
+	return NULL;
+}
+
+static uint64_t
+lower_cost(const struct candidate *c)
+{
+	struct cursor set = cursor_on(part_of(c, PART_EXT_COMMUNITIES));
+	uint64_t lowest = UINT64_MAX;
+
+	for (const uint8_t *ext; (ext = next_cost(&set)) != NULL;)
+		if (load16(ext + 2) == cost_key)
+			lowest = MIN(lowest, load32(ext + 4));
+	return lowest != UINT64_MAX ? lowest : COST_DEFAULT;
+}
+
+static void
+say_costs(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
+{
+	struct cursor set = cursor_on(part_of(c, PART_EXT_COMMUNITIES));
+
+	for (const uint8_t *ext; (ext = next_cost(&set)) != NULL;)
+		buf_printf(out, "%s%u:%u", out->len > 0 ? " " : "", ext[3],
+		    load32(ext + 4));
+	if (out->len == 0)
+		buf_printf(out, "none");
+}
+
+static void
+say_cost(struct buf *out, const struct candidate *c UNUSED, uint64_t cost)
+{
+	buf_printf(out, "%u", (uint32_t)cost);
+}
+
+static void
+say_inverse(struct buf *out, const struct candidate *c, uint64_t cost)
+{
+	say_cost(out, c, ~cost);
+}
+
+static void
+say_source(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
+{
+	if (peer_is_local(c->path->peer))
+		buf_printf(out,
+		    c->path->peer == PEER_AGGREGATE ? "aggregate" : "local");
+	else
+		buf_printf(out,
+		    c->route->flags & ROUTE_EXTERNAL ? "eBGP" : "iBGP");
+}
+
+static void
+say_origin(struct buf *out, const struct candidate *c UNUSED, uint64_t cost)
+{
+	buf_printf(out, "%s", origin_name(cost));
+}
+
+static void
+say_age(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
+{
+	buf_printf(out, "%u s", clock_seconds() - c->path->since);
+}
+
+static void
+say_router_id(struct buf *out, const struct candidate *c UNUSED, uint64_t cost)
+{
+	buf_printf(out, "%s", BGPID_TEXT(cost));
+}
+
+static void
+say_address(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
+{
+	buf_printf(out, "%s", ADDR_TEXT(&peers[c->path->peer]->session.remote));
+}
+
+/* clang-format off */
+#define STEP(what, how, said) { .name = (what), .cost = (how), .say = (said) }
+#define COST(at, step)							\
+	{ "cost community", lower_cost, say_costs, .point = (at), .after = (step) }
+
+static const struct step steps[STANDING_COUNT] = {
+	[BEST] =		{ .name = "best" },
+	[LOST_WEIGHT] =		STEP("weight", higher_weight, say_inverse),
+	[LOST_LOCALPREF] =	STEP("localpref", higher_localpref, say_inverse),
+	[LOST_LOCAL_ORIGIN] =	STEP("locally originated", originated_here,
+				    say_source),
+	[LOST_AS_PATH] =	STEP("AS path length", shorter_path, say_cost),
+	[LOST_ORIGIN] =		STEP("origin", lower_origin, say_origin),
+	[LOST_MED] =		{ "MED", lower_med, say_cost,
+				  neighboring_as, .point = 0 },
+	[LOST_EXTERNAL] =	STEP("eBGP over iBGP", external_first,
+				    say_source),
+	[LOST_IGP_METRIC] =	STEP("IGP metric", nearer_nexthop, say_cost),
+	[LOST_COST_ABSOLUTE] =	COST(COST_ABSOLUTE, BEST),
+	[LOST_COST_LOCALPREF] =	COST(COST_AFTER_LOCALPREF, LOST_LOCALPREF),
+	[LOST_COST_AS_PATH] =	COST(COST_AFTER_AS_PATH, LOST_AS_PATH),
+	[LOST_COST_ORIGIN] =	COST(COST_AFTER_ORIGIN, LOST_ORIGIN),
+	[LOST_COST_MED] =	COST(COST_AFTER_MED, LOST_MED),
+	[LOST_COST_EXTERNAL] =	COST(COST_AFTER_EXTERNAL, LOST_EXTERNAL),
+	[LOST_COST_IGP] =	COST(COST_AFTER_IGP, LOST_IGP_METRIC),
+	[LOST_COST_BGP_ID] =	COST(COST_AFTER_BGP_ID, LOST_ROUTER_ID),
+	[LOST_AGE] =		STEP("route age", older, say_age),
+	[LOST_ROUTER_ID] =	STEP("router id", lower_router_id,
+				    say_router_id),
+	[LOST_CLUSTER_LIST] =	STEP("cluster list length",
+				    shorter_cluster_list, say_cost),
+	[LOST_ADDRESS] =	STEP("neighbor address", lower_address,
+				    say_address),
+	[OUT_NEXTHOP] =		{ .name = "next hop unreachable" },
+	[OUT_REPLACED] =	{ .name = "replaced by another network" },
+	[OUT_SESSION_DOWN] =	{ .name = "session down" },
+	[OUT_NOT_EVALUATED] =	{ .name = "no evaluate" },
+	[OUT_DAMPED] =		{ .name = "damped" },
+	[REFUSED_BY_FILTER] =	{ .name = "filter" },
+	[REFUSED_LOOP] =	{ .name = "loop" },
+	[REFUSED_NEIGHBOR_AS] =	{ .name = "enforce neighbor-as" },
+	[REFUSED_AS_SET] =	{ .name = "reject as-set" },
+	[REFUSED_LEAK] =	{ .name = "route leak" },
+	[REFUSED_FLOW_DESTINATION] =
+				{ .name = "flow without a route" },
+	[REFUSED_FLOW_ORIGINATOR] =
+				{ .name = "flow from another originator" },
+	[REFUSED_FLOW_SPECIFICS] =
+				{ .name = "flow over others' routes" },
+};
+
+/*
+ * The last step always leaves one path. The standard order's ninth step,
+ * multipath, chooses nothing and so has no row.
+ */
+static const enum standing orders[][LOST_ADDRESS] = {
+	[ORDER_STANDARD] = {
+		LOST_WEIGHT, LOST_LOCALPREF, LOST_LOCAL_ORIGIN, LOST_AS_PATH,
+		LOST_ORIGIN, LOST_MED, LOST_EXTERNAL, LOST_IGP_METRIC,
+		LOST_AGE, LOST_ROUTER_ID, LOST_CLUSTER_LIST, LOST_ADDRESS },
+	[ORDER_OPENBGPD] = {
+		LOST_LOCALPREF, LOST_AS_PATH, LOST_ORIGIN, LOST_MED,
+		LOST_EXTERNAL, LOST_WEIGHT, LOST_AGE, LOST_ROUTER_ID,
+		LOST_CLUSTER_LIST, LOST_ADDRESS },
+};
+/* clang-format on */
+
+const char *
+standing_name(enum standing s)
+{
+	return steps[s].name;
+}
+
+static int
+compare_costs(const void *a, const void *b)
+{
+	const struct candidate *x = a, *y = b;
+
+	return (x->cost > y->cost) - (x->cost < y->cost);
+}
+
+/* Makes each cost relative to the lowest in its league. */
+static void
+level_leagues(struct field *f, const struct step *step)
+{
+	uint64_t lowest = 0;
+
+	VEC_FOREACH(c, f)
+		c->cost |= (uint64_t)step->league(c) << 32;
+	qsort(f->items, f->count, sizeof(*f->items), compare_costs);
+	VEC_FOREACH(c, f) {
+		if (c == f->items || c->cost >> 32 != lowest >> 32)
+			lowest = c->cost;
+		c->cost -= lowest;
+	}
+}
+
+static void
+keep_lowest(struct field *f, enum standing lost, bool record)
+{
+	const struct step *step = &steps[lost];
+	uint64_t lowest = UINT64_MAX, highest = 0;
+	size_t kept = 0;
+
+	VEC_FOREACH(c, f) {
+		c->cost = step->cost(c);
+		lowest = MIN(lowest, c->cost);
+		highest = MAX(highest, c->cost);
+	}
+	if (lowest == highest)
+		return;
+	if (step->league != NULL) {
+		level_leagues(f, step);
+		lowest = 0;
+	}
+	VEC_FOREACH(c, f) {
+		if (c->cost == lowest)
+			f->items[kept++] = *c;
+		else if (record)
+			c->path->standing = lost;
+	}
+	f->count = kept;
+}
+
+/* The ids at a cost community's point are compared from the lowest up. */
+static void
+take_step(struct field *f, enum standing lost, bool record)
+{
+	uint8_t ids[howmany(UINT8_MAX + 1, NBBY)] = { 0 };
+	bool any = false;
+
+	if (steps[lost].point == 0) {
+		keep_lowest(f, lost, record);
+		return;
+	}
+	cost_key = steps[lost].point << 8;
+	VEC_FOREACH(c, f) {
+		struct cursor set = cursor_on(part_of(c, PART_EXT_COMMUNITIES));
+
+		for (const uint8_t *ext; (ext = next_cost(&set)) != NULL;
+		     any = true)
+			setbit(ids, ext[3]);
+	}
+	for (unsigned int id = 0; any && id <= UINT8_MAX; id++) {
+		cost_key = steps[lost].point << 8 | id;
+		if (isset(ids, id))
+			keep_lowest(f, lost, record);
+	}
+}
+
+static enum standing *
+insert_costs(enum standing *order, enum standing after)
+{
+	for (enum standing s = BEST; s <= LOST_ADDRESS; s++)
+		if (steps[s].point != 0 && steps[s].after == after)
+			*order++ = s;
+	return order;
+}
+
+/* Where there is no IGP metric, its point is just before the age. */
+static const enum standing *
+order_in_force(void)
+{
+	static enum standing with_costs[nitems(orders)][LOST_ADDRESS];
+	const enum standing *plain = orders[conf->decision_order];
+	enum standing *order = with_costs[conf->decision_order], *end;
+
+	if (!conf->cost_community)
+		return plain;
+	if (*order != BEST)
+		return order;
+	end = insert_costs(order, BEST);
+	do {
+		if (*plain == LOST_AGE && plain[-1] != LOST_IGP_METRIC)
+			end = insert_costs(end, LOST_IGP_METRIC);
+		*end++ = *plain;
+		end = insert_costs(end, *plain);
+	} while (*plain++ != LOST_ADDRESS);
+	return order;
+}
+
+static struct path *
+eliminate(struct field *f, bool record)
+{
+	const enum standing *step = order_in_force();
+
+	while (f->count > 1)
+		take_step(f, *step++, record);
+	return f->count > 0 ? f->items[0].path : NULL;
+}
+
+static bool
+reachable(const struct packed_route *r, bool *waiting)
+{
+	struct nexthop *nh;
+
+	if (r->nexthop == 0 || r->nexthop_mode == NEXTHOP_BLACKHOLE ||
+	    r->nexthop_mode == NEXTHOP_REJECT)
+		return true;
+	nh = nexthop_at(r->nexthop);
+	nh->consulted = true;
+	if (nh->reach < REACH_VALID) {
+		nexthop_ask(r->nexthop);
+		*waiting = true;
+	}
+	return nh->reach == REACH_VALID;
+}
+
+/* BEST for a path that may take part; otherwise why it may not. */
+static enum standing
+admit(const struct entry *e, const struct path *p, bool *waiting)
+{
+	if (p->peer == PEER_AGGREGATE)
+		return BEST;
+	if (peer_is_local(p->peer)) {
+		PATH_FOREACH(other, e)
+			if (other->peer > p->peer)
+				return OUT_REPLACED;
+		return BEST;
+	}
+	if (peers[p->peer]->down)
+		return OUT_SESSION_DOWN;
+	if (p->suppressed)
+		return OUT_DAMPED;
+	return reachable(route_at(p->accepted), waiting) ? BEST : OUT_NEXTHOP;
+}
+
+static void
+enter(struct field *f, struct path *p)
+{
+	VEC_PUSH(f,
+	    (struct candidate){ p, route_at(p->accepted), f->count, 0 });
+}
+
+uint32_t
+decide(struct entry *e, const struct global_conf *global, bool *waiting)
+{
+	static struct field field;
+	const struct path *best;
+
+	field.count = 0;
+	contested = e;
+	conf = global;
+	PATH_FOREACH(p, e)
+		if (p->accepted != 0 &&
+		    (p->standing = admit(e, p, waiting)) == BEST)
+			enter(&field, p);
+	best = eliminate(&field, true);
+	return best != NULL ? best->accepted : 0;
+}
+
+static struct field unranked;
+
+void
+ranking_begin(const struct entry *e, const struct global_conf *global)
+{
+	unranked.count = 0;
+	contested = e;
+	conf = global;
+	PATH_FOREACH(p, e)
+		if (standing_is_valid(p->standing))
+			enter(&unranked, p);
+}
+
+const struct path *
+ranking_next(void)
+{
+	static struct field field;
+	const struct path *best;
+
+	field.count = 0;
+	VEC_FOREACH(c, &unranked)
+		VEC_PUSH(&field, *c);
+	best = eliminate(&field, false);
+	for (size_t i = 0; i < unranked.count; i++)
+		if (unranked.items[i].path == best)
+			VEC_SWAP_OUT(&unranked, i);
+	return best;
+}
+
+static struct addr_text
+value_at(const struct step *step, const struct candidate *c)
+{
+	struct addr_text text;
+	struct buf said = { 0 };
+
+	step->say(&said, c, step->cost(c));
+	strlcpy(text.s, buf_string(&said), sizeof(text.s));
+	buf_free(&said);
+	return text;
+}
+
+bool
+decide_explain(const struct entry *e, const struct global_conf *global,
+    const struct path *loser, struct defeat *defeat)
+{
+	const enum standing *order;
+	const struct step *step = &steps[loser->standing];
+	struct candidate own = { 0 };
+
+	ranking_begin(e, global);
+	order = order_in_force();
+	VEC_FOREACH(c, &unranked)
+		if (c->path == loser)
+			own = *c;
+	if (own.path == NULL || loser->standing == BEST)
+		return false;
+	do
+		take_step(&unranked, *order, false);
+	while (*order != loser->standing && *order++ != LOST_ADDRESS);
+
+	VEC_FOREACH(c, &unranked) {
+		if (step->league == NULL ||
+		    step->league(c) == step->league(&own)) {
+			*defeat = (struct defeat){ c->path,
+				value_at(step, &own), value_at(step, c) };
+			return true;
+		}
+	}
+	return false;
+}

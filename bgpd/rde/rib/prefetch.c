@@ -1,0 +1,140 @@
+#include "common/wire/message.h"
+#include "bgpd/rde/rib/prefetch.h"
+
+/* Paths further down an entry's list are left to miss. */
+#define PATHS_MAX 8
+
+struct patrol {
+	const struct table *table;
+	size_t count;
+	uint32_t hashes[PATROL_SIZE];
+};
+
+static void
+fetch_route(uint32_t route)
+{
+	if (route != 0)
+		prefetch(pool_at(&route_pool, route));
+}
+
+static void
+fetch_paths(const struct table *t, const uint32_t *ids, size_t count,
+    bool every_route)
+{
+	const struct path *front[PATROL_SIZE];
+	size_t walking = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		const struct entry *e = entry_at(t, ids[i]);
+
+		fetch_route(entry_best(e));
+		if ((front[walking] = path_at(e->paths)) != NULL)
+			prefetch(front[walking++]);
+	}
+	for (int depth = 0; depth < PATHS_MAX && walking > 0; depth++) {
+		count = walking;
+		walking = 0;
+		for (size_t i = 0; i < count; i++) {
+			if (every_route)
+				fetch_route(front[i]->accepted);
+			if ((front[walking] = path_at(front[i]->next)) != NULL)
+				prefetch(front[walking++]);
+		}
+	}
+}
+
+void
+scout_entries(const struct table *t, const uint32_t *ids, size_t count)
+{
+	fetch_paths(t, ids, count, true);
+}
+
+/* The first id with the right hash is nearly always the right one. */
+static void
+set_out(struct patrol *p)
+{
+	uint32_t ids[PATROL_SIZE];
+	size_t found = 0;
+
+	for (size_t i = 0; i < p->count; i++) {
+		struct probe probe = index_probe(&p->table->index,
+		    p->hashes[i]);
+
+		if ((ids[found] = index_next(&probe)) != 0)
+			prefetch(entry_at(p->table, ids[found++]));
+	}
+	fetch_paths(p->table, ids, found, false);
+	p->count = 0;
+}
+
+/* Returns how many prefixes joined. */
+static size_t
+enlist(struct patrol *p, const struct family *family, struct cursor nlri)
+{
+	uint8_t key[KEY_MAX];
+	size_t joined = 0;
+
+	for (; family != NULL && nlri.left > 0 &&
+	     nlri_get(family, &nlri, key) == NLRI_READ;
+	     joined++) {
+		if (p->count == PATROL_SIZE || p->table != &tables[family->id])
+			set_out(p);
+		p->table = &tables[family->id];
+		p->hashes[p->count] = table_hash(p->table, key);
+		index_prefetch(&p->table->index, p->hashes[p->count++]);
+	}
+	return joined;
+}
+
+/* Reads no more of the message than it takes to find the prefixes. */
+static size_t
+enlist_message(struct patrol *p, struct cursor c)
+{
+	const struct family *family = &families[FAMILY_IPV4];
+	struct cursor attributes;
+	struct attribute a;
+	size_t joined;
+
+	get_span(&c, BGP_HEADER_LEN);
+	joined = enlist(p, family, get_cursor(&c, get16(&c)));
+	attributes = get_cursor(&c, get16(&c));
+	joined += enlist(p, family, c);
+	while (joined == 0 && attribute_get(&attributes, &a)) {
+		uint16_t afi;
+
+		if (a.type != ATTR_MP_REACH && a.type != ATTR_MP_UNREACH)
+			continue;
+		c = cursor_on(a.value);
+		afi = get16(&c);
+		family = family_find(afi, get8(&c));
+		if (a.type == ATTR_MP_REACH)
+			get_span(&c, get8(&c) + 1U);
+		joined = enlist(p, family, c);
+	}
+	return joined;
+}
+
+size_t
+scout_updates(struct span messages)
+{
+	struct cursor c = cursor_on(messages);
+	struct patrol patrol;
+	struct span message;
+
+	patrol.table = &tables[FAMILY_IPV4];
+	patrol.count = 0;
+	for (size_t joined = 0;
+	     joined < PATROL_SIZE * 3 / 4 && message_next(&c, &message);)
+		joined += enlist_message(&patrol, cursor_on(message));
+	set_out(&patrol);
+	return messages.len - c.left;
+}
+
+void
+scout_release(const struct table *t, uint32_t id)
+{
+	const struct entry *e = entry_at(t, id);
+
+	if (e->paths == 0 && e->holders == 1)
+		index_prefetch(&t->index, table_hash(t, e->key));
+}

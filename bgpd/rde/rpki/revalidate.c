@@ -1,0 +1,110 @@
+/*
+ * The tables are hashed, so what lies within a prefix is found by a walk over
+ * their keys. Changes that come during one walk wait for the next.
+ */
+#include "common/wire/aspath.h"
+#include "bgpd/rde/rpki/revalidate.h"
+#include "bgpd/rde/rib/walk.h"
+
+#define CHANGES_MAX 10000 /* beyond that, they concern everything */
+
+struct changes {
+	VEC(struct set_entry) prefixes, customers;
+	bool everything;
+};
+
+static bool run(void *);
+
+static struct task task = { .run = run };
+static struct changes waiting, current;
+static size_t family = FAMILY_COUNT;
+static uint32_t next_id;
+
+void
+revisit(const struct rpki_record *r)
+{
+	struct set_entry e = { .prefix = r->subject };
+
+	if (waiting.prefixes.count + waiting.customers.count == CHANGES_MAX)
+		waiting.everything = true;
+	else if (r->is_aspa)
+		VEC_PUSH(&waiting.customers, e);
+	else
+		VEC_PUSH(&waiting.prefixes, e);
+	task_wake(&task);
+}
+
+static bool
+is_changed_customer(uint32_t as, void *arg UNUSED)
+{
+	struct prefix customer = set_customer(as);
+
+	return set_first(current.customers.items, current.customers.count,
+		   &customer) != NULL;
+}
+
+static bool
+is_concerned(const struct table *t, uint32_t id)
+{
+	struct prefix prefix = entry_prefix(t, id);
+	struct route r;
+
+	if (current.everything ||
+	    set_first(current.prefixes.items, current.prefixes.count,
+		&prefix) != NULL)
+		return true;
+	if (current.customers.count == 0)
+		return false;
+	PATH_FOREACH(p, entry_at(t, id)) {
+		if (peers[p->peer]->conf.role == ROLE_NONE)
+			continue;
+		route_unpack(p->received, &r);
+		if (aspath_any(r.attrs.part[PART_AS_PATH], AS_ANYWHERE,
+			is_changed_customer, NULL))
+			return true;
+	}
+	return false;
+}
+
+static bool
+begin_walk(void)
+{
+	VEC_FREE(&current.prefixes);
+	VEC_FREE(&current.customers);
+	current = waiting;
+	waiting = (struct changes){ 0 };
+	current.prefixes.count = set_build(current.prefixes.items,
+	    current.prefixes.count);
+	current.customers.count = set_build(current.customers.items,
+	    current.customers.count);
+	if (current.prefixes.count + current.customers.count == 0)
+		return false;
+	family = 0;
+	return true;
+}
+
+static bool
+run(void *arg UNUSED)
+{
+	if (family == FAMILY_COUNT && !begin_walk())
+		return false;
+	for (; family < FAMILY_COUNT; family++, next_id = 0) {
+		struct table *t = &tables[family];
+
+		while (!t->family->is_private && ++next_id < t->entries.end) {
+			if (entry_at(t, next_id)->paths != 0 &&
+			    is_concerned(t, next_id))
+				sweep_entry(CHORE_VALIDATE, t, next_id);
+			if (task_should_yield())
+				return true;
+		}
+	}
+	return true;
+}
+
+bool
+revisit_is_settled(void)
+{
+	return family == FAMILY_COUNT &&
+	    waiting.prefixes.count + waiting.customers.count == 0;
+}

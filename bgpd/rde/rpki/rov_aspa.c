@@ -1,0 +1,157 @@
+#include <time.h>
+
+#include "common/wire/aspath.h"
+#include "bgpd/rde/rpki/rpki.h"
+#include "bgpd/rde/rpki/rov_aspa.h"
+
+enum authority { NO_ATTESTATION, PROVIDER, NOT_PROVIDER };
+
+/* How far a path can climb from one end: for certain, and at most. */
+struct ramp {
+	size_t min, max;
+};
+
+static bool
+has_expired(const struct set_entry *e)
+{
+	return e->expires != 0 && e->expires <= time(NULL);
+}
+
+enum ovs
+validate_origin_in(const struct config *config, const struct set *set,
+    const struct prefix *prefix, uint32_t as)
+{
+	enum ovs state = OVS_NOT_FOUND;
+
+	for (const struct set_entry *e =
+		 config_first_cover(config, set, prefix);
+	     e != NULL; e = set_next(e)) {
+		if (has_expired(e))
+			continue;
+		if (as != 0 && e->as == as && prefix->len <= e->max_len)
+			return OVS_VALID;
+		state = OVS_INVALID;
+	}
+	return state;
+}
+
+enum ovs
+validate_origin(const struct config *config, const struct prefix *prefix,
+    uint32_t as)
+{
+	struct addr addr = prefix_addr(prefix);
+	enum ovs state = OVS_NOT_FOUND;
+
+	if (prefix->af == AF_UNSPEC)
+		return state;
+	if (config->global.roa_set != 0)
+		state = validate_origin_in(config,
+		    &config->sets.items[config->global.roa_set - 1], prefix,
+		    as);
+	for (int len = prefix->len; state != OVS_VALID && len >= 0; len--) {
+		struct prefix cover;
+
+		if (!rpki_has_length(prefix->af, len))
+			continue;
+		cover = prefix_make(&addr, len);
+		for (const struct rpki_record *r = rpki_first(&cover, false);
+		     r != NULL && state != OVS_VALID; r = rpki_next(r))
+			state = as != 0 && r->as == as &&
+				prefix->len <= r->max_len ?
+			    OVS_VALID :
+			    OVS_INVALID;
+	}
+	return state;
+}
+
+uint32_t
+validate_origin_as(const struct config *config, const struct route *r)
+{
+	struct span path = r->attrs.part[PART_AS_PATH];
+
+	return path.len > 0 ? aspath_origin(path) : config->global.as;
+}
+
+static enum authority
+cached_authority(const struct prefix *customer, uint32_t provider,
+    unsigned int af)
+{
+	const struct rpki_record *r = rpki_first(customer, true);
+
+	while (r != NULL && r->af != AF_UNSPEC && r->af != af)
+		r = rpki_next(r);
+	if (r == NULL)
+		return NO_ATTESTATION;
+	return rpki_has(&(struct rpki_record){ *customer, true,
+		   .as = provider }) ||
+		rpki_has(&(struct rpki_record){ *customer, true, .af = af,
+		    provider }) ?
+	    PROVIDER :
+	    NOT_PROVIDER;
+}
+
+static enum authority
+authority(const struct config *config, uint32_t as, uint32_t provider,
+    unsigned int af)
+{
+	struct prefix customer = set_customer(as);
+	enum authority found = cached_authority(&customer, provider, af);
+	const struct set_entry *e = NULL;
+
+	if (config->global.aspa_set != 0)
+		e = config_first_cover(config,
+		    &config->sets.items[config->global.aspa_set - 1],
+		    &customer);
+	for (; e != NULL && found != PROVIDER; e = set_next(e))
+		if (!has_expired(e))
+			found = e->as == provider &&
+				(e->af == AF_UNSPEC || e->af == af) ?
+			    PROVIDER :
+			    NOT_PROVIDER;
+	return found;
+}
+
+/* From the AS at `foot` on, in steps of 1 or -1. */
+static struct ramp
+climb(const struct config *config, unsigned int af, const uint32_t *foot,
+    int step, size_t count)
+{
+	struct ramp ramp = { 1, 1 };
+
+	for (; ramp.max < count; ramp.max++, foot += step) {
+		enum authority hop = authority(config, foot[0], foot[step], af);
+
+		if (hop == NOT_PROVIDER)
+			break;
+		if (hop == PROVIDER && ramp.min == ramp.max)
+			ramp.min++;
+	}
+	return ramp;
+}
+
+enum avs
+validate_path(const struct config *config, enum role role, uint32_t neighbor_as,
+    unsigned int af, struct span as_path)
+{
+	static VEC(uint32_t) hops; /* without prepends, the origin last */
+	struct ramp up, down = { 0 };
+
+	if (role == ROLE_NONE)
+		return AVS_UNKNOWN;
+	hops.count = 0;
+	ASPATH_FOREACH(w, as_path) {
+		if (w.type != AS_SEQUENCE)
+			return AVS_INVALID;
+		if (hops.count == 0 || hops.items[hops.count - 1] != w.as)
+			VEC_PUSH(&hops, w.as);
+	}
+	if (hops.count == 0 ||
+	    (role != ROLE_RS_CLIENT && hops.items[0] != neighbor_as))
+		return AVS_INVALID;
+	up = climb(config, af, &hops.items[hops.count - 1], -1, hops.count);
+	if (role == ROLE_CUSTOMER)
+		down = climb(config, af, hops.items, 1, hops.count);
+	if (up.max + down.max < hops.count)
+		return AVS_INVALID;
+	return up.min + down.min < hops.count ? AVS_UNKNOWN : AVS_VALID;
+}

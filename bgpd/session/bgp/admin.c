@@ -1,0 +1,256 @@
+#include <stdio.h>
+
+#include "bgpd/session/bgp/admin.h"
+#include "bgpd/session/bgp/deferral.h"
+#include "bgpd/session/io/interface.h"
+#include "bgpd/session/bgp/saved_state.h"
+#include "bgpd/session/bgp/graceful_restart.h"
+
+#define RESTART_RETRIES 30
+#define DECONFIGURED	"it is no longer configured"
+
+/* FSM_STOP or FSM_RESET. `words` are for them, and `why` is for us. */
+static void
+cease(struct neighbor *n, enum fsm_event_type type, enum cease_reason subcode,
+    const char *words, const char *why)
+{
+	struct buf data = { 0 };
+
+	notification_put_shutdown_text(&data, words);
+	n->fall_back = false;
+	if (type == FSM_STOP)
+		deferral_await(&n->awaited, false);
+	neighbor_step(n,
+	    (struct fsm_event){ type,
+		.notification = { ERR_CEASE, subcode, buf_span(&data), why } });
+	if (subcode != CEASE_CONFIG_CHANGE)
+		grace_give_up(n);
+	buf_free(&data);
+}
+
+/* Is a key or an interface that it needs not there? If so, says which. */
+static bool
+is_hindered(const struct neighbor *n, const struct neighbor_conf *conf,
+    char *why, size_t size)
+{
+	const char *scope = n->key.interface, *depend = conf->depend_on;
+
+	if (conf->unprotected[0] != '\0')
+		strlcpy(why, conf->unprotected, size);
+	else if (scope[0] != '\0' && links_index(scope) == 0)
+		snprintf(why, size, "there is no interface %s", scope);
+	else if (depend[0] != '\0' && !links_usable(depend))
+		snprintf(why, size, "it depends on %s, which is down", depend);
+	else
+		return false;
+	return true;
+}
+
+bool
+admin_has_lost_link(const struct neighbor *n)
+{
+	return n->ifindex != 0 && n->ifindex != links_index(n->key.interface);
+}
+
+void
+admin_review(struct neighbor *n)
+{
+	char why[REASON_SIZE];
+
+	if (neighbor_is_template(n)) {
+		strlcpy(n->history.error, n->conf.unprotected, REASON_SIZE);
+		if (n->down)
+			deferral_await(&n->awaited, false);
+		saved_state_review(n);
+		return;
+	}
+	/* Its sockets are bound to the old link, even if a new one has the
+	 * name. */
+	if (admin_has_lost_link(n))
+		cease(n, FSM_STOP, CEASE_SHUTDOWN, "",
+		    "its interface was deleted");
+	if (n->key.interface[0] != '\0')
+		n->ifindex = links_index(n->key.interface);
+	neighbor_review_addresses(n);
+	if (n->down) {
+		cease(n, FSM_STOP, CEASE_SHUTDOWN, n->down_reason,
+		    "we shut the session down");
+	} else if (is_hindered(n, &n->conf, why, sizeof(why))) {
+		cease(n, FSM_STOP, CEASE_SHUTDOWN, "", why);
+		if (strcmp(n->history.error, why) != 0)
+			neighbor_note_error(n, why);
+	} else if (!n->fsm.started || n->unreachable) {
+		neighbor_tell(n, FSM_START);
+	}
+	saved_state_review(n);
+}
+
+static void
+set_down(struct neighbor *n, bool down, const char *reason)
+{
+	n->down = down;
+	strlcpy(n->down_reason, down ? reason : "", sizeof(n->down_reason));
+}
+
+void
+admin_up(struct neighbor *n)
+{
+	set_down(n, false, "");
+	neighbor_tell(n, FSM_PARDON);
+	admin_review(n);
+	if (n->fsm.started)
+		neighbor_tell(n, FSM_START);
+}
+
+void
+admin_down(struct neighbor *n, const char *reason)
+{
+	set_down(n, true, reason);
+	admin_review(n);
+}
+
+void
+admin_clear(struct neighbor *n, const char *reason)
+{
+	cease(n, FSM_RESET, CEASE_RESET, reason, "we reset the session");
+	neighbor_tell(n, FSM_PARDON);
+}
+
+/* What bgpctl asked for stands until the file changes its mind. */
+static bool
+overrules_down(const struct neighbor *n, const struct neighbor_conf *conf)
+{
+	return conf->down != n->conf.down ||
+	    strcmp(conf->down_reason, n->conf.down_reason) != 0;
+}
+
+static void
+adopt_settings(struct neighbor *n, const struct neighbor_conf *conf,
+    const struct global_conf *global)
+{
+	if (overrules_down(n, conf))
+		set_down(n, conf->down, conf->down_reason);
+	n->conf = *conf;
+	n->cloned = prefix_compare(&n->key.prefix, &conf->key.prefix) != 0;
+	n->offer = negotiate_offer(conf, global);
+	n->fsm.settings = (struct fsm_settings){ conf->connect_retry,
+		conf->idle_hold, conf->delay_open, conf->passive || n->cloned };
+}
+
+/* Would an OPEN that we took under the old settings be refused by these? */
+static bool
+regrets_open(const struct neighbor *n, const struct neighbor_conf *conf,
+    const struct global_conf *global, struct buf *why)
+{
+	struct open offer = negotiate_offer(conf, global);
+	struct refusal refusal = { 0 };
+	bool regrets = false;
+
+	for (int side = 0; side < SIDE_COUNT && !regrets; side++)
+		regrets = n->fsm.sides[side].phase >= PHASE_OPENCONFIRM &&
+		    !negotiate_accept(conf, &offer, &n->handshakes[side].theirs,
+			&refusal);
+	if (regrets)
+		put_span(why, buf_span(&refusal.reason));
+	negotiate_free_refusal(&refusal);
+	return regrets;
+}
+
+static bool
+needs_reset(const struct neighbor *n, const struct neighbor_conf *conf,
+    const struct global_conf *global, struct buf *why)
+{
+	const char *setting = negotiate_change(&n->conf, &n->offer, conf,
+	    global);
+
+	/* Without a session, these are worth a new attempt at once. */
+	if (setting == NULL && !neighbor_is_connected(n)) {
+		if (conf->remote_as != n->conf.remote_as)
+			setting = "remote-as";
+		else if (conf->passive != n->conf.passive)
+			setting = "passive";
+	}
+	if (setting == NULL)
+		return regrets_open(n, conf, global, why);
+	buf_printf(why, "%s has changed", setting);
+	return true;
+}
+
+void
+admin_configure(struct neighbor *n, const struct neighbor_conf *conf,
+    const struct global_conf *global)
+{
+	bool new_limits = conf->max_prefix != n->conf.max_prefix ||
+	    conf->max_prefix_out != n->conf.max_prefix_out ||
+	    conf->max_prefix_restart != n->conf.max_prefix_restart ||
+	    conf->max_prefix_out_restart != n->conf.max_prefix_out_restart;
+	struct buf why = { 0 };
+	bool reset;
+
+	buf_printf(&why, "we changed our configuration: ");
+	reset = needs_reset(n, conf, global, &why);
+	adopt_settings(n, conf, global);
+	if (!n->down && reset)
+		cease(n, FSM_RESET, CEASE_CONFIG_CHANGE, "", buf_string(&why));
+	buf_free(&why);
+	admin_review(n);
+	if (new_limits && n->fsm.barred)
+		neighbor_tell(n, FSM_PARDON);
+}
+
+bool
+admin_foresee(const struct neighbor *n, const struct neighbor_conf *conf,
+    const struct global_conf *global, struct buf *why)
+{
+	char lack[REASON_SIZE];
+
+	if (fsm_state(&n->fsm) != STATE_ESTABLISHED)
+		return false;
+	if (conf == NULL)
+		buf_printf(why, DECONFIGURED);
+	else if (overrules_down(n, conf) && conf->down)
+		buf_printf(why, "it is set down");
+	else if (!needs_reset(n, conf, global, why) &&
+	    is_hindered(n, conf, lack, sizeof(lack)))
+		buf_printf(why, "%s", lack);
+	return why->len > 0;
+}
+
+struct neighbor *
+admin_create(const struct neighbor_key *key, const struct neighbor_conf *conf,
+    const struct global_conf *global, const struct peer_state *earlier)
+{
+	struct neighbor *n = neighbor_new(key);
+
+	adopt_settings(n, conf, global);
+	if (earlier != NULL)
+		saved_state_apply(n, earlier);
+	/* Our first attempt may find it still busy with the old session. */
+	if (n->awaited)
+		n->fsm.quick_retries = RESTART_RETRIES;
+	admin_review(n);
+	return n;
+}
+
+void
+admin_retire(struct neighbor *n, enum cease_reason subcode)
+{
+	static const char *const reasons[] = {
+		[CEASE_SHUTDOWN] = "the daemon is stopping",
+		[CEASE_DECONFIGURED] = DECONFIGURED,
+		[CEASE_RESOURCES] = "too many others owe us an OPEN",
+	};
+
+	cease(n, FSM_STOP, subcode, "", reasons[subcode]);
+	neighbor_free(n);
+}
+
+void
+admin_leave_gracefully(struct neighbor *n)
+{
+	if (n->session.id != 0 ? n->about.can_restart :
+				 open_has(&n->offer, CAP_RESTART))
+		neighbor_step(n,
+		    (struct fsm_event){ FSM_STOP,
+			.notification.reason = "the daemon is restarting" });
+}

@@ -1,0 +1,351 @@
+#include "common/wire/describe.h"
+#include "bgpd/session/bgp/capability.h"
+
+#define HOLDTIME_MIN	   3 /* RFC 4271 section 4.2 */
+#define CODE_MULTIPROTOCOL 1
+
+/* The capabilities whose setting is at least this strong. */
+static uint32_t
+capabilities_at(const struct neighbor_conf *conf, enum announce level)
+{
+	const uint32_t settings[CAP_COUNT] = {
+		[CAP_REFRESH] = conf->refresh,
+		[CAP_EXTENDED_NEXTHOP] = conf->extended_nexthop,
+		[CAP_EXTENDED_MESSAGE] = conf->extended_message,
+		[CAP_AS4] = conf->as4,
+		[CAP_ROLE] = conf->policy,
+		[CAP_RESTART] = conf->restart,
+		[CAP_ENHANCED_REFRESH] = conf->enhanced_refresh,
+	};
+	uint32_t bits = 0;
+
+	for (int cap = 0; cap < CAP_COUNT; cap++)
+		if (settings[cap] >= level)
+			bits |= CAP_BIT(cap);
+	return bits;
+}
+
+/* RFC 8950 section 3. */
+static uint32_t
+could_take_ipv6_nexthops(uint32_t bits)
+{
+	return bits & families_of_af(AF_INET) &
+	    ~(families_of_safi(SAFI_FLOW) | families_of_safi(SAFI_MVPN));
+}
+
+struct open
+negotiate_offer(const struct neighbor_conf *conf,
+    const struct global_conf *global)
+{
+	struct open o = { .short_as = conf->local_short_as,
+		.holdtime = conf->holdtime,
+		.bgpid = global->router_id,
+		.extended = conf->extended_open };
+
+	if (!conf->capabilities)
+		return o;
+	o.capabilities = CAP_BIT(CAP_MULTIPROTOCOL) |
+	    capabilities_at(conf, ANNOUNCE_YES);
+	o.families = conf->families;
+	o.as4 = conf->local_as;
+	if (open_has(&o, CAP_EXTENDED_NEXTHOP))
+		o.ipv6_nexthops = could_take_ipv6_nexthops(conf->families);
+	if (o.ipv6_nexthops == 0)
+		o.capabilities &= ~CAP_BIT(CAP_EXTENDED_NEXTHOP);
+	if (open_has(&o, CAP_ROLE))
+		o.role = conf->role;
+	if (open_has(&o, CAP_RESTART))
+		o.restart = (struct restart_offer){ conf->families,
+			.seconds = conf->restart_time,
+			.notification = conf->graceful_notification };
+	o.add_path_receive = conf->add_path_receive ? conf->families : 0;
+	o.add_path_send = conf->add_path_send.mode ? conf->families : 0;
+	if (o.add_path_receive != 0 || o.add_path_send != 0)
+		o.capabilities |= CAP_BIT(CAP_ADD_PATH);
+	if (conf->software_version != VERSION_NO) {
+		o.capabilities |= CAP_BIT(CAP_SOFTWARE_VERSION);
+		o.version_bare = conf->software_version == VERSION_BARE;
+		o.version_len = strlen(global->software_version);
+		memcpy(o.version, global->software_version, o.version_len);
+	}
+	return o;
+}
+
+static bool
+same_on_the_wire(const struct open *a, const struct open *b)
+{
+	struct buf first = { 0 }, second = { 0 };
+	bool same;
+
+	open_put(&first, a);
+	open_put(&second, b);
+	same = span_equal(buf_span(&first), buf_span(&second));
+	buf_free(&first);
+	buf_free(&second);
+	return same;
+}
+
+/* A local address is the session's own, or the next hop of another family. */
+static bool
+moves_address(const struct neighbor_conf *old, const struct neighbor_conf *conf,
+    unsigned int af)
+{
+	size_t i = af == AF_INET6;
+	bool used = conf->key.prefix.af == af ||
+	    (conf->families & families_of_af(af)) != 0;
+
+	return used &&
+	    !addr_equal(&old->local_address[i], &conf->local_address[i]);
+}
+
+/* The setting that is to blame for two offers that are not the same. */
+static const char *
+blame(const struct open *a, const struct open *b)
+{
+	static const char *const settings[CAP_COUNT] = {
+		[CAP_MULTIPROTOCOL] = "announce capabilities",
+		[CAP_REFRESH] = "announce refresh",
+		[CAP_EXTENDED_NEXTHOP] = "announce extended nexthop",
+		[CAP_EXTENDED_MESSAGE] = "announce extended message",
+		[CAP_AS4] = "announce as-4byte",
+		[CAP_ROLE] = "announce policy",
+		[CAP_RESTART] = "announce restart",
+		[CAP_ADD_PATH] = "announce add-path",
+		[CAP_ENHANCED_REFRESH] = "announce enhanced refresh",
+	};
+
+	if (a->bgpid != b->bgpid)
+		return "router-id";
+	if (a->holdtime != b->holdtime)
+		return "holdtime";
+	if (a->short_as != b->short_as)
+		return "the local AS";
+	if (open_has(a, CAP_MULTIPROTOCOL) != open_has(b, CAP_MULTIPROTOCOL))
+		return settings[CAP_MULTIPROTOCOL];
+	for (int cap = 0; cap < CAP_COUNT; cap++)
+		if (settings[cap] != NULL &&
+		    open_has(a, cap) != open_has(b, cap))
+			return settings[cap];
+	if (a->role != b->role)
+		return "role";
+	if (a->add_path_receive != b->add_path_receive ||
+	    a->add_path_send != b->add_path_send)
+		return settings[CAP_ADD_PATH];
+	if (memcmp(&a->restart, &b->restart, sizeof(a->restart)) != 0)
+		return "what we offer for a restart";
+	return a->extended != b->extended ? "the form of our OPEN" :
+					    "the software version";
+}
+
+const char *
+negotiate_change(const struct neighbor_conf *old, const struct open *old_offer,
+    const struct neighbor_conf *conf, const struct global_conf *global)
+{
+	struct open offer = negotiate_offer(conf, global);
+	bool dials = !conf->passive && !key_is_template(&conf->key);
+
+	if (memcmp(&old->key, &conf->key, sizeof(old->key)) != 0)
+		return "the neighbor block that applies";
+	if (old->local_as != conf->local_as)
+		return "the local AS";
+	if (old->families != conf->families)
+		return "the set of address families";
+	if (old->multihop != conf->multihop)
+		return "multihop";
+	if (old->ttl_security != conf->ttl_security)
+		return "ttl-security";
+	if (old->md5_serial != conf->md5_serial)
+		return "the TCP MD5 key";
+	if (memcmp(&old->ipsec, &conf->ipsec, sizeof(old->ipsec)) != 0)
+		return "ipsec";
+	if (old->port != conf->port &&
+	    (dials || conf->ipsec.protocol != IPSEC_NONE))
+		return "port";
+	if (moves_address(old, conf, AF_INET) ||
+	    moves_address(old, conf, AF_INET6))
+		return "local-address";
+	return same_on_the_wire(old_offer, &offer) ? NULL :
+						     blame(old_offer, &offer);
+}
+
+bool
+negotiate_can_fall_back(const struct neighbor_conf *conf)
+{
+	return (conf->families & FAMILY_BIT(FAMILY_IPV4)) != 0 &&
+	    (conf->families_enforced & ~FAMILY_BIT(FAMILY_IPV4)) == 0 &&
+	    capabilities_at(conf, ANNOUNCE_ENFORCE) == 0 &&
+	    conf->add_path_receive != ANNOUNCE_ENFORCE &&
+	    !conf->add_path_send.enforce;
+}
+
+void
+negotiate_fall_back(struct open *o)
+{
+	*o = (struct open){ .short_as = o->short_as,
+		.holdtime = o->holdtime,
+		.bgpid = o->bgpid };
+}
+
+static bool PRINTF_LIKE(3, 4)
+    refuse(struct refusal *r, enum open_error subcode, const char *fmt, ...)
+{
+	va_list ap;
+
+	va_start(ap, fmt);
+	buf_vprintf(&r->reason, fmt, ap);
+	va_end(ap);
+	r->notification = (struct notification){ ERR_OPEN, subcode,
+		buf_span(&r->data), buf_string(&r->reason) };
+	return false;
+}
+
+/* The name of the first thing in an OPEN's capabilities. */
+static const char *
+first_capability(const struct open *o)
+{
+	if (o->families != 0)
+		return families[__builtin_ctz(o->families)].name;
+	return open_capability_name(__builtin_ctz(o->capabilities));
+}
+
+static bool
+accept_capabilities(const struct neighbor_conf *conf, const struct open *ours,
+    const struct open *theirs, struct refusal *r)
+{
+	uint32_t common = conf->families & open_families(theirs);
+	struct open missing = *ours;
+
+	missing.families = conf->families_enforced & ~open_families(theirs);
+	missing.capabilities = capabilities_at(conf, ANNOUNCE_ENFORCE) &
+	    ours->capabilities & ~theirs->capabilities & ~CAP_BIT(CAP_ROLE);
+	if (missing.families != 0)
+		missing.capabilities |= CAP_BIT(CAP_MULTIPROTOCOL);
+	if ((conf->add_path_receive == ANNOUNCE_ENFORCE &&
+		(common & ~theirs->add_path_send) != 0) ||
+	    (conf->add_path_send.enforce &&
+		(common & ~theirs->add_path_receive) != 0))
+		missing.capabilities |= CAP_BIT(CAP_ADD_PATH);
+	if (missing.capabilities == 0)
+		return true;
+	open_put_capabilities(&r->data, &missing);
+	return refuse(r, OPEN_BAD_CAPABILITY,
+	    "they do not offer %s, which we enforce",
+	    first_capability(&missing));
+}
+
+/* RFC 9234 section 4.2. */
+static bool
+accept_role(const struct neighbor_conf *conf, const struct open *ours,
+    const struct open *theirs, struct refusal *r)
+{
+	static const enum role counterparts[] = {
+		[ROLE_PROVIDER] = ROLE_CUSTOMER,
+		[ROLE_RS] = ROLE_RS_CLIENT,
+		[ROLE_RS_CLIENT] = ROLE_RS,
+		[ROLE_CUSTOMER] = ROLE_PROVIDER,
+		[ROLE_PEER] = ROLE_PEER,
+	};
+	enum role wanted = counterparts[ours->role];
+
+	if (wanted == ROLE_NONE || theirs->role == wanted ||
+	    open_as(theirs) == conf->local_as ||
+	    (theirs->role == ROLE_NONE && conf->policy != ANNOUNCE_ENFORCE))
+		return true;
+	return refuse(r, OPEN_ROLE_MISMATCH,
+	    "their role is %s, but ours is %s, so it must be %s",
+	    role_name(theirs->role), role_name(ours->role), role_name(wanted));
+}
+
+bool
+negotiate_accept(const struct neighbor_conf *conf, const struct open *ours,
+    const struct open *theirs, struct refusal *r)
+{
+	uint32_t as = open_as(theirs);
+	uint32_t least = MAX(conf->min_holdtime, HOLDTIME_MIN);
+
+	if (conf->remote_as != 0 && as != conf->remote_as)
+		return refuse(r, OPEN_BAD_AS,
+		    "they are AS %u, but we expect AS %u", as, conf->remote_as);
+	if (as == 0 || theirs->short_as == 0) /* RFC 7607 */
+		return refuse(r, OPEN_BAD_AS, "they claim the reserved AS 0");
+	if (as == AS_TRANS && conf->remote_as == 0)
+		return refuse(r, OPEN_BAD_AS, "they give AS_TRANS as their AS");
+	if (theirs->holdtime != 0 && theirs->holdtime < least)
+		return refuse(r, OPEN_BAD_HOLDTIME,
+		    "their hold time of %u s is below our minimum of %u s",
+		    theirs->holdtime, least);
+
+	/* RFC 6286: an identifier has to be unique only within an AS. */
+	if (theirs->bgpid == 0)
+		return refuse(r, OPEN_BAD_BGPID, "their router id is 0.0.0.0");
+	if (theirs->bgpid == ours->bgpid && as == conf->local_as)
+		return refuse(r, OPEN_BAD_BGPID,
+		    "they have the same router id as we do, %s",
+		    BGPID_TEXT(ours->bgpid));
+	return accept_role(conf, ours, theirs, r) &&
+	    accept_capabilities(conf, ours, theirs, r);
+}
+
+void
+negotiate_free_refusal(struct refusal *r)
+{
+	buf_free(&r->data);
+	buf_free(&r->reason);
+}
+
+struct terms
+negotiate_terms(const struct neighbor_conf *conf, const struct open *ours,
+    const struct open *theirs)
+{
+	/* RFC 4271 section 6.8, and RFC 6286 section 2.3 for a tie. */
+	bool we_win = ours->bgpid != theirs->bgpid ?
+	    ours->bgpid > theirs->bgpid :
+	    conf->local_as > open_as(theirs);
+
+	return (struct terms){
+		.holdtime = MIN(ours->holdtime, theirs->holdtime),
+		.families = conf->families & open_families(ours) &
+		    open_families(theirs),
+		.ipv6_nexthops = ours->ipv6_nexthops & theirs->ipv6_nexthops,
+		.add_path = { ours->add_path_receive & theirs->add_path_send,
+		    ours->add_path_send & theirs->add_path_receive },
+		.graceful_notification = ours->restart.notification &&
+		    theirs->restart.notification,
+		.capabilities = ours->capabilities & theirs->capabilities,
+		.preferred = we_win ? SIDE_OUT : SIDE_IN,
+	};
+}
+
+static void
+note_foreign_family(struct foreign_capabilities *f, struct span value)
+{
+	struct cursor c = cursor_on(value);
+	uint16_t afi = get16(&c);
+	uint8_t safi = get16(&c) & 0xff;
+
+	if (family_find(afi, safi) != NULL ||
+	    f->family_count == OTHER_FAMILIES_MAX)
+		return;
+	f->families[f->family_count].afi = afi;
+	f->families[f->family_count++].safi = safi;
+}
+
+struct foreign_capabilities
+negotiate_foreign(const struct open *o, struct span body)
+{
+	struct capability_walk w = capability_walk_open(body);
+	struct foreign_capabilities f = { 0 };
+	struct buf kept = { 0 };
+
+	while (capability_walk_next(&w))
+		if (w.code == CODE_MULTIPROTOCOL)
+			note_foreign_family(&f, w.value);
+		else
+			setbit(f.codes, w.code);
+	open_put_capabilities(&kept, o);
+	w = (struct capability_walk){ .list = cursor_on(buf_span(&kept)) };
+	while (capability_walk_next(&w))
+		clrbit(f.codes, w.code);
+	buf_free(&kept);
+	return f;
+}

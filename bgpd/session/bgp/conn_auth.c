@@ -1,0 +1,135 @@
+#include <netinet/in.h>
+#include <netinet/ip.h>
+
+#include <errno.h>
+
+#include "common/clock.h"
+#include "bgpd/os/socket.h"
+#include "bgpd/session/io/listen.h"
+#include "bgpd/session/bgp/conn_auth.h"
+#include "bgpd/session/bgp/neighbor_table.h"
+
+#define SILENCE_MS 1500 /* the first SYN, and the next */
+
+struct conn_options
+guard_options(const struct neighbor_conf *conf, uint32_t remote_as)
+{
+	bool internal = remote_as == conf->local_as;
+	uint32_t hops = conf->multihop != 0 ? conf->multihop : !internal;
+	struct conn_options options = { .abortive = conf->ipsec.protocol !=
+		    IPSEC_NONE };
+
+	if (conf->ttl_security) {
+		options.ttl = MAXTTL;
+		options.min_ttl = hops != 0 ? MAXTTL + 1 - hops : 0;
+	} else if (conf->multihop != 0 || remote_as != 0) {
+		options.ttl = hops;
+	}
+	return options;
+}
+
+/* The kernel checks from now on, but an OPEN may be here already. */
+static bool
+check_ttl(const struct neighbor_conf *conf, int fd, struct buf *why)
+{
+	int least = guard_options(conf, conf->remote_as).min_ttl, ttl;
+
+	if (!os_require_ttl(fd, conf->key.prefix.af, least))
+		buf_printf(why, "cannot check the TTL: %s", strerror(errno));
+	else if (least > 0 && (ttl = os_syn_ttl(fd)) != -1 && ttl < least)
+		buf_printf(why,
+		    "their TTL is %d, and ttl-security needs at least %d", ttl,
+		    least);
+	return why->len == 0;
+}
+
+/* What we sent from another address would not be protected. */
+static bool
+check_address(const struct neighbor_conf *conf, int fd, struct buf *why)
+{
+	struct sockaddr_storage ss = { 0 };
+	socklen_t len = sizeof(ss);
+	struct addr local;
+	uint16_t port;
+
+	if (conf->ipsec.protocol == IPSEC_NONE)
+		return true;
+	getsockname(fd, (struct sockaddr *)&ss, &len);
+	local = addr_from_sockaddr(&ss, &port);
+	local.scope = 0;
+	if (!addr_equal(&local, neighbor_local_address(conf)))
+		buf_printf(why,
+		    "they dialed %s, and IPsec is for the local-address",
+		    ADDR_TEXT(&local));
+	return why->len == 0;
+}
+
+static bool
+check_key(const struct neighbor_conf *conf, int fd, struct buf *why)
+{
+	if (conf->md5_serial != 0 && os_evades_tcp_key(fd))
+		buf_printf(why, "it is not signed with the TCP MD5 key");
+	return why->len == 0;
+}
+
+bool
+guard_admits(struct neighbor *n, int fd)
+{
+	struct buf why = { 0 };
+
+	if (n->conf.unprotected[0] != '\0')
+		return false;
+	if (check_ttl(&n->conf, fd, &why) &&
+	    check_address(&n->conf, fd, &why) && check_key(&n->conf, fd, &why))
+		return true;
+	neighbor_warn(n, "connection refused: %s", buf_string(&why));
+	if (!neighbor_is_connected(n))
+		neighbor_note_error(n, buf_string(&why));
+	buf_free(&why);
+	return false;
+}
+
+const char *
+guard_ipsec_name(const struct neighbor_conf *conf)
+{
+	static const char *const names[][2] = {
+		[IPSEC_NONE] = { "", "" },
+		[IPSEC_ESP] = { "esp", "esp ike" },
+		[IPSEC_AH] = { "ah", "ah ike" },
+	};
+
+	return names[conf->ipsec.protocol][conf->ipsec.ike];
+}
+
+/* Without a key of our own, it takes a dropped segment to raise suspicion. */
+static bool
+is_unheard(const struct neighbor *n)
+{
+	uint64_t since = n->history.unanswered_since;
+
+	if (!n->fsm.settings.passive && !neighbor_is_template(n))
+		return since != 0 && clock_ms() - since >= SILENCE_MS;
+	return n->conf.md5_serial != 0 ||
+	    n->conf.ipsec.protocol != IPSEC_NONE ||
+	    acceptor_has_dropped(roster_accept);
+}
+
+/* RFC 2385 section 2: a bad signature is never answered, so this is a guess. */
+const char *
+guard_hint(const struct neighbor *n)
+{
+	const struct neighbor_conf *conf = &n->conf;
+
+	if (n->down || conf->unprotected[0] != '\0' ||
+	    neighbor_is_connected(n) || !is_unheard(n))
+		return "";
+	if (conf->ipsec.ike)
+		return "check that the IKE daemon has made IPsec keys for them";
+	if (conf->ipsec.protocol != IPSEC_NONE)
+		return "check that they have our IPsec keys and SPIs, in and out swapped";
+	if (conf->md5_serial != 0)
+		return "check that they have the same TCP MD5 key";
+	if (conf->ttl_security)
+		return "check that they use TTL security too, and no TCP MD5 key";
+	return "if they have a TCP MD5 key, we need it too";
+}

@@ -1,0 +1,13 @@
+/* Why a neighbor's connection has ended, in plain words. */
+#pragma once
+
+#include "common/addr.h"
+#include "common/wire/open.h"
+#include "bgpd/session/bgp/fsm.h"
+
+/* Appends what a NOTIFICATION from them means. */
+void reason_for_notification(struct buf *, const struct notification *,
+    const struct open *ours);
+
+/* `error` is an errno, or 0 if they closed the connection. */
+void reason_for_loss(char *text, size_t size, enum phase, int error);

@@ -1,0 +1,598 @@
+/*
+ * RFC 4271 runs a second machine for a colliding connection. Here one machine
+ * has two sides, and the neighbor's state is that of the side further on. The
+ * end of a connection is the neighbor's failure only if it was the last.
+ *
+ * After a failure IdleHold delays our next dial, twice as long each time. Their
+ * dial is still accepted, since it often means that they have mended the fault,
+ * until too many sessions in a row have flapped.
+ */
+#include <assert.h>
+
+#include "bgpd/session/bgp/fsm.h"
+
+/* In seconds */
+#define OPEN_WAIT      240 /* section 8.2.2's "large value" */
+#define SEND_HOLD_MIN  90
+#define IDLE_HOLD_MAX  3600
+#define STABLE_SESSION 300
+#define QUICK_RETRY    2
+#define SHED_FIRST     60
+#define SHED_MAX       86400
+
+#define DOUBLINGS_MAX 5
+#define FLAPS_MAX     5
+#define QUICK_RETRIES 3
+
+struct step {
+	struct fsm *fsm;
+	const struct fsm_event *event;
+	struct fsm_connection *conn; /* on the event's side */
+	uint64_t now;
+	struct fsm_actions actions;
+};
+
+static const struct notification silence;
+static const struct notification collision = { .code = ERR_CEASE,
+	.subcode = CEASE_COLLISION };
+
+static enum side
+opposite(enum side side)
+{
+	return side == SIDE_OUT ? SIDE_IN : SIDE_OUT;
+}
+
+static enum phase
+leading_phase(const struct fsm *f)
+{
+	return f->sides[fsm_leading_side(f)].phase;
+}
+
+static void
+emit(struct step *s, enum fsm_action_type type, enum side side,
+    const struct notification *n)
+{
+	assert(s->actions.count < nitems(s->actions.items));
+	s->actions.items[s->actions.count++] = (struct fsm_action){ type, side,
+		*n };
+}
+
+static uint64_t
+after(const struct step *s, uint32_t seconds)
+{
+	return s->now + seconds * UINT64_C(1000);
+}
+
+/* Section 10: between three quarters of the time and all of it. */
+static uint64_t
+after_about(struct step *s, uint32_t seconds)
+{
+	s->fsm->seed = s->fsm->seed * 1664525 + 1013904223;
+	return s->now + (uint64_t)seconds * (750 + (s->fsm->seed >> 16) % 251);
+}
+
+static uint32_t
+idle_hold_time(const struct fsm *f, uint32_t earlier_failures)
+{
+	uint64_t first = f->settings.idle_hold;
+
+	return MIN(first << MIN(earlier_failures, DOUBLINGS_MAX),
+	    MAX(first, IDLE_HOLD_MAX));
+}
+
+/* RFC 9687 section 4.4: it must exceed the hold time. */
+static uint32_t
+send_hold_time(const struct fsm_connection *c)
+{
+	return c->holdtime > 0 ? MAX(2 * c->holdtime, SEND_HOLD_MIN) : 0;
+}
+
+static void
+restart_hold(struct step *s, struct fsm_connection *c)
+{
+	bool runs = c->holdtime > 0 && !c->paused;
+
+	c->due[TIMER_HOLD] = runs ? after(s, c->holdtime) : 0;
+}
+
+/* Section 4.4: never more than one a second. */
+static void
+restart_keepalive(struct step *s, struct fsm_connection *c)
+{
+	uint64_t due = after_about(s, c->holdtime / 3);
+
+	if (c->holdtime > 0)
+		c->due[TIMER_KEEPALIVE] = MAX(due, after(s, 1));
+}
+
+static void
+restart_send_hold(struct step *s, struct fsm_connection *c)
+{
+	if (c->holdtime > 0 && c->phase == PHASE_ESTABLISHED)
+		c->due[TIMER_SEND_HOLD] = after(s, send_hold_time(c));
+}
+
+static void
+forget_failures(struct fsm *f)
+{
+	f->failures = f->flaps = 0;
+}
+
+static void
+close_side(struct step *s, enum side side, const struct notification *n)
+{
+	struct fsm *f = s->fsm;
+	enum phase phase = f->sides[side].phase;
+	uint64_t stable = MIN(2 * (uint64_t)idle_hold_time(f, f->failures),
+	    STABLE_SESSION);
+
+	if (phase == PHASE_NONE)
+		return;
+	emit(s, DO_CLOSE, side, phase == PHASE_DIALING ? &silence : n);
+	if (phase == PHASE_ESTABLISHED) {
+		emit(s, DO_SESSION_DOWN, side, &silence);
+		if (s->now - f->established_at >= stable * 1000)
+			forget_failures(f);
+		if (s->now - f->established_at >= SHED_MAX * UINT64_C(1000))
+			f->sheds = 0;
+	}
+	f->sides[side] = (struct fsm_connection){ 0 };
+}
+
+static void
+go_idle(struct step *s, const struct notification *n)
+{
+	close_side(s, SIDE_OUT, n);
+	close_side(s, SIDE_IN, n);
+	s->fsm->listening = false;
+	s->fsm->connect_retry_due = 0;
+}
+
+static void
+leave_idle(struct fsm *f)
+{
+	f->listening = true;
+	f->idle_hold_due = 0;
+}
+
+/* Gives up a dial that is still going, and starts another unless passive. */
+static void
+dial(struct step *s)
+{
+	struct fsm *f = s->fsm;
+
+	leave_idle(f);
+	close_side(s, SIDE_OUT, &silence);
+	f->connect_retry_due = 0;
+	if (f->settings.passive)
+		return;
+	f->sides[SIDE_OUT].phase = PHASE_DIALING;
+	f->connect_retry_due = after_about(s, f->settings.connect_retry);
+	emit(s, DO_DIAL, SIDE_OUT, &silence);
+}
+
+/* Ends a connection that came to nothing, and keeps listening. */
+static void
+retry(struct step *s, enum side side)
+{
+	struct fsm *f = s->fsm;
+	uint32_t wait = f->settings.connect_retry;
+
+	close_side(s, side, &silence);
+	if (leading_phase(f) > PHASE_DIALING || f->settings.passive)
+		return;
+	if (f->quick_retries > 0) {
+		f->quick_retries--;
+		wait = MIN(wait, QUICK_RETRY);
+	}
+	f->connect_retry_due = after_about(s, wait);
+}
+
+/* Ends a connection that went wrong; if it was the last, IdleHold starts. */
+static void
+fail(struct step *s, enum side side, const struct notification *n)
+{
+	struct fsm *f = s->fsm;
+	bool flapped = f->sides[side].phase == PHASE_ESTABLISHED;
+
+	close_side(s, side, n);
+	if (leading_phase(f) > PHASE_DIALING)
+		return;
+	go_idle(s, &silence);
+	f->flaps += flapped;
+	f->idle_hold_due = after_about(s, idle_hold_time(f, f->failures++));
+}
+
+/* They may have kept the other one, and then neither survives. */
+static void
+lose_collision(struct step *s, enum side side)
+{
+	if (s->fsm->sides[side].phase != PHASE_NONE)
+		s->fsm->quick_retries = QUICK_RETRIES;
+	close_side(s, side, &collision);
+}
+
+static void
+send_open(struct step *s, enum side side)
+{
+	struct fsm_connection *c = &s->fsm->sides[side];
+
+	c->phase = PHASE_OPENSENT;
+	c->due[TIMER_DELAY_OPEN] = 0;
+	c->due[TIMER_HOLD] = after(s, OPEN_WAIT);
+	emit(s, DO_SEND_OPEN, side, &silence);
+}
+
+static void
+send_keepalive(struct step *s, enum side side)
+{
+	restart_keepalive(s, &s->fsm->sides[side]);
+	emit(s, DO_SEND_KEEPALIVE, side, &silence);
+}
+
+static void
+greet(struct step *s, enum side side)
+{
+	struct fsm *f = s->fsm;
+
+	f->connect_retry_due = 0;
+	if (f->settings.delay_open == 0) {
+		send_open(s, side);
+		return;
+	}
+	f->sides[side].phase = PHASE_DELAYED;
+	f->sides[side].due[TIMER_DELAY_OPEN] = after(s, f->settings.delay_open);
+}
+
+static void
+on_start(struct step *s)
+{
+	s->fsm->started = true;
+	if (!s->fsm->barred && leading_phase(s->fsm) == PHASE_NONE)
+		dial(s);
+}
+
+static void
+on_pardon(struct step *s)
+{
+	struct fsm *f = s->fsm;
+
+	forget_failures(f);
+	f->sheds = 0;
+	if (!f->barred)
+		return;
+	f->barred = false;
+	f->idle_hold_due = 0;
+	if (f->started)
+		dial(s);
+}
+
+static void
+on_stop(struct step *s)
+{
+	go_idle(s, &s->event->notification);
+	s->fsm->started = false;
+	if (!s->fsm->barred)
+		s->fsm->idle_hold_due = 0;
+}
+
+/* The first dial may find them still busy with the end of the old session. */
+static void
+on_reset(struct step *s)
+{
+	if (!s->fsm->started || s->fsm->barred)
+		return;
+	go_idle(s, &s->event->notification);
+	forget_failures(s->fsm);
+	s->fsm->quick_retries = QUICK_RETRIES;
+	dial(s);
+}
+
+static void
+on_bar(struct step *s)
+{
+	uint32_t seconds = s->event->seconds;
+
+	go_idle(s, &s->event->notification);
+	s->fsm->barred = true;
+	s->fsm->idle_hold_due = seconds > 0 ? after(s, seconds) : 0;
+}
+
+/* Ending a session that has lasted sets `sheds` back, so that comes first. */
+static void
+on_shed(struct step *s)
+{
+	struct fsm *f = s->fsm;
+
+	go_idle(s, &s->event->notification);
+	f->barred = true;
+	f->idle_hold_due = after(s,
+	    MIN((uint64_t)SHED_FIRST << MIN(f->sheds, 31), SHED_MAX));
+	f->sheds++;
+}
+
+static void
+on_incoming(struct step *s)
+{
+	struct fsm *f = s->fsm;
+
+	if (!f->listening &&
+	    (!f->started || f->barred || f->flaps > FLAPS_MAX)) {
+		emit(s, DO_REFUSE, SIDE_IN, &silence);
+	} else if (leading_phase(f) == PHASE_ESTABLISHED) {
+		emit(s, DO_REFUSE, SIDE_IN, &collision);
+	} else {
+		/* If they dial again, they have given up the earlier one. */
+		close_side(s, SIDE_IN, &collision);
+		leave_idle(f);
+		emit(s, DO_ACCEPT, SIDE_IN, &silence);
+		greet(s, SIDE_IN);
+	}
+}
+
+static bool
+expired(const struct step *s, uint64_t due)
+{
+	return due != 0 && due <= s->now;
+}
+
+static void
+tick_side(struct step *s, enum side side)
+{
+	static const struct notification silent = { ERR_HOLD_TIMER,
+		.reason = "they sent nothing for the whole hold time" };
+	static const struct notification deaf = { ERR_SEND_HOLD_TIMER,
+		.reason = "they have stopped reading what we send" };
+	const uint64_t *due = s->fsm->sides[side].due;
+
+	if (expired(s, due[TIMER_HOLD]))
+		fail(s, side, &silent);
+	else if (expired(s, due[TIMER_SEND_HOLD]))
+		fail(s, side, &deaf);
+	else if (expired(s, due[TIMER_DELAY_OPEN]))
+		send_open(s, side);
+	else if (expired(s, due[TIMER_KEEPALIVE]))
+		send_keepalive(s, side);
+}
+
+static void
+on_tick(struct step *s)
+{
+	struct fsm *f = s->fsm;
+
+	if (expired(s, f->idle_hold_due)) {
+		f->idle_hold_due = 0;
+		f->barred = false;
+		if (f->started)
+			dial(s);
+	} else if (expired(s, f->connect_retry_due)) {
+		dial(s);
+	} else {
+		tick_side(s, SIDE_OUT);
+		tick_side(s, SIDE_IN);
+	}
+}
+
+static void
+on_connected(struct step *s)
+{
+	greet(s, s->event->side);
+}
+
+static void
+on_lost(struct step *s)
+{
+	if (s->conn->phase <= PHASE_OPENSENT)
+		retry(s, s->event->side);
+	else
+		fail(s, s->event->side, &silence);
+}
+
+/* RFC 6608, which has no subcode for a message that comes during DelayOpen. */
+static void
+unexpected(struct step *s, enum message_type type)
+{
+	static const uint8_t subcodes[] = {
+		[PHASE_OPENSENT] = FSM_IN_OPENSENT,
+		[PHASE_OPENCONFIRM] = FSM_IN_OPENCONFIRM,
+		[PHASE_ESTABLISHED] = FSM_IN_ESTABLISHED,
+	};
+	static const uint8_t octets[BGP_TYPE_END] = { 0, 1, 2, 3, 4, 5 };
+	struct notification n = { ERR_FSM, subcodes[s->conn->phase],
+		{ &octets[type], 1 }, "they sent a message out of turn" };
+
+	fail(s, s->event->side, &n);
+}
+
+static void
+on_open(struct step *s)
+{
+	enum side side = s->event->side;
+
+	if (!fsm_awaits_open(s->fsm, side)) {
+		unexpected(s, BGP_OPEN);
+		return;
+	}
+	if (s->fsm->sides[opposite(side)].phase == PHASE_OPENCONFIRM) {
+		lose_collision(s, opposite(s->event->preferred));
+		if (side != s->event->preferred)
+			return;
+	}
+	if (s->conn->phase == PHASE_DELAYED)
+		send_open(s, side);
+	s->conn->phase = PHASE_OPENCONFIRM;
+	s->conn->holdtime = s->event->seconds;
+	restart_hold(s, s->conn);
+	send_keepalive(s, side);
+}
+
+static void
+establish(struct step *s)
+{
+	s->conn->phase = PHASE_ESTABLISHED;
+	s->fsm->established_at = s->now;
+	s->fsm->quick_retries = 0;
+	restart_send_hold(s, s->conn);
+	lose_collision(s, opposite(s->event->side));
+	emit(s, DO_SESSION_UP, s->event->side, &silence);
+}
+
+static void
+on_message(struct step *s)
+{
+	enum message_type type = s->event->message;
+
+	if (s->conn->phase == PHASE_OPENCONFIRM && type == BGP_KEEPALIVE)
+		establish(s);
+	if (s->conn->phase == PHASE_ESTABLISHED && type != BGP_OPEN)
+		restart_hold(s, s->conn);
+	else
+		unexpected(s, type);
+}
+
+static void
+on_notified(struct step *s)
+{
+	const struct notification *n = &s->event->notification;
+	unsigned int cease = n->code == ERR_CEASE ? n->subcode : 0;
+
+	if (cease == CEASE_COLLISION ||
+	    (cease == CEASE_REJECTED && s->fsm->quick_retries > 0)) {
+		retry(s, s->event->side);
+		return;
+	}
+
+	/* An operator's reset is no sign of a neighbor that keeps failing. */
+	if (cease == CEASE_RESET || cease == CEASE_CONFIG_CHANGE)
+		forget_failures(s->fsm);
+	fail(s, s->event->side, &silence);
+}
+
+static void
+on_error(struct step *s)
+{
+	fail(s, s->event->side, &s->event->notification);
+}
+
+static void
+on_wrote(struct step *s)
+{
+	restart_keepalive(s, s->conn);
+	restart_send_hold(s, s->conn);
+}
+
+static void
+on_pause_or_resume(struct step *s)
+{
+	s->conn->paused = s->event->type == FSM_PAUSE;
+	restart_hold(s, s->conn);
+}
+
+struct fsm_actions
+fsm_step(struct fsm *f, const struct fsm_event *event, uint64_t now)
+{
+	static void (*const handlers[FSM_EVENT_COUNT])(struct step *) = {
+		[FSM_START] = on_start,
+		[FSM_PARDON] = on_pardon,
+		[FSM_STOP] = on_stop,
+		[FSM_RESET] = on_reset,
+		[FSM_BAR] = on_bar,
+		[FSM_SHED] = on_shed,
+		[FSM_INCOMING] = on_incoming,
+		[FSM_TICK] = on_tick,
+		[FSM_CONNECTED] = on_connected,
+		[FSM_LOST] = on_lost,
+		[FSM_OPEN] = on_open,
+		[FSM_MESSAGE] = on_message,
+		[FSM_NOTIFIED] = on_notified,
+		[FSM_ERROR] = on_error,
+		[FSM_WROTE] = on_wrote,
+		[FSM_PAUSE] = on_pause_or_resume,
+		[FSM_RESUME] = on_pause_or_resume,
+	};
+	struct step s = { f, event, &f->sides[event->side], now, { 0 } };
+
+	assert(event->type < FSM_CONNECTED || s.conn->phase != PHASE_NONE);
+	handlers[event->type](&s);
+	return s.actions;
+}
+
+static uint64_t
+earlier(uint64_t a, uint64_t b)
+{
+	return a == 0 || (b != 0 && b < a) ? b : a;
+}
+
+uint64_t
+fsm_deadline(const struct fsm *f)
+{
+	uint64_t due = earlier(f->idle_hold_due, f->connect_retry_due);
+
+	for (int side = 0; side < SIDE_COUNT; side++)
+		for (int timer = TIMER_DELAY_OPEN; timer < TIMER_COUNT; timer++)
+			due = earlier(due, f->sides[side].due[timer]);
+	return due;
+}
+
+enum side
+fsm_leading_side(const struct fsm *f)
+{
+	return f->sides[SIDE_IN].phase > f->sides[SIDE_OUT].phase ? SIDE_IN :
+								    SIDE_OUT;
+}
+
+enum state
+fsm_state(const struct fsm *f)
+{
+	switch (leading_phase(f)) {
+	case PHASE_NONE:
+		return f->listening ? STATE_ACTIVE : STATE_IDLE;
+	case PHASE_OPENSENT:
+		return STATE_OPENSENT;
+	case PHASE_OPENCONFIRM:
+		return STATE_OPENCONFIRM;
+	case PHASE_ESTABLISHED:
+		return STATE_ESTABLISHED;
+	default:
+		return f->sides[SIDE_OUT].phase != PHASE_NONE ? STATE_CONNECT :
+								STATE_ACTIVE;
+	}
+}
+
+uint64_t
+fsm_timer_due(const struct fsm *f, enum timer timer)
+{
+	if (timer == TIMER_IDLE_HOLD)
+		return f->idle_hold_due;
+	if (timer == TIMER_CONNECT_RETRY)
+		return f->connect_retry_due;
+	return f->sides[fsm_leading_side(f)].due[timer];
+}
+
+uint32_t
+fsm_timer_interval(const struct fsm *f, enum timer timer)
+{
+	const struct fsm_connection *c = &f->sides[fsm_leading_side(f)];
+
+	/* While IdleHold runs, the failure that started it is counted. */
+	uint32_t failures = f->failures - (f->failures > 0 && !f->listening);
+	const uint32_t intervals[TIMER_COUNT] = {
+		[TIMER_IDLE_HOLD] = idle_hold_time(f, failures),
+		[TIMER_CONNECT_RETRY] = f->settings.connect_retry,
+		[TIMER_DELAY_OPEN] = f->settings.delay_open,
+		[TIMER_HOLD] = c->phase == PHASE_OPENSENT ? OPEN_WAIT :
+							    c->holdtime,
+		[TIMER_KEEPALIVE] = c->holdtime / 3,
+		[TIMER_SEND_HOLD] = send_hold_time(c),
+	};
+
+	return intervals[timer];
+}
+
+bool
+fsm_awaits_open(const struct fsm *f, enum side side)
+{
+	enum phase phase = f->sides[side].phase;
+
+	return phase == PHASE_DELAYED || phase == PHASE_OPENSENT;
+}

@@ -1,0 +1,143 @@
+#include "common/clock.h"
+#include "common/loop.h"
+#include "bgpd/session/bgp/deferral.h"
+#include "bgpd/session/bgp/graceful_restart.h"
+#include "bgpd/session/bgp/saved_state.h"
+
+#define REDIAL_MS 2000
+
+/* More failures in a row are no restart, and IdleHold is left to do its job. */
+#define REDIAL_FAILURES_MAX 2
+
+/* Within this time, a second connection is the loser of a collision. */
+#define COLLISION_MS 2000
+
+static bool has_restarted;
+static uint64_t began_at;
+
+void
+grace_begin_run(bool restarted)
+{
+	has_restarted = restarted;
+	began_at = clock_ms();
+}
+
+/* Only the routes of an earlier run can have been lost with it. */
+void
+grace_complete_offer(const struct neighbor *n, struct open *o)
+{
+	struct restart_offer *r = &o->restart;
+
+	r->restarted = deferral_is_restart();
+	if (has_restarted || n->history.established > 0 ||
+	    clock_ms() - began_at > 1000UL * r->seconds)
+		r->forwarding = r->families;
+}
+
+/* RFC 8538 section 5.1. An operator who clears a session wants it afresh. */
+static bool
+is_final(const struct notification *n)
+{
+	return n->code == ERR_CEASE &&
+	    (n->subcode == CEASE_HARD_RESET || n->subcode == CEASE_RESOURCES ||
+		(n->subcode >= CEASE_MAX_PREFIX && n->subcode <= CEASE_RESET));
+}
+
+struct notification
+grace_wrap(const struct terms *terms, const struct notification *n,
+    struct buf *room)
+{
+	if (!terms->graceful_notification || !is_final(n))
+		return *n;
+	put8(room, n->code);
+	put8(room, n->subcode);
+	put_span(room, n->data);
+	return (struct notification){ ERR_CEASE, CEASE_HARD_RESET,
+		buf_span(room), n->reason };
+}
+
+static void
+stop_waiting(struct neighbor *n)
+{
+	event_free(n->restart.timer);
+	n->restart = (struct restart_wait){ 0 };
+}
+
+void
+grace_give_up(struct neighbor *n)
+{
+	if (n->restart.parked == 0)
+		return;
+	relay_abandon(n->restart.parked);
+	stop_waiting(n);
+}
+
+static void
+on_timer(int fd UNUSED, short what UNUSED, void *arg)
+{
+	struct neighbor *n = arg;
+	uint64_t now = clock_ms();
+
+	if (now >= n->restart.until) {
+		neighbor_log(n, LOG_WARNING,
+		    "it has not come back in time: its stale routes are removed");
+		grace_give_up(n);
+		deferral_await(&n->awaited, false);
+		saved_state_review(n);
+		return;
+	}
+	loop_after(n->restart.timer, MIN(REDIAL_MS, n->restart.until - now));
+	if (n->fsm.started && n->fsm.failures <= REDIAL_FAILURES_MAX)
+		neighbor_tell(n, FSM_START);
+}
+
+void
+grace_session_up(struct neighbor *n, struct conn *conn,
+    const struct msg_session *about)
+{
+	if (!session_continues(&n->about, about))
+		grace_give_up(n);
+	relay_up(&n->session, conn, about, n->restart.parked);
+	if (n->restart.parked != 0)
+		stop_waiting(n);
+}
+
+static uint32_t
+restartable_families(const struct handshake *h)
+{
+	return terms_have(&h->terms, CAP_RESTART) ?
+	    h->terms.families & h->theirs.restart.families :
+	    0;
+}
+
+void
+grace_session_down(struct neighbor *n, const struct handshake *h,
+    const struct notification *last)
+{
+	uint32_t seconds = MIN(h->theirs.restart.seconds, n->conf.stale_time);
+
+	if (n->session.id == 0 || restartable_families(h) == 0 ||
+	    seconds == 0 ||
+	    (last->code != 0 && !h->terms.graceful_notification) ||
+	    (last->code == ERR_CEASE && last->subcode == CEASE_HARD_RESET)) {
+		relay_down(&n->session);
+		deferral_await(&n->awaited, false);
+		return;
+	}
+	n->restart = (struct restart_wait){ relay_park(&n->session,
+						restartable_families(h)),
+		clock_ms() + 1000UL * seconds, loop_event(-1, 0, on_timer, n) };
+	loop_after(n->restart.timer, MIN(REDIAL_MS, 1000UL * seconds));
+	if (n->fsm.started)
+		neighbor_log(n, LOG_INFO,
+		    "graceful restart: its routes are kept for %u seconds",
+		    seconds);
+}
+
+bool
+grace_suspects_restart(const struct neighbor *n)
+{
+	return n->session.id != 0 &&
+	    restartable_families(neighbor_handshake(n)) != 0 &&
+	    clock_ms() - n->fsm.established_at > COLLISION_MS;
+}

@@ -1,0 +1,512 @@
+#include <stdio.h>
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/session/bgp/deferral.h"
+#include "bgpd/session/bgp/conn_auth.h"
+#include "bgpd/session/observe/diag_rx.h"
+#include "bgpd/session/io/interface.h"
+#include "bgpd/session/bgp/neighbor.h"
+#include "bgpd/session/bgp/saved_state.h"
+#include "bgpd/session/observe/tap.h"
+#include "bgpd/session/bgp/graceful_restart.h"
+
+bool
+neighbor_is_template(const struct neighbor *n)
+{
+	return key_is_template(&n->key);
+}
+
+bool
+neighbor_is_connected(const struct neighbor *n)
+{
+	return n->fsm.sides[fsm_leading_side(&n->fsm)].phase > PHASE_DIALING;
+}
+
+bool
+neighbor_is_stranger(const struct neighbor *n)
+{
+	return n->cloned && n->history.handshake.theirs.bgpid == 0;
+}
+
+struct neighbor_label
+neighbor_label(const struct neighbor *n)
+{
+	struct addr addr = prefix_addr(&n->key.prefix);
+	bool described = n->conf.descr[0] != '\0';
+	struct neighbor_label label;
+
+	snprintf(label.s, sizeof(label.s), "%s%s%s%s%s%s",
+	    neighbor_is_template(n) ? PREFIX_TEXT(&n->key.prefix) :
+				      ADDR_TEXT(&addr),
+	    n->key.interface[0] != '\0' ? "%" : "", n->key.interface,
+	    described ? " (" : "", n->conf.descr, described ? ")" : "");
+	return label;
+}
+
+static void PRINTF_LIKE(3, 0)
+    say(const struct neighbor *n, int priority, const char *fmt, va_list ap)
+{
+	struct buf text = { 0 };
+
+	buf_vprintf(&text, fmt, ap);
+	log_at(priority, "neighbor %s: %s", neighbor_label(n).s,
+	    buf_string(&text));
+	buf_free(&text);
+}
+
+void
+neighbor_log(const struct neighbor *n, int priority, const char *fmt, ...)
+{
+	va_list ap;
+
+	va_start(ap, fmt);
+	say(n, priority, fmt, ap);
+	va_end(ap);
+}
+
+void
+neighbor_warn(struct neighbor *n, const char *fmt, ...)
+{
+	static struct log_limit strangers;
+	va_list ap;
+
+	va_start(ap, fmt);
+	if (log_allowed(neighbor_is_stranger(n) ? &strangers : &n->log_limit))
+		say(n, LOG_WARNING, fmt, ap);
+	va_end(ap);
+}
+
+void
+neighbor_note_error(struct neighbor *n, const char *text)
+{
+	strlcpy(n->history.error, text, sizeof(n->history.error));
+	n->history.error_at = clock_ms();
+	n->history.shutdown_is_error = false;
+}
+
+/* Queues one message of our own, and frees it. */
+static void
+send_message(struct neighbor *n, enum side side, enum message_type type,
+    struct buf *message)
+{
+	conn_send(n->conns[side], buf_span(message));
+	n->history.messages_out[type]++;
+	buf_free(message);
+}
+
+static void
+dial(struct neighbor *n)
+{
+	struct addr to = prefix_addr(&n->key.prefix);
+
+	if (addr_is_link_local(&to))
+		to.scope = links_index(n->key.interface);
+	if (n->history.unanswered_since == 0)
+		n->history.unanswered_since = clock_ms();
+	n->conns[SIDE_OUT] = conn_dial(&n->conf, &to,
+	    guard_options(&n->conf, n->conf.remote_as), &receive_conn_ops, n);
+}
+
+static void
+send_open(struct neighbor *n, enum side side)
+{
+	struct open *ours = &n->handshakes[side].ours;
+	struct buf message = { 0 };
+
+	n->history.unanswered_since = 0;
+
+	/* RFC 8654 section 4: to announce it is to take them from anybody. */
+	if (open_has(ours, CAP_EXTENDED_MESSAGE))
+		n->conns[side]->message_max = BGP_EXTENDED_MAX;
+	open_put(&message, ours);
+	send_message(n, side, BGP_OPEN, &message);
+}
+
+/* Whatever is still waiting to be written will do as well as a KEEPALIVE. */
+static void
+send_keepalive(struct neighbor *n, enum side side)
+{
+	struct buf message = { 0 };
+
+	if (n->session.id != 0 && !outq_is_empty(&n->conns[side]->queue))
+		return;
+	message_put_keepalive(&message);
+	send_message(n, side, BGP_KEEPALIVE, &message);
+}
+
+static void
+session_up(struct neighbor *n, enum side side)
+{
+	static uint32_t last_serial;
+	const struct handshake *h = &n->handshakes[side];
+	struct conn *conn = n->conns[side];
+	bool extended = terms_have(&h->terms, CAP_EXTENDED_MESSAGE);
+	struct msg_session about = { .neighbor = n->conf.key,
+		.serial = ++last_serial,
+		.remote = conn->remote,
+		.remote_as = open_as(&h->theirs),
+		.local_as = n->conf.local_as,
+		.bgpid = h->theirs.bgpid,
+		.families = h->terms.families,
+		.ipv6_nexthops = h->terms.ipv6_nexthops,
+		.as4 = terms_have(&h->terms, CAP_AS4),
+		.message_max = extended ? BGP_EXTENDED_MAX : BGP_MESSAGE_MAX,
+		.add_path = { h->terms.add_path[INBOUND],
+		    h->terms.add_path[OUTBOUND] },
+		.enhanced_refresh = terms_have(&h->terms, CAP_ENHANCED_REFRESH),
+		.can_restart = terms_have(&h->terms, CAP_RESTART),
+		.has_restarted = h->theirs.restart.restarted,
+		.graceful_notification = h->terms.graceful_notification,
+		.preserved = h->theirs.restart.forwarding };
+
+	links_describe(&about, &conn->local, &n->conf);
+	grace_session_up(n, conn, &about);
+	n->about = about;
+	if (h->terms.holdtime == 0)
+		conn_keep_alive(conn);
+	conn->patient = true;
+	n->history.established++;
+	if (h->theirs.version_len == 0)
+		n->history.version_len = 0;
+	n->history.updown_at = clock_ms();
+	if (about.families == 0)
+		neighbor_log(n, LOG_WARNING,
+		    "we have no address family in common; no route will pass");
+}
+
+void
+neighbor_review_addresses(struct neighbor *n)
+{
+	const size_t ours = offsetof(struct msg_session, local);
+	struct msg_session now = { 0 };
+
+	if (n->session.id == 0)
+		return;
+	memcpy(&now, &n->about, ours);
+	links_describe(&now, &n->session.conn->local, &n->conf);
+	if (memcmp(&now, &n->about, sizeof(now)) != 0)
+		relay_moved(&n->session, &now);
+	n->about = now;
+}
+
+static void
+session_down(struct neighbor *n, enum side side,
+    const struct notification *last)
+{
+	grace_session_down(n, &n->handshakes[side], last);
+	n->history.dropped++;
+	strlcpy(n->history.drop, n->history.error, sizeof(n->history.drop));
+	n->fall_back = false;
+	n->history.updown_at = clock_ms();
+}
+
+/* It leaves after its connection has ceased to be ours, so it is shown now. */
+static void
+tap_notification(const struct conn *c, const struct notification *sent)
+{
+	struct buf message = { 0 };
+
+	notification_put(&message, sent);
+	tap_messages(c, OUTBOUND, buf_span(&message));
+	buf_free(&message);
+}
+
+/* Without a reason it only settles a collision, which is no error. */
+static void
+close_conn(struct neighbor *n, enum side side, const struct notification *sent,
+    struct notification *last)
+{
+	struct buf room = { 0 };
+	struct notification wire = grace_wrap(&n->handshakes[side].terms, sent,
+	    &room);
+
+	if (sent->code != 0 && tap_is_on(n))
+		tap_notification(n->conns[side], &wire);
+	conn_close(n->conns[side], &wire);
+	n->conns[side] = NULL;
+	if (sent->code != 0)
+		*last = (struct notification){ wire.code,
+			.subcode = wire.subcode };
+	buf_free(&room);
+	if (sent->code == 0)
+		return;
+	n->history.messages_out[BGP_NOTIFICATION]++;
+	if (sent->reason == NULL) {
+		neighbor_log(n, LOG_DEBUG, "sent \"%s\"",
+		    NOTIFICATION_NAME(sent));
+		return;
+	}
+	n->history.sent = notification_name(sent);
+	neighbor_note_error(n, sent->reason);
+	neighbor_warn(n, "sent notification: %s: %s", n->history.sent.s,
+	    sent->reason);
+}
+
+static void
+refuse(struct neighbor *n, int fd, const struct notification *sent)
+{
+	static struct log_limit limit;
+
+	conn_refuse(fd, guard_options(&n->conf, n->conf.remote_as), sent);
+	if (log_allowed(&limit))
+		neighbor_log(n, LOG_INFO, "connection refused in state %s",
+		    state_name(fsm_state(&n->fsm)));
+}
+
+/* What a new connection will offer is settled before either side speaks. */
+static void
+prepare_handshake(struct neighbor *n, enum side side)
+{
+	n->unreachable = false;
+	n->handshakes[side] = (struct handshake){ .ours = n->offer };
+	grace_complete_offer(n, &n->handshakes[side].ours);
+	if (n->fall_back)
+		negotiate_fall_back(&n->handshakes[side].ours);
+}
+
+/* *last is the NOTIFICATION that has passed in this step, if any. */
+static void
+perform(struct neighbor *n, const struct fsm_action *action, int incoming,
+    struct notification *last)
+{
+	switch (action->type) {
+	case DO_DIAL:
+		prepare_handshake(n, SIDE_OUT);
+		dial(n);
+		break;
+	case DO_ACCEPT:
+		prepare_handshake(n, SIDE_IN);
+		n->conns[SIDE_IN] = conn_adopt(incoming,
+		    guard_options(&n->conf, n->conf.remote_as),
+		    &receive_conn_ops, n);
+		break;
+	case DO_REFUSE:
+		refuse(n, incoming, &action->notification);
+		break;
+	case DO_SEND_OPEN:
+		send_open(n, action->side);
+		break;
+	case DO_SEND_KEEPALIVE:
+		send_keepalive(n, action->side);
+		break;
+	case DO_SESSION_UP:
+		session_up(n, action->side);
+		break;
+	case DO_SESSION_DOWN:
+		session_down(n, action->side, last);
+		break;
+	case DO_CLOSE:
+		close_conn(n, action->side, &action->notification, last);
+		break;
+	}
+}
+
+/* Traffic only postpones deadlines, so the timer is left to fire early. */
+static void
+arm_timer(struct neighbor *n, uint64_t now)
+{
+	uint64_t due = fsm_deadline(&n->fsm);
+
+	if (due == 0 || (n->timer_due != 0 && n->timer_due <= due))
+		return;
+	n->timer_due = due;
+	loop_after(n->timer, due > now ? due - now : 0);
+}
+
+static const char *
+cause_of(const struct fsm_event *event, const struct fsm_actions *actions)
+{
+	static const char *const causes[FSM_EVENT_COUNT] = {
+		[FSM_START] = "we started",
+		[FSM_PARDON] = "we lifted the bar",
+		[FSM_INCOMING] = "they connected to us",
+		[FSM_TICK] = "the wait is over",
+		[FSM_CONNECTED] = "we connected to them",
+		[FSM_OPEN] = "we accepted their OPEN",
+		[FSM_MESSAGE] = "they accepted our OPEN",
+	};
+
+	for (size_t i = 0; i < actions->count; i++)
+		if (actions->items[i].notification.reason != NULL)
+			return actions->items[i].notification.reason;
+	return causes[event->type] != NULL ? causes[event->type] :
+					     event->notification.reason;
+}
+
+/* Where an equal change is among the dials that have failed since; or -1. */
+static int
+find_repeat(const struct state_changes *list, const struct state_change *change)
+{
+	for (int i = (int)list->count - 1; i >= 0; i--) {
+		const struct state_change *old = &list->items[i];
+
+		if (MAX(old->before, old->after) > STATE_ACTIVE)
+			break;
+		if (old->before == change->before &&
+		    old->after == change->after &&
+		    strcmp(old->reason, change->reason) == 0)
+			return i;
+	}
+	return -1;
+}
+
+/* Dial after dial must not push out how the last session ended. */
+static void
+note_change(struct state_changes *list, enum state before, enum state after,
+    const char *cause)
+{
+	struct state_change change = { clock_unix_us(), before, after, "" };
+	int gone;
+
+	strlcpy(change.reason, cause, sizeof(change.reason));
+	gone = find_repeat(list, &change);
+	if (gone == -1 && list->count == STATE_CHANGES_MAX)
+		gone = 0;
+	if (gone != -1)
+		memmove(&list->items[gone], &list->items[gone + 1],
+		    (--list->count - gone) * sizeof(change));
+	list->items[list->count++] = change;
+}
+
+static void
+run(struct neighbor *n, const struct fsm_event *event, int incoming)
+{
+	uint64_t now = clock_ms();
+	enum state before = fsm_state(&n->fsm);
+	struct fsm_actions actions = fsm_step(&n->fsm, event, now);
+	enum state after = fsm_state(&n->fsm);
+	struct notification last = { 0 };
+	const char *cause;
+
+	if (event->type == FSM_NOTIFIED)
+		last = event->is_hard_reset ? (struct notification){ ERR_CEASE,
+			.subcode = CEASE_HARD_RESET } :
+					      event->notification;
+	for (size_t i = 0; i < actions.count; i++)
+		perform(n, &actions.items[i], incoming, &last);
+	arm_timer(n, now);
+	if (event->type < FSM_CONNECTED || after != before)
+		saved_state_review(n);
+	if (after == before)
+		return;
+	if ((cause = cause_of(event, &actions)) == NULL)
+		cause = "no reason was given";
+	note_change(&n->history.changes, before, after, cause);
+	tap_state(n, before, after);
+	neighbor_log(n,
+	    before == STATE_ESTABLISHED	   ? LOG_WARNING :
+		after == STATE_ESTABLISHED ? LOG_INFO :
+					     LOG_DEBUG,
+	    "state change %s -> %s, reason: %s", state_name(before),
+	    state_name(after), cause);
+}
+
+void
+neighbor_step(struct neighbor *n, struct fsm_event event)
+{
+	run(n, &event, -1);
+}
+
+void
+neighbor_accept(struct neighbor *n, int fd)
+{
+	static const char again[] = "they connected again, as after a restart";
+
+	if (!guard_admits(n, fd)) {
+		close(fd);
+		return;
+	}
+	if (grace_suspects_restart(n)) { /* RFC 4724 section 4.2 */
+		neighbor_note_error(n, again);
+		neighbor_step(n,
+		    (struct fsm_event){ FSM_LOST, fsm_leading_side(&n->fsm),
+			.notification.reason = again });
+	}
+	run(n, &(struct fsm_event){ .type = FSM_INCOMING }, fd);
+}
+
+void
+neighbor_tell(struct neighbor *n, enum fsm_event_type type)
+{
+	neighbor_step(n, (struct fsm_event){ .type = type });
+}
+
+/* If we were kept from running, the silence may be ours and not theirs. */
+static bool
+must_read_first(const struct neighbor *n, uint64_t now)
+{
+	for (int side = 0; side < SIDE_COUNT; side++) {
+		uint64_t due = n->fsm.sides[side].due[TIMER_HOLD];
+
+		if (due != 0 && due <= now && conn_has_unread(n->conns[side]))
+			return true;
+	}
+	return false;
+}
+
+static void
+on_timer(int fd UNUSED, short what UNUSED, void *arg)
+{
+	struct neighbor *n = arg;
+	uint64_t now = clock_ms();
+
+	n->timer_due = 0;
+	if (must_read_first(n, now))
+		arm_timer(n, now);
+	else
+		neighbor_tell(n, FSM_TICK);
+}
+
+void
+neighbor_on_table_complete(struct relay_session *s)
+{
+	struct neighbor *n = s->conn->owner;
+
+	deferral_await(&n->awaited, false);
+}
+
+const char *
+neighbor_refresh(struct neighbor *n)
+{
+	enum side side = fsm_leading_side(&n->fsm);
+	const struct handshake *h = &n->handshakes[side];
+
+	if (n->session.id == 0)
+		return "the session is not established";
+	if (!open_has(&h->theirs, CAP_REFRESH))
+		return "it did not announce the route refresh capability";
+	FAMILY_FOREACH(f, h->terms.families) {
+		struct buf message = { 0 };
+
+		message_put_refresh(&message, f, REFRESH_REQUEST);
+		send_message(n, side, BGP_ROUTE_REFRESH, &message);
+	}
+	return NULL;
+}
+
+struct neighbor *
+neighbor_new(const struct neighbor_key *key)
+{
+	struct neighbor *n = xcalloc(1, sizeof(*n));
+
+	n->key = *key;
+	n->fsm.seed = arc4random();
+	n->timer = loop_event(-1, 0, on_timer, n);
+	return n;
+}
+
+void
+neighbor_free(struct neighbor *n)
+{
+	grace_give_up(n);
+	deferral_await(&n->awaited, false);
+	if (!peer_state_is_blank(&n->saved))
+		saved_state_send(&(struct peer_state){ .key = n->key });
+	inspect_forget(n);
+	free(n->offence);
+	event_free(n->timer);
+	free(n);
+}

@@ -1,0 +1,312 @@
+#include <unistd.h>
+
+#include "common/clock.h"
+#include "common/control/reload.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/child.h"
+#include "bgpd/session/bgp/admin.h"
+#include "bgpd/session/io/interface.h"
+#include "bgpd/session/bgp/neighbor_table.h"
+#include "bgpd/session/bgp/saved_state.h"
+
+#define CLONES_MAX    4096
+#define NEWEST_MAX    1024
+#define CLONE_REST_MS (300 * 1000UL) /* for its last error to be seen */
+
+static int
+compare(const struct neighbor *a, const struct neighbor *b)
+{
+	int order = prefix_compare(&a->key.prefix, &b->key.prefix);
+
+	return order != 0 ? order : strcmp(a->key.interface, b->key.interface);
+}
+
+RB_HEAD(roster_tree, neighbor);
+RB_GENERATE_INTERNAL(roster_tree, neighbor, by_key, compare, UNUSED static)
+
+static struct roster_tree roster;
+static struct config *config;
+static unsigned int clones;
+static struct event *reaper;
+
+struct neighbor *
+roster_from(const struct neighbor_key *key)
+{
+	return RB_NFIND(roster_tree, &roster,
+	    &(struct neighbor){ .key = *key });
+}
+
+struct neighbor *
+roster_next(struct neighbor *n)
+{
+	return RB_NEXT(roster_tree, &roster, n);
+}
+
+struct neighbor *
+roster_find(const struct neighbor_key *key)
+{
+	return RB_FIND(roster_tree, &roster, &(struct neighbor){ .key = *key });
+}
+
+static struct neighbor *
+add(const struct neighbor_key *key, const struct neighbor_conf *conf,
+    const struct peer_state *earlier)
+{
+	struct neighbor *n = admin_create(key, conf, &config->global, earlier);
+
+	RB_INSERT(roster_tree, &roster, n);
+	clones += n->cloned;
+	if (n->cloned && !event_pending(reaper, EV_TIMEOUT, NULL))
+		loop_after(reaper, CLONE_REST_MS);
+	return n;
+}
+
+static void
+drop(struct neighbor *n, enum cease_reason subcode)
+{
+	RB_REMOVE(roster_tree, &roster, n);
+	clones -= n->cloned;
+	admin_retire(n, subcode);
+}
+
+void
+roster_remove(struct neighbor *n)
+{
+	drop(n, CEASE_DECONFIGURED);
+}
+
+void
+roster_shut_down(bool graceful)
+{
+	while (!RB_EMPTY(&roster)) {
+		if (graceful)
+			admin_leave_gracefully(RB_ROOT(&roster));
+		drop(RB_ROOT(&roster), CEASE_SHUTDOWN);
+	}
+}
+
+static const struct neighbor_conf *
+settings_in(const struct config *c, const struct neighbor *n)
+{
+	struct addr addr = prefix_addr(&n->key.prefix);
+
+	return n->cloned ? config_neighbor_for(c, &addr, n->key.interface) :
+			   config_neighbor(c, &n->key);
+}
+
+static void
+reconfigure(struct neighbor *n)
+{
+	const struct neighbor_conf *conf = settings_in(config, n);
+
+	if (conf == NULL) {
+		roster_remove(n);
+		return;
+	}
+	clones -= n->cloned;
+	admin_configure(n, conf, &config->global);
+	clones += n->cloned;
+}
+
+const struct config *
+roster_config(void)
+{
+	return config;
+}
+
+void
+roster_configure(struct config *fresh)
+{
+	struct neighbor *n, *next;
+
+	if (config != fresh)
+		config_free(config);
+	config = fresh;
+	RB_FOREACH_SAFE(n, roster_tree, &roster, next)
+		reconfigure(n);
+	VEC_FOREACH(conf, &config->neighbors)
+		if (roster_find(&conf->key) == NULL)
+			add(&conf->key, conf, NULL);
+}
+
+static void reap_clones(int, short, void *);
+
+void
+roster_begin(struct config *first)
+{
+	config = first;
+	reaper = loop_event(-1, 0, reap_clones, NULL);
+}
+
+bool
+roster_restore(const struct peer_state *s)
+{
+	struct addr addr = prefix_addr(&s->key.prefix);
+	const struct neighbor_conf *conf = key_is_template(&s->key) ?
+	    config_neighbor(config, &s->key) :
+	    config_neighbor_for(config, &addr, s->key.interface);
+
+	if (conf == NULL || roster_find(&s->key) != NULL)
+		return false;
+	add(&s->key, conf, s);
+	return true;
+}
+
+void
+roster_try(const struct config *c, struct channel *parent)
+{
+	struct buf why = { 0 };
+	struct neighbor *n;
+
+	RB_FOREACH(n, roster_tree, &roster) {
+		struct ctl_reset reset = { .address = n->key.prefix };
+
+		why.len = 0;
+		if (!admin_foresee(n, settings_in(c, n), &c->global, &why))
+			continue;
+		strlcpy(reset.interface, n->key.interface,
+		    sizeof(reset.interface));
+		strlcpy(reset.descr, n->conf.descr, sizeof(reset.descr));
+		strlcpy(reset.reason, buf_string(&why), sizeof(reset.reason));
+		channel_send(parent, MSG_TRIAL_RECORD, CTL_RESET, &reset,
+		    sizeof(reset));
+	}
+	buf_free(&why);
+}
+
+/* Such a clone must stay, or it would come back as a new one. */
+static bool
+is_kept_down(const struct neighbor *n)
+{
+	return n->down || n->fsm.barred;
+}
+
+static bool
+review_all(void *arg UNUSED)
+{
+	struct neighbor *n, *next;
+
+	RB_FOREACH_SAFE(n, roster_tree, &roster, next) {
+		bool is_orphan = n->cloned && n->key.interface[0] != '\0' &&
+		    (admin_has_lost_link(n) ||
+			links_index(n->key.interface) == 0);
+
+		admin_review(n);
+		if (is_orphan && !is_kept_down(n))
+			roster_remove(n);
+	}
+	return false;
+}
+
+void
+roster_review(void)
+{
+	static struct task task = { .run = review_all };
+
+	task_wake(&task);
+}
+
+static bool
+is_spent(const struct neighbor *n, uint64_t now)
+{
+	uint64_t last_seen = MAX(n->history.error_at, n->history.updown_at);
+
+	return n->cloned && !neighbor_is_connected(n) && !is_kept_down(n) &&
+	    !n->awaited && n->restart.parked == 0 &&
+	    now - last_seen >= CLONE_REST_MS;
+}
+
+static void
+reap_clones(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	uint64_t now = clock_ms();
+	struct neighbor *n, *next;
+
+	RB_FOREACH_SAFE(n, roster_tree, &roster, next)
+		if (is_spent(n, now))
+			roster_remove(n);
+	if (clones > 0)
+		loop_after(reaper, CLONE_REST_MS);
+}
+
+static struct neighbor *
+add_clone(const struct neighbor_key *key, const struct neighbor_conf *conf)
+{
+	struct neighbor *n = add(key, conf, NULL);
+
+	/* The file may say down while bgpctl has brought its template up. */
+	if (n->down)
+		admin_up(n);
+	return n;
+}
+
+/* Half of the descriptors are kept for those whom the file names. */
+static unsigned int
+clones_max(void)
+{
+	return MIN(CLONES_MAX, child_descriptors / 2);
+}
+
+/*
+ * Only the newest clones may be strangers. So a flood from within a template
+ * pushes out its own, and cannot keep a real neighbor from coming.
+ */
+static void
+make_room_for(const struct neighbor_key *key)
+{
+	static struct neighbor_key newest[NEWEST_MAX];
+	static size_t turn;
+	struct neighbor *n;
+
+	turn = (turn + 1) % MAX(1, MIN(NEWEST_MAX, clones_max() / 2));
+	if ((n = roster_find(&newest[turn])) != NULL &&
+	    neighbor_is_stranger(n) && !n->down)
+		drop(n, CEASE_RESOURCES);
+	newest[turn] = *key;
+}
+
+/* Makes room for an address that has no neighbor yet; or says why not. */
+static const char *
+find_place(const struct neighbor_conf *conf, const struct neighbor_key *key)
+{
+	if (conf == NULL)
+		return "it is not a neighbor";
+	if (roster_find(&conf->key)->down)
+		return "its template is down";
+	if (conf->unprotected[0] != '\0')
+		return conf->unprotected;
+	make_room_for(key);
+	if (clones >= clones_max())
+		return "templates have been cloned too many times";
+	return NULL;
+}
+
+void
+roster_accept(int fd, const struct sockaddr_storage *ss)
+{
+	static struct log_limit limit;
+	uint16_t port;
+	struct addr from = addr_from_sockaddr(ss, &port);
+	struct neighbor_key key = { .prefix = prefix_of_host(&from) };
+	const struct neighbor_conf *conf;
+	struct neighbor *n;
+	const char *why;
+
+	if (from.scope != 0)
+		strlcpy(key.interface, links_name(from.scope),
+		    sizeof(key.interface));
+	if ((n = roster_find(&key)) != NULL) {
+		neighbor_accept(n, fd);
+		return;
+	}
+	conf = config_neighbor_for(config, &from, key.interface);
+	if ((why = find_place(conf, &key)) == NULL) {
+		neighbor_accept(add_clone(&key, conf), fd);
+		return;
+	}
+	close(fd);
+	if (log_allowed(&limit))
+		log_warn("connection from %s refused: %s", ADDR_TEXT(&from),
+		    why);
+}

@@ -1,0 +1,345 @@
+/* What a neighbor's connections and the RDE report, turned into FSM events. */
+#include <errno.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/text.h"
+#include "bgpd/session/bgp/conn_auth.h"
+#include "bgpd/session/observe/diag_rx.h"
+#include "bgpd/session/bgp/error_text.h"
+#include "bgpd/session/observe/tap.h"
+#include "bgpd/session/bgp/deferral.h"
+#include "bgpd/session/rtr/rtr.h"
+#include "bgpd/session/observe/malformed.h"
+
+static enum side
+side_of(const struct conn *c)
+{
+	return neighbor_side_of(c->owner, c);
+}
+
+static void
+report(struct conn *c, struct fsm_event event)
+{
+	event.side = side_of(c);
+	neighbor_step(c->owner, event);
+}
+
+static void
+report_error(struct conn *c, const struct notification *error)
+{
+	report(c, (struct fsm_event){ FSM_ERROR, .notification = *error });
+}
+
+static void
+report_message(struct conn *c, enum message_type type)
+{
+	report(c, (struct fsm_event){ FSM_MESSAGE, .message = type });
+}
+
+/* While the other connection carries on, this one's end is no news. */
+static bool
+is_spare(const struct conn *c)
+{
+	const struct neighbor *n = c->owner;
+	enum side other = side_of(c) == SIDE_IN ? SIDE_OUT : SIDE_IN;
+
+	return n->fsm.sides[other].phase > PHASE_DIALING;
+}
+
+static void
+on_connected(struct conn *c)
+{
+	report(c, (struct fsm_event){ .type = FSM_CONNECTED });
+}
+
+static void
+on_lost(struct conn *c, int error)
+{
+	struct neighbor *n = c->owner;
+	enum phase phase = n->fsm.sides[side_of(c)].phase;
+	char why[128];
+
+	reason_for_loss(why, sizeof(why), phase, error);
+	if (!is_spare(c)) {
+		if (phase == PHASE_ESTABLISHED ||
+		    strcmp(why, n->history.error) != 0)
+			neighbor_warn(n, "%s", why);
+		neighbor_note_error(n, why);
+		if (error != ETIMEDOUT)
+			n->history.unanswered_since = 0;
+		n->unreachable = phase == PHASE_DIALING &&
+		    (error == ENETUNREACH || error == EHOSTUNREACH ||
+			error == EADDRNOTAVAIL);
+	}
+	report(c, (struct fsm_event){ FSM_LOST, .notification.reason = why });
+}
+
+static size_t
+on_allowance(struct conn *c)
+{
+	struct neighbor *n = c->owner;
+
+	return c == n->session.conn ? relay_allowance(&n->session) :
+				      BGP_MESSAGE_MAX;
+}
+
+static void
+count_input(struct neighbor *n, enum message_type type, size_t count)
+{
+	n->history.messages_in[type] += count;
+	n->history.read_at = clock_ms();
+}
+
+static void
+on_updates(struct conn *c, struct span run, size_t count)
+{
+	struct neighbor *n = c->owner;
+
+	count_input(n, BGP_UPDATE, count);
+	tap_messages(c, INBOUND, run);
+	if (c == n->session.conn) {
+		inspect_updates(n, run);
+		relay_updates(&n->session, run);
+	}
+	report_message(c, BGP_UPDATE);
+}
+
+static void
+remember_open(struct history *h, const struct open *theirs, struct span body)
+{
+	h->has_heard = true;
+	h->heard = *theirs;
+	h->foreign = negotiate_foreign(theirs, body);
+	if (theirs->version_len > 0) {
+		h->version_len = theirs->version_len;
+		memcpy(h->version, theirs->version, theirs->version_len);
+	}
+}
+
+static void
+take_open(struct conn *c, struct span body)
+{
+	struct neighbor *n = c->owner;
+	struct handshake *h = &n->handshakes[side_of(c)];
+	struct refusal refusal = { 0 };
+
+	if (!fsm_awaits_open(&n->fsm, side_of(c))) {
+		report_message(c, BGP_OPEN);
+		return;
+	}
+	if (!open_decode(&h->theirs, body, &refusal.notification)) {
+		report_error(c, &refusal.notification);
+		return;
+	}
+	remember_open(&n->history, &h->theirs, body);
+	if (!negotiate_accept(&n->conf, &h->ours, &h->theirs, &refusal)) {
+		report_error(c, &refusal.notification);
+		negotiate_free_refusal(&refusal);
+		return;
+	}
+	if (n->conf.remote_as == 0)
+		conn_set_ttl(c,
+		    guard_options(&n->conf, open_as(&h->theirs)).ttl);
+	h->terms = negotiate_terms(&n->conf, &h->ours, &h->theirs);
+	n->history.handshake = *h;
+	report(c,
+	    (struct fsm_event){ FSM_OPEN, .seconds = h->terms.holdtime,
+		.preferred = h->terms.preferred });
+}
+
+static void
+remember_notification(struct neighbor *n, const struct notification *got)
+{
+	struct span words = notification_shutdown_text(got);
+	struct buf quote = { 0 };
+
+	neighbor_note_error(n, got->reason);
+	n->history.received = notification_name(got);
+	n->history.shutdown_len = words.len;
+	if (words.len > 0) {
+		memcpy(n->history.shutdown_text, words.data, words.len);
+		n->history.shutdown_is_error = true;
+		buf_printf(&quote, ": \"");
+		text_escape(&quote, words);
+		buf_printf(&quote, "\"");
+	}
+	neighbor_warn(n, "received notification: %s: %s%s",
+	    n->history.received.s, got->reason, buf_string(&quote));
+	buf_free(&quote);
+}
+
+static void
+take_notification(struct conn *c, struct span body)
+{
+	struct neighbor *n = c->owner;
+	const struct open *ours = &n->handshakes[side_of(c)].ours;
+	struct notification outer = notification_decode(body);
+	bool hard = outer.code == ERR_CEASE &&
+	    outer.subcode == CEASE_HARD_RESET;
+	struct notification got = hard && outer.data.len >= 2 ?
+	    notification_decode(outer.data) :
+	    outer;
+	struct buf why = { 0 };
+
+	/* RFC 5492 section 3 */
+	bool fall_back = got.code == ERR_OPEN &&
+	    got.subcode == OPEN_BAD_PARAMETER && c != n->session.conn &&
+	    (ours->capabilities != 0 || ours->extended) &&
+	    negotiate_can_fall_back(&n->conf);
+
+	/* If it was no cure, they may since have learned to want them. */
+	if (got.code == ERR_OPEN)
+		n->fall_back = false;
+	reason_for_notification(&why, &got, ours);
+	got.reason = buf_string(&why);
+	if (got.code != ERR_CEASE || got.subcode != CEASE_COLLISION ||
+	    !is_spare(c))
+		remember_notification(n, &got);
+	report(c,
+	    (struct fsm_event){ FSM_NOTIFIED, .notification = got,
+		.is_hard_reset = hard });
+	buf_free(&why);
+	if (fall_back) {
+		neighbor_warn(n, "trying again without capabilities");
+		n->fall_back = true;
+		neighbor_tell(n, FSM_START);
+	}
+}
+
+static void
+take_keepalive(struct conn *c, struct span body UNUSED)
+{
+	static const struct notification crowded = { ERR_CEASE, CEASE_RESOURCES,
+		.reason = "we have too many sessions" };
+	struct neighbor *n = c->owner;
+
+	report_message(c, BGP_KEEPALIVE);
+	if (fsm_state(&n->fsm) == STATE_ESTABLISHED && n->session.id == 0)
+		report_error(c, &crowded);
+}
+
+static struct span
+with_header(struct span body)
+{
+	return (struct span){ body.data - BGP_HEADER_LEN,
+		BGP_HEADER_LEN + body.len };
+}
+
+/*
+ * RFC 2918 section 4: what we did not announce is ignored. RFC 7313's markers
+ * go to the RDE among the UPDATEs.
+ */
+static void
+take_refresh(struct conn *c, struct span body)
+{
+	struct neighbor *n = c->owner;
+	const struct handshake *h = &n->handshakes[side_of(c)];
+	const struct family *family = message_refresh_family(body);
+	unsigned int subtype = open_has(&h->theirs, CAP_ENHANCED_REFRESH) ?
+	    message_refresh_subtype(body) :
+	    REFRESH_REQUEST;
+	bool is_marker = subtype == REFRESH_BEGIN || subtype == REFRESH_END;
+	bool counts = c == n->session.conn && family != NULL &&
+	    (h->terms.families & FAMILY_BIT(family->id)) != 0;
+
+	if (is_marker && body.len != 4) {
+		report_error(c,
+		    &(struct notification){ ERR_ROUTE_REFRESH,
+			REFRESH_BAD_LENGTH, with_header(body),
+			"they sent a ROUTE-REFRESH of the wrong length" });
+		return;
+	}
+	if (counts && subtype == REFRESH_REQUEST &&
+	    open_has(&h->ours, CAP_REFRESH))
+		relay_refresh(&n->session, family->id);
+	else if (counts && is_marker && n->about.enhanced_refresh)
+		relay_updates(&n->session, with_header(body));
+	else if (subtype > REFRESH_END)
+		neighbor_warn(n, "ignoring a ROUTE-REFRESH of subtype %u",
+		    subtype);
+	report_message(c, BGP_ROUTE_REFRESH);
+}
+
+static void
+on_message(struct conn *c, const struct message *m)
+{
+	static void (*const takers[BGP_TYPE_END])(struct conn *,
+	    struct span) = {
+		[BGP_OPEN] = take_open,
+		[BGP_NOTIFICATION] = take_notification,
+		[BGP_KEEPALIVE] = take_keepalive,
+		[BGP_ROUTE_REFRESH] = take_refresh,
+	};
+
+	count_input(c->owner, m->type, 1);
+	tap_messages(c, INBOUND, with_header(m->body));
+	takers[m->type](c, m->body);
+}
+
+static void
+on_wrote(struct conn *c, size_t credit)
+{
+	struct neighbor *n = c->owner;
+
+	n->history.write_at = clock_ms();
+	if (credit > 0)
+		relay_written(&n->session, credit);
+	report(c, (struct fsm_event){ .type = FSM_WROTE });
+}
+
+static bool
+is_tapped(const struct conn *c)
+{
+	return tap_is_on(c->owner);
+}
+
+static void
+on_sent(void *c, struct span messages)
+{
+	tap_messages(c, OUTBOUND, messages);
+}
+
+const struct conn_ops receive_conn_ops = {
+	.connected = on_connected,
+	.lost = on_lost,
+	.allowance = on_allowance,
+	.updates = on_updates,
+	.message = on_message,
+	.broken = report_error,
+	.wrote = on_wrote,
+	.is_tapped = is_tapped,
+	.sent = on_sent,
+};
+
+static void
+on_pause(struct relay_session *s, bool paused)
+{
+	conn_pause(s->conn, paused);
+	report(s->conn,
+	    (struct fsm_event){ .type = paused ? FSM_PAUSE : FSM_RESUME });
+}
+
+static void
+on_queued(struct relay_session *s, enum message_type type, size_t count)
+{
+	struct neighbor *n = s->conn->owner;
+
+	n->history.messages_out[type] += count;
+}
+
+static void
+on_stop(struct relay_session *s, const struct msg_stop *stop, struct span data)
+{
+	bool bar = stop->code == ERR_CEASE && stop->subcode == CEASE_MAX_PREFIX;
+
+	report(s->conn,
+	    (struct fsm_event){ bar ? FSM_BAR : FSM_ERROR,
+		.notification = { stop->code, stop->subcode, data,
+		    stop->reason },
+		.seconds = stop->restart });
+}
+
+const struct relay_ops receive_relay_ops = { on_pause, on_queued, on_stop,
+	offence_note, deferral_end, neighbor_on_table_complete,
+	.drained = cache_resume_all, .cache_result = cache_on_result };

@@ -1,0 +1,160 @@
+#include <string.h>
+
+#include "common/clock.h"
+#include "bgpd/session/rtr/rtr.h"
+#include "bgpd/session/bgp/deferral.h"
+#include "bgpd/session/bgp/neighbor_table.h"
+#include "bgpd/session/bgp/saved_state.h"
+
+static struct channel *parent;
+static VEC(struct peer_state) received;
+static bool is_behind; /* a change was not sent, as the channel was full */
+static bool is_frozen;
+
+void
+saved_state_init(struct channel *to_parent)
+{
+	parent = to_parent;
+}
+
+bool
+saved_state_on_record(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer_state state;
+
+	if (!IMSG_GET(msg, &state) || !peer_state_is_valid(&state))
+		return false;
+	VEC_PUSH(&received, state);
+	return true;
+}
+
+void
+saved_state_restore(void)
+{
+	VEC_FOREACH(s, &received)
+		if (!(s->cache_port != 0 ? cache_restore(s) :
+					   roster_restore(s)))
+			saved_state_send(&(struct peer_state){ s->key,
+			    .cache_port = s->cache_port });
+	VEC_FREE(&received);
+}
+
+/* As at a reload, a new max-prefix lifts the bar. */
+static bool
+is_still_barred(const struct neighbor *n, const struct peer_state *s)
+{
+	return s->barred && s->max_prefix[INBOUND] == n->conf.max_prefix &&
+	    s->max_prefix[OUTBOUND] == n->conf.max_prefix_out &&
+	    (s->barred_until == 0 || s->barred_until > clock_ms());
+}
+
+/* As at a reload, a new `down` in the file overrules `bgpctl neighbor up`. */
+static bool
+is_still_ordered(const struct neighbor *n, const struct peer_state *s)
+{
+	if (s->order == ADMIN_UP)
+		return strcmp(s->reason, n->conf.down_reason) == 0;
+	return s->order == ADMIN_DOWN;
+}
+
+void
+saved_state_apply(struct neighbor *n, const struct peer_state *s)
+{
+	static const char over_limit[] =
+	    "it exceeded a limit before our restart";
+
+	n->saved = *s;
+	if (is_still_ordered(n, s)) {
+		n->down = s->order == ADMIN_DOWN;
+		strlcpy(n->down_reason, n->down ? s->reason : "",
+		    sizeof(n->down_reason));
+		neighbor_log(n, LOG_INFO, "stays %s, as bgpctl had asked",
+		    n->down ? "down" : "up");
+	}
+	if (is_still_barred(n, s)) {
+		neighbor_note_error(n, over_limit);
+		neighbor_step(n,
+		    (struct fsm_event){ FSM_BAR,
+			.seconds = s->barred_until == 0 ?
+			    0 :
+			    MAX(1,
+				seconds_until(s->barred_until, clock_ms())) });
+	}
+	deferral_await(&n->awaited,
+	    s->presence != PRESENCE_DOWN && !n->down && !n->fsm.barred);
+}
+
+static struct peer_state
+state_of(const struct neighbor *n)
+{
+	struct peer_state s = { .key = n->key };
+
+	if (n->session.id != 0 || n->awaited)
+		s.presence = PRESENCE_UP;
+	if (n->down != (n->conf.down != 0) ||
+	    (n->down && strcmp(n->down_reason, n->conf.down_reason) != 0)) {
+		s.order = n->down ? ADMIN_DOWN : ADMIN_UP;
+		strlcpy(s.reason,
+		    n->down ? n->down_reason : n->conf.down_reason,
+		    sizeof(s.reason));
+	}
+	if (n->fsm.barred) {
+		s.barred = true;
+		s.barred_until = n->fsm.idle_hold_due;
+		s.max_prefix[INBOUND] = n->conf.max_prefix;
+		s.max_prefix[OUTBOUND] = n->conf.max_prefix_out;
+	}
+	return s;
+}
+
+void
+saved_state_send(const struct peer_state *s)
+{
+	if (!is_frozen)
+		channel_send(parent, MSG_PEER_STATE, 0, s, sizeof(*s));
+}
+
+void
+saved_state_review(struct neighbor *n)
+{
+	struct peer_state now = state_of(n);
+
+	if (peer_state_is_blank(&now) ?
+		peer_state_is_blank(&n->saved) :
+		memcmp(&now, &n->saved, sizeof(now)) == 0)
+		return;
+	if (channel_is_full(parent) && !is_frozen) {
+		is_behind = true;
+		return;
+	}
+	n->saved = now;
+	saved_state_send(&now);
+}
+
+void
+saved_state_flush(void)
+{
+	channel_flush(parent);
+}
+
+void
+saved_state_resume(void)
+{
+	if (!is_behind)
+		return;
+	is_behind = false;
+	for (struct neighbor *n = roster_first(); n != NULL; n = roster_next(n))
+		saved_state_review(n);
+}
+
+void
+saved_state_freeze(void)
+{
+	for (struct neighbor *n = roster_first(); is_behind && n != NULL;
+	     n = roster_next(n)) {
+		struct peer_state now = state_of(n);
+
+		saved_state_send(&now);
+	}
+	is_frozen = true;
+}

@@ -1,0 +1,222 @@
+#include <unistd.h>
+
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/session/ctl/ctl_status.h"
+#include "bgpd/session/observe/diag_rx.h"
+#include "bgpd/session/ctl/metrics.h"
+#include "bgpd/session/ctl/ctl_neighbor.h"
+#include "bgpd/session/rde/rde_link.h"
+#include "bgpd/session/ctl/control.h"
+#include "bgpd/session/ctl/ctl_show.h"
+#include "bgpd/session/observe/monitor.h"
+#include "bgpd/session/rtr/rtr.h"
+#include "bgpd/session/observe/malformed.h"
+
+#define REQUEST_WAIT_MS 5000
+#define REQUEST_MAX	4096 /* with room for another version's */
+
+enum process { BY_ENGINE, BY_RDE, BY_PARENT };
+
+static const struct destination {
+	enum process process;
+	bool harmless; /* allowed on a restricted socket */
+	void (*run)(struct client *, const struct ctl_request *);
+} destinations[CMD_COUNT] = {
+	[CMD_SHOW_NEIGHBOR] = { BY_ENGINE, true, status_show },
+	[CMD_SHOW_DIAGNOSTIC] = { BY_ENGINE, true, inspect_show },
+	[CMD_SHOW_METRICS] = { BY_ENGINE, true, metrics_show },
+	[CMD_SHOW_CACHES] = { BY_ENGINE, true, cache_show },
+	[CMD_SHOW_MALFORMED] = { BY_ENGINE, true, offence_show },
+	[CMD_SHOW_STATUS] = { BY_ENGINE, true, daemon_status_show },
+	[CMD_MONITOR] = { BY_ENGINE, false, watch_monitor },
+	[CMD_NEIGHBOR_UP] = { BY_ENGINE, false, order_up },
+	[CMD_NEIGHBOR_DOWN] = { BY_ENGINE, false, order_down },
+	[CMD_NEIGHBOR_CLEAR] = { BY_ENGINE, false, order_clear },
+	[CMD_NEIGHBOR_REFRESH] = { BY_ENGINE, false, order_refresh },
+	[CMD_NEIGHBOR_DESTROY] = { BY_ENGINE, false, order_destroy },
+
+	[CMD_SHOW_RIB] = { BY_RDE, true, NULL },
+	[CMD_SHOW_MEMORY] = { BY_RDE, true, NULL },
+	[CMD_SHOW_SETS] = { BY_RDE, true, NULL },
+	[CMD_EXPLAIN] = { BY_RDE, false, NULL },
+	[CMD_NETWORK_SHOW] = { BY_RDE, true, NULL },
+	[CMD_NETWORK_ADD] = { BY_RDE, false, NULL },
+	[CMD_NETWORK_DELETE] = { BY_RDE, false, NULL },
+	[CMD_NETWORK_FLUSH] = { BY_RDE, false, NULL },
+	[CMD_DAMPING_CLEAR] = { BY_RDE, false, NULL },
+
+	[CMD_SHOW_FIB] = { BY_PARENT, true, NULL },
+	[CMD_SHOW_NEXTHOP] = { BY_PARENT, true, NULL },
+	[CMD_SHOW_INTERFACES] = { BY_PARENT, true, NULL },
+	[CMD_SHOW_TABLES] = { BY_PARENT, true, NULL },
+	[CMD_EXPLAIN_KERNEL] = { BY_PARENT, false, NULL },
+	[CMD_FIB_COUPLE] = { BY_PARENT, false, NULL },
+	[CMD_FIB_DECOUPLE] = { BY_PARENT, false, NULL },
+	[CMD_RELOAD] = { BY_PARENT, false, NULL },
+	[CMD_RELOAD_DRY_RUN] = { BY_PARENT, false, NULL },
+	[CMD_CONFIRM] = { BY_PARENT, false, NULL },
+	[CMD_LOG_VERBOSE] = { BY_PARENT, false, NULL },
+	[CMD_LOG_BRIEF] = { BY_PARENT, false, NULL },
+	[CMD_STOP_GRACEFULLY] = { BY_PARENT, false, NULL },
+};
+
+/* A connection whose request has not come yet. */
+struct caller {
+	struct channel *channel;
+	struct event *timeout;
+	bool restricted;
+};
+
+static struct channel *parent;
+static unsigned int clients_on_the_way; /* to the parent */
+
+/* By `restricted`, so that a looking glass cannot lock the operator out. */
+static unsigned int callers[2];
+
+/* Frees the caller, and returns its socket. */
+static int
+dismiss(struct caller *caller)
+{
+	int fd = channel_detach(caller->channel);
+
+	callers[caller->restricted]--;
+	event_free(caller->timeout);
+	free(caller);
+	return fd;
+}
+
+static void
+turn_away(int fd, bool restricted, const char *why)
+{
+	struct client *client = client_adopt(fd, restricted);
+
+	if (client != NULL)
+		client_fail(client, "%s", why);
+}
+
+static bool
+pass_to_parent(const struct ctl_request *request, int fd)
+{
+	if (clients_on_the_way == CLIENTS_MAX)
+		return false;
+	clients_on_the_way++;
+	channel_send_fd(parent, MSG_CLIENT, 0, request, sizeof(*request), fd);
+	return true;
+}
+
+void
+request_parent_drained(void *arg UNUSED)
+{
+	clients_on_the_way = 0;
+	watch_log_drained();
+}
+
+static void
+dispatch(const struct ctl_request *request, int fd)
+{
+	const struct destination *to = &destinations[request->command];
+	struct client *client;
+
+	switch (to->process) {
+	case BY_ENGINE:
+		if ((client = client_adopt(fd, request->restricted)) != NULL)
+			to->run(client, request);
+		break;
+	case BY_RDE:
+		if (!relay_client(request, fd))
+			turn_away(fd, request->restricted,
+			    relay_is_open() ?
+				"the route decision engine is too busy" :
+				"the route decision engine is being started again");
+		break;
+	case BY_PARENT:
+		if (!pass_to_parent(request, fd))
+			turn_away(fd, request->restricted,
+			    "the parent process is too busy");
+		break;
+	}
+}
+
+static bool
+on_request(struct imsg *msg, void *arg)
+{
+	struct caller *caller = arg;
+	bool restricted = caller->restricted;
+	struct ctl_request request;
+	bool valid = control_get_request(&msg->body, &request);
+	int fd = dismiss(caller);
+
+	request.restricted = restricted;
+	if (msg->id != CONTROL_VERSION)
+		turn_away(fd, restricted,
+		    "this bgpctl and the running bgpd (" VERSION
+		    ") are of different versions");
+	else if (!valid)
+		turn_away(fd, restricted, "malformed request");
+	else if (restricted && !destinations[request.command].harmless)
+		turn_away(fd, restricted,
+		    "not permitted on a restricted socket");
+	else
+		dispatch(&request, fd);
+	return true;
+}
+
+static void
+on_ended(const char *error, void *arg)
+{
+	if (error != NULL)
+		log_debug("control connection: %s", error);
+	close(dismiss(arg));
+}
+
+static void
+on_timeout(int fd UNUSED, short what UNUSED, void *arg)
+{
+	bool restricted = ((struct caller *)arg)->restricted;
+
+	turn_away(dismiss(arg), restricted, "no request came in time");
+}
+
+static void
+admit(int fd, bool restricted)
+{
+	static const struct handler handlers[] = {
+		{ CTL_REQUEST, on_request },
+		{ 0 },
+	};
+	static const struct channel_ops ops = { .handlers = handlers,
+		.ended = on_ended,
+		.body_max = REQUEST_MAX };
+	struct caller *caller;
+
+	if (callers[restricted] == CLIENTS_MAX) {
+		turn_away(fd, restricted, "too many control connections");
+		return;
+	}
+	callers[restricted]++;
+	caller = xcalloc(1, sizeof(*caller));
+	caller->restricted = restricted;
+	caller->channel = channel_open(fd, &ops, caller);
+	caller->timeout = loop_event(-1, 0, on_timeout, caller);
+	loop_after(caller->timeout, REQUEST_WAIT_MS);
+}
+
+void
+request_accept(int fd, const struct sockaddr_storage *from UNUSED)
+{
+	admit(fd, false);
+}
+
+void
+request_accept_restricted(int fd, const struct sockaddr_storage *from UNUSED)
+{
+	admit(fd, true);
+}
+
+void
+request_init(struct channel *to_parent)
+{
+	parent = to_parent;
+	watch_init(to_parent);
+}

@@ -1,0 +1,237 @@
+#include <sys/socket.h>
+#include <sys/uio.h>
+
+#include "common/wire/message.h"
+#include "bgpd/session/io/outq.h"
+
+#define WRITE_SLICES 256
+#define STAMPED_MAX  (256 * 1024UL) /* more would wait, and be stale */
+#define IDLE_SLICES  32 /* an empty queue keeps room for this many */
+
+struct outq_block *
+outq_block_new(size_t room)
+{
+	struct outq_block *b = xreallocarray(NULL, 1, sizeof(*b) + room);
+
+	*b = (struct outq_block){ .references = 1 };
+	return b;
+}
+
+void
+outq_block_append(struct outq_block *b, struct span bytes)
+{
+	if (bytes.len > 0)
+		memcpy(b->data + b->len, bytes.data, bytes.len);
+	b->len += bytes.len;
+}
+
+void
+outq_block_release(struct outq_block *b)
+{
+	if (b == NULL || --b->references > 0)
+		return;
+	VEC_FREE(&b->stamps.sites);
+	free(b);
+}
+
+void
+outq_share(struct outq *q, struct outq_block *b, size_t offset, size_t len)
+{
+	b->references++;
+	VEC_PUSH(&q->slices, (struct outq_slice){ b, offset, len, true });
+}
+
+void
+outq_copy(struct outq *q, struct span messages)
+{
+	struct outq_block *b = outq_block_new(messages.len);
+
+	outq_block_append(b, messages);
+	VEC_PUSH(&q->slices, (struct outq_slice){ b, 0, b->len, false });
+}
+
+/* Forgets the written slices once that costs less than writing them did. */
+static void
+compact(struct outq *q)
+{
+	size_t left = q->slices.count - q->head;
+
+	if (q->head < left)
+		return;
+	memmove(q->slices.items, q->slices.items + q->head,
+	    left * sizeof(*q->slices.items));
+	q->slices.count = left;
+	q->head = 0;
+	if (left == 0 && q->slices.room > IDLE_SLICES)
+		VEC_FREE(&q->slices);
+}
+
+static struct span
+slice_span(const struct outq_slice *s)
+{
+	return (struct span){ s->block->data + s->offset, s->len };
+}
+
+static void
+tell_taken(const struct outq *q, struct span messages)
+{
+	if (q->taken != NULL && messages.len > 0)
+		q->taken(q->arg, messages);
+}
+
+/*
+ * Cuts the whole messages that were written off the first slice. If its block
+ * will be stamped again, the message that is partly written gets a copy.
+ */
+static void
+trim_head(struct outq *q)
+{
+	struct outq_slice *s = &q->slices.items[q->head];
+	struct cursor c = cursor_on(slice_span(s));
+	struct span whole = { c.at, 0 }, partial = { 0 };
+	struct outq_slice copy = { .on_credit = true };
+
+	while (message_next(&c, &partial) &&
+	    whole.len + partial.len <= q->written)
+		whole.len += partial.len;
+	tell_taken(q, whole);
+	s->offset += whole.len;
+	s->len -= whole.len;
+	q->written -= whole.len;
+	if (q->written == 0 || s->block->stamps.sites.count == 0)
+		return;
+
+	copy.block = outq_block_new(partial.len);
+	copy.len = partial.len;
+	outq_block_append(copy.block, partial);
+	s->offset += partial.len;
+	if ((s->len -= partial.len) == 0) {
+		outq_block_release(s->block);
+	} else {
+		VEC_RESERVE(&q->slices, 1);
+		s = &q->slices.items[q->head];
+		memmove(s + 1, s, (q->slices.count++ - q->head) * sizeof(*s));
+	}
+	*s = copy;
+}
+
+static void
+advance(struct outq *q, size_t len, size_t *credit)
+{
+	while (len > 0) {
+		struct outq_slice *s = &q->slices.items[q->head];
+		size_t part = MIN(len, s->len - q->written);
+
+		*credit += s->on_credit ? part : 0;
+		len -= part;
+		if ((q->written += part) < s->len) {
+			if (q->taken != NULL ||
+			    s->block->stamps.sites.count > 0)
+				trim_head(q);
+			break;
+		}
+		tell_taken(q, slice_span(s));
+		outq_block_release(s->block);
+		q->head++;
+		q->written = 0;
+	}
+	compact(q);
+}
+
+ssize_t
+outq_write(struct outq *q, int fd, size_t *credit)
+{
+	struct iovec iov[WRITE_SLICES];
+	struct msghdr msg = { .msg_iov = iov };
+	size_t stamped = 0;
+	ssize_t n;
+
+	for (size_t i = 0; q->head + i < q->slices.count && i < nitems(iov) &&
+	     stamped < STAMPED_MAX;
+	     i++) {
+		struct outq_slice *s = &q->slices.items[q->head + i];
+		size_t done = i == 0 ? q->written : 0;
+
+		if (s->block->stamps.sites.count > 0) {
+			stamp_apply(&s->block->stamps, s->block->data);
+			stamped += s->len;
+		}
+		iov[i].iov_base = s->block->data + s->offset + done;
+		iov[i].iov_len = s->len - done;
+		msg.msg_iovlen++;
+	}
+	if ((n = sendmsg(fd, &msg, MSG_NOSIGNAL)) > 0)
+		advance(q, n, credit);
+	return n;
+}
+
+/* Where the message that starts at this place in a slice ends. */
+static size_t
+message_boundary(const struct outq_slice *s, size_t at)
+{
+	struct cursor c = cursor_over(s->block->data + s->offset, s->len);
+	size_t len;
+
+	get_span(&c, at + BGP_MARKER_LEN);
+	len = get16(&c);
+	return len < BGP_HEADER_LEN ? s->len : MIN(at + len, s->len);
+}
+
+void
+outq_drop_updates(struct outq *q)
+{
+	size_t kept = q->head;
+
+	for (size_t i = q->head; i < q->slices.count; i++) {
+		struct outq_slice s = q->slices.items[i];
+		size_t end = 0;
+
+		while (i == q->head && end < q->written)
+			end = message_boundary(&s, end);
+		if (s.on_credit)
+			s.len = end;
+		if (s.len > (i == q->head ? q->written : 0)) {
+			q->slices.items[kept++] = s;
+			continue;
+		}
+		outq_block_release(s.block);
+		if (i == q->head)
+			q->written = 0;
+	}
+	q->slices.count = kept;
+}
+
+void
+outq_free(struct outq *q)
+{
+	for (size_t i = q->head; i < q->slices.count; i++)
+		outq_block_release(q->slices.items[i].block);
+	VEC_FREE(&q->slices);
+	q->head = q->written = 0;
+}
+
+size_t
+outq_messages(const struct outq *q)
+{
+	size_t count = 0;
+
+	for (size_t i = q->head; i < q->slices.count; i++) {
+		const struct outq_slice *s = &q->slices.items[i];
+
+		for (size_t at = 0; at < s->len;) {
+			at = message_boundary(s, at);
+			count += i > q->head || at > q->written;
+		}
+	}
+	return count;
+}
+
+size_t
+outq_bytes(const struct outq *q)
+{
+	size_t bytes = 0;
+
+	for (size_t i = q->head; i < q->slices.count; i++)
+		bytes += q->slices.items[i].len;
+	return bytes - q->written;
+}

@@ -1,0 +1,288 @@
+/*
+ * Neither the log nor a monitor may hold a session up. One that falls too far
+ * behind is given nothing until it has caught up, and is then told how much it
+ * missed; so a full table leaves a few long gaps, and not a great many.
+ */
+#include <inttypes.h>
+
+#include "common/clock.h"
+#include "common/control/monitor.h"
+#include "common/log.h"
+#include "common/text.h"
+#include "common/wire/describe.h"
+#include "bgpd/session/bgp/neighbor_table.h"
+#include "bgpd/session/ctl/ctl_show.h"
+#include "bgpd/session/observe/monitor.h"
+
+/* Less than the log may hold, which leaves room for lines that matter more. */
+#define BACKLOG_MAX (1024 * 1024UL)
+#define RUN_MAX	    (64 * 1024UL)
+
+/* They never leave of themselves, and must not keep other clients out. */
+#define MONITORS_MAX (CLIENTS_MAX / 4)
+
+struct monitor {
+	LIST_ENTRY(monitor) link;
+	struct client *client;
+	struct selector selector;
+	uint64_t missed;
+};
+
+struct passage {
+	const struct neighbor *neighbor;
+	enum direction direction;
+};
+
+static LIST_HEAD(, monitor) monitors;
+static unsigned int monitor_count;
+
+static struct channel *log_channel;
+static uint64_t unlogged;
+
+void
+watch_init(struct channel *parent)
+{
+	log_channel = parent;
+}
+
+void
+watch_log_drained(void)
+{
+	if (unlogged > 0)
+		log_warn("%" PRIu64 " messages were not logged, "
+			 "because the log could not keep up",
+		    unlogged);
+	unlogged = 0;
+}
+
+static bool
+is_logged(const struct neighbor *n)
+{
+	return n->conf.log_messages || n->conf.log_updates;
+}
+
+bool
+watch_wants(const struct neighbor *n)
+{
+	const struct monitor *m;
+
+	LIST_FOREACH(m, &monitors, link)
+		if (status_selects(&m->selector, n))
+			return true;
+	return is_logged(n);
+}
+
+static struct dialect
+dialect_of(const struct neighbor *n, const struct conn *c,
+    enum direction direction)
+{
+	const struct handshake *h = &n->handshakes[neighbor_side_of(n, c)];
+	const struct config *config = roster_config();
+
+	return (struct dialect){
+		.as4 = terms_have(&h->terms, CAP_AS4),
+		.ebgp = open_as(&h->theirs) != n->conf.local_as,
+		.strict = n->conf.strict_errors,
+		.add_path = h->terms.add_path[direction],
+		.diagnostic_code = config != NULL ?
+		    config->global.diagnostic_code :
+		    0,
+	};
+}
+
+static void
+log_line(const char *line, void *arg)
+{
+	const struct passage *p = arg;
+
+	neighbor_log(p->neighbor, LOG_INFO, "%s %s",
+	    p->direction == INBOUND ? "received" : "sent", line);
+}
+
+static void
+log_messages(struct passage passage, const struct describe_context *context,
+    struct span messages)
+{
+	struct span message;
+
+	for (struct cursor c = cursor_on(messages);
+	     message_next(&c, &message);) {
+		uint8_t type = message_type_of(message);
+		bool rare = type == BGP_OPEN || type == BGP_NOTIFICATION;
+
+		if (type != BGP_UPDATE && !passage.neighbor->conf.log_messages)
+			continue;
+		if (!rare &&
+		    (unlogged > 0 ||
+			channel_backlog(log_channel) > BACKLOG_MAX))
+			unlogged++;
+		else
+			describe_lines(message, context, log_line, &passage);
+	}
+}
+
+/* Its padding is zero too, since it leaves the process. */
+static void
+begin_event(struct ctl_event *e, enum event_kind kind, const struct neighbor *n)
+{
+	memset(e, 0, sizeof(*e));
+	e->unix_us = clock_unix_us();
+	e->kind = kind;
+	if (n == NULL)
+		return;
+	e->address = n->key.prefix;
+	strlcpy(e->interface, n->key.interface, sizeof(e->interface));
+	strlcpy(e->descr, n->conf.descr, sizeof(e->descr));
+}
+
+static void
+send_event(struct monitor *m, const struct ctl_event *e, struct span rest)
+{
+	struct channel *channel = client_channel(m->client);
+	struct buf *out = channel_begin(channel, CTL_EVENT, 0);
+
+	put_bytes(out, e, sizeof(*e));
+	put_span(out, rest);
+	channel_end(channel);
+}
+
+/* To a monitor that misses it, it counts as `count` events. */
+static void
+publish(const struct neighbor *n, const struct ctl_event *e, struct span rest,
+    size_t count)
+{
+	struct monitor *m;
+
+	LIST_FOREACH(m, &monitors, link) {
+		if (!status_selects(&m->selector, n))
+			continue;
+		if (m->missed > 0 ||
+		    channel_backlog(client_channel(m->client)) > BACKLOG_MAX)
+			m->missed += count;
+		else
+			send_event(m, e, rest);
+	}
+}
+
+static void
+publish_messages(const struct neighbor *n, const struct ctl_event *e,
+    struct span messages)
+{
+	struct cursor c = cursor_on(messages);
+	struct span message;
+
+	for (;;) {
+		struct span run = { c.at, 0 };
+		size_t count = 0;
+
+		for (; run.len < RUN_MAX && message_next(&c, &message); count++)
+			run.len += message.len;
+		if (count == 0)
+			return;
+		publish(n, e, run, count);
+	}
+}
+
+void
+watch_event(struct ctl_event *e, const struct neighbor *n, const struct conn *c,
+    enum direction direction)
+{
+	struct dialect dialect = dialect_of(n, c, direction);
+
+	begin_event(e, direction == INBOUND ? EVENT_RECEIVED : EVENT_SENT, n);
+	e->as4 = dialect.as4;
+	e->ebgp = dialect.ebgp;
+	e->strict = dialect.strict;
+	e->add_path = dialect.add_path;
+	e->diagnostic_code = dialect.diagnostic_code;
+}
+
+void
+watch_messages(struct neighbor *n, const struct conn *c,
+    enum direction direction, struct span messages)
+{
+	struct ctl_event e;
+
+	watch_event(&e, n, c, direction);
+	if (monitor_count > 0)
+		publish_messages(n, &e, messages);
+	if (is_logged(n))
+		log_messages((struct passage){ n, direction },
+		    &(struct describe_context){ dialect_of(n, c, direction),
+			e.unix_us },
+		    messages);
+}
+
+void
+watch_state(struct neighbor *n, enum state before, enum state after)
+{
+	const struct state_changes *changes = &n->history.changes;
+	struct ctl_event e;
+
+	begin_event(&e, EVENT_STATE, n);
+	e.before = before;
+	e.after = after;
+	publish(n, &e, text_span(changes->items[changes->count - 1].reason), 1);
+}
+
+static void
+on_drained(void *state)
+{
+	struct monitor *m = state;
+	struct ctl_event e;
+
+	if (m->missed == 0)
+		return;
+	begin_event(&e, EVENT_MISSED, NULL);
+	e.missed = m->missed;
+	m->missed = 0;
+	send_event(m, &e, (struct span){ 0 });
+}
+
+static void
+release(void *state)
+{
+	struct monitor *m = state;
+
+	LIST_REMOVE(m, link);
+	monitor_count--;
+	free(m);
+}
+
+static bool
+selects_any(const struct selector *s)
+{
+	struct neighbor *n = roster_first();
+
+	while (n != NULL && !status_selects(s, n))
+		n = roster_next(n);
+	return n != NULL;
+}
+
+void
+watch_monitor(struct client *client, const struct ctl_request *request)
+{
+	static const struct client_job job = { .drained = on_drained,
+		.release = release };
+	const struct selector *s = &request->neighbor;
+	struct monitor *m;
+	struct ctl_event e;
+
+	if (s->kind != SELECT_ALL && !selects_any(s)) {
+		status_fail_unknown(client, s);
+		return;
+	}
+	if (monitor_count == MONITORS_MAX) {
+		client_fail(client, "too many monitors (the limit is %d)",
+		    MONITORS_MAX);
+		return;
+	}
+	m = xcalloc(1, sizeof(*m));
+	m->client = client;
+	m->selector = *s;
+	LIST_INSERT_HEAD(&monitors, m, link);
+	monitor_count++;
+	client_start(client, &job, m);
+	begin_event(&e, EVENT_START, NULL);
+	send_event(m, &e, (struct span){ 0 });
+}

@@ -1,0 +1,343 @@
+/*
+ * A journal is a channel to the process that writes one file. Nothing waits for
+ * that: when it is too far behind, whole records are dropped and counted.
+ */
+#include <poll.h>
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/wire/mrt_put.h"
+#include "bgpd/ipc/dump.h"
+#include "bgpd/session/observe/mrt_log.h"
+#include "common/wire/update.h"
+
+#define BACKLOG_MAX  (16 * 1024 * 1024UL)
+#define LAST_WAIT_MS 1000
+
+struct journal {
+	LIST_ENTRY(journal) link;
+	uint32_t id;
+	char file[DUMP_FILE_SIZE];
+	struct channel *writer; /* NULL while there is none */
+	int fd;
+	bool retired;	 /* it is closed once the writer has everything */
+	uint64_t latest; /* the last record that it was offered */
+	uint64_t dropped;
+};
+
+/* A `dump` statement. */
+struct follower {
+	struct neighbor_key neighbor; /* first, for compare() */
+	struct journal *journal;
+	enum direction direction;
+	bool all;
+};
+
+struct record {
+	struct buf bytes;
+	uint64_t serial;
+	bool is_update, is_state;
+	enum direction direction;
+};
+
+static LIST_HEAD(, journal) journals;
+static VEC(struct follower) followers, staged; /* the first is sorted */
+static const struct neighbor_key everyone;
+static struct record record;
+
+static int
+compare(const void *a, const void *b)
+{
+	return memcmp(a, b, sizeof(struct neighbor_key));
+}
+
+/* The first follower of that neighbor, or else of a later one. */
+static size_t
+seek(const struct neighbor_key *key)
+{
+	size_t low = 0, high = followers.count;
+
+	while (low < high) {
+		size_t middle = low + (high - low) / 2;
+
+		if (compare(&followers.items[middle], key) < 0)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+static bool
+follows(size_t index, const struct neighbor_key *key)
+{
+	return index < followers.count &&
+	    compare(&followers.items[index], key) == 0;
+}
+
+bool
+journal_wants(const struct neighbor *n)
+{
+	return followers.count > 0 &&
+	    (follows(0, &everyone) ||
+		follows(seek(&n->conf.key), &n->conf.key));
+}
+
+/* Several statements may bring one record to one file. */
+static void
+append(struct journal *j)
+{
+	if (j->latest == record.serial)
+		return;
+	j->latest = record.serial;
+	if (j->writer != NULL && channel_backlog(j->writer) < BACKLOG_MAX)
+		channel_send(j->writer, MSG_DUMP_BYTES, 0, record.bytes.data,
+		    record.bytes.len);
+	else if (j->dropped++ == 0 && j->writer != NULL)
+		log_warn(
+		    "dump %s: the disk is too slow, so records are dropped",
+		    j->file);
+}
+
+static void
+offer(const struct neighbor_key *key, size_t first)
+{
+	for (size_t i = first; follows(i, key); i++) {
+		const struct follower *f = &followers.items[i];
+
+		if ((f->all || record.is_update) &&
+		    (record.is_state || f->direction == record.direction))
+			append(f->journal);
+	}
+}
+
+static void
+publish(const struct neighbor *n)
+{
+	record.serial++;
+	offer(&everyone, 0);
+	offer(&n->conf.key, seek(&n->conf.key));
+	record.bytes.len = 0;
+}
+
+static bool
+has_their_open(const struct handshake *h)
+{
+	return h->theirs.bgpid != 0;
+}
+
+static struct mrt_ends
+ends_of(const struct neighbor *n, const struct conn *c,
+    const struct handshake *h)
+{
+	struct mrt_ends ends = { prefix_addr(&n->key.prefix),
+		.remote_as = has_their_open(h) ? open_as(&h->theirs) :
+						 n->conf.remote_as,
+		.local_as = n->conf.local_as };
+
+	if (c != NULL) {
+		ends.local = c->local;
+		ends.remote.scope = c->remote.scope;
+	}
+	return ends;
+}
+
+static bool
+has_path_ids(struct span update, uint32_t add_path)
+{
+	const struct family *f;
+
+	if (add_path == 0)
+		return false;
+	f = update_family(message_body(update));
+	return f != NULL && (add_path & FAMILY_BIT(f->id)) != 0;
+}
+
+/* Until the OPENs settle the width, the wide form loses nothing. */
+void
+journal_messages(struct neighbor *n, const struct conn *c,
+    enum direction direction, struct span messages)
+{
+	const struct handshake *h = &n->handshakes[neighbor_side_of(n, c)];
+	bool as4 = !has_their_open(h) || terms_have(&h->terms, CAP_AS4);
+	struct mrt_ends ends = ends_of(n, c, h);
+	uint32_t now = clock_unix_us() / 1000000;
+	struct span whole;
+
+	record.is_state = false;
+	record.direction = direction;
+	for (struct cursor rest = cursor_on(messages);
+	     message_next(&rest, &whole);) {
+		record.is_update = message_type_of(whole) == BGP_UPDATE;
+		mrt_put_message(&record.bytes, now, &ends, as4,
+		    direction == OUTBOUND,
+		    record.is_update &&
+			has_path_ids(whole, h->terms.add_path[direction]),
+		    whole);
+		publish(n);
+	}
+}
+
+void
+journal_state(struct neighbor *n, enum state before, enum state after)
+{
+	const struct conn *c;
+	struct mrt_ends ends;
+	enum side side;
+
+	if (!journal_wants(n))
+		return;
+	side = fsm_leading_side(&n->fsm);
+	c = n->conns[side];
+	ends = ends_of(n, c,
+	    before == STATE_ESTABLISHED ? &n->history.handshake :
+					  &n->handshakes[side]);
+	record.is_state = true;
+	record.is_update = false;
+	mrt_put_state(&record.bytes, clock_unix_us() / 1000000, &ends,
+	    1 + before, 1 + after);
+	publish(n);
+}
+
+static void
+report_dropped(struct journal *j)
+{
+	if (j->dropped > 0)
+		log_warn("dump %s: %llu records were dropped", j->file,
+		    (unsigned long long)j->dropped);
+	j->dropped = 0;
+}
+
+static void
+disconnect(struct journal *j)
+{
+	if (j->writer != NULL)
+		channel_close(j->writer);
+	j->writer = NULL;
+}
+
+static void
+close_if_done(struct journal *j)
+{
+	if (!j->retired ||
+	    (j->writer != NULL && channel_backlog(j->writer) > 0))
+		return;
+	report_dropped(j);
+	disconnect(j);
+	LIST_REMOVE(j, link);
+	free(j);
+}
+
+static void
+on_drained(void *arg)
+{
+	report_dropped(arg);
+	close_if_done(arg);
+}
+
+/* The parent says why, and brings another. */
+static void
+on_writer_ended(const char *error UNUSED, void *arg)
+{
+	disconnect(arg);
+	close_if_done(arg);
+}
+
+/* With no session left to serve, a writer is worth a short wait. */
+static void
+flush_at_exit(void)
+{
+	uint64_t deadline = clock_ms() + LAST_WAIT_MS, now;
+	struct journal *j;
+
+	LIST_FOREACH(j, &journals, link)
+		while (j->writer != NULL && channel_backlog(j->writer) > 0) {
+			struct pollfd socket = { j->fd, POLLOUT, 0 };
+
+			channel_flush(j->writer);
+			if ((now = clock_ms()) >= deadline ||
+			    poll(&socket, 1, (int)(deadline - now)) != 1 ||
+			    socket.revents != POLLOUT)
+				break;
+		}
+}
+
+static struct journal *
+find(uint32_t id)
+{
+	struct journal *j;
+
+	LIST_FOREACH(j, &journals, link)
+		if (j->id == id)
+			break;
+	return j;
+}
+
+static void
+open_journal(struct imsg *msg)
+{
+	static const struct handler none[] = { { 0 } };
+	static const struct channel_ops ops = { none, on_writer_ended,
+		.drained = on_drained };
+	static bool flushes_at_exit;
+	struct journal *j = find(msg->id);
+
+	if (!flushes_at_exit)
+		flushes_at_exit = atexit(flush_at_exit) == 0;
+	if (j == NULL) {
+		j = xcalloc(1, sizeof(*j));
+		j->id = msg->id;
+		get_bytes(&msg->body, j->file,
+		    MIN(msg->body.left, sizeof(j->file) - 1));
+		LIST_INSERT_HEAD(&journals, j, link);
+	}
+	disconnect(j);
+	if ((j->fd = msg->fd) != -1)
+		j->writer = channel_open(j->fd, &ops, j);
+	msg->fd = -1;
+}
+
+static void
+switch_followers(void)
+{
+	struct journal *j, *next;
+
+	VEC_FREE(&followers);
+	followers = staged;
+	memset(&staged, 0, sizeof(staged));
+	if (followers.count > 0)
+		qsort(followers.items, followers.count,
+		    sizeof(*followers.items), compare);
+	LIST_FOREACH(j, &journals, link)
+		j->retired = true;
+	VEC_FOREACH(f, &followers)
+		f->journal->retired = false;
+	LIST_FOREACH_SAFE(j, &journals, link, next)
+		close_if_done(j);
+}
+
+bool
+journal_on_dump(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_journal m;
+	struct journal *j;
+
+	if (!get_bytes(&msg->body, &m, sizeof(m)))
+		return false;
+	switch (m.step) {
+	case JOURNAL_OPEN:
+		open_journal(msg);
+		return true;
+	case JOURNAL_FOLLOW:
+		if ((j = find(msg->id)) == NULL || j->retired)
+			return false;
+		VEC_PUSH(&staged,
+		    (struct follower){ m.neighbor, j, m.direction, m.all });
+		return true;
+	case JOURNAL_SWITCH:
+		switch_followers();
+		return true;
+	default:
+		return false;
+	}
+}

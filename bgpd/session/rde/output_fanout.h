@@ -1,0 +1,15 @@
+/*
+ * Output arrives from the RDE once for all its recipients, and is held once.
+ * Each is dealt its share: all but the messages that it is to skip.
+ */
+#pragma once
+
+#include "bgpd/session/rde/rde_link.h"
+
+struct share_ops {
+	struct relay_session *(*addressee)(uint32_t id); /* or NULL */
+	void (*queued)(struct relay_session *, enum message_type, size_t count);
+};
+
+/* Takes the body of a MSG_OUTPUT. False if it makes no sense. */
+bool share_output(struct cursor *, const struct share_ops *);

@@ -1,0 +1,687 @@
+/*
+ * Every connection begins with a Reset Query, so a cache that has restarted
+ * needs no special care. What it gave before counts until that is answered in
+ * full, or until it expires, and the RDE acts only on the difference.
+ */
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "bgpd/session/rtr/rtr.h"
+#include "bgpd/session/bgp/deferral.h"
+#include "bgpd/session/rde/rde_link.h"
+#include "bgpd/session/bgp/saved_state.h"
+#include "bgpd/session/io/interface.h"
+
+#define PATIENCE 60 /* seconds without progress */
+
+/* While we have no data of a cache, it is tried at least this often, in
+ * seconds. */
+#define FIRST_DATA_RETRY 3
+/* In seconds: the wait after a cache has used up the memory. */
+#define SHED_FIRST 60U
+#define SHED_MAX   86400U
+
+struct cache {
+	struct cache_conf conf;
+	struct conn *conn;
+	struct event *timer; /* for the state; NULL in a free slot */
+	struct event *expiry;
+	enum cache_state state;
+	uint32_t redial;       /* seconds; it doubles with each failure */
+	uint32_t shed_seconds; /* the last wait of cache_shed() */
+
+	uint8_t version;
+	bool agreed;   /* on the version */
+	bool in_step;  /* `session` and `serial` are this connection's */
+	bool notified; /* of news, while a query was under way */
+	uint16_t session;
+	uint32_t serial;
+	struct rtr_intervals intervals;
+
+	uint32_t tag; /* of the commit that is yet to be answered */
+	bool has_data;
+	bool awaited;	  /* a deferral waits for its data */
+	bool saved_as_up; /* as the parent was last told */
+	uint32_t updated; /* in clock_seconds() */
+	struct cache_counts counts;
+	char last_error[sizeof(((struct ctl_cache *)0)->last_error)];
+	struct log_limit log_limit;
+};
+
+static struct cache caches[CACHES_MAX];
+static bool
+    any_cache_will_do; /* for the deferral: we do not know which were up */
+static VEC(struct msg_record) batch; /* of one read */
+
+#define CACHE_FOREACH(c) \
+	for (struct cache *c = caches; c < caches + CACHES_MAX; c++)
+
+static struct addr
+address_of(const struct cache *c)
+{
+	return prefix_addr(&c->conf.link.key.prefix);
+}
+
+static void
+enter(struct cache *c, enum cache_state state, uint32_t seconds)
+{
+	c->state = state;
+	loop_after(c->timer, 1000ULL * seconds);
+}
+
+static void
+tell_rde(const struct cache *c, uint16_t type, uint32_t value)
+{
+	channel_send(relay_channel(), type, c - caches, &value, sizeof(value));
+}
+
+static void
+send_batch(const struct cache *c)
+{
+	if (batch.count > 0)
+		channel_send(relay_channel(), MSG_CACHE_RECORDS, c - caches,
+		    batch.items, batch.count * sizeof(*batch.items));
+	batch.count = 0;
+}
+
+/* A cache that stays away is not logged again at each attempt. */
+PRINTF_LIKE(2, 3)
+static void
+note_error(struct cache *c, const char *format, ...)
+{
+	char text[sizeof(c->last_error)];
+	struct addr a = address_of(c);
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(text, sizeof(text), format, args);
+	va_end(args);
+	if (strcmp(text, c->last_error) != 0 && log_allowed(&c->log_limit))
+		log_warn("rtr %s: %s", ADDR_TEXT(&a), text);
+	strlcpy(c->last_error, text, sizeof(c->last_error));
+}
+
+static bool
+is_up(const struct cache *c)
+{
+	return c->awaited || (c->has_data && c->agreed);
+}
+
+static void
+save_state(struct cache *c)
+{
+	if (c->saved_as_up == is_up(c))
+		return;
+	c->saved_as_up = is_up(c);
+	saved_state_send(&(struct peer_state){ c->conf.link.key,
+	    c->conf.link.port,
+	    .presence = is_up(c) ? PRESENCE_UP : PRESENCE_DOWN });
+}
+
+static void
+set_awaited(struct cache *c, bool awaited)
+{
+	deferral_await(&c->awaited, awaited);
+	save_state(c);
+}
+
+/* How long to wait before asking a cache that has had nothing to say. */
+static uint32_t
+retry_time(const struct cache *c)
+{
+	return c->has_data ? c->intervals.retry :
+			     MIN(c->intervals.retry, FIRST_DATA_RETRY);
+}
+
+static void
+hang_up(struct cache *c, struct span last_words)
+{
+	/* A new batch makes the RDE let go of the unfinished one. */
+	if (c->state == CACHE_RECEIVING)
+		tell_rde(c, MSG_CACHE_BEGIN, false);
+	if (c->conn != NULL)
+		conn_close_saying(c->conn, last_words);
+	c->conn = NULL;
+	/* One that sends bad data is asked for it less and less often. */
+	if (!c->agreed)
+		c->redial = MIN(c->redial, retry_time(c));
+	c->agreed = c->in_step = c->notified = false;
+	c->version = RTR_VERSION_MAX;
+	batch.count = 0;
+	enter(c, CACHE_CLOSED, c->redial);
+	c->redial = MIN(2 * c->redial, c->intervals.retry);
+	save_state(c);
+}
+
+static void
+protest(struct cache *c, enum rtr_error error, struct span pdu, const char *why)
+{
+	struct buf report = { 0 };
+
+	note_error(c, "%s", why);
+	rtr_put_error(&report, c->version, error, pdu, why);
+	hang_up(c, buf_span(&report));
+	buf_free(&report);
+}
+
+static void
+drop_data(struct cache *c)
+{
+	tell_rde(c, MSG_CACHE_DROP, 0);
+	event_del(c->expiry);
+	c->has_data = false;
+	c->counts = (struct cache_counts){ 0 };
+	c->tag = 0;
+	save_state(c);
+}
+
+void
+cache_shed(uint32_t id, const char *why)
+{
+	struct cache *c = &caches[id];
+
+	if (c->timer == NULL)
+		return;
+	c->shed_seconds = MIN(MAX(2 * c->shed_seconds, SHED_FIRST), SHED_MAX);
+	protest(c, RTR_INTERNAL_ERROR, (struct span){ 0 }, why);
+	enter(c, CACHE_CLOSED, c->shed_seconds);
+	drop_data(c);
+	set_awaited(c, false);
+}
+
+static void
+query(struct cache *c)
+{
+	struct buf pdu = { 0 };
+
+	if (!outq_is_empty(&c->conn->queue)) {
+		note_error(c, "it answers what it has not read");
+		hang_up(c, (struct span){ 0 });
+		return;
+	}
+	if (c->in_step)
+		rtr_put_serial_query(&pdu, c->version, c->session, c->serial);
+	else
+		rtr_put_reset_query(&pdu, c->version);
+	conn_send(c->conn, buf_span(&pdu));
+	buf_free(&pdu);
+	c->notified = false;
+	enter(c, CACHE_ASKING, PATIENCE);
+}
+
+/*
+ * RFC 8210 section 7: a cache that does not speak our version may say so, or
+ * just close the connection. Returns false if no lower version is left to try.
+ */
+static bool
+try_lower_version(struct cache *c, unsigned int at_most)
+{
+	uint8_t lower = MIN(at_most, c->version - 1U);
+	uint32_t redial = c->redial;
+
+	if (c->state != CACHE_ASKING || c->agreed || c->version == 0 ||
+	    lower < c->conf.min_version)
+		return false;
+	hang_up(c, (struct span){ 0 });
+	c->version = lower;
+	c->redial = redial;
+	enter(c, CACHE_CLOSED, 0);
+	return true;
+}
+
+static void
+take_report(struct cache *c, const struct rtr_pdu *p)
+{
+	if (p->session == RTR_UNSUPPORTED_VERSION &&
+	    try_lower_version(c, p->version))
+		return;
+	note_error(c, "it reports: %s%s%.*s", rtr_error_name(p->session),
+	    p->text.len > 0 ? ": " : "", (int)p->text.len,
+	    p->text.len > 0 ? (const char *)p->text.data : "");
+	if (p->session == RTR_NO_DATA && c->state == CACHE_ASKING)
+		enter(c, CACHE_IDLE, retry_time(c));
+	else if (!try_lower_version(c, p->version))
+		hang_up(c, (struct span){ 0 });
+}
+
+static bool
+check_version(struct cache *c, const struct rtr_pdu *p)
+{
+	if (c->agreed && p->version != c->version)
+		protest(c, RTR_UNEXPECTED_VERSION, p->whole,
+		    "it has changed its version");
+	else if (p->version > c->version)
+		protest(c, RTR_UNSUPPORTED_VERSION, p->whole,
+		    "its version is higher than ours");
+	else if (p->version < c->conf.min_version)
+		protest(c, RTR_UNSUPPORTED_VERSION, p->whole,
+		    "its version is below min-version");
+	if (c->conn == NULL)
+		return false;
+	c->version = p->version;
+	return c->agreed = true;
+}
+
+/* Section 5.1 */
+static bool
+check_session(struct cache *c, const struct rtr_pdu *p)
+{
+	if (!c->in_step || p->session == c->session)
+		return true;
+	protest(c, RTR_CORRUPT_DATA, p->whole, "it has changed its session id");
+	drop_data(c);
+	return false;
+}
+
+static void
+take_notify(struct cache *c, const struct rtr_pdu *p)
+{
+	if (c->state == CACHE_IDLE && (!c->in_step || p->serial != c->serial))
+		query(c);
+	else if (c->state != CACHE_IDLE)
+		c->notified = true;
+}
+
+static void
+take_response(struct cache *c, const struct rtr_pdu *p)
+{
+	tell_rde(c, MSG_CACHE_BEGIN, !c->in_step);
+	c->session = p->session;
+	c->in_step = true;
+	c->state = CACHE_RECEIVING;
+}
+
+static void
+take_reset(struct cache *c, const struct rtr_pdu *p)
+{
+	if (!c->in_step) {
+		protest(c, RTR_CORRUPT_DATA, p->whole,
+		    "it answers a Reset Query with Cache Reset");
+		return;
+	}
+	c->in_step = false;
+	query(c);
+}
+
+static void
+take_prefix(struct cache *c UNUSED, const struct rtr_pdu *p)
+{
+	VEC_PUSH(&batch,
+	    (struct msg_record){ p->announces ? RECORD_ADD : RECORD_REMOVE,
+		{ p->prefix, .max_len = p->max_len, .as = p->as } });
+}
+
+static void
+take_aspa(struct cache *c UNUSED, const struct rtr_pdu *p)
+{
+	struct msg_record m = { p->announces ? RECORD_REPLACE : RECORD_REMOVE,
+		{ set_customer(p->as), true, .af = p->af } };
+
+	/* StayRTR 0.5 withdraws the old list after announcing the new. */
+	if (!p->announces && p->providers.len > 0)
+		m.change = RECORD_RETIRE;
+	VEC_PUSH(&batch, m);
+	m.change = RECORD_ADD;
+	for (struct cursor providers = cursor_on(p->providers);
+	     p->announces && providers.left > 0;) {
+		m.record.as = get32(&providers);
+		VEC_PUSH(&batch, m);
+	}
+}
+
+static void
+take_end(struct cache *c, const struct rtr_pdu *p)
+{
+	static uint32_t last_tag;
+
+	send_batch(c);
+	c->tag = last_tag = last_tag % UINT32_MAX + 1;
+	tell_rde(c, MSG_CACHE_COMMIT, c->tag);
+	c->serial = p->serial;
+	c->intervals = p->intervals;
+	c->state = CACHE_APPLYING;
+	event_del(c->timer);
+}
+
+static const struct {
+	void (*take)(struct cache *, const struct rtr_pdu *);
+	enum cache_state state; /* in which it may come; CACHE_STATES for any */
+	bool has_session;
+} pdus[] = {
+	[RTR_SERIAL_NOTIFY] = { take_notify, CACHE_STATES, true },
+	[RTR_CACHE_RESPONSE] = { take_response, CACHE_ASKING, true },
+	[RTR_CACHE_RESET] = { take_reset, CACHE_ASKING, false },
+	[RTR_IPV4_PREFIX] = { take_prefix, CACHE_RECEIVING, false },
+	[RTR_IPV6_PREFIX] = { take_prefix, CACHE_RECEIVING, false },
+	[RTR_ROUTER_KEY] = { NULL, CACHE_RECEIVING, false },
+	[RTR_ASPA] = { take_aspa, CACHE_RECEIVING, false },
+	[RTR_END_OF_DATA] = { take_end, CACHE_RECEIVING, true },
+};
+
+static void
+take(struct cache *c, const struct rtr_pdu *p)
+{
+	if (p->type == RTR_ERROR_REPORT) {
+		take_report(c, p); /* which is never answered with another */
+	} else if (p->error != RTR_NO_ERROR) {
+		protest(c, p->error, p->whole, p->problem);
+	} else if (p->type == RTR_SERIAL_NOTIFY && !c->agreed) {
+		take_notify(c, p);
+	} else if (!check_version(c, p) ||
+	    (pdus[p->type].has_session && !check_session(c, p))) {
+		return;
+	} else if (pdus[p->type].state != CACHE_STATES &&
+	    pdus[p->type].state != c->state) {
+		protest(c, RTR_CORRUPT_DATA, p->whole,
+		    "a PDU has come out of turn");
+	} else if (pdus[p->type].take != NULL) {
+		pdus[p->type].take(c, p);
+	}
+}
+
+static void
+on_stream(struct conn *conn, struct cursor *stream)
+{
+	struct cache *c = conn->owner;
+	struct rtr_pdu pdu;
+
+	while (c->conn != NULL && rtr_get(stream, &pdu)) {
+		take(c, &pdu);
+		if (batch.count * sizeof(*batch.items) > CONN_READ_MAX)
+			send_batch(c);
+	}
+	send_batch(c);
+	if (c->state == CACHE_RECEIVING)
+		enter(c, CACHE_RECEIVING, PATIENCE);
+}
+
+static size_t
+allowance(struct conn *conn)
+{
+	bool full = channel_is_full(relay_channel());
+
+	if (full)
+		conn_pause(conn, true);
+	return full ? 0 : CONN_READ_MAX;
+}
+
+void
+cache_resume_all(void)
+{
+	CACHE_FOREACH(c)
+		if (c->state > CACHE_CONNECTING)
+			conn_pause(c->conn, false);
+}
+
+static void
+on_connected(struct conn *conn)
+{
+	conn_keep_alive(conn);
+	query(conn->owner);
+}
+
+static void
+on_lost(struct conn *conn, int error)
+{
+	if (try_lower_version(conn->owner, RTR_VERSION_MAX))
+		return;
+	note_error(conn->owner, "%s",
+	    error != 0 ? strerror(error) : "it has closed the connection");
+	hang_up(conn->owner, (struct span){ 0 });
+}
+
+static void
+dial(struct cache *c)
+{
+	static const struct conn_ops ops = { on_connected, on_lost, allowance,
+		.stream = on_stream };
+	const struct neighbor_conf *link = &c->conf.link;
+	struct addr to = address_of(c);
+
+	if (link->unprotected[0] != '\0') {
+		note_error(c, "%s", link->unprotected);
+		return;
+	}
+	to.scope = links_index(link->key.interface);
+	c->conn = conn_dial(link, &to,
+	    (struct conn_options){
+		.abortive = link->ipsec.protocol != IPSEC_NONE },
+	    &ops, c);
+	/* The kernel's own attempts would soon be half a minute apart. */
+	enter(c, CACHE_CONNECTING,
+	    c->has_data ? PATIENCE : 2 * FIRST_DATA_RETRY);
+}
+
+static void
+on_timer(int fd UNUSED, short what UNUSED, void *arg)
+{
+	struct cache *c = arg;
+
+	if (c->state == CACHE_CLOSED) {
+		dial(c);
+	} else if (c->state == CACHE_IDLE) {
+		query(c);
+	} else if (c->state == CACHE_CONNECTING) {
+		note_error(c, "it does not answer our attempts to connect");
+		hang_up(c, (struct span){ 0 });
+	} else if (!try_lower_version(c, RTR_VERSION_MAX)) {
+		note_error(c, "it has not answered for %d seconds", PATIENCE);
+		hang_up(c, (struct span){ 0 });
+	}
+}
+
+static void
+on_expiry(int fd UNUSED, short what UNUSED, void *arg)
+{
+	struct cache *c = arg;
+
+	note_error(c, "its data has expired, and is no longer used");
+	if (c->in_step)
+		hang_up(c, (struct span){ 0 });
+	drop_data(c);
+}
+
+static void
+note_update(struct cache *c, const struct cache_counts *counts)
+{
+	struct addr a = address_of(c);
+
+	if (!c->has_data || c->last_error[0] != '\0')
+		log_info("rtr %s: in step, with %u prefixes and %u providers",
+		    ADDR_TEXT(&a), counts->ipv4 + counts->ipv6,
+		    counts->providers);
+	c->has_data = true;
+	c->counts = *counts;
+	c->updated = clock_seconds();
+	c->redial = 1;
+	c->last_error[0] = '\0';
+	loop_after(c->expiry, 1000ULL * c->intervals.expire);
+	CACHE_FOREACH(other)
+		if (other == c || any_cache_will_do)
+			set_awaited(other, false);
+	any_cache_will_do = false;
+}
+
+bool
+cache_on_result(struct imsg *msg)
+{
+	struct msg_cache_result result;
+	struct cache *c;
+
+	if (!IMSG_GET(msg, &result) || msg->id >= CACHES_MAX || result.tag == 0)
+		return false;
+	if ((c = &caches[msg->id])->tag != result.tag)
+		return true;
+	c->tag = 0;
+	if (result.error == RTR_NO_ERROR)
+		note_update(c, &result.counts);
+	if (c->state != CACHE_APPLYING)
+		return true;
+	if (result.error == RTR_INTERNAL_ERROR)
+		protest(c, result.error, (struct span){ 0 },
+		    "it has more records than we keep");
+	else if (result.error != RTR_NO_ERROR)
+		protest(c, result.error, (struct span){ 0 },
+		    rtr_error_name(result.error));
+	else
+		enter(c, CACHE_IDLE, c->notified ? 1 : c->intervals.refresh);
+	return true;
+}
+
+static void
+redial_now(struct cache *c)
+{
+	c->redial = 0;
+	hang_up(c, (struct span){ 0 });
+	c->redial = 1;
+}
+
+static void
+release(struct cache *c)
+{
+	set_awaited(c, false);
+	hang_up(c, (struct span){ 0 });
+	event_free(c->timer);
+	event_free(c->expiry);
+	*c = (struct cache){ 0 };
+}
+
+static struct cache *
+find_or_add(const struct config *config, const struct cache_conf *conf)
+{
+	struct cache *spare = caches;
+
+	CACHE_FOREACH(c) {
+		if (c->timer == NULL)
+			spare = c;
+		else if (config_cache(config, &c->conf.link.key,
+			     c->conf.link.port) == &conf->link)
+			return c;
+	}
+	spare->timer = loop_event(-1, 0, on_timer, spare);
+	spare->expiry = loop_event(-1, 0, on_expiry, spare);
+	spare->intervals = RTR_USUAL_INTERVALS;
+	return spare;
+}
+
+static bool
+connection_stays(const struct cache *c, const struct cache_conf *conf)
+{
+	const struct neighbor_conf *was = &c->conf.link, *is = &conf->link;
+
+	return c->conn != NULL && c->version >= conf->min_version &&
+	    was->md5_serial == is->md5_serial && is->unprotected[0] == '\0' &&
+	    memcmp(&was->ipsec, &is->ipsec, sizeof(is->ipsec)) == 0 &&
+	    addr_equal(neighbor_local_address(was), neighbor_local_address(is));
+}
+
+void
+cache_configure(const struct config *config)
+{
+	CACHE_FOREACH(c) {
+		if (c->timer != NULL &&
+		    config_cache(config, &c->conf.link.key,
+			c->conf.link.port) == NULL) {
+			drop_data(c);
+			release(c);
+		}
+	}
+	VEC_FOREACH(conf, &config->caches) {
+		struct cache *c = find_or_add(config, conf);
+
+		if (!connection_stays(c, conf))
+			redial_now(c);
+		c->conf = *conf;
+	}
+}
+
+void
+cache_close_all(void)
+{
+	CACHE_FOREACH(c)
+		if (c->timer != NULL)
+			release(c);
+}
+
+void
+cache_restart_all(void)
+{
+	CACHE_FOREACH(c) {
+		if (c->timer == NULL)
+			continue;
+		set_awaited(c, is_up(c));
+		if (c->conn != NULL || c->shed_seconds == 0)
+			redial_now(c);
+		drop_data(c);
+	}
+}
+
+bool
+cache_restore(const struct peer_state *s)
+{
+	CACHE_FOREACH(c) {
+		if (c->timer == NULL || c->conf.link.port != s->cache_port ||
+		    memcmp(&c->conf.link.key, &s->key, sizeof(s->key)) != 0)
+			continue;
+		any_cache_will_do |= s->presence == PRESENCE_UNKNOWN;
+		c->saved_as_up = true;
+		set_awaited(c, s->presence != PRESENCE_DOWN);
+		return true;
+	}
+	return false;
+}
+
+void
+cache_stop_awaiting(void)
+{
+	CACHE_FOREACH(c) {
+		struct addr a = address_of(c);
+
+		if (c->awaited)
+			log_warn("no longer waiting for the data of rtr %s",
+			    ADDR_TEXT(&a));
+		set_awaited(c, false);
+	}
+	any_cache_will_do = false;
+}
+
+static void
+describe(const struct cache *c, struct ctl_cache *out)
+{
+	uint32_t age = c->has_data ? clock_seconds() - c->updated : CACHE_NEVER;
+
+	*out = (struct ctl_cache){ address_of(c), .port = c->conf.link.port,
+		c->state, c->version, c->conf.min_version, c->session,
+		c->serial, c->intervals, age, c->counts,
+		.is_stale = age > c->intervals.refresh + PATIENCE,
+		.is_awaited = c->awaited };
+	if (c->conn != NULL)
+		out->local = c->conn->local;
+	strlcpy(out->descr, c->conf.link.descr, sizeof(out->descr));
+	strlcpy(out->last_error, c->last_error, sizeof(out->last_error));
+}
+
+bool
+cache_describe(size_t *position, struct ctl_cache *out)
+{
+	while (*position < CACHES_MAX) {
+		const struct cache *c = &caches[CACHES_MAX - ++*position];
+
+		if (c->timer != NULL) {
+			describe(c, out);
+			return true;
+		}
+	}
+	return false;
+}
+
+void
+cache_show(struct client *client, const struct ctl_request *request UNUSED)
+{
+	struct ctl_cache out;
+
+	for (size_t i = 0; cache_describe(&i, &out);)
+		channel_send(client_channel(client), CTL_CACHE, 0, &out,
+		    sizeof(out));
+	client_done(client);
+}

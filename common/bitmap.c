@@ -1,0 +1,105 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/bitmap.h"
+
+void
+marks_grow(struct marks *m, uint32_t id)
+{
+	uint32_t size = id / 64 + id / 256 + 16;
+
+	if (id / 64 < m->size)
+		return;
+	m->words = xreallocarray(m->words, size, sizeof(*m->words));
+	memset(m->words + m->size, 0, (size - m->size) * sizeof(*m->words));
+	m->size = size;
+}
+
+void
+marks_copy(struct marks *to, const struct marks *from)
+{
+	*to = (struct marks){ 0 };
+	if (from->count == 0)
+		return;
+	*to = *from;
+	to->words = xcalloc(from->size, sizeof(*to->words));
+	memcpy(to->words, from->words, from->size * sizeof(*to->words));
+}
+
+void
+marks_add(struct marks *to, const struct marks *from)
+{
+	if (from->count == 0)
+		return;
+	marks_grow(to, from->size * 64 - 1);
+	for (uint32_t i = 0; i < from->size; i++) {
+		to->count += __builtin_popcountll(from->words[i] &
+		    ~to->words[i]);
+		to->words[i] |= from->words[i];
+	}
+}
+
+static uint64_t
+word_at(const struct marks *m, uint32_t index)
+{
+	return index < m->size ? m->words[index] : 0;
+}
+
+void
+marks_add_difference(struct marks *to, const struct marks *a,
+    const struct marks *b)
+{
+	for (uint32_t i = MAX(a->size, b->size); i-- > 0;) {
+		uint64_t news = (word_at(a, i) ^ word_at(b, i)) &
+		    ~word_at(to, i);
+
+		if (news == 0)
+			continue;
+		if (i >= to->size)
+			marks_grow(to, 64 * i);
+		to->words[i] |= news;
+		to->count += __builtin_popcountll(news);
+	}
+}
+
+void
+marks_free(struct marks *m)
+{
+	free(m->words);
+	*m = (struct marks){ 0 };
+}
+
+void
+marks_fill(struct marks *m, uint32_t end)
+{
+	if (end <= 1)
+		return;
+	marks_grow(m, end);
+	for (uint32_t i = 0; i <= end / 64; i++) {
+		uint64_t bits = i < end / 64 ? ~0ULL : (1ULL << end % 64) - 1;
+
+		if (i == 0)
+			bits &= ~1ULL;
+		m->count += __builtin_popcountll(bits & ~m->words[i]);
+		m->words[i] |= bits;
+	}
+}
+
+uint32_t
+marks_next(struct marks *m)
+{
+	uint32_t word = m->hand / 64, id;
+	uint64_t bits;
+
+	if (m->count == 0)
+		return 0;
+	bits = word < m->size ? m->words[word] & ~0ULL << m->hand % 64 : 0;
+	while (bits == 0) {
+		if (++word >= m->size)
+			word = 0;
+		bits = m->words[word];
+	}
+	id = word * 64 + __builtin_ctzll(bits);
+	m->hand = id + 1;
+	return id;
+}

@@ -1,0 +1,41 @@
+#include "common/control/dryrun.h"
+#include "common/text.h"
+
+#define GET(c, record) \
+	(get_bytes(c, record, sizeof(*(record))) && cursor_done(c))
+#define NAMES_NEIGHBOR(r)                                                \
+	(prefix_valid(&(r).address) && TEXT_TERMINATED((r).interface) && \
+	    TEXT_TERMINATED((r).descr))
+
+static bool
+tallies_valid(const struct ctl_tally tallies[DIFFERENCES])
+{
+	for (const struct ctl_tally *t = tallies; t < tallies + DIFFERENCES;
+	     t++) {
+		if (t->count > INT64_MAX)
+			return false;
+		for (size_t i = 0; i < TALLY_EXAMPLES; i++)
+			if (t->examples[i].af != AF_UNSPEC &&
+			    !prefix_valid(&t->examples[i]))
+				return false;
+	}
+	return true;
+}
+
+bool
+forecast_get(struct cursor *c, uint32_t type, union forecast *f)
+{
+	switch (type) {
+	case CTL_RESET:
+		return GET(c, &f->reset) && NAMES_NEIGHBOR(f->reset) &&
+		    TEXT_TERMINATED(f->reset.reason);
+	case CTL_EFFECT:
+		return GET(c, &f->effect) && NAMES_NEIGHBOR(f->effect) &&
+		    tallies_valid(f->effect.accepted) &&
+		    tallies_valid(f->effect.sent);
+	case CTL_TOTALS:
+		return GET(c, &f->totals) && tallies_valid(f->totals.routes);
+	default:
+		return false;
+	}
+}

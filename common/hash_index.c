@@ -1,0 +1,105 @@
+#include <assert.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/hash_index.h"
+
+#define SEGMENT_FULL (SEGMENT_SLOTS * 13 / 16)
+
+static struct index_segment *
+segment_new(struct index *x, uint32_t depth)
+{
+	struct index_segment *s = arena_alloc(&x->arena, sizeof(*s));
+
+	s->depth = depth;
+	x->segments++;
+	return s;
+}
+
+static void
+place(struct index_segment *s, struct index_slot slot)
+{
+	uint32_t at = slot.hash;
+
+	while (s->slots[at % SEGMENT_SLOTS].id != 0)
+		at++;
+	s->slots[at % SEGMENT_SLOTS] = slot;
+	s->count++;
+}
+
+static void
+double_directory(struct index *x)
+{
+	size_t size = (size_t)2 << x->depth++;
+
+	x->directory = xreallocarray(x->directory, size, sizeof(void *));
+	while (size-- > 0)
+		x->directory[size] = x->directory[size / 2];
+}
+
+/* Moves the upper half of the hashes in this one's segment to a new segment. */
+static void
+split(struct index *x, uint32_t hash)
+{
+	struct index_segment *low = index_segment(x, hash), *high;
+	struct index_slot slots[SEGMENT_SLOTS];
+	size_t half, first;
+
+	if (low->depth == x->depth)
+		double_directory(x);
+	high = segment_new(x, ++low->depth);
+	half = (size_t)1 << (x->depth - low->depth);
+	first = ((uint64_t)hash << x->depth >> 32) & ~(2 * half - 1);
+	for (size_t i = half; i < 2 * half; i++)
+		x->directory[first + i] = high;
+
+	memcpy(slots, low->slots, sizeof(slots));
+	memset(low->slots, 0, sizeof(slots));
+	low->count = 0;
+	for (size_t i = 0; i < SEGMENT_SLOTS; i++)
+		if (slots[i].id != 0)
+			place(index_segment(x, slots[i].hash), slots[i]);
+}
+
+void
+index_insert(struct index *x, uint32_t hash, uint32_t id)
+{
+	if (x->directory == NULL) {
+		x->directory = xcalloc(1, sizeof(void *));
+		x->directory[0] = segment_new(x, 0);
+	}
+	while (index_segment(x, hash)->count >= SEGMENT_FULL)
+		split(x, hash);
+	place(index_segment(x, hash), (struct index_slot){ hash, id });
+}
+
+void
+index_remove(struct index *x, uint32_t hash, uint32_t id)
+{
+	struct index_segment *s = index_segment(x, hash);
+	uint32_t hole = hash % SEGMENT_SLOTS;
+
+	for (; s->slots[hole].id != id; hole = (hole + 1) % SEGMENT_SLOTS)
+		assert(s->slots[hole].id != 0);
+
+	/* Pull back each later slot whose probe would stop at the hole. */
+	for (uint32_t at = (hole + 1) % SEGMENT_SLOTS; s->slots[at].id != 0;
+	     at = (at + 1) % SEGMENT_SLOTS) {
+		uint32_t strayed = (at - s->slots[at].hash) % SEGMENT_SLOTS;
+
+		if (strayed >= (at - hole) % SEGMENT_SLOTS) {
+			s->slots[hole] = s->slots[at];
+			hole = at;
+		}
+	}
+	s->slots[hole] = (struct index_slot){ 0 };
+	s->count--;
+}
+
+void
+index_free(struct index *x)
+{
+	arena_free(&x->arena);
+	free(x->directory);
+	*x = (struct index){ 0 };
+}
