@@ -44,11 +44,11 @@ static const struct phrase route_filters[] = {
 	{ "<address[/len]>", "the longest match, or just this prefix",
 	    .once = "prefix" },
 	{ "all", "the same as or-longer", .once = "range",
-	    .match = MATCH_OR_LONGER },
+	    .match = LOOKUP_OR_LONGER },
 	{ "or-longer", "also the prefixes within it", .once = "range",
-	    .match = MATCH_OR_LONGER },
+	    .match = LOOKUP_OR_LONGER },
 	{ "or-shorter", "also the prefixes that cover it", .once = "range",
-	    .match = MATCH_OR_SHORTER },
+	    .match = LOOKUP_OR_SHORTER },
 	{ "as <as>", "the AS is anywhere in the path", .once = "AS filter",
 	    .as_place = AS_ANYWHERE },
 	{ "peer-as <as>", "the AS is first in the path", .once = "AS filter",
@@ -289,7 +289,7 @@ const struct phrase commands[] = {
 	    { route_filters, rib_options, family, family_kinds },
 	    SHOWS(CMD_SHOW_RIB, view_rib) },
 	{ "show rtr", "the RPKI caches", .shortest = 2,
-	    SHOWS(CMD_SHOW_CACHES, view_caches) },
+	    SHOWS(CMD_SHOW_RTR, view_caches) },
 	{ "show sets", "list the sets and their sizes",
 	    SHOWS(CMD_SHOW_SETS, view_sets) },
 	{ "show status", "uptime, reloads, and anything that is waiting",
@@ -318,7 +318,7 @@ command_apply(struct order *o, const struct phrase *p)
 	}
 	if (p->feed != NULL)
 		o->feed = p->feed;
-	if (p->match != MATCH_NONE)
+	if (p->match != LOOKUP_NONE)
 		o->request.match = p->match;
 	if (p->as_place != AS_ANYWHERE)
 		o->request.as_place = p->as_place;
@@ -352,11 +352,11 @@ const char *
 command_check(const struct order *o)
 {
 	const struct ctl_request *r = &o->request;
-	bool by_route = r->flags != 0 || r->match != MATCH_NONE ||
+	bool by_route = r->flags != 0 || r->match != LOOKUP_NONE ||
 	    r->af != AF_UNSPEC || r->families != 0 || r->rib[0] != '\0';
 	bool by_neighbor = r->neighbor.kind != SELECT_ALL;
 
-	if (r->match != MATCH_NONE && r->prefix.af == AF_UNSPEC)
+	if (r->match != LOOKUP_NONE && r->prefix.af == AF_UNSPEC)
 		return "all, or-longer and or-shorter need a prefix";
 	if ((r->flags & SHOW_OUT) && (r->flags & SHOW_DAMPED))
 		return "only routes that come in are damped";

@@ -25,7 +25,7 @@ struct phrase {
 	const struct view *view;
 	bool (*feed)(const struct order *, struct remote *);
 	uint32_t flags;
-	enum prefix_match match;
+	enum prefix_lookup match;
 	enum as_place as_place;
 	enum ovs ovs;
 	enum avs avs;

@@ -13,8 +13,8 @@ take_destination(struct order *o, const char *word)
 
 	if (!prefix_parse(word, &r->prefix))
 		return "not an address or a prefix";
-	if (r->match == MATCH_NONE)
-		r->match = strchr(word, '/') ? MATCH_EXACT : MATCH_LONGEST;
+	if (r->match == LOOKUP_NONE)
+		r->match = strchr(word, '/') ? LOOKUP_EXACT : LOOKUP_LONGEST;
 	return NULL;
 }
 

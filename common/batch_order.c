@@ -6,7 +6,7 @@
 
 /* A stable radix sort, which skips digits that do not differ. */
 static void
-sort_by_key(struct plan *p, uint32_t differing)
+sort_by_key(struct batch_order *p, uint32_t differing)
 {
 	uint64_t *spare = xreallocarray(NULL, p->count, sizeof(*spare));
 
@@ -30,8 +30,8 @@ sort_by_key(struct plan *p, uint32_t differing)
 }
 
 void
-plan_fill(struct plan *p, struct marks *marks, size_t most, plan_key *key_of,
-    const void *owner)
+batch_order_fill(struct batch_order *p, struct bitmap *marks, size_t most,
+    batch_order_key *key_of, const void *owner)
 {
 	uint32_t ones = 0, zeros = 0;
 
@@ -41,7 +41,7 @@ plan_fill(struct plan *p, struct marks *marks, size_t most, plan_key *key_of,
 	p->count = MIN(marks->count, most);
 	p->items = xreallocarray(p->items, p->count, sizeof(*p->items));
 	for (size_t i = 0; i < p->count; i++) {
-		uint32_t id = marks_next(marks);
+		uint32_t id = bitmap_next(marks);
 		uint32_t key = key_of(owner, id);
 
 		p->items[i] = (uint64_t)key << 32 | id;
@@ -52,8 +52,8 @@ plan_fill(struct plan *p, struct marks *marks, size_t most, plan_key *key_of,
 }
 
 void
-plan_free(struct plan *p)
+batch_order_free(struct batch_order *p)
 {
 	free(p->items);
-	*p = (struct plan){ 0 };
+	*p = (struct batch_order){ 0 };
 }

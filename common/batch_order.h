@@ -8,28 +8,28 @@
 #include "common/bitmap.h"
 
 /* A zeroed one is empty. */
-struct plan {
+struct batch_order {
 	uint64_t *items; /* key << 32 | id */
 	size_t count, done;
 };
 
-typedef uint32_t plan_key(const void *owner, uint32_t id);
+typedef uint32_t batch_order_key(const void *owner, uint32_t id);
 
 /* Plans a round of at most so many records, if the last has been used up. */
-void plan_fill(struct plan *, struct marks *, size_t most, plan_key *,
-    const void *owner);
-void plan_free(struct plan *);
+void batch_order_fill(struct batch_order *, struct bitmap *, size_t most,
+    batch_order_key *, const void *owner);
+void batch_order_free(struct batch_order *);
 
 /* 0 at the end of the round. */
 static inline uint32_t
-plan_next(struct plan *p)
+batch_order_next(struct batch_order *p)
 {
 	return p->done < p->count ? (uint32_t)p->items[p->done++] : 0;
 }
 
 /* The id that many places after the last one given, or 0. */
 static inline uint32_t
-plan_peek(const struct plan *p, size_t ahead)
+batch_order_peek(const struct batch_order *p, size_t ahead)
 {
 	return p->done + ahead <= p->count ?
 	    (uint32_t)p->items[p->done + ahead - 1] :

@@ -4,7 +4,7 @@
 #include "common/bitmap.h"
 
 void
-marks_grow(struct marks *m, uint32_t id)
+bitmap_grow(struct bitmap *m, uint32_t id)
 {
 	uint32_t size = id / 64 + id / 256 + 16;
 
@@ -16,9 +16,9 @@ marks_grow(struct marks *m, uint32_t id)
 }
 
 void
-marks_copy(struct marks *to, const struct marks *from)
+bitmap_copy(struct bitmap *to, const struct bitmap *from)
 {
-	*to = (struct marks){ 0 };
+	*to = (struct bitmap){ 0 };
 	if (from->count == 0)
 		return;
 	*to = *from;
@@ -27,11 +27,11 @@ marks_copy(struct marks *to, const struct marks *from)
 }
 
 void
-marks_add(struct marks *to, const struct marks *from)
+bitmap_add(struct bitmap *to, const struct bitmap *from)
 {
 	if (from->count == 0)
 		return;
-	marks_grow(to, from->size * 64 - 1);
+	bitmap_grow(to, from->size * 64 - 1);
 	for (uint32_t i = 0; i < from->size; i++) {
 		to->count += __builtin_popcountll(from->words[i] &
 		    ~to->words[i]);
@@ -40,14 +40,14 @@ marks_add(struct marks *to, const struct marks *from)
 }
 
 static uint64_t
-word_at(const struct marks *m, uint32_t index)
+word_at(const struct bitmap *m, uint32_t index)
 {
 	return index < m->size ? m->words[index] : 0;
 }
 
 void
-marks_add_difference(struct marks *to, const struct marks *a,
-    const struct marks *b)
+bitmap_add_difference(struct bitmap *to, const struct bitmap *a,
+    const struct bitmap *b)
 {
 	for (uint32_t i = MAX(a->size, b->size); i-- > 0;) {
 		uint64_t news = (word_at(a, i) ^ word_at(b, i)) &
@@ -56,25 +56,25 @@ marks_add_difference(struct marks *to, const struct marks *a,
 		if (news == 0)
 			continue;
 		if (i >= to->size)
-			marks_grow(to, 64 * i);
+			bitmap_grow(to, 64 * i);
 		to->words[i] |= news;
 		to->count += __builtin_popcountll(news);
 	}
 }
 
 void
-marks_free(struct marks *m)
+bitmap_free(struct bitmap *m)
 {
 	free(m->words);
-	*m = (struct marks){ 0 };
+	*m = (struct bitmap){ 0 };
 }
 
 void
-marks_fill(struct marks *m, uint32_t end)
+bitmap_fill(struct bitmap *m, uint32_t end)
 {
 	if (end <= 1)
 		return;
-	marks_grow(m, end);
+	bitmap_grow(m, end);
 	for (uint32_t i = 0; i <= end / 64; i++) {
 		uint64_t bits = i < end / 64 ? ~0ULL : (1ULL << end % 64) - 1;
 
@@ -86,7 +86,7 @@ marks_fill(struct marks *m, uint32_t end)
 }
 
 uint32_t
-marks_next(struct marks *m)
+bitmap_next(struct bitmap *m)
 {
 	uint32_t word = m->hand / 64, id;
 	uint64_t bits;

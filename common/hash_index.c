@@ -6,10 +6,10 @@
 
 #define SEGMENT_FULL (SEGMENT_SLOTS * 13 / 16)
 
-static struct index_segment *
-segment_new(struct index *x, uint32_t depth)
+static struct hash_segment *
+segment_new(struct hash_index *x, uint32_t depth)
 {
-	struct index_segment *s = arena_alloc(&x->arena, sizeof(*s));
+	struct hash_segment *s = arena_alloc(&x->arena, sizeof(*s));
 
 	s->depth = depth;
 	x->segments++;
@@ -17,7 +17,7 @@ segment_new(struct index *x, uint32_t depth)
 }
 
 static void
-place(struct index_segment *s, struct index_slot slot)
+place(struct hash_segment *s, struct hash_slot slot)
 {
 	uint32_t at = slot.hash;
 
@@ -28,7 +28,7 @@ place(struct index_segment *s, struct index_slot slot)
 }
 
 static void
-double_directory(struct index *x)
+double_directory(struct hash_index *x)
 {
 	size_t size = (size_t)2 << x->depth++;
 
@@ -39,10 +39,10 @@ double_directory(struct index *x)
 
 /* Moves the upper half of the hashes in this one's segment to a new segment. */
 static void
-split(struct index *x, uint32_t hash)
+split(struct hash_index *x, uint32_t hash)
 {
-	struct index_segment *low = index_segment(x, hash), *high;
-	struct index_slot slots[SEGMENT_SLOTS];
+	struct hash_segment *low = hash_index_segment(x, hash), *high;
+	struct hash_slot slots[SEGMENT_SLOTS];
 	size_t half, first;
 
 	if (low->depth == x->depth)
@@ -58,25 +58,25 @@ split(struct index *x, uint32_t hash)
 	low->count = 0;
 	for (size_t i = 0; i < SEGMENT_SLOTS; i++)
 		if (slots[i].id != 0)
-			place(index_segment(x, slots[i].hash), slots[i]);
+			place(hash_index_segment(x, slots[i].hash), slots[i]);
 }
 
 void
-index_insert(struct index *x, uint32_t hash, uint32_t id)
+hash_index_insert(struct hash_index *x, uint32_t hash, uint32_t id)
 {
 	if (x->directory == NULL) {
 		x->directory = xcalloc(1, sizeof(void *));
 		x->directory[0] = segment_new(x, 0);
 	}
-	while (index_segment(x, hash)->count >= SEGMENT_FULL)
+	while (hash_index_segment(x, hash)->count >= SEGMENT_FULL)
 		split(x, hash);
-	place(index_segment(x, hash), (struct index_slot){ hash, id });
+	place(hash_index_segment(x, hash), (struct hash_slot){ hash, id });
 }
 
 void
-index_remove(struct index *x, uint32_t hash, uint32_t id)
+hash_index_remove(struct hash_index *x, uint32_t hash, uint32_t id)
 {
-	struct index_segment *s = index_segment(x, hash);
+	struct hash_segment *s = hash_index_segment(x, hash);
 	uint32_t hole = hash % SEGMENT_SLOTS;
 
 	for (; s->slots[hole].id != id; hole = (hole + 1) % SEGMENT_SLOTS)
@@ -92,14 +92,14 @@ index_remove(struct index *x, uint32_t hash, uint32_t id)
 			hole = at;
 		}
 	}
-	s->slots[hole] = (struct index_slot){ 0 };
+	s->slots[hole] = (struct hash_slot){ 0 };
 	s->count--;
 }
 
 void
-index_free(struct index *x)
+hash_index_free(struct hash_index *x)
 {
 	arena_free(&x->arena);
 	free(x->directory);
-	*x = (struct index){ 0 };
+	*x = (struct hash_index){ 0 };
 }

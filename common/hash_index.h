@@ -5,9 +5,9 @@
  * splits alone, so growth never pauses the process, and a slot keeps its hash,
  * so neither a split nor a miss touches a record. A zeroed one is empty.
  *
- *	struct probe probe = index_probe(&index, hash);
+ *	struct hash_probe probe = hash_index_probe(&index, hash);
  *
- *	while ((id = index_next(&probe)) != 0)
+ *	while ((id = hash_index_next(&probe)) != 0)
  *		if (the record of id has the key)
  *			return id;
  */
@@ -17,52 +17,52 @@
 
 #define SEGMENT_SLOTS 2048
 
-struct index_slot {
+struct hash_slot {
 	uint32_t hash, id;
 };
 
-struct index_segment {
+struct hash_segment {
 	uint32_t depth; /* how many top bits its hashes have in common */
 	uint32_t count;
-	struct index_slot slots[SEGMENT_SLOTS];
+	struct hash_slot slots[SEGMENT_SLOTS];
 };
 
-struct index {
-	struct index_segment **directory; /* by the top `depth` bits */
+struct hash_index {
+	struct hash_segment **directory; /* by the top `depth` bits */
 	uint32_t depth;
 	uint32_t segments;
 	struct arena arena;
 };
 
-struct probe {
-	const struct index_segment *segment;
+struct hash_probe {
+	const struct hash_segment *segment;
 	uint32_t hash, at;
 };
 
-void index_insert(struct index *, uint32_t hash, uint32_t id);
-void index_remove(struct index *, uint32_t hash, uint32_t id);
-void index_free(struct index *);
+void hash_index_insert(struct hash_index *, uint32_t hash, uint32_t id);
+void hash_index_remove(struct hash_index *, uint32_t hash, uint32_t id);
+void hash_index_free(struct hash_index *);
 
-static inline struct index_segment *
-index_segment(const struct index *x, uint32_t hash)
+static inline struct hash_segment *
+hash_index_segment(const struct hash_index *x, uint32_t hash)
 {
 	if (x->directory == NULL)
 		return NULL;
 	return x->directory[(uint64_t)hash << x->depth >> 32];
 }
 
-static inline struct probe
-index_probe(const struct index *x, uint32_t hash)
+static inline struct hash_probe
+hash_index_probe(const struct hash_index *x, uint32_t hash)
 {
-	return (struct probe){ index_segment(x, hash), hash, hash };
+	return (struct hash_probe){ hash_index_segment(x, hash), hash, hash };
 }
 
 /* The next id with the probe's hash, or 0. */
 static inline uint32_t
-index_next(struct probe *p)
+hash_index_next(struct hash_probe *p)
 {
 	while (p->segment != NULL) {
-		struct index_slot slot;
+		struct hash_slot slot;
 
 		slot = p->segment->slots[p->at++ % SEGMENT_SLOTS];
 		if (slot.id == 0 || slot.hash == p->hash)
@@ -73,9 +73,9 @@ index_next(struct probe *p)
 
 /* Starts fetching what a probe or a change for this hash will read first. */
 static inline void
-index_prefetch(const struct index *x, uint32_t hash)
+hash_index_prefetch(const struct hash_index *x, uint32_t hash)
 {
-	const struct index_segment *segment = index_segment(x, hash);
+	const struct hash_segment *segment = hash_index_segment(x, hash);
 
 	if (segment == NULL)
 		return;
@@ -84,7 +84,7 @@ index_prefetch(const struct index *x, uint32_t hash)
 }
 
 static inline size_t
-index_bytes(const struct index *x)
+hash_index_bytes(const struct hash_index *x)
 {
-	return x->segments * sizeof(struct index_segment);
+	return x->segments * sizeof(struct hash_segment);
 }

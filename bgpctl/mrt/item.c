@@ -19,7 +19,7 @@ static enum verdict
 decode(struct itemizer *z, struct item *item)
 {
 	struct cursor c = cursor_on(*bytes_of(item));
-	struct dialect dialect = { .as4 = item->event.as4,
+	struct decode_opts dialect = { .as4 = item->event.as4,
 		.add_path = item->event.add_path ? ALL_FAMILIES : 0,
 		.overheard = true };
 
@@ -49,14 +49,14 @@ static bool
 passes_prefix(const struct ctl_request *f, const struct prefix *prefix)
 {
 	return (f->af == AF_UNSPEC || f->af == prefix->af) &&
-	    sieve_prefix(f, prefix);
+	    show_filter_prefix(f, prefix);
 }
 
 /* Is there any filter that only a route can pass? */
 static bool
 wants_routes(const struct ctl_request *f)
 {
-	return f->match != MATCH_NONE || f->af != AF_UNSPEC ||
+	return f->match != LOOKUP_NONE || f->af != AF_UNSPEC ||
 	    (f->flags & SHOW_BY_ATTRIBUTES);
 }
 
@@ -68,9 +68,9 @@ offer_route(struct itemizer *z, struct item *item)
 
 	if (item->kind == ITEM_WITHDRAW ?
 		z->filter->flags & SHOW_BY_ATTRIBUTES :
-		!sieve_attrs(z->filter, &z->community, &z->update.attrs))
+		!show_filter_attrs(z->filter, &z->community, &z->update.attrs))
 		return;
-	if (z->filter->match != MATCH_LONGEST) {
+	if (z->filter->match != LOOKUP_LONGEST) {
 		give(z, item);
 	} else if (len >= z->held_len) {
 		if (len > z->held_len)

@@ -8,7 +8,7 @@ struct load {
 	struct remote *remote;
 	struct buf attrs;
 	VEC(struct prefix) chosen;
-	struct index index; /* of those, by place counted from 1 */
+	struct hash_index index; /* of those, by place counted from 1 */
 };
 
 /* False if it has been chosen before. */
@@ -16,13 +16,13 @@ static bool
 choose(struct load *l, const struct prefix *prefix)
 {
 	uint32_t hash = hash_bytes(prefix, sizeof(*prefix)), id;
-	struct probe probe = index_probe(&l->index, hash);
+	struct hash_probe probe = hash_index_probe(&l->index, hash);
 
-	while ((id = index_next(&probe)) != 0)
+	while ((id = hash_index_next(&probe)) != 0)
 		if (prefix_compare(&l->chosen.items[id - 1], prefix) == 0)
 			return false;
 	VEC_PUSH(&l->chosen, *prefix);
-	index_insert(&l->index, hash, l->chosen.count);
+	hash_index_insert(&l->index, hash, l->chosen.count);
 	return true;
 }
 
@@ -52,6 +52,6 @@ feed_mrt(const struct order *order, struct remote *remote)
 		    archive_name(&a));
 	buf_free(&l.attrs);
 	VEC_FREE(&l.chosen);
-	index_free(&l.index);
+	hash_index_free(&l.index);
 	return !o->failed;
 }

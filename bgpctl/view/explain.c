@@ -98,15 +98,15 @@ add_verdict(struct story *s)
 	if (!is_next(s, CTL_VERDICT) ||
 	    !get_bytes(&s->msg.body, &v, sizeof(v)) ||
 	    !TEXT_TERMINATED(v.why) || !TEXT_TERMINATED(v.value) ||
-	    !TEXT_TERMINATED(v.rival_value))
+	    !TEXT_TERMINATED(v.winner_value))
 		return false;
 	record_nonempty(r, "reason", v.why);
 	if (v.value[0] != '\0') {
 		record_string(r, "value", v.value);
 		record_object(r, "lost_to");
-		view_address(r, "neighbor", &v.rival, s->last.prefix.af);
-		record_flag(r, "announced", v.rival.af == AF_UNSPEC);
-		record_string(r, "value", v.rival_value);
+		view_address(r, "neighbor", &v.winner, s->last.prefix.af);
+		record_flag(r, "announced", v.winner.af == AF_UNSPEC);
+		record_string(r, "value", v.winner_value);
 		record_close(r);
 	}
 	advance(s);
@@ -163,7 +163,7 @@ add_delivery(struct story *s)
 {
 	struct update *update = &s->errand->viewer->update;
 	struct record *r = s->record;
-	struct ctl_delivery d;
+	struct ctl_export_status d;
 
 	if (!get_bytes(&s->msg.body, &d, sizeof(d)) ||
 	    !TEXT_TERMINATED(d.descr) || !TEXT_TERMINATED(d.why))
@@ -211,7 +211,7 @@ static bool
 ask_parent(const struct story *s, struct ctl_installed *k)
 {
 	struct ctl_request request = { CMD_EXPLAIN_KERNEL,
-		.prefix = s->last.prefix, .match = MATCH_EXACT };
+		.prefix = s->last.prefix, .match = LOOKUP_EXACT };
 	struct remote parent = { .path = s->errand->remote->path,
 		.request = &request,
 		.outcome = s->errand->remote->outcome };
@@ -262,14 +262,16 @@ add_story(struct story *s)
 	struct addr asked = prefix_addr(&request->prefix);
 
 	advance(s);
-	if (!s->more || (!is_next(s, CTL_PATH) && request->match == MATCH_NONE))
+	if (!s->more ||
+	    (!is_next(s, CTL_PATH) && request->match == LOOKUP_NONE))
 		return outcome_fail(s->errand->remote->outcome,
 		    "the route has just been withdrawn");
 	if (!add_list(s, "paths", CTL_PATH, add_path) ||
-	    !add_list(s, "neighbors", CTL_DELIVERY, add_delivery) || s->more)
+	    !add_list(s, "neighbors", CTL_EXPORT_STATUS, add_delivery) ||
+	    s->more)
 		return false;
 	view_destination(s->record, &s->last, s->errand->viewer->key);
-	if (request->match == MATCH_LONGEST)
+	if (request->match == LOOKUP_LONGEST)
 		record_string(s->record, "address", ADDR_TEXT(&asked));
 	return s->last.family >= UNICAST_FAMILIES || add_kernel(s);
 }

@@ -9,7 +9,7 @@ describe(struct viewer *v, struct cursor *body)
 {
 	struct describe_context context;
 	struct record *r = &v->record;
-	struct ctl_offence o;
+	struct ctl_malformed o;
 	struct span message;
 
 	if (!get_bytes(body, &o, sizeof(o)) ||
@@ -42,6 +42,6 @@ static const struct line lines[] = {
 
 const struct view view_malformed = {
 	{ "malformed", FIELD_LIST, { .lines = { lines } } },
-	CTL_OFFENCE,
+	CTL_MALFORMED,
 	.describe = describe,
 };

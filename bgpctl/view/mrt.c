@@ -20,7 +20,7 @@ struct show {
 	const struct errand *errand;
 	const struct collection *events;
 	VEC(struct tally) tallies;
-	struct index index; /* of those, by place counted from 1 */
+	struct hash_index index; /* of those, by place counted from 1 */
 };
 
 static void
@@ -212,14 +212,14 @@ static struct tally *
 tally_of(struct show *s, const struct mrt_peer *peer)
 {
 	uint32_t hash = hash_bytes(peer, sizeof(*peer)), id;
-	struct probe probe = index_probe(&s->index, hash);
+	struct hash_probe probe = hash_index_probe(&s->index, hash);
 
-	while ((id = index_next(&probe)) != 0)
+	while ((id = hash_index_next(&probe)) != 0)
 		if (!memcmp(&s->tallies.items[id - 1].peer, peer,
 			sizeof(*peer)))
 			return &s->tallies.items[id - 1];
 	VEC_PUSH(&s->tallies, (struct tally){ *peer, 0 });
-	index_insert(&s->index, hash, s->tallies.count);
+	hash_index_insert(&s->index, hash, s->tallies.count);
 	return &s->tallies.items[s->tallies.count - 1];
 }
 
@@ -253,7 +253,7 @@ run_peers(const struct errand *errand)
 			break;
 	}
 	VEC_FREE(&s.tallies);
-	index_free(&s.index);
+	hash_index_free(&s.index);
 }
 
 static const struct line entry_lines[] = {

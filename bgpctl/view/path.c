@@ -113,7 +113,7 @@ view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
 		add_neighbor(v, p);
 	if (!v->brief) {
 		record_number(r, "weight", p->weight);
-		record_number(r, "dmetric", p->nearness);
+		record_number(r, "dmetric", p->rank);
 		record_nonempty(r, "lost_at", p->lost_at);
 		view_address(r, "true_nexthop", &p->true_nexthop, p->prefix.af);
 		view_time(r, "last_update", "last_update_sec", p->age);

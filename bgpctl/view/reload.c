@@ -11,9 +11,9 @@ struct trial {
 static bool
 gather(struct trial *t, struct imsg *msg)
 {
-	union forecast f;
+	union dryrun_record f;
 
-	if (!forecast_get(&msg->body, msg->type, &f))
+	if (!dryrun_record_get(&msg->body, msg->type, &f))
 		return false;
 	if (msg->type == CTL_RESET)
 		VEC_PUSH(&t->resets, f.reset);
@@ -27,7 +27,7 @@ gather(struct trial *t, struct imsg *msg)
 /* Returns whether any route would differ. */
 static bool
 add_tallies(struct record *r, const char *key,
-    const struct ctl_tally tallies[DIFFERENCES])
+    const struct ctl_route_count tallies[DIFFERENCES])
 {
 	static const char *const keys[DIFFERENCES][2] = {
 		[ROUTE_GAINED] = { "gained", "gained_examples" },
@@ -43,7 +43,7 @@ add_tallies(struct record *r, const char *key,
 		any |= tallies[d].count > 0;
 		record_number(r, keys[d][0], (int64_t)tallies[d].count);
 		record_list(r, keys[d][1]);
-		for (size_t i = 0; i < TALLY_EXAMPLES; i++)
+		for (size_t i = 0; i < DRYRUN_EXAMPLES; i++)
 			if (examples[i].af != AF_UNSPEC)
 				record_string(r, NULL,
 				    PREFIX_TEXT(&examples[i]));

@@ -18,10 +18,10 @@ add_timer(struct record *r, const char *name, uint32_t interval, uint32_t age)
 bool
 view_cache_fields(struct record *r, struct cursor *body)
 {
-	struct ctl_cache c;
+	struct ctl_rtr c;
 
 	if (!get_bytes(body, &c, sizeof(c)) || !cursor_done(body) ||
-	    c.state >= CACHE_STATES || !TEXT_TERMINATED(c.descr) ||
+	    c.state >= RTR_STATES || !TEXT_TERMINATED(c.descr) ||
 	    !TEXT_TERMINATED(c.last_error))
 		return false;
 	record_nonempty(r, "descr", c.descr);
@@ -29,10 +29,10 @@ view_cache_fields(struct record *r, struct cursor *body)
 	record_number(r, "remote_port", c.port);
 	if (c.local.af != AF_UNSPEC)
 		view_address(r, "local_addr", &c.local, AF_INET);
-	record_string(r, "state", cache_state_name(c.state));
+	record_string(r, "state", rtr_state_name(c.state));
 	record_number(r, "min_version", c.min_version);
 	record_number(r, "minimal_version", c.min_version);
-	if (c.state > CACHE_ASKING) {
+	if (c.state > RTR_STATE_QUERY_SENT) {
 		record_number(r, "version", c.version);
 		record_number(r, "session_id", c.session);
 		record_number(r, "serial", c.serial);
@@ -40,10 +40,10 @@ view_cache_fields(struct record *r, struct cursor *body)
 	record_number(r, "refresh", c.intervals.refresh);
 	record_number(r, "retry", c.intervals.retry);
 	record_number(r, "expire", c.intervals.expire);
-	if (c.age != CACHE_NEVER)
+	if (c.age != RTR_AGE_NEVER)
 		view_time(r, "last_update", "last_update_sec", c.age);
 	record_list(r, "timers");
-	if (c.state == CACHE_IDLE)
+	if (c.state == RTR_STATE_IDLE)
 		add_timer(r, "RTR RefreshTimer", c.intervals.refresh, c.age);
 	add_timer(r, "RTR ExpireTimer", c.intervals.expire, c.age);
 	record_close(r);
@@ -81,6 +81,6 @@ static const struct line lines[] = {
 
 const struct view view_caches = {
 	{ "rtrs", FIELD_LIST, { .lines = { lines } } },
-	CTL_CACHE,
+	CTL_RTR,
 	.describe = describe,
 };

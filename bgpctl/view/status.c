@@ -189,7 +189,7 @@ run(const struct errand *e)
 	record_list(r, "rtrs");
 	while (remote_next(e->remote, &msg)) {
 		record_object(r, NULL);
-		if (msg.type != CTL_CACHE || !view_cache_fields(r, &msg.body))
+		if (msg.type != CTL_RTR || !view_cache_fields(r, &msg.body))
 			remote_reject(e->remote);
 		record_close(r);
 	}

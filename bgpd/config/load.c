@@ -92,9 +92,10 @@ read_socket(struct context *c)
 
 /* A block is read even after a bad head, for the errors that it has itself. */
 static bool
-read_block(struct context *c, const struct whom *whom, bool head_ok)
+read_block(struct context *c, const struct peer_selector *selector,
+    bool head_ok)
 {
-	struct scope *s = draft_open(c->draft, c->scope, whom, c->place);
+	struct scope *s = draft_open(c->draft, c->scope, selector, c->place);
 	struct reader *r = c->reader;
 
 	if (s == NULL)
@@ -104,7 +105,7 @@ read_block(struct context *c, const struct whom *whom, bool head_ok)
 	s->broken = !head_ok;
 	while (reader_at(r, TOKEN_WORD))
 		reader_next(r);
-	if (whom->kind == WHOM_GROUP && !reader_at(r, TOKEN_OPEN))
+	if (selector->kind == PEERS_GROUP && !reader_at(r, TOKEN_OPEN))
 		return reader_expected(r, "\"{\"");
 	return draft_read_block(c->draft, c->place, read_statement, s);
 }
@@ -112,11 +113,11 @@ read_block(struct context *c, const struct whom *whom, bool head_ok)
 static bool
 read_group(struct context *c)
 {
-	struct whom whom = { .kind = WHOM_GROUP };
+	struct peer_selector selector = { .kind = PEERS_GROUP };
 
-	return read_block(c, &whom,
+	return read_block(c, &selector,
 	    *reader_word(c->reader) != '\0' ?
-		read_text(c->reader, whom.name, sizeof(whom.name)) :
+		read_text(c->reader, selector.name, sizeof(selector.name)) :
 		reader_expected(c->reader, "the group's name"));
 }
 
@@ -124,14 +125,14 @@ static bool
 read_neighbor(struct context *c)
 {
 	struct buf name = { 0 };
-	struct whom whom;
-	bool ok = rule_read_neighbor(c->reader, &whom);
+	struct peer_selector selector;
+	bool ok = rule_read_neighbor(c->reader, &selector);
 
 	buf_printf(&name, "neighbor ");
-	rule_format_whom(&name, &whom);
+	rule_format_whom(&name, &selector);
 	ok = ok && draft_declare(c->draft, buf_string(&name), c->place);
 	buf_free(&name);
-	return read_block(c, &whom, ok);
+	return read_block(c, &selector, ok);
 }
 
 static bool
@@ -276,7 +277,7 @@ dispatch(struct draft *d, struct scope *scope)
 	struct reader *r = &d->reader;
 	struct context c = { d, r, scope, r->lexer.place, 0 };
 	enum nesting nesting = scope == &d->top ? AT_TOP :
-	    scope->whom.kind == WHOM_GROUP	? IN_GROUP :
+	    scope->selector.kind == PEERS_GROUP ? IN_GROUP :
 						  IN_NEIGHBOR;
 	const struct statement *s;
 

@@ -10,15 +10,15 @@
 
 /*
  * MSG_DUMP to the RDE is a struct dump_conf and the socket: write this table.
- * To the session engine it is a struct msg_journal, and its id is the file's.
+ * To the session engine it is a struct msg_mrt_log, and its id is the file's.
  */
-enum journal_step {
-	JOURNAL_OPEN,	/* with the socket, and then the name for the log */
-	JOURNAL_FOLLOW, /* one statement of the next configuration */
-	JOURNAL_SWITCH, /* no id; that was all: close the files left unused */
+enum mrt_log_step {
+	MRT_LOG_OPEN,	/* with the socket, and then the name for the log */
+	MRT_LOG_FOLLOW, /* one statement of the next configuration */
+	MRT_LOG_SWITCH, /* no id; that was all: close the files left unused */
 };
 
-struct msg_journal {
+struct msg_mrt_log {
 	uint32_t step;
 	uint32_t direction, all;
 	struct neighbor_key neighbor; /* as configured; zero for every one */

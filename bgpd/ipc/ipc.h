@@ -17,7 +17,7 @@ enum {
 	MSG_SIBLING = 1, /* a socket to the other child, or to its successor */
 	MSG_CONFIG,	 /* a part of a configuration, for config_receive() */
 	MSG_CONFIG_COMMIT, /* all parts have come: switch to it */
-	MSG_CONFIG_TRIAL,  /* or instead: say what it would do, and drop it */
+	MSG_CONFIG_DRYRUN, /* or instead: say what it would do, and drop it */
 	MSG_VERBOSE,	   /* id: whether to log debug lines */
 
 	MSG_DUMP, /* see bgpd/ipc/dump.h */
@@ -27,11 +27,11 @@ enum {
 	MSG_CONFIG_APPLIED, /* the answer to MSG_CONFIG_COMMIT */
 
 	/*
-	 * The answer to MSG_CONFIG_TRIAL: records, then the end. The id is
+	 * The answer to MSG_CONFIG_DRYRUN: records, then the end. The id is
 	 * CTL_RESET, CTL_EFFECT or CTL_TOTALS, and the body is that record.
 	 */
-	MSG_TRIAL_RECORD,
-	MSG_TRIAL_END,
+	MSG_DRYRUN_RECORD,
+	MSG_DRYRUN_END,
 
 	/* Session engine to either: a struct ctl_request, and its socket */
 	MSG_CLIENT,

@@ -24,13 +24,13 @@ enum {
 
 	/*
 	 * Both ways. The parent keeps a copy of what `network add` and `delete`
-	 * did, for an RDE that takes this one's place. id: enum dynamic_change;
-	 * the body of a CTL_ROUTE.
+	 * did, for an RDE that takes this one's place. id: enum
+	 * injected_change; the body of a CTL_ROUTE.
 	 */
-	MSG_DYNAMIC,
+	MSG_INJECTED,
 
-	/* Before MSG_CONFIG_TRIAL: all that that configuration asks for. */
-	MSG_TRIAL_NETWORKS, /* struct msg_network... */
+	/* Before MSG_CONFIG_DRYRUN: all that that configuration asks for. */
+	MSG_DRYRUN_NETWORKS, /* struct msg_network... */
 
 	/*
 	 * RDE to parent. The RDE picks next hops' ids, which are small and
@@ -60,12 +60,12 @@ enum {
 	MSG_CONFIG_SETTLED,
 };
 
-enum dynamic_change {
-	DYNAMIC_ADD,
-	DYNAMIC_DELETE,	  /* one that was added */
-	DYNAMIC_SUPPRESS, /* one of the file or the kernel is deleted */
-	DYNAMIC_RESTORE,  /* that one may be announced again */
-	DYNAMIC_FLUSH	  /* all that were added are deleted; no body */
+enum injected_change {
+	INJECTED_ADD,
+	INJECTED_DELETE,   /* one that was added */
+	INJECTED_SUPPRESS, /* one of the file or the kernel is deleted */
+	INJECTED_RESTORE,  /* that one may be announced again */
+	INJECTED_FLUSH	   /* all that were added are deleted; no body */
 };
 
 struct msg_nexthop_state {

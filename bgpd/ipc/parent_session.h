@@ -41,8 +41,8 @@ enum {
 	 * Session engine to parent. The engine can neither make a socket nor
 	 * connect one. It gets one that has begun to connect to the neighbor.
 	 */
-	MSG_SOCKET_REQUEST, /* id: any; struct neighbor_key, conn_options */
-	MSG_CACHE_SOCKET_REQUEST, /* the same, and its port as a uint32_t */
+	MSG_SOCKET_REQUEST,	/* id: any; struct neighbor_key, conn_options */
+	MSG_RTR_SOCKET_REQUEST, /* the same, and its port as a uint32_t */
 };
 
 struct msg_interface {

@@ -7,7 +7,7 @@
  *
  * A session that ends gracefully is parked: its routes stay, and it keeps its
  * id until it is up again or down. What the RDE sent before its
- * MSG_SESSION_PARK in answer belongs to the old connection.
+ * MSG_SESSION_RESTARTING in answer belongs to the old connection.
  *
  * Bytes flow on credit, both ways: each side reports what it has disposed of,
  * and the other stops while too much is outstanding.
@@ -21,34 +21,35 @@
 
 #define SESSION_ID_MAX 65000
 
-/* In MSG_SESSION_LASTED: the neighbor had not yet sent its whole table. */
+/* In MSG_SESSION_RESYNC: the neighbor had not yet sent its whole table. */
 #define PATHS_UNKNOWN UINT64_MAX
 
 enum {
 	/* Session engine to RDE */
 	MSG_SESSION_UP = MSG_SESSION_RDE, /* struct msg_session */
-	MSG_SESSION_MOVED, /* the same again: our side of it has changed */
-	MSG_SESSION_PARK,  /* uint32_t: the families whose routes stay */
+	MSG_SESSION_MOVED,	/* the same again: our side of it has changed */
+	MSG_SESSION_RESTARTING, /* uint32_t: the families whose routes stay */
 	MSG_SESSION_DOWN,
 	MSG_UPDATES, /* whole UPDATEs and RFC 7313's markers, headers checked */
 	MSG_REFRESH, /* uint32_t: the negotiated family to send again */
 	MSG_WRITTEN, /* no id; struct msg_written... */
-	MSG_CENSUS_REQUEST, /* no id; never a second before the answer */
+	MSG_STATS_REQUEST, /* no id; never a second before the answer */
 
 	/* To an RDE that takes a dead one's place: a session that has lasted.
 	 */
-	MSG_SESSION_LASTED, /* struct msg_session; its paths, as a uint64_t */
+	MSG_SESSION_RESYNC, /* struct msg_session; its paths, as a uint64_t */
 
 	MSG_WAIT_OVER, /* no id; the deferral has nobody left to wait for */
 
 	/*
-	 * The id of these is a cache's, below CACHES_MAX. A batch of records
-	 * counts from its commit on; another that begins first replaces it.
+	 * The id of these is a cache's, below RTR_CACHES_MAX. A batch of
+	 * records counts from its commit on; another that begins first replaces
+	 * it.
 	 */
-	MSG_CACHE_BEGIN,   /* uint32_t: whether it starts from nothing */
-	MSG_CACHE_RECORDS, /* struct msg_record... */
-	MSG_CACHE_COMMIT,  /* uint32_t: a tag for the answer */
-	MSG_CACHE_DROP,
+	MSG_RTR_BEGIN,	 /* uint32_t: whether it starts from nothing */
+	MSG_RTR_RECORDS, /* struct msg_record... */
+	MSG_RTR_COMMIT,	 /* uint32_t: a tag for the answer */
+	MSG_RTR_DROP,
 
 	/* RDE to session engine */
 	MSG_OUTPUT,	    /* no id; see struct msg_output */
@@ -58,8 +59,8 @@ enum {
 	MSG_MALFORMED,	    /* the body of an UPDATE that it has sent */
 	MSG_TABLE_COMPLETE, /* during a deferral: all its routes are in */
 	MSG_DEFERRAL_OVER,  /* no id; our own restart is complete */
-	MSG_CACHE_RESULT,   /* struct msg_cache_result */
-	MSG_CENSUS, /* no id; struct msg_census, struct msg_unexported... */
+	MSG_RTR_RESULT,	    /* struct msg_rtr_result */
+	MSG_STATS, /* no id; struct msg_stats, struct msg_unexported... */
 };
 
 struct msg_session {
@@ -139,28 +140,28 @@ struct msg_report {
 	struct route_stats stats;
 };
 
-enum census_kind {
-	CENSUS_PREFIXES,
-	CENSUS_PATHS,
-	CENSUS_ROUTES,
-	CENSUS_TRAILS,
-	CENSUS_NEXTHOPS,
-	CENSUS_GROUPS,
-	CENSUS_OUTCOMES,
-	CENSUS_PAGES,
-	CENSUS_FLAPS,
-	CENSUS_RPKI,
-	CENSUS_SESSIONS,
-	CENSUS_RULES,
-	CENSUS_PREFIX_SETS,
-	CENSUS_AS_SETS,
-	CENSUS_CONFIGS,
-	CENSUS_KINDS
+enum stats_kind {
+	STATS_PREFIXES,
+	STATS_PATHS,
+	STATS_ROUTES,
+	STATS_TRAILS,
+	STATS_NEXTHOPS,
+	STATS_GROUPS,
+	STATS_OUTCOMES,
+	STATS_PAGES,
+	STATS_FLAPS,
+	STATS_RPKI,
+	STATS_SESSIONS,
+	STATS_RULES,
+	STATS_PREFIX_SETS,
+	STATS_AS_SETS,
+	STATS_CONFIGS,
+	STATS_KINDS
 };
 
 /* What the RDE holds. */
-struct msg_census {
-	struct ctl_memory memory[CENSUS_KINDS];
+struct msg_stats {
+	struct ctl_memory memory[STATS_KINDS];
 	uint64_t as_sets;
 };
 
@@ -199,8 +200,8 @@ struct msg_record {
 	struct rpki_record record;
 };
 
-struct msg_cache_result {
+struct msg_rtr_result {
 	uint32_t tag;
 	int32_t error; /* enum rtr_error. With one, the batch is not used. */
-	struct cache_counts counts;
+	struct rtr_counts counts;
 };

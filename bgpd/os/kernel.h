@@ -50,17 +50,17 @@ struct kernel_protocols {
 };
 
 /* Routes with our mark, this table and metric are ours. Table 0 is the main. */
-struct kernel_place {
+struct fib_id {
 	uint32_t table, metric;
 };
 
 struct kernel_route {
 	struct prefix prefix;
-	uint8_t type;			  /* enum route_type */
-	uint8_t origin;			  /* enum route_origin */
-	uint8_t label;			  /* or 0 */
-	const struct kernel_place *place; /* the claimed one it is in, if any */
-	uint32_t table;			  /* 0 for the main */
+	uint8_t type;		    /* enum route_type */
+	uint8_t origin;		    /* enum route_origin */
+	uint8_t label;		    /* or 0 */
+	const struct fib_id *place; /* the claimed one it is in, if any */
+	uint32_t table;		    /* 0 for the main */
 	uint32_t metric;
 	uint32_t object; /* the next-hop object that it points at, or 0 */
 	uint32_t hop_count;
@@ -81,7 +81,7 @@ struct kernel_route {
  * Where a route of ours leads. With an object, the type and the hop are zero.
  * It has no padding.
  */
-struct kernel_target {
+struct kernel_nexthop {
 	uint16_t type;
 	uint8_t label;
 	uint8_t protocol; /* that the route is written with */
@@ -122,7 +122,7 @@ struct kernel_ops {
 	void (*routes_end)(bool complete); /* if not, another follows */
 
 	/* It could not be added. */
-	void (*refused)(const struct kernel_place *, const struct prefix *);
+	void (*refused)(const struct fib_id *, const struct prefix *);
 	void (*object_lost)(uint32_t object); /* and with it its routes */
 
 	/* Another program deleted one of ours. object_lost() follows. */
@@ -159,11 +159,11 @@ uint32_t kernel_table(uint32_t);
  * Takes a place, and has all listed; false if we have that place already. The
  * caller keeps the structure as it is until it is released.
  */
-bool kernel_claim(const struct kernel_place *);
-void kernel_release(const struct kernel_place *);
+bool kernel_claim(const struct fib_id *);
+void kernel_release(const struct fib_id *);
 
 /* Is another's route there, on a system where ours cannot stand beside it? */
-bool kernel_is_taken(const struct kernel_place *, const struct prefix *);
+bool kernel_is_taken(const struct fib_id *, const struct prefix *);
 
 /* Has at least these routes listed again, soon. */
 void kernel_refresh(enum listing_scope);
@@ -172,16 +172,16 @@ void kernel_refresh(enum listing_scope);
  * Adds, changes or deletes a route of ours, and never touches another's. It
  * may wait in a batch until kernel_flush().
  */
-void kernel_write(const struct kernel_place *, const struct prefix *,
-    const struct kernel_target *from, const struct kernel_target *to);
+void kernel_write(const struct fib_id *, const struct prefix *,
+    const struct kernel_nexthop *from, const struct kernel_nexthop *to);
 void kernel_flush(void);
 
 /* New objects bear the mark of this place, by which a later run finds them. */
-void kernel_object_claim(const struct kernel_place *);
+void kernel_object_claim(const struct fib_id *);
 
 /* Until the release, objects with this place's mark are an earlier run's too.
  */
-void kernel_object_claim_former(const struct kernel_place *);
+void kernel_object_claim_former(const struct fib_id *);
 void kernel_object_release_former(void);
 
 /* A hop that routes share, and that moves them all. 0 if none can be had. */
@@ -190,7 +190,8 @@ bool kernel_object_move(uint32_t object, const struct kernel_hop *);
 void kernel_object_delete(uint32_t object);
 
 /* One that spreads traffic over these, or 0. It may be one that exists. */
-uint32_t kernel_object_group(const struct kernel_target *const *, size_t count);
+uint32_t kernel_object_group(const struct kernel_nexthop *const *,
+    size_t count);
 
 /* After a complete listing: deletes the unused ones of an earlier run. */
 void kernel_object_tidy(void);

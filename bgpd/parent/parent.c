@@ -91,7 +91,7 @@ on_socket_request(struct imsg *msg, void *arg UNUSED)
 {
 	const struct config *conf = reload_session_config();
 	const struct neighbor_conf *neighbor;
-	bool for_cache = msg->type == MSG_CACHE_SOCKET_REQUEST;
+	bool for_cache = msg->type == MSG_RTR_SOCKET_REQUEST;
 	struct conn_options options;
 	struct neighbor_key key;
 	int fd = -1, error = ENOENT;
@@ -103,7 +103,7 @@ on_socket_request(struct imsg *msg, void *arg UNUSED)
 	if (!cursor_done(&msg->body) || !prefix_valid(&key.prefix) ||
 	    !TEXT_TERMINATED(key.interface) || conf == NULL)
 		return false;
-	neighbor = for_cache ? config_cache(conf, &key, port) :
+	neighbor = for_cache ? config_rtr(conf, &key, port) :
 			       config_neighbor(conf, &key);
 	if (neighbor != NULL && !key_is_template(&key)) {
 		fd = sockets_dial(neighbor, &config_keys(conf, neighbor)->md5,
@@ -149,12 +149,12 @@ on_rde_drained(void *arg UNUSED)
 static const struct handler from_session[] = {
 	{ MSG_LOG, children_log },
 	{ MSG_CONFIG_APPLIED, reload_session_applied },
-	{ MSG_TRIAL_RECORD, dryrun_on_record },
-	{ MSG_TRIAL_END, dryrun_on_end },
+	{ MSG_DRYRUN_RECORD, dryrun_on_record },
+	{ MSG_DRYRUN_END, dryrun_on_end },
 	{ MSG_CLIENT, on_client },
 	{ MSG_PEER_STATE, on_peer_state },
 	{ MSG_SOCKET_REQUEST, on_socket_request },
-	{ MSG_CACHE_SOCKET_REQUEST, on_socket_request },
+	{ MSG_RTR_SOCKET_REQUEST, on_socket_request },
 	{ 0 },
 };
 
@@ -171,10 +171,10 @@ static const struct handler from_rde[] = {
 	{ MSG_CONFIG_SETTLED, reload_rde_settled },
 	{ MSG_RESTART_OVER, recovery_on_over },
 	{ MSG_CRASH_FILES_DONE, children_on_crash_files_done },
-	{ MSG_DYNAMIC, on_dynamic_network },
+	{ MSG_INJECTED, on_dynamic_network },
 	{ MSG_MEMORY_QUERY, memory_on_query },
-	{ MSG_TRIAL_RECORD, dryrun_on_record },
-	{ MSG_TRIAL_END, dryrun_on_end },
+	{ MSG_DRYRUN_RECORD, dryrun_on_record },
+	{ MSG_DRYRUN_END, dryrun_on_end },
 	{ 0 },
 };
 

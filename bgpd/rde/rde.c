@@ -104,7 +104,7 @@ static bool
 on_session_up(struct imsg *msg, void *arg UNUSED)
 {
 	struct msg_session session;
-	bool lasted = msg->type == MSG_SESSION_LASTED;
+	bool lasted = msg->type == MSG_SESSION_RESYNC;
 	struct peer *parked;
 	uint64_t had = 0;
 
@@ -273,18 +273,18 @@ on_sibling(struct imsg *msg, void *arg UNUSED)
 		{ MSG_UPDATES, on_updates },
 		{ MSG_WRITTEN, on_written },
 		{ MSG_SESSION_UP, on_session_up },
-		{ MSG_SESSION_LASTED, on_session_up },
+		{ MSG_SESSION_RESYNC, on_session_up },
 		{ MSG_WAIT_OVER, deferral_on_wait_over },
 		{ MSG_SESSION_DOWN, on_session_down },
-		{ MSG_SESSION_PARK, on_session_park },
+		{ MSG_SESSION_RESTARTING, on_session_park },
 		{ MSG_SESSION_MOVED, on_session_moved },
 		{ MSG_REFRESH, on_refresh },
-		{ MSG_CENSUS_REQUEST, census_on_request },
+		{ MSG_STATS_REQUEST, census_on_request },
 		{ MSG_CLIENT, on_client },
-		{ MSG_CACHE_BEGIN, rpki_on_message },
-		{ MSG_CACHE_RECORDS, rpki_on_message },
-		{ MSG_CACHE_COMMIT, rpki_on_message },
-		{ MSG_CACHE_DROP, rpki_on_message },
+		{ MSG_RTR_BEGIN, rpki_on_message },
+		{ MSG_RTR_RECORDS, rpki_on_message },
+		{ MSG_RTR_COMMIT, rpki_on_message },
+		{ MSG_RTR_DROP, rpki_on_message },
 		{ 0 },
 	};
 	static const struct channel_ops ops = { handlers, on_sessions_ended,
@@ -333,10 +333,10 @@ rde_main(void)
 		{ MSG_FIB_START, on_fib_start },
 		{ MSG_CONFIG, reload_on_part },
 		{ MSG_CONFIG_COMMIT, reload_on_commit },
-		{ MSG_CONFIG_TRIAL, reload_on_trial },
-		{ MSG_TRIAL_NETWORKS, trial_on_networks },
+		{ MSG_CONFIG_DRYRUN, reload_on_trial },
+		{ MSG_DRYRUN_NETWORKS, trial_on_networks },
 		{ MSG_CRASH_FILE, crash_withdraw_on_file },
-		{ MSG_DYNAMIC, intake_on_replay },
+		{ MSG_INJECTED, intake_on_replay },
 		{ MSG_DUMP, dump_on_request },
 		{ MSG_MEMORY_STATE, shortage_on_state },
 		{ MSG_SIBLING, on_sibling },

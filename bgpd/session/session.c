@@ -143,7 +143,7 @@ on_trial(struct imsg *msg UNUSED, void *arg UNUSED)
 	roster_try(staged, parent);
 	config_free(staged);
 	staged = NULL;
-	channel_send(parent, MSG_TRIAL_END, 0, NULL, 0);
+	channel_send(parent, MSG_DRYRUN_END, 0, NULL, 0);
 	return true;
 }
 
@@ -209,7 +209,7 @@ session_main(void)
 		{ MSG_SIBLING, on_sibling },
 		{ MSG_CONFIG, on_config },
 		{ MSG_CONFIG_COMMIT, on_commit },
-		{ MSG_CONFIG_TRIAL, on_trial },
+		{ MSG_CONFIG_DRYRUN, on_trial },
 		{ MSG_VERBOSE, child_set_verbose },
 		{ MSG_DUMP, journal_on_dump },
 		{ MSG_LISTENER, on_listener },

@@ -14,8 +14,8 @@ control_get_request(struct cursor *c, struct ctl_request *r)
 {
 	return get_bytes(c, r, sizeof(*r)) && cursor_done(c) &&
 	    r->command < CMD_COUNT && selector_valid(&r->neighbor) &&
-	    r->community.kind < COMMUNITY_KINDS && r->match < MATCH_KINDS &&
-	    (r->match == MATCH_NONE || prefix_valid(&r->prefix)) &&
+	    r->community.kind < COMMUNITY_KINDS && r->match < LOOKUP_KINDS &&
+	    (r->match == LOOKUP_NONE || prefix_valid(&r->prefix)) &&
 	    r->as_place < AS_PLACE_COUNT &&
 	    (r->af == AF_UNSPEC || af_size(r->af) > 0) &&
 	    TEXT_TERMINATED(r->rib) && TEXT_TERMINATED(r->reason);

@@ -42,14 +42,14 @@ enum control_type {
 	CTL_TOTALS,    /* common/control/reload.h */
 	CTL_RULE,      /* these four: common/control/explain.h */
 	CTL_VERDICT,
-	CTL_DELIVERY,
+	CTL_EXPORT_STATUS,
 	CTL_INSTALLED,
-	CTL_DELAYS,  /* common/control/diagnostic.h */
-	CTL_EVENT,   /* common/control/monitor.h */
-	CTL_METRIC,  /* common/control/metric.h */
-	CTL_CACHE,   /* common/control/cache.h */
-	CTL_OFFENCE, /* common/control/monitor.h */
-	CTL_STATUS,  /* common/control/status.h */
+	CTL_DELAYS,    /* common/control/diagnostic.h */
+	CTL_EVENT,     /* common/control/monitor.h */
+	CTL_METRIC,    /* common/control/metric.h */
+	CTL_RTR,       /* common/control/cache.h */
+	CTL_MALFORMED, /* common/control/monitor.h */
+	CTL_STATUS,    /* common/control/status.h */
 };
 
 enum command {
@@ -57,9 +57,9 @@ enum command {
 	CMD_SHOW_NEIGHBOR,   /* CTL_NEIGHBOR; also serves `show summary` */
 	CMD_SHOW_DIAGNOSTIC, /* CTL_DELAYS */
 	CMD_SHOW_METRICS,    /* CTL_METRIC */
-	CMD_SHOW_CACHES,     /* CTL_CACHE */
-	CMD_SHOW_MALFORMED,  /* CTL_OFFENCE */
-	CMD_SHOW_STATUS,     /* CTL_STATUS, CTL_CACHE */
+	CMD_SHOW_RTR,	     /* CTL_RTR */
+	CMD_SHOW_MALFORMED,  /* CTL_MALFORMED */
+	CMD_SHOW_STATUS,     /* CTL_STATUS, CTL_RTR */
 	CMD_MONITOR,	     /* CTL_EVENT, without end */
 	CMD_NEIGHBOR_UP,
 	CMD_NEIGHBOR_DOWN,
@@ -111,13 +111,13 @@ struct selector {
 	char name[NAME_SIZE];
 };
 
-enum prefix_match {
-	MATCH_NONE,
-	MATCH_EXACT,
-	MATCH_LONGEST, /* the most specific route to an address */
-	MATCH_OR_LONGER,
-	MATCH_OR_SHORTER,
-	MATCH_KINDS
+enum prefix_lookup {
+	LOOKUP_NONE,
+	LOOKUP_EXACT,
+	LOOKUP_LONGEST, /* the most specific route to an address */
+	LOOKUP_OR_LONGER,
+	LOOKUP_OR_SHORTER,
+	LOOKUP_KINDS
 };
 
 #define SHOW_IN		  0x0001 /* the Adj-RIB-In, before the filters */
@@ -152,7 +152,7 @@ struct ctl_request {
 	struct community_pattern community;
 	struct selector neighbor;
 	struct prefix prefix;
-	uint8_t match;	     /* enum prefix_match */
+	uint8_t match;	     /* enum prefix_lookup */
 	uint8_t as_place;    /* enum as_place */
 	uint8_t af;	     /* only this address family */
 	uint8_t ovs;	     /* enum ovs */

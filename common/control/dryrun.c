@@ -8,13 +8,13 @@
 	    TEXT_TERMINATED((r).descr))
 
 static bool
-tallies_valid(const struct ctl_tally tallies[DIFFERENCES])
+tallies_valid(const struct ctl_route_count tallies[DIFFERENCES])
 {
-	for (const struct ctl_tally *t = tallies; t < tallies + DIFFERENCES;
-	     t++) {
+	for (const struct ctl_route_count *t = tallies;
+	     t < tallies + DIFFERENCES; t++) {
 		if (t->count > INT64_MAX)
 			return false;
-		for (size_t i = 0; i < TALLY_EXAMPLES; i++)
+		for (size_t i = 0; i < DRYRUN_EXAMPLES; i++)
 			if (t->examples[i].af != AF_UNSPEC &&
 			    !prefix_valid(&t->examples[i]))
 				return false;
@@ -23,7 +23,7 @@ tallies_valid(const struct ctl_tally tallies[DIFFERENCES])
 }
 
 bool
-forecast_get(struct cursor *c, uint32_t type, union forecast *f)
+dryrun_record_get(struct cursor *c, uint32_t type, union dryrun_record *f)
 {
 	switch (type) {
 	case CTL_RESET:

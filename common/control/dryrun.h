@@ -3,11 +3,11 @@
 
 #include "common/control/reload.h"
 
-union forecast {
+union dryrun_record {
 	struct ctl_reset reset;
 	struct ctl_effect effect;
 	struct ctl_totals totals;
 };
 
 /* Reads the record of this type, and checks every prefix and string in it. */
-bool forecast_get(struct cursor *, uint32_t type, union forecast *);
+bool dryrun_record_get(struct cursor *, uint32_t type, union dryrun_record *);

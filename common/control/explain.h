@@ -1,8 +1,8 @@
 /*
  * The answer to `explain`. For each path there is a CTL_PATH, then the rules
  * that matched it, then its verdict. For each neighbor asked about there is a
- * CTL_DELIVERY, and for a single one also the rules that matched. There are no
- * paths if the route is sent without being in the table.
+ * CTL_EXPORT_STATUS, and for a single one also the rules that matched. There
+ * are no paths if the route is sent without being in the table.
  */
 #pragma once
 
@@ -18,14 +18,14 @@ struct ctl_rule {
 /* Why the path is not the best. Empty strings are left out. */
 struct ctl_verdict {
 	char why[SENTENCE_SIZE];
-	struct addr rival; /* whose path beat it; AF_UNSPEC for our own */
+	struct addr winner; /* whose path beat it; AF_UNSPEC for our own */
 
 	/* At the step where it lost; empty if it took no part. */
-	char value[64], rival_value[64];
+	char value[64], winner_value[64];
 };
 
 /* Whether a neighbor has the route. The attributes as sent may follow. */
-struct ctl_delivery {
+struct ctl_export_status {
 	struct addr neighbor;
 	struct addr nexthop;  /* AF_UNSPEC if none is due */
 	struct prefix prefix; /* of the route, if that is unicast */

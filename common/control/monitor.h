@@ -21,12 +21,12 @@ struct ctl_event {
 	struct prefix address;
 	char interface[INTERFACE_SIZE], descr[NAME_SIZE];
 	uint8_t before, after;			    /* enum state */
-	uint8_t as4, ebgp, strict, diagnostic_code; /* struct dialect */
+	uint8_t as4, ebgp, strict, diagnostic_code; /* struct decode_opts */
 	uint32_t add_path;			    /* likewise */
 };
 
 /* A neighbor's last malformed UPDATE, which follows whole. */
-struct ctl_offence {
+struct ctl_malformed {
 	struct ctl_event event;
 	uint64_t count; /* of all such, over all its sessions */
 };

@@ -3,7 +3,7 @@
 
 #include "common/control/control.h"
 
-#define TALLY_EXAMPLES 3
+#define DRYRUN_EXAMPLES 3
 
 /* A session that the reload would end. */
 struct ctl_reset {
@@ -15,9 +15,9 @@ struct ctl_reset {
 
 enum difference { ROUTE_GAINED, ROUTE_LOST, ROUTE_CHANGED, DIFFERENCES };
 
-struct ctl_tally {
+struct ctl_route_count {
 	uint64_t count;
-	struct prefix examples[TALLY_EXAMPLES]; /* af 0 where there is none */
+	struct prefix examples[DRYRUN_EXAMPLES]; /* af 0 where there is none */
 };
 
 /*
@@ -28,10 +28,10 @@ struct ctl_effect {
 	struct prefix address;
 	char interface[INTERFACE_SIZE];
 	char descr[NAME_SIZE];
-	struct ctl_tally accepted[DIFFERENCES], sent[DIFFERENCES];
+	struct ctl_route_count accepted[DIFFERENCES], sent[DIFFERENCES];
 };
 
 /* The prefixes that would differ anywhere, each counted once for each kind. */
 struct ctl_totals {
-	struct ctl_tally routes[DIFFERENCES];
+	struct ctl_route_count routes[DIFFERENCES];
 };

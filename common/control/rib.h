@@ -23,13 +23,13 @@ enum ovs { OVS_NOT_FOUND, OVS_VALID, OVS_INVALID };
 enum avs { AVS_UNKNOWN, AVS_VALID, AVS_INVALID };
 
 /* How near a path came to being the best, by OpenBGPD's numbers. */
-enum nearness {
-	NEAR_UNKNOWN,
-	NEAR_INVALID,
-	NEAR_VALID,
-	NEAR_AS_WIDE, /* it lost only at the IGP metric */
-	NEAR_EQUAL,   /* it is as good, for multipath */
-	NEAR_BEST
+enum path_rank {
+	RANK_UNKNOWN,
+	RANK_INVALID,
+	RANK_VALID,
+	RANK_AS_WIDE, /* it lost only at the IGP metric */
+	RANK_EQUAL,   /* it is as good, for multipath */
+	RANK_BEST
 };
 
 /* A prefix's record of flaps with one neighbor. */
@@ -57,7 +57,7 @@ struct ctl_path {
 	uint32_t weight;
 	uint32_t localpref; /* the one that counted, sent or not */
 	uint32_t age;	    /* in seconds */
-	uint32_t nearness;  /* enum nearness */
+	uint32_t rank;	    /* enum path_rank */
 	uint32_t diagnostic_len;
 	struct ctl_damping damping;
 	char descr[NAME_SIZE];

@@ -1,9 +1,9 @@
 #include "common/control/rtr.h"
 
 const char *
-cache_state_name(enum cache_state state)
+rtr_state_name(enum rtr_state state)
 {
-	static const char *const names[CACHE_STATES] = { "closed", "connecting",
+	static const char *const names[RTR_STATES] = { "closed", "connecting",
 		"query sent", "receiving", "applying", "established" };
 
 	return names[state];

@@ -2,14 +2,14 @@
 #include "common/wire/aspath.h"
 
 bool
-sieve_prefix(const struct ctl_request *f, const struct prefix *prefix)
+show_filter_prefix(const struct ctl_request *f, const struct prefix *prefix)
 {
 	switch (f->match) {
-	case MATCH_NONE:
+	case LOOKUP_NONE:
 		return true;
-	case MATCH_EXACT:
+	case LOOKUP_EXACT:
 		return prefix_compare(&f->prefix, prefix) == 0;
-	case MATCH_OR_LONGER:
+	case LOOKUP_OR_LONGER:
 		return prefix_covers(&f->prefix, prefix);
 	default:
 		return prefix_covers(prefix, &f->prefix);
@@ -36,8 +36,8 @@ has_community(const struct attrs *a, enum community_kind kind,
 }
 
 bool
-sieve_attrs(const struct ctl_request *f, const struct community_mask *mask,
-    const struct attrs *a)
+show_filter_attrs(const struct ctl_request *f,
+    const struct community_mask *mask, const struct attrs *a)
 {
 	struct span path = a->part[PART_AS_PATH];
 	uint32_t as = f->as;

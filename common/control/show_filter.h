@@ -7,8 +7,8 @@
 #define SHOW_BY_ATTRIBUTES (SHOW_AS | SHOW_EMPTY_AS | SHOW_COMMUNITY)
 
 /* Where the longest match is wanted, every prefix that covers it passes. */
-bool sieve_prefix(const struct ctl_request *, const struct prefix *);
+bool show_filter_prefix(const struct ctl_request *, const struct prefix *);
 
 /* The mask is that of the request's community, if it has one. */
-bool sieve_attrs(const struct ctl_request *, const struct community_mask *,
-    const struct attrs *);
+bool show_filter_attrs(const struct ctl_request *,
+    const struct community_mask *, const struct attrs *);

@@ -46,7 +46,7 @@ struct ctl_deferral {
 	struct ctl_awaited first[AWAITED_NAMES_MAX]; /* of both together */
 };
 
-/* A CTL_STATUS. A CTL_CACHE for each RPKI cache follows it. */
+/* A CTL_STATUS. A CTL_RTR for each RPKI cache follows it. */
 struct ctl_status {
 	uint64_t now; /* in clock_ms() */
 	struct parent_status parent;

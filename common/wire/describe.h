@@ -25,7 +25,7 @@ struct detail {
 
 /* What is needed to read a message, besides its bytes. */
 struct describe_context {
-	struct dialect dialect;
+	struct decode_opts dialect;
 	int64_t unix_us; /* when it passed, for the era of its timestamps */
 };
 

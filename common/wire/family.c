@@ -15,10 +15,10 @@ const struct family families[FAMILY_COUNT] = {
 	    IPV6_KEY, .codec = &codec_ipv6 },
 	{ FAMILY_IPV4_LABELED, "IPv4 labeled", 1, SAFI_LABELED, AF_INET,
 	    IPV4_KEY, MPLS_STACK_SIZE, &codec_labeled,
-	    .is_tunneled = true },
+	    .keeps_nexthop_in_transit = true },
 	{ FAMILY_IPV6_LABELED, "IPv6 labeled", 2, SAFI_LABELED, AF_INET6,
 	    IPV6_KEY, MPLS_STACK_SIZE, &codec_labeled,
-	    .is_tunneled = true },
+	    .keeps_nexthop_in_transit = true },
 	{ FAMILY_IPV4_VPN, "IPv4 vpn", 1, SAFI_VPN, AF_INET,
 	    RD_SIZE + IPV4_KEY, MPLS_STACK_SIZE, &codec_labeled, true, true },
 	{ FAMILY_IPV6_VPN, "IPv6 vpn", 2, SAFI_VPN, AF_INET6,
@@ -96,7 +96,7 @@ family_takes_nexthop(const struct family *f, unsigned int af, bool extended)
 {
 	if (af == f->af || f->af == AF_UNSPEC || f->safi == SAFI_MVPN)
 		return true;
-	return f->af == AF_INET ? extended : f->is_tunneled;
+	return f->af == AF_INET ? extended : f->keeps_nexthop_in_transit;
 }
 
 struct prefix

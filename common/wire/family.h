@@ -92,7 +92,7 @@ struct family {
 	const struct codec *codec;
 
 	/* Its next hop ends a tunnel, and only that router knows the labels. */
-	bool is_tunneled;
+	bool keeps_nexthop_in_transit;
 	bool is_private; /* its addresses are not the Internet's */
 };
 

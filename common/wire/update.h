@@ -6,7 +6,7 @@
 #include "common/wire/family.h"
 
 /* What has to be known of a session to read its UPDATEs. */
-struct dialect {
+struct decode_opts {
 	bool as4;
 	bool ebgp;
 	bool strict;		 /* RFC 4271: every error resets the session */
@@ -16,7 +16,7 @@ struct dialect {
 	/* RFC 7911: the families in which each NLRI has a path identifier. */
 	uint32_t add_path;
 
-	uint32_t unspoken; /* families that count as unknown ones */
+	uint32_t not_negotiated; /* families that count as unknown ones */
 	bool rejects_sets; /* RFC 9774, for AS4_PATH; AS_PATH is the caller's */
 };
 
@@ -58,7 +58,7 @@ struct update {
 
 /* `body` is what follows the message header. */
 enum verdict update_decode(struct update *, struct span body,
-    const struct dialect *);
+    const struct decode_opts *);
 
 /*
  * Decodes a bare attribute list, as MRT files and control messages hold it.
@@ -100,7 +100,7 @@ void update_put_withdraw(struct buf *, const struct routes *,
     struct span encoded_attrs);
 
 static inline bool
-dialect_numbers(const struct dialect *d, const struct family *f)
+dialect_numbers(const struct decode_opts *d, const struct family *f)
 {
 	return (d->add_path & FAMILY_BIT(f->id)) != 0;
 }

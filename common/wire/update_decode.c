@@ -12,7 +12,7 @@
 
 struct decoder {
 	struct update *update;
-	const struct dialect *dialect;
+	const struct decode_opts *dialect;
 	bool bare;	      /* an attribute list with no message around it */
 	bool ignores_nexthop; /* RFC 4760 section 3: no route is in the body */
 	uint64_t seen[4];     /* by attribute type */
@@ -273,12 +273,12 @@ decode_pmsi(struct decoder *d, const struct attribute *a)
 }
 
 static void
-get_family(struct cursor *c, struct routes *r, uint32_t unspoken)
+get_family(struct cursor *c, struct routes *r, uint32_t not_negotiated)
 {
 	r->afi = get16(c);
 	r->safi = get8(c);
 	r->family = family_find(r->afi, r->safi);
-	if (r->family != NULL && (unspoken & FAMILY_BIT(r->family->id)))
+	if (r->family != NULL && (not_negotiated & FAMILY_BIT(r->family->id)))
 		r->family = NULL;
 }
 
@@ -297,7 +297,7 @@ set_nexthop(struct routes *r, struct span value)
 	if (value.len != rd + 16 && value.len != 2 * (rd + 16))
 		return r->nexthop.af != AF_UNSPEC;
 
-	if (ipv6 && r->family != NULL && r->family->is_tunneled &&
+	if (ipv6 && r->family != NULL && r->family->keeps_nexthop_in_transit &&
 	    memcmp(value.data + rd, mapped, sizeof(mapped)) == 0)
 		r->nexthop = addr_make(AF_INET,
 		    value.data + rd + sizeof(mapped));
@@ -317,7 +317,7 @@ decode_mp_reach(struct decoder *d, const struct attribute *a)
 	bool known;
 
 	if (!d->bare || a->value.data[0] != a->value.len - 1)
-		get_family(&c, r, d->dialect->unspoken);
+		get_family(&c, r, d->dialect->not_negotiated);
 	known = set_nexthop(r, get_span(&c, get8(&c)));
 	if (d->bare)
 		return NULL;
@@ -351,7 +351,7 @@ decode_mp_unreach(struct decoder *d, const struct attribute *a)
 
 	if (d->bare)
 		return NULL;
-	get_family(&c, r, d->dialect->unspoken);
+	get_family(&c, r, d->dialect->not_negotiated);
 	r->nlri = cursor_rest(&c);
 	return r->family == NULL || nlri_sound(d, r) ? NULL :
 						       "has a malformed prefix";
@@ -639,14 +639,15 @@ decode_body_routes(struct decoder *d, struct routes *r, struct span nlri)
 }
 
 static struct decoder
-begin(struct update *u, const struct dialect *dialect)
+begin(struct update *u, const struct decode_opts *dialect)
 {
 	memset(u, 0, offsetof(struct update, scratch));
 	return (struct decoder){ .update = u, .dialect = dialect };
 }
 
 enum verdict
-update_decode(struct update *u, struct span body, const struct dialect *dialect)
+update_decode(struct update *u, struct span body,
+    const struct decode_opts *dialect)
 {
 	struct decoder d = begin(u, dialect);
 	struct cursor c = cursor_on(body);
@@ -676,7 +677,7 @@ update_decode(struct update *u, struct span body, const struct dialect *dialect)
 enum verdict
 update_decode_attrs(struct update *u, struct span list, bool as4)
 {
-	struct dialect dialect = { .as4 = as4 };
+	struct decode_opts dialect = { .as4 = as4 };
 	struct decoder d = begin(u, &dialect);
 
 	d.bare = true;

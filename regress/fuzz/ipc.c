@@ -30,7 +30,7 @@ run_control(struct cursor in)
 	selector_matches(&r.neighbor, &net, "eth0", "descr", "group");
 	if (r.flags & SHOW_COMMUNITY)
 		community_resolve(&r.community, 1, 70000, &mask);
-	if (r.match != MATCH_NONE)
+	if (r.match != LOOKUP_NONE)
 		MUST(prefix_covers(&r.prefix, &r.prefix));
 	MUST(strlen(r.rib) < sizeof(r.rib) &&
 	    strlen(r.reason) < sizeof(r.reason));
@@ -40,7 +40,7 @@ static void
 seed_control(void)
 {
 	struct ctl_request r = { CMD_SHOW_RIB, SHOW_COMMUNITY,
-		.neighbor = { SELECT_ADDRESS, net, "" }, net, MATCH_EXACT };
+		.neighbor = { SELECT_ADDRESS, net, "" }, net, LOOKUP_EXACT };
 	struct buf input = { 0 };
 
 	community_parse(&r.community, COMMUNITY_EXT, "rt", "1:neighbor-as");
@@ -54,9 +54,9 @@ const struct fuzz_target fuzz_control = { "control", run_control,
 static bool
 on_forecast(struct imsg *msg, void *arg UNUSED)
 {
-	union forecast record;
+	union dryrun_record record;
 
-	return forecast_get(&msg->body, msg->id, &record);
+	return dryrun_record_get(&msg->body, msg->id, &record);
 }
 
 static bool (*const handlers[])(struct imsg *, void *) = { nexthop_on_add,
@@ -70,11 +70,11 @@ forget_run_state(void)
 	const struct dynamic_network *n;
 	const struct peer_state *s;
 
-	dynamic_on_change(&(struct imsg){ .id = DYNAMIC_FLUSH }, NULL);
+	dynamic_on_change(&(struct imsg){ .id = INJECTED_FLUSH }, NULL);
 	while ((n = dynamic_next(NULL)) != NULL) {
 		struct ctl_route route = n->route;
 
-		dynamic_on_change(&(struct imsg){ .id = DYNAMIC_RESTORE,
+		dynamic_on_change(&(struct imsg){ .id = INJECTED_RESTORE,
 				      .body = cursor_over(&route,
 					  sizeof(route)) },
 		    NULL);
@@ -134,7 +134,7 @@ seed_parent(void)
 	put_message(&input, 4, 3, NULL, 0);
 	put_message(&input, 5, 0, &(struct msg_pftable){ net, 1, 1 },
 	    sizeof(struct msg_pftable));
-	put_message(&input, 6, DYNAMIC_ADD,
+	put_message(&input, 6, INJECTED_ADD,
 	    &(struct ctl_route){ .prefix = net }, sizeof(struct ctl_route));
 	fuzz_seed(&input);
 }

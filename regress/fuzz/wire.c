@@ -37,7 +37,7 @@ take_line(const char *line, void *arg UNUSED)
 
 /* Returns the whole message, until the next call. */
 static struct span
-describe(uint8_t type, struct span body, const struct dialect *dialect)
+describe(uint8_t type, struct span body, const struct decode_opts *dialect)
 {
 	static struct buf message;
 	size_t start;
@@ -58,7 +58,7 @@ run_open(struct cursor in)
 	uint8_t type = get8(&in);
 	struct span body = cursor_rest(&in);
 	struct cursor stream = cursor_on(describe(type, body,
-	    &(struct dialect){ 0 }));
+	    &(struct decode_opts){ 0 }));
 	struct notification error;
 	struct open theirs, back;
 	struct buf ours = { 0 };
@@ -113,7 +113,7 @@ const struct fuzz_target fuzz_open = { "open", run_open, seed_open };
 
 /* Each can be shown, and what we would send of it is read as the same key. */
 static void
-try_routes(const struct routes *r, const struct dialect *dialect)
+try_routes(const struct routes *r, const struct decode_opts *dialect)
 {
 	static struct buf text, wire;
 	uint8_t key[KEY_MAX], back[KEY_MAX];
@@ -147,7 +147,7 @@ run_update(struct cursor in)
 {
 	static struct buf sent;
 	uint8_t bits = get8(&in);
-	struct dialect dialect = { bits & 1, bits & 2, bits & 4,
+	struct decode_opts dialect = { bits & 1, bits & 2, bits & 4,
 		DIAGNOSTIC_CODE, false, bits & 8 ? ALL_FAMILIES : 0,
 		bits & 16 ? ~1U : 0, bits & 32 };
 	enum verdict verdict = update_decode(&update, cursor_rest(&in),
@@ -225,7 +225,7 @@ run_diagnostic(struct cursor in)
 {
 	static struct buf stripped;
 	struct span message = describe(BGP_UPDATE, cursor_rest(&in),
-	    &(struct dialect){ .diagnostic_code = DIAGNOSTIC_CODE });
+	    &(struct decode_opts){ .diagnostic_code = DIAGNOSTIC_CODE });
 	struct attribute a = { .value = cursor_rest(&in) };
 	struct diagnostic_element last;
 	struct attribute found;
@@ -307,7 +307,7 @@ run_mrt(struct cursor in)
 		if (mrt_event_read(&event, &record) == MRT_READ &&
 		    event.message.len > 0)
 			update_decode(&update, message_body(event.message),
-			    &(struct dialect){ event.as4, .overheard = true,
+			    &(struct decode_opts){ event.as4, .overheard = true,
 				.add_path = event.add_path ? ALL_FAMILIES :
 							     0 });
 		if (mrt_table_read(&table, &record) != MRT_READ)

@@ -69,7 +69,7 @@ show_prefixes(const char *key, const struct routes *places)
 }
 
 static void
-show_update(struct span body, const struct dialect *dialect)
+show_update(struct span body, const struct decode_opts *dialect)
 {
 	struct update u = { 0 };
 	struct buf path = { 0 };
@@ -96,7 +96,7 @@ show_notification(struct span body)
 }
 
 static void
-show_message(struct span bytes, const struct dialect *dialect)
+show_message(struct span bytes, const struct decode_opts *dialect)
 {
 	struct cursor c = cursor_on(bytes);
 	struct notification error;
@@ -123,7 +123,8 @@ main(void)
 	size_t room = 0;
 
 	while (getline(&line, &room, stdin) > 0) {
-		struct dialect dialect = { .as4 = strtol(line, &at, 10) == 4 };
+		struct decode_opts dialect = { .as4 = strtol(line, &at, 10) ==
+			    4 };
 
 		dialect.ebgp = strtol(at, &at, 10) != 0;
 		if (*at++ != ' ')

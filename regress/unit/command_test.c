@@ -94,12 +94,12 @@ filters_come_in_any_order(UNUSED void **state)
 
 	assert_memory_equal(&a, &b, sizeof(a));
 	assert_int_equal(a.flags, SHOW_AS | SHOW_IN | SHOW_COMMUNITY);
-	assert_int_equal(a.match, MATCH_OR_LONGER);
+	assert_int_equal(a.match, LOOKUP_OR_LONGER);
 	assert_int_equal(a.as, 65538);
 	assert_int_equal(a.as_place, AS_SOURCE);
 	assert_int_equal(a.af, AF_INET);
-	assert_int_equal(request("show rib 10.0.0.1").match, MATCH_LONGEST);
-	assert_int_equal(request("show rib 10.0.0.1/32").match, MATCH_EXACT);
+	assert_int_equal(request("show rib 10.0.0.1").match, LOOKUP_LONGEST);
+	assert_int_equal(request("show rib 10.0.0.1/32").match, LOOKUP_EXACT);
 	assert_int_equal(request("show rib ovs inv in").ovs, OVS_INVALID);
 	assert_int_equal(request("show rib ovs n").flags, SHOW_OVS);
 	assert_string_equal(request("show rib table in").rib, "in");
@@ -269,7 +269,7 @@ the_tables_are_whole(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test(words_may_be_shortened),
 		cmocka_unit_test(filters_come_in_any_order),
 		cmocka_unit_test(neighbors_are_named_in_four_ways),
@@ -279,5 +279,5 @@ main(void)
 		cmocka_unit_test(the_tables_are_whole),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return cmocka_run_group_tests(matches, NULL, NULL);
 }

@@ -101,7 +101,7 @@ assert_equal_configs(const struct config *a, const struct config *b)
 	ASSERT_SAME(a, b, sockets);
 	ASSERT_SAME(a, b, neighbors);
 	ASSERT_SAME(a, b, ribs);
-	ASSERT_SAME(a, b, tests);
+	ASSERT_SAME(a, b, matches);
 	ASSERT_SAME(a, b, sets);
 	ASSERT_SAME(a, b, set_entries);
 	ASSERT_SAME(a, b, set_numbers);
@@ -119,8 +119,8 @@ assert_equal_configs(const struct config *a, const struct config *b)
 		const struct rule *x = &a->rules.items[i],
 				  *y = &b->rules.items[i];
 
-		assert_memory_equal(x, y, offsetof(struct rule, tests));
-		assert_int_equal(x->tests.count, y->tests.count);
+		assert_memory_equal(x, y, offsetof(struct rule, matches));
+		assert_int_equal(x->matches.count, y->matches.count);
 		assert_same_actions(a, x->actions, b, y->actions);
 	}
 }
@@ -354,7 +354,7 @@ flow_communities_have_their_own_type(UNUSED void **state)
 	struct buf text = { 0 };
 
 	for (size_t i = 0; i < 2; i++) {
-		assert_true(community_resolve(&c->tests.items[i].community, 1,
+		assert_true(community_resolve(&c->matches.items[i].community, 1,
 		    1, &mask));
 		assert_int_equal(community_matches(&mask, redirect,
 				     sizeof(redirect)),
@@ -576,7 +576,7 @@ tear_down(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test(golden_files_give_their_output),
 		cmocka_unit_test(damaged_files_are_refused_or_sound),
 		cmocka_unit_test(defaults_are_the_documented_ones),
@@ -591,5 +591,5 @@ main(void)
 		cmocka_unit_test(a_part_of_the_wrong_size_is_refused),
 	};
 
-	return cmocka_run_group_tests(tests, set_up, tear_down);
+	return cmocka_run_group_tests(matches, set_up, tear_down);
 }

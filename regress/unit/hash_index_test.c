@@ -10,12 +10,12 @@
 typedef uint32_t hash_fn(uint32_t id);
 
 static bool
-has(const struct index *x, uint32_t hash, uint32_t id)
+has(const struct hash_index *x, uint32_t hash, uint32_t id)
 {
-	struct probe probe = index_probe(x, hash);
+	struct hash_probe probe = hash_index_probe(x, hash);
 	uint32_t found;
 
-	while ((found = index_next(&probe)) != 0)
+	while ((found = hash_index_next(&probe)) != 0)
 		if (found == id)
 			return true;
 	return false;
@@ -25,20 +25,20 @@ has(const struct index *x, uint32_t hash, uint32_t id)
 static void
 exercise(hash_fn *hash, uint32_t count)
 {
-	struct index x = { 0 };
+	struct hash_index x = { 0 };
 
 	for (uint32_t id = 1; id <= count; id++)
-		index_insert(&x, hash(id), id);
+		hash_index_insert(&x, hash(id), id);
 	for (uint32_t id = 3; id <= count; id += 3)
-		index_remove(&x, hash(id), id);
+		hash_index_remove(&x, hash(id), id);
 	for (uint32_t id = 1; id <= count; id++)
 		assert_int_equal(has(&x, hash(id), id), id % 3 != 0);
 
 	for (uint32_t id = 3; id <= count; id += 3)
-		index_insert(&x, hash(id), id);
+		hash_index_insert(&x, hash(id), id);
 	for (uint32_t id = 1; id <= count; id++)
 		assert_true(has(&x, hash(id), id));
-	index_free(&x);
+	hash_index_free(&x);
 	assert_false(has(&x, hash(1), 1));
 }
 
@@ -63,11 +63,11 @@ at_the_end(uint32_t id)
 static void
 an_empty_index_finds_nothing(UNUSED void **state)
 {
-	struct index x = { 0 };
+	struct hash_index x = { 0 };
 
 	assert_false(has(&x, 0, 1));
-	assert_int_equal(index_bytes(&x), 0);
-	index_free(&x);
+	assert_int_equal(hash_index_bytes(&x), 0);
+	hash_index_free(&x);
 }
 
 static void
@@ -91,21 +91,21 @@ equal_hashes_wrap_round_a_segment(UNUSED void **state)
 static void
 removed_slots_are_used_again(UNUSED void **state)
 {
-	struct index x = { 0 };
+	struct hash_index x = { 0 };
 
 	for (uint32_t id = 1; id <= 50000; id++) {
-		index_insert(&x, spread(id), id);
+		hash_index_insert(&x, spread(id), id);
 		if (id > 1000)
-			index_remove(&x, spread(id - 1000), id - 1000);
+			hash_index_remove(&x, spread(id - 1000), id - 1000);
 	}
 	assert_int_equal(x.segments, 1);
-	index_free(&x);
+	hash_index_free(&x);
 }
 
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test(an_empty_index_finds_nothing),
 		cmocka_unit_test(ids_survive_splits),
 		cmocka_unit_test(segments_may_differ_in_depth),
@@ -113,5 +113,5 @@ main(void)
 		cmocka_unit_test(removed_slots_are_used_again),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return cmocka_run_group_tests(matches, NULL, NULL);
 }

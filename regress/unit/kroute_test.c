@@ -130,7 +130,7 @@ a_vpn_table_is_kept_apart(void **state UNUSED)
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test_setup(clear_events_are_followed, empty),
 		cmocka_unit_test_setup(a_shared_place_raises_doubt, empty),
 		cmocka_unit_test_setup(a_replay_over_a_listing_does_no_harm,
@@ -142,5 +142,5 @@ main(void)
 		cmocka_unit_test_setup(a_vpn_table_is_kept_apart, empty),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return cmocka_run_group_tests(matches, NULL, NULL);
 }

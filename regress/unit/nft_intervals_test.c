@@ -106,7 +106,7 @@ the_set_ends_up_with_the_covers(UNUSED void **state)
 		continue;
 	assert_int_equal(c.records.count, 0);
 	slab_destroy(&c.records);
-	marks_free(&c.changed);
+	bitmap_free(&c.changed);
 }
 
 static void
@@ -125,16 +125,16 @@ a_cover_trades_places_at_once(UNUSED void **state)
 		assert_true(in_set[1] != (in_set[64] && in_set[127]));
 	}
 	slab_destroy(&c.records);
-	marks_free(&c.changed);
+	bitmap_free(&c.changed);
 }
 
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test(the_set_ends_up_with_the_covers),
 		cmocka_unit_test(a_cover_trades_places_at_once),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return cmocka_run_group_tests(matches, NULL, NULL);
 }

@@ -184,7 +184,7 @@ a_child_cannot_forge_a_log_line(void **state UNUSED)
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test(bad_next_hops_are_refused),
 		cmocka_unit_test(bad_routes_are_refused),
 		cmocka_unit_test(a_next_hop_in_use_cannot_be_deleted),
@@ -198,5 +198,5 @@ main(void)
 
 	target_init();
 	fib_init();
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return cmocka_run_group_tests(matches, NULL, NULL);
 }

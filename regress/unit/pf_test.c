@@ -13,7 +13,7 @@
 
 static struct {
 	bool exists;
-	struct marks hosts;
+	struct bitmap hosts;
 	uint32_t limit, batches;
 } pf;
 
@@ -29,7 +29,7 @@ pf_create(const char *name UNUSED)
 int
 pf_flush(const char *name UNUSED)
 {
-	marks_free(&pf.hosts);
+	bitmap_free(&pf.hosts);
 	return pf.exists ? 0 : ESRCH;
 }
 
@@ -52,9 +52,9 @@ pf_change(const char *name UNUSED, bool add, const struct prefix *prefixes,
 		return ENOMEM;
 	for (size_t i = 0; i < count; i++) {
 		if (add)
-			marks_set(&pf.hosts, load32(prefixes[i].bytes));
+			bitmap_set(&pf.hosts, load32(prefixes[i].bytes));
 		else
-			marks_clear(&pf.hosts, load32(prefixes[i].bytes));
+			bitmap_clear(&pf.hosts, load32(prefixes[i].bytes));
 	}
 	return 0;
 }
@@ -83,7 +83,7 @@ expect(uint32_t first, uint32_t last)
 	settle();
 	assert_int_equal(pf.hosts.count, last + 1 - first);
 	for (; first <= last; first++)
-		assert_true(marks_has(&pf.hosts, first));
+		assert_true(bitmap_has(&pf.hosts, first));
 }
 
 static void
@@ -97,7 +97,7 @@ fill(UNUSED void **state)
 {
 	pf.limit = UINT32_MAX;
 	pf.batches = 0;
-	marks_set(&pf.hosts, 2 * HOSTS); /* from an earlier run */
+	bitmap_set(&pf.hosts, 2 * HOSTS); /* from an earlier run */
 	table = firewall_open("test");
 	firewall_set_needed(table, true);
 	put(1, HOSTS, true);
@@ -124,11 +124,11 @@ changes_go_in_batches(UNUSED void **state)
 static void
 what_others_remove_comes_back(UNUSED void **state)
 {
-	marks_clear(&pf.hosts, 7);
+	bitmap_clear(&pf.hosts, 7);
 	audit();
 	expect(1, HOSTS);
 
-	marks_free(&pf.hosts);
+	bitmap_free(&pf.hosts);
 	pf.exists = false;
 	put(1, 1, false);
 	settle();
@@ -180,7 +180,7 @@ only_a_needed_table_is_made_again(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test_setup(changes_go_in_batches, fill),
 		cmocka_unit_test_setup(what_others_remove_comes_back, fill),
 		cmocka_unit_test_setup(a_full_table_still_loses_and_then_gains,
@@ -189,5 +189,5 @@ main(void)
 		cmocka_unit_test_setup(only_a_needed_table_is_made_again, fill),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return cmocka_run_group_tests(matches, NULL, NULL);
 }

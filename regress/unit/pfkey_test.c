@@ -367,7 +367,7 @@ what_a_system_lacks_is_named(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test(openbsd_associations),
 		cmocka_unit_test(kame_associations),
 		cmocka_unit_test(tcp_keys),
@@ -379,5 +379,5 @@ main(void)
 		cmocka_unit_test(what_a_system_lacks_is_named),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return cmocka_run_group_tests(matches, NULL, NULL);
 }

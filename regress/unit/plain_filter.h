@@ -33,22 +33,24 @@ struct plain_run {
 };
 
 static bool
-plain_concerns(const struct plain_run *run, const struct whom *whom)
+plain_concerns(const struct plain_run *run,
+    const struct peer_selector *selector)
 {
 	const struct plain_neighbor *n = run->neighbor;
 	bool internal = n->as == run->config->global.as;
 
-	return whom->kind == WHOM_ANY ||
-	    (whom->kind == WHOM_IBGP && internal) ||
-	    (whom->kind == WHOM_EBGP && !internal) ||
-	    (whom->kind == WHOM_AS && whom->as == n->as) ||
-	    (whom->kind == WHOM_GROUP && strcmp(whom->name, n->group) == 0) ||
-	    (whom->kind == WHOM_NEIGHBOR &&
-		prefix_contains(&whom->prefix, &n->addr));
+	return selector->kind == PEERS_ANY ||
+	    (selector->kind == PEERS_IBGP && internal) ||
+	    (selector->kind == PEERS_EBGP && !internal) ||
+	    (selector->kind == PEERS_AS && selector->as == n->as) ||
+	    (selector->kind == PEERS_GROUP &&
+		strcmp(selector->name, n->group) == 0) ||
+	    (selector->kind == PEERS_NEIGHBOR &&
+		prefix_contains(&selector->prefix, &n->addr));
 }
 
 static bool
-plain_in_set(const struct plain_run *run, const struct test *t)
+plain_in_set(const struct plain_run *run, const struct match *t)
 {
 	const struct prefix *p = &run->route->prefix;
 
@@ -80,11 +82,11 @@ plain_validate(const struct plain_run *run, uint32_t set)
 }
 
 static bool
-plain_as_fits(const struct plain_run *run, const struct test *t, uint32_t as)
+plain_as_fits(const struct plain_run *run, const struct match *t, uint32_t as)
 {
 	struct bounds b = t->bounds;
 
-	if (t->kind == TEST_AS_SET) {
+	if (t->kind == MATCH_AS_SET) {
 		SLICE_FOREACH(n, &run->config->set_numbers,
 		    run->config->sets.items[t->set].items)
 			if (*n == as)
@@ -99,7 +101,7 @@ plain_as_fits(const struct plain_run *run, const struct test *t, uint32_t as)
 }
 
 static bool
-plain_has_as(const struct plain_run *run, const struct test *t)
+plain_has_as(const struct plain_run *run, const struct match *t)
 {
 	const struct plain_route *r = run->route;
 	size_t first = t->variant == AS_SOURCE ? r->hops - 1 : 0;
@@ -143,31 +145,31 @@ plain_find(const struct plain_run *run, const struct community_pattern *p)
 }
 
 static bool
-plain_test(const struct plain_run *run, const struct test *t)
+plain_test(const struct plain_run *run, const struct match *t)
 {
 	const struct plain_route *r = run->route;
 
 	switch (t->kind) {
-	case TEST_PREFIX:
+	case MATCH_PREFIX:
 		return (t->prefix.af == AF_UNSPEC ||
 			   prefix_covers(&t->prefix, &r->prefix)) &&
 		    bounds_hold(&t->bounds, r->prefix.len);
-	case TEST_PREFIX_SET:
+	case MATCH_PREFIX_SET:
 		return plain_in_set(run, t);
-	case TEST_ORIGIN_SET:
+	case MATCH_ORIGIN_SET:
 		return plain_validate(run, t->set) == OVS_VALID;
-	case TEST_OVS:
+	case MATCH_OVS:
 		return plain_validate(run, run->config->global.roa_set - 1) ==
 		    t->variant;
-	case TEST_COMMUNITY:
+	case MATCH_COMMUNITY:
 		return plain_find(run, &t->community) >= 0;
-	case TEST_MAX_AS_LEN:
+	case MATCH_MAX_AS_LEN:
 		return r->hops > t->limit;
-	case TEST_MAX_AS_SEQ:
+	case MATCH_MAX_AS_SEQ:
 		return plain_longest_run(r) > t->limit;
-	case TEST_MAX_COMMUNITIES:
+	case MATCH_MAX_COMMUNITIES:
 		return r->counts[t->variant] > t->limit;
-	case TEST_NEXTHOP:
+	case MATCH_NEXTHOP:
 		return addr_equal(&r->nexthop,
 		    t->addr.af != AF_UNSPEC ? &t->addr : &r->from->addr);
 	default:
@@ -257,9 +259,9 @@ plain_filter(const struct plain_run *run, enum direction direction)
 
 	VEC_FOREACH(rule, &run->config->rules) {
 		bool matches = rule->direction == direction &&
-		    plain_concerns(run, &rule->whom);
+		    plain_concerns(run, &rule->selector);
 
-		SLICE_FOREACH(t, &run->config->tests, rule->tests)
+		SLICE_FOREACH(t, &run->config->matches, rule->matches)
 			matches = matches && plain_test(run, t);
 		if (!matches)
 			continue;

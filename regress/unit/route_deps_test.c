@@ -79,12 +79,12 @@ some_routes_call_for_all(void **state)
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test_setup(only_what_a_route_names_counts,
 		    one_route),
 		cmocka_unit_test_setup(each_protocol_is_asked_for, one_route),
 		cmocka_unit_test_setup(some_routes_call_for_all, one_route),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return cmocka_run_group_tests(matches, NULL, NULL);
 }

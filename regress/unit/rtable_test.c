@@ -478,7 +478,7 @@ routes_with_a_former_priority_are_removed(void **state UNUSED)
 	another_does(ROUTE_ADDED, other);
 	hear();
 	expect("1c7");
-	ownership_add(owned_routes((struct kernel_place){ 0, 20 }));
+	ownership_add(owned_routes((struct fib_id){ 0, 20 }));
 	model.writes = 0;
 	fib_review();
 	settle();
@@ -622,7 +622,7 @@ what_the_kernel_lacks_is_refused_by_name(void **state UNUSED)
 static void
 write_many(unsigned int count)
 {
-	static const struct kernel_target blackhole = {
+	static const struct kernel_nexthop blackhole = {
 		.type = ROUTE_BLACKHOLE
 	};
 
@@ -701,7 +701,7 @@ a_prefix_may_begin_at_a_tunnels_peer(void **state UNUSED)
 static void
 an_ipv6_prefix_may_begin_at_a_tunnels_peer(void **state UNUSED)
 {
-	static const struct kernel_target blackhole = {
+	static const struct kernel_nexthop blackhole = {
 		.type = ROUTE_BLACKHOLE
 	};
 	struct prefix wide = prefix_from("2001:db8::/127");
@@ -912,7 +912,7 @@ start_parent(void **state UNUSED)
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		ON_BOTH(a_change_leaves_no_gap),
 		ON_BOTH(one_way_of_discarding_replaces_the_other),
 		ON_BOTH(a_deleted_hop_is_put_back),
@@ -942,5 +942,5 @@ main(void)
 		ON(freebsd, without_multipath_the_old_route_leaves_first),
 	};
 
-	return cmocka_run_group_tests(tests, start_parent, NULL);
+	return cmocka_run_group_tests(matches, start_parent, NULL);
 }

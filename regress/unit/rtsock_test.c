@@ -416,7 +416,7 @@ no_octet_leads_outside_the_message(void **state UNUSED)
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test(requests_have_the_systems_layout),
 		cmocka_unit_test(routes_are_read),
 		cmocka_unit_test(what_a_system_lacks_is_refused_by_name),
@@ -436,5 +436,5 @@ main(void)
 		print_message("skipped: the octets are those of amd64\n");
 		return 0;
 	}
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return cmocka_run_group_tests(matches, NULL, NULL);
 }

@@ -192,12 +192,12 @@ enter_folder(void **state)
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test(keys_follow_the_configuration),
 		cmocka_unit_test(an_address_has_one_key),
 		cmocka_unit_test(with_ike_there_are_only_flows),
 		cmocka_unit_test(the_next_run_removes_what_a_crash_left),
 	};
 
-	return cmocka_run_group_tests(tests, enter_folder, remove_folder);
+	return cmocka_run_group_tests(matches, enter_folder, remove_folder);
 }

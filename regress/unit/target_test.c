@@ -15,7 +15,7 @@
 static uint32_t
 with_label(uint32_t label)
 {
-	return target_get_ours((struct kernel_target){
+	return target_get_ours((struct kernel_nexthop){
 	    .hop = { .mpls_count = 1, .mpls = { label } } });
 }
 
@@ -41,9 +41,9 @@ a_target_too_many_is_refused_until_one_goes(void **state UNUSED)
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test(a_target_too_many_is_refused_until_one_goes),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return cmocka_run_group_tests(matches, NULL, NULL);
 }

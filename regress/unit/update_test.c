@@ -17,7 +17,7 @@
 #define HOST6	 "20010db8000000000000000000000001"
 #define REACH	 "800e1a00020110" HOST6 "002020010db8"
 
-static const struct dialect ebgp = { .as4 = true, .ebgp = true };
+static const struct decode_opts ebgp = { .as4 = true, .ebgp = true };
 static struct update update;
 static struct buf body;
 
@@ -98,7 +98,7 @@ verdicts_follow_rfc_7606(UNUSED void **state)
 	for (size_t i = 0; i < nitems(cases); i++) {
 		struct span message = make_body(cases[i].attributes,
 		    cases[i].nlri);
-		struct dialect dialect = { .as4 = true,
+		struct decode_opts dialect = { .as4 = true,
 			.ebgp = !cases[i].internal };
 		int subcode = 0;
 
@@ -118,7 +118,7 @@ verdicts_follow_rfc_7606(UNUSED void **state)
 static void
 assert_recodes(const char *from, bool from_as4, const char *to, bool to_as4)
 {
-	struct dialect dialect = { .as4 = from_as4, .ebgp = true };
+	struct decode_opts dialect = { .as4 = from_as4, .ebgp = true };
 	struct buf got = { 0 }, wanted = { 0 };
 
 	assert_int_equal(update_decode(&update, make_body(from, NLRI),
@@ -203,12 +203,12 @@ no_damage_makes_us_send_what_we_would_refuse(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest tests[] = {
+	const struct CMUnitTest matches[] = {
 		cmocka_unit_test(verdicts_follow_rfc_7606),
 		cmocka_unit_test(the_two_widths_convert_both_ways),
 		cmocka_unit_test(an_old_aggregator_voids_the_as4_attributes),
 		cmocka_unit_test(no_damage_makes_us_send_what_we_would_refuse),
 	};
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	return cmocka_run_group_tests(matches, NULL, NULL);
 }

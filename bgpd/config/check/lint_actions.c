@@ -85,12 +85,12 @@ traits_of(const struct neighbor_conf *n)
 }
 
 static uint32_t *
-traits_by_name(struct survey *s, const struct whom *whom)
+traits_by_name(struct survey *s, const struct peer_selector *selector)
 {
 	struct dict_entry *e;
 
 	s->name.len = 0;
-	rule_format_whom(&s->name, whom);
+	rule_format_whom(&s->name, selector);
 	if ((e = dict_find(&s->by_name, buf_string(&s->name))) == NULL)
 		e = dict_add(&s->by_name, buf_string(&s->name), 0,
 		    s->draft->top.place);
@@ -100,8 +100,8 @@ traits_by_name(struct survey *s, const struct whom *whom)
 static void
 survey_neighbor(struct survey *s, const struct neighbor_conf *n)
 {
-	struct whom as = { WHOM_AS, .as = n->remote_as };
-	struct whom group = { .kind = WHOM_GROUP };
+	struct peer_selector as = { PEERS_AS, .as = n->remote_as };
+	struct peer_selector group = { .kind = PEERS_GROUP };
 	uint32_t traits = traits_of(n);
 
 	strlcpy(group.name, n->group, sizeof(group.name));
@@ -163,38 +163,39 @@ survey_scope(struct survey *s, const struct scope *scope)
 }
 
 static uint32_t
-traits_at_address(const struct config *c, const struct whom *whom)
+traits_at_address(const struct config *c, const struct peer_selector *selector)
 {
-	struct neighbor_key key = { .prefix = whom->prefix };
-	struct addr addr = prefix_addr(&whom->prefix);
+	struct neighbor_key key = { .prefix = selector->prefix };
+	struct addr addr = prefix_addr(&selector->prefix);
 	const struct neighbor_conf *n;
 
-	strlcpy(key.interface, whom->name, sizeof(key.interface));
-	n = key_is_template(&key) ? config_neighbor(c, &key) :
-				    config_neighbor_for(c, &addr, whom->name);
+	strlcpy(key.interface, selector->name, sizeof(key.interface));
+	n = key_is_template(&key) ?
+	    config_neighbor(c, &key) :
+	    config_neighbor_for(c, &addr, selector->name);
 	return n != NULL ? traits_of(n) : 0;
 }
 
 /* If the file has no such neighbor, they could be of any kind that fits. */
 static uint32_t
-traits_for(struct survey *s, const struct whom *whom)
+traits_for(struct survey *s, const struct peer_selector *selector)
 {
 	uint32_t traits;
 
-	switch (whom->kind) {
-	case WHOM_EBGP:
+	switch (selector->kind) {
+	case PEERS_EBGP:
 		return s->external != 0 ? s->external : ALL_TRAITS & ~INTERNAL;
-	case WHOM_IBGP:
+	case PEERS_IBGP:
 		return s->internal != 0 ? s->internal :
 					  ALL_TRAITS & ~EXTERNAL_TRAITS;
-	case WHOM_AS:
-		traits = *traits_by_name(s, whom) | s->any_as;
+	case PEERS_AS:
+		traits = *traits_by_name(s, selector) | s->any_as;
 		break;
-	case WHOM_GROUP:
-		traits = *traits_by_name(s, whom);
+	case PEERS_GROUP:
+		traits = *traits_by_name(s, selector);
 		break;
-	case WHOM_NEIGHBOR:
-		traits = traits_at_address(s->draft->config, whom);
+	case PEERS_NEIGHBOR:
+		traits = traits_at_address(s->draft->config, selector);
 		break;
 	default:
 		traits = s->any;
@@ -220,29 +221,29 @@ tunneled_families(void)
 
 /* The families in which a test can hold. */
 static uint32_t
-families_passing(const struct test *t)
+families_passing(const struct match *t)
 {
 	uint32_t with_prefix = ALL_FAMILIES & ~private_families();
 
 	switch (t->kind) {
-	case TEST_PREFIX:
+	case MATCH_PREFIX:
 		return t->prefix.af == AF_UNSPEC ?
 		    with_prefix :
 		    with_prefix & families_of_af(t->prefix.af);
-	case TEST_PREFIX_SET:
-	case TEST_ORIGIN_SET:
+	case MATCH_PREFIX_SET:
+	case MATCH_ORIGIN_SET:
 		return with_prefix;
-	case TEST_OVS:
+	case MATCH_OVS:
 		return t->variant == OVS_NOT_FOUND ?
 		    ALL_FAMILIES :
 		    with_prefix & ~families_of_safi(SAFI_FLOW);
-	case TEST_AVS:
+	case MATCH_AVS:
 		return t->variant == AVS_UNKNOWN ?
 		    ALL_FAMILIES :
 		    families_of_safi(SAFI_UNICAST);
-	case TEST_NEXTHOP:
+	case MATCH_NEXTHOP:
 		return ALL_FAMILIES & ~families_of_safi(SAFI_FLOW);
-	case TEST_FAMILY:
+	case MATCH_FAMILY:
 		return families_of_safi(t->variant);
 	default:
 		return ALL_FAMILIES;
@@ -262,12 +263,12 @@ narrowed(uint32_t passing, uint32_t carried)
 static struct audience
 audience_of(struct survey *s, const struct rule *rule)
 {
-	struct audience a = { s, rule, traits_for(s, &rule->whom),
+	struct audience a = { s, rule, traits_for(s, &rule->selector),
 		.named = ALL_FAMILIES, .passing = ALL_FAMILIES };
 
-	SLICE_FOREACH(t, &s->draft->config->tests, rule->tests) {
+	SLICE_FOREACH(t, &s->draft->config->matches, rule->matches) {
 		a.passing &= families_passing(t);
-		if (t->kind == TEST_FAMILY)
+		if (t->kind == MATCH_FAMILY)
 			a.named &= families_passing(t);
 	}
 	a.families = narrowed(a.passing, a.traits);
@@ -433,7 +434,7 @@ is_dropped_on_import(const struct audience *to,
 
 /* Returns the routes for which the test never holds, or NULL if it can. */
 static const char *
-judge_test(const struct audience *to, const struct test *t)
+judge_test(const struct audience *to, const struct match *t)
 {
 	const struct config *c = to->survey->draft->config;
 	uint32_t passing = families_passing(t);
@@ -442,15 +443,15 @@ judge_test(const struct audience *to, const struct test *t)
 
 	if (!(passing & to->named))
 		return "routes of the family that this rule names";
-	if (t->kind != TEST_FAMILY && !(passing & private_families()) &&
+	if (t->kind != MATCH_FAMILY && !(passing & private_families()) &&
 	    to->named == ALL_FAMILIES &&
 	    !(to->traits & ALL_FAMILIES & ~private_families()))
 		return "routes of the families that these neighbors carry";
-	if (t->kind == TEST_AVS && t->variant != AVS_UNKNOWN &&
+	if (t->kind == MATCH_AVS && t->variant != AVS_UNKNOWN &&
 	    !(sources & HAS_ROLE) && to->survey->any != 0 &&
 	    (c->global.aspa_set != 0 || c->caches.count > 0))
 		return "routes from neighbors that have no role";
-	if (t->kind != TEST_COMMUNITY)
+	if (t->kind != MATCH_COMMUNITY)
 		return NULL;
 	if (is_dropped_on_import(to, &t->community))
 		return "routes from external neighbors, which lose this community before the rules";
@@ -477,7 +478,7 @@ check_tests(const struct audience *to, struct place at)
 {
 	struct draft *d = to->survey->draft;
 
-	SLICE_FOREACH(t, &d->config->tests, to->rule->tests) {
+	SLICE_FOREACH(t, &d->config->matches, to->rule->matches) {
 		const char *routes = judge_test(to, t);
 
 		if (routes != NULL) {
@@ -539,7 +540,7 @@ check_scope(struct survey *s, const struct scope *scope)
 {
 	VEC_FOREACH(a, &scope->actions.in_order) {
 		struct rule rule = { .direction = action_direction(a),
-			.whom = scope->whom };
+			.selector = scope->selector };
 		struct audience to = audience_of(s, &rule);
 
 		warn_of_action(s->draft, a, judge_action(&to, a), scope->place);

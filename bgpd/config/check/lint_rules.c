@@ -15,35 +15,36 @@ struct names {
 };
 
 /* Stands for every `AS n`, which a template without remote-as may meet. */
-static const struct whom some_as = { .kind = WHOM_AS };
+static const struct peer_selector some_as = { .kind = PEERS_AS };
 
 static struct dict_entry *
-find(struct names *names, const struct whom *whom)
+find(struct names *names, const struct peer_selector *selector)
 {
 	names->text.len = 0;
-	rule_format_whom(&names->text, whom);
+	rule_format_whom(&names->text, selector);
 	return dict_find(&names->dict, buf_string(&names->text));
 }
 
 static size_t
-names_of(const struct neighbor_conf *n, struct whom whom[NAMES_MAX])
+names_of(const struct neighbor_conf *n,
+    struct peer_selector selector[NAMES_MAX])
 {
 	size_t count = 0;
 
-	memset(whom, 0, NAMES_MAX * sizeof(*whom));
-	whom[count++].kind = WHOM_ANY;
+	memset(selector, 0, NAMES_MAX * sizeof(*selector));
+	selector[count++].kind = PEERS_ANY;
 	if (n->remote_as != n->local_as)
-		whom[count++].kind = WHOM_EBGP;
+		selector[count++].kind = PEERS_EBGP;
 	if (n->remote_as == n->local_as || n->remote_as == 0)
-		whom[count++].kind = WHOM_IBGP;
-	whom[count].kind = WHOM_AS;
-	whom[count++].as = n->remote_as;
-	whom[count].kind = WHOM_GROUP;
-	strlcpy(whom[count++].name, n->group, NAME_SIZE);
+		selector[count++].kind = PEERS_IBGP;
+	selector[count].kind = PEERS_AS;
+	selector[count++].as = n->remote_as;
+	selector[count].kind = PEERS_GROUP;
+	strlcpy(selector[count++].name, n->group, NAME_SIZE);
 	for (int scoped = 0; scoped < 2; scoped++) {
-		whom[count].kind = WHOM_NEIGHBOR;
-		whom[count].prefix = n->key.prefix;
-		strlcpy(whom[count++].name, scoped ? n->key.interface : "",
+		selector[count].kind = PEERS_NEIGHBOR;
+		selector[count].prefix = n->key.prefix;
+		strlcpy(selector[count++].name, scoped ? n->key.interface : "",
 		    NAME_SIZE);
 	}
 	return count;
@@ -51,16 +52,18 @@ names_of(const struct neighbor_conf *n, struct whom whom[NAMES_MAX])
 
 /* An address without a neighbor of its own can still come from a template. */
 static struct dict_entry *
-find_template(struct names *names, const struct config *c, struct whom whom)
+find_template(struct names *names, const struct config *c,
+    struct peer_selector selector)
 {
-	struct addr a = prefix_addr(&whom.prefix);
-	const struct neighbor_conf *n = config_neighbor_for(c, &a, whom.name);
+	struct addr a = prefix_addr(&selector.prefix);
+	const struct neighbor_conf *n = config_neighbor_for(c, &a,
+	    selector.name);
 
-	if (n == NULL || whom.prefix.len < 8 * af_size(a.af))
+	if (n == NULL || selector.prefix.len < 8 * af_size(a.af))
 		return NULL;
-	whom.prefix = n->key.prefix;
-	strlcpy(whom.name, n->key.interface, sizeof(whom.name));
-	return find(names, &whom);
+	selector.prefix = n->key.prefix;
+	strlcpy(selector.name, n->key.interface, sizeof(selector.name));
+	return find(names, &selector);
 }
 
 static void
@@ -72,23 +75,23 @@ mark_rules(struct draft *d, struct names *names)
 		const struct rule *rule = &c->rules.items[i];
 		uint32_t bit = (rule->verdict == RULE_ALLOW) << rule->direction;
 		struct dict_entry *e;
-		int kind = rule->whom.kind;
-		bool may_come = kind != WHOM_NEIGHBOR && kind != WHOM_GROUP &&
-		    kind != WHOM_AS;
+		int kind = rule->selector.kind;
+		bool may_come = kind != PEERS_NEIGHBOR && kind != PEERS_GROUP &&
+		    kind != PEERS_AS;
 
 		names->rib_is_fed[rule->rib] |= bit == 1U << INBOUND;
-		if (kind == WHOM_AS && (e = find(names, &some_as)) != NULL) {
+		if (kind == PEERS_AS && (e = find(names, &some_as)) != NULL) {
 			e->value |= bit;
 			may_come = true;
 		}
-		if ((e = find(names, &rule->whom)) == NULL &&
-		    kind == WHOM_NEIGHBOR)
-			e = find_template(names, c, rule->whom);
+		if ((e = find(names, &rule->selector)) == NULL &&
+		    kind == PEERS_NEIGHBOR)
+			e = find_template(names, c, rule->selector);
 		if (e != NULL) {
 			e->value |= bit;
 		} else if (!may_come) {
 			/* Once is enough. */
-			find(names, &rule->whom);
+			find(names, &rule->selector);
 			e = dict_add(&names->dict, buf_string(&names->text), 0,
 			    d->rule_places.items[i]);
 			report_warning(&d->sources, e->place,
@@ -113,12 +116,12 @@ check_neighbor(struct draft *d, struct names *names, size_t index)
 {
 	const struct neighbor_conf *n = &d->config->neighbors.items[index];
 	uint32_t allowed = n->export_allowed << OUTBOUND;
-	struct whom whom[NAMES_MAX];
-	size_t count = names_of(n, whom);
+	struct peer_selector selector[NAMES_MAX];
+	size_t count = names_of(n, selector);
 
 	/* The last name is its address, which stays in `text`. */
 	for (size_t i = 0; i < count; i++)
-		allowed |= find(names, &whom[i])->value;
+		allowed |= find(names, &selector[i])->value;
 	if (n->export_mode == EXPORT_NONE || !may_have_routes(d, names, n))
 		allowed &= ~(1U << OUTBOUND);
 	if (n->ttl_security && n->remote_as == n->local_as && n->multihop == 0)
@@ -138,11 +141,11 @@ lint(struct draft *d)
 				   sizeof(bool)) };
 
 	VEC_FOREACH(n, &d->config->neighbors) {
-		struct whom whom[NAMES_MAX];
-		size_t count = names_of(n, whom);
+		struct peer_selector selector[NAMES_MAX];
+		size_t count = names_of(n, selector);
 
 		for (size_t i = 0; i < count; i++)
-			if (find(&names, &whom[i]) == NULL)
+			if (find(&names, &selector[i]) == NULL)
 				dict_add(&names.dict, buf_string(&names.text),
 				    0, d->top.place);
 	}

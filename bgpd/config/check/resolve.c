@@ -138,15 +138,15 @@ settle_options(struct draft *d, struct settings *s, const struct scope *scope)
 void
 settle_neighbor(struct draft *d, struct scope *scope)
 {
-	struct neighbor_key key = { .prefix = scope->whom.prefix };
+	struct neighbor_key key = { .prefix = scope->selector.prefix };
 	struct buf text = { 0 };
 	const char *error = NULL;
 	struct settings s;
 	bool broken;
 
-	memcpy(key.interface, scope->whom.name, sizeof(key.interface));
+	memcpy(key.interface, scope->selector.name, sizeof(key.interface));
 	option_defaults(&s, &d->config->global, &key);
-	memcpy(s.neighbor.group, scope->parent->whom.name, NAME_SIZE);
+	memcpy(s.neighbor.group, scope->parent->selector.name, NAME_SIZE);
 	if (!(broken = inherit(&s, scope)))
 		error = settle_options(d, &s, scope);
 	if (!broken && error == NULL)
@@ -177,7 +177,7 @@ add_match(struct draft *d, const struct scope *s, enum direction direction,
 	VEC_PUSH(&d->config->rules,
 	    (struct rule){ .verdict = RULE_MATCH,
 		.direction = direction,
-		.whom = s->whom,
+		.selector = s->selector,
 		.actions = draft_keep_actions(d, list),
 		.file = s->place.file->name,
 		.line = s->place.line });

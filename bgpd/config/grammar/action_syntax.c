@@ -125,14 +125,14 @@ tag_format(struct buf *out, const struct action *a)
 }
 
 bool
-read_label(struct reader *r, struct label *label)
+read_label(struct reader *r, struct named_tag *label)
 {
 	return *reader_word(r) != '\0' ? read_text(r, label->name, LABEL_SIZE) :
 					 reader_expected(r, "a name");
 }
 
 void
-action_find_rtlabel(struct draft *d, struct label *label, struct place at)
+action_find_rtlabel(struct draft *d, struct named_tag *label, struct place at)
 {
 	const char *wrong = os_label_find(label->name, &label->number);
 	char what[256];

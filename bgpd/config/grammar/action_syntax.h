@@ -22,10 +22,10 @@ void action_format_name(struct buf *, const struct action *);
 enum direction action_direction(const struct action *);
 
 /* A route label, or the name of a pf table. */
-bool read_label(struct reader *, struct label *);
+bool read_label(struct reader *, struct named_tag *);
 
 /* Gives a route label its number, or has the file refused. */
-void action_find_rtlabel(struct draft *, struct label *, struct place);
+void action_find_rtlabel(struct draft *, struct named_tag *, struct place);
 
 /* Warns if the list has such an action, which nothing would read `where`. */
 void action_warn_of(struct draft *, const struct action_list *,

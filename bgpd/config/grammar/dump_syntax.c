@@ -72,7 +72,7 @@ journal_read(struct draft *d, const struct option_def *o, struct scope *scope,
     struct place at)
 {
 	struct dump_use use = { .all = o->syntax == &syntax_dump_all };
-	struct dump_conf dump = { .format = DUMP_JOURNAL };
+	struct dump_conf dump = { .format = DUMP_MESSAGES };
 
 	return read_choice(&d->reader, directions, &use.direction) &&
 	    read_file(&d->reader, &dump) && add_use(d, scope, &dump, use, at);
@@ -104,7 +104,7 @@ dump_use_format(struct buf *out, const struct config *c,
     const struct dump_use *use)
 {
 	const struct dump_conf *dump = &c->dumps.items[use->dump];
-	bool is_table = dump->format != DUMP_JOURNAL;
+	bool is_table = dump->format != DUMP_MESSAGES;
 
 	if (dump->rib[0] != '\0') {
 		buf_printf(out, "rib ");

@@ -324,13 +324,13 @@ key_check_links(struct draft *d)
 	const struct config *c = d->config;
 
 	for (size_t i = 0; c->keys.count > 0 && i < c->neighbors.count; i++) {
-		const struct neighbor_conf *n = &c->neighbors.items[i], *rival;
+		const struct neighbor_conf *n = &c->neighbors.items[i], *winner;
 		struct place at;
 
 		if (n->key.interface[0] == '\0' ||
-		    (rival = rival_of(c, n)) == NULL)
+		    (winner = rival_of(c, n)) == NULL)
 			continue;
-		at = d->neighbors.items[rival - c->neighbors.items]->place;
+		at = d->neighbors.items[winner - c->neighbors.items]->place;
 		report_error(&d->sources, d->neighbors.items[i]->place,
 		    "this neighbor needs the TCP MD5 key of the one at %s:%u: a key is for an address on all links",
 		    at.file->path, at.line);

@@ -7,9 +7,9 @@
 
 struct test_def {
 	const char *name;
-	bool (*read)(struct draft *, struct test *);
+	bool (*read)(struct draft *, struct match *);
 	void (*format)(struct buf *, const struct config *,
-	    const struct test *);
+	    const struct match *);
 	uint8_t kind;
 	uint8_t form; /* which of the kind's rows this is; see form_of() */
 };
@@ -30,7 +30,7 @@ static const char *const as_sources[] = { "", "", "neighbor-as", "local-as",
 	NULL };
 
 static bool
-prefix_read(struct draft *d, struct test *t)
+prefix_read(struct draft *d, struct match *t)
 {
 	if (!read_prefix(&d->reader, &t->prefix))
 		return false;
@@ -40,14 +40,14 @@ prefix_read(struct draft *d, struct test *t)
 
 static void
 prefix_format(struct buf *out, const struct config *c UNUSED,
-    const struct test *t)
+    const struct match *t)
 {
 	buf_printf(out, " %s", PREFIX_TEXT(&t->prefix));
 	lengths_format(out, &t->prefix, &t->bounds);
 }
 
 static bool
-family_read(struct draft *d, struct test *t)
+family_read(struct draft *d, struct match *t)
 {
 	t->prefix.af = t->variant == FORM_INET ? AF_INET : AF_INET6;
 	t->variant = 0;
@@ -56,7 +56,7 @@ family_read(struct draft *d, struct test *t)
 }
 
 static bool
-length_read(struct draft *d, struct test *t)
+length_read(struct draft *d, struct match *t)
 {
 	t->variant = 0;
 	return read_bounds(&d->reader, "a length up to 128", 128, &t->bounds);
@@ -64,14 +64,14 @@ length_read(struct draft *d, struct test *t)
 
 static void
 length_format(struct buf *out, const struct config *c UNUSED,
-    const struct test *t)
+    const struct match *t)
 {
 	put8(out, ' ');
 	bounds_format(out, &t->bounds);
 }
 
 static bool
-is_whole_family(const struct test *t)
+is_whole_family(const struct match *t)
 {
 	return t->prefix.af != AF_UNSPEC && t->prefix.len == 0 &&
 	    !t->bounds.outside && t->bounds.low == 0 &&
@@ -79,7 +79,7 @@ is_whole_family(const struct test *t)
 }
 
 static void
-family_format(struct buf *out, const struct config *c, const struct test *t)
+family_format(struct buf *out, const struct config *c, const struct match *t)
 {
 	if (is_whole_family(t))
 		return;
@@ -88,7 +88,7 @@ family_format(struct buf *out, const struct config *c, const struct test *t)
 }
 
 static bool
-prefix_set_read(struct draft *d, struct test *t)
+prefix_set_read(struct draft *d, struct match *t)
 {
 	if (!set_read_name(d, SET_PREFIX, &t->set))
 		return false;
@@ -97,28 +97,28 @@ prefix_set_read(struct draft *d, struct test *t)
 }
 
 static bool
-origin_set_read(struct draft *d, struct test *t)
+origin_set_read(struct draft *d, struct match *t)
 {
 	return set_read_name(d, SET_ORIGIN, &t->set);
 }
 
 static void
-set_format(struct buf *out, const struct config *c, const struct test *t)
+set_format(struct buf *out, const struct config *c, const struct match *t)
 {
 	put8(out, ' ');
 	lexer_quote(out, c->sets.items[t->set].name);
-	if (t->kind == TEST_PREFIX_SET && t->variant)
+	if (t->kind == MATCH_PREFIX_SET && t->variant)
 		buf_printf(out, " or-longer");
 }
 
 static const char *const *
-states_of(const struct test *t)
+states_of(const struct match *t)
 {
-	return t->kind == TEST_OVS ? ovs_states : avs_states;
+	return t->kind == MATCH_OVS ? ovs_states : avs_states;
 }
 
 static bool
-state_read(struct draft *d, struct test *t)
+state_read(struct draft *d, struct match *t)
 {
 	uint32_t state = 0;
 	bool ok = read_choice(&d->reader, states_of(t), &state);
@@ -129,20 +129,20 @@ state_read(struct draft *d, struct test *t)
 
 static void
 state_format(struct buf *out, const struct config *c UNUSED,
-    const struct test *t)
+    const struct match *t)
 {
 	buf_printf(out, " %s", states_of(t)[t->variant]);
 }
 
 static bool
-as_read(struct draft *d, struct test *t)
+as_read(struct draft *d, struct match *t)
 {
 	struct reader *r = &d->reader;
 	uint32_t source;
 	bool unequal;
 
 	if (accept_word(r, "as-set")) {
-		t->kind = TEST_AS_SET;
+		t->kind = MATCH_AS_SET;
 		return set_read_name(d, SET_AS, &t->set);
 	}
 	unequal = !accept_word(r, "=") && accept_word(r, "!=");
@@ -155,9 +155,9 @@ as_read(struct draft *d, struct test *t)
 }
 
 static void
-as_format(struct buf *out, const struct config *c, const struct test *t)
+as_format(struct buf *out, const struct config *c, const struct match *t)
 {
-	if (t->kind == TEST_AS_SET) {
+	if (t->kind == MATCH_AS_SET) {
 		buf_printf(out, " as-set");
 		set_format(out, c, t);
 	} else if (t->source != FROM_VALUE) {
@@ -169,7 +169,7 @@ as_format(struct buf *out, const struct config *c, const struct test *t)
 }
 
 static bool
-tag_read(struct draft *d, struct test *t)
+tag_read(struct draft *d, struct match *t)
 {
 	enum community_kind kind = t->variant;
 
@@ -178,27 +178,28 @@ tag_read(struct draft *d, struct test *t)
 }
 
 static void
-tag_format(struct buf *out, const struct config *c UNUSED, const struct test *t)
+tag_format(struct buf *out, const struct config *c UNUSED,
+    const struct match *t)
 {
 	put8(out, ' ');
 	community_pattern_format(out, &t->community);
 }
 
 static bool
-limit_read(struct draft *d, struct test *t)
+limit_read(struct draft *d, struct match *t)
 {
 	return read_number(&d->reader, 0, UINT32_MAX, &t->limit);
 }
 
 static void
 limit_format(struct buf *out, const struct config *c UNUSED,
-    const struct test *t)
+    const struct match *t)
 {
 	buf_printf(out, " %u", t->limit);
 }
 
 static bool
-nexthop_read(struct draft *d, struct test *t)
+nexthop_read(struct draft *d, struct match *t)
 {
 	return accept_word(&d->reader, "neighbor") ||
 	    read_addr(&d->reader, &t->addr);
@@ -206,7 +207,7 @@ nexthop_read(struct draft *d, struct test *t)
 
 static void
 nexthop_format(struct buf *out, const struct config *c UNUSED,
-    const struct test *t)
+    const struct match *t)
 {
 	buf_printf(out, " %s",
 	    t->addr.af == AF_UNSPEC ? "neighbor" : ADDR_TEXT(&t->addr));
@@ -227,7 +228,7 @@ static const struct safi_name {
 };
 
 static bool
-safi_read(struct draft *d, struct test *t)
+safi_read(struct draft *d, struct match *t)
 {
 	const struct safi_name *row = ACCEPT_ROW(&d->reader, safi_names);
 
@@ -239,7 +240,7 @@ safi_read(struct draft *d, struct test *t)
 
 static void
 safi_format(struct buf *out, const struct config *c UNUSED,
-    const struct test *t)
+    const struct match *t)
 {
 	for (size_t i = 0; i < nitems(safi_names); i++)
 		if (safi_names[i].safi == t->variant)
@@ -248,59 +249,59 @@ safi_format(struct buf *out, const struct config *c UNUSED,
 
 /* A row's reader starts from a test of its kind, with its form as variant. */
 /* clang-format off */
-static const struct test_def tests[] = {
-	{ "prefix",	prefix_read, prefix_format, TEST_PREFIX, FORM_PREFIX },
-	{ "inet",	family_read, family_format, TEST_PREFIX, FORM_INET },
-	{ "inet6",	family_read, family_format, TEST_PREFIX, FORM_INET6 },
-	{ "IPv4",	family_read, family_format, TEST_PREFIX, FORM_INET },
-	{ "IPv6",	family_read, family_format, TEST_PREFIX, FORM_INET6 },
-	{ "prefixlen",	length_read, length_format, TEST_PREFIX, FORM_LENGTH },
-	{ "prefix-set",	prefix_set_read, set_format, TEST_PREFIX_SET, 0 },
-	{ "origin-set",	origin_set_read, set_format, TEST_ORIGIN_SET, 0 },
-	{ "ovs",	state_read, state_format, TEST_OVS, 0 },
-	{ "avs",	state_read, state_format, TEST_AVS, 0 },
-	{ "AS",		as_read, as_format, TEST_AS, AS_ANYWHERE },
-	{ "peer-as",	as_read, as_format, TEST_AS, AS_PEER },
-	{ "source-as",	as_read, as_format, TEST_AS, AS_SOURCE },
-	{ "transit-as",	as_read, as_format, TEST_AS, AS_TRANSIT },
-	{ "community",	tag_read, tag_format, TEST_COMMUNITY, COMMUNITY_BASIC },
+static const struct test_def matches[] = {
+	{ "prefix",	prefix_read, prefix_format, MATCH_PREFIX, FORM_PREFIX },
+	{ "inet",	family_read, family_format, MATCH_PREFIX, FORM_INET },
+	{ "inet6",	family_read, family_format, MATCH_PREFIX, FORM_INET6 },
+	{ "IPv4",	family_read, family_format, MATCH_PREFIX, FORM_INET },
+	{ "IPv6",	family_read, family_format, MATCH_PREFIX, FORM_INET6 },
+	{ "prefixlen",	length_read, length_format, MATCH_PREFIX, FORM_LENGTH },
+	{ "prefix-set",	prefix_set_read, set_format, MATCH_PREFIX_SET, 0 },
+	{ "origin-set",	origin_set_read, set_format, MATCH_ORIGIN_SET, 0 },
+	{ "ovs",	state_read, state_format, MATCH_OVS, 0 },
+	{ "avs",	state_read, state_format, MATCH_AVS, 0 },
+	{ "AS",		as_read, as_format, MATCH_AS, AS_ANYWHERE },
+	{ "peer-as",	as_read, as_format, MATCH_AS, AS_PEER },
+	{ "source-as",	as_read, as_format, MATCH_AS, AS_SOURCE },
+	{ "transit-as",	as_read, as_format, MATCH_AS, AS_TRANSIT },
+	{ "community",	tag_read, tag_format, MATCH_COMMUNITY, COMMUNITY_BASIC },
 	{ "ext-community",
-			tag_read, tag_format, TEST_COMMUNITY, COMMUNITY_EXT },
+			tag_read, tag_format, MATCH_COMMUNITY, COMMUNITY_EXT },
 	{ "large-community",
-			tag_read, tag_format, TEST_COMMUNITY, COMMUNITY_LARGE },
-	{ "max-as-len",	limit_read, limit_format, TEST_MAX_AS_LEN, 0 },
-	{ "max-as-seq",	limit_read, limit_format, TEST_MAX_AS_SEQ, 0 },
+			tag_read, tag_format, MATCH_COMMUNITY, COMMUNITY_LARGE },
+	{ "max-as-len",	limit_read, limit_format, MATCH_MAX_AS_LEN, 0 },
+	{ "max-as-seq",	limit_read, limit_format, MATCH_MAX_AS_SEQ, 0 },
 	{ "max-communities",
 			limit_read, limit_format,
-			TEST_MAX_COMMUNITIES, COMMUNITY_BASIC },
+			MATCH_MAX_COMMUNITIES, COMMUNITY_BASIC },
 	{ "max-ext-communities",
 			limit_read, limit_format,
-			TEST_MAX_COMMUNITIES, COMMUNITY_EXT },
+			MATCH_MAX_COMMUNITIES, COMMUNITY_EXT },
 	{ "max-large-communities",
 			limit_read, limit_format,
-			TEST_MAX_COMMUNITIES, COMMUNITY_LARGE },
-	{ "nexthop",	nexthop_read, nexthop_format, TEST_NEXTHOP, 0 },
-	{ "family",	safi_read, safi_format, TEST_FAMILY, 0 },
+			MATCH_MAX_COMMUNITIES, COMMUNITY_LARGE },
+	{ "nexthop",	nexthop_read, nexthop_format, MATCH_NEXTHOP, 0 },
+	{ "family",	safi_read, safi_format, MATCH_FAMILY, 0 },
 };
 /* clang-format on */
 
 static int
-form_of(const struct test *t)
+form_of(const struct match *t)
 {
 	switch (t->kind) {
-	case TEST_PREFIX:
+	case MATCH_PREFIX:
 		if (t->prefix.af == AF_UNSPEC)
 			return FORM_LENGTH;
 		if (t->prefix.len > 0 ||
 		    (t->bounds.high == 0 && !t->bounds.outside))
 			return FORM_PREFIX;
 		return t->prefix.af == AF_INET ? FORM_INET : FORM_INET6;
-	case TEST_COMMUNITY:
+	case MATCH_COMMUNITY:
 		return t->community.kind;
-	case TEST_PREFIX_SET:
-	case TEST_OVS:
-	case TEST_AVS:
-	case TEST_FAMILY:
+	case MATCH_PREFIX_SET:
+	case MATCH_OVS:
+	case MATCH_AVS:
+	case MATCH_FAMILY:
 		return 0;
 	default:
 		return t->variant;
@@ -308,13 +309,13 @@ form_of(const struct test *t)
 }
 
 static const struct test_def *
-def_of(const struct test *t)
+def_of(const struct match *t)
 {
-	int kind = t->kind == TEST_AS_SET ? TEST_AS : t->kind;
-	const struct test_def *def = tests;
+	int kind = t->kind == MATCH_AS_SET ? MATCH_AS : t->kind;
+	const struct test_def *def = matches;
 
 	for (; def->kind != kind || def->form != form_of(t); def++)
-		assert(def + 1 < tests + nitems(tests));
+		assert(def + 1 < matches + nitems(matches));
 	return def;
 }
 
@@ -322,7 +323,7 @@ static bool
 read_value(struct reader *r, void *arg)
 {
 	const struct gathering *g = arg;
-	struct test t;
+	struct match t;
 
 	memset(&t, 0, sizeof(t));
 	t.kind = g->def->kind;
@@ -334,7 +335,7 @@ read_value(struct reader *r, void *arg)
 }
 
 static bool
-give_lengths(struct reader *r, struct test *t, const struct bounds *b)
+give_lengths(struct reader *r, struct match *t, const struct bounds *b)
 {
 	if (t->prefix.af == AF_UNSPEC)
 		return reader_error(r, "\"prefixlen\" is given twice");
@@ -367,7 +368,7 @@ read_named(struct reader *r, void *arg)
 	struct gathering *g = arg;
 	size_t first = g->list->any_of.count;
 
-	if ((g->def = ACCEPT_ROW(r, tests)) == NULL)
+	if ((g->def = ACCEPT_ROW(r, matches)) == NULL)
 		return reader_expected(r, "a test or \"set\"");
 
 	if (g->def->read == family_read)
@@ -389,17 +390,17 @@ test_read(struct draft *d, struct test_list *list)
 bool
 test_only_narrows(const struct test_list *list)
 {
-	const struct test *t = list->any_of.items;
+	const struct match *t = list->any_of.items;
 
-	return list->any_of.count == 1 && t->kind == TEST_PREFIX &&
+	return list->any_of.count == 1 && t->kind == MATCH_PREFIX &&
 	    (t->prefix.af == AF_UNSPEC || is_whole_family(t));
 }
 
 bool
-test_narrow(struct reader *r, struct test_list *list, const struct test *by)
+test_narrow(struct reader *r, struct test_list *list, const struct match *by)
 {
 	VEC_FOREACH(t, &list->any_of) {
-		if (t->kind != TEST_PREFIX)
+		if (t->kind != MATCH_PREFIX)
 			return reader_error(r,
 			    "\"%s\" cannot apply to a list that has \"%s\"",
 			    test_keyword(by), test_keyword(t));
@@ -416,13 +417,13 @@ test_narrow(struct reader *r, struct test_list *list, const struct test *by)
 }
 
 const char *
-test_keyword(const struct test *t)
+test_keyword(const struct match *t)
 {
 	return def_of(t)->name;
 }
 
 void
-test_format(struct buf *out, const struct config *c, const struct test *t)
+test_format(struct buf *out, const struct config *c, const struct match *t)
 {
 	buf_printf(out, " %s", test_keyword(t));
 	def_of(t)->format(out, c, t);

@@ -4,7 +4,7 @@
 #include "bgpd/config/grammar/parse_state.h"
 
 struct test_list {
-	VEC(struct test) any_of;
+	VEC(struct match) any_of;
 };
 
 /* Reads one test, or the alternatives of a list. */
@@ -15,8 +15,8 @@ bool test_read(struct draft *, struct test_list *);
  * anywhere in a rule, and says more about its prefixes.
  */
 bool test_only_narrows(const struct test_list *);
-bool test_narrow(struct reader *, struct test_list *, const struct test *by);
+bool test_narrow(struct reader *, struct test_list *, const struct match *by);
 
 /* Appends a space and the test. */
-void test_format(struct buf *, const struct config *, const struct test *);
-const char *test_keyword(const struct test *);
+void test_format(struct buf *, const struct config *, const struct match *);
+const char *test_keyword(const struct match *);

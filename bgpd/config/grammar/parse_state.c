@@ -18,20 +18,20 @@ draft_init(struct draft *d, struct buf *messages)
 }
 
 struct scope *
-draft_open(struct draft *d, struct scope *parent, const struct whom *whom,
-    struct place at)
+draft_open(struct draft *d, struct scope *parent,
+    const struct peer_selector *selector, struct place at)
 {
 	__typeof__(&d->groups) list = &d->neighbors;
 	struct scope *s;
 
-	if (whom->kind == WHOM_GROUP)
+	if (selector->kind == PEERS_GROUP)
 		list = &d->groups;
 	if (!reader_within(&d->reader, list->count, LIMIT_NEIGHBORS,
-		whom->kind == WHOM_GROUP ? "groups" : "neighbors"))
+		selector->kind == PEERS_GROUP ? "groups" : "neighbors"))
 		return NULL;
 	s = xcalloc(1, sizeof(*s));
 	s->parent = parent;
-	s->whom = *whom;
+	s->selector = *selector;
 	s->place = at;
 	VEC_PUSH(list, s);
 	return s;

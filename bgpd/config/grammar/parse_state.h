@@ -20,7 +20,7 @@ struct option_use {
 /* The top level, a group or a neighbor. */
 struct scope {
 	struct scope *parent;
-	struct whom whom; /* whom its `set` is for */
+	struct peer_selector selector; /* whom its `set` is for */
 	struct place place;
 	struct layer layer;
 	struct action_list actions;
@@ -55,7 +55,7 @@ void draft_init(struct draft *, struct buf *messages);
 
 /* The new scope is a group's or a neighbor's, as `whom` says. NULL if full. */
 struct scope *draft_open(struct draft *, struct scope *parent,
-    const struct whom *, struct place);
+    const struct peer_selector *, struct place);
 
 /* Reports an error, with both places, if this was declared before. */
 bool draft_declare(struct draft *, const char *what, struct place);

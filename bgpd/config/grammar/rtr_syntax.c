@@ -5,7 +5,7 @@
 /* It inherits nothing: the settings at the top level are for neighbors. */
 struct block {
 	struct scope scope;
-	struct cache_conf conf;
+	struct rtr_conf conf;
 };
 
 static bool
@@ -67,7 +67,7 @@ cache_conf_read(struct draft *d, struct place at)
 	buf_printf(&name, " port %u", b.conf.link.port);
 	ok = draft_declare(d, buf_string(&name), at) &&
 	    reader_within(&d->reader, VEC_PUSH(&d->config->caches, b.conf),
-		CACHES_MAX, "rtr blocks");
+		RTR_CACHES_MAX, "rtr blocks");
 	buf_free(&name);
 	return ok;
 }

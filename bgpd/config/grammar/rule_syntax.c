@@ -7,8 +7,8 @@ struct written {
 	struct draft *draft;
 	struct rule rule;
 	VEC(uint32_t) ribs;
-	VEC(struct whom) whoms;
-	struct test_list tests[LIMIT_TESTS];
+	VEC(struct peer_selector) whoms;
+	struct test_list matches[LIMIT_TESTS];
 	size_t test_count;
 	struct action_list actions;
 };
@@ -26,15 +26,15 @@ rule_keyword(enum rule_verdict verdict)
 }
 
 bool
-rule_read_neighbor(struct reader *r, struct whom *whom)
+rule_read_neighbor(struct reader *r, struct peer_selector *selector)
 {
 	struct neighbor_key key;
 
-	*whom = (struct whom){ .kind = WHOM_NEIGHBOR };
+	*selector = (struct peer_selector){ .kind = PEERS_NEIGHBOR };
 	if (!read_key(r, &key))
 		return false;
-	whom->prefix = key.prefix;
-	memcpy(whom->name, key.interface, sizeof(key.interface));
+	selector->prefix = key.prefix;
+	memcpy(selector->name, key.interface, sizeof(key.interface));
 	return true;
 }
 
@@ -42,37 +42,38 @@ static bool
 read_whom(struct reader *r, void *arg)
 {
 	struct written *w = arg;
-	struct whom whom = { 0 };
+	struct peer_selector selector = { 0 };
 	uint32_t kind;
 
 	if (accept_choice(r, whom_words, &kind))
-		whom.kind = kind;
+		selector.kind = kind;
 	else if (strpbrk(reader_word(r), ".:/") == NULL)
 		return reader_expected(r,
 		    "any, ebgp, ibgp, AS, group or an address");
-	else if (!rule_read_neighbor(r, &whom))
+	else if (!rule_read_neighbor(r, &selector))
 		return false;
-	if (whom.kind == WHOM_AS && !read_as(r, &whom.as))
+	if (selector.kind == PEERS_AS && !read_as(r, &selector.as))
 		return false;
-	if (whom.kind == WHOM_GROUP && !read_text(r, whom.name, NAME_SIZE))
+	if (selector.kind == PEERS_GROUP &&
+	    !read_text(r, selector.name, NAME_SIZE))
 		return false;
-	return reader_within(r, VEC_PUSH(&w->whoms, whom), LIMIT_RULES,
+	return reader_within(r, VEC_PUSH(&w->whoms, selector), LIMIT_RULES,
 	    "items in a list");
 }
 
 void
-rule_format_whom(struct buf *out, const struct whom *whom)
+rule_format_whom(struct buf *out, const struct peer_selector *selector)
 {
-	if (whom->kind == WHOM_NEIGHBOR) {
-		key_format(out, &whom->prefix, whom->name);
+	if (selector->kind == PEERS_NEIGHBOR) {
+		key_format(out, &selector->prefix, selector->name);
 		return;
 	}
-	buf_printf(out, "%s", whom_words[whom->kind]);
-	if (whom->kind == WHOM_AS) {
-		buf_printf(out, " %u", whom->as);
-	} else if (whom->kind == WHOM_GROUP) {
+	buf_printf(out, "%s", whom_words[selector->kind]);
+	if (selector->kind == PEERS_AS) {
+		buf_printf(out, " %u", selector->as);
+	} else if (selector->kind == PEERS_GROUP) {
 		put8(out, ' ');
-		lexer_quote(out, whom->name);
+		lexer_quote(out, selector->name);
 	}
 }
 
@@ -122,7 +123,7 @@ read_head(struct reader *r, struct written *w)
 static bool
 read_test(struct draft *d, struct written *w)
 {
-	struct test_list *list = w->tests + w->test_count;
+	struct test_list *list = w->matches + w->test_count;
 
 	if (w->test_count == LIMIT_TESTS)
 		return reader_error(&d->reader, "more than %d tests",
@@ -131,12 +132,12 @@ read_test(struct draft *d, struct written *w)
 	if (!test_read(d, list) ||
 	    !list_has_items(&d->reader, list->any_of.count))
 		return false;
-	if (list->any_of.items[0].kind == TEST_PREFIX) {
+	if (list->any_of.items[0].kind == MATCH_PREFIX) {
 		struct test_list prefixes = *list;
 
-		memmove(w->tests + 1, w->tests,
-		    (list - w->tests) * sizeof(*list));
-		w->tests[0] = prefixes;
+		memmove(w->matches + 1, w->matches,
+		    (list - w->matches) * sizeof(*list));
+		w->matches[0] = prefixes;
 	}
 	return true;
 }
@@ -190,16 +191,16 @@ settle_prefixes(struct reader *r, struct written *w)
 	size_t count = 0, kept = 0;
 
 	for (; count < w->test_count &&
-	     w->tests[count].any_of.items[0].kind == TEST_PREFIX;
+	     w->matches[count].any_of.items[0].kind == MATCH_PREFIX;
 	     count++)
-		if (rank(&w->tests[count]) > rank(&w->tests[kept]))
+		if (rank(&w->matches[count]) > rank(&w->matches[kept]))
 			kept = count;
 	while (count-- > 0) {
-		struct test_list *list = &w->tests[count];
+		struct test_list *list = &w->matches[count];
 
 		if (count == kept || !test_only_narrows(list))
 			continue;
-		if (!test_narrow(r, &w->tests[kept], list->any_of.items))
+		if (!test_narrow(r, &w->matches[kept], list->any_of.items))
 			return false;
 		VEC_FREE(&list->any_of);
 		memmove(list, list + 1,
@@ -211,21 +212,21 @@ settle_prefixes(struct reader *r, struct written *w)
 
 /* A route has one of each of these, so two tests were meant as "either". */
 static bool
-is_single(const struct test *t)
+is_single(const struct match *t)
 {
-	return t->kind == TEST_PREFIX || t->kind == TEST_OVS ||
-	    t->kind == TEST_AVS || t->kind == TEST_NEXTHOP;
+	return t->kind == MATCH_PREFIX || t->kind == MATCH_OVS ||
+	    t->kind == MATCH_AVS || t->kind == MATCH_NEXTHOP;
 }
 
 /* The newest rule's tests are kept in the order of their kinds. */
 static bool
-add_test(struct draft *d, struct rule *rule, const struct test *t)
+add_test(struct draft *d, struct rule *rule, const struct match *t)
 {
-	size_t at = rule->tests.count++;
-	struct test *all;
+	size_t at = rule->matches.count++;
+	struct match *all;
 
-	VEC_PUSH(&d->config->tests, *t);
-	all = d->config->tests.items + rule->tests.first;
+	VEC_PUSH(&d->config->matches, *t);
+	all = d->config->matches.items + rule->matches.first;
 	for (; at > 0 && all[at - 1].kind > t->kind; at--)
 		all[at] = all[at - 1];
 	all[at] = *t;
@@ -247,7 +248,7 @@ multiply(struct draft *d, struct written *w, struct place at)
 	struct rule rule = w->rule;
 
 	for (size_t i = 0; i < w->test_count && count <= LIMIT_RULES; i++)
-		count *= w->tests[i].any_of.count;
+		count *= w->matches[i].any_of.count;
 	if (count > LIMIT_RULES - c->rules.count)
 		return report_stop(&d->sources, at,
 		    "the lists multiply to more than %d rules", LIMIT_RULES);
@@ -255,16 +256,16 @@ multiply(struct draft *d, struct written *w, struct place at)
 	while (count-- > 0) {
 		size_t choice = count;
 
-		rule.tests = (struct slice){ c->tests.count, 0 };
+		rule.matches = (struct slice){ c->matches.count, 0 };
 		for (size_t i = 0; i < w->test_count; i++) {
-			size_t size = w->tests[i].any_of.count;
+			size_t size = w->matches[i].any_of.count;
 
 			if (!add_test(d, &rule,
-				&w->tests[i].any_of.items[choice % size]))
+				&w->matches[i].any_of.items[choice % size]))
 				return false;
 			choice /= size;
 		}
-		rule.whom = w->whoms.items[choice % w->whoms.count];
+		rule.selector = w->whoms.items[choice % w->whoms.count];
 		rule.rib = w->ribs.items[choice / w->whoms.count];
 		VEC_PUSH(&c->rules, rule);
 		VEC_PUSH(&d->rule_places, at);
@@ -285,7 +286,7 @@ rule_read(struct draft *d, enum rule_verdict verdict, struct place at)
 	    settle_prefixes(&d->reader, &w) && multiply(d, &w, at);
 
 	for (size_t i = 0; i < w.test_count; i++)
-		VEC_FREE(&w.tests[i].any_of);
+		VEC_FREE(&w.matches[i].any_of);
 	VEC_FREE(&w.ribs);
 	VEC_FREE(&w.whoms);
 	VEC_FREE(&w.actions.in_order);
@@ -303,8 +304,8 @@ rule_format(struct buf *out, const struct config *c, const struct rule *rule)
 		put8(out, ' ');
 	}
 	buf_printf(out, "%s ", directions[rule->direction]);
-	rule_format_whom(out, &rule->whom);
-	SLICE_FOREACH(t, &c->tests, rule->tests)
+	rule_format_whom(out, &rule->selector);
+	SLICE_FOREACH(t, &c->matches, rule->matches)
 		test_format(out, c, t);
 	action_format_all(out, c, rule->actions);
 }

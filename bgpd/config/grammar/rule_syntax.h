@@ -9,5 +9,5 @@ void rule_format(struct buf *, const struct config *, const struct rule *);
 
 const char *rule_keyword(enum rule_verdict);
 
-bool rule_read_neighbor(struct reader *, struct whom *);
-void rule_format_whom(struct buf *, const struct whom *);
+bool rule_read_neighbor(struct reader *, struct peer_selector *);
+void rule_format_whom(struct buf *, const struct peer_selector *);

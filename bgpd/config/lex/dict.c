@@ -5,9 +5,9 @@ struct dict_entry *
 dict_find(const struct dict *d, const char *name)
 {
 	uint32_t hash = hash_bytes(name, strlen(name)), id;
-	struct probe probe = index_probe(&d->index, hash);
+	struct hash_probe probe = hash_index_probe(&d->index, hash);
 
-	while ((id = index_next(&probe)) != 0)
+	while ((id = hash_index_next(&probe)) != 0)
 		if (strcmp(d->entries.items[id - 1].name, name) == 0)
 			return &d->entries.items[id - 1];
 	return NULL;
@@ -19,7 +19,7 @@ dict_add(struct dict *d, const char *name, uint32_t value, struct place place)
 	size_t i = VEC_PUSH(&d->entries,
 	    (struct dict_entry){ xstrdup(name), value, place });
 
-	index_insert(&d->index, hash_bytes(name, strlen(name)), i + 1);
+	hash_index_insert(&d->index, hash_bytes(name, strlen(name)), i + 1);
 	return &d->entries.items[i];
 }
 
@@ -29,5 +29,5 @@ dict_free(struct dict *d)
 	VEC_FOREACH(e, &d->entries)
 		free(e->name);
 	VEC_FREE(&d->entries);
-	index_free(&d->index);
+	hash_index_free(&d->index);
 }

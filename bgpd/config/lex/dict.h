@@ -12,7 +12,7 @@ struct dict_entry {
 
 /* A zeroed one is empty. */
 struct dict {
-	struct index index;
+	struct hash_index index;
 	VEC(struct dict_entry) entries;
 };
 

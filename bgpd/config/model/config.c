@@ -32,7 +32,7 @@ static const struct part {
 	PART(aggregates, TO_RDE),
 	PART(ribs, TO_RDE),
 	PART(rules, TO_RDE),
-	PART(tests, TO_RDE),
+	PART(matches, TO_RDE),
 	PART(actions, TO_RDE),
 	PART(sets, TO_RDE),
 	PART(set_entries, TO_RDE),

@@ -17,7 +17,7 @@
 #define CONFIG_FILE	     SYSCONFDIR "/bgpd.conf"
 #define SOCKET_PATH_SIZE     104
 #define MULTIPATH_MAX	     256
-#define CACHES_MAX	     16
+#define RTR_CACHES_MAX	     16
 #define DEFAULT_FIB_PRIORITY 48
 #define DEFAULT_FIB_PROTOCOL 186
 #define FIB_PROTOCOL_MIN                                    \
@@ -150,7 +150,7 @@ neighbor_local_address(const struct neighbor_conf *n)
 }
 
 /* An `rtr` block. The connection to it is made and protected like a session. */
-struct cache_conf {
+struct rtr_conf {
 	struct neighbor_conf link;
 	uint32_t min_version;
 };
@@ -187,7 +187,7 @@ struct network_conf {
 	    value;    /* an index into `sets` or `flows`, or else the number */
 	uint32_t vpn; /* 1 + the index of the one that it is in, or 0 */
 	struct slice actions;
-	struct label label;
+	struct named_tag label;
 	uint32_t
 	    filter; /* 1 + the index of a prefix-set that narrows it, or 0 */
 	uint32_t or_longer;
@@ -220,7 +220,7 @@ struct socket_conf {
 	uint32_t restricted;
 };
 
-enum dump_format { DUMP_TABLE_V2, DUMP_TABLE_MP, DUMP_TABLE, DUMP_JOURNAL };
+enum dump_format { DUMP_TABLE_V2, DUMP_TABLE_MP, DUMP_TABLE, DUMP_MESSAGES };
 
 /* An MRT file: a table, or a journal of messages. */
 struct dump_conf {
@@ -288,13 +288,13 @@ struct config {
 	VEC(struct network_conf) networks;
 	VEC(uint8_t) flows; /* their keys, without the zeros that end them */
 	VEC(struct vpn_conf) vpns;
-	VEC(struct cache_conf) caches;
+	VEC(struct rtr_conf) caches;
 	VEC(struct aggregate_conf) aggregates; /* sorted */
 	VEC(struct rib_conf) ribs;
 
 	/* The `set`s of groups and neighbors are the first rules. */
 	VEC(struct rule) rules;
-	VEC(struct test) tests;
+	VEC(struct match) matches;
 	VEC(struct action) actions;
 	VEC(struct set) sets;
 	VEC(struct set_entry) set_entries;
@@ -336,7 +336,7 @@ const struct neighbor_conf *config_neighbor(const struct config *,
 const struct neighbor_conf *config_neighbor_for(const struct config *,
     const struct addr *, const char *interface);
 
-const struct neighbor_conf *config_cache(const struct config *,
+const struct neighbor_conf *config_rtr(const struct config *,
     const struct neighbor_key *, uint32_t port);
 
 /* Counts through the neighbors and then the caches; NULL after the last. */

@@ -131,7 +131,7 @@ config_neighbor_for(const struct config *c, const struct addr *a,
 }
 
 const struct neighbor_conf *
-config_cache(const struct config *c, const struct neighbor_key *key,
+config_rtr(const struct config *c, const struct neighbor_key *key,
     uint32_t port)
 {
 	VEC_FOREACH(cache, &c->caches)

@@ -7,7 +7,7 @@
 #include "common/control/control.h"
 #include "bgpd/os/label.h"
 
-struct label {
+struct named_tag {
 	char name[LABEL_SIZE];
 	uint32_t number; /* the kernel's; for a table, the parent's */
 };
@@ -35,24 +35,24 @@ bounds_hold(const struct bounds *b, uint32_t x)
 	return (x >= b->low && x <= b->high) != (b->outside != 0);
 }
 
-enum test_kind {
-	TEST_PREFIX,	 /* within `prefix` (af 0: any), length in `bounds` */
-	TEST_PREFIX_SET, /* `set`; `variant` is 1 for or-longer */
-	TEST_ORIGIN_SET, /* `set` */
-	TEST_OVS,	 /* `variant` is an enum ovs */
-	TEST_AVS,	 /* `variant` is an enum avs */
-	TEST_AS,	 /* `variant` is an enum as_place; `source`, `bounds` */
-	TEST_AS_SET,	 /* `variant` is an enum as_place; `set` */
-	TEST_COMMUNITY,	 /* `community` */
-	TEST_MAX_AS_LEN, /* these three: more than `limit` */
-	TEST_MAX_AS_SEQ,
-	TEST_MAX_COMMUNITIES, /* `variant` is an enum community_kind */
-	TEST_NEXTHOP,	      /* `addr`; AF_UNSPEC for the neighbor's own */
-	TEST_FAMILY,	      /* `variant` is an enum safi */
-	TEST_KINDS
+enum match_kind {
+	MATCH_PREFIX,	  /* within `prefix` (af 0: any), length in `bounds` */
+	MATCH_PREFIX_SET, /* `set`; `variant` is 1 for or-longer */
+	MATCH_ORIGIN_SET, /* `set` */
+	MATCH_OVS,	  /* `variant` is an enum ovs */
+	MATCH_AVS,	  /* `variant` is an enum avs */
+	MATCH_AS,	 /* `variant` is an enum as_place; `source`, `bounds` */
+	MATCH_AS_SET,	 /* `variant` is an enum as_place; `set` */
+	MATCH_COMMUNITY, /* `community` */
+	MATCH_MAX_AS_LEN, /* these three: more than `limit` */
+	MATCH_MAX_AS_SEQ,
+	MATCH_MAX_COMMUNITIES, /* `variant` is an enum community_kind */
+	MATCH_NEXTHOP,	       /* `addr`; AF_UNSPEC for the neighbor's own */
+	MATCH_FAMILY,	       /* `variant` is an enum safi */
+	MATCH_KINDS
 };
 
-struct test {
+struct match {
 	uint8_t kind;
 	uint8_t variant;
 	uint8_t source; /* enum operand_source; an AS replaces low and high */
@@ -99,7 +99,7 @@ struct action {
 		struct addr addr;
 		struct community_pattern community;
 		uint32_t number;
-		struct label label;
+		struct named_tag label;
 	};
 };
 
@@ -113,18 +113,18 @@ action_adds_non_transitive(const struct action *a)
 enum rule_verdict { RULE_MATCH, RULE_ALLOW, RULE_DENY };
 enum direction { INBOUND, OUTBOUND };
 
-enum whom_kind {
-	WHOM_ANY,
-	WHOM_EBGP,
-	WHOM_IBGP,
-	WHOM_AS,       /* `as` */
-	WHOM_GROUP,    /* `name` */
-	WHOM_NEIGHBOR, /* `prefix`: its address or its template's prefix; */
-		       /* `name`: its interface, if one is given */
+enum peer_selector_kind {
+	PEERS_ANY,
+	PEERS_EBGP,
+	PEERS_IBGP,
+	PEERS_AS,	/* `as` */
+	PEERS_GROUP,	/* `name` */
+	PEERS_NEIGHBOR, /* `prefix`: its address or its template's prefix; */
+			/* `name`: its interface, if one is given */
 };
 
 /* The neighbors that a rule is for. */
-struct whom {
+struct peer_selector {
 	uint8_t kind;
 	uint8_t unused;
 	struct prefix prefix;
@@ -137,8 +137,8 @@ struct rule {
 	uint8_t direction;
 	uint8_t quick;
 	uint8_t unused;
-	struct whom whom;
+	struct peer_selector selector;
 	uint32_t rib; /* that an inbound rule admits routes to */
-	struct slice tests, actions;
+	struct slice matches, actions;
 	uint32_t file, line;
 };

@@ -44,7 +44,7 @@ compare(const struct other *a, const struct other *b)
 static RB_HEAD(other_tree, other) others;
 RB_GENERATE_INTERNAL(other_tree, other, entry, compare, UNUSED static)
 
-static VEC(const struct kernel_place *) places;
+static VEC(const struct fib_id *) places;
 static uint32_t own_rtable;
 
 void
@@ -65,7 +65,7 @@ place_rtable(uint32_t table)
 	return kernel_table(table) == MAIN_TABLE ? own_rtable : table;
 }
 
-const struct kernel_place *
+const struct fib_id *
 place_in(uint32_t rtable)
 {
 	VEC_FOREACH(place, &places)
@@ -81,7 +81,7 @@ priority_of(uint32_t metric)
 	return rtable_layout->priority_at != 0 ? metric : 0;
 }
 
-static const struct kernel_place *
+static const struct fib_id *
 find_place(uint32_t rtable, uint32_t metric)
 {
 	VEC_FOREACH(place, &places)
@@ -91,20 +91,20 @@ find_place(uint32_t rtable, uint32_t metric)
 	return NULL;
 }
 
-const struct kernel_place *
+const struct fib_id *
 place_of(const struct rtsock_route *route)
 {
 	return find_place(route->table, route->priority);
 }
 
-const struct kernel_place *
+const struct fib_id *
 place_at(size_t i)
 {
 	return i < places.count ? places.items[i] : NULL;
 }
 
 bool
-kernel_claim(const struct kernel_place *place)
+kernel_claim(const struct fib_id *place)
 {
 	static struct log_limit limit;
 	uint32_t rtable = place_rtable(place->table);
@@ -123,7 +123,7 @@ kernel_claim(const struct kernel_place *place)
 }
 
 void
-kernel_release(const struct kernel_place *place)
+kernel_release(const struct fib_id *place)
 {
 	for (size_t i = 0; i < places.count; i++)
 		if (places.items[i] == place)
@@ -208,7 +208,7 @@ seek(uint32_t rtable, uint32_t metric, const struct prefix *prefix,
 }
 
 bool
-kernel_is_taken(const struct kernel_place *place, const struct prefix *prefix)
+kernel_is_taken(const struct fib_id *place, const struct prefix *prefix)
 {
 	return seek(place_rtable(place->table), place->metric, prefix,
 		   (struct addr){ 0 }) != NULL;

@@ -9,11 +9,11 @@ void place_init(void);
 uint32_t place_rtable(uint32_t table);
 
 /* The claimed place that a route is in, or NULL. */
-const struct kernel_place *place_in(uint32_t rtable);
-const struct kernel_place *place_of(const struct rtsock_route *);
+const struct fib_id *place_in(uint32_t rtable);
+const struct fib_id *place_of(const struct rtsock_route *);
 
 /* The claimed ones in turn; NULL past the last. */
-const struct kernel_place *place_at(size_t);
+const struct fib_id *place_at(size_t);
 
 /* Takes note of another's route in a claimed place. */
 void place_note_other(const struct rtsock_route *);

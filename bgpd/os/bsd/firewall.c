@@ -30,8 +30,8 @@ struct firewall_table {
 	LIST_ENTRY(firewall_table) link;
 	char *name;
 	struct slab records;
-	struct index index;
-	struct marks coming, going;
+	struct hash_index index;
+	struct bitmap coming, going;
 	struct task writer;
 	struct event *audit;
 	int error; /* the last, until all has been written */
@@ -61,13 +61,13 @@ refill(struct firewall_table *t)
 	t->must_create = true;
 	for (uint32_t id = 1; id < t->records.end; id++)
 		if (record_at(t, id)->prefix.af != AF_UNSPEC &&
-		    !marks_has(&t->going, id))
-			marks_set(&t->coming, id);
+		    !bitmap_has(&t->going, id))
+			bitmap_set(&t->coming, id);
 	task_wake(&t->writer);
 }
 
 static int
-write_batch(struct firewall_table *t, struct marks *due)
+write_batch(struct firewall_table *t, struct bitmap *due)
 {
 	static struct prefix prefixes[PF_BATCH_MAX];
 	static uint32_t ids[PF_BATCH_MAX];
@@ -75,15 +75,15 @@ write_batch(struct firewall_table *t, struct marks *due)
 	int error;
 
 	for (size_t i = 0; i < count; i++) {
-		ids[i] = marks_take(due);
+		ids[i] = bitmap_take(due);
 		prefixes[i] = record_at(t, ids[i])->prefix;
 	}
 	error = pf_change(t->name, due == &t->coming, prefixes, count);
 	for (size_t i = 0; i < count; i++) {
 		if (error != 0) {
-			marks_set(due, ids[i]);
+			bitmap_set(due, ids[i]);
 		} else if (due == &t->going) {
-			index_remove(&t->index, record_at(t, ids[i])->hash,
+			hash_index_remove(&t->index, record_at(t, ids[i])->hash,
 			    ids[i]);
 			slab_free(&t->records, ids[i]);
 		}
@@ -181,10 +181,10 @@ firewall_open(const char *name)
 static uint32_t
 find(const struct firewall_table *t, const struct prefix *prefix, uint32_t hash)
 {
-	struct probe probe = index_probe(&t->index, hash);
+	struct hash_probe probe = hash_index_probe(&t->index, hash);
 	uint32_t id;
 
-	while ((id = index_next(&probe)) != 0)
+	while ((id = hash_index_next(&probe)) != 0)
 		if (prefix_compare(&record_at(t, id)->prefix, prefix) == 0)
 			break;
 	return id;
@@ -202,10 +202,10 @@ firewall_put(struct firewall_table *t, const struct prefix *prefix,
 			return;
 		id = slab_alloc(&t->records);
 		*record_at(t, id) = (struct record){ hash, *prefix };
-		index_insert(&t->index, hash, id);
+		hash_index_insert(&t->index, hash, id);
 	}
-	marks_clear(present ? &t->going : &t->coming, id);
-	marks_set(present ? &t->coming : &t->going, id);
+	bitmap_clear(present ? &t->going : &t->coming, id);
+	bitmap_set(present ? &t->coming : &t->going, id);
 	task_wake(&t->writer);
 }
 
@@ -213,9 +213,9 @@ void
 firewall_forget(struct firewall_table *t)
 {
 	slab_destroy(&t->records);
-	index_free(&t->index);
-	marks_free(&t->coming);
-	marks_free(&t->going);
+	hash_index_free(&t->index);
+	bitmap_free(&t->coming);
+	bitmap_free(&t->going);
 	t->must_flush = true;
 	refill(t);
 }

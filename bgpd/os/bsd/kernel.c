@@ -241,7 +241,7 @@ can_list_others_alone(void)
 static uint32_t
 skipped_priority(uint32_t rtable)
 {
-	const struct kernel_place *place = place_in(rtable);
+	const struct fib_id *place = place_in(rtable);
 
 	if (listing.scope != LIST_OTHERS || place == NULL)
 		return 0;
@@ -249,7 +249,7 @@ skipped_priority(uint32_t rtable)
 }
 
 static void
-plan_chapters(uint32_t rtable)
+batch_order_chapters(uint32_t rtable)
 {
 	VEC_PUSH(&listing.chapters, (struct chapter){ rtable, AF_INET });
 	VEC_PUSH(&listing.chapters, (struct chapter){ rtable, AF_INET6 });
@@ -258,7 +258,7 @@ plan_chapters(uint32_t rtable)
 static void
 begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	const struct kernel_place *place;
+	const struct fib_id *place;
 
 	/* Old news, replayed over the listing, would call for another. */
 	listing.running = true;
@@ -271,11 +271,11 @@ begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	listing.wanted = LIST_NOTHING;
 	listing.failed = false;
 	listing.began = clock_ms();
-	plan_chapters(place_rtable(0));
+	batch_order_chapters(place_rtable(0));
 	for (size_t i = 0; (place = place_at(i)) != NULL; i++)
 		if (kernel_table(place->table) != kernel_table(0) &&
 		    place == place_in(place_rtable(place->table)))
-			plan_chapters(place_rtable(place->table));
+			batch_order_chapters(place_rtable(place->table));
 	place_listing_begin();
 	onlink_listing_begin();
 	if (listing.scope == LIST_ALL)

@@ -103,7 +103,7 @@ group_listing_begin(void)
 }
 
 uint32_t
-kernel_object_group(const struct kernel_target *const *members, size_t count)
+kernel_object_group(const struct kernel_nexthop *const *members, size_t count)
 {
 	struct kernel_hop hops[KERNEL_HOPS_MAX];
 	struct group *group;
@@ -137,7 +137,7 @@ kernel_object_tidy(void)
 }
 
 void
-kernel_object_claim_former(const struct kernel_place *place UNUSED)
+kernel_object_claim_former(const struct fib_id *place UNUSED)
 {
 }
 
@@ -147,7 +147,7 @@ kernel_object_release_former(void)
 }
 
 void
-kernel_object_claim(const struct kernel_place *place UNUSED)
+kernel_object_claim(const struct fib_id *place UNUSED)
 {
 }
 

@@ -19,9 +19,9 @@
 
 /* The hops of a target. One that discards has a hop of zeros. */
 struct side {
-	const struct kernel_place *place;
+	const struct fib_id *place;
 	const struct prefix *prefix;
-	const struct kernel_target *target;
+	const struct kernel_nexthop *target;
 	const struct kernel_hop *hops;
 	size_t count;
 };
@@ -40,7 +40,7 @@ route_init(const struct kernel_ops *callbacks)
 }
 
 static enum route_origin
-origin_of(const struct rtsock_route *in, const struct kernel_place *place)
+origin_of(const struct rtsock_route *in, const struct fib_id *place)
 {
 	if (in->is_marked)
 		return place != NULL ? ROUTE_OURS : ROUTE_OTHER_BGP;
@@ -141,8 +141,8 @@ route_read(const struct rtsock_route *in)
 }
 
 static struct side
-side_of(const struct kernel_place *place, const struct prefix *prefix,
-    const struct kernel_target *target)
+side_of(const struct fib_id *place, const struct prefix *prefix,
+    const struct kernel_nexthop *target)
 {
 	struct side side = { place, prefix, target, NULL, 0 };
 
@@ -256,8 +256,8 @@ looks_alike(const struct side *side, size_t i, const struct side *other)
 }
 
 void
-kernel_write(const struct kernel_place *place, const struct prefix *prefix,
-    const struct kernel_target *from, const struct kernel_target *to)
+kernel_write(const struct fib_id *place, const struct prefix *prefix,
+    const struct kernel_nexthop *from, const struct kernel_nexthop *to)
 {
 	struct side old = side_of(place, prefix, from);
 	struct side new = side_of(place, prefix, to);

@@ -184,7 +184,7 @@ firewall_forget(struct firewall_table *t)
 {
 	for (struct set *s = t->sets; s < t->sets + SETS; s++) {
 		slab_destroy(&s->covers.records);
-		marks_free(&s->covers.changed);
+		bitmap_free(&s->covers.changed);
 		covers_init(&s->covers, s->is.af);
 		s->must_flush = true;
 		refill(s);

@@ -59,20 +59,20 @@ object_init(const struct kernel_ops *callbacks)
 }
 
 static uint32_t
-range_of(const struct kernel_place *place)
+range_of(const struct fib_id *place)
 {
 	return RANGE_FIRST +
 	    (place->table * 257 + place->metric) % RANGE_COUNT * RANGE_SIZE;
 }
 
 void
-kernel_object_claim(const struct kernel_place *place)
+kernel_object_claim(const struct fib_id *place)
 {
 	range = range_of(place);
 }
 
 void
-kernel_object_claim_former(const struct kernel_place *place)
+kernel_object_claim_former(const struct fib_id *place)
 {
 	VEC_PUSH(&former_ranges, range_of(place));
 }
@@ -221,7 +221,7 @@ kernel_object_create(const struct kernel_hop *hop)
 }
 
 uint32_t
-kernel_object_group(const struct kernel_target *const *targets, size_t count)
+kernel_object_group(const struct kernel_nexthop *const *targets, size_t count)
 {
 	uint32_t *members = xcalloc(count, sizeof(*members));
 	int error = EEXIST;

@@ -44,7 +44,7 @@ first_from(struct cover_tree *tree, const struct prefix *prefix)
 static void
 forget(struct covers *c, struct cover *r)
 {
-	marks_clear(&c->changed, r->id);
+	bitmap_clear(&c->changed, r->id);
 	if (c->arriving == r->id)
 		c->arriving = 0;
 	slab_free(&c->records, r->id);
@@ -67,7 +67,7 @@ covers_put(struct covers *c, const struct prefix *prefix, bool present)
 
 	if ((r = find(&c->shown, prefix)) != NULL) {
 		r->wanted = present;
-		marks_set(&c->changed, r->id);
+		bitmap_set(&c->changed, r->id);
 	} else if ((r = find(&c->hidden, prefix)) != NULL) {
 		if (!present)
 			drop_hidden(c, r);
@@ -79,7 +79,7 @@ covers_put(struct covers *c, const struct prefix *prefix, bool present)
 			.prefix = *prefix,
 			.wanted = true };
 		RB_INSERT(cover_tree, &c->hidden, r);
-		marks_set(&c->changed, id);
+		bitmap_set(&c->changed, id);
 	}
 }
 
@@ -110,7 +110,7 @@ hide(struct covers *c, struct cover *r, struct prefix *prefix)
 	*prefix = r->prefix;
 	RB_REMOVE(cover_tree, &c->shown, r);
 	if (r->wanted) {
-		marks_clear(&c->changed, r->id);
+		bitmap_clear(&c->changed, r->id);
 		RB_INSERT(cover_tree, &c->hidden, r);
 	} else {
 		forget(c, r);
@@ -127,7 +127,7 @@ show(struct covers *c, struct cover *r, struct prefix *prefix)
 	    RB_PREV(cover_tree, &c->shown, after) :
 	    RB_MAX(cover_tree, &c->shown);
 
-	marks_clear(&c->changed, r->id);
+	bitmap_clear(&c->changed, r->id);
 	c->arriving = 0;
 	if (before != NULL && prefix_covers(&before->prefix, &r->prefix))
 		return COVER_NOTHING;
@@ -174,7 +174,7 @@ step(struct covers *c, struct prefix *prefix)
 	if (c->arriving != 0)
 		return show(c, slab_at(&c->records, c->arriving), prefix);
 	if (c->uncovering.region.af == AF_UNSPEC)
-		return settle(c, slab_at(&c->records, marks_take(&c->changed)),
+		return settle(c, slab_at(&c->records, bitmap_take(&c->changed)),
 		    prefix);
 	r = advance(&c->uncovering, &c->hidden);
 	return r != NULL ? show(c, r, prefix) : COVER_NOTHING;

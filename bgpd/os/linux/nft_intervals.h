@@ -24,7 +24,7 @@ struct covers {
 	uint8_t af;
 	struct slab records;
 	struct cover_tree shown, hidden;
-	struct marks changed;
+	struct bitmap changed;
 	uint32_t arriving; /* a cover that is taking its inner ones' place */
 	struct cover_walk uncovering, repeating;
 };

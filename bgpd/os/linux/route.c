@@ -21,13 +21,13 @@
 #define BATCH_ROUTES 256
 
 struct request {
-	const struct kernel_place *place;
+	const struct fib_id *place;
 	struct prefix prefix;
 	bool adds, by_object;
 };
 
 static const struct kernel_ops *ops;
-static VEC(const struct kernel_place *) places;
+static VEC(const struct fib_id *) places;
 
 static struct {
 	_Alignas(struct nlmsghdr)
@@ -69,7 +69,7 @@ has_place_in(uint32_t table)
 	return false;
 }
 
-static const struct kernel_place *
+static const struct fib_id *
 find_place(uint32_t table, uint32_t metric)
 {
 	VEC_FOREACH(place, &places)
@@ -80,7 +80,7 @@ find_place(uint32_t table, uint32_t metric)
 }
 
 bool
-kernel_claim(const struct kernel_place *place)
+kernel_claim(const struct fib_id *place)
 {
 	static struct log_limit limit;
 
@@ -96,7 +96,7 @@ kernel_claim(const struct kernel_place *place)
 }
 
 void
-kernel_release(const struct kernel_place *place)
+kernel_release(const struct fib_id *place)
 {
 	kernel_flush();
 	for (size_t i = 0; i < places.count; i++)
@@ -105,7 +105,7 @@ kernel_release(const struct kernel_place *place)
 }
 
 bool
-kernel_is_taken(const struct kernel_place *place UNUSED,
+kernel_is_taken(const struct fib_id *place UNUSED,
     const struct prefix *prefix UNUSED)
 {
 	return false;
@@ -340,8 +340,8 @@ put_gateway(struct nlmsghdr *msg, unsigned int af, const struct addr *gateway)
 }
 
 static void
-request(uint16_t type, uint16_t flags, const struct kernel_place *place,
-    const struct prefix *prefix, const struct kernel_target *target)
+request(uint16_t type, uint16_t flags, const struct fib_id *place,
+    const struct prefix *prefix, const struct kernel_nexthop *target)
 {
 	static const uint8_t types[] = {
 		[ROUTE_FORWARD] = RTN_UNICAST,
@@ -385,22 +385,22 @@ request(uint16_t type, uint16_t flags, const struct kernel_place *place,
 }
 
 static bool
-is_plain_ipv6(const struct prefix *prefix, const struct kernel_target *target)
+is_plain_ipv6(const struct prefix *prefix, const struct kernel_nexthop *target)
 {
 	return prefix->af == AF_INET6 && target != NULL && target->object == 0;
 }
 
 /* In a request to delete, only a route with a hop is told by its label. */
 static bool
-look_alike(const struct kernel_target *a, const struct kernel_target *b)
+look_alike(const struct kernel_nexthop *a, const struct kernel_nexthop *b)
 {
 	return a != NULL && b != NULL && a->type == b->type &&
 	    a->type != ROUTE_FORWARD;
 }
 
 void
-kernel_write(const struct kernel_place *place, const struct prefix *prefix,
-    const struct kernel_target *from, const struct kernel_target *to)
+kernel_write(const struct fib_id *place, const struct prefix *prefix,
+    const struct kernel_nexthop *from, const struct kernel_nexthop *to)
 {
 	bool exclusive = is_plain_ipv6(prefix, to);
 	bool delete_first = exclusive || is_plain_ipv6(prefix, from) ||

@@ -122,7 +122,7 @@ installed_explain(struct client *c, const struct ctl_request *r)
 	struct buf why = { 0 };
 	struct fib_route route;
 
-	if (r->match != MATCH_EXACT) {
+	if (r->match != LOOKUP_EXACT) {
 		client_fail(c, "no prefix");
 		return;
 	}

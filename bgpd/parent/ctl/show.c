@@ -141,7 +141,7 @@ gather(struct fib_walk *walk, const struct prefix *prefix)
 {
 	uint8_t key[KEY_MAX];
 
-	if (walk->request.match == MATCH_OR_LONGER &&
+	if (walk->request.match == LOOKUP_OR_LONGER &&
 	    !prefix_covers(&walk->request.prefix, prefix))
 		return;
 	key_from_prefix(prefix, key);
@@ -225,11 +225,11 @@ show_covering(struct client *c, const struct ctl_request *r)
 
 	for (unsigned int i = 0; i <= r->prefix.len; i++) {
 		struct prefix prefix = prefix_make(&addr,
-		    r->match == MATCH_OR_SHORTER ? i : r->prefix.len - i);
+		    r->match == LOOKUP_OR_SHORTER ? i : r->prefix.len - i);
 		bool found = send_prefix(c, r, &prefix);
 
-		if (r->match == MATCH_EXACT ||
-		    (r->match == MATCH_LONGEST && found))
+		if (r->match == LOOKUP_EXACT ||
+		    (r->match == LOOKUP_LONGEST && found))
 			break;
 	}
 	client_done(c);
@@ -266,7 +266,7 @@ show_fib(struct client *c, const struct ctl_request *r)
 
 	if (show_find_table(c, r) == NULL)
 		return;
-	if (r->match != MATCH_NONE && r->match != MATCH_OR_LONGER) {
+	if (r->match != LOOKUP_NONE && r->match != LOOKUP_OR_LONGER) {
 		show_covering(c, r);
 		return;
 	}

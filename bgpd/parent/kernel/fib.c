@@ -39,8 +39,8 @@
 #define CLEANUP_LISTINGS 2
 
 struct fib {
-	struct kernel_place place; /* first, so that one is the other */
-	struct kernel_place wanted;
+	struct fib_id place; /* first, so that one is the other */
+	struct fib_id wanted;
 	TAILQ_ENTRY(fib) entry;
 	uint32_t id; /* of MSG_FIB, or of MSG_VPN_FIB */
 	bool is_vpn;
@@ -324,7 +324,7 @@ new_routes_are_in(void)
 }
 
 static bool
-is_wanted(struct kernel_place place)
+is_wanted(struct fib_id place)
 {
 	struct fib *fib;
 
@@ -492,7 +492,7 @@ fib_is_disabled(const struct fib *fib)
 }
 
 static void
-assign(struct fib *fib, const char *rib, struct kernel_place wanted)
+assign(struct fib *fib, const char *rib, struct fib_id wanted)
 {
 	bool was_in_place = is_in_place(fib);
 
@@ -548,8 +548,7 @@ provide(const struct global_conf *global, const char *name, uint32_t rtable,
 	if (!fib->configured || fib->enabled != enabled)
 		fib_couple(fib, enabled);
 	fib->enabled = enabled;
-	assign(fib, name,
-	    (struct kernel_place){ rtable, global->fib_priority });
+	assign(fib, name, (struct fib_id){ rtable, global->fib_priority });
 }
 
 void
@@ -559,7 +558,7 @@ fib_configure(const struct config *conf)
 
 	loc_fib->enabled = global->fib_update;
 	assign(loc_fib, "Loc-RIB",
-	    (struct kernel_place){ global->rtable, global->fib_priority });
+	    (struct fib_id){ global->rtable, global->fib_priority });
 	drop_unnamed(conf);
 	VEC_FOREACH(rib, &conf->ribs)
 		provide(global, rib->name, rib->rtable, false,
@@ -736,7 +735,7 @@ fib_update(const struct kernel_route *route, enum route_event event)
 }
 
 void
-fib_refused(const struct kernel_place *place, const struct prefix *prefix)
+fib_refused(const struct fib_id *place, const struct prefix *prefix)
 {
 	routeset_refused(set_for((struct fib *)place, prefix->af), prefix);
 	refusals++;

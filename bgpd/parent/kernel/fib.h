@@ -84,6 +84,6 @@ void fib_review_attached(void);
 
 /* What the kernel reports, of our routes and of others'. */
 void fib_update(const struct kernel_route *, enum route_event);
-void fib_refused(const struct kernel_place *, const struct prefix *);
+void fib_refused(const struct fib_id *, const struct prefix *);
 void fib_listing_begin(enum listing_scope);
 void fib_listing_end(bool complete);

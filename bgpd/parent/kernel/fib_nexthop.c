@@ -8,7 +8,7 @@
 #include "bgpd/parent/kernel/fib_nexthop.h"
 
 struct target {
-	struct kernel_target is;
+	struct kernel_nexthop is;
 	uint32_t *members, member_count; /* of a group */
 	uint32_t holders;
 	bool lost;    /* and so no longer in the index */
@@ -16,7 +16,7 @@ struct target {
 };
 
 static struct slab targets;
-static struct index by_value;
+static struct hash_index by_value;
 static uint32_t blackhole, reject;
 static uint8_t protocol;
 
@@ -33,9 +33,9 @@ target_set_protocol(uint8_t number)
 	protocol = number;
 	target_release(blackhole);
 	target_release(reject);
-	blackhole = target_get_ours((struct kernel_target){
+	blackhole = target_get_ours((struct kernel_nexthop){
 	    .type = ROUTE_BLACKHOLE });
-	reject = target_get_ours((struct kernel_target){
+	reject = target_get_ours((struct kernel_nexthop){
 	    .type = ROUTE_REJECT });
 }
 
@@ -53,7 +53,7 @@ record(uint32_t id)
 
 /* All targets with one object have one hash, so that the object finds them. */
 static uint32_t
-hash(const struct kernel_target *value)
+hash(const struct kernel_nexthop *value)
 {
 	if (value->object != 0)
 		return hash_bytes(&value->object, sizeof(value->object));
@@ -61,12 +61,12 @@ hash(const struct kernel_target *value)
 }
 
 uint32_t
-target_find(const struct kernel_target *value)
+target_find(const struct kernel_nexthop *value)
 {
-	struct probe probe = index_probe(&by_value, hash(value));
+	struct hash_probe probe = hash_index_probe(&by_value, hash(value));
 	uint32_t id;
 
-	while ((id = index_next(&probe)) != 0)
+	while ((id = hash_index_next(&probe)) != 0)
 		if (memcmp(&record(id)->is, value, sizeof(*value)) == 0)
 			break;
 	return id;
@@ -79,7 +79,7 @@ target_ids_are_used_up(void)
 }
 
 uint32_t
-target_get(const struct kernel_target *value)
+target_get(const struct kernel_nexthop *value)
 {
 	static struct log_limit limit;
 	uint32_t id = target_find(value);
@@ -94,14 +94,14 @@ target_get(const struct kernel_target *value)
 	if (id == 0) {
 		id = slab_alloc(&targets);
 		record(id)->is = *value;
-		index_insert(&by_value, hash(value), id);
+		hash_index_insert(&by_value, hash(value), id);
 	}
 	target_hold(id);
 	return id;
 }
 
 uint32_t
-target_get_ours(struct kernel_target value)
+target_get_ours(struct kernel_nexthop value)
 {
 	value.protocol = protocol;
 	return target_get(&value);
@@ -110,7 +110,7 @@ target_get_ours(struct kernel_target value)
 uint32_t
 target_for_hop(const struct kernel_hop *hop)
 {
-	struct kernel_target value = { 0 };
+	struct kernel_nexthop value = { 0 };
 
 	if (!target_ids_are_used_up())
 		value.object = kernel_object_create(hop);
@@ -122,8 +122,8 @@ target_for_hop(const struct kernel_hop *hop)
 uint32_t
 target_for_group(const uint32_t *members, size_t count)
 {
-	struct kernel_target value = { 0 };
-	const struct kernel_target *values[MULTIPATH_MAX] = { NULL };
+	struct kernel_nexthop value = { 0 };
+	const struct kernel_nexthop *values[MULTIPATH_MAX] = { NULL };
 	uint32_t id;
 
 	for (size_t i = 0; i < count; i++)
@@ -155,7 +155,7 @@ target_hold(uint32_t id)
 		record(id)->holders++;
 }
 
-const struct kernel_target *
+const struct kernel_nexthop *
 target_at(uint32_t id)
 {
 	return id == 0 || record(id)->lost ? NULL : &record(id)->is;
@@ -164,7 +164,7 @@ target_at(uint32_t id)
 bool
 target_move(uint32_t id, const struct kernel_hop *hop)
 {
-	const struct kernel_target *value = target_at(id);
+	const struct kernel_nexthop *value = target_at(id);
 
 	return value != NULL && value->object != 0 &&
 	    kernel_object_move(value->object, hop);
@@ -173,11 +173,11 @@ target_move(uint32_t id, const struct kernel_hop *hop)
 static bool
 lose(uint32_t id)
 {
-	const struct kernel_target *value = target_at(id);
+	const struct kernel_nexthop *value = target_at(id);
 
 	if (value == NULL)
 		return false;
-	index_remove(&by_value, hash(value), id);
+	hash_index_remove(&by_value, hash(value), id);
 	record(id)->lost = true;
 	return true;
 }
@@ -185,11 +185,11 @@ lose(uint32_t id)
 static uint32_t
 find_object(uint32_t object)
 {
-	struct probe probe = index_probe(&by_value,
-	    hash(&(struct kernel_target){ .object = object }));
+	struct hash_probe probe = hash_index_probe(&by_value,
+	    hash(&(struct kernel_nexthop){ .object = object }));
 	uint32_t id;
 
-	while ((id = index_next(&probe)) != 0)
+	while ((id = hash_index_next(&probe)) != 0)
 		if (record(id)->is.object == object)
 			break;
 	return id;

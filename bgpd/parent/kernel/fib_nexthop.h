@@ -15,14 +15,14 @@ void target_init(void);
 void target_set_protocol(uint8_t);
 
 /* Its id; or 0 if nobody holds it. */
-uint32_t target_find(const struct kernel_target *);
+uint32_t target_find(const struct kernel_nexthop *);
 
 /*
  * Each of these makes the caller a holder. They return 0 when no id is left.
  * The first keeps the protocol, and the others give it ours.
  */
-uint32_t target_get(const struct kernel_target *);
-uint32_t target_get_ours(struct kernel_target);
+uint32_t target_get(const struct kernel_nexthop *);
+uint32_t target_get_ours(struct kernel_nexthop);
 uint32_t target_for_hop(const struct kernel_hop *); /* an object, if it can */
 
 void target_hold(uint32_t id);
@@ -37,7 +37,7 @@ uint32_t target_discarding(enum route_type);
 
 /* These four take 0 for no target, and treat it like a lost one. */
 void target_release(uint32_t id);
-const struct kernel_target *target_at(uint32_t id); /* NULL if lost */
+const struct kernel_nexthop *target_at(uint32_t id); /* NULL if lost */
 bool target_move(uint32_t id, const struct kernel_hop *);
 bool target_was_deleted(uint32_t id); /* by another program */
 

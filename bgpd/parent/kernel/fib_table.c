@@ -30,8 +30,7 @@ struct route {
 };
 
 void
-routeset_init(struct routeset *set, unsigned int af,
-    const struct kernel_place *place)
+routeset_init(struct routeset *set, unsigned int af, const struct fib_id *place)
 {
 	*set = (struct routeset){ .af = af, .place = place };
 	slab_init(&set->routes, sizeof(struct route) + af_size(af));
@@ -41,12 +40,12 @@ void
 routeset_shrink(struct routeset *set)
 {
 	slab_destroy(&set->routes);
-	index_free(&set->index);
-	marks_free(&set->pending);
-	plan_free(&set->plan);
-	marks_free(&set->missing);
-	marks_free(&set->refused);
-	marks_free(&set->attached);
+	hash_index_free(&set->index);
+	bitmap_free(&set->pending);
+	batch_order_free(&set->plan);
+	bitmap_free(&set->missing);
+	bitmap_free(&set->refused);
+	bitmap_free(&set->attached);
 	routeset_init(set, set->af, set->place);
 }
 
@@ -81,12 +80,12 @@ hash(const struct prefix *prefix)
 static uint32_t
 look_up(struct routeset *set, const struct prefix *prefix, bool create)
 {
-	struct probe probe = index_probe(&set->index, hash(prefix));
+	struct hash_probe probe = hash_index_probe(&set->index, hash(prefix));
 	size_t size = af_size(set->af);
 	struct route *r;
 	uint32_t id;
 
-	while ((id = index_next(&probe)) != 0) {
+	while ((id = hash_index_next(&probe)) != 0) {
 		r = route_at(set, id);
 		if (r->len == prefix->len &&
 		    memcmp(r->bytes, prefix->bytes, size) == 0)
@@ -99,14 +98,14 @@ look_up(struct routeset *set, const struct prefix *prefix, bool create)
 	r->in_use = true;
 	r->len = prefix->len;
 	memcpy(r->bytes, prefix->bytes, size);
-	index_insert(&set->index, probe.hash, id);
+	hash_index_insert(&set->index, probe.hash, id);
 	return id;
 }
 
 void
 routeset_expect(const struct routeset *set, const struct prefix *prefix)
 {
-	index_prefetch(&set->index, hash(prefix));
+	hash_index_prefetch(&set->index, hash(prefix));
 }
 
 void
@@ -122,7 +121,7 @@ routeset_put(struct routeset *set, const struct prefix *prefix, uint32_t via,
 	nexthop_reroute(prefix, via_of(r), via);
 	r->via = via & VIA_MASK;
 	r->label = label != 0 && os_label_exists_for(set->af) ? label : 0;
-	marks_set(&set->pending, id);
+	bitmap_set(&set->pending, id);
 }
 
 uint32_t
@@ -130,8 +129,8 @@ routeset_get(struct routeset *set, const struct prefix *prefix, bool *refused)
 {
 	uint32_t id = look_up(set, prefix, false);
 
-	*refused = marks_has(&set->missing, id) &&
-	    !marks_has(&set->pending, id);
+	*refused = bitmap_has(&set->missing, id) &&
+	    !bitmap_has(&set->pending, id);
 	return id != 0 ? via_of(route_at(set, id)) : VIA_NOTHING;
 }
 
@@ -140,7 +139,7 @@ routeset_written(struct routeset *set, const struct prefix *prefix)
 {
 	uint32_t id = look_up(set, prefix, false);
 
-	if (id == 0 || marks_has(&set->missing, id) ||
+	if (id == 0 || bitmap_has(&set->missing, id) ||
 	    target_at(route_at(set, id)->target) == NULL)
 		return 0;
 	return route_at(set, id)->target;
@@ -162,7 +161,7 @@ routeset_step(const struct routeset *set, uint32_t *position,
 void
 routeset_review(struct routeset *set)
 {
-	marks_fill(&set->pending, set->routes.end);
+	bitmap_fill(&set->pending, set->routes.end);
 }
 
 void
@@ -180,7 +179,7 @@ routeset_review_prefix(struct routeset *set, const struct prefix *prefix)
 	uint32_t id = look_up(set, prefix, false);
 
 	if (id != 0)
-		marks_set(&set->pending, id);
+		bitmap_set(&set->pending, id);
 }
 
 void
@@ -188,8 +187,8 @@ routeset_review_attached(struct routeset *set)
 {
 	uint32_t id;
 
-	while ((id = marks_take(&set->attached)) != 0)
-		marks_set(&set->pending, id);
+	while ((id = bitmap_take(&set->attached)) != 0)
+		bitmap_set(&set->pending, id);
 }
 
 /*
@@ -251,7 +250,7 @@ routeset_yields(const struct routeset *set, const struct prefix *prefix)
 static uint32_t
 labeled_target(unsigned int af, uint32_t via, uint32_t label)
 {
-	struct kernel_target target = { nexthop_route_type(via),
+	struct kernel_nexthop target = { nexthop_route_type(via),
 		.label = label };
 
 	if (target.type == ROUTE_FORWARD && !nexthop_hop(via, af, &target.hop))
@@ -283,12 +282,12 @@ static void
 settle(struct routeset *set, uint32_t id, bool install)
 {
 	struct route *r = route_at(set, id);
-	bool missing = marks_clear(&set->missing, id);
+	bool missing = bitmap_clear(&set->missing, id);
 	uint32_t from = r->target, to;
 	enum attachment attachment;
 	struct prefix prefix;
 
-	marks_clear(&set->refused, id);
+	bitmap_clear(&set->refused, id);
 	if (!r->in_use)
 		return;
 	prefix = prefix_of(set, r);
@@ -296,7 +295,7 @@ settle(struct routeset *set, uint32_t id, bool install)
 	    !kernel_is_taken(set->place, &prefix);
 	if (install &&
 	    (attachment = attachment_of(set, &prefix)) != NOT_ATTACHED) {
-		marks_set(&set->attached, id);
+		bitmap_set(&set->attached, id);
 		install = attachment != ATTACHED_UP;
 	}
 	r->target = to = install ? target_for(set, r) : 0;
@@ -310,7 +309,7 @@ settle(struct routeset *set, uint32_t id, bool install)
 		    to != from ? target_at(from) : NULL, target_at(to));
 	target_release(from);
 	if (r->via == VIA_NOTHING) {
-		index_remove(&set->index, hash(&prefix), id);
+		hash_index_remove(&set->index, hash(&prefix), id);
 		slab_free(&set->routes, id);
 	}
 }
@@ -332,20 +331,21 @@ routeset_settle(struct routeset *set, bool install)
 	uint32_t id;
 
 	if (set->pending.count == 0) {
-		plan_free(&set->plan);
+		batch_order_free(&set->plan);
 		return false;
 	}
-	plan_fill(&set->plan, &set->pending, ROUND_MAX, leading_bits, set);
-	id = plan_next(&set->plan);
-	marks_clear(&set->pending, id);
+	batch_order_fill(&set->plan, &set->pending, ROUND_MAX, leading_bits,
+	    set);
+	id = batch_order_next(&set->plan);
+	bitmap_clear(&set->pending, id);
 	settle(set, id, install);
 	return true;
 }
 
-static struct kernel_target
+static struct kernel_nexthop
 target_of(const struct kernel_route *route)
 {
-	struct kernel_target target = { .object = route->object,
+	struct kernel_nexthop target = { .object = route->object,
 		.label = route->label,
 		.protocol = route->protocol };
 
@@ -360,7 +360,7 @@ target_of(const struct kernel_route *route)
 static void
 check_listed(struct routeset *set, const struct kernel_route *route)
 {
-	struct kernel_target target = target_of(route);
+	struct kernel_nexthop target = target_of(route);
 	uint32_t id = look_up(set, &route->prefix, true);
 	struct route *r = route_at(set, id);
 
@@ -369,7 +369,7 @@ check_listed(struct routeset *set, const struct kernel_route *route)
 		r->target = target_get(&target);
 	}
 	if (r->target != 0 && r->target == target_find(&target)) {
-		marks_clear(&set->missing, id);
+		bitmap_clear(&set->missing, id);
 	} else if (set->strays.count < STRAYS_MAX) {
 		VEC_PUSH(&set->strays, (struct stray){ route->prefix, target });
 	}
@@ -390,8 +390,8 @@ routeset_update(struct routeset *set, const struct kernel_route *route,
 		if (route->by_program &&
 		    !target_was_deleted(route_at(set, id)->target))
 			foreign_deleted_route(&route->prefix);
-		marks_set(&set->missing, id);
-		marks_set(&set->pending, id);
+		bitmap_set(&set->missing, id);
+		bitmap_set(&set->pending, id);
 	} else {
 		/* It may have displaced ours, or have stood in its way. */
 		kernel_refresh(LIST_ALL);
@@ -406,14 +406,14 @@ routeset_refused(struct routeset *set, const struct prefix *prefix)
 
 	if (id == 0)
 		return;
-	marks_set(&set->missing, id);
-	marks_set(&set->refused, id);
+	bitmap_set(&set->missing, id);
+	bitmap_set(&set->refused, id);
 }
 
 void
 routeset_listing_begin(struct routeset *set)
 {
-	marks_fill(&set->missing, set->routes.end);
+	bitmap_fill(&set->missing, set->routes.end);
 }
 
 void

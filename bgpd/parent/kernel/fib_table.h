@@ -9,24 +9,23 @@
 /* A second route for a prefix, to be deleted when the listing is over. */
 struct stray {
 	struct prefix prefix;
-	struct kernel_target target;
+	struct kernel_nexthop target;
 };
 
 struct routeset {
 	uint8_t af;
-	const struct kernel_place *place;
+	const struct fib_id *place;
 	struct slab routes;
-	struct index index;
-	struct marks pending;
-	struct plan plan;      /* of the pending ones */
-	struct marks missing;  /* the kernel may not have them after all */
-	struct marks refused;  /* the last attempt to add them failed */
-	struct marks attached; /* they are for an attached subnet */
+	struct hash_index index;
+	struct bitmap pending;
+	struct batch_order plan; /* of the pending ones */
+	struct bitmap missing;	 /* the kernel may not have them after all */
+	struct bitmap refused;	 /* the last attempt to add them failed */
+	struct bitmap attached;	 /* they are for an attached subnet */
 	VEC(struct stray) strays;
 };
 
-void routeset_init(struct routeset *, unsigned int af,
-    const struct kernel_place *);
+void routeset_init(struct routeset *, unsigned int af, const struct fib_id *);
 
 /* Gives back the memory of one that is empty. It can be used again. */
 void routeset_shrink(struct routeset *);

@@ -31,7 +31,7 @@ static bool resolve_some(void *);
 static VEC(struct nexthop *) by_id;
 static struct resolve_rules rules;
 static struct task resolver = { .run = resolve_some };
-static struct marks pending;
+static struct bitmap pending;
 static enum vpn_method vpn_method;
 static bool all_pending;
 static bool ripples; /* one has changed, and others may lean on it */
@@ -97,7 +97,7 @@ void
 nexthop_review(const struct prefix *prefix)
 {
 	for (const struct nexthop *n = NULL; (n = next_inside(prefix, n));)
-		marks_set(&pending, n->id);
+		bitmap_set(&pending, n->id);
 	nexthop_announce();
 }
 
@@ -208,7 +208,7 @@ nexthop_forget_all(void)
 	}
 	VEC_FREE(&by_id);
 	RB_INIT(&tree);
-	marks_free(&pending);
+	bitmap_free(&pending);
 }
 
 static uint32_t
@@ -374,7 +374,7 @@ mark_wider(void)
 
 	RB_FOREACH(n, nexthop_tree, &tree)
 		if (all_pending || n->way.saw_our_routes)
-			marks_set(&pending, n->id);
+			bitmap_set(&pending, n->id);
 	all_pending = ripples = false;
 }
 
@@ -387,7 +387,7 @@ resolve_some(void *arg UNUSED)
 		return false;
 	if (all_pending || (ripples && pending.count == 0))
 		mark_wider();
-	while (!channel_is_full(to_rde) && (id = marks_take(&pending)) != 0) {
+	while (!channel_is_full(to_rde) && (id = bitmap_take(&pending)) != 0) {
 		refresh(find(id));
 		if (task_should_yield())
 			return true;
@@ -422,7 +422,7 @@ nexthop_on_add(struct imsg *msg, void *arg UNUSED)
 	n = create(msg->id, 0);
 	n->addr = addr;
 	RB_INSERT(nexthop_tree, &tree, n);
-	marks_set(&pending, n->id);
+	bitmap_set(&pending, n->id);
 	nexthop_announce();
 	return true;
 }
@@ -483,7 +483,7 @@ nexthop_on_delete(struct imsg *msg, void *arg UNUSED)
 		lose_route(find(n->members[i]));
 	if (n->member_count == 0)
 		RB_REMOVE(nexthop_tree, &tree, n);
-	marks_clear(&pending, n->id);
+	bitmap_clear(&pending, n->id);
 	by_id.items[n->id] = NULL;
 	free(n);
 	return true;

@@ -41,7 +41,7 @@ static struct kernel_protocols protocols;
 static char path[SOCKET_PATH_SIZE + sizeof(SUFFIX)];
 
 struct owned
-owned_routes(struct kernel_place place)
+owned_routes(struct fib_id place)
 {
 	place.table = kernel_table(place.table);
 	return (struct owned){ OWNED_ROUTES, .place = place };
@@ -309,7 +309,7 @@ ownership_step(enum owned_kind kind, size_t *position, struct owned *item)
 bool
 ownership_is_left_over(const struct kernel_route *route)
 {
-	struct kernel_place place = { route->table, route->metric };
+	struct fib_id place = { route->table, route->metric };
 	bool is_marked = protocols.current != 0 ?
 	    isset(protocols.in_use, route->protocol) != 0 :
 	    route->origin == ROUTE_OTHER_BGP;

@@ -16,11 +16,11 @@ enum owned_kind {
 struct owned {
 	enum owned_kind kind;
 	uint8_t protocol;
-	struct kernel_place place;
+	struct fib_id place;
 	char name[LABEL_SIZE];
 };
 
-struct owned owned_routes(struct kernel_place);
+struct owned owned_routes(struct fib_id);
 struct owned owned_name(enum owned_kind, const char *);
 
 /* The first call reads the file. Says whether the protocol has changed. */

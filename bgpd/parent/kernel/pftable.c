@@ -39,7 +39,7 @@ bool
 pftable_prepare(struct config *conf, bool for_good, struct buf *messages)
 {
 	VEC_FOREACH(a, &conf->actions) {
-		struct label *label = &a->label;
+		struct named_tag *label = &a->label;
 		int error;
 
 		if (a->kind != ACTION_PFTABLE)

@@ -259,7 +259,7 @@ try_some(void *arg UNUSED)
 			count += judge(&trial.statements, &key,
 			    &verdicts[count]);
 	if (count > 0)
-		channel_send(to_rde, MSG_TRIAL_NETWORKS, 0, verdicts,
+		channel_send(to_rde, MSG_DRYRUN_NETWORKS, 0, verdicts,
 		    count * sizeof(*verdicts));
 	if (more)
 		return true;

@@ -49,7 +49,7 @@ dumps_anchor(const char *directory)
 static bool
 is_journal(const struct dump_conf *conf)
 {
-	return conf->format == DUMP_JOURNAL;
+	return conf->format == DUMP_MESSAGES;
 }
 
 static void
@@ -140,7 +140,7 @@ start_writer(struct dump *d)
 static void
 start_journal(struct dump *d)
 {
-	struct msg_journal m = { .step = JOURNAL_OPEN };
+	struct msg_mrt_log m = { .step = MRT_LOG_OPEN };
 	struct buf body = { 0 };
 	int fd = start_writer(d);
 
@@ -249,12 +249,12 @@ retire_unwanted(bool journals)
 void
 dumps_switch_journals(const struct config *c)
 {
-	struct msg_journal end = { .step = JOURNAL_SWITCH };
+	struct msg_mrt_log end = { .step = MRT_LOG_SWITCH };
 
 	if (children_are_stopping())
 		return;
 	VEC_FOREACH(use, &c->dump_uses) {
-		struct msg_journal m = { JOURNAL_FOLLOW, use->direction,
+		struct msg_mrt_log m = { MRT_LOG_FOLLOW, use->direction,
 			.all = use->all };
 		struct dump *d;
 

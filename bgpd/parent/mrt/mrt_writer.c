@@ -315,7 +315,7 @@ run(struct writer *w)
 	secret_free_all();
 	os_name_process("bgpd-dump");
 	signals_ignore();
-	if (w->conf->format == DUMP_JOURNAL)
+	if (w->conf->format == DUMP_MESSAGES)
 		write_journal(w);
 	else
 		write_table(w);

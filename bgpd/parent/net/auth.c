@@ -12,7 +12,7 @@ forerunner(const struct config *conf, size_t index, const struct config *old)
 		return NULL;
 	return index < conf->neighbors.count ?
 	    config_neighbor(old, &n->key) :
-	    config_cache(old, &n->key, n->port);
+	    config_rtr(old, &n->key, n->port);
 }
 
 void

@@ -46,7 +46,7 @@ check_protocols(const struct config *conf, struct buf *out)
 }
 
 static void
-keep_label(struct label *label, struct buf *out)
+keep_label(struct named_tag *label, struct buf *out)
 {
 	if (!os_label_keep(label->name, &label->number))
 		buf_printf(out,

@@ -16,7 +16,7 @@ static size_t records;
 static void
 ask_rde(void)
 {
-	channel_send(to_rde, MSG_CONFIG_TRIAL, 0, NULL, 0);
+	channel_send(to_rde, MSG_CONFIG_DRYRUN, 0, NULL, 0);
 	answering[CHILD_RDE] = true;
 }
 
@@ -27,7 +27,7 @@ dryrun_begin(const struct config *conf, void (*done)(void))
 	records = 0;
 	trying = conf;
 	config_send(to_session, MSG_CONFIG, conf, FOR_SESSION_ENGINE);
-	channel_send(to_session, MSG_CONFIG_TRIAL, 0, NULL, 0);
+	channel_send(to_session, MSG_CONFIG_DRYRUN, 0, NULL, 0);
 	answering[CHILD_SESSION] = true;
 }
 
@@ -35,10 +35,10 @@ bool
 dryrun_on_record(struct imsg *msg, void *child)
 {
 	struct span bytes = { msg->body.at, msg->body.left };
-	union forecast record;
+	union dryrun_record record;
 
 	if (!answering[children_id(child)] || ++records > RECORDS_MAX ||
-	    !forecast_get(&msg->body, msg->id, &record))
+	    !dryrun_record_get(&msg->body, msg->id, &record))
 		return false;
 	if (finish != NULL)
 		turn_send(msg->id, bytes);

@@ -104,29 +104,29 @@ dynamic_on_change(struct imsg *msg, void *arg UNUSED)
 	struct ctl_route route;
 	struct copy *c, *next;
 
-	if (msg->id == DYNAMIC_FLUSH) {
+	if (msg->id == INJECTED_FLUSH) {
 		RB_FOREACH_SAFE(c, copy_tree, &copies, next)
 			delete_added(c->network);
 		return cursor_done(&msg->body);
 	}
-	if (msg->id > DYNAMIC_FLUSH ||
+	if (msg->id > INJECTED_FLUSH ||
 	    !get_bytes(&msg->body, &route, sizeof(route)) ||
 	    !prefix_valid(&route.prefix) || msg->body.left > BGP_EXTENDED_MAX)
 		return false;
-	if (msg->id == DYNAMIC_ADD)
+	if (msg->id == INJECTED_ADD)
 		dynamic_add(&route, cursor_rest(&msg->body));
-	else if (msg->id == DYNAMIC_DELETE)
+	else if (msg->id == INJECTED_DELETE)
 		delete_added(get(&route.prefix));
 	else
-		set_deleted(&route.prefix, msg->id == DYNAMIC_SUPPRESS);
+		set_deleted(&route.prefix, msg->id == INJECTED_SUPPRESS);
 	return true;
 }
 
 static void
-send_to_rde(enum dynamic_change change, const struct ctl_route *route,
+send_to_rde(enum injected_change change, const struct ctl_route *route,
     struct span attrs)
 {
-	struct buf *body = channel_begin(to_rde, MSG_DYNAMIC, change);
+	struct buf *body = channel_begin(to_rde, MSG_INJECTED, change);
 
 	put_bytes(body, route, sizeof(*route));
 	put_span(body, attrs);
@@ -138,9 +138,9 @@ dynamic_replay(void)
 {
 	for (const struct dynamic_network *n = NULL; (n = dynamic_next(n));) {
 		if (n->is_deleted)
-			send_to_rde(DYNAMIC_SUPPRESS, &n->route,
+			send_to_rde(INJECTED_SUPPRESS, &n->route,
 			    (struct span){ 0 });
 		if (n->is_added)
-			send_to_rde(DYNAMIC_ADD, &n->route, n->attrs);
+			send_to_rde(INJECTED_ADD, &n->route, n->attrs);
 	}
 }

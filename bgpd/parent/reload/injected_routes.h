@@ -20,7 +20,7 @@ void dynamic_delete_configured(const struct prefix *);
 /* Steps through them, from NULL to NULL. */
 const struct dynamic_network *dynamic_next(const struct dynamic_network *);
 
-/* The handler for MSG_DYNAMIC. */
+/* The handler for MSG_INJECTED. */
 bool dynamic_on_change(struct imsg *, void *);
 
 /* Gives them all to a new RDE. */

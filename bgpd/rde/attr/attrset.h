@@ -22,7 +22,7 @@
 
 /* What few routes have. */
 struct extras {
-	uint16_t pftable, rtlabel; /* as in struct label; 0 for none */
+	uint16_t pftable, rtlabel; /* as in struct named_tag; 0 for none */
 	uint16_t
 	    lane; /* tells apart the paths that one peer has for a prefix */
 	uint16_t unused;

@@ -60,10 +60,10 @@ uint32_t
 pool_intern(struct pool *p, struct span string)
 {
 	uint32_t hash = hash_bytes(string.data, string.len), id;
-	struct probe probe = index_probe(&p->index, hash);
+	struct hash_probe probe = hash_index_probe(&p->index, hash);
 	struct pooled *record;
 
-	while ((id = index_next(&probe)) != 0) {
+	while ((id = hash_index_next(&probe)) != 0) {
 		record = pool_at(p, id);
 		if (span_equal(pooled_span(record), string)) {
 			record->refs++;
@@ -75,7 +75,7 @@ pool_intern(struct pool *p, struct span string)
 	record->refs = 1;
 	record->len = string.len;
 	memcpy(record->data, string.data, string.len);
-	index_insert(&p->index, hash, id);
+	hash_index_insert(&p->index, hash, id);
 	return id;
 }
 
@@ -84,7 +84,7 @@ pool_remove(struct pool *p, uint32_t id)
 {
 	const struct pooled *record = pool_at(p, id);
 
-	index_remove(&p->index, hash_bytes(record->data, record->len), id);
+	hash_index_remove(&p->index, hash_bytes(record->data, record->len), id);
 	if (id >> POOL_CLASS_BIT == LARGE_CLASS)
 		free_large(p, id);
 	else
@@ -104,7 +104,7 @@ pool_count(const struct pool *p)
 size_t
 pool_bytes(const struct pool *p)
 {
-	size_t bytes = index_bytes(&p->index) + p->large_bytes;
+	size_t bytes = hash_index_bytes(&p->index) + p->large_bytes;
 
 	for (size_t i = 0; i < POOL_CLASSES; i++)
 		bytes += slab_bytes(&p->slabs[i]);

@@ -21,7 +21,7 @@ struct pooled {
 
 struct pool {
 	struct slab slabs[POOL_CLASSES];
-	struct index index;
+	struct hash_index index;
 	size_t large_bytes; /* in the last class */
 };
 

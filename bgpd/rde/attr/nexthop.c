@@ -9,8 +9,8 @@
 #include "bgpd/rde/rib/walk.h"
 
 struct slab nexthops;
-static struct index by_address;
-static struct marks pinned;
+static struct hash_index by_address;
+static struct bitmap pinned;
 
 /* A group has no address family, and the id of its members for a scope. */
 static struct pool member_lists;
@@ -22,13 +22,13 @@ uint32_t
 nexthop_intern(const struct addr *addr)
 {
 	static uint32_t last; /* a neighbor's UPDATEs mostly repeat it */
-	struct probe probe;
+	struct hash_probe probe;
 	uint32_t id;
 
 	if (last != 0 && addr_equal(&nexthop_at(last)->addr, addr))
 		return nexthop_hold(last);
-	probe = index_probe(&by_address, hash_bytes(addr, sizeof(*addr)));
-	while ((id = index_next(&probe)) != 0)
+	probe = hash_index_probe(&by_address, hash_bytes(addr, sizeof(*addr)));
+	while ((id = hash_index_next(&probe)) != 0)
 		if (addr_equal(&nexthop_at(id)->addr, addr))
 			return nexthop_hold(last = id);
 
@@ -36,7 +36,7 @@ nexthop_intern(const struct addr *addr)
 		slab_init(&nexthops, sizeof(struct nexthop));
 	id = slab_alloc(&nexthops);
 	nexthop_at(id)->addr = *addr;
-	index_insert(&by_address, probe.hash, id);
+	hash_index_insert(&by_address, probe.hash, id);
 	return nexthop_hold(last = id);
 }
 
@@ -116,7 +116,8 @@ nexthop_release(uint32_t id)
 		sweep_undecided(); /* the answer will never count */
 	if (nh->addr.af == AF_UNSPEC)
 		disband(nh->addr.scope);
-	index_remove(&by_address, hash_bytes(&nh->addr, sizeof(nh->addr)), id);
+	hash_index_remove(&by_address, hash_bytes(&nh->addr, sizeof(nh->addr)),
+	    id);
 	slab_free(&nexthops, id);
 }
 
@@ -125,9 +126,9 @@ nexthop_pin(const struct addr *addr)
 {
 	uint32_t id = nexthop_intern(addr);
 
-	if (marks_has(&pinned, id))
+	if (bitmap_has(&pinned, id))
 		nexthop_release(id);
-	marks_set(&pinned, id);
+	bitmap_set(&pinned, id);
 	return id;
 }
 
@@ -135,7 +136,7 @@ void
 nexthop_unpin_all(void)
 {
 	while (pinned.count > 0)
-		nexthop_release(marks_take(&pinned));
+		nexthop_release(bitmap_take(&pinned));
 }
 
 void

@@ -75,10 +75,10 @@ tell_verdict(struct channel *channel, struct entry *e, const struct path *p,
 	struct defeat defeat;
 
 	if (decide_explain(e, &rde.config->global, p, &defeat)) {
-		verdict.rival = peers[defeat.rival->peer]->session.remote;
+		verdict.winner = peers[defeat.winner->peer]->session.remote;
 		strlcpy(verdict.value, defeat.value.s, sizeof(verdict.value));
-		strlcpy(verdict.rival_value, defeat.rival_value.s,
-		    sizeof(verdict.rival_value));
+		strlcpy(verdict.winner_value, defeat.winner_value.s,
+		    sizeof(verdict.winner_value));
 	}
 	say_why_out(&why, p, rc);
 	strlcpy(verdict.why, buf_string(&why), sizeof(verdict.why));
@@ -154,7 +154,7 @@ what_it_waits_for(const struct group *g, uint32_t id)
 {
 	if (deferral_is_on())
 		return "for our graceful restart to end";
-	return marks_has(&g->pacer.waiting, id) ?
+	return bitmap_has(&g->pacer.waiting, id) ?
 	    "for the advertisement or origination interval" :
 	    "to be sent";
 }
@@ -164,7 +164,7 @@ tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
     const struct peer *peer)
 {
 	const struct member *m = &peer->members[s->table->family->id];
-	struct ctl_delivery out = { .neighbor = peer->session.remote,
+	struct ctl_export_status out = { .neighbor = peer->session.remote,
 		.prefix = s->prefix };
 	struct buf why = { 0 }, attrs = { 0 }, *body;
 	uint32_t due = 0;
@@ -199,7 +199,7 @@ tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
 	}
 	strlcpy(out.descr, peer->conf.descr, sizeof(out.descr));
 	strlcpy(out.why, buf_string(&why), sizeof(out.why));
-	body = channel_begin(channel, CTL_DELIVERY, 0);
+	body = channel_begin(channel, CTL_EXPORT_STATUS, 0);
 	put_bytes(body, &out, sizeof(out));
 	put_span(body, buf_span(&attrs));
 	channel_end(channel);
@@ -224,11 +224,11 @@ static void
 tell_no_session(struct channel *channel, struct story *s,
     const struct prefix *address, const char *descr)
 {
-	struct ctl_delivery out = { prefix_addr(address), .prefix = s->prefix,
-		.why = "the session is not established" };
+	struct ctl_export_status out = { prefix_addr(address),
+		.prefix = s->prefix, .why = "the session is not established" };
 
 	strlcpy(out.descr, descr, sizeof(out.descr));
-	channel_send(channel, CTL_DELIVERY, 0, &out, sizeof(out));
+	channel_send(channel, CTL_EXPORT_STATUS, 0, &out, sizeof(out));
 	s->any_neighbor = true;
 }
 
@@ -356,14 +356,14 @@ free_story(void *state)
  * route that is made for it, or one whose withdrawal is still waiting.
  */
 static bool
-is_exported(const struct table *t, uint32_t id, const struct selector *whom)
+is_exported(const struct table *t, uint32_t id, const struct selector *selector)
 {
 	const struct peer *peer;
 
 	LIST_FOREACH(peer, &sessions, link) {
 		const struct group *g = peer->members[t->family->id].group;
 
-		if (g != NULL && peer_is_selected(peer, whom) &&
+		if (g != NULL && peer_is_selected(peer, selector) &&
 		    (ledger_get(&g->ledger, id) != 0 ||
 			(id == DEFAULT_ENTRY &&
 			    g->profile.export_mode == EXPORT_DEFAULT_ROUTE)))
@@ -377,8 +377,8 @@ static uint32_t
 find_subject(const struct table *t, const struct ctl_request *request)
 {
 	struct addr addr = prefix_addr(&request->prefix);
-	int shortest = request->match == MATCH_LONGEST ? 0 :
-							 request->prefix.len;
+	int shortest = request->match == LOOKUP_LONGEST ? 0 :
+							  request->prefix.len;
 
 	for (int len = request->prefix.len; len >= shortest; len--) {
 		struct prefix cover = prefix_make(&addr, len);
@@ -410,7 +410,7 @@ explain(struct client *client, const struct ctl_request *request)
 		client_fail(client, "no such neighbor");
 		return;
 	}
-	if (request->match == MATCH_NONE)
+	if (request->match == LOOKUP_NONE)
 		return;
 	t = &tables[family_unicast(request->prefix.af)->id];
 	if ((id = find_subject(t, request)) != 0)
@@ -418,6 +418,6 @@ explain(struct client *client, const struct ctl_request *request)
 	else
 		client_fail(client,
 		    "no neighbor has announced %s%s, and it is not one of our networks",
-		    request->match == MATCH_LONGEST ? "a route to " : "",
+		    request->match == LOOKUP_LONGEST ? "a route to " : "",
 		    PREFIX_TEXT(&request->prefix));
 }

@@ -89,8 +89,8 @@ take_route(struct client *client, struct imsg *msg, void *state)
 	problem = in->deletes ? delete_any(&c.prefix) :
 				add_dynamic(in, &c, cursor_rest(&msg->body));
 	if (problem == NULL)
-		channel_send(rde.parent, MSG_DYNAMIC,
-		    in->deletes ? DYNAMIC_DELETE : DYNAMIC_ADD, body.data,
+		channel_send(rde.parent, MSG_INJECTED,
+		    in->deletes ? INJECTED_DELETE : INJECTED_ADD, body.data,
 		    body.len);
 	if (problem != NULL && in->refused++ == 0)
 		snprintf(in->first_refusal, sizeof(in->first_refusal), "%s: %s",
@@ -108,7 +108,7 @@ intake_on_replay(struct imsg *msg, void *arg UNUSED)
 	if (rde.config == NULL || !get_bytes(&msg->body, &c, sizeof(c)) ||
 	    !prefix_valid(&c.prefix))
 		return false;
-	if (msg->id == DYNAMIC_SUPPRESS) {
+	if (msg->id == INJECTED_SUPPRESS) {
 		delete_any(&c.prefix);
 		network_deleted_add(&c.prefix, false, false);
 		return true;
@@ -166,6 +166,6 @@ intake_flush(struct client *client, const struct ctl_request *request UNUSED)
 
 	stale_mark(peers[PEER_BGPCTL], ALL_FAMILIES);
 	stale_purge(peers[PEER_BGPCTL], ALL_FAMILIES);
-	channel_send(rde.parent, MSG_DYNAMIC, DYNAMIC_FLUSH, NULL, 0);
+	channel_send(rde.parent, MSG_INJECTED, INJECTED_FLUSH, NULL, 0);
 	client_start(client, &job, NULL);
 }

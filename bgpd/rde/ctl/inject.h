@@ -8,5 +8,6 @@ void intake_add(struct client *, const struct ctl_request *);
 void intake_delete(struct client *, const struct ctl_request *);
 void intake_flush(struct client *, const struct ctl_request *);
 
-/* The handler for MSG_DYNAMIC: one that the parent has kept from a dead RDE. */
+/* The handler for MSG_INJECTED: one that the parent has kept from a dead RDE.
+ */
 bool intake_on_replay(struct imsg *, void *);

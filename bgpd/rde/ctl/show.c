@@ -84,7 +84,7 @@ route_selected(struct listing *l, uint32_t id, uint32_t route)
 	if ((request->flags & SHOW_OVS) &&
 	    ovs_of(&tables[l->family], id, &r) != request->ovs)
 		return false;
-	return sieve_attrs(request, &l->community, &r.attrs);
+	return show_filter_attrs(request, &l->community, &r.attrs);
 }
 
 /* False if the path has no identifier with this neighbor. */
@@ -231,14 +231,14 @@ row_flags(const struct row *row, const struct route *r)
 	    (r->source == PEER_AGGREGATE ? PATH_AGGREGATE : 0);
 }
 
-static enum nearness
+static enum path_rank
 nearness_of(enum standing s)
 {
 	if (s == BEST || !standing_is_valid(s))
-		return s == BEST ? NEAR_BEST : NEAR_INVALID;
+		return s == BEST ? RANK_BEST : RANK_INVALID;
 	if (s == LOST_IGP_METRIC || s == LOST_COST_IGP)
-		return NEAR_AS_WIDE;
-	return s >= LOST_AGE ? NEAR_EQUAL : NEAR_VALID;
+		return RANK_AS_WIDE;
+	return s >= LOST_AGE ? RANK_EQUAL : RANK_VALID;
 }
 
 static bool
@@ -281,7 +281,7 @@ show_send_path(struct channel *channel, const struct table *t, uint32_t id,
 	if (family_is_unicast(t->family) &&
 	    shares_traffic(entry_at(t, id), row->path))
 		out.flags |= PATH_MULTIPATH;
-	out.nearness = nearness_of(row_standing(row));
+	out.rank = nearness_of(row_standing(row));
 	out.ovs = ovs_of(t, id, &r);
 	out.avs = avs_of(t, row->path);
 	out.weight = r.weight;
@@ -334,13 +334,13 @@ gather_covers(struct listing *l)
 {
 	const struct ctl_request *request = &l->request;
 	struct addr addr = prefix_addr(&request->prefix);
-	int shortest = request->match == MATCH_EXACT ? request->prefix.len : 0;
+	int shortest = request->match == LOOKUP_EXACT ? request->prefix.len : 0;
 
 	for (int len = request->prefix.len; len >= shortest; len--) {
 		struct prefix cover = prefix_make(&addr, len);
 
 		if (gather(l, table_find_prefix(&tables[l->family], &cover)) &&
-		    request->match == MATCH_LONGEST)
+		    request->match == LOOKUP_LONGEST)
 			break;
 	}
 }
@@ -353,7 +353,7 @@ is_asked_for(const struct ctl_request *request, const struct family *f)
 		return false;
 	if (request->families != 0)
 		return request->families & FAMILY_BIT(f->id);
-	if (request->match != MATCH_NONE)
+	if (request->match != LOOKUP_NONE)
 		return f == family_unicast(request->prefix.af);
 	return request->command != CMD_NETWORK_SHOW || f->safi != SAFI_FLOW;
 }
@@ -368,7 +368,8 @@ gather_table(struct listing *l)
 	l->keys.size = t->family->key_size;
 	if (!is_asked_for(request, t->family))
 		return true;
-	if (request->match != MATCH_NONE && request->match != MATCH_OR_LONGER &&
+	if (request->match != LOOKUP_NONE &&
+	    request->match != LOOKUP_OR_LONGER &&
 	    t->family == family_unicast(request->prefix.af)) {
 		gather_covers(l);
 		return true;
@@ -378,7 +379,7 @@ gather_table(struct listing *l)
 		    entry_at(t, l->next_id)->key);
 
 		/* Among VPNs, an address finds all that cover it. */
-		if (sieve_prefix(request, &prefix))
+		if (show_filter_prefix(request, &prefix))
 			gather(l, l->next_id);
 		if (task_should_yield())
 			return false;

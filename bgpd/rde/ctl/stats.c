@@ -12,58 +12,58 @@
 
 #define BYTES(vec) ((vec).room * sizeof(*(vec).items))
 
-_Static_assert(sizeof(struct msg_census) +
+_Static_assert(sizeof(struct msg_stats) +
 	    SESSION_ID_MAX * sizeof(struct msg_unexported) <=
 	IMSG_BODY_MAX,
     "MSG_CENSUS has room for every session");
 
-static const char *const names[CENSUS_KINDS] = {
-	[CENSUS_PREFIXES] = "prefixes",
-	[CENSUS_PATHS] = "paths",
-	[CENSUS_ROUTES] = "attribute_sets",
-	[CENSUS_TRAILS] = "diagnostic_trails",
-	[CENSUS_NEXTHOPS] = "nexthops",
-	[CENSUS_GROUPS] = "export_groups",
-	[CENSUS_OUTCOMES] = "export_exceptions",
-	[CENSUS_PAGES] = "export_pages",
-	[CENSUS_FLAPS] = "flap_records",
-	[CENSUS_RPKI] = "rpki_records",
-	[CENSUS_SESSIONS] = "sessions",
-	[CENSUS_RULES] = "filter_rules",
-	[CENSUS_PREFIX_SETS] = "prefix_set_entries",
-	[CENSUS_AS_SETS] = "as_set_entries",
-	[CENSUS_CONFIGS] = "configurations",
+static const char *const names[STATS_KINDS] = {
+	[STATS_PREFIXES] = "prefixes",
+	[STATS_PATHS] = "paths",
+	[STATS_ROUTES] = "attribute_sets",
+	[STATS_TRAILS] = "diagnostic_trails",
+	[STATS_NEXTHOPS] = "nexthops",
+	[STATS_GROUPS] = "export_groups",
+	[STATS_OUTCOMES] = "export_exceptions",
+	[STATS_PAGES] = "export_pages",
+	[STATS_FLAPS] = "flap_records",
+	[STATS_RPKI] = "rpki_records",
+	[STATS_SESSIONS] = "sessions",
+	[STATS_RULES] = "filter_rules",
+	[STATS_PREFIX_SETS] = "prefix_set_entries",
+	[STATS_AS_SETS] = "as_set_entries",
+	[STATS_CONFIGS] = "configurations",
 };
 
 static void
-add(struct msg_census *c, enum census_kind kind, size_t count, size_t bytes)
+add(struct msg_stats *c, enum stats_kind kind, size_t count, size_t bytes)
 {
 	c->memory[kind].count += count;
 	c->memory[kind].bytes += bytes;
 }
 
 static void
-count_table(struct msg_census *c, const struct table *t)
+count_table(struct msg_stats *c, const struct table *t)
 {
-	add(c, CENSUS_PREFIXES,
+	add(c, STATS_PREFIXES,
 	    t->entries.count - t->cooling.count -
 		(entry_at(t, DEFAULT_ENTRY)->paths == 0),
-	    slab_bytes(&t->entries) + index_bytes(&t->index));
+	    slab_bytes(&t->entries) + hash_index_bytes(&t->index));
 	for (size_t i = 0; i < t->watchers.count; i++)
-		add(c, CENSUS_PREFIXES, 0,
+		add(c, STATS_PREFIXES, 0,
 		    t->watchers.items[i]->dirty.size * sizeof(uint64_t));
 }
 
 /* What a group has besides itself is counted with its first member. */
 static void
-count_session(struct msg_census *c, const struct peer *peer)
+count_session(struct msg_stats *c, const struct peer *peer)
 {
-	add(c, CENSUS_SESSIONS, 1, sizeof(*peer));
+	add(c, STATS_SESSIONS, 1, sizeof(*peer));
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
 		const struct group *g = peer->members[f].group;
 
 		if (g != NULL && g->members.items[0] == &peer->members[f])
-			add(c, CENSUS_GROUPS, 0,
+			add(c, STATS_GROUPS, 0,
 			    (g->members.room + g->ledger.pages.room) *
 				    sizeof(void *) +
 				(g->resend.size + g->plan.count) *
@@ -72,15 +72,15 @@ count_session(struct msg_census *c, const struct peer *peer)
 }
 
 static void
-count_config(struct msg_census *c, const struct config *conf)
+count_config(struct msg_stats *c, const struct config *conf)
 {
-	add(c, CENSUS_RULES, conf->rules.count,
-	    BYTES(conf->rules) + BYTES(conf->tests) + BYTES(conf->actions));
-	add(c, CENSUS_PREFIX_SETS, conf->set_entries.count,
+	add(c, STATS_RULES, conf->rules.count,
+	    BYTES(conf->rules) + BYTES(conf->matches) + BYTES(conf->actions));
+	add(c, STATS_PREFIX_SETS, conf->set_entries.count,
 	    BYTES(conf->set_entries));
-	add(c, CENSUS_AS_SETS, conf->set_numbers.count,
+	add(c, STATS_AS_SETS, conf->set_numbers.count,
 	    BYTES(conf->set_numbers));
-	add(c, CENSUS_CONFIGS, 1,
+	add(c, STATS_CONFIGS, 1,
 	    sizeof(*conf) + BYTES(conf->neighbors) +
 		BYTES(conf->neighbors_by_key) + BYTES(conf->networks) +
 		BYTES(conf->ribs) + BYTES(conf->sets) +
@@ -90,37 +90,37 @@ count_config(struct msg_census *c, const struct config *conf)
 }
 
 static void
-count_setup(struct msg_census *c, const struct setup *setup)
+count_setup(struct msg_stats *c, const struct setup *setup)
 {
 	count_config(c, setup->config);
-	add(c, CENSUS_RULES, 0, policy_bytes(setup->policy));
+	add(c, STATS_RULES, 0, policy_bytes(setup->policy));
 	for (size_t i = 0; i <= setup->config->ribs.count; i++)
-		add(c, CENSUS_RULES, 0, BYTES(setup->ribs[i].intakes));
+		add(c, STATS_RULES, 0, BYTES(setup->ribs[i].intakes));
 }
 
 static void
-count_all(struct msg_census *c)
+count_all(struct msg_stats *c)
 {
-	struct cache_counts rpki = rpki_counts();
+	struct rtr_counts rpki = rpki_counts();
 	const struct peer *peer;
 
 	memset(c, 0, sizeof(*c));
-	for (size_t kind = 0; kind < CENSUS_KINDS; kind++)
+	for (size_t kind = 0; kind < STATS_KINDS; kind++)
 		strlcpy(c->memory[kind].name, names[kind],
 		    sizeof(c->memory[kind].name));
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		count_table(c, &tables[f]);
-	add(c, CENSUS_PATHS, paths.count, slab_bytes(&paths));
-	add(c, CENSUS_ROUTES, pool_count(&route_pool), pool_bytes(&route_pool));
-	add(c, CENSUS_TRAILS, pool_count(&trail_pool), pool_bytes(&trail_pool));
-	add(c, CENSUS_FLAPS, damping_count(), damping_bytes());
-	add(c, CENSUS_RPKI, rpki.ipv4 + rpki.ipv6 + rpki.providers,
+	add(c, STATS_PATHS, paths.count, slab_bytes(&paths));
+	add(c, STATS_ROUTES, pool_count(&route_pool), pool_bytes(&route_pool));
+	add(c, STATS_TRAILS, pool_count(&trail_pool), pool_bytes(&trail_pool));
+	add(c, STATS_FLAPS, damping_count(), damping_bytes());
+	add(c, STATS_RPKI, rpki.ipv4 + rpki.ipv6 + rpki.providers,
 	    rpki_bytes());
-	add(c, CENSUS_NEXTHOPS, nexthops.count, slab_bytes(&nexthops));
-	add(c, CENSUS_GROUPS, group_count, group_count * sizeof(struct group));
-	add(c, CENSUS_OUTCOMES, pool_count(&outcome_pool),
+	add(c, STATS_NEXTHOPS, nexthops.count, slab_bytes(&nexthops));
+	add(c, STATS_GROUPS, group_count, group_count * sizeof(struct group));
+	add(c, STATS_OUTCOMES, pool_count(&outcome_pool),
 	    pool_bytes(&outcome_pool));
-	add(c, CENSUS_PAGES, ledger_pages,
+	add(c, STATS_PAGES, ledger_pages,
 	    ledger_pages * sizeof(struct ledger_page));
 	LIST_FOREACH(peer, &sessions, link)
 		count_session(c, peer);
@@ -130,10 +130,10 @@ count_all(struct msg_census *c)
 void
 census_memory(struct client *client, const struct ctl_request *request UNUSED)
 {
-	struct msg_census census;
+	struct msg_stats census;
 
 	count_all(&census);
-	for (size_t kind = 0; kind < CENSUS_KINDS; kind++)
+	for (size_t kind = 0; kind < STATS_KINDS; kind++)
 		channel_send(client_channel(client), CTL_MEMORY, 0,
 		    &census.memory[kind], sizeof(census.memory[kind]));
 	client_done(client);
@@ -142,14 +142,14 @@ census_memory(struct client *client, const struct ctl_request *request UNUSED)
 bool
 census_on_request(struct imsg *msg, void *arg UNUSED)
 {
-	struct msg_census census;
+	struct msg_stats census;
 	const struct peer *peer;
 	struct buf *body;
 
 	if (rde.setup == NULL || !cursor_done(&msg->body))
 		return false;
 	count_all(&census);
-	body = channel_begin(rde.sessions, MSG_CENSUS, 0);
+	body = channel_begin(rde.sessions, MSG_STATS, 0);
 	put_bytes(body, &census, sizeof(census));
 	LIST_FOREACH(peer, &sessions, link) {
 		struct msg_unexported out = { .session = peer->id,
@@ -218,7 +218,7 @@ void
 census_sets(struct client *client, const struct ctl_request *request UNUSED)
 {
 	static const struct client_job job = { list_sets, .release = free };
-	struct cache_counts counts = rpki_counts();
+	struct rtr_counts counts = rpki_counts();
 	const struct ctl_set cached[] = {
 		{ "RTR ROA", "ROA", counts.ipv4, counts.ipv6, 0, rpki_age() },
 		{ "RTR ASPA", "ASPA", 0, 0, counts.providers, rpki_age() },

@@ -6,5 +6,5 @@
 void census_memory(struct client *, const struct ctl_request *);
 void census_sets(struct client *, const struct ctl_request *);
 
-/* The handler for MSG_CENSUS_REQUEST. */
+/* The handler for MSG_STATS_REQUEST. */
 bool census_on_request(struct imsg *, void *);

@@ -378,16 +378,16 @@ export_entry(struct slice_state *s, uint32_t id)
 {
 	struct group *g = s->group;
 	struct fan_walk path;
-	bool resend = marks_clear(&g->resend, id);
+	bool resend = bitmap_clear(&g->resend, id);
 	bool paced = !resend && pacer_is_on(&g->pacer);
 
 	path.path_id = 0;
 	path.from = ledger_get(&g->ledger, id);
-	marks_clear(&g->undecided, id);
+	bitmap_clear(&g->undecided, id);
 	if (paced && pacer_holds(&g->pacer, id))
 		return;
 	if (!outcome_due(&g->profile, id, &path.to)) {
-		marks_set(&g->undecided, id);
+		bitmap_set(&g->undecided, id);
 		path.to = path.from;
 	}
 	if ((path.from == path.to && (path.to == 0 || !resend)) ||
@@ -430,11 +430,12 @@ export_slice(struct group *g)
 	struct slice_state s = { .group = g };
 	uint32_t id;
 
-	plan_fill(&g->plan, &g->watcher.dirty, ROUND_MAX, best_route,
+	batch_order_fill(&g->plan, &g->watcher.dirty, ROUND_MAX, best_route,
 	    g->profile.table);
-	while ((id = plan_next(&g->plan)) != 0) {
-		scout_release(g->profile.table, plan_peek(&g->plan, LOOKAHEAD));
-		marks_clear(&g->watcher.dirty, id);
+	while ((id = batch_order_next(&g->plan)) != 0) {
+		scout_release(g->profile.table,
+		    batch_order_peek(&g->plan, LOOKAHEAD));
+		bitmap_clear(&g->watcher.dirty, id);
 		export_entry(&s, id);
 		if (s.full || g->packer.full || task_should_yield())
 			break;

@@ -30,7 +30,7 @@ outbound_side(const struct peer *peer, const struct family *family)
 		.af = af,
 		.ifindex = s->ifindex };
 
-	if (ipv6 && !family->is_tunneled)
+	if (ipv6 && !family->keeps_nexthop_in_transit)
 		side.link_local = s->link_local;
 	return side;
 }
@@ -101,7 +101,8 @@ note_nexthop_link(const struct profile *p, uint32_t input, uint32_t route)
 	const struct packed_route *head = route_at(route);
 	struct route r;
 
-	if (p->transparent || p->multihop || p->table->family->is_tunneled ||
+	if (p->transparent || p->multihop ||
+	    p->table->family->keeps_nexthop_in_transit ||
 	    head->nexthop_mode == NEXTHOP_NO_MODIFY ||
 	    head->nexthop != route_at(input)->nexthop)
 		return route;
@@ -148,8 +149,8 @@ keeps_nexthop(const struct profile *p, const struct side *side, uint32_t route)
 	if (addr_is_link_local(addr) ||
 	    !family_takes_nexthop(family, addr->af, p->ipv6_nexthops))
 		return false;
-	if (family->is_tunneled || r->nexthop_mode == NEXTHOP_SELF)
-		return family->is_tunneled;
+	if (family->keeps_nexthop_in_transit || r->nexthop_mode == NEXTHOP_SELF)
+		return family->keeps_nexthop_in_transit;
 	if (!p->ebgp && (r->flags & ROUTE_INTERNAL))
 		return true; /* RFC 4456 section 10 */
 	if (addr_equal(addr, &side->remote))
@@ -168,7 +169,7 @@ could_be_us(const struct profile *p, const struct packed_route *r)
 {
 	const struct family *family = p->table->family;
 
-	if (r->nexthop == 0 || family->is_tunneled)
+	if (r->nexthop == 0 || family->keeps_nexthop_in_transit)
 		return r->nexthop == 0;
 	return p->ebgp || !(r->flags & ROUTE_INTERNAL) ||
 	    r->nexthop_mode == NEXTHOP_SELF ||

@@ -109,7 +109,8 @@ route_for(struct question *q, const struct subject *subject)
 		route = drain_route(route);
 	if (route != 0 && q->objection == NULL &&
 	    !outbound_has_nexthop(profile, route))
-		q->objection = profile->table->family->is_tunneled &&
+		q->objection =
+		    profile->table->family->keeps_nexthop_in_transit &&
 			route_at(route)->nexthop != 0 ?
 		    "its next hop cannot be passed on, nor can we take its place" :
 		    "we have no address to be its next hop";

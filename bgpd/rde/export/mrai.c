@@ -44,8 +44,8 @@ try_again(int fd UNUSED, short what UNUSED, void *arg)
 
 	if (p->waiting.count == 0)
 		return;
-	marks_add(&p->watcher->dirty, &p->waiting);
-	marks_free(&p->waiting);
+	bitmap_add(&p->watcher->dirty, &p->waiting);
+	bitmap_free(&p->waiting);
 	task_wake(&p->watcher->task);
 }
 
@@ -102,7 +102,7 @@ pacer_init(struct pacer *p, const struct profile *profile,
 {
 	*p = (struct pacer){ profile, .watcher = watcher };
 	if (from != NULL)
-		marks_add(&watcher->dirty, &from->waiting);
+		bitmap_add(&watcher->dirty, &from->waiting);
 	if (!pacer_is_on(p))
 		return;
 	p->tick = loop_event(-1, 0, on_tick, p);
@@ -126,7 +126,7 @@ pacer_free(struct pacer *p)
 		return;
 	event_free(p->tick);
 	event_free(p->origination);
-	marks_free(&p->waiting);
+	bitmap_free(&p->waiting);
 	for (size_t i = 0; i < GENERATIONS; i++)
 		ledger_discard(&p->recent[i]);
 }
@@ -136,11 +136,11 @@ pacer_holds(struct pacer *p, uint32_t entry)
 {
 	for (size_t i = 0; i < GENERATIONS; i++) {
 		if (ledger_get(&p->recent[i], entry) != 0) {
-			marks_set(&p->waiting, entry);
+			bitmap_set(&p->waiting, entry);
 			return true;
 		}
 	}
-	marks_clear(&p->waiting, entry);
+	bitmap_clear(&p->waiting, entry);
 	return false;
 }
 
@@ -179,7 +179,7 @@ pacer_holds_change(struct pacer *p, uint32_t entry, uint32_t from, uint32_t to)
 {
 	if (!is_pending(p->origination) || !is_origination(p, from, to))
 		return false;
-	marks_set(&p->waiting, entry);
+	bitmap_set(&p->waiting, entry);
 	return true;
 }
 

@@ -25,7 +25,7 @@ struct pacer {
 
 	uint64_t first_pass_until; /* the whole table is recent till then */
 
-	struct marks waiting; /* until either timer fires */
+	struct bitmap waiting; /* until either timer fires */
 };
 
 /* `from` is that of a group which this one is a fork of, or NULL. */

@@ -81,9 +81,9 @@ fork_group(const struct group *from, const struct profile *profile)
 	ledger_copy(&g->ledger, &from->ledger);
 	advertised_add(&g->advertised, &from->advertised, ADVERTISED_SENT);
 	advertised_add(&g->advertised, &from->advertised, ADVERTISED_IN_DOUBT);
-	marks_copy(&g->watcher.dirty, &from->watcher.dirty);
-	marks_copy(&g->resend, &from->resend);
-	marks_copy(&g->undecided, &from->undecided);
+	bitmap_copy(&g->watcher.dirty, &from->watcher.dirty);
+	bitmap_copy(&g->resend, &from->resend);
+	bitmap_copy(&g->undecided, &from->undecided);
 	pacer_init(&g->pacer, &g->profile, &g->watcher, &from->pacer);
 	return g;
 }
@@ -99,9 +99,9 @@ destroy(struct group *g)
 	if (g->patience != NULL)
 		event_free(g->patience);
 	table_unwatch(g->profile.table, &g->watcher);
-	marks_free(&g->resend);
-	marks_free(&g->undecided);
-	plan_free(&g->plan);
+	bitmap_free(&g->resend);
+	bitmap_free(&g->undecided);
+	batch_order_free(&g->plan);
 	pacer_free(&g->pacer);
 	ledger_discard(&g->ledger);
 	advertised_close(&g->advertised);
@@ -144,9 +144,9 @@ move(struct member *m, struct group *to)
 }
 
 static void
-mark_all(struct group *g, struct marks *marks)
+mark_all(struct group *g, struct bitmap *marks)
 {
-	marks_fill(marks, g->profile.table->entries.end);
+	bitmap_fill(marks, g->profile.table->entries.end);
 	task_wake(&g->watcher.task);
 }
 
@@ -365,7 +365,7 @@ static bool
 waits_alike(struct group *g, const struct group *other)
 {
 	for (uint32_t left = g->pacer.waiting.count; left > 0; left--) {
-		uint32_t id = marks_next(&g->pacer.waiting);
+		uint32_t id = bitmap_next(&g->pacer.waiting);
 
 		if (ledger_get(&g->ledger, id) !=
 		    ledger_get(&other->ledger, id))
@@ -379,8 +379,8 @@ group_settle(struct group *g)
 {
 	struct group *other, *waiting = kin_in_phase(g->kin, GROUP_NEW);
 
-	plan_free(&g->plan);
-	marks_free(&g->resend);
+	batch_order_free(&g->plan);
+	bitmap_free(&g->resend);
 	pacer_rest(&g->pacer, g->phase == GROUP_CATCHING_UP);
 	if (g->phase == GROUP_CATCHING_UP && waiting != NULL)
 		task_wake(&waiting->watcher.task);

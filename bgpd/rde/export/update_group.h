@@ -27,9 +27,9 @@ struct group {
 	enum group_phase phase;
 
 	struct watcher watcher;
-	struct marks resend;	/* to be sent even if nothing has changed */
-	struct marks undecided; /* passed over until their RIB can say */
-	struct plan plan;
+	struct bitmap resend;	 /* to be sent even if nothing has changed */
+	struct bitmap undecided; /* passed over until their RIB can say */
+	struct batch_order plan;
 	struct pacer pacer;
 	struct ledger ledger;
 	struct advertised advertised; /* unused under ADD-PATH */

@@ -73,7 +73,7 @@ send_batch(struct feed *feed)
 
 	for (int n = 0; n < BATCH_ROUTES && feed->watcher.dirty.count > 0;
 	     n++) {
-		uint32_t id = marks_take(&feed->watcher.dirty);
+		uint32_t id = bitmap_take(&feed->watcher.dirty);
 		uint32_t had = ledger_get(&feed->ledger, id),
 			 due = route_due(feed, id);
 
@@ -121,7 +121,7 @@ run(void *arg)
 static void
 review(struct feed *feed)
 {
-	marks_fill(&feed->watcher.dirty, feed->ledger.table->entries.end);
+	bitmap_fill(&feed->watcher.dirty, feed->ledger.table->entries.end);
 	feed->multipath = rde.config->global.multipath;
 	feed->watcher.every_path = feed->rtable != 0 || feed->multipath > 1;
 	task_wake(&feed->watcher.task);

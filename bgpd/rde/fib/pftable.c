@@ -10,7 +10,7 @@
 
 struct listing {
 	uint16_t number;
-	struct marks entries; /* each is held */
+	struct bitmap entries; /* each is held */
 };
 
 struct feed {
@@ -66,16 +66,16 @@ settle(struct feed *feed, uint32_t id)
 	VEC_FOREACH(l, &feed->listings) {
 		bool due = is_named(l->number);
 
-		if (due == marks_has(&l->entries, id))
+		if (due == bitmap_has(&l->entries, id))
 			continue;
 		VEC_PUSH(&batch,
 		    (struct msg_pftable){ entry_prefix(feed->table, id), due,
 			l->number });
 		if (due) {
-			marks_set(&l->entries, id);
+			bitmap_set(&l->entries, id);
 			table_hold(feed->table, id);
 		} else {
-			marks_clear(&l->entries, id);
+			bitmap_clear(&l->entries, id);
 			table_release(feed->table, id);
 		}
 	}
@@ -91,7 +91,7 @@ run(void *arg)
 	batch.count = 0;
 	while (feed->watcher.dirty.count > 0 && batch.count < PFTABLES_MAX &&
 	    !task_should_yield())
-		settle(feed, marks_take(&feed->watcher.dirty));
+		settle(feed, bitmap_take(&feed->watcher.dirty));
 	rib_rest();
 	if (batch.count > 0)
 		channel_send(rde.parent, MSG_PFTABLE, 0, batch.items,
@@ -118,15 +118,15 @@ list(struct feed *feed, struct table *table, uint16_t number)
 static void
 find_ribs(const struct config *config)
 {
-	struct marks naming = { 0 };
+	struct bitmap naming = { 0 };
 
 	VEC_FOREACH(rule, &config->rules)
 		SLICE_FOREACH(a, &config->actions, rule->actions)
 			if (a->kind == ACTION_PFTABLE && rule->rib != 0)
-				marks_set(&naming, rule->rib);
+				bitmap_set(&naming, rule->rib);
 	for (ribs.count = 0; naming.count > 0;)
-		VEC_PUSH(&ribs, marks_take(&naming));
-	marks_free(&naming);
+		VEC_PUSH(&ribs, bitmap_take(&naming));
+	bitmap_free(&naming);
 }
 
 /* New rules for a RIB that is not stored change no entry, so all are marked. */
@@ -141,7 +141,7 @@ pftable_feed_configure(void)
 			list(&feeds[f], &tables[f], *number);
 	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
 		if (had_ribs || ribs.count > 0)
-			marks_fill(&feeds[f].watcher.dirty,
+			bitmap_fill(&feeds[f].watcher.dirty,
 			    tables[f].entries.end);
 	pftable_feed_resume();
 }

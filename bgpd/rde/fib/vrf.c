@@ -40,7 +40,7 @@ struct feed {
 	struct table *table;
 	struct watcher watcher;
 	struct import_tree imports;
-	struct marks imported;
+	struct bitmap imported;
 };
 
 static LIST_HEAD(, feed) feeds;
@@ -130,13 +130,13 @@ set_imported(struct feed *feed, struct import key, bool imported)
 	if (imported) {
 		*(i = xcalloc(1, sizeof(*i))) = key;
 		RB_INSERT(import_tree, &feed->imports, i);
-		marks_set(&feed->imported, key.id);
+		bitmap_set(&feed->imported, key.id);
 		table_hold(feed->table, key.id);
 	} else {
 		i = RB_FIND(import_tree, &feed->imports, &key);
 		RB_REMOVE(import_tree, &feed->imports, i);
 		free(i);
-		marks_clear(&feed->imported, key.id);
+		bitmap_clear(&feed->imported, key.id);
 		table_release(feed->table, key.id);
 	}
 }
@@ -145,7 +145,7 @@ static void
 settle(struct feed *feed, uint32_t id)
 {
 	const struct entry *e = entry_at(feed->table, id);
-	bool was = marks_has(&feed->imported, id), is = is_wanted(feed, e);
+	bool was = bitmap_has(&feed->imported, id), is = is_wanted(feed, e);
 	uint32_t had = VIA_NOTHING, due;
 	struct import *first;
 	struct prefix prefix;
@@ -179,7 +179,7 @@ run(void *arg)
 	batch.count = replaced.count = 0;
 	while (feed->watcher.dirty.count > 0 && replaced.count < BATCH_ROUTES &&
 	    batch.count < BATCH_ROUTES && !task_should_yield())
-		settle(feed, marks_take(&feed->watcher.dirty));
+		settle(feed, bitmap_take(&feed->watcher.dirty));
 	if (batch.count > 0)
 		channel_send(rde.parent, MSG_VPN_FIB, feed->rtable, batch.items,
 		    batch.count * sizeof(*batch.items));
@@ -192,7 +192,7 @@ run(void *arg)
 		return true;
 	if (feed->vpn == NULL) {
 		table_unwatch(feed->table, &feed->watcher);
-		marks_free(&feed->imported);
+		bitmap_free(&feed->imported);
 		LIST_REMOVE(feed, link);
 		free(feed);
 	}
@@ -229,7 +229,7 @@ vrf_feed_configure(void)
 		    vpn->rtable != 0 ? families_of_safi(SAFI_VPN) : 0)
 			find_or_add(vpn->rtable, &tables[f->id])->vpn = vpn;
 	LIST_FOREACH(feed, &feeds, link) {
-		marks_fill(&feed->watcher.dirty, feed->table->entries.end);
+		bitmap_fill(&feed->watcher.dirty, feed->table->entries.end);
 		task_wake(&feed->watcher.task);
 	}
 }

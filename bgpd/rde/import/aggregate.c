@@ -21,7 +21,7 @@ struct tally {
 
 static struct counter counters[UNICAST_FAMILIES];
 static struct tally *tallies; /* as in the configuration */
-static struct marks changed;  /* 1 + their indexes */
+static struct bitmap changed; /* 1 + their indexes */
 static bool recounting;
 
 bool
@@ -56,7 +56,7 @@ count(struct counter *c, uint32_t id)
 			tallies[n].by_origin[route_at(had)->origin]--;
 		if (has != 0)
 			tallies[n].by_origin[route_at(has)->origin]++;
-		marks_set(&changed, 1 + n);
+		bitmap_set(&changed, 1 + n);
 	}
 	ledger_set(&c->counted, id, has);
 }
@@ -112,14 +112,14 @@ run(void *arg)
 	struct counter *c = arg;
 
 	while (c->watcher.dirty.count > 0) {
-		count(c, marks_take(&c->watcher.dirty));
+		count(c, bitmap_take(&c->watcher.dirty));
 		if (task_should_yield())
 			return true;
 	}
 	if (is_counting())
 		return false;
 	while (changed.count > 0) {
-		follow(marks_take(&changed) - 1);
+		follow(bitmap_take(&changed) - 1);
 		if (task_should_yield())
 			return true;
 	}
@@ -143,7 +143,7 @@ restart(struct counter *c, struct table *t)
 	c->counted.table = t;
 	c->watcher.task = (struct task){ .run = run, .arg = c };
 	table_watch(t, &c->watcher);
-	marks_fill(&c->watcher.dirty, t->entries.end);
+	bitmap_fill(&c->watcher.dirty, t->entries.end);
 	task_wake(&c->watcher.task);
 }
 
@@ -154,7 +154,7 @@ aggregate_configure(void)
 
 	free(tallies);
 	tallies = xcalloc(rde.config->aggregates.count, sizeof(*tallies));
-	marks_free(&changed);
+	bitmap_free(&changed);
 	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
 		restart(&counters[f], &tables[f]);
 	stale_mark(source, ALL_FAMILIES);

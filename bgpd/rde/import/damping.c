@@ -35,7 +35,7 @@ struct appointment {
 static bool keep_appointments(void *);
 
 static struct slab records;
-static struct index by_key;
+static struct hash_index by_key;
 static struct heap agenda = { .size = sizeof(struct appointment) };
 static struct task secretary = { .run = keep_appointments };
 static struct event *alarm_clock;
@@ -55,10 +55,10 @@ hash(const struct flapper *key)
 static uint32_t
 find(const struct flapper *key)
 {
-	struct probe probe = index_probe(&by_key, hash(key));
+	struct hash_probe probe = hash_index_probe(&by_key, hash(key));
 	uint32_t id;
 
-	while ((id = index_next(&probe)) != 0)
+	while ((id = hash_index_next(&probe)) != 0)
 		if (memcmp(&record_at(id)->key, key, sizeof(*key)) == 0)
 			break;
 	return id;
@@ -140,7 +140,7 @@ static void
 forget(uint32_t id)
 {
 	release(record_at(id));
-	index_remove(&by_key, hash(&record_at(id)->key), id);
+	hash_index_remove(&by_key, hash(&record_at(id)->key), id);
 	slab_free(&records, id);
 }
 
@@ -203,7 +203,7 @@ open_record(const struct flapper *key)
 	}
 	id = slab_alloc(&records);
 	record_at(id)->key = *key;
-	index_insert(&by_key, hash(key), id);
+	hash_index_insert(&by_key, hash(key), id);
 	return id;
 }
 
@@ -269,7 +269,7 @@ is_asked_for(const struct record *r, const struct ctl_request *request)
 	struct prefix host = prefix_of_host(&r->key.neighbor);
 	const struct neighbor_conf *conf;
 
-	if (request->match != MATCH_NONE &&
+	if (request->match != LOOKUP_NONE &&
 	    !prefix_covers(&request->prefix, &r->key.prefix))
 		return false;
 	if (request->neighbor.kind == SELECT_ALL)
@@ -322,5 +322,6 @@ damping_count(void)
 size_t
 damping_bytes(void)
 {
-	return slab_bytes(&records) + index_bytes(&by_key) + agenda.items.room;
+	return slab_bytes(&records) + hash_index_bytes(&by_key) +
+	    agenda.items.room;
 }

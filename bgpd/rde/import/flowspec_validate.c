@@ -20,7 +20,7 @@ struct survey {
 	struct watcher watcher;
 	struct event *rest;
 	destination_list known, coming;
-	struct marks overlapping; /* entries, whose keys may since have gone */
+	struct bitmap overlapping; /* entries, whose keys may since have gone */
 	enum { RESTING, GATHERING, WALKING } stage;
 	uint32_t next_id;
 	uint64_t began;
@@ -92,10 +92,10 @@ note_route(struct survey *s, uint32_t id)
 	uint32_t route = best_as_received(entry_at(s->routes, id));
 	struct prefix prefix = entry_prefix(s->routes, id);
 
-	marks_clear(&s->overlapping, id);
+	bitmap_clear(&s->overlapping, id);
 	if (route == 0 || !overlaps(&s->coming, &prefix))
 		return;
-	marks_set(&s->overlapping, id);
+	bitmap_set(&s->overlapping, id);
 	for (const struct set_entry *e =
 		 set_first(s->coming.items, s->coming.count, &prefix);
 	     e != NULL; e = set_next(e)) {
@@ -140,10 +140,10 @@ static void
 take_changes(struct survey *s)
 {
 	while (s->watcher.dirty.count > 0 && !task_should_yield()) {
-		uint32_t id = marks_take(&s->watcher.dirty);
+		uint32_t id = bitmap_take(&s->watcher.dirty);
 		struct prefix prefix = entry_prefix(s->routes, id);
 
-		s->outdated |= marks_has(&s->overlapping, id) ||
+		s->outdated |= bitmap_has(&s->overlapping, id) ||
 		    (entry_at(s->routes, id)->paths != 0 &&
 			overlaps(&s->known, &prefix));
 	}
@@ -223,7 +223,7 @@ best_match(const struct prefix *destination)
 		uint32_t id = table_find_prefix(t, &cover);
 
 		if (id != 0 && (route = best_as_received(entry_at(t, id))) != 0)
-			marks_set(&surveys[t->family->id].overlapping, id);
+			bitmap_set(&surveys[t->family->id].overlapping, id);
 	}
 	return route;
 }

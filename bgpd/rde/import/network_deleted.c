@@ -30,9 +30,9 @@ find(const struct prefix *prefix)
 }
 
 static void
-tell_parent(enum dynamic_change change, const struct prefix *prefix)
+tell_parent(enum injected_change change, const struct prefix *prefix)
 {
-	channel_send(rde.parent, MSG_DYNAMIC, change,
+	channel_send(rde.parent, MSG_INJECTED, change,
 	    &(struct ctl_route){ .prefix = *prefix }, sizeof(struct ctl_route));
 }
 
@@ -48,13 +48,13 @@ network_deleted_add(const struct prefix *prefix, bool in_file, bool in_kernel)
 	d->in_file = in_file;
 	d->in_kernel = in_kernel;
 	RB_INSERT(deleted_tree, &tree, d);
-	tell_parent(DYNAMIC_SUPPRESS, prefix);
+	tell_parent(INJECTED_SUPPRESS, prefix);
 }
 
 static void
 drop(struct deleted *d)
 {
-	tell_parent(DYNAMIC_RESTORE, &d->prefix);
+	tell_parent(INJECTED_RESTORE, &d->prefix);
 	RB_REMOVE(deleted_tree, &tree, d);
 	free(d);
 }

@@ -467,11 +467,11 @@ void
 import_update(struct peer *peer, struct span body)
 {
 	static struct update u;
-	struct dialect dialect = { .as4 = peer->session.as4,
+	struct decode_opts dialect = { .as4 = peer->session.as4,
 		.ebgp = peer->ebgp,
 		.strict = peer->conf.strict_errors,
 		.add_path = peer->session.add_path[INBOUND],
-		.unspoken = ~peer->session.families,
+		.not_negotiated = ~peer->session.families,
 		.rejects_sets = peer->conf.reject_as_set,
 		.diagnostic_code = rde.config->global.diagnostic_code };
 	enum verdict verdict = update_decode(&u, body, &dialect);

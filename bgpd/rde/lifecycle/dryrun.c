@@ -43,7 +43,7 @@ static struct {
 	VEC(struct witness *) witnesses; /* by peer */
 	VEC(struct cohort) cohorts;
 	struct ctl_totals totals;
-	struct marks counted[DIFFERENCES][FAMILY_COUNT];
+	struct bitmap counted[DIFFERENCES][FAMILY_COUNT];
 
 	size_t stage;
 	struct network_walk networks;
@@ -52,28 +52,28 @@ static struct {
 } trial;
 
 static void
-tally(struct ctl_tally *tally, const struct table *t, uint32_t id)
+tally(struct ctl_route_count *tally, const struct table *t, uint32_t id)
 {
-	if (tally->count < TALLY_EXAMPLES)
+	if (tally->count < DRYRUN_EXAMPLES)
 		tally->examples[tally->count] = entry_prefix(t, id);
 	tally->count++;
 }
 
 /* Counts a route that differs, in the totals and perhaps for a neighbor. */
 static void
-note(struct ctl_tally *own, const struct table *t, uint32_t id, uint32_t before,
-    uint32_t after)
+note(struct ctl_route_count *own, const struct table *t, uint32_t id,
+    uint32_t before, uint32_t after)
 {
 	enum difference d = before == 0 ? ROUTE_GAINED :
 	    after == 0			? ROUTE_LOST :
 					  ROUTE_CHANGED;
-	struct marks *counted = &trial.counted[d][t->family->id];
+	struct bitmap *counted = &trial.counted[d][t->family->id];
 
 	if (own != NULL)
 		tally(&own[d], t, id);
-	if (!marks_has(counted, id))
+	if (!bitmap_has(counted, id))
 		tally(&trial.totals.routes[d], t, id);
-	marks_set(counted, id);
+	bitmap_set(counted, id);
 }
 
 /* Of two statements for one prefix, the first stands. */
@@ -131,7 +131,7 @@ accepted_for(const struct entry *e, uint32_t received)
 	return p != NULL ? p->accepted : 0;
 }
 
-static struct ctl_tally *
+static struct ctl_route_count *
 accepted_tallies(uint16_t peer)
 {
 	struct witness *w = peer < trial.witnesses.count ?
@@ -241,7 +241,7 @@ step_sent(void)
 static void
 send_record(enum control_type type, const void *record, size_t size)
 {
-	channel_send(rde.parent, MSG_TRIAL_RECORD, type, record, size);
+	channel_send(rde.parent, MSG_DRYRUN_RECORD, type, record, size);
 }
 
 static bool
@@ -258,7 +258,7 @@ foresee_limit_out(const struct witness *w)
 {
 	const struct neighbor_conf *conf = setup_neighbor(trial.setup,
 	    &w->peer);
-	const struct ctl_tally *change = w->effect.sent;
+	const struct ctl_route_count *change = w->effect.sent;
 	struct ctl_reset reset = { .address = w->effect.address };
 
 	if (conf == NULL || conf->max_prefix_out == 0 ||
@@ -287,13 +287,13 @@ finish(void)
 		free(*w);
 	}
 	send_record(CTL_TOTALS, &trial.totals, sizeof(trial.totals));
-	channel_send(rde.parent, MSG_TRIAL_END, 0, NULL, 0);
+	channel_send(rde.parent, MSG_DRYRUN_END, 0, NULL, 0);
 
 	VEC_FOREACH(c, &trial.cohorts)
 		VEC_FREE(&c->members);
 	for (size_t d = 0; d < DIFFERENCES; d++)
 		for (size_t f = 0; f < FAMILY_COUNT; f++)
-			marks_free(&trial.counted[d][f]);
+			bitmap_free(&trial.counted[d][f]);
 	VEC_FREE(&trial.kernel_networks);
 	VEC_FREE(&trial.witnesses);
 	VEC_FREE(&trial.cohorts);

@@ -3,7 +3,7 @@
 
 #include "bgpd/config/model/config.h"
 
-/* The handler for MSG_TRIAL_NETWORKS. */
+/* The handler for MSG_DRYRUN_NETWORKS. */
 bool trial_on_networks(struct imsg *, void *);
 
 /* Takes over the configuration. False if the parent is out of turn. */

@@ -23,7 +23,7 @@ struct account {
 
 uint64_t usage_attribute_bytes[PEER_ID_END];
 
-static struct account accounts[USAGE_FIRST_CACHE + CACHES_MAX];
+static struct account accounts[USAGE_FIRST_CACHE + RTR_CACHES_MAX];
 static uint64_t half_life = HALF_LIFE_MIN, growth_since_aging;
 
 uint64_t

@@ -7,7 +7,7 @@
 /* Objects that exist once for each content. */
 struct shelf {
 	VEC(struct span) objects;
-	struct index index;
+	struct hash_index index;
 	size_t bytes; /* of the objects */
 };
 
@@ -21,7 +21,8 @@ struct policy {
 	const struct config *config;
 	struct rule_list broad; /* rules for more than one address */
 	VEC(struct address_rule) addressed; /* the others, sorted */
-	struct slice *tests; /* by rule: its own, or those of its merged run */
+	struct slice
+	    *matches; /* by rule: its own, or those of its merged run */
 	const struct clause **plain_clauses; /* by rule, once they are needed */
 	struct shelf clauses, programs;
 	struct aliases aliases;
@@ -32,15 +33,15 @@ static const void *
 shelve(struct shelf *s, const struct buf *object)
 {
 	uint32_t hash = hash_bytes(object->data, object->len), id;
-	struct probe probe = index_probe(&s->index, hash);
+	struct hash_probe probe = hash_index_probe(&s->index, hash);
 	void *copy;
 
-	while ((id = index_next(&probe)) != 0)
+	while ((id = hash_index_next(&probe)) != 0)
 		if (span_equal(s->objects.items[id - 1], buf_span(object)))
 			return s->objects.items[id - 1].data;
 	copy = memcpy(xcalloc(1, object->len), object->data, object->len);
 	VEC_PUSH(&s->objects, (struct span){ copy, object->len });
-	index_insert(&s->index, hash, s->objects.count);
+	hash_index_insert(&s->index, hash, s->objects.count);
 	s->bytes += object->len + sizeof(struct span);
 	return copy;
 }
@@ -51,7 +52,7 @@ shelf_free(struct shelf *s)
 	VEC_FOREACH(object, &s->objects)
 		free((void *)object->data);
 	VEC_FREE(&s->objects);
-	index_free(&s->index);
+	hash_index_free(&s->index);
 }
 
 static int
@@ -68,14 +69,15 @@ policy_new(struct config *config)
 	p->config = config;
 	alias_find_all(&p->aliases, config);
 	p->plain_clauses = xcalloc(config->rules.count, sizeof(void *));
-	p->tests = xcalloc(config->rules.count, sizeof(*p->tests));
+	p->matches = xcalloc(config->rules.count, sizeof(*p->matches));
 	for (uint32_t i = 0; i < config->rules.count;
-	     i += merge_rules(config, i, &p->tests[i])) {
-		const struct whom *whom = &config->rules.items[i].whom;
+	     i += merge_rules(config, i, &p->matches[i])) {
+		const struct peer_selector *selector =
+		    &config->rules.items[i].selector;
 
-		if (whom->kind == WHOM_NEIGHBOR)
+		if (selector->kind == PEERS_NEIGHBOR)
 			VEC_PUSH(&p->addressed,
-			    (struct address_rule){ whom->prefix, i });
+			    (struct address_rule){ selector->prefix, i });
 		else
 			VEC_PUSH(&p->broad, i);
 	}
@@ -92,7 +94,7 @@ policy_free(struct policy *p)
 		return;
 	VEC_FREE(&p->broad);
 	VEC_FREE(&p->addressed);
-	free(p->tests);
+	free(p->matches);
 	free(p->plain_clauses);
 	shelf_free(&p->clauses);
 	shelf_free(&p->programs);
@@ -103,34 +105,35 @@ policy_free(struct policy *p)
 size_t
 policy_bytes(const struct policy *p)
 {
-	return p->clauses.bytes + index_bytes(&p->clauses.index) +
-	    p->programs.bytes + index_bytes(&p->programs.index) +
+	return p->clauses.bytes + hash_index_bytes(&p->clauses.index) +
+	    p->programs.bytes + hash_index_bytes(&p->programs.index) +
 	    p->broad.room * sizeof(*p->broad.items) +
 	    p->addressed.room * sizeof(*p->addressed.items) +
-	    p->config->rules.count * (sizeof(*p->tests) + sizeof(void *));
+	    p->config->rules.count * (sizeof(*p->matches) + sizeof(void *));
 }
 
-/* For WHOM_NEIGHBOR, the address has been matched already. */
+/* For PEERS_NEIGHBOR, the address has been matched already. */
 static bool
 concerns(const struct rule *rule, const struct party *party)
 {
-	const struct whom *whom = &rule->whom;
+	const struct peer_selector *selector = &rule->selector;
 	const struct peer *peer = party->peer;
 
 	if (rule->direction != party->direction || rule->rib != party->rib)
 		return false;
-	switch (whom->kind) {
-	case WHOM_EBGP:
+	switch (selector->kind) {
+	case PEERS_EBGP:
 		return peer->ebgp;
-	case WHOM_IBGP:
+	case PEERS_IBGP:
 		return !peer->ebgp;
-	case WHOM_AS:
-		return whom->as == peer->session.remote_as;
-	case WHOM_GROUP:
-		return strcmp(whom->name, party->conf->group) == 0;
-	case WHOM_NEIGHBOR:
-		return whom->name[0] == '\0' ||
-		    strcmp(whom->name, peer->session.neighbor.interface) == 0;
+	case PEERS_AS:
+		return selector->as == peer->session.remote_as;
+	case PEERS_GROUP:
+		return strcmp(selector->name, party->conf->group) == 0;
+	case PEERS_NEIGHBOR:
+		return selector->name[0] == '\0' ||
+		    strcmp(selector->name, peer->session.neighbor.interface) ==
+		    0;
 	default:
 		return true;
 	}
@@ -211,36 +214,37 @@ generalize(struct community_pattern *pattern, const struct msg_session *s)
 }
 
 static void
-generalize_alias(struct test *test, const struct aliases *aliases, uint32_t as)
+generalize_alias(struct match *match, const struct aliases *aliases,
+    uint32_t as)
 {
-	uint32_t owner = alias_owner(aliases, alias_candidate(test));
+	uint32_t owner = alias_owner(aliases, alias_candidate(match));
 
 	if (owner == 0 || owner != as)
 		return;
-	test->variant = NEIGHBOR_ALIAS;
-	test->community.source[1] = FROM_ANY;
-	test->community.value[1] = 0;
+	match->variant = NEIGHBOR_ALIAS;
+	match->community.source[1] = FROM_ANY;
+	match->community.value[1] = 0;
 }
 
 /* With a session, its AS is generalized. */
 static const struct clause *
-make_clause(struct policy *p, const struct rule *rule, struct slice tests,
+make_clause(struct policy *p, const struct rule *rule, struct slice matches,
     const struct msg_session *session)
 {
-	struct clause head = { rule->verdict, rule->quick, tests.count,
+	struct clause head = { rule->verdict, rule->quick, matches.count,
 		rule->actions.count };
 
 	p->draft.len = 0;
 	put_bytes(&p->draft, &head, sizeof(head));
-	SLICE_FOREACH(original, &p->config->tests, tests) {
-		struct test test = *original;
+	SLICE_FOREACH(original, &p->config->matches, matches) {
+		struct match match = *original;
 
-		if (session != NULL && test.kind == TEST_COMMUNITY) {
-			generalize(&test.community, session);
-			generalize_alias(&test, &p->aliases,
+		if (session != NULL && match.kind == MATCH_COMMUNITY) {
+			generalize(&match.community, session);
+			generalize_alias(&match, &p->aliases,
 			    session->remote_as);
 		}
-		put_bytes(&p->draft, &test, sizeof(test));
+		put_bytes(&p->draft, &match, sizeof(match));
 	}
 	SLICE_FOREACH(action, &p->config->actions, rule->actions)
 		put_bytes(&p->draft, action, sizeof(*action));
@@ -253,10 +257,11 @@ compile_rule(struct policy *p, uint32_t n, const struct peer *peer)
 	const struct rule *rule = &p->config->rules.items[n];
 
 	if (rule->direction == OUTBOUND &&
-	    (rule->whom.kind == WHOM_NEIGHBOR || rule->whom.kind == WHOM_AS))
-		return make_clause(p, rule, p->tests[n], &peer->session);
+	    (rule->selector.kind == PEERS_NEIGHBOR ||
+		rule->selector.kind == PEERS_AS))
+		return make_clause(p, rule, p->matches[n], &peer->session);
 	if (p->plain_clauses[n] == NULL)
-		p->plain_clauses[n] = make_clause(p, rule, p->tests[n], NULL);
+		p->plain_clauses[n] = make_clause(p, rule, p->matches[n], NULL);
 	return p->plain_clauses[n];
 }
 
@@ -351,16 +356,16 @@ policy_compile_verbatim(struct policy *p, const struct party *party,
 
 	begin_program(p, party, &head, &draft);
 	VEC_FOREACH(rule, &p->config->rules) {
-		const struct prefix *named = &rule->whom.prefix;
+		const struct prefix *named = &rule->selector.prefix;
 
 		if (!concerns(rule, party) ||
-		    (rule->whom.kind == WHOM_NEIGHBOR &&
+		    (rule->selector.kind == PEERS_NEIGHBOR &&
 			prefix_compare(named, &host) != 0 &&
 			prefix_compare(named, &party->conf->key.prefix) != 0))
 			continue;
 		VEC_PUSH(rules, rule - p->config->rules.items);
 		add_clause(&head, &draft, party,
-		    make_clause(p, rule, rule->tests, NULL));
+		    make_clause(p, rule, rule->matches, NULL));
 	}
 	return end_program(p, &head, &draft);
 }

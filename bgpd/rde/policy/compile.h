@@ -17,7 +17,7 @@ struct clause {
 	uint16_t verdict;
 	uint16_t quick;
 	uint32_t test_count, action_count;
-	struct test tests[]; /* then the actions */
+	struct match matches[]; /* then the actions */
 };
 
 struct program {
@@ -63,5 +63,5 @@ const struct program *policy_compile_verbatim(struct policy *,
 static inline const struct action *
 clause_actions(const struct clause *c)
 {
-	return (const struct action *)(c->tests + c->test_count);
+	return (const struct action *)(c->matches + c->test_count);
 }

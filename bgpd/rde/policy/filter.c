@@ -5,7 +5,7 @@ static bool
 clause_matches(struct run *run, const struct clause *c)
 {
 	for (size_t i = 0; i < c->test_count; i++)
-		if (!run_test(run, &c->tests[i]))
+		if (!run_test(run, &c->matches[i]))
 			return false;
 	return true;
 }

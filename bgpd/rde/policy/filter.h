@@ -16,7 +16,7 @@ struct trace {
 	enum family_id family;
 	uint32_t count; /* above TRACE_MAX, it proves nothing */
 	uint32_t results;
-	const struct test *tests[TRACE_MAX];
+	const struct match *matches[TRACE_MAX];
 };
 
 struct as_list {

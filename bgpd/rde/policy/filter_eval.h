@@ -13,7 +13,7 @@ struct run {
 	bool changed;
 };
 
-bool run_test(struct run *, const struct test *);
+bool run_test(struct run *, const struct match *);
 void run_action(struct run *, const struct action *);
 
 /* The pattern for this run's subject; false if nothing can match it. */

@@ -5,7 +5,7 @@
 #include "bgpd/rde/rpki/rov_aspa.h"
 
 static bool
-in_prefix(const struct trace *trace UNUSED, const struct test *t,
+in_prefix(const struct trace *trace UNUSED, const struct match *t,
     const struct prefix *prefix)
 {
 	return prefix->af != AF_UNSPEC &&
@@ -14,7 +14,7 @@ in_prefix(const struct trace *trace UNUSED, const struct test *t,
 }
 
 static bool
-in_prefix_set(const struct trace *trace, const struct test *t,
+in_prefix_set(const struct trace *trace, const struct match *t,
     const struct prefix *prefix)
 {
 	const struct config *config = trace->config;
@@ -29,7 +29,7 @@ in_prefix_set(const struct trace *trace, const struct test *t,
 }
 
 static bool
-in_origin_set(const struct trace *trace, const struct test *t,
+in_origin_set(const struct trace *trace, const struct match *t,
     const struct prefix *prefix)
 {
 	return validate_origin_in(trace->config,
@@ -38,7 +38,7 @@ in_origin_set(const struct trace *trace, const struct test *t,
 }
 
 static bool
-has_ovs(const struct trace *trace, const struct test *t,
+has_ovs(const struct trace *trace, const struct match *t,
     const struct prefix *prefix)
 {
 	if (families[trace->family].safi == SAFI_FLOW)
@@ -48,7 +48,7 @@ has_ovs(const struct trace *trace, const struct test *t,
 }
 
 static bool
-has_avs(struct run *run, const struct test *t)
+has_avs(struct run *run, const struct match *t)
 {
 	return route_avs(&run->route) == t->variant;
 }
@@ -61,7 +61,7 @@ path_of(const struct run *run)
 
 struct as_question {
 	const struct run *run;
-	const struct test *test;
+	const struct match *match;
 };
 
 static bool
@@ -69,11 +69,11 @@ as_in_bounds(uint32_t as, void *arg)
 {
 	const struct as_question *q = arg;
 	const struct subject *subject = q->run->subject;
-	struct bounds bounds = q->test->bounds;
+	struct bounds bounds = q->match->bounds;
 
-	if (q->test->source == FROM_LOCAL_AS) {
+	if (q->match->source == FROM_LOCAL_AS) {
 		bounds.low = bounds.high = subject->local_as;
-	} else if (q->test->source == FROM_NEIGHBOR_AS) {
+	} else if (q->match->source == FROM_NEIGHBOR_AS) {
 		bounds.low = bounds.high = subject->neighbor_as;
 		if (subject->neighbor_as == 0)
 			VEC_PUSH(subject->named, as);
@@ -86,7 +86,7 @@ as_in_set(uint32_t as, void *arg)
 {
 	const struct as_question *q = arg;
 	const struct config *config = q->run->config;
-	struct slice items = config->sets.items[q->test->set].items;
+	struct slice items = config->sets.items[q->match->set].items;
 
 	return items.count > 0 &&
 	    set_has_number(config->set_numbers.items + items.first, items.count,
@@ -94,10 +94,10 @@ as_in_set(uint32_t as, void *arg)
 }
 
 static bool
-has_as(struct run *run, const struct test *t)
+has_as(struct run *run, const struct match *t)
 {
-	bool (*fits)(uint32_t, void *) = t->kind == TEST_AS_SET ? as_in_set :
-								  as_in_bounds;
+	bool (*fits)(uint32_t, void *) = t->kind == MATCH_AS_SET ? as_in_set :
+								   as_in_bounds;
 	struct as_question q = { run, t };
 
 	/* RFC 4271 section 9.1.2.2: then the neighboring AS is our own. */
@@ -153,7 +153,7 @@ names_subject(const struct run *run, const uint8_t *community)
 }
 
 static bool
-has_community(struct run *run, const struct test *t)
+has_community(struct run *run, const struct match *t)
 {
 	struct span set = run->route.attrs.part[t->community.kind];
 	size_t size = community_size(t->community.kind);
@@ -170,19 +170,19 @@ has_community(struct run *run, const struct test *t)
 }
 
 static bool
-path_too_long(struct run *run, const struct test *t)
+path_too_long(struct run *run, const struct match *t)
 {
 	return aspath_length(path_of(run)) > t->limit;
 }
 
 static bool
-run_too_long(struct run *run, const struct test *t)
+run_too_long(struct run *run, const struct match *t)
 {
 	return aspath_longest_run(path_of(run)) > t->limit;
 }
 
 static bool
-too_many_communities(struct run *run, const struct test *t)
+too_many_communities(struct run *run, const struct match *t)
 {
 	return run->route.attrs.part[t->variant].len /
 	    community_size(t->variant) >
@@ -191,7 +191,7 @@ too_many_communities(struct run *run, const struct test *t)
 
 /* "The neighbor" is the one that the route came from, in either direction. */
 static bool
-has_nexthop(struct run *run, const struct test *t)
+has_nexthop(struct run *run, const struct match *t)
 {
 	const struct addr *wanted = &t->addr, *actual;
 
@@ -205,46 +205,46 @@ has_nexthop(struct run *run, const struct test *t)
 }
 
 static bool
-is_of_family(struct run *run, const struct test *t)
+is_of_family(struct run *run, const struct match *t)
 {
 	return families[run->subject->family].safi == t->variant;
 }
 
 /* A test looks either at the prefix, and is traced, or at the route. */
 static const struct {
-	bool (*of_prefix)(const struct trace *, const struct test *,
+	bool (*of_prefix)(const struct trace *, const struct match *,
 	    const struct prefix *);
-	bool (*of_route)(struct run *, const struct test *);
-} tests[TEST_KINDS] = {
-	[TEST_PREFIX] = { .of_prefix = in_prefix },
-	[TEST_PREFIX_SET] = { .of_prefix = in_prefix_set },
-	[TEST_ORIGIN_SET] = { .of_prefix = in_origin_set },
-	[TEST_OVS] = { .of_prefix = has_ovs },
-	[TEST_AVS] = { .of_route = has_avs },
-	[TEST_AS] = { .of_route = has_as },
-	[TEST_AS_SET] = { .of_route = has_as },
-	[TEST_COMMUNITY] = { .of_route = has_community },
-	[TEST_MAX_AS_LEN] = { .of_route = path_too_long },
-	[TEST_MAX_AS_SEQ] = { .of_route = run_too_long },
-	[TEST_MAX_COMMUNITIES] = { .of_route = too_many_communities },
-	[TEST_NEXTHOP] = { .of_route = has_nexthop },
-	[TEST_FAMILY] = { .of_route = is_of_family },
+	bool (*of_route)(struct run *, const struct match *);
+} matches[MATCH_KINDS] = {
+	[MATCH_PREFIX] = { .of_prefix = in_prefix },
+	[MATCH_PREFIX_SET] = { .of_prefix = in_prefix_set },
+	[MATCH_ORIGIN_SET] = { .of_prefix = in_origin_set },
+	[MATCH_OVS] = { .of_prefix = has_ovs },
+	[MATCH_AVS] = { .of_route = has_avs },
+	[MATCH_AS] = { .of_route = has_as },
+	[MATCH_AS_SET] = { .of_route = has_as },
+	[MATCH_COMMUNITY] = { .of_route = has_community },
+	[MATCH_MAX_AS_LEN] = { .of_route = path_too_long },
+	[MATCH_MAX_AS_SEQ] = { .of_route = run_too_long },
+	[MATCH_MAX_COMMUNITIES] = { .of_route = too_many_communities },
+	[MATCH_NEXTHOP] = { .of_route = has_nexthop },
+	[MATCH_FAMILY] = { .of_route = is_of_family },
 };
 
 bool
-run_test(struct run *run, const struct test *t)
+run_test(struct run *run, const struct match *t)
 {
 	struct trace *trace = run->trace;
 	bool result;
 
-	if (tests[t->kind].of_route != NULL)
-		return tests[t->kind].of_route(run, t);
-	result = tests[t->kind].of_prefix(trace, t, run->prefix);
+	if (matches[t->kind].of_route != NULL)
+		return matches[t->kind].of_route(run, t);
+	result = matches[t->kind].of_prefix(trace, t, run->prefix);
 	for (size_t i = 0; i < MIN(trace->count, TRACE_MAX); i++)
-		if (trace->tests[i] == t)
+		if (trace->matches[i] == t)
 			return result; /* from a run for another AS */
 	if (trace->count < TRACE_MAX) {
-		trace->tests[trace->count] = t;
+		trace->matches[trace->count] = t;
 		trace->results |= (uint32_t)result << trace->count;
 	}
 	trace->count++;
@@ -257,9 +257,9 @@ trace_holds(const struct trace *trace, const struct prefix *prefix)
 	if (trace->count > TRACE_MAX)
 		return false;
 	for (size_t i = 0; i < trace->count; i++) {
-		const struct test *t = trace->tests[i];
+		const struct match *t = trace->matches[i];
 
-		if (tests[t->kind].of_prefix(trace, t, prefix) !=
+		if (matches[t->kind].of_prefix(trace, t, prefix) !=
 		    (trace->results >> i & 1))
 			return false;
 	}

@@ -2,16 +2,16 @@
 
 #define NO_TEST SIZE_MAX
 
-static const struct test *
+static const struct match *
 test_of(const struct config *c, const struct rule *r, size_t n)
 {
-	return &c->tests.items[r->tests.first + n];
+	return &c->matches.items[r->matches.first + n];
 }
 
 static bool
-names_a_prefix(const struct test *t)
+names_a_prefix(const struct match *t)
 {
-	return t->kind == TEST_PREFIX && t->prefix.af != AF_UNSPEC;
+	return t->kind == MATCH_PREFIX && t->prefix.af != AF_UNSPEC;
 }
 
 /* If two of its copies match one route, is that the same as one matching? */
@@ -31,8 +31,8 @@ static bool
 same_but_for_tests(const struct config *c, const struct rule *a,
     const struct rule *b)
 {
-	return memcmp(a, b, offsetof(struct rule, tests)) == 0 &&
-	    a->tests.count == b->tests.count &&
+	return memcmp(a, b, offsetof(struct rule, matches)) == 0 &&
+	    a->matches.count == b->matches.count &&
 	    a->actions.count == b->actions.count &&
 	    (a->actions.count == 0 ||
 		memcmp(&c->actions.items[a->actions.first],
@@ -49,11 +49,11 @@ differing_prefix(const struct config *c, const struct rule *a,
 
 	if (!same_but_for_tests(c, a, b))
 		return NO_TEST;
-	for (size_t n = 0; n < a->tests.count; n++) {
+	for (size_t n = 0; n < a->matches.count; n++) {
 		struct span x = { (const uint8_t *)test_of(c, a, n),
-			sizeof(struct test) };
+			sizeof(struct match) };
 		struct span y = { (const uint8_t *)test_of(c, b, n),
-			sizeof(struct test) };
+			sizeof(struct match) };
 
 		if (span_equal(x, y))
 			continue;
@@ -80,7 +80,7 @@ make_set(struct config *c, const struct rule *rules, size_t count, size_t n)
 	struct slice items = { .first = c->set_entries.count };
 
 	for (size_t i = 0; i < count; i++) {
-		const struct test *t = test_of(c, &rules[i], n);
+		const struct match *t = test_of(c, &rules[i], n);
 		int64_t low = t->bounds.low, high = t->bounds.high;
 
 		if (t->bounds.outside) {
@@ -99,12 +99,12 @@ make_set(struct config *c, const struct rule *rules, size_t count, size_t n)
 }
 
 size_t
-merge_rules(struct config *c, size_t first, struct slice *tests)
+merge_rules(struct config *c, size_t first, struct slice *matches)
 {
 	const struct rule *r = &c->rules.items[first];
 	size_t left = c->rules.count - first, count = 2, n = NO_TEST;
 
-	*tests = r->tests;
+	*matches = r->matches;
 	if (left > 1 && may_match_twice(c, r))
 		n = differing_prefix(c, r, r + 1);
 	if (n == NO_TEST)
@@ -112,16 +112,16 @@ merge_rules(struct config *c, size_t first, struct slice *tests)
 	while (count < left && differing_prefix(c, r, r + count) == n)
 		count++;
 
-	tests->first = c->tests.count;
-	for (size_t i = 0; i < r->tests.count; i++) {
-		struct test t = *test_of(c, r, i);
+	matches->first = c->matches.count;
+	for (size_t i = 0; i < r->matches.count; i++) {
+		struct match t = *test_of(c, r, i);
 
 		if (i == n) {
 			memset(&t, 0, sizeof(t));
-			t.kind = TEST_PREFIX_SET;
+			t.kind = MATCH_PREFIX_SET;
 			t.set = make_set(c, r, count, n);
 		}
-		VEC_PUSH(&c->tests, t);
+		VEC_PUSH(&c->matches, t);
 	}
 	return count;
 }

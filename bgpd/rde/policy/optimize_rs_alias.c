@@ -4,11 +4,11 @@
 #define SEVERAL 1
 
 uint32_t
-alias_candidate(const struct test *t)
+alias_candidate(const struct match *t)
 {
 	const struct community_pattern *p = &t->community;
 
-	if (t->kind != TEST_COMMUNITY || p->kind != COMMUNITY_BASIC ||
+	if (t->kind != MATCH_COMMUNITY || p->kind != COMMUNITY_BASIC ||
 	    p->source[1] != FROM_VALUE ||
 	    p->value[1] - ALIAS_FIRST >= ALIAS_COUNT)
 		return 0;
@@ -16,16 +16,16 @@ alias_candidate(const struct test *t)
 }
 
 static uint32_t
-as_meant(const struct config *config, const struct whom *whom)
+as_meant(const struct config *config, const struct peer_selector *selector)
 {
-	struct neighbor_key key = { .prefix = whom->prefix };
+	struct neighbor_key key = { .prefix = selector->prefix };
 	const struct neighbor_conf *conf;
 
-	if (whom->kind == WHOM_AS)
-		return whom->as;
-	if (whom->kind != WHOM_NEIGHBOR)
+	if (selector->kind == PEERS_AS)
+		return selector->as;
+	if (selector->kind != PEERS_NEIGHBOR)
 		return SEVERAL;
-	strlcpy(key.interface, whom->name, sizeof(key.interface));
+	strlcpy(key.interface, selector->name, sizeof(key.interface));
 	conf = config_neighbor(config, &key);
 	return conf != NULL && conf->remote_as != 0 ? conf->remote_as : SEVERAL;
 }
@@ -40,12 +40,12 @@ void
 alias_find_all(struct aliases *a, const struct config *config)
 {
 	VEC_FOREACH(rule, &config->rules) {
-		SLICE_FOREACH(test, &config->tests, rule->tests) {
-			uint32_t number = alias_candidate(test);
+		SLICE_FOREACH(match, &config->matches, rule->matches) {
+			uint32_t number = alias_candidate(match);
 
 			if (number != 0 && rule->direction == OUTBOUND)
 				note_use(&a->owners[number - ALIAS_FIRST],
-				    as_meant(config, &rule->whom));
+				    as_meant(config, &rule->selector));
 		}
 	}
 	for (size_t i = 0; i < ALIAS_COUNT; i++) {

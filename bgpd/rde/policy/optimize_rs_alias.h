@@ -22,7 +22,7 @@ struct aliases {
 void alias_find_all(struct aliases *, const struct config *);
 
 /* The number in a test that could be an alias, or 0. */
-uint32_t alias_candidate(const struct test *);
+uint32_t alias_candidate(const struct match *);
 
 /* The AS that the number stands for, or 0. */
 static inline uint32_t

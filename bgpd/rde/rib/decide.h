@@ -66,8 +66,8 @@ uint32_t decide(struct entry *, const struct global_conf *, bool *waiting);
 
 /* The path that beat another, and what each had at that step. */
 struct defeat {
-	const struct path *rival;
-	struct addr_text value, rival_value;
+	const struct path *winner;
+	struct addr_text value, winner_value;
 };
 
 /* Decides again, watching one path. False unless it lost at some step. */

@@ -17,7 +17,7 @@
 struct peer *peers[PEER_ID_END];
 struct peer_list sessions;
 
-static struct index by_as; /* the head of each chain */
+static struct hash_index by_as; /* the head of each chain */
 static VEC(uint16_t) reports_due;
 static struct event *report_timer;
 
@@ -30,10 +30,10 @@ hash_as(uint32_t as)
 struct peer *
 peer_first_of_as(uint32_t as)
 {
-	struct probe probe = index_probe(&by_as, hash_as(as));
+	struct hash_probe probe = hash_index_probe(&by_as, hash_as(as));
 	uint32_t id;
 
-	while ((id = index_next(&probe)) != 0)
+	while ((id = hash_index_next(&probe)) != 0)
 		if (peers[id]->session.remote_as == as)
 			return peers[id];
 	return NULL;
@@ -45,7 +45,7 @@ chain_by_as(struct peer *peer)
 	struct peer *head = peer_first_of_as(peer->session.remote_as);
 
 	if (head == NULL) {
-		index_insert(&by_as, hash_as(peer->session.remote_as),
+		hash_index_insert(&by_as, hash_as(peer->session.remote_as),
 		    peer->id);
 		return;
 	}
@@ -60,9 +60,9 @@ unchain_by_as(struct peer *peer)
 	uint32_t hash = hash_as(peer->session.remote_as);
 
 	if (p == peer) {
-		index_remove(&by_as, hash, peer->id);
+		hash_index_remove(&by_as, hash, peer->id);
 		if (peer->next_of_as != 0)
-			index_insert(&by_as, hash, peer->next_of_as);
+			hash_index_insert(&by_as, hash, peer->next_of_as);
 		return;
 	}
 	while (p->next_of_as != peer->id)
@@ -235,7 +235,7 @@ peer_park(struct peer *peer, uint32_t kept_families)
 		stale_unlimit(peer, kept_families);
 	}
 	stale_purge(peer, ~kept_families);
-	channel_send(rde.sessions, MSG_SESSION_PARK, peer->id, NULL, 0);
+	channel_send(rde.sessions, MSG_SESSION_RESTARTING, peer->id, NULL, 0);
 }
 
 void

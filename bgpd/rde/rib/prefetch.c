@@ -57,10 +57,10 @@ set_out(struct patrol *p)
 	size_t found = 0;
 
 	for (size_t i = 0; i < p->count; i++) {
-		struct probe probe = index_probe(&p->table->index,
+		struct hash_probe probe = hash_index_probe(&p->table->index,
 		    p->hashes[i]);
 
-		if ((ids[found] = index_next(&probe)) != 0)
+		if ((ids[found] = hash_index_next(&probe)) != 0)
 			prefetch(entry_at(p->table, ids[found++]));
 	}
 	fetch_paths(p->table, ids, found, false);
@@ -81,7 +81,7 @@ enlist(struct patrol *p, const struct family *family, struct cursor nlri)
 			set_out(p);
 		p->table = &tables[family->id];
 		p->hashes[p->count] = table_hash(p->table, key);
-		index_prefetch(&p->table->index, p->hashes[p->count++]);
+		hash_index_prefetch(&p->table->index, p->hashes[p->count++]);
 	}
 	return joined;
 }
@@ -136,5 +136,5 @@ scout_release(const struct table *t, uint32_t id)
 	const struct entry *e = entry_at(t, id);
 
 	if (e->paths == 0 && e->holders == 1)
-		index_prefetch(&t->index, table_hash(t, e->key));
+		hash_index_prefetch(&t->index, table_hash(t, e->key));
 }

@@ -37,10 +37,10 @@ table_hash(const struct table *t, const uint8_t *key)
 static uint32_t
 find(const struct table *t, const uint8_t *key, uint32_t hash)
 {
-	struct probe probe = index_probe(&t->index, hash);
+	struct hash_probe probe = hash_index_probe(&t->index, hash);
 	uint32_t id;
 
-	while ((id = index_next(&probe)) != 0)
+	while ((id = hash_index_next(&probe)) != 0)
 		if (memcmp(entry_at(t, id)->key, key, t->family->key_size) == 0)
 			break;
 	return id;
@@ -69,7 +69,7 @@ table_enter(struct table *t, const uint8_t *key)
 	if (id == 0) {
 		id = slab_alloc(&t->entries);
 		memcpy(entry_at(t, id)->key, key, t->family->key_size);
-		index_insert(&t->index, hash, id);
+		hash_index_insert(&t->index, hash, id);
 	}
 	return id;
 }
@@ -85,7 +85,7 @@ free_cooled(void *arg UNUSED)
 		return false;
 	for (struct table *t = tables; t < tables + FAMILY_COUNT; t++)
 		while (t->cooling.count > 0)
-			slab_free(&t->entries, marks_take(&t->cooling));
+			slab_free(&t->entries, bitmap_take(&t->cooling));
 	return false;
 }
 
@@ -103,10 +103,10 @@ free_if_unused(struct table *t, uint32_t id)
 	const struct entry *e = entry_at(t, id);
 
 	if (e->paths == 0 && e->holders == 0) {
-		index_remove(&t->index, table_hash(t, e->key), id);
+		hash_index_remove(&t->index, table_hash(t, e->key), id);
 		if (t->cooling.count == 0)
 			task_wake(&cooler);
-		marks_set(&t->cooling, id);
+		bitmap_set(&t->cooling, id);
 	}
 }
 
@@ -218,7 +218,7 @@ notify(struct watcher *w, uint32_t id)
 {
 	if (w->dirty.count == 0)
 		task_wake(&w->task);
-	marks_set(&w->dirty, id);
+	bitmap_set(&w->dirty, id);
 }
 
 void
@@ -271,5 +271,5 @@ table_unwatch(struct table *t, struct watcher *w)
 		if (t->watchers.items[i] == w)
 			VEC_SWAP_OUT(&t->watchers, i);
 	task_cancel(&w->task);
-	marks_free(&w->dirty);
+	bitmap_free(&w->dirty);
 }

@@ -32,7 +32,7 @@ struct entry {
 };
 
 struct watcher {
-	struct marks dirty;
+	struct bitmap dirty;
 	struct task task; /* woken by the first mark */
 	bool every_path;  /* not only changes of the best one */
 	bool is_deferred; /* it waits while we restart */
@@ -44,9 +44,9 @@ struct watcher {
 struct table {
 	const struct family *family;
 	struct slab entries;
-	struct index index;
+	struct hash_index index;
 	VEC(struct watcher *) watchers;
-	struct marks
+	struct bitmap
 	    cooling; /* unused entries whose withdrawal may not have left */
 };
 

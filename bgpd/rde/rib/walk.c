@@ -8,8 +8,8 @@
 static bool run(void *);
 
 static struct task task = { .run = run };
-static struct marks due[CHORE_COUNT][FAMILY_COUNT];
-static struct marks postponed[CHORE_COUNT][FAMILY_COUNT];
+static struct bitmap due[CHORE_COUNT][FAMILY_COUNT];
+static struct bitmap postponed[CHORE_COUNT][FAMILY_COUNT];
 static bool filtering; /* an entry postponed now is not yet filtered for good */
 static bool nexthops_answered;
 
@@ -76,13 +76,13 @@ sweep_is_busy(enum chore chore)
 }
 
 static void
-visit_some(enum chore chore, struct table *t, struct marks *marks)
+visit_some(enum chore chore, struct table *t, struct bitmap *marks)
 {
 	uint32_t ids[PATROL_SIZE];
 	size_t count = 0;
 
 	while (count < nitems(ids) && marks->count > 0)
-		ids[count++] = marks_take(marks);
+		ids[count++] = bitmap_take(marks);
 	scout_entries(t, ids, count);
 	for (size_t i = 0; i < count; i++) {
 		if (entry_at(t, ids[i])->paths != 0)
@@ -109,8 +109,9 @@ static void
 resume(enum chore chore)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		for (uint32_t id; (id = marks_take(&postponed[chore][f])) != 0;)
-			marks_set(&due[chore][f], id);
+		for (uint32_t id;
+		     (id = bitmap_take(&postponed[chore][f])) != 0;)
+			bitmap_set(&due[chore][f], id);
 }
 
 static bool
@@ -140,14 +141,14 @@ run(void *arg UNUSED)
 void
 sweep_entry(enum chore chore, const struct table *t, uint32_t id)
 {
-	marks_set(&due[chore][t->family->id], id);
+	bitmap_set(&due[chore][t->family->id], id);
 	task_wake(&task);
 }
 
 void
 sweep_table(enum chore chore, const struct table *t)
 {
-	marks_fill(&due[chore][t->family->id], t->entries.end);
+	bitmap_fill(&due[chore][t->family->id], t->entries.end);
 	task_wake(&task);
 }
 
@@ -161,8 +162,8 @@ sweep_all(enum chore chore)
 void
 sweep_postpone(struct table *t, uint32_t id)
 {
-	marks_set(&postponed[filtering ? CHORE_FILTER : CHORE_DECIDE]
-			    [t->family->id],
+	bitmap_set(&postponed[filtering ? CHORE_FILTER : CHORE_DECIDE]
+			     [t->family->id],
 	    id);
 }
 

@@ -25,10 +25,10 @@ struct node {
 };
 
 struct source {
-	struct marks has, will_have;
-	struct marks added;	    /* by the batch */
-	struct cache_counts counts; /* of `will_have` */
-	struct cache_counts settled;
+	struct bitmap has, will_have;
+	struct bitmap added;	  /* by the batch */
+	struct rtr_counts counts; /* of `will_have` */
+	struct rtr_counts settled;
 	enum rtr_error error; /* in the batch */
 	bool open, has_spoken;
 };
@@ -36,12 +36,12 @@ struct source {
 static bool tidy(void *);
 
 static struct slab nodes;
-static struct index firsts, others;
-static struct source sources[CACHES_MAX];
-static struct marks in_force, changed, doubtful; /* the last may be unused */
+static struct hash_index firsts, others;
+static struct source sources[RTR_CACHES_MAX];
+static struct bitmap in_force, changed, doubtful; /* the last may be unused */
 static struct task tidier = { .run = tidy };
 static uint32_t by_length[2][128 + 1];
-static struct cache_counts stored;
+static struct rtr_counts stored;
 static uint32_t changed_at;
 
 static struct node *
@@ -51,12 +51,13 @@ node_at(uint32_t id)
 }
 
 static struct node *
-look_up(const struct index *index, const struct rpki_record *r, size_t size)
+look_up(const struct hash_index *index, const struct rpki_record *r,
+    size_t size)
 {
-	struct probe probe = index_probe(index, hash_bytes(r, size));
+	struct hash_probe probe = hash_index_probe(index, hash_bytes(r, size));
 	struct node *n;
 
-	while ((n = node_at(index_next(&probe))) != NULL &&
+	while ((n = node_at(hash_index_next(&probe))) != NULL &&
 	    memcmp(&n->record, r, size) != 0)
 		continue;
 	return n;
@@ -72,9 +73,9 @@ find(const struct rpki_record *r)
 	return look_up(&others, r, sizeof(*r));
 }
 
-/* With index_insert() or index_remove(). */
+/* With hash_index_insert() or hash_index_remove(). */
 static void
-file(const struct node *n, void (*how)(struct index *, uint32_t, uint32_t))
+file(const struct node *n, void (*how)(struct hash_index *, uint32_t, uint32_t))
 {
 	if (n->previous == 0)
 		how(&firsts, hash_bytes(&n->record, SUBJECT_SIZE), n->id);
@@ -83,7 +84,7 @@ file(const struct node *n, void (*how)(struct index *, uint32_t, uint32_t))
 }
 
 static void
-count(struct cache_counts *counts, const struct rpki_record *r, int step)
+count(struct rtr_counts *counts, const struct rpki_record *r, int step)
 {
 	if (r->is_aspa)
 		counts->providers += step;
@@ -111,7 +112,7 @@ create(const struct rpki_record *r)
 			node_at(n->next)->previous = id;
 		first->next = id;
 	}
-	file(n, index_insert);
+	file(n, hash_index_insert);
 	count(&stored, r, 1);
 	return n;
 }
@@ -121,13 +122,13 @@ destroy(struct node *n)
 {
 	struct node *next = node_at(n->next);
 
-	file(n, index_remove);
+	file(n, hash_index_remove);
 	if (n->previous != 0)
 		node_at(n->previous)->next = n->next;
 	if (next != NULL) {
-		file(next, index_remove);
+		file(next, hash_index_remove);
 		next->previous = n->previous;
-		file(next, index_insert);
+		file(next, hash_index_insert);
 	}
 	count(&stored, &n->record, -1);
 	slab_free(&nodes, n->id);
@@ -136,10 +137,10 @@ destroy(struct node *n)
 static bool
 is_used(uint32_t id)
 {
-	for (size_t i = 0; i < CACHES_MAX; i++)
-		if (marks_has(&sources[i].will_have, id))
+	for (size_t i = 0; i < RTR_CACHES_MAX; i++)
+		if (bitmap_has(&sources[i].will_have, id))
 			return true;
-	return marks_has(&in_force, id);
+	return bitmap_has(&in_force, id);
 }
 
 /* A record is freed only after the routes that it concerned are seen to. */
@@ -149,9 +150,9 @@ tidy(void *arg UNUSED)
 	while (changed.count + doubtful.count > 0 && !task_should_yield()) {
 		uint32_t id;
 
-		if ((id = marks_take(&changed)) != 0)
+		if ((id = bitmap_take(&changed)) != 0)
 			revisit(&node_at(id)->record);
-		else if (!is_used(id = marks_take(&doubtful)))
+		else if (!is_used(id = bitmap_take(&doubtful)))
 			destroy(node_at(id));
 	}
 	return changed.count + doubtful.count > 0;
@@ -160,12 +161,12 @@ tidy(void *arg UNUSED)
 static void
 begin(struct source *s, bool afresh)
 {
-	marks_add_difference(&doubtful, &s->has, &s->will_have);
-	marks_free(&s->will_have);
-	marks_free(&s->added);
-	s->counts = (struct cache_counts){ 0 };
+	bitmap_add_difference(&doubtful, &s->has, &s->will_have);
+	bitmap_free(&s->will_have);
+	bitmap_free(&s->added);
+	s->counts = (struct rtr_counts){ 0 };
 	if (!afresh) {
-		marks_copy(&s->will_have, &s->has);
+		bitmap_copy(&s->will_have, &s->has);
 		s->counts = s->settled;
 	}
 	s->error = RTR_NO_ERROR;
@@ -175,19 +176,19 @@ begin(struct source *s, bool afresh)
 static void
 commit(struct source *s)
 {
-	struct marks before = in_force;
+	struct bitmap before = in_force;
 
-	marks_add_difference(&doubtful, &s->has, &s->will_have);
-	marks_free(&s->has);
-	marks_copy(&s->has, &s->will_have);
+	bitmap_add_difference(&doubtful, &s->has, &s->will_have);
+	bitmap_free(&s->has);
+	bitmap_copy(&s->has, &s->will_have);
 	s->settled = s->counts;
-	in_force = (struct marks){ 0 };
-	for (size_t i = 0; i < CACHES_MAX; i++)
-		marks_add(&in_force, &sources[i].has);
-	marks_add_difference(&changed, &before, &in_force);
+	in_force = (struct bitmap){ 0 };
+	for (size_t i = 0; i < RTR_CACHES_MAX; i++)
+		bitmap_add(&in_force, &sources[i].has);
+	bitmap_add_difference(&changed, &before, &in_force);
 	if (changed.count > 0)
 		changed_at = clock_seconds();
-	marks_free(&before);
+	bitmap_free(&before);
 	task_wake(&tidier);
 }
 
@@ -195,10 +196,10 @@ commit(struct source *s)
 static bool
 retract(struct source *s, const struct node *n)
 {
-	if (n == NULL || !marks_clear(&s->will_have, n->id))
+	if (n == NULL || !bitmap_clear(&s->will_have, n->id))
 		return false;
 	count(&s->counts, &n->record, -1);
-	marks_set(&doubtful, n->id);
+	bitmap_set(&doubtful, n->id);
 	task_wake(&tidier);
 	return true;
 }
@@ -213,7 +214,7 @@ retract_providers(struct source *s, const struct msg_record *m)
 	     n != NULL; n = node_at(n->next))
 		if (n->record.af == r->af &&
 		    (m->change != RECORD_RETIRE ||
-			!marks_has(&s->added, n->id)))
+			!bitmap_has(&s->added, n->id)))
 			any |= retract(s, n);
 	return any;
 }
@@ -234,10 +235,10 @@ apply(struct source *s, const struct msg_record *m)
 		return RTR_INTERNAL_ERROR;
 	if ((n = find(r)) == NULL)
 		n = create(r);
-	if (marks_has(&s->will_have, n->id))
+	if (bitmap_has(&s->will_have, n->id))
 		return r->is_aspa ? RTR_NO_ERROR : RTR_DUPLICATE;
-	marks_set(&s->will_have, n->id);
-	marks_set(&s->added, n->id);
+	bitmap_set(&s->will_have, n->id);
+	bitmap_set(&s->added, n->id);
 	count(&s->counts, r, 1);
 	return RTR_NO_ERROR;
 }
@@ -262,33 +263,33 @@ take_records(struct source *s, struct cursor *c)
 static void
 conclude(struct source *s, uint32_t tag)
 {
-	struct msg_cache_result result = { tag, s->error, s->counts };
+	struct msg_rtr_result result = { tag, s->error, s->counts };
 
 	s->has_spoken |= s->error == RTR_NO_ERROR;
 	if (s->error == RTR_NO_ERROR)
 		commit(s);
 	else
 		begin(s, false);
-	channel_send(rde.sessions, MSG_CACHE_RESULT, s - sources, &result,
+	channel_send(rde.sessions, MSG_RTR_RESULT, s - sources, &result,
 	    sizeof(result));
 }
 
 bool
 rpki_on_message(struct imsg *msg, void *arg UNUSED)
 {
-	struct source *s = &sources[msg->id % CACHES_MAX];
+	struct source *s = &sources[msg->id % RTR_CACHES_MAX];
 	bool was_open = s->open;
 	uint32_t value;
 
-	if (msg->id >= CACHES_MAX || rde.config == NULL)
+	if (msg->id >= RTR_CACHES_MAX || rde.config == NULL)
 		return false;
-	if (msg->type == MSG_CACHE_RECORDS)
+	if (msg->type == MSG_RTR_RECORDS)
 		return was_open && take_records(s, &msg->body);
 	if (!IMSG_GET(msg, &value))
 		return false;
-	if ((s->open = msg->type == MSG_CACHE_BEGIN)) {
+	if ((s->open = msg->type == MSG_RTR_BEGIN)) {
 		begin(s, value != 0);
-	} else if (msg->type == MSG_CACHE_DROP) {
+	} else if (msg->type == MSG_RTR_DROP) {
 		begin(s, true);
 		commit(s);
 	} else if (was_open) {
@@ -314,7 +315,7 @@ rpki_refuse_batch(uint32_t cache)
 static const struct rpki_record *
 in_force_from(const struct node *n)
 {
-	while (n != NULL && !marks_has(&in_force, n->id))
+	while (n != NULL && !bitmap_has(&in_force, n->id))
 		n = node_at(n->next);
 	return n != NULL ? &n->record : NULL;
 }
@@ -338,7 +339,7 @@ rpki_has(const struct rpki_record *r)
 {
 	const struct node *n = find(r);
 
-	return n != NULL && marks_has(&in_force, n->id);
+	return n != NULL && bitmap_has(&in_force, n->id);
 }
 
 bool
@@ -352,12 +353,12 @@ rpki_sources(void)
 {
 	unsigned int count = 0;
 
-	for (size_t i = 0; i < CACHES_MAX; i++)
+	for (size_t i = 0; i < RTR_CACHES_MAX; i++)
 		count += sources[i].has_spoken;
 	return count;
 }
 
-struct cache_counts
+struct rtr_counts
 rpki_counts(void)
 {
 	return stored;
@@ -372,7 +373,8 @@ rpki_age(void)
 size_t
 rpki_bytes(void)
 {
-	return slab_bytes(&nodes) + index_bytes(&firsts) + index_bytes(&others);
+	return slab_bytes(&nodes) + hash_index_bytes(&firsts) +
+	    hash_index_bytes(&others);
 }
 
 bool

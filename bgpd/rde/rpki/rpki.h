@@ -3,7 +3,7 @@
 
 #include "bgpd/ipc/session_rde.h"
 
-/* The handler for MSG_CACHE_*. */
+/* The handler for MSG_RTR_*. */
 bool rpki_on_message(struct imsg *, void *);
 
 /* Each record in force about a prefix or a customer, until NULL. */
@@ -20,7 +20,7 @@ bool rpki_has_length(unsigned int af, unsigned int len);
 unsigned int rpki_sources(void);
 bool rpki_is_settled(void); /* the routes that they concern are marked */
 
-struct cache_counts rpki_counts(void);
+struct rtr_counts rpki_counts(void);
 uint32_t rpki_age(void); /* seconds since the records last changed */
 size_t rpki_bytes(void);
 

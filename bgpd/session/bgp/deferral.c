@@ -105,7 +105,7 @@ name(struct ctl_deferral *d, const struct neighbor_key *key, const char *descr,
 void
 deferral_describe(struct ctl_deferral *d)
 {
-	struct ctl_cache cache;
+	struct ctl_rtr cache;
 
 	/* Between a crash and the next RDE, the wait has yet to begin. */
 	*d = (struct ctl_deferral){ .cause = cause };
@@ -122,7 +122,7 @@ deferral_describe(struct ctl_deferral *d)
 			    cache.descr,
 			    (struct ctl_awaited){ .is_cache = true,
 				.is_connected = cache.state >
-				    CACHE_CONNECTING });
+				    RTR_STATE_CONNECTING });
 	for (struct neighbor *n = roster_first(); n != NULL; n = roster_next(n))
 		if (n->awaited)
 			name(d, &n->key, n->conf.descr,

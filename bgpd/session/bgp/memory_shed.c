@@ -69,7 +69,7 @@ shed_on_consumer(struct imsg *msg, void *arg UNUSED)
 	struct msg_consumer c;
 
 	if (!IMSG_GET(msg, &c) || !TEXT_TERMINATED(c.limit) ||
-	    (c.is_cache ? c.id >= CACHES_MAX : c.id == 0))
+	    (c.is_cache ? c.id >= RTR_CACHES_MAX : c.id == 0))
 		return false;
 	if (msg->type == MSG_MEMORY_SUSPECT) {
 		suspect = c;

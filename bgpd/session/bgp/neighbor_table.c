@@ -169,7 +169,7 @@ roster_try(const struct config *c, struct channel *parent)
 		    sizeof(reset.interface));
 		strlcpy(reset.descr, n->conf.descr, sizeof(reset.descr));
 		strlcpy(reset.reason, buf_string(&why), sizeof(reset.reason));
-		channel_send(parent, MSG_TRIAL_RECORD, CTL_RESET, &reset,
+		channel_send(parent, MSG_DRYRUN_RECORD, CTL_RESET, &reset,
 		    sizeof(reset));
 	}
 	buf_free(&why);

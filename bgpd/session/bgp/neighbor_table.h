@@ -18,7 +18,7 @@ bool roster_restore(const struct peer_state *);
 /* The one in force; NULL before the first. */
 const struct config *roster_config(void);
 
-/* Sends a MSG_TRIAL_RECORD for each session that switching would end. */
+/* Sends a MSG_DRYRUN_RECORD for each session that switching would end. */
 void roster_try(const struct config *, struct channel *parent);
 
 /* Has every neighbor look at the interfaces again, soon. */

@@ -26,7 +26,7 @@ static const struct destination {
 	[CMD_SHOW_NEIGHBOR] = { BY_ENGINE, true, status_show },
 	[CMD_SHOW_DIAGNOSTIC] = { BY_ENGINE, true, inspect_show },
 	[CMD_SHOW_METRICS] = { BY_ENGINE, true, metrics_show },
-	[CMD_SHOW_CACHES] = { BY_ENGINE, true, cache_show },
+	[CMD_SHOW_RTR] = { BY_ENGINE, true, cache_show },
 	[CMD_SHOW_MALFORMED] = { BY_ENGINE, true, offence_show },
 	[CMD_SHOW_STATUS] = { BY_ENGINE, true, daemon_status_show },
 	[CMD_MONITOR] = { BY_ENGINE, false, watch_monitor },

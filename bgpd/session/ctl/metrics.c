@@ -10,7 +10,7 @@
 #include "bgpd/session/ctl/metrics.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 
-#define CENSUS_WAIT_MS 1000
+#define STATS_WAIT_MS 1000
 
 /* It holds a key, not a neighbor, which might be gone by the next slice. */
 struct scrape {
@@ -18,7 +18,7 @@ struct scrape {
 	struct sampler sampler;
 	const struct metric *metric;
 	struct neighbor_key next;
-	struct msg_census census;
+	struct msg_stats census;
 
 	struct event *patience; /* while it waits */
 	LIST_ENTRY(scrape) link;
@@ -37,7 +37,7 @@ stop_waiting(struct scrape *s)
 }
 
 static void
-on_census(const struct msg_census *census)
+on_census(const struct msg_stats *census)
 {
 	struct scrape *s;
 
@@ -68,7 +68,7 @@ metrics_begin(const struct scrape_ops *ops, void *arg)
 	daemon_status_get(&s->sampler.status);
 	s->metric = catalog;
 	s->patience = loop_event(-1, 0, on_census_late, s);
-	loop_after(s->patience, CENSUS_WAIT_MS);
+	loop_after(s->patience, STATS_WAIT_MS);
 	LIST_INSERT_HEAD(&waiting, s, link);
 	relay_census(on_census);
 	return s;

@@ -238,7 +238,7 @@ read_responsive(struct sampler *s)
 }
 
 static uint64_t
-held(const struct sampler *s, enum census_kind kind)
+held(const struct sampler *s, enum stats_kind kind)
 {
 	return *field(s, &s->census->memory[kind]);
 }
@@ -246,7 +246,7 @@ held(const struct sampler *s, enum census_kind kind)
 static void
 read_objects(struct sampler *s)
 {
-	for (size_t kind = 0; s->census != NULL && kind < CENSUS_KINDS; kind++)
+	for (size_t kind = 0; s->census != NULL && kind < STATS_KINDS; kind++)
 		give_labeled(s, "type", s->census->memory[kind].name,
 		    held(s, kind));
 }
@@ -259,11 +259,11 @@ read_memory(struct sampler *s)
 	if (s->census == NULL)
 		return;
 	read_objects(s);
-	for (size_t kind = 0; kind < CENSUS_KINDS; kind++)
+	for (size_t kind = 0; kind < STATS_KINDS; kind++)
 		total += held(s, kind);
 	give_labeled(s, "type", "total", total);
 	give_labeled(s, "type", "set_total",
-	    held(s, CENSUS_AS_SETS) + held(s, CENSUS_PREFIX_SETS));
+	    held(s, STATS_AS_SETS) + held(s, STATS_PREFIX_SETS));
 }
 
 static void
@@ -271,8 +271,8 @@ read_sets(struct sampler *s)
 {
 	if (s->census == NULL)
 		return;
-	give_labeled(s, "type", "as_set", held(s, CENSUS_AS_SETS));
-	give_labeled(s, "type", "prefix_set", held(s, CENSUS_PREFIX_SETS));
+	give_labeled(s, "type", "as_set", held(s, STATS_AS_SETS));
+	give_labeled(s, "type", "prefix_set", held(s, STATS_PREFIX_SETS));
 }
 
 static void
@@ -364,14 +364,14 @@ read_decoupled(struct sampler *s)
 static void
 read_cache_up(struct sampler *s)
 {
-	give(s, s->cache->state > CACHE_CONNECTING);
+	give(s, s->cache->state > RTR_STATE_CONNECTING);
 }
 
 static void
 read_cache_states(struct sampler *s)
 {
-	for (enum cache_state state = 0; state < CACHE_STATES; state++)
-		give_labeled(s, "state", cache_state_name(state),
+	for (enum rtr_state state = 0; state < RTR_STATES; state++)
+		give_labeled(s, "state", rtr_state_name(state),
 		    state == s->cache->state);
 }
 
@@ -384,16 +384,16 @@ read_cache_stale(struct sampler *s)
 static void
 read_cache_age(struct sampler *s)
 {
-	if (s->cache->age != CACHE_NEVER)
+	if (s->cache->age != RTR_AGE_NEVER)
 		give(s, s->cache->age);
 }
 
 static void
 read_cache_expiry(struct sampler *s)
 {
-	const struct ctl_cache *c = s->cache;
+	const struct ctl_rtr *c = s->cache;
 
-	if (c->age != CACHE_NEVER)
+	if (c->age != RTR_AGE_NEVER)
 		give(s, c->intervals.expire - MIN(c->age, c->intervals.expire));
 }
 
@@ -609,7 +609,7 @@ read_neighbor(struct sampler *s, const struct neighbor *n)
 static void
 read_caches(struct sampler *s)
 {
-	struct ctl_cache cache;
+	struct ctl_rtr cache;
 
 	for (size_t i = 0; cache_describe(&i, &cache);) {
 		struct addr_text address = addr_text(&cache.remote);

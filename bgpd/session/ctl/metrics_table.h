@@ -11,12 +11,12 @@ struct sampler {
 	void *arg;
 	uint64_t began_us;
 	struct ctl_status status;
-	const struct msg_census *census; /* NULL if the RDE was too slow */
+	const struct msg_stats *census; /* NULL if the RDE was too slow */
 
 	/* Private */
 	const struct metric *metric;
 	const struct neighbor *neighbor;
-	const struct ctl_cache *cache;
+	const struct ctl_rtr *cache;
 	struct metric_sample sample;
 };
 

@@ -284,7 +284,7 @@ conn_dial(const struct neighbor_conf *conf, const struct addr *to,
 	c->request = last_request = last_request % UINT32_MAX + 1;
 	TAILQ_INSERT_TAIL(&waiting, c, waiting);
 	request = channel_begin(parent,
-	    ops->stream != NULL ? MSG_CACHE_SOCKET_REQUEST : MSG_SOCKET_REQUEST,
+	    ops->stream != NULL ? MSG_RTR_SOCKET_REQUEST : MSG_SOCKET_REQUEST,
 	    c->request);
 	put_bytes(request, &conf->key, sizeof(conf->key));
 	put_bytes(request, &options, sizeof(options));

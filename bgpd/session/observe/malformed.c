@@ -3,7 +3,7 @@
 #include "bgpd/session/observe/monitor.h"
 
 struct offence {
-	struct ctl_offence head;
+	struct ctl_malformed head;
 	size_t len;
 	uint8_t body[];
 };
@@ -30,7 +30,7 @@ send_record(struct client *client, const struct neighbor *n)
 
 	if (n->offence == NULL)
 		return;
-	out = channel_begin(client_channel(client), CTL_OFFENCE, 0);
+	out = channel_begin(client_channel(client), CTL_MALFORMED, 0);
 	put_bytes(out, &n->offence->head, sizeof(n->offence->head));
 	start = message_begin(out, BGP_UPDATE);
 	put_bytes(out, n->offence->body, n->offence->len);

@@ -72,14 +72,14 @@ watch_wants(const struct neighbor *n)
 	return is_logged(n);
 }
 
-static struct dialect
-dialect_of(const struct neighbor *n, const struct conn *c,
+static struct decode_opts
+decode_opts_of(const struct neighbor *n, const struct conn *c,
     enum direction direction)
 {
 	const struct handshake *h = &n->handshakes[neighbor_side_of(n, c)];
 	const struct config *config = roster_config();
 
-	return (struct dialect){
+	return (struct decode_opts){
 		.as4 = terms_have(&h->terms, CAP_AS4),
 		.ebgp = open_as(&h->theirs) != n->conf.local_as,
 		.strict = n->conf.strict_errors,
@@ -187,7 +187,7 @@ void
 watch_event(struct ctl_event *e, const struct neighbor *n, const struct conn *c,
     enum direction direction)
 {
-	struct dialect dialect = dialect_of(n, c, direction);
+	struct decode_opts dialect = decode_opts_of(n, c, direction);
 
 	begin_event(e, direction == INBOUND ? EVENT_RECEIVED : EVENT_SENT, n);
 	e->as4 = dialect.as4;
@@ -208,7 +208,7 @@ watch_messages(struct neighbor *n, const struct conn *c,
 		publish_messages(n, &e, messages);
 	if (is_logged(n))
 		log_messages((struct passage){ n, direction },
-		    &(struct describe_context){ dialect_of(n, c, direction),
+		    &(struct describe_context){ decode_opts_of(n, c, direction),
 			e.unix_us },
 		    messages);
 }

@@ -319,22 +319,22 @@ switch_followers(void)
 bool
 journal_on_dump(struct imsg *msg, void *arg UNUSED)
 {
-	struct msg_journal m;
+	struct msg_mrt_log m;
 	struct journal *j;
 
 	if (!get_bytes(&msg->body, &m, sizeof(m)))
 		return false;
 	switch (m.step) {
-	case JOURNAL_OPEN:
+	case MRT_LOG_OPEN:
 		open_journal(msg);
 		return true;
-	case JOURNAL_FOLLOW:
+	case MRT_LOG_FOLLOW:
 		if ((j = find(msg->id)) == NULL || j->retired)
 			return false;
 		VEC_PUSH(&staged,
 		    (struct follower){ m.neighbor, j, m.direction, m.all });
 		return true;
-	case JOURNAL_SWITCH:
+	case MRT_LOG_SWITCH:
 		switch_followers();
 		return true;
 	default:

@@ -25,7 +25,7 @@ struct slot {
 
 static const struct relay_ops *owner;
 static void (*when_ended)(const char *error);
-static void (*when_counted)(const struct msg_census *); /* while one is due */
+static void (*when_counted)(const struct msg_stats *); /* while one is due */
 static struct channel *rde;
 static bool is_open;
 static VEC(struct slot) slots; /* by id, less one */
@@ -85,7 +85,7 @@ relay_moved(const struct relay_session *s, const struct msg_session *about)
 void
 relay_lasted(struct relay_session *s, const struct msg_session *about)
 {
-	struct buf *body = channel_begin(rde, MSG_SESSION_LASTED, s->id);
+	struct buf *body = channel_begin(rde, MSG_SESSION_RESYNC, s->id);
 
 	put_bytes(body, about, sizeof(*about));
 	s->had = MAX(s->had, s->stats.received);
@@ -122,7 +122,7 @@ relay_down(struct relay_session *s)
 uint32_t
 relay_park(struct relay_session *s, uint32_t family_bits)
 {
-	channel_send(rde, MSG_SESSION_PARK, s->id, &family_bits,
+	channel_send(rde, MSG_SESSION_RESTARTING, s->id, &family_bits,
 	    sizeof(family_bits));
 	slot_of(s->id)->parkings++;
 	return detach(s);
@@ -320,24 +320,24 @@ on_output(struct imsg *msg, void *arg UNUSED)
 }
 
 void
-relay_census(void (*done)(const struct msg_census *))
+relay_census(void (*done)(const struct msg_stats *))
 {
 	if (when_counted == NULL)
-		channel_send(rde, MSG_CENSUS_REQUEST, 0, NULL, 0);
+		channel_send(rde, MSG_STATS_REQUEST, 0, NULL, 0);
 	when_counted = done;
 }
 
 static bool
 on_census(struct imsg *msg, void *arg UNUSED)
 {
-	void (*done)(const struct msg_census *) = when_counted;
+	void (*done)(const struct msg_stats *) = when_counted;
 	struct msg_unexported unexported;
-	struct msg_census census;
+	struct msg_stats census;
 	struct relay_session *s;
 
 	if (done == NULL || !get_bytes(&msg->body, &census, sizeof(census)))
 		return false;
-	for (size_t kind = 0; kind < CENSUS_KINDS; kind++)
+	for (size_t kind = 0; kind < STATS_KINDS; kind++)
 		if (!TEXT_TERMINATED(census.memory[kind].name))
 			return false;
 	while (msg->body.left > 0) {
@@ -414,11 +414,11 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 		{ MSG_SESSION_STOP, on_stop },
 		{ MSG_SESSION_GONE, on_gone },
 		{ MSG_MALFORMED, on_malformed },
-		{ MSG_SESSION_PARK, on_parked },
+		{ MSG_SESSION_RESTARTING, on_parked },
 		{ MSG_TABLE_COMPLETE, on_table_complete },
 		{ MSG_DEFERRAL_OVER, on_deferral_over },
-		{ MSG_CENSUS, on_census },
-		{ MSG_CACHE_RESULT, on_cache_result },
+		{ MSG_STATS, on_census },
+		{ MSG_RTR_RESULT, on_cache_result },
 		{ MSG_MEMORY_SUSPECT, shed_on_consumer },
 		{ MSG_MEMORY_SHED, shed_on_consumer },
 		{ 0 },

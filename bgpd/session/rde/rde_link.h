@@ -74,7 +74,7 @@ void relay_refresh(struct relay_session *, enum family_id);
 void relay_written(struct relay_session *, size_t bytes);
 
 /* Asks for a census, unless one is awaited. Either way, `done` gets it once. */
-void relay_census(void (*done)(const struct msg_census *));
+void relay_census(void (*done)(const struct msg_stats *));
 
 /* Hands over a control connection, unless too many are on their way. */
 bool relay_client(const struct ctl_request *, int fd);

@@ -22,11 +22,11 @@
 #define SHED_MAX   86400U
 
 struct cache {
-	struct cache_conf conf;
+	struct rtr_conf conf;
 	struct conn *conn;
 	struct event *timer; /* for the state; NULL in a free slot */
 	struct event *expiry;
-	enum cache_state state;
+	enum rtr_state state;
 	uint32_t redial;       /* seconds; it doubles with each failure */
 	uint32_t shed_seconds; /* the last wait of cache_shed() */
 
@@ -43,18 +43,18 @@ struct cache {
 	bool awaited;	  /* a deferral waits for its data */
 	bool saved_as_up; /* as the parent was last told */
 	uint32_t updated; /* in clock_seconds() */
-	struct cache_counts counts;
-	char last_error[sizeof(((struct ctl_cache *)0)->last_error)];
+	struct rtr_counts counts;
+	char last_error[sizeof(((struct ctl_rtr *)0)->last_error)];
 	struct log_limit log_limit;
 };
 
-static struct cache caches[CACHES_MAX];
+static struct cache caches[RTR_CACHES_MAX];
 static bool
     any_cache_will_do; /* for the deferral: we do not know which were up */
 static VEC(struct msg_record) batch; /* of one read */
 
 #define CACHE_FOREACH(c) \
-	for (struct cache *c = caches; c < caches + CACHES_MAX; c++)
+	for (struct cache *c = caches; c < caches + RTR_CACHES_MAX; c++)
 
 static struct addr
 address_of(const struct cache *c)
@@ -63,7 +63,7 @@ address_of(const struct cache *c)
 }
 
 static void
-enter(struct cache *c, enum cache_state state, uint32_t seconds)
+enter(struct cache *c, enum rtr_state state, uint32_t seconds)
 {
 	c->state = state;
 	loop_after(c->timer, 1000ULL * seconds);
@@ -79,7 +79,7 @@ static void
 send_batch(const struct cache *c)
 {
 	if (batch.count > 0)
-		channel_send(relay_channel(), MSG_CACHE_RECORDS, c - caches,
+		channel_send(relay_channel(), MSG_RTR_RECORDS, c - caches,
 		    batch.items, batch.count * sizeof(*batch.items));
 	batch.count = 0;
 }
@@ -137,8 +137,8 @@ static void
 hang_up(struct cache *c, struct span last_words)
 {
 	/* A new batch makes the RDE let go of the unfinished one. */
-	if (c->state == CACHE_RECEIVING)
-		tell_rde(c, MSG_CACHE_BEGIN, false);
+	if (c->state == RTR_STATE_RECEIVING)
+		tell_rde(c, MSG_RTR_BEGIN, false);
 	if (c->conn != NULL)
 		conn_close_saying(c->conn, last_words);
 	c->conn = NULL;
@@ -148,7 +148,7 @@ hang_up(struct cache *c, struct span last_words)
 	c->agreed = c->in_step = c->notified = false;
 	c->version = RTR_VERSION_MAX;
 	batch.count = 0;
-	enter(c, CACHE_CLOSED, c->redial);
+	enter(c, RTR_STATE_CLOSED, c->redial);
 	c->redial = MIN(2 * c->redial, c->intervals.retry);
 	save_state(c);
 }
@@ -167,10 +167,10 @@ protest(struct cache *c, enum rtr_error error, struct span pdu, const char *why)
 static void
 drop_data(struct cache *c)
 {
-	tell_rde(c, MSG_CACHE_DROP, 0);
+	tell_rde(c, MSG_RTR_DROP, 0);
 	event_del(c->expiry);
 	c->has_data = false;
-	c->counts = (struct cache_counts){ 0 };
+	c->counts = (struct rtr_counts){ 0 };
 	c->tag = 0;
 	save_state(c);
 }
@@ -184,7 +184,7 @@ cache_shed(uint32_t id, const char *why)
 		return;
 	c->shed_seconds = MIN(MAX(2 * c->shed_seconds, SHED_FIRST), SHED_MAX);
 	protest(c, RTR_INTERNAL_ERROR, (struct span){ 0 }, why);
-	enter(c, CACHE_CLOSED, c->shed_seconds);
+	enter(c, RTR_STATE_CLOSED, c->shed_seconds);
 	drop_data(c);
 	set_awaited(c, false);
 }
@@ -206,7 +206,7 @@ query(struct cache *c)
 	conn_send(c->conn, buf_span(&pdu));
 	buf_free(&pdu);
 	c->notified = false;
-	enter(c, CACHE_ASKING, PATIENCE);
+	enter(c, RTR_STATE_QUERY_SENT, PATIENCE);
 }
 
 /*
@@ -219,13 +219,13 @@ try_lower_version(struct cache *c, unsigned int at_most)
 	uint8_t lower = MIN(at_most, c->version - 1U);
 	uint32_t redial = c->redial;
 
-	if (c->state != CACHE_ASKING || c->agreed || c->version == 0 ||
+	if (c->state != RTR_STATE_QUERY_SENT || c->agreed || c->version == 0 ||
 	    lower < c->conf.min_version)
 		return false;
 	hang_up(c, (struct span){ 0 });
 	c->version = lower;
 	c->redial = redial;
-	enter(c, CACHE_CLOSED, 0);
+	enter(c, RTR_STATE_CLOSED, 0);
 	return true;
 }
 
@@ -238,8 +238,8 @@ take_report(struct cache *c, const struct rtr_pdu *p)
 	note_error(c, "it reports: %s%s%.*s", rtr_error_name(p->session),
 	    p->text.len > 0 ? ": " : "", (int)p->text.len,
 	    p->text.len > 0 ? (const char *)p->text.data : "");
-	if (p->session == RTR_NO_DATA && c->state == CACHE_ASKING)
-		enter(c, CACHE_IDLE, retry_time(c));
+	if (p->session == RTR_NO_DATA && c->state == RTR_STATE_QUERY_SENT)
+		enter(c, RTR_STATE_IDLE, retry_time(c));
 	else if (!try_lower_version(c, p->version))
 		hang_up(c, (struct span){ 0 });
 }
@@ -276,19 +276,20 @@ check_session(struct cache *c, const struct rtr_pdu *p)
 static void
 take_notify(struct cache *c, const struct rtr_pdu *p)
 {
-	if (c->state == CACHE_IDLE && (!c->in_step || p->serial != c->serial))
+	if (c->state == RTR_STATE_IDLE &&
+	    (!c->in_step || p->serial != c->serial))
 		query(c);
-	else if (c->state != CACHE_IDLE)
+	else if (c->state != RTR_STATE_IDLE)
 		c->notified = true;
 }
 
 static void
 take_response(struct cache *c, const struct rtr_pdu *p)
 {
-	tell_rde(c, MSG_CACHE_BEGIN, !c->in_step);
+	tell_rde(c, MSG_RTR_BEGIN, !c->in_step);
 	c->session = p->session;
 	c->in_step = true;
-	c->state = CACHE_RECEIVING;
+	c->state = RTR_STATE_RECEIVING;
 }
 
 static void
@@ -336,26 +337,26 @@ take_end(struct cache *c, const struct rtr_pdu *p)
 
 	send_batch(c);
 	c->tag = last_tag = last_tag % UINT32_MAX + 1;
-	tell_rde(c, MSG_CACHE_COMMIT, c->tag);
+	tell_rde(c, MSG_RTR_COMMIT, c->tag);
 	c->serial = p->serial;
 	c->intervals = p->intervals;
-	c->state = CACHE_APPLYING;
+	c->state = RTR_STATE_APPLYING;
 	event_del(c->timer);
 }
 
 static const struct {
 	void (*take)(struct cache *, const struct rtr_pdu *);
-	enum cache_state state; /* in which it may come; CACHE_STATES for any */
+	enum rtr_state state; /* in which it may come; RTR_STATES for any */
 	bool has_session;
 } pdus[] = {
-	[RTR_SERIAL_NOTIFY] = { take_notify, CACHE_STATES, true },
-	[RTR_CACHE_RESPONSE] = { take_response, CACHE_ASKING, true },
-	[RTR_CACHE_RESET] = { take_reset, CACHE_ASKING, false },
-	[RTR_IPV4_PREFIX] = { take_prefix, CACHE_RECEIVING, false },
-	[RTR_IPV6_PREFIX] = { take_prefix, CACHE_RECEIVING, false },
-	[RTR_ROUTER_KEY] = { NULL, CACHE_RECEIVING, false },
-	[RTR_ASPA] = { take_aspa, CACHE_RECEIVING, false },
-	[RTR_END_OF_DATA] = { take_end, CACHE_RECEIVING, true },
+	[RTR_SERIAL_NOTIFY] = { take_notify, RTR_STATES, true },
+	[RTR_CACHE_RESPONSE] = { take_response, RTR_STATE_QUERY_SENT, true },
+	[RTR_CACHE_RESET] = { take_reset, RTR_STATE_QUERY_SENT, false },
+	[RTR_IPV4_PREFIX] = { take_prefix, RTR_STATE_RECEIVING, false },
+	[RTR_IPV6_PREFIX] = { take_prefix, RTR_STATE_RECEIVING, false },
+	[RTR_ROUTER_KEY] = { NULL, RTR_STATE_RECEIVING, false },
+	[RTR_ASPA] = { take_aspa, RTR_STATE_RECEIVING, false },
+	[RTR_END_OF_DATA] = { take_end, RTR_STATE_RECEIVING, true },
 };
 
 static void
@@ -370,7 +371,7 @@ take(struct cache *c, const struct rtr_pdu *p)
 	} else if (!check_version(c, p) ||
 	    (pdus[p->type].has_session && !check_session(c, p))) {
 		return;
-	} else if (pdus[p->type].state != CACHE_STATES &&
+	} else if (pdus[p->type].state != RTR_STATES &&
 	    pdus[p->type].state != c->state) {
 		protest(c, RTR_CORRUPT_DATA, p->whole,
 		    "a PDU has come out of turn");
@@ -391,8 +392,8 @@ on_stream(struct conn *conn, struct cursor *stream)
 			send_batch(c);
 	}
 	send_batch(c);
-	if (c->state == CACHE_RECEIVING)
-		enter(c, CACHE_RECEIVING, PATIENCE);
+	if (c->state == RTR_STATE_RECEIVING)
+		enter(c, RTR_STATE_RECEIVING, PATIENCE);
 }
 
 static size_t
@@ -409,7 +410,7 @@ void
 cache_resume_all(void)
 {
 	CACHE_FOREACH(c)
-		if (c->state > CACHE_CONNECTING)
+		if (c->state > RTR_STATE_CONNECTING)
 			conn_pause(c->conn, false);
 }
 
@@ -448,7 +449,7 @@ dial(struct cache *c)
 		.abortive = link->ipsec.protocol != IPSEC_NONE },
 	    &ops, c);
 	/* The kernel's own attempts would soon be half a minute apart. */
-	enter(c, CACHE_CONNECTING,
+	enter(c, RTR_STATE_CONNECTING,
 	    c->has_data ? PATIENCE : 2 * FIRST_DATA_RETRY);
 }
 
@@ -457,11 +458,11 @@ on_timer(int fd UNUSED, short what UNUSED, void *arg)
 {
 	struct cache *c = arg;
 
-	if (c->state == CACHE_CLOSED) {
+	if (c->state == RTR_STATE_CLOSED) {
 		dial(c);
-	} else if (c->state == CACHE_IDLE) {
+	} else if (c->state == RTR_STATE_IDLE) {
 		query(c);
-	} else if (c->state == CACHE_CONNECTING) {
+	} else if (c->state == RTR_STATE_CONNECTING) {
 		note_error(c, "it does not answer our attempts to connect");
 		hang_up(c, (struct span){ 0 });
 	} else if (!try_lower_version(c, RTR_VERSION_MAX)) {
@@ -482,7 +483,7 @@ on_expiry(int fd UNUSED, short what UNUSED, void *arg)
 }
 
 static void
-note_update(struct cache *c, const struct cache_counts *counts)
+note_update(struct cache *c, const struct rtr_counts *counts)
 {
 	struct addr a = address_of(c);
 
@@ -505,17 +506,18 @@ note_update(struct cache *c, const struct cache_counts *counts)
 bool
 cache_on_result(struct imsg *msg)
 {
-	struct msg_cache_result result;
+	struct msg_rtr_result result;
 	struct cache *c;
 
-	if (!IMSG_GET(msg, &result) || msg->id >= CACHES_MAX || result.tag == 0)
+	if (!IMSG_GET(msg, &result) || msg->id >= RTR_CACHES_MAX ||
+	    result.tag == 0)
 		return false;
 	if ((c = &caches[msg->id])->tag != result.tag)
 		return true;
 	c->tag = 0;
 	if (result.error == RTR_NO_ERROR)
 		note_update(c, &result.counts);
-	if (c->state != CACHE_APPLYING)
+	if (c->state != RTR_STATE_APPLYING)
 		return true;
 	if (result.error == RTR_INTERNAL_ERROR)
 		protest(c, result.error, (struct span){ 0 },
@@ -524,7 +526,8 @@ cache_on_result(struct imsg *msg)
 		protest(c, result.error, (struct span){ 0 },
 		    rtr_error_name(result.error));
 	else
-		enter(c, CACHE_IDLE, c->notified ? 1 : c->intervals.refresh);
+		enter(c, RTR_STATE_IDLE,
+		    c->notified ? 1 : c->intervals.refresh);
 	return true;
 }
 
@@ -547,14 +550,14 @@ release(struct cache *c)
 }
 
 static struct cache *
-find_or_add(const struct config *config, const struct cache_conf *conf)
+find_or_add(const struct config *config, const struct rtr_conf *conf)
 {
 	struct cache *spare = caches;
 
 	CACHE_FOREACH(c) {
 		if (c->timer == NULL)
 			spare = c;
-		else if (config_cache(config, &c->conf.link.key,
+		else if (config_rtr(config, &c->conf.link.key,
 			     c->conf.link.port) == &conf->link)
 			return c;
 	}
@@ -565,7 +568,7 @@ find_or_add(const struct config *config, const struct cache_conf *conf)
 }
 
 static bool
-connection_stays(const struct cache *c, const struct cache_conf *conf)
+connection_stays(const struct cache *c, const struct rtr_conf *conf)
 {
 	const struct neighbor_conf *was = &c->conf.link, *is = &conf->link;
 
@@ -580,8 +583,8 @@ cache_configure(const struct config *config)
 {
 	CACHE_FOREACH(c) {
 		if (c->timer != NULL &&
-		    config_cache(config, &c->conf.link.key,
-			c->conf.link.port) == NULL) {
+		    config_rtr(config, &c->conf.link.key, c->conf.link.port) ==
+			NULL) {
 			drop_data(c);
 			release(c);
 		}
@@ -646,11 +649,12 @@ cache_stop_awaiting(void)
 }
 
 static void
-describe(const struct cache *c, struct ctl_cache *out)
+describe(const struct cache *c, struct ctl_rtr *out)
 {
-	uint32_t age = c->has_data ? clock_seconds() - c->updated : CACHE_NEVER;
+	uint32_t age = c->has_data ? clock_seconds() - c->updated :
+				     RTR_AGE_NEVER;
 
-	*out = (struct ctl_cache){ address_of(c), .port = c->conf.link.port,
+	*out = (struct ctl_rtr){ address_of(c), .port = c->conf.link.port,
 		c->state, c->version, c->conf.min_version, c->session,
 		c->serial, c->intervals, age, c->counts,
 		.is_stale = age > c->intervals.refresh + PATIENCE,
@@ -662,10 +666,10 @@ describe(const struct cache *c, struct ctl_cache *out)
 }
 
 bool
-cache_describe(size_t *position, struct ctl_cache *out)
+cache_describe(size_t *position, struct ctl_rtr *out)
 {
-	while (*position < CACHES_MAX) {
-		const struct cache *c = &caches[CACHES_MAX - ++*position];
+	while (*position < RTR_CACHES_MAX) {
+		const struct cache *c = &caches[RTR_CACHES_MAX - ++*position];
 
 		if (c->timer != NULL) {
 			describe(c, out);
@@ -678,10 +682,10 @@ cache_describe(size_t *position, struct ctl_cache *out)
 void
 cache_show(struct client *client, const struct ctl_request *request UNUSED)
 {
-	struct ctl_cache out;
+	struct ctl_rtr out;
 
 	for (size_t i = 0; cache_describe(&i, &out);)
-		channel_send(client_channel(client), CTL_CACHE, 0, &out,
+		channel_send(client_channel(client), CTL_RTR, 0, &out,
 		    sizeof(out));
 	client_done(client);
 }

@@ -21,9 +21,9 @@ bool cache_restore(const struct peer_state *);
 void cache_stop_awaiting(void);
 
 /* Steps through the caches. *position starts as 0. */
-bool cache_describe(size_t *position, struct ctl_cache *);
+bool cache_describe(size_t *position, struct ctl_rtr *);
 
-/* The RDE has room again; it has sent MSG_CACHE_RESULT. */
+/* The RDE has room again; it has sent MSG_RTR_RESULT. */
 void cache_resume_all(void);
 bool cache_on_result(struct imsg *);
 
