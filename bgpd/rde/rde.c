@@ -96,7 +96,7 @@ session_valid(const struct msg_session *s)
 static bool
 can_resume(const struct peer *peer, const struct msg_session *s)
 {
-	return peer->parked && !peer->down &&
+	return peer->gr_helper && !peer->down &&
 	    session_continues(&peer->session, s);
 }
 
@@ -104,22 +104,22 @@ static bool
 on_session_up(struct imsg *msg, void *arg UNUSED)
 {
 	struct msg_session session;
-	bool lasted = msg->type == MSG_SESSION_RESYNC;
-	struct peer *parked;
+	bool resynced = msg->type == MSG_SESSION_RESYNC;
+	struct peer *gr_helper;
 	uint64_t had = 0;
 
 	get_bytes(&msg->body, &session, sizeof(session));
-	get_bytes(&msg->body, &had, lasted ? sizeof(had) : 0);
+	get_bytes(&msg->body, &had, resynced ? sizeof(had) : 0);
 	if (!cursor_done(&msg->body) || !session_valid(&session) ||
 	    rde.config == NULL || msg->id == 0 || msg->id > SESSION_ID_MAX)
 		return false;
-	if ((parked = peers[msg->id]) == NULL)
+	if ((gr_helper = peers[msg->id]) == NULL)
 		peer_up(msg->id, &session);
-	else if (can_resume(parked, &session))
-		peer_resume(parked, &session);
+	else if (can_resume(gr_helper, &session))
+		peer_end_restart(gr_helper, &session);
 	else
 		return false;
-	if (lasted) {
+	if (resynced) {
 		deferral_expect(peers[msg->id], had);
 		crash_withdraw_adopt(peers[msg->id]);
 	}
@@ -142,14 +142,14 @@ on_session_moved(struct imsg *msg, void *arg UNUSED)
 }
 
 static bool
-on_session_park(struct imsg *msg, void *arg UNUSED)
+on_session_restarting(struct imsg *msg, void *arg UNUSED)
 {
 	struct peer *peer = session_peer(msg->id);
 	uint32_t kept;
 
-	if (!IMSG_GET(msg, &kept) || peer == NULL || peer->parked)
+	if (!IMSG_GET(msg, &kept) || peer == NULL || peer->gr_helper)
 		return false;
-	peer_park(peer, kept);
+	peer_begin_restart(peer, kept);
 	return true;
 }
 
@@ -174,7 +174,7 @@ on_updates(struct imsg *msg, void *arg UNUSED)
 	peer->consumed += c->left;
 	while (c->left > 0 && !peer->stopped) {
 		struct cursor scouted = get_cursor(c,
-		    scout_updates(cursor_rest(c)));
+		    prefetch_updates(cursor_rest(c)));
 		struct span m;
 
 		if (scouted.left == 0)
@@ -183,14 +183,14 @@ on_updates(struct imsg *msg, void *arg UNUSED)
 			if (message_type_of(m) == BGP_UPDATE)
 				import_update(peer, message_body(m));
 			else if (message_type_of(m) == BGP_ROUTE_REFRESH)
-				marker_on_refresh(peer, message_body(m));
+				eor_on_refresh_marker(peer, message_body(m));
 			else
 				return false;
 		}
 	}
-	rib_rest();
+	import_flush_cache();
 	peer_report(peer);
-	shortage_note_input(peer->id);
+	memory_shortage_note_input(peer->id);
 	if (channel_backlog(rde.parent) > PARENT_BACKLOG_MAX)
 		channel_pause(rde.sessions, true);
 	return true;
@@ -206,8 +206,8 @@ on_refresh(struct imsg *msg, void *arg UNUSED)
 		return false;
 	if (peer == NULL)
 		return true;
-	marker_begin_refresh(&peer->members[family], &families[family]);
-	group_refresh(&peer->members[family]);
+	eor_send_borr(&peer->members[family], &families[family]);
+	update_group_refresh(&peer->members[family]);
 	return true;
 }
 
@@ -224,7 +224,7 @@ on_written(struct imsg *msg, void *arg UNUSED)
 		if ((peer = session_peer(written.session)) == NULL)
 			continue;
 		peer->backlog -= MIN(written.bytes, peer->backlog);
-		group_on_credit(peer);
+		update_group_on_credit(peer);
 	}
 	crash_withdraw_resume();
 	return true;
@@ -235,13 +235,13 @@ on_client(struct imsg *msg, void *arg UNUSED)
 {
 	static const struct client_command commands[] = {
 		{ CMD_SHOW_RIB, show_rib },
-		{ CMD_SHOW_MEMORY, census_memory },
-		{ CMD_SHOW_SETS, census_sets },
+		{ CMD_SHOW_MEMORY, stats_memory },
+		{ CMD_SHOW_SETS, stats_sets },
 		{ CMD_EXPLAIN, explain },
 		{ CMD_NETWORK_SHOW, show_rib },
-		{ CMD_NETWORK_ADD, intake_add },
-		{ CMD_NETWORK_DELETE, intake_delete },
-		{ CMD_NETWORK_FLUSH, intake_flush },
+		{ CMD_NETWORK_ADD, inject_add },
+		{ CMD_NETWORK_DELETE, inject_delete },
+		{ CMD_NETWORK_FLUSH, inject_flush },
 		{ CMD_DAMPING_CLEAR, damping_clear },
 		{ 0 },
 	};
@@ -253,9 +253,9 @@ static void
 on_sessions_drained(void *arg UNUSED)
 {
 	advertised_on_flushed();
-	table_on_flushed();
+	rib_on_flushed();
 	crash_withdraw_resume();
-	group_wake_all();
+	update_group_wake_all();
 }
 
 /* The parent sees the session engine go, and decides what follows. */
@@ -276,10 +276,10 @@ on_sibling(struct imsg *msg, void *arg UNUSED)
 		{ MSG_SESSION_RESYNC, on_session_up },
 		{ MSG_WAIT_OVER, deferral_on_wait_over },
 		{ MSG_SESSION_DOWN, on_session_down },
-		{ MSG_SESSION_RESTARTING, on_session_park },
+		{ MSG_SESSION_RESTARTING, on_session_restarting },
 		{ MSG_SESSION_MOVED, on_session_moved },
 		{ MSG_REFRESH, on_refresh },
-		{ MSG_STATS_REQUEST, census_on_request },
+		{ MSG_STATS_REQUEST, stats_on_request },
 		{ MSG_CLIENT, on_client },
 		{ MSG_RTR_BEGIN, rpki_on_message },
 		{ MSG_RTR_RECORDS, rpki_on_message },
@@ -300,9 +300,9 @@ on_sibling(struct imsg *msg, void *arg UNUSED)
 static bool
 on_fib_start(struct imsg *msg UNUSED, void *arg UNUSED)
 {
-	if (rde.setup != NULL)
+	if (rde.runtime != NULL)
 		fib_feed_start();
-	return rde.setup != NULL;
+	return rde.runtime != NULL;
 }
 
 static void
@@ -312,7 +312,7 @@ on_parent_drained(void *arg UNUSED)
 	vrf_feed_resume();
 	pftable_feed_resume();
 	if (rde.sessions != NULL)
-		channel_pause(rde.sessions, shortage_pauses_input());
+		channel_pause(rde.sessions, memory_shortage_pauses_input());
 }
 
 static void
@@ -333,12 +333,12 @@ rde_main(void)
 		{ MSG_FIB_START, on_fib_start },
 		{ MSG_CONFIG, reload_on_part },
 		{ MSG_CONFIG_COMMIT, reload_on_commit },
-		{ MSG_CONFIG_DRYRUN, reload_on_trial },
-		{ MSG_DRYRUN_NETWORKS, trial_on_networks },
+		{ MSG_CONFIG_DRYRUN, reload_on_dryrun },
+		{ MSG_DRYRUN_NETWORKS, dryrun_on_networks },
 		{ MSG_CRASH_FILE, crash_withdraw_on_file },
-		{ MSG_INJECTED, intake_on_replay },
-		{ MSG_DUMP, dump_on_request },
-		{ MSG_MEMORY_STATE, shortage_on_state },
+		{ MSG_INJECTED, inject_on_replay },
+		{ MSG_DUMP, mrt_table_on_request },
+		{ MSG_MEMORY_STATE, memory_shortage_on_state },
 		{ MSG_SIBLING, on_sibling },
 		{ MSG_VERBOSE, child_set_verbose },
 		{ 0 },
@@ -348,10 +348,10 @@ rde_main(void)
 
 	rde.parent = child_attach(&ops);
 	arena_use_huge_pages();
-	table_init();
+	rib_init();
 	advertised_init();
 	peer_init();
-	shortage_init();
+	memory_shortage_init();
 	loop_run();
 	return 0;
 }

@@ -5,8 +5,8 @@
 
 struct rde {
 	struct channel *parent, *sessions;
-	struct setup *setup;	     /* in force */
-	const struct config *config; /* the setup's */
+	struct runtime_config *runtime; /* in force */
+	const struct config *config;	/* the setup's */
 };
 
 extern struct rde rde;

@@ -210,9 +210,9 @@ static bool
 agrees(uint32_t id, struct plain_route *plain)
 {
 	struct attrs a = attrs_of(plain);
-	struct route r;
+	struct attrset r;
 
-	route_unpack(id, &r);
+	attrset_unpack(id, &r);
 	for (size_t part = 0; part < PART_COUNT; part++)
 		if (!span_equal(r.attrs.part[part], a.part[part]))
 			return false;
@@ -263,7 +263,7 @@ send_update(struct plain_route *r, const struct prefix *prefixes, bool announce)
 	import_update(peers[1 + (r->from - neighbors)],
 	    (struct span){ message.data + BGP_HEADER_LEN,
 		message.len - BGP_HEADER_LEN });
-	rib_rest();
+	import_flush_cache();
 	buf_free(&nlri);
 	buf_free(&attrs);
 	buf_free(&message);
@@ -273,31 +273,30 @@ static void
 check_exports(size_t to, const struct plain_route *accepted,
     const uint32_t *ids)
 {
-	struct profile profile = profile_of(rde.setup, peers[1 + to],
-	    &tables[FAMILY_IPV4]);
+	struct update_group_key group_key = update_group_key_of(rde.runtime,
+	    peers[1 + to], &tables[FAMILY_IPV4]);
 	static struct plain_route copy;
 
 	for (size_t i = 0; i < PREFIXES; i++) {
-		struct outcome outcome;
+		struct adjout_entry adjout;
 		uint32_t due;
 
 		if (ids[i] == 0)
 			continue;
-		assert_true(outcome_due(&profile, ids[i], &due));
-		outcome = outcome_open(due);
-		excepted += outcome.count > 0;
+		assert_true(export_policy_apply(&group_key, ids[i], &due));
+		adjout = adjout_open(due);
+		excepted += adjout.count > 0;
 		copy = accepted[i];
-		check(outcome_for(&outcome, peers[1 + to]), &copy, to,
-		    OUTBOUND);
+		check(adjout_for(&adjout, peers[1 + to]), &copy, to, OUTBOUND);
 	}
-	outcome_rest();
+	export_flush_cache();
 }
 
 static void
 try_an_update(void)
 {
 	static struct plain_route offered, accepted[PREFIXES];
-	struct table *t = &tables[FAMILY_IPV4];
+	struct rib_table *t = &tables[FAMILY_IPV4];
 	struct prefix prefixes[PREFIXES];
 	uint32_t ids[PREFIXES];
 
@@ -312,8 +311,8 @@ try_an_update(void)
 			nexthop_at(id)->reach = REACH_VALID;
 
 	for (size_t i = 0; i < PREFIXES; i++) {
-		ids[i] = table_find_prefix(t, &prefixes[i]);
-		table_decide(t, ids[i]);
+		ids[i] = rib_find_prefix(t, &prefixes[i]);
+		rib_decide(t, ids[i]);
 		accepted[i] = offered;
 		accepted[i].prefix = prefixes[i];
 		if (!check(entry_best(entry_at(t, ids[i])), &accepted[i],
@@ -328,15 +327,15 @@ try_an_update(void)
 static void
 load_setup(const char *body)
 {
-	struct setup *old = rde.setup;
+	struct runtime_config *old = rde.runtime;
 
-	rde.setup = setup_new(make_config(body), false);
-	rde.config = rde.setup->config;
+	rde.runtime = runtime_config_new(make_config(body), false);
+	rde.config = rde.runtime->config;
 	peer_configure_all();
 	if (old != NULL) {
 		struct config *config = old->config;
 
-		setup_free(old);
+		runtime_config_free(old);
 		config_free(config);
 	}
 }
@@ -349,7 +348,7 @@ bring_neighbors_up(UNUSED void **state)
 
 	assert_int_equal(socketpair(AF_UNIX, SOCK_STREAM, 0, pair), 0);
 	rde.parent = rde.sessions = channel_open(pair[0], &nobody, NULL);
-	table_init();
+	rib_init();
 	advertised_init();
 	peer_init();
 	load_setup(random_body);
@@ -376,23 +375,25 @@ compiled_filters_equal_plain_ones(UNUSED void **state)
 	}
 	assert_true(allowed > denied / 2 && denied > allowed / 8);
 	assert_true(excepted > SEEDS);
-	assert_int_equal(pool_count(&route_pool), 0);
-	assert_int_equal(pool_count(&outcome_pool), 0);
+	assert_int_equal(intern_count(&attrset_pool), 0);
+	assert_int_equal(intern_count(&adjout_pool), 0);
 }
 
 static void
 members_with_aliases_share_a_program(UNUSED void **state)
 {
-	struct table *t = &tables[FAMILY_IPV4];
+	struct rib_table *t = &tables[FAMILY_IPV4];
 	const struct program *first;
 
 	load_setup("deny to { 192.0.2.5 192.0.2.6 } community 0:64512\n"
 		   "deny to 192.0.2.7 community 0:64513\n"
 		   "deny to { AS 70000 AS 70001 } community NO_EXPORT\n");
-	first = profile_of(rde.setup, peers[5], t).program;
+	first = update_group_key_of(rde.runtime, peers[5], t).program;
 	assert_int_equal(first->count, 2);
-	assert_ptr_equal(profile_of(rde.setup, peers[6], t).program, first);
-	assert_ptr_equal(profile_of(rde.setup, peers[7], t).program, first);
+	assert_ptr_equal(update_group_key_of(rde.runtime, peers[6], t).program,
+	    first);
+	assert_ptr_equal(update_group_key_of(rde.runtime, peers[7], t).program,
+	    first);
 }
 
 int

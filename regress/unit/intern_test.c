@@ -12,26 +12,26 @@ strings_of_any_length_are_interned(UNUSED void **state)
 {
 	static const size_t lengths[] = { 131064, 131065, 262137, 5000000 };
 	static uint8_t bytes[5000000];
-	static struct pool pool;
+	static struct intern_pool pool;
 	uint32_t ids[nitems(lengths)];
 
 	for (size_t i = 0; i < sizeof(bytes); i++)
 		bytes[i] = i % 251;
 	for (int round = 0; round < 2; round++) {
 		for (size_t i = 0; i < nitems(lengths); i++)
-			ids[i] = pool_intern(&pool,
+			ids[i] = intern_string(&pool,
 			    (struct span){ bytes, lengths[i] });
-		assert_int_equal(pool_count(&pool), nitems(lengths));
-		assert_true(pool_bytes(&pool) > sizeof(bytes));
+		assert_int_equal(intern_count(&pool), nitems(lengths));
+		assert_true(intern_bytes(&pool) > sizeof(bytes));
 		for (size_t i = 0; i < nitems(lengths); i++) {
 			struct span string = { bytes, lengths[i] };
 
-			assert_int_equal(pool_intern(&pool, string), ids[i]);
+			assert_int_equal(intern_string(&pool, string), ids[i]);
 			assert_true(span_equal(string,
-			    pooled_span(pool_at(&pool, ids[i]))));
-			pool_remove(&pool, ids[i]);
+			    interned_span(intern_at(&pool, ids[i]))));
+			intern_remove(&pool, ids[i]);
 		}
-		assert_int_equal(pool_count(&pool), 0);
+		assert_int_equal(intern_count(&pool), 0);
 		assert_int_equal(pool.large_bytes, 0);
 	}
 }
@@ -40,29 +40,29 @@ strings_of_any_length_are_interned(UNUSED void **state)
 static void
 every_session_can_be_an_exception(UNUSED void **state)
 {
-	static struct exception list[1 + SESSION_ID_MAX];
-	struct outcome outcome;
+	static struct adjout_item list[1 + SESSION_ID_MAX];
+	struct adjout_entry adjout;
 	uint32_t id;
 
 	for (uint32_t as = 0; as < nitems(list); as++)
 		list[as].key = as;
-	outcome = outcome_open(id = outcome_intern(list, nitems(list)));
-	assert_int_equal(outcome.count, SESSION_ID_MAX);
-	assert_memory_equal(outcome.exceptions, list + 1,
+	adjout = adjout_open(id = adjout_intern(list, nitems(list)));
+	assert_int_equal(adjout.count, SESSION_ID_MAX);
+	assert_memory_equal(adjout.exceptions, list + 1,
 	    SESSION_ID_MAX * sizeof(*list));
-	outcome_release(id);
-	assert_int_equal(pool_count(&outcome_pool), 0);
+	adjout_release(id);
+	assert_int_equal(intern_count(&adjout_pool), 0);
 }
 
 static void
 a_class_says_when_its_ids_run_short(UNUSED void **state)
 {
-	static struct pool pool;
+	static struct intern_pool pool;
 
 	pool.slabs[3].count = 60000000;
-	assert_false(pool_is_short_of_ids(&pool));
+	assert_false(intern_is_short_of_ids(&pool));
 	pool.slabs[3].count = 63000000;
-	assert_true(pool_is_short_of_ids(&pool));
+	assert_true(intern_is_short_of_ids(&pool));
 }
 
 int

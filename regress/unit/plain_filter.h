@@ -29,7 +29,7 @@ struct plain_route {
 struct plain_run {
 	const struct config *config;
 	const struct plain_neighbor *neighbor;
-	struct plain_route *route;
+	struct plain_route *attrset;
 };
 
 static bool
@@ -52,7 +52,7 @@ plain_concerns(const struct plain_run *run,
 static bool
 plain_in_set(const struct plain_run *run, const struct match *t)
 {
-	const struct prefix *p = &run->route->prefix;
+	const struct prefix *p = &run->attrset->prefix;
 
 	SLICE_FOREACH(e, &run->config->set_entries,
 	    run->config->sets.items[t->set].items)
@@ -66,7 +66,7 @@ plain_in_set(const struct plain_run *run, const struct match *t)
 static enum ovs
 plain_validate(const struct plain_run *run, uint32_t set)
 {
-	const struct plain_route *r = run->route;
+	const struct plain_route *r = run->attrset;
 	bool covered = false;
 
 	SLICE_FOREACH(e, &run->config->set_entries,
@@ -103,7 +103,7 @@ plain_as_fits(const struct plain_run *run, const struct match *t, uint32_t as)
 static bool
 plain_has_as(const struct plain_run *run, const struct match *t)
 {
-	const struct plain_route *r = run->route;
+	const struct plain_route *r = run->attrset;
 	size_t first = t->variant == AS_SOURCE ? r->hops - 1 : 0;
 	size_t end = t->variant == AS_PEER ?
 	    1 :
@@ -136,9 +136,9 @@ plain_find(const struct plain_run *run, const struct community_pattern *p)
 	if (!community_resolve(p, run->neighbor->as, run->config->global.as,
 		&mask))
 		return -1;
-	for (uint32_t i = 0; i < run->route->counts[p->kind]; i++)
+	for (uint32_t i = 0; i < run->attrset->counts[p->kind]; i++)
 		if (community_matches(&mask,
-			run->route->communities[p->kind][i],
+			run->attrset->communities[p->kind][i],
 			community_size(p->kind)))
 			return (int)i;
 	return -1;
@@ -147,7 +147,7 @@ plain_find(const struct plain_run *run, const struct community_pattern *p)
 static bool
 plain_test(const struct plain_run *run, const struct match *t)
 {
-	const struct plain_route *r = run->route;
+	const struct plain_route *r = run->attrset;
 
 	switch (t->kind) {
 	case MATCH_PREFIX:
@@ -201,8 +201,8 @@ static void
 plain_edit_communities(const struct plain_run *run, const struct action *a)
 {
 	uint8_t(*list)[COMMUNITY_MAX] =
-	    run->route->communities[a->community.kind];
-	uint32_t *count = &run->route->counts[a->community.kind];
+	    run->attrset->communities[a->community.kind];
+	uint32_t *count = &run->attrset->counts[a->community.kind];
 	struct community_mask added = { 0 };
 
 	for (int at; (at = plain_find(run, &a->community)) >= 0;)
@@ -216,7 +216,7 @@ plain_edit_communities(const struct plain_run *run, const struct action *a)
 static void
 plain_act(const struct plain_run *run, const struct action *a)
 {
-	struct plain_route *r = run->route;
+	struct plain_route *r = run->attrset;
 
 	switch (a->kind) {
 	case ACTION_LOCALPREF:

@@ -5,21 +5,21 @@
 #include "bgpd/rde/attr/attrset.h"
 #include "bgpd/rde/lifecycle/memory_usage.h"
 
-struct pool route_pool;
+struct intern_pool attrset_pool;
 
 /* Each route may have a next hop of its own. */
 static size_t
-route_bytes(uint32_t id)
+attrset_bytes(uint32_t id)
 {
-	return pool_record_bytes(&route_pool, id) + sizeof(struct nexthop);
+	return intern_record_bytes(&attrset_pool, id) + sizeof(struct nexthop);
 }
 
 uint32_t
-route_intern(const struct route *r)
+attrset_intern(const struct attrset *r)
 {
 	static struct buf packed;
 	const struct attrs *a = &r->attrs;
-	struct packed_route head = {
+	struct packed_attrset head = {
 		.nexthop = r->nexthop,
 		.weight = r->weight,
 		.localpref = a->localpref,
@@ -46,46 +46,47 @@ route_intern(const struct route *r)
 		put_span(&packed, a->part[i]);
 	}
 	if (r->payload.len > 0) {
-		head.flags |= ROUTE_PAYLOAD;
+		head.flags |= ATTRSET_PAYLOAD;
 		put8(&packed, r->payload.len);
 		put_span(&packed, r->payload);
 	}
 	if (r->extras.pftable != 0 || r->extras.rtlabel != 0 ||
-	    r->extras.lane != 0 || r->extras.nexthop_link != 0) {
-		head.flags |= ROUTE_EXTRAS;
+	    r->extras.local_path_index != 0 || r->extras.nexthop_link != 0) {
+		head.flags |= ATTRSET_EXTRAS;
 		put_bytes(&packed, &r->extras, sizeof(r->extras));
 	}
 	head.partial = a->partial & head.parts;
 	memcpy(packed.data, &head, sizeof(head));
 
-	id = pool_intern(&route_pool, buf_span(&packed));
-	if (pool_at(&route_pool, id)->refs == 1) {
+	id = intern_string(&attrset_pool, buf_span(&packed));
+	if (intern_at(&attrset_pool, id)->refs == 1) {
 		nexthop_hold(r->nexthop);
-		usage_charge(r->source, route_bytes(id));
+		memory_usage_charge(r->source, attrset_bytes(id));
 	}
 	return id;
 }
 
 uint32_t
-route_replace(uint32_t old, const struct route *r)
+attrset_replace(uint32_t old, const struct attrset *r)
 {
-	uint32_t id = route_intern(r);
+	uint32_t id = attrset_intern(r);
 
-	route_release(old);
+	attrset_release(old);
 	return id;
 }
 
 void
-route_unpack(uint32_t id, struct route *r)
+attrset_unpack(uint32_t id, struct attrset *r)
 {
-	const struct packed_route *head = route_at(id);
-	struct cursor c = cursor_on(pooled_span(pool_at(&route_pool, id)));
+	const struct packed_attrset *head = attrset_at(id);
+	struct cursor c = cursor_on(interned_span(intern_at(&attrset_pool,
+	    id)));
 
 	get_span(&c, sizeof(*head));
 	for (size_t i = 0; i < PART_COUNT; i++)
 		r->attrs.part[i] = get_span(&c,
 		    head->parts >> i & 1 ? get16(&c) : 0);
-	r->payload = get_span(&c, head->flags & ROUTE_PAYLOAD ? get8(&c) : 0);
+	r->payload = get_span(&c, head->flags & ATTRSET_PAYLOAD ? get8(&c) : 0);
 	r->attrs.med = head->med;
 	r->attrs.localpref = head->localpref;
 	r->attrs.origin = head->origin;
@@ -95,37 +96,37 @@ route_unpack(uint32_t id, struct route *r)
 	r->weight = head->weight;
 	r->source = head->source;
 	r->nexthop_mode = head->nexthop_mode;
-	r->flags = head->flags & ~(ROUTE_EXTRAS | ROUTE_PAYLOAD);
-	r->extras = route_extras(id);
+	r->flags = head->flags & ~(ATTRSET_EXTRAS | ATTRSET_PAYLOAD);
+	r->extras = attrset_extras(id);
 }
 
 void
-route_destroy(uint32_t id)
+attrset_destroy(uint32_t id)
 {
-	nexthop_release(route_at(id)->nexthop);
-	usage_refund(route_at(id)->source, route_bytes(id));
-	pool_remove(&route_pool, id);
+	nexthop_release(attrset_at(id)->nexthop);
+	memory_usage_refund(attrset_at(id)->source, attrset_bytes(id));
+	intern_remove(&attrset_pool, id);
 }
 
 bool
-route_has_label_stack(uint32_t id, const struct family *f)
+attrset_has_label_stack(uint32_t id, const struct family *f)
 {
-	struct route r;
+	struct attrset r;
 
-	route_unpack(id, &r);
+	attrset_unpack(id, &r);
 	return family_is_labeled(f) && r.payload.len > MPLS_SIZE;
 }
 
 const uint8_t *
-route_nlri(uint32_t id, const struct family *f, const uint8_t *key,
+attrset_nlri(uint32_t id, const struct family *f, const uint8_t *key,
     uint8_t room[KEY_MAX])
 {
-	struct route r = { 0 };
+	struct attrset r = { 0 };
 
 	if (f->payload_size == 0)
 		return key;
 	if (id != 0)
-		route_unpack(id, &r);
+		attrset_unpack(id, &r);
 	memcpy(room, key, f->key_size);
 	memset(room + f->key_size, 0, f->payload_size);
 	if (r.payload.len > 0 && r.payload.len <= f->payload_size)
@@ -156,7 +157,8 @@ is_listed(const uint8_t *ext, struct span list)
 }
 
 bool
-route_cross_border(struct route *r, unsigned int kinds, struct span spared)
+attrset_strip_nontransitive(struct attrset *r, unsigned int kinds,
+    struct span spared)
 {
 	static struct buf kept;
 	struct span *set = &r->attrs.part[PART_EXT_COMMUNITIES];

@@ -10,21 +10,21 @@
 #include "bgpd/rde/attr/intern.h"
 #include "common/wire/family.h"
 
-#define ROUTE_EXTERNAL	0x01 /* learned over eBGP */
-#define ROUTE_INTERNAL	0x02 /* over iBGP; with neither it is our own */
-#define ROUTE_OWN_MED	0x04 /* we set the MED, so it may leave our AS */
-#define ROUTE_EXTRAS	0x08 /* these two only as stored: it ends with those */
-#define ROUTE_PAYLOAD	0x10
-#define ROUTE_AVS_SHIFT 5 /* the next two bits are an enum avs */
+#define ATTRSET_EXTERNAL  0x01 /* learned over eBGP */
+#define ATTRSET_INTERNAL  0x02 /* over iBGP; with neither it is our own */
+#define ATTRSET_OWN_MED	  0x04 /* we set the MED, so it may leave our AS */
+#define ATTRSET_EXTRAS	  0x08 /* these two only as stored: it ends with those */
+#define ATTRSET_PAYLOAD	  0x10
+#define ATTRSET_AVS_SHIFT 5 /* the next two bits are an enum avs */
 
 /* The outbound rules have settled which non-transitive communities it keeps. */
 #define ROUTE_STRIPPED 0x80
 
 /* What few routes have. */
-struct extras {
+struct attrset_extras {
 	uint16_t pftable, rtlabel; /* as in struct named_tag; 0 for none */
-	uint16_t
-	    lane; /* tells apart the paths that one peer has for a prefix */
+	uint16_t local_path_index; /* tells apart the paths that one peer has
+				      for a prefix */
 	uint16_t unused;
 
 	/* Only on the way out: the `other_link` of the next hop, or 0. */
@@ -40,19 +40,19 @@ enum non_transitive {
 };
 
 /* Unpacked, to be read or changed. The spans last as long as the id. */
-struct route {
+struct attrset {
 	struct attrs attrs; /* localpref always counts, whatever `has` says */
 	uint32_t nexthop;   /* its id; 0 for this router */
 	uint32_t weight;
 	struct span payload; /* of its NLRI, if the family has any */
-	struct extras extras;
+	struct attrset_extras extras;
 	uint16_t source; /* a peer's id */
 	uint8_t nexthop_mode;
 	uint8_t flags;
 };
 
 /* As stored: this, then a length and a value for each part that it has. */
-struct packed_route {
+struct packed_attrset {
 	uint32_t nexthop, weight, localpref, med;
 	uint16_t source;
 	uint16_t hops;
@@ -60,21 +60,21 @@ struct packed_route {
 	uint32_t flags : 8, partial : 8, parts : 8;
 };
 
-extern struct pool route_pool;
+extern struct intern_pool attrset_pool;
 
 /* Returns a new reference, or 0 if no message could ever carry the route. */
-uint32_t route_intern(const struct route *);
+uint32_t attrset_intern(const struct attrset *);
 
 /* The same, and then lets go of the route that it was made from. */
-uint32_t route_replace(uint32_t old, const struct route *);
-void route_unpack(uint32_t id, struct route *);
-void route_destroy(uint32_t id);
+uint32_t attrset_replace(uint32_t old, const struct attrset *);
+void attrset_unpack(uint32_t id, struct attrset *);
+void attrset_destroy(uint32_t id);
 
 /* Is it a labeled or VPN route with more than one label? */
-bool route_has_label_stack(uint32_t id, const struct family *);
+bool attrset_has_label_stack(uint32_t id, const struct family *);
 
 /* Makes a key ready for nlri_put(), with the payload of a route or of none. */
-const uint8_t *route_nlri(uint32_t id, const struct family *,
+const uint8_t *attrset_nlri(uint32_t id, const struct family *,
     const uint8_t *key, uint8_t room[KEY_MAX]);
 
 /*
@@ -82,7 +82,8 @@ const uint8_t *route_nlri(uint32_t id, const struct family *,
  * are in the list `spared`, and says whether it dropped one. What is left lasts
  * until the next call.
  */
-bool route_cross_border(struct route *, unsigned int kinds, struct span spared);
+bool attrset_strip_nontransitive(struct attrset *, unsigned int kinds,
+    struct span spared);
 
 /*
  * The kinds that an external session does not carry, in either direction. That
@@ -90,24 +91,25 @@ bool route_cross_border(struct route *, unsigned int kinds, struct span spared);
  * 7947 section 2.2.4) except for the validation state (RFC 8097 section 2).
  */
 static inline unsigned int
-route_border_drops(bool transparent)
+attrset_border_drops(bool transparent)
 {
 	return transparent ? NON_TRANSITIVE_OVS : NON_TRANSITIVE_ALL;
 }
 
-static inline const struct packed_route *
-route_at(uint32_t id)
+static inline const struct packed_attrset *
+attrset_at(uint32_t id)
 {
-	return (const struct packed_route *)pool_at(&route_pool, id)->data;
+	return (const struct packed_attrset *)intern_at(&attrset_pool, id)
+	    ->data;
 }
 
-static inline struct extras
-route_extras(uint32_t id)
+static inline struct attrset_extras
+attrset_extras(uint32_t id)
 {
-	struct extras extras = { 0 };
+	struct attrset_extras extras = { 0 };
 
-	if (id != 0 && (route_at(id)->flags & ROUTE_EXTRAS)) {
-		struct span all = pooled_span(pool_at(&route_pool, id));
+	if (id != 0 && (attrset_at(id)->flags & ATTRSET_EXTRAS)) {
+		struct span all = interned_span(intern_at(&attrset_pool, id));
 
 		memcpy(&extras, all.data + all.len - sizeof(extras),
 		    sizeof(extras));
@@ -116,39 +118,40 @@ route_extras(uint32_t id)
 }
 
 static inline unsigned int
-route_avs(const struct route *r)
+attrset_avs(const struct attrset *r)
 {
-	return r->flags >> ROUTE_AVS_SHIFT & 3;
+	return r->flags >> ATTRSET_AVS_SHIFT & 3;
 }
 
 /* Among those of a prefix, no other path's routes have it. It is never 0. */
 static inline uint32_t
-route_path_number(uint32_t id)
+attrset_path_number(uint32_t id)
 {
-	return (uint32_t)route_extras(id).lane << 16 | route_at(id)->source;
+	return (uint32_t)attrset_extras(id).local_path_index << 16 |
+	    attrset_at(id)->source;
 }
 
 static inline uint32_t
-route_hold(uint32_t id)
+attrset_hold(uint32_t id)
 {
 	if (id != 0)
-		pool_at(&route_pool, id)->refs++;
+		intern_at(&attrset_pool, id)->refs++;
 	return id;
 }
 
 static inline void
-route_release(uint32_t id)
+attrset_release(uint32_t id)
 {
-	if (id != 0 && --pool_at(&route_pool, id)->refs == 0)
-		route_destroy(id);
+	if (id != 0 && --intern_at(&attrset_pool, id)->refs == 0)
+		attrset_destroy(id);
 }
 
 /* Makes *slot hold `id` in place of what it held. */
 static inline void
-route_assign(uint32_t *slot, uint32_t id)
+attrset_assign(uint32_t *slot, uint32_t id)
 {
 	uint32_t old = *slot;
 
-	*slot = route_hold(id);
-	route_release(old);
+	*slot = attrset_hold(id);
+	attrset_release(old);
 }

@@ -1,8 +1,8 @@
 #include "common/hash.h"
 #include "bgpd/rde/attr/intern.h"
 
-#define LARGE_CLASS (POOL_CLASSES - 1)
-#define CLASS_IDS   (1U << POOL_CLASS_BIT)
+#define LARGE_CLASS (INTERN_CLASSES - 1)
+#define CLASS_IDS   (1U << INTERN_CLASS_BIT)
 
 /* Close steps where nearly all attribute sets fall, then wide ones. */
 static const uint32_t class_size[LARGE_CLASS] = { 24, 32, 40, 48, 56, 64, 72,
@@ -11,11 +11,11 @@ static const uint32_t class_size[LARGE_CLASS] = { 24, 32, 40, 48, 56, 64, 72,
 	128 << 10 };
 
 /*
- * Each large record is a chunk of its slab, so pool_at() finds it as it finds
+ * Each large record is a chunk of its slab, so intern_at() finds it as it finds
  * any other. The search for a free slot costs less than copying the string.
  */
 static uint32_t
-allocate_large(struct pool *p, size_t size)
+allocate_large(struct intern_pool *p, size_t size)
 {
 	struct slab *s = &p->slabs[LARGE_CLASS];
 	uint32_t slot = 0;
@@ -29,49 +29,49 @@ allocate_large(struct pool *p, size_t size)
 }
 
 static void
-free_large(struct pool *p, uint32_t id)
+free_large(struct intern_pool *p, uint32_t id)
 {
 	struct slab *s = &p->slabs[LARGE_CLASS];
 
-	p->large_bytes -= pool_record_bytes(p, id);
+	p->large_bytes -= intern_record_bytes(p, id);
 	s->count--;
-	free(pool_at(p, id));
+	free(intern_at(p, id));
 	s->chunks.items[id % CLASS_IDS] = NULL;
 }
 
 static uint32_t
-allocate(struct pool *p, size_t len)
+allocate(struct intern_pool *p, size_t len)
 {
-	size_t size = sizeof(struct pooled) + len;
+	size_t size = sizeof(struct interned) + len;
 	uint32_t kind = 0, slot;
 
 	while (kind < LARGE_CLASS && class_size[kind] < size)
 		kind++;
 	if (kind == LARGE_CLASS)
-		return kind << POOL_CLASS_BIT | allocate_large(p, size);
+		return kind << INTERN_CLASS_BIT | allocate_large(p, size);
 	if (p->slabs[kind].size == 0)
 		slab_init(&p->slabs[kind], class_size[kind]);
 	if ((slot = slab_alloc(&p->slabs[kind])) >= CLASS_IDS)
 		out_of_memory();
-	return kind << POOL_CLASS_BIT | slot;
+	return kind << INTERN_CLASS_BIT | slot;
 }
 
 uint32_t
-pool_intern(struct pool *p, struct span string)
+intern_string(struct intern_pool *p, struct span string)
 {
 	uint32_t hash = hash_bytes(string.data, string.len), id;
 	struct hash_probe probe = hash_index_probe(&p->index, hash);
-	struct pooled *record;
+	struct interned *record;
 
 	while ((id = hash_index_next(&probe)) != 0) {
-		record = pool_at(p, id);
-		if (span_equal(pooled_span(record), string)) {
+		record = intern_at(p, id);
+		if (span_equal(interned_span(record), string)) {
 			record->refs++;
 			return id;
 		}
 	}
 	id = allocate(p, string.len);
-	record = pool_at(p, id);
+	record = intern_at(p, id);
 	record->refs = 1;
 	record->len = string.len;
 	memcpy(record->data, string.data, string.len);
@@ -80,51 +80,51 @@ pool_intern(struct pool *p, struct span string)
 }
 
 void
-pool_remove(struct pool *p, uint32_t id)
+intern_remove(struct intern_pool *p, uint32_t id)
 {
-	const struct pooled *record = pool_at(p, id);
+	const struct interned *record = intern_at(p, id);
 
 	hash_index_remove(&p->index, hash_bytes(record->data, record->len), id);
-	if (id >> POOL_CLASS_BIT == LARGE_CLASS)
+	if (id >> INTERN_CLASS_BIT == LARGE_CLASS)
 		free_large(p, id);
 	else
-		slab_free(&p->slabs[id >> POOL_CLASS_BIT], id % CLASS_IDS);
+		slab_free(&p->slabs[id >> INTERN_CLASS_BIT], id % CLASS_IDS);
 }
 
 size_t
-pool_count(const struct pool *p)
+intern_count(const struct intern_pool *p)
 {
 	size_t count = 0;
 
-	for (size_t i = 0; i < POOL_CLASSES; i++)
+	for (size_t i = 0; i < INTERN_CLASSES; i++)
 		count += p->slabs[i].count;
 	return count;
 }
 
 size_t
-pool_bytes(const struct pool *p)
+intern_bytes(const struct intern_pool *p)
 {
 	size_t bytes = hash_index_bytes(&p->index) + p->large_bytes;
 
-	for (size_t i = 0; i < POOL_CLASSES; i++)
+	for (size_t i = 0; i < INTERN_CLASSES; i++)
 		bytes += slab_bytes(&p->slabs[i]);
 	return bytes;
 }
 
 size_t
-pool_record_bytes(const struct pool *p, uint32_t id)
+intern_record_bytes(const struct intern_pool *p, uint32_t id)
 {
-	uint32_t kind = id >> POOL_CLASS_BIT;
+	uint32_t kind = id >> INTERN_CLASS_BIT;
 
 	if (kind == LARGE_CLASS)
-		return sizeof(struct pooled) + pool_at(p, id)->len;
+		return sizeof(struct interned) + intern_at(p, id)->len;
 	return class_size[kind];
 }
 
 bool
-pool_is_short_of_ids(const struct pool *p)
+intern_is_short_of_ids(const struct intern_pool *p)
 {
-	for (size_t i = 0; i < POOL_CLASSES; i++)
+	for (size_t i = 0; i < INTERN_CLASSES; i++)
 		if (p->slabs[i].count > CLASS_IDS - CLASS_IDS / 16)
 			return true;
 	return false;

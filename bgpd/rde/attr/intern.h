@@ -10,45 +10,45 @@
 #include "common/hash_index.h"
 #include "common/slab.h"
 
-#define POOL_CLASSES   32
-#define POOL_CLASS_BIT 26
+#define INTERN_CLASSES	 32
+#define INTERN_CLASS_BIT 26
 
-struct pooled {
+struct interned {
 	uint32_t refs;
 	uint32_t len;
 	uint32_t data[];
 };
 
-struct pool {
-	struct slab slabs[POOL_CLASSES];
+struct intern_pool {
+	struct slab slabs[INTERN_CLASSES];
 	struct hash_index index;
 	size_t large_bytes; /* in the last class */
 };
 
 /* Returns a new reference. The string is new if that is its only one. */
-uint32_t pool_intern(struct pool *, struct span);
+uint32_t intern_string(struct intern_pool *, struct span);
 
 /* For when the last reference has gone. */
-void pool_remove(struct pool *, uint32_t id);
+void intern_remove(struct intern_pool *, uint32_t id);
 
-size_t pool_count(const struct pool *);
-size_t pool_bytes(const struct pool *);
+size_t intern_count(const struct intern_pool *);
+size_t intern_bytes(const struct intern_pool *);
 
 /* The memory that one record takes, which is more than its length. */
-size_t pool_record_bytes(const struct pool *, uint32_t id);
+size_t intern_record_bytes(const struct intern_pool *, uint32_t id);
 
 /* Says whether some class has used 15/16 of its ids. */
-bool pool_is_short_of_ids(const struct pool *);
+bool intern_is_short_of_ids(const struct intern_pool *);
 
-static inline struct pooled *
-pool_at(const struct pool *p, uint32_t id)
+static inline struct interned *
+intern_at(const struct intern_pool *p, uint32_t id)
 {
-	return slab_at(&p->slabs[id >> POOL_CLASS_BIT],
-	    id & ((1U << POOL_CLASS_BIT) - 1));
+	return slab_at(&p->slabs[id >> INTERN_CLASS_BIT],
+	    id & ((1U << INTERN_CLASS_BIT) - 1));
 }
 
 static inline struct span
-pooled_span(const struct pooled *record)
+interned_span(const struct interned *record)
 {
 	return (struct span){ (const uint8_t *)record->data, record->len };
 }

@@ -13,7 +13,7 @@ static struct hash_index by_address;
 static struct bitmap pinned;
 
 /* A group has no address family, and the id of its members for a scope. */
-static struct pool member_lists;
+static struct intern_pool member_lists;
 
 /* In such a list, it tells an MPLS label from a member. */
 #define IS_LABEL 0x80000000
@@ -54,10 +54,10 @@ intern_list(const uint32_t *members, size_t count, bool *is_new)
 {
 	struct span list = { (const uint8_t *)members,
 		count * sizeof(*members) };
-	struct addr name = { .scope = pool_intern(&member_lists, list) };
+	struct addr name = { .scope = intern_string(&member_lists, list) };
 	uint32_t id = nexthop_intern(&name);
 
-	pool_at(&member_lists, name.scope)->refs = 1;
+	intern_at(&member_lists, name.scope)->refs = 1;
 	*is_new = nexthop_at(id)->reach == REACH_UNASKED;
 	nexthop_at(id)->reach = REACH_VALID;
 	for (size_t i = 0; *is_new && i < count; i++)
@@ -95,12 +95,12 @@ nexthop_labeled(uint32_t member, uint32_t label)
 static void
 disband(uint32_t list)
 {
-	const struct pooled *members = pool_at(&member_lists, list);
+	const struct interned *members = intern_at(&member_lists, list);
 
 	for (size_t i = 0; i < members->len / sizeof(*members->data); i++)
 		if (!(members->data[i] & IS_LABEL))
 			nexthop_release(members->data[i]);
-	pool_remove(&member_lists, list);
+	intern_remove(&member_lists, list);
 }
 
 void
@@ -113,7 +113,7 @@ nexthop_release(uint32_t id)
 	if (nh->reach != REACH_UNASKED)
 		channel_send(rde.parent, MSG_NEXTHOP_DELETE, id, NULL, 0);
 	if (nh->reach == REACH_ASKED && nh->consulted)
-		sweep_undecided(); /* the answer will never count */
+		walk_undecided(); /* the answer will never count */
 	if (nh->addr.af == AF_UNSPEC)
 		disband(nh->addr.scope);
 	hash_index_remove(&by_address, hash_bytes(&nh->addr, sizeof(nh->addr)),
@@ -166,16 +166,16 @@ nexthop_on_state(struct imsg *msg, void *arg UNUSED)
 
 	reach = state.valid ? REACH_VALID : REACH_INVALID;
 	if (nh->consulted && nh->reach == REACH_ASKED)
-		sweep_undecided();
+		walk_undecided();
 	else if (nh->consulted &&
 	    (nh->reach != reach || nh->metric != state.metric))
-		sweep_all(CHORE_DECIDE);
+		walk_all(WALK_DECIDE);
 	if (nh->reach == REACH_INVALID)
 		nh->invalid_until = clock_us();
 	if (state.valid && nh->other_link != state.other_link) {
 		nh->other_link = state.other_link;
 		if (nh->reach != REACH_ASKED) /* it may have been sent on */
-			sweep_all(CHORE_VALIDATE);
+			walk_all(WALK_VALIDATE);
 	}
 	nh->reach = reach;
 	nh->metric = state.metric;

@@ -14,9 +14,9 @@
 #include "bgpd/rde/lifecycle/selection_deferral.h"
 
 /* The table may change between slices, so each finds the entry again. */
-struct story {
+struct explain_state {
 	struct ctl_request request;
-	struct table *table; /* NULL while it is searched for */
+	struct rib_table *table; /* NULL while it is searched for */
 	struct prefix prefix;
 	uint8_t key[KEY_MAX];
 	const struct family *searched;
@@ -33,7 +33,7 @@ struct story {
 static void
 say_why_out(struct buf *why, const struct path *p, const struct recount *rc)
 {
-	static const char *const reasons[STANDING_COUNT] = {
+	static const char *const reasons[PATH_STATUS_COUNT] = {
 		[OUT_REPLACED] = "another of our networks replaces it",
 		[OUT_SESSION_DOWN] = "its session has ended",
 		[OUT_DAMPED] = "it has flapped too often, and is damped",
@@ -51,33 +51,33 @@ say_why_out(struct buf *why, const struct path *p, const struct recount *rc)
 		    "part of its destination is reached through another AS (validate flowspec)",
 	};
 
-	if (p->standing == REFUSED_LOOP && !peers[p->peer]->ebgp &&
+	if (p->status == REFUSED_LOOP && !peers[p->peer]->ebgp &&
 	    rde.config->global.reflects)
 		buf_printf(why,
 		    "it has been through our AS, cluster or router");
-	else if (p->standing == REFUSED_BY_FILTER)
-		recount_denial(rc, why);
-	else if (p->standing == OUT_NEXTHOP)
+	else if (p->status == REFUSED_BY_FILTER)
+		filter_trace_denial(rc, why);
+	else if (p->status == OUT_NEXTHOP)
 		buf_printf(why,
 		    "the kernel has no usable route to its next hop, %s",
-		    ADDR_TEXT(&nexthop_at(route_at(p->accepted)->nexthop)
+		    ADDR_TEXT(&nexthop_at(attrset_at(p->accepted)->nexthop)
 				   ->addr));
-	else if (reasons[p->standing] != NULL)
-		buf_printf(why, "%s", reasons[p->standing]);
+	else if (reasons[p->status] != NULL)
+		buf_printf(why, "%s", reasons[p->status]);
 }
 
 static void
-tell_verdict(struct channel *channel, struct entry *e, const struct path *p,
+tell_verdict(struct channel *channel, struct rib_entry *e, const struct path *p,
     const struct recount *rc)
 {
 	struct ctl_verdict verdict = { 0 };
 	struct buf why = { 0 };
-	struct defeat defeat;
+	struct loss_reason reason;
 
-	if (decide_explain(e, &rde.config->global, p, &defeat)) {
-		verdict.winner = peers[defeat.winner->peer]->session.remote;
-		strlcpy(verdict.value, defeat.value.s, sizeof(verdict.value));
-		strlcpy(verdict.winner_value, defeat.winner_value.s,
+	if (decide_explain(e, &rde.config->global, p, &reason)) {
+		verdict.winner = peers[reason.winner->peer]->session.remote;
+		strlcpy(verdict.value, reason.value.s, sizeof(verdict.value));
+		strlcpy(verdict.winner_value, reason.winner_value.s,
 		    sizeof(verdict.winner_value));
 	}
 	say_why_out(&why, p, rc);
@@ -87,7 +87,7 @@ tell_verdict(struct channel *channel, struct entry *e, const struct path *p,
 }
 
 static void
-tell_path(struct channel *channel, struct table *t, uint32_t id,
+tell_path(struct channel *channel, struct rib_table *t, uint32_t id,
     const struct path *p)
 {
 	const struct peer *peer = peers[p->peer];
@@ -98,72 +98,75 @@ tell_path(struct channel *channel, struct table *t, uint32_t id,
 	    &(struct row){ p->accepted != 0 ? p->accepted : p->received, peer,
 		.path = p });
 	if (!peer_is_local(peer->id)) {
-		struct party party = { peer, &peer->conf,
+		struct policy_target target = { peer, &peer->conf,
 			.direction = INBOUND };
 
-		rib_rehearse(&rde.setup->ribs[0], t->family, &party,
-		    recount_begin(&rc, &party, channel), &rc.observer,
+		import_policy_trace(&rde.runtime->ribs[0], t->family, &target,
+		    filter_trace_begin(&rc, &target, channel), &rc.observer,
 		    p->received, &prefix);
 	}
 	tell_verdict(channel, entry_at(t, id), p, &rc);
-	recount_end(&rc);
+	filter_trace_end(&rc);
 }
 
 /* The route that the member is due, with a reference; and why, if none. */
 static uint32_t
-rehearse_export(const struct member *m, uint32_t id, struct channel *rules,
+rehearse_export(const struct peer_af_out *m, uint32_t id, struct channel *rules,
     struct buf *why)
 {
-	struct profile profile = m->group->profile;
-	struct party party = { m->peer, &m->peer->conf, .direction = OUTBOUND };
+	struct update_group_key group_key = m->group->group_key;
+	struct policy_target target = { m->peer, &m->peer->conf,
+		.direction = OUTBOUND };
 	struct recount rc;
-	const char *objection;
+	const char *deny_reason;
 	uint32_t due;
 
-	profile.program = recount_begin(&rc, &party, rules);
-	due = outcome_explain(&profile, id, m->peer, &rc.observer, &objection);
-	if (objection != NULL)
-		buf_printf(why, "%s", objection);
+	group_key.program = filter_trace_begin(&rc, &target, rules);
+	due = export_policy_explain(&group_key, id, m->peer, &rc.observer,
+	    &deny_reason);
+	if (deny_reason != NULL)
+		buf_printf(why, "%s", deny_reason);
 	else if (due == 0)
-		recount_denial(&rc, why);
-	recount_end(&rc);
+		filter_trace_denial(&rc, why);
+	filter_trace_end(&rc);
 	return due;
 }
 
 /* What the member has in place of the route that it is due, which may be 0. */
 static uint32_t
-find_sent(const struct member *m, uint32_t id, uint32_t due, uint32_t *others)
+find_sent(const struct peer_af_out *m, uint32_t id, uint32_t due,
+    uint32_t *others)
 {
 	uint32_t found = 0;
 
-	FAN_FOREACH(w, ledger_get(&m->group->ledger, id)) {
-		struct outcome outcome = outcome_open(w.to);
-		uint32_t route = outcome_for(&outcome, m->peer);
+	ADDPATH_FOREACH(w, prefix_map_get(&m->group->ledger, id)) {
+		struct adjout_entry adjout = adjout_open(w.to);
+		uint32_t attrset = adjout_for(&adjout, m->peer);
 
 		if (w.path_id == 0 ||
-		    (due != 0 && w.path_id == route_path_number(due)))
-			found = route;
+		    (due != 0 && w.path_id == attrset_path_number(due)))
+			found = attrset;
 		else
-			*others += route != 0;
+			*others += attrset != 0;
 	}
 	return found;
 }
 
 static const char *
-what_it_waits_for(const struct group *g, uint32_t id)
+what_it_waits_for(const struct update_subgroup *g, uint32_t id)
 {
 	if (deferral_is_on())
 		return "for our graceful restart to end";
-	return bitmap_has(&g->pacer.waiting, id) ?
+	return bitmap_has(&g->mrai.waiting, id) ?
 	    "for the advertisement or origination interval" :
 	    "to be sent";
 }
 
 static void
-tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
-    const struct peer *peer)
+tell_delivery(struct channel *channel, const struct explain_state *s,
+    uint32_t id, const struct peer *peer)
 {
-	const struct member *m = &peer->members[s->table->family->id];
+	const struct peer_af_out *m = &peer->members[s->table->family->id];
 	struct ctl_export_status out = { .neighbor = peer->session.remote,
 		.prefix = s->prefix };
 	struct buf why = { 0 }, attrs = { 0 }, *body;
@@ -184,18 +187,19 @@ tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
 			    what_it_waits_for(m->group, id));
 	}
 	if (due != 0) {
-		struct side side = outbound_side(peer, s->table->family);
-		struct profile wide = m->group->profile;
+		struct nexthop_ctx side = export_nexthop_ctx(peer,
+		    s->table->family);
+		struct update_group_key wide = m->group->group_key;
 		struct routes routes;
 
 		wide.as4 = true;
-		outbound_nexthop(&wide, &side, due, &routes);
-		outbound_encode(&wide, due, &attrs);
+		export_attrs_nexthop(&wide, &side, due, &routes);
+		export_attrs_encode(&wide, due, &attrs);
 		if (s->table->family->safi != SAFI_FLOW)
 			out.nexthop = addr_is_zero(&routes.nexthop) ?
 			    routes.link_local :
 			    routes.nexthop;
-		route_release(due);
+		attrset_release(due);
 	}
 	strlcpy(out.descr, peer->conf.descr, sizeof(out.descr));
 	strlcpy(out.why, buf_string(&why), sizeof(out.why));
@@ -205,13 +209,13 @@ tell_delivery(struct channel *channel, const struct story *s, uint32_t id,
 	channel_end(channel);
 
 	if (m->group != NULL && s->request.neighbor.kind != SELECT_ALL)
-		route_release(rehearse_export(m, id, channel, &why));
+		attrset_release(rehearse_export(m, id, channel, &why));
 	buf_free(&why);
 	buf_free(&attrs);
 }
 
 static bool
-was_told(const struct story *s, const struct neighbor_key *key)
+was_told(const struct explain_state *s, const struct neighbor_key *key)
 {
 	VEC_FOREACH(k, &s->established)
 		if (prefix_compare(&k->prefix, &key->prefix) == 0 &&
@@ -221,7 +225,7 @@ was_told(const struct story *s, const struct neighbor_key *key)
 }
 
 static void
-tell_no_session(struct channel *channel, struct story *s,
+tell_no_session(struct channel *channel, struct explain_state *s,
     const struct prefix *address, const char *descr)
 {
 	struct ctl_export_status out = { prefix_addr(address),
@@ -234,7 +238,7 @@ tell_no_session(struct channel *channel, struct story *s,
 
 /* A template is nobody in particular, so it is left out unless asked for. */
 static void
-tell_if_down(struct channel *channel, struct story *s,
+tell_if_down(struct channel *channel, struct explain_state *s,
     const struct neighbor_conf *n)
 {
 	const struct selector *selector = &s->request.neighbor;
@@ -250,9 +254,9 @@ tell_if_down(struct channel *channel, struct story *s,
 }
 
 static void
-begin_story(struct story *s, struct table *t, uint32_t id)
+begin_story(struct explain_state *s, struct rib_table *t, uint32_t id)
 {
-	const struct entry *e = entry_at(t, id);
+	const struct rib_entry *e = entry_at(t, id);
 	const struct path *ranked;
 
 	s->table = t;
@@ -260,14 +264,14 @@ begin_story(struct story *s, struct table *t, uint32_t id)
 	memcpy(s->key, e->key, t->family->key_size);
 	for (ranking_begin(e, &rde.config->global);
 	     (ranked = ranking_next()) != NULL;)
-		VEC_PUSH(&s->numbers, route_path_number(ranked->received));
+		VEC_PUSH(&s->numbers, attrset_path_number(ranked->received));
 	PATH_FOREACH(p, e)
-		if (!standing_is_valid(p->standing))
-			VEC_PUSH(&s->numbers, route_path_number(p->received));
+		if (!path_status_is_valid(p->status))
+			VEC_PUSH(&s->numbers, attrset_path_number(p->received));
 }
 
 static bool
-is_shown_as(const struct table *t, uint32_t id, const char *wanted)
+is_shown_as(const struct rib_table *t, uint32_t id, const char *wanted)
 {
 	static struct buf text;
 
@@ -280,12 +284,12 @@ is_shown_as(const struct table *t, uint32_t id, const char *wanted)
 
 /* Beyond unicast, a route is asked for by the text that it is shown as. */
 static bool
-search(struct client *client, struct story *s)
+search(struct client *client, struct explain_state *s)
 {
 	for (; s->searched != NULL;
 	     s->searched_id = 0,
 	     s->searched = family_after(s->searched, s->request.families)) {
-		struct table *t = &tables[s->searched->id];
+		struct rib_table *t = &tables[s->searched->id];
 
 		while (++s->searched_id < t->entries.end) {
 			if (is_shown_as(t, s->searched_id, s->request.reason))
@@ -302,17 +306,17 @@ search(struct client *client, struct story *s)
 static bool
 tell_more(struct client *client, void *state)
 {
-	struct story *s = state;
+	struct explain_state *s = state;
 	struct channel *channel = client_channel(client);
 	uint32_t id;
 
 	if (s->table == NULL)
 		return search(client, s);
-	if ((id = table_find(s->table, s->key)) == 0)
+	if ((id = rib_find(s->table, s->key)) == 0)
 		return false;
 	if (s->told < s->numbers.count) {
 		const struct path *p =
-		    path_at(table_numbered_path(entry_at(s->table, id),
+		    path_at(rib_numbered_path(entry_at(s->table, id),
 			s->numbers.items[s->told++]));
 
 		if (p != NULL)
@@ -322,7 +326,7 @@ tell_more(struct client *client, void *state)
 	while (s->next_neighbor < SESSION_ID_MAX) {
 		const struct peer *peer = peers[++s->next_neighbor];
 
-		if (peer != NULL && !peer->down && !peer->parked &&
+		if (peer != NULL && !peer->down && !peer->gr_helper &&
 		    peer_is_selected(peer, &s->request.neighbor)) {
 			tell_delivery(channel, s, id, peer);
 			VEC_PUSH(&s->established, peer->conf.key);
@@ -344,7 +348,7 @@ tell_more(struct client *client, void *state)
 static void
 free_story(void *state)
 {
-	struct story *s = state;
+	struct explain_state *s = state;
 
 	VEC_FREE(&s->numbers);
 	VEC_FREE(&s->established);
@@ -356,17 +360,19 @@ free_story(void *state)
  * route that is made for it, or one whose withdrawal is still waiting.
  */
 static bool
-is_exported(const struct table *t, uint32_t id, const struct selector *selector)
+is_exported(const struct rib_table *t, uint32_t id,
+    const struct selector *selector)
 {
 	const struct peer *peer;
 
 	LIST_FOREACH(peer, &sessions, link) {
-		const struct group *g = peer->members[t->family->id].group;
+		const struct update_subgroup *g =
+		    peer->members[t->family->id].group;
 
 		if (g != NULL && peer_is_selected(peer, selector) &&
-		    (ledger_get(&g->ledger, id) != 0 ||
+		    (prefix_map_get(&g->ledger, id) != 0 ||
 			(id == DEFAULT_ENTRY &&
-			    g->profile.export_mode == EXPORT_DEFAULT_ROUTE)))
+			    g->group_key.export_mode == EXPORT_DEFAULT_ROUTE)))
 			return true;
 	}
 	return false;
@@ -374,7 +380,7 @@ is_exported(const struct table *t, uint32_t id, const struct selector *selector)
 
 /* For an address, the longest prefix that anybody has offered or is sent. */
 static uint32_t
-find_subject(const struct table *t, const struct ctl_request *request)
+find_subject(const struct rib_table *t, const struct ctl_request *request)
 {
 	struct addr addr = prefix_addr(&request->prefix);
 	int shortest = request->match == LOOKUP_LONGEST ? 0 :
@@ -382,7 +388,7 @@ find_subject(const struct table *t, const struct ctl_request *request)
 
 	for (int len = request->prefix.len; len >= shortest; len--) {
 		struct prefix cover = prefix_make(&addr, len);
-		uint32_t id = table_find_prefix(t, &cover);
+		uint32_t id = rib_find_prefix(t, &cover);
 
 		if (id != 0 &&
 		    (entry_at(t, id)->paths != 0 ||
@@ -397,8 +403,8 @@ explain(struct client *client, const struct ctl_request *request)
 {
 	static const struct client_job job = { tell_more,
 		.release = free_story };
-	struct story *s = xcalloc(1, sizeof(*s));
-	struct table *t;
+	struct explain_state *s = xcalloc(1, sizeof(*s));
+	struct rib_table *t;
 	uint32_t id;
 
 	s->request = *request;

@@ -18,32 +18,32 @@ put_abridged(struct buf *out, const struct buf *text)
 }
 
 static void
-say_localpref(struct buf *out, const struct route *r, int part UNUSED)
+say_localpref(struct buf *out, const struct attrset *r, int part UNUSED)
 {
 	buf_printf(out, "%u", r->attrs.localpref);
 }
 
 static void
-say_med(struct buf *out, const struct route *r, int part UNUSED)
+say_med(struct buf *out, const struct attrset *r, int part UNUSED)
 {
 	if (r->attrs.has & ATTRS_MED)
 		buf_printf(out, "%u", r->attrs.med);
 }
 
 static void
-say_weight(struct buf *out, const struct route *r, int part UNUSED)
+say_weight(struct buf *out, const struct attrset *r, int part UNUSED)
 {
 	buf_printf(out, "%u", r->weight);
 }
 
 static void
-say_origin(struct buf *out, const struct route *r, int part UNUSED)
+say_origin(struct buf *out, const struct attrset *r, int part UNUSED)
 {
 	buf_printf(out, "%s", origin_name(r->attrs.origin));
 }
 
 static void
-say_nexthop(struct buf *out, const struct route *r, int part UNUSED)
+say_nexthop(struct buf *out, const struct attrset *r, int part UNUSED)
 {
 	static const char *const modes[] = { "", " (self)", " (no-modify)",
 		" (blackhole)", " (reject)" };
@@ -54,13 +54,13 @@ say_nexthop(struct buf *out, const struct route *r, int part UNUSED)
 }
 
 static void
-say_path(struct buf *out, const struct route *r, int part)
+say_path(struct buf *out, const struct attrset *r, int part)
 {
 	aspath_format(out, r->attrs.part[part]);
 }
 
 static void
-say_communities(struct buf *out, const struct route *r, int part)
+say_communities(struct buf *out, const struct attrset *r, int part)
 {
 	struct span set = r->attrs.part[part];
 	int kind = part - PART_COMMUNITIES;
@@ -73,7 +73,7 @@ say_communities(struct buf *out, const struct route *r, int part)
 }
 
 static void
-say_label(struct buf *out, const struct route *r, int kind)
+say_label(struct buf *out, const struct attrset *r, int kind)
 {
 	uint32_t number = kind == ACTION_PFTABLE ? r->extras.pftable :
 						   r->extras.rtlabel;
@@ -91,7 +91,7 @@ say_label(struct buf *out, const struct route *r, int kind)
 /* All that an action can change. */
 static const struct aspect {
 	const char *name;
-	void (*say)(struct buf *, const struct route *, int part);
+	void (*say)(struct buf *, const struct attrset *, int part);
 	int part;
 } aspects[ASPECTS] = {
 	{ "localpref", say_localpref, 0 },
@@ -109,7 +109,7 @@ static const struct aspect {
 
 /* Notes how the route is now, and appends how that differs from before. */
 static void
-take_stock(struct recount *rc, const struct route *r, struct buf *changes)
+take_stock(struct recount *rc, const struct attrset *r, struct buf *changes)
 {
 	for (size_t i = 0; i < ASPECTS; i++) {
 		struct buf now = { 0 }, *before = &rc->before[i];
@@ -131,7 +131,7 @@ take_stock(struct recount *rc, const struct route *r, struct buf *changes)
 }
 
 static void
-on_start(struct observer *o, const struct route *r)
+on_start(struct observer *o, const struct attrset *r)
 {
 	struct recount *rc = (struct recount *)o;
 
@@ -141,7 +141,7 @@ on_start(struct observer *o, const struct route *r)
 }
 
 static void
-on_match(struct observer *o, size_t clause, const struct route *r)
+on_match(struct observer *o, size_t clause, const struct attrset *r)
 {
 	struct recount *rc = (struct recount *)o;
 	const struct rule *rule =
@@ -167,16 +167,16 @@ on_match(struct observer *o, size_t clause, const struct route *r)
 }
 
 const struct program *
-recount_begin(struct recount *rc, const struct party *party,
+filter_trace_begin(struct recount *rc, const struct policy_target *target,
     struct channel *channel)
 {
 	*rc = (struct recount){ { on_start, on_match }, channel,
 		.config = rde.config };
-	return policy_compile_verbatim(rde.setup->policy, party, &rc->rules);
+	return policy_compile_verbatim(rde.runtime->policy, target, &rc->rules);
 }
 
 void
-recount_denial(const struct recount *rc, struct buf *out)
+filter_trace_denial(const struct recount *rc, struct buf *out)
 {
 	if (rc->decisive == NULL)
 		buf_printf(out, "no rule allows it");
@@ -187,7 +187,7 @@ recount_denial(const struct recount *rc, struct buf *out)
 }
 
 void
-recount_end(struct recount *rc)
+filter_trace_end(struct recount *rc)
 {
 	VEC_FREE(&rc->rules);
 	for (size_t i = 0; i < ASPECTS; i++)

@@ -15,9 +15,9 @@ struct recount {
 };
 
 /* Returns the program to run. With no channel, it only finds `decisive`. */
-const struct program *recount_begin(struct recount *, const struct party *,
-    struct channel *);
+const struct program *filter_trace_begin(struct recount *,
+    const struct policy_target *, struct channel *);
 
 /* Appends "denied by FILE:LINE", or that no rule allows it. */
-void recount_denial(const struct recount *, struct buf *);
-void recount_end(struct recount *);
+void filter_trace_denial(const struct recount *, struct buf *);
+void filter_trace_end(struct recount *);

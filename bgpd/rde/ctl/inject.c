@@ -10,7 +10,7 @@
 #include "bgpd/rde/rib/walk.h"
 
 /* One client's stream of routes. */
-struct intake {
+struct import_policy {
 	bool deletes;
 	struct update decoded;
 	size_t refused;
@@ -19,11 +19,12 @@ struct intake {
 
 /* Returns what is wrong with the route, or NULL. */
 static const char *
-add_dynamic(struct intake *in, const struct ctl_route *c, struct span attrs)
+add_dynamic(struct import_policy *in, const struct ctl_route *c,
+    struct span attrs)
 {
 	struct action prepend = { ACTION_PREPEND_SELF,
 		.number = c->prepend_self };
-	struct route r = { .weight = c->weight, .source = PEER_BGPCTL };
+	struct attrset r = { .weight = c->weight, .source = PEER_BGPCTL };
 	struct span path;
 
 	if (update_decode_attrs(&in->decoded, attrs, true) > VERDICT_DISCARD)
@@ -68,7 +69,7 @@ static bool
 take_route(struct client *client, struct imsg *msg, void *state)
 {
 	struct span body = cursor_rest(&msg->body);
-	struct intake *in = state;
+	struct import_policy *in = state;
 	struct ctl_route c;
 	const char *problem;
 
@@ -99,9 +100,9 @@ take_route(struct client *client, struct imsg *msg, void *state)
 }
 
 bool
-intake_on_replay(struct imsg *msg, void *arg UNUSED)
+inject_on_replay(struct imsg *msg, void *arg UNUSED)
 {
-	static struct intake in;
+	static struct import_policy in;
 	const char *problem;
 	struct ctl_route c;
 
@@ -122,7 +123,7 @@ intake_on_replay(struct imsg *msg, void *arg UNUSED)
 static void
 end_intake(void *state)
 {
-	struct intake *in = state;
+	struct import_policy *in = state;
 
 	update_free(&in->decoded);
 	free(in);
@@ -133,7 +134,7 @@ begin_intake(struct client *client, bool deletes)
 {
 	static const struct client_job job = { .receive = take_route,
 		.release = end_intake };
-	struct intake *in = xcalloc(1, sizeof(*in));
+	struct import_policy *in = xcalloc(1, sizeof(*in));
 
 	in->deletes = deletes;
 	client_start(client, &job, in);
@@ -141,13 +142,13 @@ begin_intake(struct client *client, bool deletes)
 }
 
 void
-intake_add(struct client *client, const struct ctl_request *request UNUSED)
+inject_add(struct client *client, const struct ctl_request *request UNUSED)
 {
 	begin_intake(client, false);
 }
 
 void
-intake_delete(struct client *client, const struct ctl_request *request UNUSED)
+inject_delete(struct client *client, const struct ctl_request *request UNUSED)
 {
 	begin_intake(client, true);
 }
@@ -155,12 +156,11 @@ intake_delete(struct client *client, const struct ctl_request *request UNUSED)
 static bool
 flush_goes_on(struct client *client UNUSED, void *state UNUSED)
 {
-	return stale_count(peers[PEER_BGPCTL]) > 0 &&
-	    sweep_is_busy(CHORE_PURGE);
+	return stale_count(peers[PEER_BGPCTL]) > 0 && walk_is_busy(WALK_PURGE);
 }
 
 void
-intake_flush(struct client *client, const struct ctl_request *request UNUSED)
+inject_flush(struct client *client, const struct ctl_request *request UNUSED)
 {
 	static const struct client_job job = { .more = flush_goes_on };
 

@@ -21,7 +21,7 @@
 enum source { FROM_RIB, FROM_RECEIVED, FROM_SENT };
 
 /* Where the holder of a session id is in the dump's list. */
-struct seat {
+struct mrt_peer_index {
 	uint64_t serial;
 	uint16_t index; /* 0 is this router, so here it means nowhere */
 };
@@ -34,7 +34,7 @@ struct dump {
 	struct event *retry;
 
 	VEC(struct mrt_ends) listed;
-	VEC(struct seat) seats; /* by id */
+	VEC(struct mrt_peer_index) seats; /* by id */
 
 	size_t family;
 	uint32_t done; /* the last entry that was written */
@@ -66,8 +66,8 @@ list_sessions(struct dump *d)
 			s->local[s->remote.af == AF_INET6], s->remote_as,
 			s->local_as, s->bgpid });
 
-		*VEC_REACH(&d->seats, peer->id) = (struct seat){ peer->serial,
-			index };
+		*VEC_REACH(&d->seats,
+		    peer->id) = (struct mrt_peer_index){ peer->serial, index };
 	}
 }
 
@@ -82,19 +82,19 @@ find_seat(const struct dump *d, const struct peer *peer, uint16_t *index)
 }
 
 static void
-put_path(struct dump *d, uint32_t id, const struct peer *peer, uint32_t route,
+put_path(struct dump *d, uint32_t id, const struct peer *peer, uint32_t attrset,
     const struct path *path)
 {
-	const struct table *t = &tables[d->family];
-	struct route r;
+	const struct rib_table *t = &tables[d->family];
+	struct attrset r;
 	struct mrt_path p = { t->family, entry_at(t, id)->key,
 		.originated = d->sheet.now, .nexthop.af = t->family->af,
 		.attrs = &r.attrs };
 
-	if (route == 0 || !find_seat(d, peer, &p.peer_index))
+	if (attrset == 0 || !find_seat(d, peer, &p.peer_index))
 		return;
 	p.ends = &d->listed.items[p.peer_index];
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	if (d->source == FROM_RIB)
 		r.attrs.has |= ATTRS_LOCAL_PREF;
 	if (r.nexthop != 0)
@@ -107,33 +107,34 @@ put_path(struct dump *d, uint32_t id, const struct peer *peer, uint32_t route,
 static void
 put_sent(struct dump *d, uint32_t id)
 {
-	const struct entry *e = entry_at(&tables[d->family], id);
+	const struct rib_entry *e = entry_at(&tables[d->family], id);
 	const struct peer *peer;
 
 	LIST_FOREACH(peer, &sessions, link) {
-		const struct group *g = peer->members[d->family].group;
+		const struct update_subgroup *g =
+		    peer->members[d->family].group;
 
 		if (g == NULL)
 			continue;
-		FAN_FOREACH(w, ledger_get(&g->ledger, id)) {
-			struct outcome sent = outcome_open(w.to);
-			uint32_t route = outcome_for(&sent, peer);
+		ADDPATH_FOREACH(w, prefix_map_get(&g->ledger, id)) {
+			struct adjout_entry sent = adjout_open(w.to);
+			uint32_t attrset = adjout_for(&sent, peer);
 
-			put_path(d, id, peer, route, table_path_of(e, route));
+			put_path(d, id, peer, attrset, rib_path_of(e, attrset));
 		}
 	}
 }
 
 /* False if the RIB must first have word of a next hop. */
 static bool
-put_held(struct dump *d, struct rib *rib, uint32_t id)
+put_held(struct dump *d, struct rib_view *rib, uint32_t id)
 {
-	const struct entry *e = rib_entry(rib, &tables[d->family], id);
+	const struct rib_entry *e = rib_view_entry(rib, &tables[d->family], id);
 
 	if (e == NULL)
 		return false;
 	PATH_FOREACH(p, e)
-		if (p->standing != OUT_REPLACED)
+		if (p->status != OUT_REPLACED)
 			put_path(d, id, peers[p->peer],
 			    d->source == FROM_RIB ? p->accepted : p->received,
 			    p);
@@ -153,7 +154,7 @@ hand_over(struct dump *d)
 
 /* Says whether another slice can follow at once. */
 static bool
-walk(struct dump *d, struct rib *rib)
+walk(struct dump *d, struct rib_view *rib)
 {
 	for (; d->family < UNICAST_FAMILIES; d->family++, d->done = 0)
 		while (d->done + 1 < tables[d->family].entries.end) {
@@ -203,7 +204,7 @@ static bool
 run_slice(void *arg)
 {
 	struct dump *d = arg;
-	struct rib *rib = setup_rib(rde.setup,
+	struct rib_view *rib = runtime_config_rib(rde.runtime,
 	    d->source == FROM_RIB ? d->conf.rib : "");
 	bool more;
 
@@ -215,7 +216,7 @@ run_slice(void *arg)
 		return false;
 	read_clocks(d);
 	more = walk(d, rib);
-	rib_rest();
+	import_flush_cache();
 	return more;
 }
 
@@ -239,7 +240,7 @@ on_writer_ended(const char *error UNUSED, void *arg)
 }
 
 bool
-dump_on_request(struct imsg *msg, void *arg UNUSED)
+mrt_table_on_request(struct imsg *msg, void *arg UNUSED)
 {
 	static const struct handler none[] = { { 0 } };
 	static const struct channel_ops ops = { none, on_writer_ended,
@@ -248,7 +249,7 @@ dump_on_request(struct imsg *msg, void *arg UNUSED)
 	struct dump *d;
 
 	if (!IMSG_GET(msg, &conf) || conf.format >= nitems(formats) ||
-	    rde.setup == NULL)
+	    rde.runtime == NULL)
 		return false;
 	if (msg->fd == -1)
 		return true;

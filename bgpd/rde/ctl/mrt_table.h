@@ -4,4 +4,4 @@
 #include "common/imsg.h"
 
 /* The handler for MSG_DUMP. */
-bool dump_on_request(struct imsg *, void *);
+bool mrt_table_on_request(struct imsg *, void *);

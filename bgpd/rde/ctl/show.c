@@ -29,7 +29,8 @@ struct listing {
 	struct ctl_request request;
 	struct community_mask community;
 	struct client *client;
-	struct rib *rib; /* found for each slice, since reloads replace it */
+	struct rib_view
+	    *rib; /* found for each slice, since reloads replace it */
 	size_t family;
 	uint32_t next_id; /* to gather; 0 before the table is begun */
 	bool gathered;
@@ -47,40 +48,39 @@ peer_selected(const struct ctl_request *request, const struct peer *peer)
 }
 
 static enum ovs
-ovs_of(const struct table *t, uint32_t id, const struct route *r)
+ovs_of(const struct rib_table *t, uint32_t id, const struct attrset *r)
 {
 	struct prefix prefix = entry_prefix(t, id);
 
 	if (t->family->safi == SAFI_FLOW)
 		return OVS_NOT_FOUND;
-	return validate_origin(rde.config, &prefix,
-	    validate_origin_as(rde.config, r));
+	return rov_origin(rde.config, &prefix, rov_origin_as(rde.config, r));
 }
 
 static enum avs
-avs_of(const struct table *t, const struct path *p)
+avs_of(const struct rib_table *t, const struct path *p)
 {
 	const struct peer *peer;
-	struct route r;
+	struct attrset r;
 
 	if (p == NULL)
 		return AVS_UNKNOWN;
 	peer = peers[p->peer];
-	route_unpack(p->received, &r);
-	return validate_path(rde.config,
-	    role_toward(peer, &peer->conf, t->family), peer->session.remote_as,
-	    t->family->af, r.attrs.part[PART_AS_PATH]);
+	attrset_unpack(p->received, &r);
+	return rov_path(rde.config,
+	    otc_role_toward(peer, &peer->conf, t->family),
+	    peer->session.remote_as, t->family->af, r.attrs.part[PART_AS_PATH]);
 }
 
 static bool
-route_selected(struct listing *l, uint32_t id, uint32_t route)
+attrset_selected(struct listing *l, uint32_t id, uint32_t attrset)
 {
 	const struct ctl_request *request = &l->request;
-	struct route r;
+	struct attrset r;
 
 	if (!(request->flags & (SHOW_BY_ATTRIBUTES | SHOW_OVS)))
 		return true;
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	if ((request->flags & SHOW_OVS) &&
 	    ovs_of(&tables[l->family], id, &r) != request->ovs)
 		return false;
@@ -89,33 +89,33 @@ route_selected(struct listing *l, uint32_t id, uint32_t route)
 
 /* False if the path has no identifier with this neighbor. */
 static bool
-find_path_id(const struct table *t, uint32_t id, const struct row *row,
+find_path_id(const struct rib_table *t, uint32_t id, const struct row *row,
     uint32_t *path_id)
 {
-	uint32_t number = route_path_number(row->route);
+	uint32_t number = attrset_path_number(row->attrset);
 
 	if (row->sent_as != 0)
 		*path_id = row->sent_as;
-	else if (route_at(row->route)->source == row->peer->id &&
-	    peer_numbers_paths(row->peer, t->family, INBOUND))
-		*path_id = pathid_get(table_numbered_path(entry_at(t, id),
+	else if (attrset_at(row->attrset)->source == row->peer->id &&
+	    peer_has_addpath(row->peer, t->family, INBOUND))
+		*path_id = pathid_get(rib_numbered_path(entry_at(t, id),
 		    number));
 	else
 		return false;
 	return true;
 }
 
-static enum standing
+static enum path_status
 row_standing(const struct row *row)
 {
-	return row->path != NULL ? row->path->standing : BEST;
+	return row->path != NULL ? row->path->status : PATH_IS_BEST;
 }
 
 static bool
-standing_selected(uint32_t flags, enum standing s)
+path_status_selected(uint32_t flags, enum path_status s)
 {
 	if ((flags & SHOW_DISQUALIFIED) &&
-	    (standing_is_valid(s) || s == REFUSED_BY_FILTER))
+	    (path_status_is_valid(s) || s == REFUSED_BY_FILTER))
 		return false;
 	if ((flags & SHOW_ERROR) && s != REFUSED_NEIGHBOR_AS &&
 	    s != REFUSED_AS_SET)
@@ -128,8 +128,8 @@ offer_row(struct listing *l, uint32_t id, struct row row, row_fn *take)
 {
 	uint32_t path_id;
 
-	if (row.route == 0 || !peer_selected(&l->request, row.peer) ||
-	    !route_selected(l, id, row.route))
+	if (row.attrset == 0 || !peer_selected(&l->request, row.peer) ||
+	    !attrset_selected(l, id, row.attrset))
 		return false;
 	if ((l->request.flags & SHOW_AVS) &&
 	    avs_of(&tables[l->family], row.path) != l->request.avs)
@@ -138,7 +138,7 @@ offer_row(struct listing *l, uint32_t id, struct row row, row_fn *take)
 	    (!find_path_id(&tables[l->family], id, &row, &path_id) ||
 		path_id != l->request.path_id))
 		return false;
-	if (!standing_selected(l->request.flags, row_standing(&row)))
+	if (!path_status_selected(l->request.flags, row_standing(&row)))
 		return false;
 	if (take != NULL)
 		take(l, id, &row);
@@ -150,19 +150,20 @@ offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 {
 	uint32_t flags = l->request.flags;
 	struct row row = { p->accepted, peers[p->peer], .path = p };
-	bool denied = p->standing == REFUSED_BY_FILTER;
+	bool denied = p->status == REFUSED_BY_FILTER;
 
 	if ((flags & (SHOW_IN | SHOW_FILTERED)) ||
 	    (p->accepted == 0 &&
 		((flags & SHOW_BY_STANDING) ||
 		    (denied && l->rib->stored &&
 			rde.config->global.include_filtered))))
-		row.route = p->received;
-	if (row.peer->down || ((flags & SHOW_BEST) && p->standing != BEST) ||
+		row.attrset = p->received;
+	if (row.peer->down ||
+	    ((flags & SHOW_BEST) && p->status != PATH_IS_BEST) ||
 	    ((flags & SHOW_FILTERED) && !denied) ||
 	    ((flags & SHOW_DAMPED) && !p->suppressed) ||
 	    ((flags & SHOW_STALE) && !path_is_stale(&tables[l->family], p)) ||
-	    (p->standing == OUT_REPLACED &&
+	    (p->status == OUT_REPLACED &&
 		l->request.command == CMD_NETWORK_SHOW))
 		return false;
 	return offer_row(l, id, row, take);
@@ -171,22 +172,23 @@ offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 static bool
 offer_sent(struct listing *l, uint32_t id, row_fn *take)
 {
-	const struct entry *e = entry_at(&tables[l->family], id);
+	const struct rib_entry *e = entry_at(&tables[l->family], id);
 	struct peer *peer;
 	bool any = false;
 
 	LIST_FOREACH(peer, &sessions, link) {
-		const struct group *g = peer->members[l->family].group;
+		const struct update_subgroup *g =
+		    peer->members[l->family].group;
 
 		if (g == NULL || !peer_selected(&l->request, peer))
 			continue;
-		FAN_FOREACH(w, ledger_get(&g->ledger, id)) {
-			struct outcome sent = outcome_open(w.to);
-			uint32_t route = outcome_for(&sent, peer);
+		ADDPATH_FOREACH(w, prefix_map_get(&g->ledger, id)) {
+			struct adjout_entry sent = adjout_open(w.to);
+			uint32_t attrset = adjout_for(&sent, peer);
 
 			any |= offer_row(l, id,
-			    (struct row){ route, peer, table_path_of(e, route),
-				w.path_id },
+			    (struct row){ attrset, peer,
+				rib_path_of(e, attrset), w.path_id },
 			    take);
 		}
 	}
@@ -198,33 +200,33 @@ static bool
 offer_entry(struct listing *l, uint32_t id, row_fn *take)
 {
 	const struct path *ranked;
-	const struct entry *e;
+	const struct rib_entry *e;
 	bool any = false;
 
 	if (l->request.flags & SHOW_OUT)
 		return offer_sent(l, id, take);
-	if ((e = rib_entry(l->rib, &tables[l->family], id)) == NULL)
+	if ((e = rib_view_entry(l->rib, &tables[l->family], id)) == NULL)
 		return false;
 	if (take != NULL)
 		for (ranking_begin(e, &rde.config->global);
 		     (ranked = ranking_next()) != NULL;)
 			any |= offer_path(l, id, ranked, take);
 	PATH_FOREACH(p, e)
-		if (take == NULL || !standing_is_valid(p->standing))
+		if (take == NULL || !path_status_is_valid(p->status))
 			any |= offer_path(l, id, p, take);
 	return any;
 }
 
 static uint32_t
-row_flags(const struct row *row, const struct route *r)
+row_flags(const struct row *row, const struct attrset *r)
 {
-	enum standing standing = row_standing(row);
+	enum path_status status = row_standing(row);
 
-	return (standing == BEST ? PATH_BEST : 0) |
-	    (standing_is_valid(standing) ? PATH_VALID : 0) |
-	    (standing == REFUSED_BY_FILTER ? PATH_FILTERED : 0) |
-	    (standing > REFUSED_BY_FILTER ? PATH_REFUSED : 0) |
-	    (r->flags & ROUTE_INTERNAL ? PATH_INTERNAL : 0) |
+	return (status == PATH_IS_BEST ? PATH_BEST : 0) |
+	    (path_status_is_valid(status) ? PATH_VALID : 0) |
+	    (status == REFUSED_BY_FILTER ? PATH_FILTERED : 0) |
+	    (status > REFUSED_BY_FILTER ? PATH_REFUSED : 0) |
+	    (r->flags & ATTRSET_INTERNAL ? PATH_INTERNAL : 0) |
 	    (peer_is_local(r->source) ? PATH_ANNOUNCED : 0) |
 	    (r->source == PEER_BGPCTL ? PATH_DYNAMIC : 0) |
 	    (r->source == PEER_KERNEL ? PATH_KERNEL : 0) |
@@ -232,17 +234,17 @@ row_flags(const struct row *row, const struct route *r)
 }
 
 static enum path_rank
-nearness_of(enum standing s)
+nearness_of(enum path_status s)
 {
-	if (s == BEST || !standing_is_valid(s))
-		return s == BEST ? RANK_BEST : RANK_INVALID;
+	if (s == PATH_IS_BEST || !path_status_is_valid(s))
+		return s == PATH_IS_BEST ? RANK_BEST : RANK_INVALID;
 	if (s == LOST_IGP_METRIC || s == LOST_COST_IGP)
 		return RANK_AS_WIDE;
 	return s >= LOST_AGE ? RANK_EQUAL : RANK_VALID;
 }
 
 static bool
-shares_traffic(const struct entry *e, const struct path *p)
+shares_traffic(const struct rib_entry *e, const struct path *p)
 {
 	struct multipath m;
 
@@ -256,22 +258,22 @@ shares_traffic(const struct entry *e, const struct path *p)
 }
 
 void
-show_send_path(struct channel *channel, const struct table *t, uint32_t id,
+show_send_path(struct channel *channel, const struct rib_table *t, uint32_t id,
     const struct row *row)
 {
-	struct span trail = trail_elements(trail_find(entry_at(t, id),
-	    row->route));
+	struct span diag_attr =
+	    diag_attr_elements(diag_attr_find(entry_at(t, id), row->attrset));
 	const uint8_t *key = entry_at(t, id)->key;
 	struct ctl_path out = { .prefix = key_inner_prefix(t->family, key),
 		.family = t->family->id,
-		.diagnostic_len = trail.len,
+		.diagnostic_len = diag_attr.len,
 		.neighbor = row->peer->session.remote,
 		.bgpid = row->peer->session.bgpid };
 	uint8_t whole[KEY_MAX];
 	struct buf *body;
-	struct route r;
+	struct attrset r;
 
-	route_unpack(row->route, &r);
+	attrset_unpack(row->attrset, &r);
 	out.flags = row_flags(row, &r);
 	if (row->path != NULL && !peer_is_local(row->path->peer) &&
 	    path_is_stale(t, row->path))
@@ -300,15 +302,15 @@ show_send_path(struct channel *channel, const struct table *t, uint32_t id,
 	    damping_applies(peers[row->path->peer], t->family))
 		out.damping = damping_of(peers[row->path->peer], &out.prefix);
 	if (!(out.flags & PATH_BEST) && row->path != NULL)
-		strlcpy(out.lost_at, standing_name(row->path->standing),
+		strlcpy(out.lost_at, path_status_name(row->path->status),
 		    sizeof(out.lost_at));
 
 	body = channel_begin(channel, CTL_PATH, 0);
 	put_bytes(body, &out, sizeof(out));
-	put_span(body, trail);
+	put_span(body, diag_attr);
 	if (!family_is_unicast(t->family))
 		nlri_put(t->family, body,
-		    route_nlri(row->route, t->family, key, whole));
+		    attrset_nlri(row->attrset, t->family, key, whole));
 	attrs_encode(body, &r.attrs, NULL, true);
 	channel_end(channel);
 }
@@ -339,7 +341,7 @@ gather_covers(struct listing *l)
 	for (int len = request->prefix.len; len >= shortest; len--) {
 		struct prefix cover = prefix_make(&addr, len);
 
-		if (gather(l, table_find_prefix(&tables[l->family], &cover)) &&
+		if (gather(l, rib_find_prefix(&tables[l->family], &cover)) &&
 		    request->match == LOOKUP_LONGEST)
 			break;
 	}
@@ -363,7 +365,7 @@ static bool
 gather_table(struct listing *l)
 {
 	const struct ctl_request *request = &l->request;
-	const struct table *t = &tables[l->family];
+	const struct rib_table *t = &tables[l->family];
 
 	l->keys.size = t->family->key_size;
 	if (!is_asked_for(request, t->family))
@@ -393,12 +395,12 @@ list_tables(struct listing *l)
 	uint8_t key[KEY_MAX];
 
 	for (; l->family < FAMILY_COUNT; l->family++) {
-		const struct table *t = &tables[l->family];
+		const struct rib_table *t = &tables[l->family];
 
 		if (!l->gathered && !(l->gathered = gather_table(l)))
 			return true;
 		while (heap_pop(&l->keys, key)) {
-			uint32_t id = table_find(t, key);
+			uint32_t id = rib_find(t, key);
 
 			if (id != 0)
 				offer_entry(l, id, send_row);
@@ -417,12 +419,13 @@ list_more(struct client *client, void *state)
 	struct listing *l = state;
 	bool more;
 
-	if ((l->rib = setup_rib(rde.setup, l->request.rib)) == NULL) {
+	if ((l->rib = runtime_config_rib(rde.runtime, l->request.rib)) ==
+	    NULL) {
 		client_fail(client, "no such RIB");
 		return false;
 	}
 	more = list_tables(l);
-	rib_rest();
+	import_flush_cache();
 	return more;
 }
 

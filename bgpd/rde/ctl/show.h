@@ -6,14 +6,14 @@
 
 /* One line of a listing. */
 struct row {
-	uint32_t route;
+	uint32_t attrset;
 	const struct peer *peer;
 	const struct path *path; /* that the route stems from, if known */
 	uint32_t sent_as; /* the path identifier, if it was sent with one */
 };
 
 /* Sends it as a CTL_PATH. */
-void show_send_path(struct channel *, const struct table *, uint32_t entry,
+void show_send_path(struct channel *, const struct rib_table *, uint32_t entry,
     const struct row *);
 
 /* `show rib` and `network show`. */

@@ -43,15 +43,15 @@ add(struct msg_stats *c, enum stats_kind kind, size_t count, size_t bytes)
 }
 
 static void
-count_table(struct msg_stats *c, const struct table *t)
+count_table(struct msg_stats *c, const struct rib_table *t)
 {
 	add(c, STATS_PREFIXES,
-	    t->entries.count - t->cooling.count -
+	    t->entries.count - t->deferred_free.count -
 		(entry_at(t, DEFAULT_ENTRY)->paths == 0),
 	    slab_bytes(&t->entries) + hash_index_bytes(&t->index));
-	for (size_t i = 0; i < t->watchers.count; i++)
+	for (size_t i = 0; i < t->subscribers.count; i++)
 		add(c, STATS_PREFIXES, 0,
-		    t->watchers.items[i]->dirty.size * sizeof(uint64_t));
+		    t->subscribers.items[i]->dirty.size * sizeof(uint64_t));
 }
 
 /* What a group has besides itself is counted with its first member. */
@@ -60,7 +60,7 @@ count_session(struct msg_stats *c, const struct peer *peer)
 {
 	add(c, STATS_SESSIONS, 1, sizeof(*peer));
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		const struct group *g = peer->members[f].group;
+		const struct update_subgroup *g = peer->members[f].group;
 
 		if (g != NULL && g->members.items[0] == &peer->members[f])
 			add(c, STATS_GROUPS, 0,
@@ -90,12 +90,12 @@ count_config(struct msg_stats *c, const struct config *conf)
 }
 
 static void
-count_setup(struct msg_stats *c, const struct setup *setup)
+count_setup(struct msg_stats *c, const struct runtime_config *runtime)
 {
-	count_config(c, setup->config);
-	add(c, STATS_RULES, 0, policy_bytes(setup->policy));
-	for (size_t i = 0; i <= setup->config->ribs.count; i++)
-		add(c, STATS_RULES, 0, BYTES(setup->ribs[i].intakes));
+	count_config(c, runtime->config);
+	add(c, STATS_RULES, 0, policy_bytes(runtime->policy));
+	for (size_t i = 0; i <= runtime->config->ribs.count; i++)
+		add(c, STATS_RULES, 0, BYTES(runtime->ribs[i].import_policies));
 }
 
 static void
@@ -111,46 +111,49 @@ count_all(struct msg_stats *c)
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		count_table(c, &tables[f]);
 	add(c, STATS_PATHS, paths.count, slab_bytes(&paths));
-	add(c, STATS_ROUTES, pool_count(&route_pool), pool_bytes(&route_pool));
-	add(c, STATS_TRAILS, pool_count(&trail_pool), pool_bytes(&trail_pool));
+	add(c, STATS_ROUTES, intern_count(&attrset_pool),
+	    intern_bytes(&attrset_pool));
+	add(c, STATS_TRAILS, intern_count(&diag_attr_pool),
+	    intern_bytes(&diag_attr_pool));
 	add(c, STATS_FLAPS, damping_count(), damping_bytes());
 	add(c, STATS_RPKI, rpki.ipv4 + rpki.ipv6 + rpki.providers,
 	    rpki_bytes());
 	add(c, STATS_NEXTHOPS, nexthops.count, slab_bytes(&nexthops));
-	add(c, STATS_GROUPS, group_count, group_count * sizeof(struct group));
-	add(c, STATS_OUTCOMES, pool_count(&outcome_pool),
-	    pool_bytes(&outcome_pool));
-	add(c, STATS_PAGES, ledger_pages,
-	    ledger_pages * sizeof(struct ledger_page));
+	add(c, STATS_GROUPS, subgroup_count,
+	    subgroup_count * sizeof(struct update_subgroup));
+	add(c, STATS_OUTCOMES, intern_count(&adjout_pool),
+	    intern_bytes(&adjout_pool));
+	add(c, STATS_PAGES, prefix_map_pages,
+	    prefix_map_pages * sizeof(struct prefix_map_page));
 	LIST_FOREACH(peer, &sessions, link)
 		count_session(c, peer);
-	count_setup(c, rde.setup);
+	count_setup(c, rde.runtime);
 }
 
 void
-census_memory(struct client *client, const struct ctl_request *request UNUSED)
+stats_memory(struct client *client, const struct ctl_request *request UNUSED)
 {
-	struct msg_stats census;
+	struct msg_stats stats;
 
-	count_all(&census);
+	count_all(&stats);
 	for (size_t kind = 0; kind < STATS_KINDS; kind++)
 		channel_send(client_channel(client), CTL_MEMORY, 0,
-		    &census.memory[kind], sizeof(census.memory[kind]));
+		    &stats.memory[kind], sizeof(stats.memory[kind]));
 	client_done(client);
 }
 
 bool
-census_on_request(struct imsg *msg, void *arg UNUSED)
+stats_on_request(struct imsg *msg, void *arg UNUSED)
 {
-	struct msg_stats census;
+	struct msg_stats stats;
 	const struct peer *peer;
 	struct buf *body;
 
-	if (rde.setup == NULL || !cursor_done(&msg->body))
+	if (rde.runtime == NULL || !cursor_done(&msg->body))
 		return false;
-	count_all(&census);
+	count_all(&stats);
 	body = channel_begin(rde.sessions, MSG_STATS, 0);
-	put_bytes(body, &census, sizeof(census));
+	put_bytes(body, &stats, sizeof(stats));
 	LIST_FOREACH(peer, &sessions, link) {
 		struct msg_unexported out = { .session = peer->id,
 			.prefixes = peer_unexported(peer) };
@@ -192,7 +195,7 @@ list_sets(struct client *client, void *state)
 	while (*next < rde.config->sets.count && !client_should_yield(client)) {
 		const struct set *set = &rde.config->sets.items[(*next)++];
 		struct ctl_set out = { .age = clock_seconds() -
-			    rde.setup->since };
+			    rde.runtime->since };
 
 		if (set->name[0] == '\0' && !set_is_sole(set->kind))
 			continue; /* made of merged rules */
@@ -215,7 +218,7 @@ list_sets(struct client *client, void *state)
 }
 
 void
-census_sets(struct client *client, const struct ctl_request *request UNUSED)
+stats_sets(struct client *client, const struct ctl_request *request UNUSED)
 {
 	static const struct client_job job = { list_sets, .release = free };
 	struct rtr_counts counts = rpki_counts();

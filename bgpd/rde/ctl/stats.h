@@ -3,8 +3,8 @@
 
 #include "bgpd/client.h"
 
-void census_memory(struct client *, const struct ctl_request *);
-void census_sets(struct client *, const struct ctl_request *);
+void stats_memory(struct client *, const struct ctl_request *);
+void stats_sets(struct client *, const struct ctl_request *);
 
 /* The handler for MSG_STATS_REQUEST. */
-bool census_on_request(struct imsg *, void *);
+bool stats_on_request(struct imsg *, void *);

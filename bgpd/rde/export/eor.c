@@ -6,23 +6,23 @@
 #include "bgpd/rde/lifecycle/crash_withdraw.h"
 
 void
-marker_on_end_of_rib(struct peer *peer, const struct family *family)
+eor_on_received(struct peer *peer, const struct family *family)
 {
-	struct stock *stock = &peer->stocks[family->id];
+	struct peer_af *af_in = &peer->af[family->id];
 
 	peer->stats.ends_of_rib_in++;
-	if (stock->complete)
+	if (af_in->complete)
 		return;
-	stock->complete = true;
+	af_in->complete = true;
 	log_debug("neighbor %s: End-of-RIB, with %u %s routes",
-	    ADDR_TEXT(&peer->session.remote), stock->paths - stock->stale,
+	    ADDR_TEXT(&peer->session.remote), af_in->paths - af_in->stale,
 	    family->name);
 	stale_purge(peer, FAMILY_BIT(family->id));
 }
 
 /* RFC 7313 section 4: a restart's stale routes wait for its End-of-RIB. */
 void
-marker_on_refresh(struct peer *peer, struct span body)
+eor_on_refresh_marker(struct peer *peer, struct span body)
 {
 	const struct family *family = message_refresh_family(body);
 	bool begins = message_refresh_subtype(body) == REFRESH_BEGIN;
@@ -30,7 +30,7 @@ marker_on_refresh(struct peer *peer, struct span body)
 	if (family == NULL)
 		return;
 	peer->stats.markers_in[!begins]++;
-	if (peer->session.can_restart && !peer->stocks[family->id].complete) {
+	if (peer->session.can_restart && !peer->af[family->id].complete) {
 		peer_warn(peer,
 		    "ignoring a route refresh that comes before the End-of-RIB");
 	} else if (begins) {
@@ -45,7 +45,7 @@ marker_on_refresh(struct peer *peer, struct span body)
 }
 
 void
-marker_send_to(struct peer *peer, struct buf *message)
+export_send_to_peer(struct peer *peer, struct buf *message)
 {
 	struct msg_output head = { .recipients = 1, .messages = 1 };
 	struct buf *out = channel_begin(rde.sessions, MSG_OUTPUT, 0);
@@ -67,11 +67,11 @@ send_refresh(struct peer *peer, const struct family *family,
 
 	message_put_refresh(&message, family, subtype);
 	peer->stats.markers_out[subtype == REFRESH_END]++;
-	marker_send_to(peer, &message);
+	export_send_to_peer(peer, &message);
 }
 
 void
-marker_begin_refresh(struct member *m, const struct family *family)
+eor_send_borr(struct peer_af_out *m, const struct family *family)
 {
 	if (!m->peer->session.enhanced_refresh || m->group == NULL ||
 	    m->awaits_end_of_rib || m->awaits_end_of_refresh)
@@ -81,7 +81,7 @@ marker_begin_refresh(struct member *m, const struct family *family)
 }
 
 void
-marker_send_ends(struct member *m, const struct family *family)
+eor_send(struct peer_af_out *m, const struct family *family)
 {
 	struct buf message = { 0 };
 
@@ -89,7 +89,7 @@ marker_send_ends(struct member *m, const struct family *family)
 		update_put_withdraw(&message,
 		    &(struct routes){ .family = family }, (struct span){ 0 });
 		m->peer->stats.ends_of_rib_out++;
-		marker_send_to(m->peer, &message);
+		export_send_to_peer(m->peer, &message);
 	}
 	if (m->awaits_end_of_refresh)
 		send_refresh(m->peer, family, REFRESH_END);

@@ -6,14 +6,14 @@
 
 #include "bgpd/rde/rib/peer.h"
 
-void marker_on_end_of_rib(struct peer *, const struct family *);
-void marker_on_refresh(struct peer *, struct span body);
+void eor_on_received(struct peer *, const struct family *);
+void eor_on_refresh_marker(struct peer *, struct span body);
 
 /* It is about to be sent everything again, as it has asked. */
-void marker_begin_refresh(struct member *, const struct family *);
+void eor_send_borr(struct peer_af_out *, const struct family *);
 
 /* Its group has sent everything. */
-void marker_send_ends(struct member *, const struct family *);
+void eor_send(struct peer_af_out *, const struct family *);
 
 /* Sends one message to it alone, and frees that. */
-void marker_send_to(struct peer *, struct buf *message);
+void export_send_to_peer(struct peer *, struct buf *message);

@@ -1,9 +1,9 @@
 /*
- * For a marked entry the ledger has the old outcome and outcome_due() the new.
- * Most members take the same step from one to the other, in the group's shared
- * messages. Only the few that either outcome singles out are looked at one by
- * one: the routes' sources, the ASes listed as exceptions, and a member that
- * would be given its own address as the next hop.
+ * For a marked entry the ledger has the old outcome and export_policy_apply()
+ * the new. Most members take the same step from one to the other, in the
+ * group's shared messages. Only the few that either outcome singles out are
+ * looked at one by one: the routes' sources, the ASes listed as exceptions, and
+ * a member that would be given its own address as the next hop.
  *
  * Under ADD-PATH there is such a change for each path. Entries that go between
  * the same two fans form a convoy, and take each path's step together.
@@ -16,47 +16,48 @@
 #include "bgpd/rde/rib/diag_attr.h"
 
 /* In entries. A round this long is planned in a few milliseconds. */
-#define ROUND_MAX  (128 * 1024UL)
-#define LOOKAHEAD  8
-#define CONVOY_MAX 256
+#define ROUND_MAX	  (128 * 1024UL)
+#define LOOKAHEAD	  8
+#define ADDPATH_BATCH_MAX 256
 
 struct step {
 	enum { STAY, ANNOUNCE, WITHDRAW } kind;
-	uint32_t route; /* to announce */
-	int gain;	/* in prefixes held */
+	uint32_t attrset; /* to announce */
+	int gain;	  /* in prefixes held */
 };
 
-struct special {
-	struct member *member;
+struct peer_exception {
+	struct peer_af_out *member;
 	struct step step;
-	struct bundle *bundle; /* if it needs a message of its own */
+	struct pending_update *update; /* if it needs a message of its own */
 };
 
 /* How the group gets from one outcome to another; it serves many prefixes. */
 struct change {
 	uint32_t from, to;
-	uint32_t trail; /* of the usual route */
+	uint32_t diag_attr; /* of the usual route */
 	bool resend;
 	uint64_t prefixes; /* that have taken it and are not yet counted */
 	struct step step;
-	struct bundle *bundle; /* NULL if nobody takes the shared step */
-	VEC(struct special) specials;
+	struct pending_update
+	    *update; /* NULL if nobody takes the shared step */
+	VEC(struct peer_exception) exceptions;
 	struct member_list skipped;
 	VEC(struct advertised *) toggled; /* whose bit for the prefix changes */
 };
 
-struct convoy {
+struct addpath_batch {
 	uint32_t from, to; /* the second is held */
 	bool resend;
 	size_t count;
-	uint32_t ids[CONVOY_MAX];
+	uint32_t ids[ADDPATH_BATCH_MAX];
 };
 
 struct slice_state {
-	struct group *group;
-	const struct entry *entry; /* the one in hand */
+	struct update_subgroup *group;
+	const struct rib_entry *entry; /* the one in hand */
 	struct change change;
-	struct convoy convoy;
+	struct addpath_batch batch;
 	struct member_list personal; /* the members that have a packer */
 	uint64_t announced, withdrawn;
 	bool full;
@@ -64,28 +65,30 @@ struct slice_state {
 
 /* Could the member, or with NULL any member, tell the two routes apart? */
 static bool
-differ(const struct group *g, const struct member *m, uint32_t a, uint32_t b)
+differ(const struct update_subgroup *g, const struct peer_af_out *m, uint32_t a,
+    uint32_t b)
 {
-	const struct profile *p = &g->profile;
+	const struct update_group_key *p = &g->group_key;
 
 	if (a == b)
 		return false;
 	if (m != NULL) {
-		struct side side = outbound_side(m->peer, p->table->family);
+		struct nexthop_ctx side = export_nexthop_ctx(m->peer,
+		    p->table->family);
 
-		if (!outbound_same_nexthop(p, a, p, b, &side))
+		if (!export_attrs_same_nexthop(p, a, p, b, &side))
 			return true;
 	} else {
-		VEC_FOREACH(o, &g->packer.outlets)
-			if (!outbound_same_nexthop(p, a, p, b, &o->side))
+		VEC_FOREACH(o, &g->packer.nexthop_classes)
+			if (!export_attrs_same_nexthop(p, a, p, b, &o->side))
 				return true;
 	}
-	return !outbound_alike(p, a, p, b);
+	return !export_attrs_alike(p, a, p, b);
 }
 
 static struct step
-step_between(const struct slice_state *s, const struct member *m, uint32_t had,
-    uint32_t due)
+step_between(const struct slice_state *s, const struct peer_af_out *m,
+    uint32_t had, uint32_t due)
 {
 	struct step step = { STAY, 0, (due != 0) - (had != 0) };
 
@@ -94,7 +97,7 @@ step_between(const struct slice_state *s, const struct member *m, uint32_t had,
 	} else if (had == 0 || s->change.resend ||
 	    differ(s->group, m, had, due)) {
 		step.kind = ANNOUNCE;
-		step.route = due;
+		step.attrset = due;
 	}
 	return step;
 }
@@ -102,32 +105,32 @@ step_between(const struct slice_state *s, const struct member *m, uint32_t had,
 static void
 single_out(struct slice_state *s, struct peer *peer)
 {
-	struct member *m;
+	struct peer_af_out *m;
 
 	if (peer == NULL)
 		return;
-	m = &peer->members[s->group->profile.table->family->id];
+	m = &peer->members[s->group->group_key.table->family->id];
 	if (m->group != s->group)
 		return;
-	VEC_FOREACH(special, &s->change.specials)
-		if (special->member == m)
+	VEC_FOREACH(exception, &s->change.exceptions)
+		if (exception->member == m)
 			return;
-	VEC_PUSH(&s->change.specials, (struct special){ .member = m });
+	VEC_PUSH(&s->change.exceptions, (struct peer_exception){ .member = m });
 }
 
 static uint16_t
-nexthop_owner(uint32_t route)
+nexthop_owner(uint32_t attrset)
 {
-	uint32_t nexthop = route_at(route)->nexthop;
+	uint32_t nexthop = attrset_at(attrset)->nexthop;
 
 	return nexthop != 0 ? nexthop_at(nexthop)->owner : 0;
 }
 
 static void
-find_specials(struct slice_state *s, const struct outcome *o)
+find_exceptions(struct slice_state *s, const struct adjout_entry *o)
 {
 	if (o->usual != 0) {
-		single_out(s, peers[route_at(o->usual)->source]);
+		single_out(s, peers[attrset_at(o->usual)->source]);
 		single_out(s, peers[nexthop_owner(o->usual)]);
 	}
 	for (size_t i = 0; i < o->count; i++)
@@ -138,35 +141,36 @@ find_specials(struct slice_state *s, const struct outcome *o)
 
 /* The diagnostic elements to pass on with the route. */
 static uint32_t
-trail_of(const struct slice_state *s, uint32_t route)
+diag_attr_of(const struct slice_state *s, uint32_t attrset)
 {
-	if (!s->group->profile.diagnostic_propagate || route == 0)
+	if (!s->group->group_key.diagnostic_propagate || attrset == 0)
 		return 0;
-	return trail_find(s->entry, route);
+	return diag_attr_find(s->entry, attrset);
 }
 
-static struct bundle *
-personal_bundle(struct slice_state *s, struct member *m, uint32_t route)
+static struct pending_update *
+personal_update(struct slice_state *s, struct peer_af_out *m, uint32_t attrset)
 {
 	static const struct member_list nobody;
 
 	if (m->personal == NULL) {
 		m->personal = xcalloc(1, sizeof(*m->personal));
-		m->personal->profile = &s->group->profile;
+		m->personal->group_key = &s->group->group_key;
 		packer_add_only(m->personal, m);
 		VEC_PUSH(&s->personal, m);
 	}
-	return packer_aim(m->personal, route, trail_of(s, route), &nobody);
+	return packer_select_update(m->personal, attrset,
+	    diag_attr_of(s, attrset), &nobody);
 }
 
 static bool
-can_share(const struct step *shared, const struct special *special)
+can_share(const struct step *shared, const struct peer_exception *exception)
 {
-	const struct step *own = &special->step;
+	const struct step *own = &exception->step;
 
-	return own->kind == shared->kind && own->route == shared->route &&
-	    (own->route == 0 ||
-		nexthop_owner(own->route) != special->member->peer->id);
+	return own->kind == shared->kind && own->attrset == shared->attrset &&
+	    (own->attrset == 0 ||
+		nexthop_owner(own->attrset) != exception->member->peer->id);
 }
 
 /* Adds the prefixes that took the present change to the counters. */
@@ -181,84 +185,86 @@ count_change(struct slice_state *s)
 	s->group->sent += n * c->step.gain;
 	s->announced += n * announces;
 	s->withdrawn += n * withdraws;
-	VEC_FOREACH(special, &c->specials) {
-		struct route_stats *stats = &special->member->peer->stats;
-		const struct step *own = &special->step;
+	VEC_FOREACH(exception, &c->exceptions) {
+		struct route_stats *stats = &exception->member->peer->stats;
+		const struct step *own = &exception->step;
 
-		special->member->sent_offset += n * (own->gain - c->step.gain);
+		exception->member->sent_offset += n *
+		    (own->gain - c->step.gain);
 		stats->updates_out += n * ((own->kind == ANNOUNCE) - announces);
 		stats->withdraws_out += n *
 		    ((own->kind == WITHDRAW) - withdraws);
 	}
 	c->prefixes = 0;
-	c->specials.count = c->skipped.count = c->toggled.count = 0;
+	c->exceptions.count = c->skipped.count = c->toggled.count = 0;
 }
 
 static void
 begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
 {
-	struct outcome had = outcome_open(from), due = outcome_open(to);
+	struct adjout_entry had = adjout_open(from), due = adjout_open(to);
 	struct change *c = &s->change;
 
 	count_change(s);
 	c->from = from;
 	c->to = to;
 	c->resend = resend;
-	c->trail = trail_of(s, due.usual);
+	c->diag_attr = diag_attr_of(s, due.usual);
 	c->step = step_between(s, NULL, had.usual, due.usual);
 
 	if (c->step.gain != 0)
 		VEC_PUSH(&c->toggled, &s->group->advertised);
 
-	find_specials(s, &had);
-	find_specials(s, &due);
-	VEC_FOREACH(special, &c->specials) {
-		struct member *m = special->member;
+	find_exceptions(s, &had);
+	find_exceptions(s, &due);
+	VEC_FOREACH(exception, &c->exceptions) {
+		struct peer_af_out *m = exception->member;
 
-		special->step = step_between(s, m, outcome_for(&had, m->peer),
-		    outcome_for(&due, m->peer));
-		if ((special->step.gain != 0) != (c->step.gain != 0))
+		exception->step = step_between(s, m, adjout_for(&had, m->peer),
+		    adjout_for(&due, m->peer));
+		if ((exception->step.gain != 0) != (c->step.gain != 0))
 			VEC_PUSH(&c->toggled, &m->advertised);
-		if (can_share(&c->step, special))
+		if (can_share(&c->step, exception))
 			continue;
 		VEC_PUSH(&c->skipped, m);
-		if (special->step.kind != STAY)
-			special->bundle = personal_bundle(s, m,
-			    special->step.route);
+		if (exception->step.kind != STAY)
+			exception->update = personal_update(s, m,
+			    exception->step.attrset);
 	}
 
-	c->bundle = NULL;
+	c->update = NULL;
 	if (c->step.kind != STAY && c->skipped.count < s->group->members.count)
-		c->bundle = packer_aim(&s->group->packer, c->step.route,
-		    trail_of(s, c->step.route), &c->skipped);
+		c->update = packer_select_update(&s->group->packer,
+		    c->step.attrset, diag_attr_of(s, c->step.attrset),
+		    &c->skipped);
 }
 
 /* Says whether any member is sent anything. */
 static inline bool
-take_step(struct slice_state *s, uint32_t id, const struct fan_walk *path,
-    bool resend)
+take_step(struct slice_state *s, uint32_t id,
+    const struct addpath_set_walk *path, bool resend)
 {
-	struct group *g = s->group;
+	struct update_subgroup *g = s->group;
 	struct change *c = &s->change;
-	const uint8_t *key = (s->entry = entry_at(g->profile.table, id))->key;
+	const uint8_t *key = (s->entry = entry_at(g->group_key.table, id))->key;
 	bool sent;
 
 	if (c->prefixes == 0 || path->from != c->from || path->to != c->to ||
 	    resend != c->resend ||
-	    (g->profile.diagnostic_propagate &&
-		!trail_same_hops(c->trail,
-		    trail_of(s, outcome_open(path->to).usual))))
+	    (g->group_key.diagnostic_propagate &&
+		!diag_attr_same_hops(c->diag_attr,
+		    diag_attr_of(s, adjout_open(path->to).usual))))
 		begin_change(s, path->from, path->to, resend);
 	c->prefixes++;
 
-	if ((sent = c->bundle != NULL))
-		packer_put(&g->packer, c->bundle, key, path->path_id);
-	VEC_FOREACH(special, &c->specials) {
-		if (special->bundle == NULL)
+	if ((sent = c->update != NULL))
+		packer_put(&g->packer, c->update, key, path->path_id);
+	VEC_FOREACH(exception, &c->exceptions) {
+		if (exception->update == NULL)
 			continue;
-		packer_put(special->member->personal, special->bundle, key,
+		packer_put(exception->member->personal, exception->update, key,
 		    path->path_id);
-		s->full |= special->member->personal->full;
+		s->full |= exception->member->personal->full;
 		sent = true;
 	}
 	return sent;
@@ -267,7 +273,7 @@ take_step(struct slice_state *s, uint32_t id, const struct fan_walk *path,
 static void
 send_packed(struct slice_state *s)
 {
-	struct group *g = s->group;
+	struct update_subgroup *g = s->group;
 
 	count_change(s);
 
@@ -282,7 +288,7 @@ send_packed(struct slice_state *s)
 		if (peer->conf.max_prefix_out != 0 &&
 		    peer_sent(peer) > peer->conf.max_prefix_out &&
 		    (s->announced > 0 || peer_unexported(peer) == 0))
-			peer_stop_at_limit(peer, g->profile.table->family,
+			peer_stop_at_limit(peer, g->group_key.table->family,
 			    OUTBOUND);
 	}
 	packer_send(&g->packer);
@@ -296,21 +302,24 @@ send_packed(struct slice_state *s)
 }
 
 static inline void
-conclude(struct group *g, uint32_t id, uint32_t to, bool starts_interval)
+conclude(struct update_subgroup *g, uint32_t id, uint32_t to,
+    bool starts_interval)
 {
-	if (starts_interval && pacer_is_on(&g->pacer))
-		pacer_note_sent(&g->pacer, id, ledger_get(&g->ledger, id), to);
-	ledger_set(&g->ledger, id, to);
+	if (starts_interval && mrai_is_on(&g->mrai))
+		mrai_note_sent(&g->mrai, id, prefix_map_get(&g->ledger, id),
+		    to);
+	prefix_map_set(&g->ledger, id, to);
 }
 
 /* Those that announce, or those that withdraw. Says whether any was sent. */
 static bool
 take_steps(struct slice_state *s, bool announcing, bool *was_full)
 {
-	const struct convoy *c = &s->convoy;
+	const struct addpath_batch *c = &s->batch;
 	bool sent = false;
 
-	for (struct fan_walk w = fan_walk(c->from, c->to); fan_next(&w);) {
+	for (struct addpath_set_walk w = addpath_set_walk(c->from, c->to);
+	     addpath_set_next(&w);) {
 		if ((w.to != 0) != announcing || (w.from == w.to && !c->resend))
 			continue;
 		for (size_t i = 0; i < c->count; i++) {
@@ -327,9 +336,9 @@ take_steps(struct slice_state *s, bool announcing, bool *was_full)
 
 /* It may be more than the packers hold, so it can send on its way. */
 static void
-move_convoy(struct slice_state *s)
+send_batch(struct slice_state *s)
 {
-	struct convoy *c = &s->convoy;
+	struct addpath_batch *c = &s->batch;
 	bool sent, was_full = false;
 
 	if (c->count == 0)
@@ -338,22 +347,22 @@ move_convoy(struct slice_state *s)
 	sent |= take_steps(s, false, &was_full);
 	for (size_t i = 0; i < c->count; i++)
 		conclude(s->group, c->ids[i], c->to, sent && !c->resend);
-	outcome_release(c->to);
+	adjout_release(c->to);
 	c->count = 0;
 	s->full = was_full;
 }
 
 static void
-join_convoy(struct slice_state *s, uint32_t id, uint32_t from, uint32_t to,
+add_to_batch(struct slice_state *s, uint32_t id, uint32_t from, uint32_t to,
     bool resend)
 {
-	struct convoy *c = &s->convoy;
+	struct addpath_batch *c = &s->batch;
 
-	if (c->count == CONVOY_MAX || from != c->from || to != c->to ||
+	if (c->count == ADDPATH_BATCH_MAX || from != c->from || to != c->to ||
 	    resend != c->resend)
-		move_convoy(s);
+		send_batch(s);
 	if (c->count == 0)
-		outcome_hold(to);
+		adjout_hold(to);
 	c->from = from;
 	c->to = to;
 	c->resend = resend;
@@ -376,25 +385,25 @@ note_advertised(struct slice_state *s, uint32_t id)
 static void
 export_entry(struct slice_state *s, uint32_t id)
 {
-	struct group *g = s->group;
-	struct fan_walk path;
+	struct update_subgroup *g = s->group;
+	struct addpath_set_walk path;
 	bool resend = bitmap_clear(&g->resend, id);
-	bool paced = !resend && pacer_is_on(&g->pacer);
+	bool paced = !resend && mrai_is_on(&g->mrai);
 
 	path.path_id = 0;
-	path.from = ledger_get(&g->ledger, id);
+	path.from = prefix_map_get(&g->ledger, id);
 	bitmap_clear(&g->undecided, id);
-	if (paced && pacer_holds(&g->pacer, id))
+	if (paced && mrai_holds(&g->mrai, id))
 		return;
-	if (!outcome_due(&g->profile, id, &path.to)) {
+	if (!export_policy_apply(&g->group_key, id, &path.to)) {
 		bitmap_set(&g->undecided, id);
 		path.to = path.from;
 	}
 	if ((path.from == path.to && (path.to == 0 || !resend)) ||
-	    (paced && pacer_holds_change(&g->pacer, id, path.from, path.to)))
+	    (paced && mrai_holds_change(&g->mrai, id, path.from, path.to)))
 		return;
-	if (g->profile.add_path != ADD_PATH_NO) {
-		join_convoy(s, id, path.from, path.to, resend);
+	if (g->group_key.add_path != ADD_PATH_NO) {
+		add_to_batch(s, id, path.from, path.to, resend);
 		return;
 	}
 	conclude(g, id, path.to, take_step(s, id, &path, resend) && paced);
@@ -404,11 +413,11 @@ export_entry(struct slice_state *s, uint32_t id)
 static void
 finish_slice(struct slice_state *s)
 {
-	move_convoy(s);
-	outcome_rest();
+	send_batch(s);
+	export_flush_cache();
 	send_packed(s);
 	VEC_FREE(&s->personal);
-	VEC_FREE(&s->change.specials);
+	VEC_FREE(&s->change.exceptions);
 	VEC_FREE(&s->change.skipped);
 	VEC_FREE(&s->change.toggled);
 }
@@ -425,17 +434,17 @@ best_route(const void *table, uint32_t id)
  * the ledger holds every route that it packs until the packers have sent it.
  */
 static void
-export_slice(struct group *g)
+export_slice(struct update_subgroup *g)
 {
 	struct slice_state s = { .group = g };
 	uint32_t id;
 
-	batch_order_fill(&g->plan, &g->watcher.dirty, ROUND_MAX, best_route,
-	    g->profile.table);
+	batch_order_fill(&g->plan, &g->subscriber.dirty, ROUND_MAX, best_route,
+	    g->group_key.table);
 	while ((id = batch_order_next(&g->plan)) != 0) {
-		scout_release(g->profile.table,
+		prefetch_release(g->group_key.table,
 		    batch_order_peek(&g->plan, LOOKAHEAD));
-		bitmap_clear(&g->watcher.dirty, id);
+		bitmap_clear(&g->subscriber.dirty, id);
 		export_entry(&s, id);
 		if (s.full || g->packer.full || task_should_yield())
 			break;
@@ -446,15 +455,15 @@ export_slice(struct group *g)
 bool
 export_run(void *arg)
 {
-	struct group *g = arg;
+	struct update_subgroup *g = arg;
 
-	if (g->watcher.dirty.count > 0) {
-		if (!group_may_send(g))
+	if (g->subscriber.dirty.count > 0) {
+		if (!subgroup_may_send(g))
 			return false;
 		export_slice(g);
 	}
-	if (g->watcher.dirty.count > 0)
+	if (g->subscriber.dirty.count > 0)
 		return true;
-	group_settle(g);
+	subgroup_settle(g);
 	return false;
 }

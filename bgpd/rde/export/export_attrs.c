@@ -18,13 +18,13 @@ nexthop_af(const struct msg_session *s, const struct family *family)
 	    family->af;
 }
 
-struct side
-outbound_side(const struct peer *peer, const struct family *family)
+struct nexthop_ctx
+export_nexthop_ctx(const struct peer *peer, const struct family *family)
 {
 	const struct msg_session *s = &peer->session;
 	unsigned int af = nexthop_af(s, family);
 	bool ipv6 = af == AF_INET6;
-	struct side side = { .local = s->local[ipv6],
+	struct nexthop_ctx side = { .local = s->local[ipv6],
 		.subnet = s->subnet[ipv6],
 		.remote = s->remote,
 		.af = af,
@@ -36,29 +36,29 @@ outbound_side(const struct peer *peer, const struct family *family)
 }
 
 const char *
-outbound_objection(const struct profile *p, uint32_t route)
+export_deny_reason(const struct update_group_key *p, uint32_t attrset)
 {
-	const struct packed_route *head = route_at(route);
+	const struct packed_attrset *head = attrset_at(attrset);
 	struct span set;
-	struct route r;
+	struct attrset r;
 
-	if (!p->ebgp && (head->flags & ROUTE_INTERNAL) &&
-	    !reflect_allows(p, route))
-		return p->rib->setup->config->global.reflects ?
+	if (!p->ebgp && (head->flags & ATTRSET_INTERNAL) &&
+	    !reflect_allows(p, attrset))
+		return p->rib->runtime->config->global.reflects ?
 		    "neither it nor the route's source is a route-reflector client" :
 		    "a route from one iBGP neighbor is not sent to another";
 	if (p->export_mode == EXPORT_SELF && !peer_is_local(head->source))
 		return "it is sent only our own networks (announce self)";
-	if (p->role != ROLE_NONE && role_forbids_export(p->role, route))
+	if (p->role != ROLE_NONE && role_forbids_export(p->role, attrset))
 		return "it is only for customers (RFC 9234)";
-	if ((head->flags & ROUTE_PAYLOAD) &&
-	    route_has_label_stack(route, p->table->family))
+	if ((head->flags & ATTRSET_PAYLOAD) &&
+	    attrset_has_label_stack(attrset, p->table->family))
 		return "it has a stack of labels, and the session carries only one (RFC 8277)";
 	if (p->transparent || !(head->parts >> PART_COMMUNITIES & 1))
 		return NULL;
 
 	/* RFC 1997. The well-known communities sort last. */
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	for (set = r.attrs.part[PART_COMMUNITIES]; set.len > 0; set.len -= 4) {
 		uint32_t community = load32(set.data + set.len - 4);
 
@@ -75,19 +75,19 @@ outbound_objection(const struct profile *p, uint32_t route)
 }
 
 static uint32_t
-override_as(const struct profile *p, uint32_t route)
+override_as(const struct update_group_key *p, uint32_t attrset)
 {
 	static struct buf path;
-	struct route r;
+	struct attrset r;
 
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	if (!aspath_contains(r.attrs.part[PART_AS_PATH], p->overridden_as))
-		return route;
+		return attrset;
 	path.len = 0;
 	aspath_replace(&path, r.attrs.part[PART_AS_PATH], p->overridden_as,
 	    p->local_as);
 	r.attrs.part[PART_AS_PATH] = buf_span(&path);
-	return route_replace(route, &r);
+	return attrset_replace(attrset, &r);
 }
 
 /*
@@ -96,50 +96,52 @@ override_as(const struct profile *p, uint32_t route)
  * server forwards nothing, and a next hop that a rule asks for is left alone.
  */
 static uint32_t
-note_nexthop_link(const struct profile *p, uint32_t input, uint32_t route)
+note_nexthop_link(const struct update_group_key *p, uint32_t input,
+    uint32_t attrset)
 {
-	const struct packed_route *head = route_at(route);
-	struct route r;
+	const struct packed_attrset *head = attrset_at(attrset);
+	struct attrset r;
 
 	if (p->transparent || p->multihop ||
 	    p->table->family->keeps_nexthop_in_transit ||
 	    head->nexthop_mode == NEXTHOP_NO_MODIFY ||
-	    head->nexthop != route_at(input)->nexthop)
-		return route;
-	route_unpack(route, &r);
+	    head->nexthop != attrset_at(input)->nexthop)
+		return attrset;
+	attrset_unpack(attrset, &r);
 	r.extras.nexthop_link = nexthop_at(r.nexthop)->other_link;
-	return route_replace(route, &r);
+	return attrset_replace(attrset, &r);
 }
 
 uint32_t
-outbound_finish_external(const struct profile *p, uint32_t input,
-    uint32_t route)
+export_attrs_finish_external(const struct update_group_key *p, uint32_t input,
+    uint32_t attrset)
 {
-	uint32_t nexthop = route_at(route)->nexthop;
+	uint32_t nexthop = attrset_at(attrset)->nexthop;
 
 	if (nexthop != 0 && nexthop_at(nexthop)->other_link != 0)
-		route = note_nexthop_link(p, input, route);
-	return p->overridden_as != 0 ? override_as(p, route) : route;
+		attrset = note_nexthop_link(p, input, attrset);
+	return p->overridden_as != 0 ? override_as(p, attrset) : attrset;
 }
 
 /* Is a third party's next hop on the link that we share with the neighbor? */
 static bool
-is_on_shared_link(const struct side *side, uint32_t route,
+is_on_shared_link(const struct nexthop_ctx *side, uint32_t attrset,
     const struct addr *nexthop)
 {
 	uint32_t link;
 
 	if (!prefix_contains(&side->subnet, nexthop))
 		return false;
-	link = route_extras(route).nexthop_link;
+	link = attrset_extras(attrset).nexthop_link;
 	return link == 0 || link == side->ifindex;
 }
 
 /* Section 5.1.3: may the next hop that the route has be passed on? */
 static bool
-keeps_nexthop(const struct profile *p, const struct side *side, uint32_t route)
+keeps_nexthop(const struct update_group_key *p, const struct nexthop_ctx *side,
+    uint32_t attrset)
 {
-	const struct packed_route *r = route_at(route);
+	const struct packed_attrset *r = attrset_at(attrset);
 	const struct family *family = p->table->family;
 	const struct addr *addr;
 
@@ -151,7 +153,7 @@ keeps_nexthop(const struct profile *p, const struct side *side, uint32_t route)
 		return false;
 	if (family->keeps_nexthop_in_transit || r->nexthop_mode == NEXTHOP_SELF)
 		return family->keeps_nexthop_in_transit;
-	if (!p->ebgp && (r->flags & ROUTE_INTERNAL))
+	if (!p->ebgp && (r->flags & ATTRSET_INTERNAL))
 		return true; /* RFC 4456 section 10 */
 	if (addr_equal(addr, &side->remote))
 		return false;
@@ -160,41 +162,41 @@ keeps_nexthop(const struct profile *p, const struct side *side, uint32_t route)
 	if (p->multihop || side->subnet.af == AF_UNSPEC ||
 	    (!p->has_address && !p->has_link_local))
 		return r->nexthop_mode == NEXTHOP_NO_MODIFY;
-	return is_on_shared_link(side, route, addr);
+	return is_on_shared_link(side, attrset, addr);
 }
 
 /* RFC 8950 section 5: a reflector does not stand in for an IPv6 next hop. */
 static bool
-could_be_us(const struct profile *p, const struct packed_route *r)
+could_be_us(const struct update_group_key *p, const struct packed_attrset *r)
 {
 	const struct family *family = p->table->family;
 
 	if (r->nexthop == 0 || family->keeps_nexthop_in_transit)
 		return r->nexthop == 0;
-	return p->ebgp || !(r->flags & ROUTE_INTERNAL) ||
+	return p->ebgp || !(r->flags & ATTRSET_INTERNAL) ||
 	    r->nexthop_mode == NEXTHOP_SELF ||
 	    family_takes_nexthop(family, nexthop_at(r->nexthop)->addr.af,
 		p->ipv6_nexthops);
 }
 
 bool
-outbound_has_nexthop(const struct profile *p, uint32_t route)
+export_attrs_has_nexthop(const struct update_group_key *p, uint32_t attrset)
 {
-	static const struct side nowhere;
+	static const struct nexthop_ctx nowhere;
 	const struct family *family = p->table->family;
 
-	return (could_be_us(p, route_at(route)) &&
+	return (could_be_us(p, attrset_at(attrset)) &&
 		   (p->has_address || p->has_link_local)) ||
-	    family->safi == SAFI_FLOW || keeps_nexthop(p, &nowhere, route);
+	    family->safi == SAFI_FLOW || keeps_nexthop(p, &nowhere, attrset);
 }
 
 void
-outbound_nexthop(const struct profile *p, const struct side *side,
-    uint32_t route, struct routes *out)
+export_attrs_nexthop(const struct update_group_key *p,
+    const struct nexthop_ctx *side, uint32_t attrset, struct routes *out)
 {
-	const struct packed_route *r = route_at(route);
+	const struct packed_attrset *r = attrset_at(attrset);
 
-	if (keeps_nexthop(p, side, route)) {
+	if (keeps_nexthop(p, side, attrset)) {
 		out->nexthop = nexthop_at(r->nexthop)->addr;
 		out->link_local = (struct addr){ 0 };
 	} else {
@@ -206,26 +208,27 @@ outbound_nexthop(const struct profile *p, const struct side *side,
 }
 
 static void
-leave_our_as(const struct profile *p, struct route *r)
+leave_our_as(const struct update_group_key *p, struct attrset *r)
 {
 	static struct buf path;
 	struct span *part = r->attrs.part;
 
 	if (part[PART_EXT_COMMUNITIES].len > 0 && !(r->flags & ROUTE_STRIPPED))
-		route_cross_border(r, route_border_drops(p->transparent),
-		    (struct span){ 0 });
+		attrset_strip_nontransitive(r,
+		    attrset_border_drops(p->transparent), (struct span){ 0 });
 	part[PART_ORIGINATOR_ID] = part[PART_CLUSTER_LIST] = (struct span){ 0 };
 	if (p->transparent)
 		return;
 	path.len = 0;
 	aspath_prepend(&path, part[PART_AS_PATH], p->local_as, 1);
 	part[PART_AS_PATH] = buf_span(&path);
-	if (!(r->flags & ROUTE_OWN_MED) && !peer_is_local(r->source))
+	if (!(r->flags & ATTRSET_OWN_MED) && !peer_is_local(r->source))
 		r->attrs.has &= ~ATTRS_MED;
 }
 
 size_t
-outbound_encode(const struct profile *p, uint32_t route, struct buf *out)
+export_attrs_encode(const struct update_group_key *p, uint32_t attrset,
+    struct buf *out)
 {
 	static const struct addr blank = { .af = AF_INET };
 	const struct family *family = p->table->family;
@@ -235,10 +238,10 @@ outbound_encode(const struct profile *p, uint32_t route, struct buf *out)
 		    AF_INET6 :
 		    AF_INET,
 		.link_local.af = p->has_link_local ? AF_INET6 : AF_UNSPEC };
-	struct route r;
+	struct attrset r;
 	size_t used;
 
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	if (p->ebgp)
 		leave_our_as(p, &r);
 	else
@@ -252,14 +255,14 @@ outbound_encode(const struct profile *p, uint32_t route, struct buf *out)
 
 /* No type may appear twice in a message. */
 static bool
-has_attribute(uint32_t route, uint8_t type)
+has_attribute(uint32_t attrset, uint8_t type)
 {
 	struct attribute a;
-	struct route r;
+	struct attrset r;
 
-	if (route == 0 || !(route_at(route)->parts >> PART_OTHERS & 1))
+	if (attrset == 0 || !(attrset_at(attrset)->parts >> PART_OTHERS & 1))
 		return false;
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	for (struct cursor c = cursor_on(r.attrs.part[PART_OTHERS]);
 	     attribute_get(&c, &a);)
 		if (a.type == type)
@@ -273,7 +276,7 @@ has_attribute(uint32_t route, uint8_t type)
  * are valid all the same (section 6.3). The next hop is RFC 7600's dummy.
  */
 static void
-put_mandatory(const struct profile *p, struct buf *out)
+put_mandatory(const struct update_group_key *p, struct buf *out)
 {
 	static struct buf path;
 	struct addr dummy = addr_make(AF_INET, (uint8_t[]){ 192, 0, 0, 8 });
@@ -287,16 +290,16 @@ put_mandatory(const struct profile *p, struct buf *out)
 }
 
 size_t
-outbound_add_diagnostic(const struct profile *p, uint32_t route,
+export_attrs_add_diagnostic(const struct update_group_key *p, uint32_t attrset,
     struct span earlier, size_t room, struct buf *out)
 {
 	static struct buf value;
-	const struct global_conf *global = &p->rib->setup->config->global;
-	size_t reserved = outbound_nlri_max(p) + 4, before = out->len;
+	const struct global_conf *global = &p->rib->runtime->config->global;
+	size_t reserved = export_attrs_nlri_max(p) + 4, before = out->len;
 	struct diagnostic_element oldest;
 	struct cursor kept;
 
-	if (route == 0 && p->table->family->id == FAMILY_IPV4)
+	if (attrset == 0 && p->table->family->id == FAMILY_IPV4)
 		put_mandatory(p, out);
 	value.len = 0;
 	put_span(&value, earlier);
@@ -306,66 +309,67 @@ outbound_add_diagnostic(const struct profile *p, uint32_t route,
 	kept = cursor_on(buf_span(&value));
 	while (kept.left + reserved > room && diagnostic_get(&kept, &oldest))
 		continue;
-	if (kept.left > 0 && !has_attribute(route, global->diagnostic_code))
+	if (kept.left > 0 && !has_attribute(attrset, global->diagnostic_code))
 		attribute_put(out, ATTR_OPTIONAL, global->diagnostic_code,
 		    cursor_rest(&kept));
 	return room - (out->len - before);
 }
 
 size_t
-outbound_nlri_max(const struct profile *p)
+export_attrs_nlri_max(const struct update_group_key *p)
 {
 	return nlri_max(p->table->family) +
 	    (p->add_path != ADD_PATH_NO ? 4 : 0);
 }
 
 size_t
-outbound_room(const struct profile *p, uint32_t route)
+export_attrs_room(const struct update_group_key *p, uint32_t attrset)
 {
 	static struct buf trial;
 
 	/* A two-octet session is sent the path twice, so allow for double. */
-	if (2 * pool_at(&route_pool, route)->len + FIXED_OCTETS_MAX +
-		outbound_nlri_max(p) <=
+	if (2 * intern_at(&attrset_pool, attrset)->len + FIXED_OCTETS_MAX +
+		export_attrs_nlri_max(p) <=
 	    p->message_max)
 		return SIZE_MAX;
-	return outbound_encode(p, route, &trial);
+	return export_attrs_encode(p, attrset, &trial);
 }
 
 static bool
 same_payload(uint32_t a, uint32_t b)
 {
-	struct route x, y;
+	struct attrset x, y;
 
-	if (!(route_at(a)->flags & ROUTE_PAYLOAD))
+	if (!(attrset_at(a)->flags & ATTRSET_PAYLOAD))
 		return true;
-	route_unpack(a, &x);
-	route_unpack(b, &y);
+	attrset_unpack(a, &x);
+	attrset_unpack(b, &y);
 	return span_equal(x.payload, y.payload);
 }
 
 bool
-outbound_alike(const struct profile *p, uint32_t a, const struct profile *q,
-    uint32_t b)
+export_attrs_alike(const struct update_group_key *p, uint32_t a,
+    const struct update_group_key *q, uint32_t b)
 {
 	static struct buf first, second;
 
 	if (p->transparent == q->transparent &&
-	    route_at(a)->hops != route_at(b)->hops)
+	    attrset_at(a)->hops != attrset_at(b)->hops)
 		return false;
-	outbound_encode(p, a, &first);
-	outbound_encode(q, b, &second);
+	export_attrs_encode(p, a, &first);
+	export_attrs_encode(q, b, &second);
 	return span_equal(buf_span(&first), buf_span(&second)) &&
 	    same_payload(a, b);
 }
 
 bool
-outbound_same_nexthop(const struct profile *p, uint32_t a,
-    const struct profile *q, uint32_t b, const struct side *side)
+export_attrs_same_nexthop(const struct update_group_key *p, uint32_t a,
+    const struct update_group_key *q, uint32_t b,
+    const struct nexthop_ctx *side)
 {
 	struct routes x, y;
 
-	outbound_nexthop(p, side, a, &x);
-	outbound_nexthop(q, side, b, &y);
+	export_attrs_nexthop(p, side, a, &x);
+	export_attrs_nexthop(q, side, b, &y);
 	return addr_equal(&x.nexthop, &y.nexthop);
 }

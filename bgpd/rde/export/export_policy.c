@@ -9,51 +9,51 @@
 #include "bgpd/rde/policy/gshut.h"
 
 /* Prefixes that share one path mostly share the others, so each has a memo. */
-#define MEMOS 8
+#define FILTER_CACHES 8
 
-static struct memo memos[MEMOS];
-static uint32_t lent_fan;
+static struct filter_cache caches[FILTER_CACHES];
+static uint32_t lent_addpath_set;
 
 /* One prefix being put to one profile. */
-struct question {
-	const struct profile *profile;
-	const struct entry *entry;
+struct export_ctx {
+	const struct update_group_key *group_key;
+	const struct rib_entry *entry;
 	uint32_t id;
 	struct prefix prefix;
 	uint32_t best;
-	struct trace trace;
-	const char *objection; /* to the last route tried, beyond the rules */
+	struct prefix_deps deps;
+	const char *deny_reason; /* to the last route tried, beyond the rules */
 };
 
 static void
-depends_on_more_than_route(struct question *q)
+depends_on_more_than_route(struct export_ctx *q)
 {
-	q->trace.count = TRACE_MAX + 1;
+	q->deps.count = PREFIX_DEPS_MAX + 1;
 }
 
 /* RFC 4271 section 9.2: a route that fits no message is not advertised. */
 static bool
-fits(struct question *q, uint32_t route)
+fits(struct export_ctx *q, uint32_t attrset)
 {
 	static struct log_limit limit;
 	static struct buf scratch;
-	const struct profile *p = q->profile;
+	const struct update_group_key *p = q->group_key;
 	const struct family *family = p->table->family;
 	const uint8_t *key = entry_at(p->table, q->id)->key;
-	size_t room = outbound_room(p, route);
+	size_t room = export_attrs_room(p, attrset);
 	uint8_t whole[KEY_MAX];
 
-	if (room >= outbound_nlri_max(p))
+	if (room >= export_attrs_nlri_max(p))
 		return true;
 	depends_on_more_than_route(q);
 	scratch.len = 0;
-	nlri_put(family, &scratch, route_nlri(route, family, key, whole));
-	if (room + nlri_max(family) >= scratch.len + outbound_nlri_max(p))
+	nlri_put(family, &scratch, attrset_nlri(attrset, family, key, whole));
+	if (room + nlri_max(family) >= scratch.len + export_attrs_nlri_max(p))
 		return true;
-	q->objection = "its attributes do not fit in a message";
+	q->deny_reason = "its attributes do not fit in a message";
 	scratch.len = 0;
 	key_describe(&scratch, family, key);
-	if (!p->rib->setup->on_trial && log_allowed(&limit))
+	if (!p->rib->runtime->is_dryrun && log_allowed(&limit))
 		log_warn("%s is withheld: its attributes do not fit a message "
 			 "of %u octets",
 		    buf_string(&scratch), p->message_max);
@@ -61,179 +61,187 @@ fits(struct question *q, uint32_t route)
 }
 
 static uint32_t
-filter(struct question *q, const struct subject *subject, uint32_t route)
+filter(struct export_ctx *q, const struct filter_ctx *subject, uint32_t attrset)
 {
-	return filter_run(q->profile->program, subject, route, &q->prefix,
-	    &q->trace);
+	return filter_run(q->group_key->program, subject, attrset, &q->prefix,
+	    &q->deps);
 }
 
 /* For `rde evaluate all`: the next best that the rules allow becomes *input. */
 static uint32_t
-stand_in(struct question *q, const struct subject *subject, uint32_t *input)
+next_best(struct export_ctx *q, const struct filter_ctx *subject,
+    uint32_t *input)
 {
 	const struct path *p;
-	uint32_t route = 0;
+	uint32_t attrset = 0;
 
 	depends_on_more_than_route(q);
-	ranking_begin(q->entry, &q->profile->rib->setup->config->global);
-	while (route == 0 && (p = ranking_next()) != NULL)
+	ranking_begin(q->entry, &q->group_key->rib->runtime->config->global);
+	while (attrset == 0 && (p = ranking_next()) != NULL)
 		if ((*input = p->accepted) != q->best)
-			route = filter(q, subject, *input);
-	return route;
+			attrset = filter(q, subject, *input);
+	return attrset;
 }
 
 /* Returns a reference. */
 static uint32_t
-route_for(struct question *q, const struct subject *subject)
+attrset_for(struct export_ctx *q, const struct filter_ctx *subject)
 {
-	const struct profile *profile = q->profile;
-	uint32_t input = q->best, route;
+	const struct update_group_key *group_key = q->group_key;
+	uint32_t input = q->best, attrset;
 
-	q->objection = outbound_objection(profile, input);
-	if (q->objection != NULL && !profile->evaluate_all)
+	q->deny_reason = export_deny_reason(group_key, input);
+	if (q->deny_reason != NULL && !group_key->evaluate_all)
 		return 0;
-	route = filter(q, subject, input);
-	if (route == 0 && profile->evaluate_all) {
-		route = stand_in(q, subject, &input);
-		q->objection = route != 0 ? outbound_objection(profile, input) :
-					    NULL;
+	attrset = filter(q, subject, input);
+	if (attrset == 0 && group_key->evaluate_all) {
+		attrset = next_best(q, subject, &input);
+		q->deny_reason = attrset != 0 ?
+		    export_deny_reason(group_key, input) :
+		    NULL;
 	}
-	if (route != 0 && !profile->ebgp &&
-	    (route_at(route)->flags & ROUTE_INTERNAL))
-		route = reflect_route(profile->rib->setup->config, route);
-	if (route != 0 && profile->ebgp)
-		route = outbound_finish_external(profile, input, route);
-	if (route != 0 && profile->role != ROLE_NONE)
-		route = role_export(profile->role, profile->local_as, route);
-	if (route != 0 && profile->graceful_shutdown)
-		route = drain_route(route);
-	if (route != 0 && q->objection == NULL &&
-	    !outbound_has_nexthop(profile, route))
-		q->objection =
-		    profile->table->family->keeps_nexthop_in_transit &&
-			route_at(route)->nexthop != 0 ?
+	if (attrset != 0 && !group_key->ebgp &&
+	    (attrset_at(attrset)->flags & ATTRSET_INTERNAL))
+		attrset = reflect_route(group_key->rib->runtime->config,
+		    attrset);
+	if (attrset != 0 && group_key->ebgp)
+		attrset = export_attrs_finish_external(group_key, input,
+		    attrset);
+	if (attrset != 0 && group_key->role != ROLE_NONE)
+		attrset = otc_export(group_key->role, group_key->local_as,
+		    attrset);
+	if (attrset != 0 && group_key->graceful_shutdown)
+		attrset = gshut_apply(attrset);
+	if (attrset != 0 && q->deny_reason == NULL &&
+	    !export_attrs_has_nexthop(group_key, attrset))
+		q->deny_reason =
+		    group_key->table->family->keeps_nexthop_in_transit &&
+			attrset_at(attrset)->nexthop != 0 ?
 		    "its next hop cannot be passed on, nor can we take its place" :
 		    "we have no address to be its next hop";
-	if (route == 0 || (q->objection == NULL && fits(q, route)))
-		return route;
-	route_release(route);
+	if (attrset == 0 || (q->deny_reason == NULL && fits(q, attrset)))
+		return attrset;
+	attrset_release(attrset);
 	return 0;
 }
 
 /* Runs the filter for anyone, and then for each neighboring AS it named. */
 static uint32_t
-answer(struct question *q)
+answer(struct export_ctx *q)
 {
 	static struct as_list named;
-	static VEC(struct exception) list;
-	struct subject subject = { q->profile->neighbor_as,
-		q->profile->local_as, .named = &named,
-		.family = q->profile->table->family->id };
+	static VEC(struct adjout_item) list;
+	struct filter_ctx subject = { q->group_key->neighbor_as,
+		q->group_key->local_as, .named = &named,
+		.family = q->group_key->table->family->id };
 	uint32_t usual;
 
 	named.count = list.count = 0;
-	usual = route_for(q, &subject);
+	usual = attrset_for(q, &subject);
 	if (named.count == 0)
 		return usual;
 
-	VEC_PUSH(&list, (struct exception){ 0, usual });
+	VEC_PUSH(&list, (struct adjout_item){ 0, usual });
 	qsort(named.items, named.count, sizeof(*named.items), compare_u32);
 	VEC_FOREACH(as, &named) {
-		uint32_t route;
+		uint32_t attrset;
 
 		if (*as == subject.neighbor_as || peer_first_of_as(*as) == NULL)
 			continue;
 		subject.neighbor_as = *as;
 		task_count_item();
-		if ((route = route_for(q, &subject)) != usual)
-			VEC_PUSH(&list, (struct exception){ *as, route });
+		if ((attrset = attrset_for(q, &subject)) != usual)
+			VEC_PUSH(&list, (struct adjout_item){ *as, attrset });
 		else
-			route_release(route);
+			attrset_release(attrset);
 	}
-	return list.count > 1 ? outcome_intern(list.items, list.count) : usual;
+	return list.count > 1 ? adjout_intern(list.items, list.count) : usual;
 }
 
 static bool
-is_summarized(const struct profile *profile, uint32_t id)
+is_summarized(const struct update_group_key *group_key, uint32_t id)
 {
-	const struct config *config = profile->rib->setup->config;
+	const struct config *config = group_key->rib->runtime->config;
 	struct prefix prefix;
 
-	if (config->aggregates.count == 0 || profile->rib->index != 0 ||
-	    !family_is_unicast(profile->table->family))
+	if (config->aggregates.count == 0 || group_key->rib->index != 0 ||
+	    !family_is_unicast(group_key->table->family))
 		return false;
-	prefix = entry_prefix(profile->table, id);
+	prefix = entry_prefix(group_key->table, id);
 	return aggregate_hides(config, &prefix);
 }
 
 /* The route that the filters are given, if any. */
 static uint32_t
-offer(const struct profile *profile, uint32_t id, const struct entry *e)
+offer(const struct update_group_key *group_key, uint32_t id,
+    const struct rib_entry *e)
 {
 	static uint32_t own_default;
 
-	if (profile->export_mode == EXPORT_NONE)
+	if (group_key->export_mode == EXPORT_NONE)
 		return 0;
-	if (profile->export_mode != EXPORT_DEFAULT_ROUTE)
-		return is_summarized(profile, id) ? 0 : entry_best(e);
+	if (group_key->export_mode != EXPORT_DEFAULT_ROUTE)
+		return is_summarized(group_key, id) ? 0 : entry_best(e);
 	if (own_default == 0)
-		own_default = route_intern(&(struct route){
+		own_default = attrset_intern(&(struct attrset){
 		    .attrs.localpref = DEFAULT_LOCAL_PREF,
 		    .source = PEER_CONFIG });
 	return id == DEFAULT_ENTRY &&
-		family_is_unicast(profile->table->family) ?
+		family_is_unicast(group_key->table->family) ?
 	    own_default :
 	    0;
 }
 
 /* The outcome is lent. */
 static inline uint32_t
-recall(const struct profile *profile, uint32_t id, const struct entry *e,
-    uint32_t route, struct memo *memo)
+recall(const struct update_group_key *group_key, uint32_t id,
+    const struct rib_entry *e, uint32_t attrset, struct filter_cache *cache)
 {
-	struct prefix prefix = entry_prefix(profile->table, id);
-	uint32_t outcome;
+	struct prefix prefix = entry_prefix(group_key->table, id);
+	uint32_t adjout;
 
-	if (!memo_find(memo, route, &prefix, &outcome)) {
-		struct question q = { profile, e, id, prefix, .best = route };
+	if (!filter_cache_find(cache, attrset, &prefix, &adjout)) {
+		struct export_ctx q = { group_key, e, id, prefix,
+			.best = attrset };
 
-		memo->release = outcome_release;
-		outcome = answer(&q);
-		memo_add(memo, route, &q.trace, outcome);
+		cache->release = adjout_release;
+		adjout = answer(&q);
+		filter_cache_add(cache, attrset, &q.deps, adjout);
 	}
-	return outcome;
+	return adjout;
 }
 
 /* A fan that is being made. */
-struct fanning {
-	const struct profile *profile;
+struct addpath_set_builder {
+	const struct update_group_key *group_key;
 	uint32_t id;
-	const struct entry *entry;
+	const struct rib_entry *entry;
 	size_t tried;
 };
 
-static VEC(struct exception) fan;
+static VEC(struct adjout_item) addpath_set;
 
 /* Says whether any neighbor is to have it. */
 static bool
-add_to_fan(struct fanning *f, uint32_t route)
+add_to_addpath_set(struct addpath_set_builder *f, uint32_t attrset)
 {
-	uint32_t outcome = recall(f->profile, f->id, f->entry, route,
-	    &memos[f->tried++ % MEMOS]);
+	uint32_t adjout = recall(f->group_key, f->id, f->entry, attrset,
+	    &caches[f->tried++ % FILTER_CACHES]);
 
 	task_count_item();
-	outcome_hold(outcome);
-	if (outcome != 0)
-		VEC_PUSH(&fan,
-		    (struct exception){ route_path_number(route), outcome });
-	return outcome != 0;
+	adjout_hold(adjout);
+	if (adjout != 0)
+		VEC_PUSH(&addpath_set,
+		    (struct adjout_item){ attrset_path_number(attrset),
+			adjout });
+	return adjout != 0;
 }
 
 static bool
-is_among_best(enum add_path_mode mode, enum standing s)
+is_among_best(enum add_path_mode mode, enum path_status s)
 {
-	if (s == BEST || mode == ADD_PATH_BEST)
-		return s == BEST;
+	if (s == PATH_IS_BEST || mode == ADD_PATH_BEST)
+		return s == PATH_IS_BEST;
 	return s >= LOST_AGE ||
 	    (mode == ADD_PATH_AS_WIDE_BEST &&
 		(s == LOST_IGP_METRIC || s == LOST_COST_IGP));
@@ -241,123 +249,133 @@ is_among_best(enum add_path_mode mode, enum standing s)
 
 /* A path that the rules deny to everyone takes no place. */
 static void
-add_best_paths(struct fanning *f)
+add_best_paths(struct addpath_set_builder *f)
 {
-	const struct profile *profile = f->profile;
-	size_t most = profile->add_path_max != 0 ? profile->add_path_max :
-						   SIZE_MAX;
-	size_t spares = profile->add_path_plus;
+	const struct update_group_key *group_key = f->group_key;
+	size_t most = group_key->add_path_max != 0 ? group_key->add_path_max :
+						     SIZE_MAX;
+	size_t spares = group_key->add_path_plus;
 	const struct path *p;
 
-	ranking_begin(f->entry, &profile->rib->setup->config->global);
-	while (fan.count <= most && (p = ranking_next()) != NULL) {
-		if (is_among_best(profile->add_path, p->standing))
-			add_to_fan(f, p->accepted);
+	ranking_begin(f->entry, &group_key->rib->runtime->config->global);
+	while (addpath_set.count <= most && (p = ranking_next()) != NULL) {
+		if (is_among_best(group_key->add_path, p->status))
+			add_to_addpath_set(f, p->accepted);
 		else if (spares > 0)
-			spares -= add_to_fan(f, p->accepted);
-		else if (profile->add_path == ADD_PATH_BEST)
+			spares -= add_to_addpath_set(f, p->accepted);
+		else if (group_key->add_path == ADD_PATH_BEST)
 			break;
 	}
 }
 
 /* A path that moves to a new next hop must not blink. */
 static bool
-awaits_nexthop(const struct entry *e)
+awaits_nexthop(const struct rib_entry *e)
 {
 	PATH_FOREACH(p, e)
-		if (p->standing == OUT_NEXTHOP &&
-		    nexthop_at(route_at(p->accepted)->nexthop)->reach ==
+		if (p->status == OUT_NEXTHOP &&
+		    nexthop_at(attrset_at(p->accepted)->nexthop)->reach ==
 			REACH_ASKED)
 			return true;
 	return false;
 }
 
 static bool
-fan_due(struct fanning *f, uint32_t best, uint32_t *outcome)
+addpath_set_due(struct addpath_set_builder *f, uint32_t best, uint32_t *adjout)
 {
-	const struct profile *profile = f->profile;
+	const struct update_group_key *group_key = f->group_key;
 
 	if (awaits_nexthop(f->entry))
 		return false;
-	fan.count = 0;
-	VEC_PUSH(&fan, (struct exception){ FAN_HEAD, 0 });
-	if (profile->export_mode == EXPORT_DEFAULT_ROUTE)
-		add_to_fan(f, best);
-	else if (profile->add_path != ADD_PATH_ALL)
+	addpath_set.count = 0;
+	VEC_PUSH(&addpath_set, (struct adjout_item){ ADDPATH_SET_HEAD, 0 });
+	if (group_key->export_mode == EXPORT_DEFAULT_ROUTE)
+		add_to_addpath_set(f, best);
+	else if (group_key->add_path != ADD_PATH_ALL)
 		add_best_paths(f);
 	else
 		PATH_FOREACH(p, f->entry)
-			if (standing_is_valid(p->standing))
-				add_to_fan(f, p->accepted);
-	qsort(fan.items + 1, fan.count - 1, sizeof(*fan.items), compare_u32);
-	*outcome = fan.count > 1 ? outcome_intern(fan.items, fan.count) : 0;
-	outcome_release(lent_fan);
-	lent_fan = *outcome;
+			if (path_status_is_valid(p->status))
+				add_to_addpath_set(f, p->accepted);
+	qsort(addpath_set.items + 1, addpath_set.count - 1,
+	    sizeof(*addpath_set.items), compare_u32);
+	*adjout = addpath_set.count > 1 ?
+	    adjout_intern(addpath_set.items, addpath_set.count) :
+	    0;
+	adjout_release(lent_addpath_set);
+	lent_addpath_set = *adjout;
 	return true;
 }
 
 bool
-outcome_due(const struct profile *profile, uint32_t id, uint32_t *outcome)
+export_policy_apply(const struct update_group_key *group_key, uint32_t id,
+    uint32_t *adjout)
 {
-	const struct entry *e = rib_entry(profile->rib, profile->table, id);
-	uint32_t best = e != NULL ? offer(profile, id, e) : 0;
+	const struct rib_entry *e = rib_view_entry(group_key->rib,
+	    group_key->table, id);
+	uint32_t best = e != NULL ? offer(group_key, id, e) : 0;
 
-	*outcome = 0;
+	*adjout = 0;
 	if (best == 0)
 		return e != NULL;
-	if (profile->add_path != ADD_PATH_NO)
-		return fan_due(&(struct fanning){ profile, id, e, 0 }, best,
-		    outcome);
-	*outcome = recall(profile, id, e, best, memos);
+	if (group_key->add_path != ADD_PATH_NO)
+		return addpath_set_due(&(struct addpath_set_builder){ group_key,
+					   id, e, 0 },
+		    best, adjout);
+	*adjout = recall(group_key, id, e, best, caches);
 	return true;
 }
 
 static const char *
-why_no_offer(const struct profile *profile, uint32_t id)
+why_no_offer(const struct update_group_key *group_key, uint32_t id)
 {
-	if (profile->export_mode == EXPORT_NONE)
+	if (group_key->export_mode == EXPORT_NONE)
 		return "it is sent nothing (export none)";
-	if (profile->export_mode == EXPORT_DEFAULT_ROUTE)
+	if (group_key->export_mode == EXPORT_DEFAULT_ROUTE)
 		return "it is sent only a default route (export default-route)";
-	if (is_summarized(profile, id))
+	if (is_summarized(group_key, id))
 		return "it lies within an aggregate that is summary-only";
-	return profile->rib->stored ? "no path is usable" :
-				      "no path is usable in the neighbor's RIB";
+	return group_key->rib->stored ?
+	    "no path is usable" :
+	    "no path is usable in the neighbor's RIB";
 }
 
 uint32_t
-outcome_explain(const struct profile *profile, uint32_t id,
-    const struct peer *peer, struct observer *observer, const char **objection)
+export_policy_explain(const struct update_group_key *group_key, uint32_t id,
+    const struct peer *peer, struct observer *observer,
+    const char **deny_reason)
 {
 	static const char own[] = "the route is the neighbor's own";
-	struct subject subject = { peer->session.remote_as, profile->local_as,
-		.observer = observer, .family = profile->table->family->id };
-	struct question q = { profile,
-		rib_entry(profile->rib, profile->table, id), id,
-		.prefix = entry_prefix(profile->table, id) };
-	uint32_t route = 0;
+	struct filter_ctx subject = { peer->session.remote_as,
+		group_key->local_as, .observer = observer,
+		.family = group_key->table->family->id };
+	struct export_ctx q = { group_key,
+		rib_view_entry(group_key->rib, group_key->table, id), id,
+		.prefix = entry_prefix(group_key->table, id) };
+	uint32_t attrset = 0;
 
-	if (q.entry == NULL || (q.best = offer(profile, id, q.entry)) == 0)
-		q.objection = why_no_offer(profile, id);
-	else if (route_at(q.best)->source == peer->id && !profile->evaluate_all)
-		q.objection = own;
+	if (q.entry == NULL || (q.best = offer(group_key, id, q.entry)) == 0)
+		q.deny_reason = why_no_offer(group_key, id);
+	else if (attrset_at(q.best)->source == peer->id &&
+	    !group_key->evaluate_all)
+		q.deny_reason = own;
 	else
-		route = route_for(&q, &subject);
-	if (route != 0 && route_at(route)->source == peer->id) {
-		route_assign(&route, 0);
-		q.objection = own;
+		attrset = attrset_for(&q, &subject);
+	if (attrset != 0 && attrset_at(attrset)->source == peer->id) {
+		attrset_assign(&attrset, 0);
+		q.deny_reason = own;
 	}
-	*objection = q.objection;
-	rib_rest();
-	return route;
+	*deny_reason = q.deny_reason;
+	import_flush_cache();
+	return attrset;
 }
 
 void
-outcome_rest(void)
+export_flush_cache(void)
 {
-	for (size_t i = 0; i < MEMOS; i++)
-		memo_clear(&memos[i]);
-	outcome_release(lent_fan);
-	lent_fan = 0;
-	rib_rest();
+	for (size_t i = 0; i < FILTER_CACHES; i++)
+		filter_cache_clear(&caches[i]);
+	adjout_release(lent_addpath_set);
+	lent_addpath_set = 0;
+	import_flush_cache();
 }

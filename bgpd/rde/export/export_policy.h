@@ -6,17 +6,18 @@
 #include "bgpd/rde/export/update_group_key.h"
 
 /*
- * What is due now, lent until the next call or outcome_rest(). False if the RIB
- * cannot say yet; see rib_entry().
+ * What is due now, lent until the next call or export_flush_cache(). False if
+ * the RIB cannot say yet; see rib_view_entry().
  */
-bool outcome_due(const struct profile *, uint32_t entry, uint32_t *outcome);
+bool export_policy_apply(const struct update_group_key *, uint32_t entry,
+    uint32_t *adjout);
 
 /*
  * A reference to the route that one neighbor is due, found by the same steps.
  * If there is none, *objection says why, or is NULL if the rules denied it.
  */
-uint32_t outcome_explain(const struct profile *, uint32_t entry,
-    const struct peer *, struct observer *, const char **objection);
+uint32_t export_policy_explain(const struct update_group_key *, uint32_t entry,
+    const struct peer *, struct observer *, const char **deny_reason);
 
 /* Call it before turning to another profile, or letting the tables change. */
-void outcome_rest(void);
+void export_flush_cache(void);

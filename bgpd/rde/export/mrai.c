@@ -27,9 +27,9 @@ arm(struct event *timer, uint64_t at)
 
 /* A prefix waits for every tick, though the first may come at once. */
 static void
-start_tick(struct pacer *p)
+start_tick(struct mrai *p)
 {
-	double ms = 1000.0 * p->profile->advertisement_interval;
+	double ms = 1000.0 * p->group_key->advertisement_interval;
 
 	p->tick_at = clock_ms() +
 	    between(ms * JITTER_FLOOR / (GENERATIONS - 1) + 1,
@@ -40,17 +40,17 @@ start_tick(struct pacer *p)
 static void
 try_again(int fd UNUSED, short what UNUSED, void *arg)
 {
-	struct pacer *p = arg;
+	struct mrai *p = arg;
 
 	if (p->waiting.count == 0)
 		return;
-	bitmap_add(&p->watcher->dirty, &p->waiting);
+	bitmap_add(&p->subscriber->dirty, &p->waiting);
 	bitmap_free(&p->waiting);
-	task_wake(&p->watcher->task);
+	task_wake(&p->subscriber->task);
 }
 
 static bool
-remembers_any(const struct pacer *p)
+remembers_any(const struct mrai *p)
 {
 	for (size_t i = 0; i < GENERATIONS; i++)
 		if (p->recent[i].pages.count > 0)
@@ -61,81 +61,82 @@ remembers_any(const struct pacer *p)
 static void
 on_tick(int fd, short what, void *arg)
 {
-	struct pacer *p = arg;
+	struct mrai *p = arg;
 
-	ledger_discard(&p->recent[GENERATIONS - 1]);
+	prefix_map_discard(&p->recent[GENERATIONS - 1]);
 	memmove(p->recent + 1, p->recent,
 	    sizeof(p->recent) - sizeof(*p->recent));
-	p->recent[0] = (struct ledger){ .table = p->profile->table };
+	p->recent[0] = (struct prefix_map){ .table = p->group_key->table };
 	if (remembers_any(p))
 		start_tick(p);
 	else
 		p->first_pass_until = 0;
 	try_again(fd, what, p);
-	task_wake(&p->watcher->task); /* it may be time to merge */
+	task_wake(&p->subscriber->task); /* it may be time to merge */
 }
 
 /* A timer goes on where the other's is, unless its interval is now shorter. */
 static void
-take_over_timers(struct pacer *p, const struct pacer *from)
+take_over_timers(struct mrai *p, const struct mrai *from)
 {
-	const struct profile *profile = p->profile;
+	const struct update_group_key *group_key = p->group_key;
 	uint64_t now = clock_ms();
 
 	if (remembers_any(p) && !is_pending(p->tick)) {
 		p->tick_at = MIN(from->tick_at,
 		    now +
-			1000UL * profile->advertisement_interval / GENERATIONS);
+			1000UL * group_key->advertisement_interval /
+			    GENERATIONS);
 		arm(p->tick, p->tick_at);
 	}
 	if (is_pending(from->origination) && !is_pending(p->origination)) {
 		p->origination_at = MIN(from->origination_at,
-		    now + 1000UL * profile->origination_interval);
+		    now + 1000UL * group_key->origination_interval);
 		arm(p->origination, p->origination_at);
 	}
 	p->originating |= from->originating;
 }
 
 void
-pacer_init(struct pacer *p, const struct profile *profile,
-    struct watcher *watcher, const struct pacer *from)
+mrai_init(struct mrai *p, const struct update_group_key *group_key,
+    struct rib_subscriber *subscriber, const struct mrai *from)
 {
-	*p = (struct pacer){ profile, .watcher = watcher };
+	*p = (struct mrai){ group_key, .subscriber = subscriber };
 	if (from != NULL)
-		bitmap_add(&watcher->dirty, &from->waiting);
-	if (!pacer_is_on(p))
+		bitmap_add(&subscriber->dirty, &from->waiting);
+	if (!mrai_is_on(p))
 		return;
 	p->tick = loop_event(-1, 0, on_tick, p);
 	p->origination = loop_event(-1, 0, try_again, p);
 	for (size_t i = 0; i < GENERATIONS; i++)
-		p->recent[i].table = profile->table;
-	if (from == NULL || !pacer_is_on(from))
+		p->recent[i].table = group_key->table;
+	if (from == NULL || !mrai_is_on(from))
 		return;
 	for (size_t i = 0;
-	     profile->advertisement_interval != 0 && i < GENERATIONS; i++)
-		ledger_copy(&p->recent[i], &from->recent[i]);
+	     group_key->advertisement_interval != 0 && i < GENERATIONS; i++)
+		prefix_map_copy(&p->recent[i], &from->recent[i]);
 	if (remembers_any(p))
 		p->first_pass_until = from->first_pass_until;
 	take_over_timers(p, from);
 }
 
 void
-pacer_free(struct pacer *p)
+mrai_free(struct mrai *p)
 {
-	if (!pacer_is_on(p))
+	if (!mrai_is_on(p))
 		return;
 	event_free(p->tick);
 	event_free(p->origination);
 	bitmap_free(&p->waiting);
 	for (size_t i = 0; i < GENERATIONS; i++)
-		ledger_discard(&p->recent[i]);
+		prefix_map_discard(&p->recent[i]);
 }
 
 bool
-pacer_holds(struct pacer *p, uint32_t entry)
+mrai_holds(struct mrai *p, uint32_t entry)
 {
 	for (size_t i = 0; i < GENERATIONS; i++) {
-		if (ledger_get(&p->recent[i], entry) != 0) {
+		if (prefix_map_get(&p->recent[i], entry) != 0) {
 			bitmap_set(&p->waiting, entry);
 			return true;
 		}
@@ -146,36 +147,38 @@ pacer_holds(struct pacer *p, uint32_t entry)
 
 /* A route that stands for the outcome, or 0. */
 static uint32_t
-route_of(uint32_t outcome)
+attrset_of(uint32_t adjout)
 {
-	struct fan_walk first = fan_walk(0, outcome);
-	struct outcome o = outcome_open(fan_next(&first) ? first.to : 0);
+	struct addpath_set_walk first = addpath_set_walk(0, adjout);
+	struct adjout_entry o = adjout_open(addpath_set_next(&first) ?
+		first.to :
+		0);
 
-	return o.usual != 0 || o.count == 0 ? o.usual : o.exceptions->route;
+	return o.usual != 0 || o.count == 0 ? o.usual : o.exceptions->attrset;
 }
 
 static bool
-is_from_our_as(uint32_t route)
+is_from_our_as(uint32_t attrset)
 {
-	return route != 0 &&
-	    (peer_is_local(route_at(route)->source) ||
-		route_at(route)->hops == 0);
+	return attrset != 0 &&
+	    (peer_is_local(attrset_at(attrset)->source) ||
+		attrset_at(attrset)->hops == 0);
 }
 
 /* A new aggregate cannot wait: what it stands for may be withdrawn already. */
 static bool
-is_origination(const struct pacer *p, uint32_t from, uint32_t to)
+is_origination(const struct mrai *p, uint32_t from, uint32_t to)
 {
-	uint32_t had = route_of(from), due = route_of(to);
+	uint32_t had = attrset_of(from), due = attrset_of(to);
 
-	if (p->profile->origination_interval == 0 ||
-	    (had == 0 && due != 0 && route_at(due)->source == PEER_AGGREGATE))
+	if (p->group_key->origination_interval == 0 ||
+	    (had == 0 && due != 0 && attrset_at(due)->source == PEER_AGGREGATE))
 		return false;
 	return is_from_our_as(had) || is_from_our_as(due);
 }
 
 bool
-pacer_holds_change(struct pacer *p, uint32_t entry, uint32_t from, uint32_t to)
+mrai_holds_change(struct mrai *p, uint32_t entry, uint32_t from, uint32_t to)
 {
 	if (!is_pending(p->origination) || !is_origination(p, from, to))
 		return false;
@@ -185,25 +188,25 @@ pacer_holds_change(struct pacer *p, uint32_t entry, uint32_t from, uint32_t to)
 
 /* A generation holds the entry, so a prefix that is withdrawn keeps its id. */
 void
-pacer_note_sent(struct pacer *p, uint32_t entry, uint32_t from, uint32_t to)
+mrai_note_sent(struct mrai *p, uint32_t entry, uint32_t from, uint32_t to)
 {
 	p->originating |= is_origination(p, from, to);
-	if (p->profile->advertisement_interval == 0)
+	if (p->group_key->advertisement_interval == 0)
 		return;
-	ledger_set(&p->recent[0], entry, to != 0 ? to : from);
+	prefix_map_set(&p->recent[0], entry, to != 0 ? to : from);
 	if (!is_pending(p->tick))
 		start_tick(p);
 }
 
 void
-pacer_rest(struct pacer *p, bool after_first_pass)
+mrai_idle(struct mrai *p, bool after_first_pass)
 {
-	double ms = 1000.0 * p->profile->origination_interval;
+	double ms = 1000.0 * p->group_key->origination_interval;
 
 	if (after_first_pass && remembers_any(p))
 		p->first_pass_until = clock_ms() +
-		    1000UL * p->profile->advertisement_interval;
-	if (p->originating && pacer_is_on(p)) {
+		    1000UL * p->group_key->advertisement_interval;
+	if (p->originating && mrai_is_on(p)) {
 		p->origination_at = clock_ms() + between(ms * JITTER_FLOOR, ms);
 		arm(p->origination, p->origination_at);
 	}
@@ -211,17 +214,17 @@ pacer_rest(struct pacer *p, bool after_first_pass)
 }
 
 bool
-pacer_may_merge(const struct pacer *p)
+mrai_may_merge(const struct mrai *p)
 {
 	return p->first_pass_until == 0 || p->first_pass_until <= clock_ms();
 }
 
 void
-pacer_absorb(struct pacer *p, const struct pacer *other)
+mrai_absorb(struct mrai *p, const struct mrai *other)
 {
-	if (!pacer_is_on(p))
+	if (!mrai_is_on(p))
 		return;
 	for (size_t i = 0; i < GENERATIONS; i++)
-		ledger_add(&p->recent[i], &other->recent[i]);
+		prefix_map_add(&p->recent[i], &other->recent[i]);
 	take_over_timers(p, other);
 }

@@ -10,11 +10,11 @@
 
 #define GENERATIONS 5
 
-struct pacer {
-	const struct profile *profile;
-	struct watcher *watcher;
+struct mrai {
+	const struct update_group_key *group_key;
+	struct rib_subscriber *subscriber;
 
-	struct ledger recent[GENERATIONS]; /* the youngest first */
+	struct prefix_map recent[GENERATIONS]; /* the youngest first */
 	struct event *tick;
 	uint64_t tick_at; /* in clock_ms() */
 
@@ -29,29 +29,28 @@ struct pacer {
 };
 
 /* `from` is that of a group which this one is a fork of, or NULL. */
-void pacer_init(struct pacer *, const struct profile *, struct watcher *,
-    const struct pacer *from);
-void pacer_free(struct pacer *);
+void mrai_init(struct mrai *, const struct update_group_key *,
+    struct rib_subscriber *, const struct mrai *from);
+void mrai_free(struct mrai *);
 
 /* Must the entry wait, whatever has become of it? If so, it is kept waiting. */
-bool pacer_holds(struct pacer *, uint32_t entry);
+bool mrai_holds(struct mrai *, uint32_t entry);
 
 /* The same for one change of outcome; and word that one has been sent. */
-bool pacer_holds_change(struct pacer *, uint32_t entry, uint32_t from,
+bool mrai_holds_change(struct mrai *, uint32_t entry, uint32_t from,
     uint32_t to);
-void pacer_note_sent(struct pacer *, uint32_t entry, uint32_t from,
-    uint32_t to);
+void mrai_note_sent(struct mrai *, uint32_t entry, uint32_t from, uint32_t to);
 
 /* The group has nothing left that it may send. */
-void pacer_rest(struct pacer *, bool after_first_pass);
+void mrai_idle(struct mrai *, bool after_first_pass);
 
 /* For a merger: whatever either group has sent lately is then recent. */
-bool pacer_may_merge(const struct pacer *);
-void pacer_absorb(struct pacer *, const struct pacer *other);
+bool mrai_may_merge(const struct mrai *);
+void mrai_absorb(struct mrai *, const struct mrai *other);
 
 static inline bool
-pacer_is_on(const struct pacer *p)
+mrai_is_on(const struct mrai *p)
 {
-	return p->profile->advertisement_interval != 0 ||
-	    p->profile->origination_interval != 0;
+	return p->group_key->advertisement_interval != 0 ||
+	    p->group_key->origination_interval != 0;
 }

@@ -13,118 +13,124 @@
 #define BACKLOG_BEHIND (4096 * 1024UL)
 
 /* While kin are being sent the table, newcomers gather for this long. */
-#define PATIENCE_MS 500
+#define COALESCE_MS 500
 
-struct kin {
-	LIST_ENTRY(kin) link;
-	LIST_HEAD(, group) groups;
+struct update_group {
+	LIST_ENTRY(update_group) link;
+	LIST_HEAD(, update_subgroup) groups;
 };
 
-size_t group_count;
+size_t subgroup_count;
 
-static LIST_HEAD(, kin) all_kin;
+static LIST_HEAD(, update_group) update_groups;
 static uint64_t generations;
 
-static struct kin *
-kin_of(const struct profile *profile)
+static struct update_group *
+find_update_group(const struct update_group_key *group_key)
 {
-	struct kin *kin;
+	struct update_group *update_group;
 
-	LIST_FOREACH(kin, &all_kin, link)
-		if (profile_equal(&LIST_FIRST(&kin->groups)->profile, profile))
-			return kin;
+	LIST_FOREACH(update_group, &update_groups, link)
+		if (update_group_key_equal(&LIST_FIRST(&update_group->groups)
+						->group_key,
+			group_key))
+			return update_group;
 	return NULL;
 }
 
-static struct group *
-kin_in_phase(const struct kin *kin, enum group_phase phase)
+static struct update_subgroup *
+subgroup_in_phase(const struct update_group *update_group,
+    enum subgroup_phase phase)
 {
-	struct group *g = kin != NULL ? LIST_FIRST(&kin->groups) : NULL;
+	struct update_subgroup *g = update_group != NULL ?
+	    LIST_FIRST(&update_group->groups) :
+	    NULL;
 
 	while (g != NULL && g->phase != phase)
 		g = LIST_NEXT(g, link);
 	return g;
 }
 
-static struct group *
-create(const struct profile *profile)
+static struct update_subgroup *
+create(const struct update_group_key *group_key)
 {
-	struct group *g = xcalloc(1, sizeof(*g));
+	struct update_subgroup *g = xcalloc(1, sizeof(*g));
 
-	if ((g->kin = kin_of(profile)) == NULL) {
-		g->kin = xcalloc(1, sizeof(*g->kin));
-		LIST_INSERT_HEAD(&all_kin, g->kin, link);
+	if ((g->update_group = find_update_group(group_key)) == NULL) {
+		g->update_group = xcalloc(1, sizeof(*g->update_group));
+		LIST_INSERT_HEAD(&update_groups, g->update_group, link);
 	}
-	LIST_INSERT_HEAD(&g->kin->groups, g, link);
-	g->profile = *profile;
-	g->packer.profile = &g->profile;
-	g->ledger.table = profile->table;
+	LIST_INSERT_HEAD(&g->update_group->groups, g, link);
+	g->group_key = *group_key;
+	g->packer.group_key = &g->group_key;
+	g->ledger.table = group_key->table;
 	advertised_open_group(&g->advertised);
-	g->watcher.task = (struct task){ .run = export_run, .arg = g };
-	g->watcher.every_path = profile->evaluate_all ||
-	    profile->add_path != ADD_PATH_NO || !profile->rib->stored;
-	g->watcher.is_deferred = true;
-	table_watch(profile->table, &g->watcher);
-	group_count++;
+	g->subscriber.task = (struct task){ .run = export_run, .arg = g };
+	g->subscriber.every_path = group_key->evaluate_all ||
+	    group_key->add_path != ADD_PATH_NO || !group_key->rib->stored;
+	g->subscriber.is_deferred = true;
+	rib_subscribe(group_key->table, &g->subscriber);
+	subgroup_count++;
 	return g;
 }
 
 /* An empty group that has sent, and has yet to send, the same as `from`. */
-static struct group *
-fork_group(const struct group *from, const struct profile *profile)
+static struct update_subgroup *
+fork_group(const struct update_subgroup *from,
+    const struct update_group_key *group_key)
 {
-	struct group *g = create(profile);
+	struct update_subgroup *g = create(group_key);
 
 	g->phase = from->phase;
 	g->sent = from->sent;
 	g->generation = from->generation;
-	ledger_copy(&g->ledger, &from->ledger);
+	prefix_map_copy(&g->ledger, &from->ledger);
 	advertised_add(&g->advertised, &from->advertised, ADVERTISED_SENT);
 	advertised_add(&g->advertised, &from->advertised, ADVERTISED_IN_DOUBT);
-	bitmap_copy(&g->watcher.dirty, &from->watcher.dirty);
+	bitmap_copy(&g->subscriber.dirty, &from->subscriber.dirty);
 	bitmap_copy(&g->resend, &from->resend);
 	bitmap_copy(&g->undecided, &from->undecided);
-	pacer_init(&g->pacer, &g->profile, &g->watcher, &from->pacer);
+	mrai_init(&g->mrai, &g->group_key, &g->subscriber, &from->mrai);
 	return g;
 }
 
 static void
-destroy(struct group *g)
+destroy(struct update_subgroup *g)
 {
 	LIST_REMOVE(g, link);
-	if (LIST_EMPTY(&g->kin->groups)) {
-		LIST_REMOVE(g->kin, link);
-		free(g->kin);
+	if (LIST_EMPTY(&g->update_group->groups)) {
+		LIST_REMOVE(g->update_group, link);
+		free(g->update_group);
 	}
-	if (g->patience != NULL)
-		event_free(g->patience);
-	table_unwatch(g->profile.table, &g->watcher);
+	if (g->coalesce_timer != NULL)
+		event_free(g->coalesce_timer);
+	rib_unsubscribe(g->group_key.table, &g->subscriber);
 	bitmap_free(&g->resend);
 	bitmap_free(&g->undecided);
 	batch_order_free(&g->plan);
-	pacer_free(&g->pacer);
-	ledger_discard(&g->ledger);
+	mrai_free(&g->mrai);
+	prefix_map_discard(&g->ledger);
 	advertised_close(&g->advertised);
 	packer_clear(&g->packer);
 	VEC_FREE(&g->members);
-	group_count--;
+	subgroup_count--;
 	free(g);
 }
 
 /* Moves a member to another group, or to none. Frees a group left empty. */
 static void
-move(struct member *m, struct group *to)
+move(struct peer_af_out *m, struct update_subgroup *to)
 {
-	struct group *from = m->group;
+	struct update_subgroup *from = m->group;
 	int64_t sent = from != NULL ? (int64_t)member_sent(m) : 0;
 
 	if ((m->group = to) != NULL) {
 		m->sent_offset = sent - to->sent;
 		VEC_PUSH(&to->members, m);
 		packer_clear(&to->packer);
-		task_wake(&to->watcher.task);
+		task_wake(&to->subscriber.task);
 		advertised_join(&m->advertised, &to->advertised, m->peer->id,
-		    m->peer->session.serial, to->profile.table->family->id);
+		    m->peer->session.serial, to->group_key.table->family->id);
 	} else {
 		advertised_close(&m->advertised);
 	}
@@ -140,50 +146,51 @@ move(struct member *m, struct group *to)
 	if (from->members.count == 0)
 		destroy(from);
 	else
-		task_wake(&from->watcher.task);
+		task_wake(&from->subscriber.task);
 }
 
 static void
-mark_all(struct group *g, struct bitmap *marks)
+mark_all(struct update_subgroup *g, struct bitmap *marks)
 {
-	bitmap_fill(marks, g->profile.table->entries.end);
-	task_wake(&g->watcher.task);
+	bitmap_fill(marks, g->group_key.table->entries.end);
+	task_wake(&g->subscriber.task);
 }
 
 static void
 on_patience_spent(int fd UNUSED, short what UNUSED, void *arg)
 {
-	struct group *g = arg;
+	struct update_subgroup *g = arg;
 
-	task_wake(&g->watcher.task);
+	task_wake(&g->subscriber.task);
 }
 
-static struct group *
-group_for_newcomer(const struct profile *profile)
+static struct update_subgroup *
+group_for_newcomer(const struct update_group_key *group_key)
 {
-	struct kin *kin = kin_of(profile);
-	struct group *g = kin_in_phase(kin, GROUP_NEW);
+	struct update_group *update_group = find_update_group(group_key);
+	struct update_subgroup *g = subgroup_in_phase(update_group,
+	    SUBGROUP_NEW);
 
 	if (g != NULL)
 		return g;
-	g = create(profile);
-	pacer_init(&g->pacer, &g->profile, &g->watcher, NULL);
-	mark_all(g, &g->watcher.dirty);
-	g->patience = loop_event(-1, 0, on_patience_spent, g);
-	loop_after(g->patience, PATIENCE_MS);
+	g = create(group_key);
+	mrai_init(&g->mrai, &g->group_key, &g->subscriber, NULL);
+	mark_all(g, &g->subscriber.dirty);
+	g->coalesce_timer = loop_event(-1, 0, on_patience_spent, g);
+	loop_after(g->coalesce_timer, COALESCE_MS);
 	return g;
 }
 
 void
-group_join(struct peer *peer)
+update_group_join(struct peer *peer)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		struct profile profile;
+		struct update_group_key group_key;
 
 		if (!(peer->session.families & FAMILY_BIT(f)))
 			continue;
-		profile = profile_of(rde.setup, peer, &tables[f]);
-		if (!profile.has_address && !profile.has_link_local &&
+		group_key = update_group_key_of(rde.runtime, peer, &tables[f]);
+		if (!group_key.has_address && !group_key.has_link_local &&
 		    families[f].safi <= SAFI_MULTICAST)
 			peer_warn(peer,
 			    "we have no address to be the next hop of %s routes; "
@@ -192,57 +199,61 @@ group_join(struct peer *peer)
 		peer->members[f].awaits_end_of_rib = peer->session.can_restart;
 		peer->members[f].awaits_end_of_refresh = false;
 		peer->members[f].has_table = false;
-		move(&peer->members[f], group_for_newcomer(&profile));
+		move(&peer->members[f], group_for_newcomer(&group_key));
 	}
 }
 
 void
-group_leave(struct peer *peer)
+update_group_leave(struct peer *peer)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		move(&peer->members[f], NULL);
 }
 
 void
-group_refresh(struct member *m)
+update_group_refresh(struct peer_af_out *m)
 {
-	struct profile profile;
+	struct update_group_key group_key;
 	bool same;
 
 	if (m->group == NULL)
 		return;
-	profile = profile_of(rde.setup, m->peer, m->group->profile.table);
-	same = profile_equal(&profile, &m->group->profile);
-	if (same && m->group->phase == GROUP_NEW)
+	group_key = update_group_key_of(rde.runtime, m->peer,
+	    m->group->group_key.table);
+	same = update_group_key_equal(&group_key, &m->group->group_key);
+	if (same && m->group->phase == SUBGROUP_NEW)
 		return;
 	if (!same || m->group->members.count > 1)
-		move(m, fork_group(m->group, &profile));
+		move(m, fork_group(m->group, &group_key));
 	packer_clear(&m->group->packer);
 	mark_all(m->group, &m->group->resend);
-	mark_all(m->group, &m->group->watcher.dirty);
+	mark_all(m->group, &m->group->subscriber.dirty);
 }
 
 /* Shares the members out among forks, one for each new profile. */
 static void
-reconfigure(struct group *old)
+reconfigure(struct update_subgroup *old)
 {
-	VEC(struct group *) forks = { 0 };
+	VEC(struct update_subgroup *) forks = { 0 };
 
 	for (size_t left = old->members.count; left > 0; left--) {
-		struct member *m = old->members.items[left - 1];
-		struct profile profile = profile_of(rde.setup, m->peer,
-		    old->profile.table);
-		struct group *g = NULL;
+		struct peer_af_out *m = old->members.items[left - 1];
+		struct update_group_key group_key =
+		    update_group_key_of(rde.runtime, m->peer,
+			old->group_key.table);
+		struct update_subgroup *g = NULL;
 
 		VEC_FOREACH(fork, &forks)
-			if (profile_equal(&(*fork)->profile, &profile))
+			if (update_group_key_equal(&(*fork)->group_key,
+				&group_key))
 				g = *fork;
 		if (g == NULL) {
-			g = fork_group(old, &profile);
+			g = fork_group(old, &group_key);
 			VEC_PUSH(&forks, g);
-			mark_all(g, &g->watcher.dirty);
+			mark_all(g, &g->subscriber.dirty);
 			/* The same routes now make other messages. */
-			if (!profile_encodes_alike(&profile, &old->profile))
+			if (!update_group_key_encodes_alike(&group_key,
+				&old->group_key))
 				mark_all(g, &g->resend);
 		}
 		move(m, g);
@@ -251,57 +262,58 @@ reconfigure(struct group *old)
 }
 
 void
-group_reconfigure_all(void)
+update_group_reconfigure_all(void)
 {
 	struct peer *peer;
 
 	LIST_FOREACH(peer, &sessions, link) {
 		for (size_t f = 0; f < FAMILY_COUNT; f++) {
-			struct group *g = peer->members[f].group;
+			struct update_subgroup *g = peer->members[f].group;
 
-			if (g != NULL && g->profile.rib->setup != rde.setup)
+			if (g != NULL &&
+			    g->group_key.rib->runtime != rde.runtime)
 				reconfigure(g);
 		}
 	}
 }
 
 static bool
-is_ready(const struct member *m)
+is_ready(const struct peer_af_out *m)
 {
 	return m->peer->backlog < BACKLOG_READY;
 }
 
 static bool
-has_kin(const struct group *g)
+has_other_subgroups(const struct update_subgroup *g)
 {
-	return LIST_NEXT(LIST_FIRST(&g->kin->groups), link) != NULL;
+	return LIST_NEXT(LIST_FIRST(&g->update_group->groups), link) != NULL;
 }
 
 void
-group_on_credit(struct peer *peer)
+update_group_on_credit(struct peer *peer)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		struct group *g = peer->members[f].group;
+		struct update_subgroup *g = peer->members[f].group;
 
 		if (g != NULL && is_ready(&peer->members[f]) &&
-		    (g->watcher.dirty.count > 0 || has_kin(g)))
-			task_wake(&g->watcher.task);
+		    (g->subscriber.dirty.count > 0 || has_other_subgroups(g)))
+			task_wake(&g->subscriber.task);
 	}
 }
 
 void
-group_wake_all(void)
+update_group_wake_all(void)
 {
 	static size_t turn; /* the first to wake may fill the channel again */
 
 	turn++;
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		struct table *t = &tables[(turn + f) % FAMILY_COUNT];
+		struct rib_table *t = &tables[(turn + f) % FAMILY_COUNT];
 
-		for (size_t i = 0; i < t->watchers.count; i++) {
-			struct watcher *w =
-			    t->watchers.items[(turn / FAMILY_COUNT + i) %
-				t->watchers.count];
+		for (size_t i = 0; i < t->subscribers.count; i++) {
+			struct rib_subscriber *w =
+			    t->subscribers.items[(turn / FAMILY_COUNT + i) %
+				t->subscribers.count];
 
 			if (w->dirty.count > 0)
 				task_wake(&w->task);
@@ -311,9 +323,9 @@ group_wake_all(void)
 
 /* All who are not ready go together, or each would soon be a group alone. */
 static void
-leave_laggards_behind(struct group *g)
+split_off_slow_peers(struct update_subgroup *g)
 {
-	struct group *slow = fork_group(g, &g->profile);
+	struct update_subgroup *slow = fork_group(g, &g->group_key);
 
 	for (size_t i = g->members.count; i-- > 0;)
 		if (!is_ready(g->members.items[i]))
@@ -321,7 +333,7 @@ leave_laggards_behind(struct group *g)
 }
 
 bool
-group_may_send(struct group *g)
+subgroup_may_send(struct update_subgroup *g)
 {
 	bool any_ready = false, any_behind = false;
 
@@ -332,27 +344,28 @@ group_may_send(struct group *g)
 	if (!any_ready || channel_is_full(rde.sessions) ||
 	    reload_is_settling() || deferral_is_on())
 		return false;
-	if (g->phase == GROUP_NEW) {
-		if (kin_in_phase(g->kin, GROUP_CATCHING_UP) != NULL &&
-		    g->patience != NULL &&
-		    event_pending(g->patience, EV_TIMEOUT, NULL))
+	if (g->phase == SUBGROUP_NEW) {
+		if (subgroup_in_phase(g->update_group, SUBGROUP_CATCHING_UP) !=
+			NULL &&
+		    g->coalesce_timer != NULL &&
+		    event_pending(g->coalesce_timer, EV_TIMEOUT, NULL))
 			return false;
-		g->phase = GROUP_CATCHING_UP;
+		g->phase = SUBGROUP_CATCHING_UP;
 		g->generation = ++generations;
 	}
 	if (any_behind)
-		leave_laggards_behind(g);
-	if (g->packer.outlets.count == 0)
+		split_off_slow_peers(g);
+	if (g->packer.nexthop_classes.count == 0)
 		VEC_FOREACH(m, &g->members)
 			packer_add_member(&g->packer, *m);
 	return true;
 }
 
 static bool
-can_merge(const struct group *g)
+can_merge(const struct update_subgroup *g)
 {
-	if (g->phase != GROUP_CURRENT || g->watcher.dirty.count > 0 ||
-	    g->undecided.count > 0 || !pacer_may_merge(&g->pacer))
+	if (g->phase != SUBGROUP_CURRENT || g->subscriber.dirty.count > 0 ||
+	    g->undecided.count > 0 || !mrai_may_merge(&g->mrai))
 		return false;
 	VEC_FOREACH(m, &g->members)
 		if (!is_ready(*m))
@@ -362,44 +375,46 @@ can_merge(const struct group *g)
 
 /* Where one is kept waiting, has the other been sent the same? */
 static bool
-waits_alike(struct group *g, const struct group *other)
+waits_alike(struct update_subgroup *g, const struct update_subgroup *other)
 {
-	for (uint32_t left = g->pacer.waiting.count; left > 0; left--) {
-		uint32_t id = bitmap_next(&g->pacer.waiting);
+	for (uint32_t left = g->mrai.waiting.count; left > 0; left--) {
+		uint32_t id = bitmap_next(&g->mrai.waiting);
 
-		if (ledger_get(&g->ledger, id) !=
-		    ledger_get(&other->ledger, id))
+		if (prefix_map_get(&g->ledger, id) !=
+		    prefix_map_get(&other->ledger, id))
 			return false;
 	}
 	return true;
 }
 
 void
-group_settle(struct group *g)
+subgroup_settle(struct update_subgroup *g)
 {
-	struct group *other, *waiting = kin_in_phase(g->kin, GROUP_NEW);
+	struct update_subgroup *other,
+	    *waiting = subgroup_in_phase(g->update_group, SUBGROUP_NEW);
 
 	batch_order_free(&g->plan);
 	bitmap_free(&g->resend);
-	pacer_rest(&g->pacer, g->phase == GROUP_CATCHING_UP);
-	if (g->phase == GROUP_CATCHING_UP && waiting != NULL)
-		task_wake(&waiting->watcher.task);
-	g->phase = GROUP_CURRENT;
+	mrai_idle(&g->mrai, g->phase == SUBGROUP_CATCHING_UP);
+	if (g->phase == SUBGROUP_CATCHING_UP && waiting != NULL)
+		task_wake(&waiting->subscriber.task);
+	g->phase = SUBGROUP_CURRENT;
 	if (g->undecided.count == 0)
 		VEC_FOREACH(m, &g->members)
-			marker_send_ends(*m, g->profile.table->family);
-	if (!has_kin(g) || !can_merge(g))
+			eor_send(*m, g->group_key.table->family);
+	if (!has_other_subgroups(g) || !can_merge(g))
 		return;
 
-	LIST_FOREACH(other, &g->kin->groups, link) {
+	LIST_FOREACH(other, &g->update_group->groups, link) {
 		if (other != g && can_merge(other) && waits_alike(g, other) &&
 		    waits_alike(other, g)) {
-			struct group *kept = other->generation > g->generation ?
+			struct update_subgroup *kept = other->generation >
+				g->generation ?
 			    other :
 			    g;
-			struct group *gone = kept == g ? other : g;
+			struct update_subgroup *gone = kept == g ? other : g;
 
-			pacer_absorb(&kept->pacer, &gone->pacer);
+			mrai_absorb(&kept->mrai, &gone->mrai);
 			advertised_add(&kept->advertised, &gone->advertised,
 			    ADVERTISED_IN_DOUBT);
 			for (size_t left = gone->members.count; left > 0;

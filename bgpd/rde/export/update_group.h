@@ -13,25 +13,25 @@
 #include "bgpd/rde/export/mrai.h"
 #include "bgpd/rde/export/update_pack.h"
 
-enum group_phase {
-	GROUP_NEW,	   /* it has sent nothing, so newcomers may join */
-	GROUP_CATCHING_UP, /* on its first pass over the table */
-	GROUP_CURRENT
+enum subgroup_phase {
+	SUBGROUP_NEW,	      /* it has sent nothing, so newcomers may join */
+	SUBGROUP_CATCHING_UP, /* on its first pass over the table */
+	SUBGROUP_CURRENT
 };
 
-struct group {
-	LIST_ENTRY(group) link; /* among its kin */
-	struct kin *kin;
-	struct profile profile;
+struct update_subgroup {
+	LIST_ENTRY(update_subgroup) link; /* among its kin */
+	struct update_group *update_group;
+	struct update_group_key group_key;
 	struct member_list members;
-	enum group_phase phase;
+	enum subgroup_phase phase;
 
-	struct watcher watcher;
+	struct rib_subscriber subscriber;
 	struct bitmap resend;	 /* to be sent even if nothing has changed */
 	struct bitmap undecided; /* passed over until their RIB can say */
 	struct batch_order plan;
-	struct pacer pacer;
-	struct ledger ledger;
+	struct mrai mrai;
+	struct prefix_map ledger;
 	struct advertised advertised; /* unused under ADD-PATH */
 	int64_t sent; /* prefixes, for a member that is never an exception */
 	struct packer packer;
@@ -42,30 +42,30 @@ struct group {
 	 * kept.
 	 */
 	uint64_t generation;
-	struct event *patience; /* a new group's wait for company */
+	struct event *coalesce_timer; /* a new group's wait for company */
 };
 
-extern size_t group_count;
+extern size_t subgroup_count;
 
-void group_join(struct peer *);
-void group_leave(struct peer *);
+void update_group_join(struct peer *);
+void update_group_leave(struct peer *);
 
 /* Sends it everything again: it has asked, or our side has changed. */
-void group_refresh(struct member *);
+void update_group_refresh(struct peer_af_out *);
 
 /* After a reload: gives each member its new profile, and marks everything. */
-void group_reconfigure_all(void);
+void update_group_reconfigure_all(void);
 
 /* Output has been written, for this peer or toward the session engine. */
-void group_on_credit(struct peer *);
-void group_wake_all(void);
+void update_group_on_credit(struct peer *);
+void update_group_wake_all(void);
 
 /* For export_run(): before a slice, and when nothing is left. */
-bool group_may_send(struct group *);
-void group_settle(struct group *); /* which may free it */
+bool subgroup_may_send(struct update_subgroup *);
+void subgroup_settle(struct update_subgroup *); /* which may free it */
 
 static inline uint64_t
-member_sent(const struct member *m)
+member_sent(const struct peer_af_out *m)
 {
 	return m->group->sent + m->sent_offset;
 }

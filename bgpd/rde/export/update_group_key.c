@@ -3,15 +3,16 @@
 #include "bgpd/rde/rib/pathid.h"
 #include "bgpd/rde/policy/otc.h"
 
-struct profile
-profile_of(const struct setup *setup, const struct peer *peer,
-    struct table *table)
+struct update_group_key
+update_group_key_of(const struct runtime_config *runtime,
+    const struct peer *peer, struct rib_table *table)
 {
-	const struct neighbor_conf *conf = setup_neighbor(setup, peer);
-	struct side side = outbound_side(peer, table->family);
-	struct profile p = {
+	const struct neighbor_conf *conf = runtime_config_neighbor(runtime,
+	    peer);
+	struct nexthop_ctx side = export_nexthop_ctx(peer, table->family);
+	struct update_group_key p = {
 		.table = table,
-		.rib = &setup->ribs[0],
+		.rib = &runtime->ribs[0],
 		.export_mode = EXPORT_NONE,
 		.message_max = peer->session.message_max,
 		.ebgp = peer->ebgp,
@@ -20,16 +21,16 @@ profile_of(const struct setup *setup, const struct peer *peer,
 		.has_link_local = side.link_local.af != AF_UNSPEC,
 		.ipv6_nexthops = peer->session.ipv6_nexthops &
 		    FAMILY_BIT(table->family->id),
-		.add_path = peer_numbers_paths(peer, table->family, OUTBOUND) ?
+		.add_path = peer_has_addpath(peer, table->family, OUTBOUND) ?
 		    ADD_PATH_BEST :
 		    ADD_PATH_NO,
 	};
 
 	if (conf == NULL || !(conf->families & FAMILY_BIT(table->family->id)))
 		return p;
-	p.rib = &setup->ribs[conf->rib];
-	p.program = policy_compile(setup->policy,
-	    &(struct party){ peer, conf, .direction = OUTBOUND });
+	p.rib = &runtime->ribs[conf->rib];
+	p.program = policy_compile(runtime->policy,
+	    &(struct policy_target){ peer, conf, .direction = OUTBOUND });
 	if (p.program->writes_neighbor_as)
 		p.neighbor_as = peer->session.remote_as;
 	p.local_as = conf->local_as;
@@ -47,7 +48,7 @@ profile_of(const struct setup *setup, const struct peer *peer,
 		p.add_path_max = conf->add_path_send.max;
 	}
 	p.graceful_shutdown = conf->graceful_shutdown;
-	p.role = role_toward(peer, conf, table->family);
+	p.role = otc_role_toward(peer, conf, table->family);
 	p.evaluate_all = conf->evaluate_all && p.add_path == ADD_PATH_NO &&
 	    conf->export_mode != EXPORT_DEFAULT_ROUTE;
 	p.reflector_client = conf->reflector_client && !peer->ebgp;
@@ -57,13 +58,15 @@ profile_of(const struct setup *setup, const struct peer *peer,
 }
 
 bool
-profile_equal(const struct profile *a, const struct profile *b)
+update_group_key_equal(const struct update_group_key *a,
+    const struct update_group_key *b)
 {
 	return memcmp(a, b, sizeof(*a)) == 0;
 }
 
 bool
-profile_encodes_alike(const struct profile *a, const struct profile *b)
+update_group_key_encodes_alike(const struct update_group_key *a,
+    const struct update_group_key *b)
 {
 	return (a->transparent == b->transparent || !a->ebgp) &&
 	    a->multihop == b->multihop && a->local_as == b->local_as;

@@ -8,9 +8,9 @@
 #include "bgpd/rde/import/runtime_config.h"
 
 /* Compared as bytes, so it has no padding. */
-struct profile {
-	struct table *table;
-	struct rib *rib;
+struct update_group_key {
+	struct rib_table *table;
+	struct rib_view *rib;
 	const struct program *program; /* NULL if nothing may be sent */
 	uint32_t neighbor_as; /* 0, unless the program writes it into routes */
 	uint32_t local_as;
@@ -30,9 +30,11 @@ struct profile {
 	uint16_t add_path_plus, add_path_max;
 };
 
-struct profile profile_of(const struct setup *, const struct peer *,
-    struct table *);
-bool profile_equal(const struct profile *, const struct profile *);
+struct update_group_key update_group_key_of(const struct runtime_config *,
+    const struct peer *, struct rib_table *);
+bool update_group_key_equal(const struct update_group_key *,
+    const struct update_group_key *);
 
 /* Is one route one message under both? They belong to the same session. */
-bool profile_encodes_alike(const struct profile *, const struct profile *);
+bool update_group_key_encodes_alike(const struct update_group_key *,
+    const struct update_group_key *);

@@ -9,40 +9,46 @@
 #define PACKER_BYTES_FULL   (2048 * 1024UL)
 
 static size_t
-add_to_outlet(struct packer *p, const struct side *side, uint32_t session)
+add_to_outlet(struct packer *p, const struct nexthop_ctx *side,
+    uint32_t session)
 {
 	size_t n = 0;
 
-	while (n < p->outlets.count &&
-	    (memcmp(&p->outlets.items[n].side, side, sizeof(*side)) != 0 ||
-		p->outlets.items[n].sessions.count == OUTLET_SESSIONS_MAX))
+	while (n < p->nexthop_classes.count &&
+	    (memcmp(&p->nexthop_classes.items[n].side, side, sizeof(*side)) !=
+		    0 ||
+		p->nexthop_classes.items[n].sessions.count ==
+		    OUTLET_SESSIONS_MAX))
 		n++;
-	if (n == p->outlets.count)
-		VEC_PUSH(&p->outlets, (struct outlet){ .side = *side });
-	VEC_PUSH(&p->outlets.items[n].sessions, session);
+	if (n == p->nexthop_classes.count)
+		VEC_PUSH(&p->nexthop_classes,
+		    (struct nexthop_class){ .side = *side });
+	VEC_PUSH(&p->nexthop_classes.items[n].sessions, session);
 	return n;
 }
 
 void
-packer_add_member(struct packer *p, struct member *m)
+packer_add_member(struct packer *p, struct peer_af_out *m)
 {
-	struct side side = outbound_side(m->peer, p->profile->table->family);
+	struct nexthop_ctx side = export_nexthop_ctx(m->peer,
+	    p->group_key->table->family);
 
 	side.remote = (struct addr){ 0 };
-	m->outlet = add_to_outlet(p, &side, m->peer->id);
+	m->nexthop_class = add_to_outlet(p, &side, m->peer->id);
 }
 
 void
-packer_add_only(struct packer *p, const struct member *m)
+packer_add_only(struct packer *p, const struct peer_af_out *m)
 {
-	struct side side = outbound_side(m->peer, p->profile->table->family);
+	struct nexthop_ctx side = export_nexthop_ctx(m->peer,
+	    p->group_key->table->family);
 
 	add_to_outlet(p, &side, m->peer->id);
 }
 
 /* Has the member skip the outlet's last message, which begins at `start`. */
 static void
-skip(struct outlet *o, struct member *m, size_t start)
+skip(struct nexthop_class *o, struct peer_af_out *m, size_t start)
 {
 	struct msg_skip *s = NULL;
 
@@ -61,7 +67,7 @@ skip(struct outlet *o, struct member *m, size_t start)
 
 /* The bundle's attributes, with NEXT_HOP filled in, or else left out. */
 static struct span
-attrs_for(struct bundle *b, const struct addr *nexthop)
+attrs_for(struct pending_update *b, const struct addr *nexthop)
 {
 	static struct buf rest;
 	size_t start = b->nexthop_at - 3, end = b->nexthop_at + 4;
@@ -77,27 +83,28 @@ attrs_for(struct bundle *b, const struct addr *nexthop)
 }
 
 static void
-write_message(struct packer *p, struct bundle *b, size_t n,
+write_message(struct packer *p, struct pending_update *b, size_t n,
     struct routes *routes)
 {
-	struct outlet *o = &p->outlets.items[n];
+	struct nexthop_class *o = &p->nexthop_classes.items[n];
 	size_t start = o->bytes.len, skipping = 0;
 
 	VEC_FOREACH(m, &b->skipped)
-		skipping += (*m)->outlet == n;
+		skipping += (*m)->nexthop_class == n;
 	if (skipping == o->sessions.count)
 		return;
 
-	if (b->route == 0) {
+	if (b->attrset == 0) {
 		update_put_withdraw(&o->bytes, routes, buf_span(&b->attrs));
 	} else {
-		outbound_nexthop(p->profile, &o->side, b->route, routes);
+		export_attrs_nexthop(p->group_key, &o->side, b->attrset,
+		    routes);
 		update_put_announce(&o->bytes, routes,
 		    attrs_for(b, &routes->nexthop));
 	}
 	o->messages++;
 	VEC_FOREACH(m, &b->skipped)
-		if ((*m)->outlet == n)
+		if ((*m)->nexthop_class == n)
 			skip(o, *m, start);
 
 	p->bytes += o->bytes.len - start;
@@ -108,18 +115,18 @@ write_message(struct packer *p, struct bundle *b, size_t n,
 
 /* Writes the bundle's first `len` octets of prefixes to every outlet. */
 static void
-write_bundle(struct packer *p, struct bundle *b, size_t len)
+write_bundle(struct packer *p, struct pending_update *b, size_t len)
 {
-	struct routes routes = { .family = p->profile->table->family,
+	struct routes routes = { .family = p->group_key->table->family,
 		.nlri = { b->nlri.data, len } };
 
 	if (len == 0)
 		return;
 
 	/* A path goes only after the one that takes its place has come. */
-	if (b == &p->withdrawn && p->profile->add_path != ADD_PATH_NO)
+	if (b == &p->withdrawn && p->group_key->add_path != ADD_PATH_NO)
 		write_bundle(p, &p->announced, p->announced.nlri.len);
-	for (size_t n = 0; n < p->outlets.count; n++)
+	for (size_t n = 0; n < p->nexthop_classes.count; n++)
 		write_message(p, b, n, &routes);
 	b->nlri.len -= len;
 	memmove(b->nlri.data, b->nlri.data + len, b->nlri.len);
@@ -145,49 +152,50 @@ same_members(const struct member_list *a, const struct member_list *b)
 		memcmp(a->items, b->items, a->count * sizeof(void *)) == 0);
 }
 
-struct bundle *
-packer_aim(struct packer *p, uint32_t route, uint32_t trail,
+struct pending_update *
+packer_select_update(struct packer *p, uint32_t attrset, uint32_t diag_attr,
     const struct member_list *skipped)
 {
-	struct bundle *b = route != 0 ? &p->announced : &p->withdrawn;
+	struct pending_update *b = attrset != 0 ? &p->announced : &p->withdrawn;
 
-	if (b->open && b->route == route && trail_same_hops(b->trail, trail) &&
+	if (b->open && b->attrset == attrset &&
+	    diag_attr_same_hops(b->diag_attr, diag_attr) &&
 	    same_members(&b->skipped, skipped))
 		return b;
 	write_bundle(p, b, b->nlri.len);
 	b->open = true;
-	b->route = route;
-	b->trail = trail;
+	b->attrset = attrset;
+	b->diag_attr = diag_attr;
 	b->skipped.count = 0;
 	VEC_FOREACH(m, skipped)
 		VEC_PUSH(&b->skipped, *m);
-	if (route != 0) {
-		b->room = outbound_encode(p->profile, route, &b->attrs);
+	if (attrset != 0) {
+		b->room = export_attrs_encode(p->group_key, attrset, &b->attrs);
 		b->nexthop_at = find_nexthop(buf_span(&b->attrs));
 	} else {
-		struct routes none = { .family = p->profile->table->family };
+		struct routes none = { .family = p->group_key->table->family };
 
-		b->room = p->profile->message_max -
+		b->room = p->group_key->message_max -
 		    update_overhead(&none, false);
 		b->attrs.len = 0;
 	}
-	if (p->profile->diagnostic_send != 0 || trail != 0)
-		b->room = outbound_add_diagnostic(p->profile, route,
-		    trail_elements(trail), b->room, &b->attrs);
+	if (p->group_key->diagnostic_send != 0 || diag_attr != 0)
+		b->room = export_attrs_add_diagnostic(p->group_key, attrset,
+		    diag_attr_elements(diag_attr), b->room, &b->attrs);
 	return b;
 }
 
 void
-packer_put(struct packer *p, struct bundle *b, const uint8_t *key,
+packer_put(struct packer *p, struct pending_update *b, const uint8_t *key,
     uint32_t path_id)
 {
-	const struct family *family = p->profile->table->family;
+	const struct family *family = p->group_key->table->family;
 	size_t before = b->nlri.len;
 	uint8_t room[KEY_MAX];
 
 	if (family->payload_size > 0)
-		key = route_nlri(b->route, family, key, room);
-	if (p->profile->add_path != ADD_PATH_NO)
+		key = attrset_nlri(b->attrset, family, key, room);
+	if (p->group_key->add_path != ADD_PATH_NO)
 		put32(&b->nlri, path_id);
 	nlri_put(family, &b->nlri, key);
 	if (b->nlri.len > b->room)
@@ -195,11 +203,11 @@ packer_put(struct packer *p, struct bundle *b, const uint8_t *key,
 }
 
 static void
-send_outlet(const struct profile *profile, struct outlet *o)
+send_outlet(const struct update_group_key *group_key, struct nexthop_class *o)
 {
 	struct msg_output head = { o->sessions.count, o->skips.count,
 		o->messages,
-		profile->diagnostic_send != 0 ?
+		group_key->diagnostic_send != 0 ?
 		    rde.config->global.diagnostic_code :
 		    0 };
 	struct buf *out = channel_begin(rde.sessions, MSG_OUTPUT, 0);
@@ -220,7 +228,7 @@ send_outlet(const struct profile *profile, struct outlet *o)
 }
 
 static void
-close_bundle(struct packer *p, struct bundle *b)
+close_bundle(struct packer *p, struct pending_update *b)
 {
 	write_bundle(p, b, b->nlri.len);
 	VEC_FREE(&b->skipped);
@@ -234,9 +242,9 @@ packer_send(struct packer *p)
 {
 	close_bundle(p, &p->announced);
 	close_bundle(p, &p->withdrawn);
-	VEC_FOREACH(o, &p->outlets)
+	VEC_FOREACH(o, &p->nexthop_classes)
 		if (o->messages > 0)
-			send_outlet(p->profile, o);
+			send_outlet(p->group_key, o);
 	p->bytes = 0;
 	p->full = false;
 }
@@ -244,7 +252,7 @@ packer_send(struct packer *p)
 void
 packer_clear(struct packer *p)
 {
-	VEC_FOREACH(o, &p->outlets)
+	VEC_FOREACH(o, &p->nexthop_classes)
 		VEC_FREE(&o->sessions);
-	VEC_FREE(&p->outlets);
+	VEC_FREE(&p->nexthop_classes);
 }

@@ -10,22 +10,22 @@
 #include "bgpd/rde/export/export_attrs.h"
 
 struct member_list {
-	struct member **items;
+	struct peer_af_out **items;
 	size_t count, room;
 };
 
-struct bundle {
+struct pending_update {
 	bool open;
-	uint32_t route; /* 0 to withdraw */
-	uint32_t trail; /* of its first prefix, if that is passed on */
+	uint32_t attrset;   /* 0 to withdraw */
+	uint32_t diag_attr; /* of its first prefix, if that is passed on */
 	struct member_list skipped;
 	struct buf attrs, nlri;
 	size_t nexthop_at; /* the value of NEXT_HOP in attrs, or 0 */
 	size_t room;	   /* for NLRI in one message */
 };
 
-struct outlet {
-	struct side side;
+struct nexthop_class {
+	struct nexthop_ctx side;
 	VEC(uint32_t) sessions;
 	VEC(struct msg_skip) skips;
 	struct buf bytes;
@@ -34,22 +34,22 @@ struct outlet {
 
 /* Set `profile`; the rest starts as zero. */
 struct packer {
-	const struct profile *profile;
-	VEC(struct outlet) outlets;
-	struct bundle announced, withdrawn;
+	const struct update_group_key *group_key;
+	VEC(struct nexthop_class) nexthop_classes;
+	struct pending_update announced, withdrawn;
 	size_t bytes; /* in all outlets */
 	bool full;    /* it is time to send */
 };
 
-void packer_add_member(struct packer *, struct member *);
+void packer_add_member(struct packer *, struct peer_af_out *);
 
 /* For one member alone, which is then never given itself as a next hop. */
-void packer_add_only(struct packer *, const struct member *);
+void packer_add_only(struct packer *, const struct peer_af_out *);
 
 /* The bundle for this route and all members but those, good until the next. */
-struct bundle *packer_aim(struct packer *, uint32_t route, uint32_t trail,
-    const struct member_list *skipped);
-void packer_put(struct packer *, struct bundle *, const uint8_t *key,
+struct pending_update *packer_select_update(struct packer *, uint32_t attrset,
+    uint32_t diag_attr, const struct member_list *skipped);
+void packer_put(struct packer *, struct pending_update *, const uint8_t *key,
     uint32_t path_id);
 
 /* The routes that were aimed at must be held until this is done. */

@@ -11,11 +11,11 @@
 /* One family of one kernel table. */
 struct feed {
 	LIST_ENTRY(feed) link;
-	uint32_t rtable; /* 0 for the Loc-RIB's */
-	struct rib *rib; /* NULL while the table is being emptied */
+	uint32_t rtable;      /* 0 for the Loc-RIB's */
+	struct rib_view *rib; /* NULL while the table is being emptied */
 	uint32_t multipath;
-	struct watcher watcher;
-	struct ledger ledger;
+	struct rib_subscriber subscriber;
+	struct prefix_map ledger;
 };
 
 static LIST_HEAD(, feed) feeds;
@@ -26,9 +26,10 @@ static LIST_HEAD(, feed) feeds;
  * no route for is discarded, or it might loop.
  */
 static uint32_t
-via(uint32_t route)
+via(uint32_t attrset)
 {
-	const struct packed_route *r = route != 0 ? route_at(route) : NULL;
+	const struct packed_attrset *r = attrset != 0 ? attrset_at(attrset) :
+							NULL;
 
 	if (r != NULL && r->source == PEER_AGGREGATE)
 		return r->nexthop_mode == NEXTHOP_REJECT ? VIA_REJECT :
@@ -43,25 +44,25 @@ via(uint32_t route)
 }
 
 static uint16_t
-label(uint32_t route)
+label(uint32_t attrset)
 {
-	return route_extras(route).rtlabel;
+	return attrset_extras(attrset).rtlabel;
 }
 
 /* Returns a reference. */
 static uint32_t
-route_due(struct feed *feed, uint32_t id)
+attrset_due(struct feed *feed, uint32_t id)
 {
-	const struct entry *e;
+	const struct rib_entry *e;
 
 	if (feed->rib == NULL)
 		return 0;
-	if ((e = rib_entry(feed->rib, feed->ledger.table, id)) == NULL)
-		return route_hold(ledger_get(&feed->ledger, id));
+	if ((e = rib_view_entry(feed->rib, feed->ledger.table, id)) == NULL)
+		return attrset_hold(prefix_map_get(&feed->ledger, id));
 	if (via(entry_best(e)) == VIA_NOTHING)
 		return 0;
 	return feed->multipath > 1 ? multipath_route(e, feed->multipath) :
-				     route_hold(entry_best(e));
+				     attrset_hold(entry_best(e));
 }
 
 static void
@@ -71,21 +72,21 @@ send_batch(struct feed *feed)
 	static uint32_t replaced[BATCH_ROUTES];
 	size_t count = 0;
 
-	for (int n = 0; n < BATCH_ROUTES && feed->watcher.dirty.count > 0;
+	for (int n = 0; n < BATCH_ROUTES && feed->subscriber.dirty.count > 0;
 	     n++) {
-		uint32_t id = bitmap_take(&feed->watcher.dirty);
-		uint32_t had = ledger_get(&feed->ledger, id),
-			 due = route_due(feed, id);
+		uint32_t id = bitmap_take(&feed->subscriber.dirty);
+		uint32_t had = prefix_map_get(&feed->ledger, id),
+			 due = attrset_due(feed, id);
 
 		if (via(had) != via(due) || label(had) != label(due)) {
-			replaced[count] = route_hold(had);
+			replaced[count] = attrset_hold(had);
 			batch[count++] = (struct msg_fib){
 				entry_prefix(feed->ledger.table, id),
 				label(due), via(due)
 			};
 		}
-		ledger_set(&feed->ledger, id, due);
-		route_release(due);
+		prefix_map_set(&feed->ledger, id, due);
+		attrset_release(due);
 	}
 	if (count > 0)
 		channel_send(rde.parent, MSG_FIB, feed->rtable, batch,
@@ -93,8 +94,8 @@ send_batch(struct feed *feed)
 
 	/* Only now, because this may delete next hops that the batch frees. */
 	while (count > 0)
-		route_release(replaced[--count]);
-	rib_rest();
+		attrset_release(replaced[--count]);
+	import_flush_cache();
 }
 
 static bool
@@ -102,7 +103,7 @@ run(void *arg)
 {
 	struct feed *feed = arg;
 
-	for (int n = 0; feed->watcher.dirty.count > 0; n++) {
+	for (int n = 0; feed->subscriber.dirty.count > 0; n++) {
 		if (channel_is_full(rde.parent))
 			return false;
 		if (n == SLICE_BATCHES)
@@ -110,8 +111,8 @@ run(void *arg)
 		send_batch(feed);
 	}
 	if (feed->rib == NULL) {
-		table_unwatch(feed->ledger.table, &feed->watcher);
-		ledger_discard(&feed->ledger);
+		rib_unsubscribe(feed->ledger.table, &feed->subscriber);
+		prefix_map_discard(&feed->ledger);
 		LIST_REMOVE(feed, link);
 		free(feed);
 	}
@@ -121,14 +122,14 @@ run(void *arg)
 static void
 review(struct feed *feed)
 {
-	bitmap_fill(&feed->watcher.dirty, feed->ledger.table->entries.end);
+	bitmap_fill(&feed->subscriber.dirty, feed->ledger.table->entries.end);
 	feed->multipath = rde.config->global.multipath;
-	feed->watcher.every_path = feed->rtable != 0 || feed->multipath > 1;
-	task_wake(&feed->watcher.task);
+	feed->subscriber.every_path = feed->rtable != 0 || feed->multipath > 1;
+	task_wake(&feed->subscriber.task);
 }
 
 static void
-supply(uint32_t rtable, struct table *table, struct rib *rib)
+supply(uint32_t rtable, struct rib_table *table, struct rib_view *rib)
 {
 	struct feed *feed;
 
@@ -142,10 +143,10 @@ supply(uint32_t rtable, struct table *table, struct rib *rib)
 	feed->rtable = rtable;
 	feed->rib = rib;
 	feed->ledger.table = table;
-	feed->watcher.task = (struct task){ .run = run, .arg = feed };
+	feed->subscriber.task = (struct task){ .run = run, .arg = feed };
 
 	LIST_INSERT_HEAD(&feeds, feed, link);
-	table_watch(table, &feed->watcher);
+	rib_subscribe(table, &feed->subscriber);
 	review(feed);
 }
 
@@ -153,7 +154,7 @@ void
 fib_feed_start(void)
 {
 	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-		supply(0, &tables[f], &rde.setup->ribs[0]);
+		supply(0, &tables[f], &rde.runtime->ribs[0]);
 }
 
 void
@@ -162,7 +163,7 @@ fib_feed_configure(void)
 	struct feed *feed;
 
 	LIST_FOREACH(feed, &feeds, link) {
-		feed->rib = feed->rtable == 0 ? &rde.setup->ribs[0] : NULL;
+		feed->rib = feed->rtable == 0 ? &rde.runtime->ribs[0] : NULL;
 		if (feed->rtable != 0 ||
 		    feed->multipath != rde.config->global.multipath)
 			review(feed);
@@ -171,7 +172,7 @@ fib_feed_configure(void)
 		uint32_t rtable = rde.config->ribs.items[n - 1].rtable;
 
 		for (size_t f = 0; rtable != 0 && f < UNICAST_FAMILIES; f++)
-			supply(rtable, &tables[f], &rde.setup->ribs[n]);
+			supply(rtable, &tables[f], &rde.runtime->ribs[n]);
 	}
 }
 
@@ -181,6 +182,6 @@ fib_feed_resume(void)
 	struct feed *feed;
 
 	LIST_FOREACH(feed, &feeds, link)
-		if (feed->watcher.dirty.count > 0)
-			task_wake(&feed->watcher.task);
+		if (feed->subscriber.dirty.count > 0)
+			task_wake(&feed->subscriber.task);
 }

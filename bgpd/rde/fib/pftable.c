@@ -14,8 +14,8 @@ struct listing {
 };
 
 struct feed {
-	struct table *table; /* NULL until it is needed */
-	struct watcher watcher;
+	struct rib_table *table; /* NULL until it is needed */
+	struct rib_subscriber subscriber;
 	VEC(struct listing) listings;
 };
 
@@ -25,21 +25,22 @@ static VEC(uint32_t) ribs; /* but the Loc-RIB, those whose rules name a table */
 static VEC(uint16_t) named;
 
 static void
-note_names(const struct entry *e)
+note_names(const struct rib_entry *e)
 {
 	PATH_FOREACH(p, e)
-		if (route_extras(p->accepted).pftable != 0)
-			VEC_PUSH(&named, route_extras(p->accepted).pftable);
+		if (attrset_extras(p->accepted).pftable != 0)
+			VEC_PUSH(&named, attrset_extras(p->accepted).pftable);
 }
 
 /* False if a RIB cannot say yet; the entry is then marked again. */
 static bool
-gather_names(struct table *t, uint32_t id)
+gather_names(struct rib_table *t, uint32_t id)
 {
 	named.count = 0;
 	note_names(entry_at(t, id));
 	VEC_FOREACH(n, &ribs) {
-		const struct entry *e = rib_entry(&rde.setup->ribs[*n], t, id);
+		const struct rib_entry *e =
+		    rib_view_entry(&rde.runtime->ribs[*n], t, id);
 
 		if (e == NULL)
 			return false;
@@ -73,10 +74,10 @@ settle(struct feed *feed, uint32_t id)
 			l->number });
 		if (due) {
 			bitmap_set(&l->entries, id);
-			table_hold(feed->table, id);
+			rib_hold(feed->table, id);
 		} else {
 			bitmap_clear(&l->entries, id);
-			table_release(feed->table, id);
+			rib_release(feed->table, id);
 		}
 	}
 }
@@ -89,19 +90,19 @@ run(void *arg)
 	if (channel_is_full(rde.parent))
 		return false;
 	batch.count = 0;
-	while (feed->watcher.dirty.count > 0 && batch.count < PFTABLES_MAX &&
+	while (feed->subscriber.dirty.count > 0 && batch.count < PFTABLES_MAX &&
 	    !task_should_yield())
-		settle(feed, bitmap_take(&feed->watcher.dirty));
-	rib_rest();
+		settle(feed, bitmap_take(&feed->subscriber.dirty));
+	import_flush_cache();
 	if (batch.count > 0)
 		channel_send(rde.parent, MSG_PFTABLE, 0, batch.items,
 		    batch.count * sizeof(*batch.items));
-	return feed->watcher.dirty.count > 0;
+	return feed->subscriber.dirty.count > 0;
 }
 
 /* No path can name a table before this, so there is nothing to catch up on. */
 static void
-list(struct feed *feed, struct table *table, uint16_t number)
+list(struct feed *feed, struct rib_table *table, uint16_t number)
 {
 	VEC_FOREACH(l, &feed->listings)
 		if (l->number == number)
@@ -110,9 +111,9 @@ list(struct feed *feed, struct table *table, uint16_t number)
 	if (feed->table != NULL)
 		return;
 	feed->table = table;
-	feed->watcher.task = (struct task){ .run = run, .arg = feed };
-	feed->watcher.every_path = true;
-	table_watch(table, &feed->watcher);
+	feed->subscriber.task = (struct task){ .run = run, .arg = feed };
+	feed->subscriber.every_path = true;
+	rib_subscribe(table, &feed->subscriber);
 }
 
 static void
@@ -141,7 +142,7 @@ pftable_feed_configure(void)
 			list(&feeds[f], &tables[f], *number);
 	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
 		if (had_ribs || ribs.count > 0)
-			bitmap_fill(&feeds[f].watcher.dirty,
+			bitmap_fill(&feeds[f].subscriber.dirty,
 			    tables[f].entries.end);
 	pftable_feed_resume();
 }
@@ -150,6 +151,6 @@ void
 pftable_feed_resume(void)
 {
 	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-		if (feeds[f].watcher.dirty.count > 0)
-			task_wake(&feeds[f].watcher.task);
+		if (feeds[f].subscriber.dirty.count > 0)
+			task_wake(&feeds[f].subscriber.task);
 }

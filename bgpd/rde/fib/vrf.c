@@ -37,8 +37,8 @@ struct feed {
 	LIST_ENTRY(feed) link;
 	uint32_t rtable;
 	const struct vpn_conf *vpn; /* NULL while the table is being emptied */
-	struct table *table;
-	struct watcher watcher;
+	struct rib_table *table;
+	struct rib_subscriber subscriber;
 	struct import_tree imports;
 	struct bitmap imported;
 };
@@ -49,19 +49,19 @@ static VEC(uint32_t) replaced;
 
 /* Its own networks are rivals too, so that no other site draws them away. */
 static bool
-is_wanted(const struct feed *feed, const struct entry *e)
+is_wanted(const struct feed *feed, const struct rib_entry *e)
 {
-	uint32_t route = entry_best(e);
+	uint32_t attrset = entry_best(e);
 	struct community_mask target;
-	struct route r;
+	struct attrset r;
 	struct span set;
 
-	if (feed->vpn == NULL || route == 0 ||
-	    route_has_label_stack(route, feed->table->family))
+	if (feed->vpn == NULL || attrset == 0 ||
+	    attrset_has_label_stack(attrset, feed->table->family))
 		return false;
-	if (peer_is_local(route_at(route)->source))
+	if (peer_is_local(attrset_at(attrset)->source))
 		return memcmp(e->key, feed->vpn->rd, RD_SIZE) == 0;
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	set = r.attrs.part[PART_EXT_COMMUNITIES];
 	SLICE_FOREACH(a, &rde.config->actions, feed->vpn->imports) {
 		community_resolve(&a->community, 0, 0, &target);
@@ -74,13 +74,13 @@ is_wanted(const struct feed *feed, const struct entry *e)
 
 /* Returns a reference, if it is a next hop. */
 static uint32_t
-via_for(uint32_t route)
+via_for(uint32_t attrset)
 {
-	struct route r;
+	struct attrset r;
 
-	if (route == 0 || route_at(route)->source == PEER_KERNEL)
+	if (attrset == 0 || attrset_at(attrset)->source == PEER_KERNEL)
 		return VIA_NOTHING;
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	if (r.nexthop_mode == NEXTHOP_BLACKHOLE)
 		return VIA_BLACKHOLE;
 	if (r.nexthop_mode == NEXTHOP_REJECT)
@@ -109,8 +109,8 @@ choose(struct feed *feed, const struct prefix *prefix)
 
 	rivals.count = 0;
 	for (struct import *i = NULL; (i = next_rival(feed, prefix, i));) {
-		const struct entry *e = entry_at(feed->table, i->id);
-		const struct path *p = table_path_of(e, entry_best(e));
+		const struct rib_entry *e = entry_at(feed->table, i->id);
+		const struct path *p = rib_path_of(e, entry_best(e));
 
 		if (p == NULL || !is_wanted(feed, e))
 			continue;
@@ -119,7 +119,7 @@ choose(struct feed *feed, const struct prefix *prefix)
 		/* The path's own may be waiting for word of a new next hop. */
 		rivals.items[rivals.count - 1].accepted = entry_best(e);
 	}
-	return rib_choose(rivals.items, rivals.count);
+	return rib_view_choose(rivals.items, rivals.count);
 }
 
 static void
@@ -131,20 +131,20 @@ set_imported(struct feed *feed, struct import key, bool imported)
 		*(i = xcalloc(1, sizeof(*i))) = key;
 		RB_INSERT(import_tree, &feed->imports, i);
 		bitmap_set(&feed->imported, key.id);
-		table_hold(feed->table, key.id);
+		rib_hold(feed->table, key.id);
 	} else {
 		i = RB_FIND(import_tree, &feed->imports, &key);
 		RB_REMOVE(import_tree, &feed->imports, i);
 		free(i);
 		bitmap_clear(&feed->imported, key.id);
-		table_release(feed->table, key.id);
+		rib_release(feed->table, key.id);
 	}
 }
 
 static void
 settle(struct feed *feed, uint32_t id)
 {
-	const struct entry *e = entry_at(feed->table, id);
+	const struct rib_entry *e = entry_at(feed->table, id);
 	bool was = bitmap_has(&feed->imported, id), is = is_wanted(feed, e);
 	uint32_t had = VIA_NOTHING, due;
 	struct import *first;
@@ -177,9 +177,10 @@ run(void *arg)
 	if (channel_is_full(rde.parent))
 		return false;
 	batch.count = replaced.count = 0;
-	while (feed->watcher.dirty.count > 0 && replaced.count < BATCH_ROUTES &&
-	    batch.count < BATCH_ROUTES && !task_should_yield())
-		settle(feed, bitmap_take(&feed->watcher.dirty));
+	while (feed->subscriber.dirty.count > 0 &&
+	    replaced.count < BATCH_ROUTES && batch.count < BATCH_ROUTES &&
+	    !task_should_yield())
+		settle(feed, bitmap_take(&feed->subscriber.dirty));
 	if (batch.count > 0)
 		channel_send(rde.parent, MSG_VPN_FIB, feed->rtable, batch.items,
 		    batch.count * sizeof(*batch.items));
@@ -187,11 +188,11 @@ run(void *arg)
 	/* Only now, because this may delete next hops that the batch frees. */
 	VEC_FOREACH(id, &replaced)
 		nexthop_release(*id);
-	rib_rest();
-	if (feed->watcher.dirty.count > 0)
+	import_flush_cache();
+	if (feed->subscriber.dirty.count > 0)
 		return true;
 	if (feed->vpn == NULL) {
-		table_unwatch(feed->table, &feed->watcher);
+		rib_unsubscribe(feed->table, &feed->subscriber);
 		bitmap_free(&feed->imported);
 		LIST_REMOVE(feed, link);
 		free(feed);
@@ -200,7 +201,7 @@ run(void *arg)
 }
 
 static struct feed *
-find_or_add(uint32_t rtable, struct table *table)
+find_or_add(uint32_t rtable, struct rib_table *table)
 {
 	struct feed *feed;
 
@@ -210,10 +211,10 @@ find_or_add(uint32_t rtable, struct table *table)
 	feed = xcalloc(1, sizeof(*feed));
 	feed->rtable = rtable;
 	feed->table = table;
-	feed->watcher.task = (struct task){ .run = run, .arg = feed };
-	feed->watcher.every_path = true; /* a next hop's metric counts too */
+	feed->subscriber.task = (struct task){ .run = run, .arg = feed };
+	feed->subscriber.every_path = true; /* a next hop's metric counts too */
 	LIST_INSERT_HEAD(&feeds, feed, link);
-	table_watch(table, &feed->watcher);
+	rib_subscribe(table, &feed->subscriber);
 	return feed;
 }
 
@@ -229,8 +230,8 @@ vrf_feed_configure(void)
 		    vpn->rtable != 0 ? families_of_safi(SAFI_VPN) : 0)
 			find_or_add(vpn->rtable, &tables[f->id])->vpn = vpn;
 	LIST_FOREACH(feed, &feeds, link) {
-		bitmap_fill(&feed->watcher.dirty, feed->table->entries.end);
-		task_wake(&feed->watcher.task);
+		bitmap_fill(&feed->subscriber.dirty, feed->table->entries.end);
+		task_wake(&feed->subscriber.task);
 	}
 }
 
@@ -240,6 +241,6 @@ vrf_feed_resume(void)
 	struct feed *feed;
 
 	LIST_FOREACH(feed, &feeds, link)
-		if (feed->watcher.dirty.count > 0 || feed->vpn == NULL)
-			task_wake(&feed->watcher.task);
+		if (feed->subscriber.dirty.count > 0 || feed->vpn == NULL)
+			task_wake(&feed->subscriber.task);
 }

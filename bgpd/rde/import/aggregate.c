@@ -11,8 +11,8 @@
 #include "bgpd/rde/rib/stale.h"
 
 struct counter {
-	struct watcher watcher;
-	struct ledger counted; /* its table is NULL until it is needed */
+	struct rib_subscriber subscriber;
+	struct prefix_map counted; /* its table is NULL until it is needed */
 };
 
 struct tally {
@@ -41,24 +41,24 @@ count(struct counter *c, uint32_t id)
 	const struct config *config = rde.config;
 	struct prefix prefix = entry_prefix(c->counted.table, id);
 	const struct aggregate_conf *a = config_aggregate_over(config, &prefix);
-	uint32_t had = ledger_get(&c->counted, id);
+	uint32_t had = prefix_map_get(&c->counted, id);
 	uint32_t has = entry_best(entry_at(c->counted.table, id));
 
 	if (a == NULL)
 		return;
-	if (has != 0 && route_at(has)->source == PEER_AGGREGATE)
+	if (has != 0 && attrset_at(has)->source == PEER_AGGREGATE)
 		has = 0;
 	for (; a != NULL && had != has;
 	     a = config_aggregate_over(config, &a->prefix)) {
 		size_t n = a - config->aggregates.items;
 
 		if (had != 0)
-			tallies[n].by_origin[route_at(had)->origin]--;
+			tallies[n].by_origin[attrset_at(had)->origin]--;
 		if (has != 0)
-			tallies[n].by_origin[route_at(has)->origin]++;
+			tallies[n].by_origin[attrset_at(has)->origin]++;
 		bitmap_set(&changed, 1 + n);
 	}
-	ledger_set(&c->counted, id, has);
+	prefix_map_set(&c->counted, id, has);
 }
 
 /* RFC 4271 section 9.2.2.2: the paths are dropped, and it says so. */
@@ -66,9 +66,9 @@ static uint32_t
 make_route(const struct aggregate_conf *a, enum origin origin)
 {
 	const struct config *config = rde.config;
-	struct route r = { { .localpref = DEFAULT_LOCAL_PREF,
-			       .origin = origin,
-			       .has = ATTRS_ATOMIC_AGGREGATE },
+	struct attrset r = { { .localpref = DEFAULT_LOCAL_PREF,
+				 .origin = origin,
+				 .has = ATTRS_ATOMIC_AGGREGATE },
 		.source = PEER_AGGREGATE };
 	uint8_t aggregator[8];
 
@@ -101,7 +101,7 @@ static bool
 is_counting(void)
 {
 	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-		if (counters[f].watcher.dirty.count > 0)
+		if (counters[f].subscriber.dirty.count > 0)
 			return true;
 	return false;
 }
@@ -111,8 +111,8 @@ run(void *arg)
 {
 	struct counter *c = arg;
 
-	while (c->watcher.dirty.count > 0) {
-		count(c, bitmap_take(&c->watcher.dirty));
+	while (c->subscriber.dirty.count > 0) {
+		count(c, bitmap_take(&c->subscriber.dirty));
 		if (task_should_yield())
 			return true;
 	}
@@ -131,20 +131,20 @@ run(void *arg)
 }
 
 static void
-restart(struct counter *c, struct table *t)
+restart(struct counter *c, struct rib_table *t)
 {
 	if (c->counted.table != NULL) {
-		table_unwatch(t, &c->watcher);
-		ledger_discard(&c->counted);
+		rib_unsubscribe(t, &c->subscriber);
+		prefix_map_discard(&c->counted);
 	}
 	*c = (struct counter){ 0 };
 	if (rde.config->aggregates.count == 0)
 		return;
 	c->counted.table = t;
-	c->watcher.task = (struct task){ .run = run, .arg = c };
-	table_watch(t, &c->watcher);
-	bitmap_fill(&c->watcher.dirty, t->entries.end);
-	task_wake(&c->watcher.task);
+	c->subscriber.task = (struct task){ .run = run, .arg = c };
+	rib_subscribe(t, &c->subscriber);
+	bitmap_fill(&c->subscriber.dirty, t->entries.end);
+	task_wake(&c->subscriber.task);
 }
 
 void

@@ -14,7 +14,7 @@
 #define LN2	    0.6931471805599453
 
 struct record {
-	struct flapper {
+	struct damp_key {
 		struct addr neighbor;
 		struct prefix prefix;
 		uint16_t unused;
@@ -28,7 +28,7 @@ struct record {
 };
 
 /* In network order, for the heap. */
-struct appointment {
+struct reuse_event {
 	uint8_t due_at[8], id[4];
 };
 
@@ -36,8 +36,8 @@ static bool keep_appointments(void *);
 
 static struct slab records;
 static struct hash_index by_key;
-static struct heap agenda = { .size = sizeof(struct appointment) };
-static struct task secretary = { .run = keep_appointments };
+static struct heap reuse_heap = { .size = sizeof(struct reuse_event) };
+static struct task reuse_task = { .run = keep_appointments };
 static struct event *alarm_clock;
 
 static struct record *
@@ -47,13 +47,13 @@ record_at(uint32_t id)
 }
 
 static uint32_t
-hash(const struct flapper *key)
+hash(const struct damp_key *key)
 {
 	return hash_bytes(key, sizeof(*key));
 }
 
 static uint32_t
-find(const struct flapper *key)
+find(const struct damp_key *key)
 {
 	struct hash_probe probe = hash_index_probe(&by_key, hash(key));
 	uint32_t id;
@@ -104,27 +104,27 @@ next_change(const struct record *r)
 static void
 on_alarm(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	task_wake(&secretary);
+	task_wake(&reuse_task);
 }
 
 static void
 appoint(uint32_t id, uint64_t due_at)
 {
-	struct appointment a;
+	struct reuse_event a;
 
 	record_at(id)->due_at = due_at;
 	store32(a.due_at, due_at >> 32);
 	store32(a.due_at + 4, due_at);
 	store32(a.id, id);
-	heap_push(&agenda, &a);
+	heap_push(&reuse_heap, &a);
 }
 
 /* The path, if there is one, takes part in the decision again. */
 static void
 release(struct record *r)
 {
-	struct table *t = &tables[family_unicast(r->key.prefix.af)->id];
-	uint32_t id = r->suppressed ? table_find_prefix(t, &r->key.prefix) : 0;
+	struct rib_table *t = &tables[family_unicast(r->key.prefix.af)->id];
+	uint32_t id = r->suppressed ? rib_find_prefix(t, &r->key.prefix) : 0;
 
 	r->suppressed = false;
 	if (id == 0)
@@ -133,7 +133,7 @@ release(struct record *r)
 		if (addr_equal(&peers[p->peer]->session.remote,
 			&r->key.neighbor))
 			p->suppressed = false;
-	table_decide(t, id);
+	rib_decide(t, id);
 }
 
 static void
@@ -164,14 +164,14 @@ static bool
 keep_appointments(void *arg UNUSED)
 {
 	uint64_t now = clock_ms();
-	struct appointment a;
+	struct reuse_event a;
 
-	while (heap_pop(&agenda, &a)) {
+	while (heap_pop(&reuse_heap, &a)) {
 		uint64_t due_at = (uint64_t)load32(a.due_at) << 32 |
 		    load32(a.due_at + 4);
 
 		if (due_at > now) {
-			heap_push(&agenda, &a);
+			heap_push(&reuse_heap, &a);
 			loop_after(alarm_clock, due_at - now);
 			return false;
 		}
@@ -180,12 +180,12 @@ keep_appointments(void *arg UNUSED)
 		if (task_should_yield())
 			return true;
 	}
-	buf_free(&agenda.items);
+	buf_free(&reuse_heap.items);
 	return false;
 }
 
 static uint32_t
-open_record(const struct flapper *key)
+open_record(const struct damp_key *key)
 {
 	static struct log_limit limit;
 	uint32_t id;
@@ -217,7 +217,7 @@ void
 damping_charge(const struct peer *peer, const struct prefix *prefix,
     enum flap flap)
 {
-	struct flapper key = { peer->session.remote, *prefix, 0 };
+	struct damp_key key = { peer->session.remote, *prefix, 0 };
 	const struct damping_conf *conf = &peer->conf.damping;
 	uint64_t now = clock_ms(), due_at;
 	uint32_t id = find(&key);
@@ -236,14 +236,14 @@ damping_charge(const struct peer *peer, const struct prefix *prefix,
 	due_at = next_change(r);
 	if (r->due_at == 0 || due_at < r->due_at) {
 		appoint(id, due_at);
-		task_wake(&secretary);
+		task_wake(&reuse_task);
 	}
 }
 
 struct ctl_damping
 damping_of(const struct peer *peer, const struct prefix *prefix)
 {
-	struct flapper key = { peer->session.remote, *prefix, 0 };
+	struct damp_key key = { peer->session.remote, *prefix, 0 };
 	uint32_t id = find(&key);
 	const struct record *r;
 	uint64_t now;
@@ -323,5 +323,5 @@ size_t
 damping_bytes(void)
 {
 	return slab_bytes(&records) + hash_index_bytes(&by_key) +
-	    agenda.items.room;
+	    reuse_heap.items.room;
 }

@@ -15,9 +15,9 @@ enum specifics { NONE, OF_ONE_AS, OF_SEVERAL };
 
 typedef VEC(struct set_entry) destination_list;
 
-struct survey {
-	struct table *flows, *routes; /* NULL while no flow needs it */
-	struct watcher watcher;
+struct flow_scan {
+	struct rib_table *flows, *routes; /* NULL while no flow needs it */
+	struct rib_subscriber subscriber;
 	struct event *rest;
 	destination_list known, coming;
 	struct bitmap overlapping; /* entries, whose keys may since have gone */
@@ -27,14 +27,14 @@ struct survey {
 	bool outdated;
 };
 
-static struct survey surveys[UNICAST_FAMILIES];
+static struct flow_scan surveys[UNICAST_FAMILIES];
 
 static uint32_t
-neighbor_as(uint32_t route)
+neighbor_as(uint32_t attrset)
 {
-	struct route r;
+	struct attrset r;
 
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	return aspath_neighbor(r.attrs.part[PART_AS_PATH]);
 }
 
@@ -43,10 +43,10 @@ same_originator(uint32_t first, uint32_t second)
 {
 	uint32_t ids[2];
 	bool reflected = false;
-	struct route r[2];
+	struct attrset r[2];
 
-	route_unpack(first, &r[0]);
-	route_unpack(second, &r[1]);
+	attrset_unpack(first, &r[0]);
+	attrset_unpack(second, &r[1]);
 	for (size_t i = 0; i < nitems(r); i++) {
 		struct span id = r[i].attrs.part[PART_ORIGINATOR_ID];
 
@@ -61,9 +61,9 @@ same_originator(uint32_t first, uint32_t second)
 
 /* Filters may have changed the path of the best route. */
 static uint32_t
-best_as_received(const struct entry *e)
+best_as_received(const struct rib_entry *e)
 {
-	const struct path *p = table_path_of(e, entry_best(e));
+	const struct path *p = rib_path_of(e, entry_best(e));
 
 	return p != NULL ? p->received : 0;
 }
@@ -87,13 +87,13 @@ overlaps(const destination_list *list, const struct prefix *prefix)
 }
 
 static void
-note_route(struct survey *s, uint32_t id)
+note_route(struct flow_scan *s, uint32_t id)
 {
-	uint32_t route = best_as_received(entry_at(s->routes, id));
+	uint32_t attrset = best_as_received(entry_at(s->routes, id));
 	struct prefix prefix = entry_prefix(s->routes, id);
 
 	bitmap_clear(&s->overlapping, id);
-	if (route == 0 || !overlaps(&s->coming, &prefix))
+	if (attrset == 0 || !overlaps(&s->coming, &prefix))
 		return;
 	bitmap_set(&s->overlapping, id);
 	for (const struct set_entry *e =
@@ -104,16 +104,16 @@ note_route(struct survey *s, uint32_t id)
 		if (d->prefix.len == prefix.len)
 			continue;
 		if (d->min_len == NONE)
-			d->as = neighbor_as(route);
+			d->as = neighbor_as(attrset);
 		d->min_len = d->min_len != OF_SEVERAL &&
-			d->as == neighbor_as(route) ?
+			d->as == neighbor_as(attrset) ?
 		    OF_ONE_AS :
 		    OF_SEVERAL;
 	}
 }
 
 static void
-note_flow(struct survey *s, uint32_t id)
+note_flow(struct flow_scan *s, uint32_t id)
 {
 	struct set_entry e = { .prefix = entry_prefix(s->flows, id) };
 
@@ -123,8 +123,8 @@ note_flow(struct survey *s, uint32_t id)
 
 /* Says whether it has reached the end. */
 static bool
-walk(struct survey *s, const struct table *t,
-    void (*note)(struct survey *, uint32_t))
+walk(struct flow_scan *s, const struct rib_table *t,
+    void (*note)(struct flow_scan *, uint32_t))
 {
 	while (++s->next_id < t->entries.end) {
 		if (entry_at(t, s->next_id)->paths != 0)
@@ -137,10 +137,10 @@ walk(struct survey *s, const struct table *t,
 }
 
 static void
-take_changes(struct survey *s)
+take_changes(struct flow_scan *s)
 {
-	while (s->watcher.dirty.count > 0 && !task_should_yield()) {
-		uint32_t id = bitmap_take(&s->watcher.dirty);
+	while (s->subscriber.dirty.count > 0 && !task_should_yield()) {
+		uint32_t id = bitmap_take(&s->subscriber.dirty);
 		struct prefix prefix = entry_prefix(s->routes, id);
 
 		s->outdated |= bitmap_has(&s->overlapping, id) ||
@@ -150,25 +150,25 @@ take_changes(struct survey *s)
 }
 
 static void
-conclude(struct survey *s)
+conclude(struct flow_scan *s)
 {
 	VEC_FREE(&s->known);
 	s->known = s->coming;
 	s->coming = (destination_list){ 0 };
 	s->stage = RESTING;
-	sweep_table(CHORE_VALIDATE, s->flows);
+	walk_table(WALK_VALIDATE, s->flows);
 	loop_after(s->rest, REST_FACTOR * (clock_ms() - s->began));
 }
 
 static bool
 run(void *arg)
 {
-	struct survey *s = arg;
+	struct flow_scan *s = arg;
 
 	if (s->stage == RESTING) {
 		take_changes(s);
 		if (!s->outdated || event_pending(s->rest, EV_TIMEOUT, NULL))
-			return s->watcher.dirty.count > 0;
+			return s->subscriber.dirty.count > 0;
 		s->outdated = false;
 		s->began = clock_ms();
 		s->stage = GATHERING;
@@ -185,7 +185,7 @@ run(void *arg)
 static void
 on_rested(int fd UNUSED, short what UNUSED, void *survey)
 {
-	task_wake(&((struct survey *)survey)->watcher.task);
+	task_wake(&((struct flow_scan *)survey)->subscriber.task);
 }
 
 /* NULL if it has yet to be surveyed. */
@@ -193,7 +193,7 @@ static const struct set_entry *
 findings_for(const struct prefix *destination)
 {
 	const struct family *unicast = family_unicast(destination->af);
-	struct survey *s = &surveys[unicast->id];
+	struct flow_scan *s = &surveys[unicast->id];
 	const struct set_entry *e = set_first(s->known.items, s->known.count,
 	    destination);
 
@@ -203,36 +203,38 @@ findings_for(const struct prefix *destination)
 		s->flows = &tables[family_of(unicast->af, SAFI_FLOW)->id];
 		s->routes = &tables[unicast->id];
 		s->rest = loop_event(-1, 0, on_rested, s);
-		s->watcher.task = (struct task){ .run = run, .arg = s };
-		table_watch(s->routes, &s->watcher);
+		s->subscriber.task = (struct task){ .run = run, .arg = s };
+		rib_subscribe(s->routes, &s->subscriber);
 	}
 	s->outdated = true;
-	task_wake(&s->watcher.task);
+	task_wake(&s->subscriber.task);
 	return NULL;
 }
 
 static uint32_t
 best_match(const struct prefix *destination)
 {
-	const struct table *t = &tables[family_unicast(destination->af)->id];
+	const struct rib_table *t =
+	    &tables[family_unicast(destination->af)->id];
 	struct addr addr = prefix_addr(destination);
-	uint32_t route = 0;
+	uint32_t attrset = 0;
 
-	for (int len = destination->len; route == 0 && len >= 0; len--) {
+	for (int len = destination->len; attrset == 0 && len >= 0; len--) {
 		struct prefix cover = prefix_make(&addr, len);
-		uint32_t id = table_find_prefix(t, &cover);
+		uint32_t id = rib_find_prefix(t, &cover);
 
-		if (id != 0 && (route = best_as_received(entry_at(t, id))) != 0)
+		if (id != 0 &&
+		    (attrset = best_as_received(entry_at(t, id))) != 0)
 			bitmap_set(&surveys[t->family->id].overlapping, id);
 	}
-	return route;
+	return attrset;
 }
 
-enum standing
-flowcheck(uint32_t received, const struct prefix *destination)
+enum path_status
+flowspec_validate(uint32_t received, const struct prefix *destination)
 {
-	bool from_our_as = route_at(received)->hops == 0 &&
-	    (route_at(received)->flags & ROUTE_INTERNAL);
+	bool from_our_as = attrset_at(received)->hops == 0 &&
+	    (attrset_at(received)->flags & ATTRSET_INTERNAL);
 	const struct set_entry *found;
 	uint32_t match;
 
@@ -240,7 +242,7 @@ flowcheck(uint32_t received, const struct prefix *destination)
 		return REFUSED_FLOW_DESTINATION;
 	found = findings_for(destination);
 	if ((match = best_match(destination)) == 0)
-		return from_our_as ? BEST : REFUSED_FLOW_DESTINATION;
+		return from_our_as ? PATH_IS_BEST : REFUSED_FLOW_DESTINATION;
 	if (!from_our_as &&
 	    (!same_originator(match, received) ||
 		neighbor_as(match) != neighbor_as(received)))
@@ -248,11 +250,11 @@ flowcheck(uint32_t received, const struct prefix *destination)
 	if (found == NULL || found->min_len == OF_SEVERAL ||
 	    (found->min_len == OF_ONE_AS && found->as != neighbor_as(match)))
 		return REFUSED_FLOW_SPECIFICS;
-	return BEST;
+	return PATH_IS_BEST;
 }
 
 bool
-flowcheck_is_settled(void)
+flowspec_validation_is_settled(void)
 {
 	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
 		if (surveys[f].outdated || surveys[f].stage != RESTING)

@@ -6,7 +6,9 @@
 
 #include "bgpd/rde/rib/decide.h"
 
-/* BEST, or why the flow is refused. It is asked again when that may change. */
-enum standing flowcheck(uint32_t received, const struct prefix *destination);
+/* PATH_IS_BEST, or why the flow is refused. It is asked again when that may
+ * change. */
+enum path_status flowspec_validate(uint32_t received,
+    const struct prefix *destination);
 
-bool flowcheck_is_settled(void);
+bool flowspec_validation_is_settled(void);

@@ -9,23 +9,23 @@
 #include "bgpd/rde/import/flowspec_validate.h"
 #include "bgpd/rde/rde.h"
 
-static struct memo memo = { .release = route_release };
-static const struct rib *memo_rib;
-static const struct family *memo_family;
-static enum standing memo_refusal; /* wherever its result is 0 */
-static struct entry scratch;
+static struct filter_cache cache = { .release = attrset_release };
+static const struct rib_view *filter_cache_rib;
+static const struct family *filter_cache_family;
+static enum path_status filter_cache_refusal; /* wherever its result is 0 */
+static struct rib_entry scratch;
 
-static const struct intake *
-intake_for(struct rib *rib, const struct peer *peer)
+static const struct import_policy *
+inject_for(struct rib_view *rib, const struct peer *peer)
 {
-	struct intake *in = VEC_REACH(&rib->intakes, peer->id);
+	struct import_policy *in = VEC_REACH(&rib->import_policies, peer->id);
 
 	if (in->serial != peer->serial) {
-		*in = (struct intake){ peer->serial,
-			.conf = setup_neighbor(rib->setup, peer) };
+		*in = (struct import_policy){ peer->serial,
+			.conf = runtime_config_neighbor(rib->runtime, peer) };
 		if (in->conf != NULL)
-			in->program = policy_compile(rib->setup->policy,
-			    &(struct party){ peer, in->conf, INBOUND,
+			in->program = policy_compile(rib->runtime->policy,
+			    &(struct policy_target){ peer, in->conf, INBOUND,
 				rib->index });
 	}
 	return in;
@@ -46,9 +46,10 @@ has_our_as(const struct config *config, const struct peer *peer,
 		aspath_contains(path, global));
 }
 
-/* The checks that come before the filters. BEST means that it passed. */
-static enum standing
-screen(const struct rib *rib, const struct peer *peer,
+/* The checks that come before the filters. PATH_IS_BEST means that it passed.
+ */
+static enum path_status
+screen(const struct rib_view *rib, const struct peer *peer,
     const struct neighbor_conf *conf, const struct attrs *a)
 {
 	struct span path = a->part[PART_AS_PATH];
@@ -59,13 +60,14 @@ screen(const struct rib *rib, const struct peer *peer,
 	if (conf->reject_as_set && aspath_has_segment(path, AS_SET))
 		return REFUSED_AS_SET;
 	if (conf->enforce_local_as &&
-	    has_our_as(rib->setup->config, peer, conf, path))
+	    has_our_as(rib->runtime->config, peer, conf, path))
 		return REFUSED_LOOP;
-	return reflect_is_loop(rib->setup->config, a) ? REFUSED_LOOP : BEST;
+	return reflect_is_loop(rib->runtime->config, a) ? REFUSED_LOOP :
+							  PATH_IS_BEST;
 }
 
 static void
-override_as(struct route *r, const struct subject *subject)
+override_as(struct attrset *r, const struct filter_ctx *subject)
 {
 	static struct buf path;
 
@@ -78,63 +80,64 @@ override_as(struct route *r, const struct subject *subject)
 /* A route server's clients must not steer its decision by cost communities. */
 static bool
 enter_our_as(const struct config *config, const struct neighbor_conf *conf,
-    struct route *r)
+    struct attrset *r)
 {
-	unsigned int kinds = route_border_drops(conf->transparent_as);
+	unsigned int kinds = attrset_border_drops(conf->transparent_as);
 
 	if (config->global.cost_community)
 		kinds |= NON_TRANSITIVE_COST;
-	return route_cross_border(r, kinds, (struct span){ 0 });
+	return attrset_strip_nontransitive(r, kinds, (struct span){ 0 });
 }
 
 /* One route being put to one RIB. */
-struct hearing {
-	struct party party;
+struct import_ctx {
+	struct policy_target target;
 	const struct family *family;
 	const struct program *program;
 	struct observer *observer;
-	struct trace trace;
-	enum standing refusal;
+	struct prefix_deps deps;
+	enum path_status refusal;
 };
 
 /* Returns a reference to the route as the filters are given it; or 0. */
 static uint32_t
-prepare(const struct rib *rib, struct hearing *h, const struct subject *subject,
-    uint32_t received)
+prepare(const struct rib_view *rib, struct import_ctx *h,
+    const struct filter_ctx *subject, uint32_t received)
 {
-	const struct neighbor_conf *conf = h->party.conf;
-	enum role role = role_toward(h->party.peer, conf, h->family);
+	const struct neighbor_conf *conf = h->target.conf;
+	enum role role = otc_role_toward(h->target.peer, conf, h->family);
 	bool changed = false;
-	struct route r;
+	struct attrset r;
 
-	route_unpack(received, &r);
-	if ((h->refusal = screen(rib, h->party.peer, conf, &r.attrs)) != BEST)
+	attrset_unpack(received, &r);
+	if ((h->refusal = screen(rib, h->target.peer, conf, &r.attrs)) !=
+	    PATH_IS_BEST)
 		return 0;
 	h->refusal = REFUSED_LEAK;
 	if (role_finds_leak(role, subject->neighbor_as, &r.attrs))
 		return 0;
 	h->refusal = REFUSED_BY_FILTER;
-	changed |= role_import(role, subject->neighbor_as, &r.attrs);
-	r.flags |= validate_path(rib->setup->config, role, subject->neighbor_as,
+	changed |= otc_import(role, subject->neighbor_as, &r.attrs);
+	r.flags |= rov_path(rib->runtime->config, role, subject->neighbor_as,
 		       h->family->af, r.attrs.part[PART_AS_PATH])
-	    << ROUTE_AVS_SHIFT;
-	changed |= route_avs(&r) != AVS_UNKNOWN;
-	if (r.attrs.part[PART_EXT_COMMUNITIES].len > 0 && h->party.peer->ebgp)
-		changed |= enter_our_as(rib->setup->config, conf, &r);
+	    << ATTRSET_AVS_SHIFT;
+	changed |= attrset_avs(&r) != AVS_UNKNOWN;
+	if (r.attrs.part[PART_EXT_COMMUNITIES].len > 0 && h->target.peer->ebgp)
+		changed |= enter_our_as(rib->runtime->config, conf, &r);
 	if (conf->as_override == AS_OVERRIDE_IN) {
 		override_as(&r, subject);
 		changed = true;
 	}
-	return changed ? route_intern(&r) : route_hold(received);
+	return changed ? attrset_intern(&r) : attrset_hold(received);
 }
 
 /* Returns a reference. */
 static uint32_t
-hear(const struct rib *rib, struct hearing *h, uint32_t received,
+hear(const struct rib_view *rib, struct import_ctx *h, uint32_t received,
     const struct prefix *prefix)
 {
-	const struct neighbor_conf *conf = h->party.conf;
-	struct subject subject = { h->party.peer->session.remote_as,
+	const struct neighbor_conf *conf = h->target.conf;
+	struct filter_ctx subject = { h->target.peer->session.remote_as,
 		.observer = h->observer, .family = h->family->id };
 	uint32_t input, accepted;
 
@@ -144,66 +147,69 @@ hear(const struct rib *rib, struct hearing *h, uint32_t received,
 	subject.local_as = conf->local_as;
 	if ((input = prepare(rib, h, &subject, received)) == 0)
 		return 0;
-	accepted = filter_run(h->program, &subject, input, prefix, &h->trace);
-	route_release(input);
+	accepted = filter_run(h->program, &subject, input, prefix, &h->deps);
+	attrset_release(input);
 	if (accepted != 0 &&
 	    (conf->graceful_shutdown ||
-		(conf->honor_graceful_shutdown && drain_is_asked(accepted))))
-		return drain_route(accepted);
+		(conf->honor_graceful_shutdown && gshut_is_asked(accepted))))
+		return gshut_apply(accepted);
 	return accepted;
 }
 
 static uint32_t
-judge(struct rib *rib, const struct peer *peer, uint32_t received,
+judge(struct rib_view *rib, const struct peer *peer, uint32_t received,
     const struct prefix *prefix)
 {
-	const struct intake *in = intake_for(rib, peer);
-	struct hearing h = { { peer, in->conf, INBOUND, rib->index },
-		memo_family, .program = in->program };
+	const struct import_policy *in = inject_for(rib, peer);
+	struct import_ctx h = { { peer, in->conf, INBOUND, rib->index },
+		filter_cache_family, .program = in->program };
 	uint32_t accepted = hear(rib, &h, received, prefix);
 
-	memo_refusal = h.refusal;
-	memo_add(&memo, received, &h.trace, accepted);
+	filter_cache_refusal = h.refusal;
+	filter_cache_add(&cache, received, &h.deps, accepted);
 	return accepted;
 }
 
 void
-rib_rehearse(const struct rib *rib, const struct family *family,
-    const struct party *party, const struct program *program,
+import_policy_trace(const struct rib_view *rib, const struct family *family,
+    const struct policy_target *target, const struct program *program,
     struct observer *observer, uint32_t received, const struct prefix *prefix)
 {
-	struct hearing h = { *party, family, program, .observer = observer };
+	struct import_ctx h = { *target, family, program,
+		.observer = observer };
 
-	route_release(hear(rib, &h, received, prefix));
+	attrset_release(hear(rib, &h, received, prefix));
 }
 
-static enum standing
-screen_flow(struct rib *rib, const struct peer *peer, uint32_t received,
+static enum path_status
+screen_flow(struct rib_view *rib, const struct peer *peer, uint32_t received,
     const struct prefix *destination)
 {
-	const struct neighbor_conf *conf = intake_for(rib, peer)->conf;
+	const struct neighbor_conf *conf = inject_for(rib, peer)->conf;
 
 	return conf != NULL && conf->validate_flows ?
-	    flowcheck(received, destination) :
-	    BEST;
+	    flowspec_validate(received, destination) :
+	    PATH_IS_BEST;
 }
 
 uint32_t
-rib_admit(struct rib *rib, const struct family *family, const struct peer *peer,
-    uint32_t received, const struct prefix *prefix, enum standing *refusal)
+import_policy_apply(struct rib_view *rib, const struct family *family,
+    const struct peer *peer, uint32_t received, const struct prefix *prefix,
+    enum path_status *refusal)
 {
 	uint32_t accepted;
 
 	if (family->safi == SAFI_FLOW &&
-	    (*refusal = screen_flow(rib, peer, received, prefix)) != BEST)
+	    (*refusal = screen_flow(rib, peer, received, prefix)) !=
+		PATH_IS_BEST)
 		return 0;
-	if (rib != memo_rib || family != memo_family)
-		memo_clear(&memo);
-	memo_rib = rib;
-	memo_family = family;
-	if (!memo_find(&memo, received, prefix, &accepted))
+	if (rib != filter_cache_rib || family != filter_cache_family)
+		filter_cache_clear(&cache);
+	filter_cache_rib = rib;
+	filter_cache_family = family;
+	if (!filter_cache_find(&cache, received, prefix, &accepted))
 		accepted = judge(rib, peer, received, prefix);
-	*refusal = memo_refusal;
+	*refusal = filter_cache_refusal;
 	return accepted;
 }
 
@@ -214,7 +220,7 @@ clear_scratch(void)
 		uint32_t id = scratch.paths;
 
 		scratch.paths = path_at(id)->next;
-		route_release(path_at(id)->accepted);
+		attrset_release(path_at(id)->accepted);
 		slab_free(&paths, id);
 	}
 }
@@ -224,54 +230,54 @@ static uint32_t *
 append(uint32_t *link, struct path path)
 {
 	path.next = 0;
-	route_hold(path.accepted);
+	attrset_hold(path.accepted);
 	*link = slab_alloc(&paths);
 	*path_at(*link) = path;
 	return &path_at(*link)->next;
 }
 
 static uint32_t *
-append_network(uint32_t *link, const struct ledger *networks, uint32_t id)
+append_network(uint32_t *link, const struct prefix_map *networks, uint32_t id)
 {
-	uint32_t route = ledger_get(networks, id);
+	uint32_t attrset = prefix_map_get(networks, id);
 
-	if (route == 0)
+	if (attrset == 0)
 		return link;
 	return append(link,
-	    (struct path){ .received = route,
-		.accepted = route,
-		.peer = route_at(route)->source });
+	    (struct path){ .received = attrset,
+		.accepted = attrset,
+		.peer = attrset_at(attrset)->source });
 }
 
 static void
-fill_scratch(struct rib *rib, const struct table *t, uint32_t id)
+fill_scratch(struct rib_view *rib, const struct rib_table *t, uint32_t id)
 {
-	const struct setup *setup = rib->setup;
+	const struct runtime_config *runtime = rib->runtime;
 	struct prefix prefix = entry_prefix(t, id);
 	uint32_t *link = &scratch.paths;
 
 	clear_scratch();
 	PATH_FOREACH(stored, entry_at(t, id)) {
-		enum standing refusal = BEST;
+		enum path_status refusal = PATH_IS_BEST;
 		struct path p = *stored;
 
-		if (setup->on_trial &&
+		if (runtime->is_dryrun &&
 		    (p.peer == PEER_CONFIG || p.peer == PEER_KERNEL))
 			continue;
 		if (p.peer == PEER_AGGREGATE && rib->index != 0)
 			continue;
 		if (!peer_is_local(p.peer))
-			p.accepted = rib_admit(rib, t->family, peers[p.peer],
-			    p.received, &prefix, &refusal);
-		p.standing = p.accepted != 0 ? OUT_NOT_EVALUATED : refusal;
+			p.accepted = import_policy_apply(rib, t->family,
+			    peers[p.peer], p.received, &prefix, &refusal);
+		p.status = p.accepted != 0 ? OUT_NOT_EVALUATED : refusal;
 		link = append(link, p);
 	}
-	link = append_network(link, &setup->configured[t->family->id], id);
-	append_network(link, &setup->kernel[t->family->id], id);
+	link = append_network(link, &runtime->configured[t->family->id], id);
+	append_network(link, &runtime->kernel[t->family->id], id);
 }
 
-const struct entry *
-rib_entry(struct rib *rib, struct table *t, uint32_t id)
+const struct rib_entry *
+rib_view_entry(struct rib_view *rib, struct rib_table *t, uint32_t id)
 {
 	bool waiting = false;
 
@@ -280,15 +286,15 @@ rib_entry(struct rib *rib, struct table *t, uint32_t id)
 	fill_scratch(rib, t, id);
 	scratch.best = rib->no_evaluate ?
 	    0 :
-	    decide(&scratch, &rib->setup->config->global, &waiting);
+	    decide(&scratch, &rib->runtime->config->global, &waiting);
 	if (!waiting)
 		return &scratch;
-	sweep_postpone(t, id);
+	walk_postpone(t, id);
 	return NULL;
 }
 
 uint32_t
-rib_choose(const struct path *rivals, size_t count)
+rib_view_choose(const struct path *rivals, size_t count)
 {
 	uint32_t *link = &scratch.paths;
 	bool waiting = false;
@@ -300,8 +306,8 @@ rib_choose(const struct path *rivals, size_t count)
 }
 
 void
-rib_rest(void)
+import_flush_cache(void)
 {
 	clear_scratch();
-	memo_clear(&memo);
+	filter_cache_clear(&cache);
 }

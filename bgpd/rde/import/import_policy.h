@@ -15,12 +15,13 @@
  * The route after the RIB's checks and filters, lent until the next call; or
  * 0, and then *refusal says why.
  */
-uint32_t rib_admit(struct rib *, const struct family *, const struct peer *,
-    uint32_t received, const struct prefix *, enum standing *refusal);
+uint32_t import_policy_apply(struct rib_view *, const struct family *,
+    const struct peer *, uint32_t received, const struct prefix *,
+    enum path_status *refusal);
 
 /* The same steps with another program, only for an observer to watch. */
-void rib_rehearse(const struct rib *, const struct family *,
-    const struct party *, const struct program *, struct observer *,
+void import_policy_trace(const struct rib_view *, const struct family *,
+    const struct policy_target *, const struct program *, struct observer *,
     uint32_t received, const struct prefix *);
 
 /*
@@ -28,10 +29,11 @@ void rib_rehearse(const struct rib *, const struct family *,
  * that must wait for word of a next hop; the entry is then marked when it
  * comes.
  */
-const struct entry *rib_entry(struct rib *, struct table *, uint32_t id);
+const struct rib_entry *rib_view_entry(struct rib_view *, struct rib_table *,
+    uint32_t id);
 
 /* The route of the best among paths of different entries. */
-uint32_t rib_choose(const struct path *, size_t count);
+uint32_t rib_view_choose(const struct path *, size_t count);
 
 /* Call it after a batch of these, before the tables change again. */
-void rib_rest(void);
+void import_flush_cache(void);

@@ -15,31 +15,31 @@ static struct {
 	bool configured, kernel; /* each is still to be finished */
 } due;
 
-static struct table *
-table_for(const struct prefix *prefix)
+static struct rib_table *
+rib_for(const struct prefix *prefix)
 {
 	return &tables[family_unicast(prefix->af)->id];
 }
 
 static struct path *
-find_key(const struct table *t, const uint8_t *key, uint16_t source)
+find_key(const struct rib_table *t, const uint8_t *key, uint16_t source)
 {
-	uint32_t id = table_find(t, key);
+	uint32_t id = rib_find(t, key);
 
-	return id != 0 ? table_path(entry_at(t, id), source) : NULL;
+	return id != 0 ? rib_path(entry_at(t, id), source) : NULL;
 }
 
 /* Says whether there was such a path. */
 static bool
-withdraw_key(struct table *t, const uint8_t *key, uint16_t source)
+withdraw_key(struct rib_table *t, const uint8_t *key, uint16_t source)
 {
 	struct path *p = find_key(t, key, source);
-	uint32_t id = table_find(t, key);
+	uint32_t id = rib_find(t, key);
 
 	if (p == NULL)
 		return false;
-	table_drop_path(t, entry_at(t, id), p);
-	table_decide(t, id);
+	rib_drop_path(t, entry_at(t, id), p);
+	rib_decide(t, id);
 	return true;
 }
 
@@ -49,39 +49,39 @@ network_withdraw(const struct prefix *prefix, uint16_t source)
 	uint8_t key[KEY_MAX];
 
 	key_from_prefix(prefix, key);
-	return withdraw_key(table_for(prefix), key, source);
+	return withdraw_key(rib_for(prefix), key, source);
 }
 
 /* Networks do not pass the import filters; their own actions stand for them. */
 uint32_t
-network_make_route(const struct config *config, const struct route *base,
+network_make_route(const struct config *config, const struct attrset *base,
     const struct action *actions, size_t count, const struct prefix *prefix)
 {
-	struct subject subject = { config->global.as,
+	struct filter_ctx subject = { config->global.as,
 		.local_as = config->global.as,
 		.family = family_unicast(prefix->af)->id };
-	uint32_t plain = route_intern(base), route = 0;
+	uint32_t plain = attrset_intern(base), attrset = 0;
 
 	if (plain != 0)
-		route = filter_apply(actions, count, &subject, plain, prefix);
-	route_release(plain);
-	return route;
+		attrset = filter_apply(actions, count, &subject, plain, prefix);
+	attrset_release(plain);
+	return attrset;
 }
 
 static uint32_t
 act(const struct config *config, const struct network_item *item,
-    struct slice actions, uint32_t route)
+    struct slice actions, uint32_t attrset)
 {
-	struct subject subject = { config->global.as,
+	struct filter_ctx subject = { config->global.as,
 		.local_as = config->global.as,
 		.family = item->table->family->id };
 	uint32_t result;
 
-	if (route == 0 || actions.count == 0)
-		return route;
+	if (attrset == 0 || actions.count == 0)
+		return attrset;
 	result = filter_apply(&config->actions.items[actions.first],
-	    actions.count, &subject, route, &item->prefix);
-	route_release(route);
+	    actions.count, &subject, attrset, &item->prefix);
+	attrset_release(attrset);
 	return result;
 }
 
@@ -89,7 +89,7 @@ uint32_t
 network_route(const struct config *config, const struct network_item *item,
     uint16_t source)
 {
-	struct route base = { .attrs.localpref = DEFAULT_LOCAL_PREF,
+	struct attrset base = { .attrs.localpref = DEFAULT_LOCAL_PREF,
 		.source = source };
 	struct slice targets = { 0 };
 	uint8_t label[MPLS_SIZE];
@@ -103,40 +103,40 @@ network_route(const struct config *config, const struct network_item *item,
 		targets = vpn->exports;
 	}
 	return act(config, item, item->conf->actions,
-	    act(config, item, targets, route_intern(&base)));
+	    act(config, item, targets, attrset_intern(&base)));
 }
 
 static void
-announce_key(struct table *t, const uint8_t *key, uint16_t source,
-    uint32_t route)
+announce_key(struct rib_table *t, const uint8_t *key, uint16_t source,
+    uint32_t attrset)
 {
 	struct path *p = find_key(t, key, source);
 	struct buf name = { 0 };
 	uint32_t id;
 
-	if (route == 0) {
+	if (attrset == 0) {
 		key_describe(&name, t->family, key);
 		log_warn("network %s: its attributes are too long",
 		    buf_string(&name));
 		buf_free(&name);
-	} else if (p != NULL && p->received == route) {
-		table_refresh_path(t, p);
+	} else if (p != NULL && p->received == attrset) {
+		rib_refresh_path(t, p);
 	} else {
-		id = table_enter(t, key);
-		p = path_at(table_put_path(t, entry_at(t, id), p, route));
-		table_accept_path(p, route);
-		table_decide(t, id);
+		id = rib_enter(t, key);
+		p = path_at(rib_put_path(t, entry_at(t, id), p, attrset));
+		rib_accept_path(p, attrset);
+		rib_decide(t, id);
 	}
-	route_release(route);
+	attrset_release(attrset);
 }
 
 void
-network_announce(const struct prefix *prefix, uint16_t source, uint32_t route)
+network_announce(const struct prefix *prefix, uint16_t source, uint32_t attrset)
 {
 	uint8_t key[KEY_MAX];
 
 	key_from_prefix(prefix, key);
-	announce_key(table_for(prefix), key, source, route);
+	announce_key(rib_for(prefix), key, source, attrset);
 }
 
 static void

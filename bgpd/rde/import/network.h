@@ -14,7 +14,7 @@ struct network_walk {
 struct network_item {
 	const struct network_conf *conf;
 	struct prefix prefix;
-	struct table *table;
+	struct rib_table *table;
 	uint8_t key[KEY_MAX];
 };
 
@@ -29,11 +29,11 @@ uint32_t network_route(const struct config *, const struct network_item *,
     uint16_t source);
 
 /* The same from any route and actions. */
-uint32_t network_make_route(const struct config *, const struct route *,
+uint32_t network_make_route(const struct config *, const struct attrset *,
     const struct action *, size_t count, const struct prefix *);
 
 /* The first takes over the route's reference. The second is false if absent. */
-void network_announce(const struct prefix *, uint16_t source, uint32_t route);
+void network_announce(const struct prefix *, uint16_t source, uint32_t attrset);
 bool network_withdraw(const struct prefix *, uint16_t source);
 
 /* Announces a new configuration's networks and withdraws the old one's. */

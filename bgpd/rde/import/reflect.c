@@ -8,27 +8,28 @@ cluster_of(const struct config *config)
 }
 
 bool
-reflect_allows(const struct profile *p, uint32_t route)
+reflect_allows(const struct update_group_key *p, uint32_t attrset)
 {
-	const struct setup *setup = p->rib->setup;
+	const struct runtime_config *runtime = p->rib->runtime;
 	const struct neighbor_conf *source;
 
-	if (!setup->config->global.reflects || p->reflector_client)
+	if (!runtime->config->global.reflects || p->reflector_client)
 		return p->reflector_client;
-	source = setup_neighbor(setup, peers[route_at(route)->source]);
+	source = runtime_config_neighbor(runtime,
+	    peers[attrset_at(attrset)->source]);
 	return source != NULL && source->reflector_client;
 }
 
 /* Not left to the encoder, which can meet a route whose source is gone. */
 uint32_t
-reflect_route(const struct config *config, uint32_t route)
+reflect_route(const struct config *config, uint32_t attrset)
 {
 	static struct buf clusters;
 	uint8_t originator[4];
 	struct span *part;
-	struct route r;
+	struct attrset r;
 
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	part = r.attrs.part;
 	store32(originator, peers[r.source]->session.bgpid);
 	if (part[PART_ORIGINATOR_ID].len == 0)
@@ -38,7 +39,7 @@ reflect_route(const struct config *config, uint32_t route)
 	put32(&clusters, cluster_of(config));
 	put_span(&clusters, part[PART_CLUSTER_LIST]);
 	part[PART_CLUSTER_LIST] = buf_span(&clusters);
-	return route_replace(route, &r);
+	return attrset_replace(attrset, &r);
 }
 
 bool

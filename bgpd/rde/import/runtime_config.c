@@ -1,19 +1,19 @@
 #include "common/clock.h"
 #include "bgpd/rde/import/runtime_config.h"
 
-struct setup *
-setup_new(struct config *config, bool on_trial)
+struct runtime_config *
+runtime_config_new(struct config *config, bool is_dryrun)
 {
-	struct setup *s = xcalloc(1, sizeof(*s));
+	struct runtime_config *s = xcalloc(1, sizeof(*s));
 
 	s->config = config;
 	s->policy = policy_new(config);
 	s->since = clock_seconds();
-	s->on_trial = on_trial;
+	s->is_dryrun = is_dryrun;
 	s->ribs = xcalloc(1 + config->ribs.count, sizeof(*s->ribs));
-	s->ribs[0] = (struct rib){ s, .stored = !on_trial };
+	s->ribs[0] = (struct rib_view){ s, .stored = !is_dryrun };
 	for (uint32_t n = 1; n <= config->ribs.count; n++)
-		s->ribs[n] = (struct rib){ s, n,
+		s->ribs[n] = (struct rib_view){ s, n,
 			.no_evaluate = config->ribs.items[n - 1].no_evaluate };
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		s->configured[f].table = s->kernel[f].table = &tables[f];
@@ -21,22 +21,22 @@ setup_new(struct config *config, bool on_trial)
 }
 
 void
-setup_free(struct setup *s)
+runtime_config_free(struct runtime_config *s)
 {
 
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		ledger_discard(&s->configured[f]);
-		ledger_discard(&s->kernel[f]);
+		prefix_map_discard(&s->configured[f]);
+		prefix_map_discard(&s->kernel[f]);
 	}
 	for (size_t n = 0; n <= s->config->ribs.count; n++)
-		VEC_FREE(&s->ribs[n].intakes);
+		VEC_FREE(&s->ribs[n].import_policies);
 	free(s->ribs);
 	policy_free(s->policy);
 	free(s);
 }
 
-struct rib *
-setup_rib(const struct setup *s, const char *name)
+struct rib_view *
+runtime_config_rib(const struct runtime_config *s, const char *name)
 {
 	if (name[0] == '\0' || strcmp(name, "Loc-RIB") == 0)
 		return &s->ribs[0];
@@ -47,7 +47,7 @@ setup_rib(const struct setup *s, const char *name)
 }
 
 const struct neighbor_conf *
-setup_neighbor(const struct setup *s, const struct peer *peer)
+runtime_config_neighbor(const struct runtime_config *s, const struct peer *peer)
 {
 	const struct msg_session *session = &peer->session;
 	const struct neighbor_conf *conf = config_neighbor_for(s->config,
@@ -57,7 +57,7 @@ setup_neighbor(const struct setup *s, const struct peer *peer)
 	    (conf->remote_as != 0 && conf->remote_as != session->remote_as))
 		return NULL;
 	/* In a real reload these end the session by other means. */
-	if (s->on_trial &&
+	if (s->is_dryrun &&
 	    ((conf->down && !peer->conf.down) || peer_exceeds(peer, conf)))
 		return NULL;
 	return conf;

@@ -8,38 +8,39 @@
 #include "bgpd/rde/policy/compile.h"
 
 /* What one RIB asks of one peer's routes. It is compiled when first needed. */
-struct intake {
+struct import_policy {
 	uint64_t serial; /* of the peer that it was made for */
 	const struct neighbor_conf *conf;
 	const struct program *program;
 };
 
-struct rib {
-	const struct setup *setup;
+struct rib_view {
+	const struct runtime_config *runtime;
 	uint32_t index;
 	bool stored; /* the tables hold its paths: only the Loc-RIB in force */
 	bool no_evaluate;
-	VEC(struct intake) intakes; /* by peer */
+	VEC(struct import_policy) import_policies; /* by peer */
 };
 
-struct setup {
+struct runtime_config {
 	struct config *config;
 	struct policy *policy;
-	struct rib *ribs;
+	struct rib_view *ribs;
 	uint32_t since; /* in clock_seconds() */
 
 	/* A dry run has its own networks, in place of the tables' paths. */
-	bool on_trial;
-	struct ledger configured[FAMILY_COUNT], kernel[FAMILY_COUNT];
+	bool is_dryrun;
+	struct prefix_map configured[FAMILY_COUNT], kernel[FAMILY_COUNT];
 };
 
 /* The configuration must outlive it. */
-struct setup *setup_new(struct config *, bool on_trial);
-void setup_free(struct setup *);
+struct runtime_config *runtime_config_new(struct config *, bool is_dryrun);
+void runtime_config_free(struct runtime_config *);
 
 /* NULL if there is none of that name. */
-struct rib *setup_rib(const struct setup *, const char *name);
+struct rib_view *runtime_config_rib(const struct runtime_config *,
+    const char *name);
 
 /* The session's settings, or NULL if it could not come up under this setup. */
-const struct neighbor_conf *setup_neighbor(const struct setup *,
-    const struct peer *);
+const struct neighbor_conf *runtime_config_neighbor(
+    const struct runtime_config *, const struct peer *);

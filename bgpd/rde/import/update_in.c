@@ -13,22 +13,23 @@
 #define LOGGED_OCTETS 1024
 
 static void
-filter_path(const struct table *t, const struct entry *e, struct path *p)
+filter_path(const struct rib_table *t, const struct rib_entry *e,
+    struct path *p)
 {
 	struct prefix prefix = key_to_prefix(t->family, e->key);
-	enum standing refusal;
+	enum path_status refusal;
 
-	table_accept_path(p,
-	    rib_admit(&rde.setup->ribs[0], t->family, peers[p->peer],
-		p->received, &prefix, &refusal));
+	rib_accept_path(p,
+	    import_policy_apply(&rde.runtime->ribs[0], t->family,
+		peers[p->peer], p->received, &prefix, &refusal));
 	if (p->accepted == 0)
-		p->standing = refusal;
+		p->status = refusal;
 	p->suppressed = damping_applies(peers[p->peer], t->family) &&
 	    damping_of(peers[p->peer], &prefix).reuse_in > 0;
 }
 
 static void
-note_flap(const struct peer *peer, const struct table *t, uint32_t id,
+note_flap(const struct peer *peer, const struct rib_table *t, uint32_t id,
     enum flap flap)
 {
 	struct prefix prefix;
@@ -40,9 +41,9 @@ note_flap(const struct peer *peer, const struct table *t, uint32_t id,
 }
 
 void
-import_again(struct table *t, uint32_t id)
+import_again(struct rib_table *t, uint32_t id)
 {
-	struct entry *e = entry_at(t, id);
+	struct rib_entry *e = entry_at(t, id);
 
 	PATH_FOREACH(p, e) {
 		if (peer_is_local(p->peer) || peers[p->peer]->down)
@@ -50,13 +51,13 @@ import_again(struct table *t, uint32_t id)
 		filter_path(t, e, p);
 		peer_report(peers[p->peer]);
 	}
-	table_decide(t, id);
+	rib_decide(t, id);
 }
 
 /* One list of NLRI from a peer, and the one that is in hand. */
 struct reading {
 	struct peer *peer;
-	struct table *table;
+	struct rib_table *table;
 	struct cursor rest;
 	nlri_reader *get;
 	bool numbered;
@@ -74,7 +75,7 @@ begin_reading(struct reading *r, struct peer *peer, const struct routes *routes,
 	r->undecided = 0;
 	r->table = &tables[routes->family->id];
 	r->rest = cursor_on(routes->nlri);
-	r->numbered = peer_numbers_paths(peer, routes->family, INBOUND);
+	r->numbered = peer_has_addpath(peer, routes->family, INBOUND);
 }
 
 /* Steps to the next NLRI that we have a use for. */
@@ -105,20 +106,20 @@ find_path(const struct reading *r, uint32_t id)
 		return 0;
 	return r->numbered ?
 	    pathid_find(entry_at(r->table, id), r->peer, r->identifier) :
-	    table_path_id(entry_at(r->table, id), r->peer->id);
+	    rib_path_id(entry_at(r->table, id), r->peer->id);
 }
 
 static inline void
 withdraw_one(const struct reading *r)
 {
-	uint32_t id = table_find(r->table, r->key), path = find_path(r, id);
+	uint32_t id = rib_find(r->table, r->key), path = find_path(r, id);
 
 	r->peer->stats.withdraws_in++;
 	if (path == 0)
 		return;
 	note_flap(r->peer, r->table, id, FLAP_WITHDRAWAL);
-	table_drop_path(r->table, entry_at(r->table, id), path_at(path));
-	table_decide(r->table, id);
+	rib_drop_path(r->table, entry_at(r->table, id), path_at(path));
+	rib_decide(r->table, id);
 }
 
 /* The labels in the NLRI in hand. */
@@ -132,12 +133,12 @@ labels_read(const struct reading *r)
 static struct span
 labels_held(const struct reading *r)
 {
-	uint32_t path = find_path(r, table_find(r->table, r->key));
-	struct route route = { 0 };
+	uint32_t path = find_path(r, rib_find(r->table, r->key));
+	struct attrset attrset = { 0 };
 
 	if (path != 0)
-		route_unpack(path_at(path)->received, &route);
-	return route.payload;
+		attrset_unpack(path_at(path)->received, &attrset);
+	return attrset.payload;
 }
 
 /*
@@ -196,24 +197,25 @@ vary(uint32_t common, const struct reading *r, uint32_t id,
     const struct path *old)
 {
 	const struct family *f = r->table->family;
-	struct route route;
+	struct attrset attrset;
 
-	route_unpack(common, &route);
-	route.payload = (struct span){ r->key + f->key_size, f->payload_size };
+	attrset_unpack(common, &attrset);
+	attrset.payload = (struct span){ r->key + f->key_size,
+		f->payload_size };
 	if (family_is_labeled(f))
-		route.payload = labels_read(r);
-	if (family_is_labeled(f) && route.payload.len > MPLS_SIZE)
+		attrset.payload = labels_read(r);
+	if (family_is_labeled(f) && attrset.payload.len > MPLS_SIZE)
 		peer_warn(r->peer,
 		    "%s route has a stack of labels: it is kept, but neither passed on nor installed",
 		    f->name);
 	if (r->numbered)
-		route.extras.lane = old != NULL ?
-		    route_extras(old->received).lane :
-		    pathid_free_lane(entry_at(r->table, id), r->peer);
-	if (route.extras.lane < LANES_MAX)
-		return route_intern(&route);
+		attrset.extras.local_path_index = old != NULL ?
+		    attrset_extras(old->received).local_path_index :
+		    pathid_free_index(entry_at(r->table, id), r->peer);
+	if (attrset.extras.local_path_index < PATHS_PER_PEER_MAX)
+		return attrset_intern(&attrset);
 	peer_warn(r->peer, "route discarded: they have %d paths to its prefix",
-	    LANES_MAX);
+	    PATHS_PER_PEER_MAX);
 	return 0;
 }
 
@@ -223,29 +225,29 @@ static void
 decide_before(struct reading *r, uint32_t next)
 {
 	if (r->undecided != 0 && r->undecided != next)
-		table_decide(r->table, r->undecided);
+		rib_decide(r->table, r->undecided);
 	r->undecided = next;
 }
 
 static uint32_t
 put_path(struct reading *r, uint32_t id, uint32_t path, uint32_t received)
 {
-	struct entry *e = entry_at(r->table, id);
+	struct rib_entry *e = entry_at(r->table, id);
 
 	if (path != 0 && path_at(path)->received == received) {
-		table_refresh_path(r->table, path_at(path));
+		rib_refresh_path(r->table, path_at(path));
 		return path;
 	}
 	if (path != 0)
 		note_flap(r->peer, r->table, id, FLAP_CHANGE);
-	path = table_put_path(r->table, e, path_at(path), received);
+	path = rib_put_path(r->table, e, path_at(path), received);
 	if (r->numbered)
 		pathid_set(path, r->identifier);
 	filter_path(r->table, e, path_at(path));
 	if (r->numbered)
 		decide_before(r, id);
 	else
-		table_decide(r->table, id);
+		rib_decide(r->table, id);
 	return path;
 }
 
@@ -260,11 +262,11 @@ is_at_limit(const struct peer *peer)
 }
 
 static const struct path *
-announce_one(struct reading *r, uint32_t common, uint32_t trail)
+announce_one(struct reading *r, uint32_t common, uint32_t diag_attr)
 {
-	struct table *t = r->table;
+	struct rib_table *t = r->table;
 	bool at_limit = is_at_limit(r->peer);
-	uint32_t id = at_limit ? table_find(t, r->key) : table_enter(t, r->key);
+	uint32_t id = at_limit ? rib_find(t, r->key) : rib_enter(t, r->key);
 	uint32_t path = find_path(r, id), own;
 
 	if (path == 0 && at_limit) {
@@ -273,14 +275,14 @@ announce_one(struct reading *r, uint32_t common, uint32_t trail)
 		path = put_path(r, id, path, common);
 	} else if ((own = vary(common, r, id, path_at(path))) != 0) {
 		path = put_path(r, id, path, own);
-		route_release(own);
+		attrset_release(own);
 	}
 	/* A stale path that is refreshed counts again. */
 	if (at_limit && !r->peer->stopped &&
 	    peer_exceeds(r->peer, &r->peer->conf))
 		peer_stop_at_limit(r->peer, t->family, INBOUND);
-	if (path != 0 && trails_exist())
-		trail_attach(path, trail);
+	if (path != 0 && diag_attrs_exist())
+		diag_attr_attach(path, diag_attr);
 	return path_at(path);
 }
 
@@ -317,27 +319,27 @@ intern_received(const struct peer *peer, const struct attrs *attrs,
     const struct routes *routes)
 {
 	struct addr nexthop = choose_nexthop(peer, routes);
-	struct route r = { .attrs = *attrs,
+	struct attrset r = { .attrs = *attrs,
 		.nexthop = nexthop.af != AF_UNSPEC ? nexthop_intern(&nexthop) :
 						     0,
 		.source = peer->id,
-		.flags = peer->ebgp ? ROUTE_EXTERNAL : ROUTE_INTERNAL };
+		.flags = peer->ebgp ? ATTRSET_EXTERNAL : ATTRSET_INTERNAL };
 	uint32_t id;
 
 	if (!(attrs->has & ATTRS_LOCAL_PREF))
 		r.attrs.localpref = DEFAULT_LOCAL_PREF;
-	id = route_intern(&r);
+	id = attrset_intern(&r);
 	nexthop_release(r.nexthop);
 	return id;
 }
 
 /* Says that the neighbor's AS path is not acceptable, as far as it is not. */
 static void
-complain_of_path(struct peer *peer, enum standing standing)
+complain_of_path(struct peer *peer, enum path_status status)
 {
 	const char *problem;
 
-	switch (standing) {
+	switch (status) {
 	case REFUSED_NEIGHBOR_AS:
 		problem = "does not begin with their AS (enforce neighbor-as)";
 		break;
@@ -367,7 +369,7 @@ static void
 announce(struct peer *peer, const struct update *u, const struct routes *routes)
 {
 	const struct path *last = NULL;
-	uint32_t common = 0, trail;
+	uint32_t common = 0, diag_attr;
 	struct reading r;
 
 	if (takes_nexthop(peer, routes))
@@ -381,18 +383,18 @@ announce(struct peer *peer, const struct update *u, const struct routes *routes)
 		treat_as_withdrawn(peer, routes);
 		return;
 	}
-	trail = trail_intern(u->diagnostic, peer->id);
+	diag_attr = diag_attr_intern(u->diagnostic, peer->id);
 	for (begin_reading(&r, peer, routes,
 		 routes->family->codec->get_announced);
 	     !peer->stopped && read_next(&r);) {
 		peer->stats.updates_in++;
-		last = announce_one(&r, common, trail);
+		last = announce_one(&r, common, diag_attr);
 	}
 	decide_before(&r, 0);
 	if (last != NULL)
-		complain_of_path(peer, last->standing);
-	route_release(common);
-	trail_release(trail);
+		complain_of_path(peer, last->status);
+	attrset_release(common);
+	diag_attr_release(diag_attr);
 }
 
 /* RFC 7606 section 6 asks for the whole message in the log. */
@@ -479,7 +481,7 @@ import_update(struct peer *peer, struct span body)
 	if (verdict != VERDICT_OK)
 		report_fault(peer, &u.fault, body);
 	else if (family_ended(&u, body) != NULL)
-		marker_on_end_of_rib(peer, family_ended(&u, body));
+		eor_on_received(peer, family_ended(&u, body));
 
 	for (size_t i = 0; i < ROUTE_PLACES; i++)
 		if (wanted(peer, &u.withdrawn[i]))

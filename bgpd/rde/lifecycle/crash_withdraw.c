@@ -65,14 +65,14 @@ void
 crash_withdraw_adopt(struct peer *peer)
 {
 	FAMILY_FOREACH(f, peer->session.families) {
-		struct member *m = &peer->members[f->id];
+		struct peer_af_out *m = &peer->members[f->id];
 		bool ends = m->awaits_end_of_rib;
 
-		peer->stocks[f->id].complete = true;
-		if (!peer_numbers_paths(peer, f, OUTBOUND))
+		peer->af[f->id].complete = true;
+		if (!peer_has_addpath(peer, f, OUTBOUND))
 			continue;
 		m->awaits_end_of_rib = false;
-		marker_begin_refresh(m, f);
+		eor_send_borr(m, f);
 		m->awaits_end_of_rib = ends;
 	}
 }
@@ -158,30 +158,31 @@ is_sound(const struct family *f, const uint8_t *key)
 		return prefix_valid(&p);
 	}
 	wire.len = 0;
-	nlri_put(f, &wire, route_nlri(0, f, key, whole));
+	nlri_put(f, &wire, attrset_nlri(0, f, key, whole));
 	c = cursor_on(buf_span(&wire));
 	return nlri_get(f, &c, back) == NLRI_READ &&
 	    memcmp(key, back, f->key_size) == 0;
 }
 
 static bool
-has_route(const struct member *m, uint32_t id)
+has_route(const struct peer_af_out *m, uint32_t id)
 {
-	struct outcome sent = outcome_open(ledger_get(&m->group->ledger, id));
+	struct adjout_entry sent = adjout_open(prefix_map_get(&m->group->ledger,
+	    id));
 
-	return outcome_for(&sent, m->peer) != 0;
+	return adjout_for(&sent, m->peer) != 0;
 }
 
 /* Has this RDE announced the prefix? `*id` saves most neighbors a search. */
 static bool
-is_announced(const struct member *m, const uint8_t *key, uint32_t *id)
+is_announced(const struct peer_af_out *m, const uint8_t *key, uint32_t *id)
 {
-	const struct table *t = m->group->profile.table;
+	const struct rib_table *t = m->group->group_key.table;
 
 	if (has_route(m, *id) &&
 	    memcmp(entry_at(t, *id)->key, key, t->family->key_size) == 0)
 		return true;
-	return has_route(m, *id = table_find(t, key));
+	return has_route(m, *id = rib_find(t, key));
 }
 
 static bool
@@ -192,7 +193,7 @@ is_done(const struct dead_rde *d, const struct old_member *old)
 
 /* Sends one message at most. */
 static void
-withdraw_some(struct dead_rde *d, struct old_member *old, struct member *m)
+withdraw_some(struct dead_rde *d, struct old_member *old, struct peer_af_out *m)
 {
 	static struct buf nlri;
 	const struct family *f = &families[old->stored.family];
@@ -206,24 +207,25 @@ withdraw_some(struct dead_rde *d, struct old_member *old, struct member *m)
 	     nlri.len <= room && !is_done(d, old) && !task_should_yield();) {
 		uint64_t bits = next_advertised(d, old);
 		uint32_t id = old->next_entry;
-		const struct entry *e = crash_file_record(&d->file, f->id, id);
+		const struct rib_entry *e = crash_file_record(&d->file, f->id,
+		    id);
 
 		old->next_entry += bits != 0 ? 1 : 64 - id % 64;
 		if ((bits & 1) &&
 		    !is_announced(m, e->key,
 			VEC_REACH(&d->new_ids[f->id], id)) &&
 		    is_sound(f, e->key))
-			nlri_put(f, &nlri, route_nlri(0, f, e->key, whole));
+			nlri_put(f, &nlri, attrset_nlri(0, f, e->key, whole));
 	}
 	if (nlri.len == 0)
 		return;
 	routes.nlri = buf_span(&nlri);
 	update_put_withdraw(&message, &routes, (struct span){ 0 });
-	marker_send_to(m->peer, &message);
+	export_send_to_peer(m->peer, &message);
 }
 
 /* The same session and family in this RDE; NULL if the session has ended. */
-static struct member *
+static struct peer_af_out *
 find_member(const struct old_member *old)
 {
 	struct peer *peer = peers[old->stored.session];
@@ -236,7 +238,7 @@ find_member(const struct old_member *old)
 }
 
 static bool
-is_ready(const struct member *m)
+is_ready(const struct peer_af_out *m)
 {
 	return m->has_table && m->peer->backlog < BACKLOG_MAX &&
 	    !channel_is_full(rde.sessions);
@@ -248,7 +250,7 @@ withdraw(struct dead_rde *d)
 {
 	for (size_t i = d->members.count; i-- > 0;) {
 		struct old_member *old = &d->members.items[i];
-		struct member *m = find_member(old);
+		struct peer_af_out *m = find_member(old);
 
 		while (m != NULL && is_ready(m) && !is_done(d, old)) {
 			withdraw_some(d, old, m);

@@ -21,15 +21,15 @@
 #define BLOCK 64
 
 /* Sessions come and go meanwhile, so these hold copies. */
-struct witness {
+struct peer_snapshot {
 	struct peer peer;
 	struct ctl_effect effect;
 	uint64_t sent; /* prefixes, when the dry run began */
 };
 
-struct cohort {
-	struct profile before, after;
-	VEC(struct witness *) members;
+struct key_pair {
+	struct update_group_key before, after;
+	VEC(struct peer_snapshot *) members;
 };
 
 enum progress { STEPPED, WAITING, FINISHED };
@@ -38,10 +38,10 @@ static bool run(void *);
 
 static struct task task = { .run = run };
 static struct {
-	struct setup *setup;
+	struct runtime_config *runtime;
 	VEC(struct msg_network) kernel_networks;
-	VEC(struct witness *) witnesses; /* by peer */
-	VEC(struct cohort) cohorts;
+	VEC(struct peer_snapshot *) witnesses; /* by peer */
+	VEC(struct key_pair) cohorts;
 	struct ctl_totals totals;
 	struct bitmap counted[DIFFERENCES][FAMILY_COUNT];
 
@@ -52,7 +52,7 @@ static struct {
 } trial;
 
 static void
-tally(struct ctl_route_count *tally, const struct table *t, uint32_t id)
+tally(struct ctl_route_count *tally, const struct rib_table *t, uint32_t id)
 {
 	if (tally->count < DRYRUN_EXAMPLES)
 		tally->examples[tally->count] = entry_prefix(t, id);
@@ -61,7 +61,7 @@ tally(struct ctl_route_count *tally, const struct table *t, uint32_t id)
 
 /* Counts a route that differs, in the totals and perhaps for a neighbor. */
 static void
-note(struct ctl_route_count *own, const struct table *t, uint32_t id,
+note(struct ctl_route_count *own, const struct rib_table *t, uint32_t id,
     uint32_t before, uint32_t after)
 {
 	enum difference d = before == 0 ? ROUTE_GAINED :
@@ -78,29 +78,30 @@ note(struct ctl_route_count *own, const struct table *t, uint32_t id,
 
 /* Of two statements for one prefix, the first stands. */
 static void
-add_network(struct ledger *ledgers, const struct network_item *item,
+add_network(struct prefix_map *ledgers, const struct network_item *item,
     uint16_t source)
 {
-	struct ledger *l = &ledgers[item->table->family->id];
-	uint32_t route = network_route(trial.setup->config, item, source), id;
+	struct prefix_map *l = &ledgers[item->table->family->id];
+	uint32_t attrset = network_route(trial.runtime->config, item, source),
+		 id;
 
-	if (route == 0)
+	if (attrset == 0)
 		return;
-	id = table_enter(l->table, item->key);
-	if (ledger_get(l, id) == 0)
-		ledger_set(l, id, route);
-	route_release(route);
+	id = rib_enter(l->table, item->key);
+	if (prefix_map_get(l, id) == 0)
+		prefix_map_set(l, id, attrset);
+	attrset_release(attrset);
 }
 
 static enum progress
 step_networks(void)
 {
-	const struct config *config = trial.setup->config;
+	const struct config *config = trial.runtime->config;
 	const struct msg_network *k;
 	struct network_item item;
 
 	if (network_next(config, &trial.networks, &item)) {
-		add_network(trial.setup->configured, &item, PEER_CONFIG);
+		add_network(trial.runtime->configured, &item, PEER_CONFIG);
 		return STEPPED;
 	}
 	if (trial.part == trial.kernel_networks.count)
@@ -108,25 +109,25 @@ step_networks(void)
 	k = &trial.kernel_networks.items[trial.part++];
 	network_item_for(config, &config->networks.items[k->network],
 	    &k->prefix, &item);
-	add_network(trial.setup->kernel, &item, PEER_KERNEL);
+	add_network(trial.runtime->kernel, &item, PEER_KERNEL);
 	return STEPPED;
 }
 
 static enum progress
-advance(const struct table *t, uint32_t entries)
+advance(const struct rib_table *t, uint32_t entries)
 {
 	if ((trial.entry += entries) >= t->entries.end) {
 		trial.entry = 1;
 		trial.part++;
-		outcome_rest();
+		export_flush_cache();
 	}
 	return STEPPED;
 }
 
 static uint32_t
-accepted_for(const struct entry *e, uint32_t received)
+accepted_for(const struct rib_entry *e, uint32_t received)
 {
-	const struct path *p = table_path_of(e, received);
+	const struct path *p = rib_path_of(e, received);
 
 	return p != NULL ? p->accepted : 0;
 }
@@ -134,7 +135,7 @@ accepted_for(const struct entry *e, uint32_t received)
 static struct ctl_route_count *
 accepted_tallies(uint16_t peer)
 {
-	struct witness *w = peer < trial.witnesses.count ?
+	struct peer_snapshot *w = peer < trial.witnesses.count ?
 	    trial.witnesses.items[peer] :
 	    NULL;
 
@@ -146,15 +147,15 @@ accepted_tallies(uint16_t peer)
 static enum progress
 step_accepted(void)
 {
-	const struct entry *before, *after;
+	const struct rib_entry *before, *after;
 	uint32_t id = trial.entry;
-	struct table *t;
+	struct rib_table *t;
 
 	if (trial.part == FAMILY_COUNT)
 		return FINISHED;
 	t = &tables[trial.part];
 	before = entry_at(t, id);
-	if ((after = rib_entry(&trial.setup->ribs[0], t, id)) == NULL)
+	if ((after = rib_view_entry(&trial.runtime->ribs[0], t, id)) == NULL)
 		return WAITING;
 
 	PATH_FOREACH(p, before) {
@@ -170,29 +171,31 @@ step_accepted(void)
 }
 
 static bool
-tells_apart(const struct cohort *c, const struct peer *peer, uint32_t had,
+tells_apart(const struct key_pair *c, const struct peer *peer, uint32_t had,
     uint32_t due)
 {
-	struct side side = outbound_side(peer, c->before.table->family);
+	struct nexthop_ctx side = export_nexthop_ctx(peer,
+	    c->before.table->family);
 
 	if (had == 0 || due == 0)
 		return had != due;
-	return !outbound_same_nexthop(&c->before, had, &c->after, due, &side) ||
-	    !outbound_alike(&c->before, had, &c->after, due);
+	return !export_attrs_same_nexthop(&c->before, had, &c->after, due,
+		   &side) ||
+	    !export_attrs_alike(&c->before, had, &c->after, due);
 }
 
 static void
-compare_outcomes(const struct cohort *c, uint32_t id, uint32_t from,
+compare_outcomes(const struct key_pair *c, uint32_t id, uint32_t from,
     uint32_t to)
 {
-	struct outcome had = outcome_open(from), due = outcome_open(to);
+	struct adjout_entry had = adjout_open(from), due = adjout_open(to);
 
 	if (from == to &&
-	    (to == 0 || profile_encodes_alike(&c->before, &c->after)))
+	    (to == 0 || update_group_key_encodes_alike(&c->before, &c->after)))
 		return;
 	VEC_FOREACH(w, &c->members) {
-		uint32_t before = outcome_for(&had, &(*w)->peer);
-		uint32_t after = outcome_for(&due, &(*w)->peer);
+		uint32_t before = adjout_for(&had, &(*w)->peer);
+		uint32_t after = adjout_for(&due, &(*w)->peer);
 
 		if (tells_apart(c, &(*w)->peer, before, after))
 			note((*w)->effect.sent, c->before.table, id, before,
@@ -202,15 +205,17 @@ compare_outcomes(const struct cohort *c, uint32_t id, uint32_t from,
 
 /* Holds the outcomes of the next entries. False if one has to wait. */
 static bool
-take_outcomes(const struct profile *profile, uint32_t *outcomes, uint32_t count)
+take_outcomes(const struct update_group_key *group_key, uint32_t *adjouts,
+    uint32_t count)
 {
 	bool known = true;
 
 	for (uint32_t i = 0; i < count; i++) {
-		known &= outcome_due(profile, trial.entry + i, &outcomes[i]);
-		outcome_hold(outcomes[i]);
+		known &= export_policy_apply(group_key, trial.entry + i,
+		    &adjouts[i]);
+		adjout_hold(adjouts[i]);
 	}
-	outcome_rest();
+	export_flush_cache();
 	return known;
 }
 
@@ -219,7 +224,7 @@ static enum progress
 step_sent(void)
 {
 	uint32_t from[BLOCK], to[BLOCK], count;
-	const struct cohort *c;
+	const struct key_pair *c;
 	bool known;
 
 	if (trial.part == trial.cohorts.count)
@@ -229,11 +234,12 @@ step_sent(void)
 	known = take_outcomes(&c->before, from, count);
 	known &= take_outcomes(&c->after, to, count);
 	for (uint32_t i = 0; i < count; i++) {
-		for (struct fan_walk w = fan_walk(from[i], to[i]);
-		     known && fan_next(&w);)
+		for (struct addpath_set_walk w =
+			 addpath_set_walk(from[i], to[i]);
+		     known && addpath_set_next(&w);)
 			compare_outcomes(c, trial.entry + i, w.from, w.to);
-		outcome_release(from[i]);
-		outcome_release(to[i]);
+		adjout_release(from[i]);
+		adjout_release(to[i]);
 	}
 	return known ? advance(c->before.table, count) : WAITING;
 }
@@ -254,10 +260,10 @@ is_affected(const struct ctl_effect *e)
 }
 
 static void
-foresee_limit_out(const struct witness *w)
+foresee_limit_out(const struct peer_snapshot *w)
 {
-	const struct neighbor_conf *conf = setup_neighbor(trial.setup,
-	    &w->peer);
+	const struct neighbor_conf *conf =
+	    runtime_config_neighbor(trial.runtime, &w->peer);
 	const struct ctl_route_count *change = w->effect.sent;
 	struct ctl_reset reset = { .address = w->effect.address };
 
@@ -276,7 +282,7 @@ foresee_limit_out(const struct witness *w)
 static void
 finish(void)
 {
-	struct config *config = trial.setup->config;
+	struct config *config = trial.runtime->config;
 
 	VEC_FOREACH(w, &trial.witnesses) {
 		if (*w != NULL)
@@ -297,11 +303,11 @@ finish(void)
 	VEC_FREE(&trial.kernel_networks);
 	VEC_FREE(&trial.witnesses);
 	VEC_FREE(&trial.cohorts);
-	setup_free(trial.setup);
+	runtime_config_free(trial.runtime);
 	config_free(config);
 	nexthop_unpin_all();
 	if (rde.config->ribs.count > 0)
-		sweep_all(CHORE_DECIDE); /* they pin their own again */
+		walk_all(WALK_DECIDE); /* they pin their own again */
 	memset(&trial, 0, sizeof(trial));
 }
 
@@ -320,7 +326,7 @@ run(void *arg UNUSED)
 		trial.part = 0;
 		trial.entry = 1;
 	}
-	outcome_rest();
+	export_flush_cache();
 	if (trial.stage < nitems(stages))
 		return true;
 	finish();
@@ -328,19 +334,19 @@ run(void *arg UNUSED)
 }
 
 static void
-enroll(struct witness *w, const struct group *g)
+enroll(struct peer_snapshot *w, const struct update_subgroup *g)
 {
-	struct profile after = profile_of(trial.setup, &w->peer,
-	    g->profile.table);
-	struct cohort *cohort = NULL;
+	struct update_group_key after = update_group_key_of(trial.runtime,
+	    &w->peer, g->group_key.table);
+	struct key_pair *cohort = NULL;
 
 	VEC_FOREACH(c, &trial.cohorts)
-		if (profile_equal(&c->before, &g->profile) &&
-		    profile_equal(&c->after, &after))
+		if (update_group_key_equal(&c->before, &g->group_key) &&
+		    update_group_key_equal(&c->after, &after))
 			cohort = c;
 	if (cohort == NULL) {
 		VEC_PUSH(&trial.cohorts,
-		    (struct cohort){ g->profile, .after = after });
+		    (struct key_pair){ g->group_key, .after = after });
 		cohort = &trial.cohorts.items[trial.cohorts.count - 1];
 	}
 	VEC_PUSH(&cohort->members, w);
@@ -348,10 +354,10 @@ enroll(struct witness *w, const struct group *g)
 
 /* The session engine cannot know of this one. */
 static void
-foresee_limit(const struct witness *w)
+foresee_limit(const struct peer_snapshot *w)
 {
-	const struct neighbor_conf *conf = config_neighbor(trial.setup->config,
-	    &w->peer.conf.key);
+	const struct neighbor_conf *conf =
+	    config_neighbor(trial.runtime->config, &w->peer.conf.key);
 	struct ctl_reset reset = { .address = w->effect.address };
 
 	if (conf == NULL || !peer_exceeds(&w->peer, conf))
@@ -366,7 +372,7 @@ foresee_limit(const struct witness *w)
 static void
 call_witness(const struct peer *peer)
 {
-	struct witness *w = xcalloc(1, sizeof(*w));
+	struct peer_snapshot *w = xcalloc(1, sizeof(*w));
 
 	w->peer = *peer;
 	w->sent = peer_sent(peer);
@@ -382,7 +388,7 @@ call_witness(const struct peer *peer)
 }
 
 bool
-trial_on_networks(struct imsg *msg, void *arg UNUSED)
+dryrun_on_networks(struct imsg *msg, void *arg UNUSED)
 {
 	struct msg_network n;
 
@@ -393,20 +399,20 @@ trial_on_networks(struct imsg *msg, void *arg UNUSED)
 		if (n.network != NETWORK_GONE)
 			VEC_PUSH(&trial.kernel_networks, n);
 	}
-	return trial.setup == NULL;
+	return trial.runtime == NULL;
 }
 
 bool
-trial_begin(struct config *config)
+dryrun_begin(struct config *config)
 {
 	struct peer *peer;
 
 	VEC_FOREACH(n, &trial.kernel_networks)
 		if (n->network >= config->networks.count)
 			return false;
-	if (trial.setup != NULL)
+	if (trial.runtime != NULL)
 		return false;
-	trial.setup = setup_new(config, true);
+	trial.runtime = runtime_config_new(config, true);
 	LIST_FOREACH(peer, &sessions, link)
 		call_witness(peer);
 	task_wake(&task);

@@ -4,7 +4,7 @@
 #include "bgpd/config/model/config.h"
 
 /* The handler for MSG_DRYRUN_NETWORKS. */
-bool trial_on_networks(struct imsg *, void *);
+bool dryrun_on_networks(struct imsg *, void *);
 
 /* Takes over the configuration. False if the parent is out of turn. */
-bool trial_begin(struct config *);
+bool dryrun_begin(struct config *);

@@ -53,8 +53,8 @@ send_consumer(uint16_t type, uint32_t consumer, const char *limit)
 	struct msg_consumer m;
 
 	memset(&m, 0, sizeof(m));
-	m.bytes = usage_bytes(consumer);
-	m.records = usage_records(consumer);
+	m.bytes = memory_usage_bytes(consumer);
+	m.records = memory_usage_records(consumer);
 	m.is_cache = consumer >= USAGE_FIRST_CACHE;
 	m.id = m.is_cache ? consumer - USAGE_FIRST_CACHE : consumer;
 	if (!m.is_cache)
@@ -74,7 +74,7 @@ blame(uint64_t margin)
 {
 	if (recent.growth < MAX(MAX(margin, recent.shed_bytes) / 4, STEP_MIN))
 		return 0;
-	return usage_suspect();
+	return memory_usage_suspect();
 }
 
 static void
@@ -87,9 +87,9 @@ on_shortage(const char *limit, uint64_t margin)
 	if ((suspect = blame(margin)) == 0)
 		return;
 	recent = (struct recent){ clock_ms(),
-		.shed_bytes = usage_bytes(suspect) };
+		.shed_bytes = memory_usage_bytes(suspect) };
 	send_consumer(MSG_MEMORY_SHED, suspect, limit);
-	usage_forget(suspect);
+	memory_usage_forget(suspect);
 	if (suspect >= USAGE_FIRST_CACHE)
 		rpki_refuse_batch(suspect - USAGE_FIRST_CACHE);
 	else
@@ -106,9 +106,9 @@ static bool
 is_short_of_ids(void)
 {
 	return paths.count > PATHS_MAX || nexthops.count > NEXTHOPS_MAX ||
-	    pool_is_short_of_ids(&route_pool) ||
-	    pool_is_short_of_ids(&trail_pool) ||
-	    pool_is_short_of_ids(&outcome_pool);
+	    intern_is_short_of_ids(&attrset_pool) ||
+	    intern_is_short_of_ids(&diag_attr_pool) ||
+	    intern_is_short_of_ids(&adjout_pool);
 }
 
 static void
@@ -128,18 +128,18 @@ query_parent_if_due(void)
 }
 
 void
-shortage_init(void)
+memory_shortage_init(void)
 {
 	reserve_init(on_reserve_low);
 	query_parent();
 }
 
 void
-shortage_note_input(uint32_t consumer)
+memory_shortage_note_input(uint32_t consumer)
 {
 	bool is_stopped = consumer < USAGE_FIRST_CACHE &&
 	    peers[consumer]->stopped;
-	uint64_t growth = is_stopped ? 0 : usage_update(consumer);
+	uint64_t growth = is_stopped ? 0 : memory_usage_update(consumer);
 	uint32_t suspect;
 
 	if (growth == 0)
@@ -148,7 +148,7 @@ shortage_note_input(uint32_t consumer)
 	recent.growth += growth;
 	growth_since_query += growth;
 	query_parent_if_due();
-	if (shortage_pauses_input())
+	if (memory_shortage_pauses_input())
 		channel_pause(rde.sessions, true);
 	if ((growth_since_suspect += growth) < SUSPECT_STEP)
 		return;
@@ -160,15 +160,15 @@ shortage_note_input(uint32_t consumer)
 }
 
 bool
-shortage_pauses_input(void)
+memory_shortage_pauses_input(void)
 {
 	return awaits_answer && growth_since_query > MAX(room / 4, STEP_MIN);
 }
 
 bool
-shortage_on_state(struct imsg *msg, void *arg UNUSED)
+memory_shortage_on_state(struct imsg *msg, void *arg UNUSED)
 {
-	bool was_paused = shortage_pauses_input();
+	bool was_paused = memory_shortage_pauses_input();
 	struct msg_memory_state state;
 
 	if (!IMSG_GET(msg, &state) || !TEXT_TERMINATED(state.limit))
@@ -180,7 +180,7 @@ shortage_on_state(struct imsg *msg, void *arg UNUSED)
 	if (msg->id != 0)
 		awaits_answer = false;
 	query_parent_if_due();
-	if (was_paused && !shortage_pauses_input())
+	if (was_paused && !memory_shortage_pauses_input())
 		channel_pause(rde.sessions, false);
 	return true;
 }

@@ -8,15 +8,15 @@
 
 #include "common/imsg.h"
 
-void shortage_init(void);
+void memory_shortage_init(void);
 
 /* Call this after each batch of input from a consumer, as usage.h numbers it.
  */
-void shortage_note_input(uint32_t consumer);
+void memory_shortage_note_input(uint32_t consumer);
 
 /* Says whether input must wait for the parent to say how much memory is left.
  */
-bool shortage_pauses_input(void);
+bool memory_shortage_pauses_input(void);
 
 /* The handler for MSG_MEMORY_STATE. */
-bool shortage_on_state(struct imsg *, void *);
+bool memory_shortage_on_state(struct imsg *, void *);

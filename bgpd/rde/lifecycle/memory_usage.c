@@ -21,13 +21,13 @@ struct account {
 	uint64_t growth;
 };
 
-uint64_t usage_attribute_bytes[PEER_ID_END];
+uint64_t memory_usage_attribute_bytes[PEER_ID_END];
 
 static struct account accounts[USAGE_FIRST_CACHE + RTR_CACHES_MAX];
 static uint64_t half_life = HALF_LIFE_MIN, growth_since_aging;
 
 uint64_t
-usage_records(uint32_t consumer)
+memory_usage_records(uint32_t consumer)
 {
 	if (consumer >= USAGE_FIRST_CACHE)
 		return rpki_records_of(consumer - USAGE_FIRST_CACHE);
@@ -35,12 +35,12 @@ usage_records(uint32_t consumer)
 }
 
 uint64_t
-usage_bytes(uint32_t consumer)
+memory_usage_bytes(uint32_t consumer)
 {
 	if (consumer >= USAGE_FIRST_CACHE)
-		return usage_records(consumer) * RECORD_BYTES;
-	return usage_records(consumer) * PATH_BYTES +
-	    usage_attribute_bytes[consumer];
+		return memory_usage_records(consumer) * RECORD_BYTES;
+	return memory_usage_records(consumer) * PATH_BYTES +
+	    memory_usage_attribute_bytes[consumer];
 }
 
 /* Steps through the sessions and then the caches, from 0 to 0. */
@@ -66,7 +66,7 @@ account_of(uint32_t consumer)
 	if (consumer < USAGE_FIRST_CACHE &&
 	    a->serial != peers[consumer]->serial) {
 		*a = (struct account){ .serial = peers[consumer]->serial };
-		usage_attribute_bytes[consumer] = 0;
+		memory_usage_attribute_bytes[consumer] = 0;
 	}
 	return a;
 }
@@ -80,16 +80,16 @@ age_growth(void)
 	CONSUMER_FOREACH(c)
 	{
 		account_of(c)->growth >>= halvings;
-		total += usage_bytes(c) + sizeof(struct peer);
+		total += memory_usage_bytes(c) + sizeof(struct peer);
 	}
 	half_life = MAX(total / HALF_LIFE_PART, HALF_LIFE_MIN);
 }
 
 uint64_t
-usage_update(uint32_t consumer)
+memory_usage_update(uint32_t consumer)
 {
 	struct account *a = account_of(consumer);
-	uint64_t bytes = usage_bytes(consumer), growth;
+	uint64_t bytes = memory_usage_bytes(consumer), growth;
 
 	if (bytes <= a->peak)
 		return 0;
@@ -102,7 +102,7 @@ usage_update(uint32_t consumer)
 }
 
 uint32_t
-usage_suspect(void)
+memory_usage_suspect(void)
 {
 	uint64_t total = 0, most_growth = 0, most_bytes = 0;
 	uint32_t fastest = 0, largest = 0;
@@ -110,7 +110,7 @@ usage_suspect(void)
 	CONSUMER_FOREACH(c)
 	{
 		const struct account *a = account_of(c);
-		uint64_t bytes = MIN(usage_bytes(c), a->peak);
+		uint64_t bytes = MIN(memory_usage_bytes(c), a->peak);
 
 		total += bytes;
 		if (MIN(a->growth, bytes) > most_growth) {
@@ -126,7 +126,7 @@ usage_suspect(void)
 }
 
 void
-usage_forget(uint32_t consumer)
+memory_usage_forget(uint32_t consumer)
 {
 	accounts[consumer].peak = accounts[consumer].growth = 0;
 }

@@ -14,33 +14,33 @@
 #define USAGE_FIRST_CACHE PEER_ID_END
 
 /* By a route's source: the memory of its attributes and diagnostic trails. */
-extern uint64_t usage_attribute_bytes[PEER_ID_END];
+extern uint64_t memory_usage_attribute_bytes[PEER_ID_END];
 
 /* An estimate, which includes the parent's copy of the routes. */
-uint64_t usage_bytes(uint32_t consumer);
+uint64_t memory_usage_bytes(uint32_t consumer);
 
 /* Its paths, or its RPKI records. */
-uint64_t usage_records(uint32_t consumer);
+uint64_t memory_usage_records(uint32_t consumer);
 
 /* Call this after the consumer's input. It returns the growth in bytes. */
-uint64_t usage_update(uint32_t consumer);
+uint64_t memory_usage_update(uint32_t consumer);
 
 /* The consumer to shed if memory is short, or 0 if none has grown. */
-uint32_t usage_suspect(void);
+uint32_t memory_usage_suspect(void);
 
 /* The consumer is being shed. It is not a suspect again until it has grown. */
-void usage_forget(uint32_t consumer);
+void memory_usage_forget(uint32_t consumer);
 
 static inline void
-usage_charge(uint16_t source, size_t bytes)
+memory_usage_charge(uint16_t source, size_t bytes)
 {
-	usage_attribute_bytes[source] += bytes;
+	memory_usage_attribute_bytes[source] += bytes;
 }
 
 /* A route can outlive its session, whose id another session then has. */
 static inline void
-usage_refund(uint16_t source, size_t bytes)
+memory_usage_refund(uint16_t source, size_t bytes)
 {
-	usage_attribute_bytes[source] -= MIN(bytes,
-	    usage_attribute_bytes[source]);
+	memory_usage_attribute_bytes[source] -= MIN(bytes,
+	    memory_usage_attribute_bytes[source]);
 }

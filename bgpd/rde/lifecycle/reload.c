@@ -33,7 +33,7 @@ static void await_expiry(time_t not_before);
 static void
 on_expiry(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	sweep_all(CHORE_VALIDATE);
+	walk_all(WALK_VALIDATE);
 	await_expiry(EXPIRY_GAP);
 }
 
@@ -58,27 +58,27 @@ await_expiry(time_t not_before)
 }
 
 static void
-retire(struct setup *old)
+retire(struct runtime_config *old)
 {
 	struct config *config = old->config;
 
-	setup_free(old);
+	runtime_config_free(old);
 	config_free(config);
 }
 
 bool
 reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 {
-	struct setup *old = rde.setup;
+	struct runtime_config *old = rde.runtime;
 
 	if (staged == NULL)
 		return false;
-	rde.setup = setup_new(staged, false);
+	rde.runtime = runtime_config_new(staged, false);
 	rde.config = staged;
 	staged = NULL;
 
 	peer_configure_all();
-	group_reconfigure_all();
+	update_group_reconfigure_all();
 	fib_feed_configure();
 	vrf_feed_configure();
 	pftable_feed_configure();
@@ -87,7 +87,7 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	aggregate_configure();
 	nexthop_unpin_all();
 	await_expiry(0);
-	sweep_all(CHORE_FILTER);
+	walk_all(WALK_FILTER);
 	settling = true;
 
 	if (old != NULL)
@@ -99,12 +99,12 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 }
 
 bool
-reload_on_trial(struct imsg *msg UNUSED, void *arg UNUSED)
+reload_on_dryrun(struct imsg *msg UNUSED, void *arg UNUSED)
 {
 	struct config *config = staged;
 
 	staged = NULL;
-	return config != NULL && rde.setup != NULL && trial_begin(config);
+	return config != NULL && rde.runtime != NULL && dryrun_begin(config);
 }
 
 bool
@@ -116,11 +116,11 @@ reload_is_settling(void)
 void
 reload_progress(void)
 {
-	if (!settling || sweep_is_busy(CHORE_FILTER) || !network_is_settled() ||
+	if (!settling || walk_is_busy(WALK_FILTER) || !network_is_settled() ||
 	    !aggregate_is_settled())
 		return;
 	settling = false;
 	log_debug("the tables follow the new configuration");
-	group_wake_all();
+	update_group_wake_all();
 	channel_send(rde.parent, MSG_CONFIG_SETTLED, 0, NULL, 0);
 }

@@ -9,7 +9,7 @@
 /* The handlers for MSG_CONFIG*. */
 bool reload_on_part(struct imsg *, void *);
 bool reload_on_commit(struct imsg *, void *);
-bool reload_on_trial(struct imsg *, void *);
+bool reload_on_dryrun(struct imsg *, void *);
 /*
  * Export waits while this holds. Otherwise the new outbound rules would meet
  * routes that the old inbound rules had marked, and could leak them.

@@ -25,10 +25,10 @@ static uint64_t settle_by;  /* 0 until the wait is over */
 static bool
 falls_short(const struct peer *peer)
 {
-	const struct arrival *a = &peer->arrival;
+	const struct resync_state *a = &peer->arrival;
 
-	return a->lasted && a->refreshed == 0 && a->expected != PATHS_UNKNOWN &&
-	    2 * a->most < a->expected;
+	return a->resynced && a->refreshed == 0 &&
+	    a->expected != PATHS_UNKNOWN && 2 * a->most < a->expected;
 }
 
 /*
@@ -47,13 +47,13 @@ owes_end_of_rib(const struct peer *peer)
 static bool
 has_stopped_growing(struct peer *peer)
 {
-	struct arrival *a = &peer->arrival;
+	struct resync_state *a = &peer->arrival;
 	uint64_t quiet = QUIET_MS;
 
 	if (a->grew_at == 0 || peer->stats.received > a->most)
 		a->grew_at = clock_ms();
 	a->most = MAX(a->most, peer->stats.received);
-	if (a->lasted && a->most >= a->expected - a->expected / 100)
+	if (a->resynced && a->most >= a->expected - a->expected / 100)
 		quiet = QUIET_FULL_MS;
 	else if (falls_short(peer) || owes_end_of_rib(peer))
 		quiet = QUIET_SHORT_MS;
@@ -64,7 +64,7 @@ static bool
 has_ended_every_family(const struct peer *peer)
 {
 	FAMILY_FOREACH(f, peer->session.families)
-		if (!peer->stocks[f->id].complete)
+		if (!peer->af[f->id].complete)
 			return false;
 	return true;
 }
@@ -75,7 +75,7 @@ is_table_complete(struct peer *peer)
 {
 	const struct msg_session *s = &peer->session;
 
-	if (peer->arrival.lasted)
+	if (peer->arrival.resynced)
 		return (s->families & ~peer->arrival.refreshed) == 0 ||
 		    has_stopped_growing(peer);
 	return has_ended_every_family(peer) ||
@@ -101,12 +101,12 @@ static bool
 is_at_rest(void)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		VEC_FOREACH(w, &tables[f].watchers)
+		VEC_FOREACH(w, &tables[f].subscribers)
 			if (!(*w)->is_deferred && (*w)->dirty.count > 0)
 				return false;
-	return !reload_is_settling() && !sweep_is_busy(CHORE_DECIDE) &&
-	    !sweep_is_busy(CHORE_FILTER) && !sweep_is_busy(CHORE_VALIDATE) &&
-	    flowcheck_is_settled() && rpki_is_settled();
+	return !reload_is_settling() && !walk_is_busy(WALK_DECIDE) &&
+	    !walk_is_busy(WALK_FILTER) && !walk_is_busy(WALK_VALIDATE) &&
+	    flowspec_validation_is_settled() && rpki_is_settled();
 }
 
 static void
@@ -120,21 +120,21 @@ finish(void)
 	    is_recovery ? "recovery" : "graceful restart");
 	channel_send(rde.parent, MSG_RESTART_OVER, 0, NULL, 0);
 	channel_send(rde.sessions, MSG_DEFERRAL_OVER, 0, NULL, 0);
-	group_wake_all();
+	update_group_wake_all();
 	crash_withdraw_resume();
 }
 
 /* OpenBGPD 7.7, for one, offers route refresh and then ignores the request. */
 static void
-reset_the_deaf(uint64_t now)
+reset_unrefreshed_peers(uint64_t now)
 {
-	uint64_t patience = MIN(QUIET_SHORT_MS,
+	uint64_t coalesce_timer = MIN(QUIET_SHORT_MS,
 	    500UL * rde.config->global.selection_deferral);
 	struct peer *peer;
 
 	LIST_FOREACH(peer, &sessions, link)
 		if (falls_short(peer) &&
-		    now >= peer->arrival.grew_at + patience)
+		    now >= peer->arrival.grew_at + coalesce_timer)
 			peer_stop(peer,
 			    (struct msg_stop){ ERR_CEASE,
 				.subcode = CEASE_RESET },
@@ -166,7 +166,7 @@ deferral_start(void)
 void
 deferral_expect(struct peer *peer, uint64_t paths_before)
 {
-	peer->arrival = (struct arrival){ .lasted = true,
+	peer->arrival = (struct resync_state){ .resynced = true,
 		.expected = paths_before };
 }
 
@@ -176,7 +176,7 @@ deferral_on_wait_over(struct imsg *msg, void *arg UNUSED)
 	if (!deferral_is_on() || !cursor_done(&msg->body))
 		return false;
 	report_complete_tables();
-	reset_the_deaf(clock_ms());
+	reset_unrefreshed_peers(clock_ms());
 	settle_by = clock_ms() + SETTLE_MAX_MS;
 	return true;
 }

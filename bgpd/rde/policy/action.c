@@ -5,12 +5,12 @@
 
 /* An empty buffer for a part's new value, other than the one it is in now. */
 static struct buf *
-rewrite(const struct run *run, enum attr_part part)
+rewrite(const struct filter_eval *run, enum attr_part part)
 {
 	static struct buf scratch[PART_COUNT][2];
 	struct buf *b = scratch[part];
 
-	if (b->data == run->route.attrs.part[part].data)
+	if (b->data == run->attrset.attrs.part[part].data)
 		b++;
 	b->len = 0;
 	return b;
@@ -25,47 +25,48 @@ adjusted(uint32_t value, const struct action *a)
 }
 
 static void
-set_localpref(struct run *run, const struct action *a)
+set_localpref(struct filter_eval *run, const struct action *a)
 {
-	run->route.attrs.localpref = adjusted(run->route.attrs.localpref, a);
+	run->attrset.attrs.localpref = adjusted(run->attrset.attrs.localpref,
+	    a);
 }
 
 static void
-set_med(struct run *run, const struct action *a)
+set_med(struct filter_eval *run, const struct action *a)
 {
-	run->route.attrs.med = adjusted(run->route.attrs.med, a);
-	run->route.attrs.has |= ATTRS_MED;
-	run->route.flags |= ROUTE_OWN_MED;
+	run->attrset.attrs.med = adjusted(run->attrset.attrs.med, a);
+	run->attrset.attrs.has |= ATTRS_MED;
+	run->attrset.flags |= ATTRSET_OWN_MED;
 }
 
 static void
-set_weight(struct run *run, const struct action *a)
+set_weight(struct filter_eval *run, const struct action *a)
 {
-	run->route.weight = adjusted(run->route.weight, a);
+	run->attrset.weight = adjusted(run->attrset.weight, a);
 }
 
 static void
-set_origin(struct run *run, const struct action *a)
+set_origin(struct filter_eval *run, const struct action *a)
 {
-	run->route.attrs.origin = a->number;
+	run->attrset.attrs.origin = a->number;
 }
 
 /* As in has_nexthop(), "the neighbor" is the one that the route came from. */
 static void
-prepend(struct run *run, const struct action *a)
+prepend(struct filter_eval *run, const struct action *a)
 {
-	struct span *path = &run->route.attrs.part[PART_AS_PATH];
+	struct span *path = &run->attrset.attrs.part[PART_AS_PATH];
 	struct buf *longer = rewrite(run, PART_AS_PATH);
 	uint32_t as = a->kind == ACTION_PREPEND_SELF ?
 	    run->subject->local_as :
-	    peers[run->route.source]->session.remote_as;
+	    peers[run->attrset.source]->session.remote_as;
 
 	aspath_prepend(longer, *path, as, a->number);
 	*path = buf_span(longer);
 }
 
 static void
-set_nexthop(struct run *run, const struct action *a)
+set_nexthop(struct filter_eval *run, const struct action *a)
 {
 	const struct family *family = &families[run->subject->family];
 	struct addr addr = a->addr;
@@ -74,26 +75,26 @@ set_nexthop(struct run *run, const struct action *a)
 	    !family_takes_nexthop(family, addr.af, false))
 		return;
 	if (addr_is_link_local(&addr))
-		addr.scope = peers[run->route.source]->session.ifindex;
-	run->route.nexthop = nexthop_pin(&addr);
-	run->route.nexthop_mode = NEXTHOP_PLAIN;
+		addr.scope = peers[run->attrset.source]->session.ifindex;
+	run->attrset.nexthop = nexthop_pin(&addr);
+	run->attrset.nexthop_mode = NEXTHOP_PLAIN;
 }
 
 static void
-set_nexthop_mode(struct run *run, const struct action *a)
+set_nexthop_mode(struct filter_eval *run, const struct action *a)
 {
-	run->route.nexthop_mode = a->number;
+	run->attrset.nexthop_mode = a->number;
 }
 
 static void
-delete_communities(struct run *run, const struct action *a)
+delete_communities(struct filter_eval *run, const struct action *a)
 {
-	struct span *set = &run->route.attrs.part[a->community.kind];
+	struct span *set = &run->attrset.attrs.part[a->community.kind];
 	size_t size = community_size(a->community.kind);
 	struct community_mask mask;
 	struct buf *kept;
 
-	if (set->len == 0 || !run_resolve(run, &a->community, &mask))
+	if (set->len == 0 || !filter_eval_resolve(run, &a->community, &mask))
 		return;
 	kept = rewrite(run, a->community.kind);
 	for (size_t at = 0; at < set->len; at += size)
@@ -103,15 +104,15 @@ delete_communities(struct run *run, const struct action *a)
 }
 
 static void
-add_community(struct run *run, const struct action *a)
+add_community(struct filter_eval *run, const struct action *a)
 {
-	struct span *set = &run->route.attrs.part[a->community.kind];
+	struct span *set = &run->attrset.attrs.part[a->community.kind];
 	size_t size = community_size(a->community.kind), at = 0;
 	struct community_mask added;
 	struct buf *more;
 	int order = 1;
 
-	if (!run_resolve(run, &a->community, &added))
+	if (!filter_eval_resolve(run, &a->community, &added))
 		return;
 	while (at < set->len &&
 	    (order = memcmp(set->data + at, added.value, size)) < 0)
@@ -127,18 +128,18 @@ add_community(struct run *run, const struct action *a)
 }
 
 static void
-set_pftable(struct run *run, const struct action *a)
+set_pftable(struct filter_eval *run, const struct action *a)
 {
-	run->route.extras.pftable = a->label.number;
+	run->attrset.extras.pftable = a->label.number;
 }
 
 static void
-set_rtlabel(struct run *run, const struct action *a)
+set_rtlabel(struct filter_eval *run, const struct action *a)
 {
-	run->route.extras.rtlabel = a->label.number;
+	run->attrset.extras.rtlabel = a->label.number;
 }
 
-static void (*const actions[ACTION_KINDS])(struct run *,
+static void (*const actions[ACTION_KINDS])(struct filter_eval *,
     const struct action *) = {
 	[ACTION_LOCALPREF] = set_localpref,
 	[ACTION_MED] = set_med,
@@ -155,7 +156,7 @@ static void (*const actions[ACTION_KINDS])(struct run *,
 };
 
 void
-run_action(struct run *run, const struct action *a)
+filter_eval_action(struct filter_eval *run, const struct action *a)
 {
 	actions[a->kind](run, a);
 	run->changed = true;

@@ -5,7 +5,7 @@
 #include "bgpd/rde/attr/attrset.h"
 
 /* Objects that exist once for each content. */
-struct shelf {
+struct intern_table {
 	VEC(struct span) objects;
 	struct hash_index index;
 	size_t bytes; /* of the objects */
@@ -23,14 +23,15 @@ struct policy {
 	VEC(struct address_rule) addressed; /* the others, sorted */
 	struct slice
 	    *matches; /* by rule: its own, or those of its merged run */
-	const struct clause **plain_clauses; /* by rule, once they are needed */
-	struct shelf clauses, programs;
-	struct aliases aliases;
+	const struct compiled_rule *
+	    *plain_clauses; /* by rule, once they are needed */
+	struct intern_table clauses, programs;
+	struct rs_aliases aliases;
 	struct buf draft;
 };
 
 static const void *
-shelve(struct shelf *s, const struct buf *object)
+shelve(struct intern_table *s, const struct buf *object)
 {
 	uint32_t hash = hash_bytes(object->data, object->len), id;
 	struct hash_probe probe = hash_index_probe(&s->index, hash);
@@ -47,7 +48,7 @@ shelve(struct shelf *s, const struct buf *object)
 }
 
 static void
-shelf_free(struct shelf *s)
+shelf_free(struct intern_table *s)
 {
 	VEC_FOREACH(object, &s->objects)
 		free((void *)object->data);
@@ -67,11 +68,11 @@ policy_new(struct config *config)
 	struct policy *p = xcalloc(1, sizeof(*p));
 
 	p->config = config;
-	alias_find_all(&p->aliases, config);
+	rs_alias_find_all(&p->aliases, config);
 	p->plain_clauses = xcalloc(config->rules.count, sizeof(void *));
 	p->matches = xcalloc(config->rules.count, sizeof(*p->matches));
 	for (uint32_t i = 0; i < config->rules.count;
-	     i += merge_rules(config, i, &p->matches[i])) {
+	     i += optimize_prefix_rules(config, i, &p->matches[i])) {
 		const struct peer_selector *selector =
 		    &config->rules.items[i].selector;
 
@@ -114,12 +115,12 @@ policy_bytes(const struct policy *p)
 
 /* For PEERS_NEIGHBOR, the address has been matched already. */
 static bool
-concerns(const struct rule *rule, const struct party *party)
+concerns(const struct rule *rule, const struct policy_target *target)
 {
 	const struct peer_selector *selector = &rule->selector;
-	const struct peer *peer = party->peer;
+	const struct peer *peer = target->peer;
 
-	if (rule->direction != party->direction || rule->rib != party->rib)
+	if (rule->direction != target->direction || rule->rib != target->rib)
 		return false;
 	switch (selector->kind) {
 	case PEERS_EBGP:
@@ -129,7 +130,7 @@ concerns(const struct rule *rule, const struct party *party)
 	case PEERS_AS:
 		return selector->as == peer->session.remote_as;
 	case PEERS_GROUP:
-		return strcmp(selector->name, party->conf->group) == 0;
+		return strcmp(selector->name, target->conf->group) == 0;
 	case PEERS_NEIGHBOR:
 		return selector->name[0] == '\0' ||
 		    strcmp(selector->name, peer->session.neighbor.interface) ==
@@ -162,15 +163,15 @@ list_addressed(const struct policy *p, const struct prefix *address,
 
 /* The rules that concern the peer, in the order of the file. */
 static struct rule_list
-select_rules(const struct policy *p, const struct party *party)
+select_rules(const struct policy *p, const struct policy_target *target)
 {
-	struct prefix host = prefix_of_host(&party->peer->session.remote);
+	struct prefix host = prefix_of_host(&target->peer->session.remote);
 	struct rule_list own = { 0 }, all = { 0 };
 	size_t i = 0, j = 0;
 
 	list_addressed(p, &host, &own);
-	if (prefix_compare(&host, &party->conf->key.prefix) != 0)
-		list_addressed(p, &party->conf->key.prefix, &own);
+	if (prefix_compare(&host, &target->conf->key.prefix) != 0)
+		list_addressed(p, &target->conf->key.prefix, &own);
 	if (own.count > 0)
 		qsort(own.items, own.count, sizeof(*own.items), compare_u32);
 
@@ -179,7 +180,7 @@ select_rules(const struct policy *p, const struct party *party)
 		    (i < own.count && own.items[i] < p->broad.items[j]);
 		uint32_t n = own_first ? own.items[i++] : p->broad.items[j++];
 
-		if (concerns(&p->config->rules.items[n], party))
+		if (concerns(&p->config->rules.items[n], target))
 			VEC_PUSH(&all, n);
 	}
 	VEC_FREE(&own);
@@ -214,10 +215,10 @@ generalize(struct community_pattern *pattern, const struct msg_session *s)
 }
 
 static void
-generalize_alias(struct match *match, const struct aliases *aliases,
+generalize_alias(struct match *match, const struct rs_aliases *aliases,
     uint32_t as)
 {
-	uint32_t owner = alias_owner(aliases, alias_candidate(match));
+	uint32_t owner = rs_alias_owner(aliases, rs_alias_candidate(match));
 
 	if (owner == 0 || owner != as)
 		return;
@@ -227,11 +228,11 @@ generalize_alias(struct match *match, const struct aliases *aliases,
 }
 
 /* With a session, its AS is generalized. */
-static const struct clause *
+static const struct compiled_rule *
 make_clause(struct policy *p, const struct rule *rule, struct slice matches,
     const struct msg_session *session)
 {
-	struct clause head = { rule->verdict, rule->quick, matches.count,
+	struct compiled_rule head = { rule->verdict, rule->quick, matches.count,
 		rule->actions.count };
 
 	p->draft.len = 0;
@@ -251,7 +252,7 @@ make_clause(struct policy *p, const struct rule *rule, struct slice matches,
 	return shelve(&p->clauses, &p->draft);
 }
 
-static const struct clause *
+static const struct compiled_rule *
 compile_rule(struct policy *p, uint32_t n, const struct peer *peer)
 {
 	const struct rule *rule = &p->config->rules.items[n];
@@ -266,7 +267,7 @@ compile_rule(struct policy *p, uint32_t n, const struct peer *peer)
 }
 
 static bool
-writes_neighbor_as(const struct clause *c)
+writes_neighbor_as(const struct compiled_rule *c)
 {
 	const struct action *a = clause_actions(c);
 
@@ -279,7 +280,7 @@ writes_neighbor_as(const struct clause *c)
 }
 
 static bool
-adds_non_transitive(const struct clause *c)
+adds_non_transitive(const struct compiled_rule *c)
 {
 	for (size_t i = 0; i < c->action_count; i++)
 		if (action_adds_non_transitive(&clause_actions(c)[i]))
@@ -288,27 +289,27 @@ adds_non_transitive(const struct clause *c)
 }
 
 static void
-begin_program(const struct policy *p, const struct party *party,
+begin_program(const struct policy *p, const struct policy_target *target,
     struct program *head, struct buf *draft)
 {
 	buf_extend(draft, sizeof(*head));
 	*head = (struct program){ .config = p->config,
 		.aliases = &p->aliases,
-		.allows = party->direction == OUTBOUND &&
-		    party->conf->export_allowed };
+		.allows = target->direction == OUTBOUND &&
+		    target->conf->export_allowed };
 }
 
 static void
-add_clause(struct program *head, struct buf *draft, const struct party *party,
-    const struct clause *c)
+add_clause(struct program *head, struct buf *draft,
+    const struct policy_target *target, const struct compiled_rule *c)
 {
 	put_bytes(draft, &c, sizeof(void *));
 	head->count++;
 	head->writes_neighbor_as |= writes_neighbor_as(c);
-	if (party->direction == OUTBOUND && party->peer->ebgp &&
+	if (target->direction == OUTBOUND && target->peer->ebgp &&
 	    adds_non_transitive(c))
 		head->border_drops =
-		    route_border_drops(party->conf->transparent_as);
+		    attrset_border_drops(target->conf->transparent_as);
 }
 
 static const struct program *
@@ -323,22 +324,23 @@ end_program(struct policy *p, const struct program *head, struct buf *draft)
 }
 
 const struct program *
-policy_compile(struct policy *p, const struct party *party)
+policy_compile(struct policy *p, const struct policy_target *target)
 {
-	struct rule_list rules = select_rules(p, party);
+	struct rule_list rules = select_rules(p, target);
 	struct buf draft = { 0 };
 	struct program head;
 
-	begin_program(p, party, &head, &draft);
+	begin_program(p, target, &head, &draft);
 	VEC_FOREACH(n, &rules) {
-		const struct clause *c = compile_rule(p, *n, party->peer);
+		const struct compiled_rule *c = compile_rule(p, *n,
+		    target->peer);
 
 		/* "allow to any" at the start is only a starting verdict. */
 		if (head.count == 0 && c->verdict != RULE_MATCH && !c->quick &&
 		    c->test_count == 0 && c->action_count == 0)
 			head.allows = c->verdict == RULE_ALLOW;
 		else
-			add_clause(&head, &draft, party, c);
+			add_clause(&head, &draft, target, c);
 		if (c->quick && c->test_count == 0)
 			break;
 	}
@@ -347,24 +349,24 @@ policy_compile(struct policy *p, const struct party *party)
 }
 
 const struct program *
-policy_compile_verbatim(struct policy *p, const struct party *party,
+policy_compile_verbatim(struct policy *p, const struct policy_target *target,
     struct rule_list *rules)
 {
-	struct prefix host = prefix_of_host(&party->peer->session.remote);
+	struct prefix host = prefix_of_host(&target->peer->session.remote);
 	struct buf draft = { 0 };
 	struct program head;
 
-	begin_program(p, party, &head, &draft);
+	begin_program(p, target, &head, &draft);
 	VEC_FOREACH(rule, &p->config->rules) {
 		const struct prefix *named = &rule->selector.prefix;
 
-		if (!concerns(rule, party) ||
+		if (!concerns(rule, target) ||
 		    (rule->selector.kind == PEERS_NEIGHBOR &&
 			prefix_compare(named, &host) != 0 &&
-			prefix_compare(named, &party->conf->key.prefix) != 0))
+			prefix_compare(named, &target->conf->key.prefix) != 0))
 			continue;
 		VEC_PUSH(rules, rule - p->config->rules.items);
-		add_clause(&head, &draft, party,
+		add_clause(&head, &draft, target,
 		    make_clause(p, rule, rule->matches, NULL));
 	}
 	return end_program(p, &head, &draft);

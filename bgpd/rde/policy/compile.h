@@ -13,7 +13,7 @@
 #define NEIGHBOR_ALIAS 1
 
 /* A rule with the question of neighbors settled. */
-struct clause {
+struct compiled_rule {
 	uint16_t verdict;
 	uint16_t quick;
 	uint32_t test_count, action_count;
@@ -22,17 +22,17 @@ struct clause {
 
 struct program {
 	const struct config *config; /* which has the sets */
-	const struct aliases *aliases;
+	const struct rs_aliases *aliases;
 	uint16_t allows;	     /* the verdict before any rule */
 	uint16_t writes_neighbor_as; /* so no two ASes get the same result */
 
 	/*
 	 * If the rules add a non-transitive community for an external neighbor,
-	 * this is the route_border_drops() of its session. Otherwise it is 0.
+	 * this is the attrset_border_drops() of its session. Otherwise it is 0.
 	 */
 	uint32_t border_drops;
 	size_t count;
-	const struct clause *clauses[];
+	const struct compiled_rule *clauses[];
 };
 
 /* Indexes into a configuration's rules. */
@@ -42,7 +42,7 @@ struct rule_list {
 };
 
 /* Whom a program is for. */
-struct party {
+struct policy_target {
 	const struct peer *peer;
 	const struct neighbor_conf *conf;
 	enum direction direction;
@@ -54,14 +54,15 @@ struct policy *policy_new(struct config *);
 void policy_free(struct policy *);
 size_t policy_bytes(const struct policy *);
 
-const struct program *policy_compile(struct policy *, const struct party *);
+const struct program *policy_compile(struct policy *,
+    const struct policy_target *);
 
 /* The same with nothing merged or left out: a clause for each rule listed. */
 const struct program *policy_compile_verbatim(struct policy *,
-    const struct party *, struct rule_list *);
+    const struct policy_target *, struct rule_list *);
 
 static inline const struct action *
-clause_actions(const struct clause *c)
+clause_actions(const struct compiled_rule *c)
 {
 	return (const struct action *)(c->matches + c->test_count);
 }

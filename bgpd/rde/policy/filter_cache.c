@@ -1,23 +1,23 @@
 #include "bgpd/rde/policy/filter_cache.h"
 
 void
-memo_clear(struct memo *m)
+filter_cache_clear(struct filter_cache *m)
 {
 	while (m->count > 0)
 		m->release(m->variants[--m->count].result);
-	route_assign(&m->route, 0);
+	attrset_assign(&m->attrset, 0);
 }
 
 void
-memo_add(struct memo *m, uint32_t route, const struct trace *trace,
-    uint32_t result)
+filter_cache_add(struct filter_cache *m, uint32_t attrset,
+    const struct prefix_deps *deps, uint32_t result)
 {
-	if (route != m->route) {
-		memo_clear(m);
-		route_assign(&m->route, route);
+	if (attrset != m->attrset) {
+		filter_cache_clear(m);
+		attrset_assign(&m->attrset, attrset);
 	}
-	if (m->count == MEMO_VARIANTS)
+	if (m->count == FILTER_CACHE_VARIANTS)
 		m->release(m->variants[--m->count].result);
-	m->variants[m->count].trace = *trace;
+	m->variants[m->count].deps = *deps;
 	m->variants[m->count++].result = result;
 }

@@ -6,28 +6,28 @@
 
 #include "bgpd/rde/policy/filter.h"
 
-#define MEMO_VARIANTS 4
+#define FILTER_CACHE_VARIANTS 4
 
 /* Set `release`; the rest starts as zero. It serves one program at a time. */
-struct memo {
+struct filter_cache {
 	void (*release)(uint32_t result);
-	uint32_t route;
+	uint32_t attrset;
 	uint32_t count;
 	struct {
-		struct trace trace;
+		struct prefix_deps deps;
 		uint32_t result;
-	} variants[MEMO_VARIANTS];
+	} variants[FILTER_CACHE_VARIANTS];
 };
 
 /* The result is lent until the memo is next changed. */
 static inline bool
-memo_find(const struct memo *m, uint32_t route, const struct prefix *prefix,
-    uint32_t *result)
+filter_cache_find(const struct filter_cache *m, uint32_t attrset,
+    const struct prefix *prefix, uint32_t *result)
 {
-	for (size_t i = 0; route == m->route && i < m->count; i++) {
-		const struct trace *trace = &m->variants[i].trace;
+	for (size_t i = 0; attrset == m->attrset && i < m->count; i++) {
+		const struct prefix_deps *deps = &m->variants[i].deps;
 
-		if (trace->count == 0 || trace_holds(trace, prefix)) {
+		if (deps->count == 0 || prefix_deps_hold(deps, prefix)) {
 			*result = m->variants[i].result;
 			return true;
 		}
@@ -36,6 +36,6 @@ memo_find(const struct memo *m, uint32_t route, const struct prefix *prefix,
 }
 
 /* Takes over the reference to the result. */
-void memo_add(struct memo *, uint32_t route, const struct trace *,
-    uint32_t result);
-void memo_clear(struct memo *);
+void filter_cache_add(struct filter_cache *, uint32_t attrset,
+    const struct prefix_deps *, uint32_t result);
+void filter_cache_clear(struct filter_cache *);

@@ -3,19 +3,19 @@
 
 #include "bgpd/rde/policy/filter.h"
 
-struct run {
+struct filter_eval {
 	const struct config *config;
-	const struct aliases *aliases;
-	const struct subject *subject;
+	const struct rs_aliases *aliases;
+	const struct filter_ctx *subject;
 	const struct prefix *prefix;
-	struct trace *trace;
-	struct route route;
+	struct prefix_deps *deps;
+	struct attrset attrset;
 	bool changed;
 };
 
-bool run_test(struct run *, const struct match *);
-void run_action(struct run *, const struct action *);
+bool filter_eval_match(struct filter_eval *, const struct match *);
+void filter_eval_action(struct filter_eval *, const struct action *);
 
 /* The pattern for this run's subject; false if nothing can match it. */
-bool run_resolve(struct run *, const struct community_pattern *,
+bool filter_eval_resolve(struct filter_eval *, const struct community_pattern *,
     struct community_mask *);

@@ -2,11 +2,11 @@
 #include "bgpd/rde/policy/filter.h"
 
 bool
-drain_is_asked(uint32_t route)
+gshut_is_asked(uint32_t attrset)
 {
-	struct route r;
+	struct attrset r;
 
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	for (struct cursor c = cursor_on(r.attrs.part[PART_COMMUNITIES]);
 	     c.left > 0;)
 		if (get32(&c) == GRACEFUL_SHUTDOWN)
@@ -15,17 +15,17 @@ drain_is_asked(uint32_t route)
 }
 
 uint32_t
-drain_route(uint32_t route)
+gshut_apply(uint32_t attrset)
 {
 	static const struct action actions[] = {
 		{ ACTION_LOCALPREF, .number = 0 },
 		{ ACTION_COMMUNITY_ADD,
 		    .community.value = { GRACEFUL_SHUTDOWN >> 16 } },
 	};
-	static const struct subject anyone;
+	static const struct filter_ctx anyone;
 	uint32_t drained = filter_apply(actions, nitems(actions), &anyone,
-	    route, NULL);
+	    attrset, NULL);
 
-	route_release(route);
+	attrset_release(attrset);
 	return drained;
 }

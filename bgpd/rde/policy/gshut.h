@@ -4,7 +4,7 @@
 #include "common/base.h"
 
 /* Does it have the community that asks for this? */
-bool drain_is_asked(uint32_t route);
+bool gshut_is_asked(uint32_t attrset);
 
 /* Trades a reference for one to the route with that, and a preference of 0. */
-uint32_t drain_route(uint32_t route);
+uint32_t gshut_apply(uint32_t attrset);

@@ -5,7 +5,7 @@
 #include "bgpd/rde/rpki/rov_aspa.h"
 
 static bool
-in_prefix(const struct trace *trace UNUSED, const struct match *t,
+in_prefix(const struct prefix_deps *deps UNUSED, const struct match *t,
     const struct prefix *prefix)
 {
 	return prefix->af != AF_UNSPEC &&
@@ -14,10 +14,10 @@ in_prefix(const struct trace *trace UNUSED, const struct match *t,
 }
 
 static bool
-in_prefix_set(const struct trace *trace, const struct match *t,
+in_prefix_set(const struct prefix_deps *deps, const struct match *t,
     const struct prefix *prefix)
 {
-	const struct config *config = trace->config;
+	const struct config *config = deps->config;
 	const struct set_entry *e;
 
 	e = config_first_cover(config, &config->sets.items[t->set], prefix);
@@ -29,38 +29,36 @@ in_prefix_set(const struct trace *trace, const struct match *t,
 }
 
 static bool
-in_origin_set(const struct trace *trace, const struct match *t,
+in_origin_set(const struct prefix_deps *deps, const struct match *t,
     const struct prefix *prefix)
 {
-	return validate_origin_in(trace->config,
-		   &trace->config->sets.items[t->set], prefix,
-		   trace->origin_as) == OVS_VALID;
+	return rov_origin_in(deps->config, &deps->config->sets.items[t->set],
+		   prefix, deps->origin_as) == OVS_VALID;
 }
 
 static bool
-has_ovs(const struct trace *trace, const struct match *t,
+has_ovs(const struct prefix_deps *deps, const struct match *t,
     const struct prefix *prefix)
 {
-	if (families[trace->family].safi == SAFI_FLOW)
+	if (families[deps->family].safi == SAFI_FLOW)
 		return t->variant == OVS_NOT_FOUND;
-	return validate_origin(trace->config, prefix, trace->origin_as) ==
-	    t->variant;
+	return rov_origin(deps->config, prefix, deps->origin_as) == t->variant;
 }
 
 static bool
-has_avs(struct run *run, const struct match *t)
+has_avs(struct filter_eval *run, const struct match *t)
 {
-	return route_avs(&run->route) == t->variant;
+	return attrset_avs(&run->attrset) == t->variant;
 }
 
 static struct span
-path_of(const struct run *run)
+path_of(const struct filter_eval *run)
 {
-	return run->route.attrs.part[PART_AS_PATH];
+	return run->attrset.attrs.part[PART_AS_PATH];
 }
 
 struct as_question {
-	const struct run *run;
+	const struct filter_eval *run;
 	const struct match *match;
 };
 
@@ -68,7 +66,7 @@ static bool
 as_in_bounds(uint32_t as, void *arg)
 {
 	const struct as_question *q = arg;
-	const struct subject *subject = q->run->subject;
+	const struct filter_ctx *subject = q->run->subject;
 	struct bounds bounds = q->match->bounds;
 
 	if (q->match->source == FROM_LOCAL_AS) {
@@ -94,7 +92,7 @@ as_in_set(uint32_t as, void *arg)
 }
 
 static bool
-has_as(struct run *run, const struct match *t)
+has_as(struct filter_eval *run, const struct match *t)
 {
 	bool (*fits)(uint32_t, void *) = t->kind == MATCH_AS_SET ? as_in_set :
 								   as_in_bounds;
@@ -108,9 +106,10 @@ has_as(struct run *run, const struct match *t)
 
 /* Lists each AS for which the route has a community that fits the pattern. */
 static void
-name_ases(struct run *run, const struct community_pattern *pattern, int field)
+name_ases(struct filter_eval *run, const struct community_pattern *pattern,
+    int field)
 {
-	struct span set = run->route.attrs.part[pattern->kind];
+	struct span set = run->attrset.attrs.part[pattern->kind];
 	size_t size = community_size(pattern->kind);
 	struct community_mask mask;
 
@@ -126,10 +125,10 @@ name_ases(struct run *run, const struct community_pattern *pattern, int field)
 }
 
 bool
-run_resolve(struct run *run, const struct community_pattern *pattern,
-    struct community_mask *mask)
+filter_eval_resolve(struct filter_eval *run,
+    const struct community_pattern *pattern, struct community_mask *mask)
 {
-	const struct subject *s = run->subject;
+	const struct filter_ctx *s = run->subject;
 
 	for (int i = 0; s->neighbor_as == 0 && i < (int)nitems(pattern->source);
 	     i++) {
@@ -142,9 +141,9 @@ run_resolve(struct run *run, const struct community_pattern *pattern,
 }
 
 static bool
-names_subject(const struct run *run, const uint8_t *community)
+names_subject(const struct filter_eval *run, const uint8_t *community)
 {
-	uint32_t as = alias_owner(run->aliases,
+	uint32_t as = rs_alias_owner(run->aliases,
 	    community_field(COMMUNITY_BASIC, community, 1));
 
 	if (as != 0 && run->subject->neighbor_as == 0)
@@ -153,13 +152,13 @@ names_subject(const struct run *run, const uint8_t *community)
 }
 
 static bool
-has_community(struct run *run, const struct match *t)
+has_community(struct filter_eval *run, const struct match *t)
 {
-	struct span set = run->route.attrs.part[t->community.kind];
+	struct span set = run->attrset.attrs.part[t->community.kind];
 	size_t size = community_size(t->community.kind);
 	struct community_mask mask;
 
-	if (set.len == 0 || !run_resolve(run, &t->community, &mask))
+	if (set.len == 0 || !filter_eval_resolve(run, &t->community, &mask))
 		return false;
 	for (size_t at = 0; at < set.len; at += size)
 		if (community_matches(&mask, set.data + at, size) &&
@@ -170,51 +169,51 @@ has_community(struct run *run, const struct match *t)
 }
 
 static bool
-path_too_long(struct run *run, const struct match *t)
+path_too_long(struct filter_eval *run, const struct match *t)
 {
 	return aspath_length(path_of(run)) > t->limit;
 }
 
 static bool
-run_too_long(struct run *run, const struct match *t)
+run_too_long(struct filter_eval *run, const struct match *t)
 {
 	return aspath_longest_run(path_of(run)) > t->limit;
 }
 
 static bool
-too_many_communities(struct run *run, const struct match *t)
+too_many_communities(struct filter_eval *run, const struct match *t)
 {
-	return run->route.attrs.part[t->variant].len /
+	return run->attrset.attrs.part[t->variant].len /
 	    community_size(t->variant) >
 	    t->limit;
 }
 
 /* "The neighbor" is the one that the route came from, in either direction. */
 static bool
-has_nexthop(struct run *run, const struct match *t)
+has_nexthop(struct filter_eval *run, const struct match *t)
 {
 	const struct addr *wanted = &t->addr, *actual;
 
-	if (run->route.nexthop == 0)
+	if (run->attrset.nexthop == 0)
 		return false;
 	if (wanted->af == AF_UNSPEC)
-		wanted = &peers[run->route.source]->session.remote;
-	actual = &nexthop_at(run->route.nexthop)->addr;
+		wanted = &peers[run->attrset.source]->session.remote;
+	actual = &nexthop_at(run->attrset.nexthop)->addr;
 	return actual->af == wanted->af &&
 	    memcmp(actual->bytes, wanted->bytes, sizeof(actual->bytes)) == 0;
 }
 
 static bool
-is_of_family(struct run *run, const struct match *t)
+is_of_family(struct filter_eval *run, const struct match *t)
 {
 	return families[run->subject->family].safi == t->variant;
 }
 
 /* A test looks either at the prefix, and is traced, or at the route. */
 static const struct {
-	bool (*of_prefix)(const struct trace *, const struct match *,
+	bool (*of_prefix)(const struct prefix_deps *, const struct match *,
 	    const struct prefix *);
-	bool (*of_route)(struct run *, const struct match *);
+	bool (*of_route)(struct filter_eval *, const struct match *);
 } matches[MATCH_KINDS] = {
 	[MATCH_PREFIX] = { .of_prefix = in_prefix },
 	[MATCH_PREFIX_SET] = { .of_prefix = in_prefix_set },
@@ -232,35 +231,35 @@ static const struct {
 };
 
 bool
-run_test(struct run *run, const struct match *t)
+filter_eval_match(struct filter_eval *run, const struct match *t)
 {
-	struct trace *trace = run->trace;
+	struct prefix_deps *deps = run->deps;
 	bool result;
 
 	if (matches[t->kind].of_route != NULL)
 		return matches[t->kind].of_route(run, t);
-	result = matches[t->kind].of_prefix(trace, t, run->prefix);
-	for (size_t i = 0; i < MIN(trace->count, TRACE_MAX); i++)
-		if (trace->matches[i] == t)
+	result = matches[t->kind].of_prefix(deps, t, run->prefix);
+	for (size_t i = 0; i < MIN(deps->count, PREFIX_DEPS_MAX); i++)
+		if (deps->matches[i] == t)
 			return result; /* from a run for another AS */
-	if (trace->count < TRACE_MAX) {
-		trace->matches[trace->count] = t;
-		trace->results |= (uint32_t)result << trace->count;
+	if (deps->count < PREFIX_DEPS_MAX) {
+		deps->matches[deps->count] = t;
+		deps->results |= (uint32_t)result << deps->count;
 	}
-	trace->count++;
+	deps->count++;
 	return result;
 }
 
 bool
-trace_holds(const struct trace *trace, const struct prefix *prefix)
+prefix_deps_hold(const struct prefix_deps *deps, const struct prefix *prefix)
 {
-	if (trace->count > TRACE_MAX)
+	if (deps->count > PREFIX_DEPS_MAX)
 		return false;
-	for (size_t i = 0; i < trace->count; i++) {
-		const struct match *t = trace->matches[i];
+	for (size_t i = 0; i < deps->count; i++) {
+		const struct match *t = deps->matches[i];
 
-		if (matches[t->kind].of_prefix(trace, t, prefix) !=
-		    (trace->results >> i & 1))
+		if (matches[t->kind].of_prefix(deps, t, prefix) !=
+		    (deps->results >> i & 1))
 			return false;
 	}
 	return true;

@@ -99,7 +99,7 @@ make_set(struct config *c, const struct rule *rules, size_t count, size_t n)
 }
 
 size_t
-merge_rules(struct config *c, size_t first, struct slice *matches)
+optimize_prefix_rules(struct config *c, size_t first, struct slice *matches)
 {
 	const struct rule *r = &c->rules.items[first];
 	size_t left = c->rules.count - first, count = 2, n = NO_TEST;

@@ -11,4 +11,5 @@
  * Returns how many rules, from this one on, the returned tests stand for. The
  * configuration gains the set and those tests; its rules stay as they are.
  */
-size_t merge_rules(struct config *, size_t first, struct slice *matches);
+size_t optimize_prefix_rules(struct config *, size_t first,
+    struct slice *matches);

@@ -4,7 +4,7 @@
 #define SEVERAL 1
 
 uint32_t
-alias_candidate(const struct match *t)
+rs_alias_candidate(const struct match *t)
 {
 	const struct community_pattern *p = &t->community;
 
@@ -37,11 +37,11 @@ note_use(uint32_t *owner, uint32_t as)
 }
 
 void
-alias_find_all(struct aliases *a, const struct config *config)
+rs_alias_find_all(struct rs_aliases *a, const struct config *config)
 {
 	VEC_FOREACH(rule, &config->rules) {
 		SLICE_FOREACH(match, &config->matches, rule->matches) {
-			uint32_t number = alias_candidate(match);
+			uint32_t number = rs_alias_candidate(match);
 
 			if (number != 0 && rule->direction == OUTBOUND)
 				note_use(&a->owners[number - ALIAS_FIRST],

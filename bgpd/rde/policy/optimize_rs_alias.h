@@ -14,19 +14,19 @@
 #define ALIAS_FIRST 64512 /* RFC 6996 */
 #define ALIAS_COUNT 1023
 
-struct aliases {
+struct rs_aliases {
 	uint32_t owners[ALIAS_COUNT];
 };
 
 /* Fills in a zeroed one. */
-void alias_find_all(struct aliases *, const struct config *);
+void rs_alias_find_all(struct rs_aliases *, const struct config *);
 
 /* The number in a test that could be an alias, or 0. */
-uint32_t alias_candidate(const struct match *);
+uint32_t rs_alias_candidate(const struct match *);
 
 /* The AS that the number stands for, or 0. */
 static inline uint32_t
-alias_owner(const struct aliases *a, uint32_t number)
+rs_alias_owner(const struct rs_aliases *a, uint32_t number)
 {
 	return number - ALIAS_FIRST < ALIAS_COUNT ?
 	    a->owners[number - ALIAS_FIRST] :

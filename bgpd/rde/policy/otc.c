@@ -2,7 +2,7 @@
 #include "bgpd/rde/policy/otc.h"
 
 enum role
-role_toward(const struct peer *peer, const struct neighbor_conf *conf,
+otc_role_toward(const struct peer *peer, const struct neighbor_conf *conf,
     const struct family *family)
 {
 	return peer->ebgp && family_is_unicast(family) ? conf->role : ROLE_NONE;
@@ -33,11 +33,11 @@ role_finds_leak(enum role role, uint32_t neighbor_as, const struct attrs *a)
 }
 
 bool
-role_forbids_export(enum role role, uint32_t route)
+role_forbids_export(enum role role, uint32_t attrset)
 {
-	struct route r;
+	struct attrset r;
 
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	return receives_down(role) && attrs_other(&r.attrs, ATTR_OTC).len > 0;
 }
 
@@ -59,18 +59,18 @@ add_otc(struct attrs *a, uint32_t as)
 }
 
 bool
-role_import(enum role role, uint32_t neighbor_as, struct attrs *a)
+otc_import(enum role role, uint32_t neighbor_as, struct attrs *a)
 {
 	return receives_down(role) && add_otc(a, neighbor_as);
 }
 
 uint32_t
-role_export(enum role role, uint32_t local_as, uint32_t route)
+otc_export(enum role role, uint32_t local_as, uint32_t attrset)
 {
-	struct route r;
+	struct attrset r;
 
-	route_unpack(route, &r);
+	attrset_unpack(attrset, &r);
 	return sends_down(role) && add_otc(&r.attrs, local_as) ?
-	    route_replace(route, &r) :
-	    route;
+	    attrset_replace(attrset, &r) :
+	    attrset;
 }

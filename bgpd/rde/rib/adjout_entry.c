@@ -1,99 +1,102 @@
 #include "bgpd/rde/rib/adjout_entry.h"
 
-struct pool outcome_pool;
+struct intern_pool adjout_pool;
 
 /* It begins with the usual route under the key 0, or with a head of a fan. */
-static const struct exception *
+static const struct adjout_item *
 list_of(uint32_t id, size_t *count)
 {
-	const struct pooled *record = pool_at(&outcome_pool,
-	    id & ~OUTCOME_LISTED);
+	const struct interned *record = intern_at(&adjout_pool,
+	    id & ~ADJOUT_LISTED);
 
-	*count = record->len / sizeof(struct exception);
-	return (const struct exception *)record->data;
+	*count = record->len / sizeof(struct adjout_item);
+	return (const struct adjout_item *)record->data;
 }
 
 uint32_t
-outcome_intern(const struct exception *list, size_t count)
+adjout_intern(const struct adjout_item *list, size_t count)
 {
-	uint32_t id = pool_intern(&outcome_pool,
+	uint32_t id = intern_string(&adjout_pool,
 	    (struct span){ (const uint8_t *)list, count * sizeof(*list) });
 
-	if (pool_at(&outcome_pool, id)->refs > 1)
+	if (intern_at(&adjout_pool, id)->refs > 1)
 		while (count > 0)
-			outcome_release(list[--count].route);
-	return id | OUTCOME_LISTED;
+			adjout_release(list[--count].attrset);
+	return id | ADJOUT_LISTED;
 }
 
-struct outcome
-outcome_open(uint32_t id)
+struct adjout_entry
+adjout_open(uint32_t id)
 {
-	const struct exception *list;
+	const struct adjout_item *list;
 	size_t count;
 
-	if (!(id & OUTCOME_LISTED))
-		return (struct outcome){ .usual = id };
+	if (!(id & ADJOUT_LISTED))
+		return (struct adjout_entry){ .usual = id };
 	list = list_of(id, &count);
-	return (struct outcome){ list->route, count - 1, list + 1 };
+	return (struct adjout_entry){ list->attrset, count - 1, list + 1 };
 }
 
 uint32_t
-outcome_for(const struct outcome *o, const struct peer *peer)
+adjout_for(const struct adjout_entry *o, const struct peer *peer)
 {
-	const struct exception *found = NULL;
-	uint32_t route;
+	const struct adjout_item *found = NULL;
+	uint32_t attrset;
 
 	if (o->count > 0)
 		found = bsearch(&peer->session.remote_as, o->exceptions,
 		    o->count, sizeof(*found), compare_u32);
-	route = found != NULL ? found->route : o->usual;
-	return route != 0 && route_at(route)->source != peer->id ? route : 0;
+	attrset = found != NULL ? found->attrset : o->usual;
+	return attrset != 0 && attrset_at(attrset)->source != peer->id ?
+	    attrset :
+	    0;
 }
 
 void
-outcome_hold(uint32_t id)
+adjout_hold(uint32_t id)
 {
-	if (id & OUTCOME_LISTED)
-		pool_at(&outcome_pool, id & ~OUTCOME_LISTED)->refs++;
+	if (id & ADJOUT_LISTED)
+		intern_at(&adjout_pool, id & ~ADJOUT_LISTED)->refs++;
 	else
-		route_hold(id);
+		attrset_hold(id);
 }
 
 void
-outcome_release(uint32_t id)
+adjout_release(uint32_t id)
 {
-	const struct exception *list;
+	const struct adjout_item *list;
 	size_t count;
 
-	if (!(id & OUTCOME_LISTED)) {
-		route_release(id);
-	} else if (--pool_at(&outcome_pool, id & ~OUTCOME_LISTED)->refs == 0) {
+	if (!(id & ADJOUT_LISTED)) {
+		attrset_release(id);
+	} else if (--intern_at(&adjout_pool, id & ~ADJOUT_LISTED)->refs == 0) {
 		for (list = list_of(id, &count); count > 0;)
-			outcome_release(list[--count].route);
-		pool_remove(&outcome_pool, id & ~OUTCOME_LISTED);
+			adjout_release(list[--count].attrset);
+		intern_remove(&adjout_pool, id & ~ADJOUT_LISTED);
 	}
 }
 
-static struct fan_rest
+static struct addpath_set_rest
 unfold(uint32_t id)
 {
-	const struct exception *list;
+	const struct adjout_item *list;
 	size_t count;
 
-	if ((id & OUTCOME_LISTED) &&
-	    (list = list_of(id, &count))->key == FAN_HEAD)
-		return (struct fan_rest){ list + 1, count - 1, 0 };
-	return (struct fan_rest){ NULL, id != 0, id };
+	if ((id & ADJOUT_LISTED) &&
+	    (list = list_of(id, &count))->key == ADDPATH_SET_HEAD)
+		return (struct addpath_set_rest){ list + 1, count - 1, 0 };
+	return (struct addpath_set_rest){ NULL, id != 0, id };
 }
 
-struct fan_walk
-fan_walk(uint32_t from, uint32_t to)
+struct addpath_set_walk
+addpath_set_walk(uint32_t from, uint32_t to)
 {
-	return (struct fan_walk){ .rest = { unfold(from), unfold(to) } };
+	return (struct addpath_set_walk){ .rest = { unfold(from),
+					      unfold(to) } };
 }
 
 static uint32_t
-next_path_id(const struct fan_rest *r)
+next_path_id(const struct addpath_set_rest *r)
 {
 	if (r->count == 0)
 		return UINT32_MAX;
@@ -101,16 +104,16 @@ next_path_id(const struct fan_rest *r)
 }
 
 static uint32_t
-take(struct fan_rest *r, uint32_t path_id)
+take(struct addpath_set_rest *r, uint32_t path_id)
 {
 	if (next_path_id(r) != path_id)
 		return 0;
 	r->count--;
-	return r->items != NULL ? r->items++->route : r->plain;
+	return r->items != NULL ? r->items++->attrset : r->plain;
 }
 
 bool
-fan_next(struct fan_walk *w)
+addpath_set_next(struct addpath_set_walk *w)
 {
 	w->path_id = MIN(next_path_id(&w->rest[0]), next_path_id(&w->rest[1]));
 	if (w->path_id == UINT32_MAX)

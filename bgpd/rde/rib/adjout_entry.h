@@ -13,46 +13,47 @@
 #include "bgpd/rde/rib/peer.h"
 #include "bgpd/rde/attr/attrset.h"
 
-#define OUTCOME_LISTED 0x80000000U
-#define FAN_HEAD       1 /* the key that a fan begins with */
+#define ADJOUT_LISTED	 0x80000000U
+#define ADDPATH_SET_HEAD 1 /* the key that a fan begins with */
 
-struct exception {
-	uint32_t key;	/* an AS; in a fan, a path identifier */
-	uint32_t route; /* in a fan, an outcome */
+struct adjout_item {
+	uint32_t key;	  /* an AS; in a fan, a path identifier */
+	uint32_t attrset; /* in a fan, an outcome */
 };
 
-struct outcome {
+struct adjout_entry {
 	uint32_t usual; /* the route for everyone else */
 	size_t count;
-	const struct exception *exceptions; /* sorted by AS */
+	const struct adjout_item *exceptions; /* sorted by AS */
 };
 
-extern struct pool outcome_pool;
+extern struct intern_pool adjout_pool;
 
 /* Takes over the references in the list, and returns one to it. */
-uint32_t outcome_intern(const struct exception *, size_t count);
+uint32_t adjout_intern(const struct adjout_item *, size_t count);
 
 /* Not for a fan. */
-struct outcome outcome_open(uint32_t id);
-uint32_t outcome_for(const struct outcome *, const struct peer *);
+struct adjout_entry adjout_open(uint32_t id);
+uint32_t adjout_for(const struct adjout_entry *, const struct peer *);
 
 /* Steps through two outcomes, path by path. One that is no fan has one path. */
-struct fan_walk {
+struct addpath_set_walk {
 	uint32_t path_id, from, to;
 
-	struct fan_rest {
-		const struct exception *items;
+	struct addpath_set_rest {
+		const struct adjout_item *items;
 		size_t count;
 		uint32_t plain;
 	} rest[2];
 };
 
-struct fan_walk fan_walk(uint32_t from, uint32_t to);
-bool fan_next(struct fan_walk *);
+struct addpath_set_walk addpath_set_walk(uint32_t from, uint32_t to);
+bool addpath_set_next(struct addpath_set_walk *);
 
 /* Declares `w`, whose `to` is each path's outcome. */
-#define FAN_FOREACH(w, id) \
-	for (struct fan_walk w = fan_walk(0, id); fan_next(&(w));)
+#define ADDPATH_FOREACH(w, id)                                    \
+	for (struct addpath_set_walk w = addpath_set_walk(0, id); \
+	     addpath_set_next(&(w));)
 
-void outcome_hold(uint32_t id);
-void outcome_release(uint32_t id);
+void adjout_hold(uint32_t id);
+void adjout_release(uint32_t id);

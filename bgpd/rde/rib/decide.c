@@ -10,12 +10,12 @@
 
 struct candidate {
 	struct path *path;
-	const struct packed_route *route;
+	const struct packed_attrset *attrset;
 	uint32_t arrival; /* its place in the entry */
 	uint64_t cost;	  /* at the present step */
 };
 
-struct field {
+struct candidates {
 	struct candidate *items;
 	size_t count, room;
 };
@@ -28,65 +28,65 @@ struct step {
 	void (*say)(struct buf *, const struct candidate *, uint64_t cost);
 
 	/* Optional: only paths of the same league are compared. */
-	uint32_t (*league)(const struct candidate *);
+	uint32_t (*med_group)(const struct candidate *);
 
 	/* For a cost community: its point, and the step that it follows. */
 	enum cost_point point;
-	enum standing after;
+	enum path_status after;
 };
 
 /* Of the decision in hand. */
-static const struct entry *contested;
+static const struct rib_entry *current_entry;
 static const struct global_conf *conf;
 static unsigned int cost_key; /* the point, and the id */
 
 static struct span
 part_of(const struct candidate *c, enum attr_part part)
 {
-	struct route r;
+	struct attrset r;
 
-	route_unpack(c->path->accepted, &r);
+	attrset_unpack(c->path->accepted, &r);
 	return r.attrs.part[part];
 }
 
 static uint64_t
 higher_weight(const struct candidate *c)
 {
-	return ~c->route->weight;
+	return ~c->attrset->weight;
 }
 
 static uint64_t
 higher_localpref(const struct candidate *c)
 {
-	return ~c->route->localpref;
+	return ~c->attrset->localpref;
 }
 
 /* A network, then an aggregate, then what we have learned. */
 static uint64_t
 originated_here(const struct candidate *c)
 {
-	return c->route->source == PEER_AGGREGATE ?
+	return c->attrset->source == PEER_AGGREGATE ?
 	    1 :
-	    2 * !peer_is_local(c->route->source);
+	    2 * !peer_is_local(c->attrset->source);
 }
 
 static uint64_t
 shorter_path(const struct candidate *c)
 {
-	return c->route->hops;
+	return c->attrset->hops;
 }
 
 static uint64_t
 lower_origin(const struct candidate *c)
 {
-	return c->route->origin;
+	return c->attrset->origin;
 }
 
 /* A missing MED is 0. */
 static uint64_t
 lower_med(const struct candidate *c)
 {
-	return c->route->med;
+	return c->attrset->med;
 }
 
 static uint32_t
@@ -100,20 +100,21 @@ neighboring_as(const struct candidate *c)
 static uint64_t
 external_first(const struct candidate *c)
 {
-	return !(c->route->flags & ROUTE_EXTERNAL);
+	return !(c->attrset->flags & ATTRSET_EXTERNAL);
 }
 
 static uint64_t
 nearer_nexthop(const struct candidate *c)
 {
-	return c->route->nexthop != 0 ? nexthop_at(c->route->nexthop)->metric :
-					0;
+	return c->attrset->nexthop != 0 ?
+	    nexthop_at(c->attrset->nexthop)->metric :
+	    0;
 }
 
 static uint64_t
 older(const struct candidate *c)
 {
-	bool applies = (c->route->flags & ROUTE_EXTERNAL) ||
+	bool applies = (c->attrset->flags & ATTRSET_EXTERNAL) ||
 	    conf->decision_order == ORDER_OPENBGPD;
 
 	return conf->route_age && applies ? c->arrival : 0;
@@ -142,7 +143,7 @@ lower_address(const struct candidate *c)
 	const struct addr *address = &peers[c->path->peer]->session.remote;
 	uint64_t lower = 0;
 
-	PATH_FOREACH(p, contested)
+	PATH_FOREACH(p, current_entry)
 		lower += addr_compare(&peers[p->peer]->session.remote,
 			     address) < 0;
 	return lower << 32 | c->arrival;
@@ -206,7 +207,7 @@ say_source(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
 		    c->path->peer == PEER_AGGREGATE ? "aggregate" : "local");
 	else
 		buf_printf(out,
-		    c->route->flags & ROUTE_EXTERNAL ? "eBGP" : "iBGP");
+		    c->attrset->flags & ATTRSET_EXTERNAL ? "eBGP" : "iBGP");
 }
 
 static void
@@ -238,8 +239,8 @@ say_address(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
 #define COST(at, step)							\
 	{ "cost community", lower_cost, say_costs, .point = (at), .after = (step) }
 
-static const struct step steps[STANDING_COUNT] = {
-	[BEST] =		{ .name = "best" },
+static const struct step steps[PATH_STATUS_COUNT] = {
+	[PATH_IS_BEST] =		{ .name = "best" },
 	[LOST_WEIGHT] =		STEP("weight", higher_weight, say_inverse),
 	[LOST_LOCALPREF] =	STEP("localpref", higher_localpref, say_inverse),
 	[LOST_LOCAL_ORIGIN] =	STEP("locally originated", originated_here,
@@ -251,7 +252,7 @@ static const struct step steps[STANDING_COUNT] = {
 	[LOST_EXTERNAL] =	STEP("eBGP over iBGP", external_first,
 				    say_source),
 	[LOST_IGP_METRIC] =	STEP("IGP metric", nearer_nexthop, say_cost),
-	[LOST_COST_ABSOLUTE] =	COST(COST_ABSOLUTE, BEST),
+	[LOST_COST_ABSOLUTE] =	COST(COST_ABSOLUTE, PATH_IS_BEST),
 	[LOST_COST_LOCALPREF] =	COST(COST_AFTER_LOCALPREF, LOST_LOCALPREF),
 	[LOST_COST_AS_PATH] =	COST(COST_AFTER_AS_PATH, LOST_AS_PATH),
 	[LOST_COST_ORIGIN] =	COST(COST_AFTER_ORIGIN, LOST_ORIGIN),
@@ -288,7 +289,7 @@ static const struct step steps[STANDING_COUNT] = {
  * The last step always leaves one path. The standard order's ninth step,
  * multipath, chooses nothing and so has no row.
  */
-static const enum standing orders[][LOST_ADDRESS] = {
+static const enum path_status orders[][LOST_ADDRESS] = {
 	[ORDER_STANDARD] = {
 		LOST_WEIGHT, LOST_LOCALPREF, LOST_LOCAL_ORIGIN, LOST_AS_PATH,
 		LOST_ORIGIN, LOST_MED, LOST_EXTERNAL, LOST_IGP_METRIC,
@@ -301,7 +302,7 @@ static const enum standing orders[][LOST_ADDRESS] = {
 /* clang-format on */
 
 const char *
-standing_name(enum standing s)
+path_status_name(enum path_status s)
 {
 	return steps[s].name;
 }
@@ -316,12 +317,12 @@ compare_costs(const void *a, const void *b)
 
 /* Makes each cost relative to the lowest in its league. */
 static void
-level_leagues(struct field *f, const struct step *step)
+level_med_groups(struct candidates *f, const struct step *step)
 {
 	uint64_t lowest = 0;
 
 	VEC_FOREACH(c, f)
-		c->cost |= (uint64_t)step->league(c) << 32;
+		c->cost |= (uint64_t)step->med_group(c) << 32;
 	qsort(f->items, f->count, sizeof(*f->items), compare_costs);
 	VEC_FOREACH(c, f) {
 		if (c == f->items || c->cost >> 32 != lowest >> 32)
@@ -331,7 +332,7 @@ level_leagues(struct field *f, const struct step *step)
 }
 
 static void
-keep_lowest(struct field *f, enum standing lost, bool record)
+keep_lowest(struct candidates *f, enum path_status lost, bool record)
 {
 	const struct step *step = &steps[lost];
 	uint64_t lowest = UINT64_MAX, highest = 0;
@@ -344,22 +345,22 @@ keep_lowest(struct field *f, enum standing lost, bool record)
 	}
 	if (lowest == highest)
 		return;
-	if (step->league != NULL) {
-		level_leagues(f, step);
+	if (step->med_group != NULL) {
+		level_med_groups(f, step);
 		lowest = 0;
 	}
 	VEC_FOREACH(c, f) {
 		if (c->cost == lowest)
 			f->items[kept++] = *c;
 		else if (record)
-			c->path->standing = lost;
+			c->path->status = lost;
 	}
 	f->count = kept;
 }
 
 /* The ids at a cost community's point are compared from the lowest up. */
 static void
-take_step(struct field *f, enum standing lost, bool record)
+take_step(struct candidates *f, enum path_status lost, bool record)
 {
 	uint8_t ids[howmany(UINT8_MAX + 1, NBBY)] = { 0 };
 	bool any = false;
@@ -383,28 +384,28 @@ take_step(struct field *f, enum standing lost, bool record)
 	}
 }
 
-static enum standing *
-insert_costs(enum standing *order, enum standing after)
+static enum path_status *
+insert_costs(enum path_status *order, enum path_status after)
 {
-	for (enum standing s = BEST; s <= LOST_ADDRESS; s++)
+	for (enum path_status s = PATH_IS_BEST; s <= LOST_ADDRESS; s++)
 		if (steps[s].point != 0 && steps[s].after == after)
 			*order++ = s;
 	return order;
 }
 
 /* Where there is no IGP metric, its point is just before the age. */
-static const enum standing *
+static const enum path_status *
 order_in_force(void)
 {
-	static enum standing with_costs[nitems(orders)][LOST_ADDRESS];
-	const enum standing *plain = orders[conf->decision_order];
-	enum standing *order = with_costs[conf->decision_order], *end;
+	static enum path_status with_costs[nitems(orders)][LOST_ADDRESS];
+	const enum path_status *plain = orders[conf->decision_order];
+	enum path_status *order = with_costs[conf->decision_order], *end;
 
 	if (!conf->cost_community)
 		return plain;
-	if (*order != BEST)
+	if (*order != PATH_IS_BEST)
 		return order;
-	end = insert_costs(order, BEST);
+	end = insert_costs(order, PATH_IS_BEST);
 	do {
 		if (*plain == LOST_AGE && plain[-1] != LOST_IGP_METRIC)
 			end = insert_costs(end, LOST_IGP_METRIC);
@@ -415,9 +416,9 @@ order_in_force(void)
 }
 
 static struct path *
-eliminate(struct field *f, bool record)
+eliminate(struct candidates *f, bool record)
 {
-	const enum standing *step = order_in_force();
+	const enum path_status *step = order_in_force();
 
 	while (f->count > 1)
 		take_step(f, *step++, record);
@@ -425,7 +426,7 @@ eliminate(struct field *f, bool record)
 }
 
 static bool
-reachable(const struct packed_route *r, bool *waiting)
+reachable(const struct packed_attrset *r, bool *waiting)
 {
 	struct nexthop *nh;
 
@@ -441,66 +442,67 @@ reachable(const struct packed_route *r, bool *waiting)
 	return nh->reach == REACH_VALID;
 }
 
-/* BEST for a path that may take part; otherwise why it may not. */
-static enum standing
-admit(const struct entry *e, const struct path *p, bool *waiting)
+/* PATH_IS_BEST for a path that may take part; otherwise why it may not. */
+static enum path_status
+admit(const struct rib_entry *e, const struct path *p, bool *waiting)
 {
 	if (p->peer == PEER_AGGREGATE)
-		return BEST;
+		return PATH_IS_BEST;
 	if (peer_is_local(p->peer)) {
 		PATH_FOREACH(other, e)
 			if (other->peer > p->peer)
 				return OUT_REPLACED;
-		return BEST;
+		return PATH_IS_BEST;
 	}
 	if (peers[p->peer]->down)
 		return OUT_SESSION_DOWN;
 	if (p->suppressed)
 		return OUT_DAMPED;
-	return reachable(route_at(p->accepted), waiting) ? BEST : OUT_NEXTHOP;
+	return reachable(attrset_at(p->accepted), waiting) ? PATH_IS_BEST :
+							     OUT_NEXTHOP;
 }
 
 static void
-enter(struct field *f, struct path *p)
+enter(struct candidates *f, struct path *p)
 {
 	VEC_PUSH(f,
-	    (struct candidate){ p, route_at(p->accepted), f->count, 0 });
+	    (struct candidate){ p, attrset_at(p->accepted), f->count, 0 });
 }
 
 uint32_t
-decide(struct entry *e, const struct global_conf *global, bool *waiting)
+decide(struct rib_entry *e, const struct global_conf *global, bool *waiting)
 {
-	static struct field field;
+	static struct candidates field;
 	const struct path *best;
 
 	field.count = 0;
-	contested = e;
+	current_entry = e;
 	conf = global;
 	PATH_FOREACH(p, e)
 		if (p->accepted != 0 &&
-		    (p->standing = admit(e, p, waiting)) == BEST)
+		    (p->status = admit(e, p, waiting)) == PATH_IS_BEST)
 			enter(&field, p);
 	best = eliminate(&field, true);
 	return best != NULL ? best->accepted : 0;
 }
 
-static struct field unranked;
+static struct candidates unranked;
 
 void
-ranking_begin(const struct entry *e, const struct global_conf *global)
+ranking_begin(const struct rib_entry *e, const struct global_conf *global)
 {
 	unranked.count = 0;
-	contested = e;
+	current_entry = e;
 	conf = global;
 	PATH_FOREACH(p, e)
-		if (standing_is_valid(p->standing))
+		if (path_status_is_valid(p->status))
 			enter(&unranked, p);
 }
 
 const struct path *
 ranking_next(void)
 {
-	static struct field field;
+	static struct candidates field;
 	const struct path *best;
 
 	field.count = 0;
@@ -526,11 +528,11 @@ value_at(const struct step *step, const struct candidate *c)
 }
 
 bool
-decide_explain(const struct entry *e, const struct global_conf *global,
-    const struct path *loser, struct defeat *defeat)
+decide_explain(const struct rib_entry *e, const struct global_conf *global,
+    const struct path *loser, struct loss_reason *reason)
 {
-	const enum standing *order;
-	const struct step *step = &steps[loser->standing];
+	const enum path_status *order;
+	const struct step *step = &steps[loser->status];
 	struct candidate own = { 0 };
 
 	ranking_begin(e, global);
@@ -538,16 +540,16 @@ decide_explain(const struct entry *e, const struct global_conf *global,
 	VEC_FOREACH(c, &unranked)
 		if (c->path == loser)
 			own = *c;
-	if (own.path == NULL || loser->standing == BEST)
+	if (own.path == NULL || loser->status == PATH_IS_BEST)
 		return false;
 	do
 		take_step(&unranked, *order, false);
-	while (*order != loser->standing && *order++ != LOST_ADDRESS);
+	while (*order != loser->status && *order++ != LOST_ADDRESS);
 
 	VEC_FOREACH(c, &unranked) {
-		if (step->league == NULL ||
-		    step->league(c) == step->league(&own)) {
-			*defeat = (struct defeat){ c->path,
+		if (step->med_group == NULL ||
+		    step->med_group(c) == step->med_group(&own)) {
+			*reason = (struct loss_reason){ c->path,
 				value_at(step, &own), value_at(step, c) };
 			return true;
 		}

@@ -3,8 +3,8 @@
 
 #include "bgpd/rde/rib/rib.h"
 
-enum standing {
-	BEST,
+enum path_status {
+	PATH_IS_BEST,
 
 	/* It lost at this step. */
 	LOST_WEIGHT,
@@ -47,13 +47,13 @@ enum standing {
 	REFUSED_FLOW_ORIGINATOR,
 	REFUSED_FLOW_SPECIFICS,
 
-	STANDING_COUNT
+	PATH_STATUS_COUNT
 };
 
-const char *standing_name(enum standing);
+const char *path_status_name(enum path_status);
 
 static inline bool
-standing_is_valid(enum standing s)
+path_status_is_valid(enum path_status s)
 {
 	return s < OUT_NEXTHOP;
 }
@@ -62,18 +62,18 @@ standing_is_valid(enum standing s)
  * Gives every accepted path its standing, and returns the best one's route.
  * Sets *waiting if the parent has yet to say whether a next hop is valid.
  */
-uint32_t decide(struct entry *, const struct global_conf *, bool *waiting);
+uint32_t decide(struct rib_entry *, const struct global_conf *, bool *waiting);
 
 /* The path that beat another, and what each had at that step. */
-struct defeat {
+struct loss_reason {
 	const struct path *winner;
 	struct addr_text value, winner_value;
 };
 
 /* Decides again, watching one path. False unless it lost at some step. */
-bool decide_explain(const struct entry *, const struct global_conf *,
-    const struct path *, struct defeat *);
+bool decide_explain(const struct rib_entry *, const struct global_conf *,
+    const struct path *, struct loss_reason *);
 
 /* Hands out a decided entry's valid paths, best first. One at a time. */
-void ranking_begin(const struct entry *, const struct global_conf *);
+void ranking_begin(const struct rib_entry *, const struct global_conf *);
 const struct path *ranking_next(void);

@@ -2,79 +2,81 @@
 #include "bgpd/rde/rib/diag_attr.h"
 #include "bgpd/rde/lifecycle/memory_usage.h"
 
-struct pool trail_pool;
+struct intern_pool diag_attr_pool;
 
 static VEC(uint32_t) by_path;
 
 /* A record is the id of the peer that is charged for it, then the elements. */
 uint32_t
-trail_intern(struct span value, uint16_t source)
+diag_attr_intern(struct span value, uint16_t source)
 {
 	static struct buf record;
-	uint32_t trail;
+	uint32_t diag_attr;
 
 	if (value.len == 0)
 		return 0;
 	record.len = 0;
 	put16(&record, source);
 	diagnostic_strip(&record, value);
-	trail = pool_intern(&trail_pool, buf_span(&record));
-	if (pool_at(&trail_pool, trail)->refs == 1)
-		usage_charge(source, pool_record_bytes(&trail_pool, trail));
-	return trail;
+	diag_attr = intern_string(&diag_attr_pool, buf_span(&record));
+	if (intern_at(&diag_attr_pool, diag_attr)->refs == 1)
+		memory_usage_charge(source,
+		    intern_record_bytes(&diag_attr_pool, diag_attr));
+	return diag_attr;
 }
 
 void
-trail_release(uint32_t trail)
+diag_attr_release(uint32_t diag_attr)
 {
-	if (trail == 0 || --pool_at(&trail_pool, trail)->refs > 0)
+	if (diag_attr == 0 || --intern_at(&diag_attr_pool, diag_attr)->refs > 0)
 		return;
-	usage_refund(load16(pooled_span(pool_at(&trail_pool, trail)).data),
-	    pool_record_bytes(&trail_pool, trail));
-	pool_remove(&trail_pool, trail);
+	memory_usage_refund(
+	    load16(interned_span(intern_at(&diag_attr_pool, diag_attr)).data),
+	    intern_record_bytes(&diag_attr_pool, diag_attr));
+	intern_remove(&diag_attr_pool, diag_attr);
 }
 
 void
-trail_attach(uint32_t path, uint32_t trail)
+diag_attr_attach(uint32_t path, uint32_t diag_attr)
 {
-	if (trail != 0)
-		pool_at(&trail_pool, trail)->refs++;
+	if (diag_attr != 0)
+		intern_at(&diag_attr_pool, diag_attr)->refs++;
 	else if (path >= by_path.count)
 		return;
-	trail_release(*VEC_REACH(&by_path, path));
-	by_path.items[path] = trail;
+	diag_attr_release(*VEC_REACH(&by_path, path));
+	by_path.items[path] = diag_attr;
 }
 
 uint32_t
-trail_find(const struct entry *e, uint32_t route)
+diag_attr_find(const struct rib_entry *e, uint32_t attrset)
 {
-	uint32_t path = table_numbered_path(e, route_path_number(route));
+	uint32_t path = rib_numbered_path(e, attrset_path_number(attrset));
 
 	return path < by_path.count ? by_path.items[path] : 0;
 }
 
 struct span
-trail_elements(uint32_t trail)
+diag_attr_elements(uint32_t diag_attr)
 {
 	struct cursor c;
 
-	if (trail == 0)
+	if (diag_attr == 0)
 		return (struct span){ 0 };
-	c = cursor_on(pooled_span(pool_at(&trail_pool, trail)));
+	c = cursor_on(interned_span(intern_at(&diag_attr_pool, diag_attr)));
 	get16(&c);
 	return cursor_rest(&c);
 }
 
 bool
-trail_same_hops(uint32_t a, uint32_t b)
+diag_attr_same_hops(uint32_t a, uint32_t b)
 {
 	struct cursor first, second;
 	struct diagnostic_element x, y;
 
 	if (a == b)
 		return true;
-	first = cursor_on(trail_elements(a));
-	second = cursor_on(trail_elements(b));
+	first = cursor_on(diag_attr_elements(a));
+	second = cursor_on(diag_attr_elements(b));
 	while (diagnostic_get(&first, &x))
 		if (!diagnostic_get(&second, &y) || x.as != y.as ||
 		    x.bgpid != y.bgpid || x.whole.len != y.whole.len)

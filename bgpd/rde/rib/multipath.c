@@ -5,18 +5,18 @@
 static bool
 can_share(const struct path *p)
 {
-	const struct packed_route *r = route_at(p->accepted);
+	const struct packed_attrset *r = attrset_at(p->accepted);
 
 	return !peer_is_local(p->peer) &&
 	    r->nexthop_mode != NEXTHOP_BLACKHOLE &&
 	    r->nexthop_mode != NEXTHOP_REJECT &&
-	    route_extras(p->accepted).rtlabel == 0;
+	    attrset_extras(p->accepted).rtlabel == 0;
 }
 
 static uint32_t
 nexthop_of(const struct path *p)
 {
-	return route_at(p->accepted)->nexthop;
+	return attrset_at(p->accepted)->nexthop;
 }
 
 static void
@@ -30,35 +30,35 @@ add(struct multipath *m, const struct path *p)
 
 /* If there are too many, those that held out longest are taken. */
 void
-multipath_choose(struct multipath *m, const struct entry *e, size_t most)
+multipath_choose(struct multipath *m, const struct rib_entry *e, size_t most)
 {
 	m->count = 0;
 	PATH_FOREACH(p, e)
-		if (p->standing == BEST && p->accepted == e->best &&
+		if (p->status == PATH_IS_BEST && p->accepted == e->best &&
 		    can_share(p))
 			add(m, p);
 	for (int step = LOST_ADDRESS; m->count > 0 && step >= LOST_AGE; step--)
 		PATH_FOREACH(p, e)
-			if (p->standing == step && m->count < most &&
+			if (p->status == step && m->count < most &&
 			    can_share(p))
 				add(m, p);
 }
 
 uint32_t
-multipath_route(const struct entry *e, size_t most)
+multipath_route(const struct rib_entry *e, size_t most)
 {
-	uint32_t members[MULTIPATH_MAX], route;
-	struct route shared = { 0 };
+	uint32_t members[MULTIPATH_MAX], attrset;
+	struct attrset shared = { 0 };
 	struct multipath m;
 
 	multipath_choose(&m, e, most);
 	if (m.count < 2)
-		return route_hold(entry_best(e));
+		return attrset_hold(entry_best(e));
 	for (size_t i = 0; i < m.count; i++)
 		members[i] = nexthop_of(m.paths[i]);
 	qsort(members + 1, m.count - 1, sizeof(*members), compare_u32);
 	shared.nexthop = nexthop_group(members, m.count);
-	route = route_intern(&shared);
+	attrset = attrset_intern(&shared);
 	nexthop_release(shared.nexthop);
-	return route;
+	return attrset;
 }

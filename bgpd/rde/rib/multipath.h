@@ -9,7 +9,8 @@ struct multipath {
 };
 
 /* Of a decided entry. Each has a next hop of its own. */
-void multipath_choose(struct multipath *, const struct entry *, size_t most);
+void multipath_choose(struct multipath *, const struct rib_entry *,
+    size_t most);
 
 /* A reference to a route that stands for them all in the kernel. */
-uint32_t multipath_route(const struct entry *, size_t most);
+uint32_t multipath_route(const struct rib_entry *, size_t most);

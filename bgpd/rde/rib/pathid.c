@@ -15,7 +15,8 @@ pathid_get(uint32_t path)
 }
 
 uint32_t
-pathid_find(const struct entry *e, const struct peer *peer, uint32_t identifier)
+pathid_find(const struct rib_entry *e, const struct peer *peer,
+    uint32_t identifier)
 {
 	uint32_t id = e->paths;
 
@@ -26,15 +27,17 @@ pathid_find(const struct entry *e, const struct peer *peer, uint32_t identifier)
 }
 
 uint16_t
-pathid_free_lane(const struct entry *e, const struct peer *peer)
+pathid_free_index(const struct rib_entry *e, const struct peer *peer)
 {
-	uint8_t taken[howmany(LANES_MAX, NBBY)] = { 0 };
-	uint16_t lane = 0;
+	uint8_t taken[howmany(PATHS_PER_PEER_MAX, NBBY)] = { 0 };
+	uint16_t local_path_index = 0;
 
 	PATH_FOREACH(p, e)
 		if (p->peer == peer->id)
-			setbit(taken, route_extras(p->received).lane);
-	while (lane < LANES_MAX && isset(taken, lane))
-		lane++;
-	return lane;
+			setbit(taken,
+			    attrset_extras(p->received).local_path_index);
+	while (local_path_index < PATHS_PER_PEER_MAX &&
+	    isset(taken, local_path_index))
+		local_path_index++;
+	return local_path_index;
 }

@@ -88,7 +88,8 @@ peer_unexported(const struct peer *peer)
 
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		if (peer->members[f].group != NULL)
-			marked += peer->members[f].group->watcher.dirty.count;
+			marked +=
+			    peer->members[f].group->subscriber.dirty.count;
 	return marked;
 }
 
@@ -103,7 +104,8 @@ send_reports(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 			    peers[reports_due.items[--reports_due.count]];
 			struct msg_report report;
 
-			if (p == NULL || p->down || p->parked || !p->report_due)
+			if (p == NULL || p->down || p->gr_helper ||
+			    !p->report_due)
 				continue;
 			report = (struct msg_report){ p->id, p->consumed,
 				p->stats };
@@ -120,7 +122,7 @@ send_reports(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 void
 peer_report(struct peer *peer)
 {
-	if (peer_is_local(peer->id) || peer->parked)
+	if (peer_is_local(peer->id) || peer->gr_helper)
 		return;
 	if (peer->consumed > 0)
 		event_active(report_timer, EV_TIMEOUT, 0);
@@ -162,7 +164,8 @@ peer_load(const struct peer *peer, const struct neighbor_conf *conf)
 static void
 configure(struct peer *peer)
 {
-	const struct neighbor_conf *conf = setup_neighbor(rde.setup, peer);
+	const struct neighbor_conf *conf = runtime_config_neighbor(rde.runtime,
+	    peer);
 
 	if (conf != NULL)
 		peer->conf = *conf;
@@ -201,34 +204,34 @@ peer_up(uint16_t id, const struct msg_session *session)
 	nexthop_ask(peer->nexthop);
 
 	configure(peer);
-	group_join(peer);
+	update_group_join(peer);
 	return peer;
 }
 
 void
 peer_move(struct peer *peer, const struct msg_session *session)
 {
-	struct side before[FAMILY_COUNT], after;
+	struct nexthop_ctx before[FAMILY_COUNT], after;
 
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		before[f] = outbound_side(peer, &families[f]);
+		before[f] = export_nexthop_ctx(peer, &families[f]);
 	peer->session = *session;
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		after = outbound_side(peer, &families[f]);
+		after = export_nexthop_ctx(peer, &families[f]);
 		if (memcmp(&before[f], &after, sizeof(after)) != 0)
-			group_refresh(&peer->members[f]);
+			update_group_refresh(&peer->members[f]);
 	}
 }
 
 /* RFC 4724 section 4.2; RFC 8538 section 4.1 for a repeated restart. */
 void
-peer_park(struct peer *peer, uint32_t kept_families)
+peer_begin_restart(struct peer *peer, uint32_t kept_families)
 {
-	peer->stopped = peer->parked = true;
+	peer->stopped = peer->gr_helper = true;
 	peer->report_due = false;
-	group_leave(peer);
+	update_group_leave(peer);
 	if (!peer->session.graceful_notification || stale_count(peer) == 0)
-		peer->parked_at = clock_us();
+		peer->gr_began_at = clock_us();
 	stale_mark(peer, ALL_FAMILIES);
 	if (!peer->session.graceful_notification) {
 		stale_purge_older(peer, kept_families);
@@ -239,20 +242,20 @@ peer_park(struct peer *peer, uint32_t kept_families)
 }
 
 void
-peer_resume(struct peer *peer, const struct msg_session *session)
+peer_end_restart(struct peer *peer, const struct msg_session *session)
 {
-	peer->stopped = peer->parked = false;
+	peer->stopped = peer->gr_helper = false;
 	peer->session = *session;
 	peer->stats = (struct route_stats){ .received = peer->stats.received,
 		.accepted = peer->stats.accepted };
 	peer->consumed = peer->backlog = 0;
-	peer->arrival = (struct arrival){ 0 };
+	peer->arrival = (struct resync_state){ 0 };
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		peer->stocks[f].complete = false;
+		peer->af[f].complete = false;
 	stale_purge(peer, ~(session->families & session->preserved));
 	configure(peer);
 	stale_limit(peer);
-	group_join(peer);
+	update_group_join(peer);
 	peer_report(peer);
 }
 
@@ -260,7 +263,7 @@ void
 peer_down(struct peer *peer)
 {
 	peer->stopped = peer->down = true;
-	group_leave(peer);
+	update_group_leave(peer);
 	LIST_REMOVE(peer, link);
 	unchain_by_as(peer);
 	if (nexthop_at(peer->nexthop)->owner == peer->id)
@@ -269,8 +272,8 @@ peer_down(struct peer *peer)
 	stale_purge(peer, ALL_FAMILIES);
 	crash_withdraw_resume();
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (peer->stocks[f].paths > 0)
-			sweep_table(CHORE_PURGE, &tables[f]);
+		if (peer->af[f].paths > 0)
+			walk_table(WALK_PURGE, &tables[f]);
 	if (peer->stats.received == 0)
 		peer_emptied(peer);
 }

@@ -24,12 +24,12 @@ enum {
 };
 
 /* A peer's place in an export group, for one family. */
-struct member {
+struct peer_af_out {
 	struct peer *peer;
-	struct group *group;	 /* NULL if nothing is sent */
+	struct update_subgroup *group; /* NULL if nothing is sent */
 	int64_t sent_offset;	 /* its count of prefixes less the group's */
 	struct packer *personal; /* while a slice has messages for it alone */
-	uint32_t outlet;	 /* its index in the group's packer */
+	uint32_t nexthop_class;	 /* its index in the group's packer */
 	uint32_t last_skip; /* in that outlet, perhaps of an earlier slice */
 	bool awaits_end_of_rib, awaits_end_of_refresh;
 
@@ -38,7 +38,7 @@ struct member {
 };
 
 /* A peer's paths in one table. Those of an earlier epoch are stale. */
-struct stock {
+struct peer_af {
 	uint32_t paths, stale;
 	uint64_t stale_until; /* in clock_ms(); 0 while no time is set */
 	uint8_t epoch;
@@ -48,9 +48,9 @@ struct stock {
 };
 
 /* How its table is coming, while we defer and it sends no End-of-RIB. */
-struct arrival {
-	bool
-	    lasted; /* it is from before a crash, and was asked for a refresh */
+struct resync_state {
+	bool resynced; /* it is from before a crash, and was asked for a refresh
+			*/
 	uint32_t begun,
 	    refreshed;		 /* the families in which it has marked each */
 	uint64_t expected, most; /* paths */
@@ -64,20 +64,20 @@ struct peer {
 	uint16_t id;
 	uint16_t next_of_as; /* sessions with the same AS form a chain */
 	bool ebgp;
-	bool stopped; /* nothing more is taken from it or sent to it */
-	bool parked;  /* it has no session, but its routes still count */
-	bool down;    /* the session engine has said so too */
+	bool stopped;	/* nothing more is taken from it or sent to it */
+	bool gr_helper; /* it has no session, but its routes still count */
+	bool down;	/* the session engine has said so too */
 
-	struct stock stocks[FAMILY_COUNT];
-	uint64_t parked_at; /* in clock_us(): when its oldest stale paths became
-			       so */
+	struct peer_af af[FAMILY_COUNT];
+	uint64_t gr_began_at;	   /* in clock_us(): when its oldest stale paths
+				    became      so */
 	struct event *stale_timer; /* or NULL */
-	struct arrival arrival;
+	struct resync_state arrival;
 
 	struct msg_session session;
 	struct neighbor_conf conf;
 
-	struct member members[FAMILY_COUNT];
+	struct peer_af_out members[FAMILY_COUNT];
 	uint32_t nexthop; /* its own address */
 
 	struct route_stats stats;
@@ -93,8 +93,8 @@ extern LIST_HEAD(peer_list, peer) sessions; /* those that are not down */
 void peer_init(void);
 struct peer *peer_up(uint16_t id, const struct msg_session *);
 void peer_move(struct peer *, const struct msg_session *);
-void peer_park(struct peer *, uint32_t kept_families);
-void peer_resume(struct peer *, const struct msg_session *);
+void peer_begin_restart(struct peer *, uint32_t kept_families);
+void peer_end_restart(struct peer *, const struct msg_session *);
 void peer_down(struct peer *);
 
 /* Gives every peer its part of a new configuration. */

@@ -4,28 +4,28 @@
 /* Paths further down an entry's list are left to miss. */
 #define PATHS_MAX 8
 
-struct patrol {
-	const struct table *table;
+struct prefetch_batch {
+	const struct rib_table *table;
 	size_t count;
-	uint32_t hashes[PATROL_SIZE];
+	uint32_t hashes[PREFETCH_BATCH_SIZE];
 };
 
 static void
-fetch_route(uint32_t route)
+fetch_route(uint32_t attrset)
 {
-	if (route != 0)
-		prefetch(pool_at(&route_pool, route));
+	if (attrset != 0)
+		prefetch(intern_at(&attrset_pool, attrset));
 }
 
 static void
-fetch_paths(const struct table *t, const uint32_t *ids, size_t count,
+fetch_paths(const struct rib_table *t, const uint32_t *ids, size_t count,
     bool every_route)
 {
-	const struct path *front[PATROL_SIZE];
+	const struct path *front[PREFETCH_BATCH_SIZE];
 	size_t walking = 0;
 
 	for (size_t i = 0; i < count; i++) {
-		const struct entry *e = entry_at(t, ids[i]);
+		const struct rib_entry *e = entry_at(t, ids[i]);
 
 		fetch_route(entry_best(e));
 		if ((front[walking] = path_at(e->paths)) != NULL)
@@ -44,16 +44,16 @@ fetch_paths(const struct table *t, const uint32_t *ids, size_t count,
 }
 
 void
-scout_entries(const struct table *t, const uint32_t *ids, size_t count)
+prefetch_entries(const struct rib_table *t, const uint32_t *ids, size_t count)
 {
 	fetch_paths(t, ids, count, true);
 }
 
 /* The first id with the right hash is nearly always the right one. */
 static void
-set_out(struct patrol *p)
+batch_run(struct prefetch_batch *p)
 {
-	uint32_t ids[PATROL_SIZE];
+	uint32_t ids[PREFETCH_BATCH_SIZE];
 	size_t found = 0;
 
 	for (size_t i = 0; i < p->count; i++) {
@@ -69,7 +69,8 @@ set_out(struct patrol *p)
 
 /* Returns how many prefixes joined. */
 static size_t
-enlist(struct patrol *p, const struct family *family, struct cursor nlri)
+batch_add(struct prefetch_batch *p, const struct family *family,
+    struct cursor nlri)
 {
 	uint8_t key[KEY_MAX];
 	size_t joined = 0;
@@ -77,10 +78,11 @@ enlist(struct patrol *p, const struct family *family, struct cursor nlri)
 	for (; family != NULL && nlri.left > 0 &&
 	     nlri_get(family, &nlri, key) == NLRI_READ;
 	     joined++) {
-		if (p->count == PATROL_SIZE || p->table != &tables[family->id])
-			set_out(p);
+		if (p->count == PREFETCH_BATCH_SIZE ||
+		    p->table != &tables[family->id])
+			batch_run(p);
 		p->table = &tables[family->id];
-		p->hashes[p->count] = table_hash(p->table, key);
+		p->hashes[p->count] = rib_hash(p->table, key);
 		hash_index_prefetch(&p->table->index, p->hashes[p->count++]);
 	}
 	return joined;
@@ -88,7 +90,7 @@ enlist(struct patrol *p, const struct family *family, struct cursor nlri)
 
 /* Reads no more of the message than it takes to find the prefixes. */
 static size_t
-enlist_message(struct patrol *p, struct cursor c)
+enlist_message(struct prefetch_batch *p, struct cursor c)
 {
 	const struct family *family = &families[FAMILY_IPV4];
 	struct cursor attributes;
@@ -96,9 +98,9 @@ enlist_message(struct patrol *p, struct cursor c)
 	size_t joined;
 
 	get_span(&c, BGP_HEADER_LEN);
-	joined = enlist(p, family, get_cursor(&c, get16(&c)));
+	joined = batch_add(p, family, get_cursor(&c, get16(&c)));
 	attributes = get_cursor(&c, get16(&c));
-	joined += enlist(p, family, c);
+	joined += batch_add(p, family, c);
 	while (joined == 0 && attribute_get(&attributes, &a)) {
 		uint16_t afi;
 
@@ -109,32 +111,32 @@ enlist_message(struct patrol *p, struct cursor c)
 		family = family_find(afi, get8(&c));
 		if (a.type == ATTR_MP_REACH)
 			get_span(&c, get8(&c) + 1U);
-		joined = enlist(p, family, c);
+		joined = batch_add(p, family, c);
 	}
 	return joined;
 }
 
 size_t
-scout_updates(struct span messages)
+prefetch_updates(struct span messages)
 {
 	struct cursor c = cursor_on(messages);
-	struct patrol patrol;
+	struct prefetch_batch patrol;
 	struct span message;
 
 	patrol.table = &tables[FAMILY_IPV4];
 	patrol.count = 0;
-	for (size_t joined = 0;
-	     joined < PATROL_SIZE * 3 / 4 && message_next(&c, &message);)
+	for (size_t joined = 0; joined < PREFETCH_BATCH_SIZE * 3 / 4 &&
+	     message_next(&c, &message);)
 		joined += enlist_message(&patrol, cursor_on(message));
-	set_out(&patrol);
+	batch_run(&patrol);
 	return messages.len - c.left;
 }
 
 void
-scout_release(const struct table *t, uint32_t id)
+prefetch_release(const struct rib_table *t, uint32_t id)
 {
-	const struct entry *e = entry_at(t, id);
+	const struct rib_entry *e = entry_at(t, id);
 
-	if (e->paths == 0 && e->holders == 1)
-		hash_index_prefetch(&t->index, table_hash(t, e->key));
+	if (e->paths == 0 && e->refs == 1)
+		hash_index_prefetch(&t->index, rib_hash(t, e->key));
 }

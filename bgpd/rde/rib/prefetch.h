@@ -8,13 +8,15 @@
 
 #include "bgpd/rde/rib/rib.h"
 
-#define PATROL_SIZE 64 /* enough prefixes to keep the memory busy */
+#define PREFETCH_BATCH_SIZE 64 /* enough prefixes to keep the memory busy */
 
 /* Scouts some of these UPDATE messages, and returns how many bytes that was. */
-size_t scout_updates(struct span messages);
+size_t prefetch_updates(struct span messages);
 
-/* For at most PATROL_SIZE entries that are about to be decided again. */
-void scout_entries(const struct table *, const uint32_t *ids, size_t count);
+/* For at most PREFETCH_BATCH_SIZE entries that are about to be decided again.
+ */
+void prefetch_entries(const struct rib_table *, const uint32_t *ids,
+    size_t count);
 
 /* For an entry whose last holder may be about to let go. */
-void scout_release(const struct table *, uint32_t id);
+void prefetch_release(const struct rib_table *, uint32_t id);

@@ -1,32 +1,32 @@
 #include "bgpd/rde/rib/prefix_map.h"
 #include "bgpd/rde/rib/adjout_entry.h"
 
-static bool shred(void *);
+static bool free_discarded(void *);
 
-size_t ledger_pages;
+size_t prefix_map_pages;
 
-static VEC(struct ledger) discarded;
-static struct task shredder = { .run = shred };
+static VEC(struct prefix_map) discarded;
+static struct task free_task = { .run = free_discarded };
 
 /* Page `n`, made if it is missing and copied if it is shared. */
-static struct ledger_page *
-own_page(struct ledger *l, size_t n)
+static struct prefix_map_page *
+own_page(struct prefix_map *l, size_t n)
 {
-	struct ledger_page *shared = *VEC_REACH(&l->pages, n), *page;
+	struct prefix_map_page *shared = *VEC_REACH(&l->pages, n), *page;
 
 	if (shared != NULL && shared->refs == 1)
 		return shared;
 
 	page = l->pages.items[n] = xcalloc(1, sizeof(*page));
-	ledger_pages++;
+	prefix_map_pages++;
 	if (shared != NULL) {
 		*page = *shared;
 		shared->refs--;
-		for (size_t i = 0; i < LEDGER_PAGE; i++) {
-			if (page->outcomes[i] == 0)
+		for (size_t i = 0; i < PREFIX_MAP_PAGE; i++) {
+			if (page->adjouts[i] == 0)
 				continue;
-			outcome_hold(page->outcomes[i]);
-			table_hold(l->table, n * LEDGER_PAGE + i);
+			adjout_hold(page->adjouts[i]);
+			rib_hold(l->table, n * PREFIX_MAP_PAGE + i);
 		}
 	}
 	page->refs = 1;
@@ -34,34 +34,34 @@ own_page(struct ledger *l, size_t n)
 }
 
 void
-ledger_set(struct ledger *l, uint32_t entry, uint32_t outcome)
+prefix_map_set(struct prefix_map *l, uint32_t entry, uint32_t adjout)
 {
-	uint32_t old = ledger_get(l, entry);
-	struct ledger_page *page;
+	uint32_t old = prefix_map_get(l, entry);
+	struct prefix_map_page *page;
 
-	if (outcome == old)
+	if (adjout == old)
 		return;
-	page = own_page(l, entry / LEDGER_PAGE);
-	page->outcomes[entry % LEDGER_PAGE] = outcome;
-	outcome_hold(outcome);
-	outcome_release(old);
+	page = own_page(l, entry / PREFIX_MAP_PAGE);
+	page->adjouts[entry % PREFIX_MAP_PAGE] = adjout;
+	adjout_hold(adjout);
+	adjout_release(old);
 	if (old == 0) {
 		page->used++;
-		table_hold(l->table, entry);
-	} else if (outcome == 0) {
-		table_release(l->table, entry);
+		rib_hold(l->table, entry);
+	} else if (adjout == 0) {
+		rib_release(l->table, entry);
 		if (--page->used == 0) {
-			l->pages.items[entry / LEDGER_PAGE] = NULL;
-			ledger_pages--;
+			l->pages.items[entry / PREFIX_MAP_PAGE] = NULL;
+			prefix_map_pages--;
 			free(page);
 		}
 	}
 }
 
 void
-ledger_copy(struct ledger *to, const struct ledger *from)
+prefix_map_copy(struct prefix_map *to, const struct prefix_map *from)
 {
-	*to = (struct ledger){ .table = from->table };
+	*to = (struct prefix_map){ .table = from->table };
 	VEC_FOREACH(page, &from->pages) {
 		VEC_PUSH(&to->pages, *page);
 		if (*page != NULL)
@@ -70,42 +70,42 @@ ledger_copy(struct ledger *to, const struct ledger *from)
 }
 
 void
-ledger_add(struct ledger *l, const struct ledger *other)
+prefix_map_add(struct prefix_map *l, const struct prefix_map *other)
 {
 	for (size_t n = 0; n < other->pages.count; n++) {
-		const struct ledger_page *page = other->pages.items[n];
+		const struct prefix_map_page *page = other->pages.items[n];
 
-		for (size_t i = 0; page != NULL && i < LEDGER_PAGE; i++)
-			if (page->outcomes[i] != 0)
-				ledger_set(l, n * LEDGER_PAGE + i,
-				    page->outcomes[i]);
+		for (size_t i = 0; page != NULL && i < PREFIX_MAP_PAGE; i++)
+			if (page->adjouts[i] != 0)
+				prefix_map_set(l, n * PREFIX_MAP_PAGE + i,
+				    page->adjouts[i]);
 	}
 }
 
 /* Says whether time is left. */
 static bool
-shred_last_page(struct ledger *l)
+free_last_page(struct prefix_map *l)
 {
 	size_t n = l->pages.count - 1;
-	struct ledger_page *page = l->pages.items[n];
+	struct prefix_map_page *page = l->pages.items[n];
 
 	if (page != NULL && page->refs > 1)
 		page->refs--;
 	else if (page != NULL)
-		for (size_t i = 0; i < LEDGER_PAGE; i++)
-			ledger_set(l, n * LEDGER_PAGE + i, 0);
+		for (size_t i = 0; i < PREFIX_MAP_PAGE; i++)
+			prefix_map_set(l, n * PREFIX_MAP_PAGE + i, 0);
 	l->pages.count--;
 	return !task_should_yield();
 }
 
 static bool
-shred(void *arg UNUSED)
+free_discarded(void *arg UNUSED)
 {
 	for (; discarded.count > 0; discarded.count--) {
-		struct ledger *l = &discarded.items[discarded.count - 1];
+		struct prefix_map *l = &discarded.items[discarded.count - 1];
 
 		while (l->pages.count > 0)
-			if (!shred_last_page(l))
+			if (!free_last_page(l))
 				return true;
 		VEC_FREE(&l->pages);
 	}
@@ -113,8 +113,8 @@ shred(void *arg UNUSED)
 }
 
 void
-ledger_discard(struct ledger *l)
+prefix_map_discard(struct prefix_map *l)
 {
 	VEC_PUSH(&discarded, *l);
-	task_wake(&shredder);
+	task_wake(&free_task);
 }

@@ -10,36 +10,36 @@
 
 #include "bgpd/rde/rib/rib.h"
 
-#define LEDGER_PAGE 1024
+#define PREFIX_MAP_PAGE 1024
 
-struct ledger_page {
+struct prefix_map_page {
 	uint32_t refs;
 	uint32_t used; /* outcomes that are not 0 */
-	uint32_t outcomes[LEDGER_PAGE];
+	uint32_t adjouts[PREFIX_MAP_PAGE];
 };
 
-struct ledger {
-	struct table *table;
-	VEC(struct ledger_page *) pages;
+struct prefix_map {
+	struct rib_table *table;
+	VEC(struct prefix_map_page *) pages;
 };
 
-extern size_t ledger_pages; /* in all ledgers */
+extern size_t prefix_map_pages; /* in all ledgers */
 
-void ledger_set(struct ledger *, uint32_t entry, uint32_t outcome);
-void ledger_copy(struct ledger *to, const struct ledger *from);
+void prefix_map_set(struct prefix_map *, uint32_t entry, uint32_t adjout);
+void prefix_map_copy(struct prefix_map *to, const struct prefix_map *from);
 
 /* Gives it the other's outcome for each entry that has one there. */
-void ledger_add(struct ledger *, const struct ledger *other);
+void prefix_map_add(struct prefix_map *, const struct prefix_map *other);
 
 /* Takes the ledger over, and lets go of what it holds in the background. */
-void ledger_discard(struct ledger *);
+void prefix_map_discard(struct prefix_map *);
 
 static inline uint32_t
-ledger_get(const struct ledger *l, uint32_t entry)
+prefix_map_get(const struct prefix_map *l, uint32_t entry)
 {
-	size_t page = entry / LEDGER_PAGE;
+	size_t page = entry / PREFIX_MAP_PAGE;
 
 	if (page >= l->pages.count || l->pages.items[page] == NULL)
 		return 0;
-	return l->pages.items[page]->outcomes[entry % LEDGER_PAGE];
+	return l->pages.items[page]->adjouts[entry % PREFIX_MAP_PAGE];
 }

@@ -8,34 +8,34 @@
 #include "bgpd/rde/rib/rib.h"
 #include "bgpd/rde/rib/diag_attr.h"
 
-struct table tables[FAMILY_COUNT];
+struct rib_table tables[FAMILY_COUNT];
 struct slab paths;
 
 void
-table_init(void)
+rib_init(void)
 {
 	static const uint8_t zero[KEY_MAX];
 
 	slab_init(&paths, sizeof(struct path));
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		struct table *t = &tables[f];
+		struct rib_table *t = &tables[f];
 
 		t->family = &families[f];
 		slab_init(&t->entries,
-		    offsetof(struct entry, key) + t->family->key_size);
+		    offsetof(struct rib_entry, key) + t->family->key_size);
 		crash_file_attach(&t->entries, f);
-		table_hold(t, table_enter(t, zero));
+		rib_hold(t, rib_enter(t, zero));
 	}
 }
 
 uint32_t
-table_hash(const struct table *t, const uint8_t *key)
+rib_hash(const struct rib_table *t, const uint8_t *key)
 {
 	return hash_bytes(key, t->family->key_size);
 }
 
 static uint32_t
-find(const struct table *t, const uint8_t *key, uint32_t hash)
+find(const struct rib_table *t, const uint8_t *key, uint32_t hash)
 {
 	struct hash_probe probe = hash_index_probe(&t->index, hash);
 	uint32_t id;
@@ -47,24 +47,24 @@ find(const struct table *t, const uint8_t *key, uint32_t hash)
 }
 
 uint32_t
-table_find(const struct table *t, const uint8_t *key)
+rib_find(const struct rib_table *t, const uint8_t *key)
 {
-	return find(t, key, table_hash(t, key));
+	return find(t, key, rib_hash(t, key));
 }
 
 uint32_t
-table_find_prefix(const struct table *t, const struct prefix *prefix)
+rib_find_prefix(const struct rib_table *t, const struct prefix *prefix)
 {
 	uint8_t key[KEY_MAX];
 
 	key_from_prefix(prefix, key);
-	return table_find(t, key);
+	return rib_find(t, key);
 }
 
 uint32_t
-table_enter(struct table *t, const uint8_t *key)
+rib_enter(struct rib_table *t, const uint8_t *key)
 {
-	uint32_t hash = table_hash(t, key), id = find(t, key, hash);
+	uint32_t hash = rib_hash(t, key), id = find(t, key, hash);
 
 	if (id == 0) {
 		id = slab_alloc(&t->entries);
@@ -79,50 +79,50 @@ table_enter(struct table *t, const uint8_t *key)
  * because the next RDE would read the prefix from it after a crash.
  */
 static bool
-free_cooled(void *arg UNUSED)
+free_deferred(void *arg UNUSED)
 {
 	if (channel_backlog(rde.sessions) > 0)
 		return false;
-	for (struct table *t = tables; t < tables + FAMILY_COUNT; t++)
-		while (t->cooling.count > 0)
-			slab_free(&t->entries, bitmap_take(&t->cooling));
+	for (struct rib_table *t = tables; t < tables + FAMILY_COUNT; t++)
+		while (t->deferred_free.count > 0)
+			slab_free(&t->entries, bitmap_take(&t->deferred_free));
 	return false;
 }
 
-static struct task cooler = { .run = free_cooled };
+static struct task free_task = { .run = free_deferred };
 
 void
-table_on_flushed(void)
+rib_on_flushed(void)
 {
-	free_cooled(NULL);
+	free_deferred(NULL);
 }
 
 static void
-free_if_unused(struct table *t, uint32_t id)
+free_if_unused(struct rib_table *t, uint32_t id)
 {
-	const struct entry *e = entry_at(t, id);
+	const struct rib_entry *e = entry_at(t, id);
 
-	if (e->paths == 0 && e->holders == 0) {
-		hash_index_remove(&t->index, table_hash(t, e->key), id);
-		if (t->cooling.count == 0)
-			task_wake(&cooler);
-		bitmap_set(&t->cooling, id);
+	if (e->paths == 0 && e->refs == 0) {
+		hash_index_remove(&t->index, rib_hash(t, e->key), id);
+		if (t->deferred_free.count == 0)
+			task_wake(&free_task);
+		bitmap_set(&t->deferred_free, id);
 	}
 }
 
 /* An entry whose count has reached the limit is kept for good. */
 void
-table_hold(struct table *t, uint32_t id)
+rib_hold(struct rib_table *t, uint32_t id)
 {
-	if (entry_at(t, id)->holders < UINT16_MAX)
-		entry_at(t, id)->holders++;
+	if (entry_at(t, id)->refs < UINT16_MAX)
+		entry_at(t, id)->refs++;
 }
 
 void
-table_release(struct table *t, uint32_t id)
+rib_release(struct rib_table *t, uint32_t id)
 {
-	if (entry_at(t, id)->holders < UINT16_MAX)
-		entry_at(t, id)->holders--;
+	if (entry_at(t, id)->refs < UINT16_MAX)
+		entry_at(t, id)->refs--;
 	free_if_unused(t, id);
 }
 
@@ -136,69 +136,69 @@ link_to(uint32_t *link, const struct path *p)
 }
 
 uint32_t
-table_numbered_path(const struct entry *e, uint32_t number)
+rib_numbered_path(const struct rib_entry *e, uint32_t number)
 {
 	uint32_t id = e->paths;
 
 	for (const struct path *p; (p = path_at(id)) != NULL; id = p->next)
 		if (p->peer == (uint16_t)number &&
-		    route_path_number(p->received) == number)
+		    attrset_path_number(p->received) == number)
 			break;
 	return id;
 }
 
 void
-table_refresh_path(const struct table *t, struct path *p)
+rib_refresh_path(const struct rib_table *t, struct path *p)
 {
-	struct stock *stock = &peers[p->peer]->stocks[t->family->id];
+	struct peer_af *af_in = &peers[p->peer]->af[t->family->id];
 
-	stock->stale -= p->epoch != stock->epoch;
-	p->epoch = stock->epoch;
+	af_in->stale -= p->epoch != af_in->epoch;
+	p->epoch = af_in->epoch;
 }
 
 uint32_t
-table_put_path(const struct table *t, struct entry *e, struct path *p,
+rib_put_path(const struct rib_table *t, struct rib_entry *e, struct path *p,
     uint32_t received)
 {
 	uint32_t *link = link_to(&e->paths, p), id = *link;
 
 	if (p != NULL) {
-		table_refresh_path(t, p);
+		rib_refresh_path(t, p);
 		*link = p->next;
 		p->next = 0;
 		link = link_to(link, NULL);
 	} else {
-		struct peer *peer = peers[route_at(received)->source];
+		struct peer *peer = peers[attrset_at(received)->source];
 
 		p = path_at(id = slab_alloc(&paths));
 		p->peer = peer->id;
-		p->epoch = peer->stocks[t->family->id].epoch;
-		peer->stocks[t->family->id].paths++;
+		p->epoch = peer->af[t->family->id].epoch;
+		peer->af[t->family->id].paths++;
 		peer->stats.received++;
 	}
 	p->since = clock_seconds();
-	route_assign(&p->received, received);
+	attrset_assign(&p->received, received);
 	return *link = id;
 }
 
 void
-table_accept_path(struct path *p, uint32_t accepted)
+rib_accept_path(struct path *p, uint32_t accepted)
 {
 	peers[p->peer]->stats.accepted += (accepted != 0) - (p->accepted != 0);
-	route_assign(&p->accepted, accepted);
+	attrset_assign(&p->accepted, accepted);
 }
 
 void
-table_drop_path(const struct table *t, struct entry *e, struct path *p)
+rib_drop_path(const struct rib_table *t, struct rib_entry *e, struct path *p)
 {
 	uint32_t *link = link_to(&e->paths, p), id = *link;
 
-	table_refresh_path(t, p);
-	table_accept_path(p, 0);
-	route_release(p->received);
-	if (trails_exist())
-		trail_attach(id, 0);
-	peers[p->peer]->stocks[t->family->id].paths--;
+	rib_refresh_path(t, p);
+	rib_accept_path(p, 0);
+	attrset_release(p->received);
+	if (diag_attrs_exist())
+		diag_attr_attach(id, 0);
+	peers[p->peer]->af[t->family->id].paths--;
 	peers[p->peer]->stats.received--;
 	*link = p->next;
 	slab_free(&paths, id);
@@ -206,15 +206,15 @@ table_drop_path(const struct table *t, struct entry *e, struct path *p)
 
 /* Is the peer that gave the best path still offering one? */
 static bool
-still_offered(const struct entry *e)
+still_offered(const struct rib_entry *e)
 {
-	const struct path *p = table_path_of(e, e->best);
+	const struct path *p = rib_path_of(e, e->best);
 
 	return p != NULL && p->accepted != 0 && !peers[p->peer]->down;
 }
 
 static inline void
-notify(struct watcher *w, uint32_t id)
+notify(struct rib_subscriber *w, uint32_t id)
 {
 	if (w->dirty.count == 0)
 		task_wake(&w->task);
@@ -222,34 +222,34 @@ notify(struct watcher *w, uint32_t id)
 }
 
 void
-table_touch(struct table *t, uint32_t id)
+rib_touch(struct rib_table *t, uint32_t id)
 {
-	VEC_FOREACH(w, &t->watchers)
+	VEC_FOREACH(w, &t->subscribers)
 		notify(*w, id);
 }
 
 static void
-publish(struct table *t, uint32_t id, uint32_t best)
+publish(struct rib_table *t, uint32_t id, uint32_t best)
 {
-	struct entry *e = entry_at(t, id);
+	struct rib_entry *e = entry_at(t, id);
 
-	VEC_FOREACH(w, &t->watchers)
+	VEC_FOREACH(w, &t->subscribers)
 		if (best != e->best || (*w)->every_path)
 			notify(*w, id);
 	if (best != e->best)
-		route_assign(&e->best, best);
+		attrset_assign(&e->best, best);
 	free_if_unused(t, id);
 }
 
 void
-table_decide(struct table *t, uint32_t id)
+rib_decide(struct rib_table *t, uint32_t id)
 {
-	struct entry *e = entry_at(t, id);
+	struct rib_entry *e = entry_at(t, id);
 	bool waiting = false;
 	uint32_t best = decide(e, &rde.config->global, &waiting);
 
 	if (waiting) {
-		sweep_postpone(t, id);
+		walk_postpone(t, id);
 		/* A route that moves to a new next hop must not blink. */
 		if (still_offered(e))
 			best = e->best;
@@ -258,18 +258,18 @@ table_decide(struct table *t, uint32_t id)
 }
 
 void
-table_watch(struct table *t, struct watcher *w)
+rib_subscribe(struct rib_table *t, struct rib_subscriber *w)
 {
-	VEC_PUSH(&t->watchers, w);
+	VEC_PUSH(&t->subscribers, w);
 	task_wake(&w->task);
 }
 
 void
-table_unwatch(struct table *t, struct watcher *w)
+rib_unsubscribe(struct rib_table *t, struct rib_subscriber *w)
 {
-	for (size_t i = 0; i < t->watchers.count; i++)
-		if (t->watchers.items[i] == w)
-			VEC_SWAP_OUT(&t->watchers, i);
+	for (size_t i = 0; i < t->subscribers.count; i++)
+		if (t->subscribers.items[i] == w)
+			VEC_SWAP_OUT(&t->subscribers, i);
 	task_cancel(&w->task);
 	bitmap_free(&w->dirty);
 }

@@ -20,18 +20,18 @@ struct path {
 	uint32_t since;	   /* in clock_seconds() */
 	uint16_t peer;
 	uint8_t epoch;
-	uint8_t standing : 7;	/* enum standing */
+	uint8_t status : 7;	/* enum path_status */
 	uint8_t suppressed : 1; /* by damping */
 };
 
-struct entry {
+struct rib_entry {
 	uint32_t best; /* a route; read it with entry_best() */
 	uint32_t paths;
-	uint16_t holders; /* watchers that have yet to take it back */
+	uint16_t refs; /* watchers that have yet to take it back */
 	uint8_t key[];
 };
 
-struct watcher {
+struct rib_subscriber {
 	struct bitmap dirty;
 	struct task task; /* woken by the first mark */
 	bool every_path;  /* not only changes of the best one */
@@ -41,69 +41,69 @@ struct watcher {
 /* The default route's entry always exists, for `export default-route`. */
 #define DEFAULT_ENTRY 1
 
-struct table {
+struct rib_table {
 	const struct family *family;
 	struct slab entries;
 	struct hash_index index;
-	VEC(struct watcher *) watchers;
-	struct bitmap
-	    cooling; /* unused entries whose withdrawal may not have left */
+	VEC(struct rib_subscriber *) subscribers;
+	struct bitmap deferred_free; /* unused entries whose withdrawal may not
+					have left */
 };
 
-extern struct table tables[FAMILY_COUNT];
+extern struct rib_table tables[FAMILY_COUNT];
 extern struct slab paths;
 
-void table_init(void);
+void rib_init(void);
 
 /* All that was sent to the session engine has left this process. */
-void table_on_flushed(void);
+void rib_on_flushed(void);
 
-uint32_t table_hash(const struct table *, const uint8_t *key);
-uint32_t table_find(const struct table *, const uint8_t *key);
-uint32_t table_find_prefix(const struct table *, const struct prefix *);
+uint32_t rib_hash(const struct rib_table *, const uint8_t *key);
+uint32_t rib_find(const struct rib_table *, const uint8_t *key);
+uint32_t rib_find_prefix(const struct rib_table *, const struct prefix *);
 
 /* Finds or adds. The caller gives a new entry a path or a holder. */
-uint32_t table_enter(struct table *, const uint8_t *key);
+uint32_t rib_enter(struct rib_table *, const uint8_t *key);
 
 /*
  * After changing paths with these, and before anything else uses the table,
- * call table_decide(). A path is put at the end, as the youngest, in place of
+ * call rib_decide(). A path is put at the end, as the youngest, in place of
  * `old` if that is not NULL. The first returns its id.
  */
-uint32_t table_put_path(const struct table *, struct entry *, struct path *old,
-    uint32_t received);
-void table_accept_path(struct path *, uint32_t accepted);
-void table_refresh_path(const struct table *, struct path *);
-void table_drop_path(const struct table *, struct entry *, struct path *);
+uint32_t rib_put_path(const struct rib_table *, struct rib_entry *,
+    struct path *old, uint32_t received);
+void rib_accept_path(struct path *, uint32_t accepted);
+void rib_refresh_path(const struct rib_table *, struct path *);
+void rib_drop_path(const struct rib_table *, struct rib_entry *, struct path *);
 
 /* Picks the best path, tells the watchers, and frees an unused entry. */
-void table_decide(struct table *, uint32_t id);
+void rib_decide(struct rib_table *, uint32_t id);
 
 /* Has every watcher look at the entry again, though it has not changed. */
-void table_touch(struct table *, uint32_t id);
+void rib_touch(struct rib_table *, uint32_t id);
 
 /* A held entry keeps its id and key when its last path goes. */
-void table_hold(struct table *, uint32_t id);
-void table_release(struct table *, uint32_t id);
+void rib_hold(struct rib_table *, uint32_t id);
+void rib_release(struct rib_table *, uint32_t id);
 
-void table_watch(struct table *, struct watcher *);
-void table_unwatch(struct table *, struct watcher *);
+void rib_subscribe(struct rib_table *, struct rib_subscriber *);
+void rib_unsubscribe(struct rib_table *, struct rib_subscriber *);
 
 /* Any id below `entries.end` will do: a free entry has no paths. */
-static inline struct entry *
-entry_at(const struct table *t, uint32_t id)
+static inline struct rib_entry *
+entry_at(const struct rib_table *t, uint32_t id)
 {
 	return slab_at(&t->entries, id);
 }
 
 static inline uint32_t
-entry_best(const struct entry *e)
+entry_best(const struct rib_entry *e)
 {
 	return e->paths != 0 ? e->best : 0;
 }
 
 static inline struct prefix
-entry_prefix(const struct table *t, uint32_t id)
+entry_prefix(const struct rib_table *t, uint32_t id)
 {
 	return key_to_prefix(t->family, entry_at(t, id)->key);
 }
@@ -116,7 +116,7 @@ path_at(uint32_t id)
 
 /* The peer's first path; 0 if it has none. */
 static inline uint32_t
-table_path_id(const struct entry *e, uint16_t peer)
+rib_path_id(const struct rib_entry *e, uint16_t peer)
 {
 	uint32_t id = e->paths;
 
@@ -126,20 +126,20 @@ table_path_id(const struct entry *e, uint16_t peer)
 }
 
 static inline struct path *
-table_path(const struct entry *e, uint16_t peer)
+rib_path(const struct rib_entry *e, uint16_t peer)
 {
-	return path_at(table_path_id(e, peer));
+	return path_at(rib_path_id(e, peer));
 }
 
-/* The path whose routes have this route_path_number(); or 0. */
-uint32_t table_numbered_path(const struct entry *, uint32_t number);
+/* The path whose routes have this attrset_path_number(); or 0. */
+uint32_t rib_numbered_path(const struct rib_entry *, uint32_t number);
 
 /* The path that a route stems from, or that has taken its place; or NULL. */
 static inline struct path *
-table_path_of(const struct entry *e, uint32_t route)
+rib_path_of(const struct rib_entry *e, uint32_t attrset)
 {
-	return route != 0 ?
-	    path_at(table_numbered_path(e, route_path_number(route))) :
+	return attrset != 0 ?
+	    path_at(rib_numbered_path(e, attrset_path_number(attrset))) :
 	    NULL;
 }
 

@@ -8,7 +8,7 @@ void
 stale_mark(struct peer *peer, uint32_t family_bits)
 {
 	FAMILY_FOREACH(f, family_bits) {
-		struct stock *s = &peer->stocks[f->id];
+		struct peer_af *s = &peer->af[f->id];
 
 		if (s->stale == 0)
 			s->span = s->spared = 0;
@@ -25,10 +25,10 @@ static void
 purge(struct peer *peer, uint32_t family_bits, uint8_t spared)
 {
 	FAMILY_FOREACH(f, family_bits) {
-		struct stock *s = &peer->stocks[f->id];
+		struct peer_af *s = &peer->af[f->id];
 
 		if (s->stale > 0 && s->spared > spared)
-			sweep_table(CHORE_PURGE, &tables[f->id]);
+			walk_table(WALK_PURGE, &tables[f->id]);
 		s->spared = MIN(s->spared, spared);
 	}
 }
@@ -41,8 +41,8 @@ set_timer(struct peer *peer)
 	uint64_t first = UINT64_MAX, now = clock_ms();
 
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (peer->stocks[f].stale_until != 0)
-			first = MIN(first, peer->stocks[f].stale_until);
+		if (peer->af[f].stale_until != 0)
+			first = MIN(first, peer->af[f].stale_until);
 	if (peer->stale_timer != NULL)
 		event_free(peer->stale_timer);
 	peer->stale_timer = NULL;
@@ -56,7 +56,7 @@ void
 stale_unlimit(struct peer *peer, uint32_t family_bits)
 {
 	FAMILY_FOREACH(f, family_bits)
-		peer->stocks[f->id].stale_until = 0;
+		peer->af[f->id].stale_until = 0;
 	set_timer(peer);
 }
 
@@ -80,7 +80,7 @@ on_time(int fd UNUSED, short what UNUSED, void *arg)
 	uint32_t overdue = 0;
 
 	FAMILY_FOREACH(f, ALL_FAMILIES) {
-		const struct stock *s = &peer->stocks[f->id];
+		const struct peer_af *s = &peer->af[f->id];
 
 		if (s->stale_until == 0 || s->stale_until > clock_ms())
 			continue;
@@ -96,8 +96,7 @@ on_time(int fd UNUSED, short what UNUSED, void *arg)
 void
 stale_limit(struct peer *peer)
 {
-	for (struct stock *s = peer->stocks; s < peer->stocks + FAMILY_COUNT;
-	     s++)
+	for (struct peer_af *s = peer->af; s < peer->af + FAMILY_COUNT; s++)
 		if (s->stale > 0 && s->spared > 0 && s->stale_until == 0)
 			s->stale_until = clock_ms() +
 			    1000UL * peer->conf.stale_time;
@@ -110,25 +109,26 @@ stale_count(const struct peer *peer)
 	uint64_t count = 0;
 
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		count += peer->stocks[f].stale;
+		count += peer->af[f].stale;
 	return count;
 }
 
 bool
-stale_has_lost_nexthop(const struct table *t, const struct path *p)
+stale_has_lost_nexthop(const struct rib_table *t, const struct path *p)
 {
 	const struct peer *peer = peers[p->peer];
-	const struct packed_route *r;
+	const struct packed_attrset *r;
 	const struct nexthop *nh;
 
-	if (peer->parked_at == 0 || p->accepted == 0 || !path_is_stale(t, p) ||
-	    (!peer->parked && peer->stocks[t->family->id].complete))
+	if (peer->gr_began_at == 0 || p->accepted == 0 ||
+	    !path_is_stale(t, p) ||
+	    (!peer->gr_helper && peer->af[t->family->id].complete))
 		return false;
-	r = route_at(p->accepted);
+	r = attrset_at(p->accepted);
 	if (r->nexthop == 0 || r->nexthop_mode == NEXTHOP_BLACKHOLE ||
 	    r->nexthop_mode == NEXTHOP_REJECT)
 		return false;
 	nh = nexthop_at(r->nexthop);
 	return nh->reach == REACH_INVALID ||
-	    nh->invalid_until > peer->parked_at;
+	    nh->invalid_until > peer->gr_began_at;
 }

@@ -24,26 +24,25 @@ uint64_t stale_count(const struct peer *);
  * since? Then the neighbor cannot have gone on forwarding, whatever it had
  * promised.
  */
-bool stale_has_lost_nexthop(const struct table *, const struct path *);
+bool stale_has_lost_nexthop(const struct rib_table *, const struct path *);
 
 static inline unsigned int
-path_epochs_behind(const struct table *t, const struct path *p)
+path_epochs_behind(const struct rib_table *t, const struct path *p)
 {
-	return (uint8_t)(peers[p->peer]->stocks[t->family->id].epoch -
-	    p->epoch);
+	return (uint8_t)(peers[p->peer]->af[t->family->id].epoch - p->epoch);
 }
 
 static inline bool
-path_is_stale(const struct table *t, const struct path *p)
+path_is_stale(const struct rib_table *t, const struct path *p)
 {
 	return path_epochs_behind(t, p) > 0;
 }
 
 static inline bool
-path_is_doomed(const struct table *t, const struct path *p)
+path_is_to_purge(const struct rib_table *t, const struct path *p)
 {
 	const struct peer *peer = peers[p->peer];
 
 	return peer->down ||
-	    path_epochs_behind(t, p) > peer->stocks[t->family->id].spared;
+	    path_epochs_behind(t, p) > peer->af[t->family->id].spared;
 }

@@ -7,19 +7,19 @@
 
 #include "bgpd/rde/rib/rib.h"
 
-enum chore {
-	CHORE_PURGE,	/* drop the paths that are doomed */
-	CHORE_DECIDE,	/* a next hop has changed */
-	CHORE_FILTER,	/* the configuration has changed */
-	CHORE_VALIDATE, /* what routes are validated against has changed */
-	CHORE_COUNT
+enum walk_kind {
+	WALK_PURGE,    /* drop the paths that are doomed */
+	WALK_DECIDE,   /* a next hop has changed */
+	WALK_FILTER,   /* the configuration has changed */
+	WALK_VALIDATE, /* what routes are validated against has changed */
+	WALK_COUNT
 };
 
-void sweep_all(enum chore);
-void sweep_table(enum chore, const struct table *);
-void sweep_entry(enum chore, const struct table *, uint32_t id);
-bool sweep_is_busy(enum chore);
+void walk_all(enum walk_kind);
+void walk_table(enum walk_kind, const struct rib_table *);
+void walk_entry(enum walk_kind, const struct rib_table *, uint32_t id);
+bool walk_is_busy(enum walk_kind);
 
 /* This entry's decision waits for word of a next hop; and word has come. */
-void sweep_postpone(struct table *, uint32_t id);
-void sweep_undecided(void);
+void walk_postpone(struct rib_table *, uint32_t id);
+void walk_undecided(void);

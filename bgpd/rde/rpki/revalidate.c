@@ -44,10 +44,10 @@ is_changed_customer(uint32_t as, void *arg UNUSED)
 }
 
 static bool
-is_concerned(const struct table *t, uint32_t id)
+is_concerned(const struct rib_table *t, uint32_t id)
 {
 	struct prefix prefix = entry_prefix(t, id);
-	struct route r;
+	struct attrset r;
 
 	if (current.everything ||
 	    set_first(current.prefixes.items, current.prefixes.count,
@@ -58,7 +58,7 @@ is_concerned(const struct table *t, uint32_t id)
 	PATH_FOREACH(p, entry_at(t, id)) {
 		if (peers[p->peer]->conf.role == ROLE_NONE)
 			continue;
-		route_unpack(p->received, &r);
+		attrset_unpack(p->received, &r);
 		if (aspath_any(r.attrs.part[PART_AS_PATH], AS_ANYWHERE,
 			is_changed_customer, NULL))
 			return true;
@@ -89,12 +89,12 @@ run(void *arg UNUSED)
 	if (family == FAMILY_COUNT && !begin_walk())
 		return false;
 	for (; family < FAMILY_COUNT; family++, next_id = 0) {
-		struct table *t = &tables[family];
+		struct rib_table *t = &tables[family];
 
 		while (!t->family->is_private && ++next_id < t->entries.end) {
 			if (entry_at(t, next_id)->paths != 0 &&
 			    is_concerned(t, next_id))
-				sweep_entry(CHORE_VALIDATE, t, next_id);
+				walk_entry(WALK_VALIDATE, t, next_id);
 			if (task_should_yield())
 				return true;
 		}
@@ -103,7 +103,7 @@ run(void *arg UNUSED)
 }
 
 bool
-revisit_is_settled(void)
+revalidate_is_settled(void)
 {
 	return family == FAMILY_COUNT &&
 	    waiting.prefixes.count + waiting.customers.count == 0;

@@ -5,4 +5,4 @@
 
 void revisit(const struct rpki_record *);
 
-bool revisit_is_settled(void);
+bool revalidate_is_settled(void);

@@ -18,7 +18,7 @@ has_expired(const struct set_entry *e)
 }
 
 enum ovs
-validate_origin_in(const struct config *config, const struct set *set,
+rov_origin_in(const struct config *config, const struct set *set,
     const struct prefix *prefix, uint32_t as)
 {
 	enum ovs state = OVS_NOT_FOUND;
@@ -36,7 +36,7 @@ validate_origin_in(const struct config *config, const struct set *set,
 }
 
 enum ovs
-validate_origin(const struct config *config, const struct prefix *prefix,
+rov_origin(const struct config *config, const struct prefix *prefix,
     uint32_t as)
 {
 	struct addr addr = prefix_addr(prefix);
@@ -45,7 +45,7 @@ validate_origin(const struct config *config, const struct prefix *prefix,
 	if (prefix->af == AF_UNSPEC)
 		return state;
 	if (config->global.roa_set != 0)
-		state = validate_origin_in(config,
+		state = rov_origin_in(config,
 		    &config->sets.items[config->global.roa_set - 1], prefix,
 		    as);
 	for (int len = prefix->len; state != OVS_VALID && len >= 0; len--) {
@@ -65,7 +65,7 @@ validate_origin(const struct config *config, const struct prefix *prefix,
 }
 
 uint32_t
-validate_origin_as(const struct config *config, const struct route *r)
+rov_origin_as(const struct config *config, const struct attrset *r)
 {
 	struct span path = r->attrs.part[PART_AS_PATH];
 
@@ -130,7 +130,7 @@ climb(const struct config *config, unsigned int af, const uint32_t *foot,
 }
 
 enum avs
-validate_path(const struct config *config, enum role role, uint32_t neighbor_as,
+rov_path(const struct config *config, enum role role, uint32_t neighbor_as,
     unsigned int af, struct span as_path)
 {
 	static VEC(uint32_t) hops; /* without prepends, the origin last */

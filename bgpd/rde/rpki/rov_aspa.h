@@ -5,14 +5,14 @@
 #include "bgpd/rde/attr/attrset.h"
 
 /* RFC 6811. The second goes by one set alone. */
-enum ovs validate_origin(const struct config *, const struct prefix *,
+enum ovs rov_origin(const struct config *, const struct prefix *,
     uint32_t origin_as);
-enum ovs validate_origin_in(const struct config *, const struct set *,
+enum ovs rov_origin_in(const struct config *, const struct set *,
     const struct prefix *, uint32_t origin_as);
 
 /* Section 2 */
-uint32_t validate_origin_as(const struct config *, const struct route *);
+uint32_t rov_origin_as(const struct config *, const struct attrset *);
 
 /* draft-ietf-sidrops-aspa-verification, of the path as it came, in our role. */
-enum avs validate_path(const struct config *, enum role, uint32_t neighbor_as,
+enum avs rov_path(const struct config *, enum role, uint32_t neighbor_as,
     unsigned int af, struct span as_path);

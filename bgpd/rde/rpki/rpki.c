@@ -256,7 +256,7 @@ take_records(struct source *s, struct cursor *c)
 			s->error = apply(s, &m);
 	}
 	if (s->error == RTR_NO_ERROR)
-		shortage_note_input(USAGE_FIRST_CACHE + (s - sources));
+		memory_shortage_note_input(USAGE_FIRST_CACHE + (s - sources));
 	return true;
 }
 
@@ -380,5 +380,5 @@ rpki_bytes(void)
 bool
 rpki_is_settled(void)
 {
-	return changed.count == 0 && revisit_is_settled();
+	return changed.count == 0 && revalidate_is_settled();
 }
