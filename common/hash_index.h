@@ -5,9 +5,7 @@
  * splits alone, so growth never pauses the process, and a slot keeps its hash,
  * so neither a split nor a miss touches a record. A zeroed one is empty.
  *
- *	struct hash_probe probe = hash_index_probe(&index, hash);
- *
- *	while ((id = hash_index_next(&probe)) != 0)
+ *	HASH_INDEX_FOREACH(id, &index, hash)
  *		if (the record of id has the key)
  *			return id;
  */
@@ -70,6 +68,12 @@ hash_index_next(struct hash_probe *p)
 	}
 	return 0;
 }
+
+/* Declares `id`, which is each record's with that hash in turn. */
+#define HASH_INDEX_FOREACH(id, index, hash)                                \
+	for (struct hash_probe id##_probe = hash_index_probe(index, hash); \
+	     id##_probe.segment != NULL; id##_probe.segment = NULL)        \
+		for (uint32_t id; ((id) = hash_index_next(&id##_probe)) != 0;)
 
 /* Starts fetching what a probe or a change for this hash will read first. */
 static inline void

@@ -84,6 +84,11 @@ forget_run_state(void)
 		    .cache_port = s->cache_port });
 }
 
+static void
+on_cleaned_up(void)
+{
+}
+
 /* The input is messages: a handler, an id and a length, of an octet each. */
 static void
 run_parent(struct cursor in)
@@ -93,7 +98,7 @@ run_parent(struct cursor in)
 
 	if (fib_table(0) == NULL) {
 		target_init();
-		fib_init();
+		fib_init(on_cleaned_up);
 	}
 	while (in.left > 0) {
 		size_t which = get8(&in) % nitems(handlers);

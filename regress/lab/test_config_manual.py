@@ -14,11 +14,11 @@ MANUAL = (SOURCE / "man/bgpd.conf.5").read_text()
 TOP, TEST, ACTION = "%s", "deny from any %s", "match from any set %s"
 FLOW, VPN = "flowspec inet6 %s", "vpn v on v { %s }"
 TABLES = {
-    TOP: [("option.c", "options"), ("load.c", "statements")],
-    TEST: [("test_syntax.c", "tests")],
-    ACTION: [("action_syntax.c", "actions")],
-    FLOW: [("flow_syntax.c", "parts")],
-    VPN: [("vpn_syntax.c", "rows")],
+    TOP: [("grammar/option.c", "options"), ("load.c", "statements")],
+    TEST: [("grammar/match_syntax.c", "matches")],
+    ACTION: [("grammar/action_syntax.c", "actions")],
+    FLOW: [("grammar/flow_syntax.c", "parts")],
+    VPN: [("grammar/vpn_syntax.c", "rows")],
 }
 SECTIONS = {"Tests": TEST, "Communities": TEST, "Actions": ACTION,
             "Flow specifications": FLOW, "VPNs": VPN}

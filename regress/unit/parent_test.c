@@ -181,6 +181,11 @@ a_child_cannot_forge_a_log_line(void **state UNUSED)
 	assert_false(deliver(children_log, LOG_AUTH | LOG_INFO, "a", 1));
 }
 
+static void
+on_cleaned_up(void)
+{
+}
+
 int
 main(void)
 {
@@ -197,6 +202,6 @@ main(void)
 	};
 
 	target_init();
-	fib_init();
+	fib_init(on_cleaned_up);
 	return cmocka_run_group_tests(matches, NULL, NULL);
 }

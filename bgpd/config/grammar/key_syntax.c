@@ -336,3 +336,17 @@ key_check_links(struct draft *d)
 		    at.file->path, at.line);
 	}
 }
+
+bool
+md5_change_resets(const struct neighbor_conf *old,
+    const struct neighbor_conf *conf)
+{
+	return old->md5_serial != conf->md5_serial;
+}
+
+bool
+ipsec_change_resets(const struct neighbor_conf *old,
+    const struct neighbor_conf *conf)
+{
+	return memcmp(&old->ipsec, &conf->ipsec, sizeof(old->ipsec)) != 0;
+}

@@ -12,3 +12,11 @@ const char *key_settle(struct draft *, struct settings *);
 
 /* Once all are settled: an address can have only one key on all links. */
 void key_check_links(struct draft *);
+
+/* Has the TCP MD5 key changed? A child knows only its serial number. */
+bool md5_change_resets(const struct neighbor_conf *old,
+    const struct neighbor_conf *);
+
+/* Has the kind of IPsec changed? New keys alone need no reset. */
+bool ipsec_change_resets(const struct neighbor_conf *old,
+    const struct neighbor_conf *);

@@ -242,3 +242,34 @@ softreconfig_read(struct reader *r, const struct option_def *o,
 }
 
 const struct syntax syntax_softreconfig = { .read = softreconfig_read };
+
+/* A local address is the session's own, or the next hop of another family. */
+static bool
+moves_address(const struct neighbor_conf *old, const struct neighbor_conf *conf,
+    unsigned int af)
+{
+	size_t i = af == AF_INET6;
+	bool used = conf->key.prefix.af == af ||
+	    (conf->families & families_of_af(af)) != 0;
+
+	return used &&
+	    !addr_equal(&old->local_address[i], &conf->local_address[i]);
+}
+
+bool
+local_address_change_resets(const struct neighbor_conf *old,
+    const struct neighbor_conf *conf)
+{
+	return moves_address(old, conf, AF_INET) ||
+	    moves_address(old, conf, AF_INET6);
+}
+
+bool
+port_change_resets(const struct neighbor_conf *old,
+    const struct neighbor_conf *conf)
+{
+	bool connects = !conf->passive && !key_is_template(&conf->key);
+
+	return old->port != conf->port &&
+	    (connects || conf->ipsec.protocol != IPSEC_NONE);
+}

@@ -9,6 +9,19 @@ enum option_flag {
 	OPTION_NEEDS_CARP = 1 << 2,
 };
 
+/* What a change to a neighbor's option entails; see option_effect.h. */
+enum option_effect {
+	/* It is read whenever it is needed, so nothing more is to be done. */
+	TAKES_EFFECT = 0,
+	RESETS_SESSION = 1 << 0,
+	/* The session is reset if our OPEN would differ. */
+	IN_OPEN = 1 << 1,
+	/* Neighbors that differ in it are in different update groups. */
+	KEYS_GROUP = 1 << 2,
+	/* It keys the group, and every route is sent again when it changes. */
+	CHANGES_ENCODING = 1 << 3,
+};
+
 struct option_def {
 	const char *name;
 	const struct syntax *syntax;
@@ -16,6 +29,12 @@ struct option_def {
 	uint32_t preset, min, max;
 	const char *const *words; /* the choices, by value; ends with NULL */
 	const char *text;	  /* as its syntax says */
+	/* For RESETS_SESSION, if only some changes do. */
+	bool (*resets_if)(const struct neighbor_conf *old,
+	    const struct neighbor_conf *);
+	const char
+	    *reset_name; /* in the reason for a reset; by default `name` */
+	uint8_t effects; /* enum option_effect */
 	uint8_t flags;
 	uint8_t family;	   /* enum family_id, if it is about one */
 	uint8_t direction; /* likewise */
@@ -45,6 +64,9 @@ extern const struct syntax syntax_number, /* from `min` to `max` */
     syntax_flag,			  /* yes, unless "no" follows */
     syntax_text,			  /* `text` is the default */
     syntax_as, syntax_local_as;
+
+/* Steps through the option table, from NULL to NULL. */
+const struct option_def *option_next(const struct option_def *);
 
 /* The rest is for building other forms. */
 #define SETTING(field) offsetof(struct settings, field)

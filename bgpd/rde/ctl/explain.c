@@ -372,7 +372,8 @@ is_exported(const struct rib_table *t, uint32_t id,
 		if (g != NULL && peer_is_selected(peer, selector) &&
 		    (prefix_map_get(&g->ledger, id) != 0 ||
 			(id == DEFAULT_ENTRY &&
-			    g->group_key.export_mode == EXPORT_DEFAULT_ROUTE)))
+			    g->group_key.options.export_mode ==
+				EXPORT_DEFAULT_ROUTE)))
 			return true;
 	}
 	return false;

@@ -143,7 +143,7 @@ find_exceptions(struct slice_state *s, const struct adjout_entry *o)
 static uint32_t
 diag_attr_of(const struct slice_state *s, uint32_t attrset)
 {
-	if (!s->group->group_key.diagnostic_propagate || attrset == 0)
+	if (!s->group->group_key.options.diagnostic_propagate || attrset == 0)
 		return 0;
 	return diag_attr_find(s->entry, attrset);
 }
@@ -251,7 +251,7 @@ take_step(struct slice_state *s, uint32_t id,
 
 	if (c->prefixes == 0 || path->from != c->from || path->to != c->to ||
 	    resend != c->resend ||
-	    (g->group_key.diagnostic_propagate &&
+	    (g->group_key.options.diagnostic_propagate &&
 		!diag_attr_same_hops(c->diag_attr,
 		    diag_attr_of(s, adjout_open(path->to).usual))))
 		begin_change(s, path->from, path->to, resend);

@@ -47,14 +47,16 @@ export_deny_reason(const struct update_group_key *p, uint32_t attrset)
 		return p->rib->runtime->config->global.reflects ?
 		    "neither it nor the route's source is a route-reflector client" :
 		    "a route from one iBGP neighbor is not sent to another";
-	if (p->export_mode == EXPORT_SELF && !peer_is_local(head->source))
+	if (p->options.export_mode == EXPORT_SELF &&
+	    !peer_is_local(head->source))
 		return "it is sent only our own networks (announce self)";
-	if (p->role != ROLE_NONE && role_forbids_export(p->role, attrset))
+	if (p->options.role != ROLE_NONE &&
+	    role_forbids_export(p->options.role, attrset))
 		return "it is only for customers (RFC 9234)";
 	if ((head->flags & ATTRSET_PAYLOAD) &&
 	    attrset_has_label_stack(attrset, p->table->family))
 		return "it has a stack of labels, and the session carries only one (RFC 8277)";
-	if (p->transparent || !(head->parts >> PART_COMMUNITIES & 1))
+	if (p->options.transparent_as || !(head->parts >> PART_COMMUNITIES & 1))
 		return NULL;
 
 	/* RFC 1997. The well-known communities sort last. */
@@ -85,7 +87,7 @@ override_as(const struct update_group_key *p, uint32_t attrset)
 		return attrset;
 	path.len = 0;
 	aspath_replace(&path, r.attrs.part[PART_AS_PATH], p->overridden_as,
-	    p->local_as);
+	    p->options.local_as);
 	r.attrs.part[PART_AS_PATH] = buf_span(&path);
 	return attrset_replace(attrset, &r);
 }
@@ -102,7 +104,7 @@ note_nexthop_link(const struct update_group_key *p, uint32_t input,
 	const struct packed_attrset *head = attrset_at(attrset);
 	struct attrset r;
 
-	if (p->transparent || p->multihop ||
+	if (p->options.transparent_as || p->options.multihop ||
 	    p->table->family->keeps_nexthop_in_transit ||
 	    head->nexthop_mode == NEXTHOP_NO_MODIFY ||
 	    head->nexthop != attrset_at(input)->nexthop)
@@ -159,7 +161,7 @@ keeps_nexthop(const struct update_group_key *p, const struct nexthop_ctx *side,
 		return false;
 	if (!p->ebgp)
 		return true;
-	if (p->multihop || side->subnet.af == AF_UNSPEC ||
+	if (p->options.multihop || side->subnet.af == AF_UNSPEC ||
 	    (!p->has_address && !p->has_link_local))
 		return r->nexthop_mode == NEXTHOP_NO_MODIFY;
 	return is_on_shared_link(side, attrset, addr);
@@ -215,12 +217,13 @@ leave_our_as(const struct update_group_key *p, struct attrset *r)
 
 	if (part[PART_EXT_COMMUNITIES].len > 0 && !(r->flags & ROUTE_STRIPPED))
 		attrset_strip_nontransitive(r,
-		    attrset_border_drops(p->transparent), (struct span){ 0 });
+		    attrset_border_drops(p->options.transparent_as),
+		    (struct span){ 0 });
 	part[PART_ORIGINATOR_ID] = part[PART_CLUSTER_LIST] = (struct span){ 0 };
-	if (p->transparent)
+	if (p->options.transparent_as)
 		return;
 	path.len = 0;
-	aspath_prepend(&path, part[PART_AS_PATH], p->local_as, 1);
+	aspath_prepend(&path, part[PART_AS_PATH], p->options.local_as, 1);
 	part[PART_AS_PATH] = buf_span(&path);
 	if (!(r->flags & ATTRSET_OWN_MED) && !peer_is_local(r->source))
 		r->attrs.has &= ~ATTRS_MED;
@@ -284,7 +287,8 @@ put_mandatory(const struct update_group_key *p, struct buf *out)
 
 	path.len = 0;
 	if (p->ebgp)
-		aspath_prepend(&path, (struct span){ 0 }, p->local_as, 1);
+		aspath_prepend(&path, (struct span){ 0 }, p->options.local_as,
+		    1);
 	attrs.part[PART_AS_PATH] = buf_span(&path);
 	attrs_encode(out, &attrs, &dummy, p->as4);
 }
@@ -303,9 +307,9 @@ export_attrs_add_diagnostic(const struct update_group_key *p, uint32_t attrset,
 		put_mandatory(p, out);
 	value.len = 0;
 	put_span(&value, earlier);
-	if (p->diagnostic_send != 0)
-		diagnostic_put_blank(&value, p->local_as, global->router_id,
-		    p->diagnostic_send);
+	if (p->options.diagnostic_send != 0)
+		diagnostic_put_blank(&value, p->options.local_as,
+		    global->router_id, p->options.diagnostic_send);
 	kept = cursor_on(buf_span(&value));
 	while (kept.left + reserved > room && diagnostic_get(&kept, &oldest))
 		continue;
@@ -353,7 +357,7 @@ export_attrs_alike(const struct update_group_key *p, uint32_t a,
 {
 	static struct buf first, second;
 
-	if (p->transparent == q->transparent &&
+	if (p->options.transparent_as == q->options.transparent_as &&
 	    attrset_at(a)->hops != attrset_at(b)->hops)
 		return false;
 	export_attrs_encode(p, a, &first);

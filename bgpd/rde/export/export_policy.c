@@ -91,10 +91,10 @@ attrset_for(struct export_ctx *q, const struct filter_ctx *subject)
 	uint32_t input = q->best, attrset;
 
 	q->deny_reason = export_deny_reason(group_key, input);
-	if (q->deny_reason != NULL && !group_key->evaluate_all)
+	if (q->deny_reason != NULL && !group_key->options.evaluate_all)
 		return 0;
 	attrset = filter(q, subject, input);
-	if (attrset == 0 && group_key->evaluate_all) {
+	if (attrset == 0 && group_key->options.evaluate_all) {
 		attrset = next_best(q, subject, &input);
 		q->deny_reason = attrset != 0 ?
 		    export_deny_reason(group_key, input) :
@@ -107,10 +107,10 @@ attrset_for(struct export_ctx *q, const struct filter_ctx *subject)
 	if (attrset != 0 && group_key->ebgp)
 		attrset = export_attrs_finish_external(group_key, input,
 		    attrset);
-	if (attrset != 0 && group_key->role != ROLE_NONE)
-		attrset = otc_export(group_key->role, group_key->local_as,
-		    attrset);
-	if (attrset != 0 && group_key->graceful_shutdown)
+	if (attrset != 0 && group_key->options.role != ROLE_NONE)
+		attrset = otc_export(group_key->options.role,
+		    group_key->options.local_as, attrset);
+	if (attrset != 0 && group_key->options.graceful_shutdown)
 		attrset = gshut_apply(attrset);
 	if (attrset != 0 && q->deny_reason == NULL &&
 	    !export_attrs_has_nexthop(group_key, attrset))
@@ -132,7 +132,7 @@ answer(struct export_ctx *q)
 	static struct as_list named;
 	static VEC(struct adjout_item) list;
 	struct filter_ctx subject = { q->group_key->neighbor_as,
-		q->group_key->local_as, .named = &named,
+		q->group_key->options.local_as, .named = &named,
 		.family = q->group_key->table->family->id };
 	uint32_t usual;
 
@@ -178,9 +178,9 @@ offer(const struct update_group_key *group_key, uint32_t id,
 {
 	static uint32_t own_default;
 
-	if (group_key->export_mode == EXPORT_NONE)
+	if (group_key->options.export_mode == EXPORT_NONE)
 		return 0;
-	if (group_key->export_mode != EXPORT_DEFAULT_ROUTE)
+	if (group_key->options.export_mode != EXPORT_DEFAULT_ROUTE)
 		return is_summarized(group_key, id) ? 0 : entry_best(e);
 	if (own_default == 0)
 		own_default = attrset_intern(&(struct attrset){
@@ -252,9 +252,10 @@ static void
 add_best_paths(struct addpath_set_builder *f)
 {
 	const struct update_group_key *group_key = f->group_key;
-	size_t most = group_key->add_path_max != 0 ? group_key->add_path_max :
-						     SIZE_MAX;
-	size_t spares = group_key->add_path_plus;
+	size_t most = group_key->options.add_path_send.max != 0 ?
+	    group_key->options.add_path_send.max :
+	    SIZE_MAX;
+	size_t spares = group_key->options.add_path_send.plus;
 	const struct path *p;
 
 	ranking_begin(f->entry, &group_key->rib->runtime->config->global);
@@ -289,7 +290,7 @@ addpath_set_due(struct addpath_set_builder *f, uint32_t best, uint32_t *adjout)
 		return false;
 	addpath_set.count = 0;
 	VEC_PUSH(&addpath_set, (struct adjout_item){ ADDPATH_SET_HEAD, 0 });
-	if (group_key->export_mode == EXPORT_DEFAULT_ROUTE)
+	if (group_key->options.export_mode == EXPORT_DEFAULT_ROUTE)
 		add_to_addpath_set(f, best);
 	else if (group_key->add_path != ADD_PATH_ALL)
 		add_best_paths(f);
@@ -329,9 +330,9 @@ export_policy_apply(const struct update_group_key *group_key, uint32_t id,
 static const char *
 why_no_offer(const struct update_group_key *group_key, uint32_t id)
 {
-	if (group_key->export_mode == EXPORT_NONE)
+	if (group_key->options.export_mode == EXPORT_NONE)
 		return "it is sent nothing (export none)";
-	if (group_key->export_mode == EXPORT_DEFAULT_ROUTE)
+	if (group_key->options.export_mode == EXPORT_DEFAULT_ROUTE)
 		return "it is sent only a default route (export default-route)";
 	if (is_summarized(group_key, id))
 		return "it lies within an aggregate that is summary-only";
@@ -347,7 +348,7 @@ export_policy_explain(const struct update_group_key *group_key, uint32_t id,
 {
 	static const char own[] = "the route is the neighbor's own";
 	struct filter_ctx subject = { peer->session.remote_as,
-		group_key->local_as, .observer = observer,
+		group_key->options.local_as, .observer = observer,
 		.family = group_key->table->family->id };
 	struct export_ctx q = { group_key,
 		rib_view_entry(group_key->rib, group_key->table, id), id,
@@ -357,7 +358,7 @@ export_policy_explain(const struct update_group_key *group_key, uint32_t id,
 	if (q.entry == NULL || (q.best = offer(group_key, id, q.entry)) == 0)
 		q.deny_reason = why_no_offer(group_key, id);
 	else if (attrset_at(q.best)->source == peer->id &&
-	    !group_key->evaluate_all)
+	    !group_key->options.evaluate_all)
 		q.deny_reason = own;
 	else
 		attrset = attrset_for(&q, &subject);

@@ -29,7 +29,7 @@ arm(struct event *timer, uint64_t at)
 static void
 start_tick(struct mrai *p)
 {
-	double ms = 1000.0 * p->group_key->advertisement_interval;
+	double ms = 1000.0 * p->group_key->options.advertisement_interval;
 
 	p->tick_at = clock_ms() +
 	    between(ms * JITTER_FLOOR / (GENERATIONS - 1) + 1,
@@ -85,13 +85,13 @@ take_over_timers(struct mrai *p, const struct mrai *from)
 	if (remembers_any(p) && !is_pending(p->tick)) {
 		p->tick_at = MIN(from->tick_at,
 		    now +
-			1000UL * group_key->advertisement_interval /
+			1000UL * group_key->options.advertisement_interval /
 			    GENERATIONS);
 		arm(p->tick, p->tick_at);
 	}
 	if (is_pending(from->origination) && !is_pending(p->origination)) {
 		p->origination_at = MIN(from->origination_at,
-		    now + 1000UL * group_key->origination_interval);
+		    now + 1000UL * group_key->options.origination_interval);
 		arm(p->origination, p->origination_at);
 	}
 	p->originating |= from->originating;
@@ -113,7 +113,8 @@ mrai_init(struct mrai *p, const struct update_group_key *group_key,
 	if (from == NULL || !mrai_is_on(from))
 		return;
 	for (size_t i = 0;
-	     group_key->advertisement_interval != 0 && i < GENERATIONS; i++)
+	     group_key->options.advertisement_interval != 0 && i < GENERATIONS;
+	     i++)
 		prefix_map_copy(&p->recent[i], &from->recent[i]);
 	if (remembers_any(p))
 		p->first_pass_until = from->first_pass_until;
@@ -171,7 +172,7 @@ is_origination(const struct mrai *p, uint32_t from, uint32_t to)
 {
 	uint32_t had = attrset_of(from), due = attrset_of(to);
 
-	if (p->group_key->origination_interval == 0 ||
+	if (p->group_key->options.origination_interval == 0 ||
 	    (had == 0 && due != 0 && attrset_at(due)->source == PEER_AGGREGATE))
 		return false;
 	return is_from_our_as(had) || is_from_our_as(due);
@@ -191,7 +192,7 @@ void
 mrai_note_sent(struct mrai *p, uint32_t entry, uint32_t from, uint32_t to)
 {
 	p->originating |= is_origination(p, from, to);
-	if (p->group_key->advertisement_interval == 0)
+	if (p->group_key->options.advertisement_interval == 0)
 		return;
 	prefix_map_set(&p->recent[0], entry, to != 0 ? to : from);
 	if (!is_pending(p->tick))
@@ -201,11 +202,11 @@ mrai_note_sent(struct mrai *p, uint32_t entry, uint32_t from, uint32_t to)
 void
 mrai_idle(struct mrai *p, bool after_first_pass)
 {
-	double ms = 1000.0 * p->group_key->origination_interval;
+	double ms = 1000.0 * p->group_key->options.origination_interval;
 
 	if (after_first_pass && remembers_any(p))
 		p->first_pass_until = clock_ms() +
-		    1000UL * p->group_key->advertisement_interval;
+		    1000UL * p->group_key->options.advertisement_interval;
 	if (p->originating && mrai_is_on(p)) {
 		p->origination_at = clock_ms() + between(ms * JITTER_FLOOR, ms);
 		arm(p->origination, p->origination_at);

@@ -51,6 +51,6 @@ void mrai_absorb(struct mrai *, const struct mrai *other);
 static inline bool
 mrai_is_on(const struct mrai *p)
 {
-	return p->group_key->advertisement_interval != 0 ||
-	    p->group_key->origination_interval != 0;
+	return p->group_key->options.advertisement_interval != 0 ||
+	    p->group_key->options.origination_interval != 0;
 }

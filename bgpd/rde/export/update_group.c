@@ -66,7 +66,7 @@ create(const struct update_group_key *group_key)
 	g->ledger.table = group_key->table;
 	advertised_open_group(&g->advertised);
 	g->subscriber.task = (struct task){ .run = export_run, .arg = g };
-	g->subscriber.every_path = group_key->evaluate_all ||
+	g->subscriber.every_path = group_key->options.evaluate_all ||
 	    group_key->add_path != ADD_PATH_NO || !group_key->rib->stored;
 	g->subscriber.is_deferred = true;
 	rib_subscribe(group_key->table, &g->subscriber);

@@ -179,7 +179,7 @@ packer_select_update(struct packer *p, uint32_t attrset, uint32_t diag_attr,
 		    update_overhead(&none, false);
 		b->attrs.len = 0;
 	}
-	if (p->group_key->diagnostic_send != 0 || diag_attr != 0)
+	if (p->group_key->options.diagnostic_send != 0 || diag_attr != 0)
 		b->room = export_attrs_add_diagnostic(p->group_key, attrset,
 		    diag_attr_elements(diag_attr), b->room, &b->attrs);
 	return b;
@@ -207,7 +207,7 @@ send_outlet(const struct update_group_key *group_key, struct nexthop_class *o)
 {
 	struct msg_output head = { o->sessions.count, o->skips.count,
 		o->messages,
-		group_key->diagnostic_send != 0 ?
+		group_key->options.diagnostic_send != 0 ?
 		    rde.config->global.diagnostic_code :
 		    0 };
 	struct buf *out = channel_begin(rde.sessions, MSG_OUTPUT, 0);

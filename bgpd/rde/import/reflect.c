@@ -13,8 +13,8 @@ reflect_allows(const struct update_group_key *p, uint32_t attrset)
 	const struct runtime_config *runtime = p->rib->runtime;
 	const struct neighbor_conf *source;
 
-	if (!runtime->config->global.reflects || p->reflector_client)
-		return p->reflector_client;
+	if (!runtime->config->global.reflects || p->options.reflector_client)
+		return p->options.reflector_client;
 	source = runtime_config_neighbor(runtime,
 	    peers[attrset_at(attrset)->source]);
 	return source != NULL && source->reflector_client;

@@ -403,7 +403,7 @@ dryrun_on_networks(struct imsg *msg, void *arg UNUSED)
 }
 
 bool
-dryrun_begin(struct config *config)
+dryrun_start(struct config *config)
 {
 	struct peer *peer;
 

@@ -7,4 +7,4 @@
 bool dryrun_on_networks(struct imsg *, void *);
 
 /* Takes over the configuration. False if the parent is out of turn. */
-bool dryrun_begin(struct config *);
+bool dryrun_start(struct config *);

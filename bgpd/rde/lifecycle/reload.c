@@ -104,7 +104,7 @@ reload_on_dryrun(struct imsg *msg UNUSED, void *arg UNUSED)
 	struct config *config = staged;
 
 	staged = NULL;
-	return config != NULL && rde.runtime != NULL && dryrun_begin(config);
+	return config != NULL && rde.runtime != NULL && dryrun_start(config);
 }
 
 bool

@@ -1,4 +1,5 @@
 #include "common/wire/describe.h"
+#include "bgpd/config/option_effect.h"
 #include "bgpd/session/bgp/capability.h"
 
 #define HOLDTIME_MIN	   3 /* RFC 4271 section 4.2 */
@@ -85,19 +86,6 @@ same_on_the_wire(const struct open *a, const struct open *b)
 	return same;
 }
 
-/* A local address is the session's own, or the next hop of another family. */
-static bool
-moves_address(const struct neighbor_conf *old, const struct neighbor_conf *conf,
-    unsigned int af)
-{
-	size_t i = af == AF_INET6;
-	bool used = conf->key.prefix.af == af ||
-	    (conf->families & families_of_af(af)) != 0;
-
-	return used &&
-	    !addr_equal(&old->local_address[i], &conf->local_address[i]);
-}
-
 /* The setting that is to blame for two offers that are not the same. */
 static const char *
 blame(const struct open *a, const struct open *b)
@@ -142,28 +130,12 @@ negotiate_change(const struct neighbor_conf *old, const struct open *old_offer,
     const struct neighbor_conf *conf, const struct global_conf *global)
 {
 	struct open offer = negotiate_offer(conf, global);
-	bool dials = !conf->passive && !key_is_template(&conf->key);
+	const char *option = option_that_resets(old, conf);
 
 	if (memcmp(&old->key, &conf->key, sizeof(old->key)) != 0)
 		return "the neighbor block that applies";
-	if (old->local_as != conf->local_as)
-		return "the local AS";
-	if (old->families != conf->families)
-		return "the set of address families";
-	if (old->multihop != conf->multihop)
-		return "multihop";
-	if (old->ttl_security != conf->ttl_security)
-		return "ttl-security";
-	if (old->md5_serial != conf->md5_serial)
-		return "the TCP MD5 key";
-	if (memcmp(&old->ipsec, &conf->ipsec, sizeof(old->ipsec)) != 0)
-		return "ipsec";
-	if (old->port != conf->port &&
-	    (dials || conf->ipsec.protocol != IPSEC_NONE))
-		return "port";
-	if (moves_address(old, conf, AF_INET) ||
-	    moves_address(old, conf, AF_INET6))
-		return "local-address";
+	if (option != NULL)
+		return option;
 	return same_on_the_wire(old_offer, &offer) ? NULL :
 						     blame(old_offer, &offer);
 }
