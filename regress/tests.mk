@@ -29,7 +29,7 @@ SCRIPTS =	$(shell grep -rlE '^\#!/bin/(ba|k)?sh' .ci etc regress)
 demo:
 	@regress/packages install build lab
 	@$(MAKE) $(JOBS) all
-	@BGPD_BUILD=$(BUILD) $(PYTHON) regress/lab/demo.py
+	@BGPD_BUILD=$(BUILD) PYTHONPATH=regress/lab $(PYTHON) regress/lab/tools/demo.py
 
 test:
 	@regress/packages install build lab test peers
@@ -57,13 +57,14 @@ test-new-peers:
 	@regress/packages install build lab test
 	@regress/debian trixie $(DEBIAN13) frr openbgpd tshark
 	@BGPD_DEBIAN13=$(abspath $(DEBIAN13)) $(MAKE) test \
-	    TESTS='$(addprefix regress/lab/,new_peers.py test_openbgpd_policy.py)'
+	    TESTS='$(addprefix regress/lab/,tools/new_peers.py policy/test_openbgpd_policy.py)'
 
 test-vm:
 	@regress/packages install build lab test peers vm
 	@$(MAKE) $(JOBS) all
 	@regress/vm $(VM) env BGPD_BUILD=$(BUILD) BGPD_TEST_WORKERS=2 $(PYTHON) \
-	    -B regress/run.py $(or $(TESTS),$(addprefix regress/lab/,test_ipsec.py test_vpn.py))
+	    -B regress/run.py $(or $(TESTS),$(addprefix regress/lab/,session/test_ipsec.py \
+	    kernel/test_vpn.py))
 
 test-service: deb
 	@regress/packages install lab test peers service
@@ -71,7 +72,7 @@ test-service: deb
 	@regress/debian $(SUITE) $(SERVICE_ROOT) systemd $(DEB)/bgpd_*.deb
 	@BGPD_SERVICE_ROOT=$(abspath $(SERVICE_ROOT)) BGPD_TEST_WORKERS=2 \
 	    BGPD_BUILD=$(DEB)/build $(PYTHON) regress/run.py \
-	    $(or $(TESTS),$(addprefix regress/lab/,service.py release.py))
+	    $(or $(TESTS),$(addprefix regress/lab/,tools/service.py tools/release.py))
 
 fuzz:
 	@regress/packages install build fuzz
@@ -88,9 +89,9 @@ soak:
 	@regress/packages install build lab test
 	@$(MAKE) $(JOBS) all
 	@BGPD_BUILD=$(BUILD) BGPD_SOAK=$(SOAK_MINUTES) $(PYTHON) regress/run.py \
-	    -rP regress/lab/test_model.py -k killed
+	    -rP regress/lab/scale/test_model.py -k killed
 	@BGPD_SOAK=$(SOAK_MINUTES) $(MAKE) test \
-	    TESTS='-rP regress/lab/test_model.py -k settles'
+	    TESTS='-rP regress/lab/scale/test_model.py -k settles'
 
 coverage:
 	@regress/packages install build lab test peers fuzz coverage

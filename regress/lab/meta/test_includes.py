@@ -1,0 +1,29 @@
+"""The checker of `make lint` that keeps the folders apart."""
+import pathlib
+import subprocess
+
+import pytest
+
+CHECKER = pathlib.Path(__file__).resolve().parents[2] / "includes"
+
+
+@pytest.mark.parametrize("path, line, objection", [
+    ("bgpd/rde/x.c", '#include "common/wire/open.h"', ""),
+    ("bgpd/rde/x.c", '#include "bgpd/session/fsm.h"',
+     "bgpd/rde/ may not include bgpd/session/"),
+    ("bgpd/ipc/x.h", '#include "bgpd/parent/fib.h"',
+     "bgpd/ipc/ may not include bgpd/parent/"),
+    ("common/x.c", '#include "bgpd/child.h"', "common/ may not include bgpd/"),
+    ("bgpd/parent/x.c", '#include "../rde/rde.h"',
+     "a header is named by its path from the top"),
+    ("common/wire/x.c", "#include <unistd.h>", "wire/ is free of I/O"),
+    ("bgpd/parent/x.c", "#ifdef __OpenBSD__",
+     "only the folders in bgpd/os/ know the operating system"),
+])
+def test_a_line_that_breaks_a_rule_is_named(tmp_path, path, line, objection):
+    (tmp_path / path).parent.mkdir(parents=True)
+    (tmp_path / path).write_text(line + "\n")
+    done = subprocess.run([CHECKER], cwd=tmp_path, capture_output=True,
+                          text=True)
+    assert done.stderr == (objection and f"{path}:1: {objection}\n")
+    assert done.returncode == bool(objection)
