@@ -29,7 +29,7 @@ SCRIPTS =	$(shell grep -rlE '^\#!/bin/(ba|k)?sh' .ci etc regress)
 demo:
 	@regress/packages install build lab
 	@$(MAKE) $(JOBS) all
-	@BGPD_BUILD=$(BUILD) PYTHONPATH=regress/lab $(PYTHON) regress/lab/tools/demo.py
+	@BGPD_BUILD=$(BUILD) PYTHONPATH=regress/lab $(PYTHON) -m tools.demo
 
 test:
 	@regress/packages install build lab test peers

@@ -50,7 +50,8 @@ def test_a_sanitizer_report_is_a_failure(lab):
 
 
 def test_the_demo_fails_over():
-    output = subprocess.check_output([sys.executable, HERE / "demo.py"],
+    output = subprocess.check_output([sys.executable, "-m", "tools.demo"],
+                                     cwd=HERE,
                                      text=True)
     before, after = output.split("is pulled out")
     assert "bgpd/" in before

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-import test_config_manual
+from meta import test_config_manual
 from kit.released import flags_of, run
 from kit.router import BGPD, SOURCE
 from config.test_config import HEAD, write
