@@ -1,5 +1,6 @@
-# The example bgpd.conf, as YAML. Check it with `bgpd -n -f bgpd.yaml`.
-# The numbers are those kept for documentation: put in your own.
+# The example bgpd.conf, written as YAML. bgpd.conf(5) describes every setting.
+# Check this file with `bgpd -n -f bgpd.yaml`.
+# The AS numbers and addresses are reserved for documentation: use your own.
 
 macros:
   ASN: 64496
@@ -8,11 +9,11 @@ AS: $ASN
 router-id: 192.0.2.1
 
 prefix-sets:
-  # Our own address space. No other route leaves this AS.
+  # The address space of this AS. eBGP neighbors are sent no other route.
   ours:
     - 192.0.2.0/24
     - 2001:db8:1000::/36
-  # Space that nobody should announce to us.
+  # Bogons: address space that no eBGP neighbor should announce.
   martians:
     - 0.0.0.0/8 or-longer
     - 10.0.0.0/8 or-longer
@@ -35,7 +36,7 @@ networks:
 
 groups:
   upstreams:
-    # Nothing is dialed or answered until this line is gone.
+    # The sessions stay shut down until you remove the next line.
     down: true
 
     max-prefix: 1500000 restart 15
@@ -48,7 +49,7 @@ groups:
         remote-as: 64497
 
 # A route is denied unless a rule allows it. The last matching rule decides,
-# or the first that says `quick`.
+# unless a matching rule has `quick`, which ends the evaluation.
 rules:
   - allow from ibgp
   - allow to ibgp
@@ -61,10 +62,10 @@ rules:
   - allow from ebgp inet prefixlen 8 - 24
   - allow from ebgp inet6 prefixlen 16 - 48
 
-  # Our own marks mean nothing when they come from outside.
+  # Remove this AS's large communities, so that no neighbor can forge them.
   - match from ebgp set large-community delete $ASN:*:*
 
-  # Move away from a neighbor that is about to shut down (RFC 8326).
+  # Graceful shutdown (RFC 8326): avoid a neighbor that is about to go down.
   - action: match
     from: ebgp
     community: GRACEFUL_SHUTDOWN

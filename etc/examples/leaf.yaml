@@ -1,6 +1,7 @@
-# A leaf in a data centre (RFC 7938). It announces its rack's subnets, and
-# spreads traffic over both spines. The uplinks need no IPv4 address.
-# leaf.conf says the same.
+# A leaf in a data centre (RFC 7938). The leaf announces its rack's subnets, and
+# uses both spines by ECMP. The sessions run on IPv6 link-local addresses and
+# carry IPv4 routes too (RFC 8950), so the uplinks need no IPv4 address.
+# leaf.conf is the same configuration in the other form.
 
 AS: 65101
 router-id: 10.0.0.101
@@ -25,6 +26,7 @@ groups:
 rules:
   - allow from group spines
 
-  # Only our own subnets: a leaf is no way from one spine to another.
+  # Send only local subnets, which have an empty AS path, so that the leaf
+  # carries no transit traffic between the spines.
   - allow to group spines prefix-set racks
   - deny to group spines max-as-len 0
