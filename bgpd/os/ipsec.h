@@ -30,7 +30,7 @@ struct ipsec_ops {
 	bool (*wants_sa)(const struct ipsec_sa_name *);
 
 	/* Somebody else has removed something, which may have been ours. */
-	void (*doubt)(void);
+	void (*on_deletion)(void);
 };
 
 /* Are TCP MD5 keys associations? Our end of one may then be no address. */

@@ -51,10 +51,10 @@ is_under(const bool *nodes, unsigned int node)
 }
 
 static bool
-step(struct covers *c, size_t room)
+step(struct nft_intervals *c, size_t room)
 {
-	struct cover_change changes[NODES];
-	size_t count = covers_take(c, changes, room);
+	struct interval_change changes[NODES];
+	size_t count = nft_intervals_take(c, changes, room);
 	bool touched[NODES] = { 0 };
 
 	for (size_t i = 0; i < count; i++) {
@@ -66,28 +66,28 @@ step(struct covers *c, size_t room)
 		for (node = 1; node < NODES; node++)
 			assert_false(in_set[node] && is_under(in_set, node));
 	}
-	return !covers_are_settled(c);
+	return !nft_intervals_in_sync(c);
 }
 
 static void
-change(struct covers *c, unsigned int node)
+change(struct nft_intervals *c, unsigned int node)
 {
 	struct prefix prefix = prefix_of(node);
 
-	covers_put(c, &prefix, wanted[node] = !wanted[node]);
+	nft_intervals_put(c, &prefix, wanted[node] = !wanted[node]);
 }
 
 static void
-the_set_ends_up_with_the_covers(UNUSED void **state)
+the_set_ends_up_with_the_outermost_prefixes(UNUSED void **state)
 {
-	struct covers c;
+	struct nft_intervals c;
 
-	covers_init(&c, AF_INET);
+	nft_intervals_init(&c, AF_INET);
 	for (int round = 0; round < 3000; round++) {
 		for (int n = 0; n < 40; n++) {
 			if (roll(100) == 0) {
 				memset(in_set, 0, sizeof(in_set));
-				covers_repeat(&c);
+				nft_intervals_add_again(&c);
 			}
 			change(&c, 1 + roll((2U << roll(7)) - 1));
 			if (roll(2) == 0)
@@ -110,11 +110,11 @@ the_set_ends_up_with_the_covers(UNUSED void **state)
 }
 
 static void
-a_cover_trades_places_at_once(UNUSED void **state)
+a_prefix_replaces_its_more_specifics_at_once(UNUSED void **state)
 {
-	struct covers c;
+	struct nft_intervals c;
 
-	covers_init(&c, AF_INET);
+	nft_intervals_init(&c, AF_INET);
 	change(&c, 64);
 	change(&c, 127);
 	while (step(&c, NODES))
@@ -131,10 +131,10 @@ a_cover_trades_places_at_once(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
-		cmocka_unit_test(the_set_ends_up_with_the_covers),
-		cmocka_unit_test(a_cover_trades_places_at_once),
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(the_set_ends_up_with_the_outermost_prefixes),
+		cmocka_unit_test(a_prefix_replaces_its_more_specifics_at_once),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -71,7 +71,7 @@ put(uint32_t first, uint32_t last, bool present)
 }
 
 static void
-settle(void)
+run_writer(void)
 {
 	while (write_some(table))
 		continue;
@@ -80,7 +80,7 @@ settle(void)
 static void
 expect(uint32_t first, uint32_t last)
 {
-	settle();
+	run_writer();
 	assert_int_equal(pf.hosts.count, last + 1 - first);
 	for (; first <= last; first++)
 		assert_true(bitmap_has(&pf.hosts, first));
@@ -117,7 +117,7 @@ changes_go_in_batches(UNUSED void **state)
 	assert_int_equal(table->records.count, pf.hosts.count);
 	pf.batches = 0;
 	audit();
-	settle();
+	run_writer();
 	assert_int_equal(pf.batches, 0);
 }
 
@@ -131,7 +131,7 @@ what_others_remove_comes_back(UNUSED void **state)
 	bitmap_free(&pf.hosts);
 	pf.exists = false;
 	put(1, 1, false);
-	settle();
+	run_writer();
 	audit();
 	expect(2, HOSTS);
 }
@@ -166,21 +166,21 @@ only_a_needed_table_is_made_again(UNUSED void **state)
 {
 	put(1, HOSTS, false);
 	firewall_set_needed(table, false);
-	settle();
+	run_writer();
 	pf.exists = false;
 	audit();
-	settle();
+	run_writer();
 	assert_false(pf.exists);
 	firewall_set_needed(table, true);
 	audit();
-	settle();
+	run_writer();
 	assert_true(pf.exists);
 }
 
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_setup(changes_go_in_batches, fill),
 		cmocka_unit_test_setup(what_others_remove_comes_back, fill),
 		cmocka_unit_test_setup(a_full_table_still_loses_and_then_gains,
@@ -189,5 +189,5 @@ main(void)
 		cmocka_unit_test_setup(only_a_needed_table_is_made_again, fill),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

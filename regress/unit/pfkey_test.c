@@ -50,7 +50,7 @@ expect(const char *hex)
 	struct span wanted = octets(hex);
 	struct pfkey_header h;
 
-	pfkey_seal(&request, SEQUENCE, PID);
+	pfkey_finish(&request, SEQUENCE, PID);
 	assert_int_equal(request.len, wanted.len);
 	assert_memory_equal(request.data, wanted.data, wanted.len);
 	assert_true(pfkey_get(wanted, &h));
@@ -244,7 +244,7 @@ the_longest_request_reads_as_the_rfc_has_it(UNUSED void **state)
 		address("2001:db8::1"),
 		{ 256, MAC_SHA256, CIPHER_3DES, key_of(1, KEY_SIZE_MAX),
 		    key_of(2, KEY_SIZE_MAX) } });
-	pfkey_seal(&request, SEQUENCE, PID);
+	pfkey_finish(&request, SEQUENCE, PID);
 	assert_ptr_equal(request.data, space);
 	assert_int_equal(msg->sadb_msg_type, SADB_ADD);
 	assert_int_equal(msg->sadb_msg_satype, SADB_SATYPE_ESP);
@@ -294,30 +294,29 @@ replies(UNUSED void **state)
 
 /* 13 deletes a flow on one system, and replaces it on the other. */
 static void
-losses(UNUSED void **state)
+deletions(UNUSED void **state)
 {
 	for (unsigned int type = 0; type <= UINT8_MAX; type++) {
 		struct pfkey_header h = { .type = type };
 		bool both = type == SADB_DELETE || type == SADB_FLUSH;
 
-		assert_int_equal(pfkey_tells_of_loss(PFKEY_OPENBSD, &h),
+		assert_int_equal(pfkey_reports_deletion(PFKEY_OPENBSD, &h),
 		    both || type == 13);
-		assert_int_equal(pfkey_tells_of_loss(PFKEY_KAME, &h),
+		assert_int_equal(pfkey_reports_deletion(PFKEY_KAME, &h),
 		    both || type == SADB_X_SPDDELETE ||
 			type == SADB_X_SPDDELETE2 || type == SADB_X_SPDFLUSH);
 		h.error = ESRCH;
-		assert_false(pfkey_tells_of_loss(PFKEY_KAME, &h));
+		assert_false(pfkey_reports_deletion(PFKEY_KAME, &h));
 	}
 }
 
 static void
-assert_objection(const char *objection, const char *word)
+assert_unsupported(const char *reason, const char *expected)
 {
-	if (word == NULL)
-		assert_null(objection);
+	if (expected == NULL)
+		assert_null(reason);
 	else
-		assert_true(objection != NULL &&
-		    strstr(objection, word) != NULL);
+		assert_true(reason != NULL && strstr(reason, expected) != NULL);
 }
 
 static void
@@ -357,9 +356,9 @@ what_a_system_lacks_is_named(UNUSED void **state)
 			n.local_address[n.key.prefix.af == AF_INET6] =
 			    address(cases[i].local);
 		n.ipsec.protocol = cases[i].out.spi ? IPSEC_ESP : IPSEC_NONE;
-		assert_objection(pfkey_objection(PFKEY_OPENBSD, &n, &keys),
+		assert_unsupported(pfkey_unsupported(PFKEY_OPENBSD, &n, &keys),
 		    cases[i].openbsd);
-		assert_objection(pfkey_objection(PFKEY_KAME, &n, &keys),
+		assert_unsupported(pfkey_unsupported(PFKEY_KAME, &n, &keys),
 		    cases[i].freebsd);
 	}
 }
@@ -367,7 +366,7 @@ what_a_system_lacks_is_named(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(openbsd_associations),
 		cmocka_unit_test(kame_associations),
 		cmocka_unit_test(tcp_keys),
@@ -375,9 +374,9 @@ main(void)
 		cmocka_unit_test(outbound_flows),
 		cmocka_unit_test(the_longest_request_reads_as_the_rfc_has_it),
 		cmocka_unit_test(replies),
-		cmocka_unit_test(losses),
+		cmocka_unit_test(deletions),
 		cmocka_unit_test(what_a_system_lacks_is_named),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

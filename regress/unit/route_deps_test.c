@@ -21,20 +21,20 @@ note(uint32_t ifindex, uint32_t metric, uint8_t protocol)
 	struct kernel_route route = { { AF_INET, { 10 }, 8 }, .metric = metric,
 		.origin = ROUTE_STATIC, .hop_count = 1, .hops = &hop };
 
-	census_note_route(&route, protocol, source);
+	route_deps_note_route(&route, protocol, source);
 }
 
 static enum listing_scope
 after_change_to(uint32_t ifindex)
 {
-	census_link_changed(ifindex);
-	return census_scope(LIST_NOTHING);
+	route_deps_link_changed(ifindex);
+	return route_deps_listing_scope(LIST_NOTHING);
 }
 
 static int
 one_route(void **state UNUSED)
 {
-	census_begin();
+	route_deps_begin();
 	note(2, 10, STATIC);
 	return 0;
 }
@@ -43,11 +43,11 @@ static void
 only_what_a_route_names_counts(void **state UNUSED)
 {
 	assert_int_equal(after_change_to(2), LIST_OTHERS);
-	assert_int_equal(census_scope(LIST_NOTHING), LIST_NOTHING);
+	assert_int_equal(route_deps_listing_scope(LIST_NOTHING), LIST_NOTHING);
 	assert_int_equal(after_change_to(3), LIST_NOTHING);
-	census_address_changed(&(struct kernel_address){ .ifindex = 3,
+	route_deps_address_changed(&(struct kernel_address){ .ifindex = 3,
 	    .addr = source });
-	assert_int_equal(census_scope(LIST_NOTHING), LIST_OTHERS);
+	assert_int_equal(route_deps_listing_scope(LIST_NOTHING), LIST_OTHERS);
 }
 
 static void
@@ -55,9 +55,9 @@ each_protocol_is_asked_for(void **state UNUSED)
 {
 	note(2, 20, OSPF);
 	assert_int_equal(after_change_to(2), LIST_OTHERS);
-	assert_int_equal(census_protocol_after(0), STATIC);
-	assert_int_equal(census_protocol_after(STATIC), OSPF);
-	assert_int_equal(census_protocol_after(OSPF), 0);
+	assert_int_equal(route_deps_protocol_after(0), STATIC);
+	assert_int_equal(route_deps_protocol_after(STATIC), OSPF);
+	assert_int_equal(route_deps_protocol_after(OSPF), 0);
 }
 
 static void
@@ -71,7 +71,7 @@ some_routes_call_for_all(void **state)
 	assert_int_equal(after_change_to(2), LIST_ALL);
 
 	one_route(state);
-	census_note_plain(3);
+	route_deps_note_plain_route(3);
 	assert_int_equal(after_change_to(3), LIST_ALL);
 	assert_int_equal(after_change_to(4), LIST_NOTHING);
 }
@@ -79,12 +79,12 @@ some_routes_call_for_all(void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_setup(only_what_a_route_names_counts,
 		    one_route),
 		cmocka_unit_test_setup(each_protocol_is_asked_for, one_route),
 		cmocka_unit_test_setup(some_routes_call_for_all, one_route),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

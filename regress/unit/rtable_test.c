@@ -46,12 +46,12 @@ const struct rtsock_layout *const rtable_layout = &layout;
 static struct model {
 	struct kernel_limits limits;
 	VEC(struct rtsock_route) routes;
-	struct buf news;
+	struct buf socket_queue;
 	int read_error, write_error;
 	unsigned int writes, gaps; /* the times that the last route left */
 
 	/* So many bytes of `news` have been read. */
-	size_t news_read;
+	size_t queue_read;
 
 	/* Each request comes back, as on FreeBSD with a second socket. */
 	bool echoes;
@@ -161,15 +161,16 @@ destination_of(struct span request, unsigned int af)
 static void
 echo(struct span request)
 {
-	size_t start = model.news.len;
+	size_t start = model.socket_queue.len;
 	uint32_t pid = getpid();
 
-	if (start - model.news_read + request.len > SOCKET_SIZE) {
+	if (start - model.queue_read + request.len > SOCKET_SIZE) {
 		model.read_error = ENOBUFS;
 		return;
 	}
-	put_span(&model.news, request);
-	memcpy(model.news.data + start + layout.pid_at, &pid, sizeof(pid));
+	put_span(&model.socket_queue, request);
+	memcpy(model.socket_queue.data + start + layout.pid_at, &pid,
+	    sizeof(pid));
 }
 
 int
@@ -199,13 +200,13 @@ rtable_read(struct cursor *c, uint32_t *table)
 	uint16_t len;
 
 	*table = model.read_error = 0;
-	if (error != 0 || model.news_read >= model.news.len) {
-		model.news.len = model.news_read = 0;
+	if (error != 0 || model.queue_read >= model.socket_queue.len) {
+		model.socket_queue.len = model.queue_read = 0;
 		return error != 0 ? error : EAGAIN;
 	}
-	memcpy(&len, model.news.data + model.news_read, sizeof(len));
-	*c = cursor_over(model.news.data + model.news_read, len);
-	model.news_read += len;
+	memcpy(&len, model.socket_queue.data + model.queue_read, sizeof(len));
+	*c = cursor_over(model.socket_queue.data + model.queue_read, len);
+	model.queue_read += len;
 	return 0;
 }
 
@@ -286,9 +287,9 @@ rtable_own_domain(void)
 }
 
 void
-rtable_init(void (*on_news)(void))
+rtable_init(void (*on_messages)(void))
 {
-	tell_news = on_news;
+	tell_news = on_messages;
 }
 
 bool
@@ -335,7 +336,7 @@ kernel_mpls_drop(uint32_t label UNUSED)
 
 /* Runs the loop until only the channel is left waiting. */
 static void
-settle(void)
+run_until_idle(void)
 {
 	while (event_base_get_num_events(loop_base(), EVENT_BASE_COUNT_ADDED) >
 	    1)
@@ -349,7 +350,7 @@ deliver(bool (*handle)(struct imsg *, void *), uint32_t id, const void *body,
 	struct imsg msg = { .id = id, .body = cursor_over(body, len) };
 
 	assert_true(handle(&msg, NULL));
-	settle();
+	run_until_idle();
 }
 
 static void
@@ -365,15 +366,15 @@ another_does(enum route_event event, struct rtsock_route route)
 {
 	route.event = event;
 	assert_int_equal(apply(&route), 0);
-	put_route(&model.news, route,
+	put_route(&model.socket_queue, route,
 	    event == ROUTE_ADDED ? BSD_RTM_ADD : BSD_RTM_DELETE);
 }
 
 static void
-hear(void)
+read_socket(void)
 {
 	tell_news();
-	settle();
+	run_until_idle();
 }
 
 /* A digit for each gateway of ours, and a letter for each of another's. */
@@ -400,7 +401,7 @@ expect(const char *text)
 
 	assert_string_equal(gateways(), text);
 	kernel_refresh(LIST_ALL);
-	settle();
+	run_until_idle();
 	assert_int_equal(model.writes, writes);
 }
 
@@ -438,7 +439,7 @@ a_deleted_hop_is_put_back(void **state UNUSED)
 {
 	want(GROUP_12, 0);
 	another_does(ROUTE_DELETED, route_via(2, true));
-	hear();
+	read_socket();
 	expect("12");
 }
 
@@ -450,13 +451,13 @@ only_a_programs_deletion_is_counted(void **state UNUSED)
 
 	want(1, 0);
 	another_does(ROUTE_DELETED, route_via(1, true));
-	hear();
+	read_socket();
 	expect("1");
 	assert_int_equal(fib_counts().foreign_deletions, before);
 
 	another_does(ROUTE_DELETED, route_via(1, true));
-	memcpy(model.news.data + layout.pid_at, &pid, sizeof(pid));
-	hear();
+	memcpy(model.socket_queue.data + layout.pid_at, &pid, sizeof(pid));
+	read_socket();
 	expect("1");
 	assert_int_equal(fib_counts().foreign_deletions, before + 1);
 
@@ -476,23 +477,23 @@ routes_with_a_former_priority_are_removed(void **state UNUSED)
 	want(1, 0);
 	another_does(ROUTE_ADDED, ours);
 	another_does(ROUTE_ADDED, other);
-	hear();
+	read_socket();
 	expect("1c7");
 	ownership_add(owned_routes((struct fib_id){ 0, 20 }));
 	model.writes = 0;
 	fib_review();
-	settle();
+	run_until_idle();
 	expect("1c");
 	assert_int_equal(model.writes, 1);
 }
 
 static void
-lost_news_leads_to_a_listing(void **state UNUSED)
+lost_messages_lead_to_a_listing(void **state UNUSED)
 {
 	want(GROUP_12, 0);
 	model.routes.count--;
 	model.read_error = ENOBUFS;
-	hear();
+	read_socket();
 	expect("12");
 	assert_non_null(strstr(buf_string(&logged), "was lost"));
 }
@@ -502,27 +503,27 @@ an_earlier_runs_routes_are_removed(void **state UNUSED)
 {
 	another_does(ROUTE_ADDED, route_via(7, true));
 	another_does(ROUTE_ADDED, route_via(8, true));
-	model.news.len = 0;
+	model.socket_queue.len = 0;
 	kernel_refresh(LIST_ALL);
-	settle();
+	run_until_idle();
 	expect("");
 }
 
 static void
-ours_never_shares_a_place_with_anothers(void **state UNUSED)
+ours_is_never_merged_with_a_foreign_route(void **state UNUSED)
 {
 	struct fib_route route;
 
 	another_does(ROUTE_ADDED, route_via(3, false));
-	hear();
+	read_socket();
 	want(1, 0);
 	expect("c");
 	assert_true(fib_find(fib_table(0), &net, &route) && route.taken);
 	another_does(ROUTE_DELETED, route_via(3, false));
-	hear();
+	read_socket();
 	expect("1");
 	another_does(ROUTE_ADDED, route_via(2, false));
-	hear();
+	read_socket();
 	expect("b");
 }
 
@@ -532,7 +533,7 @@ anothers_with_our_gateway_is_not_deleted(void **state UNUSED)
 	want(1, 0);
 	another_does(ROUTE_DELETED, route_via(1, true));
 	another_does(ROUTE_ADDED, route_via(1, false));
-	hear();
+	read_socket();
 	want(VIA_NOTHING, 0);
 	expect("a");
 }
@@ -548,18 +549,18 @@ a_refusal_is_reported_and_tried_again(void **state UNUSED)
 	assert_non_null(strstr(buf_string(&logged), "add 198.51.100.0/24"));
 	model.write_error = 0;
 	kernel_refresh(LIST_ALL);
-	settle();
+	run_until_idle();
 	expect("1");
 }
 
 static void
-another_priority_is_another_place(void **state UNUSED)
+another_priority_does_not_conflict(void **state UNUSED)
 {
 	struct rtsock_route other = route_via(1, false);
 
 	other.priority = 8;
 	another_does(ROUTE_ADDED, other);
-	hear();
+	read_socket();
 	want(2, 0);
 	expect("a2");
 }
@@ -627,7 +628,7 @@ write_many(unsigned int count)
 	};
 
 	for (unsigned int i = 0; i < count; i++)
-		kernel_write(place_at(0), &net, &blackhole, NULL);
+		kernel_write(fib_owner_at(0), &net, &blackhole, NULL);
 }
 
 static void
@@ -637,30 +638,31 @@ echoes_do_not_overflow_the_socket(void **state UNUSED)
 
 	model.echoes = true;
 	write_many(10000);
-	hear();
+	read_socket();
 	assert_null(strstr(buf_string(&logged), "was lost"));
 	assert_int_equal(model.route_listings, listings);
 }
 
 static void
-news_among_the_echoes_is_kept(void **state UNUSED)
+a_message_among_the_echoes_is_kept(void **state UNUSED)
 {
 	model.echoes = true;
 	another_does(ROUTE_ADDED, route_via(3, false));
 	write_many(100);
 	assert_null(mirror_first(&net));
-	settle();
+	run_until_idle();
 	assert_non_null(mirror_first(&net));
 }
 
 static void
-too_much_news_between_writes_leads_to_a_listing(void **state UNUSED)
+too_many_messages_between_writes_lead_to_a_listing(void **state UNUSED)
 {
 	for (int i = 0; i < 10000; i++) {
-		put_route(&model.news, route_via(3, false), BSD_RTM_GET);
+		put_route(&model.socket_queue, route_via(3, false),
+		    BSD_RTM_GET);
 		write_many(1);
 	}
-	settle();
+	run_until_idle();
 	assert_non_null(strstr(buf_string(&logged), "was lost"));
 }
 
@@ -682,8 +684,8 @@ add_onlink(const char *text, bool is_cached)
 		.priority = 8 };
 	model.onlink.hop.gateway = prefix_addr(&model.onlink.prefix);
 	model.onlink_is_cached = is_cached;
-	put_route(&model.news, model.onlink, BSD_RTM_ADD);
-	hear();
+	put_route(&model.socket_queue, model.onlink, BSD_RTM_ADD);
+	read_socket();
 }
 
 static void
@@ -708,9 +710,9 @@ an_ipv6_prefix_may_begin_at_a_tunnels_peer(void **state UNUSED)
 	struct prefix host = prefix_from("2001:db8::/128");
 
 	add_onlink("2001:db8::/128", true);
-	kernel_write(place_at(0), &host, NULL, &blackhole);
+	kernel_write(fib_owner_at(0), &host, NULL, &blackhole);
 	assert_int_equal(model.routes.count, 0);
-	kernel_write(place_at(0), &wide, NULL, &blackhole);
+	kernel_write(fib_owner_at(0), &wide, NULL, &blackhole);
 	assert_int_equal(model.routes.count, 1);
 	assert_int_equal(prefix_compare(&model.routes.items->prefix, &wide), 0);
 	assert_int_equal(model.overwrites, 0);
@@ -730,7 +732,7 @@ a_prefix_within_a_cached_route_is_refused(void **state UNUSED)
 
 	model.onlink_is_cached = false;
 	kernel_refresh(LIST_ALL);
-	settle();
+	run_until_idle();
 	expect("1");
 }
 
@@ -740,9 +742,9 @@ only_an_onlink_prefix_costs_a_lookup(void **state UNUSED)
 	add_onlink("198.51.100.0/32", false);
 	want(1, 0);
 	assert_int_equal(model.lookups, is_openbsd());
-	put_route(&model.news, model.onlink, BSD_RTM_DELETE);
+	put_route(&model.socket_queue, model.onlink, BSD_RTM_DELETE);
 	model.onlink.prefix.af = AF_UNSPEC;
-	hear();
+	read_socket();
 	want(2, 0);
 	expect("2");
 	assert_int_equal(model.lookups, is_openbsd());
@@ -756,7 +758,7 @@ a_failed_listing_changes_nothing_and_is_repeated(void **state UNUSED)
 	want(BEHIND, 0);
 	model.route_failures = 2;
 	kernel_refresh(LIST_ALL);
-	settle();
+	run_until_idle();
 	assert_int_equal(model.route_listings, listings + 3);
 	assert_non_null(strstr(buf_string(&logged),
 	    "list the kernel's routes"));
@@ -772,7 +774,7 @@ a_failed_listing_of_links_is_repeated(void **state UNUSED)
 	want(1, 0);
 	model.link_failures = 1;
 	model.read_error = ENOBUFS;
-	hear();
+	read_socket();
 	assert_int_equal(model.link_listings, listings + 2);
 	assert_int_equal(model.gaps, 0);
 	expect("1");
@@ -784,7 +786,7 @@ the_others_are_listed_alone_where_possible(void **state UNUSED)
 	want(GROUP_12, 0);
 	model.ours_listed = model.writes = 0;
 	kernel_refresh(LIST_OTHERS);
-	settle();
+	run_until_idle();
 	assert_int_equal(model.ours_listed, is_openbsd() ? 0 : 2);
 	assert_int_equal(model.writes, 0);
 	expect("12");
@@ -794,9 +796,9 @@ static void
 anothers_route_with_our_priority_is_always_listed(void **state UNUSED)
 {
 	another_does(ROUTE_ADDED, route_via(3, false));
-	hear();
+	read_socket();
 	kernel_refresh(LIST_OTHERS);
-	settle();
+	run_until_idle();
 	assert_non_null(mirror_first(&net));
 	want(1, 0);
 	expect("c");
@@ -827,13 +829,13 @@ the_systems_reject_routes_are_marked(void **state UNUSED)
 			.priority = 8
 		};
 
-		put_route(&model.news, route, BSD_RTM_ADD);
-		hear();
+		put_route(&model.socket_queue, route, BSD_RTM_ADD);
+		read_socket();
 		assert_non_null(mirror_first(&route.prefix));
 		assert_int_equal(mirror_first(&route.prefix)->is_boot_default,
 		    rows[i].is_boot_default);
-		put_route(&model.news, route, BSD_RTM_DELETE);
-		hear();
+		put_route(&model.socket_queue, route, BSD_RTM_DELETE);
+		read_socket();
 	}
 }
 
@@ -848,13 +850,13 @@ start_afresh(const struct rtsock_layout *system, struct kernel_limits limits)
 {
 	layout = *system;
 	model.limits = limits;
-	model.routes.count = model.news.len = model.news_read = 0;
+	model.routes.count = model.socket_queue.len = model.queue_read = 0;
 	model.echoes = model.onlink_is_cached = false;
 	model.onlink.prefix.af = AF_UNSPEC;
 	nexthop_configure((struct resolve_rules){ .config = &conf });
 	want(VIA_NOTHING, 0);
 	kernel_refresh(LIST_ALL);
-	settle();
+	run_until_idle();
 	model.gaps = model.overwrites = model.lookups = logged.len = 0;
 	return 0;
 }
@@ -912,19 +914,19 @@ start_parent(void **state UNUSED)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		ON_BOTH(a_change_leaves_no_gap),
 		ON_BOTH(one_way_of_discarding_replaces_the_other),
 		ON_BOTH(a_deleted_hop_is_put_back),
 		ON_BOTH(only_a_programs_deletion_is_counted),
-		ON_BOTH(lost_news_leads_to_a_listing),
+		ON_BOTH(lost_messages_lead_to_a_listing),
 		ON_BOTH(an_earlier_runs_routes_are_removed),
-		ON_BOTH(ours_never_shares_a_place_with_anothers),
+		ON_BOTH(ours_is_never_merged_with_a_foreign_route),
 		ON_BOTH(anothers_with_our_gateway_is_not_deleted),
 		ON_BOTH(a_refusal_is_reported_and_tried_again),
 		ON_BOTH(what_the_kernel_lacks_is_refused_by_name),
-		ON_BOTH(news_among_the_echoes_is_kept),
-		ON_BOTH(too_much_news_between_writes_leads_to_a_listing),
+		ON_BOTH(a_message_among_the_echoes_is_kept),
+		ON_BOTH(too_many_messages_between_writes_lead_to_a_listing),
 		ON_BOTH(only_an_onlink_prefix_costs_a_lookup),
 		ON_BOTH(a_failed_listing_changes_nothing_and_is_repeated),
 		ON_BOTH(a_failed_listing_of_links_is_repeated),
@@ -934,7 +936,7 @@ main(void)
 		ON(openbsd, a_prefix_may_begin_at_a_tunnels_peer),
 		ON(openbsd, an_ipv6_prefix_may_begin_at_a_tunnels_peer),
 		ON(openbsd, a_prefix_within_a_cached_route_is_refused),
-		ON(openbsd, another_priority_is_another_place),
+		ON(openbsd, another_priority_does_not_conflict),
 		ON(openbsd, routes_with_a_former_priority_are_removed),
 		ON(openbsd, a_route_bears_its_rtlabel),
 		ON(openbsd, a_vpn_route_names_the_far_edge),
@@ -942,5 +944,5 @@ main(void)
 		ON(freebsd, without_multipath_the_old_route_leaves_first),
 	};
 
-	return cmocka_run_group_tests(matches, start_parent, NULL);
+	return cmocka_run_group_tests(tests, start_parent, NULL);
 }

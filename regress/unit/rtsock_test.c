@@ -297,17 +297,17 @@ check_link_and_address(const struct rtsock_layout *layout, const char *hex)
 	c = cursor_on(buf_span(&bytes));
 	assert_null(rtsock_decode(layout, &c, &msg));
 	assert_int_equal(msg.kind, RTSOCK_LINK);
-	assert_string_equal(msg.link.is.name, "tun0");
-	assert_int_equal(msg.link.is.index, 3);
+	assert_string_equal(msg.link.info.name, "tun0");
+	assert_int_equal(msg.link.info.index, 3);
 	assert_int_equal(msg.link.domain, layout == OPENBSD ? 7 : 0);
-	assert_true(msg.link.is.up && msg.link.is.carrier &&
-	    msg.link.is_point_to_point && !msg.link.is.loopback);
+	assert_true(msg.link.info.up && msg.link.info.carrier &&
+	    msg.link.is_point_to_point && !msg.link.info.loopback);
 
 	assert_null(rtsock_decode(layout, &c, &msg));
 	assert_int_equal(msg.kind, RTSOCK_ADDRESS);
-	assert_int_equal(msg.address.is.ifindex, 3);
-	assert_string_equal(ADDR_TEXT(&msg.address.is.addr), "192.0.2.2");
-	assert_string_equal(PREFIX_TEXT(&msg.address.is.subnet),
+	assert_int_equal(msg.address.info.ifindex, 3);
+	assert_string_equal(ADDR_TEXT(&msg.address.info.addr), "192.0.2.2");
+	assert_string_equal(PREFIX_TEXT(&msg.address.info.subnet),
 	    "192.0.2.2/32");
 	assert_string_equal(PREFIX_TEXT(&msg.address.far_end), "192.0.2.1/32");
 	assert_true(msg.address.present && cursor_done(&c));
@@ -319,12 +319,12 @@ links_and_addresses_are_read(void **state UNUSED)
 	check_link_and_address(OPENBSD, O_TUNNEL O_ADDRESS);
 	patch(27, "02"); /* which on FreeBSD is up */
 	assert_int_equal(kind_of(OPENBSD), RTSOCK_LINK);
-	assert_false(msg.link.is.carrier);
+	assert_false(msg.link.info.carrier);
 
 	check_link_and_address(FREEBSD, F_TUNNEL F_ADDRESS);
 	patch(20, "01");
 	assert_int_equal(kind_of(FREEBSD), RTSOCK_LINK);
-	assert_false(msg.link.is.carrier);
+	assert_false(msg.link.info.carrier);
 }
 
 static void
@@ -333,7 +333,7 @@ a_far_end_is_one_host_whatever_the_netmask(void **state UNUSED)
 	take(O_ADDRESS);
 	patch(28, "ffffff00");
 	assert_int_equal(kind_of(OPENBSD), RTSOCK_ADDRESS);
-	assert_string_equal(PREFIX_TEXT(&msg.address.is.subnet),
+	assert_string_equal(PREFIX_TEXT(&msg.address.info.subnet),
 	    "192.0.2.0/24");
 	assert_string_equal(PREFIX_TEXT(&msg.address.far_end), "192.0.2.1/32");
 }
@@ -376,7 +376,7 @@ names_end_even_without_a_zero(void **state UNUSED)
 	patch(173, "2e");
 	memset(bytes.data + 176, 'x', bytes.len - 176);
 	assert_int_equal(kind_of(FREEBSD), RTSOCK_LINK);
-	assert_int_equal(strlen(msg.link.is.name), INTERFACE_SIZE - 1);
+	assert_int_equal(strlen(msg.link.info.name), INTERFACE_SIZE - 1);
 }
 
 /* Only the padding of the last address may be missing. */
@@ -416,7 +416,7 @@ no_octet_leads_outside_the_message(void **state UNUSED)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(requests_have_the_systems_layout),
 		cmocka_unit_test(routes_are_read),
 		cmocka_unit_test(what_a_system_lacks_is_refused_by_name),
@@ -436,5 +436,5 @@ main(void)
 		print_message("skipped: the octets are those of amd64\n");
 		return 0;
 	}
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -44,9 +44,9 @@ static void (*on_doubt)(void);
 static struct config *config;
 
 void
-keysock_watch(void (*doubt)(void))
+keysock_watch(void (*on_deletion)(void))
 {
-	on_doubt = doubt;
+	on_doubt = on_deletion;
 }
 
 struct buf *
@@ -174,9 +174,9 @@ the_next_run_removes_what_a_crash_left(UNUSED void **state)
 	VEC_FREE(&items);
 	VEC_PUSH(&kernel, (struct held){ PFKEY_OPENBSD_ESP, .key = "IKE" });
 
-	inventory_open("another daemon");
+	sa_statefile_open("another daemon");
 	assert_int_equal(items.count, 0);
-	inventory_open(config->sockets.items->path);
+	sa_statefile_open(config->sockets.items->path);
 	protect_close();
 	assert_int_equal(kernel.count, 1);
 	assert_int_equal(count_with("IKE"), 1);
@@ -192,12 +192,12 @@ enter_folder(void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(keys_follow_the_configuration),
 		cmocka_unit_test(an_address_has_one_key),
 		cmocka_unit_test(with_ike_there_are_only_flows),
 		cmocka_unit_test(the_next_run_removes_what_a_crash_left),
 	};
 
-	return cmocka_run_group_tests(matches, enter_folder, remove_folder);
+	return cmocka_run_group_tests(tests, enter_folder, remove_folder);
 }

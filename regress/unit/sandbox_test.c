@@ -129,12 +129,12 @@ only_the_session_engine_accepts(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(both_children_are_stopped),
 		cmocka_unit_test(only_the_session_engine_accepts),
 	};
 
 	if (socketpair(AF_UNIX, SOCK_STREAM, 0, pair) == -1)
 		return 1;
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

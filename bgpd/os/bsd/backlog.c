@@ -16,7 +16,7 @@
 #define READS_AT_ONCE	     1024
 #define BACKLOG_MAX	     (1024 * 1024UL) /* in bytes */
 
-static void (*news_handler)(void);
+static void (*message_handler)(void);
 
 /* Each entry is a table, a length, and a datagram of that length. */
 static struct buf kept;
@@ -28,14 +28,14 @@ static size_t returned;
 static int loss;
 
 void
-backlog_init(void (*on_news)(void))
+backlog_init(void (*on_messages)(void))
 {
-	news_handler = on_news;
+	message_handler = on_messages;
 }
 
 /* The echo of a request that failed is decoded as RTSOCK_OTHER. */
 static bool
-is_news(struct cursor c, uint32_t own_pid)
+is_notification(struct cursor c, uint32_t own_pid)
 {
 	struct rtsock_message msg;
 
@@ -70,11 +70,11 @@ drain(void)
 			break;
 		if (error != 0)
 			loss = error;
-		else if (is_news(c, own_pid))
+		else if (is_notification(c, own_pid))
 			keep(table, cursor_rest(&c));
 	}
 	if (returned < kept.len || loss != 0)
-		news_handler();
+		message_handler();
 }
 
 int

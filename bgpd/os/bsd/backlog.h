@@ -3,9 +3,10 @@
 
 #include "common/buf.h"
 
-/* `on_news` is called when messages have been kept. It must not read at once.
+/* `on_messages` is called when messages have been kept. It must not read at
+ * once.
  */
-void backlog_init(void (*on_news)(void));
+void backlog_init(void (*on_messages)(void));
 
 /* This is rtable_write(), and reads the socket after every few requests. */
 int backlog_write(uint32_t table, struct span request);

@@ -15,8 +15,8 @@
 /* As on Linux, so that a configuration means the same. */
 #define MAIN_TABLE 254
 
-struct other {
-	RB_ENTRY(other) entry;
+struct foreign_route {
+	RB_ENTRY(foreign_route) entry;
 	uint32_t rtable, priority;
 	struct prefix prefix;
 	struct addr gateway;
@@ -25,7 +25,7 @@ struct other {
 };
 
 static int
-compare(const struct other *a, const struct other *b)
+compare(const struct foreign_route *a, const struct foreign_route *b)
 {
 	int order = (a->rtable > b->rtable) - (a->rtable < b->rtable);
 
@@ -41,14 +41,14 @@ compare(const struct other *a, const struct other *b)
 	return order;
 }
 
-static RB_HEAD(other_tree, other) others;
-RB_GENERATE_INTERNAL(other_tree, other, entry, compare, UNUSED static)
+static RB_HEAD(foreign_tree, foreign_route) foreign_routes;
+RB_GENERATE_INTERNAL(foreign_tree, foreign_route, entry, compare, UNUSED static)
 
-static VEC(const struct fib_id *) places;
+static VEC(const struct fib_id *) claimed;
 static uint32_t own_rtable;
 
 void
-place_init(void)
+fib_owner_init(void)
 {
 	own_rtable = rtable_own();
 }
@@ -60,17 +60,17 @@ kernel_table(uint32_t table)
 }
 
 uint32_t
-place_rtable(uint32_t table)
+fib_owner_rtable(uint32_t table)
 {
 	return kernel_table(table) == MAIN_TABLE ? own_rtable : table;
 }
 
 const struct fib_id *
-place_in(uint32_t rtable)
+fib_owner_in_rtable(uint32_t rtable)
 {
-	VEC_FOREACH(place, &places)
-		if (place_rtable((*place)->table) == rtable)
-			return *place;
+	VEC_FOREACH(fib, &claimed)
+		if (fib_owner_rtable((*fib)->table) == rtable)
+			return *fib;
 	return NULL;
 }
 
@@ -82,37 +82,37 @@ priority_of(uint32_t metric)
 }
 
 static const struct fib_id *
-find_place(uint32_t rtable, uint32_t metric)
+find_fib(uint32_t rtable, uint32_t metric)
 {
-	VEC_FOREACH(place, &places)
-		if (place_rtable((*place)->table) == rtable &&
-		    priority_of((*place)->metric) == priority_of(metric))
-			return *place;
+	VEC_FOREACH(fib, &claimed)
+		if (fib_owner_rtable((*fib)->table) == rtable &&
+		    priority_of((*fib)->metric) == priority_of(metric))
+			return *fib;
 	return NULL;
 }
 
 const struct fib_id *
-place_of(const struct rtsock_route *route)
+fib_owner_of_route(const struct rtsock_route *route)
 {
-	return find_place(route->table, route->priority);
+	return find_fib(route->table, route->priority);
 }
 
 const struct fib_id *
-place_at(size_t i)
+fib_owner_at(size_t i)
 {
-	return i < places.count ? places.items[i] : NULL;
+	return i < claimed.count ? claimed.items[i] : NULL;
 }
 
 bool
-kernel_claim(const struct fib_id *place)
+kernel_claim(const struct fib_id *fib)
 {
 	static struct log_limit limit;
-	uint32_t rtable = place_rtable(place->table);
-	bool is_free = find_place(rtable, place->metric) == NULL;
+	uint32_t rtable = fib_owner_rtable(fib->table);
+	bool is_free = find_fib(rtable, fib->metric) == NULL;
 	const char *why;
 
 	if (is_free && rtable_open(rtable)) {
-		VEC_PUSH(&places, place);
+		VEC_PUSH(&claimed, fib);
 		kernel_refresh(LIST_ALL);
 		return true;
 	}
@@ -123,103 +123,105 @@ kernel_claim(const struct fib_id *place)
 }
 
 void
-kernel_release(const struct fib_id *place)
+kernel_release(const struct fib_id *fib)
 {
-	for (size_t i = 0; i < places.count; i++)
-		if (places.items[i] == place)
-			VEC_SWAP_OUT(&places, i);
+	for (size_t i = 0; i < claimed.count; i++)
+		if (claimed.items[i] == fib)
+			VEC_SWAP_OUT(&claimed, i);
 }
 
 static void
-forget(struct other *other)
+forget(struct foreign_route *foreign)
 {
-	RB_REMOVE(other_tree, &others, other);
-	free(other);
+	RB_REMOVE(foreign_tree, &foreign_routes, foreign);
+	free(foreign);
 }
 
 void
-place_note_other(const struct rtsock_route *route)
+fib_owner_note_foreign(const struct rtsock_route *route)
 {
-	struct other key = { .rtable = route->table,
+	struct foreign_route key = { .rtable = route->table,
 		.priority = priority_of(route->priority),
 		.prefix = route->prefix,
 		.gateway = rtsock_gateway(route),
 		.ifindex = route->hop.ifindex };
-	struct other *other = RB_FIND(other_tree, &others, &key);
+	struct foreign_route *foreign = RB_FIND(foreign_tree, &foreign_routes,
+	    &key);
 
 	/* A change does not say what the route was. */
-	if (other == NULL &&
+	if (foreign == NULL &&
 	    (route->event == ROUTE_REPLACED || route->event == ROUTE_DELETED))
 		kernel_refresh(LIST_ALL);
 	if (route->event == ROUTE_DELETED) {
-		if (other != NULL)
-			forget(other);
+		if (foreign != NULL)
+			forget(foreign);
 		return;
 	}
-	if (other == NULL) {
-		other = xcalloc(1, sizeof(*other));
-		*other = key;
-		RB_INSERT(other_tree, &others, other);
+	if (foreign == NULL) {
+		foreign = xcalloc(1, sizeof(*foreign));
+		*foreign = key;
+		RB_INSERT(foreign_tree, &foreign_routes, foreign);
 	}
-	other->listed = true;
+	foreign->listed = true;
 }
 
 void
-place_listing_begin(void)
+fib_owner_listing_begin(void)
 {
-	struct other *other;
+	struct foreign_route *foreign;
 
-	RB_FOREACH(other, other_tree, &others)
-		other->listed = false;
+	RB_FOREACH(foreign, foreign_tree, &foreign_routes)
+		foreign->listed = false;
 }
 
 void
-place_listing_end(void)
+fib_owner_listing_end(void)
 {
-	struct other *other, *next;
+	struct foreign_route *foreign, *next;
 
-	RB_FOREACH_SAFE(other, other_tree, &others, next)
-		if (!other->listed)
-			forget(other);
+	RB_FOREACH_SAFE(foreign, foreign_tree, &foreign_routes, next)
+		if (!foreign->listed)
+			forget(foreign);
 }
 
 bool
-place_has_others(void)
+fib_owner_has_foreign(void)
 {
-	return !RB_EMPTY(&others);
+	return !RB_EMPTY(&foreign_routes);
 }
 
 /* The first for the prefix, from this gateway on; or NULL. */
-static const struct other *
+static const struct foreign_route *
 seek(uint32_t rtable, uint32_t metric, const struct prefix *prefix,
     struct addr gateway)
 {
-	struct other key = { .rtable = rtable,
+	struct foreign_route key = { .rtable = rtable,
 		.priority = priority_of(metric),
 		.prefix = *prefix,
 		.gateway = gateway };
-	const struct other *other = RB_NFIND(other_tree, &others, &key);
+	const struct foreign_route *foreign = RB_NFIND(foreign_tree,
+	    &foreign_routes, &key);
 
-	if (other == NULL || other->rtable != rtable ||
-	    other->priority != key.priority ||
-	    prefix_compare(&other->prefix, prefix) != 0)
+	if (foreign == NULL || foreign->rtable != rtable ||
+	    foreign->priority != key.priority ||
+	    prefix_compare(&foreign->prefix, prefix) != 0)
 		return NULL;
-	return other;
+	return foreign;
 }
 
 bool
-kernel_is_taken(const struct fib_id *place, const struct prefix *prefix)
+kernel_is_taken(const struct fib_id *fib, const struct prefix *prefix)
 {
-	return seek(place_rtable(place->table), place->metric, prefix,
+	return seek(fib_owner_rtable(fib->table), fib->metric, prefix,
 		   (struct addr){ 0 }) != NULL;
 }
 
 bool
-place_has_twin(const struct rtsock_route *route)
+fib_owner_would_delete_foreign(const struct rtsock_route *route)
 {
 	struct addr gateway = rtsock_gateway(route);
-	const struct other *other = seek(route->table, route->priority,
-	    &route->prefix, gateway);
+	const struct foreign_route *foreign = seek(route->table,
+	    route->priority, &route->prefix, gateway);
 
-	return other != NULL && addr_equal(&other->gateway, &gateway);
+	return foreign != NULL && addr_equal(&foreign->gateway, &gateway);
 }

@@ -3,25 +3,25 @@
 
 #include "bgpd/os/bsd/wire/rtsock.h"
 
-void place_init(void);
+void fib_owner_init(void);
 
 /* The system's number for a table of kernel.h. */
-uint32_t place_rtable(uint32_t table);
+uint32_t fib_owner_rtable(uint32_t table);
 
 /* The claimed place that a route is in, or NULL. */
-const struct fib_id *place_in(uint32_t rtable);
-const struct fib_id *place_of(const struct rtsock_route *);
+const struct fib_id *fib_owner_in_rtable(uint32_t rtable);
+const struct fib_id *fib_owner_of_route(const struct rtsock_route *);
 
 /* The claimed ones in turn; NULL past the last. */
-const struct fib_id *place_at(size_t);
+const struct fib_id *fib_owner_at(size_t);
 
 /* Takes note of another's route in a claimed place. */
-void place_note_other(const struct rtsock_route *);
-void place_listing_begin(void);
-void place_listing_end(void);
+void fib_owner_note_foreign(const struct rtsock_route *);
+void fib_owner_listing_begin(void);
+void fib_owner_listing_end(void);
 
 /* Is another's route in any claimed place? */
-bool place_has_others(void);
+bool fib_owner_has_foreign(void);
 
 /* Would a request to delete this route take another's? */
-bool place_has_twin(const struct rtsock_route *);
+bool fib_owner_would_delete_foreign(const struct rtsock_route *);

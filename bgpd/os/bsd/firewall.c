@@ -31,13 +31,13 @@ struct firewall_table {
 	char *name;
 	struct slab records;
 	struct hash_index index;
-	struct bitmap coming, going;
+	struct bitmap to_add, to_delete;
 	struct task writer;
 	struct event *audit;
 	int error; /* the last, until all has been written */
 	bool needed;
 	bool must_create, must_flush;
-	bool resting; /* after an error, until the next audit */
+	bool backing_off; /* after an error, until the next audit */
 };
 
 static LIST_HEAD(, firewall_table) tables;
@@ -61,28 +61,28 @@ refill(struct firewall_table *t)
 	t->must_create = true;
 	for (uint32_t id = 1; id < t->records.end; id++)
 		if (record_at(t, id)->prefix.af != AF_UNSPEC &&
-		    !bitmap_has(&t->going, id))
-			bitmap_set(&t->coming, id);
+		    !bitmap_has(&t->to_delete, id))
+			bitmap_set(&t->to_add, id);
 	task_wake(&t->writer);
 }
 
 static int
-write_batch(struct firewall_table *t, struct bitmap *due)
+write_batch(struct firewall_table *t, struct bitmap *pending)
 {
 	static struct prefix prefixes[PF_BATCH_MAX];
 	static uint32_t ids[PF_BATCH_MAX];
-	size_t count = MIN(due->count, PF_BATCH_MAX);
+	size_t count = MIN(pending->count, PF_BATCH_MAX);
 	int error;
 
 	for (size_t i = 0; i < count; i++) {
-		ids[i] = bitmap_take(due);
+		ids[i] = bitmap_take(pending);
 		prefixes[i] = record_at(t, ids[i])->prefix;
 	}
-	error = pf_change(t->name, due == &t->coming, prefixes, count);
+	error = pf_change(t->name, pending == &t->to_add, prefixes, count);
 	for (size_t i = 0; i < count; i++) {
 		if (error != 0) {
-			bitmap_set(due, ids[i]);
-		} else if (due == &t->going) {
+			bitmap_set(pending, ids[i]);
+		} else if (pending == &t->to_delete) {
 			hash_index_remove(&t->index, record_at(t, ids[i])->hash,
 			    ids[i]);
 			slab_free(&t->records, ids[i]);
@@ -114,14 +114,15 @@ take_step(struct firewall_table *t)
 		t->must_create = error != 0;
 		return error;
 	}
-	return write_batch(t, t->going.count > 0 ? &t->going : &t->coming);
+	return write_batch(t,
+	    t->to_delete.count > 0 ? &t->to_delete : &t->to_add);
 }
 
 static bool
-is_settled(const struct firewall_table *t)
+in_sync(const struct firewall_table *t)
 {
 	return !t->must_flush && !(t->must_create && is_wanted(t)) &&
-	    t->coming.count + t->going.count == 0;
+	    t->to_add.count + t->to_delete.count == 0;
 }
 
 static bool
@@ -130,12 +131,12 @@ write_some(void *arg)
 	struct firewall_table *t = arg;
 	int error;
 
-	if (held || t->resting || is_settled(t))
+	if (held || t->backing_off || in_sync(t))
 		return false;
 	if ((error = take_step(t)) == 0) {
-		if (is_settled(t))
+		if (in_sync(t))
 			t->error = 0;
-		return !is_settled(t);
+		return !in_sync(t);
 	}
 	if (error != t->error)
 		log_warn("cannot fill the pf table %s, and will try again: %s",
@@ -143,7 +144,7 @@ write_some(void *arg)
 		    error == ENOMEM ? "pf's limit of table-entries is reached" :
 				      strerror(error));
 	t->error = error;
-	t->resting = true;
+	t->backing_off = true;
 	return false;
 }
 
@@ -152,13 +153,14 @@ static void
 on_audit(int fd UNUSED, short what UNUSED, void *arg)
 {
 	struct firewall_table *t = arg;
-	size_t written = t->records.count - t->coming.count - t->going.count;
+	size_t written = t->records.count - t->to_add.count -
+	    t->to_delete.count;
 	size_t count;
 
 	if (!held && is_wanted(t) &&
 	    (pf_count(t->name, &count) != 0 || count < written))
 		refill(t);
-	t->resting = false;
+	t->backing_off = false;
 	task_wake(&t->writer);
 	loop_after(t->audit, AUDIT_MS);
 }
@@ -204,8 +206,8 @@ firewall_put(struct firewall_table *t, const struct prefix *prefix,
 		*record_at(t, id) = (struct record){ hash, *prefix };
 		hash_index_insert(&t->index, hash, id);
 	}
-	bitmap_clear(present ? &t->going : &t->coming, id);
-	bitmap_set(present ? &t->coming : &t->going, id);
+	bitmap_clear(present ? &t->to_delete : &t->to_add, id);
+	bitmap_set(present ? &t->to_add : &t->to_delete, id);
 	task_wake(&t->writer);
 }
 
@@ -214,8 +216,8 @@ firewall_forget(struct firewall_table *t)
 {
 	slab_destroy(&t->records);
 	hash_index_free(&t->index);
-	bitmap_free(&t->coming);
-	bitmap_free(&t->going);
+	bitmap_free(&t->to_add);
+	bitmap_free(&t->to_delete);
 	t->must_flush = true;
 	refill(t);
 }

@@ -9,7 +9,7 @@ static const struct ipsec_ops *ops;
 const char *
 os_ipsec_objection(const struct neighbor_conf *n, const struct keys *keys)
 {
-	return pfkey_objection(keysock_dialect, n, keys);
+	return pfkey_unsupported(keysock_dialect, n, keys);
 }
 
 bool
@@ -22,8 +22,8 @@ void
 os_ipsec_init(const char *instance, const struct ipsec_ops *callbacks)
 {
 	ops = callbacks;
-	keysock_watch(ops->doubt);
-	inventory_open(instance);
+	keysock_watch(ops->on_deletion);
+	sa_statefile_open(instance);
 }
 
 int
@@ -38,16 +38,16 @@ os_ipsec_add_flow(const struct ipsec_flow *flow)
 #endif
 	pfkey_put_add_flow(keysock_begin(), keysock_dialect, flow);
 	if ((error = keysock_commit()) == 0)
-		inventory_add(&(struct inventory_item){
+		sa_statefile_add(&(struct sa_statefile_item){
 		    .flow = flow->selector });
 	return error;
 }
 
 /* If that fails, it is gone already. */
 static void
-delete_item(const struct inventory_item *item)
+delete_item(const struct sa_statefile_item *item)
 {
-	if (inventory_is_flow(item))
+	if (sa_statefile_is_flow(item))
 		pfkey_put_delete_flow(keysock_begin(), keysock_dialect,
 		    &item->flow);
 	else
@@ -58,7 +58,7 @@ delete_item(const struct inventory_item *item)
 
 /* FreeBSD finds it only with the source that it had. */
 static bool
-delete_namesake(const struct inventory_item *item, const void *name)
+delete_if_same_name(const struct sa_statefile_item *item, const void *name)
 {
 	if (memcmp(&item->sa, name, sizeof(item->sa)) != 0)
 		return false;
@@ -70,24 +70,24 @@ delete_namesake(const struct inventory_item *item, const void *name)
 int
 os_ipsec_add_sa(const struct ipsec_sa *sa, bool replace)
 {
-	struct inventory_item item = { .sa = sa->name, .sa_from = sa->from };
+	struct sa_statefile_item item = { .sa = sa->name, .sa_from = sa->from };
 	int error;
 
 	if (replace) {
-		inventory_sweep(delete_namesake, &sa->name);
+		sa_statefile_remove_if(delete_if_same_name, &sa->name);
 		delete_item(&item);
 	}
 	pfkey_put_add_sa(keysock_begin(), keysock_dialect, sa);
 	if ((error = keysock_commit()) == 0)
-		inventory_add(&item);
+		sa_statefile_add(&item);
 	return error == EEXIST && !replace ? 0 : error;
 }
 
 static bool
-delete_unwanted(const struct inventory_item *item, const void *arg UNUSED)
+delete_unwanted(const struct sa_statefile_item *item, const void *arg UNUSED)
 {
-	if (inventory_is_flow(item) ? ops->wants_flow(&item->flow) :
-				      ops->wants_sa(&item->sa))
+	if (sa_statefile_is_flow(item) ? ops->wants_flow(&item->flow) :
+					 ops->wants_sa(&item->sa))
 		return false;
 	delete_item(item);
 	return true;
@@ -96,6 +96,6 @@ delete_unwanted(const struct inventory_item *item, const void *arg UNUSED)
 void
 os_ipsec_tidy(void)
 {
-	inventory_sweep(delete_unwanted, NULL);
-	inventory_save();
+	sa_statefile_remove_if(delete_unwanted, NULL);
+	sa_statefile_save();
 }

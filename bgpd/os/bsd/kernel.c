@@ -27,12 +27,12 @@
 
 #define DATAGRAMS_AT_ONCE 4096
 #define BACKLOG_READS	  16 /* of so many, before a listing */
-#define SETTLE_MS	  10 /* for the rest of a burst of changes */
+#define COALESCE_MS	  10 /* for the rest of a burst of changes */
 #define RETRY_MIN_MS	  100
 #define RETRY_MAX_MS	  30000
 
 /* The routes of one family in one table. */
-struct chapter {
+struct table_af {
 	uint32_t rtable;
 	unsigned int af;
 };
@@ -51,7 +51,7 @@ static struct {
 	struct task reader;
 	bool running, failed;
 	enum listing_scope scope, wanted;
-	VEC(struct chapter) chapters; /* still to be fetched */
+	VEC(struct table_af) pending; /* still to be fetched */
 	uint32_t rtable;	      /* of the one being read */
 	struct buf messages;
 	struct cursor unread;
@@ -62,10 +62,10 @@ static enum rtsock_kind
 take_message(struct cursor *c, uint32_t rtable, struct rtsock_message *msg)
 {
 	static struct log_limit limit;
-	const char *wrong = rtsock_decode(rtable_layout, c, msg);
+	const char *problem = rtsock_decode(rtable_layout, c, msg);
 
-	if (wrong != NULL && log_allowed(&limit))
-		log_warn("a message from the kernel is ignored: %s", wrong);
+	if (problem != NULL && log_allowed(&limit))
+		log_warn("a message from the kernel is ignored: %s", problem);
 	if (msg->kind == RTSOCK_ROUTE && rtable_layout->route.table_at == 0)
 		msg->route.table = rtable;
 	return msg->kind;
@@ -76,10 +76,10 @@ static void
 report_link(struct rtsock_link *link)
 {
 	if (link->domain != own_domain) {
-		link->is.vrf_table = kernel_table(link->domain);
-		link->is.mpls_label = mpe_label(link->is.index);
+		link->info.vrf_table = kernel_table(link->domain);
+		link->info.mpls_label = mpe_label(link->info.index);
 	}
-	ops->link(&link->is, true);
+	ops->link(&link->info, true);
 }
 
 static void
@@ -115,8 +115,8 @@ list_links(void)
 			report_link(&msg.link);
 		} else if (msg.kind == RTSOCK_ADDRESS) {
 			if (is_point_to_point)
-				msg.address.is.subnet = msg.address.far_end;
-			if (ops->address(&msg.address.is, true))
+				msg.address.info.subnet = msg.address.far_end;
+			if (ops->address(&msg.address.info, true))
 				kernel_refresh(LIST_ALL);
 		}
 	}
@@ -155,7 +155,7 @@ on_message(const struct rtsock_message *msg)
 		break;
 	case RTSOCK_LINK:
 		links_changed = true;
-		if (!msg->link.is.up)
+		if (!msg->link.info.up)
 			kernel_refresh(LIST_ALL);
 		break;
 	case RTSOCK_ADDRESS:
@@ -177,7 +177,7 @@ on_message(const struct rtsock_message *msg)
 
 /* Says whether there may be more. */
 static bool
-read_news(void)
+read_messages(void)
 {
 	struct rtsock_message msg;
 	struct cursor c;
@@ -198,16 +198,16 @@ read_news(void)
 }
 
 static void
-on_news(void)
+on_messages(void)
 {
-	read_news();
+	read_messages();
 }
 
 /* A listing has read the backlog before it began. */
 static bool
 read_backlog(void *arg UNUSED)
 {
-	return !listing.running && read_news();
+	return !listing.running && read_messages();
 }
 
 static void
@@ -225,7 +225,7 @@ kernel_refresh(enum listing_scope scope)
 	if (listing.wanted != LIST_NOTHING && !listing.running &&
 	    !evtimer_pending(listing.timer, NULL))
 		loop_after(listing.timer,
-		    MAX(listing.not_before, now + SETTLE_MS) - now);
+		    MAX(listing.not_before, now + COALESCE_MS) - now);
 }
 
 /*
@@ -235,34 +235,34 @@ kernel_refresh(enum listing_scope scope)
 static bool
 can_list_others_alone(void)
 {
-	return rtable_layout->priority_at != 0 && !place_has_others();
+	return rtable_layout->priority_at != 0 && !fib_owner_has_foreign();
 }
 
 static uint32_t
 skipped_priority(uint32_t rtable)
 {
-	const struct fib_id *place = place_in(rtable);
+	const struct fib_id *fib = fib_owner_in_rtable(rtable);
 
-	if (listing.scope != LIST_OTHERS || place == NULL)
+	if (listing.scope != LIST_OTHERS || fib == NULL)
 		return 0;
-	return place->metric;
+	return fib->metric;
 }
 
 static void
-batch_order_chapters(uint32_t rtable)
+queue_table(uint32_t rtable)
 {
-	VEC_PUSH(&listing.chapters, (struct chapter){ rtable, AF_INET });
-	VEC_PUSH(&listing.chapters, (struct chapter){ rtable, AF_INET6 });
+	VEC_PUSH(&listing.pending, (struct table_af){ rtable, AF_INET });
+	VEC_PUSH(&listing.pending, (struct table_af){ rtable, AF_INET6 });
 }
 
 static void
 begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	const struct fib_id *place;
+	const struct fib_id *fib;
 
 	/* Old news, replayed over the listing, would call for another. */
 	listing.running = true;
-	for (int i = 0; i < BACKLOG_READS && read_news(); i++)
+	for (int i = 0; i < BACKLOG_READS && read_messages(); i++)
 		continue;
 	rtable_pause(true);
 	listing.scope = can_list_others_alone() ? listing.wanted : LIST_ALL;
@@ -271,15 +271,15 @@ begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	listing.wanted = LIST_NOTHING;
 	listing.failed = false;
 	listing.began = clock_ms();
-	batch_order_chapters(place_rtable(0));
-	for (size_t i = 0; (place = place_at(i)) != NULL; i++)
-		if (kernel_table(place->table) != kernel_table(0) &&
-		    place == place_in(place_rtable(place->table)))
-			batch_order_chapters(place_rtable(place->table));
-	place_listing_begin();
+	queue_table(fib_owner_rtable(0));
+	for (size_t i = 0; (fib = fib_owner_at(i)) != NULL; i++)
+		if (kernel_table(fib->table) != kernel_table(0) &&
+		    fib == fib_owner_in_rtable(fib_owner_rtable(fib->table)))
+			queue_table(fib_owner_rtable(fib->table));
+	fib_owner_listing_begin();
 	onlink_listing_begin();
 	if (listing.scope == LIST_ALL)
-		group_listing_begin();
+		multipath_listing_begin();
 	ops->routes_begin(listing.scope);
 	task_wake(&listing.reader);
 }
@@ -295,7 +295,7 @@ end_listing(void)
 		listing.retry_delay = MIN(listing.retry_delay, RETRY_MAX_MS);
 	} else {
 		listing.retry_delay = 0;
-		place_listing_end();
+		fib_owner_listing_end();
 		onlink_listing_end();
 	}
 	rtable_pause(false);
@@ -312,7 +312,7 @@ static bool
 continue_listing(void *arg UNUSED)
 {
 	struct rtsock_message msg;
-	struct chapter next;
+	struct table_af next;
 
 	while (listing.unread.left > 0) {
 		if (take_message(&listing.unread, listing.rtable, &msg) ==
@@ -322,11 +322,11 @@ continue_listing(void *arg UNUSED)
 			return true;
 	}
 	route_end_of_table();
-	if (listing.chapters.count == 0) {
+	if (listing.pending.count == 0) {
 		end_listing();
 		return false;
 	}
-	next = listing.chapters.items[--listing.chapters.count];
+	next = listing.pending.items[--listing.pending.count];
 	if (!rtable_list_routes(&listing.messages, next.rtable, next.af,
 		skipped_priority(next.rtable))) {
 		warn_of_failure("routes");
@@ -342,11 +342,11 @@ kernel_open(const struct kernel_ops *callbacks)
 {
 	ops = callbacks;
 	own_domain = rtable_own_domain();
-	place_init();
+	fib_owner_init();
 	route_init(ops);
-	rtable_init(on_news);
+	rtable_init(on_messages);
 	backlog_init(on_backlog);
-	if (!rtable_open(place_rtable(0)))
+	if (!rtable_open(fib_owner_rtable(0)))
 		fatal("routing socket");
 	listing.timer = loop_event(-1, 0, begin_listing, NULL);
 	links_timer = loop_event(-1, 0, retry_links, NULL);

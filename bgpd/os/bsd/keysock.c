@@ -15,9 +15,9 @@
 
 static int fd = -1;
 static uint32_t sequence;
-static void (*doubt)(void);
+static void (*on_deletion)(void);
 static struct event *readable;
-static bool heard_of_loss;
+static bool saw_deletion;
 
 static uint8_t space[PFKEY_REQUEST_MAX];
 static struct buf request = { space, 0, sizeof(space) };
@@ -38,7 +38,7 @@ drain(void)
 		if (!pfkey_get((struct span){ input, n }, &h))
 			continue;
 		if (h.pid != (uint32_t)getpid())
-			heard_of_loss |= pfkey_tells_of_loss(keysock_dialect,
+			saw_deletion |= pfkey_reports_deletion(keysock_dialect,
 			    &h);
 		else if (h.sequence == sequence)
 			answer = h.error;
@@ -51,10 +51,10 @@ static void
 on_readable(int unused UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	drain();
-	if (!heard_of_loss)
+	if (!saw_deletion)
 		return;
-	heard_of_loss = false;
-	doubt();
+	saw_deletion = false;
+	on_deletion();
 }
 
 static bool
@@ -72,7 +72,7 @@ open_socket(void)
 void
 keysock_watch(void (*callback)(void))
 {
-	doubt = callback;
+	on_deletion = callback;
 }
 
 struct buf *
@@ -89,9 +89,9 @@ exchange(void)
 	int error;
 
 	drain();
-	pfkey_seal(&request, ++sequence, getpid());
+	pfkey_finish(&request, ++sequence, getpid());
 	error = write(fd, request.data, request.len) == -1 ? errno : drain();
-	if (heard_of_loss)
+	if (saw_deletion)
 		event_active(readable, EV_READ, 0);
 	return error;
 }

@@ -7,7 +7,7 @@
 extern const enum pfkey_dialect keysock_dialect;
 
 /* Is called from the event loop when others have removed something. */
-void keysock_watch(void (*doubt)(void));
+void keysock_watch(void (*on_deletion)(void));
 
 /* An empty buffer for one request. */
 struct buf *keysock_begin(void);

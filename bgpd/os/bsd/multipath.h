@@ -8,8 +8,8 @@
 #include "bgpd/os/kernel.h"
 
 /* Its hops, and how many; none if it has been deleted. */
-size_t group_hops(uint32_t object, const struct kernel_hop **);
+size_t multipath_group_hops(uint32_t object, const struct kernel_hop **);
 
 /* The name for the hops of a route of ours that has been listed. */
-uint32_t group_listed(const struct kernel_hop *, size_t count);
-void group_listing_begin(void);
+uint32_t multipath_group_listed(const struct kernel_hop *, size_t count);
+void multipath_listing_begin(void);

@@ -11,7 +11,7 @@
 #define SAME_SIZE(ours, theirs)                                    \
 	SAME(sizeof(struct pfkey_extension) + sizeof(struct ours), \
 	    sizeof(struct theirs))
-#define SAME_PLACE(ours, field, theirs, their_field)                        \
+#define SAME_OFFSET(ours, field, theirs, their_field)                       \
 	SAME(sizeof(struct pfkey_extension) + offsetof(struct ours, field), \
 	    offsetof(struct theirs, theirs##_##their_field))
 
@@ -52,9 +52,9 @@ SAME(offsetof(struct pfkey_header, pid),
     offsetof(struct sadb_msg, sadb_msg_pid));
 SAME(sizeof(struct pfkey_extension), sizeof(struct sadb_ext));
 SAME_SIZE(pfkey_sa, sadb_sa);
-SAME_PLACE(pfkey_sa, state, sadb_sa, state);
-SAME_PLACE(pfkey_sa, mac, sadb_sa, auth);
-SAME_PLACE(pfkey_sa, cipher, sadb_sa, encrypt);
+SAME_OFFSET(pfkey_sa, state, sadb_sa, state);
+SAME_OFFSET(pfkey_sa, mac, sadb_sa, auth);
+SAME_OFFSET(pfkey_sa, cipher, sadb_sa, encrypt);
 SAME_SIZE(pfkey_key, sadb_key);
-SAME_PLACE(pfkey_key, bits, sadb_key, bits);
+SAME_OFFSET(pfkey_key, bits, sadb_key, bits);
 SAME_SIZE(pfkey_address, sadb_address);

@@ -18,10 +18,10 @@
 #include "bgpd/os/bsd/rtlabel.h"
 
 /* The hops of a target. One that discards has a hop of zeros. */
-struct side {
-	const struct fib_id *place;
+struct hop_set {
+	const struct fib_id *fib;
 	const struct prefix *prefix;
-	const struct kernel_nexthop *target;
+	const struct kernel_nexthop *nexthop;
 	const struct kernel_hop *hops;
 	size_t count;
 };
@@ -31,7 +31,7 @@ static const struct kernel_ops *ops;
 static struct {
 	struct kernel_route route; /* none, if it has no place */
 	struct kernel_hop hops[KERNEL_HOPS_MAX];
-} gathered;
+} pending;
 
 void
 route_init(const struct kernel_ops *callbacks)
@@ -40,10 +40,10 @@ route_init(const struct kernel_ops *callbacks)
 }
 
 static enum route_origin
-origin_of(const struct rtsock_route *in, const struct fib_id *place)
+origin_of(const struct rtsock_route *in, const struct fib_id *fib)
 {
 	if (in->is_marked)
-		return place != NULL ? ROUTE_OURS : ROUTE_OTHER_BGP;
+		return fib != NULL ? ROUTE_OURS : ROUTE_OTHER_BGP;
 	if (in->priority != 0 && in->priority == rtable_layout->bgp_priority)
 		return ROUTE_OTHER_BGP;
 	if (in->type == ROUTE_FORWARD && in->hop.gateway.af == AF_UNSPEC &&
@@ -78,20 +78,21 @@ is_boot_default(const struct rtsock_route *in)
 void
 route_end_of_table(void)
 {
-	struct kernel_route *route = &gathered.route;
+	struct kernel_route *route = &pending.route;
 
 	if (route->place == NULL)
 		return;
 	if (route->hop_count > 1)
-		route->object = group_listed(route->hops, route->hop_count);
+		route->object = multipath_group_listed(route->hops,
+		    route->hop_count);
 	ops->route(route, ROUTE_LISTED);
 	route->place = NULL;
 }
 
 static void
-gather(const struct kernel_route *next)
+merge_hop(const struct kernel_route *next)
 {
-	struct kernel_route *route = &gathered.route;
+	struct kernel_route *route = &pending.route;
 
 	if (route->place != next->place || route->label != next->label ||
 	    prefix_compare(&route->prefix, &next->prefix) != 0 ||
@@ -99,11 +100,11 @@ gather(const struct kernel_route *next)
 	    next->hop_count == 0) {
 		route_end_of_table();
 		*route = *next;
-		route->hops = gathered.hops;
+		route->hops = pending.hops;
 		route->hop_count = 0;
 	}
 	if (next->hop_count > 0)
-		gathered.hops[route->hop_count++] = *next->hops;
+		pending.hops[route->hop_count++] = *next->hops;
 }
 
 void
@@ -114,8 +115,8 @@ route_read(const struct rtsock_route *in)
 		.prefix = in->prefix,
 		.type = in->type,
 		.is_boot_default = is_boot_default(in),
-		.table = in->table == place_rtable(0) ? 0 : in->table,
-		.place = place_of(in),
+		.table = in->table == fib_owner_rtable(0) ? 0 : in->table,
+		.place = fib_owner_of_route(in),
 		.metric = in->priority,
 		.hop_count = in->type == ROUTE_FORWARD,
 		.hops = &hop,
@@ -124,50 +125,51 @@ route_read(const struct rtsock_route *in)
 		.by_program = in->event != ROUTE_LISTED && in->pid != 0,
 	};
 
-	if (in->table != place_rtable(0) && place_in(in->table) == NULL)
+	if (in->table != fib_owner_rtable(0) &&
+	    fib_owner_in_rtable(in->table) == NULL)
 		return;
 	route.origin = origin_of(in, route.place);
 	route.label = rtlabel_number(in->label, route.origin == ROUTE_OURS);
 	if (route.origin != ROUTE_OURS)
 		onlink_note(in);
 	if (route.origin != ROUTE_OURS && route.place != NULL)
-		place_note_other(in);
+		fib_owner_note_foreign(in);
 	if (route.origin == ROUTE_OURS && in->by_tunnel)
 		hop.ifindex = 0; /* as it was asked for */
 	if (route.origin == ROUTE_OURS && in->event == ROUTE_LISTED)
-		gather(&route);
+		merge_hop(&route);
 	else
 		ops->route(&route, in->event);
 }
 
-static struct side
-side_of(const struct fib_id *place, const struct prefix *prefix,
-    const struct kernel_nexthop *target)
+static struct hop_set
+hop_set_of(const struct fib_id *fib, const struct prefix *prefix,
+    const struct kernel_nexthop *nexthop)
 {
-	struct side side = { place, prefix, target, NULL, 0 };
+	struct hop_set set = { fib, prefix, nexthop, NULL, 0 };
 
-	if (target != NULL && target->object != 0) {
-		side.count = group_hops(target->object, &side.hops);
-	} else if (target != NULL) {
-		side.hops = &target->hop;
-		side.count = 1;
+	if (nexthop != NULL && nexthop->object != 0) {
+		set.count = multipath_group_hops(nexthop->object, &set.hops);
+	} else if (nexthop != NULL) {
+		set.hops = &nexthop->hop;
+		set.count = 1;
 	}
-	return side;
+	return set;
 }
 
 static struct rtsock_route
-request_for(const struct side *side, size_t i, enum route_event event)
+request_for(const struct hop_set *set, size_t i, enum route_event event)
 {
 	struct rtsock_route out = {
 		.event = event,
-		.prefix = *side->prefix,
-		.type = side->target->type,
-		.hop = side->hops[i],
-		.table = place_rtable(side->place->table),
-		.priority = side->place->metric,
+		.prefix = *set->prefix,
+		.type = set->nexthop->type,
+		.hop = set->hops[i],
+		.table = fib_owner_rtable(set->fib->table),
+		.priority = set->fib->metric,
 	};
 
-	strlcpy(out.label, rtlabel_name(side->target->label),
+	strlcpy(out.label, rtlabel_name(set->nexthop->label),
 	    sizeof(out.label));
 	out.by_tunnel = out.hop.mpls_count > 0 && out.hop.ifindex == 0;
 	if (out.by_tunnel)
@@ -176,28 +178,28 @@ request_for(const struct side *side, size_t i, enum route_event event)
 }
 
 static void
-complain(const struct side *side, const char *verb, const char *why)
+warn_refused(const struct hop_set *set, const char *verb, const char *why)
 {
 	static struct log_limit limit;
 
 	if (log_allowed(&limit))
 		log_warn("the kernel refuses to %s %s: %s", verb,
-		    PREFIX_TEXT(side->prefix), why);
+		    PREFIX_TEXT(set->prefix), why);
 }
 
 static void
-refuse(const struct side *side, const char *why)
+refuse(const struct hop_set *set, const char *why)
 {
-	complain(side, "add", why);
-	ops->refused(side->place, side->prefix);
+	warn_refused(set, "add", why);
+	ops->refused(set->fib, set->prefix);
 }
 
 /* False if the kernel has that hop already, or one that shuts it out. */
 static bool
-add_hop(const struct side *side, size_t i)
+add_hop(const struct hop_set *set, size_t i)
 {
 	static struct buf message;
-	struct rtsock_route route = request_for(side, i, ROUTE_ADDED);
+	struct rtsock_route route = request_for(set, i, ROUTE_ADDED);
 	const char *why;
 	int error = 0;
 
@@ -211,70 +213,70 @@ add_hop(const struct side *side, size_t i)
 	if (why == NULL)
 		error = backlog_write(route.table, buf_span(&message));
 	if (why != NULL || (error != 0 && error != EEXIST))
-		refuse(side, why != NULL ? why : strerror(error));
+		refuse(set, why != NULL ? why : strerror(error));
 	return error != EEXIST;
 }
 
 /* What cannot be put into words was never added. */
 static void
-delete_hop(const struct side *side, size_t i)
+delete_hop(const struct hop_set *set, size_t i)
 {
 	static struct buf message;
-	struct rtsock_route route = request_for(side, i, ROUTE_DELETED);
+	struct rtsock_route route = request_for(set, i, ROUTE_DELETED);
 	int error;
 
 	message.len = 0;
-	if (place_has_twin(&route) ||
+	if (fib_owner_would_delete_foreign(&route) ||
 	    rtsock_encode(rtable_layout, &message, &route) != NULL)
 		return;
 	error = backlog_write(route.table, buf_span(&message));
 	if (error != 0 && error != ESRCH)
-		complain(side, "delete", strerror(error));
+		warn_refused(set, "delete", strerror(error));
 }
 
 /* Has the other side this very hop? */
 static bool
-is_shared(const struct side *side, size_t i, const struct side *other)
+is_shared(const struct hop_set *set, size_t i, const struct hop_set *other)
 {
 	for (size_t j = 0; j < other->count; j++)
-		if (side->target->type == other->target->type &&
-		    side->target->label == other->target->label &&
-		    memcmp(&side->hops[i], &other->hops[j],
-			sizeof(*side->hops)) == 0)
+		if (set->nexthop->type == other->nexthop->type &&
+		    set->nexthop->label == other->nexthop->label &&
+		    memcmp(&set->hops[i], &other->hops[j],
+			sizeof(*set->hops)) == 0)
 			return true;
 	return false;
 }
 
 /* Could a request to delete one of the other side's take this hop instead? */
 static bool
-looks_alike(const struct side *side, size_t i, const struct side *other)
+shares_gateway(const struct hop_set *set, size_t i, const struct hop_set *other)
 {
 	for (size_t j = 0; j < other->count; j++)
-		if (addr_equal(&side->hops[i].gateway, &other->hops[j].gateway))
+		if (addr_equal(&set->hops[i].gateway, &other->hops[j].gateway))
 			return true;
 	return false;
 }
 
 void
-kernel_write(const struct fib_id *place, const struct prefix *prefix,
+kernel_write(const struct fib_id *fib, const struct prefix *prefix,
     const struct kernel_nexthop *from, const struct kernel_nexthop *to)
 {
-	struct side old = side_of(place, prefix, from);
-	struct side new = side_of(place, prefix, to);
-	bool waits[KERNEL_HOPS_MAX] = { false };
+	struct hop_set old = hop_set_of(fib, prefix, from);
+	struct hop_set new = hop_set_of(fib, prefix, to);
+	bool deferred[KERNEL_HOPS_MAX] = { false };
 
 	/* One that is to stay may have been refused, or deleted by another. */
 	for (size_t i = 0; i < new.count; i++)
 		if (old.count == 0 || is_shared(&new, i, &old))
 			add_hop(&new, i);
 		else
-			waits[i] = looks_alike(&new, i, &old) ||
+			deferred[i] = shares_gateway(&new, i, &old) ||
 			    !add_hop(&new, i);
 	for (size_t i = 0; i < old.count; i++)
 		if (!is_shared(&old, i, &new))
 			delete_hop(&old, i);
 	for (size_t i = 0; i < new.count; i++)
-		if (waits[i] && !add_hop(&new, i))
+		if (deferred[i] && !add_hop(&new, i))
 			refuse(&new, strerror(EEXIST));
 }
 

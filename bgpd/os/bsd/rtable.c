@@ -25,7 +25,7 @@ struct listener {
 };
 
 static VEC(struct listener) listeners;
-static void (*news_handler)(void);
+static void (*message_handler)(void);
 static bool paused;
 
 bool
@@ -46,13 +46,13 @@ find(uint32_t table)
 static void
 on_readable(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	news_handler();
+	message_handler();
 }
 
 void
-rtable_init(void (*on_news)(void))
+rtable_init(void (*on_messages)(void))
 {
-	news_handler = on_news;
+	message_handler = on_messages;
 }
 
 bool
@@ -98,10 +98,10 @@ int
 rtable_read(struct cursor *c, uint32_t *table)
 {
 	static uint8_t datagram[UINT16_MAX];
-	static size_t turn;
+	static size_t next;
 
 	for (size_t i = 0; i < listeners.count; i++) {
-		struct listener *l = &listeners.items[turn++ % listeners.count];
+		struct listener *l = &listeners.items[next++ % listeners.count];
 		ssize_t len = read(l->fd, datagram, sizeof(datagram));
 
 		if (len > 0) {

@@ -18,8 +18,8 @@ bool rtable_matches_cached(uint32_t table, const struct addr *);
 
 bool rtable_set_option(int fd, int level, int name, unsigned int value);
 
-/* `on_news` is called while rtable_read() has something. */
-void rtable_init(void (*on_news)(void));
+/* `on_messages` is called while rtable_read() has something. */
+void rtable_init(void (*on_messages)(void));
 
 /* Listens to a table from now on, and to the links. False with errno. */
 bool rtable_open(uint32_t table);

@@ -11,24 +11,24 @@
 
 static bool save_soon(void *);
 
-static VEC(struct inventory_item) items;
+static VEC(struct sa_statefile_item) items;
 static char file_name[sizeof(RUNDIR "/ipsec.01234567")];
 static struct task saver = { .run = save_soon };
 static bool changed;
 
 static bool
-is_sound(const struct inventory_item *item)
+is_valid(const struct sa_statefile_item *item)
 {
-	if (inventory_is_flow(item))
+	if (sa_statefile_is_flow(item))
 		return addr_valid(&item->flow.from) &&
 		    item->flow.direction <= OUTBOUND;
 	return item->sa.protocol <= IPSEC_TCP_MD5;
 }
 
 void
-inventory_open(const char *instance)
+sa_statefile_open(const char *instance)
 {
-	struct inventory_item item;
+	struct sa_statefile_item item;
 	uint32_t mark = 0;
 	int fd;
 
@@ -37,7 +37,7 @@ inventory_open(const char *instance)
 	snprintf(file_name, sizeof(file_name), "%s/ipsec.%08x", RUNDIR, mark);
 	if ((fd = open(file_name, O_RDONLY | O_NOFOLLOW | O_CLOEXEC)) == -1)
 		return;
-	while (read(fd, &item, sizeof(item)) == sizeof(item) && is_sound(&item))
+	while (read(fd, &item, sizeof(item)) == sizeof(item) && is_valid(&item))
 		VEC_PUSH(&items, item);
 	close(fd);
 }
@@ -50,7 +50,7 @@ note_change(void)
 }
 
 void
-inventory_add(const struct inventory_item *item)
+sa_statefile_add(const struct sa_statefile_item *item)
 {
 	VEC_FOREACH(known, &items)
 		if (memcmp(known, item, sizeof(*item)) == 0)
@@ -60,7 +60,8 @@ inventory_add(const struct inventory_item *item)
 }
 
 void
-inventory_sweep(bool (*remove)(const struct inventory_item *, const void *),
+sa_statefile_remove_if(bool (*remove)(const struct sa_statefile_item *,
+			   const void *),
     const void *arg)
 {
 	for (size_t i = items.count; i-- > 0;) {
@@ -89,7 +90,7 @@ write_file(void)
 }
 
 void
-inventory_save(void)
+sa_statefile_save(void)
 {
 	if (!changed)
 		return;
@@ -103,6 +104,6 @@ inventory_save(void)
 static bool
 save_soon(void *arg UNUSED)
 {
-	inventory_save();
+	sa_statefile_save();
 	return false;
 }

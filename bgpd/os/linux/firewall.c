@@ -22,10 +22,10 @@
 #define RESTART_GAP_MS 5000
 
 struct set {
-	struct nft_set is;
-	struct covers covers;
+	struct nft_set kernel;
+	struct nft_intervals intervals;
 	struct task writer;
-	struct event *rest; /* no writing while this is pending */
+	struct event *backoff; /* no writing while this is pending */
 	uint64_t failed_at;
 	bool needed;
 	bool must_create, must_flush;
@@ -65,7 +65,7 @@ static void
 refill(struct set *s)
 {
 	s->must_create = true;
-	covers_repeat(&s->covers);
+	nft_intervals_add_again(&s->intervals);
 	task_wake(&s->writer);
 }
 
@@ -76,9 +76,9 @@ start_again(struct set *s, int error)
 	uint64_t now = clock_ms();
 
 	log_warn("cannot fill the nftables set %s, and will start again: %s",
-	    s->is.name, strerror(error));
+	    s->kernel.name, strerror(error));
 	if (s->failed_at != 0 && now - s->failed_at < 2 * RESTART_GAP_MS)
-		loop_after(s->rest, RESTART_GAP_MS);
+		loop_after(s->backoff, RESTART_GAP_MS);
 	s->failed_at = now;
 	s->must_flush = true;
 	refill(s);
@@ -88,7 +88,7 @@ start_again(struct set *s, int error)
 static void
 empty(struct set *s)
 {
-	nft_begin(&s->is);
+	nft_begin(&s->kernel);
 	nft_flush();
 	nft_commit();
 }
@@ -96,10 +96,10 @@ empty(struct set *s)
 static int
 transact(struct set *s)
 {
-	static struct cover_change changes[NFT_CHANGES_MAX];
-	size_t count = covers_take(&s->covers, changes, nft_room());
+	static struct interval_change changes[NFT_CHANGES_MAX];
+	size_t count = nft_intervals_take(&s->intervals, changes, nft_room());
 
-	nft_begin(&s->is);
+	nft_begin(&s->kernel);
 	if (s->must_flush)
 		nft_flush();
 	for (size_t i = 0; i < count; i++)
@@ -115,39 +115,39 @@ write_some(void *arg)
 	uint64_t began = clock_ms();
 	int error;
 
-	if (held || event_pending(s->rest, EV_TIMEOUT, NULL))
+	if (held || event_pending(s->backoff, EV_TIMEOUT, NULL))
 		return false;
-	if (s->must_create && !s->needed && s->covers.records.count == 0) {
+	if (s->must_create && !s->needed && s->intervals.records.count == 0) {
 		if (s->must_flush)
 			empty(s);
 		s->must_flush = false;
 		return false;
 	}
-	if ((s->must_create && (error = nft_create(&s->is)) != 0) ||
+	if ((s->must_create && (error = nft_create(&s->kernel)) != 0) ||
 	    (error = transact(s)) != 0)
 		start_again(s, error);
 	else if (began + 1 < clock_ms())
-		loop_after(s->rest, clock_ms() - began);
-	return !covers_are_settled(&s->covers);
+		loop_after(s->backoff, clock_ms() - began);
+	return !nft_intervals_in_sync(&s->intervals);
 }
 
 static void
-on_rested(int fd UNUSED, short what UNUSED, void *arg)
+on_backoff_expired(int fd UNUSED, short what UNUSED, void *arg)
 {
 	struct set *s = arg;
 
-	if (!covers_are_settled(&s->covers))
+	if (!nft_intervals_in_sync(&s->intervals))
 		task_wake(&s->writer);
 }
 
 static void
-on_doubt(const char *name)
+on_set_deletion(const char *name)
 {
 	struct firewall_table *t;
 
 	LIST_FOREACH(t, &tables, link)
 		for (struct set *s = t->sets; s < t->sets + SETS; s++)
-			if (name == NULL || strcmp(name, s->is.name) == 0)
+			if (name == NULL || strcmp(name, s->kernel.name) == 0)
 				refill(s);
 }
 
@@ -156,13 +156,13 @@ firewall_open(const char *name)
 {
 	struct firewall_table *t = xcalloc(1, sizeof(*t));
 
-	nft_watch(on_doubt);
+	nft_watch(on_set_deletion);
 	for (struct set *s = t->sets; s < t->sets + SETS; s++) {
 		*s = (struct set){ set_named(name, s != t->sets),
 			.writer = { .run = write_some, .arg = s },
-			.rest = loop_event(-1, 0, on_rested, s),
+			.backoff = loop_event(-1, 0, on_backoff_expired, s),
 			.must_flush = true };
-		covers_init(&s->covers, s->is.af);
+		nft_intervals_init(&s->intervals, s->kernel.af);
 		refill(s);
 	}
 	LIST_INSERT_HEAD(&tables, t, link);
@@ -175,7 +175,7 @@ firewall_put(struct firewall_table *t, const struct prefix *prefix,
 {
 	struct set *s = &t->sets[prefix->af == AF_INET6];
 
-	covers_put(&s->covers, prefix, present);
+	nft_intervals_put(&s->intervals, prefix, present);
 	task_wake(&s->writer);
 }
 
@@ -183,9 +183,9 @@ void
 firewall_forget(struct firewall_table *t)
 {
 	for (struct set *s = t->sets; s < t->sets + SETS; s++) {
-		slab_destroy(&s->covers.records);
-		bitmap_free(&s->covers.changed);
-		covers_init(&s->covers, s->is.af);
+		slab_destroy(&s->intervals.records);
+		bitmap_free(&s->intervals.changed);
+		nft_intervals_init(&s->intervals, s->kernel.af);
 		s->must_flush = true;
 		refill(s);
 	}

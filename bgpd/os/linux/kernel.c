@@ -23,13 +23,13 @@
 #define SMALL_BUFFER	  (1024 * 1024)
 #define LARGE_BUFFER	  (8 * 1024 * 1024)
 #define DATAGRAMS_AT_ONCE 1024
-#define SETTLE_MS	  10 /* for the rest of a burst of changes */
+#define COALESCE_MS	  10 /* for the rest of a burst of changes */
 #define RETRIES_MAX	  2
 #define LINK_TRIES_MAX	  8
 #define AFTER_FAILURE_MS  1000
 
 static const struct kernel_ops *ops;
-static struct netlink link_news, route_news, route_list;
+static struct netlink link_monitor, route_monitor, route_list;
 static struct event *links_readable, *routes_readable, *links_retry;
 static bool links_changed;
 
@@ -57,7 +57,7 @@ on_link_message(const struct nlmsghdr *msg)
 		if (!link_parse(msg, &link) ||
 		    !ops->link(&link, msg->nlmsg_type == RTM_NEWLINK))
 			break;
-		census_link_changed(link.index);
+		route_deps_link_changed(link.index);
 		links_changed = true;
 		if (link.loopback) /* IPv6's blackholes lead there */
 			listing.wanted = LIST_ALL;
@@ -68,7 +68,7 @@ on_link_message(const struct nlmsghdr *msg)
 		    ops->address(&address,
 			usable && msg->nlmsg_type == RTM_NEWADDR) &&
 		    address.addr.af == AF_INET) {
-			census_address_changed(&address);
+			route_deps_address_changed(&address);
 			links_changed = true;
 		}
 		break;
@@ -86,7 +86,7 @@ dump_links(void)
 	    sizeof(struct ifinfomsg));
 
 	mnl_attr_put_u32(msg, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
-	return netlink_await(&netlink_commands, msg, on_link_message);
+	return netlink_transact(&netlink_commands, msg, on_link_message);
 }
 
 /* Nothing is concluded from what a failed listing lacks. */
@@ -97,7 +97,7 @@ list_links(void)
 	int error, tries = 0;
 
 	do {
-		netlink_discard(&link_news);
+		netlink_discard(&link_monitor);
 		ops->links_begin();
 		if ((error = dump_links()) == 0)
 			error = netlink_dump(RTM_GETADDR,
@@ -122,7 +122,7 @@ list_links_again(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 
 /* Says whether news was lost. */
 static bool
-read_news(struct netlink *nl, netlink_reader *reader)
+read_notifications(struct netlink *nl, netlink_reader *reader)
 {
 	static struct log_limit limit;
 	int error = 0;
@@ -138,24 +138,24 @@ read_news(struct netlink *nl, netlink_reader *reader)
 }
 
 static void
-read_link_news(void)
+read_link_notifications(void)
 {
 	links_changed = false;
-	if (read_news(&link_news, on_link_message)) {
+	if (read_notifications(&link_monitor, on_link_message)) {
 		list_links();
 		links_changed = true;
 		listing.wanted = LIST_ALL;
 	}
 	if (links_changed) {
-		object_refresh();
+		nexthop_object_refresh();
 		kernel_refresh(LIST_NOTHING); /* or what the census adds */
 	}
 }
 
 static void
-on_link_news(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+on_links_readable(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	read_link_news();
+	read_link_notifications();
 }
 
 static void
@@ -175,7 +175,7 @@ on_route_message(const struct nlmsghdr *msg)
 		break;
 	case RTM_NEWNEXTHOP:
 	case RTM_DELNEXTHOP:
-		if (object_hear(msg))
+		if (nexthop_object_on_message(msg))
 			kernel_refresh(LIST_ALL);
 		break;
 	default:
@@ -184,11 +184,11 @@ on_route_message(const struct nlmsghdr *msg)
 }
 
 static void
-on_route_news(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+on_routes_readable(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	/* A link's fate explains its routes', so it is read first. */
-	read_link_news();
-	if (read_news(&route_news, on_route_message))
+	read_link_notifications();
+	if (read_notifications(&route_monitor, on_route_message))
 		kernel_refresh(LIST_ALL);
 }
 
@@ -202,15 +202,15 @@ kernel_refresh(enum listing_scope scope)
 	if (listing.running == LIST_NOTHING &&
 	    !evtimer_pending(listing.timer, NULL))
 		loop_after(listing.timer,
-		    MAX(listing.not_before, now + SETTLE_MS) - now);
+		    MAX(listing.not_before, now + COALESCE_MS) - now);
 }
 
 static bool
-has_route_news(void)
+has_route_notifications(void)
 {
-	struct pollfd news = { netlink_fd(&route_news), POLLIN, 0 };
+	struct pollfd monitor = { netlink_fd(&route_monitor), POLLIN, 0 };
 
-	return poll(&news, 1, 0) != 0;
+	return poll(&monitor, 1, 0) != 0;
 }
 
 /* The census is sound only when all news is in. */
@@ -220,9 +220,10 @@ choose_scope(void)
 	enum listing_scope scope;
 
 	if (listing.wanted != LIST_ALL &&
-	    (read_news(&route_news, on_route_message) || has_route_news()))
+	    (read_notifications(&route_monitor, on_route_message) ||
+		has_route_notifications()))
 		listing.wanted = LIST_ALL;
-	scope = census_scope(listing.wanted);
+	scope = route_deps_listing_scope(listing.wanted);
 	listing.wanted = LIST_NOTHING;
 	listing.due = false;
 	evtimer_del(listing.timer);
@@ -254,7 +255,7 @@ fail_listing(int error)
 }
 
 static void
-ask_for_routes(uint8_t protocol)
+request_routes(uint8_t protocol)
 {
 	union netlink_request space;
 	struct nlmsghdr *msg;
@@ -264,7 +265,7 @@ ask_for_routes(uint8_t protocol)
 	msg = netlink_begin(&space, RTM_GETROUTE, NLM_F_DUMP, sizeof(*rtm));
 	rtm = mnl_nlmsg_get_payload(msg);
 	rtm->rtm_protocol = listing.protocol = protocol;
-	if ((error = netlink_ask(&route_list, msg)) != 0)
+	if ((error = netlink_send_request(&route_list, msg)) != 0)
 		fail_listing(error);
 }
 
@@ -272,7 +273,7 @@ static void
 begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	/* This also waits for a change that the kernel is in the midst of. */
-	object_refresh();
+	nexthop_object_refresh();
 	if ((listing.running = choose_scope()) == LIST_NOTHING)
 		return;
 	log_debug("listing %s routes in the kernel",
@@ -281,20 +282,20 @@ begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	listing.interrupted = false;
 	event_del(routes_readable);
 	if (listing.running == LIST_ALL) {
-		netlink_discard(&route_news);
-		object_refresh(); /* for what that news said of them */
-		object_forget_uses();
-		census_begin();
+		netlink_discard(&route_monitor);
+		nexthop_object_refresh(); /* for what that news said of them */
+		nexthop_object_forget_uses();
+		route_deps_begin();
 	}
 	ops->routes_begin(listing.running);
 	event_add(listing.readable, NULL);
-	ask_for_routes(census_protocol_after(0));
+	request_routes(route_deps_protocol_after(0));
 }
 
 static void
 end_listing(void)
 {
-	bool overlapped = listing.interrupted || has_route_news();
+	bool overlapped = listing.interrupted || has_route_notifications();
 	bool complete = !overlapped || listing.retries == RETRIES_MAX;
 	enum listing_scope scope = listing.running;
 	uint64_t now = clock_ms();
@@ -318,18 +319,18 @@ on_listed(const struct nlmsghdr *msg)
 static void
 continue_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	int outcome = netlink_read_answer(&route_list, on_listed);
+	int result = netlink_read_reply(&route_list, on_listed);
 
-	if (outcome == EINPROGRESS || outcome == EAGAIN)
+	if (result == EINPROGRESS || result == EAGAIN)
 		return;
-	if (outcome != 0 && outcome != EINTR) {
-		fail_listing(outcome);
+	if (result != 0 && result != EINTR) {
+		fail_listing(result);
 		return;
 	}
-	listing.interrupted |= outcome == EINTR;
+	listing.interrupted |= result == EINTR;
 	if (listing.protocol != 0 &&
-	    census_protocol_after(listing.protocol) != 0)
-		ask_for_routes(census_protocol_after(listing.protocol));
+	    route_deps_protocol_after(listing.protocol) != 0)
+		request_routes(route_deps_protocol_after(listing.protocol));
 	else
 		end_listing();
 }
@@ -350,21 +351,21 @@ kernel_open(const struct kernel_ops *callbacks)
 
 	ops = callbacks;
 	route_init(ops);
-	object_init(ops);
+	nexthop_object_init(ops);
 	mpls_init(ops);
 	if (!netlink_open(&netlink_commands, NETLINK_ROUTE, SMALL_BUFFER) ||
 	    !netlink_open(&route_list, NETLINK_ROUTE, SMALL_BUFFER) ||
-	    !netlink_open(&link_news, NETLINK_ROUTE, SMALL_BUFFER) ||
-	    !netlink_open(&route_news, NETLINK_ROUTE, LARGE_BUFFER) ||
-	    !netlink_listen(&link_news, &netlink_commands, link_groups,
+	    !netlink_open(&link_monitor, NETLINK_ROUTE, SMALL_BUFFER) ||
+	    !netlink_open(&route_monitor, NETLINK_ROUTE, LARGE_BUFFER) ||
+	    !netlink_listen(&link_monitor, &netlink_commands, link_groups,
 		nitems(link_groups)) ||
-	    !netlink_listen(&route_news, &netlink_commands, route_groups,
+	    !netlink_listen(&route_monitor, &netlink_commands, route_groups,
 		nitems(route_groups)))
 		fatal("netlink");
 	listing.can_filter = netlink_filter_dumps(&route_list);
 
-	links_readable = when_readable(&link_news, on_link_news);
-	routes_readable = when_readable(&route_news, on_route_news);
+	links_readable = when_readable(&link_monitor, on_links_readable);
+	routes_readable = when_readable(&route_monitor, on_routes_readable);
 	listing.readable = when_readable(&route_list, continue_listing);
 	listing.timer = loop_event(-1, 0, begin_listing, NULL);
 	links_retry = loop_event(-1, 0, list_links_again, NULL);

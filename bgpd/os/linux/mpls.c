@@ -121,5 +121,5 @@ kernel_mpls_list(void (*visit)(const struct kernel_lsp *))
 	if (access("/proc/sys/net/mpls", F_OK) == -1)
 		return;
 	kernel_flush();
-	netlink_await(&netlink_commands, msg, on_listed);
+	netlink_transact(&netlink_commands, msg, on_listed);
 }

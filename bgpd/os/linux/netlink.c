@@ -83,11 +83,11 @@ netlink_listen(struct netlink *nl, const struct netlink *commands,
 static bool
 open_watch(struct netlink_watch *w)
 {
-	if (!netlink_open(w->news, w->protocol, w->buffer_size) ||
-	    !netlink_listen(w->news, w->commands, w->groups, w->group_count))
+	if (!netlink_open(w->monitor, w->protocol, w->buffer_size) ||
+	    !netlink_listen(w->monitor, w->commands, w->groups, w->group_count))
 		return false;
-	event_add(loop_event(netlink_fd(w->news), EV_READ | EV_PERSIST,
-		      w->on_news, NULL),
+	event_add(loop_event(netlink_fd(w->monitor), EV_READ | EV_PERSIST,
+		      w->on_readable, NULL),
 	    NULL);
 	return true;
 }
@@ -149,7 +149,7 @@ netlink_send(struct netlink *nl, const void *requests, size_t len)
 }
 
 int
-netlink_ask(struct netlink *nl, struct nlmsghdr *request)
+netlink_send_request(struct netlink *nl, struct nlmsghdr *request)
 {
 	request->nlmsg_seq = ++nl->sequence;
 	/* XFRM takes the sender of its notifications from here. */
@@ -197,7 +197,7 @@ netlink_read(struct netlink *nl, netlink_reader *reader)
 }
 
 int
-netlink_read_answer(struct netlink *nl, netlink_reader *reader)
+netlink_read_reply(struct netlink *nl, netlink_reader *reader)
 {
 	const struct nlmsghdr *msg = (const void *)nl->input;
 	int len = receive(nl);
@@ -230,28 +230,28 @@ netlink_discard(struct netlink *nl)
 
 /* The kernel answers within our own system calls, so this never sleeps. */
 int
-netlink_await(struct netlink *nl, struct nlmsghdr *request,
+netlink_transact(struct netlink *nl, struct nlmsghdr *request,
     netlink_reader *reader)
 {
-	int outcome = netlink_ask(nl, request);
+	int result = netlink_send_request(nl, request);
 
-	if (outcome != 0)
-		return outcome;
+	if (result != 0)
+		return result;
 	do
-		outcome = netlink_read_answer(nl, reader);
-	while (outcome == EINPROGRESS);
+		result = netlink_read_reply(nl, reader);
+	while (result == EINPROGRESS);
 
 	/* The rest of a dump would keep the next one from starting. */
-	if (outcome == ENOBUFS)
+	if (result == ENOBUFS)
 		netlink_discard(nl);
-	return outcome;
+	return result;
 }
 
 int
 netlink_command(struct nlmsghdr *request)
 {
 	request->nlmsg_flags |= NLM_F_ACK;
-	return netlink_await(&netlink_commands, request, NULL);
+	return netlink_transact(&netlink_commands, request, NULL);
 }
 
 int
@@ -259,24 +259,24 @@ netlink_dump(uint16_t type, size_t header_size, netlink_reader *reader)
 {
 	union netlink_request space;
 
-	return netlink_await(&netlink_commands,
+	return netlink_transact(&netlink_commands,
 	    netlink_begin(&space, type, NLM_F_DUMP, header_size), reader);
 }
 
 int
 netlink_error(const struct nlmsghdr *msg, const char **text)
 {
-	struct span attrs[NLMSGERR_ATTR_MSG + 1], words;
+	struct span attrs[NLMSGERR_ATTR_MSG + 1], message;
 	struct nlmsgerr e;
 	bool whole = netlink_parse(msg, &e, sizeof(e), attrs, nitems(attrs));
 
 	/* NLMSG_DONE has only the first member. */
 	if (!whole && mnl_nlmsg_get_payload_len(msg) >= sizeof(e.error))
 		memcpy(&e.error, mnl_nlmsg_get_payload(msg), sizeof(e.error));
-	words = attrs[NLMSGERR_ATTR_MSG];
-	if ((msg->nlmsg_flags & NLM_F_CAPPED) && words.len > 0 &&
-	    words.data[words.len - 1] == '\0')
-		*text = (const char *)words.data;
+	message = attrs[NLMSGERR_ATTR_MSG];
+	if ((msg->nlmsg_flags & NLM_F_CAPPED) && message.len > 0 &&
+	    message.data[message.len - 1] == '\0')
+		*text = (const char *)message.data;
 	else
 		*text = strerror(-e.error);
 	return -e.error;

@@ -44,12 +44,12 @@ bool netlink_listen(struct netlink *, const struct netlink *commands,
 
 /* A socket for notifications that is opened while the daemon runs. */
 struct netlink_watch {
-	struct netlink *news;
+	struct netlink *monitor;
 	const struct netlink *commands;
 	int protocol, buffer_size;
 	const int *groups;
 	size_t group_count;
-	event_callback_fn on_news;
+	event_callback_fn on_readable;
 	void (*on_gap)(void); /* it opened late, so news may have been missed */
 	struct event *retry;
 };
@@ -75,8 +75,8 @@ int netlink_send(struct netlink *, const void *requests, size_t len);
 /* Has the kernel heed the filters in dump requests. False if it cannot. */
 bool netlink_filter_dumps(struct netlink *);
 
-/* Sends a request whose answer is for netlink_read_answer(). 0 or an errno. */
-int netlink_ask(struct netlink *, struct nlmsghdr *);
+/* Sends a request whose answer is for netlink_read_reply(). 0 or an errno. */
+int netlink_send_request(struct netlink *, struct nlmsghdr *);
 
 /*
  * Passes on each message of one datagram. Returns 0 or an errno: EAGAIN if
@@ -85,13 +85,13 @@ int netlink_ask(struct netlink *, struct nlmsghdr *);
 int netlink_read(struct netlink *, netlink_reader *);
 
 /* The same for an answer, but EINPROGRESS until its end, then its outcome. */
-int netlink_read_answer(struct netlink *, netlink_reader *);
+int netlink_read_reply(struct netlink *, netlink_reader *);
 
 /* Drops all that is waiting. */
 void netlink_discard(struct netlink *);
 
 /* Asks, and waits for the outcome: 0 or an errno. */
-int netlink_await(struct netlink *, struct nlmsghdr *, netlink_reader *);
+int netlink_transact(struct netlink *, struct nlmsghdr *, netlink_reader *);
 
 /* These two do so on `netlink_commands`. */
 int netlink_command(struct nlmsghdr *);

@@ -17,11 +17,11 @@
 #include "bgpd/os/linux/nexthop_object.h"
 #include "bgpd/os/linux/mpls.h"
 
-#define RANGE_FIRST 0x40000000U
-#define RANGE_COUNT 0x4000U
-#define RANGE_SIZE  0x10000U
-#define MADE_MAX    (RANGE_SIZE / 2) /* beyond that, routes are plain */
-#define CLASHES_MAX 8
+#define RANGE_FIRST    0x40000000U
+#define RANGE_COUNT    0x4000U
+#define RANGE_SIZE     0x10000U
+#define CREATED_MAX    (RANGE_SIZE / 2) /* beyond that, routes are plain */
+#define COLLISIONS_MAX 8
 
 struct object {
 	RB_ENTRY(object) entry;
@@ -32,7 +32,7 @@ struct object {
 	bool blackhole;
 	uint8_t protocol;
 	bool marked;  /* that protocol is, or was, one of ours */
-	bool made;    /* by this process */
+	bool created; /* by this process */
 	bool altered; /* and then changed by somebody else */
 	bool listed;
 	bool used_by_us, used_by_others;
@@ -48,33 +48,33 @@ static RB_HEAD(object_tree, object) objects;
 RB_GENERATE_INTERNAL(object_tree, object, entry, compare, UNUSED static)
 
 static const struct kernel_ops *ops;
-static uint32_t range, last_id, made_count;
+static uint32_t range, last_id, created_count;
 static VEC(uint32_t) former_ranges;
 static bool unsupported;
 
 void
-object_init(const struct kernel_ops *callbacks)
+nexthop_object_init(const struct kernel_ops *callbacks)
 {
 	ops = callbacks;
 }
 
 static uint32_t
-range_of(const struct fib_id *place)
+range_of(const struct fib_id *fib)
 {
 	return RANGE_FIRST +
-	    (place->table * 257 + place->metric) % RANGE_COUNT * RANGE_SIZE;
+	    (fib->table * 257 + fib->metric) % RANGE_COUNT * RANGE_SIZE;
 }
 
 void
-kernel_object_claim(const struct fib_id *place)
+kernel_object_claim(const struct fib_id *fib)
 {
-	range = range_of(place);
+	range = range_of(fib);
 }
 
 void
-kernel_object_claim_former(const struct fib_id *place)
+kernel_object_claim_former(const struct fib_id *fib)
 {
-	VEC_PUSH(&former_ranges, range_of(place));
+	VEC_PUSH(&former_ranges, range_of(fib));
 }
 
 void
@@ -107,14 +107,14 @@ find_or_add(uint32_t id)
 static void
 forget(struct object *o)
 {
-	made_count -= o->made;
+	created_count -= o->created;
 	RB_REMOVE(object_tree, &objects, o);
 	free(o->members);
 	free(o);
 }
 
 static void
-lose(struct object *o)
+report_lost(struct object *o)
 {
 	ops->object_lost(o->id);
 	forget(o);
@@ -191,13 +191,13 @@ next_free_id(void)
 }
 
 static struct object *
-note_made(void)
+note_created(void)
 {
 	struct object *o = find_or_add(last_id);
 
-	o->made = o->marked = true;
+	o->created = o->marked = true;
 	o->protocol = ops->protocols->current;
-	made_count++;
+	created_count++;
 	return o;
 }
 
@@ -206,9 +206,9 @@ kernel_object_create(const struct kernel_hop *hop)
 {
 	int error = EEXIST;
 
-	if (unsupported || made_count == MADE_MAX)
+	if (unsupported || created_count == CREATED_MAX)
 		return 0;
-	for (int i = 0; i < CLASHES_MAX && error == EEXIST; i++)
+	for (int i = 0; i < COLLISIONS_MAX && error == EEXIST; i++)
 		error = write_object(next_free_id(), hop,
 		    ops->protocols->current, NLM_F_CREATE | NLM_F_EXCL);
 	if (error != 0) {
@@ -216,28 +216,29 @@ kernel_object_create(const struct kernel_hop *hop)
 		    ADDR_TEXT(&hop->gateway), strerror(error));
 		return 0;
 	}
-	note_made()->hop = *hop;
+	note_created()->hop = *hop;
 	return last_id;
 }
 
 uint32_t
-kernel_object_group(const struct kernel_nexthop *const *targets, size_t count)
+kernel_object_group(const struct kernel_nexthop *const *nexthops, size_t count)
 {
 	uint32_t *members = xcalloc(count, sizeof(*members));
 	int error = EEXIST;
 	struct object *o;
 
 	for (size_t i = 0; i < count; i++)
-		if ((members[i] = targets[i]->object) == 0)
+		if ((members[i] = nexthops[i]->object) == 0)
 			error = EINVAL;
-	for (int i = 0;
-	     i < CLASHES_MAX && error == EEXIST && made_count < MADE_MAX; i++)
+	for (int i = 0; i < COLLISIONS_MAX && error == EEXIST &&
+	     created_count < CREATED_MAX;
+	     i++)
 		error = write_group(next_free_id(), members, count);
 	if (error != 0) {
 		free(members);
 		return 0;
 	}
-	o = note_made();
+	o = note_created();
 	free(o->members);
 	o->members = members;
 	o->member_count = count;
@@ -258,7 +259,7 @@ kernel_object_move(uint32_t id, const struct kernel_hop *hop)
 static bool
 is_left_over(const struct object *o)
 {
-	if (o->made || !o->marked)
+	if (o->created || !o->marked)
 		return false;
 	VEC_FOREACH(former, &former_ranges)
 		if (o->id - *former < RANGE_SIZE)
@@ -271,13 +272,13 @@ kernel_object_delete(uint32_t id)
 {
 	struct object *o = find(id);
 
-	if (o == NULL || (!o->made && !is_left_over(o)))
+	if (o == NULL || (!o->created && !is_left_over(o)))
 		return;
 	if (o->used_by_others) {
-		made_count -= o->made;
-		o->made = false;
+		created_count -= o->created;
+		o->created = false;
 	} else {
-		if (!o->made && o->member_count > 0 && o->used_by_us)
+		if (!o->created && o->member_count > 0 && o->used_by_us)
 			kernel_refresh(
 			    LIST_ALL); /* its members may now be idle */
 		delete_object(id);
@@ -327,7 +328,7 @@ read_object(const struct nlmsghdr *msg)
 
 	o = find_or_add(netlink_u32(attrs[NHA_ID]));
 	o->listed = true;
-	if (o->made) {
+	if (o->created) {
 		o->altered = memcmp(&hop, &o->hop, sizeof(hop)) != 0 ||
 		    nh.nh_protocol != o->protocol;
 	} else {
@@ -347,20 +348,21 @@ restore(struct object *o)
 	o->altered = false;
 	if (write_object(o->id, &o->hop, o->protocol, NLM_F_REPLACE) != 0) {
 		delete_object(o->id);
-		lose(o);
+		report_lost(o);
 	}
 }
 
 bool
-object_hear(const struct nlmsghdr *msg)
+nexthop_object_on_message(const struct nlmsghdr *msg)
 {
 	struct object *o = read_object(msg);
 	bool matters = o != NULL && o->used_by_others;
 
 	if (o != NULL && msg->nlmsg_type == RTM_DELNEXTHOP) {
-		if (netlink_is_by_program(msg) && (o->made || is_left_over(o)))
+		if (netlink_is_by_program(msg) &&
+		    (o->created || is_left_over(o)))
 			ops->object_deleted(o->id);
-		lose(o);
+		report_lost(o);
 	} else if (o != NULL && o->altered) {
 		restore(o);
 	}
@@ -374,7 +376,7 @@ on_listed(const struct nlmsghdr *msg)
 }
 
 void
-object_refresh(void)
+nexthop_object_refresh(void)
 {
 	struct object *o, *next;
 	int error = EINTR;
@@ -394,14 +396,14 @@ object_refresh(void)
 		return;
 	RB_FOREACH_SAFE(o, object_tree, &objects, next) {
 		if (!o->listed)
-			lose(o);
+			report_lost(o);
 		else if (o->altered)
 			restore(o);
 	}
 }
 
 void
-object_forget_uses(void)
+nexthop_object_forget_uses(void)
 {
 	struct object *o;
 
@@ -410,7 +412,7 @@ object_forget_uses(void)
 }
 
 void
-object_note_use(uint32_t id, bool by_us)
+nexthop_object_note_use(uint32_t id, bool by_us)
 {
 	struct object *o = find(id);
 
@@ -419,7 +421,7 @@ object_note_use(uint32_t id, bool by_us)
 	o->used_by_us |= by_us;
 	o->used_by_others |= !by_us;
 	for (uint32_t i = 0; i < o->member_count; i++)
-		object_note_use(o->members[i], by_us);
+		nexthop_object_note_use(o->members[i], by_us);
 }
 
 static void
@@ -433,7 +435,7 @@ add_hop(struct kernel_route *route, struct kernel_hop *hops,
 }
 
 void
-object_expand(struct kernel_route *route, struct kernel_hop *hops)
+nexthop_object_expand(struct kernel_route *route, struct kernel_hop *hops)
 {
 	const struct object *o = find(route->object);
 

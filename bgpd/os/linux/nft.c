@@ -30,8 +30,8 @@
 #define RUN_PREFIXES	  256 /* in one message */
 #define BUFFER_SIZE	  (4 * 1024 * 1024)
 
-static struct netlink commands, news;
-static void (*on_doubt)(const char *);
+static struct netlink commands, monitor;
+static void (*on_deletion)(const char *);
 
 static struct {
 	_Alignas(struct nlmsghdr) char bytes[BATCH_SIZE];
@@ -131,7 +131,7 @@ put_element(const uint8_t *address, uint32_t flags)
 
 /* Makes it the first address beyond. False if there is none. */
 static bool
-step_over(struct prefix *p)
+advance_past_end(struct prefix *p)
 {
 	for (unsigned int bit = p->len; bit-- > 0;)
 		if ((p->bytes[bit / 8] ^= 0x80 >> bit % 8) & 0x80 >> bit % 8)
@@ -149,7 +149,7 @@ nft_put(const struct prefix *prefix, bool present)
 		begin_run(present);
 	batch.run_count++;
 	put_element(prefix->bytes, 0);
-	if (step_over(&end))
+	if (advance_past_end(&end))
 		put_element(end.bytes, NFT_SET_ELEM_INTERVAL_END);
 }
 
@@ -170,7 +170,7 @@ nft_room(void)
 }
 
 static void
-on_answer(const struct nlmsghdr *msg)
+on_reply(const struct nlmsghdr *msg)
 {
 	const char *text;
 
@@ -193,7 +193,7 @@ nft_commit(void)
 	end_message(nftnl_batch_end(batch.bytes + batch.len, 0));
 	if (mnl_socket_sendto(commands.socket, batch.bytes, batch.len) == -1)
 		return errno;
-	while ((error = netlink_read(&commands, on_answer)) == 0 ||
+	while ((error = netlink_read(&commands, on_reply)) == 0 ||
 	    error == ENOBUFS)
 		batch.error = batch.error != 0 ? batch.error : error;
 	return batch.error;
@@ -268,39 +268,39 @@ on_message(const struct nlmsghdr *msg)
 		(struct span){ (const uint8_t *)TABLE, sizeof(TABLE) }))
 		return;
 	if (type == NFT_MSG_DELTABLE)
-		on_doubt(NULL);
+		on_deletion(NULL);
 	else if (is_string(attrs[NFTA_SET_NAME]))
-		on_doubt((const char *)attrs[NFTA_SET_NAME].data);
+		on_deletion((const char *)attrs[NFTA_SET_NAME].data);
 }
 
 static void
-on_news(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+on_readable(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	int error = 0;
 
 	for (int i = 0; i < DATAGRAMS_AT_ONCE && error == 0; i++)
-		error = netlink_read(&news, on_message);
+		error = netlink_read(&monitor, on_message);
 	if (error == ENOBUFS) {
-		netlink_discard(&news);
-		on_doubt(NULL);
+		netlink_discard(&monitor);
+		on_deletion(NULL);
 	}
 }
 
 static void
 on_gap(void)
 {
-	on_doubt(NULL);
+	on_deletion(NULL);
 }
 
 /* A set has been created, so `commands` is open. */
 void
-nft_watch(void (*doubt)(const char *))
+nft_watch(void (*callback)(const char *))
 {
 	static const int group = NFNLGRP_NFTABLES;
-	static struct netlink_watch watch = { &news, &commands,
-		NETLINK_NETFILTER, BUFFER_SIZE, &group, 1, on_news,
+	static struct netlink_watch watch = { &monitor, &commands,
+		NETLINK_NETFILTER, BUFFER_SIZE, &group, 1, on_readable,
 		.on_gap = on_gap };
 
-	on_doubt = doubt;
+	on_deletion = callback;
 	netlink_watch(&watch);
 }

@@ -16,7 +16,7 @@ struct nft_set {
 int nft_create(const struct nft_set *);
 
 /* `doubt` hears of each set that others cut into; NULL stands for all. */
-void nft_watch(void (*doubt)(const char *name));
+void nft_watch(void (*callback)(const char *name));
 
 /* How many changes fit a transaction, once a set has been created. */
 size_t nft_room(void);

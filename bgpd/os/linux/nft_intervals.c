@@ -2,12 +2,12 @@
 
 #include "bgpd/os/linux/nft_intervals.h"
 
-#define STEPS_FOR_EACH 4 /* change that there is room for */
+#define STEPS_PER_CHANGE 4 /* change that there is room for */
 
-enum cover_step { COVER_NOTHING, COVER_ADD, COVER_DELETE };
+enum interval_step { INTERVAL_NOTHING, INTERVAL_ADD, INTERVAL_DELETE };
 
-struct cover {
-	RB_ENTRY(cover) entry;
+struct interval {
+	RB_ENTRY(interval) entry;
 	uint32_t id;
 	struct prefix prefix;
 	bool wanted; /* if not, it is shown and marked as changed */
@@ -15,85 +15,89 @@ struct cover {
 
 /* By address, and then by length: a prefix comes just before those within. */
 static int
-compare(const struct cover *a, const struct cover *b)
+compare(const struct interval *a, const struct interval *b)
 {
 	return prefix_compare(&a->prefix, &b->prefix);
 }
 
-RB_GENERATE_INTERNAL(cover_tree, cover, entry, compare, UNUSED static)
+RB_GENERATE_INTERNAL(interval_tree, interval, entry, compare, UNUSED static)
 
 void
-covers_init(struct covers *c, unsigned int af)
+nft_intervals_init(struct nft_intervals *c, unsigned int af)
 {
-	*c = (struct covers){ .af = af };
-	slab_init(&c->records, sizeof(struct cover));
+	*c = (struct nft_intervals){ .af = af };
+	slab_init(&c->records, sizeof(struct interval));
 }
 
-static struct cover *
-find(struct cover_tree *tree, const struct prefix *prefix)
+static struct interval *
+find(struct interval_tree *tree, const struct prefix *prefix)
 {
-	return RB_FIND(cover_tree, tree, &(struct cover){ .prefix = *prefix });
+	return RB_FIND(interval_tree, tree,
+	    &(struct interval){ .prefix = *prefix });
 }
 
-static struct cover *
-first_from(struct cover_tree *tree, const struct prefix *prefix)
+static struct interval *
+first_from(struct interval_tree *tree, const struct prefix *prefix)
 {
-	return RB_NFIND(cover_tree, tree, &(struct cover){ .prefix = *prefix });
+	return RB_NFIND(interval_tree, tree,
+	    &(struct interval){ .prefix = *prefix });
 }
 
 static void
-forget(struct covers *c, struct cover *r)
+forget(struct nft_intervals *c, struct interval *r)
 {
 	bitmap_clear(&c->changed, r->id);
-	if (c->arriving == r->id)
-		c->arriving = 0;
+	if (c->installing == r->id)
+		c->installing = 0;
 	slab_free(&c->records, r->id);
 }
 
 /* It may have pushed out some already. A walk that met it goes on to those. */
 static void
-drop_hidden(struct covers *c, struct cover *r)
+drop_covered(struct nft_intervals *c, struct interval *r)
 {
-	if (c->arriving == r->id && c->uncovering.region.af == AF_UNSPEC)
-		c->uncovering = (struct cover_walk){ r->prefix, r->prefix };
-	RB_REMOVE(cover_tree, &c->hidden, r);
+	if (c->installing == r->id && c->uncovering.region.af == AF_UNSPEC)
+		c->uncovering = (struct interval_walk){ r->prefix, r->prefix };
+	RB_REMOVE(interval_tree, &c->covered, r);
 	forget(c, r);
 }
 
 void
-covers_put(struct covers *c, const struct prefix *prefix, bool present)
+nft_intervals_put(struct nft_intervals *c, const struct prefix *prefix,
+    bool present)
 {
-	struct cover *r;
+	struct interval *r;
 
-	if ((r = find(&c->shown, prefix)) != NULL) {
+	if ((r = find(&c->installed, prefix)) != NULL) {
 		r->wanted = present;
 		bitmap_set(&c->changed, r->id);
-	} else if ((r = find(&c->hidden, prefix)) != NULL) {
+	} else if ((r = find(&c->covered, prefix)) != NULL) {
 		if (!present)
-			drop_hidden(c, r);
+			drop_covered(c, r);
 	} else if (present) {
 		uint32_t id = slab_alloc(&c->records);
 
 		r = slab_at(&c->records, id);
-		*r = (struct cover){ .id = id,
+		*r = (struct interval){ .id = id,
 			.prefix = *prefix,
 			.wanted = true };
-		RB_INSERT(cover_tree, &c->hidden, r);
+		RB_INSERT(interval_tree, &c->covered, r);
 		bitmap_set(&c->changed, id);
 	}
 }
 
 void
-covers_repeat(struct covers *c)
+nft_intervals_add_again(struct nft_intervals *c)
 {
-	c->repeating = (struct cover_walk){ { .af = c->af }, { .af = c->af } };
+	c->adding_again = (struct interval_walk){ { .af = c->af },
+		{ .af = c->af } };
 }
 
 /* NULL at its end. */
-static struct cover *
-advance(struct cover_walk *walk, struct cover_tree *tree)
+static struct interval *
+advance(struct interval_walk *walk, struct interval_tree *tree)
 {
-	struct cover *r = first_from(tree, &walk->next);
+	struct interval *r = first_from(tree, &walk->next);
 
 	if (r == NULL || !prefix_covers(&walk->region, &r->prefix)) {
 		walk->region.af = AF_UNSPEC;
@@ -104,80 +108,80 @@ advance(struct cover_walk *walk, struct cover_tree *tree)
 	return r;
 }
 
-static enum cover_step
-hide(struct covers *c, struct cover *r, struct prefix *prefix)
+static enum interval_step
+uninstall(struct nft_intervals *c, struct interval *r, struct prefix *prefix)
 {
 	*prefix = r->prefix;
-	RB_REMOVE(cover_tree, &c->shown, r);
+	RB_REMOVE(interval_tree, &c->installed, r);
 	if (r->wanted) {
 		bitmap_clear(&c->changed, r->id);
-		RB_INSERT(cover_tree, &c->hidden, r);
+		RB_INSERT(interval_tree, &c->covered, r);
 	} else {
 		forget(c, r);
 	}
-	return COVER_DELETE;
+	return INTERVAL_DELETE;
 }
 
 /* Covers do not overlap, so only the two beside its place can be in the way. */
-static enum cover_step
-show(struct covers *c, struct cover *r, struct prefix *prefix)
+static enum interval_step
+install(struct nft_intervals *c, struct interval *r, struct prefix *prefix)
 {
-	struct cover *after = first_from(&c->shown, &r->prefix);
-	struct cover *before = after != NULL ?
-	    RB_PREV(cover_tree, &c->shown, after) :
-	    RB_MAX(cover_tree, &c->shown);
+	struct interval *after = first_from(&c->installed, &r->prefix);
+	struct interval *before = after != NULL ?
+	    RB_PREV(interval_tree, &c->installed, after) :
+	    RB_MAX(interval_tree, &c->installed);
 
 	bitmap_clear(&c->changed, r->id);
-	c->arriving = 0;
+	c->installing = 0;
 	if (before != NULL && prefix_covers(&before->prefix, &r->prefix))
-		return COVER_NOTHING;
+		return INTERVAL_NOTHING;
 	if (after != NULL && prefix_covers(&r->prefix, &after->prefix)) {
-		c->arriving = r->id;
-		return hide(c, after, prefix);
+		c->installing = r->id;
+		return uninstall(c, after, prefix);
 	}
-	RB_REMOVE(cover_tree, &c->hidden, r);
-	RB_INSERT(cover_tree, &c->shown, r);
+	RB_REMOVE(interval_tree, &c->covered, r);
+	RB_INSERT(interval_tree, &c->installed, r);
 	*prefix = r->prefix;
-	return COVER_ADD;
+	return INTERVAL_ADD;
 }
 
-static enum cover_step
-settle(struct covers *c, struct cover *r, struct prefix *prefix)
+static enum interval_step
+apply_change(struct nft_intervals *c, struct interval *r, struct prefix *prefix)
 {
 	if (!r->wanted) {
-		c->uncovering = (struct cover_walk){ r->prefix, r->prefix };
-		return hide(c, r, prefix);
+		c->uncovering = (struct interval_walk){ r->prefix, r->prefix };
+		return uninstall(c, r, prefix);
 	}
-	return find(&c->shown, &r->prefix) == NULL ? show(c, r, prefix) :
-						     COVER_NOTHING;
+	return find(&c->installed, &r->prefix) == NULL ? install(c, r, prefix) :
+							 INTERVAL_NOTHING;
 }
 
 /* Would a pause here leave out addresses that are to stay in? */
 static bool
-has_gap(const struct covers *c)
+has_gap(const struct nft_intervals *c)
 {
-	return c->arriving != 0 || c->uncovering.region.af != AF_UNSPEC;
+	return c->installing != 0 || c->uncovering.region.af != AF_UNSPEC;
 }
 
 bool
-covers_are_settled(const struct covers *c)
+nft_intervals_in_sync(const struct nft_intervals *c)
 {
 	return !has_gap(c) && c->changed.count == 0 &&
-	    c->repeating.region.af == AF_UNSPEC;
+	    c->adding_again.region.af == AF_UNSPEC;
 }
 
-static enum cover_step
-step(struct covers *c, struct prefix *prefix)
+static enum interval_step
+step(struct nft_intervals *c, struct prefix *prefix)
 {
-	struct cover *r;
+	struct interval *r;
 
-	if (c->arriving != 0)
-		return show(c, slab_at(&c->records, c->arriving), prefix);
+	if (c->installing != 0)
+		return install(c, slab_at(&c->records, c->installing), prefix);
 	if (c->uncovering.region.af == AF_UNSPEC)
-		return settle(c, slab_at(&c->records, bitmap_take(&c->changed)),
-		    prefix);
-	r = advance(&c->uncovering, &c->hidden);
-	return r != NULL ? show(c, r, prefix) : COVER_NOTHING;
+		return apply_change(c,
+		    slab_at(&c->records, bitmap_take(&c->changed)), prefix);
+	r = advance(&c->uncovering, &c->covered);
+	return r != NULL ? install(c, r, prefix) : INTERVAL_NOTHING;
 }
 
 static int
@@ -189,14 +193,14 @@ by_prefix(const void *a, const void *b)
 static int
 by_kind(const void *left, const void *right)
 {
-	const struct cover_change *a = left, *b = right;
+	const struct interval_change *a = left, *b = right;
 
 	return a->add != b->add ? a->add - b->add : by_prefix(a, b);
 }
 
 /* The kernel may not find what the same transaction has added. */
 static size_t
-cancel_out(struct cover_change *all, size_t count)
+cancel_out(struct interval_change *all, size_t count)
 {
 	size_t kept = 0;
 
@@ -207,7 +211,7 @@ cancel_out(struct cover_change *all, size_t count)
 		for (; end < count && by_prefix(&all[i], &all[end]) == 0; end++)
 			sum += all[end].add ? 1 : -1;
 		if (sum != 0)
-			all[kept++] = (struct cover_change){ all[i].prefix,
+			all[kept++] = (struct interval_change){ all[i].prefix,
 				sum > 0 };
 	}
 	qsort(all, kept, sizeof(*all), by_kind);
@@ -216,30 +220,33 @@ cancel_out(struct cover_change *all, size_t count)
 
 /* These may be in the set already, so they cancel nothing and go alone. */
 static size_t
-take_repeats(struct covers *c, struct cover_change *out, size_t room)
+take_added_again(struct nft_intervals *c, struct interval_change *out,
+    size_t room)
 {
-	const struct cover *r;
+	const struct interval *r;
 	size_t count = 0;
 
-	while (count < room && (r = advance(&c->repeating, &c->shown)) != NULL)
-		out[count++] = (struct cover_change){ r->prefix, true };
+	while (count < room &&
+	    (r = advance(&c->adding_again, &c->installed)) != NULL)
+		out[count++] = (struct interval_change){ r->prefix, true };
 	return count;
 }
 
 size_t
-covers_take(struct covers *c, struct cover_change *out, size_t room)
+nft_intervals_take(struct nft_intervals *c, struct interval_change *out,
+    size_t room)
 {
 	size_t count = 0;
 
-	if (c->repeating.region.af != AF_UNSPEC)
-		return take_repeats(c, out, room);
-	for (size_t n = 0; count < room && n < STEPS_FOR_EACH * room &&
+	if (c->adding_again.region.af != AF_UNSPEC)
+		return take_added_again(c, out, room);
+	for (size_t n = 0; count < room && n < STEPS_PER_CHANGE * room &&
 	     (has_gap(c) || (c->changed.count > 0 && n <= room / 2));
 	     n++) {
-		enum cover_step kind = step(c, &out[count].prefix);
+		enum interval_step kind = step(c, &out[count].prefix);
 
-		if (kind != COVER_NOTHING)
-			out[count++].add = kind == COVER_ADD;
+		if (kind != INTERVAL_NOTHING)
+			out[count++].add = kind == INTERVAL_ADD;
 	}
 	return cancel_out(out, count);
 }

@@ -12,37 +12,39 @@
 #include "common/bitmap.h"
 #include "common/slab.h"
 
-RB_HEAD(cover_tree, cover);
+RB_HEAD(interval_tree, interval);
 
 /* A walk in order of address, which the trees may change under. */
-struct cover_walk {
+struct interval_walk {
 	struct prefix next;
 	struct prefix region; /* AF_UNSPEC when there is no walk */
 };
 
-struct covers {
+struct nft_intervals {
 	uint8_t af;
 	struct slab records;
-	struct cover_tree shown, hidden;
+	struct interval_tree installed, covered;
 	struct bitmap changed;
-	uint32_t arriving; /* a cover that is taking its inner ones' place */
-	struct cover_walk uncovering, repeating;
+	uint32_t installing; /* a cover that is taking its inner ones' place */
+	struct interval_walk uncovering, adding_again;
 };
 
-struct cover_change {
+struct interval_change {
 	struct prefix prefix;
 	bool add;
 };
 
-void covers_init(struct covers *, unsigned int af);
-void covers_put(struct covers *, const struct prefix *, bool present);
+void nft_intervals_init(struct nft_intervals *, unsigned int af);
+void nft_intervals_put(struct nft_intervals *, const struct prefix *,
+    bool present);
 
 /* Has every cover added again, ahead of all other changes. */
-void covers_repeat(struct covers *);
+void nft_intervals_add_again(struct nft_intervals *);
 
 /*
  * The next transaction, with its deletions first. A cover and those within it
  * trade places in one, if there is room. It can be empty before all is settled.
  */
-size_t covers_take(struct covers *, struct cover_change *, size_t room);
-bool covers_are_settled(const struct covers *);
+size_t nft_intervals_take(struct nft_intervals *, struct interval_change *,
+    size_t room);
+bool nft_intervals_in_sync(const struct nft_intervals *);

@@ -54,7 +54,7 @@ os_memory_file(const char *name)
 
 /* It takes CAP_SETPCAP. With no new privileges it is only a second lock. */
 static void
-narrow_bounds(uint64_t kept)
+drop_bounding_set(uint64_t kept)
 {
 	for (unsigned int cap = 0; cap < 64; cap++)
 		if (!(kept >> cap & 1) &&
@@ -67,7 +67,7 @@ os_prepare_confinement(void)
 {
 	char name[64];
 
-	narrow_bounds(0);
+	drop_bounding_set(0);
 
 	tzset();
 	if (__sanitizer_symbolize_pc != NULL)
@@ -80,7 +80,7 @@ os_prepare_confinement(void)
 
 /* Of those that we have. All that we ask for are among the first 32. */
 static bool
-keep_only(uint32_t wanted)
+keep_capabilities(uint32_t wanted)
 {
 	struct __user_cap_header_struct header = {
 		.version = _LINUX_CAPABILITY_VERSION_3
@@ -99,7 +99,7 @@ keep_only(uint32_t wanted)
 bool
 os_renounce_privileges(void)
 {
-	return keep_only(0);
+	return keep_capabilities(0);
 }
 
 bool
@@ -113,6 +113,6 @@ os_limit_privileges(void)
 	    CAP_TO_MASK(CAP_SETGID) | CAP_TO_MASK(CAP_SYS_CHROOT) |
 	    CAP_TO_MASK(CAP_SETPCAP);
 
-	narrow_bounds(needed);
-	return keep_only(needed);
+	drop_bounding_set(needed);
+	return keep_capabilities(needed);
 }

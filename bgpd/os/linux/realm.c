@@ -11,11 +11,11 @@
 #define REALM_MAX ((1U << LABEL_BITS) - 1)
 
 static uint32_t
-number_in(const char *word)
+number_in(const char *text)
 {
-	int base = strncmp(word, "0x", 2) == 0 ? 16 : 10;
+	int base = strncmp(text, "0x", 2) == 0 ? 16 : 10;
 	char *end;
-	unsigned long number = strtoul(word, &end, base);
+	unsigned long number = strtoul(text, &end, base);
 
 	return *end == '\0' && number <= REALM_MAX ? number : 0;
 }

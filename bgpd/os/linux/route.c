@@ -21,13 +21,13 @@
 #define BATCH_ROUTES 256
 
 struct request {
-	const struct fib_id *place;
+	const struct fib_id *fib;
 	struct prefix prefix;
 	bool adds, by_object;
 };
 
 static const struct kernel_ops *ops;
-static VEC(const struct fib_id *) places;
+static VEC(const struct fib_id *) claimed;
 
 static struct {
 	_Alignas(struct nlmsghdr)
@@ -61,51 +61,51 @@ kernel_table(uint32_t table)
 }
 
 static bool
-has_place_in(uint32_t table)
+has_fib_in(uint32_t table)
 {
-	VEC_FOREACH(place, &places)
-		if (kernel_table((*place)->table) == table)
+	VEC_FOREACH(fib, &claimed)
+		if (kernel_table((*fib)->table) == table)
 			return true;
 	return false;
 }
 
 static const struct fib_id *
-find_place(uint32_t table, uint32_t metric)
+find_fib(uint32_t table, uint32_t metric)
 {
-	VEC_FOREACH(place, &places)
-		if (kernel_table((*place)->table) == table &&
-		    (*place)->metric == metric)
-			return *place;
+	VEC_FOREACH(fib, &claimed)
+		if (kernel_table((*fib)->table) == table &&
+		    (*fib)->metric == metric)
+			return *fib;
 	return NULL;
 }
 
 bool
-kernel_claim(const struct fib_id *place)
+kernel_claim(const struct fib_id *fib)
 {
 	static struct log_limit limit;
 
-	if (find_place(kernel_table(place->table), place->metric) != NULL) {
+	if (find_fib(kernel_table(fib->table), fib->metric) != NULL) {
 		if (log_allowed(&limit))
 			log_warn("two RIBs cannot fill kernel table %u",
-			    kernel_table(place->table));
+			    kernel_table(fib->table));
 		return false;
 	}
-	VEC_PUSH(&places, place);
+	VEC_PUSH(&claimed, fib);
 	kernel_refresh(LIST_ALL);
 	return true;
 }
 
 void
-kernel_release(const struct fib_id *place)
+kernel_release(const struct fib_id *fib)
 {
 	kernel_flush();
-	for (size_t i = 0; i < places.count; i++)
-		if (places.items[i] == place)
-			VEC_SWAP_OUT(&places, i);
+	for (size_t i = 0; i < claimed.count; i++)
+		if (claimed.items[i] == fib)
+			VEC_SWAP_OUT(&claimed, i);
 }
 
 bool
-kernel_is_taken(const struct fib_id *place UNUSED,
+kernel_is_taken(const struct fib_id *fib UNUSED,
     const struct prefix *prefix UNUSED)
 {
 	return false;
@@ -141,7 +141,7 @@ add_hop(struct kernel_route *route, struct kernel_hop *hops,
 				      ifindex),
 		ifindex, .onlink = (flags & RTNH_F_ONLINK) != 0 };
 
-	census_note_link(ifindex); /* a dead hop can come back to life */
+	route_deps_note_link(ifindex); /* a dead hop can come back to life */
 	if (!(flags & RTNH_F_DEAD) && route->hop_count < KERNEL_HOPS_MAX &&
 	    mpls_read(&hop, attrs[RTA_ENCAP_TYPE], attrs[RTA_ENCAP]))
 		hops[route->hop_count++] = hop;
@@ -189,7 +189,7 @@ read_hops(struct kernel_route *route, struct kernel_hop *hops,
 	else if (ifindex != 0)
 		add_hop(route, hops, attrs, ifindex, flags);
 	else /* net.ipv4.nexthop_compat_mode is off */
-		object_expand(route, hops);
+		nexthop_object_expand(route, hops);
 }
 
 /* False for local, broadcast and multicast routes. */
@@ -243,16 +243,16 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	route.metric = netlink_u32(attrs[RTA_PRIORITY]);
 	route.object = netlink_u32(attrs[RTA_NH_ID]);
 	route.table = table == RT_TABLE_MAIN ? 0 : table;
-	route.place = find_place(table, route.metric);
+	route.place = find_fib(table, route.metric);
 	route.protocol = rtm.rtm_protocol;
 	route.is_throw = rtm.rtm_type == RTN_THROW;
 	route.by_program = event != ROUTE_LISTED && netlink_is_by_program(msg);
 	ours = route.place != NULL &&
 	    isset(ops->protocols->in_use, rtm.rtm_protocol);
-	object_note_use(route.object, ours);
+	nexthop_object_note_use(route.object, ours);
 
 	/* A route for one TOS or source says nothing of a next hop. */
-	if ((table != RT_TABLE_MAIN && !has_place_in(table)) ||
+	if ((table != RT_TABLE_MAIN && !has_fib_in(table)) ||
 	    rtm.rtm_tos != 0 || rtm.rtm_src_len != 0 ||
 	    !read_type(&rtm, &route.type))
 		return;
@@ -264,7 +264,7 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 		read_hops(&route, hops, attrs, rtm.rtm_flags);
 	mark_onlink(&route, hops, rtm.rtm_scope);
 	route.origin = ours ? ROUTE_OURS : origin_of(&route, rtm.rtm_protocol);
-	census_note_route(&route, rtm.rtm_protocol,
+	route_deps_note_route(&route, rtm.rtm_protocol,
 	    netlink_addr(rtm.rtm_family, attrs[RTA_PREFSRC], 0));
 	ops->route(&route, event);
 }
@@ -300,7 +300,7 @@ on_refusal(const struct nlmsghdr *msg)
 		log_at(priority, "the kernel refuses to %s %s: %s",
 		    r->adds ? "add" : "delete", PREFIX_TEXT(&r->prefix), text);
 	if (r->adds)
-		ops->refused(r->place, &r->prefix);
+		ops->refused(r->fib, &r->prefix);
 }
 
 void
@@ -340,8 +340,8 @@ put_gateway(struct nlmsghdr *msg, unsigned int af, const struct addr *gateway)
 }
 
 static void
-request(uint16_t type, uint16_t flags, const struct fib_id *place,
-    const struct prefix *prefix, const struct kernel_nexthop *target)
+request(uint16_t type, uint16_t flags, const struct fib_id *fib,
+    const struct prefix *prefix, const struct kernel_nexthop *nexthop)
 {
 	static const uint8_t types[] = {
 		[ROUTE_FORWARD] = RTN_UNICAST,
@@ -357,37 +357,38 @@ request(uint16_t type, uint16_t flags, const struct fib_id *place,
 	*rtm = (struct rtmsg){
 		.rtm_family = prefix->af,
 		.rtm_dst_len = prefix->len,
-		.rtm_protocol = target->protocol,
+		.rtm_protocol = nexthop->protocol,
 		.rtm_scope = adds ? RT_SCOPE_UNIVERSE : RT_SCOPE_NOWHERE,
-		.rtm_type = types[target->type],
-		.rtm_flags = adds && target->hop.onlink ? RTNH_F_ONLINK : 0,
+		.rtm_type = types[nexthop->type],
+		.rtm_flags = adds && nexthop->hop.onlink ? RTNH_F_ONLINK : 0,
 	};
 	mnl_attr_put(msg, RTA_DST, af_size(prefix->af), prefix->bytes);
-	mnl_attr_put_u32(msg, RTA_TABLE, kernel_table(place->table));
-	mnl_attr_put_u32(msg, RTA_PRIORITY, place->metric);
-	if (target->object != 0)
-		mnl_attr_put_u32(msg, RTA_NH_ID, target->object);
-	if (target->hop.ifindex != 0)
-		mnl_attr_put_u32(msg, RTA_OIF, target->hop.ifindex);
-	if (target->label != 0)
-		mnl_attr_put_u32(msg, RTA_FLOW, target->label);
-	put_gateway(msg, prefix->af, &target->hop.gateway);
-	mpls_put(msg, RTA_ENCAP_TYPE, RTA_ENCAP, &target->hop);
-	if (adds && target->hop.ifindex != 0)
-		census_note_plain(target->hop.ifindex);
+	mnl_attr_put_u32(msg, RTA_TABLE, kernel_table(fib->table));
+	mnl_attr_put_u32(msg, RTA_PRIORITY, fib->metric);
+	if (nexthop->object != 0)
+		mnl_attr_put_u32(msg, RTA_NH_ID, nexthop->object);
+	if (nexthop->hop.ifindex != 0)
+		mnl_attr_put_u32(msg, RTA_OIF, nexthop->hop.ifindex);
+	if (nexthop->label != 0)
+		mnl_attr_put_u32(msg, RTA_FLOW, nexthop->label);
+	put_gateway(msg, prefix->af, &nexthop->hop.gateway);
+	mpls_put(msg, RTA_ENCAP_TYPE, RTA_ENCAP, &nexthop->hop);
+	if (adds && nexthop->hop.ifindex != 0)
+		route_deps_note_plain_route(nexthop->hop.ifindex);
 
 	msg->nlmsg_seq = batch.count;
 	batch.len += msg->nlmsg_len;
-	batch.requests[batch.count] = (struct request){ place, *prefix, adds,
-		target->object != 0 };
+	batch.requests[batch.count] = (struct request){ fib, *prefix, adds,
+		nexthop->object != 0 };
 	if (++batch.count == BATCH_ROUTES)
 		kernel_flush();
 }
 
 static bool
-is_plain_ipv6(const struct prefix *prefix, const struct kernel_nexthop *target)
+is_plain_ipv6(const struct prefix *prefix, const struct kernel_nexthop *nexthop)
 {
-	return prefix->af == AF_INET6 && target != NULL && target->object == 0;
+	return prefix->af == AF_INET6 && nexthop != NULL &&
+	    nexthop->object == 0;
 }
 
 /* In a request to delete, only a route with a hop is told by its label. */
@@ -399,7 +400,7 @@ look_alike(const struct kernel_nexthop *a, const struct kernel_nexthop *b)
 }
 
 void
-kernel_write(const struct fib_id *place, const struct prefix *prefix,
+kernel_write(const struct fib_id *fib, const struct prefix *prefix,
     const struct kernel_nexthop *from, const struct kernel_nexthop *to)
 {
 	bool exclusive = is_plain_ipv6(prefix, to);
@@ -407,11 +408,11 @@ kernel_write(const struct fib_id *place, const struct prefix *prefix,
 	    look_alike(from, to);
 
 	if (from != NULL && delete_first)
-		request(RTM_DELROUTE, 0, place, prefix, from);
+		request(RTM_DELROUTE, 0, fib, prefix, from);
 	if (to != NULL)
 		request(RTM_NEWROUTE,
-		    NLM_F_CREATE | (exclusive ? NLM_F_EXCL : NLM_F_APPEND),
-		    place, prefix, to);
+		    NLM_F_CREATE | (exclusive ? NLM_F_EXCL : NLM_F_APPEND), fib,
+		    prefix, to);
 	if (from != NULL && !delete_first)
-		request(RTM_DELROUTE, 0, place, prefix, from);
+		request(RTM_DELROUTE, 0, fib, prefix, from);
 }

@@ -17,13 +17,13 @@
 static struct {
 	uint8_t used[KEYS / NBBY];
 	uint8_t protocols[PROTOCOLS / NBBY];
-	bool tangled; /* listing by protocol would not do */
+	bool needs_full_listing; /* listing by protocol would not do */
 
 	/* Of the previous route. */
 	struct prefix prefix;
 	uint32_t metric;
 	uint8_t protocol;
-} census;
+} deps;
 
 static uint8_t changed[KEYS / NBBY];
 
@@ -40,88 +40,88 @@ address_key(const struct addr *addr)
 }
 
 void
-census_begin(void)
+route_deps_begin(void)
 {
-	memset(&census, 0, sizeof(census));
+	memset(&deps, 0, sizeof(deps));
 }
 
 void
-census_note_link(uint32_t ifindex)
+route_deps_note_link(uint32_t ifindex)
 {
-	setbit(census.used, link_key(ifindex));
+	setbit(deps.used, link_key(ifindex));
 }
 
 void
-census_note_plain(uint32_t ifindex)
+route_deps_note_plain_route(uint32_t ifindex)
 {
-	census_note_link(ifindex);
-	census.tangled = true;
+	route_deps_note_link(ifindex);
+	deps.needs_full_listing = true;
 }
 
 /* Only one listing of both tells which of two such routes comes first. */
 static bool
-rivals_previous(const struct kernel_route *route, uint8_t protocol)
+ties_with_previous(const struct kernel_route *route, uint8_t protocol)
 {
-	return protocol != census.protocol && route->metric == census.metric &&
-	    prefix_compare(&route->prefix, &census.prefix) == 0;
+	return protocol != deps.protocol && route->metric == deps.metric &&
+	    prefix_compare(&route->prefix, &deps.prefix) == 0;
 }
 
 void
-census_note_route(const struct kernel_route *route, uint8_t protocol,
+route_deps_note_route(const struct kernel_route *route, uint8_t protocol,
     struct addr source)
 {
 	if (route->origin == ROUTE_OURS) {
-		census.tangled |= route->type == ROUTE_FORWARD &&
+		deps.needs_full_listing |= route->type == ROUTE_FORWARD &&
 		    route->object == 0;
 		return;
 	}
 	for (uint32_t i = 0; i < route->hop_count; i++)
-		census_note_link(route->hops[i].ifindex);
+		route_deps_note_link(route->hops[i].ifindex);
 	if (source.af != AF_UNSPEC)
-		setbit(census.used, address_key(&source));
-	setbit(census.protocols, protocol);
+		setbit(deps.used, address_key(&source));
+	setbit(deps.protocols, protocol);
 
 	/* It may be in our way, or there is no asking for it without ours. */
 	if (route->place != NULL || protocol == RTPROT_BGP ||
 	    route->origin == ROUTE_OTHER_BGP || protocol == RTPROT_UNSPEC ||
-	    rivals_previous(route, protocol))
-		census.tangled = true;
-	census.prefix = route->prefix;
-	census.metric = route->metric;
-	census.protocol = protocol;
+	    ties_with_previous(route, protocol))
+		deps.needs_full_listing = true;
+	deps.prefix = route->prefix;
+	deps.metric = route->metric;
+	deps.protocol = protocol;
 }
 
 void
-census_link_changed(uint32_t ifindex)
+route_deps_link_changed(uint32_t ifindex)
 {
 	setbit(changed, link_key(ifindex));
 }
 
 void
-census_address_changed(const struct kernel_address *address)
+route_deps_address_changed(const struct kernel_address *address)
 {
-	census_link_changed(address->ifindex);
+	route_deps_link_changed(address->ifindex);
 	setbit(changed, address_key(&address->addr));
 }
 
 enum listing_scope
-census_scope(enum listing_scope wanted)
+route_deps_listing_scope(enum listing_scope wanted)
 {
 	for (size_t i = 0; i < sizeof(changed); i++)
-		if (changed[i] & census.used[i])
+		if (changed[i] & deps.used[i])
 			wanted = MAX(wanted, LIST_OTHERS);
 	memset(changed, 0, sizeof(changed));
 	if (wanted == LIST_OTHERS &&
-	    (census.tangled || census_protocol_after(0) == 0))
+	    (deps.needs_full_listing || route_deps_protocol_after(0) == 0))
 		return LIST_ALL;
 	return wanted;
 }
 
 uint8_t
-census_protocol_after(uint8_t protocol)
+route_deps_protocol_after(uint8_t protocol)
 {
 	for (unsigned int next = protocol + 1; next < PROTOCOLS; next++)
-		if (isset(census.protocols, next))
+		if (isset(deps.protocols, next))
 			return next;
 	return 0;
 }

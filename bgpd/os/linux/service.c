@@ -33,7 +33,7 @@ set_manager(const char *name)
 bool
 service_open(void)
 {
-	static const struct timeval patience = { .tv_sec = 1 };
+	static const struct timeval send_timeout = { .tv_sec = 1 };
 	const char *name = getenv(VARIABLE);
 
 	if (name == NULL || name[0] == '\0')
@@ -43,8 +43,8 @@ service_open(void)
 		    name);
 	unsetenv(VARIABLE);
 	if ((fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0)) == -1 ||
-	    setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience,
-		sizeof(patience)) == -1)
+	    setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &send_timeout,
+		sizeof(send_timeout)) == -1)
 		fatal("a socket for the service manager");
 	return true;
 }

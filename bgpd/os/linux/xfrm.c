@@ -49,12 +49,12 @@ static const struct xfrm_lifetime_cfg for_ever = {
 
 static const struct ipsec_ops *ops;
 static uint16_t mark;
-static struct netlink commands, news;
+static struct netlink commands, monitor;
 
 /* What a listing has found to remove, which must wait for its end. */
 static VEC(struct xfrm_userpolicy_id) unwanted_flows;
 static VEC(struct xfrm_usersa_id) unwanted_sas;
-static bool heard_of_loss, saw_keys;
+static bool saw_deletion, saw_keys;
 
 bool
 os_ipsec_holds_tcp_keys(void)
@@ -87,38 +87,38 @@ open_commands(void)
 static void
 on_message(const struct nlmsghdr *msg)
 {
-	heard_of_loss |= msg->nlmsg_type == XFRM_MSG_DELPOLICY ||
+	saw_deletion |= msg->nlmsg_type == XFRM_MSG_DELPOLICY ||
 	    msg->nlmsg_type == XFRM_MSG_FLUSHPOLICY ||
 	    msg->nlmsg_type == XFRM_MSG_DELSA ||
 	    msg->nlmsg_type == XFRM_MSG_FLUSHSA;
 }
 
 static void
-on_news(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+on_readable(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	int error;
 
-	heard_of_loss = false;
-	error = netlink_read(&news, on_message);
+	saw_deletion = false;
+	error = netlink_read(&monitor, on_message);
 	if (error == ENOBUFS)
-		netlink_discard(&news);
-	explicit_bzero(news.input, sizeof(news.input));
-	if (heard_of_loss || error == ENOBUFS)
-		ops->doubt();
+		netlink_discard(&monitor);
+	explicit_bzero(monitor.input, sizeof(monitor.input));
+	if (saw_deletion || error == ENOBUFS)
+		ops->on_deletion();
 }
 
 static void
 on_gap(void)
 {
-	ops->doubt();
+	ops->on_deletion();
 }
 
 static void
 start_listening(void)
 {
 	static const int groups[] = { XFRMNLGRP_POLICY, XFRMNLGRP_SA };
-	static struct netlink_watch watch = { &news, &commands, NETLINK_XFRM,
-		BUFFER_SIZE, groups, nitems(groups), on_news,
+	static struct netlink_watch watch = { &monitor, &commands, NETLINK_XFRM,
+		BUFFER_SIZE, groups, nitems(groups), on_readable,
 		.on_gap = on_gap };
 
 	netlink_watch(&watch);
@@ -138,7 +138,7 @@ command(uint16_t type, const void *header, size_t size)
 {
 	union request space;
 
-	return netlink_await(&commands, begin(&space, type, header, size),
+	return netlink_transact(&commands, begin(&space, type, header, size),
 	    NULL);
 }
 
@@ -197,7 +197,7 @@ os_ipsec_add_flow(const struct ipsec_flow *flow)
 	policy.sel.dport_mask = s->to_port != 0 ? UINT16_MAX : 0;
 	msg = begin(&space, XFRM_MSG_UPDPOLICY, &policy, sizeof(policy));
 	mnl_attr_put(msg, XFRMA_TMPL, sizeof(needed), &needed);
-	if ((error = netlink_await(&commands, msg, NULL)) == 0)
+	if ((error = netlink_transact(&commands, msg, NULL)) == 0)
 		start_listening();
 	return error;
 }
@@ -247,7 +247,7 @@ create_sa(const struct ipsec_sa *sa)
 	if (sa->name.protocol == IPSEC_ESP)
 		put_algorithm(msg, XFRMA_ALG_CRYPT, &cipher, sizeof(cipher),
 		    &keys->cipher_key);
-	error = netlink_await(&commands, msg, NULL);
+	error = netlink_transact(&commands, msg, NULL);
 	explicit_bzero(&space, sizeof(space));
 	explicit_bzero(commands.input, sizeof(space)); /* if it was quoted */
 	return error;
@@ -335,7 +335,7 @@ list(uint16_t type, netlink_reader *reader)
 {
 	union request space;
 
-	netlink_await(&commands, netlink_begin(&space, type, NLM_F_DUMP, 0),
+	netlink_transact(&commands, netlink_begin(&space, type, NLM_F_DUMP, 0),
 	    reader);
 }
 

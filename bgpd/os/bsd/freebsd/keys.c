@@ -30,11 +30,11 @@ SAME(PFKEY_KAME_TRANSPORT, IPSEC_MODE_TRANSPORT);
 SAME(PFKEY_KAME_PROTECT, IPSEC_POLICY_IPSEC);
 SAME(PFKEY_KAME_REQUIRE, IPSEC_LEVEL_REQUIRE);
 
-SAME_PLACE(pfkey_address, protocol, sadb_address, proto);
-SAME_PLACE(pfkey_address, prefix_len, sadb_address, prefixlen);
+SAME_OFFSET(pfkey_address, protocol, sadb_address, proto);
+SAME_OFFSET(pfkey_address, prefix_len, sadb_address, prefixlen);
 SAME_SIZE(pfkey_kame_mode, sadb_x_sa2);
-SAME_PLACE(pfkey_kame_mode, mode, sadb_x_sa2, mode);
-SAME_PLACE(pfkey_kame_policy, direction, sadb_x_policy, dir);
+SAME_OFFSET(pfkey_kame_mode, mode, sadb_x_sa2, mode);
+SAME_OFFSET(pfkey_kame_policy, direction, sadb_x_policy, dir);
 SAME(sizeof(struct pfkey_extension) +
 	offsetof(struct pfkey_kame_policy, request),
     sizeof(struct sadb_x_policy));

@@ -29,5 +29,5 @@ SAME(PFKEY_OPENBSD_REQUIRE, SADB_X_FLOW_TYPE_REQUIRE);
 SAME(PFKEY_OPENBSD_STATIC, SADB_X_POLICYFLAGS_POLICY);
 
 SAME_SIZE(pfkey_openbsd_protocol, sadb_protocol);
-SAME_PLACE(pfkey_openbsd_protocol, direction, sadb_protocol, direction);
-SAME_PLACE(pfkey_openbsd_protocol, flags, sadb_protocol, flags);
+SAME_OFFSET(pfkey_openbsd_protocol, direction, sadb_protocol, direction);
+SAME_OFFSET(pfkey_openbsd_protocol, flags, sadb_protocol, flags);

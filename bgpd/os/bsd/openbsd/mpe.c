@@ -16,17 +16,17 @@
 #include "common/vec.h"
 #include "bgpd/os/bsd/mpe.h"
 
-struct entrance {
+struct vrf_label {
 	struct kernel_lsp lsp;
 	uint32_t rtable;
 	bool labeled_by_us;
 };
 
-static VEC(struct entrance) entrances;
+static VEC(struct vrf_label) vrf_labels;
 
 /* 0 or an errno. */
 static int
-ask(uint32_t ifindex, unsigned long command, struct ifreq *request)
+interface_ioctl(uint32_t ifindex, unsigned long command, struct ifreq *request)
 {
 	int fd, error;
 
@@ -44,7 +44,9 @@ mpe_label(uint32_t ifindex)
 	struct shim_hdr shim = { 0 };
 	struct ifreq request = { .ifr_data = (caddr_t)&shim };
 
-	return ask(ifindex, SIOCGETLABEL, &request) == 0 ? shim.shim_label : 0;
+	return interface_ioctl(ifindex, SIOCGETLABEL, &request) == 0 ?
+	    shim.shim_label :
+	    0;
 }
 
 static int
@@ -53,14 +55,15 @@ set_label(uint32_t ifindex, uint32_t label)
 	struct shim_hdr shim = { label };
 	struct ifreq request = { .ifr_data = (caddr_t)&shim };
 
-	return ask(ifindex, label != 0 ? SIOCSETLABEL : SIOCDELLABEL, &request);
+	return interface_ioctl(ifindex,
+	    label != 0 ? SIOCSETLABEL : SIOCDELLABEL, &request);
 }
 
 static int
-find_rtable(struct entrance *e)
+find_rtable(struct vrf_label *e)
 {
 	struct ifreq request = { 0 };
-	int error = ask(e->lsp.ifindex, SIOCGIFRDOMAIN, &request);
+	int error = interface_ioctl(e->lsp.ifindex, SIOCGIFRDOMAIN, &request);
 
 	e->rtable = request.ifr_rdomainid;
 	return error;
@@ -69,7 +72,7 @@ find_rtable(struct entrance *e)
 uint32_t
 mpe_for(uint32_t rtable)
 {
-	VEC_FOREACH(e, &entrances)
+	VEC_FOREACH(e, &vrf_labels)
 		if (e->rtable == rtable)
 			return e->lsp.ifindex;
 	return 0;
@@ -78,13 +81,13 @@ mpe_for(uint32_t rtable)
 void
 kernel_mpls_list(void (*visit)(const struct kernel_lsp *))
 {
-	for (size_t i = entrances.count; i-- > 0;) {
-		const struct kernel_lsp *lsp = &entrances.items[i].lsp;
+	for (size_t i = vrf_labels.count; i-- > 0;) {
+		const struct kernel_lsp *lsp = &vrf_labels.items[i].lsp;
 
 		if (mpe_label(lsp->ifindex) == lsp->label)
 			visit(lsp);
 		else
-			VEC_SWAP_OUT(&entrances, i);
+			VEC_SWAP_OUT(&vrf_labels, i);
 	}
 }
 
@@ -92,7 +95,7 @@ int
 kernel_mpls_accept(uint32_t label, uint32_t ifindex)
 {
 	uint32_t present = mpe_label(ifindex);
-	struct entrance e = { { label, ifindex, true },
+	struct vrf_label e = { { label, ifindex, true },
 		.labeled_by_us = present == 0 };
 	int error;
 
@@ -101,7 +104,7 @@ kernel_mpls_accept(uint32_t label, uint32_t ifindex)
 	if ((error = find_rtable(&e)) != 0 ||
 	    (present == 0 && (error = set_label(ifindex, label)) != 0))
 		return error;
-	VEC_PUSH(&entrances, e);
+	VEC_PUSH(&vrf_labels, e);
 	kernel_refresh(LIST_ALL); /* for the routes that had no way out */
 	return 0;
 }
@@ -109,13 +112,13 @@ kernel_mpls_accept(uint32_t label, uint32_t ifindex)
 void
 kernel_mpls_drop(uint32_t label)
 {
-	for (size_t i = entrances.count; i-- > 0;) {
-		const struct entrance *e = &entrances.items[i];
+	for (size_t i = vrf_labels.count; i-- > 0;) {
+		const struct vrf_label *e = &vrf_labels.items[i];
 
 		if (e->lsp.label != label)
 			continue;
 		if (e->labeled_by_us)
 			set_label(e->lsp.ifindex, 0);
-		VEC_SWAP_OUT(&entrances, i);
+		VEC_SWAP_OUT(&vrf_labels, i);
 	}
 }

@@ -11,7 +11,7 @@ struct end {
 static const struct {
 	uint8_t inet6;
 	uint8_t sa_types[IPSEC_TCP_MD5 + 1];
-	uint8_t losses[5]; /* types of message, up to the first zero */
+	uint8_t deletions[5]; /* types of message, up to the first zero */
 } dialects[] = {
 	[PFKEY_OPENBSD] = { PFKEY_OPENBSD_INET6,
 	    { [IPSEC_ESP] = PFKEY_OPENBSD_ESP,
@@ -44,7 +44,7 @@ static const uint8_t directions[] = {
 };
 
 static const char *
-kame_objection(const struct neighbor_conf *n, const struct keys *keys)
+kame_unsupported(const struct neighbor_conf *n, const struct keys *keys)
 {
 	const struct association *in = &keys->associations[INBOUND];
 	const struct association *out = &keys->associations[OUTBOUND];
@@ -63,7 +63,7 @@ kame_objection(const struct neighbor_conf *n, const struct keys *keys)
 }
 
 const char *
-pfkey_objection(enum pfkey_dialect d, const struct neighbor_conf *n,
+pfkey_unsupported(enum pfkey_dialect d, const struct neighbor_conf *n,
     const struct keys *keys)
 {
 	struct addr remote = prefix_addr(&n->key.prefix);
@@ -74,7 +74,7 @@ pfkey_objection(enum pfkey_dialect d, const struct neighbor_conf *n,
 		return "on BSD, a template cannot have tcp md5sig";
 	if (addr_is_link_local(&remote))
 		return "on BSD, a link-local address cannot have tcp md5sig or ipsec";
-	return d == PFKEY_KAME ? kame_objection(n, keys) : NULL;
+	return d == PFKEY_KAME ? kame_unsupported(n, keys) : NULL;
 }
 
 static void
@@ -278,7 +278,7 @@ pfkey_put_delete_flow(struct buf *b, enum pfkey_dialect d,
 }
 
 void
-pfkey_seal(struct buf *b, uint32_t sequence, uint32_t pid)
+pfkey_finish(struct buf *b, uint32_t sequence, uint32_t pid)
 {
 	struct pfkey_header h;
 
@@ -307,9 +307,9 @@ pfkey_get(struct span message, struct pfkey_header *h)
 }
 
 bool
-pfkey_tells_of_loss(enum pfkey_dialect d, const struct pfkey_header *h)
+pfkey_reports_deletion(enum pfkey_dialect d, const struct pfkey_header *h)
 {
 	return h->error == 0 && h->type != 0 &&
-	    memchr(dialects[d].losses, h->type, sizeof(dialects[d].losses)) !=
-	    NULL;
+	    memchr(dialects[d].deletions, h->type,
+		sizeof(dialects[d].deletions)) != NULL;
 }

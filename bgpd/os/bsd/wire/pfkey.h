@@ -144,10 +144,11 @@ struct pfkey_kame_policy {
 };
 
 /* What of this protection the system lacks, as an error message; or NULL. */
-const char *pfkey_objection(enum pfkey_dialect, const struct neighbor_conf *,
+const char *pfkey_unsupported(enum pfkey_dialect, const struct neighbor_conf *,
     const struct keys *);
 
-/* Each writes one request into an empty buffer, for pfkey_seal() to finish. */
+/* Each writes one request into an empty buffer, for pfkey_finish() to finish.
+ */
 void pfkey_put_add_sa(struct buf *, enum pfkey_dialect,
     const struct ipsec_sa *);
 void pfkey_put_delete_sa(struct buf *, enum pfkey_dialect,
@@ -156,10 +157,10 @@ void pfkey_put_add_flow(struct buf *, enum pfkey_dialect,
     const struct ipsec_flow *);
 void pfkey_put_delete_flow(struct buf *, enum pfkey_dialect,
     const struct ipsec_selector *);
-void pfkey_seal(struct buf *, uint32_t sequence, uint32_t pid);
+void pfkey_finish(struct buf *, uint32_t sequence, uint32_t pid);
 
 /* False unless this is one whole message, with extensions that fill it. */
 bool pfkey_get(struct span, struct pfkey_header *);
 
 /* Does it report that flows or associations were removed? */
-bool pfkey_tells_of_loss(enum pfkey_dialect, const struct pfkey_header *);
+bool pfkey_reports_deletion(enum pfkey_dialect, const struct pfkey_header *);

@@ -46,13 +46,13 @@ struct rtsock_route {
 };
 
 struct rtsock_link {
-	struct kernel_link is; /* FreeBSD names it only in a listing */
+	struct kernel_link info; /* FreeBSD names it only in a listing */
 	uint32_t domain;
 	bool is_point_to_point;
 };
 
 struct rtsock_address {
-	struct kernel_address is;
+	struct kernel_address info;
 	struct prefix far_end; /* its subnet, if the link is point-to-point */
 	bool present;
 };

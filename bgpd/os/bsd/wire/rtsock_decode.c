@@ -6,14 +6,14 @@ struct parts {
 	uint8_t type;
 	struct span header, sockaddrs[32];
 	uint32_t index, table, flags;
-	const char *wrong;
+	const char *problem;
 };
 
 static void
-fail(struct parts *p, const char *wrong)
+fail(struct parts *p, const char *problem)
 {
-	if (p->wrong == NULL)
-		p->wrong = wrong;
+	if (p->problem == NULL)
+		p->problem = problem;
 }
 
 static struct cursor
@@ -74,7 +74,8 @@ take_sockaddrs(struct parts *p, const struct rtsock_header *h, struct cursor *c)
 {
 	uint32_t present = field(p, h->addrs_at, 4);
 
-	for (size_t i = 0; i < nitems(p->sockaddrs) && p->wrong == NULL; i++) {
+	for (size_t i = 0; i < nitems(p->sockaddrs) && p->problem == NULL;
+	     i++) {
 		size_t len = number_at(cursor_rest(c), 0, 1), padding;
 
 		if (!(present >> i & 1))
@@ -261,11 +262,11 @@ read_link(struct parts *p, struct cursor *c, struct rtsock_link *link)
 	take_header(p, &p->layout->link, c);
 	take_sockaddrs(p, &p->layout->link, c);
 	state = field(p, p->layout->link_state_at, 1);
-	link->is.index = p->index;
-	link->is.up = p->flags & BSD_IFF_UP;
-	link->is.carrier = state == BSD_LINK_STATE_UNKNOWN ||
+	link->info.index = p->index;
+	link->info.up = p->flags & BSD_IFF_UP;
+	link->info.carrier = state == BSD_LINK_STATE_UNKNOWN ||
 	    state >= p->layout->link_state_up;
-	link->is.loopback = p->flags & BSD_IFF_LOOPBACK;
+	link->info.loopback = p->flags & BSD_IFF_LOOPBACK;
 	link->is_point_to_point = p->flags & BSD_IFF_POINTOPOINT;
 	link->domain = p->table;
 
@@ -274,7 +275,7 @@ read_link(struct parts *p, struct cursor *c, struct rtsock_link *link)
 		return RTSOCK_LINK;
 	data = cursor_at(sockaddr, BSD_SDL_DATA_AT);
 	read_text(get_cursor(&data, number_at(sockaddr, BSD_SDL_NLEN_AT, 1)),
-	    link->is.name, sizeof(link->is.name));
+	    link->info.name, sizeof(link->info.name));
 	if (data.overrun)
 		fail(p, "a link's name runs past its address");
 	return RTSOCK_LINK;
@@ -295,7 +296,7 @@ read_address(struct parts *p, struct cursor *c, struct rtsock_address *address)
 	if (other.af != own.af || addr_is_zero(&other))
 		other = own;
 	len = read_netmask(p, own.af);
-	address->is = (struct kernel_address){ p->index, own,
+	address->info = (struct kernel_address){ p->index, own,
 		prefix_make(&own, len) };
 	if (own.af == AF_INET && !addr_equal(&other, &own))
 		address->far_end = prefix_of_host(&other);
@@ -347,7 +348,7 @@ rtsock_decode(const struct rtsock_layout *layout, struct cursor *all,
 		return "its version is unknown";
 	p.type = number_at(cursor_rest(&c), BSD_TYPE_AT, 1);
 	kind = read_body(&p, &c, msg);
-	if (p.wrong == NULL)
+	if (p.problem == NULL)
 		msg->kind = kind;
-	return p.wrong;
+	return p.problem;
 }

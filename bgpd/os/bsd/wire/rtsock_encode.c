@@ -120,7 +120,7 @@ rtsock_gateway(const struct rtsock_route *route)
 }
 
 static const char *
-objection(const struct rtsock_layout *l, const struct rtsock_route *route)
+unsupported(const struct rtsock_layout *l, const struct rtsock_route *route)
 {
 	unsigned int af = rtsock_gateway(route).af;
 
@@ -141,15 +141,15 @@ const char *
 rtsock_encode(const struct rtsock_layout *l, struct buf *out,
     const struct rtsock_route *route)
 {
-	const char *wrong = objection(l, route);
+	const char *problem = unsupported(l, route);
 	bool adds = route->event == ROUTE_ADDED;
 	uint32_t flags = flags_of(l, route);
 	struct request r = { l, out, 0 };
 	size_t start = out->len;
 	uint8_t *header;
 
-	if (wrong != NULL)
-		return wrong;
+	if (problem != NULL)
+		return problem;
 	put_zeros(out, l->route.size);
 	put_addr(&r, BSD_RTAX_DST,
 	    route->destination.af != AF_UNSPEC ? route->destination :
