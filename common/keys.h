@@ -22,6 +22,11 @@ enum ipsec_protocol { IPSEC_NONE, IPSEC_ESP, IPSEC_AH };
 enum ipsec_mac { MAC_MD5, MAC_SHA1, MAC_SHA256 };
 enum ipsec_cipher { CIPHER_NONE, CIPHER_3DES, CIPHER_AES };
 
+struct ipsec_conf {
+	uint32_t protocol; /* enum ipsec_protocol */
+	uint32_t ike;	   /* another daemon makes the associations */
+};
+
 /* A security association (RFC 4301 section 4.1), keyed by hand. */
 struct association {
 	uint32_t spi; /* 0 if there is none */

@@ -1,7 +1,8 @@
 /* The kernel's IPsec, in transport mode. */
 #pragma once
 
-#include "bgpd/config/model/config.h"
+#include "common/addr.h"
+#include "common/keys.h"
 
 /* TCP segments that pass only with this protection. Zero stands for any. */
 struct ipsec_flow {
@@ -25,6 +26,12 @@ struct ipsec_sa {
 	struct association keys;
 };
 
+struct ipsec_neighbor {
+	struct prefix remote;
+	struct addr local_address;
+	struct ipsec_conf ipsec;
+};
+
 struct ipsec_ops {
 	bool (*wants_flow)(const struct ipsec_selector *);
 	bool (*wants_sa)(const struct ipsec_sa_name *);
@@ -37,7 +44,7 @@ struct ipsec_ops {
 bool os_ipsec_holds_tcp_keys(void);
 
 /* Why this system cannot protect the neighbor with these keys; or NULL. */
-const char *os_ipsec_objection(const struct neighbor_conf *,
+const char *os_ipsec_objection(const struct ipsec_neighbor *,
     const struct keys *);
 
 /* What we add is marked or noted under `instance`, for a later run to find. */

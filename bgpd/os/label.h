@@ -2,9 +2,7 @@
 #pragma once
 
 #include "common/base.h"
-
-#define LABEL_BITS 8
-#define LABEL_SIZE 32 /* of its name, or that of a pf table */
+#include "common/label.h"
 
 /* Finds the number, if the system has one; or says what is wrong. May block. */
 const char *os_label_find(const char *name, uint32_t *number);

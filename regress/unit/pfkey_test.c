@@ -346,15 +346,14 @@ what_a_system_lacks_is_named(UNUSED void **state)
 	};
 
 	for (size_t i = 0; i < nitems(cases); i++) {
-		struct neighbor_conf n = { 0 };
+		struct ipsec_neighbor n = { 0 };
 		struct keys keys = { key_of(1, cases[i].md5),
 			.associations = { { 1, .mac = MAC_SHA1 },
 			    cases[i].out } };
 
-		assert_true(prefix_parse(cases[i].neighbor, &n.key.prefix));
+		assert_true(prefix_parse(cases[i].neighbor, &n.remote));
 		if (cases[i].local != NULL)
-			n.local_address[n.key.prefix.af == AF_INET6] =
-			    address(cases[i].local);
+			n.local_address = address(cases[i].local);
 		n.ipsec.protocol = cases[i].out.spi ? IPSEC_ESP : IPSEC_NONE;
 		assert_unsupported(pfkey_unsupported(PFKEY_OPENBSD, &n, &keys),
 		    cases[i].openbsd);

@@ -17,16 +17,16 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/ipc/parent_rde.h"
-#include "bgpd/os/bsd/mpe.h"
 #include "bgpd/os/bsd/fib_owner.h"
+#include "bgpd/os/bsd/mpe.h"
 #include "bgpd/os/bsd/rtable.h"
-#include "bgpd/parent/proc/children.h"
 #include "bgpd/parent/kernel/fib.h"
-#include "bgpd/parent/reload/config_check_os.h"
+#include "bgpd/parent/kernel/kernel_events.h"
 #include "bgpd/parent/kernel/kroute.h"
 #include "bgpd/parent/kernel/nexthop.h"
 #include "bgpd/parent/kernel/ownership.h"
-#include "bgpd/parent/kernel/kernel_events.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/reload/config_check_os.h"
 
 #define PRIORITY DEFAULT_FIB_PRIORITY
 #define MPE	 9

@@ -10,11 +10,11 @@
 #include <errno.h>
 #include <string.h>
 
+#include "common/bitmap.h"
 #include "common/hash.h"
 #include "common/hash_index.h"
 #include "common/log.h"
 #include "common/loop.h"
-#include "common/bitmap.h"
 #include "common/slab.h"
 #include "bgpd/os/bsd/pf.h"
 #include "bgpd/os/firewall.h"
@@ -183,13 +183,10 @@ firewall_open(const char *name)
 static uint32_t
 find(const struct firewall_table *t, const struct prefix *prefix, uint32_t hash)
 {
-	struct hash_probe probe = hash_index_probe(&t->index, hash);
-	uint32_t id;
-
-	while ((id = hash_index_next(&probe)) != 0)
+	HASH_INDEX_FOREACH(id, &t->index, hash)
 		if (prefix_compare(&record_at(t, id)->prefix, prefix) == 0)
-			break;
-	return id;
+			return id;
+	return 0;
 }
 
 void

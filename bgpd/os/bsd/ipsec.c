@@ -1,13 +1,13 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "bgpd/os/bsd/sa_statefile.h"
 #include "bgpd/os/bsd/keysock.h"
+#include "bgpd/os/bsd/sa_statefile.h"
 
 static const struct ipsec_ops *ops;
 
 const char *
-os_ipsec_objection(const struct neighbor_conf *n, const struct keys *keys)
+os_ipsec_objection(const struct ipsec_neighbor *n, const struct keys *keys)
 {
 	return pfkey_unsupported(keysock_dialect, n, keys);
 }

@@ -18,10 +18,10 @@
 #include "common/loop.h"
 #include "common/vec.h"
 #include "bgpd/os/bsd/backlog.h"
-#include "bgpd/os/bsd/multipath.h"
-#include "bgpd/os/bsd/mpe.h"
-#include "bgpd/os/bsd/onlink.h"
 #include "bgpd/os/bsd/fib_owner.h"
+#include "bgpd/os/bsd/mpe.h"
+#include "bgpd/os/bsd/multipath.h"
+#include "bgpd/os/bsd/onlink.h"
 #include "bgpd/os/bsd/route.h"
 #include "bgpd/os/bsd/rtable.h"
 

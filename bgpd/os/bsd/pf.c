@@ -10,9 +10,9 @@
 #include <fcntl.h>
 #include <string.h>
 
+#include "common/label.h"
 #include "common/log.h"
 #include "bgpd/os/bsd/pf.h"
-#include "bgpd/os/label.h"
 
 #define DEVICE "/dev/pf"
 

@@ -9,10 +9,10 @@
 
 #include "common/log.h"
 #include "bgpd/os/bsd/backlog.h"
-#include "bgpd/os/bsd/multipath.h"
-#include "bgpd/os/bsd/mpe.h"
-#include "bgpd/os/bsd/onlink.h"
 #include "bgpd/os/bsd/fib_owner.h"
+#include "bgpd/os/bsd/mpe.h"
+#include "bgpd/os/bsd/multipath.h"
+#include "bgpd/os/bsd/onlink.h"
 #include "bgpd/os/bsd/route.h"
 #include "bgpd/os/bsd/rtable.h"
 #include "bgpd/os/bsd/rtlabel.h"

@@ -7,6 +7,7 @@
 
 #include "common/log.h"
 #include "common/loop.h"
+#include "common/vec.h"
 #include "bgpd/os/bsd/sa_statefile.h"
 
 static bool save_soon(void *);

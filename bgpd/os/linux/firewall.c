@@ -15,8 +15,8 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/os/firewall.h"
-#include "bgpd/os/linux/nft_intervals.h"
 #include "bgpd/os/linux/nft.h"
+#include "bgpd/os/linux/nft_intervals.h"
 
 #define SETS	       2
 #define RESTART_GAP_MS 5000

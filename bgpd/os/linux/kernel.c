@@ -14,11 +14,11 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
-#include "bgpd/os/linux/route_deps.h"
 #include "bgpd/os/linux/link.h"
 #include "bgpd/os/linux/mpls.h"
 #include "bgpd/os/linux/nexthop_object.h"
 #include "bgpd/os/linux/route.h"
+#include "bgpd/os/linux/route_deps.h"
 
 #define SMALL_BUFFER	  (1024 * 1024)
 #define LARGE_BUFFER	  (8 * 1024 * 1024)

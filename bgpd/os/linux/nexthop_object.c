@@ -14,8 +14,8 @@
 
 #include "common/log.h"
 #include "common/vec.h"
-#include "bgpd/os/linux/nexthop_object.h"
 #include "bgpd/os/linux/mpls.h"
+#include "bgpd/os/linux/nexthop_object.h"
 
 #define RANGE_FIRST    0x40000000U
 #define RANGE_COUNT    0x4000U

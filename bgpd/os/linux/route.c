@@ -12,10 +12,10 @@
 
 #include "common/log.h"
 #include "common/vec.h"
-#include "bgpd/os/linux/route_deps.h"
+#include "bgpd/os/linux/mpls.h"
 #include "bgpd/os/linux/nexthop_object.h"
 #include "bgpd/os/linux/route.h"
-#include "bgpd/os/linux/mpls.h"
+#include "bgpd/os/linux/route_deps.h"
 
 /* Few enough that all their refusals fit an unprivileged socket's buffer. */
 #define BATCH_ROUTES 256

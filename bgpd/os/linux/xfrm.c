@@ -11,6 +11,7 @@
 
 #include "common/log.h"
 #include "common/loop.h"
+#include "common/vec.h"
 #include "bgpd/os/ipsec.h"
 #include "bgpd/os/linux/netlink.h"
 
@@ -63,7 +64,7 @@ os_ipsec_holds_tcp_keys(void)
 }
 
 const char *
-os_ipsec_objection(const struct neighbor_conf *n UNUSED,
+os_ipsec_objection(const struct ipsec_neighbor *n UNUSED,
     const struct keys *keys UNUSED)
 {
 	return NULL;

@@ -44,12 +44,12 @@ static const uint8_t directions[] = {
 };
 
 static const char *
-kame_unsupported(const struct neighbor_conf *n, const struct keys *keys)
+kame_unsupported(const struct ipsec_neighbor *n, const struct keys *keys)
 {
 	const struct association *in = &keys->associations[INBOUND];
 	const struct association *out = &keys->associations[OUTBOUND];
 
-	if (keys->md5.len > 0 && neighbor_local_address(n)->af == AF_UNSPEC)
+	if (keys->md5.len > 0 && n->local_address.af == AF_UNSPEC)
 		return "on FreeBSD, tcp md5sig needs a local-address";
 	if (n->ipsec.protocol == IPSEC_NONE || n->ipsec.ike)
 		return NULL;
@@ -63,14 +63,14 @@ kame_unsupported(const struct neighbor_conf *n, const struct keys *keys)
 }
 
 const char *
-pfkey_unsupported(enum pfkey_dialect d, const struct neighbor_conf *n,
+pfkey_unsupported(enum pfkey_dialect d, const struct ipsec_neighbor *n,
     const struct keys *keys)
 {
-	struct addr remote = prefix_addr(&n->key.prefix);
+	struct addr remote = prefix_addr(&n->remote);
 
 	if (keys->md5.len == 0 && n->ipsec.protocol == IPSEC_NONE)
 		return NULL;
-	if (key_is_template(&n->key))
+	if (n->remote.len < 8 * af_size(n->remote.af))
 		return "on BSD, a template cannot have tcp md5sig";
 	if (addr_is_link_local(&remote))
 		return "on BSD, a link-local address cannot have tcp md5sig or ipsec";

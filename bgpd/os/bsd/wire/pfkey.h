@@ -144,7 +144,7 @@ struct pfkey_kame_policy {
 };
 
 /* What of this protection the system lacks, as an error message; or NULL. */
-const char *pfkey_unsupported(enum pfkey_dialect, const struct neighbor_conf *,
+const char *pfkey_unsupported(enum pfkey_dialect, const struct ipsec_neighbor *,
     const struct keys *);
 
 /* Each writes one request into an empty buffer, for pfkey_finish() to finish.
