@@ -7,10 +7,13 @@
 
 #define KEY_SIZE_MAX 80
 
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 struct key {
 	uint32_t len; /* 0 if there is none */
 	uint8_t bytes[KEY_SIZE_MAX];
 };
+#pragma GCC diagnostic pop
 
 static inline bool
 key_equal(const struct key *a, const struct key *b)
@@ -28,11 +31,14 @@ struct ipsec_conf {
 };
 
 /* A security association (RFC 4301 section 4.1), keyed by hand. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 struct association {
 	uint32_t spi; /* 0 if there is none */
 	uint32_t mac, cipher;
 	struct key mac_key, cipher_key;
 };
+#pragma GCC diagnostic pop
 
 struct keys {
 	struct key md5;

@@ -5,6 +5,8 @@
 #include "common/keys.h"
 
 /* TCP segments that pass only with this protection. Zero stands for any. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 struct ipsec_flow {
 	struct ipsec_selector {
 		struct addr from, to;
@@ -13,10 +15,13 @@ struct ipsec_flow {
 	} selector;
 	struct ipsec_conf protection;
 };
+#pragma GCC diagnostic pop
 
 /* The protocol of an association whose `mac_key` is a TCP MD5 key. */
 #define IPSEC_TCP_MD5 (IPSEC_AH + 1)
 
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 struct ipsec_sa {
 	struct ipsec_sa_name {
 		struct addr to;
@@ -25,6 +30,7 @@ struct ipsec_sa {
 	struct addr from;
 	struct association keys;
 };
+#pragma GCC diagnostic pop
 
 struct ipsec_neighbor {
 	struct prefix remote;

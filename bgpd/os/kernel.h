@@ -27,12 +27,15 @@ struct kernel_address {
 	struct prefix subnet; /* on a point-to-point link, the other end */
 };
 
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 struct kernel_hop {
 	struct addr gateway; /* AF_UNSPEC if the destination is on the link */
 	uint32_t ifindex;
 	uint32_t onlink; /* the gateway is there, whatever the subnets say */
 	uint32_t mpls_count, mpls[KERNEL_MPLS_MAX]; /* the outermost first */
 };
+#pragma GCC diagnostic pop
 
 enum route_type { ROUTE_FORWARD, ROUTE_BLACKHOLE, ROUTE_REJECT };
 
@@ -81,6 +84,8 @@ struct kernel_route {
  * Where a route of ours leads. With an object, the type and the hop are zero.
  * It has no padding.
  */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 struct kernel_nexthop {
 	uint16_t type;
 	uint8_t label;
@@ -88,6 +93,7 @@ struct kernel_nexthop {
 	uint32_t object;
 	struct kernel_hop hop;
 };
+#pragma GCC diagnostic pop
 
 /* What happened to a route; "its place" is its prefix and metric. */
 enum route_event {

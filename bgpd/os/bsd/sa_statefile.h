@@ -7,11 +7,14 @@
 #include "bgpd/os/ipsec.h"
 
 /* One or the other. What is unused is zero. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 struct sa_statefile_item {
 	struct ipsec_selector flow;
 	struct ipsec_sa_name sa;
 	struct addr sa_from;
 };
+#pragma GCC diagnostic pop
 
 static inline bool
 sa_statefile_is_flow(const struct sa_statefile_item *item)
