@@ -1,19 +1,26 @@
-/* A neighbor's keys, which no child is sent. Unused bytes are zero. */
+/*
+ * These types describe a neighbor's TCP MD5 and IPsec protection. The keys
+ * themselves stay in the parent and are never sent to a child process.
+ *
+ * The structures are compared as bytes, so they must have no padding, and their
+ * unused bytes are zero.
+ */
 #pragma once
 
 #include <string.h>
 
 #include "common/base.h"
 
+/* A key has at most this many bytes. */
 #define KEY_SIZE_MAX 80
 
 #pragma GCC diagnostic push
 #pragma GCC diagnostic error "-Wpadded"
+
 struct key {
-	uint32_t len; /* 0 if there is none */
+	uint32_t len; /* in bytes; 0 if there is no key */
 	uint8_t bytes[KEY_SIZE_MAX];
 };
-#pragma GCC diagnostic pop
 
 static inline bool
 key_equal(const struct key *a, const struct key *b)
@@ -25,23 +32,28 @@ enum ipsec_protocol { IPSEC_NONE, IPSEC_ESP, IPSEC_AH };
 enum ipsec_mac { MAC_MD5, MAC_SHA1, MAC_SHA256 };
 enum ipsec_cipher { CIPHER_NONE, CIPHER_3DES, CIPHER_AES };
 
+/* This is the part of a neighbor's `ipsec` setting that is not secret. */
 struct ipsec_conf {
 	uint32_t protocol; /* enum ipsec_protocol */
-	uint32_t ike;	   /* another daemon makes the associations */
+	uint32_t ike;	   /* true if an IKE daemon makes the associations */
 };
 
-/* A security association (RFC 4301 section 4.1), keyed by hand. */
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
+/* This is a manually keyed security association (RFC 4301 section 4.1). */
 struct association {
-	uint32_t spi; /* 0 if there is none */
-	uint32_t mac, cipher;
+	uint32_t spi;	 /* 0 if there is no association */
+	uint32_t mac;	 /* enum ipsec_mac */
+	uint32_t cipher; /* enum ipsec_cipher */
 	struct key mac_key, cipher_key;
 };
-#pragma GCC diagnostic pop
 
+/* This structure holds all the secrets of one neighbor or RPKI cache. */
 struct keys {
 	struct key md5;
+
+	/* The TCP MD5 key was configured as a password, not in hex. */
 	uint32_t md5_is_text;
-	struct association associations[2]; /* by enum direction */
+
+	struct association associations[2]; /* indexed by enum direction */
 };
+
+#pragma GCC diagnostic pop

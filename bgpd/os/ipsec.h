@@ -1,67 +1,110 @@
-/* The kernel's IPsec, in transport mode. */
+/*
+ * This is the parent's interface to the kernel's IPsec, in transport mode.
+ * Linux implements it with XFRM, and BSD with PF_KEY. A "flow" is an entry of
+ * the security policy database, and an SA is a security association (RFC 4301).
+ */
 #pragma once
 
 #include "common/addr.h"
 #include "common/keys.h"
 
-/* TCP segments that pass only with this protection. Zero stands for any. */
+/*
+ * A flow lets the TCP segments that match its selector pass only with the given
+ * protection. A zero address or port matches any. Selectors are compared as
+ * bytes, so the structure must have no padding.
+ */
 #pragma GCC diagnostic push
 #pragma GCC diagnostic error "-Wpadded"
 struct ipsec_flow {
 	struct ipsec_selector {
 		struct addr from, to;
 		uint16_t from_port, to_port;
-		uint32_t direction;
+		uint32_t direction; /* enum direction */
 	} selector;
 	struct ipsec_conf protection;
 };
 #pragma GCC diagnostic pop
 
-/* The protocol of an association whose `mac_key` is a TCP MD5 key. */
+/*
+ * An SA with this protocol holds a TCP MD5 key in its `mac_key`. BSD keeps TCP
+ * MD5 keys that way.
+ */
 #define IPSEC_TCP_MD5 (IPSEC_AH + 1)
 
+/*
+ * This is a manually keyed SA, which the kernel identifies by its `name`. SAs
+ * are compared as bytes, so the structure must have no padding.
+ */
 #pragma GCC diagnostic push
 #pragma GCC diagnostic error "-Wpadded"
 struct ipsec_sa {
 	struct ipsec_sa_name {
 		struct addr to;
-		uint32_t protocol, spi;
+		uint32_t protocol; /* enum ipsec_protocol, or IPSEC_TCP_MD5 */
+		uint32_t spi;
 	} name;
 	struct addr from;
 	struct association keys;
 };
 #pragma GCC diagnostic pop
 
+/* These facts about a neighbor decide whether the system can protect it. */
 struct ipsec_neighbor {
-	struct prefix remote;
-	struct addr local_address;
+	struct prefix remote;	   /* shorter than a host for a template */
+	struct addr local_address; /* AF_UNSPEC if none is configured */
 	struct ipsec_conf ipsec;
 };
 
+/* The parent supplies these callbacks. */
 struct ipsec_ops {
+	/* Returns true if os_ipsec_tidy() must keep this flow. */
 	bool (*wants_flow)(const struct ipsec_selector *);
+
+	/* Returns true if os_ipsec_tidy() must keep this SA. */
 	bool (*wants_sa)(const struct ipsec_sa_name *);
 
-	/* Somebody else has removed something, which may have been ours. */
+	/*
+	 * Reports that another program has deleted a flow or an SA, or that
+	 * such a notification may have been lost. What was deleted may have
+	 * been ours.
+	 */
 	void (*on_deletion)(void);
 };
 
-/* Are TCP MD5 keys associations? Our end of one may then be no address. */
+/*
+ * Returns true if this system keeps TCP MD5 keys as SAs. The local end of such
+ * an SA may be left without an address.
+ */
 bool os_ipsec_holds_tcp_keys(void);
 
-/* Why this system cannot protect the neighbor with these keys; or NULL. */
+/*
+ * Returns a constant error message if this system cannot protect the neighbor
+ * with these keys, and NULL if it can.
+ */
 const char *os_ipsec_objection(const struct ipsec_neighbor *,
     const struct keys *);
 
-/* What we add is marked or noted under `instance`, for a later run to find. */
+/*
+ * Starts the module. Each flow and SA that we add is marked in the kernel, or
+ * recorded in a file, as belonging to `instance`, so that a later run of the
+ * same instance finds it. The callbacks must stay valid.
+ */
 void os_ipsec_init(const char *instance, const struct ipsec_ops *);
 
 /*
- * Both return 0 or an errno. A flow takes the place of any with its selector.
- * An association of the same name is left as it is, unless `replace`.
+ * Adds the flow, replacing any flow that has the same selector. Returns 0 or an
+ * errno.
  */
 int os_ipsec_add_flow(const struct ipsec_flow *);
+
+/*
+ * Adds the SA. If the kernel has an SA of the same name, that one is kept
+ * unless `replace` is true. Returns 0 or an errno.
+ */
 int os_ipsec_add_sa(const struct ipsec_sa *, bool replace);
 
-/* Removes what is ours and is not wanted. */
+/*
+ * Deletes each flow and SA of this instance that wants_flow() or wants_sa()
+ * rejects, including those that an earlier run left.
+ */
 void os_ipsec_tidy(void);

@@ -1,36 +1,56 @@
-/* What starting and confining a process needs beyond POSIX. */
+/*
+ * These functions start and confine a process where POSIX is not enough. They
+ * serve the privilege separation between the parent and its children.
+ */
 #pragma once
 
 #include "common/base.h"
 
-/* Runs this program again; `argv0` is how it was found. Returns on failure. */
+/*
+ * Executes this program again with `argv`. `argv0` is the name that the program
+ * was started by. The function returns only if it fails.
+ */
 void os_exec_self(const char *argv0, char *const argv[]);
 
 /* Sets the short name that ps and top show. */
 void os_name_process(const char *);
 
-/* The last use of the file system, before chroot(). */
+/*
+ * Does the last work that needs the file system, such as loading the time zone.
+ * A child calls it before chroot().
+ */
 void os_prepare_confinement(void);
 
-/* Drops what a change of user leaves, for good. False, with errno, if not. */
+/*
+ * Gives up for good the privileges that remain after a change of user. Returns
+ * false and sets errno if it fails.
+ */
 bool os_renounce_privileges(void);
 
-/* The parent keeps what reloads, new children and the kernel need. */
+/*
+ * Drops the parent's privileges, except those that it needs to reload, to start
+ * children and to program the kernel. Returns false if it fails.
+ */
 bool os_limit_privileges(void);
 
-/* A file that is only memory and may grow without limit; or -1. */
+/*
+ * Returns the descriptor of a new file that exists only in memory and may grow
+ * without limit, or -1 if there can be no such file. The caller owns it.
+ */
 int os_memory_file(const char *name);
 
-/* The descriptor of the one file that a child may resize. */
+/* This is the descriptor of the only file that a child may resize. */
 #define SANDBOX_FILE 4
 
+/* The kind of sandbox decides what a child may still do. */
 enum sandbox {
-	SANDBOX_COMPUTE, /* memory, time, and the sockets it is given */
-	SANDBOX_NETWORK, /* and it may accept on those, and set their options */
+	SANDBOX_COMPUTE, /* use memory, the time, and sockets it is given */
+	SANDBOX_NETWORK, /* also accept connections, set socket options */
 };
 
 /*
- * From now on anything else ends the process or, on FreeBSD, fails. False, with
- * errno, if not.
+ * Enters the sandbox. From then on a system call that it does not allow ends
+ * the process or, on FreeBSD, fails. Returns false and sets errno if the
+ * sandbox cannot be entered.
  */
 bool os_enter_sandbox(enum sandbox);

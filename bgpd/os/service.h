@@ -1,12 +1,21 @@
-/* What the system's service manager is told. */
+/*
+ * This module tells the system's service manager, such as systemd, when the
+ * daemon is ready, reloading or stopping. On BSD it does nothing.
+ */
 #pragma once
 
 #include "common/base.h"
 
 enum service_state { SERVICE_READY, SERVICE_RELOADING, SERVICE_STOPPING };
 
-/* Is one waiting to hear from this very process? Then it must not detach. */
+/*
+ * Prepares the notifications. Returns true if a service manager waits to hear
+ * from this very process, which then must not detach.
+ */
 bool service_open(void);
 
-/* `status` is a line for people. Nothing is told after SERVICE_STOPPING. */
+/*
+ * Reports the state to the service manager, with `status` as a line for people
+ * to read. Nothing more is reported after SERVICE_STOPPING.
+ */
 void service_notify(enum service_state, const char *status);

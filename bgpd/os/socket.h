@@ -1,4 +1,7 @@
-/* Socket options that each system spells in its own way. */
+/*
+ * These functions set the socket options that differ between systems, above all
+ * those for TCP MD5 signatures (RFC 2385) and GTSM (RFC 5082).
+ */
 #pragma once
 
 #include "common/addr.h"
@@ -8,26 +11,44 @@
 void os_bind_freely(int fd);
 
 /*
- * RFC 2385: signs and verifies all segments to and from the prefix, where no
- * longer one has a key. An empty key takes it away. False, with errno, if not.
+ * Makes the socket sign and verify all segments to and from the prefix (RFC
+ * 2385), unless a longer prefix has a key of its own. An empty key removes the
+ * prefix's key. Returns false and sets errno if it fails.
  */
 bool os_set_tcp_key(int fd, const struct prefix *, const struct key *);
 
-/* What the operator can do about such an errno; or NULL. */
+/*
+ * Returns a constant hint for the operator about an errno from
+ * os_set_tcp_key(), or NULL if there is no hint.
+ */
 const char *os_tcp_key_advice(int error);
 
-/* Was it accepted without a key, though there is one for whom it is from? */
+/*
+ * Returns true if the connection was accepted without a TCP MD5 signature. Call
+ * it only for a neighbor that has a key. This can happen only on BSD.
+ */
 bool os_evades_tcp_key(int fd);
 
+/* Returns true if os_require_ttl() works for this address family. */
 bool os_can_require_ttl(unsigned int af);
 
-/* The TTL that it sends with; the least that it accepts, or false and errno. */
+/* Sets the TTL, or the IPv6 hop limit, that the socket sends with. */
 void os_set_ttl(int fd, unsigned int af, int ttl);
+
+/*
+ * Makes the socket drop segments whose TTL is below `ttl`, for GTSM. A `ttl` of
+ * 0 changes nothing. Returns false and sets errno if it fails.
+ */
 bool os_require_ttl(int fd, unsigned int af, int ttl);
 
-/* If a listener remembers them: the TTL of a connection's SYN. Otherwise -1. */
+/* Makes the listener save each connection's SYN, if the system can. */
 void os_remember_syns(int listener);
+
+/* Returns the TTL of an accepted connection's SYN, or -1 if none was saved. */
 int os_syn_ttl(int fd);
 
-/* Has a segment for this listener been dropped, as one with a bad key is? */
+/*
+ * Returns true if the kernel has dropped a segment for this listener, as it
+ * does with a wrong TCP MD5 signature. BSD does not count those drops.
+ */
 bool os_has_dropped(int listener);

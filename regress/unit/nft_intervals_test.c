@@ -1,6 +1,7 @@
 /*
- * Random changes come between transactions, on a space of 64 addresses. They
- * go to a set that refuses what the kernel would.
+ * These tests make random changes between transactions, in a space of 64
+ * addresses. The transactions go to a model of an nftables set, which refuses
+ * what the kernel would.
  */
 #include <setjmp.h>
 #include <stdarg.h>
@@ -12,7 +13,7 @@
 
 #include "bgpd/os/linux/nft_intervals.h"
 
-/* A binary heap: 1 is the /26, and 64 to 127 are the hosts. */
+/* Prefixes are numbered as in a heap: 1 is the /26, and 64 to 127 are hosts. */
 #define NODES 128
 
 static bool wanted[NODES], in_set[NODES];

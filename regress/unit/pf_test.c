@@ -1,4 +1,4 @@
-/* The keeper of BSD's pf tables, over a model of one table in pf. */
+/* These tests run os/bsd/firewall.c against a model of one pf table. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>

@@ -22,7 +22,7 @@
 #define PID	 0x1234
 #define STAMP	 "07000000 34120000 "
 
-/* Socket addresses without a port: 192.0.2.1 and 192.0.2.2. */
+/* These are the socket addresses 192.0.2.1 and 192.0.2.2, without a port. */
 #define US   "1002 0000 c0000201 0000000000000000 "
 #define THEM "1002 0000 c0000202 0000000000000000 "
 
@@ -292,7 +292,7 @@ replies(UNUSED void **state)
 	assert_int_equal(h.pid, PID);
 }
 
-/* 13 deletes a flow on one system, and replaces it on the other. */
+/* Message type 13 deletes a flow on OpenBSD, but replaces one on FreeBSD. */
 static void
 deletions(UNUSED void **state)
 {

@@ -1,4 +1,7 @@
-/* How much is listed again after a link or an address has changed. */
+/*
+ * These tests check which routes are listed again after a link or an address
+ * has changed.
+ */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>

@@ -1,8 +1,9 @@
 /*
- * The parent and the BSD back end, on a model of each system's routing table
- * that stands in for the system calls. Every route is for one prefix, and goes
- * through a gateway 192.0.2.N on link 1. The model can also have an on-link
- * route within that prefix, such as the one to a tunnel's peer.
+ * These tests run the parent and the BSD back end on a model of each system's
+ * routing table, which stands in for the system calls. Every route is for one
+ * prefix, and goes through a gateway 192.0.2.N on link 1. The model can also
+ * have an on-link route within that prefix, such as the one to a tunnel's far
+ * end.
  */
 #include <errno.h>
 #include <setjmp.h>
@@ -50,7 +51,7 @@ static struct model {
 	int read_error, write_error;
 	unsigned int writes, gaps; /* the times that the last route left */
 
-	/* So many bytes of `news` have been read. */
+	/* This many bytes of `socket_queue` have been read. */
 	size_t queue_read;
 
 	/* Each request comes back, as on FreeBSD with a second socket. */
@@ -66,7 +67,7 @@ static struct model {
 	unsigned int route_listings, link_listings, ours_listed;
 } model;
 
-static void (*tell_news)(void);
+static void (*notify_readable)(void);
 static struct config conf = { .global = { .fib_priority = PRIORITY,
 				  .fib_protocol = DEFAULT_FIB_PROTOCOL } };
 static struct buf logged;
@@ -101,7 +102,10 @@ put_route(struct buf *out, struct rtsock_route route, uint8_t type)
 	memcpy(out->data + start + layout.route.flags_at, &flags, 4);
 }
 
-/* Finds one in the same place, with this gateway if `exactly`. */
+/*
+ * Returns the model's route with the same priority, and with the same gateway
+ * if `exactly` is true; or NULL.
+ */
 static struct rtsock_route *
 find(const struct rtsock_route *route, bool exactly)
 {
@@ -149,7 +153,7 @@ rtable_matches_cached(uint32_t table UNUSED, const struct addr *addr)
 	return matches_cached(addr);
 }
 
-/* The decoder would apply the netmask. */
+/* Returns a request's destination as sent. The decoder would mask it. */
 static struct addr
 destination_of(struct span request, unsigned int af)
 {
@@ -289,7 +293,7 @@ rtable_own_domain(void)
 void
 rtable_init(void (*on_messages)(void))
 {
-	tell_news = on_messages;
+	notify_readable = on_messages;
 }
 
 bool
@@ -373,11 +377,14 @@ another_does(enum route_event event, struct rtsock_route route)
 static void
 read_socket(void)
 {
-	tell_news();
+	notify_readable();
 	run_until_idle();
 }
 
-/* A digit for each gateway of ours, and a letter for each of another's. */
+/*
+ * Returns a text with a digit for each gateway of our routes, and a letter for
+ * each gateway of another program's.
+ */
 static const char *
 gateways(void)
 {
@@ -495,7 +502,7 @@ lost_messages_lead_to_a_listing(void **state UNUSED)
 	model.read_error = ENOBUFS;
 	read_socket();
 	expect("12");
-	assert_non_null(strstr(buf_string(&logged), "was lost"));
+	assert_non_null(strstr(buf_string(&logged), "were lost"));
 }
 
 static void
@@ -619,7 +626,7 @@ what_the_kernel_lacks_is_refused_by_name(void **state UNUSED)
 	    is_openbsd());
 }
 
-/* Deletes an absent route so many times, with no turn of the event loop. */
+/* Deletes an absent route `count` times without running the event loop. */
 static void
 write_many(unsigned int count)
 {
@@ -639,7 +646,7 @@ echoes_do_not_overflow_the_socket(void **state UNUSED)
 	model.echoes = true;
 	write_many(10000);
 	read_socket();
-	assert_null(strstr(buf_string(&logged), "was lost"));
+	assert_null(strstr(buf_string(&logged), "were lost"));
 	assert_int_equal(model.route_listings, listings);
 }
 
@@ -663,7 +670,7 @@ too_many_messages_between_writes_lead_to_a_listing(void **state UNUSED)
 		write_many(1);
 	}
 	run_until_idle();
-	assert_non_null(strstr(buf_string(&logged), "was lost"));
+	assert_non_null(strstr(buf_string(&logged), "were lost"));
 }
 
 static struct prefix

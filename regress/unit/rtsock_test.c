@@ -15,7 +15,7 @@
 #define OPENBSD (&rtsock_openbsd)
 #define FREEBSD (&rtsock_freebsd)
 
-/* The ends of the headers of routes, and of links. */
+/* These are the last octets of the headers of route and link messages. */
 #define O_REST	    " ......... "
 #define F_REST	    " ................. "
 #define O_LINK_REST " ................. "
@@ -125,7 +125,10 @@ set_length(size_t len)
 	memcpy(bytes.data, &field, sizeof(field));
 }
 
-/* From memory of just that size, and at an odd address. "" if it is sound. */
+/*
+ * Decodes the message from a buffer of exactly its size, at an odd address.
+ * Returns the decoder's error, or "" if the message is valid.
+ */
 static const char *
 decode(const struct rtsock_layout *layout)
 {

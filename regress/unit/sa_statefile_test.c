@@ -1,6 +1,7 @@
 /*
- * From a configuration to BSD's PF_KEY socket, and back out of the kernel. The
- * model of that kernel knows an association by its type, SPI and destination.
+ * These tests follow keys from a configuration to BSD's PF_KEY socket, and
+ * check that they are deleted again. The model of the kernel identifies an SA
+ * by its type, SPI and destination.
  */
 #include <setjmp.h>
 #include <stdarg.h>

@@ -21,7 +21,7 @@ static void (*message_handler)(void);
 /* Each entry is a table, a length, and a datagram of that length. */
 static struct buf kept;
 
-/* So many bytes of `kept` have been returned. */
+/* backlog_read() has returned this many bytes of `kept`. */
 static size_t returned;
 
 /* This is the errno of a loss that has yet to be reported, or 0. */
@@ -33,7 +33,11 @@ backlog_init(void (*on_messages)(void))
 	message_handler = on_messages;
 }
 
-/* The echo of a request that failed is decoded as RTSOCK_OTHER. */
+/*
+ * Returns true if the datagram must be kept, and false if it is an echo of our
+ * request or of no concern. The echo of a request that failed is decoded as
+ * RTSOCK_OTHER.
+ */
 static bool
 is_notification(struct cursor c, uint32_t own_pid)
 {

@@ -1,7 +1,8 @@
 /*
- * A place is a table and a priority on OpenBSD, and a whole table on FreeBSD.
- * Both would make one route with several hops of ours and another's in the same
- * place, and both delete by gateway, whoever owns it. So the others are noted.
+ * A FIB is a table and a priority on OpenBSD, and a whole table on FreeBSD. If
+ * our route and another program's have the same prefix in the same FIB, both
+ * systems merge them into one ECMP route. Both also delete by gateway, whoever
+ * owns the route. So the foreign routes in our FIBs are recorded.
  */
 #include <sys/tree.h>
 
@@ -12,7 +13,7 @@
 #include "bgpd/os/bsd/fib_owner.h"
 #include "bgpd/os/bsd/rtable.h"
 
-/* As on Linux, so that a configuration means the same. */
+/* The main table has Linux's number, so that a configuration is portable. */
 #define MAIN_TABLE 254
 
 struct foreign_route {
@@ -74,7 +75,7 @@ fib_owner_in_rtable(uint32_t rtable)
 	return NULL;
 }
 
-/* FreeBSD's routes have no priority, so there all count as 0. */
+/* Returns the priority for a metric. FreeBSD has none, so there it is 0. */
 static uint32_t
 priority_of(uint32_t metric)
 {
@@ -148,7 +149,7 @@ fib_owner_note_foreign(const struct rtsock_route *route)
 	struct foreign_route *foreign = RB_FIND(foreign_tree, &foreign_routes,
 	    &key);
 
-	/* A change does not say what the route was. */
+	/* The message does not say what the route was, but a listing will. */
 	if (foreign == NULL &&
 	    (route->event == ROUTE_REPLACED || route->event == ROUTE_DELETED))
 		kernel_refresh(LIST_ALL);
@@ -190,7 +191,10 @@ fib_owner_has_foreign(void)
 	return !RB_EMPTY(&foreign_routes);
 }
 
-/* The first for the prefix, from this gateway on; or NULL. */
+/*
+ * Returns the first foreign route for the prefix whose gateway sorts at or
+ * after `gateway`, or NULL.
+ */
 static const struct foreign_route *
 seek(uint32_t rtable, uint32_t metric, const struct prefix *prefix,
     struct addr gateway)

@@ -1,9 +1,11 @@
 /*
- * What must be written to a pf table is kept as marks, which are cleared when
- * pf has taken the batch. Deletions go first, since they make room.
+ * This file implements os/firewall.h with pf tables. The prefixes that must be
+ * added or deleted are marked in two bitmaps, and a mark stays until pf has
+ * accepted its batch. Deletions are written first, because they make room.
  *
- * pf tells nobody when a table is flushed or destroyed, so each is counted now
- * and then. If some are missing, all are added again.
+ * pf sends no notification when a table is flushed or destroyed, so an audit
+ * counts each table's entries every AUDIT_MS. If some are missing, all are
+ * added again.
  */
 #include <sys/queue.h>
 
@@ -34,8 +36,8 @@ struct firewall_table {
 	struct bitmap to_add, to_delete;
 	struct task writer;
 	struct event *audit;
-	int error; /* the last, until all has been written */
-	bool needed;
+	int error;   /* the last errno, until all has been written */
+	bool needed; /* see firewall_set_needed() */
 	bool must_create, must_flush;
 	bool backing_off; /* after an error, until the next audit */
 };
@@ -55,6 +57,7 @@ record_at(const struct firewall_table *t, uint32_t id)
 	return slab_at(&t->records, id);
 }
 
+/* Schedules the table to be created and all its prefixes to be added again. */
 static void
 refill(struct firewall_table *t)
 {
@@ -66,6 +69,10 @@ refill(struct firewall_table *t)
 	task_wake(&t->writer);
 }
 
+/*
+ * Writes one batch from `pending`, which is the table's to_add or to_delete.
+ * Returns 0 or an errno.
+ */
 static int
 write_batch(struct firewall_table *t, struct bitmap *pending)
 {
@@ -97,7 +104,10 @@ is_wanted(const struct firewall_table *t)
 	return t->needed || t->records.count > 0;
 }
 
-/* A table that does not exist is empty. */
+/*
+ * Makes the next request to pf, and returns 0 or an errno. A flush ignores
+ * ESRCH, because a table that does not exist is empty.
+ */
 static int
 take_step(struct firewall_table *t)
 {
@@ -125,6 +135,7 @@ in_sync(const struct firewall_table *t)
 	    t->to_add.count + t->to_delete.count == 0;
 }
 
+/* Runs one step of a table's writer task. Returns true if work remains. */
 static bool
 write_some(void *arg)
 {
@@ -148,7 +159,10 @@ write_some(void *arg)
 	return false;
 }
 
-/* Others may add to it, so only a shortage tells of anything. */
+/*
+ * Refills the table if it is gone or has fewer entries than we wrote. Other
+ * programs may add entries, so a higher count means nothing.
+ */
 static void
 on_audit(int fd UNUSED, short what UNUSED, void *arg)
 {

@@ -1,3 +1,7 @@
+/*
+ * This file implements os/ipsec.h with PF_KEY. Flows and SAs cannot be marked
+ * as ours in the kernel, so sa_statefile.c records each one that we add.
+ */
 #include <errno.h>
 #include <unistd.h>
 
@@ -43,7 +47,7 @@ os_ipsec_add_flow(const struct ipsec_flow *flow)
 	return error;
 }
 
-/* If that fails, it is gone already. */
+/* Deletes a flow or an SA from the kernel. A failure means that it is gone. */
 static void
 delete_item(const struct sa_statefile_item *item)
 {
@@ -56,7 +60,10 @@ delete_item(const struct sa_statefile_item *item)
 	keysock_commit();
 }
 
-/* FreeBSD finds it only with the source that it had. */
+/*
+ * Deletes the recorded SA and returns true if it has this name. FreeBSD finds
+ * an SA only by the source address that it was added with.
+ */
 static bool
 delete_if_same_name(const struct sa_statefile_item *item, const void *name)
 {
@@ -66,7 +73,7 @@ delete_if_same_name(const struct sa_statefile_item *item, const void *name)
 	return true;
 }
 
-/* The kernel cannot change the keys of one that it has. */
+/* The kernel cannot change an SA's keys, so `replace` deletes the SA first. */
 int
 os_ipsec_add_sa(const struct ipsec_sa *sa, bool replace)
 {

@@ -1,14 +1,17 @@
 /*
- * Listening to the routing socket, and asking again when listening is not
- * enough: after an overrun, and after a change to a link or an address, which
- * may take routes with it without a word.
+ * This file reads the routing socket's notifications about links, addresses and
+ * routes. It lists them again when the notifications are not enough: after a
+ * socket overrun, and after a change to a link or an address, for which the
+ * kernel may delete routes without a notification.
  *
- * News of a link says too little, so any has them all listed. sysctl(2) lists a
- * table's routes in one piece, which is read in slices. News waits meanwhile,
- * and is then replayed over the listing.
+ * A notification about a link says too little, so each one causes a listing of
+ * all links. sysctl(2) returns a table's routes in one buffer, which a task
+ * reads in slices. Notifications wait in the socket meanwhile, and are then
+ * applied on top of the listing.
  *
  * A listing fails if the kernel is short of memory, or if another program adds
- * routes or links fast enough. What was known then stands until a later try.
+ * routes or links fast enough. What was known before then stays in force until
+ * a later listing succeeds.
  */
 #include <errno.h>
 #include <unistd.h>
@@ -26,12 +29,12 @@
 #include "bgpd/os/bsd/rtable.h"
 
 #define DATAGRAMS_AT_ONCE 4096
-#define BACKLOG_READS	  16 /* of so many, before a listing */
-#define COALESCE_MS	  10 /* for the rest of a burst of changes */
+#define BACKLOG_READS	  16 /* the most rounds of reading before a listing */
+#define COALESCE_MS	  10 /* the wait for the rest of a burst of changes */
 #define RETRY_MIN_MS	  100
 #define RETRY_MAX_MS	  30000
 
-/* The routes of one family in one table. */
+/* One sysctl(2) call lists the routes of one family in one table. */
 struct table_af {
 	uint32_t rtable;
 	unsigned int af;
@@ -46,18 +49,23 @@ static bool links_changed;
 static struct event *links_timer;
 static struct task backlog_reader = { .run = read_backlog };
 
+/* This is the state of the route listing that runs or is scheduled. */
 static struct {
 	struct event *timer;
 	struct task reader;
 	bool running, failed;
 	enum listing_scope scope, wanted;
 	VEC(struct table_af) pending; /* still to be fetched */
-	uint32_t rtable;	      /* of the one being read */
+	uint32_t rtable;	      /* the table being read */
 	struct buf messages;
 	struct cursor unread;
 	uint64_t began, not_before, retry_delay; /* in milliseconds */
 } listing = { .reader.run = continue_listing };
 
+/*
+ * Decodes the next message, and returns its kind. A route is taken to be in
+ * `rtable` on a system whose messages do not name their table.
+ */
 static enum rtsock_kind
 take_message(struct cursor *c, uint32_t rtable, struct rtsock_message *msg)
 {
@@ -65,13 +73,16 @@ take_message(struct cursor *c, uint32_t rtable, struct rtsock_message *msg)
 	const char *problem = rtsock_decode(rtable_layout, c, msg);
 
 	if (problem != NULL && log_allowed(&limit))
-		log_warn("a message from the kernel is ignored: %s", problem);
+		log_warn("a routing socket message is ignored: %s", problem);
 	if (msg->kind == RTSOCK_ROUTE && rtable_layout->route.table_at == 0)
 		msg->route.table = rtable;
 	return msg->kind;
 }
 
-/* A link in another routing domain stands for that domain's table. */
+/*
+ * Reports a link to the parent. A link in another routing domain is reported as
+ * a VRF with that domain's table.
+ */
 static void
 report_link(struct rtsock_link *link)
 {
@@ -93,7 +104,7 @@ warn_of_failure(const char *what)
 		    strerror(error));
 }
 
-/* Each link is followed by its addresses. */
+/* Lists the links and addresses. Each link is followed by its addresses. */
 static void
 list_links(void)
 {
@@ -136,13 +147,17 @@ on_loss(const char *why)
 	static struct log_limit limit;
 
 	if (log_allowed(&limit))
-		log_warn("news from the kernel was lost (%s): asking again",
+		log_warn(
+		    "routing socket messages from the kernel were lost (%s): resynchronizing",
 		    why);
 	links_changed = true;
 	kernel_refresh(LIST_ALL);
 }
 
-/* A lost carrier takes no routes, and the failover must not wait for a list. */
+/*
+ * Handles one notification. A loss of carrier causes no listing of routes,
+ * because it deletes none and the failover must not wait for a listing.
+ */
 static void
 on_message(const struct rtsock_message *msg)
 {
@@ -175,7 +190,7 @@ on_message(const struct rtsock_message *msg)
 	}
 }
 
-/* Says whether there may be more. */
+/* Handles the waiting notifications. Returns true if there may be more. */
 static bool
 read_messages(void)
 {
@@ -203,7 +218,10 @@ on_messages(void)
 	read_messages();
 }
 
-/* A listing has read the backlog before it began. */
+/*
+ * Reads the messages that backlog.c has kept. A running listing has read them
+ * before it began.
+ */
 static bool
 read_backlog(void *arg UNUSED)
 {
@@ -229,8 +247,9 @@ kernel_refresh(enum listing_scope scope)
 }
 
 /*
- * OpenBSD can leave our priority out of a listing. That lists all the others'
- * routes unless one of them has our priority too. FreeBSD has no such filter.
+ * Returns true if a listing can skip our own routes. OpenBSD can leave our
+ * priority out of a listing, which then has all routes of other programs unless
+ * one of them has our priority too. FreeBSD has no such filter.
  */
 static bool
 can_list_others_alone(void)
@@ -238,6 +257,7 @@ can_list_others_alone(void)
 	return rtable_layout->priority_at != 0 && !fib_owner_has_foreign();
 }
 
+/* Returns the priority that the listing leaves out of this table, or 0. */
 static uint32_t
 skipped_priority(uint32_t rtable)
 {
@@ -260,7 +280,10 @@ begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	const struct fib_id *fib;
 
-	/* Old news, replayed over the listing, would call for another. */
+	/*
+	 * Old notifications are read first. If they were applied on top of the
+	 * listing, they would call for another listing.
+	 */
 	listing.running = true;
 	for (int i = 0; i < BACKLOG_READS && read_messages(); i++)
 		continue;
@@ -301,7 +324,7 @@ end_listing(void)
 	rtable_pause(false);
 	listing.running = false;
 
-	/* Writing, which had to wait, gets at least as long. */
+	/* Route writes had to wait, so they get as long as the listing took. */
 	listing.not_before = now +
 	    MAX(now - listing.began, listing.retry_delay);
 	ops->routes_end(!listing.failed);

@@ -1,6 +1,7 @@
 /*
- * The kernel has answered by the time that write() returns. It also shows each
- * socket what was done through the others, and an error may quote keys.
+ * The kernel has queued its reply by the time that write() returns. It also
+ * sends each PF_KEY socket a copy of what was done through the others. An error
+ * reply may quote keys, so the input buffer is wiped after use.
  */
 #include <sys/socket.h>
 
@@ -22,7 +23,10 @@ static bool saw_deletion;
 static uint8_t space[PFKEY_REQUEST_MAX];
 static struct buf request = { space, 0, sizeof(space) };
 
-/* Reads what there is. Returns the answer to the last request, or ENOMSG. */
+/*
+ * Reads all waiting messages. Returns the errno in the reply to our last
+ * request, which is 0 for success, or ENOMSG if there was no reply.
+ */
 static int
 drain(void)
 {
@@ -82,7 +86,10 @@ keysock_begin(void)
 	return &request;
 }
 
-/* A socket that is full of others' news would lose the answer. */
+/*
+ * Sends the request, and returns 0 or an errno. The socket is drained first,
+ * because the reply would be lost if other programs' messages filled it.
+ */
 static int
 exchange(void)
 {

@@ -5,11 +5,12 @@
 
 #include "bgpd/os/bsd/multipath.h"
 
+/* This is one ECMP group. One tree finds it by id, and another by its hops. */
 struct nhgroup {
 	RB_ENTRY(nhgroup) by_id, by_hops;
 	uint32_t id, count;
-	bool requested; /* as against found in the kernel */
-	bool listed;
+	bool requested; /* kernel_object_group() has returned it */
+	bool listed;	/* the latest listing has a route with these hops */
 	struct kernel_hop *hops; /* sorted */
 };
 
@@ -44,6 +45,7 @@ compare_hops(const void *a, const void *b)
 	return memcmp(a, b, sizeof(struct kernel_hop));
 }
 
+/* Returns the group of these hops in any order, and creates it if need be. */
 static struct nhgroup *
 intern(const struct kernel_hop *hops, size_t count)
 {

@@ -122,6 +122,10 @@ has_route(uint32_t rtable, struct prefix prefix)
 	    prefix_compare(&route->prefix, &prefix) == 0;
 }
 
+/*
+ * Returns true if an RTM_ADD with this destination would change an on-link
+ * route.
+ */
 static bool
 would_overwrite(uint32_t rtable, const struct addr *addr)
 {

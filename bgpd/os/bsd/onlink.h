@@ -1,13 +1,18 @@
-/* Other programs' on-link routes, which an RTM_ADD can overwrite on OpenBSD. */
+/*
+ * This module records other programs' on-link routes, because on OpenBSD our
+ * RTM_ADD could overwrite one.
+ */
 #pragma once
 
 #include "bgpd/os/bsd/wire/rtsock.h"
 
-/* Takes note of an event on a route that is not ours, if it is on-link. */
+/* Records an event on a route that is not ours, if the route is on-link. */
 void onlink_note(const struct rtsock_route *);
 
-/* A complete listing forgets the routes that it did not name. */
+/* Marks all recorded routes as unseen, before a listing. */
 void onlink_listing_begin(void);
+
+/* Forgets the routes that a complete listing did not name. */
 void onlink_listing_end(void);
 
 /*

@@ -18,6 +18,9 @@
 
 _Static_assert(LABEL_SIZE <= PF_TABLE_NAME_SIZE, "a table's name fits");
 
+/*
+ * Makes an ioctl on /dev/pf, which it opens if need be. Returns 0 or an errno.
+ */
 static int
 command(unsigned long request, struct pfioc_table *io)
 {

@@ -1,4 +1,8 @@
-/* For each system's keys.c, after <net/pfkeyv2.h>: what both must agree to. */
+/*
+ * These assertions check the PF_KEY constants and layouts that both systems
+ * share in wire/pfkey.h against the system's own headers. Each system's keys.c
+ * includes this file after <net/pfkeyv2.h>.
+ */
 #pragma once
 
 #include <netinet/in.h>
@@ -7,10 +11,12 @@
 
 #define SAME(ours, theirs) _Static_assert((ours) == (theirs), #theirs)
 
-/* For a structure that follows a struct pfkey_extension. */
+/* Checks the size of a structure of ours that follows a pfkey_extension. */
 #define SAME_SIZE(ours, theirs)                                    \
 	SAME(sizeof(struct pfkey_extension) + sizeof(struct ours), \
 	    sizeof(struct theirs))
+
+/* Checks a field's offset in a structure that follows a pfkey_extension. */
 #define SAME_OFFSET(ours, field, theirs, their_field)                       \
 	SAME(sizeof(struct pfkey_extension) + offsetof(struct ours, field), \
 	    offsetof(struct theirs, theirs##_##their_field))

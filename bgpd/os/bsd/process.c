@@ -1,4 +1,7 @@
-/* The rest of process.h is in each system's sandbox.c. */
+/*
+ * This file implements the part of os/process.h that OpenBSD and FreeBSD share.
+ * The rest is in each system's sandbox.c.
+ */
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
@@ -12,7 +15,10 @@ os_exec_self(const char *argv0, char *const argv[])
 	execvp(argv0, argv);
 }
 
-/* The short name is the file's. Any other goes into the title, after that. */
+/*
+ * On BSD the short name is always that of the executable file. Any other name
+ * goes into the process title, after the short name.
+ */
 void
 os_name_process(const char *name)
 {
@@ -27,8 +33,9 @@ os_prepare_confinement(void)
 }
 
 /*
- * Root's cannot be given up one by one, and no promise of pledge() allows a
- * PF_KEY socket or adding to a pf table.
+ * The parent keeps all its privileges. Those of root cannot be given up one by
+ * one, and no promise of pledge() allows a PF_KEY socket or adding to a pf
+ * table.
  */
 bool
 os_limit_privileges(void)

@@ -1,9 +1,10 @@
 /*
- * RTM_CHANGE takes the route with the prefix, whoever owns it, so it is never
- * used. A change adds the new hops beside the old ones and then deletes those.
- * Only a hop that cannot stand beside them has to wait until they have left.
+ * RTM_CHANGE changes the route with the prefix, whoever owns it, so it is never
+ * used. A change adds the new hops beside the old ones, and then deletes the
+ * old ones. A new hop that conflicts with an old one is added after the
+ * deletions.
  *
- * The socket takes one request in each write, and answers it with errno.
+ * The socket takes one request in each write(), and reports a failure in errno.
  */
 #include <errno.h>
 
@@ -17,7 +18,10 @@
 #include "bgpd/os/bsd/rtable.h"
 #include "bgpd/os/bsd/rtlabel.h"
 
-/* The hops of a target. One that discards has a hop of zeros. */
+/*
+ * These are the hops that a route of ours has before or after a change. A
+ * blackhole or reject route has one hop, which is all zeros.
+ */
 struct hop_set {
 	const struct fib_id *fib;
 	const struct prefix *prefix;
@@ -28,8 +32,12 @@ struct hop_set {
 
 static const struct kernel_ops *ops;
 
+/*
+ * A listing has one message for each hop of an ECMP route. The hops of a route
+ * of ours are collected here until the route is complete.
+ */
 static struct {
-	struct kernel_route route; /* none, if it has no place */
+	struct kernel_route route; /* unused while its FIB is NULL */
 	struct kernel_hop hops[KERNEL_HOPS_MAX];
 } pending;
 
@@ -53,8 +61,9 @@ origin_of(const struct rtsock_route *in, const struct fib_id *fib)
 }
 
 /*
- * OpenBSD's netstart(8) rejects these prefixes, and FreeBSD's rc.d/stf those of
- * 6to4. Their other reject routes are for space that is never announced.
+ * Returns true for a reject route that the system installs at boot. OpenBSD's
+ * netstart(8) rejects these prefixes, and FreeBSD's rc.d/stf those of 6to4.
+ * Their other reject routes are for space that is never announced.
  */
 static bool
 is_boot_default(const struct rtsock_route *in)
@@ -89,6 +98,10 @@ route_end_of_table(void)
 	route->place = NULL;
 }
 
+/*
+ * Adds a listed hop to the pending route. If the hop belongs to another route,
+ * the pending one is reported first.
+ */
 static void
 merge_hop(const struct kernel_route *next)
 {
@@ -135,7 +148,7 @@ route_read(const struct rtsock_route *in)
 	if (route.origin != ROUTE_OURS && route.place != NULL)
 		fib_owner_note_foreign(in);
 	if (route.origin == ROUTE_OURS && in->by_tunnel)
-		hop.ifindex = 0; /* as it was asked for */
+		hop.ifindex = 0; /* as the parent gave it to kernel_write() */
 	if (route.origin == ROUTE_OURS && in->event == ROUTE_LISTED)
 		merge_hop(&route);
 	else
@@ -157,6 +170,7 @@ hop_set_of(const struct fib_id *fib, const struct prefix *prefix,
 	return set;
 }
 
+/* Returns the request that adds or deletes hop `i` of the set. */
 static struct rtsock_route
 request_for(const struct hop_set *set, size_t i, enum route_event event)
 {
@@ -194,7 +208,10 @@ refuse(const struct hop_set *set, const char *why)
 	ops->refused(set->fib, set->prefix);
 }
 
-/* False if the kernel has that hop already, or one that shuts it out. */
+/*
+ * Adds hop `i` of the set. Returns false if the kernel has that hop already, or
+ * a conflicting one. Any other failure is reported to the parent.
+ */
 static bool
 add_hop(const struct hop_set *set, size_t i)
 {
@@ -217,7 +234,10 @@ add_hop(const struct hop_set *set, size_t i)
 	return error != EEXIST;
 }
 
-/* What cannot be put into words was never added. */
+/*
+ * Deletes hop `i` of the set, unless that could delete another program's route.
+ * A hop that cannot be encoded was never added, and is skipped.
+ */
 static void
 delete_hop(const struct hop_set *set, size_t i)
 {
@@ -234,7 +254,7 @@ delete_hop(const struct hop_set *set, size_t i)
 		warn_refused(set, "delete", strerror(error));
 }
 
-/* Has the other side this very hop? */
+/* Returns true if `other` has hop `i` too, with the same type and rtlabel. */
 static bool
 is_shared(const struct hop_set *set, size_t i, const struct hop_set *other)
 {
@@ -247,7 +267,10 @@ is_shared(const struct hop_set *set, size_t i, const struct hop_set *other)
 	return false;
 }
 
-/* Could a request to delete one of the other side's take this hop instead? */
+/*
+ * Returns true if a hop of `other` has the gateway of hop `i`. A request to
+ * delete that hop could then delete hop `i` instead.
+ */
 static bool
 shares_gateway(const struct hop_set *set, size_t i, const struct hop_set *other)
 {
@@ -265,7 +288,10 @@ kernel_write(const struct fib_id *fib, const struct prefix *prefix,
 	struct hop_set new = hop_set_of(fib, prefix, to);
 	bool deferred[KERNEL_HOPS_MAX] = { false };
 
-	/* One that is to stay may have been refused, or deleted by another. */
+	/*
+	 * A hop that stays is added again, because it may have been refused
+	 * before, or deleted by another program.
+	 */
 	for (size_t i = 0; i < new.count; i++)
 		if (old.count == 0 || is_shared(&new, i, &old))
 			add_hop(&new, i);

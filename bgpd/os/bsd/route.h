@@ -1,10 +1,18 @@
-/* Between routes as kernel.h has them and as the routing socket does. */
+/*
+ * This module translates between the routes of os/kernel.h and those of the
+ * routing socket. It implements kernel_write().
+ */
 #pragma once
 
 #include "bgpd/os/bsd/wire/rtsock.h"
 
 void route_init(const struct kernel_ops *);
 
-/* Reports it. One of ours in a listing waits for the rest of its hops. */
+/*
+ * Passes a route to the parent. A listed route of ours is held back until the
+ * messages for all its hops have been read.
+ */
 void route_read(const struct rtsock_route *);
+
+/* Passes on the route that route_read() has held back, if there is one. */
 void route_end_of_table(void);

@@ -1,7 +1,8 @@
 /*
- * A socket can be spared the echo of its own requests only, so the one that
- * listens to a table also writes to it. FreeBSD often echoes them all the same;
- * see backlog.c. On OpenBSD one socket serves all tables.
+ * A routing socket can turn off the echo only of its own requests, so the
+ * socket that listens to a table also writes to it. FreeBSD often echoes the
+ * requests all the same; see backlog.c. FreeBSD needs a socket for each table,
+ * and on OpenBSD one socket serves all tables.
  */
 #include <sys/types.h>
 #include <sys/socket.h>
@@ -93,7 +94,7 @@ rtable_pause(bool pause)
 			event_add(l->readable, NULL);
 }
 
-/* The sockets take turns. */
+/* The sockets are read round-robin, so that none is starved. */
 int
 rtable_read(struct cursor *c, uint32_t *table)
 {
@@ -125,9 +126,11 @@ rtable_write(uint32_t table, struct span request)
 }
 
 /*
- * What is to be listed may grow between the two calls, and the kernel may be
- * unable to wire the buffer. OpenBSD says ENOMEM to both. FreeBSD reports
- * success, and routes that fill the buffer or none at all. False with errno.
+ * Fills the buffer from sysctl(2), or returns false and sets errno. The data
+ * may grow between the call for its size and the call that fetches it, and the
+ * kernel may be unable to wire the buffer. OpenBSD reports both as ENOMEM.
+ * FreeBSD reports success, with routes that fill the buffer or with none at
+ * all. Each of these cases is retried.
  */
 static bool
 list(struct buf *out, const int *name, unsigned int name_len)
@@ -160,7 +163,7 @@ rtable_list_links(struct buf *out)
 	return list(out, name, nitems(name));
 }
 
-/* OpenBSD makes a table when it is given its first route. */
+/* OpenBSD creates a table at its first route, so a missing table is empty. */
 bool
 rtable_list_routes(struct buf *out, uint32_t table, unsigned int af,
     uint32_t skipped_priority)

@@ -1,7 +1,10 @@
 #include "bgpd/os/bsd/rtable.h"
 #include "bgpd/os/bsd/rtlabel.h"
 
-/* A route may bear one long after a reload, so no number is used again. */
+/*
+ * These are the names of the labels, by number. A route may keep its label long
+ * after a reload, so no number is reused.
+ */
 static char names[1U << LABEL_BITS][BSD_RTLABEL_LEN];
 static uint32_t last;
 
@@ -14,7 +17,7 @@ rtlabel_number(const char *name, bool create)
 	if (!create || last + 1 == nitems(names))
 		return 0;
 	strlcpy(names[++last], name, sizeof(*names));
-	kernel_refresh(LIST_OTHERS); /* some may have had it all along */
+	kernel_refresh(LIST_OTHERS); /* routes may have the label already */
 	return last;
 }
 

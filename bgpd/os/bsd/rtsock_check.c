@@ -1,4 +1,7 @@
-/* Holds the layout of routing messages to this system's headers. No code. */
+/*
+ * This file checks wire/rtsock_layout.h against the system's own headers at
+ * compile time. It produces no code.
+ */
 #include <sys/types.h>
 #include <sys/socket.h>
 
@@ -14,7 +17,7 @@
 
 #include "bgpd/os/bsd/wire/rtsock_layout.h"
 
-/* The offset of a member, provided that it has this size. */
+/* This is the offset of a member, or 0 if the member has another size. */
 #define AT(type, member, size)                          \
 	(sizeof(((struct type *)0)->member) == (size) ? \
 		offsetof(struct type, member) :         \

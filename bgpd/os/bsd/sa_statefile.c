@@ -17,6 +17,7 @@ static char file_name[sizeof(RUNDIR "/ipsec.01234567")];
 static struct task saver = { .run = save_soon };
 static bool changed;
 
+/* Returns true if an item from the file is safe to encode as a request. */
 static bool
 is_valid(const struct sa_statefile_item *item)
 {
@@ -73,7 +74,7 @@ sa_statefile_remove_if(bool (*remove)(const struct sa_statefile_item *,
 	}
 }
 
-/* False, with errno, if it cannot. */
+/* Writes all items to a new file. Returns false and sets errno if it fails. */
 static bool
 write_file(void)
 {

@@ -1,12 +1,16 @@
 /*
- * The flows and associations that we have given the kernel, without their keys.
- * They can bear no mark there, so a file tells the run after a crash of them.
+ * This module records the IPsec flows and SAs that we have added, without their
+ * keys. BSD cannot mark them as ours in the kernel, so the record is kept in a
+ * file, from which the run after a crash learns what to delete.
  */
 #pragma once
 
 #include "bgpd/os/ipsec.h"
 
-/* One or the other. What is unused is zero. */
+/*
+ * An item is either a flow or an SA, and its unused fields are zero. Items are
+ * compared and saved as bytes, so the structure must have no padding.
+ */
 #pragma GCC diagnostic push
 #pragma GCC diagnostic error "-Wpadded"
 struct sa_statefile_item {
@@ -22,15 +26,22 @@ sa_statefile_is_flow(const struct sa_statefile_item *item)
 	return item->sa.protocol == IPSEC_NONE;
 }
 
-/* Takes over what an earlier run of this instance has left. */
+/* Loads the items that an earlier run of this instance has left. */
 void sa_statefile_open(const char *instance);
 
+/* Records a copy of the item, unless an equal one is recorded already. */
 void sa_statefile_add(const struct sa_statefile_item *);
 
-/* Offers each in turn, and forgets those for which `remove` returns true. */
+/*
+ * Calls `remove` with each item and `arg`, and forgets the items for which it
+ * returns true.
+ */
 void sa_statefile_remove_if(bool (*remove)(const struct sa_statefile_item *,
 				const void *),
     const void *arg);
 
-/* Writes the file now. Otherwise a task does, soon after a change. */
+/*
+ * Writes the file now if it is out of date. Without this call, a task writes it
+ * soon after each change.
+ */
 void sa_statefile_save(void);

@@ -1,6 +1,7 @@
 /*
- * rc(8) has no one listening. It learns of a start from the exit status of the
- * process that detaches, of a reload from bgpctl's, and of a stop by polling.
+ * rc(8) takes no notifications. It learns of a start from the exit status of
+ * the process that detaches, of a reload from that of bgpctl, and of a stop by
+ * polling.
  */
 #include "bgpd/os/service.h"
 

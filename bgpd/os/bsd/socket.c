@@ -1,3 +1,4 @@
+/* This file implements os/socket.h for OpenBSD and FreeBSD. */
 #include <sys/types.h>
 #include <sys/socket.h>
 
@@ -8,7 +9,7 @@
 
 #include "bgpd/os/socket.h"
 
-/* FreeBSD has none. */
+/* FreeBSD has no minimum hop limit, and so no GTSM for IPv6. */
 #ifndef IPV6_MINHOPCOUNT
 #define IPV6_MINHOPCOUNT (-1)
 #endif
@@ -19,7 +20,7 @@ set_option(int fd, int level, int name, int value)
 	return setsockopt(fd, level, name, &value, sizeof(value)) == 0;
 }
 
-/* If it fails, bind() says why. */
+/* A failure is ignored here, because bind() then reports the problem. */
 void
 os_bind_freely(int fd)
 {
@@ -32,8 +33,9 @@ os_bind_freely(int fd)
 }
 
 /*
- * The keys are associations, which the socket is only told to use. A listener
- * goes on taking plain connections from where there is none, so it can stay so.
+ * BSD keeps TCP MD5 keys as SAs (see os/ipsec.h), and this option only tells
+ * the socket to use them. A listener still accepts unsigned connections from
+ * addresses without an SA, so the option never needs to be turned off.
  */
 bool
 os_set_tcp_key(int fd, const struct prefix *prefix UNUSED,
@@ -83,7 +85,7 @@ os_require_ttl(int fd, unsigned int af, int ttl)
 	    set_option(fd, IPPROTO_IPV6, IPV6_MINHOPCOUNT, ttl);
 }
 
-/* Neither system keeps a SYN, nor counts a listener's drops. */
+/* Neither system can save a connection's SYN. */
 void
 os_remember_syns(int listener UNUSED)
 {
@@ -95,6 +97,7 @@ os_syn_ttl(int fd UNUSED)
 	return -1;
 }
 
+/* Neither system counts the segments that it drops for a listener. */
 bool
 os_has_dropped(int listener UNUSED)
 {

@@ -1,10 +1,13 @@
 /*
- * A table is two nftables sets. When others may have cut into one, all is added
- * again, which leaves alone what is still there. When the kernel refuses a
- * transaction we no longer know what it has, and start from an empty set.
+ * This file implements os/firewall.h with nftables. A table is two sets, one
+ * for IPv4 and one for IPv6. If another program may have deleted from a set,
+ * all its prefixes are added again, which does no harm to those that are still
+ * there. If the kernel refuses a transaction, we no longer know what the set
+ * holds, so we flush it and fill it anew.
  *
  * Recent kernels copy a whole set at each transaction. So transactions are
- * large, and after each the parent's other work gets as much time as it took.
+ * large, and after each one the writer pauses for as long as it took, which
+ * leaves time for the parent's other work.
  */
 #include <sys/queue.h>
 
@@ -21,13 +24,14 @@
 #define SETS	       2
 #define RESTART_GAP_MS 5000
 
+/* This structure holds the state of one nftables set. */
 struct set {
 	struct nft_set kernel;
 	struct nft_intervals intervals;
 	struct task writer;
-	struct event *backoff; /* no writing while this is pending */
-	uint64_t failed_at;
-	bool needed;
+	struct event *backoff; /* nothing is written while this is pending */
+	uint64_t failed_at;    /* the last failure, in milliseconds; or 0 */
+	bool needed;	       /* see firewall_set_needed() */
 	bool must_create, must_flush;
 };
 
@@ -61,6 +65,7 @@ firewall_create(const char *name)
 	return error;
 }
 
+/* Schedules the set to be created and all its prefixes to be added again. */
 static void
 refill(struct set *s)
 {
@@ -69,7 +74,10 @@ refill(struct set *s)
 	task_wake(&s->writer);
 }
 
-/* The first failure is most often a race with the operator's own change. */
+/*
+ * Schedules a flush and a refill after an error. The first failure is most
+ * often a race with the operator's own change, so only a repeated one waits.
+ */
 static void
 start_again(struct set *s, int error)
 {
@@ -84,7 +92,7 @@ start_again(struct set *s, int error)
 	refill(s);
 }
 
-/* If that fails, it is gone already. */
+/* Flushes the set in the kernel. A failure means that the set is gone. */
 static void
 empty(struct set *s)
 {
@@ -93,6 +101,9 @@ empty(struct set *s)
 	nft_commit();
 }
 
+/*
+ * Writes the next batch of changes as one transaction. Returns 0 or an errno.
+ */
 static int
 transact(struct set *s)
 {
@@ -108,6 +119,7 @@ transact(struct set *s)
 	return nft_commit();
 }
 
+/* Runs one step of a set's writer task. Returns true if work remains. */
 static bool
 write_some(void *arg)
 {
@@ -140,6 +152,7 @@ on_backoff_expired(int fd UNUSED, short what UNUSED, void *arg)
 		task_wake(&s->writer);
 }
 
+/* Refills the named set, or every set if `name` is NULL. */
 static void
 on_set_deletion(const char *name)
 {

@@ -1,12 +1,15 @@
 /*
- * Listening to Linux, and asking it again when listening is not enough: after
- * an overrun, and after a change to a link or an address, which takes routes
- * and next-hop objects with it without a word. The census says which routes.
+ * This file reads the kernel's netlink notifications about links, addresses and
+ * routes. It lists them again when the notifications are not enough: after a
+ * socket overrun, and after a change to a link or an address, for which Linux
+ * deletes routes and next-hop objects without a notification. route_deps.c says
+ * which routes must then be listed.
  *
- * Links have a listener of their own, so that a pulled cable is noticed at
- * once. News of routes waits while the routes are being listed, and is then
- * replayed over the listing. A listing that such news overlapped may have gaps,
- * so it is tried again before anything is concluded from what it lacks.
+ * Links have a socket of their own, so that a pulled cable is noticed at once.
+ * Route notifications wait in their socket while the routes are being listed,
+ * and are then applied on top of the listing. A listing during which routes
+ * changed may have gaps, so it is repeated, up to RETRIES_MAX times, before a
+ * route that it lacks is taken to be gone.
  */
 #include <errno.h>
 #include <poll.h>
@@ -23,7 +26,7 @@
 #define SMALL_BUFFER	  (1024 * 1024)
 #define LARGE_BUFFER	  (8 * 1024 * 1024)
 #define DATAGRAMS_AT_ONCE 1024
-#define COALESCE_MS	  10 /* for the rest of a burst of changes */
+#define COALESCE_MS	  10 /* the wait for the rest of a burst of changes */
 #define RETRIES_MAX	  2
 #define LINK_TRIES_MAX	  8
 #define AFTER_FAILURE_MS  1000
@@ -33,13 +36,14 @@ static struct netlink link_monitor, route_monitor, route_list;
 static struct event *links_readable, *routes_readable, *links_retry;
 static bool links_changed;
 
+/* This is the state of the route listing that runs or is scheduled. */
 static struct {
 	struct event *timer, *readable;
 	enum listing_scope running, wanted;
-	bool due;	  /* something has changed that may call for one */
-	bool can_filter;  /* by protocol */
-	bool interrupted; /* it may have gaps */
-	uint8_t protocol; /* being listed; 0 for all */
+	bool due;	  /* a change may call for another listing */
+	bool can_filter;  /* the kernel can list one protocol alone */
+	bool interrupted; /* the listing may have gaps */
+	uint8_t protocol; /* the protocol being listed; 0 for all */
 	unsigned int retries;
 	uint64_t began, not_before; /* in milliseconds */
 } listing;
@@ -59,7 +63,7 @@ on_link_message(const struct nlmsghdr *msg)
 			break;
 		route_deps_link_changed(link.index);
 		links_changed = true;
-		if (link.loopback) /* IPv6's blackholes lead there */
+		if (link.loopback) /* the link of IPv6 blackhole routes */
 			listing.wanted = LIST_ALL;
 		break;
 	case RTM_NEWADDR:
@@ -77,7 +81,10 @@ on_link_message(const struct nlmsghdr *msg)
 	}
 }
 
-/* Only with a mask does the kernel make room for its largest link. */
+/*
+ * Lists the links. The request has an IFLA_EXT_MASK, because only then does the
+ * kernel size its datagrams for its largest link.
+ */
 static int
 dump_links(void)
 {
@@ -89,7 +96,10 @@ dump_links(void)
 	return netlink_transact(&netlink_commands, msg, on_link_message);
 }
 
-/* Nothing is concluded from what a failed listing lacks. */
+/*
+ * Lists the links and addresses. A failed listing is retried later, and does
+ * not call links_end(), so nothing that it lacks is taken to be gone.
+ */
 static void
 list_links(void)
 {
@@ -120,7 +130,7 @@ list_links_again(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	kernel_refresh(LIST_ALL);
 }
 
-/* Says whether news was lost. */
+/* Passes waiting notifications to `reader`. Returns true if some were lost. */
 static bool
 read_notifications(struct netlink *nl, netlink_reader *reader)
 {
@@ -132,7 +142,8 @@ read_notifications(struct netlink *nl, netlink_reader *reader)
 	if (error == 0 || error == EAGAIN)
 		return false;
 	if (log_allowed(&limit))
-		log_warn("news from the kernel was lost (%s): asking again",
+		log_warn(
+		    "netlink messages from the kernel were lost (%s): resynchronizing",
 		    strerror(error));
 	return true;
 }
@@ -148,7 +159,7 @@ read_link_notifications(void)
 	}
 	if (links_changed) {
 		nexthop_object_refresh();
-		kernel_refresh(LIST_NOTHING); /* or what the census adds */
+		kernel_refresh(LIST_NOTHING); /* route_deps may widen this */
 	}
 }
 
@@ -186,7 +197,7 @@ on_route_message(const struct nlmsghdr *msg)
 static void
 on_routes_readable(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	/* A link's fate explains its routes', so it is read first. */
+	/* Links are read first, since a link's change explains its routes'. */
 	read_link_notifications();
 	if (read_notifications(&route_monitor, on_route_message))
 		kernel_refresh(LIST_ALL);
@@ -213,7 +224,10 @@ has_route_notifications(void)
 	return poll(&monitor, 1, 0) != 0;
 }
 
-/* The census is sound only when all news is in. */
+/*
+ * Returns the scope of the listing that is about to begin. route_deps can
+ * narrow the scope only if it has seen every route notification.
+ */
 static enum listing_scope
 choose_scope(void)
 {
@@ -254,6 +268,7 @@ fail_listing(int error)
 	ops->routes_end(false);
 }
 
+/* Requests a dump of one protocol's routes, or of all if `protocol` is 0. */
 static void
 request_routes(uint8_t protocol)
 {
@@ -272,7 +287,7 @@ request_routes(uint8_t protocol)
 static void
 begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	/* This also waits for a change that the kernel is in the midst of. */
+	/* This dump also waits for a change that the kernel has begun. */
 	nexthop_object_refresh();
 	if ((listing.running = choose_scope()) == LIST_NOTHING)
 		return;
@@ -283,7 +298,12 @@ begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	event_del(routes_readable);
 	if (listing.running == LIST_ALL) {
 		netlink_discard(&route_monitor);
-		nexthop_object_refresh(); /* for what that news said of them */
+
+		/*
+		 * Some of the discarded messages may have been about objects.
+		 */
+		nexthop_object_refresh();
+
 		nexthop_object_forget_uses();
 		route_deps_begin();
 	}
@@ -303,7 +323,7 @@ end_listing(void)
 	stop_listing();
 	listing.retries = complete ? 0 : listing.retries + 1;
 
-	/* Writing, which had to wait, gets at least as long. */
+	/* Route writes had to wait, so they get as long as the listing took. */
 	listing.not_before = now + (now - listing.began);
 	ops->routes_end(complete);
 	if (listing.due || !complete)

@@ -6,6 +6,9 @@
 
 #define CARRIER (IFF_RUNNING | IFF_LOWER_UP)
 
+/*
+ * Returns the table of a VRF from its IFLA_LINKINFO, or 0 for any other link.
+ */
 static uint32_t
 vrf_table(struct span link_info)
 {
@@ -26,7 +29,7 @@ link_parse(const struct nlmsghdr *msg, struct kernel_link *link)
 	struct span attrs[IFLA_LINKINFO + 1], name;
 	struct ifinfomsg ifi;
 
-	/* A bridge speaks of its ports in the same messages, as AF_BRIDGE. */
+	/* A bridge reports its ports in the same messages, as AF_BRIDGE. */
 	if (!netlink_parse(msg, &ifi, sizeof(ifi), attrs, nitems(attrs)) ||
 	    ifi.ifi_family != AF_UNSPEC || attrs[IFLA_IFNAME].len == 0)
 		return false;
@@ -54,7 +57,10 @@ link_parse_address(const struct nlmsghdr *msg, struct kernel_address *address,
 	if (!netlink_parse(msg, &ifa, sizeof(ifa), attrs, nitems(attrs)))
 		return false;
 
-	/* IFA_ADDRESS is our own, unless IFA_LOCAL differs from it. */
+	/*
+	 * IFA_ADDRESS is the local address, unless IFA_LOCAL differs from it.
+	 * Then IFA_ADDRESS is the far end of a point-to-point link.
+	 */
 	peer = netlink_addr(ifa.ifa_family, attrs[IFA_ADDRESS], ifa.ifa_index);
 	local = netlink_addr(ifa.ifa_family, attrs[IFA_LOCAL], ifa.ifa_index);
 	*address = (struct kernel_address){

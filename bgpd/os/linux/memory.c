@@ -1,6 +1,7 @@
 /*
- * The limits are the machine's RAM, and those of our control group and of each
- * group above it. The files are read afresh each time, as a limit may change.
+ * On Linux the memory limits are the machine's RAM, and the limits of our
+ * control group and of each group above it. The files are read afresh each
+ * time, because a limit may change.
  */
 #include <fcntl.h>
 #include <limits.h>
@@ -13,10 +14,13 @@
 
 #define TEXT_SIZE 16384
 
-/* Version 1 writes "no limit" as a number above this, and version 2 as "max".
+/*
+ * Control groups of version 1 write "no limit" as a number above this one, and
+ * those of version 2 write it as "max".
  */
 #define UNLIMITED (UINT64_C(1) << 62)
 
+/* Each row names the files of one version of control groups: 2, then 1. */
 static const struct hierarchy {
 	const char *controller; /* in /proc/self/cgroup, before the path */
 	const char *mount;
@@ -33,7 +37,9 @@ static const struct hierarchy {
 	    { "total_active_file ", "total_inactive_file " } },
 };
 
-/* The text lasts until the next call. It is empty if the file cannot be read.
+/*
+ * Returns the text of a file, which is valid until the next call. The text is
+ * empty if the file cannot be read.
  */
 static const char *
 read_text(const char *directory, const char *name)
@@ -55,7 +61,10 @@ read_text(const char *directory, const char *name)
 	return text;
 }
 
-/* The number after `key`, on the first line that begins with that. */
+/*
+ * Returns the number after `key` on the first line that begins with `key`, or
+ * `absent` if there is no such number.
+ */
 static uint64_t
 number_after(const char *line, const char *key, uint64_t absent)
 {
@@ -84,7 +93,7 @@ left_of(uint64_t limit, uint64_t usage)
 	return limit - MIN(usage, limit);
 }
 
-/* It returns false if the group has no limit. */
+/* Reads a control group's limit. Returns false if the group has none. */
 static bool
 read_group(const struct hierarchy *h, const char *directory, uint64_t free_swap,
     struct memory_limit *limit)
@@ -108,7 +117,10 @@ read_group(const struct hierarchy *h, const char *directory, uint64_t free_swap,
 	return true;
 }
 
-/* It returns false if we are in no group of this hierarchy. */
+/*
+ * Stores the directory of our control group. Returns false if we are in no
+ * group of this hierarchy.
+ */
 static bool
 find_group(const struct hierarchy *h, char directory[PATH_MAX])
 {

@@ -18,6 +18,7 @@ mpls_init(const struct kernel_ops *ops)
 	protocols = ops->protocols;
 }
 
+/* Returns a label stack entry (RFC 3032) in network byte order. */
 static uint32_t
 stack_entry(uint32_t label, bool is_last)
 {
@@ -59,6 +60,7 @@ mpls_put(struct nlmsghdr *msg, uint16_t type_attribute,
 	mnl_attr_nest_end(msg, nest);
 }
 
+/* Adds or deletes the route for an incoming label. Returns 0 or an errno. */
 static int
 request(uint16_t type, uint16_t flags, uint32_t label, uint32_t ifindex)
 {

@@ -19,7 +19,7 @@ netlink_fd(const struct netlink *nl)
 	return mnl_socket_get_fd(nl->socket);
 }
 
-/* Returns false, and keeps errno. */
+/* Closes the socket without changing errno, and returns false. */
 static bool
 close_after_failure(struct netlink *nl)
 {
@@ -41,7 +41,7 @@ netlink_open(struct netlink *nl, int protocol, int size)
 	if (mnl_socket_bind(nl->socket, 0, MNL_SOCKET_AUTOPID) == -1)
 		return close_after_failure(nl);
 
-	/* We can do without each of these. */
+	/* The socket still works if any of these options is refused. */
 	mnl_socket_setsockopt(nl->socket, NETLINK_CAP_ACK, &on, sizeof(on));
 	mnl_socket_setsockopt(nl->socket, NETLINK_EXT_ACK, &on, sizeof(on));
 	fd = netlink_fd(nl);
@@ -54,7 +54,7 @@ bool
 netlink_listen(struct netlink *nl, const struct netlink *commands,
     const int *groups, size_t count)
 {
-	/* A notification bears the port of the socket that caused it. */
+	/* A notification carries the port of the socket that caused it. */
 	uint32_t ours = mnl_socket_get_portid(commands->socket);
 	struct sock_filter code[] = {
 		BPF_STMT(BPF_LD | BPF_W | BPF_ABS,
@@ -71,7 +71,7 @@ netlink_listen(struct netlink *nl, const struct netlink *commands,
 	for (size_t i = 0; i < count; i++) {
 		int group = groups[i];
 
-		/* EINVAL: this kernel is older than the group. */
+		/* EINVAL means that this kernel is older than the group. */
 		if (mnl_socket_setsockopt(nl->socket, NETLINK_ADD_MEMBERSHIP,
 			&group, sizeof(group)) == -1 &&
 		    errno != EINVAL)
@@ -111,7 +111,7 @@ netlink_watch(struct netlink_watch *w)
 	w->retry = loop_event(-1, 0, retry_watch, w);
 	if (open_watch(w))
 		return;
-	log_warn("cannot listen to the kernel, and will try again: %s",
+	log_warn("cannot subscribe to netlink messages, and will try again: %s",
 	    strerror(errno));
 	loop_after(w->retry, RETRY_MS);
 }
@@ -144,7 +144,7 @@ netlink_send(struct netlink *nl, const void *requests, size_t len)
 			return 0;
 	} while ((error = errno) == EINTR);
 	if (log_allowed(&limit))
-		log_warn("cannot write to the kernel: %s", strerror(error));
+		log_warn("cannot send a netlink message: %s", strerror(error));
 	return error;
 }
 
@@ -167,7 +167,10 @@ netlink_filter_dumps(struct netlink *nl)
 		   sizeof(on)) == 0;
 }
 
-/* The length of the kernel's next datagram; or -1, with errno. */
+/*
+ * Receives one datagram into nl->input. Returns its length, 0 if the sender was
+ * not the kernel, or -1 with errno.
+ */
 static int
 receive(struct netlink *nl)
 {
@@ -228,7 +231,7 @@ netlink_discard(struct netlink *nl)
 		continue;
 }
 
-/* The kernel answers within our own system calls, so this never sleeps. */
+/* The kernel replies within our own system calls, so this never sleeps. */
 int
 netlink_transact(struct netlink *nl, struct nlmsghdr *request,
     netlink_reader *reader)
@@ -270,7 +273,7 @@ netlink_error(const struct nlmsghdr *msg, const char **text)
 	struct nlmsgerr e;
 	bool whole = netlink_parse(msg, &e, sizeof(e), attrs, nitems(attrs));
 
-	/* NLMSG_DONE has only the first member. */
+	/* NLMSG_DONE has only the first member of struct nlmsgerr. */
 	if (!whole && mnl_nlmsg_get_payload_len(msg) >= sizeof(e.error))
 		memcpy(&e.error, mnl_nlmsg_get_payload(msg), sizeof(e.error));
 	message = attrs[NLMSGERR_ATTR_MSG];

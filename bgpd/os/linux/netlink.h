@@ -1,4 +1,8 @@
-/* A netlink socket, and the taking apart of its messages. */
+/*
+ * This module sends and receives netlink messages, and splits them into
+ * attributes with the bounded cursor. The code for routes, nftables and IPsec
+ * shares it. No function here waits for input.
+ */
 #pragma once
 
 #include <libmnl/libmnl.h>
@@ -8,41 +12,54 @@
 #include "common/cursor.h"
 #include "common/loop.h"
 
+/* An ordinary request has at most this many bytes. */
 #define NETLINK_REQUEST_MAX 256
 
 /* The alternative names of one link can take 64 KB by themselves. */
 #define NETLINK_DATAGRAM_MAX (128 * 1024)
 
+/* This is a netlink socket with its receive buffer. */
 struct netlink {
 	struct mnl_socket *socket;
-	uint32_t sequence;
-	bool interrupted; /* the dump being read may have gaps */
+	uint32_t sequence; /* the number of the last request */
+	bool interrupted;  /* the dump being read may have gaps */
 	_Alignas(struct nlmsghdr) uint8_t input[NETLINK_DATAGRAM_MAX];
 };
 
-/* Room to build one request in. */
+/* This union is aligned space in which to build one request. */
 union netlink_request {
 	struct nlmsghdr header;
 	uint8_t bytes[NETLINK_REQUEST_MAX];
 };
 
+/* A reader is given each message, which is valid only during the call. */
 typedef void netlink_reader(const struct nlmsghdr *);
 
-/* The routing socket for every change, and every answer that is waited for. */
+/*
+ * This NETLINK_ROUTE socket carries all our changes, and each request whose
+ * reply we wait for.
+ */
 extern struct netlink netlink_commands;
 
-/* False, with errno, if the kernel lacks the protocol. */
+/*
+ * Opens a socket with a receive buffer of `buffer_size` bytes. Returns false
+ * and sets errno if it fails, as when the kernel lacks the protocol.
+ */
 bool netlink_open(struct netlink *, int protocol, int buffer_size);
 int netlink_fd(const struct netlink *);
 
 /*
- * Joins the groups, to hear of all changes but those made on `commands`. False,
- * with errno, if it cannot.
+ * Joins the multicast groups, so that the socket is notified of all changes
+ * except those made through `commands`. If that fails, it closes the socket,
+ * sets errno and returns false.
  */
 bool netlink_listen(struct netlink *, const struct netlink *commands,
     const int *groups, size_t count);
 
-/* A socket for notifications that is opened while the daemon runs. */
+/*
+ * A watch describes a notification socket that is opened while the daemon runs,
+ * so that a failure to open it must not be fatal.
+ */
 struct netlink_watch {
 	struct netlink *monitor;
 	const struct netlink *commands;
@@ -50,63 +67,115 @@ struct netlink_watch {
 	const int *groups;
 	size_t group_count;
 	event_callback_fn on_readable;
-	void (*on_gap)(void); /* it opened late, so news may have been missed */
+
+	/*
+	 * Reports that the socket opened late, and so may have missed messages.
+	 */
+	void (*on_gap)(void);
+
 	struct event *retry;
 };
 
-/* Opens it unless that was done. After a failure it tries every second. */
+/*
+ * Opens the watch's socket, unless that was done before. After a failure it
+ * tries again every second. The structure must stay valid.
+ */
 void netlink_watch(struct netlink_watch *);
 
-/* Did a program ask for this change? The kernel's own bear no port. */
+/*
+ * Returns true if a program asked for the change. A change that the kernel
+ * makes by itself carries no port.
+ */
 static inline bool
 netlink_is_by_program(const struct nlmsghdr *notification)
 {
 	return notification->nlmsg_pid != 0;
 }
 
-/* Starts a request at `space`, with a zeroed family header of that size. */
+/*
+ * Starts a request at `space`, with a zeroed family header of `header_size`
+ * bytes. Returns the request.
+ */
 struct nlmsghdr *netlink_begin(void *space, uint16_t type, uint16_t flags,
     size_t header_size);
 void netlink_put_addr(struct nlmsghdr *, uint16_t type, const struct addr *);
 
-/* Returns 0, or an errno that it has logged. */
+/* Sends one or more requests. Returns 0, or an errno that it has logged. */
 int netlink_send(struct netlink *, const void *requests, size_t len);
 
-/* Has the kernel heed the filters in dump requests. False if it cannot. */
+/*
+ * Makes the kernel apply the filters in this socket's dump requests. Returns
+ * false if the kernel cannot do that.
+ */
 bool netlink_filter_dumps(struct netlink *);
 
-/* Sends a request whose answer is for netlink_read_reply(). 0 or an errno. */
+/*
+ * Numbers and sends a request, whose reply netlink_read_reply() will read.
+ * Returns 0 or an errno.
+ */
 int netlink_send_request(struct netlink *, struct nlmsghdr *);
 
 /*
- * Passes on each message of one datagram. Returns 0 or an errno: EAGAIN if
- * there is none, ENOBUFS if some were lost.
+ * Reads one datagram, and passes each of its messages to the reader. Returns 0
+ * or an errno: EAGAIN if no datagram waits, or ENOBUFS if some were lost.
  */
 int netlink_read(struct netlink *, netlink_reader *);
 
-/* The same for an answer, but EINPROGRESS until its end, then its outcome. */
+/*
+ * Reads one datagram of the reply to the last request, and passes its messages
+ * to the reader, which may be NULL. Returns EINPROGRESS if more is to come, and
+ * at the end 0 or the kernel's errno. EINTR means that a dump may have gaps.
+ * EAGAIN and ENOBUFS mean what they do for netlink_read().
+ */
 int netlink_read_reply(struct netlink *, netlink_reader *);
 
-/* Drops all that is waiting. */
+/* Reads and drops all messages that wait in the socket. */
 void netlink_discard(struct netlink *);
 
-/* Asks, and waits for the outcome: 0 or an errno. */
+/*
+ * Sends a request, and passes its whole reply to the reader, which may be NULL.
+ * Returns 0 or an errno.
+ */
 int netlink_transact(struct netlink *, struct nlmsghdr *, netlink_reader *);
 
-/* These two do so on `netlink_commands`. */
+/*
+ * Sends a change on `netlink_commands`, and reads the acknowledgement. Returns
+ * 0 or an errno.
+ */
 int netlink_command(struct nlmsghdr *);
+
+/*
+ * Requests a dump on `netlink_commands`, and passes all of it to the reader.
+ * Returns 0 or an errno.
+ */
 int netlink_dump(uint16_t type, size_t header_size, netlink_reader *);
 
-/* The errno of an NLMSG_ERROR, and the kernel's words for it. */
+/*
+ * Returns the errno in an NLMSG_ERROR or NLMSG_DONE, or 0 for success. `text`
+ * is set to the kernel's explanation, which lies within the message, or else to
+ * that of strerror().
+ */
 int netlink_error(const struct nlmsghdr *, const char **text);
 
-/* Sorts the attributes by type, below `count`. An absent one has no data. */
+/*
+ * Stores the value of each attribute in by_type[type], if the type is below
+ * `count`. The span of an absent attribute has NULL data.
+ */
 void netlink_attributes(struct cursor, struct span *by_type, size_t count);
 
-/* The same, after copying the family header. False if that is cut short. */
+/*
+ * Copies the message's family header to `header`, and indexes its attributes as
+ * netlink_attributes() does. Returns false if the header is cut short.
+ */
 bool netlink_parse(const struct nlmsghdr *, void *header, size_t header_size,
     struct span *by_type, size_t count);
 
-/* 0 and AF_UNSPEC stand for an attribute that is absent or misshapen. */
+/* Returns an attribute's number, or 0 if it is absent or of the wrong size. */
 uint32_t netlink_u32(struct span);
+
+/*
+ * Returns an attribute's address, whose family is AF_UNSPEC if the attribute is
+ * absent or of the wrong size. A link-local address gets `ifindex` as its
+ * scope.
+ */
 struct addr netlink_addr(unsigned int af, struct span, uint32_t ifindex);

@@ -1,9 +1,9 @@
 /*
- * An object carries no mark of its owner but a protocol, which other BGP
- * daemons may share. So our ids come from a range that follows from our table
- * and metric: a later run finds them again, and another bgpd has another range.
- * Should two ranges coincide, an object that another's route uses is still
- * never deleted.
+ * A next-hop object carries no mark of its owner but a protocol number, which
+ * other BGP daemons may share. So our ids come from a range that is computed
+ * from our table and metric: a later run finds the objects again, and another
+ * bgpd has another range. Even if two ranges coincide, an object that another
+ * program's route uses is never deleted.
  */
 #include <sys/tree.h>
 
@@ -17,24 +17,29 @@
 #include "bgpd/os/linux/mpls.h"
 #include "bgpd/os/linux/nexthop_object.h"
 
-#define RANGE_FIRST    0x40000000U
-#define RANGE_COUNT    0x4000U
-#define RANGE_SIZE     0x10000U
-#define CREATED_MAX    (RANGE_SIZE / 2) /* beyond that, routes are plain */
+#define RANGE_FIRST 0x40000000U
+#define RANGE_COUNT 0x4000U
+#define RANGE_SIZE  0x10000U
+
+/* Beyond this many objects, routes name their gateways themselves. */
+#define CREATED_MAX (RANGE_SIZE / 2)
+
+/* This many ids are tried while the kernel says that they are in use. */
 #define COLLISIONS_MAX 8
 
+/* This is our copy of one of the kernel's objects, whoever owns it. */
 struct object {
 	RB_ENTRY(object) entry;
 	uint32_t id;
 	struct kernel_hop hop;
-	uint32_t *members; /* of a group */
+	uint32_t *members; /* the ids in an ECMP group */
 	uint32_t member_count;
 	bool blackhole;
 	uint8_t protocol;
-	bool marked;  /* that protocol is, or was, one of ours */
-	bool created; /* by this process */
-	bool altered; /* and then changed by somebody else */
-	bool listed;
+	bool marked;  /* its protocol is, or was, one of ours */
+	bool created; /* this process created it */
+	bool altered; /* we created it, and another program changed it */
+	bool listed;  /* the latest dump named it */
 	bool used_by_us, used_by_others;
 };
 
@@ -58,6 +63,7 @@ nexthop_object_init(const struct kernel_ops *callbacks)
 	ops = callbacks;
 }
 
+/* Returns the first id of the range that belongs to a FIB. */
 static uint32_t
 range_of(const struct fib_id *fib)
 {
@@ -162,7 +168,10 @@ write_group(uint32_t id, const uint32_t *members, size_t count)
 	return error;
 }
 
-/* Whatever still points at it goes with it, so the batch goes first. */
+/*
+ * Deletes an object. Linux deletes the routes that still use it, so the batched
+ * route changes are sent first.
+ */
 static void
 delete_object(uint32_t id)
 {
@@ -174,11 +183,14 @@ delete_object(uint32_t id)
 	msg = netlink_begin(&space, RTM_DELNEXTHOP, 0, sizeof(struct nhmsg));
 	mnl_attr_put_u32(msg, NHA_ID, id);
 	if ((error = netlink_command(msg)) != 0 && error != ENOENT)
-		log_warn("cannot delete the kernel's next hop %u: %s", id,
+		log_warn("cannot delete next-hop object %u: %s", id,
 		    strerror(error));
 }
 
-/* Ids go round, so that a message about an old one is not taken for new. */
+/*
+ * Returns the next unused id of our range. Ids are used in rotation, so that a
+ * late message about a deleted object is not applied to a new one.
+ */
 static uint32_t
 next_free_id(void)
 {
@@ -190,6 +202,7 @@ next_free_id(void)
 	return last_id;
 }
 
+/* Records that this process has created the object with the id `last_id`. */
 static struct object *
 note_created(void)
 {
@@ -212,7 +225,7 @@ kernel_object_create(const struct kernel_hop *hop)
 		error = write_object(next_free_id(), hop,
 		    ops->protocols->current, NLM_F_CREATE | NLM_F_EXCL);
 	if (error != 0) {
-		log_debug("no kernel next hop for %s: %s",
+		log_debug("cannot create a next-hop object for %s: %s",
 		    ADDR_TEXT(&hop->gateway), strerror(error));
 		return 0;
 	}
@@ -256,6 +269,7 @@ kernel_object_move(uint32_t id, const struct kernel_hop *hop)
 	return true;
 }
 
+/* Returns true if an earlier run of this daemon left the object behind. */
 static bool
 is_left_over(const struct object *o)
 {
@@ -278,9 +292,9 @@ kernel_object_delete(uint32_t id)
 		created_count -= o->created;
 		o->created = false;
 	} else {
+		/* A listing shows if the group's members are now unused. */
 		if (!o->created && o->member_count > 0 && o->used_by_us)
-			kernel_refresh(
-			    LIST_ALL); /* its members may now be idle */
+			kernel_refresh(LIST_ALL);
 		delete_object(id);
 		forget(o);
 	}
@@ -309,6 +323,10 @@ read_members(struct object *o, struct span group)
 		o->members[o->member_count++] = member.id;
 }
 
+/*
+ * Updates our copy of the object that a message describes. Returns the copy, or
+ * NULL if the message is malformed.
+ */
 static struct object *
 read_object(const struct nlmsghdr *msg)
 {
@@ -342,6 +360,7 @@ read_object(const struct nlmsghdr *msg)
 	return o;
 }
 
+/* Undoes another program's change to our object, or else deletes the object. */
 static void
 restore(struct object *o)
 {

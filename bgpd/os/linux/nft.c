@@ -24,23 +24,29 @@
 #define TYPE_IPV4_ADDR 7
 #define TYPE_IPV6_ADDR 8
 
-#define CHANGE_SIZE	  72UL /* at most, with its share of the headers */
+/* One change takes at most this many bytes, with its share of the headers. */
+#define CHANGE_SIZE 72UL
+
 #define BATCH_SIZE	  (NFT_CHANGES_MAX * CHANGE_SIZE)
 #define DATAGRAMS_AT_ONCE 4096
-#define RUN_PREFIXES	  256 /* in one message */
+#define RUN_PREFIXES	  256 /* the most prefixes in one message */
 #define BUFFER_SIZE	  (4 * 1024 * 1024)
 
 static struct netlink commands, monitor;
 static void (*on_deletion)(const char *);
 
+/* This is the transaction that is being built. */
 static struct {
 	_Alignas(struct nlmsghdr) char bytes[BATCH_SIZE];
 	size_t len;
-	size_t changes; /* messages, but for the two around them */
+
+	/* This counts the messages, except the batch's begin and end. */
+	size_t changes;
+
 	int error;
 	const struct nft_set *set;
 
-	/* Prefixes that all come or all go, for the next message. */
+	/* The next message adds all of these prefixes, or deletes them all. */
 	struct nftnl_set *run;
 	size_t run_count;
 	bool run_adds;
@@ -67,6 +73,7 @@ end_message(const struct nlmsghdr *msg)
 	batch.len += msg->nlmsg_len;
 }
 
+/* Returns a libnftnl object that names the batch's set. The caller frees it. */
 static struct nftnl_set *
 name_set(void)
 {
@@ -109,7 +116,7 @@ nft_begin(const struct nft_set *set)
 	end_message(nftnl_batch_begin(batch.bytes, 0));
 }
 
-/* To delete no element in particular is to delete them all. */
+/* A deletion that names no element deletes all elements. */
 void
 nft_flush(void)
 {
@@ -129,7 +136,10 @@ put_element(const uint8_t *address, uint32_t flags)
 	nftnl_set_elem_add(batch.run, e);
 }
 
-/* Makes it the first address beyond. False if there is none. */
+/*
+ * Changes the prefix's address to the first address after the prefix. Returns
+ * false if the prefix reaches the end of the address space.
+ */
 static bool
 advance_past_end(struct prefix *p)
 {
@@ -178,7 +188,7 @@ on_reply(const struct nlmsghdr *msg)
 		batch.error = netlink_error(msg, &text);
 }
 
-/* Only a failure is answered, and that within the call that sends. */
+/* The kernel replies only to a failure, and does so before the send returns. */
 int
 nft_commit(void)
 {
@@ -231,7 +241,10 @@ create_set(void)
 	return nft_commit();
 }
 
-/* The operator may have declared either, in their own way. */
+/*
+ * The operator may have declared the table or the set with other options, so
+ * EEXIST is not an error.
+ */
 int
 nft_create(const struct nft_set *set)
 {
@@ -251,7 +264,10 @@ is_string(struct span value)
 	return value.len > 0 && value.data[value.len - 1] == '\0';
 }
 
-/* All three kinds name the table first, and then any set. */
+/*
+ * Reports a deletion in our table. All three message types have the table's
+ * name as attribute 1, and those about a set have its name as attribute 2.
+ */
 static void
 on_message(const struct nlmsghdr *msg)
 {
@@ -292,7 +308,7 @@ on_gap(void)
 	on_deletion(NULL);
 }
 
-/* A set has been created, so `commands` is open. */
+/* A set has been created before this call, so `commands` is open. */
 void
 nft_watch(void (*callback)(const char *))
 {

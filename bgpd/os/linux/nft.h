@@ -1,10 +1,14 @@
-/* Transactions on the interval sets of the nftables table "inet bgpd". */
+/*
+ * This module writes transactions to the interval sets of the nftables table
+ * "inet bgpd". One transaction is built at a time, and changes one set.
+ */
 #pragma once
 
 #include "common/addr.h"
 
 #define NFT_SET_NAME_SIZE 40
 
+/* A transaction never has more changes than this. See also nft_room(). */
 #define NFT_CHANGES_MAX 16384
 
 struct nft_set {
@@ -12,18 +16,32 @@ struct nft_set {
 	uint8_t af;
 };
 
-/* Creates the table and the set, where they lack. Returns 0 or an errno. */
+/* Creates the table and the set unless they exist. Returns 0 or an errno. */
 int nft_create(const struct nft_set *);
 
-/* `doubt` hears of each set that others cut into; NULL stands for all. */
+/*
+ * Calls `callback` with the name of each set that another program deletes or
+ * deletes from. The name is NULL if any set may be affected.
+ */
 void nft_watch(void (*callback)(const char *name));
 
-/* How many changes fit a transaction, once a set has been created. */
+/*
+ * Returns how many changes fit into one transaction. Call it only after
+ * nft_create().
+ */
 size_t nft_room(void);
 
-/* One transaction at a time, on one set, deletions first. Gives 0 or errno. */
+/* Starts a transaction on the set, which must stay valid until the commit. */
 void nft_begin(const struct nft_set *);
+
+/* Appends to the transaction the deletion of all elements. */
 void nft_flush(void);
+
+/*
+ * Appends to the transaction the addition (`present`) or deletion of a prefix.
+ * All deletions must come before the additions.
+ */
 void nft_put(const struct prefix *, bool present);
 
+/* Sends the transaction to the kernel. Returns 0 or an errno. */
 int nft_commit(void);

@@ -2,7 +2,8 @@
 
 #include "bgpd/os/linux/nft_intervals.h"
 
-#define STEPS_PER_CHANGE 4 /* change that there is room for */
+/* A transaction takes at most this many steps for each change that fits it. */
+#define STEPS_PER_CHANGE 4
 
 enum interval_step { INTERVAL_NOTHING, INTERVAL_ADD, INTERVAL_DELETE };
 
@@ -10,10 +11,15 @@ struct interval {
 	RB_ENTRY(interval) entry;
 	uint32_t id;
 	struct prefix prefix;
-	bool wanted; /* if not, it is shown and marked as changed */
+
+	/* An unwanted prefix is still installed, and is marked as changed. */
+	bool wanted;
 };
 
-/* By address, and then by length: a prefix comes just before those within. */
+/*
+ * Orders by address and then by length, so that a prefix comes just before its
+ * more specifics.
+ */
 static int
 compare(const struct interval *a, const struct interval *b)
 {
@@ -52,7 +58,11 @@ forget(struct nft_intervals *c, struct interval *r)
 	slab_free(&c->records, r->id);
 }
 
-/* It may have pushed out some already. A walk that met it goes on to those. */
+/*
+ * Forgets a prefix that is not installed. If it was being installed, it may
+ * have displaced some more specifics already, so a walk installs them again. A
+ * walk that is under way has met this prefix, and goes on to them by itself.
+ */
 static void
 drop_covered(struct nft_intervals *c, struct interval *r)
 {
@@ -93,7 +103,9 @@ nft_intervals_add_again(struct nft_intervals *c)
 		{ .af = c->af } };
 }
 
-/* NULL at its end. */
+/*
+ * Returns the walk's next prefix in the tree, or NULL at the end of the walk.
+ */
 static struct interval *
 advance(struct interval_walk *walk, struct interval_tree *tree)
 {
@@ -108,6 +120,7 @@ advance(struct interval_walk *walk, struct interval_tree *tree)
 	return r;
 }
 
+/* Takes an installed prefix out of the set, and stores it in `prefix`. */
 static enum interval_step
 uninstall(struct nft_intervals *c, struct interval *r, struct prefix *prefix)
 {
@@ -122,7 +135,12 @@ uninstall(struct nft_intervals *c, struct interval *r, struct prefix *prefix)
 	return INTERVAL_DELETE;
 }
 
-/* Covers do not overlap, so only the two beside its place can be in the way. */
+/*
+ * Takes one step towards installing `r`: it deletes one installed more
+ * specific, or adds `r`, or does nothing if an installed prefix covers `r`. The
+ * prefix to write is stored in `prefix`. Installed prefixes do not overlap, so
+ * only the two next to `r` in the tree need to be checked.
+ */
 static enum interval_step
 install(struct nft_intervals *c, struct interval *r, struct prefix *prefix)
 {
@@ -145,6 +163,7 @@ install(struct nft_intervals *c, struct interval *r, struct prefix *prefix)
 	return INTERVAL_ADD;
 }
 
+/* Takes the first step for a prefix that is marked as changed. */
 static enum interval_step
 apply_change(struct nft_intervals *c, struct interval *r, struct prefix *prefix)
 {
@@ -156,7 +175,10 @@ apply_change(struct nft_intervals *c, struct interval *r, struct prefix *prefix)
 							 INTERVAL_NOTHING;
 }
 
-/* Would a pause here leave out addresses that are to stay in? */
+/*
+ * Returns true if the set now lacks addresses that must stay in it, so that the
+ * transaction should not end here.
+ */
 static bool
 has_gap(const struct nft_intervals *c)
 {
@@ -198,7 +220,11 @@ by_kind(const void *left, const void *right)
 	return a->add != b->add ? a->add - b->add : by_prefix(a, b);
 }
 
-/* The kernel may not find what the same transaction has added. */
+/*
+ * Removes each addition and deletion of one prefix that cancel each other,
+ * because the kernel may not find what the same transaction has added. Sorts
+ * the deletions first, and returns the new count.
+ */
 static size_t
 cancel_out(struct interval_change *all, size_t count)
 {
@@ -218,7 +244,10 @@ cancel_out(struct interval_change *all, size_t count)
 	return kept;
 }
 
-/* These may be in the set already, so they cancel nothing and go alone. */
+/*
+ * Returns the next installed prefixes to add again. The kernel may still have
+ * them, so they must not cancel a deletion, and get a transaction of their own.
+ */
 static size_t
 take_added_again(struct nft_intervals *c, struct interval_change *out,
     size_t room)

@@ -1,7 +1,11 @@
 /*
- * Prefixes of one family, for a set that allows no overlaps. A cover is one
- * that is in that set. Any other lies within a cover, and is hidden until that
- * goes. What must be written is kept as state, and given out a
+ * An nftables interval set allows no overlaps, but BGP prefixes do overlap.
+ * This module holds all prefixes of one family, and works out which belong in
+ * the set. A prefix is "installed" if it is in the set. Any other is "covered":
+ * it lies within an installed prefix, and is installed when that one is
+ * removed.
+ *
+ * Pending work is kept as state, not as a queue, and is handed out one
  * transaction at a time.
  */
 #pragma once
@@ -14,7 +18,10 @@
 
 RB_HEAD(interval_tree, interval);
 
-/* A walk in order of address, which the trees may change under. */
+/*
+ * A walk visits the prefixes within `region` in order of address. It keeps a
+ * prefix as its position, so the trees may change between its steps.
+ */
 struct interval_walk {
 	struct prefix next;
 	struct prefix region; /* AF_UNSPEC when there is no walk */
@@ -24,9 +31,19 @@ struct nft_intervals {
 	uint8_t af;
 	struct slab records;
 	struct interval_tree installed, covered;
-	struct bitmap changed;
-	uint32_t installing; /* a cover that is taking its inner ones' place */
-	struct interval_walk uncovering, adding_again;
+	struct bitmap changed; /* the ids of records that need a step */
+
+	/*
+	 * This is the id of a prefix whose installed more specifics are being
+	 * deleted to make way for it, or 0.
+	 */
+	uint32_t installing;
+
+	/* This walk installs the more specifics of a removed prefix. */
+	struct interval_walk uncovering;
+
+	/* This walk does the work of nft_intervals_add_again(). */
+	struct interval_walk adding_again;
 };
 
 struct interval_change {
@@ -35,16 +52,22 @@ struct interval_change {
 };
 
 void nft_intervals_init(struct nft_intervals *, unsigned int af);
+
+/* Records that the prefix is wanted (`present`) or no longer wanted. */
 void nft_intervals_put(struct nft_intervals *, const struct prefix *,
     bool present);
 
-/* Has every cover added again, ahead of all other changes. */
+/* Schedules every installed prefix to be added again, before other changes. */
 void nft_intervals_add_again(struct nft_intervals *);
 
 /*
- * The next transaction, with its deletions first. A cover and those within it
- * trade places in one, if there is room. It can be empty before all is settled.
+ * Stores the next transaction, of at most `room` changes with the deletions
+ * first, and returns the number of changes. A prefix and its more specifics
+ * replace each other within one transaction if there is room. The result can be
+ * 0 while work remains.
  */
 size_t nft_intervals_take(struct nft_intervals *, struct interval_change *,
     size_t room);
+
+/* Returns true if no change remains for nft_intervals_take() to hand out. */
 bool nft_intervals_in_sync(const struct nft_intervals *);

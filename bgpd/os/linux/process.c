@@ -1,3 +1,7 @@
+/*
+ * This file implements os/process.h for Linux, where privileges are
+ * capabilities. The seccomp filter is in sandbox.c.
+ */
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
@@ -10,7 +14,9 @@
 
 #include "bgpd/os/process.h"
 
-/* The sanitizers' hooks. In an ordinary build the first two are null. */
+/*
+ * These are the sanitizers' hooks. The weak ones are NULL in an ordinary build.
+ */
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 void __sanitizer_sandbox_on_notify(void *) __attribute__((weak));
 void __sanitizer_symbolize_pc(void *, const char *, char *, size_t)
@@ -52,7 +58,11 @@ os_memory_file(const char *name)
 	return memfd_create(name, MFD_CLOEXEC);
 }
 
-/* It takes CAP_SETPCAP. With no new privileges it is only a second lock. */
+/*
+ * Drops from the bounding set all capabilities but those in the mask `kept`.
+ * That needs CAP_SETPCAP. A failure is ignored, because PR_SET_NO_NEW_PRIVS
+ * already keeps the process from gaining capabilities.
+ */
 static void
 drop_bounding_set(uint64_t kept)
 {
@@ -78,7 +88,10 @@ os_prepare_confinement(void)
 	confined = true;
 }
 
-/* Of those that we have. All that we ask for are among the first 32. */
+/*
+ * Drops all capabilities but those in the mask `wanted`, and forbids gaining
+ * new ones. All that bgpd needs are among the first 32.
+ */
 static bool
 keep_capabilities(uint32_t wanted)
 {
@@ -95,7 +108,10 @@ keep_capabilities(uint32_t wanted)
 	    prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0;
 }
 
-/* Capabilities outlast the change of user where there was none to make. */
+/*
+ * A process that was started as the unprivileged user has made no change of
+ * user, and so still has its capabilities.
+ */
 bool
 os_renounce_privileges(void)
 {
@@ -109,7 +125,7 @@ os_limit_privileges(void)
 	    CAP_TO_MASK(CAP_NET_BIND_SERVICE) |	       /* a new `listen on` */
 	    CAP_TO_MASK(CAP_DAC_OVERRIDE) | /* files in others' directories */
 	    CAP_TO_MASK(CAP_KILL) |	    /* a child that does not stop */
-	    CAP_TO_MASK(CAP_SETUID) | /* these four: to confine a new one */
+	    CAP_TO_MASK(CAP_SETUID) |	    /* these four confine a new child */
 	    CAP_TO_MASK(CAP_SETGID) | CAP_TO_MASK(CAP_SYS_CHROOT) |
 	    CAP_TO_MASK(CAP_SETPCAP);
 

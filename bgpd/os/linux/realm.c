@@ -1,4 +1,7 @@
-/* A label is a realm. iproute2 and nftables know their names from one file. */
+/*
+ * On Linux an rtlabel is a route realm. The names of realms are in the file
+ * rt_realms, which iproute2 and nftables read too.
+ */
 #include <sys/socket.h>
 
 #include <stdio.h>
@@ -10,6 +13,7 @@
 
 #define REALM_MAX ((1U << LABEL_BITS) - 1)
 
+/* Returns the realm number that the text spells, or 0 if it spells none. */
 static uint32_t
 number_in(const char *text)
 {
@@ -20,7 +24,10 @@ number_in(const char *text)
 	return *end == '\0' && number <= REALM_MAX ? number : 0;
 }
 
-/* A line has a number and a name. A comment has no number. */
+/*
+ * Returns the number of the named realm, or 0. Each line of the file has a
+ * number and a name. A comment line has no number, and so is skipped.
+ */
 static uint32_t
 look_up(FILE *file, const char *name)
 {
@@ -50,7 +57,7 @@ os_label_find(const char *name, uint32_t *number)
 	if (*number == 0 && (*number = number_in(name)) == 0)
 		return "is neither in /etc/iproute2/rt_realms nor a number from 1 to 255";
 
-	/* Such a kernel takes a realm, and silently drops it. */
+	/* A kernel without rt_acct accepts a realm and silently drops it. */
 	if (access("/proc/net/route", F_OK) == 0 &&
 	    access("/proc/net/rt_acct", F_OK) == -1)
 		return "needs a kernel with CONFIG_IP_ROUTE_CLASSID";

@@ -1,12 +1,14 @@
 /*
- * NLM_F_REPLACE takes the first route with the prefix and metric, whoever owns
- * it, so it is never used. A change adds the new route behind the old one and
- * then deletes the old one, by protocol and target. No packet falls between.
+ * NLM_F_REPLACE replaces the first route with the prefix and metric, whoever
+ * owns it, so it is never used. A change appends the new route behind the old
+ * one, and then deletes the old one by its protocol and next hop. So the prefix
+ * has a route at every moment.
  *
- * IPv6 would merge a plain route with another's into one of several hops, so a
- * plain route goes only into an empty place, and the old one must leave first.
+ * A "plain" route has no next-hop object. IPv6 would merge a plain route with
+ * another program's into one ECMP route. So a plain IPv6 route is added only if
+ * no route has its prefix and metric, and our old route must be deleted first.
  *
- * Requests leave in batches, and only the ones that fail are answered.
+ * Requests are sent in batches, and the kernel replies only to those that fail.
  */
 #include <errno.h>
 
@@ -17,9 +19,13 @@
 #include "bgpd/os/linux/route.h"
 #include "bgpd/os/linux/route_deps.h"
 
-/* Few enough that all their refusals fit an unprivileged socket's buffer. */
+/*
+ * A batch is so small that its error replies fit the receive buffer of an
+ * unprivileged socket.
+ */
 #define BATCH_ROUTES 256
 
+/* This record of a batched request serves to report the request's failure. */
 struct request {
 	const struct fib_id *fib;
 	struct prefix prefix;
@@ -123,7 +129,10 @@ read_gateway(unsigned int af, const struct span *attrs, uint32_t ifindex)
 	return netlink_addr(af, attrs[RTA_GATEWAY], ifindex);
 }
 
-/* The realm of the source, if any, is in the upper half. */
+/*
+ * Reads the route's realm as its rtlabel. The upper half of RTA_FLOW is the
+ * source realm, which is ignored.
+ */
 static void
 read_realm(struct kernel_route *route, const struct span *attrs)
 {
@@ -141,7 +150,7 @@ add_hop(struct kernel_route *route, struct kernel_hop *hops,
 				      ifindex),
 		ifindex, .onlink = (flags & RTNH_F_ONLINK) != 0 };
 
-	route_deps_note_link(ifindex); /* a dead hop can come back to life */
+	route_deps_note_link(ifindex); /* a dead hop can revive */
 	if (!(flags & RTNH_F_DEAD) && route->hop_count < KERNEL_HOPS_MAX &&
 	    mpls_read(&hop, attrs[RTA_ENCAP_TYPE], attrs[RTA_ENCAP]))
 		hops[route->hop_count++] = hop;
@@ -164,8 +173,9 @@ read_multipath(struct kernel_route *route, struct kernel_hop *hops,
 }
 
 /*
- * IPv4 takes a gateway only behind a route of link scope, or on our word that
- * it is on the link.
+ * Marks the hops without a gateway as onlink, if the route is IPv4 and its
+ * scope is wider than a link. Linux accepts an IPv4 gateway only if a route of
+ * link scope covers it, or if the request has RTNH_F_ONLINK.
  */
 static void
 mark_onlink(const struct kernel_route *route, struct kernel_hop *hops,
@@ -192,7 +202,10 @@ read_hops(struct kernel_route *route, struct kernel_hop *hops,
 		nexthop_object_expand(route, hops);
 }
 
-/* False for local, broadcast and multicast routes. */
+/*
+ * Stores the route's type. Returns false for a type that is of no concern, such
+ * as local, broadcast or multicast.
+ */
 static bool
 read_type(const struct rtmsg *rtm, uint8_t *type)
 {
@@ -251,7 +264,7 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	    isset(ops->protocols->in_use, rtm.rtm_protocol);
 	nexthop_object_note_use(route.object, ours);
 
-	/* A route for one TOS or source says nothing of a next hop. */
+	/* A route for one TOS or source prefix cannot resolve a next hop. */
 	if ((table != RT_TABLE_MAIN && !has_fib_in(table)) ||
 	    rtm.rtm_tos != 0 || rtm.rtm_src_len != 0 ||
 	    !read_type(&rtm, &route.type))
@@ -269,7 +282,10 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	ops->route(&route, event);
 }
 
-/* Is the kernel already as the request would have it? */
+/*
+ * Returns true if the error means that the kernel is already in the state that
+ * the request asked for.
+ */
 static bool
 is_harmless(bool adds, int error)
 {
@@ -294,7 +310,10 @@ on_refusal(const struct nlmsghdr *msg)
 	if (is_harmless(r->adds, error))
 		return;
 
-	/* An object goes with its link, a moment before we hear of either. */
+	/*
+	 * Linux deletes an object along with its link, a moment before we learn
+	 * of either. So a refusal of that object is expected.
+	 */
 	priority = r->by_object && error == EINVAL ? LOG_DEBUG : LOG_WARNING;
 	if ((priority != LOG_DEBUG || log_is_verbose()) && log_allowed(&limit))
 		log_at(priority, "the kernel refuses to %s %s: %s",
@@ -311,17 +330,19 @@ kernel_flush(void)
 	if (batch.count == 0)
 		return;
 	if (netlink_send(&netlink_commands, batch.bytes, batch.len) != 0)
-		kernel_refresh(LIST_ALL); /* it shows what is left to do */
+		kernel_refresh(LIST_ALL); /* to see what is left to do */
 
 	do {
 		if ((error = netlink_read(&netlink_commands, on_refusal)) ==
 		    ENOBUFS)
-			kernel_refresh(
-			    LIST_ALL); /* for the refusals that are lost */
+			kernel_refresh(LIST_ALL); /* refusals were lost */
 	} while (error == 0 || error == ENOBUFS);
 	batch.len = batch.count = 0;
 }
 
+/*
+ * Appends the gateway, as RTA_VIA if its family is not the route's (RFC 8950).
+ */
 static void
 put_gateway(struct nlmsghdr *msg, unsigned int af, const struct addr *gateway)
 {
@@ -339,6 +360,7 @@ put_gateway(struct nlmsghdr *msg, unsigned int af, const struct addr *gateway)
 	}
 }
 
+/* Appends one request to the batch, and sends the batch if it is full. */
 static void
 request(uint16_t type, uint16_t flags, const struct fib_id *fib,
     const struct prefix *prefix, const struct kernel_nexthop *nexthop)
@@ -391,7 +413,10 @@ is_plain_ipv6(const struct prefix *prefix, const struct kernel_nexthop *nexthop)
 	    nexthop->object == 0;
 }
 
-/* In a request to delete, only a route with a hop is told by its label. */
+/*
+ * Returns true if a request to delete one of these routes could delete the
+ * other. A deletion matches the rtlabel only of a route that forwards.
+ */
 static bool
 look_alike(const struct kernel_nexthop *a, const struct kernel_nexthop *b)
 {

@@ -1,4 +1,8 @@
-/* Routes in netlink's terms: reading anybody's, and writing ours. */
+/*
+ * This module decodes the netlink messages about routes, and writes our routes
+ * to the kernel. It implements kernel_claim() and kernel_write() of
+ * os/kernel.h.
+ */
 #pragma once
 
 #include "bgpd/os/kernel.h"
@@ -6,5 +10,8 @@
 
 void route_init(const struct kernel_ops *);
 
-/* Reports the route in a message, if it is of concern. */
+/*
+ * Decodes a route message and passes the route to the parent, if it is an IPv4
+ * or IPv6 route of the main table or of a table with a claimed FIB.
+ */
 void route_read(const struct nlmsghdr *, enum route_event);

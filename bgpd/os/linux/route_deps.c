@@ -1,10 +1,13 @@
 /*
- * A link or an address takes routes with it in silence, but only routes that
- * name it. Both are hashed into sets of bits, where a clash costs a listing.
+ * When a link or an address goes, Linux deletes routes without a notification,
+ * but only routes that name it. The links and addresses that routes name are
+ * hashed into one bitmap, and those that have changed into another. A hash
+ * collision costs only a needless listing.
  *
- * Our routes that point at objects go only with their objects, whose loss is
- * seen anyway. So it is mostly enough to list the others' routes, which the
- * kernel picks out by protocol far faster than it can list a full table.
+ * Our routes that use next-hop objects vanish only with their objects, whose
+ * loss is noticed anyway. So it is mostly enough to list the other programs'
+ * routes, which the kernel selects by protocol far faster than it can list a
+ * full table.
  */
 #include <linux/rtnetlink.h>
 
@@ -15,11 +18,11 @@
 #define PROTOCOLS 256
 
 static struct {
-	uint8_t used[KEYS / NBBY];
-	uint8_t protocols[PROTOCOLS / NBBY];
-	bool needs_full_listing; /* listing by protocol would not do */
+	uint8_t used[KEYS / NBBY]; /* links and addresses that routes name */
+	uint8_t protocols[PROTOCOLS / NBBY]; /* of other programs' routes */
+	bool needs_full_listing; /* listing by protocol is not enough */
 
-	/* Of the previous route. */
+	/* These fields describe the previous route of another program. */
 	struct prefix prefix;
 	uint32_t metric;
 	uint8_t protocol;
@@ -58,7 +61,10 @@ route_deps_note_plain_route(uint32_t ifindex)
 	deps.needs_full_listing = true;
 }
 
-/* Only one listing of both tells which of two such routes comes first. */
+/*
+ * Returns true if the previous route has the same prefix and metric but another
+ * protocol. Only a listing that has both shows which the kernel prefers.
+ */
 static bool
 ties_with_previous(const struct kernel_route *route, uint8_t protocol)
 {
@@ -81,7 +87,10 @@ route_deps_note_route(const struct kernel_route *route, uint8_t protocol,
 		setbit(deps.used, address_key(&source));
 	setbit(deps.protocols, protocol);
 
-	/* It may be in our way, or there is no asking for it without ours. */
+	/*
+	 * A listing by protocol is not enough if the route may conflict with
+	 * ours, or if its protocol cannot be listed without our routes.
+	 */
 	if (route->place != NULL || protocol == RTPROT_BGP ||
 	    route->origin == ROUTE_OTHER_BGP || protocol == RTPROT_UNSPEC ||
 	    ties_with_previous(route, protocol))

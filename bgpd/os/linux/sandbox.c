@@ -1,4 +1,7 @@
-/* A child's system calls. Any that is not listed here kills it. */
+/*
+ * This file builds the seccomp filter of a child process. A system call that is
+ * not listed here kills the child.
+ */
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
@@ -10,7 +13,10 @@
 
 #include "bgpd/os/process.h"
 
-/* With a mask, those bits of the argument must have the value. */
+/*
+ * A row allows one system call. If `mask` is not 0, the call is allowed only
+ * when those bits of the argument with that index equal `value`.
+ */
 struct call {
 	int number;
 	unsigned int argument;
@@ -22,7 +28,10 @@ struct call {
 #define WITH(name, index, value) { SCMP_SYS(name), index, UINT32_MAX, value }
 #define NOT_EXECUTABLE(name)	 { SCMP_SYS(name), 2, PROT_EXEC, 0 }
 
-/* Those that an architecture lacks are passed over. */
+/*
+ * Every child may make these calls. A call that the architecture lacks is
+ * skipped.
+ */
 static const struct call computing[] = {
 	/* Memory */
 	NOT_EXECUTABLE(mmap), NOT_EXECUTABLE(mmap2), NOT_EXECUTABLE(mprotect),
@@ -41,12 +50,13 @@ static const struct call computing[] = {
 	ANY(poll), ANY(ppoll), ANY(ppoll_time64), ANY(restart_syscall),
 	ANY(clock_gettime), ANY(clock_gettime64), ANY(gettimeofday), ANY(time),
 
-	/* What the C library does unasked: for qsort(), arc4random(), abort() */
+	/* Calls that the C library makes for qsort(), arc4random(), abort() */
 	ANY(sysinfo), ANY(getrandom), ANY(futex), ANY(futex_time64),
 	ANY(getpid), ANY(gettid), ANY(rt_sigprocmask), ANY(rt_sigreturn),
 	ANY(sigreturn), ANY(sigaltstack), ANY(exit), ANY(exit_group),
 };
 
+/* A child in SANDBOX_NETWORK may also make these calls. */
 static const struct call networking[] = {
 	ANY(accept4), ANY(shutdown), WITH(dup, 0, STDIN_FILENO),
 	ANY(getsockname), ANY(getpeername), ANY(getsockopt), ANY(setsockopt),
@@ -56,7 +66,7 @@ static const struct call networking[] = {
 };
 /* clang-format on */
 
-/* This and the next return 0 or a negative errno, as libseccomp does. */
+/* Allows the calls. Returns 0 or a negative errno, as libseccomp does. */
 static int
 allow(scmp_filter_ctx filter, const struct call *calls, size_t count)
 {
@@ -71,6 +81,7 @@ allow(scmp_filter_ctx filter, const struct call *calls, size_t count)
 	return result;
 }
 
+/* Adds all rules of the sandbox. Returns 0 or a negative errno. */
 static int
 build(scmp_filter_ctx filter, enum sandbox sandbox)
 {
@@ -89,7 +100,10 @@ build(scmp_filter_ctx filter, enum sandbox sandbox)
 	if ((result = allow(filter, networking, nitems(networking))) != 0)
 		return result;
 
-	/* evhttp tries this to name a client's link, and can do without. */
+	/*
+	 * evhttp opens a socket to find the name of a client's interface. It
+	 * can do without, so that call fails and does not kill the child.
+	 */
 	return seccomp_rule_add(filter, SCMP_ACT_ERRNO(EACCES),
 	    SCMP_SYS(socket), 1,
 	    SCMP_A1(SCMP_CMP_EQ, SOCK_DGRAM | SOCK_CLOEXEC, 0));

@@ -1,4 +1,7 @@
-/* The protocol of sd_notify(3): datagrams of assignments, one to a line. */
+/*
+ * This file implements os/service.h with the protocol of sd_notify(3). Each
+ * datagram holds assignments, one to a line.
+ */
 #include <sys/socket.h>
 #include <sys/time.h>
 #include <sys/un.h>
@@ -17,7 +20,10 @@ static struct sockaddr_un manager = { .sun_family = AF_UNIX };
 static socklen_t manager_len;
 static int fd = -1;
 
-/* A name that starts with @ is in the abstract namespace. */
+/*
+ * Stores the address of the manager's socket, and returns false if the name is
+ * not valid. A name that starts with @ is in the abstract namespace.
+ */
 static bool
 set_manager(const char *name)
 {

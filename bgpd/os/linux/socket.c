@@ -1,3 +1,4 @@
+/* This file implements os/socket.h for Linux. */
 #include <sys/socket.h>
 
 #include <asm/socket.h>
@@ -12,7 +13,8 @@
 
 #include "bgpd/os/socket.h"
 
-#define SYN_HEADERS_MAX 4096 /* IPv6 can have long ones */
+/* This many bytes hold the headers of a SYN, even with IPv6 extensions. */
+#define SYN_HEADERS_MAX 4096
 
 static bool
 set_option(int fd, int level, int name, int value)
@@ -53,7 +55,7 @@ os_tcp_key_advice(int error)
 	    NULL;
 }
 
-/* A listener's key holds for all our addresses. */
+/* A listener's key applies to all local addresses, so none can be evaded. */
 bool
 os_evades_tcp_key(int fd UNUSED)
 {
@@ -91,7 +93,7 @@ os_remember_syns(int listener)
 	set_option(listener, IPPROTO_TCP, TCP_SAVE_SYN, 1);
 }
 
-/* A connection that came by a SYN cookie has none. */
+/* A connection that was set up by a SYN cookie has no saved SYN. */
 int
 os_syn_ttl(int fd)
 {

@@ -1,7 +1,11 @@
 /*
- * A policy names the associations that may serve it by a request id. That of
- * our own associations, and the priority of our policies, bear our mark. Those
- * for an IKE daemon are fixed, since its configuration must repeat them.
+ * This file implements os/ipsec.h with Linux's XFRM, which calls a flow a
+ * policy. A policy names the SAs that may serve it by a request id.
+ *
+ * Our mark is a hash of the instance's name. It is part of the request id of
+ * our SAs and of the priority of our policies, so a later run recognizes both.
+ * The request ids for an IKE daemon's SAs are fixed, because that daemon's
+ * configuration must repeat them.
  */
 #include <netinet/in.h>
 
@@ -25,7 +29,7 @@ union request {
 	uint8_t bytes[1024];
 };
 
-/* RFC 2403, RFC 2404, RFC 4868 */
+/* The ICV lengths are those of RFC 2403, RFC 2404 and RFC 4868. */
 static const struct {
 	const char *name;
 	unsigned int icv_bits;
@@ -52,7 +56,10 @@ static const struct ipsec_ops *ops;
 static uint16_t mark;
 static struct netlink commands, monitor;
 
-/* What a listing has found to remove, which must wait for its end. */
+/*
+ * A dump collects here what is to be deleted, because the socket can take no
+ * other request until the dump has ended.
+ */
 static VEC(struct xfrm_userpolicy_id) unwanted_flows;
 static VEC(struct xfrm_usersa_id) unwanted_sas;
 static bool saw_deletion, saw_keys;
@@ -203,7 +210,10 @@ os_ipsec_add_flow(const struct ipsec_flow *flow)
 	return error;
 }
 
-/* The key follows the structure, and goes straight into the request. */
+/*
+ * Appends an algorithm attribute, which is `head` followed by the key. The key
+ * goes straight into the request, so that there is no other copy to wipe.
+ */
 static void
 put_algorithm(struct nlmsghdr *msg, uint16_t type, const void *head,
     size_t size, const struct key *key)
@@ -217,7 +227,10 @@ put_algorithm(struct nlmsghdr *msg, uint16_t type, const void *head,
 	msg->nlmsg_len += MNL_ALIGN(attr->nla_len);
 }
 
-/* RFC 4303 section 3.3.3: with fixed keys, sequence numbers go unchecked. */
+/*
+ * Adds the SA, and returns 0 or an errno. With manual keys the sequence numbers
+ * are not checked, and may wrap (RFC 4303 section 3.3.3).
+ */
 static int
 create_sa(const struct ipsec_sa *sa)
 {
@@ -234,7 +247,10 @@ create_sa(const struct ipsec_sa *sa)
 	struct nlmsghdr *msg;
 	int error;
 
-	/* RFC 4302 section 2.2; Linux would pad as for IPv6. */
+	/*
+	 * AH over IPv4 is padded to 32 bits (RFC 4302 section 2.2). Without
+	 * this flag Linux would pad it as for IPv6.
+	 */
 	if (sa->name.protocol == IPSEC_AH && sa->from.af == AF_INET)
 		info.flags = XFRM_STATE_ALIGN4;
 	strlcpy(mac.alg_name, macs[keys->mac].name, sizeof(mac.alg_name));
@@ -250,11 +266,12 @@ create_sa(const struct ipsec_sa *sa)
 		    &keys->cipher_key);
 	error = netlink_transact(&commands, msg, NULL);
 	explicit_bzero(&space, sizeof(space));
-	explicit_bzero(commands.input, sizeof(space)); /* if it was quoted */
+	/* An error reply may quote the request, and so the keys. */
+	explicit_bzero(commands.input, sizeof(space));
 	return error;
 }
 
-/* The kernel cannot change the keys of one that it has. */
+/* The kernel cannot change an SA's keys, so `replace` deletes the SA first. */
 int
 os_ipsec_add_sa(const struct ipsec_sa *sa, bool replace)
 {
@@ -270,6 +287,7 @@ os_ipsec_add_sa(const struct ipsec_sa *sa, bool replace)
 	return error == EEXIST && !replace ? 0 : error;
 }
 
+/* Returns a selector's address, or no address if the selector matches any. */
 static struct addr
 selected(const struct xfrm_selector *sel, const xfrm_address_t *a, uint8_t bits)
 {
@@ -340,7 +358,7 @@ list(uint16_t type, netlink_reader *reader)
 	    reader);
 }
 
-/* Whoever may not list them cannot have added any. */
+/* Errors are ignored: a process that may not list SAs cannot have added any. */
 void
 os_ipsec_tidy(void)
 {

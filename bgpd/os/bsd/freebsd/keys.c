@@ -1,4 +1,7 @@
-/* Holds the KAME dialect of PF_KEY to FreeBSD's headers. */
+/*
+ * This file selects the KAME dialect of PF_KEY, and checks its constants and
+ * layouts in wire/pfkey.h against FreeBSD's headers.
+ */
 #include <sys/types.h>
 #include <sys/socket.h>
 

@@ -1,3 +1,6 @@
+/*
+ * This file holds the parts of bsd/rtable.h and os/kernel.h for FreeBSD alone.
+ */
 #include <sys/types.h>
 #include <sys/socket.h>
 #include <sys/sysctl.h>
@@ -6,6 +9,7 @@
 
 const struct rtsock_layout *const rtable_layout = &rtsock_freebsd;
 
+/* Returns the value of a sysctl, or `otherwise` if it cannot be read. */
 static unsigned int
 setting(const char *name, unsigned int otherwise)
 {
@@ -46,7 +50,7 @@ rtable_attach(int fd, uint32_t table)
 	    rtable_set_option(fd, SOL_SOCKET, SO_RERROR, true);
 }
 
-/* FreeBSD has no such flag. */
+/* FreeBSD has no RTF_CACHED. */
 bool
 rtable_matches_cached(uint32_t table UNUSED, const struct addr *addr UNUSED)
 {

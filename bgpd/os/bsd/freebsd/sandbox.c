@@ -1,3 +1,4 @@
+/* This file confines a child process on FreeBSD, with Capsicum. */
 #include <sys/types.h>
 #include <sys/capsicum.h>
 #include <sys/mman.h>
@@ -8,7 +9,9 @@
 
 #include "bgpd/os/process.h"
 
-/* Capability mode would let it fork. */
+/*
+ * Capability mode would let the child fork, so a resource limit forbids that.
+ */
 bool
 os_renounce_privileges(void)
 {
@@ -36,13 +39,16 @@ limit_standard_files(void)
 	return true;
 }
 
-/* Either child is left with its descriptors: no path, address or process. */
+/*
+ * Both children keep only their descriptors. They can name no path, address or
+ * other process.
+ */
 bool
 os_enter_sandbox(enum sandbox sandbox UNUSED)
 {
 	if (limit_standard_files() && cap_enter() == 0)
 		return true;
 	if (errno == ENOSYS)
-		errno = EINVAL; /* as for whatever else a kernel lacks */
+		errno = EINVAL; /* the usual errno if a kernel lacks it */
 	return false;
 }

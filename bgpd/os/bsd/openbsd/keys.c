@@ -1,4 +1,7 @@
-/* Holds OpenBSD's dialect of PF_KEY to its headers. */
+/*
+ * This file selects OpenBSD's dialect of PF_KEY, and checks its constants and
+ * layouts in wire/pfkey.h against the system's headers.
+ */
 #include <sys/types.h>
 #include <sys/socket.h>
 

@@ -1,6 +1,7 @@
 /*
- * An mpe(4) has one label. If the operator has given it one, that is neither
- * changed nor taken away.
+ * This file implements the kernel_mpls functions of os/kernel.h for OpenBSD. An
+ * mpe(4) interface has one incoming label. A label that the operator has set is
+ * neither changed nor removed.
  */
 #include <sys/types.h>
 #include <sys/ioctl.h>
@@ -16,6 +17,7 @@
 #include "common/vec.h"
 #include "bgpd/os/bsd/mpe.h"
 
+/* This is an mpe(4) whose label kernel_mpls_accept() has accepted. */
 struct vrf_label {
 	struct kernel_lsp lsp;
 	uint32_t rtable;
@@ -24,7 +26,7 @@ struct vrf_label {
 
 static VEC(struct vrf_label) vrf_labels;
 
-/* 0 or an errno. */
+/* Makes an ioctl call on an interface. Returns 0 or an errno. */
 static int
 interface_ioctl(uint32_t ifindex, unsigned long command, struct ifreq *request)
 {
@@ -105,7 +107,7 @@ kernel_mpls_accept(uint32_t label, uint32_t ifindex)
 	    (present == 0 && (error = set_label(ifindex, label)) != 0))
 		return error;
 	VEC_PUSH(&vrf_labels, e);
-	kernel_refresh(LIST_ALL); /* for the routes that had no way out */
+	kernel_refresh(LIST_ALL); /* to retry routes that had no mpe(4) */
 	return 0;
 }
 

@@ -1,3 +1,6 @@
+/*
+ * This file holds the parts of bsd/rtable.h and os/kernel.h for OpenBSD alone.
+ */
 #include <sys/types.h>
 #include <sys/socket.h>
 #include <sys/sysctl.h>
@@ -54,7 +57,10 @@ rtable_attach(int fd, uint32_t table UNUSED)
 		    ROUTE_FILTER(RTM_IFANNOUNCE));
 }
 
-/* The reply is queued before write() returns. Returns 0 or an errno. */
+/*
+ * Stores the flags of the longest match for the address. The kernel queues its
+ * reply before write() returns. Returns 0 or an errno.
+ */
 static int
 get_flags(int fd, uint32_t table, const struct addr *addr, uint32_t *flags)
 {
@@ -90,7 +96,7 @@ get_flags(int fd, uint32_t table, const struct addr *addr, uint32_t *flags)
 	return ENOMSG;
 }
 
-/* This needs a socket of its own, since the usual one gets no replies. */
+/* The query needs its own socket, since the usual one gets no replies. */
 bool
 rtable_matches_cached(uint32_t table, const struct addr *addr)
 {

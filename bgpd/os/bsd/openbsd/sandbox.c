@@ -1,28 +1,32 @@
+/* This file confines a child process on OpenBSD, with pledge() and unveil(). */
 #include <unistd.h>
 
 #include "bgpd/os/process.h"
 
-/* Without "inet" and "unix", it could not accept or set a socket's options. */
+/*
+ * The session engine needs "inet" and "unix" to accept connections and to set
+ * socket options.
+ */
 static const char *const promises[] = {
 	[SANDBOX_COMPUTE] = "stdio recvfd",
 	[SANDBOX_NETWORK] = "stdio recvfd sendfd inet unix",
 };
 
-/* A change of user leaves none. */
+/* On OpenBSD no privilege remains after a change of user. */
 bool
 os_renounce_privileges(void)
 {
 	return true;
 }
 
-/* What shm_open() gives is a file in /tmp, which may fill up. */
+/* OpenBSD has no such file: shm_open() makes one in /tmp, which may fill up. */
 int
 os_memory_file(const char *name UNUSED)
 {
 	return -1;
 }
 
-/* No path is in sight, even where chroot() was denied. */
+/* unveil() hides every path, even where chroot() was denied. */
 bool
 os_enter_sandbox(enum sandbox sandbox)
 {

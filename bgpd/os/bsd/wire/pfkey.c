@@ -1,8 +1,9 @@
 #include "bgpd/os/bsd/wire/pfkey.h"
 
+/* PF_KEY counts lengths in units of this many bytes. */
 #define UNIT 8
 
-/* An address and a port as a selector has them. Zeros stand for any. */
+/* This is one end of a selector. A zero address or port matches any. */
 struct end {
 	const struct addr *addr;
 	uint16_t port;
@@ -11,7 +12,7 @@ struct end {
 static const struct {
 	uint8_t inet6;
 	uint8_t sa_types[IPSEC_TCP_MD5 + 1];
-	uint8_t deletions[5]; /* types of message, up to the first zero */
+	uint8_t deletions[5]; /* message types; a zero ends the list */
 } dialects[] = {
 	[PFKEY_OPENBSD] = { PFKEY_OPENBSD_INET6,
 	    { [IPSEC_ESP] = PFKEY_OPENBSD_ESP,
@@ -85,7 +86,10 @@ put_header(struct buf *b, uint8_t type, uint8_t sa_type)
 	put_bytes(b, &h, sizeof(h));
 }
 
-/* The tail is an address or a key, and is padded. */
+/*
+ * Appends an extension: its header, the body, and the tail, which is an address
+ * or a key. The extension is padded to a whole UNIT.
+ */
 static void
 put_extension(struct buf *b, uint16_t type, const void *body, size_t size,
     struct span tail)
@@ -115,7 +119,10 @@ put_key(struct buf *b, uint16_t type, const struct key *key)
 	    (struct span){ key->bytes, key->len });
 }
 
-/* The family is given apart, since any address has none. */
+/*
+ * Appends an address extension. The family is a separate argument, because the
+ * wildcard address has none.
+ */
 static void
 put_address(struct buf *b, enum pfkey_dialect d, uint16_t type, unsigned int af,
     struct end end, uint8_t protocol)
@@ -162,7 +169,10 @@ put_sa(struct buf *b, enum pfkey_dialect d, uint8_t type,
 	put_host(b, d, PFKEY_EXT_DESTINATION, &name->to);
 }
 
-/* RFC 4303 section 3.3.3: with fixed keys, sequence numbers go unchecked. */
+/*
+ * With manual keys the sequence numbers are not checked, and may wrap (RFC 4303
+ * section 3.3.3).
+ */
 void
 pfkey_put_add_sa(struct buf *b, enum pfkey_dialect d, const struct ipsec_sa *sa)
 {
@@ -227,7 +237,10 @@ put_openbsd_flow(struct buf *b, const struct ipsec_selector *s)
 	    (struct end){ &s->to, s->to_port });
 }
 
-/* A deletion has no protocol, and leaves out the request. */
+/*
+ * Writes a KAME policy message. For a deletion `protocol` is 0, and the policy
+ * has no IPsec request.
+ */
 static void
 put_kame_policy(struct buf *b, uint8_t type, const struct ipsec_selector *s,
     uint16_t protocol)
@@ -246,7 +259,7 @@ put_kame_policy(struct buf *b, uint8_t type, const struct ipsec_selector *s,
 	    sizeof(policy) - (protocol == 0 ? sizeof(policy.request) : 0));
 }
 
-/* On OpenBSD the destination is the peer, whichever way the flow goes. */
+/* On OpenBSD the destination is the neighbor, whichever way the flow goes. */
 void
 pfkey_put_add_flow(struct buf *b, enum pfkey_dialect d,
     const struct ipsec_flow *flow)

@@ -1,7 +1,8 @@
 /*
- * PF_KEY messages (RFC 2367), as OpenBSD speaks them and as FreeBSD does, which
- * has the KAME dialect. Nothing here needs their headers: keys.c in each
- * system's folder holds the numbers and the layouts to those.
+ * This module encodes and decodes PF_KEY messages (RFC 2367), in OpenBSD's
+ * dialect and in the KAME dialect of FreeBSD. It uses neither system's headers,
+ * so it can be tested on Linux. keys.c in each system's folder checks the
+ * constants and the layouts against those headers.
  */
 #pragma once
 
@@ -12,7 +13,7 @@
 
 enum pfkey_dialect { PFKEY_OPENBSD, PFKEY_KAME };
 
-/* What both have. */
+/* Both dialects share these constants. */
 enum {
 	PFKEY_VERSION = 2,
 
@@ -43,7 +44,10 @@ enum {
 	PFKEY_IP_ESP = 50,
 	PFKEY_IP_AH = 51,
 
-	/* A socket address begins with its size. The rest are offsets. */
+	/*
+	 * These are the sizes of socket addresses, whose first byte is that
+	 * size, and then the offsets of their fields.
+	 */
 	PFKEY_SOCKADDR_SIZE = 16,
 	PFKEY_SOCKADDR6_SIZE = 28,
 	PFKEY_SOCKADDR_FAMILY = 1,
@@ -96,18 +100,24 @@ enum {
 	PFKEY_KAME_REQUIRE = 2,
 };
 
-/* In host byte order, but for SPIs and ports. Lengths count eight bytes. */
+/*
+ * This is the header of a message (sadb_msg). All fields of a message are in
+ * host byte order, except SPIs and ports. `len` counts units of eight bytes.
+ */
 struct pfkey_header {
 	uint8_t version, type, error, sa_type;
 	uint16_t len, reserved;
 	uint32_t sequence, pid;
 };
 
+/*
+ * This is the header of an extension (sadb_ext), and `len` counts units of
+ * eight bytes. Each structure below is the body of one kind of extension.
+ */
 struct pfkey_extension {
 	uint16_t len, type;
 };
 
-/* Each of these follows a struct pfkey_extension. */
 struct pfkey_sa {
 	uint8_t spi[4];
 	uint8_t replay, state, mac, cipher;
@@ -143,24 +153,40 @@ struct pfkey_kame_policy {
 	} request;
 };
 
-/* What of this protection the system lacks, as an error message; or NULL. */
+/*
+ * Returns a constant error message if a system with this dialect cannot protect
+ * the neighbor with these keys, and NULL if it can.
+ */
 const char *pfkey_unsupported(enum pfkey_dialect, const struct ipsec_neighbor *,
     const struct keys *);
 
-/* Each writes one request into an empty buffer, for pfkey_finish() to finish.
- */
+/* Writes a request to add the SA into an empty buffer. */
 void pfkey_put_add_sa(struct buf *, enum pfkey_dialect,
     const struct ipsec_sa *);
+
+/* Writes a request to delete the named SA into an empty buffer. */
 void pfkey_put_delete_sa(struct buf *, enum pfkey_dialect,
     const struct ipsec_sa_name *, const struct addr *from);
+
+/* Writes a request to add or replace the flow into an empty buffer. */
 void pfkey_put_add_flow(struct buf *, enum pfkey_dialect,
     const struct ipsec_flow *);
+
+/* Writes a request to delete the selector's flow into an empty buffer. */
 void pfkey_put_delete_flow(struct buf *, enum pfkey_dialect,
     const struct ipsec_selector *);
+
+/*
+ * Fills in the length, sequence number and pid of the request in the buffer.
+ * Every request needs this before it is sent.
+ */
 void pfkey_finish(struct buf *, uint32_t sequence, uint32_t pid);
 
-/* False unless this is one whole message, with extensions that fill it. */
+/*
+ * Copies the header of a message. Returns false unless the span is one whole
+ * message whose extensions fill it exactly.
+ */
 bool pfkey_get(struct span, struct pfkey_header *);
 
-/* Does it report that flows or associations were removed? */
+/* Returns true if the message reports that flows or SAs were deleted. */
 bool pfkey_reports_deletion(enum pfkey_dialect, const struct pfkey_header *);

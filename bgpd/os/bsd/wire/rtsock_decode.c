@@ -1,12 +1,15 @@
+/*
+ * This file decodes routing socket messages. rtsock.h describes their format.
+ */
 #include "bgpd/os/bsd/wire/rtsock.h"
 
-/* A message taken apart. An absent sockaddr has no data. */
+/* This is a message split into parts. An absent sockaddr has NULL data. */
 struct parts {
 	const struct rtsock_layout *layout;
 	uint8_t type;
 	struct span header, sockaddrs[32];
 	uint32_t index, table, flags;
-	const char *problem;
+	const char *problem; /* the first error found, or NULL */
 };
 
 static void
@@ -38,7 +41,10 @@ get_native(struct cursor *c, size_t size)
 	return get8(c);
 }
 
-/* A sockaddr may end early, and what is left out is zero. */
+/*
+ * Returns the number of `size` bytes at the offset, in host byte order. A
+ * sockaddr may end early, and what it leaves out is zero.
+ */
 static uint32_t
 number_at(struct span s, size_t offset, size_t size)
 {
@@ -47,6 +53,7 @@ number_at(struct span s, size_t offset, size_t size)
 	return get_native(&c, size);
 }
 
+/* Returns a field of the header, or 0 for the offset 0, which means none. */
 static uint32_t
 field(struct parts *p, size_t offset, size_t size)
 {
@@ -68,7 +75,10 @@ take_header(struct parts *p, const struct rtsock_header *h, struct cursor *c)
 	p->flags = field(p, h->flags_at, 4);
 }
 
-/* One of length 0 takes up a long too. The last may lack its padding. */
+/*
+ * Splits off the sockaddrs that the header names. A sockaddr of length 0 still
+ * takes up a long, and the last one may lack its padding.
+ */
 static void
 take_sockaddrs(struct parts *p, const struct rtsock_header *h, struct cursor *c)
 {
@@ -94,7 +104,10 @@ family_of(struct span sockaddr)
 	return number_at(sockaddr, BSD_FAMILY_AT, 1);
 }
 
-/* Either system may tell the scope in either way. */
+/*
+ * Sets the scope of a link-local address. Either system may give it in
+ * sin6_scope_id or embed it in the address; otherwise it is the message's link.
+ */
 static void
 find_scope(const struct parts *p, struct span sockaddr, struct addr *addr)
 {
@@ -113,7 +126,7 @@ address_in(struct span sockaddr, unsigned int af)
 	    af == AF_INET ? BSD_SIN_ADDR_AT : BSD_SIN6_ADDR_AT);
 }
 
-/* AF_UNSPEC unless it is IPv4 or IPv6. */
+/* Returns the address in a sockaddr, or AF_UNSPEC if it is not IPv4 or IPv6. */
 static struct addr
 read_addr(struct parts *p, size_t which)
 {
@@ -135,7 +148,10 @@ read_addr(struct parts *p, size_t which)
 	return addr;
 }
 
-/* A netmask may leave out the zeros that end it, and has no family to trust. */
+/*
+ * Returns the prefix length. A netmask may leave out its trailing zeros, and
+ * its family cannot be trusted.
+ */
 static unsigned int
 read_netmask(struct parts *p, unsigned int af)
 {
@@ -178,7 +194,10 @@ read_mpls(struct parts *p, struct kernel_hop *hop)
 		hop->mpls[hop->mpls_count++] = label;
 }
 
-/* Where a route has no gateway, that sockaddr names our own end. */
+/*
+ * Reads the next hop. If the route has no gateway, the gateway sockaddr names
+ * our own end of the link, and is ignored.
+ */
 static void
 read_hop(struct parts *p, struct rtsock_route *route)
 {
@@ -197,7 +216,11 @@ read_text(struct cursor c, char *to, size_t size)
 	get_bytes(&c, to, MIN(c.left, size - 1));
 }
 
-/* The last kind is how FreeBSD leads an address of its own to the loopback. */
+/*
+ * Returns true for a route that is to be ignored. That includes a pinned static
+ * host route without a gateway, by which FreeBSD leads one of its own addresses
+ * to the loopback interface.
+ */
 static bool
 is_unwanted(const struct parts *p)
 {
@@ -220,7 +243,7 @@ read_route(struct parts *p, struct cursor *c, struct rtsock_route *route)
 	const struct rtsock_layout *l = p->layout;
 	struct addr destination;
 
-	/* A request that failed comes back as it was sent, by anybody. */
+	/* Any program's failed request is echoed as it was sent. */
 	take_header(p, &l->route, c);
 	if (field(p, l->errno_at, 4) != 0 || is_unwanted(p))
 		return RTSOCK_OTHER;
@@ -281,7 +304,10 @@ read_link(struct parts *p, struct cursor *c, struct rtsock_link *link)
 	return RTSOCK_LINK;
 }
 
-/* Whatever the netmask, an IPv4 far end is given only a host route. */
+/*
+ * Reads an interface address. The IPv4 far end of a point-to-point link gets
+ * only a host route from the kernel, whatever the netmask.
+ */
 static enum rtsock_kind
 read_address(struct parts *p, struct cursor *c, struct rtsock_address *address)
 {

@@ -1,9 +1,14 @@
+/*
+ * This file encodes routing socket requests. rtsock.h describes their format.
+ */
 #include "bgpd/os/bsd/wire/rtsock.h"
 
 struct request {
 	const struct rtsock_layout *layout;
 	struct buf *out;
-	uint32_t present; /* the sockaddrs so far, which must come in order */
+
+	/* This mask has the sockaddrs so far, which must be added in order. */
+	uint32_t present;
 };
 
 static void
@@ -53,7 +58,10 @@ put_addr(struct request *r, unsigned int which, struct addr addr)
 	memcpy(sockaddr + BSD_SIN6_ADDR_AT, addr.bytes, 16);
 }
 
-/* Even for a host: without it, OpenBSD would delete the longest match. */
+/*
+ * Appends the netmask. Even a host route needs one, or else OpenBSD would
+ * delete the longest match.
+ */
 static void
 put_netmask(struct request *r, const struct prefix *prefix)
 {
@@ -65,7 +73,10 @@ put_netmask(struct request *r, const struct prefix *prefix)
 	put_addr(r, BSD_RTAX_NETMASK, prefix_addr(&mask));
 }
 
-/* A deletion is by prefix, priority and gateway, and needs none of these. */
+/*
+ * Appends the link, the MPLS label and the rtlabel. A deletion needs none of
+ * them, because it matches by prefix, priority and gateway.
+ */
 static void
 put_details(struct request *r, const struct rtsock_route *route)
 {
@@ -119,6 +130,7 @@ rtsock_gateway(const struct rtsock_route *route)
 	return (struct addr){ AF_INET6, .bytes = { [15] = 1 } };
 }
 
+/* Returns why this system cannot have the route, or NULL if it can. */
 static const char *
 unsupported(const struct rtsock_layout *l, const struct rtsock_route *route)
 {

@@ -1,3 +1,4 @@
+/* This file builds each system's layout from the rows of rtsock_layout.h. */
 #include "bgpd/os/bsd/wire/rtsock.h"
 
 #define MEMBER(name, value, spelling) .name = (value),

@@ -1,8 +1,9 @@
 /*
- * Where each system keeps things in its routing messages. A row has a member of
- * struct rtsock_layout, its value, and how the system's headers spell that
- * value. rtsock_layout.c takes the values, and ../rtsock_check.c holds them to
- * the headers. What a system lacks has no row, and is 0.
+ * These tables give the layout of each system's routing messages. A row has a
+ * member of struct rtsock_layout, its value, and the expression for that value
+ * in the system's headers. rtsock_layout.c takes the values, and
+ * ../rtsock_check.c checks them against the headers. What a system lacks has no
+ * row, and is 0.
  */
 #pragma once
 
@@ -42,7 +43,7 @@
 	X(unwanted,		0x610610, RTF_DYNAMIC | RTF_MULTICAST | \
 	    RTF_LLINFO | RTF_CLONED | RTF_LOCAL | RTF_BROADCAST)
 
-/* BIRD and FRR both mark their routes with RTF_PROTO1 here. */
+/* Our mark on FreeBSD is RTF_PROTO3, since BIRD and FRR use RTF_PROTO1. */
 #define RTSOCK_FREEBSD(X) \
 	X(route.size,		32 + 15 * sizeof(long), sizeof(struct rt_msghdr)) \
 	X(route.index_at,	4,	AT(rt_msghdr, rtm_index, 2)) \
@@ -67,7 +68,7 @@
 	X(unwanted,		0xe00410, RTF_DYNAMIC | RTF_LLDATA | \
 	    RTF_LOCAL | RTF_BROADCAST | RTF_MULTICAST)
 
-/* What both have kept from 4.4BSD. Each row is the constant BSD_name. */
+/* Both systems keep these values from 4.4BSD. Each row defines BSD_name. */
 #define RTSOCK_BOTH(X) \
 	X(RTM_VERSION,		5,	RTM_VERSION) \
 	X(RTM_ADD,		0x1,	RTM_ADD) \
@@ -107,7 +108,7 @@
 	X(SDL_NLEN_AT,		5,	AT(sockaddr_dl, sdl_nlen, 1)) \
 	X(SDL_DATA_AT,		8,	offsetof(struct sockaddr_dl, sdl_data))
 
-/* The same, for what only OpenBSD has. */
+/* Only OpenBSD has these values. Each row defines BSD_name. */
 #define RTSOCK_OPENBSD_ONLY(X) \
 	X(RTAX_SRC,		8,	RTAX_SRC) \
 	X(RTAX_LABEL,		10,	RTAX_LABEL) \
