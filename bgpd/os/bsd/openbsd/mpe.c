@@ -97,7 +97,7 @@ int
 kernel_mpls_accept(uint32_t label, uint32_t ifindex)
 {
 	uint32_t present = mpe_label(ifindex);
-	struct vrf_label e = { { label, ifindex, true },
+	struct vrf_label e = { { label, ifindex, .by_bgp = true },
 		.labeled_by_us = present == 0 };
 	int error;
 
