@@ -15,6 +15,9 @@
 #define PRINTF_LIKE(fmt, args) __attribute__((format(printf, fmt, args)))
 #define UNUSED		       __attribute__((unused))
 
+/* The direction of a filter rule or of IPsec traffic, seen from our side. */
+enum direction { INBOUND, OUTBOUND };
+
 /* Without the asm, gcc deletes a function that does nothing else. */
 static inline void
 prefetch(const void *address)

@@ -8,6 +8,7 @@
 #include "bgpd/config/check/lint_actions.h"
 #include "bgpd/config/grammar/rule_syntax.h"
 #include "bgpd/config/grammar/match_syntax.h"
+#include "bgpd/os/label.h"
 
 /* What is true of at least one of some neighbors, above their FAMILY_BIT()s. */
 enum trait {

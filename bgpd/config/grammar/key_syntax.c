@@ -291,6 +291,8 @@ const char *
 key_settle(struct draft *d, struct settings *s)
 {
 	struct neighbor_conf *n = &s->neighbor;
+	struct ipsec_neighbor protected = { n->key.prefix,
+		*neighbor_local_address(n), n->ipsec };
 	const char *error = NULL;
 
 	if (n->ttl_security && !os_can_require_ttl(n->key.prefix.af))
@@ -299,7 +301,9 @@ key_settle(struct draft *d, struct settings *s)
 		n->keys = config_add_keys(d->config, &s->keys);
 	if (n->ipsec.protocol != IPSEC_NONE)
 		error = check_ipsec(d, s);
-	return error != NULL ? error : os_ipsec_objection(n, &s->keys);
+	if (error != NULL)
+		return error;
+	return os_ipsec_objection(&protected, &s->keys);
 }
 
 /* The block on another link whose key would not be the same, if any. */

@@ -64,11 +64,6 @@ key_is_template(const struct neighbor_key *key)
 	return key->prefix.len < 8 * af_size(key->prefix.af);
 }
 
-struct ipsec_conf {
-	uint32_t protocol; /* enum ipsec_protocol */
-	uint32_t ike;	   /* another daemon makes the associations */
-};
-
 struct damping_conf {
 	uint32_t half_life; /* in seconds; 0 for no damping */
 	uint32_t reuse, suppress;

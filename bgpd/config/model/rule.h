@@ -5,7 +5,7 @@
 #pragma once
 
 #include "common/control/control.h"
-#include "bgpd/os/label.h"
+#include "common/label.h"
 
 struct named_tag {
 	char name[LABEL_SIZE];
@@ -111,7 +111,6 @@ action_adds_non_transitive(const struct action *a)
 }
 
 enum rule_verdict { RULE_MATCH, RULE_ALLOW, RULE_DENY };
-enum direction { INBOUND, OUTBOUND };
 
 enum peer_selector_kind {
 	PEERS_ANY,

@@ -357,7 +357,7 @@ def test_an_overrun_of_route_news_is_made_good(lab):
         flood_routes(router.host)
         router.host.ip("route del 192.0.2.0/25",
                        "route add blackhole 192.0.2.128/25", f"route del {V4}")
-    router.wait_log("news from the kernel was lost")
+    router.wait_log("netlink messages from the kernel were lost")
     a.wait_prefixes("192.0.2.128/25")
     wait_equal(router.host.gateways, via(a))
 
@@ -373,7 +373,7 @@ def test_an_overrun_of_link_news_is_made_good(lab):
     with frozen(router):
         flood_links(router.host)
         router.host.ip("link del old", "link add new type bridge")
-    router.wait_log("news from the kernel was lost")
+    router.wait_log("netlink messages from the kernel were lost")
     wait_equal(names, ["lo", "eth0", "new"])
     assert router.host.gateways() == via(a)
 
