@@ -6,7 +6,7 @@
 #include "common/base.h"
 #include "common/log.h"
 
-bool (*allocation_rescue)(void);
+bool (*on_allocation_failure)(void);
 
 int
 compare_u32(const void *a, const void *b)
@@ -25,7 +25,7 @@ out_of_memory(void)
 static void
 make_room_or_exit(void)
 {
-	if (allocation_rescue == NULL || !allocation_rescue())
+	if (on_allocation_failure == NULL || !on_allocation_failure())
 		out_of_memory();
 }
 

@@ -38,7 +38,7 @@ _Noreturn void out_of_memory(void);
  * If this is set, a failed allocation calls it. It frees some memory and
  * returns true, and the allocation is tried again; or it returns false.
  */
-extern bool (*allocation_rescue)(void);
+extern bool (*on_allocation_failure)(void);
 
 /* These return zeroed or resized memory, or end the process. */
 void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull));

@@ -6,9 +6,9 @@
 
 /* A stable radix sort, which skips digits that do not differ. */
 static void
-sort_by_key(struct batch_order *p, uint32_t differing)
+sort_by_key(struct batch_order *order, uint32_t differing)
 {
-	uint64_t *spare = xreallocarray(NULL, p->count, sizeof(*spare));
+	uint64_t *spare = xreallocarray(NULL, order->count, sizeof(*spare));
 
 	for (int shift = 32; differing != 0; shift += 8, differing >>= 8) {
 		uint32_t start[RADIX + 1] = { 0 };
@@ -16,44 +16,45 @@ sort_by_key(struct batch_order *p, uint32_t differing)
 
 		if (differing % RADIX == 0)
 			continue;
-		for (size_t i = 0; i < p->count; i++)
-			start[(p->items[i] >> shift) % RADIX + 1]++;
+		for (size_t i = 0; i < order->count; i++)
+			start[(order->items[i] >> shift) % RADIX + 1]++;
 		for (size_t digit = 1; digit < RADIX; digit++)
 			start[digit] += start[digit - 1];
-		for (size_t i = 0; i < p->count; i++)
-			sorted[start[(p->items[i] >> shift) % RADIX]++] =
-			    p->items[i];
-		spare = p->items;
-		p->items = sorted;
+		for (size_t i = 0; i < order->count; i++)
+			sorted[start[(order->items[i] >> shift) % RADIX]++] =
+			    order->items[i];
+		spare = order->items;
+		order->items = sorted;
 	}
 	free(spare);
 }
 
 void
-batch_order_fill(struct batch_order *p, struct bitmap *marks, size_t most,
+batch_order_fill(struct batch_order *order, struct bitmap *pending, size_t max,
     batch_order_key *key_of, const void *owner)
 {
 	uint32_t ones = 0, zeros = 0;
 
-	if (p->done < p->count)
+	if (order->done < order->count)
 		return;
-	p->done = 0;
-	p->count = MIN(marks->count, most);
-	p->items = xreallocarray(p->items, p->count, sizeof(*p->items));
-	for (size_t i = 0; i < p->count; i++) {
-		uint32_t id = bitmap_next(marks);
+	order->done = 0;
+	order->count = MIN(pending->count, max);
+	order->items = xreallocarray(order->items, order->count,
+	    sizeof(*order->items));
+	for (size_t i = 0; i < order->count; i++) {
+		uint32_t id = bitmap_next(pending);
 		uint32_t key = key_of(owner, id);
 
-		p->items[i] = (uint64_t)key << 32 | id;
+		order->items[i] = (uint64_t)key << 32 | id;
 		ones |= key;
 		zeros |= ~key;
 	}
-	sort_by_key(p, ones & zeros);
+	sort_by_key(order, ones & zeros);
 }
 
 void
-batch_order_free(struct batch_order *p)
+batch_order_free(struct batch_order *order)
 {
-	free(p->items);
-	*p = (struct batch_order){ 0 };
+	free(order->items);
+	*order = (struct batch_order){ 0 };
 }

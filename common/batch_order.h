@@ -16,22 +16,24 @@ struct batch_order {
 typedef uint32_t batch_order_key(const void *owner, uint32_t id);
 
 /* Plans a round of at most so many records, if the last has been used up. */
-void batch_order_fill(struct batch_order *, struct bitmap *, size_t most,
+void batch_order_fill(struct batch_order *, struct bitmap *, size_t max,
     batch_order_key *, const void *owner);
 void batch_order_free(struct batch_order *);
 
 /* 0 at the end of the round. */
 static inline uint32_t
-batch_order_next(struct batch_order *p)
+batch_order_next(struct batch_order *order)
 {
-	return p->done < p->count ? (uint32_t)p->items[p->done++] : 0;
+	return order->done < order->count ?
+	    (uint32_t)order->items[order->done++] :
+	    0;
 }
 
 /* The id that many places after the last one given, or 0. */
 static inline uint32_t
-batch_order_peek(const struct batch_order *p, size_t ahead)
+batch_order_peek(const struct batch_order *order, size_t ahead)
 {
-	return p->done + ahead <= p->count ?
-	    (uint32_t)p->items[p->done + ahead - 1] :
+	return order->done + ahead <= order->count ?
+	    (uint32_t)order->items[order->done + ahead - 1] :
 	    0;
 }

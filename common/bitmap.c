@@ -50,15 +50,15 @@ bitmap_add_difference(struct bitmap *to, const struct bitmap *a,
     const struct bitmap *b)
 {
 	for (uint32_t i = MAX(a->size, b->size); i-- > 0;) {
-		uint64_t news = (word_at(a, i) ^ word_at(b, i)) &
+		uint64_t added = (word_at(a, i) ^ word_at(b, i)) &
 		    ~word_at(to, i);
 
-		if (news == 0)
+		if (added == 0)
 			continue;
 		if (i >= to->size)
 			bitmap_grow(to, 64 * i);
-		to->words[i] |= news;
-		to->count += __builtin_popcountll(news);
+		to->words[i] |= added;
+		to->count += __builtin_popcountll(added);
 	}
 }
 
@@ -88,18 +88,18 @@ bitmap_fill(struct bitmap *m, uint32_t end)
 uint32_t
 bitmap_next(struct bitmap *m)
 {
-	uint32_t word = m->hand / 64, id;
+	uint32_t word = m->resume_at / 64, id;
 	uint64_t bits;
 
 	if (m->count == 0)
 		return 0;
-	bits = word < m->size ? m->words[word] & ~0ULL << m->hand % 64 : 0;
+	bits = word < m->size ? m->words[word] & ~0ULL << m->resume_at % 64 : 0;
 	while (bits == 0) {
 		if (++word >= m->size)
 			word = 0;
 		bits = m->words[word];
 	}
 	id = word * 64 + __builtin_ctzll(bits);
-	m->hand = id + 1;
+	m->resume_at = id + 1;
 	return id;
 }

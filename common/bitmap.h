@@ -8,9 +8,9 @@
 
 struct bitmap {
 	uint64_t *words;
-	uint32_t size;	/* in words */
-	uint32_t count; /* ids marked */
-	uint32_t hand;	/* where bitmap_next() goes on */
+	uint32_t size;	    /* in words */
+	uint32_t count;	    /* ids marked */
+	uint32_t resume_at; /* where bitmap_next() goes on */
 };
 
 void bitmap_grow(struct bitmap *, uint32_t id);

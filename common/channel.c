@@ -13,10 +13,11 @@ struct channel {
 	const struct channel_ops *ops;
 	void *arg;
 	struct event *readable, *writable;
-	bool write_due; /* `writable` is active or waiting */
+	bool write_scheduled; /* `writable` is active or waiting */
 	bool ended;
-	bool deaf; /* the other end is gone, so ours must be read to its end */
-	bool dispatching; /* closing must wait until this is over */
+	bool remote_closed; /* the other end is gone, so ours must be read to
+			       its end */
+	bool dispatching;   /* closing must wait until this is over */
 	bool closed;
 };
 
@@ -95,14 +96,14 @@ on_writable(int fd UNUSED, short what UNUSED, void *arg)
 
 	if (!imsg_write(&ch->link)) {
 		/* The reader finds the end, after the other's last words. */
-		if ((ch->deaf = socket_error() == NULL))
+		if ((ch->remote_closed = socket_error() == NULL))
 			channel_pause(ch, false);
 		else
 			end(ch, socket_error());
 	} else if (imsg_backlog(&ch->link) > 0) {
 		event_add(ch->writable, NULL);
 	} else {
-		ch->write_due = false;
+		ch->write_scheduled = false;
 		if (ch->ops->drained != NULL)
 			ch->ops->drained(ch->arg);
 	}
@@ -156,15 +157,15 @@ static void
 queue(struct channel *ch, int fd)
 {
 	if (ch->ended) {
-		ch->link.out.len = ch->link.begun;
+		ch->link.out.len = ch->link.message_start;
 		if (fd != -1)
 			close(fd);
 		return;
 	}
 	imsg_end(&ch->link, fd);
-	if (!ch->write_due)
+	if (!ch->write_scheduled)
 		event_active(ch->writable, EV_WRITE, 0);
-	ch->write_due = true;
+	ch->write_scheduled = true;
 }
 
 void
@@ -211,7 +212,7 @@ channel_flush(struct channel *ch)
 void
 channel_pause(struct channel *ch, bool paused)
 {
-	if ((paused && !ch->deaf) || ch->ended)
+	if ((paused && !ch->remote_closed) || ch->ended)
 		event_del(ch->readable);
 	else
 		event_add(ch->readable, NULL);

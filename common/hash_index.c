@@ -17,7 +17,7 @@ segment_new(struct hash_index *x, uint32_t depth)
 }
 
 static void
-place(struct hash_segment *s, struct hash_slot slot)
+segment_insert(struct hash_segment *s, struct hash_slot slot)
 {
 	uint32_t at = slot.hash;
 
@@ -58,7 +58,8 @@ split(struct hash_index *x, uint32_t hash)
 	low->count = 0;
 	for (size_t i = 0; i < SEGMENT_SLOTS; i++)
 		if (slots[i].id != 0)
-			place(hash_index_segment(x, slots[i].hash), slots[i]);
+			segment_insert(hash_index_segment(x, slots[i].hash),
+			    slots[i]);
 }
 
 void
@@ -70,7 +71,8 @@ hash_index_insert(struct hash_index *x, uint32_t hash, uint32_t id)
 	}
 	while (hash_index_segment(x, hash)->count >= SEGMENT_FULL)
 		split(x, hash);
-	place(hash_index_segment(x, hash), (struct hash_slot){ hash, id });
+	segment_insert(hash_index_segment(x, hash),
+	    (struct hash_slot){ hash, id });
 }
 
 void
@@ -85,9 +87,10 @@ hash_index_remove(struct hash_index *x, uint32_t hash, uint32_t id)
 	/* Pull back each later slot whose probe would stop at the hole. */
 	for (uint32_t at = (hole + 1) % SEGMENT_SLOTS; s->slots[at].id != 0;
 	     at = (at + 1) % SEGMENT_SLOTS) {
-		uint32_t strayed = (at - s->slots[at].hash) % SEGMENT_SLOTS;
+		uint32_t displacement = (at - s->slots[at].hash) %
+		    SEGMENT_SLOTS;
 
-		if (strayed >= (at - hole) % SEGMENT_SLOTS) {
+		if (displacement >= (at - hole) % SEGMENT_SLOTS) {
 			s->slots[hole] = s->slots[at];
 			hole = at;
 		}

@@ -25,13 +25,13 @@ heap_push(struct heap *h, const void *item)
 }
 
 bool
-heap_pop(struct heap *h, void *least)
+heap_pop(struct heap *h, void *smallest)
 {
 	size_t i = 0, last;
 
 	if (h->items.len == 0)
 		return false;
-	memcpy(least, item_at(h, 0), h->size);
+	memcpy(smallest, item_at(h, 0), h->size);
 	h->items.len -= h->size;
 	last = h->items.len / h->size;
 

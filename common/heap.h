@@ -13,4 +13,4 @@ struct heap {
 };
 
 void heap_push(struct heap *, const void *item);
-bool heap_pop(struct heap *, void *least);
+bool heap_pop(struct heap *, void *smallest);

@@ -7,8 +7,8 @@
 #include "common/imsg.h"
 #include "common/secret.h"
 
-#define READ_SIZE   (128 * 1024UL)
-#define ARRIVED_MAX 8
+#define READ_SIZE  (128 * 1024UL)
+#define FDS_IN_MAX 8
 
 struct header {
 	uint32_t len; /* of the body */
@@ -27,7 +27,7 @@ imsg_begin(struct imsg_link *link, uint16_t type, uint32_t id)
 {
 	struct header h = { .type = type, .id = id };
 
-	link->begun = link->out.len;
+	link->message_start = link->out.len;
 	put_bytes(&link->out, &h, sizeof(h));
 	return &link->out;
 }
@@ -37,30 +37,30 @@ imsg_end(struct imsg_link *link, int fd)
 {
 	struct header h;
 
-	memcpy(&h, link->out.data + link->begun, sizeof(h));
-	h.len = link->out.len - link->begun - sizeof(h);
+	memcpy(&h, link->out.data + link->message_start, sizeof(h));
+	h.len = link->out.len - link->message_start - sizeof(h);
 	h.has_fd = fd != -1;
 	assert(h.len <= IMSG_BODY_MAX);
-	memcpy(link->out.data + link->begun, &h, sizeof(h));
+	memcpy(link->out.data + link->message_start, &h, sizeof(h));
 	if (fd != -1)
-		VEC_PUSH(&link->leaving,
-		    (struct imsg_passenger){ link->begun, fd });
+		VEC_PUSH(&link->fds_out,
+		    (struct imsg_pending_fd){ link->message_start, fd });
 }
 
 /* One sendmsg(), which carries at most one descriptor, on its first byte. */
 static ssize_t
 write_some(struct imsg_link *link)
 {
-	struct imsg_passenger *next = link->leaving.items;
+	struct imsg_pending_fd *next = link->fds_out.items;
 	struct iovec iov = { link->out.data + link->written,
 		imsg_backlog(link) };
 	struct msghdr msg = { .msg_iov = &iov, .msg_iovlen = 1 };
 	union fd_space space = { 0 };
-	size_t boarding = link->leaving.count > 0 &&
+	size_t sends_fd = link->fds_out.count > 0 &&
 	    next->offset == link->written;
 	ssize_t n;
 
-	if (boarding) {
+	if (sends_fd) {
 		msg.msg_control = &space;
 		msg.msg_controllen = sizeof(space);
 		space.align.cmsg_len = CMSG_LEN(sizeof(int));
@@ -68,11 +68,11 @@ write_some(struct imsg_link *link)
 		space.align.cmsg_type = SCM_RIGHTS;
 		memcpy(CMSG_DATA(&space.align), &next->fd, sizeof(int));
 	}
-	if (link->leaving.count > boarding)
-		iov.iov_len = next[boarding].offset - link->written;
-	if ((n = sendmsg(link->fd, &msg, MSG_NOSIGNAL)) > 0 && boarding) {
+	if (link->fds_out.count > sends_fd)
+		iov.iov_len = next[sends_fd].offset - link->written;
+	if ((n = sendmsg(link->fd, &msg, MSG_NOSIGNAL)) > 0 && sends_fd) {
 		close(next->fd);
-		memmove(next, next + 1, --link->leaving.count * sizeof(*next));
+		memmove(next, next + 1, --link->fds_out.count * sizeof(*next));
 	}
 	return n;
 }
@@ -86,8 +86,8 @@ compact_output(struct imsg_link *link)
 	if (link->written == 0 || link->written < left)
 		return;
 	memmove(link->out.data, link->out.data + link->written, left);
-	VEC_FOREACH(passenger, &link->leaving)
-		passenger->offset -= link->written;
+	VEC_FOREACH(pending, &link->fds_out)
+		pending->offset -= link->written;
 	link->out.len = left;
 	link->written = 0;
 	if (left == 0 && link->out.room > 2 * IMSG_BODY_MAX)
@@ -122,12 +122,12 @@ collect_fds(struct imsg_link *link, struct msghdr *msg)
 	    c->cmsg_type == SCM_RIGHTS) {
 		fds = cursor_over(CMSG_DATA(c), c->cmsg_len - CMSG_LEN(0));
 		while (get_bytes(&fds, &fd, sizeof(fd)))
-			VEC_PUSH(&link->arrived, fd);
+			VEC_PUSH(&link->fds_in, fd);
 	} else if (msg->msg_flags & MSG_CTRUNC) {
 		/* We are out of descriptors: the message comes without it. */
-		VEC_PUSH(&link->arrived, -1);
+		VEC_PUSH(&link->fds_in, -1);
 	}
-	return link->arrived.count <= (link->takes_fds ? ARRIVED_MAX : 0);
+	return link->fds_in.count <= (link->takes_fds ? FDS_IN_MAX : 0);
 }
 
 static void
@@ -154,11 +154,11 @@ imsg_read(struct imsg_link *link)
 		.msg_controllen = sizeof(space) };
 	ssize_t n;
 
-	if (link->taken > 0) {
-		link->in.len -= link->taken;
-		memmove(link->in.data, link->in.data + link->taken,
+	if (link->consumed > 0) {
+		link->in.len -= link->consumed;
+		memmove(link->in.data, link->in.data + link->consumed,
 		    link->in.len);
-		link->taken = 0;
+		link->consumed = 0;
 	}
 	reserve_input(link);
 	iov = (struct iovec){ link->in.data + link->in.len, READ_SIZE };
@@ -185,7 +185,7 @@ imsg_next(struct imsg_link *link, struct imsg *msg)
 	struct cursor c = cursor_on(buf_span(&link->in));
 	struct header h;
 
-	get_span(&c, link->taken);
+	get_span(&c, link->consumed);
 	if (!get_bytes(&c, &h, sizeof(h)))
 		return 0;
 	if (h.len > (link->body_max > 0 ? link->body_max : IMSG_BODY_MAX))
@@ -194,31 +194,31 @@ imsg_next(struct imsg_link *link, struct imsg *msg)
 	if (c.overrun)
 		return 0;
 	if (h.has_fd) {
-		if (link->arrived.count == 0)
+		if (link->fds_in.count == 0)
 			return -1;
-		msg->fd = link->arrived.items[0];
-		memmove(link->arrived.items, link->arrived.items + 1,
-		    --link->arrived.count * sizeof(int));
+		msg->fd = link->fds_in.items[0];
+		memmove(link->fds_in.items, link->fds_in.items + 1,
+		    --link->fds_in.count * sizeof(int));
 	}
-	link->taken += sizeof(h) + h.len;
+	link->consumed += sizeof(h) + h.len;
 	return 1;
 }
 
 void
 imsg_clear(struct imsg_link *link)
 {
-	VEC_FOREACH(fd, &link->arrived)
+	VEC_FOREACH(fd, &link->fds_in)
 		if (*fd != -1)
 			close(*fd);
-	VEC_FOREACH(passenger, &link->leaving)
-		close(passenger->fd);
-	VEC_FREE(&link->arrived);
-	VEC_FREE(&link->leaving);
+	VEC_FOREACH(pending, &link->fds_out)
+		close(pending->fd);
+	VEC_FREE(&link->fds_in);
+	VEC_FREE(&link->fds_out);
 	if (link->takes_keys)
 		secret_free(link->in.data);
 	else
 		free(link->in.data);
 	link->in = (struct buf){ 0 };
 	buf_free(&link->out);
-	link->taken = link->written = 0;
+	link->consumed = link->written = 0;
 }

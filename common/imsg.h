@@ -20,7 +20,7 @@ struct imsg {
 };
 
 /* A descriptor that leaves with the message at this offset in the output. */
-struct imsg_passenger {
+struct imsg_pending_fd {
 	size_t offset;
 	int fd;
 };
@@ -33,11 +33,11 @@ struct imsg_link {
 	size_t body_max; /* for input, if lower than IMSG_BODY_MAX */
 
 	struct buf in, out;
-	size_t taken;	/* of in */
-	size_t written; /* of out */
-	size_t begun;	/* where the unfinished message starts in out */
-	VEC(int) arrived;
-	VEC(struct imsg_passenger) leaving;
+	size_t consumed;      /* of in */
+	size_t written;	      /* of out */
+	size_t message_start; /* where the unfinished message starts in out */
+	VEC(int) fds_in;
+	VEC(struct imsg_pending_fd) fds_out;
 };
 
 /* Append the body to the buffer that imsg_begin() returns, then end it. */

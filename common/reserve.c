@@ -11,7 +11,7 @@
 
 static void *pieces[PIECES];
 static size_t piece_count;
-static struct event *drawn, *refill_timer;
+static struct event *released_event, *refill_timer;
 static void (*report_low)(void);
 
 static void
@@ -37,7 +37,7 @@ on_refill_timer(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 
 /* The need may have passed already, as it does after a large sort. */
 static void
-on_drawn(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+on_piece_released(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	refill();
 	if (piece_count < PIECES / 2)
@@ -46,12 +46,12 @@ on_drawn(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 
 /* This runs in the middle of an allocation, so it must not allocate. */
 static bool
-draw(void)
+release_piece(void)
 {
 	if (piece_count == 0)
 		return false;
 	munmap(pieces[--piece_count], PIECE_BYTES);
-	event_active(drawn, EV_TIMEOUT, 0);
+	event_active(released_event, EV_TIMEOUT, 0);
 	return true;
 }
 
@@ -71,9 +71,9 @@ void
 reserve_init(void (*on_low)(void))
 {
 	report_low = on_low;
-	drawn = loop_event(-1, 0, on_drawn, NULL);
+	released_event = loop_event(-1, 0, on_piece_released, NULL);
 	refill_timer = loop_event(-1, 0, on_refill_timer, NULL);
 	refill();
-	allocation_rescue = draw;
+	on_allocation_failure = release_piece;
 	event_set_mem_functions(libevent_malloc, libevent_realloc, free);
 }

@@ -7,7 +7,7 @@
 int32_t
 utf8_get(struct cursor *c)
 {
-	static const int32_t least[] = { 0, 0x80, 0x800, 0x10000 };
+	static const int32_t min_point[] = { 0, 0x80, 0x800, 0x10000 };
 	int32_t point = get8(c);
 	struct cursor tail = *c;
 	int more;
@@ -25,7 +25,7 @@ utf8_get(struct cursor *c)
 			return -1;
 		point = point << 6 | (next & 0x3f);
 	}
-	if (point < least[more] || point > 0x10ffff ||
+	if (point < min_point[more] || point > 0x10ffff ||
 	    (point >= 0xd800 && point <= 0xdfff))
 		return -1;
 	*c = tail;
@@ -76,11 +76,11 @@ text_escape(struct buf *out, struct span text)
 }
 
 int
-text_typos(const char *word, struct span keyword)
+text_typos(const char *typed, struct span keyword)
 {
 	const char *letters = (const char *)keyword.data;
 	int d[KEYWORD_MAX + 1][KEYWORD_MAX + 1] = { 0 };
-	int rows = (int)strnlen(word, KEYWORD_MAX);
+	int rows = (int)strnlen(typed, KEYWORD_MAX);
 	int columns = (int)MIN(keyword.len, KEYWORD_MAX);
 
 	for (int i = 0; i <= rows; i++)
@@ -90,10 +90,10 @@ text_typos(const char *word, struct span keyword)
 			if (i > 0 && j > 0)
 				best = MIN(MIN(d[i - 1][j], d[i][j - 1]) + 1,
 				    d[i - 1][j - 1] +
-					!!strncasecmp(word + i - 1,
+					!!strncasecmp(typed + i - 1,
 					    letters + j - 1, 1));
-			if (i > 1 && j > 1 && word[i - 1] == letters[j - 2] &&
-			    word[i - 2] == letters[j - 1])
+			if (i > 1 && j > 1 && typed[i - 1] == letters[j - 2] &&
+			    typed[i - 2] == letters[j - 1])
 				best = MIN(best, d[i - 2][j - 2] + 1);
 			d[i][j] = best;
 		}
@@ -101,9 +101,9 @@ text_typos(const char *word, struct span keyword)
 }
 
 int
-text_typos_forgiven(const char *word)
+text_typos_forgiven(const char *typed)
 {
-	return MIN((int)strnlen(word, KEYWORD_MAX) / 3, 3);
+	return MIN((int)strnlen(typed, KEYWORD_MAX) / 3, 3);
 }
 
 void

@@ -14,10 +14,10 @@ bool text_is_control(int32_t code_point);
 void text_escape(struct buf *, struct span);
 
 /* How many letters were added, dropped, changed or swapped. */
-int text_typos(const char *word, struct span keyword);
+int text_typos(const char *typed, struct span keyword);
 
 /* With more than this many, a word was not meant to be the keyword. */
-int text_typos_forgiven(const char *word);
+int text_typos_forgiven(const char *typed);
 
 /* Appends two hexadecimal digits for each octet. */
 void text_hex(struct buf *, struct span);

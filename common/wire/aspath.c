@@ -212,24 +212,24 @@ aspath_origin(struct span path)
 }
 
 bool
-aspath_any(struct span path, enum as_place place,
-    bool (*test)(uint32_t, void *), void *arg)
+aspath_any(struct span path, enum as_place position,
+    bool (*matches)(uint32_t, void *), void *arg)
 {
 	uint32_t source = 0;
 
 	ASPATH_FOREACH(w, path) {
-		if (place == AS_PEER)
-			return w.type == AS_SEQUENCE && test(w.as, arg);
-		if (place == AS_SOURCE) {
+		if (position == AS_PEER)
+			return w.type == AS_SEQUENCE && matches(w.as, arg);
+		if (position == AS_SOURCE) {
 			/* Behind a set, the source is who aggregated it. */
 			if (w.type == AS_SEQUENCE)
 				source = w.as;
-		} else if ((place == AS_ANYWHERE || w.rest.left > 0) &&
-		    test(w.as, arg)) {
+		} else if ((position == AS_ANYWHERE || w.rest.left > 0) &&
+		    matches(w.as, arg)) {
 			return true;
 		}
 	}
-	return source != 0 && test(source, arg);
+	return source != 0 && matches(source, arg);
 }
 
 void

@@ -17,19 +17,20 @@ static bool
 read_notification(struct describer *d, struct cursor *c)
 {
 	struct notification n;
-	struct span words;
+	struct span shutdown_text;
 
 	if (c->left < 2)
 		return false;
 	n = notification_decode(get_span(c, c->left));
-	words = notification_shutdown_text(&n);
+	shutdown_text = notification_shutdown_text(&n);
 	add_number(d, "code", n.code);
 	add_number(d, "subcode", n.subcode);
 	add_string(d, "meaning", NOTIFICATION_NAME(&n));
-	if (words.len > 0)
+	if (shutdown_text.len > 0)
 		emit(d,
-		    (struct detail){ DETAIL_OUTSIDE, "text", .text = words });
-	if (words.len == 0 || n.data.len > 1 + words.len)
+		    (struct detail){ DETAIL_OUTSIDE, "text",
+			.text = shutdown_text });
+	if (shutdown_text.len == 0 || n.data.len > 1 + shutdown_text.len)
 		add_hex(d, "data", n.data);
 	return true;
 }

@@ -11,7 +11,7 @@
 #define LIST_WIDTH 72 /* past which a list's line takes no more */
 #define INDENT	   2
 
-struct typist {
+struct line_writer {
 	void (*take)(const char *, void *);
 	void *arg;
 	struct buf line;
@@ -19,15 +19,15 @@ struct typist {
 	const char *list;      /* the key of the latest list */
 	int depth;	       /* in lists */
 	int objects;	       /* that are open, each within a list */
-	bool untitled;
+	bool needs_title;
 };
 
 static void
-end_line(struct typist *t)
+end_line(struct line_writer *w)
 {
-	if (t->line.len > 0)
-		t->take(buf_string(&t->line), t->arg);
-	t->line.len = 0;
+	if (w->line.len > 0)
+		w->take(buf_string(&w->line), w->arg);
+	w->line.len = 0;
 }
 
 static void
@@ -47,58 +47,58 @@ put_value(struct buf *b, const struct detail *d)
 }
 
 static void
-put_item(struct typist *t, const struct detail *d)
+put_item(struct line_writer *w, const struct detail *d)
 {
-	if (t->line.len > LIST_WIDTH)
-		end_line(t);
-	if (t->line.len == 0)
-		buf_printf(&t->line, "%*s%s:", INDENT * t->depth, "", t->list);
-	put8(&t->line, ' ');
-	put_value(&t->line, d);
+	if (w->line.len > LIST_WIDTH)
+		end_line(w);
+	if (w->line.len == 0)
+		buf_printf(&w->line, "%*s%s:", INDENT * w->depth, "", w->list);
+	put8(&w->line, ' ');
+	put_value(&w->line, d);
 }
 
 static void
-put_field(struct typist *t, const struct detail *d)
+put_field(struct line_writer *w, const struct detail *d)
 {
-	if (t->untitled)
-		buf_printf(&t->line, "%*s", INDENT * t->depth, "");
-	else if (t->line.len == 0)
-		buf_printf(&t->line, "%*s%s ", INDENT * (t->depth + 1), "",
+	if (w->needs_title)
+		buf_printf(&w->line, "%*s", INDENT * w->depth, "");
+	else if (w->line.len == 0)
+		buf_printf(&w->line, "%*s%s ", INDENT * (w->depth + 1), "",
 		    d->key);
 	else
-		buf_printf(&t->line, "%s%s ", t->separator, d->key);
-	put_value(&t->line, d);
-	t->separator = t->untitled ? ": " : ", ";
-	t->untitled = false;
+		buf_printf(&w->line, "%s%s ", w->separator, d->key);
+	put_value(&w->line, d);
+	w->separator = w->needs_title ? ": " : ", ";
+	w->needs_title = false;
 }
 
 static void
 take_detail(const struct detail *d, void *arg)
 {
-	struct typist *t = arg;
+	struct line_writer *w = arg;
 
 	switch (d->kind) {
 	case DETAIL_LIST:
-		end_line(t);
-		t->list = d->key;
-		t->depth++;
+		end_line(w);
+		w->list = d->key;
+		w->depth++;
 		break;
 	case DETAIL_OBJECT:
-		t->untitled = true;
-		t->objects++;
+		w->needs_title = true;
+		w->objects++;
 		break;
 	case DETAIL_END:
-		end_line(t);
-		if (t->objects == t->depth)
-			t->objects--;
+		end_line(w);
+		if (w->objects == w->depth)
+			w->objects--;
 		else
-			t->depth--;
+			w->depth--;
 		break;
 	default:
 		if (d->key == NULL)
-			put_item(t, d);
+			put_item(w, d);
 		else
-			put_field(t, d);
+			put_field(w, d);
 	}
 }
 
@@ -106,9 +106,11 @@ void
 describe_lines(struct span message, const struct describe_context *context,
     void (*take)(const char *, void *), void *arg)
 {
-	struct typist t = { .take = take, .arg = arg, .untitled = true };
+	struct line_writer w = { .take = take,
+		.arg = arg,
+		.needs_title = true };
 
-	describe_message(message, context, take_detail, &t);
-	end_line(&t);
-	buf_free(&t.line);
+	describe_message(message, context, take_detail, &w);
+	end_line(&w);
+	buf_free(&w.line);
 }

@@ -58,19 +58,19 @@ static struct span
 add_prefixes(struct describer *d, bool announced, const struct family *family,
     struct span nlri)
 {
-	bool numbered = dialect_numbers(&d->context->dialect, family);
+	bool has_path_id = dialect_numbers(&d->context->dialect, family);
 	uint8_t key[KEY_MAX];
 
 	enter(d, DETAIL_LIST, announced ? "announced" : "withdrawn");
 	for (struct cursor c = cursor_on(nlri); c.left > 0;) {
-		uint32_t path_id = numbered ? get32(&c) : 0;
+		uint32_t path_id = has_path_id ? get32(&c) : 0;
 		enum nlri_result result = get_nlri(family, &c, key, announced);
 
 		if (result == NLRI_MALFORMED)
 			break;
 		if (result == NLRI_READ)
 			write_nlri(&d->text, family, key, announced);
-		if (result == NLRI_READ && numbered)
+		if (result == NLRI_READ && has_path_id)
 			buf_printf(&d->text, "#%u", path_id);
 		if (result == NLRI_READ)
 			add_written(d, NULL);
@@ -95,7 +95,7 @@ read_origin(struct describer *d, struct cursor *c)
 }
 
 static bool
-add_path(struct describer *d, struct span path, bool as4)
+add_as_path(struct describer *d, struct span path, bool as4)
 {
 	struct buf wide = { 0 };
 
@@ -112,13 +112,13 @@ add_path(struct describer *d, struct span path, bool as4)
 static bool
 read_as_path(struct describer *d, struct cursor *c)
 {
-	return add_path(d, get_span(c, c->left), d->context->dialect.as4);
+	return add_as_path(d, get_span(c, c->left), d->context->dialect.as4);
 }
 
 static bool
 read_as4_path(struct describer *d, struct cursor *c)
 {
-	return add_path(d, get_span(c, c->left), true);
+	return add_as_path(d, get_span(c, c->left), true);
 }
 
 static bool

@@ -114,12 +114,12 @@ diagnostic_strip(struct buf *out, struct span value)
 
 void
 diagnostic_put_blank(struct buf *out, uint32_t as, uint32_t bgpid,
-    unsigned int carries)
+    unsigned int tlv_types)
 {
 	size_t start = begin_element(out, as, bgpid);
 
 	for (size_t type = 1; type < nitems(value_size); type++) {
-		if (!(carries & type))
+		if (!(tlv_types & type))
 			continue;
 		put16(out, type);
 		put16(out, TLV_HEAD + value_size[type]);

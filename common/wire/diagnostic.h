@@ -31,7 +31,7 @@ void diagnostic_strip(struct buf *, struct span value);
 
 /* Appends an element whose TLVs are zero, to be filled in as it leaves. */
 void diagnostic_put_blank(struct buf *, uint32_t as, uint32_t bgpid,
-    unsigned int carries);
+    unsigned int tlv_types);
 
 /*
  * Between NTP time and microseconds of Unix time. NTP's seconds wrap in 2036,

@@ -73,7 +73,7 @@ get_value(struct cursor *c, unsigned int af, enum flow_type type)
 
 /* RFC 8955 section 4.2: known types, in rising order. */
 static bool
-take_apart(struct flow *flow, unsigned int af, struct cursor c)
+parse_components(struct flow *flow, unsigned int af, struct cursor c)
 {
 	unsigned int last = 0,
 		     end = af == AF_INET6 ? FLOW_TYPE_END : FLOW_LABEL;
@@ -96,7 +96,7 @@ flow_of(const struct family *f, const uint8_t *key)
 {
 	struct flow flow;
 
-	take_apart(&flow, f->af, cursor_over(key + 2, load16(key)));
+	parse_components(&flow, f->af, cursor_over(key + 2, load16(key)));
 	return flow;
 }
 
@@ -121,7 +121,7 @@ get(const struct family *f, struct cursor *c, uint8_t *key)
 	body = get_cursor(c, len);
 	if (c->overrun)
 		return NLRI_MALFORMED;
-	if (len > FLOW_SIZE_MAX || !take_apart(&flow, f->af, body))
+	if (len > FLOW_SIZE_MAX || !parse_components(&flow, f->af, body))
 		return NLRI_UNUSABLE;
 	flow_make_key(key, cursor_rest(&body));
 	return NLRI_READ;
@@ -169,15 +169,16 @@ format_numbers(struct buf *out, struct span value)
 {
 	static const char *const signs[] = { "false ", "", "> ", ">= ", "< ",
 		"<= ", "!= ", "true " };
-	const char *joint = "";
+	const char *separator = "";
 	struct flow_term high;
 
 	buf_printf(out, " {");
-	for (struct cursor c = cursor_on(value); c.left > 0; joint = ",") {
+	for (struct cursor c = cursor_on(value); c.left > 0; separator = ",") {
 		struct flow_term t = get_term(&c);
 
 		buf_printf(out, "%s ",
-		    *joint != '\0' && (t.op & FLOW_AND) ? " and" : joint);
+		    *separator != '\0' && (t.op & FLOW_AND) ? " and" :
+							      separator);
 		if ((t.op & COMPARISON) == (FLOW_GREATER | FLOW_EQUAL) &&
 		    accept_term(&c, FLOW_AND | FLOW_LESS | FLOW_EQUAL, &high))
 			buf_printf(out, "%ju - %ju", (uintmax_t)t.value,
@@ -208,7 +209,7 @@ format_flags(struct buf *out, struct span value, const char *letters)
 	static const char *const tests[] = { "any", "all", "none", "not-all" };
 	struct cursor c = cursor_on(value);
 	struct flow_term set, clear;
-	const char *joint = "";
+	const char *separator = "";
 
 	if (!accept_term(&c, FLOW_ALL, &set))
 		set.value = 0;
@@ -224,11 +225,12 @@ format_flags(struct buf *out, struct span value, const char *letters)
 		return;
 	}
 	buf_printf(out, " {");
-	for (c = cursor_on(value); c.left > 0; joint = ",") {
+	for (c = cursor_on(value); c.left > 0; separator = ",") {
 		struct flow_term t = get_term(&c);
 
 		buf_printf(out, "%s %s ",
-		    *joint != '\0' && (t.op & FLOW_AND) ? " and" : joint,
+		    *separator != '\0' && (t.op & FLOW_AND) ? " and" :
+							      separator,
 		    tests[t.op & (FLOW_NOT | FLOW_ALL)]);
 		format_letters(out, letters, t.value);
 	}
@@ -236,7 +238,7 @@ format_flags(struct buf *out, struct span value, const char *letters)
 }
 
 static void
-format_end(struct buf *out, const char *word, unsigned int af,
+format_endpoint(struct buf *out, const char *keyword, unsigned int af,
     struct span address, struct span ports)
 {
 	struct cursor c = cursor_on(address);
@@ -244,7 +246,7 @@ format_end(struct buf *out, const char *word, unsigned int af,
 	unsigned int offset;
 
 	if (address.len + ports.len > 0)
-		buf_printf(out, " %s", word);
+		buf_printf(out, " %s", keyword);
 	if (get_prefix(&c, af, &prefix, &offset))
 		buf_printf(out, " %s", PREFIX_TEXT(&prefix));
 	if (offset > 0)
@@ -277,9 +279,9 @@ format(const struct family *f, struct buf *out, const uint8_t *key)
 	const struct span *values = flow.values;
 
 	buf_printf(out, f->af == AF_INET ? "inet" : "inet6");
-	format_end(out, "from", f->af, values[FLOW_SOURCE],
+	format_endpoint(out, "from", f->af, values[FLOW_SOURCE],
 	    values[FLOW_SOURCE_PORT]);
-	format_end(out, "to", f->af, values[FLOW_DESTINATION],
+	format_endpoint(out, "to", f->af, values[FLOW_DESTINATION],
 	    values[FLOW_DESTINATION_PORT]);
 	for (size_t i = 0; i < nitems(rows); i++) {
 		if (values[rows[i].type].len == 0)

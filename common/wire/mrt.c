@@ -184,7 +184,7 @@ read_table_dump_v2(struct mrt_table *t, struct cursor *c, uint16_t subtype)
 
 /* The two ends of a session, in the order written. False if it is unsound. */
 static bool
-get_ends(struct cursor *c, bool as4, struct mrt_peer ends[2])
+get_endpoints(struct cursor *c, bool as4, struct mrt_peer ends[2])
 {
 	const struct family *family;
 
@@ -212,7 +212,7 @@ read_bgp4mp_entry(struct mrt_table *t, struct cursor *c)
 	uint8_t key[KEY_MAX];
 	uint16_t afi;
 
-	if (!get_ends(c, false, ends))
+	if (!get_endpoints(c, false, ends))
 		return MRT_DAMAGED;
 	e.peer = ends[1];
 	get32(c); /* the view and the status */
@@ -285,7 +285,7 @@ read_event(struct mrt_event *e, const struct mrt_record *r,
 		.precise = r->type == MRT_BGP4MP_ET };
 	if (e->precise)
 		e->microseconds = get32(&c);
-	if (!get_ends(&c, e->as4, ends) || e->microseconds >= 1000000)
+	if (!get_endpoints(&c, e->as4, ends) || e->microseconds >= 1000000)
 		return MRT_DAMAGED;
 	e->peer = ends[0];
 	if (kind->state) {

@@ -12,7 +12,7 @@
 #define MAC_BITS   48
 #define LEAF_TYPE  4
 
-enum shape {
+enum encoding {
 	RD = 1,
 	ESI,
 	NUMBER,
@@ -30,7 +30,7 @@ enum shape {
 
 struct field {
 	const char *name;
-	enum shape shape;
+	enum encoding encoding;
 	bool is_payload;
 };
 
@@ -42,8 +42,8 @@ struct route_type {
 };
 
 /* clang-format off */
-#define KEY(name, shape)	{ name, shape, false }
-#define PAYLOAD(name, shape)	{ name, shape, true }
+#define KEY(name, encoding)	{ name, encoding, false }
+#define PAYLOAD(name, encoding)	{ name, encoding, true }
 #define FLOW			KEY("source", COUNTED), KEY("group", COUNTED)
 
 static const struct route_type types[] = {
@@ -89,19 +89,19 @@ static void format(const struct family *, struct buf *, const uint8_t *);
 
 /* Declares `p`, which points at each field of a type. */
 #define FIELD_FOREACH(p, type) \
-	for (const struct field *p = (type)->fields; p->shape != 0; p++)
+	for (const struct field *p = (type)->fields; p->encoding != 0; p++)
 
 static struct span
-get_field(struct cursor *c, enum shape shape)
+get_field(struct cursor *c, enum encoding encoding)
 {
 	struct cursor ahead = *c;
 
-	if (shape == COUNTED)
+	if (encoding == COUNTED)
 		return get_span(c, 1 + get8(&ahead) / 8);
-	if (shape == ROUTE)
+	if (encoding == ROUTE)
 		return get_span(c, 2 + (get16(&ahead) & 0xff));
 	return get_span(c,
-	    fixed_sizes[shape] != 0 ? fixed_sizes[shape] : c->left);
+	    fixed_sizes[encoding] != 0 ? fixed_sizes[encoding] : c->left);
 }
 
 /* A leaf cannot be of a leaf, so this is as deep as it goes. */
@@ -115,11 +115,11 @@ get_inner(struct span value, uint8_t key[MVPN_KEY_SIZE])
 }
 
 static bool
-is_sound(enum shape shape, struct span value)
+field_is_valid(enum encoding encoding, struct span value)
 {
 	uint8_t inner[MVPN_KEY_SIZE];
 
-	switch (shape) {
+	switch (encoding) {
 	case MAC:
 		return value.data[0] == MAC_BITS;
 	case COUNTED:
@@ -155,13 +155,13 @@ prefix_in(struct span value)
 
 /* To bytes that begin with their count. */
 static void
-keep(uint8_t *counted, enum shape shape, struct span value)
+append_field(uint8_t *counted, enum encoding encoding, struct span value)
 {
 	uint8_t *end = counted + 1 + *counted;
 
 	if (value.len > 0)
 		memcpy(end, value.data, value.len);
-	if (shape == PREFIX4 || shape == PREFIX6)
+	if (encoding == PREFIX4 || encoding == PREFIX6)
 		memcpy(end + 1, prefix_in(value).bytes, value.len - 1);
 	*counted += value.len;
 }
@@ -191,12 +191,12 @@ get(const struct family *f, struct cursor *c, uint8_t *key)
 	memset(key, 0, f->key_size + f->payload_size);
 	key[0] = type - types;
 	FIELD_FOREACH(field, type) {
-		struct span value = get_field(&body, field->shape);
+		struct span value = get_field(&body, field->encoding);
 
-		if (body.overrun || !is_sound(field->shape, value))
+		if (body.overrun || !field_is_valid(field->encoding, value))
 			return faulty;
-		keep(key + (field->is_payload ? f->key_size : 1), field->shape,
-		    value);
+		append_field(key + (field->is_payload ? f->key_size : 1),
+		    field->encoding, value);
 	}
 	return body.left == 0 ? NLRI_READ : faulty;
 }
@@ -221,10 +221,10 @@ put(const struct family *f, struct buf *out, const uint8_t *key)
 	start = out->len;
 	FIELD_FOREACH(field, type) {
 		struct cursor *from = field->is_payload ? &payload : &keyed;
-		size_t size = fixed_sizes[field->shape];
+		size_t size = fixed_sizes[field->encoding];
 
 		if (from->left > 0)
-			put_span(out, get_field(from, field->shape));
+			put_span(out, get_field(from, field->encoding));
 		else
 			memset(buf_extend(out, size), 0, size);
 	}
@@ -247,19 +247,19 @@ format_address(struct buf *out, const uint8_t *bytes, size_t len)
 }
 
 static void
-format_value(struct buf *out, enum shape shape, struct span value)
+format_value(struct buf *out, enum encoding encoding, struct span value)
 {
 	uint8_t inner[MVPN_KEY_SIZE] = { 0 };
 	struct prefix prefix;
 
-	switch (shape) {
+	switch (encoding) {
 	case RD:
 		rd_format(out, value.data);
 		break;
 	case ESI:
 	case MAC:
-		format_octets(out, value.data + (shape == MAC),
-		    value.len - (shape == MAC));
+		format_octets(out, value.data + (encoding == MAC),
+		    value.len - (encoding == MAC));
 		break;
 	case NUMBER:
 		buf_printf(out, "%u", load32(value.data));
@@ -298,10 +298,10 @@ format_fields(struct buf *out, const struct route_type *type, struct cursor c,
 		struct span value;
 
 		if (field->is_payload != of_payload ||
-		    (value = get_field(&c, field->shape)).len <= 1)
+		    (value = get_field(&c, field->encoding)).len <= 1)
 			continue;
 		buf_printf(out, "%s%s ", space, field->name);
-		format_value(out, field->shape, value);
+		format_value(out, field->encoding, value);
 		space = " ";
 	}
 }
@@ -329,9 +329,9 @@ prefix_of(const struct family *f UNUSED, const uint8_t *key)
 
 		if (field->is_payload)
 			continue;
-		value = get_field(&c, field->shape);
+		value = get_field(&c, field->encoding);
 		if (value.len > 0 &&
-		    (field->shape == PREFIX4 || field->shape == PREFIX6))
+		    (field->encoding == PREFIX4 || field->encoding == PREFIX6))
 			return prefix_in(value);
 	}
 	return (struct prefix){ 0 };

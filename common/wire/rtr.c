@@ -72,10 +72,10 @@ get_aspa(struct cursor *c, struct rtr_pdu *p)
 static void
 get_body(struct cursor *c, struct rtr_pdu *p)
 {
-	static const uint8_t
-	    since[UINT8_MAX + 1] = { [RTR_ROUTER_KEY] = 1, [RTR_ASPA] = 2 };
+	static const uint8_t min_version[UINT8_MAX +
+	    1] = { [RTR_ROUTER_KEY] = 1, [RTR_ASPA] = 2 };
 
-	if (p->version < since[p->type])
+	if (p->version < min_version[p->type])
 		fault(p, RTR_UNSUPPORTED_TYPE,
 		    "a PDU is of a later version's type");
 	switch (p->type) {

@@ -12,7 +12,7 @@
 
 struct decoder {
 	struct update *update;
-	const struct decode_opts *dialect;
+	const struct decode_opts *opts;
 	bool bare;	      /* an attribute list with no message around it */
 	bool ignores_nexthop; /* RFC 4760 section 3: no route is in the body */
 	uint64_t seen[4];     /* by attribute type */
@@ -29,7 +29,7 @@ struct attribute_kind {
 	const char *name;
 	uint8_t flags;
 	struct {
-		uint16_t least, most, step;
+		uint16_t min, max, step;
 	} length;
 	enum verdict if_malformed;
 	enum attr_part part; /* that keeps the value */
@@ -41,18 +41,18 @@ struct attribute_kind {
 };
 
 static void
-note(struct decoder *d, struct update_fault fault)
+record_fault(struct decoder *d, struct update_fault fault)
 {
 	if (fault.verdict > d->update->fault.verdict)
 		d->update->fault = fault;
 }
 
 static void
-fail(struct decoder *d, struct update_fault fault)
+record_error(struct decoder *d, struct update_fault fault)
 {
-	if (d->dialect->strict)
+	if (d->opts->strict)
 		fault.verdict = VERDICT_RESET;
-	note(d, fault);
+	record_fault(d, fault);
 }
 
 static bool
@@ -70,12 +70,12 @@ scratch(struct decoder *d, enum attr_part part)
 }
 
 static bool
-nlri_sound(const struct decoder *d, const struct routes *r)
+nlri_is_valid(const struct decoder *d, const struct routes *r)
 {
 	uint8_t key[KEY_MAX];
 
 	for (struct cursor c = cursor_on(r->nlri); c.left > 0;) {
-		if (dialect_numbers(d->dialect, r->family))
+		if (dialect_numbers(d->opts, r->family))
 			get32(&c);
 		if (!nlri_get(r->family, &c, key))
 			return false;
@@ -95,19 +95,19 @@ decode_origin(struct decoder *d, const struct attribute *a)
 static const char *
 decode_as_path(struct decoder *d, const struct attribute *a)
 {
-	const char *problem = aspath_check(a->value, d->dialect->as4 ? 4 : 2);
+	const char *problem = aspath_check(a->value, d->opts->as4 ? 4 : 2);
 	struct span *path = &d->update->attrs.part[PART_AS_PATH];
 
 	if (problem != NULL)
 		return problem;
-	if (!d->dialect->as4) {
+	if (!d->opts->as4) {
 		struct buf *wide = scratch(d, PART_AS_PATH);
 
 		aspath_widen(wide, a->value);
 		*path = buf_span(wide);
 	}
 	/* RFC 5065 section 5: we are in no confederation. */
-	if (!d->bare && !d->dialect->overheard &&
+	if (!d->bare && !d->opts->overheard &&
 	    (aspath_has_segment(*path, AS_CONFED_SEQUENCE) ||
 		aspath_has_segment(*path, AS_CONFED_SET)))
 		return "has a confederation segment";
@@ -155,7 +155,7 @@ decode_aggregator(struct decoder *d, const struct attribute *a)
 	uint32_t as = a->value.len == 8 ? get32(&c) : get16(&c);
 
 	/* MRT files have it in either width, whatever their paths have. */
-	if (!d->bare && a->value.len != (d->dialect->as4 ? 8 : 6))
+	if (!d->bare && a->value.len != (d->opts->as4 ? 8 : 6))
 		return "has the wrong length for this session";
 	put32(wide, as);
 	put32(wide, get32(&c));
@@ -317,7 +317,7 @@ decode_mp_reach(struct decoder *d, const struct attribute *a)
 	bool known;
 
 	if (!d->bare || a->value.data[0] != a->value.len - 1)
-		get_family(&c, r, d->dialect->not_negotiated);
+		get_family(&c, r, d->opts->not_negotiated);
 	known = set_nexthop(r, get_span(&c, get8(&c)));
 	if (d->bare)
 		return NULL;
@@ -329,14 +329,14 @@ decode_mp_reach(struct decoder *d, const struct attribute *a)
 		return NULL;
 	if (!known)
 		return "has a next hop of the wrong length";
-	if (!nlri_sound(d, r))
+	if (!nlri_is_valid(d, r))
 		return "has a malformed prefix";
 
 	/* RFC 2545: the link-local address can stand alone. */
 	if (r->nlri.len > 0 && r->safi != SAFI_FLOW &&
 	    !addr_is_host(&r->nexthop) &&
 	    !(addr_is_zero(&r->nexthop) && addr_is_link_local(&r->link_local)))
-		fail(d,
+		record_error(d,
 		    (struct update_fault){ VERDICT_WITHDRAW,
 			UPDATE_OPTIONAL_ATTRIBUTE, a->whole, a->type,
 			"has a next hop that is no host's address" });
@@ -351,10 +351,11 @@ decode_mp_unreach(struct decoder *d, const struct attribute *a)
 
 	if (d->bare)
 		return NULL;
-	get_family(&c, r, d->dialect->not_negotiated);
+	get_family(&c, r, d->opts->not_negotiated);
 	r->nlri = cursor_rest(&c);
-	return r->family == NULL || nlri_sound(d, r) ? NULL :
-						       "has a malformed prefix";
+	return r->family == NULL || nlri_is_valid(d, r) ?
+	    NULL :
+	    "has a malformed prefix";
 }
 
 /* clang-format off */
@@ -443,7 +444,7 @@ decode_diagnostic(struct decoder *d, const struct attribute *a)
 	if (diagnostic_is_sound(a->value))
 		d->update->diagnostic = a->value;
 	else
-		note(d,
+		record_fault(d,
 		    (struct update_fault){ VERDICT_DISCARD,
 			UPDATE_ATTRIBUTE_LENGTH, a->whole, a->type,
 			"is a diagnostic attribute with a wrong length" });
@@ -453,7 +454,7 @@ static bool
 flags_fit(const struct decoder *d, uint8_t flags, uint8_t wanted)
 {
 	/* RFC 7606 section 3 (c) stopped looking at the Partial bit. */
-	if (d->dialect->strict && wanted != OPTIONAL_TRANSITIVE &&
+	if (d->opts->strict && wanted != OPTIONAL_TRANSITIVE &&
 	    (flags & ATTR_PARTIAL))
 		return false;
 	return (flags & OPTIONAL_TRANSITIVE) == wanted;
@@ -473,7 +474,7 @@ decode_known(struct decoder *d, const struct attribute_kind *kind,
 	if (!flags_fit(d, a->flags, kind->flags)) {
 		fault.subcode = UPDATE_ATTRIBUTE_FLAGS;
 		fault.problem = "has the wrong flags";
-	} else if (len < kind->length.least || len > kind->length.most ||
+	} else if (len < kind->length.min || len > kind->length.max ||
 	    len % kind->length.step != 0) {
 		fault.subcode = UPDATE_ATTRIBUTE_LENGTH;
 		fault.problem = "has the wrong length";
@@ -493,9 +494,10 @@ decode_known(struct decoder *d, const struct attribute_kind *kind,
 	if (fault.subcode == UPDATE_AS_PATH)
 		fault.data = (struct span){ 0 };
 	if (kind->scope == TWO_OCTET_ONLY)
-		note(d, fault); /* RFC 6793 section 6, however strict we are */
+		record_fault(d,
+		    fault); /* RFC 6793 section 6, however strict we are */
 	else
-		fail(d, fault);
+		record_error(d, fault);
 }
 
 static void
@@ -510,7 +512,7 @@ decode_attribute(struct decoder *d, const struct attribute *a)
 		fault.subcode = UPDATE_ATTRIBUTE_FLAGS;
 		fault.data = a->whole;
 		fault.problem = "was relayed as an unknown attribute";
-		fail(d, fault);
+		record_error(d, fault);
 		return;
 	}
 	if (has_seen(d, a->type)) {
@@ -518,13 +520,13 @@ decode_attribute(struct decoder *d, const struct attribute *a)
 			fault.verdict = VERDICT_RESET;
 		fault.subcode = UPDATE_ATTRIBUTE_LIST;
 		fault.problem = "appears twice";
-		fail(d, fault);
+		record_error(d, fault);
 		return;
 	}
 	d->seen[a->type / 64] |= 1ULL << a->type % 64;
 
 	if (kind == NULL && !(a->flags & ATTR_OPTIONAL)) {
-		fail(d,
+		record_error(d,
 		    (struct update_fault){ VERDICT_RESET,
 			UPDATE_UNKNOWN_WELL_KNOWN, a->whole, a->type,
 			"is unknown, yet marked well-known" });
@@ -532,13 +534,13 @@ decode_attribute(struct decoder *d, const struct attribute *a)
 		/* With the diagnostic code, it is somebody's experiment. */
 		if (a->flags & ATTR_TRANSITIVE)
 			keep_other(d, a, ATTR_PARTIAL);
-		else if (a->type != 0 && a->type == d->dialect->diagnostic_code)
+		else if (a->type != 0 && a->type == d->opts->diagnostic_code)
 			decode_diagnostic(d, a);
-	} else if ((kind->scope == INTERNAL_ONLY && d->dialect->ebgp) ||
-	    (kind->scope == TWO_OCTET_ONLY && d->dialect->as4)) {
+	} else if ((kind->scope == INTERNAL_ONLY && d->opts->ebgp) ||
+	    (kind->scope == TWO_OCTET_ONLY && d->opts->as4)) {
 		/* No error even to RFC 4271, so it never resets. */
 		fault.problem = "does not belong on this session";
-		note(d, fault);
+		record_fault(d, fault);
 	} else if (a->type != ATTR_NEXT_HOP || !d->ignores_nexthop) {
 		decode_known(d, kind, a);
 	}
@@ -550,10 +552,10 @@ merge_as4(struct decoder *d)
 {
 	struct span *part = d->update->attrs.part;
 
-	if (d->dialect->rejects_sets &&
+	if (d->opts->rejects_sets &&
 	    (aspath_has_segment(d->as4_path, AS_SET) ||
 		aspath_has_segment(d->as4_path, AS_CONFED_SET)))
-		note(d,
+		record_fault(d,
 		    (struct update_fault){ VERDICT_WITHDRAW, UPDATE_AS_PATH,
 			.type = ATTR_AS4_PATH, "has a set (reject as-set)" });
 	if (part[PART_AGGREGATOR].len > 0 && d->as4_aggregator.len > 0) {
@@ -582,7 +584,7 @@ decode_attributes(struct decoder *d, struct span list)
 		bool hides_routes = a.type == ATTR_MP_REACH ||
 		    a.type == ATTR_MP_UNREACH;
 
-		fail(d,
+		record_error(d,
 		    (struct update_fault){ hides_routes ? VERDICT_RESET :
 							  VERDICT_WITHDRAW,
 			UPDATE_ATTRIBUTE_LIST,
@@ -598,7 +600,7 @@ require(struct decoder *d, uint8_t type)
 	static const uint8_t codes[] = { 0, 1, 2, 3, 4, 5 };
 
 	if (!has_seen(d, type))
-		fail(d,
+		record_error(d,
 		    (struct update_fault){ VERDICT_WITHDRAW,
 			UPDATE_MISSING_WELL_KNOWN, { &codes[type], 1 }, type,
 			"is missing" });
@@ -611,13 +613,13 @@ check_announcement(struct decoder *d)
 
 	require(d, ATTR_ORIGIN);
 	require(d, ATTR_AS_PATH);
-	if (!d->dialect->ebgp && !d->dialect->overheard)
+	if (!d->opts->ebgp && !d->opts->overheard)
 		require(d, ATTR_LOCAL_PREF);
 	if (body->nlri.len == 0)
 		return;
 	require(d, ATTR_NEXT_HOP);
 	if (!addr_is_host(&body->nexthop))
-		fail(d,
+		record_error(d,
 		    (struct update_fault){ VERDICT_WITHDRAW, UPDATE_NEXT_HOP,
 			d->nexthop, ATTR_NEXT_HOP, "is no host's address" });
 }
@@ -632,30 +634,30 @@ decode_body_routes(struct decoder *d, struct routes *r, struct span nlri)
 	r->afi = r->family->afi;
 	r->safi = r->family->safi;
 	r->nlri = nlri;
-	if (!nlri_sound(d, r))
-		fail(d,
+	if (!nlri_is_valid(d, r))
+		record_error(d,
 		    (struct update_fault){ VERDICT_RESET, UPDATE_NETWORK_FIELD,
 			.problem = "a prefix is malformed" });
 }
 
 static struct decoder
-begin(struct update *u, const struct decode_opts *dialect)
+begin(struct update *u, const struct decode_opts *opts)
 {
 	memset(u, 0, offsetof(struct update, scratch));
-	return (struct decoder){ .update = u, .dialect = dialect };
+	return (struct decoder){ .update = u, .opts = opts };
 }
 
 enum verdict
 update_decode(struct update *u, struct span body,
-    const struct decode_opts *dialect)
+    const struct decode_opts *opts)
 {
-	struct decoder d = begin(u, dialect);
+	struct decoder d = begin(u, opts);
 	struct cursor c = cursor_on(body);
 	struct span withdrawn = get_span(&c, get16(&c));
 	struct span attributes = get_span(&c, get16(&c));
 
 	if (c.overrun) {
-		fail(&d,
+		record_error(&d,
 		    (struct update_fault){ VERDICT_RESET, UPDATE_ATTRIBUTE_LIST,
 			.problem =
 			    "its lengths add up to more than the message" });
@@ -677,8 +679,8 @@ update_decode(struct update *u, struct span body,
 enum verdict
 update_decode_attrs(struct update *u, struct span list, bool as4)
 {
-	struct decode_opts dialect = { .as4 = as4 };
-	struct decoder d = begin(u, &dialect);
+	struct decode_opts opts = { .as4 = as4 };
+	struct decoder d = begin(u, &opts);
 
 	d.bare = true;
 	decode_attributes(&d, list);

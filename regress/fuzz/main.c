@@ -45,7 +45,7 @@ value_of(const char *argument, const char *option)
 }
 
 static void
-say_only_the_worst(int priority, const char *line)
+log_only_fatal(int priority, const char *line)
 {
 	if (priority <= LOG_CRIT)
 		fprintf(stderr, "%s\n", line);
@@ -69,7 +69,7 @@ LLVMFuzzerInitialize(int *argc, char ***argv)
 			puts(targets[i]->name);
 		exit(0);
 	}
-	log_to_sink(say_only_the_worst);
+	log_to_sink(log_only_fatal);
 	if (corpus != NULL)
 		target->seed();
 	return 0;

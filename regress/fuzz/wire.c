@@ -37,7 +37,7 @@ take_line(const char *line, void *arg UNUSED)
 
 /* Returns the whole message, until the next call. */
 static struct span
-describe(uint8_t type, struct span body, const struct decode_opts *dialect)
+describe(uint8_t type, struct span body, const struct decode_opts *opts)
 {
 	static struct buf message;
 	size_t start;
@@ -47,7 +47,7 @@ describe(uint8_t type, struct span body, const struct decode_opts *dialect)
 	put_span(&message, body);
 	message_end(&message, start);
 	describe_lines(buf_span(&message),
-	    &(struct describe_context){ *dialect, 0 }, take_line, NULL);
+	    &(struct describe_context){ *opts, 0 }, take_line, NULL);
 	return buf_span(&message);
 }
 
@@ -113,7 +113,7 @@ const struct fuzz_target fuzz_open = { "open", run_open, seed_open };
 
 /* Each can be shown, and what we would send of it is read as the same key. */
 static void
-try_routes(const struct routes *r, const struct decode_opts *dialect)
+try_routes(const struct routes *r, const struct decode_opts *opts)
 {
 	static struct buf text, wire;
 	uint8_t key[KEY_MAX], back[KEY_MAX];
@@ -122,7 +122,7 @@ try_routes(const struct routes *r, const struct decode_opts *dialect)
 	     r->family != NULL && c.left > 0;) {
 		enum nlri_result result;
 
-		get_span(&c, dialect_numbers(dialect, r->family) ? 4 : 0);
+		get_span(&c, dialect_numbers(opts, r->family) ? 4 : 0);
 		sent = c;
 		MUST((result = nlri_get(r->family, &c, key)) != NLRI_MALFORMED);
 		MUST(nlri_get_announced(r->family, &sent, back) == result);
@@ -147,17 +147,16 @@ run_update(struct cursor in)
 {
 	static struct buf sent;
 	uint8_t bits = get8(&in);
-	struct decode_opts dialect = { bits & 1, bits & 2, bits & 4,
+	struct decode_opts opts = { bits & 1, bits & 2, bits & 4,
 		DIAGNOSTIC_CODE, false, bits & 8 ? ALL_FAMILIES : 0,
 		bits & 16 ? ~1U : 0, bits & 32 };
-	enum verdict verdict = update_decode(&update, cursor_rest(&in),
-	    &dialect);
+	enum verdict verdict = update_decode(&update, cursor_rest(&in), &opts);
 
-	describe(BGP_UPDATE, cursor_rest(&in), &dialect);
+	describe(BGP_UPDATE, cursor_rest(&in), &opts);
 	update_family(cursor_rest(&in));
 	for (size_t i = 0; verdict != VERDICT_RESET && i < ROUTE_PLACES; i++) {
-		try_routes(&update.withdrawn[i], &dialect);
-		try_routes(&update.announced[i], &dialect);
+		try_routes(&update.withdrawn[i], &opts);
+		try_routes(&update.announced[i], &opts);
 	}
 	for (int as4 = 0; verdict <= VERDICT_DISCARD && as4 < 2; as4++) {
 		sent.len = 0;
@@ -247,8 +246,8 @@ seed_diagnostic(void)
 {
 	struct buf input = { 0 }, message = { 0 };
 
-	for (unsigned int carries = 0; carries < 4; carries++)
-		diagnostic_put_blank(&input, 1, 1, carries);
+	for (unsigned int tlv_types = 0; tlv_types < 4; tlv_types++)
+		diagnostic_put_blank(&input, 1, 1, tlv_types);
 	fuzz_seed(&input);
 	put_update(&message, families, true);
 	put_span(&input, message_body(buf_span(&message)));

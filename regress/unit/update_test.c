@@ -98,16 +98,15 @@ verdicts_follow_rfc_7606(UNUSED void **state)
 	for (size_t i = 0; i < nitems(cases); i++) {
 		struct span message = make_body(cases[i].attributes,
 		    cases[i].nlri);
-		struct decode_opts dialect = { .as4 = true,
+		struct decode_opts opts = { .as4 = true,
 			.ebgp = !cases[i].internal };
 		int subcode = 0;
 
-		if (update_decode(&update, message, &dialect) !=
-		    cases[i].verdict)
+		if (update_decode(&update, message, &opts) != cases[i].verdict)
 			fail_msg("%s: verdict %d", cases[i].attributes,
 			    update.fault.verdict);
-		dialect.strict = true;
-		if (update_decode(&update, message, &dialect) == VERDICT_RESET)
+		opts.strict = true;
+		if (update_decode(&update, message, &opts) == VERDICT_RESET)
 			subcode = update.fault.subcode;
 		if (subcode != cases[i].subcode)
 			fail_msg("%s: subcode %d", cases[i].attributes,
@@ -118,11 +117,10 @@ verdicts_follow_rfc_7606(UNUSED void **state)
 static void
 assert_recodes(const char *from, bool from_as4, const char *to, bool to_as4)
 {
-	struct decode_opts dialect = { .as4 = from_as4, .ebgp = true };
+	struct decode_opts opts = { .as4 = from_as4, .ebgp = true };
 	struct buf got = { 0 }, wanted = { 0 };
 
-	assert_int_equal(update_decode(&update, make_body(from, NLRI),
-			     &dialect),
+	assert_int_equal(update_decode(&update, make_body(from, NLRI), &opts),
 	    VERDICT_OK);
 	attrs_encode(&got, &update.attrs, &update.announced[IN_BODY].nexthop,
 	    to_as4);
