@@ -8,17 +8,21 @@
 
 #include "common/base.h"
 
+NO_PADDING_BEGIN
 struct addr {
 	uint32_t af; /* AF_INET, AF_INET6, or AF_UNSPEC for no address */
 	uint8_t bytes[16];
 	uint32_t scope; /* the interface index of a link-local address */
 };
+NO_PADDING_END
 
+NO_PADDING_BEGIN
 struct prefix {
 	uint8_t af;
 	uint8_t bytes[16];
 	uint8_t len;
 };
+NO_PADDING_END
 
 /* Returned by value, so it lasts to the end of the caller's expression. */
 struct addr_text {

@@ -18,6 +18,18 @@
 /* The direction of a filter rule or of IPsec traffic, seen from our side. */
 enum direction { INBOUND, OUTBOUND };
 
+/*
+ * A structure that is defined between these two macros does not compile if it
+ * has padding. Use them for any structure that is compared, hashed or sent to
+ * another process as bytes, because the value of padding is unspecified.
+ */
+/* clang-format off */
+#define NO_PADDING_BEGIN \
+	_Pragma("GCC diagnostic push") \
+	_Pragma("GCC diagnostic error \"-Wpadded\"")
+#define NO_PADDING_END _Pragma("GCC diagnostic pop")
+/* clang-format on */
+
 /* Without the asm, gcc deletes a function that does nothing else. */
 static inline void
 prefetch(const void *address)

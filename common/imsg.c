@@ -10,12 +10,14 @@
 #define READ_SIZE  (128 * 1024UL)
 #define FDS_IN_MAX 8
 
+NO_PADDING_BEGIN
 struct header {
 	uint32_t len; /* of the body */
 	uint32_t id;
 	uint16_t type;
 	uint16_t has_fd;
 };
+NO_PADDING_END
 
 union fd_space {
 	struct cmsghdr align;

@@ -62,6 +62,7 @@ enum operand_source { FROM_VALUE, FROM_ANY, FROM_NEIGHBOR_AS, FROM_LOCAL_AS };
  * A community as it is written in a filter. Unused fields are zero. The ext
  * kind has the global field (or the one opaque value) first, then the local.
  */
+NO_PADDING_BEGIN
 struct community_pattern {
 	uint32_t value[3];
 	uint8_t source[3]; /* enum operand_source */
@@ -69,6 +70,7 @@ struct community_pattern {
 	uint16_t ext_type; /* the type octet, or one of the two below */
 	uint16_t ext_subtype;
 };
+NO_PADDING_END
 
 #define EXT_ANY	    0x100 /* any type or subtype */
 #define EXT_BY_SIZE 0x101 /* two- or four-octet AS type, as the AS needs */
@@ -82,10 +84,12 @@ community_pattern_is_non_transitive(const struct community_pattern *p)
 }
 
 /* A pattern with its AS numbers filled in: wire bytes, and which must match. */
+NO_PADDING_BEGIN
 struct community_mask {
 	uint8_t value[COMMUNITY_MAX];
 	uint8_t mask[COMMUNITY_MAX];
 };
+NO_PADDING_END
 
 /*
  * Reads "65000:*", "NO_EXPORT" or "1:2:neighbor-as"; the ext kind also has a

@@ -40,9 +40,11 @@ enum rtr_error {
 };
 
 /* In seconds */
+NO_PADDING_BEGIN
 struct rtr_intervals {
 	uint32_t refresh, retry, expire;
 };
+NO_PADDING_END
 
 #define RTR_USUAL_INTERVALS ((struct rtr_intervals){ 3600, 600, 7200 })
 
