@@ -2,27 +2,7 @@
 #pragma once
 
 #include "common/cursor.h"
-
-enum attr_type {
-	ATTR_ORIGIN = 1,
-	ATTR_AS_PATH,
-	ATTR_NEXT_HOP,
-	ATTR_MED,
-	ATTR_LOCAL_PREF,
-	ATTR_ATOMIC_AGGREGATE,
-	ATTR_AGGREGATOR,
-	ATTR_COMMUNITIES,
-	ATTR_ORIGINATOR_ID,
-	ATTR_CLUSTER_LIST,
-	ATTR_MP_REACH = 14,
-	ATTR_MP_UNREACH,
-	ATTR_EXT_COMMUNITIES,
-	ATTR_AS4_PATH,
-	ATTR_AS4_AGGREGATOR,
-	ATTR_PMSI_TUNNEL = 22,
-	ATTR_LARGE_COMMUNITIES = 32,
-	ATTR_OTC = 35
-};
+#include "common/wire/attribute_table.h"
 
 #define ATTR_OPTIONAL	0x80
 #define ATTR_TRANSITIVE 0x40
@@ -31,21 +11,6 @@ enum attr_type {
 
 #define WELL_KNOWN	    ATTR_TRANSITIVE
 #define OPTIONAL_TRANSITIVE (ATTR_OPTIONAL | ATTR_TRANSITIVE)
-
-/* The attributes that are kept as their wire values. Empty means absent. */
-enum attr_part {
-	/* Sorted, without repeats. Their order is enum community_kind's. */
-	PART_COMMUNITIES,
-	PART_EXT_COMMUNITIES,
-	PART_LARGE_COMMUNITIES,
-
-	PART_AS_PATH,	 /* four-octet form */
-	PART_AGGREGATOR, /* four-octet form */
-	PART_ORIGINATOR_ID,
-	PART_CLUSTER_LIST,
-	PART_OTHERS, /* whole transitive attributes, in order of type */
-	PART_COUNT
-};
 
 #define ATTRS_MED	       0x01
 #define ATTRS_LOCAL_PREF       0x02
@@ -59,9 +24,11 @@ struct attrs {
 	uint32_t med;
 	uint32_t localpref;
 	uint8_t origin;
-	uint8_t has;	 /* ATTRS_* */
-	uint8_t partial; /* a bit for each part that came marked Partial */
+	uint8_t has;	  /* ATTRS_* */
+	uint16_t partial; /* a bit for each part that came marked Partial */
 };
+
+_Static_assert(PART_COUNT <= 16, "attrs.partial needs a bit for each part");
 
 /* One attribute as it stands on the wire. */
 struct attribute {
@@ -69,6 +36,16 @@ struct attribute {
 	struct span value;
 	struct span whole;
 };
+
+/* Returns a type's name, such as "AS_PATH", or NULL if bgpd does not know it.
+ */
+const char *attribute_name(uint8_t type);
+
+/*
+ * Fills in the flags, type and value of the attribute that a part keeps, but
+ * not `whole`. It returns false if the part is empty or is PART_OTHERS.
+ */
+bool attrs_get_part(const struct attrs *, enum attr_part, struct attribute *);
 
 /* False at the end of the list; the cursor is overrun if that was not clean. */
 static inline bool

@@ -250,27 +250,17 @@ read_diagnostic(struct describer *d, struct cursor *c)
 	return true;
 }
 
+/* clang-format off */
+#define READER(type, code, name, flags, part, scope, length, if_malformed, \
+    subcode, decode, encode, describe) \
+	[type] = (describe),
+
+static reader *const readers[UINT8_MAX + 1] = { ATTRIBUTE_TABLE(READER) };
+/* clang-format on */
+
 static void
 add_attribute(struct describer *d, const struct attribute *a)
 {
-	static reader *const readers[UINT8_MAX + 1] = {
-		[ATTR_ORIGIN] = read_origin,
-		[ATTR_AS_PATH] = read_as_path,
-		[ATTR_NEXT_HOP] = read_address,
-		[ATTR_MED] = read_number,
-		[ATTR_LOCAL_PREF] = read_number,
-		[ATTR_AGGREGATOR] = read_aggregator,
-		[ATTR_COMMUNITIES] = read_communities,
-		[ATTR_ORIGINATOR_ID] = read_address,
-		[ATTR_CLUSTER_LIST] = read_cluster_list,
-		[ATTR_MP_REACH] = read_mp_reach,
-		[ATTR_MP_UNREACH] = read_mp_unreach,
-		[ATTR_EXT_COMMUNITIES] = read_ext_communities,
-		[ATTR_AS4_PATH] = read_as4_path,
-		[ATTR_AS4_AGGREGATOR] = read_aggregator,
-		[ATTR_LARGE_COMMUNITIES] = read_large_communities,
-		[ATTR_OTC] = read_number,
-	};
 	const char *name = attribute_name(a->type);
 	reader *read = readers[a->type];
 

@@ -75,9 +75,6 @@ void update_fault_describe(struct buf *, const struct update_fault *);
 /* That of the first routes in a message, without decoding it; or NULL. */
 const struct family *update_family(struct span body);
 
-/* "AS_PATH", or NULL for a type that we do not know. */
-const char *attribute_name(uint8_t type);
-
 /* Appends one attribute, with the Extended Length bit as its value needs. */
 void attribute_put(struct buf *, uint8_t flags, uint8_t type,
     struct span value);

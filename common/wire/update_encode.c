@@ -2,7 +2,7 @@
 #include "common/wire/aspath.h"
 #include "common/wire/update.h"
 
-struct encoder {
+struct list_writer {
 	struct buf *out;
 	const struct attrs *attrs;
 	struct cursor others; /* those that are still to be written */
@@ -42,67 +42,68 @@ attribute_insert(struct buf *list, uint8_t flags, uint8_t type,
 }
 
 static void
-put_others_below(struct encoder *e, unsigned int type)
+put_others_below(struct list_writer *w, unsigned int type)
 {
-	struct cursor ahead = e->others;
+	struct cursor ahead = w->others;
 	struct attribute a;
 
 	while (attribute_get(&ahead, &a) && a.type < type) {
-		put_span(e->out, a.whole);
-		e->others = ahead;
+		put_span(w->out, a.whole);
+		w->others = ahead;
 	}
 }
 
 static void
-put_value(struct encoder *e, uint8_t flags, uint8_t type, const void *value,
+put_value(struct list_writer *w, uint8_t flags, uint8_t type, const void *value,
     size_t len)
 {
-	put_others_below(e, type);
-	attribute_put(e->out, flags, type, (struct span){ value, len });
+	put_others_below(w, type);
+	attribute_put(w->out, flags, type, (struct span){ value, len });
 }
 
 static void
-put_number(struct encoder *e, uint8_t flags, uint8_t type, uint32_t number)
+put_number(struct list_writer *w, uint8_t flags, uint8_t type, uint32_t number)
 {
 	uint8_t value[4];
 
 	store32(value, number);
-	put_value(e, flags, type, value, sizeof(value));
+	put_value(w, flags, type, value, sizeof(value));
 }
 
 static uint8_t
-partial_flag(const struct encoder *e, enum attr_part part)
+partial_flag(const struct list_writer *w, enum attr_part part)
 {
-	return e->attrs->partial >> part & 1 ? ATTR_PARTIAL : 0;
+	return w->attrs->partial >> part & 1 ? ATTR_PARTIAL : 0;
 }
 
 static void
-put_part(struct encoder *e, uint8_t flags, uint8_t type, enum attr_part part)
+put_part(struct list_writer *w, uint8_t flags, uint8_t type,
+    enum attr_part part)
 {
-	struct span value = e->attrs->part[part];
+	struct span value = w->attrs->part[part];
 
 	if (value.len > 0)
-		put_value(e, flags | partial_flag(e, part), type, value.data,
+		put_value(w, flags | partial_flag(w, part), type, value.data,
 		    value.len);
 }
 
 /* RFC 6793 section 4.2.2. These two say whether an AS4_ attribute is due. */
 static bool
-put_narrow_path(struct encoder *e)
+put_narrow_path(struct list_writer *w)
 {
 	static struct buf narrow;
 	bool lossy;
 
 	narrow.len = 0;
-	lossy = aspath_narrow(&narrow, e->attrs->part[PART_AS_PATH]);
-	put_value(e, WELL_KNOWN, ATTR_AS_PATH, narrow.data, narrow.len);
+	lossy = aspath_narrow(&narrow, w->attrs->part[PART_AS_PATH]);
+	put_value(w, WELL_KNOWN, ATTR_AS_PATH, narrow.data, narrow.len);
 	return lossy;
 }
 
 static bool
-put_narrow_aggregator(struct encoder *e)
+put_narrow_aggregator(struct list_writer *w)
 {
-	struct cursor c = cursor_on(e->attrs->part[PART_AGGREGATOR]);
+	struct cursor c = cursor_on(w->attrs->part[PART_AGGREGATOR]);
 	uint32_t as = get32(&c);
 	uint8_t value[6];
 
@@ -110,50 +111,130 @@ put_narrow_aggregator(struct encoder *e)
 		return false;
 	store16(value, as > UINT16_MAX ? AS_TRANS : as);
 	store32(value + 2, get32(&c));
-	put_value(e, OPTIONAL_TRANSITIVE | partial_flag(e, PART_AGGREGATOR),
+	put_value(w, OPTIONAL_TRANSITIVE | partial_flag(w, PART_AGGREGATOR),
 	    ATTR_AGGREGATOR, value, sizeof(value));
 	return as > UINT16_MAX;
 }
+
+/*
+ * The state of the functions in the table's `encode` column. It is apart from
+ * struct list_writer so that the compiler can keep it in registers.
+ */
+struct encoder {
+	struct list_writer *writer;
+	const struct attrs *attrs;
+	const struct addr *nexthop;
+	bool as4;
+
+	/* These are set when an AS number had to be written as AS_TRANS. */
+	bool needs_as4_path, needs_as4_aggregator;
+};
+
+/* The columns of ATTRIBUTE_TABLE that an `encode` function is given. */
+struct row {
+	uint8_t type, flags;
+	enum attr_part part;
+};
+
+/* Writes an attribute as its part holds it, unless the part is empty. */
+static inline void
+encode_part(struct encoder *e, struct row row)
+{
+	put_part(e->writer, row.flags, row.type, row.part);
+}
+
+/*
+ * This serves the attributes that are written elsewhere: those in PART_OTHERS,
+ * and MP_REACH_NLRI and MP_UNREACH_NLRI, which are written with their routes.
+ */
+static inline void
+encode_nothing(struct encoder *e UNUSED, struct row row UNUSED)
+{
+}
+
+static inline void
+encode_origin(struct encoder *e, struct row row)
+{
+	put_value(e->writer, row.flags, row.type, &e->attrs->origin, 1);
+}
+
+static inline void
+encode_as_path(struct encoder *e, struct row row)
+{
+	struct span path = e->attrs->part[row.part];
+
+	if (e->as4)
+		put_value(e->writer, row.flags, row.type, path.data, path.len);
+	else
+		e->needs_as4_path = put_narrow_path(e->writer);
+}
+
+static inline void
+encode_next_hop(struct encoder *e, struct row row)
+{
+	if (e->nexthop != NULL && e->nexthop->af == AF_INET)
+		put_value(e->writer, row.flags, row.type, e->nexthop->bytes, 4);
+}
+
+static inline void
+encode_med(struct encoder *e, struct row row)
+{
+	if (e->attrs->has & ATTRS_MED)
+		put_number(e->writer, row.flags, row.type, e->attrs->med);
+}
+
+static inline void
+encode_local_pref(struct encoder *e, struct row row)
+{
+	if (e->attrs->has & ATTRS_LOCAL_PREF)
+		put_number(e->writer, row.flags, row.type, e->attrs->localpref);
+}
+
+static inline void
+encode_atomic_aggregate(struct encoder *e, struct row row)
+{
+	if (e->attrs->has & ATTRS_ATOMIC_AGGREGATE)
+		put_value(e->writer, row.flags, row.type, NULL, 0);
+}
+
+static inline void
+encode_aggregator(struct encoder *e, struct row row)
+{
+	if (e->as4)
+		encode_part(e, row);
+	else
+		e->needs_as4_aggregator = put_narrow_aggregator(e->writer);
+}
+
+static inline void
+encode_as4_path(struct encoder *e, struct row row)
+{
+	if (e->needs_as4_path)
+		put_part(e->writer, row.flags, row.type, PART_AS_PATH);
+}
+
+static inline void
+encode_as4_aggregator(struct encoder *e, struct row row)
+{
+	if (e->needs_as4_aggregator)
+		put_part(e->writer, row.flags, row.type, PART_AGGREGATOR);
+}
+
+/* clang-format off */
+#define ENCODE(type, code, name, flags, part, scope, length, if_malformed, \
+    subcode, decode, encode, describe) \
+	encode(&e, (struct row){ type, flags, part });
+/* clang-format on */
 
 void
 attrs_encode(struct buf *out, const struct attrs *a, const struct addr *nexthop,
     bool as4)
 {
-	struct encoder e = { out, a, cursor_on(a->part[PART_OTHERS]) };
-	struct span path = a->part[PART_AS_PATH];
-	bool as4_path = false, as4_aggregator = false;
+	struct list_writer w = { out, a, cursor_on(a->part[PART_OTHERS]) };
+	struct encoder e = { &w, a, nexthop, .as4 = as4 };
 
-	put_value(&e, WELL_KNOWN, ATTR_ORIGIN, &a->origin, 1);
-	if (as4)
-		put_value(&e, WELL_KNOWN, ATTR_AS_PATH, path.data, path.len);
-	else
-		as4_path = put_narrow_path(&e);
-	if (nexthop != NULL && nexthop->af == AF_INET)
-		put_value(&e, WELL_KNOWN, ATTR_NEXT_HOP, nexthop->bytes, 4);
-	if (a->has & ATTRS_MED)
-		put_number(&e, ATTR_OPTIONAL, ATTR_MED, a->med);
-	if (a->has & ATTRS_LOCAL_PREF)
-		put_number(&e, WELL_KNOWN, ATTR_LOCAL_PREF, a->localpref);
-	if (a->has & ATTRS_ATOMIC_AGGREGATE)
-		put_value(&e, WELL_KNOWN, ATTR_ATOMIC_AGGREGATE, NULL, 0);
-	if (as4)
-		put_part(&e, OPTIONAL_TRANSITIVE, ATTR_AGGREGATOR,
-		    PART_AGGREGATOR);
-	else
-		as4_aggregator = put_narrow_aggregator(&e);
-	put_part(&e, OPTIONAL_TRANSITIVE, ATTR_COMMUNITIES, PART_COMMUNITIES);
-	put_part(&e, ATTR_OPTIONAL, ATTR_ORIGINATOR_ID, PART_ORIGINATOR_ID);
-	put_part(&e, ATTR_OPTIONAL, ATTR_CLUSTER_LIST, PART_CLUSTER_LIST);
-	put_part(&e, OPTIONAL_TRANSITIVE, ATTR_EXT_COMMUNITIES,
-	    PART_EXT_COMMUNITIES);
-	if (as4_path)
-		put_part(&e, OPTIONAL_TRANSITIVE, ATTR_AS4_PATH, PART_AS_PATH);
-	if (as4_aggregator)
-		put_part(&e, OPTIONAL_TRANSITIVE, ATTR_AS4_AGGREGATOR,
-		    PART_AGGREGATOR);
-	put_part(&e, OPTIONAL_TRANSITIVE, ATTR_LARGE_COMMUNITIES,
-	    PART_LARGE_COMMUNITIES);
-	put_span(out, cursor_rest(&e.others));
+	ATTRIBUTE_TABLE(ENCODE)
+	put_span(out, cursor_rest(&w.others));
 }
 
 static bool

@@ -12,10 +12,7 @@ typedef uint32_t hash_fn(uint32_t id);
 static bool
 has(const struct hash_index *x, uint32_t hash, uint32_t id)
 {
-	struct hash_probe probe = hash_index_probe(x, hash);
-	uint32_t found;
-
-	while ((found = hash_index_next(&probe)) != 0)
+	HASH_INDEX_FOREACH(found, x, hash)
 		if (found == id)
 			return true;
 	return false;

@@ -156,6 +156,26 @@ an_old_aggregator_voids_the_as4_attributes(UNUSED void **state)
 	    true);
 }
 
+static void
+a_part_is_given_with_the_header_of_its_row(UNUSED void **state)
+{
+	struct attribute a;
+
+	assert_int_equal(update_decode(&update,
+			     make_body(SOUND "e0080400010002"
+					     "c0c802abcd",
+				 NLRI),
+			     &ebgp),
+	    VERDICT_OK);
+	assert_true(attrs_get_part(&update.attrs, PART_COMMUNITIES, &a));
+	assert_int_equal(a.type, ATTR_COMMUNITIES);
+	assert_int_equal(a.flags, OPTIONAL_TRANSITIVE | ATTR_PARTIAL);
+	assert_int_equal(a.value.len, 4);
+	assert_memory_equal(a.value.data, "\0\1\0\2", 4);
+	assert_false(attrs_get_part(&update.attrs, PART_AGGREGATOR, &a));
+	assert_false(attrs_get_part(&update.attrs, PART_OTHERS, &a));
+}
+
 /* The sanitizers watch; and whatever is accepted must be accepted again. */
 static void
 no_damage_makes_us_send_what_we_would_refuse(UNUSED void **state)
@@ -205,6 +225,7 @@ main(void)
 		cmocka_unit_test(verdicts_follow_rfc_7606),
 		cmocka_unit_test(the_two_widths_convert_both_ways),
 		cmocka_unit_test(an_old_aggregator_voids_the_as4_attributes),
+		cmocka_unit_test(a_part_is_given_with_the_header_of_its_row),
 		cmocka_unit_test(no_damage_makes_us_send_what_we_would_refuse),
 	};
 
