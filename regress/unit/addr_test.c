@@ -220,7 +220,7 @@ as_numbers_are_plain_or_dotted(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(prefixes_are_read_into_canonical_form),
 		cmocka_unit_test(bad_prefixes_are_refused),
 		cmocka_unit_test(each_bit_decides_containment),
@@ -233,5 +233,5 @@ main(void)
 		cmocka_unit_test(as_numbers_are_plain_or_dotted),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

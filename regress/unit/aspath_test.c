@@ -126,11 +126,11 @@ places_in_a_path(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(merging_follows_rfc_6793),
 		cmocka_unit_test(prepending_opens_a_segment_only_when_it_must),
 		cmocka_unit_test(places_in_a_path),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

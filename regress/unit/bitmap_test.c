@@ -91,7 +91,7 @@ a_copy_is_independent(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(an_id_is_marked_once),
 		cmocka_unit_test(a_busy_id_does_not_starve_the_others),
 		cmocka_unit_test(the_hand_goes_round_from_the_last_bit),
@@ -99,5 +99,5 @@ main(void)
 		cmocka_unit_test(a_copy_is_independent),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

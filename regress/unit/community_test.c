@@ -156,7 +156,7 @@ unknown_extended_types_are_shown_whole(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(plain_values_go_to_the_wire_and_back),
 		cmocka_unit_test(patterns_resolve_to_values_and_masks),
 		cmocka_unit_test(
@@ -165,5 +165,5 @@ main(void)
 		cmocka_unit_test(unknown_extended_types_are_shown_whole),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -155,10 +155,10 @@ test_every_cut_and_every_wrong_octet(void **state UNUSED)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_lines),
 		cmocka_unit_test(test_every_cut_and_every_wrong_octet),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

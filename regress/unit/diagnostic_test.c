@@ -127,7 +127,7 @@ percentiles_leave_out_negative_delays(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(samples_verify_until_any_bit_flips),
 		cmocka_unit_test(every_length_must_fit),
 		cmocka_unit_test(only_checksums_are_stripped),
@@ -136,5 +136,5 @@ main(void)
 		cmocka_unit_test(percentiles_leave_out_negative_delays),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -102,7 +102,7 @@ removed_slots_are_used_again(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(an_empty_index_finds_nothing),
 		cmocka_unit_test(ids_survive_splits),
 		cmocka_unit_test(segments_may_differ_in_depth),
@@ -110,5 +110,5 @@ main(void)
 		cmocka_unit_test(removed_slots_are_used_again),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

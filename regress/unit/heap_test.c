@@ -61,10 +61,10 @@ repeats_are_kept_and_pushes_may_follow_pops(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(items_come_out_sorted),
 		cmocka_unit_test(repeats_are_kept_and_pushes_may_follow_pops),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -184,7 +184,7 @@ a_broken_link_is_reported_without_a_signal(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		LINK_TEST(messages_of_any_size_arrive_in_order),
 		LINK_TEST(a_message_waits_for_its_last_byte),
 		LINK_TEST(descriptors_stay_with_their_messages),
@@ -195,5 +195,5 @@ main(void)
 		LINK_TEST(a_broken_link_is_reported_without_a_signal),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -111,7 +111,7 @@ a_refresh_names_its_family(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_stream_is_cut_only_at_whole_messages),
 		cmocka_unit_test(a_bad_header_is_refused_before_its_body_comes),
 		cmocka_unit_test(the_longest_message_is_taken),
@@ -119,5 +119,5 @@ main(void)
 		cmocka_unit_test(a_refresh_names_its_family),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -186,7 +186,7 @@ events_are_read_whole_or_not_at_all(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(records_are_framed),
 		cmocka_unit_test(every_kind_of_entry_is_read),
 		cmocka_unit_test(a_record_of_the_wrong_length_gives_nothing),
@@ -195,5 +195,5 @@ main(void)
 		cmocka_unit_test(events_are_read_whole_or_not_at_all),
 	};
 
-	return cmocka_run_group_tests(matches, read_peers, NULL);
+	return cmocka_run_group_tests(tests, read_peers, NULL);
 }

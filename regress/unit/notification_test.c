@@ -86,12 +86,12 @@ every_error_has_a_name(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_cease_carries_the_operators_words),
 		cmocka_unit_test(only_sound_words_are_read),
 		cmocka_unit_test(long_data_is_cut_to_fit_any_session),
 		cmocka_unit_test(every_error_has_a_name),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -97,12 +97,12 @@ a_destroyed_slab_starts_afresh(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(ids_are_dense_and_records_never_move),
 		cmocka_unit_test(freed_ids_come_back_first_and_zeroed),
 		cmocka_unit_test(tiny_and_huge_records_do_not_overlap),
 		cmocka_unit_test(a_destroyed_slab_starts_afresh),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -93,12 +93,12 @@ nothing_can_end_a_line_or_move_the_cursor(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(utf8_is_read_at_the_edges_of_each_length),
 		cmocka_unit_test(bad_utf8_costs_one_byte),
 		cmocka_unit_test(ordinary_text_is_left_alone),
 		cmocka_unit_test(nothing_can_end_a_line_or_move_the_cursor),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

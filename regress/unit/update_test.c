@@ -221,7 +221,7 @@ no_damage_makes_us_send_what_we_would_refuse(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(verdicts_follow_rfc_7606),
 		cmocka_unit_test(the_two_widths_convert_both_ways),
 		cmocka_unit_test(an_old_aggregator_voids_the_as4_attributes),
@@ -229,5 +229,5 @@ main(void)
 		cmocka_unit_test(no_damage_makes_us_send_what_we_would_refuse),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }
