@@ -65,7 +65,6 @@ addr_parse(const char *text, struct addr *a)
 	return inet_pton((int)a->af, text, a->bytes) == 1;
 }
 
-/* IPv4 sorts before IPv6. */
 int
 addr_compare(const struct addr *a, const struct addr *b)
 {
@@ -184,7 +183,7 @@ prefix_addr(const struct prefix *p)
 	return addr_make(p->af, p->bytes);
 }
 
-/* Digits alone: strtonum() also takes a sign and leading spaces. */
+/* Accepts only digits, whereas strtonum() also takes a sign and spaces. */
 static bool
 parse_number(const char *text, uint32_t max, uint32_t *number)
 {
@@ -209,7 +208,7 @@ prefix_parse(const char *text, struct prefix *p)
 			return false;
 		*slash = '\0';
 	}
-	/* With a length, an IPv4 prefix may leave out its last zeros. */
+	/* If it has a length, an IPv4 prefix may omit trailing zero octets. */
 	for (int zeros = 0; !addr_parse(copy, &a); zeros++) {
 		if (slash == NULL || a.af != AF_INET || zeros == 3)
 			return false;
@@ -219,7 +218,6 @@ prefix_parse(const char *text, struct prefix *p)
 	return true;
 }
 
-/* By family, address and length, so a prefix precedes those that it covers. */
 int
 prefix_compare(const struct prefix *a, const struct prefix *b)
 {

@@ -17,6 +17,7 @@ arena_use_huge_pages(void)
 	huge_pages = true;
 }
 
+/* Maps a new block of huge pages, and returns false if that fails. */
 static bool
 map_block(struct arena *a, size_t needed)
 {
@@ -36,6 +37,7 @@ map_block(struct arena *a, size_t needed)
 	return true;
 }
 
+/* Rounds a size up to whole pages if it is large, or else to cache lines. */
 static size_t
 rounded(size_t size)
 {
@@ -45,6 +47,7 @@ rounded(size_t size)
 	return roundup(size, unit);
 }
 
+/* Makes an allocation that is a block of its own, in ordinary pages. */
 static void *
 allocate_alone(struct arena *a, size_t size)
 {
@@ -60,7 +63,10 @@ allocate_alone(struct arena *a, size_t size)
 	return block.start;
 }
 
-/* Near a limit, a whole block may not fit where the allocation itself does. */
+/*
+ * If a block of huge pages cannot be mapped, the allocation is made alone. Near
+ * a memory limit, it may fit where a whole block does not.
+ */
 void *
 arena_alloc(struct arena *a, size_t size)
 {
@@ -74,7 +80,7 @@ arena_alloc(struct arena *a, size_t size)
 	return a->next - size;
 }
 
-/* The parts of its block that lie before and after it become blocks. */
+/* The allocation's block is split into what lies before it and after it. */
 bool
 arena_release(struct arena *a, void *memory, size_t size)
 {

@@ -1,4 +1,7 @@
-/* What every file needs: sizes, a few macros, and allocation. */
+/*
+ * What every file needs: the basic types, a few macros, and allocation
+ * functions that do not return failure.
+ */
 #pragma once
 
 #include <sys/param.h>
@@ -30,7 +33,10 @@ enum direction { INBOUND, OUTBOUND };
 #define NO_PADDING_END _Pragma("GCC diagnostic pop")
 /* clang-format on */
 
-/* Without the asm, gcc deletes a function that does nothing else. */
+/*
+ * Starts loading an address into the cache. Without the empty asm statement,
+ * gcc deletes calls to a function that does nothing but prefetch.
+ */
 static inline void
 prefetch(const void *address)
 {
@@ -38,24 +44,32 @@ prefetch(const void *address)
 	__asm__ volatile("");
 }
 
-/* For qsort() and bsearch(), of items that begin with a uint32_t. */
+/* Compares two items that begin with a uint32_t, for qsort() and bsearch(). */
 int compare_u32(const void *, const void *);
 
-/* The last line that a process logs when it exits for lack of memory. */
+/* A process that exits for lack of memory logs this as its last line. */
 #define OUT_OF_MEMORY "out of memory"
 
+/* Logs OUT_OF_MEMORY and ends the process. */
 _Noreturn void out_of_memory(void);
 
 /*
- * If this is set, a failed allocation calls it. It frees some memory and
- * returns true, and the allocation is tried again; or it returns false.
+ * If this hook is set, a failed allocation calls it. If the hook frees some
+ * memory and returns true, the allocation is tried again. If it returns false,
+ * the process ends. common/reserve.c sets it.
  */
 extern bool (*on_allocation_failure)(void);
 
-/* These return zeroed or resized memory, or end the process. */
+/* Works like calloc(), but a failure ends the process. */
 void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull));
+
+/* Works like reallocarray(), but a failure ends the process. */
 void *xreallocarray(void *, size_t count, size_t size)
     __attribute__((returns_nonnull));
+
+/* Works like strdup(), but a failure ends the process. */
 char *xstrdup(const char *) __attribute__((returns_nonnull));
+
+/* Works like mmap() at any address, but a failure ends the process. */
 void *xmmap(size_t size, int protection, int flags, int fd, off_t offset)
     __attribute__((returns_nonnull));

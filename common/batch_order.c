@@ -4,7 +4,10 @@
 
 #define RADIX 256
 
-/* A stable radix sort, which skips digits that do not differ. */
+/*
+ * Sorts the batch with a stable radix sort. `differing` has the bits in which
+ * the keys differ, so that a byte that is equal in all keys can be skipped.
+ */
 static void
 sort_by_key(struct batch_order *order, uint32_t differing)
 {

@@ -1,6 +1,7 @@
 /*
- * A set of record ids, one bit each: pending work as state, not as a queue.
- * However often a record changes, it is marked once. A zeroed one is empty.
+ * A set of record ids, with one bit for each. It holds pending work in place of
+ * a queue: however often a record changes, it is marked once, so the memory is
+ * bounded by the size of the table. Id 0 means none. A zeroed bitmap is empty.
  */
 #pragma once
 
@@ -8,24 +9,34 @@
 
 struct bitmap {
 	uint64_t *words;
-	uint32_t size;	    /* in words */
-	uint32_t count;	    /* ids marked */
-	uint32_t resume_at; /* where bitmap_next() goes on */
+	uint32_t size;	    /* the length of `words` */
+	uint32_t count;	    /* the number of ids that are marked */
+	uint32_t resume_at; /* the id at which bitmap_next() starts to look */
 };
 
+/* Makes the bitmap large enough to hold `id`. */
 void bitmap_grow(struct bitmap *, uint32_t id);
+
+/* Makes `to` a copy of `from`. What `to` held before is not freed. */
 void bitmap_copy(struct bitmap *to, const struct bitmap *from);
+
+/* Marks in `to` every id that is marked in `from`. */
 void bitmap_add(struct bitmap *to, const struct bitmap *from);
 
-/* Marks those that one of the two has, and the other has not. */
+/* Marks in `to` every id that is marked in exactly one of the other bitmaps. */
 void bitmap_add_difference(struct bitmap *to, const struct bitmap *,
     const struct bitmap *);
+
 void bitmap_free(struct bitmap *);
 
 /* Marks every id from 1 up to, but not including, `end`. */
 void bitmap_fill(struct bitmap *, uint32_t end);
 
-/* The next marked id, going round like a clock's hand; 0 if there is none. */
+/*
+ * Returns the next marked id and leaves it marked, or returns 0 if none is
+ * marked. The search resumes after the previous result and wraps around, so
+ * that no id waits for ever.
+ */
 uint32_t bitmap_next(struct bitmap *);
 
 static inline bool
@@ -43,7 +54,7 @@ bitmap_set(struct bitmap *m, uint32_t id)
 	m->words[id / 64] |= 1ULL << id % 64;
 }
 
-/* Says whether it was marked. */
+/* Unmarks an id, and returns true if it was marked. */
 static inline bool
 bitmap_clear(struct bitmap *m, uint32_t id)
 {
@@ -54,7 +65,7 @@ bitmap_clear(struct bitmap *m, uint32_t id)
 	return true;
 }
 
-/* Unmarks and returns the next marked id; 0 if there is none. */
+/* Unmarks and returns the next marked id, or returns 0 if there is none. */
 static inline uint32_t
 bitmap_take(struct bitmap *m)
 {

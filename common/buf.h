@@ -1,4 +1,8 @@
-/* A growable byte buffer to write into. A zeroed one is empty. */
+/*
+ * A growable byte buffer, into which messages and text are written. Writing
+ * cannot fail, but it may move the data. The put functions append integers in
+ * network byte order. A zeroed buffer is empty.
+ */
 #pragma once
 
 #include <stdarg.h>
@@ -7,24 +11,33 @@
 
 struct buf {
 	uint8_t *data;
-	size_t len, room;
+	size_t len, room; /* the bytes in use, and the bytes allocated */
 };
 
+/* Makes room for `more` bytes beyond the current length. */
 void buf_reserve(struct buf *, size_t more);
+
+/* Frees the data, and leaves the buffer empty and ready for use. */
 void buf_free(struct buf *);
+
+/* Appends formatted text. The terminating NUL does not count in `len`. */
 void buf_printf(struct buf *, const char *, ...) PRINTF_LIKE(2, 3);
+
 void buf_vprintf(struct buf *, const char *, va_list) PRINTF_LIKE(2, 0);
 
-/* The contents as a C string, good until the next write. */
+/* Returns the contents as a C string, which is valid until the next write. */
 const char *buf_string(struct buf *);
 
+/* Returns the contents as a span, which is valid until the next write. */
 static inline struct span
 buf_span(const struct buf *b)
 {
 	return (struct span){ b->data, b->len };
 }
 
-/* Appends `len` bytes for the caller to fill. */
+/*
+ * Appends `len` uninitialized bytes, and returns them for the caller to fill.
+ */
 static inline uint8_t *
 buf_extend(struct buf *b, size_t len)
 {

@@ -14,10 +14,16 @@ struct channel {
 	void *arg;
 	struct event *readable, *writable;
 	bool write_scheduled; /* `writable` is active or waiting */
-	bool ended;
+	bool ended;	      /* the `ended` callback has been called */
+
+	/*
+	 * A write has shown that the other end is closed. Reading can then no
+	 * longer be paused, because the channel ends at the end of the input.
+	 */
 	bool remote_closed; /* the other end is gone, so ours must be read to
+
 			       its end */
-	bool dispatching;   /* closing must wait until this is over */
+	bool dispatching;   /* a handler is running, so freeing must wait */
 	bool closed;
 };
 
@@ -37,13 +43,14 @@ end(struct channel *ch, const char *error)
 	ch->ops->ended(error, ch->arg);
 }
 
+/* Returns errno's text, or NULL if the other end has merely closed. */
 static const char *
 socket_error(void)
 {
 	return errno == EPIPE || errno == ECONNRESET ? NULL : strerror(errno);
 }
 
-/* Returns what is wrong with the message, if anything. */
+/* Calls the message's handler. Returns what is wrong with it, or NULL. */
 static const char *
 dispatch(struct channel *ch, struct imsg *msg)
 {
@@ -95,7 +102,10 @@ on_writable(int fd UNUSED, short what UNUSED, void *arg)
 	struct channel *ch = arg;
 
 	if (!imsg_write(&ch->link)) {
-		/* The reader finds the end, after the other's last words. */
+		/*
+		 * If the other end has closed, its last messages are read
+		 * first, and on_readable() then ends the channel.
+		 */
 		if ((ch->remote_closed = socket_error() == NULL))
 			channel_pause(ch, false);
 		else
@@ -153,6 +163,7 @@ channel_begin(struct channel *ch, uint16_t type, uint32_t id)
 	return imsg_begin(&ch->link, type, id);
 }
 
+/* Finishes the current message, or drops it if the channel has ended. */
 static void
 queue(struct channel *ch, int fd)
 {
@@ -204,7 +215,7 @@ channel_is_full(const struct channel *ch)
 void
 channel_flush(struct channel *ch)
 {
-	/* An error shows again in on_writable(), where it is safe to report. */
+	/* An error recurs in on_writable(), where it is safe to report. */
 	if (!ch->ended)
 		imsg_write(&ch->link);
 }

@@ -1,9 +1,10 @@
 /*
- * An imsg link on the event loop. Messages that are sent in one turn of the
- * loop leave in one write; those that arrive go to a table of handlers.
+ * A channel is an imsg link on the event loop, and is how the processes talk to
+ * each other. Messages that are sent in one iteration of the loop leave in one
+ * write. Messages that arrive are dispatched by type to a table of handlers.
  *
- * Sending never blocks or fails. A sender of unbounded amounts stops while
- * channel_is_full(), and goes on when it is told that the channel drained.
+ * Sending never blocks or fails. A sender of unbounded amounts must therefore
+ * stop while channel_is_full(), and continue in its `drained` callback.
  */
 #pragma once
 
@@ -12,9 +13,10 @@
 struct channel;
 
 /*
- * A handler returns false for a malformed message, which ends the channel.
- * To keep a descriptor it sets msg->fd to -1. One that was sent can still be
- * missing, if this process had none left.
+ * The function for one message type. It returns false for a malformed message,
+ * which ends the channel. A descriptor that came with the message is closed
+ * afterwards, unless the handler keeps it by setting msg->fd to -1. msg->fd can
+ * be -1 although a descriptor was sent, if this process was at its limit.
  */
 struct handler {
 	uint16_t type;
@@ -22,39 +24,64 @@ struct handler {
 };
 
 struct channel_ops {
-	const struct handler *handlers; /* ends with a zeroed row */
+	const struct handler *handlers; /* the table ends with a zeroed row */
 
 	/*
-	 * The other end left (`error` is NULL) or misbehaved. Nothing more
-	 * arrives, what is sent is dropped, and the owner closes the channel.
+	 * This is called when the other process has closed its end (`error` is
+	 * NULL) or the channel has failed. Nothing more arrives, whatever is
+	 * sent is dropped, and the owner must close the channel.
 	 */
 	void (*ended)(const char *error, void *arg);
 
-	/* Optional: everything queued has been written. */
+	/* If set, this is called when all queued output has been written. */
 	void (*drained)(void *arg);
 
+	/* These flags are copied to struct imsg_link, which describes them. */
 	bool takes_fds, takes_keys;
-	size_t body_max; /* optional */
+
+	/* The longest body that is accepted, or 0 for IMSG_BODY_MAX. */
+	size_t body_max;
 };
 
+/*
+ * Starts reading from a socket, which the channel then owns. `ops` must outlive
+ * the channel, and `arg` is passed to every callback.
+ */
 struct channel *channel_open(int fd, const struct channel_ops *, void *arg);
 
-/* Both free the channel, and may be called from its own callbacks. */
+/*
+ * Frees the channel and closes its socket. Unwritten output is lost. The
+ * channel's own callbacks may call this.
+ */
 void channel_close(struct channel *);
-int channel_detach(struct channel *); /* gives the socket back */
 
+/*
+ * Frees the channel and returns its socket, which the caller then owns. The
+ * channel's own callbacks may call this.
+ */
+int channel_detach(struct channel *);
+
+/* Queues a message with a copy of the body. */
 void channel_send(struct channel *, uint16_t type, uint32_t id,
     const void *body, size_t len);
 
-/* The descriptor is closed once it has left. */
+/* Queues a message with a descriptor, which is closed once it has been sent. */
 void channel_send_fd(struct channel *, uint16_t type, uint32_t id,
     const void *body, size_t len, int fd);
 
-/* To build a body in place. Nothing else may be sent between the two. */
+/*
+ * Starts a message, and returns the buffer to which the caller appends the
+ * body. Nothing else may be sent on the channel until channel_end().
+ */
 struct buf *channel_begin(struct channel *, uint16_t type, uint32_t id);
+
+/* Queues the message that channel_begin() started. */
 void channel_end(struct channel *);
 
+/* Returns the number of bytes that are queued and not yet written. */
 size_t channel_backlog(const struct channel *);
+
+/* Returns true if so much is queued that a bulk sender should wait. */
 bool channel_is_full(const struct channel *);
 
 /* Writes now what the socket will take, without waiting for the loop. */

@@ -1,4 +1,7 @@
-/* Time that only moves forward, from an arbitrary start. */
+/*
+ * The clocks. All but clock_unix_us() are monotonic and count from an arbitrary
+ * start, so they serve for timers and durations.
+ */
 #pragma once
 
 #include <stdint.h>
@@ -25,7 +28,10 @@ clock_seconds(void)
 	return clock_us() / 1000000;
 }
 
-/* The wall clock, which can jump: only for what others are to read. */
+/*
+ * Returns the wall clock in microseconds since 1970. It can jump, so it is only
+ * for timestamps that people or other systems read.
+ */
 static inline int64_t
 clock_unix_us(void)
 {

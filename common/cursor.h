@@ -2,7 +2,8 @@
  * The bounded cursor, through which every untrusted byte is read.
  *
  * Reading past the end yields zeros, empties the cursor and sets `overrun`,
- * which stays set. A decoder reads a whole structure and then checks once.
+ * which stays set. A decoder can therefore read a whole structure and check
+ * once at the end. Integers are read in network byte order.
  */
 #pragma once
 
@@ -10,7 +11,7 @@
 
 #include "common/base.h"
 
-/* Bytes that belong to somebody else. */
+/* A range of bytes. The span does not own the memory. */
 struct span {
 	const uint8_t *data;
 	size_t len;
@@ -29,7 +30,10 @@ span_equal(struct span a, struct span b)
 	    (a.len == 0 || memcmp(a.data, b.data, a.len) == 0);
 }
 
-/* Network byte order at any alignment, for bytes already known to exist. */
+/*
+ * The load and store functions convert network byte order at any alignment.
+ * They check no bounds, so the bytes must be known to exist.
+ */
 static inline uint16_t
 load16(const uint8_t *p)
 {
@@ -68,21 +72,21 @@ cursor_on(struct span s)
 	return cursor_over(s.data, s.len);
 }
 
-/* What is still unread. */
+/* Returns the bytes that are still unread, without consuming them. */
 static inline struct span
 cursor_rest(const struct cursor *c)
 {
 	return (struct span){ c->at, c->left };
 }
 
-/* Everything was read, and no more than that. */
+/* Returns true if all the bytes have been read, and no more than those. */
 static inline bool
 cursor_done(const struct cursor *c)
 {
 	return c->left == 0 && !c->overrun;
 }
 
-/* The next `len` bytes, or an empty span if there are fewer. */
+/* Consumes and returns `len` bytes. If fewer are left, the span is empty. */
 static inline struct span
 get_span(struct cursor *c, size_t len)
 {
@@ -98,7 +102,10 @@ get_span(struct cursor *c, size_t len)
 	return s;
 }
 
-/* A cursor over the next `len` bytes. Both are overrun if there are fewer. */
+/*
+ * Consumes `len` bytes and returns a cursor over them. If fewer are left, both
+ * cursors are overrun.
+ */
 static inline struct cursor
 get_cursor(struct cursor *c, size_t len)
 {
@@ -107,6 +114,10 @@ get_cursor(struct cursor *c, size_t len)
 	return (struct cursor){ s.data, s.len, c->overrun };
 }
 
+/*
+ * Copies `len` bytes, or stores zeros if fewer are left. It returns false if
+ * the cursor is overrun.
+ */
 static inline bool
 get_bytes(struct cursor *c, void *to, size_t len)
 {

@@ -1,4 +1,6 @@
-/* SipHash-1-3 (Aumasson and Bernstein), keyed once in each process. */
+/*
+ * SipHash-1-3 (Aumasson and Bernstein). A process chooses its key at first use.
+ */
 #include <stdlib.h>
 #include <string.h>
 
@@ -39,8 +41,8 @@ load32_little(const uint8_t *p)
 }
 
 /*
- * Reads up to seven bytes, the first lowest, by loads that may overlap. A loop
- * would be a quarter of the cost of hashing an IPv4 prefix.
+ * Reads up to seven bytes as a little-endian number, by loads that may overlap.
+ * A loop here would be a quarter of the cost of hashing an IPv4 prefix.
  */
 static inline uint64_t
 load_tail(const uint8_t *p, size_t len)
@@ -53,7 +55,7 @@ load_tail(const uint8_t *p, size_t len)
 	return p[0] | p[len / 2] << 8 * (len / 2) | p[len - 1] << 8 * (len - 1);
 }
 
-/* The state before any input, which depends only on the key. */
+/* This is the state before any input, which depends only on the key. */
 static uint64_t keyed[4];
 
 static __attribute__((noinline)) void

@@ -1,6 +1,11 @@
-/* A hash with a random key, because neighbors choose what is hashed. */
+/*
+ * The hash function for all tables. It has a random key, because neighbors
+ * choose the prefixes and attributes that are hashed, and could otherwise make
+ * them collide.
+ */
 #pragma once
 
 #include "common/base.h"
 
+/* Returns a hash that is valid only within this process. */
 uint32_t hash_bytes(const void *, size_t len);

@@ -37,7 +37,7 @@ double_directory(struct hash_index *x)
 		x->directory[size] = x->directory[size / 2];
 }
 
-/* Moves the upper half of the hashes in this one's segment to a new segment. */
+/* Splits the segment for `hash`, and moves its upper half to a new segment. */
 static void
 split(struct hash_index *x, uint32_t hash)
 {
@@ -84,7 +84,7 @@ hash_index_remove(struct hash_index *x, uint32_t hash, uint32_t id)
 	for (; s->slots[hole].id != id; hole = (hole + 1) % SEGMENT_SLOTS)
 		assert(s->slots[hole].id != 0);
 
-	/* Pull back each later slot whose probe would stop at the hole. */
+	/* Move back each later slot whose search would stop at the hole. */
 	for (uint32_t at = (hole + 1) % SEGMENT_SLOTS; s->slots[at].id != 0;
 	     at = (at + 1) % SEGMENT_SLOTS) {
 		uint32_t displacement = (at - s->slots[at].hash) %

@@ -1,13 +1,11 @@
 /*
- * A hash index from keys to record ids; the keys stay in the records.
+ * A hash index maps keys to record ids. It stores only hashes and ids, so the
+ * caller compares the key in each record that HASH_INDEX_FOREACH yields.
  *
- * It is extendible hashing over small open-addressed segments. A full segment
- * splits alone, so growth never pauses the process, and a slot keeps its hash,
- * so neither a split nor a miss touches a record. A zeroed one is empty.
- *
- *	HASH_INDEX_FOREACH(id, &index, hash)
- *		if (the record of id has the key)
- *			return id;
+ * The index uses extendible hashing over small open-addressed segments. A full
+ * segment splits alone, so growth never pauses the process. A slot keeps its
+ * hash, so neither a split nor a miss touches a record. A zeroed index is
+ * empty.
  */
 #pragma once
 
@@ -15,32 +13,41 @@
 
 #define SEGMENT_SLOTS 2048
 
+/* A slot is empty if its id is 0. */
 struct hash_slot {
 	uint32_t hash, id;
 };
 
 struct hash_segment {
 	uint32_t depth; /* how many top bits its hashes have in common */
-	uint32_t count;
+	uint32_t count; /* the slots in use */
 	struct hash_slot slots[SEGMENT_SLOTS];
 };
 
 struct hash_index {
-	struct hash_segment **directory; /* by the top `depth` bits */
+	/* The top `depth` bits of a hash are the index of its segment here. */
+	struct hash_segment **directory;
+
 	uint32_t depth;
 	uint32_t segments;
 	struct arena arena;
 };
 
+/* The state of a search for the records that have one hash. */
 struct hash_probe {
 	const struct hash_segment *segment;
 	uint32_t hash, at;
 };
 
+/* Adds an id, which must not be 0. It does not check for a duplicate key. */
 void hash_index_insert(struct hash_index *, uint32_t hash, uint32_t id);
+
+/* Removes an id, which must have been inserted with this hash. */
 void hash_index_remove(struct hash_index *, uint32_t hash, uint32_t id);
+
 void hash_index_free(struct hash_index *);
 
+/* Returns the segment for a hash, or NULL if nothing was ever inserted. */
 static inline struct hash_segment *
 hash_index_segment(const struct hash_index *x, uint32_t hash)
 {
@@ -55,7 +62,7 @@ hash_index_probe(const struct hash_index *x, uint32_t hash)
 	return (struct hash_probe){ hash_index_segment(x, hash), hash, hash };
 }
 
-/* The next id with the probe's hash, or 0. */
+/* Returns the next id that has the probe's hash, or 0 if there is no more. */
 static inline uint32_t
 hash_index_next(struct hash_probe *p)
 {
@@ -69,13 +76,16 @@ hash_index_next(struct hash_probe *p)
 	return 0;
 }
 
-/* Declares `id`, which is each record's with that hash in turn. */
+/*
+ * Declares `id`, and loops over the ids that were inserted with this hash. The
+ * body must not continue the loop after it has changed the index.
+ */
 #define HASH_INDEX_FOREACH(id, index, hash)                                \
 	for (struct hash_probe id##_probe = hash_index_probe(index, hash); \
 	     id##_probe.segment != NULL; id##_probe.segment = NULL)        \
 		for (uint32_t id; ((id) = hash_index_next(&id##_probe)) != 0;)
 
-/* Starts fetching what a probe or a change for this hash will read first. */
+/* Prefetches what a lookup, insertion or removal of this hash reads first. */
 static inline void
 hash_index_prefetch(const struct hash_index *x, uint32_t hash)
 {

@@ -49,7 +49,10 @@ imsg_end(struct imsg_link *link, int fd)
 		    (struct imsg_pending_fd){ link->message_start, fd });
 }
 
-/* One sendmsg(), which carries at most one descriptor, on its first byte. */
+/*
+ * Calls sendmsg() once. A call carries at most one descriptor, which goes with
+ * its first byte, so it stops before the next message that has a descriptor.
+ */
 static ssize_t
 write_some(struct imsg_link *link)
 {
@@ -79,7 +82,10 @@ write_some(struct imsg_link *link)
 	return n;
 }
 
-/* Drops the written bytes once that costs less than writing them did. */
+/*
+ * Drops the written bytes from the buffer once they are at least half of it, so
+ * that the copying costs less than the writing did.
+ */
 static void
 compact_output(struct imsg_link *link)
 {
@@ -113,6 +119,7 @@ imsg_write(struct imsg_link *link)
 	return true;
 }
 
+/* Queues the descriptors that came. Returns false if there are too many. */
 static bool
 collect_fds(struct imsg_link *link, struct msghdr *msg)
 {
@@ -126,7 +133,7 @@ collect_fds(struct imsg_link *link, struct msghdr *msg)
 		while (get_bytes(&fds, &fd, sizeof(fd)))
 			VEC_PUSH(&link->fds_in, fd);
 	} else if (msg->msg_flags & MSG_CTRUNC) {
-		/* We are out of descriptors: the message comes without it. */
+		/* At the descriptor limit, the message comes with -1. */
 		VEC_PUSH(&link->fds_in, -1);
 	}
 	return link->fds_in.count <= (link->takes_fds ? FDS_IN_MAX : 0);
@@ -166,7 +173,10 @@ imsg_read(struct imsg_link *link)
 	iov = (struct iovec){ link->in.data + link->in.len, READ_SIZE };
 	n = recvmsg(link->fd, &msg, MSG_CMSG_CLOEXEC);
 
-	/* BSD fails for a descriptor it has dropped, and keeps the bytes. */
+	/*
+	 * On BSD, recvmsg() fails if it had to drop a descriptor, and leaves
+	 * the bytes for the next call.
+	 */
 	if (n == -1 && (errno == EMSGSIZE || errno == EMFILE)) {
 		msg = (struct msghdr){ .msg_flags = MSG_CTRUNC };
 		errno = collect_fds(link, &msg) ? EAGAIN : EBADMSG;

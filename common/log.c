@@ -55,7 +55,10 @@ log_is_verbose(void)
 static void PRINTF_LIKE(3, 0)
     emit(int priority, const char *cause, const char *fmt, va_list ap)
 {
-	/* Room from the start: "out of memory" must not need any. */
+	/*
+	 * The buffer is static and never has to grow, because logging "out of
+	 * memory" must not allocate.
+	 */
 	static uint8_t space[4 * LOG_LINE_MAX + 256];
 	struct buf line = { space, 0, sizeof(space) };
 	char raw[LOG_LINE_MAX];

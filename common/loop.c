@@ -10,8 +10,8 @@ static uint64_t slice_end;
 static unsigned int slice_items;
 
 /*
- * By default libevent counts a timer from when the loop last woke, so one that
- * is set after long work would be short by as much.
+ * By default libevent counts a timer from when the loop last woke, so a timer
+ * that is set after long work would fire early by the length of that work.
  */
 static struct event_base *
 create_base(void)
@@ -94,7 +94,10 @@ run_slice(int fd UNUSED, short what UNUSED, void *arg)
 		task_wake(task);
 }
 
-/* A timer of no length fires after the next poll, which is the point. */
+/*
+ * A timer of zero length fires only after the next poll, so descriptors are
+ * served between two slices.
+ */
 void
 task_wake(struct task *task)
 {

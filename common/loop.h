@@ -1,6 +1,7 @@
 /*
- * The process's one event loop, and tasks: long work done in short slices,
- * with descriptors and timers served in between.
+ * The process's one event loop, and tasks. A task is long work that is done in
+ * slices of a few milliseconds, so that descriptors and timers are served in
+ * between and no session's hold timer runs out.
  */
 #pragma once
 
@@ -8,34 +9,57 @@
 
 #include "common/base.h"
 
+/* Returns the libevent base, which is created at the first call. */
 struct event_base *loop_base(void);
+
+/* Runs the loop until loop_stop() is called or no event is left. */
 void loop_run(void);
+
 void loop_stop(void);
 
-/* libevent's event_new() on this loop; it does not fail. */
+/*
+ * Calls libevent's event_new() on this loop, and ends the process if that
+ * fails. The caller frees the event.
+ */
 struct event *loop_event(int fd, short what, event_callback_fn, void *arg);
 
-/* The time counts from this call, however long the loop has been busy. */
+/*
+ * Schedules an event in `ms` milliseconds. The time counts from this call,
+ * however long the loop has been busy.
+ */
 void loop_after(struct event *, uint64_t ms);
 
-/* The timer is the caller's, who may free it to call this off. */
+/*
+ * Stops the loop in `ms` milliseconds. The caller owns the timer that is
+ * returned, and can free it to cancel the stop.
+ */
 struct event *loop_stop_after(uint64_t ms);
 
 struct task {
-	/* Does one slice and says whether work is left. */
+	/* Does one slice of work, and returns true if work is left. */
 	bool (*run)(void *arg);
+
 	void *arg;
-	struct event *event;
+	struct event *event; /* created by task_wake() */
 };
 
-/* Runs the task soon, and again until it has nothing left. */
+/* Runs the task soon, and then repeatedly until it has no work left. */
 void task_wake(struct task *);
 
-/* Stops it and frees its event. Its own slice may, if it then returns false. */
+/*
+ * Stops a task and frees its event. A task may cancel itself, but its `run`
+ * function must then return false.
+ */
 void task_cancel(struct task *);
 
-/* Has the running slice had its time? Cheap enough to ask for every item. */
+/*
+ * Returns true if the running slice has used up its time. It reads the clock
+ * only once in many calls, so it is cheap enough to call for every item.
+ */
 bool task_should_yield(void);
 
-/* For work within an item that costs as much as one. */
+/*
+ * Makes task_should_yield() read the clock sooner. Call it for each step within
+ * an item that costs as much as an ordinary item.
+ */
 void task_count_item(void);

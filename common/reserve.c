@@ -35,7 +35,7 @@ on_refill_timer(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	refill();
 }
 
-/* The need may have passed already, as it does after a large sort. */
+/* The shortage may be over already, as it is after a large sort. */
 static void
 on_piece_released(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {

@@ -1,13 +1,13 @@
 /*
- * A reserve of address space, which lets a process outlive a failed allocation.
+ * A reserve of address space, which lets a process survive a failed allocation.
  * Its pages are never touched, so it counts against RLIMIT_AS and RLIMIT_DATA
- * but takes no RAM. Each failure gives a piece of it up, and the pieces are
- * mapped again when there is room for them.
+ * but takes no RAM. Each failed allocation unmaps one piece of the reserve and
+ * is tried again. The pieces are mapped again when there is room for them.
  */
 #pragma once
 
 /*
- * Maps the reserve. The event loop calls `on_low` after each failed allocation
- * that leaves less than half of it.
+ * Maps the reserve. After a failed allocation, the event loop calls `on_low` if
+ * less than half of the reserve is left even after an attempt to refill it.
  */
 void reserve_init(void (*on_low)(void));

@@ -66,7 +66,10 @@ restore_chunk(struct slab *s)
 		link_free(s, first + i);
 }
 
-/* A chunk that was released leaves `with_free` when it comes to its head. */
+/*
+ * Returns a chunk that has a free record, or NULL. A released chunk stays in
+ * `with_free` until it reaches the head, and is moved to `released` here.
+ */
 static struct chunk_state *
 first_with_free(struct slab *s)
 {
@@ -116,7 +119,9 @@ slab_alloc(struct slab *s)
 	return id;
 }
 
-/* The first chunk and the last stay, as they have ids that are not given out.
+/*
+ * Returns an empty chunk's memory to the system. The first and the last chunk
+ * always stay, because they have ids that were never given out.
  */
 static void
 release_if_empty(struct slab *s, uint32_t chunk)

@@ -1,4 +1,8 @@
-/* Growable arrays. A zeroed one is empty; growth moves the items. */
+/*
+ * Growable arrays of any type. A zeroed array is empty. Growth moves the items,
+ * so a pointer to an item is valid only until the next addition. The macros may
+ * evaluate their arguments more than once.
+ */
 #pragma once
 
 #include <stdlib.h>
@@ -24,7 +28,9 @@
 	(VEC_RESERVE(v, 1), (v)->items[(v)->count] = (__VA_ARGS__), \
 	    (v)->count++)
 
-/* The item with this index, after zeroed ones have been added to reach it. */
+/*
+ * Gives a pointer to item `i`, after adding zeroed items if there are too few.
+ */
 #define VEC_REACH(v, i)                                                      \
 	((i) < (v)->count ?                                                  \
 		(void)0 :                                                    \
@@ -32,19 +38,22 @@
 			   &(v)->room, i, sizeof(__typeof__(*(v)->items)))), \
 	    &(v)->items[i])
 
-/* Removes an item by moving the last one into its place. */
+/* Removes item `i` by moving the last item to its index. */
 #define VEC_SWAP_OUT(v, i) \
 	((v)->items[i] = (v)->items[(v)->count - 1], (v)->count--)
 
 #define VEC_FREE(v) \
 	(free((v)->items), (v)->items = NULL, (v)->count = (v)->room = 0)
 
-/* Declares `p`, which points at each item in turn. */
+/* Declares the pointer `p`, and loops over the items in order. */
 #define VEC_FOREACH(p, v)                             \
 	for (__typeof__(*(v)->items) *p = (v)->items; \
 	     p != NULL && p < (v)->items + (v)->count; p++)
 
-/* The room doubles. If there is no memory for that, it grows by a little. */
+/*
+ * Reallocates the items and returns them. The capacity doubles, but if there is
+ * no memory for that, it grows by a little more than is needed.
+ */
 static inline void *
 vec_grow(void *items, size_t *room, size_t needed, size_t size)
 {

@@ -27,7 +27,10 @@ put_segment(struct buf *out, const struct segment *s)
 	put_bytes(out, s->numbers.data, (size_t)s->count * 4);
 }
 
-/* RFC 4271 section 9.1.2.2, RFC 5065 section 5.3. */
+/*
+ * Returns what a segment adds to the length of a path (RFC 4271 section
+ * 9.1.2.2, RFC 5065 section 5.3).
+ */
 static uint32_t
 segment_length(const struct segment *s)
 {
@@ -105,7 +108,7 @@ aspath_merge(struct buf *out, struct span path, struct span as4_path)
 			s.count = MIN(s.count, head);
 		put_segment(out, &s);
 	}
-	/* Confederation segments in AS4_PATH are dropped (section 6). */
+	/* RFC 6793 section 6 drops confederation segments from AS4_PATH. */
 	for (c = cursor_on(as4_path); get_segment(&c, &s, 4);)
 		if (segment_length(&s) > 0)
 			put_segment(out, &s);
@@ -221,7 +224,10 @@ aspath_any(struct span path, enum as_place position,
 		if (position == AS_PEER)
 			return w.type == AS_SEQUENCE && matches(w.as, arg);
 		if (position == AS_SOURCE) {
-			/* Behind a set, the source is who aggregated it. */
+			/*
+			 * If the path ends in a set, the source is the AS
+			 * before it, which aggregated the route.
+			 */
 			if (w.type == AS_SEQUENCE)
 				source = w.as;
 		} else if ((position == AS_ANYWHERE || w.rest.left > 0) &&

@@ -1,4 +1,8 @@
-/* x */
+/*
+ * The `decode` functions of ATTRIBUTE_TABLE, which check and store the value of
+ * one attribute each. Before a function is called, the attribute's flags and
+ * length have been checked against its row, and its value is in the row's part.
+ */
 #include <stdlib.h>
 
 #include "common/wire/aspath.h"
@@ -27,7 +31,7 @@ decode_as_path(struct decoder *d, const struct attribute *a)
 		aspath_widen(wide, a->value);
 		*path = buf_span(wide);
 	}
-	/* RFC 5065 section 5: we are in no confederation. */
+	/* bgpd is in no confederation, so RFC 5065 section 5 applies. */
 	if (!d->bare && !d->opts->overheard &&
 	    (aspath_has_segment(*path, AS_CONFED_SEQUENCE) ||
 		aspath_has_segment(*path, AS_CONFED_SET)))
@@ -35,7 +39,10 @@ decode_as_path(struct decoder *d, const struct attribute *a)
 	return NULL;
 }
 
-/* It is judged later, and only if routes use it (RFC 4760 section 3). */
+/*
+ * The address is checked later, and only if there are routes that use it (RFC
+ * 4760 section 3).
+ */
 static const char *
 decode_next_hop(struct decoder *d, const struct attribute *a)
 {
@@ -75,7 +82,7 @@ decode_aggregator(struct decoder *d, const struct attribute *a)
 	struct buf *wide = scratch(d, PART_AGGREGATOR);
 	uint32_t as = a->value.len == 8 ? get32(&c) : get16(&c);
 
-	/* MRT files have it in either width, whatever their paths have. */
+	/* MRT files have either width here, whatever their paths have. */
 	if (!d->bare && a->value.len != (d->opts->as4 ? 8 : 6))
 		return "has the wrong length for this session";
 	put32(wide, as);
@@ -103,7 +110,8 @@ decode_as4_aggregator(struct decoder *d, const struct attribute *a)
 	return NULL;
 }
 
-static size_t item_size; /* qsort() passes no argument */
+/* compare_items() reads the size here, because qsort() passes no argument. */
+static size_t item_size;
 
 static int
 compare_items(const void *a, const void *b)
@@ -111,7 +119,11 @@ compare_items(const void *a, const void *b)
 	return memcmp(a, b, item_size);
 }
 
-/* Communities are a set, so equal sets are made equal bytes. */
+/*
+ * Sorts communities and removes duplicates, so that equal sets have equal
+ * bytes. A set that is already in order is not copied. The result is always
+ * NULL.
+ */
 static const char *
 sort_communities(struct decoder *d, enum attr_part part, size_t size)
 {
@@ -171,6 +183,7 @@ decoder_keep_other(struct decoder *d, const struct attribute *a,
 	*kept = buf_span(list);
 }
 
+/* Keeps a known attribute that has no part of its own. */
 static const char *
 decode_other(struct decoder *d, const struct attribute *a)
 {
@@ -178,7 +191,11 @@ decode_other(struct decoder *d, const struct attribute *a)
 	return NULL;
 }
 
-/* RFC 6514 section 5: with Partial set, a fault costs others only the route. */
+/*
+ * A tunnel that is not checked here is passed on with the Partial bit set. If
+ * it is malformed, a later router then withdraws only the route, and does not
+ * reset its session (RFC 6514 section 5).
+ */
 static const char *
 decode_pmsi(struct decoder *d, const struct attribute *a)
 {
@@ -194,7 +211,11 @@ decode_pmsi(struct decoder *d, const struct attribute *a)
 	return NULL;
 }
 
-/* A VPN's has a distinguisher in front, and a flow has no use for one. */
+/*
+ * Stores the next hop of MP_REACH_NLRI, and returns false if its length is
+ * wrong. A VPN next hop begins with a route distinguisher. A flowspec route has
+ * no use for a next hop, so any is accepted.
+ */
 static bool
 set_nexthop(struct routes *r, struct span value)
 {
@@ -244,7 +265,7 @@ decode_mp_reach(struct decoder *d, const struct attribute *a)
 	if (!nlri_is_valid(d, r))
 		return "has a malformed prefix";
 
-	/* RFC 2545: the link-local address can stand alone. */
+	/* The global address may be zero beside a link-local one (RFC 2545). */
 	if (r->nlri.len > 0 && r->safi != SAFI_FLOW &&
 	    !addr_is_host(&r->nexthop) &&
 	    !(addr_is_zero(&r->nexthop) && addr_is_link_local(&r->link_local)))

@@ -1,3 +1,4 @@
+/* Lookups in ATTRIBUTE_TABLE for code that shows attributes. */
 #include "common/wire/attrs.h"
 
 const char *

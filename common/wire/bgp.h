@@ -1,4 +1,7 @@
-/* The numbers of the protocol itself. */
+/*
+ * The constants of BGP (RFC 4271) and of its extensions: sizes in octets,
+ * message types, and the error codes and subcodes of a NOTIFICATION.
+ */
 #pragma once
 
 #define BGP_VERSION	  4
@@ -60,10 +63,10 @@ enum update_error {
 	UPDATE_AS_PATH
 };
 
-/* RFC 6608 */
+/* The subcodes of a Finite State Machine Error (RFC 6608). */
 enum fsm_error { FSM_IN_OPENSENT = 1, FSM_IN_OPENCONFIRM, FSM_IN_ESTABLISHED };
 
-/* RFC 4486 */
+/* The subcodes of a Cease (RFC 4486). */
 enum cease_reason {
 	CEASE_MAX_PREFIX = 1,
 	CEASE_SHUTDOWN,
@@ -76,12 +79,15 @@ enum cease_reason {
 	CEASE_HARD_RESET /* RFC 8538 */
 };
 
-/* RFC 7313 */
+/* The subtypes of a ROUTE-REFRESH: a request, BoRR and EoRR (RFC 7313). */
 enum refresh_subtype { REFRESH_REQUEST, REFRESH_BEGIN, REFRESH_END };
 
 #define REFRESH_BAD_LENGTH 1
 
-/* RFC 9234, plus one. It is what a speaker is to its neighbor. */
+/*
+ * The role that a speaker has toward its neighbor. Each value is one more than
+ * RFC 9234's, so that 0 can mean that no role is set.
+ */
 enum role {
 	ROLE_NONE,
 	ROLE_PROVIDER,
@@ -89,7 +95,7 @@ enum role {
 	ROLE_RS_CLIENT,
 	ROLE_CUSTOMER,
 	ROLE_PEER,
-	ROLE_INVALID /* unassigned, or several */
+	ROLE_INVALID /* an unassigned value, or several different roles */
 };
 
 #define ROLE_NAMES "none", "provider", "rs", "rs-client", "customer", "peer"

@@ -14,13 +14,17 @@ enum ext_type {
 	EXT_OVS = EXT_OPAQUE | EXT_NON_TRANSITIVE, /* RFC 8097 */
 };
 
-/* The three types with a global and a local field differ in these bits. */
+/*
+ * A pair is an extended community with a global and a local administrator. The
+ * three types of pair (two-octet AS, IPv4, four-octet AS) differ in these bits.
+ */
 #define EXT_PAIR_BITS 0x03
 #define OPAQUE_MAX    0xffffffffffffULL
 
 /*
- * RFC 8955 section 7 repeats the pairs with the type's top bit set. A pattern
- * has that bit in its subtype, so that one type can stand for any of the three.
+ * The flowspec actions of RFC 8955 section 7 are pairs with the top bit of the
+ * type set. A pattern keeps that bit in its subtype, so that EXT_ANY and
+ * EXT_BY_SIZE work for them as they do for ordinary pairs.
  */
 #define EXT_GENERIC   0x80
 #define GENERIC(code) (EXT_GENERIC << 8 | (code))
@@ -94,7 +98,7 @@ static const char *const cost_points[] = {
 
 static const char *const ovs_states[] = { "valid", "not-found", "invalid" };
 
-/* Where a pattern's fields are on the wire. An absent one has no size. */
+/* The offset and size on the wire of each field. An absent field has size 0. */
 struct layout {
 	struct {
 		uint8_t at, size;
@@ -122,7 +126,11 @@ layout_of(enum community_kind kind, unsigned int type)
 	return (struct layout){ { { 4, 4 }, { 0, 0 }, { 2, 2 } } };
 }
 
-/* By name, or by code if there is none. EXT_ANY is any type of the pairs. */
+/*
+ * Returns the subtype of this type that has this name, or this code if `name`
+ * is NULL. The type EXT_ANY stands for any type of pair. It returns NULL if
+ * there is none.
+ */
 static const struct subtype *
 find_subtype(const char *name, unsigned int code, unsigned int type)
 {
@@ -353,7 +361,7 @@ format_ext(struct buf *out, const struct community_pattern *p)
 		buf_printf(out, "%s", BGPID_TEXT(p->value[0]));
 		format_fields(out, p, 1, 2);
 	} else if (is_pair(p->ext_type)) {
-		/* Only the dot tells that a small AS takes four octets. */
+		/* "0." shows that a small AS number takes four octets. */
 		if (p->ext_type == EXT_AS4 && p->value[0] <= UINT16_MAX)
 			buf_printf(out, "0.");
 		format_fields(out, p, 0, 2);

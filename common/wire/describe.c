@@ -1,4 +1,7 @@
-/* A whole message, and the two kinds that are short. */
+/*
+ * Describes the header of any message, and the bodies of NOTIFICATION and
+ * ROUTE-REFRESH. OPEN and UPDATE have files of their own.
+ */
 #include "common/wire/describer.h"
 #include "common/wire/message.h"
 

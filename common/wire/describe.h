@@ -1,6 +1,7 @@
 /*
- * Any message, however damaged, as a tree of named fields or as lines of text.
- * This only shows: what a message means to a session is decided elsewhere.
+ * Shows any BGP message, however damaged, as a tree of named fields or as lines
+ * of text, for bgpctl and the log. This code only displays: the decoders decide
+ * what a message means to a session.
  */
 #pragma once
 
@@ -8,48 +9,69 @@
 
 enum detail_kind {
 	DETAIL_TEXT,
-	DETAIL_OUTSIDE, /* the sender's own text, which may be any bytes */
+	DETAIL_OUTSIDE, /* text from the sender, which may be any bytes */
 	DETAIL_NUMBER,
-	DETAIL_BITS,   /* a number that reads best in hexadecimal */
-	DETAIL_OBJECT, /* its first field is its title */
-	DETAIL_LIST,
-	DETAIL_END /* of the innermost object or list */
+	DETAIL_BITS,   /* a number that is shown in hexadecimal */
+	DETAIL_OBJECT, /* opens an object, whose first field is its title */
+	DETAIL_LIST,   /* opens a list */
+	DETAIL_END     /* closes the innermost object or list */
 };
 
+/* One field of a message. Its text is valid only during the callback. */
 struct detail {
 	enum detail_kind kind;
-	const char *key; /* a constant; NULL in a list */
+	const char *key; /* a constant string, or NULL for an item of a list */
 	struct span text;
 	int64_t number;
 };
 
-/* What is needed to read a message, besides its bytes. */
+/* What must be known to read a message, besides its bytes. */
 struct describe_context {
 	struct decode_opts dialect;
-	int64_t unix_us; /* when it passed, for the era of its timestamps */
+
+	/*
+	 * The time at which the message was sent or received, in microseconds
+	 * since 1970. It decides the NTP era of diagnostic timestamps.
+	 */
+	int64_t unix_us;
 };
 
-/* Gives the fields of a whole message, `type` and `length` first. */
+/*
+ * Calls `take` for each field of a message that includes its header. The first
+ * two fields are `type` and `length`.
+ */
 void describe_message(struct span, const struct describe_context *,
     void (*take)(const struct detail *, void *arg), void *arg);
 
-/* The same as escaped lines, of which all but the first are indented. */
+/*
+ * Calls `take` for each line of a message's description. The lines are escaped,
+ * and all but the first are indented.
+ */
 void describe_lines(struct span, const struct describe_context *,
     void (*take)(const char *line, void *arg), void *arg);
 
-/* Appends "IPv6 unicast", or "AFI 25 SAFI 70". */
+/* Appends a family's name, such as "IPv6 unicast" or "AFI 3 SAFI 1". */
 void describe_family(struct buf *, uint16_t afi, uint8_t safi);
 
-/* The name of a capability, whether or not we have it; or NULL. */
+/*
+ * Returns the name of a capability, even of one that bgpd does not implement,
+ * or NULL if the code is unknown.
+ */
 const char *describe_capability(uint8_t code);
 
-/* Steps through capabilities, and stops at the first flaw. */
+/* The state of a loop over the capabilities of an OPEN. */
 struct capability_walk {
 	struct cursor parameters, list;
-	bool extended; /* RFC 9072 */
+	bool extended; /* the parameters have the lengths of RFC 9072 */
 	uint8_t code;
 	struct span value;
 };
 
+/* Starts a loop over the capabilities in the body of an OPEN. */
 struct capability_walk capability_walk_open(struct span open_body);
+
+/*
+ * Sets `code` and `value` to those of the next capability. It returns false at
+ * the end, at a malformed length, or at a parameter that holds no capabilities.
+ */
 bool capability_walk_next(struct capability_walk *);

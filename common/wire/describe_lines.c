@@ -1,25 +1,25 @@
 /*
- * A message's fields as lines. An object is a line that starts with its title,
- * and a list of values is as many lines as it needs, each starting with its
- * key.
+ * Formats the fields of a message as lines of text. An object becomes a line
+ * that starts with its title. A list of values takes as many lines as it needs,
+ * each of which starts with the list's key.
  */
 #include <inttypes.h>
 
 #include "common/text.h"
 #include "common/wire/describe.h"
 
-#define LIST_WIDTH 72 /* past which a list's line takes no more */
+#define LIST_WIDTH 72 /* a list's line ends once it is longer than this */
 #define INDENT	   2
 
 struct line_writer {
 	void (*take)(const char *, void *);
 	void *arg;
 	struct buf line;
-	const char *separator; /* before the next field on this line */
+	const char *separator; /* goes before the next field on this line */
 	const char *list;      /* the key of the latest list */
-	int depth;	       /* in lists */
-	int objects;	       /* that are open, each within a list */
-	bool needs_title;
+	int depth;	       /* the number of open lists */
+	int objects;	       /* the number of open objects within lists */
+	bool needs_title;      /* the next field is the title of an object */
 };
 
 static void

@@ -1,4 +1,8 @@
-/* An UPDATE: the verdict on it, its attributes and its routes. */
+/*
+ * Describes an UPDATE: the decoder's verdict, the attributes and the routes.
+ * The read functions are the `describe` column of ATTRIBUTE_TABLE. They must
+ * check lengths themselves, because they are also given malformed attributes.
+ */
 #include "common/wire/aspath.h"
 #include "common/wire/community.h"
 #include "common/wire/describer.h"
@@ -23,6 +27,7 @@ read_address(struct describer *d, struct cursor *c)
 	return true;
 }
 
+/* Appends a route's key as text, and its labels if it is announced. */
 static void
 write_nlri(struct buf *text, const struct family *family, const uint8_t *key,
     bool announced)
@@ -38,7 +43,10 @@ write_nlri(struct buf *text, const struct family *family, const uint8_t *key,
 	text->len -= text->len == len;
 }
 
-/* A withdrawal that has no compatibility field may repeat a stack of labels. */
+/*
+ * Reads one NLRI. A withdrawal that does not have the compatibility value of
+ * RFC 8277 in place of a label may repeat the announcement's stack of labels.
+ */
 static enum nlri_result
 get_nlri(const struct family *family, struct cursor *c, uint8_t *key,
     bool announced)
@@ -53,7 +61,7 @@ get_nlri(const struct family *family, struct cursor *c, uint8_t *key,
 	return nlri_get_announced(family, c, key);
 }
 
-/* Returns what follows the last sound prefix. */
+/* Adds the list of routes, and returns the bytes after the last valid one. */
 static struct span
 add_prefixes(struct describer *d, bool announced, const struct family *family,
     struct span nlri)
@@ -279,7 +287,9 @@ add_attribute(struct describer *d, const struct attribute *a)
 	leave(d);
 }
 
-/* Returns what follows the last whole attribute. */
+/*
+ * Adds the list of attributes, and returns the bytes after the last whole one.
+ */
 static struct span
 add_attributes(struct describer *d, struct span list)
 {

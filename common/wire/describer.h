@@ -1,8 +1,8 @@
 /*
- * What the files behind describe.h share. Each part of a message has a reader,
- * which goes through a cursor and says whether it could. What it could not read
- * is shown in hexadecimal as `unreadable`, so that nothing is hidden from
- * somebody who hunts a fault.
+ * What the files that implement describe.h share. Each part of a message has a
+ * reader function, which adds the part's fields. Whatever a reader could not
+ * read is shown in hexadecimal as `unreadable`, so that nothing is hidden from
+ * somebody who is looking for a fault.
  */
 #pragma once
 
@@ -13,9 +13,10 @@ struct describer {
 	const struct describe_context *context;
 	void (*take)(const struct detail *, void *);
 	void *arg;
-	struct buf text; /* of the field that is being made */
+	struct buf text; /* the value of the field that is being built */
 };
 
+/* A reader adds the fields at the cursor. It returns false if it cannot. */
 typedef bool reader(struct describer *, struct cursor *);
 
 reader describe_open, describe_update;
@@ -26,12 +27,14 @@ emit(struct describer *d, struct detail detail)
 	d->take(&detail, d->arg);
 }
 
+/* Opens an object or a list. */
 static inline void
 enter(struct describer *d, enum detail_kind kind, const char *key)
 {
 	emit(d, (struct detail){ .kind = kind, .key = key });
 }
 
+/* Closes the innermost object or list. */
 static inline void
 leave(struct describer *d)
 {
@@ -50,7 +53,7 @@ add_string(struct describer *d, const char *key, const char *s)
 	emit(d, (struct detail){ DETAIL_TEXT, key, .text = text_span(s) });
 }
 
-/* Adds what has been written to `d->text`. */
+/* Adds a field whose value has been written to d->text, and empties d->text. */
 static inline void
 add_written(struct describer *d, const char *key)
 {
@@ -58,6 +61,7 @@ add_written(struct describer *d, const char *key)
 	d->text.len = 0;
 }
 
+/* Adds a field in hexadecimal, unless there are no bytes. */
 static inline void
 add_hex(struct describer *d, const char *key, struct span bytes)
 {
@@ -73,7 +77,11 @@ add_family(struct describer *d, uint16_t afi, uint8_t safi)
 	add_written(d, "family");
 }
 
-/* A reader that fails has the whole shown; one that stops early, the rest. */
+/*
+ * Describes a part of a message with `read`, which may be NULL. If the reader
+ * fails, the whole part is added in hexadecimal. If it stops early, the rest
+ * is.
+ */
 static inline void
 add_part(struct describer *d, reader *read, struct span part)
 {
@@ -87,6 +95,7 @@ add_part(struct describer *d, reader *read, struct span part)
 		add_hex(d, "unreadable", cursor_rest(&c));
 }
 
+/* Reads a value that is exactly one four-octet number. */
 static inline bool
 read_number(struct describer *d, struct cursor *c)
 {

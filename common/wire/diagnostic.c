@@ -16,7 +16,10 @@ static const uint16_t value_size[] = {
 	[DIAGNOSTIC_CHECKSUM] = 2,
 };
 
-/* The rest of something whose length, just read, counts its own head. */
+/*
+ * Reads a two-octet length that includes `head` octets of header, and returns
+ * the bytes that follow the header. A length below `head` overruns the cursor.
+ */
 static struct span
 get_counted(struct cursor *c, size_t head)
 {
@@ -184,7 +187,10 @@ diagnostic_sum(struct span bytes)
 	return fold(sum);
 }
 
-/* The field may be at an odd offset, so it is left out and not summed in. */
+/*
+ * The checksum field may be at an odd offset, so the bytes before it and after
+ * it are summed separately.
+ */
 bool
 diagnostic_verify(struct span message, const uint8_t *checksum)
 {

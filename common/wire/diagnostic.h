@@ -1,17 +1,19 @@
 /*
- * The diagnostic path attribute (draft-heitz-idr-diagnostic-attr-00): a list of
- * elements, oldest first, in each of which a speaker says who it is, when the
- * message left it, and what the message summed to.
+ * The diagnostic path attribute (draft-heitz-idr-diagnostic-attr-00). Its value
+ * is a list of elements, oldest first. In each element a speaker gives its AS
+ * and BGP Identifier, and optionally the time at which it sent the message and
+ * the message's checksum.
  */
 #pragma once
 
 #include "common/buf.h"
 #include "common/wire/attrs.h"
 
-/* What an element carries. These are also the types of the two TLVs. */
+/* These are the types of the two TLVs, which also serve as bits in a set. */
 #define DIAGNOSTIC_TIMESTAMP 1
 #define DIAGNOSTIC_CHECKSUM  2
 
+/* One speaker's element. The pointers and spans point into the attribute. */
 struct diagnostic_element {
 	uint32_t as, bgpid;
 	struct span whole, tlvs;
@@ -19,34 +21,52 @@ struct diagnostic_element {
 	const uint8_t *checksum;  /* two octets, or NULL */
 };
 
-/* False at the end of the list; the cursor is overrun if a length is wrong. */
+/*
+ * Reads the next element. It returns false at the end of the list, and the
+ * cursor is then overrun if a length was wrong.
+ */
 bool diagnostic_get(struct cursor *, struct diagnostic_element *);
+
+/* Returns true if the value has at least one element and no wrong length. */
 bool diagnostic_is_sound(struct span value);
 
-/* The newest element; false unless the whole value is sound. */
+/*
+ * Finds the newest element. It returns false unless the whole value is valid.
+ */
 bool diagnostic_last(struct span value, struct diagnostic_element *);
 
-/* Appends a sound value without its checksums, which hold for one hop only. */
+/* Appends a valid value without its checksums, which hold for one hop only. */
 void diagnostic_strip(struct buf *, struct span value);
 
-/* Appends an element whose TLVs are zero, to be filled in as it leaves. */
+/*
+ * Appends an element with the TLVs in `tlv_types`. Their values are zero, and
+ * the session engine fills them in when it sends the message.
+ */
 void diagnostic_put_blank(struct buf *, uint32_t as, uint32_t bgpid,
     unsigned int tlv_types);
 
-/*
- * Between NTP time and microseconds of Unix time. NTP's seconds wrap in 2036,
- * so a timestamp is taken to be the one nearest to `now` (RFC 5905 section 6).
- */
+/* Stores microseconds since 1970 as an NTP timestamp of eight octets. */
 void diagnostic_store_time(uint8_t *timestamp, int64_t unix_us);
+
+/*
+ * Converts an NTP timestamp to microseconds since 1970. NTP's seconds wrap in
+ * 2036, so the era nearest to `now_us` is chosen (RFC 5905 section 6).
+ */
 int64_t diagnostic_load_time(const uint8_t *timestamp, int64_t now_us);
 
-/* The attribute in a whole UPDATE message, unless that is transitive. */
+/*
+ * Finds the attribute with type `code` in an UPDATE that includes its header.
+ * It returns false if there is none, or if it is not optional non-transitive.
+ */
 bool diagnostic_find(struct span message, uint8_t code, struct attribute *);
 
-/* RFC 1071's sum, folded to 16 bits and not yet complemented. */
+/* Returns the sum of RFC 1071, folded to 16 bits and not yet complemented. */
 uint16_t diagnostic_sum(struct span);
 
-/* The checksum from the sums of two parts, the second at this offset. */
+/*
+ * Returns the checksum of a message from the sums of two parts of it. `offset`
+ * is where the part with the sum `second` begins.
+ */
 static inline uint16_t
 diagnostic_checksum(uint16_t first, uint16_t second, size_t offset)
 {
@@ -56,5 +76,8 @@ diagnostic_checksum(uint16_t first, uint16_t second, size_t offset)
 	return ~(sum + (sum >> 16));
 }
 
-/* Does a whole message add up to the checksum at this place within it? */
+/*
+ * Returns true if a whole message has the checksum that `checksum` points to,
+ * which must lie within the message.
+ */
 bool diagnostic_verify(struct span message, const uint8_t *checksum);

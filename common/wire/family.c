@@ -90,7 +90,10 @@ families_of_safi(enum safi safi)
 	return bits;
 }
 
-/* RFC 4659 and 4798 let a labeled IPv6 route have an IPv4 one; RFC 6515 any. */
+/*
+ * A labeled or VPN IPv6 route can have an IPv4 next hop (RFC 4798, RFC 4659),
+ * and a multicast VPN route can have a next hop of either kind (RFC 6515).
+ */
 bool
 family_takes_nexthop(const struct family *f, unsigned int af, bool extended)
 {

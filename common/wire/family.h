@@ -1,7 +1,11 @@
 /*
- * Address families (AFI and SAFI), one row each. The tables know a route by
- * its key: bytes of a size fixed by the family, which memcmp() sorts. What an
- * NLRI has besides, such as a label, is its payload, and follows the key.
+ * Address families (AFI and SAFI). Each is one row of `families`, with a codec
+ * for its NLRI, so that the RIB can hold any family without knowing its format.
+ *
+ * The RIB identifies an NLRI by its key, which is a string of bytes whose size
+ * is fixed by the family and which memcmp() can sort. The fields of an NLRI
+ * that do not identify it, such as MPLS labels, are its payload. Wherever a
+ * function takes `key`, the payload follows the key in the same buffer.
  */
 #pragma once
 
@@ -39,46 +43,53 @@ enum safi {
 
 #define FAMILY_BIT(id)	 (1U << (id))
 #define ALL_FAMILIES	 (FAMILY_BIT(FAMILY_COUNT) - 1)
-#define UNICAST_FAMILIES 2 /* the first ones */
+#define UNICAST_FAMILIES 2 /* the first rows are IPv4 and IPv6 unicast */
 
-#define KEY_MAX	  512 /* with its payload */
-#define RD_SIZE	  8   /* RFC 4364 section 4.2 */
-#define MPLS_SIZE 3
+#define KEY_MAX	  512 /* the longest key with its payload */
+#define RD_SIZE	  8   /* a route distinguisher, RFC 4364 section 4.2 */
+#define MPLS_SIZE 3   /* one label in an NLRI */
 
 /* The length of an NLRI is at most 255 bits, which is room for ten labels. */
 #define MPLS_STACK_SIZE (10UL * MPLS_SIZE)
 
-/* Declares `f`, which points at each family whose bit is set. */
+/* Declares the pointer `f`, and loops over the families whose bits are set. */
 #define FAMILY_FOREACH(f, bits)                                            \
 	for (const struct family *f = family_after(NULL, bits); f != NULL; \
 	     f = family_after(f, bits))
 
 enum nlri_result {
-	NLRI_MALFORMED, /* so where the next one begins is in doubt */
+	NLRI_MALFORMED, /* the start of the next NLRI is not known */
 	NLRI_READ,
-	NLRI_UNUSABLE, /* it is passed over (RFC 7606 section 5.4) */
+	NLRI_UNUSABLE, /* this NLRI is skipped (RFC 7606 section 5.4) */
 };
 
 struct family;
 
+/* Reads one NLRI from the cursor, and stores its key and payload. */
 typedef enum nlri_result nlri_reader(const struct family *, struct cursor *,
     uint8_t *key);
 
-/* A payload of zeros is that of a withdrawal. */
+/* The functions for one NLRI format. A withdrawal has a payload of zeros. */
 struct codec {
 	nlri_reader *get;
 
 	/*
-	 * It accepts the same NLRI as `get`. Where that can be read with one
-	 * label or with several, `get` reads one and this reads them all.
+	 * This reader accepts the same NLRI as `get`. If the NLRI can be read
+	 * either with one label or with a stack, `get` reads one label and
+	 * `get_announced` reads the stack.
 	 */
 	nlri_reader *get_announced;
+
 	void (*put)(const struct family *, struct buf *, const uint8_t *key);
 	void (*format)(const struct family *, struct buf *, const uint8_t *key);
 
-	/* Optional */
+	/*
+	 * Appends the payload as text. It is NULL if the format has no payload.
+	 */
 	void (*format_payload)(struct buf *, const uint8_t *key,
 	    const uint8_t *payload);
+
+	/* Returns the IP prefix in a key. It is NULL if the format has none. */
 	struct prefix (*prefix)(const struct family *, const uint8_t *key);
 };
 
@@ -91,38 +102,68 @@ struct family {
 	uint16_t key_size, payload_size;
 	const struct codec *codec;
 
-	/* Its next hop ends a tunnel, and only that router knows the labels. */
+	/*
+	 * The next hop is the end of a tunnel, and only that router knows the
+	 * labels, so the next hop is kept when a route is passed on.
+	 */
 	bool keeps_nexthop_in_transit;
-	bool is_private; /* its addresses are not the Internet's */
+
+	/* The addresses belong to a VPN, and not to the Internet. */
+	bool is_private;
 };
 
 extern const struct family families[FAMILY_COUNT];
 
-/* These return NULL for a family that we do not speak. */
+/* Returns the family with this AFI and SAFI, or NULL if bgpd has none. */
 const struct family *family_find(uint16_t afi, uint8_t safi);
+
+/* Returns the family for AF_INET or AF_INET6 with this SAFI, or NULL. */
 const struct family *family_of(unsigned int af, enum safi);
+
+/* Returns the unicast family for AF_INET or AF_INET6, or else NULL. */
 const struct family *family_unicast(unsigned int af);
+
+/*
+ * Returns the next family whose bit is set, or NULL if there is no more. Given
+ * NULL, it returns the first.
+ */
 const struct family *family_after(const struct family *, uint32_t bits);
 
-/* The FAMILY_BIT()s of those that have this. */
+/* Returns the FAMILY_BITs of the families with this socket address family. */
 uint32_t families_of_af(unsigned int af);
+
+/* Returns the FAMILY_BITs of the families with this SAFI. */
 uint32_t families_of_safi(enum safi);
 
-/* `extended` says that RFC 8950 has been agreed on for it. */
+/*
+ * Returns true if a route of this family can have a next hop of `af`.
+ * `extended` says that extended next hop encoding (RFC 8950) was negotiated for
+ * it.
+ */
 bool family_takes_nexthop(const struct family *, unsigned int af,
     bool extended);
 
-/* The Internet's prefix that a route is about, or one with no family. */
+/*
+ * Returns the Internet prefix of a route, which for flowspec is the
+ * destination. The result has no address family if there is none, as in a VPN.
+ */
 struct prefix key_to_prefix(const struct family *, const uint8_t *key);
 
-/* The same, but also that of a route within a VPN. */
+/* Works like key_to_prefix(), but also returns the prefix of a VPN route. */
 struct prefix key_inner_prefix(const struct family *, const uint8_t *key);
 
-/* For a unicast key, or what follows the distinguisher in a VPN's. */
+/*
+ * Stores a prefix as a unicast key, which is also the part of a VPN key that
+ * follows the route distinguisher.
+ */
 void key_from_prefix(const struct prefix *, uint8_t *key);
 
-/* Each appends text. The second may have none. */
+/* Appends a key as text, such as "rd 64496:1 192.0.2.0/24". */
 void key_describe(struct buf *, const struct family *, const uint8_t *key);
+
+/*
+ * Appends the payload after a key as text, such as "label 16", if it has any.
+ */
 void payload_describe(struct buf *, const struct family *, const uint8_t *key);
 
 static inline enum nlri_result
@@ -137,20 +178,24 @@ nlri_get_announced(const struct family *f, struct cursor *c, uint8_t *key)
 	return f->codec->get_announced(f, c, key);
 }
 
+/* Appends the NLRI for a key and its payload, without a path identifier. */
 static inline void
 nlri_put(const struct family *f, struct buf *out, const uint8_t *key)
 {
 	f->codec->put(f, out, key);
 }
 
-/* No NLRI is longer. VPLS has a length that is in neither part. */
+/*
+ * Returns an upper bound on the octets in one NLRI. VPLS has a length field
+ * that is in neither the key nor the payload.
+ */
 static inline size_t
 nlri_max(const struct family *f)
 {
 	return f->key_size + f->payload_size + (f->id == FAMILY_VPLS ? 2 : 0);
 }
 
-/* Its payload is a stack of MPLS labels (RFC 8277). */
+/* Returns true if the family's payload is a stack of MPLS labels (RFC 8277). */
 static inline bool
 family_is_labeled(const struct family *f)
 {

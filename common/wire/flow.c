@@ -4,7 +4,7 @@
 #define LONG_LENGTH 0xf0 /* from here on, the length takes two octets */
 #define COMPARISON  (FLOW_LESS | FLOW_GREATER | FLOW_EQUAL)
 
-/* The value of each component, by type; empty for one that is absent. */
+/* The value of each component by type, which is empty if it is absent. */
 struct flow {
 	struct span values[FLOW_TYPE_END];
 };
@@ -39,7 +39,10 @@ flow_put_prefix(struct buf *out, const struct prefix *p)
 	put_bytes(out, p->bytes, (p->len + 7) / 8);
 }
 
-/* IPv6 can skip the first bits of an address (RFC 8956 section 3.1). */
+/*
+ * Reads a prefix component. In IPv6, it can skip the first bits of the address
+ * (RFC 8956 section 3.1), and their number is stored in `skipped`.
+ */
 static bool
 get_prefix(struct cursor *c, unsigned int af, struct prefix *p,
     unsigned int *skipped)
@@ -71,7 +74,10 @@ get_value(struct cursor *c, unsigned int af, enum flow_type type)
 	return !c->overrun;
 }
 
-/* RFC 8955 section 4.2: known types, in rising order. */
+/*
+ * Splits an NLRI into components. It returns false unless they are of known
+ * types in rising order (RFC 8955 section 4.2).
+ */
 static bool
 parse_components(struct flow *flow, unsigned int af, struct cursor c)
 {
@@ -108,7 +114,10 @@ flow_make_key(uint8_t key[KEY_MAX], struct span components)
 	memcpy(key + 2, components.data, components.len);
 }
 
-/* All is key, so a faulty one cannot be meant to replace a sound one. */
+/*
+ * A faulty NLRI is skipped. The whole NLRI is the key, so a faulty one cannot
+ * be meant to replace a valid route.
+ */
 static enum nlri_result
 get(const struct family *f, struct cursor *c, uint8_t *key)
 {
@@ -151,7 +160,7 @@ destination(const struct family *f, const uint8_t *key)
 	return prefix;
 }
 
-/* Takes the next term if it has this operator. */
+/* Consumes the next term and returns true, if that term has this operator. */
 static bool
 accept_term(struct cursor *c, uint8_t op, struct flow_term *term)
 {
@@ -202,7 +211,10 @@ format_letters(struct buf *out, const char *letters, uint64_t bits)
 			put8(out, *letters);
 }
 
-/* As "S/SA", if it only names flags that are set and flags that are not. */
+/*
+ * Appends a bitmask component. It uses the short form, such as "S/SA", if the
+ * component only names flags that must be set and flags that must be clear.
+ */
 static void
 format_flags(struct buf *out, struct span value, const char *letters)
 {
@@ -257,7 +269,9 @@ format_endpoint(struct buf *out, const char *keyword, unsigned int af,
 	}
 }
 
-/* In the words of bgpd.conf, where it has any. */
+/*
+ * Appends a flowspec rule, with the keywords of bgpd.conf where there are any.
+ */
 static void
 format(const struct family *f, struct buf *out, const uint8_t *key)
 {

@@ -5,7 +5,9 @@
 static const uint8_t marker[BGP_MARKER_LEN] = { 0xff, 0xff, 0xff, 0xff, 0xff,
 	0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff };
 
-/* RFC 8654 extends all but OPEN and KEEPALIVE. */
+/*
+ * The valid lengths of each type. RFC 8654 extends all but OPEN and KEEPALIVE.
+ */
 static const struct message_kind {
 	const char *name;
 	uint16_t min, max;

@@ -1,4 +1,8 @@
-/* The header that every message has, and the two that have little else. */
+/*
+ * The BGP message header: splitting a TCP stream into messages, and framing
+ * messages to send. KEEPALIVE and ROUTE-REFRESH are here too, because they have
+ * little besides the header.
+ */
 #pragma once
 
 #include "common/wire/family.h"
@@ -12,29 +16,36 @@ struct message {
 enum framing { FRAMING_WHOLE, FRAMING_PARTIAL, FRAMING_BROKEN };
 
 /*
- * Takes the next message from a stream, if all of it is there. A header that
- * RFC 4271 section 6.1 refuses is reported at once, in `error`. `max` is the
- * size that this connection allows.
+ * Takes the next message from a stream. The cursor advances only if the whole
+ * message is there. A header that RFC 4271 section 6.1 refuses gives
+ * FRAMING_BROKEN at once, with the NOTIFICATION to send in `error`. `max` is
+ * the longest message that this connection allows, in octets.
  */
 enum framing message_get(struct cursor *, size_t max, struct message *,
     struct notification *error);
 
-/* "KEEPALIVE". */
+/* Returns the name of a message type, such as "KEEPALIVE", or "unknown". */
 const char *message_name(enum message_type);
 
-/* Append the body between the two; the second takes what the first gave. */
+/* Appends a message header, and returns its offset for message_end(). */
 size_t message_begin(struct buf *, enum message_type);
+
+/* Fills in the length of the message at `start`, after its body is appended. */
 void message_end(struct buf *, size_t start);
 
 void message_put_keepalive(struct buf *);
 void message_put_refresh(struct buf *, const struct family *,
     enum refresh_subtype);
 
-/* The family that a ROUTE-REFRESH is about; NULL if it is not one of ours. */
+/* Returns the family that a ROUTE-REFRESH names, or NULL if it is unknown. */
 const struct family *message_refresh_family(struct span body);
+
 unsigned int message_refresh_subtype(struct span body);
 
-/* Steps through messages that have been framed before, headers and all. */
+/*
+ * Takes the next message, with its header, from a series that has already been
+ * checked by message_get() or built by bgpd. It returns false at the end.
+ */
 static inline bool
 message_next(struct cursor *c, struct span *whole)
 {
@@ -49,13 +60,14 @@ message_next(struct cursor *c, struct span *whole)
 	return true;
 }
 
-/* Of a message that has at least its header. */
+/* Returns the type of a message, which must have at least its header. */
 static inline uint8_t
 message_type_of(struct span whole)
 {
 	return whole.data[BGP_HEADER_LEN - 1];
 }
 
+/* Returns what follows the header, which the message must have in full. */
 static inline struct span
 message_body(struct span whole)
 {

@@ -8,7 +8,7 @@
 #define PEER_INDEX_TABLE 1
 #define BGP4MP_ENTRY	 2
 
-/* The other subtypes of TABLE_DUMP_V2. */
+/* The subtypes of TABLE_DUMP_V2 that hold routes. */
 static const struct rib_subtype {
 	uint16_t subtype;
 	uint16_t afi; /* 0 for RIB_GENERIC, which names its own family */
@@ -27,7 +27,7 @@ static const struct rib_subtype {
 	{ 12, 0, 0, true },
 };
 
-/* The subtypes of BGP4MP that are events. */
+/* The subtypes of BGP4MP that hold a message or a state change. */
 static const struct event_subtype {
 	uint16_t subtype;
 	bool state, as4, sent, add_path;
@@ -44,7 +44,10 @@ static const struct event_subtype {
 	{ 11, .as4 = true, .sent = true, .add_path = true },
 };
 
-/* MRT has no magic number; a known type and a sane length are all there is. */
+/*
+ * MRT has no magic number, so a record is recognized only by a known type and a
+ * plausible length.
+ */
 static bool
 type_known(uint16_t type)
 {
@@ -87,7 +90,7 @@ get_address(struct cursor *c, unsigned int af)
 	return a;
 }
 
-/* RFC 6396 section 4.2. The subtype is the AFI. */
+/* Reads TABLE_DUMP (RFC 6396 section 4.2), whose subtype is the AFI. */
 static enum mrt_result
 read_table_dump(struct mrt_table *t, struct cursor *c, uint16_t subtype)
 {
@@ -111,7 +114,7 @@ read_table_dump(struct mrt_table *t, struct cursor *c, uint16_t subtype)
 	return cursor_done(c) && e.prefix.len == len ? MRT_READ : MRT_DAMAGED;
 }
 
-/* RFC 6396 section 4.3.1 */
+/* Reads a PEER_INDEX_TABLE (RFC 6396 section 4.3.1). */
 static enum mrt_result
 read_peers(struct mrt_table *t, struct cursor *c)
 {
@@ -133,7 +136,7 @@ read_peers(struct mrt_table *t, struct cursor *c)
 	return MRT_DAMAGED;
 }
 
-/* RFC 6396 sections 4.3.2 to 4.3.4, and RFC 8050 section 4. */
+/* Reads a RIB record (RFC 6396 sections 4.3.2 to 4.3.4, RFC 8050 section 4). */
 static enum mrt_result
 read_rib(struct mrt_table *t, struct cursor *c, struct rib_subtype kind)
 {
@@ -146,7 +149,7 @@ read_rib(struct mrt_table *t, struct cursor *c, struct rib_subtype kind)
 		kind.afi = get16(c);
 		kind.safi = get8(c);
 
-		/* Here the path identifier is in the NLRI, not the entries. */
+		/* RIB_GENERIC has the path identifier in its NLRI. */
 		e.path_id = kind.add_path ? get32(c) : 0;
 		kind.add_path = false;
 	}
@@ -182,7 +185,10 @@ read_table_dump_v2(struct mrt_table *t, struct cursor *c, uint16_t subtype)
 	return MRT_FOREIGN;
 }
 
-/* The two ends of a session, in the order written. False if it is unsound. */
+/*
+ * Reads the AS numbers and addresses of a session's two ends, in the order in
+ * which they were written. It returns false if they are malformed.
+ */
 static bool
 get_endpoints(struct cursor *c, bool as4, struct mrt_peer ends[2])
 {
@@ -199,8 +205,9 @@ get_endpoints(struct cursor *c, bool as4, struct mrt_peer ends[2])
 }
 
 /*
- * RFC 6396 appendix B.2.6.1 has the peer first. OpenBGPD, whose table-mp is
- * where these records are met, has it second.
+ * Reads a BGP4MP_ENTRY. RFC 6396 appendix B.2.6.1 puts the remote end first. In
+ * practice these records come from OpenBGPD's table-mp dumps, which put it
+ * second.
  */
 static enum mrt_result
 read_bgp4mp_entry(struct mrt_table *t, struct cursor *c)

@@ -1,4 +1,8 @@
-/* Reading MRT files (RFC 6396, RFC 8050): records, tables and events. */
+/*
+ * Reads MRT files (RFC 6396, RFC 8050). mrt_next() splits a file into records.
+ * mrt_table_read() decodes the records of a table dump, and mrt_event_read()
+ * those of a message log. The results point into the caller's bytes.
+ */
 #pragma once
 
 #include "common/addr.h"
@@ -20,14 +24,14 @@ enum mrt_type {
 };
 
 struct mrt_record {
-	uint32_t time;
+	uint32_t time; /* in seconds since 1970 */
 	uint16_t type, subtype;
 	struct span body;
 };
 
 /*
- * Takes one record off the cursor and returns 1. Otherwise the cursor stays,
- * and it returns 0 if more must be read, or -1 if this is not an MRT record.
+ * Takes one record from the cursor and returns 1. It returns 0 if more must be
+ * read, or -1 if the bytes are not an MRT record, and the cursor then stays.
  */
 int mrt_next(struct cursor *, struct mrt_record *);
 
@@ -37,46 +41,58 @@ struct mrt_peer {
 	uint32_t bgpid; /* 0 if the format has none */
 };
 
-/* One path to one prefix. */
+/* One route in a table dump. */
 struct mrt_entry {
 	struct prefix prefix;
-	bool as4;      /* the width of the AS numbers in the attributes */
-	bool add_path; /* it has a path identifier */
+	bool as4;      /* the AS numbers in `attrs` have four octets */
+	bool add_path; /* `path_id` is present */
 	struct mrt_peer peer;
-	struct addr nexthop; /* if the format keeps it apart from them */
-	uint32_t originated;
+	struct addr nexthop; /* set if the format keeps it outside `attrs` */
+	uint32_t originated; /* in seconds since 1970 */
 	uint32_t path_id;
-	struct span attrs; /* in the record, for update_decode_attrs() */
+	struct span attrs; /* still encoded; see update_decode_attrs() */
 };
 
-/* The state of reading a table dump. A zeroed one is ready. */
+/* The state of reading a table dump. A zeroed structure is ready for use. */
 struct mrt_table {
 	VEC(struct mrt_peer) peers;    /* the last PEER_INDEX_TABLE */
-	VEC(struct mrt_entry) entries; /* of the last record */
+	VEC(struct mrt_entry) entries; /* the routes of the last record */
 };
 
 enum mrt_result {
 	MRT_READ,
-	MRT_FOREIGN, /* of another type, or of a family we do not speak */
+	MRT_FOREIGN, /* the record is of another type, or is not unicast */
 	MRT_DAMAGED
 };
 
-/* Replaces the table's entries with the record's: all of them, or none. */
+/*
+ * Replaces `entries` with the routes in a record. Unless the result is
+ * MRT_READ, `entries` is left empty. A PEER_INDEX_TABLE replaces `peers`.
+ */
 enum mrt_result mrt_table_read(struct mrt_table *, const struct mrt_record *);
+
 void mrt_table_free(struct mrt_table *);
 
-/* Is it a PEER_INDEX_TABLE? */
+/* Returns true if the record is a PEER_INDEX_TABLE. */
 bool mrt_lists_peers(const struct mrt_record *);
 
-/* A message or a change of state: RFC 6396 section 4.4, RFC 8050 section 3. */
+/*
+ * A BGP message or a state change in an MRT message log (RFC 6396 section 4.4,
+ * RFC 8050 section 3).
+ */
 struct mrt_event {
 	struct mrt_peer peer;
 	bool as4, add_path;
-	bool sent;    /* to the peer, by the router that wrote the file */
-	bool precise; /* it has microseconds */
+	bool sent;    /* the router that wrote the file sent the message */
+	bool precise; /* `microseconds` is present */
 	uint32_t microseconds;
-	uint16_t old_state, new_state; /* from 1, Idle */
-	struct span message; /* with a header at least; empty for a change */
+	uint16_t old_state, new_state; /* Idle is 1, and Established is 6 */
+
+	/*
+	 * This is the message with its header, or is empty for a state change.
+	 */
+	struct span message;
 };
 
+/* Decodes a BGP4MP record that holds a message or a state change. */
 enum mrt_result mrt_event_read(struct mrt_event *, const struct mrt_record *);

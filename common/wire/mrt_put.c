@@ -4,11 +4,16 @@
 
 #define HEADER_LEN 12
 
-/* Readers have limits, so a prefix with more than this takes two records. */
+/*
+ * Programs that read MRT limit the size of a record, so the routes of a prefix
+ * continue in a new record after this many bytes.
+ */
 #define RIB_RECORD_FULL (1024 * 1024UL)
 
-/* Subtypes: of TABLE_DUMP_V2, then of BGP4MP */
+/* The subtypes of TABLE_DUMP_V2. */
 enum { PEER_INDEX = 1, RIB_IPV4 = 2, RIB_IPV6 = 4 };
+
+/* The subtypes of BGP4MP. */
 enum {
 	MESSAGE = 1,
 	ENTRY = 2,
@@ -16,7 +21,7 @@ enum {
 	STATE_AS4,
 	MESSAGE_LOCAL,
 	MESSAGE_AS4_LOCAL,
-	MESSAGE_ADD_PATH, /* these four: RFC 8050 */
+	MESSAGE_ADD_PATH, /* RFC 8050 defines the ADD_PATH subtypes */
 	MESSAGE_AS4_ADD_PATH,
 	MESSAGE_LOCAL_ADD_PATH,
 	MESSAGE_AS4_LOCAL_ADD_PATH
@@ -42,7 +47,10 @@ end_record(struct buf *out, size_t start)
 	store32(out->data + start + 8, out->len - start - HEADER_LEN);
 }
 
-/* Where the format dictates the family, one of another is written as zero. */
+/*
+ * Appends an address of the family `af`, which the format dictates. An address
+ * of another family is written as zeros.
+ */
 static void
 put_addr(struct buf *out, const struct addr *a, unsigned int af)
 {
@@ -139,7 +147,10 @@ put_nexthop(struct buf *out, const struct mrt_path *p)
 	put_addr(out, &p->nexthop, p->nexthop.af);
 }
 
-/* What a format has of MP_REACH_NLRI. Section 4.3.4 defines the short form. */
+/*
+ * How much of MP_REACH_NLRI a format includes. RFC 6396 section 4.3.4 defines
+ * the short form, which has only the next hop.
+ */
 enum reach_form { REACH_NONE, REACH_SHORT, REACH_WHOLE };
 
 static void
@@ -163,7 +174,10 @@ put_mp_reach(struct buf *out, const struct mrt_path *p, enum reach_form form)
 	out->data[start - 1] = out->len - start;
 }
 
-/* With their length. If that overflows, all from `start` on is taken back. */
+/*
+ * Appends the length of the attributes, and the attributes. If the length
+ * overflows, it truncates the buffer to `start` and returns false.
+ */
 static bool
 put_attrs(struct buf *out, size_t start, const struct mrt_path *p, bool as4,
     enum reach_form form)
@@ -218,8 +232,8 @@ mrt_put_prefix_end(struct mrt_sheet *s)
 }
 
 /*
- * Appendix B.2.6.1 draws the peer's end first. OpenBGPD, whose format this is
- * in practice, writes and reads ours first.
+ * RFC 6396 appendix B.2.6.1 puts the remote end first. In practice the format
+ * is OpenBGPD's, which writes and reads the local end first.
  */
 bool
 mrt_put_bgp4mp_entry(struct mrt_sheet *s, const struct mrt_path *p)

@@ -1,4 +1,7 @@
-/* Writing MRT records (RFC 6396). `now` is in seconds since 1970. */
+/*
+ * Writes MRT records (RFC 6396, RFC 8050) into a buffer, for table dumps and
+ * message logs. All times are in seconds since 1970.
+ */
 #pragma once
 
 #include "common/wire/attrs.h"
@@ -8,46 +11,70 @@
 struct mrt_ends {
 	struct addr remote, local;
 	uint32_t remote_as, local_as;
-	uint32_t bgpid; /* theirs, in host order */
+	uint32_t bgpid; /* the neighbor's BGP Identifier, in host order */
 };
 
-/* One path to one prefix. */
+/* One route to be written to a table dump. */
 struct mrt_path {
 	const struct family *family;
 	const uint8_t *key;
 	const struct mrt_ends *ends;
-	uint16_t peer_index;
+	uint16_t peer_index; /* the position in the PEER_INDEX_TABLE */
 	uint32_t originated;
 	struct addr nexthop;
 	const struct attrs *attrs;
 };
 
-/* BGP4MP. `as4` says how to read the message; states count from Idle at 1. */
+/*
+ * Appends a BGP4MP record for a message that includes its header. `as4` and
+ * `add_path` say how the message is encoded, and `sent` that bgpd sent it.
+ */
 void mrt_put_message(struct buf *, uint32_t now, const struct mrt_ends *,
     bool as4, bool sent, bool add_path, struct span message);
+
+/* Appends a BGP4MP record for a state change. Idle is 1, Established is 6. */
 void mrt_put_state(struct buf *, uint32_t now, const struct mrt_ends *,
     uint16_t before, uint16_t after);
 
-/* The state of writing a table. A zeroed one is ready. */
+/* The state of writing a table dump. A zeroed structure is ready for use. */
 struct mrt_sheet {
 	struct buf out;
-	uint32_t now;
+	uint32_t now; /* the timestamp of the records */
 	uint32_t sequence;
-	size_t record, count_at; /* of the open RIB record, in `out` */
-	uint16_t count;		 /* its entries; 0 if none is open */
+
+	/*
+	 * These are the offsets in `out` of the open RIB record and of its
+	 * Entry Count field.
+	 */
+	size_t record, count_at;
+
+	uint16_t count; /* the entries in that record, or 0 if none is open */
 };
 
-/* What a TABLE_DUMP_V2 file begins with. */
+/* Appends the PEER_INDEX_TABLE with which a TABLE_DUMP_V2 file begins. */
 void mrt_put_peer_index(struct mrt_sheet *, uint32_t bgpid, const char *view,
     const struct mrt_ends *, size_t count);
 
 /*
- * A path as TABLE_DUMP_V2, BGP4MP_ENTRY or TABLE_DUMP. False, with nothing
- * appended, if its attributes are too long for the format.
+ * Appends a route to the TABLE_DUMP_V2 record of its prefix. It returns false,
+ * and appends nothing, if the attributes are too long for the format.
  */
 bool mrt_put_rib_entry(struct mrt_sheet *, const struct mrt_path *);
+
+/*
+ * Appends a route as a BGP4MP_ENTRY record. It returns false, and appends
+ * nothing, if the attributes are too long for the format.
+ */
 bool mrt_put_bgp4mp_entry(struct mrt_sheet *, const struct mrt_path *);
+
+/*
+ * Appends a route as a TABLE_DUMP record. It returns false, and appends
+ * nothing, if the attributes are too long for the format.
+ */
 bool mrt_put_table_dump(struct mrt_sheet *, const struct mrt_path *);
 
-/* After a prefix's last path. Only then does `out` hold whole records. */
+/*
+ * Closes the open TABLE_DUMP_V2 record. Call it after the last route of each
+ * prefix, because only then does `out` hold whole records.
+ */
 void mrt_put_prefix_end(struct mrt_sheet *);

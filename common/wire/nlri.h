@@ -1,9 +1,15 @@
-/* The codecs in the table of families, and what they share. */
+/*
+ * The NLRI codecs that the table of families refers to, and functions for the
+ * route distinguishers and MPLS labels that several of them have.
+ */
 #pragma once
 
 #include "common/wire/family.h"
 
-/* Keys of typed NLRI: a row, a length, and the fields. A payload has no row. */
+/*
+ * The sizes in bytes of keys and payloads. nlri_typed.c describes the layout
+ * for EVPN and multicast VPN, and nlri_vpls.c that for VPLS.
+ */
 #define EVPN_KEY_SIZE	  38
 #define EVPN_PAYLOAD_SIZE 30
 #define MVPN_KEY_SIZE	  78
@@ -17,16 +23,17 @@
 extern const struct codec codec_ipv4, codec_ipv6, codec_labeled, codec_flow,
     codec_typed, codec_vpls;
 
-/* Appends "64496:1" or "192.0.2.1:1". */
+/* Appends a route distinguisher as text, such as "64496:1" or "192.0.2.1:1". */
 void rd_format(struct buf *, const uint8_t *rd);
 
+/* Returns the 20-bit label in a three-octet label field. */
 static inline uint32_t
 mpls_load(const uint8_t *field)
 {
 	return (uint32_t)load16(field) << 4 | field[2] >> 4;
 }
 
-/* As the bottom of a stack. */
+/* Stores a label in a three-octet field, with the bottom-of-stack bit set. */
 static inline void
 mpls_store(uint8_t *field, uint32_t label)
 {
@@ -40,14 +47,20 @@ mpls_is_bottom(const uint8_t *field)
 	return field[2] & 1;
 }
 
-/* RFC 8277 section 2.4: withdrawals have one of these in place of a label. */
+/*
+ * Returns true for 0x800000 and 0x000000, which a withdrawal has in place of a
+ * label (RFC 8277 section 2.4).
+ */
 static inline bool
 mpls_is_compatibility(const uint8_t *field)
 {
 	return (field[0] & 0x7f) == 0 && field[1] == 0 && field[2] == 0;
 }
 
-/* The labels in a payload of MPLS_STACK_SIZE octets; a withdrawal has none. */
+/*
+ * Returns the label fields that are in use in a payload of MPLS_STACK_SIZE
+ * octets. The result is empty for a withdrawal.
+ */
 static inline struct span
 mpls_stack(const uint8_t *payload)
 {

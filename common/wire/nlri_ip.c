@@ -1,10 +1,12 @@
 /*
- * NLRI that is an IP prefix, perhaps after labels (RFC 8277) and a route
- * distinguisher (RFC 4364). The key is that distinguisher, the address with
- * its host bits zero, and the length.
+ * The codecs for NLRI that is an IP prefix, possibly after MPLS labels (RFC
+ * 8277) and a route distinguisher (RFC 4364). The key consists of the route
+ * distinguisher if there is one, the address with its host bits zero, and the
+ * prefix length. The labels are the payload.
  */
 #include "common/wire/nlri.h"
 
+/* Reads a prefix of `len` bits into a key whose address has `size` bytes. */
 static inline enum nlri_result
 get_bits(struct cursor *c, unsigned int len, uint8_t *key, size_t size)
 {
@@ -40,7 +42,10 @@ prefix_at(const uint8_t *key, unsigned int af)
 	return p;
 }
 
-/* These six are the hot path, so each has its size built in. */
+/*
+ * Plain IPv4 and IPv6 are on the hot path, so each has its own functions, in
+ * which the size of an address is a constant.
+ */
 static enum nlri_result
 get_ipv4(const struct family *f UNUSED, struct cursor *c, uint8_t *key)
 {
@@ -53,7 +58,11 @@ put_ipv4(const struct family *f UNUSED, struct buf *out, const uint8_t *key)
 	put_ip(out, key, 4);
 }
 
-/* Spelled out, it is built in place; by memcpy(), in a copy that stalls. */
+/*
+ * The bytes are listed one by one so that the compiler builds the result in
+ * place. With memcpy(), it builds a copy, and reading that stalls the
+ * processor.
+ */
 static struct prefix
 prefix_ipv4(const struct family *f UNUSED, const uint8_t *key)
 {
@@ -92,7 +101,10 @@ struct labeled {
 	struct span octets;
 };
 
-/* Would so many labels leave a distinguisher, if one is due, and a prefix? */
+/*
+ * Returns true if `depth` labels leave room for the route distinguisher, if the
+ * family has one, and for a prefix of a valid length.
+ */
 static bool
 depth_fits(const struct labeled *l, size_t depth)
 {
@@ -102,7 +114,7 @@ depth_fits(const struct labeled *l, size_t depth)
 	    l->bits - lead <= 8 * af_size(l->family->af);
 }
 
-/* The number of labels down to the bottom of the stack; 0 if it has none. */
+/* Returns the number of labels up to the bottom-of-stack bit, or 0 if none. */
 static size_t
 stack_depth(const struct labeled *l)
 {
@@ -115,9 +127,10 @@ stack_depth(const struct labeled *l)
 }
 
 /*
- * If a sender forgets the bottom-of-stack bit, the octets after its one label
- * can look like more labels. Real ones have their reserved bits clear, and a
- * distinguisher after them is of a known type. The depth must fit.
+ * Returns true if the first `depth` fields look like a real label stack. If a
+ * sender omits the bottom-of-stack bit, the octets after its one label can look
+ * like more labels. Real labels have their reserved bits clear, and a route
+ * distinguisher after them is of a known type. depth_fits() must be true.
  */
 static bool
 is_real_stack(const struct labeled *l, size_t depth)
@@ -133,8 +146,9 @@ is_real_stack(const struct labeled *l, size_t depth)
 }
 
 /*
- * RFC 8277 section 2.2 allows one label, whatever its other bits say. Speakers
- * of RFC 3107 send a stack without asking, so both forms are read.
+ * RFC 8277 section 2.2 allows only one label, whatever its bottom-of-stack bit
+ * says. Speakers of RFC 3107 send a stack without negotiating it, so both forms
+ * are read. `prefers_stack` decides if the NLRI can be read in both ways.
  */
 static enum nlri_result
 get_labels(const struct family *f, struct cursor *c, uint8_t *key,
@@ -199,7 +213,7 @@ prefix_labeled(const struct family *f, const uint8_t *key)
 	return prefix_at(key + rd_size(f), f->af);
 }
 
-/* As in a route target, only a dot tells that a small AS takes four octets. */
+/* As in a route target, "0." shows that a small AS number takes four octets. */
 void
 rd_format(struct buf *out, const uint8_t *rd)
 {

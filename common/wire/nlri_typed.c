@@ -1,10 +1,11 @@
 /*
- * NLRI that is a type, a length and fields: EVPN (RFC 7432 section 7, RFC 9136)
- * and multicast VPN (RFC 6514 section 4). Each type is a row that lists its
- * fields, and says which are no part of the key.
+ * The codec for NLRI that consists of a route type, a length and fields: EVPN
+ * (RFC 7432 section 7, RFC 9136) and multicast VPN (RFC 6514 section 4). Each
+ * route type is a row of `types`, which lists its fields and says whether each
+ * belongs to the key or to the payload.
  *
- * A key is the row's number, a length and those fields as they came, in order.
- * A payload is a length and the others.
+ * A key consists of the row's index, a length, and the key fields in their wire
+ * form and order. A payload consists of a length and the other fields.
  */
 #include "common/wire/nlri.h"
 
@@ -12,20 +13,21 @@
 #define MAC_BITS   48
 #define LEAF_TYPE  4
 
+/* The ways in which a field is encoded on the wire. */
 enum encoding {
 	RD = 1,
 	ESI,
 	NUMBER,
-	MAC,	 /* after its length in bits */
-	COUNTED, /* an address likewise, or none */
-	PREFIX4, /* these two: a length, and a whole address */
-	PREFIX6,
+	MAC,	 /* a length in bits, and a MAC address */
+	COUNTED, /* a length in bits, and an IP address or nothing */
+	PREFIX4, /* a prefix length, and all 4 octets of an address */
+	PREFIX6, /* a prefix length, and all 16 octets of an address */
 	ADDRESS4,
 	ADDRESS6,
-	LAST_ADDRESS, /* whatever is left */
-	LABEL,	      /* or a VNI, so all 24 bits are shown */
-	LAST_LABEL,   /* if anything is left */
-	ROUTE,	      /* the NLRI of another type */
+	LAST_ADDRESS, /* an IP address that fills the rest of the NLRI */
+	LABEL,	      /* a label or a VNI, so all 24 bits are shown */
+	LAST_LABEL,   /* an optional label at the end of the NLRI */
+	ROUTE,	      /* a whole NLRI of another route type */
 };
 
 struct field {
@@ -36,7 +38,7 @@ struct field {
 
 struct route_type {
 	uint8_t safi, code;
-	uint8_t length; /* where that tells two rows apart */
+	uint8_t length; /* the NLRI's length if two rows share a code, or 0 */
 	const char *name;
 	struct field fields[FIELDS_MAX + 1];
 };
@@ -87,7 +89,7 @@ static const uint8_t fixed_sizes[ROUTE + 1] = {
 static enum nlri_result get(const struct family *, struct cursor *, uint8_t *);
 static void format(const struct family *, struct buf *, const uint8_t *);
 
-/* Declares `p`, which points at each field of a type. */
+/* Declares the pointer `p`, and loops over the fields of a route type. */
 #define FIELD_FOREACH(p, type) \
 	for (const struct field *p = (type)->fields; p->encoding != 0; p++)
 
@@ -104,7 +106,10 @@ get_field(struct cursor *c, enum encoding encoding)
 	    fixed_sizes[encoding] != 0 ? fixed_sizes[encoding] : c->left);
 }
 
-/* A leaf cannot be of a leaf, so this is as deep as it goes. */
+/*
+ * Decodes the route key of a Leaf A-D route, which is another NLRI. That NLRI
+ * must not be a Leaf A-D route itself, which bounds the recursion.
+ */
 static bool
 get_inner(struct span value, uint8_t key[MVPN_KEY_SIZE])
 {
@@ -153,7 +158,10 @@ prefix_in(struct span value)
 	return prefix_make(&a, value.data[0]);
 }
 
-/* To bytes that begin with their count. */
+/*
+ * Appends a field to a key or payload whose first byte is its length. The host
+ * bits of a prefix are cleared.
+ */
 static void
 append_field(uint8_t *counted, enum encoding encoding, struct span value)
 {
@@ -176,7 +184,10 @@ find_type(const struct family *f, uint8_t code, size_t length)
 	return NULL;
 }
 
-/* Where all is key, a faulty NLRI cannot be meant to replace a sound one. */
+/*
+ * In a family without a payload, a faulty NLRI is skipped: the whole NLRI is
+ * the key, so a faulty one cannot be meant to replace a valid route.
+ */
 static enum nlri_result
 get(const struct family *f, struct cursor *c, uint8_t *key)
 {
@@ -287,7 +298,7 @@ format_value(struct buf *out, enum encoding encoding, struct span value)
 	}
 }
 
-/* An address or a label that is absent is left out. */
+/* Appends the key's or the payload's fields as text, except for absent ones. */
 static void
 format_fields(struct buf *out, const struct route_type *type, struct cursor c,
     bool of_payload)

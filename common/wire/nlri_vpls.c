@@ -1,11 +1,14 @@
 /*
- * VPLS (RFC 4761 section 3.2.2). The key is the route distinguisher, the VE ID
- * and the block's offset; the payload is the block's size and its first label.
+ * The codec for VPLS NLRI (RFC 4761 section 3.2.2). The key consists of the
+ * route distinguisher, the VE ID and the VE block offset. The payload consists
+ * of the VE block size and the label base.
  */
 #include "common/wire/nlri.h"
 
-#define NLRI_SIZE      (VPLS_KEY_SIZE + VPLS_PAYLOAD_SIZE)
-#define DISCOVERY_SIZE 12 /* RFC 6074 shares the family */
+#define NLRI_SIZE (VPLS_KEY_SIZE + VPLS_PAYLOAD_SIZE)
+
+/* Auto-discovery NLRI (RFC 6074) has this size in the same family. */
+#define DISCOVERY_SIZE 12
 
 static enum nlri_result
 get(const struct family *f UNUSED, struct cursor *c, uint8_t *key)

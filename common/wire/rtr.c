@@ -1,9 +1,10 @@
 #include "common/wire/rtr.h"
 
 #define HEADER_LEN 8
-#define QUOTED_MAX 1024 /* of a PDU, in a report about it */
+#define QUOTED_MAX 1024 /* the octets of a PDU that an Error Report quotes */
 #define ANNOUNCE   0x01
 
+/* Records an error in the PDU, unless one is recorded already. */
 static void
 fault(struct rtr_pdu *p, enum rtr_error error, const char *problem)
 {
@@ -32,7 +33,10 @@ get_prefix(struct cursor *c, struct rtr_pdu *p)
 		p->prefix = prefix_make(&a, len);
 }
 
-/* The limits of RFC 8210 section 6; but any early expiry is heeded. */
+/*
+ * Reads the timers and clamps them to the ranges of RFC 8210 section 6. An
+ * Expire Interval below the RFC's minimum is accepted, down to two seconds.
+ */
 static void
 get_intervals(struct cursor *c, struct rtr_intervals *to)
 {
@@ -46,8 +50,9 @@ get_intervals(struct cursor *c, struct rtr_intervals *to)
 }
 
 /*
- * Early drafts had the flags, a family and a count in the body. Later ones have
- * the flags in the header, and so nothing there only in a withdrawal.
+ * Reads an ASPA PDU in either layout. Early drafts have the flags, a family and
+ * a count in the body, and zero in the header. Later drafts have the flags in
+ * the header, where they are zero only in a withdrawal, whose body is shorter.
  */
 static void
 get_aspa(struct cursor *c, struct rtr_pdu *p)
@@ -95,7 +100,7 @@ get_body(struct cursor *c, struct rtr_pdu *p)
 		if (p->version > 0)
 			get_intervals(c, &p->intervals);
 		break;
-	case RTR_ROUTER_KEY: /* for BGPsec, which we do not speak */
+	case RTR_ROUTER_KEY: /* bgpd does not implement BGPsec */
 		get_span(c, c->left);
 		break;
 	case RTR_ERROR_REPORT:

@@ -1,6 +1,8 @@
 /*
- * The RPKI-to-router protocol: RFC 6810 (version 0), RFC 8210 (version 1) and
- * draft-ietf-sidrops-8210bis (version 2), as a router speaks it.
+ * Encodes and decodes the PDUs of the RPKI-to-Router protocol (RTR), for the
+ * router's side: RFC 6810 (version 0), RFC 8210 (version 1) and
+ * draft-ietf-sidrops-8210bis (version 2). The RTR client that uses these
+ * functions is in bgpd/session/rtr.
  */
 #pragma once
 
@@ -39,43 +41,55 @@ enum rtr_error {
 	RTR_PROVIDER_LIST,
 };
 
-/* In seconds */
+/* The timers that an RPKI cache sets in End of Data, in seconds. */
 NO_PADDING_BEGIN
 struct rtr_intervals {
 	uint32_t refresh, retry, expire;
 };
 NO_PADDING_END
 
+/* These are the defaults of RFC 8210 section 6. */
 #define RTR_USUAL_INTERVALS ((struct rtr_intervals){ 3600, 600, 7200 })
 
-/* What its type does not have is zero. */
+/*
+ * A decoded PDU. The fields that its type does not have are zero, and the spans
+ * point into the stream.
+ */
 struct rtr_pdu {
 	uint8_t version, type;
-	uint16_t session; /* or an Error Report's code */
+	uint16_t session; /* the Session ID, or an Error Report's code */
 	uint32_t serial;
 	struct rtr_intervals intervals;
 
-	bool announces;
-	uint32_t as; /* an origin or a customer */
+	bool announces; /* false if the PDU withdraws its record */
+	uint32_t as;	/* a ROA's origin AS, or an ASPA's customer AS */
 	struct prefix prefix;
 	uint8_t max_len;
-	uint8_t af; /* the only one that an ASPA is for, or AF_UNSPEC */
-	struct span providers;
+	uint8_t af; /* the family that an ASPA is limited to, or AF_UNSPEC */
+	struct span providers; /* an ASPA's AS numbers, of four octets each */
 
-	struct span text;
-	struct span whole;
+	struct span text;  /* an Error Report's text */
+	struct span whole; /* the PDU with its header */
 
-	enum rtr_error error; /* what is wrong with it */
-	const char *problem;
+	enum rtr_error error; /* what is wrong with the PDU, or RTR_NO_ERROR */
+	const char *problem;  /* that error as a constant phrase */
 };
 
-/* False, with the cursor unmoved, until a whole or a broken one is there. */
+/*
+ * Takes the next PDU from a stream. It returns false, and leaves the cursor, if
+ * more must be read. It returns true for a malformed PDU too, with `error` set.
+ */
 bool rtr_get(struct cursor *, struct rtr_pdu *);
 
 void rtr_put_reset_query(struct buf *, uint8_t version);
 void rtr_put_serial_query(struct buf *, uint8_t version, uint16_t session,
     uint32_t serial);
+
+/*
+ * Appends an Error Report that quotes at most 1,024 octets of the faulty PDU.
+ */
 void rtr_put_error(struct buf *, uint8_t version, enum rtr_error,
     struct span pdu, const char *text);
 
+/* Returns the name of an Error Report's code, or "unknown error". */
 const char *rtr_error_name(int code);

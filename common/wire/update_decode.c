@@ -1,6 +1,8 @@
 /*
  * The UPDATE decoder. It reads as much of a damaged message as it can, and
- * gives RFC 7606's verdict on the whole. An attribute is a row of `kinds`.
+ * gives RFC 7606's verdict on the whole. This file has the rules for the
+ * message and for the attribute list. What is particular to an attribute is in
+ * its row of attribute_table.h and in attribute_decode.c.
  */
 #include "common/wire/aspath.h"
 #include "common/wire/decoder.h"
@@ -31,7 +33,7 @@ update_fault_describe(struct buf *out, const struct update_fault *fault)
 	buf_printf(out, "%s", fault->problem);
 }
 
-/* However strict the session, a fault here costs only the attribute. */
+/* A malformed diagnostic attribute is only discarded, even in strict mode. */
 static void
 decode_diagnostic(struct decoder *d, const struct attribute *a)
 {
@@ -47,13 +49,14 @@ decode_diagnostic(struct decoder *d, const struct attribute *a)
 static bool
 flags_fit(const struct decoder *d, uint8_t flags, uint8_t wanted)
 {
-	/* RFC 7606 section 3 (c) stopped looking at the Partial bit. */
+	/* Only RFC 4271 checks the Partial bit; see RFC 7606 section 3 (c). */
 	if (d->opts->strict && wanted != OPTIONAL_TRANSITIVE &&
 	    (flags & ATTR_PARTIAL))
 		return false;
 	return (flags & OPTIONAL_TRANSITIVE) == wanted;
 }
 
+/* Checks an attribute against its row, and stores it or records the fault. */
 static void
 decode_known(struct decoder *d, const struct attribute_kind *kind,
     const struct attribute *a)
@@ -88,8 +91,7 @@ decode_known(struct decoder *d, const struct attribute_kind *kind,
 	if (fault.subcode == UPDATE_AS_PATH)
 		fault.data = (struct span){ 0 };
 	if (kind->scope == TWO_OCTET_ONLY)
-		record_fault(d,
-		    fault); /* RFC 6793 section 6, however strict we are */
+		record_fault(d, fault); /* RFC 6793 section 6 has no reset */
 	else
 		record_error(d, fault);
 }
@@ -100,7 +102,11 @@ decode_attribute(struct decoder *d, const struct attribute *a)
 	const struct attribute_kind *kind = kind_of(a->type);
 	struct update_fault fault = { VERDICT_DISCARD, .type = a->type };
 
-	/* So marked, it has come through a router that did not know it. */
+	/*
+	 * An MP_REACH_NLRI or MP_UNREACH_NLRI that is marked Transitive and
+	 * Partial has come through a router that did not know it, so its routes
+	 * are not the neighbor's own.
+	 */
 	if (kind != NULL && kind->if_malformed == VERDICT_RESET &&
 	    (a->flags & ATTR_TRANSITIVE) && (a->flags & ATTR_PARTIAL)) {
 		fault.subcode = UPDATE_ATTRIBUTE_FLAGS;
@@ -125,14 +131,17 @@ decode_attribute(struct decoder *d, const struct attribute *a)
 			UPDATE_UNKNOWN_WELL_KNOWN, a->whole, a->type,
 			"is unknown, yet marked well-known" });
 	} else if (kind == NULL) {
-		/* With the diagnostic code, it is somebody's experiment. */
+		/*
+		 * A transitive attribute with the diagnostic type code is
+		 * another experiment's, and is passed on like any unknown one.
+		 */
 		if (a->flags & ATTR_TRANSITIVE)
 			decoder_keep_other(d, a, ATTR_PARTIAL);
 		else if (a->type != 0 && a->type == d->opts->diagnostic_code)
 			decode_diagnostic(d, a);
 	} else if ((kind->scope == INTERNAL_ONLY && d->opts->ebgp) ||
 	    (kind->scope == TWO_OCTET_ONLY && d->opts->as4)) {
-		/* No error even to RFC 4271, so it never resets. */
+		/* RFC 4271 allows this too, so it never resets the session. */
 		fault.problem = "does not belong on this session";
 		record_fault(d, fault);
 	} else if (a->type != ATTR_NEXT_HOP || !d->ignores_nexthop) {
@@ -140,7 +149,10 @@ decode_attribute(struct decoder *d, const struct attribute *a)
 	}
 }
 
-/* RFC 6793 section 4.2.3, once all four attributes have had their chance. */
+/*
+ * Merges AS4_PATH and AS4_AGGREGATOR into AS_PATH and AGGREGATOR, after the
+ * whole list has been read (RFC 6793 section 4.2.3).
+ */
 static void
 merge_as4(struct decoder *d)
 {
@@ -174,7 +186,10 @@ decode_attributes(struct decoder *d, struct span list)
 	while (attribute_get(&c, &a))
 		decode_attribute(d, &a);
 	if (c.overrun) {
-		/* RFC 7606 sections 4 and 3 (j). */
+		/*
+		 * Treat-as-withdraw is impossible if the truncated attribute
+		 * holds the routes (RFC 7606 sections 4 and 3 (j)).
+		 */
 		bool hides_routes = a.type == ATTR_MP_REACH ||
 		    a.type == ATTR_MP_UNREACH;
 
@@ -188,6 +203,7 @@ decode_attributes(struct decoder *d, struct span list)
 	merge_as4(d);
 }
 
+/* Records an error if a mandatory attribute is missing. */
 static void
 require(struct decoder *d, uint8_t type)
 {
@@ -200,6 +216,7 @@ require(struct decoder *d, uint8_t type)
 			"is missing" });
 }
 
+/* Makes the checks that apply only to an UPDATE that announces routes. */
 static void
 check_announcement(struct decoder *d)
 {
@@ -218,7 +235,7 @@ check_announcement(struct decoder *d)
 			d->nexthop, ATTR_NEXT_HOP, "is no host's address" });
 }
 
-/* The two prefix lists in the body of the message, which are IPv4 unicast. */
+/* Decodes the Withdrawn Routes or the NLRI field, which are IPv4 unicast. */
 static void
 decode_body_routes(struct decoder *d, struct routes *r, struct span nlri)
 {

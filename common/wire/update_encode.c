@@ -1,11 +1,16 @@
-/* The UPDATE encoder. Attributes leave in order of type, MP_*_NLRI first. */
+/*
+ * The UPDATE encoder. MP_REACH_NLRI or MP_UNREACH_NLRI is written first (RFC
+ * 7606 section 5.1), and the other attributes follow in order of type.
+ * attrs_encode() calls the `encode` function of each row of ATTRIBUTE_TABLE.
+ */
 #include "common/wire/aspath.h"
 #include "common/wire/update.h"
 
+/* Writes an attribute list, and merges PART_OTHERS into it by type. */
 struct list_writer {
 	struct buf *out;
 	const struct attrs *attrs;
-	struct cursor others; /* those that are still to be written */
+	struct cursor others; /* the rest of PART_OTHERS, not yet written */
 };
 
 void
@@ -41,6 +46,7 @@ attribute_insert(struct buf *list, uint8_t flags, uint8_t type,
 	list->len = len + size;
 }
 
+/* Writes the attributes of PART_OTHERS that must come before `type`. */
 static void
 put_others_below(struct list_writer *w, unsigned int type)
 {
@@ -87,7 +93,10 @@ put_part(struct list_writer *w, uint8_t flags, uint8_t type,
 		    value.len);
 }
 
-/* RFC 6793 section 4.2.2. These two say whether an AS4_ attribute is due. */
+/*
+ * Writes AS_PATH with two-octet AS numbers, and returns true if AS4_PATH is
+ * needed too (RFC 6793 section 4.2.2).
+ */
 static bool
 put_narrow_path(struct list_writer *w)
 {
@@ -100,6 +109,10 @@ put_narrow_path(struct list_writer *w)
 	return lossy;
 }
 
+/*
+ * Writes AGGREGATOR, if there is one, with a two-octet AS number. It returns
+ * true if AS4_AGGREGATOR is needed too (RFC 6793 section 4.2.2).
+ */
 static bool
 put_narrow_aggregator(struct list_writer *w)
 {
@@ -237,19 +250,24 @@ attrs_encode(struct buf *out, const struct attrs *a, const struct addr *nexthop,
 	put_span(out, cursor_rest(&w.others));
 }
 
+/* Returns true if the routes need no MP_REACH_NLRI or MP_UNREACH_NLRI. */
 static bool
 goes_in_body(const struct routes *r)
 {
 	return r->family->id == FAMILY_IPV4 && r->nexthop.af != AF_INET6;
 }
 
-/* RFC 4659 section 3.2.1.2, RFC 4798 section 2. */
+/*
+ * Returns true if an IPv4 next hop must be written as an IPv4-mapped IPv6
+ * address (RFC 4659 section 3.2.1.2, RFC 4798 section 2).
+ */
 static bool
 is_mapped(const struct family *f, const struct addr *a)
 {
 	return a->af == AF_INET && f->af == AF_INET6 && f->safi != SAFI_MVPN;
 }
 
+/* Returns the octets that an address takes in MP_REACH_NLRI's next hop. */
 static size_t
 address_size(const struct family *f, const struct addr *a)
 {
@@ -298,7 +316,10 @@ put_header(struct buf *out, size_t len)
 	put8(out, BGP_UPDATE);
 }
 
-/* All of MP_REACH_NLRI or MP_UNREACH_NLRI that comes before a next hop. */
+/*
+ * Writes the header, AFI and SAFI of MP_REACH_NLRI or MP_UNREACH_NLRI. `rest`
+ * is the number of octets that will follow in the attribute.
+ */
 static void
 put_mp_head(struct buf *out, uint8_t type, const struct routes *r, size_t rest)
 {

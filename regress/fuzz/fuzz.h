@@ -1,4 +1,7 @@
-/* One libFuzzer program, in which --target=NAME chooses the parser. */
+/*
+ * The fuzz targets. They are linked into one libFuzzer program, in which
+ * --target=NAME chooses the parser to run.
+ */
 #pragma once
 
 #include <stdlib.h>
@@ -8,7 +11,9 @@
 struct fuzz_target {
 	const char *name;
 	void (*run)(struct cursor input);
-	void (*seed)(void); /* calls fuzz_seed() with what our encoders make */
+
+	/* Calls fuzz_seed() with valid inputs that bgpd's own encoders make. */
+	void (*seed)(void);
 };
 
 extern const struct fuzz_target fuzz_open, fuzz_update, fuzz_diagnostic,
@@ -18,6 +23,6 @@ extern const struct fuzz_target fuzz_open, fuzz_update, fuzz_diagnostic,
 /* Adds an input to the corpus, and empties the buffer. */
 void fuzz_seed(struct buf *);
 
-/* Says that what must hold does not, and stops. */
+/* Aborts with the text of the condition, unless the condition is true. */
 #define MUST(condition) ((condition) ? (void)0 : fuzz_fail(#condition))
 _Noreturn void fuzz_fail(const char *);

@@ -1,3 +1,8 @@
+/*
+ * The entry points for libFuzzer. --target=NAME chooses a target, and
+ * --seeds=DIR writes its seed inputs to a directory. Without a known target,
+ * the program lists the targets' names.
+ */
 #include <err.h>
 #include <limits.h>
 #include <stdio.h>
@@ -51,7 +56,7 @@ log_only_fatal(int priority, const char *line)
 		fprintf(stderr, "%s\n", line);
 }
 
-/* libFuzzer passes over arguments that begin with two dashes. */
+/* libFuzzer ignores arguments that begin with two dashes, so those are ours. */
 int
 LLVMFuzzerInitialize(int *argc, char ***argv)
 {

@@ -1,4 +1,8 @@
-/* What neighbors and caches send, and MRT files. */
+/*
+ * Fuzz targets for what neighbors and RPKI caches send, and for MRT files.
+ * Besides looking for crashes, they check that what bgpd accepts can be encoded
+ * and decoded again.
+ */
 #include "common/wire/describe.h"
 #include "common/wire/diagnostic.h"
 #include "common/wire/message.h"
@@ -35,7 +39,10 @@ take_line(const char *line, void *arg UNUSED)
 		MUST((unsigned char)*line >= ' ');
 }
 
-/* Returns the whole message, until the next call. */
+/*
+ * Puts a header on a body and runs the describer on it. It returns the whole
+ * message, which is valid until the next call.
+ */
 static struct span
 describe(uint8_t type, struct span body, const struct decode_opts *opts)
 {
@@ -51,7 +58,10 @@ describe(uint8_t type, struct span body, const struct decode_opts *opts)
 	return buf_span(&message);
 }
 
-/* The first octet is the type: the short messages are tried here too. */
+/*
+ * The first octet of the input is the message type, so that NOTIFICATION and
+ * ROUTE-REFRESH are fuzzed here too.
+ */
 static void
 run_open(struct cursor in)
 {
@@ -77,7 +87,7 @@ run_open(struct cursor in)
 	buf_free(&ours);
 }
 
-/* Takes the message. */
+/* Adds a seed of one octet and a message's body, and frees the message. */
 static void
 seed_body(uint8_t first, struct buf *message)
 {
@@ -111,7 +121,10 @@ seed_open(void)
 
 const struct fuzz_target fuzz_open = { "open", run_open, seed_open };
 
-/* Each can be shown, and what we would send of it is read as the same key. */
+/*
+ * Checks that each NLRI can be formatted, and that encoding and decoding it
+ * gives the same key.
+ */
 static void
 try_routes(const struct routes *r, const struct decode_opts *opts)
 {
@@ -141,7 +154,7 @@ try_routes(const struct routes *r, const struct decode_opts *opts)
 	}
 }
 
-/* The first octet is the dialect. */
+/* The bits of the first octet of the input choose the decoder's options. */
 static void
 run_update(struct cursor in)
 {
@@ -218,7 +231,7 @@ seed_update(void)
 
 const struct fuzz_target fuzz_update = { "update", run_update, seed_update };
 
-/* The input is an attribute's value, and also the body of an UPDATE. */
+/* The input is used both as the attribute's value and as an UPDATE's body. */
 static void
 run_diagnostic(struct cursor in)
 {

@@ -119,7 +119,10 @@ check_harmless(const char *line, void *arg UNUSED)
 		assert_false(text_is_control(utf8_get(&c)));
 }
 
-/* In memory of its exact size, so that the sanitizer sees any overrun. */
+/*
+ * The message is copied to memory of its exact size, so that the sanitizer sees
+ * any overrun.
+ */
 static void
 survive(const uint8_t *bytes, size_t len, unsigned int variant)
 {

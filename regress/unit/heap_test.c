@@ -16,7 +16,7 @@ push(struct heap *h, uint16_t value)
 	heap_push(h, item);
 }
 
-/* The least value, or -1. */
+/* Removes and returns the smallest value, or returns -1 if there is none. */
 static int
 pop(struct heap *h)
 {

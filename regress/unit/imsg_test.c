@@ -39,7 +39,7 @@ close_links(UNUSED void **state)
 	return 0;
 }
 
-/* The body is `len` copies of the id's low byte. */
+/* Sends a message whose body is `len` copies of the id's low byte. */
 static void
 queue(uint32_t id, size_t len, int fd)
 {
@@ -47,7 +47,7 @@ queue(uint32_t id, size_t len, int fd)
 	imsg_end(&sender, fd);
 }
 
-/* Returns the descriptor that came with it. */
+/* Receives and checks a message, and returns its descriptor. */
 static int
 expect(uint32_t id, size_t len)
 {
@@ -67,7 +67,7 @@ expect(uint32_t id, size_t len)
 	return msg.fd;
 }
 
-/* A descriptor from which this byte can be read. */
+/* Returns a descriptor from which this byte can be read. */
 static int
 labelled_fd(uint8_t label)
 {

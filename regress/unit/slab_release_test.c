@@ -8,7 +8,7 @@
 
 #include "common/slab.h"
 
-/* This is enough to go on into blocks of huge pages. */
+/* This number is large enough to make the arena use huge pages. */
 #define RECORDS	     40000
 #define RECORD_BYTES 1024
 
@@ -50,7 +50,9 @@ empty_chunks_go_and_their_ids_come_back(UNUSED void **state)
 				slab_free(&s, id);
 		}
 
-		/* Four are in use, besides the first, the last and the spare.
+		/*
+		 * Four chunks are in use. The first, the last and the spare
+		 * chunk also keep their memory.
 		 */
 		assert_true(s.arena.total <= 7 * slab_chunk_bytes(&s));
 		assert_true(slab_bytes(&s) <= s.arena.total);

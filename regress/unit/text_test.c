@@ -40,8 +40,8 @@ bad_utf8_costs_one_byte(UNUSED void **state)
 		"\xe2\x82",		/* cut short */
 		"\xc3(",		/* a bad tail */
 		"\xc1\xbf",		/* overlong */
-		"\xe0\x9f\xbf",		/* likewise */
-		"\xf0\x8f\xbf\xbf",	/* likewise */
+		"\xe0\x9f\xbf",		/* overlong */
+		"\xf0\x8f\xbf\xbf",	/* overlong */
 		"\xed\xa0\x80",		/* a surrogate */
 		"\xf4\x90\x80\x80",	/* beyond Unicode */
 		"\xf8\x88\x80\x80\x80", /* five bytes */

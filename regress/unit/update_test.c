@@ -176,7 +176,10 @@ a_part_is_given_with_the_header_of_its_row(UNUSED void **state)
 	assert_false(attrs_get_part(&update.attrs, PART_OTHERS, &a));
 }
 
-/* The sanitizers watch; and whatever is accepted must be accepted again. */
+/*
+ * Flips each bit of a valid UPDATE. The sanitizers catch bad reads, and
+ * whatever is accepted must be accepted again after it has been encoded.
+ */
 static void
 no_damage_makes_us_send_what_we_would_refuse(UNUSED void **state)
 {
