@@ -113,7 +113,8 @@ log_allowed(struct log_limit *limit)
 
 	if (window != limit->window) {
 		if (limit->dropped > 0)
-			log_warn("%u lines like the next were not logged",
+			log_warn(
+			    "rate limit: %u lines like the next were suppressed",
 			    limit->dropped);
 		*limit = (struct log_limit){ .window = window };
 	}

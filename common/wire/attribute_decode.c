@@ -272,7 +272,7 @@ decode_mp_reach(struct decoder *d, const struct attribute *a)
 		record_error(d,
 		    (struct update_fault){ VERDICT_WITHDRAW,
 			UPDATE_OPTIONAL_ATTRIBUTE, a->whole, a->type,
-			"has a next hop that is no host's address" });
+			"has an invalid next hop (not a host address)" });
 	return NULL;
 }
 

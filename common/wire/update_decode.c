@@ -232,7 +232,8 @@ check_announcement(struct decoder *d)
 	if (!addr_is_host(&body->nexthop))
 		record_error(d,
 		    (struct update_fault){ VERDICT_WITHDRAW, UPDATE_NEXT_HOP,
-			d->nexthop, ATTR_NEXT_HOP, "is no host's address" });
+			d->nexthop, ATTR_NEXT_HOP,
+			"is invalid (not a host address)" });
 }
 
 /* Decodes the Withdrawn Routes or the NLRI field, which are IPv4 unicast. */
