@@ -56,26 +56,36 @@ add_tunnel(struct record *r, struct cursor c)
 	}
 }
 
+/* Adds an attribute's name and data, and its fields if they are known here. */
 static void
-add_other_attributes(struct record *r, struct span list)
+add_attribute(struct record *r, const struct attribute *a)
 {
+	const char *name = a->type == ATTR_OTC ? "OTC" :
+	    a->type == ATTR_PMSI_TUNNEL	       ? "PMSI Tunnel" :
+						 attribute_name(a->type);
+	struct cursor value = open_attribute(r,
+	    name != NULL ? name : "Unknown Attribute", a->flags, a->value);
+
+	if (a->type == ATTR_OTC)
+		record_number(r, "AS", get32(&value));
+	else if (a->type == ATTR_PMSI_TUNNEL)
+		add_tunnel(r, value);
+	record_number(r, "code", a->type);
+	view_hex(r, "data", a->value);
+	record_close(r);
+}
+
+static void
+add_other_attributes(struct record *r, const struct attrs *attrs)
+{
+	struct cursor c = cursor_on(attrs->part[PART_OTHERS]);
 	struct attribute a;
 
-	for (struct cursor c = cursor_on(list); attribute_get(&c, &a);) {
-		struct cursor value = open_attribute(r,
-		    a.type == ATTR_OTC		   ? "OTC" :
-			a.type == ATTR_PMSI_TUNNEL ? "PMSI Tunnel" :
-						     "Unknown Attribute",
-		    a.flags, a.value);
-
-		if (a.type == ATTR_OTC)
-			record_number(r, "AS", get32(&value));
-		else if (a.type == ATTR_PMSI_TUNNEL)
-			add_tunnel(r, value);
-		record_number(r, "code", a.type);
-		view_hex(r, "data", a.value);
-		record_close(r);
-	}
+	for (int part = PART_OTHERS; part < PART_COUNT; part++)
+		if (attrs_get_part(attrs, part, &a))
+			add_attribute(r, &a);
+	while (attribute_get(&c, &a))
+		add_attribute(r, &a);
 }
 
 static void
@@ -113,7 +123,7 @@ add_rare_attributes(struct record *r, const struct attrs *a)
 		record_close(r);
 		record_close(r);
 	}
-	add_other_attributes(r, part[PART_OTHERS]);
+	add_other_attributes(r, a);
 	record_close(r);
 }
 
