@@ -48,7 +48,7 @@
 #include "bgpd/parent/proc/memory.h"
 #include "bgpd/parent/kernel/nexthop.h"
 #include "bgpd/parent/parent.h"
-#include "bgpd/parent/reload/peer_state.h"
+#include "bgpd/parent/reload/neighbor_state.h"
 #include "bgpd/parent/kernel/pftable.h"
 #include "bgpd/parent/net/auth.h"
 #include "bgpd/parent/reload/respawn.h"
@@ -69,15 +69,15 @@ on_client(struct imsg *msg, void *arg UNUSED)
 		{ CMD_SHOW_NEXTHOP, show_nexthops },
 		{ CMD_SHOW_INTERFACES, show_interfaces },
 		{ CMD_SHOW_TABLES, show_tables },
-		{ CMD_EXPLAIN_KERNEL, installed_explain },
-		{ CMD_FIB_COUPLE, routing_serve_couple },
-		{ CMD_FIB_DECOUPLE, routing_serve_couple },
+		{ CMD_EXPLAIN_KERNEL, explain_fib_serve },
+		{ CMD_FIB_COUPLE, couple_serve },
+		{ CMD_FIB_DECOUPLE, couple_serve },
 		{ CMD_RELOAD, reload_serve },
 		{ CMD_RELOAD_DRY_RUN, reload_serve },
 		{ CMD_CONFIRM, reload_serve },
-		{ CMD_LOG_VERBOSE, restart_serve_log },
-		{ CMD_LOG_BRIEF, restart_serve_log },
-		{ CMD_STOP_GRACEFULLY, restart_serve },
+		{ CMD_LOG_VERBOSE, graceful_restart_serve_log },
+		{ CMD_LOG_BRIEF, graceful_restart_serve_log },
+		{ CMD_STOP_GRACEFULLY, graceful_restart_serve_stop },
 		{ 0 },
 	};
 
@@ -106,8 +106,8 @@ on_socket_request(struct imsg *msg, void *arg UNUSED)
 	neighbor = for_cache ? config_rtr(conf, &key, port) :
 			       config_neighbor(conf, &key);
 	if (neighbor != NULL && !key_is_template(&key)) {
-		fd = sockets_dial(neighbor, &config_keys(conf, neighbor)->md5,
-		    options);
+		fd = sockets_connect(neighbor,
+		    &config_keys(conf, neighbor)->md5, options);
 		error = fd == -1 ? errno : 0;
 	}
 	channel_send_fd(to_session, MSG_SOCKET, msg->id, &error, sizeof(error),
@@ -117,42 +117,42 @@ on_socket_request(struct imsg *msg, void *arg UNUSED)
 }
 
 static bool
-on_peer_state(struct imsg *msg, void *arg)
+on_neighbor_state(struct imsg *msg, void *arg)
 {
-	restart_note_change();
-	return peer_state_on_change(msg, arg);
+	graceful_restart_state_changed();
+	return neighbor_state_on_change(msg, arg);
 }
 
 static bool
-on_dynamic_network(struct imsg *msg, void *arg)
+on_injected_route(struct imsg *msg, void *arg)
 {
-	restart_note_change();
-	return dynamic_on_change(msg, arg);
+	graceful_restart_state_changed();
+	return injected_routes_on_change(msg, arg);
 }
 
 static void
 on_session_drained(void *arg UNUSED)
 {
 	channel_pause(to_session, false);
-	interface_announce();
-	status_review();
+	interface_send_changes();
+	status_send_if_changed();
 }
 
 static void
 on_rde_drained(void *arg UNUSED)
 {
-	nexthop_announce();
-	redistribute_announce();
+	nexthop_resume();
+	redistribute_resume();
 	reload_resume();
 }
 
 static const struct handler from_session[] = {
-	{ MSG_LOG, children_log },
-	{ MSG_CONFIG_APPLIED, reload_session_applied },
+	{ MSG_LOG, children_on_log },
+	{ MSG_CONFIG_APPLIED, reload_on_session_applied },
 	{ MSG_DRYRUN_RECORD, dryrun_on_record },
 	{ MSG_DRYRUN_END, dryrun_on_end },
 	{ MSG_CLIENT, on_client },
-	{ MSG_PEER_STATE, on_peer_state },
+	{ MSG_PEER_STATE, on_neighbor_state },
 	{ MSG_SOCKET_REQUEST, on_socket_request },
 	{ MSG_RTR_SOCKET_REQUEST, on_socket_request },
 	{ 0 },
@@ -166,12 +166,12 @@ static const struct handler from_rde[] = {
 	{ MSG_NEXTHOP_GROUP, nexthop_on_group },
 	{ MSG_NEXTHOP_LABELED, nexthop_on_labeled },
 	{ MSG_NEXTHOP_DELETE, nexthop_on_delete },
-	{ MSG_LOG, children_log },
-	{ MSG_CONFIG_APPLIED, reload_rde_applied },
-	{ MSG_CONFIG_SETTLED, reload_rde_settled },
-	{ MSG_RESTART_OVER, recovery_on_over },
+	{ MSG_LOG, children_on_log },
+	{ MSG_CONFIG_APPLIED, reload_on_rde_applied },
+	{ MSG_CONFIG_SETTLED, reload_on_rde_converged },
+	{ MSG_RESTART_OVER, respawn_on_restart_over },
 	{ MSG_CRASH_FILES_DONE, children_on_crash_files_done },
-	{ MSG_INJECTED, on_dynamic_network },
+	{ MSG_INJECTED, on_injected_route },
 	{ MSG_MEMORY_QUERY, memory_on_query },
 	{ MSG_DRYRUN_RECORD, dryrun_on_record },
 	{ MSG_DRYRUN_END, dryrun_on_end },
@@ -190,9 +190,9 @@ on_signal(enum signal_action action)
 	if (action == SIGNAL_RELOAD) {
 		reload_request();
 	} else if (action == SIGNAL_DUMP_TABLES) {
-		dumps_write_tables();
+		mrt_schedule_write_tables();
 	} else if (action == SIGNAL_STOP_GRACEFULLY) {
-		restart_stop();
+		graceful_restart_stop_daemon();
 	} else if (!children_are_stopping()) {
 		log_info("shutting down");
 		children_stop(false);
@@ -215,15 +215,15 @@ prepare_process(void)
 
 /* A service leaves its directory, but reads relative paths as it first did. */
 static const char *
-anchor_paths(const char *file)
+fix_relative_paths(const char *file)
 {
 	static struct buf path;
 	char directory[PATH_MAX];
 
 	if (getcwd(directory, sizeof(directory)) == NULL)
 		fatal("getcwd");
-	sockets_anchor(directory);
-	dumps_anchor(directory);
+	sockets_set_base_dir(directory);
+	mrt_schedule_set_base_dir(directory);
 	if (file[0] == '/')
 		return file;
 	buf_printf(&path, "%s/%s", directory, file);
@@ -249,7 +249,7 @@ parent_main(const struct parent_options *options)
 	prepare_process();
 	supervised = service_open();
 	if (!options->foreground)
-		file = anchor_paths(file);
+		file = fix_relative_paths(file);
 	atexit(sockets_close);
 	if ((conf = reload_prepare(file, options->macros)) == NULL)
 		return 1;
@@ -266,15 +266,15 @@ parent_main(const struct parent_options *options)
 	memory_init();
 	if (!options->foreground && chdir("/") == -1)
 		fatal("chdir");
-	interface_announce();
+	interface_send_changes();
 	reload_commit();
 	loop_run();
 
 	loader_stop();
 	clean = children_reap();
-	dumps_finish();
-	if (!restart_close())
-		routing_close();
+	mrt_schedule_finish();
+	if (!graceful_restart_close())
+		kernel_events_close();
 	sockets_close();
 	protect_close();
 	log_info("exiting");

@@ -5,7 +5,7 @@
 #include "bgpd/parent/reload/injected_routes.h"
 #include "bgpd/parent/kernel/fib.h"
 #include "bgpd/parent/kernel/nexthop.h"
-#include "bgpd/parent/reload/peer_state.h"
+#include "bgpd/parent/reload/neighbor_state.h"
 #include "bgpd/parent/kernel/pftable.h"
 #include "bgpd/parent/reload/restart_file.h"
 #include "bgpd/parent/kernel/fib_nexthop.h"
@@ -52,7 +52,7 @@ const struct fuzz_target fuzz_control = { "control", run_control,
 	seed_control };
 
 static bool
-on_forecast(struct imsg *msg, void *arg UNUSED)
+on_dryrun_record(struct imsg *msg, void *arg UNUSED)
 {
 	union dryrun_record record;
 
@@ -61,26 +61,26 @@ on_forecast(struct imsg *msg, void *arg UNUSED)
 
 static bool (*const handlers[])(struct imsg *, void *) = { nexthop_on_add,
 	nexthop_on_group, nexthop_on_labeled, fib_on_routes, nexthop_on_delete,
-	pftable_on_changes, dynamic_on_change, children_log, on_forecast,
-	peer_state_on_change };
+	pftable_on_changes, injected_routes_on_change, children_on_log,
+	on_dryrun_record, neighbor_state_on_change };
 
 static void
 forget_run_state(void)
 {
-	const struct dynamic_network *n;
+	const struct injected_route *n;
 	const struct peer_state *s;
 
-	dynamic_on_change(&(struct imsg){ .id = INJECTED_FLUSH }, NULL);
-	while ((n = dynamic_next(NULL)) != NULL) {
+	injected_routes_on_change(&(struct imsg){ .id = INJECTED_FLUSH }, NULL);
+	while ((n = injected_routes_next(NULL)) != NULL) {
 		struct ctl_route route = n->route;
 
-		dynamic_on_change(&(struct imsg){ .id = INJECTED_RESTORE,
-				      .body = cursor_over(&route,
-					  sizeof(route)) },
+		injected_routes_on_change(
+		    &(struct imsg){ .id = INJECTED_RESTORE,
+			.body = cursor_over(&route, sizeof(route)) },
 		    NULL);
 	}
-	while ((s = peer_state_next(NULL)) != NULL)
-		peer_state_put(&(struct peer_state){ s->key,
+	while ((s = neighbor_state_next(NULL)) != NULL)
+		neighbor_state_put(&(struct peer_state){ s->key,
 		    .cache_port = s->cache_port });
 }
 
@@ -97,7 +97,7 @@ run_parent(struct cursor in)
 	const struct child_role *child = &role;
 
 	if (fib_table(0) == NULL) {
-		target_init();
+		fib_nexthop_init();
 		fib_init(on_cleaned_up);
 	}
 	while (in.left > 0) {
@@ -172,11 +172,12 @@ seed_restart(void)
 	struct coupling decoupled = { 100, false };
 	struct buf input = { 0 };
 
-	peer_state_put(&(struct peer_state){ .key = { net, "eth0" },
+	neighbor_state_put(&(struct peer_state){ .key = { net, "eth0" },
 	    .order = ADMIN_DOWN,
 	    .reason = "why" });
-	dynamic_add(&(struct ctl_route){ .prefix = net }, text_span("attrs"));
-	dynamic_delete_configured(&net);
+	injected_routes_add(&(struct ctl_route){ .prefix = net },
+	    text_span("attrs"));
+	injected_routes_delete_configured(&net);
 	restart_file_encode(&input,
 	    &(struct run_state){ .couplings = { &decoupled, 1, 1 } });
 	input.len -= sizeof(uint32_t);

@@ -11,7 +11,7 @@ static const struct prefix net = { AF_INET, { 192, 0, 2 }, 24 };
 static unsigned int changes;
 
 static void
-count_change(const struct mirror_key *key UNUSED)
+count_change(const struct kroute_key *key UNUSED)
 {
 	changes++;
 }
@@ -24,7 +24,7 @@ report(enum route_event event, uint32_t ifindex, uint32_t metric)
 	struct kernel_route route = { net, .metric = metric, .hop_count = 1,
 		.hops = &hop };
 
-	return mirror_update(&route, event);
+	return kroute_update(&route, event);
 }
 
 static unsigned int
@@ -33,7 +33,7 @@ digits(void)
 	unsigned int number = 0;
 
 	for (const struct kernel_route *route = mirror_first(&net);
-	     route != NULL; route = mirror_next(route))
+	     route != NULL; route = kroute_next(route))
 		number = number * 10 + route->hops[0].ifindex;
 	return number;
 }
@@ -41,15 +41,15 @@ digits(void)
 static int
 empty(void **state UNUSED)
 {
-	mirror_init(count_change);
-	mirror_listing_begin();
-	mirror_listing_end(true);
+	kroute_init(count_change);
+	kroute_listing_begin();
+	kroute_listing_end(true);
 	changes = 0;
 	return 0;
 }
 
 static void
-clear_events_are_followed(void **state UNUSED)
+unambiguous_events_are_followed(void **state UNUSED)
 {
 	assert_true(report(ROUTE_CREATED, 1, 20));
 	assert_true(report(ROUTE_ADDED, 2, 10));
@@ -60,7 +60,7 @@ clear_events_are_followed(void **state UNUSED)
 }
 
 static void
-a_shared_place_raises_doubt(void **state UNUSED)
+equal_metrics_make_events_ambiguous(void **state UNUSED)
 {
 	assert_true(report(ROUTE_CREATED, 1, 0));
 	assert_false(report(ROUTE_DELETED, 9, 0));
@@ -80,16 +80,16 @@ a_replay_over_a_listing_does_no_harm(void **state UNUSED)
 }
 
 static void
-a_listing_sets_the_order_and_keeps_twins(void **state UNUSED)
+a_listing_sets_the_order_and_keeps_duplicates(void **state UNUSED)
 {
 	report(ROUTE_CREATED, 1, 0);
 	report(ROUTE_ADDED, 2, 0);
 	report(ROUTE_ADDED, 3, 0);
-	mirror_listing_begin();
+	kroute_listing_begin();
 	report(ROUTE_LISTED, 2, 0);
 	report(ROUTE_LISTED, 1, 0);
 	report(ROUTE_LISTED, 1, 0);
-	mirror_listing_end(true);
+	kroute_listing_end(true);
 	assert_int_equal(digits(), 211);
 }
 
@@ -100,9 +100,9 @@ only_a_complete_listing_removes_anything(void **state UNUSED)
 	report(ROUTE_CREATED, 2, 5);
 	changes = 0;
 	for (unsigned int complete = 0; complete < 2; complete++) {
-		mirror_listing_begin();
+		kroute_listing_begin();
 		report(ROUTE_LISTED, 2, 5);
-		mirror_listing_end(complete);
+		kroute_listing_end(complete);
 		assert_int_equal(digits(), complete ? 2 : 12);
 		assert_int_equal(changes, complete);
 	}
@@ -112,35 +112,36 @@ static void
 a_vpn_table_is_kept_apart(void **state UNUSED)
 {
 	struct kernel_route route = { net, ROUTE_BLACKHOLE, .table = 10 };
-	struct mirror_key key = { 0, net };
+	struct kroute_key key = { 0, net };
 	struct prefix prefix = net;
 
 	report(ROUTE_CREATED, 1, 0);
-	assert_true(mirror_update(&route, ROUTE_CREATED));
+	assert_true(kroute_update(&route, ROUTE_CREATED));
 	assert_int_equal(digits(), 1);
-	assert_false(mirror_step(&prefix));
-	assert_true(mirror_step_all(&key));
-	assert_int_equal(mirror_first_at(&key)->table, 10);
+	assert_false(kroute_step(&prefix));
+	assert_true(kroute_step_all_tables(&key));
+	assert_int_equal(kroute_first_at(&key)->table, 10);
 
-	mirror_forget(10);
-	assert_null(mirror_first_at(&key));
+	kroute_forget(10);
+	assert_null(kroute_first_at(&key));
 	assert_int_equal(digits(), 1);
 }
 
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
-		cmocka_unit_test_setup(clear_events_are_followed, empty),
-		cmocka_unit_test_setup(a_shared_place_raises_doubt, empty),
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test_setup(unambiguous_events_are_followed, empty),
+		cmocka_unit_test_setup(equal_metrics_make_events_ambiguous,
+		    empty),
 		cmocka_unit_test_setup(a_replay_over_a_listing_does_no_harm,
 		    empty),
-		cmocka_unit_test_setup(a_listing_sets_the_order_and_keeps_twins,
-		    empty),
+		cmocka_unit_test_setup(
+		    a_listing_sets_the_order_and_keeps_duplicates, empty),
 		cmocka_unit_test_setup(only_a_complete_listing_removes_anything,
 		    empty),
 		cmocka_unit_test_setup(a_vpn_table_is_kept_apart, empty),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -147,23 +147,23 @@ static void
 only_tables_in_use_can_be_filled(void **state UNUSED)
 {
 	struct action action = { ACTION_PFTABLE, .label.name = "tried" };
-	struct config trial = { .actions = { &action, 1 } };
+	struct config dry_run = { .actions = { &action, 1 } };
 
-	assert_true(pftable_prepare(&trial, false, NULL));
+	assert_true(pftable_prepare(&dry_run, false, NULL));
 	for (uint32_t number = 0; number < 3; number++)
 		assert_false(deliver(pftable_on_changes, 0,
 		    &(struct msg_pftable){ net, true, number },
 		    sizeof(struct msg_pftable)));
 	assert_false(deliver(pftable_on_changes, 0, &net, sizeof(net)));
-	VEC_FREE(&trial.pftables);
+	VEC_FREE(&dry_run.pftables);
 }
 
 static void
 answers_to_no_commit_are_refused(void **state UNUSED)
 {
-	assert_false(deliver(reload_rde_applied, 0, NULL, 0));
-	assert_false(deliver(reload_rde_settled, 0, NULL, 0));
-	assert_false(deliver(reload_session_applied, 0, NULL, 0));
+	assert_false(deliver(reload_on_rde_applied, 0, NULL, 0));
+	assert_false(deliver(reload_on_rde_converged, 0, NULL, 0));
+	assert_false(deliver(reload_on_session_applied, 0, NULL, 0));
 }
 
 static void
@@ -176,9 +176,10 @@ static void
 a_child_cannot_forge_a_log_line(void **state UNUSED)
 {
 	log_to_sink(keep_line);
-	assert_true(deliver(children_log, LOG_INFO, "a\nb%s and no more", 5));
+	assert_true(deliver(children_on_log, LOG_INFO, "a\nb%s and no more",
+	    5));
 	assert_string_equal(logged, "a\\x0ab%s");
-	assert_false(deliver(children_log, LOG_AUTH | LOG_INFO, "a", 1));
+	assert_false(deliver(children_on_log, LOG_AUTH | LOG_INFO, "a", 1));
 }
 
 static void
@@ -189,7 +190,7 @@ on_cleaned_up(void)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(bad_next_hops_are_refused),
 		cmocka_unit_test(bad_routes_are_refused),
 		cmocka_unit_test(a_next_hop_in_use_cannot_be_deleted),
@@ -201,7 +202,7 @@ main(void)
 		cmocka_unit_test(a_child_cannot_forge_a_log_line),
 	};
 
-	target_init();
+	fib_nexthop_init();
 	fib_init(on_cleaned_up);
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -9,18 +9,18 @@
 
 /* The target that a route ought to have in the kernel, or 0. */
 static uint32_t
-target_due(uint32_t via)
+expected_fib_nh(uint32_t via)
 {
 	if (via == VIA_BLACKHOLE)
-		return target_discarding(ROUTE_BLACKHOLE);
+		return fib_nexthop_discarding(ROUTE_BLACKHOLE);
 	if (via == VIA_REJECT)
-		return target_discarding(ROUTE_REJECT);
-	return nexthop_last_target(via);
+		return fib_nexthop_discarding(ROUTE_REJECT);
+	return nexthop_peek_fib_nh(via);
 }
 
 /* Appends why the kernel does not have the route, if it does not. */
 static void
-say_why_absent(struct buf *why, const struct fib *fib,
+append_why_absent(struct buf *why, const struct fib *fib,
     const struct fib_route *route)
 {
 	const struct nexthop *n = nexthop_at(route->via);
@@ -37,20 +37,20 @@ say_why_absent(struct buf *why, const struct fib *fib,
 	else if (route->yields)
 		buf_printf(why,
 		    "the subnet is attached, and keeps its connected route");
-	else if (n != NULL && !n->way.valid)
+	else if (n != NULL && !n->resolved.valid)
 		buf_printf(why, "its next hop, %s, is unreachable",
 		    ADDR_TEXT(&n->addr));
 	else if (route->refused)
 		buf_printf(why,
 		    "the kernel refused it; the log has the reason");
 	else if (route->written == 0 ||
-	    (route->written != target_due(route->via) &&
-		target_at(route->written)->label == 0))
+	    (route->written != expected_fib_nh(route->via) &&
+		fib_nexthop_at(route->written)->label == 0))
 		buf_printf(why, "it is still waiting to be written");
 }
 
 static void
-say_route(struct buf *out, const struct kernel_route *route)
+append_route(struct buf *out, const struct kernel_route *route)
 {
 	static const char *const origins[] = {
 		[ROUTE_CONNECTED] = "a connected route",
@@ -60,7 +60,7 @@ say_route(struct buf *out, const struct kernel_route *route)
 	};
 	const struct kernel_link *link;
 
-	buf_printf(out, "%s", origins[mirror_origin(route)]);
+	buf_printf(out, "%s", origins[kroute_origin(route)]);
 	if (route->type != ROUTE_FORWARD) {
 		buf_printf(out, " (%s)",
 		    route->type == ROUTE_REJECT ? "reject" : "blackhole");
@@ -78,7 +78,8 @@ say_route(struct buf *out, const struct kernel_route *route)
  * the main table is mirrored, and not the order of routes with one metric.
  */
 static bool
-say_shadow(struct buf *why, const struct fib *fib, const struct prefix *prefix)
+append_preferred_route(struct buf *why, const struct fib *fib,
+    const struct prefix *prefix)
 {
 	const struct kernel_route *other = mirror_first(prefix);
 
@@ -86,21 +87,21 @@ say_shadow(struct buf *why, const struct fib *fib, const struct prefix *prefix)
 	    kernel_table(fib_describe(fib).rtable) != kernel_table(0))
 		return false;
 	if (other->metric == fib_metric()) {
-		say_route(why, other);
+		append_route(why, other);
 		buf_printf(why,
 		    " has the same metric, %u, and may be used instead",
 		    other->metric);
 		return false;
 	}
 	buf_printf(why, "the kernel prefers ");
-	say_route(why, other);
+	append_route(why, other);
 	buf_printf(why, ", with metric %u against our %u", other->metric,
 	    fib_metric());
 	return true;
 }
 
 static void
-describe_way(struct ctl_installed *out, uint32_t via)
+describe_forwarding(struct ctl_installed *out, uint32_t via)
 {
 	const struct nexthop *n = nexthop_at(via);
 	const struct kernel_link *link;
@@ -109,13 +110,13 @@ describe_way(struct ctl_installed *out, uint32_t via)
 	out->reject = nexthop_route_type(via) == ROUTE_REJECT;
 	if (n == NULL)
 		return;
-	out->gateway = n->way.hop.gateway;
-	if ((link = interface_find(n->way.hop.ifindex)) != NULL)
+	out->gateway = n->resolved.hop.gateway;
+	if ((link = interface_find(n->resolved.hop.ifindex)) != NULL)
 		strlcpy(out->interface, link->name, sizeof(out->interface));
 }
 
 void
-installed_explain(struct client *c, const struct ctl_request *r)
+explain_fib_serve(struct client *c, const struct ctl_request *r)
 {
 	struct fib *fib = fib_table(0);
 	struct ctl_installed out = { 0 };
@@ -127,11 +128,11 @@ installed_explain(struct client *c, const struct ctl_request *r)
 		return;
 	}
 	out.wanted = fib_find(fib, &r->prefix, &route);
-	say_why_absent(&why, fib, &route);
+	append_why_absent(&why, fib, &route);
 	if (why.len == 0) {
 		out.installed = true;
-		out.shadowed = say_shadow(&why, fib, &r->prefix);
-		describe_way(&out, route.via);
+		out.shadowed = append_preferred_route(&why, fib, &r->prefix);
+		describe_forwarding(&out, route.via);
 	}
 	strlcpy(out.why, buf_string(&why), sizeof(out.why));
 	buf_free(&why);

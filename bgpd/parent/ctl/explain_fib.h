@@ -3,4 +3,4 @@
 
 #include "bgpd/client.h"
 
-void installed_explain(struct client *, const struct ctl_request *);
+void explain_fib_serve(struct client *, const struct ctl_request *);

@@ -60,13 +60,13 @@ describe_hop(struct ctl_fib *out, const struct kernel_hop *hop)
 static struct ctl_fib
 describe_foreign(const struct kernel_route *route)
 {
-	const struct kernel_hop *hop = mirror_usable_hop(route);
+	const struct kernel_hop *hop = kroute_usable_hop(route);
 	struct ctl_fib out = { route->prefix, type_flags[route->type],
 		.priority = route->metric };
 
-	out.flags |= mirror_origin(route) == ROUTE_CONNECTED ? FIB_CONNECTED :
+	out.flags |= kroute_origin(route) == ROUTE_CONNECTED ? FIB_CONNECTED :
 							       FIB_STATIC;
-	if (!mirror_is_up(route))
+	if (!kroute_is_up(route))
 		out.flags |= FIB_DOWN;
 	if (route->hop_count > 0)
 		describe_hop(&out, hop != NULL ? hop : &route->hops[0]);
@@ -82,10 +82,11 @@ describe_ours(const struct fib_route *route)
 
 	out.flags |= type_flags[nexthop_route_type(route->via)];
 	if (n != NULL)
-		describe_hop(&out, &n->way.hop);
+		describe_hop(&out, &n->resolved.hop);
 	if (route->excluded)
 		out.flags |= FIB_DOWN | FIB_EXCLUDED;
-	if (route->refused || route->yields || (n != NULL && !n->way.valid))
+	if (route->refused || route->yields ||
+	    (n != NULL && !n->resolved.valid))
 		out.flags |= FIB_DOWN;
 	return out;
 }
@@ -127,11 +128,11 @@ send_prefix(struct client *c, const struct ctl_request *r,
 	bool any = false;
 
 	for (; other != NULL && other->metric <= fib_metric();
-	     other = mirror_next(other))
+	     other = kroute_next(other))
 		any |= send_route(c, r, describe_foreign(other));
 	if (fib_find(fib_table(r->rtable), prefix, &ours))
 		any |= send_route(c, r, describe_ours(&ours));
-	for (; other != NULL; other = mirror_next(other))
+	for (; other != NULL; other = kroute_next(other))
 		any |= send_route(c, r, describe_foreign(other));
 	return any;
 }
@@ -176,7 +177,7 @@ step_fib(struct client *c, struct fib_walk *walk)
 		else
 			walk->stage = GATHER_OTHERS;
 	} else if (walk->stage == GATHER_OTHERS) {
-		if (!mirror_step(&walk->walked)) {
+		if (!kroute_step(&walk->walked)) {
 			walk->stage = SHOW;
 			walk->walked = (struct prefix){ 0 };
 		} else if (walk->walked.af == walk->af) {
@@ -279,16 +280,17 @@ show_fib(struct client *c, const struct ctl_request *r)
 static void
 send_nexthop(struct client *c, const struct nexthop *n)
 {
-	struct ctl_nexthop out = { n->addr, n->way.valid,
-		.interface = describe_interface(n->way.hop.ifindex) };
-	const struct kernel_route *route = mirror_first(&n->way.route);
+	struct ctl_nexthop out = { n->addr, n->resolved.valid,
+		.interface = describe_interface(n->resolved.hop.ifindex) };
+	const struct kernel_route *route = mirror_first(&n->resolved.route);
 	struct fib_route ours;
 
-	while (route != NULL && route->metric != n->way.route_metric)
-		route = mirror_next(route);
-	if (n->way.by_our_route && fib_find(fib_table(0), &n->way.route, &ours))
+	while (route != NULL && route->metric != n->resolved.route_metric)
+		route = kroute_next(route);
+	if (n->resolved.by_our_route &&
+	    fib_find(fib_table(0), &n->resolved.route, &ours))
 		out.route = describe_ours(&ours);
-	else if (!n->way.by_our_route && route != NULL)
+	else if (!n->resolved.by_our_route && route != NULL)
 		out.route = describe_foreign(route);
 	if (addr_is_link_local(&n->addr))
 		out.interface = describe_interface(n->addr.scope);

@@ -16,7 +16,7 @@ void
 status_init(void)
 {
 	started_at = clock_ms();
-	fib_on_change(status_review);
+	fib_on_change(status_send_if_changed);
 }
 
 static struct parent_status
@@ -33,7 +33,7 @@ gather(void)
 		s.fib_decoupled += !fib_describe(fib).coupled &&
 		    !fib_is_disabled(fib);
 	reload_describe(&s);
-	recovery_describe(&s);
+	respawn_describe(&s);
 	return s;
 }
 
@@ -47,7 +47,7 @@ status_send(void)
 }
 
 void
-status_review(void)
+status_send_if_changed(void)
 {
 	struct parent_status now = gather();
 

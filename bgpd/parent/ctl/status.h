@@ -11,4 +11,4 @@ void status_init(void);
 void status_send(void);
 
 /* Sends the figures if they have changed, as soon as there is room. */
-void status_review(void);
+void status_send_if_changed(void);

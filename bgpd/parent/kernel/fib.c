@@ -26,11 +26,11 @@
 #include "bgpd/parent/kernel/fib_nexthop.h"
 
 /* One for each family, and so many routes of each before the next. */
-#define SETS	    2
-#define TURN_ROUTES 4
+#define FIB_FAMILIES	 2
+#define ROUTES_PER_ROUND 4
 
 /* Routes from the RDE whose cache misses overlap. */
-#define INTAKE_ROUTES 32
+#define PREFETCH_ROUTES 32
 
 /*
  * The first listing finds an earlier run's routes, and the second the next-hop
@@ -39,17 +39,17 @@
 #define CLEANUP_LISTINGS 2
 
 struct fib {
-	struct fib_id place; /* first, so that one is the other */
-	struct fib_id wanted;
+	struct fib_id fib_id; /* first, so that one is the other */
+	struct fib_id wanted_id;
 	TAILQ_ENTRY(fib) entry;
-	uint32_t id; /* of MSG_FIB, or of MSG_VPN_FIB */
+	uint32_t msg_id; /* of MSG_FIB, or of MSG_VPN_FIB */
 	bool is_vpn;
 	char rib[NAME_SIZE];
-	struct routeset sets[SETS]; /* IPv4 and IPv6 */
+	struct fib_table tables[FIB_FAMILIES]; /* IPv4 and IPv6 */
 	bool configured, coupled;
 	bool enabled;  /* by `fib-update` */
 	bool claimed;  /* `place` is ours */
-	bool surveyed; /* and it has been listed since coupling */
+	bool listed;   /* and it has been listed since coupling */
 	bool recorded; /* `place` is in the ownership file */
 	bool adopted;  /* it knows of every route of ours in `place` */
 	bool is_temporary;
@@ -73,26 +73,26 @@ static void (*on_change)(void);
 static uint64_t refusals;
 
 static struct fib *
-find(uint32_t id, bool is_vpn)
+find(uint32_t msg_id, bool is_vpn)
 {
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry)
-		if (fib->id == id && fib->is_vpn == is_vpn &&
+		if (fib->msg_id == msg_id && fib->is_vpn == is_vpn &&
 		    !fib->is_temporary)
 			break;
 	return fib;
 }
 
 static struct fib *
-create(uint32_t id, bool is_vpn)
+create(uint32_t msg_id, bool is_vpn)
 {
 	struct fib *fib = xcalloc(1, sizeof(*fib));
 
-	fib->id = id;
+	fib->msg_id = msg_id;
 	fib->is_vpn = is_vpn;
-	routeset_init(&fib->sets[0], AF_INET, &fib->place);
-	routeset_init(&fib->sets[1], AF_INET6, &fib->place);
+	fib_table_init(&fib->tables[0], AF_INET, &fib->fib_id);
+	fib_table_init(&fib->tables[1], AF_INET6, &fib->fib_id);
 	TAILQ_INSERT_TAIL(&fibs, fib, entry);
 	return fib;
 }
@@ -100,8 +100,8 @@ create(uint32_t id, bool is_vpn)
 static void
 destroy(struct fib *fib)
 {
-	for (size_t i = 0; i < SETS; i++)
-		routeset_shrink(&fib->sets[i]);
+	for (size_t i = 0; i < FIB_FAMILIES; i++)
+		fib_table_shrink(&fib->tables[i]);
 	TAILQ_REMOVE(&fibs, fib, entry);
 	free(fib);
 }
@@ -117,17 +117,17 @@ struct fib_counts
 fib_counts(void)
 {
 	struct fib_counts counts = { .refusals = refusals,
-		.foreign_deletions = foreign_deletions() };
+		.foreign_deletions = foreign_routes_deletions() };
 	const struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry) {
-		for (size_t i = 0; i < SETS; i++) {
-			const struct routeset *set = &fib->sets[i];
+		for (size_t i = 0; i < FIB_FAMILIES; i++) {
+			const struct fib_table *table = &fib->tables[i];
 
 			/* A review marks the unused ids too. */
-			counts.pending += MIN(set->pending.count,
-			    set->routes.count);
-			counts.refused += set->refused.count;
+			counts.pending += MIN(table->pending.count,
+			    table->routes.count);
+			counts.refused += table->refused.count;
 		}
 	}
 	return counts;
@@ -147,39 +147,39 @@ report_change(void *arg UNUSED)
 	return false;
 }
 
-static struct routeset *
-set_for(struct fib *fib, unsigned int af)
+static struct fib_table *
+table_for(struct fib *fib, unsigned int af)
 {
-	return &fib->sets[af == AF_INET6];
+	return &fib->tables[af == AF_INET6];
 }
 
 static bool
-is_in_place(const struct fib *fib)
+has_wanted_id(const struct fib *fib)
 {
 	return fib->claimed && fib->configured &&
-	    fib->place.table == fib->wanted.table &&
-	    fib->place.metric == fib->wanted.metric;
+	    fib->fib_id.table == fib->wanted_id.table &&
+	    fib->fib_id.metric == fib->wanted_id.metric;
 }
 
 static bool
-owns_place(const struct fib *fib)
+may_install(const struct fib *fib)
 {
-	return fib->is_temporary || (fib->coupled && is_in_place(fib));
+	return fib->is_temporary || (fib->coupled && has_wanted_id(fib));
 }
 
 /* Dropped, withdrawn, and out of the kernel. */
 static bool
-is_spent(const struct fib *fib)
+is_empty_and_removed(const struct fib *fib)
 {
 	return !fib->configured && !fib->claimed &&
-	    fib->sets[0].routes.count + fib->sets[1].routes.count == 0;
+	    fib->tables[0].routes.count + fib->tables[1].routes.count == 0;
 }
 
 static void
 review(struct fib *fib)
 {
-	for (size_t i = 0; i < SETS; i++)
-		routeset_review(&fib->sets[i]);
+	for (size_t i = 0; i < FIB_FAMILIES; i++)
+		fib_table_review(&fib->tables[i]);
 	task_wake(&writer);
 }
 
@@ -198,7 +198,7 @@ fib_review_prefix(const struct prefix *prefix)
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry)
-		routeset_review_prefix(set_for(fib, prefix->af), prefix);
+		fib_table_review_prefix(table_for(fib, prefix->af), prefix);
 	task_wake(&writer);
 }
 
@@ -208,24 +208,24 @@ fib_review_attached(void)
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry)
-		for (size_t i = 0; i < SETS; i++)
-			routeset_review_attached(&fib->sets[i]);
+		for (size_t i = 0; i < FIB_FAMILIES; i++)
+			fib_table_review_attached(&fib->tables[i]);
 	task_wake(&writer);
 }
 
 /* Every table and family gets a turn. Says whether any had work. */
 static bool
-settle_round(void)
+sync_round(void)
 {
 	bool worked = false;
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry) {
-		bool install = owns_place(fib) && fib->surveyed;
+		bool install = may_install(fib) && fib->listed;
 
-		for (size_t i = 0; i < SETS; i++)
-			for (int n = 0; n < TURN_ROUTES &&
-			     routeset_settle(&fib->sets[i], install);
+		for (size_t i = 0; i < FIB_FAMILIES; i++)
+			for (int n = 0; n < ROUTES_PER_ROUND &&
+			     fib_table_sync_next(&fib->tables[i], install);
 			     n++)
 				worked = true;
 	}
@@ -235,17 +235,17 @@ settle_round(void)
 static void
 claim(struct fib *fib)
 {
-	fib->place = fib->wanted;
-	fib->surveyed = fib->recorded = fib->adopted = false;
-	fib->claimed = kernel_claim(&fib->place);
+	fib->fib_id = fib->wanted_id;
+	fib->listed = fib->recorded = fib->adopted = false;
+	fib->claimed = kernel_claim(&fib->fib_id);
 	if (fib->claimed && fib == loc_fib) {
-		kernel_object_claim(&fib->place);
-		nexthop_drop_targets();
+		kernel_object_claim(&fib->fib_id);
+		nexthop_drop_fib_nhs();
 	}
 }
 
 static void
-claim_places(void)
+claim_all(void)
 {
 	struct fib *fib;
 
@@ -258,26 +258,26 @@ claim_places(void)
 static void
 release(struct fib *fib)
 {
-	kernel_release(&fib->place);
+	kernel_release(&fib->fib_id);
 	fib->claimed = false;
 	if (fib->adopted)
-		ownership_remove(owned_routes(fib->place));
+		ownership_remove(owned_routes(fib->fib_id));
 }
 
 /* Only while no route is pending, so that the places to be left are empty. */
 static void
-change_places(void)
+change_claims(void)
 {
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry) {
-		if (fib->claimed && !is_in_place(fib) && !fib->is_temporary)
+		if (fib->claimed && !has_wanted_id(fib) && !fib->is_temporary)
 			release(fib);
-		if (is_spent(fib))
-			for (size_t i = 0; i < SETS; i++)
-				routeset_shrink(&fib->sets[i]);
+		if (is_empty_and_removed(fib))
+			for (size_t i = 0; i < FIB_FAMILIES; i++)
+				fib_table_shrink(&fib->tables[i]);
 	}
-	claim_places();
+	claim_all();
 }
 
 /* Only while no route is pending. A decoupled table may have older routes. */
@@ -287,28 +287,28 @@ have_current_protocol(void)
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry)
-		if (fib->configured && !(owns_place(fib) && fib->surveyed))
+		if (fib->configured && !(may_install(fib) && fib->listed))
 			return false;
 	return listed_all;
 }
 
 /* A place is recorded before the first route is written to it. */
 static void
-record_places(void)
+record_claims(void)
 {
 	bool writes = false;
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry) {
-		if (!owns_place(fib) || fib->is_temporary)
+		if (!may_install(fib) || fib->is_temporary)
 			continue;
 		if (!fib->recorded)
-			ownership_add(owned_routes(fib->place));
+			ownership_add(owned_routes(fib->fib_id));
 		writes = fib->recorded = true;
 	}
 	if (writes && loc_fib->claimed)
 		ownership_add((struct owned){ OWNED_OBJECTS,
-		    .place = loc_fib->place });
+		    .fib_id = loc_fib->fib_id });
 }
 
 /* Only while no route is pending. */
@@ -318,19 +318,19 @@ new_routes_are_in(void)
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry)
-		if (owns_place(fib) && !fib->surveyed)
+		if (may_install(fib) && !fib->listed)
 			return false;
 	return listed_all;
 }
 
 static bool
-is_wanted(struct fib_id place)
+is_wanted(struct fib_id fib_id)
 {
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry)
-		if (fib->configured && fib->wanted.metric == place.metric &&
-		    kernel_table(fib->wanted.table) == place.table)
+		if (fib->configured && fib->wanted_id.metric == fib_id.metric &&
+		    kernel_table(fib->wanted_id.table) == fib_id.table)
 			return true;
 	return false;
 }
@@ -338,8 +338,8 @@ is_wanted(struct fib_id place)
 static bool
 has_former_ids(const struct owned *objects)
 {
-	return objects->place.table != loc_fib->place.table ||
-	    objects->place.metric != loc_fib->place.metric;
+	return objects->fib_id.table != loc_fib->fib_id.table ||
+	    objects->fib_id.metric != loc_fib->fib_id.metric;
 }
 
 /* Says whether the ownership file names routes or objects to be removed. */
@@ -351,10 +351,10 @@ begin_cleanup(void)
 	struct fib *fib;
 
 	for (size_t at = SIZE_MAX; ownership_step(OWNED_ROUTES, &at, &item);) {
-		if (is_wanted(item.place))
+		if (is_wanted(item.fib_id))
 			continue;
 		fib = create(0, false);
-		fib->wanted = item.place;
+		fib->wanted_id = item.fib_id;
 		claim(fib);
 		if (!fib->claimed) {
 			destroy(fib);
@@ -363,12 +363,12 @@ begin_cleanup(void)
 		}
 		log_info(
 		    "removing our former routes with metric %u from kernel table %u",
-		    item.place.metric, item.place.table);
+		    item.fib_id.metric, item.fib_id.table);
 		found = fib->is_temporary = true;
 	}
 	for (size_t at = SIZE_MAX; ownership_step(OWNED_OBJECTS, &at, &item);) {
 		if (has_former_ids(&item)) {
-			kernel_object_claim_former(&item.place);
+			kernel_object_claim_former(&item.fib_id);
 			found = true;
 		}
 	}
@@ -425,17 +425,17 @@ write_some(void *arg UNUSED)
 	if (listing != LIST_NOTHING)
 		return false;
 	if (held) {
-		claim_places();
+		claim_all();
 		return false;
 	}
-	record_places();
+	record_claims();
 	do
-		more = settle_round();
+		more = sync_round();
 	while (more && !task_should_yield());
 	kernel_flush();
 	if (!more) {
-		nexthop_drop_heirlooms();
-		change_places();
+		nexthop_drop_retained();
+		change_claims();
 		if (new_routes_are_in())
 			clean_up();
 	}
@@ -454,14 +454,14 @@ fib_hold(bool hold)
 
 /* A next hop keeps its target only while some table has a use for targets. */
 static void
-drop_idle_targets(void)
+drop_idle_fib_nhs(void)
 {
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry)
 		if (fib->configured && fib->coupled)
 			return;
-	nexthop_drop_targets();
+	nexthop_drop_fib_nhs();
 }
 
 void
@@ -473,16 +473,16 @@ fib_couple(struct fib *fib, bool couple)
 		return;
 	fib->coupled = couple;
 	if (couple) {
-		fib->surveyed = false;
+		fib->listed = false;
 		kernel_refresh(LIST_ALL);
 	} else {
-		drop_idle_targets();
+		drop_idle_fib_nhs();
 		review(fib);
 	}
 	if (fib == loc_fib)
 		log_info("kernel routing table %s", state);
 	else
-		log_info("kernel routing table %u %s", fib->id, state);
+		log_info("kernel routing table %u %s", fib->msg_id, state);
 }
 
 bool
@@ -492,16 +492,16 @@ fib_is_disabled(const struct fib *fib)
 }
 
 static void
-assign(struct fib *fib, const char *rib, struct fib_id wanted)
+assign(struct fib *fib, const char *rib, struct fib_id wanted_id)
 {
-	bool was_in_place = is_in_place(fib);
+	bool had_wanted_id = has_wanted_id(fib);
 
 	strlcpy(fib->rib, rib, sizeof(fib->rib));
-	fib->wanted = wanted;
+	fib->wanted_id = wanted_id;
 	fib->configured = true;
 
 	/* If a move is called off, some routes have left already. */
-	if (!was_in_place || !is_in_place(fib))
+	if (!had_wanted_id || !has_wanted_id(fib))
 		review(fib);
 }
 
@@ -509,10 +509,10 @@ static bool
 is_named(const struct config *conf, const struct fib *fib)
 {
 	VEC_FOREACH(rib, &conf->ribs)
-		if (!fib->is_vpn && rib->rtable == fib->id)
+		if (!fib->is_vpn && rib->rtable == fib->msg_id)
 			return true;
 	VEC_FOREACH(vpn, &conf->vpns)
-		if (fib->is_vpn && vpn->rtable == fib->id)
+		if (fib->is_vpn && vpn->rtable == fib->msg_id)
 			return true;
 	return fib == loc_fib;
 }
@@ -525,7 +525,7 @@ drop_unnamed(const struct config *conf)
 	TAILQ_FOREACH_SAFE(fib, &fibs, entry, next) {
 		if (fib->is_temporary || is_named(conf, fib))
 			continue;
-		if (is_spent(fib)) {
+		if (is_empty_and_removed(fib)) {
 			destroy(fib);
 		} else {
 			fib->configured = false;
@@ -536,8 +536,8 @@ drop_unnamed(const struct config *conf)
 }
 
 static void
-provide(const struct global_conf *global, const char *name, uint32_t rtable,
-    bool is_vpn, bool enabled)
+configure_one(const struct global_conf *global, const char *name,
+    uint32_t rtable, bool is_vpn, bool enabled)
 {
 	struct fib *fib = find(rtable, is_vpn);
 
@@ -561,11 +561,11 @@ fib_configure(const struct config *conf)
 	    (struct fib_id){ global->rtable, global->fib_priority });
 	drop_unnamed(conf);
 	VEC_FOREACH(rib, &conf->ribs)
-		provide(global, rib->name, rib->rtable, false,
+		configure_one(global, rib->name, rib->rtable, false,
 		    config_fills_table(global, rib->fib_update,
 			rib->overrides_global));
 	VEC_FOREACH(vpn, &conf->vpns)
-		provide(global, vpn->name, vpn->rtable, true,
+		configure_one(global, vpn->name, vpn->rtable, true,
 		    config_fills_table(global, vpn->fib_update,
 			vpn->overrides_global));
 }
@@ -573,9 +573,9 @@ fib_configure(const struct config *conf)
 void
 fib_change_protocol(void)
 {
-	target_set_protocol(ownership_protocols()->current);
-	nexthop_drop_heirlooms();
-	nexthop_drop_targets();
+	fib_nexthop_set_protocol(ownership_protocols()->current);
+	nexthop_drop_retained();
+	nexthop_drop_fib_nhs();
 	listed_all = false;
 	kernel_refresh(LIST_ALL);
 	fib_review();
@@ -584,7 +584,7 @@ fib_change_protocol(void)
 uint32_t
 fib_metric(void)
 {
-	return loc_fib->wanted.metric;
+	return loc_fib->wanted_id.metric;
 }
 
 struct fib *
@@ -592,9 +592,10 @@ fib_table(uint32_t rtable)
 {
 	struct fib *fib;
 
-	if (rtable == 0 || rtable == kernel_table(loc_fib->wanted.table))
+	if (rtable == 0 || rtable == kernel_table(loc_fib->wanted_id.table))
 		return loc_fib;
-	for (fib = NULL; (fib = fib_next(fib)) != NULL && fib->id != rtable;)
+	for (fib = NULL;
+	     (fib = fib_next(fib)) != NULL && fib->msg_id != rtable;)
 		continue;
 	return fib;
 }
@@ -611,7 +612,7 @@ fib_next(struct fib *fib)
 struct ctl_table
 fib_describe(const struct fib *fib)
 {
-	struct ctl_table out = { .rtable = fib->wanted.table,
+	struct ctl_table out = { .rtable = fib->wanted_id.table,
 		.coupled = fib->coupled,
 		.overridden = fib->coupled != fib->enabled };
 
@@ -625,8 +626,8 @@ fib_forget(void)
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry)
-		for (size_t i = 0; i < SETS; i++)
-			routeset_forget(&fib->sets[i]);
+		for (size_t i = 0; i < FIB_FAMILIES; i++)
+			fib_table_forget(&fib->tables[i]);
 }
 
 void
@@ -636,10 +637,10 @@ fib_close(void)
 
 	TAILQ_FOREACH(fib, &fibs, entry)
 		fib->coupled = false;
-	nexthop_drop_heirlooms();
-	nexthop_drop_targets();
+	nexthop_drop_retained();
+	nexthop_drop_fib_nhs();
 	fib_review();
-	while (settle_round())
+	while (sync_round())
 		continue;
 	kernel_flush();
 	TAILQ_FOREACH(fib, &fibs, entry)
@@ -657,17 +658,18 @@ read_route(struct cursor *c, struct msg_fib *in)
 }
 
 static bool
-take_some(struct fib *fib, struct cursor *c)
+read_routes(struct fib *fib, struct cursor *c)
 {
-	struct msg_fib in[INTAKE_ROUTES], *end = in;
+	struct msg_fib in[PREFETCH_ROUTES], *end = in;
 
 	for (; end < in + nitems(in) && c->left > 0; end++) {
 		if (!read_route(c, end))
 			return false;
-		routeset_expect(set_for(fib, end->prefix.af), &end->prefix);
+		fib_table_prefetch(table_for(fib, end->prefix.af),
+		    &end->prefix);
 	}
 	for (const struct msg_fib *r = in; r < end; r++)
-		routeset_put(set_for(fib, r->prefix.af), &r->prefix, r->via,
+		fib_table_put(table_for(fib, r->prefix.af), &r->prefix, r->via,
 		    r->label);
 	return true;
 }
@@ -680,7 +682,7 @@ fib_on_routes(struct imsg *msg, void *arg UNUSED)
 	if (fib == NULL)
 		return false;
 	while (msg->body.left > 0)
-		if (!take_some(fib, &msg->body))
+		if (!read_routes(fib, &msg->body))
 			return false;
 	task_wake(&writer);
 	return true;
@@ -689,14 +691,14 @@ fib_on_routes(struct imsg *msg, void *arg UNUSED)
 bool
 fib_find(struct fib *fib, const struct prefix *prefix, struct fib_route *route)
 {
-	struct routeset *set = set_for(fib, prefix->af);
+	struct fib_table *table = table_for(fib, prefix->af);
 	bool refused;
-	uint32_t via = routeset_get(set, prefix, &refused);
+	uint32_t via = fib_table_get(table, prefix, &refused);
 
 	*route = (struct fib_route){ *prefix, via,
-		refused && listing != LIST_ALL, routeset_yields(set, prefix),
-		kernel_is_taken(&fib->place, prefix), routeset_excludes(prefix),
-		routeset_written(set, prefix) };
+		refused && listing != LIST_ALL, fib_table_yields(table, prefix),
+		kernel_is_taken(&fib->fib_id, prefix),
+		fib_table_excludes(prefix), fib_table_written(table, prefix) };
 	return via != VIA_NOTHING;
 }
 
@@ -704,7 +706,7 @@ bool
 fib_step(struct fib *fib, unsigned int af, uint32_t *position,
     struct prefix *prefix)
 {
-	return routeset_step(set_for(fib, af), position, prefix);
+	return fib_table_step(table_for(fib, af), position, prefix);
 }
 
 static bool
@@ -713,8 +715,8 @@ fills_table(uint32_t table)
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry)
-		if (owns_place(fib) &&
-		    kernel_table(fib->place.table) == kernel_table(table))
+		if (may_install(fib) &&
+		    kernel_table(fib->fib_id.table) == kernel_table(table))
 			return true;
 	return false;
 }
@@ -726,18 +728,18 @@ fib_update(const struct kernel_route *route, enum route_event event)
 
 	if (route->origin == ROUTE_OTHER_BGP && event != ROUTE_DELETED &&
 	    fills_table(route->table))
-		foreign_check_copy(route);
-	if (fib == NULL || !owns_place(fib))
+		foreign_routes_check_copy(route);
+	if (fib == NULL || !may_install(fib))
 		return;
-	routeset_update(set_for(fib, route->prefix.af), route, event);
+	fib_table_update(table_for(fib, route->prefix.af), route, event);
 	if (event == ROUTE_DELETED)
 		task_wake(&writer);
 }
 
 void
-fib_refused(const struct fib_id *place, const struct prefix *prefix)
+fib_refused(const struct fib_id *fib_id, const struct prefix *prefix)
 {
-	routeset_refused(set_for((struct fib *)place, prefix->af), prefix);
+	fib_table_refused(table_for((struct fib *)fib_id, prefix->af), prefix);
 	refusals++;
 	task_wake(&reporter);
 }
@@ -752,27 +754,27 @@ fib_listing_begin(enum listing_scope scope)
 		return;
 	listed_all = false;
 	TAILQ_FOREACH(fib, &fibs, entry) {
-		fib->surveyed = true;
-		for (size_t i = 0; i < SETS; i++)
-			routeset_listing_begin(&fib->sets[i]);
+		fib->listed = true;
+		for (size_t i = 0; i < FIB_FAMILIES; i++)
+			fib_table_listing_begin(&fib->tables[i]);
 	}
 }
 
 void
 fib_listing_end(bool complete)
 {
-	bool surveyed = cleanup_listings > 0;
+	bool listed = cleanup_listings > 0;
 	struct fib *fib;
 
 	TAILQ_FOREACH(fib, &fibs, entry) {
-		for (size_t i = 0; i < SETS; i++)
-			routeset_listing_end(&fib->sets[i]);
-		if (fib->surveyed && owns_place(fib)) {
-			surveyed = true;
+		for (size_t i = 0; i < FIB_FAMILIES; i++)
+			fib_table_listing_end(&fib->tables[i]);
+		if (fib->listed && may_install(fib)) {
+			listed = true;
 			fib->adopted |= complete && listing == LIST_ALL;
 		}
 	}
-	if (complete && surveyed && listing == LIST_ALL)
+	if (complete && listed && listing == LIST_ALL)
 		kernel_object_tidy();
 	listed_all |= complete && listing == LIST_ALL;
 	listing = LIST_NOTHING;

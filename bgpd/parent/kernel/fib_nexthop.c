@@ -7,48 +7,48 @@
 #include "bgpd/config/model/config.h"
 #include "bgpd/parent/kernel/fib_nexthop.h"
 
-struct target {
-	struct kernel_nexthop is;
+struct fib_nexthop {
+	struct kernel_nexthop value;
 	uint32_t *members, member_count; /* of a group */
-	uint32_t holders;
+	uint32_t refs;
 	bool lost;    /* and so no longer in the index */
 	bool deleted; /* by another program */
 };
 
-static struct slab targets;
+static struct slab fib_nhs;
 static struct hash_index by_value;
 static uint32_t blackhole, reject;
 static uint8_t protocol;
 
 void
-target_init(void)
+fib_nexthop_init(void)
 {
-	slab_init(&targets, sizeof(struct target));
-	target_set_protocol(0);
+	slab_init(&fib_nhs, sizeof(struct fib_nexthop));
+	fib_nexthop_set_protocol(0);
 }
 
 void
-target_set_protocol(uint8_t number)
+fib_nexthop_set_protocol(uint8_t number)
 {
 	protocol = number;
-	target_release(blackhole);
-	target_release(reject);
-	blackhole = target_get_ours((struct kernel_nexthop){
+	fib_nexthop_unref(blackhole);
+	fib_nexthop_unref(reject);
+	blackhole = fib_nexthop_get_ours((struct kernel_nexthop){
 	    .type = ROUTE_BLACKHOLE });
-	reject = target_get_ours((struct kernel_nexthop){
+	reject = fib_nexthop_get_ours((struct kernel_nexthop){
 	    .type = ROUTE_REJECT });
 }
 
 uint32_t
-target_discarding(enum route_type type)
+fib_nexthop_discarding(enum route_type type)
 {
 	return type == ROUTE_BLACKHOLE ? blackhole : reject;
 }
 
-static struct target *
+static struct fib_nexthop *
 record(uint32_t id)
 {
-	return slab_at(&targets, id);
+	return slab_at(&fib_nhs, id);
 }
 
 /* All targets with one object have one hash, so that the object finds them. */
@@ -61,110 +61,111 @@ hash(const struct kernel_nexthop *value)
 }
 
 uint32_t
-target_find(const struct kernel_nexthop *value)
+fib_nexthop_find(const struct kernel_nexthop *value)
 {
 	struct hash_probe probe = hash_index_probe(&by_value, hash(value));
 	uint32_t id;
 
 	while ((id = hash_index_next(&probe)) != 0)
-		if (memcmp(&record(id)->is, value, sizeof(*value)) == 0)
+		if (memcmp(&record(id)->value, value, sizeof(*value)) == 0)
 			break;
 	return id;
 }
 
 bool
-target_ids_are_used_up(void)
+fib_nexthop_ids_are_used_up(void)
 {
-	return targets.count >= (1U << TARGET_BITS) - 1;
+	return fib_nhs.count >= (1U << FIB_NEXTHOP_BITS) - 1;
 }
 
 uint32_t
-target_get(const struct kernel_nexthop *value)
+fib_nexthop_get(const struct kernel_nexthop *value)
 {
 	static struct log_limit limit;
-	uint32_t id = target_find(value);
+	uint32_t id = fib_nexthop_find(value);
 
-	if (id == 0 && target_ids_are_used_up()) {
+	if (id == 0 && fib_nexthop_ids_are_used_up()) {
 		if (log_allowed(&limit))
 			log_warn(
 			    "our kernel routes have %u different gateways and labels, so routes with a further one stay out",
-			    targets.count);
+			    fib_nhs.count);
 		return 0;
 	}
 	if (id == 0) {
-		id = slab_alloc(&targets);
-		record(id)->is = *value;
+		id = slab_alloc(&fib_nhs);
+		record(id)->value = *value;
 		hash_index_insert(&by_value, hash(value), id);
 	}
-	target_hold(id);
+	fib_nexthop_ref(id);
 	return id;
 }
 
 uint32_t
-target_get_ours(struct kernel_nexthop value)
+fib_nexthop_get_ours(struct kernel_nexthop value)
 {
 	value.protocol = protocol;
-	return target_get(&value);
+	return fib_nexthop_get(&value);
 }
 
 uint32_t
-target_for_hop(const struct kernel_hop *hop)
+fib_nexthop_for_hop(const struct kernel_hop *hop)
 {
 	struct kernel_nexthop value = { 0 };
 
-	if (!target_ids_are_used_up())
+	if (!fib_nexthop_ids_are_used_up())
 		value.object = kernel_object_create(hop);
 	if (value.object == 0)
 		value.hop = *hop;
-	return target_get_ours(value);
+	return fib_nexthop_get_ours(value);
 }
 
 uint32_t
-target_for_group(const uint32_t *members, size_t count)
+fib_nexthop_for_group(const uint32_t *members, size_t count)
 {
 	struct kernel_nexthop value = { 0 };
 	const struct kernel_nexthop *values[MULTIPATH_MAX] = { NULL };
 	uint32_t id;
 
 	for (size_t i = 0; i < count; i++)
-		values[i] = &record(members[i])->is;
-	if (target_ids_are_used_up() ||
+		values[i] = &record(members[i])->value;
+	if (fib_nexthop_ids_are_used_up() ||
 	    (value.object = kernel_object_group(values, count)) == 0)
 		return 0;
-	id = target_get_ours(value);
+	id = fib_nexthop_get_ours(value);
 	if (record(id)->members != NULL)
 		return id;
 	record(id)->members = xcalloc(count, sizeof(*members));
 	for (size_t i = 0; i < count; i++)
-		target_hold(record(id)->members[i] = members[i]);
+		fib_nexthop_ref(record(id)->members[i] = members[i]);
 	record(id)->member_count = count;
 	return id;
 }
 
 bool
-target_is_group_of(uint32_t id, const uint32_t *members, size_t count)
+fib_nexthop_is_group_of(uint32_t id, const uint32_t *members, size_t count)
 {
-	return target_at(id) != NULL && record(id)->member_count == count &&
+	return fib_nexthop_at(id) != NULL &&
+	    record(id)->member_count == count &&
 	    memcmp(record(id)->members, members, count * sizeof(*members)) == 0;
 }
 
 void
-target_hold(uint32_t id)
+fib_nexthop_ref(uint32_t id)
 {
 	if (id != 0)
-		record(id)->holders++;
+		record(id)->refs++;
 }
 
 const struct kernel_nexthop *
-target_at(uint32_t id)
+fib_nexthop_at(uint32_t id)
 {
-	return id == 0 || record(id)->lost ? NULL : &record(id)->is;
+	return id == 0 || record(id)->lost ? NULL : &record(id)->value;
 }
 
 bool
-target_move(uint32_t id, const struct kernel_hop *hop)
+fib_nexthop_move(uint32_t id, const struct kernel_hop *hop)
 {
-	const struct kernel_nexthop *value = target_at(id);
+	const struct kernel_nexthop *value = fib_nexthop_at(id);
 
 	return value != NULL && value->object != 0 &&
 	    kernel_object_move(value->object, hop);
@@ -173,7 +174,7 @@ target_move(uint32_t id, const struct kernel_hop *hop)
 static bool
 lose(uint32_t id)
 {
-	const struct kernel_nexthop *value = target_at(id);
+	const struct kernel_nexthop *value = fib_nexthop_at(id);
 
 	if (value == NULL)
 		return false;
@@ -190,13 +191,13 @@ find_object(uint32_t object)
 	uint32_t id;
 
 	while ((id = hash_index_next(&probe)) != 0)
-		if (record(id)->is.object == object)
+		if (record(id)->value.object == object)
 			break;
 	return id;
 }
 
 bool
-target_lose_object(uint32_t object, bool by_program)
+fib_nexthop_lose_object(uint32_t object, bool by_program)
 {
 	bool was_in_use = false;
 	uint32_t id;
@@ -209,20 +210,20 @@ target_lose_object(uint32_t object, bool by_program)
 }
 
 bool
-target_was_deleted(uint32_t id)
+fib_nexthop_was_deleted(uint32_t id)
 {
 	return id != 0 && record(id)->deleted;
 }
 
 void
-target_release(uint32_t id)
+fib_nexthop_unref(uint32_t id)
 {
-	if (id == 0 || --record(id)->holders > 0)
+	if (id == 0 || --record(id)->refs > 0)
 		return;
-	if (lose(id) && record(id)->is.object != 0)
-		kernel_object_delete(record(id)->is.object);
+	if (lose(id) && record(id)->value.object != 0)
+		kernel_object_delete(record(id)->value.object);
 	for (uint32_t i = 0; i < record(id)->member_count; i++)
-		target_release(record(id)->members[i]);
+		fib_nexthop_unref(record(id)->members[i]);
 	free(record(id)->members);
-	slab_free(&targets, id);
+	slab_free(&fib_nhs, id);
 }

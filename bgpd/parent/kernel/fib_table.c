@@ -17,50 +17,51 @@
 /* VIA_BLACKHOLE and VIA_REJECT stay apart from the ids when they are cut. */
 #define VIA_MASK ((1U << NEXTHOP_BITS) - 1)
 
-#define STRAYS_MAX 65536 /* in one listing */
-#define ROUND_MAX  65536 /* routes that are written in order of address */
+#define DUPLICATES_MAX 65536 /* in one listing */
+#define ROUND_MAX      65536 /* routes that are written in order of address */
 
 struct route {
 	uint32_t via : NEXTHOP_BITS;
 	uint32_t len : 8;
-	uint32_t target : TARGET_BITS;
+	uint32_t fib_nh : FIB_NEXTHOP_BITS;
 	uint32_t label : LABEL_BITS;
 	uint32_t in_use : 1;
 	uint8_t bytes[]; /* as many as the family has */
 };
 
 void
-routeset_init(struct routeset *set, unsigned int af, const struct fib_id *place)
+fib_table_init(struct fib_table *table, unsigned int af,
+    const struct fib_id *fib_id)
 {
-	*set = (struct routeset){ .af = af, .place = place };
-	slab_init(&set->routes, sizeof(struct route) + af_size(af));
+	*table = (struct fib_table){ .af = af, .fib_id = fib_id };
+	slab_init(&table->routes, sizeof(struct route) + af_size(af));
 }
 
 void
-routeset_shrink(struct routeset *set)
+fib_table_shrink(struct fib_table *table)
 {
-	slab_destroy(&set->routes);
-	hash_index_free(&set->index);
-	bitmap_free(&set->pending);
-	batch_order_free(&set->plan);
-	bitmap_free(&set->missing);
-	bitmap_free(&set->refused);
-	bitmap_free(&set->attached);
-	routeset_init(set, set->af, set->place);
+	slab_destroy(&table->routes);
+	hash_index_free(&table->index);
+	bitmap_free(&table->pending);
+	batch_order_free(&table->order);
+	bitmap_free(&table->missing);
+	bitmap_free(&table->refused);
+	bitmap_free(&table->attached);
+	fib_table_init(table, table->af, table->fib_id);
 }
 
 static struct route *
-route_at(const struct routeset *set, uint32_t id)
+route_at(const struct fib_table *table, uint32_t id)
 {
-	return slab_at(&set->routes, id);
+	return slab_at(&table->routes, id);
 }
 
 static struct prefix
-prefix_of(const struct routeset *set, const struct route *r)
+prefix_of(const struct fib_table *table, const struct route *r)
 {
-	struct prefix prefix = { .af = set->af, .len = r->len };
+	struct prefix prefix = { .af = table->af, .len = r->len };
 
-	memcpy(prefix.bytes, r->bytes, af_size(set->af));
+	memcpy(prefix.bytes, r->bytes, af_size(table->af));
 	return prefix;
 }
 
@@ -78,80 +79,81 @@ hash(const struct prefix *prefix)
 
 /* Its id, or 0 if there is none and none is to be made. */
 static uint32_t
-look_up(struct routeset *set, const struct prefix *prefix, bool create)
+look_up(struct fib_table *table, const struct prefix *prefix, bool create)
 {
-	struct hash_probe probe = hash_index_probe(&set->index, hash(prefix));
-	size_t size = af_size(set->af);
+	struct hash_probe probe = hash_index_probe(&table->index, hash(prefix));
+	size_t size = af_size(table->af);
 	struct route *r;
 	uint32_t id;
 
 	while ((id = hash_index_next(&probe)) != 0) {
-		r = route_at(set, id);
+		r = route_at(table, id);
 		if (r->len == prefix->len &&
 		    memcmp(r->bytes, prefix->bytes, size) == 0)
 			return id;
 	}
 	if (!create)
 		return 0;
-	id = slab_alloc(&set->routes);
-	r = route_at(set, id);
+	id = slab_alloc(&table->routes);
+	r = route_at(table, id);
 	r->in_use = true;
 	r->len = prefix->len;
 	memcpy(r->bytes, prefix->bytes, size);
-	hash_index_insert(&set->index, probe.hash, id);
+	hash_index_insert(&table->index, probe.hash, id);
 	return id;
 }
 
 void
-routeset_expect(const struct routeset *set, const struct prefix *prefix)
+fib_table_prefetch(const struct fib_table *table, const struct prefix *prefix)
 {
-	hash_index_prefetch(&set->index, hash(prefix));
+	hash_index_prefetch(&table->index, hash(prefix));
 }
 
 void
-routeset_put(struct routeset *set, const struct prefix *prefix, uint32_t via,
-    uint32_t label)
+fib_table_put(struct fib_table *table, const struct prefix *prefix,
+    uint32_t via, uint32_t label)
 {
-	uint32_t id = look_up(set, prefix, via != VIA_NOTHING);
+	uint32_t id = look_up(table, prefix, via != VIA_NOTHING);
 	struct route *r;
 
 	if (id == 0)
 		return;
-	r = route_at(set, id);
+	r = route_at(table, id);
 	nexthop_reroute(prefix, via_of(r), via);
 	r->via = via & VIA_MASK;
-	r->label = label != 0 && os_label_exists_for(set->af) ? label : 0;
-	bitmap_set(&set->pending, id);
+	r->label = label != 0 && os_label_exists_for(table->af) ? label : 0;
+	bitmap_set(&table->pending, id);
 }
 
 uint32_t
-routeset_get(struct routeset *set, const struct prefix *prefix, bool *refused)
+fib_table_get(struct fib_table *table, const struct prefix *prefix,
+    bool *refused)
 {
-	uint32_t id = look_up(set, prefix, false);
+	uint32_t id = look_up(table, prefix, false);
 
-	*refused = bitmap_has(&set->missing, id) &&
-	    !bitmap_has(&set->pending, id);
-	return id != 0 ? via_of(route_at(set, id)) : VIA_NOTHING;
+	*refused = bitmap_has(&table->missing, id) &&
+	    !bitmap_has(&table->pending, id);
+	return id != 0 ? via_of(route_at(table, id)) : VIA_NOTHING;
 }
 
 uint32_t
-routeset_written(struct routeset *set, const struct prefix *prefix)
+fib_table_written(struct fib_table *table, const struct prefix *prefix)
 {
-	uint32_t id = look_up(set, prefix, false);
+	uint32_t id = look_up(table, prefix, false);
 
-	if (id == 0 || bitmap_has(&set->missing, id) ||
-	    target_at(route_at(set, id)->target) == NULL)
+	if (id == 0 || bitmap_has(&table->missing, id) ||
+	    fib_nexthop_at(route_at(table, id)->fib_nh) == NULL)
 		return 0;
-	return route_at(set, id)->target;
+	return route_at(table, id)->fib_nh;
 }
 
 bool
-routeset_step(const struct routeset *set, uint32_t *position,
+fib_table_step(const struct fib_table *table, uint32_t *position,
     struct prefix *prefix)
 {
-	while (++*position < set->routes.end) {
-		if (route_at(set, *position)->in_use) {
-			*prefix = prefix_of(set, route_at(set, *position));
+	while (++*position < table->routes.end) {
+		if (route_at(table, *position)->in_use) {
+			*prefix = prefix_of(table, route_at(table, *position));
 			return true;
 		}
 	}
@@ -159,36 +161,36 @@ routeset_step(const struct routeset *set, uint32_t *position,
 }
 
 void
-routeset_review(struct routeset *set)
+fib_table_review(struct fib_table *table)
 {
-	bitmap_fill(&set->pending, set->routes.end);
+	bitmap_fill(&table->pending, table->routes.end);
 }
 
 void
-routeset_forget(struct routeset *set)
+fib_table_forget(struct fib_table *table)
 {
-	for (uint32_t id = 1; id < set->routes.end; id++)
-		if (route_at(set, id)->in_use)
-			route_at(set, id)->via = VIA_NOTHING;
-	routeset_review(set);
+	for (uint32_t id = 1; id < table->routes.end; id++)
+		if (route_at(table, id)->in_use)
+			route_at(table, id)->via = VIA_NOTHING;
+	fib_table_review(table);
 }
 
 void
-routeset_review_prefix(struct routeset *set, const struct prefix *prefix)
+fib_table_review_prefix(struct fib_table *table, const struct prefix *prefix)
 {
-	uint32_t id = look_up(set, prefix, false);
+	uint32_t id = look_up(table, prefix, false);
 
 	if (id != 0)
-		bitmap_set(&set->pending, id);
+		bitmap_set(&table->pending, id);
 }
 
 void
-routeset_review_attached(struct routeset *set)
+fib_table_review_attached(struct fib_table *table)
 {
 	uint32_t id;
 
-	while ((id = bitmap_take(&set->attached)) != 0)
-		bitmap_set(&set->pending, id);
+	while ((id = bitmap_take(&table->attached)) != 0)
+		bitmap_set(&table->pending, id);
 }
 
 /*
@@ -196,7 +198,7 @@ routeset_review_attached(struct routeset *set)
  * links. Shorter prefixes, such as the default route, are harmless.
  */
 bool
-routeset_excludes(const struct prefix *prefix)
+fib_table_excludes(const struct prefix *prefix)
 {
 	static const struct prefix spaces[] = {
 		{ AF_INET, { 127 }, 8 },
@@ -223,16 +225,16 @@ routeset_excludes(const struct prefix *prefix)
 enum attachment { NOT_ATTACHED, ATTACHED_DOWN, ATTACHED_UP };
 
 static enum attachment
-attachment_of(const struct routeset *set, const struct prefix *prefix)
+attachment_of(const struct fib_table *table, const struct prefix *prefix)
 {
-	bool is_main = kernel_table(set->place->table) == kernel_table(0);
+	bool is_main = kernel_table(table->fib_id->table) == kernel_table(0);
 	const struct kernel_route *route;
 
-	if (interface_has_subnet(is_main ? 0 : set->place->table, prefix))
+	if (interface_has_subnet(is_main ? 0 : table->fib_id->table, prefix))
 		return ATTACHED_UP;
-	if (!is_main || (route = mirror_connected(prefix)) == NULL)
+	if (!is_main || (route = kroute_connected(prefix)) == NULL)
 		return NOT_ATTACHED;
-	return mirror_is_up(route) ? ATTACHED_UP : ATTACHED_DOWN;
+	return kroute_is_up(route) ? ATTACHED_UP : ATTACHED_DOWN;
 }
 
 /*
@@ -240,77 +242,78 @@ attachment_of(const struct routeset *set, const struct prefix *prefix)
  * does. To displace it would cut us off from the neighbors on that link.
  */
 bool
-routeset_yields(const struct routeset *set, const struct prefix *prefix)
+fib_table_yields(const struct fib_table *table, const struct prefix *prefix)
 {
-	return kernel_is_taken(set->place, prefix) ||
-	    attachment_of(set, prefix) == ATTACHED_UP;
+	return kernel_is_taken(table->fib_id, prefix) ||
+	    attachment_of(table, prefix) == ATTACHED_UP;
 }
 
 /* Either kind of label belongs to the hop, so its route shares no object. */
 static uint32_t
-labeled_target(unsigned int af, uint32_t via, uint32_t label)
+labeled_fib_nh(unsigned int af, uint32_t via, uint32_t label)
 {
-	struct kernel_nexthop target = { nexthop_route_type(via),
+	struct kernel_nexthop fib_nh = { nexthop_route_type(via),
 		.label = label };
 
-	if (target.type == ROUTE_FORWARD && !nexthop_hop(via, af, &target.hop))
+	if (fib_nh.type == ROUTE_FORWARD && !nexthop_hop(via, af, &fib_nh.hop))
 		return 0;
-	return target_get_ours(target);
+	return fib_nexthop_get_ours(fib_nh);
 }
 
 /* The caller becomes a holder of it, unless it is 0. */
 static uint32_t
-target_for(const struct routeset *set, const struct route *r)
+fib_nh_for(const struct fib_table *table, const struct route *r)
 {
-	uint32_t via = via_of(r), target;
+	uint32_t via = via_of(r), fib_nh;
 
 	if (via == VIA_NOTHING)
 		return 0;
 	if (r->label != 0 || nexthop_is_labeled(via))
-		return labeled_target(set->af, via, r->label);
+		return labeled_fib_nh(table->af, via, r->label);
 	if (via == VIA_BLACKHOLE)
-		target = target_discarding(ROUTE_BLACKHOLE);
+		fib_nh = fib_nexthop_discarding(ROUTE_BLACKHOLE);
 	else if (via == VIA_REJECT)
-		target = target_discarding(ROUTE_REJECT);
-	else if ((target = nexthop_target(via)) == 0)
+		fib_nh = fib_nexthop_discarding(ROUTE_REJECT);
+	else if ((fib_nh = nexthop_fib_nh(via)) == 0)
 		return 0;
-	target_hold(target);
-	return target;
+	fib_nexthop_ref(fib_nh);
+	return fib_nh;
 }
 
 static void
-settle(struct routeset *set, uint32_t id, bool install)
+sync_route(struct fib_table *table, uint32_t id, bool install)
 {
-	struct route *r = route_at(set, id);
-	bool missing = bitmap_clear(&set->missing, id);
-	uint32_t from = r->target, to;
+	struct route *r = route_at(table, id);
+	bool missing = bitmap_clear(&table->missing, id);
+	uint32_t from = r->fib_nh, to;
 	enum attachment attachment;
 	struct prefix prefix;
 
-	bitmap_clear(&set->refused, id);
+	bitmap_clear(&table->refused, id);
 	if (!r->in_use)
 		return;
-	prefix = prefix_of(set, r);
-	install = install && !routeset_excludes(&prefix) &&
-	    !kernel_is_taken(set->place, &prefix);
+	prefix = prefix_of(table, r);
+	install = install && !fib_table_excludes(&prefix) &&
+	    !kernel_is_taken(table->fib_id, &prefix);
 	if (install &&
-	    (attachment = attachment_of(set, &prefix)) != NOT_ATTACHED) {
-		bitmap_set(&set->attached, id);
+	    (attachment = attachment_of(table, &prefix)) != NOT_ATTACHED) {
+		bitmap_set(&table->attached, id);
 		install = attachment != ATTACHED_UP;
 	}
-	r->target = to = install ? target_for(set, r) : 0;
+	r->fib_nh = to = install ? fib_nh_for(table, r) : 0;
 	if (to == 0 && install && r->via != VIA_NOTHING &&
-	    target_ids_are_used_up())
-		routeset_refused(set, &prefix);
-	if (target_was_deleted(from))
-		foreign_count_deletion();
+	    fib_nexthop_ids_are_used_up())
+		fib_table_refused(table, &prefix);
+	if (fib_nexthop_was_deleted(from))
+		foreign_routes_count_deletion();
 	if (to != from || missing)
-		kernel_write(set->place, &prefix,
-		    to != from ? target_at(from) : NULL, target_at(to));
-	target_release(from);
+		kernel_write(table->fib_id, &prefix,
+		    to != from ? fib_nexthop_at(from) : NULL,
+		    fib_nexthop_at(to));
+	fib_nexthop_unref(from);
 	if (r->via == VIA_NOTHING) {
-		hash_index_remove(&set->index, hash(&prefix), id);
-		slab_free(&set->routes, id);
+		hash_index_remove(&table->index, hash(&prefix), id);
+		slab_free(&table->routes, id);
 	}
 }
 
@@ -320,78 +323,79 @@ settle(struct routeset *set, uint32_t id, bool install)
  * more often.
  */
 static uint32_t
-leading_bits(const void *set, uint32_t id)
+leading_bits(const void *table, uint32_t id)
 {
-	return load32(route_at(set, id)->bytes);
+	return load32(route_at(table, id)->bytes);
 }
 
 bool
-routeset_settle(struct routeset *set, bool install)
+fib_table_sync_next(struct fib_table *table, bool install)
 {
 	uint32_t id;
 
-	if (set->pending.count == 0) {
-		batch_order_free(&set->plan);
+	if (table->pending.count == 0) {
+		batch_order_free(&table->order);
 		return false;
 	}
-	batch_order_fill(&set->plan, &set->pending, ROUND_MAX, leading_bits,
-	    set);
-	id = batch_order_next(&set->plan);
-	bitmap_clear(&set->pending, id);
-	settle(set, id, install);
+	batch_order_fill(&table->order, &table->pending, ROUND_MAX,
+	    leading_bits, table);
+	id = batch_order_next(&table->order);
+	bitmap_clear(&table->pending, id);
+	sync_route(table, id, install);
 	return true;
 }
 
 static struct kernel_nexthop
-target_of(const struct kernel_route *route)
+fib_nh_of(const struct kernel_route *route)
 {
-	struct kernel_nexthop target = { .object = route->object,
+	struct kernel_nexthop fib_nh = { .object = route->object,
 		.label = route->label,
 		.protocol = route->protocol };
 
 	if (route->object == 0)
-		target.type = route->type;
+		fib_nh.type = route->type;
 	if (route->object == 0 && route->hop_count > 0)
-		target.hop = route->hops[0];
-	return target;
+		fib_nh.hop = route->hops[0];
+	return fib_nh;
 }
 
 /* The kernel has a route that bears our marks. Did we write it? */
 static void
-check_listed(struct routeset *set, const struct kernel_route *route)
+check_listed(struct fib_table *table, const struct kernel_route *route)
 {
-	struct kernel_nexthop target = target_of(route);
-	uint32_t id = look_up(set, &route->prefix, true);
-	struct route *r = route_at(set, id);
+	struct kernel_nexthop fib_nh = fib_nh_of(route);
+	uint32_t id = look_up(table, &route->prefix, true);
+	struct route *r = route_at(table, id);
 
-	if (target_at(r->target) == NULL) {
-		target_release(r->target);
-		r->target = target_get(&target);
+	if (fib_nexthop_at(r->fib_nh) == NULL) {
+		fib_nexthop_unref(r->fib_nh);
+		r->fib_nh = fib_nexthop_get(&fib_nh);
 	}
-	if (r->target != 0 && r->target == target_find(&target)) {
-		bitmap_clear(&set->missing, id);
-	} else if (set->strays.count < STRAYS_MAX) {
-		VEC_PUSH(&set->strays, (struct stray){ route->prefix, target });
+	if (r->fib_nh != 0 && r->fib_nh == fib_nexthop_find(&fib_nh)) {
+		bitmap_clear(&table->missing, id);
+	} else if (table->duplicates.count < DUPLICATES_MAX) {
+		VEC_PUSH(&table->duplicates,
+		    (struct duplicate_route){ route->prefix, fib_nh });
 	}
 }
 
 void
-routeset_update(struct routeset *set, const struct kernel_route *route,
+fib_table_update(struct fib_table *table, const struct kernel_route *route,
     enum route_event event)
 {
 	uint32_t id;
 
 	if (event == ROUTE_LISTED) {
 		if (route->origin == ROUTE_OURS)
-			check_listed(set, route);
-	} else if ((id = look_up(set, &route->prefix, false)) == 0) {
+			check_listed(table, route);
+	} else if ((id = look_up(table, &route->prefix, false)) == 0) {
 		return;
 	} else if (event == ROUTE_DELETED && route->origin == ROUTE_OURS) {
 		if (route->by_program &&
-		    !target_was_deleted(route_at(set, id)->target))
-			foreign_deleted_route(&route->prefix);
-		bitmap_set(&set->missing, id);
-		bitmap_set(&set->pending, id);
+		    !fib_nexthop_was_deleted(route_at(table, id)->fib_nh))
+			foreign_routes_on_route_deleted(&route->prefix);
+		bitmap_set(&table->missing, id);
+		bitmap_set(&table->pending, id);
 	} else {
 		/* It may have displaced ours, or have stood in its way. */
 		kernel_refresh(LIST_ALL);
@@ -400,28 +404,29 @@ routeset_update(struct routeset *set, const struct kernel_route *route,
 
 /* It is tried again at the next review. */
 void
-routeset_refused(struct routeset *set, const struct prefix *prefix)
+fib_table_refused(struct fib_table *table, const struct prefix *prefix)
 {
-	uint32_t id = look_up(set, prefix, false);
+	uint32_t id = look_up(table, prefix, false);
 
 	if (id == 0)
 		return;
-	bitmap_set(&set->missing, id);
-	bitmap_set(&set->refused, id);
+	bitmap_set(&table->missing, id);
+	bitmap_set(&table->refused, id);
 }
 
 void
-routeset_listing_begin(struct routeset *set)
+fib_table_listing_begin(struct fib_table *table)
 {
-	bitmap_fill(&set->missing, set->routes.end);
+	bitmap_fill(&table->missing, table->routes.end);
 }
 
 void
-routeset_listing_end(struct routeset *set)
+fib_table_listing_end(struct fib_table *table)
 {
-	VEC_FOREACH(stray, &set->strays)
-		kernel_write(set->place, &stray->prefix, &stray->target, NULL);
-	if (set->strays.count == STRAYS_MAX)
+	VEC_FOREACH(duplicate, &table->duplicates)
+		kernel_write(table->fib_id, &duplicate->prefix,
+		    &duplicate->fib_nh, NULL);
+	if (table->duplicates.count == DUPLICATES_MAX)
 		kernel_refresh(LIST_ALL);
-	VEC_FREE(&set->strays);
+	VEC_FREE(&table->duplicates);
 }

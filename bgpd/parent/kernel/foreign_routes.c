@@ -23,7 +23,7 @@ is_due(uint64_t *not_before)
 }
 
 void
-foreign_deleted_route(const struct prefix *prefix)
+foreign_routes_on_route_deleted(const struct prefix *prefix)
 {
 	static uint64_t not_before;
 
@@ -35,7 +35,7 @@ foreign_deleted_route(const struct prefix *prefix)
 }
 
 void
-foreign_deleted_object(uint32_t object)
+foreign_routes_on_object_deleted(uint32_t object)
 {
 	static uint64_t not_before;
 
@@ -46,19 +46,19 @@ foreign_deleted_object(uint32_t object)
 }
 
 void
-foreign_count_deletion(void)
+foreign_routes_count_deletion(void)
 {
 	deletions++;
 }
 
 uint64_t
-foreign_deletions(void)
+foreign_routes_deletions(void)
 {
 	return deletions;
 }
 
 void
-foreign_check_copy(const struct kernel_route *route)
+foreign_routes_check_copy(const struct kernel_route *route)
 {
 	static uint64_t not_before;
 

@@ -58,7 +58,7 @@ static void (*on_subnet_change)(uint32_t table, const struct prefix *);
 static RB_HEAD(interface_tree, interface) interfaces;
 static RB_HEAD(subnet_tree, address) subnets;
 static RB_HEAD(address_tree, address) addresses;
-static TAILQ_HEAD(, interface) changed = TAILQ_HEAD_INITIALIZER(changed);
+static TAILQ_HEAD(, interface) send_queue = TAILQ_HEAD_INITIALIZER(send_queue);
 
 RB_GENERATE_INTERNAL(interface_tree, interface, entry, compare_interfaces,
     UNUSED static)
@@ -225,7 +225,7 @@ static void
 enqueue(struct interface *i)
 {
 	if (!i->queued)
-		TAILQ_INSERT_TAIL(&changed, i, queue);
+		TAILQ_INSERT_TAIL(&send_queue, i, queue);
 	i->queued = true;
 }
 
@@ -264,7 +264,7 @@ bool
 interface_set_link(const struct kernel_link *link, bool present)
 {
 	struct interface *i = find(link->index);
-	bool news;
+	bool changed;
 
 	if (!present) {
 		if (i != NULL)
@@ -276,17 +276,17 @@ interface_set_link(const struct kernel_link *link, bool present)
 		i->link.index = link->index;
 		RB_INSERT(interface_tree, &interfaces, i);
 	}
-	news = link->up != i->link.up || link->carrier != i->link.carrier ||
+	changed = link->up != i->link.up || link->carrier != i->link.carrier ||
 	    link->master != i->link.master;
-	if (news || strcmp(link->name, i->link.name) != 0)
+	if (changed || strcmp(link->name, i->link.name) != 0)
 		enqueue(i);
 	if (link->master != i->link.master)
 		report_subnets(i); /* they leave one table */
 	i->link = *link;
-	if (news)
+	if (changed)
 		report_subnets(i);
 	i->listed = true;
-	return news;
+	return changed;
 }
 
 bool
@@ -359,13 +359,13 @@ send_interface(const struct interface *i)
 }
 
 void
-interface_announce(void)
+interface_send_changes(void)
 {
 	struct interface *i;
 
 	while (to_session != NULL && !channel_is_full(to_session) &&
-	    (i = TAILQ_FIRST(&changed)) != NULL) {
-		TAILQ_REMOVE(&changed, i, queue);
+	    (i = TAILQ_FIRST(&send_queue)) != NULL) {
+		TAILQ_REMOVE(&send_queue, i, queue);
 		i->queued = false;
 		if (i->gone) {
 			channel_send(to_session, MSG_INTERFACE_GONE,
@@ -378,11 +378,11 @@ interface_announce(void)
 }
 
 void
-interface_announce_all(void)
+interface_send_all(void)
 {
 	struct interface *i;
 
 	RB_FOREACH(i, interface_tree, &interfaces)
 		enqueue(i);
-	interface_announce();
+	interface_send_changes();
 }

@@ -45,6 +45,6 @@ bool interface_set_link(const struct kernel_link *, bool present);
 bool interface_set_address(const struct kernel_address *, bool present);
 
 /* Tells the session engine what has changed, as far as it has room. */
-void interface_announce(void);
+void interface_send_changes(void);
 
-void interface_announce_all(void); /* to a new one */
+void interface_send_all(void); /* to a new one */

@@ -30,13 +30,13 @@
 #include "bgpd/parent/reload/reload.h"
 
 static bool
-announce_interfaces(void *arg UNUSED)
+send_interfaces(void *arg UNUSED)
 {
-	interface_announce();
+	interface_send_changes();
 	return false;
 }
 
-static struct task interface_announcer = { .run = announce_interfaces };
+static struct task interface_sender = { .run = send_interfaces };
 static bool needs_routes, has_asked;
 static struct couplings couplings;
 
@@ -53,7 +53,7 @@ static void
 on_links_end(void)
 {
 	interface_listing_end();
-	task_wake(&interface_announcer);
+	task_wake(&interface_sender);
 	review_everything();
 }
 
@@ -62,15 +62,15 @@ on_link(const struct kernel_link *link, bool present)
 {
 	bool known = interface_find(link->index) != NULL;
 	bool was_usable = interface_is_usable(link->index);
-	bool news = interface_set_link(link, present);
+	bool changed = interface_set_link(link, present);
 
 	if (known && was_usable != interface_is_usable(link->index))
 		log_info("interface %s is %s", link->name,
 		    was_usable ? "down" : "up");
-	task_wake(&interface_announcer);
-	if (news)
+	task_wake(&interface_sender);
+	if (changed)
 		review_everything();
-	return news;
+	return changed;
 }
 
 static bool
@@ -80,7 +80,7 @@ on_address(const struct kernel_address *address, bool present)
 
 	if (!interface_set_address(address, present))
 		return false;
-	task_wake(&interface_announcer);
+	task_wake(&interface_sender);
 	nexthop_review(&host);
 	nexthop_review(&address->subnet);
 	return true;
@@ -98,13 +98,13 @@ on_route(const struct kernel_route *route, enum route_event event)
 
 	/* Every link has fe80::/64, and no next hop depends on their order. */
 	if ((route->table == 0 || vpn_has_table(route->table)) &&
-	    route->origin != ROUTE_OURS && !mirror_update(route, event))
+	    route->origin != ROUTE_OURS && !kroute_update(route, event))
 		kernel_refresh(addr_is_link_local(&start) ? LIST_OTHERS :
 							    LIST_ALL);
 }
 
 static void
-on_mirror_change(const struct mirror_key *key)
+on_kroute_change(const struct kroute_key *key)
 {
 	redistribute_review(key);
 	if (key->table == 0) {
@@ -116,38 +116,38 @@ on_mirror_change(const struct mirror_key *key)
 static void
 on_subnet_change(uint32_t table, const struct prefix *subnet)
 {
-	on_mirror_change(&(struct mirror_key){ table, *subnet });
+	on_kroute_change(&(struct kroute_key){ table, *subnet });
 	fib_review_prefix(subnet);
 }
 
 static void
 on_routes_begin(enum listing_scope scope)
 {
-	mirror_listing_begin();
+	kroute_listing_begin();
 	fib_listing_begin(scope);
 }
 
 static void
 on_routes_end(bool complete)
 {
-	mirror_listing_end(complete);
+	kroute_listing_end(complete);
 	fib_listing_end(complete);
-	nexthop_announce();
-	redistribute_announce();
+	nexthop_resume();
+	redistribute_resume();
 }
 
 static void
 on_object_lost(uint32_t object)
 {
-	if (target_lose_object(object, false))
+	if (fib_nexthop_lose_object(object, false))
 		fib_review();
 }
 
 static void
 on_object_deleted(uint32_t object)
 {
-	foreign_deleted_object(object);
-	if (target_lose_object(object, true))
+	foreign_routes_on_object_deleted(object);
+	if (fib_nexthop_lose_object(object, true))
 		fib_review();
 }
 
@@ -176,9 +176,9 @@ routing_open(void)
 
 	ops.protocols = ownership_protocols();
 	interface_init(on_subnet_change);
-	target_init();
+	fib_nexthop_init();
 	fib_init(on_cleaned_up);
-	mirror_init(on_mirror_change);
+	kroute_init(on_kroute_change);
 	kernel_open(&ops);
 }
 
@@ -217,13 +217,13 @@ prune_couplings(void)
 }
 
 struct couplings
-routing_couplings(void)
+coupling_list(void)
 {
 	return couplings;
 }
 
 void
-routing_restore_couplings(struct couplings earlier)
+coupling_restore(struct couplings earlier)
 {
 	couplings = earlier;
 }
@@ -238,11 +238,11 @@ note_coupling(const struct fib *fib, bool coupled)
 	    (struct coupling){
 		fib == fib_table(0) ? 0 : fib_describe(fib).rtable, coupled });
 	prune_couplings();
-	restart_note_change();
+	graceful_restart_state_changed();
 }
 
 void
-routing_serve_couple(struct client *client, const struct ctl_request *request)
+couple_serve(struct client *client, const struct ctl_request *request)
 {
 	struct fib *fib = show_find_table(client, request);
 
@@ -250,12 +250,12 @@ routing_serve_couple(struct client *client, const struct ctl_request *request)
 		return;
 	couple(fib, request->command == CMD_FIB_COUPLE);
 	note_coupling(fib, request->command == CMD_FIB_COUPLE);
-	status_review();
+	status_send_if_changed();
 	client_done(client);
 }
 
 void
-routing_configure(const struct config *conf)
+kernel_events_configure(const struct config *conf)
 {
 	static uint32_t fib_update_was;
 	static bool is_first = true;
@@ -285,14 +285,14 @@ routing_configure(const struct config *conf)
 }
 
 void
-routing_hold(bool held)
+kernel_events_hold(bool held)
 {
 	fib_hold(held);
 	firewall_hold(held);
 }
 
 void
-routing_forget(void)
+kernel_events_forget(void)
 {
 	has_asked = false;
 	fib_forget();
@@ -302,7 +302,7 @@ routing_forget(void)
 }
 
 void
-routing_close(void)
+kernel_events_close(void)
 {
 	firewall_close();
 	vpn_close();

@@ -8,10 +8,10 @@
 void routing_open(void);
 
 /* To follow every MSG_CONFIG_COMMIT that the RDE is sent. */
-void routing_configure(const struct config *);
+void kernel_events_configure(const struct config *);
 
 /* Serves CMD_FIB_COUPLE and CMD_FIB_DECOUPLE. */
-void routing_serve_couple(struct client *, const struct ctl_request *);
+void couple_serve(struct client *, const struct ctl_request *);
 
 /* What one of those commands did to a kernel table. */
 struct coupling {
@@ -25,16 +25,16 @@ struct couplings {
 };
 
 /* Those that still overrule the file. The list is lent. */
-struct couplings routing_couplings(void);
+struct couplings coupling_list(void);
 
 /* Takes over the list of an earlier run, for the first configuration. */
-void routing_restore_couplings(struct couplings);
+void coupling_restore(struct couplings);
 
 /* While it is held, the kernel keeps the routes and sets that it has. */
-void routing_hold(bool);
+void kernel_events_hold(bool);
 
 /* Takes our routes out of the kernel. */
-void routing_close(void);
+void kernel_events_close(void);
 
 /* The RDE has died: what it has said is void. The kernel must be held. */
-void routing_forget(void);
+void kernel_events_forget(void);

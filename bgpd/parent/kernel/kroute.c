@@ -19,19 +19,19 @@ struct entry {
 };
 
 int
-mirror_compare(const struct mirror_key *a, const struct mirror_key *b)
+kroute_compare(const struct kroute_key *a, const struct kroute_key *b)
 {
 	if (a->table != b->table)
 		return a->table < b->table ? -1 : 1;
 	return prefix_compare(&a->prefix, &b->prefix);
 }
 
-#define KEY_OF(route) (&(struct mirror_key){ (route)->table, (route)->prefix })
+#define KEY_OF(route) (&(struct kroute_key){ (route)->table, (route)->prefix })
 
 static int
 compare(const struct entry *a, const struct entry *b)
 {
-	int order = mirror_compare(KEY_OF(&a->route), KEY_OF(&b->route));
+	int order = kroute_compare(KEY_OF(&a->route), KEY_OF(&b->route));
 
 	if (order != 0)
 		return order;
@@ -43,18 +43,18 @@ compare(const struct entry *a, const struct entry *b)
 static RB_HEAD(entry_tree, entry) entries;
 RB_GENERATE_INTERNAL(entry_tree, entry, entry, compare, UNUSED static)
 
-static void (*on_change)(const struct mirror_key *);
+static void (*on_change)(const struct kroute_key *);
 static uint64_t last_serial, before_listing;
 static bool ready;
 
 void
-mirror_init(void (*changed)(const struct mirror_key *))
+kroute_init(void (*changed)(const struct kroute_key *))
 {
 	on_change = changed;
 }
 
 static struct entry *
-seek(const struct mirror_key *key, uint32_t metric, uint64_t serial)
+seek(const struct kroute_key *key, uint32_t metric, uint64_t serial)
 {
 	struct entry start = { .serial = serial };
 
@@ -65,15 +65,15 @@ seek(const struct mirror_key *key, uint32_t metric, uint64_t serial)
 }
 
 static const struct kernel_route *
-route_if_for(const struct entry *e, const struct mirror_key *key)
+route_if_for(const struct entry *e, const struct kroute_key *key)
 {
-	if (e == NULL || mirror_compare(KEY_OF(&e->route), key) != 0)
+	if (e == NULL || kroute_compare(KEY_OF(&e->route), key) != 0)
 		return NULL;
 	return &e->route;
 }
 
 const struct kernel_route *
-mirror_first_at(const struct mirror_key *key)
+kroute_first_at(const struct kroute_key *key)
 {
 	return route_if_for(seek(key, 0, 0), key);
 }
@@ -81,11 +81,11 @@ mirror_first_at(const struct mirror_key *key)
 const struct kernel_route *
 mirror_first(const struct prefix *prefix)
 {
-	return mirror_first_at(&(struct mirror_key){ 0, *prefix });
+	return kroute_first_at(&(struct kroute_key){ 0, *prefix });
 }
 
 const struct kernel_route *
-mirror_next(const struct kernel_route *route)
+kroute_next(const struct kernel_route *route)
 {
 	return route_if_for(RB_NEXT(entry_tree, &entries,
 				(struct entry *)route),
@@ -93,7 +93,7 @@ mirror_next(const struct kernel_route *route)
 }
 
 bool
-mirror_step_all(struct mirror_key *key)
+kroute_step_all_tables(struct kroute_key *key)
 {
 	const struct entry *e = seek(key, UINT32_MAX, UINT64_MAX);
 
@@ -103,18 +103,18 @@ mirror_step_all(struct mirror_key *key)
 }
 
 bool
-mirror_step(struct prefix *prefix)
+kroute_step(struct prefix *prefix)
 {
-	struct mirror_key key = { 0, *prefix };
+	struct kroute_key key = { 0, *prefix };
 
-	if (!mirror_step_all(&key) || key.table != 0)
+	if (!kroute_step_all_tables(&key) || key.table != 0)
 		return false;
 	*prefix = key.prefix;
 	return true;
 }
 
 const struct kernel_hop *
-mirror_usable_hop(const struct kernel_route *route)
+kroute_usable_hop(const struct kernel_route *route)
 {
 	for (uint32_t i = 0; i < route->hop_count; i++)
 		if (interface_is_usable(route->hops[i].ifindex))
@@ -123,13 +123,13 @@ mirror_usable_hop(const struct kernel_route *route)
 }
 
 bool
-mirror_is_up(const struct kernel_route *route)
+kroute_is_up(const struct kernel_route *route)
 {
-	return route->type != ROUTE_FORWARD || mirror_usable_hop(route) != NULL;
+	return route->type != ROUTE_FORWARD || kroute_usable_hop(route) != NULL;
 }
 
 enum route_origin
-mirror_origin(const struct kernel_route *route)
+kroute_origin(const struct kernel_route *route)
 {
 	if (route->origin == ROUTE_STATIC && route->type == ROUTE_FORWARD &&
 	    route->hop_count > 0 && route->hops->gateway.af == AF_UNSPEC &&
@@ -139,20 +139,20 @@ mirror_origin(const struct kernel_route *route)
 }
 
 const struct kernel_route *
-mirror_connected(const struct prefix *prefix)
+kroute_connected(const struct prefix *prefix)
 {
 	const struct kernel_route *found = NULL;
 
 	for (const struct kernel_route *r = mirror_first(prefix); r != NULL;
-	     r = mirror_next(r))
-		if (mirror_origin(r) == ROUTE_CONNECTED &&
-		    (found == NULL || mirror_is_up(r)))
+	     r = kroute_next(r))
+		if (kroute_origin(r) == ROUTE_CONNECTED &&
+		    (found == NULL || kroute_is_up(r)))
 			found = r;
 	return found;
 }
 
 bool
-mirror_is_ready(void)
+kroute_is_ready(void)
 {
 	return ready;
 }
@@ -179,7 +179,7 @@ discard(struct entry *e)
 }
 
 static bool
-is_twin(const struct kernel_route *a, const struct kernel_route *b)
+is_identical(const struct kernel_route *a, const struct kernel_route *b)
 {
 	return a->type == b->type && a->origin == b->origin &&
 	    a->protocol == b->protocol && a->is_throw == b->is_throw &&
@@ -190,49 +190,50 @@ is_twin(const struct kernel_route *a, const struct kernel_route *b)
 }
 
 /* The routes with one prefix and metric. */
-struct place {
+struct route_slot {
 	unsigned int count;
-	struct entry *first, *twin;
+	struct entry *first, *identical;
 };
 
-static struct place
-survey(const struct kernel_route *route)
+static struct route_slot
+find_slot(const struct kernel_route *route)
 {
-	struct place place = { .first = seek(KEY_OF(route), route->metric, 0) };
+	struct route_slot slot = { .first = seek(KEY_OF(route), route->metric,
+				       0) };
 
-	for (struct entry *e = place.first;
+	for (struct entry *e = slot.first;
 	     route_if_for(e, KEY_OF(route)) != NULL &&
 	     e->route.metric == route->metric;
 	     e = RB_NEXT(entry_tree, &entries, e)) {
-		place.count++;
-		if (place.twin == NULL && is_twin(&e->route, route))
-			place.twin = e;
+		slot.count++;
+		if (slot.identical == NULL && is_identical(&e->route, route))
+			slot.identical = e;
 	}
-	return place;
+	return slot;
 }
 
 bool
-mirror_update(const struct kernel_route *route, enum route_event event)
+kroute_update(const struct kernel_route *route, enum route_event event)
 {
-	struct place place = survey(route);
-	struct entry *gone = place.twin;
-	bool clear = place.count == 0, news = true;
+	struct route_slot slot = find_slot(route);
+	struct entry *gone = slot.identical;
+	bool unambiguous = slot.count == 0, changed = true;
 
 	switch (event) {
 	case ROUTE_LISTED:
 		if (gone != NULL && gone->serial > before_listing)
 			gone = NULL;
-		news = gone == NULL || place.count > 1;
-		clear = true;
+		changed = gone == NULL || slot.count > 1;
+		unambiguous = true;
 		break;
 	case ROUTE_CREATED:
 	case ROUTE_REPLACED:
-		if (place.count == 1)
-			gone = place.first;
-		clear = place.count <= 1;
+		if (slot.count == 1)
+			gone = slot.first;
+		unambiguous = slot.count <= 1;
 		break;
 	case ROUTE_DELETED:
-		clear |= place.count == 1 && gone != NULL;
+		unambiguous |= slot.count == 1 && gone != NULL;
 		break;
 	case ROUTE_ADDED:
 		break;
@@ -241,15 +242,15 @@ mirror_update(const struct kernel_route *route, enum route_event event)
 		discard(gone);
 	if (event != ROUTE_DELETED)
 		insert(route);
-	if (news)
+	if (changed)
 		on_change(KEY_OF(route));
-	return clear;
+	return unambiguous;
 }
 
 void
-mirror_forget(uint32_t table)
+kroute_forget(uint32_t table)
 {
-	struct mirror_key start = { .table = table };
+	struct kroute_key start = { .table = table };
 	struct entry *e;
 
 	while ((e = seek(&start, 0, 0)) != NULL && e->route.table == table)
@@ -257,13 +258,13 @@ mirror_forget(uint32_t table)
 }
 
 void
-mirror_listing_begin(void)
+kroute_listing_begin(void)
 {
 	before_listing = last_serial;
 }
 
 void
-mirror_listing_end(bool complete)
+kroute_listing_end(bool complete)
 {
 	struct entry *e, *next;
 
@@ -271,7 +272,7 @@ mirror_listing_end(bool complete)
 		return;
 	ready = true;
 	RB_FOREACH_SAFE(e, entry_tree, &entries, next) {
-		struct mirror_key key = *KEY_OF(&e->route);
+		struct kroute_key key = *KEY_OF(&e->route);
 
 		if (e->serial <= before_listing) {
 			discard(e);

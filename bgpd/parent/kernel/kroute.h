@@ -6,45 +6,45 @@
 
 #include "bgpd/os/kernel.h"
 
-struct mirror_key {
+struct kroute_key {
 	uint32_t table; /* 0 for the main */
 	struct prefix prefix;
 };
 
-int mirror_compare(const struct mirror_key *, const struct mirror_key *);
+int kroute_compare(const struct kroute_key *, const struct kroute_key *);
 
 /* `changed` hears of each prefix whose routes are no longer what they were. */
-void mirror_init(void (*changed)(const struct mirror_key *));
+void kroute_init(void (*changed)(const struct kroute_key *));
 
 /* A prefix's routes in the kernel's order of preference; NULL at the end. */
 const struct kernel_route *mirror_first(const struct prefix *);
-const struct kernel_route *mirror_first_at(const struct mirror_key *);
-const struct kernel_route *mirror_next(const struct kernel_route *);
+const struct kernel_route *kroute_first_at(const struct kroute_key *);
+const struct kernel_route *kroute_next(const struct kernel_route *);
 
 /* Steps to the next prefix that has routes. A zeroed one precedes them all. */
-bool mirror_step(struct prefix *);
-bool mirror_step_all(struct mirror_key *);
+bool kroute_step(struct prefix *);
+bool kroute_step_all_tables(struct kroute_key *);
 
 /* The first hop whose link is usable, or NULL. */
-const struct kernel_hop *mirror_usable_hop(const struct kernel_route *);
+const struct kernel_hop *kroute_usable_hop(const struct kernel_route *);
 
 /* Can the route do its job, be that forwarding or discarding? */
-bool mirror_is_up(const struct kernel_route *);
+bool kroute_is_up(const struct kernel_route *);
 
 /*
  * A route that leads straight to a link with an address in that very subnet is
  * connected, whichever program wrote it.
  */
-enum route_origin mirror_origin(const struct kernel_route *);
+enum route_origin kroute_origin(const struct kernel_route *);
 
 /* The prefix's connected route, one that is up if any is; or NULL. */
-const struct kernel_route *mirror_connected(const struct prefix *);
+const struct kernel_route *kroute_connected(const struct prefix *);
 
 /* Has the kernel been listed once? Until then, the mirror proves nothing. */
-bool mirror_is_ready(void);
+bool kroute_is_ready(void);
 
 /* False if the event leaves room for doubt, which only a listing removes. */
-bool mirror_update(const struct kernel_route *, enum route_event);
-void mirror_forget(uint32_t table); /* it is no longer followed */
-void mirror_listing_begin(void);
-void mirror_listing_end(bool complete);
+bool kroute_update(const struct kernel_route *, enum route_event);
+void kroute_forget(uint32_t table); /* it is no longer followed */
+void kroute_listing_begin(void);
+void kroute_listing_end(bool complete);

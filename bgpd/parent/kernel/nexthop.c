@@ -23,7 +23,7 @@ compare(const struct nexthop *a, const struct nexthop *b)
 	return order != 0 ? order : (a->id > b->id) - (a->id < b->id);
 }
 
-static RB_HEAD(nexthop_tree, nexthop) tree, heirlooms;
+static RB_HEAD(nexthop_tree, nexthop) tree, retained;
 RB_GENERATE_INTERNAL(nexthop_tree, nexthop, entry, compare, UNUSED static)
 
 static bool resolve_some(void *);
@@ -34,7 +34,7 @@ static struct task resolver = { .run = resolve_some };
 static struct bitmap pending;
 static enum vpn_method vpn_method;
 static bool all_pending;
-static bool ripples; /* one has changed, and others may lean on it */
+static bool recursive_dirty; /* one has changed, and others may lean on it */
 
 static struct nexthop *
 find(uint32_t id)
@@ -79,17 +79,17 @@ bool
 nexthop_relies_on(const struct prefix *prefix, bool ours, uint32_t metric)
 {
 	for (const struct nexthop *n = NULL; (n = next_inside(prefix, n));)
-		if (n->way.valid && n->way.by_our_route == ours &&
-		    (ours || n->way.route_metric == metric) &&
-		    prefix_compare(&n->way.route, prefix) == 0)
+		if (n->resolved.valid && n->resolved.by_our_route == ours &&
+		    (ours || n->resolved.route_metric == metric) &&
+		    prefix_compare(&n->resolved.route, prefix) == 0)
 			return true;
 	return false;
 }
 
 void
-nexthop_announce(void)
+nexthop_resume(void)
 {
-	if (pending.count > 0 || all_pending || ripples)
+	if (pending.count > 0 || all_pending || recursive_dirty)
 		task_wake(&resolver);
 }
 
@@ -98,14 +98,14 @@ nexthop_review(const struct prefix *prefix)
 {
 	for (const struct nexthop *n = NULL; (n = next_inside(prefix, n));)
 		bitmap_set(&pending, n->id);
-	nexthop_announce();
+	nexthop_resume();
 }
 
 void
 nexthop_review_all(void)
 {
 	all_pending = true;
-	nexthop_announce();
+	nexthop_resume();
 }
 
 void
@@ -116,31 +116,31 @@ nexthop_configure(struct resolve_rules new_rules)
 	rules = new_rules;
 	vpn_method = kernel_limits().vpns;
 	RB_FOREACH(n, nexthop_tree, &tree)
-		memset(n->barred, 0, sizeof(n->barred));
+		memset(n->loop_lengths, 0, sizeof(n->loop_lengths));
 	nexthop_review_all();
 }
 
 static void
-drop_target(struct nexthop *n)
+drop_fib_nh(struct nexthop *n)
 {
-	target_release(n->target);
-	n->target = 0;
+	fib_nexthop_unref(n->fib_nh);
+	n->fib_nh = 0;
 }
 
 void
-nexthop_drop_targets(void)
+nexthop_drop_fib_nhs(void)
 {
 	VEC_FOREACH(n, &by_id)
 		if (*n != NULL)
-			drop_target(*n);
+			drop_fib_nh(*n);
 }
 
 /* Without objects, next hops behind one gateway have one target. */
 static bool
-is_among(uint32_t target, const uint32_t *targets, size_t count)
+is_among(uint32_t fib_nh, const uint32_t *fib_nhs, size_t count)
 {
 	for (size_t i = 0; i < count; i++)
-		if (targets[i] == target)
+		if (fib_nhs[i] == fib_nh)
 			return true;
 	return false;
 }
@@ -151,7 +151,7 @@ nexthop_route_type(uint32_t via)
 	const struct nexthop *n = representative(via);
 
 	if (n != NULL)
-		return n->way.type;
+		return n->resolved.type;
 	if (via == VIA_BLACKHOLE)
 		return ROUTE_BLACKHOLE;
 	return via == VIA_REJECT ? ROUTE_REJECT : ROUTE_FORWARD;
@@ -171,24 +171,24 @@ static void
 review_group(struct nexthop *group)
 {
 	static struct log_limit limit;
-	uint32_t targets[MULTIPATH_MAX], old = group->target;
+	uint32_t fib_nhs[MULTIPATH_MAX], old = group->fib_nh;
 	size_t count = 0;
 
 	for (uint32_t i = 0; i < group->member_count; i++)
 		if (takes_part(group, i) &&
-		    (targets[count] = nexthop_target(group->members[i])) != 0 &&
-		    !is_among(targets[count], targets, count))
+		    (fib_nhs[count] = nexthop_fib_nh(group->members[i])) != 0 &&
+		    !is_among(fib_nhs[count], fib_nhs, count))
 			count++;
-	if (count > 0 && target_is_group_of(old, targets, count))
+	if (count > 0 && fib_nexthop_is_group_of(old, fib_nhs, count))
 		return;
-	group->target = count > 1 ? target_for_group(targets, count) : 0;
-	if (group->target == 0 && count > 0) {
-		target_hold(group->target = targets[0]);
-		if (count > 1 && group->target != old && log_allowed(&limit))
+	group->fib_nh = count > 1 ? fib_nexthop_for_group(fib_nhs, count) : 0;
+	if (group->fib_nh == 0 && count > 0) {
+		fib_nexthop_ref(group->fib_nh = fib_nhs[0]);
+		if (count > 1 && group->fib_nh != old && log_allowed(&limit))
 			log_warn(
 			    "rde multipath: the kernel gives no next-hop group, so one path is used");
 	}
-	target_release(old);
+	fib_nexthop_unref(old);
 }
 
 void
@@ -200,9 +200,9 @@ nexthop_forget_all(void)
 		if (n == NULL)
 			continue;
 		n->id = 0;
-		if (n->member_count > 0 || n->target == 0 ||
-		    RB_INSERT(nexthop_tree, &heirlooms, n) != NULL) {
-			drop_target(n);
+		if (n->member_count > 0 || n->fib_nh == 0 ||
+		    RB_INSERT(nexthop_tree, &retained, n) != NULL) {
+			drop_fib_nh(n);
 			free(n);
 		}
 	}
@@ -212,58 +212,59 @@ nexthop_forget_all(void)
 }
 
 static uint32_t
-take_heirloom(struct nexthop *old)
+take_retained(struct nexthop *old)
 {
-	uint32_t target = old->target;
+	uint32_t fib_nh = old->fib_nh;
 
-	RB_REMOVE(nexthop_tree, &heirlooms, old);
+	RB_REMOVE(nexthop_tree, &retained, old);
 	free(old);
-	return target;
+	return fib_nh;
 }
 
 void
-nexthop_drop_heirlooms(void)
+nexthop_drop_retained(void)
 {
 	struct nexthop *old, *next;
 
-	RB_FOREACH_SAFE(old, nexthop_tree, &heirlooms, next)
-		target_release(take_heirloom(old));
+	RB_FOREACH_SAFE(old, nexthop_tree, &retained, next)
+		fib_nexthop_unref(take_retained(old));
 }
 
 static uint32_t
-new_target(const struct nexthop *n)
+new_fib_nh(const struct nexthop *n)
 {
-	struct nexthop *old = RB_FIND(nexthop_tree, &heirlooms,
+	struct nexthop *old = RB_FIND(nexthop_tree, &retained,
 	    &(struct nexthop){ .addr = n->addr });
 
-	if (n->way.type != ROUTE_FORWARD) {
-		target_hold(target_discarding(n->way.type));
-		return target_discarding(n->way.type);
+	if (n->resolved.type != ROUTE_FORWARD) {
+		fib_nexthop_ref(fib_nexthop_discarding(n->resolved.type));
+		return fib_nexthop_discarding(n->resolved.type);
 	}
-	if (old != NULL && target_at(old->target) != NULL &&
-	    memcmp(&old->way.hop, &n->way.hop, sizeof(n->way.hop)) == 0)
-		return take_heirloom(old);
-	return target_for_hop(&n->way.hop);
+	if (old != NULL && fib_nexthop_at(old->fib_nh) != NULL &&
+	    memcmp(&old->resolved.hop, &n->resolved.hop,
+		sizeof(n->resolved.hop)) == 0)
+		return take_retained(old);
+	return fib_nexthop_for_hop(&n->resolved.hop);
 }
 
 uint32_t
-nexthop_last_target(uint32_t id)
+nexthop_peek_fib_nh(uint32_t id)
 {
-	return find(id) != NULL ? find(id)->target : 0;
+	return find(id) != NULL ? find(id)->fib_nh : 0;
 }
 
 uint32_t
-nexthop_target(uint32_t id)
+nexthop_fib_nh(uint32_t id)
 {
 	struct nexthop *n = find(id);
 
 	if (n->member_count > 0) {
 		review_group(n);
-	} else if (n->way.valid && target_at(n->target) == NULL) {
-		drop_target(n);
-		n->target = new_target(n);
+	} else if (n->resolved.valid && fib_nexthop_at(n->fib_nh) == NULL) {
+		drop_fib_nh(n);
+		n->fib_nh = new_fib_nh(n);
 	}
-	return n->target;
+	return n->fib_nh;
 }
 
 bool
@@ -278,9 +279,9 @@ nexthop_hop(uint32_t id, unsigned int af, struct kernel_hop *hop)
 	struct nexthop *n = representative(id);
 
 	n->has_plain_routes = true;
-	*hop = n->way.hop;
-	if (!n->way.valid || !find(id)->is_labeled)
-		return n->way.valid;
+	*hop = n->resolved.hop;
+	if (!n->resolved.valid || !find(id)->is_labeled)
+		return n->resolved.valid;
 	if (vpn_method == VPNS_BY_TUNNEL) {
 		if (find(id)->mpls != MPLS_IMPLICIT_NULL)
 			*hop = (struct kernel_hop){ n->addr, .mpls_count = 1,
@@ -303,7 +304,7 @@ static void
 lose_route(struct nexthop *n)
 {
 	if (--n->routes == 0)
-		drop_target(n);
+		drop_fib_nh(n);
 }
 
 void
@@ -318,18 +319,18 @@ nexthop_reroute(const struct prefix *prefix, uint32_t from, uint32_t to)
 }
 
 static void
-tell_rde(struct nexthop *n)
+send_state(struct nexthop *n)
 {
-	struct msg_nexthop_state state = { n->addr, n->way.hop.gateway,
-		n->way.valid, n->way.metric, n->other_link };
+	struct msg_nexthop_state state = { n->addr, n->resolved.hop.gateway,
+		n->resolved.valid, n->resolved.metric, n->other_link };
 
 	channel_send(to_rde, MSG_NEXTHOP_STATE, n->id, &state, sizeof(state));
 	n->answered = true;
-	if (n->way.type != ROUTE_FORWARD)
+	if (n->resolved.type != ROUTE_FORWARD)
 		log_debug("next hop %s discards", ADDR_TEXT(&n->addr));
-	else if (n->way.valid)
+	else if (n->resolved.valid)
 		log_debug("next hop %s is valid, via %s", ADDR_TEXT(&n->addr),
-		    ADDR_TEXT(&n->way.hop.gateway));
+		    ADDR_TEXT(&n->resolved.hop.gateway));
 	else
 		log_debug("next hop %s is invalid", ADDR_TEXT(&n->addr));
 }
@@ -337,45 +338,45 @@ tell_rde(struct nexthop *n)
 static void
 refresh(struct nexthop *n)
 {
-	struct resolution old = n->way;
+	struct resolution old = n->resolved;
 	uint32_t old_link = n->other_link;
 	bool moved;
 
-	n->way = resolve(n, &rules);
-	moved = old.type != n->way.type ||
-	    memcmp(&old.hop, &n->way.hop, sizeof(old.hop)) != 0;
-	n->other_link = interface_other_has_subnet(n->way.hop.ifindex,
+	n->resolved = nexthop_resolve(n, &rules);
+	moved = old.type != n->resolved.type ||
+	    memcmp(&old.hop, &n->resolved.hop, sizeof(old.hop)) != 0;
+	n->other_link = interface_other_has_subnet(n->resolved.hop.ifindex,
 			    &n->addr) ?
-	    n->way.hop.ifindex :
+	    n->resolved.hop.ifindex :
 	    0;
-	if (!n->answered || moved || old.metric != n->way.metric ||
+	if (!n->answered || moved || old.metric != n->resolved.metric ||
 	    old_link != n->other_link)
-		tell_rde(n);
+		send_state(n);
 	if (rules.via_bgp && n->routes > 0 &&
-	    memcmp(&old, &n->way, sizeof(old)) != 0)
-		ripples = true;
+	    memcmp(&old, &n->resolved, sizeof(old)) != 0)
+		recursive_dirty = true;
 
 	if (!moved || n->routes == 0)
 		return;
 
 	/* If its object can move, all that point at it have followed. */
-	if (!n->way.valid || n->way.type != ROUTE_FORWARD ||
-	    !target_move(n->target, &n->way.hop))
-		drop_target(n);
-	if (n->target == 0 || n->has_plain_routes)
+	if (!n->resolved.valid || n->resolved.type != ROUTE_FORWARD ||
+	    !fib_nexthop_move(n->fib_nh, &n->resolved.hop))
+		drop_fib_nh(n);
+	if (n->fib_nh == 0 || n->has_plain_routes)
 		fib_review();
 	n->has_plain_routes = false;
 }
 
 static void
-mark_wider(void)
+mark_dependents(void)
 {
 	struct nexthop *n;
 
 	RB_FOREACH(n, nexthop_tree, &tree)
-		if (all_pending || n->way.saw_our_routes)
+		if (all_pending || n->resolved.saw_our_routes)
 			bitmap_set(&pending, n->id);
-	all_pending = ripples = false;
+	all_pending = recursive_dirty = false;
 }
 
 static bool
@@ -383,16 +384,16 @@ resolve_some(void *arg UNUSED)
 {
 	uint32_t id;
 
-	if (!mirror_is_ready())
+	if (!kroute_is_ready())
 		return false;
-	if (all_pending || (ripples && pending.count == 0))
-		mark_wider();
+	if (all_pending || (recursive_dirty && pending.count == 0))
+		mark_dependents();
 	while (!channel_is_full(to_rde) && (id = bitmap_take(&pending)) != 0) {
 		refresh(find(id));
 		if (task_should_yield())
 			return true;
 	}
-	return ripples && !channel_is_full(to_rde);
+	return recursive_dirty && !channel_is_full(to_rde);
 }
 
 static bool
@@ -423,7 +424,7 @@ nexthop_on_add(struct imsg *msg, void *arg UNUSED)
 	n->addr = addr;
 	RB_INSERT(nexthop_tree, &tree, n);
 	bitmap_set(&pending, n->id);
-	nexthop_announce();
+	nexthop_resume();
 	return true;
 }
 

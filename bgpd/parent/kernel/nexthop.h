@@ -13,13 +13,13 @@ struct nexthop {
 	RB_ENTRY(nexthop) entry;
 	uint32_t id;
 	struct addr addr;
-	struct resolution way;
+	struct resolution resolved;
 	uint32_t routes;     /* of ours, that lead to it */
-	uint32_t target;     /* made when the first of them is written */
+	uint32_t fib_nh;     /* made when the first of them is written */
 	uint32_t other_link; /* as in struct msg_nexthop_state */
 	bool answered;
 	bool has_plain_routes; /* which do not follow `target` */
-	uint8_t barred[howmany(128 + 1, NBBY)]; /* by prefix length */
+	uint8_t loop_lengths[howmany(128 + 1, NBBY)]; /* by prefix length */
 
 	/* A group has only these, `routes` and `target`; it holds each. */
 	bool is_labeled; /* then it has one member */
@@ -48,8 +48,8 @@ void nexthop_review_all(void);
 void nexthop_reroute(const struct prefix *, uint32_t from, uint32_t to);
 
 /* What routes to it should point at; 0 while it is invalid. */
-uint32_t nexthop_target(uint32_t id);
-uint32_t nexthop_last_target(uint32_t id); /* without making one */
+uint32_t nexthop_fib_nh(uint32_t id);
+uint32_t nexthop_peek_fib_nh(uint32_t id); /* without making one */
 
 /* Whether routes with this `via` of struct msg_fib forward or discard. */
 enum route_type nexthop_route_type(uint32_t via);
@@ -58,17 +58,17 @@ enum route_type nexthop_route_type(uint32_t via);
 bool nexthop_hop(uint32_t id, unsigned int af, struct kernel_hop *);
 bool nexthop_is_labeled(uint32_t id);
 
-void nexthop_drop_targets(void);
+void nexthop_drop_fib_nhs(void);
 
 /*
  * Deletes all. Their targets are kept as heirlooms for new ones of the same
  * address and way, so that the kernel's routes need not be written again.
  */
 void nexthop_forget_all(void);
-void nexthop_drop_heirlooms(void);
+void nexthop_drop_retained(void);
 
 /* Goes on resolving, now that the RDE has room to hear of it. */
-void nexthop_announce(void);
+void nexthop_resume(void);
 
 /* The handlers for the messages of these names. */
 bool nexthop_on_add(struct imsg *, void *);

@@ -22,9 +22,9 @@ foreign_route(const struct prefix *prefix, const struct resolve_rules *rules)
 	const struct kernel_route *route = mirror_first(prefix);
 
 	while (route != NULL &&
-	    (!mirror_is_up(route) ||
+	    (!kroute_is_up(route) ||
 		(route->origin == ROUTE_OTHER_BGP && !rules->via_bgp)))
-		route = mirror_next(route);
+		route = kroute_next(route);
 	return route;
 }
 
@@ -39,26 +39,26 @@ is_discard_host_route(const struct kernel_route *route)
 
 static void
 follow_foreign(const struct addr *addr, const struct kernel_route *route,
-    struct resolution *way)
+    struct resolution *resolved)
 {
-	const struct kernel_hop *hop = mirror_usable_hop(route);
+	const struct kernel_hop *hop = kroute_usable_hop(route);
 
-	way->route = route->prefix;
-	way->route_metric = route->metric;
+	resolved->route = route->prefix;
+	resolved->route_metric = route->metric;
 	if (is_discard_host_route(route)) {
-		way->valid = true;
-		way->type = route->type;
-		way->metric = route->metric;
+		resolved->valid = true;
+		resolved->type = route->type;
+		resolved->metric = route->metric;
 		return;
 	}
 	if (hop == NULL || !interface_reaches_others(hop->ifindex))
 		return;
-	way->valid = true;
-	way->hop = *hop;
+	resolved->valid = true;
+	resolved->hop = *hop;
 	if (hop->gateway.af == AF_UNSPEC)
-		way->hop.gateway = *addr;
-	if (mirror_origin(route) != ROUTE_CONNECTED)
-		way->metric = route->metric;
+		resolved->hop.gateway = *addr;
+	if (kroute_origin(route) != ROUTE_CONNECTED)
+		resolved->metric = route->metric;
 }
 
 /* If not, it is about to be resolved again, and its way proves nothing. */
@@ -67,68 +67,69 @@ is_current(const struct nexthop *n)
 {
 	struct fib_route route;
 
-	return n->way.through == 0 ||
-	    (fib_find(fib_table(0), &n->way.route, &route) &&
-		nexthop_at(route.via) == nexthop_at(n->way.through) &&
+	return n->resolved.via_nexthop == 0 ||
+	    (fib_find(fib_table(0), &n->resolved.route, &route) &&
+		nexthop_at(route.via) == nexthop_at(n->resolved.via_nexthop) &&
 		nexthop_at(route.via) != NULL);
 }
 
 /* May this next hop lean on that one, for a prefix of this length? */
 static bool
-may_lean_on(struct nexthop *n, const struct nexthop *other, unsigned int len)
+may_resolve_over(struct nexthop *n, const struct nexthop *other,
+    unsigned int len)
 {
-	const struct nexthop *link = other;
+	const struct nexthop *step = other;
 
-	for (int depth = 0; link != NULL; depth++) {
-		if (link == n)
-			setbit(n->barred, len);
-		if (link == n || depth == DEPTH_MAX || !is_current(link))
+	for (int depth = 0; step != NULL; depth++) {
+		if (step == n)
+			setbit(n->loop_lengths, len);
+		if (step == n || depth == DEPTH_MAX || !is_current(step))
 			return false;
-		link = nexthop_at(link->way.through);
+		step = nexthop_at(step->resolved.via_nexthop);
 	}
-	return other->way.valid;
+	return other->resolved.valid;
 }
 
 /* Says whether a route of ours decided. */
 static bool
 follow_ours(struct nexthop *n, const struct prefix *prefix,
-    struct resolution *way)
+    struct resolution *resolved)
 {
 	const struct nexthop *other;
 	struct fib_route route;
 
-	if (isset(n->barred, prefix->len) ||
+	if (isset(n->loop_lengths, prefix->len) ||
 	    !fib_find(fib_table(0), prefix, &route) || route.yields ||
 	    route.excluded)
 		return false;
-	way->saw_our_routes = true;
+	resolved->saw_our_routes = true;
 	if ((other = nexthop_at(route.via)) != NULL) {
-		if (!may_lean_on(n, other, prefix->len))
+		if (!may_resolve_over(n, other, prefix->len))
 			return false;
-		way->valid = other->way.type == ROUTE_FORWARD;
-		way->hop = other->way.hop;
-		way->metric = other->way.metric;
-		way->through = other->id;
+		resolved->valid = other->resolved.type == ROUTE_FORWARD;
+		resolved->hop = other->resolved.hop;
+		resolved->metric = other->resolved.metric;
+		resolved->via_nexthop = other->id;
 	}
-	way->route = *prefix;
-	way->by_our_route = true;
+	resolved->route = *prefix;
+	resolved->by_our_route = true;
 	return true;
 }
 
 struct resolution
-resolve(struct nexthop *n, const struct resolve_rules *rules)
+nexthop_resolve(struct nexthop *n, const struct resolve_rules *rules)
 {
 	int shortest = rules->via_default ? 0 : 1;
-	struct resolution way = { 0 };
+	struct resolution resolved = { 0 };
 
 	if (!addr_is_host(&n->addr) || interface_has_address(&n->addr))
-		return way;
+		return resolved;
 	if (addr_is_link_local(&n->addr)) {
-		way.valid = interface_reaches_others(n->addr.scope);
-		if (way.valid)
-			way.hop = (struct kernel_hop){ n->addr,
+		resolved.valid = interface_reaches_others(n->addr.scope);
+		if (resolved.valid)
+			resolved.hop = (struct kernel_hop){ n->addr,
 				.ifindex = n->addr.scope };
-		return way;
+		return resolved;
 	}
 	for (int len = 8 * (int)af_size(n->addr.af); len >= shortest; len--) {
 		struct prefix prefix = prefix_make(&n->addr, len);
@@ -136,16 +137,16 @@ resolve(struct nexthop *n, const struct resolve_rules *rules)
 		    rules);
 		bool ours_first = route == NULL ||
 		    (route->metric > fib_metric() &&
-			mirror_origin(route) != ROUTE_CONNECTED);
+			kroute_origin(route) != ROUTE_CONNECTED);
 
 		if (rules->via_bgp && ours_first &&
 		    !config_has_aggregate(rules->config, &prefix) &&
-		    follow_ours(n, &prefix, &way))
+		    follow_ours(n, &prefix, &resolved))
 			break;
 		if (route != NULL) {
-			follow_foreign(&n->addr, route, &way);
+			follow_foreign(&n->addr, route, &resolved);
 			break;
 		}
 	}
-	return way;
+	return resolved;
 }

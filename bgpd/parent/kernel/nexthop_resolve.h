@@ -16,7 +16,7 @@ struct resolution {
 	uint8_t by_our_route;
 	uint8_t saw_our_routes; /* so other next hops may have a say */
 	uint32_t route_metric;
-	uint32_t through; /* the next hop of our route, or 0 */
+	uint32_t via_nexthop; /* the next hop of our route, or 0 */
 };
 
 struct nexthop;
@@ -28,4 +28,5 @@ struct resolve_rules {
 };
 
 /* It changes nothing in the next hop but `barred`. */
-struct resolution resolve(struct nexthop *, const struct resolve_rules *);
+struct resolution nexthop_resolve(struct nexthop *,
+    const struct resolve_rules *);

@@ -41,10 +41,10 @@ static struct kernel_protocols protocols;
 static char path[SOCKET_PATH_SIZE + sizeof(SUFFIX)];
 
 struct owned
-owned_routes(struct fib_id place)
+owned_routes(struct fib_id fib_id)
 {
-	place.table = kernel_table(place.table);
-	return (struct owned){ OWNED_ROUTES, .place = place };
+	fib_id.table = kernel_table(fib_id.table);
+	return (struct owned){ OWNED_ROUTES, .fib_id = fib_id };
 }
 
 struct owned
@@ -73,8 +73,8 @@ find(struct owned key)
 {
 	VEC_FOREACH(item, &items)
 		if (item->kind == key.kind && item->protocol == key.protocol &&
-		    item->place.table == key.place.table &&
-		    item->place.metric == key.place.metric &&
+		    item->fib_id.table == key.fib_id.table &&
+		    item->fib_id.metric == key.fib_id.metric &&
 		    strcmp(item->name, key.name) == 0)
 			return item;
 	return NULL;
@@ -122,8 +122,8 @@ parse_item(char *line, struct owned *item)
 	case OWNED_OBJECTS:
 		return parse_number(strsep(&line, " "),
 			   item->kind == OWNED_ROUTES, UINT32_MAX,
-			   &item->place.table) &&
-		    parse_number(line, 1, UINT32_MAX, &item->place.metric);
+			   &item->fib_id.table) &&
+		    parse_number(line, 1, UINT32_MAX, &item->fib_id.metric);
 	default:
 		return line[0] != '\0' &&
 		    strlcpy(item->name, line, sizeof(item->name)) <
@@ -200,8 +200,8 @@ put_item(struct buf *text, const struct owned *item)
 	if (item->kind == OWNED_PROTOCOL)
 		buf_printf(text, "%u\n", item->protocol);
 	else if (item->kind == OWNED_ROUTES || item->kind == OWNED_OBJECTS)
-		buf_printf(text, "%u %u\n", item->place.table,
-		    item->place.metric);
+		buf_printf(text, "%u %u\n", item->fib_id.table,
+		    item->fib_id.metric);
 	else
 		buf_printf(text, "%s\n", item->name);
 }
@@ -309,13 +309,13 @@ ownership_step(enum owned_kind kind, size_t *position, struct owned *item)
 bool
 ownership_is_left_over(const struct kernel_route *route)
 {
-	struct fib_id place = { route->table, route->metric };
+	struct fib_id fib_id = { route->table, route->metric };
 	bool is_marked = protocols.current != 0 ?
 	    isset(protocols.in_use, route->protocol) != 0 :
 	    route->origin == ROUTE_OTHER_BGP;
 
 	return route->place == NULL && is_marked &&
-	    find(owned_routes(place)) != NULL;
+	    find(owned_routes(fib_id)) != NULL;
 }
 
 void

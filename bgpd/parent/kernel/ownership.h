@@ -16,7 +16,7 @@ enum owned_kind {
 struct owned {
 	enum owned_kind kind;
 	uint8_t protocol;
-	struct fib_id place;
+	struct fib_id fib_id;
 	char name[LABEL_SIZE];
 };
 

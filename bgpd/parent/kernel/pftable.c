@@ -36,7 +36,7 @@ is_used(const struct config *conf, uint32_t number)
 }
 
 bool
-pftable_prepare(struct config *conf, bool for_good, struct buf *messages)
+pftable_prepare(struct config *conf, bool will_commit, struct buf *messages)
 {
 	VEC_FOREACH(a, &conf->actions) {
 		struct named_tag *label = &a->label;
@@ -53,7 +53,8 @@ pftable_prepare(struct config *conf, bool for_good, struct buf *messages)
 		if (is_used(conf, label->number))
 			continue;
 		VEC_PUSH(&conf->pftables, label->number);
-		if (for_good && (error = firewall_create(label->name)) != 0) {
+		if (will_commit &&
+		    (error = firewall_create(label->name)) != 0) {
 			buf_printf(messages,
 			    "cannot create the pftable \"%s\": %s\n",
 			    label->name, strerror(error));

@@ -4,7 +4,7 @@
 #include "bgpd/config/model/config.h"
 
 /* Numbers them in the actions. On failure it adds a line to `messages`. */
-bool pftable_prepare(struct config *, bool for_good, struct buf *messages);
+bool pftable_prepare(struct config *, bool will_commit, struct buf *messages);
 
 /* For one that was prepared for good. */
 void pftable_configure(const struct config *);

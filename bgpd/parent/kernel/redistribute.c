@@ -13,7 +13,7 @@
 #include "bgpd/parent/kernel/redistribute.h"
 #include "bgpd/parent/kernel/vpn.h"
 
-#define VERDICTS_AT_ONCE 1024
+#define PREFIXES_AT_ONCE 1024
 
 struct statement {
 	struct network_conf conf;
@@ -28,41 +28,41 @@ typedef VEC(struct statement) statement_list;
 
 /* It covers the mirror, and then the subnets that have no route there. */
 struct walk {
-	struct mirror_key route;
+	struct kroute_key route;
 	struct interface_subnet subnet;
 	bool among_subnets;
 };
 
-struct doubt {
-	RB_ENTRY(doubt) entry;
-	struct mirror_key key;
+struct dirty_prefix {
+	RB_ENTRY(dirty_prefix) entry;
+	struct kroute_key key;
 };
 
 static int
-compare(const struct doubt *a, const struct doubt *b)
+compare(const struct dirty_prefix *a, const struct dirty_prefix *b)
 {
-	return mirror_compare(&a->key, &b->key);
+	return kroute_compare(&a->key, &b->key);
 }
 
-static RB_HEAD(doubt_tree, doubt) doubts;
-RB_GENERATE_INTERNAL(doubt_tree, doubt, entry, compare, UNUSED static)
+static RB_HEAD(dirty_tree, dirty_prefix) dirty_prefixes;
+RB_GENERATE_INTERNAL(dirty_tree, dirty_prefix, entry, compare, UNUSED static)
 
-static bool announce_some(void *);
-static bool try_some(void *);
+static bool send_some(void *);
+static bool dry_run_some(void *);
 
 static statement_list statements;
-static struct task announcer = { .run = announce_some };
+static struct task send_task = { .run = send_some };
 static struct walk walked;
 static bool walking;
-static bool end_owed;
+static bool end_pending;
 static uint8_t warned[256 / NBBY]; /* by protocol, since the last reload */
 
-static struct task trier = { .run = try_some };
+static struct task dry_run_task = { .run = dry_run_some };
 static struct {
 	statement_list statements;
 	struct walk walked;
 	void (*done)(void); /* NULL unless a dry run waits */
-} trial;
+} dry_run;
 
 static void
 clear_statements(statement_list *list)
@@ -95,7 +95,7 @@ is_announceable(const struct prefix *prefix)
 static bool
 matches(const struct network_conf *conf, const struct kernel_route *route)
 {
-	if (!mirror_is_up(route) || route->is_boot_default)
+	if (!kroute_is_up(route) || route->is_boot_default)
 		return false;
 	if (conf->kind == NETWORK_PROTOCOL)
 		return route->protocol == conf->value;
@@ -105,7 +105,7 @@ matches(const struct network_conf *conf, const struct kernel_route *route)
 		return route->label == conf->label.number;
 	if (conf->kind == NETWORK_PRIORITY)
 		return route->metric == conf->value;
-	return mirror_origin(route) ==
+	return kroute_origin(route) ==
 	    (conf->kind == NETWORK_CONNECTED ? ROUTE_CONNECTED : ROUTE_STATIC);
 }
 
@@ -124,7 +124,7 @@ passes_filter(const struct statement *s, const struct prefix *prefix)
 }
 
 static bool
-asks_for(const struct statement *s, const struct mirror_key *key)
+asks_for(const struct statement *s, const struct kroute_key *key)
 {
 	if (s->idle || s->conf.prefix.af != key->prefix.af ||
 	    !passes_filter(s, &key->prefix))
@@ -132,8 +132,8 @@ asks_for(const struct statement *s, const struct mirror_key *key)
 	if (s->conf.kind == NETWORK_CONNECTED &&
 	    interface_has_subnet(key->table, &key->prefix))
 		return true;
-	for (const struct kernel_route *route = mirror_first_at(key);
-	     route != NULL; route = mirror_next(route))
+	for (const struct kernel_route *route = kroute_first_at(key);
+	     route != NULL; route = kroute_next(route))
 		if (matches(&s->conf, route))
 			return true;
 	return false;
@@ -141,15 +141,15 @@ asks_for(const struct statement *s, const struct mirror_key *key)
 
 /* The operator may not expect that `static` takes in a routing daemon's. */
 static void
-warn_of_daemon(const struct statement *s, const struct mirror_key *key)
+warn_of_daemon(const struct statement *s, const struct kroute_key *key)
 {
-	const struct kernel_route *route = mirror_first_at(key);
+	const struct kernel_route *route = kroute_first_at(key);
 	struct buf name = { 0 };
 
 	if (s->conf.kind != NETWORK_STATIC || s->conf.filter != 0)
 		return;
 	while (route != NULL && !matches(&s->conf, route))
-		route = mirror_next(route);
+		route = kroute_next(route);
 	if (route == NULL || !protocol_is_a_daemon(route->protocol) ||
 	    isset(warned, route->protocol))
 		return;
@@ -164,8 +164,8 @@ warn_of_daemon(const struct statement *s, const struct mirror_key *key)
 
 /* Names the first statement that asks for it. False if none ever could. */
 static bool
-judge(const statement_list *list, const struct mirror_key *key,
-    struct msg_network *verdict)
+find_statement(const statement_list *list, const struct kroute_key *key,
+    struct msg_network *result)
 {
 	bool followed = false;
 
@@ -175,9 +175,9 @@ judge(const statement_list *list, const struct mirror_key *key,
 		if (s->table != key->table)
 			continue;
 		followed = true;
-		*verdict = (struct msg_network){ key->prefix, s->conf.vpn,
+		*result = (struct msg_network){ key->prefix, s->conf.vpn,
 			asks_for(s, key) ? s->index : NETWORK_GONE };
-		if (verdict->network == NETWORK_GONE)
+		if (result->network == NETWORK_GONE)
 			continue;
 		if (list == &statements)
 			warn_of_daemon(s, key);
@@ -187,29 +187,29 @@ judge(const statement_list *list, const struct mirror_key *key,
 }
 
 static bool
-step(struct walk *w, struct mirror_key *key)
+step(struct walk *w, struct kroute_key *key)
 {
-	if (!w->among_subnets && mirror_step_all(&w->route)) {
+	if (!w->among_subnets && kroute_step_all_tables(&w->route)) {
 		*key = w->route;
 		return true;
 	}
 	w->among_subnets = true;
 	while (interface_step_subnets(&w->subnet)) {
-		*key = (struct mirror_key){ w->subnet.table, w->subnet.prefix };
-		if (mirror_first_at(key) == NULL)
+		*key = (struct kroute_key){ w->subnet.table, w->subnet.prefix };
+		if (kroute_first_at(key) == NULL)
 			return true;
 	}
 	return false;
 }
 
 static bool
-next_in_doubt(struct mirror_key *key)
+next_dirty(struct kroute_key *key)
 {
-	struct doubt *d = RB_MIN(doubt_tree, &doubts);
+	struct dirty_prefix *d = RB_MIN(dirty_tree, &dirty_prefixes);
 
 	if (d != NULL) {
 		*key = d->key;
-		RB_REMOVE(doubt_tree, &doubts, d);
+		RB_REMOVE(dirty_tree, &dirty_prefixes, d);
 		free(d);
 		return true;
 	}
@@ -218,79 +218,80 @@ next_in_doubt(struct mirror_key *key)
 }
 
 static bool
-announce_some(void *arg UNUSED)
+send_some(void *arg UNUSED)
 {
-	struct msg_network verdicts[VERDICTS_AT_ONCE];
-	struct mirror_key key;
+	struct msg_network results[PREFIXES_AT_ONCE];
+	struct kroute_key key;
 	bool more = true;
 	size_t count = 0;
 
 	if (channel_is_full(to_rde) ||
-	    (statements.count > 0 && !mirror_is_ready()))
+	    (statements.count > 0 && !kroute_is_ready()))
 		return false;
-	for (size_t i = 0; more && i < nitems(verdicts); i++)
-		if ((more = next_in_doubt(&key)))
-			count += judge(&statements, &key, &verdicts[count]);
+	for (size_t i = 0; more && i < nitems(results); i++)
+		if ((more = next_dirty(&key)))
+			count += find_statement(&statements, &key,
+			    &results[count]);
 	if (count > 0)
-		channel_send(to_rde, MSG_NETWORKS, 0, verdicts,
-		    count * sizeof(*verdicts));
+		channel_send(to_rde, MSG_NETWORKS, 0, results,
+		    count * sizeof(*results));
 	if (more)
 		return true;
-	if (end_owed)
+	if (end_pending)
 		channel_send(to_rde, MSG_NETWORKS_END, 0, NULL, 0);
-	end_owed = false;
+	end_pending = false;
 	return false;
 }
 
 static bool
-try_some(void *arg UNUSED)
+dry_run_some(void *arg UNUSED)
 {
-	struct msg_network verdicts[VERDICTS_AT_ONCE];
-	bool more = trial.statements.count > 0;
-	void (*done)(void) = trial.done;
-	struct mirror_key key;
+	struct msg_network results[PREFIXES_AT_ONCE];
+	bool more = dry_run.statements.count > 0;
+	void (*done)(void) = dry_run.done;
+	struct kroute_key key;
 	size_t count = 0;
 
 	if (done == NULL || channel_is_full(to_rde) ||
-	    (more && !mirror_is_ready()))
+	    (more && !kroute_is_ready()))
 		return false;
-	for (size_t i = 0; more && i < nitems(verdicts); i++)
-		if ((more = step(&trial.walked, &key)))
-			count += judge(&trial.statements, &key,
-			    &verdicts[count]);
+	for (size_t i = 0; more && i < nitems(results); i++)
+		if ((more = step(&dry_run.walked, &key)))
+			count += find_statement(&dry_run.statements, &key,
+			    &results[count]);
 	if (count > 0)
-		channel_send(to_rde, MSG_DRYRUN_NETWORKS, 0, verdicts,
-		    count * sizeof(*verdicts));
+		channel_send(to_rde, MSG_DRYRUN_NETWORKS, 0, results,
+		    count * sizeof(*results));
 	if (more)
 		return true;
-	clear_statements(&trial.statements);
-	trial.done = NULL;
+	clear_statements(&dry_run.statements);
+	dry_run.done = NULL;
 	done();
 	return false;
 }
 
 void
-redistribute_announce(void)
+redistribute_resume(void)
 {
-	if (trial.done != NULL)
-		task_wake(&trier);
-	if (walking || end_owed || !RB_EMPTY(&doubts))
-		task_wake(&announcer);
+	if (dry_run.done != NULL)
+		task_wake(&dry_run_task);
+	if (walking || end_pending || !RB_EMPTY(&dirty_prefixes))
+		task_wake(&send_task);
 }
 
 void
-redistribute_review(const struct mirror_key *key)
+redistribute_review(const struct kroute_key *key)
 {
-	struct doubt *d;
+	struct dirty_prefix *d;
 
 	/* Before the mirror is ready, the first walk is still to come. */
-	if (statements.count == 0 || !mirror_is_ready())
+	if (statements.count == 0 || !kroute_is_ready())
 		return;
 	d = xcalloc(1, sizeof(*d));
 	d->key = *key;
-	if (RB_INSERT(doubt_tree, &doubts, d) != NULL)
+	if (RB_INSERT(dirty_tree, &dirty_prefixes, d) != NULL)
 		free(d);
-	redistribute_announce();
+	redistribute_resume();
 }
 
 void
@@ -300,7 +301,7 @@ redistribute_review_all(void)
 		s->idle = s->table != 0 && vpn_table_of(s->vrf) != s->table;
 	walking = statements.count > 0;
 	walked = (struct walk){ 0 };
-	redistribute_announce();
+	redistribute_resume();
 }
 
 static void
@@ -339,31 +340,31 @@ redistribute_configure(const struct config *conf)
 {
 	list_statements(&statements, conf);
 	memset(warned, 0, sizeof(warned));
-	end_owed = true;
+	end_pending = true;
 	redistribute_review_all();
 }
 
 void
-redistribute_try(const struct config *conf, void (*done)(void))
+redistribute_dry_run(const struct config *conf, void (*done)(void))
 {
-	list_statements(&trial.statements, conf);
-	trial.walked = (struct walk){ 0 };
-	trial.done = done;
-	redistribute_announce();
+	list_statements(&dry_run.statements, conf);
+	dry_run.walked = (struct walk){ 0 };
+	dry_run.done = done;
+	redistribute_resume();
 }
 
 void
 redistribute_forget(void)
 {
-	struct doubt *d, *next;
+	struct dirty_prefix *d, *next;
 
-	RB_FOREACH_SAFE(d, doubt_tree, &doubts, next) {
-		RB_REMOVE(doubt_tree, &doubts, d);
+	RB_FOREACH_SAFE(d, dirty_tree, &dirty_prefixes, next) {
+		RB_REMOVE(dirty_tree, &dirty_prefixes, d);
 		free(d);
 	}
 	clear_statements(&statements);
-	walking = end_owed = false;
-	trial.done = NULL;
-	task_cancel(&announcer);
-	task_cancel(&trier);
+	walking = end_pending = false;
+	dry_run.done = NULL;
+	task_cancel(&send_task);
+	task_cancel(&dry_run_task);
 }

@@ -9,21 +9,21 @@
 #include "bgpd/parent/kernel/ownership.h"
 #include "bgpd/parent/kernel/vpn.h"
 
-struct entrance {
+struct vrf_label {
 	uint32_t label, rtable;
 	char interface[INTERFACE_SIZE];
 	uint32_t ifindex; /* that the label is to lead to, or 0 */
-	bool in_kernel, complained;
-	bool touched; /* it has been coupled, so labels into it are ours */
-	bool lost;    /* its VRF has gone, and we decoupled the table */
-	bool retired; /* by a reload, so that its label is to go */
+	bool in_kernel, error_logged;
+	bool was_coupled; /* it has been coupled, so labels into it are ours */
+	bool lost;	  /* its VRF has gone, and we decoupled the table */
+	bool removed;	  /* by a reload, so that its label is to go */
 };
 
-static bool settle(void *);
+static bool sync_labels(void *);
 
-static VEC(struct entrance) entrances;
+static VEC(struct vrf_label) vrf_labels;
 static VEC(struct kernel_lsp) listed;
-static struct task settler = { .run = settle };
+static struct task sync_task = { .run = sync_labels };
 
 static const struct kernel_link *
 find_vrf(const char *name)
@@ -46,14 +46,14 @@ vpn_table_of(const char *interface)
 bool
 vpn_has_table(uint32_t rtable)
 {
-	VEC_FOREACH(e, &entrances)
-		if (e->rtable == rtable && !e->retired)
+	VEC_FOREACH(e, &vrf_labels)
+		if (e->rtable == rtable && !e->removed)
 			return true;
 	return false;
 }
 
 static const char *
-clash_of(const struct config *conf, const struct vpn_conf *vpn)
+conflict_of(const struct config *conf, const struct vpn_conf *vpn)
 {
 	if (vpn->label > MPLS_LABEL_MAX)
 		return "its table's number is too high for a label: give it one";
@@ -88,7 +88,7 @@ vpn_prepare(struct config *conf, struct buf *messages)
 {
 	VEC_FOREACH(vpn, &conf->vpns) {
 		const struct kernel_link *vrf = find_vrf(vpn->interface);
-		const char *clash;
+		const char *conflict;
 
 		if (vrf != NULL) {
 			vpn->rtable = vrf->vrf_table;
@@ -103,9 +103,9 @@ vpn_prepare(struct config *conf, struct buf *messages)
 			    "vpn \"%s\" is idle: there is no VRF %s; reload once there is\n",
 			    vpn->name, vpn->interface);
 		}
-		if ((clash = clash_of(conf, vpn)) != NULL) {
+		if ((conflict = conflict_of(conf, vpn)) != NULL) {
 			buf_printf(messages, "vpn \"%s\": %s\n", vpn->name,
-			    clash);
+			    conflict);
 			return false;
 		}
 	}
@@ -114,7 +114,7 @@ vpn_prepare(struct config *conf, struct buf *messages)
 
 /* The table's number may come to be another customer's. */
 static void
-follow_vrf(struct entrance *e)
+follow_vrf(struct vrf_label *e)
 {
 	const struct kernel_link *vrf = find_vrf(e->interface);
 	struct fib *fib = fib_table(e->rtable);
@@ -122,7 +122,7 @@ follow_vrf(struct entrance *e)
 
 	e->in_kernel = false;
 	e->ifindex = 0;
-	if (e->retired)
+	if (e->removed)
 		return;
 	if (!present && fib_describe(fib).coupled) {
 		log_warn("VRF %s with table %u is gone", e->interface,
@@ -135,7 +135,7 @@ follow_vrf(struct entrance *e)
 	}
 	if (present && fib_describe(fib).coupled)
 		e->ifindex = vrf->index;
-	e->touched |= e->ifindex != 0;
+	e->was_coupled |= e->ifindex != 0;
 }
 
 static void
@@ -147,19 +147,19 @@ on_listed(const struct kernel_lsp *lsp)
 
 /* A BGP label that leads into one of our VRFs is ours, or an earlier run's. */
 static void
-judge(const struct kernel_lsp *lsp)
+check_lsp(const struct kernel_lsp *lsp)
 {
 	const struct kernel_link *to = interface_find(lsp->ifindex);
 	bool ours = false;
 
-	VEC_FOREACH(e, &entrances) {
+	VEC_FOREACH(e, &vrf_labels) {
 		if (e->label == lsp->label && e->ifindex == lsp->ifindex &&
 		    e->ifindex != 0 && !lsp->is_outdated) {
 			e->in_kernel = true;
 			ownership_add(owned_name(OWNED_LABELS, e->interface));
 			return;
 		}
-		ours |= e->touched && to != NULL &&
+		ours |= e->was_coupled && to != NULL &&
 		    strcmp(to->name, e->interface) == 0;
 	}
 	if (ours)
@@ -167,36 +167,36 @@ judge(const struct kernel_lsp *lsp)
 }
 
 static void
-install(struct entrance *e)
+install(struct vrf_label *e)
 {
 	int error;
 
 	ownership_add(owned_name(OWNED_LABELS, e->interface));
 	error = kernel_mpls_accept(e->label, e->ifindex);
-	if (error != 0 && !e->complained)
+	if (error != 0 && !e->error_logged)
 		log_error(
 		    "no packet can enter VRF %s: the kernel refuses MPLS label %u (%s)",
 		    e->interface, e->label,
 		    error == EEXIST ? "it is in use" : strerror(error));
-	e->complained = error != 0;
+	e->error_logged = error != 0;
 }
 
 static bool
-settle(void *arg UNUSED)
+sync_labels(void *arg UNUSED)
 {
-	if (entrances.count == 0)
+	if (vrf_labels.count == 0)
 		return false;
-	VEC_FOREACH(e, &entrances)
+	VEC_FOREACH(e, &vrf_labels)
 		follow_vrf(e);
 	kernel_mpls_list(on_listed);
 	VEC_FOREACH(lsp, &listed)
-		judge(lsp);
+		check_lsp(lsp);
 	VEC_FREE(&listed);
-	for (size_t i = entrances.count; i-- > 0;) {
-		struct entrance *e = &entrances.items[i];
+	for (size_t i = vrf_labels.count; i-- > 0;) {
+		struct vrf_label *e = &vrf_labels.items[i];
 
-		if (e->retired)
-			VEC_SWAP_OUT(&entrances, i);
+		if (e->removed)
+			VEC_SWAP_OUT(&vrf_labels, i);
 		else if (e->ifindex != 0 && !e->in_kernel)
 			install(e);
 	}
@@ -206,7 +206,7 @@ settle(void *arg UNUSED)
 void
 vpn_review(void)
 {
-	task_wake(&settler);
+	task_wake(&sync_task);
 }
 
 void
@@ -219,29 +219,29 @@ vpn_configure(const struct config *conf)
 		    !vpn_has_table(vpn->rtable);
 	if (tables_are_new)
 		kernel_refresh(LIST_ALL);
-	VEC_FOREACH(e, &entrances)
-		e->retired = true;
+	VEC_FOREACH(e, &vrf_labels)
+		e->removed = true;
 	VEC_FOREACH(vpn, &conf->vpns) {
-		struct entrance fresh = { vpn->label, .rtable = vpn->rtable };
+		struct vrf_label fresh = { vpn->label, .rtable = vpn->rtable };
 
 		strlcpy(fresh.interface, vpn->interface,
 		    sizeof(fresh.interface));
-		VEC_FOREACH(e, &entrances)
+		VEC_FOREACH(e, &vrf_labels)
 			fresh.lost |= e->lost && e->rtable == fresh.rtable;
 		if (vpn->rtable != 0)
-			VEC_PUSH(&entrances, fresh);
+			VEC_PUSH(&vrf_labels, fresh);
 	}
-	VEC_FOREACH(e, &entrances)
-		if (e->retired && !vpn_has_table(e->rtable))
-			mirror_forget(e->rtable);
+	VEC_FOREACH(e, &vrf_labels)
+		if (e->removed && !vpn_has_table(e->rtable))
+			kroute_forget(e->rtable);
 	vpn_review();
 }
 
 static bool
 names_vrf(const char *interface)
 {
-	VEC_FOREACH(e, &entrances)
-		if (!e->retired && strcmp(e->interface, interface) == 0)
+	VEC_FOREACH(e, &vrf_labels)
+		if (!e->removed && strcmp(e->interface, interface) == 0)
 			return true;
 	return false;
 }
@@ -252,13 +252,14 @@ vpn_remove_former_labels(void)
 	struct owned vrf;
 
 	for (size_t at = SIZE_MAX; ownership_step(OWNED_LABELS, &at, &vrf);) {
-		struct entrance former = { .touched = true, .retired = true };
+		struct vrf_label former = { .was_coupled = true,
+			.removed = true };
 
 		if (names_vrf(vrf.name))
 			continue;
 		strlcpy(former.interface, vrf.name, sizeof(former.interface));
-		VEC_PUSH(&entrances, former);
-		settle(NULL);
+		VEC_PUSH(&vrf_labels, former);
+		sync_labels(NULL);
 		ownership_remove(vrf);
 	}
 }
@@ -266,8 +267,8 @@ vpn_remove_former_labels(void)
 void
 vpn_close(void)
 {
-	VEC_FOREACH(e, &entrances)
-		e->retired = true;
-	settle(NULL);
+	VEC_FOREACH(e, &vrf_labels)
+		e->removed = true;
+	sync_labels(NULL);
 	vpn_remove_former_labels();
 }

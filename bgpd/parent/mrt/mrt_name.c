@@ -30,7 +30,7 @@ format(char name[PATH_MAX], const char *pattern, const struct tm *tm)
 }
 
 void
-dumpname_format(char name[PATH_MAX], const char *pattern, time_t when)
+mrt_name_format(char name[PATH_MAX], const char *pattern, time_t when)
 {
 	struct tm local = local_time(when);
 
@@ -65,7 +65,7 @@ has_changed_within(const char *pattern, time_t now, time_t seconds)
 }
 
 bool
-dumpname_is_fixed(const char *pattern, time_t now)
+mrt_name_is_fixed(const char *pattern, time_t now)
 {
 	return !has_changed_within(pattern, now, CYCLE_MAX);
 }
@@ -103,7 +103,7 @@ cycle_of(const char *pattern, time_t now)
  * lies between the two.
  */
 bool
-dumpname_has_come_round(const char *pattern, time_t now, time_t written)
+mrt_name_is_of_earlier_cycle(const char *pattern, time_t now, time_t written)
 {
 	time_t cycle = cycle_of(pattern, now);
 
@@ -112,14 +112,14 @@ dumpname_has_come_round(const char *pattern, time_t now, time_t written)
 }
 
 bool
-dumpname_time_went_back(time_t now, time_t written)
+mrt_name_time_went_back(time_t now, time_t written)
 {
 	return now < written ||
 	    local_time(now).tm_gmtoff < local_time(written).tm_gmtoff;
 }
 
 int64_t
-dumpname_clock_offset(void)
+mrt_name_clock_offset(void)
 {
 	int64_t now_ms = clock_unix_us() / 1000;
 

@@ -14,19 +14,20 @@
 #include "common/base.h"
 
 /* The name is empty if it would be too long. */
-void dumpname_format(char name[PATH_MAX], const char *pattern, time_t);
+void mrt_name_format(char name[PATH_MAX], const char *pattern, time_t);
 
 /* Returns whether the pattern gives the same name at all times. */
-bool dumpname_is_fixed(const char *pattern, time_t now);
+bool mrt_name_is_fixed(const char *pattern, time_t now);
 
 /* Returns whether a file that was last written then is of an earlier cycle. */
-bool dumpname_has_come_round(const char *pattern, time_t now, time_t written);
+bool mrt_name_is_of_earlier_cycle(const char *pattern, time_t now,
+    time_t written);
 
 /* Returns whether the clock or the time zone has gone back since then. */
-bool dumpname_time_went_back(time_t now, time_t written);
+bool mrt_name_time_went_back(time_t now, time_t written);
 
 /*
  * Returns by how many milliseconds the local time is ahead of the monotonic
  * clock. This falls when the local time goes back for any reason.
  */
-int64_t dumpname_clock_offset(void);
+int64_t mrt_name_clock_offset(void);

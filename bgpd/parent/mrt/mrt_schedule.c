@@ -13,51 +13,52 @@
 #include "bgpd/parent/mrt/mrt_writer.h"
 #include "bgpd/parent/reload/reload.h"
 
-#define RESTART_MS   5000
-#define LAST_WAIT_MS 3000
+#define RESTART_MS	  5000
+#define FINISH_TIMEOUT_MS 3000
 
 /* It lasts until its writer is gone, even if a reload has retired it. */
 struct dump {
 	LIST_ENTRY(dump) link;
 	struct dump_conf conf;
 	uint32_t id;
-	bool wanted, retired;
+	bool wanted, removed;
 	bool requested; /* the operator asked for a table that has not begun */
 	struct event *timer; /* for the next table, or a journal's new writer */
 
 	struct channel *writer; /* NULL while there is none */
 	int fd;
 	pid_t pid;
-	struct scribe_report previous; /* of the last complete table */
+	struct mrt_writer_report previous; /* of the last complete table */
 
 	int error; /* the last that was logged */
 	bool late; /* likewise */
 };
 
 static LIST_HEAD(, dump) dumps;
-static const char *anchor = ".";
+static const char *base_dir = ".";
 static bool finishing;
 
 static void serve_request(struct dump *);
 
 void
-dumps_anchor(const char *directory)
+mrt_schedule_set_base_dir(const char *directory)
 {
-	anchor = xstrdup(directory);
+	base_dir = xstrdup(directory);
 }
 
 static bool
-is_journal(const struct dump_conf *conf)
+is_message_log(const struct dump_conf *conf)
 {
 	return conf->format == DUMP_MESSAGES;
 }
 
 static void
-note_outcome(struct dump *d, const char *path, int error)
+log_write_result(struct dump *d, const char *path, int error)
 {
 	if (error != 0 && error != d->error)
-		log_error("dump %s: cannot write: %s", path, spot_error(error));
-	else if (error == 0 && d->error != 0 && !is_journal(&d->conf))
+		log_error("dump %s: cannot write: %s", path,
+		    safe_open_strerror(error));
+	else if (error == 0 && d->error != 0 && !is_message_log(&d->conf))
 		log_info("dump %s: written again", path);
 	d->error = error;
 }
@@ -66,13 +67,13 @@ static bool
 on_report(struct imsg *msg, void *arg)
 {
 	struct dump *d = arg;
-	struct scribe_report r;
+	struct mrt_writer_report r;
 
 	if (!IMSG_GET(msg, &r) || !TEXT_TERMINATED(r.path))
 		return false;
-	if (msg->id == ECANCELED && (d->retired || children_are_stopping()))
+	if (msg->id == ECANCELED && (d->removed || children_are_stopping()))
 		return true;
-	note_outcome(d, r.path[0] != '\0' ? r.path : d->conf.file,
+	log_write_result(d, r.path[0] != '\0' ? r.path : d->conf.file,
 	    (int)msg->id);
 	if (msg->id == 0)
 		d->previous = r;
@@ -85,7 +86,7 @@ on_report(struct imsg *msg, void *arg)
 static void
 free_if_done(struct dump *d)
 {
-	if (!d->retired || d->writer != NULL)
+	if (!d->removed || d->writer != NULL)
 		return;
 	LIST_REMOVE(d, link);
 	event_free(d->timer);
@@ -111,7 +112,7 @@ on_writer_ended(const char *error UNUSED, void *arg)
 	else if (status != 0)
 		log_error("dump %s: its writer exited with status %d",
 		    d->conf.file, WEXITSTATUS(status));
-	if (is_journal(&d->conf) && !d->retired)
+	if (is_message_log(&d->conf) && !d->removed)
 		loop_after(d->timer, RESTART_MS);
 	serve_request(d);
 	free_if_done(d);
@@ -129,16 +130,17 @@ start_writer(struct dump *d)
 		.ended = on_writer_ended };
 	int records;
 
-	d->pid = scribe_start(&d->conf, anchor, &d->previous, &records, &d->fd);
+	d->pid = mrt_writer_start(&d->conf, base_dir, &d->previous, &records,
+	    &d->fd);
 	if (d->pid == -1)
-		note_outcome(d, d->conf.file, errno);
+		log_write_result(d, d->conf.file, errno);
 	else
 		d->writer = channel_open(d->fd, &ops, d);
 	return records;
 }
 
 static void
-start_journal(struct dump *d)
+start_message_log(struct dump *d)
 {
 	struct msg_mrt_log m = { .step = MRT_LOG_OPEN };
 	struct buf body = { 0 };
@@ -170,7 +172,7 @@ start_table(struct dump *d)
 static void
 serve_request(struct dump *d)
 {
-	if (!d->requested || d->retired || d->writer != NULL ||
+	if (!d->requested || d->removed || d->writer != NULL ||
 	    children_are_stopping() || !reload_has_rde())
 		return;
 	d->requested = false;
@@ -178,13 +180,13 @@ serve_request(struct dump *d)
 }
 
 void
-dumps_write_tables(void)
+mrt_schedule_write_tables(void)
 {
 	bool has_tables = false;
 	struct dump *d;
 
 	LIST_FOREACH(d, &dumps, link) {
-		d->requested = !is_journal(&d->conf) && !d->retired;
+		d->requested = !is_message_log(&d->conf) && !d->removed;
 		has_tables |= d->requested;
 		serve_request(d);
 	}
@@ -200,8 +202,8 @@ on_due(int fd UNUSED, short what UNUSED, void *arg)
 
 	if (children_are_stopping())
 		return;
-	if (is_journal(&d->conf))
-		start_journal(d);
+	if (is_message_log(&d->conf))
+		start_message_log(d);
 	else if (reload_has_rde())
 		start_table(d);
 }
@@ -213,14 +215,15 @@ find_or_start(const struct dump_conf *conf)
 	struct dump *d;
 
 	LIST_FOREACH(d, &dumps, link)
-		if (!d->retired && memcmp(&d->conf, conf, sizeof(*conf)) == 0)
+		if (!d->removed && memcmp(&d->conf, conf, sizeof(*conf)) == 0)
 			return d;
 	d = xcalloc(1, sizeof(*d));
 	d->conf = *conf;
 	d->id = ++last_id;
-	d->timer = loop_event(-1, is_journal(conf) ? 0 : EV_PERSIST, on_due, d);
+	d->timer = loop_event(-1, is_message_log(conf) ? 0 : EV_PERSIST, on_due,
+	    d);
 	LIST_INSERT_HEAD(&dumps, d, link);
-	if (!is_journal(conf) && conf->interval > 0)
+	if (!is_message_log(conf) && conf->interval > 0)
 		loop_after(d->timer, conf->interval * UINT64_C(1000));
 	on_due(-1, 0, d);
 	return d;
@@ -228,26 +231,26 @@ find_or_start(const struct dump_conf *conf)
 
 /* A journal's writer goes on until the session engine has sent it all. */
 static void
-retire_unwanted(bool journals)
+remove_unwanted(bool message_logs)
 {
 	struct dump *d, *next;
 
 	LIST_FOREACH_SAFE(d, &dumps, link, next) {
-		if (is_journal(&d->conf) != journals)
+		if (is_message_log(&d->conf) != message_logs)
 			continue;
-		d->retired = !d->wanted;
+		d->removed = !d->wanted;
 		d->wanted = false;
-		if (!d->retired)
+		if (!d->removed)
 			continue;
 		event_del(d->timer);
-		if (d->writer != NULL && !journals)
+		if (d->writer != NULL && !message_logs)
 			shutdown(d->fd, SHUT_WR);
 		free_if_done(d);
 	}
 }
 
 void
-dumps_switch_journals(const struct config *c)
+mrt_schedule_configure_logs(const struct config *c)
 {
 	struct msg_mrt_log end = { .step = MRT_LOG_SWITCH };
 
@@ -258,7 +261,7 @@ dumps_switch_journals(const struct config *c)
 			.all = use->all };
 		struct dump *d;
 
-		if (!is_journal(&c->dumps.items[use->dump]))
+		if (!is_message_log(&c->dumps.items[use->dump]))
 			continue;
 		d = find_or_start(&c->dumps.items[use->dump]);
 		d->wanted = true;
@@ -267,42 +270,42 @@ dumps_switch_journals(const struct config *c)
 		channel_send(to_session, MSG_DUMP, d->id, &m, sizeof(m));
 	}
 	channel_send(to_session, MSG_DUMP, 0, &end, sizeof(end));
-	retire_unwanted(true);
+	remove_unwanted(true);
 }
 
 void
-dumps_end_journals(void)
+mrt_schedule_end_logs(void)
 {
-	retire_unwanted(true);
+	remove_unwanted(true);
 }
 
 void
-dumps_switch_tables(const struct config *c)
+mrt_schedule_configure_tables(const struct config *c)
 {
 	struct dump *d;
 
 	VEC_FOREACH(conf, &c->dumps)
-		if (!is_journal(conf))
+		if (!is_message_log(conf))
 			find_or_start(conf)->wanted = true;
-	retire_unwanted(false);
+	remove_unwanted(false);
 	LIST_FOREACH(d, &dumps, link)
 		serve_request(d);
 }
 
 void
-dumps_finish(void)
+mrt_schedule_finish(void)
 {
-	struct event *patience;
+	struct event *timeout;
 	struct dump *d;
 
-	retire_unwanted(true);
-	retire_unwanted(false);
+	remove_unwanted(true);
+	remove_unwanted(false);
 	if (LIST_EMPTY(&dumps))
 		return;
 	finishing = true;
-	patience = loop_stop_after(LAST_WAIT_MS);
+	timeout = loop_stop_after(FINISH_TIMEOUT_MS);
 	loop_run();
-	event_free(patience);
+	event_free(timeout);
 	LIST_FOREACH(d, &dumps, link)
 		log_warn("dump %s: its writer still waits for the disk",
 		    d->conf.file);

@@ -28,10 +28,10 @@
 
 struct writer {
 	const struct dump_conf *conf;
-	const char *anchor;
-	const struct scribe_report *previous;
+	const char *base_dir;
+	const struct mrt_writer_report *previous;
 	struct imsg_link child, parent;
-	struct spot spot;
+	struct safe_path output;
 	int file; /* or -1 */
 
 	time_t named_at;
@@ -49,10 +49,10 @@ struct writer {
 static void
 report(struct writer *w, int error)
 {
-	struct scribe_report r = { .lost = w->lost,
+	struct mrt_writer_report r = { .lost = w->lost,
 		.clock_offset = w->clock_offset };
 
-	strlcpy(r.path, w->spot.path, sizeof(r.path));
+	strlcpy(r.path, w->output.path, sizeof(r.path));
 	put_bytes(imsg_begin(&w->parent, MSG_WRITER_REPORT, error), &r,
 	    sizeof(r));
 	imsg_end(&w->parent, -1);
@@ -75,14 +75,14 @@ static void
 choose_path(struct writer *w)
 {
 	w->named_at = clock_unix_us() / 1000000;
-	w->clock_offset = dumpname_clock_offset();
-	dumpname_format(w->spot.path, w->conf->file, w->named_at);
+	w->clock_offset = mrt_name_clock_offset();
+	mrt_name_format(w->output.path, w->conf->file, w->named_at);
 }
 
 static bool
 is_of_earlier_cycle(const struct writer *w, const struct stat *st)
 {
-	return dumpname_has_come_round(w->conf->file, w->named_at,
+	return mrt_name_is_of_earlier_cycle(w->conf->file, w->named_at,
 	    st->st_mtime);
 }
 
@@ -170,40 +170,40 @@ copy_table(struct writer *w)
 static bool
 supersedes_previous(const struct writer *w, const struct stat *st)
 {
-	return strcmp(w->previous->path, w->spot.path) == 0 &&
-	    !dumpname_time_went_back(clock_unix_us() / 1000000, st->st_mtime) &&
+	return strcmp(w->previous->path, w->output.path) == 0 &&
+	    !mrt_name_time_went_back(clock_unix_us() / 1000000, st->st_mtime) &&
 	    w->clock_offset > w->previous->clock_offset - CLOCK_JITTER_MS;
 }
 
 /* Sets aside a table that has our name, unless it is meant to be replaced. */
 static bool
-make_way(const struct writer *w)
+free_the_name(const struct writer *w)
 {
-	const struct spot *s = &w->spot;
+	const struct safe_path *s = &w->output;
 	struct stat st;
 
-	if (dumpname_is_fixed(w->conf->file, w->named_at))
+	if (mrt_name_is_fixed(w->conf->file, w->named_at))
 		return true;
 	if (fstatat(s->directory, s->name, &st, AT_SYMLINK_NOFOLLOW) == -1)
 		return errno == ENOENT;
 	if (is_of_earlier_cycle(w, &st)) {
-		spot_remove_set_aside(s);
+		safe_open_remove_set_aside(s);
 		return true;
 	}
-	return supersedes_previous(w, &st) || spot_set_aside(s);
+	return supersedes_previous(w, &st) || safe_open_set_aside(s);
 }
 
 static void
 write_table(struct writer *w)
 {
-	struct spot *s = &w->spot;
+	struct safe_path *s = &w->output;
 	char hidden[NAME_MAX];
 
 	choose_path(w);
-	if (!spot_find(s, w->anchor) || !spot_is_ours(s) ||
-	    (w->file = spot_open_temporary(s, hidden)) == -1) {
+	if (!safe_open_directory(s, w->base_dir) || !safe_open_may_write(s) ||
+	    (w->file = safe_open_temporary(s, hidden)) == -1) {
 		fail(w);
-	} else if (!copy_table(w) || !make_way(w) ||
+	} else if (!copy_table(w) || !free_the_name(w) ||
 	    renameat(s->directory, hidden, s->directory, s->name) == -1) {
 		int error = errno;
 
@@ -216,11 +216,11 @@ write_table(struct writer *w)
 }
 
 static bool
-open_journal(struct writer *w)
+open_message_log(struct writer *w)
 {
-	if (spot_find(&w->spot, w->anchor)) {
-		w->file = spot_open(&w->spot);
-		spot_leave(&w->spot);
+	if (safe_open_directory(&w->output, w->base_dir)) {
+		w->file = safe_open_append(&w->output);
+		safe_open_close_directory(&w->output);
 	}
 	if (w->file == -1)
 		fail(w);
@@ -232,7 +232,7 @@ append_batch(struct writer *w)
 {
 	off_t whole;
 
-	if (w->file == -1 && !open_journal(w)) {
+	if (w->file == -1 && !open_message_log(w)) {
 		w->lost += w->records;
 		return;
 	}
@@ -256,23 +256,23 @@ rotate(struct writer *w)
 
 	if (!close_file(w))
 		fail(w);
-	strlcpy(before, w->spot.path, sizeof(before));
+	strlcpy(before, w->output.path, sizeof(before));
 	choose_path(w);
-	if (open_journal(w) && strcmp(before, w->spot.path) != 0 &&
+	if (open_message_log(w) && strcmp(before, w->output.path) != 0 &&
 	    fstat(w->file, &st) == 0 && is_of_earlier_cycle(w, &st) &&
 	    ftruncate(w->file, 0) == -1)
 		fail(w);
 }
 
 static void
-write_journal(struct writer *w)
+write_message_log(struct writer *w)
 {
 	uint64_t period = w->conf->interval * UINT64_C(1000);
 	uint64_t due = clock_ms() + period;
 	struct pollfd child = { w->child.fd, POLLIN, 0 };
 
 	choose_path(w);
-	open_journal(w);
+	open_message_log(w);
 	for (;;) {
 		uint64_t now = clock_ms();
 
@@ -316,15 +316,15 @@ run(struct writer *w)
 	os_name_process("bgpd-dump");
 	signals_ignore();
 	if (w->conf->format == DUMP_MESSAGES)
-		write_journal(w);
+		write_message_log(w);
 	else
 		write_table(w);
 	_exit(0);
 }
 
 pid_t
-scribe_start(const struct dump_conf *conf, const char *anchor,
-    const struct scribe_report *previous, int *records, int *reports)
+mrt_writer_start(const struct dump_conf *conf, const char *base_dir,
+    const struct mrt_writer_report *previous, int *records, int *reports)
 {
 	int child[2] = { -1, -1 }, parent[2] = { -1, -1 }, error;
 	sigset_t all, usual;
@@ -335,7 +335,7 @@ scribe_start(const struct dump_conf *conf, const char *anchor,
 	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, child) == 0 &&
 	    socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, parent) == 0 &&
 	    (pid = fork()) == 0)
-		run(&(struct writer){ conf, anchor, previous,
+		run(&(struct writer){ conf, base_dir, previous,
 		    .child.fd = child[1], .parent.fd = parent[1], .file = -1 });
 	error = errno;
 	sigprocmask(SIG_SETMASK, &usual, NULL);

@@ -6,9 +6,9 @@
 /* Writer to parent. The id is an errno, or 0 for success. */
 #define MSG_WRITER_REPORT 1
 
-struct scribe_report {
+struct mrt_writer_report {
 	uint64_t lost;	      /* records, since the last report of success */
-	int64_t clock_offset; /* dumpname_clock_offset() when it was named */
+	int64_t clock_offset; /* mrt_name_clock_offset() when it was named */
 	char path[DUMP_FILE_SIZE];
 };
 
@@ -17,5 +17,5 @@ struct scribe_report {
  * child. *reports is for the parent, who abandons a table by shutting it.
  * `previous` is the report of the last table that this dump completed.
  */
-pid_t scribe_start(const struct dump_conf *, const char *anchor,
-    const struct scribe_report *previous, int *records, int *reports);
+pid_t mrt_writer_start(const struct dump_conf *, const char *base_dir,
+    const struct mrt_writer_report *previous, int *records, int *reports);

@@ -41,11 +41,11 @@ descend(int directory, const char *name)
 }
 
 bool
-spot_find(struct spot *s, const char *anchor)
+safe_open_directory(struct safe_path *s, const char *base_dir)
 {
 	char *part = s->path, *slash;
 
-	s->directory = open(*part == '/' ? "/" : anchor,
+	s->directory = open(*part == '/' ? "/" : base_dir,
 	    O_RDONLY | O_DIRECTORY);
 	while (s->directory != -1 && (slash = strchr(part, '/')) != NULL) {
 		*slash = '\0';
@@ -59,7 +59,7 @@ spot_find(struct spot *s, const char *anchor)
 }
 
 void
-spot_leave(struct spot *s)
+safe_open_close_directory(struct safe_path *s)
 {
 	int error = errno;
 
@@ -77,7 +77,7 @@ is_ours(const struct stat *st)
 }
 
 bool
-spot_is_ours(const struct spot *s)
+safe_open_may_write(const struct safe_path *s)
 {
 	struct stat st;
 
@@ -88,12 +88,12 @@ spot_is_ours(const struct spot *s)
 
 /* The first look keeps a device from being opened; the second one counts. */
 int
-spot_open(const struct spot *s)
+safe_open_append(const struct safe_path *s)
 {
 	struct stat st;
 	int fd;
 
-	if (!spot_is_ours(s))
+	if (!safe_open_may_write(s))
 		return -1;
 	fd = openat(s->directory, s->name,
 	    O_WRONLY | O_APPEND | O_CREAT | O_NOFOLLOW | O_NONBLOCK, FILE_MODE);
@@ -105,7 +105,7 @@ spot_open(const struct spot *s)
 }
 
 int
-spot_open_temporary(const struct spot *s, char name[NAME_MAX])
+safe_open_temporary(const struct safe_path *s, char name[NAME_MAX])
 {
 	snprintf(name, NAME_MAX, ".bgpd.%08x%08x", arc4random(), arc4random());
 	return openat(s->directory, name, O_WRONLY | O_CREAT | O_EXCL,
@@ -114,15 +114,15 @@ spot_open_temporary(const struct spot *s, char name[NAME_MAX])
 
 /* Returns false, with errno, if no file was set aside under that number. */
 static bool
-find_set_aside(const struct spot *s, unsigned int number, char name[PATH_MAX],
-    struct stat *st)
+find_set_aside(const struct safe_path *s, unsigned int number,
+    char name[PATH_MAX], struct stat *st)
 {
 	snprintf(name, PATH_MAX, "%s.earlier%u", s->name, number);
 	return fstatat(s->directory, name, st, AT_SYMLINK_NOFOLLOW) == 0;
 }
 
 bool
-spot_set_aside(const struct spot *s)
+safe_open_set_aside(const struct safe_path *s)
 {
 	char name[PATH_MAX];
 	struct stat st;
@@ -134,7 +134,7 @@ spot_set_aside(const struct spot *s)
 }
 
 void
-spot_remove_set_aside(const struct spot *s)
+safe_open_remove_set_aside(const struct safe_path *s)
 {
 	char name[PATH_MAX];
 	struct stat st;
@@ -145,7 +145,7 @@ spot_remove_set_aside(const struct spot *s)
 }
 
 const char *
-spot_error(int error)
+safe_open_strerror(int error)
 {
 	return error == REFUSED ?
 	    "a link, a special file or another user's file is in the way" :

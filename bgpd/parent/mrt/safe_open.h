@@ -8,7 +8,7 @@
 
 #include "common/base.h"
 
-struct spot {
+struct safe_path {
 	char path[PATH_MAX];
 	const char *name; /* its last part */
 	int directory;
@@ -18,23 +18,23 @@ struct spot {
  * Opens the directory of `path`, which if relative starts at `anchor`. A
  * symbolic link is followed only where nobody else could have put it.
  */
-bool spot_find(struct spot *, const char *anchor);
-void spot_leave(struct spot *);
+bool safe_open_directory(struct safe_path *, const char *base_dir);
+void safe_open_close_directory(struct safe_path *);
 
 /* Is the name free, or that of a plain file of ours with no other name? */
-bool spot_is_ours(const struct spot *);
+bool safe_open_may_write(const struct safe_path *);
 
 /* Opens such a file for appending, and creates it if need be. */
-int spot_open(const struct spot *);
+int safe_open_append(const struct safe_path *);
 
 /* Creates a hidden file in the directory, and says what it is called. */
-int spot_open_temporary(const struct spot *, char name[NAME_MAX]);
+int safe_open_temporary(const struct safe_path *, char name[NAME_MAX]);
 
 /* Renames the file to NAME.earlierN, with the first N from 1 that is free. */
-bool spot_set_aside(const struct spot *);
+bool safe_open_set_aside(const struct safe_path *);
 
 /* Removes the files that were set aside from this name. */
-void spot_remove_set_aside(const struct spot *);
+void safe_open_remove_set_aside(const struct safe_path *);
 
 /* strerror(), but for what it means here. */
-const char *spot_error(int error);
+const char *safe_open_strerror(int error);

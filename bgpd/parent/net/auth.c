@@ -4,7 +4,8 @@
 #include "bgpd/parent/net/tcp_md5.h"
 
 static const struct neighbor_conf *
-forerunner(const struct config *conf, size_t index, const struct config *old)
+same_in_old_config(const struct config *conf, size_t index,
+    const struct config *old)
 {
 	const struct neighbor_conf *n = config_link(conf, index);
 
@@ -27,7 +28,7 @@ protect_number_keys(struct config *conf, const struct config *old)
 
 		if (key->len == 0)
 			continue;
-		was = forerunner(conf, i, old);
+		was = same_in_old_config(conf, i, old);
 		if (was != NULL && key_equal(key, &config_keys(old, was)->md5))
 			n->md5_serial = was->md5_serial;
 		else
@@ -42,7 +43,7 @@ protect_install(struct config *conf)
 
 	for (size_t i = 0; (link = config_link(conf, i)) != NULL; i++)
 		memset(link->unprotected, 0, sizeof(link->unprotected));
-	tcpkey_install(conf);
+	tcp_md5_install(conf);
 	ipsec_install(conf);
 	VEC_FOREACH(n, &conf->neighbors) {
 		struct addr a = prefix_addr(&n->key.prefix);
@@ -57,10 +58,10 @@ protect_install(struct config *conf)
 }
 
 void
-protect_tidy(void)
+auth_remove_unused(void)
 {
-	tcpkey_tidy();
-	ipsec_tidy_soon();
+	tcp_md5_remove_unused();
+	ipsec_remove_unused_soon();
 }
 
 void

@@ -14,7 +14,7 @@ void protect_number_keys(struct config *, const struct config *old);
 void protect_install(struct config *);
 
 /* Removes whatever the last installation did not ask for. */
-void protect_tidy(void);
+void auth_remove_unused(void);
 
 /* Removes everything, once no socket is left. */
 void protect_close(void);

@@ -18,7 +18,7 @@
 #include "bgpd/parent/net/ipsec.h"
 #include "bgpd/parent/net/sockets.h"
 
-#define TIDY_MS	     (LINGER_MS + 500)
+#define CLEANUP_MS   (LINGER_MS + 500)
 #define SAS_PER_LINK 4 /* two for IPsec, and two for TCP MD5 */
 
 static VEC(struct ipsec_flow) flows; /* sorted, once they are complete */
@@ -28,7 +28,7 @@ static struct sa_list {
 } sas;
 
 static VEC(uint16_t) our_ports;
-static struct event *tidy_timer; /* set once we have begun */
+static struct event *cleanup_timer; /* set once we have begun */
 static bool ever_used;
 
 static int
@@ -78,7 +78,7 @@ restore(void)
 }
 
 static const char *
-explain(int error)
+error_text(int error)
 {
 	if (error == EPROTONOSUPPORT)
 		return "the kernel lacks the protocol";
@@ -87,12 +87,12 @@ explain(int error)
 }
 
 static void
-note_outcome(struct neighbor_conf *n, const char *what, int error)
+record_error(struct neighbor_conf *n, const char *what, int error)
 {
 	if (error == 0 || n->unprotected[0] != '\0')
 		return;
 	snprintf(n->unprotected, sizeof(n->unprotected),
-	    "cannot install its %s: %s", what, explain(error));
+	    "cannot install its %s: %s", what, error_text(error));
 }
 
 static void
@@ -108,7 +108,7 @@ add_flows(struct neighbor_conf *n, uint16_t our_port, uint16_t their_port)
 	for (size_t i = 0; i < nitems(both); i++) {
 		struct ipsec_flow flow = { both[i], n->ipsec };
 
-		note_outcome(n, "IPsec flows", os_ipsec_add_flow(&flow));
+		record_error(n, "IPsec flows", os_ipsec_add_flow(&flow));
 		VEC_PUSH(&flows, flow);
 	}
 }
@@ -125,7 +125,7 @@ note_port(int fd UNUSED, unsigned int af UNUSED, uint16_t port,
 
 /* The next place in the list, with its two ends filled in. */
 static struct ipsec_sa *
-draft_sa(const struct neighbor_conf *n, enum direction direction)
+next_sa(const struct neighbor_conf *n, enum direction direction)
 {
 	struct addr ends[] = { [INBOUND] = *neighbor_local_address(n),
 		[OUTBOUND] = prefix_addr(&n->key.prefix) };
@@ -151,12 +151,12 @@ static void
 add_sa(struct neighbor_conf *n, const struct keys *keys,
     enum direction direction, const struct sa_list *old)
 {
-	struct ipsec_sa *sa = draft_sa(n, direction);
+	struct ipsec_sa *sa = next_sa(n, direction);
 
 	sa->keys = keys->associations[direction];
 	sa->name.protocol = n->ipsec.protocol;
 	sa->name.spi = sa->keys.spi;
-	note_outcome(n, "IPsec keys", install_sa(sa, old));
+	record_error(n, "IPsec keys", install_sa(sa, old));
 }
 
 /* It is never sent, and only has to differ with the source. */
@@ -175,18 +175,18 @@ static void
 add_tcp_key(struct neighbor_conf *n, const struct keys *keys,
     enum direction direction, const struct sa_list *old)
 {
-	struct ipsec_sa *sa = draft_sa(n, direction);
-	const struct ipsec_sa *twin;
+	struct ipsec_sa *sa = next_sa(n, direction);
+	const struct ipsec_sa *same_name;
 
 	sa->keys.mac_key = keys->md5;
 	sa->name.protocol = IPSEC_TCP_MD5;
 	sa->name.spi = spi_for_tcp(&sa->from);
-	if ((twin = find_sa(&sas, &sa->name)) == NULL) {
-		note_outcome(n, "TCP MD5 key", install_sa(sa, old));
+	if ((same_name = find_sa(&sas, &sa->name)) == NULL) {
+		record_error(n, "TCP MD5 key", install_sa(sa, old));
 		return;
 	}
-	if (memcmp(twin, sa, sizeof(*sa)) != 0)
-		note_outcome(n, "TCP MD5 key", EEXIST);
+	if (memcmp(same_name, sa, sizeof(*sa)) != 0)
+		record_error(n, "TCP MD5 key", EEXIST);
 	explicit_bzero(sa, sizeof(*sa));
 }
 
@@ -211,7 +211,7 @@ add_link(struct neighbor_conf *n, bool is_neighbor, const struct keys *keys,
 }
 
 static void
-on_tidy_time(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+on_cleanup_time(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	os_ipsec_tidy();
 }
@@ -227,19 +227,19 @@ begin(const struct config *conf)
 	    control + 1 < conf->sockets.items + conf->sockets.count)
 		control++;
 	os_ipsec_init(control->path, &ops);
-	tidy_timer = loop_event(-1, 0, on_tidy_time, NULL);
+	cleanup_timer = loop_event(-1, 0, on_cleanup_time, NULL);
 }
 
 void
 ipsec_install(struct config *conf)
 {
-	bool is_first = tidy_timer == NULL;
+	bool is_first = cleanup_timer == NULL;
 	struct sa_list old = sas;
 	struct neighbor_conf *n;
 
 	if (is_first)
 		begin(conf);
-	event_del(tidy_timer);
+	event_del(cleanup_timer);
 	sockets_each_listener(note_port, NULL);
 	flows.count = 0;
 	sas = (struct sa_list){ 0 };
@@ -259,10 +259,10 @@ ipsec_install(struct config *conf)
 }
 
 void
-ipsec_tidy_soon(void)
+ipsec_remove_unused_soon(void)
 {
 	if (ever_used)
-		loop_after(tidy_timer, TIDY_MS);
+		loop_after(cleanup_timer, CLEANUP_MS);
 }
 
 void

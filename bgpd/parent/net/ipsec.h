@@ -7,6 +7,6 @@
 void ipsec_install(struct config *);
 
 /* Waits until the connections of the old configuration have lingered. */
-void ipsec_tidy_soon(void);
+void ipsec_remove_unused_soon(void);
 
 void ipsec_close(void);

@@ -19,7 +19,7 @@
 #define SOCKET_TYPE (SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC)
 
 /* Where to listen: an address and port, or else a path. It has no padding. */
-struct place {
+struct listen_addr {
 	struct addr addr;
 	uint32_t port;
 	char path[SOCKET_PATH_SIZE];
@@ -28,7 +28,7 @@ struct place {
 enum use { USE_NONE, USE_FULL, USE_RESTRICTED, USE_METRICS };
 
 struct listener {
-	struct place place;
+	struct listen_addr local;
 	int fd;
 	ino_t inode;	 /* of the path, so that we never unlink another's */
 	enum use wanted; /* by the configuration last prepared */
@@ -38,12 +38,12 @@ struct listener {
 };
 
 static VEC(struct listener) listeners;
-static char *anchor;
+static char *base_dir;
 
 void
-sockets_anchor(const char *directory)
+sockets_set_base_dir(const char *directory)
 {
-	anchor = xstrdup(directory);
+	base_dir = xstrdup(directory);
 }
 
 static int
@@ -54,7 +54,7 @@ set_option(int fd, int level, int option, int value)
 
 /* Closes the socket and returns -1, keeping errno. */
 static int
-abandon(int fd)
+close_and_fail(int fd)
 {
 	int error = errno;
 
@@ -77,12 +77,12 @@ bind_to(int fd, const struct addr *addr, uint16_t port)
  * overlap for a moment. Only for that moment is a port shared.
  */
 static void
-share_port(int fd, const struct place *place, bool share)
+share_port(int fd, const struct listen_addr *local, bool share)
 {
 	VEC_FOREACH(l, &listeners) {
-		if (l->place.addr.af != place->addr.af ||
-		    l->place.port != place->port ||
-		    addr_is_zero(&l->place.addr) == addr_is_zero(&place->addr))
+		if (l->local.addr.af != local->addr.af ||
+		    l->local.port != local->port ||
+		    addr_is_zero(&l->local.addr) == addr_is_zero(&local->addr))
 			continue;
 		set_option(l->fd, SOL_SOCKET, SO_REUSEPORT, share);
 		set_option(fd, SOL_SOCKET, SO_REUSEPORT, share);
@@ -90,22 +90,22 @@ share_port(int fd, const struct place *place, bool share)
 }
 
 static int
-open_tcp(const struct place *place)
+open_tcp(const struct listen_addr *local)
 {
-	int fd = socket((int)place->addr.af, SOCKET_TYPE, 0);
+	int fd = socket((int)local->addr.af, SOCKET_TYPE, 0);
 	bool bound;
 
 	if (fd == -1)
 		return -1;
 	if (set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1) == -1 ||
-	    (place->addr.af == AF_INET6 &&
+	    (local->addr.af == AF_INET6 &&
 		set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1) == -1))
-		return abandon(fd);
+		return close_and_fail(fd);
 	os_bind_freely(fd);
-	share_port(fd, place, true);
-	bound = bind_to(fd, &place->addr, place->port) == 0;
-	share_port(fd, place, false);
-	return bound ? fd : abandon(fd);
+	share_port(fd, local, true);
+	bound = bind_to(fd, &local->addr, local->port) == 0;
+	share_port(fd, local, false);
+	return bound ? fd : close_and_fail(fd);
 }
 
 /* RFC 5082: a neighbor that checks the TTL checks that of our SYN-ACK too. */
@@ -115,12 +115,12 @@ start_listening(const struct listener *l)
 	bool listening;
 
 	if (l->in_use == USE_FULL) {
-		os_set_ttl(l->fd, l->place.addr.af, MAXTTL);
+		os_set_ttl(l->fd, l->local.addr.af, MAXTTL);
 		os_remember_syns(l->fd);
 	}
-	share_port(l->fd, &l->place, true);
+	share_port(l->fd, &l->local, true);
 	listening = listen(l->fd, LISTEN_BACKLOG) == 0;
-	share_port(l->fd, &l->place, false);
+	share_port(l->fd, &l->local, false);
 	return listening;
 }
 
@@ -155,7 +155,7 @@ clear_path(const struct sockaddr_un *sun)
 	if (connect(fd, (const struct sockaddr *)sun, sizeof(*sun)) == 0 ||
 	    errno == EAGAIN)
 		errno = EADDRINUSE;
-	abandon(fd);
+	close_and_fail(fd);
 	return errno == ECONNREFUSED && unlink(sun->sun_path) == 0;
 }
 
@@ -176,26 +176,26 @@ open_unix(const char *path, ino_t *inode)
 	umask(mask);
 	if (bound == -1 || listen(fd, LISTEN_BACKLOG) == -1 ||
 	    lstat(path, &st) == -1)
-		return abandon(fd);
+		return close_and_fail(fd);
 	*inode = st.st_ino;
 	return fd;
 }
 
 static bool
-is_control(const struct place *place)
+is_control(const struct listen_addr *local)
 {
-	return place->addr.af == AF_UNSPEC;
+	return local->addr.af == AF_UNSPEC;
 }
 
 /* Would a socket wanted for something else get this place's connections? */
 static bool
-is_contested(const struct place *place, enum use use)
+conflicts(const struct listen_addr *local, enum use use)
 {
 	VEC_FOREACH(l, &listeners) {
-		const struct addr *a = &l->place.addr, *b = &place->addr;
+		const struct addr *a = &l->local.addr, *b = &local->addr;
 
 		if (l->wanted != USE_NONE && l->wanted != use &&
-		    a->af == b->af && l->place.port == place->port &&
+		    a->af == b->af && l->local.port == local->port &&
 		    (addr_is_zero(a) || addr_is_zero(b) ||
 			memcmp(a, b, sizeof(*a)) == 0))
 			return true;
@@ -204,22 +204,22 @@ is_contested(const struct place *place, enum use use)
 }
 
 static bool
-want(const struct place *place, enum use use)
+want(const struct listen_addr *local, enum use use)
 {
-	struct listener fresh = { *place, .wanted = use };
+	struct listener fresh = { *local, .wanted = use };
 
-	if (!is_control(place) && is_contested(place, use)) {
+	if (!is_control(local) && conflicts(local, use)) {
 		errno = EADDRINUSE;
 		return false;
 	}
 	VEC_FOREACH(l, &listeners) {
-		if (memcmp(&l->place, place, sizeof(*place)) == 0) {
+		if (memcmp(&l->local, local, sizeof(*local)) == 0) {
 			l->wanted = use;
 			return true;
 		}
 	}
-	fresh.fd = is_control(place) ? open_unix(place->path, &fresh.inode) :
-				       open_tcp(place);
+	fresh.fd = is_control(local) ? open_unix(local->path, &fresh.inode) :
+				       open_tcp(local);
 	if (fresh.fd == -1)
 		return false;
 	VEC_PUSH(&listeners, fresh);
@@ -238,9 +238,9 @@ static bool
 want_tcp(const struct listen_conf *conf, enum use use, bool optional,
     struct buf *messages)
 {
-	struct place place = { conf->addr, .port = conf->port };
+	struct listen_addr local = { conf->addr, .port = conf->port };
 
-	if ((find_scope(&place.addr, conf->interface) && want(&place, use)) ||
+	if ((find_scope(&local.addr, conf->interface) && want(&local, use)) ||
 	    (optional && errno == EAFNOSUPPORT))
 		return true;
 	buf_printf(messages, "cannot listen %son %s port %u: %s\n",
@@ -251,23 +251,23 @@ want_tcp(const struct listen_conf *conf, enum use use, bool optional,
 
 /* Returns false if the path is too long. */
 static bool
-anchored_path(const struct socket_conf *conf, char path[SOCKET_PATH_SIZE])
+full_path(const struct socket_conf *conf, char path[SOCKET_PATH_SIZE])
 {
-	bool relative = anchor != NULL && conf->path[0] != '/';
+	bool relative = base_dir != NULL && conf->path[0] != '/';
 
 	return snprintf(path, SOCKET_PATH_SIZE, "%s%s%s",
-		   relative ? anchor : "", relative ? "/" : "",
+		   relative ? base_dir : "", relative ? "/" : "",
 		   conf->path) < SOCKET_PATH_SIZE;
 }
 
 static bool
 want_control(const struct socket_conf *conf, struct buf *messages)
 {
-	struct place place = { 0 };
+	struct listen_addr local = { 0 };
 
 	errno = ENAMETOOLONG;
-	if (anchored_path(conf, place.path) &&
-	    want(&place, conf->restricted ? USE_RESTRICTED : USE_FULL))
+	if (full_path(conf, local.path) &&
+	    want(&local, conf->restricted ? USE_RESTRICTED : USE_FULL))
 		return true;
 	buf_printf(messages, "cannot open the control socket %s: %s\n",
 	    conf->path,
@@ -285,9 +285,9 @@ close_unneeded(void)
 
 		if (l->in_use != USE_NONE)
 			continue;
-		if (is_control(&l->place) && lstat(l->place.path, &st) == 0 &&
+		if (is_control(&l->local) && lstat(l->local.path, &st) == 0 &&
 		    st.st_ino == l->inode)
-			unlink(l->place.path);
+			unlink(l->local.path);
 		close(l->fd);
 		VEC_SWAP_OUT(&listeners, i);
 	}
@@ -326,9 +326,9 @@ sockets_each_listener(void (*visit)(int, unsigned int, uint16_t, void *),
     void *arg)
 {
 	VEC_FOREACH(l, &listeners)
-		if (!is_control(&l->place) &&
+		if (!is_control(&l->local) &&
 		    (l->wanted == USE_FULL || l->in_use == USE_FULL))
-			visit(l->fd, l->place.addr.af, l->place.port, arg);
+			visit(l->fd, l->local.addr.af, l->local.port, arg);
 }
 
 static void
@@ -337,13 +337,13 @@ send_listener(struct channel *engine, const struct listener *l)
 	bool restricted = l->in_use == USE_RESTRICTED;
 	int fd;
 
-	if ((!is_control(&l->place) && !start_listening(l)) ||
+	if ((!is_control(&l->local) && !start_listening(l)) ||
 	    (fd = fcntl(l->fd, F_DUPFD_CLOEXEC, 0)) == -1) {
 		log_error("a listener is lost until the next reload: %s",
 		    strerror(errno));
-	} else if (is_control(&l->place)) {
-		if (chmod(l->place.path, restricted ? 0666 : 0660) == -1)
-			log_warn("%s: %s", l->place.path, strerror(errno));
+	} else if (is_control(&l->local)) {
+		if (chmod(l->local.path, restricted ? 0666 : 0660) == -1)
+			log_warn("%s: %s", l->local.path, strerror(errno));
 		channel_send_fd(engine, MSG_CONTROL_LISTENER, restricted, NULL,
 		    0, fd);
 	} else if (l->in_use == USE_METRICS) {
@@ -354,7 +354,7 @@ send_listener(struct channel *engine, const struct listener *l)
 }
 
 void
-sockets_hand_over(struct channel *engine)
+sockets_send(struct channel *engine)
 {
 	VEC_FOREACH(l, &listeners) {
 		l->chosen = l->wanted;
@@ -366,32 +366,32 @@ sockets_hand_over(struct channel *engine)
 }
 
 void
-sockets_keep(void)
+sockets_keep_for_rollback(void)
 {
 	VEC_FOREACH(l, &listeners)
 		l->kept = l->chosen;
 }
 
 void
-sockets_keep_prepared(void)
+sockets_keep_prepared_for_rollback(void)
 {
 	VEC_FOREACH(l, &listeners)
 		l->kept = l->wanted;
 }
 
 void
-sockets_release(void)
+sockets_cancel_rollback(void)
 {
 	VEC_FOREACH(l, &listeners)
 		l->kept = USE_NONE;
 }
 
 void
-sockets_go_back(void)
+sockets_roll_back(void)
 {
 	VEC_FOREACH(l, &listeners)
 		l->wanted = l->kept;
-	sockets_release();
+	sockets_cancel_rollback();
 }
 
 /* It is the lowest, which does not depend on their order in the file. */
@@ -402,7 +402,7 @@ sockets_control_path(const struct config *conf, char lowest[SOCKET_PATH_SIZE])
 	char path[SOCKET_PATH_SIZE];
 
 	VEC_FOREACH(s, &conf->sockets) {
-		anchored_path(s, path);
+		full_path(s, path);
 		if (s->restricted < restricted ||
 		    (s->restricted == restricted && strcmp(path, lowest) < 0)) {
 			restricted = s->restricted;
@@ -430,7 +430,7 @@ start_connecting(int fd, const struct addr *addr, uint16_t port)
 }
 
 int
-sockets_dial(const struct neighbor_conf *n, const struct key *md5,
+sockets_connect(const struct neighbor_conf *n, const struct key *md5,
     struct conn_options options)
 {
 	struct addr remote = prefix_addr(&n->key.prefix);
@@ -441,18 +441,18 @@ sockets_dial(const struct neighbor_conf *n, const struct key *md5,
 		return -1;
 	if (fd_limit_is_reserved(fd)) {
 		errno = EMFILE;
-		return abandon(fd);
+		return close_and_fail(fd);
 	}
 	if (md5->len > 0 && !os_set_tcp_key(fd, &n->key.prefix, md5))
-		return abandon(fd);
+		return close_and_fail(fd);
 	if (local.af != AF_UNSPEC &&
 	    (!find_scope(&local, n->key.interface) ||
 		bind_to(fd, &local, 0) == -1))
-		return abandon(fd);
+		return close_and_fail(fd);
 	tcp_configure(fd, &remote, options);
 	if (!os_require_ttl(fd, remote.af, options.min_ttl) ||
 	    !find_scope(&remote, n->key.interface) ||
 	    !start_connecting(fd, &remote, n->port))
-		return abandon(fd);
+		return close_and_fail(fd);
 	return fd;
 }

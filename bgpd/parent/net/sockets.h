@@ -5,7 +5,7 @@
 #include "bgpd/tcp.h"
 
 /* Relative paths start here from now on. */
-void sockets_anchor(const char *directory);
+void sockets_set_base_dir(const char *directory);
 
 /*
  * Opens what a configuration needs and is not open yet. If one cannot be, adds
@@ -22,13 +22,14 @@ void sockets_each_listener(void (*visit)(int fd, unsigned int af, uint16_t port,
     void *);
 
 /* Sends the prepared sockets to the session engine, and closes all others. */
-void sockets_hand_over(struct channel *);
+void sockets_send(struct channel *);
 
 /* Those now in use stay so, whatever is prepared, until one of the next two. */
-void sockets_keep(void);
-void sockets_keep_prepared(void); /* the same for those not yet in use */
-void sockets_release(void);
-void sockets_go_back(void); /* they, and no others, count as prepared */
+void sockets_keep_for_rollback(void);
+void sockets_keep_prepared_for_rollback(
+    void); /* the same for those not yet in use */
+void sockets_cancel_rollback(void);
+void sockets_roll_back(void); /* they, and no others, count as prepared */
 
 /* The path of a control socket, an unrestricted one if there is any. */
 void sockets_control_path(const struct config *, char path[SOCKET_PATH_SIZE]);
@@ -36,5 +37,5 @@ void sockets_control_path(const struct config *, char path[SOCKET_PATH_SIZE]);
 void sockets_close(void);
 
 /* A socket that has begun to connect to this neighbor; or -1, with errno. */
-int sockets_dial(const struct neighbor_conf *, const struct key *md5,
+int sockets_connect(const struct neighbor_conf *, const struct key *md5,
     struct conn_options);

@@ -16,13 +16,13 @@ struct range {
 	size_t first, end;
 };
 
-struct placing {
+struct key_install {
 	struct config *config;
 	struct neighbor_conf *owner;
 	const struct prefix *prefix;
 };
 
-static prefix_list placed, stale;
+static prefix_list installed, stale;
 
 static struct neighbor_conf *
 ranked(const struct config *c, size_t rank)
@@ -31,9 +31,9 @@ ranked(const struct config *c, size_t rank)
 }
 
 static void
-place_on(int fd, unsigned int af, uint16_t port UNUSED, void *arg)
+install_on(int fd, unsigned int af, uint16_t port UNUSED, void *arg)
 {
-	const struct placing *p = arg;
+	const struct key_install *p = arg;
 	const char *advice;
 
 	if (af != p->prefix->af ||
@@ -75,7 +75,7 @@ all_have_keys(const struct config *c, struct range r)
 
 /* `others` are the neighbors within the prefix. */
 static void
-place(struct placing *p, struct prefix prefix, struct range others)
+install_around(struct key_install *p, struct prefix prefix, struct range others)
 {
 	struct range lower;
 
@@ -83,15 +83,15 @@ place(struct placing *p, struct prefix prefix, struct range others)
 		return;
 	if (all_have_keys(p->config, others)) {
 		p->prefix = &prefix;
-		sockets_each_listener(place_on, p);
-		VEC_PUSH(&placed, prefix);
+		sockets_each_listener(install_on, p);
+		VEC_PUSH(&installed, prefix);
 		return;
 	}
 	prefix.len++;
 	lower = within(p->config, &prefix, others);
-	place(p, prefix, lower);
+	install_around(p, prefix, lower);
 	prefix.bytes[(prefix.len - 1) / 8] |= 0x80 >> (prefix.len - 1) % 8;
-	place(p, prefix, (struct range){ lower.end, others.end });
+	install_around(p, prefix, (struct range){ lower.end, others.end });
 }
 
 static int
@@ -101,22 +101,22 @@ compare(const void *a, const void *b)
 }
 
 static bool
-is_placed(const struct prefix *prefix)
+is_installed(const struct prefix *prefix)
 {
-	return placed.count > 0 &&
-	    bsearch(prefix, placed.items, placed.count, sizeof(*prefix),
+	return installed.count > 0 &&
+	    bsearch(prefix, installed.items, installed.count, sizeof(*prefix),
 		compare) != NULL;
 }
 
 static bool
-is_within_placed(const struct prefix *prefix)
+is_within_installed(const struct prefix *prefix)
 {
 	struct addr a = prefix_addr(prefix);
 
 	for (unsigned int len = 0; len < prefix->len; len++) {
 		struct prefix outer = prefix_make(&a, len);
 
-		if (is_placed(&outer))
+		if (is_installed(&outer))
 			return true;
 	}
 	return false;
@@ -133,11 +133,11 @@ remove_from(int fd, unsigned int af, uint16_t port UNUSED, void *arg)
 }
 
 void
-tcpkey_install(struct config *c)
+tcp_md5_install(struct config *c)
 {
-	VEC_FOREACH(prefix, &placed)
+	VEC_FOREACH(prefix, &installed)
 		VEC_PUSH(&stale, *prefix);
-	placed.count = 0;
+	installed.count = 0;
 	for (size_t rank = 0; rank < c->neighbors.count; rank++) {
 		struct range rest = { rank, c->neighbors.count };
 		struct neighbor_conf *n = ranked(c, rank);
@@ -146,24 +146,24 @@ tcpkey_install(struct config *c)
 			continue;
 		while (begins_with(c, rest, &n->key.prefix))
 			rest.first++;
-		place(&(struct placing){ c, n, NULL }, n->key.prefix,
-		    within(c, &n->key.prefix, rest));
+		install_around(&(struct key_install){ c, n, NULL },
+		    n->key.prefix, within(c, &n->key.prefix, rest));
 	}
-	if (placed.count > 0)
-		qsort(placed.items, placed.count, sizeof(struct prefix),
+	if (installed.count > 0)
+		qsort(installed.items, installed.count, sizeof(struct prefix),
 		    compare);
 
 	/* These cannot wait: an old key would stand in for its template's. */
 	VEC_FOREACH(prefix, &stale)
-		if (!is_placed(prefix) && is_within_placed(prefix))
+		if (!is_installed(prefix) && is_within_installed(prefix))
 			sockets_each_listener(remove_from, prefix);
 }
 
 void
-tcpkey_tidy(void)
+tcp_md5_remove_unused(void)
 {
 	VEC_FOREACH(prefix, &stale)
-		if (!is_placed(prefix))
+		if (!is_installed(prefix))
 			sockets_each_listener(remove_from, prefix);
 	VEC_FREE(&stale);
 }

@@ -3,5 +3,5 @@
 
 #include "bgpd/config/model/config.h"
 
-void tcpkey_install(struct config *);
-void tcpkey_tidy(void);
+void tcp_md5_install(struct config *);
+void tcp_md5_remove_unused(void);

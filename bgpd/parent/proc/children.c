@@ -25,9 +25,9 @@
 #include "bgpd/parent/proc/memory.h"
 #include "bgpd/parent/reload/respawn.h"
 
-#define FALLBACK_USER  "nobody"
-#define PATIENCE_MS    10000
-#define LAST_BREATH_MS 1000 /* from the end of its channel to its exit */
+#define FALLBACK_USER	"nobody"
+#define STOP_TIMEOUT_MS 10000
+#define EXIT_TIMEOUT_MS 1000 /* from the end of its channel to its exit */
 
 struct child {
 	const struct child_role *role;
@@ -35,21 +35,21 @@ struct child {
 	pid_t pid; /* 0 once it has been waited for */
 	int fd;
 	bool ended;
-	bool failed; /* it left unasked, or broke the protocol */
-	bool doomed; /* we killed it, as the other had died */
+	bool failed;	   /* it left unasked, or broke the protocol */
+	bool killed_by_us; /* we killed it, as the other had died */
 };
 
 struct channel *to_session, *to_rde;
 
 static struct child children[CHILD_ROLES];
 static struct child_setup setup;
-static struct event *patience; /* set once they are stopping */
+static struct event *stop_timer; /* set once they are stopping */
 static uint64_t deadline;
 static const char *program;
 static bool gave_up;
 static int rde_file = -1;
-static VEC(int) crash_files;  /* the files of dead RDEs */
-static int to_introduce = -1; /* the session engine's end of a new pair */
+static VEC(int) crash_files;	/* the files of dead RDEs */
+static int unsent_link_fd = -1; /* the session engine's end of a new pair */
 
 void
 children_choose_user(const char *name, bool may_fall_back)
@@ -79,7 +79,7 @@ children_choose_user(const char *name, bool may_fall_back)
 }
 
 static void
-go_on_stopping(void)
+continue_stopping(void)
 {
 	if (!children[CHILD_SESSION].ended)
 		return;
@@ -92,25 +92,25 @@ go_on_stopping(void)
 void
 children_stop(bool graceful)
 {
-	if (patience != NULL)
+	if (stop_timer != NULL)
 		return;
 	service_notify(SERVICE_STOPPING,
 	    graceful ? "stopping gracefully" : "shutting down");
-	patience = loop_stop_after(PATIENCE_MS);
-	deadline = clock_ms() + PATIENCE_MS;
+	stop_timer = loop_stop_after(STOP_TIMEOUT_MS);
+	deadline = clock_ms() + STOP_TIMEOUT_MS;
 	channel_send(to_session, MSG_SHUTDOWN, graceful, NULL, 0);
-	go_on_stopping();
+	continue_stopping();
 }
 
 bool
 children_are_stopping(void)
 {
-	return patience != NULL;
+	return stop_timer != NULL;
 }
 
 /* Says whether it went because it was told to, and cleanly. */
 static bool
-reap(struct child *child, uint64_t until, bool is_news)
+reap(struct child *child, uint64_t until, bool log_exit)
 {
 	const char *name = child->role->name;
 	pid_t pid = child->pid;
@@ -128,7 +128,7 @@ reap(struct child *child, uint64_t until, bool is_news)
 		}
 		usleep(1000);
 	}
-	if (!is_news)
+	if (!log_exit)
 		return false;
 	if (WIFSIGNALED(status) && WTERMSIG(status) == SIGSYS)
 		log_error("the %s was stopped by its sandbox", name);
@@ -155,17 +155,17 @@ children_reap(void)
 
 /* An RDE needs its sessions, and to outlast it they need its file. */
 static void
-mourn(struct child *child)
+on_child_exit(struct child *child)
 {
 	struct child *session = &children[CHILD_SESSION];
 	struct child *other = child == session ? &children[CHILD_RDE] : session;
 
-	reap(child, clock_ms() + LAST_BREATH_MS, !child->doomed);
+	reap(child, clock_ms() + EXIT_TIMEOUT_MS, !child->killed_by_us);
 	if (!other->ended && (child == session || rde_file == -1)) {
-		other->doomed = true;
+		other->killed_by_us = true;
 		kill(other->pid, SIGKILL);
 	} else {
-		gave_up = !recovery_begin(session->ended);
+		gave_up = !respawn_begin(session->ended);
 	}
 }
 
@@ -181,9 +181,9 @@ on_ended(const char *error, void *arg)
 		kill(child->pid, SIGKILL);
 	}
 	if (children_are_stopping())
-		go_on_stopping();
+		continue_stopping();
 	else
-		mourn(child);
+		on_child_exit(child);
 }
 
 static void
@@ -194,13 +194,13 @@ make_pair(int pair[2])
 }
 
 static bool
-put_at(int fd, int place)
+move_fd(int fd, int new_fd)
 {
-	return dup2(fd, place) != -1 && fcntl(place, F_SETFD, 0) != -1;
+	return dup2(fd, new_fd) != -1 && fcntl(new_fd, F_SETFD, 0) != -1;
 }
 
 static _Noreturn void
-become(const struct child_role *role, int fd, int file)
+exec_child(const struct child_role *role, int fd, int file)
 {
 	char *argv[] = { xstrdup(role->title), NULL };
 	int null = open(_PATH_DEVNULL, O_RDWR);
@@ -209,8 +209,8 @@ become(const struct child_role *role, int fd, int file)
 	dup2(null, STDOUT_FILENO);
 	if (file == CHILD_SOCKET)
 		file = dup(file);
-	if (put_at(fd, CHILD_SOCKET) &&
-	    (file == -1 || put_at(file, SANDBOX_FILE))) {
+	if (move_fd(fd, CHILD_SOCKET) &&
+	    (file == -1 || move_fd(file, SANDBOX_FILE))) {
 		closefrom(file == -1 ? SANDBOX_FILE : SANDBOX_FILE + 1);
 		os_exec_self(program, argv);
 	}
@@ -239,7 +239,7 @@ spawn(enum child_id id, int file)
 	if ((child->pid = fork()) == -1)
 		fatal("fork");
 	if (child->pid == 0)
-		become(child->role, pair[1], file);
+		exec_child(child->role, pair[1], file);
 	sigprocmask(SIG_SETMASK, &usual, NULL);
 	close(pair[1]);
 	return channel_open(child->fd, &child->ops, child);
@@ -281,9 +281,9 @@ start_rde(void)
 	to_rde = spawn(CHILD_RDE, rde_file);
 	make_pair(pair);
 	channel_send_fd(to_rde, MSG_SIBLING, 0, NULL, 0, pair[1]);
-	if (to_introduce != -1)
-		close(to_introduce);
-	to_introduce = pair[0];
+	if (unsent_link_fd != -1)
+		close(unsent_link_fd);
+	unsent_link_fd = pair[0];
 	VEC_FOREACH(fd, &crash_files) {
 		struct stat st;
 		int copy = fcntl(*fd, F_DUPFD_CLOEXEC, 0);
@@ -323,12 +323,12 @@ children_replace(void)
 }
 
 void
-children_introduce(void)
+children_link_engines(void)
 {
-	if (to_introduce != -1)
+	if (unsent_link_fd != -1)
 		channel_send_fd(to_session, MSG_SIBLING, 0, NULL, 0,
-		    to_introduce);
-	to_introduce = -1;
+		    unsent_link_fd);
+	unsent_link_fd = -1;
 }
 
 enum child_id
@@ -338,7 +338,7 @@ children_id(const void *arg)
 }
 
 bool
-children_log(struct imsg *msg, void *arg)
+children_on_log(struct imsg *msg, void *arg)
 {
 	const struct child *child = arg;
 	struct span line = cursor_rest(&msg->body);

@@ -13,7 +13,7 @@ void children_choose_user(const char *name, bool may_fall_back);
 void children_start(const char *argv0, const struct channel_ops ops[]);
 
 /* Tells the session engine of a new RDE, which must have its configuration. */
-void children_introduce(void);
+void children_link_engines(void);
 
 /* The handler for MSG_CRASH_FILES_DONE. */
 bool children_on_crash_files_done(struct imsg *, void *);
@@ -32,4 +32,4 @@ bool children_reap(void);
 enum child_id children_id(const void *arg);
 
 /* The handler for MSG_LOG. */
-bool children_log(struct imsg *, void *);
+bool children_on_log(struct imsg *, void *);

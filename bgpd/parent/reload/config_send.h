@@ -4,7 +4,7 @@
 #include "bgpd/config/model/config.h"
 
 /* Set the first four; the rest starts as zero. */
-struct parcel {
+struct config_sender {
 	struct channel *channel;
 	uint16_t type;
 	const struct config *config;
@@ -15,4 +15,4 @@ struct parcel {
 };
 
 /* Sends until the channel is full. Says whether all has been sent. */
-bool parcel_send(struct parcel *);
+bool config_send_more(struct config_sender *);

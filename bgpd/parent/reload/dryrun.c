@@ -8,7 +8,7 @@
 /* Records cannot wait for bgpctl. This is three for every possible session. */
 #define RECORDS_MAX (3 * 65536UL)
 
-static const struct config *trying;
+static const struct config *candidate;
 static void (*finish)(void);
 static bool answering[CHILD_ROLES];
 static size_t records;
@@ -25,7 +25,7 @@ dryrun_begin(const struct config *conf, void (*done)(void))
 {
 	finish = done;
 	records = 0;
-	trying = conf;
+	candidate = conf;
 	config_send(to_session, MSG_CONFIG, conf, FOR_SESSION_ENGINE);
 	channel_send(to_session, MSG_CONFIG_DRYRUN, 0, NULL, 0);
 	answering[CHILD_SESSION] = true;
@@ -41,7 +41,7 @@ dryrun_on_record(struct imsg *msg, void *child)
 	    !dryrun_record_get(&msg->body, msg->id, &record))
 		return false;
 	if (finish != NULL)
-		turn_send(msg->id, bytes);
+		reload_queue_send(msg->id, bytes);
 	return true;
 }
 
@@ -57,7 +57,7 @@ dryrun_on_end(struct imsg *msg, void *child)
 	if (finish == NULL)
 		return true;
 	if (id == CHILD_SESSION)
-		redistribute_try(trying, ask_rde);
+		redistribute_dry_run(candidate, ask_rde);
 	else
 		finish();
 	return true;

@@ -21,7 +21,7 @@
 #include "common/loop.h"
 #include "bgpd/ipc/ipc.h"
 #include "bgpd/parent/proc/children.h"
-#include "bgpd/parent/reload/peer_state.h"
+#include "bgpd/parent/reload/neighbor_state.h"
 #include "bgpd/parent/reload/reload.h"
 #include "bgpd/parent/reload/graceful_restart.h"
 #include "bgpd/parent/reload/restart_file.h"
@@ -32,16 +32,16 @@
 
 /* Keeping a large file current takes at most one part in this many of our time.
  */
-#define REST_FACTOR 20
+#define REWRITE_INTERVAL_FACTOR 20
 
 static char socket_path[SOCKET_PATH_SIZE]; /* which the files are named after */
 static char path[PATH_SIZE], rollback_path[PATH_SIZE];
-static bool always, deferring, leaving;
+static bool always, deferring, stopping;
 static bool awaits_neighbors; /* not only the sessions that are up */
 static bool has_file;
-static enum log_order log_order;
+static enum log_override log_override;
 static struct event *rewrite_timer;
-static uint64_t rested_at;
+static uint64_t next_rewrite_at;
 
 static void
 set_paths(const char *socket)
@@ -106,12 +106,12 @@ restore(struct config *conf)
 			 "bgpctl had changed is lost",
 		    path, problem);
 	if (problem != NULL || contents.len == 0)
-		peer_state_assume_up(conf);
+		neighbor_state_assume_up(conf);
 	buf_free(&contents);
 
-	if ((log_order = run.log_order) != LOG_ORDER_NONE)
-		log_set_verbose(log_order == LOG_ORDER_VERBOSE);
-	routing_restore_couplings(run.couplings);
+	if ((log_override = run.log_override) != LOG_OVERRIDE_NONE)
+		log_set_verbose(log_override == LOG_OVERRIDE_VERBOSE);
+	coupling_restore(run.couplings);
 	reload_restore_router_id(run.picked_router_id);
 	if (run.rollback_at != 0)
 		reload_restore_rollback(was_left_by_us(rollback_path) ?
@@ -123,7 +123,7 @@ restore(struct config *conf)
 static void on_rewrite_time(int, short, void *);
 
 void
-restart_prepare(struct config *conf)
+graceful_restart_prepare(struct config *conf)
 {
 	char socket[SOCKET_PATH_SIZE];
 
@@ -168,8 +168,8 @@ write_file(const char *name, void (*print)(FILE *))
 static void
 print_state(FILE *file)
 {
-	struct run_state run = { reload_picked_router_id(), log_order,
-		reload_rollback_time(), routing_couplings() };
+	struct run_state run = { reload_picked_router_id(), log_override,
+		reload_rollback_time(), coupling_list() };
 	struct buf contents = { 0 };
 
 	restart_file_encode(&contents, &run);
@@ -184,7 +184,8 @@ write_state(void)
 	bool written = write_file(path, print_state);
 
 	has_file |= written;
-	rested_at = began + REST_FACTOR * (clock_ms() - began);
+	next_rewrite_at = began +
+	    REWRITE_INTERVAL_FACTOR * (clock_ms() - began);
 	event_del(rewrite_timer);
 	return written;
 }
@@ -203,7 +204,7 @@ update_file(void)
 {
 	static struct log_limit limit;
 
-	if (!always && !deferring && !leaving)
+	if (!always && !deferring && !stopping)
 		remove_files();
 	else if (!write_state() && log_allowed(&limit))
 		log_warn("cannot write %s, which the next start needs: %s",
@@ -219,16 +220,16 @@ on_rewrite_time(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 }
 
 void
-restart_note_change(void)
+graceful_restart_state_changed(void)
 {
 	uint64_t now = clock_ms();
 
 	if (has_file && !event_pending(rewrite_timer, EV_TIMEOUT, NULL))
-		loop_after(rewrite_timer, MAX(rested_at, now) - now);
+		loop_after(rewrite_timer, MAX(next_rewrite_at, now) - now);
 }
 
 void
-restart_configure(const struct config *conf)
+graceful_restart_configure(const struct config *conf)
 {
 	char socket[SOCKET_PATH_SIZE];
 
@@ -242,43 +243,44 @@ restart_configure(const struct config *conf)
 }
 
 void
-restart_serve_log(struct client *client, const struct ctl_request *request)
+graceful_restart_serve_log(struct client *client,
+    const struct ctl_request *request)
 {
 	bool verbose = request->command == CMD_LOG_VERBOSE;
 
-	log_order = verbose ? LOG_ORDER_VERBOSE : LOG_ORDER_BRIEF;
+	log_override = verbose ? LOG_OVERRIDE_VERBOSE : LOG_OVERRIDE_BRIEF;
 	log_set_verbose(verbose);
 	channel_send(to_session, MSG_VERBOSE, verbose, NULL, 0);
 	channel_send(to_rde, MSG_VERBOSE, verbose, NULL, 0);
-	restart_note_change();
+	graceful_restart_state_changed();
 	client_done(client);
 }
 
 enum start
-restart_defer(bool sessions_are_lost)
+graceful_restart_begin_deferral(bool sessions_are_lost)
 {
 	deferring = true;
 	awaits_neighbors |= sessions_are_lost;
-	routing_hold(true);
+	kernel_events_hold(true);
 	return awaits_neighbors ? START_AGAIN : START_IN_SESSION;
 }
 
 bool
-restart_end_deferral(void)
+graceful_restart_end_deferral(void)
 {
 	if (!deferring)
 		return false;
 	deferring = awaits_neighbors = false;
-	if (!leaving) {
+	if (!stopping) {
 		update_file();
-		routing_hold(false);
+		kernel_events_hold(false);
 	}
 	return true;
 }
 
 /* Without the file, the next run would take the routes out as it started. */
 static bool
-begin_leaving(struct buf *error)
+begin_stopping(struct buf *error)
 {
 	const char *failed = NULL;
 
@@ -298,33 +300,34 @@ begin_leaving(struct buf *error)
 		return false;
 	}
 	log_info("stopping gracefully: the routes stay in the kernel");
-	leaving = true;
-	routing_hold(true);
+	stopping = true;
+	kernel_events_hold(true);
 	children_stop(true);
 	return true;
 }
 
 void
-restart_stop(void)
+graceful_restart_stop_daemon(void)
 {
 	struct buf error = { 0 };
 
-	begin_leaving(&error);
+	begin_stopping(&error);
 	buf_free(&error);
 }
 
 void
-restart_after_crash(void)
+graceful_restart_after_crash(void)
 {
 	if (always && !children_are_stopping())
-		restart_stop();
+		graceful_restart_stop_daemon();
 }
 
 void
-restart_serve(struct client *client, const struct ctl_request *request UNUSED)
+graceful_restart_serve_stop(struct client *client,
+    const struct ctl_request *request UNUSED)
 {
 	struct buf error = { 0 };
-	bool ok = begin_leaving(&error);
+	bool ok = begin_stopping(&error);
 
 	client_finish(client, ok, buf_span(&error));
 	buf_free(&error);
@@ -332,11 +335,11 @@ restart_serve(struct client *client, const struct ctl_request *request UNUSED)
 
 /* The children may have reported more before they went. */
 bool
-restart_close(void)
+graceful_restart_close(void)
 {
-	if (!leaving)
+	if (!stopping)
 		remove_files();
 	else if (event_pending(rewrite_timer, EV_TIMEOUT, NULL))
 		update_file();
-	return leaving;
+	return stopping;
 }

@@ -13,30 +13,30 @@
  * For the first configuration, as soon as it has been read. If the last run
  * left a restart file, this sets `start` and restores the run-time state.
  */
-void restart_prepare(struct config *);
+void graceful_restart_prepare(struct config *);
 
 /* For every configuration, once it is in force. */
-void restart_configure(const struct config *);
+void graceful_restart_configure(const struct config *);
 
 /* The run-time state has changed. If there is a restart file, it follows soon.
  */
-void restart_note_change(void);
+void graceful_restart_state_changed(void);
 
 /* Serves CMD_LOG_VERBOSE and CMD_LOG_BRIEF, whose effect outlasts a restart. */
-void restart_serve_log(struct client *, const struct ctl_request *);
+void graceful_restart_serve_log(struct client *, const struct ctl_request *);
 
 /* Stops the daemon gracefully. */
-void restart_stop(void);
+void graceful_restart_stop_daemon(void);
 
 /* Serves CMD_STOP_GRACEFULLY. */
-void restart_serve(struct client *, const struct ctl_request *);
+void graceful_restart_serve_stop(struct client *, const struct ctl_request *);
 
 /* The children keep dying: stops gracefully, if the file asks for that. */
-void restart_after_crash(void);
+void graceful_restart_after_crash(void);
 
 /* At the end: are the routes to stay? If not, the restart file is removed. */
-bool restart_close(void);
+bool graceful_restart_close(void);
 
 /* Leaves the kernel alone, as after a restart. Says how the next RDE starts. */
-enum start restart_defer(bool sessions_are_lost);
-bool restart_end_deferral(void); /* false if there is none */
+enum start graceful_restart_begin_deferral(bool sessions_are_lost);
+bool graceful_restart_end_deferral(void); /* false if there is none */

@@ -8,7 +8,7 @@
 #include "bgpd/parent/reload/injected_routes.h"
 
 struct copy {
-	struct dynamic_network network; /* first, so that one is the other */
+	struct injected_route network; /* first, so that one is the other */
 	RB_ENTRY(copy) entry;
 	uint8_t attrs[];
 };
@@ -31,17 +31,17 @@ find(const struct prefix *prefix)
 }
 
 /* What is known of a prefix, to be changed and given to put(). */
-static struct dynamic_network
+static struct injected_route
 get(const struct prefix *prefix)
 {
 	const struct copy *c = find(prefix);
 
 	return c != NULL ? c->network :
-			   (struct dynamic_network){ .route.prefix = *prefix };
+			   (struct injected_route){ .route.prefix = *prefix };
 }
 
 static void
-put(struct dynamic_network network)
+put(struct injected_route network)
 {
 	struct copy *old = find(&network.route.prefix), *c;
 	size_t len = network.is_added ? network.attrs.len : 0;
@@ -60,36 +60,36 @@ put(struct dynamic_network network)
 }
 
 void
-dynamic_add(const struct ctl_route *route, struct span attrs)
+injected_routes_add(const struct ctl_route *route, struct span attrs)
 {
-	put((struct dynamic_network){ *route, attrs, true,
+	put((struct injected_route){ *route, attrs, true,
 	    get(&route->prefix).is_deleted });
 }
 
 static void
 set_deleted(const struct prefix *prefix, bool is_deleted)
 {
-	struct dynamic_network network = get(prefix);
+	struct injected_route network = get(prefix);
 
 	network.is_deleted = is_deleted;
 	put(network);
 }
 
 void
-dynamic_delete_configured(const struct prefix *prefix)
+injected_routes_delete_configured(const struct prefix *prefix)
 {
 	set_deleted(prefix, true);
 }
 
 static void
-delete_added(struct dynamic_network network)
+delete_added(struct injected_route network)
 {
 	network.is_added = false;
 	put(network);
 }
 
-const struct dynamic_network *
-dynamic_next(const struct dynamic_network *network)
+const struct injected_route *
+injected_routes_next(const struct injected_route *network)
 {
 	struct copy *c = network == NULL ?
 	    RB_MIN(copy_tree, &copies) :
@@ -99,7 +99,7 @@ dynamic_next(const struct dynamic_network *network)
 }
 
 bool
-dynamic_on_change(struct imsg *msg, void *arg UNUSED)
+injected_routes_on_change(struct imsg *msg, void *arg UNUSED)
 {
 	struct ctl_route route;
 	struct copy *c, *next;
@@ -114,7 +114,7 @@ dynamic_on_change(struct imsg *msg, void *arg UNUSED)
 	    !prefix_valid(&route.prefix) || msg->body.left > BGP_EXTENDED_MAX)
 		return false;
 	if (msg->id == INJECTED_ADD)
-		dynamic_add(&route, cursor_rest(&msg->body));
+		injected_routes_add(&route, cursor_rest(&msg->body));
 	else if (msg->id == INJECTED_DELETE)
 		delete_added(get(&route.prefix));
 	else
@@ -134,9 +134,10 @@ send_to_rde(enum injected_change change, const struct ctl_route *route,
 }
 
 void
-dynamic_replay(void)
+injected_routes_replay(void)
 {
-	for (const struct dynamic_network *n = NULL; (n = dynamic_next(n));) {
+	for (const struct injected_route *n = NULL;
+	     (n = injected_routes_next(n));) {
 		if (n->is_deleted)
 			send_to_rde(INJECTED_SUPPRESS, &n->route,
 			    (struct span){ 0 });

@@ -20,8 +20,8 @@
 #include "bgpd/parent/reload/config_send.h"
 #include "bgpd/signals.h"
 
-#define PATIENCE_SECONDS 60
-#define STOP_CHECK_MS	 1000
+#define TIMEOUT_SECONDS 60
+#define STOP_CHECK_MS	1000
 
 enum { LOADED_PART = 1, LOADED_MESSAGES };
 
@@ -29,7 +29,7 @@ enum { LOADED_PART = 1, LOADED_MESSAGES };
 struct reading {
 	pid_t pid;
 	struct channel *channel;
-	struct event *patience;
+	struct event *timeout;
 	struct config *config;
 	struct buf *messages;
 	void (*done)(struct config *);
@@ -78,7 +78,7 @@ on_alarm(int number UNUSED)
 }
 
 static void
-leave_parent(int fd)
+prepare_forked_process(int fd)
 {
 	struct sigaction sa = { .sa_handler = on_alarm,
 		.sa_flags = SA_RESTART };
@@ -93,10 +93,10 @@ leave_parent(int fd)
 	os_name_process("bgpd-loader");
 
 	signals_ignore();
-	orphan_deadline = clock_ms() + 2000UL * PATIENCE_SECONDS;
+	orphan_deadline = clock_ms() + 2000UL * TIMEOUT_SECONDS;
 	sigemptyset(&sa.sa_mask);
 	sigaction(SIGALRM, &sa, NULL);
-	alarm(2 * PATIENCE_SECONDS + 1);
+	alarm(2 * TIMEOUT_SECONDS + 1);
 }
 
 /* The event loop is the parent's, so this process writes by blocking. */
@@ -112,10 +112,10 @@ static _Noreturn void
 read_and_send(struct channel *channel)
 {
 	struct buf messages = { 0 };
-	struct parcel parcel = { channel, LOADED_PART, load(&messages),
+	struct config_sender sender = { channel, LOADED_PART, load(&messages),
 		.reader = FOR_PARENT };
 
-	while (parcel.config != NULL && !parcel_send(&parcel))
+	while (sender.config != NULL && !config_send_more(&sender))
 		flush(channel);
 	channel_send(channel, LOADED_MESSAGES, 0, messages.data,
 	    MIN(messages.len, IMSG_BODY_MAX));
@@ -143,7 +143,7 @@ on_messages(struct imsg *msg, void *arg)
 
 /* Did it do its work? If not, the messages say what became of it. */
 static bool
-judge_exit(int status, struct buf *messages)
+check_exit(int status, struct buf *messages)
 {
 	if (WIFSIGNALED(status))
 		buf_printf(messages,
@@ -169,11 +169,11 @@ on_ended(const char *error, void *arg)
 	while (waitpid(r.pid, &status, 0) == -1 && errno == EINTR)
 		continue;
 	channel_close(r.channel);
-	event_free(r.patience);
+	event_free(r.timeout);
 	if (is_awaited && error != NULL)
 		buf_printf(r.messages, "%s: from its reader: %s\n", file,
 		    error);
-	if (!is_awaited || error != NULL || !judge_exit(status, r.messages)) {
+	if (!is_awaited || error != NULL || !check_exit(status, r.messages)) {
 		config_free(r.config);
 		r.config = NULL;
 	}
@@ -189,18 +189,18 @@ loader_stop(void)
 	if (awaited == NULL)
 		return;
 	kill(awaited->pid, SIGKILL);
-	event_del(awaited->patience);
+	event_del(awaited->timeout);
 	awaited = NULL;
 }
 
 static void
-on_impatience(int fd UNUSED, short what UNUSED, void *arg)
+on_timeout(int fd UNUSED, short what UNUSED, void *arg)
 {
 	struct reading *r = arg;
 
 	loader_stop();
 	buf_printf(r->messages, "%s: it could not be read within %d seconds\n",
-	    file, PATIENCE_SECONDS);
+	    file, TIMEOUT_SECONDS);
 	r->done(NULL);
 }
 
@@ -218,7 +218,7 @@ spawn(int fd)
 	sigfillset(&all);
 	sigprocmask(SIG_SETMASK, &all, &usual);
 	if ((pid = fork()) == 0) {
-		leave_parent(fd);
+		prepare_forked_process(fd);
 		read_and_send(channel);
 	}
 	error = errno;
@@ -253,9 +253,8 @@ loader_start(struct buf *messages, void (*done)(struct config *))
 	}
 	awaited = xcalloc(1, sizeof(*awaited));
 	*awaited = (struct reading){ pid, channel_open(pair[0], &ops, awaited),
-		loop_event(-1, 0, on_impatience, awaited), NULL, messages,
-		done };
-	loop_after(awaited->patience, PATIENCE_SECONDS * 1000UL);
+		loop_event(-1, 0, on_timeout, awaited), NULL, messages, done };
+	loop_after(awaited->timeout, TIMEOUT_SECONDS * 1000UL);
 }
 
 static void

@@ -21,7 +21,7 @@
 #include "bgpd/parent/kernel/interface.h"
 #include "bgpd/parent/reload/loader.h"
 #include "bgpd/parent/reload/config_send.h"
-#include "bgpd/parent/reload/peer_state.h"
+#include "bgpd/parent/reload/neighbor_state.h"
 #include "bgpd/parent/kernel/pftable.h"
 #include "bgpd/parent/net/auth.h"
 #include "bgpd/parent/reload/reload.h"
@@ -36,7 +36,7 @@
 #define ROLLBACK_LOST \
 	"the reload that was waiting for bgpctl confirm can no longer be undone"
 
-enum answer { RDE_APPLIED = 1, RDE_SETTLED = 2, SESSION_APPLIED = 4 };
+enum answer { RDE_APPLIED = 1, RDE_CONVERGED = 2, SESSION_APPLIED = 4 };
 
 static const char *file;
 static struct config *current;	/* as the session engine has it */
@@ -45,15 +45,15 @@ static struct config *fallback;
 static struct buf messages; /* about the latest reading */
 
 /* The turn that is under way */
-static struct parcel parcel;
-static void (*after_parcel)(void);
+static struct config_sender sender;
+static void (*after_sending)(void);
 static unsigned int awaited;	     /* enum answer */
 static unsigned int session_commits; /* unanswered */
 static bool has_rde;
-static const char *last_words = "ready";
-static uint32_t probation; /* in seconds; 0 for none */
+static const char *final_status = "ready";
+static uint32_t confirm_timeout; /* in seconds; 0 for none */
 
-static uint32_t probation_asked;
+static uint32_t requested_timeout;
 static struct event *deadline;
 static uint64_t rollback_at; /* while there is a fallback */
 
@@ -91,7 +91,7 @@ first_error(void)
 
 /* One that was picked is kept, because a new one resets every session. */
 static bool
-settle_router_id(struct global_conf *global, bool for_good)
+assign_router_id(struct global_conf *global, bool will_commit)
 {
 	if (global->router_id != 0)
 		return true;
@@ -101,7 +101,7 @@ settle_router_id(struct global_conf *global, bool for_good)
 		buf_printf(&messages,
 		    "%s: router-id is needed: no interface has an IPv4 address\n",
 		    file);
-	} else if (picked_router_id == 0 && for_good) {
+	} else if (picked_router_id == 0 && will_commit) {
 		picked_router_id = global->router_id;
 		log_info("using router-id %s", BGPID_TEXT(picked_router_id));
 	}
@@ -110,12 +110,12 @@ settle_router_id(struct global_conf *global, bool for_good)
 
 /* Makes what was read the incoming configuration, or else frees it. */
 static bool
-admit(struct config *conf, bool for_good)
+prepare_incoming(struct config *conf, bool will_commit)
 {
-	if (conf == NULL || !settle_router_id(&conf->global, for_good) ||
+	if (conf == NULL || !assign_router_id(&conf->global, will_commit) ||
 	    !fit_prepare(conf, &messages) || !vpn_prepare(conf, &messages) ||
-	    !pftable_prepare(conf, for_good, &messages) ||
-	    (for_good && !sockets_prepare(conf, &messages))) {
+	    !pftable_prepare(conf, will_commit, &messages) ||
+	    (will_commit && !sockets_prepare(conf, &messages))) {
 		config_free(conf);
 		return false;
 	}
@@ -162,58 +162,58 @@ note_reload(enum reload_result result)
 }
 
 static void
-end_turn(bool ok)
+end_job(bool ok)
 {
 	status_send();
-	turn_end(ok, buf_span(&messages));
+	reload_queue_finish(ok, buf_span(&messages));
 	buf_free(&messages);
 }
 
 void
 reload_resume(void)
 {
-	if (parcel.config == NULL || children_are_stopping() ||
-	    !parcel_send(&parcel))
+	if (sender.config == NULL || children_are_stopping() ||
+	    !config_send_more(&sender))
 		return;
-	parcel.config = NULL;
+	sender.config = NULL;
 
-	after_parcel();
+	after_sending();
 }
 
 static void
 send_to_rde(void (*then)(void))
 {
-	parcel = (struct parcel){ to_rde, MSG_CONFIG, incoming,
+	sender = (struct config_sender){ to_rde, MSG_CONFIG, incoming,
 		.reader = FOR_RDE };
-	after_parcel = then;
+	after_sending = then;
 	reload_resume();
 }
 
 static void
 commit_to_rde(void)
 {
-	if (probation > 0 && fallback == NULL) {
+	if (confirm_timeout > 0 && fallback == NULL) {
 		fallback = current;
-		rollback_at = clock_ms() + probation * UINT64_C(1000);
-		sockets_keep();
+		rollback_at = clock_ms() + confirm_timeout * UINT64_C(1000);
+		sockets_keep_for_rollback();
 	}
 	channel_send(to_rde, MSG_CONFIG_COMMIT, 0, NULL, 0);
 	if (!has_rde)
-		dynamic_replay();
+		injected_routes_replay();
 	has_rde = true;
-	routing_configure(incoming);
-	awaited |= RDE_APPLIED | RDE_SETTLED;
+	kernel_events_configure(incoming);
+	awaited |= RDE_APPLIED | RDE_CONVERGED;
 }
 
 static void
 commit_to_session_engine(void)
 {
-	children_introduce();
-	dumps_switch_journals(current);
+	children_link_engines();
+	mrt_schedule_configure_logs(current);
 	protect_install(current);
-	sockets_hand_over(to_session);
+	sockets_send(to_session);
 	if (session_is_new)
-		peer_state_replay();
+		neighbor_state_replay();
 	session_is_new = false;
 	status_send();
 	config_send(to_session, MSG_CONFIG, current, FOR_SESSION_ENGINE);
@@ -227,7 +227,7 @@ drop_fallback(void)
 {
 	config_free(fallback);
 	fallback = NULL;
-	sockets_release();
+	sockets_cancel_rollback();
 
 	event_del(deadline);
 }
@@ -235,16 +235,16 @@ drop_fallback(void)
 static void
 on_read_for_reload(struct config *conf)
 {
-	if (!admit(conf, true)) {
+	if (!prepare_incoming(conf, true)) {
 		log_messages(LOG_ERR);
 		report_outcome(LOG_ERR,
 		    "reload failed: the configuration is unchanged");
 		note_reload(RELOAD_FAILED);
-		end_turn(false);
+		end_job(false);
 		return;
 	}
 	log_messages(LOG_WARNING);
-	if (probation == 0 && fallback != NULL) {
+	if (confirm_timeout == 0 && fallback != NULL) {
 		log_info("this reload confirms the one before it");
 		drop_fallback();
 	}
@@ -256,10 +256,10 @@ begin_reload(uint32_t seconds)
 {
 	log_info("reloading %s", file);
 	service_notify(SERVICE_RELOADING, "reloading");
-	probation = seconds;
-	last_words = "reload done";
+	confirm_timeout = seconds;
+	final_status = "reload done";
 	figures.is_reloading = true;
-	status_review();
+	status_send_if_changed();
 	loader_start(&messages, on_read_for_reload);
 }
 
@@ -270,9 +270,9 @@ begin_plain(void)
 }
 
 static void
-begin_probation(void)
+begin_with_timeout(void)
 {
-	begin_reload(probation_asked);
+	begin_reload(requested_timeout);
 }
 
 /* The session engine is told, so that it lets go of the fallback's sockets. */
@@ -281,30 +281,30 @@ begin_confirmation(void)
 {
 	if (fallback == NULL) {
 		buf_printf(&messages, "no reload is waiting to be confirmed");
-		end_turn(false);
+		end_job(false);
 		return;
 	}
-	probation = 0;
-	last_words = "reload confirmed";
+	confirm_timeout = 0;
+	final_status = "reload confirmed";
 	drop_fallback();
 	commit_to_session_engine();
 }
 
 /* A turn that came before this one may have confirmed, or given more time. */
 static void
-begin_retreat(void)
+begin_rollback(void)
 {
 	if (fallback == NULL || event_pending(deadline, EV_TIMEOUT, NULL)) {
-		end_turn(true);
+		end_job(true);
 		return;
 	}
 	log_warn("the reload was not confirmed in time: going back");
 	figures.rollbacks++;
-	probation = 0;
-	last_words = "the previous configuration is in force again";
+	confirm_timeout = 0;
+	final_status = "the previous configuration is in force again";
 	incoming = fallback;
 	fallback = NULL;
-	sockets_go_back();
+	sockets_roll_back();
 	send_to_rde(commit_to_rde);
 }
 
@@ -313,7 +313,7 @@ end_dry_run(void)
 {
 	config_free(incoming);
 	incoming = NULL;
-	end_turn(true);
+	end_job(true);
 }
 
 static void
@@ -325,10 +325,10 @@ ask_children(void)
 static void
 on_read_for_dry_run(struct config *conf)
 {
-	if (admit(conf, false))
+	if (prepare_incoming(conf, false))
 		send_to_rde(ask_children);
 	else
-		end_turn(false);
+		end_job(false);
 }
 
 static void
@@ -338,16 +338,17 @@ begin_dry_run(void)
 }
 
 /* Of a plain reload and one on probation, the later has the last word. */
-static struct turn plain_turn = { begin_plain, .goes_last = true };
-static struct turn probation_turn = { begin_probation, .goes_last = true };
-static struct turn confirmation_turn = { .begin = begin_confirmation };
-static struct turn retreat_turn = { .begin = begin_retreat };
-static struct turn dry_run_turn = { .begin = begin_dry_run };
+static struct reload_job plain_job = { begin_plain, .moves_to_back = true };
+static struct reload_job timeout_job = { begin_with_timeout,
+	.moves_to_back = true };
+static struct reload_job confirmation_job = { .begin = begin_confirmation };
+static struct reload_job rollback_job = { .begin = begin_rollback };
+static struct reload_job dry_run_job = { .begin = begin_dry_run };
 
 static void
 on_deadline(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	turn_request(&retreat_turn, NULL);
+	reload_queue_add(&rollback_job, NULL);
 }
 
 /* That of the last run is checked like the file, so going back cannot fail. */
@@ -357,8 +358,8 @@ admit_fallback(void)
 	size_t len = messages.len;
 	uint64_t now = clock_ms();
 
-	if (admit(fallback, true)) {
-		sockets_keep_prepared();
+	if (prepare_incoming(fallback, true)) {
+		sockets_keep_prepared_for_rollback();
 		messages.len = len;
 		log_info(
 		    "going back in %u seconds, unless the last reload is confirmed",
@@ -381,13 +382,13 @@ reload_prepare(const char *path, const char *const *macros)
 	deadline = loop_event(-1, 0, on_deadline, NULL);
 	loader_init(path, macros);
 	if ((conf = loader_read(&messages)) != NULL)
-		restart_prepare(conf);
+		graceful_restart_prepare(conf);
 	routing_open();
 	if (conf != NULL && conf->global.start != START_AFRESH)
-		routing_hold(true);
+		kernel_events_hold(true);
 	if (fallback != NULL)
 		admit_fallback();
-	log_messages(admit(conf, true) ? LOG_WARNING : LOG_ERR);
+	log_messages(prepare_incoming(conf, true) ? LOG_WARNING : LOG_ERR);
 	if (incoming != NULL && fallback != NULL)
 		protect_number_keys(fallback, incoming);
 	return incoming;
@@ -456,29 +457,29 @@ void
 reload_interrupt(bool session_engine_too)
 {
 	dryrun_abandon(session_engine_too);
-	if (incoming != NULL && after_parcel == ask_children) {
+	if (incoming != NULL && after_sending == ask_children) {
 		config_free(incoming);
 		incoming = NULL;
 		buf_printf(&messages, "an engine died during the dry run");
-		end_turn(false);
+		end_job(false);
 	}
 	if (incoming == NULL && awaited == 0) {
 		loader_stop();
 		buf_free(&messages);
-		turn_preempt();
+		reload_queue_preempt();
 		figures.is_reloading = false;
-		probation = 0;
-		last_words = "the engines are running again";
+		confirm_timeout = 0;
+		final_status = "the engines are running again";
 	}
 	if (incoming == NULL)
 		incoming = current;
-	parcel.config = NULL;
-	after_parcel = commit_to_rde;
+	sender.config = NULL;
+	after_sending = commit_to_rde;
 	has_rde = false;
 	if (session_engine_too)
 		session_commits = awaited = 0;
 	session_is_new |= session_engine_too;
-	awaited |= RDE_APPLIED | RDE_SETTLED;
+	awaited |= RDE_APPLIED | RDE_CONVERGED;
 }
 
 void
@@ -497,7 +498,7 @@ reload_has_rde(void)
 void
 reload_request(void)
 {
-	turn_request(&plain_turn, NULL);
+	reload_queue_add(&plain_job, NULL);
 }
 
 void
@@ -506,14 +507,14 @@ reload_serve(struct client *client, const struct ctl_request *request)
 	if (request->reason[0] != '\0')
 		log_info("reload asked for: %s", request->reason);
 	if (request->command == CMD_CONFIRM) {
-		turn_request(&confirmation_turn, client);
+		reload_queue_add(&confirmation_job, client);
 	} else if (request->command == CMD_RELOAD_DRY_RUN) {
-		turn_request(&dry_run_turn, client);
+		reload_queue_add(&dry_run_job, client);
 	} else if (request->seconds > 0) {
-		probation_asked = request->seconds;
-		turn_request(&probation_turn, client);
+		requested_timeout = request->seconds;
+		reload_queue_add(&timeout_job, client);
 	} else {
-		turn_request(&plain_turn, client);
+		reload_queue_add(&plain_job, client);
 	}
 }
 
@@ -524,20 +525,20 @@ reload_session_config(void)
 }
 
 static void
-conclude(void)
+finish_commit(void)
 {
-	dumps_switch_tables(current);
+	mrt_schedule_configure_tables(current);
 	if (figures.is_reloading)
 		note_reload(RELOAD_DONE);
-	report_outcome(LOG_INFO, last_words);
-	if (probation > 0) {
+	report_outcome(LOG_INFO, final_status);
+	if (confirm_timeout > 0) {
 		log_info("going back in %u seconds, unless this is confirmed",
-		    probation);
-		rollback_at = clock_ms() + probation * UINT64_C(1000);
-		loop_after(deadline, probation * UINT64_C(1000));
+		    confirm_timeout);
+		rollback_at = clock_ms() + confirm_timeout * UINT64_C(1000);
+		loop_after(deadline, confirm_timeout * UINT64_C(1000));
 	}
-	restart_configure(current);
-	end_turn(true);
+	graceful_restart_configure(current);
+	end_job(true);
 }
 
 static bool
@@ -558,26 +559,26 @@ take_answer(const struct imsg *msg, enum answer answer)
 		commit_to_session_engine();
 	}
 	if (answer == SESSION_APPLIED && incoming == NULL)
-		protect_tidy();
+		auth_remove_unused();
 	if (awaited == 0)
-		conclude();
+		finish_commit();
 	return true;
 }
 
 bool
-reload_rde_applied(struct imsg *msg, void *arg UNUSED)
+reload_on_rde_applied(struct imsg *msg, void *arg UNUSED)
 {
 	return take_answer(msg, RDE_APPLIED);
 }
 
 bool
-reload_rde_settled(struct imsg *msg, void *arg UNUSED)
+reload_on_rde_converged(struct imsg *msg, void *arg UNUSED)
 {
-	return take_answer(msg, RDE_SETTLED);
+	return take_answer(msg, RDE_CONVERGED);
 }
 
 bool
-reload_session_applied(struct imsg *msg, void *arg UNUSED)
+reload_on_session_applied(struct imsg *msg, void *arg UNUSED)
 {
 	return take_answer(msg, SESSION_APPLIED);
 }

@@ -27,9 +27,9 @@ void reload_resume(void);
 const struct config *reload_session_config(void);
 
 /* Handlers for the children's answers. */
-bool reload_rde_applied(struct imsg *, void *);
-bool reload_rde_settled(struct imsg *, void *);
-bool reload_session_applied(struct imsg *, void *);
+bool reload_on_rde_applied(struct imsg *, void *);
+bool reload_on_rde_converged(struct imsg *, void *);
+bool reload_on_session_applied(struct imsg *, void *);
 
 /*
  * The RDE has died; and it has been replaced. A reload that had got as far as

@@ -11,44 +11,44 @@
 struct waiter {
 	LIST_ENTRY(waiter) entry;
 	struct client *client;
-	const struct turn *turn; /* NULL once that has begun */
+	const struct reload_job *job; /* NULL once that has begun */
 };
 
 static bool begin_next(void *);
 
 static LIST_HEAD(, waiter) waiters = LIST_HEAD_INITIALIZER(waiters);
-static struct task usher = { .run = begin_next };
-static VEC(struct turn *) queue;
-static bool busy = true;     /* the first turn is the daemon's start */
-static struct turn *present; /* NULL for the start, or other such work */
+static struct task queue_task = { .run = begin_next };
+static VEC(struct reload_job *) queue;
+static bool busy = true;	   /* the first turn is the daemon's start */
+static struct reload_job *running; /* NULL for the start, or other such work */
 
 static void
-leave_queue(struct turn *turn)
+leave_queue(struct reload_job *job)
 {
 	size_t kept = 0;
 
 	VEC_FOREACH(t, &queue)
-		if (*t != turn)
+		if (*t != job)
 			queue.items[kept++] = *t;
 	queue.count = kept;
-	turn->is_queued = false;
+	job->is_queued = false;
 }
 
 static bool
 begin_next(void *arg UNUSED)
 {
-	struct turn *turn;
+	struct reload_job *job;
 	struct waiter *w;
 
 	if (busy || queue.count == 0 || children_are_stopping())
 		return false;
-	present = turn = queue.items[0];
-	leave_queue(turn);
+	running = job = queue.items[0];
+	leave_queue(job);
 	LIST_FOREACH(w, &waiters, entry)
-		if (w->turn == turn)
-			w->turn = NULL;
+		if (w->job == job)
+			w->job = NULL;
 	busy = true;
-	turn->begin();
+	job->begin();
 	return !busy;
 }
 
@@ -62,66 +62,68 @@ release_waiter(void *state)
 }
 
 void
-turn_request(struct turn *turn, struct client *client)
+reload_queue_add(struct reload_job *job, struct client *client)
 {
-	static const struct client_job job = { .release = release_waiter };
+	static const struct client_job client_job = {
+		.release = release_waiter
+	};
 
 	if (client != NULL) {
 		struct waiter *w = xcalloc(1, sizeof(*w));
 
 		w->client = client;
-		w->turn = turn;
+		w->job = job;
 		LIST_INSERT_HEAD(&waiters, w, entry);
-		client_start(client, &job, w);
+		client_start(client, &client_job, w);
 	}
-	if (turn->goes_last)
-		leave_queue(turn);
-	if (!turn->is_queued)
-		VEC_PUSH(&queue, turn);
-	turn->is_queued = true;
-	task_wake(&usher);
+	if (job->moves_to_back)
+		leave_queue(job);
+	if (!job->is_queued)
+		VEC_PUSH(&queue, job);
+	job->is_queued = true;
+	task_wake(&queue_task);
 }
 
 void
-turn_send(enum control_type type, struct span record)
+reload_queue_send(enum control_type type, struct span record)
 {
 	struct waiter *w;
 
 	LIST_FOREACH(w, &waiters, entry)
-		if (w->turn == NULL)
+		if (w->job == NULL)
 			channel_send(client_channel(w->client), type, 0,
 			    record.data, record.len);
 }
 
 void
-turn_end(bool ok, struct span text)
+reload_queue_finish(bool ok, struct span text)
 {
 	struct waiter *w, *next;
 
 	LIST_FOREACH_SAFE(w, &waiters, entry, next)
-		if (w->turn == NULL)
+		if (w->job == NULL)
 			client_finish(w->client, ok, text);
 	busy = false;
-	present = NULL;
-	task_wake(&usher);
+	running = NULL;
+	task_wake(&queue_task);
 }
 
 void
-turn_preempt(void)
+reload_queue_preempt(void)
 {
 	struct waiter *w;
 
 	busy = true;
-	if (present == NULL)
+	if (running == NULL)
 		return;
 	LIST_FOREACH(w, &waiters, entry)
-		if (w->turn == NULL)
-			w->turn = present;
-	leave_queue(present);
-	VEC_PUSH(&queue, present);
+		if (w->job == NULL)
+			w->job = running;
+	leave_queue(running);
+	VEC_PUSH(&queue, running);
 	memmove(queue.items + 1, queue.items,
 	    (queue.count - 1) * sizeof(void *));
-	queue.items[0] = present;
-	present->is_queued = true;
-	present = NULL;
+	queue.items[0] = running;
+	running->is_queued = true;
+	running = NULL;
 }

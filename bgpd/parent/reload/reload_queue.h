@@ -4,20 +4,21 @@
 #include "bgpd/client.h"
 
 /* One kind of work. Set the first two; the rest starts as zero. */
-struct turn {
-	void (*begin)(void); /* it ends, now or later, with turn_end() */
-	bool goes_last;	     /* asked for again, it gives up its place */
+struct reload_job {
+	void (*begin)(
+	    void); /* it ends, now or later, with reload_queue_finish() */
+	bool moves_to_back; /* asked for again, it gives up its place */
 	bool is_queued;
 };
 
 /* Asks for a turn. The client, if there is one, will hear the outcome. */
-void turn_request(struct turn *, struct client *);
+void reload_queue_add(struct reload_job *, struct client *);
 
 /* Sends a record to the clients of the present turn. */
-void turn_send(enum control_type, struct span record);
+void reload_queue_send(enum control_type, struct span record);
 
 /* Tells them the outcome, and lets the next begin. */
-void turn_end(bool ok, struct span text);
+void reload_queue_finish(bool ok, struct span text);
 
 /* Has the present one, if any, begin again after work that is no turn. */
-void turn_preempt(void);
+void reload_queue_preempt(void);

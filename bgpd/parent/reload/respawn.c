@@ -34,20 +34,20 @@ on_pause_over(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	started_at = clock_ms();
 	children_replace();
 	if (next_start == START_AGAIN)
-		interface_announce_all();
+		interface_send_all();
 	reload_restore(next_start);
 }
 
 static bool
 give_up(void)
 {
-	restart_after_crash();
+	graceful_restart_after_crash();
 	children_stop(false);
 	return false;
 }
 
 bool
-recovery_begin(bool sessions_are_lost)
+respawn_begin(bool sessions_are_lost)
 {
 	if (reload_session_config() == NULL)
 		return give_up();
@@ -59,15 +59,15 @@ recovery_begin(bool sessions_are_lost)
 	}
 
 	*(sessions_are_lost ? &session_crashes : &rde_crashes) += 1;
-	next_start = restart_defer(sessions_are_lost);
+	next_start = graceful_restart_begin_deferral(sessions_are_lost);
 	log_warn("starting %s again in %u ms; the kernel keeps its routes",
 	    sessions_are_lost ? "both engines" : "the route decision engine",
 	    pause_ms);
 
-	routing_forget();
+	kernel_events_forget();
 	reload_interrupt(sessions_are_lost);
 	if (sessions_are_lost)
-		dumps_end_journals();
+		mrt_schedule_end_logs();
 	if (pause_timer == NULL)
 		pause_timer = loop_event(-1, 0, on_pause_over, NULL);
 	loop_after(pause_timer, pause_ms);
@@ -76,16 +76,16 @@ recovery_begin(bool sessions_are_lost)
 }
 
 bool
-recovery_on_over(struct imsg *msg, void *arg UNUSED)
+respawn_on_restart_over(struct imsg *msg, void *arg UNUSED)
 {
-	if (!cursor_done(&msg->body) || !restart_end_deferral())
+	if (!cursor_done(&msg->body) || !graceful_restart_end_deferral())
 		return false;
 	failures = 0;
 	return true;
 }
 
 void
-recovery_describe(struct parent_status *s)
+respawn_describe(struct parent_status *s)
 {
 	s->rde_crashes = rde_crashes;
 	s->session_crashes = session_crashes;

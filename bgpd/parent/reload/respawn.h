@@ -7,10 +7,10 @@
  * The RDE is dead, and perhaps the session engine. Has them replaced; or stops
  * the daemon, and returns false.
  */
-bool recovery_begin(bool sessions_are_lost);
+bool respawn_begin(bool sessions_are_lost);
 
 /* The handler for MSG_RESTART_OVER. */
-bool recovery_on_over(struct imsg *, void *);
+bool respawn_on_restart_over(struct imsg *, void *);
 
 /* Fills in the counts of crashes. */
-void recovery_describe(struct parent_status *);
+void respawn_describe(struct parent_status *);

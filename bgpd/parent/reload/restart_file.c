@@ -4,7 +4,7 @@
 
 #include "common/text.h"
 #include "bgpd/parent/reload/injected_routes.h"
-#include "bgpd/parent/reload/peer_state.h"
+#include "bgpd/parent/reload/neighbor_state.h"
 #include "bgpd/parent/reload/restart_file.h"
 
 #define MAGIC	     "BGPDRST\n"
@@ -24,7 +24,7 @@ enum record_type {
 	 * Prefix, interface (text), cache port (2), presence (1), order (1),
 	 * reason (text), barred (1), until (8), max-prefix in and out (4 each)
 	 */
-	RECORD_PEER = 3,
+	RECORD_NEIGHBOR = 3,
 	/* Prefix, prepends (2), weight (4), next hop, length (2), attributes */
 	RECORD_NETWORK_ADDED = 4,
 	/* Prefix */
@@ -132,7 +132,7 @@ put_run(struct buf *b, const struct run_state *run)
 	size_t start = begin_record(b, RECORD_RUN);
 
 	put32(b, run->picked_router_id);
-	put8(b, run->log_order);
+	put8(b, run->log_override);
 	put64(b, run->rollback_at);
 	end_record(b, start);
 }
@@ -141,9 +141,9 @@ static bool
 get_run(struct cursor *c, struct run_state *run)
 {
 	run->picked_router_id = get32(c);
-	run->log_order = get8(c);
+	run->log_override = get8(c);
 	run->rollback_at = get64(c);
-	return !c->overrun && run->log_order <= LOG_ORDER_VERBOSE;
+	return !c->overrun && run->log_override <= LOG_OVERRIDE_VERBOSE;
 }
 
 static void
@@ -168,9 +168,9 @@ get_coupling(struct cursor *c, struct run_state *run)
 }
 
 static void
-put_peer(struct buf *b, const struct peer_state *s)
+put_neighbor(struct buf *b, const struct peer_state *s)
 {
-	size_t start = begin_record(b, RECORD_PEER);
+	size_t start = begin_record(b, RECORD_NEIGHBOR);
 
 	put_prefix(b, &s->key.prefix);
 	put_text(b, s->key.interface);
@@ -186,7 +186,7 @@ put_peer(struct buf *b, const struct peer_state *s)
 }
 
 static bool
-get_peer(struct cursor *c, struct run_state *run UNUSED)
+get_neighbor(struct cursor *c, struct run_state *run UNUSED)
 {
 	struct peer_state s = { 0 };
 
@@ -204,12 +204,12 @@ get_peer(struct cursor *c, struct run_state *run UNUSED)
 	s.max_prefix[OUTBOUND] = get32(c);
 	if (c->overrun || !peer_state_is_valid(&s))
 		return false;
-	peer_state_put(&s);
+	neighbor_state_put(&s);
 	return true;
 }
 
 static void
-put_added(struct buf *b, const struct dynamic_network *n)
+put_added(struct buf *b, const struct injected_route *n)
 {
 	size_t start = begin_record(b, RECORD_NETWORK_ADDED);
 
@@ -235,7 +235,7 @@ get_added(struct cursor *c, struct run_state *run UNUSED)
 	route.nexthop = get_addr(c);
 	attrs = get_span(c, get16(c));
 	if (!c->overrun)
-		dynamic_add(&route, attrs);
+		injected_routes_add(&route, attrs);
 	return !c->overrun;
 }
 
@@ -255,7 +255,7 @@ get_deleted(struct cursor *c, struct run_state *run UNUSED)
 
 	if (!get_prefix(c, &prefix))
 		return false;
-	dynamic_delete_configured(&prefix);
+	injected_routes_delete_configured(&prefix);
 	return true;
 }
 
@@ -267,9 +267,10 @@ restart_file_encode(struct buf *b, const struct run_state *run)
 	put_run(b, run);
 	VEC_FOREACH(coupling, &run->couplings)
 		put_coupling(b, coupling);
-	for (const struct peer_state *s = NULL; (s = peer_state_next(s));)
-		put_peer(b, s);
-	for (const struct dynamic_network *n = NULL; (n = dynamic_next(n));) {
+	for (const struct peer_state *s = NULL; (s = neighbor_state_next(s));)
+		put_neighbor(b, s);
+	for (const struct injected_route *n = NULL;
+	     (n = injected_routes_next(n));) {
 		if (n->is_deleted)
 			put_deleted(b, &n->route.prefix);
 		if (n->is_added)
@@ -285,7 +286,7 @@ restart_file_decode(struct span file, struct run_state *run)
 	    struct run_state *) = {
 		[RECORD_RUN] = get_run,
 		[RECORD_COUPLING] = get_coupling,
-		[RECORD_PEER] = get_peer,
+		[RECORD_NEIGHBOR] = get_neighbor,
 		[RECORD_NETWORK_ADDED] = get_added,
 		[RECORD_NETWORK_DELETED] = get_deleted,
 	};

@@ -16,12 +16,16 @@
 #include "common/buf.h"
 #include "bgpd/parent/kernel/kernel_events.h"
 
-enum log_order { LOG_ORDER_NONE, LOG_ORDER_BRIEF, LOG_ORDER_VERBOSE };
+enum log_override {
+	LOG_OVERRIDE_NONE,
+	LOG_OVERRIDE_BRIEF,
+	LOG_OVERRIDE_VERBOSE
+};
 
 /* The state that is not in peer_state.h or dynamic.h. */
 struct run_state {
 	uint32_t picked_router_id; /* 0 if the file gave one */
-	uint32_t log_order;	   /* what bgpctl last asked for */
+	uint32_t log_override;	   /* what bgpctl last asked for */
 	uint64_t rollback_at;	   /* in clock_ms(); 0 if none is pending */
 	struct couplings couplings;
 };

@@ -7,16 +7,16 @@
 #include "bgpd/ipc/parent_session.h"
 
 /* Replaces the record with the same key and port. A blank one deletes it. */
-void peer_state_put(const struct peer_state *);
+void neighbor_state_put(const struct peer_state *);
 
 /* Steps through the records, from NULL to NULL. */
-const struct peer_state *peer_state_next(const struct peer_state *);
+const struct peer_state *neighbor_state_next(const struct peer_state *);
 
 /* Takes every neighbor and cache in the file to have been up. */
-void peer_state_assume_up(const struct config *);
+void neighbor_state_assume_up(const struct config *);
 
 /* Gives all records to a new session engine. */
-void peer_state_replay(void);
+void neighbor_state_replay(void);
 
 /* The handler for MSG_PEER_STATE. */
-bool peer_state_on_change(struct imsg *, void *);
+bool neighbor_state_on_change(struct imsg *, void *);

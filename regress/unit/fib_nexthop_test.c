@@ -8,42 +8,44 @@
 
 #include "bgpd/parent/kernel/fib_nexthop.h"
 
-#undef TARGET_BITS
-#define TARGET_BITS 4
+#undef FIB_NEXTHOP_BITS
+#define FIB_NEXTHOP_BITS 4
 #include "bgpd/parent/kernel/fib_nexthop.c" /* NOLINT(bugprone-suspicious-include) */
 
 static uint32_t
 with_label(uint32_t label)
 {
-	return target_get_ours((struct kernel_nexthop){
+	return fib_nexthop_get_ours((struct kernel_nexthop){
 	    .hop = { .mpls_count = 1, .mpls = { label } } });
 }
 
 static void
-a_target_too_many_is_refused_until_one_goes(void **state UNUSED)
+a_next_hop_too_many_is_refused_until_one_is_freed(void **state UNUSED)
 {
 	uint32_t label = 0, last = 0;
 
-	target_init();
-	while (!target_ids_are_used_up()) {
+	fib_nexthop_init();
+	while (!fib_nexthop_ids_are_used_up()) {
 		last = with_label(++label);
-		assert_in_range(last, 1, (1U << TARGET_BITS) - 1);
+		assert_in_range(last, 1, (1U << FIB_NEXTHOP_BITS) - 1);
 	}
 	assert_int_equal(with_label(label + 1), 0);
-	assert_int_equal(target_for_hop(&(struct kernel_hop){ .ifindex = 1 }),
+	assert_int_equal(fib_nexthop_for_hop(&(struct kernel_hop){
+			     .ifindex = 1 }),
 	    0);
-	assert_int_equal(target_for_group(&last, 1), 0);
+	assert_int_equal(fib_nexthop_for_group(&last, 1), 0);
 	assert_int_not_equal(with_label(1), 0);
-	target_release(last);
+	fib_nexthop_unref(last);
 	assert_int_equal(with_label(label + 1), last);
 }
 
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
-		cmocka_unit_test(a_target_too_many_is_refused_until_one_goes),
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(
+		    a_next_hop_too_many_is_refused_until_one_is_freed),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

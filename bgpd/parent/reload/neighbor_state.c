@@ -5,7 +5,7 @@
 
 #include "common/text.h"
 #include "bgpd/parent/proc/children.h"
-#include "bgpd/parent/reload/peer_state.h"
+#include "bgpd/parent/reload/neighbor_state.h"
 
 /* More than any file and its templates make. It bounds a faulty child. */
 #define RECORDS_MAX (1024 * 1024UL)
@@ -32,7 +32,7 @@ RB_GENERATE_INTERNAL(record_tree, record, entry, compare, UNUSED static)
 static size_t count;
 
 void
-peer_state_put(const struct peer_state *state)
+neighbor_state_put(const struct peer_state *state)
 {
 	struct record *r = RB_FIND(record_tree, &records,
 	    &(struct record){ .state = *state });
@@ -51,7 +51,7 @@ peer_state_put(const struct peer_state *state)
 }
 
 const struct peer_state *
-peer_state_next(const struct peer_state *state)
+neighbor_state_next(const struct peer_state *state)
 {
 	struct record *r = state == NULL ?
 	    RB_MIN(record_tree, &records) :
@@ -61,30 +61,30 @@ peer_state_next(const struct peer_state *state)
 }
 
 void
-peer_state_assume_up(const struct config *conf)
+neighbor_state_assume_up(const struct config *conf)
 {
 	VEC_FOREACH(n, &conf->neighbors)
-		peer_state_put(&(struct peer_state){ n->key,
+		neighbor_state_put(&(struct peer_state){ n->key,
 		    .presence = PRESENCE_UNKNOWN });
 	VEC_FOREACH(cache, &conf->caches)
-		peer_state_put(&(struct peer_state){ cache->link.key,
+		neighbor_state_put(&(struct peer_state){ cache->link.key,
 		    cache->link.port, .presence = PRESENCE_UNKNOWN });
 }
 
 void
-peer_state_replay(void)
+neighbor_state_replay(void)
 {
-	for (const struct peer_state *s = NULL; (s = peer_state_next(s));)
+	for (const struct peer_state *s = NULL; (s = neighbor_state_next(s));)
 		channel_send(to_session, MSG_PEER_STATE, 0, s, sizeof(*s));
 }
 
 bool
-peer_state_on_change(struct imsg *msg, void *arg UNUSED)
+neighbor_state_on_change(struct imsg *msg, void *arg UNUSED)
 {
 	struct peer_state state;
 
 	if (!IMSG_GET(msg, &state) || !peer_state_is_valid(&state))
 		return false;
-	peer_state_put(&state);
+	neighbor_state_put(&state);
 	return true;
 }
