@@ -29,6 +29,7 @@
 #include <paths.h>
 #include <unistd.h>
 
+#include "bgpd/parent/ctl/couple.h"
 #include "common/log.h"
 #include "common/loop.h"
 #include "common/text.h"
@@ -58,7 +59,7 @@
 #include "bgpd/parent/kernel/kernel_events.h"
 #include "bgpd/parent/ctl/show.h"
 #include "bgpd/parent/net/sockets.h"
-#include "bgpd/parent/ctl/status.h"
+#include "bgpd/parent/reload/status.h"
 #include "bgpd/signals.h"
 
 static bool
@@ -262,7 +263,7 @@ parent_main(const struct parent_options *options)
 	log_info("bgpd %s starting", VERSION);
 	status_init();
 	signals_deliver(on_signal);
-	children_start(options->argv0, child_ops);
+	children_start(options->argv0, child_ops, respawn_begin);
 	memory_init();
 	if (!options->foreground && chdir("/") == -1)
 		fatal("chdir");

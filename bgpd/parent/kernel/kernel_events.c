@@ -8,11 +8,10 @@
  *				fib		back to the kernel
  *	our own routes		fib		back to the kernel
  */
+#include "bgpd/parent/kernel/coupling.h"
 #include "common/log.h"
 #include "common/loop.h"
-#include "bgpd/ipc/parent_rde.h"
 #include "bgpd/os/firewall.h"
-#include "bgpd/parent/proc/children.h"
 #include "bgpd/parent/kernel/fib.h"
 #include "bgpd/parent/kernel/foreign_routes.h"
 #include "bgpd/parent/kernel/interface.h"
@@ -21,13 +20,9 @@
 #include "bgpd/parent/kernel/pftable.h"
 #include "bgpd/parent/kernel/ownership.h"
 #include "bgpd/parent/kernel/redistribute.h"
-#include "bgpd/parent/reload/graceful_restart.h"
 #include "bgpd/parent/kernel/kernel_events.h"
-#include "bgpd/parent/ctl/show.h"
-#include "bgpd/parent/ctl/status.h"
 #include "bgpd/parent/kernel/fib_nexthop.h"
 #include "bgpd/parent/kernel/vpn.h"
-#include "bgpd/parent/reload/reload.h"
 
 static bool
 send_interfaces(void *arg UNUSED)
@@ -37,8 +32,6 @@ send_interfaces(void *arg UNUSED)
 }
 
 static struct task interface_sender = { .run = send_interfaces };
-static bool needs_routes, has_asked;
-static struct couplings couplings;
 
 static void
 review_everything(void)
@@ -182,83 +175,9 @@ routing_open(void)
 	kernel_open(&ops);
 }
 
-/* Not before they are needed: a route server keeps no second table. */
-static void
-ask_for_routes(void)
-{
-	needs_routes = true;
-	if (has_asked || !reload_has_rde())
-		return;
-	channel_send(to_rde, MSG_FIB_START, 0, NULL, 0);
-	has_asked = true;
-}
-
-static void
-couple(struct fib *fib, bool coupled)
-{
-	if (coupled && fib == fib_table(0))
-		ask_for_routes();
-	fib_couple(fib, coupled);
-	vpn_review();
-}
-
-/* Keeps only those that are in force, and that the file would not give. */
-static void
-prune_couplings(void)
-{
-	for (size_t i = couplings.count; i-- > 0;) {
-		const struct coupling *c = &couplings.items[i];
-		const struct fib *fib = fib_table(c->rtable);
-
-		if (fib == NULL || !fib_describe(fib).overridden ||
-		    fib_describe(fib).coupled != c->coupled)
-			VEC_SWAP_OUT(&couplings, i);
-	}
-}
-
-struct couplings
-coupling_list(void)
-{
-	return couplings;
-}
-
-void
-coupling_restore(struct couplings earlier)
-{
-	couplings = earlier;
-}
-
-static void
-note_coupling(const struct fib *fib, bool coupled)
-{
-	for (size_t i = couplings.count; i-- > 0;)
-		if (fib_table(couplings.items[i].rtable) == fib)
-			VEC_SWAP_OUT(&couplings, i);
-	VEC_PUSH(&couplings,
-	    (struct coupling){
-		fib == fib_table(0) ? 0 : fib_describe(fib).rtable, coupled });
-	prune_couplings();
-	graceful_restart_state_changed();
-}
-
-void
-couple_serve(struct client *client, const struct ctl_request *request)
-{
-	struct fib *fib = show_find_table(client, request);
-
-	if (fib == NULL)
-		return;
-	couple(fib, request->command == CMD_FIB_COUPLE);
-	note_coupling(fib, request->command == CMD_FIB_COUPLE);
-	status_send_if_changed();
-	client_done(client);
-}
-
 void
 kernel_events_configure(const struct config *conf)
 {
-	static uint32_t fib_update_was;
-	static bool is_first = true;
 	const struct global_conf *global = &conf->global;
 
 	redistribute_configure(conf);
@@ -269,19 +188,7 @@ kernel_events_configure(const struct config *conf)
 	fib_configure(conf);
 	pftable_configure(conf);
 	vpn_configure(conf);
-	if (global->qualify_via_bgp || needs_routes)
-		ask_for_routes();
-
-	/* What bgpctl asked for stands until the file changes its mind. */
-	if (global->fib_update != fib_update_was)
-		couple(fib_table(0), global->fib_update);
-	fib_update_was = global->fib_update;
-
-	VEC_FOREACH(c, &couplings)
-		if (is_first && fib_table(c->rtable) != NULL)
-			couple(fib_table(c->rtable), c->coupled);
-	is_first = false;
-	prune_couplings();
+	coupling_configure(global);
 }
 
 void
@@ -294,7 +201,7 @@ kernel_events_hold(bool held)
 void
 kernel_events_forget(void)
 {
-	has_asked = false;
+	coupling_forget_request();
 	fib_forget();
 	nexthop_forget_all();
 	pftable_forget();

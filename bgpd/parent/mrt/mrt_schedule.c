@@ -11,7 +11,6 @@
 #include "bgpd/parent/mrt/mrt_schedule.h"
 #include "bgpd/parent/mrt/safe_open.h"
 #include "bgpd/parent/mrt/mrt_writer.h"
-#include "bgpd/parent/reload/reload.h"
 
 #define RESTART_MS	  5000
 #define FINISH_TIMEOUT_MS 3000
@@ -173,7 +172,7 @@ static void
 serve_request(struct dump *d)
 {
 	if (!d->requested || d->removed || d->writer != NULL ||
-	    children_are_stopping() || !reload_has_rde())
+	    children_are_stopping() || !children_rde_is_configured())
 		return;
 	d->requested = false;
 	start_table(d);
@@ -204,7 +203,7 @@ on_due(int fd UNUSED, short what UNUSED, void *arg)
 		return;
 	if (is_message_log(&d->conf))
 		start_message_log(d);
-	else if (reload_has_rde())
+	else if (children_rde_is_configured())
 		start_table(d);
 }
 

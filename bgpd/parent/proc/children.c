@@ -23,7 +23,6 @@
 #include "bgpd/parent/proc/children.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/proc/memory.h"
-#include "bgpd/parent/reload/respawn.h"
 
 #define FALLBACK_USER	"nobody"
 #define STOP_TIMEOUT_MS 10000
@@ -46,7 +45,9 @@ static struct child_setup setup;
 static struct event *stop_timer; /* set once they are stopping */
 static uint64_t deadline;
 static const char *program;
+static bool (*on_death)(bool sessions_are_lost);
 static bool gave_up;
+static bool rde_is_configured;
 static int rde_file = -1;
 static VEC(int) crash_files;	/* the files of dead RDEs */
 static int unsent_link_fd = -1; /* the session engine's end of a new pair */
@@ -165,7 +166,7 @@ on_child_exit(struct child *child)
 		other->killed_by_us = true;
 		kill(other->pid, SIGKILL);
 	} else {
-		gave_up = !respawn_begin(session->ended);
+		gave_up = !on_death(session->ended);
 	}
 }
 
@@ -296,8 +297,11 @@ start_rde(void)
 }
 
 void
-children_start(const char *argv0, const struct channel_ops ops[])
+children_start(const char *argv0, const struct channel_ops ops[],
+    bool (*died)(bool sessions_are_lost))
 {
+	on_death = died;
+
 	/* A later child is started from another directory. */
 	if (strchr(argv0, '/') == NULL ||
 	    (program = realpath(argv0, NULL)) == NULL)
@@ -313,7 +317,6 @@ children_start(const char *argv0, const struct channel_ops ops[])
 void
 children_replace(void)
 {
-
 	if (children[CHILD_SESSION].ended) {
 		channel_close(to_session);
 		start_session_engine();
@@ -329,6 +332,18 @@ children_link_engines(void)
 		channel_send_fd(to_session, MSG_SIBLING, 0, NULL, 0,
 		    unsent_link_fd);
 	unsent_link_fd = -1;
+}
+
+bool
+children_rde_is_configured(void)
+{
+	return rde_is_configured;
+}
+
+void
+children_set_rde_configured(bool configured)
+{
+	rde_is_configured = configured;
 }
 
 enum child_id

@@ -10,7 +10,11 @@ extern struct channel *to_session, *to_rde;
 void children_choose_user(const char *name, bool may_fall_back);
 
 /* `ops` has each one's handlers and `drained`. We then give up other means. */
-void children_start(const char *argv0, const struct channel_ops ops[]);
+void children_start(const char *argv0, const struct channel_ops ops[],
+    bool (*died)(bool sessions_are_lost));
+
+bool children_rde_is_configured(void);
+void children_set_rde_configured(bool);
 
 /* Tells the session engine of a new RDE, which must have its configuration. */
 void children_link_engines(void);

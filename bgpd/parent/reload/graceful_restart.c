@@ -16,6 +16,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "bgpd/parent/kernel/kernel_events.h"
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"

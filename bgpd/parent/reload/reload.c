@@ -27,7 +27,7 @@
 #include "bgpd/parent/reload/reload.h"
 #include "bgpd/parent/kernel/kernel_events.h"
 #include "bgpd/parent/net/sockets.h"
-#include "bgpd/parent/ctl/status.h"
+#include "bgpd/parent/reload/status.h"
 #include "bgpd/parent/reload/reload_queue.h"
 #include "bgpd/parent/reload/graceful_restart.h"
 #include "bgpd/parent/kernel/vpn.h"
@@ -49,7 +49,6 @@ static struct config_sender sender;
 static void (*after_sending)(void);
 static unsigned int awaited;	     /* enum answer */
 static unsigned int session_commits; /* unanswered */
-static bool has_rde;
 static const char *final_status = "ready";
 static uint32_t confirm_timeout; /* in seconds; 0 for none */
 
@@ -198,9 +197,9 @@ commit_to_rde(void)
 		sockets_keep_for_rollback();
 	}
 	channel_send(to_rde, MSG_CONFIG_COMMIT, 0, NULL, 0);
-	if (!has_rde)
+	if (!children_rde_is_configured())
 		injected_routes_replay();
-	has_rde = true;
+	children_set_rde_configured(true);
 	kernel_events_configure(incoming);
 	awaited |= RDE_APPLIED | RDE_CONVERGED;
 }
@@ -475,7 +474,7 @@ reload_interrupt(bool session_engine_too)
 		incoming = current;
 	sender.config = NULL;
 	after_sending = commit_to_rde;
-	has_rde = false;
+	children_set_rde_configured(false);
 	if (session_engine_too)
 		session_commits = awaited = 0;
 	session_is_new |= session_engine_too;
@@ -487,12 +486,6 @@ reload_restore(enum start start)
 {
 	incoming->global.start = start;
 	send_to_rde(commit_to_rde);
-}
-
-bool
-reload_has_rde(void)
-{
-	return has_rde;
 }
 
 void

@@ -38,9 +38,6 @@ bool reload_on_session_applied(struct imsg *, void *);
 void reload_interrupt(bool session_engine_too);
 void reload_restore(enum start);
 
-/* Has the present RDE been given a configuration? */
-bool reload_has_rde(void);
-
 /* Fills in the figures about reloads. */
 void reload_describe(struct parent_status *);
 

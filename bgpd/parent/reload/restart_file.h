@@ -13,8 +13,8 @@
  */
 #pragma once
 
+#include "bgpd/parent/kernel/coupling.h"
 #include "common/buf.h"
-#include "bgpd/parent/kernel/kernel_events.h"
 
 enum log_override {
 	LOG_OVERRIDE_NONE,

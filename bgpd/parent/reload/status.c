@@ -7,7 +7,7 @@
 #include "bgpd/parent/kernel/fib.h"
 #include "bgpd/parent/reload/respawn.h"
 #include "bgpd/parent/reload/reload.h"
-#include "bgpd/parent/ctl/status.h"
+#include "bgpd/parent/reload/status.h"
 
 static uint64_t started_at;
 static struct parent_status sent;

@@ -1,0 +1,94 @@
+#include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/kernel/coupling.h"
+#include "bgpd/parent/kernel/vpn.h"
+#include "bgpd/parent/proc/children.h"
+
+static bool needs_routes;
+static bool has_asked;
+static struct couplings couplings;
+
+/* Not before they are needed: a route server keeps no second table. */
+static void
+ask_for_routes(void)
+{
+	needs_routes = true;
+	if (has_asked || !children_rde_is_configured())
+		return;
+	channel_send(to_rde, MSG_FIB_START, 0, NULL, 0);
+	has_asked = true;
+}
+
+static void
+couple(struct fib *fib, bool coupled)
+{
+	if (coupled && fib == fib_table(0))
+		ask_for_routes();
+	fib_couple(fib, coupled);
+	vpn_review();
+}
+
+/* Keeps only those that are in force, and that the file would not give. */
+static void
+prune_couplings(void)
+{
+	for (size_t i = couplings.count; i-- > 0;) {
+		const struct coupling *c = &couplings.items[i];
+		const struct fib *fib = fib_table(c->rtable);
+
+		if (fib == NULL || !fib_describe(fib).overridden ||
+		    fib_describe(fib).coupled != c->coupled)
+			VEC_SWAP_OUT(&couplings, i);
+	}
+}
+
+struct couplings
+coupling_list(void)
+{
+	return couplings;
+}
+
+void
+coupling_restore(struct couplings earlier)
+{
+	couplings = earlier;
+}
+
+void
+coupling_override(struct fib *fib, bool coupled)
+{
+	couple(fib, coupled);
+	for (size_t i = couplings.count; i-- > 0;)
+		if (fib_table(couplings.items[i].rtable) == fib)
+			VEC_SWAP_OUT(&couplings, i);
+	VEC_PUSH(&couplings,
+	    (struct coupling){
+		fib == fib_table(0) ? 0 : fib_describe(fib).rtable, coupled });
+	prune_couplings();
+}
+
+void
+coupling_configure(const struct global_conf *global)
+{
+	static uint32_t fib_update_was;
+	static bool is_first = true;
+
+	if (global->qualify_via_bgp || needs_routes)
+		ask_for_routes();
+
+	/* What bgpctl asked for stands until the file changes its mind. */
+	if (global->fib_update != fib_update_was)
+		couple(fib_table(0), global->fib_update);
+	fib_update_was = global->fib_update;
+
+	VEC_FOREACH(c, &couplings)
+		if (is_first && fib_table(c->rtable) != NULL)
+			couple(fib_table(c->rtable), c->coupled);
+	is_first = false;
+	prune_couplings();
+}
+
+void
+coupling_forget_request(void)
+{
+	has_asked = false;
+}
