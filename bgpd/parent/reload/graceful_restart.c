@@ -16,6 +16,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "bgpd/parent/reload/rollback.h"
+#include "bgpd/parent/reload/router_id.h"
 #include "bgpd/parent/kernel/kernel_events.h"
 #include "common/clock.h"
 #include "common/log.h"
@@ -23,7 +25,6 @@
 #include "bgpd/ipc/ipc.h"
 #include "bgpd/parent/proc/children.h"
 #include "bgpd/parent/reload/neighbor_state.h"
-#include "bgpd/parent/reload/reload.h"
 #include "bgpd/parent/reload/graceful_restart.h"
 #include "bgpd/parent/reload/restart_file.h"
 #include "bgpd/parent/net/sockets.h"
@@ -113,11 +114,10 @@ restore(struct config *conf)
 	if ((log_override = run.log_override) != LOG_OVERRIDE_NONE)
 		log_set_verbose(log_override == LOG_OVERRIDE_VERBOSE);
 	coupling_restore(run.couplings);
-	reload_restore_router_id(run.picked_router_id);
+	router_id_restore(run.picked_router_id);
 	if (run.rollback_at != 0)
-		reload_restore_rollback(was_left_by_us(rollback_path) ?
-			rollback_path :
-			NULL,
+		rollback_restore(was_left_by_us(rollback_path) ? rollback_path :
+								 NULL,
 		    run.rollback_at);
 }
 
@@ -169,8 +169,8 @@ write_file(const char *name, void (*print)(FILE *))
 static void
 print_state(FILE *file)
 {
-	struct run_state run = { reload_picked_router_id(), log_override,
-		reload_rollback_time(), coupling_list() };
+	struct run_state run = { router_id_picked(), log_override,
+		rollback_time(), coupling_list() };
 	struct buf contents = { 0 };
 
 	restart_file_encode(&contents, &run);
@@ -210,7 +210,7 @@ update_file(void)
 	else if (!write_state() && log_allowed(&limit))
 		log_warn("cannot write %s, which the next start needs: %s",
 		    path, strerror(errno));
-	if (reload_rollback_time() == 0)
+	if (rollback_time() == 0)
 		unlink(rollback_path);
 }
 
@@ -289,8 +289,7 @@ begin_stopping(struct buf *error)
 		buf_printf(error, "it is stopping already");
 		return false;
 	}
-	if (reload_rollback_time() != 0 &&
-	    !write_file(rollback_path, reload_print_fallback))
+	if (rollback_time() != 0 && !write_file(rollback_path, rollback_print))
 		failed = rollback_path;
 	else if (!write_state())
 		failed = path;

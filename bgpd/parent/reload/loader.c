@@ -295,3 +295,15 @@ loader_read(struct buf *messages)
 	event_free(stop_check);
 	return first;
 }
+
+struct config *
+loader_read_other(const char *path, struct buf *messages)
+{
+	const char *usual = file;
+	struct config *conf;
+
+	file = path;
+	conf = loader_read(messages);
+	file = usual;
+	return conf;
+}

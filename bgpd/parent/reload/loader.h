@@ -10,6 +10,7 @@ void loader_init(const char *file, const char *const *macros);
  * runs the loop until it is done, and so is for the start alone.
  */
 struct config *loader_read(struct buf *messages);
+struct config *loader_read_other(const char *path, struct buf *messages);
 
 /* Does the same, and returns at once. One runs at a time. */
 void loader_start(struct buf *messages, void (*done)(struct config *));

@@ -7,9 +7,9 @@
  * fallback. Its sockets stay open, so there is nothing in going back that can
  * fail.
  */
-#include "common/clock.h"
+#include "bgpd/parent/reload/rollback.h"
+#include "bgpd/parent/reload/router_id.h"
 #include "common/log.h"
-#include "common/loop.h"
 #include "common/text.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/os/service.h"
@@ -18,7 +18,6 @@
 #include "bgpd/parent/mrt/mrt_schedule.h"
 #include "bgpd/parent/net/fd_limit.h"
 #include "bgpd/parent/reload/config_check_os.h"
-#include "bgpd/parent/kernel/interface.h"
 #include "bgpd/parent/reload/loader.h"
 #include "bgpd/parent/reload/config_send.h"
 #include "bgpd/parent/reload/neighbor_state.h"
@@ -33,16 +32,12 @@
 #include "bgpd/parent/kernel/vpn.h"
 #include "bgpd/parent/reload/injected_routes.h"
 
-#define ROLLBACK_LOST \
-	"the reload that was waiting for bgpctl confirm can no longer be undone"
-
 enum answer { RDE_APPLIED = 1, RDE_CONVERGED = 2, SESSION_APPLIED = 4 };
 
 static const char *file;
 static struct config *current;	/* as the session engine has it */
 static struct config *incoming; /* on its way there */
-static struct config *fallback;
-static struct buf messages; /* about the latest reading */
+static struct buf messages;	/* about the latest reading */
 
 /* The turn that is under way */
 static struct config_sender sender;
@@ -53,13 +48,8 @@ static const char *final_status = "ready";
 static uint32_t confirm_timeout; /* in seconds; 0 for none */
 
 static uint32_t requested_timeout;
-static struct event *deadline;
-static uint64_t rollback_at; /* while there is a fallback */
 
-static const char *const *definitions; /* of macros */
-static uint32_t picked_router_id;
-static bool session_is_new = true;   /* it has had no configuration yet */
-static struct parent_status figures; /* those about reloads */
+static bool session_is_new = true; /* it has had no configuration yet */
 
 static void
 log_messages(int priority)
@@ -88,23 +78,15 @@ first_error(void)
 	return buf_string(&messages);
 }
 
-/* One that was picked is kept, because a new one resets every session. */
 static bool
 assign_router_id(struct global_conf *global, bool will_commit)
 {
-	if (global->router_id != 0)
+	if (router_id_assign(global, will_commit))
 		return true;
-	global->router_id = picked_router_id != 0 ? picked_router_id :
-						    interface_highest_ipv4();
-	if (global->router_id == 0) {
-		buf_printf(&messages,
-		    "%s: router-id is needed: no interface has an IPv4 address\n",
-		    file);
-	} else if (picked_router_id == 0 && will_commit) {
-		picked_router_id = global->router_id;
-		log_info("using router-id %s", BGPID_TEXT(picked_router_id));
-	}
-	return global->router_id != 0;
+	buf_printf(&messages,
+	    "%s: router-id is needed: no interface has an IPv4 address\n",
+	    file);
+	return false;
 }
 
 /* Makes what was read the incoming configuration, or else frees it. */
@@ -141,23 +123,9 @@ report_outcome(int priority, const char *outcome)
 	log_at(priority, "%s", outcome);
 	buf_printf(&status, "AS %u, router-id %s: %s%s", current->global.as,
 	    BGPID_TEXT(current->global.router_id), outcome,
-	    fallback != NULL ? "; waiting for bgpctl confirm" : "");
+	    rollback_is_pending() ? "; waiting for bgpctl confirm" : "");
 	service_notify(SERVICE_READY, buf_string(&status));
 	buf_free(&status);
-}
-
-static void
-note_reload(enum reload_result result)
-{
-	const char *error = result == RELOAD_FAILED ? first_error() : "";
-
-	figures.is_reloading = false;
-	figures.reload_result = result;
-	figures.reloaded_at = clock_ms();
-	figures.reloads++;
-	figures.reload_failures += result == RELOAD_FAILED;
-	snprintf(figures.reload_error, sizeof(figures.reload_error), "%.*s",
-	    (int)strcspn(error, "\n"), error);
 }
 
 static void
@@ -191,11 +159,8 @@ send_to_rde(void (*then)(void))
 static void
 commit_to_rde(void)
 {
-	if (confirm_timeout > 0 && fallback == NULL) {
-		fallback = current;
-		rollback_at = clock_ms() + confirm_timeout * UINT64_C(1000);
-		sockets_keep_for_rollback();
-	}
+	if (confirm_timeout > 0 && !rollback_is_pending())
+		rollback_save(current, confirm_timeout);
 	channel_send(to_rde, MSG_CONFIG_COMMIT, 0, NULL, 0);
 	if (!children_rde_is_configured())
 		injected_routes_replay();
@@ -222,30 +187,20 @@ commit_to_session_engine(void)
 }
 
 static void
-drop_fallback(void)
-{
-	config_free(fallback);
-	fallback = NULL;
-	sockets_cancel_rollback();
-
-	event_del(deadline);
-}
-
-static void
 on_read_for_reload(struct config *conf)
 {
 	if (!prepare_incoming(conf, true)) {
 		log_messages(LOG_ERR);
 		report_outcome(LOG_ERR,
 		    "reload failed: the configuration is unchanged");
-		note_reload(RELOAD_FAILED);
+		status_reload_ended(RELOAD_FAILED, first_error());
 		end_job(false);
 		return;
 	}
 	log_messages(LOG_WARNING);
-	if (confirm_timeout == 0 && fallback != NULL) {
+	if (confirm_timeout == 0 && rollback_is_pending()) {
 		log_info("this reload confirms the one before it");
-		drop_fallback();
+		rollback_cancel();
 	}
 	send_to_rde(commit_to_rde);
 }
@@ -257,7 +212,7 @@ begin_reload(uint32_t seconds)
 	service_notify(SERVICE_RELOADING, "reloading");
 	confirm_timeout = seconds;
 	final_status = "reload done";
-	figures.is_reloading = true;
+	status_set_reloading(true);
 	status_send_if_changed();
 	loader_start(&messages, on_read_for_reload);
 }
@@ -278,14 +233,14 @@ begin_with_timeout(void)
 static void
 begin_confirmation(void)
 {
-	if (fallback == NULL) {
+	if (!rollback_is_pending()) {
 		buf_printf(&messages, "no reload is waiting to be confirmed");
 		end_job(false);
 		return;
 	}
 	confirm_timeout = 0;
 	final_status = "reload confirmed";
-	drop_fallback();
+	rollback_cancel();
 	commit_to_session_engine();
 }
 
@@ -293,17 +248,15 @@ begin_confirmation(void)
 static void
 begin_rollback(void)
 {
-	if (fallback == NULL || event_pending(deadline, EV_TIMEOUT, NULL)) {
+	if (!rollback_is_due()) {
 		end_job(true);
 		return;
 	}
 	log_warn("the reload was not confirmed in time: going back");
-	figures.rollbacks++;
+	status_count_rollback();
 	confirm_timeout = 0;
 	final_status = "the previous configuration is in force again";
-	incoming = fallback;
-	fallback = NULL;
-	sockets_roll_back();
+	incoming = rollback_take();
 	send_to_rde(commit_to_rde);
 }
 
@@ -345,28 +298,22 @@ static struct reload_job rollback_job = { .begin = begin_rollback };
 static struct reload_job dry_run_job = { .begin = begin_dry_run };
 
 static void
-on_deadline(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+on_confirm_timeout(void)
 {
 	reload_queue_add(&rollback_job, NULL);
 }
 
 /* That of the last run is checked like the file, so going back cannot fail. */
 static void
-admit_fallback(void)
+prepare_restored_rollback(void)
 {
 	size_t len = messages.len;
-	uint64_t now = clock_ms();
 
-	if (prepare_incoming(fallback, true)) {
-		sockets_keep_prepared_for_rollback();
+	if (prepare_incoming(rollback_config(), true)) {
 		messages.len = len;
-		log_info(
-		    "going back in %u seconds, unless the last reload is confirmed",
-		    seconds_until(rollback_at, now));
-		loop_after(deadline, MAX(rollback_at, now) - now);
+		rollback_resume();
 	} else {
-		fallback = NULL;
-		log_error(ROLLBACK_LOST);
+		rollback_abandon();
 	}
 	incoming = NULL;
 }
@@ -377,73 +324,19 @@ reload_prepare(const char *path, const char *const *macros)
 	struct config *conf;
 
 	file = path;
-	definitions = macros;
-	deadline = loop_event(-1, 0, on_deadline, NULL);
+	rollback_init(on_confirm_timeout);
 	loader_init(path, macros);
 	if ((conf = loader_read(&messages)) != NULL)
 		graceful_restart_prepare(conf);
 	routing_open();
 	if (conf != NULL && conf->global.start != START_AFRESH)
 		kernel_events_hold(true);
-	if (fallback != NULL)
-		admit_fallback();
+	if (rollback_is_pending())
+		prepare_restored_rollback();
 	log_messages(prepare_incoming(conf, true) ? LOG_WARNING : LOG_ERR);
-	if (incoming != NULL && fallback != NULL)
-		protect_number_keys(fallback, incoming);
+	if (incoming != NULL && rollback_is_pending())
+		protect_number_keys(rollback_config(), incoming);
 	return incoming;
-}
-
-void
-reload_restore_router_id(uint32_t router_id)
-{
-	picked_router_id = router_id;
-}
-
-void
-reload_restore_rollback(const char *path, uint64_t time)
-{
-	struct buf ignored = { 0 };
-
-	if (path != NULL) {
-		loader_init(path, definitions);
-		fallback = loader_read(&ignored);
-		loader_init(file, definitions);
-	}
-	if (fallback == NULL)
-		log_error(ROLLBACK_LOST);
-	rollback_at = time;
-	buf_free(&ignored);
-}
-
-uint32_t
-reload_picked_router_id(void)
-{
-	return picked_router_id;
-}
-
-uint64_t
-reload_rollback_time(void)
-{
-	return fallback != NULL ? rollback_at : 0;
-}
-
-void
-reload_print_fallback(FILE *out)
-{
-	config_print(fallback, out);
-}
-
-void
-reload_describe(struct parent_status *s)
-{
-	s->reloaded_at = figures.reloaded_at;
-	s->rollback_at = reload_rollback_time();
-	s->reloads = figures.reloads;
-	s->reload_failures = figures.reload_failures;
-	s->rollbacks = figures.rollbacks;
-	s->reload_result = figures.reload_result;
-	s->is_reloading = figures.is_reloading;
-	strlcpy(s->reload_error, figures.reload_error, sizeof(s->reload_error));
 }
 
 void
@@ -466,7 +359,7 @@ reload_interrupt(bool session_engine_too)
 		loader_stop();
 		buf_free(&messages);
 		reload_queue_preempt();
-		figures.is_reloading = false;
+		status_set_reloading(false);
 		confirm_timeout = 0;
 		final_status = "the engines are running again";
 	}
@@ -521,14 +414,13 @@ static void
 finish_commit(void)
 {
 	mrt_schedule_configure_tables(current);
-	if (figures.is_reloading)
-		note_reload(RELOAD_DONE);
+	if (status_is_reloading())
+		status_reload_ended(RELOAD_DONE, "");
 	report_outcome(LOG_INFO, final_status);
 	if (confirm_timeout > 0) {
 		log_info("going back in %u seconds, unless this is confirmed",
 		    confirm_timeout);
-		rollback_at = clock_ms() + confirm_timeout * UINT64_C(1000);
-		loop_after(deadline, confirm_timeout * UINT64_C(1000));
+		rollback_start_timer(confirm_timeout);
 	}
 	graceful_restart_configure(current);
 	end_job(true);
@@ -545,7 +437,7 @@ take_answer(const struct imsg *msg, enum answer answer)
 	if (children_are_stopping())
 		return true;
 	if (answer == RDE_APPLIED) {
-		if (current != fallback && current != incoming)
+		if (current != rollback_config() && current != incoming)
 			config_free(current);
 		current = incoming;
 		incoming = NULL;

@@ -1,9 +1,6 @@
 /* Bringing a configuration into force, at the start and at every reload. */
 #pragma once
 
-#include <stdio.h>
-
-#include "common/control/status.h"
 #include "bgpd/client.h"
 #include "bgpd/config/model/config.h"
 
@@ -37,22 +34,3 @@ bool reload_on_session_applied(struct imsg *, void *);
  */
 void reload_interrupt(bool session_engine_too);
 void reload_restore(enum start);
-
-/* Fills in the figures about reloads. */
-void reload_describe(struct parent_status *);
-
-/* The router id that was picked because the file has none; or 0. */
-uint32_t reload_picked_router_id(void);
-
-/* When a `reload confirm` will be undone, in clock_ms(); 0 if none is pending.
- */
-uint64_t reload_rollback_time(void);
-
-/* Prints the configuration that it would go back to. */
-void reload_print_fallback(FILE *);
-
-/* Has a first configuration without a router id take that of the last run. */
-void reload_restore_router_id(uint32_t);
-
-/* Takes up the last run's `reload confirm`. The path is NULL if it is lost. */
-void reload_restore_rollback(const char *fallback_path, uint64_t time);

@@ -3,6 +3,7 @@
  * all that the dead RDE had said. Its successor says it again, and when it has
  * finished, only the difference is written.
  */
+#include "bgpd/parent/reload/status.h"
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
@@ -24,7 +25,6 @@ static struct event *pause_timer;
 static uint64_t started_at;
 static unsigned int crashes, failures, pause_ms;
 static enum start next_start;
-static uint64_t rde_crashes, session_crashes; /* since the start */
 
 static void
 on_pause_over(int fd UNUSED, short what UNUSED, void *arg UNUSED)
@@ -58,7 +58,7 @@ respawn_begin(bool sessions_are_lost)
 		return give_up();
 	}
 
-	*(sessions_are_lost ? &session_crashes : &rde_crashes) += 1;
+	status_count_crash(sessions_are_lost);
 	next_start = graceful_restart_begin_deferral(sessions_are_lost);
 	log_warn("starting %s again in %u ms; the kernel keeps its routes",
 	    sessions_are_lost ? "both engines" : "the route decision engine",
@@ -82,11 +82,4 @@ respawn_on_restart_over(struct imsg *msg, void *arg UNUSED)
 		return false;
 	failures = 0;
 	return true;
-}
-
-void
-respawn_describe(struct parent_status *s)
-{
-	s->rde_crashes = rde_crashes;
-	s->session_crashes = session_crashes;
 }

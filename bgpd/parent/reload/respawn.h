@@ -1,7 +1,7 @@
 /* Going on after the death of a child. */
 #pragma once
 
-#include "common/control/status.h"
+#include "common/imsg.h"
 
 /*
  * The RDE is dead, and perhaps the session engine. Has them replaced; or stops
@@ -11,6 +11,3 @@ bool respawn_begin(bool sessions_are_lost);
 
 /* The handler for MSG_RESTART_OVER. */
 bool respawn_on_restart_over(struct imsg *, void *);
-
-/* Fills in the counts of crashes. */
-void respawn_describe(struct parent_status *);
