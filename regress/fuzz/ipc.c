@@ -1,4 +1,5 @@
 /* What any process takes from bgpctl, and the parent from its children. */
+#include "bgpd/parent/kernel/fib_sync.h"
 #include "common/control/dryrun.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/proc/children.h"
@@ -111,7 +112,7 @@ run_parent(struct cursor in)
 	}
 	fib_forget();
 	nexthop_forget_all();
-	fib_close();
+	fib_sync_close();
 	forget_run_state();
 }
 

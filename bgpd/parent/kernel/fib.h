@@ -57,14 +57,8 @@ void fib_couple(struct fib *, bool);
 /* Is it decoupled because the configuration says `fib-update no`? */
 bool fib_is_disabled(const struct fib *);
 
-/* While they are held, tables are claimed and listed, but not written. */
-void fib_hold(bool);
-
 /* No route is wanted any longer. Their next hops are not told. */
 void fib_forget(void);
-
-/* Removes every route before it returns. */
-void fib_close(void);
 
 /* The handler for MSG_FIB and MSG_VPN_FIB. */
 bool fib_on_routes(struct imsg *, void *);
@@ -83,7 +77,4 @@ void fib_review_prefix(const struct prefix *);
 void fib_review_attached(void);
 
 /* What the kernel reports, of our routes and of others'. */
-void fib_update(const struct kernel_route *, enum route_event);
 void fib_refused(const struct fib_id *, const struct prefix *);
-void fib_listing_begin(enum listing_scope);
-void fib_listing_end(bool complete);

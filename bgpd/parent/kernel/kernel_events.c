@@ -8,6 +8,7 @@
  *				fib		back to the kernel
  *	our own routes		fib		back to the kernel
  */
+#include "bgpd/parent/kernel/fib_sync.h"
 #include "bgpd/parent/kernel/coupling.h"
 #include "common/log.h"
 #include "common/loop.h"
@@ -87,7 +88,7 @@ on_route(const struct kernel_route *route, enum route_event event)
 	/* It is about to be removed, so nothing may resolve over it. */
 	if (ownership_is_left_over(route))
 		return;
-	fib_update(route, event);
+	fib_sync_on_route(route, event);
 
 	/* Every link has fe80::/64, and no next hop depends on their order. */
 	if ((route->table == 0 || vpn_has_table(route->table)) &&
@@ -117,14 +118,14 @@ static void
 on_routes_begin(enum listing_scope scope)
 {
 	kroute_listing_begin();
-	fib_listing_begin(scope);
+	fib_sync_listing_begin(scope);
 }
 
 static void
 on_routes_end(bool complete)
 {
 	kroute_listing_end(complete);
-	fib_listing_end(complete);
+	fib_sync_listing_end(complete);
 	nexthop_resume();
 	redistribute_resume();
 }
@@ -194,7 +195,7 @@ kernel_events_configure(const struct config *conf)
 void
 kernel_events_hold(bool held)
 {
-	fib_hold(held);
+	fib_sync_hold(held);
 	firewall_hold(held);
 }
 
@@ -213,6 +214,6 @@ kernel_events_close(void)
 {
 	firewall_close();
 	vpn_close();
-	fib_close();
+	fib_sync_close();
 	ownership_close();
 }
