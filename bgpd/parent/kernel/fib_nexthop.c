@@ -63,13 +63,10 @@ hash(const struct kernel_nexthop *value)
 uint32_t
 fib_nexthop_find(const struct kernel_nexthop *value)
 {
-	struct hash_probe probe = hash_index_probe(&by_value, hash(value));
-	uint32_t id;
-
-	while ((id = hash_index_next(&probe)) != 0)
+	HASH_INDEX_FOREACH(id, &by_value, hash(value))
 		if (memcmp(&record(id)->value, value, sizeof(*value)) == 0)
-			break;
-	return id;
+			return id;
+	return 0;
 }
 
 bool
@@ -186,14 +183,12 @@ lose(uint32_t id)
 static uint32_t
 find_object(uint32_t object)
 {
-	struct hash_probe probe = hash_index_probe(&by_value,
-	    hash(&(struct kernel_nexthop){ .object = object }));
-	uint32_t id;
+	struct kernel_nexthop key = { .object = object };
 
-	while ((id = hash_index_next(&probe)) != 0)
+	HASH_INDEX_FOREACH(id, &by_value, hash(&key))
 		if (record(id)->value.object == object)
-			break;
-	return id;
+			return id;
+	return 0;
 }
 
 bool

@@ -81,16 +81,16 @@ hash(const struct prefix *prefix)
 static uint32_t
 look_up(struct fib_table *table, const struct prefix *prefix, bool create)
 {
-	struct hash_probe probe = hash_index_probe(&table->index, hash(prefix));
+	uint32_t prefix_hash = hash(prefix);
 	size_t size = af_size(table->af);
 	struct route *r;
 	uint32_t id;
 
-	while ((id = hash_index_next(&probe)) != 0) {
-		r = route_at(table, id);
+	HASH_INDEX_FOREACH(found, &table->index, prefix_hash) {
+		r = route_at(table, found);
 		if (r->len == prefix->len &&
 		    memcmp(r->bytes, prefix->bytes, size) == 0)
-			return id;
+			return found;
 	}
 	if (!create)
 		return 0;
@@ -99,7 +99,7 @@ look_up(struct fib_table *table, const struct prefix *prefix, bool create)
 	r->in_use = true;
 	r->len = prefix->len;
 	memcpy(r->bytes, prefix->bytes, size);
-	hash_index_insert(&table->index, probe.hash, id);
+	hash_index_insert(&table->index, prefix_hash, id);
 	return id;
 }
 

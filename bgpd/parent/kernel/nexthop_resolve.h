@@ -5,6 +5,8 @@
 #include "bgpd/config/model/config.h"
 
 /* It has no padding, so two can be compared. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 struct resolution {
 	uint32_t valid;
 	struct kernel_hop hop; /* where its packets go */
@@ -18,6 +20,7 @@ struct resolution {
 	uint32_t route_metric;
 	uint32_t via_nexthop; /* the next hop of our route, or 0 */
 };
+#pragma GCC diagnostic pop
 
 struct nexthop;
 

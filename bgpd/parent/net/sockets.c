@@ -19,11 +19,14 @@
 #define SOCKET_TYPE (SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC)
 
 /* Where to listen: an address and port, or else a path. It has no padding. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 struct listen_addr {
 	struct addr addr;
 	uint32_t port;
 	char path[SOCKET_PATH_SIZE];
 };
+#pragma GCC diagnostic pop
 
 enum use { USE_NONE, USE_FULL, USE_RESTRICTED, USE_METRICS };
 
