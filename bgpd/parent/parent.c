@@ -1,35 +1,69 @@
 /*
- * The parent. It is privileged, and parses nothing from the network.
+ * This file takes the parent from start to exit, and gives each message from a
+ * child to its handler. The parent is privileged, so it parses nothing from the
+ * network.
  *
- * Processes
- *	children	starts and stops them; recovery replaces the dead
- *	restart		our own graceful restart, by way of restart_file
- *	peer_state	what outlasts a session engine; dynamic, an RDE
- * Configuration
- *	loader		reads the file; fit holds it to this kernel
- *	reload, dryrun	try it on the children, by parcel and in turn
- *	sockets		listeners, control sockets and dials
- *	protect		keys, by way of tcpkey and ipsec
- * The kernel, which routing opens and closes as one piece
- *	interface	its links and addresses; mirror, others' routes
- *	nexthop		what the RDE asks about, answered by resolve
- *	redistribute	the networks that follow the mirror
- *	fib, routeset	our routes, each with a target; vpn, the VRFs
- *	protocol	the number that marks them; foreign, who else touches
- *them pftable		the firewall's tables Files
- *	dumps		when each is due; a scribe writes it, at a spot
- *	dumpname	whether a file of the same name may be overwritten
- * Questions
- *	show, installed, status
+ * Its folders follow, lowest first. Each may include only those before it.
  *
- * This file is its life from start to exit, and where each message goes.
+ * proc/ supervises the processes.
+ *
+ *	children		starts, replaces and stops the two children
+ *	memory			tells the RDE how much memory is left
+ *
+ * net/ does the privileged work on behalf of the sessions.
+ *
+ *	sockets			opens listeners and outgoing connections
+ *	auth			decides when session keys are installed
+ *	tcp_md5, ipsec		install TCP MD5 keys, and IPsec flows and SAs
+ *	fd_limit		raises and checks the limit on open files
+ *
+ * mrt/ writes the MRT table dumps and message logs.
+ *
+ *	mrt_schedule		decides when each dump is due
+ *	mrt_writer		is the process that writes one dump
+ *	mrt_name, safe_open	name the file, and open it safely
+ *
+ * kernel/ follows and fills the kernel's tables.
+ *
+ *	kernel_events		dispatches netlink and routing messages
+ *	interface, kroute	copy the links, and other programs' routes
+ *	nexthop			tracks the BGP next hops for the RDE
+ *	nexthop_resolve		resolves one next hop, recursively if allowed
+ *	fib, fib_table		hold the routes that the RDE wants installed
+ *	fib_sync		writes those routes to the kernel
+ *	fib_nexthop		holds their gateways and ECMP groups
+ *	coupling		decides which tables are written at all
+ *	ownership, fib_cleanup	record and remove what a run leaves behind
+ *	foreign_routes		warns of programs that touch our routes
+ *	redistribute		serves `network connected` and the like
+ *	vpn, pftable		manage VRF labels, and firewall tables
+ *
+ * reload/ brings a configuration into force, and carries state across crashes
+ * and restarts.
+ *
+ *	reload, reload_queue	run the steps of a reload, one at a time
+ *	loader			reads the file in a forked process
+ *	config_check_os		checks the file against this kernel
+ *	router_id		picks a router id if the file has none
+ *	config_send		sends a configuration in chunks
+ *	dryrun, rollback	serve `reload dry-run` and `reload confirm`
+ *	respawn			recovers from the crash of a child
+ *	graceful_restart	restarts the daemon and keeps its routes
+ *	restart_file		encodes the state that a restart keeps
+ *	neighbor_state		copies the state of neighbors and RPKI caches
+ *	injected_routes		copies the routes of `bgpctl network add`
+ *	status			sends the parent's figures for `show status`
+ *
+ * ctl/ answers bgpctl.
+ *
+ *	show, explain_fib	serve `show fib` and the like, and `explain`
+ *	couple			serves `fib couple` and `fib decouple`
  */
 #include <errno.h>
 #include <fcntl.h>
 #include <paths.h>
 #include <unistd.h>
 
-#include "bgpd/parent/ctl/couple.h"
 #include "common/log.h"
 #include "common/loop.h"
 #include "common/text.h"
@@ -37,28 +71,29 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/os/service.h"
-#include "bgpd/parent/proc/children.h"
-#include "bgpd/parent/reload/dryrun.h"
-#include "bgpd/parent/mrt/mrt_schedule.h"
-#include "bgpd/parent/reload/injected_routes.h"
-#include "bgpd/parent/net/fd_limit.h"
-#include "bgpd/parent/kernel/fib.h"
+#include "bgpd/parent/ctl/couple.h"
 #include "bgpd/parent/ctl/explain_fib.h"
-#include "bgpd/parent/kernel/interface.h"
-#include "bgpd/parent/reload/loader.h"
-#include "bgpd/parent/proc/memory.h"
-#include "bgpd/parent/kernel/nexthop.h"
-#include "bgpd/parent/parent.h"
-#include "bgpd/parent/reload/neighbor_state.h"
-#include "bgpd/parent/kernel/pftable.h"
-#include "bgpd/parent/net/auth.h"
-#include "bgpd/parent/reload/respawn.h"
-#include "bgpd/parent/kernel/redistribute.h"
-#include "bgpd/parent/reload/reload.h"
-#include "bgpd/parent/reload/graceful_restart.h"
-#include "bgpd/parent/kernel/kernel_events.h"
 #include "bgpd/parent/ctl/show.h"
+#include "bgpd/parent/kernel/fib.h"
+#include "bgpd/parent/kernel/interface.h"
+#include "bgpd/parent/kernel/kernel_events.h"
+#include "bgpd/parent/kernel/nexthop.h"
+#include "bgpd/parent/kernel/pftable.h"
+#include "bgpd/parent/kernel/redistribute.h"
+#include "bgpd/parent/mrt/mrt_schedule.h"
+#include "bgpd/parent/net/auth.h"
+#include "bgpd/parent/net/fd_limit.h"
 #include "bgpd/parent/net/sockets.h"
+#include "bgpd/parent/parent.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/proc/memory.h"
+#include "bgpd/parent/reload/dryrun.h"
+#include "bgpd/parent/reload/graceful_restart.h"
+#include "bgpd/parent/reload/injected_routes.h"
+#include "bgpd/parent/reload/loader.h"
+#include "bgpd/parent/reload/neighbor_state.h"
+#include "bgpd/parent/reload/reload.h"
+#include "bgpd/parent/reload/respawn.h"
 #include "bgpd/parent/reload/status.h"
 #include "bgpd/signals.h"
 
@@ -86,7 +121,11 @@ on_client(struct imsg *msg, void *arg UNUSED)
 	return client_serve(msg, commands);
 }
 
-/* An unknown neighbor is no offence: a reload may have crossed the request. */
+/*
+ * Opens an outgoing connection for the session engine. An unknown neighbor gets
+ * ENOENT and is no protocol error, because a reload may have removed it while
+ * the request was on its way.
+ */
 static bool
 on_socket_request(struct imsg *msg, void *arg UNUSED)
 {
@@ -200,7 +239,10 @@ on_signal(enum signal_action action)
 	}
 }
 
-/* Signals wait for the loop, and no socket may pose as standard error. */
+/*
+ * Defers signals until the event loop runs. It also fills descriptors 0 to 2,
+ * so that no socket can be mistaken for standard error.
+ */
 static void
 prepare_process(void)
 {
@@ -214,7 +256,11 @@ prepare_process(void)
 	fd_limit_raise();
 }
 
-/* A service leaves its directory, but reads relative paths as it first did. */
+/*
+ * A daemon changes its directory to "/". This makes relative paths go on
+ * referring to the directory in which it was started. Returns the absolute path
+ * of the configuration file.
+ */
 static const char *
 fix_relative_paths(const char *file)
 {

@@ -1,4 +1,8 @@
-/* The privileged process: files, sockets, the kernel and the two children. */
+/*
+ * The parent is the privileged process. It reads the configuration, opens
+ * sockets and files, writes the kernel's routing tables, and supervises its two
+ * children: the session engine and the route decision engine (RDE).
+ */
 #pragma once
 
 #include "common/base.h"
@@ -6,7 +10,10 @@
 struct parent_options {
 	const char *argv0;
 	const char *file;
-	const char *const *macros; /* "name=value", ending with NULL */
+
+	/* Each macro is "name=value", and NULL ends the list. */
+	const char *const *macros;
+
 	bool foreground;
 };
 

@@ -1,20 +1,23 @@
-/* What any process takes from bgpctl, and the parent from its children. */
-#include "bgpd/parent/kernel/fib_sync.h"
+/*
+ * Fuzzes the requests that any process takes from bgpctl, the messages that the
+ * parent takes from its children, and the restart file.
+ */
 #include "common/control/dryrun.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/kernel/fib.h"
+#include "bgpd/parent/kernel/fib_nexthop.h"
+#include "bgpd/parent/kernel/fib_sync.h"
+#include "bgpd/parent/kernel/nexthop.h"
+#include "bgpd/parent/kernel/pftable.h"
 #include "bgpd/parent/proc/children.h"
 #include "bgpd/parent/reload/injected_routes.h"
-#include "bgpd/parent/kernel/fib.h"
-#include "bgpd/parent/kernel/nexthop.h"
 #include "bgpd/parent/reload/neighbor_state.h"
-#include "bgpd/parent/kernel/pftable.h"
 #include "bgpd/parent/reload/restart_file.h"
-#include "bgpd/parent/kernel/fib_nexthop.h"
 #include "regress/fuzz/fuzz.h"
 
 static const struct prefix net = { AF_INET, { 198, 51, 100 }, 24 };
 
-/* A request that passes is used as the processes that answer it would. */
+/* A request that is accepted is then used as the processes would use it. */
 static void
 run_control(struct cursor in)
 {
@@ -90,7 +93,10 @@ on_cleaned_up(void)
 {
 }
 
-/* The input is messages: a handler, an id and a length, of an octet each. */
+/*
+ * The input is a series of messages. Each has a handler's index, an id and a
+ * length, of one octet each, and then its body.
+ */
 static void
 run_parent(struct cursor in)
 {
@@ -147,7 +153,10 @@ seed_parent(void)
 
 const struct fuzz_target fuzz_parent = { "parent", run_parent, seed_parent };
 
-/* The input is a file without its checksum. What is read can be written. */
+/*
+ * The input is a restart file without its checksum. Whatever can be decoded
+ * must encode to a file that can be decoded too.
+ */
 static void
 run_restart(struct cursor in)
 {

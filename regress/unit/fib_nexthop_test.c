@@ -1,4 +1,7 @@
-/* Running out of ids for targets, with so few that it takes no memory. */
+/*
+ * Tests running out of ids for FIB next hops. The module is compiled with so
+ * few ids that this takes no memory.
+ */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>

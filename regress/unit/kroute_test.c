@@ -1,3 +1,4 @@
+/* Tests how the copy of other programs' routes follows the kernel's events. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>

@@ -1,4 +1,6 @@
-/* What the parent takes from its children, and what it refuses. */
+/*
+ * Tests which messages the parent takes from its children and which it refuses.
+ */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -8,12 +10,12 @@
 
 #include "common/log.h"
 #include "bgpd/ipc/parent_rde.h"
-#include "bgpd/parent/proc/children.h"
 #include "bgpd/parent/kernel/fib.h"
+#include "bgpd/parent/kernel/fib_nexthop.h"
 #include "bgpd/parent/kernel/nexthop.h"
 #include "bgpd/parent/kernel/pftable.h"
+#include "bgpd/parent/proc/children.h"
 #include "bgpd/parent/reload/reload.h"
-#include "bgpd/parent/kernel/fib_nexthop.h"
 
 static const struct addr host = { AF_INET, { 192, 0, 2, 1 }, 0 };
 static const struct prefix net = { AF_INET, { 198, 51, 100 }, 24 };

@@ -1,4 +1,7 @@
-/* Serves `bgpctl fib couple` and `bgpctl fib decouple`. */
+/*
+ * Serves `bgpctl fib couple` and `bgpctl fib decouple`. The effect outlasts a
+ * graceful restart.
+ */
 #pragma once
 
 #include "bgpd/client.h"

@@ -1,13 +1,13 @@
 #include "common/control/explain.h"
 #include "bgpd/ipc/parent_rde.h"
-#include "bgpd/parent/kernel/fib.h"
 #include "bgpd/parent/ctl/explain_fib.h"
+#include "bgpd/parent/kernel/fib.h"
+#include "bgpd/parent/kernel/fib_nexthop.h"
 #include "bgpd/parent/kernel/interface.h"
 #include "bgpd/parent/kernel/kroute.h"
 #include "bgpd/parent/kernel/nexthop.h"
-#include "bgpd/parent/kernel/fib_nexthop.h"
 
-/* The target that a route ought to have in the kernel, or 0. */
+/* Returns the FIB next hop that a route with this `via` should have, or 0. */
 static uint32_t
 expected_fib_nh(uint32_t via)
 {
@@ -18,7 +18,10 @@ expected_fib_nh(uint32_t via)
 	return nexthop_peek_fib_nh(via);
 }
 
-/* Appends why the kernel does not have the route, if it does not. */
+/*
+ * Appends why the route is not in the kernel. It appends nothing if the route
+ * is installed.
+ */
 static void
 append_why_absent(struct buf *why, const struct fib *fib,
     const struct fib_route *route)
@@ -74,8 +77,9 @@ append_route(struct buf *out, const struct kernel_route *route)
 }
 
 /*
- * Appends what stands before our route, and says whether it surely does. Only
- * the main table is mirrored, and not the order of routes with one metric.
+ * Appends a description of another program's route that the kernel may prefer
+ * to ours. Returns true if the kernel certainly prefers it. We know only the
+ * main table's routes, and not where ours stands among those of equal metric.
  */
 static bool
 append_preferred_route(struct buf *why, const struct fib *fib,

@@ -1,24 +1,35 @@
 /*
- * An answer keeps only its place between slices, never a pointer, so the tables
- * are free to change under it.
+ * A long answer is sent in slices. Between slices it keeps only a key or a
+ * position, never a pointer, so the tables may change in the meantime.
  */
 #include "common/control/kernel.h"
 #include "common/heap.h"
 #include "common/wire/family.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/ctl/show.h"
 #include "bgpd/parent/kernel/fib.h"
 #include "bgpd/parent/kernel/interface.h"
 #include "bgpd/parent/kernel/kroute.h"
 #include "bgpd/parent/kernel/nexthop.h"
-#include "bgpd/parent/ctl/show.h"
 
-/* For each family in turn: gather the prefixes, then show them in order. */
+/*
+ * The state of one `show fib`. For each address family, the walk gathers the
+ * prefixes in a heap and then shows them in order.
+ */
 struct fib_walk {
 	struct ctl_request request;
 	enum { GATHER_OURS, GATHER_OTHERS, SHOW } stage;
 	uint8_t af;
-	uint32_t position;    /* among ours */
-	struct prefix walked; /* among others' */
+
+	/* This is how far the walk has come among our routes. */
+	uint32_t position;
+
+	/*
+	 * This is the last prefix that was gathered from other programs' routes
+	 * or, in the SHOW stage, that was shown.
+	 */
+	struct prefix walked;
+
 	struct heap keys;
 };
 
@@ -91,14 +102,19 @@ describe_ours(const struct fib_route *route)
 	return out;
 }
 
-/* Others' routes, and the ways to next hops, go with the Loc-RIB's table. */
+/*
+ * Is the request about the Loc-RIB's table? Only that table is shown with other
+ * programs' routes, and with a mark on the routes that resolve next hops.
+ */
 static bool
 is_for_loc_rib(const struct ctl_request *r)
 {
 	return fib_table(r->rtable) == fib_table(0);
 }
 
-/* Says whether the request's flags let it through. */
+/*
+ * Sends the route if the request's flags select it, and says whether they do.
+ */
 static bool
 send_route(struct client *c, const struct ctl_request *r, struct ctl_fib out)
 {
@@ -116,7 +132,7 @@ send_route(struct client *c, const struct ctl_request *r, struct ctl_fib out)
 	return true;
 }
 
-/* Sends a prefix's routes by metric, and says whether there were any. */
+/* Sends a prefix's routes in order of metric. Returns whether any was sent. */
 static bool
 send_prefix(struct client *c, const struct ctl_request *r,
     const struct prefix *prefix)
@@ -159,7 +175,7 @@ begin_family(struct fib_walk *walk, uint8_t af)
 	walk->keys.size = family_unicast(af)->key_size;
 }
 
-/* Does one item's work, and says whether there is more. */
+/* Gathers or shows one prefix. Returns false when the walk is over. */
 static bool
 step_fib(struct client *c, struct fib_walk *walk)
 {
@@ -201,7 +217,8 @@ more_fib(struct client *c, void *state)
 {
 	struct fib_walk *walk = state;
 
-	if (fib_table(walk->request.rtable) == NULL) /* a reload dropped it */
+	/* A reload may have removed the table. */
+	if (fib_table(walk->request.rtable) == NULL)
 		return false;
 	while (step_fib(c, walk))
 		if (client_should_yield(c))
@@ -218,7 +235,10 @@ release_fib(void *state)
 	free(walk);
 }
 
-/* The prefixes that hold a given one are few enough to try each. */
+/*
+ * Answers a lookup of one prefix, or of those that cover it. There are at most
+ * 129 candidates, so each is simply tried.
+ */
 static void
 show_covering(struct client *c, const struct ctl_request *r)
 {

@@ -3,11 +3,18 @@
 #include "bgpd/parent/kernel/vpn.h"
 #include "bgpd/parent/proc/children.h"
 
+/* The parent has needed the Loc-RIB's routes at some time in this run. */
 static bool needs_routes;
+
+/* The RDE that is running now has been sent MSG_FIB_START. */
 static bool has_asked;
+
 static struct couplings couplings;
 
-/* Not before they are needed: a route server keeps no second table. */
+/*
+ * Asks the RDE to send the Loc-RIB's routes. That is put off until they are
+ * needed, so that a route server's parent holds no copy of the table.
+ */
 static void
 ask_for_routes(void)
 {
@@ -27,7 +34,9 @@ couple(struct fib *fib, bool coupled)
 	vpn_review();
 }
 
-/* Keeps only those that are in force, and that the file would not give. */
+/*
+ * Keeps only the overrides that are in force and differ from the configuration.
+ */
 static void
 prune_couplings(void)
 {
@@ -75,7 +84,7 @@ coupling_configure(const struct global_conf *global)
 	if (global->qualify_via_bgp || needs_routes)
 		ask_for_routes();
 
-	/* What bgpctl asked for stands until the file changes its mind. */
+	/* An override stands until a reload changes `fib-update`. */
 	if (global->fib_update != fib_update_was)
 		couple(fib_table(0), global->fib_update);
 	fib_update_was = global->fib_update;

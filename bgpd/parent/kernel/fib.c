@@ -1,30 +1,26 @@
 /*
- * A fib holds what the RDE has sent under one id, and writes it to the place
- * that it has claimed. If a reload wants it elsewhere, or nowhere, it empties
- * and releases that place first, and then waits for the new one to be free. So
- * two can swap places, and no route ever has two owners.
+ * A fib holds the routes that the RDE sends under one message id. They are
+ * written under the fib_id, a kernel table and a metric, that the fib has
+ * claimed.
  *
- * One that a reload has dropped goes on taking messages: some were under way,
- * and the RDE withdraws the rest in its own time. A later reload frees it.
- *
- * An earlier run may have left routes in a place that no fib wants. Once the
- * new routes are in, a temporary fib claims that place. The RDE sends it
- * nothing, so it removes every route of ours that a listing finds there.
- *
- * All share the next hops' targets, and one task that settles their routes.
+ * A fib that a reload has removed goes on taking messages: some were already
+ * under way, and the RDE withdraws the remaining routes in its own time. A
+ * later reload frees the fib.
  */
-#include "bgpd/parent/kernel/fib_sync.h"
-#include "bgpd/parent/kernel/fib_cleanup.h"
-#include "bgpd/parent/kernel/fib_private.h"
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/kernel/fib_cleanup.h"
+#include "bgpd/parent/kernel/fib_nexthop.h"
+#include "bgpd/parent/kernel/fib_private.h"
+#include "bgpd/parent/kernel/fib_sync.h"
 #include "bgpd/parent/kernel/foreign_routes.h"
 #include "bgpd/parent/kernel/nexthop.h"
 #include "bgpd/parent/kernel/ownership.h"
-#include "bgpd/parent/kernel/fib_nexthop.h"
 
-/* Routes from the RDE whose cache misses overlap. */
+/*
+ * Routes from the RDE are read in batches, so that their cache misses overlap.
+ */
 #define PREFETCH_ROUTES 32
 
 static bool report_change(void *);
@@ -88,7 +84,7 @@ fib_counts(void)
 		for (size_t i = 0; i < FIB_FAMILIES; i++) {
 			const struct fib_table *table = &fib->tables[i];
 
-			/* A review marks the unused ids too. */
+			/* fib_review() marks unused ids as pending too. */
 			counts.pending += MIN(table->pending.count,
 			    table->routes.count);
 			counts.refused += table->refused.count;
@@ -167,7 +163,6 @@ fib_claim(struct fib *fib)
 	}
 }
 
-/* The fib has removed the routes that it knows of. */
 void
 fib_release(struct fib *fib)
 {
@@ -177,7 +172,7 @@ fib_release(struct fib *fib)
 		ownership_remove(owned_routes(fib->fib_id));
 }
 
-/* A next hop keeps its target only while some table has a use for targets. */
+/* Frees the FIB next hops if no table is coupled, since nothing needs them. */
 static void
 drop_idle_fib_nhs(void)
 {
@@ -216,6 +211,7 @@ fib_is_disabled(const struct fib *fib)
 	return !fib->coupled && !fib->enabled;
 }
 
+/* Gives a fib its RIB's name, and the table and metric that it is to use. */
 static void
 assign(struct fib *fib, const char *rib, struct fib_id wanted_id)
 {
@@ -225,11 +221,12 @@ assign(struct fib *fib, const char *rib, struct fib_id wanted_id)
 	fib->wanted_id = wanted_id;
 	fib->configured = true;
 
-	/* If a move is called off, some routes have left already. */
+	/* If a reload undoes a move, some routes have been removed already. */
 	if (!had_wanted_id || !fib_has_wanted_id(fib))
 		review(fib);
 }
 
+/* Does the configuration have the RIB or VPN that fills this fib? */
 static bool
 is_named(const struct config *conf, const struct fib *fib)
 {

@@ -1,4 +1,9 @@
-/* The kernel tables that we fill, each from a RIB or a VPN. */
+/*
+ * The Forwarding Information Base. There is one `struct fib` for each kernel
+ * table that we fill, from the Loc-RIB, another RIB or a VPN. It holds the
+ * routes that the RDE wants in that table, and fib_sync.h writes them to the
+ * kernel.
+ */
 #pragma once
 
 #include "common/control/kernel.h"
@@ -8,73 +13,133 @@
 
 struct fib;
 
+/* Describes one of our routes, and whether the kernel has it. */
 struct fib_route {
 	struct prefix prefix;
-	uint32_t via;	  /* as in struct msg_fib */
-	bool refused;	  /* by the kernel */
-	bool yields;	  /* to a connected route, or to one in its place */
-	bool taken;	  /* it is the latter */
-	bool excluded;	  /* as multicast, loopback or link-local space */
-	uint32_t written; /* the target that the kernel has, or 0 */
+
+	/* This is a next hop's id or a VIA_ value, as in struct msg_fib. */
+	uint32_t via;
+
+	/* The kernel has refused the route. */
+	bool refused;
+
+	/*
+	 * The route is left out in favor of a connected route, or because of
+	 * `taken`.
+	 */
+	bool yields;
+
+	/*
+	 * Another program has a route with the same prefix and metric, on a
+	 * system that cannot hold both.
+	 */
+	bool taken;
+
+	/* The prefix is multicast, loopback or link-local space. */
+	bool excluded;
+
+	/* The kernel's route has this FIB next hop, or 0 if it is not there. */
+	uint32_t written;
 };
 
-/* Sums over all the tables that we fill. */
+/* These counts are sums over all the tables that we fill. */
 struct fib_counts {
-	uint64_t pending;	    /* routes that wait to be written */
-	uint64_t refused;	    /* routes that the kernel refuses now */
-	uint64_t refusals;	    /* by the kernel, since the start */
-	uint64_t foreign_deletions; /* by other programs, since the start */
+	/* This many routes wait to be written. */
+	uint64_t pending;
+
+	/* The kernel refuses this many routes now. */
+	uint64_t refused;
+
+	/* The kernel has refused a route this often since the start. */
+	uint64_t refusals;
+
+	/* Other programs have deleted this many routes since the start. */
+	uint64_t foreign_deletions;
 };
 
 /*
- * The callback runs whenever all routes are written, and no former place has
- * any of ours.
+ * Creates the Loc-RIB's fib. `on_cleaned_up` is called whenever all routes are
+ * written and none of ours is left under a former table or metric.
  */
 void fib_init(void (*on_cleaned_up)(void));
 
 struct fib_counts fib_counts(void);
 
-/* The callback runs once after each slice that may have changed the counts. */
+/*
+ * Sets a function that is called after work that may have changed the counts.
+ */
 void fib_on_change(void (*)(void));
 
-/* Routes leave their old place before they take the new one. */
+/*
+ * Creates, moves and removes fibs to match a configuration. If the table or
+ * metric of a fib changes, its routes are removed before they are installed
+ * anew.
+ */
 void fib_configure(const struct config *);
+
+/* Returns the metric of our kernel routes, which is the `fib-priority`. */
 uint32_t fib_metric(void);
 
-/* Writes every route again with the current protocol, ahead of the old one. */
+/*
+ * Writes every route again after a change of `fib-protocol`. Each new route is
+ * added before the old one is removed.
+ */
 void fib_change_protocol(void);
 
-/* By rtable, or 0 for the Loc-RIB's; NULL if none. A reload may free it. */
+/*
+ * Returns the fib that fills a kernel table, or NULL. Table 0 stands for the
+ * Loc-RIB's fib. A reload may free the result.
+ */
 struct fib *fib_table(uint32_t rtable);
 
-/* Steps through them, from NULL to NULL. The Loc-RIB's is the first. */
+/*
+ * Returns the next configured fib, or NULL after the last. Given NULL, it
+ * returns the Loc-RIB's.
+ */
 struct fib *fib_next(struct fib *);
+
+/* Returns a fib's table, RIB and coupling, as `show tables` lists them. */
 struct ctl_table fib_describe(const struct fib *);
 
-/* A table that was never coupled is never touched. */
+/*
+ * Starts or stops installing a fib's routes. Decoupling removes those that are
+ * installed. A table that was never coupled is never touched.
+ */
 void fib_couple(struct fib *, bool);
 
-/* Is it decoupled because the configuration says `fib-update no`? */
+/* Is the fib decoupled because the configuration says `fib-update no`? */
 bool fib_is_disabled(const struct fib *);
 
-/* No route is wanted any longer. Their next hops are not told. */
+/*
+ * Marks every route as withdrawn after the RDE has died. The next hops' counts
+ * of routes are not updated, so nexthop_forget_all() must follow.
+ */
 void fib_forget(void);
 
-/* The handler for MSG_FIB and MSG_VPN_FIB. */
+/* Handles MSG_FIB and MSG_VPN_FIB, which carry the RDE's best routes. */
 bool fib_on_routes(struct imsg *, void *);
 
+/* Describes our route to a prefix. Returns false if the RDE wants none. */
 bool fib_find(struct fib *, const struct prefix *, struct fib_route *);
 
-/* Steps through one family in no order. *position starts as 0. */
+/*
+ * Gives the next prefix of one address family, in no particular order.
+ * *position starts as 0. Returns false after the last.
+ */
 bool fib_step(struct fib *, unsigned int af, uint32_t *position,
     struct prefix *);
 
-/* Some next hop has another target: looks at every route again. */
+/*
+ * Marks every route to be compared with the kernel's again. That is needed when
+ * some BGP next hop has got another FIB next hop.
+ */
 void fib_review(void);
 
-/* Others' routes for a prefix have changed; a link has gone up or down. */
+/* Marks our routes to a prefix as pending, after other routes to it changed. */
 void fib_review_prefix(const struct prefix *);
+
+/* Marks our routes to attached subnets as pending, after a link changed. */
 void fib_review_attached(void);
 
-/* What the kernel reports, of our routes and of others'. */
+/* Takes the kernel's report that it could not add one of our routes. */
 void fib_refused(const struct fib_id *, const struct prefix *);

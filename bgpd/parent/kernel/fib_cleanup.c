@@ -1,9 +1,17 @@
+/*
+ * A temporary fib claims each former table and metric. The RDE sends that fib
+ * no routes, so it removes every route of ours that a listing finds there.
+ */
 #include "common/log.h"
 #include "bgpd/parent/kernel/fib_cleanup.h"
 #include "bgpd/parent/kernel/fib_private.h"
 #include "bgpd/parent/kernel/fib_sync.h"
 #include "bgpd/parent/kernel/ownership.h"
 
+/*
+ * One listing finds an earlier run's routes. Another one then finds the
+ * next-hop objects that the removal of those routes has left unused.
+ */
 #define CLEANUP_LISTINGS 2
 
 static unsigned int listings_left;
@@ -33,6 +41,7 @@ is_wanted(struct fib_id fib_id)
 	return false;
 }
 
+/* Do these next-hop objects bear the mark of a former table or metric? */
 static bool
 has_former_ids(const struct owned *objects)
 {
@@ -40,7 +49,10 @@ has_former_ids(const struct owned *objects)
 	    objects->fib_id.metric != loc_rib_fib->fib_id.metric;
 }
 
-/* Says whether the ownership file names routes or objects to be removed. */
+/*
+ * Claims what the ownership file names and the configuration does not. Returns
+ * whether there is anything to remove.
+ */
 static bool
 begin_cleanup(void)
 {
@@ -90,7 +102,7 @@ end_cleanup(void)
 			ownership_remove(item);
 	kernel_object_release_former();
 
-	/* A reload may be waiting for one of those places. */
+	/* A reload may be waiting to claim what has just been released. */
 	fib_sync_wake();
 }
 

@@ -9,10 +9,17 @@
 
 struct fib_nexthop {
 	struct kernel_nexthop value;
-	uint32_t *members, member_count; /* of a group */
+
+	/* Only an ECMP group has members. */
+	uint32_t *members, member_count;
+
 	uint32_t refs;
-	bool lost;    /* and so no longer in the index */
-	bool deleted; /* by another program */
+
+	/* The kernel's object is gone, and the record has left `by_value`. */
+	bool lost;
+
+	/* It was another program that deleted the object. */
+	bool deleted;
 };
 
 static struct slab fib_nhs;
@@ -51,7 +58,10 @@ record(uint32_t id)
 	return slab_at(&fib_nhs, id);
 }
 
-/* All targets with one object have one hash, so that the object finds them. */
+/*
+ * All FIB next hops with the same kernel object have the same hash, so that
+ * find_object() can find them.
+ */
 static uint32_t
 hash(const struct kernel_nexthop *value)
 {
@@ -168,6 +178,7 @@ fib_nexthop_move(uint32_t id, const struct kernel_hop *hop)
 	    kernel_object_move(value->object, hop);
 }
 
+/* Marks a FIB next hop as lost. Returns false if it was lost already. */
 static bool
 lose(uint32_t id)
 {

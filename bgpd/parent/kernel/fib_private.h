@@ -1,4 +1,7 @@
-/* Private. */
+/*
+ * Declares what fib.c, fib_sync.c and fib_cleanup.c share. No other file may
+ * include it.
+ */
 #pragma once
 
 #include <sys/queue.h>
@@ -6,22 +9,52 @@
 #include "bgpd/parent/kernel/fib.h"
 #include "bgpd/parent/kernel/fib_table.h"
 
+/* A fib has a table for IPv4 and a table for IPv6. */
 #define FIB_FAMILIES 2
 
 struct fib {
-	struct fib_id fib_id; /* first, so that one is the other */
+	/*
+	 * The routes are in this kernel table, with this metric. The field
+	 * comes first, so that the pointer in a kernel event is one to the fib.
+	 */
+	struct fib_id fib_id;
+
+	/* The configuration asks for this table and metric. */
 	struct fib_id wanted_id;
+
 	TAILQ_ENTRY(fib) entry;
-	uint32_t msg_id; /* of MSG_FIB, or of MSG_VPN_FIB */
+
+	/* This is the id of the fib's MSG_FIB or, if `is_vpn`, MSG_VPN_FIB. */
+	uint32_t msg_id;
+
 	bool is_vpn;
 	char rib[NAME_SIZE];
-	struct fib_table tables[FIB_FAMILIES]; /* IPv4 and IPv6 */
-	bool configured, coupled;
-	bool enabled;  /* by `fib-update` */
-	bool claimed;  /* `place` is ours */
-	bool listed;   /* and it has been listed since coupling */
-	bool recorded; /* `place` is in the ownership file */
-	bool adopted;  /* it knows of every route of ours in `place` */
+	struct fib_table tables[FIB_FAMILIES];
+
+	/* The configuration in force has this fib. */
+	bool configured;
+
+	/* The routes are to be installed. */
+	bool coupled;
+
+	/* The configuration says `fib-update yes` for this fib. */
+	bool enabled;
+
+	/* kernel_claim() has given `fib_id` to this fib. */
+	bool claimed;
+
+	/*
+	 * A listing of all routes has begun since the claim and the coupling.
+	 */
+	bool listed;
+
+	/* The ownership file names `fib_id`. */
+	bool recorded;
+
+	/* A complete listing has shown us all our routes under `fib_id`. */
+	bool adopted;
+
+	/* The fib exists only to remove an earlier run's routes. */
 	bool is_temporary;
 };
 
@@ -30,10 +63,19 @@ TAILQ_HEAD(fib_list, fib);
 extern struct fib_list all_fibs;
 extern struct fib *loc_rib_fib;
 
+/* Adds a fib to `all_fibs`. It is neither configured nor coupled. */
 struct fib *fib_create(uint32_t msg_id, bool is_vpn);
+
+/* Frees a fib that has no routes and no claim. */
 void fib_destroy(struct fib *);
+
+/* Tries to claim `wanted_id`. `claimed` stays false if another fib has it. */
 void fib_claim(struct fib *);
+
+/* Gives up a fib's claim. The fib must have removed the routes it knows of. */
 void fib_release(struct fib *);
+
+/* Schedules a call of the function that fib_on_change() has set. */
 void fib_counts_changed(void);
 
 static inline struct fib_table *
@@ -42,6 +84,7 @@ fib_family(struct fib *fib, unsigned int af)
 	return &fib->tables[af == AF_INET6];
 }
 
+/* Has the fib claimed the table and metric that the configuration asks for? */
 static inline bool
 fib_has_wanted_id(const struct fib *fib)
 {
@@ -50,13 +93,14 @@ fib_has_wanted_id(const struct fib *fib)
 	    fib->fib_id.metric == fib->wanted_id.metric;
 }
 
+/* May the fib write to the kernel table that it has claimed? */
 static inline bool
 fib_may_install(const struct fib *fib)
 {
 	return fib->is_temporary || (fib->coupled && fib_has_wanted_id(fib));
 }
 
-/* Dropped, withdrawn, and out of the kernel. */
+/* Has a reload removed the fib, and are its routes and its claim gone too? */
 static inline bool
 fib_is_empty_and_removed(const struct fib *fib)
 {

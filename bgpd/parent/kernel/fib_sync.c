@@ -1,3 +1,9 @@
+/*
+ * A fib writes only under a table and metric that it has claimed. If a reload
+ * gives it others, it first removes its routes and releases the claim, and then
+ * waits until the new table and metric are free. So two fibs can swap tables,
+ * and no kernel route ever belongs to two.
+ */
 #include "common/loop.h"
 #include "bgpd/parent/kernel/fib_cleanup.h"
 #include "bgpd/parent/kernel/fib_private.h"
@@ -6,13 +12,19 @@
 #include "bgpd/parent/kernel/nexthop.h"
 #include "bgpd/parent/kernel/ownership.h"
 
+/* One family of one fib writes this many routes before the next one does. */
 #define ROUTES_PER_ROUND 4
 
 static bool write_some(void *);
 
 static struct task writer = { .run = write_some };
+
+/* This is the scope of the listing in progress, or LIST_NOTHING. */
 static enum listing_scope listing;
+
 static bool held;
+
+/* The last listing of all routes was complete, and no other is due. */
 static bool listed_all;
 
 void
@@ -34,7 +46,10 @@ fib_sync_is_listing_all(void)
 	return listing == LIST_ALL;
 }
 
-/* Every table and family gets a turn. Says whether any had work. */
+/*
+ * Writes a few pending routes of every fib and family. Returns false if none
+ * was pending.
+ */
 static bool
 sync_round(void)
 {
@@ -63,7 +78,10 @@ claim_all(void)
 			fib_claim(fib);
 }
 
-/* Only while no route is pending, so that the places to be left are empty. */
+/*
+ * Moves each fib to the table and metric that it wants. No route may be
+ * pending, so that nothing is left behind under the old claims.
+ */
 static void
 change_claims(void)
 {
@@ -80,7 +98,10 @@ change_claims(void)
 	claim_all();
 }
 
-/* Only while no route is pending. A decoupled table may have older routes. */
+/*
+ * Do all our kernel routes have the current `fib-protocol`? A decoupled table
+ * may still have older ones. No route may be pending.
+ */
 static bool
 have_current_protocol(void)
 {
@@ -92,7 +113,7 @@ have_current_protocol(void)
 	return listed_all;
 }
 
-/* A place is recorded before the first route is written to it. */
+/* Adds each claim to the ownership file before a route is written under it. */
 static void
 record_claims(void)
 {
@@ -111,7 +132,7 @@ record_claims(void)
 		    .fib_id = loc_rib_fib->fib_id });
 }
 
-/* Only while no route is pending. */
+/* Are the routes of all coupled fibs in the kernel? No route may be pending. */
 static bool
 new_routes_are_in(void)
 {

@@ -1,24 +1,35 @@
 /*
- * A route remembers the next hop that the RDE wants, and the target that the
- * kernel was given. Whatever may set the two apart marks the route, or all of
- * them, as pending, to be settled later. That covers withdrawals, repairs,
- * decoupling, and the routes of a run that crashed, which are taken in with a
- * target and no next hop.
+ * A route stores the BGP next hop that the RDE wants, and the FIB next hop that
+ * the kernel was given. Any event that may make the two disagree marks the
+ * route, or all routes, as pending, and sync_route() later writes the
+ * difference.
+ *
+ * That one mechanism covers withdrawals, repairs and decoupling. It also covers
+ * the routes of a run that crashed: a listing enters them with a FIB next hop
+ * but no BGP next hop, so they are removed unless the RDE sends them.
  */
 #include "common/hash.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/kernel/fib_nexthop.h"
+#include "bgpd/parent/kernel/fib_table.h"
 #include "bgpd/parent/kernel/foreign_routes.h"
+#include "bgpd/parent/kernel/interface.h"
 #include "bgpd/parent/kernel/kroute.h"
 #include "bgpd/parent/kernel/nexthop.h"
-#include "bgpd/parent/kernel/fib_table.h"
-#include "bgpd/parent/kernel/fib_nexthop.h"
-#include "bgpd/parent/kernel/interface.h"
 
-/* VIA_BLACKHOLE and VIA_REJECT stay apart from the ids when they are cut. */
+/*
+ * A route stores only these bits of its `via`. VIA_BLACKHOLE and VIA_REJECT are
+ * still above every next hop's id when they are cut to this width.
+ */
 #define VIA_MASK ((1U << NEXTHOP_BITS) - 1)
 
-#define DUPLICATES_MAX 65536 /* in one listing */
-#define ROUND_MAX      65536 /* routes that are written in order of address */
+/*
+ * One listing collects at most this many duplicates. Another listing follows.
+ */
+#define DUPLICATES_MAX 65536
+
+/* Pending routes are sorted by address in batches of at most this many. */
+#define ROUND_MAX 65536
 
 struct route {
 	uint32_t via : NEXTHOP_BITS;
@@ -26,7 +37,9 @@ struct route {
 	uint32_t fib_nh : FIB_NEXTHOP_BITS;
 	uint32_t label : LABEL_BITS;
 	uint32_t in_use : 1;
-	uint8_t bytes[]; /* as many as the family has */
+
+	/* The address takes 4 or 16 octets, by the table's family. */
+	uint8_t bytes[];
 };
 
 void
@@ -77,7 +90,10 @@ hash(const struct prefix *prefix)
 	return hash_bytes(prefix, sizeof(*prefix));
 }
 
-/* Its id, or 0 if there is none and none is to be made. */
+/*
+ * Returns the id of a prefix's route. If there is none, this creates one or,
+ * without `create`, returns 0.
+ */
 static uint32_t
 look_up(struct fib_table *table, const struct prefix *prefix, bool create)
 {
@@ -194,8 +210,9 @@ fib_table_review_attached(struct fib_table *table)
 }
 
 /*
- * Such a route would send a neighbor what must stay on this machine or on its
- * links. Shorter prefixes, such as the default route, are harmless.
+ * A route to such space would send a neighbor packets that must stay on this
+ * machine or on its links. Shorter prefixes, such as the default route, are
+ * harmless.
  */
 bool
 fib_table_excludes(const struct prefix *prefix)
@@ -212,7 +229,7 @@ fib_table_excludes(const struct prefix *prefix)
 	/* Bogon feeds name multicast and the reserved space as one prefix. */
 	static const struct prefix classes_d_and_e = { AF_INET, { 224 }, 3 };
 
-	/* Nearly every prefix is cleared by its first octet. */
+	/* The first octet is enough to rule out nearly every prefix. */
 	if (prefix->bytes[0] != 0 && prefix->bytes[0] != 127 &&
 	    prefix->bytes[0] != 169 && prefix->bytes[0] < 224)
 		return false;
@@ -239,7 +256,8 @@ attachment_of(const struct fib_table *table, const struct prefix *prefix)
 
 /*
  * A connected route can have a higher metric than ours, and in IPv6 usually
- * does. To displace it would cut us off from the neighbors on that link.
+ * does. If ours displaced it, we would be cut off from the neighbors on that
+ * link.
  */
 bool
 fib_table_yields(const struct fib_table *table, const struct prefix *prefix)
@@ -248,7 +266,11 @@ fib_table_yields(const struct fib_table *table, const struct prefix *prefix)
 	    attachment_of(table, prefix) == ATTACHED_UP;
 }
 
-/* Either kind of label belongs to the hop, so its route shares no object. */
+/*
+ * Returns a reference to the FIB next hop for a route with an rtlabel or an
+ * MPLS label, or 0. Either label is part of the FIB next hop, so such a route
+ * cannot use its BGP next hop's kernel object.
+ */
 static uint32_t
 labeled_fib_nh(unsigned int af, uint32_t via, uint32_t label)
 {
@@ -260,7 +282,7 @@ labeled_fib_nh(unsigned int af, uint32_t via, uint32_t label)
 	return fib_nexthop_get_ours(fib_nh);
 }
 
-/* The caller becomes a holder of it, unless it is 0. */
+/* Returns a reference to the FIB next hop that a route should have, or 0. */
 static uint32_t
 fib_nh_for(const struct fib_table *table, const struct route *r)
 {
@@ -280,6 +302,7 @@ fib_nh_for(const struct fib_table *table, const struct route *r)
 	return fib_nh;
 }
 
+/* Makes the kernel's copy of a route right, and frees a withdrawn route. */
 static void
 sync_route(struct fib_table *table, uint32_t id, bool install)
 {
@@ -318,9 +341,10 @@ sync_route(struct fib_table *table, uint32_t id, bool install)
 }
 
 /*
- * A route finds the kernel's trie in the cache if its neighbor went just
- * before. A whole table in order is slower than none, as the trie is resized
- * more often.
+ * Returns the key by which a batch is sorted. The kernel adds a route faster if
+ * it has just added a nearby prefix, whose trie nodes are then in the cache.
+ * Sorting a whole table is slower than not sorting, as the trie is resized more
+ * often.
  */
 static uint32_t
 leading_bits(const void *table, uint32_t id)
@@ -359,7 +383,11 @@ fib_nh_of(const struct kernel_route *route)
 	return fib_nh;
 }
 
-/* The kernel has a route that bears our marks. Did we write it? */
+/*
+ * Checks a listed route that has our table, metric and protocol. If we know of
+ * no kernel route to the prefix, this one is adopted. If it differs from the
+ * one that we know of, it is a duplicate.
+ */
 static void
 check_listed(struct fib_table *table, const struct kernel_route *route)
 {
@@ -397,12 +425,11 @@ fib_table_update(struct fib_table *table, const struct kernel_route *route,
 		bitmap_set(&table->missing, id);
 		bitmap_set(&table->pending, id);
 	} else {
-		/* It may have displaced ours, or have stood in its way. */
+		/* This route may have displaced or blocked ours. */
 		kernel_refresh(LIST_ALL);
 	}
 }
 
-/* It is tried again at the next review. */
 void
 fib_table_refused(struct fib_table *table, const struct prefix *prefix)
 {

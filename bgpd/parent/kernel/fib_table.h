@@ -1,12 +1,19 @@
-/* Our routes of one family in one kernel table. */
+/*
+ * Holds our routes of one address family in one kernel table, and writes each
+ * to the kernel when fib_sync.h asks. A route is "pending" while the kernel's
+ * copy may differ from what the RDE wants.
+ */
 #pragma once
 
-#include "common/hash_index.h"
 #include "common/batch_order.h"
+#include "common/hash_index.h"
 #include "common/slab.h"
 #include "bgpd/os/kernel.h"
 
-/* A second route for a prefix, to be deleted when the listing is over. */
+/*
+ * The kernel has a further route of ours to a prefix, beside the one that we
+ * know of. It is deleted when the listing is over.
+ */
 struct duplicate_route {
 	struct prefix prefix;
 	struct kernel_nexthop fib_nh;
@@ -18,54 +25,95 @@ struct fib_table {
 	struct slab routes;
 	struct hash_index index;
 	struct bitmap pending;
-	struct batch_order order; /* of the pending ones */
-	struct bitmap missing;	  /* the kernel may not have them after all */
-	struct bitmap refused;	  /* the last attempt to add them failed */
-	struct bitmap attached;	  /* they are for an attached subnet */
+
+	/* The pending routes are written in this order. */
+	struct batch_order order;
+
+	/* These routes were written, but the kernel may not have them. */
+	struct bitmap missing;
+
+	/* The last attempt to add these routes failed. */
+	struct bitmap refused;
+
+	/* These routes are for a subnet that is attached to this machine. */
+	struct bitmap attached;
+
 	VEC(struct duplicate_route) duplicates;
 };
 
+/* Initializes an empty table, which keeps the pointer to the fib_id. */
 void fib_table_init(struct fib_table *, unsigned int af, const struct fib_id *);
 
-/* Gives back the memory of one that is empty. It can be used again. */
+/* Frees the memory of an empty table. The table can still be used. */
 void fib_table_shrink(struct fib_table *);
 
-/* Starts fetching what fib_table_put() will need for the prefix. */
+/* Prefetches the memory that fib_table_put() will need for the prefix. */
 void fib_table_prefetch(const struct fib_table *, const struct prefix *);
 
-/* What the RDE wants for a prefix, as in struct msg_fib. */
+/*
+ * Records what the RDE wants for a prefix, and makes the route pending. `via`
+ * and `label` are those of struct msg_fib.
+ */
 void fib_table_put(struct fib_table *, const struct prefix *, uint32_t via,
     uint32_t label);
+
+/*
+ * Returns the `via` that the RDE wants for a prefix, or VIA_NOTHING. *refused
+ * is set if the kernel lacks the route and no new attempt is pending.
+ */
 uint32_t fib_table_get(struct fib_table *, const struct prefix *,
     bool *refused);
 
-/* As if each were put with VIA_NOTHING, but its next hop is not told. */
+/* Marks every route as withdrawn, without updating its next hop's count. */
 void fib_table_forget(struct fib_table *);
 
-/* The target that the kernel is known to have for a prefix, or 0. */
+/*
+ * Returns the FIB next hop that the kernel is known to have for a prefix, or 0.
+ */
 uint32_t fib_table_written(struct fib_table *, const struct prefix *);
 
-/* Steps through the prefixes in no order. *position starts as 0. */
+/*
+ * Gives the next prefix, in no particular order. *position starts as 0. Returns
+ * false after the last.
+ */
 bool fib_table_step(const struct fib_table *, uint32_t *position,
     struct prefix *);
 
-/* Makes pending every route; one; or those for attached subnets. */
+/* Makes every route pending. */
 void fib_table_review(struct fib_table *);
+
+/* Makes the route to a prefix pending, if there is one. */
 void fib_table_review_prefix(struct fib_table *, const struct prefix *);
+
+/* Makes the routes to attached subnets pending. */
 void fib_table_review_attached(struct fib_table *);
 
-/* Is it multicast, loopback or link-local space, which no table is given? */
+/*
+ * Is the prefix multicast, loopback or link-local space, and never installed?
+ */
 bool fib_table_excludes(const struct prefix *);
 
-/* Is the prefix left to a connected route, or to one that has our place? */
+/*
+ * Must our route stay out of the kernel, because the subnet is attached or
+ * because another program's route has the same prefix and metric?
+ */
 bool fib_table_yields(const struct fib_table *, const struct prefix *);
 
-/* Puts a pending route in the kernel, or takes it out. False if none is. */
+/*
+ * Installs, changes or removes one pending route. Without `install`, the route
+ * is only removed. Returns false if no route is pending.
+ */
 bool fib_table_sync_next(struct fib_table *, bool install);
 
-/* What the kernel reports of the place. */
+/* Takes the kernel's report about a route with this table's fib_id. */
 void fib_table_update(struct fib_table *, const struct kernel_route *,
     enum route_event);
+
+/* Notes that a route could not be added. The next review tries it again. */
 void fib_table_refused(struct fib_table *, const struct prefix *);
+
+/* Marks every route as missing, until the listing shows it. */
 void fib_table_listing_begin(struct fib_table *);
+
+/* Deletes the duplicate routes that the listing has found. */
 void fib_table_listing_end(struct fib_table *);

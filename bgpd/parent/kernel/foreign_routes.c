@@ -3,7 +3,10 @@
 #include "bgpd/parent/kernel/foreign_routes.h"
 #include "bgpd/parent/kernel/ownership.h"
 
-/* One line says it all, and a whole table may follow the first route. */
+/*
+ * Each warning is repeated at most this often, since a whole table may follow
+ * the first route.
+ */
 #define WARNING_GAP_MS 60000
 
 /* FRR's zebra gives this metric to every route that it writes. */

@@ -2,9 +2,10 @@
 #include <sys/tree.h>
 
 #include "bgpd/ipc/parent_session.h"
-#include "bgpd/parent/proc/children.h"
 #include "bgpd/parent/kernel/interface.h"
+#include "bgpd/parent/proc/children.h"
 
+/* The session engine is sent only as many addresses as fit in one message. */
 #define ADDRESSES_MAX (IMSG_BODY_MAX / sizeof(struct msg_address) - 1)
 
 struct address {
@@ -17,10 +18,18 @@ struct interface {
 	RB_ENTRY(interface) entry;
 	TAILQ_ENTRY(interface) queue;
 	struct kernel_link link;
-	VEC(struct address *) addresses; /* in the order of their coming */
+
+	/* The addresses are in the order in which they were reported. */
+	VEC(struct address *) addresses;
 	bool listed;
-	bool queued; /* the session engine has yet to hear of it */
-	bool gone;   /* it is only on the queue */
+
+	/*
+	 * The interface is in `send_queue`, to be sent to the session engine.
+	 */
+	bool queued;
+
+	/* The interface has been removed, and remains only in `send_queue`. */
+	bool gone;
 };
 
 static int
@@ -112,7 +121,7 @@ interface_reaches_others(uint32_t index)
 	return interface_is_usable(index) && !interface_find(index)->loopback;
 }
 
-/* That of the VRF that it is, or is in; or 0. */
+/* Returns the table of the VRF that an interface is, or belongs to, or 0. */
 static uint32_t
 vrf_table_of(uint32_t index)
 {
@@ -280,8 +289,10 @@ interface_set_link(const struct kernel_link *link, bool present)
 	    link->master != i->link.master;
 	if (changed || strcmp(link->name, i->link.name) != 0)
 		enqueue(i);
+
+	/* If the VRF changes, the subnets first leave the old VRF's table. */
 	if (link->master != i->link.master)
-		report_subnets(i); /* they leave one table */
+		report_subnets(i);
 	i->link = *link;
 	if (changed)
 		report_subnets(i);

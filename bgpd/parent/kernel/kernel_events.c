@@ -1,28 +1,29 @@
 /*
- * Who hears of what the kernel reports, and who passes it on:
+ * This table shows which module takes each event, and where the result goes.
  *
- *	links, addresses	interface	to the session engine
- *	others' routes		mirror
- *	a change in either	nexthop		to the RDE, and to fib
+ *	Event			Module		Result
+ *	an interface or address	interface	to the session engine
+ *	another program's route	kroute		is kept
+ *	either of those		nexthop		to the RDE and to the fibs
  *				redistribute	to the RDE
- *				fib		back to the kernel
- *	our own routes		fib		back to the kernel
+ *				fib_sync	to the kernel
+ *	one of our routes	fib_sync	to the kernel
  */
-#include "bgpd/parent/kernel/fib_sync.h"
-#include "bgpd/parent/kernel/coupling.h"
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/os/firewall.h"
+#include "bgpd/parent/kernel/coupling.h"
 #include "bgpd/parent/kernel/fib.h"
+#include "bgpd/parent/kernel/fib_nexthop.h"
+#include "bgpd/parent/kernel/fib_sync.h"
 #include "bgpd/parent/kernel/foreign_routes.h"
 #include "bgpd/parent/kernel/interface.h"
+#include "bgpd/parent/kernel/kernel_events.h"
 #include "bgpd/parent/kernel/kroute.h"
 #include "bgpd/parent/kernel/nexthop.h"
-#include "bgpd/parent/kernel/pftable.h"
 #include "bgpd/parent/kernel/ownership.h"
+#include "bgpd/parent/kernel/pftable.h"
 #include "bgpd/parent/kernel/redistribute.h"
-#include "bgpd/parent/kernel/kernel_events.h"
-#include "bgpd/parent/kernel/fib_nexthop.h"
 #include "bgpd/parent/kernel/vpn.h"
 
 static bool
@@ -85,12 +86,19 @@ on_route(const struct kernel_route *route, enum route_event event)
 {
 	struct addr start = prefix_addr(&route->prefix);
 
-	/* It is about to be removed, so nothing may resolve over it. */
+	/*
+	 * An earlier run's route is about to be removed, so no next hop may be
+	 * resolved over it.
+	 */
 	if (ownership_is_left_over(route))
 		return;
 	fib_sync_on_route(route, event);
 
-	/* Every link has fe80::/64, and no next hop depends on their order. */
+	/*
+	 * An ambiguous event needs a listing. Every link has a route to
+	 * fe80::/64, and no next hop depends on their order, so our own routes
+	 * need not be listed for those.
+	 */
 	if ((route->table == 0 || vpn_has_table(route->table)) &&
 	    route->origin != ROUTE_OURS && !kroute_update(route, event))
 		kernel_refresh(addr_is_link_local(&start) ? LIST_OTHERS :

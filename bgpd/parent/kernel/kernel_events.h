@@ -1,19 +1,32 @@
-/* The parent's dealings with the kernel, as one piece. */
+/*
+ * Opens, configures and closes the modules of this folder as one unit, and
+ * gives each of the kernel's events to the modules that it concerns. On Linux
+ * the events are netlink messages, and on the BSDs routing socket messages.
+ */
 #pragma once
 
 #include "bgpd/config/model/config.h"
 
-/* Learns the interfaces, and changes nothing in the kernel. */
+/* Reads the interfaces and begins to follow events. It writes nothing. */
 void routing_open(void);
 
-/* To follow every MSG_CONFIG_COMMIT that the RDE is sent. */
+/*
+ * Applies a configuration to the modules of this folder. This must follow every
+ * MSG_CONFIG_COMMIT that the RDE is sent.
+ */
 void kernel_events_configure(const struct config *);
 
-/* While it is held, the kernel keeps the routes and sets that it has. */
+/*
+ * Stops or resumes all writing of routes and firewall tables. Meanwhile the
+ * kernel keeps what it has.
+ */
 void kernel_events_hold(bool);
 
-/* Takes our routes out of the kernel. */
+/* Removes our routes, MPLS labels and firewall entries from the kernel. */
 void kernel_events_close(void);
 
-/* The RDE has died: what it has said is void. The kernel must be held. */
+/*
+ * Discards all that a dead RDE had sent. Writing must have been stopped with
+ * kernel_events_hold(), or the routes would be removed from the kernel.
+ */
 void kernel_events_forget(void);

@@ -1,7 +1,8 @@
 /*
- * Several routes can share a prefix and a metric, and the kernel's events do
- * not always say which of them is meant, or in what order they now stand. The
- * mirror follows the events that are clear, and owns up to the others.
+ * Several routes can share a prefix and a metric. The kernel's events do not
+ * always say which of those routes is meant, or in what order they now stand.
+ * This module follows the events that are unambiguous, and reports the others
+ * to its caller.
  */
 #include <sys/tree.h>
 
@@ -12,8 +13,14 @@
 #include "bgpd/parent/kernel/kroute.h"
 
 struct entry {
-	struct kernel_route route; /* first, so that one is the other */
-	uint64_t serial;	   /* when it was last reported */
+	/* This comes first, so that a pointer to it is one to the entry. */
+	struct kernel_route route;
+
+	/*
+	 * The serial grows with each report, and orders routes of one metric.
+	 */
+	uint64_t serial;
+
 	RB_ENTRY(entry) entry;
 	struct kernel_hop hops[];
 };
@@ -44,7 +51,11 @@ static RB_HEAD(entry_tree, entry) entries;
 RB_GENERATE_INTERNAL(entry_tree, entry, entry, compare, UNUSED static)
 
 static void (*on_change)(const struct kroute_key *);
-static uint64_t last_serial, before_listing;
+static uint64_t last_serial;
+
+/* This was `last_serial` when the latest listing began. */
+static uint64_t before_listing;
+
 static bool ready;
 
 void
@@ -189,7 +200,9 @@ is_identical(const struct kernel_route *a, const struct kernel_route *b)
 		memcmp(a->hops, b->hops, a->hop_count * sizeof(*a->hops)) == 0);
 }
 
-/* The routes with one prefix and metric. */
+/*
+ * Describes the routes that have the same prefix and metric as a reported one.
+ */
 struct route_slot {
 	unsigned int count;
 	struct entry *first, *identical;

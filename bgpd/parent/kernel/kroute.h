@@ -1,50 +1,77 @@
 /*
- * The routes that are not ours, in the kernel's main table and in those of the
- * VPNs. What takes only a prefix is about the main table.
+ * Keeps a copy of the kernel routes that are not ours: connected, static and
+ * IGP routes, and those of other BGP daemons. Next-hop resolution and
+ * redistribution read it. It covers the main table and the tables of the VPNs.
+ * A function that takes only a prefix is about the main table.
+ *
+ * A returned route is valid until the next event from the kernel.
  */
 #pragma once
 
 #include "bgpd/os/kernel.h"
 
 struct kroute_key {
-	uint32_t table; /* 0 for the main */
+	/* This is 0 for the main table. */
+	uint32_t table;
+
 	struct prefix prefix;
 };
 
 int kroute_compare(const struct kroute_key *, const struct kroute_key *);
 
-/* `changed` hears of each prefix whose routes are no longer what they were. */
+/* `changed` is called for each prefix whose routes may have changed. */
 void kroute_init(void (*changed)(const struct kroute_key *));
 
-/* A prefix's routes in the kernel's order of preference; NULL at the end. */
+/*
+ * Returns the route that the kernel prefers for exactly this prefix, or NULL.
+ */
 const struct kernel_route *mirror_first(const struct prefix *);
+
+/* Returns the route that the kernel prefers for a table and prefix, or NULL. */
 const struct kernel_route *kroute_first_at(const struct kroute_key *);
+
+/* Returns the next best route to the same prefix, or NULL. */
 const struct kernel_route *kroute_next(const struct kernel_route *);
 
-/* Steps to the next prefix that has routes. A zeroed one precedes them all. */
+/*
+ * Advances to the next prefix that has routes. A walk starts with a zeroed
+ * prefix. Returns false after the last.
+ */
 bool kroute_step(struct prefix *);
+
+/* Advances as kroute_step() does, but through every table. */
 bool kroute_step_all_tables(struct kroute_key *);
 
-/* The first hop whose link is usable, or NULL. */
+/* Returns the route's first hop whose interface is usable, or NULL. */
 const struct kernel_hop *kroute_usable_hop(const struct kernel_route *);
 
-/* Can the route do its job, be that forwarding or discarding? */
+/* Does the route have a usable hop, or else discard its packets? */
 bool kroute_is_up(const struct kernel_route *);
 
 /*
- * A route that leads straight to a link with an address in that very subnet is
- * connected, whichever program wrote it.
+ * Returns where a route comes from. A static route without a gateway counts as
+ * connected if its interface has an address with exactly that subnet, whichever
+ * program wrote it.
  */
 enum route_origin kroute_origin(const struct kernel_route *);
 
-/* The prefix's connected route, one that is up if any is; or NULL. */
+/* Returns a prefix's connected route, preferably one that is up, or NULL. */
 const struct kernel_route *kroute_connected(const struct prefix *);
 
-/* Has the kernel been listed once? Until then, the mirror proves nothing. */
+/* Has a first listing been completed? Until then, any route may be missing. */
 bool kroute_is_ready(void);
 
-/* False if the event leaves room for doubt, which only a listing removes. */
+/*
+ * Takes the kernel's report about a route. Returns false if the event is
+ * ambiguous, and the caller must then ask for a listing.
+ */
 bool kroute_update(const struct kernel_route *, enum route_event);
-void kroute_forget(uint32_t table); /* it is no longer followed */
+
+/* Discards the routes of a table that is no longer followed. */
+void kroute_forget(uint32_t table);
+
+/* Notes that the kernel begins to list its routes. */
 void kroute_listing_begin(void);
+
+/* Removes the routes that the listing has not named, if it was complete. */
 void kroute_listing_end(bool complete);

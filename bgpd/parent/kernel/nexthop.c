@@ -1,19 +1,20 @@
 /*
- * An event marks the next hops that it could concern, which for a route are a
- * range in the tree. A task resolves them, and tells the RDE and the kernel
- * what differs. Nothing is polled.
+ * A kernel event marks the next hops that it could concern as pending. For an
+ * event about a route, those are the next hops within its prefix, which are a
+ * range in the tree. A task resolves the pending next hops, and passes any
+ * change on to the RDE and to the kernel. Nothing is polled.
  */
+#include "common/bitmap.h"
 #include "common/log.h"
 #include "common/loop.h"
-#include "common/bitmap.h"
+#include "common/wire/nlri.h"
 #include "bgpd/ipc/parent_rde.h"
-#include "bgpd/parent/proc/children.h"
 #include "bgpd/parent/kernel/fib.h"
+#include "bgpd/parent/kernel/fib_nexthop.h"
 #include "bgpd/parent/kernel/interface.h"
 #include "bgpd/parent/kernel/kroute.h"
 #include "bgpd/parent/kernel/nexthop.h"
-#include "bgpd/parent/kernel/fib_nexthop.h"
-#include "common/wire/nlri.h"
+#include "bgpd/parent/proc/children.h"
 
 static int
 compare(const struct nexthop *a, const struct nexthop *b)
@@ -23,7 +24,11 @@ compare(const struct nexthop *a, const struct nexthop *b)
 	return order != 0 ? order : (a->id > b->id) - (a->id < b->id);
 }
 
-static RB_HEAD(nexthop_tree, nexthop) tree, retained;
+static RB_HEAD(nexthop_tree, nexthop) tree;
+
+/* These next hops of a dead RDE are kept for their FIB next hops. */
+static struct nexthop_tree retained;
+
 RB_GENERATE_INTERNAL(nexthop_tree, nexthop, entry, compare, UNUSED static)
 
 static bool resolve_some(void *);
@@ -34,7 +39,9 @@ static struct task resolver = { .run = resolve_some };
 static struct bitmap pending;
 static enum vpn_method vpn_method;
 static bool all_pending;
-static bool recursive_dirty; /* one has changed, and others may lean on it */
+
+/* A next hop has changed, and others may be resolved recursively over it. */
+static bool recursive_dirty;
 
 static struct nexthop *
 find(uint32_t id)
@@ -64,7 +71,9 @@ nexthop_after(const struct addr *addr, uint32_t id)
 	return RB_NFIND(nexthop_tree, &tree, &key);
 }
 
-/* The one after `n` inside a prefix; the first, if `n` is NULL. */
+/*
+ * Returns the next hop after `n` within a prefix, or the first if `n` is NULL.
+ */
 static const struct nexthop *
 next_inside(const struct prefix *prefix, const struct nexthop *n)
 {
@@ -135,7 +144,10 @@ nexthop_drop_fib_nhs(void)
 			drop_fib_nh(*n);
 }
 
-/* Without objects, next hops behind one gateway have one target. */
+/*
+ * Finds a repeated member of a group. Where the kernel has no next-hop objects,
+ * BGP next hops behind one gateway share a FIB next hop.
+ */
 static bool
 is_among(uint32_t fib_nh, const uint32_t *fib_nhs, size_t count)
 {
@@ -157,7 +169,11 @@ nexthop_route_type(uint32_t via)
 	return via == VIA_REJECT ? ROUTE_REJECT : ROUTE_FORWARD;
 }
 
-/* Traffic is not shared with a discard route: the best path decides. */
+/*
+ * Does this member carry a share of an ECMP group's traffic? Traffic is never
+ * shared with a discard route: if the best path discards, only it counts, and
+ * any other member that discards is left out.
+ */
 static bool
 takes_part(const struct nexthop *group, uint32_t member)
 {
@@ -166,7 +182,11 @@ takes_part(const struct nexthop *group, uint32_t member)
 		nexthop_route_type(group->members[member]) == ROUTE_FORWARD);
 }
 
-/* It follows its members' objects by itself, but not a change of objects. */
+/*
+ * Makes a group's FIB next hop match its members. The kernel's group follows a
+ * member's object when that moves, but must be replaced when a member gets
+ * another object.
+ */
 static void
 review_group(struct nexthop *group)
 {
@@ -230,6 +250,7 @@ nexthop_drop_retained(void)
 		fib_nexthop_unref(take_retained(old));
 }
 
+/* Returns a reference to a FIB next hop for a valid next hop. */
 static uint32_t
 new_fib_nh(const struct nexthop *n)
 {
@@ -288,7 +309,9 @@ nexthop_hop(uint32_t id, unsigned int af, struct kernel_hop *hop)
 				.mpls = { find(id)->mpls } };
 		return true;
 	}
-	if (af == AF_INET6 && hop->gateway.af == AF_INET) { /* RFC 4659 */
+
+	/* RFC 4659: an IPv6 route takes an IPv4 gateway in its mapped form. */
+	if (af == AF_INET6 && hop->gateway.af == AF_INET) {
 		hop->gateway = addr_mapped(&hop->gateway);
 		hop->onlink = true;
 	}
@@ -335,6 +358,7 @@ send_state(struct nexthop *n)
 		log_debug("next hop %s is invalid", ADDR_TEXT(&n->addr));
 }
 
+/* Resolves a next hop again, and passes any change on. */
 static void
 refresh(struct nexthop *n)
 {
@@ -359,7 +383,7 @@ refresh(struct nexthop *n)
 	if (!moved || n->routes == 0)
 		return;
 
-	/* If its object can move, all that point at it have followed. */
+	/* Moving the kernel's object moves every route that uses it. */
 	if (!n->resolved.valid || n->resolved.type != ROUTE_FORWARD ||
 	    !fib_nexthop_move(n->fib_nh, &n->resolved.hop))
 		drop_fib_nh(n);
@@ -368,6 +392,10 @@ refresh(struct nexthop *n)
 	n->has_plain_routes = false;
 }
 
+/*
+ * Marks every next hop as pending if that was asked for, and otherwise those
+ * whose resolution involved one of our own routes.
+ */
 static void
 mark_dependents(void)
 {

@@ -1,4 +1,12 @@
-/* The next hops that the RDE asks about, watched until it loses interest. */
+/*
+ * Tracks the BGP next hops that the RDE asks about, until the RDE deletes them.
+ * Each is resolved over the kernel's routes (nexthop_resolve.h), and resolved
+ * again when those change. The RDE is told whether it is reachable and at what
+ * metric. The RDE chooses the ids.
+ *
+ * A group is a set of next hops for ECMP, or a single next hop with the MPLS
+ * label of a VPN route. It has an id like any other next hop.
+ */
 #pragma once
 
 #include <sys/tree.h>
@@ -14,64 +22,131 @@ struct nexthop {
 	uint32_t id;
 	struct addr addr;
 	struct resolution resolved;
-	uint32_t routes;     /* of ours, that lead to it */
-	uint32_t fib_nh;     /* made when the first of them is written */
-	uint32_t other_link; /* as in struct msg_nexthop_state */
-	bool answered;
-	bool has_plain_routes; /* which do not follow `target` */
-	uint8_t loop_lengths[howmany(128 + 1, NBBY)]; /* by prefix length */
 
-	/* A group has only these, `routes` and `target`; it holds each. */
-	bool is_labeled; /* then it has one member */
+	/* This many of our routes, and of the groups, use the next hop. */
+	uint32_t routes;
+
+	/*
+	 * This FIB next hop is made when the first route is written, or is 0.
+	 */
+	uint32_t fib_nh;
+
+	/* struct msg_nexthop_state explains this field. */
+	uint32_t other_link;
+
+	/* The RDE has been sent the state at least once. */
+	bool answered;
+
+	/*
+	 * Some routes have a copy of the gateway instead of `fib_nh`, so they
+	 * must be written again if the gateway changes.
+	 */
+	bool has_plain_routes;
+
+	/*
+	 * Bit N is set if resolving over our route to the covering prefix of
+	 * length N has led to a loop. That route is then passed over.
+	 */
+	uint8_t loop_lengths[howmany(128 + 1, NBBY)];
+
+	/* This is a group of one member, with the MPLS label `mpls`. */
+	bool is_labeled;
+
 	uint32_t mpls;
+
+	/*
+	 * This is 0 unless the next hop is a group. A group has no address or
+	 * resolution, and counts once in the `routes` of each member.
+	 */
 	uint32_t member_count;
+
 	uint32_t members[];
 };
 
+/*
+ * Sets which routes may resolve next hops, and marks all to be resolved again.
+ */
 void nexthop_configure(struct resolve_rules);
 
 /*
- * NULL if there is none. A group is represented by its first member. The second
- * walks them by address, then id.
+ * Returns the next hop with this id, or NULL. For a group it returns the first
+ * member, which is the best path's.
  */
 const struct nexthop *nexthop_at(uint32_t id);
+
+/*
+ * Returns the next hop that follows this address and id, in the order of
+ * addresses and then ids, or NULL. It never returns a group.
+ */
 const struct nexthop *nexthop_after(const struct addr *, uint32_t id);
 
-/* Is a valid next hop reached by this route, ours or another's? */
+/*
+ * Is any valid next hop resolved over this route? The route is ours if `ours`,
+ * and otherwise another program's with that metric.
+ */
 bool nexthop_relies_on(const struct prefix *, bool ours, uint32_t metric);
 
-/* Has those inside a prefix, or all, resolved again. */
+/* Marks the next hops within a prefix to be resolved again. */
 void nexthop_review(const struct prefix *);
+
+/* Marks every next hop to be resolved again. */
 void nexthop_review_all(void);
 
-/* A route of ours goes from one `via` of struct msg_fib to another. */
+/* Notes that one of our routes has changed its `via` of struct msg_fib. */
 void nexthop_reroute(const struct prefix *, uint32_t from, uint32_t to);
 
-/* What routes to it should point at; 0 while it is invalid. */
+/*
+ * Returns the FIB next hop for routes with this next hop, and makes one if need
+ * be. Returns 0 while the next hop is invalid. It takes no reference.
+ */
 uint32_t nexthop_fib_nh(uint32_t id);
-uint32_t nexthop_peek_fib_nh(uint32_t id); /* without making one */
 
-/* Whether routes with this `via` of struct msg_fib forward or discard. */
+/*
+ * Returns the FIB next hop that a next hop has now, or 0. It never makes one.
+ */
+uint32_t nexthop_peek_fib_nh(uint32_t id);
+
+/*
+ * Returns whether routes with this `via` of struct msg_fib forward or discard.
+ */
 enum route_type nexthop_route_type(uint32_t via);
 
-/* For a route that cannot point at an object. False while it is invalid. */
+/*
+ * Gives the gateway and MPLS labels for a route of family `af` that cannot use
+ * the shared FIB next hop. Returns false if the next hop is invalid, or needs
+ * too many labels.
+ */
 bool nexthop_hop(uint32_t id, unsigned int af, struct kernel_hop *);
+
+/* Is this the id of a next hop with an MPLS label? */
 bool nexthop_is_labeled(uint32_t id);
 
+/* Drops every next hop's reference to its FIB next hop. */
 void nexthop_drop_fib_nhs(void);
 
 /*
- * Deletes all. Their targets are kept as heirlooms for new ones of the same
- * address and way, so that the kernel's routes need not be written again.
+ * Deletes all next hops after the RDE has died. Their FIB next hops are
+ * retained for new next hops with the same address and gateway, so that the
+ * kernel's routes need not be written again.
  */
 void nexthop_forget_all(void);
+
+/* Drops the FIB next hops that were retained and have not been used again. */
 void nexthop_drop_retained(void);
 
-/* Goes on resolving, now that the RDE has room to hear of it. */
+/*
+ * Goes on resolving, now that the RDE's channel has room or a listing is over.
+ */
 void nexthop_resume(void);
 
-/* The handlers for the messages of these names. */
+/* Handles MSG_NEXTHOP_ADD. */
 bool nexthop_on_add(struct imsg *, void *);
+
+/* Handles MSG_NEXTHOP_GROUP. */
 bool nexthop_on_group(struct imsg *, void *);
+
+/* Handles MSG_NEXTHOP_LABELED. */
 bool nexthop_on_labeled(struct imsg *, void *);
+
+/* Handles MSG_NEXTHOP_DELETE. */
 bool nexthop_on_delete(struct imsg *, void *);

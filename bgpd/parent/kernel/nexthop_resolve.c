@@ -1,12 +1,15 @@
 /*
- * The longest prefix that holds the address and has a usable route decides.
+ * The longest prefix that contains the address and has a usable route decides.
  *
- * One of our own routes lends the way that its next hop has found, unless that
- * leads back here. Such a prefix is then barred to this next hop until it is
- * deleted or the file is reloaded. Otherwise the two would chase each other:
- * the next hop turns invalid, another path wins the prefix, that makes the next
- * hop valid, and its path wins again. The prefix of an aggregate lends nothing,
- * since the aggregate could come and go with the very routes in question.
+ * If that route is one of our own, resolution is recursive: the result is that
+ * of the route's own next hop. If the chain of next hops leads back to the one
+ * being resolved, the prefix is passed over for that next hop until the next
+ * hop is deleted or the configuration is reloaded. Otherwise the route would
+ * oscillate: the next hop becomes invalid, another path wins the prefix, that
+ * makes the next hop valid, and its path wins again.
+ *
+ * Our route to the prefix of an aggregate is never used, since the aggregate
+ * could come and go with the very routes that it resolves.
  */
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/kernel/fib.h"
@@ -14,8 +17,10 @@
 #include "bgpd/parent/kernel/kroute.h"
 #include "bgpd/parent/kernel/nexthop.h"
 
+/* Recursive resolution follows a chain of at most this many next hops. */
 #define DEPTH_MAX 8
 
+/* Returns the best usable route to a prefix that is not ours, or NULL. */
 static const struct kernel_route *
 foreign_route(const struct prefix *prefix, const struct resolve_rules *rules)
 {
@@ -28,7 +33,10 @@ foreign_route(const struct prefix *prefix, const struct resolve_rules *rules)
 	return route;
 }
 
-/* Operators give a prefix such a next hop to trigger a blackhole. */
+/*
+ * Is this a static host route that discards? A next hop over one is valid,
+ * because operators use such a next hop to trigger a blackhole.
+ */
 static bool
 is_discard_host_route(const struct kernel_route *route)
 {
@@ -61,7 +69,10 @@ follow_foreign(const struct addr *addr, const struct kernel_route *route,
 		resolved->metric = route->metric;
 }
 
-/* If not, it is about to be resolved again, and its way proves nothing. */
+/*
+ * Does the route of ours that resolved this next hop still have the same next
+ * hop itself? If not, the resolution is out of date and is about to be redone.
+ */
 static bool
 is_current(const struct nexthop *n)
 {
@@ -73,7 +84,10 @@ is_current(const struct nexthop *n)
 		nexthop_at(route.via) != NULL);
 }
 
-/* May this next hop lean on that one, for a prefix of this length? */
+/*
+ * May `n` be resolved over our route of length `len`, whose next hop is
+ * `other`? If that would make a loop, the length is recorded in `loop_lengths`.
+ */
 static bool
 may_resolve_over(struct nexthop *n, const struct nexthop *other,
     unsigned int len)
@@ -90,7 +104,7 @@ may_resolve_over(struct nexthop *n, const struct nexthop *other,
 	return other->resolved.valid;
 }
 
-/* Says whether a route of ours decided. */
+/* Tries our own route to a prefix. Returns true if it decides the result. */
 static bool
 follow_ours(struct nexthop *n, const struct prefix *prefix,
     struct resolution *resolved)

@@ -1,35 +1,66 @@
-/* Finding the way to a BGP next hop. */
+/*
+ * Next-hop resolution finds the gateway and interface by which a BGP next hop
+ * is reached, and the IGP metric to it.
+ */
 #pragma once
 
-#include "bgpd/os/kernel.h"
 #include "bgpd/config/model/config.h"
+#include "bgpd/os/kernel.h"
 
-/* It has no padding, so two can be compared. */
+/*
+ * This is the result of resolving a next hop. Two results are compared as
+ * bytes, so the structure must have no padding.
+ */
 #pragma GCC diagnostic push
 #pragma GCC diagnostic error "-Wpadded"
 struct resolution {
 	uint32_t valid;
-	struct kernel_hop hop; /* where its packets go */
-	uint32_t type; /* enum route_type; the hop is for ROUTE_FORWARD */
+
+	/*
+	 * Packets go to this gateway and interface, if `type` is ROUTE_FORWARD.
+	 */
+	struct kernel_hop hop;
+
+	/* This is an enum route_type. */
+	uint32_t type;
+
+	/* This is the IGP metric, which is 0 on a connected subnet. */
 	uint32_t metric;
 
-	/* The route that decided, if one did: ours, or else by its metric. */
+	/*
+	 * This is the prefix of the route that decided the result, if any did.
+	 */
 	struct prefix route;
+
+	/* The deciding route is one of our own BGP routes. */
 	uint8_t by_our_route;
-	uint8_t saw_our_routes; /* so other next hops may have a say */
+
+	/* One of our routes was tried, so other next hops affect the result. */
+	uint8_t saw_our_routes;
+
+	/* This is the deciding route's metric, if that route is not ours. */
 	uint32_t route_metric;
-	uint32_t via_nexthop; /* the next hop of our route, or 0 */
+
+	/*
+	 * This is the id of the deciding route's next hop if it is ours, or 0.
+	 */
+	uint32_t via_nexthop;
 };
 #pragma GCC diagnostic pop
 
 struct nexthop;
 
-/* Which routes count, beyond static and connected ones. */
+/*
+ * Says whether BGP routes and the default route may resolve next hops, as
+ * connected and static routes always may. `config` names the aggregates.
+ */
 struct resolve_rules {
 	bool via_bgp, via_default;
 	const struct config *config;
 };
 
-/* It changes nothing in the next hop but `barred`. */
+/*
+ * Resolves a next hop. It changes nothing in the next hop but `loop_lengths`.
+ */
 struct resolution nexthop_resolve(struct nexthop *,
     const struct resolve_rules *);

@@ -11,7 +11,7 @@
  *	labels red
  *	pftable bad
  *
- * The file tells us what to delete, so none of a damaged one is believed.
+ * The file tells us what to delete, so a damaged one is ignored as a whole.
  */
 #include <sys/stat.h>
 
@@ -80,7 +80,7 @@ find(struct owned key)
 	return NULL;
 }
 
-/* Says whether the item is new. */
+/* Adds an item in memory only. Returns false if it was there already. */
 static bool
 insert(struct owned item)
 {
@@ -172,7 +172,9 @@ load(int fd)
 	return wrong;
 }
 
-/* Says whether an earlier run left a sound file. */
+/*
+ * Reads the file. Returns false if there is none, or if it cannot be trusted.
+ */
 static bool
 read_file(void)
 {
@@ -264,7 +266,10 @@ ownership_configure(const struct config *conf)
 		unlink(path);
 	strlcpy(path, wanted, sizeof(path));
 
-	/* A version without `fib-protocol` writes no such file. */
+	/*
+	 * A release without `fib-protocol` writes no ownership file, and its
+	 * routes have the default protocol.
+	 */
 	if (is_first && !read_file() && protocol != 0 &&
 	    conf->global.start != START_AFRESH)
 		insert(owned_protocol(DEFAULT_FIB_PROTOCOL));

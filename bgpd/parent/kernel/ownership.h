@@ -1,18 +1,30 @@
-/* What this run and earlier ones may have put in the kernel. */
+/*
+ * Records in a file what this run and earlier runs may have put in the kernel,
+ * so that a later run can remove what its configuration no longer has.
+ */
 #pragma once
 
 #include "bgpd/config/model/config.h"
 #include "bgpd/os/kernel.h"
 
 enum owned_kind {
-	OWNED_PROTOCOL, /* a number on our routes, objects and labels */
-	OWNED_ROUTES,	/* a place with our routes */
-	OWNED_OBJECTS, /* the place that gives our next-hop objects their ids */
-	OWNED_LABELS,  /* the name of a VRF that our MPLS labels lead into */
-	OWNED_PFTABLE, /* the name of a pftable that we fill */
+	/* A protocol number marks our routes, next-hop objects and labels. */
+	OWNED_PROTOCOL,
+
+	/* We have routes in a kernel table, with a metric. */
+	OWNED_ROUTES,
+
+	/* The ids of our next-hop objects derive from a table and a metric. */
+	OWNED_OBJECTS,
+
+	/* Our MPLS labels lead into the VRF with a name. */
+	OWNED_LABELS,
+
+	/* We fill the pftable with a name. */
+	OWNED_PFTABLE,
 };
 
-/* The fields that its kind does not use are zero. */
+/* One item of the file. The fields that its kind does not use are zero. */
 struct owned {
 	enum owned_kind kind;
 	uint8_t protocol;
@@ -20,28 +32,41 @@ struct owned {
 	char name[LABEL_SIZE];
 };
 
+/* Makes the OWNED_ROUTES item for a table and metric. */
 struct owned owned_routes(struct fib_id);
+
+/* Makes an OWNED_LABELS or OWNED_PFTABLE item. */
 struct owned owned_name(enum owned_kind, const char *);
 
-/* The first call reads the file. Says whether the protocol has changed. */
+/*
+ * Names the file after the configuration's control socket, and records its
+ * `fib-protocol`. The first call reads the file that an earlier run left.
+ * Returns whether the protocol number has changed.
+ */
 bool ownership_configure(const struct config *);
 
+/* Returns our current and former protocol numbers. The pointer stays valid. */
 const struct kernel_protocols *ownership_protocols(void);
 
-/* An item is added before the kernel gets it, and removed after it has left. */
+/* Records an item. This must come before the kernel is given it. */
 void ownership_add(struct owned);
+
+/* Removes an item from the file, after it has left the kernel. */
 void ownership_remove(struct owned);
 
 /*
- * Steps through the items of one kind. *position starts as SIZE_MAX. The caller
- * may remove the item that it was given last.
+ * Gives the next item of one kind, and returns false after the last. *position
+ * starts as SIZE_MAX. The caller may remove the item that it was given last.
  */
 bool ownership_step(enum owned_kind, size_t *position, struct owned *);
 
-/* Did an earlier run leave this route in a place that is not claimed now? */
+/*
+ * Did an earlier run leave this route under a table and metric that no fib has
+ * claimed now?
+ */
 bool ownership_is_left_over(const struct kernel_route *);
 
-/* No route of ours has a former protocol any longer. */
+/* Forgets the former protocol numbers, once no route of ours has one. */
 void ownership_drop_former_protocols(void);
 
 /* Removes the file, unless it names routes that may still be in the kernel. */

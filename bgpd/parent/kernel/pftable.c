@@ -5,13 +5,18 @@
 
 struct pftable {
 	char name[LABEL_SIZE];
-	struct firewall_table *table; /* once a configuration in force has it */
-	bool is_former; /* an earlier run filled it, and this one has not */
+
+	/* This is NULL until pftable_configure() opens the table. */
+	struct firewall_table *table;
+
+	/* An earlier run filled the table, and this run has not. */
+	bool is_former;
 };
 
-static VEC(struct pftable) pftables; /* number 1 is the first */
+/* A table's number is its index here plus 1. */
+static VEC(struct pftable) pftables;
 
-/* 0 if there are too many. */
+/* Returns a table's number, which is new if need be, or 0 if none is left. */
 static uint32_t
 number_of(const char *name)
 {
@@ -64,7 +69,10 @@ pftable_prepare(struct config *conf, bool will_commit, struct buf *messages)
 	return true;
 }
 
-/* Opening a table empties it, as soon as the tables are not held. */
+/*
+ * Opens the tables that the ownership file names. That empties them, as soon as
+ * writing to the firewall is not held.
+ */
 static void
 open_earlier_tables(void)
 {

@@ -1,32 +1,47 @@
 /*
- * The RDE is told the present verdict on each prefix in doubt, and it is left
- * to see whether that is news. So nothing is kept here but the doubts.
+ * For each kernel prefix that has changed, the RDE is sent the `network`
+ * statement that now matches it, or that none does. The RDE works out whether
+ * that is a change. So only the set of changed prefixes is kept here.
  */
 #include <sys/tree.h>
 
 #include "common/log.h"
 #include "common/loop.h"
-#include "bgpd/ipc/parent_rde.h"
 #include "bgpd/config/lex/protocol_names.h"
-#include "bgpd/parent/proc/children.h"
+#include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/kernel/interface.h"
 #include "bgpd/parent/kernel/redistribute.h"
 #include "bgpd/parent/kernel/vpn.h"
+#include "bgpd/parent/proc/children.h"
 
 #define PREFIXES_AT_ONCE 1024
 
 struct statement {
 	struct network_conf conf;
-	uint32_t index; /* among all `network` statements */
-	uint32_t table; /* that it follows; 0 for the main */
+
+	/* This is the statement's index among all `network` statements. */
+	uint32_t index;
+
+	/* The statement follows this kernel table, or the main table if 0. */
+	uint32_t table;
+
 	char vrf[INTERFACE_SIZE];
-	bool idle; /* its VRF is gone, and the table may be another's by now */
-	VEC(struct set_entry) filter; /* a copy of its prefix-set */
+
+	/*
+	 * The statement's VRF is gone, and its table may be another's by now.
+	 */
+	bool idle;
+
+	/* This is a copy of the statement's prefix-set. */
+	VEC(struct set_entry) filter;
 };
 
 typedef VEC(struct statement) statement_list;
 
-/* It covers the mirror, and then the subnets that have no route there. */
+/*
+ * A walk covers the prefixes of the kernel's routes, and then the subnets of
+ * the interfaces that have no such route.
+ */
 struct walk {
 	struct kroute_key route;
 	struct interface_subnet subnet;
@@ -54,14 +69,20 @@ static statement_list statements;
 static struct task send_task = { .run = send_some };
 static struct walk walked;
 static bool walking;
+
+/* The RDE has yet to be sent the MSG_NETWORKS_END for its configuration. */
 static bool end_pending;
-static uint8_t warned[256 / NBBY]; /* by protocol, since the last reload */
+
+/* A protocol's bit is set if it has been warned of since the last reload. */
+static uint8_t warned[256 / NBBY];
 
 static struct task dry_run_task = { .run = dry_run_some };
 static struct {
 	statement_list statements;
 	struct walk walked;
-	void (*done)(void); /* NULL unless a dry run waits */
+
+	/* This is NULL unless a dry run is in progress. */
+	void (*done)(void);
 } dry_run;
 
 static void
@@ -80,7 +101,9 @@ is_announceable(const struct prefix *prefix)
 		{ AF_INET, { 169, 254 }, 16 },
 		{ AF_INET, { 224 }, 4 },
 		{ AF_INET, { 255, 255, 255, 255 }, 32 },
-		{ AF_INET6, { 0 }, 96 }, /* with ::1 */
+
+		/* This prefix includes ::1. */
+		{ AF_INET6, { 0 }, 96 },
 		{ AF_INET6, { [10] = 0xff, 0xff }, 96 },
 		{ AF_INET6, { 0xfe, 0x80 }, 10 },
 		{ AF_INET6, { 0xff }, 8 },
@@ -139,7 +162,10 @@ asks_for(const struct statement *s, const struct kroute_key *key)
 	return false;
 }
 
-/* The operator may not expect that `static` takes in a routing daemon's. */
+/*
+ * Warns if `network static` matches a route that a routing daemon wrote, which
+ * the operator may not expect.
+ */
 static void
 warn_of_daemon(const struct statement *s, const struct kroute_key *key)
 {
@@ -162,7 +188,11 @@ warn_of_daemon(const struct statement *s, const struct kroute_key *key)
 	buf_free(&name);
 }
 
-/* Names the first statement that asks for it. False if none ever could. */
+/*
+ * Stores in *result the first statement that matches a prefix, or NETWORK_GONE.
+ * Returns false if the RDE need not be told, because the prefix can never be
+ * announced or no statement follows its table.
+ */
 static bool
 find_statement(const statement_list *list, const struct kroute_key *key,
     struct msg_network *result)
@@ -202,6 +232,9 @@ step(struct walk *w, struct kroute_key *key)
 	return false;
 }
 
+/*
+ * Gives the next prefix to send: a changed one, or else the next of the walk.
+ */
 static bool
 next_dirty(struct kroute_key *key)
 {
@@ -284,7 +317,9 @@ redistribute_review(const struct kroute_key *key)
 {
 	struct dirty_prefix *d;
 
-	/* Before the mirror is ready, the first walk is still to come. */
+	/*
+	 * Before the first listing is complete, a full walk is still to come.
+	 */
 	if (statements.count == 0 || !kroute_is_ready())
 		return;
 	d = xcalloc(1, sizeof(*d));

@@ -9,14 +9,25 @@
 #include "bgpd/parent/kernel/ownership.h"
 #include "bgpd/parent/kernel/vpn.h"
 
+/* The incoming MPLS label of one VPN, and the VRF that it leads into. */
 struct vrf_label {
 	uint32_t label, rtable;
 	char interface[INTERFACE_SIZE];
-	uint32_t ifindex; /* that the label is to lead to, or 0 */
-	bool in_kernel, error_logged;
-	bool was_coupled; /* it has been coupled, so labels into it are ours */
-	bool lost;	  /* its VRF has gone, and we decoupled the table */
-	bool removed;	  /* by a reload, so that its label is to go */
+
+	/* The label is to lead to this interface, or is not wanted if 0. */
+	uint32_t ifindex;
+
+	bool in_kernel;
+	bool error_logged;
+
+	/* The table has been coupled, so BGP labels into the VRF are ours. */
+	bool was_coupled;
+
+	/* The VRF has gone, and we decoupled its table for that reason. */
+	bool lost;
+
+	/* The configuration no longer has this entry, so its label is to go. */
+	bool removed;
 };
 
 static bool sync_labels(void *);
@@ -52,6 +63,7 @@ vpn_has_table(uint32_t rtable)
 	return false;
 }
 
+/* Returns why a VPN cannot have its table or label, or NULL. */
 static const char *
 conflict_of(const struct config *conf, const struct vpn_conf *vpn)
 {
@@ -82,7 +94,9 @@ needs_vrf(const struct config *conf, const struct vpn_conf *vpn)
 	return vpn->fib_update || vpn->label == 0;
 }
 
-/* A label that follows from the table is the same after any restart. */
+/*
+ * The default label is derived from the table, so a restart does not change it.
+ */
 bool
 vpn_prepare(struct config *conf, struct buf *messages)
 {
@@ -112,7 +126,10 @@ vpn_prepare(struct config *conf, struct buf *messages)
 	return true;
 }
 
-/* The table's number may come to be another customer's. */
+/*
+ * Decouples a VPN's table while its VRF is gone, because the table's number may
+ * be given to another customer's VRF. It also sets `ifindex`.
+ */
 static void
 follow_vrf(struct vrf_label *e)
 {
@@ -145,7 +162,10 @@ on_listed(const struct kernel_lsp *lsp)
 		VEC_PUSH(&listed, *lsp);
 }
 
-/* A BGP label that leads into one of our VRFs is ours, or an earlier run's. */
+/*
+ * Checks a BGP label that the kernel has. One that leads into one of our VRFs
+ * is ours or an earlier run's, and is removed unless it is just as we want it.
+ */
 static void
 check_lsp(const struct kernel_lsp *lsp)
 {

@@ -1,18 +1,34 @@
-/* The VRFs of `vpn` blocks, and the labels by which packets enter them. */
+/*
+ * Connects each `vpn` block to its kernel VRF, and installs the MPLS label by
+ * which packets from other provider edge routers enter that VRF (RFC 4364).
+ */
 #pragma once
 
 #include "bgpd/config/model/config.h"
 
-/* Fills in each block's table and label. A missing VRF is only a warning. */
+/*
+ * Fills in each block's table and label. A missing VRF only adds a warning to
+ * `messages`. If two blocks or RIBs conflict, or no label can be derived, this
+ * adds an error and returns false.
+ */
 bool vpn_prepare(struct config *, struct buf *messages);
 
-/* The table of the VRF that now has this name, or 0. */
+/* Returns the table of the VRF that now has this name, or 0. */
 uint32_t vpn_table_of(const char *interface);
-bool vpn_has_table(uint32_t); /* in the configuration in force */
 
+/* Does a VPN of the configuration in force use this kernel table? */
+bool vpn_has_table(uint32_t);
+
+/* Takes the VPNs of a configuration that vpn_prepare() has accepted. */
 void vpn_configure(const struct config *);
-void vpn_review(void); /* links, or the coupling of tables, have changed */
+
+/*
+ * Schedules a check of the labels, after a change to a link or to a coupling.
+ */
+void vpn_review(void);
 
 /* Removes an earlier run's labels into VRFs that no block names now. */
 void vpn_remove_former_labels(void);
+
+/* Removes all our labels from the kernel. */
 void vpn_close(void);

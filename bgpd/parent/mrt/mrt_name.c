@@ -37,7 +37,10 @@ mrt_name_format(char name[PATH_MAX], const char *pattern, time_t when)
 	format(name, pattern, &local);
 }
 
-/* The earlier name is made with the present offset from UTC. */
+/*
+ * Did the pattern give another name `ago` seconds before `now`? The earlier
+ * name is made with the present offset from UTC.
+ */
 static bool
 was_different(const char *pattern, time_t now, time_t ago)
 {
@@ -54,7 +57,10 @@ was_different(const char *pattern, time_t now, time_t ago)
 	return strcmp(name, earlier_name) != 0;
 }
 
-/* Doubling cannot step over a change, as no name lasts over half its cycle. */
+/*
+ * Has the name changed within the last `seconds`? Doubling the interval cannot
+ * miss a change, because no name lasts for more than half of its cycle.
+ */
 static bool
 has_changed_within(const char *pattern, time_t now, time_t seconds)
 {
@@ -70,7 +76,10 @@ mrt_name_is_fixed(const char *pattern, time_t now)
 	return !has_changed_within(pattern, now, CYCLE_MAX);
 }
 
-/* A cycle is a minute, an hour, half a day, or a number of days. */
+/*
+ * Returns the next longer cycle to try, in seconds. A cycle is a minute, an
+ * hour, half a day, or a number of days.
+ */
 static time_t
 next_cycle(time_t seconds)
 {
@@ -82,7 +91,9 @@ next_cycle(time_t seconds)
 	return seconds + DAY;
 }
 
-/* Returns the seconds after which the name comes round, or 0 for never. */
+/*
+ * Returns the seconds after which the pattern's names repeat, or 0 for never.
+ */
 static time_t
 cycle_of(const char *pattern, time_t now)
 {
@@ -98,9 +109,10 @@ cycle_of(const char *pattern, time_t now)
 }
 
 /*
- * A file of the last cycle may have been written to for half of that cycle. A
- * file of a repeated hour is about an hour old at most. A quarter of the cycle
- * lies between the two.
+ * A file of the last cycle may have been written to for half of that cycle, so
+ * it is at least half a cycle old. A file of a repeated hour is about an hour
+ * old at most. The threshold, a quarter of the cycle, lies between those two
+ * ages.
  */
 bool
 mrt_name_is_of_earlier_cycle(const char *pattern, time_t now, time_t written)

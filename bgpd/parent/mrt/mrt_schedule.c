@@ -7,30 +7,53 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "common/text.h"
-#include "bgpd/parent/proc/children.h"
 #include "bgpd/parent/mrt/mrt_schedule.h"
-#include "bgpd/parent/mrt/safe_open.h"
 #include "bgpd/parent/mrt/mrt_writer.h"
+#include "bgpd/parent/mrt/safe_open.h"
+#include "bgpd/parent/proc/children.h"
 
-#define RESTART_MS	  5000
+/*
+ * The writer of a message log is started again this long after it has failed.
+ */
+#define RESTART_MS 5000
+
 #define FINISH_TIMEOUT_MS 3000
 
-/* It lasts until its writer is gone, even if a reload has retired it. */
+/*
+ * One table dump or message log. The record lasts until its writer has exited,
+ * even if a reload has removed the dump.
+ */
 struct dump {
 	LIST_ENTRY(dump) link;
 	struct dump_conf conf;
 	uint32_t id;
-	bool wanted, removed;
-	bool requested; /* the operator asked for a table that has not begun */
-	struct event *timer; /* for the next table, or a journal's new writer */
 
-	struct channel *writer; /* NULL while there is none */
+	/* The configuration that is being applied has this dump. */
+	bool wanted;
+
+	/* The configuration no longer has this dump. */
+	bool removed;
+
+	/* The operator has asked for a table dump, which has not begun yet. */
+	bool requested;
+
+	/* The timer starts the next table dump, or a log's next writer. */
+	struct event *timer;
+
+	/* This is the channel to the writer process, or NULL if none runs. */
+	struct channel *writer;
+
 	int fd;
 	pid_t pid;
-	struct mrt_writer_report previous; /* of the last complete table */
 
-	int error; /* the last that was logged */
-	bool late; /* likewise */
+	/* This is the writer's last report of success. */
+	struct mrt_writer_report previous;
+
+	/* This errno was logged last, and is not logged again. */
+	int error;
+
+	/* The last table dump was skipped, and that has been logged. */
+	bool late;
 };
 
 static LIST_HEAD(, dump) dumps;
@@ -117,7 +140,7 @@ on_writer_ended(const char *error UNUSED, void *arg)
 	free_if_done(d);
 }
 
-/* Returns the socket for the child, or -1. */
+/* Returns the socket on which a child sends the writer its records, or -1. */
 static int
 start_writer(struct dump *d)
 {
@@ -167,7 +190,11 @@ start_table(struct dump *d)
 		    fd);
 }
 
-/* A table that is being written may predate what the operator wants to see. */
+/*
+ * Starts a table dump that the operator has asked for, if it can start now. A
+ * dump that is already running does not count, because it may be older than
+ * what the operator wants to see.
+ */
 static void
 serve_request(struct dump *d)
 {
@@ -228,7 +255,12 @@ find_or_start(const struct dump_conf *conf)
 	return d;
 }
 
-/* A journal's writer goes on until the session engine has sent it all. */
+/*
+ * Removes the message logs, or else the table dumps, that are not marked as
+ * wanted, and clears the marks. An unfinished table dump is abandoned. The
+ * writer of a message log goes on until the session engine has sent it every
+ * record.
+ */
 static void
 remove_unwanted(bool message_logs)
 {

@@ -1,7 +1,8 @@
 /*
- * A table goes to a hidden file, which gets its name when it is complete. A
- * journal is appended to by whole records, and cut back if the disk takes only
- * part of them. What the child sends is stored, and never parsed.
+ * A table dump is written to a hidden file, which is renamed when it is
+ * complete. A message log is appended to in whole records, and is truncated
+ * again if the disk takes only part of a write. The writer stores what the
+ * child sends, and never parses it.
  */
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -16,14 +17,17 @@
 #include "common/secret.h"
 #include "bgpd/os/process.h"
 #include "bgpd/parent/mrt/mrt_name.h"
-#include "bgpd/parent/mrt/safe_open.h"
 #include "bgpd/parent/mrt/mrt_writer.h"
+#include "bgpd/parent/mrt/safe_open.h"
 #include "bgpd/signals.h"
 
-/* A disk that is nearly full takes some writes and refuses others. */
+/*
+ * A message log counts as working again only this long after its last error,
+ * because a disk that is nearly full takes some writes and refuses others.
+ */
 #define RECOVERY_MS 10000
 
-/* Two readings of the clock's offset differ by less than this. */
+/* Two readings of an unchanged mrt_name_clock_offset() differ by less. */
 #define CLOCK_JITTER_MS 500
 
 struct writer {
@@ -32,18 +36,33 @@ struct writer {
 	const struct mrt_writer_report *previous;
 	struct imsg_link child, parent;
 	struct safe_path output;
-	int file; /* or -1 */
+
+	/* This is the open file, or -1. */
+	int file;
 
 	time_t named_at;
-	int64_t clock_offset; /* when the file was named */
-	int64_t written_us;   /* the latest time of a write; 0 for none */
+
+	/* This was mrt_name_clock_offset() when the file was named. */
+	int64_t clock_offset;
+
+	/* This is the latest Unix time of a write, or 0 if there was none. */
+	int64_t written_us;
 
 	struct buf batch;
-	size_t records; /* in the batch */
-	bool complete;	/* the child has said so */
 
-	int error; /* as last reported */
-	uint64_t failed_at, lost;
+	/* The batch holds this many records. */
+	size_t records;
+
+	/* The child has sent MSG_DUMP_END. */
+	bool complete;
+
+	/* This errno was reported last. */
+	int error;
+
+	uint64_t failed_at;
+
+	/* This many records were lost since the last report of success. */
+	uint64_t lost;
 };
 
 static void
@@ -61,6 +80,9 @@ report(struct writer *w, int error)
 		w->lost = 0;
 }
 
+/*
+ * Reports errno to the parent, unless it is the error that was reported last.
+ */
 static void
 fail(struct writer *w)
 {
@@ -86,7 +108,10 @@ is_of_earlier_cycle(const struct writer *w, const struct stat *st)
 	    st->st_mtime);
 }
 
-/* Reads once, into the batch. False when there is no more to come. */
+/*
+ * Reads from the child once, and replaces the batch with the records that have
+ * arrived. Returns false when no more can come.
+ */
 static bool
 take_batch(struct writer *w)
 {
@@ -122,8 +147,9 @@ write_batch(struct writer *w)
 }
 
 /*
- * The age of a file decides whether it may be overwritten. So it is dated by
- * our clock rather than a file server's, and never before its name.
+ * Sets the file's modification time, which later decides whether the file may
+ * be overwritten. The time is by our clock rather than a file server's, and is
+ * never before the time in the file's name.
  */
 static void
 date_file(const struct writer *w)
@@ -166,7 +192,10 @@ copy_table(struct writer *w)
 	return fsync(w->file) == 0 && close_file(w);
 }
 
-/* A name such as "%Y%m%d" is meant to hold the latest table of its day. */
+/*
+ * Is the existing file this dump's previous table, with no step back in time
+ * since? A name such as "%Y%m%d" is meant to hold the latest table of its day.
+ */
 static bool
 supersedes_previous(const struct writer *w, const struct stat *st)
 {
@@ -175,7 +204,10 @@ supersedes_previous(const struct writer *w, const struct stat *st)
 	    w->clock_offset > w->previous->clock_offset - CLOCK_JITTER_MS;
 }
 
-/* Sets aside a table that has our name, unless it is meant to be replaced. */
+/*
+ * Renames an existing file of our name, unless it is meant to be replaced.
+ * Returns false, and sets errno, on failure.
+ */
 static bool
 free_the_name(const struct writer *w)
 {
@@ -247,7 +279,10 @@ append_batch(struct writer *w)
 	}
 }
 
-/* A name that comes round again, as "%H%M" does daily, starts afresh. */
+/*
+ * Moves a message log on to the name for the present time. A file from an
+ * earlier cycle of the pattern, such as yesterday's "%H%M", is emptied first.
+ */
 static void
 rotate(struct writer *w)
 {
@@ -294,14 +329,17 @@ write_message_log(struct writer *w)
 		report(w, 0);
 }
 
-/* The parent's own exit handlers would remove its control sockets. */
+/* Skips the parent's exit handlers, which would remove its control sockets. */
 static void
 exit_at_once(void)
 {
 	_exit(1);
 }
 
-/* It ends with its input, so that a signal to all of bgpd cuts no record. */
+/*
+ * The writer ignores signals and ends when its input does, so that a signal to
+ * all of bgpd's processes cuts no record short.
+ */
 static _Noreturn void
 run(struct writer *w)
 {

@@ -1,21 +1,34 @@
-/* The process that writes one dump, and may block for as long as that takes. */
+/*
+ * Each MRT dump is written by a process of its own, which is forked from the
+ * parent. That process may block on the disk without delaying the daemon.
+ */
 #pragma once
 
 #include "bgpd/ipc/dump.h"
 
-/* Writer to parent. The id is an errno, or 0 for success. */
+/*
+ * A writer sends the parent this message, with a struct mrt_writer_report. The
+ * id is an errno, or 0 for success.
+ */
 #define MSG_WRITER_REPORT 1
 
 struct mrt_writer_report {
-	uint64_t lost;	      /* records, since the last report of success */
-	int64_t clock_offset; /* mrt_name_clock_offset() when it was named */
+	/* This many records were lost since the last report of success. */
+	uint64_t lost;
+
+	/* This was mrt_name_clock_offset() when the file was named. */
+	int64_t clock_offset;
+
 	char path[DUMP_FILE_SIZE];
 };
 
 /*
- * Forks one, and returns its process id; or -1, with errno. *records is for a
- * child. *reports is for the parent, who abandons a table by shutting it.
- * `previous` is the report of the last table that this dump completed.
+ * Forks a writer and returns its process id, or returns -1 and sets errno.
+ *
+ * *records is set to the socket on which a child sends the MRT records.
+ * *reports is set to the socket on which the parent reads reports; shutting
+ * that one down abandons a table dump. The caller owns both. `previous` is the
+ * report of the last table that this dump completed.
  */
 pid_t mrt_writer_start(const struct dump_conf *, const char *base_dir,
     const struct mrt_writer_report *previous, int *records, int *reports);

@@ -12,6 +12,7 @@
 #define FILE_MODE 0644
 #define REFUSED	  EEXIST
 
+/* Can only root and we write to this directory? */
 static bool
 is_private(int directory)
 {
@@ -22,7 +23,7 @@ is_private(int directory)
 	    (st.st_mode & (S_IWGRP | S_IWOTH)) == 0;
 }
 
-/* Closes the directory, and returns the one of that name in it. */
+/* Closes a directory, and returns its subdirectory of that name, or -1. */
 static int
 descend(int directory, const char *name)
 {
@@ -86,7 +87,10 @@ safe_open_may_write(const struct safe_path *s)
 	return is_ours(&st);
 }
 
-/* The first look keeps a device from being opened; the second one counts. */
+/*
+ * The check before the open keeps a device from being opened at all. The check
+ * after it is the one that cannot be raced.
+ */
 int
 safe_open_append(const struct safe_path *s)
 {

@@ -1,8 +1,12 @@
 #include "common/log.h"
-#include "bgpd/parent/net/ipsec.h"
 #include "bgpd/parent/net/auth.h"
+#include "bgpd/parent/net/ipsec.h"
 #include "bgpd/parent/net/tcp_md5.h"
 
+/*
+ * Returns the entry in `old` for the neighbor or RPKI cache that has this index
+ * in `conf`, or NULL.
+ */
 static const struct neighbor_conf *
 same_in_old_config(const struct config *conf, size_t index,
     const struct config *old)

@@ -1,20 +1,32 @@
 /*
- * The sessions' keys, from a configuration to the kernel. Protection is added
- * before the session engine hears of a configuration, and taken away only after
- * it has let go of the old one, so no session is ever without.
+ * Installs the keys that authenticate sessions, TCP MD5 and IPsec, in the
+ * kernel. No child ever sees a key.
+ *
+ * Keys are added before the session engine is sent a configuration, and removed
+ * only after it has stopped using the old one. So a session is never
+ * unprotected during a reload.
  */
 #pragma once
 
 #include "bgpd/config/model/config.h"
 
-/* Sets each `md5_serial`, which tells the session engine that a key is new. */
+/*
+ * Sets `md5_serial` for each neighbor and RPKI cache with an MD5 key. The
+ * number differs from that in `old`, which may be NULL, only if the key does.
+ * That is how the session engine learns of a new key.
+ */
 void protect_number_keys(struct config *, const struct config *old);
 
-/* A neighbor for which this fails gets the reason as its `unprotected`. */
+/*
+ * Installs a configuration's keys. Where that fails, the reason is stored in
+ * the neighbor's `unprotected` field, and its session stays down.
+ */
 void protect_install(struct config *);
 
-/* Removes whatever the last installation did not ask for. */
+/* Removes the keys that the last installed configuration does not have. */
 void auth_remove_unused(void);
 
-/* Removes everything, once no socket is left. */
+/*
+ * Removes all IPsec flows and associations. The sockets must be closed first.
+ */
 void protect_close(void);

@@ -6,7 +6,10 @@
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/parent/net/fd_limit.h"
 
-/* The standard ones, channels, the event loop's, and those held for bgpctl. */
+/*
+ * A process needs this many descriptors for its standard streams, channels and
+ * event loop, and for those that it holds in reserve for bgpctl.
+ */
 #define FDS_OWN 16
 
 void
@@ -20,7 +23,10 @@ fd_limit_raise(void)
 	}
 }
 
-/* Until a collision is resolved, a neighbor that we connect to needs two. */
+/*
+ * A neighbor that is not passive needs two descriptors during a connection
+ * collision.
+ */
 void
 fd_limit_check(const struct config *conf, struct buf *messages)
 {

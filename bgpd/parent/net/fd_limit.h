@@ -1,4 +1,4 @@
-/* The limit on open descriptors, which the children inherit. */
+/* Manages the limit on open descriptors, which the children inherit. */
 #pragma once
 
 #include "bgpd/config/model/config.h"
@@ -6,8 +6,14 @@
 /* Raises the soft limit to the hard one. */
 void fd_limit_raise(void);
 
-/* Appends a warning if the session engine could not serve every neighbor. */
+/*
+ * Appends a warning if the limit is too low for the session engine to serve
+ * every neighbor of the configuration.
+ */
 void fd_limit_check(const struct config *, struct buf *messages);
 
-/* Is this new descriptor one of those that are left for bgpctl and reloads? */
+/*
+ * Is this new descriptor so near the limit that it must be left free for bgpctl
+ * and for reloads?
+ */
 bool fd_limit_is_reserved(int fd);

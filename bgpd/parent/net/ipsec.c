@@ -1,12 +1,14 @@
 /*
- * A neighbor has a pair of flows for the port that we dial, and a pair for each
- * that we have ever listened on, since a session outlasts its listener. Inbound
- * they cover all our addresses. Outbound they cover only its local-address, or
- * they would catch what we forward for others.
+ * A neighbor has a pair of flows for the port that we connect to. It also has a
+ * pair for each port that we have ever listened on, since a session can outlast
+ * its listener. Inbound flows cover all our addresses. Outbound flows cover
+ * only the neighbor's local-address, or they would catch packets that we
+ * forward for others.
  *
- * Flows go in first, and stay if an association fails: then nothing passes.
+ * Flows are installed first, and stay if an SA fails, so that no unprotected
+ * packet passes.
  *
- * Where the kernel holds TCP MD5 keys as associations, they are kept here too.
+ * Some kernels hold TCP MD5 keys as SAs. This file installs those too.
  */
 #include <errno.h>
 
@@ -18,17 +20,28 @@
 #include "bgpd/parent/net/ipsec.h"
 #include "bgpd/parent/net/sockets.h"
 
-#define CLEANUP_MS   (LINGER_MS + 500)
-#define SAS_PER_LINK 4 /* two for IPsec, and two for TCP MD5 */
+#define CLEANUP_MS (LINGER_MS + 500)
 
-static VEC(struct ipsec_flow) flows; /* sorted, once they are complete */
+/*
+ * A neighbor or RPKI cache needs at most two SAs for IPsec and two for TCP MD5.
+ */
+#define SAS_PER_LINK 4
+
+/* The flows are sorted by selector at the end of ipsec_install(). */
+static VEC(struct ipsec_flow) flows;
+
 static struct sa_list {
-	struct ipsec_sa *items; /* in secret memory */
+	/* The SAs hold keys, so they are in secret memory. */
+	struct ipsec_sa *items;
+
 	size_t count;
 } sas;
 
 static VEC(uint16_t) our_ports;
-static struct event *cleanup_timer; /* set once we have begun */
+
+/* The timer is NULL until the first ipsec_install(). */
+static struct event *cleanup_timer;
+
 static bool ever_used;
 
 static int
@@ -45,7 +58,9 @@ wants_flow(const struct ipsec_selector *selector)
 		compare_selectors) != NULL;
 }
 
-/* Sorting would leave copies of the keys. */
+/*
+ * The search is linear, because sorting would leave copies of the keys behind.
+ */
 static const struct ipsec_sa *
 find_sa(const struct sa_list *list, const struct ipsec_sa_name *name)
 {
@@ -61,6 +76,7 @@ wants_sa(const struct ipsec_sa_name *name)
 	return find_sa(&sas, name) != NULL;
 }
 
+/* Installs the flows and SAs again after another program has removed some. */
 static void
 restore(void)
 {
@@ -86,6 +102,7 @@ error_text(int error)
 				 strerror(error);
 }
 
+/* Stores the first error for a neighbor as the reason why it stays down. */
 static void
 record_error(struct neighbor_conf *n, const char *what, int error)
 {
@@ -123,7 +140,7 @@ note_port(int fd UNUSED, unsigned int af UNUSED, uint16_t port,
 	VEC_PUSH(&our_ports, port);
 }
 
-/* The next place in the list, with its two ends filled in. */
+/* Returns the next free entry of `sas`, with its two addresses filled in. */
 static struct ipsec_sa *
 next_sa(const struct neighbor_conf *n, enum direction direction)
 {
@@ -136,7 +153,10 @@ next_sa(const struct neighbor_conf *n, enum direction direction)
 	return sa;
 }
 
-/* An unchanged one keeps its sequence numbers. Returns 0 or an errno. */
+/*
+ * Installs the SA that next_sa() gave, and returns 0 or an errno. An SA that is
+ * unchanged is not replaced, so it keeps its sequence numbers.
+ */
 static int
 install_sa(const struct ipsec_sa *sa, const struct sa_list *old)
 {
@@ -159,7 +179,10 @@ add_sa(struct neighbor_conf *n, const struct keys *keys,
 	record_error(n, "IPsec keys", install_sa(sa, old));
 }
 
-/* It is never sent, and only has to differ with the source. */
+/*
+ * Returns the SPI for a TCP MD5 key. That SPI is never sent, and only has to
+ * differ between source addresses.
+ */
 static uint32_t
 spi_for_tcp(const struct addr *from)
 {
@@ -170,7 +193,10 @@ spi_for_tcp(const struct addr *from)
 	return spi;
 }
 
-/* A neighbor and a cache, or two caches, may be at one address. */
+/*
+ * A neighbor and an RPKI cache, or two caches, may have the same address. They
+ * then share an SA, which is an error if their keys differ.
+ */
 static void
 add_tcp_key(struct neighbor_conf *n, const struct keys *keys,
     enum direction direction, const struct sa_list *old)
@@ -216,7 +242,10 @@ on_cleanup_time(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	os_ipsec_tidy();
 }
 
-/* No two daemons can have the same control socket. */
+/*
+ * The path of a control socket marks our flows and SAs as this daemon's, since
+ * no two daemons can have the same path.
+ */
 static void
 begin(const struct config *conf)
 {

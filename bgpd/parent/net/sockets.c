@@ -18,7 +18,10 @@
 
 #define SOCKET_TYPE (SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC)
 
-/* Where to listen: an address and port, or else a path. It has no padding. */
+/*
+ * A listener is bound to an address and a port, or else to a path. The
+ * structure is compared as bytes, so it must have no padding.
+ */
 #pragma GCC diagnostic push
 #pragma GCC diagnostic error "-Wpadded"
 struct listen_addr {
@@ -33,11 +36,26 @@ enum use { USE_NONE, USE_FULL, USE_RESTRICTED, USE_METRICS };
 struct listener {
 	struct listen_addr local;
 	int fd;
-	ino_t inode;	 /* of the path, so that we never unlink another's */
-	enum use wanted; /* by the configuration last prepared */
-	enum use chosen; /* by the one last handed over */
-	enum use in_use; /* by the session engine */
-	enum use kept;	 /* for a configuration that may come back */
+
+	/*
+	 * The inode of the path keeps us from unlinking another daemon's
+	 * socket.
+	 */
+	ino_t inode;
+
+	/* This is the use in the configuration that was prepared last. */
+	enum use wanted;
+
+	/* This is the use in the configuration that was sent last. */
+	enum use chosen;
+
+	/* The session engine has it for this use: `chosen`, or else `kept`. */
+	enum use in_use;
+
+	/*
+	 * This is the use in the configuration that a rollback would restore.
+	 */
+	enum use kept;
 };
 
 static VEC(struct listener) listeners;
@@ -76,8 +94,10 @@ bind_to(int fd, const struct addr *addr, uint16_t port)
 }
 
 /*
- * A reload may trade the wildcard for one address, or the reverse, and the two
- * overlap for a moment. Only for that moment is a port shared.
+ * Sets or clears SO_REUSEPORT on a socket and on the listeners that overlap it.
+ * A reload may replace the wildcard by one address, or the reverse, and both
+ * are then open for a moment. The port is shared only around bind() and
+ * listen().
  */
 static void
 share_port(int fd, const struct listen_addr *local, bool share)
@@ -111,7 +131,10 @@ open_tcp(const struct listen_addr *local)
 	return bound ? fd : close_and_fail(fd);
 }
 
-/* RFC 5082: a neighbor that checks the TTL checks that of our SYN-ACK too. */
+/*
+ * The TTL is set to 255, because a neighbor with GTSM (RFC 5082) checks the TTL
+ * of our SYN-ACK too.
+ */
 static bool
 start_listening(const struct listener *l)
 {
@@ -127,7 +150,9 @@ start_listening(const struct listener *l)
 	return listening;
 }
 
-/* If one cannot be made, bind() says so. */
+/*
+ * Creates the directories above a path. Errors are left for bind() to report.
+ */
 static void
 make_directories(const char *path)
 {
@@ -142,7 +167,10 @@ make_directories(const char *path)
 	free(copy);
 }
 
-/* Removes a socket that nobody listens on. Anything else is in the way. */
+/*
+ * Frees a path for bind(), by removing a socket that nobody listens on. Returns
+ * false, and sets errno, if anything else is there.
+ */
 static bool
 clear_path(const struct sockaddr_un *sun)
 {
@@ -190,7 +218,9 @@ is_control(const struct listen_addr *local)
 	return local->addr.af == AF_UNSPEC;
 }
 
-/* Would a socket wanted for something else get this place's connections? */
+/*
+ * Would a listener with another use get connections to this address and port?
+ */
 static bool
 conflicts(const struct listen_addr *local, enum use use)
 {
@@ -206,6 +236,10 @@ conflicts(const struct listen_addr *local, enum use use)
 	return false;
 }
 
+/*
+ * Marks a listener as prepared, and opens it if it is new. On failure this
+ * returns false and sets errno.
+ */
 static bool
 want(const struct listen_addr *local, enum use use)
 {
@@ -229,7 +263,9 @@ want(const struct listen_addr *local, enum use use)
 	return true;
 }
 
-/* Gives a link-local address its scope. */
+/*
+ * Gives a link-local address its scope. Fails if the interface does not exist.
+ */
 static bool
 find_scope(struct addr *addr, const char *interface)
 {
@@ -252,7 +288,7 @@ want_tcp(const struct listen_conf *conf, enum use use, bool optional,
 	return false;
 }
 
-/* Returns false if the path is too long. */
+/* Makes the path of a control socket. Returns false if it is too long. */
 static bool
 full_path(const struct socket_conf *conf, char path[SOCKET_PATH_SIZE])
 {
@@ -397,7 +433,9 @@ sockets_roll_back(void)
 	sockets_cancel_rollback();
 }
 
-/* It is the lowest, which does not depend on their order in the file. */
+/*
+ * The path that sorts first is taken, so the order in the file does not matter.
+ */
 void
 sockets_control_path(const struct config *conf, char lowest[SOCKET_PATH_SIZE])
 {

@@ -1,7 +1,9 @@
 /*
- * Every listener gets every key of its family. The kernel picks the longest
- * prefix, as we do, but has no way to say that a prefix needs none. So where a
- * template with a key has a neighbor without one, its prefix is cut around it.
+ * Every listener gets every key of its address family. The kernel picks the key
+ * with the longest matching prefix, just as we pick the neighbor. But it cannot
+ * be told that a prefix needs no key. So if a template with a key covers a
+ * neighbor without one, the template's prefix is split into prefixes that leave
+ * that neighbor out.
  */
 #include <errno.h>
 
@@ -11,19 +13,30 @@
 
 typedef VEC(struct prefix) prefix_list;
 
-/* Ranks in `neighbors_by_key`, where those within a prefix follow it. */
+/*
+ * A range of positions in `neighbors_by_key`. In that order, a prefix is
+ * directly followed by the neighbors that lie within it.
+ */
 struct range {
 	size_t first, end;
 };
 
+/* Says that the key of the neighbor `owner` is to be installed for `prefix`. */
 struct key_install {
 	struct config *config;
 	struct neighbor_conf *owner;
 	const struct prefix *prefix;
 };
 
-static prefix_list installed, stale;
+/* These prefixes have a key on the listeners. The list is sorted. */
+static prefix_list installed;
 
+/*
+ * These prefixes had a key under earlier configurations, and may still have it.
+ */
+static prefix_list stale;
+
+/* Returns the neighbor at a position in `neighbors_by_key`. */
 static struct neighbor_conf *
 ranked(const struct config *c, size_t rank)
 {
@@ -46,7 +59,7 @@ install_on(int fd, unsigned int af, uint16_t port UNUSED, void *arg)
 	    advice != NULL ? advice : strerror(errno));
 }
 
-/* The front of the range that lies within the prefix. */
+/* Returns the leading part of `all` that lies within the prefix. */
 static struct range
 within(const struct config *c, const struct prefix *prefix, struct range all)
 {
@@ -73,7 +86,11 @@ all_have_keys(const struct config *c, struct range r)
 	return r.first == r.end;
 }
 
-/* `others` are the neighbors within the prefix. */
+/*
+ * Installs a key for a prefix, except where a neighbor without a key lies
+ * within it. `others` are the neighbors within the prefix. The prefix is halved
+ * until each part either is a neighbor or holds only neighbors with keys.
+ */
 static void
 install_around(struct key_install *p, struct prefix prefix, struct range others)
 {
@@ -153,7 +170,10 @@ tcp_md5_install(struct config *c)
 		qsort(installed.items, installed.count, sizeof(struct prefix),
 		    compare);
 
-	/* These cannot wait: an old key would stand in for its template's. */
+	/*
+	 * An old key within a template's prefix is removed at once, or the
+	 * kernel would use it instead of the template's key.
+	 */
 	VEC_FOREACH(prefix, &stale)
 		if (!is_installed(prefix) && is_within_installed(prefix))
 			sockets_each_listener(remove_from, prefix);

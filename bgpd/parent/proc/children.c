@@ -1,7 +1,9 @@
 /*
- * A child is alive for as long as its channel is: that way its last words are
- * logged before its death. The session engine is stopped first, so that the
- * neighbors get their Cease, and then the RDE, by the end of its input.
+ * A child counts as alive until its channel ends, so that its last log lines
+ * appear before the report of its death.
+ *
+ * The session engine is stopped first, so that the neighbors get their Cease
+ * NOTIFICATION. The RDE then stops because its input ends.
  */
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -17,40 +19,64 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
+#include "bgpd/ipc/parent_rde.h"
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/os/process.h"
 #include "bgpd/os/service.h"
 #include "bgpd/parent/proc/children.h"
-#include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/proc/memory.h"
 
 #define FALLBACK_USER	"nobody"
 #define STOP_TIMEOUT_MS 10000
-#define EXIT_TIMEOUT_MS 1000 /* from the end of its channel to its exit */
+
+/* A child has this long to exit after its channel has ended. */
+#define EXIT_TIMEOUT_MS 1000
 
 struct child {
 	const struct child_role *role;
 	struct channel_ops ops;
-	pid_t pid; /* 0 once it has been waited for */
+
+	/* The pid is 0 once the child has been waited for. */
+	pid_t pid;
+
 	int fd;
 	bool ended;
-	bool failed;	   /* it left unasked, or broke the protocol */
-	bool killed_by_us; /* we killed it, as the other had died */
+
+	/* The child exited without being told to, or broke the protocol. */
+	bool failed;
+
+	/* We killed the child because the other child had died. */
+	bool killed_by_us;
 };
 
 struct channel *to_session, *to_rde;
 
 static struct child children[CHILD_ROLES];
 static struct child_setup setup;
-static struct event *stop_timer; /* set once they are stopping */
+
+/* The timer is NULL until children_stop() is called. */
+static struct event *stop_timer;
+
 static uint64_t deadline;
 static const char *program;
 static bool (*on_death)(bool sessions_are_lost);
 static bool gave_up;
 static bool rde_is_configured;
+
+/*
+ * The RDE keeps its prefixes in this shared-memory file. If it crashes, its
+ * replacement reads the file to learn what may have to be withdrawn.
+ */
 static int rde_file = -1;
-static VEC(int) crash_files;	/* the files of dead RDEs */
-static int unsent_link_fd = -1; /* the session engine's end of a new pair */
+
+/* These are the prefix files of dead RDEs that a new RDE may still need. */
+static VEC(int) crash_files;
+
+/*
+ * This is the session engine's end of the socket to a new RDE, until it is
+ * sent.
+ */
+static int unsent_link_fd = -1;
 
 void
 children_choose_user(const char *name, bool may_fall_back)
@@ -109,7 +135,11 @@ children_are_stopping(void)
 	return stop_timer != NULL;
 }
 
-/* Says whether it went because it was told to, and cleanly. */
+/*
+ * Waits for a child to exit, and kills it if it has not by the time `until`.
+ * Returns true if it exited cleanly because it was told to. Without `log_exit`,
+ * the exit is not logged and counts as unclean.
+ */
 static bool
 reap(struct child *child, uint64_t until, bool log_exit)
 {
@@ -154,7 +184,11 @@ children_reap(void)
 	    !gave_up;
 }
 
-/* An RDE needs its sessions, and to outlast it they need its file. */
+/*
+ * If the session engine dies, the RDE is restarted too. If the RDE dies, the
+ * sessions survive only if its prefix file exists. Recovery begins when every
+ * child that has to be replaced has gone.
+ */
 static void
 on_child_exit(struct child *child)
 {
@@ -219,7 +253,10 @@ exec_child(const struct child_role *role, int fd, int file)
 	_exit(1);
 }
 
-/* Signals stay blocked in the child until it ignores them. */
+/*
+ * Starts a child, and returns the channel to it. `file` is the RDE's prefix
+ * file, or -1. Signals stay blocked in the child until it ignores them.
+ */
 static struct channel *
 spawn(enum child_id id, int file)
 {
@@ -302,7 +339,7 @@ children_start(const char *argv0, const struct channel_ops ops[],
 {
 	on_death = died;
 
-	/* A later child is started from another directory. */
+	/* A replacement is started after the parent has changed directory. */
 	if (strchr(argv0, '/') == NULL ||
 	    (program = realpath(argv0, NULL)) == NULL)
 		program = argv0;

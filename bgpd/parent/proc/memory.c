@@ -16,17 +16,26 @@
 #define MARGIN_MAX (UINT64_C(128) << 20)
 
 /*
- * Our copy of the routes, and the kernel's, go on growing after the RDE's has
- * stopped. So the limits are read again for as long as the room keeps falling.
+ * The parent's copy of the routes, and the kernel's, go on growing after the
+ * RDE's has stopped. So the limits are read again at this interval, for as long
+ * as the free memory falls by more than FALLING_BYTES each time.
  */
 #define RECHECK_MS    100
 #define FALLING_BYTES (256 * 1024UL)
 
 static struct event *recheck_timer;
 static uint64_t last_room;
-static uint64_t known_kills; /* a count that cannot include the present RDE */
+
+/*
+ * This is the kernel's count of out-of-memory kills at a time when the present
+ * RDE had certainly not been killed.
+ */
+static uint64_t known_kills;
+
+/* This is the count of out-of-memory kills when the RDE was last answered. */
 static uint64_t kills_at_answer;
 
+/* Keeps in the message the limit that leaves the least room. */
 static void
 keep_nearest(const struct memory_limit *limit, void *arg)
 {
@@ -102,7 +111,8 @@ memory_on_rde_fatal(struct span line)
 		report_exhaustion();
 }
 
-/* An operator's SIGKILL differs from the kernel's only in the kernel's count.
+/*
+ * Only the kernel's count tells an out-of-memory kill from any other SIGKILL.
  */
 void
 memory_on_rde_exit(int status)

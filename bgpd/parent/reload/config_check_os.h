@@ -1,7 +1,13 @@
-/* Fitting a configuration to what this kernel's routing tables can do. */
+/*
+ * Checks a configuration against what this kernel's routing tables can do:
+ * table numbers, priorities, protocols, ECMP, MPLS and route labels.
+ */
 #pragma once
 
 #include "bgpd/config/model/config.h"
 
-/* Gives each rtlabel its number; or says which setting cannot be had. */
+/*
+ * Gives each rtlabel its number. If the kernel cannot honor a setting, this
+ * adds a line about it to `messages` and returns false.
+ */
 bool fit_prepare(struct config *, struct buf *messages);

@@ -1,6 +1,8 @@
 /*
- * Only the sets' contents can be huge. They follow the rest in pieces, each a
- * configuration that has nothing else, which config_receive() appends.
+ * Only the contents of the sets can be huge, so they are sent in chunks. The
+ * first chunk goes with the rest of the configuration. Each later one is a
+ * configuration that has only the global options and more of the sets, which
+ * config_receive() appends.
  */
 #include "bgpd/parent/reload/config_send.h"
 

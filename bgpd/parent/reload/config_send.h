@@ -1,9 +1,15 @@
-/* Sending a configuration no faster than it is read, so as not to copy it. */
+/*
+ * Sends a configuration no faster than the receiver reads it, so that a large
+ * one is never copied whole into a channel's buffer.
+ */
 #pragma once
 
 #include "bgpd/config/model/config.h"
 
-/* Set the first four; the rest starts as zero. */
+/*
+ * The caller sets `channel`, `type`, `config` and `reader`, and zeroes the
+ * rest.
+ */
 struct config_sender {
 	struct channel *channel;
 	uint16_t type;
@@ -11,8 +17,12 @@ struct config_sender {
 	enum config_reader reader;
 
 	bool begun;
-	size_t entries, numbers; /* of the sets, sent so far */
+
+	/* This many of `set_entries` and of `set_numbers` have been sent. */
+	size_t entries, numbers;
 };
 
-/* Sends until the channel is full. Says whether all has been sent. */
+/*
+ * Sends until the channel is full. Returns true once everything has been sent.
+ */
 bool config_send_more(struct config_sender *);

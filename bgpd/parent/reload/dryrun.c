@@ -1,11 +1,14 @@
 #include "common/control/dryrun.h"
 #include "bgpd/ipc/ipc.h"
+#include "bgpd/parent/kernel/redistribute.h"
 #include "bgpd/parent/proc/children.h"
 #include "bgpd/parent/reload/dryrun.h"
-#include "bgpd/parent/kernel/redistribute.h"
 #include "bgpd/parent/reload/reload_queue.h"
 
-/* Records cannot wait for bgpctl. This is three for every possible session. */
+/*
+ * Records are queued however slowly bgpctl reads, so their number is bounded.
+ * This allows three for every possible session.
+ */
 #define RECORDS_MAX (3 * 65536UL)
 
 static const struct config *candidate;

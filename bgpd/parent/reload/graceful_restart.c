@@ -1,11 +1,11 @@
 /*
  * The restart file exists whenever the next run is to keep our routes: after a
- * graceful stop, until the deferral that follows one is over, and all the time
- * under `graceful-restart always`. It is written under another name and then
- * renamed. It is not synced, since it is of no use after a boot.
+ * graceful stop, until the selection deferral that follows one is over, and all
+ * the time under `graceful-restart always`. It is written under another name
+ * and then renamed. It is not synced, since it is of no use after a boot.
  *
- * If a `reload confirm` is pending at a graceful stop, the configuration to go
- * back to is printed to a second file.
+ * If a `reload confirm` is pending at a graceful stop, the configuration to
+ * roll back to is printed to a second file.
  */
 #include <sys/stat.h>
 
@@ -16,30 +16,48 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "bgpd/parent/reload/rollback.h"
-#include "bgpd/parent/reload/router_id.h"
-#include "bgpd/parent/kernel/kernel_events.h"
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/ipc/ipc.h"
-#include "bgpd/parent/proc/children.h"
-#include "bgpd/parent/reload/neighbor_state.h"
-#include "bgpd/parent/reload/graceful_restart.h"
-#include "bgpd/parent/reload/restart_file.h"
+#include "bgpd/parent/kernel/kernel_events.h"
 #include "bgpd/parent/net/sockets.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/reload/graceful_restart.h"
+#include "bgpd/parent/reload/neighbor_state.h"
+#include "bgpd/parent/reload/restart_file.h"
+#include "bgpd/parent/reload/rollback.h"
+#include "bgpd/parent/reload/router_id.h"
 
 #define PATH_SIZE (SOCKET_PATH_SIZE + sizeof(".rollback.new"))
 #define READ_SIZE (64 * 1024UL)
 
-/* Keeping a large file current takes at most one part in this many of our time.
+/*
+ * The restart file is not written again until this many times the duration of
+ * the last write has passed. That bounds the time spent on a large file.
  */
 #define REWRITE_INTERVAL_FACTOR 20
 
-static char socket_path[SOCKET_PATH_SIZE]; /* which the files are named after */
+/* The files are named after the control socket with this path. */
+static char socket_path[SOCKET_PATH_SIZE];
+
 static char path[PATH_SIZE], rollback_path[PATH_SIZE];
-static bool always, deferring, stopping;
-static bool awaits_neighbors; /* not only the sessions that are up */
+
+/* The configuration has `graceful-restart always`. */
+static bool always;
+
+/* The kernel is not written until the RDE has sent all its routes. */
+static bool deferring;
+
+/* A graceful stop has begun. */
+static bool stopping;
+
+/*
+ * The sessions were lost, so the RDE must wait for neighbors to come back, and
+ * not only for those that are up.
+ */
+static bool awaits_neighbors;
+
 static bool has_file;
 static enum log_override log_override;
 static struct event *rewrite_timer;
@@ -54,7 +72,10 @@ set_paths(const char *socket)
 	    socket_path);
 }
 
-/* Kernel routes do not outlast a boot, though a file may. */
+/*
+ * Was the file written since the last boot? A file can survive a boot, but
+ * kernel routes do not.
+ */
 static bool
 is_of_this_boot(const struct stat *st)
 {
@@ -73,7 +94,7 @@ was_left_by_us(const char *name)
 	    st.st_uid == geteuid() && is_of_this_boot(&st);
 }
 
-/* False, with errno, if it cannot be done. */
+/* Reads the restart file. On failure this returns false and sets errno. */
 static bool
 read_file(struct buf *contents)
 {
@@ -137,7 +158,7 @@ graceful_restart_prepare(struct config *conf)
 		restore(conf);
 }
 
-/* Replaces a file in one step. False, with errno, if it cannot be done. */
+/* Replaces a file atomically. On failure this returns false and sets errno. */
 static bool
 write_file(const char *name, void (*print)(FILE *))
 {
@@ -199,7 +220,7 @@ remove_files(void)
 	has_file = false;
 }
 
-/* Writes the restart file or removes it, as the moment demands. */
+/* Writes the restart file if the next run would need it, or else removes it. */
 static void
 update_file(void)
 {
@@ -279,7 +300,10 @@ graceful_restart_end_deferral(void)
 	return true;
 }
 
-/* Without the file, the next run would take the routes out as it started. */
+/*
+ * Begins a graceful stop, or says in `error` why it cannot. The files must be
+ * written first, or the next run would remove the routes as it started.
+ */
 static bool
 begin_stopping(struct buf *error)
 {
@@ -333,7 +357,7 @@ graceful_restart_serve_stop(struct client *client,
 	buf_free(&error);
 }
 
-/* The children may have reported more before they went. */
+/* The children may have reported more changes since the file was written. */
 bool
 graceful_restart_close(void)
 {

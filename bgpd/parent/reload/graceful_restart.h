@@ -1,8 +1,11 @@
 /*
- * The daemon's own graceful restart. A run that stops gracefully leaves its
- * routes in the kernel, and a restart file beside the control socket. That file
- * tells the next run to keep the routes, whom to wait for, and what the
- * operator had done with bgpctl.
+ * Restarts the daemon itself gracefully (RFC 4724, the Restarting Speaker). The
+ * GR helper, for neighbors that restart, is in the session engine.
+ *
+ * A run that stops gracefully leaves its routes in the kernel, and a restart
+ * file beside the control socket. That file tells the next run to keep the
+ * routes, which neighbors to wait for, and what the operator had changed with
+ * bgpctl.
  */
 #pragma once
 
@@ -10,33 +13,56 @@
 #include "bgpd/config/model/config.h"
 
 /*
- * For the first configuration, as soon as it has been read. If the last run
- * left a restart file, this sets `start` and restores the run-time state.
+ * Looks for a restart file as soon as the first configuration has been read. If
+ * the last run left one, this sets the configuration's `start` and restores the
+ * run-time state.
  */
 void graceful_restart_prepare(struct config *);
 
-/* For every configuration, once it is in force. */
+/*
+ * Writes, moves or removes the restart file for a configuration that has just
+ * come into force.
+ */
 void graceful_restart_configure(const struct config *);
 
-/* The run-time state has changed. If there is a restart file, it follows soon.
+/*
+ * Notes that the run-time state has changed. If there is a restart file, it is
+ * written again soon.
  */
 void graceful_restart_state_changed(void);
 
 /* Serves CMD_LOG_VERBOSE and CMD_LOG_BRIEF, whose effect outlasts a restart. */
 void graceful_restart_serve_log(struct client *, const struct ctl_request *);
 
-/* Stops the daemon gracefully. */
+/*
+ * Stops the daemon and leaves its routes in the kernel. If the restart file
+ * cannot be written, this logs an error and the daemon keeps running.
+ */
 void graceful_restart_stop_daemon(void);
 
 /* Serves CMD_STOP_GRACEFULLY. */
 void graceful_restart_serve_stop(struct client *, const struct ctl_request *);
 
-/* The children keep dying: stops gracefully, if the file asks for that. */
+/*
+ * Stops gracefully if the configuration has `graceful-restart always`. This is
+ * called when the parent gives up replacing its children.
+ */
 void graceful_restart_after_crash(void);
 
-/* At the end: are the routes to stay? If not, the restart file is removed. */
+/*
+ * Returns whether the routes are to stay in the kernel as the daemon exits. If
+ * they are not, it removes the restart file.
+ */
 bool graceful_restart_close(void);
 
-/* Leaves the kernel alone, as after a restart. Says how the next RDE starts. */
+/*
+ * Stops writing to the kernel after a crash, until the new RDE has all its
+ * routes again. Returns how that RDE is to start.
+ */
 enum start graceful_restart_begin_deferral(bool sessions_are_lost);
-bool graceful_restart_end_deferral(void); /* false if there is none */
+
+/*
+ * Resumes writing to the kernel when the RDE has sent all its routes after a
+ * restart or a crash. Returns false if no deferral was in progress.
+ */
+bool graceful_restart_end_deferral(void);

@@ -8,7 +8,9 @@
 #include "bgpd/parent/reload/injected_routes.h"
 
 struct copy {
-	struct injected_route network; /* first, so that one is the other */
+	/* This comes first, so that a pointer to it is one to the copy. */
+	struct injected_route network;
+
 	RB_ENTRY(copy) entry;
 	uint8_t attrs[];
 };
@@ -30,7 +32,7 @@ find(const struct prefix *prefix)
 	    &(struct copy){ .network.route.prefix = *prefix });
 }
 
-/* What is known of a prefix, to be changed and given to put(). */
+/* Returns the record of a prefix, or a blank one, to be changed and put(). */
 static struct injected_route
 get(const struct prefix *prefix)
 {
@@ -40,6 +42,7 @@ get(const struct prefix *prefix)
 			   (struct injected_route){ .route.prefix = *prefix };
 }
 
+/* Replaces the record of a prefix. One with neither flag set is removed. */
 static void
 put(struct injected_route network)
 {

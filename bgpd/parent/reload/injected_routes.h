@@ -1,28 +1,41 @@
 /*
- * What `bgpctl network add` and `network delete` have done, kept for the next
- * RDE and the next run. The attributes are never parsed here.
+ * Keeps a copy of what `bgpctl network add` and `network delete` have done, for
+ * a new RDE after a crash and for the next run after a graceful restart. The
+ * attributes are opaque bytes here, and are never parsed.
  */
 #pragma once
 
 #include "common/control/control.h"
 
-/* For one prefix. A configured network may be deleted and another one added. */
+/*
+ * What the operator has done to one prefix. Both flags can be set: a configured
+ * network may be deleted, and another route added for its prefix.
+ */
 struct injected_route {
 	struct ctl_route route;
 	struct span attrs;
+
+	/* The operator has added `route`, with `attrs`. */
 	bool is_added;
-	bool is_deleted; /* the network that the file or the kernel gives */
+
+	/*
+	 * The operator has deleted the network that the file or kernel gives.
+	 */
+	bool is_deleted;
 };
 
+/* Records an added route, and copies its attributes. */
 void injected_routes_add(const struct ctl_route *, struct span attrs);
+
+/* Records that the operator has deleted a configured network. */
 void injected_routes_delete_configured(const struct prefix *);
 
-/* Steps through them, from NULL to NULL. */
+/* Returns the next record: the first if given NULL, and NULL after the last. */
 const struct injected_route *injected_routes_next(const struct injected_route
 	*);
 
-/* The handler for MSG_INJECTED. */
+/* Handles MSG_INJECTED, by which the RDE reports each change. */
 bool injected_routes_on_change(struct imsg *, void *);
 
-/* Gives them all to a new RDE. */
+/* Sends all records to a new RDE. */
 void injected_routes_replay(void);

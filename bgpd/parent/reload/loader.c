@@ -1,8 +1,8 @@
 /*
- * A large file takes seconds to parse, and one on a dead file server for ever,
- * while next hops must be watched. So a forked process reads it, sends back
- * the result, and takes the parser's memory with it when it exits, with every
- * stray copy of a key.
+ * A large file takes seconds to parse, and one on a dead file server never
+ * ends, while the parent must go on tracking next hops. So a forked process
+ * reads the file and sends back the result. When it exits, the parser's memory
+ * goes with it, and so does every temporary copy of a key.
  */
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -16,8 +16,8 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/os/process.h"
-#include "bgpd/parent/reload/loader.h"
 #include "bgpd/parent/reload/config_send.h"
+#include "bgpd/parent/reload/loader.h"
 #include "bgpd/signals.h"
 
 #define TIMEOUT_SECONDS 60
@@ -25,7 +25,7 @@
 
 enum { LOADED_PART = 1, LOADED_MESSAGES };
 
-/* It lasts until its process is gone, even if nobody waits for it. */
+/* The record lasts until its process has exited, even if it was stopped. */
 struct reading {
 	pid_t pid;
 	struct channel *channel;
@@ -37,11 +37,19 @@ struct reading {
 
 static const char *file;
 static const char *const *macros;
-static struct reading *awaited;
-static struct config *first;
-static bool past_first, has_result;
 
-/* The forked process gives up then, in case the parent has been killed. */
+/* This is the reading whose result is wanted, or NULL. */
+static struct reading *awaited;
+
+/* This is the result that loader_read() waits for. */
+static struct config *first;
+
+/* The first reading of this run has ended. */
+static bool past_first;
+
+static bool has_result;
+
+/* The forked process exits at this time, in case the parent has been killed. */
 static uint64_t orphan_deadline;
 
 void
@@ -62,14 +70,14 @@ load(struct buf *messages)
 	return NULL;
 }
 
-/* The parent's own exit handlers would remove its control sockets. */
+/* Skips the parent's exit handlers, which would remove its control sockets. */
 static void
 exit_at_once(void)
 {
 	_exit(1);
 }
 
-/* Somebody else's SIGALRM comes before the deadline, and does nothing. */
+/* A SIGALRM that comes before the deadline is not ours, and is ignored. */
 static void
 on_alarm(int number UNUSED)
 {
@@ -84,7 +92,9 @@ prepare_forked_process(int fd)
 		.sa_flags = SA_RESTART };
 
 	atexit(exit_at_once);
-	if (past_first) { /* the first may be given as /dev/fd/N */
+
+	/* At the start, descriptors stay open: the file may be /dev/fd/N. */
+	if (past_first) {
 		for (int other = STDERR_FILENO + 1; other < fd; other++)
 			close(other);
 		closefrom(fd + 1);
@@ -99,7 +109,9 @@ prepare_forked_process(int fd)
 	alarm(2 * TIMEOUT_SECONDS + 1);
 }
 
-/* The event loop is the parent's, so this process writes by blocking. */
+/*
+ * The forked process must not run the parent's event loop, so its writes block.
+ */
 static void
 flush(struct channel *channel)
 {
@@ -141,7 +153,9 @@ on_messages(struct imsg *msg, void *arg)
 	return true;
 }
 
-/* Did it do its work? If not, the messages say what became of it. */
+/*
+ * Did the forked process succeed? If not, this adds the reason to `messages`.
+ */
 static bool
 check_exit(int status, struct buf *messages)
 {
@@ -204,7 +218,10 @@ on_timeout(int fd UNUSED, short what UNUSED, void *arg)
 	r->done(NULL);
 }
 
-/* Takes the socket. Returns the process's id; or -1, with errno. */
+/*
+ * Forks the process that reads the file and writes the result to `fd`, which is
+ * closed here. Returns the process id, or returns -1 and sets errno.
+ */
 static pid_t
 spawn(int fd)
 {
@@ -265,8 +282,9 @@ keep_first(struct config *conf)
 }
 
 /*
- * A stop normally waits for the file, which says where the routes of an earlier
- * run are. It does not wait for a file that hangs.
+ * A request to stop normally waits until the file has been read, because the
+ * file says where an earlier run's routes are. But if the request is still
+ * waiting at a second check, the file is taken to hang and the daemon exits.
  */
 static void
 on_stop_check(int fd UNUSED, short what UNUSED, void *arg UNUSED)

@@ -7,11 +7,13 @@
 #include "bgpd/parent/proc/children.h"
 #include "bgpd/parent/reload/neighbor_state.h"
 
-/* More than any file and its templates make. It bounds a faulty child. */
+/* No configuration needs this many records. The limit bounds a faulty child. */
 #define RECORDS_MAX (1024 * 1024UL)
 
 struct record {
-	struct peer_state state; /* first, so that one is the other */
+	/* This comes first, so that a pointer to it is one to the record. */
+	struct peer_state state;
+
 	RB_ENTRY(record) entry;
 };
 

@@ -1,22 +1,26 @@
 /*
- * The parent's copy of what a new session engine must know of each neighbor and
- * RPKI cache: whether it was up, and what the operator has done to it.
+ * Keeps a copy of what a new session engine must know about each neighbor and
+ * RPKI cache: whether it was up, and what the operator has done to it. The copy
+ * survives a crash of the session engine, and goes into the restart file.
  */
 #pragma once
 
 #include "bgpd/ipc/parent_session.h"
 
-/* Replaces the record with the same key and port. A blank one deletes it. */
+/* Replaces the record with the same key and port. A blank state deletes it. */
 void neighbor_state_put(const struct peer_state *);
 
-/* Steps through the records, from NULL to NULL. */
+/* Returns the next record: the first if given NULL, and NULL after the last. */
 const struct peer_state *neighbor_state_next(const struct peer_state *);
 
-/* Takes every neighbor and cache in the file to have been up. */
+/*
+ * Records that every configured neighbor and RPKI cache may have been up. This
+ * is for a restart file that does not say.
+ */
 void neighbor_state_assume_up(const struct config *);
 
-/* Gives all records to a new session engine. */
+/* Sends all records to a new session engine. */
 void neighbor_state_replay(void);
 
-/* The handler for MSG_PEER_STATE. */
+/* Handles MSG_PEER_STATE, by which the session engine reports each change. */
 bool neighbor_state_on_change(struct imsg *, void *);

@@ -1,55 +1,78 @@
 /*
- * All that can fail comes first: reading the file and opening its sockets.
- * Then the RDE switches, and only then the session engine, so that no session
- * comes up whose neighbor the RDE does not know.
+ * A reload has these steps. Everything that can fail is in the first two.
  *
- * Until a reload on probation is confirmed, the configuration before it is the
- * fallback. Its sockets stay open, so there is nothing in going back that can
- * fail.
+ *	1. A forked process reads the file (loader.h).
+ *	2. prepare_incoming() checks the result and opens its listeners.
+ *	3. The RDE is sent the configuration, and switches to it.
+ *	4. The session engine is sent the configuration, and switches to it.
+ *	5. finish_commit() reports success once the RDE has also converged.
+ *
+ * The RDE switches before the session engine, so that no session comes up whose
+ * neighbor the RDE does not know. A rollback (rollback.h) and the recovery from
+ * a crash begin at step 3.
  */
-#include "bgpd/parent/reload/rollback.h"
-#include "bgpd/parent/reload/router_id.h"
 #include "common/log.h"
 #include "common/text.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/os/service.h"
-#include "bgpd/parent/proc/children.h"
-#include "bgpd/parent/reload/dryrun.h"
-#include "bgpd/parent/mrt/mrt_schedule.h"
-#include "bgpd/parent/net/fd_limit.h"
-#include "bgpd/parent/reload/config_check_os.h"
-#include "bgpd/parent/reload/loader.h"
-#include "bgpd/parent/reload/config_send.h"
-#include "bgpd/parent/reload/neighbor_state.h"
-#include "bgpd/parent/kernel/pftable.h"
-#include "bgpd/parent/net/auth.h"
-#include "bgpd/parent/reload/reload.h"
 #include "bgpd/parent/kernel/kernel_events.h"
-#include "bgpd/parent/net/sockets.h"
-#include "bgpd/parent/reload/status.h"
-#include "bgpd/parent/reload/reload_queue.h"
-#include "bgpd/parent/reload/graceful_restart.h"
+#include "bgpd/parent/kernel/pftable.h"
 #include "bgpd/parent/kernel/vpn.h"
+#include "bgpd/parent/mrt/mrt_schedule.h"
+#include "bgpd/parent/net/auth.h"
+#include "bgpd/parent/net/fd_limit.h"
+#include "bgpd/parent/net/sockets.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/reload/config_check_os.h"
+#include "bgpd/parent/reload/config_send.h"
+#include "bgpd/parent/reload/dryrun.h"
+#include "bgpd/parent/reload/graceful_restart.h"
 #include "bgpd/parent/reload/injected_routes.h"
+#include "bgpd/parent/reload/loader.h"
+#include "bgpd/parent/reload/neighbor_state.h"
+#include "bgpd/parent/reload/reload.h"
+#include "bgpd/parent/reload/reload_queue.h"
+#include "bgpd/parent/reload/rollback.h"
+#include "bgpd/parent/reload/router_id.h"
+#include "bgpd/parent/reload/status.h"
 
+/* These are the reports that the children send after a commit. */
 enum answer { RDE_APPLIED = 1, RDE_CONVERGED = 2, SESSION_APPLIED = 4 };
 
 static const char *file;
-static struct config *current;	/* as the session engine has it */
-static struct config *incoming; /* on its way there */
-static struct buf messages;	/* about the latest reading */
 
-/* The turn that is under way */
+/* This is the configuration that the session engine was sent last. */
+static struct config *current;
+
+/* This configuration is prepared, but the RDE has not switched to it yet. */
+static struct config *incoming;
+
+/* These are the errors and warnings that the running job has produced. */
+static struct buf messages;
+
+/* This sends `incoming` to the RDE. Its `config` is NULL while it is idle. */
 static struct config_sender sender;
-static void (*after_sending)(void);
-static unsigned int awaited;	     /* enum answer */
-static unsigned int session_commits; /* unanswered */
-static const char *final_status = "ready";
-static uint32_t confirm_timeout; /* in seconds; 0 for none */
 
+/* This step follows when the RDE has been sent all of `incoming`. */
+static void (*after_sending)(void);
+
+/* These bits of enum answer have not arrived yet. */
+static unsigned int awaited;
+
+/* The session engine has yet to answer this many commits. */
+static unsigned int session_commits;
+
+/* This is logged when the running job has succeeded. */
+static const char *final_status = "ready";
+
+/* The running reload must be confirmed within this many seconds, unless 0. */
+static uint32_t confirm_timeout;
+
+/* The last `reload confirm` to be queued asked for this many seconds. */
 static uint32_t requested_timeout;
 
-static bool session_is_new = true; /* it has had no configuration yet */
+/* The session engine has not been sent a configuration yet. */
+static bool session_is_new = true;
 
 static void
 log_messages(int priority)
@@ -62,7 +85,7 @@ log_messages(int priority)
 	}
 }
 
-/* The first line of the messages that is no warning, and all after it. */
+/* Returns the messages from the first line that is not part of a warning. */
 static const char *
 first_error(void)
 {
@@ -89,7 +112,12 @@ assign_router_id(struct global_conf *global, bool will_commit)
 	return false;
 }
 
-/* Makes what was read the incoming configuration, or else frees it. */
+/*
+ * Checks a configuration that has been read, and makes it `incoming`. On
+ * failure this frees it and returns false. `conf` is NULL if the reading
+ * failed. Listeners and firewall tables are created only if `will_commit`,
+ * which is false for a dry run.
+ */
 static bool
 prepare_incoming(struct config *conf, bool will_commit)
 {
@@ -114,7 +142,10 @@ prepare_incoming(struct config *conf, bool will_commit)
 	return true;
 }
 
-/* Before bgpctl hears of it, or the manager would think us still reloading. */
+/*
+ * Logs the outcome and tells the service manager. This must come before the
+ * answer to bgpctl, or a script could find the service still reloading.
+ */
 static void
 report_outcome(int priority, const char *outcome)
 {
@@ -229,7 +260,10 @@ begin_with_timeout(void)
 	begin_reload(requested_timeout);
 }
 
-/* The session engine is told, so that it lets go of the fallback's sockets. */
+/*
+ * The session engine is sent the configuration in force again, so that it
+ * closes the listeners that were kept for the rollback.
+ */
 static void
 begin_confirmation(void)
 {
@@ -244,7 +278,10 @@ begin_confirmation(void)
 	commit_to_session_engine();
 }
 
-/* A turn that came before this one may have confirmed, or given more time. */
+/*
+ * A job that ran ahead of this one may have confirmed the reload, or have given
+ * it more time.
+ */
 static void
 begin_rollback(void)
 {
@@ -289,8 +326,12 @@ begin_dry_run(void)
 	loader_start(&messages, on_read_for_dry_run);
 }
 
-/* Of a plain reload and one on probation, the later has the last word. */
+/*
+ * If a plain reload and a `reload confirm` are both queued, the one that was
+ * asked for last runs last, and so decides whether a rollback is pending.
+ */
 static struct reload_job plain_job = { begin_plain, .moves_to_back = true };
+
 static struct reload_job timeout_job = { begin_with_timeout,
 	.moves_to_back = true };
 static struct reload_job confirmation_job = { .begin = begin_confirmation };
@@ -303,7 +344,10 @@ on_confirm_timeout(void)
 	reload_queue_add(&rollback_job, NULL);
 }
 
-/* That of the last run is checked like the file, so going back cannot fail. */
+/*
+ * The configuration that the last run left for a rollback is checked like the
+ * file, and its listeners are opened, so that rolling back to it cannot fail.
+ */
 static void
 prepare_restored_rollback(void)
 {
@@ -426,6 +470,10 @@ finish_commit(void)
 	end_job(true);
 }
 
+/*
+ * Takes a child's report, and runs the step that was waiting for it. Returns
+ * false if the report was not expected.
+ */
 static bool
 take_answer(const struct imsg *msg, enum answer answer)
 {

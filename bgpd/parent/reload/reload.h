@@ -1,36 +1,54 @@
-/* Bringing a configuration into force, at the start and at every reload. */
+/*
+ * Brings a configuration into force: at the start, at every reload, and again
+ * for the children that replace dead ones.
+ */
 #pragma once
 
 #include "bgpd/client.h"
 #include "bgpd/config/model/config.h"
 
-/* Reads the file, and opens the kernel and the sockets; or logs why not. */
+/*
+ * Reads the first configuration, and opens the kernel and the listeners.
+ * Returns the configuration, which this module owns, or logs the errors and
+ * returns NULL.
+ */
 const struct config *reload_prepare(const char *file,
     const char *const *macros);
 
-/* Hands what was prepared to the children. */
+/* Sends the children the configuration that reload_prepare() has read. */
 void reload_commit(void);
 
-/* Does both again, as soon as it can. */
+/* Queues a reload, as SIGHUP asks for. */
 void reload_request(void);
 
 /* Serves CMD_RELOAD, CMD_RELOAD_DRY_RUN and CMD_CONFIRM. */
 void reload_serve(struct client *, const struct ctl_request *);
 
-/* Goes on, now that the RDE has room for more of a configuration. */
+/* Goes on sending a configuration, now that the RDE's channel has room. */
 void reload_resume(void);
 
-/* The configuration that the session engine was sent last; NULL before any. */
+/* Returns the configuration that the session engine was sent last, or NULL. */
 const struct config *reload_session_config(void);
 
-/* Handlers for the children's answers. */
+/* Handles the RDE's report that it has switched to the new configuration. */
 bool reload_on_rde_applied(struct imsg *, void *);
+
+/*
+ * Handles MSG_CONFIG_SETTLED, by which the RDE reports that all its routes
+ * follow the new configuration.
+ */
 bool reload_on_rde_converged(struct imsg *, void *);
+
+/* Handles the session engine's report that it has switched. */
 bool reload_on_session_applied(struct imsg *, void *);
 
 /*
- * The RDE has died; and it has been replaced. A reload that had got as far as
- * the children goes on with the new ones, and any other turn waits.
+ * Takes note that the RDE has died, and perhaps the session engine too. A
+ * reload that had reached the children will go on with the new ones. A dry run
+ * that had reached them fails, and any other job starts again after the
+ * recovery.
  */
 void reload_interrupt(bool session_engine_too);
+
+/* Sends the configuration to the children that have replaced the dead ones. */
 void reload_restore(enum start);

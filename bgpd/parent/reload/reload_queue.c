@@ -1,6 +1,6 @@
 /*
- * One turn runs at a time. All who ask for the same kind meanwhile are served
- * together by a later one, so the queue is no longer than there are kinds.
+ * All requests for one kind of job that arrive while another job runs are
+ * served together. So the queue is never longer than the number of kinds.
  */
 #include <sys/queue.h>
 
@@ -11,7 +11,11 @@
 struct waiter {
 	LIST_ENTRY(waiter) entry;
 	struct client *client;
-	const struct reload_job *job; /* NULL once that has begun */
+
+	/*
+	 * This is the job that the client waits for, or NULL once it has begun.
+	 */
+	const struct reload_job *job;
 };
 
 static bool begin_next(void *);
@@ -19,8 +23,12 @@ static bool begin_next(void *);
 static LIST_HEAD(, waiter) waiters = LIST_HEAD_INITIALIZER(waiters);
 static struct task queue_task = { .run = begin_next };
 static VEC(struct reload_job *) queue;
-static bool busy = true;	   /* the first turn is the daemon's start */
-static struct reload_job *running; /* NULL for the start, or other such work */
+
+/* No job may begin. This is true at first, until the daemon has started. */
+static bool busy = true;
+
+/* This is NULL when idle, at the daemon's start and during crash recovery. */
+static struct reload_job *running;
 
 static void
 leave_queue(struct reload_job *job)

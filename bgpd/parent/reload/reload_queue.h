@@ -1,24 +1,34 @@
-/* Whatever changes or tries the configuration takes its turn. */
+/*
+ * Runs the jobs that change or try the configuration one at a time: reloads,
+ * dry runs, confirmations and rollbacks. It also keeps the bgpctl clients that
+ * wait for each job's outcome.
+ */
 #pragma once
 
 #include "bgpd/client.h"
 
-/* One kind of work. Set the first two; the rest starts as zero. */
+/* One kind of job. The owner sets `begin` and `moves_to_back`. */
 struct reload_job {
-	void (*begin)(
-	    void); /* it ends, now or later, with reload_queue_finish() */
-	bool moves_to_back; /* asked for again, it gives up its place */
+	/* This starts the job, which ends by calling reload_queue_finish(). */
+	void (*begin)(void);
+
+	/* If the job is asked for while queued, it moves to the back. */
+	bool moves_to_back;
+
 	bool is_queued;
 };
 
-/* Asks for a turn. The client, if there is one, will hear the outcome. */
+/* Queues a job. The client, unless it is NULL, will be sent the outcome. */
 void reload_queue_add(struct reload_job *, struct client *);
 
-/* Sends a record to the clients of the present turn. */
+/* Sends a record to the clients of the running job. */
 void reload_queue_send(enum control_type, struct span record);
 
-/* Tells them the outcome, and lets the next begin. */
+/* Sends the running job's clients the outcome, and lets the next job begin. */
 void reload_queue_finish(bool ok, struct span text);
 
-/* Has the present one, if any, begin again after work that is no turn. */
+/*
+ * Puts the running job, if any, back at the front of the queue. No job begins
+ * until the next reload_queue_finish(). This makes room for crash recovery.
+ */
 void reload_queue_preempt(void);

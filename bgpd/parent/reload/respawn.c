@@ -1,29 +1,42 @@
 /*
  * The kernel and the firewall are left as they are, while the parent forgets
- * all that the dead RDE had said. Its successor says it again, and when it has
- * finished, only the difference is written.
+ * the routes and next hops that the dead RDE had sent. The new RDE sends them
+ * again. When it has finished, only the differences are written.
  */
-#include "bgpd/parent/reload/status.h"
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
-#include "bgpd/parent/proc/children.h"
-#include "bgpd/parent/mrt/mrt_schedule.h"
 #include "bgpd/parent/kernel/interface.h"
-#include "bgpd/parent/reload/respawn.h"
-#include "bgpd/parent/reload/reload.h"
-#include "bgpd/parent/reload/graceful_restart.h"
 #include "bgpd/parent/kernel/kernel_events.h"
+#include "bgpd/parent/mrt/mrt_schedule.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/reload/graceful_restart.h"
+#include "bgpd/parent/reload/reload.h"
+#include "bgpd/parent/reload/respawn.h"
+#include "bgpd/parent/reload/status.h"
 
-#define STABLE_MS      60000 /* a run this long makes the next crash a first */
-#define CRASHES_MAX    30    /* with no such run between */
-#define FAILURES_MAX   5     /* with no recovery complete between */
-#define PAUSE_FIRST_MS 100U  /* after the second; then it doubles */
-#define PAUSE_MAX_MS   3200U
+/* The counts of crashes start again if the children have run for this long. */
+#define STABLE_MS 60000
+
+/* The daemon stops after more crashes than this with no stable run between. */
+#define CRASHES_MAX 30
+
+/* The daemon stops after more crashes than this with no completed recovery. */
+#define FAILURES_MAX 5
+
+/*
+ * There is no delay after a first crash. The delay after a second one is this
+ * long, and then it doubles.
+ */
+#define PAUSE_FIRST_MS 100U
+
+#define PAUSE_MAX_MS 3200U
 
 static struct event *pause_timer;
 static uint64_t started_at;
-static unsigned int crashes, failures, pause_ms;
+static unsigned int crashes;
+static unsigned int failures;
+static unsigned int pause_ms;
 static enum start next_start;
 
 static void

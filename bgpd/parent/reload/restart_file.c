@@ -11,18 +11,20 @@
 #define FILE_VERSION 2
 
 /*
- * The numbers are stored, as are those of the enums within the records. An
- * address is its IP version (1) and its octets; a prefix adds a length (1); and
- * a text is a length (1) and its octets.
+ * These numbers are stored in the file, as are those of the enums within the
+ * records, so they must not change. Each type's comment lists its fields, with
+ * their sizes in octets. An address is its IP version (1) and its octets. A
+ * prefix is an address and a length (1). A text is a length (1) and its octets.
  */
 enum record_type {
-	/* Router id (4), log order (1), rollback time (8) */
+	/* Router id (4), log override (1), rollback time (8) */
 	RECORD_RUN = 1,
 	/* Kernel table (4), whether it is coupled (1) */
 	RECORD_COUPLING = 2,
 	/*
-	 * Prefix, interface (text), cache port (2), presence (1), order (1),
-	 * reason (text), barred (1), until (8), max-prefix in and out (4 each)
+	 * Prefix, interface (text), RPKI cache port (2), presence (1),
+	 * administrative state (1), reason (text), whether it is held down for
+	 * exceeding a limit (1), until when (8), max-prefix in and out (4 each)
 	 */
 	RECORD_NEIGHBOR = 3,
 	/* Prefix, prepends (2), weight (4), next hop, length (2), attributes */
@@ -102,7 +104,7 @@ put_text(struct buf *b, const char *text)
 	put_span(b, text_span(text));
 }
 
-/* `text` is zeroed. */
+/* Reads a text into a buffer, which the caller must have zeroed. */
 static bool
 get_text(struct cursor *c, char *text, size_t size)
 {

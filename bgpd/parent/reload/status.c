@@ -1,14 +1,16 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "bgpd/parent/reload/rollback.h"
 #include "common/clock.h"
 #include "bgpd/ipc/parent_session.h"
-#include "bgpd/parent/proc/children.h"
 #include "bgpd/parent/kernel/fib.h"
+#include "bgpd/parent/proc/children.h"
+#include "bgpd/parent/reload/rollback.h"
 #include "bgpd/parent/reload/status.h"
 
+/* These are the figures that are counted here. gather() adds the others. */
 static struct parent_status recorded;
+
 static struct parent_status sent;
 
 void
@@ -80,7 +82,10 @@ status_send(void)
 {
 	sent = gather();
 	channel_send(to_session, MSG_STATUS, 0, &sent, sizeof(sent));
-	/* It must arrive before bgpctl hears of the outcome, and asks again. */
+	/*
+	 * The figures must arrive before bgpctl learns the outcome of a command
+	 * and asks for the status.
+	 */
 	channel_flush(to_session);
 }
 
