@@ -36,7 +36,8 @@ append_why_absent(struct buf *why, const struct fib *fib,
 	else if (!fib_describe(fib).coupled)
 		buf_printf(why, "the table is decoupled (bgpctl fib decouple)");
 	else if (route->taken)
-		buf_printf(why, "the kernel has another route in its place");
+		buf_printf(why,
+		    "another program has a route with the same prefix and metric");
 	else if (route->yields)
 		buf_printf(why,
 		    "the subnet is attached, and keeps its connected route");

@@ -94,7 +94,7 @@ fib_nexthop_get(const struct kernel_nexthop *value)
 	if (id == 0 && fib_nexthop_ids_are_used_up()) {
 		if (log_allowed(&limit))
 			log_warn(
-			    "our kernel routes have %u different gateways and labels, so routes with a further one stay out",
+			    "our kernel routes have %u different gateways and labels, so routes that need another are not installed",
 			    fib_nhs.count);
 		return 0;
 	}

@@ -206,7 +206,7 @@ review_group(struct nexthop *group)
 		fib_nexthop_ref(group->fib_nh = fib_nhs[0]);
 		if (count > 1 && group->fib_nh != old && log_allowed(&limit))
 			log_warn(
-			    "rde multipath: the kernel gives no next-hop group, so one path is used");
+			    "rde multipath: the kernel gives no next-hop group for ECMP, so one path is used");
 	}
 	fib_nexthop_unref(old);
 }

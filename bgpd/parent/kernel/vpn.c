@@ -77,9 +77,9 @@ conflict_of(const struct config *conf, const struct vpn_conf *vpn)
 	for (const struct vpn_conf *other = conf->vpns.items; other < vpn;
 	     other++) {
 		if (vpn->label != 0 && other->label == vpn->label)
-			return "another has the same label";
+			return "another VPN has the same label";
 		if (vpn->rtable != 0 && other->rtable == vpn->rtable)
-			return "another has the same table";
+			return "another VPN has the same table";
 	}
 	return NULL;
 }

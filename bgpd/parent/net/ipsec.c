@@ -98,7 +98,7 @@ error_text(int error)
 {
 	if (error == EPROTONOSUPPORT)
 		return "the kernel lacks the protocol";
-	return error == EEXIST ? "another has the same SPI or addresses" :
+	return error == EEXIST ? "another SA has the same SPI or addresses" :
 				 strerror(error);
 }
 

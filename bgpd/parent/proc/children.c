@@ -327,7 +327,7 @@ start_rde(void)
 		int copy = fcntl(*fd, F_DUPFD_CLOEXEC, 0);
 
 		if (copy == -1 || fstat(copy, &st) == -1)
-			fatal("cannot hand on the prefixes of the dead engine");
+			fatal("cannot pass on the prefix file of the dead RDE");
 		channel_send_fd(to_rde, MSG_CRASH_FILE, 0,
 		    &(uint64_t){ st.st_size }, sizeof(uint64_t), copy);
 	}

@@ -185,8 +185,8 @@ on_ended(const char *error, void *arg)
 	channel_close(r.channel);
 	event_free(r.timeout);
 	if (is_awaited && error != NULL)
-		buf_printf(r.messages, "%s: from its reader: %s\n", file,
-		    error);
+		buf_printf(r.messages,
+		    "%s: from the process that read it: %s\n", file, error);
 	if (!is_awaited || error != NULL || !check_exit(status, r.messages)) {
 		config_free(r.config);
 		r.config = NULL;

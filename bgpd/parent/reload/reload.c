@@ -289,7 +289,7 @@ begin_rollback(void)
 		end_job(true);
 		return;
 	}
-	log_warn("the reload was not confirmed in time: going back");
+	log_warn("the reload was not confirmed in time: rolling back");
 	status_count_rollback();
 	confirm_timeout = 0;
 	final_status = "the previous configuration is in force again";
@@ -462,7 +462,7 @@ finish_commit(void)
 		status_reload_ended(RELOAD_DONE, "");
 	report_outcome(LOG_INFO, final_status);
 	if (confirm_timeout > 0) {
-		log_info("going back in %u seconds, unless this is confirmed",
+		log_info("rolling back in %u seconds, unless this is confirmed",
 		    confirm_timeout);
 		rollback_start_timer(confirm_timeout);
 	}

@@ -108,7 +108,7 @@ rollback_resume(void)
 
 	sockets_keep_prepared_for_rollback();
 	log_info(
-	    "going back in %u seconds, unless the last reload is confirmed",
+	    "rolling back in %u seconds, unless the last reload is confirmed",
 	    seconds_until(rollback_at, now));
 	loop_after(timer, MAX(rollback_at, now) - now);
 }
