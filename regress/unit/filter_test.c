@@ -13,12 +13,13 @@
 #include <cmocka.h>
 
 #include "common/wire/update.h"
-#include "bgpd/rde/export/update_group.h"
-#include "bgpd/rde/import/update_in.h"
 #include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/export/export_policy.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/import/import_policy.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/import/rib_view.h"
+#include "bgpd/rde/import/update_in.h"
+#include "bgpd/rde/lifecycle/peer_fsm.h"
 #include "regress/unit/plain_filter.h"
 
 #define SEEDS	 400
@@ -350,7 +351,8 @@ bring_neighbors_up(UNUSED void **state)
 	rde.parent = rde.sessions = channel_open(pair[0], &nobody, NULL);
 	rib_init();
 	advertised_init();
-	peer_init();
+	peer_fsm_init();
+	import_init();
 	load_setup(random_body);
 	for (size_t i = 0; i < nitems(neighbors); i++)
 		peer_up(1 + i,

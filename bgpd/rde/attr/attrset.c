@@ -1,9 +1,9 @@
 #include "common/wire/aspath.h"
 #include "common/wire/bgp.h"
 #include "common/wire/community.h"
-#include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/attr/attrset.h"
-#include "bgpd/rde/lifecycle/memory_usage.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/attr/source_bytes.h"
 
 struct intern_pool attrset_pool;
 
@@ -61,7 +61,7 @@ attrset_intern(const struct attrset *r)
 	id = intern_string(&attrset_pool, buf_span(&packed));
 	if (intern_at(&attrset_pool, id)->refs == 1) {
 		nexthop_hold(r->nexthop);
-		memory_usage_charge(r->source, attrset_bytes(id));
+		source_bytes_charge(r->source, attrset_bytes(id));
 	}
 	return id;
 }
@@ -104,7 +104,7 @@ void
 attrset_destroy(uint32_t id)
 {
 	nexthop_release(attrset_at(id)->nexthop);
-	memory_usage_refund(attrset_at(id)->source, attrset_bytes(id));
+	source_bytes_refund(attrset_at(id)->source, attrset_bytes(id));
 	intern_remove(&attrset_pool, id);
 }
 

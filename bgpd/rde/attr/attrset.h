@@ -7,8 +7,8 @@
 #pragma once
 
 #include "common/wire/attrs.h"
-#include "bgpd/rde/attr/intern.h"
 #include "common/wire/family.h"
+#include "bgpd/rde/attr/intern.h"
 
 #define ATTRSET_EXTERNAL  0x01 /* learned over eBGP */
 #define ATTRSET_INTERNAL  0x02 /* over iBGP; with neither it is our own */

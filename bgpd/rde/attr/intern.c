@@ -60,14 +60,13 @@ uint32_t
 intern_string(struct intern_pool *p, struct span string)
 {
 	uint32_t hash = hash_bytes(string.data, string.len), id;
-	struct hash_probe probe = hash_index_probe(&p->index, hash);
 	struct interned *record;
 
-	while ((id = hash_index_next(&probe)) != 0) {
-		record = intern_at(p, id);
+	HASH_INDEX_FOREACH(known, &p->index, hash) {
+		record = intern_at(p, known);
 		if (span_equal(interned_span(record), string)) {
 			record->refs++;
-			return id;
+			return known;
 		}
 	}
 	id = allocate(p, string.len);

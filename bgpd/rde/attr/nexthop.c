@@ -1,16 +1,17 @@
+#include "common/bitmap.h"
 #include "common/clock.h"
 #include "common/hash.h"
 #include "common/hash_index.h"
 #include "common/log.h"
 #include "bgpd/ipc/parent_rde.h"
-#include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/attr/intern.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/rib/walk.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/context.h"
 
 struct slab nexthops;
 static struct hash_index by_address;
 static struct bitmap pinned;
+void (*nexthop_on_abandoned)(void);
 
 /* A group has no address family, and the id of its members for a scope. */
 static struct intern_pool member_lists;
@@ -113,7 +114,7 @@ nexthop_release(uint32_t id)
 	if (nh->reach != REACH_UNASKED)
 		channel_send(rde.parent, MSG_NEXTHOP_DELETE, id, NULL, 0);
 	if (nh->reach == REACH_ASKED && nh->consulted)
-		walk_undecided(); /* the answer will never count */
+		nexthop_on_abandoned();
 	if (nh->addr.af == AF_UNSPEC)
 		disband(nh->addr.scope);
 	hash_index_remove(&by_address, hash_bytes(&nh->addr, sizeof(nh->addr)),
@@ -151,34 +152,28 @@ nexthop_ask(uint32_t id)
 	    sizeof(nh->addr));
 }
 
-bool
-nexthop_on_state(struct imsg *msg, void *arg UNUSED)
+unsigned int
+nexthop_set_state(struct nexthop *nh, const struct msg_nexthop_state *state)
 {
-	struct msg_nexthop_state state;
-	struct nexthop *nh;
-	enum reach reach;
+	enum reach reach = state->valid ? REACH_VALID : REACH_INVALID;
+	unsigned int changes = 0;
 
-	if (!IMSG_GET(msg, &state) || msg->id == 0 || msg->id >= nexthops.end)
-		return false;
-	nh = nexthop_at(msg->id);
-	if (nh->reach == REACH_UNASKED || !addr_equal(&nh->addr, &state.addr))
-		return true; /* it crossed with our MSG_NEXTHOP_DELETE */
-
-	reach = state.valid ? REACH_VALID : REACH_INVALID;
+	if (nh->reach == REACH_UNASKED || !addr_equal(&nh->addr, &state->addr))
+		return 0; /* it crossed with our MSG_NEXTHOP_DELETE */
 	if (nh->consulted && nh->reach == REACH_ASKED)
-		walk_undecided();
+		changes |= NEXTHOP_ANSWERED;
 	else if (nh->consulted &&
-	    (nh->reach != reach || nh->metric != state.metric))
-		walk_all(WALK_DECIDE);
+	    (nh->reach != reach || nh->metric != state->metric))
+		changes |= NEXTHOP_AFFECTS_DECISION;
 	if (nh->reach == REACH_INVALID)
 		nh->invalid_until = clock_us();
-	if (state.valid && nh->other_link != state.other_link) {
-		nh->other_link = state.other_link;
+	if (state->valid && nh->other_link != state->other_link) {
+		nh->other_link = state->other_link;
 		if (nh->reach != REACH_ASKED) /* it may have been sent on */
-			walk_all(WALK_VALIDATE);
+			changes |= NEXTHOP_AFFECTS_EXPORT;
 	}
 	nh->reach = reach;
-	nh->metric = state.metric;
-	nh->gateway = state.gateway;
-	return true;
+	nh->metric = state->metric;
+	nh->gateway = state->gateway;
+	return changes;
 }

@@ -5,8 +5,8 @@
 #pragma once
 
 #include "common/addr.h"
-#include "common/imsg.h"
 #include "common/slab.h"
+#include "bgpd/ipc/parent_rde.h"
 
 enum reach { REACH_UNASKED, REACH_ASKED, REACH_VALID, REACH_INVALID };
 
@@ -24,6 +24,7 @@ struct nexthop {
 };
 
 extern struct slab nexthops;
+extern void (*nexthop_on_abandoned)(void);
 
 /* Returns a new reference. */
 uint32_t nexthop_intern(const struct addr *);
@@ -43,8 +44,16 @@ void nexthop_unpin_all(void);
 /* Has the parent watch it, if it does not already. */
 void nexthop_ask(uint32_t id);
 
-/* The handler for MSG_NEXTHOP_STATE. */
-bool nexthop_on_state(struct imsg *, void *);
+/* These bits say what a new state of a next hop means for the routes. */
+enum nexthop_change {
+	NEXTHOP_ANSWERED = 0x1, /* decisions that waited for it can be made */
+	NEXTHOP_AFFECTS_DECISION = 0x2,
+	NEXTHOP_AFFECTS_EXPORT = 0x4
+};
+
+/* Stores what the parent has reported, and returns enum nexthop_change bits. */
+unsigned int nexthop_set_state(struct nexthop *,
+    const struct msg_nexthop_state *);
 
 static inline struct nexthop *
 nexthop_at(uint32_t id)

@@ -3,14 +3,14 @@
  * the decision again, and then through export, with somebody watching.
  */
 #include "common/control/explain.h"
-#include "bgpd/rde/ctl/explain.h"
-#include "bgpd/rde/export/update_group.h"
 #include "bgpd/rde/attr/nexthop.h"
-#include "bgpd/rde/export/export_policy.h"
-#include "bgpd/rde/rde.h"
+#include "bgpd/rde/context.h"
+#include "bgpd/rde/ctl/explain.h"
 #include "bgpd/rde/ctl/filter_trace.h"
-#include "bgpd/rde/import/import_policy.h"
 #include "bgpd/rde/ctl/show.h"
+#include "bgpd/rde/export/export_policy.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/import/import_policy.h"
 #include "bgpd/rde/lifecycle/selection_deferral.h"
 
 /* The table may change between slices, so each finds the entry again. */
@@ -139,7 +139,7 @@ find_sent(const struct peer_af_out *m, uint32_t id, uint32_t due,
 {
 	uint32_t found = 0;
 
-	ADDPATH_FOREACH(w, prefix_map_get(&m->group->ledger, id)) {
+	ADDPATH_FOREACH(w, adj_rib_out_get(&m->group->adj_rib_out, id)) {
 		struct adjout_entry adjout = adjout_open(w.to);
 		uint32_t attrset = adjout_for(&adjout, m->peer);
 
@@ -370,7 +370,7 @@ is_exported(const struct rib_table *t, uint32_t id,
 		    peer->members[t->family->id].group;
 
 		if (g != NULL && peer_is_selected(peer, selector) &&
-		    (prefix_map_get(&g->ledger, id) != 0 ||
+		    (adj_rib_out_get(&g->adj_rib_out, id) != 0 ||
 			(id == DEFAULT_ENTRY &&
 			    g->group_key.options.export_mode ==
 				EXPORT_DEFAULT_ROUTE)))

@@ -2,7 +2,7 @@
 #include "common/wire/aspath.h"
 #include "bgpd/config/grammar/rule_syntax.h"
 #include "bgpd/rde/attr/nexthop.h"
-#include "bgpd/rde/rde.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/ctl/filter_trace.h"
 #include "bgpd/rde/import/runtime_config.h"
 

@@ -1,11 +1,11 @@
 #include "common/wire/aspath.h"
 #include "common/wire/update.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/ctl/inject.h"
 #include "bgpd/rde/import/network.h"
 #include "bgpd/rde/import/network_deleted.h"
-#include "bgpd/rde/attr/nexthop.h"
-#include "bgpd/rde/rde.h"
 #include "bgpd/rde/rib/stale.h"
 #include "bgpd/rde/rib/walk.h"
 

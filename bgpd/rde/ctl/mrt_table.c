@@ -6,14 +6,13 @@
  */
 #include "common/clock.h"
 #include "common/wire/mrt_put.h"
-
 #include "bgpd/ipc/dump.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/ctl/mrt_table.h"
 #include "bgpd/rde/export/update_group.h"
-#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/rib/adjout_entry.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/import/import_policy.h"
 
 #define PIECE_SIZE	(64 * 1024UL)
 #define NEXTHOP_WAIT_MS 1
@@ -116,7 +115,7 @@ put_sent(struct dump *d, uint32_t id)
 
 		if (g == NULL)
 			continue;
-		ADDPATH_FOREACH(w, prefix_map_get(&g->ledger, id)) {
+		ADDPATH_FOREACH(w, adj_rib_out_get(&g->adj_rib_out, id)) {
 			struct adjout_entry sent = adjout_open(w.to);
 			uint32_t attrset = adjout_for(&sent, peer);
 

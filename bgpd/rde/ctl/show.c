@@ -7,21 +7,20 @@
 #include "common/control/show_filter.h"
 #include "common/heap.h"
 #include "common/wire/update.h"
-
-#include "bgpd/rde/import/damping.h"
-#include "bgpd/rde/policy/filter.h"
-#include "bgpd/rde/export/update_group.h"
-#include "bgpd/rde/rib/multipath.h"
 #include "bgpd/rde/attr/nexthop.h"
-#include "bgpd/rde/rib/adjout_entry.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/import/import_policy.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/ctl/show.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/import/damping.h"
+#include "bgpd/rde/import/rib_view.h"
+#include "bgpd/rde/policy/filter.h"
+#include "bgpd/rde/policy/otc.h"
+#include "bgpd/rde/rib/adjout_entry.h"
 #include "bgpd/rde/rib/diag_attr.h"
+#include "bgpd/rde/rib/multipath.h"
 #include "bgpd/rde/rib/pathid.h"
 #include "bgpd/rde/rib/stale.h"
 #include "bgpd/rde/rpki/rov_aspa.h"
-#include "bgpd/rde/policy/otc.h"
 
 #define SHOW_BY_STANDING (SHOW_DISQUALIFIED | SHOW_ERROR | SHOW_LEAKED)
 
@@ -182,7 +181,7 @@ offer_sent(struct listing *l, uint32_t id, row_fn *take)
 
 		if (g == NULL || !peer_selected(&l->request, peer))
 			continue;
-		ADDPATH_FOREACH(w, prefix_map_get(&g->ledger, id)) {
+		ADDPATH_FOREACH(w, adj_rib_out_get(&g->adj_rib_out, id)) {
 			struct adjout_entry sent = adjout_open(w.to);
 			uint32_t attrset = adjout_for(&sent, peer);
 

@@ -1,12 +1,12 @@
 #include "common/clock.h"
-#include "bgpd/rde/ctl/stats.h"
-#include "bgpd/rde/import/damping.h"
-#include "bgpd/rde/export/update_group.h"
 #include "bgpd/rde/attr/nexthop.h"
-#include "bgpd/rde/rib/adjout_entry.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/lifecycle/reload.h"
+#include "bgpd/rde/context.h"
+#include "bgpd/rde/ctl/stats.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/import/damping.h"
 #include "bgpd/rde/import/runtime_config.h"
+#include "bgpd/rde/lifecycle/reload.h"
+#include "bgpd/rde/rib/adjout_entry.h"
 #include "bgpd/rde/rib/diag_attr.h"
 #include "bgpd/rde/rpki/rpki.h"
 
@@ -64,7 +64,8 @@ count_session(struct msg_stats *c, const struct peer *peer)
 
 		if (g != NULL && g->members.items[0] == &peer->members[f])
 			add(c, STATS_GROUPS, 0,
-			    (g->members.room + g->ledger.pages.room) *
+			    (g->members.room +
+				g->adj_rib_out.prefixes.pages.room) *
 				    sizeof(void *) +
 				(g->resend.size + g->plan.count) *
 				    sizeof(uint64_t));

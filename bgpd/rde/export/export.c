@@ -8,12 +8,12 @@
  * Under ADD-PATH there is such a change for each path. Entries that go between
  * the same two fans form a convoy, and take each path's step together.
  */
-#include "bgpd/rde/export/export.h"
-#include "bgpd/rde/export/update_group.h"
 #include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/export/export.h"
 #include "bgpd/rde/export/export_policy.h"
-#include "bgpd/rde/rib/prefetch.h"
+#include "bgpd/rde/export/update_group.h"
 #include "bgpd/rde/rib/diag_attr.h"
+#include "bgpd/rde/rib/prefetch.h"
 
 /* In entries. A round this long is planned in a few milliseconds. */
 #define ROUND_MAX	  (128 * 1024UL)
@@ -182,7 +182,7 @@ count_change(struct slice_state *s)
 	bool announces = c->step.kind == ANNOUNCE,
 	     withdraws = c->step.kind == WITHDRAW;
 
-	s->group->sent += n * c->step.gain;
+	s->group->adj_rib_out.count += n * c->step.gain;
 	s->announced += n * announces;
 	s->withdrawn += n * withdraws;
 	VEC_FOREACH(exception, &c->exceptions) {
@@ -213,7 +213,7 @@ begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
 	c->step = step_between(s, NULL, had.usual, due.usual);
 
 	if (c->step.gain != 0)
-		VEC_PUSH(&c->toggled, &s->group->advertised);
+		VEC_PUSH(&c->toggled, &s->group->adj_rib_out.advertised);
 
 	find_exceptions(s, &had);
 	find_exceptions(s, &due);
@@ -306,9 +306,9 @@ conclude(struct update_subgroup *g, uint32_t id, uint32_t to,
     bool starts_interval)
 {
 	if (starts_interval && mrai_is_on(&g->mrai))
-		mrai_note_sent(&g->mrai, id, prefix_map_get(&g->ledger, id),
-		    to);
-	prefix_map_set(&g->ledger, id, to);
+		mrai_note_sent(&g->mrai, id,
+		    adj_rib_out_get(&g->adj_rib_out, id), to);
+	adj_rib_out_set(&g->adj_rib_out, id, to);
 }
 
 /* Those that announce, or those that withdraw. Says whether any was sent. */
@@ -377,7 +377,7 @@ note_advertised(struct slice_state *s, uint32_t id)
 	const struct change *c = &s->change;
 
 	if (c->from != 0 && c->toggled.count > 0)
-		advertised_doubt(&s->group->advertised, id);
+		advertised_doubt(&s->group->adj_rib_out.advertised, id);
 	for (size_t i = 0; i < c->toggled.count; i++)
 		advertised_toggle(c->toggled.items[i], id);
 }
@@ -391,7 +391,7 @@ export_entry(struct slice_state *s, uint32_t id)
 	bool paced = !resend && mrai_is_on(&g->mrai);
 
 	path.path_id = 0;
-	path.from = prefix_map_get(&g->ledger, id);
+	path.from = adj_rib_out_get(&g->adj_rib_out, id);
 	bitmap_clear(&g->undecided, id);
 	if (paced && mrai_holds(&g->mrai, id))
 		return;

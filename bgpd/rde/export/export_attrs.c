@@ -2,7 +2,6 @@
 #include "common/wire/diagnostic.h"
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/export/export_attrs.h"
-#include "bgpd/rde/import/reflect.h"
 #include "bgpd/rde/policy/otc.h"
 
 /* More than all the headers and fixed attributes of a message can come to. */
@@ -33,6 +32,20 @@ export_nexthop_ctx(const struct peer *peer, const struct family *family)
 	if (ipv6 && !family->keeps_nexthop_in_transit)
 		side.link_local = s->link_local;
 	return side;
+}
+
+/* RFC 4456 section 6: may an iBGP route go to these iBGP neighbors? */
+static bool
+reflect_allows(const struct update_group_key *p, uint32_t attrset)
+{
+	const struct runtime_config *runtime = p->rib->runtime;
+	const struct neighbor_conf *source;
+
+	if (!runtime->config->global.reflects || p->options.reflector_client)
+		return p->options.reflector_client;
+	source = runtime_config_neighbor(runtime,
+	    peers[attrset_at(attrset)->source]);
+	return source != NULL && source->reflector_client;
 }
 
 const char *

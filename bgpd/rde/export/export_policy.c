@@ -1,12 +1,12 @@
-#include "bgpd/rde/import/aggregate.h"
-#include "bgpd/rde/policy/filter_cache.h"
+#include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/export/export_attrs.h"
 #include "bgpd/rde/export/export_policy.h"
+#include "bgpd/rde/import/aggregate.h"
 #include "bgpd/rde/import/reflect.h"
-#include "bgpd/rde/import/import_policy.h"
-#include "bgpd/rde/attr/nexthop.h"
-#include "bgpd/rde/policy/otc.h"
+#include "bgpd/rde/import/rib_view.h"
+#include "bgpd/rde/policy/filter_cache.h"
 #include "bgpd/rde/policy/gshut.h"
+#include "bgpd/rde/policy/otc.h"
 
 /* Prefixes that share one path mostly share the others, so each has a memo. */
 #define FILTER_CACHES 8

@@ -1,9 +1,9 @@
 /* Works out what the neighbors of one profile are due for one prefix. */
 #pragma once
 
+#include "bgpd/rde/export/update_group_key.h"
 #include "bgpd/rde/policy/filter.h"
 #include "bgpd/rde/rib/adjout_entry.h"
-#include "bgpd/rde/export/update_group_key.h"
 
 /*
  * What is due now, lent until the next call or export_flush_cache(). False if

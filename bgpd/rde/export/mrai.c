@@ -1,6 +1,6 @@
 #include "common/clock.h"
-#include "bgpd/rde/rib/adjout_entry.h"
 #include "bgpd/rde/export/mrai.h"
+#include "bgpd/rde/rib/adjout_entry.h"
 
 /* Section 10: a timer runs for this share of its time, or more. */
 #define JITTER_FLOOR 0.75

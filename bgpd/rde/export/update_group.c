@@ -1,9 +1,7 @@
+#include "bgpd/rde/context.h"
+#include "bgpd/rde/export/eor_out.h"
 #include "bgpd/rde/export/export.h"
 #include "bgpd/rde/export/update_group.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/lifecycle/reload.h"
-#include "bgpd/rde/export/eor.h"
-#include "bgpd/rde/lifecycle/selection_deferral.h"
 
 /*
  * A group sends while any member's backlog is below the first, so a neighbor
@@ -24,6 +22,7 @@ size_t subgroup_count;
 
 static LIST_HEAD(, update_group) update_groups;
 static uint64_t generations;
+static unsigned int pause_reasons; /* enum export_pause_reason bits */
 
 static struct update_group *
 find_update_group(const struct update_group_key *group_key)
@@ -63,8 +62,7 @@ create(const struct update_group_key *group_key)
 	LIST_INSERT_HEAD(&g->update_group->groups, g, link);
 	g->group_key = *group_key;
 	g->packer.group_key = &g->group_key;
-	g->ledger.table = group_key->table;
-	advertised_open_group(&g->advertised);
+	adj_rib_out_init(&g->adj_rib_out, group_key->table);
 	g->subscriber.task = (struct task){ .run = export_run, .arg = g };
 	g->subscriber.every_path = group_key->options.evaluate_all ||
 	    group_key->add_path != ADD_PATH_NO || !group_key->rib->stored;
@@ -82,11 +80,8 @@ fork_group(const struct update_subgroup *from,
 	struct update_subgroup *g = create(group_key);
 
 	g->phase = from->phase;
-	g->sent = from->sent;
 	g->generation = from->generation;
-	prefix_map_copy(&g->ledger, &from->ledger);
-	advertised_add(&g->advertised, &from->advertised, ADVERTISED_SENT);
-	advertised_add(&g->advertised, &from->advertised, ADVERTISED_IN_DOUBT);
+	adj_rib_out_copy(&g->adj_rib_out, &from->adj_rib_out);
 	bitmap_copy(&g->subscriber.dirty, &from->subscriber.dirty);
 	bitmap_copy(&g->resend, &from->resend);
 	bitmap_copy(&g->undecided, &from->undecided);
@@ -109,8 +104,7 @@ destroy(struct update_subgroup *g)
 	bitmap_free(&g->undecided);
 	batch_order_free(&g->plan);
 	mrai_free(&g->mrai);
-	prefix_map_discard(&g->ledger);
-	advertised_close(&g->advertised);
+	adj_rib_out_free(&g->adj_rib_out);
 	packer_clear(&g->packer);
 	VEC_FREE(&g->members);
 	subgroup_count--;
@@ -125,12 +119,13 @@ move(struct peer_af_out *m, struct update_subgroup *to)
 	int64_t sent = from != NULL ? (int64_t)member_sent(m) : 0;
 
 	if ((m->group = to) != NULL) {
-		m->sent_offset = sent - to->sent;
+		m->sent_offset = sent - to->adj_rib_out.count;
 		VEC_PUSH(&to->members, m);
 		packer_clear(&to->packer);
 		task_wake(&to->subscriber.task);
-		advertised_join(&m->advertised, &to->advertised, m->peer->id,
-		    m->peer->session.serial, to->group_key.table->family->id);
+		advertised_join(&m->advertised, &to->adj_rib_out.advertised,
+		    m->peer->id, m->peer->session.serial,
+		    to->group_key.table->family->id);
 	} else {
 		advertised_close(&m->advertised);
 	}
@@ -321,6 +316,19 @@ update_group_wake_all(void)
 	}
 }
 
+void
+export_pause(enum export_pause_reason reason)
+{
+	pause_reasons |= reason;
+}
+
+void
+export_resume(enum export_pause_reason reason)
+{
+	pause_reasons &= ~(unsigned int)reason;
+	update_group_wake_all();
+}
+
 /* All who are not ready go together, or each would soon be a group alone. */
 static void
 split_off_slow_peers(struct update_subgroup *g)
@@ -341,8 +349,7 @@ subgroup_may_send(struct update_subgroup *g)
 		any_ready |= is_ready(*m);
 		any_behind |= (*m)->peer->backlog >= BACKLOG_BEHIND;
 	}
-	if (!any_ready || channel_is_full(rde.sessions) ||
-	    reload_is_settling() || deferral_is_on())
+	if (!any_ready || channel_is_full(rde.sessions) || pause_reasons != 0)
 		return false;
 	if (g->phase == SUBGROUP_NEW) {
 		if (subgroup_in_phase(g->update_group, SUBGROUP_CATCHING_UP) !=
@@ -380,8 +387,8 @@ waits_alike(struct update_subgroup *g, const struct update_subgroup *other)
 	for (uint32_t left = g->mrai.waiting.count; left > 0; left--) {
 		uint32_t id = bitmap_next(&g->mrai.waiting);
 
-		if (prefix_map_get(&g->ledger, id) !=
-		    prefix_map_get(&other->ledger, id))
+		if (adj_rib_out_get(&g->adj_rib_out, id) !=
+		    adj_rib_out_get(&other->adj_rib_out, id))
 			return false;
 	}
 	return true;
@@ -415,12 +422,35 @@ subgroup_settle(struct update_subgroup *g)
 			struct update_subgroup *gone = kept == g ? other : g;
 
 			mrai_absorb(&kept->mrai, &gone->mrai);
-			advertised_add(&kept->advertised, &gone->advertised,
-			    ADVERTISED_IN_DOUBT);
+			adj_rib_out_merge(&kept->adj_rib_out,
+			    &gone->adj_rib_out);
 			for (size_t left = gone->members.count; left > 0;
 			     left--)
 				move(gone->members.items[left - 1], kept);
 			return;
 		}
 	}
+}
+
+uint64_t
+peer_sent(const struct peer *peer)
+{
+	uint64_t sent = 0;
+
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		if (peer->members[f].group != NULL)
+			sent += member_sent(&peer->members[f]);
+	return sent;
+}
+
+uint64_t
+peer_unexported(const struct peer *peer)
+{
+	uint64_t marked = 0;
+
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		if (peer->members[f].group != NULL)
+			marked +=
+			    peer->members[f].group->subscriber.dirty.count;
+	return marked;
 }

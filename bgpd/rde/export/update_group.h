@@ -9,7 +9,7 @@
 #pragma once
 
 #include "common/batch_order.h"
-#include "bgpd/rde/rib/prefix_map.h"
+#include "bgpd/rde/export/adj_rib_out.h"
 #include "bgpd/rde/export/mrai.h"
 #include "bgpd/rde/export/update_pack.h"
 
@@ -31,9 +31,7 @@ struct update_subgroup {
 	struct bitmap undecided; /* passed over until their RIB can say */
 	struct batch_order plan;
 	struct mrai mrai;
-	struct prefix_map ledger;
-	struct advertised advertised; /* unused under ADD-PATH */
-	int64_t sent; /* prefixes, for a member that is never an exception */
+	struct adj_rib_out adj_rib_out;
 	struct packer packer;
 
 	/*
@@ -60,6 +58,30 @@ void update_group_reconfigure_all(void);
 void update_group_on_credit(struct peer *);
 void update_group_wake_all(void);
 
+enum export_pause_reason {
+	/*
+	 * The tables do not yet follow a new configuration. The new outbound
+	 * rules would meet routes that the old inbound rules had marked, and
+	 * could leak them.
+	 */
+	EXPORT_PAUSE_RELOAD = 0x1,
+
+	/* Route selection is deferred (RFC 4724 section 4.1). */
+	EXPORT_PAUSE_DEFERRAL = 0x2
+};
+
+/* Keeps every update group from sending until export_resume(). */
+void export_pause(enum export_pause_reason);
+
+/* Lifts one reason for a pause. The groups go on when no other is left. */
+void export_resume(enum export_pause_reason);
+
+/* Returns how many prefixes the peer's Adj-RIB-Out has, in all families. */
+uint64_t peer_sent(const struct peer *);
+
+/* Returns how many changed prefixes export has yet to look at for the peer. */
+uint64_t peer_unexported(const struct peer *);
+
 /* For export_run(): before a slice, and when nothing is left. */
 bool subgroup_may_send(struct update_subgroup *);
 void subgroup_settle(struct update_subgroup *); /* which may free it */
@@ -67,5 +89,5 @@ void subgroup_settle(struct update_subgroup *); /* which may free it */
 static inline uint64_t
 member_sent(const struct peer_af_out *m)
 {
-	return m->group->sent + m->sent_offset;
+	return m->group->adj_rib_out.count + m->sent_offset;
 }

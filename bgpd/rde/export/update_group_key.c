@@ -1,8 +1,8 @@
 #include "bgpd/config/option_effect.h"
 #include "bgpd/rde/export/export_attrs.h"
 #include "bgpd/rde/export/update_group_key.h"
-#include "bgpd/rde/rib/pathid.h"
 #include "bgpd/rde/policy/otc.h"
+#include "bgpd/rde/rib/pathid.h"
 
 /* Evens out the values that have the same effect, so that more can share. */
 static void

@@ -1,5 +1,5 @@
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/export/update_pack.h"
-#include "bgpd/rde/rde.h"
 #include "bgpd/rde/rib/diag_attr.h"
 
 /* These keep a MSG_OUTPUT, with what is still in the bundles, in bounds. */

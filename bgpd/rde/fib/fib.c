@@ -1,9 +1,9 @@
 #include "bgpd/ipc/parent_rde.h"
-#include "bgpd/rde/fib/fib.h"
-#include "bgpd/rde/rib/multipath.h"
 #include "bgpd/rde/attr/nexthop.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/import/import_policy.h"
+#include "bgpd/rde/context.h"
+#include "bgpd/rde/fib/fib.h"
+#include "bgpd/rde/import/rib_view.h"
+#include "bgpd/rde/rib/multipath.h"
 
 #define BATCH_ROUTES  2048
 #define SLICE_BATCHES 4

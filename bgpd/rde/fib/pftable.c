@@ -4,9 +4,9 @@
  * nowhere.
  */
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/fib/pftable.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/import/import_policy.h"
+#include "bgpd/rde/import/rib_view.h"
 
 struct listing {
 	uint16_t number;

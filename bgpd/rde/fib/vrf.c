@@ -8,9 +8,9 @@
 #include "common/wire/nlri.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/attr/nexthop.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/import/import_policy.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/fib/vrf.h"
+#include "bgpd/rde/import/rib_view.h"
 
 #define BATCH_ROUTES 1024
 

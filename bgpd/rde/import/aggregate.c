@@ -3,11 +3,11 @@
  * ledger says which route it counted. The aggregates follow whenever it has
  * caught up, so one does not blink while a reload has them counted afresh.
  */
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/import/aggregate.h"
-#include "bgpd/rde/rib/prefix_map.h"
 #include "bgpd/rde/import/network.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/lifecycle/reload.h"
+#include "bgpd/rde/rib/barrier.h"
+#include "bgpd/rde/rib/prefix_map.h"
 #include "bgpd/rde/rib/stale.h"
 
 struct counter {
@@ -126,7 +126,7 @@ run(void *arg)
 	if (recounting)
 		stale_purge(peers[PEER_AGGREGATE], ALL_FAMILIES);
 	recounting = false;
-	reload_progress();
+	barrier_check();
 	return false;
 }
 

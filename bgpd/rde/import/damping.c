@@ -6,8 +6,8 @@
 #include "common/clock.h"
 #include "common/hash.h"
 #include "common/heap.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/import/damping.h"
-#include "bgpd/rde/rde.h"
 
 #define PENALTY_MAX 50000 /* RFC 7196 section 6 */
 #define RECORDS_MAX 4000000
@@ -55,13 +55,10 @@ hash(const struct damp_key *key)
 static uint32_t
 find(const struct damp_key *key)
 {
-	struct hash_probe probe = hash_index_probe(&by_key, hash(key));
-	uint32_t id;
-
-	while ((id = hash_index_next(&probe)) != 0)
+	HASH_INDEX_FOREACH(id, &by_key, hash(key))
 		if (memcmp(&record_at(id)->key, key, sizeof(*key)) == 0)
-			break;
-	return id;
+			return id;
+	return 0;
 }
 
 /* By the series for e^x, which spares every process the maths library. */

@@ -1,10 +1,10 @@
 #include "common/wire/nlri.h"
 #include "bgpd/ipc/parent_rde.h"
-#include "bgpd/rde/policy/filter.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/import/network.h"
 #include "bgpd/rde/import/network_deleted.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/lifecycle/reload.h"
+#include "bgpd/rde/policy/filter.h"
+#include "bgpd/rde/rib/barrier.h"
 #include "bgpd/rde/rib/stale.h"
 
 static bool announce_configured(void *);
@@ -224,7 +224,7 @@ announce_configured(void *arg UNUSED)
 	}
 	due.configured = false;
 	stale_purge(peers[PEER_CONFIG], ALL_FAMILIES);
-	reload_progress();
+	barrier_check();
 	return false;
 }
 
@@ -281,6 +281,6 @@ network_on_kernel_end(struct imsg *msg UNUSED, void *arg UNUSED)
 {
 	due.kernel = false;
 	stale_purge(peers[PEER_KERNEL], ALL_FAMILIES);
-	reload_progress();
+	barrier_check();
 	return true;
 }

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/import/network_deleted.h"
 #include "bgpd/rde/rib/peer.h"
-#include "bgpd/rde/rde.h"
 
 struct deleted {
 	struct prefix prefix;

@@ -1,23 +1,11 @@
 #include "bgpd/rde/import/reflect.h"
+#include "bgpd/rde/rib/peer.h"
 
 static uint32_t
 cluster_of(const struct config *config)
 {
 	return config->global.cluster_id != 0 ? config->global.cluster_id :
 						config->global.router_id;
-}
-
-bool
-reflect_allows(const struct update_group_key *p, uint32_t attrset)
-{
-	const struct runtime_config *runtime = p->rib->runtime;
-	const struct neighbor_conf *source;
-
-	if (!runtime->config->global.reflects || p->options.reflector_client)
-		return p->options.reflector_client;
-	source = runtime_config_neighbor(runtime,
-	    peers[attrset_at(attrset)->source]);
-	return source != NULL && source->reflector_client;
 }
 
 /* Not left to the encoder, which can meet a route whose source is gone. */

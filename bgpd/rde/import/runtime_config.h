@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "bgpd/rde/rib/prefix_map.h"
 #include "bgpd/rde/policy/compile.h"
+#include "bgpd/rde/rib/prefix_map.h"
 
 /* What one RIB asks of one peer's routes. It is compiled when first needed. */
 struct import_policy {

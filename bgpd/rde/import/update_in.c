@@ -1,14 +1,16 @@
 #include "common/text.h"
 #include "common/wire/nlri.h"
 #include "common/wire/update.h"
-#include "bgpd/rde/import/damping.h"
-#include "bgpd/rde/import/update_in.h"
 #include "bgpd/rde/attr/nexthop.h"
-#include "bgpd/rde/rde.h"
+#include "bgpd/rde/context.h"
+#include "bgpd/rde/import/damping.h"
+#include "bgpd/rde/import/eor_in.h"
 #include "bgpd/rde/import/import_policy.h"
+#include "bgpd/rde/import/rib_view.h"
+#include "bgpd/rde/import/update_in.h"
 #include "bgpd/rde/rib/diag_attr.h"
 #include "bgpd/rde/rib/pathid.h"
-#include "bgpd/rde/export/eor.h"
+#include "bgpd/rde/rib/walk.h"
 
 #define LOGGED_OCTETS 1024
 
@@ -40,8 +42,9 @@ note_flap(const struct peer *peer, const struct rib_table *t, uint32_t id,
 	damping_charge(peer, &prefix, flap);
 }
 
-void
-import_again(struct rib_table *t, uint32_t id)
+/* Runs the present filters over an entry's paths as they were received. */
+static void
+import_again(struct rib_table *t, uint32_t id, void *cache UNUSED)
 {
 	struct rib_entry *e = entry_at(t, id);
 
@@ -52,6 +55,42 @@ import_again(struct rib_table *t, uint32_t id)
 		peer_report(peers[p->peer]);
 	}
 	rib_decide(t, id);
+}
+
+/* The outbound rules may test the new state of a route that stays as it is. */
+static void
+validate_again(struct rib_table *t, uint32_t id, void *cache)
+{
+	import_again(t, id, cache);
+	rib_touch(t, id);
+}
+
+static bool
+run_slice(enum walk_kind kind, walk_visit_fn *visit)
+{
+	bool finished = walk_visit_marked(kind, visit, NULL);
+
+	import_flush_cache();
+	return finished;
+}
+
+static bool
+filter_slice(void)
+{
+	return run_slice(WALK_FILTER, import_again);
+}
+
+static bool
+validate_slice(void)
+{
+	return run_slice(WALK_VALIDATE, validate_again);
+}
+
+void
+import_init(void)
+{
+	walk_register(WALK_FILTER, filter_slice);
+	walk_register(WALK_VALIDATE, validate_slice);
 }
 
 /* One list of NLRI from a peer, and the one that is in hand. */

@@ -7,5 +7,5 @@
 /* `body` is what follows the message header. */
 void import_update(struct peer *, struct span body);
 
-/* Runs the present filters over an entry's paths as they were received. */
-void import_again(struct rib_table *, uint32_t id);
+/* Registers the walks that put stored paths through the filters again. */
+void import_init(void);

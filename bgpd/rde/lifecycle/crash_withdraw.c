@@ -3,14 +3,14 @@
 
 #include "common/wire/update.h"
 #include "bgpd/ipc/parent_rde.h"
-#include "bgpd/rde/rib/crash_file.h"
+#include "bgpd/rde/context.h"
+#include "bgpd/rde/export/eor_out.h"
+#include "bgpd/rde/export/update_group.h"
 #include "bgpd/rde/lifecycle/crash_withdraw.h"
 #include "bgpd/rde/lifecycle/selection_deferral.h"
-#include "bgpd/rde/export/update_group.h"
-#include "bgpd/rde/export/eor.h"
 #include "bgpd/rde/rib/adjout_entry.h"
+#include "bgpd/rde/rib/crash_file.h"
 #include "bgpd/rde/rib/pathid.h"
-#include "bgpd/rde/rde.h"
 
 #define BACKLOG_MAX (64 * 1024UL) /* of one neighbor */
 
@@ -56,6 +56,7 @@ crash_withdraw_on_file(struct imsg *msg, void *arg UNUSED)
 		crash_file_open(&dead.items[n].file, msg->fd, size);
 	}
 	holds_files = true;
+	eor_watch_table_sent(crash_withdraw_resume);
 	task_wake(&task);
 	return true;
 }
@@ -167,8 +168,8 @@ is_sound(const struct family *f, const uint8_t *key)
 static bool
 has_route(const struct peer_af_out *m, uint32_t id)
 {
-	struct adjout_entry sent = adjout_open(prefix_map_get(&m->group->ledger,
-	    id));
+	struct adjout_entry sent =
+	    adjout_open(adj_rib_out_get(&m->group->adj_rib_out, id));
 
 	return adjout_for(&sent, m->peer) != 0;
 }

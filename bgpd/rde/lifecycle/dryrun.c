@@ -8,14 +8,14 @@
  */
 #include "common/control/reload.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/context.h"
+#include "bgpd/rde/export/export_policy.h"
 #include "bgpd/rde/export/update_group.h"
 #include "bgpd/rde/import/network.h"
-#include "bgpd/rde/attr/nexthop.h"
-#include "bgpd/rde/export/export_policy.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/import/import_policy.h"
-#include "bgpd/rde/rib/walk.h"
+#include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/lifecycle/dryrun.h"
+#include "bgpd/rde/rib/walk.h"
 
 /* Entries are put to one profile so many at a time, for the memo's sake. */
 #define BLOCK 64

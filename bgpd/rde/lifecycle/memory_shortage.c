@@ -3,12 +3,12 @@
 #include "common/text.h"
 #include "bgpd/ipc/memory.h"
 #include "bgpd/rde/attr/nexthop.h"
-#include "bgpd/rde/rib/adjout_entry.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/rpki/rpki.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/lifecycle/memory_shortage.h"
-#include "bgpd/rde/rib/diag_attr.h"
 #include "bgpd/rde/lifecycle/memory_usage.h"
+#include "bgpd/rde/rib/adjout_entry.h"
+#include "bgpd/rde/rib/diag_attr.h"
+#include "bgpd/rde/rpki/rpki.h"
 
 /* The parent is asked after growth by a sixteenth of the room, within these. */
 #define STEP_MIN (UINT64_C(256) << 10)

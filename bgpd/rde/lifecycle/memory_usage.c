@@ -1,5 +1,6 @@
-#include "bgpd/rde/rpki/rpki.h"
+#include "bgpd/rde/attr/source_bytes.h"
 #include "bgpd/rde/lifecycle/memory_usage.h"
+#include "bgpd/rde/rpki/rpki.h"
 
 /* A path, with its share of an entry, an Adj-RIB-Out and the parent's copy. */
 #define PATH_BYTES 64
@@ -21,8 +22,6 @@ struct account {
 	uint64_t growth;
 };
 
-uint64_t memory_usage_attribute_bytes[PEER_ID_END];
-
 static struct account accounts[USAGE_FIRST_CACHE + RTR_CACHES_MAX];
 static uint64_t half_life = HALF_LIFE_MIN, growth_since_aging;
 
@@ -40,7 +39,7 @@ memory_usage_bytes(uint32_t consumer)
 	if (consumer >= USAGE_FIRST_CACHE)
 		return memory_usage_records(consumer) * RECORD_BYTES;
 	return memory_usage_records(consumer) * PATH_BYTES +
-	    memory_usage_attribute_bytes[consumer];
+	    source_bytes[consumer];
 }
 
 /* Steps through the sessions and then the caches, from 0 to 0. */
@@ -66,7 +65,7 @@ account_of(uint32_t consumer)
 	if (consumer < USAGE_FIRST_CACHE &&
 	    a->serial != peers[consumer]->serial) {
 		*a = (struct account){ .serial = peers[consumer]->serial };
-		memory_usage_attribute_bytes[consumer] = 0;
+		source_bytes[consumer] = 0;
 	}
 	return a;
 }

@@ -13,9 +13,6 @@
 
 #define USAGE_FIRST_CACHE PEER_ID_END
 
-/* By a route's source: the memory of its attributes and diagnostic trails. */
-extern uint64_t memory_usage_attribute_bytes[PEER_ID_END];
-
 /* An estimate, which includes the parent's copy of the routes. */
 uint64_t memory_usage_bytes(uint32_t consumer);
 
@@ -30,17 +27,3 @@ uint32_t memory_usage_suspect(void);
 
 /* The consumer is being shed. It is not a suspect again until it has grown. */
 void memory_usage_forget(uint32_t consumer);
-
-static inline void
-memory_usage_charge(uint16_t source, size_t bytes)
-{
-	memory_usage_attribute_bytes[source] += bytes;
-}
-
-/* A route can outlive its session, whose id another session then has. */
-static inline void
-memory_usage_refund(uint16_t source, size_t bytes)
-{
-	memory_usage_attribute_bytes[source] -= MIN(bytes,
-	    memory_usage_attribute_bytes[source]);
-}

@@ -1,26 +1,27 @@
 #include <time.h>
 
 #include "bgpd/ipc/parent_rde.h"
-#include "bgpd/rde/import/aggregate.h"
-#include "bgpd/rde/fib/fib.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/fib/fib.h"
+#include "bgpd/rde/fib/pftable.h"
+#include "bgpd/rde/fib/vrf.h"
+#include "bgpd/rde/import/aggregate.h"
 #include "bgpd/rde/import/network.h"
 #include "bgpd/rde/import/network_deleted.h"
-#include "bgpd/rde/attr/nexthop.h"
-#include "bgpd/rde/fib/pftable.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/lifecycle/reload.h"
-#include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/lifecycle/dryrun.h"
+#include "bgpd/rde/lifecycle/peer_fsm.h"
+#include "bgpd/rde/lifecycle/reload.h"
 #include "bgpd/rde/lifecycle/selection_deferral.h"
-#include "bgpd/rde/fib/vrf.h"
+#include "bgpd/rde/rib/barrier.h"
+#include "bgpd/rde/rib/walk.h"
 
 /* In seconds. Each expiry costs a walk, so those close together share one. */
 #define EXPIRY_GAP	60
 #define EXPIRY_WAIT_MAX INT32_MAX
 
 static struct config *staged;
-static bool settling;
 
 bool
 reload_on_part(struct imsg *msg, void *arg UNUSED)
@@ -66,6 +67,21 @@ retire(struct runtime_config *old)
 	config_free(config);
 }
 
+static bool
+tables_follow_config(void)
+{
+	return !walk_is_busy(WALK_FILTER) && network_is_settled() &&
+	    aggregate_is_settled();
+}
+
+static void
+on_tables_follow_config(void)
+{
+	log_debug("the tables follow the new configuration");
+	export_resume(EXPORT_PAUSE_RELOAD);
+	channel_send(rde.parent, MSG_CONFIG_SETTLED, 0, NULL, 0);
+}
+
 bool
 reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 {
@@ -88,7 +104,8 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	nexthop_unpin_all();
 	await_expiry(0);
 	walk_all(WALK_FILTER);
-	settling = true;
+	export_pause(EXPORT_PAUSE_RELOAD);
+	barrier_set(tables_follow_config, on_tables_follow_config);
 
 	if (old != NULL)
 		retire(old);
@@ -105,22 +122,4 @@ reload_on_dryrun(struct imsg *msg UNUSED, void *arg UNUSED)
 
 	staged = NULL;
 	return config != NULL && rde.runtime != NULL && dryrun_start(config);
-}
-
-bool
-reload_is_settling(void)
-{
-	return settling;
-}
-
-void
-reload_progress(void)
-{
-	if (!settling || walk_is_busy(WALK_FILTER) || !network_is_settled() ||
-	    !aggregate_is_settled())
-		return;
-	settling = false;
-	log_debug("the tables follow the new configuration");
-	update_group_wake_all();
-	channel_send(rde.parent, MSG_CONFIG_SETTLED, 0, NULL, 0);
 }

@@ -1,13 +1,13 @@
 #include "common/clock.h"
 #include "bgpd/ipc/parent_rde.h"
-#include "bgpd/rde/lifecycle/selection_deferral.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/export/update_group.h"
-#include "bgpd/rde/import/network_deleted.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/lifecycle/reload.h"
-#include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/import/flowspec_validate.h"
+#include "bgpd/rde/import/network_deleted.h"
 #include "bgpd/rde/lifecycle/crash_withdraw.h"
+#include "bgpd/rde/lifecycle/selection_deferral.h"
+#include "bgpd/rde/rib/barrier.h"
+#include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rpki/rpki.h"
 
 #define STEP_MS	      20
@@ -104,7 +104,7 @@ is_at_rest(void)
 		VEC_FOREACH(w, &tables[f].subscribers)
 			if (!(*w)->is_deferred && (*w)->dirty.count > 0)
 				return false;
-	return !reload_is_settling() && !walk_is_busy(WALK_DECIDE) &&
+	return !barrier_is_set() && !walk_is_busy(WALK_DECIDE) &&
 	    !walk_is_busy(WALK_FILTER) && !walk_is_busy(WALK_VALIDATE) &&
 	    flowspec_validation_is_settled() && rpki_is_settled();
 }
@@ -114,13 +114,13 @@ finish(void)
 {
 	event_free(timer);
 	timer = NULL;
-	if (!reload_is_settling())
+	if (!barrier_is_set())
 		network_deleted_drop_unused();
 	log_info("%s is complete",
 	    is_recovery ? "recovery" : "graceful restart");
 	channel_send(rde.parent, MSG_RESTART_OVER, 0, NULL, 0);
 	channel_send(rde.sessions, MSG_DEFERRAL_OVER, 0, NULL, 0);
-	update_group_wake_all();
+	export_resume(EXPORT_PAUSE_DEFERRAL);
 	crash_withdraw_resume();
 }
 
@@ -159,6 +159,7 @@ deferral_start(void)
 	if (rde.config->global.start == START_AFRESH)
 		return;
 	is_recovery = rde.config->global.start == START_IN_SESSION;
+	export_pause(EXPORT_PAUSE_DEFERRAL);
 	timer = loop_event(-1, 0, on_timer, NULL);
 	loop_after(timer, STEP_MS);
 }

@@ -1,8 +1,8 @@
 #include "common/hash.h"
 #include "common/hash_index.h"
-#include "bgpd/rde/policy/optimize_prefixes.h"
-#include "bgpd/rde/policy/compile.h"
 #include "bgpd/rde/attr/attrset.h"
+#include "bgpd/rde/policy/compile.h"
+#include "bgpd/rde/policy/optimize_prefixes.h"
 
 /* Objects that exist once for each content. */
 struct intern_table {
@@ -33,11 +33,10 @@ struct policy {
 static const void *
 shelve(struct intern_table *s, const struct buf *object)
 {
-	uint32_t hash = hash_bytes(object->data, object->len), id;
-	struct hash_probe probe = hash_index_probe(&s->index, hash);
+	uint32_t hash = hash_bytes(object->data, object->len);
 	void *copy;
 
-	while ((id = hash_index_next(&probe)) != 0)
+	HASH_INDEX_FOREACH(id, &s->index, hash)
 		if (span_equal(s->objects.items[id - 1], buf_span(object)))
 			return s->objects.items[id - 1].data;
 	copy = memcpy(xcalloc(1, object->len), object->data, object->len);

@@ -1,8 +1,8 @@
 /* Runs a compiled program over a route. */
 #pragma once
 
-#include "bgpd/rde/policy/compile.h"
 #include "bgpd/rde/attr/attrset.h"
+#include "bgpd/rde/policy/compile.h"
 
 #define PREFIX_DEPS_MAX 12
 

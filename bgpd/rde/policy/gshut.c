@@ -1,5 +1,5 @@
-#include "bgpd/rde/policy/gshut.h"
 #include "bgpd/rde/policy/filter.h"
+#include "bgpd/rde/policy/gshut.h"
 
 bool
 gshut_is_asked(uint32_t attrset)

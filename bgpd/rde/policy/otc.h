@@ -1,8 +1,8 @@
 /* Only-To-Customer (RFC 9234 section 5). Each role here is ours. */
 #pragma once
 
-#include "bgpd/rde/rib/peer.h"
 #include "bgpd/rde/attr/attrset.h"
+#include "bgpd/rde/rib/peer.h"
 
 /* It counts only for unicast on eBGP. */
 enum role otc_role_toward(const struct peer *, const struct neighbor_conf *,

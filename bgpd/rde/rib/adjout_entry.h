@@ -10,8 +10,8 @@
  */
 #pragma once
 
-#include "bgpd/rde/rib/peer.h"
 #include "bgpd/rde/attr/attrset.h"
+#include "bgpd/rde/rib/peer.h"
 
 #define ADJOUT_LISTED	 0x80000000U
 #define ADDPATH_SET_HEAD 1 /* the key that a fan begins with */

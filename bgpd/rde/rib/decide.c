@@ -5,8 +5,8 @@
  */
 #include "common/clock.h"
 #include "common/wire/aspath.h"
-#include "bgpd/rde/rib/decide.h"
 #include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/rib/decide.h"
 
 struct candidate {
 	struct path *path;

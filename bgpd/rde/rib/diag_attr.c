@@ -1,6 +1,6 @@
 #include "common/wire/diagnostic.h"
+#include "bgpd/rde/attr/source_bytes.h"
 #include "bgpd/rde/rib/diag_attr.h"
-#include "bgpd/rde/lifecycle/memory_usage.h"
 
 struct intern_pool diag_attr_pool;
 
@@ -20,7 +20,7 @@ diag_attr_intern(struct span value, uint16_t source)
 	diagnostic_strip(&record, value);
 	diag_attr = intern_string(&diag_attr_pool, buf_span(&record));
 	if (intern_at(&diag_attr_pool, diag_attr)->refs == 1)
-		memory_usage_charge(source,
+		source_bytes_charge(source,
 		    intern_record_bytes(&diag_attr_pool, diag_attr));
 	return diag_attr;
 }
@@ -30,7 +30,7 @@ diag_attr_release(uint32_t diag_attr)
 {
 	if (diag_attr == 0 || --intern_at(&diag_attr_pool, diag_attr)->refs > 0)
 		return;
-	memory_usage_refund(
+	source_bytes_refund(
 	    load16(interned_span(intern_at(&diag_attr_pool, diag_attr)).data),
 	    intern_record_bytes(&diag_attr_pool, diag_attr));
 	intern_remove(&diag_attr_pool, diag_attr);

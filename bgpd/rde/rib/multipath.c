@@ -1,5 +1,5 @@
-#include "bgpd/rde/rib/multipath.h"
 #include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/rib/multipath.h"
 
 /* In the kernel, neither a discard route nor a labeled one has several hops. */
 static bool

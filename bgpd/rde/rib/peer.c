@@ -1,18 +1,12 @@
-#include "common/clock.h"
 #include "common/hash.h"
 #include "common/hash_index.h"
 #include "common/loop.h"
-#include "bgpd/rde/export/update_group.h"
-#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/rib/peer.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rib/stale.h"
-#include "bgpd/rde/lifecycle/crash_withdraw.h"
 
 /* Counters can wait this long for company; credit for input cannot. */
 #define REPORT_DELAY_MS 5
-#define REPORTS_MAX	4096 /* in one message */
 
 struct peer *peers[PEER_ID_END];
 struct peer_list sessions;
@@ -30,10 +24,7 @@ hash_as(uint32_t as)
 struct peer *
 peer_first_of_as(uint32_t as)
 {
-	struct hash_probe probe = hash_index_probe(&by_as, hash_as(as));
-	uint32_t id;
-
-	while ((id = hash_index_next(&probe)) != 0)
+	HASH_INDEX_FOREACH(id, &by_as, hash_as(as))
 		if (peers[id]->session.remote_as == as)
 			return peers[id];
 	return NULL;
@@ -70,55 +61,6 @@ unchain_by_as(struct peer *peer)
 	p->next_of_as = peer->next_of_as;
 }
 
-uint64_t
-peer_sent(const struct peer *peer)
-{
-	uint64_t sent = 0;
-
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (peer->members[f].group != NULL)
-			sent += member_sent(&peer->members[f]);
-	return sent;
-}
-
-uint64_t
-peer_unexported(const struct peer *peer)
-{
-	uint64_t marked = 0;
-
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (peer->members[f].group != NULL)
-			marked +=
-			    peer->members[f].group->subscriber.dirty.count;
-	return marked;
-}
-
-static void
-send_reports(int fd UNUSED, short what UNUSED, void *arg UNUSED)
-{
-	while (reports_due.count > 0) {
-		struct buf *out = channel_begin(rde.sessions, MSG_REPORTS, 0);
-
-		for (int n = 0; n < REPORTS_MAX && reports_due.count > 0; n++) {
-			struct peer *p =
-			    peers[reports_due.items[--reports_due.count]];
-			struct msg_report report;
-
-			if (p == NULL || p->down || p->gr_helper ||
-			    !p->report_due)
-				continue;
-			report = (struct msg_report){ p->id, p->consumed,
-				p->stats };
-			report.stats.sent = peer_sent(p);
-			report.stats.pending = peer_unexported(p);
-			put_bytes(out, &report, sizeof(report));
-			p->consumed = 0;
-			p->report_due = false;
-		}
-		channel_end(rde.sessions);
-	}
-}
-
 void
 peer_report(struct peer *peer)
 {
@@ -131,6 +73,23 @@ peer_report(struct peer *peer)
 	if (!peer->report_due)
 		VEC_PUSH(&reports_due, peer->id);
 	peer->report_due = true;
+}
+
+bool
+peer_reports_are_due(void)
+{
+	return reports_due.count > 0;
+}
+
+struct peer *
+peer_take_report(void)
+{
+	struct peer *p = peers[reports_due.items[--reports_due.count]];
+
+	if (p == NULL || p->down || p->gr_helper || !p->report_due)
+		return NULL;
+	p->report_due = false;
+	return p;
 }
 
 static struct peer *
@@ -147,49 +106,15 @@ create(uint16_t id)
 }
 
 void
-peer_init(void)
+peer_init(event_callback_fn send_reports)
 {
 	report_timer = loop_event(-1, 0, send_reports, NULL);
 	for (unsigned int id = PEER_AGGREGATE; id < PEER_ID_END; id++)
 		create(id);
 }
 
-uint64_t
-peer_load(const struct peer *peer, const struct neighbor_conf *conf)
-{
-	return peer->stats.received - MIN(stale_count(peer), conf->max_prefix);
-}
-
-/* If a reload has removed it, the session engine is about to notice. */
-static void
-configure(struct peer *peer)
-{
-	const struct neighbor_conf *conf = runtime_config_neighbor(rde.runtime,
-	    peer);
-
-	if (conf != NULL)
-		peer->conf = *conf;
-	if (peer->session.families != 0 && peer_exceeds(peer, &peer->conf))
-		peer_stop_at_limit(peer,
-		    &families[__builtin_ctz(peer->session.families)], INBOUND);
-}
-
-void
-peer_configure_all(void)
-{
-	struct peer *peer;
-
-	for (unsigned int id = PEER_AGGREGATE; id < PEER_ID_END; id++) {
-		peers[id]->session.bgpid = rde.config->global.router_id;
-		peers[id]->session.remote_as = rde.config->global.as;
-		peers[id]->session.local_as = rde.config->global.as;
-	}
-	LIST_FOREACH(peer, &sessions, link)
-		configure(peer);
-}
-
 struct peer *
-peer_up(uint16_t id, const struct msg_session *session)
+peer_add(uint16_t id, const struct msg_session *session)
 {
 	struct peer *peer = create(id);
 
@@ -197,85 +122,20 @@ peer_up(uint16_t id, const struct msg_session *session)
 	peer->ebgp = session->remote_as != session->local_as;
 	LIST_INSERT_HEAD(&sessions, peer, link);
 	chain_by_as(peer);
-
-	/* Most of its routes will have this next hop: have the answer ready. */
-	peer->nexthop = nexthop_intern(&session->remote);
-	nexthop_at(peer->nexthop)->owner = id;
-	nexthop_ask(peer->nexthop);
-
-	configure(peer);
-	update_group_join(peer);
 	return peer;
 }
 
 void
-peer_move(struct peer *peer, const struct msg_session *session)
+peer_unlink(struct peer *peer)
 {
-	struct nexthop_ctx before[FAMILY_COUNT], after;
-
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		before[f] = export_nexthop_ctx(peer, &families[f]);
-	peer->session = *session;
-	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		after = export_nexthop_ctx(peer, &families[f]);
-		if (memcmp(&before[f], &after, sizeof(after)) != 0)
-			update_group_refresh(&peer->members[f]);
-	}
-}
-
-/* RFC 4724 section 4.2; RFC 8538 section 4.1 for a repeated restart. */
-void
-peer_begin_restart(struct peer *peer, uint32_t kept_families)
-{
-	peer->stopped = peer->gr_helper = true;
-	peer->report_due = false;
-	update_group_leave(peer);
-	if (!peer->session.graceful_notification || stale_count(peer) == 0)
-		peer->gr_began_at = clock_us();
-	stale_mark(peer, ALL_FAMILIES);
-	if (!peer->session.graceful_notification) {
-		stale_purge_older(peer, kept_families);
-		stale_unlimit(peer, kept_families);
-	}
-	stale_purge(peer, ~kept_families);
-	channel_send(rde.sessions, MSG_SESSION_RESTARTING, peer->id, NULL, 0);
-}
-
-void
-peer_end_restart(struct peer *peer, const struct msg_session *session)
-{
-	peer->stopped = peer->gr_helper = false;
-	peer->session = *session;
-	peer->stats = (struct route_stats){ .received = peer->stats.received,
-		.accepted = peer->stats.accepted };
-	peer->consumed = peer->backlog = 0;
-	peer->arrival = (struct resync_state){ 0 };
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		peer->af[f].complete = false;
-	stale_purge(peer, ~(session->families & session->preserved));
-	configure(peer);
-	stale_limit(peer);
-	update_group_join(peer);
-	peer_report(peer);
-}
-
-void
-peer_down(struct peer *peer)
-{
-	peer->stopped = peer->down = true;
-	update_group_leave(peer);
 	LIST_REMOVE(peer, link);
 	unchain_by_as(peer);
-	if (nexthop_at(peer->nexthop)->owner == peer->id)
-		nexthop_at(peer->nexthop)->owner = 0;
-	nexthop_release(peer->nexthop);
-	stale_purge(peer, ALL_FAMILIES);
-	crash_withdraw_resume();
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (peer->af[f].paths > 0)
-			walk_table(WALK_PURGE, &tables[f]);
-	if (peer->stats.received == 0)
-		peer_emptied(peer);
+}
+
+uint64_t
+peer_load(const struct peer *peer, const struct neighbor_conf *conf)
+{
+	return peer->stats.received - MIN(stale_count(peer), conf->max_prefix);
 }
 
 void

@@ -9,6 +9,7 @@
 #include <sys/queue.h>
 
 #include "common/log.h"
+#include "common/loop.h"
 #include "common/wire/family.h"
 #include "bgpd/ipc/session_rde.h"
 #include "bgpd/rde/rib/advertised.h"
@@ -90,15 +91,14 @@ struct peer {
 extern struct peer *peers[PEER_ID_END];
 extern LIST_HEAD(peer_list, peer) sessions; /* those that are not down */
 
-void peer_init(void);
-struct peer *peer_up(uint16_t id, const struct msg_session *);
-void peer_move(struct peer *, const struct msg_session *);
-void peer_begin_restart(struct peer *, uint32_t kept_families);
-void peer_end_restart(struct peer *, const struct msg_session *);
-void peer_down(struct peer *);
+/* Creates the local peers. `send_reports` is run soon after peer_report(). */
+void peer_init(event_callback_fn send_reports);
 
-/* Gives every peer its part of a new configuration. */
-void peer_configure_all(void);
+/* Creates the record of a session, and adds it to `sessions`. */
+struct peer *peer_add(uint16_t id, const struct msg_session *);
+
+/* Takes the peer out of `sessions`. Its record lasts until peer_emptied(). */
+void peer_unlink(struct peer *);
 
 /* Has the session engine end the session with this NOTIFICATION. */
 void peer_stop(struct peer *, struct msg_stop, struct span data,
@@ -110,10 +110,13 @@ void peer_emptied(struct peer *);
 
 /* Its counters have changed. */
 void peer_report(struct peer *);
-uint64_t peer_sent(const struct peer *);
+bool peer_reports_are_due(void);
 
-/* How many changed prefixes have yet to be looked at for it. */
-uint64_t peer_unexported(const struct peer *);
+/*
+ * Takes one report off the queue, which must not be empty. Returns its peer, or
+ * NULL if the session has ended meanwhile.
+ */
+struct peer *peer_take_report(void);
 
 /* With `next_of_as`, every session with that AS. */
 struct peer *peer_first_of_as(uint32_t as);

@@ -1,5 +1,5 @@
-#include "bgpd/rde/rib/prefix_map.h"
 #include "bgpd/rde/rib/adjout_entry.h"
+#include "bgpd/rde/rib/prefix_map.h"
 
 static bool free_discarded(void *);
 

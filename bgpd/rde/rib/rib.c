@@ -1,12 +1,12 @@
-
 #include "common/clock.h"
 #include "common/hash.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/rib/crash_file.h"
 #include "bgpd/rde/rib/decide.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/rib/walk.h"
-#include "bgpd/rde/rib/rib.h"
 #include "bgpd/rde/rib/diag_attr.h"
+#include "bgpd/rde/rib/rib.h"
+#include "bgpd/rde/rib/walk.h"
 
 struct rib_table tables[FAMILY_COUNT];
 struct slab paths;
@@ -16,6 +16,7 @@ rib_init(void)
 {
 	static const uint8_t zero[KEY_MAX];
 
+	nexthop_on_abandoned = walk_undecided;
 	slab_init(&paths, sizeof(struct path));
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
 		struct rib_table *t = &tables[f];
@@ -37,13 +38,10 @@ rib_hash(const struct rib_table *t, const uint8_t *key)
 static uint32_t
 find(const struct rib_table *t, const uint8_t *key, uint32_t hash)
 {
-	struct hash_probe probe = hash_index_probe(&t->index, hash);
-	uint32_t id;
-
-	while ((id = hash_index_next(&probe)) != 0)
+	HASH_INDEX_FOREACH(id, &t->index, hash)
 		if (memcmp(entry_at(t, id)->key, key, t->family->key_size) == 0)
-			break;
-	return id;
+			return id;
+	return 0;
 }
 
 uint32_t

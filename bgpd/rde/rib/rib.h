@@ -7,11 +7,11 @@
  */
 #pragma once
 
+#include "common/bitmap.h"
 #include "common/hash_index.h"
 #include "common/loop.h"
-#include "common/bitmap.h"
-#include "bgpd/rde/rib/peer.h"
 #include "bgpd/rde/attr/attrset.h"
+#include "bgpd/rde/rib/peer.h"
 
 struct path {
 	uint32_t next;

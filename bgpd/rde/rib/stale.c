@@ -1,7 +1,7 @@
+#include "common/clock.h"
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/rib/stale.h"
 #include "bgpd/rde/rib/walk.h"
-#include "common/clock.h"
 
 /* With too many epochs in use, the present one has to go on. */
 void

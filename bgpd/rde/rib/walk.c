@@ -1,9 +1,8 @@
-#include "bgpd/rde/import/update_in.h"
-#include "bgpd/rde/lifecycle/reload.h"
-#include "bgpd/rde/import/import_policy.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/rib/barrier.h"
 #include "bgpd/rde/rib/prefetch.h"
-#include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rib/stale.h"
+#include "bgpd/rde/rib/walk.h"
 
 static bool run(void *);
 
@@ -38,33 +37,41 @@ drop_paths(struct rib_table *t, uint32_t id,
 }
 
 static void
-purge(struct rib_table *t, uint32_t id)
+purge(struct rib_table *t, uint32_t id, void *arg UNUSED)
 {
 	if (drop_paths(t, id, path_is_to_purge))
 		rib_decide(t, id);
 }
 
 static void
-follow_nexthops(struct rib_table *t, uint32_t id)
+follow_nexthops(struct rib_table *t, uint32_t id, void *arg UNUSED)
 {
 	drop_paths(t, id, stale_has_lost_nexthop);
 	rib_decide(t, id);
 }
 
-/* The outbound rules may test the new state of a route that stays as it is. */
-static void
-validate(struct rib_table *t, uint32_t id)
+static bool
+purge_slice(void)
 {
-	import_again(t, id);
-	rib_touch(t, id);
+	return walk_visit_marked(WALK_PURGE, purge, NULL);
 }
 
-static void (*const visit[WALK_COUNT])(struct rib_table *, uint32_t) = {
-	[WALK_PURGE] = purge,
-	[WALK_DECIDE] = follow_nexthops,
-	[WALK_FILTER] = import_again,
-	[WALK_VALIDATE] = validate,
+static bool
+decide_slice(void)
+{
+	return walk_visit_marked(WALK_DECIDE, follow_nexthops, NULL);
+}
+
+static walk_slice_fn *slices[WALK_COUNT] = {
+	[WALK_PURGE] = purge_slice,
+	[WALK_DECIDE] = decide_slice,
 };
+
+void
+walk_register(enum walk_kind kind, walk_slice_fn *slice)
+{
+	slices[kind] = slice;
+}
 
 bool
 walk_is_busy(enum walk_kind kind)
@@ -76,7 +83,8 @@ walk_is_busy(enum walk_kind kind)
 }
 
 static void
-visit_some(enum walk_kind kind, struct rib_table *t, struct bitmap *marks)
+visit_some(struct rib_table *t, struct bitmap *marks, walk_visit_fn *visit,
+    void *arg)
 {
 	uint32_t ids[PREFETCH_BATCH_SIZE];
 	size_t count = 0;
@@ -86,18 +94,17 @@ visit_some(enum walk_kind kind, struct rib_table *t, struct bitmap *marks)
 	prefetch_entries(t, ids, count);
 	for (size_t i = 0; i < count; i++) {
 		if (entry_at(t, ids[i])->paths != 0)
-			visit[kind](t, ids[i]);
+			visit(t, ids[i], arg);
 		task_count_item();
 	}
 }
 
-/* Says whether time is left. */
-static bool
-work(enum walk_kind kind)
+bool
+walk_visit_marked(enum walk_kind kind, walk_visit_fn *visit, void *arg)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
 		while (due[kind][f].count > 0) {
-			visit_some(kind, &tables[f], &due[kind][f]);
+			visit_some(&tables[f], &due[kind][f], visit, arg);
 			if (task_should_yield())
 				return false;
 		}
@@ -129,11 +136,10 @@ run(void *arg UNUSED)
 		enum walk_kind kind = turn++ % WALK_COUNT;
 
 		filtering = kind == WALK_FILTER;
-		finished = work(kind);
+		finished = slices[kind]();
 	}
 	filtering = false;
-	import_flush_cache();
-	reload_progress();
+	barrier_check();
 	return !finished;
 }
 
@@ -171,4 +177,22 @@ walk_undecided(void)
 {
 	nexthops_answered = true;
 	task_wake(&task);
+}
+
+bool
+walk_on_nexthop_state(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_nexthop_state state;
+	unsigned int changes;
+
+	if (!IMSG_GET(msg, &state) || msg->id == 0 || msg->id >= nexthops.end)
+		return false;
+	changes = nexthop_set_state(nexthop_at(msg->id), &state);
+	if (changes & NEXTHOP_ANSWERED)
+		walk_undecided();
+	if (changes & NEXTHOP_AFFECTS_DECISION)
+		walk_all(WALK_DECIDE);
+	if (changes & NEXTHOP_AFFECTS_EXPORT)
+		walk_all(WALK_VALIDATE);
+	return true;
 }

@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "common/imsg.h"
 #include "bgpd/rde/rib/rib.h"
 
 enum walk_kind {
@@ -14,6 +15,24 @@ enum walk_kind {
 	WALK_VALIDATE, /* what routes are validated against has changed */
 	WALK_COUNT
 };
+
+/* Does one slice of a walk, and returns what walk_visit_marked() returned. */
+typedef bool walk_slice_fn(void);
+
+/* Does a walk's work for one entry, which has at least one path. */
+typedef void walk_visit_fn(struct rib_table *, uint32_t id, void *arg);
+
+/*
+ * The module that owns a kind of walk calls this at the start of the process.
+ * WALK_PURGE and WALK_DECIDE need no call, because they belong to the RIB.
+ */
+void walk_register(enum walk_kind, walk_slice_fn *);
+
+/* Visits the marked entries. Returns false if the slice's time ran out. */
+bool walk_visit_marked(enum walk_kind, walk_visit_fn *, void *arg);
+
+/* Handles MSG_NEXTHOP_STATE, and starts the walks that the change needs. */
+bool walk_on_nexthop_state(struct imsg *, void *);
 
 void walk_all(enum walk_kind);
 void walk_table(enum walk_kind, const struct rib_table *);

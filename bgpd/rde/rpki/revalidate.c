@@ -3,8 +3,8 @@
  * their keys. Changes that come during one walk wait for the next.
  */
 #include "common/wire/aspath.h"
-#include "bgpd/rde/rpki/revalidate.h"
 #include "bgpd/rde/rib/walk.h"
+#include "bgpd/rde/rpki/revalidate.h"
 
 #define CHANGES_MAX 10000 /* beyond that, they concern everything */
 

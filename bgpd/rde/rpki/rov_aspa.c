@@ -1,8 +1,8 @@
 #include <time.h>
 
 #include "common/wire/aspath.h"
-#include "bgpd/rde/rpki/rpki.h"
 #include "bgpd/rde/rpki/rov_aspa.h"
+#include "bgpd/rde/rpki/rpki.h"
 
 enum authority { NO_ATTESTATION, PROVIDER, NOT_PROVIDER };
 

@@ -1,8 +1,8 @@
 /* The validity of routes, by the configuration's sets and the caches' data. */
 #pragma once
 
-#include "bgpd/rde/rib/peer.h"
 #include "bgpd/rde/attr/attrset.h"
+#include "bgpd/rde/rib/peer.h"
 
 /* RFC 6811. The second goes by one set alone. */
 enum ovs rov_origin(const struct config *, const struct prefix *,

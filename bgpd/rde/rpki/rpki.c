@@ -3,17 +3,15 @@
  * a copy of those bits, its commit is a swap, and what has changed for routes
  * is the difference between all caches' bits before and after.
  */
+#include "common/bitmap.h"
 #include "common/clock.h"
 #include "common/hash.h"
 #include "common/hash_index.h"
 #include "common/loop.h"
-#include "common/bitmap.h"
 #include "common/slab.h"
-#include "bgpd/rde/rde.h"
+#include "bgpd/rde/context.h"
 #include "bgpd/rde/rpki/revalidate.h"
 #include "bgpd/rde/rpki/rpki.h"
-#include "bgpd/rde/lifecycle/memory_shortage.h"
-#include "bgpd/rde/lifecycle/memory_usage.h"
 
 #define RECORDS_MAX  4000000 /* from one cache */
 #define SUBJECT_SIZE offsetof(struct rpki_record, max_len)
@@ -54,13 +52,10 @@ static struct node *
 look_up(const struct hash_index *index, const struct rpki_record *r,
     size_t size)
 {
-	struct hash_probe probe = hash_index_probe(index, hash_bytes(r, size));
-	struct node *n;
-
-	while ((n = node_at(hash_index_next(&probe))) != NULL &&
-	    memcmp(&n->record, r, size) != 0)
-		continue;
-	return n;
+	HASH_INDEX_FOREACH(id, index, hash_bytes(r, size))
+		if (memcmp(&node_at(id)->record, r, size) == 0)
+			return node_at(id);
+	return NULL;
 }
 
 static struct node *
@@ -255,8 +250,6 @@ take_records(struct source *s, struct cursor *c)
 		if (s->error == RTR_NO_ERROR)
 			s->error = apply(s, &m);
 	}
-	if (s->error == RTR_NO_ERROR)
-		memory_shortage_note_input(USAGE_FIRST_CACHE + (s - sources));
 	return true;
 }
 
@@ -304,6 +297,12 @@ uint32_t
 rpki_records_of(uint32_t cache)
 {
 	return MAX(sources[cache].has.count, sources[cache].will_have.count);
+}
+
+bool
+rpki_batch_has_failed(uint32_t cache)
+{
+	return sources[cache].error != RTR_NO_ERROR;
 }
 
 void

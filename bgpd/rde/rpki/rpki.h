@@ -29,3 +29,6 @@ uint32_t rpki_records_of(uint32_t cache);
 
 /* The rest of the cache's batch is ignored, and its commit fails. */
 void rpki_refuse_batch(uint32_t cache);
+
+/* Says whether the rest of the cache's present batch is being ignored. */
+bool rpki_batch_has_failed(uint32_t cache);

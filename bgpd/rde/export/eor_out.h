@@ -1,13 +1,13 @@
 /*
- * The messages that say where a whole table begins and ends: End-of-RIB (RFC
- * 4724), and the two around a route refresh (RFC 7313).
+ * Sends the messages that say where our table begins and ends: End-of-RIB (RFC
+ * 4724), and BoRR and EoRR (RFC 7313).
  */
 #pragma once
 
 #include "bgpd/rde/rib/peer.h"
 
-void eor_on_received(struct peer *, const struct family *);
-void eor_on_refresh_marker(struct peer *, struct span body);
+/* Has `callback` called each time that a peer has been sent all its routes. */
+void eor_watch_table_sent(void (*callback)(void));
 
 /* It is about to be sent everything again, as it has asked. */
 void eor_send_borr(struct peer_af_out *, const struct family *);

@@ -1,47 +1,14 @@
 #include "common/wire/message.h"
 #include "common/wire/update.h"
-#include "bgpd/rde/export/eor.h"
-#include "bgpd/rde/rde.h"
-#include "bgpd/rde/rib/stale.h"
-#include "bgpd/rde/lifecycle/crash_withdraw.h"
+#include "bgpd/rde/context.h"
+#include "bgpd/rde/export/eor_out.h"
+
+static void (*on_table_sent)(void);
 
 void
-eor_on_received(struct peer *peer, const struct family *family)
+eor_watch_table_sent(void (*callback)(void))
 {
-	struct peer_af *af_in = &peer->af[family->id];
-
-	peer->stats.ends_of_rib_in++;
-	if (af_in->complete)
-		return;
-	af_in->complete = true;
-	log_debug("neighbor %s: End-of-RIB, with %u %s routes",
-	    ADDR_TEXT(&peer->session.remote), af_in->paths - af_in->stale,
-	    family->name);
-	stale_purge(peer, FAMILY_BIT(family->id));
-}
-
-/* RFC 7313 section 4: a restart's stale routes wait for its End-of-RIB. */
-void
-eor_on_refresh_marker(struct peer *peer, struct span body)
-{
-	const struct family *family = message_refresh_family(body);
-	bool begins = message_refresh_subtype(body) == REFRESH_BEGIN;
-
-	if (family == NULL)
-		return;
-	peer->stats.markers_in[!begins]++;
-	if (peer->session.can_restart && !peer->af[family->id].complete) {
-		peer_warn(peer,
-		    "ignoring a route refresh that comes before the End-of-RIB");
-	} else if (begins) {
-		stale_mark(peer, FAMILY_BIT(family->id));
-		stale_limit(peer);
-		peer->arrival.begun |= FAMILY_BIT(family->id);
-	} else {
-		stale_purge(peer, FAMILY_BIT(family->id));
-		peer->arrival.refreshed |= peer->arrival.begun &
-		    FAMILY_BIT(family->id);
-	}
+	on_table_sent = callback;
 }
 
 void
@@ -95,5 +62,6 @@ eor_send(struct peer_af_out *m, const struct family *family)
 		send_refresh(m->peer, family, REFRESH_END);
 	m->awaits_end_of_rib = m->awaits_end_of_refresh = false;
 	m->has_table = true;
-	crash_withdraw_resume();
+	if (on_table_sent != NULL)
+		on_table_sent();
 }

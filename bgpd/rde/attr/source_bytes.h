@@ -1,0 +1,23 @@
+/*
+ * Counts the memory that each source's attribute sets and diagnostic attributes
+ * take, so that lifecycle/memory_usage.h can tell which neighbor uses most.
+ */
+#pragma once
+
+#include "common/base.h"
+
+/* The counts are in bytes, and are indexed by a peer's id. */
+extern uint64_t source_bytes[UINT16_MAX + 1];
+
+static inline void
+source_bytes_charge(uint16_t source, size_t bytes)
+{
+	source_bytes[source] += bytes;
+}
+
+/* A route can outlive its session, whose id another session then has. */
+static inline void
+source_bytes_refund(uint16_t source, size_t bytes)
+{
+	source_bytes[source] -= MIN(bytes, source_bytes[source]);
+}

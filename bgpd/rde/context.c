@@ -1,0 +1,3 @@
+#include "bgpd/rde/context.h"
+
+struct rde rde;

@@ -1,0 +1,152 @@
+#include "common/clock.h"
+#include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/context.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/lifecycle/crash_withdraw.h"
+#include "bgpd/rde/lifecycle/peer_fsm.h"
+#include "bgpd/rde/rib/stale.h"
+#include "bgpd/rde/rib/walk.h"
+
+#define REPORTS_MAX 4096 /* in one message */
+
+static void
+send_reports(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+{
+	while (peer_reports_are_due()) {
+		struct buf *out = channel_begin(rde.sessions, MSG_REPORTS, 0);
+
+		for (int n = 0; n < REPORTS_MAX && peer_reports_are_due();
+		     n++) {
+			struct peer *p = peer_take_report();
+			struct msg_report report;
+
+			if (p == NULL)
+				continue;
+			report = (struct msg_report){ p->id, p->consumed,
+				p->stats };
+			report.stats.sent = peer_sent(p);
+			report.stats.pending = peer_unexported(p);
+			put_bytes(out, &report, sizeof(report));
+			p->consumed = 0;
+		}
+		channel_end(rde.sessions);
+	}
+}
+
+void
+peer_fsm_init(void)
+{
+	peer_init(send_reports);
+}
+
+/* If a reload has removed it, the session engine is about to notice. */
+static void
+configure(struct peer *peer)
+{
+	const struct neighbor_conf *conf = runtime_config_neighbor(rde.runtime,
+	    peer);
+
+	if (conf != NULL)
+		peer->conf = *conf;
+	if (peer->session.families != 0 && peer_exceeds(peer, &peer->conf))
+		peer_stop_at_limit(peer,
+		    &families[__builtin_ctz(peer->session.families)], INBOUND);
+}
+
+void
+peer_configure_all(void)
+{
+	struct peer *peer;
+
+	for (unsigned int id = PEER_AGGREGATE; id < PEER_ID_END; id++) {
+		peers[id]->session.bgpid = rde.config->global.router_id;
+		peers[id]->session.remote_as = rde.config->global.as;
+		peers[id]->session.local_as = rde.config->global.as;
+	}
+	LIST_FOREACH(peer, &sessions, link)
+		configure(peer);
+}
+
+struct peer *
+peer_up(uint16_t id, const struct msg_session *session)
+{
+	struct peer *peer = peer_add(id, session);
+
+	/* Most of its routes will have this next hop: have the answer ready. */
+	peer->nexthop = nexthop_intern(&session->remote);
+	nexthop_at(peer->nexthop)->owner = id;
+	nexthop_ask(peer->nexthop);
+
+	configure(peer);
+	update_group_join(peer);
+	return peer;
+}
+
+void
+peer_move(struct peer *peer, const struct msg_session *session)
+{
+	struct nexthop_ctx before[FAMILY_COUNT], after;
+
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		before[f] = export_nexthop_ctx(peer, &families[f]);
+	peer->session = *session;
+	for (size_t f = 0; f < FAMILY_COUNT; f++) {
+		after = export_nexthop_ctx(peer, &families[f]);
+		if (memcmp(&before[f], &after, sizeof(after)) != 0)
+			update_group_refresh(&peer->members[f]);
+	}
+}
+
+/* RFC 4724 section 4.2; RFC 8538 section 4.1 for a repeated restart. */
+void
+peer_begin_restart(struct peer *peer, uint32_t kept_families)
+{
+	peer->stopped = peer->gr_helper = true;
+	peer->report_due = false;
+	update_group_leave(peer);
+	if (!peer->session.graceful_notification || stale_count(peer) == 0)
+		peer->gr_began_at = clock_us();
+	stale_mark(peer, ALL_FAMILIES);
+	if (!peer->session.graceful_notification) {
+		stale_purge_older(peer, kept_families);
+		stale_unlimit(peer, kept_families);
+	}
+	stale_purge(peer, ~kept_families);
+	channel_send(rde.sessions, MSG_SESSION_RESTARTING, peer->id, NULL, 0);
+}
+
+void
+peer_end_restart(struct peer *peer, const struct msg_session *session)
+{
+	peer->stopped = peer->gr_helper = false;
+	peer->session = *session;
+	peer->stats = (struct route_stats){ .received = peer->stats.received,
+		.accepted = peer->stats.accepted };
+	peer->consumed = peer->backlog = 0;
+	peer->arrival = (struct resync_state){ 0 };
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		peer->af[f].complete = false;
+	stale_purge(peer, ~(session->families & session->preserved));
+	configure(peer);
+	stale_limit(peer);
+	update_group_join(peer);
+	peer_report(peer);
+}
+
+void
+peer_down(struct peer *peer)
+{
+	peer->stopped = peer->down = true;
+	update_group_leave(peer);
+	peer_unlink(peer);
+	if (nexthop_at(peer->nexthop)->owner == peer->id)
+		nexthop_at(peer->nexthop)->owner = 0;
+	nexthop_release(peer->nexthop);
+	stale_purge(peer, ALL_FAMILIES);
+	crash_withdraw_resume();
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		if (peer->af[f].paths > 0)
+			walk_table(WALK_PURGE, &tables[f]);
+	if (peer->stats.received == 0)
+		peer_emptied(peer);
+}

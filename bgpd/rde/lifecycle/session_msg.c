@@ -1,0 +1,193 @@
+#include "common/text.h"
+#include "common/wire/message.h"
+#include "bgpd/rde/context.h"
+#include "bgpd/rde/export/eor_out.h"
+#include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/import/eor_in.h"
+#include "bgpd/rde/import/rib_view.h"
+#include "bgpd/rde/import/update_in.h"
+#include "bgpd/rde/lifecycle/crash_withdraw.h"
+#include "bgpd/rde/lifecycle/memory_shortage.h"
+#include "bgpd/rde/lifecycle/memory_usage.h"
+#include "bgpd/rde/lifecycle/peer_fsm.h"
+#include "bgpd/rde/lifecycle/selection_deferral.h"
+#include "bgpd/rde/lifecycle/session_msg.h"
+#include "bgpd/rde/rib/prefetch.h"
+#include "bgpd/rde/rpki/rpki.h"
+
+/* Input pauses while the parent is this far behind with next hops. */
+#define PARENT_BACKLOG_MAX (4096 * 1024UL)
+
+/* NULL if the id is no session's, or the session is over. */
+static struct peer *
+session_peer(uint32_t id)
+{
+	return id <= SESSION_ID_MAX && peers[id] != NULL && !peers[id]->down ?
+	    peers[id] :
+	    NULL;
+}
+
+static bool
+session_valid(const struct msg_session *s)
+{
+	for (size_t i = 0; i < nitems(s->local); i++)
+		if ((s->local[i].af != AF_UNSPEC &&
+			!addr_valid(&s->local[i])) ||
+		    (s->subnet[i].af != AF_UNSPEC &&
+			!prefix_valid(&s->subnet[i])))
+			return false;
+	return addr_valid(&s->remote) && prefix_valid(&s->neighbor.prefix) &&
+	    TEXT_TERMINATED(s->neighbor.interface) &&
+	    (s->link_local.af == AF_UNSPEC ||
+		addr_is_link_local(&s->link_local)) &&
+	    s->remote_as != 0 && s->families >> FAMILY_COUNT == 0 &&
+	    s->message_max >= BGP_MESSAGE_MAX &&
+	    s->message_max <= BGP_EXTENDED_MAX;
+}
+
+static bool
+can_resume(const struct peer *peer, const struct msg_session *s)
+{
+	return peer->gr_helper && !peer->down &&
+	    session_continues(&peer->session, s);
+}
+
+bool
+session_msg_on_up(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_session session;
+	bool resynced = msg->type == MSG_SESSION_RESYNC;
+	struct peer *gr_helper;
+	uint64_t had = 0;
+
+	get_bytes(&msg->body, &session, sizeof(session));
+	get_bytes(&msg->body, &had, resynced ? sizeof(had) : 0);
+	if (!cursor_done(&msg->body) || !session_valid(&session) ||
+	    rde.config == NULL || msg->id == 0 || msg->id > SESSION_ID_MAX)
+		return false;
+	if ((gr_helper = peers[msg->id]) == NULL)
+		peer_up(msg->id, &session);
+	else if (can_resume(gr_helper, &session))
+		peer_end_restart(gr_helper, &session);
+	else
+		return false;
+	if (resynced) {
+		deferral_expect(peers[msg->id], had);
+		crash_withdraw_adopt(peers[msg->id]);
+	}
+	return true;
+}
+
+bool
+session_msg_on_moved(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer *peer = session_peer(msg->id);
+	struct msg_session session;
+
+	if (!IMSG_GET(msg, &session) || !session_valid(&session) ||
+	    peer == NULL ||
+	    memcmp(&session, &peer->session,
+		offsetof(struct msg_session, local)) != 0)
+		return false;
+	peer_move(peer, &session);
+	return true;
+}
+
+bool
+session_msg_on_restarting(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer *peer = session_peer(msg->id);
+	uint32_t kept;
+
+	if (!IMSG_GET(msg, &kept) || peer == NULL || peer->gr_helper)
+		return false;
+	peer_begin_restart(peer, kept);
+	return true;
+}
+
+bool
+session_msg_on_down(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer *peer = session_peer(msg->id);
+
+	if (peer != NULL)
+		peer_down(peer);
+	return peer != NULL;
+}
+
+bool
+session_msg_on_updates(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer *peer = session_peer(msg->id);
+	struct cursor *c = &msg->body;
+
+	if (peer == NULL)
+		return true;
+	peer->consumed += c->left;
+	while (c->left > 0 && !peer->stopped) {
+		struct cursor scouted = get_cursor(c,
+		    prefetch_updates(cursor_rest(c)));
+		struct span m;
+
+		if (scouted.left == 0)
+			return false;
+		while (!peer->stopped && message_next(&scouted, &m)) {
+			if (message_type_of(m) == BGP_UPDATE)
+				import_update(peer, message_body(m));
+			else if (message_type_of(m) == BGP_ROUTE_REFRESH)
+				eor_on_refresh_marker(peer, message_body(m));
+			else
+				return false;
+		}
+	}
+	import_flush_cache();
+	peer_report(peer);
+	memory_shortage_note_input(peer->id);
+	if (channel_backlog(rde.parent) > PARENT_BACKLOG_MAX)
+		channel_pause(rde.sessions, true);
+	return true;
+}
+
+bool
+session_msg_on_refresh(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer *peer = session_peer(msg->id);
+	uint32_t family;
+
+	if (!IMSG_GET(msg, &family) || family >= FAMILY_COUNT)
+		return false;
+	if (peer == NULL)
+		return true;
+	eor_send_borr(&peer->members[family], &families[family]);
+	update_group_refresh(&peer->members[family]);
+	return true;
+}
+
+bool
+session_msg_on_written(struct imsg *msg, void *arg UNUSED)
+{
+	struct msg_written written;
+
+	while (msg->body.left > 0) {
+		struct peer *peer;
+
+		if (!get_bytes(&msg->body, &written, sizeof(written)))
+			return false;
+		if ((peer = session_peer(written.session)) == NULL)
+			continue;
+		peer->backlog -= MIN(written.bytes, peer->backlog);
+		update_group_on_credit(peer);
+	}
+	crash_withdraw_resume();
+	return true;
+}
+
+bool
+session_msg_on_rtr_records(struct imsg *msg, void *arg)
+{
+	if (!rpki_on_message(msg, arg))
+		return false;
+	if (!rpki_batch_has_failed(msg->id))
+		memory_shortage_note_input(USAGE_FIRST_CACHE + msg->id);
+	return true;
+}
