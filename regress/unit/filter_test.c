@@ -20,6 +20,7 @@
 #include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/import/update_in.h"
 #include "bgpd/rde/lifecycle/peer_fsm.h"
+#include "bgpd/rde/rib/instance.h"
 #include "regress/unit/plain_filter.h"
 
 #define SEEDS	 400
@@ -275,7 +276,7 @@ check_exports(size_t to, const struct plain_route *accepted,
     const uint32_t *ids)
 {
 	struct update_group_key group_key = update_group_key_of(rde.runtime,
-	    peers[1 + to], &tables[FAMILY_IPV4]);
+	    peers[1 + to], &default_instance.tables[FAMILY_IPV4]);
 	static struct plain_route copy;
 
 	for (size_t i = 0; i < PREFIXES; i++) {
@@ -297,7 +298,7 @@ static void
 try_an_update(void)
 {
 	static struct plain_route offered, accepted[PREFIXES];
-	struct rib_table *t = &tables[FAMILY_IPV4];
+	struct rib_table *t = &default_instance.tables[FAMILY_IPV4];
 	struct prefix prefixes[PREFIXES];
 	uint32_t ids[PREFIXES];
 
@@ -355,7 +356,7 @@ bring_neighbors_up(UNUSED void **state)
 	import_init();
 	load_setup(random_body);
 	for (size_t i = 0; i < nitems(neighbors); i++)
-		peer_up(1 + i,
+		peer_up(&default_instance, 1 + i,
 		    &(struct msg_session){ .remote = neighbors[i].addr,
 			.remote_as = neighbors[i].as,
 			.local_as = OUR_AS,
@@ -384,7 +385,7 @@ compiled_filters_equal_plain_ones(UNUSED void **state)
 static void
 members_with_aliases_share_a_program(UNUSED void **state)
 {
-	struct rib_table *t = &tables[FAMILY_IPV4];
+	struct rib_table *t = &default_instance.tables[FAMILY_IPV4];
 	const struct program *first;
 
 	load_setup("deny to { 192.0.2.5 192.0.2.6 } community 0:64512\n"

@@ -9,36 +9,53 @@
 #include "bgpd/rde/context.h"
 
 struct slab nexthops;
-static struct hash_index by_address;
 static struct bitmap pinned;
-void (*nexthop_on_abandoned)(void);
 
-/* A group has no address family, and the id of its members for a scope. */
+/* A group is found by the id of its list, which it alone holds. */
 static struct intern_pool member_lists;
+static struct hash_index groups;
 
 /* In such a list, it tells an MPLS label from a member. */
 #define IS_LABEL 0x80000000
 
-uint32_t
-nexthop_intern(const struct addr *addr)
+static uint32_t
+hash_address(const struct addr *addr)
 {
-	static uint32_t last; /* a neighbor's UPDATEs mostly repeat it */
-	struct hash_probe probe;
-	uint32_t id;
+	return hash_bytes(addr, sizeof(*addr));
+}
 
-	if (last != 0 && addr_equal(&nexthop_at(last)->addr, addr))
-		return nexthop_hold(last);
-	probe = hash_index_probe(&by_address, hash_bytes(addr, sizeof(*addr)));
-	while ((id = hash_index_next(&probe)) != 0)
-		if (addr_equal(&nexthop_at(id)->addr, addr))
-			return nexthop_hold(last = id);
+static uint32_t
+hash_group(struct nexthop_group group)
+{
+	return hash_bytes(&group.members, sizeof(group.members));
+}
 
+static uint32_t
+allocate(void)
+{
 	if (nexthops.size == 0)
 		slab_init(&nexthops, sizeof(struct nexthop));
-	id = slab_alloc(&nexthops);
+	return slab_alloc(&nexthops);
+}
+
+uint32_t
+nexthop_intern(struct nexthop_table *table, const struct addr *addr)
+{
+	uint32_t hash, id;
+
+	if (table->last != 0 &&
+	    addr_equal(&nexthop_at(table->last)->addr, addr))
+		return nexthop_hold(table->last);
+	hash = hash_address(addr);
+	HASH_INDEX_FOREACH(known, &table->by_address, hash)
+		if (addr_equal(&nexthop_at(known)->addr, addr))
+			return nexthop_hold(table->last = known);
+
+	id = allocate();
 	nexthop_at(id)->addr = *addr;
-	hash_index_insert(&by_address, probe.hash, id);
-	return nexthop_hold(last = id);
+	nexthop_at(id)->table = table;
+	hash_index_insert(&table->by_address, hash, id);
+	return nexthop_hold(table->last = id);
 }
 
 uint32_t
@@ -55,16 +72,25 @@ intern_list(const uint32_t *members, size_t count, bool *is_new)
 {
 	struct span list = { (const uint8_t *)members,
 		count * sizeof(*members) };
-	struct addr name = { .scope = intern_string(&member_lists, list) };
-	uint32_t id = nexthop_intern(&name);
+	struct nexthop_group group = { intern_string(&member_lists, list) };
+	uint32_t id;
 
-	intern_at(&member_lists, name.scope)->refs = 1;
-	*is_new = nexthop_at(id)->reach == REACH_UNASKED;
-	nexthop_at(id)->reach = REACH_VALID;
-	for (size_t i = 0; *is_new && i < count; i++)
+	intern_at(&member_lists, group.members)->refs = 1;
+	*is_new = false;
+	HASH_INDEX_FOREACH(known, &groups, hash_group(group))
+		if (nexthop_at(known)->group.members == group.members)
+			return nexthop_hold(known);
+
+	*is_new = true;
+	id = allocate();
+	*nexthop_at(id) = (struct nexthop){ .group = group,
+		.reach = REACH_VALID,
+		.is_group = true };
+	hash_index_insert(&groups, hash_group(group), id);
+	for (size_t i = 0; i < count; i++)
 		if (!(members[i] & IS_LABEL))
 			nexthop_hold(members[i]);
-	return id;
+	return nexthop_hold(id);
 }
 
 uint32_t
@@ -114,18 +140,23 @@ nexthop_release(uint32_t id)
 	if (nh->reach != REACH_UNASKED)
 		channel_send(rde.parent, MSG_NEXTHOP_DELETE, id, NULL, 0);
 	if (nh->reach == REACH_ASKED && nh->consulted)
-		nexthop_on_abandoned();
-	if (nh->addr.af == AF_UNSPEC)
-		disband(nh->addr.scope);
-	hash_index_remove(&by_address, hash_bytes(&nh->addr, sizeof(nh->addr)),
-	    id);
+		nh->table->on_abandoned();
+	if (nh->is_group) {
+		hash_index_remove(&groups, hash_group(nh->group), id);
+		disband(nh->group.members);
+	} else {
+		hash_index_remove(&nh->table->by_address,
+		    hash_address(&nh->addr), id);
+		if (nh->table->last == id)
+			nh->table->last = 0;
+	}
 	slab_free(&nexthops, id);
 }
 
 uint32_t
-nexthop_pin(const struct addr *addr)
+nexthop_pin(struct nexthop_table *table, const struct addr *addr)
 {
-	uint32_t id = nexthop_intern(addr);
+	uint32_t id = nexthop_intern(table, addr);
 
 	if (bitmap_has(&pinned, id))
 		nexthop_release(id);
@@ -158,7 +189,8 @@ nexthop_set_state(struct nexthop *nh, const struct msg_nexthop_state *state)
 	enum reach reach = state->valid ? REACH_VALID : REACH_INVALID;
 	unsigned int changes = 0;
 
-	if (nh->reach == REACH_UNASKED || !addr_equal(&nh->addr, &state->addr))
+	if (nh->reach == REACH_UNASKED || nh->is_group ||
+	    !addr_equal(&nh->addr, &state->addr))
 		return 0; /* it crossed with our MSG_NEXTHOP_DELETE */
 	if (nh->consulted && nh->reach == REACH_ASKED)
 		changes |= NEXTHOP_ANSWERED;

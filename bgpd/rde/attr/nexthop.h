@@ -5,29 +5,53 @@
 #pragma once
 
 #include "common/addr.h"
+#include "common/hash_index.h"
 #include "common/slab.h"
 #include "bgpd/ipc/parent_rde.h"
 
 enum reach { REACH_UNASKED, REACH_ASKED, REACH_VALID, REACH_INVALID };
 
+/* The next hops of one routing instance, in which an address is the key. */
+struct nexthop_table {
+	struct instance *instance;
+	struct hash_index by_address;
+
+	/* This is the id that was found last, which UPDATEs mostly repeat. */
+	uint32_t last;
+
+	/* This is called when a next hop goes that a decision was waiting for.
+	 */
+	void (*on_abandoned)(void);
+};
+
+/* Several next hops as one for ECMP, or one next hop with an MPLS label. */
+struct nexthop_group {
+	uint32_t members; /* the id of an interned list */
+};
+
 struct nexthop {
 	uint32_t refs;
-	struct addr addr;
+	union {
+		struct addr addr; /* unless `is_group` */
+		struct nexthop_group group;
+	};
 	struct addr gateway;
 	uint32_t metric;
-	uint64_t
-	    invalid_until; /* in clock_us(): when it last became valid again */
-	uint32_t other_link; /* as in struct msg_nexthop_state */
-	uint16_t reach;
-	uint16_t owner; /* the peer whose address this is, or 0 */
-	bool consulted; /* a decision rests on `reach` and `metric` */
+
+	/* In clock_us(), this is when the next hop last became valid again. */
+	uint64_t invalid_until;
+	struct nexthop_table *table; /* NULL in a group */
+	uint32_t other_link;	     /* as in struct msg_nexthop_state */
+	uint16_t owner;		     /* the peer whose address this is, or 0 */
+	uint8_t reach;
+	bool consulted : 1; /* a decision rests on `reach` and `metric` */
+	bool is_group : 1;
 };
 
 extern struct slab nexthops;
-extern void (*nexthop_on_abandoned)(void);
 
 /* Returns a new reference. */
-uint32_t nexthop_intern(const struct addr *);
+uint32_t nexthop_intern(struct nexthop_table *, const struct addr *);
 uint32_t nexthop_hold(uint32_t id);
 void nexthop_release(uint32_t id);
 
@@ -38,7 +62,7 @@ uint32_t nexthop_group(const uint32_t *members, size_t count);
 uint32_t nexthop_labeled(uint32_t member, uint32_t label);
 
 /* Keeps a next hop that a filter sets, though no stored route may have it. */
-uint32_t nexthop_pin(const struct addr *);
+uint32_t nexthop_pin(struct nexthop_table *, const struct addr *);
 void nexthop_unpin_all(void);
 
 /* Has the parent watch it, if it does not already. */

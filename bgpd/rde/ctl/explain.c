@@ -12,6 +12,7 @@
 #include "bgpd/rde/export/update_group.h"
 #include "bgpd/rde/import/import_policy.h"
 #include "bgpd/rde/lifecycle/selection_deferral.h"
+#include "bgpd/rde/rib/instance.h"
 
 /* The table may change between slices, so each finds the entry again. */
 struct explain_state {
@@ -289,7 +290,8 @@ search(struct client *client, struct explain_state *s)
 	for (; s->searched != NULL;
 	     s->searched_id = 0,
 	     s->searched = family_after(s->searched, s->request.families)) {
-		struct rib_table *t = &tables[s->searched->id];
+		struct rib_table *t = instance_table(&default_instance,
+		    s->searched);
 
 		while (++s->searched_id < t->entries.end) {
 			if (is_shown_as(t, s->searched_id, s->request.reason))
@@ -419,7 +421,7 @@ explain(struct client *client, const struct ctl_request *request)
 	}
 	if (request->match == LOOKUP_NONE)
 		return;
-	t = &tables[family_unicast(request->prefix.af)->id];
+	t = instance_unicast(&default_instance, request->prefix.af);
 	if ((id = find_subject(t, request)) != 0)
 		begin_story(s, t, id);
 	else

@@ -6,6 +6,7 @@
 #include "bgpd/rde/ctl/inject.h"
 #include "bgpd/rde/import/network.h"
 #include "bgpd/rde/import/network_deleted.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/stale.h"
 #include "bgpd/rde/rib/walk.h"
 
@@ -44,7 +45,9 @@ add_dynamic(struct import_policy *in, const struct ctl_route *c,
 	r.attrs.part[PART_ORIGINATOR_ID] = r.attrs.part[PART_CLUSTER_LIST] =
 	    (struct span){ 0 };
 	if (c->nexthop.af != AF_UNSPEC)
-		r.nexthop = nexthop_intern(&c->nexthop);
+		r.nexthop =
+		    nexthop_intern(&peers[PEER_BGPCTL]->instance->nexthops,
+			&c->nexthop);
 	network_announce(&c->prefix, PEER_BGPCTL,
 	    network_make_route(rde.config, &r, &prepend, c->prepend_self > 0,
 		&c->prefix));

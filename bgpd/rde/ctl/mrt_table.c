@@ -13,6 +13,7 @@
 #include "bgpd/rde/export/update_group.h"
 #include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/rib/adjout_entry.h"
+#include "bgpd/rde/rib/instance.h"
 
 #define PIECE_SIZE	(64 * 1024UL)
 #define NEXTHOP_WAIT_MS 1
@@ -35,6 +36,7 @@ struct dump {
 	VEC(struct mrt_ends) listed;
 	VEC(struct mrt_peer_index) seats; /* by id */
 
+	struct instance *instance;
 	size_t family;
 	uint32_t done; /* the last entry that was written */
 	struct mrt_sheet sheet;
@@ -84,7 +86,7 @@ static void
 put_path(struct dump *d, uint32_t id, const struct peer *peer, uint32_t attrset,
     const struct path *path)
 {
-	const struct rib_table *t = &tables[d->family];
+	const struct rib_table *t = &d->instance->tables[d->family];
 	struct attrset r;
 	struct mrt_path p = { t->family, entry_at(t, id)->key,
 		.originated = d->sheet.now, .nexthop.af = t->family->af,
@@ -106,7 +108,8 @@ put_path(struct dump *d, uint32_t id, const struct peer *peer, uint32_t attrset,
 static void
 put_sent(struct dump *d, uint32_t id)
 {
-	const struct rib_entry *e = entry_at(&tables[d->family], id);
+	const struct rib_entry *e = entry_at(&d->instance->tables[d->family],
+	    id);
 	const struct peer *peer;
 
 	LIST_FOREACH(peer, &sessions, link) {
@@ -128,7 +131,8 @@ put_sent(struct dump *d, uint32_t id)
 static bool
 put_held(struct dump *d, struct rib_view *rib, uint32_t id)
 {
-	const struct rib_entry *e = rib_view_entry(rib, &tables[d->family], id);
+	const struct rib_entry *e = rib_view_entry(rib,
+	    &d->instance->tables[d->family], id);
 
 	if (e == NULL)
 		return false;
@@ -156,7 +160,8 @@ static bool
 walk(struct dump *d, struct rib_view *rib)
 {
 	for (; d->family < UNICAST_FAMILIES; d->family++, d->done = 0)
-		while (d->done + 1 < tables[d->family].entries.end) {
+		while (d->done + 1 <
+		    d->instance->tables[d->family].entries.end) {
 			if (d->source == FROM_SENT) {
 				put_sent(d, d->done + 1);
 			} else if (!put_held(d, rib, d->done + 1)) {
@@ -254,6 +259,7 @@ mrt_table_on_request(struct imsg *msg, void *arg UNUSED)
 		return true;
 	d = xcalloc(1, sizeof(*d));
 	d->conf = conf;
+	d->instance = &default_instance;
 	d->source = strcmp(conf.rib, ADJ_RIB_IN) == 0 ? FROM_RECEIVED :
 	    strcmp(conf.rib, ADJ_RIB_OUT) == 0	      ? FROM_SENT :
 							FROM_RIB;

@@ -17,6 +17,7 @@
 #include "bgpd/rde/policy/otc.h"
 #include "bgpd/rde/rib/adjout_entry.h"
 #include "bgpd/rde/rib/diag_attr.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/multipath.h"
 #include "bgpd/rde/rib/pathid.h"
 #include "bgpd/rde/rib/stale.h"
@@ -30,6 +31,7 @@ struct listing {
 	struct client *client;
 	struct rib_view
 	    *rib; /* found for each slice, since reloads replace it */
+	struct instance *instance;
 	size_t family;
 	uint32_t next_id; /* to gather; 0 before the table is begun */
 	bool gathered;
@@ -81,7 +83,7 @@ attrset_selected(struct listing *l, uint32_t id, uint32_t attrset)
 		return true;
 	attrset_unpack(attrset, &r);
 	if ((request->flags & SHOW_OVS) &&
-	    ovs_of(&tables[l->family], id, &r) != request->ovs)
+	    ovs_of(&l->instance->tables[l->family], id, &r) != request->ovs)
 		return false;
 	return show_filter_attrs(request, &l->community, &r.attrs);
 }
@@ -131,10 +133,11 @@ offer_row(struct listing *l, uint32_t id, struct row row, row_fn *take)
 	    !attrset_selected(l, id, row.attrset))
 		return false;
 	if ((l->request.flags & SHOW_AVS) &&
-	    avs_of(&tables[l->family], row.path) != l->request.avs)
+	    avs_of(&l->instance->tables[l->family], row.path) != l->request.avs)
 		return false;
 	if ((l->request.flags & SHOW_PATH_ID) &&
-	    (!find_path_id(&tables[l->family], id, &row, &path_id) ||
+	    (!find_path_id(&l->instance->tables[l->family], id, &row,
+		 &path_id) ||
 		path_id != l->request.path_id))
 		return false;
 	if (!path_status_selected(l->request.flags, row_standing(&row)))
@@ -161,7 +164,8 @@ offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 	    ((flags & SHOW_BEST) && p->status != PATH_IS_BEST) ||
 	    ((flags & SHOW_FILTERED) && !denied) ||
 	    ((flags & SHOW_DAMPED) && !p->suppressed) ||
-	    ((flags & SHOW_STALE) && !path_is_stale(&tables[l->family], p)) ||
+	    ((flags & SHOW_STALE) &&
+		!path_is_stale(&l->instance->tables[l->family], p)) ||
 	    (p->status == OUT_REPLACED &&
 		l->request.command == CMD_NETWORK_SHOW))
 		return false;
@@ -171,7 +175,8 @@ offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 static bool
 offer_sent(struct listing *l, uint32_t id, row_fn *take)
 {
-	const struct rib_entry *e = entry_at(&tables[l->family], id);
+	const struct rib_entry *e = entry_at(&l->instance->tables[l->family],
+	    id);
 	struct peer *peer;
 	bool any = false;
 
@@ -204,7 +209,8 @@ offer_entry(struct listing *l, uint32_t id, row_fn *take)
 
 	if (l->request.flags & SHOW_OUT)
 		return offer_sent(l, id, take);
-	if ((e = rib_view_entry(l->rib, &tables[l->family], id)) == NULL)
+	if ((e = rib_view_entry(l->rib, &l->instance->tables[l->family], id)) ==
+	    NULL)
 		return false;
 	if (take != NULL)
 		for (ranking_begin(e, &rde.config->global);
@@ -317,7 +323,8 @@ show_send_path(struct channel *channel, const struct rib_table *t, uint32_t id,
 static void
 send_row(struct listing *l, uint32_t id, const struct row *row)
 {
-	show_send_path(client_channel(l->client), &tables[l->family], id, row);
+	show_send_path(client_channel(l->client),
+	    &l->instance->tables[l->family], id, row);
 }
 
 static bool
@@ -325,7 +332,7 @@ gather(struct listing *l, uint32_t id)
 {
 	if (id == 0 || !offer_entry(l, id, NULL))
 		return false;
-	heap_push(&l->keys, entry_at(&tables[l->family], id)->key);
+	heap_push(&l->keys, entry_at(&l->instance->tables[l->family], id)->key);
 	return true;
 }
 
@@ -340,7 +347,9 @@ gather_covers(struct listing *l)
 	for (int len = request->prefix.len; len >= shortest; len--) {
 		struct prefix cover = prefix_make(&addr, len);
 
-		if (gather(l, rib_find_prefix(&tables[l->family], &cover)) &&
+		if (gather(l,
+			rib_find_prefix(&l->instance->tables[l->family],
+			    &cover)) &&
 		    request->match == LOOKUP_LONGEST)
 			break;
 	}
@@ -364,7 +373,7 @@ static bool
 gather_table(struct listing *l)
 {
 	const struct ctl_request *request = &l->request;
-	const struct rib_table *t = &tables[l->family];
+	const struct rib_table *t = &l->instance->tables[l->family];
 
 	l->keys.size = t->family->key_size;
 	if (!is_asked_for(request, t->family))
@@ -394,7 +403,7 @@ list_tables(struct listing *l)
 	uint8_t key[KEY_MAX];
 
 	for (; l->family < FAMILY_COUNT; l->family++) {
-		const struct rib_table *t = &tables[l->family];
+		const struct rib_table *t = &l->instance->tables[l->family];
 
 		if (!l->gathered && !(l->gathered = gather_table(l)))
 			return true;
@@ -452,6 +461,7 @@ show_rib(struct client *client, const struct ctl_request *request)
 	l = xcalloc(1, sizeof(*l));
 	l->request = *request;
 	l->client = client;
+	l->instance = &default_instance;
 	if (strcmp(request->rib, "Adj-RIB-In") == 0 ||
 	    strcmp(request->rib, "Adj-RIB-Out") == 0) {
 		l->request.flags |= strcmp(request->rib, "Adj-RIB-In") == 0 ?

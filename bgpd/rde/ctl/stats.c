@@ -8,6 +8,7 @@
 #include "bgpd/rde/lifecycle/reload.h"
 #include "bgpd/rde/rib/adjout_entry.h"
 #include "bgpd/rde/rib/diag_attr.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rpki/rpki.h"
 
 #define BYTES(vec) ((vec).room * sizeof(*(vec).items))
@@ -109,8 +110,8 @@ count_all(struct msg_stats *c)
 	for (size_t kind = 0; kind < STATS_KINDS; kind++)
 		strlcpy(c->memory[kind].name, names[kind],
 		    sizeof(c->memory[kind].name));
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		count_table(c, &tables[f]);
+	RIB_TABLE_FOREACH(t)
+		count_table(c, t);
 	add(c, STATS_PATHS, paths.count, slab_bytes(&paths));
 	add(c, STATS_ROUTES, intern_count(&attrset_pool),
 	    intern_bytes(&attrset_pool));

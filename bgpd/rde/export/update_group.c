@@ -2,6 +2,7 @@
 #include "bgpd/rde/export/eor_out.h"
 #include "bgpd/rde/export/export.h"
 #include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/rib/instance.h"
 
 /*
  * A group sends while any member's backlog is below the first, so a neighbor
@@ -184,7 +185,8 @@ update_group_join(struct peer *peer)
 
 		if (!(peer->session.families & FAMILY_BIT(f)))
 			continue;
-		group_key = update_group_key_of(rde.runtime, peer, &tables[f]);
+		group_key = update_group_key_of(rde.runtime, peer,
+		    &peer->instance->tables[f]);
 		if (!group_key.has_address && !group_key.has_link_local &&
 		    families[f].safi <= SAFI_MULTICAST)
 			peer_warn(peer,
@@ -296,14 +298,12 @@ update_group_on_credit(struct peer *peer)
 	}
 }
 
-void
-update_group_wake_all(void)
+static void
+wake_instance(struct instance *instance, size_t turn)
 {
-	static size_t turn; /* the first to wake may fill the channel again */
-
-	turn++;
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		struct rib_table *t = &tables[(turn + f) % FAMILY_COUNT];
+		struct rib_table *t =
+		    &instance->tables[(turn + f) % FAMILY_COUNT];
 
 		for (size_t i = 0; i < t->subscribers.count; i++) {
 			struct rib_subscriber *w =
@@ -314,6 +314,16 @@ update_group_wake_all(void)
 				task_wake(&w->task);
 		}
 	}
+}
+
+void
+update_group_wake_all(void)
+{
+	static size_t turn; /* the first to wake may fill the channel again */
+
+	turn++;
+	VEC_FOREACH(instance, &instances)
+		wake_instance(*instance, turn);
 }
 
 void

@@ -3,6 +3,7 @@
 #include "bgpd/rde/context.h"
 #include "bgpd/rde/fib/fib.h"
 #include "bgpd/rde/import/rib_view.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/multipath.h"
 
 #define BATCH_ROUTES  2048
@@ -154,7 +155,7 @@ void
 fib_feed_start(void)
 {
 	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-		supply(0, &tables[f], &rde.runtime->ribs[0]);
+		supply(0, &default_instance.tables[f], &rde.runtime->ribs[0]);
 }
 
 void
@@ -172,7 +173,8 @@ fib_feed_configure(void)
 		uint32_t rtable = rde.config->ribs.items[n - 1].rtable;
 
 		for (size_t f = 0; rtable != 0 && f < UNICAST_FAMILIES; f++)
-			supply(rtable, &tables[f], &rde.runtime->ribs[n]);
+			supply(rtable, &default_instance.tables[f],
+			    &rde.runtime->ribs[n]);
 	}
 }
 

@@ -7,6 +7,7 @@
 #include "bgpd/rde/context.h"
 #include "bgpd/rde/fib/pftable.h"
 #include "bgpd/rde/import/rib_view.h"
+#include "bgpd/rde/rib/instance.h"
 
 struct listing {
 	uint16_t number;
@@ -139,11 +140,11 @@ pftable_feed_configure(void)
 	find_ribs(rde.config);
 	VEC_FOREACH(number, &rde.config->pftables)
 		for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-			list(&feeds[f], &tables[f], *number);
+			list(&feeds[f], &default_instance.tables[f], *number);
 	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
 		if (had_ribs || ribs.count > 0)
 			bitmap_fill(&feeds[f].subscriber.dirty,
-			    tables[f].entries.end);
+			    default_instance.tables[f].entries.end);
 	pftable_feed_resume();
 }
 

@@ -11,6 +11,7 @@
 #include "bgpd/rde/context.h"
 #include "bgpd/rde/fib/vrf.h"
 #include "bgpd/rde/import/rib_view.h"
+#include "bgpd/rde/rib/instance.h"
 
 #define BATCH_ROUTES 1024
 
@@ -228,7 +229,9 @@ vrf_feed_configure(void)
 	VEC_FOREACH(vpn, &rde.config->vpns)
 		FAMILY_FOREACH(f,
 		    vpn->rtable != 0 ? families_of_safi(SAFI_VPN) : 0)
-			find_or_add(vpn->rtable, &tables[f->id])->vpn = vpn;
+			find_or_add(vpn->rtable,
+			    &default_instance.tables[f->id])
+			    ->vpn = vpn;
 	LIST_FOREACH(feed, &feeds, link) {
 		bitmap_fill(&feed->subscriber.dirty, feed->table->entries.end);
 		task_wake(&feed->subscriber.task);

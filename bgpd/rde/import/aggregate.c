@@ -7,6 +7,7 @@
 #include "bgpd/rde/import/aggregate.h"
 #include "bgpd/rde/import/network.h"
 #include "bgpd/rde/rib/barrier.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/prefix_map.h"
 #include "bgpd/rde/rib/stale.h"
 
@@ -156,7 +157,7 @@ aggregate_configure(void)
 	tallies = xcalloc(rde.config->aggregates.count, sizeof(*tallies));
 	bitmap_free(&changed);
 	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-		restart(&counters[f], &tables[f]);
+		restart(&counters[f], &source->instance->tables[f]);
 	stale_mark(source, ALL_FAMILIES);
 	if (!(recounting = rde.config->aggregates.count > 0))
 		stale_purge(source, ALL_FAMILIES);

@@ -8,6 +8,7 @@
 #include "common/heap.h"
 #include "bgpd/rde/context.h"
 #include "bgpd/rde/import/damping.h"
+#include "bgpd/rde/rib/instance.h"
 
 #define PENALTY_MAX 50000 /* RFC 7196 section 6 */
 #define RECORDS_MAX 4000000
@@ -17,7 +18,7 @@ struct record {
 	struct damp_key {
 		struct addr neighbor;
 		struct prefix prefix;
-		uint16_t unused;
+		uint16_t instance; /* its id */
 	} key;
 	char interface[INTERFACE_SIZE]; /* of a link-local neighbor */
 	uint32_t flaps;			/* 0 in a free record */
@@ -120,7 +121,8 @@ appoint(uint32_t id, uint64_t due_at)
 static void
 release(struct record *r)
 {
-	struct rib_table *t = &tables[family_unicast(r->key.prefix.af)->id];
+	struct rib_table *t = instance_unicast(instances.items[r->key.instance],
+	    r->key.prefix.af);
 	uint32_t id = r->suppressed ? rib_find_prefix(t, &r->key.prefix) : 0;
 
 	r->suppressed = false;
@@ -214,7 +216,8 @@ void
 damping_charge(const struct peer *peer, const struct prefix *prefix,
     enum flap flap)
 {
-	struct damp_key key = { peer->session.remote, *prefix, 0 };
+	struct damp_key key = { peer->session.remote, *prefix,
+		peer->instance->id };
 	const struct damping_conf *conf = &peer->conf.damping;
 	uint64_t now = clock_ms(), due_at;
 	uint32_t id = find(&key);
@@ -240,7 +243,8 @@ damping_charge(const struct peer *peer, const struct prefix *prefix,
 struct ctl_damping
 damping_of(const struct peer *peer, const struct prefix *prefix)
 {
-	struct damp_key key = { peer->session.remote, *prefix, 0 };
+	struct damp_key key = { peer->session.remote, *prefix,
+		peer->instance->id };
 	uint32_t id = find(&key);
 	const struct record *r;
 	uint64_t now;

@@ -6,6 +6,7 @@
 #include "common/clock.h"
 #include "common/wire/aspath.h"
 #include "bgpd/rde/import/flowspec_validate.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 
 #define REST_FACTOR 4 /* times as long as a survey took, before the next */
@@ -16,7 +17,8 @@ enum specifics { NONE, OF_ONE_AS, OF_SEVERAL };
 typedef VEC(struct set_entry) destination_list;
 
 struct flow_scan {
-	struct rib_table *flows, *routes; /* NULL while no flow needs it */
+	struct rib_table *flows, *routes;
+
 	struct rib_subscriber subscriber;
 	struct event *rest;
 	destination_list known, coming;
@@ -26,8 +28,6 @@ struct flow_scan {
 	uint64_t began;
 	bool outdated;
 };
-
-static struct flow_scan surveys[UNICAST_FAMILIES];
 
 static uint32_t
 neighbor_as(uint32_t attrset)
@@ -188,34 +188,41 @@ on_rested(int fd UNUSED, short what UNUSED, void *survey)
 	task_wake(&((struct flow_scan *)survey)->subscriber.task);
 }
 
+static struct flow_scan *
+scan_of(struct rib_table *unicast)
+{
+	struct flow_scan *s = unicast->flow_scan;
+
+	if (s != NULL)
+		return s;
+	s = unicast->flow_scan = xcalloc(1, sizeof(*s));
+	s->flows = instance_table(unicast->instance,
+	    family_of(unicast->family->af, SAFI_FLOW));
+	s->routes = unicast;
+	s->rest = loop_event(-1, 0, on_rested, s);
+	s->subscriber.task = (struct task){ .run = run, .arg = s };
+	rib_subscribe(s->routes, &s->subscriber);
+	return s;
+}
+
 /* NULL if it has yet to be surveyed. */
 static const struct set_entry *
-findings_for(const struct prefix *destination)
+findings_for(struct flow_scan *s, const struct prefix *destination)
 {
-	const struct family *unicast = family_unicast(destination->af);
-	struct flow_scan *s = &surveys[unicast->id];
 	const struct set_entry *e = set_first(s->known.items, s->known.count,
 	    destination);
 
 	if (e != NULL && e->prefix.len == destination->len)
 		return e;
-	if (s->flows == NULL) {
-		s->flows = &tables[family_of(unicast->af, SAFI_FLOW)->id];
-		s->routes = &tables[unicast->id];
-		s->rest = loop_event(-1, 0, on_rested, s);
-		s->subscriber.task = (struct task){ .run = run, .arg = s };
-		rib_subscribe(s->routes, &s->subscriber);
-	}
 	s->outdated = true;
 	task_wake(&s->subscriber.task);
 	return NULL;
 }
 
 static uint32_t
-best_match(const struct prefix *destination)
+best_match(struct flow_scan *s, const struct prefix *destination)
 {
-	const struct rib_table *t =
-	    &tables[family_unicast(destination->af)->id];
+	const struct rib_table *t = s->routes;
 	struct addr addr = prefix_addr(destination);
 	uint32_t attrset = 0;
 
@@ -225,23 +232,26 @@ best_match(const struct prefix *destination)
 
 		if (id != 0 &&
 		    (attrset = best_as_received(entry_at(t, id))) != 0)
-			bitmap_set(&surveys[t->family->id].overlapping, id);
+			bitmap_set(&s->overlapping, id);
 	}
 	return attrset;
 }
 
 enum path_status
-flowspec_validate(uint32_t received, const struct prefix *destination)
+flowspec_validate(struct instance *instance, uint32_t received,
+    const struct prefix *destination)
 {
 	bool from_our_as = attrset_at(received)->hops == 0 &&
 	    (attrset_at(received)->flags & ATTRSET_INTERNAL);
 	const struct set_entry *found;
+	struct flow_scan *s;
 	uint32_t match;
 
 	if (destination->af == AF_UNSPEC)
 		return REFUSED_FLOW_DESTINATION;
-	found = findings_for(destination);
-	if ((match = best_match(destination)) == 0)
+	s = scan_of(instance_unicast(instance, destination->af));
+	found = findings_for(s, destination);
+	if ((match = best_match(s, destination)) == 0)
 		return from_our_as ? PATH_IS_BEST : REFUSED_FLOW_DESTINATION;
 	if (!from_our_as &&
 	    (!same_originator(match, received) ||
@@ -256,8 +266,9 @@ flowspec_validate(uint32_t received, const struct prefix *destination)
 bool
 flowspec_validation_is_settled(void)
 {
-	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-		if (surveys[f].outdated || surveys[f].stage != RESTING)
+	RIB_TABLE_FOREACH(t)
+		if (t->flow_scan != NULL &&
+		    (t->flow_scan->outdated || t->flow_scan->stage != RESTING))
 			return false;
 	return true;
 }

@@ -8,7 +8,7 @@
 
 /* PATH_IS_BEST, or why the flow is refused. It is asked again when that may
  * change. */
-enum path_status flowspec_validate(uint32_t received,
+enum path_status flowspec_validate(struct instance *, uint32_t received,
     const struct prefix *destination);
 
 bool flowspec_validation_is_settled(void);

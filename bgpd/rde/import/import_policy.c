@@ -185,7 +185,7 @@ screen_flow(struct rib_view *rib, const struct peer *peer, uint32_t received,
 	const struct neighbor_conf *conf = inject_for(rib, peer)->conf;
 
 	return conf != NULL && conf->validate_flows ?
-	    flowspec_validate(received, destination) :
+	    flowspec_validate(peer->instance, received, destination) :
 	    PATH_IS_BEST;
 }
 

@@ -5,6 +5,7 @@
 #include "bgpd/rde/import/network_deleted.h"
 #include "bgpd/rde/policy/filter.h"
 #include "bgpd/rde/rib/barrier.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/stale.h"
 
 static bool announce_configured(void *);
@@ -16,9 +17,9 @@ static struct {
 } due;
 
 static struct rib_table *
-rib_for(const struct prefix *prefix)
+rib_for(const struct prefix *prefix, uint16_t source)
 {
-	return &tables[family_unicast(prefix->af)->id];
+	return instance_unicast(peers[source]->instance, prefix->af);
 }
 
 static struct path *
@@ -49,7 +50,7 @@ network_withdraw(const struct prefix *prefix, uint16_t source)
 	uint8_t key[KEY_MAX];
 
 	key_from_prefix(prefix, key);
-	return withdraw_key(rib_for(prefix), key, source);
+	return withdraw_key(rib_for(prefix, source), key, source);
 }
 
 /* Networks do not pass the import filters; their own actions stand for them. */
@@ -136,7 +137,7 @@ network_announce(const struct prefix *prefix, uint16_t source, uint32_t attrset)
 	uint8_t key[KEY_MAX];
 
 	key_from_prefix(prefix, key);
-	announce_key(rib_for(prefix), key, source, attrset);
+	announce_key(rib_for(prefix, source), key, source, attrset);
 }
 
 static void
@@ -167,7 +168,8 @@ network_item_for(const struct config *config, const struct network_conf *n,
 	}
 	item->conf = n;
 	item->prefix = *prefix;
-	item->table = &tables[family_of(prefix->af, safi)->id];
+	item->table = instance_table(peers[PEER_CONFIG]->instance,
+	    family_of(prefix->af, safi));
 }
 
 /* A VPN has no label while its VRF is missing. */

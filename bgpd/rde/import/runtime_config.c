@@ -1,5 +1,6 @@
 #include "common/clock.h"
 #include "bgpd/rde/import/runtime_config.h"
+#include "bgpd/rde/rib/instance.h"
 
 struct runtime_config *
 runtime_config_new(struct config *config, bool is_dryrun)
@@ -16,7 +17,8 @@ runtime_config_new(struct config *config, bool is_dryrun)
 		s->ribs[n] = (struct rib_view){ s, n,
 			.no_evaluate = config->ribs.items[n - 1].no_evaluate };
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		s->configured[f].table = s->kernel[f].table = &tables[f];
+		s->configured[f].table = s->kernel[f].table =
+		    &default_instance.tables[f];
 	return s;
 }
 

@@ -9,6 +9,7 @@
 #include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/import/update_in.h"
 #include "bgpd/rde/rib/diag_attr.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/pathid.h"
 #include "bgpd/rde/rib/walk.h"
 
@@ -112,7 +113,7 @@ begin_reading(struct reading *r, struct peer *peer, const struct routes *routes,
 	r->get = get;
 	r->peer = peer;
 	r->undecided = 0;
-	r->table = &tables[routes->family->id];
+	r->table = instance_table(peer->instance, routes->family);
 	r->rest = cursor_on(routes->nlri);
 	r->numbered = peer_has_addpath(peer, routes->family, INBOUND);
 }
@@ -359,8 +360,9 @@ intern_received(const struct peer *peer, const struct attrs *attrs,
 {
 	struct addr nexthop = choose_nexthop(peer, routes);
 	struct attrset r = { .attrs = *attrs,
-		.nexthop = nexthop.af != AF_UNSPEC ? nexthop_intern(&nexthop) :
-						     0,
+		.nexthop = nexthop.af != AF_UNSPEC ?
+		    nexthop_intern(&peer->instance->nexthops, &nexthop) :
+		    0,
 		.source = peer->id,
 		.flags = peer->ebgp ? ATTRSET_EXTERNAL : ATTRSET_INTERNAL };
 	uint32_t id;

@@ -15,6 +15,7 @@
 #include "bgpd/rde/import/network.h"
 #include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/lifecycle/dryrun.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 
 /* Entries are put to one profile so many at a time, for the memo's sake. */
@@ -153,7 +154,7 @@ step_accepted(void)
 
 	if (trial.part == FAMILY_COUNT)
 		return FINISHED;
-	t = &tables[trial.part];
+	t = &default_instance.tables[trial.part];
 	before = entry_at(t, id);
 	if ((after = rib_view_entry(&trial.runtime->ribs[0], t, id)) == NULL)
 		return WAITING;

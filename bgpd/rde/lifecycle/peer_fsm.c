@@ -4,6 +4,7 @@
 #include "bgpd/rde/export/update_group.h"
 #include "bgpd/rde/lifecycle/crash_withdraw.h"
 #include "bgpd/rde/lifecycle/peer_fsm.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/stale.h"
 #include "bgpd/rde/rib/walk.h"
 
@@ -68,12 +69,13 @@ peer_configure_all(void)
 }
 
 struct peer *
-peer_up(uint16_t id, const struct msg_session *session)
+peer_up(struct instance *instance, uint16_t id,
+    const struct msg_session *session)
 {
-	struct peer *peer = peer_add(id, session);
+	struct peer *peer = peer_add(instance, id, session);
 
 	/* Most of its routes will have this next hop: have the answer ready. */
-	peer->nexthop = nexthop_intern(&session->remote);
+	peer->nexthop = nexthop_intern(&instance->nexthops, &session->remote);
 	nexthop_at(peer->nexthop)->owner = id;
 	nexthop_ask(peer->nexthop);
 
@@ -146,7 +148,7 @@ peer_down(struct peer *peer)
 	crash_withdraw_resume();
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		if (peer->af[f].paths > 0)
-			walk_table(WALK_PURGE, &tables[f]);
+			walk_table(WALK_PURGE, &peer->instance->tables[f]);
 	if (peer->stats.received == 0)
 		peer_emptied(peer);
 }

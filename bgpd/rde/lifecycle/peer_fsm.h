@@ -10,7 +10,8 @@
 void peer_fsm_init(void);
 
 /* Creates the peer of a new session, and starts to send it the table. */
-struct peer *peer_up(uint16_t id, const struct msg_session *);
+struct peer *peer_up(struct instance *, uint16_t id,
+    const struct msg_session *);
 
 /* Takes note that our addresses on the session's link have changed. */
 void peer_move(struct peer *, const struct msg_session *);

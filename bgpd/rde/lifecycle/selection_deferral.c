@@ -7,6 +7,7 @@
 #include "bgpd/rde/lifecycle/crash_withdraw.h"
 #include "bgpd/rde/lifecycle/selection_deferral.h"
 #include "bgpd/rde/rib/barrier.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rpki/rpki.h"
 
@@ -100,8 +101,8 @@ report_complete_tables(void)
 static bool
 is_at_rest(void)
 {
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		VEC_FOREACH(w, &tables[f].subscribers)
+	RIB_TABLE_FOREACH(t)
+		VEC_FOREACH(w, &t->subscribers)
 			if (!(*w)->is_deferred && (*w)->dirty.count > 0)
 				return false;
 	return !barrier_is_set() && !walk_is_busy(WALK_DECIDE) &&

@@ -12,6 +12,7 @@
 #include "bgpd/rde/lifecycle/peer_fsm.h"
 #include "bgpd/rde/lifecycle/selection_deferral.h"
 #include "bgpd/rde/lifecycle/session_msg.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/prefetch.h"
 #include "bgpd/rde/rpki/rpki.h"
 
@@ -66,7 +67,7 @@ session_msg_on_up(struct imsg *msg, void *arg UNUSED)
 	    rde.config == NULL || msg->id == 0 || msg->id > SESSION_ID_MAX)
 		return false;
 	if ((gr_helper = peers[msg->id]) == NULL)
-		peer_up(msg->id, &session);
+		peer_up(&default_instance, msg->id, &session);
 	else if (can_resume(gr_helper, &session))
 		peer_end_restart(gr_helper, &session);
 	else
@@ -126,7 +127,7 @@ session_msg_on_updates(struct imsg *msg, void *arg UNUSED)
 	peer->consumed += c->left;
 	while (c->left > 0 && !peer->stopped) {
 		struct cursor scouted = get_cursor(c,
-		    prefetch_updates(cursor_rest(c)));
+		    prefetch_updates(peer->instance, cursor_rest(c)));
 		struct span m;
 
 		if (scouted.left == 0)

@@ -2,6 +2,7 @@
 #include "common/wire/aspath.h"
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/policy/filter_eval.h"
+#include "bgpd/rde/rib/instance.h"
 
 /* An empty buffer for a part's new value, other than the one it is in now. */
 static struct buf *
@@ -69,14 +70,15 @@ static void
 set_nexthop(struct filter_eval *run, const struct action *a)
 {
 	const struct family *family = &families[run->subject->family];
+	const struct peer *source = peers[run->attrset.source];
 	struct addr addr = a->addr;
 
 	if (family->safi == SAFI_FLOW ||
 	    !family_takes_nexthop(family, addr.af, false))
 		return;
 	if (addr_is_link_local(&addr))
-		addr.scope = peers[run->attrset.source]->session.ifindex;
-	run->attrset.nexthop = nexthop_pin(&addr);
+		addr.scope = source->session.ifindex;
+	run->attrset.nexthop = nexthop_pin(&source->instance->nexthops, &addr);
 	run->attrset.nexthop_mode = NEXTHOP_PLAIN;
 }
 

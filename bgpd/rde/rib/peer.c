@@ -2,6 +2,7 @@
 #include "common/hash_index.h"
 #include "common/loop.h"
 #include "bgpd/rde/context.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/peer.h"
 #include "bgpd/rde/rib/stale.h"
 
@@ -93,13 +94,14 @@ peer_take_report(void)
 }
 
 static struct peer *
-create(uint16_t id)
+create(struct instance *instance, uint16_t id)
 {
 	static uint64_t serials;
 	struct peer *peer = peers[id] = xcalloc(1, sizeof(*peer));
 
 	peer->serial = ++serials;
 	peer->id = id;
+	peer->instance = instance;
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		peer->members[f].peer = peer;
 	return peer;
@@ -110,13 +112,14 @@ peer_init(event_callback_fn send_reports)
 {
 	report_timer = loop_event(-1, 0, send_reports, NULL);
 	for (unsigned int id = PEER_AGGREGATE; id < PEER_ID_END; id++)
-		create(id);
+		create(&default_instance, id);
 }
 
 struct peer *
-peer_add(uint16_t id, const struct msg_session *session)
+peer_add(struct instance *instance, uint16_t id,
+    const struct msg_session *session)
 {
-	struct peer *peer = create(id);
+	struct peer *peer = create(instance, id);
 
 	peer->session = *session;
 	peer->ebgp = session->remote_as != session->local_as;

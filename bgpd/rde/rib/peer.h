@@ -14,6 +14,8 @@
 #include "bgpd/ipc/session_rde.h"
 #include "bgpd/rde/rib/advertised.h"
 
+struct instance;
+
 enum {
 	PEER_AGGREGATE = SESSION_ID_MAX + 1,
 
@@ -61,7 +63,8 @@ struct resync_state {
 
 struct peer {
 	LIST_ENTRY(peer) link;
-	uint64_t serial; /* unlike the id, never used again */
+	struct instance *instance; /* whose tables have its paths */
+	uint64_t serial;	   /* unlike the id, never used again */
 	uint16_t id;
 	uint16_t next_of_as; /* sessions with the same AS form a chain */
 	bool ebgp;
@@ -91,11 +94,15 @@ struct peer {
 extern struct peer *peers[PEER_ID_END];
 extern LIST_HEAD(peer_list, peer) sessions; /* those that are not down */
 
-/* Creates the local peers. `send_reports` is run soon after peer_report(). */
+/*
+ * Creates the local peers, which are in the default instance. `send_reports` is
+ * run soon after each peer_report().
+ */
 void peer_init(event_callback_fn send_reports);
 
 /* Creates the record of a session, and adds it to `sessions`. */
-struct peer *peer_add(uint16_t id, const struct msg_session *);
+struct peer *peer_add(struct instance *, uint16_t id,
+    const struct msg_session *);
 
 /* Takes the peer out of `sessions`. Its record lasts until peer_emptied(). */
 void peer_unlink(struct peer *);

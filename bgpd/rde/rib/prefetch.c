@@ -1,10 +1,12 @@
 #include "common/wire/message.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/prefetch.h"
 
 /* Paths further down an entry's list are left to miss. */
 #define PATHS_MAX 8
 
 struct prefetch_batch {
+	struct instance *instance;
 	const struct rib_table *table;
 	size_t count;
 	uint32_t hashes[PREFETCH_BATCH_SIZE];
@@ -73,15 +75,17 @@ batch_add(struct prefetch_batch *p, const struct family *family,
     struct cursor nlri)
 {
 	uint8_t key[KEY_MAX];
+	const struct rib_table *t;
 	size_t joined = 0;
 
-	for (; family != NULL && nlri.left > 0 &&
-	     nlri_get(family, &nlri, key) == NLRI_READ;
+	if (family == NULL)
+		return 0;
+	t = instance_table(p->instance, family);
+	for (; nlri.left > 0 && nlri_get(family, &nlri, key) == NLRI_READ;
 	     joined++) {
-		if (p->count == PREFETCH_BATCH_SIZE ||
-		    p->table != &tables[family->id])
+		if (p->count == PREFETCH_BATCH_SIZE || p->table != t)
 			batch_run(p);
-		p->table = &tables[family->id];
+		p->table = t;
 		p->hashes[p->count] = rib_hash(p->table, key);
 		hash_index_prefetch(&p->table->index, p->hashes[p->count++]);
 	}
@@ -117,13 +121,14 @@ enlist_message(struct prefetch_batch *p, struct cursor c)
 }
 
 size_t
-prefetch_updates(struct span messages)
+prefetch_updates(struct instance *instance, struct span messages)
 {
 	struct cursor c = cursor_on(messages);
 	struct prefetch_batch patrol;
 	struct span message;
 
-	patrol.table = &tables[FAMILY_IPV4];
+	patrol.instance = instance;
+	patrol.table = &instance->tables[FAMILY_IPV4];
 	patrol.count = 0;
 	for (size_t joined = 0; joined < PREFETCH_BATCH_SIZE * 3 / 4 &&
 	     message_next(&c, &message);)

@@ -11,7 +11,7 @@
 #define PREFETCH_BATCH_SIZE 64 /* enough prefixes to keep the memory busy */
 
 /* Scouts some of these UPDATE messages, and returns how many bytes that was. */
-size_t prefetch_updates(struct span messages);
+size_t prefetch_updates(struct instance *, struct span messages);
 
 /* For at most PREFETCH_BATCH_SIZE entries that are about to be decided again.
  */

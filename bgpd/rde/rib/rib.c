@@ -1,32 +1,35 @@
 #include "common/clock.h"
 #include "common/hash.h"
-#include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/context.h"
 #include "bgpd/rde/rib/crash_file.h"
 #include "bgpd/rde/rib/decide.h"
 #include "bgpd/rde/rib/diag_attr.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/rib.h"
 #include "bgpd/rde/rib/walk.h"
 
-struct rib_table tables[FAMILY_COUNT];
 struct slab paths;
 
 void
 rib_init(void)
 {
+	slab_init(&paths, sizeof(struct path));
+	instance_init(&default_instance);
+}
+
+void
+rib_table_init(struct rib_table *t, struct instance *instance,
+    const struct family *family, bool outlasts_crash)
+{
 	static const uint8_t zero[KEY_MAX];
 
-	nexthop_on_abandoned = walk_undecided;
-	slab_init(&paths, sizeof(struct path));
-	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		struct rib_table *t = &tables[f];
-
-		t->family = &families[f];
-		slab_init(&t->entries,
-		    offsetof(struct rib_entry, key) + t->family->key_size);
-		crash_file_attach(&t->entries, f);
-		rib_hold(t, rib_enter(t, zero));
-	}
+	t->instance = instance;
+	t->family = family;
+	slab_init(&t->entries,
+	    offsetof(struct rib_entry, key) + family->key_size);
+	if (outlasts_crash)
+		crash_file_attach(&t->entries, family->id);
+	rib_hold(t, rib_enter(t, zero));
 }
 
 uint32_t
@@ -81,7 +84,7 @@ free_deferred(void *arg UNUSED)
 {
 	if (channel_backlog(rde.sessions) > 0)
 		return false;
-	for (struct rib_table *t = tables; t < tables + FAMILY_COUNT; t++)
+	RIB_TABLE_FOREACH(t)
 		while (t->deferred_free.count > 0)
 			slab_free(&t->entries, bitmap_take(&t->deferred_free));
 	return false;

@@ -12,6 +12,7 @@
 #include "common/loop.h"
 #include "bgpd/rde/attr/attrset.h"
 #include "bgpd/rde/rib/peer.h"
+#include "bgpd/rde/rib/walk_marks.h"
 
 struct path {
 	uint32_t next;
@@ -42,18 +43,27 @@ struct rib_subscriber {
 #define DEFAULT_ENTRY 1
 
 struct rib_table {
+	struct instance *instance;
 	const struct family *family;
 	struct slab entries;
 	struct hash_index index;
 	VEC(struct rib_subscriber *) subscribers;
 	struct bitmap deferred_free; /* unused entries whose withdrawal may not
 					have left */
+	struct walk_marks walks[WALK_COUNT];
+
+	/* A unicast table has this once a flow is validated against it. */
+	struct flow_scan *flow_scan;
 };
 
-extern struct rib_table tables[FAMILY_COUNT];
 extern struct slab paths;
 
+/* Prepares the store of paths and the default instance. */
 void rib_init(void);
+
+/* With `outlasts_crash`, the table keeps its entries in the crash file. */
+void rib_table_init(struct rib_table *, struct instance *,
+    const struct family *, bool outlasts_crash);
 
 /* All that was sent to the session engine has left this process. */
 void rib_on_flushed(void);

@@ -1,5 +1,6 @@
 #include "common/clock.h"
 #include "bgpd/rde/attr/nexthop.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/stale.h"
 #include "bgpd/rde/rib/walk.h"
 
@@ -28,7 +29,8 @@ purge(struct peer *peer, uint32_t family_bits, uint8_t spared)
 		struct peer_af *s = &peer->af[f->id];
 
 		if (s->stale > 0 && s->spared > spared)
-			walk_table(WALK_PURGE, &tables[f->id]);
+			walk_table(WALK_PURGE,
+			    instance_table(peer->instance, f));
 		s->spared = MIN(s->spared, spared);
 	}
 }

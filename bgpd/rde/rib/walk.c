@@ -1,5 +1,6 @@
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/rib/barrier.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/prefetch.h"
 #include "bgpd/rde/rib/stale.h"
 #include "bgpd/rde/rib/walk.h"
@@ -7,8 +8,6 @@
 static bool run(void *);
 
 static struct task task = { .run = run };
-static struct bitmap due[WALK_COUNT][FAMILY_COUNT];
-static struct bitmap postponed[WALK_COUNT][FAMILY_COUNT];
 static bool filtering; /* an entry postponed now is not yet filtered for good */
 static bool nexthops_answered;
 
@@ -76,8 +75,9 @@ walk_register(enum walk_kind kind, walk_slice_fn *slice)
 bool
 walk_is_busy(enum walk_kind kind)
 {
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (due[kind][f].count > 0 || postponed[kind][f].count > 0)
+	RIB_TABLE_FOREACH(t)
+		if (t->walks[kind].due.count > 0 ||
+		    t->walks[kind].postponed.count > 0)
 			return true;
 	return false;
 }
@@ -102,9 +102,9 @@ visit_some(struct rib_table *t, struct bitmap *marks, walk_visit_fn *visit,
 bool
 walk_visit_marked(enum walk_kind kind, walk_visit_fn *visit, void *arg)
 {
-	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		while (due[kind][f].count > 0) {
-			visit_some(&tables[f], &due[kind][f], visit, arg);
+	RIB_TABLE_FOREACH(t) {
+		while (t->walks[kind].due.count > 0) {
+			visit_some(t, &t->walks[kind].due, visit, arg);
 			if (task_should_yield())
 				return false;
 		}
@@ -115,9 +115,10 @@ walk_visit_marked(enum walk_kind kind, walk_visit_fn *visit, void *arg)
 static void
 resume(enum walk_kind kind)
 {
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		for (uint32_t id; (id = bitmap_take(&postponed[kind][f])) != 0;)
-			bitmap_set(&due[kind][f], id);
+	RIB_TABLE_FOREACH(t)
+		for (uint32_t id;
+		     (id = bitmap_take(&t->walks[kind].postponed)) != 0;)
+			bitmap_set(&t->walks[kind].due, id);
 }
 
 static bool
@@ -144,31 +145,37 @@ run(void *arg UNUSED)
 }
 
 void
-walk_entry(enum walk_kind kind, const struct rib_table *t, uint32_t id)
+walk_entry(enum walk_kind kind, struct rib_table *t, uint32_t id)
 {
-	bitmap_set(&due[kind][t->family->id], id);
+	bitmap_set(&t->walks[kind].due, id);
 	task_wake(&task);
 }
 
 void
-walk_table(enum walk_kind kind, const struct rib_table *t)
+walk_table(enum walk_kind kind, struct rib_table *t)
 {
-	bitmap_fill(&due[kind][t->family->id], t->entries.end);
+	bitmap_fill(&t->walks[kind].due, t->entries.end);
 	task_wake(&task);
 }
 
 void
 walk_all(enum walk_kind kind)
 {
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		walk_table(kind, &tables[f]);
+	RIB_TABLE_FOREACH(t)
+		walk_table(kind, t);
+}
+
+static void
+walk_instance(enum walk_kind kind, struct instance *instance)
+{
+	FAMILY_FOREACH(f, ALL_FAMILIES)
+		walk_table(kind, instance_table(instance, f));
 }
 
 void
 walk_postpone(struct rib_table *t, uint32_t id)
 {
-	bitmap_set(&postponed[filtering ? WALK_FILTER : WALK_DECIDE]
-			     [t->family->id],
+	bitmap_set(&t->walks[filtering ? WALK_FILTER : WALK_DECIDE].postponed,
 	    id);
 }
 
@@ -183,16 +190,18 @@ bool
 walk_on_nexthop_state(struct imsg *msg, void *arg UNUSED)
 {
 	struct msg_nexthop_state state;
+	struct nexthop *nh;
 	unsigned int changes;
 
 	if (!IMSG_GET(msg, &state) || msg->id == 0 || msg->id >= nexthops.end)
 		return false;
-	changes = nexthop_set_state(nexthop_at(msg->id), &state);
+	nh = nexthop_at(msg->id);
+	changes = nexthop_set_state(nh, &state);
 	if (changes & NEXTHOP_ANSWERED)
 		walk_undecided();
 	if (changes & NEXTHOP_AFFECTS_DECISION)
-		walk_all(WALK_DECIDE);
+		walk_instance(WALK_DECIDE, nh->table->instance);
 	if (changes & NEXTHOP_AFFECTS_EXPORT)
-		walk_all(WALK_VALIDATE);
+		walk_instance(WALK_VALIDATE, nh->table->instance);
 	return true;
 }

@@ -8,14 +8,6 @@
 #include "common/imsg.h"
 #include "bgpd/rde/rib/rib.h"
 
-enum walk_kind {
-	WALK_PURGE,    /* drop the paths that are doomed */
-	WALK_DECIDE,   /* a next hop has changed */
-	WALK_FILTER,   /* the configuration has changed */
-	WALK_VALIDATE, /* what routes are validated against has changed */
-	WALK_COUNT
-};
-
 /* Does one slice of a walk, and returns what walk_visit_marked() returned. */
 typedef bool walk_slice_fn(void);
 
@@ -35,8 +27,8 @@ bool walk_visit_marked(enum walk_kind, walk_visit_fn *, void *arg);
 bool walk_on_nexthop_state(struct imsg *, void *);
 
 void walk_all(enum walk_kind);
-void walk_table(enum walk_kind, const struct rib_table *);
-void walk_entry(enum walk_kind, const struct rib_table *, uint32_t id);
+void walk_table(enum walk_kind, struct rib_table *);
+void walk_entry(enum walk_kind, struct rib_table *, uint32_t id);
 bool walk_is_busy(enum walk_kind);
 
 /* This entry's decision waits for word of a next hop; and word has come. */

@@ -3,6 +3,7 @@
  * their keys. Changes that come during one walk wait for the next.
  */
 #include "common/wire/aspath.h"
+#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rpki/revalidate.h"
 
@@ -89,7 +90,7 @@ run(void *arg UNUSED)
 	if (family == FAMILY_COUNT && !begin_walk())
 		return false;
 	for (; family < FAMILY_COUNT; family++, next_id = 0) {
-		struct rib_table *t = &tables[family];
+		struct rib_table *t = &default_instance.tables[family];
 
 		while (!t->family->is_private && ++next_id < t->entries.end) {
 			if (entry_at(t, next_id)->paths != 0 &&
