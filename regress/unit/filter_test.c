@@ -17,7 +17,6 @@
 #include "bgpd/rde/context.h"
 #include "bgpd/rde/export/export_policy.h"
 #include "bgpd/rde/export/update_group.h"
-#include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/import/update_in.h"
 #include "bgpd/rde/lifecycle/peer_fsm.h"
 #include "bgpd/rde/rib/instance.h"
@@ -247,6 +246,7 @@ check(uint32_t id, struct plain_route *plain, size_t neighbor,
 static void
 send_update(struct plain_route *r, const struct prefix *prefixes, bool announce)
 {
+	struct import_cache cache;
 	struct buf nlri = { 0 }, attrs = { 0 }, message = { 0 };
 	struct routes routes = { .family = &families[FAMILY_IPV4] };
 	struct attrs a = attrs_of(r);
@@ -262,10 +262,11 @@ send_update(struct plain_route *r, const struct prefix *prefixes, bool announce)
 		update_put_announce(&message, &routes, buf_span(&attrs));
 	else
 		update_put_withdraw(&message, &routes, (struct span){ 0 });
-	import_update(peers[1 + (r->from - neighbors)],
+	import_cache_begin(&cache);
+	import_update(&cache, peers[1 + (r->from - neighbors)],
 	    (struct span){ message.data + BGP_HEADER_LEN,
 		message.len - BGP_HEADER_LEN });
-	import_flush_cache();
+	import_cache_end(&cache);
 	buf_free(&nlri);
 	buf_free(&attrs);
 	buf_free(&message);
@@ -278,20 +279,22 @@ check_exports(size_t to, const struct plain_route *accepted,
 	struct update_group_key group_key = update_group_key_of(rde.runtime,
 	    peers[1 + to], &default_instance.tables[FAMILY_IPV4]);
 	static struct plain_route copy;
+	struct export_cache cache;
 
+	export_cache_begin(&cache, &group_key);
 	for (size_t i = 0; i < PREFIXES; i++) {
 		struct adjout_entry adjout;
 		uint32_t due;
 
 		if (ids[i] == 0)
 			continue;
-		assert_true(export_policy_apply(&group_key, ids[i], &due));
+		assert_true(export_policy_apply(&cache, ids[i], &due));
 		adjout = adjout_open(due);
 		excepted += adjout.count > 0;
 		copy = accepted[i];
 		check(adjout_for(&adjout, peers[1 + to]), &copy, to, OUTBOUND);
 	}
-	export_flush_cache();
+	export_cache_end(&cache);
 }
 
 static void

@@ -37,6 +37,7 @@ struct dump {
 	VEC(struct mrt_peer_index) seats; /* by id */
 
 	struct instance *instance;
+	struct rib_view_cache cache; /* only during a slice */
 	size_t family;
 	uint32_t done; /* the last entry that was written */
 	struct mrt_sheet sheet;
@@ -131,7 +132,7 @@ put_sent(struct dump *d, uint32_t id)
 static bool
 put_held(struct dump *d, struct rib_view *rib, uint32_t id)
 {
-	const struct rib_entry *e = rib_view_entry(rib,
+	const struct rib_entry *e = rib_view_entry(&d->cache, rib,
 	    &d->instance->tables[d->family], id);
 
 	if (e == NULL)
@@ -219,8 +220,9 @@ run_slice(void *arg)
 	if (d->family == UNICAST_FAMILIES || channel_is_full(d->writer))
 		return false;
 	read_clocks(d);
+	rib_view_cache_begin(&d->cache);
 	more = walk(d, rib);
-	import_flush_cache();
+	rib_view_cache_end(&d->cache);
 	return more;
 }
 

@@ -32,6 +32,7 @@ struct listing {
 	struct rib_view
 	    *rib; /* found for each slice, since reloads replace it */
 	struct instance *instance;
+	struct rib_view_cache cache; /* only during a slice */
 	size_t family;
 	uint32_t next_id; /* to gather; 0 before the table is begun */
 	bool gathered;
@@ -209,8 +210,8 @@ offer_entry(struct listing *l, uint32_t id, row_fn *take)
 
 	if (l->request.flags & SHOW_OUT)
 		return offer_sent(l, id, take);
-	if ((e = rib_view_entry(l->rib, &l->instance->tables[l->family], id)) ==
-	    NULL)
+	if ((e = rib_view_entry(&l->cache, l->rib,
+		 &l->instance->tables[l->family], id)) == NULL)
 		return false;
 	if (take != NULL)
 		for (ranking_begin(e, &rde.config->global);
@@ -432,8 +433,9 @@ list_more(struct client *client, void *state)
 		client_fail(client, "no such RIB");
 		return false;
 	}
+	rib_view_cache_begin(&l->cache);
 	more = list_tables(l);
-	import_flush_cache();
+	rib_view_cache_end(&l->cache);
 	return more;
 }
 

@@ -55,6 +55,7 @@ struct addpath_batch {
 
 struct slice_state {
 	struct update_subgroup *group;
+	struct export_cache *cache;
 	const struct rib_entry *entry; /* the one in hand */
 	struct change change;
 	struct addpath_batch batch;
@@ -395,7 +396,7 @@ export_entry(struct slice_state *s, uint32_t id)
 	bitmap_clear(&g->undecided, id);
 	if (paced && mrai_holds(&g->mrai, id))
 		return;
-	if (!export_policy_apply(&g->group_key, id, &path.to)) {
+	if (!export_policy_apply(s->cache, id, &path.to)) {
 		bitmap_set(&g->undecided, id);
 		path.to = path.from;
 	}
@@ -414,7 +415,6 @@ static void
 finish_slice(struct slice_state *s)
 {
 	send_batch(s);
-	export_flush_cache();
 	send_packed(s);
 	VEC_FREE(&s->personal);
 	VEC_FREE(&s->change.exceptions);
@@ -436,11 +436,13 @@ best_route(const void *table, uint32_t id)
 static void
 export_slice(struct update_subgroup *g)
 {
-	struct slice_state s = { .group = g };
+	struct export_cache cache;
+	struct slice_state s = { g, .cache = &cache };
 	uint32_t id;
 
 	batch_order_fill(&g->plan, &g->subscriber.dirty, ROUND_MAX, best_route,
 	    g->group_key.table);
+	export_cache_begin(&cache, &g->group_key);
 	while ((id = batch_order_next(&g->plan)) != 0) {
 		prefetch_release(g->group_key.table,
 		    batch_order_peek(&g->plan, LOOKAHEAD));
@@ -449,6 +451,7 @@ export_slice(struct update_subgroup *g)
 		if (s.full || g->packer.full || task_should_yield())
 			break;
 	}
+	export_cache_end(&cache);
 	finish_slice(&s);
 }
 

@@ -3,16 +3,28 @@
 #include "bgpd/rde/export/export_policy.h"
 #include "bgpd/rde/import/aggregate.h"
 #include "bgpd/rde/import/reflect.h"
-#include "bgpd/rde/import/rib_view.h"
-#include "bgpd/rde/policy/filter_cache.h"
 #include "bgpd/rde/policy/gshut.h"
 #include "bgpd/rde/policy/otc.h"
 
-/* Prefixes that share one path mostly share the others, so each has a memo. */
-#define FILTER_CACHES 8
+void
+export_cache_begin(struct export_cache *cache,
+    const struct update_group_key *group_key)
+{
+	cache->group_key = group_key;
+	cache->addpath_set = 0;
+	for (size_t i = 0; i < EXPORT_FILTER_CACHES; i++)
+		filter_cache_init(&cache->results[i], adjout_release);
+	rib_view_cache_begin(&cache->view);
+}
 
-static struct filter_cache caches[FILTER_CACHES];
-static uint32_t lent_addpath_set;
+void
+export_cache_end(struct export_cache *cache)
+{
+	for (size_t i = 0; i < EXPORT_FILTER_CACHES; i++)
+		filter_cache_clear(&cache->results[i]);
+	adjout_release(cache->addpath_set);
+	rib_view_cache_end(&cache->view);
+}
 
 /* One prefix being put to one profile. */
 struct export_ctx {
@@ -204,7 +216,6 @@ recall(const struct update_group_key *group_key, uint32_t id,
 		struct export_ctx q = { group_key, e, id, prefix,
 			.best = attrset };
 
-		cache->release = adjout_release;
 		adjout = answer(&q);
 		filter_cache_add(cache, attrset, &q.deps, adjout);
 	}
@@ -213,7 +224,7 @@ recall(const struct update_group_key *group_key, uint32_t id,
 
 /* A fan that is being made. */
 struct addpath_set_builder {
-	const struct update_group_key *group_key;
+	struct export_cache *cache;
 	uint32_t id;
 	const struct rib_entry *entry;
 	size_t tried;
@@ -225,8 +236,8 @@ static VEC(struct adjout_item) addpath_set;
 static bool
 add_to_addpath_set(struct addpath_set_builder *f, uint32_t attrset)
 {
-	uint32_t adjout = recall(f->group_key, f->id, f->entry, attrset,
-	    &caches[f->tried++ % FILTER_CACHES]);
+	uint32_t adjout = recall(f->cache->group_key, f->id, f->entry, attrset,
+	    &f->cache->results[f->tried++ % EXPORT_FILTER_CACHES]);
 
 	task_count_item();
 	adjout_hold(adjout);
@@ -251,7 +262,7 @@ is_among_best(enum add_path_mode mode, enum path_status s)
 static void
 add_best_paths(struct addpath_set_builder *f)
 {
-	const struct update_group_key *group_key = f->group_key;
+	const struct update_group_key *group_key = f->cache->group_key;
 	size_t most = group_key->options.add_path_send.max != 0 ?
 	    group_key->options.add_path_send.max :
 	    SIZE_MAX;
@@ -284,7 +295,7 @@ awaits_nexthop(const struct rib_entry *e)
 static bool
 addpath_set_due(struct addpath_set_builder *f, uint32_t best, uint32_t *adjout)
 {
-	const struct update_group_key *group_key = f->group_key;
+	const struct update_group_key *group_key = f->cache->group_key;
 
 	if (awaits_nexthop(f->entry))
 		return false;
@@ -303,16 +314,16 @@ addpath_set_due(struct addpath_set_builder *f, uint32_t best, uint32_t *adjout)
 	*adjout = addpath_set.count > 1 ?
 	    adjout_intern(addpath_set.items, addpath_set.count) :
 	    0;
-	adjout_release(lent_addpath_set);
-	lent_addpath_set = *adjout;
+	adjout_release(f->cache->addpath_set);
+	f->cache->addpath_set = *adjout;
 	return true;
 }
 
 bool
-export_policy_apply(const struct update_group_key *group_key, uint32_t id,
-    uint32_t *adjout)
+export_policy_apply(struct export_cache *cache, uint32_t id, uint32_t *adjout)
 {
-	const struct rib_entry *e = rib_view_entry(group_key->rib,
+	const struct update_group_key *group_key = cache->group_key;
+	const struct rib_entry *e = rib_view_entry(&cache->view, group_key->rib,
 	    group_key->table, id);
 	uint32_t best = e != NULL ? offer(group_key, id, e) : 0;
 
@@ -320,10 +331,10 @@ export_policy_apply(const struct update_group_key *group_key, uint32_t id,
 	if (best == 0)
 		return e != NULL;
 	if (group_key->add_path != ADD_PATH_NO)
-		return addpath_set_due(&(struct addpath_set_builder){ group_key,
-					   id, e, 0 },
+		return addpath_set_due(&(struct addpath_set_builder){ cache, id,
+					   e, 0 },
 		    best, adjout);
-	*adjout = recall(group_key, id, e, best, caches);
+	*adjout = recall(group_key, id, e, best, cache->results);
 	return true;
 }
 
@@ -350,11 +361,13 @@ export_policy_explain(const struct update_group_key *group_key, uint32_t id,
 	struct filter_ctx subject = { peer->session.remote_as,
 		group_key->options.local_as, .observer = observer,
 		.family = group_key->table->family->id };
-	struct export_ctx q = { group_key,
-		rib_view_entry(group_key->rib, group_key->table, id), id,
+	struct export_ctx q = { group_key, .id = id,
 		.prefix = entry_prefix(group_key->table, id) };
+	struct rib_view_cache view;
 	uint32_t attrset = 0;
 
+	rib_view_cache_begin(&view);
+	q.entry = rib_view_entry(&view, group_key->rib, group_key->table, id);
 	if (q.entry == NULL || (q.best = offer(group_key, id, q.entry)) == 0)
 		q.deny_reason = why_no_offer(group_key, id);
 	else if (attrset_at(q.best)->source == peer->id &&
@@ -367,16 +380,6 @@ export_policy_explain(const struct update_group_key *group_key, uint32_t id,
 		q.deny_reason = own;
 	}
 	*deny_reason = q.deny_reason;
-	import_flush_cache();
+	rib_view_cache_end(&view);
 	return attrset;
-}
-
-void
-export_flush_cache(void)
-{
-	for (size_t i = 0; i < FILTER_CACHES; i++)
-		filter_cache_clear(&caches[i]);
-	adjout_release(lent_addpath_set);
-	lent_addpath_set = 0;
-	import_flush_cache();
 }

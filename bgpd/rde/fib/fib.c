@@ -52,13 +52,14 @@ label(uint32_t attrset)
 
 /* Returns a reference. */
 static uint32_t
-attrset_due(struct feed *feed, uint32_t id)
+attrset_due(struct feed *feed, struct rib_view_cache *cache, uint32_t id)
 {
 	const struct rib_entry *e;
 
 	if (feed->rib == NULL)
 		return 0;
-	if ((e = rib_view_entry(feed->rib, feed->ledger.table, id)) == NULL)
+	if ((e = rib_view_entry(cache, feed->rib, feed->ledger.table, id)) ==
+	    NULL)
 		return attrset_hold(prefix_map_get(&feed->ledger, id));
 	if (via(entry_best(e)) == VIA_NOTHING)
 		return 0;
@@ -71,13 +72,15 @@ send_batch(struct feed *feed)
 {
 	static struct msg_fib batch[BATCH_ROUTES];
 	static uint32_t replaced[BATCH_ROUTES];
+	struct rib_view_cache cache;
 	size_t count = 0;
 
+	rib_view_cache_begin(&cache);
 	for (int n = 0; n < BATCH_ROUTES && feed->subscriber.dirty.count > 0;
 	     n++) {
 		uint32_t id = bitmap_take(&feed->subscriber.dirty);
 		uint32_t had = prefix_map_get(&feed->ledger, id),
-			 due = attrset_due(feed, id);
+			 due = attrset_due(feed, &cache, id);
 
 		if (via(had) != via(due) || label(had) != label(due)) {
 			replaced[count] = attrset_hold(had);
@@ -96,7 +99,7 @@ send_batch(struct feed *feed)
 	/* Only now, because this may delete next hops that the batch frees. */
 	while (count > 0)
 		attrset_release(replaced[--count]);
-	import_flush_cache();
+	rib_view_cache_end(&cache);
 }
 
 static bool

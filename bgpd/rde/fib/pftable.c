@@ -35,13 +35,13 @@ note_names(const struct rib_entry *e)
 
 /* False if a RIB cannot say yet; the entry is then marked again. */
 static bool
-gather_names(struct rib_table *t, uint32_t id)
+gather_names(struct rib_view_cache *cache, struct rib_table *t, uint32_t id)
 {
 	named.count = 0;
 	note_names(entry_at(t, id));
 	VEC_FOREACH(n, &ribs) {
-		const struct rib_entry *e =
-		    rib_view_entry(&rde.runtime->ribs[*n], t, id);
+		const struct rib_entry *e = rib_view_entry(cache,
+		    &rde.runtime->ribs[*n], t, id);
 
 		if (e == NULL)
 			return false;
@@ -61,9 +61,9 @@ is_named(uint16_t number)
 
 /* The last release may free the entry, which then has no paths to name any. */
 static void
-settle(struct feed *feed, uint32_t id)
+settle(struct feed *feed, struct rib_view_cache *cache, uint32_t id)
 {
-	if (!gather_names(feed->table, id))
+	if (!gather_names(cache, feed->table, id))
 		return;
 	VEC_FOREACH(l, &feed->listings) {
 		bool due = is_named(l->number);
@@ -87,14 +87,16 @@ static bool
 run(void *arg)
 {
 	struct feed *feed = arg;
+	struct rib_view_cache cache;
 
 	if (channel_is_full(rde.parent))
 		return false;
 	batch.count = 0;
+	rib_view_cache_begin(&cache);
 	while (feed->subscriber.dirty.count > 0 && batch.count < PFTABLES_MAX &&
 	    !task_should_yield())
-		settle(feed, bitmap_take(&feed->subscriber.dirty));
-	import_flush_cache();
+		settle(feed, &cache, bitmap_take(&feed->subscriber.dirty));
+	rib_view_cache_end(&cache);
 	if (batch.count > 0)
 		channel_send(rde.parent, MSG_PFTABLE, 0, batch.items,
 		    batch.count * sizeof(*batch.items));

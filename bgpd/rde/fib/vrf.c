@@ -104,7 +104,8 @@ next_rival(struct feed *feed, const struct prefix *prefix, struct import *i)
 
 /* A rival that has changed too may be waiting for its turn. */
 static uint32_t
-choose(struct feed *feed, const struct prefix *prefix)
+choose(struct feed *feed, struct rib_view_cache *cache,
+    const struct prefix *prefix)
 {
 	static VEC(struct path) rivals;
 
@@ -120,7 +121,7 @@ choose(struct feed *feed, const struct prefix *prefix)
 		/* The path's own may be waiting for word of a new next hop. */
 		rivals.items[rivals.count - 1].accepted = entry_best(e);
 	}
-	return rib_view_choose(rivals.items, rivals.count);
+	return rib_view_choose(cache, rivals.items, rivals.count);
 }
 
 static void
@@ -143,7 +144,7 @@ set_imported(struct feed *feed, struct import key, bool imported)
 }
 
 static void
-settle(struct feed *feed, uint32_t id)
+settle(struct feed *feed, struct rib_view_cache *cache, uint32_t id)
 {
 	const struct rib_entry *e = entry_at(feed->table, id);
 	bool was = bitmap_has(&feed->imported, id), is = is_wanted(feed, e);
@@ -161,7 +162,7 @@ settle(struct feed *feed, uint32_t id)
 	if (is != was)
 		set_imported(feed,
 		    (struct import){ .prefix = prefix, .id = id }, is);
-	due = via_for(choose(feed, &prefix));
+	due = via_for(choose(feed, cache, &prefix));
 	if ((first = next_rival(feed, &prefix, NULL)) != NULL)
 		first->via = due;
 	if (due != had)
@@ -174,14 +175,16 @@ static bool
 run(void *arg)
 {
 	struct feed *feed = arg;
+	struct rib_view_cache cache;
 
 	if (channel_is_full(rde.parent))
 		return false;
 	batch.count = replaced.count = 0;
+	rib_view_cache_begin(&cache);
 	while (feed->subscriber.dirty.count > 0 &&
 	    replaced.count < BATCH_ROUTES && batch.count < BATCH_ROUTES &&
 	    !task_should_yield())
-		settle(feed, bitmap_take(&feed->subscriber.dirty));
+		settle(feed, &cache, bitmap_take(&feed->subscriber.dirty));
 	if (batch.count > 0)
 		channel_send(rde.parent, MSG_VPN_FIB, feed->rtable, batch.items,
 		    batch.count * sizeof(*batch.items));
@@ -189,7 +192,7 @@ run(void *arg)
 	/* Only now, because this may delete next hops that the batch frees. */
 	VEC_FOREACH(id, &replaced)
 		nexthop_release(*id);
-	import_flush_cache();
+	rib_view_cache_end(&cache);
 	if (feed->subscriber.dirty.count > 0)
 		return true;
 	if (feed->vpn == NULL) {

@@ -2,15 +2,24 @@
 #include "bgpd/rde/import/flowspec_validate.h"
 #include "bgpd/rde/import/import_policy.h"
 #include "bgpd/rde/import/reflect.h"
-#include "bgpd/rde/policy/filter_cache.h"
 #include "bgpd/rde/policy/gshut.h"
 #include "bgpd/rde/policy/otc.h"
 #include "bgpd/rde/rpki/rov_aspa.h"
 
-static struct filter_cache cache = { .release = attrset_release };
-static const struct rib_view *filter_cache_rib;
-static const struct family *filter_cache_family;
-static enum path_status filter_cache_refusal; /* wherever its result is 0 */
+void
+import_cache_begin(struct import_cache *cache)
+{
+	filter_cache_init(&cache->results, attrset_release);
+	cache->rib = NULL;
+	cache->family = NULL;
+	cache->refusal = REFUSED_BY_FILTER;
+}
+
+void
+import_cache_end(struct import_cache *cache)
+{
+	filter_cache_clear(&cache->results);
+}
 
 static const struct import_policy *
 inject_for(struct rib_view *rib, const struct peer *peer)
@@ -154,16 +163,16 @@ hear(const struct rib_view *rib, struct import_ctx *h, uint32_t received,
 }
 
 static uint32_t
-judge(struct rib_view *rib, const struct peer *peer, uint32_t received,
-    const struct prefix *prefix)
+judge(struct import_cache *cache, struct rib_view *rib, const struct peer *peer,
+    uint32_t received, const struct prefix *prefix)
 {
 	const struct import_policy *in = inject_for(rib, peer);
 	struct import_ctx h = { { peer, in->conf, INBOUND, rib->index },
-		filter_cache_family, .program = in->program };
+		cache->family, .program = in->program };
 	uint32_t accepted = hear(rib, &h, received, prefix);
 
-	filter_cache_refusal = h.refusal;
-	filter_cache_add(&cache, received, &h.deps, accepted);
+	cache->refusal = h.refusal;
+	filter_cache_add(&cache->results, received, &h.deps, accepted);
 	return accepted;
 }
 
@@ -190,9 +199,9 @@ screen_flow(struct rib_view *rib, const struct peer *peer, uint32_t received,
 }
 
 uint32_t
-import_policy_apply(struct rib_view *rib, const struct family *family,
-    const struct peer *peer, uint32_t received, const struct prefix *prefix,
-    enum path_status *refusal)
+import_policy_apply(struct import_cache *cache, struct rib_view *rib,
+    const struct family *family, const struct peer *peer, uint32_t received,
+    const struct prefix *prefix, enum path_status *refusal)
 {
 	uint32_t accepted;
 
@@ -200,18 +209,12 @@ import_policy_apply(struct rib_view *rib, const struct family *family,
 	    (*refusal = screen_flow(rib, peer, received, prefix)) !=
 		PATH_IS_BEST)
 		return 0;
-	if (rib != filter_cache_rib || family != filter_cache_family)
-		filter_cache_clear(&cache);
-	filter_cache_rib = rib;
-	filter_cache_family = family;
-	if (!filter_cache_find(&cache, received, prefix, &accepted))
-		accepted = judge(rib, peer, received, prefix);
-	*refusal = filter_cache_refusal;
+	if (rib != cache->rib || family != cache->family)
+		filter_cache_clear(&cache->results);
+	cache->rib = rib;
+	cache->family = family;
+	if (!filter_cache_find(&cache->results, received, prefix, &accepted))
+		accepted = judge(cache, rib, peer, received, prefix);
+	*refusal = cache->refusal;
 	return accepted;
-}
-
-void
-import_policy_flush(void)
-{
-	filter_cache_clear(&cache);
 }

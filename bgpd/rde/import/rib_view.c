@@ -2,18 +2,42 @@
 #include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/rib/walk.h"
 
-static struct rib_entry scratch;
-
 static void
-clear_scratch(void)
+free_paths(struct rib_entry *e)
 {
-	while (scratch.paths != 0) {
-		uint32_t id = scratch.paths;
+	while (e->paths != 0) {
+		uint32_t id = e->paths;
 
-		scratch.paths = path_at(id)->next;
+		e->paths = path_at(id)->next;
 		attrset_release(path_at(id)->accepted);
 		slab_free(&paths, id);
 	}
+}
+
+void
+rib_view_cache_begin(struct rib_view_cache *cache)
+{
+	import_cache_begin(&cache->import);
+	cache->entry = NULL;
+}
+
+void
+rib_view_cache_end(struct rib_view_cache *cache)
+{
+	if (cache->entry != NULL)
+		free_paths(cache->entry);
+	free(cache->entry);
+	import_cache_end(&cache->import);
+}
+
+/* Empties the cache's entry, and returns the link for its first path. */
+static uint32_t *
+clear_entry(struct rib_view_cache *cache)
+{
+	if (cache->entry == NULL)
+		cache->entry = xcalloc(1, sizeof(*cache->entry));
+	free_paths(cache->entry);
+	return &cache->entry->paths;
 }
 
 /* Returns the link at the new end of the list. */
@@ -41,13 +65,13 @@ append_network(uint32_t *link, const struct prefix_map *networks, uint32_t id)
 }
 
 static void
-fill_scratch(struct rib_view *rib, const struct rib_table *t, uint32_t id)
+fill_entry(struct rib_view_cache *cache, struct rib_view *rib,
+    const struct rib_table *t, uint32_t id)
 {
 	const struct runtime_config *runtime = rib->runtime;
 	struct prefix prefix = entry_prefix(t, id);
-	uint32_t *link = &scratch.paths;
+	uint32_t *link = clear_entry(cache);
 
-	clear_scratch();
 	PATH_FOREACH(stored, entry_at(t, id)) {
 		enum path_status refusal = PATH_IS_BEST;
 		struct path p = *stored;
@@ -58,8 +82,9 @@ fill_scratch(struct rib_view *rib, const struct rib_table *t, uint32_t id)
 		if (p.peer == PEER_AGGREGATE && rib->index != 0)
 			continue;
 		if (!peer_is_local(p.peer))
-			p.accepted = import_policy_apply(rib, t->family,
-			    peers[p.peer], p.received, &prefix, &refusal);
+			p.accepted = import_policy_apply(&cache->import, rib,
+			    t->family, peers[p.peer], p.received, &prefix,
+			    &refusal);
 		p.status = p.accepted != 0 ? OUT_NOT_EVALUATED : refusal;
 		link = append(link, p);
 	}
@@ -68,37 +93,31 @@ fill_scratch(struct rib_view *rib, const struct rib_table *t, uint32_t id)
 }
 
 const struct rib_entry *
-rib_view_entry(struct rib_view *rib, struct rib_table *t, uint32_t id)
+rib_view_entry(struct rib_view_cache *cache, struct rib_view *rib,
+    struct rib_table *t, uint32_t id)
 {
 	bool waiting = false;
 
 	if (rib->stored)
 		return entry_at(t, id);
-	fill_scratch(rib, t, id);
-	scratch.best = rib->no_evaluate ?
+	fill_entry(cache, rib, t, id);
+	cache->entry->best = rib->no_evaluate ?
 	    0 :
-	    decide(&scratch, &rib->runtime->config->global, &waiting);
+	    decide(cache->entry, &rib->runtime->config->global, &waiting);
 	if (!waiting)
-		return &scratch;
+		return cache->entry;
 	walk_postpone(t, id);
 	return NULL;
 }
 
 uint32_t
-rib_view_choose(const struct path *rivals, size_t count)
+rib_view_choose(struct rib_view_cache *cache, const struct path *rivals,
+    size_t count)
 {
-	uint32_t *link = &scratch.paths;
+	uint32_t *link = clear_entry(cache);
 	bool waiting = false;
 
-	clear_scratch();
 	for (size_t i = 0; i < count; i++)
 		link = append(link, rivals[i]);
-	return decide(&scratch, &rde.config->global, &waiting);
-}
-
-void
-import_flush_cache(void)
-{
-	clear_scratch();
-	import_policy_flush();
+	return decide(cache->entry, &rde.config->global, &waiting);
 }

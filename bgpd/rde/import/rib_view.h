@@ -10,15 +10,28 @@
 #include "bgpd/rde/import/import_policy.h"
 
 /*
- * The entry's paths as this RIB has them, decided, and lent likewise. NULL if
- * that must wait for word of a next hop; the entry is then marked when it
- * comes.
+ * Holds the entry that was last worked out. The caller owns it, and must end it
+ * before returning to the event loop.
  */
-const struct rib_entry *rib_view_entry(struct rib_view *, struct rib_table *,
-    uint32_t id);
+struct rib_view_cache {
+	struct import_cache import;
+	struct rib_entry *entry; /* NULL until one is needed */
+};
 
-/* The route of the best among paths of different entries. */
-uint32_t rib_view_choose(const struct path *, size_t count);
+void rib_view_cache_begin(struct rib_view_cache *);
+void rib_view_cache_end(struct rib_view_cache *);
 
-/* Call it after a batch of these, before the tables change again. */
-void import_flush_cache(void);
+/*
+ * Returns the entry with its paths as this RIB has them, decided. The result is
+ * valid until the cache is next used or ends. It is NULL if the parent has yet
+ * to answer about a next hop; the entry is marked when the answer comes.
+ */
+const struct rib_entry *rib_view_entry(struct rib_view_cache *,
+    struct rib_view *, struct rib_table *, uint32_t id);
+
+/*
+ * Decides among paths of different entries, and returns the attribute set of
+ * the best. The result is valid until the cache is next used or ends.
+ */
+uint32_t rib_view_choose(struct rib_view_cache *, const struct path *,
+    size_t count);

@@ -6,7 +6,6 @@
 #include "bgpd/rde/import/damping.h"
 #include "bgpd/rde/import/eor_in.h"
 #include "bgpd/rde/import/import_policy.h"
-#include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/import/update_in.h"
 #include "bgpd/rde/rib/diag_attr.h"
 #include "bgpd/rde/rib/instance.h"
@@ -16,14 +15,14 @@
 #define LOGGED_OCTETS 1024
 
 static void
-filter_path(const struct rib_table *t, const struct rib_entry *e,
-    struct path *p)
+filter_path(struct import_cache *cache, const struct rib_table *t,
+    const struct rib_entry *e, struct path *p)
 {
 	struct prefix prefix = key_to_prefix(t->family, e->key);
 	enum path_status refusal;
 
 	rib_accept_path(p,
-	    import_policy_apply(&rde.runtime->ribs[0], t->family,
+	    import_policy_apply(cache, &rde.runtime->ribs[0], t->family,
 		peers[p->peer], p->received, &prefix, &refusal));
 	if (p->accepted == 0)
 		p->status = refusal;
@@ -45,14 +44,14 @@ note_flap(const struct peer *peer, const struct rib_table *t, uint32_t id,
 
 /* Runs the present filters over an entry's paths as they were received. */
 static void
-import_again(struct rib_table *t, uint32_t id, void *cache UNUSED)
+import_again(struct rib_table *t, uint32_t id, void *cache)
 {
 	struct rib_entry *e = entry_at(t, id);
 
 	PATH_FOREACH(p, e) {
 		if (peer_is_local(p->peer) || peers[p->peer]->down)
 			continue;
-		filter_path(t, e, p);
+		filter_path(cache, t, e, p);
 		peer_report(peers[p->peer]);
 	}
 	rib_decide(t, id);
@@ -69,9 +68,12 @@ validate_again(struct rib_table *t, uint32_t id, void *cache)
 static bool
 run_slice(enum walk_kind kind, walk_visit_fn *visit)
 {
-	bool finished = walk_visit_marked(kind, visit, NULL);
+	struct import_cache cache;
+	bool finished;
 
-	import_flush_cache();
+	import_cache_begin(&cache);
+	finished = walk_visit_marked(kind, visit, &cache);
+	import_cache_end(&cache);
 	return finished;
 }
 
@@ -96,6 +98,7 @@ import_init(void)
 
 /* One list of NLRI from a peer, and the one that is in hand. */
 struct reading {
+	struct import_cache *cache; /* only for routes that are announced */
 	struct peer *peer;
 	struct rib_table *table;
 	struct cursor rest;
@@ -283,7 +286,7 @@ put_path(struct reading *r, uint32_t id, uint32_t path, uint32_t received)
 	path = rib_put_path(r->table, e, path_at(path), received);
 	if (r->numbered)
 		pathid_set(path, r->identifier);
-	filter_path(r->table, e, path_at(path));
+	filter_path(r->cache, r->table, e, path_at(path));
 	if (r->numbered)
 		decide_before(r, id);
 	else
@@ -407,7 +410,8 @@ takes_nexthop(const struct peer *peer, const struct routes *r)
 }
 
 static void
-announce(struct peer *peer, const struct update *u, const struct routes *routes)
+announce(struct import_cache *cache, struct peer *peer, const struct update *u,
+    const struct routes *routes)
 {
 	const struct path *last = NULL;
 	uint32_t common = 0, diag_attr;
@@ -424,6 +428,7 @@ announce(struct peer *peer, const struct update *u, const struct routes *routes)
 		treat_as_withdrawn(peer, routes);
 		return;
 	}
+	r.cache = cache;
 	diag_attr = diag_attr_intern(u->diagnostic, peer->id);
 	for (begin_reading(&r, peer, routes,
 		 routes->family->codec->get_announced);
@@ -507,7 +512,7 @@ family_ended(const struct update *u, struct span body)
 }
 
 void
-import_update(struct peer *peer, struct span body)
+import_update(struct import_cache *cache, struct peer *peer, struct span body)
 {
 	static struct update u;
 	struct decode_opts dialect = { .as4 = peer->session.as4,
@@ -533,6 +538,6 @@ import_update(struct peer *peer, struct span body)
 		if (verdict == VERDICT_WITHDRAW)
 			treat_as_withdrawn(peer, &u.announced[i]);
 		else
-			announce(peer, &u, &u.announced[i]);
+			announce(cache, peer, &u, &u.announced[i]);
 	}
 }

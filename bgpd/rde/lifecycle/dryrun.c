@@ -46,6 +46,7 @@ static struct {
 	struct ctl_totals totals;
 	struct bitmap counted[DIFFERENCES][FAMILY_COUNT];
 
+	struct rib_view_cache cache; /* only during a slice */
 	size_t stage;
 	struct network_walk networks;
 	size_t part; /* a kernel network, a family or a cohort */
@@ -120,7 +121,6 @@ advance(const struct rib_table *t, uint32_t entries)
 	if ((trial.entry += entries) >= t->entries.end) {
 		trial.entry = 1;
 		trial.part++;
-		export_flush_cache();
 	}
 	return STEPPED;
 }
@@ -156,7 +156,8 @@ step_accepted(void)
 		return FINISHED;
 	t = &default_instance.tables[trial.part];
 	before = entry_at(t, id);
-	if ((after = rib_view_entry(&trial.runtime->ribs[0], t, id)) == NULL)
+	if ((after = rib_view_entry(&trial.cache, &trial.runtime->ribs[0], t,
+		 id)) == NULL)
 		return WAITING;
 
 	PATH_FOREACH(p, before) {
@@ -209,14 +210,16 @@ static bool
 take_outcomes(const struct update_group_key *group_key, uint32_t *adjouts,
     uint32_t count)
 {
+	struct export_cache cache;
 	bool known = true;
 
+	export_cache_begin(&cache, group_key);
 	for (uint32_t i = 0; i < count; i++) {
-		known &= export_policy_apply(group_key, trial.entry + i,
+		known &= export_policy_apply(&cache, trial.entry + i,
 		    &adjouts[i]);
 		adjout_hold(adjouts[i]);
 	}
-	export_flush_cache();
+	export_cache_end(&cache);
 	return known;
 }
 
@@ -319,6 +322,7 @@ run(void *arg UNUSED)
 		step_accepted, step_sent };
 	enum progress progress = STEPPED;
 
+	rib_view_cache_begin(&trial.cache);
 	while (trial.stage < nitems(stages) && progress != WAITING &&
 	    !task_should_yield()) {
 		if ((progress = stages[trial.stage]()) != FINISHED)
@@ -327,7 +331,7 @@ run(void *arg UNUSED)
 		trial.part = 0;
 		trial.entry = 1;
 	}
-	export_flush_cache();
+	rib_view_cache_end(&trial.cache);
 	if (trial.stage < nitems(stages))
 		return true;
 	finish();

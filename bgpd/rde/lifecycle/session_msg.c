@@ -4,7 +4,6 @@
 #include "bgpd/rde/export/eor_out.h"
 #include "bgpd/rde/export/update_group.h"
 #include "bgpd/rde/import/eor_in.h"
-#include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/import/update_in.h"
 #include "bgpd/rde/lifecycle/crash_withdraw.h"
 #include "bgpd/rde/lifecycle/memory_shortage.h"
@@ -116,32 +115,44 @@ session_msg_on_down(struct imsg *msg, void *arg UNUSED)
 	return peer != NULL;
 }
 
-bool
-session_msg_on_updates(struct imsg *msg, void *arg UNUSED)
+/* Returns false if the bytes are not whole messages of the expected types. */
+static bool
+import_messages(struct import_cache *cache, struct peer *peer, struct cursor *c)
 {
-	struct peer *peer = session_peer(msg->id);
-	struct cursor *c = &msg->body;
-
-	if (peer == NULL)
-		return true;
-	peer->consumed += c->left;
 	while (c->left > 0 && !peer->stopped) {
-		struct cursor scouted = get_cursor(c,
+		struct cursor prefetched = get_cursor(c,
 		    prefetch_updates(peer->instance, cursor_rest(c)));
 		struct span m;
 
-		if (scouted.left == 0)
+		if (prefetched.left == 0)
 			return false;
-		while (!peer->stopped && message_next(&scouted, &m)) {
+		while (!peer->stopped && message_next(&prefetched, &m)) {
 			if (message_type_of(m) == BGP_UPDATE)
-				import_update(peer, message_body(m));
+				import_update(cache, peer, message_body(m));
 			else if (message_type_of(m) == BGP_ROUTE_REFRESH)
 				eor_on_refresh_marker(peer, message_body(m));
 			else
 				return false;
 		}
 	}
-	import_flush_cache();
+	return true;
+}
+
+bool
+session_msg_on_updates(struct imsg *msg, void *arg UNUSED)
+{
+	struct peer *peer = session_peer(msg->id);
+	struct import_cache cache;
+	bool valid;
+
+	if (peer == NULL)
+		return true;
+	peer->consumed += msg->body.left;
+	import_cache_begin(&cache);
+	valid = import_messages(&cache, peer, &msg->body);
+	import_cache_end(&cache);
+	if (!valid)
+		return false;
 	peer_report(peer);
 	memory_shortage_note_input(peer->id);
 	if (channel_backlog(rde.parent) > PARENT_BACKLOG_MAX)

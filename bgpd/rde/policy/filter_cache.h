@@ -8,7 +8,7 @@
 
 #define FILTER_CACHE_VARIANTS 4
 
-/* Set `release`; the rest starts as zero. It serves one program at a time. */
+/* A cache serves one program at a time. */
 struct filter_cache {
 	void (*release)(uint32_t result);
 	uint32_t attrset;
@@ -18,6 +18,14 @@ struct filter_cache {
 		uint32_t result;
 	} variants[FILTER_CACHE_VARIANTS];
 };
+
+/* Makes an empty cache, which lets go of each result by `release`. */
+static inline void
+filter_cache_init(struct filter_cache *m, void (*release)(uint32_t result))
+{
+	m->release = release;
+	m->attrset = m->count = 0;
+}
 
 /* The result is lent until the memo is next changed. */
 static inline bool
