@@ -11,17 +11,24 @@
 
 #define REST_FACTOR 4 /* times as long as a survey took, before the next */
 
-/* In the `min_len` of a destination, whose `as` is that of the one. */
-enum specifics { NONE, OF_ONE_AS, OF_SEVERAL };
+/* Says through which neighboring ASes the routes within a destination lead. */
+struct more_specifics {
+	enum { NO_AS, ONE_AS, SEVERAL_ASES } through;
+	uint32_t as; /* for ONE_AS */
+};
 
-typedef VEC(struct set_entry) destination_list;
+/* The destinations of the flows, as a prefix set, and what lies within each. */
+struct destinations {
+	VEC(struct set_entry) set;
+	struct more_specifics *within; /* one for each entry of the set */
+};
 
 struct flow_scan {
 	struct rib_table *flows, *routes;
 
 	struct rib_subscriber subscriber;
 	struct event *rest;
-	destination_list known, coming;
+	struct destinations known, coming;
 	struct bitmap overlapping; /* entries, whose keys may since have gone */
 	enum { RESTING, GATHERING, WALKING } stage;
 	uint32_t next_id;
@@ -69,21 +76,21 @@ best_as_received(const struct rib_entry *e)
 }
 
 static bool
-overlaps(const destination_list *list, const struct prefix *prefix)
+overlaps(const struct destinations *list, const struct prefix *prefix)
 {
 	size_t low = 0;
 
-	for (size_t high = list->count; low < high;) {
+	for (size_t high = list->set.count; low < high;) {
 		size_t middle = (low + high) / 2;
 
-		if (prefix_compare(&list->items[middle].prefix, prefix) < 0)
+		if (prefix_compare(&list->set.items[middle].prefix, prefix) < 0)
 			low = middle + 1;
 		else
 			high = middle;
 	}
-	return (low < list->count &&
-		   prefix_covers(prefix, &list->items[low].prefix)) ||
-	    set_first(list->items, list->count, prefix) != NULL;
+	return (low < list->set.count &&
+		   prefix_covers(prefix, &list->set.items[low].prefix)) ||
+	    set_first(list->set.items, list->set.count, prefix) != NULL;
 }
 
 static void
@@ -97,18 +104,18 @@ note_route(struct flow_scan *s, uint32_t id)
 		return;
 	bitmap_set(&s->overlapping, id);
 	for (const struct set_entry *e =
-		 set_first(s->coming.items, s->coming.count, &prefix);
+		 set_first(s->coming.set.items, s->coming.set.count, &prefix);
 	     e != NULL; e = set_next(e)) {
-		struct set_entry *d = &s->coming.items[e - s->coming.items];
+		struct more_specifics *d =
+		    &s->coming.within[e - s->coming.set.items];
 
-		if (d->prefix.len == prefix.len)
+		if (e->prefix.len == prefix.len)
 			continue;
-		if (d->min_len == NONE)
-			d->as = neighbor_as(attrset);
-		d->min_len = d->min_len != OF_SEVERAL &&
-			d->as == neighbor_as(attrset) ?
-		    OF_ONE_AS :
-		    OF_SEVERAL;
+		if (d->through == NO_AS)
+			*d = (struct more_specifics){ ONE_AS,
+				neighbor_as(attrset) };
+		else if (d->as != neighbor_as(attrset))
+			d->through = SEVERAL_ASES;
 	}
 }
 
@@ -118,7 +125,7 @@ note_flow(struct flow_scan *s, uint32_t id)
 	struct set_entry e = { .prefix = entry_prefix(s->flows, id) };
 
 	if (e.prefix.af != AF_UNSPEC)
-		VEC_PUSH(&s->coming, e);
+		VEC_PUSH(&s->coming.set, e);
 }
 
 /* Says whether it has reached the end. */
@@ -152,9 +159,10 @@ take_changes(struct flow_scan *s)
 static void
 conclude(struct flow_scan *s)
 {
-	VEC_FREE(&s->known);
+	VEC_FREE(&s->known.set);
+	free(s->known.within);
 	s->known = s->coming;
-	s->coming = (destination_list){ 0 };
+	s->coming = (struct destinations){ 0 };
 	s->stage = RESTING;
 	walk_table(WALK_VALIDATE, s->flows);
 	loop_after(s->rest, REST_FACTOR * (clock_ms() - s->began));
@@ -174,7 +182,10 @@ run(void *arg)
 		s->stage = GATHERING;
 	}
 	if (s->stage == GATHERING && walk(s, s->flows, note_flow)) {
-		s->coming.count = set_build(s->coming.items, s->coming.count);
+		s->coming.set.count = set_build(s->coming.set.items,
+		    s->coming.set.count);
+		s->coming.within = xcalloc(s->coming.set.count,
+		    sizeof(*s->coming.within));
 		s->stage = WALKING;
 	}
 	if (s->stage == WALKING && walk(s, s->routes, note_route))
@@ -206,14 +217,14 @@ scan_of(struct rib_table *unicast)
 }
 
 /* NULL if it has yet to be surveyed. */
-static const struct set_entry *
+static const struct more_specifics *
 findings_for(struct flow_scan *s, const struct prefix *destination)
 {
-	const struct set_entry *e = set_first(s->known.items, s->known.count,
-	    destination);
+	const struct set_entry *e = set_first(s->known.set.items,
+	    s->known.set.count, destination);
 
 	if (e != NULL && e->prefix.len == destination->len)
-		return e;
+		return &s->known.within[e - s->known.set.items];
 	s->outdated = true;
 	task_wake(&s->subscriber.task);
 	return NULL;
@@ -243,7 +254,7 @@ flowspec_validate(struct instance *instance, uint32_t received,
 {
 	bool from_our_as = attrset_at(received)->hops == 0 &&
 	    (attrset_at(received)->flags & ATTRSET_INTERNAL);
-	const struct set_entry *found;
+	const struct more_specifics *found;
 	struct flow_scan *s;
 	uint32_t match;
 
@@ -257,8 +268,8 @@ flowspec_validate(struct instance *instance, uint32_t received,
 	    (!same_originator(match, received) ||
 		neighbor_as(match) != neighbor_as(received)))
 		return REFUSED_FLOW_ORIGINATOR;
-	if (found == NULL || found->min_len == OF_SEVERAL ||
-	    (found->min_len == OF_ONE_AS && found->as != neighbor_as(match)))
+	if (found == NULL || found->through == SEVERAL_ASES ||
+	    (found->through == ONE_AS && found->as != neighbor_as(match)))
 		return REFUSED_FLOW_SPECIFICS;
 	return PATH_IS_BEST;
 }

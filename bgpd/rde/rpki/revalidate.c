@@ -10,7 +10,8 @@
 #define CHANGES_MAX 10000 /* beyond that, they concern everything */
 
 struct changes {
-	VEC(struct set_entry) prefixes, customers;
+	VEC(struct set_entry) prefixes;
+	VEC(uint32_t) customers; /* AS numbers */
 	bool everything;
 };
 
@@ -21,27 +22,36 @@ static struct changes waiting, current;
 static size_t family = FAMILY_COUNT;
 static uint32_t next_id;
 
-void
-revisit(const struct rpki_record *r)
+/* Returns false if there are too many changes to list another. */
+static bool
+note_change(void)
 {
-	struct set_entry e = { .prefix = r->subject };
-
 	if (waiting.prefixes.count + waiting.customers.count == CHANGES_MAX)
 		waiting.everything = true;
-	else if (r->is_aspa)
-		VEC_PUSH(&waiting.customers, e);
-	else
-		VEC_PUSH(&waiting.prefixes, e);
 	task_wake(&task);
+	return !waiting.everything;
+}
+
+void
+revalidate_prefix(const struct prefix *prefix)
+{
+	if (note_change())
+		VEC_PUSH(&waiting.prefixes,
+		    (struct set_entry){ .prefix = *prefix });
+}
+
+void
+revalidate_customer(uint32_t as)
+{
+	if (note_change())
+		VEC_PUSH(&waiting.customers, as);
 }
 
 static bool
 is_changed_customer(uint32_t as, void *arg UNUSED)
 {
-	struct prefix customer = set_customer(as);
-
-	return set_first(current.customers.items, current.customers.count,
-		   &customer) != NULL;
+	return set_has_number(current.customers.items, current.customers.count,
+	    as);
 }
 
 static bool
@@ -76,8 +86,9 @@ begin_walk(void)
 	waiting = (struct changes){ 0 };
 	current.prefixes.count = set_build(current.prefixes.items,
 	    current.prefixes.count);
-	current.customers.count = set_build(current.customers.items,
-	    current.customers.count);
+	if (current.customers.count > 0)
+		qsort(current.customers.items, current.customers.count,
+		    sizeof(*current.customers.items), compare_u32);
 	if (current.prefixes.count + current.customers.count == 0)
 		return false;
 	family = 0;

@@ -54,7 +54,7 @@ rov_origin(const struct config *config, const struct prefix *prefix,
 		if (!rpki_has_length(prefix->af, len))
 			continue;
 		cover = prefix_make(&addr, len);
-		for (const struct rpki_record *r = rpki_first(&cover, false);
+		for (const struct rpki_record *r = rpki_first_roa(&cover);
 		     r != NULL && state != OVS_VALID; r = rpki_next(r))
 			state = as != 0 && r->as == as &&
 				prefix->len <= r->max_len ?
@@ -73,21 +73,12 @@ rov_origin_as(const struct config *config, const struct attrset *r)
 }
 
 static enum authority
-cached_authority(const struct prefix *customer, uint32_t provider,
-    unsigned int af)
+cached_authority(uint32_t customer, uint32_t provider, unsigned int af)
 {
-	const struct rpki_record *r = rpki_first(customer, true);
-
-	while (r != NULL && r->af != AF_UNSPEC && r->af != af)
-		r = rpki_next(r);
-	if (r == NULL)
+	if (!rpki_has_aspa(customer, af))
 		return NO_ATTESTATION;
-	return rpki_has(&(struct rpki_record){ *customer, true,
-		   .as = provider }) ||
-		rpki_has(&(struct rpki_record){ *customer, true, .af = af,
-		    provider }) ?
-	    PROVIDER :
-	    NOT_PROVIDER;
+	return rpki_has_provider(customer, provider, af) ? PROVIDER :
+							   NOT_PROVIDER;
 }
 
 static enum authority
@@ -95,7 +86,7 @@ authority(const struct config *config, uint32_t as, uint32_t provider,
     unsigned int af)
 {
 	struct prefix customer = set_customer(as);
-	enum authority found = cached_authority(&customer, provider, af);
+	enum authority found = cached_authority(as, provider, af);
 	const struct set_entry *e = NULL;
 
 	if (config->global.aspa_set != 0)

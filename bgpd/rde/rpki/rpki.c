@@ -138,6 +138,26 @@ is_used(uint32_t id)
 	return bitmap_has(&in_force, id);
 }
 
+/*
+ * The session engine puts an ASPA's customer AS where a ROA has its prefix.
+ * Only aspa_record() and revalidate_record() know that.
+ */
+static struct rpki_record
+aspa_record(uint32_t customer, uint32_t provider, unsigned int af)
+{
+	return (struct rpki_record){ set_customer(customer), true, .af = af,
+		provider };
+}
+
+static void
+revalidate_record(const struct rpki_record *r)
+{
+	if (r->is_aspa)
+		revalidate_customer(load32(r->subject.bytes));
+	else
+		revalidate_prefix(&r->subject);
+}
+
 /* A record is freed only after the routes that it concerned are seen to. */
 static bool
 tidy(void *arg UNUSED)
@@ -146,7 +166,7 @@ tidy(void *arg UNUSED)
 		uint32_t id;
 
 		if ((id = bitmap_take(&changed)) != 0)
-			revisit(&node_at(id)->record);
+			revalidate_record(&node_at(id)->record);
 		else if (!is_used(id = bitmap_take(&doubtful)))
 			destroy(node_at(id));
 	}
@@ -320,11 +340,10 @@ in_force_from(const struct node *n)
 }
 
 const struct rpki_record *
-rpki_first(const struct prefix *subject, bool is_aspa)
+rpki_first_roa(const struct prefix *prefix)
 {
 	return in_force_from(look_up(&firsts,
-	    &(struct rpki_record){ *subject, .is_aspa = is_aspa },
-	    SUBJECT_SIZE));
+	    &(struct rpki_record){ .subject = *prefix }, SUBJECT_SIZE));
 }
 
 const struct rpki_record *
@@ -334,11 +353,30 @@ rpki_next(const struct rpki_record *r)
 }
 
 bool
-rpki_has(const struct rpki_record *r)
+rpki_has_aspa(uint32_t customer, unsigned int af)
 {
-	const struct node *n = find(r);
+	struct rpki_record key = aspa_record(customer, 0, AF_UNSPEC);
+	const struct rpki_record *r = in_force_from(look_up(&firsts, &key,
+	    SUBJECT_SIZE));
+
+	while (r != NULL && r->af != AF_UNSPEC && r->af != af)
+		r = rpki_next(r);
+	return r != NULL;
+}
+
+static bool
+is_in_force(struct rpki_record r)
+{
+	const struct node *n = find(&r);
 
 	return n != NULL && bitmap_has(&in_force, n->id);
+}
+
+bool
+rpki_has_provider(uint32_t customer, uint32_t provider, unsigned int af)
+{
+	return is_in_force(aspa_record(customer, provider, AF_UNSPEC)) ||
+	    is_in_force(aspa_record(customer, provider, af));
 }
 
 bool

@@ -6,12 +6,17 @@
 /* The handler for MSG_RTR_*. */
 bool rpki_on_message(struct imsg *, void *);
 
-/* Each record in force about a prefix or a customer, until NULL. */
-const struct rpki_record *rpki_first(const struct prefix *subject,
-    bool is_aspa);
+/* Returns the first ROA payload in force for exactly this prefix, or NULL. */
+const struct rpki_record *rpki_first_roa(const struct prefix *);
+
+/* Returns the next payload in force for the same prefix, or NULL. */
 const struct rpki_record *rpki_next(const struct rpki_record *);
 
-bool rpki_has(const struct rpki_record *);
+/* Says whether the customer AS has an ASPA that covers the address family. */
+bool rpki_has_aspa(uint32_t customer, unsigned int af);
+
+/* Says whether the customer's ASPA names this provider for the family. */
+bool rpki_has_provider(uint32_t customer, uint32_t provider, unsigned int af);
 
 /* False if no ROA payload is for a prefix of this length. */
 bool rpki_has_length(unsigned int af, unsigned int len);
