@@ -25,9 +25,8 @@
 #include "bgpd/rde/ctl/show.h"
 #include "bgpd/rde/ctl/stats.h"
 #include "bgpd/rde/export/update_group.h"
+#include "bgpd/rde/fib/feed.h"
 #include "bgpd/rde/fib/fib.h"
-#include "bgpd/rde/fib/pftable.h"
-#include "bgpd/rde/fib/vrf.h"
 #include "bgpd/rde/import/damping.h"
 #include "bgpd/rde/import/network.h"
 #include "bgpd/rde/import/update_in.h"
@@ -119,9 +118,7 @@ on_fib_start(struct imsg *msg UNUSED, void *arg UNUSED)
 static void
 on_parent_drained(void *arg UNUSED)
 {
-	fib_feed_resume();
-	vrf_feed_resume();
-	pftable_feed_resume();
+	feed_resume_all();
 	if (rde.sessions != NULL)
 		channel_pause(rde.sessions, memory_shortage_pauses_input());
 }

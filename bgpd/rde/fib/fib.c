@@ -1,8 +1,8 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/context.h"
+#include "bgpd/rde/fib/feed.h"
 #include "bgpd/rde/fib/fib.h"
-#include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/multipath.h"
 
@@ -10,16 +10,12 @@
 #define SLICE_BATCHES 4
 
 /* One family of one kernel table. */
-struct feed {
-	LIST_ENTRY(feed) link;
-	uint32_t rtable;      /* 0 for the Loc-RIB's */
-	struct rib_view *rib; /* NULL while the table is being emptied */
+struct fib_feed {
+	struct feed base;
+	struct rib_view *rib; /* NULL once the feed is retired */
 	uint32_t multipath;
-	struct rib_subscriber subscriber;
-	struct prefix_map ledger;
+	struct prefix_map sent;
 };
-
-static LIST_HEAD(, feed) feeds;
 
 /*
  * Our own networks get no route but a discard route, and that must not displace
@@ -52,15 +48,15 @@ label(uint32_t attrset)
 
 /* Returns a reference. */
 static uint32_t
-attrset_due(struct feed *feed, struct rib_view_cache *cache, uint32_t id)
+attrset_due(struct fib_feed *feed, struct rib_view_cache *cache, uint32_t id)
 {
 	const struct rib_entry *e;
 
 	if (feed->rib == NULL)
 		return 0;
-	if ((e = rib_view_entry(cache, feed->rib, feed->ledger.table, id)) ==
+	if ((e = rib_view_entry(cache, feed->rib, feed->base.table, id)) ==
 	    NULL)
-		return attrset_hold(prefix_map_get(&feed->ledger, id));
+		return attrset_hold(prefix_map_get(&feed->sent, id));
 	if (via(entry_best(e)) == VIA_NOTHING)
 		return 0;
 	return feed->multipath > 1 ? multipath_route(e, feed->multipath) :
@@ -68,125 +64,93 @@ attrset_due(struct feed *feed, struct rib_view_cache *cache, uint32_t id)
 }
 
 static void
-send_batch(struct feed *feed)
+send_batch(struct feed *base, struct rib_view_cache *cache)
 {
 	static struct msg_fib batch[BATCH_ROUTES];
 	static uint32_t replaced[BATCH_ROUTES];
-	struct rib_view_cache cache;
+	struct fib_feed *feed = (struct fib_feed *)base;
 	size_t count = 0;
 
-	rib_view_cache_begin(&cache);
-	for (int n = 0; n < BATCH_ROUTES && feed->subscriber.dirty.count > 0;
-	     n++) {
-		uint32_t id = bitmap_take(&feed->subscriber.dirty);
-		uint32_t had = prefix_map_get(&feed->ledger, id),
-			 due = attrset_due(feed, &cache, id);
+	for (int n = 0;
+	     n < BATCH_ROUTES && feed->base.subscriber.dirty.count > 0; n++) {
+		uint32_t id = bitmap_take(&feed->base.subscriber.dirty);
+		uint32_t had = prefix_map_get(&feed->sent, id),
+			 due = attrset_due(feed, cache, id);
 
 		if (via(had) != via(due) || label(had) != label(due)) {
 			replaced[count] = attrset_hold(had);
 			batch[count++] = (struct msg_fib){
-				entry_prefix(feed->ledger.table, id),
-				label(due), via(due)
+				entry_prefix(feed->base.table, id), label(due),
+				via(due)
 			};
 		}
-		prefix_map_set(&feed->ledger, id, due);
+		prefix_map_set(&feed->sent, id, due);
 		attrset_release(due);
 	}
 	if (count > 0)
-		channel_send(rde.parent, MSG_FIB, feed->rtable, batch,
+		channel_send(rde.parent, MSG_FIB, feed->base.rtable, batch,
 		    count * sizeof(*batch));
 
 	/* Only now, because this may delete next hops that the batch frees. */
 	while (count > 0)
 		attrset_release(replaced[--count]);
-	rib_view_cache_end(&cache);
-}
-
-static bool
-run(void *arg)
-{
-	struct feed *feed = arg;
-
-	for (int n = 0; feed->subscriber.dirty.count > 0; n++) {
-		if (channel_is_full(rde.parent))
-			return false;
-		if (n == SLICE_BATCHES)
-			return true;
-		send_batch(feed);
-	}
-	if (feed->rib == NULL) {
-		rib_unsubscribe(feed->ledger.table, &feed->subscriber);
-		prefix_map_discard(&feed->ledger);
-		LIST_REMOVE(feed, link);
-		free(feed);
-	}
-	return false;
 }
 
 static void
-review(struct feed *feed)
+release(struct feed *base)
 {
-	bitmap_fill(&feed->subscriber.dirty, feed->ledger.table->entries.end);
+	prefix_map_discard(&((struct fib_feed *)base)->sent);
+}
+
+static const struct feed_kind kind = { sizeof(struct fib_feed), SLICE_BATCHES,
+	send_batch, release };
+
+static void
+review(struct fib_feed *feed)
+{
 	feed->multipath = rde.config->global.multipath;
-	feed->subscriber.every_path = feed->rtable != 0 || feed->multipath > 1;
-	task_wake(&feed->subscriber.task);
+	feed->base.subscriber.every_path = feed->base.rtable != 0 ||
+	    feed->multipath > 1;
+	feed_mark_all(&feed->base);
 }
 
 static void
-supply(uint32_t rtable, struct rib_table *table, struct rib_view *rib)
+open_feeds(uint32_t rtable, struct rib_view *rib)
 {
-	struct feed *feed;
+	for (size_t f = 0; f < UNICAST_FAMILIES; f++) {
+		struct fib_feed *feed = (struct fib_feed *)feed_open(&kind,
+		    rtable, &default_instance.tables[f]);
 
-	LIST_FOREACH(feed, &feeds, link) {
-		if (feed->rtable == rtable && feed->ledger.table == table) {
-			feed->rib = rib;
-			return;
+		feed->rib = rib;
+		if (feed->sent.table == NULL) {
+			feed->sent.table = feed->base.table;
+			review(feed);
 		}
 	}
-	feed = xcalloc(1, sizeof(*feed));
-	feed->rtable = rtable;
-	feed->rib = rib;
-	feed->ledger.table = table;
-	feed->subscriber.task = (struct task){ .run = run, .arg = feed };
-
-	LIST_INSERT_HEAD(&feeds, feed, link);
-	rib_subscribe(table, &feed->subscriber);
-	review(feed);
 }
 
 void
 fib_feed_start(void)
 {
-	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-		supply(0, &default_instance.tables[f], &rde.runtime->ribs[0]);
+	open_feeds(0, &rde.runtime->ribs[0]);
 }
 
 void
 fib_feed_configure(void)
 {
-	struct feed *feed;
+	FEED_FOREACH(base, &kind) {
+		struct fib_feed *feed = (struct fib_feed *)base;
 
-	LIST_FOREACH(feed, &feeds, link) {
-		feed->rib = feed->rtable == 0 ? &rde.runtime->ribs[0] : NULL;
-		if (feed->rtable != 0 ||
+		base->is_retired = base->rtable != 0;
+		feed->rib = base->is_retired ? NULL : &rde.runtime->ribs[0];
+		if (base->is_retired ||
 		    feed->multipath != rde.config->global.multipath)
 			review(feed);
 	}
 	for (size_t n = 1; n <= rde.config->ribs.count; n++) {
 		uint32_t rtable = rde.config->ribs.items[n - 1].rtable;
 
-		for (size_t f = 0; rtable != 0 && f < UNICAST_FAMILIES; f++)
-			supply(rtable, &default_instance.tables[f],
-			    &rde.runtime->ribs[n]);
+		if (rtable != 0)
+			open_feeds(rtable, &rde.runtime->ribs[n]);
 	}
-}
-
-void
-fib_feed_resume(void)
-{
-	struct feed *feed;
-
-	LIST_FOREACH(feed, &feeds, link)
-		if (feed->subscriber.dirty.count > 0)
-			task_wake(&feed->subscriber.task);
 }

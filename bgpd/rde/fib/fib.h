@@ -6,6 +6,3 @@ void fib_feed_start(void);
 
 /* Gives each RIB of a new configuration that has an rtable its feed. */
 void fib_feed_configure(void);
-
-/* The channel to the parent has room again. */
-void fib_feed_resume(void);

@@ -5,8 +5,8 @@
  */
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/context.h"
+#include "bgpd/rde/fib/feed.h"
 #include "bgpd/rde/fib/pftable.h"
-#include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/rib/instance.h"
 
 struct listing {
@@ -14,13 +14,11 @@ struct listing {
 	struct bitmap entries; /* each is held */
 };
 
-struct feed {
-	struct rib_table *table; /* NULL until it is needed */
-	struct rib_subscriber subscriber;
+struct pftable_feed {
+	struct feed base;
 	VEC(struct listing) listings;
 };
 
-static struct feed feeds[UNICAST_FAMILIES];
 static VEC(struct msg_pftable) batch;
 static VEC(uint32_t) ribs; /* but the Loc-RIB, those whose rules name a table */
 static VEC(uint16_t) named;
@@ -61,9 +59,9 @@ is_named(uint16_t number)
 
 /* The last release may free the entry, which then has no paths to name any. */
 static void
-settle(struct feed *feed, struct rib_view_cache *cache, uint32_t id)
+settle(struct pftable_feed *feed, struct rib_view_cache *cache, uint32_t id)
 {
-	if (!gather_names(cache, feed->table, id))
+	if (!gather_names(cache, feed->base.table, id))
 		return;
 	VEC_FOREACH(l, &feed->listings) {
 		bool due = is_named(l->number);
@@ -71,52 +69,47 @@ settle(struct feed *feed, struct rib_view_cache *cache, uint32_t id)
 		if (due == bitmap_has(&l->entries, id))
 			continue;
 		VEC_PUSH(&batch,
-		    (struct msg_pftable){ entry_prefix(feed->table, id), due,
-			l->number });
+		    (struct msg_pftable){ entry_prefix(feed->base.table, id),
+			due, l->number });
 		if (due) {
 			bitmap_set(&l->entries, id);
-			rib_hold(feed->table, id);
+			rib_hold(feed->base.table, id);
 		} else {
 			bitmap_clear(&l->entries, id);
-			rib_release(feed->table, id);
+			rib_release(feed->base.table, id);
 		}
 	}
 }
 
-static bool
-run(void *arg)
+static void
+send_batch(struct feed *base, struct rib_view_cache *cache)
 {
-	struct feed *feed = arg;
-	struct rib_view_cache cache;
+	struct pftable_feed *feed = (struct pftable_feed *)base;
 
-	if (channel_is_full(rde.parent))
-		return false;
 	batch.count = 0;
-	rib_view_cache_begin(&cache);
-	while (feed->subscriber.dirty.count > 0 && batch.count < PFTABLES_MAX &&
-	    !task_should_yield())
-		settle(feed, &cache, bitmap_take(&feed->subscriber.dirty));
-	rib_view_cache_end(&cache);
+	while (feed->base.subscriber.dirty.count > 0 &&
+	    batch.count < PFTABLES_MAX && !task_should_yield())
+		settle(feed, cache, bitmap_take(&feed->base.subscriber.dirty));
 	if (batch.count > 0)
 		channel_send(rde.parent, MSG_PFTABLE, 0, batch.items,
 		    batch.count * sizeof(*batch.items));
-	return feed->subscriber.dirty.count > 0;
 }
+
+static const struct feed_kind kind = { sizeof(struct pftable_feed), 1,
+	.send_batch = send_batch };
 
 /* No path can name a table before this, so there is nothing to catch up on. */
 static void
-list(struct feed *feed, struct rib_table *table, uint16_t number)
+list(struct rib_table *table, uint16_t number)
 {
+	struct pftable_feed *feed = (struct pftable_feed *)feed_open(&kind, 0,
+	    table);
+
+	feed->base.subscriber.every_path = true;
 	VEC_FOREACH(l, &feed->listings)
 		if (l->number == number)
 			return;
 	VEC_PUSH(&feed->listings, (struct listing){ .number = number });
-	if (feed->table != NULL)
-		return;
-	feed->table = table;
-	feed->subscriber.task = (struct task){ .run = run, .arg = feed };
-	feed->subscriber.every_path = true;
-	rib_subscribe(table, &feed->subscriber);
 }
 
 static void
@@ -142,18 +135,8 @@ pftable_feed_configure(void)
 	find_ribs(rde.config);
 	VEC_FOREACH(number, &rde.config->pftables)
 		for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-			list(&feeds[f], &default_instance.tables[f], *number);
-	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-		if (had_ribs || ribs.count > 0)
-			bitmap_fill(&feeds[f].subscriber.dirty,
-			    default_instance.tables[f].entries.end);
-	pftable_feed_resume();
-}
-
-void
-pftable_feed_resume(void)
-{
-	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-		if (feeds[f].subscriber.dirty.count > 0)
-			task_wake(&feeds[f].subscriber.task);
+			list(&default_instance.tables[f], *number);
+	if (had_ribs || ribs.count > 0)
+		FEED_FOREACH(base, &kind)
+			feed_mark_all(base);
 }

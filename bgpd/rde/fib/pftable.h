@@ -3,6 +3,3 @@
 
 /* Starts watching, once a configuration has `set pftable`. */
 void pftable_feed_configure(void);
-
-/* Goes on, now that the parent has room. */
-void pftable_feed_resume(void);

@@ -9,8 +9,8 @@
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/context.h"
+#include "bgpd/rde/fib/feed.h"
 #include "bgpd/rde/fib/vrf.h"
-#include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/rib/instance.h"
 
 #define BATCH_ROUTES 1024
@@ -34,23 +34,19 @@ RB_HEAD(import_tree, import);
 RB_GENERATE_INTERNAL(import_tree, import, link, compare, UNUSED static)
 
 /* One family of one kernel table. */
-struct feed {
-	LIST_ENTRY(feed) link;
-	uint32_t rtable;
-	const struct vpn_conf *vpn; /* NULL while the table is being emptied */
-	struct rib_table *table;
-	struct rib_subscriber subscriber;
+struct vrf_feed {
+	struct feed base;
+	const struct vpn_conf *vpn; /* NULL once the feed is retired */
 	struct import_tree imports;
 	struct bitmap imported;
 };
 
-static LIST_HEAD(, feed) feeds;
 static VEC(struct msg_fib) batch;
 static VEC(uint32_t) replaced;
 
 /* Its own networks are rivals too, so that no other site draws them away. */
 static bool
-is_wanted(const struct feed *feed, const struct rib_entry *e)
+is_wanted(const struct vrf_feed *feed, const struct rib_entry *e)
 {
 	uint32_t attrset = entry_best(e);
 	struct community_mask target;
@@ -58,7 +54,7 @@ is_wanted(const struct feed *feed, const struct rib_entry *e)
 	struct span set;
 
 	if (feed->vpn == NULL || attrset == 0 ||
-	    attrset_has_label_stack(attrset, feed->table->family))
+	    attrset_has_label_stack(attrset, feed->base.table->family))
 		return false;
 	if (peer_is_local(attrset_at(attrset)->source))
 		return memcmp(e->key, feed->vpn->rd, RD_SIZE) == 0;
@@ -93,7 +89,7 @@ via_for(uint32_t attrset)
 
 /* The one after `i` that has the prefix; the first, if `i` is NULL. */
 static struct import *
-next_rival(struct feed *feed, const struct prefix *prefix, struct import *i)
+next_rival(struct vrf_feed *feed, const struct prefix *prefix, struct import *i)
 {
 	struct import start = { .prefix = *prefix };
 
@@ -104,14 +100,14 @@ next_rival(struct feed *feed, const struct prefix *prefix, struct import *i)
 
 /* A rival that has changed too may be waiting for its turn. */
 static uint32_t
-choose(struct feed *feed, struct rib_view_cache *cache,
+choose(struct vrf_feed *feed, struct rib_view_cache *cache,
     const struct prefix *prefix)
 {
 	static VEC(struct path) rivals;
 
 	rivals.count = 0;
 	for (struct import *i = NULL; (i = next_rival(feed, prefix, i));) {
-		const struct rib_entry *e = entry_at(feed->table, i->id);
+		const struct rib_entry *e = entry_at(feed->base.table, i->id);
 		const struct path *p = rib_path_of(e, entry_best(e));
 
 		if (p == NULL || !is_wanted(feed, e))
@@ -125,7 +121,7 @@ choose(struct feed *feed, struct rib_view_cache *cache,
 }
 
 static void
-set_imported(struct feed *feed, struct import key, bool imported)
+set_imported(struct vrf_feed *feed, struct import key, bool imported)
 {
 	struct import *i;
 
@@ -133,20 +129,20 @@ set_imported(struct feed *feed, struct import key, bool imported)
 		*(i = xcalloc(1, sizeof(*i))) = key;
 		RB_INSERT(import_tree, &feed->imports, i);
 		bitmap_set(&feed->imported, key.id);
-		rib_hold(feed->table, key.id);
+		rib_hold(feed->base.table, key.id);
 	} else {
 		i = RB_FIND(import_tree, &feed->imports, &key);
 		RB_REMOVE(import_tree, &feed->imports, i);
 		free(i);
 		bitmap_clear(&feed->imported, key.id);
-		rib_release(feed->table, key.id);
+		rib_release(feed->base.table, key.id);
 	}
 }
 
 static void
-settle(struct feed *feed, struct rib_view_cache *cache, uint32_t id)
+settle(struct vrf_feed *feed, struct rib_view_cache *cache, uint32_t id)
 {
-	const struct rib_entry *e = entry_at(feed->table, id);
+	const struct rib_entry *e = entry_at(feed->base.table, id);
 	bool was = bitmap_has(&feed->imported, id), is = is_wanted(feed, e);
 	uint32_t had = VIA_NOTHING, due;
 	struct import *first;
@@ -154,7 +150,7 @@ settle(struct feed *feed, struct rib_view_cache *cache, uint32_t id)
 
 	if (!was && !is)
 		return;
-	prefix = key_inner_prefix(feed->table->family, e->key);
+	prefix = key_inner_prefix(feed->base.table->family, e->key);
 	if ((first = next_rival(feed, &prefix, NULL)) != NULL) {
 		had = first->via;
 		first->via = VIA_NOTHING;
@@ -171,82 +167,55 @@ settle(struct feed *feed, struct rib_view_cache *cache, uint32_t id)
 		VEC_PUSH(&replaced, had);
 }
 
-static bool
-run(void *arg)
+static void
+send_batch(struct feed *base, struct rib_view_cache *cache)
 {
-	struct feed *feed = arg;
-	struct rib_view_cache cache;
+	struct vrf_feed *feed = (struct vrf_feed *)base;
 
-	if (channel_is_full(rde.parent))
-		return false;
 	batch.count = replaced.count = 0;
-	rib_view_cache_begin(&cache);
-	while (feed->subscriber.dirty.count > 0 &&
+	while (feed->base.subscriber.dirty.count > 0 &&
 	    replaced.count < BATCH_ROUTES && batch.count < BATCH_ROUTES &&
 	    !task_should_yield())
-		settle(feed, &cache, bitmap_take(&feed->subscriber.dirty));
+		settle(feed, cache, bitmap_take(&feed->base.subscriber.dirty));
 	if (batch.count > 0)
-		channel_send(rde.parent, MSG_VPN_FIB, feed->rtable, batch.items,
-		    batch.count * sizeof(*batch.items));
+		channel_send(rde.parent, MSG_VPN_FIB, feed->base.rtable,
+		    batch.items, batch.count * sizeof(*batch.items));
 
 	/* Only now, because this may delete next hops that the batch frees. */
 	VEC_FOREACH(id, &replaced)
 		nexthop_release(*id);
-	rib_view_cache_end(&cache);
-	if (feed->subscriber.dirty.count > 0)
-		return true;
-	if (feed->vpn == NULL) {
-		rib_unsubscribe(feed->table, &feed->subscriber);
-		bitmap_free(&feed->imported);
-		LIST_REMOVE(feed, link);
-		free(feed);
-	}
-	return false;
 }
 
-static struct feed *
-find_or_add(uint32_t rtable, struct rib_table *table)
+static void
+release(struct feed *base)
 {
-	struct feed *feed;
+	bitmap_free(&((struct vrf_feed *)base)->imported);
+}
 
-	LIST_FOREACH(feed, &feeds, link)
-		if (feed->rtable == rtable && feed->table == table)
-			return feed;
-	feed = xcalloc(1, sizeof(*feed));
-	feed->rtable = rtable;
-	feed->table = table;
-	feed->subscriber.task = (struct task){ .run = run, .arg = feed };
-	feed->subscriber.every_path = true; /* a next hop's metric counts too */
-	LIST_INSERT_HEAD(&feeds, feed, link);
-	rib_subscribe(table, &feed->subscriber);
-	return feed;
+static const struct feed_kind kind = { sizeof(struct vrf_feed), 1, send_batch,
+	release };
+
+/* A next hop's metric counts among the rivals, so every path matters. */
+static void
+open_feed(const struct vpn_conf *vpn, struct rib_table *table)
+{
+	struct feed *base = feed_open(&kind, vpn->rtable, table);
+
+	base->subscriber.every_path = true;
+	((struct vrf_feed *)base)->vpn = vpn;
 }
 
 void
 vrf_feed_configure(void)
 {
-	struct feed *feed;
-
-	LIST_FOREACH(feed, &feeds, link)
-		feed->vpn = NULL;
+	FEED_FOREACH(base, &kind) {
+		base->is_retired = true;
+		((struct vrf_feed *)base)->vpn = NULL;
+	}
 	VEC_FOREACH(vpn, &rde.config->vpns)
 		FAMILY_FOREACH(f,
 		    vpn->rtable != 0 ? families_of_safi(SAFI_VPN) : 0)
-			find_or_add(vpn->rtable,
-			    &default_instance.tables[f->id])
-			    ->vpn = vpn;
-	LIST_FOREACH(feed, &feeds, link) {
-		bitmap_fill(&feed->subscriber.dirty, feed->table->entries.end);
-		task_wake(&feed->subscriber.task);
-	}
-}
-
-void
-vrf_feed_resume(void)
-{
-	struct feed *feed;
-
-	LIST_FOREACH(feed, &feeds, link)
-		if (feed->subscriber.dirty.count > 0 || feed->vpn == NULL)
-			task_wake(&feed->subscriber.task);
+			open_feed(vpn, instance_table(&default_instance, f));
+	FEED_FOREACH(base, &kind)
+		feed_mark_all(base);
 }

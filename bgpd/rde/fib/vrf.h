@@ -2,4 +2,3 @@
 #pragma once
 
 void vrf_feed_configure(void);
-void vrf_feed_resume(void); /* the parent has room again */
