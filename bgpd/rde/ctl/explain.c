@@ -13,6 +13,7 @@
 #include "bgpd/rde/import/import_policy.h"
 #include "bgpd/rde/lifecycle/selection_deferral.h"
 #include "bgpd/rde/rib/instance.h"
+#include "bgpd/rde/rib/walk.h"
 
 /* The table may change between slices, so each finds the entry again. */
 struct explain_state {
@@ -20,8 +21,7 @@ struct explain_state {
 	struct rib_table *table; /* NULL while it is searched for */
 	struct prefix prefix;
 	uint8_t key[KEY_MAX];
-	const struct family *searched;
-	uint32_t searched_id;
+	struct rib_cursor searched;
 
 	VEC(uint32_t) numbers; /* of the paths, best first */
 	size_t told;
@@ -287,18 +287,13 @@ is_shown_as(const struct rib_table *t, uint32_t id, const char *wanted)
 static bool
 search(struct client *client, struct explain_state *s)
 {
-	for (; s->searched != NULL;
-	     s->searched_id = 0,
-	     s->searched = family_after(s->searched, s->request.families)) {
-		struct rib_table *t = instance_table(&default_instance,
-		    s->searched);
+	struct rib_cursor *c = &s->searched;
 
-		while (++s->searched_id < t->entries.end) {
-			if (is_shown_as(t, s->searched_id, s->request.reason))
-				begin_story(s, t, s->searched_id);
-			if (s->table != NULL || task_should_yield())
-				return true;
-		}
+	while (rib_cursor_next(c)) {
+		if (is_shown_as(c->table, c->id, s->request.reason))
+			begin_story(s, c->table, c->id);
+		if (s->table != NULL || task_should_yield())
+			return true;
 	}
 	client_fail(client, "there is no route \"%s\"", s->request.reason);
 	return false;
@@ -413,7 +408,7 @@ explain(struct client *client, const struct ctl_request *request)
 	s->request = *request;
 	if (request->families == 0)
 		s->request.families = ~families_of_safi(SAFI_UNICAST);
-	s->searched = family_after(NULL, s->request.families);
+	s->searched = rib_cursor_on(&default_instance, s->request.families);
 	client_start(client, &job, s);
 	if (!peer_is_configured(&request->neighbor)) {
 		client_fail(client, "no such neighbor");

@@ -14,6 +14,7 @@
 #include "bgpd/rde/import/rib_view.h"
 #include "bgpd/rde/rib/adjout_entry.h"
 #include "bgpd/rde/rib/instance.h"
+#include "bgpd/rde/rib/walk.h"
 
 #define PIECE_SIZE	(64 * 1024UL)
 #define NEXTHOP_WAIT_MS 1
@@ -36,10 +37,8 @@ struct dump {
 	VEC(struct mrt_ends) listed;
 	VEC(struct mrt_peer_index) seats; /* by id */
 
-	struct instance *instance;
 	struct rib_view_cache cache; /* only during a slice */
-	size_t family;
-	uint32_t done; /* the last entry that was written */
+	struct rib_cursor cursor;    /* on the last entry that was written */
 	struct mrt_sheet sheet;
 	uint32_t uptime; /* clock_seconds() at `sheet.now` */
 	size_t too_long;
@@ -87,7 +86,7 @@ static void
 put_path(struct dump *d, uint32_t id, const struct peer *peer, uint32_t attrset,
     const struct path *path)
 {
-	const struct rib_table *t = &d->instance->tables[d->family];
+	const struct rib_table *t = d->cursor.table;
 	struct attrset r;
 	struct mrt_path p = { t->family, entry_at(t, id)->key,
 		.originated = d->sheet.now, .nexthop.af = t->family->af,
@@ -109,13 +108,12 @@ put_path(struct dump *d, uint32_t id, const struct peer *peer, uint32_t attrset,
 static void
 put_sent(struct dump *d, uint32_t id)
 {
-	const struct rib_entry *e = entry_at(&d->instance->tables[d->family],
-	    id);
+	const struct rib_entry *e = entry_at(d->cursor.table, id);
 	const struct peer *peer;
 
 	LIST_FOREACH(peer, &sessions, link) {
 		const struct update_subgroup *g =
-		    peer->members[d->family].group;
+		    peer->members[d->cursor.table->family->id].group;
 
 		if (g == NULL)
 			continue;
@@ -133,7 +131,7 @@ static bool
 put_held(struct dump *d, struct rib_view *rib, uint32_t id)
 {
 	const struct rib_entry *e = rib_view_entry(&d->cache, rib,
-	    &d->instance->tables[d->family], id);
+	    d->cursor.table, id);
 
 	if (e == NULL)
 		return false;
@@ -160,24 +158,22 @@ hand_over(struct dump *d)
 static bool
 walk(struct dump *d, struct rib_view *rib)
 {
-	for (; d->family < UNICAST_FAMILIES; d->family++, d->done = 0)
-		while (d->done + 1 <
-		    d->instance->tables[d->family].entries.end) {
-			if (d->source == FROM_SENT) {
-				put_sent(d, d->done + 1);
-			} else if (!put_held(d, rib, d->done + 1)) {
-				loop_after(d->retry, NEXTHOP_WAIT_MS);
-				return false;
-			}
-			d->done++;
-			mrt_put_prefix_end(&d->sheet);
-			if (d->sheet.out.len >= PIECE_SIZE)
-				hand_over(d);
-			if (channel_is_full(d->writer))
-				return false;
-			if (task_should_yield())
-				return true;
+	while (rib_cursor_next(&d->cursor)) {
+		if (d->source == FROM_SENT) {
+			put_sent(d, d->cursor.id);
+		} else if (!put_held(d, rib, d->cursor.id)) {
+			rib_cursor_repeat(&d->cursor);
+			loop_after(d->retry, NEXTHOP_WAIT_MS);
+			return false;
 		}
+		mrt_put_prefix_end(&d->sheet);
+		if (d->sheet.out.len >= PIECE_SIZE)
+			hand_over(d);
+		if (channel_is_full(d->writer))
+			return false;
+		if (task_should_yield())
+			return true;
+	}
 	hand_over(d);
 	channel_send(d->writer, MSG_DUMP_END, 0, NULL, 0);
 	if (d->too_long > 0)
@@ -217,7 +213,7 @@ run_slice(void *arg)
 		close_dump(d);
 		return false;
 	}
-	if (d->family == UNICAST_FAMILIES || channel_is_full(d->writer))
+	if (rib_cursor_is_at_end(&d->cursor) || channel_is_full(d->writer))
 		return false;
 	read_clocks(d);
 	rib_view_cache_begin(&d->cache);
@@ -261,7 +257,8 @@ mrt_table_on_request(struct imsg *msg, void *arg UNUSED)
 		return true;
 	d = xcalloc(1, sizeof(*d));
 	d->conf = conf;
-	d->instance = &default_instance;
+	d->cursor = rib_cursor_on(&default_instance,
+	    families_of_safi(SAFI_UNICAST));
 	d->source = strcmp(conf.rib, ADJ_RIB_IN) == 0 ? FROM_RECEIVED :
 	    strcmp(conf.rib, ADJ_RIB_OUT) == 0	      ? FROM_SENT :
 							FROM_RIB;

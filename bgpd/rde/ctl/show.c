@@ -21,6 +21,7 @@
 #include "bgpd/rde/rib/multipath.h"
 #include "bgpd/rde/rib/pathid.h"
 #include "bgpd/rde/rib/stale.h"
+#include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rpki/rov_aspa.h"
 
 #define SHOW_BY_STANDING (SHOW_DISQUALIFIED | SHOW_ERROR | SHOW_LEAKED)
@@ -31,10 +32,8 @@ struct listing {
 	struct client *client;
 	struct rib_view
 	    *rib; /* found for each slice, since reloads replace it */
-	struct instance *instance;
 	struct rib_view_cache cache; /* only during a slice */
-	size_t family;
-	uint32_t next_id; /* to gather; 0 before the table is begun */
+	struct rib_cursor cursor;    /* on the table that is being listed */
 	bool gathered;
 	struct heap keys;
 };
@@ -84,7 +83,7 @@ attrset_selected(struct listing *l, uint32_t id, uint32_t attrset)
 		return true;
 	attrset_unpack(attrset, &r);
 	if ((request->flags & SHOW_OVS) &&
-	    ovs_of(&l->instance->tables[l->family], id, &r) != request->ovs)
+	    ovs_of(l->cursor.table, id, &r) != request->ovs)
 		return false;
 	return show_filter_attrs(request, &l->community, &r.attrs);
 }
@@ -134,11 +133,10 @@ offer_row(struct listing *l, uint32_t id, struct row row, row_fn *take)
 	    !attrset_selected(l, id, row.attrset))
 		return false;
 	if ((l->request.flags & SHOW_AVS) &&
-	    avs_of(&l->instance->tables[l->family], row.path) != l->request.avs)
+	    avs_of(l->cursor.table, row.path) != l->request.avs)
 		return false;
 	if ((l->request.flags & SHOW_PATH_ID) &&
-	    (!find_path_id(&l->instance->tables[l->family], id, &row,
-		 &path_id) ||
+	    (!find_path_id(l->cursor.table, id, &row, &path_id) ||
 		path_id != l->request.path_id))
 		return false;
 	if (!path_status_selected(l->request.flags, row_standing(&row)))
@@ -165,8 +163,7 @@ offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 	    ((flags & SHOW_BEST) && p->status != PATH_IS_BEST) ||
 	    ((flags & SHOW_FILTERED) && !denied) ||
 	    ((flags & SHOW_DAMPED) && !p->suppressed) ||
-	    ((flags & SHOW_STALE) &&
-		!path_is_stale(&l->instance->tables[l->family], p)) ||
+	    ((flags & SHOW_STALE) && !path_is_stale(l->cursor.table, p)) ||
 	    (p->status == OUT_REPLACED &&
 		l->request.command == CMD_NETWORK_SHOW))
 		return false;
@@ -176,14 +173,13 @@ offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 static bool
 offer_sent(struct listing *l, uint32_t id, row_fn *take)
 {
-	const struct rib_entry *e = entry_at(&l->instance->tables[l->family],
-	    id);
+	const struct rib_entry *e = entry_at(l->cursor.table, id);
 	struct peer *peer;
 	bool any = false;
 
 	LIST_FOREACH(peer, &sessions, link) {
 		const struct update_subgroup *g =
-		    peer->members[l->family].group;
+		    peer->members[l->cursor.table->family->id].group;
 
 		if (g == NULL || !peer_selected(&l->request, peer))
 			continue;
@@ -210,8 +206,8 @@ offer_entry(struct listing *l, uint32_t id, row_fn *take)
 
 	if (l->request.flags & SHOW_OUT)
 		return offer_sent(l, id, take);
-	if ((e = rib_view_entry(&l->cache, l->rib,
-		 &l->instance->tables[l->family], id)) == NULL)
+	if ((e = rib_view_entry(&l->cache, l->rib, l->cursor.table, id)) ==
+	    NULL)
 		return false;
 	if (take != NULL)
 		for (ranking_begin(e, &rde.config->global);
@@ -324,8 +320,7 @@ show_send_path(struct channel *channel, const struct rib_table *t, uint32_t id,
 static void
 send_row(struct listing *l, uint32_t id, const struct row *row)
 {
-	show_send_path(client_channel(l->client),
-	    &l->instance->tables[l->family], id, row);
+	show_send_path(client_channel(l->client), l->cursor.table, id, row);
 }
 
 static bool
@@ -333,7 +328,7 @@ gather(struct listing *l, uint32_t id)
 {
 	if (id == 0 || !offer_entry(l, id, NULL))
 		return false;
-	heap_push(&l->keys, entry_at(&l->instance->tables[l->family], id)->key);
+	heap_push(&l->keys, entry_at(l->cursor.table, id)->key);
 	return true;
 }
 
@@ -348,9 +343,7 @@ gather_covers(struct listing *l)
 	for (int len = request->prefix.len; len >= shortest; len--) {
 		struct prefix cover = prefix_make(&addr, len);
 
-		if (gather(l,
-			rib_find_prefix(&l->instance->tables[l->family],
-			    &cover)) &&
+		if (gather(l, rib_find_prefix(l->cursor.table, &cover)) &&
 		    request->match == LOOKUP_LONGEST)
 			break;
 	}
@@ -374,7 +367,7 @@ static bool
 gather_table(struct listing *l)
 {
 	const struct ctl_request *request = &l->request;
-	const struct rib_table *t = &l->instance->tables[l->family];
+	const struct rib_table *t = l->cursor.table;
 
 	l->keys.size = t->family->key_size;
 	if (!is_asked_for(request, t->family))
@@ -385,13 +378,13 @@ gather_table(struct listing *l)
 		gather_covers(l);
 		return true;
 	}
-	while (++l->next_id < t->entries.end) {
+	while (rib_cursor_next_in_table(&l->cursor)) {
 		struct prefix prefix = key_inner_prefix(t->family,
-		    entry_at(t, l->next_id)->key);
+		    entry_at(t, l->cursor.id)->key);
 
 		/* Among VPNs, an address finds all that cover it. */
 		if (show_filter_prefix(request, &prefix))
-			gather(l, l->next_id);
+			gather(l, l->cursor.id);
 		if (task_should_yield())
 			return false;
 	}
@@ -403,8 +396,9 @@ list_tables(struct listing *l)
 {
 	uint8_t key[KEY_MAX];
 
-	for (; l->family < FAMILY_COUNT; l->family++) {
-		const struct rib_table *t = &l->instance->tables[l->family];
+	for (; !rib_cursor_is_at_end(&l->cursor);
+	     rib_cursor_next_table(&l->cursor)) {
+		const struct rib_table *t = l->cursor.table;
 
 		if (!l->gathered && !(l->gathered = gather_table(l)))
 			return true;
@@ -417,7 +411,6 @@ list_tables(struct listing *l)
 				return true;
 		}
 		l->gathered = false;
-		l->next_id = 0;
 	}
 	return false;
 }
@@ -463,7 +456,7 @@ show_rib(struct client *client, const struct ctl_request *request)
 	l = xcalloc(1, sizeof(*l));
 	l->request = *request;
 	l->client = client;
-	l->instance = &default_instance;
+	l->cursor = rib_cursor_on(&default_instance, ALL_FAMILIES);
 	if (strcmp(request->rib, "Adj-RIB-In") == 0 ||
 	    strcmp(request->rib, "Adj-RIB-Out") == 0) {
 		l->request.flags |= strcmp(request->rib, "Adj-RIB-In") == 0 ?

@@ -31,7 +31,7 @@ struct flow_scan {
 	struct destinations known, coming;
 	struct bitmap overlapping; /* entries, whose keys may since have gone */
 	enum { RESTING, GATHERING, WALKING } stage;
-	uint32_t next_id;
+	struct rib_cursor cursor; /* over the flows, and then the routes */
 	uint64_t began;
 	bool outdated;
 };
@@ -130,16 +130,14 @@ note_flow(struct flow_scan *s, uint32_t id)
 
 /* Says whether it has reached the end. */
 static bool
-walk(struct flow_scan *s, const struct rib_table *t,
-    void (*note)(struct flow_scan *, uint32_t))
+walk(struct flow_scan *s, void (*note)(struct flow_scan *, uint32_t))
 {
-	while (++s->next_id < t->entries.end) {
-		if (entry_at(t, s->next_id)->paths != 0)
-			note(s, s->next_id);
+	while (rib_cursor_next(&s->cursor)) {
+		if (entry_at(s->cursor.table, s->cursor.id)->paths != 0)
+			note(s, s->cursor.id);
 		if (task_should_yield())
 			return false;
 	}
-	s->next_id = 0;
 	return true;
 }
 
@@ -180,15 +178,17 @@ run(void *arg)
 		s->outdated = false;
 		s->began = clock_ms();
 		s->stage = GATHERING;
+		s->cursor = rib_cursor_on_table(s->flows);
 	}
-	if (s->stage == GATHERING && walk(s, s->flows, note_flow)) {
+	if (s->stage == GATHERING && walk(s, note_flow)) {
 		s->coming.set.count = set_build(s->coming.set.items,
 		    s->coming.set.count);
 		s->coming.within = xcalloc(s->coming.set.count,
 		    sizeof(*s->coming.within));
 		s->stage = WALKING;
+		s->cursor = rib_cursor_on_table(s->routes);
 	}
-	if (s->stage == WALKING && walk(s, s->routes, note_route))
+	if (s->stage == WALKING && walk(s, note_route))
 		conclude(s);
 	return true;
 }

@@ -49,8 +49,8 @@ static struct {
 	struct rib_view_cache cache; /* only during a slice */
 	size_t stage;
 	struct network_walk networks;
-	size_t part; /* a kernel network, a family or a cohort */
-	uint32_t entry;
+	size_t part; /* a kernel network or a cohort */
+	struct rib_cursor cursor;
 } trial;
 
 static void
@@ -115,16 +115,6 @@ step_networks(void)
 	return STEPPED;
 }
 
-static enum progress
-advance(const struct rib_table *t, uint32_t entries)
-{
-	if ((trial.entry += entries) >= t->entries.end) {
-		trial.entry = 1;
-		trial.part++;
-	}
-	return STEPPED;
-}
-
 static uint32_t
 accepted_for(const struct rib_entry *e, uint32_t received)
 {
@@ -149,16 +139,19 @@ static enum progress
 step_accepted(void)
 {
 	const struct rib_entry *before, *after;
-	uint32_t id = trial.entry;
 	struct rib_table *t;
+	uint32_t id;
 
-	if (trial.part == FAMILY_COUNT)
+	if (!rib_cursor_next(&trial.cursor))
 		return FINISHED;
-	t = &default_instance.tables[trial.part];
+	t = trial.cursor.table;
+	id = trial.cursor.id;
 	before = entry_at(t, id);
-	if ((after = rib_view_entry(&trial.cache, &trial.runtime->ribs[0], t,
-		 id)) == NULL)
+	after = rib_view_entry(&trial.cache, &trial.runtime->ribs[0], t, id);
+	if (after == NULL) {
+		rib_cursor_repeat(&trial.cursor);
 		return WAITING;
+	}
 
 	PATH_FOREACH(p, before) {
 		uint32_t then = accepted_for(after, p->received);
@@ -169,7 +162,7 @@ step_accepted(void)
 	}
 	if (entry_best(before) != entry_best(after))
 		note(NULL, t, id, entry_best(before), entry_best(after));
-	return advance(t, 1);
+	return STEPPED;
 }
 
 static bool
@@ -207,16 +200,15 @@ compare_outcomes(const struct key_pair *c, uint32_t id, uint32_t from,
 
 /* Holds the outcomes of the next entries. False if one has to wait. */
 static bool
-take_outcomes(const struct update_group_key *group_key, uint32_t *adjouts,
-    uint32_t count)
+take_outcomes(const struct update_group_key *group_key, const uint32_t *ids,
+    uint32_t *adjouts, uint32_t count)
 {
 	struct export_cache cache;
 	bool known = true;
 
 	export_cache_begin(&cache, group_key);
 	for (uint32_t i = 0; i < count; i++) {
-		known &= export_policy_apply(&cache, trial.entry + i,
-		    &adjouts[i]);
+		known &= export_policy_apply(&cache, ids[i], &adjouts[i]);
 		adjout_hold(adjouts[i]);
 	}
 	export_cache_end(&cache);
@@ -227,25 +219,34 @@ take_outcomes(const struct update_group_key *group_key, uint32_t *adjouts,
 static enum progress
 step_sent(void)
 {
-	uint32_t from[BLOCK], to[BLOCK], count;
+	uint32_t ids[BLOCK], from[BLOCK], to[BLOCK], count = 0;
+	struct rib_cursor cursor = trial.cursor;
 	const struct key_pair *c;
 	bool known;
 
 	if (trial.part == trial.cohorts.count)
 		return FINISHED;
 	c = &trial.cohorts.items[trial.part];
-	count = MIN(BLOCK, c->before.table->entries.end - trial.entry);
-	known = take_outcomes(&c->before, from, count);
-	known &= take_outcomes(&c->after, to, count);
+	if (rib_cursor_is_at_end(&cursor))
+		cursor = rib_cursor_on_table(c->before.table);
+	while (count < BLOCK && rib_cursor_next(&cursor))
+		ids[count++] = cursor.id;
+	known = take_outcomes(&c->before, ids, from, count);
+	known &= take_outcomes(&c->after, ids, to, count);
 	for (uint32_t i = 0; i < count; i++) {
 		for (struct addpath_set_walk w =
 			 addpath_set_walk(from[i], to[i]);
 		     known && addpath_set_next(&w);)
-			compare_outcomes(c, trial.entry + i, w.from, w.to);
+			compare_outcomes(c, ids[i], w.from, w.to);
 		adjout_release(from[i]);
 		adjout_release(to[i]);
 	}
-	return known ? advance(c->before.table, count) : WAITING;
+	if (!known)
+		return WAITING;
+	trial.cursor = cursor;
+	if (rib_cursor_is_at_end(&cursor))
+		trial.part++;
+	return STEPPED;
 }
 
 static void
@@ -329,7 +330,6 @@ run(void *arg UNUSED)
 			continue;
 		trial.stage++;
 		trial.part = 0;
-		trial.entry = 1;
 	}
 	rib_view_cache_end(&trial.cache);
 	if (trial.stage < nitems(stages))
@@ -418,6 +418,7 @@ dryrun_start(struct config *config)
 	if (trial.runtime != NULL)
 		return false;
 	trial.runtime = runtime_config_new(config, true);
+	trial.cursor = rib_cursor_on(&default_instance, ALL_FAMILIES);
 	LIST_FOREACH(peer, &sessions, link)
 		call_witness(peer);
 	task_wake(&task);

@@ -205,3 +205,34 @@ walk_on_nexthop_state(struct imsg *msg, void *arg UNUSED)
 		walk_instance(WALK_VALIDATE, nh->table->instance);
 	return true;
 }
+
+static bool
+is_selected(const struct rib_cursor *c, const struct rib_table *t)
+{
+	return (c->instance == NULL || c->instance == t->instance) &&
+	    (c->families & FAMILY_BIT(t->family->id));
+}
+
+void
+rib_cursor_next_table(struct rib_cursor *c)
+{
+	do
+		c->table = instance_next_table(c->table);
+	while (c->table != NULL && !is_selected(c, c->table));
+	c->id = 0;
+}
+
+struct rib_cursor
+rib_cursor_on(struct instance *instance, uint32_t family_bits)
+{
+	struct rib_cursor c = { instance, .families = family_bits };
+
+	rib_cursor_next_table(&c);
+	return c;
+}
+
+struct rib_cursor
+rib_cursor_on_table(const struct rib_table *t)
+{
+	return rib_cursor_on(t->instance, FAMILY_BIT(t->family->id));
+}

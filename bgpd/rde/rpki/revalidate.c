@@ -3,7 +3,6 @@
  * their keys. Changes that come during one walk wait for the next.
  */
 #include "common/wire/aspath.h"
-#include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rpki/revalidate.h"
 
@@ -19,8 +18,7 @@ static bool run(void *);
 
 static struct task task = { .run = run };
 static struct changes waiting, current;
-static size_t family = FAMILY_COUNT;
-static uint32_t next_id;
+static struct rib_cursor cursor;
 
 /* Returns false if there are too many changes to list another. */
 static bool
@@ -77,6 +75,18 @@ is_concerned(const struct rib_table *t, uint32_t id)
 	return false;
 }
 
+/* Returns the FAMILY_BIT()s of the families that RPKI data is about. */
+static uint32_t
+public_families(void)
+{
+	uint32_t bits = 0;
+
+	FAMILY_FOREACH(f, ALL_FAMILIES)
+		if (!f->is_private)
+			bits |= FAMILY_BIT(f->id);
+	return bits;
+}
+
 static bool
 begin_walk(void)
 {
@@ -91,25 +101,21 @@ begin_walk(void)
 		    sizeof(*current.customers.items), compare_u32);
 	if (current.prefixes.count + current.customers.count == 0)
 		return false;
-	family = 0;
+	cursor = rib_cursor_on(NULL, public_families());
 	return true;
 }
 
 static bool
 run(void *arg UNUSED)
 {
-	if (family == FAMILY_COUNT && !begin_walk())
+	if (rib_cursor_is_at_end(&cursor) && !begin_walk())
 		return false;
-	for (; family < FAMILY_COUNT; family++, next_id = 0) {
-		struct rib_table *t = &default_instance.tables[family];
-
-		while (!t->family->is_private && ++next_id < t->entries.end) {
-			if (entry_at(t, next_id)->paths != 0 &&
-			    is_concerned(t, next_id))
-				walk_entry(WALK_VALIDATE, t, next_id);
-			if (task_should_yield())
-				return true;
-		}
+	while (rib_cursor_next(&cursor)) {
+		if (entry_at(cursor.table, cursor.id)->paths != 0 &&
+		    is_concerned(cursor.table, cursor.id))
+			walk_entry(WALK_VALIDATE, cursor.table, cursor.id);
+		if (task_should_yield())
+			break;
 	}
 	return true;
 }
@@ -117,6 +123,6 @@ run(void *arg UNUSED)
 bool
 revalidate_is_settled(void)
 {
-	return family == FAMILY_COUNT &&
+	return rib_cursor_is_at_end(&cursor) &&
 	    waiting.prefixes.count + waiting.customers.count == 0;
 }
