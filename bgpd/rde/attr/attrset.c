@@ -45,6 +45,10 @@ attrset_intern(const struct attrset *r)
 		put16(&packed, a->part[i].len);
 		put_span(&packed, a->part[i]);
 	}
+	if (a->partial & head.parts) {
+		head.has_partial = true;
+		put16(&packed, a->partial & head.parts);
+	}
 	if (r->payload.len > 0) {
 		head.flags |= ATTRSET_PAYLOAD;
 		put8(&packed, r->payload.len);
@@ -55,7 +59,6 @@ attrset_intern(const struct attrset *r)
 		head.flags |= ATTRSET_EXTRAS;
 		put_bytes(&packed, &r->extras, sizeof(r->extras));
 	}
-	head.partial = a->partial & head.parts;
 	memcpy(packed.data, &head, sizeof(head));
 
 	id = intern_string(&attrset_pool, buf_span(&packed));
@@ -86,12 +89,12 @@ attrset_unpack(uint32_t id, struct attrset *r)
 	for (size_t i = 0; i < PART_COUNT; i++)
 		r->attrs.part[i] = get_span(&c,
 		    head->parts >> i & 1 ? get16(&c) : 0);
+	r->attrs.partial = head->has_partial ? get16(&c) : 0;
 	r->payload = get_span(&c, head->flags & ATTRSET_PAYLOAD ? get8(&c) : 0);
 	r->attrs.med = head->med;
 	r->attrs.localpref = head->localpref;
 	r->attrs.origin = head->origin;
 	r->attrs.has = head->has;
-	r->attrs.partial = head->partial;
 	r->nexthop = head->nexthop;
 	r->weight = head->weight;
 	r->source = head->source;

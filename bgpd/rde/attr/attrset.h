@@ -20,6 +20,8 @@
 /* The outbound rules have settled which non-transitive communities it keeps. */
 #define ROUTE_STRIPPED 0x80
 
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 /* What few routes have. */
 struct attrset_extras {
 	uint16_t pftable, rtlabel; /* as in struct named_tag; 0 for none */
@@ -30,6 +32,7 @@ struct attrset_extras {
 	/* Only on the way out: the `other_link` of the next hop, or 0. */
 	uint32_t nexthop_link;
 };
+#pragma GCC diagnostic pop
 
 /* The kinds of non-transitive extended community, as bits. */
 enum non_transitive {
@@ -51,14 +54,29 @@ struct attrset {
 	uint8_t flags;
 };
 
-/* As stored: this, then a length and a value for each part that it has. */
+/* A stored attribute set has a bit for each of this many enum attr_part. */
+#define ATTRSET_PARTS_MAX 15
+
+_Static_assert(PART_COUNT <= ATTRSET_PARTS_MAX,
+    "struct packed_attrset has a bit for each part");
+_Static_assert(PART_COUNT <= NBBY * sizeof((struct attrs){ 0 }.partial),
+    "struct attrs has a Partial bit for each part");
+
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
+/*
+ * A stored attribute set begins with this. A length and a value follow for each
+ * bit of `parts`. Then come 16 Partial bits if `has_partial` is set, and the
+ * payload and the extras if `flags` says so.
+ */
 struct packed_attrset {
 	uint32_t nexthop, weight, localpref, med;
 	uint16_t source;
 	uint16_t hops;
 	uint32_t origin : 2, has : 3, nexthop_mode : 3;
-	uint32_t flags : 8, partial : 8, parts : 8;
+	uint32_t flags : 8, parts : ATTRSET_PARTS_MAX, has_partial : 1;
 };
+#pragma GCC diagnostic pop
 
 extern struct intern_pool attrset_pool;
 

@@ -14,12 +14,18 @@
 #define RECORDS_MAX 4000000
 #define LN2	    0.6931471805599453
 
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
+/* Keys are hashed and compared as bytes. */
+struct damp_key {
+	struct addr neighbor;
+	struct prefix prefix;
+	uint16_t instance; /* its id */
+};
+#pragma GCC diagnostic pop
+
 struct record {
-	struct damp_key {
-		struct addr neighbor;
-		struct prefix prefix;
-		uint16_t instance; /* its id */
-	} key;
+	struct damp_key key;
 	char interface[INTERFACE_SIZE]; /* of a link-local neighbor */
 	uint32_t flaps;			/* 0 in a free record */
 	struct damping_conf conf;	/* under which it was earned */

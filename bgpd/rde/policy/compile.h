@@ -12,6 +12,8 @@
 /* The `variant` of a community test whose second field must be an alias. */
 #define NEIGHBOR_ALIAS 1
 
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 /* A rule with the question of neighbors settled. */
 struct compiled_rule {
 	uint16_t verdict;
@@ -19,7 +21,10 @@ struct compiled_rule {
 	uint32_t test_count, action_count;
 	struct match matches[]; /* then the actions */
 };
+#pragma GCC diagnostic pop
 
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 struct program {
 	const struct config *config; /* which has the sets */
 	const struct rs_aliases *aliases;
@@ -34,6 +39,7 @@ struct program {
 	size_t count;
 	const struct compiled_rule *clauses[];
 };
+#pragma GCC diagnostic pop
 
 /* Indexes into a configuration's rules. */
 struct rule_list {

@@ -16,10 +16,13 @@
 #define ADJOUT_LISTED	 0x80000000U
 #define ADDPATH_SET_HEAD 1 /* the key that a fan begins with */
 
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wpadded"
 struct adjout_item {
 	uint32_t key;	  /* an AS; in a fan, a path identifier */
 	uint32_t attrset; /* in a fan, an outcome */
 };
+#pragma GCC diagnostic pop
 
 struct adjout_entry {
 	uint32_t usual; /* the route for everyone else */
