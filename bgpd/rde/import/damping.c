@@ -3,6 +3,8 @@
  * Each record has one appointment in a heap: to be used again, or forgotten.
  * One that comes too early is made anew, and one that was replaced is skipped.
  */
+#include <math.h>
+
 #include "common/clock.h"
 #include "common/hash.h"
 #include "common/heap.h"
@@ -12,7 +14,9 @@
 
 #define PENALTY_MAX 50000 /* RFC 7196 section 6 */
 #define RECORDS_MAX 4000000
-#define LN2	    0.6931471805599453
+
+/* No appointment is further ahead than this, whatever the penalty. */
+#define DECAY_MAX_MS ((double)(UINT64_C(1) << 33))
 
 #pragma GCC diagnostic push
 #pragma GCC diagnostic error "-Wpadded"
@@ -68,32 +72,29 @@ find(const struct damp_key *key)
 	return 0;
 }
 
-/* By the series for e^x, which spares every process the maths library. */
+static double
+half_life_ms(const struct record *r)
+{
+	return 1000.0 * r->conf.half_life;
+}
+
 static double
 penalty_at(const struct record *r, uint64_t now)
 {
-	uint64_t half_life = 1000 * (uint64_t)r->conf.half_life;
-	uint64_t age = now - r->flapped_at, halvings = age / half_life;
-	double x = -LN2 * (double)(age % half_life) / (double)half_life;
-	double term = 1, factor = 1;
-
-	for (int n = 1; n < 10; n++)
-		factor += term *= x / n;
-	return halvings < 64 ?
-	    r->penalty * factor / (double)(1ULL << halvings) :
-	    0;
+	return r->penalty *
+	    exp2(-(double)(now - r->flapped_at) / half_life_ms(r));
 }
 
-/* When the penalty will be below this. */
+/* Returns when the penalty will be below `level`, in clock_ms(). */
 static uint64_t
 time_below(const struct record *r, double level)
 {
-	uint64_t age = 0;
+	double age = 0;
 
-	for (uint64_t step = UINT64_C(1) << 32; step > 0; step /= 2)
-		if (penalty_at(r, r->flapped_at + age + step) >= level)
-			age += step;
-	return r->flapped_at + age + 1;
+	if (r->penalty >= level)
+		age = level > 0 ? half_life_ms(r) * log2(r->penalty / level) :
+				  DECAY_MAX_MS;
+	return r->flapped_at + (uint64_t)MIN(age, DECAY_MAX_MS) + 1;
 }
 
 static uint64_t
