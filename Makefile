@@ -56,7 +56,7 @@ COMMON_PKGS =	$(OS_COMMON_PKGS) libevent_core yaml-0.1
 BGPD_PKGS =	$(COMMON_PKGS) libevent_extra $(OS_BGPD_PKGS)
 BGPCTL_PKGS =	$(COMMON_PKGS) zlib
 PKG_CFLAGS :=	$(shell $(PKG_CONFIG) --cflags $(BGPD_PKGS) zlib 2>/dev/null)
-BGPD_LIBS =	$(shell $(PKG_CONFIG) --libs $(BGPD_PKGS))
+BGPD_LIBS =	$(shell $(PKG_CONFIG) --libs $(BGPD_PKGS)) -lm
 BGPCTL_LIBS =	$(shell $(PKG_CONFIG) --libs $(BGPCTL_PKGS)) -lbz2
 
 ALL_CPPFLAGS =	-I. $(OS_CPPFLAGS) -DVERSION='"$(VERSION)"' \
