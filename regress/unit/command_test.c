@@ -269,7 +269,7 @@ the_tables_are_whole(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(words_may_be_shortened),
 		cmocka_unit_test(filters_come_in_any_order),
 		cmocka_unit_test(neighbors_are_named_in_four_ways),
@@ -279,5 +279,5 @@ main(void)
 		cmocka_unit_test(the_tables_are_whole),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

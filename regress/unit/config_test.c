@@ -576,7 +576,7 @@ tear_down(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(golden_files_give_their_output),
 		cmocka_unit_test(damaged_files_are_refused_or_sound),
 		cmocka_unit_test(defaults_are_the_documented_ones),
@@ -591,5 +591,5 @@ main(void)
 		cmocka_unit_test(a_part_of_the_wrong_size_is_refused),
 	};
 
-	return cmocka_run_group_tests(matches, set_up, tear_down);
+	return cmocka_run_group_tests(tests, set_up, tear_down);
 }

@@ -108,12 +108,12 @@ the_cause_is_named(void **state UNUSED)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(wide_encodings),
 		cmocka_unit_test(habits_of_editors),
 		cmocka_unit_test(loose_words),
 		cmocka_unit_test(the_cause_is_named),
 	};
 
-	return cmocka_run_group_tests(matches, make_folder, remove_folder);
+	return cmocka_run_group_tests(tests, make_folder, remove_folder);
 }

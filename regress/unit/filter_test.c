@@ -405,10 +405,10 @@ members_with_aliases_share_a_program(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(compiled_filters_equal_plain_ones),
 		cmocka_unit_test(members_with_aliases_share_a_program),
 	};
 
-	return cmocka_run_group_tests(matches, bring_neighbors_up, NULL);
+	return cmocka_run_group_tests(tests, bring_neighbors_up, NULL);
 }

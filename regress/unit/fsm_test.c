@@ -469,7 +469,7 @@ no_order_of_events_leaks_or_sticks(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_dial_goes_through_every_state),
 		cmocka_unit_test(a_refused_dial_listens_and_tries_again),
 		cmocka_unit_test(a_passive_neighbor_needs_no_timer),
@@ -493,5 +493,5 @@ main(void)
 		cmocka_unit_test(no_order_of_events_leaks_or_sticks),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

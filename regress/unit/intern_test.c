@@ -68,11 +68,11 @@ a_class_says_when_its_ids_run_short(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(strings_of_any_length_are_interned),
 		cmocka_unit_test(every_session_can_be_an_exception),
 		cmocka_unit_test(a_class_says_when_its_ids_run_short),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -140,7 +140,7 @@ the_file_that_has_the_key_is_the_one_that_counts(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(keys_are_inherited_and_printed),
 		cmocka_unit_test(mistakes_are_named),
 		cmocka_unit_test(risks_draw_warnings),
@@ -148,5 +148,5 @@ main(void)
 		    the_file_that_has_the_key_is_the_one_that_counts),
 	};
 
-	return cmocka_run_group_tests(matches, make_folder, remove_folder);
+	return cmocka_run_group_tests(tests, make_folder, remove_folder);
 }

@@ -42,10 +42,10 @@ a_timer_set_after_long_work_runs_its_full_time(void **state UNUSED)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(
 		    a_timer_set_after_long_work_runs_its_full_time),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

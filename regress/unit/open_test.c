@@ -181,7 +181,7 @@ no_truncated_open_is_taken(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(both_forms_are_written),
 		cmocka_unit_test(the_long_form_starts_at_255_octets),
 		cmocka_unit_test(the_first_type_tells_the_form),
@@ -193,5 +193,5 @@ main(void)
 		cmocka_unit_test(no_truncated_open_is_taken),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -215,12 +215,12 @@ a_begun_message_is_not_stamped_again(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(only_shared_bytes_earn_credit),
 		cmocka_unit_test(dropping_finishes_the_message_that_has_begun),
 		cmocka_unit_test(dropping_between_messages_keeps_only_our_own),
 		cmocka_unit_test(a_begun_message_is_not_stamped_again),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -273,7 +273,7 @@ unsound_answers_are_refused(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(one_description_serves_three_formats),
 		cmocka_unit_test(an_empty_list_is_a_document),
 		cmocka_unit_test(outside_text_stays_text),
@@ -285,5 +285,5 @@ main(void)
 		cmocka_unit_test(unsound_answers_are_refused),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -95,10 +95,10 @@ numbers_are_found_at_both_ends(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_lookup_finds_what_a_scan_finds),
 		cmocka_unit_test(numbers_are_found_at_both_ends),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -84,10 +84,10 @@ a_pardon_lifts_it_and_forgets(UNUSED void **state)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_setup(the_hold_off_doubles_up_to_a_day, start),
 		cmocka_unit_test_setup(a_pardon_lifts_it_and_forgets, start),
 	};
 
-	return cmocka_run_group_tests(matches, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

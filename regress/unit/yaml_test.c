@@ -178,7 +178,7 @@ absurd_files_are_refused(void **state UNUSED)
 int
 main(void)
 {
-	const struct CMUnitTest matches[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(twins_are_equal),
 		cmocka_unit_test(every_statement_reads_back),
 		cmocka_unit_test(alternating_blocks_keep_their_order),
@@ -189,5 +189,5 @@ main(void)
 		cmocka_unit_test(absurd_files_are_refused),
 	};
 
-	return cmocka_run_group_tests(matches, make_folder, remove_folder);
+	return cmocka_run_group_tests(tests, make_folder, remove_folder);
 }
