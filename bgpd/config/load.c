@@ -15,21 +15,21 @@
 
 /* A statement's keyword has been read. */
 struct context {
-	struct draft *draft;
-	struct reader *reader;
+	struct parse_state *ps;
+	struct parser *parser;
 	struct scope *scope;
-	struct place place;
+	struct src_pos pos;
 	int variant;
 };
 
 enum nesting { AT_TOP, IN_GROUP, IN_NEIGHBOR };
 
-static draft_statement read_statement;
+static statement_parser read_statement;
 
 static bool
-at_line_end(const struct reader *r)
+at_line_end(const struct parser *parser)
 {
-	return reader_at(r, TOKEN_NEWLINE) || reader_at(r, TOKEN_END);
+	return parser_at(parser, TOKEN_NEWLINE) || parser_at(parser, TOKEN_END);
 }
 
 static bool
@@ -37,19 +37,19 @@ read_include(struct context *c)
 {
 	char path[PATH_MAX];
 
-	if (!read_text(c->reader, path, sizeof(path)))
+	if (!read_text(c->parser, path, sizeof(path)))
 		return false;
-	return at_line_end(c->reader) ?
-	    lexer_include(&c->reader->lexer, path) :
-	    reader_expected(c->reader, "the end of the line");
+	return at_line_end(c->parser) ?
+	    lexer_include(&c->parser->lexer, path) :
+	    parser_expected(c->parser, "the end of the line");
 }
 
 static bool
 declare_endpoint(struct context *c, size_t index, struct buf *name)
 {
-	bool ok = reader_within(c->reader, index, LIMIT_ENDPOINTS,
+	bool ok = parser_check_limit(c->parser, index, LIMIT_ENDPOINTS,
 		      "statements of this kind") &&
-	    draft_declare(c->draft, buf_string(name), c->place);
+	    parse_state_declare(c->ps, buf_string(name), c->pos);
 
 	buf_free(name);
 	return ok;
@@ -59,15 +59,16 @@ static bool
 read_listen(struct context *c)
 {
 	struct listen_conf l = { .port = BGP_PORT };
-	struct config *config = c->draft->config;
-	struct reader *r = c->reader;
+	struct config *config = c->ps->config;
+	struct parser *parser = c->parser;
 	struct buf name = { 0 };
 
-	if (!read_host(r, &l.addr, l.interface) ||
-	    (accept_word(r, "port") && !read_number(r, 1, UINT16_MAX, &l.port)))
+	if (!read_host(parser, &l.addr, l.interface) ||
+	    (accept_word(parser, "port") &&
+		!read_number(parser, 1, UINT16_MAX, &l.port)))
 		return false;
 	if (addr_is_link_local(&l.addr) && l.interface[0] == '\0')
-		return reader_error(r,
+		return parser_error(parser,
 		    "a link-local address needs an interface, as in fe80::1%%eth0");
 	buf_printf(&name, "listen on %s%s%s port %u", ADDR_TEXT(&l.addr),
 	    l.interface[0] != '\0' ? "%" : "", l.interface, l.port);
@@ -77,15 +78,15 @@ read_listen(struct context *c)
 static bool
 read_socket(struct context *c)
 {
-	struct config *config = c->draft->config;
+	struct config *config = c->ps->config;
 	struct socket_conf s = { 0 };
 	struct buf name = { 0 };
 
-	if (*reader_word(c->reader) == '\0')
-		return reader_expected(c->reader, "a path");
-	if (!read_text(c->reader, s.path, sizeof(s.path)))
+	if (*parser_word(c->parser) == '\0')
+		return parser_expected(c->parser, "a path");
+	if (!read_text(c->parser, s.path, sizeof(s.path)))
 		return false;
-	s.restricted = accept_word(c->reader, "restricted");
+	s.restricted = accept_word(c->parser, "restricted");
 	buf_printf(&name, "socket %s", s.path);
 	return declare_endpoint(c, VEC_PUSH(&config->sockets, s), &name);
 }
@@ -95,19 +96,20 @@ static bool
 read_block(struct context *c, const struct peer_selector *selector,
     bool head_ok)
 {
-	struct scope *s = draft_open(c->draft, c->scope, selector, c->place);
-	struct reader *r = c->reader;
+	struct scope *s = parse_state_open_scope(c->ps, c->scope, selector,
+	    c->pos);
+	struct parser *parser = c->parser;
 
 	if (s == NULL)
 		return false;
-	if (head_ok && reader_at(r, TOKEN_WORD))
-		head_ok = reader_expected(r, "\"{\"");
-	s->broken = !head_ok;
-	while (reader_at(r, TOKEN_WORD))
-		reader_next(r);
-	if (selector->kind == PEERS_GROUP && !reader_at(r, TOKEN_OPEN))
-		return reader_expected(r, "\"{\"");
-	return draft_read_block(c->draft, c->place, read_statement, s);
+	if (head_ok && parser_at(parser, TOKEN_WORD))
+		head_ok = parser_expected(parser, "\"{\"");
+	s->has_error = !head_ok;
+	while (parser_at(parser, TOKEN_WORD))
+		parser_next(parser);
+	if (selector->kind == PEERS_GROUP && !parser_at(parser, TOKEN_OPEN))
+		return parser_expected(parser, "\"{\"");
+	return parse_state_read_block(c->ps, c->pos, read_statement, s);
 }
 
 static bool
@@ -116,9 +118,9 @@ read_group(struct context *c)
 	struct peer_selector selector = { .kind = PEERS_GROUP };
 
 	return read_block(c, &selector,
-	    *reader_word(c->reader) != '\0' ?
-		read_text(c->reader, selector.name, sizeof(selector.name)) :
-		reader_expected(c->reader, "the group's name"));
+	    *parser_word(c->parser) != '\0' ?
+		read_text(c->parser, selector.name, sizeof(selector.name)) :
+		parser_expected(c->parser, "the group's name"));
 }
 
 static bool
@@ -126,11 +128,11 @@ read_neighbor(struct context *c)
 {
 	struct buf name = { 0 };
 	struct peer_selector selector;
-	bool ok = rule_read_neighbor(c->reader, &selector);
+	bool ok = rule_read_neighbor(c->parser, &selector);
 
 	buf_printf(&name, "neighbor ");
-	rule_format_whom(&name, &selector);
-	ok = ok && draft_declare(c->draft, buf_string(&name), c->place);
+	rule_format_selector(&name, &selector);
+	ok = ok && parse_state_declare(c->ps, buf_string(&name), c->pos);
 	buf_free(&name);
 	return read_block(c, &selector, ok);
 }
@@ -138,49 +140,49 @@ read_neighbor(struct context *c)
 static bool
 read_scope_actions(struct context *c)
 {
-	return action_read(c->draft, &c->scope->actions);
+	return action_read(c->ps, &c->scope->actions);
 }
 
 static bool
 read_network(struct context *c)
 {
-	return network_conf_read(c->draft, c->place, 0);
+	return network_conf_read(c->ps, c->pos, 0);
 }
 
 static bool
 read_flowspec(struct context *c)
 {
-	return flowspec_conf_read(c->draft, c->place);
+	return flowspec_conf_read(c->ps, c->pos);
 }
 
 static bool
 read_vpn(struct context *c)
 {
-	return vpn_conf_read(c->draft, c->place, c->variant);
+	return vpn_conf_read(c->ps, c->pos, c->variant);
 }
 
 static bool
-read_cache(struct context *c)
+read_rtr(struct context *c)
 {
-	return cache_conf_read(c->draft, c->place);
+	return rtr_conf_read(c->ps, c->pos);
 }
 
 static bool
 read_aggregate(struct context *c)
 {
-	return aggregate_conf_read(c->draft, c->place);
+	return aggregate_conf_read(c->ps, c->pos);
 }
 
 static bool
 read_set(struct context *c)
 {
-	return set_read(c->draft, c->variant);
+	return set_read(c->ps, c->variant);
 }
 
 static bool
 read_rule(struct context *c)
 {
-	return rule_read(c->draft, c->variant, c->place);
+	return rule_read(c->ps, c->variant, c->pos);
 }
 
 /* Every statement that is not an option. */
@@ -198,7 +200,7 @@ static const struct statement {
 	{ "flowspec", read_flowspec, AT_TOP, 0 },
 	{ "vpn", read_vpn, AT_TOP, false },
 	{ "rdomain", read_vpn, AT_TOP, true },
-	{ "rtr", read_cache, AT_TOP, 0 },
+	{ "rtr", read_rtr, AT_TOP, 0 },
 	{ "prefix-set", read_set, AT_TOP, SET_PREFIX },
 	{ "origin-set", read_set, AT_TOP, SET_ORIGIN },
 	{ "roa-set", read_set, AT_TOP, SET_ROA },
@@ -236,88 +238,87 @@ is_unreserved(const char *word)
 }
 
 static bool
-read_macro(struct reader *r)
+read_macro(struct parser *parser)
 {
 	struct buf text = { 0 };
 	char name[NAME_SIZE];
 	bool ok;
 
-	if (is_unreserved(reader_word(r)))
-		report_warning(r->lexer.sources, r->lexer.place,
+	if (is_unreserved(parser_word(parser)))
+		report_warning(parser->lexer.sources, parser->lexer.pos,
 		    "this defines a macro; the setting \"%s\" takes no \"=\"",
-		    reader_word(r));
-	else if (is_keyword(reader_word(r)))
-		return reader_error(r,
+		    parser_word(parser));
+	else if (is_keyword(parser_word(parser)))
+		return parser_error(parser,
 		    "\"%s\" is a keyword: it takes no \"=\", and cannot name a macro",
-		    reader_word(r));
-	if (*reader_word(r) == '$')
-		return reader_error(r,
+		    parser_word(parser));
+	if (*parser_word(parser) == '$')
+		return parser_error(parser,
 		    "a macro is defined without the \"$\": name it \"%.64s\"",
-		    reader_word(r) + 1);
-	if (!read_text(r, name, sizeof(name)) || !read_word(r, "="))
+		    parser_word(parser) + 1);
+	if (!read_text(parser, name, sizeof(name)) || !read_word(parser, "="))
 		return false;
-	if (at_line_end(r))
-		return reader_expected(r, "the macro's value");
-	for (; !at_line_end(r); reader_next(r)) {
+	if (at_line_end(parser))
+		return parser_expected(parser, "the macro's value");
+	for (; !at_line_end(parser); parser_next(parser)) {
 		if (text.len > 0)
 			put8(&text, ' ');
-		put_span(&text, buf_span(&r->lexer.text));
+		put_span(&text, buf_span(&parser->lexer.text));
 	}
-	ok = lexer_define(&r->lexer, name, buf_string(&text), false);
+	ok = lexer_define(&parser->lexer, name, buf_string(&text), false);
 	buf_free(&text);
 	return ok ||
-	    reader_error(r,
+	    parser_error(parser,
 		"expected letters, digits and _ in a macro's name, found \"%s\"",
 		name);
 }
 
 static bool
-dispatch(struct draft *d, struct scope *scope)
+dispatch(struct parse_state *ps, struct scope *scope)
 {
-	struct reader *r = &d->reader;
-	struct context c = { d, r, scope, r->lexer.place, 0 };
-	enum nesting nesting = scope == &d->top ? AT_TOP :
-	    scope->selector.kind == PEERS_GROUP ? IN_GROUP :
-						  IN_NEIGHBOR;
+	struct parser *parser = &ps->parser;
+	struct context c = { ps, parser, scope, parser->lexer.pos, 0 };
+	enum nesting nesting = scope == &ps->top ? AT_TOP :
+	    scope->selector.kind == PEERS_GROUP	 ? IN_GROUP :
+						   IN_NEIGHBOR;
 	const struct statement *s;
 
-	if (reader_at(r, TOKEN_WORD) && lexer_sees_equals(&r->lexer))
-		return read_macro(r);
-	if ((s = ACCEPT_ROW(r, statements)) == NULL)
-		return option_read(d, scope,
-		    nesting == AT_TOP ? OPTION_GLOBAL : OPTION_NEIGHBOR,
-		    c.place);
+	if (parser_at(parser, TOKEN_WORD) && lexer_sees_equals(&parser->lexer))
+		return read_macro(parser);
+	if ((s = ACCEPT_ROW(parser, statements)) == NULL)
+		return option_read(ps, scope,
+		    nesting == AT_TOP ? OPTION_GLOBAL : OPTION_NEIGHBOR, c.pos);
 	if (nesting > s->deepest)
-		return reader_error(r,
+		return parser_error(parser,
 		    "\"%s\" cannot be inside the block that starts at line %u",
-		    s->name, scope->place.line);
+		    s->name, scope->pos.line);
 	c.variant = s->variant;
 	return s->read(&c);
 }
 
 static bool
-read_statement(struct draft *d, void *arg)
+read_statement(struct parse_state *ps, void *arg)
 {
 	struct scope *scope = arg;
-	bool ok = dispatch(d, scope) && draft_end_statement(d);
+	bool ok = dispatch(ps, scope) && parse_state_end_statement(ps);
 
-	scope->broken |= !ok;
+	scope->has_error |= !ok;
 	return ok;
 }
 
 static void
-pin_macro(struct draft *d, const char *definition)
+define_command_line_macro(struct parse_state *ps, const char *definition)
 {
 	char *text = xstrdup(definition), *name = strsep(&text, "=");
-	struct place at = { .file = d->top.place.file };
+	struct src_pos at = { .file = ps->top.pos.file };
 
 	if (*name == '$')
-		report_stop(&d->sources, at,
+		report_stop(&ps->sources, at,
 		    "a macro is defined without the \"$\": write -D %.64s=...",
 		    name + 1);
 	else if (text == NULL ||
-	    !lexer_define(&d->reader.lexer, name, text, true))
-		report_stop(&d->sources, at,
+	    !lexer_define(&ps->parser.lexer, name, text, true))
+		report_stop(&ps->sources, at,
 		    "expected -D name=value, found \"%s\"", definition);
 	free(name);
 }
@@ -325,16 +326,16 @@ pin_macro(struct draft *d, const char *definition)
 struct config *
 config_load(const char *path, const char *const *macros, struct buf *messages)
 {
-	struct draft d;
+	struct parse_state ps;
 
-	draft_init(&d, messages);
-	if (lexer_include(&d.reader.lexer, path)) {
-		d.top.place = d.reader.lexer.files[0].place;
+	parse_state_init(&ps, messages);
+	if (lexer_include(&ps.parser.lexer, path)) {
+		ps.top.pos = ps.parser.lexer.files[0].pos;
 		for (; macros != NULL && *macros != NULL; macros++)
-			pin_macro(&d, *macros);
-		reader_next(&d.reader);
+			define_command_line_macro(&ps, *macros);
+		parser_next(&ps.parser);
 	}
-	while (!reader_at(&d.reader, TOKEN_END))
-		draft_read_statement(&d, read_statement, &d.top);
-	return draft_finish(&d);
+	while (!parser_at(&ps.parser, TOKEN_END))
+		parse_state_read_statement(&ps, read_statement, &ps.top);
+	return parse_state_finish(&ps);
 }

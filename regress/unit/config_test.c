@@ -555,7 +555,7 @@ a_part_of_the_wrong_size_is_refused(UNUSED void **state)
 	/* Only text comes in single bytes. */
 	assert_int_equal(3 * taken,
 	    staged->file_names.count + staged->flows.count +
-		staged->refusals.count);
+		staged->cannot_run.count);
 	assert_int_equal(staged->neighbors.count + staged->rules.count, 0);
 	config_free(staged);
 }

@@ -25,8 +25,8 @@ enum trait {
 };
 
 /* What the file as a whole has. */
-struct survey {
-	struct draft *draft;
+struct summary {
+	struct parse_state *ps;
 
 	/* The traits of the neighbors in each group and in each AS. */
 	struct dict by_name;
@@ -49,8 +49,8 @@ struct survey {
 };
 
 /* The routes that can meet a rule. */
-struct audience {
-	const struct survey *survey;
+struct rule_reach {
+	const struct summary *summary;
 	const struct rule *rule;
 	uint32_t traits;
 
@@ -86,20 +86,20 @@ traits_of(const struct neighbor_conf *n)
 }
 
 static uint32_t *
-traits_by_name(struct survey *s, const struct peer_selector *selector)
+traits_by_name(struct summary *s, const struct peer_selector *selector)
 {
 	struct dict_entry *e;
 
 	s->name.len = 0;
-	rule_format_whom(&s->name, selector);
+	rule_format_selector(&s->name, selector);
 	if ((e = dict_find(&s->by_name, buf_string(&s->name))) == NULL)
 		e = dict_add(&s->by_name, buf_string(&s->name), 0,
-		    s->draft->top.place);
+		    s->ps->top.pos);
 	return &e->value;
 }
 
 static void
-survey_neighbor(struct survey *s, const struct neighbor_conf *n)
+summarize_neighbor(struct summary *s, const struct neighbor_conf *n)
 {
 	struct peer_selector as = { PEERS_AS, .as = n->remote_as };
 	struct peer_selector group = { .kind = PEERS_GROUP };
@@ -134,7 +134,7 @@ names_well_known(const struct action *a, uint32_t community)
 }
 
 static void
-survey_action(struct survey *s, const struct action *a,
+summarize_action(struct summary *s, const struct action *a,
     enum direction direction)
 {
 	if (direction == INBOUND)
@@ -146,10 +146,10 @@ survey_action(struct survey *s, const struct action *a,
 }
 
 static void
-survey_rule(struct survey *s, const struct rule *rule)
+summarize_rule(struct summary *s, const struct rule *rule)
 {
-	SLICE_FOREACH(a, &s->draft->config->actions, rule->actions) {
-		survey_action(s, a, rule->direction);
+	SLICE_FOREACH(a, &s->ps->config->actions, rule->actions) {
+		summarize_action(s, a, rule->direction);
 		if (rule->direction == OUTBOUND &&
 		    is_mode(a, NEXTHOP_NO_MODIFY))
 			s->last_no_modify = rule;
@@ -157,10 +157,10 @@ survey_rule(struct survey *s, const struct rule *rule)
 }
 
 static void
-survey_scope(struct survey *s, const struct scope *scope)
+summarize_scope(struct summary *s, const struct scope *scope)
 {
 	VEC_FOREACH(a, &scope->actions.in_order)
-		survey_action(s, a, action_direction(a));
+		summarize_action(s, a, action_direction(a));
 }
 
 static uint32_t
@@ -179,7 +179,7 @@ traits_at_address(const struct config *c, const struct peer_selector *selector)
 
 /* If the file has no such neighbor, they could be of any kind that fits. */
 static uint32_t
-traits_for(struct survey *s, const struct peer_selector *selector)
+traits_for(struct summary *s, const struct peer_selector *selector)
 {
 	uint32_t traits;
 
@@ -196,7 +196,7 @@ traits_for(struct survey *s, const struct peer_selector *selector)
 		traits = *traits_by_name(s, selector);
 		break;
 	case PEERS_NEIGHBOR:
-		traits = traits_at_address(s->draft->config, selector);
+		traits = traits_at_address(s->ps->config, selector);
 		break;
 	default:
 		traits = s->any;
@@ -205,7 +205,7 @@ traits_for(struct survey *s, const struct peer_selector *selector)
 }
 
 static uint32_t
-private_families(void)
+families_without_prefix(void)
 {
 	uint32_t bits = 0;
 
@@ -215,37 +215,37 @@ private_families(void)
 }
 
 static uint32_t
-tunneled_families(void)
+families_keeping_nexthop(void)
 {
-	return private_families() | families_of_safi(SAFI_LABELED);
+	return families_without_prefix() | families_of_safi(SAFI_LABELED);
 }
 
 /* The families in which a test can hold. */
 static uint32_t
-families_passing(const struct match *t)
+families_passing(const struct match *m)
 {
-	uint32_t with_prefix = ALL_FAMILIES & ~private_families();
+	uint32_t with_prefix = ALL_FAMILIES & ~families_without_prefix();
 
-	switch (t->kind) {
+	switch (m->kind) {
 	case MATCH_PREFIX:
-		return t->prefix.af == AF_UNSPEC ?
+		return m->prefix.af == AF_UNSPEC ?
 		    with_prefix :
-		    with_prefix & families_of_af(t->prefix.af);
+		    with_prefix & families_of_af(m->prefix.af);
 	case MATCH_PREFIX_SET:
 	case MATCH_ORIGIN_SET:
 		return with_prefix;
 	case MATCH_OVS:
-		return t->variant == OVS_NOT_FOUND ?
+		return m->variant == OVS_NOT_FOUND ?
 		    ALL_FAMILIES :
 		    with_prefix & ~families_of_safi(SAFI_FLOW);
 	case MATCH_AVS:
-		return t->variant == AVS_UNKNOWN ?
+		return m->variant == AVS_UNKNOWN ?
 		    ALL_FAMILIES :
 		    families_of_safi(SAFI_UNICAST);
 	case MATCH_NEXTHOP:
 		return ALL_FAMILIES & ~families_of_safi(SAFI_FLOW);
 	case MATCH_FAMILY:
-		return families_of_safi(t->variant);
+		return families_of_safi(m->variant);
 	default:
 		return ALL_FAMILIES;
 	}
@@ -261,16 +261,16 @@ narrowed(uint32_t passing, uint32_t carried)
 	return passing & carried ? passing & carried : passing;
 }
 
-static struct audience
-audience_of(struct survey *s, const struct rule *rule)
+static struct rule_reach
+reach_of(struct summary *s, const struct rule *rule)
 {
-	struct audience a = { s, rule, traits_for(s, &rule->selector),
+	struct rule_reach a = { s, rule, traits_for(s, &rule->selector),
 		.named = ALL_FAMILIES, .passing = ALL_FAMILIES };
 
-	SLICE_FOREACH(t, &s->draft->config->matches, rule->matches) {
-		a.passing &= families_passing(t);
-		if (t->kind == MATCH_FAMILY)
-			a.named &= families_passing(t);
+	SLICE_FOREACH(m, &s->ps->config->matches, rule->matches) {
+		a.passing &= families_passing(m);
+		if (m->kind == MATCH_FAMILY)
+			a.named &= families_passing(m);
 	}
 	a.families = narrowed(a.passing, a.traits);
 	return a;
@@ -292,102 +292,104 @@ static const char too_wide[] =
 static const char no_rtlabel[] = "routes of this family, on this system";
 
 static const char *
-judge_localpref(const struct audience *to, const struct action *a UNUSED)
+check_localpref(const struct rule_reach *reach, const struct action *a UNUSED)
 {
-	return to->rule->direction == OUTBOUND && !(to->traits & INTERNAL) ?
+	return reach->rule->direction == OUTBOUND &&
+		!(reach->traits & INTERNAL) ?
 	    "routes that are sent to external neighbors" :
 	    NULL;
 }
 
 static const char *
-judge_weight(const struct audience *to, const struct action *a UNUSED)
+check_weight(const struct rule_reach *reach, const struct action *a UNUSED)
 {
-	return to->rule->direction == OUTBOUND ? sent : NULL;
+	return reach->rule->direction == OUTBOUND ? sent : NULL;
 }
 
 static const char *
-judge_nexthop(const struct audience *to, const struct action *a)
+check_nexthop(const struct rule_reach *reach, const struct action *a)
 {
-	const struct rule *no_modify = to->survey->last_no_modify;
+	const struct rule *no_modify = reach->summary->last_no_modify;
 	uint32_t taking = 0;
 
-	if (!(to->families & ~families_of_safi(SAFI_FLOW)))
+	if (!(reach->families & ~families_of_safi(SAFI_FLOW)))
 		return "a flow";
-	FAMILY_FOREACH(f, to->passing & ~families_of_safi(SAFI_FLOW))
+	FAMILY_FOREACH(f, reach->passing & ~families_of_safi(SAFI_FLOW))
 		if (family_takes_nexthop(f, a->addr.af, false))
 			taking |= FAMILY_BIT(f->id);
 	if (taking == 0)
 		return "routes of the other address family";
-	if (to->rule->direction == INBOUND)
+	if (reach->rule->direction == INBOUND)
 		return NULL;
 	if (addr_is_link_local(&a->addr))
 		return "routes that are sent, as the address is link-local";
 
 	/* Setting an address undoes any earlier `nexthop no-modify`. */
-	if (!(to->traits & (INTERNAL | DIRECT)) &&
-	    !(taking & to->families & tunneled_families()) &&
-	    (no_modify == NULL || no_modify < to->rule))
+	if (!(reach->traits & (INTERNAL | DIRECT)) &&
+	    !(taking & reach->families & families_keeping_nexthop()) &&
+	    (no_modify == NULL || no_modify < reach->rule))
 		return "routes that are sent to multihop external neighbors, unless \"nexthop no-modify\" follows it";
 	return NULL;
 }
 
 static const char *
-judge_nexthop_mode(const struct audience *to, const struct action *a)
+check_nexthop_mode(const struct rule_reach *reach, const struct action *a)
 {
-	uint32_t routed = to->families & ~families_of_safi(SAFI_FLOW);
+	uint32_t routed = reach->families & ~families_of_safi(SAFI_FLOW);
 
 	if (routed == 0)
 		return "a flow";
-	if (is_mode(a, NEXTHOP_SELF) && !(routed & ~tunneled_families()))
+	if (is_mode(a, NEXTHOP_SELF) && !(routed & ~families_keeping_nexthop()))
 		return "labeled, VPN, VPLS or EVPN routes, which keep their next hop";
-	if (to->rule->direction == OUTBOUND &&
+	if (reach->rule->direction == OUTBOUND &&
 	    (is_mode(a, NEXTHOP_BLACKHOLE) || is_mode(a, NEXTHOP_REJECT)))
 		return sent;
 	return NULL;
 }
 
 static const char *
-judge_addition(const struct audience *to, const struct action *a)
+check_addition(const struct rule_reach *reach, const struct action *a)
 {
-	return community_fits(&a->community, to->traits) ? NULL : too_wide;
+	return community_fits(&a->community, reach->traits) ? NULL : too_wide;
 }
 
 /* RFC 1997 is obeyed before the outbound rules run. */
 static const char *
-judge_deletion(const struct audience *to, const struct action *a)
+check_deletion(const struct rule_reach *reach, const struct action *a)
 {
 	bool withheld = names_well_known(a, NO_ADVERTISE) ||
-	    (!(to->traits & INTERNAL) &&
+	    (!(reach->traits & INTERNAL) &&
 		(names_well_known(a, NO_EXPORT) ||
 		    names_well_known(a, NO_EXPORT_SUBCONFED)));
 
-	if (withheld && to->rule->direction == OUTBOUND &&
-	    !(to->traits & TRANSPARENT) && !to->survey->adds_well_known)
+	if (withheld && reach->rule->direction == OUTBOUND &&
+	    !(reach->traits & TRANSPARENT) && !reach->summary->adds_well_known)
 		return "routes that are sent, as this community withholds a route before the outbound rules";
-	return judge_addition(to, a);
+	return check_addition(reach, a);
 }
 
 static const char *
-judge_pftable(const struct audience *to, const struct action *a UNUSED)
+check_pftable(const struct rule_reach *reach, const struct action *a UNUSED)
 {
-	if (to->rule->direction == OUTBOUND)
+	if (reach->rule->direction == OUTBOUND)
 		return sent;
-	return to->families & families_of_safi(SAFI_UNICAST) ?
+	return reach->families & families_of_safi(SAFI_UNICAST) ?
 	    NULL :
 	    "routes that are not unicast";
 }
 
 static const char *
-judge_rtlabel(const struct audience *to, const struct action *a)
+check_rtlabel(const struct rule_reach *reach, const struct action *a)
 {
-	const struct config *c = to->survey->draft->config;
-	const char *unaffected = judge_pftable(to, a);
+	const struct config *c = reach->summary->ps->config;
+	const char *unaffected = check_pftable(reach, a);
 
 	if (unaffected != NULL)
 		return unaffected;
-	if (to->rule->rib != 0 && c->ribs.items[to->rule->rib - 1].rtable == 0)
+	if (reach->rule->rib != 0 &&
+	    c->ribs.items[reach->rule->rib - 1].rtable == 0)
 		return "a RIB without an rtable";
-	FAMILY_FOREACH(f, to->families & families_of_safi(SAFI_UNICAST))
+	FAMILY_FOREACH(f, reach->families & families_of_safi(SAFI_UNICAST))
 		if (os_label_exists_for(f->af))
 			return NULL;
 	return no_rtlabel;
@@ -395,96 +397,97 @@ judge_rtlabel(const struct audience *to, const struct action *a)
 
 /* Returns the routes on which the action has no effect, or NULL if it has. */
 static const char *
-judge_action(const struct audience *to, const struct action *a)
+check_action(const struct rule_reach *reach, const struct action *a)
 {
-	static const char *(*const judges[ACTION_KINDS])(
-	    const struct audience *, const struct action *) = {
-		[ACTION_LOCALPREF] = judge_localpref,
-		[ACTION_WEIGHT] = judge_weight,
-		[ACTION_NEXTHOP] = judge_nexthop,
-		[ACTION_NEXTHOP_MODE] = judge_nexthop_mode,
-		[ACTION_COMMUNITY_DELETE] = judge_deletion,
-		[ACTION_COMMUNITY_ADD] = judge_addition,
-		[ACTION_PFTABLE] = judge_pftable,
-		[ACTION_RTLABEL] = judge_rtlabel,
+	static const char *(*const checks[ACTION_KINDS])(
+	    const struct rule_reach *, const struct action *) = {
+		[ACTION_LOCALPREF] = check_localpref,
+		[ACTION_WEIGHT] = check_weight,
+		[ACTION_NEXTHOP] = check_nexthop,
+		[ACTION_NEXTHOP_MODE] = check_nexthop_mode,
+		[ACTION_COMMUNITY_DELETE] = check_deletion,
+		[ACTION_COMMUNITY_ADD] = check_addition,
+		[ACTION_PFTABLE] = check_pftable,
+		[ACTION_RTLABEL] = check_rtlabel,
 	};
 
-	if (to->rule->verdict == RULE_DENY && to->rule->quick)
+	if (reach->rule->verdict == RULE_DENY && reach->rule->quick)
 		return "routes that \"deny quick\" refuses";
 
 	/* One of the tests never holds, and that has its own warning. */
-	if (to->families == 0 || judges[a->kind] == NULL)
+	if (reach->families == 0 || checks[a->kind] == NULL)
 		return NULL;
-	return judges[a->kind](to, a);
+	return checks[a->kind](reach, a);
 }
 
 /* Is every community that fits the pattern dropped before the inbound rules? */
 static bool
-is_dropped_on_import(const struct audience *to,
+is_dropped_on_import(const struct rule_reach *reach,
     const struct community_pattern *p)
 {
 	struct community_mask mask;
 
-	if (to->rule->direction == OUTBOUND || (to->traits & INTERNAL) ||
+	if (reach->rule->direction == OUTBOUND || (reach->traits & INTERNAL) ||
 	    !community_pattern_is_non_transitive(p) ||
-	    to->survey->adds_non_transitive)
+	    reach->summary->adds_non_transitive)
 		return false;
-	return !(to->traits & TRANSPARENT) ||
+	return !(reach->traits & TRANSPARENT) ||
 	    (community_resolve(p, 1, 1, &mask) && community_is_ovs(mask.value));
 }
 
 /* Returns the routes for which the test never holds, or NULL if it can. */
 static const char *
-judge_test(const struct audience *to, const struct match *t)
+check_match(const struct rule_reach *reach, const struct match *m)
 {
-	const struct config *c = to->survey->draft->config;
-	uint32_t passing = families_passing(t);
-	uint32_t sources = to->rule->direction == INBOUND ? to->traits :
-							    to->survey->any;
+	const struct config *c = reach->summary->ps->config;
+	uint32_t passing = families_passing(m);
+	uint32_t sources = reach->rule->direction == INBOUND ?
+	    reach->traits :
+	    reach->summary->any;
 
-	if (!(passing & to->named))
+	if (!(passing & reach->named))
 		return "routes of the family that this rule names";
-	if (t->kind != MATCH_FAMILY && !(passing & private_families()) &&
-	    to->named == ALL_FAMILIES &&
-	    !(to->traits & ALL_FAMILIES & ~private_families()))
+	if (m->kind != MATCH_FAMILY && !(passing & families_without_prefix()) &&
+	    reach->named == ALL_FAMILIES &&
+	    !(reach->traits & ALL_FAMILIES & ~families_without_prefix()))
 		return "routes of the families that these neighbors carry";
-	if (t->kind == MATCH_AVS && t->variant != AVS_UNKNOWN &&
-	    !(sources & HAS_ROLE) && to->survey->any != 0 &&
+	if (m->kind == MATCH_AVS && m->variant != AVS_UNKNOWN &&
+	    !(sources & HAS_ROLE) && reach->summary->any != 0 &&
 	    (c->global.aspa_set != 0 || c->caches.count > 0))
 		return "routes from neighbors that have no role";
-	if (t->kind != MATCH_COMMUNITY)
+	if (m->kind != MATCH_COMMUNITY)
 		return NULL;
-	if (is_dropped_on_import(to, &t->community))
+	if (is_dropped_on_import(reach, &m->community))
 		return "routes from external neighbors, which lose this community before the rules";
-	return community_fits(&t->community, to->traits) ? NULL : too_wide;
+	return community_fits(&m->community, reach->traits) ? NULL : too_wide;
 }
 
 static void
-warn_of_action(struct draft *d, const struct action *a, const char *unaffected,
-    struct place at)
+warn_of_action(struct parse_state *ps, const struct action *a,
+    const char *unaffected, struct src_pos at)
 {
 	struct buf name = { 0 };
 
 	if (unaffected == NULL)
 		return;
 	action_format_name(&name, a);
-	report_warning(&d->sources, at, "\"%s\" has no effect on %s",
+	report_warning(&ps->sources, at, "\"%s\" has no effect on %s",
 	    buf_string(&name), unaffected);
 	buf_free(&name);
 }
 
 /* Says whether it warned. */
 static bool
-check_tests(const struct audience *to, struct place at)
+warn_of_matches(const struct rule_reach *reach, struct src_pos at)
 {
-	struct draft *d = to->survey->draft;
+	struct parse_state *ps = reach->summary->ps;
 
-	SLICE_FOREACH(t, &d->config->matches, to->rule->matches) {
-		const char *routes = judge_test(to, t);
+	SLICE_FOREACH(m, &ps->config->matches, reach->rule->matches) {
+		const char *routes = check_match(reach, m);
 
 		if (routes != NULL) {
-			report_warning(&d->sources, at,
-			    "\"%s\" never holds for %s", test_keyword(t),
+			report_warning(&ps->sources, at,
+			    "\"%s\" never holds for %s", match_keyword(m),
 			    routes);
 			return true;
 		}
@@ -494,13 +497,13 @@ check_tests(const struct audience *to, struct place at)
 
 /* Were the two rules multiplied out of one statement? */
 static bool
-same_statement(const struct draft *d, size_t a, size_t b)
+same_statement(const struct parse_state *ps, size_t a, size_t b)
 {
-	const struct rule *rules = d->config->rules.items;
-	const struct place *places = d->rule_places.items;
+	const struct rule *rules = ps->config->rules.items;
+	const struct src_pos *positions = ps->rule_positions.items;
 
-	return places[a].file == places[b].file &&
-	    places[a].offset == places[b].offset &&
+	return positions[a].file == positions[b].file &&
+	    positions[a].offset == positions[b].offset &&
 	    rules[a].actions.first == rules[b].actions.first &&
 	    rules[a].actions.count == rules[b].actions.count;
 }
@@ -510,64 +513,64 @@ same_statement(const struct draft *d, size_t a, size_t b)
  * action draws a warning only if it has no effect in any of them.
  */
 static size_t
-check_statement(struct survey *s, size_t first)
+check_statement(struct summary *s, size_t first)
 {
-	struct draft *d = s->draft;
-	const struct config *c = d->config;
+	struct parse_state *ps = s->ps;
+	const struct config *c = ps->config;
 	struct slice actions = c->rules.items[first].actions;
-	struct place at = d->rule_places.items[first];
+	struct src_pos at = ps->rule_positions.items[first];
 	const char *unaffected[LIMIT_ACTIONS];
 	bool warned = false;
 	size_t n = first;
 
 	do {
-		struct audience to = audience_of(s, &c->rules.items[n]);
+		struct rule_reach reach = reach_of(s, &c->rules.items[n]);
 
-		warned = warned || check_tests(&to, at);
+		warned = warned || warn_of_matches(&reach, at);
 		for (size_t i = 0; i < actions.count; i++)
 			if (n == first || unaffected[i] != NULL)
-				unaffected[i] = judge_action(&to,
+				unaffected[i] = check_action(&reach,
 				    &c->actions.items[actions.first + i]);
-	} while (++n < c->rules.count && same_statement(d, first, n));
+	} while (++n < c->rules.count && same_statement(ps, first, n));
 
 	for (size_t i = 0; i < actions.count; i++)
-		warn_of_action(d, &c->actions.items[actions.first + i],
+		warn_of_action(ps, &c->actions.items[actions.first + i],
 		    unaffected[i], at);
 	return n;
 }
 
 static void
-check_scope(struct survey *s, const struct scope *scope)
+check_scope(struct summary *s, const struct scope *scope)
 {
 	VEC_FOREACH(a, &scope->actions.in_order) {
 		struct rule rule = { .direction = action_direction(a),
 			.selector = scope->selector };
-		struct audience to = audience_of(s, &rule);
+		struct rule_reach reach = reach_of(s, &rule);
 
-		warn_of_action(s->draft, a, judge_action(&to, a), scope->place);
+		warn_of_action(s->ps, a, check_action(&reach, a), scope->pos);
 	}
 }
 
 void
-effect_check_rules(struct draft *d)
+lint_actions(struct parse_state *ps)
 {
-	const struct config *c = d->config;
-	struct survey s = { .draft = d };
+	const struct config *c = ps->config;
+	struct summary s = { .ps = ps };
 
 	VEC_FOREACH(n, &c->neighbors)
-		survey_neighbor(&s, n);
+		summarize_neighbor(&s, n);
 	VEC_FOREACH(rule, &c->rules)
-		survey_rule(&s, rule);
-	survey_scope(&s, &d->top);
-	VEC_FOREACH(group, &d->groups)
-		survey_scope(&s, *group);
-	VEC_FOREACH(neighbor, &d->neighbors)
-		survey_scope(&s, *neighbor);
+		summarize_rule(&s, rule);
+	summarize_scope(&s, &ps->top);
+	VEC_FOREACH(group, &ps->groups)
+		summarize_scope(&s, *group);
+	VEC_FOREACH(neighbor, &ps->neighbors)
+		summarize_scope(&s, *neighbor);
 
-	check_scope(&s, &d->top);
-	VEC_FOREACH(group, &d->groups)
+	check_scope(&s, &ps->top);
+	VEC_FOREACH(group, &ps->groups)
 		check_scope(&s, *group);
-	VEC_FOREACH(neighbor, &d->neighbors)
+	VEC_FOREACH(neighbor, &ps->neighbors)
 		check_scope(&s, *neighbor);
 	for (size_t n = 0; n < c->rules.count;)
 		n = check_statement(&s, n);
@@ -577,10 +580,10 @@ effect_check_rules(struct draft *d)
 
 /* Deletions come first, when a network has only its VPN's export targets. */
 static const char *
-judge_for_network(const struct draft *d, const struct network_conf *n,
+check_network_action(const struct parse_state *ps, const struct network_conf *n,
     const struct action *a)
 {
-	uint32_t as = d->top.layer.value.global.as;
+	uint32_t as = ps->top.layer.value.global.as;
 
 	switch (a->kind) {
 	case ACTION_NEXTHOP_MODE:
@@ -599,17 +602,17 @@ judge_for_network(const struct draft *d, const struct network_conf *n,
 }
 
 void
-effect_check_network(struct draft *d, const struct network_conf *n,
-    const struct action_list *list, struct place at)
+effect_check_network(struct parse_state *ps, const struct network_conf *n,
+    const struct action_list *list, struct src_pos at)
 {
 	VEC_FOREACH(a, &list->in_order)
-		warn_of_action(d, a, judge_for_network(d, n, a), at);
+		warn_of_action(ps, a, check_network_action(ps, n, a), at);
 }
 
 void
-effect_check_aggregate(struct draft *d, const struct aggregate_conf *a,
-    const struct action_list *list, struct place at)
+effect_check_aggregate(struct parse_state *ps, const struct aggregate_conf *a,
+    const struct action_list *list, struct src_pos at)
 {
 	if (!os_label_exists_for(a->prefix.af))
-		action_warn_of(d, list, ACTION_RTLABEL, no_rtlabel, at);
+		action_warn_of(ps, list, ACTION_RTLABEL, no_rtlabel, at);
 }

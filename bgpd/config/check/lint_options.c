@@ -1,17 +1,17 @@
 #include "bgpd/config/check/lint_options.h"
 #include "bgpd/config/grammar/option_syntax.h"
 
-struct subject {
-	const struct draft *draft;
+struct option_ctx {
+	const struct parse_state *ps;
 	const struct neighbor_conf *neighbor;
 	const struct option_def *option;
 };
 
 /* Returns why the option has no effect on the neighbor, or NULL if it has. */
-typedef const char *obstacle(const struct subject *);
+typedef const char *prerequisite_check(const struct option_ctx *);
 
 static const char *
-is_template(const struct subject *s)
+is_template(const struct option_ctx *s)
 {
 	return key_is_template(&s->neighbor->key) ?
 	    "on a template, which never connects" :
@@ -19,7 +19,7 @@ is_template(const struct subject *s)
 }
 
 static const char *
-never_connects(const struct subject *s)
+never_connects(const struct option_ctx *s)
 {
 	return s->neighbor->passive ?
 	    "on a passive neighbor, which never connects" :
@@ -28,7 +28,7 @@ never_connects(const struct subject *s)
 
 /* The IPsec flows cover the port even if we never connect to it. */
 static const char *
-port_is_unused(const struct subject *s)
+port_is_unused(const struct option_ctx *s)
 {
 	return s->neighbor->ipsec.protocol == IPSEC_NONE ? never_connects(s) :
 							   NULL;
@@ -39,7 +39,7 @@ port_is_unused(const struct subject *s)
  * has no global address of that family.
  */
 static const char *
-local_address_is_unused(const struct subject *s)
+local_address_is_unused(const struct option_ctx *s)
 {
 	const struct neighbor_conf *n = s->neighbor;
 	const struct addr *local = &n->local_address[s->option->family];
@@ -56,7 +56,7 @@ local_address_is_unused(const struct subject *s)
 }
 
 static const char *
-is_internal(const struct subject *s)
+is_internal(const struct option_ctx *s)
 {
 	return s->neighbor->remote_as == s->neighbor->local_as ?
 	    "on an internal neighbor" :
@@ -64,7 +64,7 @@ is_internal(const struct subject *s)
 }
 
 static const char *
-has_no_capabilities(const struct subject *s)
+has_no_capabilities(const struct option_ctx *s)
 {
 	return s->neighbor->capabilities ? NULL :
 					   "under \"announce capabilities no\"";
@@ -72,13 +72,13 @@ has_no_capabilities(const struct subject *s)
 
 /* RFC 4760 section 8: IPv4 unicast alone needs no capability. */
 static const char *
-family_is_not_offered(const struct subject *s)
+family_is_not_offered(const struct option_ctx *s)
 {
 	return s->option->family == FAMILY_IPV4 ? NULL : has_no_capabilities(s);
 }
 
 static const char *
-has_no_restart(const struct subject *s)
+has_no_restart(const struct option_ctx *s)
 {
 	return s->neighbor->restart == ANNOUNCE_NO ?
 	    "under \"announce restart no\"" :
@@ -86,7 +86,7 @@ has_no_restart(const struct subject *s)
 }
 
 static const char *
-has_no_stale_routes(const struct subject *s)
+has_no_stale_routes(const struct option_ctx *s)
 {
 	return s->neighbor->enhanced_refresh == ANNOUNCE_NO ?
 	    has_no_restart(s) :
@@ -94,13 +94,13 @@ has_no_stale_routes(const struct subject *s)
 }
 
 static const char *
-has_no_role(const struct subject *s)
+has_no_role(const struct option_ctx *s)
 {
 	return s->neighbor->role == ROLE_NONE ? "without a role" : NULL;
 }
 
 static const char *
-has_no_unicast(const struct subject *s)
+has_no_unicast(const struct option_ctx *s)
 {
 	return s->neighbor->families & families_of_safi(SAFI_UNICAST) ?
 	    NULL :
@@ -108,7 +108,7 @@ has_no_unicast(const struct subject *s)
 }
 
 static const char *
-has_no_flowspec(const struct subject *s)
+has_no_flowspec(const struct option_ctx *s)
 {
 	return s->neighbor->families & families_of_safi(SAFI_FLOW) ?
 	    NULL :
@@ -117,7 +117,7 @@ has_no_flowspec(const struct subject *s)
 
 /* RFC 8950 section 3 */
 static const char *
-has_no_ipv4_nexthops(const struct subject *s)
+has_no_ipv4_nexthops(const struct option_ctx *s)
 {
 	uint32_t eligible = families_of_af(AF_INET) &
 	    ~(families_of_safi(SAFI_FLOW) | families_of_safi(SAFI_MVPN));
@@ -128,15 +128,15 @@ has_no_ipv4_nexthops(const struct subject *s)
 }
 
 static const char *
-is_collector(const struct subject *s)
+is_collector(const struct option_ctx *s)
 {
-	return s->draft->top.layer.value.route_collector ?
+	return s->ps->top.layer.value.route_collector ?
 	    "on a route collector, which sends no routes" :
 	    NULL;
 }
 
 static const char *
-is_sent_nothing(const struct subject *s)
+is_sent_nothing(const struct option_ctx *s)
 {
 	if (s->neighbor->export_mode != EXPORT_NONE)
 		return NULL;
@@ -145,7 +145,7 @@ is_sent_nothing(const struct subject *s)
 }
 
 static const char *
-is_sent_no_rib(const struct subject *s)
+is_sent_no_rib(const struct option_ctx *s)
 {
 	return s->neighbor->export_mode == EXPORT_DEFAULT_ROUTE ?
 	    "on a neighbor that is sent only a default route" :
@@ -153,7 +153,7 @@ is_sent_no_rib(const struct subject *s)
 }
 
 static const char *
-has_no_default_route(const struct subject *s)
+has_no_default_route(const struct option_ctx *s)
 {
 	return s->neighbor->export_mode == EXPORT_DEFAULT_ROUTE ?
 	    has_no_unicast(s) :
@@ -161,7 +161,7 @@ has_no_default_route(const struct subject *s)
 }
 
 static const char *
-always_has_add_path(const struct subject *s)
+always_has_add_path(const struct option_ctx *s)
 {
 	return s->neighbor->add_path_send.enforce ?
 	    "where \"announce add-path send\" is enforced" :
@@ -174,7 +174,7 @@ enum checked_values { WHEN_ON, WHEN_OFF, WHEN_EXPORTING, ALWAYS };
 struct prerequisite {
 	size_t offset;
 	enum checked_values when;
-	obstacle *obstacles[2];
+	prerequisite_check *checks[2];
 };
 
 #define NEIGHBOR(field) SETTING(neighbor.field)
@@ -268,9 +268,9 @@ prerequisite_of(const struct option_def *o)
 
 void
 ineffective_note(struct scope *scope, const struct option_def *o,
-    struct place at)
+    struct src_pos at)
 {
-	struct option_use use = { o, prerequisite_of(o), .place = at };
+	struct option_use use = { o, prerequisite_of(o), .pos = at };
 
 	if (use.prerequisite == NULL || value_in(&scope->layer.given, o) == 0)
 		return;
@@ -297,21 +297,22 @@ source_of(const struct scope *scope, const struct option_def *o)
 }
 
 static void
-judge(struct option_use *use, const struct subject *s)
+check_use(struct option_use *use, const struct option_ctx *s)
 {
-	obstacle *const *obstacles = use->prerequisite->obstacles;
-	const char *why = obstacles[0](s);
+	prerequisite_check *const *checks = use->prerequisite->checks;
+	const char *why = checks[0](s);
 
-	if (why == NULL && obstacles[1] != NULL)
-		why = obstacles[1](s);
+	if (why == NULL && checks[1] != NULL)
+		why = checks[1](s);
 	if (why == NULL)
 		use->has_effect = true;
-	else if (use->obstacle == NULL)
-		use->obstacle = why;
+	else if (use->no_effect_reason == NULL)
+		use->no_effect_reason = why;
 }
 
 static void
-judge_all(struct draft *d, struct scope *own, const struct neighbor_conf *n)
+check_neighbor(struct parse_state *ps, struct scope *own,
+    const struct neighbor_conf *n)
 {
 	for (struct scope *scope = own; scope != NULL; scope = scope->parent)
 		VEC_FOREACH(use, &scope->options) {
@@ -320,7 +321,8 @@ judge_all(struct draft *d, struct scope *own, const struct neighbor_conf *n)
 			if (source_of(own, o) == scope &&
 			    is_checked(use->prerequisite,
 				value_in(&scope->layer.value, o)))
-				judge(use, &(struct subject){ d, n, o });
+				check_use(use,
+				    &(struct option_ctx){ ps, n, o });
 		}
 }
 
@@ -333,29 +335,29 @@ name_suffix(const struct option_use *use)
 }
 
 static void
-warn_of_block(struct draft *d, const struct scope *scope)
+warn_of_block(struct parse_state *ps, const struct scope *scope)
 {
 	VEC_FOREACH(use, &scope->options)
-		if (use->obstacle != NULL && !use->has_effect)
-			report_warning(&d->sources, use->place,
+		if (use->no_effect_reason != NULL && !use->has_effect)
+			report_warning(&ps->sources, use->pos,
 			    "\"%s%s\" has no effect %s", use->option->name,
-			    name_suffix(use), use->obstacle);
+			    name_suffix(use), use->no_effect_reason);
 }
 
 /* A family that the neighbor has by default is in no statement. */
 static void
-warn_of_no_family(struct draft *d, const struct scope *scope,
+warn_of_no_family(struct parse_state *ps, const struct scope *scope,
     const struct neighbor_conf *n)
 {
 	if (!n->capabilities && !(n->families & FAMILY_BIT(FAMILY_IPV4)))
-		report_warning(&d->sources, scope->place,
+		report_warning(&ps->sources, scope->pos,
 		    "this neighbor exchanges no routes: \"announce capabilities no\" leaves only IPv4 unicast, which it lacks");
 }
 
 static void
-warn_of_vpns(struct draft *d)
+warn_of_vpns(struct parse_state *ps)
 {
-	const struct config *c = d->config;
+	const struct config *c = ps->config;
 	bool *has_network = xcalloc(1 + c->vpns.count, sizeof(bool));
 	struct buf name = { 0 };
 
@@ -368,8 +370,8 @@ warn_of_vpns(struct draft *d)
 			continue;
 		name.len = 0;
 		buf_printf(&name, "a vpn on %s", c->vpns.items[i].interface);
-		e = dict_find(&d->declared, buf_string(&name));
-		report_warning(&d->sources, e != NULL ? e->place : d->top.place,
+		e = dict_find(&ps->declared, buf_string(&name));
+		report_warning(&ps->sources, e != NULL ? e->pos : ps->top.pos,
 		    "\"export-target\" has no effect in a vpn without a \"network\"");
 	}
 	buf_free(&name);
@@ -377,18 +379,18 @@ warn_of_vpns(struct draft *d)
 }
 
 void
-ineffective_warn(struct draft *d)
+lint_options(struct parse_state *ps)
 {
-	const struct neighbor_conf *neighbors = d->config->neighbors.items;
+	const struct neighbor_conf *neighbors = ps->config->neighbors.items;
 
-	for (size_t i = 0; i < d->neighbors.count; i++)
-		judge_all(d, d->neighbors.items[i], &neighbors[i]);
-	warn_of_block(d, &d->top);
-	VEC_FOREACH(group, &d->groups)
-		warn_of_block(d, *group);
-	for (size_t i = 0; i < d->neighbors.count; i++) {
-		warn_of_block(d, d->neighbors.items[i]);
-		warn_of_no_family(d, d->neighbors.items[i], &neighbors[i]);
+	for (size_t i = 0; i < ps->neighbors.count; i++)
+		check_neighbor(ps, ps->neighbors.items[i], &neighbors[i]);
+	warn_of_block(ps, &ps->top);
+	VEC_FOREACH(group, &ps->groups)
+		warn_of_block(ps, *group);
+	for (size_t i = 0; i < ps->neighbors.count; i++) {
+		warn_of_block(ps, ps->neighbors.items[i]);
+		warn_of_no_family(ps, ps->neighbors.items[i], &neighbors[i]);
 	}
-	warn_of_vpns(d);
+	warn_of_vpns(ps);
 }

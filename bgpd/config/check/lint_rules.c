@@ -11,7 +11,7 @@
 struct names {
 	struct dict dict;
 	struct buf text;
-	bool *rib_is_fed; /* by number */
+	bool *rib_has_inbound_allow; /* by number */
 };
 
 /* Stands for every `AS n`, which a template without remote-as may meet. */
@@ -21,7 +21,7 @@ static struct dict_entry *
 find(struct names *names, const struct peer_selector *selector)
 {
 	names->text.len = 0;
-	rule_format_whom(&names->text, selector);
+	rule_format_selector(&names->text, selector);
 	return dict_find(&names->dict, buf_string(&names->text));
 }
 
@@ -67,34 +67,34 @@ find_template(struct names *names, const struct config *c,
 }
 
 static void
-mark_rules(struct draft *d, struct names *names)
+mark_rules(struct parse_state *ps, struct names *names)
 {
-	const struct config *c = d->config;
+	const struct config *c = ps->config;
 
 	for (size_t i = 0; i < c->rules.count; i++) {
 		const struct rule *rule = &c->rules.items[i];
 		uint32_t bit = (rule->verdict == RULE_ALLOW) << rule->direction;
 		struct dict_entry *e;
 		int kind = rule->selector.kind;
-		bool may_come = kind != PEERS_NEIGHBOR && kind != PEERS_GROUP &&
-		    kind != PEERS_AS;
+		bool may_match = kind != PEERS_NEIGHBOR &&
+		    kind != PEERS_GROUP && kind != PEERS_AS;
 
-		names->rib_is_fed[rule->rib] |= bit == 1U << INBOUND;
+		names->rib_has_inbound_allow[rule->rib] |= bit == 1U << INBOUND;
 		if (kind == PEERS_AS && (e = find(names, &some_as)) != NULL) {
 			e->value |= bit;
-			may_come = true;
+			may_match = true;
 		}
 		if ((e = find(names, &rule->selector)) == NULL &&
 		    kind == PEERS_NEIGHBOR)
 			e = find_template(names, c, rule->selector);
 		if (e != NULL) {
 			e->value |= bit;
-		} else if (!may_come) {
+		} else if (!may_match) {
 			/* Once is enough. */
 			find(names, &rule->selector);
 			e = dict_add(&names->dict, buf_string(&names->text), 0,
-			    d->rule_places.items[i]);
-			report_warning(&d->sources, e->place,
+			    ps->rule_positions.items[i]);
+			report_warning(&ps->sources, e->pos,
 			    "this rule is for %s, but there is no such neighbor",
 			    e->name);
 		}
@@ -103,18 +103,18 @@ mark_rules(struct draft *d, struct names *names)
 
 /* Our own networks are in every RIB. The Loc-RIB is not worth a warning. */
 static bool
-may_have_routes(const struct draft *d, const struct names *names,
+may_have_routes(const struct parse_state *ps, const struct names *names,
     const struct neighbor_conf *n)
 {
-	return n->rib == 0 || names->rib_is_fed[n->rib] ||
-	    d->config->networks.count > 0 ||
+	return n->rib == 0 || names->rib_has_inbound_allow[n->rib] ||
+	    ps->config->networks.count > 0 ||
 	    n->export_mode == EXPORT_DEFAULT_ROUTE;
 }
 
 static void
-check_neighbor(struct draft *d, struct names *names, size_t index)
+check_neighbor(struct parse_state *ps, struct names *names, size_t index)
 {
-	const struct neighbor_conf *n = &d->config->neighbors.items[index];
+	const struct neighbor_conf *n = &ps->config->neighbors.items[index];
 	uint32_t allowed = n->export_allowed << OUTBOUND;
 	struct peer_selector selector[NAMES_MAX];
 	size_t count = names_of(n, selector);
@@ -122,37 +122,38 @@ check_neighbor(struct draft *d, struct names *names, size_t index)
 	/* The last name is its address, which stays in `text`. */
 	for (size_t i = 0; i < count; i++)
 		allowed |= find(names, &selector[i])->value;
-	if (n->export_mode == EXPORT_NONE || !may_have_routes(d, names, n))
+	if (n->export_mode == EXPORT_NONE || !may_have_routes(ps, names, n))
 		allowed &= ~(1U << OUTBOUND);
 	if (n->ttl_security && n->remote_as == n->local_as && n->multihop == 0)
-		report_warning(&d->sources, d->neighbors.items[index]->place,
+		report_warning(&ps->sources, ps->neighbors.items[index]->pos,
 		    "neighbor %s is internal, so ttl-security accepts any TTL until multihop says how far away it is",
 		    buf_string(&names->text));
 	if (allowed == 0)
-		report_warning(&d->sources, d->neighbors.items[index]->place,
+		report_warning(&ps->sources, ps->neighbors.items[index]->pos,
 		    "neighbor %s can neither receive nor send routes: no rule allows any",
 		    buf_string(&names->text));
 }
 
 void
-lint(struct draft *d)
+lint_rules(struct parse_state *ps)
 {
-	struct names names = { .rib_is_fed = xcalloc(1 + d->config->ribs.count,
+	struct names names = { .rib_has_inbound_allow = xcalloc(1 +
+				       ps->config->ribs.count,
 				   sizeof(bool)) };
 
-	VEC_FOREACH(n, &d->config->neighbors) {
+	VEC_FOREACH(n, &ps->config->neighbors) {
 		struct peer_selector selector[NAMES_MAX];
 		size_t count = names_of(n, selector);
 
 		for (size_t i = 0; i < count; i++)
 			if (find(&names, &selector[i]) == NULL)
 				dict_add(&names.dict, buf_string(&names.text),
-				    0, d->top.place);
+				    0, ps->top.pos);
 	}
-	mark_rules(d, &names);
-	for (size_t i = 0; i < d->config->neighbors.count; i++)
-		check_neighbor(d, &names, i);
+	mark_rules(ps, &names);
+	for (size_t i = 0; i < ps->config->neighbors.count; i++)
+		check_neighbor(ps, &names, i);
 	dict_free(&names.dict);
 	buf_free(&names.text);
-	free(names.rib_is_fed);
+	free(names.rib_has_inbound_allow);
 }

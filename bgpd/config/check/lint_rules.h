@@ -4,4 +4,4 @@
 #include "bgpd/config/grammar/parse_state.h"
 
 /* The neighbors are finished, and the rules are still those of the file. */
-void lint(struct draft *);
+void lint_rules(struct parse_state *);

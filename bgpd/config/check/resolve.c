@@ -4,20 +4,20 @@
 #include "bgpd/config/check/resolve.h"
 
 void
-settle_globals(struct draft *d)
+resolve_globals(struct parse_state *ps)
 {
-	static const struct neighbor_key nobody;
-	struct config *c = d->config;
+	static const struct neighbor_key no_key;
+	struct config *c = ps->config;
 	bool has_socket = false;
 	struct settings s;
 
-	option_defaults(&s, &d->top.layer.value.global, &nobody);
-	option_overlay(&s, &d->top.layer);
+	option_defaults(&s, &ps->top.layer.value.global, &no_key);
+	option_overlay(&s, &ps->top.layer);
 	c->global = s.global;
 	if (s.route_collector)
 		c->global.fib_update = false;
-	if (c->global.as == 0 && !d->top.broken)
-		report_error(&d->sources, d->top.place,
+	if (c->global.as == 0 && !ps->top.has_error)
+		report_error(&ps->sources, ps->top.pos,
 		    "expected an \"AS\" statement in this file, found none");
 
 	VEC_FOREACH(socket, &c->sockets)
@@ -33,21 +33,22 @@ static bool
 inherit(struct settings *s, const struct scope *neighbor)
 {
 	const struct scope *chain[3]; /* itself, a group, the top level */
-	bool broken = false;
+	bool has_error = false;
 	size_t count = 0;
 
 	for (const struct scope *up = neighbor; up != NULL; up = up->parent)
 		chain[count++] = up;
 	while (count-- > 0) {
 		option_overlay(s, &chain[count]->layer);
-		broken |= chain[count]->broken && chain[count]->parent != NULL;
+		has_error |= chain[count]->has_error &&
+		    chain[count]->parent != NULL;
 	}
-	return broken;
+	return has_error;
 }
 
 /* A local address serves the session, or as next hop for another family. */
 static const char *
-settle_local_addresses(struct draft *d, struct settings *s,
+resolve_local_addresses(struct parse_state *ps, struct settings *s,
     const struct scope *scope)
 {
 	struct neighbor_conf *n = &s->neighbor;
@@ -61,14 +62,14 @@ settle_local_addresses(struct draft *d, struct settings *s,
 		return NULL;
 	if (scope->layer.value.neighbor.local_address[other].af != AF_UNSPEC &&
 	    n->local_address[v6].af == AF_UNSPEC)
-		report_warning(&d->sources, scope->place,
+		report_warning(&ps->sources, scope->pos,
 		    "this neighbor's local-address is of the other address family, and is not used");
 	n->local_address[other] = (struct addr){ 0 };
 	return NULL;
 }
 
 static const char *
-settle_reflection(struct global_conf *global, const struct neighbor_conf *n)
+resolve_reflection(struct global_conf *global, const struct neighbor_conf *n)
 {
 	if (!n->reflector_client)
 		return NULL;
@@ -83,7 +84,7 @@ settle_reflection(struct global_conf *global, const struct neighbor_conf *n)
 }
 
 static const char *
-settle_capabilities(struct neighbor_conf *n, const struct scope *scope)
+resolve_capabilities(struct neighbor_conf *n, const struct scope *scope)
 {
 	const struct neighbor_conf *own = &scope->layer.value.neighbor;
 	const uint32_t levels[] = { n->as4, n->refresh, n->extended_message,
@@ -112,7 +113,8 @@ settle_capabilities(struct neighbor_conf *n, const struct scope *scope)
 
 /* Returns what is wrong with it, or NULL. */
 static const char *
-settle_options(struct draft *d, struct settings *s, const struct scope *scope)
+resolve_options(struct parse_state *ps, struct settings *s,
+    const struct scope *scope)
 {
 	struct neighbor_conf *n = &s->neighbor;
 	struct addr a = prefix_addr(&n->key.prefix);
@@ -123,68 +125,68 @@ settle_options(struct draft *d, struct settings *s, const struct scope *scope)
 	if (!key_is_template(&n->key) && addr_is_link_local(&a) &&
 	    n->key.interface[0] == '\0')
 		return "a link-local address needs an interface, as in fe80::1%eth0";
-	if (n->rib != 0 && d->config->ribs.items[n->rib - 1].no_evaluate)
+	if (n->rib != 0 && ps->config->ribs.items[n->rib - 1].no_evaluate)
 		return "its RIB is not evaluated, so it has no routes to send";
 	if (n->remote_as == n->local_as &&
 	    scope->layer.value.neighbor.damping.half_life != 0)
 		return "damping is for external neighbors";
 	if (n->remote_as == n->local_as)
 		n->damping = (struct damping_conf){ 0 };
-	if ((error = settle_capabilities(n, scope)) != NULL)
+	if ((error = resolve_capabilities(n, scope)) != NULL)
 		return error;
-	return settle_local_addresses(d, s, scope);
+	return resolve_local_addresses(ps, s, scope);
 }
 
 void
-settle_neighbor(struct draft *d, struct scope *scope)
+resolve_neighbor(struct parse_state *ps, struct scope *scope)
 {
 	struct neighbor_key key = { .prefix = scope->selector.prefix };
 	struct buf text = { 0 };
 	const char *error = NULL;
 	struct settings s;
-	bool broken;
+	bool has_error;
 
 	memcpy(key.interface, scope->selector.name, sizeof(key.interface));
-	option_defaults(&s, &d->config->global, &key);
+	option_defaults(&s, &ps->config->global, &key);
 	memcpy(s.neighbor.group, scope->parent->selector.name, NAME_SIZE);
-	if (!(broken = inherit(&s, scope)))
-		error = settle_options(d, &s, scope);
-	if (!broken && error == NULL)
-		error = key_settle(d, &s);
-	if (!broken && error == NULL)
-		error = settle_reflection(&d->config->global, &s.neighbor);
+	if (!(has_error = inherit(&s, scope)))
+		error = resolve_options(ps, &s, scope);
+	if (!has_error && error == NULL)
+		error = key_resolve(ps, &s);
+	if (!has_error && error == NULL)
+		error = resolve_reflection(&ps->config->global, &s.neighbor);
 	buf_printf(&text, "neighbor ");
-	key_format(&text, &key.prefix, key.interface);
+	neighbor_key_format(&text, &key.prefix, key.interface);
 	if (error != NULL) {
-		report_error(&d->sources, scope->place, "%s: %s",
+		report_error(&ps->sources, scope->pos, "%s: %s",
 		    buf_string(&text), error);
-	} else if (!broken && !key_is_template(&key) &&
+	} else if (!has_error && !key_is_template(&key) &&
 	    s.neighbor.remote_as == 0) {
 		/* OpenBSD's own example had such neighbors for years. */
 		buf_printf(&text, " has no \"remote-as\"");
-		draft_refuse(d, scope->place, buf_string(&text));
+		parse_state_cannot_run(ps, scope->pos, buf_string(&text));
 	}
 	buf_free(&text);
 	scope->keeps_nexthop = s.transparent_nexthop;
-	VEC_PUSH(&d->config->neighbors, s.neighbor);
-	dump_use_finish(d->config, scope, d->config->neighbors.count);
+	VEC_PUSH(&ps->config->neighbors, s.neighbor);
+	dump_use_finish(ps->config, scope, ps->config->neighbors.count);
 }
 
 static void
-add_match(struct draft *d, const struct scope *s, enum direction direction,
-    struct action_list *list)
+add_match_rule(struct parse_state *ps, const struct scope *s,
+    enum direction direction, struct action_list *list)
 {
-	VEC_PUSH(&d->config->rules,
+	VEC_PUSH(&ps->config->rules,
 	    (struct rule){ .verdict = RULE_MATCH,
 		.direction = direction,
 		.selector = s->selector,
-		.actions = draft_keep_actions(d, list),
-		.file = s->place.file->name,
-		.line = s->place.line });
+		.actions = parse_state_keep_actions(ps, list),
+		.file = s->pos.file->name,
+		.line = s->pos.line });
 }
 
 static void
-add_nexthop_rule(struct draft *d, const struct scope *s)
+add_nexthop_rule(struct parse_state *ps, const struct scope *s)
 {
 	struct action_list list = { 0 };
 	struct action a;
@@ -193,11 +195,11 @@ add_nexthop_rule(struct draft *d, const struct scope *s)
 	a.kind = ACTION_NEXTHOP_MODE;
 	a.number = NEXTHOP_NO_MODIFY;
 	VEC_PUSH(&list.in_order, a);
-	add_match(d, s, OUTBOUND, &list);
+	add_match_rule(ps, s, OUTBOUND, &list);
 }
 
 static void
-add_scope_rules(struct draft *d, const struct scope *s)
+add_scope_rules(struct parse_state *ps, const struct scope *s)
 {
 	for (int direction = INBOUND; direction <= OUTBOUND; direction++) {
 		struct action_list list = { 0 };
@@ -206,30 +208,30 @@ add_scope_rules(struct draft *d, const struct scope *s)
 			if ((int)action_direction(a) == direction)
 				VEC_PUSH(&list.in_order, *a);
 		if (list.in_order.count > 0)
-			add_match(d, s, direction, &list);
+			add_match_rule(ps, s, direction, &list);
 	}
 }
 
 /* The `set`s of the blocks go first, the nearest last, so that it wins. */
 void
-settle_rules(struct draft *d)
+resolve_rules(struct parse_state *ps)
 {
-	struct config *c = d->config;
+	struct config *c = ps->config;
 	__typeof__(c->rules) written = c->rules;
 
 	memset(&c->rules, 0, sizeof(c->rules));
-	VEC_FOREACH(neighbor, &d->neighbors)
+	VEC_FOREACH(neighbor, &ps->neighbors)
 		if ((*neighbor)->keeps_nexthop)
-			add_nexthop_rule(d, *neighbor);
-	add_scope_rules(d, &d->top);
-	VEC_FOREACH(group, &d->groups)
-		add_scope_rules(d, *group);
-	VEC_FOREACH(neighbor, &d->neighbors)
-		add_scope_rules(d, *neighbor);
+			add_nexthop_rule(ps, *neighbor);
+	add_scope_rules(ps, &ps->top);
+	VEC_FOREACH(group, &ps->groups)
+		add_scope_rules(ps, *group);
+	VEC_FOREACH(neighbor, &ps->neighbors)
+		add_scope_rules(ps, *neighbor);
 	VEC_RESERVE(&c->rules, written.count);
 	VEC_FOREACH(rule, &written)
 		VEC_PUSH(&c->rules, *rule);
 	VEC_FREE(&written);
-	for (size_t i = 0; i < d->sources.names.len; i++)
-		VEC_PUSH(&c->file_names, (char)d->sources.names.data[i]);
+	for (size_t i = 0; i < ps->sources.names.len; i++)
+		VEC_PUSH(&c->file_names, (char)ps->sources.names.data[i]);
 }

@@ -4,6 +4,6 @@
 #include "bgpd/config/grammar/parse_state.h"
 
 /* In this order. Each moves its part from the draft to the configuration. */
-void settle_globals(struct draft *);
-void settle_neighbor(struct draft *, struct scope *);
-void settle_rules(struct draft *);
+void resolve_globals(struct parse_state *);
+void resolve_neighbor(struct parse_state *, struct scope *);
+void resolve_rules(struct parse_state *);

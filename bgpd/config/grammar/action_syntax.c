@@ -6,14 +6,14 @@
 
 struct action_def {
 	const char *name;
-	bool (*read)(struct reader *, struct action *);
+	bool (*read)(struct parser *, struct action *);
 	void (*format)(struct buf *, const struct action *);
 	uint8_t kind;
 	uint8_t community_kind;
 };
 
-struct gathering {
-	struct draft *draft;
+struct list_ctx {
+	struct parse_state *ps;
 	struct action_list *list;
 };
 
@@ -22,20 +22,21 @@ static const char *const nexthop_modes[] = { "", "self", "no-modify",
 	"blackhole", "reject", NULL };
 
 static bool
-amount_read(struct reader *r, struct action *a)
+amount_read(struct parser *parser, struct action *a)
 {
-	const char *word = reader_word(r);
+	const char *word = parser_word(parser);
 
 	if (*word != '+' && *word != '-')
-		return read_number(r, 0, UINT32_MAX, &a->number);
+		return read_number(parser, 0, UINT32_MAX, &a->number);
 	a->sign = *word == '+' ? 1 : -1;
 	if (word[1] == '\0')
-		return reader_next(r) &&
-		    read_number(r, 0, INT32_MAX, &a->number);
+		return parser_next(parser) &&
+		    read_number(parser, 0, INT32_MAX, &a->number);
 	if (strchr(word, '.') || !as_parse(word + 1, &a->number) ||
 	    a->number > INT32_MAX)
-		return reader_expected(r, "a change of at most 2147483647");
-	return reader_next(r);
+		return parser_expected(parser,
+		    "a change of at most 2147483647");
+	return parser_next(parser);
 }
 
 static void
@@ -47,15 +48,15 @@ amount_format(struct buf *out, const struct action *a)
 }
 
 static bool
-prepend_read(struct reader *r, struct action *a)
+prepend_read(struct parser *parser, struct action *a)
 {
-	return read_number(r, 0, LIMIT_PREPENDS, &a->number);
+	return read_number(parser, 0, LIMIT_PREPENDS, &a->number);
 }
 
 static bool
-origin_read(struct reader *r, struct action *a)
+origin_read(struct parser *parser, struct action *a)
 {
-	return read_choice(r, origins, &a->number);
+	return read_choice(parser, origins, &a->number);
 }
 
 static void
@@ -65,15 +66,15 @@ origin_format(struct buf *out, const struct action *a)
 }
 
 static bool
-nexthop_read(struct reader *r, struct action *a)
+nexthop_read(struct parser *parser, struct action *a)
 {
-	if (accept_choice(r, nexthop_modes, &a->number)) {
+	if (accept_choice(parser, nexthop_modes, &a->number)) {
 		a->kind = ACTION_NEXTHOP_MODE;
 		return true;
 	}
-	return addr_parse(reader_word(r), &a->addr) ?
-	    reader_next(r) :
-	    reader_expected(r,
+	return addr_parse(parser_word(parser), &a->addr) ?
+	    parser_next(parser) :
+	    parser_expected(parser,
 		"an address, self, no-modify, blackhole or reject");
 }
 
@@ -90,49 +91,54 @@ mode_format(struct buf *out, const struct action *a)
 }
 
 bool
-read_community(struct reader *r, enum community_kind kind,
+read_community(struct parser *parser, enum community_kind kind,
     struct community_pattern *p)
 {
 	char subtype[NAME_SIZE] = "";
 	const char *error;
 
-	if (kind == COMMUNITY_EXT && !read_text(r, subtype, sizeof(subtype)))
+	if (kind == COMMUNITY_EXT &&
+	    !read_text(parser, subtype, sizeof(subtype)))
 		return false;
-	if (!reader_at(r, TOKEN_WORD))
-		return reader_expected(r, "a community");
-	if ((error = community_parse(p, kind, subtype, reader_word(r))) != NULL)
-		return reader_error(r, "%s, found \"%s%s%.64s\"", error,
-		    subtype, *subtype != '\0' ? " " : "", reader_word(r));
-	return reader_next(r);
+	if (!parser_at(parser, TOKEN_WORD))
+		return parser_expected(parser, "a community");
+	if ((error = community_parse(p, kind, subtype, parser_word(parser))) !=
+	    NULL)
+		return parser_error(parser, "%s, found \"%s%s%.64s\"", error,
+		    subtype, *subtype != '\0' ? " " : "", parser_word(parser));
+	return parser_next(parser);
 }
 
 static bool
-tag_read(struct reader *r, struct action *a)
+community_value_read(struct parser *parser, struct action *a)
 {
 	struct community_pattern *p = &a->community;
 
-	if (!read_community(r, p->kind, p))
+	if (!read_community(parser, p->kind, p))
 		return false;
 	return a->kind == ACTION_COMMUNITY_DELETE ||
 	    memchr(p->source, FROM_ANY, sizeof(p->source)) == NULL ||
-	    reader_error(r, "a community with * can be deleted, but not set");
+	    parser_error(parser,
+		"a community with * can be deleted, but not set");
 }
 
 static void
-tag_format(struct buf *out, const struct action *a)
+community_value_format(struct buf *out, const struct action *a)
 {
 	community_pattern_format(out, &a->community);
 }
 
 bool
-read_label(struct reader *r, struct named_tag *label)
+read_label(struct parser *parser, struct named_tag *label)
 {
-	return *reader_word(r) != '\0' ? read_text(r, label->name, LABEL_SIZE) :
-					 reader_expected(r, "a name");
+	return *parser_word(parser) != '\0' ?
+	    read_text(parser, label->name, LABEL_SIZE) :
+	    parser_expected(parser, "a name");
 }
 
 void
-action_find_rtlabel(struct draft *d, struct named_tag *label, struct place at)
+action_find_rtlabel(struct parse_state *ps, struct named_tag *label,
+    struct src_pos at)
 {
 	const char *wrong = os_label_find(label->name, &label->number);
 	char what[256];
@@ -140,13 +146,13 @@ action_find_rtlabel(struct draft *d, struct named_tag *label, struct place at)
 	if (wrong == NULL)
 		return;
 	snprintf(what, sizeof(what), "rtlabel \"%s\" %s", label->name, wrong);
-	draft_refuse(d, at, what);
+	parse_state_cannot_run(ps, at, what);
 }
 
 static bool
-label_read(struct reader *r, struct action *a)
+label_read(struct parser *parser, struct action *a)
 {
-	return read_label(r, &a->label);
+	return read_label(parser, &a->label);
 }
 
 static void
@@ -170,22 +176,22 @@ static const struct action_def actions[] = {
 			ACTION_PREPEND_NEIGHBOR, 0 },
 	{ "nexthop",	nexthop_read, nexthop_format, ACTION_NEXTHOP, 0 },
 	{ "nexthop",	nexthop_read, mode_format, ACTION_NEXTHOP_MODE, 0 },
-	{ "community",	tag_read, tag_format,
+	{ "community",	community_value_read, community_value_format,
 			ACTION_COMMUNITY_ADD, COMMUNITY_BASIC },
 	{ "community delete",
-			tag_read, tag_format,
+			community_value_read, community_value_format,
 			ACTION_COMMUNITY_DELETE, COMMUNITY_BASIC },
 	{ "ext-community",
-			tag_read, tag_format,
+			community_value_read, community_value_format,
 			ACTION_COMMUNITY_ADD, COMMUNITY_EXT },
 	{ "ext-community delete",
-			tag_read, tag_format,
+			community_value_read, community_value_format,
 			ACTION_COMMUNITY_DELETE, COMMUNITY_EXT },
 	{ "large-community",
-			tag_read, tag_format,
+			community_value_read, community_value_format,
 			ACTION_COMMUNITY_ADD, COMMUNITY_LARGE },
 	{ "large-community delete",
-			tag_read, tag_format,
+			community_value_read, community_value_format,
 			ACTION_COMMUNITY_DELETE, COMMUNITY_LARGE },
 	{ "pftable",	label_read, label_format, ACTION_PFTABLE, 0 },
 	{ "rtlabel",	label_read, label_format, ACTION_RTLABEL, 0 },
@@ -193,7 +199,7 @@ static const struct action_def actions[] = {
 /* clang-format on */
 
 static bool
-is_tag(const struct action *a)
+is_community(const struct action *a)
 {
 	return a->kind == ACTION_COMMUNITY_ADD ||
 	    a->kind == ACTION_COMMUNITY_DELETE;
@@ -205,7 +211,7 @@ def_of(const struct action *a)
 	const struct action_def *def = actions;
 
 	for (; def->kind != a->kind ||
-	     (is_tag(a) && def->community_kind != a->community.kind);
+	     (is_community(a) && def->community_kind != a->community.kind);
 	     def++)
 		assert(def + 1 < actions + nitems(actions));
 	return def;
@@ -219,7 +225,7 @@ compare(const struct action *a, const struct action *b)
 		return a->kind - b->kind;
 	if (a->kind == ACTION_NEXTHOP)
 		return (int)a->addr.af - (int)b->addr.af;
-	if (!is_tag(a))
+	if (!is_community(a))
 		return abs(a->sign) - abs(b->sign);
 	if (a->community.kind != b->community.kind)
 		return a->community.kind - b->community.kind;
@@ -232,7 +238,7 @@ compare(const struct action *a, const struct action *b)
 }
 
 static bool
-insert(struct reader *r, struct action_list *list, const struct action *a)
+insert(struct parser *parser, struct action_list *list, const struct action *a)
 {
 	size_t count = list->in_order.count, at = count;
 	int order = 1;
@@ -241,10 +247,12 @@ insert(struct reader *r, struct action_list *list, const struct action *a)
 	    (order = compare(&list->in_order.items[at - 1], a)) > 0)
 		at--;
 	if (order == 0)
-		return is_tag(a) ||
-		    reader_error(r, "\"%s\" is set twice", def_of(a)->name);
+		return is_community(a) ||
+		    parser_error(parser, "\"%s\" is set twice",
+			def_of(a)->name);
 	if (count == LIMIT_ACTIONS)
-		return reader_error(r, "more than %d actions", LIMIT_ACTIONS);
+		return parser_error(parser, "more than %d actions",
+		    LIMIT_ACTIONS);
 	VEC_PUSH(&list->in_order, *a);
 	memmove(list->in_order.items + at + 1, list->in_order.items + at,
 	    (count - at) * sizeof(*a));
@@ -253,39 +261,39 @@ insert(struct reader *r, struct action_list *list, const struct action *a)
 }
 
 static bool
-read_one(struct reader *r, void *arg)
+read_one(struct parser *parser, void *arg)
 {
-	const struct gathering *g = arg;
-	struct place at = r->lexer.place;
-	const struct action_def *def = ACCEPT_ROW(r, actions);
+	const struct list_ctx *g = arg;
+	struct src_pos at = parser->lexer.pos;
+	const struct action_def *def = ACCEPT_ROW(parser, actions);
 	struct action a;
 
 	if (def == NULL)
-		return reader_expected(r, "an attribute to set");
+		return parser_expected(parser, "an attribute to set");
 	memset(&a, 0, sizeof(a));
 	a.kind = def->kind;
 	a.community.kind = def->community_kind;
-	if (!def->read(r, &a))
+	if (!def->read(parser, &a))
 		return false;
 	if (a.kind == ACTION_RTLABEL)
-		action_find_rtlabel(g->draft, &a.label, at);
-	flow_rate_check(g->draft, &a, at);
-	return insert(r, g->list, &a);
+		action_find_rtlabel(g->ps, &a.label, at);
+	flow_rate_check(g->ps, &a, at);
+	return insert(parser, g->list, &a);
 }
 
 bool
-action_read(struct draft *d, struct action_list *list)
+action_read(struct parse_state *ps, struct action_list *list)
 {
-	return read_list(&d->reader, read_one, &(struct gathering){ d, list });
+	return read_list(&ps->parser, read_one, &(struct list_ctx){ ps, list });
 }
 
 void
-action_warn_of(struct draft *d, const struct action_list *list,
-    enum action_kind kind, const char *where, struct place at)
+action_warn_of(struct parse_state *ps, const struct action_list *list,
+    enum action_kind kind, const char *where, struct src_pos at)
 {
 	VEC_FOREACH(a, &list->in_order)
 		if (a->kind == kind)
-			report_warning(&d->sources, at,
+			report_warning(&ps->sources, at,
 			    "\"%s\" has no effect on %s", def_of(a)->name,
 			    where);
 }

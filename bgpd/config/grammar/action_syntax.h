@@ -3,14 +3,14 @@
 
 #include "bgpd/config/lex/value.h"
 
-struct draft;
+struct parse_state;
 
 struct action_list {
 	VEC(struct action) in_order; /* the one in which they take effect */
 };
 
 /* Adds an action, or a list of them. */
-bool action_read(struct draft *, struct action_list *);
+bool action_read(struct parse_state *, struct action_list *);
 
 /* Appends " set { ... }", unless there are none. */
 void action_format_all(struct buf *, const struct config *, struct slice);
@@ -22,15 +22,16 @@ void action_format_name(struct buf *, const struct action *);
 enum direction action_direction(const struct action *);
 
 /* A route label, or the name of a pf table. */
-bool read_label(struct reader *, struct named_tag *);
+bool read_label(struct parser *, struct named_tag *);
 
 /* Gives a route label its number, or has the file refused. */
-void action_find_rtlabel(struct draft *, struct named_tag *, struct place);
+void action_find_rtlabel(struct parse_state *, struct named_tag *,
+    struct src_pos);
 
 /* Warns if the list has such an action, which nothing would read `where`. */
-void action_warn_of(struct draft *, const struct action_list *,
-    enum action_kind, const char *where, struct place);
+void action_warn_of(struct parse_state *, const struct action_list *,
+    enum action_kind, const char *where, struct src_pos);
 
 /* Tests write a community in the same way. */
-bool read_community(struct reader *, enum community_kind,
+bool read_community(struct parser *, enum community_kind,
     struct community_pattern *);

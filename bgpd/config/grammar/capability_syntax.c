@@ -2,7 +2,7 @@
 #include "common/wire/family.h"
 
 static void
-give_families(struct layer *l, uint32_t bits, bool on, bool enforced)
+set_families(struct layer *l, uint32_t bits, bool on, bool enforced)
 {
 	struct neighbor_conf *value = &l->value.neighbor;
 
@@ -14,30 +14,30 @@ give_families(struct layer *l, uint32_t bits, bool on, bool enforced)
 }
 
 static bool
-accept_enforce(struct reader *r, bool family_is_on)
+accept_enforce(struct parser *parser, bool family_is_on)
 {
-	struct place at = r->lexer.place;
-	bool enforce = accept_word(r, "enforce");
+	struct src_pos at = parser->lexer.pos;
+	bool enforce = accept_word(parser, "enforce");
 
 	if (enforce && !family_is_on)
-		report_warning(r->lexer.sources, at,
+		report_warning(parser->lexer.sources, at,
 		    "\"enforce\" has no effect on a family that is taken away");
 	return enforce;
 }
 
 /* `none` also takes away the other kinds that the block would inherit. */
 static bool
-family_read(struct reader *r, const struct option_def *o, struct layer *l)
+family_read(struct parser *parser, const struct option_def *o, struct layer *l)
 {
 	static const char *const kinds[] = { "none", "unicast", NULL };
 	uint32_t bits = FAMILY_BIT(o->family), on;
 
-	if (!read_choice(r, kinds, &on))
+	if (!read_choice(parser, kinds, &on))
 		return false;
 	if (!on)
 		bits |= families_of_af(families[o->family].af) &
 		    ~l->given.neighbor.families;
-	give_families(l, bits, on, accept_enforce(r, on));
+	set_families(l, bits, on, accept_enforce(parser, on));
 	return true;
 }
 
@@ -56,12 +56,13 @@ const struct syntax syntax_family = { .read = family_read,
 	.format = family_format };
 
 static bool
-other_family_read(struct reader *r, const struct option_def *o, struct layer *l)
+other_family_read(struct parser *parser, const struct option_def *o,
+    struct layer *l)
 {
 	uint32_t on = true;
 
-	accept_choice(r, syntax_no_yes, &on);
-	give_families(l, FAMILY_BIT(o->family), on, accept_enforce(r, on));
+	accept_choice(parser, syntax_no_yes, &on);
+	set_families(l, FAMILY_BIT(o->family), on, accept_enforce(parser, on));
 	return true;
 }
 
@@ -78,26 +79,28 @@ const struct syntax syntax_other_family = { .read = other_family_read,
 	.format = other_family_format };
 
 static bool
-add_path_read(struct reader *r, const struct option_def *o, struct layer *l)
+add_path_read(struct parser *parser, const struct option_def *o,
+    struct layer *l)
 {
 	struct add_path_conf conf = { 0 };
 
-	if (!read_choice(r, o->words, &conf.mode))
+	if (!read_choice(parser, o->words, &conf.mode))
 		return false;
 	while (conf.mode >= ADD_PATH_BEST) {
 		uint32_t *number = NULL;
 
-		if (conf.plus == 0 && accept_word(r, "plus"))
+		if (conf.plus == 0 && accept_word(parser, "plus"))
 			number = &conf.plus;
-		else if (conf.max == 0 && accept_word(r, "max"))
+		else if (conf.max == 0 && accept_word(parser, "max"))
 			number = &conf.max;
 		if (number == NULL)
 			break;
-		if (!read_number(r, 1, UINT16_MAX, number))
+		if (!read_number(parser, 1, UINT16_MAX, number))
 			return false;
 	}
-	conf.enforce = conf.mode != ADD_PATH_NO && accept_word(r, "enforce");
-	return layer_give(l, o->offset, &conf, sizeof(conf));
+	conf.enforce = conf.mode != ADD_PATH_NO &&
+	    accept_word(parser, "enforce");
+	return layer_set(l, o->offset, &conf, sizeof(conf));
 }
 
 static bool
@@ -121,18 +124,18 @@ const struct syntax syntax_add_path = { .read = add_path_read,
 
 /* Before OpenBGPD 8 there was no `role`, and it was named here. */
 static bool
-policy_read(struct reader *r, const struct option_def *o, struct layer *l)
+policy_read(struct parser *parser, const struct option_def *o, struct layer *l)
 {
 	static const char *const roles[] = { ROLE_NAMES, NULL };
 	uint32_t role, level = ANNOUNCE_YES;
 
-	if (accept_choice(r, roles + 1, &role))
-		layer_give_number(l, SETTING(neighbor.role), role + 1);
-	else if (!read_choice(r, o->words, &level))
+	if (accept_choice(parser, roles + 1, &role))
+		layer_set_number(l, SETTING(neighbor.role), role + 1);
+	else if (!read_choice(parser, o->words, &level))
 		return false;
-	if (level == ANNOUNCE_YES && accept_word(r, "enforce"))
+	if (level == ANNOUNCE_YES && accept_word(parser, "enforce"))
 		level = ANNOUNCE_ENFORCE;
-	return layer_give_number(l, o->offset, level);
+	return layer_set_number(l, o->offset, level);
 }
 
 const struct syntax syntax_policy = { .read = policy_read,

@@ -6,84 +6,87 @@ static const char
     *const directions[] = { [INBOUND] = "in", [OUTBOUND] = "out", NULL };
 
 static bool
-read_file(struct reader *r, struct dump_conf *dump)
+read_file(struct parser *parser, struct dump_conf *dump)
 {
-	if (*reader_word(r) == '\0')
-		return reader_expected(r, "a path");
-	return read_text(r, dump->file, sizeof(dump->file)) &&
-	    (!reader_at(r, TOKEN_WORD) ||
-		read_number(r, 0, UINT32_MAX, &dump->interval));
+	if (*parser_word(parser) == '\0')
+		return parser_expected(parser, "a path");
+	return read_text(parser, dump->file, sizeof(dump->file)) &&
+	    (!parser_at(parser, TOKEN_WORD) ||
+		read_number(parser, 0, UINT32_MAX, &dump->interval));
 }
 
 /* Statements may share a file, as long as they agree on what it is. */
 static bool
-add_use(struct draft *d, struct scope *scope, const struct dump_conf *dump,
-    struct dump_use use, struct place at)
+add_use(struct parse_state *ps, struct scope *scope,
+    const struct dump_conf *dump, struct dump_use use, struct src_pos at)
 {
-	const struct dict_entry *e = dict_find(&d->dump_files, dump->file);
-	struct reader *r = &d->reader;
+	const struct dict_entry *e = dict_find(&ps->dump_files, dump->file);
+	struct parser *parser = &ps->parser;
 
 	if (e == NULL) {
-		use.dump = VEC_PUSH(&d->config->dumps, *dump);
-		e = dict_add(&d->dump_files, dump->file, use.dump, at);
+		use.dump = VEC_PUSH(&ps->config->dumps, *dump);
+		e = dict_add(&ps->dump_files, dump->file, use.dump, at);
 	}
 	use.dump = e->value;
-	if (memcmp(&d->config->dumps.items[use.dump], dump, sizeof(*dump)) != 0)
-		return report_error(&d->sources, at,
+	if (memcmp(&ps->config->dumps.items[use.dump], dump, sizeof(*dump)) !=
+	    0)
+		return report_error(&ps->sources, at,
 		    "a different dump has this file, at %s:%u",
-		    e->place.file->path, e->place.line);
-	return reader_within(r, use.dump, LIMIT_DUMPS, "dump files") &&
-	    reader_within(r, VEC_PUSH(&scope->dumps, use),
-		scope == &d->top ? LIMIT_DUMPS : LIMIT_DUMPS_IN_BLOCK,
+		    e->pos.file->path, e->pos.line);
+	return parser_check_limit(parser, use.dump, LIMIT_DUMPS,
+		   "dump files") &&
+	    parser_check_limit(parser, VEC_PUSH(&scope->dumps, use),
+		scope == &ps->top ? LIMIT_DUMPS : LIMIT_DUMPS_IN_BLOCK,
 		"dump statements here");
 }
 
 static bool
-read_rib(struct draft *d, struct dump_conf *dump)
+read_rib(struct parse_state *ps, struct dump_conf *dump)
 {
 	uint32_t number;
 
-	if (accept_word(&d->reader, ADJ_RIB_IN))
+	if (accept_word(&ps->parser, ADJ_RIB_IN))
 		strlcpy(dump->rib, ADJ_RIB_IN, sizeof(dump->rib));
-	else if (accept_word(&d->reader, ADJ_RIB_OUT))
+	else if (accept_word(&ps->parser, ADJ_RIB_OUT))
 		strlcpy(dump->rib, ADJ_RIB_OUT, sizeof(dump->rib));
-	else if (!rib_read_name(d, &number))
+	else if (!rib_read_name(ps, &number))
 		return false;
 	else if (number != 0)
-		strlcpy(dump->rib, rib_name(d->config, number),
+		strlcpy(dump->rib, rib_name(ps->config, number),
 		    sizeof(dump->rib));
 	return true;
 }
 
 static bool
-table_read(struct draft *d, const struct option_def *o UNUSED,
-    struct scope *scope, struct place at)
+table_read(struct parse_state *ps, const struct option_def *o UNUSED,
+    struct scope *scope, struct src_pos at)
 {
-	struct reader *r = &d->reader;
+	struct parser *parser = &ps->parser;
 	struct dump_conf dump = { 0 };
 
-	return (!accept_word(r, "rib") || read_rib(d, &dump)) &&
-	    read_choice(r, formats, &dump.format) && read_file(r, &dump) &&
-	    add_use(d, scope, &dump, (struct dump_use){ 0 }, at);
+	return (!accept_word(parser, "rib") || read_rib(ps, &dump)) &&
+	    read_choice(parser, formats, &dump.format) &&
+	    read_file(parser, &dump) &&
+	    add_use(ps, scope, &dump, (struct dump_use){ 0 }, at);
 }
 
 static bool
-journal_read(struct draft *d, const struct option_def *o, struct scope *scope,
-    struct place at)
+message_log_read(struct parse_state *ps, const struct option_def *o,
+    struct scope *scope, struct src_pos at)
 {
 	struct dump_use use = { .all = o->syntax == &syntax_dump_all };
 	struct dump_conf dump = { .format = DUMP_MESSAGES };
 
-	return read_choice(&d->reader, directions, &use.direction) &&
-	    read_file(&d->reader, &dump) && add_use(d, scope, &dump, use, at);
+	return read_choice(&ps->parser, directions, &use.direction) &&
+	    read_file(&ps->parser, &dump) && add_use(ps, scope, &dump, use, at);
 }
 
 const struct syntax syntax_dump_table = { .read_in = table_read };
-const struct syntax syntax_dump_all = { .read_in = journal_read };
-const struct syntax syntax_dump_updates = { .read_in = journal_read };
+const struct syntax syntax_dump_all = { .read_in = message_log_read };
+const struct syntax syntax_dump_updates = { .read_in = message_log_read };
 
 static void
-hand_over(struct config *c, const struct scope *scope, uint32_t owner)
+append_uses(struct config *c, const struct scope *scope, uint32_t owner)
 {
 	VEC_FOREACH(use, &scope->dumps) {
 		use->owner = owner;
@@ -95,8 +98,8 @@ void
 dump_use_finish(struct config *c, const struct scope *scope, uint32_t owner)
 {
 	if (scope->parent != NULL && scope->parent->parent != NULL)
-		hand_over(c, scope->parent, owner);
-	hand_over(c, scope, owner);
+		append_uses(c, scope->parent, owner);
+	append_uses(c, scope, owner);
 }
 
 const char *

@@ -36,7 +36,8 @@ describe_rate(struct buf *out, float rate, const char *unit)
 }
 
 void
-flow_rate_check(struct draft *d, const struct action *a, struct place at)
+flow_rate_check(struct parse_state *ps, const struct action *a,
+    struct src_pos at)
 {
 	const struct community_pattern *p = &a->community;
 	struct community_pattern meant;
@@ -57,7 +58,7 @@ flow_rate_check(struct draft *d, const struct action *a, struct place at)
 	rate = (float)p->value[1];
 	memcpy(&meant.value[1], &rate, sizeof(rate));
 	community_pattern_format(&advice, &meant);
-	report_warning(&d->sources, at,
+	report_warning(&ps->sources, at,
 	    "\"%s\" takes the bits of a float, so this rate is %s; for %u %ss a second, write \"%s\"",
 	    kind->subtype, buf_string(&effect), p->value[1], kind->unit,
 	    buf_string(&advice));

@@ -4,4 +4,5 @@
 #include "bgpd/config/grammar/parse_state.h"
 
 /* Warns if the action sets a rate that was probably written as an integer. */
-void flow_rate_check(struct draft *, const struct action *, struct place);
+void flow_rate_check(struct parse_state *, const struct action *,
+    struct src_pos);

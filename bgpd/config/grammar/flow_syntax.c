@@ -6,16 +6,16 @@
 
 /* A flow that is being read. */
 struct flow {
-	struct reader *reader;
+	struct parser *parser;
 	unsigned int af;
-	const struct part *part;
+	const struct component *component;
 	uint32_t seen; /* a bit for each part's type */
 	uint32_t icmp_code;
 	struct buf values[FLOW_TYPE_END];
 	size_t last_term[FLOW_TYPE_END];
 };
 
-struct part {
+struct component {
 	const char *name;
 	bool (*read)(struct flow *);
 	enum flow_type type;
@@ -38,45 +38,47 @@ add_term(struct flow *f, enum flow_type type, uint8_t op, uint32_t value)
 static bool
 read_value(struct flow *f, enum flow_names names, uint32_t max, uint32_t *n)
 {
-	return accept_flow_name(f->reader, names, f->af, n) ||
-	    (check_unknown_name(f->reader, names) &&
-		read_number(f->reader, 0, max, n));
+	return accept_flow_name(f->parser, names, f->af, n) ||
+	    (check_unknown_name(f->parser, names) &&
+		read_number(f->parser, 0, max, n));
 }
 
 /* One value or a range, of which the first may be a name. */
 static bool
 read_range(struct flow *f, struct bounds *b)
 {
-	const struct part *part = f->part;
-	struct reader *r = f->reader;
+	const struct component *component = f->component;
+	struct parser *parser = f->parser;
 	char what[32];
 
-	snprintf(what, sizeof(what), "a number up to %u", part->max);
-	if (!accept_flow_name(r, part->names, f->af, &b->low))
-		return check_unknown_name(r, part->names) &&
-		    read_bounds(r, what, part->max, b);
+	snprintf(what, sizeof(what), "a number up to %u", component->max);
+	if (!accept_flow_name(parser, component->names, f->af, &b->low))
+		return check_unknown_name(parser, component->names) &&
+		    read_bounds(parser, what, component->max, b);
 	b->high = b->low;
-	if (!(b->outside = accept_word(r, "><")) && !accept_word(r, "-"))
+	if (!(b->outside = accept_word(parser, "><")) &&
+	    !accept_word(parser, "-"))
 		return true;
-	return read_value(f, part->names, part->max, &b->high) &&
+	return read_value(f, component->names, component->max, &b->high) &&
 	    (b->low <= b->high ||
-		reader_error(r, "the range %u - %u runs backwards", b->low,
+		parser_error(parser, "the range %u - %u runs backwards", b->low,
 		    b->high));
 }
 
 static bool
-read_term(struct reader *r, void *arg)
+read_term(struct parser *parser, void *arg)
 {
 	/* By the bits of an operator */
 	static const char *const signs[] = { "", "=", ">", ">=", "<",
 		"<=", "!=", NULL };
 	struct flow *f = arg;
-	enum flow_type type = f->part->type;
+	enum flow_type type = f->component->type;
 	struct bounds b;
 	uint32_t op;
 
-	if (accept_choice(r, signs, &op)) {
-		if (!read_value(f, f->part->names, f->part->max, &b.low))
+	if (accept_choice(parser, signs, &op)) {
+		if (!read_value(f, f->component->names, f->component->max,
+			&b.low))
 			return false;
 		add_term(f, type, op, b.low);
 	} else if (!read_range(f, &b)) {
@@ -95,12 +97,12 @@ read_term(struct reader *r, void *arg)
 
 /* Left empty, it would match every packet. */
 static bool
-read_items(struct flow *f, bool (*item)(struct reader *, void *))
+read_items(struct flow *f, bool (*item)(struct parser *, void *))
 {
-	return read_list(f->reader, item, f) &&
-	    (f->values[f->part->type].len > 0 ||
-		reader_error(f->reader, "the list of \"%s\" is empty",
-		    f->part->name));
+	return read_list(f->parser, item, f) &&
+	    (f->values[f->component->type].len > 0 ||
+		parser_error(f->parser, "the list of \"%s\" is empty",
+		    f->component->name));
 }
 
 static bool
@@ -110,45 +112,46 @@ read_numbers(struct flow *f)
 }
 
 static bool
-read_end(struct flow *f)
+read_endpoint(struct flow *f)
 {
-	static const struct part ports[] = {
+	static const struct component ports[] = {
 		[FLOW_DESTINATION] = { "port", NULL, FLOW_DESTINATION_PORT,
 		    UINT16_MAX, NAMES_SERVICES },
 		[FLOW_SOURCE] = { "port", NULL, FLOW_SOURCE_PORT, UINT16_MAX,
 		    NAMES_SERVICES },
 	};
-	struct reader *r = f->reader;
+	struct parser *parser = f->parser;
 	struct prefix p;
 
-	if (strcasecmp(reader_word(r), "port") != 0 && !accept_word(r, "any")) {
-		if (!read_prefix(r, &p))
+	if (strcasecmp(parser_word(parser), "port") != 0 &&
+	    !accept_word(parser, "any")) {
+		if (!read_prefix(parser, &p))
 			return false;
 		if (p.af != f->af)
-			return reader_error(r,
+			return parser_error(parser,
 			    "%s is of the other address family",
 			    PREFIX_TEXT(&p));
-		flow_put_prefix(&f->values[f->part->type], &p);
+		flow_put_prefix(&f->values[f->component->type], &p);
 	}
-	f->part = &ports[f->part->type];
-	return !accept_word(r, "port") || read_numbers(f);
+	f->component = &ports[f->component->type];
+	return !accept_word(parser, "port") || read_numbers(f);
 }
 
 /* A flow has types and codes, but no pairs of them. */
 static bool
-read_icmp_item(struct reader *r, void *arg)
+read_icmp_item(struct parser *parser, void *arg)
 {
 	struct flow *f = arg;
 	bool is_first = f->values[FLOW_ICMP_TYPE].len == 0;
 	uint32_t code = NO_CODE;
 
-	if (!read_term(r, f) ||
-	    (accept_word(r, "code") &&
+	if (!read_term(parser, f) ||
+	    (accept_word(parser, "code") &&
 		!read_value(f, NAMES_ICMP_CODES, UINT8_MAX, &code)))
 		return false;
 	if (!is_first)
 		return code == f->icmp_code ||
-		    reader_error(r,
+		    parser_error(parser,
 			"the ICMP types of one flow cannot have different codes");
 	if ((f->icmp_code = code) != NO_CODE)
 		add_term(f, FLOW_ICMP_CODE, FLOW_EQUAL, code);
@@ -165,22 +168,23 @@ read_icmp(struct flow *f)
 static bool
 read_tos(struct flow *f)
 {
-	struct reader *r = f->reader;
-	const char *word = reader_word(r);
+	struct parser *parser = f->parser;
+	const char *word = parser_word(parser);
 	uint32_t tos;
 	char *end;
 
 	if (strncmp(word, "0x", 2) == 0) {
 		tos = MIN(strtoul(word, &end, 16), UINT32_MAX);
 		if (*end != '\0' || tos > UINT8_MAX)
-			return reader_expected(r, "a number up to 0xff");
-		reader_next(r);
+			return parser_expected(parser, "a number up to 0xff");
+		parser_next(parser);
 	} else if (!read_value(f, NAMES_TOS, UINT8_MAX, &tos)) {
 		return false;
 	}
 	add_term(f, FLOW_DSCP, FLOW_EQUAL, tos >> 2);
 	return tos % 4 == 0 ||
-	    reader_error(r, "a flow cannot test the two lowest bits of tos");
+	    parser_error(parser,
+		"a flow cannot test the two lowest bits of tos");
 }
 
 static uint32_t
@@ -197,34 +201,34 @@ take_letters(const char **text, const char *letters)
 static bool
 read_flags(struct flow *f)
 {
-	enum flow_type type = f->part->type;
+	enum flow_type type = f->component->type;
 	const char *letters = type == FLOW_FRAGMENT ? FRAGMENT_LETTERS :
 						      TCP_FLAG_LETTERS;
-	struct reader *r = f->reader;
+	struct parser *parser = f->parser;
 	uint32_t sides[2] = { 0 };
 	bool slash = false;
 	char what[64];
 
-	if (accept_word(r, "any"))
+	if (accept_word(parser, "any"))
 		return true;
 	snprintf(what, sizeof(what), "flags out of %s, as in %.1s/%.2s",
 	    letters, letters, letters);
 	do {
-		const char *at = reader_word(r);
+		const char *at = parser_word(parser);
 
 		sides[slash] |= take_letters(&at, letters);
 		if (!slash && (slash = *at == '/')) {
 			at++;
 			sides[1] = take_letters(&at, letters);
 		}
-		if (*at != '\0' || at == reader_word(r) ||
-		    *reader_word(r) == '\0')
-			return reader_expected(r, what);
-		reader_next(r);
-	} while (slash ? sides[1] == 0 : *reader_word(r) == '/');
+		if (*at != '\0' || at == parser_word(parser) ||
+		    *parser_word(parser) == '\0')
+			return parser_expected(parser, what);
+		parser_next(parser);
+	} while (slash ? sides[1] == 0 : *parser_word(parser) == '/');
 	if (type == FLOW_FRAGMENT && f->af == AF_INET6 &&
 	    ((sides[0] | sides[1]) & 1))
-		return reader_error(r, "IPv6 has no flag D");
+		return parser_error(parser, "IPv6 has no flag D");
 	if (sides[0] != 0)
 		add_term(f, type, FLOW_ALL, sides[0]);
 	if ((sides[1] & ~sides[0]) != 0)
@@ -234,9 +238,9 @@ read_flags(struct flow *f)
 }
 
 /* clang-format off */
-static const struct part parts[] = {
-	{ "from",	read_end, .type = FLOW_SOURCE },
-	{ "to",		read_end, .type = FLOW_DESTINATION },
+static const struct component components[] = {
+	{ "from",	read_endpoint, .type = FLOW_SOURCE },
+	{ "to",		read_endpoint, .type = FLOW_DESTINATION },
 	{ "either-port", read_numbers, FLOW_PORT, UINT16_MAX, NAMES_SERVICES },
 	{ "proto",	read_numbers, FLOW_PROTOCOL, 255, NAMES_PROTOCOLS },
 	{ "icmp-type",	read_icmp, FLOW_ICMP_TYPE, 255, NAMES_ICMP_TYPES },
@@ -252,28 +256,29 @@ static const struct part parts[] = {
 /* clang-format on */
 
 static bool
-read_parts(struct flow *f)
+read_components(struct flow *f)
 {
-	while ((f->part = ACCEPT_ROW(f->reader, parts)) != NULL) {
-		if (f->seen & 1U << f->part->type)
-			return reader_error(f->reader,
-			    "this flow has its \"%s\" already", f->part->name);
-		if (f->part->type == FLOW_LABEL && f->af != AF_INET6)
-			return reader_error(f->reader,
+	while ((f->component = ACCEPT_ROW(f->parser, components)) != NULL) {
+		if (f->seen & 1U << f->component->type)
+			return parser_error(f->parser,
+			    "this flow has its \"%s\" already",
+			    f->component->name);
+		if (f->component->type == FLOW_LABEL && f->af != AF_INET6)
+			return parser_error(f->parser,
 			    "only IPv6 has a flow-label");
-		f->seen |= 1U << f->part->type;
-		if (!f->part->read(f))
+		f->seen |= 1U << f->component->type;
+		if (!f->component->read(f))
 			return false;
 	}
 	return true;
 }
 
 bool
-read_flow(struct reader *r, unsigned int af, uint8_t key[KEY_MAX])
+read_flow(struct parser *parser, unsigned int af, uint8_t key[KEY_MAX])
 {
-	struct flow f = { r, .af = af };
+	struct flow f = { parser, .af = af };
 	struct buf all = { 0 };
-	bool ok = read_parts(&f);
+	bool ok = read_components(&f);
 
 	for (unsigned int type = 0; type < FLOW_TYPE_END; type++) {
 		if (f.values[type].len > 0)
@@ -282,10 +287,10 @@ read_flow(struct reader *r, unsigned int af, uint8_t key[KEY_MAX])
 		buf_free(&f.values[type]);
 	}
 	if (ok && all.len == 0)
-		ok = reader_expected(r,
+		ok = parser_expected(parser,
 		    "something to tell the flow's packets by");
 	else if (ok && all.len > FLOW_SIZE_MAX)
-		ok = reader_error(r, "this flow is longer than %d octets",
+		ok = parser_error(parser, "this flow is longer than %d octets",
 		    FLOW_SIZE_MAX);
 	else if (ok)
 		flow_make_key(key, buf_span(&all));

@@ -3,4 +3,4 @@
 
 #include "bgpd/config/lex/value.h"
 
-bool read_flow(struct reader *, unsigned int af, uint8_t key[KEY_MAX]);
+bool read_flow(struct parser *, unsigned int af, uint8_t key[KEY_MAX]);

@@ -3,15 +3,17 @@
 #include "bgpd/config/grammar/global_syntax.h"
 
 static bool
-router_id_read(struct reader *r, const struct option_def *o, struct layer *l)
+router_id_read(struct parser *parser, const struct option_def *o,
+    struct layer *l)
 {
 	struct addr a;
 
-	if (!addr_parse(reader_word(r), &a) || a.af != AF_INET ||
+	if (!addr_parse(parser_word(parser), &a) || a.af != AF_INET ||
 	    addr_is_zero(&a))
-		return reader_expected(r, "an IPv4 address other than 0.0.0.0");
-	return layer_give_number(l, o->offset, load32(a.bytes)) &&
-	    reader_next(r);
+		return parser_expected(parser,
+		    "an IPv4 address other than 0.0.0.0");
+	return layer_set_number(l, o->offset, load32(a.bytes)) &&
+	    parser_next(parser);
 }
 
 static bool
@@ -26,42 +28,42 @@ const struct syntax syntax_router_id = { .read = router_id_read,
 	.format = router_id_format };
 
 static bool
-version_read(struct reader *r, const struct option_def *o, struct layer *l)
+version_read(struct parser *parser, const struct option_def *o, struct layer *l)
 {
-	return utf8_valid(text_span(reader_word(r))) ?
-	    syntax_read_text(r, o, l) :
-	    reader_expected(r, "text in UTF-8");
+	return utf8_valid(text_span(parser_word(parser))) ?
+	    syntax_read_text(parser, o, l) :
+	    parser_expected(parser, "text in UTF-8");
 }
 
 const struct syntax syntax_version = { .read = version_read,
 	.format = syntax_format_text };
 
 static bool
-attribute_code_read(struct reader *r, const struct option_def *o,
+attribute_code_read(struct parser *parser, const struct option_def *o,
     struct layer *l)
 {
 	uint32_t code;
 
-	if (!read_number(r, o->min, o->max, &code))
+	if (!read_number(parser, o->min, o->max, &code))
 		return false;
 	if (attribute_name(code) != NULL)
-		return reader_error(r, "%u is the code of %s", code,
+		return parser_error(parser, "%u is the code of %s", code,
 		    attribute_name(code));
-	return layer_give_number(l, o->offset, code);
+	return layer_set_number(l, o->offset, code);
 }
 
 const struct syntax syntax_attribute_code = { .read = attribute_code_read,
 	.format = syntax_format_number };
 
 static bool
-metrics_read(struct reader *r, const struct option_def *o, struct layer *l)
+metrics_read(struct parser *parser, const struct option_def *o, struct layer *l)
 {
 	struct listen_conf on = { 0 };
 
-	return read_word(r, "listen") && read_word(r, "on") &&
-	    read_addr(r, &on.addr) && read_word(r, "port") &&
-	    read_number(r, 1, UINT16_MAX, &on.port) &&
-	    layer_give(l, o->offset, &on, sizeof(on));
+	return read_word(parser, "listen") && read_word(parser, "on") &&
+	    read_addr(parser, &on.addr) && read_word(parser, "port") &&
+	    read_number(parser, 1, UINT16_MAX, &on.port) &&
+	    layer_set(l, o->offset, &on, sizeof(on));
 }
 
 static bool

@@ -32,20 +32,20 @@ static const struct algorithm ciphers[] = {
 static const char *const protocols[] = { "", "esp", "ah", NULL };
 static const char *const directions[] = { "in", "out", NULL };
 
-typedef bool statement_reader(struct reader *, struct settings *);
+typedef bool key_parser(struct parser *, struct settings *);
 
 /* A key from a macro lies in the file that defines the macro. */
 static bool
-take_key(struct reader *r)
+take_key(struct parser *parser)
 {
-	source_note_key(r->lexer.origin);
-	return reader_next(r);
+	source_note_key(parser->lexer.origin);
+	return parser_next(parser);
 }
 
 static bool
-read_hex(struct reader *r, size_t min, size_t max, struct key *key)
+read_hex(struct parser *parser, size_t min, size_t max, struct key *key)
 {
-	const char *word = reader_word(r);
+	const char *word = parser_word(parser);
 	size_t digits = strspn(word, "0123456789abcdefABCDEF");
 	char what[64];
 
@@ -54,13 +54,13 @@ read_hex(struct reader *r, size_t min, size_t max, struct key *key)
 		snprintf(what, sizeof(what),
 		    "a key of %s%zu bytes in hexadecimal",
 		    min < max ? "up to " : "", max);
-		return reader_expected(r, what);
+		return parser_expected(parser, what);
 	}
 	for (*key = (struct key){ 0 }; *word != '\0'; word += 2)
 		key->bytes[key->len++] = strtoul((char[]){ word[0], word[1],
 						     0 },
 		    NULL, 16);
-	return take_key(r);
+	return take_key(parser);
 }
 
 /* In quotes, or OpenBGPD would take one without letters for a number. */
@@ -74,31 +74,31 @@ hex_format(struct buf *out, const struct key *key)
 }
 
 static bool
-read_password(struct reader *r, struct key *key)
+read_password(struct parser *parser, struct key *key)
 {
-	struct span word = text_span(reader_word(r));
+	struct span word = text_span(parser_word(parser));
 
 	if (word.len == 0 || word.len > KEY_SIZE_MAX)
-		return reader_expected(r, "text of 1 to 80 bytes");
+		return parser_expected(parser, "text of 1 to 80 bytes");
 	for (struct cursor c = cursor_on(word); c.left > 0;) {
 		int32_t point = utf8_get(&c);
 
 		if (point >= 0 && point != '\t' && text_is_control(point))
-			return reader_expected(r,
+			return parser_expected(parser,
 			    "text without control characters");
 	}
 	*key = (struct key){ .len = word.len };
 	memcpy(key->bytes, word.data, word.len);
-	return take_key(r);
+	return take_key(parser);
 }
 
 static bool
-read_md5sig(struct reader *r, struct settings *s)
+read_md5sig(struct parser *parser, struct settings *s)
 {
-	if ((s->keys.md5_is_text = accept_word(r, "password")))
-		return read_password(r, &s->keys.md5);
-	return read_word(r, "key") &&
-	    read_hex(r, 1, KEY_SIZE_MAX, &s->keys.md5);
+	if ((s->keys.md5_is_text = accept_word(parser, "password")))
+		return read_password(parser, &s->keys.md5);
+	return read_word(parser, "key") &&
+	    read_hex(parser, 1, KEY_SIZE_MAX, &s->keys.md5);
 }
 
 static bool
@@ -118,15 +118,16 @@ md5sig_format(struct buf *out, const struct option_def *o UNUSED,
 }
 
 static bool
-read_algorithm(struct reader *r, const struct algorithm *table, size_t count,
-    uint32_t *id, struct key *key)
+read_algorithm(struct parser *parser, const struct algorithm *table,
+    size_t count, uint32_t *id, struct key *key)
 {
-	const struct algorithm *a = accept_row(r, table, count, sizeof(*a));
+	const struct algorithm *a = accept_row(parser, table, count,
+	    sizeof(*a));
 
 	if (a == NULL)
-		return reader_expected(r, NULL);
+		return parser_expected(parser, NULL);
 	*id = a->id;
-	return read_hex(r, a->key_size, a->key_size, key);
+	return read_hex(parser, a->key_size, a->key_size, key);
 }
 
 static void
@@ -140,36 +141,40 @@ algorithm_format(struct buf *out, const struct algorithm *a, size_t count,
 }
 
 static bool
-read_association(struct reader *r, enum ipsec_protocol protocol,
+read_association(struct parser *parser, enum ipsec_protocol protocol,
     struct association *sa)
 {
 	*sa = (struct association){ 0 };
-	if (!read_word(r, "spi") || !read_number(r, 1, UINT32_MAX, &sa->spi) ||
-	    !read_algorithm(r, macs, nitems(macs), &sa->mac, &sa->mac_key))
+	if (!read_word(parser, "spi") ||
+	    !read_number(parser, 1, UINT32_MAX, &sa->spi) ||
+	    !read_algorithm(parser, macs, nitems(macs), &sa->mac, &sa->mac_key))
 		return false;
-	return protocol == IPSEC_AH || !reader_at(r, TOKEN_WORD) ||
-	    read_algorithm(r, ciphers, nitems(ciphers), &sa->cipher,
+	return protocol == IPSEC_AH || !parser_at(parser, TOKEN_WORD) ||
+	    read_algorithm(parser, ciphers, nitems(ciphers), &sa->cipher,
 		&sa->cipher_key);
 }
 
 static bool
-read_ipsec(struct reader *r, struct settings *s)
+read_ipsec(struct parser *parser, struct settings *s)
 {
-	struct ipsec_conf *had = &s->neighbor.ipsec, said = { 0 };
+	struct ipsec_conf *current = &s->neighbor.ipsec, parsed = { 0 };
 	uint32_t direction = 0;
 
-	if (!read_choice(r, protocols, &said.protocol))
+	if (!read_choice(parser, protocols, &parsed.protocol))
 		return false;
-	said.ike = accept_word(r, "ike");
-	if (!said.ike && !read_choice(r, directions, &direction))
+	parsed.ike = accept_word(parser, "ike");
+	if (!parsed.ike && !read_choice(parser, directions, &direction))
 		return false;
-	if (had->protocol != IPSEC_NONE && had->protocol != said.protocol)
-		return reader_error(r, "a block cannot have both esp and ah");
-	if (had->protocol != IPSEC_NONE && had->ike != said.ike)
-		return reader_error(r, "a block cannot have both ike and keys");
-	*had = said;
-	return said.ike ||
-	    read_association(r, said.protocol,
+	if (current->protocol != IPSEC_NONE &&
+	    current->protocol != parsed.protocol)
+		return parser_error(parser,
+		    "a block cannot have both esp and ah");
+	if (current->protocol != IPSEC_NONE && current->ike != parsed.ike)
+		return parser_error(parser,
+		    "a block cannot have both ike and keys");
+	*current = parsed;
+	return parsed.ike ||
+	    read_association(parser, parsed.protocol,
 		&s->keys.associations[direction]);
 }
 
@@ -204,31 +209,31 @@ ipsec_format(struct buf *out, const struct option_def *o,
 
 /* A word too many may be the rest of a key, so it is this that objects. */
 static bool
-read_discreetly(struct reader *r, statement_reader *read, struct settings *s)
+read_secret(struct parser *parser, key_parser *read, struct settings *s)
 {
 	bool ok;
 
-	r->secret = report_unquoted(r->lexer.place);
-	ok = read(r, s) &&
-	    (!reader_at(r, TOKEN_WORD) ||
-		reader_expected(r, "the end of the line"));
-	r->secret.file = NULL;
+	parser->secret = report_unquoted(parser->lexer.pos);
+	ok = read(parser, s) &&
+	    (!parser_at(parser, TOKEN_WORD) ||
+		parser_expected(parser, "the end of the line"));
+	parser->secret.file = NULL;
 	return ok;
 }
 
 static bool
-md5sig_read(struct draft *d, const struct option_def *o UNUSED,
-    struct scope *scope, struct place at)
+md5sig_read(struct parse_state *ps, const struct option_def *o UNUSED,
+    struct scope *scope, struct src_pos at)
 {
 	struct keys *given = &scope->layer.given.keys;
 	struct settings *s = &scope->layer.value;
 
-	if (!read_discreetly(&d->reader, read_md5sig, s))
+	if (!read_secret(&ps->parser, read_md5sig, s))
 		return false;
 	memset(&given->md5, 0xff, sizeof(given->md5));
 	given->md5_is_text = UINT32_MAX;
 	if (s->keys.md5.len < MD5_SIZE_ADVISED)
-		report_warning(&d->sources, report_unquoted(at),
+		report_warning(&ps->sources, report_unquoted(at),
 		    "this key is weak: RFC 3562 asks for at least %d bytes",
 		    MD5_SIZE_ADVISED);
 	return true;
@@ -236,14 +241,15 @@ md5sig_read(struct draft *d, const struct option_def *o UNUSED,
 
 /* A block that speaks of IPsec inherits nothing about it. */
 static bool
-ipsec_read(struct reader *r, const struct option_def *o UNUSED, struct layer *l)
+ipsec_read(struct parser *parser, const struct option_def *o UNUSED,
+    struct layer *l)
 {
 	struct settings *given = &l->given;
 
 	memset(&given->neighbor.ipsec, 0xff, sizeof(given->neighbor.ipsec));
 	memset(given->keys.associations, 0xff,
 	    sizeof(given->keys.associations));
-	return read_discreetly(r, read_ipsec, &l->value);
+	return read_secret(parser, read_ipsec, &l->value);
 }
 
 const struct syntax syntax_md5sig = { .read_in = md5sig_read,
@@ -253,7 +259,7 @@ const struct syntax syntax_ipsec = { .read = ipsec_read,
 
 /* The kernel knows an association by its destination and SPI. */
 static bool
-declare_inbound(struct draft *d, const struct settings *s)
+declare_inbound(struct parse_state *ps, const struct settings *s)
 {
 	const struct neighbor_conf *n = &s->neighbor;
 	char name[128];
@@ -261,14 +267,14 @@ declare_inbound(struct draft *d, const struct settings *s)
 	snprintf(name, sizeof(name), "%s spi %u to %s",
 	    protocols[n->ipsec.protocol], s->keys.associations[INBOUND].spi,
 	    ADDR_TEXT(neighbor_local_address(n)));
-	if (dict_find(&d->declared, name) != NULL)
+	if (dict_find(&ps->declared, name) != NULL)
 		return false;
-	dict_add(&d->declared, name, 0, d->top.place);
+	dict_add(&ps->declared, name, 0, ps->top.pos);
 	return true;
 }
 
 static const char *
-check_ipsec(struct draft *d, const struct settings *s)
+check_ipsec(struct parse_state *ps, const struct settings *s)
 {
 	const struct association *sa = s->keys.associations;
 	const struct neighbor_conf *n = &s->neighbor;
@@ -282,13 +288,13 @@ check_ipsec(struct draft *d, const struct settings *s)
 	if (sa[INBOUND].spi == 0 || sa[OUTBOUND].spi == 0)
 		return "ipsec needs keys for both \"in\" and \"out\", in one block";
 
-	if (!declare_inbound(d, s))
+	if (!declare_inbound(ps, s))
 		return "another neighbor has the same spi for \"in\"";
 	return NULL;
 }
 
 const char *
-key_settle(struct draft *d, struct settings *s)
+key_resolve(struct parse_state *ps, struct settings *s)
 {
 	struct neighbor_conf *n = &s->neighbor;
 	struct ipsec_neighbor protected = { n->key.prefix,
@@ -298,9 +304,9 @@ key_settle(struct draft *d, struct settings *s)
 	if (n->ttl_security && !os_can_require_ttl(n->key.prefix.af))
 		return "this system has no ttl-security for IPv6";
 	if (s->keys.md5.len > 0 || s->keys.associations[INBOUND].spi != 0)
-		n->keys = config_add_keys(d->config, &s->keys);
+		n->keys = config_add_keys(ps->config, &s->keys);
 	if (n->ipsec.protocol != IPSEC_NONE)
-		error = check_ipsec(d, s);
+		error = check_ipsec(ps, s);
 	if (error != NULL)
 		return error;
 	return os_ipsec_objection(&protected, &s->keys);
@@ -308,7 +314,7 @@ key_settle(struct draft *d, struct settings *s)
 
 /* The block on another link whose key would not be the same, if any. */
 static const struct neighbor_conf *
-rival_of(const struct config *c, const struct neighbor_conf *n)
+conflicting_neighbor(const struct config *c, const struct neighbor_conf *n)
 {
 	VEC_FOREACH(other, &c->neighbors) {
 		const struct key *key = &config_keys(c, other)->md5;
@@ -323,19 +329,19 @@ rival_of(const struct config *c, const struct neighbor_conf *n)
 }
 
 void
-key_check_links(struct draft *d)
+key_check_links(struct parse_state *ps)
 {
-	const struct config *c = d->config;
+	const struct config *c = ps->config;
 
 	for (size_t i = 0; c->keys.count > 0 && i < c->neighbors.count; i++) {
-		const struct neighbor_conf *n = &c->neighbors.items[i], *winner;
-		struct place at;
+		const struct neighbor_conf *n = &c->neighbors.items[i], *other;
+		struct src_pos at;
 
 		if (n->key.interface[0] == '\0' ||
-		    (winner = rival_of(c, n)) == NULL)
+		    (other = conflicting_neighbor(c, n)) == NULL)
 			continue;
-		at = d->neighbors.items[winner - c->neighbors.items]->place;
-		report_error(&d->sources, d->neighbors.items[i]->place,
+		at = ps->neighbors.items[other - c->neighbors.items]->pos;
+		report_error(&ps->sources, ps->neighbors.items[i]->pos,
 		    "this neighbor needs the TCP MD5 key of the one at %s:%u: a key is for an address on all links",
 		    at.file->path, at.line);
 	}

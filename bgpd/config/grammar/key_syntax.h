@@ -8,10 +8,10 @@
 extern const struct syntax syntax_md5sig, syntax_ipsec;
 
 /* Moves a neighbor's keys into the configuration, or says what is wrong. */
-const char *key_settle(struct draft *, struct settings *);
+const char *key_resolve(struct parse_state *, struct settings *);
 
 /* Once all are settled: an address can have only one key on all links. */
-void key_check_links(struct draft *);
+void key_check_links(struct parse_state *);
 
 /* Has the TCP MD5 key changed? A child knows only its serial number. */
 bool md5_change_resets(const struct neighbor_conf *old,

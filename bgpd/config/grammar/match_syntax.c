@@ -5,9 +5,9 @@
 #include "bgpd/config/grammar/match_syntax.h"
 #include "common/wire/family.h"
 
-struct test_def {
+struct match_def {
 	const char *name;
-	bool (*read)(struct draft *, struct match *);
+	bool (*read)(struct parse_state *, struct match *);
 	void (*format)(struct buf *, const struct config *,
 	    const struct match *);
 	uint8_t kind;
@@ -15,10 +15,10 @@ struct test_def {
 };
 
 /* The test whose alternatives are being read. */
-struct gathering {
-	struct draft *draft;
-	struct test_list *list;
-	const struct test_def *def;
+struct list_ctx {
+	struct parse_state *ps;
+	struct match_list *list;
+	const struct match_def *def;
 };
 
 enum prefix_form { FORM_PREFIX, FORM_INET, FORM_INET6, FORM_LENGTH };
@@ -30,187 +30,187 @@ static const char *const as_sources[] = { "", "", "neighbor-as", "local-as",
 	NULL };
 
 static bool
-prefix_read(struct draft *d, struct match *t)
+prefix_read(struct parse_state *ps, struct match *m)
 {
-	if (!read_prefix(&d->reader, &t->prefix))
+	if (!read_prefix(&ps->parser, &m->prefix))
 		return false;
-	t->bounds.low = t->bounds.high = t->prefix.len;
-	return read_lengths(&d->reader, &t->prefix, &t->bounds);
+	m->bounds.low = m->bounds.high = m->prefix.len;
+	return read_lengths(&ps->parser, &m->prefix, &m->bounds);
 }
 
 static void
 prefix_format(struct buf *out, const struct config *c UNUSED,
-    const struct match *t)
+    const struct match *m)
 {
-	buf_printf(out, " %s", PREFIX_TEXT(&t->prefix));
-	lengths_format(out, &t->prefix, &t->bounds);
+	buf_printf(out, " %s", PREFIX_TEXT(&m->prefix));
+	lengths_format(out, &m->prefix, &m->bounds);
 }
 
 static bool
-family_read(struct draft *d, struct match *t)
+family_read(struct parse_state *ps, struct match *m)
 {
-	t->prefix.af = t->variant == FORM_INET ? AF_INET : AF_INET6;
-	t->variant = 0;
-	t->bounds.high = 8 * af_size(t->prefix.af);
-	return read_lengths(&d->reader, &t->prefix, &t->bounds);
+	m->prefix.af = m->variant == FORM_INET ? AF_INET : AF_INET6;
+	m->variant = 0;
+	m->bounds.high = 8 * af_size(m->prefix.af);
+	return read_lengths(&ps->parser, &m->prefix, &m->bounds);
 }
 
 static bool
-length_read(struct draft *d, struct match *t)
+length_read(struct parse_state *ps, struct match *m)
 {
-	t->variant = 0;
-	return read_bounds(&d->reader, "a length up to 128", 128, &t->bounds);
+	m->variant = 0;
+	return read_bounds(&ps->parser, "a length up to 128", 128, &m->bounds);
 }
 
 static void
 length_format(struct buf *out, const struct config *c UNUSED,
-    const struct match *t)
+    const struct match *m)
 {
 	put8(out, ' ');
-	bounds_format(out, &t->bounds);
+	bounds_format(out, &m->bounds);
 }
 
 static bool
-is_whole_family(const struct match *t)
+is_whole_family(const struct match *m)
 {
-	return t->prefix.af != AF_UNSPEC && t->prefix.len == 0 &&
-	    !t->bounds.outside && t->bounds.low == 0 &&
-	    t->bounds.high == 8 * af_size(t->prefix.af);
+	return m->prefix.af != AF_UNSPEC && m->prefix.len == 0 &&
+	    !m->bounds.outside && m->bounds.low == 0 &&
+	    m->bounds.high == 8 * af_size(m->prefix.af);
 }
 
 static void
-family_format(struct buf *out, const struct config *c, const struct match *t)
+family_format(struct buf *out, const struct config *c, const struct match *m)
 {
-	if (is_whole_family(t))
+	if (is_whole_family(m))
 		return;
 	buf_printf(out, " prefixlen");
-	length_format(out, c, t);
+	length_format(out, c, m);
 }
 
 static bool
-prefix_set_read(struct draft *d, struct match *t)
+prefix_set_read(struct parse_state *ps, struct match *m)
 {
-	if (!set_read_name(d, SET_PREFIX, &t->set))
+	if (!set_read_name(ps, SET_PREFIX, &m->set))
 		return false;
-	t->variant = accept_word(&d->reader, "or-longer");
+	m->variant = accept_word(&ps->parser, "or-longer");
 	return true;
 }
 
 static bool
-origin_set_read(struct draft *d, struct match *t)
+origin_set_read(struct parse_state *ps, struct match *m)
 {
-	return set_read_name(d, SET_ORIGIN, &t->set);
+	return set_read_name(ps, SET_ORIGIN, &m->set);
 }
 
 static void
-set_format(struct buf *out, const struct config *c, const struct match *t)
+set_format(struct buf *out, const struct config *c, const struct match *m)
 {
 	put8(out, ' ');
-	lexer_quote(out, c->sets.items[t->set].name);
-	if (t->kind == MATCH_PREFIX_SET && t->variant)
+	lexer_quote(out, c->sets.items[m->set].name);
+	if (m->kind == MATCH_PREFIX_SET && m->variant)
 		buf_printf(out, " or-longer");
 }
 
 static const char *const *
-states_of(const struct match *t)
+states_of(const struct match *m)
 {
-	return t->kind == MATCH_OVS ? ovs_states : avs_states;
+	return m->kind == MATCH_OVS ? ovs_states : avs_states;
 }
 
 static bool
-state_read(struct draft *d, struct match *t)
+state_read(struct parse_state *ps, struct match *m)
 {
 	uint32_t state = 0;
-	bool ok = read_choice(&d->reader, states_of(t), &state);
+	bool ok = read_choice(&ps->parser, states_of(m), &state);
 
-	t->variant = state;
+	m->variant = state;
 	return ok;
 }
 
 static void
 state_format(struct buf *out, const struct config *c UNUSED,
-    const struct match *t)
+    const struct match *m)
 {
-	buf_printf(out, " %s", states_of(t)[t->variant]);
+	buf_printf(out, " %s", states_of(m)[m->variant]);
 }
 
 static bool
-as_read(struct draft *d, struct match *t)
+as_read(struct parse_state *ps, struct match *m)
 {
-	struct reader *r = &d->reader;
+	struct parser *parser = &ps->parser;
 	uint32_t source;
 	bool unequal;
 
-	if (accept_word(r, "as-set")) {
-		t->kind = MATCH_AS_SET;
-		return set_read_name(d, SET_AS, &t->set);
+	if (accept_word(parser, "as-set")) {
+		m->kind = MATCH_AS_SET;
+		return set_read_name(ps, SET_AS, &m->set);
 	}
-	unequal = !accept_word(r, "=") && accept_word(r, "!=");
-	if (accept_choice(r, as_sources, &source))
-		t->source = source;
-	else if (!read_bounds(r, "an AS number", UINT32_MAX, &t->bounds))
+	unequal = !accept_word(parser, "=") && accept_word(parser, "!=");
+	if (accept_choice(parser, as_sources, &source))
+		m->source = source;
+	else if (!read_bounds(parser, "an AS number", UINT32_MAX, &m->bounds))
 		return false;
-	t->bounds.outside ^= unequal;
+	m->bounds.outside ^= unequal;
 	return true;
 }
 
 static void
-as_format(struct buf *out, const struct config *c, const struct match *t)
+as_format(struct buf *out, const struct config *c, const struct match *m)
 {
-	if (t->kind == MATCH_AS_SET) {
+	if (m->kind == MATCH_AS_SET) {
 		buf_printf(out, " as-set");
-		set_format(out, c, t);
-	} else if (t->source != FROM_VALUE) {
-		buf_printf(out, " %s%s", t->bounds.outside ? "!= " : "",
-		    as_sources[t->source]);
+		set_format(out, c, m);
+	} else if (m->source != FROM_VALUE) {
+		buf_printf(out, " %s%s", m->bounds.outside ? "!= " : "",
+		    as_sources[m->source]);
 	} else {
-		length_format(out, c, t);
+		length_format(out, c, m);
 	}
 }
 
 static bool
-tag_read(struct draft *d, struct match *t)
+community_value_read(struct parse_state *ps, struct match *m)
 {
-	enum community_kind kind = t->variant;
+	enum community_kind kind = m->variant;
 
-	t->variant = 0;
-	return read_community(&d->reader, kind, &t->community);
+	m->variant = 0;
+	return read_community(&ps->parser, kind, &m->community);
 }
 
 static void
-tag_format(struct buf *out, const struct config *c UNUSED,
-    const struct match *t)
+community_value_format(struct buf *out, const struct config *c UNUSED,
+    const struct match *m)
 {
 	put8(out, ' ');
-	community_pattern_format(out, &t->community);
+	community_pattern_format(out, &m->community);
 }
 
 static bool
-limit_read(struct draft *d, struct match *t)
+limit_read(struct parse_state *ps, struct match *m)
 {
-	return read_number(&d->reader, 0, UINT32_MAX, &t->limit);
+	return read_number(&ps->parser, 0, UINT32_MAX, &m->limit);
 }
 
 static void
 limit_format(struct buf *out, const struct config *c UNUSED,
-    const struct match *t)
+    const struct match *m)
 {
-	buf_printf(out, " %u", t->limit);
+	buf_printf(out, " %u", m->limit);
 }
 
 static bool
-nexthop_read(struct draft *d, struct match *t)
+nexthop_read(struct parse_state *ps, struct match *m)
 {
-	return accept_word(&d->reader, "neighbor") ||
-	    read_addr(&d->reader, &t->addr);
+	return accept_word(&ps->parser, "neighbor") ||
+	    read_addr(&ps->parser, &m->addr);
 }
 
 static void
 nexthop_format(struct buf *out, const struct config *c UNUSED,
-    const struct match *t)
+    const struct match *m)
 {
 	buf_printf(out, " %s",
-	    t->addr.af == AF_UNSPEC ? "neighbor" : ADDR_TEXT(&t->addr));
+	    m->addr.af == AF_UNSPEC ? "neighbor" : ADDR_TEXT(&m->addr));
 }
 
 static const struct safi_name {
@@ -228,28 +228,28 @@ static const struct safi_name {
 };
 
 static bool
-safi_read(struct draft *d, struct match *t)
+safi_read(struct parse_state *ps, struct match *m)
 {
-	const struct safi_name *row = ACCEPT_ROW(&d->reader, safi_names);
+	const struct safi_name *row = ACCEPT_ROW(&ps->parser, safi_names);
 
 	if (row == NULL)
-		return reader_expected(&d->reader, NULL);
-	t->variant = row->safi;
+		return parser_expected(&ps->parser, NULL);
+	m->variant = row->safi;
 	return true;
 }
 
 static void
 safi_format(struct buf *out, const struct config *c UNUSED,
-    const struct match *t)
+    const struct match *m)
 {
 	for (size_t i = 0; i < nitems(safi_names); i++)
-		if (safi_names[i].safi == t->variant)
+		if (safi_names[i].safi == m->variant)
 			buf_printf(out, " %s", safi_names[i].name);
 }
 
 /* A row's reader starts from a test of its kind, with its form as variant. */
 /* clang-format off */
-static const struct test_def matches[] = {
+static const struct match_def matches[] = {
 	{ "prefix",	prefix_read, prefix_format, MATCH_PREFIX, FORM_PREFIX },
 	{ "inet",	family_read, family_format, MATCH_PREFIX, FORM_INET },
 	{ "inet6",	family_read, family_format, MATCH_PREFIX, FORM_INET6 },
@@ -264,11 +264,11 @@ static const struct test_def matches[] = {
 	{ "peer-as",	as_read, as_format, MATCH_AS, AS_PEER },
 	{ "source-as",	as_read, as_format, MATCH_AS, AS_SOURCE },
 	{ "transit-as",	as_read, as_format, MATCH_AS, AS_TRANSIT },
-	{ "community",	tag_read, tag_format, MATCH_COMMUNITY, COMMUNITY_BASIC },
+	{ "community",	community_value_read, community_value_format, MATCH_COMMUNITY, COMMUNITY_BASIC },
 	{ "ext-community",
-			tag_read, tag_format, MATCH_COMMUNITY, COMMUNITY_EXT },
+			community_value_read, community_value_format, MATCH_COMMUNITY, COMMUNITY_EXT },
 	{ "large-community",
-			tag_read, tag_format, MATCH_COMMUNITY, COMMUNITY_LARGE },
+			community_value_read, community_value_format, MATCH_COMMUNITY, COMMUNITY_LARGE },
 	{ "max-as-len",	limit_read, limit_format, MATCH_MAX_AS_LEN, 0 },
 	{ "max-as-seq",	limit_read, limit_format, MATCH_MAX_AS_SEQ, 0 },
 	{ "max-communities",
@@ -286,145 +286,148 @@ static const struct test_def matches[] = {
 /* clang-format on */
 
 static int
-form_of(const struct match *t)
+form_of(const struct match *m)
 {
-	switch (t->kind) {
+	switch (m->kind) {
 	case MATCH_PREFIX:
-		if (t->prefix.af == AF_UNSPEC)
+		if (m->prefix.af == AF_UNSPEC)
 			return FORM_LENGTH;
-		if (t->prefix.len > 0 ||
-		    (t->bounds.high == 0 && !t->bounds.outside))
+		if (m->prefix.len > 0 ||
+		    (m->bounds.high == 0 && !m->bounds.outside))
 			return FORM_PREFIX;
-		return t->prefix.af == AF_INET ? FORM_INET : FORM_INET6;
+		return m->prefix.af == AF_INET ? FORM_INET : FORM_INET6;
 	case MATCH_COMMUNITY:
-		return t->community.kind;
+		return m->community.kind;
 	case MATCH_PREFIX_SET:
 	case MATCH_OVS:
 	case MATCH_AVS:
 	case MATCH_FAMILY:
 		return 0;
 	default:
-		return t->variant;
+		return m->variant;
 	}
 }
 
-static const struct test_def *
-def_of(const struct match *t)
+static const struct match_def *
+def_of(const struct match *m)
 {
-	int kind = t->kind == MATCH_AS_SET ? MATCH_AS : t->kind;
-	const struct test_def *def = matches;
+	int kind = m->kind == MATCH_AS_SET ? MATCH_AS : m->kind;
+	const struct match_def *def = matches;
 
-	for (; def->kind != kind || def->form != form_of(t); def++)
+	for (; def->kind != kind || def->form != form_of(m); def++)
 		assert(def + 1 < matches + nitems(matches));
 	return def;
 }
 
 static bool
-read_value(struct reader *r, void *arg)
+read_value(struct parser *parser, void *arg)
 {
-	const struct gathering *g = arg;
-	struct match t;
+	const struct list_ctx *g = arg;
+	struct match m;
 
-	memset(&t, 0, sizeof(t));
-	t.kind = g->def->kind;
-	t.variant = g->def->form;
-	if (!g->def->read(g->draft, &t))
+	memset(&m, 0, sizeof(m));
+	m.kind = g->def->kind;
+	m.variant = g->def->form;
+	if (!g->def->read(g->ps, &m))
 		return false;
-	return reader_within(r, VEC_PUSH(&g->list->any_of, t), LIMIT_RULES,
-	    "items in a list");
+	return parser_check_limit(parser, VEC_PUSH(&g->list->any_of, m),
+	    LIMIT_RULES, "items in a list");
 }
 
 static bool
-give_lengths(struct reader *r, struct match *t, const struct bounds *b)
+set_lengths(struct parser *parser, struct match *m, const struct bounds *b)
 {
-	if (t->prefix.af == AF_UNSPEC)
-		return reader_error(r, "\"prefixlen\" is given twice");
-	if (!is_whole_family(t) &&
-	    (t->bounds.outside || t->bounds.low != t->prefix.len ||
-		t->bounds.high != t->prefix.len))
-		return reader_error(r, "%s has its lengths already",
-		    PREFIX_TEXT(&t->prefix));
-	t->bounds = *b;
-	return lengths_fit(r, &t->prefix, &t->bounds);
+	if (m->prefix.af == AF_UNSPEC)
+		return parser_error(parser, "\"prefixlen\" is given twice");
+	if (!is_whole_family(m) &&
+	    (m->bounds.outside || m->bounds.low != m->prefix.len ||
+		m->bounds.high != m->prefix.len))
+		return parser_error(parser, "%s has its lengths already",
+		    PREFIX_TEXT(&m->prefix));
+	m->bounds = *b;
+	return lengths_clamp(parser, &m->prefix, &m->bounds);
 }
 
 /* In the older language, one prefixlen follows a whole list of prefixes. */
 static bool
-read_shared_lengths(struct reader *r, struct test_list *list, size_t first)
+read_shared_lengths(struct parser *parser, struct match_list *list,
+    size_t first)
 {
 	struct bounds b;
 
-	if (!read_bounds(r, "a length up to 128", 128, &b))
+	if (!read_bounds(parser, "a length up to 128", 128, &b))
 		return false;
 	for (size_t i = first; i < list->any_of.count; i++)
-		if (!give_lengths(r, &list->any_of.items[i], &b))
+		if (!set_lengths(parser, &list->any_of.items[i], &b))
 			return false;
 	return true;
 }
 
 static bool
-read_named(struct reader *r, void *arg)
+read_named(struct parser *parser, void *arg)
 {
-	struct gathering *g = arg;
+	struct list_ctx *g = arg;
 	size_t first = g->list->any_of.count;
 
-	if ((g->def = ACCEPT_ROW(r, matches)) == NULL)
-		return reader_expected(r, "a test or \"set\"");
+	if ((g->def = ACCEPT_ROW(parser, matches)) == NULL)
+		return parser_expected(parser, "a test or \"set\"");
 
 	if (g->def->read == family_read)
-		return read_value(r, g);
-	if (!read_list(r, read_value, g))
+		return read_value(parser, g);
+	if (!read_list(parser, read_value, g))
 		return false;
-	return g->def->read != prefix_read || !accept_word(r, "prefixlen") ||
-	    read_shared_lengths(r, g->list, first);
+	return g->def->read != prefix_read ||
+	    !accept_word(parser, "prefixlen") ||
+	    read_shared_lengths(parser, g->list, first);
 }
 
 bool
-test_read(struct draft *d, struct test_list *list)
+match_read(struct parse_state *ps, struct match_list *list)
 {
-	struct gathering g = { .draft = d, .list = list };
+	struct list_ctx g = { .ps = ps, .list = list };
 
-	return read_list(&d->reader, read_named, &g);
+	return read_list(&ps->parser, read_named, &g);
 }
 
 bool
-test_only_narrows(const struct test_list *list)
+match_is_qualifier(const struct match_list *list)
 {
-	const struct match *t = list->any_of.items;
+	const struct match *m = list->any_of.items;
 
-	return list->any_of.count == 1 && t->kind == MATCH_PREFIX &&
-	    (t->prefix.af == AF_UNSPEC || is_whole_family(t));
+	return list->any_of.count == 1 && m->kind == MATCH_PREFIX &&
+	    (m->prefix.af == AF_UNSPEC || is_whole_family(m));
 }
 
 bool
-test_narrow(struct reader *r, struct test_list *list, const struct match *by)
+match_apply_qualifier(struct parser *parser, struct match_list *list,
+    const struct match *by)
 {
-	VEC_FOREACH(t, &list->any_of) {
-		if (t->kind != MATCH_PREFIX)
-			return reader_error(r,
+	VEC_FOREACH(m, &list->any_of) {
+		if (m->kind != MATCH_PREFIX)
+			return parser_error(parser,
 			    "\"%s\" cannot apply to a list that has \"%s\"",
-			    test_keyword(by), test_keyword(t));
+			    match_keyword(by), match_keyword(m));
 		if (by->prefix.af == AF_UNSPEC) {
-			if (!give_lengths(r, t, &by->bounds))
+			if (!set_lengths(parser, m, &by->bounds))
 				return false;
-		} else if (t->prefix.af != by->prefix.af) {
-			return reader_error(r,
+		} else if (m->prefix.af != by->prefix.af) {
+			return parser_error(parser,
 			    "\"%s\" excludes a prefix of this rule",
-			    test_keyword(by));
+			    match_keyword(by));
 		}
 	}
 	return true;
 }
 
 const char *
-test_keyword(const struct match *t)
+match_keyword(const struct match *m)
 {
-	return def_of(t)->name;
+	return def_of(m)->name;
 }
 
 void
-test_format(struct buf *out, const struct config *c, const struct match *t)
+match_format(struct buf *out, const struct config *c, const struct match *m)
 {
-	buf_printf(out, " %s", test_keyword(t));
-	def_of(t)->format(out, c, t);
+	buf_printf(out, " %s", match_keyword(m));
+	def_of(m)->format(out, c, m);
 }

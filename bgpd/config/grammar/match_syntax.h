@@ -3,20 +3,21 @@
 
 #include "bgpd/config/grammar/parse_state.h"
 
-struct test_list {
+struct match_list {
 	VEC(struct match) any_of;
 };
 
 /* Reads one test, or the alternatives of a list. */
-bool test_read(struct draft *, struct test_list *);
+bool match_read(struct parse_state *, struct match_list *);
 
 /*
  * In the older language, a bare `prefixlen`, `inet` or `inet6` may stand
  * anywhere in a rule, and says more about its prefixes.
  */
-bool test_only_narrows(const struct test_list *);
-bool test_narrow(struct reader *, struct test_list *, const struct match *by);
+bool match_is_qualifier(const struct match_list *);
+bool match_apply_qualifier(struct parser *, struct match_list *,
+    const struct match *by);
 
 /* Appends a space and the test. */
-void test_format(struct buf *, const struct config *, const struct match *);
-const char *test_keyword(const struct match *);
+void match_format(struct buf *, const struct config *, const struct match *);
+const char *match_keyword(const struct match *);

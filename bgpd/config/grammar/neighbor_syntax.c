@@ -2,18 +2,18 @@
 #include "bgpd/config/grammar/neighbor_syntax.h"
 
 static bool
-local_address_read(struct reader *r, const struct option_def *o,
+local_address_read(struct parser *parser, const struct option_def *o,
     struct layer *l)
 {
 	char interface[INTERFACE_SIZE];
 	struct addr a;
 
-	if (!read_host(r, &a, interface))
+	if (!read_host(parser, &a, interface))
 		return false;
 	if (a.af == AF_INET)
-		return layer_give(l, o->offset, &a, sizeof(a));
-	return layer_give(l, o->offset + sizeof(a), &a, sizeof(a)) &&
-	    layer_give(l, SETTING(local_interface), interface,
+		return layer_set(l, o->offset, &a, sizeof(a));
+	return layer_set(l, o->offset + sizeof(a), &a, sizeof(a)) &&
+	    layer_set(l, SETTING(local_interface), interface,
 		sizeof(interface));
 }
 
@@ -29,31 +29,31 @@ const struct syntax syntax_local_address = { .read = local_address_read,
 	.format = local_address_format };
 
 static bool
-no_local_address_read(struct reader *r UNUSED, const struct option_def *o,
+no_local_address_read(struct parser *parser UNUSED, const struct option_def *o,
     struct layer *l)
 {
 	static const struct settings none;
 
-	return layer_give(l, o->offset, &none, o->size) &&
-	    layer_give(l, SETTING(local_interface), &none, INTERFACE_SIZE);
+	return layer_set(l, o->offset, &none, o->size) &&
+	    layer_set(l, SETTING(local_interface), &none, INTERFACE_SIZE);
 }
 
 const struct syntax syntax_no_local_address = { .read = no_local_address_read };
 
 static bool
-down_read(struct reader *r, const struct option_def *o, struct layer *l)
+down_read(struct parser *parser, const struct option_def *o, struct layer *l)
 {
 	char reason[sizeof(l->value.neighbor.down_reason)] = "";
-	bool on = !accept_false(r);
+	bool on = !accept_false(parser);
 
 	/* RFC 9003 section 2 */
-	if (!utf8_valid(text_span(reader_word(r))))
-		return reader_expected(r, "text in UTF-8");
-	if (reader_at(r, TOKEN_WORD) && !read_text(r, reason, sizeof(reason)))
+	if (!utf8_valid(text_span(parser_word(parser))))
+		return parser_expected(parser, "text in UTF-8");
+	if (parser_at(parser, TOKEN_WORD) &&
+	    !read_text(parser, reason, sizeof(reason)))
 		return false;
-	return layer_give_number(l, o->offset, on) &&
-	    layer_give(l, SETTING(neighbor.down_reason), reason,
-		sizeof(reason));
+	return layer_set_number(l, o->offset, on) &&
+	    layer_set(l, SETTING(neighbor.down_reason), reason, sizeof(reason));
 }
 
 static bool
@@ -69,11 +69,12 @@ const struct syntax syntax_down = { .read = down_read, .format = down_format };
 
 /* RFC 4271 section 4.2: zero, or at least three seconds. */
 static bool
-holdtime_read(struct reader *r, const struct option_def *o, struct layer *l)
+holdtime_read(struct parser *parser, const struct option_def *o,
+    struct layer *l)
 {
-	if (strcmp(reader_word(r), "0") == 0)
-		return layer_give_number(l, o->offset, 0) && reader_next(r);
-	return syntax_read_number(r, o, l);
+	if (strcmp(parser_word(parser), "0") == 0)
+		return layer_set_number(l, o->offset, 0) && parser_next(parser);
+	return syntax_read_number(parser, o, l);
 }
 
 const struct syntax syntax_holdtime = { .read = holdtime_read,
@@ -81,23 +82,24 @@ const struct syntax syntax_holdtime = { .read = holdtime_read,
 
 /* The field after a limit is its restart time. */
 static bool
-max_prefix_read(struct reader *r, const struct option_def *o, struct layer *l)
+max_prefix_read(struct parser *parser, const struct option_def *o,
+    struct layer *l)
 {
 	uint32_t limit[2] = { 0 };
-	struct place at = r->lexer.place;
+	struct src_pos at = parser->lexer.pos;
 	size_t offset = o->offset;
 
-	if (!read_number(r, 0, UINT32_MAX, &limit[0]))
+	if (!read_number(parser, 0, UINT32_MAX, &limit[0]))
 		return false;
-	if (accept_word(r, "out"))
+	if (accept_word(parser, "out"))
 		offset = SETTING(neighbor.max_prefix_out);
-	if (accept_word(r, "restart") &&
-	    !read_number(r, 1, UINT16_MAX, &limit[1]))
+	if (accept_word(parser, "restart") &&
+	    !read_number(parser, 1, UINT16_MAX, &limit[1]))
 		return false;
 	if (limit[0] == 0 && limit[1] != 0)
-		report_warning(r->lexer.sources, at,
+		report_warning(parser->lexer.sources, at,
 		    "\"restart\" has no effect after \"max-prefix 0\", which is no limit");
-	return layer_give(l, offset, limit, sizeof(limit));
+	return layer_set(l, offset, limit, sizeof(limit));
 }
 
 static bool
@@ -118,10 +120,11 @@ const struct syntax syntax_max_prefix = { .read = max_prefix_read,
 
 /* The older `announce` is `export` with the verdict starting at allow. */
 static bool
-announce_read(struct reader *r, const struct option_def *o, struct layer *l)
+announce_read(struct parser *parser, const struct option_def *o,
+    struct layer *l)
 {
-	return syntax_read_choice(r, o, l) &&
-	    layer_give_number(l, SETTING(neighbor.export_allowed), true);
+	return syntax_read_choice(parser, o, l) &&
+	    layer_set_number(l, SETTING(neighbor.export_allowed), true);
 }
 
 static bool
@@ -146,7 +149,7 @@ const struct syntax syntax_export = { .read = syntax_read_choice,
 /* In the order of struct damping_conf, with the values of RFC 7196. */
 static const struct parameter {
 	const char *name;
-	uint32_t preset, max;
+	uint32_t default_value, max;
 } damping_parameters[] = {
 	{ "half-life", 900, UINT16_MAX },
 	{ "reuse", 750, UINT32_MAX },
@@ -155,26 +158,27 @@ static const struct parameter {
 };
 
 static bool
-damping_read(struct reader *r, const struct option_def *o, struct layer *l)
+damping_read(struct parser *parser, const struct option_def *o, struct layer *l)
 {
 	const struct damping_conf *conf = &l->value.neighbor.damping;
 	uint32_t values[nitems(damping_parameters)] = { 0 }, on = true;
 	const struct parameter *p;
 
-	accept_choice(r, syntax_no_yes, &on);
-	while (on && (p = ACCEPT_ROW(r, damping_parameters)) != NULL) {
+	accept_choice(parser, syntax_no_yes, &on);
+	while (on && (p = ACCEPT_ROW(parser, damping_parameters)) != NULL) {
 		if (values[p - damping_parameters] != 0)
-			return reader_error(r, "\"%s\" is given twice",
+			return parser_error(parser, "\"%s\" is given twice",
 			    p->name);
-		if (!read_number(r, 1, p->max, &values[p - damping_parameters]))
+		if (!read_number(parser, 1, p->max,
+			&values[p - damping_parameters]))
 			return false;
 	}
 	for (size_t i = 0; on && i < nitems(values); i++)
 		if (values[i] == 0)
-			values[i] = damping_parameters[i].preset;
-	layer_give(l, o->offset, values, sizeof(values));
+			values[i] = damping_parameters[i].default_value;
+	layer_set(l, o->offset, values, sizeof(values));
 	return !on || conf->reuse < conf->suppress ||
-	    reader_error(r, "reuse, %u, must be below suppress, %u",
+	    parser_error(parser, "reuse, %u, must be below suppress, %u",
 		conf->reuse, conf->suppress);
 }
 
@@ -185,7 +189,7 @@ damping_format(struct buf *out, const struct option_def *o,
 	const uint32_t *values = option_field(o, s);
 
 	for (size_t i = 0; i < nitems(damping_parameters); i++)
-		if (values[i] != damping_parameters[i].preset)
+		if (values[i] != damping_parameters[i].default_value)
 			buf_printf(out, "%s%s %u", out->len > 0 ? " " : "",
 			    damping_parameters[i].name, values[i]);
 	return values[0] != 0;
@@ -196,21 +200,22 @@ const struct syntax syntax_damping = { .read = damping_read,
 
 /* The field after the flag is the cluster id. */
 static bool
-reflector_read(struct reader *r, const struct option_def *o, struct layer *l)
+reflector_read(struct parser *parser, const struct option_def *o,
+    struct layer *l)
 {
 	uint32_t values[2] = { true, 0 };
 	struct addr a;
 
-	if (!accept_choice(r, syntax_no_yes, &values[0]) &&
-	    reader_at(r, TOKEN_WORD)) {
-		if (!addr_parse(reader_word(r), &a) || a.af != AF_INET ||
+	if (!accept_choice(parser, syntax_no_yes, &values[0]) &&
+	    parser_at(parser, TOKEN_WORD)) {
+		if (!addr_parse(parser_word(parser), &a) || a.af != AF_INET ||
 		    addr_is_zero(&a))
-			return reader_expected(r,
+			return parser_expected(parser,
 			    "no, or a cluster id such as 192.0.2.1");
 		values[1] = load32(a.bytes);
-		reader_next(r);
+		parser_next(parser);
 	}
-	return layer_give(l, o->offset, values, sizeof(values));
+	return layer_set(l, o->offset, values, sizeof(values));
 }
 
 static bool
@@ -226,16 +231,16 @@ const struct syntax syntax_reflector = { .read = reflector_read,
 	.format = reflector_format };
 
 static bool
-softreconfig_read(struct reader *r, const struct option_def *o,
+softreconfig_read(struct parser *parser, const struct option_def *o,
     struct layer *l UNUSED)
 {
-	struct place at = r->lexer.place;
+	struct src_pos at = parser->lexer.pos;
 	uint32_t on;
 
-	if (!read_choice(r, syntax_no_yes, &on))
+	if (!read_choice(parser, syntax_no_yes, &on))
 		return false;
 	if (!on)
-		report_warning(r->lexer.sources, at,
+		report_warning(parser->lexer.sources, at,
 		    "\"%s no\" has no effect: a reload always applies the rules again",
 		    o->name);
 	return true;

@@ -12,84 +12,85 @@ static const char *const kinds[] = { "", "", "", "connected", "static",
 	"priority", "rtlabel", "protocol", NULL };
 
 static bool
-read_rtlabel(struct draft *d, struct network_conf *n, struct place at)
+read_rtlabel(struct parse_state *ps, struct network_conf *n, struct src_pos at)
 {
-	if (!read_label(&d->reader, &n->label))
+	if (!read_label(&ps->parser, &n->label))
 		return false;
 	if (os_label_exists_for(n->prefix.af))
-		action_find_rtlabel(d, &n->label, at);
+		action_find_rtlabel(ps, &n->label, at);
 	else
-		draft_refuse(d, at,
+		parse_state_cannot_run(ps, at,
 		    "routes of this family have no rtlabel on this system: that belongs to OpenBSD");
 	return true;
 }
 
 static bool
-read_kernel_value(struct draft *d, struct network_conf *n, struct place at)
+read_kernel_value(struct parse_state *ps, struct network_conf *n,
+    struct src_pos at)
 {
 	if (n->kind == NETWORK_RTLABEL)
-		return read_rtlabel(d, n, at);
+		return read_rtlabel(ps, n, at);
 	if (n->kind == NETWORK_PROTOCOL)
-		return protocol_read(&d->reader, &n->value);
+		return protocol_read(&ps->parser, &n->value);
 	return n->kind != NETWORK_PRIORITY ||
-	    read_number(&d->reader, 0, UINT32_MAX, &n->value);
+	    read_number(&ps->parser, 0, UINT32_MAX, &n->value);
 }
 
 static bool
-read_filter(struct draft *d, struct network_conf *n)
+read_filter(struct parse_state *ps, struct network_conf *n)
 {
 	uint32_t set;
 
-	if (!accept_word(&d->reader, "prefix-set"))
+	if (!accept_word(&ps->parser, "prefix-set"))
 		return true;
-	if (!set_read_name(d, SET_PREFIX, &set))
+	if (!set_read_name(ps, SET_PREFIX, &set))
 		return false;
 	n->filter = 1 + set;
-	n->or_longer = accept_word(&d->reader, "or-longer");
+	n->or_longer = accept_word(&ps->parser, "or-longer");
 	return true;
 }
 
 static bool
-read_source(struct draft *d, struct network_conf *n)
+read_source(struct parse_state *ps, struct network_conf *n)
 {
-	struct reader *r = &d->reader;
-	struct place at = r->lexer.place;
+	struct parser *parser = &ps->parser;
+	struct src_pos at = parser->lexer.pos;
 	uint32_t family = 0;
 
-	if (accept_word(r, "prefix-set")) {
+	if (accept_word(parser, "prefix-set")) {
 		n->kind = NETWORK_PREFIX_SET;
-		return set_read_name(d, SET_PREFIX, &n->value);
+		return set_read_name(ps, SET_PREFIX, &n->value);
 	}
 	/* Before there was IPv6, "network static" named no family. */
-	if (accept_choice(r, network_families, &family)) {
-		if (!read_choice(r, kinds, &n->kind))
+	if (accept_choice(parser, network_families, &family)) {
+		if (!read_choice(parser, kinds, &n->kind))
 			return false;
-	} else if (!accept_choice(r, kinds, &n->kind)) {
-		return read_prefix(r, &n->prefix);
+	} else if (!accept_choice(parser, kinds, &n->kind)) {
+		return read_prefix(parser, &n->prefix);
 	}
 	n->prefix.af = family % 2 == 0 ? AF_INET : AF_INET6;
-	return read_kernel_value(d, n, at) && read_filter(d, n);
+	return read_kernel_value(ps, n, at) && read_filter(ps, n);
 }
 
 static bool
-read_actions(struct draft *d, const struct network_conf *n,
+read_actions(struct parse_state *ps, const struct network_conf *n,
     struct action_list *list)
 {
-	struct reader *r = &d->reader;
-	struct place at = r->lexer.place;
+	struct parser *parser = &ps->parser;
+	struct src_pos at = parser->lexer.pos;
 
-	if (accept_word(r, "set") && !action_read(d, list))
+	if (accept_word(parser, "set") && !action_read(ps, list))
 		return false;
 	if (n->kind == NETWORK_FLOW)
-		action_warn_of(d, list, ACTION_NEXTHOP, "a flow", at);
+		action_warn_of(ps, list, ACTION_NEXTHOP, "a flow", at);
 	if (n->kind == NETWORK_FLOW || n->vpn != 0)
-		action_warn_of(d, list, ACTION_PFTABLE,
+		action_warn_of(ps, list, ACTION_PFTABLE,
 		    "a flow or a VPN's network", at);
-	effect_check_network(d, n, list, at);
+	effect_check_network(ps, n, list, at);
 	VEC_FOREACH(a, &list->in_order)
 		if (a->kind == ACTION_NEXTHOP && n->prefix.af != AF_UNSPEC &&
 		    a->addr.af != n->prefix.af)
-			return reader_error(r,
+			return parser_error(parser,
 			    "the next hop %s is of the other address family",
 			    ADDR_TEXT(&a->addr));
 	return true;
@@ -108,69 +109,70 @@ discards(const struct action_list *list)
 
 /* Only a network that names its prefixes can be given a discard route. */
 static void
-warn_of_kernel_actions(struct draft *d, const struct network_conf *n,
-    const struct action_list *list, struct place at)
+warn_of_kernel_actions(struct parse_state *ps, const struct network_conf *n,
+    const struct action_list *list, struct src_pos at)
 {
 	bool can_discard = n->kind < NETWORK_FLOW;
 
 	if (discards(list) && !can_discard)
-		report_warning(&d->sources, at,
+		report_warning(&ps->sources, at,
 		    "\"nexthop blackhole\" and \"nexthop reject\" have no effect on %s",
 		    n->kind == NETWORK_FLOW ?
 			"a flow" :
 			"a route that comes from the kernel");
 	if (!discards(list) || !can_discard || n->vpn != 0)
-		action_warn_of(d, list, ACTION_RTLABEL, "our own networks", at);
+		action_warn_of(ps, list, ACTION_RTLABEL, "our own networks",
+		    at);
 }
 
 /* Reads the rest of a statement whose source has been read. */
 static bool
-add_network(struct draft *d, struct network_conf *n, struct place at)
+add_network(struct parse_state *ps, struct network_conf *n, struct src_pos at)
 {
 	struct action_list actions = { 0 };
 	struct buf name = { 0 };
-	bool ok = read_actions(d, n, &actions);
+	bool ok = read_actions(ps, n, &actions);
 
-	warn_of_kernel_actions(d, n, &actions, at);
+	warn_of_kernel_actions(ps, n, &actions, at);
 	buf_printf(&name, "%s ", network_keyword(n));
-	network_conf_format(&name, d->config, n);
+	network_conf_format(&name, ps->config, n);
 	if (n->vpn != 0)
 		buf_printf(&name, " of vpn block %u", n->vpn);
-	ok = ok && draft_declare(d, buf_string(&name), at);
+	ok = ok && parse_state_declare(ps, buf_string(&name), at);
 	buf_free(&name);
-	n->actions = draft_keep_actions(d, &actions);
-	VEC_PUSH(&d->config->networks, *n);
+	n->actions = parse_state_keep_actions(ps, &actions);
+	VEC_PUSH(&ps->config->networks, *n);
 	return ok;
 }
 
 bool
-network_conf_read(struct draft *d, struct place at, uint32_t vpn)
+network_conf_read(struct parse_state *ps, struct src_pos at, uint32_t vpn)
 {
 	struct network_conf n;
 
 	memset(&n, 0, sizeof(n));
 	n.vpn = vpn;
-	return read_source(d, &n) && add_network(d, &n, at);
+	return read_source(ps, &n) && add_network(ps, &n, at);
 }
 
 bool
-flowspec_conf_read(struct draft *d, struct place at)
+flowspec_conf_read(struct parse_state *ps, struct src_pos at)
 {
 	struct network_conf n;
 	uint8_t key[KEY_MAX];
 	uint32_t family;
 
 	memset(&n, 0, sizeof(n));
-	if (!read_choice(&d->reader, network_families, &family))
+	if (!read_choice(&ps->parser, network_families, &family))
 		return false;
 	n.kind = NETWORK_FLOW;
 	n.prefix.af = family % 2 == 0 ? AF_INET : AF_INET6;
-	n.value = d->config->flows.count;
-	if (!read_flow(&d->reader, n.prefix.af, key))
+	n.value = ps->config->flows.count;
+	if (!read_flow(&ps->parser, n.prefix.af, key))
 		return false;
 	for (size_t i = 0; i < 2U + load16(key); i++)
-		VEC_PUSH(&d->config->flows, key[i]);
-	return add_network(d, &n, at);
+		VEC_PUSH(&ps->config->flows, key[i]);
+	return add_network(ps, &n, at);
 }
 
 const char *
@@ -216,23 +218,23 @@ network_conf_format(struct buf *out, const struct config *c,
 }
 
 bool
-aggregate_conf_read(struct draft *d, struct place at)
+aggregate_conf_read(struct parse_state *ps, struct src_pos at)
 {
 	struct action_list actions = { 0 };
 	struct aggregate_conf a = { 0 };
 	char name[sizeof("aggregate ") + sizeof(struct addr_text)];
 	bool ok;
 
-	if (!read_prefix(&d->reader, &a.prefix))
+	if (!read_prefix(&ps->parser, &a.prefix))
 		return false;
-	a.summary_only = accept_word(&d->reader, "summary-only");
-	ok = read_actions(d, &(struct network_conf){ .prefix = a.prefix },
+	a.summary_only = accept_word(&ps->parser, "summary-only");
+	ok = read_actions(ps, &(struct network_conf){ .prefix = a.prefix },
 	    &actions);
-	effect_check_aggregate(d, &a, &actions, at);
-	a.actions = draft_keep_actions(d, &actions);
-	VEC_PUSH(&d->config->aggregates, a);
+	effect_check_aggregate(ps, &a, &actions, at);
+	a.actions = parse_state_keep_actions(ps, &actions);
+	VEC_PUSH(&ps->config->aggregates, a);
 	snprintf(name, sizeof(name), "aggregate %s", PREFIX_TEXT(&a.prefix));
-	return ok && draft_declare(d, name, at);
+	return ok && parse_state_declare(ps, name, at);
 }
 
 void

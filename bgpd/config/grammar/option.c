@@ -29,7 +29,7 @@
 #define CAPABILITY CHOICE("no", "yes", "enforce")
 
 #define TOP		 .flags = OPTION_TOP
-#define LINK		 .flags = OPTION_LINK
+#define ALSO_RTR	 .flags = OPTION_ALSO_RTR
 #define FAMILY(id)	 &syntax_other_family, FAMILIES, .family = (id)
 #define FAMILY_ALIAS(id) FAMILY(id), .alias = true
 
@@ -38,15 +38,15 @@
 static const struct option_def options[] = {
 	{ "AS",			&syntax_local_as, GLOBAL(as) },
 	{ "router-id",		&syntax_router_id, GLOBAL(router_id) },
-	{ "user",		&syntax_text, GLOBAL(user), .text = "_bgpd" },
+	{ "user",		&syntax_text, GLOBAL(user), .default_text = "_bgpd" },
 	{ "software-version",	&syntax_version, GLOBAL(software_version),
-				.text = "bgpd/" VERSION },
-	{ "fib-update",		YES_NO, GLOBAL(fib_update), .preset = true },
+				.default_text = "bgpd/" VERSION },
+	{ "fib-update",		YES_NO, GLOBAL(fib_update), .default_value = true },
 	{ "fib-priority",	NUMBER(1, UINT8_MAX), GLOBAL(fib_priority),
-				.preset = DEFAULT_FIB_PRIORITY },
+				.default_value = DEFAULT_FIB_PRIORITY },
 	{ "fib-protocol",	NUMBER(FIB_PROTOCOL_MIN, UINT8_MAX),
 				GLOBAL(fib_protocol),
-				.preset = DEFAULT_FIB_PROTOCOL },
+				.default_value = DEFAULT_FIB_PROTOCOL },
 	{ "rtable",		NUMBER(0, UINT32_MAX), GLOBAL(rtable) },
 	{ "nexthop qualify via bgp",
 				&syntax_flag, GLOBAL(qualify_via_bgp) },
@@ -60,21 +60,21 @@ static const struct option_def options[] = {
 				GLOBAL(route_age) },
 	{ "rde cost-community",	YES_NO, GLOBAL(cost_community) },
 	{ "rde multipath",	NUMBER(1, MULTIPATH_MAX), GLOBAL(multipath),
-				.preset = 1 },
+				.default_value = 1 },
 	{ "graceful-restart",	CHOICE("planned", "always"),
 				GLOBAL(restarts_always) },
 	{ "rde selection-deferral",
 				NUMBER(1, UINT16_MAX),
-				GLOBAL(selection_deferral), .preset = 120 },
+				GLOBAL(selection_deferral), .default_value = 120 },
 	{ "diagnostic attribute-code",
 				&syntax_attribute_code, GLOBAL(diagnostic_code),
-				.min = 1, .max = UINT8_MAX, .preset = 255 },
+				.min = 1, .max = UINT8_MAX, .default_value = 255 },
 	{ "metrics",		&syntax_metrics, GLOBAL(metrics) },
 	{ "rde rib",		&syntax_rde_rib, GLOBAL(include_filtered) },
 
 	/* The session */
 	{ "descr",		&syntax_text,
-				NEIGHBOR(descr, TAKES_EFFECT), LINK },
+				NEIGHBOR(descr, TAKES_EFFECT), ALSO_RTR },
 	{ "remote-as",		&syntax_as, NEIGHBOR(remote_as, TAKES_EFFECT) },
 	{ "local-as",		&syntax_local_as,
 				NEIGHBOR(local_as,
@@ -83,18 +83,18 @@ static const struct option_def options[] = {
 	{ "local-address",	&syntax_local_address,
 				NEIGHBOR(local_address, RESETS_SESSION),
 				.resets_if = local_address_change_resets,
-				.family = FAMILY_IPV4, LINK },
+				.family = FAMILY_IPV4, ALSO_RTR },
 	{ "local-address",	&syntax_local_address,
 				NEIGHBOR(local_address, RESETS_SESSION),
 				.resets_if = local_address_change_resets,
-				.family = FAMILY_IPV6, LINK },
+				.family = FAMILY_IPV6, ALSO_RTR },
 	{ "no local-address",	&syntax_no_local_address,
 				NEIGHBOR(local_address, RESETS_SESSION),
 				.resets_if = local_address_change_resets },
 	{ "port",		NUMBER(1, UINT16_MAX),
 				NEIGHBOR(port, RESETS_SESSION),
 				.resets_if = port_change_resets,
-				.preset = BGP_PORT, LINK },
+				.default_value = BGP_PORT, ALSO_RTR },
 	{ "multihop",		NUMBER(1, UINT8_MAX),
 				NEIGHBOR(multihop,
 				    RESETS_SESSION | CHANGES_ENCODING) },
@@ -105,30 +105,30 @@ static const struct option_def options[] = {
 	{ "demote",		&syntax_text, NEIGHBOR(demote, TAKES_EFFECT),
 				.flags = OPTION_NEEDS_CARP },
 	{ "holdtime",		&syntax_holdtime, NEIGHBOR(holdtime, IN_OPEN),
-				.min = 3, .max = UINT16_MAX, .preset = 90 },
+				.min = 3, .max = UINT16_MAX, .default_value = 90 },
 	{ "holdtime min",	NUMBER(3, UINT16_MAX),
 				NEIGHBOR(min_holdtime, TAKES_EFFECT),
-				.preset = 3 },
+				.default_value = 3 },
 	{ "connect-retry",	NUMBER(1, UINT16_MAX),
 				NEIGHBOR(connect_retry, TAKES_EFFECT),
-				.preset = 120 },
+				.default_value = 120 },
 	{ "idle-hold",		NUMBER(1, UINT16_MAX),
 				NEIGHBOR(idle_hold, TAKES_EFFECT),
-				.preset = 30 },
+				.default_value = 30 },
 	{ "delay-open",		NUMBER(0, UINT16_MAX),
 				NEIGHBOR(delay_open, TAKES_EFFECT) },
 
 	/* Protection */
-	{ "tcp md5sig",		&syntax_md5sig, FIELD(keys), LINK,
+	{ "tcp md5sig",		&syntax_md5sig, FIELD(keys), ALSO_RTR,
 				.effects = RESETS_SESSION,
 				.resets_if = md5_change_resets,
 				.reset_name = "the TCP MD5 key" },
 	{ "ipsec",		&syntax_ipsec, FIELD(keys),
-				.direction = INBOUND, LINK,
+				.direction = INBOUND, ALSO_RTR,
 				.effects = RESETS_SESSION,
 				.resets_if = ipsec_change_resets },
 	{ "ipsec",		&syntax_ipsec, FIELD(keys),
-				.direction = OUTBOUND, LINK },
+				.direction = OUTBOUND, ALSO_RTR },
 	{ "ttl-security",	YES_NO,
 				NEIGHBOR(ttl_security, RESETS_SESSION) },
 
@@ -165,11 +165,11 @@ static const struct option_def options[] = {
 	{ "announce inet6 mvpn",	FAMILY_ALIAS(FAMILY_IPV6_MVPN) },
 	{ "announce capabilities",
 				YES_NO, NEIGHBOR(capabilities, IN_OPEN),
-				.preset = true },
+				.default_value = true },
 	{ "announce as-4byte",	CAPABILITY, NEIGHBOR(as4, IN_OPEN),
-				.preset = ANNOUNCE_YES },
+				.default_value = ANNOUNCE_YES },
 	{ "announce refresh",	CAPABILITY, NEIGHBOR(refresh, IN_OPEN),
-				.preset = ANNOUNCE_YES },
+				.default_value = ANNOUNCE_YES },
 	{ "announce extended message",
 				CAPABILITY,
 				NEIGHBOR(extended_message, IN_OPEN) },
@@ -190,16 +190,16 @@ static const struct option_def options[] = {
 				WORDS("no", "all", "best", "ecmp",
 				"as-wide-best") },
 	{ "announce restart",	CAPABILITY, NEIGHBOR(restart, IN_OPEN),
-				.preset = ANNOUNCE_YES },
+				.default_value = ANNOUNCE_YES },
 	{ "announce graceful notification",
 				YES_NO,
 				NEIGHBOR(graceful_notification, IN_OPEN) },
 	{ "restart-time",	NUMBER(1, RESTART_TIME_MAX),
 				NEIGHBOR(restart_time, IN_OPEN),
-				.preset = 120 },
+				.default_value = 120 },
 	{ "staletime",		NUMBER(1, UINT16_MAX),
 				NEIGHBOR(stale_time, TAKES_EFFECT),
-				.preset = 180 },
+				.default_value = 180 },
 	{ "role",		CHOICE(ROLE_NAMES),
 				NEIGHBOR(role, IN_OPEN | KEYS_GROUP) },
 	{ "announce policy",	&syntax_policy, NEIGHBOR(policy, IN_OPEN),
@@ -217,14 +217,14 @@ static const struct option_def options[] = {
 	{ "enforce neighbor-as",
 				YES_NO,
 				NEIGHBOR(enforce_neighbor_as, TAKES_EFFECT),
-				.preset = true },
+				.default_value = true },
 	{ "enforce local-as",	YES_NO,
 				NEIGHBOR(enforce_local_as, TAKES_EFFECT),
-				.preset = true },
+				.default_value = true },
 	{ "reject as-set",	YES_NO, NEIGHBOR(reject_as_set, TAKES_EFFECT),
-				.preset = true },
+				.default_value = true },
 	{ "validate flowspec",	YES_NO, NEIGHBOR(validate_flows, TAKES_EFFECT),
-				.preset = true },
+				.default_value = true },
 	{ "transparent-as",	YES_NO,
 				NEIGHBOR(transparent_as, CHANGES_ENCODING) },
 	{ "as-override",	CHOICE("no", "yes", "out"),
@@ -294,7 +294,8 @@ level_of(const struct option_def *o)
 
 /* The first row of a name reads for the rows of that name after it too. */
 static void
-note_rows(struct scope *scope, const struct option_def *first, struct place at)
+note_rows(struct scope *scope, const struct option_def *first,
+    struct src_pos at)
 {
 	for (const struct option_def *o = first;
 	     o < options + nitems(options) && strcmp(o->name, first->name) == 0;
@@ -303,29 +304,29 @@ note_rows(struct scope *scope, const struct option_def *first, struct place at)
 }
 
 bool
-option_read(struct draft *d, struct scope *scope, enum option_level block,
-    struct place at)
+option_read(struct parse_state *ps, struct scope *scope,
+    enum option_level block, struct src_pos at)
 {
-	struct reader *r = &d->reader;
-	const struct option_def *o = ACCEPT_ROW(r, options);
+	struct parser *parser = &ps->parser;
+	const struct option_def *o = ACCEPT_ROW(parser, options);
 	bool ok;
 
 	if (o == NULL)
-		return reader_expected(r, "a statement");
-	if (block == OPTION_CACHE && !(o->flags & OPTION_LINK))
-		return reader_error(r, "\"%s\" cannot be inside an rtr block",
-		    o->name);
+		return parser_expected(parser, "a statement");
+	if (block == OPTION_RTR && !(o->flags & OPTION_ALSO_RTR))
+		return parser_error(parser,
+		    "\"%s\" cannot be inside an rtr block", o->name);
 	if (block != OPTION_GLOBAL && level_of(o) == OPTION_GLOBAL)
-		return reader_error(r, "\"%s\" belongs at the top level",
+		return parser_error(parser, "\"%s\" belongs at the top level",
 		    o->name);
 	if (o->flags & OPTION_NEEDS_CARP)
-		draft_refuse(d, at,
+		parse_state_cannot_run(ps, at,
 		    "\"demote\" needs CARP, and belongs to OpenBSD's own bgpd");
 	if (o->syntax->read_in != NULL)
-		ok = o->syntax->read_in(d, o, scope, at);
+		ok = o->syntax->read_in(ps, o, scope, at);
 	else
-		ok = o->syntax->read(r, o, &scope->layer);
-	if (ok && block != OPTION_CACHE)
+		ok = o->syntax->read(parser, o, &scope->layer);
+	if (ok && block != OPTION_RTR)
 		note_rows(scope, o, at);
 	return ok;
 }
@@ -357,10 +358,11 @@ option_defaults(struct settings *s, const struct global_conf *chosen,
 		const struct option_def *o = &options[i];
 		char *field = (char *)s + o->offset;
 
-		if (o->preset != 0)
-			memcpy(field, &o->preset, sizeof(o->preset));
-		else if (o->text != NULL)
-			strlcpy(field, o->text, o->size);
+		if (o->default_value != 0)
+			memcpy(field, &o->default_value,
+			    sizeof(o->default_value));
+		else if (o->default_text != NULL)
+			strlcpy(field, o->default_text, o->size);
 	}
 	s->global.route_age = chosen->decision_order == ORDER_STANDARD;
 	s->neighbor.key = *key;
@@ -388,7 +390,7 @@ option_each(const struct settings *s, enum option_level level,
 	struct settings defaults;
 
 	option_defaults(&defaults, &s->global, &s->neighbor.key);
-	if (level == OPTION_CACHE) {
+	if (level == OPTION_RTR) {
 		defaults.neighbor.port = RTR_PORT;
 		level = OPTION_NEIGHBOR;
 	}

@@ -7,7 +7,7 @@
 
 #include "bgpd/config/lex/value.h"
 
-struct draft;
+struct parse_state;
 struct scope;
 
 struct settings {
@@ -25,11 +25,11 @@ struct layer {
 	struct settings value, given;
 };
 
-enum option_level { OPTION_GLOBAL, OPTION_NEIGHBOR, OPTION_CACHE };
+enum option_level { OPTION_GLOBAL, OPTION_NEIGHBOR, OPTION_RTR };
 
 /* Reads one option into the scope, which is a block of that level. */
-bool option_read(struct draft *, struct scope *, enum option_level,
-    struct place);
+bool option_read(struct parse_state *, struct scope *, enum option_level,
+    struct src_pos);
 bool option_exists(const char *name);
 
 /* Some defaults follow from the chosen globals or the neighbor's key. */

@@ -3,7 +3,7 @@
 const char *const syntax_no_yes[] = { "no", "yes", NULL };
 
 bool
-layer_give(struct layer *l, size_t offset, const void *value, size_t size)
+layer_set(struct layer *l, size_t offset, const void *value, size_t size)
 {
 	memcpy((char *)&l->value + offset, value, size);
 	memset((char *)&l->given + offset, 0xff, size);
@@ -11,9 +11,9 @@ layer_give(struct layer *l, size_t offset, const void *value, size_t size)
 }
 
 bool
-layer_give_number(struct layer *l, size_t offset, uint32_t value)
+layer_set_number(struct layer *l, size_t offset, uint32_t value)
 {
-	return layer_give(l, offset, &value, sizeof(value));
+	return layer_set(l, offset, &value, sizeof(value));
 }
 
 const void *
@@ -29,13 +29,13 @@ option_number(const struct option_def *o, const struct settings *s)
 }
 
 bool
-syntax_read_number(struct reader *r, const struct option_def *o,
+syntax_read_number(struct parser *parser, const struct option_def *o,
     struct layer *l)
 {
 	uint32_t n;
 
-	return read_number(r, o->min, o->max, &n) &&
-	    layer_give_number(l, o->offset, n);
+	return read_number(parser, o->min, o->max, &n) &&
+	    layer_set_number(l, o->offset, n);
 }
 
 bool
@@ -50,13 +50,13 @@ const struct syntax syntax_number = { .read = syntax_read_number,
 	.format = syntax_format_number };
 
 bool
-syntax_read_choice(struct reader *r, const struct option_def *o,
+syntax_read_choice(struct parser *parser, const struct option_def *o,
     struct layer *l)
 {
 	uint32_t n;
 
-	return read_choice(r, o->words, &n) &&
-	    layer_give_number(l, o->offset, n);
+	return read_choice(parser, o->words, &n) &&
+	    layer_set_number(l, o->offset, n);
 }
 
 bool
@@ -71,12 +71,12 @@ const struct syntax syntax_choice = { .read = syntax_read_choice,
 	.format = syntax_format_choice };
 
 static bool
-flag_read(struct reader *r, const struct option_def *o, struct layer *l)
+flag_read(struct parser *parser, const struct option_def *o, struct layer *l)
 {
 	uint32_t on = true;
 
-	accept_choice(r, syntax_no_yes, &on);
-	return layer_give_number(l, o->offset, on);
+	accept_choice(parser, syntax_no_yes, &on);
+	return layer_set_number(l, o->offset, on);
 }
 
 static bool
@@ -89,15 +89,16 @@ flag_format(struct buf *out UNUSED, const struct option_def *o,
 const struct syntax syntax_flag = { .read = flag_read, .format = flag_format };
 
 bool
-syntax_read_text(struct reader *r, const struct option_def *o, struct layer *l)
+syntax_read_text(struct parser *parser, const struct option_def *o,
+    struct layer *l)
 {
 	char *text = (char *)&l->value + o->offset;
 
 	memset((char *)&l->given + o->offset, 0xff, o->size);
-	if (!read_text(r, text, o->size))
+	if (!read_text(parser, text, o->size))
 		return false;
-	return o->text == NULL || *text != '\0' ||
-	    reader_error(r, "\"%s\" cannot be empty", o->name);
+	return o->default_text == NULL || *text != '\0' ||
+	    parser_error(parser, "\"%s\" cannot be empty", o->name);
 }
 
 bool
@@ -113,19 +114,20 @@ const struct syntax syntax_text = { .read = syntax_read_text,
 
 /* RFC 7607 and RFC 6793 keep these two from any speaker. */
 static bool
-read_speaker_as(struct reader *r, uint32_t *as)
+read_speaker_as(struct parser *parser, uint32_t *as)
 {
-	return read_as(r, as) &&
+	return read_as(parser, as) &&
 	    ((*as != 0 && *as != AS_TRANS) ||
-		reader_error(r, "AS %u is reserved", *as));
+		parser_error(parser, "AS %u is reserved", *as));
 }
 
 static bool
-as_read(struct reader *r, const struct option_def *o, struct layer *l)
+as_read(struct parser *parser, const struct option_def *o, struct layer *l)
 {
 	uint32_t as;
 
-	return read_speaker_as(r, &as) && layer_give_number(l, o->offset, as);
+	return read_speaker_as(parser, &as) &&
+	    layer_set_number(l, o->offset, as);
 }
 
 const struct syntax syntax_as = { .read = as_read,
@@ -133,16 +135,18 @@ const struct syntax syntax_as = { .read = as_read,
 
 /* The field after the AS is what stands for it in two octets. */
 static bool
-local_as_read(struct reader *r, const struct option_def *o, struct layer *l)
+local_as_read(struct parser *parser, const struct option_def *o,
+    struct layer *l)
 {
 	uint32_t as[2];
 
-	if (!read_speaker_as(r, &as[0]))
+	if (!read_speaker_as(parser, &as[0]))
 		return false;
 	as[1] = as[0] > UINT16_MAX ? AS_TRANS : as[0];
-	if (reader_at(r, TOKEN_WORD) && !read_number(r, 1, UINT16_MAX, &as[1]))
+	if (parser_at(parser, TOKEN_WORD) &&
+	    !read_number(parser, 1, UINT16_MAX, &as[1]))
 		return false;
-	return layer_give(l, o->offset, as, sizeof(as));
+	return layer_set(l, o->offset, as, sizeof(as));
 }
 
 static bool

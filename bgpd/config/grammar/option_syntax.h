@@ -4,8 +4,8 @@
 #include "bgpd/config/grammar/option.h"
 
 enum option_flag {
-	OPTION_TOP = 1 << 0,  /* global, though it has no field there */
-	OPTION_LINK = 1 << 1, /* an `rtr` block can have it too */
+	OPTION_TOP = 1 << 0,	  /* global, though it has no field there */
+	OPTION_ALSO_RTR = 1 << 1, /* an `rtr` block can have it too */
 	OPTION_NEEDS_CARP = 1 << 2,
 };
 
@@ -26,9 +26,9 @@ struct option_def {
 	const char *name;
 	const struct syntax *syntax;
 	size_t offset, size; /* of its field in struct settings */
-	uint32_t preset, min, max;
+	uint32_t default_value, min, max;
 	const char *const *words; /* the choices, by value; ends with NULL */
-	const char *text;	  /* as its syntax says */
+	const char *default_text; /* as its syntax says */
 	/* For RESETS_SESSION, if only some changes do. */
 	bool (*resets_if)(const struct neighbor_conf *old,
 	    const struct neighbor_conf *);
@@ -41,7 +41,7 @@ struct option_def {
 	bool alias;	   /* read, but printed by another row */
 };
 
-typedef bool syntax_reader(struct reader *, const struct option_def *,
+typedef bool syntax_parser(struct parser *, const struct option_def *,
     struct layer *);
 
 /* Returns false if the settings have nothing for this row to say. */
@@ -49,12 +49,12 @@ typedef bool syntax_formatter(struct buf *, const struct option_def *,
     const struct settings *);
 
 struct syntax {
-	syntax_reader *read;
+	syntax_parser *read;
 	syntax_formatter *format;
 
 	/* In place of `read`, for a value that is more than a field. */
-	bool (*read_in)(struct draft *, const struct option_def *,
-	    struct scope *, struct place);
+	bool (*read_in)(struct parse_state *, const struct option_def *,
+	    struct scope *, struct src_pos);
 };
 
 extern const char *const syntax_no_yes[];
@@ -72,11 +72,11 @@ const struct option_def *option_next(const struct option_def *);
 #define SETTING(field) offsetof(struct settings, field)
 
 /* Both set a field of the layer, and return true. */
-bool layer_give(struct layer *, size_t offset, const void *, size_t size);
-bool layer_give_number(struct layer *, size_t offset, uint32_t);
+bool layer_set(struct layer *, size_t offset, const void *, size_t size);
+bool layer_set_number(struct layer *, size_t offset, uint32_t);
 
 const void *option_field(const struct option_def *, const struct settings *);
 uint32_t option_number(const struct option_def *, const struct settings *);
 
-syntax_reader syntax_read_number, syntax_read_choice, syntax_read_text;
+syntax_parser syntax_read_number, syntax_read_choice, syntax_read_text;
 syntax_formatter syntax_format_number, syntax_format_choice, syntax_format_text;

@@ -9,175 +9,178 @@
 #include "bgpd/config/check/resolve.h"
 
 void
-draft_init(struct draft *d, struct buf *messages)
+parse_state_init(struct parse_state *ps, struct buf *messages)
 {
-	memset(d, 0, sizeof(*d));
-	d->sources.messages = messages;
-	d->reader.lexer.sources = &d->sources;
-	d->config = xcalloc(1, sizeof(*d->config));
+	memset(ps, 0, sizeof(*ps));
+	ps->sources.messages = messages;
+	ps->parser.lexer.sources = &ps->sources;
+	ps->config = xcalloc(1, sizeof(*ps->config));
 }
 
 struct scope *
-draft_open(struct draft *d, struct scope *parent,
-    const struct peer_selector *selector, struct place at)
+parse_state_open_scope(struct parse_state *ps, struct scope *parent,
+    const struct peer_selector *selector, struct src_pos at)
 {
-	__typeof__(&d->groups) list = &d->neighbors;
+	__typeof__(&ps->groups) list = &ps->neighbors;
 	struct scope *s;
 
 	if (selector->kind == PEERS_GROUP)
-		list = &d->groups;
-	if (!reader_within(&d->reader, list->count, LIMIT_NEIGHBORS,
+		list = &ps->groups;
+	if (!parser_check_limit(&ps->parser, list->count, LIMIT_NEIGHBORS,
 		selector->kind == PEERS_GROUP ? "groups" : "neighbors"))
 		return NULL;
 	s = xcalloc(1, sizeof(*s));
 	s->parent = parent;
 	s->selector = *selector;
-	s->place = at;
+	s->pos = at;
 	VEC_PUSH(list, s);
 	return s;
 }
 
 bool
-draft_declare(struct draft *d, const char *what, struct place at)
+parse_state_declare(struct parse_state *ps, const char *what, struct src_pos at)
 {
-	const struct dict_entry *first = dict_find(&d->declared, what);
+	const struct dict_entry *first = dict_find(&ps->declared, what);
 
 	if (first != NULL)
-		return report_error(&d->sources, at,
+		return report_error(&ps->sources, at,
 		    "%s is already defined at %s:%u", what,
-		    first->place.file->path, first->place.line);
-	dict_add(&d->declared, what, 0, at);
+		    first->pos.file->path, first->pos.line);
+	dict_add(&ps->declared, what, 0, at);
 	return true;
 }
 
 /* A statement ends with its line, or at the brace that closes its block. */
 static bool
-at_statement_end(const struct draft *d)
+at_statement_end(const struct parse_state *ps)
 {
-	const struct reader *r = &d->reader;
+	const struct parser *parser = &ps->parser;
 
-	return reader_at(r, TOKEN_NEWLINE) || reader_at(r, TOKEN_END) ||
-	    (d->blocks > 0 && reader_at(r, TOKEN_CLOSE));
+	return parser_at(parser, TOKEN_NEWLINE) ||
+	    parser_at(parser, TOKEN_END) ||
+	    (ps->blocks > 0 && parser_at(parser, TOKEN_CLOSE));
 }
 
 bool
-draft_end_statement(struct draft *d)
+parse_state_end_statement(struct parse_state *ps)
 {
-	return at_statement_end(d) ||
-	    reader_expected(&d->reader, "the end of the line");
+	return at_statement_end(ps) ||
+	    parser_expected(&ps->parser, "the end of the line");
 }
 
 void
-draft_read_statement(struct draft *d, draft_statement *statement, void *arg)
+parse_state_read_statement(struct parse_state *ps, statement_parser *statement,
+    void *arg)
 {
-	struct reader *r = &d->reader;
-	int braces = r->lexer.braces;
+	struct parser *parser = &ps->parser;
+	int braces = parser->lexer.braces;
 
-	if (accept_token(r, TOKEN_NEWLINE) ||
-	    (statement(d, arg) && draft_end_statement(d)))
+	if (accept_token(parser, TOKEN_NEWLINE) ||
+	    (statement(ps, arg) && parse_state_end_statement(ps)))
 		return;
-	while (!reader_at(r, TOKEN_END) &&
-	    (r->lexer.braces > braces || !at_statement_end(d)))
-		reader_next(r);
+	while (!parser_at(parser, TOKEN_END) &&
+	    (parser->lexer.braces > braces || !at_statement_end(ps)))
+		parser_next(parser);
 }
 
 bool
-draft_read_block(struct draft *d, struct place head, draft_statement *statement,
-    void *arg)
+parse_state_read_block(struct parse_state *ps, struct src_pos head,
+    statement_parser *statement, void *arg)
 {
-	struct reader *r = &d->reader;
+	struct parser *parser = &ps->parser;
 
-	if (!accept_token(r, TOKEN_OPEN))
+	if (!accept_token(parser, TOKEN_OPEN))
 		return true;
-	d->blocks++;
-	while (!reader_at(r, TOKEN_CLOSE) && !reader_at(r, TOKEN_END))
-		draft_read_statement(d, statement, arg);
-	d->blocks--;
-	return accept_token(r, TOKEN_CLOSE) ||
-	    report_stop(&d->sources, head,
+	ps->blocks++;
+	while (!parser_at(parser, TOKEN_CLOSE) && !parser_at(parser, TOKEN_END))
+		parse_state_read_statement(ps, statement, arg);
+	ps->blocks--;
+	return accept_token(parser, TOKEN_CLOSE) ||
+	    report_stop(&ps->sources, head,
 		"expected \"}\" to end this block, found the end of the file");
 }
 
 void
-draft_refuse(struct draft *d, struct place at, const char *what)
+parse_state_cannot_run(struct parse_state *ps, struct src_pos at,
+    const char *what)
 {
 	struct buf text = { 0 };
 	struct sources later = { .messages = &text };
 
-	report_warning(&d->sources, at, "%s; bgpd will not run with this",
+	report_warning(&ps->sources, at, "%s; bgpd will not run with this",
 	    what);
-	if (d->refusals++ >= LIMIT_MESSAGES)
+	if (ps->cannot_run_count++ >= LIMIT_MESSAGES)
 		return;
 	report_error(&later, at, "%s", what);
 	for (size_t i = 0; i < text.len; i++)
-		VEC_PUSH(&d->config->refusals, (char)text.data[i]);
+		VEC_PUSH(&ps->config->cannot_run, (char)text.data[i]);
 	source_free_all(&later);
 	buf_free(&text);
 }
 
 struct slice
-draft_keep_actions(struct draft *d, struct action_list *list)
+parse_state_keep_actions(struct parse_state *ps, struct action_list *list)
 {
-	struct slice kept = { d->config->actions.count, list->in_order.count };
+	struct slice kept = { ps->config->actions.count, list->in_order.count };
 
 	VEC_FOREACH(a, &list->in_order)
-		VEC_PUSH(&d->config->actions, *a);
+		VEC_PUSH(&ps->config->actions, *a);
 	VEC_FREE(&list->in_order);
 	return kept;
 }
 
 static void
-free_scopes(struct draft *d)
+free_scopes(struct parse_state *ps)
 {
-	VEC_FOREACH(neighbor, &d->neighbors)
-		VEC_PUSH(&d->groups, *neighbor);
-	VEC_FOREACH(scope, &d->groups) {
+	VEC_FOREACH(neighbor, &ps->neighbors)
+		VEC_PUSH(&ps->groups, *neighbor);
+	VEC_FOREACH(scope, &ps->groups) {
 		VEC_FREE(&(*scope)->actions.in_order);
 		VEC_FREE(&(*scope)->dumps);
 		VEC_FREE(&(*scope)->options);
 		free(*scope);
 	}
-	VEC_FREE(&d->top.actions.in_order);
-	VEC_FREE(&d->top.dumps);
-	VEC_FREE(&d->top.options);
-	VEC_FREE(&d->groups);
-	VEC_FREE(&d->neighbors);
+	VEC_FREE(&ps->top.actions.in_order);
+	VEC_FREE(&ps->top.dumps);
+	VEC_FREE(&ps->top.options);
+	VEC_FREE(&ps->groups);
+	VEC_FREE(&ps->neighbors);
 }
 
 struct config *
-draft_finish(struct draft *d)
+parse_state_finish(struct parse_state *ps)
 {
-	struct config *c = d->config;
+	struct config *c = ps->config;
 
-	settle_globals(d);
-	dump_use_finish(c, &d->top, 0);
-	VEC_FOREACH(neighbor, &d->neighbors)
-		settle_neighbor(d, *neighbor);
-	set_check_defined(d);
-	rib_check_all(d);
-	key_check_links(d);
-	source_warn_of_open_keys(&d->sources);
-	if (d->sources.errors == 0) {
+	resolve_globals(ps);
+	dump_use_finish(c, &ps->top, 0);
+	VEC_FOREACH(neighbor, &ps->neighbors)
+		resolve_neighbor(ps, *neighbor);
+	set_check_defined(ps);
+	rib_check_all(ps);
+	key_check_links(ps);
+	source_warn_of_readable_keys(&ps->sources);
+	if (ps->sources.errors == 0) {
 		config_index(c);
-		ineffective_warn(d);
-		lint(d);
-		effect_check_rules(d);
-		settle_rules(d);
+		lint_options(ps);
+		lint_rules(ps);
+		lint_actions(ps);
+		resolve_rules(ps);
 	}
-	free_scopes(d);
-	dict_free(&d->declared);
-	dict_free(&d->set_names);
-	dict_free(&d->rib_names);
-	dict_free(&d->dump_files);
-	VEC_FREE(&d->rule_places);
-	lexer_free(&d->reader.lexer);
+	free_scopes(ps);
+	dict_free(&ps->declared);
+	dict_free(&ps->set_names);
+	dict_free(&ps->rib_names);
+	dict_free(&ps->dump_files);
+	VEC_FREE(&ps->rule_positions);
+	lexer_free(&ps->parser.lexer);
 
 	/* The text goes first, so that it and the sorting never add up. */
-	source_free_all(&d->sources);
-	if (d->sources.errors == 0)
-		set_finish(d);
-	VEC_FREE(&d->set_numbers);
-	if (d->sources.errors == 0)
+	source_free_all(&ps->sources);
+	if (ps->sources.errors == 0)
+		set_finish(ps);
+	VEC_FREE(&ps->set_numbers);
+	if (ps->sources.errors == 0)
 		return c;
 	config_free(c);
 	return NULL;

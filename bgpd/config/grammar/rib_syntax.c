@@ -18,104 +18,107 @@ rib_name(const struct config *c, uint32_t number)
 }
 
 bool
-rib_read_name(struct draft *d, uint32_t *number)
+rib_read_name(struct parse_state *ps, uint32_t *number)
 {
-	struct reader *r = &d->reader;
-	struct place at = r->lexer.place;
+	struct parser *parser = &ps->parser;
+	struct src_pos at = parser->lexer.pos;
 	struct rib_conf rib = { 0 };
 	const struct dict_entry *e;
 
 	*number = 0;
-	if (accept_word(r, LOC_RIB))
+	if (accept_word(parser, LOC_RIB))
 		return true;
-	if (accept_word(r, ADJ_RIB_IN) || accept_word(r, ADJ_RIB_OUT))
-		return reader_error(r,
+	if (accept_word(parser, ADJ_RIB_IN) || accept_word(parser, ADJ_RIB_OUT))
+		return parser_error(parser,
 		    "the Adj-RIBs belong to the neighbors, and cannot be used here");
-	if (*reader_word(r) == '\0')
-		return reader_expected(r, "the name of a RIB");
-	if (!read_text(r, rib.name, sizeof(rib.name)))
+	if (*parser_word(parser) == '\0')
+		return parser_expected(parser, "the name of a RIB");
+	if (!read_text(parser, rib.name, sizeof(rib.name)))
 		return false;
-	if ((e = dict_find(&d->rib_names, rib.name)) == NULL) {
-		if (!reader_within(r, VEC_PUSH(&d->config->ribs, rib),
-			LIMIT_RIBS, "RIBs"))
+	if ((e = dict_find(&ps->rib_names, rib.name)) == NULL) {
+		if (!parser_check_limit(parser,
+			VEC_PUSH(&ps->config->ribs, rib), LIMIT_RIBS, "RIBs"))
 			return false;
-		e = dict_add(&d->rib_names, rib.name, false, at);
+		e = dict_add(&ps->rib_names, rib.name, false, at);
 	}
-	*number = 1 + (e - d->rib_names.entries.items);
+	*number = 1 + (e - ps->rib_names.entries.items);
 	return true;
 }
 
 static bool
-read_loc_rib(struct reader *r, struct layer *top)
+read_loc_rib(struct parser *parser, struct layer *top)
 {
 	struct global_conf *value = &top->value.global;
 	struct global_conf *given = &top->given.global;
 
-	if (accept_word(r, "include")) {
+	if (accept_word(parser, "include")) {
 		value->include_filtered = given->include_filtered = true;
-		return read_word(r, "filtered");
+		return read_word(parser, "filtered");
 	}
-	if (accept_word(r, "no")) {
+	if (accept_word(parser, "no")) {
 		top->value.route_collector = top->given.route_collector = true;
-		return read_word(r, "evaluate");
+		return read_word(parser, "evaluate");
 	}
-	if (!accept_word(r, "rtable"))
-		return !reader_at(r, TOKEN_WORD) || reader_expected(r, NULL);
+	if (!accept_word(parser, "rtable"))
+		return !parser_at(parser, TOKEN_WORD) ||
+		    parser_expected(parser, NULL);
 	given->rtable = UINT32_MAX;
-	if (!read_number(r, 0, UINT32_MAX, &value->rtable))
+	if (!read_number(parser, 0, UINT32_MAX, &value->rtable))
 		return false;
-	if (!accept_word(r, "fib-update"))
+	if (!accept_word(parser, "fib-update"))
 		return true;
 	given->fib_update = UINT32_MAX;
-	return read_choice(r, syntax_no_yes, &value->fib_update);
+	return read_choice(parser, syntax_no_yes, &value->fib_update);
 }
 
 static bool
-read_use(struct reader *r, struct rib_conf *rib)
+read_use(struct parser *parser, struct rib_conf *rib)
 {
 	uint32_t rtable;
 
-	if (accept_word(r, "no")) {
+	if (accept_word(parser, "no")) {
 		rib->no_evaluate = true;
-		return read_word(r, "evaluate");
+		return read_word(parser, "evaluate");
 	}
-	if (!accept_word(r, "rtable"))
-		return !reader_at(r, TOKEN_WORD) || reader_expected(r, NULL);
-	if (!read_number(r, 0, UINT32_MAX, &rtable))
+	if (!accept_word(parser, "rtable"))
+		return !parser_at(parser, TOKEN_WORD) ||
+		    parser_expected(parser, NULL);
+	if (!read_number(parser, 0, UINT32_MAX, &rtable))
 		return false;
 	rib->rtable = table_number(rtable);
 	rib->fib_update = true;
-	if (!accept_word(r, "fib-update"))
+	if (!accept_word(parser, "fib-update"))
 		return true;
-	if (!read_choice(r, syntax_no_yes, &rib->fib_update))
+	if (!read_choice(parser, syntax_no_yes, &rib->fib_update))
 		return false;
 	rib->overrides_global = rib->fib_update;
 	return true;
 }
 
 static bool
-rde_rib_read(struct draft *d, const struct option_def *o UNUSED,
-    struct scope *scope UNUSED, struct place head UNUSED)
+rde_rib_read(struct parse_state *ps, const struct option_def *o UNUSED,
+    struct scope *scope UNUSED, struct src_pos head UNUSED)
 {
-	struct reader *r = &d->reader;
-	struct place at = r->lexer.place;
+	struct parser *parser = &ps->parser;
+	struct src_pos at = parser->lexer.pos;
 	struct dict_entry *e;
 	uint32_t number;
 
 	/* OpenBGPD prints these two among the RIBs of a configuration. */
-	if (accept_word(r, ADJ_RIB_IN) || accept_word(r, ADJ_RIB_OUT))
-		return read_word(r, "no") && read_word(r, "evaluate");
-	if (!rib_read_name(d, &number))
+	if (accept_word(parser, ADJ_RIB_IN) || accept_word(parser, ADJ_RIB_OUT))
+		return read_word(parser, "no") && read_word(parser, "evaluate");
+	if (!rib_read_name(ps, &number))
 		return false;
 	if (number == 0)
-		return read_loc_rib(r, &d->top.layer);
-	e = &d->rib_names.entries.items[number - 1];
+		return read_loc_rib(parser, &ps->top.layer);
+	e = &ps->rib_names.entries.items[number - 1];
 	if (e->value)
-		return reader_error(r, "RIB \"%s\" is already defined at %s:%u",
-		    e->name, e->place.file->path, e->place.line);
+		return parser_error(parser,
+		    "RIB \"%s\" is already defined at %s:%u", e->name,
+		    e->pos.file->path, e->pos.line);
 	e->value = true;
-	e->place = at;
-	return read_use(r, &d->config->ribs.items[number - 1]);
+	e->pos = at;
+	return read_use(parser, &ps->config->ribs.items[number - 1]);
 }
 
 void
@@ -140,22 +143,23 @@ table_of(const struct config *c, uint32_t number)
 }
 
 void
-rib_check_all(struct draft *d)
+rib_check_all(struct parse_state *ps)
 {
-	const struct config *c = d->config;
+	const struct config *c = ps->config;
 
-	for (uint32_t n = 1; n <= d->rib_names.entries.count; n++) {
-		const struct dict_entry *e = &d->rib_names.entries.items[n - 1];
+	for (uint32_t n = 1; n <= ps->rib_names.entries.count; n++) {
+		const struct dict_entry *e =
+		    &ps->rib_names.entries.items[n - 1];
 		uint32_t table = table_of(c, n);
 
 		if (c->global.fib_update)
 			c->ribs.items[n - 1].overrides_global = false;
 		if (!e->value)
-			report_error(&d->sources, e->place,
+			report_error(&ps->sources, e->pos,
 			    "RIB \"%s\" is not defined", e->name);
 		for (uint32_t other = 0; table != 0 && other < n; other++)
 			if (table_of(c, other) == table)
-				report_error(&d->sources, e->place,
+				report_error(&ps->sources, e->pos,
 				    "RIBs \"%s\" and \"%s\" cannot share a kernel table",
 				    rib_name(c, other), e->name);
 	}
@@ -173,13 +177,13 @@ const struct syntax syntax_rde_rib = { .read_in = rde_rib_read,
 	.format = rde_rib_format };
 
 static bool
-rib_read(struct draft *d, const struct option_def *o, struct scope *scope,
-    struct place at UNUSED)
+rib_read(struct parse_state *ps, const struct option_def *o,
+    struct scope *scope, struct src_pos at UNUSED)
 {
 	uint32_t number;
 
-	return rib_read_name(d, &number) &&
-	    layer_give_number(&scope->layer, o->offset, number);
+	return rib_read_name(ps, &number) &&
+	    layer_set_number(&scope->layer, o->offset, number);
 }
 
 static bool

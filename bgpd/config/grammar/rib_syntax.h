@@ -10,8 +10,8 @@ extern const struct syntax syntax_rde_rib, syntax_rib;
 void rib_conf_format(struct buf *, const struct rib_conf *);
 
 /* A RIB may be named before it is defined. */
-bool rib_read_name(struct draft *, uint32_t *number);
+bool rib_read_name(struct parse_state *, uint32_t *number);
 const char *rib_name(const struct config *, uint32_t number);
 
 /* Is each one defined, and alone in its kernel table? */
-void rib_check_all(struct draft *);
+void rib_check_all(struct parse_state *);

@@ -9,26 +9,26 @@ struct block {
 };
 
 static bool
-read_statement(struct draft *d, void *arg)
+read_statement(struct parse_state *ps, void *arg)
 {
 	struct block *b = arg;
 
-	if (accept_word(&d->reader, "min-version"))
-		return read_number(&d->reader, 0, RTR_VERSION_MAX,
+	if (accept_word(&ps->parser, "min-version"))
+		return read_number(&ps->parser, 0, RTR_VERSION_MAX,
 		    &b->conf.min_version);
-	return option_read(d, &b->scope, OPTION_CACHE, d->reader.lexer.place);
+	return option_read(ps, &b->scope, OPTION_RTR, ps->parser.lexer.pos);
 }
 
 /* Returns what is wrong with it, or NULL. */
 static const char *
-settle(struct draft *d, struct block *b)
+resolve_block(struct parse_state *ps, struct block *b)
 {
 	const struct neighbor_key *key = &b->conf.link.key;
 	struct addr a = prefix_addr(&key->prefix);
 	const char *error;
 	struct settings s;
 
-	option_defaults(&s, &d->config->global, key);
+	option_defaults(&s, &ps->config->global, key);
 	s.neighbor.port = RTR_PORT;
 	option_overlay(&s, &b->scope.layer);
 	if (addr_is_link_local(&a) && key->interface[0] == '\0')
@@ -37,37 +37,38 @@ settle(struct draft *d, struct block *b)
 	else if (s.neighbor.local_address[a.af != AF_INET6].af != AF_UNSPEC)
 		error = "its local-address is of the other address family";
 	else
-		error = key_settle(d, &s);
+		error = key_resolve(ps, &s);
 	b->conf.link = s.neighbor;
 	return error;
 }
 
 bool
-cache_conf_read(struct draft *d, struct place at)
+rtr_conf_read(struct parse_state *ps, struct src_pos at)
 {
-	unsigned int errors = d->sources.errors;
-	struct block b = { .scope.place = at };
+	unsigned int errors = ps->sources.errors;
+	struct block b = { .scope.pos = at };
 	struct neighbor_key *key = &b.conf.link.key;
 	struct buf name = { 0 };
 	const char *error;
 	struct addr a;
 	bool ok;
 
-	if (!read_host(&d->reader, &a, key->interface) ||
-	    !draft_read_block(d, at, read_statement, &b))
+	if (!read_host(&ps->parser, &a, key->interface) ||
+	    !parse_state_read_block(ps, at, read_statement, &b))
 		return false;
-	if (d->sources.errors != errors)
+	if (ps->sources.errors != errors)
 		return true;
 	key->prefix = prefix_of_host(&a);
-	if ((error = settle(d, &b)) != NULL)
-		return report_error(&d->sources, at, "rtr %s: %s",
+	if ((error = resolve_block(ps, &b)) != NULL)
+		return report_error(&ps->sources, at, "rtr %s: %s",
 		    ADDR_TEXT(&a), error);
 	buf_printf(&name, "rtr ");
-	key_format(&name, &key->prefix, key->interface);
+	neighbor_key_format(&name, &key->prefix, key->interface);
 	buf_printf(&name, " port %u", b.conf.link.port);
-	ok = draft_declare(d, buf_string(&name), at) &&
-	    reader_within(&d->reader, VEC_PUSH(&d->config->caches, b.conf),
-		RTR_CACHES_MAX, "rtr blocks");
+	ok = parse_state_declare(ps, buf_string(&name), at) &&
+	    parser_check_limit(&ps->parser,
+		VEC_PUSH(&ps->config->caches, b.conf), RTR_CACHES_MAX,
+		"rtr blocks");
 	buf_free(&name);
 	return ok;
 }

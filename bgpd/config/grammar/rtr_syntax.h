@@ -3,4 +3,4 @@
 
 #include "bgpd/config/grammar/parse_state.h"
 
-bool cache_conf_read(struct draft *, struct place);
+bool rtr_conf_read(struct parse_state *, struct src_pos);

@@ -3,19 +3,19 @@
 #include "bgpd/config/grammar/match_syntax.h"
 
 /* A rule as it is written: it stands for each choice of one from every list. */
-struct written {
-	struct draft *draft;
+struct rule_statement {
+	struct parse_state *ps;
 	struct rule rule;
 	VEC(uint32_t) ribs;
-	VEC(struct peer_selector) whoms;
-	struct test_list matches[LIMIT_TESTS];
-	size_t test_count;
+	VEC(struct peer_selector) selectors;
+	struct match_list matches[LIMIT_MATCHES];
+	size_t match_count;
 	struct action_list actions;
 };
 
 static const char *const directions[] = { "from", "to", NULL };
-static const char *const whom_words[] = { "any", "ebgp", "ibgp", "AS", "group",
-	NULL };
+static const char *const selector_words[] = { "any", "ebgp", "ibgp", "AS",
+	"group", NULL };
 
 const char *
 rule_keyword(enum rule_verdict verdict)
@@ -26,12 +26,12 @@ rule_keyword(enum rule_verdict verdict)
 }
 
 bool
-rule_read_neighbor(struct reader *r, struct peer_selector *selector)
+rule_read_neighbor(struct parser *parser, struct peer_selector *selector)
 {
 	struct neighbor_key key;
 
 	*selector = (struct peer_selector){ .kind = PEERS_NEIGHBOR };
-	if (!read_key(r, &key))
+	if (!read_neighbor_key(parser, &key))
 		return false;
 	selector->prefix = key.prefix;
 	memcpy(selector->name, key.interface, sizeof(key.interface));
@@ -39,36 +39,36 @@ rule_read_neighbor(struct reader *r, struct peer_selector *selector)
 }
 
 static bool
-read_whom(struct reader *r, void *arg)
+read_selector(struct parser *parser, void *arg)
 {
-	struct written *w = arg;
+	struct rule_statement *w = arg;
 	struct peer_selector selector = { 0 };
 	uint32_t kind;
 
-	if (accept_choice(r, whom_words, &kind))
+	if (accept_choice(parser, selector_words, &kind))
 		selector.kind = kind;
-	else if (strpbrk(reader_word(r), ".:/") == NULL)
-		return reader_expected(r,
+	else if (strpbrk(parser_word(parser), ".:/") == NULL)
+		return parser_expected(parser,
 		    "any, ebgp, ibgp, AS, group or an address");
-	else if (!rule_read_neighbor(r, &selector))
+	else if (!rule_read_neighbor(parser, &selector))
 		return false;
-	if (selector.kind == PEERS_AS && !read_as(r, &selector.as))
+	if (selector.kind == PEERS_AS && !read_as(parser, &selector.as))
 		return false;
 	if (selector.kind == PEERS_GROUP &&
-	    !read_text(r, selector.name, NAME_SIZE))
+	    !read_text(parser, selector.name, NAME_SIZE))
 		return false;
-	return reader_within(r, VEC_PUSH(&w->whoms, selector), LIMIT_RULES,
-	    "items in a list");
+	return parser_check_limit(parser, VEC_PUSH(&w->selectors, selector),
+	    LIMIT_RULES, "items in a list");
 }
 
 void
-rule_format_whom(struct buf *out, const struct peer_selector *selector)
+rule_format_selector(struct buf *out, const struct peer_selector *selector)
 {
 	if (selector->kind == PEERS_NEIGHBOR) {
-		key_format(out, &selector->prefix, selector->name);
+		neighbor_key_format(out, &selector->prefix, selector->name);
 		return;
 	}
-	buf_printf(out, "%s", whom_words[selector->kind]);
+	buf_printf(out, "%s", selector_words[selector->kind]);
 	if (selector->kind == PEERS_AS) {
 		buf_printf(out, " %u", selector->as);
 	} else if (selector->kind == PEERS_GROUP) {
@@ -78,62 +78,64 @@ rule_format_whom(struct buf *out, const struct peer_selector *selector)
 }
 
 static bool
-read_rib(struct reader *r, void *arg)
+read_rib(struct parser *parser, void *arg)
 {
-	struct written *w = arg;
+	struct rule_statement *w = arg;
 	uint32_t number;
 
-	return rib_read_name(w->draft, &number) &&
-	    reader_within(r, VEC_PUSH(&w->ribs, number), LIMIT_RULES,
+	return rib_read_name(w->ps, &number) &&
+	    parser_check_limit(parser, VEC_PUSH(&w->ribs, number), LIMIT_RULES,
 		"items in a list");
 }
 
 static bool
-list_has_items(struct reader *r, size_t count)
+list_has_items(struct parser *parser, size_t count)
 {
-	return count > 0 || reader_error(r, "the list is empty");
+	return count > 0 || parser_error(parser, "the list is empty");
 }
 
 /* These two belong before the direction, but may stand anywhere. */
 static bool
-read_modifiers(struct reader *r, struct written *w)
+read_modifiers(struct parser *parser, struct rule_statement *w)
 {
 	for (;;)
-		if (accept_word(r, "quick"))
+		if (accept_word(parser, "quick"))
 			w->rule.quick = true;
-		else if (w->ribs.count > 0 || !accept_word(r, "rib"))
+		else if (w->ribs.count > 0 || !accept_word(parser, "rib"))
 			return true;
-		else if (!read_list(r, read_rib, w) ||
-		    !list_has_items(r, w->ribs.count))
+		else if (!read_list(parser, read_rib, w) ||
+		    !list_has_items(parser, w->ribs.count))
 			return false;
 }
 
 static bool
-read_head(struct reader *r, struct written *w)
+read_head(struct parser *parser, struct rule_statement *w)
 {
 	uint32_t direction;
 
-	if (!read_modifiers(r, w) || !read_choice(r, directions, &direction))
+	if (!read_modifiers(parser, w) ||
+	    !read_choice(parser, directions, &direction))
 		return false;
 	w->rule.direction = direction;
-	return read_list(r, read_whom, w) && list_has_items(r, w->whoms.count);
+	return read_list(parser, read_selector, w) &&
+	    list_has_items(parser, w->selectors.count);
 }
 
 /* A list of prefixes goes first, where it changes fastest. */
 static bool
-read_test(struct draft *d, struct written *w)
+read_match(struct parse_state *ps, struct rule_statement *w)
 {
-	struct test_list *list = w->matches + w->test_count;
+	struct match_list *list = w->matches + w->match_count;
 
-	if (w->test_count == LIMIT_TESTS)
-		return reader_error(&d->reader, "more than %d tests",
-		    LIMIT_TESTS);
-	w->test_count++;
-	if (!test_read(d, list) ||
-	    !list_has_items(&d->reader, list->any_of.count))
+	if (w->match_count == LIMIT_MATCHES)
+		return parser_error(&ps->parser, "more than %d tests",
+		    LIMIT_MATCHES);
+	w->match_count++;
+	if (!match_read(ps, list) ||
+	    !list_has_items(&ps->parser, list->any_of.count))
 		return false;
 	if (list->any_of.items[0].kind == MATCH_PREFIX) {
-		struct test_list prefixes = *list;
+		struct match_list prefixes = *list;
 
 		memmove(w->matches + 1, w->matches,
 		    (list - w->matches) * sizeof(*list));
@@ -143,32 +145,33 @@ read_test(struct draft *d, struct written *w)
 }
 
 static bool
-read_written(struct draft *d, struct written *w)
+read_rule_statement(struct parse_state *ps, struct rule_statement *w)
 {
-	struct reader *r = &d->reader;
+	struct parser *parser = &ps->parser;
 
-	if (!read_head(r, w))
+	if (!read_head(parser, w))
 		return false;
-	while (read_modifiers(r, w)) {
-		if (accept_word(r, "set"))
-			return action_read(d, &w->actions);
-		if (!reader_at(r, TOKEN_WORD) && !reader_at(r, TOKEN_OPEN)) {
+	while (read_modifiers(parser, w)) {
+		if (accept_word(parser, "set"))
+			return action_read(ps, &w->actions);
+		if (!parser_at(parser, TOKEN_WORD) &&
+		    !parser_at(parser, TOKEN_OPEN)) {
 			/* Published filters have a stray comma here. */
-			accept_token(r, TOKEN_COMMA);
+			accept_token(parser, TOKEN_COMMA);
 			return true;
 		}
-		if (!read_test(d, w))
+		if (!read_match(ps, w))
 			break;
 	}
 	return false;
 }
 
 static bool
-settle_ribs(struct reader *r, struct written *w)
+check_ribs(struct parser *parser, struct rule_statement *w)
 {
 	VEC_FOREACH(rib, &w->ribs)
 		if (*rib != 0 && w->rule.direction == OUTBOUND)
-			return reader_error(r,
+			return parser_error(parser,
 			    "only a \"from\" rule can name a RIB");
 	if (w->ribs.count == 0)
 		VEC_PUSH(&w->ribs, 0);
@@ -177,34 +180,35 @@ settle_ribs(struct reader *r, struct written *w)
 
 /* The more a list says by itself, the higher. */
 static int
-rank(const struct test_list *list)
+rank(const struct match_list *list)
 {
-	if (!test_only_narrows(list))
+	if (!match_is_qualifier(list))
 		return 2;
 	return list->any_of.items[0].prefix.af != AF_UNSPEC;
 }
 
 /* Makes one list of "inet", "prefix" and "prefixlen", which are first. */
 static bool
-settle_prefixes(struct reader *r, struct written *w)
+merge_prefix_matches(struct parser *parser, struct rule_statement *w)
 {
 	size_t count = 0, kept = 0;
 
-	for (; count < w->test_count &&
+	for (; count < w->match_count &&
 	     w->matches[count].any_of.items[0].kind == MATCH_PREFIX;
 	     count++)
 		if (rank(&w->matches[count]) > rank(&w->matches[kept]))
 			kept = count;
 	while (count-- > 0) {
-		struct test_list *list = &w->matches[count];
+		struct match_list *list = &w->matches[count];
 
-		if (count == kept || !test_only_narrows(list))
+		if (count == kept || !match_is_qualifier(list))
 			continue;
-		if (!test_narrow(r, &w->matches[kept], list->any_of.items))
+		if (!match_apply_qualifier(parser, &w->matches[kept],
+			list->any_of.items))
 			return false;
 		VEC_FREE(&list->any_of);
 		memmove(list, list + 1,
-		    (--w->test_count - count) * sizeof(*list));
+		    (--w->match_count - count) * sizeof(*list));
 		kept -= kept > count;
 	}
 	return true;
@@ -212,28 +216,28 @@ settle_prefixes(struct reader *r, struct written *w)
 
 /* A route has one of each of these, so two tests were meant as "either". */
 static bool
-is_single(const struct match *t)
+is_single(const struct match *m)
 {
-	return t->kind == MATCH_PREFIX || t->kind == MATCH_OVS ||
-	    t->kind == MATCH_AVS || t->kind == MATCH_NEXTHOP;
+	return m->kind == MATCH_PREFIX || m->kind == MATCH_OVS ||
+	    m->kind == MATCH_AVS || m->kind == MATCH_NEXTHOP;
 }
 
 /* The newest rule's tests are kept in the order of their kinds. */
 static bool
-add_test(struct draft *d, struct rule *rule, const struct match *t)
+add_match(struct parse_state *ps, struct rule *rule, const struct match *m)
 {
 	size_t at = rule->matches.count++;
 	struct match *all;
 
-	VEC_PUSH(&d->config->matches, *t);
-	all = d->config->matches.items + rule->matches.first;
-	for (; at > 0 && all[at - 1].kind > t->kind; at--)
+	VEC_PUSH(&ps->config->matches, *m);
+	all = ps->config->matches.items + rule->matches.first;
+	for (; at > 0 && all[at - 1].kind > m->kind; at--)
 		all[at] = all[at - 1];
-	all[at] = *t;
-	return at == 0 || all[at - 1].kind != t->kind || !is_single(t) ||
-	    reader_error(&d->reader,
+	all[at] = *m;
+	return at == 0 || all[at - 1].kind != m->kind || !is_single(m) ||
+	    parser_error(&ps->parser,
 		"a rule cannot have both \"%s\" and \"%s\"; use a list for either",
-		test_keyword(t), test_keyword(&all[at - 1]));
+		match_keyword(m), match_keyword(&all[at - 1]));
 }
 
 /*
@@ -241,54 +245,55 @@ add_test(struct draft *d, struct rule *rule, const struct match *t)
  * neighbors slowest. It shows where an action changes what a test looks at.
  */
 static bool
-multiply(struct draft *d, struct written *w, struct place at)
+expand_lists(struct parse_state *ps, struct rule_statement *w,
+    struct src_pos at)
 {
-	struct config *c = d->config;
-	uint64_t count = (uint64_t)w->whoms.count * w->ribs.count;
+	struct config *c = ps->config;
+	uint64_t count = (uint64_t)w->selectors.count * w->ribs.count;
 	struct rule rule = w->rule;
 
-	for (size_t i = 0; i < w->test_count && count <= LIMIT_RULES; i++)
+	for (size_t i = 0; i < w->match_count && count <= LIMIT_RULES; i++)
 		count *= w->matches[i].any_of.count;
 	if (count > LIMIT_RULES - c->rules.count)
-		return report_stop(&d->sources, at,
+		return report_stop(&ps->sources, at,
 		    "the lists multiply to more than %d rules", LIMIT_RULES);
-	rule.actions = draft_keep_actions(d, &w->actions);
+	rule.actions = parse_state_keep_actions(ps, &w->actions);
 	while (count-- > 0) {
 		size_t choice = count;
 
 		rule.matches = (struct slice){ c->matches.count, 0 };
-		for (size_t i = 0; i < w->test_count; i++) {
+		for (size_t i = 0; i < w->match_count; i++) {
 			size_t size = w->matches[i].any_of.count;
 
-			if (!add_test(d, &rule,
+			if (!add_match(ps, &rule,
 				&w->matches[i].any_of.items[choice % size]))
 				return false;
 			choice /= size;
 		}
-		rule.selector = w->whoms.items[choice % w->whoms.count];
-		rule.rib = w->ribs.items[choice / w->whoms.count];
+		rule.selector = w->selectors.items[choice % w->selectors.count];
+		rule.rib = w->ribs.items[choice / w->selectors.count];
 		VEC_PUSH(&c->rules, rule);
-		VEC_PUSH(&d->rule_places, at);
+		VEC_PUSH(&ps->rule_positions, at);
 	}
 	return true;
 }
 
 bool
-rule_read(struct draft *d, enum rule_verdict verdict, struct place at)
+rule_read(struct parse_state *ps, enum rule_verdict verdict, struct src_pos at)
 {
-	struct written w = {
-		.draft = d,
+	struct rule_statement w = {
+		.ps = ps,
 		.rule = { .verdict = verdict,
 		    .file = at.file->name,
 		    .line = at.line },
 	};
-	bool ok = read_written(d, &w) && settle_ribs(&d->reader, &w) &&
-	    settle_prefixes(&d->reader, &w) && multiply(d, &w, at);
+	bool ok = read_rule_statement(ps, &w) && check_ribs(&ps->parser, &w) &&
+	    merge_prefix_matches(&ps->parser, &w) && expand_lists(ps, &w, at);
 
-	for (size_t i = 0; i < w.test_count; i++)
+	for (size_t i = 0; i < w.match_count; i++)
 		VEC_FREE(&w.matches[i].any_of);
 	VEC_FREE(&w.ribs);
-	VEC_FREE(&w.whoms);
+	VEC_FREE(&w.selectors);
 	VEC_FREE(&w.actions.in_order);
 	return ok;
 }
@@ -304,8 +309,8 @@ rule_format(struct buf *out, const struct config *c, const struct rule *rule)
 		put8(out, ' ');
 	}
 	buf_printf(out, "%s ", directions[rule->direction]);
-	rule_format_whom(out, &rule->selector);
-	SLICE_FOREACH(t, &c->matches, rule->matches)
-		test_format(out, c, t);
+	rule_format_selector(out, &rule->selector);
+	SLICE_FOREACH(m, &c->matches, rule->matches)
+		match_format(out, c, m);
 	action_format_all(out, c, rule->actions);
 }

@@ -1,8 +1,8 @@
 #include "bgpd/config/grammar/set_syntax.h"
 
 /* The set whose items are being read. */
-struct filling {
-	struct draft *draft;
+struct set_ctx {
+	struct parse_state *ps;
 	uint32_t index;
 	enum set_kind kind;
 	struct set_entry customer; /* whose providers are being read */
@@ -18,118 +18,119 @@ set_keyword(enum set_kind kind)
 }
 
 static bool
-find_or_add(struct draft *d, const struct set *set, uint32_t *index)
+find_or_add(struct parse_state *ps, const struct set *set, uint32_t *index)
 {
 	const struct dict_entry *e;
 	char key[1 + NAME_SIZE];
 
 	snprintf(key, sizeof(key), "%c%s", '0' + (int)set->kind, set->name);
-	if ((e = dict_find(&d->set_names, key)) == NULL) {
-		if (!reader_within(&d->reader, d->config->sets.count,
+	if ((e = dict_find(&ps->set_names, key)) == NULL) {
+		if (!parser_check_limit(&ps->parser, ps->config->sets.count,
 			LIMIT_SETS, "sets"))
 			return false;
-		e = dict_add(&d->set_names, key, false, d->reader.lexer.place);
-		VEC_PUSH(&d->config->sets, *set);
+		e = dict_add(&ps->set_names, key, false, ps->parser.lexer.pos);
+		VEC_PUSH(&ps->config->sets, *set);
 	}
-	*index = e - d->set_names.entries.items;
+	*index = e - ps->set_names.entries.items;
 	return true;
 }
 
 bool
-set_read_name(struct draft *d, enum set_kind kind, uint32_t *index)
+set_read_name(struct parse_state *ps, enum set_kind kind, uint32_t *index)
 {
 	struct set set = { .kind = kind };
 
-	if (!set_is_sole(kind) && !read_text(&d->reader, set.name, NAME_SIZE))
+	if (!set_is_sole(kind) && !read_text(&ps->parser, set.name, NAME_SIZE))
 		return false;
-	return find_or_add(d, &set, index);
+	return find_or_add(ps, &set, index);
 }
 
 static bool
-read_as_item(struct reader *r, void *arg)
+read_as_item(struct parser *parser, void *arg)
 {
-	const struct filling *f = arg;
+	const struct set_ctx *f = arg;
 	uint32_t as;
 
-	if (!read_as(r, &as))
+	if (!read_as(parser, &as))
 		return false;
-	return reader_within(r,
-	    VEC_PUSH(&f->draft->set_numbers, (uint64_t)f->index << 32 | as),
+	return parser_check_limit(parser,
+	    VEC_PUSH(&f->ps->set_numbers, (uint64_t)f->index << 32 | as),
 	    LIMIT_SET_ITEMS, "AS numbers in sets");
 }
 
 /* Seconds since 1970. Any time after 2106 is as good as that. */
 static bool
-read_expiry(struct reader *r, uint32_t *time)
+read_expiry(struct parser *parser, uint32_t *time)
 {
-	const char *word = reader_word(r);
+	const char *word = parser_word(parser);
 
 	if (*word == '\0' || word[strspn(word, "0123456789")] != '\0')
-		return reader_expected(r, "a time in seconds since 1970");
+		return parser_expected(parser, "a time in seconds since 1970");
 	*time = MIN(strtoull(word, NULL, 10), UINT32_MAX);
-	return reader_next(r);
+	return parser_next(parser);
 }
 
 static bool
-read_origin(struct reader *r, enum set_kind kind, struct set_entry *e)
+read_origin(struct parser *parser, enum set_kind kind, struct set_entry *e)
 {
 	if (e->min_len != e->prefix.len)
-		return reader_error(r,
+		return parser_error(parser,
 		    "expected maxlen, found a range of lengths");
-	if (!read_word(r, "source-as") || !read_as(r, &e->as))
+	if (!read_word(parser, "source-as") || !read_as(parser, &e->as))
 		return false;
-	return kind != SET_ROA || !accept_word(r, "expires") ||
-	    read_expiry(r, &e->expires);
+	return kind != SET_ROA || !accept_word(parser, "expires") ||
+	    read_expiry(parser, &e->expires);
 }
 
 static bool
-read_prefix_item(struct reader *r, void *arg)
+read_prefix_item(struct parser *parser, void *arg)
 {
-	const struct filling *f = arg;
+	const struct set_ctx *f = arg;
 	struct set_entry e = { .up = f->index }; /* until set_finish() */
 	struct bounds b = { 0 };
 
-	if (!read_prefix(r, &e.prefix))
+	if (!read_prefix(parser, &e.prefix))
 		return false;
 	b.low = b.high = e.prefix.len;
-	if (!read_lengths(r, &e.prefix, &b))
+	if (!read_lengths(parser, &e.prefix, &b))
 		return false;
 	if (b.outside)
-		return reader_error(r,
+		return parser_error(parser,
 		    "a set cannot have the operators != and ><");
 	e.min_len = b.low;
 	e.max_len = b.high;
-	if (f->kind != SET_PREFIX && !read_origin(r, f->kind, &e))
+	if (f->kind != SET_PREFIX && !read_origin(parser, f->kind, &e))
 		return false;
-	return reader_within(r, VEC_PUSH(&f->draft->config->set_entries, e),
-	    LIMIT_SET_ITEMS, "prefixes in sets");
+	return parser_check_limit(parser,
+	    VEC_PUSH(&f->ps->config->set_entries, e), LIMIT_SET_ITEMS,
+	    "prefixes in sets");
 }
 
 static bool
-add_provider(const struct filling *f, uint32_t as, unsigned int af)
+add_provider(const struct set_ctx *f, uint32_t as, unsigned int af)
 {
 	struct set_entry e = f->customer;
 
 	e.as = as;
 	e.af = af;
-	return reader_within(&f->draft->reader,
-	    VEC_PUSH(&f->draft->config->set_entries, e), LIMIT_SET_ITEMS,
+	return parser_check_limit(&f->ps->parser,
+	    VEC_PUSH(&f->ps->config->set_entries, e), LIMIT_SET_ITEMS,
 	    "prefixes and providers in sets");
 }
 
 static bool
-read_provider(struct reader *r, void *arg)
+read_provider(struct parser *parser, void *arg)
 {
 	static const char *const afs[] = { "inet", "inet6", "IPv4", "IPv6",
 		NULL };
 	uint32_t as, choice;
 
-	if (!read_as(r, &as))
+	if (!read_as(parser, &as))
 		return false;
-	if (accept_word(r, "allow")) {
-		if (!read_choice(r, afs, &choice))
+	if (accept_word(parser, "allow")) {
+		if (!read_choice(parser, afs, &choice))
 			return false;
-	} else if (!accept_choice(r, afs, &choice)) {
+	} else if (!accept_choice(parser, afs, &choice)) {
 		return add_provider(arg, as, AF_UNSPEC);
 	}
 	return add_provider(arg, as, choice % 2 == 0 ? AF_INET : AF_INET6);
@@ -137,49 +138,50 @@ read_provider(struct reader *r, void *arg)
 
 /* AS 0 stands for no provider at all. */
 static bool
-read_customer(struct reader *r, void *arg)
+read_customer(struct parser *parser, void *arg)
 {
-	struct filling *f = arg;
-	size_t before = f->draft->config->set_entries.count;
+	struct set_ctx *f = arg;
+	size_t before = f->ps->config->set_entries.count;
 	uint32_t as;
 
-	if (!read_word(r, "customer-as") || !read_as(r, &as))
+	if (!read_word(parser, "customer-as") || !read_as(parser, &as))
 		return false;
 	f->customer = (struct set_entry){ set_customer(as), .up = f->index };
-	if ((accept_word(r, "expires") &&
-		!read_expiry(r, &f->customer.expires)) ||
-	    !read_word(r, "provider-as") || !read_list(r, read_provider, f))
+	if ((accept_word(parser, "expires") &&
+		!read_expiry(parser, &f->customer.expires)) ||
+	    !read_word(parser, "provider-as") ||
+	    !read_list(parser, read_provider, f))
 		return false;
-	return f->draft->config->set_entries.count > before ||
+	return f->ps->config->set_entries.count > before ||
 	    add_provider(f, 0, AF_UNSPEC);
 }
 
 bool
-set_read(struct draft *d, enum set_kind kind)
+set_read(struct parse_state *ps, enum set_kind kind)
 {
-	struct filling f = { .draft = d, .kind = kind };
-	struct reader *r = &d->reader;
+	struct set_ctx f = { .ps = ps, .kind = kind };
+	struct parser *parser = &ps->parser;
 
-	if (!set_read_name(d, kind, &f.index))
+	if (!set_read_name(ps, kind, &f.index))
 		return false;
-	d->set_names.entries.items[f.index].value = true;
-	if (!reader_at(r, TOKEN_OPEN))
-		return reader_expected(r, "\"{\"");
+	ps->set_names.entries.items[f.index].value = true;
+	if (!parser_at(parser, TOKEN_OPEN))
+		return parser_expected(parser, "\"{\"");
 	if (kind == SET_ASPA)
-		return read_list(r, read_customer, &f);
-	return read_list(r, kind == SET_AS ? read_as_item : read_prefix_item,
-	    &f);
+		return read_list(parser, read_customer, &f);
+	return read_list(parser,
+	    kind == SET_AS ? read_as_item : read_prefix_item, &f);
 }
 
 void
-set_check_defined(struct draft *d)
+set_check_defined(struct parse_state *ps)
 {
-	for (size_t i = 0; i < d->config->sets.count; i++) {
-		const struct dict_entry *e = &d->set_names.entries.items[i];
-		const struct set *set = &d->config->sets.items[i];
+	for (size_t i = 0; i < ps->config->sets.count; i++) {
+		const struct dict_entry *e = &ps->set_names.entries.items[i];
+		const struct set *set = &ps->config->sets.items[i];
 
 		if (!e->value)
-			report_error(&d->sources, e->place,
+			report_error(&ps->sources, e->pos,
 			    "%s \"%s\" is not defined", set_keyword(set->kind),
 			    set->name);
 	}
@@ -226,15 +228,16 @@ compare_numbers(const void *left, const void *right)
 }
 
 void
-set_finish(struct draft *d)
+set_finish(struct parse_state *ps)
 {
-	struct config *c = d->config;
-	uint64_t *all = d->set_numbers.items;
+	struct config *c = ps->config;
+	uint64_t *all = ps->set_numbers.items;
 
 	finish_entries(c);
 	if (all != NULL)
-		qsort(all, d->set_numbers.count, sizeof(*all), compare_numbers);
-	VEC_FOREACH(n, &d->set_numbers) {
+		qsort(all, ps->set_numbers.count, sizeof(*all),
+		    compare_numbers);
+	VEC_FOREACH(n, &ps->set_numbers) {
 		struct slice *items = &c->sets.items[*n >> 32].items;
 
 		if (n > all && n[-1] == *n)

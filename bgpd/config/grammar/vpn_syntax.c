@@ -17,91 +17,91 @@ is_fixed(const struct community_pattern *p)
 
 /* Section 4.2: it has the three forms that a route target has. */
 static bool
-read_rd(struct draft *d, struct block *b)
+read_rd(struct parse_state *ps, struct block *b)
 {
 	struct community_pattern p;
 	struct community_mask target;
 
-	if (community_parse(&p, COMMUNITY_EXT, "rt", reader_word(&d->reader)) !=
-		NULL ||
+	if (community_parse(&p, COMMUNITY_EXT, "rt",
+		parser_word(&ps->parser)) != NULL ||
 	    !is_fixed(&p) || !community_resolve(&p, 0, 0, &target))
-		return reader_expected(&d->reader,
+		return parser_expected(&ps->parser,
 		    "AS:number or address:number");
 	memcpy(b->conf.rd, target.value, RD_SIZE);
 	store16(b->conf.rd, target.value[0]);
 	b->has_rd = true;
-	return reader_next(&d->reader);
+	return parser_next(&ps->parser);
 }
 
 static bool
-read_target(struct reader *r, struct action_list *list)
+read_target(struct parser *parser, struct action_list *list)
 {
 	struct action a;
 
 	memset(&a, 0, sizeof(a));
 	a.kind = ACTION_COMMUNITY_ADD;
-	if (!read_community(r, COMMUNITY_EXT, &a.community))
+	if (!read_community(parser, COMMUNITY_EXT, &a.community))
 		return false;
 	if (!is_fixed(&a.community))
-		return reader_error(r, "a target needs fixed numbers");
-	return reader_within(r, VEC_PUSH(&list->in_order, a), LIMIT_ACTIONS,
-	    "targets of one kind");
+		return parser_error(parser, "a target needs fixed numbers");
+	return parser_check_limit(parser, VEC_PUSH(&list->in_order, a),
+	    LIMIT_ACTIONS, "targets of one kind");
 }
 
 static bool
-read_import(struct draft *d, struct block *b)
+read_import(struct parse_state *ps, struct block *b)
 {
-	return read_target(&d->reader, &b->imports);
+	return read_target(&ps->parser, &b->imports);
 }
 
 static bool
-read_export(struct draft *d, struct block *b)
+read_export(struct parse_state *ps, struct block *b)
 {
-	return read_target(&d->reader, &b->exports);
+	return read_target(&ps->parser, &b->exports);
 }
 
 static bool
-read_mpls_label(struct draft *d, struct block *b)
+read_mpls_label(struct parse_state *ps, struct block *b)
 {
-	return read_number(&d->reader, MPLS_LABEL_MIN, MPLS_LABEL_MAX,
+	return read_number(&ps->parser, MPLS_LABEL_MIN, MPLS_LABEL_MAX,
 	    &b->conf.label);
 }
 
 static bool
-read_fib_update(struct draft *d, struct block *b)
+read_fib_update(struct parse_state *ps, struct block *b)
 {
-	if (!read_choice(&d->reader, syntax_no_yes, &b->conf.fib_update))
+	if (!read_choice(&ps->parser, syntax_no_yes, &b->conf.fib_update))
 		return false;
 	b->conf.overrides_global = b->conf.fib_update;
 	return true;
 }
 
 static bool
-read_network(struct draft *d, struct block *b UNUSED)
+read_network(struct parse_state *ps, struct block *b UNUSED)
 {
-	return network_conf_read(d, d->reader.lexer.place,
-	    1 + d->config->vpns.count);
+	return network_conf_read(ps, ps->parser.lexer.pos,
+	    1 + ps->config->vpns.count);
 }
 
 static bool
-read_name(struct draft *d, struct block *b)
+read_name(struct parse_state *ps, struct block *b)
 {
-	return read_text(&d->reader, b->conf.name, sizeof(b->conf.name));
+	return read_text(&ps->parser, b->conf.name, sizeof(b->conf.name));
 }
 
 static bool
-read_interface(struct draft *d, struct block *b)
+read_interface(struct parse_state *ps, struct block *b)
 {
-	return read_text(&d->reader, b->conf.interface,
+	return read_text(&ps->parser, b->conf.interface,
 	    sizeof(b->conf.interface));
 }
 
 static bool
-read_statement(struct draft *d, void *block)
+read_statement(struct parse_state *ps, void *block)
 {
 	static const struct row {
 		const char *name;
-		bool (*read)(struct draft *, struct block *);
+		bool (*read)(struct parse_state *, struct block *);
 	} rows[] = {
 		{ "rd", read_rd },
 		{ "import-target", read_import },
@@ -112,66 +112,67 @@ read_statement(struct draft *d, void *block)
 		{ "descr", read_name }, /* these two are from rdomain */
 		{ "depend on", read_interface },
 	};
-	const struct row *row = ACCEPT_ROW(&d->reader, rows);
+	const struct row *row = ACCEPT_ROW(&ps->parser, rows);
 
-	return row != NULL ? row->read(d, block) :
-			     reader_expected(&d->reader, NULL);
+	return row != NULL ? row->read(ps, block) :
+			     parser_expected(&ps->parser, NULL);
 }
 
 static bool
-read_rdomain(struct draft *d, struct block *b, struct place at)
+read_rdomain(struct parse_state *ps, struct block *b, struct src_pos at)
 {
 	uint32_t number;
 
-	if (!read_number(&d->reader, 0, UINT8_MAX, &number))
+	if (!read_number(&ps->parser, 0, UINT8_MAX, &number))
 		return false;
 	snprintf(b->conf.name, sizeof(b->conf.name), "rdomain %u", number);
 	snprintf(b->conf.interface, sizeof(b->conf.interface), "vrf%u", number);
-	draft_refuse(d, at,
+	parse_state_cannot_run(ps, at,
 	    "\"rdomain\" belongs to OpenBSD's own bgpd: write \"vpn NAME on VRF\"");
 	return true;
 }
 
 /* No two may have the same VRF, distinguisher or label. */
 static bool
-declare(struct draft *d, const struct vpn_conf *v, struct place at)
+declare(struct parse_state *ps, const struct vpn_conf *v, struct src_pos at)
 {
 	struct buf text = { 0 };
 	bool ok;
 
 	buf_printf(&text, "a vpn on %s", v->interface);
-	ok = draft_declare(d, buf_string(&text), at);
+	ok = parse_state_declare(ps, buf_string(&text), at);
 	text.len = 0;
 	buf_printf(&text, "a vpn with rd ");
 	rd_format(&text, v->rd);
-	ok = ok && draft_declare(d, buf_string(&text), at);
+	ok = ok && parse_state_declare(ps, buf_string(&text), at);
 	text.len = 0;
 	buf_printf(&text, "a vpn with label %u", v->label);
-	ok = ok && (v->label == 0 || draft_declare(d, buf_string(&text), at));
+	ok = ok &&
+	    (v->label == 0 || parse_state_declare(ps, buf_string(&text), at));
 	buf_free(&text);
 	return ok;
 }
 
 bool
-vpn_conf_read(struct draft *d, struct place at, bool is_rdomain)
+vpn_conf_read(struct parse_state *ps, struct src_pos at, bool is_rdomain)
 {
-	unsigned int errors = d->sources.errors;
+	unsigned int errors = ps->sources.errors;
 	struct block b = { .conf.fib_update = true };
-	bool ok = is_rdomain ? read_rdomain(d, &b, at) :
-			       read_name(d, &b) &&
-		read_word(&d->reader, "on") && read_interface(d, &b);
+	bool ok = is_rdomain ? read_rdomain(ps, &b, at) :
+			       read_name(ps, &b) &&
+		read_word(&ps->parser, "on") && read_interface(ps, &b);
 
-	ok = ok && draft_read_block(d, at, read_statement, &b);
-	b.conf.imports = draft_keep_actions(d, &b.imports);
-	b.conf.exports = draft_keep_actions(d, &b.exports);
-	if (!reader_within(&d->reader, VEC_PUSH(&d->config->vpns, b.conf),
-		LIMIT_VPNS, "vpn blocks"))
+	ok = ok && parse_state_read_block(ps, at, read_statement, &b);
+	b.conf.imports = parse_state_keep_actions(ps, &b.imports);
+	b.conf.exports = parse_state_keep_actions(ps, &b.exports);
+	if (!parser_check_limit(&ps->parser,
+		VEC_PUSH(&ps->config->vpns, b.conf), LIMIT_VPNS, "vpn blocks"))
 		return false;
-	if (d->sources.errors != errors)
+	if (ps->sources.errors != errors)
 		return ok;
 	return b.has_rd ?
-	    declare(d, &b.conf, at) :
-	    report_error(&d->sources, at,
+	    declare(ps, &b.conf, at) :
+	    report_error(&ps->sources, at,
 		"expected an \"rd\" statement in this block, found none");
 }
 

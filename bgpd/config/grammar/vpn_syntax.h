@@ -4,7 +4,7 @@
 #include "bgpd/config/grammar/parse_state.h"
 
 /* `rdomain` is its older form, which can be read and printed but not run. */
-bool vpn_conf_read(struct draft *, struct place, bool is_rdomain);
+bool vpn_conf_read(struct parse_state *, struct src_pos, bool is_rdomain);
 
 /* Calls `visit` for each statement in it but the networks. */
 void vpn_conf_each(const struct config *, const struct vpn_conf *,

@@ -14,10 +14,10 @@ dict_find(const struct dict *d, const char *name)
 }
 
 struct dict_entry *
-dict_add(struct dict *d, const char *name, uint32_t value, struct place place)
+dict_add(struct dict *d, const char *name, uint32_t value, struct src_pos pos)
 {
 	size_t i = VEC_PUSH(&d->entries,
-	    (struct dict_entry){ xstrdup(name), value, place });
+	    (struct dict_entry){ xstrdup(name), value, pos });
 
 	hash_index_insert(&d->index, hash_bytes(name, strlen(name)), i + 1);
 	return &d->entries.items[i];

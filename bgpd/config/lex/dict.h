@@ -7,7 +7,7 @@
 struct dict_entry {
 	char *name;
 	uint32_t value;
-	struct place place;
+	struct src_pos pos;
 };
 
 /* A zeroed one is empty. */
@@ -19,6 +19,6 @@ struct dict {
 /* Both return an entry that is good until the next one is added. */
 struct dict_entry *dict_find(const struct dict *, const char *name);
 struct dict_entry *dict_add(struct dict *, const char *name, uint32_t value,
-    struct place);
+    struct src_pos);
 
 void dict_free(struct dict *);

@@ -28,7 +28,7 @@ static const struct form {
 
 static const struct {
 	int32_t first, last, plain;
-} stand_ins[] = {
+} replacements[] = {
 	{ 0x00a0, 0x00a0, ' ' }, { 0x00ad, 0x00ad, DROPPED }, /* soft hyphen */
 	{ 0x1680, 0x1680, ' ' }, { 0x2000, 0x200a, ' ' },
 	{ 0x200b, 0x200b, DROPPED }, /* zero-width space */
@@ -92,7 +92,7 @@ get_unit(struct cursor *c, const struct form *f)
 
 /* RFC 2781 section 2.2 */
 static bool
-narrow(struct buf *out, struct cursor c, const struct form *f)
+convert_to_utf8(struct buf *out, struct cursor c, const struct form *f)
 {
 	while (c.left >= f->width) {
 		uint32_t point = get_unit(&c, f), low;
@@ -118,7 +118,8 @@ encoding_decode(struct buf *text)
 
 		if (!has_form(buf_span(text), &forms[i]))
 			continue;
-		ok = narrow(&utf8, cursor_on(buf_span(text)), &forms[i]);
+		ok = convert_to_utf8(&utf8, cursor_on(buf_span(text)),
+		    &forms[i]);
 		buf_free(text);
 		*text = utf8;
 		if (!ok)
@@ -131,19 +132,20 @@ encoding_decode(struct buf *text)
 }
 
 static int32_t
-stand_in(int32_t point, bool after_ascii)
+replacement_for(int32_t point, bool after_ascii)
 {
 	/* The two joiners are spelling in some scripts, but not in ASCII. */
 	if (point == 0x200c || point == 0x200d)
 		return after_ascii ? DROPPED : KEPT;
-	for (size_t i = 0; i < nitems(stand_ins); i++)
-		if (point >= stand_ins[i].first && point <= stand_ins[i].last)
-			return stand_ins[i].plain;
+	for (size_t i = 0; i < nitems(replacements); i++)
+		if (point >= replacements[i].first &&
+		    point <= replacements[i].last)
+			return replacements[i].plain;
 	return KEPT;
 }
 
 void
-encoding_tidy(struct buf *text)
+encoding_normalize(struct buf *text)
 {
 	struct cursor c = cursor_on(buf_span(text));
 	uint8_t *to = text->data;
@@ -168,7 +170,8 @@ encoding_tidy(struct buf *text)
 		}
 		if ((point = utf8_get(&c)) == -1 && *from == NO_BREAK_SPACE)
 			point = NO_BREAK_SPACE;
-		plain = stand_in(point, to == text->data || to[-1] < 0x80);
+		plain = replacement_for(point,
+		    to == text->data || to[-1] < 0x80);
 		if (plain == KEPT)
 			while (from < c.at)
 				*to++ = *from++;

@@ -10,7 +10,7 @@ const char *encoding_decode(struct buf *);
  * Gives the text plain line ends and spaces, and drops what cannot be seen.
  * Bytes that are not UTF-8 stay, since their code page is not known.
  */
-void encoding_tidy(struct buf *);
+void encoding_normalize(struct buf *);
 
 /* Names what pasting or a keyboard has slipped into a line, or returns NULL. */
 const char *encoding_lookalike(struct span);

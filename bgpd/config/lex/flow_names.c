@@ -67,17 +67,17 @@ static const struct name tos[] = {
 /* clang-format on */
 
 static bool
-take(struct reader *r, uint32_t *value, uint32_t found)
+take(struct parser *parser, uint32_t *value, uint32_t found)
 {
 	*value = found;
-	return reader_next(r);
+	return parser_next(parser);
 }
 
 bool
-accept_flow_name(struct reader *r, enum flow_names kind, unsigned int af,
+accept_flow_name(struct parser *parser, enum flow_names kind, unsigned int af,
     uint32_t *value)
 {
-	const char *word = reader_word(r);
+	const char *word = parser_word(parser);
 	const struct protoent *protocol;
 	const struct servent *service;
 	const struct name *row = NULL;
@@ -89,21 +89,21 @@ accept_flow_name(struct reader *r, enum flow_names kind, unsigned int af,
 		break;
 	case NAMES_SERVICES:
 		return (service = getservbyname(word, NULL)) != NULL &&
-		    take(r, value, ntohs(service->s_port));
+		    take(parser, value, ntohs(service->s_port));
 	case NAMES_PROTOCOLS:
 		return (protocol = getprotobyname(word)) != NULL &&
 		    protocol->p_proto <= UINT8_MAX &&
-		    take(r, value, protocol->p_proto);
+		    take(parser, value, protocol->p_proto);
 	case NAMES_ICMP_TYPES:
-		row = af == AF_INET ? ACCEPT_ROW(r, icmp_types) :
-				      ACCEPT_ROW(r, icmp6_types);
+		row = af == AF_INET ? ACCEPT_ROW(parser, icmp_types) :
+				      ACCEPT_ROW(parser, icmp6_types);
 		break;
 	case NAMES_ICMP_CODES:
-		row = af == AF_INET ? ACCEPT_ROW(r, icmp_codes) :
-				      ACCEPT_ROW(r, icmp6_codes);
+		row = af == AF_INET ? ACCEPT_ROW(parser, icmp_codes) :
+				      ACCEPT_ROW(parser, icmp6_codes);
 		break;
 	case NAMES_TOS:
-		row = ACCEPT_ROW(r, tos);
+		row = ACCEPT_ROW(parser, tos);
 		break;
 	}
 	if (row != NULL)
@@ -112,15 +112,15 @@ accept_flow_name(struct reader *r, enum flow_names kind, unsigned int af,
 }
 
 bool
-check_unknown_name(struct reader *r, enum flow_names kind)
+check_unknown_name(struct parser *parser, enum flow_names kind)
 {
-	if (!isalpha((unsigned char)*reader_word(r)))
+	if (!isalpha((unsigned char)*parser_word(parser)))
 		return true;
 	if (kind == NAMES_SERVICES)
-		return reader_expected(r,
+		return parser_expected(parser,
 		    "a number or a name in /etc/services");
 	if (kind == NAMES_PROTOCOLS)
-		return reader_expected(r,
+		return parser_expected(parser,
 		    "a number or a name in /etc/protocols");
 	return true;
 }

@@ -12,8 +12,8 @@ enum flow_names {
 	NAMES_TOS,
 };
 
-bool accept_flow_name(struct reader *, enum flow_names, unsigned int af,
+bool accept_flow_name(struct parser *, enum flow_names, unsigned int af,
     uint32_t *value);
 
 /* After that has failed: false, with an error, if a system file lacks it. */
-bool check_unknown_name(struct reader *, enum flow_names);
+bool check_unknown_name(struct parser *, enum flow_names);

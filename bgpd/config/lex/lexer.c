@@ -54,13 +54,13 @@ static void
 begin_line(struct open_file *f)
 {
 	if (f->yaml == NULL) {
-		f->place.line++;
-		f->place.offset = f->place.file->text.len - f->rest.left;
+		f->pos.line++;
+		f->pos.offset = f->pos.file->text.len - f->rest.left;
 	} else if (f->lines_read < f->yaml->origins.count) {
 		struct yaml_line at = f->yaml->origins.items[f->lines_read++];
 
-		f->place.line = at.line;
-		f->place.offset = at.offset;
+		f->pos.line = at.line;
+		f->pos.offset = at.offset;
 	}
 }
 
@@ -105,9 +105,9 @@ is_plain_dollar(struct lexer *l)
 }
 
 static void
-report_undefined(struct lexer *l, struct place at, const char *name)
+report_undefined(struct lexer *l, struct src_pos at, const char *name)
 {
-	if (report_is_near_key(at))
+	if (report_line_has_password(at))
 		report_error(l->sources, at,
 		    "this macro is not defined; a password with a $ needs quotes");
 	else
@@ -146,8 +146,8 @@ skip_dollar_of_definition(struct lexer *l)
 		is_error = dict_find(&l->macro_names, buf_string(&name)) ==
 		    NULL;
 		report_at(l->sources,
-		    is_error ? GRAVITY_ERROR : GRAVITY_WARNING,
-		    current_file(l)->place,
+		    is_error ? SEVERITY_ERROR : SEVERITY_WARNING,
+		    current_file(l)->pos,
 		    "a macro is defined without the \"$\": write \"%.64s = ...\"",
 		    buf_string(&name));
 	}
@@ -160,7 +160,7 @@ skip_dollar_of_definition(struct lexer *l)
 static void
 expand(struct lexer *l)
 {
-	struct place at = current_file(l)->place;
+	struct src_pos at = current_file(l)->pos;
 	const struct dict_entry *e;
 	struct buf name = { 0 };
 
@@ -261,7 +261,7 @@ scan_quoted(struct lexer *l)
 
 	while ((c = peek_here(l)) != quote) {
 		if (c == END) {
-			report_stop(l->sources, l->place,
+			report_stop(l->sources, l->pos,
 			    "expected a closing quote, found the end of the %s",
 			    l->macro_depth > 0 ? "macro" : "file");
 			return;
@@ -287,7 +287,7 @@ scan_word(struct lexer *l, int c)
 
 /* Word processors curl quotes. These must close on their line. */
 static bool
-scan_curled(struct lexer *l)
+scan_typographic_quotes(struct lexer *l)
 {
 	struct cursor *c = input(l);
 	const char *closing = encoding_closing_quote(*c);
@@ -304,7 +304,7 @@ scan_curled(struct lexer *l)
 		return true;
 	}
 	if (mark > 0)
-		report_stop(l->sources, l->place, "expected a closing quote");
+		report_stop(l->sources, l->pos, "expected a closing quote");
 	return false;
 }
 
@@ -317,10 +317,10 @@ scan(struct lexer *l, int c)
 		scan_quoted(l);
 		return TOKEN_WORD;
 	}
-	if (c >= 0x80 && scan_curled(l))
+	if (c >= 0x80 && scan_typographic_quotes(l))
 		return TOKEN_WORD;
-	if (l->in_yaml && (c == ANSWER_TRUE || c == ANSWER_FALSE)) {
-		l->answer = take(l);
+	if (l->in_yaml && (c == YAML_BOOL_TRUE || c == YAML_BOOL_FALSE)) {
+		l->yaml_bool = take(l);
 		c = '\n';
 	}
 	if (classes[c] != SPECIAL) {
@@ -341,14 +341,14 @@ lexer_next(struct lexer *l)
 
 	l->braces += (l->token == TOKEN_OPEN) - (l->token == TOKEN_CLOSE);
 	l->text.len = 0;
-	l->answer = ANSWER_NONE;
+	l->yaml_bool = YAML_BOOL_NONE;
 	if (c != END) {
 		bool lags = l->in_yaml && l->token == TOKEN_WORD;
 
-		l->place = lags ? l->own_place : current_file(l)->place;
-		l->own_place = current_file(l)->place;
+		l->pos = lags ? l->token_pos : current_file(l)->pos;
+		l->token_pos = current_file(l)->pos;
 		l->origin = l->macro_depth > 0 ? l->macro_origin :
-						 l->own_place.file;
+						 l->token_pos.file;
 		l->in_yaml = current_file(l)->yaml != NULL;
 	}
 	l->token = scan(l, c);
@@ -383,20 +383,20 @@ lexer_include(struct lexer *l, const char *path)
 	struct open_file *opened;
 
 	if (l->file_depth == LIMIT_NESTING)
-		return report_stop(l->sources, l->place,
+		return report_stop(l->sources, l->pos,
 		    "includes nest more than %d deep", LIMIT_NESTING);
 	if (l->sources->files.count == LIMIT_FILES)
-		return report_stop(l->sources, l->place,
+		return report_stop(l->sources, l->pos,
 		    "more than %d files are included", LIMIT_FILES);
-	f = source_open(l->sources, path, l->file_depth > 0 ? &l->place : NULL);
+	f = source_open(l->sources, path, l->file_depth > 0 ? &l->pos : NULL);
 	if (f == NULL)
 		return false;
 	opened = &l->files[l->file_depth++];
 	*opened = (struct open_file){
 		.rest = cursor_on(buf_span(&f->text)),
-		.place = { .file = f, .line = 1 },
+		.pos = { .file = f, .line = 1 },
 	};
-	if (yaml_is_named(path)) {
+	if (is_yaml_file_name(path)) {
 		opened->yaml = yaml_read(l->sources, f);
 		opened->rest = cursor_on(buf_span(&opened->yaml->text));
 		begin_line(opened);
@@ -405,7 +405,8 @@ lexer_include(struct lexer *l, const char *path)
 }
 
 bool
-lexer_define(struct lexer *l, const char *name, const char *text, bool pinned)
+lexer_define(struct lexer *l, const char *name, const char *text,
+    bool from_command_line)
 {
 	const struct dict_entry *e = dict_find(&l->macro_names, name);
 	const char *end = name;
@@ -417,12 +418,13 @@ lexer_define(struct lexer *l, const char *name, const char *text, bool pinned)
 		return false;
 	if (e == NULL)
 		e = dict_add(&l->macro_names, name,
-		    VEC_PUSH(&l->macros, (struct macro){ 0 }), l->place);
+		    VEC_PUSH(&l->macros, (struct macro){ 0 }), l->pos);
 	m = &l->macros.items[e->value];
-	if (pinned || !m->pinned) {
+	if (from_command_line || !m->from_command_line) {
 		free(m->text);
 		*m = (struct macro){ xstrdup(text),
-			pinned ? NULL : l->place.file, pinned };
+			from_command_line ? NULL : l->pos.file,
+			from_command_line };
 	}
 	return true;
 }

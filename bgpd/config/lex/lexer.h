@@ -20,7 +20,7 @@ enum token {
 
 struct open_file {
 	struct cursor rest;
-	struct place place;
+	struct src_pos pos;
 	struct translation *yaml; /* what is read instead, if it is YAML */
 	size_t lines_read;
 };
@@ -28,7 +28,7 @@ struct open_file {
 struct macro {
 	char *text;
 	const struct source *origin;
-	bool pinned; /* by -D, so the file cannot change it */
+	bool from_command_line; /* by -D, so the file cannot change it */
 };
 
 /* Set `sources`; the rest starts as zero. */
@@ -38,7 +38,7 @@ struct lexer {
 	/* The current token */
 	enum token token;
 	struct buf text; /* ends with a NUL */
-	struct place place;
+	struct src_pos pos;
 	const struct source
 	    *origin; /* the file that has its text; NULL for -D */
 	int braces;  /* how many were open before it */
@@ -48,10 +48,10 @@ struct lexer {
 	 * A word is often judged once the next has been read, which in YAML can
 	 * be the key on a later line. So there, `place` lags behind this one.
 	 */
-	struct place own_place;
+	struct src_pos token_pos;
 
 	/* A YAML boolean: an end of line that also reads as yes or no. */
-	enum answer answer;
+	enum yaml_bool yaml_bool;
 
 	/* The innermost macro is being read, or else the innermost file. */
 	struct open_file files[LIMIT_NESTING];
@@ -72,7 +72,7 @@ bool lexer_include(struct lexer *, const char *path);
 
 /* False if a macro cannot have this name. No macro may be half read. */
 bool lexer_define(struct lexer *, const char *name, const char *text,
-    bool pinned);
+    bool from_command_line);
 
 /* Is the next token an equals sign? */
 bool lexer_sees_equals(struct lexer *);

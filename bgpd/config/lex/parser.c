@@ -4,33 +4,35 @@
 #include "bgpd/config/lex/parser.h"
 
 bool
-reader_next(struct reader *r)
+parser_next(struct parser *parser)
 {
-	if (r->lexer.answer == ANSWER_FALSE)
-		reader_error(r, "this cannot be false; leave the key out");
-	lexer_next(&r->lexer);
-	r->tried_count = 0;
+	if (parser->lexer.yaml_bool == YAML_BOOL_FALSE)
+		parser_error(parser, "this cannot be false; leave the key out");
+	lexer_next(&parser->lexer);
+	parser->tried_count = 0;
 	return true;
 }
 
 bool
-reader_error(struct reader *r, const char *fmt, ...)
+parser_error(struct parser *parser, const char *fmt, ...)
 {
 	va_list ap;
 
 	va_start(ap, fmt);
-	report_va(r->lexer.sources, GRAVITY_ERROR,
-	    r->secret.file != NULL ? r->secret : r->lexer.place, fmt, ap);
+	report_va(parser->lexer.sources, SEVERITY_ERROR,
+	    parser->secret.file != NULL ? parser->secret : parser->lexer.pos,
+	    fmt, ap);
 	va_end(ap);
 	return false;
 }
 
 bool
-reader_within(struct reader *r, size_t index, size_t limit, const char *what)
+parser_check_limit(struct parser *parser, size_t index, size_t limit,
+    const char *what)
 {
 	return index < limit ||
-	    report_stop(r->lexer.sources, r->lexer.place, "more than %zu %s",
-		limit, what);
+	    report_stop(parser->lexer.sources, parser->lexer.pos,
+		"more than %zu %s", limit, what);
 }
 
 static int
@@ -41,31 +43,31 @@ keyword_len(const char *keyword)
 
 /* As much of a keyword as the token stands for. YAML can join its words. */
 static int
-compared_len(const struct reader *r, const char *keyword)
+compared_len(const struct parser *parser, const char *keyword)
 {
 	int len = keyword_len(keyword);
 
-	while (r->lexer.in_yaml && keyword[len] == ' ' &&
-	    (size_t)len + 1 < r->lexer.text.len)
+	while (parser->lexer.in_yaml && keyword[len] == ' ' &&
+	    (size_t)len + 1 < parser->lexer.text.len)
 		len += 1 + keyword_len(keyword + len + 1);
 	return len;
 }
 
 static const char *
-nearest_keyword(const struct reader *r)
+nearest_keyword(const struct parser *parser)
 {
-	const char *word = reader_word(r), *nearest = NULL;
+	const char *word = parser_word(parser), *nearest = NULL;
 	int least = text_typos_forgiven(word) + 1;
 
-	for (size_t i = 0; isalpha((unsigned char)*word) && i < r->tried_count;
-	     i++) {
+	for (size_t i = 0;
+	     isalpha((unsigned char)*word) && i < parser->tried_count; i++) {
 		int count = text_typos(word,
-		    (struct span){ (const uint8_t *)r->tried[i],
-			compared_len(r, r->tried[i]) });
+		    (struct span){ (const uint8_t *)parser->tried[i],
+			compared_len(parser, parser->tried[i]) });
 
 		if (count < least) {
 			least = count;
-			nearest = r->tried[i];
+			nearest = parser->tried[i];
 		}
 	}
 	return nearest;
@@ -79,18 +81,19 @@ same_keyword(const char *a, const char *b)
 }
 
 static void
-list_tried(const struct reader *r, struct buf *out)
+list_tried(const struct parser *parser, struct buf *out)
 {
-	const char *words[nitems(r->tried)];
+	const char *words[nitems(parser->tried)];
 	size_t count = 0;
 
-	for (size_t i = 0; i < r->tried_count; i++) {
+	for (size_t i = 0; i < parser->tried_count; i++) {
 		size_t seen = 0;
 
-		while (seen < count && !same_keyword(words[seen], r->tried[i]))
+		while (seen < count &&
+		    !same_keyword(words[seen], parser->tried[i]))
 			seen++;
 		if (seen == count)
-			words[count++] = r->tried[i];
+			words[count++] = parser->tried[i];
 	}
 	for (size_t i = 0; i < count; i++) {
 		if (i > 0)
@@ -100,49 +103,51 @@ list_tried(const struct reader *r, struct buf *out)
 }
 
 static void
-say_found(const struct reader *r, struct buf *text)
+append_found(const struct parser *parser, struct buf *text)
 {
-	const char *nearest = nearest_keyword(r);
+	const char *nearest = nearest_keyword(parser);
 
-	if (r->lexer.answer != ANSWER_NONE)
+	if (parser->lexer.yaml_bool != YAML_BOOL_NONE)
 		buf_printf(text, ", found %s",
-		    r->lexer.answer == ANSWER_TRUE ? "true" : "false");
-	else if (reader_at(r, TOKEN_END) || reader_at(r, TOKEN_NEWLINE))
+		    parser->lexer.yaml_bool == YAML_BOOL_TRUE ? "true" :
+								"false");
+	else if (parser_at(parser, TOKEN_END) ||
+	    parser_at(parser, TOKEN_NEWLINE))
 		buf_printf(text, ", found the end of the line");
 	else
 		buf_printf(text, ", found \"%.64s\"",
-		    (const char *)r->lexer.text.data);
+		    (const char *)parser->lexer.text.data);
 	if (nearest != NULL)
 		buf_printf(text, "; did you mean \"%.*s\"?",
-		    compared_len(r, nearest), nearest);
+		    compared_len(parser, nearest), nearest);
 }
 
 bool
-reader_expected(struct reader *r, const char *what)
+parser_expected(struct parser *parser, const char *what)
 {
 	struct buf text = { 0 };
 
 	if (what != NULL)
 		put_span(&text, text_span(what));
 	else
-		list_tried(r, &text);
-	if (r->secret.file == NULL)
-		say_found(r, &text);
-	if (r->lexer.place.line != r->lexer.own_place.line)
-		r->lexer.place = r->lexer.own_place;
-	reader_error(r, "expected %s", buf_string(&text));
+		list_tried(parser, &text);
+	if (parser->secret.file == NULL)
+		append_found(parser, &text);
+	if (parser->lexer.pos.line != parser->lexer.token_pos.line)
+		parser->lexer.pos = parser->lexer.token_pos;
+	parser_error(parser, "expected %s", buf_string(&text));
 	buf_free(&text);
 	return false;
 }
 
 /* In YAML, "-" and "_" are alike, and either can join a keyword's words. */
 static bool
-spells(const struct reader *r, const char *keyword)
+token_is_keyword(const struct parser *parser, const char *keyword)
 {
-	const char *c = reader_word(r);
+	const char *c = parser_word(parser);
 
 	for (; *c != '\0'; c++, keyword++) {
-		bool joins = r->lexer.in_yaml && (*c == '-' || *c == '_');
+		bool joins = parser->lexer.in_yaml && (*c == '-' || *c == '_');
 
 		if (joins ?
 			*keyword != '-' && *keyword != ' ' && *keyword != '_' :
@@ -156,57 +161,58 @@ spells(const struct reader *r, const char *keyword)
 
 /* Is the token the first word of `keyword`? */
 static bool
-try(struct reader *r, const char *keyword)
+try_keyword(struct parser *parser, const char *keyword)
 {
-	if (reader_at(r, TOKEN_WORD) && spells(r, keyword))
+	if (parser_at(parser, TOKEN_WORD) && token_is_keyword(parser, keyword))
 		return true;
-	if (r->tried_count < nitems(r->tried))
-		r->tried[r->tried_count++] = keyword;
+	if (parser->tried_count < nitems(parser->tried))
+		parser->tried[parser->tried_count++] = keyword;
 	return false;
 }
 
 bool
-accept_token(struct reader *r, enum token token)
+accept_token(struct parser *parser, enum token token)
 {
-	return reader_at(r, token) && reader_next(r);
+	return parser_at(parser, token) && parser_next(parser);
 }
 
 static bool
-accept_answer(struct reader *r, enum answer answer)
+accept_yaml_bool(struct parser *parser, enum yaml_bool yaml_bool)
 {
-	if (r->lexer.answer != answer)
+	if (parser->lexer.yaml_bool != yaml_bool)
 		return false;
-	r->lexer.answer = ANSWER_NONE;
+	parser->lexer.yaml_bool = YAML_BOOL_NONE;
 	return true;
 }
 
 bool
-accept_false(struct reader *r)
+accept_false(struct parser *parser)
 {
-	return accept_answer(r, ANSWER_FALSE);
+	return accept_yaml_bool(parser, YAML_BOOL_FALSE);
 }
 
 bool
-accept_word(struct reader *r, const char *keyword)
+accept_word(struct parser *parser, const char *keyword)
 {
 	static const struct {
 		const char *word;
-		enum answer answer;
-	} meanings[] = { { "yes", ANSWER_TRUE }, { "unicast", ANSWER_TRUE },
-		{ "no", ANSWER_FALSE }, { "none", ANSWER_FALSE } };
+		enum yaml_bool yaml_bool;
+	} meanings[] = { { "yes", YAML_BOOL_TRUE },
+		{ "unicast", YAML_BOOL_TRUE }, { "no", YAML_BOOL_FALSE },
+		{ "none", YAML_BOOL_FALSE } };
 
 	for (size_t i = 0; i < nitems(meanings); i++)
-		if (r->lexer.answer == meanings[i].answer &&
+		if (parser->lexer.yaml_bool == meanings[i].yaml_bool &&
 		    same_keyword(keyword, meanings[i].word))
-			return accept_answer(r, meanings[i].answer);
-	return try(r, keyword) && reader_next(r);
+			return accept_yaml_bool(parser, meanings[i].yaml_bool);
+	return try_keyword(parser, keyword) && parser_next(parser);
 }
 
 bool
-accept_choice(struct reader *r, const char *const *words, uint32_t *index)
+accept_choice(struct parser *parser, const char *const *words, uint32_t *index)
 {
 	for (uint32_t i = 0; words[i] != NULL; i++)
-		if (*words[i] != '\0' && accept_word(r, words[i])) {
+		if (*words[i] != '\0' && accept_word(parser, words[i])) {
 			*index = i;
 			return true;
 		}
@@ -214,7 +220,7 @@ accept_choice(struct reader *r, const char *const *words, uint32_t *index)
 }
 
 const void *
-accept_row(struct reader *r, const void *table, size_t count, size_t size)
+accept_row(struct parser *parser, const void *table, size_t count, size_t size)
 {
 	const char *begun = ""; /* a name that starts with the words taken */
 	const void *found = NULL;
@@ -228,60 +234,62 @@ accept_row(struct reader *r, const void *table, size_t count, size_t size)
 			const char *name = *(const char *const *)row;
 
 			if (strncmp(name, begun, taken) != 0 ||
-			    !try(r, name + taken))
+			    !try_keyword(parser, name + taken))
 				continue;
-			if (name[taken + r->lexer.text.len] != '\0')
+			if (name[taken + parser->lexer.text.len] != '\0')
 				longer = name;
 			else if (whole == NULL)
 				whole = row;
 		}
 		if (whole == NULL && longer == NULL) {
 			if (found == NULL && taken > 0)
-				reader_expected(r, NULL);
+				parser_expected(parser, NULL);
 			break;
 		}
 		found = whole;
 		begun = longer;
-		taken += r->lexer.text.len + 1;
-		reader_next(r);
+		taken += parser->lexer.text.len + 1;
+		parser_next(parser);
 	}
 	return found;
 }
 
 bool
-read_word(struct reader *r, const char *keyword)
+read_word(struct parser *parser, const char *keyword)
 {
-	return accept_word(r, keyword) || reader_expected(r, NULL);
+	return accept_word(parser, keyword) || parser_expected(parser, NULL);
 }
 
 bool
-read_choice(struct reader *r, const char *const *words, uint32_t *index)
+read_choice(struct parser *parser, const char *const *words, uint32_t *index)
 {
-	return accept_choice(r, words, index) || reader_expected(r, NULL);
+	return accept_choice(parser, words, index) ||
+	    parser_expected(parser, NULL);
 }
 
 bool
-read_list(struct reader *r, bool (*item)(struct reader *, void *), void *arg)
+read_list(struct parser *parser, bool (*item)(struct parser *, void *),
+    void *arg)
 {
-	struct lexer *l = &r->lexer;
-	struct place opened = l->place;
+	struct lexer *l = &parser->lexer;
+	struct src_pos opened = l->pos;
 	int outside = l->braces;
 	bool ok = true;
 
-	if (!accept_token(r, TOKEN_OPEN))
-		return item(r, arg);
+	if (!accept_token(parser, TOKEN_OPEN))
+		return item(parser, arg);
 	while (l->braces > outside) {
-		if (reader_at(r, TOKEN_END))
+		if (parser_at(parser, TOKEN_END))
 			return report_stop(l->sources, opened,
 			    "expected \"}\" to end this list, found the end of the file");
 		if (l->braces - outside > LIMIT_NESTING)
-			return report_stop(l->sources, l->place,
+			return report_stop(l->sources, l->pos,
 			    "lists nest more than %d deep", LIMIT_NESTING);
-		if (!reader_at(r, TOKEN_WORD))
-			reader_next(r);
-		else if (!item(r, arg))
-			for (ok = false; reader_at(r, TOKEN_WORD);)
-				reader_next(r);
+		if (!parser_at(parser, TOKEN_WORD))
+			parser_next(parser);
+		else if (!item(parser, arg))
+			for (ok = false; parser_at(parser, TOKEN_WORD);)
+				parser_next(parser);
 	}
 	return ok;
 }

@@ -47,14 +47,14 @@ find(uint32_t number)
 }
 
 bool
-protocol_read(struct reader *r, uint32_t *number)
+protocol_read(struct parser *parser, uint32_t *number)
 {
 	const struct protocol *p;
 
-	if (isdigit((unsigned char)*reader_word(r)))
-		return read_number(r, 0, UINT8_MAX, number);
-	if ((p = ACCEPT_ROW(r, protocols)) == NULL)
-		return reader_expected(r,
+	if (isdigit((unsigned char)*parser_word(parser)))
+		return read_number(parser, 0, UINT8_MAX, number);
+	if ((p = ACCEPT_ROW(parser, protocols)) == NULL)
+		return parser_expected(parser,
 		    "a protocol such as static, ospf or bird, or its number");
 	*number = p->number;
 	return true;

@@ -4,7 +4,7 @@
 #include "bgpd/config/lex/parser.h"
 
 /* Reads a name or a number. */
-bool protocol_read(struct reader *, uint32_t *number);
+bool protocol_read(struct parser *, uint32_t *number);
 void protocol_format(struct buf *, uint32_t number);
 
 /* False for the routes of the kernel, the operator and network managers. */

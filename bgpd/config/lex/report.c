@@ -11,7 +11,7 @@ static const char *const before_secrets[] = { "md5sig", "password", " key ",
 
 /* A lost backslash can leave a key on a line of its own. */
 static void
-blot_keys(char *text)
+mask_keys(char *text)
 {
 	for (size_t len; *text != '\0'; text += MAX(len, 1))
 		if ((len = strspn(text, "0123456789abcdefABCDEF")) >=
@@ -20,7 +20,7 @@ blot_keys(char *text)
 }
 
 bool
-report_is_near_key(struct place at)
+report_line_has_password(struct src_pos at)
 {
 	const char *line = (const char *)at.file->text.data + at.offset;
 
@@ -29,7 +29,7 @@ report_is_near_key(struct place at)
 }
 
 static void
-quote_line(struct buf *out, struct place at)
+quote_line(struct buf *out, struct src_pos at)
 {
 	const char *from = (const char *)at.file->text.data + at.offset;
 	char line[QUOTE_SIZE], *end;
@@ -51,7 +51,7 @@ quote_line(struct buf *out, struct place at)
 			end[strlen(before_secrets[i])] = '\0';
 			cut = true;
 		}
-	blot_keys(line);
+	mask_keys(line);
 	buf_printf(out, "    ");
 	text_escape(out, text_span(line));
 	buf_printf(out, "%s\n", cut ? " ..." : "");
@@ -60,7 +60,7 @@ quote_line(struct buf *out, struct place at)
 		buf_printf(out, "    (this line has %s)\n", lookalike);
 }
 
-static void PRINTF_LIKE(4, 0) say(struct buf *out, struct place at,
+static void PRINTF_LIKE(4, 0) append_message(struct buf *out, struct src_pos at,
     const char *label, const char *fmt, va_list ap)
 {
 	struct buf raw = { 0 };
@@ -72,7 +72,7 @@ static void PRINTF_LIKE(4, 0) say(struct buf *out, struct place at,
 	buf_printf(&raw, ": %s", label);
 	where = raw.len;
 	buf_vprintf(&raw, fmt, ap);
-	blot_keys((char *)buf_string(&raw) + where);
+	mask_keys((char *)buf_string(&raw) + where);
 	text_escape(out, buf_span(&raw));
 	put8(out, '\n');
 	if (at.line > 0)
@@ -81,51 +81,51 @@ static void PRINTF_LIKE(4, 0) say(struct buf *out, struct place at,
 }
 
 static bool
-is_blamed(const struct sources *s, struct place at)
+line_has_error(const struct sources *s, struct src_pos at)
 {
 	for (size_t i = 0; at.line > 0 && i < s->errors; i++)
-		if (s->blamed[i].file == at.file &&
-		    s->blamed[i].line == at.line)
+		if (s->error_positions[i].file == at.file &&
+		    s->error_positions[i].line == at.line)
 			return true;
 	return false;
 }
 
 void
-report_va(struct sources *s, enum gravity gravity, struct place at,
+report_va(struct sources *s, enum severity severity, struct src_pos at,
     const char *fmt, va_list ap)
 {
-	if (gravity == GRAVITY_WARNING) {
+	if (severity == SEVERITY_WARNING) {
 		if (++s->warnings <= LIMIT_MESSAGES)
-			say(s->messages, at, "warning: ", fmt, ap);
+			append_message(s->messages, at, "warning: ", fmt, ap);
 		else if (s->warnings == LIMIT_MESSAGES + 1)
 			buf_printf(s->messages,
 			    "further warnings are left out\n");
 		return;
 	}
-	if (s->stopped || (gravity == GRAVITY_ERROR && is_blamed(s, at)))
+	if (s->stopped || (severity == SEVERITY_ERROR && line_has_error(s, at)))
 		return;
-	s->blamed[s->errors++] = at;
-	say(s->messages, at, "", fmt, ap);
+	s->error_positions[s->errors++] = at;
+	append_message(s->messages, at, "", fmt, ap);
 	if (s->errors == LIMIT_MESSAGES)
 		buf_printf(s->messages, "giving up after %u errors\n",
 		    s->errors);
-	s->stopped = gravity == GRAVITY_STOP || s->errors == LIMIT_MESSAGES;
+	s->stopped = severity == SEVERITY_STOP || s->errors == LIMIT_MESSAGES;
 }
 
 bool
-report_at(struct sources *s, enum gravity gravity, struct place at,
+report_at(struct sources *s, enum severity severity, struct src_pos at,
     const char *fmt, ...)
 {
 	va_list ap;
 
 	va_start(ap, fmt);
-	report_va(s, gravity, at, fmt, ap);
+	report_va(s, severity, at, fmt, ap);
 	va_end(ap);
 	return false;
 }
 
-struct place
-report_unquoted(struct place at)
+struct src_pos
+report_unquoted(struct src_pos at)
 {
 	at.offset = at.file->text.len;
 	return at;

@@ -38,7 +38,7 @@ read_text(struct sources *s, struct source *f, int fd, size_t size)
 	}
 	if ((error = encoding_decode(&f->text)) != NULL)
 		return error;
-	encoding_tidy(&f->text);
+	encoding_normalize(&f->text);
 	/* The second ends a last line that a backslash continues. */
 	put_bytes(&f->text, "\n\n", 2);
 	buf_string(&f->text);
@@ -56,7 +56,7 @@ read_file(struct sources *s, struct source *f, int fd)
 		return "it is not a regular file";
 	f->device = st.st_dev;
 	f->inode = st.st_ino;
-	f->is_public = S_ISREG(st.st_mode) && (st.st_mode & S_IROTH) != 0;
+	f->world_readable = S_ISREG(st.st_mode) && (st.st_mode & S_IROTH) != 0;
 	for (const struct source *up = f->includer; up; up = up->includer)
 		if (up->device == f->device && up->inode == f->inode)
 			return "it includes itself";
@@ -81,7 +81,7 @@ locate(const char *path, const struct source *includer)
 }
 
 const struct source *
-source_open(struct sources *s, const char *path, const struct place *from)
+source_open(struct sources *s, const char *path, const struct src_pos *from)
 {
 	struct source *f = xcalloc(1, sizeof(*f));
 	const char *error;
@@ -103,7 +103,7 @@ source_open(struct sources *s, const char *path, const struct place *from)
 	if (from != NULL)
 		report_error(s, *from, "cannot include %s: %s", f->path, error);
 	else
-		report_stop(s, (struct place){ .file = f }, "%s", error);
+		report_stop(s, (struct src_pos){ .file = f }, "%s", error);
 	return NULL;
 }
 
@@ -115,11 +115,11 @@ source_note_key(const struct source *f)
 }
 
 void
-source_warn_of_open_keys(struct sources *s)
+source_warn_of_readable_keys(struct sources *s)
 {
 	VEC_FOREACH(f, &s->files)
-		if ((*f)->has_key && (*f)->is_public && s->errors == 0)
-			report_warning(s, (struct place){ .file = *f },
+		if ((*f)->has_key && (*f)->world_readable && s->errors == 0)
+			report_warning(s, (struct src_pos){ .file = *f },
 			    "it holds keys, and is readable by others");
 }
 void

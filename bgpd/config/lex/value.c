@@ -11,67 +11,69 @@ parse_number(const char *text, uint32_t max, uint32_t *number)
 }
 
 bool
-read_number(struct reader *r, uint32_t min, uint32_t max, uint32_t *number)
+read_number(struct parser *parser, uint32_t min, uint32_t max, uint32_t *number)
 {
 	char what[64];
 
-	if (parse_number(reader_word(r), max, number) && *number >= min)
-		return reader_next(r);
+	if (parse_number(parser_word(parser), max, number) && *number >= min)
+		return parser_next(parser);
 	snprintf(what, sizeof(what), "a number from %u to %u", min, max);
-	return reader_expected(r, what);
+	return parser_expected(parser, what);
 }
 
 bool
-read_as(struct reader *r, uint32_t *as)
+read_as(struct parser *parser, uint32_t *as)
 {
-	return as_parse(reader_word(r), as) ?
-	    reader_next(r) :
-	    reader_expected(r, "an AS number up to 4294967295");
+	return as_parse(parser_word(parser), as) ?
+	    parser_next(parser) :
+	    parser_expected(parser, "an AS number up to 4294967295");
 }
 
 bool
-read_addr(struct reader *r, struct addr *a)
+read_addr(struct parser *parser, struct addr *a)
 {
-	return addr_parse(reader_word(r), a) ?
-	    reader_next(r) :
-	    reader_expected(r, "an IP address");
+	return addr_parse(parser_word(parser), a) ?
+	    parser_next(parser) :
+	    parser_expected(parser, "an IP address");
 }
 
 bool
-read_prefix(struct reader *r, struct prefix *p)
+read_prefix(struct parser *parser, struct prefix *p)
 {
-	lexer_join_slash(&r->lexer);
-	return prefix_parse(reader_word(r), p) ? reader_next(r) :
-						 reader_expected(r, "a prefix");
+	lexer_join_slash(&parser->lexer);
+	return prefix_parse(parser_word(parser), p) ?
+	    parser_next(parser) :
+	    parser_expected(parser, "a prefix");
 }
 
 bool
-read_text(struct reader *r, char *to, size_t size)
+read_text(struct parser *parser, char *to, size_t size)
 {
-	struct span text = text_span(reader_word(r));
+	struct span text = text_span(parser_word(parser));
 
-	if (!reader_at(r, TOKEN_WORD))
-		return reader_expected(r, "a word or a quoted string");
+	if (!parser_at(parser, TOKEN_WORD))
+		return parser_expected(parser, "a word or a quoted string");
 	if (text.len >= size)
-		return reader_error(r, "expected at most %zu bytes, found %zu",
-		    size - 1, text.len);
+		return parser_error(parser,
+		    "expected at most %zu bytes, found %zu", size - 1,
+		    text.len);
 	for (struct cursor c = cursor_on(text); c.left > 0;) {
 		int32_t point = utf8_get(&c);
 
 		if (point >= 0 && point != '\t' && text_is_control(point))
-			return reader_expected(r,
+			return parser_expected(parser,
 			    "text without control characters");
 	}
 	if (!utf8_valid(text))
-		report_warning(r->lexer.sources, r->lexer.place,
+		report_warning(parser->lexer.sources, parser->lexer.pos,
 		    "this text is not UTF-8, and its bytes are kept as they are");
 	memset(to, 0, size);
 	memcpy(to, text.data, text.len);
-	return reader_next(r);
+	return parser_next(parser);
 }
 
 static bool
-parse_key(const char *word, struct neighbor_key *key)
+parse_neighbor_key(const char *word, struct neighbor_key *key)
 {
 	size_t zone = strcspn(word, "%"),
 	       end = zone + strcspn(word + zone, "/");
@@ -99,28 +101,30 @@ parse_key(const char *word, struct neighbor_key *key)
 }
 
 bool
-read_key(struct reader *r, struct neighbor_key *key)
+read_neighbor_key(struct parser *parser, struct neighbor_key *key)
 {
-	lexer_join_slash(&r->lexer);
-	return parse_key(reader_word(r), key) ?
-	    reader_next(r) :
-	    reader_expected(r, "a neighbor's address or prefix");
+	lexer_join_slash(&parser->lexer);
+	return parse_neighbor_key(parser_word(parser), key) ?
+	    parser_next(parser) :
+	    parser_expected(parser, "a neighbor's address or prefix");
 }
 
 bool
-read_host(struct reader *r, struct addr *a, char interface[INTERFACE_SIZE])
+read_host(struct parser *parser, struct addr *a, char interface[INTERFACE_SIZE])
 {
 	struct neighbor_key key;
 
-	if (strchr(reader_word(r), '/') || !parse_key(reader_word(r), &key))
-		return reader_expected(r, "an IP address");
+	if (strchr(parser_word(parser), '/') ||
+	    !parse_neighbor_key(parser_word(parser), &key))
+		return parser_expected(parser, "an IP address");
 	*a = prefix_addr(&key.prefix);
 	memcpy(interface, key.interface, INTERFACE_SIZE);
-	return reader_next(r);
+	return parser_next(parser);
 }
 
 void
-key_format(struct buf *out, const struct prefix *p, const char *interface)
+neighbor_key_format(struct buf *out, const struct prefix *p,
+    const char *interface)
 {
 	struct addr a = prefix_addr(p);
 
@@ -131,40 +135,44 @@ key_format(struct buf *out, const struct prefix *p, const char *interface)
 }
 
 static bool
-read_bound(struct reader *r, const char *what, uint32_t max, uint32_t *number)
+read_bound(struct parser *parser, const char *what, uint32_t max,
+    uint32_t *number)
 {
-	return as_parse(reader_word(r), number) && *number <= max ?
-	    reader_next(r) :
-	    reader_expected(r, what);
+	return as_parse(parser_word(parser), number) && *number <= max ?
+	    parser_next(parser) :
+	    parser_expected(parser, what);
 }
 
 /* "8-24" is one word, since names have dashes too. */
 static bool
-accept_tight_range(struct reader *r, uint32_t max, struct bounds *b)
+accept_tight_range(struct parser *parser, uint32_t max, struct bounds *b)
 {
 	char copy[32], *high = copy;
 
-	return strlcpy(copy, reader_word(r), sizeof(copy)) < sizeof(copy) &&
+	return strlcpy(copy, parser_word(parser), sizeof(copy)) <
+	    sizeof(copy) &&
 	    as_parse(strsep(&high, "-"), &b->low) && high != NULL &&
-	    as_parse(high, &b->high) && b->high <= max && reader_next(r);
+	    as_parse(high, &b->high) && b->high <= max && parser_next(parser);
 }
 
 static bool
-read_range(struct reader *r, const char *what, uint32_t max, struct bounds *b)
+read_range(struct parser *parser, const char *what, uint32_t max,
+    struct bounds *b)
 {
 	static const char *const operators[] = { "-", "><", NULL };
 
-	if (accept_tight_range(r, max, b))
+	if (accept_tight_range(parser, max, b))
 		return true;
-	if (!read_bound(r, what, max, &b->low))
+	if (!read_bound(parser, what, max, &b->low))
 		return false;
 	b->high = b->low;
-	return !accept_choice(r, operators, &b->outside) ||
-	    read_bound(r, what, max, &b->high);
+	return !accept_choice(parser, operators, &b->outside) ||
+	    read_bound(parser, what, max, &b->high);
 }
 
 bool
-read_bounds(struct reader *r, const char *what, uint32_t max, struct bounds *b)
+read_bounds(struct parser *parser, const char *what, uint32_t max,
+    struct bounds *b)
 {
 	enum { EQUAL, UNEQUAL, LESS, AT_MOST, MORE, AT_LEAST };
 	static const char *const operators[] = { "=", "!=", "<", "<=", ">",
@@ -172,17 +180,18 @@ read_bounds(struct reader *r, const char *what, uint32_t max, struct bounds *b)
 	uint32_t op, n = 0;
 
 	*b = (struct bounds){ 0 };
-	if (!accept_choice(r, operators, &op)) {
-		if (!read_range(r, what, max, b))
+	if (!accept_choice(parser, operators, &op)) {
+		if (!read_range(parser, what, max, b))
 			return false;
 		return b->low <= b->high ||
-		    reader_error(r, "the range %u - %u runs backwards", b->low,
-			b->high);
+		    parser_error(parser, "the range %u - %u runs backwards",
+			b->low, b->high);
 	}
-	if (!read_bound(r, what, max, &n))
+	if (!read_bound(parser, what, max, &n))
 		return false;
 	if ((op == LESS && n == 0) || (op == MORE && n == max))
-		return reader_error(r, "nothing is %s %u", operators[op], n);
+		return parser_error(parser, "nothing is %s %u", operators[op],
+		    n);
 	b->low = op == LESS || op == AT_MOST ? 0 : n + (op == MORE);
 	b->high = op == MORE || op == AT_LEAST ? max : n - (op == LESS);
 	b->outside = op == UNEQUAL;
@@ -206,31 +215,31 @@ longest(const struct prefix *p)
 }
 
 bool
-lengths_fit(struct reader *r, const struct prefix *p, struct bounds *b)
+lengths_clamp(struct parser *parser, const struct prefix *p, struct bounds *b)
 {
 	if (!b->outside) {
 		b->low = MAX(b->low, p->len);
 		b->high = MIN(b->high, longest(p));
 	}
 	return (b->low <= b->high && b->high <= longest(p)) ||
-	    reader_error(r, "expected lengths from %u to %u for %s", p->len,
-		longest(p), PREFIX_TEXT(p));
+	    parser_error(parser, "expected lengths from %u to %u for %s",
+		p->len, longest(p), PREFIX_TEXT(p));
 }
 
 bool
-read_lengths(struct reader *r, const struct prefix *p, struct bounds *b)
+read_lengths(struct parser *parser, const struct prefix *p, struct bounds *b)
 {
-	if (accept_word(r, "prefixlen"))
-		return read_bounds(r,
+	if (accept_word(parser, "prefixlen"))
+		return read_bounds(parser,
 			   p->af == AF_INET ? "a length up to 32" :
 					      "a length up to 128",
 			   longest(p), b) &&
-		    lengths_fit(r, p, b);
-	if (accept_word(r, "maxlen")) {
+		    lengths_clamp(parser, p, b);
+	if (accept_word(parser, "maxlen")) {
 		*b = (struct bounds){ .low = p->len };
-		return read_number(r, p->len, longest(p), &b->high);
+		return read_number(parser, p->len, longest(p), &b->high);
 	}
-	if (accept_word(r, "or-longer"))
+	if (accept_word(parser, "or-longer"))
 		*b = (struct bounds){ .low = p->len, .high = longest(p) };
 	return true;
 }

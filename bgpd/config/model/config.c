@@ -11,15 +11,15 @@
 #define GLOBALS_ID 0
 #define CHUNK_MAX  (64 * 1024UL)
 
-#define PART(vec, readers)                                            \
-	{                                                             \
-		offsetof(struct config, vec),                         \
-		    sizeof(*((struct config *)0)->vec.items), readers \
+#define PART(vec, recipients)                                            \
+	{                                                                \
+		offsetof(struct config, vec),                            \
+		    sizeof(*((struct config *)0)->vec.items), recipients \
 	}
 
 static const struct part {
 	size_t offset, item_size;
-	unsigned int readers;
+	unsigned int recipients;
 } parts[] = {
 	PART(listens, TO_SESSION),
 	PART(sockets, TO_SESSION),
@@ -42,7 +42,7 @@ static const struct part {
 	PART(keys, 0),
 	PART(dumps, 0),
 	PART(dump_uses, 0),
-	PART(refusals, 0),
+	PART(cannot_run, 0),
 };
 
 /* Any of the vectors. It still counts in items of its own type. */
@@ -112,9 +112,9 @@ config_keys(const struct config *c, const struct neighbor_conf *n)
 bool
 config_can_run(const struct config *c, struct buf *messages)
 {
-	if (c->refusals.count > 0)
-		put_bytes(messages, c->refusals.items, c->refusals.count);
-	return c->refusals.count == 0;
+	if (c->cannot_run.count > 0)
+		put_bytes(messages, c->cannot_run.items, c->cannot_run.count);
+	return c->cannot_run.count == 0;
 }
 
 void
@@ -127,7 +127,7 @@ config_send(struct channel *ch, uint16_t type, const struct config *c,
 		any_vec v = part_of(c, &parts[i]);
 
 		if (reader != FOR_PARENT &&
-		    (parts[i].readers & 1U << reader) == 0)
+		    (parts[i].recipients & 1U << reader) == 0)
 			continue;
 		for (size_t at = 0; at < v.count; at += step)
 			channel_send(ch, type, i + 1, v.items + at * size,

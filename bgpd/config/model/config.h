@@ -301,7 +301,7 @@ struct config {
 	VEC(struct keys) keys; /* in secret memory */
 	VEC(struct dump_conf) dumps;
 	VEC(struct dump_use) dump_uses; /* by owner */
-	VEC(char) refusals;		/* what config_can_run() says */
+	VEC(char) cannot_run;		/* what config_can_run() says */
 };
 
 /*

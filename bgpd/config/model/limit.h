@@ -13,7 +13,7 @@
 #define LIMIT_SETS	1000000
 #define LIMIT_SET_ITEMS 16000000 /* prefixes, and as many AS numbers */
 #define LIMIT_RULES	1000000	 /* once the lists are multiplied out */
-#define LIMIT_TESTS	16	 /* in one rule */
+#define LIMIT_MATCHES	16	 /* in one rule */
 #define LIMIT_ACTIONS	1024	 /* in one rule, network, group or neighbor */
 #define LIMIT_PREPENDS	128
 

@@ -4,7 +4,7 @@
 #include "common/wire/flow.h"
 #include "bgpd/config/model/config.h"
 
-struct ranked {
+struct indexed_key {
 	struct neighbor_key key;
 	uint32_t index;
 };
@@ -71,15 +71,16 @@ void
 config_index(struct config *c)
 {
 	size_t count = c->neighbors.count;
-	struct ranked *ranks = xcalloc(count, sizeof(*ranks));
+	struct indexed_key *sorted = xcalloc(count, sizeof(*sorted));
 
 	for (size_t i = 0; i < count; i++)
-		ranks[i] = (struct ranked){ c->neighbors.items[i].key, i };
-	qsort(ranks, count, sizeof(*ranks), compare_keys);
+		sorted[i] = (struct indexed_key){ c->neighbors.items[i].key,
+			i };
+	qsort(sorted, count, sizeof(*sorted), compare_keys);
 	c->neighbors_by_key.count = 0;
 	for (size_t i = 0; i < count; i++)
-		VEC_PUSH(&c->neighbors_by_key, ranks[i].index);
-	free(ranks);
+		VEC_PUSH(&c->neighbors_by_key, sorted[i].index);
+	free(sorted);
 	index_aggregates(c);
 	for (size_t i = 0; i < c->sets.count; i++) {
 		if (c->sets.items[i].kind == SET_ROA)

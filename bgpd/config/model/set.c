@@ -28,7 +28,7 @@ compare_numbers(const void *left, const void *right)
 
 /* Whatever covers a prefix also covers the last entry that sorts before it. */
 static const struct set_entry *
-climb(const struct set_entry *e, const struct prefix *p)
+first_cover_from(const struct set_entry *e, const struct prefix *p)
 {
 	while (e != NULL && !prefix_covers(&e->prefix, p))
 		e = set_next(e);
@@ -49,7 +49,7 @@ set_build(struct set_entry *entries, size_t count)
 
 		if (compare_entries(last, &entries[i]) == 0)
 			continue;
-		cover = climb(last, &entries[i].prefix);
+		cover = first_cover_from(last, &entries[i].prefix);
 		*++last = entries[i];
 		last->up = cover != NULL ? last - cover : 0;
 	}
@@ -69,7 +69,7 @@ set_first(const struct set_entry *entries, size_t count, const struct prefix *p)
 		else
 			high = middle;
 	}
-	return low > 0 ? climb(&entries[low - 1], p) : NULL;
+	return low > 0 ? first_cover_from(&entries[low - 1], p) : NULL;
 }
 
 bool

@@ -8,7 +8,7 @@
 
 struct walk {
 	const struct config *config;
-	const struct outline_ops *ops;
+	const struct canonical_ops *ops;
 	void *arg;
 	struct buf value;
 	size_t next_dump, next_network;
@@ -52,7 +52,7 @@ walk_globals(struct walk *w)
 	VEC_FOREACH(l, &w->config->listens) {
 		struct prefix host = prefix_of_host(&l->addr);
 
-		key_format(&w->value, &host, l->interface);
+		neighbor_key_format(&w->value, &host, l->interface);
 		if (l->port != BGP_PORT)
 			buf_printf(&w->value, " port %u", l->port);
 		w->ops->statement(w->arg, "listen on", take_value(w));
@@ -126,7 +126,7 @@ walk_networks(struct walk *w)
 
 /* Opens the block of a neighbor or a cache, and walks its options. */
 static void
-open_link(struct walk *w, const struct neighbor_conf *n,
+open_session_block(struct walk *w, const struct neighbor_conf *n,
     enum option_level level)
 {
 	struct settings s = { .neighbor = *n,
@@ -135,17 +135,17 @@ open_link(struct walk *w, const struct neighbor_conf *n,
 
 	if (level == OPTION_NEIGHBOR)
 		s.global = w->config->global;
-	key_format(&w->value, &n->key.prefix, n->key.interface);
-	w->ops->open(w->arg, level == OPTION_CACHE ? "rtr" : "neighbor",
+	neighbor_key_format(&w->value, &n->key.prefix, n->key.interface);
+	w->ops->open(w->arg, level == OPTION_RTR ? "rtr" : "neighbor",
 	    take_value(w));
 	option_each(&s, level, w->ops->statement, w->arg);
 }
 
 static void
-walk_caches(struct walk *w)
+walk_rtr_blocks(struct walk *w)
 {
 	VEC_FOREACH(cache, &w->config->caches) {
-		open_link(w, &cache->link, OPTION_CACHE);
+		open_session_block(w, &cache->link, OPTION_RTR);
 		if (cache->min_version != 0) {
 			buf_printf(&w->value, "%u", cache->min_version);
 			w->ops->statement(w->arg, "min-version", take_value(w));
@@ -159,7 +159,7 @@ walk_neighbors(struct walk *w)
 {
 	const char *group = "";
 
-	walk_caches(w);
+	walk_rtr_blocks(w);
 	VEC_FOREACH(n, &w->config->neighbors) {
 		uint32_t owner = 1 + (n - w->config->neighbors.items);
 		bool moved = strcmp(group, n->group) != 0;
@@ -171,7 +171,7 @@ walk_neighbors(struct walk *w)
 			lexer_quote(&w->value, group);
 			w->ops->open(w->arg, "group", take_value(w));
 		}
-		open_link(w, n, OPTION_NEIGHBOR);
+		open_session_block(w, n, OPTION_NEIGHBOR);
 		walk_dumps(w, owner);
 		w->ops->close(w->arg);
 	}
@@ -190,7 +190,8 @@ walk_rules(struct walk *w)
 }
 
 void
-outline_walk(const struct config *c, const struct outline_ops *ops, void *arg)
+canonical_walk(const struct config *c, const struct canonical_ops *ops,
+    void *arg)
 {
 	static void (*const sections[])(struct walk *) = { walk_globals,
 		walk_sets, walk_networks, walk_neighbors, walk_rules };

@@ -7,7 +7,7 @@
 #include "bgpd/config/model/config.h"
 
 /* Values are in the syntax of bgpd.conf, and may be empty. */
-struct outline_ops {
+struct canonical_ops {
 	void (*statement)(void *, const char *keyword, const char *value);
 	void (*open)(void *, const char *keyword, const char *value);
 	void (*member)(void *, const char *value); /* of a set */
@@ -15,4 +15,5 @@ struct outline_ops {
 	void (*section)(void *); /* what follows is of another kind */
 };
 
-void outline_walk(const struct config *, const struct outline_ops *, void *);
+void canonical_walk(const struct config *, const struct canonical_ops *,
+    void *);

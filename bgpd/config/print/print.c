@@ -61,9 +61,9 @@ print_section(void *arg)
 void
 config_print(const struct config *c, FILE *out)
 {
-	static const struct outline_ops ops = { print_statement, print_open,
+	static const struct canonical_ops ops = { print_statement, print_open,
 		print_member, print_close, print_section };
 	struct printer p = { .out = out };
 
-	outline_walk(c, &ops, &p);
+	canonical_walk(c, &ops, &p);
 }

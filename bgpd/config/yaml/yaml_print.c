@@ -188,7 +188,7 @@ begin_key(struct printer *p, const char *keyword, const char *suffix)
 	end_key(p);
 	strlcpy(l->key, key, sizeof(l->key));
 	if (dict_find(&l->keys, key) == NULL) {
-		dict_add(&l->keys, key, 0, (struct place){ 0 });
+		dict_add(&l->keys, key, 0, (struct src_pos){ 0 });
 	} else if (!l->in_more) {
 		begin_line(p, l->indent);
 		fprintf(p->out, YAML_MORE "%s:\n", key);
@@ -212,11 +212,11 @@ print_statement(void *arg, const char *keyword, const char *value)
 {
 	static const char *const verdicts[] = { "allow", "deny", "match",
 		NULL };
-	enum shape shape = yaml_shape(keyword);
+	enum shape shape = yaml_schema_shape(keyword);
 	struct printer *p = arg;
 	const char *text;
 
-	if (yaml_among(keyword, verdicts)) {
+	if (yaml_key_in(keyword, verdicts)) {
 		print_listed(p, "rules", spell(p, keyword, value, false));
 		return;
 	}
@@ -245,7 +245,7 @@ print_statement(void *arg, const char *keyword, const char *value)
 static void
 print_open(void *arg, const char *keyword, const char *value)
 {
-	enum shape shape = yaml_shape(keyword);
+	enum shape shape = yaml_schema_shape(keyword);
 	struct printer *p = arg;
 	int indent;
 
@@ -298,11 +298,11 @@ print_section(void *arg)
 void
 yaml_print(const struct config *c, FILE *out)
 {
-	static const struct outline_ops ops = { print_statement, print_open,
+	static const struct canonical_ops ops = { print_statement, print_open,
 		print_member, print_close, print_section };
 	struct printer p = { .out = out, .level = p.levels };
 
-	outline_walk(c, &ops, &p);
+	canonical_walk(c, &ops, &p);
 	end_key(&p);
 	dict_free(&p.level->keys);
 	buf_free(&p.held);

@@ -12,18 +12,19 @@
 #include "bgpd/config/yaml/yaml_to_conf.h"
 
 /* The keys so far, as a statement's first words. */
-struct lead {
+struct key_path {
 	char words[YAML_KEY_SIZE];
 	enum shape shape;
 };
 
-static void read_body(struct speller *, const struct node *);
-static void read_pair(struct speller *, const char *outer, const struct pair *);
+static void read_body(struct translator *, const struct node *);
+static void read_pair(struct translator *, const char *outer,
+    const struct pair *);
 
 static const char *
-text_of(struct speller *s, const struct node *n)
+text_of(struct translator *tr, const struct node *n)
 {
-	return yaml_tree_text(&s->tree, n);
+	return yaml_tree_text(&tr->tree, n);
 }
 
 static const struct pair *
@@ -41,93 +42,95 @@ is_head(const char *key)
 	static const char *const heads[] = { "name", "address", "prefix",
 		NULL };
 
-	return yaml_among(key, heads);
+	return yaml_key_in(key, heads);
 }
 
 static bool
 is_name(const char *key)
 {
-	return yaml_compare(key, "name") == 0;
+	return yaml_key_compare(key, "name") == 0;
 }
 
 static bool
 is_in_phrase(const char *key)
 {
-	return yaml_is_subject(key) || yaml_shape(key) == SHAPE_ACTIONS;
+	return yaml_schema_is_first_value(key) ||
+	    yaml_schema_shape(key) == SHAPE_ACTIONS;
 }
 
 static bool
-has_key(struct speller *s, const struct node *n, bool (*fits)(const char *))
+has_key(struct translator *tr, const struct node *n, bool (*fits)(const char *))
 {
 	struct pairs pairs = { 0 };
 	bool found;
 
 	if (n->kind == NODE_MAP)
-		pairs = yaml_tree_pairs(&s->tree, n, false);
+		pairs = yaml_tree_pairs(&tr->tree, n, false);
 	found = find(&pairs, fits) != NULL;
 	VEC_FREE(&pairs.all);
 	return found;
 }
 
 static void
-start(struct speller *s, const struct lead *lead, uint32_t line)
+start(struct translator *tr, const struct key_path *keys, uint32_t line)
 {
-	spell_from(s, line);
-	spell_words(s, yaml_spelling(lead->words));
+	yaml_to_conf_at_line(tr, line);
+	yaml_to_conf_words(tr, yaml_schema_keyword(keys->words));
 }
 
 static void
-read_scalar(struct speller *s, const struct lead *lead, const struct node *n)
+read_scalar(struct translator *tr, const struct key_path *keys,
+    const struct node *n)
 {
-	const char *text = text_of(s, n);
-	bool is_text = lead->shape == SHAPE_TEXT ||
-	    (lead->shape == SHAPE_REASON && n->quoted);
+	const char *text = text_of(tr, n);
+	bool is_text = keys->shape == SHAPE_TEXT ||
+	    (keys->shape == SHAPE_REASON && n->quoted);
 
-	start(s, lead, n->line);
+	start(tr, keys, n->line);
 	if (!is_text && yaml_is_true(text))
-		put8(&s->out->text, ANSWER_TRUE);
+		put8(&tr->out->text, YAML_BOOL_TRUE);
 	else if (!is_text && yaml_is_false(text))
-		put8(&s->out->text, ANSWER_FALSE);
+		put8(&tr->out->text, YAML_BOOL_FALSE);
 	else if (is_text ||
-	    (lead->shape == SHAPE_REASON && n->kind != NODE_NULL))
-		spell_text(s, n);
+	    (keys->shape == SHAPE_REASON && n->kind != NODE_NULL))
+		yaml_to_conf_text(tr, n);
 	else
-		spell_value(s, n);
-	spell_end(s);
+		yaml_to_conf_value(tr, n);
+	yaml_to_conf_end_statement(tr);
 }
 
 static void
-read_statements(struct speller *s, const struct lead *lead,
+read_statements(struct translator *tr, const struct key_path *keys,
     const struct node *n)
 {
 	struct pairs pairs;
 
-	if (s->tree.sources->stopped)
+	if (tr->tree.sources->stopped)
 		return;
 	if (n->kind <= NODE_SCALAR) {
-		read_scalar(s, lead, n);
-	} else if (n->inside == 0 && lead->shape == SHAPE_WORDS) {
-		yaml_tree_error(&s->tree, n->line,
+		read_scalar(tr, keys, n);
+	} else if (n->inside == 0 && keys->shape == SHAPE_WORDS) {
+		yaml_tree_error(&tr->tree, n->line,
 		    "\"%s\" is empty: give it a value, or leave it out",
-		    lead->words);
+		    keys->words);
 	} else if (n->kind == NODE_LIST) {
 		NODE_FOREACH(item, n)
-			read_statements(s, lead, node_resolve(item));
-	} else if (has_key(s, n, is_in_phrase)) {
-		start(s, lead, n->line);
-		spell_value(s, n);
-		spell_end(s);
+			read_statements(tr, keys, node_resolve(item));
+	} else if (has_key(tr, n, is_in_phrase)) {
+		start(tr, keys, n->line);
+		yaml_to_conf_value(tr, n);
+		yaml_to_conf_end_statement(tr);
 	} else {
-		pairs = yaml_tree_pairs(&s->tree, n,
-		    lead->shape != SHAPE_PHRASE);
+		pairs = yaml_tree_pairs(&tr->tree, n,
+		    keys->shape != SHAPE_PHRASE);
 		VEC_FOREACH(p, &pairs.all) {
-			if (lead->shape != SHAPE_PHRASE) {
-				read_pair(s, lead->words, p);
+			if (keys->shape != SHAPE_PHRASE) {
+				read_pair(tr, keys->words, p);
 				continue;
 			}
-			start(s, lead, p->line);
-			spell_attribute(s, p);
-			spell_end(s);
+			start(tr, keys, p->line);
+			yaml_to_conf_attribute(tr, p);
+			yaml_to_conf_end_statement(tr);
 		}
 		VEC_FREE(&pairs.all);
 	}
@@ -135,14 +138,14 @@ read_statements(struct speller *s, const struct lead *lead,
 
 /* One to a line. A list within the list, as from an alias, is spliced in. */
 static void
-read_members(struct speller *s, const struct node *n)
+read_members(struct translator *tr, const struct node *n)
 {
 	if (n->kind == NODE_LIST) {
 		NODE_FOREACH(item, n)
-			read_members(s, node_resolve(item));
+			read_members(tr, node_resolve(item));
 	} else {
-		spell_value(s, n);
-		spell_end(s);
+		yaml_to_conf_value(tr, n);
+		yaml_to_conf_end_statement(tr);
 	}
 }
 
@@ -152,92 +155,93 @@ is_members(const char *key)
 	static const char *const keys[] = { "members", "prefixes", "items",
 		"entries", "asns", NULL };
 
-	return yaml_among(key, keys);
+	return yaml_key_in(key, keys);
 }
 
 /* What is between a block's braces. `head` is the key that was its name. */
 static void
-read_inside(struct speller *s, const struct lead *lead, const struct node *n,
-    const char *head)
+read_inside(struct translator *tr, const struct key_path *keys,
+    const struct node *n, const char *head)
 {
 	struct pairs pairs = { 0 };
 
-	spell_raw(s, "{");
-	spell_end(s);
+	yaml_to_conf_raw(tr, "{");
+	yaml_to_conf_end_statement(tr);
 	if (n->kind == NODE_MAP)
-		pairs = yaml_tree_pairs(&s->tree, n, true);
-	else if (lead->shape == SHAPE_SET)
-		read_members(s, n);
+		pairs = yaml_tree_pairs(&tr->tree, n, true);
+	else if (keys->shape == SHAPE_SET)
+		read_members(tr, n);
 	else
-		read_body(s, n);
+		read_body(tr, n);
 	VEC_FOREACH(p, &pairs.all) {
 		if (p->key == head)
 			continue;
-		if (lead->shape != SHAPE_SET)
-			read_pair(s, NULL, p);
+		if (keys->shape != SHAPE_SET)
+			read_pair(tr, NULL, p);
 		else if (is_members(p->key))
-			read_members(s, p->value);
+			read_members(tr, p->value);
 		else
-			yaml_tree_error(&s->tree, p->line,
+			yaml_tree_error(&tr->tree, p->line,
 			    "expected \"members\", found \"%.64s\"", p->key);
 	}
 	VEC_FREE(&pairs.all);
-	spell_raw(s, "}");
-	spell_end(s);
+	yaml_to_conf_raw(tr, "}");
+	yaml_to_conf_end_statement(tr);
 }
 
 static void
-read_block(struct speller *s, const struct lead *lead, const char *name,
+read_block(struct translator *tr, const struct key_path *keys, const char *name,
     uint32_t line, const struct node *body, const char *head)
 {
-	start(s, lead, line);
-	if (lead->shape == SHAPE_BLOCK || *name == '\0')
-		spell_words(s, name);
+	start(tr, keys, line);
+	if (keys->shape == SHAPE_BLOCK || *name == '\0')
+		yaml_to_conf_words(tr, name);
 	else
-		spell_quoted(s, name);
-	read_inside(s, lead, body, head);
+		yaml_to_conf_quoted(tr, name);
+	read_inside(tr, keys, body, head);
 }
 
 /* A mapping by name, one that has its name in it, a name, or a list of such. */
 static void
-read_blocks(struct speller *s, const struct lead *lead, const struct node *n)
+read_blocks(struct translator *tr, const struct key_path *keys,
+    const struct node *n)
 {
 	static const struct node empty = { NODE_LIST, .inside = 0 };
 	const struct pair *head;
 	struct pairs pairs;
 
 	if (n->kind == NODE_SCALAR)
-		read_block(s, lead, text_of(s, n), n->line, &empty, NULL);
+		read_block(tr, keys, text_of(tr, n), n->line, &empty, NULL);
 	if (n->kind == NODE_LIST)
 		NODE_FOREACH(item, n)
-			read_blocks(s, lead, node_resolve(item));
+			read_blocks(tr, keys, node_resolve(item));
 	if (n->kind != NODE_MAP)
 		return;
-	pairs = yaml_tree_pairs(&s->tree, n, false);
+	pairs = yaml_tree_pairs(&tr->tree, n, false);
 	head = find(&pairs, is_head);
 	if (head != NULL && head->value->kind == NODE_SCALAR)
-		read_block(s, lead, text_of(s, head->value), head->line, n,
+		read_block(tr, keys, text_of(tr, head->value), head->line, n,
 		    head->key);
 	else
 		VEC_FOREACH(p, &pairs.all)
 			if (p->value->kind == NODE_SCALAR &&
-			    lead->shape != SHAPE_SET)
-				yaml_tree_error(&s->tree, p->line,
+			    keys->shape != SHAPE_SET)
+				yaml_tree_error(&tr->tree, p->line,
 				    "expected a %s's name or address as a key, or under \"name\" or \"address\", found \"%.64s\"",
-				    lead->words, p->key);
+				    keys->words, p->key);
 			else
-				read_block(s, lead, p->key, p->line, p->value,
+				read_block(tr, keys, p->key, p->line, p->value,
 				    NULL);
 	VEC_FREE(&pairs.all);
 }
 
 /* A set without a name, such as roa-set, is the list of its members. */
 static bool
-is_nameless(struct speller *s, const struct node *n, bool plural)
+is_nameless(struct translator *tr, const struct node *n, bool plural)
 {
 	return !plural && n->kind != NODE_MAP &&
 	    (n->kind != NODE_LIST || n->inside == 0 ||
-		!has_key(s, node_resolve(n + 1), is_name));
+		!has_key(tr, node_resolve(n + 1), is_name));
 }
 
 static bool
@@ -246,185 +250,186 @@ is_verdict(const char *key)
 	static const char *const verdicts[] = { "allow", "deny", "match",
 		NULL };
 
-	return yaml_among(key, verdicts);
+	return yaml_key_in(key, verdicts);
 }
 
 static void
-read_rule(struct speller *s, const struct node *map)
+read_rule(struct translator *tr, const struct node *map)
 {
-	struct pairs pairs = yaml_tree_pairs(&s->tree, map, true);
+	struct pairs pairs = yaml_tree_pairs(&tr->tree, map, true);
 	const struct pair *first = pairs.all.items;
 
-	if (pairs.all.count == 1 && yaml_compare(first->key, "include") == 0) {
-		read_pair(s, NULL, first);
+	if (pairs.all.count == 1 &&
+	    yaml_key_compare(first->key, "include") == 0) {
+		read_pair(tr, NULL, first);
 	} else if (pairs.all.count > 0 &&
 	    (is_verdict(first->key) ||
-		(yaml_compare(first->key, "action") == 0 &&
-		    is_verdict(text_of(s, first->value))))) {
-		spell_from(s, map->line);
+		(yaml_key_compare(first->key, "action") == 0 &&
+		    is_verdict(text_of(tr, first->value))))) {
+		yaml_to_conf_at_line(tr, map->line);
 		VEC_FOREACH(p, &pairs.all)
 			if (p == first && !is_verdict(p->key))
-				spell_raw(s, text_of(s, p->value));
+				yaml_to_conf_raw(tr, text_of(tr, p->value));
 			else
-				spell_attribute(s, p);
-		spell_end(s);
+				yaml_to_conf_attribute(tr, p);
+		yaml_to_conf_end_statement(tr);
 	} else {
-		yaml_tree_error(&s->tree, map->line,
+		yaml_tree_error(&tr->tree, map->line,
 		    "a rule needs \"action\": allow, deny or match");
 	}
 	VEC_FREE(&pairs.all);
 }
 
 static void
-read_rules(struct speller *s, const struct node *n, bool is_item)
+read_rules(struct translator *tr, const struct node *n, bool is_item)
 {
 	if (n->kind == NODE_LIST) {
 		NODE_FOREACH(item, n)
-			read_rules(s, node_resolve(item), true);
+			read_rules(tr, node_resolve(item), true);
 	} else if (n->kind == NODE_MAP && is_item) {
-		read_rule(s, n);
+		read_rule(tr, n);
 	} else if (n->kind == NODE_MAP) {
-		spell_expected(s, n,
+		yaml_to_conf_expected(tr, n,
 		    "a list of rules, since their order counts");
 	} else if (n->kind == NODE_SCALAR && !is_item) {
-		spell_lines(s, n);
+		yaml_to_conf_lines(tr, n);
 	} else {
-		spell_value(s, n);
-		spell_end(s);
+		yaml_to_conf_value(tr, n);
+		yaml_to_conf_end_statement(tr);
 	}
 }
 
 /* The value is quoted, so macros within it wait for its use, in any order. */
 static void
-read_macro(struct speller *s, const struct pair *p)
+read_macro(struct translator *tr, const struct pair *p)
 {
-	struct translation value = { 0 }, *out = s->out;
+	struct translation value = { 0 }, *out = tr->out;
 
-	s->out = &value;
-	s->line = p->line;
-	spell_value(s, p->value);
-	s->out = out;
+	tr->out = &value;
+	tr->line = p->line;
+	yaml_to_conf_value(tr, p->value);
+	tr->out = out;
 	for (size_t i = 1; i < value.text.len; i++)
 		if (value.text.data[i] == '\n')
 			memset(value.text.data + i - 1, ' ', 2);
-	s->line = p->line;
-	spell_quoted(s, p->key);
-	spell_raw(s, "=");
+	tr->line = p->line;
+	yaml_to_conf_quoted(tr, p->key);
+	yaml_to_conf_raw(tr, "=");
 	if (value.text.len > 0) {
 		value.text.len--;
-		spell_quoted(s, buf_string(&value.text));
+		yaml_to_conf_quoted(tr, buf_string(&value.text));
 	}
-	spell_end(s);
+	yaml_to_conf_end_statement(tr);
 	buf_free(&value.text);
 	VEC_FREE(&value.origins);
 }
 
 static void
-read_macros(struct speller *s, const struct node *n)
+read_macros(struct translator *tr, const struct node *n)
 {
 	struct pairs pairs = { 0 };
 
 	if (n->kind == NODE_MAP)
-		pairs = yaml_tree_pairs(&s->tree, n, false);
+		pairs = yaml_tree_pairs(&tr->tree, n, false);
 	else if (n->kind != NODE_NULL)
-		spell_expected(s, n, "a mapping of macros");
+		yaml_to_conf_expected(tr, n, "a mapping of macros");
 	VEC_FOREACH(p, &pairs.all)
-		read_macro(s, p);
+		read_macro(tr, p);
 	VEC_FREE(&pairs.all);
 }
 
 /* "neighbors" is "neighbor", several times. An unknown plural is of blocks. */
 static bool
-make_singular(struct lead *lead, const struct node *value)
+make_singular(struct key_path *keys, const struct node *value)
 {
-	size_t len = strlen(lead->words);
-	struct lead one = *lead;
+	size_t len = strlen(keys->words);
+	struct key_path one = *keys;
 
-	if (lead->shape != SHAPE_WORDS || len < 4 ||
-	    strcasecmp(lead->words + len - 1, "s") != 0 ||
-	    strchr("aAsS", lead->words[len - 2]) || option_exists(lead->words))
+	if (keys->shape != SHAPE_WORDS || len < 4 ||
+	    strcasecmp(keys->words + len - 1, "s") != 0 ||
+	    strchr("aAsS", keys->words[len - 2]) || option_exists(keys->words))
 		return false;
-	one.words[len - 1 - !strcasecmp(lead->words + len - 4, "sses")] = '\0';
-	one.shape = yaml_shape(one.words);
+	one.words[len - 1 - !strcasecmp(keys->words + len - 4, "sses")] = '\0';
+	one.shape = yaml_schema_shape(one.words);
 	if (one.shape == SHAPE_WORDS && value->kind <= NODE_SCALAR)
 		return false;
 	if (one.shape == SHAPE_WORDS && value->kind == NODE_MAP &&
 	    value->inside > 0)
 		one.shape = SHAPE_BLOCK;
-	*lead = one;
+	*keys = one;
 	return true;
 }
 
 static void
-read_pair(struct speller *s, const char *outer, const struct pair *p)
+read_pair(struct translator *tr, const char *outer, const struct pair *p)
 {
 	const struct node *n = p->value;
-	struct lead lead;
+	struct key_path keys;
 	bool plural;
 
-	if (snprintf(lead.words, sizeof(lead.words), "%s%s%s",
+	if (snprintf(keys.words, sizeof(keys.words), "%s%s%s",
 		outer ? outer : "", outer ? " " : "",
-		p->key) >= (int)sizeof(lead.words) ||
+		p->key) >= (int)sizeof(keys.words) ||
 	    *p->key == '\0') {
-		yaml_tree_error(&s->tree, p->line,
+		yaml_tree_error(&tr->tree, p->line,
 		    "expected a keyword, found \"%.64s\"", p->key);
 		return;
 	}
-	lead.shape = yaml_shape(lead.words);
-	plural = outer == NULL && make_singular(&lead, n);
+	keys.shape = yaml_schema_shape(keys.words);
+	plural = outer == NULL && make_singular(&keys, n);
 	if (plural && n->kind == NODE_NULL)
 		return;
-	switch (lead.shape) {
+	switch (keys.shape) {
 	case SHAPE_SET:
-		if (is_nameless(s, n, plural))
-			read_block(s, &lead, "", p->line, n, NULL);
+		if (is_nameless(tr, n, plural))
+			read_block(tr, &keys, "", p->line, n, NULL);
 		else
-			read_blocks(s, &lead, n);
+			read_blocks(tr, &keys, n);
 		break;
 	case SHAPE_BLOCK:
 	case SHAPE_GROUP:
-		read_blocks(s, &lead, n);
+		read_blocks(tr, &keys, n);
 		break;
 	case SHAPE_ACTIONS:
-		start(s, &lead, p->line);
-		spell_list(s, n);
-		spell_end(s);
+		start(tr, &keys, p->line);
+		yaml_to_conf_list(tr, n);
+		yaml_to_conf_end_statement(tr);
 		break;
 	case SHAPE_RULES:
-		read_rules(s, n, false);
+		read_rules(tr, n, false);
 		break;
 	case SHAPE_MACROS:
-		read_macros(s, n);
+		read_macros(tr, n);
 		break;
 	case SHAPE_MORE:
-		read_body(s, n);
+		read_body(tr, n);
 		break;
 	case SHAPE_ANCHORS:
 		break;
 	default:
-		read_statements(s, &lead, n);
+		read_statements(tr, &keys, n);
 	}
 }
 
 static void
-read_body(struct speller *s, const struct node *n)
+read_body(struct translator *tr, const struct node *n)
 {
 	struct pairs pairs = { 0 };
 
 	if (n->kind == NODE_MAP)
-		pairs = yaml_tree_pairs(&s->tree, n, true);
+		pairs = yaml_tree_pairs(&tr->tree, n, true);
 	else if (n->kind == NODE_SCALAR)
-		spell_expected(s, n, "\"key: value\"");
+		yaml_to_conf_expected(tr, n, "\"key: value\"");
 	else if (n->kind == NODE_LIST)
 		NODE_FOREACH(item, n)
-			read_body(s, node_resolve(item));
+			read_body(tr, node_resolve(item));
 	VEC_FOREACH(p, &pairs.all)
-		read_pair(s, NULL, p);
+		read_pair(tr, NULL, p);
 	VEC_FREE(&pairs.all);
 }
 
 bool
-yaml_is_named(const char *path)
+is_yaml_file_name(const char *path)
 {
 	const char *dot = strrchr(path, '.');
 
@@ -435,21 +440,21 @@ yaml_is_named(const char *path)
 struct translation *
 yaml_read(struct sources *sources, const struct source *file)
 {
-	struct speller s = { { .sources = sources, .file = file },
-		xcalloc(1, sizeof(*s.out)), 1 };
+	struct translator tr = { { .sources = sources, .file = file },
+		xcalloc(1, sizeof(*tr.out)), 1 };
 
-	if (!yaml_tree_parse(&s.tree))
+	if (!yaml_tree_parse(&tr.tree))
 		sources->stopped = true;
-	for (size_t i = 0; !sources->stopped && i < s.tree.nodes.count;) {
-		const struct node *document = &s.tree.nodes.items[i];
+	for (size_t i = 0; !sources->stopped && i < tr.tree.nodes.count;) {
+		const struct node *document = &tr.tree.nodes.items[i];
 
-		read_body(&s, node_resolve(document));
+		read_body(&tr, node_resolve(document));
 		i += node_after(document) - document;
 	}
-	spell_end(&s);
-	encoding_tidy(&s.out->text);
-	yaml_tree_free(&s.tree);
-	return s.out;
+	yaml_to_conf_end_statement(&tr);
+	encoding_normalize(&tr.out->text);
+	yaml_tree_free(&tr.tree);
+	return tr.out;
 }
 
 void

@@ -4,7 +4,7 @@
 #include "bgpd/config/lex/source.h"
 
 /* One of these may end a statement. See `answer` in struct lexer. */
-enum answer { ANSWER_NONE, ANSWER_TRUE, ANSWER_FALSE };
+enum yaml_bool { YAML_BOOL_NONE, YAML_BOOL_TRUE, YAML_BOOL_FALSE };
 
 struct yaml_line {
 	uint32_t line, offset;
@@ -16,7 +16,7 @@ struct translation {
 	origins; /* in the YAML file, of each line of text */
 };
 
-bool yaml_is_named(const char *path);
+bool is_yaml_file_name(const char *path);
 
 /* Leaves out what it reports as wrong, so that other errors are found too. */
 struct translation *yaml_read(struct sources *, const struct source *);

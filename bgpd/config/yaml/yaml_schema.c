@@ -32,8 +32,8 @@ static const struct {
 	{ "templates", SHAPE_ANCHORS },
 };
 
-static const char *const subjects[] = { "name", "address", "path", "limit",
-	"value", "prefix", NULL };
+static const char *const first_value_keys[] = { "name", "address", "path",
+	"limit", "value", "prefix", NULL };
 
 /* Where bgpd.conf wants one word before another. "" is every other key. */
 static const char *const order[] = { "macros", "include", "includes",
@@ -51,7 +51,7 @@ fold(char c)
 }
 
 int
-yaml_compare(const char *a, const char *b)
+yaml_key_compare(const char *a, const char *b)
 {
 	for (; *a != '\0' && fold(*a) == fold(*b); a++)
 		b++;
@@ -59,10 +59,10 @@ yaml_compare(const char *a, const char *b)
 }
 
 bool
-yaml_among(const char *word, const char *const *keywords)
+yaml_key_in(const char *word, const char *const *keywords)
 {
 	for (; *keywords != NULL; keywords++)
-		if (yaml_compare(word, *keywords) == 0)
+		if (yaml_key_compare(word, *keywords) == 0)
 			return true;
 	return false;
 }
@@ -76,12 +76,12 @@ begins(const char *word, const char *start)
 }
 
 enum shape
-yaml_shape(const char *keyword)
+yaml_schema_shape(const char *keyword)
 {
 	size_t len = strlen(keyword);
 
 	for (size_t i = 0; i < nitems(shapes); i++)
-		if (yaml_compare(keyword, shapes[i].keyword) == 0)
+		if (yaml_key_compare(keyword, shapes[i].keyword) == 0)
 			return shapes[i].shape;
 	if (begins(keyword, YAML_MORE))
 		return SHAPE_MORE;
@@ -89,27 +89,27 @@ yaml_shape(const char *keyword)
 		return SHAPE_ANCHORS;
 	/* One word and "-set", which "reject as-set" is not. */
 	return len > 4 && strcspn(keyword, "-_ ") == len - 4 &&
-		yaml_compare(keyword + len - 4, "-set") == 0 ?
+		yaml_key_compare(keyword + len - 4, "-set") == 0 ?
 	    SHAPE_SET :
 	    SHAPE_WORDS;
 }
 
 const char *
-yaml_spelling(const char *keyword)
+yaml_schema_keyword(const char *keyword)
 {
 	for (size_t i = 0; i < nitems(shapes); i++)
-		if (yaml_compare(keyword, shapes[i].keyword) == 0)
+		if (yaml_key_compare(keyword, shapes[i].keyword) == 0)
 			return shapes[i].keyword;
 	return keyword;
 }
 
 uint32_t
-yaml_rank(const char *key)
+yaml_schema_rank(const char *key)
 {
 	uint32_t other = 0;
 
 	for (uint32_t i = 0; i < nitems(order); i++) {
-		if (yaml_compare(key, order[i]) == 0)
+		if (yaml_key_compare(key, order[i]) == 0)
 			return i;
 		if (*order[i] == '\0')
 			other = i;
@@ -118,27 +118,27 @@ yaml_rank(const char *key)
 }
 
 bool
-yaml_is_subject(const char *key)
+yaml_schema_is_first_value(const char *key)
 {
-	return yaml_among(key, subjects);
+	return yaml_key_in(key, first_value_keys);
 }
 
 bool
 yaml_is_true(const char *text)
 {
-	return yaml_among(text, WORDS("true", "yes", "on"));
+	return yaml_key_in(text, WORDS("true", "yes", "on"));
 }
 
 bool
 yaml_is_false(const char *text)
 {
-	return yaml_among(text, WORDS("false", "no", "off"));
+	return yaml_key_in(text, WORDS("false", "no", "off"));
 }
 
 bool
 yaml_is_null(const char *text)
 {
-	return yaml_among(text, WORDS("", "~", "null"));
+	return yaml_key_in(text, WORDS("", "~", "null"));
 }
 
 bool

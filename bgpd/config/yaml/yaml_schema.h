@@ -26,22 +26,22 @@ enum shape {
 	SHAPE_ANCHORS, /* only there for aliases to name */
 };
 
-enum shape yaml_shape(const char *keyword);
+enum shape yaml_schema_shape(const char *keyword);
 
 /* A keyword that has a shape as bgpd.conf has it, or any other as it is. */
-const char *yaml_spelling(const char *keyword);
+const char *yaml_schema_keyword(const char *keyword);
 
 /* Orders keywords, whatever their case; "-", "_" and " " are one. */
-int yaml_compare(const char *, const char *);
+int yaml_key_compare(const char *, const char *);
 
 /* `keywords` ends with NULL. */
-bool yaml_among(const char *, const char *const *keywords);
+bool yaml_key_in(const char *, const char *const *keywords);
 
 /* Keys come in any order, and are spelled out from the lowest rank up. */
-uint32_t yaml_rank(const char *key);
+uint32_t yaml_schema_rank(const char *key);
 
 /* Does this key give a statement's first value, and so go unspoken? */
-bool yaml_is_subject(const char *key);
+bool yaml_schema_is_first_value(const char *key);
 
 bool yaml_is_true(const char *);
 bool yaml_is_false(const char *);

@@ -9,54 +9,55 @@
 
 /* Notes where each line that has ended since the offset came from. */
 static void
-note_lines(struct speller *s, size_t offset)
+note_lines(struct translator *tr, size_t offset)
 {
-	struct place at = yaml_tree_place(&s->tree, s->line);
+	struct src_pos at = yaml_tree_pos(&tr->tree, tr->line);
 
-	for (; offset < s->out->text.len; offset++)
-		if (s->out->text.data[offset] == '\n')
-			VEC_PUSH(&s->out->origins,
+	for (; offset < tr->out->text.len; offset++)
+		if (tr->out->text.data[offset] == '\n')
+			VEC_PUSH(&tr->out->origins,
 			    (struct yaml_line){ at.line, at.offset });
 }
 
 void
-spell_end(struct speller *s)
+yaml_to_conf_end_statement(struct translator *tr)
 {
-	put8(&s->out->text, '\n');
-	note_lines(s, s->out->text.len - 1);
+	put8(&tr->out->text, '\n');
+	note_lines(tr, tr->out->text.len - 1);
 }
 
 void
-spell_from(struct speller *s, uint32_t line)
+yaml_to_conf_at_line(struct translator *tr, uint32_t line)
 {
-	const struct buf *text = &s->out->text;
+	const struct buf *text = &tr->out->text;
 
-	if (line != s->line && text->len > 0 &&
+	if (line != tr->line && text->len > 0 &&
 	    text->data[text->len - 1] != '\n') {
-		put8(&s->out->text, '\\');
-		spell_end(s);
+		put8(&tr->out->text, '\\');
+		yaml_to_conf_end_statement(tr);
 	}
-	s->line = line;
+	tr->line = line;
 	if (text->len > LIMIT_FILE_BYTES)
-		report_stop(s->tree.sources, yaml_tree_place(&s->tree, line),
+		report_stop(tr->tree.sources, yaml_tree_pos(&tr->tree, line),
 		    "the configuration is larger than %lu MB",
 		    LIMIT_FILE_BYTES >> 20);
 }
 
 void
-spell_raw(struct speller *s, const char *word)
+yaml_to_conf_raw(struct translator *tr, const char *word)
 {
-	put_span(&s->out->text, text_span(word));
-	put8(&s->out->text, ' ');
+	put_span(&tr->out->text, text_span(word));
+	put8(&tr->out->text, ' ');
 }
 
 void
-spell_expected(struct speller *s, const struct node *n, const char *what)
+yaml_to_conf_expected(struct translator *tr, const struct node *n,
+    const char *what)
 {
 	static const char *const kinds[] = { "nothing", "a single value",
 		"a list", "a mapping" };
 
-	yaml_tree_error(&s->tree, n->line, "expected %s, found %s", what,
+	yaml_tree_error(&tr->tree, n->line, "expected %s, found %s", what,
 	    kinds[n->kind]);
 }
 
@@ -82,9 +83,9 @@ copy_quoted(struct buf *out, const char *c)
 
 /* Returns what is wrong, or NULL. */
 static const char *
-copy_words(struct speller *s, const char *text, bool lines)
+copy_words(struct translator *tr, const char *text, bool lines)
 {
-	struct buf *out = &s->out->text;
+	struct buf *out = &tr->out->text;
 	int braces = 0;
 
 	for (const char *c = text; *c != '\0' && braces >= 0; c++) {
@@ -94,8 +95,8 @@ copy_words(struct speller *s, const char *text, bool lines)
 		if (*c == '#' && at_word && strchr(c, '\n') != NULL) {
 			c = strchr(c, '\n') - 1;
 		} else if (*c == '\n' && lines) {
-			spell_end(s);
-			s->line++;
+			yaml_to_conf_end_statement(tr);
+			tr->line++;
 		} else if (*c == '\n') {
 			put8(out, ' ');
 		} else if (*c == '#' || is_control(*c)) {
@@ -104,7 +105,7 @@ copy_words(struct speller *s, const char *text, bool lines)
 			if (is_control(*(c = copy_quoted(out, c))))
 				return "expected a closing quote";
 			put8(out, *c);
-			note_lines(s, from);
+			note_lines(tr, from);
 		} else {
 			braces += (*c == '{') - (*c == '}');
 			put8(out, *c);
@@ -115,52 +116,52 @@ copy_words(struct speller *s, const char *text, bool lines)
 
 /* In place of a bad value goes one that nothing takes for a missing one. */
 static void
-spell_checked(struct speller *s, const char *text, bool lines)
+write_checked(struct translator *tr, const char *text, bool lines)
 {
-	size_t len = s->out->text.len, count = s->out->origins.count;
-	const char *error = copy_words(s, text, lines);
+	size_t len = tr->out->text.len, count = tr->out->origins.count;
+	const char *error = copy_words(tr, text, lines);
 
 	if (error != NULL) {
-		yaml_tree_error(&s->tree, s->line, "%s", error);
-		s->out->text.len = len;
-		s->out->origins.count = count;
-		put8(&s->out->text, '?');
+		yaml_tree_error(&tr->tree, tr->line, "%s", error);
+		tr->out->text.len = len;
+		tr->out->origins.count = count;
+		put8(&tr->out->text, '?');
 	}
-	put8(&s->out->text, ' ');
+	put8(&tr->out->text, ' ');
 }
 
 void
-spell_words(struct speller *s, const char *text)
+yaml_to_conf_words(struct translator *tr, const char *text)
 {
-	spell_checked(s, text, false);
+	write_checked(tr, text, false);
 }
 
 void
-spell_lines(struct speller *s, const struct node *n)
+yaml_to_conf_lines(struct translator *tr, const struct node *n)
 {
-	const char *text = yaml_tree_text(&s->tree, n);
+	const char *text = yaml_tree_text(&tr->tree, n);
 
 	/* A block of lines starts below its "|". */
-	spell_from(s, n->line + (strchr(text, '\n') != NULL));
-	spell_checked(s, text, true);
-	spell_end(s);
+	yaml_to_conf_at_line(tr, n->line + (strchr(text, '\n') != NULL));
+	write_checked(tr, text, true);
+	yaml_to_conf_end_statement(tr);
 }
 
 void
-spell_quoted(struct speller *s, const char *text)
+yaml_to_conf_quoted(struct translator *tr, const char *text)
 {
-	size_t from = s->out->text.len;
+	size_t from = tr->out->text.len;
 
 	for (const char *c = text; *c != '\0'; c++)
 		if (is_control(*c)) {
-			yaml_tree_error(&s->tree, s->line,
+			yaml_tree_error(&tr->tree, tr->line,
 			    "expected one line of text without control characters");
 			text = "?";
 			break;
 		}
-	lexer_quote(&s->out->text, text);
-	note_lines(s, from);
-	put8(&s->out->text, ' ');
+	lexer_quote(&tr->out->text, text);
+	note_lines(tr, from);
+	put8(&tr->out->text, ' ');
 }
 
 static bool
@@ -174,19 +175,19 @@ is_macro(const char *text)
 }
 
 void
-spell_text(struct speller *s, const struct node *n)
+yaml_to_conf_text(struct translator *tr, const struct node *n)
 {
-	const char *given = yaml_tree_text(&s->tree, n);
+	const char *given = yaml_tree_text(&tr->tree, n);
 	const char *closing =
 	    encoding_closing_quote(cursor_on(text_span(given)));
 	size_t len = strlen(given), mark = closing ? strlen(closing) : 0;
 	char *text;
 
 	if (n->kind != NODE_SCALAR) {
-		spell_expected(s, n, "text");
+		yaml_to_conf_expected(tr, n, "text");
 		given = "?";
 	} else if (!n->quoted && is_macro(given)) {
-		spell_raw(s, given);
+		yaml_to_conf_raw(tr, given);
 		return;
 	}
 	text = xstrdup(given);
@@ -197,13 +198,13 @@ spell_text(struct speller *s, const struct node *n)
 		text[len - mark] = '\0';
 	else
 		mark = 0;
-	spell_quoted(s, text + mark);
+	yaml_to_conf_quoted(tr, text + mark);
 	free(text);
 }
 
 /* "prefixes" and "communities" are for lists; the language has the singular. */
 static void
-spell_key(struct speller *s, const char *key)
+write_key(struct translator *tr, const char *key)
 {
 	static const char *const plurals[][2] = { { "prefixes", "prefix" },
 		{ "communities", "community" },
@@ -211,124 +212,126 @@ spell_key(struct speller *s, const char *key)
 		{ "large-communities", "large-community" } };
 
 	for (size_t i = 0; i < nitems(plurals); i++)
-		if (yaml_compare(key, plurals[i][0]) == 0)
+		if (yaml_key_compare(key, plurals[i][0]) == 0)
 			key = plurals[i][1];
-	spell_words(s, key);
+	yaml_to_conf_words(tr, key);
 }
 
 static void
-spell_operand(struct speller *s, const char *key, const struct node *n)
+write_operand(struct translator *tr, const char *key, const struct node *n)
 {
 	static const char *const texts[] = { "name", "path", "group",
 		"password", NULL };
 
-	if (yaml_among(key, texts))
-		spell_text(s, n);
+	if (yaml_key_in(key, texts))
+		yaml_to_conf_text(tr, n);
 	else
-		spell_value(s, n);
+		yaml_to_conf_value(tr, n);
 }
 
 void
-spell_attribute(struct speller *s, const struct pair *p)
+yaml_to_conf_attribute(struct translator *tr, const struct pair *p)
 {
 	static const char *const optional[] = { "quick", "or-longer",
 		"restricted", "out", "enforce", NULL };
 	static const char *const lists[] = { "set", "from", "to", NULL };
-	const char *text = yaml_tree_text(&s->tree, p->value);
+	const char *text = yaml_tree_text(&tr->tree, p->value);
 
-	spell_from(s, p->line);
-	if (yaml_among(p->key, optional) && yaml_is_false(text))
+	yaml_to_conf_at_line(tr, p->line);
+	if (yaml_key_in(p->key, optional) && yaml_is_false(text))
 		return;
-	spell_key(s, p->key);
-	if (yaml_among(p->key, lists))
-		spell_list(s, p->value);
+	write_key(tr, p->key);
+	if (yaml_key_in(p->key, lists))
+		yaml_to_conf_list(tr, p->value);
 	else if (p->value->quoted || !yaml_is_true(text))
-		spell_operand(s, p->key, p->value);
+		write_operand(tr, p->key, p->value);
 }
 
 static void
-spell_phrase(struct speller *s, const struct node *map)
+write_phrase(struct translator *tr, const struct node *map)
 {
-	struct pairs pairs = yaml_tree_pairs(&s->tree, map, true);
+	struct pairs pairs = yaml_tree_pairs(&tr->tree, map, true);
 
 	VEC_FOREACH(p, &pairs.all) {
-		if (p == pairs.all.items && yaml_is_subject(p->key)) {
-			spell_from(s, p->line);
-			spell_operand(s, p->key, p->value);
+		if (p == pairs.all.items &&
+		    yaml_schema_is_first_value(p->key)) {
+			yaml_to_conf_at_line(tr, p->line);
+			write_operand(tr, p->key, p->value);
 		} else {
-			spell_attribute(s, p);
+			yaml_to_conf_attribute(tr, p);
 		}
 	}
 	VEC_FREE(&pairs.all);
 }
 
 void
-spell_value(struct speller *s, const struct node *n)
+yaml_to_conf_value(struct translator *tr, const struct node *n)
 {
 	if (n->kind == NODE_SCALAR) {
-		spell_from(s, n->line);
-		spell_words(s, yaml_tree_text(&s->tree, n));
+		yaml_to_conf_at_line(tr, n->line);
+		yaml_to_conf_words(tr, yaml_tree_text(&tr->tree, n));
 	} else if (n->kind == NODE_MAP) {
-		spell_phrase(s, n);
+		write_phrase(tr, n);
 	} else if (n->kind == NODE_LIST) {
-		spell_raw(s, "{");
+		yaml_to_conf_raw(tr, "{");
 		NODE_FOREACH(item, n) {
-			spell_value(s, node_resolve(item));
-			spell_raw(s, ",");
+			yaml_to_conf_value(tr, node_resolve(item));
+			yaml_to_conf_raw(tr, ",");
 		}
-		spell_raw(s, "}");
+		yaml_to_conf_raw(tr, "}");
 	}
 }
 
 /* The keys that lead to a value, innermost first. */
-struct trail {
-	const struct trail *outer;
+struct key_chain {
+	const struct key_chain *outer;
 	const char *key;
 };
 
 static void
-spell_trail(struct speller *s, const struct trail *t)
+write_key_chain(struct translator *tr, const struct key_chain *t)
 {
 	if (t != NULL) {
-		spell_trail(s, t->outer);
-		spell_key(s, t->key);
+		write_key_chain(tr, t->outer);
+		write_key(tr, t->key);
 	}
 }
 
 static void
-spell_items(struct speller *s, const struct trail *t, const struct node *n)
+write_items(struct translator *tr, const struct key_chain *t,
+    const struct node *n)
 {
-	if (s->tree.sources->stopped)
+	if (tr->tree.sources->stopped)
 		return;
 	if (n->kind <= NODE_SCALAR) {
-		spell_from(s, n->line);
-		spell_trail(s, t);
-		spell_operand(s, t != NULL ? t->key : "", n);
-		spell_raw(s, ",");
+		yaml_to_conf_at_line(tr, n->line);
+		write_key_chain(tr, t);
+		write_operand(tr, t != NULL ? t->key : "", n);
+		yaml_to_conf_raw(tr, ",");
 	} else if (t != NULL && n->inside == 0) {
-		yaml_tree_error(&s->tree, n->line, "\"%.64s\" is empty",
+		yaml_tree_error(&tr->tree, n->line, "\"%.64s\" is empty",
 		    t->key);
 	} else if (n->kind == NODE_LIST) {
 		NODE_FOREACH(item, n)
-			spell_items(s, t, node_resolve(item));
+			write_items(tr, t, node_resolve(item));
 	} else {
-		struct pairs pairs = yaml_tree_pairs(&s->tree, n, true);
+		struct pairs pairs = yaml_tree_pairs(&tr->tree, n, true);
 
 		VEC_FOREACH(p, &pairs.all)
 			if (strlen(p->key) < YAML_KEY_SIZE)
-				spell_items(s, &(struct trail){ t, p->key },
-				    p->value);
+				write_items(tr,
+				    &(struct key_chain){ t, p->key }, p->value);
 			else
-				yaml_tree_error(&s->tree, p->line,
+				yaml_tree_error(&tr->tree, p->line,
 				    "the key is too long");
 		VEC_FREE(&pairs.all);
 	}
 }
 
 void
-spell_list(struct speller *s, const struct node *n)
+yaml_to_conf_list(struct translator *tr, const struct node *n)
 {
-	spell_raw(s, "{");
-	spell_items(s, NULL, n);
-	spell_raw(s, "}");
+	yaml_to_conf_raw(tr, "{");
+	write_items(tr, NULL, n);
+	yaml_to_conf_raw(tr, "}");
 }

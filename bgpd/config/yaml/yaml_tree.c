@@ -33,11 +33,12 @@ struct builder {
 	size_t aliased;
 };
 
-struct place
-yaml_tree_place(const struct yaml_tree *t, uint32_t line)
+struct src_pos
+yaml_tree_pos(const struct yaml_tree *t, uint32_t line)
 {
 	line = MIN(line, t->line_offsets.count);
-	return (struct place){ t->file, line, t->line_offsets.items[line - 1] };
+	return (struct src_pos){ t->file, line,
+		t->line_offsets.items[line - 1] };
 }
 
 bool
@@ -46,7 +47,7 @@ yaml_tree_error(struct yaml_tree *t, uint32_t line, const char *fmt, ...)
 	va_list ap;
 
 	va_start(ap, fmt);
-	report_va(t->sources, GRAVITY_ERROR, yaml_tree_place(t, line), fmt, ap);
+	report_va(t->sources, SEVERITY_ERROR, yaml_tree_pos(t, line), fmt, ap);
 	va_end(ap);
 	return false;
 }
@@ -110,7 +111,7 @@ finish(struct builder *b, struct extent e, const char *anchor)
 			old->value = index;
 		else
 			dict_add(&b->anchor_names, anchor, index,
-			    (struct place){ 0 });
+			    (struct src_pos){ 0 });
 	}
 	if (b->depth > 0) {
 		struct extent *outer = &b->open[b->depth - 1].extent;
@@ -123,11 +124,11 @@ finish(struct builder *b, struct extent e, const char *anchor)
 static void
 check_tag(struct builder *b, uint32_t line, const yaml_char_t *tag)
 {
-	static const char *const harmless[] = { YAML_STR_TAG, YAML_INT_TAG,
+	static const char *const accepted[] = { YAML_STR_TAG, YAML_INT_TAG,
 		YAML_BOOL_TAG, YAML_SEQ_TAG, YAML_MAP_TAG, "!", "!unsafe" };
 
-	for (size_t i = 0; i < nitems(harmless); i++)
-		if (tag == NULL || strcmp((const char *)tag, harmless[i]) == 0)
+	for (size_t i = 0; i < nitems(accepted); i++)
+		if (tag == NULL || strcmp((const char *)tag, accepted[i]) == 0)
 			return;
 	yaml_tree_error(b->tree, line,
 	    "the tag %.64s has no meaning here; put the value in quotes", tag);
@@ -240,7 +241,7 @@ syntax_error(struct yaml_tree *t, const yaml_parser_t *p)
 	uint32_t line = p->problem_mark.line + 1;
 	const char *problem = p->problem ? p->problem : "out of memory";
 	const char *start = (const char *)t->file->text.data +
-	    yaml_tree_place(t, line).offset;
+	    yaml_tree_pos(t, line).offset;
 
 	if (start[strspn(start, " ")] == '\t')
 		return yaml_tree_error(t, line,
@@ -356,7 +357,7 @@ static int
 by_keyword(const void *left, const void *right)
 {
 	const struct pair *a = left, *b = right;
-	int order = yaml_compare(a->key, b->key);
+	int order = yaml_key_compare(a->key, b->key);
 
 	return order != 0 ? order : by_order(a, b);
 }
@@ -364,8 +365,8 @@ by_keyword(const void *left, const void *right)
 struct pairs
 yaml_tree_pairs(struct yaml_tree *t, const struct node *map, bool keywords)
 {
-	int (*compare)(const char *, const char *) = keywords ? yaml_compare :
-								strcmp;
+	int (*compare)(const char *,
+	    const char *) = keywords ? yaml_key_compare : strcmp;
 	struct pairs p = { 0 };
 	size_t kept = 0;
 
@@ -378,7 +379,7 @@ yaml_tree_pairs(struct yaml_tree *t, const struct node *map, bool keywords)
 		const struct pair *last = &p.all.items[kept - (kept > 0)];
 
 		if (kept == 0 || compare(last->key, next->key) != 0) {
-			next->rank = keywords ? yaml_rank(next->key) : 0;
+			next->rank = keywords ? yaml_schema_rank(next->key) : 0;
 			p.all.items[kept++] = *next;
 		} else if (last->map == next->map &&
 		    last->value != next->value) {

@@ -50,13 +50,13 @@ struct pairs {
 bool yaml_tree_parse(struct yaml_tree *);
 void yaml_tree_free(struct yaml_tree *);
 
-struct place yaml_tree_place(const struct yaml_tree *, uint32_t line);
+struct src_pos yaml_tree_pos(const struct yaml_tree *, uint32_t line);
 bool yaml_tree_error(struct yaml_tree *, uint32_t line, const char *, ...)
     PRINTF_LIKE(3, 4);
 
 /*
  * A map's pairs, with `<<` merged in. Keys that are keywords, and not names,
- * are compared as keywords and come in the order of yaml_rank().
+ * are compared as keywords and come in the order of yaml_schema_rank().
  */
 struct pairs yaml_tree_pairs(struct yaml_tree *, const struct node *,
     bool keywords);

@@ -17,7 +17,7 @@ TABLES = {
     TOP: [("grammar/option.c", "options"), ("load.c", "statements")],
     TEST: [("grammar/match_syntax.c", "matches")],
     ACTION: [("grammar/action_syntax.c", "actions")],
-    FLOW: [("grammar/flow_syntax.c", "parts")],
+    FLOW: [("grammar/flow_syntax.c", "components")],
     VPN: [("grammar/vpn_syntax.c", "rows")],
 }
 SECTIONS = {"Tests": TEST, "Communities": TEST, "Actions": ACTION,
