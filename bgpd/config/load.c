@@ -7,11 +7,22 @@
  */
 #include <limits.h>
 
-#include "bgpd/config/grammar/rtr_syntax.h"
+#include "bgpd/config/check/lint_actions.h"
+#include "bgpd/config/check/lint_options.h"
+#include "bgpd/config/check/lint_rules.h"
+#include "bgpd/config/check/resolve.h"
+#include "bgpd/config/grammar/dump_syntax.h"
+#include "bgpd/config/grammar/key_syntax.h"
 #include "bgpd/config/grammar/network_syntax.h"
+#include "bgpd/config/grammar/rib_syntax.h"
+#include "bgpd/config/grammar/rtr_syntax.h"
 #include "bgpd/config/grammar/rule_syntax.h"
 #include "bgpd/config/grammar/set_syntax.h"
 #include "bgpd/config/grammar/vpn_syntax.h"
+#include "bgpd/config/load.h"
+#include "bgpd/config/print/print.h"
+#include "bgpd/config/yaml/yaml_print.h"
+#include "bgpd/config/yaml/yaml_read.h"
 
 /* A statement's keyword has been read. */
 struct context {
@@ -323,12 +334,52 @@ define_command_line_macro(struct parse_state *ps, const char *definition)
 	free(name);
 }
 
+static void
+resolve_and_check(struct parse_state *ps)
+{
+	resolve_globals(ps);
+	dump_use_finish(ps->config, &ps->top, 0);
+	VEC_FOREACH(neighbor, &ps->neighbors)
+		resolve_neighbor(ps, *neighbor);
+	set_check_defined(ps);
+	rib_check_all(ps);
+	key_check_links(ps);
+	source_warn_of_readable_keys(&ps->sources);
+	if (ps->sources.errors > 0)
+		return;
+	config_index(ps->config);
+	lint_options(ps);
+	lint_rules(ps);
+	lint_actions(ps);
+	resolve_rules(ps);
+}
+
+static struct config *
+finish(struct parse_state *ps)
+{
+	resolve_and_check(ps);
+
+	/*
+	 * The text of the files is freed before the sets are sorted, so that
+	 * the two are never in memory together.
+	 */
+	parse_state_free_input(ps);
+	if (ps->sources.errors == 0)
+		set_finish(ps);
+	VEC_FREE(&ps->set_numbers);
+	if (ps->sources.errors == 0)
+		return ps->config;
+	config_free(ps->config);
+	return NULL;
+}
+
 struct config *
 config_load(const char *path, const char *const *macros, struct buf *messages)
 {
 	struct parse_state ps;
 
 	parse_state_init(&ps, messages);
+	ps.parser.lexer.translate = yaml_read;
 	if (lexer_include(&ps.parser.lexer, path)) {
 		ps.top.pos = ps.parser.lexer.files[0].pos;
 		for (; macros != NULL && *macros != NULL; macros++)
@@ -337,5 +388,25 @@ config_load(const char *path, const char *const *macros, struct buf *messages)
 	}
 	while (!parser_at(&ps.parser, TOKEN_END))
 		parse_state_read_statement(&ps, read_statement, &ps.top);
-	return parse_state_finish(&ps);
+	return finish(&ps);
+}
+
+bool
+config_can_run(const struct config *c, struct buf *messages)
+{
+	if (c->cannot_run.count > 0)
+		put_bytes(messages, c->cannot_run.items, c->cannot_run.count);
+	return c->cannot_run.count == 0;
+}
+
+void
+config_print(const struct config *c, FILE *out)
+{
+	print_conf(c, out);
+}
+
+void
+config_print_yaml(const struct config *c, FILE *out)
+{
+	yaml_print(c, out);
 }

@@ -4,7 +4,7 @@
 #include <limits.h>
 #include <unistd.h>
 
-#include "bgpd/config/yaml/yaml_print.h"
+#include "bgpd/config/load.h"
 #include "regress/fuzz/fuzz.h"
 
 static char folder[] = "/tmp/bgpd_fuzz.XXXXXX";
@@ -61,7 +61,7 @@ try(const char *name, struct cursor in)
 	if (c == NULL)
 		return;
 	free(printed(c, config_print).data);
-	free(printed(c, yaml_print).data);
+	free(printed(c, config_print_yaml).data);
 	config_free(c);
 }
 
@@ -109,7 +109,7 @@ run_yaml(struct cursor in)
 static void
 seed_yaml(void)
 {
-	seed_all(yaml_print);
+	seed_all(config_print_yaml);
 }
 
 const struct fuzz_target fuzz_yaml = { "yaml", run_yaml, seed_yaml };

@@ -11,7 +11,7 @@
 
 #include "common/loop.h"
 #include "common/wire/family.h"
-#include "bgpd/config/model/config.h"
+#include "bgpd/config/load.h"
 
 #define GOLDEN	   "regress/unit/config"
 #define MSG_CONFIG 1

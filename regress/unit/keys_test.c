@@ -8,7 +8,7 @@
 
 #include <cmocka.h>
 
-#include "bgpd/config/yaml/yaml_print.h"
+#include "bgpd/config/load.h"
 #include "regress/unit/loading.h"
 
 #define HEAD  "AS 1\nremote-as 2\nlocal-address 10.0.0.1\nallow from any\n"
@@ -55,7 +55,7 @@ keys_are_inherited_and_printed(UNUSED void **state)
 	assert_int_equal(n[2].keys, 0);
 
 	conf = printed(c, config_print);
-	yaml = printed(load(text, 077), yaml_print);
+	yaml = printed(load(text, 077), config_print_yaml);
 	assert_non_null(strstr(conf,
 	    "ipsec esp out spi 12 md5 \"" KEY16 "\"\n"));
 	assert_alike(load(conf, 077), load(text, 077));

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "common/text.h"
-#include "bgpd/config/model/config.h"
+#include "bgpd/config/load.h"
 
 static char folder[] = "/tmp/bgpd_test.XXXXXX";
 static struct buf messages;

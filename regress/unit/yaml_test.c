@@ -7,7 +7,7 @@
 #include <cmocka.h>
 
 #include "bgpd/config/lex/lexer.h"
-#include "bgpd/config/yaml/yaml_print.h"
+#include "bgpd/config/load.h"
 #include "regress/unit/loading.h"
 
 #define SAMPLES	  "regress/unit/yaml/"
@@ -17,8 +17,10 @@
 static void
 assert_round_trip(const char *conf)
 {
-	char *yaml = printed(load_as("a.conf", text_span(conf)), yaml_print);
-	char *again = printed(load_as("a.yml", text_span(yaml)), yaml_print);
+	char *yaml = printed(load_as("a.conf", text_span(conf)),
+	    config_print_yaml);
+	char *again = printed(load_as("a.yml", text_span(yaml)),
+	    config_print_yaml);
 
 	assert_string_equal(yaml, again);
 	assert_alike(load_as("a.conf", text_span(conf)),

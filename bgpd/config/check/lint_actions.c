@@ -6,8 +6,8 @@
 #include "common/control/rib.h"
 #include "common/wire/bgp.h"
 #include "bgpd/config/check/lint_actions.h"
-#include "bgpd/config/grammar/rule_syntax.h"
 #include "bgpd/config/grammar/match_syntax.h"
+#include "bgpd/config/grammar/rule_syntax.h"
 #include "bgpd/os/label.h"
 
 /* What is true of at least one of some neighbors, above their FAMILY_BIT()s. */
@@ -287,9 +287,6 @@ community_fits(const struct community_pattern *p, uint32_t traits)
 }
 
 static const char sent[] = "routes that are sent";
-static const char too_wide[] =
-    "these routes, as a four-octet AS does not fit in it";
-static const char no_rtlabel[] = "routes of this family, on this system";
 
 static const char *
 check_localpref(const struct rule_reach *reach, const struct action *a UNUSED)
@@ -350,7 +347,9 @@ check_nexthop_mode(const struct rule_reach *reach, const struct action *a)
 static const char *
 check_addition(const struct rule_reach *reach, const struct action *a)
 {
-	return community_fits(&a->community, reach->traits) ? NULL : too_wide;
+	return community_fits(&a->community, reach->traits) ?
+	    NULL :
+	    ROUTES_AS_TOO_WIDE;
 }
 
 /* RFC 1997 is obeyed before the outbound rules run. */
@@ -392,7 +391,7 @@ check_rtlabel(const struct rule_reach *reach, const struct action *a)
 	FAMILY_FOREACH(f, reach->families & families_of_safi(SAFI_UNICAST))
 		if (os_label_exists_for(f->af))
 			return NULL;
-	return no_rtlabel;
+	return ROUTES_WITHOUT_RTLABEL;
 }
 
 /* Returns the routes on which the action has no effect, or NULL if it has. */
@@ -459,21 +458,9 @@ check_match(const struct rule_reach *reach, const struct match *m)
 		return NULL;
 	if (is_dropped_on_import(reach, &m->community))
 		return "routes from external neighbors, which lose this community before the rules";
-	return community_fits(&m->community, reach->traits) ? NULL : too_wide;
-}
-
-static void
-warn_of_action(struct parse_state *ps, const struct action *a,
-    const char *unaffected, struct src_pos at)
-{
-	struct buf name = { 0 };
-
-	if (unaffected == NULL)
-		return;
-	action_format_name(&name, a);
-	report_warning(&ps->sources, at, "\"%s\" has no effect on %s",
-	    buf_string(&name), unaffected);
-	buf_free(&name);
+	return community_fits(&m->community, reach->traits) ?
+	    NULL :
+	    ROUTES_AS_TOO_WIDE;
 }
 
 /* Says whether it warned. */
@@ -534,7 +521,7 @@ check_statement(struct summary *s, size_t first)
 	} while (++n < c->rules.count && same_statement(ps, first, n));
 
 	for (size_t i = 0; i < actions.count; i++)
-		warn_of_action(ps, &c->actions.items[actions.first + i],
+		action_warn_no_effect(ps, &c->actions.items[actions.first + i],
 		    unaffected[i], at);
 	return n;
 }
@@ -547,7 +534,8 @@ check_scope(struct summary *s, const struct scope *scope)
 			.selector = scope->selector };
 		struct rule_reach reach = reach_of(s, &rule);
 
-		warn_of_action(s->ps, a, check_action(&reach, a), scope->pos);
+		action_warn_no_effect(s->ps, a, check_action(&reach, a),
+		    scope->pos);
 	}
 }
 
@@ -576,43 +564,4 @@ lint_actions(struct parse_state *ps)
 		n = check_statement(&s, n);
 	dict_free(&s.by_name);
 	buf_free(&s.name);
-}
-
-/* Deletions come first, when a network has only its VPN's export targets. */
-static const char *
-check_network_action(const struct parse_state *ps, const struct network_conf *n,
-    const struct action *a)
-{
-	uint32_t as = ps->top.layer.value.global.as;
-
-	switch (a->kind) {
-	case ACTION_NEXTHOP_MODE:
-		return n->kind == NETWORK_FLOW ? "a flow" : NULL;
-	case ACTION_COMMUNITY_DELETE:
-		return n->vpn != 0 && a->community.kind == COMMUNITY_EXT ?
-		    NULL :
-		    "our own routes, which start with no communities";
-	case ACTION_COMMUNITY_ADD:
-		return community_fits(&a->community, as_traits(as, as)) ?
-		    NULL :
-		    too_wide;
-	default:
-		return NULL;
-	}
-}
-
-void
-effect_check_network(struct parse_state *ps, const struct network_conf *n,
-    const struct action_list *list, struct src_pos at)
-{
-	VEC_FOREACH(a, &list->in_order)
-		warn_of_action(ps, a, check_network_action(ps, n, a), at);
-}
-
-void
-effect_check_aggregate(struct parse_state *ps, const struct aggregate_conf *a,
-    const struct action_list *list, struct src_pos at)
-{
-	if (!os_label_exists_for(a->prefix.af))
-		action_warn_of(ps, list, ACTION_RTLABEL, no_rtlabel, at);
 }

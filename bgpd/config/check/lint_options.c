@@ -231,17 +231,6 @@ static const struct prerequisite prerequisites[] = {
 };
 /* clang-format on */
 
-/* Returns the option's part of a layer's values, or of its `given`. */
-static uint32_t
-value_in(const struct settings *s, const struct option_def *o)
-{
-	if (o->offset == NEIGHBOR(families))
-		return s->neighbor.families & FAMILY_BIT(o->family);
-	if (o->offset == NEIGHBOR(local_address))
-		return s->neighbor.local_address[o->family].af;
-	return option_number(o, s);
-}
-
 static bool
 is_checked(const struct prerequisite *p, uint32_t value)
 {
@@ -266,40 +255,20 @@ prerequisite_of(const struct option_def *o)
 	return NULL;
 }
 
-void
-ineffective_note(struct scope *scope, const struct option_def *o,
-    struct src_pos at)
-{
-	struct option_use use = { o, prerequisite_of(o), .pos = at };
-
-	if (use.prerequisite == NULL || value_in(&scope->layer.given, o) == 0)
-		return;
-	use.value = value_in(&scope->layer.value, o);
-	VEC_FOREACH(earlier, &scope->options) {
-		if (earlier->option->offset != o->offset ||
-		    earlier->option->family != o->family)
-			continue;
-		/* The statement may have been for another row of the name. */
-		if (earlier->value != use.value)
-			*earlier = use;
-		return;
-	}
-	VEC_PUSH(&scope->options, use);
-}
-
 /* Returns the nearest block that has the option. */
 static const struct scope *
 source_of(const struct scope *scope, const struct option_def *o)
 {
-	while (scope != NULL && value_in(&scope->layer.given, o) == 0)
+	while (scope != NULL && option_value(o, &scope->layer.given) == 0)
 		scope = scope->parent;
 	return scope;
 }
 
 static void
-check_use(struct option_use *use, const struct option_ctx *s)
+check_use(struct option_use *use, const struct prerequisite *p,
+    const struct option_ctx *s)
 {
-	prerequisite_check *const *checks = use->prerequisite->checks;
+	prerequisite_check *const *checks = p->checks;
 	const char *why = checks[0](s);
 
 	if (why == NULL && checks[1] != NULL)
@@ -317,11 +286,11 @@ check_neighbor(struct parse_state *ps, struct scope *own,
 	for (struct scope *scope = own; scope != NULL; scope = scope->parent)
 		VEC_FOREACH(use, &scope->options) {
 			const struct option_def *o = use->option;
+			const struct prerequisite *p = prerequisite_of(o);
 
-			if (source_of(own, o) == scope &&
-			    is_checked(use->prerequisite,
-				value_in(&scope->layer.value, o)))
-				check_use(use,
+			if (p != NULL && source_of(own, o) == scope &&
+			    is_checked(p, option_value(o, &scope->layer.value)))
+				check_use(use, p,
 				    &(struct option_ctx){ ps, n, o });
 		}
 }
@@ -329,7 +298,7 @@ check_neighbor(struct parse_state *ps, struct scope *own,
 static const char *
 name_suffix(const struct option_use *use)
 {
-	if (use->prerequisite->when == WHEN_OFF)
+	if (prerequisite_of(use->option)->when == WHEN_OFF)
 		return " no";
 	return use->option->offset == NEIGHBOR(max_prefix_out) ? " out" : "";
 }

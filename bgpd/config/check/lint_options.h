@@ -7,9 +7,5 @@
 
 #include "bgpd/config/grammar/parse_state.h"
 
-/* Remembers that the block has this option, if it is one to check. */
-void ineffective_note(struct scope *, const struct option_def *,
-    struct src_pos);
-
 /* Call it when the neighbors are finished. */
 void lint_options(struct parse_state *);

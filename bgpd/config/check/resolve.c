@@ -1,7 +1,7 @@
 #include "common/wire/family.h"
+#include "bgpd/config/check/resolve.h"
 #include "bgpd/config/grammar/dump_syntax.h"
 #include "bgpd/config/grammar/key_syntax.h"
-#include "bgpd/config/check/resolve.h"
 
 void
 resolve_globals(struct parse_state *ps)

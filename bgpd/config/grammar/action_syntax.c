@@ -1,7 +1,7 @@
 #include <assert.h>
 
-#include "bgpd/config/grammar/parse_state.h"
 #include "bgpd/config/grammar/flow_rate.h"
+#include "bgpd/config/grammar/parse_state.h"
 #include "bgpd/os/label.h"
 
 struct action_def {
@@ -287,23 +287,35 @@ action_read(struct parse_state *ps, struct action_list *list)
 	return read_list(&ps->parser, read_one, &(struct list_ctx){ ps, list });
 }
 
+static void
+format_name(struct buf *out, const struct action *a)
+{
+	buf_printf(out, "%s", def_of(a)->name);
+	if (a->kind == ACTION_NEXTHOP_MODE)
+		buf_printf(out, " %s", nexthop_modes[a->number]);
+}
+
+void
+action_warn_no_effect(struct parse_state *ps, const struct action *a,
+    const char *unaffected, struct src_pos at)
+{
+	struct buf name = { 0 };
+
+	if (unaffected == NULL)
+		return;
+	format_name(&name, a);
+	report_warning(&ps->sources, at, "\"%s\" has no effect on %s",
+	    buf_string(&name), unaffected);
+	buf_free(&name);
+}
+
 void
 action_warn_of(struct parse_state *ps, const struct action_list *list,
     enum action_kind kind, const char *where, struct src_pos at)
 {
 	VEC_FOREACH(a, &list->in_order)
 		if (a->kind == kind)
-			report_warning(&ps->sources, at,
-			    "\"%s\" has no effect on %s", def_of(a)->name,
-			    where);
-}
-
-void
-action_format_name(struct buf *out, const struct action *a)
-{
-	buf_printf(out, "%s", def_of(a)->name);
-	if (a->kind == ACTION_NEXTHOP_MODE)
-		buf_printf(out, " %s", nexthop_modes[a->number]);
+			action_warn_no_effect(ps, a, where, at);
 }
 
 void

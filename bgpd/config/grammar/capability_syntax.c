@@ -1,5 +1,5 @@
-#include "bgpd/config/grammar/capability_syntax.h"
 #include "common/wire/family.h"
+#include "bgpd/config/grammar/capability_syntax.h"
 
 static void
 set_families(struct layer *l, uint32_t bits, bool on, bool enforced)

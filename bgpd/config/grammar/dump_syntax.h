@@ -1,8 +1,8 @@
 /* The `dump` statements: which MRT files there are, and what goes into each. */
 #pragma once
 
-#include "bgpd/config/grammar/parse_state.h"
 #include "bgpd/config/grammar/option_syntax.h"
+#include "bgpd/config/grammar/parse_state.h"
 
 extern const struct syntax syntax_dump_table, syntax_dump_all,
     syntax_dump_updates;

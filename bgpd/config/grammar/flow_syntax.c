@@ -1,6 +1,6 @@
 #include "common/wire/flow.h"
-#include "bgpd/config/lex/flow_names.h"
 #include "bgpd/config/grammar/flow_syntax.h"
+#include "bgpd/config/lex/flow_names.h"
 
 #define NO_CODE UINT32_MAX
 

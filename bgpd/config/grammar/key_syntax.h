@@ -1,8 +1,8 @@
 /* `tcp md5sig` and `ipsec`. No message about either shows what was written. */
 #pragma once
 
-#include "bgpd/config/grammar/parse_state.h"
 #include "bgpd/config/grammar/option_syntax.h"
+#include "bgpd/config/grammar/parse_state.h"
 
 /* The second prints the association in the row's `direction`. */
 extern const struct syntax syntax_md5sig, syntax_ipsec;

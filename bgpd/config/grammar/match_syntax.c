@@ -1,9 +1,9 @@
 #include <assert.h>
 
 #include "common/wire/aspath.h"
-#include "bgpd/config/grammar/set_syntax.h"
-#include "bgpd/config/grammar/match_syntax.h"
 #include "common/wire/family.h"
+#include "bgpd/config/grammar/match_syntax.h"
+#include "bgpd/config/grammar/set_syntax.h"
 
 struct match_def {
 	const char *name;

@@ -1,8 +1,9 @@
-#include "bgpd/config/check/lint_actions.h"
+#include <ctype.h>
+
 #include "bgpd/config/grammar/flow_syntax.h"
 #include "bgpd/config/grammar/network_syntax.h"
-#include "bgpd/config/lex/protocol_names.h"
 #include "bgpd/config/grammar/set_syntax.h"
+#include "bgpd/config/model/protocol_names.h"
 #include "bgpd/os/label.h"
 
 /* The even ones are IPv4, and the first two are the ones to print. */
@@ -25,13 +26,28 @@ read_rtlabel(struct parse_state *ps, struct network_conf *n, struct src_pos at)
 }
 
 static bool
+read_protocol(struct parser *parser, uint32_t *number)
+{
+	const struct protocol_name *p;
+
+	if (isdigit((unsigned char)*parser_word(parser)))
+		return read_number(parser, 0, UINT8_MAX, number);
+	if ((p = accept_row(parser, protocol_names, protocol_name_count,
+		 sizeof(*p))) == NULL)
+		return parser_expected(parser,
+		    "a protocol such as static, ospf or bird, or its number");
+	*number = p->number;
+	return true;
+}
+
+static bool
 read_kernel_value(struct parse_state *ps, struct network_conf *n,
     struct src_pos at)
 {
 	if (n->kind == NETWORK_RTLABEL)
 		return read_rtlabel(ps, n, at);
 	if (n->kind == NETWORK_PROTOCOL)
-		return protocol_read(&ps->parser, &n->value);
+		return read_protocol(&ps->parser, &n->value);
 	return n->kind != NETWORK_PRIORITY ||
 	    read_number(&ps->parser, 0, UINT32_MAX, &n->value);
 }
@@ -72,6 +88,32 @@ read_source(struct parse_state *ps, struct network_conf *n)
 	return read_kernel_value(ps, n, at) && read_filter(ps, n);
 }
 
+/* Deletions come first, when a network has only its VPN's export targets. */
+static const char *
+check_network_action(const struct parse_state *ps, const struct network_conf *n,
+    const struct action *a)
+{
+	uint32_t as = ps->top.layer.value.global.as;
+	uint32_t sample_as = as <= UINT16_MAX ? 1 : UINT32_MAX;
+	struct community_mask mask;
+
+	switch (a->kind) {
+	case ACTION_NEXTHOP_MODE:
+		return n->kind == NETWORK_FLOW ? "a flow" : NULL;
+	case ACTION_COMMUNITY_DELETE:
+		return n->vpn != 0 && a->community.kind == COMMUNITY_EXT ?
+		    NULL :
+		    "our own routes, which start with no communities";
+	case ACTION_COMMUNITY_ADD:
+		return community_resolve(&a->community, sample_as, sample_as,
+			   &mask) ?
+		    NULL :
+		    ROUTES_AS_TOO_WIDE;
+	default:
+		return NULL;
+	}
+}
+
 static bool
 read_actions(struct parse_state *ps, const struct network_conf *n,
     struct action_list *list)
@@ -86,7 +128,9 @@ read_actions(struct parse_state *ps, const struct network_conf *n,
 	if (n->kind == NETWORK_FLOW || n->vpn != 0)
 		action_warn_of(ps, list, ACTION_PFTABLE,
 		    "a flow or a VPN's network", at);
-	effect_check_network(ps, n, list, at);
+	VEC_FOREACH(a, &list->in_order)
+		action_warn_no_effect(ps, a, check_network_action(ps, n, a),
+		    at);
 	VEC_FOREACH(a, &list->in_order)
 		if (a->kind == ACTION_NEXTHOP && n->prefix.af != AF_UNSPEC &&
 		    a->addr.af != n->prefix.af)
@@ -230,7 +274,9 @@ aggregate_conf_read(struct parse_state *ps, struct src_pos at)
 	a.summary_only = accept_word(&ps->parser, "summary-only");
 	ok = read_actions(ps, &(struct network_conf){ .prefix = a.prefix },
 	    &actions);
-	effect_check_aggregate(ps, &a, &actions, at);
+	if (!os_label_exists_for(a.prefix.af))
+		action_warn_of(ps, &actions, ACTION_RTLABEL,
+		    ROUTES_WITHOUT_RTLABEL, at);
 	a.actions = parse_state_keep_actions(ps, &actions);
 	VEC_PUSH(&ps->config->aggregates, a);
 	snprintf(name, sizeof(name), "aggregate %s", PREFIX_TEXT(&a.prefix));

@@ -4,7 +4,6 @@
 #include "bgpd/config/grammar/capability_syntax.h"
 #include "bgpd/config/grammar/dump_syntax.h"
 #include "bgpd/config/grammar/global_syntax.h"
-#include "bgpd/config/check/lint_options.h"
 #include "bgpd/config/grammar/key_syntax.h"
 #include "bgpd/config/grammar/neighbor_syntax.h"
 #include "bgpd/config/grammar/rib_syntax.h"
@@ -292,6 +291,39 @@ level_of(const struct option_def *o)
 	    OPTION_NEIGHBOR;
 }
 
+uint32_t
+option_value(const struct option_def *o, const struct settings *s)
+{
+	uint32_t value;
+
+	if (o->offset == SETTING(neighbor.families))
+		return s->neighbor.families & FAMILY_BIT(o->family);
+	if (o->offset == SETTING(neighbor.local_address))
+		return s->neighbor.local_address[o->family].af;
+	memcpy(&value, option_field(o, s), sizeof(value));
+	return value;
+}
+
+static void
+note_use(struct scope *scope, const struct option_def *o, struct src_pos at)
+{
+	struct option_use use = { o, at,
+		.value = option_value(o, &scope->layer.value) };
+
+	if (o->size == 0 || option_value(o, &scope->layer.given) == 0)
+		return;
+	VEC_FOREACH(earlier, &scope->options) {
+		if (earlier->option->offset != o->offset ||
+		    earlier->option->family != o->family)
+			continue;
+		/* The statement may have been for another row of the name. */
+		if (earlier->value != use.value)
+			*earlier = use;
+		return;
+	}
+	VEC_PUSH(&scope->options, use);
+}
+
 /* The first row of a name reads for the rows of that name after it too. */
 static void
 note_rows(struct scope *scope, const struct option_def *first,
@@ -300,7 +332,7 @@ note_rows(struct scope *scope, const struct option_def *first,
 	for (const struct option_def *o = first;
 	     o < options + nitems(options) && strcmp(o->name, first->name) == 0;
 	     o++)
-		ineffective_note(scope, o, at);
+		note_use(scope, o, at);
 }
 
 bool

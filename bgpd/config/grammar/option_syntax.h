@@ -76,6 +76,7 @@ bool layer_set(struct layer *, size_t offset, const void *, size_t size);
 bool layer_set_number(struct layer *, size_t offset, uint32_t);
 
 const void *option_field(const struct option_def *, const struct settings *);
+uint32_t option_value(const struct option_def *, const struct settings *);
 uint32_t option_number(const struct option_def *, const struct settings *);
 
 syntax_parser syntax_read_number, syntax_read_choice, syntax_read_text;

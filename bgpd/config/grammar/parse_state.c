@@ -1,12 +1,4 @@
 #include "bgpd/config/grammar/parse_state.h"
-#include "bgpd/config/grammar/dump_syntax.h"
-#include "bgpd/config/check/lint_options.h"
-#include "bgpd/config/check/lint_actions.h"
-#include "bgpd/config/grammar/key_syntax.h"
-#include "bgpd/config/check/lint_rules.h"
-#include "bgpd/config/grammar/rib_syntax.h"
-#include "bgpd/config/grammar/set_syntax.h"
-#include "bgpd/config/check/resolve.h"
 
 void
 parse_state_init(struct parse_state *ps, struct buf *messages)
@@ -147,26 +139,9 @@ free_scopes(struct parse_state *ps)
 	VEC_FREE(&ps->neighbors);
 }
 
-struct config *
-parse_state_finish(struct parse_state *ps)
+void
+parse_state_free_input(struct parse_state *ps)
 {
-	struct config *c = ps->config;
-
-	resolve_globals(ps);
-	dump_use_finish(c, &ps->top, 0);
-	VEC_FOREACH(neighbor, &ps->neighbors)
-		resolve_neighbor(ps, *neighbor);
-	set_check_defined(ps);
-	rib_check_all(ps);
-	key_check_links(ps);
-	source_warn_of_readable_keys(&ps->sources);
-	if (ps->sources.errors == 0) {
-		config_index(c);
-		lint_options(ps);
-		lint_rules(ps);
-		lint_actions(ps);
-		resolve_rules(ps);
-	}
 	free_scopes(ps);
 	dict_free(&ps->declared);
 	dict_free(&ps->set_names);
@@ -174,14 +149,5 @@ parse_state_finish(struct parse_state *ps)
 	dict_free(&ps->dump_files);
 	VEC_FREE(&ps->rule_positions);
 	lexer_free(&ps->parser.lexer);
-
-	/* The text goes first, so that it and the sorting never add up. */
 	source_free_all(&ps->sources);
-	if (ps->sources.errors == 0)
-		set_finish(ps);
-	VEC_FREE(&ps->set_numbers);
-	if (ps->sources.errors == 0)
-		return c;
-	config_free(c);
-	return NULL;
 }

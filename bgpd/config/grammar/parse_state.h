@@ -10,7 +10,6 @@
 /* An option in a block, as ineffective.c checks it. */
 struct option_use {
 	const struct option_def *option;
-	const struct prerequisite *prerequisite;
 	struct src_pos pos;
 	uint32_t value;
 	const char
@@ -83,4 +82,4 @@ struct slice parse_state_keep_actions(struct parse_state *,
     struct action_list *);
 
 /* Frees the draft. Returns the configuration, or NULL if it had errors. */
-struct config *parse_state_finish(struct parse_state *);
+void parse_state_free_input(struct parse_state *);

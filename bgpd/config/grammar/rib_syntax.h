@@ -1,8 +1,8 @@
 /* RIBs: their definitions, and their names in neighbors and rules. */
 #pragma once
 
-#include "bgpd/config/grammar/parse_state.h"
 #include "bgpd/config/grammar/option_syntax.h"
+#include "bgpd/config/grammar/parse_state.h"
 
 /* `rde rib`, and a neighbor's `rib`. The first prints only the Loc-RIB. */
 extern const struct syntax syntax_rde_rib, syntax_rib;

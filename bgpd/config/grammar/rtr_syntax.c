@@ -1,6 +1,6 @@
 #include "common/wire/rtr.h"
-#include "bgpd/config/grammar/rtr_syntax.h"
 #include "bgpd/config/grammar/key_syntax.h"
+#include "bgpd/config/grammar/rtr_syntax.h"
 
 /* It inherits nothing: the settings at the top level are for neighbors. */
 struct block {

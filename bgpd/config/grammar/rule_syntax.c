@@ -1,6 +1,6 @@
+#include "bgpd/config/grammar/match_syntax.h"
 #include "bgpd/config/grammar/rib_syntax.h"
 #include "bgpd/config/grammar/rule_syntax.h"
-#include "bgpd/config/grammar/match_syntax.h"
 
 /* A rule as it is written: it stands for each choice of one from every list. */
 struct rule_statement {

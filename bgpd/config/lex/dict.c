@@ -4,10 +4,7 @@
 struct dict_entry *
 dict_find(const struct dict *d, const char *name)
 {
-	uint32_t hash = hash_bytes(name, strlen(name)), id;
-	struct hash_probe probe = hash_index_probe(&d->index, hash);
-
-	while ((id = hash_index_next(&probe)) != 0)
+	HASH_INDEX_FOREACH(id, &d->index, hash_bytes(name, strlen(name)))
 		if (strcmp(d->entries.items[id - 1].name, name) == 0)
 			return &d->entries.items[id - 1];
 	return NULL;

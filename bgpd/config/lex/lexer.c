@@ -51,6 +51,16 @@ first_of(const struct cursor *c)
 }
 
 static void
+translation_free(struct translation *t)
+{
+	if (t != NULL) {
+		buf_free(&t->text);
+		VEC_FREE(&t->origins);
+		free(t);
+	}
+}
+
+static void
 begin_line(struct open_file *f)
 {
 	if (f->yaml == NULL) {
@@ -222,7 +232,7 @@ peek(struct lexer *l)
 		else if (c == END && l->macro_depth > 0)
 			l->macro_depth--;
 		else if (c == END && l->file_depth > 1)
-			yaml_read_free(l->files[--l->file_depth].yaml);
+			translation_free(l->files[--l->file_depth].yaml);
 		else
 			return c;
 	}
@@ -396,8 +406,7 @@ lexer_include(struct lexer *l, const char *path)
 		.rest = cursor_on(buf_span(&f->text)),
 		.pos = { .file = f, .line = 1 },
 	};
-	if (is_yaml_file_name(path)) {
-		opened->yaml = yaml_read(l->sources, f);
+	if ((opened->yaml = l->translate(l->sources, f)) != NULL) {
 		opened->rest = cursor_on(buf_span(&opened->yaml->text));
 		begin_line(opened);
 	}
@@ -449,7 +458,7 @@ void
 lexer_free(struct lexer *l)
 {
 	while (l->file_depth > 0)
-		yaml_read_free(l->files[--l->file_depth].yaml);
+		translation_free(l->files[--l->file_depth].yaml);
 	VEC_FOREACH(m, &l->macros)
 		free(m->text);
 	VEC_FREE(&l->macros);

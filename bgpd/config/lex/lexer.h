@@ -7,7 +7,6 @@
 
 #include "bgpd/config/lex/dict.h"
 #include "bgpd/config/lex/report.h"
-#include "bgpd/config/yaml/yaml_read.h"
 
 enum token {
 	TOKEN_END,
@@ -16,6 +15,17 @@ enum token {
 	TOKEN_OPEN,
 	TOKEN_CLOSE,
 	TOKEN_COMMA,
+};
+
+enum yaml_bool { YAML_BOOL_NONE, YAML_BOOL_TRUE, YAML_BOOL_FALSE };
+
+struct yaml_line {
+	uint32_t line, offset;
+};
+
+struct translation {
+	struct buf text;
+	VEC(struct yaml_line) origins;
 };
 
 struct open_file {
@@ -34,6 +44,8 @@ struct macro {
 /* Set `sources`; the rest starts as zero. */
 struct lexer {
 	struct sources *sources;
+	struct translation *(*translate)(struct sources *,
+	    const struct source *);
 
 	/* The current token */
 	enum token token;

@@ -1,8 +1,8 @@
 /* The values that statements share: numbers, text, addresses and ranges. */
 #pragma once
 
-#include "bgpd/config/model/config.h"
 #include "bgpd/config/lex/parser.h"
+#include "bgpd/config/model/config.h"
 
 bool read_number(struct parser *, uint32_t min, uint32_t max, uint32_t *);
 bool read_as(struct parser *, uint32_t *);

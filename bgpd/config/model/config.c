@@ -109,14 +109,6 @@ config_keys(const struct config *c, const struct neighbor_conf *n)
 	return n->keys != 0 ? &c->keys.items[n->keys - 1] : &none;
 }
 
-bool
-config_can_run(const struct config *c, struct buf *messages)
-{
-	if (c->cannot_run.count > 0)
-		put_bytes(messages, c->cannot_run.items, c->cannot_run.count);
-	return c->cannot_run.count == 0;
-}
-
 void
 config_send(struct channel *ch, uint16_t type, const struct config *c,
     enum config_reader reader)

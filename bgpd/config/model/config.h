@@ -10,9 +10,9 @@
 #include "common/channel.h"
 #include "common/control/control.h"
 #include "common/keys.h"
+#include "common/wire/family.h"
 #include "bgpd/config/model/rule.h"
 #include "bgpd/config/model/set.h"
-#include "common/wire/family.h"
 
 #define CONFIG_FILE	     SYSCONFDIR "/bgpd.conf"
 #define SOCKET_PATH_SIZE     104
@@ -304,17 +304,6 @@ struct config {
 	VEC(char) cannot_run;		/* what config_can_run() says */
 };
 
-/*
- * Reads a file; `macros` is a NULL-ended list of "name=value". Errors and
- * warnings are appended to `messages` as lines. Returns NULL after an error.
- */
-struct config *config_load(const char *path, const char *const *macros,
-    struct buf *messages);
-
-/* Appends an error for each thing in it that only `bgpd -n` lets pass. */
-bool config_can_run(const struct config *, struct buf *messages);
-
-void config_print(const struct config *, FILE *);
 void config_free(struct config *);
 
 /* The first returns a neighbor's `keys`. The second never returns NULL. */

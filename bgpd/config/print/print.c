@@ -1,5 +1,6 @@
 /* An outline spelled as bgpd.conf. */
 #include "bgpd/config/print/canonical.h"
+#include "bgpd/config/print/print.h"
 
 struct printer {
 	FILE *out;
@@ -59,7 +60,7 @@ print_section(void *arg)
 }
 
 void
-config_print(const struct config *c, FILE *out)
+print_conf(const struct config *c, FILE *out)
 {
 	static const struct canonical_ops ops = { print_statement, print_open,
 		print_member, print_close, print_section };

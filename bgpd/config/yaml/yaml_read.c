@@ -6,8 +6,9 @@
  */
 #include <strings.h>
 
-#include "bgpd/config/lex/encoding.h"
 #include "bgpd/config/grammar/option.h"
+#include "bgpd/config/lex/encoding.h"
+#include "bgpd/config/yaml/yaml_read.h"
 #include "bgpd/config/yaml/yaml_schema.h"
 #include "bgpd/config/yaml/yaml_to_conf.h"
 
@@ -428,7 +429,7 @@ read_body(struct translator *tr, const struct node *n)
 	VEC_FREE(&pairs.all);
 }
 
-bool
+static bool
 is_yaml_file_name(const char *path)
 {
 	const char *dot = strrchr(path, '.');
@@ -441,8 +442,11 @@ struct translation *
 yaml_read(struct sources *sources, const struct source *file)
 {
 	struct translator tr = { { .sources = sources, .file = file },
-		xcalloc(1, sizeof(*tr.out)), 1 };
+		.line = 1 };
 
+	if (!is_yaml_file_name(file->path))
+		return NULL;
+	tr.out = xcalloc(1, sizeof(*tr.out));
 	if (!yaml_tree_parse(&tr.tree))
 		sources->stopped = true;
 	for (size_t i = 0; !sources->stopped && i < tr.tree.nodes.count;) {
@@ -455,14 +459,4 @@ yaml_read(struct sources *sources, const struct source *file)
 	encoding_normalize(&tr.out->text);
 	yaml_tree_free(&tr.tree);
 	return tr.out;
-}
-
-void
-yaml_read_free(struct translation *t)
-{
-	if (t != NULL) {
-		buf_free(&t->text);
-		VEC_FREE(&t->origins);
-		free(t);
-	}
 }

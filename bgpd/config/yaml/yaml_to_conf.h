@@ -1,7 +1,7 @@
 /* YAML values spelled as the words of bgpd.conf, within one statement. */
 #pragma once
 
-#include "bgpd/config/yaml/yaml_read.h"
+#include "bgpd/config/lex/lexer.h"
 #include "bgpd/config/yaml/yaml_tree.h"
 
 struct translator {

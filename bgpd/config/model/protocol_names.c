@@ -1,13 +1,6 @@
-#include <ctype.h>
+#include "bgpd/config/model/protocol_names.h"
 
-#include "bgpd/config/lex/protocol_names.h"
-#include "bgpd/config/lex/value.h"
-
-static const struct protocol {
-	const char *name;
-	uint8_t number;
-	bool is_daemon;
-} protocols[] = {
+const struct protocol_name protocol_names[] = {
 	{ "redirect", 1, false },
 	{ "kernel", 2, false },
 	{ "boot", 3, false },
@@ -37,27 +30,15 @@ static const struct protocol {
 	{ "openfabric", 197, true },
 };
 
-static const struct protocol *
+const size_t protocol_name_count = nitems(protocol_names);
+
+static const struct protocol_name *
 find(uint32_t number)
 {
-	for (size_t i = 0; i < nitems(protocols); i++)
-		if (protocols[i].number == number)
-			return &protocols[i];
+	for (size_t i = 0; i < nitems(protocol_names); i++)
+		if (protocol_names[i].number == number)
+			return &protocol_names[i];
 	return NULL;
-}
-
-bool
-protocol_read(struct parser *parser, uint32_t *number)
-{
-	const struct protocol *p;
-
-	if (isdigit((unsigned char)*parser_word(parser)))
-		return read_number(parser, 0, UINT8_MAX, number);
-	if ((p = ACCEPT_ROW(parser, protocols)) == NULL)
-		return parser_expected(parser,
-		    "a protocol such as static, ospf or bird, or its number");
-	*number = p->number;
-	return true;
 }
 
 void
