@@ -69,7 +69,8 @@ awkward_strings_read_back(void **state UNUSED)
 	static const char *const strings[] = { "no", "true", "65001", "1.10",
 		"a: b", "a:", "::1", "*", "#", "a #b", "~", "null", "<<", "$x",
 		"'", "\"a\"", "a\\", "\\ \\\"", " a ", "{", "- a", "a\tb",
-		"caf\xe9", "caf\u00e9", "\u201cq\u201d", "name", "set", "=" };
+		"caf\xe9", "caf\u00e9", "\u201cq\u201d", "name", "set", "=",
+		"\U0001f310", "a\ufffe" };
 
 	for (size_t i = 0; i < nitems(strings); i++) {
 		struct buf conf = { 0 }, quoted = { 0 };
@@ -87,6 +88,26 @@ awkward_strings_read_back(void **state UNUSED)
 		buf_free(&conf);
 		buf_free(&quoted);
 	}
+}
+
+static void
+the_printed_layout_is_stable(void **state UNUSED)
+{
+	char *yaml = printed(
+	    load_as("a.conf",
+		text_span("AS 1\nsocket /s\nroa-set { }\nnetwork 10.0.0.0/8\n"
+			  "neighbor ::2 { remote-as 2\ndescr 7\npassive }\n"
+			  "allow from any\n")),
+	    config_print_yaml);
+
+	assert_string_equal(yaml,
+	    "AS: 1\nsocket: /s\n\n"
+	    "roa-set: []\n\n"
+	    "networks:\n- 10.0.0.0/8\n\n"
+	    "neighbors:\n  \"::2\":\n    descr: \"7\"\n"
+	    "    remote-as: 2\n    passive: true\n\n"
+	    "rules:\n- allow from any\n");
+	free(yaml);
 }
 
 static void
@@ -185,6 +206,7 @@ main(void)
 		cmocka_unit_test(every_statement_reads_back),
 		cmocka_unit_test(alternating_blocks_keep_their_order),
 		cmocka_unit_test(awkward_strings_read_back),
+		cmocka_unit_test(the_printed_layout_is_stable),
 		cmocka_unit_test(false_undoes_what_is_inherited),
 		cmocka_unit_test(all_errors_come_in_one_run),
 		cmocka_unit_test(nothing_is_ignored),

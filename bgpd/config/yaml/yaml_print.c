@@ -1,10 +1,15 @@
 /*
- * Statements with one keyword become one key. A key cannot be repeated, so
- * where kinds of block alternate, the rest go in an ordered list under
- * "more-...".
+ * The canonical form, printed as YAML through libyaml's emitter.
+ *
+ * Consecutive statements with one keyword become one key: its value is a scalar
+ * if there is one statement, and a list if there are more. A mapping cannot
+ * repeat a key, so when an earlier key comes up again, that key and all that
+ * follow it go into an ordered list under "more-KEY".
  */
 #include <ctype.h>
+#include <yaml.h>
 
+#include "common/log.h"
 #include "common/text.h"
 #include "bgpd/config/lex/dict.h"
 #include "bgpd/config/model/limit.h"
@@ -13,24 +18,111 @@
 #include "bgpd/config/yaml/yaml_schema.h"
 #include "bgpd/config/yaml/yaml_tree.h"
 
-#define INDENT 2
+#define INDENT	      2
+#define NO_LINE_LIMIT (-1)
 
-/* The top level, or the inside of a block. */
+enum collection { NO_COLLECTION, LIST, MAPPING };
+
+/* A level is the top-level mapping, or the inside of a block or of a set. */
 struct level {
-	int indent;
+	enum collection kind;
+	/* `keys` holds the keys that this level has printed. */
 	struct dict keys;
-	char key[YAML_KEY_SIZE]; /* the one that is being filled */
-	bool in_more, is_set, filled;
+	/* `key` is the key whose value is being printed, or is empty. */
+	char key[YAML_KEY_SIZE];
+	/* `value` is the collection that is open as the value of `key`. */
+	enum collection value;
+	/* `in_more` is true once the level's "more-KEY" list has begun. */
+	bool in_more;
+};
+
+struct scalar {
+	struct buf text;
+	bool quoted;
 };
 
 struct printer {
+	yaml_emitter_t emitter;
 	FILE *out;
 	struct level levels[LIMIT_NESTING], *level;
-	struct buf
-	    held; /* a value, until it is known to be its key's only one */
-	struct buf word, scalar;
+	/*
+	 * While `is_holding` is true, `held` is the first value of the current
+	 * key. The next statement decides whether that value begins a list.
+	 */
+	struct scalar held;
+	bool is_holding;
+	/* `current` is the value of the statement that is being printed. */
+	struct scalar current;
+	/* `gap_due` asks for an empty line before the next key. */
 	bool gap_due;
+	struct buf scratch;
 };
+
+/* The stream keeps any write error, for the caller to find with ferror(). */
+static int
+write_out(void *out, unsigned char *bytes, size_t len)
+{
+	fwrite(bytes, 1, len, out);
+	return 1;
+}
+
+/* `is_built` is the result of the libyaml call that initialized the event. */
+static void
+emit(struct printer *p, yaml_event_t *event, bool is_built)
+{
+	if (!is_built || !yaml_emitter_emit(&p->emitter, event))
+		fatalx("cannot print YAML: %s",
+		    p->emitter.problem ? p->emitter.problem : "out of memory");
+}
+
+static void
+begin_collection(struct printer *p, enum collection kind)
+{
+	yaml_event_t e;
+
+	if (kind == LIST)
+		emit(p, &e,
+		    yaml_sequence_start_event_initialize(&e, NULL, NULL, true,
+			YAML_BLOCK_SEQUENCE_STYLE));
+	else
+		emit(p, &e,
+		    yaml_mapping_start_event_initialize(&e, NULL, NULL, true,
+			YAML_BLOCK_MAPPING_STYLE));
+}
+
+static void
+end_collection(struct printer *p, enum collection kind)
+{
+	yaml_event_t e;
+
+	if (kind == LIST)
+		emit(p, &e, yaml_sequence_end_event_initialize(&e));
+	else if (kind == MAPPING)
+		emit(p, &e, yaml_mapping_end_event_initialize(&e));
+}
+
+static void
+emit_text(struct printer *p, const char *text, bool quoted)
+{
+	struct buf *utf8 = &p->scratch;
+	yaml_event_t e;
+
+	utf8->len = 0;
+	for (struct cursor c = cursor_on(text_span(text)); c.left > 0;)
+		yaml_tree_encode_char(utf8, &c);
+	buf_string(utf8);
+	emit(p, &e,
+	    yaml_scalar_event_initialize(&e, NULL, NULL, utf8->data,
+		(int)utf8->len, true, true,
+		quoted ? YAML_DOUBLE_QUOTED_SCALAR_STYLE :
+			 YAML_PLAIN_SCALAR_STYLE));
+}
+
+static void
+emit_scalar(struct printer *p, struct scalar *s)
+{
+	emit_text(p, buf_string(&s->text), s->quoted);
+}
 
 /* Would every reader of YAML take this for the same string without quotes? */
 static bool
@@ -55,36 +147,6 @@ looks_numeric(const char *text)
 	return isdigit((unsigned char)*text) &&
 	    text[strspn(text, "0123456789abcdefABCDEFox_.:+-")] == '\0' &&
 	    strchr(text, '.') == strrchr(text, '.') && !strstr(text, "::");
-}
-
-static const char *
-scalar(struct printer *p, const char *text, bool is_text)
-{
-	struct buf *out = &p->scalar;
-
-	if ((!is_text && *text != '\0' &&
-		text[strspn(text, "0123456789")] == '\0') ||
-	    (can_be_plain(text) && !looks_numeric(text)))
-		return text;
-	out->len = 0;
-	put8(out, '"');
-	for (struct cursor c = cursor_on(text_span(text)); c.left > 0;) {
-		const uint8_t *from = c.at;
-		int32_t point = utf8_get(&c);
-
-		if (point == '"' || point == '\\')
-			buf_printf(out, "\\%c", point);
-		else if (point == '\t' || point == '\n')
-			buf_printf(out, "\\%c", point == '\t' ? 't' : 'n');
-		else if (yaml_allows(point))
-			put_bytes(out, from, c.at - from);
-		else
-			while (from < c.at)
-				buf_printf(out, "\\U%08X",
-				    YAML_RAW_BYTES + *from++);
-	}
-	put8(out, '"');
-	return buf_string(out);
 }
 
 /* Undoes lexer_quote(), and returns what follows the closing quote. */
@@ -129,82 +191,143 @@ put_words(struct buf *out, const char *words)
 	}
 }
 
-static const char *
-spell(struct printer *p, const char *verdict, const char *value, bool is_text)
+/*
+ * Makes `current` from a value in the syntax of bgpd.conf. `verdict` is the
+ * first word of a rule, or NULL. `is_text` says that the value is one string,
+ * which must stay a string even if it is all digits. The quotes are chosen here
+ * because the emitter does not know what a reader takes for a number or a
+ * boolean.
+ */
+static void
+set_current(struct printer *p, const char *verdict, const char *value,
+    bool is_text)
 {
-	p->word.len = 0;
+	struct buf *out = &p->current.text;
+	const char *text;
+	bool is_integer;
+
+	out->len = 0;
 	if (verdict != NULL)
-		buf_printf(&p->word, "%s ", verdict);
+		buf_printf(out, "%s ", verdict);
 	if (is_text && *value == '"')
-		unquote(&p->word, value);
+		unquote(out, value);
 	else
-		put_words(&p->word, value);
-	return scalar(p, buf_string(&p->word), is_text);
-}
-
-/* A block's line waits to see whether anything is inside. */
-static void
-begin_line(struct printer *p, int indent)
-{
-	if (p->gap_due || (!p->level->filled && p->level > p->levels))
-		fputc('\n', p->out);
-	p->level->filled = true;
-	p->gap_due = false;
-	fprintf(p->out, "%*s", indent, "");
-}
-
-static int
-inner_indent(const struct level *l)
-{
-	return l->indent + (l->in_more ? 3 : 1) * INDENT;
+		put_words(out, value);
+	text = buf_string(out);
+	is_integer = !is_text && *text != '\0' &&
+	    text[strspn(text, "0123456789")] == '\0';
+	p->current.quoted = !is_integer &&
+	    (!can_be_plain(text) || looks_numeric(text));
 }
 
 static void
-print_item(struct printer *p, int indent, const char *text)
+set_scalar(struct scalar *s, const char *text, bool quoted)
 {
-	begin_line(p, indent);
-	fprintf(p->out, "- %s\n", text);
+	s->text.len = 0;
+	put_span(&s->text, text_span(text));
+	s->quoted = quoted;
 }
 
+/* Completes the value of the level's current key, if there is such a key. */
 static void
 end_key(struct printer *p)
 {
-	if (p->held.len > 0)
-		fprintf(p->out, " %s\n", buf_string(&p->held));
-	p->held.len = 0;
-	p->level->key[0] = '\0';
+	struct level *l = p->level;
+
+	if (p->is_holding)
+		emit_scalar(p, &p->held);
+	end_collection(p, l->value);
+	if (l->in_more && l->key[0] != '\0')
+		end_collection(p, MAPPING);
+	p->is_holding = false;
+	l->value = NO_COLLECTION;
+	l->key[0] = '\0';
 }
 
-/* Prints a key as far as its colon, unless it is the one being filled. */
+/* Completes the level's current key and its "more-KEY" list, if it has them. */
+static void
+end_keys(struct printer *p)
+{
+	end_key(p);
+	if (p->level->in_more)
+		end_collection(p, LIST);
+	p->level->in_more = false;
+}
+
+/*
+ * The emitter has no event for an empty line. It ends a line only when it
+ * begins the next one, so a newline that is written in between leaves an empty
+ * line.
+ */
+static void
+print_gap(struct printer *p)
+{
+	yaml_emitter_flush(&p->emitter);
+	fputc('\n', p->out);
+	p->gap_due = false;
+}
+
+/* Prints a key and returns true, unless that key is already the current one. */
 static bool
 begin_key(struct printer *p, const char *keyword, const char *suffix)
 {
+	char key[YAML_KEY_SIZE], more[sizeof(YAML_MORE) + YAML_KEY_SIZE];
 	struct level *l = p->level;
-	char key[sizeof(l->key)];
 
 	snprintf(key, sizeof(key), "%s%s", keyword, suffix);
 	if (strcmp(key, l->key) == 0)
 		return false;
 	end_key(p);
+	if (p->gap_due)
+		print_gap(p);
 	strlcpy(l->key, key, sizeof(l->key));
 	if (dict_find(&l->keys, key) == NULL) {
 		dict_add(&l->keys, key, 0, (struct src_pos){ 0 });
 	} else if (!l->in_more) {
-		begin_line(p, l->indent);
-		fprintf(p->out, YAML_MORE "%s:\n", key);
+		snprintf(more, sizeof(more), YAML_MORE "%s", key);
+		emit_text(p, more, false);
+		begin_collection(p, LIST);
 		l->in_more = true;
 	}
-	begin_line(p, l->indent + (l->in_more ? INDENT : 0));
-	fprintf(p->out, "%s%s:", l->in_more ? "- " : "", key);
+	if (l->in_more)
+		begin_collection(p, MAPPING);
+	emit_text(p, key, false);
 	return true;
 }
 
+/* Opens a collection as the value of the current key. */
 static void
-print_listed(struct printer *p, const char *key, const char *text)
+begin_value(struct printer *p, enum collection kind)
+{
+	begin_collection(p, kind);
+	p->level->value = kind;
+}
+
+/* Prints `current` under a key whose value is a list even for one item. */
+static void
+print_listed(struct printer *p, const char *key)
 {
 	if (begin_key(p, key, ""))
-		fputc('\n', p->out);
-	print_item(p, inner_indent(p->level), text);
+		begin_value(p, LIST);
+	emit_scalar(p, &p->current);
+}
+
+/* Prints `current` under a key that gets a list only for a second value. */
+static void
+print_keyed(struct printer *p, const char *key)
+{
+	if (begin_key(p, key, "")) {
+		set_scalar(&p->held, buf_string(&p->current.text),
+		    p->current.quoted);
+		p->is_holding = true;
+		return;
+	}
+	if (p->is_holding) {
+		begin_value(p, LIST);
+		emit_scalar(p, &p->held);
+		p->is_holding = false;
+	}
+	emit_scalar(p, &p->current);
 }
 
 static void
@@ -214,55 +337,48 @@ print_statement(void *arg, const char *keyword, const char *value)
 		NULL };
 	enum shape shape = yaml_schema_shape(keyword);
 	struct printer *p = arg;
-	const char *text;
 
 	if (yaml_key_in(keyword, verdicts)) {
-		print_listed(p, "rules", spell(p, keyword, value, false));
+		set_current(p, keyword, value, false);
+		print_listed(p, "rules");
 		return;
 	}
 	if (*value == '\0' || strcmp(value, "yes") == 0)
-		text = "true";
+		set_scalar(&p->current, "true", false);
 	else if (strcmp(value, "no") == 0)
-		text = "false";
+		set_scalar(&p->current, "false", false);
 	else
-		text = spell(p, NULL, value,
+		set_current(p, NULL, value,
 		    shape == SHAPE_TEXT || shape == SHAPE_REASON);
-	if (strcmp(keyword, "network") == 0) {
-		print_listed(p, "networks", text);
-	} else if (begin_key(p, keyword, "")) {
-		buf_printf(&p->held, "%s", text);
-	} else {
-		if (p->held.len > 0) {
-			fputc('\n', p->out);
-			print_item(p, inner_indent(p->level),
-			    buf_string(&p->held));
-			p->held.len = 0;
-		}
-		print_item(p, inner_indent(p->level), text);
-	}
+	if (strcmp(keyword, "network") == 0)
+		print_listed(p, "networks");
+	else
+		print_keyed(p, keyword);
 }
 
+/*
+ * A named block goes into a mapping by name, under the plural of its keyword. A
+ * set without a name, such as roa-set, is the value of the keyword itself.
+ */
 static void
 print_open(void *arg, const char *keyword, const char *value)
 {
 	enum shape shape = yaml_schema_shape(keyword);
 	struct printer *p = arg;
-	int indent;
 
 	if (shape == SHAPE_SET && *value == '\0') {
 		end_key(p);
 		begin_key(p, keyword, "");
-		indent = inner_indent(p->level);
 	} else {
 		if (begin_key(p, keyword, "s"))
-			fputc('\n', p->out);
-		begin_line(p, inner_indent(p->level));
-		fprintf(p->out, "%s:",
-		    spell(p, NULL, value,
-			shape == SHAPE_SET || shape == SHAPE_GROUP));
-		indent = inner_indent(p->level) + INDENT;
+			begin_value(p, MAPPING);
+		set_current(p, NULL, value,
+		    shape == SHAPE_SET || shape == SHAPE_GROUP);
+		emit_scalar(p, &p->current);
 	}
-	*++p->level = (struct level){ indent, .is_set = shape == SHAPE_SET };
+	*++p->level = (struct level){ .kind = shape == SHAPE_SET ? LIST :
+								   MAPPING };
+	begin_collection(p, p->level->kind);
 }
 
 static void
@@ -270,7 +386,16 @@ print_member(void *arg, const char *value)
 {
 	struct printer *p = arg;
 
-	print_item(p, p->level->indent, spell(p, NULL, value, false));
+	set_current(p, NULL, value, false);
+	emit_scalar(p, &p->current);
+}
+
+static void
+end_level(struct printer *p)
+{
+	end_keys(p);
+	end_collection(p, p->level->kind);
+	dict_free(&p->level->keys);
 }
 
 static void
@@ -278,10 +403,7 @@ print_close(void *arg)
 {
 	struct printer *p = arg;
 
-	end_key(p);
-	if (!p->level->filled)
-		fputs(p->level->is_set ? " []\n" : " {}\n", p->out);
-	dict_free(&p->level->keys);
+	end_level(p);
 	p->level--;
 }
 
@@ -290,9 +412,37 @@ print_section(void *arg)
 {
 	struct printer *p = arg;
 
-	end_key(p);
-	p->level->in_more = false;
+	end_keys(p);
 	p->gap_due = true;
+}
+
+static void
+begin_document(struct printer *p)
+{
+	yaml_event_t e;
+
+	if (!yaml_emitter_initialize(&p->emitter))
+		fatalx("cannot print YAML: out of memory");
+	yaml_emitter_set_output(&p->emitter, write_out, p->out);
+	yaml_emitter_set_indent(&p->emitter, INDENT);
+	yaml_emitter_set_width(&p->emitter, NO_LINE_LIMIT);
+	yaml_emitter_set_unicode(&p->emitter, true);
+	emit(p, &e, yaml_stream_start_event_initialize(&e, YAML_UTF8_ENCODING));
+	emit(p, &e,
+	    yaml_document_start_event_initialize(&e, NULL, NULL, NULL, true));
+	p->level->kind = MAPPING;
+	begin_collection(p, MAPPING);
+}
+
+static void
+end_document(struct printer *p)
+{
+	yaml_event_t e;
+
+	end_level(p);
+	emit(p, &e, yaml_document_end_event_initialize(&e, true));
+	emit(p, &e, yaml_stream_end_event_initialize(&e));
+	yaml_emitter_delete(&p->emitter);
 }
 
 void
@@ -302,10 +452,10 @@ yaml_print(const struct config *c, FILE *out)
 		print_member, print_close, print_section };
 	struct printer p = { .out = out, .level = p.levels };
 
+	begin_document(&p);
 	canonical_walk(c, &ops, &p);
-	end_key(&p);
-	dict_free(&p.level->keys);
-	buf_free(&p.held);
-	buf_free(&p.word);
-	buf_free(&p.scalar);
+	end_document(&p);
+	buf_free(&p.held.text);
+	buf_free(&p.current.text);
+	buf_free(&p.scratch);
 }

@@ -58,6 +58,21 @@ yaml_tree_text(const struct yaml_tree *t, const struct node *n)
 	return n->kind <= NODE_SCALAR ? (char *)t->texts.data + n->text : "";
 }
 
+void
+yaml_tree_encode_char(struct buf *out, struct cursor *c)
+{
+	const uint8_t *from = c->at;
+	int32_t point;
+
+	if ((*from >= ' ' && *from <= '~') || *from == '\n' || *from == '\t')
+		put8(out, get8(c));
+	else if (yaml_allows(point = utf8_get(c)))
+		encoding_put(out, point);
+	else
+		while (from < c->at)
+			encoding_put(out, YAML_RAW_BYTES + *from++);
+}
+
 /* libyaml refuses Latin-1 even in a comment, and ends lines at U+2028. */
 static int
 feed(void *arg, unsigned char *to, size_t size, size_t *filled)
@@ -66,20 +81,8 @@ feed(void *arg, unsigned char *to, size_t size, size_t *filled)
 	struct cursor *c = &b->unread;
 
 	b->chunk.len = 0;
-	while (c->left > 0 && b->chunk.len + WIDEST <= size) {
-		const uint8_t *from = c->at;
-		int32_t point;
-
-		if ((*from >= ' ' && *from <= '~') || *from == '\n' ||
-		    *from == '\t')
-			put8(&b->chunk, get8(c));
-		else if (yaml_allows(point = utf8_get(c)))
-			encoding_put(&b->chunk, point);
-		else
-			while (from < c->at)
-				encoding_put(&b->chunk,
-				    YAML_RAW_BYTES + *from++);
-	}
+	while (c->left > 0 && b->chunk.len + WIDEST <= size)
+		yaml_tree_encode_char(&b->chunk, c);
 	memcpy(to, buf_string(&b->chunk), *filled = b->chunk.len);
 	return 1;
 }

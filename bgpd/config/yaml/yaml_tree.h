@@ -47,6 +47,8 @@ struct pairs {
 	VEC(struct pair) all;
 };
 
+void yaml_tree_encode_char(struct buf *, struct cursor *);
+
 bool yaml_tree_parse(struct yaml_tree *);
 void yaml_tree_free(struct yaml_tree *);
 
