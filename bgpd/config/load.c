@@ -1,9 +1,10 @@
 /*
- * bgpd.conf: lines and blocks of statements.
+ * The top of the parser: the statements and blocks of bgpd.conf, and the passes
+ * that run when the whole file has been read.
  *
- * This file knows the shape of the language. A statement is a keyword and a
- * value, and the syntax of each value is in the module that also prints it.
- * After an error, reading goes on with the next statement.
+ * A statement is a keyword and a value. The value is parsed by the module in
+ * grammar/ that also prints it. After an error, parsing goes on with the next
+ * statement, so that one run reports every error.
  */
 #include <limits.h>
 
@@ -24,7 +25,10 @@
 #include "bgpd/config/yaml/yaml_print.h"
 #include "bgpd/config/yaml/yaml_read.h"
 
-/* A statement's keyword has been read. */
+/*
+ * This describes a statement whose keyword has just been read. `variant` is
+ * from the statement's row in statements[].
+ */
 struct context {
 	struct parse_state *ps;
 	struct parser *parser;
@@ -55,6 +59,10 @@ read_include(struct context *c)
 	    parser_expected(c->parser, "the end of the line");
 }
 
+/*
+ * Checks that a `listen on` or `socket` statement is within the limit and is
+ * not a duplicate. Frees `name`.
+ */
 static bool
 declare_endpoint(struct context *c, size_t index, struct buf *name)
 {
@@ -102,7 +110,10 @@ read_socket(struct context *c)
 	return declare_endpoint(c, VEC_PUSH(&config->sockets, s), &name);
 }
 
-/* A block is read even after a bad head, for the errors that it has itself. */
+/*
+ * Reads the body of a group or a neighbor. The body is read even if the head
+ * was wrong, so that its own errors are reported too.
+ */
 static bool
 read_block(struct context *c, const struct peer_selector *selector,
     bool head_ok)
@@ -196,7 +207,10 @@ read_rule(struct context *c)
 	return rule_read(c->ps, c->variant, c->pos);
 }
 
-/* Every statement that is not an option. */
+/*
+ * These are the statements that are not in the option table. `deepest` is the
+ * innermost kind of block that can have the statement.
+ */
 static const struct statement {
 	const char *name;
 	bool (*read)(struct context *);
@@ -225,7 +239,10 @@ static const struct statement {
 	{ "match", read_rule, AT_TOP, RULE_MATCH },
 };
 
-/* Otherwise "holdtime = 30" would pass, and do nothing. */
+/*
+ * Is the word a statement's keyword? A keyword cannot name a macro, or
+ * "holdtime = 30" would be accepted and do nothing.
+ */
 static bool
 is_keyword(const char *word)
 {
@@ -235,7 +252,10 @@ is_keyword(const char *word)
 	return option_exists(word);
 }
 
-/* These are no keywords to OpenBGPD, so its files may have such macros. */
+/*
+ * Is the word a keyword here but not in OpenBGPD? A file from OpenBGPD may have
+ * a macro of that name, so it draws only a warning.
+ */
 static bool
 is_unreserved(const char *word)
 {
@@ -317,6 +337,7 @@ read_statement(struct parse_state *ps, void *arg)
 	return ok;
 }
 
+/* Defines a macro from the argument of -D, which is "name=value". */
 static void
 define_command_line_macro(struct parse_state *ps, const char *definition)
 {
@@ -334,6 +355,7 @@ define_command_line_macro(struct parse_state *ps, const char *definition)
 	free(name);
 }
 
+/* Applies inheritance and runs the checks that need the whole file. */
 static void
 resolve_and_check(struct parse_state *ps)
 {
@@ -354,6 +376,7 @@ resolve_and_check(struct parse_state *ps)
 	resolve_rules(ps);
 }
 
+/* Frees the parse state. Returns the configuration, or NULL after an error. */
 static struct config *
 finish(struct parse_state *ps)
 {

@@ -3,7 +3,7 @@
 #include "bgpd/config/grammar/option_syntax.h"
 #include "bgpd/config/option_effect.h"
 
-/* Where the option's field begins within struct neighbor_conf. */
+/* Returns the offset of the option's field within struct neighbor_conf. */
 static size_t
 offset_of(const struct option_def *o)
 {

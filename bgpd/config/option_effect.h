@@ -1,20 +1,29 @@
 /*
  * What a change to a neighbor's option entails. Each row of the option table
- * states it, and the session engine and the RDE ask here, so that neither keeps
- * a list of options that could fall behind the table.
+ * states its effects. The session engine and the RDE ask this module, so that
+ * neither keeps a list of options that could fall behind the table.
  */
 #pragma once
 
 #include "bgpd/config/model/config.h"
 
-/* Returns the name of a changed option that resets the session, or NULL. */
+/*
+ * Returns the name of an option that differs between the two configurations and
+ * resets the session, or NULL. A change to our OPEN is not looked for here.
+ */
 const char *option_that_resets(const struct neighbor_conf *old,
     const struct neighbor_conf *);
 
-/* Copies the options that key the update group, and zeroes all the others. */
+/*
+ * Copies the options that decide a neighbor's update group, and sets the rest
+ * of `to` to zero.
+ */
 void option_copy_group_key(struct neighbor_conf *to,
     const struct neighbor_conf *from);
 
-/* Do the two agree in every option that changes how a route is encoded? */
+/*
+ * Do the two neighbors agree in every option that changes how a route is
+ * encoded?
+ */
 bool option_same_encoding(const struct neighbor_conf *,
     const struct neighbor_conf *);

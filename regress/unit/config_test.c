@@ -92,7 +92,10 @@ assert_same_actions(const struct config *a, struct slice x,
 		    sizeof(*action));
 }
 
-/* Equal, but for where rules were written and which of them share actions. */
+/*
+ * Asserts that two configurations are equal, except for where their rules were
+ * written and which rules share actions.
+ */
 static void
 assert_equal_configs(const struct config *a, const struct config *b)
 {
@@ -172,7 +175,9 @@ golden_files_give_their_output(UNUSED void **state)
 	}
 }
 
-/* Damage gives an error, or a configuration that prints and reads back. */
+/*
+ * A damaged file gives an error, or a configuration that prints and reads back.
+ */
 static void
 damaged_files_are_refused_or_sound(UNUSED void **state)
 {
@@ -552,7 +557,7 @@ a_part_of_the_wrong_size_is_refused(UNUSED void **state)
 		assert_false(config_receive(&staged, &empty));
 		taken += config_receive(&staged, &odd);
 	}
-	/* Only text comes in single bytes. */
+	/* A part with one-byte items is the only kind that accepts any size. */
 	assert_int_equal(3 * taken,
 	    staged->file_names.count + staged->flows.count +
 		staged->cannot_run.count);

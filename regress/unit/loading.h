@@ -45,7 +45,9 @@ load_as(const char *name, struct span text)
 	return c;
 }
 
-/* Frees the configuration. */
+/*
+ * Returns the allocated text of a configuration, and frees the configuration.
+ */
 static inline char *
 printed(struct config *c, void (*print)(const struct config *, FILE *))
 {
@@ -62,7 +64,7 @@ printed(struct config *c, void (*print)(const struct config *, FILE *))
 	return text;
 }
 
-/* Frees both. */
+/* Asserts that two configurations print the same, and frees both. */
 static inline void
 assert_alike(struct config *a, struct config *b)
 {

@@ -17,7 +17,7 @@ next_random(uint32_t *seed)
 	return *seed >> 8;
 }
 
-/* From a space so small that prefixes nest and repeat. */
+/* Returns a prefix from a range so small that prefixes nest and repeat. */
 static struct prefix
 random_prefix(uint32_t *seed)
 {

@@ -1,7 +1,11 @@
 /*
- * A rule is judged by the routes that can meet it: their direction, their
- * families, and the kinds of neighbor that the file has for it. An action that
- * has an effect on any of those routes draws no warning.
+ * A rule is checked against the routes that can reach it: their direction,
+ * their families, and the kinds of neighbor that the rule selects in this file.
+ * An action that has an effect on any of those routes draws no warning.
+ *
+ * Each check_*() function for an action returns a description of the routes on
+ * which the action has no effect, which ends the warning, or NULL if it has
+ * one.
  */
 #include "common/control/rib.h"
 #include "common/wire/bgp.h"
@@ -10,12 +14,18 @@
 #include "bgpd/config/grammar/rule_syntax.h"
 #include "bgpd/os/label.h"
 
-/* What is true of at least one of some neighbors, above their FAMILY_BIT()s. */
+/*
+ * The traits of a set of neighbors are bits, each of which is true of at least
+ * one of them. The low bits are their FAMILY_BIT()s.
+ */
 enum trait {
 	INTERNAL = 1 << FAMILY_COUNT,
-	DIRECT = INTERNAL << 1,	     /* external, and not multihop */
-	MULTIHOP = INTERNAL << 2,    /* external, and multihop */
-	TRANSPARENT = INTERNAL << 3, /* external, with `transparent-as yes` */
+	/* A neighbor is external and directly connected. */
+	DIRECT = INTERNAL << 1,
+	/* A neighbor is external and multihop. */
+	MULTIHOP = INTERNAL << 2,
+	/* A neighbor is external and has `transparent-as yes`. */
+	TRANSPARENT = INTERNAL << 3,
 	HAS_ROLE = INTERNAL << 4,
 	TWO_OCTET_REMOTE_AS = INTERNAL << 5,
 	TWO_OCTET_LOCAL_AS = INTERNAL << 6,
@@ -24,43 +34,46 @@ enum trait {
 	ALL_TRAITS = (INTERNAL << 7) - 1
 };
 
-/* What the file as a whole has. */
+/* The summary has the facts about the whole file that the checks need. */
 struct summary {
 	struct parse_state *ps;
 
-	/* The traits of the neighbors in each group and in each AS. */
+	/* This maps the text of a group's or an AS's selector to its traits. */
 	struct dict by_name;
 	struct buf name;
 
-	/* The traits of all the neighbors, and of each kind. */
+	/* These are the traits of all, the iBGP and the eBGP neighbors. */
 	uint32_t any, internal, external;
 
-	/* The traits of the templates that take any AS. */
+	/* These are the traits of the templates that accept any AS. */
 	uint32_t any_as;
 
-	/* The last outbound rule that has `nexthop no-modify`, or NULL. */
+	/* This is the last outbound rule with `nexthop no-modify`, or NULL. */
 	const struct rule *last_no_modify;
 
 	/* An inbound rule or a `set` adds a non-transitive community. */
 	bool adds_non_transitive;
 
-	/* An outbound rule adds NO_EXPORT or one of its kin. */
+	/* An outbound rule adds one of the three communities of RFC 1997. */
 	bool adds_well_known;
 };
 
-/* The routes that can meet a rule. */
+/* This describes the routes that can reach one rule. */
 struct rule_reach {
 	const struct summary *summary;
 	const struct rule *rule;
 	uint32_t traits;
 
-	/* The families that pass the rule's `family` tests. */
+	/* These families pass the rule's `family` matches. */
 	uint32_t named;
 
-	/* The families that pass all its tests. */
+	/* These families pass all the rule's matches. */
 	uint32_t passing;
 
-	/* Those of them that its neighbors carry, or all if they carry none. */
+	/*
+	 * These are the passing families that the rule's neighbors carry, or
+	 * all the passing families if the neighbors carry none of them.
+	 */
 	uint32_t families;
 };
 
@@ -177,7 +190,10 @@ traits_at_address(const struct config *c, const struct peer_selector *selector)
 	return n != NULL ? traits_of(n) : 0;
 }
 
-/* If the file has no such neighbor, they could be of any kind that fits. */
+/*
+ * Returns the traits of the neighbors that a selector names. If the file has no
+ * such neighbor, returns every trait that one could have.
+ */
 static uint32_t
 traits_for(struct summary *s, const struct peer_selector *selector)
 {
@@ -204,6 +220,9 @@ traits_for(struct summary *s, const struct peer_selector *selector)
 	return traits != 0 ? traits : ALL_TRAITS;
 }
 
+/*
+ * Returns the families, such as the VPN ones, that prefix matches never match.
+ */
 static uint32_t
 families_without_prefix(void)
 {
@@ -220,7 +239,7 @@ families_keeping_nexthop(void)
 	return families_without_prefix() | families_of_safi(SAFI_LABELED);
 }
 
-/* The families in which a test can hold. */
+/* Returns the families in which the match can be true. */
 static uint32_t
 families_passing(const struct match *m)
 {
@@ -252,8 +271,9 @@ families_passing(const struct match *m)
 }
 
 /*
- * Files often have rules for a family that no neighbor carries yet. Such a rule
- * is judged as if they did.
+ * Returns the passing families that are carried, or all of them if none is.
+ * Files often have rules for a family that no neighbor carries yet, and such a
+ * rule is checked as if the neighbors did.
  */
 static uint32_t
 narrowed(uint32_t passing, uint32_t carried)
@@ -276,6 +296,10 @@ reach_of(struct summary *s, const struct rule *rule)
 	return a;
 }
 
+/*
+ * Can the community hold the `neighbor-as` or `local-as` that it names, for at
+ * least one neighbor with these traits?
+ */
 static bool
 community_fits(const struct community_pattern *p, uint32_t traits)
 {
@@ -352,7 +376,10 @@ check_addition(const struct rule_reach *reach, const struct action *a)
 	    ROUTES_AS_TOO_WIDE;
 }
 
-/* RFC 1997 is obeyed before the outbound rules run. */
+/*
+ * Checks `community delete`. The communities of RFC 1997 withhold a route
+ * before the outbound rules run, so deleting them there is too late.
+ */
 static const char *
 check_deletion(const struct rule_reach *reach, const struct action *a)
 {
@@ -394,7 +421,10 @@ check_rtlabel(const struct rule_reach *reach, const struct action *a)
 	return ROUTES_WITHOUT_RTLABEL;
 }
 
-/* Returns the routes on which the action has no effect, or NULL if it has. */
+/*
+ * Returns a description of the routes on which the action has no effect, or
+ * NULL if it has an effect.
+ */
 static const char *
 check_action(const struct rule_reach *reach, const struct action *a)
 {
@@ -413,7 +443,7 @@ check_action(const struct rule_reach *reach, const struct action *a)
 	if (reach->rule->verdict == RULE_DENY && reach->rule->quick)
 		return "routes that \"deny quick\" refuses";
 
-	/* One of the tests never holds, and that has its own warning. */
+	/* If no family passes, a match has drawn its own warning. */
 	if (reach->families == 0 || checks[a->kind] == NULL)
 		return NULL;
 	return checks[a->kind](reach, a);
@@ -434,7 +464,10 @@ is_dropped_on_import(const struct rule_reach *reach,
 	    (community_resolve(p, 1, 1, &mask) && community_is_ovs(mask.value));
 }
 
-/* Returns the routes for which the test never holds, or NULL if it can. */
+/*
+ * Returns a description of the routes for which the match is never true, or
+ * NULL if it can be true.
+ */
 static const char *
 check_match(const struct rule_reach *reach, const struct match *m)
 {
@@ -463,7 +496,9 @@ check_match(const struct rule_reach *reach, const struct match *m)
 	    ROUTES_AS_TOO_WIDE;
 }
 
-/* Says whether it warned. */
+/*
+ * Warns of the rule's first match that is never true. Returns true if it did.
+ */
 static bool
 warn_of_matches(const struct rule_reach *reach, struct src_pos at)
 {
@@ -482,7 +517,7 @@ warn_of_matches(const struct rule_reach *reach, struct src_pos at)
 	return false;
 }
 
-/* Were the two rules multiplied out of one statement? */
+/* Were the two rules expanded from one statement? */
 static bool
 same_statement(const struct parse_state *ps, size_t a, size_t b)
 {
@@ -496,8 +531,9 @@ same_statement(const struct parse_state *ps, size_t a, size_t b)
 }
 
 /*
- * Checks the rules of one statement, and returns the index of the next. An
- * action draws a warning only if it has no effect in any of them.
+ * Checks the rules that were expanded from one statement, and returns the index
+ * of the next statement's first rule. An action draws a warning only if it has
+ * no effect in any of those rules.
  */
 static size_t
 check_statement(struct summary *s, size_t first)
@@ -526,6 +562,7 @@ check_statement(struct summary *s, size_t first)
 	return n;
 }
 
+/* Checks the actions of a block's `set` statements. */
 static void
 check_scope(struct summary *s, const struct scope *scope)
 {

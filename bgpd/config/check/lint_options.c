@@ -1,13 +1,17 @@
 #include "bgpd/config/check/lint_options.h"
 #include "bgpd/config/grammar/option_syntax.h"
 
+/* This is the option that is being checked, and the neighbor that has it. */
 struct option_ctx {
 	const struct parse_state *ps;
 	const struct neighbor_conf *neighbor;
 	const struct option_def *option;
 };
 
-/* Returns why the option has no effect on the neighbor, or NULL if it has. */
+/*
+ * Returns why the option has no effect on the neighbor, or NULL if it has an
+ * effect. The text ends the warning.
+ */
 typedef const char *prerequisite_check(const struct option_ctx *);
 
 static const char *
@@ -26,7 +30,7 @@ never_connects(const struct option_ctx *s)
 	    is_template(s);
 }
 
-/* The IPsec flows cover the port even if we never connect to it. */
+/* The IPsec flows use the port even if we never connect to it. */
 static const char *
 port_is_unused(const struct option_ctx *s)
 {
@@ -35,8 +39,9 @@ port_is_unused(const struct option_ctx *s)
 }
 
 /*
- * A local address is also part of a key, and the next hop where the session
- * has no global address of that family.
+ * A local address has uses besides connecting. It is part of a TCP MD5 or IPsec
+ * key, and it is the next hop where the session has no global address of that
+ * family.
  */
 static const char *
 local_address_is_unused(const struct option_ctx *s)
@@ -115,7 +120,7 @@ has_no_flowspec(const struct option_ctx *s)
 	    "without a flowspec family";
 }
 
-/* RFC 8950 section 3 */
+/* RFC 8950 section 3 allows IPv6 next hops only for some IPv4 families. */
 static const char *
 has_no_ipv4_nexthops(const struct option_ctx *s)
 {
@@ -168,9 +173,16 @@ always_has_add_path(const struct option_ctx *s)
 	    NULL;
 }
 
-/* The other values of an option ask for what happens anyway. */
+/*
+ * This says which values of an option are checked. The other values ask for
+ * what happens anyway, so they draw no warning.
+ */
 enum checked_values { WHEN_ON, WHEN_OFF, WHEN_EXPORTING, ALWAYS };
 
+/*
+ * A prerequisite names an option by its offset in struct settings, and has the
+ * one or two checks that the option must pass to have an effect.
+ */
 struct prerequisite {
 	size_t offset;
 	enum checked_values when;
@@ -255,7 +267,7 @@ prerequisite_of(const struct option_def *o)
 	return NULL;
 }
 
-/* Returns the nearest block that has the option. */
+/* Returns the innermost scope that sets the option, going out from `scope`. */
 static const struct scope *
 source_of(const struct scope *scope, const struct option_def *o)
 {
@@ -279,6 +291,10 @@ check_use(struct option_use *use, const struct prerequisite *p,
 		use->no_effect_reason = why;
 }
 
+/*
+ * Records, for each option that the neighbor sets or inherits, whether it has
+ * an effect on the neighbor.
+ */
 static void
 check_neighbor(struct parse_state *ps, struct scope *own,
     const struct neighbor_conf *n)
@@ -313,7 +329,10 @@ warn_of_block(struct parse_state *ps, const struct scope *scope)
 			    name_suffix(use), use->no_effect_reason);
 }
 
-/* A family that the neighbor has by default is in no statement. */
+/*
+ * Warns of a neighbor that is left with no family. No statement names a default
+ * family, so the check of the options cannot find this case.
+ */
 static void
 warn_of_no_family(struct parse_state *ps, const struct scope *scope,
     const struct neighbor_conf *n)

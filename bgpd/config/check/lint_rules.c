@@ -1,20 +1,29 @@
 /*
- * Rules and neighbors meet in a dictionary of the names that a rule can call a
- * neighbor by ("ebgp", "group x", its address), so the work stays linear.
+ * Comparing each rule with each neighbor would take quadratic time. So a
+ * dictionary holds every name by which a rule can select a neighbor, such as
+ * "ebgp", "group x" or an address, and rules and neighbors each look up their
+ * names.
  */
 #include "bgpd/config/check/lint_rules.h"
 #include "bgpd/config/grammar/rule_syntax.h"
 
 #define NAMES_MAX 8
 
-/* To a bit for each direction in which some rule allows routes. */
+/*
+ * Each value in `dict` has a bit for each direction in which a rule allows
+ * routes for that name. `text` is the name that was looked up last.
+ */
 struct names {
 	struct dict dict;
 	struct buf text;
-	bool *rib_has_inbound_allow; /* by number */
+	/* This array is indexed by the number of a RIB. */
+	bool *rib_has_inbound_allow;
 };
 
-/* Stands for every `AS n`, which a template without remote-as may meet. */
+/*
+ * This name stands for every `AS n`, since any of them may select a template
+ * that has no `remote-as`.
+ */
 static const struct peer_selector some_as = { .kind = PEERS_AS };
 
 static struct dict_entry *
@@ -25,6 +34,7 @@ find(struct names *names, const struct peer_selector *selector)
 	return dict_find(&names->dict, buf_string(&names->text));
 }
 
+/* Stores each selector that selects the neighbor, and returns their count. */
 static size_t
 names_of(const struct neighbor_conf *n,
     struct peer_selector selector[NAMES_MAX])
@@ -50,7 +60,10 @@ names_of(const struct neighbor_conf *n,
 	return count;
 }
 
-/* An address without a neighbor of its own can still come from a template. */
+/*
+ * Returns the entry of the template that covers the selector's address, or
+ * NULL. A rule can name an address that has no `neighbor` block of its own.
+ */
 static struct dict_entry *
 find_template(struct names *names, const struct config *c,
     struct peer_selector selector)
@@ -66,6 +79,7 @@ find_template(struct names *names, const struct config *c,
 	return find(names, &selector);
 }
 
+/* Marks the names for which rules allow routes, and warns of unknown names. */
 static void
 mark_rules(struct parse_state *ps, struct names *names)
 {
@@ -90,7 +104,7 @@ mark_rules(struct parse_state *ps, struct names *names)
 		if (e != NULL) {
 			e->value |= bit;
 		} else if (!may_match) {
-			/* Once is enough. */
+			/* The name is added, so that it draws one warning. */
 			find(names, &rule->selector);
 			e = dict_add(&names->dict, buf_string(&names->text), 0,
 			    ps->rule_positions.items[i]);
@@ -101,7 +115,10 @@ mark_rules(struct parse_state *ps, struct names *names)
 	}
 }
 
-/* Our own networks are in every RIB. The Loc-RIB is not worth a warning. */
+/*
+ * Can the neighbor's RIB have a route to send? Our own networks are in every
+ * RIB, and the Loc-RIB is assumed to have routes.
+ */
 static bool
 may_have_routes(const struct parse_state *ps, const struct names *names,
     const struct neighbor_conf *n)
@@ -119,7 +136,7 @@ check_neighbor(struct parse_state *ps, struct names *names, size_t index)
 	struct peer_selector selector[NAMES_MAX];
 	size_t count = names_of(n, selector);
 
-	/* The last name is its address, which stays in `text`. */
+	/* The last name is the neighbor's address, which stays in `text`. */
 	for (size_t i = 0; i < count; i++)
 		allowed |= find(names, &selector[i])->value;
 	if (n->export_mode == EXPORT_NONE || !may_have_routes(ps, names, n))

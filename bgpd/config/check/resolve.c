@@ -28,11 +28,15 @@ resolve_globals(struct parse_state *ps)
 		    (struct socket_conf){ CONTROL_SOCKET, 0 });
 }
 
-/* Returns whether the block, or one around it, had an error. */
+/*
+ * Applies the options of the top level, the group and the neighbor, in that
+ * order. Returns whether the neighbor's or the group's block had an error.
+ */
 static bool
 inherit(struct settings *s, const struct scope *neighbor)
 {
-	const struct scope *chain[3]; /* itself, a group, the top level */
+	/* The chain has the neighbor, perhaps a group, and the top level. */
+	const struct scope *chain[3];
 	bool has_error = false;
 	size_t count = 0;
 
@@ -46,7 +50,10 @@ inherit(struct settings *s, const struct scope *neighbor)
 	return has_error;
 }
 
-/* A local address serves the session, or as next hop for another family. */
+/*
+ * Checks the local addresses, and clears that of the other address family
+ * unless it is needed as a next hop. Returns an error message, or NULL.
+ */
 static const char *
 resolve_local_addresses(struct parse_state *ps, struct settings *s,
     const struct scope *scope)
@@ -68,6 +75,10 @@ resolve_local_addresses(struct parse_state *ps, struct settings *s,
 	return NULL;
 }
 
+/*
+ * Records a route reflector client and its cluster id in the globals. Returns
+ * an error message, or NULL.
+ */
 static const char *
 resolve_reflection(struct global_conf *global, const struct neighbor_conf *n)
 {
@@ -83,6 +94,11 @@ resolve_reflection(struct global_conf *global, const struct neighbor_conf *n)
 	return NULL;
 }
 
+/*
+ * Checks the capabilities. An inherited role or `announce policy` that cannot
+ * apply is dropped, but the neighbor's own is an error. Returns an error
+ * message, or NULL.
+ */
 static const char *
 resolve_capabilities(struct neighbor_conf *n, const struct scope *scope)
 {
@@ -111,7 +127,10 @@ resolve_capabilities(struct neighbor_conf *n, const struct scope *scope)
 	return NULL;
 }
 
-/* Returns what is wrong with it, or NULL. */
+/*
+ * Checks a neighbor's options after inheritance. Returns an error message, or
+ * NULL.
+ */
 static const char *
 resolve_options(struct parse_state *ps, struct settings *s,
     const struct scope *scope)
@@ -162,7 +181,11 @@ resolve_neighbor(struct parse_state *ps, struct scope *scope)
 		    buf_string(&text), error);
 	} else if (!has_error && !key_is_template(&key) &&
 	    s.neighbor.remote_as == 0) {
-		/* OpenBSD's own example had such neighbors for years. */
+		/*
+		 * This only stops the daemon from running, and is no error for
+		 * `bgpd -n`, since OpenBSD's own example file had such
+		 * neighbors for years.
+		 */
 		buf_printf(&text, " has no \"remote-as\"");
 		parse_state_cannot_run(ps, scope->pos, buf_string(&text));
 	}
@@ -185,6 +208,7 @@ add_match_rule(struct parse_state *ps, const struct scope *s,
 		.line = s->pos.line });
 }
 
+/* Adds the rule that stands for a neighbor's `transparent-nexthop`. */
 static void
 add_nexthop_rule(struct parse_state *ps, const struct scope *s)
 {
@@ -212,7 +236,6 @@ add_scope_rules(struct parse_state *ps, const struct scope *s)
 	}
 }
 
-/* The `set`s of the blocks go first, the nearest last, so that it wins. */
 void
 resolve_rules(struct parse_state *ps)
 {

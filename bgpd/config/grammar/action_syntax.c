@@ -21,6 +21,7 @@ static const char *const origins[] = { "igp", "egp", "incomplete", NULL };
 static const char *const nexthop_modes[] = { "", "self", "no-modify",
 	"blackhole", "reject", NULL };
 
+/* Reads a value such as "100", or a relative one such as "+10" or "- 10". */
 static bool
 amount_read(struct parser *parser, struct action *a)
 {
@@ -110,7 +111,7 @@ read_community(struct parser *parser, enum community_kind kind,
 }
 
 static bool
-community_value_read(struct parser *parser, struct action *a)
+pattern_read(struct parser *parser, struct action *a)
 {
 	struct community_pattern *p = &a->community;
 
@@ -123,7 +124,7 @@ community_value_read(struct parser *parser, struct action *a)
 }
 
 static void
-community_value_format(struct buf *out, const struct action *a)
+pattern_format(struct buf *out, const struct action *a)
 {
 	community_pattern_format(out, &a->community);
 }
@@ -161,7 +162,10 @@ label_format(struct buf *out, const struct action *a)
 	lexer_quote(out, a->label.name);
 }
 
-/* The first row of a name reads, and the first of a kind prints. */
+/*
+ * These are the actions. The first row with a name parses that name, and the
+ * first row with a kind prints that kind.
+ */
 /* clang-format off */
 static const struct action_def actions[] = {
 	{ "localpref",	amount_read, amount_format, ACTION_LOCALPREF, 0 },
@@ -176,22 +180,22 @@ static const struct action_def actions[] = {
 			ACTION_PREPEND_NEIGHBOR, 0 },
 	{ "nexthop",	nexthop_read, nexthop_format, ACTION_NEXTHOP, 0 },
 	{ "nexthop",	nexthop_read, mode_format, ACTION_NEXTHOP_MODE, 0 },
-	{ "community",	community_value_read, community_value_format,
+	{ "community",	pattern_read, pattern_format,
 			ACTION_COMMUNITY_ADD, COMMUNITY_BASIC },
 	{ "community delete",
-			community_value_read, community_value_format,
+			pattern_read, pattern_format,
 			ACTION_COMMUNITY_DELETE, COMMUNITY_BASIC },
 	{ "ext-community",
-			community_value_read, community_value_format,
+			pattern_read, pattern_format,
 			ACTION_COMMUNITY_ADD, COMMUNITY_EXT },
 	{ "ext-community delete",
-			community_value_read, community_value_format,
+			pattern_read, pattern_format,
 			ACTION_COMMUNITY_DELETE, COMMUNITY_EXT },
 	{ "large-community",
-			community_value_read, community_value_format,
+			pattern_read, pattern_format,
 			ACTION_COMMUNITY_ADD, COMMUNITY_LARGE },
 	{ "large-community delete",
-			community_value_read, community_value_format,
+			pattern_read, pattern_format,
 			ACTION_COMMUNITY_DELETE, COMMUNITY_LARGE },
 	{ "pftable",	label_read, label_format, ACTION_PFTABLE, 0 },
 	{ "rtlabel",	label_read, label_format, ACTION_RTLABEL, 0 },
@@ -217,7 +221,10 @@ def_of(const struct action *a)
 	return def;
 }
 
-/* By kind, a value before a change to it. Two that tie set the same thing. */
+/*
+ * Orders actions as they are applied: by kind, and an absolute value before a
+ * relative one. Returns 0 for two actions that set the same thing.
+ */
 static int
 compare(const struct action *a, const struct action *b)
 {
@@ -237,6 +244,10 @@ compare(const struct action *a, const struct action *b)
 	return memcmp(&a->community, &b->community, sizeof(a->community));
 }
 
+/*
+ * Inserts an action in order. A repeated community is dropped, and any other
+ * repeated action is an error.
+ */
 static bool
 insert(struct parser *parser, struct action_list *list, const struct action *a)
 {
@@ -287,6 +298,7 @@ action_read(struct parse_state *ps, struct action_list *list)
 	return read_list(&ps->parser, read_one, &(struct list_ctx){ ps, list });
 }
 
+/* Appends the action's name for a message, such as "med" or "nexthop self". */
 static void
 format_name(struct buf *out, const struct action *a)
 {

@@ -1,40 +1,64 @@
-/* What follows `set`, read and printed. */
+/*
+ * The actions that follow `set`, parsed and printed. One table in
+ * action_syntax.c has a row for each action.
+ */
 #pragma once
 
 #include "bgpd/config/lex/value.h"
 
 struct parse_state;
 
+/* This holds the actions of one statement or block while the file is parsed. */
 struct action_list {
-	VEC(struct action) in_order; /* the one in which they take effect */
+	/* The actions are in the order in which they are applied. */
+	VEC(struct action) in_order;
 };
 
-/* Adds an action, or a list of them. */
+/* Reads an action, or a list of actions in braces, and adds to the list. */
 bool action_read(struct parse_state *, struct action_list *);
 
-/* Appends " set { ... }", unless there are none. */
+/* Appends " set { ... }" for a slice of config.actions, unless it is empty. */
 void action_format_all(struct buf *, const struct config *, struct slice);
 
-/* In which direction does a group's or a neighbor's own `set` do this? */
+/*
+ * Returns the direction in which the action applies when it is in the `set`
+ * statement of a group or a neighbor.
+ */
 enum direction action_direction(const struct action *);
 
-/* A route label, or the name of a pf table. */
+/* Reads the name of a route label or of a pf table. */
 bool read_label(struct parser *, struct named_tag *);
 
-/* Gives a route label its number, or has the file refused. */
+/*
+ * Looks up a route label's number. If the system cannot provide the label, the
+ * configuration is marked as one that cannot run.
+ */
 void action_find_rtlabel(struct parse_state *, struct named_tag *,
     struct src_pos);
 
-#define ROUTES_AS_TOO_WIDE     "these routes, as a four-octet AS does not fit in it"
+/* This ends the warning about a community that cannot hold the AS. */
+#define ROUTES_AS_TOO_WIDE "these routes, as a four-octet AS does not fit in it"
+
+/* This ends the warning about a route label in a family that has none. */
 #define ROUTES_WITHOUT_RTLABEL "routes of this family, on this system"
 
+/*
+ * Warns that the action has no effect on the routes that `unaffected`
+ * describes. Does nothing if `unaffected` is NULL.
+ */
 void action_warn_no_effect(struct parse_state *, const struct action *,
     const char *unaffected, struct src_pos);
 
-/* Warns if the list has such an action, which nothing would read `where`. */
+/*
+ * Warns of each action of this kind in the list that it has no effect on the
+ * routes that `where` describes.
+ */
 void action_warn_of(struct parse_state *, const struct action_list *,
     enum action_kind, const char *where, struct src_pos);
 
-/* Tests write a community in the same way. */
+/*
+ * Reads a community of the given kind, for an action, a match or a route
+ * target.
+ */
 bool read_community(struct parser *, enum community_kind,
     struct community_pattern *);

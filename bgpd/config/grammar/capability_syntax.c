@@ -1,6 +1,10 @@
 #include "common/wire/family.h"
 #include "bgpd/config/grammar/capability_syntax.h"
 
+/*
+ * Turns the families in `bits` on or off in a block. The block still inherits
+ * the other families.
+ */
 static void
 set_families(struct layer *l, uint32_t bits, bool on, bool enforced)
 {
@@ -25,7 +29,10 @@ accept_enforce(struct parser *parser, bool family_is_on)
 	return enforce;
 }
 
-/* `none` also takes away the other kinds that the block would inherit. */
+/*
+ * Reads "unicast" or "none". "none" also turns off the other SAFIs of that
+ * address family that the block would inherit.
+ */
 static bool
 family_read(struct parser *parser, const struct option_def *o, struct layer *l)
 {
@@ -122,7 +129,10 @@ add_path_format(struct buf *out, const struct option_def *o,
 const struct syntax syntax_add_path = { .read = add_path_read,
 	.format = add_path_format };
 
-/* Before OpenBGPD 8 there was no `role`, and it was named here. */
+/*
+ * Reads `announce policy`, which also accepts the name of a role. OpenBGPD had
+ * no `role` option before version 8, and named the role here.
+ */
 static bool
 policy_read(struct parser *parser, const struct option_def *o, struct layer *l)
 {

@@ -15,7 +15,10 @@ read_file(struct parser *parser, struct dump_conf *dump)
 		read_number(parser, 0, UINT32_MAX, &dump->interval));
 }
 
-/* Statements may share a file, as long as they agree on what it is. */
+/*
+ * Adds a `dump` statement to a block. Statements may share a file if they agree
+ * on its format, RIB and interval.
+ */
 static bool
 add_use(struct parse_state *ps, struct scope *scope,
     const struct dump_conf *dump, struct dump_use use, struct src_pos at)

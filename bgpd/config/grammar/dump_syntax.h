@@ -1,13 +1,24 @@
-/* The `dump` statements: which MRT files there are, and what goes into each. */
+/*
+ * The `dump` statements, which name the MRT files and say what goes into each.
+ */
 #pragma once
 
 #include "bgpd/config/grammar/option_syntax.h"
 #include "bgpd/config/grammar/parse_state.h"
 
-extern const struct syntax syntax_dump_table, syntax_dump_all,
-    syntax_dump_updates;
+/* This parses `dump`, which writes a table dump. */
+extern const struct syntax syntax_dump_table;
 
-/* Gives the top level or a neighbor the statements that count for it. */
+/* This parses `dump all`, which writes a log of all messages. */
+extern const struct syntax syntax_dump_all;
+
+/* This parses `dump updates`, which writes a log of UPDATEs. */
+extern const struct syntax syntax_dump_updates;
+
+/*
+ * Adds the `dump` statements of the top level, or of a neighbor and its group,
+ * to config.dump_uses. `owner` is as in struct dump_use.
+ */
 void dump_use_finish(struct config *, const struct scope *, uint32_t owner);
 
 /* Appends the statement's value, and returns its keyword. */

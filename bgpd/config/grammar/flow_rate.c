@@ -2,7 +2,7 @@
 
 #include "bgpd/config/grammar/flow_rate.h"
 
-/* RFC 8955 sections 7.1 and 7.2 */
+/* These are the rate communities of RFC 8955 sections 7.1 and 7.2. */
 static const struct rate_kind {
 	const char *subtype, *unit;
 } rate_kinds[] = {

@@ -1,4 +1,7 @@
-/* The rate in a traffic-rate community is written as the bits of a float. */
+/*
+ * The warning about a flowspec traffic rate. bgpd.conf gives the rate as the
+ * bits of a float, so a plain number of bytes a second is an easy mistake.
+ */
 #pragma once
 
 #include "bgpd/config/grammar/parse_state.h"

@@ -4,12 +4,17 @@
 
 #define NO_CODE UINT32_MAX
 
-/* A flow that is being read. */
+/*
+ * This is a flow while it is parsed. Components can be written in any order, so
+ * `values` collects the encoding of each type separately. `last_term` has the
+ * offset of each type's latest term.
+ */
 struct flow {
 	struct parser *parser;
 	unsigned int af;
 	const struct component *component;
-	uint32_t seen; /* a bit for each part's type */
+	/* `seen` has a bit for each type of component that has been read. */
+	uint32_t seen;
 	uint32_t icmp_code;
 	struct buf values[FLOW_TYPE_END];
 	size_t last_term[FLOW_TYPE_END];
@@ -23,7 +28,7 @@ struct component {
 	enum flow_names names;
 };
 
-/* Each term is the last until another follows. */
+/* Appends a term to a component, and moves the end-of-list bit to it. */
 static void
 add_term(struct flow *f, enum flow_type type, uint8_t op, uint32_t value)
 {
@@ -43,7 +48,10 @@ read_value(struct flow *f, enum flow_names names, uint32_t max, uint32_t *n)
 		read_number(f->parser, 0, max, n));
 }
 
-/* One value or a range, of which the first may be a name. */
+/*
+ * Reads one value or a range. If the first value is a name, the second can be a
+ * name too.
+ */
 static bool
 read_range(struct flow *f, struct bounds *b)
 {
@@ -68,7 +76,7 @@ read_range(struct flow *f, struct bounds *b)
 static bool
 read_term(struct parser *parser, void *arg)
 {
-	/* By the bits of an operator */
+	/* The index of each sign is the bits of its numeric operator. */
 	static const char *const signs[] = { "", "=", ">", ">=", "<",
 		"<=", "!=", NULL };
 	struct flow *f = arg;
@@ -95,7 +103,10 @@ read_term(struct parser *parser, void *arg)
 	return true;
 }
 
-/* Left empty, it would match every packet. */
+/*
+ * Reads a component's list. An empty list is an error, since the flow would
+ * then match every packet.
+ */
 static bool
 read_items(struct flow *f, bool (*item)(struct parser *, void *))
 {
@@ -111,6 +122,7 @@ read_numbers(struct flow *f)
 	return read_items(f, read_term);
 }
 
+/* Reads what follows `from` or `to`: a prefix or "any", and perhaps ports. */
 static bool
 read_endpoint(struct flow *f)
 {
@@ -137,7 +149,10 @@ read_endpoint(struct flow *f)
 	return !accept_word(parser, "port") || read_numbers(f);
 }
 
-/* A flow has types and codes, but no pairs of them. */
+/*
+ * Reads an ICMP type and perhaps its code. A flow has a list of types and a
+ * list of codes, but no pairs, so all the types must have the same code.
+ */
 static bool
 read_icmp_item(struct parser *parser, void *arg)
 {
@@ -164,7 +179,7 @@ read_icmp(struct flow *f)
 	return read_items(f, read_icmp_item);
 }
 
-/* A whole octet, of which a flow has the upper six bits. */
+/* Reads a whole TOS octet. The flow gets its upper six bits, the DSCP. */
 static bool
 read_tos(struct flow *f)
 {
@@ -197,7 +212,10 @@ take_letters(const char **text, const char *letters)
 	return bits;
 }
 
-/* Those that must be set, then after a slash those that are looked at. */
+/*
+ * Reads TCP or fragment flags such as "S/SA": the flags that must be set, and
+ * after the slash all the flags that are compared.
+ */
 static bool
 read_flags(struct flow *f)
 {

@@ -5,14 +5,15 @@
 #include "bgpd/os/ipsec.h"
 #include "bgpd/os/socket.h"
 
-#define MD5_SIZE_ADVISED 12 /* RFC 3562 section 1 */
+/* RFC 3562 section 1 advises keys of at least this many bytes. */
+#define MD5_SIZE_ADVISED 12
 
 struct algorithm {
 	const char *name;
 	uint32_t id, key_size;
 };
 
-/* The first row that fits is the one that prints. */
+/* Where two names mean the same algorithm, the first is printed. */
 static const struct algorithm macs[] = {
 	{ "sha256", MAC_SHA256, 32 },
 	{ "sha2-256", MAC_SHA256, 32 },
@@ -34,7 +35,10 @@ static const char *const directions[] = { "in", "out", NULL };
 
 typedef bool key_parser(struct parser *, struct settings *);
 
-/* A key from a macro lies in the file that defines the macro. */
+/*
+ * Consumes a key's token and notes which file holds the key. For a key from a
+ * macro, that is the file that defines the macro.
+ */
 static bool
 take_key(struct parser *parser)
 {
@@ -63,7 +67,10 @@ read_hex(struct parser *parser, size_t min, size_t max, struct key *key)
 	return take_key(parser);
 }
 
-/* In quotes, or OpenBGPD would take one without letters for a number. */
+/*
+ * Appends a key in hexadecimal. It is quoted, since OpenBGPD would take a key
+ * without letters for a number.
+ */
 static void
 hex_format(struct buf *out, const struct key *key)
 {
@@ -207,7 +214,10 @@ ipsec_format(struct buf *out, const struct option_def *o,
 	return format_one_way(out, s, o->direction);
 }
 
-/* A word too many may be the rest of a key, so it is this that objects. */
+/*
+ * Runs a parser with messages that do not quote the line. A word too many may
+ * be the rest of a key, so that error is reported here too.
+ */
 static bool
 read_secret(struct parser *parser, key_parser *read, struct settings *s)
 {
@@ -239,7 +249,9 @@ md5sig_read(struct parse_state *ps, const struct option_def *o UNUSED,
 	return true;
 }
 
-/* A block that speaks of IPsec inherits nothing about it. */
+/*
+ * Reads an `ipsec` statement. A block that has one inherits no IPsec setting.
+ */
 static bool
 ipsec_read(struct parser *parser, const struct option_def *o UNUSED,
     struct layer *l)
@@ -257,7 +269,10 @@ const struct syntax syntax_md5sig = { .read_in = md5sig_read,
 const struct syntax syntax_ipsec = { .read = ipsec_read,
 	.format = ipsec_format };
 
-/* The kernel knows an association by its destination and SPI. */
+/*
+ * Returns false if another neighbor has the same inbound security association.
+ * The kernel identifies an association by its destination and SPI.
+ */
 static bool
 declare_inbound(struct parse_state *ps, const struct settings *s)
 {
@@ -312,7 +327,10 @@ key_resolve(struct parse_state *ps, struct settings *s)
 	return os_ipsec_objection(&protected, &s->keys);
 }
 
-/* The block on another link whose key would not be the same, if any. */
+/*
+ * Returns a neighbor or template on another interface that covers this
+ * neighbor's address and has a different TCP MD5 key, or NULL.
+ */
 static const struct neighbor_conf *
 conflicting_neighbor(const struct config *c, const struct neighbor_conf *n)
 {

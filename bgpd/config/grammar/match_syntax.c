@@ -11,10 +11,11 @@ struct match_def {
 	void (*format)(struct buf *, const struct config *,
 	    const struct match *);
 	uint8_t kind;
-	uint8_t form; /* which of the kind's rows this is; see form_of() */
+	/* The form tells apart the rows of one kind; see form_of(). */
+	uint8_t form;
 };
 
-/* The test whose alternatives are being read. */
+/* This is the argument of the callbacks that read a list of alternatives. */
 struct list_ctx {
 	struct parse_state *ps;
 	struct match_list *list;
@@ -169,7 +170,7 @@ as_format(struct buf *out, const struct config *c, const struct match *m)
 }
 
 static bool
-community_value_read(struct parse_state *ps, struct match *m)
+pattern_read(struct parse_state *ps, struct match *m)
 {
 	enum community_kind kind = m->variant;
 
@@ -178,7 +179,7 @@ community_value_read(struct parse_state *ps, struct match *m)
 }
 
 static void
-community_value_format(struct buf *out, const struct config *c UNUSED,
+pattern_format(struct buf *out, const struct config *c UNUSED,
     const struct match *m)
 {
 	put8(out, ' ');
@@ -247,7 +248,10 @@ safi_format(struct buf *out, const struct config *c UNUSED,
 			buf_printf(out, " %s", safi_names[i].name);
 }
 
-/* A row's reader starts from a test of its kind, with its form as variant. */
+/*
+ * These are the matches. A row's parser is given a match that has the row's
+ * kind, and the row's form in `variant`.
+ */
 /* clang-format off */
 static const struct match_def matches[] = {
 	{ "prefix",	prefix_read, prefix_format, MATCH_PREFIX, FORM_PREFIX },
@@ -264,11 +268,14 @@ static const struct match_def matches[] = {
 	{ "peer-as",	as_read, as_format, MATCH_AS, AS_PEER },
 	{ "source-as",	as_read, as_format, MATCH_AS, AS_SOURCE },
 	{ "transit-as",	as_read, as_format, MATCH_AS, AS_TRANSIT },
-	{ "community",	community_value_read, community_value_format, MATCH_COMMUNITY, COMMUNITY_BASIC },
+	{ "community",	pattern_read, pattern_format,
+			MATCH_COMMUNITY, COMMUNITY_BASIC },
 	{ "ext-community",
-			community_value_read, community_value_format, MATCH_COMMUNITY, COMMUNITY_EXT },
+			pattern_read, pattern_format,
+			MATCH_COMMUNITY, COMMUNITY_EXT },
 	{ "large-community",
-			community_value_read, community_value_format, MATCH_COMMUNITY, COMMUNITY_LARGE },
+			pattern_read, pattern_format,
+			MATCH_COMMUNITY, COMMUNITY_LARGE },
 	{ "max-as-len",	limit_read, limit_format, MATCH_MAX_AS_LEN, 0 },
 	{ "max-as-seq",	limit_read, limit_format, MATCH_MAX_AS_SEQ, 0 },
 	{ "max-communities",
@@ -285,6 +292,7 @@ static const struct match_def matches[] = {
 };
 /* clang-format on */
 
+/* Returns the form of the row in matches[] that prints the match. */
 static int
 form_of(const struct match *m)
 {
@@ -348,7 +356,10 @@ set_lengths(struct parser *parser, struct match *m, const struct bounds *b)
 	return lengths_clamp(parser, &m->prefix, &m->bounds);
 }
 
-/* In the older language, one prefixlen follows a whole list of prefixes. */
+/*
+ * Reads a `prefixlen` that follows a whole list of prefixes, as in older
+ * OpenBGPD, and applies it to the items from index `first` on.
+ */
 static bool
 read_shared_lengths(struct parser *parser, struct match_list *list,
     size_t first)

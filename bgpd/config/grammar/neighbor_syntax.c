@@ -46,7 +46,7 @@ down_read(struct parser *parser, const struct option_def *o, struct layer *l)
 	char reason[sizeof(l->value.neighbor.down_reason)] = "";
 	bool on = !accept_false(parser);
 
-	/* RFC 9003 section 2 */
+	/* RFC 9003 section 2 requires UTF-8. */
 	if (!utf8_valid(text_span(parser_word(parser))))
 		return parser_expected(parser, "text in UTF-8");
 	if (parser_at(parser, TOKEN_WORD) &&
@@ -67,7 +67,9 @@ down_format(struct buf *out, const struct option_def *o,
 
 const struct syntax syntax_down = { .read = down_read, .format = down_format };
 
-/* RFC 4271 section 4.2: zero, or at least three seconds. */
+/*
+ * Reads a hold time, which is 0 or at least 3 seconds (RFC 4271 section 4.2).
+ */
 static bool
 holdtime_read(struct parser *parser, const struct option_def *o,
     struct layer *l)
@@ -80,7 +82,10 @@ holdtime_read(struct parser *parser, const struct option_def *o,
 const struct syntax syntax_holdtime = { .read = holdtime_read,
 	.format = syntax_format_number };
 
-/* The field after a limit is its restart time. */
+/*
+ * Reads `max-prefix` for either direction. It relies on each limit's restart
+ * time being the next field of struct neighbor_conf.
+ */
 static bool
 max_prefix_read(struct parser *parser, const struct option_def *o,
     struct layer *l)
@@ -118,7 +123,10 @@ max_prefix_format(struct buf *out, const struct option_def *o,
 const struct syntax syntax_max_prefix = { .read = max_prefix_read,
 	.format = max_prefix_format };
 
-/* The older `announce` is `export` with the verdict starting at allow. */
+/*
+ * Reads `announce all`, `announce self` and so on, from older OpenBGPD. They
+ * act as `export` does, and also allow the routes that no rule denies.
+ */
 static bool
 announce_read(struct parser *parser, const struct option_def *o,
     struct layer *l)
@@ -146,7 +154,10 @@ const struct syntax syntax_announce = { .read = announce_read,
 const struct syntax syntax_export = { .read = syntax_read_choice,
 	.format = export_format };
 
-/* In the order of struct damping_conf, with the values of RFC 7196. */
+/*
+ * These parameters are in the order of the fields of struct damping_conf. The
+ * defaults are those of RFC 7196.
+ */
 static const struct parameter {
 	const char *name;
 	uint32_t default_value, max;
@@ -198,7 +209,10 @@ damping_format(struct buf *out, const struct option_def *o,
 const struct syntax syntax_damping = { .read = damping_read,
 	.format = damping_format };
 
-/* The field after the flag is the cluster id. */
+/*
+ * Reads `route-reflector`. It relies on cluster_id being the field after
+ * reflector_client.
+ */
 static bool
 reflector_read(struct parser *parser, const struct option_def *o,
     struct layer *l)
@@ -230,6 +244,7 @@ reflector_format(struct buf *out, const struct option_def *o,
 const struct syntax syntax_reflector = { .read = reflector_read,
 	.format = reflector_format };
 
+/* Reads `softreconfig`, from older OpenBGPD, which is always on here. */
 static bool
 softreconfig_read(struct parser *parser, const struct option_def *o,
     struct layer *l UNUSED)
@@ -248,7 +263,10 @@ softreconfig_read(struct parser *parser, const struct option_def *o,
 
 const struct syntax syntax_softreconfig = { .read = softreconfig_read };
 
-/* A local address is the session's own, or the next hop of another family. */
+/*
+ * Has the local address of this family changed, and is it in use? It is used
+ * for the session, or as the next hop of that family's routes.
+ */
 static bool
 moves_address(const struct neighbor_conf *old, const struct neighbor_conf *conf,
     unsigned int af)

@@ -6,9 +6,13 @@
 #include "bgpd/config/model/protocol_names.h"
 #include "bgpd/os/label.h"
 
-/* The even ones are IPv4, and the first two are the ones to print. */
+/*
+ * An even index means IPv4. The first two names are the ones that are printed.
+ */
 static const char *const network_families[] = { "inet", "inet6", "IPv4", "IPv6",
 	NULL };
+
+/* The index of each keyword is its enum network_kind. */
 static const char *const kinds[] = { "", "", "", "connected", "static",
 	"priority", "rtlabel", "protocol", NULL };
 
@@ -40,6 +44,7 @@ read_protocol(struct parser *parser, uint32_t *number)
 	return true;
 }
 
+/* Reads the argument of `rtlabel`, `protocol` or `priority`. */
 static bool
 read_kernel_value(struct parse_state *ps, struct network_conf *n,
     struct src_pos at)
@@ -66,6 +71,7 @@ read_filter(struct parse_state *ps, struct network_conf *n)
 	return true;
 }
 
+/* Reads what a `network` announces: a prefix, a set or kernel routes. */
 static bool
 read_source(struct parse_state *ps, struct network_conf *n)
 {
@@ -77,7 +83,7 @@ read_source(struct parse_state *ps, struct network_conf *n)
 		n->kind = NETWORK_PREFIX_SET;
 		return set_read_name(ps, SET_PREFIX, &n->value);
 	}
-	/* Before there was IPv6, "network static" named no family. */
+	/* Older files have "network static" without a family, for IPv4. */
 	if (accept_choice(parser, network_families, &family)) {
 		if (!read_choice(parser, kinds, &n->kind))
 			return false;
@@ -88,7 +94,11 @@ read_source(struct parse_state *ps, struct network_conf *n)
 	return read_kernel_value(ps, n, at) && read_filter(ps, n);
 }
 
-/* Deletions come first, when a network has only its VPN's export targets. */
+/*
+ * Returns a description of the network's routes if the action has no effect on
+ * them, or NULL. Deletions are applied before additions, when a route has no
+ * communities but its VPN's export targets.
+ */
 static const char *
 check_network_action(const struct parse_state *ps, const struct network_conf *n,
     const struct action *a)
@@ -151,7 +161,10 @@ discards(const struct action_list *list)
 	return false;
 }
 
-/* Only a network that names its prefixes can be given a discard route. */
+/*
+ * Warns of actions that need a kernel route of ours. Only a network that names
+ * its prefixes can have one, which is a blackhole or reject route.
+ */
 static void
 warn_of_kernel_actions(struct parse_state *ps, const struct network_conf *n,
     const struct action_list *list, struct src_pos at)
@@ -169,7 +182,7 @@ warn_of_kernel_actions(struct parse_state *ps, const struct network_conf *n,
 		    at);
 }
 
-/* Reads the rest of a statement whose source has been read. */
+/* Reads the `set` of a network or a flow, and adds the finished statement. */
 static bool
 add_network(struct parse_state *ps, struct network_conf *n, struct src_pos at)
 {

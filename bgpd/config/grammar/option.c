@@ -8,10 +8,11 @@
 #include "bgpd/config/grammar/neighbor_syntax.h"
 #include "bgpd/config/grammar/rib_syntax.h"
 
-#define FIELD(f)  .offset = SETTING(f), .size = sizeof(((struct settings *)0)->f)
-#define GLOBAL(f) FIELD(global.f)
+#define FIELD_SIZE(f) sizeof(((struct settings *)0)->f)
+#define FIELD(f)      .offset = SETTING(f), .size = FIELD_SIZE(f)
+#define GLOBAL(f)     FIELD(global.f)
 
-/* A neighbor's option must say what a change to it entails. */
+/* A neighbor option must state its effects, as enum option_effect bits. */
 #define NEIGHBOR(f, what) FIELD(neighbor.f), .effects = (what)
 #define FAMILIES                            \
 	NEIGHBOR(families, RESETS_SESSION), \
@@ -27,25 +28,30 @@
 #define YES_NO	   &syntax_choice, .words = syntax_no_yes
 #define CAPABILITY CHOICE("no", "yes", "enforce")
 
+#define DEFAULT(value)	 .default_value = (value)
 #define TOP		 .flags = OPTION_TOP
 #define ALSO_RTR	 .flags = OPTION_ALSO_RTR
 #define FAMILY(id)	 &syntax_other_family, FAMILIES, .family = (id)
 #define FAMILY_ALIAS(id) FAMILY(id), .alias = true
 
-/* In the order of printing. Of two rows with one name, the first reads both. */
+/*
+ * The options are printed in the order of this table. Where two rows have the
+ * same name, the first parses both, and each prints its own value.
+ */
 /* clang-format off */
 static const struct option_def options[] = {
 	{ "AS",			&syntax_local_as, GLOBAL(as) },
 	{ "router-id",		&syntax_router_id, GLOBAL(router_id) },
-	{ "user",		&syntax_text, GLOBAL(user), .default_text = "_bgpd" },
+	{ "user",		&syntax_text, GLOBAL(user),
+				.default_text = "_bgpd" },
 	{ "software-version",	&syntax_version, GLOBAL(software_version),
 				.default_text = "bgpd/" VERSION },
-	{ "fib-update",		YES_NO, GLOBAL(fib_update), .default_value = true },
+	{ "fib-update",		YES_NO, GLOBAL(fib_update), DEFAULT(true) },
 	{ "fib-priority",	NUMBER(1, UINT8_MAX), GLOBAL(fib_priority),
-				.default_value = DEFAULT_FIB_PRIORITY },
+				DEFAULT(DEFAULT_FIB_PRIORITY) },
 	{ "fib-protocol",	NUMBER(FIB_PROTOCOL_MIN, UINT8_MAX),
 				GLOBAL(fib_protocol),
-				.default_value = DEFAULT_FIB_PROTOCOL },
+				DEFAULT(DEFAULT_FIB_PROTOCOL) },
 	{ "rtable",		NUMBER(0, UINT32_MAX), GLOBAL(rtable) },
 	{ "nexthop qualify via bgp",
 				&syntax_flag, GLOBAL(qualify_via_bgp) },
@@ -59,15 +65,15 @@ static const struct option_def options[] = {
 				GLOBAL(route_age) },
 	{ "rde cost-community",	YES_NO, GLOBAL(cost_community) },
 	{ "rde multipath",	NUMBER(1, MULTIPATH_MAX), GLOBAL(multipath),
-				.default_value = 1 },
+				DEFAULT(1) },
 	{ "graceful-restart",	CHOICE("planned", "always"),
 				GLOBAL(restarts_always) },
 	{ "rde selection-deferral",
 				NUMBER(1, UINT16_MAX),
-				GLOBAL(selection_deferral), .default_value = 120 },
+				GLOBAL(selection_deferral), DEFAULT(120) },
 	{ "diagnostic attribute-code",
 				&syntax_attribute_code, GLOBAL(diagnostic_code),
-				.min = 1, .max = UINT8_MAX, .default_value = 255 },
+				.min = 1, .max = UINT8_MAX, DEFAULT(255) },
 	{ "metrics",		&syntax_metrics, GLOBAL(metrics) },
 	{ "rde rib",		&syntax_rde_rib, GLOBAL(include_filtered) },
 
@@ -93,7 +99,7 @@ static const struct option_def options[] = {
 	{ "port",		NUMBER(1, UINT16_MAX),
 				NEIGHBOR(port, RESETS_SESSION),
 				.resets_if = port_change_resets,
-				.default_value = BGP_PORT, ALSO_RTR },
+				DEFAULT(BGP_PORT), ALSO_RTR },
 	{ "multihop",		NUMBER(1, UINT8_MAX),
 				NEIGHBOR(multihop,
 				    RESETS_SESSION | CHANGES_ENCODING) },
@@ -104,20 +110,20 @@ static const struct option_def options[] = {
 	{ "demote",		&syntax_text, NEIGHBOR(demote, TAKES_EFFECT),
 				.flags = OPTION_NEEDS_CARP },
 	{ "holdtime",		&syntax_holdtime, NEIGHBOR(holdtime, IN_OPEN),
-				.min = 3, .max = UINT16_MAX, .default_value = 90 },
+				.min = 3, .max = UINT16_MAX, DEFAULT(90) },
 	{ "holdtime min",	NUMBER(3, UINT16_MAX),
 				NEIGHBOR(min_holdtime, TAKES_EFFECT),
-				.default_value = 3 },
+				DEFAULT(3) },
 	{ "connect-retry",	NUMBER(1, UINT16_MAX),
 				NEIGHBOR(connect_retry, TAKES_EFFECT),
-				.default_value = 120 },
+				DEFAULT(120) },
 	{ "idle-hold",		NUMBER(1, UINT16_MAX),
 				NEIGHBOR(idle_hold, TAKES_EFFECT),
-				.default_value = 30 },
+				DEFAULT(30) },
 	{ "delay-open",		NUMBER(0, UINT16_MAX),
 				NEIGHBOR(delay_open, TAKES_EFFECT) },
 
-	/* Protection */
+	/* Authentication and GTSM */
 	{ "tcp md5sig",		&syntax_md5sig, FIELD(keys), ALSO_RTR,
 				.effects = RESETS_SESSION,
 				.resets_if = md5_change_resets,
@@ -164,11 +170,11 @@ static const struct option_def options[] = {
 	{ "announce inet6 mvpn",	FAMILY_ALIAS(FAMILY_IPV6_MVPN) },
 	{ "announce capabilities",
 				YES_NO, NEIGHBOR(capabilities, IN_OPEN),
-				.default_value = true },
+				DEFAULT(true) },
 	{ "announce as-4byte",	CAPABILITY, NEIGHBOR(as4, IN_OPEN),
-				.default_value = ANNOUNCE_YES },
+				DEFAULT(ANNOUNCE_YES) },
 	{ "announce refresh",	CAPABILITY, NEIGHBOR(refresh, IN_OPEN),
-				.default_value = ANNOUNCE_YES },
+				DEFAULT(ANNOUNCE_YES) },
 	{ "announce extended message",
 				CAPABILITY,
 				NEIGHBOR(extended_message, IN_OPEN) },
@@ -187,18 +193,17 @@ static const struct option_def options[] = {
 				&syntax_add_path,
 				NEIGHBOR(add_path_send, IN_OPEN | KEYS_GROUP),
 				WORDS("no", "all", "best", "ecmp",
-				"as-wide-best") },
+				    "as-wide-best") },
 	{ "announce restart",	CAPABILITY, NEIGHBOR(restart, IN_OPEN),
-				.default_value = ANNOUNCE_YES },
+				DEFAULT(ANNOUNCE_YES) },
 	{ "announce graceful notification",
 				YES_NO,
 				NEIGHBOR(graceful_notification, IN_OPEN) },
 	{ "restart-time",	NUMBER(1, RESTART_TIME_MAX),
-				NEIGHBOR(restart_time, IN_OPEN),
-				.default_value = 120 },
+				NEIGHBOR(restart_time, IN_OPEN), DEFAULT(120) },
 	{ "staletime",		NUMBER(1, UINT16_MAX),
 				NEIGHBOR(stale_time, TAKES_EFFECT),
-				.default_value = 180 },
+				DEFAULT(180) },
 	{ "role",		CHOICE(ROLE_NAMES),
 				NEIGHBOR(role, IN_OPEN | KEYS_GROUP) },
 	{ "announce policy",	&syntax_policy, NEIGHBOR(policy, IN_OPEN),
@@ -216,14 +221,14 @@ static const struct option_def options[] = {
 	{ "enforce neighbor-as",
 				YES_NO,
 				NEIGHBOR(enforce_neighbor_as, TAKES_EFFECT),
-				.default_value = true },
+				DEFAULT(true) },
 	{ "enforce local-as",	YES_NO,
 				NEIGHBOR(enforce_local_as, TAKES_EFFECT),
-				.default_value = true },
+				DEFAULT(true) },
 	{ "reject as-set",	YES_NO, NEIGHBOR(reject_as_set, TAKES_EFFECT),
-				.default_value = true },
+				DEFAULT(true) },
 	{ "validate flowspec",	YES_NO, NEIGHBOR(validate_flows, TAKES_EFFECT),
-				.default_value = true },
+				DEFAULT(true) },
 	{ "transparent-as",	YES_NO,
 				NEIGHBOR(transparent_as, CHANGES_ENCODING) },
 	{ "as-override",	CHOICE("no", "yes", "out"),
@@ -256,9 +261,9 @@ static const struct option_def options[] = {
 				NEIGHBOR(export_mode, KEYS_GROUP),
 				WORDS("", "", "default-route", "none") },
 
-	/* Of the older language, and never printed */
+	/* Options of older OpenBGPD, which are never printed */
 	{ "route-collector",	YES_NO, FIELD(route_collector), .alias = true,
-				.flags = OPTION_TOP },
+				TOP },
 	{ "transparent-nexthop",
 				&syntax_flag, FIELD(transparent_nexthop),
 				.alias = true },
@@ -304,6 +309,7 @@ option_value(const struct option_def *o, const struct settings *s)
 	return value;
 }
 
+/* Records where a block sets an option, for the warnings of lint_options.c. */
 static void
 note_use(struct scope *scope, const struct option_def *o, struct src_pos at)
 {
@@ -324,7 +330,10 @@ note_use(struct scope *scope, const struct option_def *o, struct src_pos at)
 	VEC_PUSH(&scope->options, use);
 }
 
-/* The first row of a name reads for the rows of that name after it too. */
+/*
+ * Records the use of a row, and of the following rows with the same name, since
+ * the first row's parser may have set any of their fields.
+ */
 static void
 note_rows(struct scope *scope, const struct option_def *first,
     struct src_pos at)

@@ -112,7 +112,7 @@ syntax_format_text(struct buf *out, const struct option_def *o,
 const struct syntax syntax_text = { .read = syntax_read_text,
 	.format = syntax_format_text };
 
-/* RFC 7607 and RFC 6793 keep these two from any speaker. */
+/* Reads an AS number other than 0 (RFC 7607) and AS_TRANS (RFC 6793). */
 static bool
 read_speaker_as(struct parser *parser, uint32_t *as)
 {
@@ -133,7 +133,10 @@ as_read(struct parser *parser, const struct option_def *o, struct layer *l)
 const struct syntax syntax_as = { .read = as_read,
 	.format = syntax_format_number };
 
-/* The field after the AS is what stands for it in two octets. */
+/*
+ * Reads an AS and its optional two-octet substitute. It relies on the
+ * substitute being the field after the AS.
+ */
 static bool
 local_as_read(struct parser *parser, const struct option_def *o,
     struct layer *l)

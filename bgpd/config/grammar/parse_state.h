@@ -1,85 +1,142 @@
 /*
- * A configuration while it is read. Statements may come in any order, so each
- * block keeps only what it said itself, and inheritance waits for the end.
+ * The state of a configuration while it is parsed. Statements may come in any
+ * order, so each block keeps only what it sets itself, and check/resolve.c
+ * applies inheritance at the end of the file.
  */
 #pragma once
 
 #include "bgpd/config/grammar/action_syntax.h"
 #include "bgpd/config/grammar/option.h"
 
-/* An option in a block, as ineffective.c checks it. */
+/* This records where a block sets an option, for check/lint_options.c. */
 struct option_use {
 	const struct option_def *option;
 	struct src_pos pos;
+	/* The value is from option_value(). */
 	uint32_t value;
-	const char
-	    *no_effect_reason; /* why it has no effect on some neighbor */
-	bool has_effect;       /* on at least one neighbor */
+	/*
+	 * This says why the option has no effect on some neighbor, or is NULL.
+	 */
+	const char *no_effect_reason;
+	/* The option has an effect on at least one neighbor. */
+	bool has_effect;
 };
 
-/* The top level, a group or a neighbor. */
+/* A scope is the top level, a `group` block or a `neighbor` block. */
 struct scope {
+	/* The parent is the enclosing scope, and is NULL for the top level. */
 	struct scope *parent;
-	struct peer_selector selector; /* whom its `set` is for */
+	/* The selector names the neighbors that the scope covers. */
+	struct peer_selector selector;
 	struct src_pos pos;
+	/* The layer has the options that the scope sets itself. */
 	struct layer layer;
+	/* These are the actions of the scope's `set` statements. */
 	struct action_list actions;
 
 	VEC(struct option_use) options;
 	VEC(struct dump_use) dumps;
-	bool keeps_nexthop; /* a neighbor with `transparent-nexthop` */
-	bool has_error;	    /* it had an error, so what it lacks is no news */
+	/*
+	 * The scope is a neighbor that has or inherits `transparent-nexthop`.
+	 */
+	bool keeps_nexthop;
+	/*
+	 * A statement in the scope was wrong, so a missing option is not
+	 * reported as a further error.
+	 */
+	bool has_error;
 };
 
 struct parse_state {
 	struct sources sources;
 	struct parser parser;
+	/* This is the configuration that is being built. */
 	struct config *config;
 
 	struct scope top;
 	VEC(struct scope *) groups, neighbors;
-	struct dict declared; /* neighbors and networks, by their text */
-	VEC(struct src_pos) rule_positions; /* of config->rules */
-	struct dict rib_names;	/* as in config->ribs; is it defined? */
-	struct dict dump_files; /* their indexes in config->dumps */
+	/*
+	 * This has the text of each thing that must be unique, such as
+	 * "neighbor 192.0.2.1"; see parse_state_declare().
+	 */
+	struct dict declared;
+	/* This has the position of each rule in config->rules. */
+	VEC(struct src_pos) rule_positions;
+	/*
+	 * The entries are in the order of config->ribs. A value is true once
+	 * the RIB is defined, and false while it has only been used.
+	 */
+	struct dict rib_names;
+	/* Each entry's value is the file's index in config->dumps. */
+	struct dict dump_files;
 
-	unsigned int blocks; /* that are open */
+	/* This many blocks are open. */
+	unsigned int blocks;
+	/* This counts the calls of parse_state_cannot_run(). */
 	unsigned int cannot_run_count;
 
-	/* Until the end, a set's items are mixed with those of the others. */
-	struct dict set_names;	   /* as in config->sets; is it defined? */
-	VEC(uint64_t) set_numbers; /* the set's index, then the number */
+	/*
+	 * The entries are in the order of config->sets. A value is true once
+	 * the set is defined, and false while it has only been used.
+	 */
+	struct dict set_names;
+	/*
+	 * This holds the AS numbers of all sets until set_finish(). Each has
+	 * its set's index in the upper 32 bits.
+	 */
+	VEC(uint64_t) set_numbers;
 };
 
+/* Starts an empty configuration. Messages will be appended to `messages`. */
 void parse_state_init(struct parse_state *, struct buf *messages);
 
-/* The new scope is a group's or a neighbor's, as `whom` says. NULL if full. */
+/*
+ * Returns a new scope for the group or the neighbor that the selector names.
+ * The parse state owns it. Returns NULL after reporting that there are too
+ * many.
+ */
 struct scope *parse_state_open_scope(struct parse_state *, struct scope *parent,
     const struct peer_selector *, struct src_pos);
 
-/* Reports an error, with both places, if this was declared before. */
+/*
+ * Records a thing that must be unique. If the same text was declared before,
+ * reports an error with both positions and returns false.
+ */
 bool parse_state_declare(struct parse_state *, const char *what,
     struct src_pos);
 
+/* Reads one statement, and returns false after an error. */
 typedef bool statement_parser(struct parse_state *, void *);
 
-/* Reads one, and skips the rest of it after an error. */
+/*
+ * Reads one statement or an empty line. After an error, it skips the rest of
+ * the statement.
+ */
 void parse_state_read_statement(struct parse_state *, statement_parser *,
     void *);
 
-/* Reports an error unless the statement ends here. */
+/* Returns true if the statement ends here, and otherwise reports an error. */
 bool parse_state_end_statement(struct parse_state *);
 
-/* Reads statements up to the closing brace, if an opening one comes next. */
+/*
+ * If an opening brace comes next, reads statements up to the closing brace.
+ * Returns false only if that brace is missing, which is reported at `head`.
+ */
 bool parse_state_read_block(struct parse_state *, struct src_pos head,
     statement_parser *, void *);
 
-/* Warns, and keeps the same words as an error for config_can_run(). */
+/*
+ * Warns of something that is valid but that the daemon cannot run with, and
+ * keeps the same text as an error for config_can_run().
+ */
 void parse_state_cannot_run(struct parse_state *, struct src_pos, const char *);
 
-/* Moves the actions into the configuration. */
+/* Moves the list's actions to config->actions, and returns their slice. */
 struct slice parse_state_keep_actions(struct parse_state *,
     struct action_list *);
 
-/* Frees the draft. Returns the configuration, or NULL if it had errors. */
+/*
+ * Frees the files, the scopes and the names. It leaves `config`, `set_numbers`
+ * and the count of errors, which the caller still needs.
+ */
 void parse_state_free_input(struct parse_state *);

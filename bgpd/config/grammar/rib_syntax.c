@@ -2,7 +2,10 @@
 
 #define LOC_RIB "Loc-RIB"
 
-/* The main table's other number, since 0 means none in a rib_conf. */
+/*
+ * Linux also knows the main table by this number. A rib_conf uses it for
+ * `rtable 0`, since 0 there means no table.
+ */
 #define RTABLE_MAIN 254
 
 static uint32_t
@@ -45,6 +48,7 @@ rib_read_name(struct parse_state *ps, uint32_t *number)
 	return true;
 }
 
+/* Reads what follows `rde rib Loc-RIB`, which sets global options. */
 static bool
 read_loc_rib(struct parser *parser, struct layer *top)
 {
@@ -71,6 +75,7 @@ read_loc_rib(struct parser *parser, struct layer *top)
 	return read_choice(parser, syntax_no_yes, &value->fib_update);
 }
 
+/* Reads what follows the name in the definition of any other RIB. */
 static bool
 read_use(struct parser *parser, struct rib_conf *rib)
 {
@@ -104,7 +109,7 @@ rde_rib_read(struct parse_state *ps, const struct option_def *o UNUSED,
 	struct dict_entry *e;
 	uint32_t number;
 
-	/* OpenBGPD prints these two among the RIBs of a configuration. */
+	/* OpenBGPD prints the Adj-RIBs among its RIBs, so they are accepted. */
 	if (accept_word(parser, ADJ_RIB_IN) || accept_word(parser, ADJ_RIB_OUT))
 		return read_word(parser, "no") && read_word(parser, "evaluate");
 	if (!rib_read_name(ps, &number))

@@ -2,7 +2,10 @@
 #include "bgpd/config/grammar/key_syntax.h"
 #include "bgpd/config/grammar/rtr_syntax.h"
 
-/* It inherits nothing: the settings at the top level are for neighbors. */
+/*
+ * This is an `rtr` block while it is parsed. Its scope has no parent, since the
+ * options at the top level are for neighbors only.
+ */
 struct block {
 	struct scope scope;
 	struct rtr_conf conf;
@@ -19,7 +22,9 @@ read_statement(struct parse_state *ps, void *arg)
 	return option_read(ps, &b->scope, OPTION_RTR, ps->parser.lexer.pos);
 }
 
-/* Returns what is wrong with it, or NULL. */
+/*
+ * Applies the defaults and checks the block. Returns an error message, or NULL.
+ */
 static const char *
 resolve_block(struct parse_state *ps, struct block *b)
 {

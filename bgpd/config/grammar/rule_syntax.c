@@ -2,7 +2,7 @@
 #include "bgpd/config/grammar/rib_syntax.h"
 #include "bgpd/config/grammar/rule_syntax.h"
 
-/* A rule as it is written: it stands for each choice of one from every list. */
+/* This is a rule as it is written, before its lists are expanded. */
 struct rule_statement {
 	struct parse_state *ps;
 	struct rule rule;
@@ -94,7 +94,10 @@ list_has_items(struct parser *parser, size_t count)
 	return count > 0 || parser_error(parser, "the list is empty");
 }
 
-/* These two belong before the direction, but may stand anywhere. */
+/*
+ * Reads any `quick` and `rib`. They belong before the direction, but are
+ * accepted anywhere.
+ */
 static bool
 read_modifiers(struct parser *parser, struct rule_statement *w)
 {
@@ -121,7 +124,10 @@ read_head(struct parser *parser, struct rule_statement *w)
 	    list_has_items(parser, w->selectors.count);
 }
 
-/* A list of prefixes goes first, where it changes fastest. */
+/*
+ * Reads one match or a list of alternatives. A list of prefixes is put first,
+ * so that it varies fastest in expand_lists().
+ */
 static bool
 read_match(struct parse_state *ps, struct rule_statement *w)
 {
@@ -178,7 +184,10 @@ check_ribs(struct parser *parser, struct rule_statement *w)
 	return true;
 }
 
-/* The more a list says by itself, the higher. */
+/*
+ * Ranks a list of prefix matches: 2 for real prefixes, 1 for a bare address
+ * family, and 0 for a bare `prefixlen`.
+ */
 static int
 rank(const struct match_list *list)
 {
@@ -187,7 +196,10 @@ rank(const struct match_list *list)
 	return list->any_of.items[0].prefix.af != AF_UNSPEC;
 }
 
-/* Makes one list of "inet", "prefix" and "prefixlen", which are first. */
+/*
+ * Merges a bare `inet`, `inet6` or `prefixlen` into the list with the highest
+ * rank(). read_match() has put all the prefix matches first.
+ */
 static bool
 merge_prefix_matches(struct parser *parser, struct rule_statement *w)
 {
@@ -214,7 +226,10 @@ merge_prefix_matches(struct parser *parser, struct rule_statement *w)
 	return true;
 }
 
-/* A route has one of each of these, so two tests were meant as "either". */
+/*
+ * Does a route have only one value for this kind of match? Two such matches in
+ * one rule were probably meant as alternatives.
+ */
 static bool
 is_single(const struct match *m)
 {
@@ -222,7 +237,7 @@ is_single(const struct match *m)
 	    m->kind == MATCH_AVS || m->kind == MATCH_NEXTHOP;
 }
 
-/* The newest rule's tests are kept in the order of their kinds. */
+/* Adds a match to the rule that is being built, in the order of the kinds. */
 static bool
 add_match(struct parse_state *ps, struct rule *rule, const struct match *m)
 {
@@ -241,8 +256,10 @@ add_match(struct parse_state *ps, struct rule *rule, const struct match *m)
 }
 
 /*
- * As OpenBGPD has it: each list from its end, prefixes changing fastest and
- * neighbors slowest. It shows where an action changes what a test looks at.
+ * Adds a rule for each combination of the lists' items. The order is
+ * OpenBGPD's: each list runs from its end, prefixes vary fastest, and neighbors
+ * vary more slowly than any match. The order matters where an action changes
+ * what a match compares.
  */
 static bool
 expand_lists(struct parse_state *ps, struct rule_statement *w,

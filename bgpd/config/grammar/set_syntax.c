@@ -1,11 +1,12 @@
 #include "bgpd/config/grammar/set_syntax.h"
 
-/* The set whose items are being read. */
+/* This is the argument of the callbacks that read a set's items. */
 struct set_ctx {
 	struct parse_state *ps;
 	uint32_t index;
 	enum set_kind kind;
-	struct set_entry customer; /* whose providers are being read */
+	/* In an ASPA set, this is the customer whose providers come next. */
+	struct set_entry customer;
 };
 
 const char *
@@ -58,7 +59,10 @@ read_as_item(struct parser *parser, void *arg)
 	    LIMIT_SET_ITEMS, "AS numbers in sets");
 }
 
-/* Seconds since 1970. Any time after 2106 is as good as that. */
+/*
+ * Reads a time in seconds since 1970. A time after 2106 does not fit, and
+ * becomes the latest that does.
+ */
 static bool
 read_expiry(struct parser *parser, uint32_t *time)
 {
@@ -86,7 +90,8 @@ static bool
 read_prefix_item(struct parser *parser, void *arg)
 {
 	const struct set_ctx *f = arg;
-	struct set_entry e = { .up = f->index }; /* until set_finish() */
+	/* `up` holds the index of the entry's set until set_finish(). */
+	struct set_entry e = { .up = f->index };
 	struct bounds b = { 0 };
 
 	if (!read_prefix(parser, &e.prefix))
@@ -136,7 +141,7 @@ read_provider(struct parser *parser, void *arg)
 	return add_provider(arg, as, choice % 2 == 0 ? AF_INET : AF_INET6);
 }
 
-/* AS 0 stands for no provider at all. */
+/* Reads one ASPA. An empty list of providers is stored as the provider AS 0. */
 static bool
 read_customer(struct parser *parser, void *arg)
 {
@@ -195,6 +200,10 @@ compare_owners(const void *left, const void *right)
 	return (a->up > b->up) - (a->up < b->up);
 }
 
+/*
+ * Groups the entries by set, builds each set, and closes the gaps that the
+ * removed duplicates leave.
+ */
 static void
 finish_entries(struct config *c)
 {

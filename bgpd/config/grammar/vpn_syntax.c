@@ -15,7 +15,10 @@ is_fixed(const struct community_pattern *p)
 	return p->source[0] == FROM_VALUE && p->source[1] == FROM_VALUE;
 }
 
-/* Section 4.2: it has the three forms that a route target has. */
+/*
+ * Reads a route distinguisher. It has the same three forms as a route target
+ * (RFC 4364 section 4.2), so the parser of route targets is used.
+ */
 static bool
 read_rd(struct parse_state *ps, struct block *b)
 {
@@ -109,7 +112,8 @@ read_statement(struct parse_state *ps, void *block)
 		{ "label", read_mpls_label },
 		{ "fib-update", read_fib_update },
 		{ "network", read_network },
-		{ "descr", read_name }, /* these two are from rdomain */
+		/* An `rdomain` block gives its name and its VRF with these. */
+		{ "descr", read_name },
 		{ "depend on", read_interface },
 	};
 	const struct row *row = ACCEPT_ROW(&ps->parser, rows);
@@ -132,7 +136,10 @@ read_rdomain(struct parse_state *ps, struct block *b, struct src_pos at)
 	return true;
 }
 
-/* No two may have the same VRF, distinguisher or label. */
+/*
+ * Reports an error if an earlier VPN has the same VRF, route distinguisher or
+ * label.
+ */
 static bool
 declare(struct parse_state *ps, const struct vpn_conf *v, struct src_pos at)
 {

@@ -6,11 +6,14 @@
 #define DROPPED	       0
 #define KEPT	       (-1)
 
-/* ASCII's twins, which East Asian keyboards type. */
+/* These are the full-width forms of ASCII, which East Asian keyboards type. */
 #define FULL_WIDTH_FIRST 0xff01
 #define FULL_WIDTH_LAST	 0xff5e
 
-/* A file begins with a byte-order mark or with ASCII, which "a" stands for. */
+/*
+ * These are the first bytes of a file in UTF-32 or UTF-16: a byte-order mark,
+ * or any ASCII character, for which "a" stands. `width` is in bytes.
+ */
 static const struct form {
 	char start[5];
 	uint8_t width;
@@ -90,7 +93,10 @@ get_unit(struct cursor *c, const struct form *f)
 	return unit;
 }
 
-/* RFC 2781 section 2.2 */
+/*
+ * Appends UTF-16 or UTF-32 text as UTF-8, and returns false if the text is
+ * invalid. RFC 2781 section 2.2 gives the decoding of surrogate pairs.
+ */
 static bool
 convert_to_utf8(struct buf *out, struct cursor c, const struct form *f)
 {
@@ -131,10 +137,14 @@ encoding_decode(struct buf *text)
 	    NULL;
 }
 
+/* Returns the ASCII character that replaces a code point, DROPPED or KEPT. */
 static int32_t
 replacement_for(int32_t point, bool after_ascii)
 {
-	/* The two joiners are spelling in some scripts, but not in ASCII. */
+	/*
+	 * The zero-width joiner and non-joiner are part of the spelling in some
+	 * scripts, but never after ASCII.
+	 */
 	if (point == 0x200c || point == 0x200d)
 		return after_ascii ? DROPPED : KEPT;
 	for (size_t i = 0; i < nitems(replacements); i++)

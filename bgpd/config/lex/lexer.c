@@ -5,7 +5,10 @@
 
 #define END (-1)
 
-/* An empty macro is not free, or a tower of them would never end. */
+/*
+ * Each expansion counts as this many bytes more than its text. Otherwise nested
+ * macros that are all empty would never reach the limit.
+ */
 #define EXPANSION_COST 16
 
 enum class { LETTER, BLANK, OPERATOR, SPECIAL };
@@ -84,7 +87,10 @@ take(struct lexer *l)
 	return c;
 }
 
-/* The next character of the innermost input, past any continued lines. */
+/*
+ * Returns the next character of the innermost file or macro, or END. It skips
+ * continued lines, but expands no macro.
+ */
 static int
 peek_here(struct lexer *l)
 {
@@ -97,7 +103,10 @@ peek_here(struct lexer *l)
 	return first_of(c);
 }
 
-/* Within a word, such as a password, "$" is text unless it names a macro. */
+/*
+ * Is the "$" at the input ordinary text? Within a word, such as a password, it
+ * is unless the name of a macro follows.
+ */
 static bool
 is_plain_dollar(struct lexer *l)
 {
@@ -125,8 +134,7 @@ report_undefined(struct lexer *l, struct src_pos at, const char *name)
 		    name);
 }
 
-/* Returns whether a statement begins here with "$name =", and gives the name.
- */
+/* Does a statement begin here with "$name ="? Appends the name to `name`. */
 static bool
 sees_dollar_definition(struct lexer *l, struct buf *name)
 {
@@ -142,9 +150,10 @@ sees_dollar_definition(struct lexer *l, struct buf *name)
 }
 
 /*
- * Returns true if it skipped the "$" of a definition, so that the macro is
- * defined and its uses draw no further errors. If the macro exists already,
- * the line is valid, and defines another that is named by its value.
+ * Reports "$name = value", and returns true if it skipped the "$". The macro is
+ * then defined, so its uses cause no further errors. If the macro exists
+ * already, the line is valid and draws only a warning: it defines the macro
+ * whose name is the first one's value.
  */
 static bool
 skip_dollar_of_definition(struct lexer *l)
@@ -198,8 +207,9 @@ expand(struct lexer *l)
 }
 
 /*
- * Between words, blanks may follow the backslash that continues a line. In a
- * comment they may not, or an invisible one would hide the next statement.
+ * Skips a backslash that is followed by blanks and a newline, and returns
+ * whether there was one. Comments do not allow this form, or an invisible blank
+ * would make a comment swallow the next statement.
  */
 static bool
 skip_loose_continuation(struct lexer *l)
@@ -216,7 +226,10 @@ skip_loose_continuation(struct lexer *l)
 	return true;
 }
 
-/* The next character, with macros expanded. They can be part of a word. */
+/*
+ * Returns the next character, or END. It expands macros, also in the middle of
+ * a word, and leaves a macro or an included file that has ended.
+ */
 static int
 peek(struct lexer *l)
 {
@@ -239,7 +252,10 @@ peek(struct lexer *l)
 	return END;
 }
 
-/* The lines of a macro are one line where it is used. */
+/*
+ * Skips blanks and comments, and returns the next character. A newline within a
+ * macro counts as a blank.
+ */
 static int
 skip_blanks(struct lexer *l)
 {
@@ -295,7 +311,10 @@ scan_word(struct lexer *l, int c)
 	l->in_word = false;
 }
 
-/* Word processors curl quotes. These must close on their line. */
+/*
+ * Scans a string in the curly quotes of a word processor, which must close on
+ * the same line. Returns false if there is no such string.
+ */
 static bool
 scan_typographic_quotes(struct lexer *l)
 {
@@ -446,7 +465,10 @@ lexer_quote(struct buf *out, const char *text)
 		if (*text == '"')
 			put8(out, '\\');
 		put8(out, *text);
-		/* A continued line parts it from what it would escape. */
+		/*
+		 * A backslash would escape a following blank or the closing
+		 * quote, so a continued line is put between them.
+		 */
 		if (*text == '\\' &&
 		    (text[1] == '\0' || can_be_escaped(text[1], END)))
 			put_bytes(out, "\\\n", 2);

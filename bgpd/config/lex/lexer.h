@@ -1,7 +1,8 @@
 /*
- * Text to tokens, one at a time. Comments, continued lines, quotes, macros and
- * included files end here. Nothing is reserved: a word is a keyword only where
- * the reader asks for one.
+ * The lexer turns text into tokens, one at a time. It handles comments,
+ * continued lines, quotes, macros and included files, so the parser sees none
+ * of them. No word is reserved: a word is a keyword only where the parser asks
+ * for one.
  */
 #pragma once
 
@@ -11,86 +12,139 @@
 enum token {
 	TOKEN_END,
 	TOKEN_NEWLINE,
-	TOKEN_WORD, /* also a quoted string, or an operator */
+	/* A quoted string and an operator are words too. */
+	TOKEN_WORD,
+	/* TOKEN_OPEN is "{", and TOKEN_CLOSE is "}". */
 	TOKEN_OPEN,
 	TOKEN_CLOSE,
 	TOKEN_COMMA,
 };
 
+/*
+ * A YAML boolean is translated to one byte with one of these values, at the end
+ * of its statement.
+ */
 enum yaml_bool { YAML_BOOL_NONE, YAML_BOOL_TRUE, YAML_BOOL_FALSE };
 
+/* This is the number and the byte offset of a line in a YAML file. */
 struct yaml_line {
-	uint32_t line, offset;
+	uint32_t line;
+	uint32_t offset;
 };
 
+/* A translation is a YAML file that is rewritten in bgpd.conf syntax. */
 struct translation {
 	struct buf text;
+	/* For each line of `text`, this has the YAML line that it came from. */
 	VEC(struct yaml_line) origins;
 };
 
+/* This is a file that the lexer is reading. */
 struct open_file {
+	/* This is the text that has not been read yet. */
 	struct cursor rest;
 	struct src_pos pos;
-	struct translation *yaml; /* what is read instead, if it is YAML */
+	/*
+	 * For a YAML file, `rest` is in this translation. Otherwise it is NULL.
+	 */
+	struct translation *yaml;
+	/* This counts the lines of the translation that have been begun. */
 	size_t lines_read;
 };
 
 struct macro {
 	char *text;
+	/* This file defined the macro; NULL means the command line. */
 	const struct source *origin;
-	bool from_command_line; /* by -D, so the file cannot change it */
+	/* A macro that -D defined cannot be changed by a file. */
+	bool from_command_line;
 };
 
-/* Set `sources`; the rest starts as zero. */
+/* The caller sets `sources` and `translate`, and zeroes the rest. */
 struct lexer {
 	struct sources *sources;
+	/*
+	 * The lexer calls this for each file that it opens. The function
+	 * returns an allocated translation, which the lexer frees, or NULL if
+	 * the file is in bgpd.conf syntax.
+	 */
 	struct translation *(*translate)(struct sources *,
 	    const struct source *);
 
-	/* The current token */
+	/* This is the kind of the current token. */
 	enum token token;
-	struct buf text; /* ends with a NUL */
+	/* The token's text ends with a NUL. */
+	struct buf text;
+	/* Errors are reported at this position; see `token_pos`. */
 	struct src_pos pos;
-	const struct source
-	    *origin; /* the file that has its text; NULL for -D */
-	int braces;  /* how many were open before it */
-	bool in_yaml, in_word;
+	/*
+	 * This file has the token's text, which may be in a macro. NULL means
+	 * the command line.
+	 */
+	const struct source *origin;
+	/* This many braces were open before the token. */
+	int braces;
+	/* The token comes from a YAML file. */
+	bool in_yaml;
+	/* The lexer is in the middle of scanning a word. */
+	bool in_word;
 
 	/*
-	 * A word is often judged once the next has been read, which in YAML can
-	 * be the key on a later line. So there, `place` lags behind this one.
+	 * This is the position of the current token. The parser often finds a
+	 * word wrong only after it has read the next one, which in YAML can be
+	 * a key on a later line. So in YAML, `pos` stays one word behind.
 	 */
 	struct src_pos token_pos;
 
-	/* A YAML boolean: an end of line that also reads as yes or no. */
+	/*
+	 * A YAML boolean is a TOKEN_NEWLINE that the parser can also accept as
+	 * "yes" or "no". This field has its value.
+	 */
 	enum yaml_bool yaml_bool;
 
-	/* The innermost macro is being read, or else the innermost file. */
+	/*
+	 * Input comes from the innermost macro expansion if there is one, and
+	 * otherwise from the innermost file.
+	 */
 	struct open_file files[LIMIT_NESTING];
 	struct cursor expansions[LIMIT_NESTING];
-	const struct source *macro_origin; /* of the last one expanded */
-	int file_depth, macro_depth;
+	/* This file defined the macro that was expanded last. */
+	const struct source *macro_origin;
+	int file_depth;
+	int macro_depth;
 
-	struct dict macro_names; /* to indexes in `macros` */
+	/* Each entry's value is an index into `macros`. */
+	struct dict macro_names;
 	VEC(struct macro) macros;
+	/* This counts bytes towards LIMIT_MACRO_BYTES. */
 	size_t expanded;
 };
 
+/* Advances to the next token. */
 void lexer_next(struct lexer *);
 void lexer_free(struct lexer *);
 
-/* The file's tokens follow the current one, which must end a line. */
+/*
+ * Opens a file, whose tokens follow the current token. The current token must
+ * be the end of a line. Returns false after reporting an error.
+ */
 bool lexer_include(struct lexer *, const char *path);
 
-/* False if a macro cannot have this name. No macro may be half read. */
+/*
+ * Defines or redefines a macro, and returns false if the name is not valid. It
+ * must not be called during a macro's expansion, since it frees the old text.
+ */
 bool lexer_define(struct lexer *, const char *name, const char *text,
     bool from_command_line);
 
-/* Is the next token an equals sign? */
+/* Does the next token begin with an equals sign? */
 bool lexer_sees_equals(struct lexer *);
 
-/* Makes one token of "10.0.0.0 / 8", if the current one begins such. */
+/*
+ * Joins a prefix that has spaces around its slash, such as "10.0.0.0 / 8", into
+ * the current token.
+ */
 void lexer_join_slash(struct lexer *);
 
-/* Appends a string in quotes, so that it reads back as one word. */
+/* Appends a string in quotes, so that the lexer reads it back as one word. */
 void lexer_quote(struct buf *, const char *);

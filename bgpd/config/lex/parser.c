@@ -41,7 +41,11 @@ keyword_len(const char *keyword)
 	return (int)strcspn(keyword, " ");
 }
 
-/* As much of a keyword as the token stands for. YAML can join its words. */
+/*
+ * Returns how many bytes of a keyword the token is compared with for a
+ * suggestion. That is the first word, or more in YAML, where one key can join
+ * several words.
+ */
 static int
 compared_len(const struct parser *parser, const char *keyword)
 {
@@ -53,6 +57,7 @@ compared_len(const struct parser *parser, const char *keyword)
 	return len;
 }
 
+/* Returns the tried keyword that the token is likely a typo of, or NULL. */
 static const char *
 nearest_keyword(const struct parser *parser)
 {
@@ -140,7 +145,11 @@ parser_expected(struct parser *parser, const char *what)
 	return false;
 }
 
-/* In YAML, "-" and "_" are alike, and either can join a keyword's words. */
+/*
+ * Is the current word the start of the keyword, up to the end of one of the
+ * keyword's words? In YAML, "-" and "_" are alike, and either can join the
+ * words.
+ */
 static bool
 token_is_keyword(const struct parser *parser, const char *keyword)
 {
@@ -159,7 +168,10 @@ token_is_keyword(const struct parser *parser, const char *keyword)
 	return *keyword == '\0' || *keyword == ' ';
 }
 
-/* Is the token the first word of `keyword`? */
+/*
+ * Returns whether the token matches the keyword, and remembers the keyword for
+ * an error message if it does not.
+ */
 static bool
 try_keyword(struct parser *parser, const char *keyword)
 {
@@ -222,7 +234,8 @@ accept_choice(struct parser *parser, const char *const *words, uint32_t *index)
 const void *
 accept_row(struct parser *parser, const void *table, size_t count, size_t size)
 {
-	const char *begun = ""; /* a name that starts with the words taken */
+	/* `begun` is a name that starts with the words accepted so far. */
+	const char *begun = "";
 	const void *found = NULL;
 
 	for (size_t taken = 0; begun != NULL;) {

@@ -3,13 +3,20 @@
 #include "bgpd/config/lex/report.h"
 
 #define QUOTE_SIZE 200
-#define KEY_DIGITS 24 /* more in a row than any number or address has */
 
-/* Messages go to logs, so a line is quoted only as far as one of these. */
+/* No number or address has this many hexadecimal digits in a row. */
+#define KEY_DIGITS 24
+
+/*
+ * A line is quoted only as far as one of these words, since a key may follow.
+ */
 static const char *const before_secrets[] = { "md5sig", "password", " key ",
 	" spi ", "key:", "spi:" };
 
-/* A lost backslash can leave a key on a line of its own. */
+/*
+ * Replaces long runs of hexadecimal digits with asterisks. A missing backslash
+ * can leave a key on a line of its own, with no keyword before it.
+ */
 static void
 mask_keys(char *text)
 {

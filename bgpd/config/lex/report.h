@@ -1,15 +1,23 @@
-/* Errors and warnings. Each quotes its line, short of any key. */
+/*
+ * Errors and warnings about a configuration. Each message quotes its line, but
+ * never a key or a password, since the messages go to the log.
+ */
 #pragma once
 
 #include "bgpd/config/lex/source.h"
 
 enum severity {
 	SEVERITY_WARNING,
-	SEVERITY_ERROR, /* a line gets only its first, the cause of others */
-	SEVERITY_STOP,	/* an error after which nothing more is read */
+	/* Only a line's first error is shown, as it often causes the others. */
+	SEVERITY_ERROR,
+	/* Nothing more is parsed after this error. */
+	SEVERITY_STOP,
 };
 
-/* Returns false. */
+/*
+ * Appends a message to sources.messages. It returns false, so that a parsing
+ * function can return its result.
+ */
 bool report_at(struct sources *, enum severity, struct src_pos, const char *,
     ...) PRINTF_LIKE(4, 5);
 void report_va(struct sources *, enum severity, struct src_pos, const char *,
@@ -19,8 +27,8 @@ void report_va(struct sources *, enum severity, struct src_pos, const char *,
 #define report_error(s, ...)   report_at(s, SEVERITY_ERROR, __VA_ARGS__)
 #define report_stop(s, ...)    report_at(s, SEVERITY_STOP, __VA_ARGS__)
 
-/* Does the line have a password? */
+/* Does the line at this position have the word "password"? */
 bool report_line_has_password(struct src_pos);
 
-/* The same place, but one whose line is not quoted. */
+/* Returns the same position, changed so that messages do not quote its line. */
 struct src_pos report_unquoted(struct src_pos);

@@ -9,7 +9,10 @@
 
 #define READ_SIZE 4096
 
-/* This and the next return what is wrong, or NULL. */
+/*
+ * Reads and converts the text of a file. `size` is the expected number of
+ * bytes, or 0. Returns an error message, or NULL.
+ */
 static const char *
 read_text(struct sources *s, struct source *f, int fd, size_t size)
 {
@@ -32,19 +35,20 @@ read_text(struct sources *s, struct source *f, int fd, size_t size)
 			return "the configuration is larger than 256 MB";
 		f->text.len += n;
 		s->bytes += n;
-		/* No encoding begins so, and /dev/zero never ends. */
+		/* No text begins with four NULs, and /dev/zero never ends. */
 		if (f->text.len >= 4 && load32(f->text.data) == 0)
 			break;
 	}
 	if ((error = encoding_decode(&f->text)) != NULL)
 		return error;
 	encoding_normalize(&f->text);
-	/* The second ends a last line that a backslash continues. */
+	/* The second newline ends a last line that a backslash continues. */
 	put_bytes(&f->text, "\n\n", 2);
 	buf_string(&f->text);
 	return NULL;
 }
 
+/* Checks an open file and reads it. Returns an error message, or NULL. */
 static const char *
 read_file(struct sources *s, struct source *f, int fd)
 {
@@ -63,7 +67,10 @@ read_file(struct sources *s, struct source *f, int fd)
 	return read_text(s, f, fd, S_ISREG(st.st_mode) ? st.st_size : 0);
 }
 
-/* A relative name is looked for beside the file that includes it first. */
+/*
+ * Returns the allocated path to open. A relative path is looked for beside the
+ * including file first, and then in the working directory.
+ */
 static char *
 locate(const char *path, const struct source *includer)
 {

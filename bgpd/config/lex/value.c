@@ -81,7 +81,7 @@ parse_neighbor_key(const char *word, struct neighbor_key *key)
 	struct addr a;
 
 	*key = (struct neighbor_key){ 0 };
-	/* RFC 4007 section 11.7 has the length after the zone. */
+	/* RFC 4007 section 11.7 puts the prefix length after the zone. */
 	if (strlen(word) >= sizeof(text) || end - zone > INTERFACE_SIZE ||
 	    end - zone == 1)
 		return false;
@@ -143,7 +143,10 @@ read_bound(struct parser *parser, const char *what, uint32_t max,
 	    parser_expected(parser, what);
 }
 
-/* "8-24" is one word, since names have dashes too. */
+/*
+ * Accepts a range without spaces, such as "8-24". The lexer makes one word of
+ * it, since names have dashes too.
+ */
 static bool
 accept_tight_range(struct parser *parser, uint32_t max, struct bounds *b)
 {

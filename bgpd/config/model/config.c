@@ -1,4 +1,7 @@
-/* A configuration's parts: how they grow, cross to a child and are freed. */
+/*
+ * The arrays of a configuration are called its parts. One table lists them, and
+ * drives how they are sent to a child, received and freed.
+ */
 #include <stdlib.h>
 
 #include "common/secret.h"
@@ -7,9 +10,13 @@
 #define TO_SESSION (1U << FOR_SESSION_ENGINE)
 #define TO_RDE	   (1U << FOR_RDE)
 
-/* A message's id is 0 for the globals, or one more than an index in parts[]. */
+/*
+ * A message has this id for the globals, and otherwise 1 + an index in parts[].
+ */
 #define GLOBALS_ID 0
-#define CHUNK_MAX  (64 * 1024UL)
+
+/* One message carries at most this many bytes of a part. */
+#define CHUNK_MAX (64 * 1024UL)
 
 #define PART(vec, recipients)                                            \
 	{                                                                \
@@ -45,7 +52,10 @@ static const struct part {
 	PART(cannot_run, 0),
 };
 
-/* Any of the vectors. It still counts in items of its own type. */
+/*
+ * This type stands for any of the vectors. Its `count` and `room` are still in
+ * items of the real type, not in bytes.
+ */
 typedef VEC(uint8_t) any_vec;
 
 static any_vec

@@ -1,4 +1,4 @@
-/* Finding things in a configuration, and the indexes that make it quick. */
+/* Lookups in a configuration, and the indexes that make them fast. */
 #include <stdlib.h>
 
 #include "common/wire/flow.h"

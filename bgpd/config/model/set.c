@@ -26,7 +26,11 @@ compare_numbers(const void *left, const void *right)
 	return COMPARE(*(const uint32_t *)left, *(const uint32_t *)right);
 }
 
-/* Whatever covers a prefix also covers the last entry that sorts before it. */
+/*
+ * Returns the first entry that covers the prefix, going up from `e`. It is
+ * enough to start at the last entry that sorts before the prefix, since any
+ * entry that covers the prefix also covers that one.
+ */
 static const struct set_entry *
 first_cover_from(const struct set_entry *e, const struct prefix *p)
 {

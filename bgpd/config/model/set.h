@@ -1,9 +1,10 @@
 /*
  * Named sets of prefixes, origins and AS numbers.
  *
- * A set of prefixes is a trie laid flat: its entries are sorted, and each
- * points up to the nearest earlier one that covers it. A lookup is a binary
- * search and a short climb, and there is nothing to build on arrival.
+ * A set of prefixes is a trie that is stored in an array: the entries are
+ * sorted, and each refers to the nearest earlier entry that covers it. A lookup
+ * is a binary search and then a few steps to less specific entries. A child
+ * uses the array as it arrives, and builds nothing.
  */
 #pragma once
 
@@ -13,31 +14,52 @@ enum set_kind { SET_PREFIX, SET_ORIGIN, SET_ROA, SET_AS, SET_ASPA };
 
 struct set {
 	char name[NAME_SIZE];
+	/* The kind is an enum set_kind. */
 	uint32_t kind;
-	struct slice items; /* of `set_numbers`, sorted, or of `set_entries` */
+	/*
+	 * The items of an `as-set` are a sorted slice of config.set_numbers.
+	 * Those of any other set are a slice of config.set_entries.
+	 */
+	struct slice items;
 };
 
-/* In an ASPA set, it has set_customer() for a prefix, and one provider. */
+/*
+ * This is one prefix of a set, with the range of lengths that it accepts. An
+ * entry of the ASPA set is one customer and one provider instead: `prefix` is
+ * from set_customer(), and `as` is the provider.
+ */
 struct set_entry {
 	struct prefix prefix;
 	uint8_t min_len;
 	union {
 		uint8_t max_len;
-		uint8_t af; /* the only one that it provides, or AF_UNSPEC */
+		/*
+		 * In the ASPA set, the provider is for this address family
+		 * only, or for both if it is AF_UNSPEC.
+		 */
+		uint8_t af;
 	};
-	uint32_t up;	  /* how many entries back; 0 at a root */
-	uint32_t as;	  /* in origin, ROA and ASPA sets */
-	uint32_t expires; /* in the last two: Unix time, or 0 */
+	/*
+	 * The nearest covering entry is this many entries back; 0 means none.
+	 */
+	uint32_t up;
+	/* This is the origin AS in an origin or ROA set. */
+	uint32_t as;
+	/* A ROA or ASPA expires at this Unix time; 0 means never. */
+	uint32_t expires;
 };
 
-/* There is one set of each of these kinds, and it needs no name. */
+/* Does a configuration have at most one set of this kind, without a name? */
 static inline bool
 set_is_sole(enum set_kind kind)
 {
 	return kind == SET_ROA || kind == SET_ASPA;
 }
 
-/* An AS number, filed as if it were an IPv4 host. */
+/*
+ * Returns an ASPA customer's AS number in the form of an IPv4 host prefix, so
+ * that the lookup for prefixes can find it.
+ */
 static inline struct prefix
 set_customer(uint32_t as)
 {
@@ -47,13 +69,23 @@ set_customer(uint32_t as)
 	return p;
 }
 
-/* Sorts, drops repeats and links. Returns how many entries are left. */
+/*
+ * Sorts the entries, removes duplicates and fills in `up`. Returns how many
+ * entries are left.
+ */
 size_t set_build(struct set_entry *, size_t count);
 
-/* With set_next(), every entry that covers the prefix, most specific first. */
+/*
+ * Returns the most specific entry that covers the prefix, or NULL. The entries
+ * must have been through set_build().
+ */
 const struct set_entry *set_first(const struct set_entry *, size_t count,
     const struct prefix *);
 
+/*
+ * Returns the next entry that covers the same prefix as the given one does, or
+ * NULL. Entries come from the most specific to the least.
+ */
 static inline const struct set_entry *
 set_next(const struct set_entry *e)
 {

@@ -14,7 +14,10 @@ struct walk {
 	size_t next_dump, next_network;
 };
 
-/* The value so far, good until the next is begun. */
+/*
+ * Returns the value that has been formatted, and empties the buffer. The text
+ * is valid until the next value is formatted.
+ */
 static const char *
 take_value(struct walk *w)
 {
@@ -124,7 +127,7 @@ walk_networks(struct walk *w)
 		walk_vpn(w, vpn);
 }
 
-/* Opens the block of a neighbor or a cache, and walks its options. */
+/* Opens the block of a neighbor or an RPKI cache, and visits its options. */
 static void
 open_session_block(struct walk *w, const struct neighbor_conf *n,
     enum option_level level)

@@ -1,7 +1,7 @@
-/* An outline spelled as bgpd.conf. */
 #include "bgpd/config/print/canonical.h"
 #include "bgpd/config/print/print.h"
 
+/* `gap_due` asks for an empty line before the next line that is printed. */
 struct printer {
 	FILE *out;
 	int depth;

@@ -1,3 +1,4 @@
+/* The canonical form of a configuration, printed in bgpd.conf syntax. */
 #pragma once
 
 #include "bgpd/config/model/config.h"

@@ -140,7 +140,10 @@ can_be_plain(const char *text)
 	return true;
 }
 
-/* Floats, dates, and numbers in bases 2, 8, 16 and 60. */
+/*
+ * Could a YAML reader take this for a float, a date, or a number in base 2, 8,
+ * 16 or 60?
+ */
 static bool
 looks_numeric(const char *text)
 {
@@ -149,7 +152,10 @@ looks_numeric(const char *text)
 	    strchr(text, '.') == strrchr(text, '.') && !strstr(text, "::");
 }
 
-/* Undoes lexer_quote(), and returns what follows the closing quote. */
+/*
+ * Appends the string that lexer_quote() quoted, and returns what follows the
+ * closing quote.
+ */
 static const char *
 unquote(struct buf *out, const char *c)
 {
@@ -171,7 +177,9 @@ needs_quotes(const char *word)
 	return *word == '\0' || yaml_is_true(word) || yaml_is_false(word);
 }
 
-/* Words keep only the quotes that they need. */
+/*
+ * Appends words in bgpd.conf syntax, without the quotes that they do not need.
+ */
 static void
 put_words(struct buf *out, const char *words)
 {

@@ -1,8 +1,11 @@
 /*
  * YAML has no grammar of its own here. The keys that lead to a value are the
  * keywords of a statement, so `announce: { refresh: no }` is handed to the
- * lexer as "announce refresh no", with the line that it came from. The tables
- * that read bgpd.conf then judge it, and report its errors.
+ * lexer as "announce refresh no", with the line that it came from. The parser
+ * of bgpd.conf then checks the statement and reports its errors.
+ *
+ * This file finds the statements and the blocks, and yaml_to_conf.c writes the
+ * words of each.
  */
 #include <strings.h>
 
@@ -12,7 +15,9 @@
 #include "bgpd/config/yaml/yaml_schema.h"
 #include "bgpd/config/yaml/yaml_to_conf.h"
 
-/* The keys so far, as a statement's first words. */
+/*
+ * These are the keys that lead to a value, joined as a statement's first words.
+ */
 struct key_path {
 	char words[YAML_KEY_SIZE];
 	enum shape shape;
@@ -37,6 +42,7 @@ find(const struct pairs *pairs, bool (*fits)(const char *key))
 	return NULL;
 }
 
+/* Does the key give the name or the address of its block? */
 static bool
 is_head(const char *key)
 {
@@ -52,6 +58,10 @@ is_name(const char *key)
 	return yaml_key_compare(key, "name") == 0;
 }
 
+/*
+ * Does the key show that its mapping is a single statement, and not one
+ * statement for each key?
+ */
 static bool
 is_in_phrase(const char *key)
 {
@@ -137,7 +147,10 @@ read_statements(struct translator *tr, const struct key_path *keys,
 	}
 }
 
-/* One to a line. A list within the list, as from an alias, is spliced in. */
+/*
+ * Writes the members of a set, one to a line. A list within the list, as from
+ * an alias, is flattened.
+ */
 static void
 read_members(struct translator *tr, const struct node *n)
 {
@@ -159,7 +172,10 @@ is_members(const char *key)
 	return yaml_key_in(key, keys);
 }
 
-/* What is between a block's braces. `head` is the key that was its name. */
+/*
+ * Writes a block's braces and body. `head` is the key that gave the block its
+ * name, which is skipped here, or NULL.
+ */
 static void
 read_inside(struct translator *tr, const struct key_path *keys,
     const struct node *n, const char *head)
@@ -202,7 +218,11 @@ read_block(struct translator *tr, const struct key_path *keys, const char *name,
 	read_inside(tr, keys, body, head);
 }
 
-/* A mapping by name, one that has its name in it, a name, or a list of such. */
+/*
+ * Writes the blocks under a key such as "neighbors". The node is a mapping from
+ * names to bodies, a body with its name among its keys, a name alone, or a list
+ * of any of those.
+ */
 static void
 read_blocks(struct translator *tr, const struct key_path *keys,
     const struct node *n)
@@ -236,7 +256,7 @@ read_blocks(struct translator *tr, const struct key_path *keys,
 	VEC_FREE(&pairs.all);
 }
 
-/* A set without a name, such as roa-set, is the list of its members. */
+/* Is the node the members of a set that has no name, such as `roa-set`? */
 static bool
 is_nameless(struct translator *tr, const struct node *n, bool plural)
 {
@@ -300,7 +320,10 @@ read_rules(struct translator *tr, const struct node *n, bool is_item)
 	}
 }
 
-/* The value is quoted, so macros within it wait for its use, in any order. */
+/*
+ * Writes a macro's definition. The value is quoted, so the macros within it are
+ * expanded only where it is used, and can be defined in any order.
+ */
 static void
 read_macro(struct translator *tr, const struct pair *p)
 {
@@ -339,7 +362,10 @@ read_macros(struct translator *tr, const struct node *n)
 	VEC_FREE(&pairs.all);
 }
 
-/* "neighbors" is "neighbor", several times. An unknown plural is of blocks. */
+/*
+ * Turns a plural key such as "neighbors" into its keyword, and returns whether
+ * it did. A mapping under an unknown plural is taken for blocks.
+ */
 static bool
 make_singular(struct key_path *keys, const struct node *value)
 {
@@ -361,6 +387,10 @@ make_singular(struct key_path *keys, const struct node *value)
 	return true;
 }
 
+/*
+ * Translates one key and its value. `outer` is the keys that lead to the pair
+ * within its statement, or NULL.
+ */
 static void
 read_pair(struct translator *tr, const char *outer, const struct pair *p)
 {

@@ -35,7 +35,10 @@ static const struct {
 static const char *const first_value_keys[] = { "name", "address", "path",
 	"limit", "value", "prefix", NULL };
 
-/* Where bgpd.conf wants one word before another. "" is every other key. */
+/*
+ * This is the order in which bgpd.conf needs the words. "" stands for every key
+ * that is not listed.
+ */
 static const char *const order[] = { "macros", "include", "includes",
 	"no local-address", "action", "allow", "deny", "match", "quick", "rib",
 	"from", "to", "name", "address", "path", "limit", "value", "prefix",
@@ -87,7 +90,7 @@ yaml_schema_shape(const char *keyword)
 		return SHAPE_MORE;
 	if (begins(keyword, "x-") || *keyword == '.')
 		return SHAPE_ANCHORS;
-	/* One word and "-set", which "reject as-set" is not. */
+	/* A set's keyword is one word and "-set", unlike "reject as-set". */
 	return len > 4 && strcspn(keyword, "-_ ") == len - 4 &&
 		yaml_key_compare(keyword + len - 4, "-set") == 0 ?
 	    SHAPE_SET :

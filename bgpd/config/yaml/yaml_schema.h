@@ -1,6 +1,7 @@
 /*
- * What reading and printing YAML agree on. No option needs a word here: only a
- * key whose value is more than words after a keyword has a shape.
+ * The facts about keys that the YAML reader and the YAML printer share. A new
+ * option needs no entry here, unless its value is more than words that follow
+ * its keyword.
  */
 #pragma once
 
@@ -8,44 +9,72 @@
 
 #define YAML_KEY_SIZE 128
 
-/* "more-groups" and the like hold an ordered list of further mappings. */
+/*
+ * A key with this prefix, such as "more-groups", holds an ordered list of
+ * further mappings. It allows a key to come up again.
+ */
 #define YAML_MORE "more-"
 
+/* The shape of a key says how its value is translated. */
 enum shape {
-	SHAPE_WORDS,   /* in the syntax of bgpd.conf */
-	SHAPE_TEXT,    /* one string, as it stands */
-	SHAPE_REASON,  /* likewise, or a boolean */
-	SHAPE_PHRASE,  /* a subject, and attributes in the same statement */
-	SHAPE_BLOCK,   /* a head, and statements in braces */
-	SHAPE_GROUP,   /* likewise, with a head of text */
-	SHAPE_SET,     /* maybe a name, and members in braces */
-	SHAPE_ACTIONS, /* a list in braces */
+	/* The value is words in bgpd.conf syntax. */
+	SHAPE_WORDS,
+	/* The value is one string, which is taken as it stands. */
+	SHAPE_TEXT,
+	/* The value is one string or a boolean, as for `down`. */
+	SHAPE_REASON,
+	/* The keys of a mapping are all arguments of one statement. */
+	SHAPE_PHRASE,
+	/* The value is blocks, each with a head of words and a body. */
+	SHAPE_BLOCK,
+	/* The value is blocks, each with one string as its head. */
+	SHAPE_GROUP,
+	/* The value is sets, each with members and perhaps a name. */
+	SHAPE_SET,
+	/* The value becomes a list of actions in braces. */
+	SHAPE_ACTIONS,
+	/* The value is an ordered list of filter rules. */
 	SHAPE_RULES,
+	/* The value is a mapping from the names of macros to their text. */
 	SHAPE_MACROS,
+	/* The key begins with YAML_MORE. */
 	SHAPE_MORE,
-	SHAPE_ANCHORS, /* only there for aliases to name */
+	/* The value only defines anchors for aliases, and is not translated. */
+	SHAPE_ANCHORS,
 };
 
 enum shape yaml_schema_shape(const char *keyword);
 
-/* A keyword that has a shape as bgpd.conf has it, or any other as it is. */
+/*
+ * Returns the bgpd.conf spelling of a keyword that the table of shapes lists,
+ * and any other keyword unchanged.
+ */
 const char *yaml_schema_keyword(const char *keyword);
 
-/* Orders keywords, whatever their case; "-", "_" and " " are one. */
+/*
+ * Compares two keys as strcmp() does, but ignores case and treats "-", "_" and
+ * " " as the same character.
+ */
 int yaml_key_compare(const char *, const char *);
 
-/* `keywords` ends with NULL. */
+/* Is the key one of the keywords, by yaml_key_compare()? NULL ends the list. */
 bool yaml_key_in(const char *, const char *const *keywords);
 
-/* Keys come in any order, and are spelled out from the lowest rank up. */
+/*
+ * Returns a key's rank. A mapping's keys can be in any order, and are
+ * translated from the lowest rank up.
+ */
 uint32_t yaml_schema_rank(const char *key);
 
-/* Does this key give a statement's first value, and so go unspoken? */
+/*
+ * Does the key, such as "address", give a statement's first value? Only the
+ * value of such a key is written, since bgpd.conf has no keyword for it.
+ */
 bool yaml_schema_is_first_value(const char *key);
 
 bool yaml_is_true(const char *);
 bool yaml_is_false(const char *);
 bool yaml_is_null(const char *);
 
-/* Can libyaml be given this code point, and take it as an ordinary one? */
+/* Does libyaml accept this code point and treat it as an ordinary character? */
 bool yaml_allows(int32_t code_point);

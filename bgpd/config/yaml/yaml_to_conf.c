@@ -7,7 +7,10 @@
 #include "bgpd/config/yaml/yaml_schema.h"
 #include "bgpd/config/yaml/yaml_to_conf.h"
 
-/* Notes where each line that has ended since the offset came from. */
+/*
+ * Records the current YAML line as the origin of each line of the translation
+ * that ends after `offset`.
+ */
 static void
 note_lines(struct translator *tr, size_t offset)
 {
@@ -67,7 +70,10 @@ is_control(char c)
 	return iscntrl((unsigned char)c) && c != '\t';
 }
 
-/* Copies a quoted string, and returns its closing quote or where it fails. */
+/*
+ * Copies a quoted string without its closing quote. Returns a pointer to that
+ * quote, or to the control character or NUL that came first.
+ */
 static const char *
 copy_quoted(struct buf *out, const char *c)
 {
@@ -81,7 +87,10 @@ copy_quoted(struct buf *out, const char *c)
 	return c;
 }
 
-/* Returns what is wrong, or NULL. */
+/*
+ * Copies text in bgpd.conf syntax, without its comments. A newline ends a
+ * statement if `lines` is set. Returns an error message, or NULL.
+ */
 static const char *
 copy_words(struct translator *tr, const char *text, bool lines)
 {
@@ -114,7 +123,10 @@ copy_words(struct translator *tr, const char *text, bool lines)
 	return braces != 0 ? "the braces do not match" : NULL;
 }
 
-/* In place of a bad value goes one that nothing takes for a missing one. */
+/*
+ * Appends checked text. Wrong text is replaced by "?", so that the parser does
+ * not take the value for one that was left out.
+ */
 static void
 write_checked(struct translator *tr, const char *text, bool lines)
 {
@@ -202,7 +214,10 @@ yaml_to_conf_text(struct translator *tr, const struct node *n)
 	free(text);
 }
 
-/* "prefixes" and "communities" are for lists; the language has the singular. */
+/*
+ * Appends a key. YAML allows plurals such as "prefixes" for a list, where
+ * bgpd.conf has the singular.
+ */
 static void
 write_key(struct translator *tr, const char *key)
 {
@@ -282,7 +297,9 @@ yaml_to_conf_value(struct translator *tr, const struct node *n)
 	}
 }
 
-/* The keys that lead to a value, innermost first. */
+/*
+ * These are the keys that lead to a value, linked from the innermost outwards.
+ */
 struct key_chain {
 	const struct key_chain *outer;
 	const char *key;

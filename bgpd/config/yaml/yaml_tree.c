@@ -7,10 +7,15 @@
 #include "bgpd/config/yaml/yaml_schema.h"
 #include "bgpd/config/yaml/yaml_tree.h"
 
+/* A node counts as this many bytes, plus its text, when aliases are limited. */
 #define NODE_COST 8
-#define WIDEST	  16 /* bytes that feed() can make of one character */
+/* yaml_tree_encode_char() appends at most this many bytes. */
+#define WIDEST 16
 
-/* A node as it would be with its aliases written out. */
+/*
+ * This is the depth and the size that a node would have if its aliases were
+ * expanded.
+ */
 struct extent {
 	uint32_t node;
 	uint32_t height;
@@ -28,7 +33,8 @@ struct builder {
 	} open[LIMIT_YAML_NESTING];
 	uint32_t depth;
 
-	struct dict anchor_names; /* to indexes in `anchors` */
+	/* Each entry's value is an index into `anchors`. */
+	struct dict anchor_names;
 	VEC(struct extent) anchors;
 	size_t aliased;
 };
@@ -73,7 +79,10 @@ yaml_tree_encode_char(struct buf *out, struct cursor *c)
 			encoding_put(out, YAML_RAW_BYTES + *from++);
 }
 
-/* libyaml refuses Latin-1 even in a comment, and ends lines at U+2028. */
+/*
+ * Gives libyaml its input. libyaml refuses Latin-1 even in a comment, and ends
+ * lines at U+2028, so such bytes are passed as YAML_RAW_BYTES.
+ */
 static int
 feed(void *arg, unsigned char *to, size_t size, size_t *filled)
 {
@@ -87,6 +96,7 @@ feed(void *arg, unsigned char *to, size_t size, size_t *filled)
 	return 1;
 }
 
+/* Appends a scalar's text and a NUL, and restores the bytes that feed() hid. */
 static void
 keep_text(struct buf *out, struct cursor c)
 {
@@ -102,7 +112,10 @@ keep_text(struct buf *out, struct cursor c)
 	put8(out, '\0');
 }
 
-/* A node is complete. Only now can an alias name it, so none is its own. */
+/*
+ * Records a complete node's anchor, and adds its size to the enclosing node. An
+ * anchor is known only from here on, so no node can contain an alias of itself.
+ */
 static void
 finish(struct builder *b, struct extent e, const char *anchor)
 {
@@ -308,7 +321,10 @@ merge(struct yaml_tree *t, struct pairs *p, const struct node *n)
 			merge(t, p, node_resolve(item));
 }
 
-/* A map's own pairs come before those that it merges, and so prevail. */
+/*
+ * Collects a mapping's pairs. Its own pairs come before those that it merges,
+ * and so they win.
+ */
 static void
 gather(struct yaml_tree *t, struct pairs *p, const struct node *map)
 {
