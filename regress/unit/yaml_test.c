@@ -64,6 +64,15 @@ alternating_blocks_keep_their_order(void **state UNUSED)
 }
 
 static void
+blocks_with_one_name_read_back(void **state UNUSED)
+{
+	assert_round_trip(CONF_HEAD
+	    "rtr ::9 { port 1 }\nrtr ::9 { port 2 }\n"
+	    "group g { neighbor ::2 }\ngroup h { neighbor ::3 }\n"
+	    "group g { neighbor ::4 }\nallow from any\n");
+}
+
+static void
 awkward_strings_read_back(void **state UNUSED)
 {
 	static const char *const strings[] = { "no", "true", "65001", "1.10",
@@ -205,6 +214,7 @@ main(void)
 		cmocka_unit_test(twins_are_equal),
 		cmocka_unit_test(every_statement_reads_back),
 		cmocka_unit_test(alternating_blocks_keep_their_order),
+		cmocka_unit_test(blocks_with_one_name_read_back),
 		cmocka_unit_test(awkward_strings_read_back),
 		cmocka_unit_test(the_printed_layout_is_stable),
 		cmocka_unit_test(false_undoes_what_is_inherited),

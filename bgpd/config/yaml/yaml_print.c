@@ -28,6 +28,8 @@ struct level {
 	enum collection kind;
 	/* `keys` holds the keys that this level has printed. */
 	struct dict keys;
+	/* `names` holds the names of the blocks under the current key. */
+	struct dict names;
 	/* `key` is the key whose value is being printed, or is empty. */
 	char key[YAML_KEY_SIZE];
 	/* `value` is the collection that is open as the value of `key`. */
@@ -250,6 +252,7 @@ end_key(struct printer *p)
 	p->is_holding = false;
 	l->value = NO_COLLECTION;
 	l->key[0] = '\0';
+	dict_free(&l->names);
 }
 
 /* Completes the level's current key and its "more-KEY" list, if it has them. */
@@ -378,8 +381,13 @@ print_open(void *arg, const char *keyword, const char *value)
 		end_key(p);
 		begin_key(p, keyword, "");
 	} else {
+		/* A group can come twice, and two caches can share an address.
+		 */
+		if (dict_find(&p->level->names, value) != NULL)
+			end_key(p);
 		if (begin_key(p, keyword, "s"))
 			begin_value(p, MAPPING);
+		dict_add(&p->level->names, value, 0, (struct src_pos){ 0 });
 		set_current(p, NULL, value,
 		    shape == SHAPE_SET || shape == SHAPE_GROUP);
 		emit_scalar(p, &p->current);
