@@ -4,8 +4,7 @@
 
 #include "common/log.h"
 #include "bgpd/child.h"
-#include "bgpd/config/model/config.h"
-#include "bgpd/config/yaml/yaml_print.h"
+#include "bgpd/config/load.h"
 #include "bgpd/parent/parent.h"
 
 static _Noreturn void
@@ -30,7 +29,7 @@ check_file(const struct parent_options *options, const char *format)
 	if (format == NULL)
 		fputs("configuration OK\n", stderr);
 	else if (strcmp(format, "yaml") == 0)
-		yaml_print(conf, stdout);
+		config_print_yaml(conf, stdout);
 	else
 		config_print(conf, stdout);
 	config_free(conf);

@@ -13,6 +13,7 @@
 #include <cmocka.h>
 
 #include "common/wire/update.h"
+#include "bgpd/config/load.h"
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/context.h"
 #include "bgpd/rde/export/export_policy.h"

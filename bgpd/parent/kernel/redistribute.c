@@ -7,7 +7,7 @@
 
 #include "common/log.h"
 #include "common/loop.h"
-#include "bgpd/config/lex/protocol_names.h"
+#include "bgpd/config/model/protocol_names.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/parent/kernel/interface.h"
 #include "bgpd/parent/kernel/redistribute.h"

@@ -15,6 +15,7 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
+#include "bgpd/config/load.h"
 #include "bgpd/os/process.h"
 #include "bgpd/parent/reload/config_send.h"
 #include "bgpd/parent/reload/loader.h"

@@ -13,6 +13,7 @@
  */
 #include "common/log.h"
 #include "common/text.h"
+#include "bgpd/config/load.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/os/service.h"
 #include "bgpd/parent/kernel/kernel_events.h"

@@ -1,6 +1,6 @@
 #include "common/control/explain.h"
 #include "common/wire/aspath.h"
-#include "bgpd/config/grammar/rule_syntax.h"
+#include "bgpd/config/rule_text.h"
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/context.h"
 #include "bgpd/rde/ctl/filter_trace.h"
@@ -157,8 +157,8 @@ on_match(struct observer *o, size_t clause, const struct attrset *r)
 	put_bytes(out, &(struct ctl_rule){ rule->line },
 	    sizeof(struct ctl_rule));
 	buf_printf(out, "%s%c%s ", rc->config->file_names.items + rule->file,
-	    '\0', rule_keyword(rule->verdict));
-	rule_format(&text, rc->config, rule);
+	    '\0', rule_text_verdict(rule));
+	rule_text_format(&text, rc->config, rule);
 	put_abridged(out, &text);
 	buf_printf(out, "%c%s%c", '\0', buf_string(&changes), '\0');
 	channel_end(rc->channel);
