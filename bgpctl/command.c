@@ -5,10 +5,10 @@
 #include "bgpctl/route_input.h"
 #include "bgpctl/view/view.h"
 
-#define SHOWS(command, how) .request = (command), .view = &(how)
-#define DOES(command)	    SHOWS(command, view_outcome)
+#define SHOWS(number, how) .command = (number), .view = &(how)
+#define DOES(number)	   SHOWS(number, view_no_records)
 
-static const struct phrase family[] = {
+static const struct syntax_row family[] = {
 	{ "inet", "only IPv4", .once = "family", .af = AF_INET },
 	{ "inet6", "only IPv6", .once = "family", .af = AF_INET6 },
 	{ "IPv4", "the same as inet", .once = "family", .af = AF_INET },
@@ -16,23 +16,23 @@ static const struct phrase family[] = {
 	{ 0 },
 };
 
-static const struct phrase family_kinds[] = {
+static const struct syntax_row family_kinds[] = {
 	{ "unicast", "only unicast routes", .once = "kind of family",
 	    .safi = SAFI_UNICAST },
 	{ "multicast", "only multicast routes", .once = "kind of family",
-	    .shortest = 2, .safi = SAFI_MULTICAST },
+	    .min_abbrev = 2, .safi = SAFI_MULTICAST },
 	{ "labeled", "only labeled unicast routes", .once = "kind of family",
-	    .shortest = 3, .safi = SAFI_LABELED },
+	    .min_abbrev = 3, .safi = SAFI_LABELED },
 	{ "vpn", "only VPN routes", .once = "kind of family",
 	    .safi = SAFI_VPN },
 	{ "VPNv4", "only IPv4 VPN routes", .once = "kind of family",
 	    .af = AF_INET, .safi = SAFI_VPN },
 	{ "VPNv6", "only IPv6 VPN routes", .once = "kind of family",
 	    .af = AF_INET6, .safi = SAFI_VPN },
-	{ "flowspec", "only flows", .once = "kind of family", .shortest = 2,
+	{ "flowspec", "only flows", .once = "kind of family", .min_abbrev = 2,
 	    .safi = SAFI_FLOW },
 	{ "mvpn", "only multicast VPN routes", .once = "kind of family",
-	    .shortest = 2, .safi = SAFI_MVPN },
+	    .min_abbrev = 2, .safi = SAFI_MVPN },
 	{ "VPLS", "only VPLS routes", .once = "kind of family",
 	    .safi = SAFI_VPLS },
 	{ "EVPN", "only EVPN routes", .once = "kind of family",
@@ -40,7 +40,7 @@ static const struct phrase family_kinds[] = {
 	{ 0 },
 };
 
-static const struct phrase route_filters[] = {
+static const struct syntax_row route_filters[] = {
 	{ "<address[/len]>", "the longest match, or just this prefix",
 	    .once = "prefix" },
 	{ "all", "the same as or-longer", .once = "range",
@@ -67,12 +67,12 @@ static const struct phrase route_filters[] = {
 	{ 0 },
 };
 
-static const struct phrase rib_options[] = {
+static const struct syntax_row rib_options[] = {
 	{ "neighbor <neighbor>", "from this neighbor; or to it, with out",
 	    .once = "neighbor" },
 	{ "group <group>", "the same as neighbor group", .once = "neighbor" },
 	{ "path-id <path-id>", "with this ADD-PATH identifier",
-	    .once = "path-id", .shortest = 2 },
+	    .once = "path-id", .min_abbrev = 2 },
 	{ "table <rib>", "of this RIB, not the Loc-RIB", .once = "table" },
 	{ "rib <rib>", "the same as table", .once = "table" },
 	{ "ovs valid", "a ROA allows the origin", .once = "ovs",
@@ -81,30 +81,30 @@ static const struct phrase rib_options[] = {
 	    .flags = SHOW_OVS, .ovs = OVS_INVALID },
 	{ "ovs not-found", "no ROA covers the prefix", .once = "ovs",
 	    .flags = SHOW_OVS },
-	{ "avs valid", "ASPAs confirm the path", .once = "avs", .shortest = 2,
+	{ "avs valid", "ASPAs confirm the path", .once = "avs", .min_abbrev = 2,
 	    .flags = SHOW_AVS, .avs = AVS_VALID },
 	{ "avs invalid", "ASPAs contradict the path", .once = "avs",
-	    .shortest = 2, .flags = SHOW_AVS, .avs = AVS_INVALID },
+	    .min_abbrev = 2, .flags = SHOW_AVS, .avs = AVS_INVALID },
 	{ "avs unknown", "ASPAs do not cover the path", .once = "avs",
-	    .shortest = 2, .flags = SHOW_AVS },
+	    .min_abbrev = 2, .flags = SHOW_AVS },
 	{ "in", "as received, before the filters", .once = "direction",
 	    .flags = SHOW_IN },
 	{ "out", "as sent", .once = "direction", .flags = SHOW_OUT },
 	{ "best", "only best paths", .flags = SHOW_BEST },
 	{ "selected", "the same as best", .flags = SHOW_BEST },
 	{ "filtered", "denied by the filters", .flags = SHOW_FILTERED },
-	{ "disqualified", "unusable, whatever the filters say", .shortest = 2,
+	{ "disqualified", "unusable, whatever the filters say", .min_abbrev = 2,
 	    .flags = SHOW_DISQUALIFIED },
-	{ "error", "refused for a faulty AS path", .shortest = 2,
+	{ "error", "refused for a faulty AS path", .min_abbrev = 2,
 	    .flags = SHOW_ERROR },
-	{ "leaked", "refused as a route leak", .shortest = 2,
+	{ "leaked", "refused as a route leak", .min_abbrev = 2,
 	    .flags = SHOW_LEAKED },
 	{ "stale", "not yet sent again after a restart", .flags = SHOW_STALE },
 	{ "detail", "with every attribute", .once = "view",
 	    SHOWS(CMD_SHOW_RIB, view_rib_detail) },
-	{ "ssv", "with detail, one line for each path", .shortest = 2,
+	{ "ssv", "with detail, one line for each path", .min_abbrev = 2,
 	    .one_line = true },
-	{ "damped", "suppressed for flapping", .once = "view", .shortest = 2,
+	{ "damped", "suppressed for flapping", .once = "view", .min_abbrev = 2,
 	    .flags = SHOW_DAMPED, SHOWS(CMD_SHOW_RIB, view_rib_damped) },
 	{ "summary", "the same as show summary", .once = "view",
 	    SHOWS(CMD_SHOW_NEIGHBOR, view_summary) },
@@ -113,7 +113,7 @@ static const struct phrase rib_options[] = {
 	{ 0 },
 };
 
-static const struct phrase fib_filters[] = {
+static const struct syntax_row fib_filters[] = {
 	{ "<address[/len]>", "the route to it", .once = "prefix" },
 	{ "bgp", "our own routes", .flags = SHOW_BGP },
 	{ "connected", "directly connected networks", .flags = SHOW_CONNECTED },
@@ -124,7 +124,7 @@ static const struct phrase fib_filters[] = {
 	{ 0 },
 };
 
-static const struct phrase neighbor_views[] = {
+static const struct syntax_row neighbor_views[] = {
 	{ "messages", "with counters and history", .once = "view" },
 	{ "terse", "one line of counters", .once = "view",
 	    SHOWS(CMD_SHOW_NEIGHBOR, view_neighbor_terse) },
@@ -133,13 +133,13 @@ static const struct phrase neighbor_views[] = {
 	{ 0 },
 };
 
-static const struct phrase reason[] = {
+static const struct syntax_row reason[] = {
 	{ "<reason>", "why, as one argument",
 	    .once = "reason (quote it if it has spaces)" },
 	{ 0 },
 };
 
-static const struct phrase attributes[] = {
+static const struct syntax_row attributes[] = {
 	{ "community <as:value>", .help = "add a community" },
 	{ "ext-community <subtype> <value>",
 	    .help = "add an extended community" },
@@ -161,42 +161,42 @@ static const struct phrase attributes[] = {
 	{ 0 },
 };
 
-static const struct phrase bulk_actions[] = {
+static const struct syntax_row bulk_actions[] = {
 	{ "add", "announce them", .once = "action" },
 	{ "delete", "stop announcing them", .once = "action",
 	    DOES(CMD_NETWORK_DELETE) },
 	{ 0 },
 };
 
-static const struct phrase mrt_options[] = {
+static const struct syntax_row mrt_options[] = {
 	{ "file <file>", "read this, not standard input", .once = "file" },
 	{ "neighbor <address>", "only from this neighbor", .once = "neighbor" },
 	{ 0 },
 };
 
-static const struct phrase mrt_views[] = {
+static const struct syntax_row mrt_views[] = {
 	{ "detail", "with every attribute", .once = "view",
 	    SHOWS(CMD_SHOW_RIB, view_mrt_detail) },
-	{ "ssv", "with detail, one line for each path", .shortest = 2,
+	{ "ssv", "with detail, one line for each path", .min_abbrev = 2,
 	    .one_line = true },
 	{ "peers", "list the neighbors in the file", .once = "view",
 	    SHOWS(CMD_SHOW_RIB, view_mrt_peers) },
 	{ 0 },
 };
 
-static const struct phrase explain_options[] = {
+static const struct syntax_row explain_options[] = {
 	{ "to <neighbor>", "and what this neighbor is sent",
 	    .once = "neighbor" },
 	{ 0 },
 };
 
-static const struct phrase damping_filters[] = {
+static const struct syntax_row damping_filters[] = {
 	{ "<address[/len]>", "only within this prefix", .once = "prefix" },
 	{ "neighbor <neighbor>", "only of this neighbor", .once = "neighbor" },
 	{ 0 },
 };
 
-const struct phrase commands[] = {
+const struct syntax_row commands[] = {
 	{ "confirm", "keep the configuration on trial", DOES(CMD_CONFIRM) },
 	{ "damping clear", "forget penalties for flapping", { damping_filters },
 	    DOES(CMD_DAMPING_CLEAR) },
@@ -213,7 +213,7 @@ const struct phrase commands[] = {
 	    DOES(CMD_FIB_COUPLE) },
 	{ "fib table <rtable> decouple", "take our routes out of this table",
 	    DOES(CMD_FIB_DECOUPLE) },
-	{ "flowspec show", "list our own flows", { family }, .shortest = 2,
+	{ "flowspec show", "list our own flows", { family }, .min_abbrev = 2,
 	    .safi = SAFI_FLOW, SHOWS(CMD_NETWORK_SHOW, view_rib) },
 	{ "help", "list what may come next; so does ?", .view = &view_help },
 	{ "log brief", "stop logging debug messages", DOES(CMD_LOG_BRIEF) },
@@ -233,17 +233,17 @@ const struct phrase commands[] = {
 	{ "neighbor <neighbor> up", "start the session",
 	    DOES(CMD_NEIGHBOR_UP) },
 	{ "network add <prefix>", "announce a prefix", { attributes },
-	    DOES(CMD_NETWORK_ADD), .feed = feed_one },
+	    DOES(CMD_NETWORK_ADD), .route_input = route_input_one },
 	{ "network bulk", "announce the prefixes on standard input",
 	    { bulk_actions, attributes }, DOES(CMD_NETWORK_ADD),
-	    .feed = feed_bulk },
+	    .route_input = route_input_bulk },
 	{ "network delete <prefix>", "stop announcing a prefix",
-	    DOES(CMD_NETWORK_DELETE), .feed = feed_one },
+	    DOES(CMD_NETWORK_DELETE), .route_input = route_input_one },
 	{ "network flush", "withdraw all that bgpctl has added",
 	    DOES(CMD_NETWORK_FLUSH) },
 	{ "network mrt", "announce the prefixes of an MRT dump",
 	    { mrt_options, route_filters, family }, DOES(CMD_NETWORK_ADD),
-	    .feed = feed_mrt },
+	    .route_input = route_input_mrt },
 	{ "network show", "list our own networks", { family },
 	    SHOWS(CMD_NETWORK_SHOW, view_networks) },
 	{ "reload", "read the configuration again", { reason },
@@ -261,7 +261,7 @@ const struct phrase commands[] = {
 	{ "show fib", "list the kernel's routes", { fib_filters, family },
 	    SHOWS(CMD_SHOW_FIB, view_fib) },
 	{ "show flowspec", "the same as flowspec show", { family },
-	    .shortest = 2, .safi = SAFI_FLOW,
+	    .min_abbrev = 2, .safi = SAFI_FLOW,
 	    SHOWS(CMD_NETWORK_SHOW, view_rib) },
 	{ "show interfaces", "list the interfaces",
 	    SHOWS(CMD_SHOW_INTERFACES, view_interfaces) },
@@ -288,8 +288,8 @@ const struct phrase commands[] = {
 	{ "show rib", "list paths",
 	    { route_filters, rib_options, family, family_kinds },
 	    SHOWS(CMD_SHOW_RIB, view_rib) },
-	{ "show rtr", "the RPKI caches", .shortest = 2,
-	    SHOWS(CMD_SHOW_RTR, view_caches) },
+	{ "show rtr", "the RPKI caches", .min_abbrev = 2,
+	    SHOWS(CMD_SHOW_RTR, view_rtr) },
 	{ "show sets", "list the sets and their sizes",
 	    SHOWS(CMD_SHOW_SETS, view_sets) },
 	{ "show status", "uptime, reloads, and anything that is waiting",
@@ -304,36 +304,36 @@ const struct phrase commands[] = {
 	    SHOWS(CMD_SHOW_TABLES, view_tables) },
 	{ "show versions", "the neighbors by software version",
 	    SHOWS(CMD_SHOW_NEIGHBOR, view_versions) },
-	{ "stop graceful", "exit, and leave the routes in place", .shortest = 2,
-	    DOES(CMD_STOP_GRACEFULLY) },
+	{ "stop graceful", "exit, and leave the routes in place",
+	    .min_abbrev = 2, DOES(CMD_STOP_GRACEFULLY) },
 	{ 0 },
 };
 
 void
-command_apply(struct order *o, const struct phrase *p)
+command_apply(struct request *req, const struct syntax_row *row)
 {
-	if (p->view != NULL) {
-		o->request.command = p->request;
-		o->view = p->view;
+	if (row->view != NULL) {
+		req->ctl.command = row->command;
+		req->view = row->view;
 	}
-	if (p->feed != NULL)
-		o->feed = p->feed;
-	if (p->match != LOOKUP_NONE)
-		o->request.match = p->match;
-	if (p->as_place != AS_ANYWHERE)
-		o->request.as_place = p->as_place;
-	if (p->af != AF_UNSPEC)
-		o->request.af = p->af;
-	if (p->safi != 0)
-		o->request.families = families_of_safi(p->safi);
-	if (p->ovs != OVS_NOT_FOUND)
-		o->request.ovs = p->ovs;
-	if (p->avs != AVS_UNKNOWN)
-		o->request.avs = p->avs;
-	if (p->origin != ORIGIN_IGP)
-		o->attrs.origin = p->origin;
-	o->request.flags |= p->flags;
-	o->one_line |= p->one_line;
+	if (row->route_input != NULL)
+		req->route_input = row->route_input;
+	if (row->match != LOOKUP_NONE)
+		req->ctl.match = row->match;
+	if (row->as_place != AS_ANYWHERE)
+		req->ctl.as_place = row->as_place;
+	if (row->af != AF_UNSPEC)
+		req->ctl.af = row->af;
+	if (row->safi != 0)
+		req->ctl.families = families_of_safi(row->safi);
+	if (row->ovs != OVS_NOT_FOUND)
+		req->ctl.ovs = row->ovs;
+	if (row->avs != AVS_UNKNOWN)
+		req->ctl.avs = row->avs;
+	if (row->origin != ORIGIN_IGP)
+		req->attrs.origin = row->origin;
+	req->ctl.flags |= row->flags;
+	req->one_line |= row->one_line;
 }
 
 /* A slip like "d", "dyr-run" or "--dry-run" must not become a real reload. */
@@ -349,9 +349,9 @@ looks_like_dry_run(const char *reason_given)
 }
 
 const char *
-command_check(const struct order *o)
+command_check(const struct request *req)
 {
-	const struct ctl_request *r = &o->request;
+	const struct ctl_request *r = &req->ctl;
 	bool by_route = r->flags != 0 || r->match != LOOKUP_NONE ||
 	    r->af != AF_UNSPEC || r->families != 0 || r->rib[0] != '\0';
 	bool by_neighbor = r->neighbor.kind != SELECT_ALL;
@@ -362,8 +362,8 @@ command_check(const struct order *o)
 		return "only routes that come in are damped";
 	if ((r->flags & SHOW_PATH_ID) && !by_neighbor && !(r->flags & SHOW_OUT))
 		return "path-id needs a neighbor";
-	if (o->one_line && o->view != &view_rib_detail &&
-	    o->view != &view_mrt_detail)
+	if (req->one_line && req->view != &view_rib_detail &&
+	    req->view != &view_mrt_detail)
 		return "ssv needs detail";
 	if (r->command == CMD_SHOW_NEIGHBOR && by_route)
 		return "summary takes no filter but a neighbor";
@@ -375,9 +375,9 @@ command_check(const struct order *o)
 }
 
 void
-order_free(struct order *o)
+request_free(struct request *req)
 {
 	for (int kind = 0; kind < COMMUNITY_KINDS; kind++)
-		buf_free(&o->communities[kind]);
-	VEC_FREE(&o->choices);
+		buf_free(&req->communities[kind]);
+	VEC_FREE(&req->choices);
 }

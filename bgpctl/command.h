@@ -13,17 +13,17 @@
 #define ARGUMENT_TABLES 4
 
 /* A table ends with an empty row. */
-struct phrase {
+struct syntax_row {
 	const char *words; /* keywords, and <values>: see bgpctl/value.h */
 	const char *help;  /* what it means, in a few words */
-	const struct phrase *arguments[ARGUMENT_TABLES];
+	const struct syntax_row *arguments[ARGUMENT_TABLES];
 	const char *once; /* phrases that share this name exclude each other */
-	uint8_t shortest; /* a shorter abbreviation prefers other keywords */
+	uint8_t min_abbrev; /* a shorter abbreviation prefers other keywords */
 
 	/* What it does to the order. The request counts if there is a view. */
-	enum command request;
+	enum command command;
 	const struct view *view;
-	bool (*feed)(const struct order *, struct remote *);
+	bool (*route_input)(const struct request *, struct daemon_conn *);
 	uint32_t flags;
 	enum prefix_lookup match;
 	enum as_place as_place;
@@ -35,11 +35,11 @@ struct phrase {
 	bool one_line;
 };
 
-extern const struct phrase commands[];
+extern const struct syntax_row commands[];
 
-void command_apply(struct order *, const struct phrase *);
+void command_apply(struct request *, const struct syntax_row *);
 
 /* Returns what is wrong with a whole command line's order, or NULL. */
-const char *command_check(const struct order *);
+const char *command_check(const struct request *);
 
-void order_free(struct order *);
+void request_free(struct request *);

@@ -6,52 +6,53 @@
 #include "bgpctl/syntax.h"
 #include "bgpctl/view/neighbor.h"
 
-#define PATIENCE_SECONDS 2
+#define DAEMON_TIMEOUT_SECONDS 2
 
 /* How many choices before `end` begin with this word. */
 static size_t
-count_word(const struct order *o, const struct choice *end, struct span word)
+count_word(const struct request *req, const struct choice *end,
+    struct span word)
 {
 	size_t count = 0;
 
-	for (const struct choice *c = o->choices.items; c < end; c++)
+	for (const struct choice *c = req->choices.items; c < end; c++)
 		count += span_equal(first_word(c->words), word);
 	return count;
 }
 
 static size_t
-count_all(const struct order *o, struct span word)
+count_all(const struct request *req, struct span word)
 {
-	return o->choices.count == 0 ?
+	return req->choices.count == 0 ?
 	    0 :
-	    count_word(o, o->choices.items + o->choices.count, word);
+	    count_word(req, req->choices.items + req->choices.count, word);
 }
 
 void
-hint_valid_words(const struct order *o, FILE *file)
+complete_print_valid_words(const struct request *req, FILE *file)
 {
-	if (o->choices.count > 0)
+	if (req->choices.count > 0)
 		fputs("valid commands/args:\n", file);
-	VEC_FOREACH(c, &o->choices) {
+	VEC_FOREACH(c, &req->choices) {
 		struct span word = first_word(c->words);
 
-		if (count_word(o, c, word) == 0)
+		if (count_word(req, c, word) == 0)
 			fprintf(file, "  %.*s\n", (int)word.len, c->words);
 	}
 }
 
 /* A keyword that begins several phrases has no one meaning. */
 static void
-put_keywords(const struct order *o, FILE *file)
+put_keywords(const struct request *req, FILE *file)
 {
-	VEC_FOREACH(c, &o->choices) {
+	VEC_FOREACH(c, &req->choices) {
 		struct span word = first_word(c->words);
 
-		if (c->words[0] != '<' && count_word(o, c, word) == 0)
+		if (c->words[0] != '<' && count_word(req, c, word) == 0)
 			fprintf(file, "%.*s\t%s\n", (int)word.len, c->words,
-			    count_all(o, word) == 1 ? c->help : "");
+			    count_all(req, word) == 1 ? c->help : "");
 	}
-	if (count_all(o, text_span("<file>")) > 0)
+	if (count_all(req, text_span("<file>")) > 0)
 		fputs("\tfile\n", file);
 }
 
@@ -75,7 +76,7 @@ put_neighbor(FILE *file, const struct ctl_neighbor *n)
 {
 	struct buf address = { 0 };
 
-	peer_address_format(&address, &n->address, n->interface);
+	view_format_neighbor_address(&address, &n->address, n->interface);
 	put_name(file, buf_string(&address), n->descr);
 	put_name(file, n->descr, buf_string(&address));
 	buf_free(&address);
@@ -88,27 +89,28 @@ on_alarm(int number UNUSED)
 }
 
 void
-hint_completions(const struct order *o, const char *socket, FILE *file)
+complete_print_for_shell(const struct request *req, const char *socket,
+    FILE *file)
 {
-	bool neighbors = count_all(o, text_span("<neighbor>")) > 0;
-	bool groups = count_all(o, text_span("<group>")) > 0;
+	bool neighbors = count_all(req, text_span("<neighbor>")) > 0;
+	bool groups = count_all(req, text_span("<group>")) > 0;
 	struct ctl_request request = { .command = CMD_SHOW_NEIGHBOR };
-	struct outcome outcome = { 0 };
-	struct remote remote = { socket, &request, .outcome = &outcome };
+	struct result result = { 0 };
+	struct daemon_conn conn = { socket, &request, .result = &result };
 	struct ctl_neighbor n;
 	struct imsg msg;
 
-	put_keywords(o, file);
+	put_keywords(req, file);
 	signal(SIGALRM, on_alarm);
-	alarm(PATIENCE_SECONDS);
+	alarm(DAEMON_TIMEOUT_SECONDS);
 	while ((neighbors || groups) && fflush(file) == 0 &&
-	    remote_next(&remote, &msg) && view_get_neighbor(&msg.body, &n)) {
+	    daemon_conn_next(&conn, &msg) && view_get_neighbor(&msg.body, &n)) {
 		if (groups)
 			put_name(file, n.group, "");
 		else
 			put_neighbor(file, &n);
 	}
 	alarm(0);
-	remote_close(&remote);
-	outcome_free(&outcome);
+	daemon_conn_close(&conn);
+	result_free(&result);
 }

@@ -25,7 +25,7 @@ static const struct released_stop {
 };
 
 static bool
-cannot_connect(struct remote *r)
+cannot_connect(struct daemon_conn *conn)
 {
 	const char *hint = "cannot reach bgpd";
 
@@ -33,192 +33,194 @@ cannot_connect(struct remote *r)
 		hint = "bgpd is not running";
 	else if (errno == EACCES || errno == EPERM)
 		hint = "you lack the permission to control bgpd";
-	return outcome_fail(r->outcome, "%s (%s: %s)", hint, r->path,
+	return result_fail(conn->result, "%s (%s: %s)", hint, conn->path,
 	    strerror(errno));
 }
 
 static bool
-dial(struct remote *r)
+connect_socket(struct daemon_conn *conn)
 {
 	struct sockaddr_un to = { .sun_family = AF_UNIX };
 
-	if (strlcpy(to.sun_path, r->path, sizeof(to.sun_path)) >=
+	if (strlcpy(to.sun_path, conn->path, sizeof(to.sun_path)) >=
 	    sizeof(to.sun_path)) {
 		errno = ENAMETOOLONG;
-		return cannot_connect(r);
+		return cannot_connect(conn);
 	}
-	if ((r->link.fd = socket(AF_UNIX, SOCK_STREAM, 0)) == -1)
-		return cannot_connect(r);
-	r->phase = REMOTE_ANSWERING;
-	return connect(r->link.fd, (struct sockaddr *)&to, sizeof(to)) == 0 ||
-	    cannot_connect(r);
+	if ((conn->link.fd = socket(AF_UNIX, SOCK_STREAM, 0)) == -1)
+		return cannot_connect(conn);
+	conn->phase = PHASE_READING_REPLY;
+	return connect(conn->link.fd, (struct sockaddr *)&to, sizeof(to)) ==
+	    0 ||
+	    cannot_connect(conn);
 }
 
 bool
-remote_reject(struct remote *r)
+daemon_conn_bad_reply(struct daemon_conn *conn)
 {
-	return outcome_fail(r->outcome,
+	return result_fail(conn->result,
 	    "cannot understand bgpd's answer; is it another version?");
 }
 
 static void
-take_verdict(struct remote *r, const struct imsg *done)
+take_done(struct daemon_conn *conn, const struct imsg *done)
 {
 	const char *text = (const char *)done->body.at;
 	int len = (int)done->body.left;
 
 	while (len > 0 && text[len - 1] == '\n')
 		len--;
-	r->phase = REMOTE_DONE;
+	conn->phase = PHASE_DONE;
 	if (done->id != 0 && len == 0)
-		outcome_fail(r->outcome, "bgpd refused the request");
+		result_fail(conn->result, "bgpd refused the request");
 	else if (done->id != 0)
-		outcome_fail(r->outcome, "%.*s", len, text);
+		result_fail(conn->result, "%.*s", len, text);
 	else if (len > 0)
-		outcome_warn(r->outcome, "%.*s", len, text);
+		result_warn(conn->result, "%.*s", len, text);
 }
 
 /* The next message, unless that is CTL_DONE. */
 static bool
-receive(struct remote *r, struct imsg *msg)
+receive(struct daemon_conn *conn, struct imsg *msg)
 {
 	int got;
 
-	while ((got = imsg_next(&r->link, msg)) == 0) {
+	while ((got = imsg_next(&conn->link, msg)) == 0) {
 		ssize_t n;
 
-		if (r->await != NULL)
-			r->await(r, r->arg);
-		if (r->outcome->failed)
+		if (conn->before_read != NULL)
+			conn->before_read(conn, conn->arg);
+		if (conn->result->failed)
 			return false;
-		n = imsg_read(&r->link);
+		n = imsg_read(&conn->link);
 		if (n == 0 || (n == -1 && errno != EINTR))
-			return outcome_fail(r->outcome, "%s",
-			    r->endless ?
+			return result_fail(conn->result, "%s",
+			    conn->endless ?
 				"bgpd has gone away" :
 				"bgpd closed the connection before it had finished");
 	}
 	if (got == -1)
-		return remote_reject(r);
+		return daemon_conn_bad_reply(conn);
 	if (msg->type == CTL_DONE)
-		take_verdict(r, msg);
+		take_done(conn, msg);
 	return msg->type != CTL_DONE;
 }
 
 /* If the daemon has stopped listening, it may have said why. */
 static bool
-flush(struct remote *r)
+flush(struct daemon_conn *conn)
 {
 	struct imsg msg;
 
-	if (imsg_write(&r->link))
+	if (imsg_write(&conn->link))
 		return true;
-	shutdown(r->link.fd, SHUT_WR);
-	receive(r, &msg);
-	return remote_reject(r);
+	shutdown(conn->link.fd, SHUT_WR);
+	receive(conn, &msg);
+	return daemon_conn_bad_reply(conn);
 }
 
 static bool
-start(struct remote *r)
+start(struct daemon_conn *conn)
 {
 	struct imsg msg;
 
-	if (r->outcome->failed || r->phase != REMOTE_IDLE || !dial(r))
-		return !r->outcome->failed;
-	put_bytes(imsg_begin(&r->link, CTL_REQUEST, CONTROL_VERSION),
-	    r->request, sizeof(*r->request));
-	imsg_end(&r->link, -1);
-	if (!flush(r))
+	if (conn->result->failed || conn->phase != PHASE_UNCONNECTED ||
+	    !connect_socket(conn))
+		return !conn->result->failed;
+	put_bytes(imsg_begin(&conn->link, CTL_REQUEST, CONTROL_VERSION),
+	    conn->request, sizeof(*conn->request));
+	imsg_end(&conn->link, -1);
+	if (!flush(conn))
 		return false;
-	if (!r->outcome->fed)
+	if (!conn->result->sends_routes)
 		return true;
-	if (!receive(r, &msg) || msg.type != CTL_READY)
-		return remote_reject(r);
-	r->phase = REMOTE_TAKING;
+	if (!receive(conn, &msg) || msg.type != CTL_READY)
+		return daemon_conn_bad_reply(conn);
+	conn->phase = PHASE_SENDING_ROUTES;
 	return true;
 }
 
 bool
-remote_send_route(struct remote *r, const struct ctl_route *route,
+daemon_conn_send_route(struct daemon_conn *conn, const struct ctl_route *route,
     struct span attrs)
 {
 	struct buf *out;
 
 	if (attrs.len > BGP_EXTENDED_MAX)
-		return outcome_fail(r->outcome,
+		return result_fail(conn->result,
 		    "%s: the attributes would not fit in any message",
 		    PREFIX_TEXT(&route->prefix));
-	if (!start(r))
+	if (!start(conn))
 		return false;
-	out = imsg_begin(&r->link, CTL_ROUTE, 0);
+	out = imsg_begin(&conn->link, CTL_ROUTE, 0);
 	put_bytes(out, route, sizeof(*route));
 	put_span(out, attrs);
-	imsg_end(&r->link, -1);
-	r->outcome->routes++;
-	return imsg_backlog(&r->link) < BATCH_SIZE || flush(r);
+	imsg_end(&conn->link, -1);
+	conn->result->routes++;
+	return imsg_backlog(&conn->link) < BATCH_SIZE || flush(conn);
 }
 
 static bool
-is_refused_for_version(const struct remote *r)
+is_refused_for_version(const struct daemon_conn *conn)
 {
-	return r->outcome->failed &&
-	    strstr(buf_string(&r->outcome->error), VERSION_REFUSAL) != NULL;
+	return conn->result->failed &&
+	    strstr(buf_string(&conn->result->error), VERSION_REFUSAL) != NULL;
 }
 
 /* Forgets the refusal, and asks again on a new connection. */
 static void
-stop_release(struct remote *r, const struct released_stop *stop)
+stop_release(struct daemon_conn *conn, const struct released_stop *stop)
 {
 	struct buf *out;
 	struct imsg msg;
 
-	remote_close(r);
-	r->link = (struct imsg_link){ 0 };
-	r->phase = REMOTE_IDLE;
-	outcome_free(r->outcome);
-	*r->outcome = (struct outcome){ 0 };
-	if (!dial(r))
+	daemon_conn_close(conn);
+	conn->link = (struct imsg_link){ 0 };
+	conn->phase = PHASE_UNCONNECTED;
+	result_free(conn->result);
+	*conn->result = (struct result){ 0 };
+	if (!connect_socket(conn))
 		return;
-	out = imsg_begin(&r->link, CTL_REQUEST, stop->version);
+	out = imsg_begin(&conn->link, CTL_REQUEST, stop->version);
 	put_bytes(out, &stop->command, sizeof(stop->command));
 	for (size_t i = sizeof(stop->command); i < stop->size; i++)
 		put8(out, 0);
-	imsg_end(&r->link, -1);
-	if (flush(r) && receive(r, &msg))
-		remote_reject(r);
+	imsg_end(&conn->link, -1);
+	if (flush(conn) && receive(conn, &msg))
+		daemon_conn_bad_reply(conn);
 }
 
 static bool
-next_record(struct remote *r, struct imsg *msg)
+next_record(struct daemon_conn *conn, struct imsg *msg)
 {
-	if (!start(r) || r->phase == REMOTE_DONE)
+	if (!start(conn) || conn->phase == PHASE_DONE)
 		return false;
-	if (r->phase == REMOTE_TAKING) {
-		r->phase = REMOTE_ANSWERING;
-		imsg_begin(&r->link, CTL_ROUTES_END, 0);
-		imsg_end(&r->link, -1);
-		if (!flush(r))
+	if (conn->phase == PHASE_SENDING_ROUTES) {
+		conn->phase = PHASE_READING_REPLY;
+		imsg_begin(&conn->link, CTL_ROUTES_END, 0);
+		imsg_end(&conn->link, -1);
+		if (!flush(conn))
 			return false;
 	}
-	return receive(r, msg);
+	return receive(conn, msg);
 }
 
 bool
-remote_next(struct remote *r, struct imsg *msg)
+daemon_conn_next(struct daemon_conn *conn, struct imsg *msg)
 {
-	if (next_record(r, msg))
+	if (next_record(conn, msg))
 		return true;
-	if (r->request->command == CMD_STOP_GRACEFULLY)
+	if (conn->request->command == CMD_STOP_GRACEFULLY)
 		for (size_t i = 0; i < nitems(released_stops); i++)
-			if (is_refused_for_version(r))
-				stop_release(r, &released_stops[i]);
+			if (is_refused_for_version(conn))
+				stop_release(conn, &released_stops[i]);
 	return false;
 }
 
 void
-remote_close(struct remote *r)
+daemon_conn_close(struct daemon_conn *conn)
 {
-	if (r->phase != REMOTE_IDLE)
-		close(r->link.fd);
-	imsg_clear(&r->link);
+	if (conn->phase != PHASE_UNCONNECTED)
+		close(conn->link.fd);
+	imsg_clear(&conn->link);
 }

@@ -9,32 +9,33 @@
 #include "bgpctl/result.h"
 
 /* Set the first three; the rest starts as zero. */
-struct remote {
+struct daemon_conn {
 	const char *path;
 	const struct ctl_request *request;
-	struct outcome *outcome;
+	struct result *result;
 
 	/* Optional, for an answer that lasts as long as the daemon does. */
 	bool endless;
-	void (*await)(struct remote *, void *arg); /* before each read */
+	void (*before_read)(struct daemon_conn *,
+	    void *arg); /* before each read */
 	void *arg;
 
 	struct imsg_link link;
 	enum {
-		REMOTE_IDLE,
-		REMOTE_TAKING,
-		REMOTE_ANSWERING,
-		REMOTE_DONE
+		PHASE_UNCONNECTED,
+		PHASE_SENDING_ROUTES,
+		PHASE_READING_REPLY,
+		PHASE_DONE
 	} phase;
 };
 
-bool remote_send_route(struct remote *, const struct ctl_route *,
+bool daemon_conn_send_route(struct daemon_conn *, const struct ctl_route *,
     struct span attrs);
 
 /* Gives the answer's next record, or false when there are no more. */
-bool remote_next(struct remote *, struct imsg *);
+bool daemon_conn_next(struct daemon_conn *, struct imsg *);
 
 /* Fails, because the daemon sent something that cannot be understood. */
-bool remote_reject(struct remote *);
+bool daemon_conn_bad_reply(struct daemon_conn *);
 
-void remote_close(struct remote *);
+void daemon_conn_close(struct daemon_conn *);

@@ -64,24 +64,24 @@ read_options(int argc, char **argv)
 }
 
 static void
-carry_out(const struct order *order, const struct options *options,
-    struct writer *w, struct outcome *outcome, struct record *last)
+run_request(const struct request *req, const struct options *options,
+    struct writer *w, struct result *result, struct record *last)
 {
-	struct remote remote = { .path = options->socket,
-		.request = &order->request,
-		.outcome = outcome };
-	struct viewer viewer = { .numeric = options->numeric,
+	struct daemon_conn conn = { .path = options->socket,
+		.request = &req->ctl,
+		.result = result };
+	struct view_state state = { .numeric = options->numeric,
 		.brief = options->format == &writer_text &&
-		    order->view->collection.layout.columns != NULL };
-	struct errand errand = { order, &remote, &viewer, w, last };
+		    req->view->collection.layout.columns != NULL };
+	struct view_ctx ctx = { req, &conn, &state, w, last };
 
-	outcome->fed = order->feed != NULL;
-	if (order->view->run != NULL)
-		order->view->run(&errand);
-	else if (order->feed == NULL || order->feed(order, &remote))
-		errand_list(&errand);
-	remote_close(&remote);
-	viewer_free(&viewer);
+	result->sends_routes = req->route_input != NULL;
+	if (req->view->run != NULL)
+		req->view->run(&ctx);
+	else if (req->route_input == NULL || req->route_input(req, &conn))
+		view_list_records(&ctx);
+	daemon_conn_close(&conn);
+	view_state_free(&state);
 }
 
 static bool
@@ -95,48 +95,50 @@ colour_is_wanted(void)
 
 /* Says whether the command was carried out. */
 static bool
-obey(struct order *order, const struct options *options, int argc, char **argv)
+run_command_line(struct request *req, const struct options *options, int argc,
+    char **argv)
 {
-	struct outcome outcome = { 0 };
+	struct result result = { 0 };
 	struct record last = { 0 };
 	struct writer w;
 
 	template_use_colour(colour_is_wanted());
 	writer_start(&w, options->format, stdout);
-	outcome.failed = !syntax_parse(order, argc, argv, &outcome.error);
-	w.one_line = order->one_line;
+	result.failed = !syntax_parse(req, argc, argv, &result.error);
+	w.one_line = req->one_line;
 	record_begin(&last, NULL);
-	if (!outcome.failed)
-		carry_out(order, options, &w, &outcome, &last);
-	outcome_describe(&outcome, w.collection != NULL, &last);
+	if (!result.failed)
+		run_request(req, options, &w, &result, &last);
+	result_describe(&result, w.collection != NULL, &last);
 	record_close(&last);
 	if (!writer_finish(&w, &last))
-		outcome_cannot_write(&outcome);
-	outcome_complain(&outcome, stderr);
-	if (outcome.failed)
-		hint_valid_words(order, stderr);
+		result_cannot_write(&result);
+	result_print_errors(&result, stderr);
+	if (result.failed)
+		complete_print_valid_words(req, stderr);
 
 	record_free(&last);
-	outcome_free(&outcome);
-	return !outcome.failed;
+	result_free(&result);
+	return !result.failed;
 }
 
 int
 main(int argc, char **argv)
 {
 	struct options options = read_options(argc, argv);
-	struct order order = { 0 };
+	struct request req = { 0 };
 	bool done = true;
 
 	/* When the reader of our output has had enough, we go quietly. */
 	signal(SIGPIPE, SIG_DFL);
 
 	if (options.completes) {
-		syntax_foresee(&order, argc - optind, argv + optind);
-		hint_completions(&order, options.socket, stdout);
+		syntax_find_choices(&req, argc - optind, argv + optind);
+		complete_print_for_shell(&req, options.socket, stdout);
 	} else {
-		done = obey(&order, &options, argc - optind, argv + optind);
+		done = run_command_line(&req, &options, argc - optind,
+		    argv + optind);
 	}
-	order_free(&order);
+	request_free(&req);
 	return !done;
 }

@@ -5,7 +5,7 @@
 #include "common/vec.h"
 #include "common/wire/attrs.h"
 
-struct remote;
+struct daemon_conn;
 struct view;
 
 /* One way in which a command line may go on. */
@@ -17,14 +17,14 @@ struct choice {
 #define END_OF_LINE "<cr>"
 
 /* A zeroed one is empty. */
-struct order {
-	struct ctl_request request;
+struct request {
+	struct ctl_request ctl;
 	const struct view *view;
 	bool one_line; /* for each record that would have several */
 	VEC(struct choice) choices; /* where the reading stopped */
 
 	/* For commands that send routes: it sends them. See bgpctl/feed.h. */
-	bool (*feed)(const struct order *, struct remote *);
+	bool (*route_input)(const struct request *, struct daemon_conn *);
 	const char *file;
 	struct ctl_route route;
 	struct attrs attrs; /* but for the communities */

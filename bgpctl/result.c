@@ -4,48 +4,48 @@
 #include "bgpctl/result.h"
 
 bool
-outcome_fail(struct outcome *o, const char *fmt, ...)
+result_fail(struct result *result, const char *fmt, ...)
 {
 	va_list ap;
 
-	if (o->failed)
+	if (result->failed)
 		return false;
-	o->failed = true;
+	result->failed = true;
 	va_start(ap, fmt);
-	buf_vprintf(&o->error, fmt, ap);
+	buf_vprintf(&result->error, fmt, ap);
 	va_end(ap);
 	return false;
 }
 
 bool
-outcome_cannot_write(struct outcome *o)
+result_cannot_write(struct result *result)
 {
-	return outcome_fail(o, "cannot write: %s", strerror(errno));
+	return result_fail(result, "cannot write: %s", strerror(errno));
 }
 
 void
-outcome_warn(struct outcome *o, const char *fmt, ...)
+result_warn(struct result *result, const char *fmt, ...)
 {
 	va_list ap;
 
-	if (o->warning.len > 0)
-		put8(&o->warning, '\n');
+	if (result->warning.len > 0)
+		put8(&result->warning, '\n');
 	va_start(ap, fmt);
-	buf_vprintf(&o->warning, fmt, ap);
+	buf_vprintf(&result->warning, fmt, ap);
 	va_end(ap);
 }
 
 void
-outcome_describe(const struct outcome *o, bool shown, struct record *r)
+result_describe(const struct result *result, bool shown, struct record *r)
 {
-	if (o->failed || !shown)
-		record_string(r, "status", o->failed ? "FAILED" : "OK");
-	if (o->failed)
-		put_span(record_text(r, "error"), buf_span(&o->error));
-	else if (o->fed)
-		record_number(r, "routes", (int64_t)o->routes);
-	if (o->warning.len > 0)
-		put_span(record_text(r, "warning"), buf_span(&o->warning));
+	if (result->failed || !shown)
+		record_string(r, "status", result->failed ? "FAILED" : "OK");
+	if (result->failed)
+		put_span(record_text(r, "error"), buf_span(&result->error));
+	else if (result->sends_routes)
+		record_number(r, "routes", (int64_t)result->routes);
+	if (result->warning.len > 0)
+		put_span(record_text(r, "warning"), buf_span(&result->warning));
 }
 
 static void
@@ -62,19 +62,19 @@ put_labelled(struct buf *out, const char *label, struct span text)
 }
 
 void
-outcome_complain(const struct outcome *o, FILE *file)
+result_print_errors(const struct result *result, FILE *file)
 {
 	struct buf out = { 0 };
 
-	put_labelled(&out, "warning: ", buf_span(&o->warning));
-	put_labelled(&out, "", buf_span(&o->error));
+	put_labelled(&out, "warning: ", buf_span(&result->warning));
+	put_labelled(&out, "", buf_span(&result->error));
 	fputs(buf_string(&out), file);
 	buf_free(&out);
 }
 
 void
-outcome_free(struct outcome *o)
+result_free(struct result *result)
 {
-	buf_free(&o->error);
-	buf_free(&o->warning);
+	buf_free(&result->error);
+	buf_free(&result->warning);
 }

@@ -8,27 +8,27 @@
 typedef VEC(struct prefix) prefix_list;
 
 static bool
-send_routes(const struct order *o, struct remote *remote,
+send_routes(const struct request *req, struct daemon_conn *conn,
     const struct prefix *prefixes, size_t count)
 {
-	struct ctl_route route = o->route;
-	struct attrs attrs = o->attrs;
+	struct ctl_route route = req->route;
+	struct attrs attrs = req->attrs;
 	struct buf encoded = { 0 };
 	size_t sent = 0;
 
 	for (size_t i = 0; i < count && route.nexthop.af != AF_UNSPEC; i++)
 		if (prefixes[i].af != route.nexthop.af)
-			return outcome_fail(remote->outcome,
+			return result_fail(conn->result,
 			    "%s: the next hop is of another address family",
 			    PREFIX_TEXT(&prefixes[i]));
 	for (int kind = 0; kind < COMMUNITY_KINDS; kind++)
 		attrs.part[PART_COMMUNITIES + kind] =
-		    buf_span(&o->communities[kind]);
-	if (o->request.command == CMD_NETWORK_ADD)
+		    buf_span(&req->communities[kind]);
+	if (req->ctl.command == CMD_NETWORK_ADD)
 		attrs_encode(&encoded, &attrs, NULL, true);
 	for (; sent < count; sent++) {
 		route.prefix = prefixes[sent];
-		if (!remote_send_route(remote, &route, buf_span(&encoded)))
+		if (!daemon_conn_send_route(conn, &route, buf_span(&encoded)))
 			break;
 	}
 	buf_free(&encoded);
@@ -36,9 +36,9 @@ send_routes(const struct order *o, struct remote *remote,
 }
 
 bool
-feed_one(const struct order *o, struct remote *remote)
+route_input_one(const struct request *req, struct daemon_conn *conn)
 {
-	return send_routes(o, remote, &o->route.prefix, 1);
+	return send_routes(req, conn, &req->route.prefix, 1);
 }
 
 /* Returns the first word that is not a prefix, or NULL. */
@@ -60,28 +60,28 @@ read_line(prefix_list *found, char *line)
 }
 
 bool
-feed_bulk(const struct order *o, struct remote *remote)
+route_input_bulk(const struct request *req, struct daemon_conn *conn)
 {
-	struct outcome *outcome = remote->outcome;
+	struct result *result = conn->result;
 	prefix_list found = { 0 };
 	size_t room = 0, number = 0;
 	const char *bad;
 	char *line = NULL;
 	ssize_t len;
 
-	while (!outcome->failed && (len = getline(&line, &room, stdin)) != -1) {
+	while (!result->failed && (len = getline(&line, &room, stdin)) != -1) {
 		number++;
 		if (strlen(line) < (size_t)len)
-			outcome_fail(outcome, "line %zu: not text", number);
+			result_fail(result, "line %zu: not text", number);
 		else if ((bad = read_line(&found, line)) != NULL)
-			outcome_fail(outcome, "line %zu: %.64s: not a prefix",
+			result_fail(result, "line %zu: %.64s: not a prefix",
 			    number, bad);
 	}
 	if (ferror(stdin))
-		outcome_fail(outcome, "standard input: %s", strerror(errno));
-	if (!outcome->failed)
-		send_routes(o, remote, found.items, found.count);
+		result_fail(result, "standard input: %s", strerror(errno));
+	if (!result->failed)
+		send_routes(req, conn, found.items, found.count);
 	free(line);
 	VEC_FREE(&found);
-	return !outcome->failed;
+	return !result->failed;
 }

@@ -5,10 +5,10 @@
 #include "bgpctl/daemon_conn.h"
 
 /* The prefix on the command line. */
-bool feed_one(const struct order *, struct remote *);
+bool route_input_one(const struct request *, struct daemon_conn *);
 
 /* The prefixes on standard input: all of them, or none if one is wrong. */
-bool feed_bulk(const struct order *, struct remote *);
+bool route_input_bulk(const struct request *, struct daemon_conn *);
 
 /* Each prefix of an MRT table dump, by its first entry to pass the filters. */
-bool feed_mrt(const struct order *, struct remote *);
+bool route_input_mrt(const struct request *, struct daemon_conn *);

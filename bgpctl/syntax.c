@@ -14,19 +14,20 @@
 #include "bgpctl/view/view.h"
 
 struct candidate {
-	const struct phrase *phrase;
-	const struct phrase *command; /* that it is, or belongs to */
-	const char *rest;	      /* of its words */
+	const struct syntax_row *row;
+	const struct syntax_row *command; /* that it is, or belongs to */
+	const char *rest;		  /* of its words */
 };
 
 struct parser {
-	struct order *order;
+	struct request *req;
 	struct buf *error;
 	VEC(struct candidate) candidates;
-	VEC(const char *) given;      /* the `once` names of phrases read */
-	const struct phrase *command; /* the last that was read to its end */
-	bool whole;		      /* the line may end here */
-	bool wants_group;	      /* <neighbor> began with "group" */
+	VEC(const char *) given; /* the `once` names of phrases read */
+	const struct syntax_row
+	    *command;	  /* the last that was read to its end */
+	bool whole;	  /* the line may end here */
+	bool wants_group; /* <neighbor> began with "group" */
 };
 
 static bool
@@ -37,7 +38,8 @@ is_value(struct span word)
 
 /* Adds a table of a command's arguments; or of commands, if it is NULL. */
 static void
-offer(struct parser *p, const struct phrase *row, const struct phrase *command)
+add_candidates(struct parser *p, const struct syntax_row *row,
+    const struct syntax_row *command)
 {
 	for (; row != NULL && row->words != NULL; row++)
 		VEC_PUSH(&p->candidates,
@@ -46,29 +48,29 @@ offer(struct parser *p, const struct phrase *row, const struct phrase *command)
 }
 
 static bool
-is_excluded(const struct parser *p, const struct phrase *phrase)
+is_excluded(const struct parser *p, const struct syntax_row *row)
 {
 	VEC_FOREACH(name, &p->given)
-		if (phrase->once != NULL && strcmp(*name, phrase->once) == 0)
+		if (row->once != NULL && strcmp(*name, row->once) == 0)
 			return true;
 	return false;
 }
 
 static bool
-complete(struct parser *p, const struct phrase *phrase,
-    const struct phrase *command)
+finish_row(struct parser *p, const struct syntax_row *row,
+    const struct syntax_row *command)
 {
-	if (is_excluded(p, phrase)) {
-		buf_printf(p->error, "more than one %s", phrase->once);
+	if (is_excluded(p, row)) {
+		buf_printf(p->error, "more than one %s", row->once);
 		p->candidates.count = 0;
 		return p->whole = false;
 	}
-	if (phrase->once != NULL)
-		VEC_PUSH(&p->given, phrase->once);
+	if (row->once != NULL)
+		VEC_PUSH(&p->given, row->once);
 	p->command = command;
-	command_apply(p->order, phrase);
+	command_apply(p->req, row);
 	for (size_t i = 0; i < ARGUMENT_TABLES; i++)
-		offer(p, command->arguments[i], command);
+		add_candidates(p, command->arguments[i], command);
 	return p->whole = true;
 }
 
@@ -90,7 +92,7 @@ advance(struct parser *p, struct span word)
 	}
 	p->candidates.count = kept;
 	p->whole = false;
-	return ended.phrase == NULL || complete(p, ended.phrase, ended.command);
+	return ended.row == NULL || finish_row(p, ended.row, ended.command);
 }
 
 static bool
@@ -112,7 +114,7 @@ refuse_unknown(struct parser *p, const char *text)
 		int typos = text_typos(text, word);
 
 		if (typos < least && !is_value(word) &&
-		    !is_excluded(p, c->phrase)) {
+		    !is_excluded(p, c->row)) {
 			least = typos;
 			nearest = word;
 		}
@@ -126,7 +128,7 @@ refuse_unknown(struct parser *p, const char *text)
 
 /* A whole keyword may be in either case, as "vpnv4" is for "VPNv4". */
 static bool
-stands_for(const char *text, const struct candidate *c)
+abbreviates(const char *text, const struct candidate *c)
 {
 	size_t len = strlen(text);
 
@@ -159,7 +161,7 @@ take_word(struct parser *p, const char *text)
 
 	if (p->wants_group) {
 		p->wants_group = false;
-		problem = value_take(p->order, text_span("<group>"), text);
+		problem = value_take(p->req, text_span("<group>"), text);
 		return problem == NULL ? advance(p, text_span("<neighbor>")) :
 					 refuse(p, text, problem);
 	}
@@ -173,9 +175,9 @@ take_word(struct parser *p, const char *text)
 		only_value = false;
 		if (span_equal(word, text_span(text)))
 			return advance(p, word);
-		if (!stands_for(text, c))
+		if (!abbreviates(text, c))
 			continue;
-		if (strlen(text) < c->phrase->shortest)
+		if (strlen(text) < c->row->min_abbrev)
 			add_match(&too_short, word);
 		else
 			add_match(&matches, word);
@@ -188,7 +190,7 @@ take_word(struct parser *p, const char *text)
 		return p->wants_group = true;
 	}
 	if (value.len > 0) {
-		const char *why = value_take(p->order, value, text);
+		const char *why = value_take(p->req, value, text);
 
 		if (why == NULL)
 			return advance(p, value);
@@ -218,7 +220,7 @@ take_argument(struct parser *p, char *text)
 static void
 add_choice(struct parser *p, const char *words, const char *help)
 {
-	VEC_PUSH(&p->order->choices, (struct choice){ words, help });
+	VEC_PUSH(&p->req->choices, (struct choice){ words, help });
 }
 
 static void
@@ -233,9 +235,9 @@ list_choices(struct parser *p)
 	if (p->whole)
 		add_choice(p, END_OF_LINE, p->command->help);
 	VEC_FOREACH(c, &p->candidates) {
-		if (is_excluded(p, c->phrase))
+		if (is_excluded(p, c->row))
 			continue;
-		add_choice(p, c->rest, c->phrase->help);
+		add_choice(p, c->rest, c->row->help);
 		takes_group |= span_equal(first_word(c->rest),
 		    text_span("<neighbor>"));
 	}
@@ -257,49 +259,48 @@ read_line(struct parser *p, int argc, char *const *argv)
 	bool helps = argc > 0 && asks_for_help(argv[0]);
 	int at = helps;
 
-	offer(p, commands, NULL);
+	add_candidates(p, commands, NULL);
 	while (at < argc && !asks_for_help(argv[at]) &&
 	    take_argument(p, argv[at]))
 		at++;
-	if (p->error->len == 0 && !helps && p->order->view == &view_help) {
+	if (p->error->len == 0 && !helps && p->req->view == &view_help) {
 		p->whole = false; /* it was cut short, and nothing follows */
-		offer(p, commands, NULL);
+		add_candidates(p, commands, NULL);
 	}
 	if (helps || at < argc)
-		p->order->view = &view_help;
+		p->req->view = &view_help;
 	list_choices(p);
 	VEC_FREE(&p->candidates);
 	VEC_FREE(&p->given);
 }
 
 bool
-syntax_parse(struct order *order, int argc, char *const *argv,
+syntax_parse(struct request *req, int argc, char *const *argv,
     struct buf *error)
 {
-	struct parser p = { .order = order, .error = error };
+	struct parser p = { .req = req, .error = error };
 	const char *problem;
 
 	read_line(&p, argc, argv);
-	if (error->len > 0 || order->view == &view_help)
+	if (error->len > 0 || req->view == &view_help)
 		return error->len == 0;
 	if (!p.whole) {
 		buf_printf(error, "missing %s", argc ? "argument" : "command");
 		return false;
 	}
-	VEC_FREE(&order->choices);
-	if ((problem = command_check(order)) != NULL)
+	VEC_FREE(&req->choices);
+	if ((problem = command_check(req)) != NULL)
 		buf_printf(error, "%s", problem);
 	return problem == NULL;
 }
 
 void
-syntax_foresee(struct order *order, int argc, char *const *argv)
+syntax_find_choices(struct request *req, int argc, char *const *argv)
 {
 	struct buf error = { 0 };
 
-	read_line(&(struct parser){ .order = order, .error = &error }, argc,
-	    argv);
+	read_line(&(struct parser){ .req = req, .error = &error }, argc, argv);
 	if (error.len > 0)
-		VEC_FREE(&order->choices);
+		VEC_FREE(&req->choices);
 	buf_free(&error);
 }

@@ -8,11 +8,11 @@
  * `error` and what would have been valid in the order's choices. A line that
  * asks for help is an order to show the choices.
  */
-bool syntax_parse(struct order *, int argc, char *const *argv,
+bool syntax_parse(struct request *, int argc, char *const *argv,
     struct buf *error);
 
 /* Finds the choices after the start of a line; none if it has a mistake. */
-void syntax_foresee(struct order *, int argc, char *const *argv);
+void syntax_find_choices(struct request *, int argc, char *const *argv);
 
 static inline struct span
 first_word(const char *words)

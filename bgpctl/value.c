@@ -7,9 +7,9 @@
 #define SECONDS_MAX 86400
 
 static const char *
-take_destination(struct order *o, const char *word)
+take_destination(struct request *req, const char *word)
 {
-	struct ctl_request *r = &o->request;
+	struct ctl_request *r = &req->ctl;
 
 	if (!prefix_parse(word, &r->prefix))
 		return "not an address or a prefix";
@@ -19,19 +19,19 @@ take_destination(struct order *o, const char *word)
 }
 
 static const char *
-take_prefix(struct order *o, const char *word)
+take_prefix(struct request *req, const char *word)
 {
-	return prefix_parse(word, &o->route.prefix) ? NULL : "not a prefix";
+	return prefix_parse(word, &req->route.prefix) ? NULL : "not a prefix";
 }
 
 static const char *
-take_gateway(struct order *o, const char *word)
+take_gateway(struct request *req, const char *word)
 {
 	struct addr gateway;
 
 	if (!addr_parse(word, &gateway) || !addr_is_host(&gateway))
 		return "not the address of a host";
-	o->route.nexthop = gateway;
+	req->route.nexthop = gateway;
 	return NULL;
 }
 
@@ -46,102 +46,102 @@ copy_name(char name[NAME_SIZE], const char *word)
 }
 
 static const char *
-take_name(struct order *o, enum selector_kind kind, const char *word)
+take_name(struct request *req, enum selector_kind kind, const char *word)
 {
-	o->request.neighbor.kind = kind;
-	return copy_name(o->request.neighbor.name, word);
+	req->ctl.neighbor.kind = kind;
+	return copy_name(req->ctl.neighbor.name, word);
 }
 
 static const char *
-take_group(struct order *o, const char *word)
+take_group(struct request *req, const char *word)
 {
-	return take_name(o, SELECT_GROUP, word);
+	return take_name(req, SELECT_GROUP, word);
 }
 
 static const char *
-take_address(struct order *o, const char *word)
+take_address(struct request *req, const char *word)
 {
-	o->request.neighbor.kind = SELECT_ADDRESS;
-	if (!prefix_parse(word, &o->request.neighbor.prefix))
+	req->ctl.neighbor.kind = SELECT_ADDRESS;
+	if (!prefix_parse(word, &req->ctl.neighbor.prefix))
 		return "not an address";
 	return NULL;
 }
 
 /* An address, fe80::1%eth0, a template's prefix, or else a description. */
 static const char *
-take_neighbor(struct order *o, const char *word)
+take_neighbor(struct request *req, const char *word)
 {
 	char *address = xstrdup(word), *interface = address;
-	const char *problem = take_address(o, strsep(&interface, "%"));
+	const char *problem = take_address(req, strsep(&interface, "%"));
 
 	if (problem != NULL)
-		problem = take_name(o, SELECT_DESCR, word);
+		problem = take_name(req, SELECT_DESCR, word);
 	else if (interface != NULL)
-		problem = take_name(o, SELECT_ADDRESS, interface);
+		problem = take_name(req, SELECT_ADDRESS, interface);
 	free(address);
 	return problem;
 }
 
 static const char *
-take_as(struct order *o, const char *word)
+take_as(struct request *req, const char *word)
 {
-	o->request.flags |= SHOW_AS;
-	return as_parse(word, &o->request.as) ? NULL : "not an AS number";
+	req->ctl.flags |= SHOW_AS;
+	return as_parse(word, &req->ctl.as) ? NULL : "not an AS number";
 }
 
 /* A community is one to attach where routes are made, and else a filter. */
 static const char *
-take_community(struct order *o, enum community_kind kind, const char *word)
+take_community(struct request *req, enum community_kind kind, const char *word)
 {
 	struct community_pattern pattern;
 	struct community_mask wire;
 	const char *problem = community_parse(&pattern, kind,
-	    kind == COMMUNITY_EXT ? o->subtype : NULL, word);
+	    kind == COMMUNITY_EXT ? req->subtype : NULL, word);
 	bool wild;
 
 	if (problem != NULL)
 		return problem;
 	wild = pattern.ext_type == EXT_ANY || pattern.ext_subtype == EXT_ANY;
 	for (size_t i = 0; i < nitems(pattern.source); i++) {
-		if (pattern.source[i] > FROM_ANY && o->feed != NULL)
+		if (pattern.source[i] > FROM_ANY && req->route_input != NULL)
 			return "neighbor-as and local-as have no meaning here";
 		wild |= pattern.source[i] == FROM_ANY;
 	}
-	if (o->feed == NULL || o->feed == feed_mrt) {
-		o->request.community = pattern;
-		o->request.flags |= SHOW_COMMUNITY;
+	if (req->route_input == NULL || req->route_input == route_input_mrt) {
+		req->ctl.community = pattern;
+		req->ctl.flags |= SHOW_COMMUNITY;
 	} else if (wild || !community_resolve(&pattern, 0, 0, &wire)) {
 		return "a route's community cannot have a wildcard";
 	} else {
-		put_bytes(&o->communities[kind], wire.value,
+		put_bytes(&req->communities[kind], wire.value,
 		    community_size(kind));
 	}
 	return NULL;
 }
 
 static const char *
-take_basic(struct order *o, const char *word)
+take_basic(struct request *req, const char *word)
 {
-	return take_community(o, COMMUNITY_BASIC, word);
+	return take_community(req, COMMUNITY_BASIC, word);
 }
 
 static const char *
-take_large(struct order *o, const char *word)
+take_large(struct request *req, const char *word)
 {
-	return take_community(o, COMMUNITY_LARGE, word);
+	return take_community(req, COMMUNITY_LARGE, word);
 }
 
 static const char *
-take_subtype(struct order *o, const char *word)
+take_subtype(struct request *req, const char *word)
 {
-	o->subtype = word;
+	req->subtype = word;
 	return NULL;
 }
 
 static const char *
-take_ext(struct order *o, const char *word)
+take_ext(struct request *req, const char *word)
 {
-	return take_community(o, COMMUNITY_EXT, word);
+	return take_community(req, COMMUNITY_EXT, word);
 }
 
 static const char *
@@ -156,40 +156,40 @@ take_number(uint32_t *number, const char *word)
 }
 
 static const char *
-take_preference(struct order *o, const char *word)
+take_preference(struct request *req, const char *word)
 {
-	o->attrs.has |= ATTRS_LOCAL_PREF;
-	return take_number(&o->attrs.localpref, word);
+	req->attrs.has |= ATTRS_LOCAL_PREF;
+	return take_number(&req->attrs.localpref, word);
 }
 
 static const char *
-take_metric(struct order *o, const char *word)
+take_metric(struct request *req, const char *word)
 {
-	o->attrs.has |= ATTRS_MED;
-	return take_number(&o->attrs.med, word);
+	req->attrs.has |= ATTRS_MED;
+	return take_number(&req->attrs.med, word);
 }
 
 static const char *
-take_weight(struct order *o, const char *word)
+take_weight(struct request *req, const char *word)
 {
-	return take_number(&o->route.weight, word);
+	return take_number(&req->route.weight, word);
 }
 
 static const char *
-take_count(struct order *o, const char *word)
+take_count(struct request *req, const char *word)
 {
 	uint32_t count;
 
 	if (take_number(&count, word) != NULL || count > PREPEND_MAX)
 		return "not a number from 0 to 128";
-	o->route.prepend_self = count;
+	req->route.prepend_self = count;
 	return NULL;
 }
 
 static const char *
-take_seconds(struct order *o, const char *word)
+take_seconds(struct request *req, const char *word)
 {
-	uint32_t *seconds = &o->request.seconds;
+	uint32_t *seconds = &req->ctl.seconds;
 
 	if (take_number(seconds, word) != NULL || *seconds == 0 ||
 	    *seconds > SECONDS_MAX)
@@ -198,22 +198,22 @@ take_seconds(struct order *o, const char *word)
 }
 
 static const char *
-take_rtable(struct order *o, const char *word)
+take_rtable(struct request *req, const char *word)
 {
-	return take_number(&o->request.rtable, word);
+	return take_number(&req->ctl.rtable, word);
 }
 
 static const char *
-take_path_id(struct order *o, const char *word)
+take_path_id(struct request *req, const char *word)
 {
-	o->request.flags |= SHOW_PATH_ID;
-	return take_number(&o->request.path_id, word);
+	req->ctl.flags |= SHOW_PATH_ID;
+	return take_number(&req->ctl.path_id, word);
 }
 
 static const char *
-take_reason(struct order *o, const char *word)
+take_reason(struct request *req, const char *word)
 {
-	struct ctl_request *r = &o->request;
+	struct ctl_request *r = &req->ctl;
 
 	if (strlcpy(r->reason, word, sizeof(r->reason)) >= sizeof(r->reason))
 		return "a reason can have 255 octets at most";
@@ -221,28 +221,28 @@ take_reason(struct order *o, const char *word)
 }
 
 static const char *
-take_text(struct order *o, const char *word)
+take_text(struct request *req, const char *word)
 {
-	return take_reason(o, word) != NULL ? "not a route as it is shown" :
-					      NULL;
+	return take_reason(req, word) != NULL ? "not a route as it is shown" :
+						NULL;
 }
 
 static const char *
-take_rib(struct order *o, const char *word)
+take_rib(struct request *req, const char *word)
 {
-	return copy_name(o->request.rib, word);
+	return copy_name(req->ctl.rib, word);
 }
 
 static const char *
-take_file(struct order *o, const char *word)
+take_file(struct request *req, const char *word)
 {
-	o->file = word;
+	req->file = word;
 	return NULL;
 }
 
 static const struct {
 	const char *name;
-	const char *(*take)(struct order *, const char *word);
+	const char *(*take)(struct request *, const char *word);
 } values[] = {
 	{ "<address>", take_address },
 	{ "<address[/len]>", take_destination },
@@ -269,11 +269,11 @@ static const struct {
 };
 
 const char *
-value_take(struct order *o, struct span name, const char *word)
+value_take(struct request *req, struct span name, const char *word)
 {
 	for (size_t i = 0; i < nitems(values); i++)
 		if (span_equal(name, text_span(values[i].name)))
-			return values[i].take(o, word);
+			return values[i].take(req, word);
 	fatalx("the command table has an unknown value, %.*s", (int)name.len,
 	    (const char *)name.data);
 }

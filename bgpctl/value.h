@@ -7,4 +7,4 @@
  * Reads `word` as the value of this name, brackets included. Returns what is
  * wrong with it, or NULL. The word must last as long as the order.
  */
-const char *value_take(struct order *, struct span name, const char *word);
+const char *value_take(struct request *, struct span name, const char *word);

@@ -17,7 +17,7 @@
 
 #define EMPTY_DIRECTORY "/var/empty"
 #define LOG_BACKLOG_MAX (2 * IMSG_BODY_MAX)
-#define LAST_WORDS_MS	1000
+#define EXIT_FLUSH_MS	1000
 
 const struct child_role child_roles[CHILD_ROLES] = {
 	{ "session engine", "bgpd: session engine", session_main,
@@ -35,17 +35,17 @@ static struct channel *parent;
 static unsigned int lines_dropped;
 
 /* What could not be given up, to be said when there is a log to say it in. */
-static struct buf shortfalls;
+static struct buf skipped_steps;
 
 static void
-fall_short(const char *what)
+note_skipped_step(const char *what)
 {
-	buf_printf(&shortfalls, "%s%s (%s)", shortfalls.len > 0 ? ", " : "",
-	    what, strerror(errno));
+	buf_printf(&skipped_steps, "%s%s (%s)",
+	    skipped_steps.len > 0 ? ", " : "", what, strerror(errno));
 }
 
 static bool
-is_empty_and_roots(const char *path)
+is_empty_root_directory(const char *path)
 {
 	DIR *dir = opendir(path);
 	unsigned int entries = 0;
@@ -66,13 +66,13 @@ is_empty_and_roots(const char *path)
 static bool
 enter_empty_directory(void)
 {
-	static const char *const places[] = { "/tmp", RUNDIR, "/var/tmp" };
+	static const char *const parents[] = { "/tmp", RUNDIR, "/var/tmp" };
 	char path[PATH_MAX];
 
-	if (is_empty_and_roots(EMPTY_DIRECTORY))
+	if (is_empty_root_directory(EMPTY_DIRECTORY))
 		return chdir(EMPTY_DIRECTORY) == 0;
-	for (size_t i = 0; i < nitems(places); i++) {
-		snprintf(path, sizeof(path), "%s/bgpd.XXXXXX", places[i]);
+	for (size_t i = 0; i < nitems(parents); i++) {
+		snprintf(path, sizeof(path), "%s/bgpd.XXXXXX", parents[i]);
 		if (mkdtemp(path) != NULL)
 			return chmod(path, 0555) == 0 && chdir(path) == 0 &&
 			    rmdir(path) == 0;
@@ -85,13 +85,13 @@ enter_empty_directory(void)
  * namespace or the kernel lacks (EINVAL). Any other failure is fatal.
  */
 static void
-attempt(int result, const char *what)
+check_step(int result, const char *what)
 {
 	if (result == 0)
 		return;
 	if (errno != EPERM && errno != EINVAL)
 		fatal("%s: cannot %s", self->name, what);
-	fall_short(what);
+	note_skipped_step(what);
 }
 
 static void
@@ -102,13 +102,13 @@ confine(const struct child_setup *setup)
 
 	os_prepare_confinement();
 	if (enter_empty_directory())
-		attempt(chroot("."), "chroot");
+		check_step(chroot("."), "chroot");
 	else
-		fall_short("find an empty directory");
+		note_skipped_step("find an empty directory");
 	if (geteuid() == 0) {
-		attempt(setgroups(1, &gid), "drop groups");
-		attempt(setresgid(gid, gid, gid), "change group");
-		attempt(setresuid(uid, uid, uid), "change user");
+		check_step(setgroups(1, &gid), "drop groups");
+		check_step(setresgid(gid, gid, gid), "change group");
+		check_step(setresuid(uid, uid, uid), "change user");
 	}
 	if (chdir("/") == -1 || !os_renounce_privileges())
 		fatal("%s: cannot give up privileges", self->name);
@@ -116,7 +116,8 @@ confine(const struct child_setup *setup)
 	/* Neither can be had inside. */
 	child_descriptors = getdtablesize();
 	loop_base();
-	attempt(os_enter_sandbox(self->sandbox) ? 0 : -1, "enter its sandbox");
+	check_step(os_enter_sandbox(self->sandbox) ? 0 : -1,
+	    "enter its sandbox");
 }
 
 static void
@@ -132,14 +133,14 @@ report_dropped(void)
 
 /* The one place where a child waits: it is about to exit. */
 static void
-flush_last_words(void)
+flush_before_exit(void)
 {
 	struct pollfd socket = { CHILD_SOCKET, POLLOUT, 0 };
 	size_t before;
 
 	do {
 		before = channel_backlog(parent);
-		if (before > 0 && poll(&socket, 1, LAST_WORDS_MS) == 1)
+		if (before > 0 && poll(&socket, 1, EXIT_FLUSH_MS) == 1)
 			channel_flush(parent);
 	} while (channel_backlog(parent) < before);
 }
@@ -154,7 +155,7 @@ send_line(int priority, const char *line)
 	report_dropped();
 	channel_send(parent, MSG_LOG, priority, line, strlen(line));
 	if (priority <= LOG_CRIT)
-		flush_last_words();
+		flush_before_exit();
 }
 
 static void
@@ -186,10 +187,10 @@ child_attach(const struct channel_ops *ops)
 	wrapped.ended = on_ended;
 	parent = channel_open(CHILD_SOCKET, &wrapped, NULL);
 	log_to_sink(send_line);
-	if (shortfalls.len > 0)
+	if (skipped_steps.len > 0)
 		log_warn("%s: could not %s", self->name,
-		    buf_string(&shortfalls));
-	buf_free(&shortfalls);
+		    buf_string(&skipped_steps));
+	buf_free(&skipped_steps);
 	return parent;
 }
 
@@ -219,6 +220,6 @@ child_main(const struct child_role *role)
 
 	status = role->main();
 	if (parent != NULL)
-		flush_last_words();
+		flush_before_exit();
 	return status;
 }

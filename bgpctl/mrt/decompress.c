@@ -11,7 +11,7 @@
 
 enum step { STEP_MORE, STEP_STREAM_END, STEP_DAMAGED };
 
-struct unpacker {
+struct decompressor {
 	FILE *file;
 	const struct codec *codec;
 	const char *problem;
@@ -23,61 +23,61 @@ struct unpacker {
 };
 
 struct codec {
-	void (*begin)(struct unpacker *);
-	enum step (*step)(struct unpacker *, struct buf *);
-	void (*end)(struct unpacker *);
+	void (*begin)(struct decompressor *);
+	enum step (*step)(struct decompressor *, struct buf *);
+	void (*end)(struct decompressor *);
 };
 
 static enum step
-plain_step(struct unpacker *u, struct buf *out)
+plain_step(struct decompressor *d, struct buf *out)
 {
-	put_bytes(out, u->input, u->filled);
-	u->taken = u->filled;
+	put_bytes(out, d->input, d->filled);
+	d->taken = d->filled;
 	return STEP_STREAM_END;
 }
 
 static void
-plain_nothing(struct unpacker *u UNUSED)
+plain_nothing(struct decompressor *d UNUSED)
 {
 }
 
 static void
-gzip_begin(struct unpacker *u)
+gzip_begin(struct decompressor *d)
 {
-	u->gzip = (z_stream){ 0 };
-	if (inflateInit2(&u->gzip, 16 + MAX_WBITS) != Z_OK)
+	d->gzip = (z_stream){ 0 };
+	if (inflateInit2(&d->gzip, 16 + MAX_WBITS) != Z_OK)
 		fatalx("out of memory");
 }
 
 static enum step
-gzip_step(struct unpacker *u, struct buf *out)
+gzip_step(struct decompressor *d, struct buf *out)
 {
-	z_stream *z = &u->gzip;
+	z_stream *z = &d->gzip;
 	int status;
 
-	z->next_in = u->input + u->taken;
-	z->avail_in = u->filled - u->taken;
+	z->next_in = d->input + d->taken;
+	z->avail_in = d->filled - d->taken;
 	z->next_out = buf_extend(out, CHUNK);
 	z->avail_out = CHUNK;
 	status = inflate(z, Z_NO_FLUSH);
 	out->len -= z->avail_out;
-	u->taken = u->filled - z->avail_in;
+	d->taken = d->filled - z->avail_in;
 	if (status == Z_OK || status == Z_BUF_ERROR)
 		return STEP_MORE;
 	return status == Z_STREAM_END ? STEP_STREAM_END : STEP_DAMAGED;
 }
 
 static void
-gzip_end(struct unpacker *u)
+gzip_end(struct decompressor *d)
 {
-	inflateEnd(&u->gzip);
+	inflateEnd(&d->gzip);
 }
 
 static void
-bzip2_begin(struct unpacker *u)
+bzip2_begin(struct decompressor *d)
 {
-	u->bzip2 = (bz_stream){ 0 };
-	if (BZ2_bzDecompressInit(&u->bzip2, 0, 0) != BZ_OK)
+	d->bzip2 = (bz_stream){ 0 };
+	if (BZ2_bzDecompressInit(&d->bzip2, 0, 0) != BZ_OK)
 		fatalx("out of memory");
 }
 
@@ -87,17 +87,17 @@ bzip2_begin(struct unpacker *u)
  * block alone, which can be taken back if it turns out to be damaged.
  */
 static enum step
-bzip2_step(struct unpacker *u, struct buf *out)
+bzip2_step(struct decompressor *d, struct buf *out)
 {
-	bz_stream *z = &u->bzip2;
+	bz_stream *z = &d->bzip2;
 	size_t start = out->len;
 	int status;
 
-	z->next_in = (char *)u->input + u->taken;
-	z->avail_in = u->filled - u->taken;
+	z->next_in = (char *)d->input + d->taken;
+	z->avail_in = d->filled - d->taken;
 	z->avail_out = 0;
 	status = BZ2_bzDecompress(z);
-	u->taken = u->filled - z->avail_in;
+	d->taken = d->filled - z->avail_in;
 	z->avail_in = 0;
 	while (status == BZ_OK && z->avail_out == 0) {
 		z->next_out = (char *)buf_extend(out, CHUNK);
@@ -112,9 +112,9 @@ bzip2_step(struct unpacker *u, struct buf *out)
 }
 
 static void
-bzip2_end(struct unpacker *u)
+bzip2_end(struct decompressor *d)
 {
-	BZ2_bzDecompressEnd(&u->bzip2);
+	BZ2_bzDecompressEnd(&d->bzip2);
 }
 
 /* "BZh9" alone is also a time in April 2005, with which an MRT file starts. */
@@ -134,64 +134,64 @@ recognise(const uint8_t *head)
 
 /* Is there input left, after reading more if need be? */
 static bool
-refill(struct unpacker *u)
+refill(struct decompressor *d)
 {
-	if (u->taken == u->filled) {
-		u->taken = 0;
-		u->filled = fread(u->input, 1, sizeof(u->input), u->file);
-		if (ferror(u->file))
-			u->problem = strerror(errno);
+	if (d->taken == d->filled) {
+		d->taken = 0;
+		d->filled = fread(d->input, 1, sizeof(d->input), d->file);
+		if (ferror(d->file))
+			d->problem = strerror(errno);
 	}
-	return u->taken < u->filled;
+	return d->taken < d->filled;
 }
 
-struct unpacker *
-unpack_open(FILE *file)
+struct decompressor *
+decompress_open(FILE *file)
 {
-	struct unpacker *u = xcalloc(1, sizeof(*u));
+	struct decompressor *d = xcalloc(1, sizeof(*d));
 
-	u->file = file;
-	refill(u);
-	u->codec = recognise(u->input);
-	return u;
+	d->file = file;
+	refill(d);
+	d->codec = recognise(d->input);
+	return d;
 }
 
 void
-unpack_close(struct unpacker *u)
+decompress_close(struct decompressor *d)
 {
-	if (u->in_stream)
-		u->codec->end(u);
-	free(u);
+	if (d->in_stream)
+		d->codec->end(d);
+	free(d);
 }
 
 bool
-unpack_more(struct unpacker *u, struct buf *out)
+decompress_more(struct decompressor *d, struct buf *out)
 {
 	size_t start = out->len;
 
-	while (out->len == start && u->problem == NULL) {
-		bool has_input = refill(u);
+	while (out->len == start && d->problem == NULL) {
+		bool has_input = refill(d);
 		enum step step;
 
-		if (!u->in_stream && !has_input)
+		if (!d->in_stream && !has_input)
 			break;
-		if (!u->in_stream)
-			u->codec->begin(u);
-		step = u->codec->step(u, out);
-		u->in_stream = step == STEP_MORE;
-		if (!u->in_stream)
-			u->codec->end(u);
+		if (!d->in_stream)
+			d->codec->begin(d);
+		step = d->codec->step(d, out);
+		d->in_stream = step == STEP_MORE;
+		if (!d->in_stream)
+			d->codec->end(d);
 		if (step == STEP_DAMAGED)
-			u->problem = "the compressed data is damaged";
-		else if (u->in_stream && !has_input && out->len == start &&
-		    u->problem == NULL)
-			u->problem = "the file is cut off";
+			d->problem = "the compressed data is damaged";
+		else if (d->in_stream && !has_input && out->len == start &&
+		    d->problem == NULL)
+			d->problem = "the file is cut off";
 	}
 	return out->len > start;
 }
 
 const char *
-unpack_problem(const struct unpacker *u)
+decompress_error(const struct decompressor *d)
 {
-	return u->problem;
+	return d->problem;
 }

@@ -5,14 +5,14 @@
 
 #include "common/buf.h"
 
-struct unpacker;
+struct decompressor;
 
 /* The file stays the caller's. It may be a pipe. */
-struct unpacker *unpack_open(FILE *);
-void unpack_close(struct unpacker *);
+struct decompressor *decompress_open(FILE *);
+void decompress_close(struct decompressor *);
 
 /* Appends some more of the contents. False if there was none to append. */
-bool unpack_more(struct unpacker *, struct buf *);
+bool decompress_more(struct decompressor *, struct buf *);
 
 /* Why the contents ended early, or NULL. */
-const char *unpack_problem(const struct unpacker *);
+const char *decompress_error(const struct decompressor *);

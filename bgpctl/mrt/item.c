@@ -9,33 +9,33 @@
 #include "bgpctl/mrt/item.h"
 
 static struct span *
-bytes_of(struct item *item)
+bytes_of(struct mrt_item *item)
 {
 	return item->kind == ITEM_ENTRY ? &item->route.attrs :
 					  &item->event.message;
 }
 
 static enum verdict
-decode(struct itemizer *z, struct item *item)
+decode(struct item_decoder *d, struct mrt_item *item)
 {
 	struct cursor c = cursor_on(*bytes_of(item));
-	struct decode_opts dialect = { .as4 = item->event.as4,
+	struct decode_opts opts = { .as4 = item->event.as4,
 		.add_path = item->event.add_path ? ALL_FAMILIES : 0,
 		.overheard = true };
 
-	item->update = &z->update;
+	item->update = &d->update;
 	if (item->kind == ITEM_ENTRY)
-		return update_decode_attrs(&z->update, cursor_rest(&c),
+		return update_decode_attrs(&d->update, cursor_rest(&c),
 		    item->route.as4);
 	get_span(&c, BGP_HEADER_LEN);
-	return update_decode(&z->update, cursor_rest(&c), &dialect);
+	return update_decode(&d->update, cursor_rest(&c), &opts);
 }
 
 static void
-give(struct itemizer *z, const struct item *item)
+deliver(struct item_decoder *d, const struct mrt_item *item)
 {
-	if (!z->stopped)
-		z->stopped = !z->archive->take(z->archive->arg, item);
+	if (!d->stopped)
+		d->stopped = !d->reader->take(d->reader->arg, item);
 }
 
 static bool
@@ -62,28 +62,28 @@ wants_routes(const struct ctl_request *f)
 
 /* The route has passed the filters on its neighbor and its prefix. */
 static void
-offer_route(struct itemizer *z, struct item *item)
+filter_route(struct item_decoder *d, struct mrt_item *item)
 {
 	uint8_t len = item->route.prefix.len;
 
 	if (item->kind == ITEM_WITHDRAW ?
-		z->filter->flags & SHOW_BY_ATTRIBUTES :
-		!show_filter_attrs(z->filter, &z->community, &z->update.attrs))
+		d->filter->flags & SHOW_BY_ATTRIBUTES :
+		!show_filter_attrs(d->filter, &d->community, &d->update.attrs))
 		return;
-	if (z->filter->match != LOOKUP_LONGEST) {
-		give(z, item);
-	} else if (len >= z->held_len) {
-		if (len > z->held_len)
-			z->held.len = 0;
-		z->held_len = len;
-		put_bytes(&z->held, item, sizeof(*item));
-		put_span(&z->held, *bytes_of(item));
+	if (d->filter->match != LOOKUP_LONGEST) {
+		deliver(d, item);
+	} else if (len >= d->held_len) {
+		if (len > d->held_len)
+			d->held.len = 0;
+		d->held_len = len;
+		put_bytes(&d->held, item, sizeof(*item));
+		put_span(&d->held, *bytes_of(item));
 	}
 }
 
 /* RFC 5065 section 5: outside a confederation, its segments are malformed. */
 static bool
-is_fit(const struct update *u)
+is_loadable(const struct update *u)
 {
 	struct span path = u->attrs.part[PART_AS_PATH];
 
@@ -93,18 +93,18 @@ is_fit(const struct update *u)
 }
 
 static void
-read_entry(struct itemizer *z, const struct mrt_entry *e, uint32_t time)
+read_entry(struct item_decoder *d, const struct mrt_entry *e, uint32_t time)
 {
-	const struct routes *reach = z->update.announced;
-	struct item item = { ITEM_ENTRY, time, .route = *e };
+	const struct routes *reach = d->update.announced;
+	struct mrt_item item = { ITEM_ENTRY, time, .route = *e };
 	struct addr *nexthop = &item.route.nexthop;
-	bool sound = decode(z, &item) < VERDICT_WITHDRAW;
+	bool valid = decode(d, &item) < VERDICT_WITHDRAW;
 
-	if (z->archive->loading && !is_fit(&z->update)) {
-		z->counts[UNFIT]++;
+	if (d->reader->loading && !is_loadable(&d->update)) {
+		d->counts[COUNT_UNLOADABLE]++;
 		return;
 	}
-	z->counts[MALFORMED] += !sound;
+	d->counts[COUNT_MALFORMED] += !valid;
 
 	/* An UPDATE's two next hops may both have been kept with its routes. */
 	if (nexthop->af == AF_UNSPEC && e->prefix.af == AF_INET)
@@ -113,23 +113,23 @@ read_entry(struct itemizer *z, const struct mrt_entry *e, uint32_t time)
 		*nexthop = reach[IN_ATTRIBUTE].nexthop;
 	if (nexthop->af == AF_UNSPEC)
 		*nexthop = reach[IN_BODY].nexthop;
-	offer_route(z, &item);
+	filter_route(d, &item);
 }
 
 static void
-read_table(struct itemizer *z, const struct mrt_record *record)
+read_table(struct item_decoder *d, const struct mrt_record *record)
 {
 	if (mrt_lists_peers(record))
-		VEC_FOREACH(peer, &z->table.peers)
-			if (passes_neighbor(z->filter, &peer->address) &&
-			    !wants_routes(z->filter))
-				give(z,
-				    &(struct item){ ITEM_PEER, record->time,
+		VEC_FOREACH(peer, &d->table.peers)
+			if (passes_neighbor(d->filter, &peer->address) &&
+			    !wants_routes(d->filter))
+				deliver(d,
+				    &(struct mrt_item){ ITEM_PEER, record->time,
 					.route.peer = *peer });
-	VEC_FOREACH(e, &z->table.entries)
-		if (passes_neighbor(z->filter, &e->peer.address) &&
-		    passes_prefix(z->filter, &e->prefix))
-			read_entry(z, e, record->time);
+	VEC_FOREACH(e, &d->table.entries)
+		if (passes_neighbor(d->filter, &e->peer.address) &&
+		    passes_prefix(d->filter, &e->prefix))
+			read_entry(d, e, record->time);
 }
 
 static bool
@@ -140,7 +140,7 @@ are_unicast(const struct routes *routes)
 
 /* Says whether there was any prefix to read. */
 static bool
-read_routes(struct itemizer *z, struct item item, enum item_kind kind,
+read_routes(struct item_decoder *d, struct mrt_item item, enum item_kind kind,
     const struct routes *routes)
 {
 	struct cursor c = cursor_on(routes->nlri);
@@ -155,8 +155,8 @@ read_routes(struct itemizer *z, struct item item, enum item_kind kind,
 		item.route.path_id = item.route.add_path ? get32(&c) : 0;
 		nlri_get(routes->family, &c, key);
 		item.route.prefix = key_to_prefix(routes->family, key);
-		if (passes_prefix(z->filter, &item.route.prefix))
-			offer_route(z, &item);
+		if (passes_prefix(d->filter, &item.route.prefix))
+			filter_route(d, &item);
 	}
 	return routes->nlri.len > 0;
 }
@@ -164,14 +164,14 @@ read_routes(struct itemizer *z, struct item item, enum item_kind kind,
 static bool
 any_routes(const struct update *u, bool (*test)(const struct routes *))
 {
-	for (int place = 0; place < ROUTE_PLACES; place++)
-		if (test(&u->withdrawn[place]) || test(&u->announced[place]))
+	for (int i = 0; i < ROUTE_PLACES; i++)
+		if (test(&u->withdrawn[i]) || test(&u->announced[i]))
 			return true;
 	return false;
 }
 
 static bool
-are_foreign(const struct routes *routes)
+are_other_family(const struct routes *routes)
 {
 	return !are_unicast(routes) && routes->nlri.len > 0;
 }
@@ -190,54 +190,54 @@ have_path_ids(const struct routes *routes)
 
 /* Says whether it had any prefix to read. */
 static bool
-read_update(struct itemizer *z, struct item *item)
+read_update(struct item_decoder *d, struct mrt_item *item)
 {
-	const struct update *u = &z->update;
+	const struct update *u = &d->update;
 	bool any = false;
 
-	decode(z, item);
+	decode(d, item);
 	if (!item->event.add_path && any_routes(u, have_path_ids)) {
 		item->event.add_path = true;
-		if (decode(z, item) == VERDICT_RESET) {
+		if (decode(d, item) == VERDICT_RESET) {
 			item->event.add_path = false;
-			decode(z, item);
+			decode(d, item);
 		}
-		z->counts[UNMARKED] += item->event.add_path;
+		d->counts[COUNT_UNMARKED_ADD_PATH] += item->event.add_path;
 	}
-	z->counts[MALFORMED] += u->fault.verdict >= VERDICT_WITHDRAW;
+	d->counts[COUNT_MALFORMED] += u->fault.verdict >= VERDICT_WITHDRAW;
 	if (u->fault.verdict == VERDICT_RESET)
 		return false;
-	z->counts[FOREIGN_ROUTES] += any_routes(u, are_foreign);
+	d->counts[COUNT_OTHER_FAMILY] += any_routes(u, are_other_family);
 	for (int i = 0; i < ROUTE_PLACES; i++)
-		any |= read_routes(z, *item, ITEM_WITHDRAW, &u->withdrawn[i]);
+		any |= read_routes(d, *item, ITEM_WITHDRAW, &u->withdrawn[i]);
 	for (int i = 0; i < ROUTE_PLACES; i++)
-		any |= read_routes(z, *item, ITEM_ANNOUNCE, &u->announced[i]);
+		any |= read_routes(d, *item, ITEM_ANNOUNCE, &u->announced[i]);
 	return any;
 }
 
 static void
-read_event(struct itemizer *z, const struct mrt_event *e, uint32_t time)
+read_event(struct item_decoder *d, const struct mrt_event *e, uint32_t time)
 {
-	struct item item = { ITEM_MESSAGE, time, .route.peer = e->peer,
+	struct mrt_item item = { ITEM_MESSAGE, time, .route.peer = e->peer,
 		.event = *e };
 
-	if (!passes_neighbor(z->filter, &e->peer.address))
+	if (!passes_neighbor(d->filter, &e->peer.address))
 		return;
 	if (e->message.len == 0)
 		item.kind = ITEM_STATE;
 	else if (message_type_of(e->message) == BGP_UPDATE &&
-	    read_update(z, &item))
+	    read_update(d, &item))
 		return;
-	if (!wants_routes(z->filter))
-		give(z, &item);
+	if (!wants_routes(d->filter))
+		deliver(d, &item);
 }
 
 void
-itemizer_read(struct itemizer *z, const struct mrt_record *record)
+item_decoder_read(struct item_decoder *d, const struct mrt_record *record)
 {
-	enum mrt_result result = mrt_table_read(&z->table, record);
+	enum mrt_result result = mrt_table_read(&d->table, record);
 	enum contents contents = CONTENTS_TABLE;
-	struct archive *a = z->archive;
+	struct mrt_reader *a = d->reader;
 	struct mrt_event event;
 
 	if (result == MRT_FOREIGN && !a->loading) {
@@ -245,47 +245,48 @@ itemizer_read(struct itemizer *z, const struct mrt_record *record)
 		contents = CONTENTS_EVENTS;
 	}
 	if (result != MRT_READ) {
-		z->counts[result == MRT_FOREIGN ? FOREIGN : DAMAGED]++;
+		d->counts[result == MRT_FOREIGN ? COUNT_OTHER_TYPE :
+						  COUNT_DAMAGED]++;
 		return;
 	}
 	if (a->contents == CONTENTS_UNKNOWN)
 		a->contents = contents;
 	if (contents != a->contents && !a->mixed)
-		z->counts[contents == CONTENTS_TABLE ? STRAY_TABLES :
-						       STRAY_EVENTS]++;
+		d->counts[contents == CONTENTS_TABLE ? COUNT_SKIPPED_TABLES :
+						       COUNT_SKIPPED_EVENTS]++;
 	else if (contents == CONTENTS_TABLE)
-		read_table(z, record);
+		read_table(d, record);
 	else
-		read_event(z, &event, record->time);
+		read_event(d, &event, record->time);
 }
 
 bool
-itemizer_start(struct itemizer *z, struct archive *a)
+item_decoder_start(struct item_decoder *d, struct mrt_reader *a)
 {
-	const struct ctl_request *f = &a->order->request;
+	const struct ctl_request *f = &a->req->ctl;
 
-	*z = (struct itemizer){ a, .filter = f };
+	*d = (struct item_decoder){ a, .filter = f };
 	for (size_t i = 0; i < nitems(f->community.source); i++)
 		if (f->community.source[i] > FROM_ANY)
-			return outcome_fail(a->outcome,
+			return result_fail(a->result,
 			    "neighbor-as and local-as have no meaning here");
 	return !(f->flags & SHOW_COMMUNITY) ||
-	    community_resolve(&f->community, 0, 0, &z->community) ||
-	    outcome_fail(a->outcome, "there can be no such community");
+	    community_resolve(&f->community, 0, 0, &d->community) ||
+	    result_fail(a->result, "there can be no such community");
 }
 
 void
-itemizer_finish(struct itemizer *z)
+item_decoder_finish(struct item_decoder *d)
 {
-	struct cursor c = cursor_on(buf_span(&z->held));
-	struct item item;
+	struct cursor c = cursor_on(buf_span(&d->held));
+	struct mrt_item item;
 
 	while (get_bytes(&c, &item, sizeof(item))) {
 		*bytes_of(&item) = get_span(&c, bytes_of(&item)->len);
-		decode(z, &item);
-		give(z, &item);
+		decode(d, &item);
+		deliver(d, &item);
 	}
-	mrt_table_free(&z->table);
-	update_free(&z->update);
-	buf_free(&z->held);
+	mrt_table_free(&d->table);
+	update_free(&d->update);
+	buf_free(&d->held);
 }

@@ -4,20 +4,20 @@
 #include "bgpctl/mrt/reader.h"
 
 /* What is counted as the file is read, and told at the end. */
-enum remark {
-	DAMAGED,
-	UNFIT,
-	MALFORMED,
-	FOREIGN,
-	FOREIGN_ROUTES,
-	STRAY_EVENTS,
-	STRAY_TABLES,
-	UNMARKED,
-	REMARK_COUNT
+enum item_counter {
+	COUNT_DAMAGED,
+	COUNT_UNLOADABLE,
+	COUNT_MALFORMED,
+	COUNT_OTHER_TYPE,
+	COUNT_OTHER_FAMILY,
+	COUNT_SKIPPED_EVENTS,
+	COUNT_SKIPPED_TABLES,
+	COUNT_UNMARKED_ADD_PATH,
+	ITEM_COUNTERS
 };
 
-struct itemizer {
-	struct archive *archive; /* which takes the items */
+struct item_decoder {
+	struct mrt_reader *reader; /* which takes the items */
 	const struct ctl_request *filter;
 	struct community_mask community;
 	struct mrt_table table;
@@ -27,12 +27,12 @@ struct itemizer {
 	struct buf held;
 	uint8_t held_len; /* of their prefix */
 
-	size_t counts[REMARK_COUNT];
+	size_t counts[ITEM_COUNTERS];
 };
 
 /* Fails if the filters cannot be applied to a file. */
-bool itemizer_start(struct itemizer *, struct archive *);
-void itemizer_read(struct itemizer *, const struct mrt_record *);
+bool item_decoder_start(struct item_decoder *, struct mrt_reader *);
+void item_decoder_read(struct item_decoder *, const struct mrt_record *);
 
 /* Gives the items that were held back. Only the counts are left. */
-void itemizer_finish(struct itemizer *);
+void item_decoder_finish(struct item_decoder *);

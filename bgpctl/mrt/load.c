@@ -5,7 +5,7 @@
 #include "bgpctl/route_input.h"
 
 struct load {
-	struct remote *remote;
+	struct daemon_conn *conn;
 	struct buf attrs;
 	VEC(struct prefix) chosen;
 	struct hash_index index; /* of those, by place counted from 1 */
@@ -27,7 +27,7 @@ choose(struct load *l, const struct prefix *prefix)
 }
 
 static bool
-take_entry(void *arg, const struct item *item)
+take_entry(void *arg, const struct mrt_item *item)
 {
 	struct ctl_route route = { .prefix = item->route.prefix };
 	struct load *l = arg;
@@ -36,22 +36,22 @@ take_entry(void *arg, const struct item *item)
 		return true;
 	l->attrs.len = 0;
 	attrs_encode(&l->attrs, &item->update->attrs, NULL, true);
-	return remote_send_route(l->remote, &route, buf_span(&l->attrs));
+	return daemon_conn_send_route(l->conn, &route, buf_span(&l->attrs));
 }
 
 bool
-feed_mrt(const struct order *order, struct remote *remote)
+route_input_mrt(const struct request *req, struct daemon_conn *conn)
 {
-	struct outcome *o = remote->outcome;
-	struct load l = { .remote = remote };
-	struct archive a = { order, o, take_entry, &l, .loading = true };
+	struct result *result = conn->result;
+	struct load l = { .conn = conn };
+	struct mrt_reader a = { req, result, take_entry, &l, .loading = true };
 
-	archive_read(&a);
-	if (o->routes == 0 && a.flawed)
-		outcome_fail(o, "%s: no route could be loaded",
-		    archive_name(&a));
+	mrt_reader_run(&a);
+	if (result->routes == 0 && a.damaged)
+		result_fail(result, "%s: no route could be loaded",
+		    mrt_reader_file_name(&a));
 	buf_free(&l.attrs);
 	VEC_FREE(&l.chosen);
 	hash_index_free(&l.index);
-	return !o->failed;
+	return !result->failed;
 }

@@ -5,26 +5,29 @@
 #include "bgpctl/mrt/progress.h"
 #include "bgpctl/mrt/decompress.h"
 
-static const char *const remarks[REMARK_COUNT] = {
-	[DAMAGED] = "damaged records skipped",
-	[UNFIT] = "entries with malformed attributes skipped",
-	[MALFORMED] = "malformed entries or UPDATEs",
-	[FOREIGN] = "records of other types or families skipped",
-	[FOREIGN_ROUTES] = "UPDATEs whose routes of other families are skipped",
-	[STRAY_EVENTS] = "messages and state changes in a table dump skipped",
-	[STRAY_TABLES] = "table records in an update file skipped",
-	[UNMARKED] = "UPDATEs read as ADD-PATH, though not marked so",
+static const char *const counter_texts[ITEM_COUNTERS] = {
+	[COUNT_DAMAGED] = "damaged records skipped",
+	[COUNT_UNLOADABLE] = "entries with malformed attributes skipped",
+	[COUNT_MALFORMED] = "malformed entries or UPDATEs",
+	[COUNT_OTHER_TYPE] = "records of other types or families skipped",
+	[COUNT_OTHER_FAMILY] =
+	    "UPDATEs whose routes of other families are skipped",
+	[COUNT_SKIPPED_EVENTS] =
+	    "messages and state changes in a table dump skipped",
+	[COUNT_SKIPPED_TABLES] = "table records in an update file skipped",
+	[COUNT_UNMARKED_ADD_PATH] =
+	    "UPDATEs read as ADD-PATH, though not marked so",
 };
 
-struct reader {
-	struct itemizer items;
+struct read_state {
+	struct item_decoder items;
 	size_t records;
 	const char *problem; /* why the file was not read to its end */
 };
 
 /* Reads the whole records at the start of `data`, and leaves the rest. */
 static bool
-read_records(struct reader *r, struct buf *data)
+read_records(struct read_state *r, struct buf *data)
 {
 	struct cursor c = cursor_on(buf_span(data));
 	struct mrt_record record;
@@ -32,7 +35,7 @@ read_records(struct reader *r, struct buf *data)
 
 	while (!r->items.stopped && (got = mrt_next(&c, &record)) == 1) {
 		r->records++;
-		itemizer_read(&r->items, &record);
+		item_decoder_read(&r->items, &record);
 	}
 	if (got == -1)
 		r->problem = r->records == 0 ? "not an MRT file" :
@@ -43,77 +46,77 @@ read_records(struct reader *r, struct buf *data)
 }
 
 static void
-read_file(struct reader *r, FILE *file)
+read_file(struct read_state *r, FILE *file)
 {
-	struct unpacker *unpacker = unpack_open(file);
+	struct decompressor *decompressor = decompress_open(file);
 	struct progress progress = { 0 };
 	struct buf data = { 0 };
 
-	if (!r->items.archive->loading)
+	if (!r->items.reader->loading)
 		progress_start(&progress, file);
-	while (unpack_more(unpacker, &data) && read_records(r, &data))
+	while (decompress_more(decompressor, &data) && read_records(r, &data))
 		progress_show(&progress, r->records);
 	progress_end(&progress);
 	if (r->problem == NULL)
-		r->problem = unpack_problem(unpacker);
+		r->problem = decompress_error(decompressor);
 	if (r->problem == NULL && r->records == 0)
 		r->problem = "not an MRT file, or one without a whole record";
 	if (r->problem == NULL && data.len > 0)
 		r->problem = "the file is cut off";
-	unpack_close(unpacker);
+	decompress_close(decompressor);
 	buf_free(&data);
 }
 
 static void
-report(const struct reader *r)
+report(const struct read_state *r)
 {
-	struct archive *a = r->items.archive;
-	const char *name = archive_name(a);
+	struct mrt_reader *a = r->items.reader;
+	const char *name = mrt_reader_file_name(a);
 
-	a->flawed = r->problem != NULL || r->items.counts[DAMAGED] > 0 ||
-	    r->items.counts[UNFIT] > 0;
+	a->damaged = r->problem != NULL || r->items.counts[COUNT_DAMAGED] > 0 ||
+	    r->items.counts[COUNT_UNLOADABLE] > 0;
 	if (r->records == 0) {
-		outcome_fail(a->outcome, "%s: %s", name, r->problem);
+		result_fail(a->result, "%s: %s", name, r->problem);
 		return;
 	}
 	if (r->problem != NULL)
-		outcome_warn(a->outcome, "%s: %s after %zu whole records", name,
+		result_warn(a->result, "%s: %s after %zu whole records", name,
 		    r->problem, r->records);
-	if (a->loading && r->items.counts[FOREIGN] == r->records) {
-		outcome_fail(a->outcome,
+	if (a->loading && r->items.counts[COUNT_OTHER_TYPE] == r->records) {
+		result_fail(a->result,
 		    "%s: not a table dump of IPv4 or IPv6 unicast", name);
 		return;
 	}
-	for (int i = 0; i < REMARK_COUNT; i++)
+	for (int i = 0; i < ITEM_COUNTERS; i++)
 		if (r->items.counts[i] > 0)
-			outcome_warn(a->outcome, "%s: %s: %zu", name,
-			    remarks[i], r->items.counts[i]);
+			result_warn(a->result, "%s: %s: %zu", name,
+			    counter_texts[i], r->items.counts[i]);
 }
 
 const char *
-archive_name(const struct archive *a)
+mrt_reader_file_name(const struct mrt_reader *a)
 {
-	return a->order->file != NULL ? a->order->file : "standard input";
+	return a->req->file != NULL ? a->req->file : "standard input";
 }
 
 void
-archive_read(struct archive *a)
+mrt_reader_run(struct mrt_reader *a)
 {
-	struct reader r = { 0 };
+	struct read_state r = { 0 };
 	FILE *file;
 
-	if (!itemizer_start(&r.items, a))
+	if (!item_decoder_start(&r.items, a))
 		return;
-	file = a->order->file ? fopen(a->order->file, "rb") : stdin;
+	file = a->req->file ? fopen(a->req->file, "rb") : stdin;
 	if (file == NULL) {
-		outcome_fail(a->outcome, "%s: %s", archive_name(a),
+		result_fail(a->result, "%s: %s", mrt_reader_file_name(a),
 		    strerror(errno));
 		return;
 	}
 	read_file(&r, file);
-	itemizer_finish(&r.items);
+	item_decoder_finish(&r.items);
 	if (!r.items.stopped)
 		report(&r);
-	if (a->order->file != NULL)
+	if (a->req->file != NULL)
 		fclose(file);
 }

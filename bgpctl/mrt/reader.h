@@ -15,7 +15,7 @@ enum item_kind {
 	ITEM_MESSAGE /* any that gave no prefix */
 };
 
-struct item {
+struct mrt_item {
 	enum item_kind kind;
 	uint32_t time;
 	struct mrt_entry route; /* without a prefix, only its peer is set */
@@ -25,20 +25,20 @@ struct item {
 
 enum contents { CONTENTS_UNKNOWN, CONTENTS_TABLE, CONTENTS_EVENTS };
 
-struct archive {
-	const struct order *order; /* with the file and the filters */
-	struct outcome *outcome;
-	bool (*take)(void *arg, const struct item *); /* false to stop */
+struct mrt_reader {
+	const struct request *req; /* with the file and the filters */
+	struct result *result;
+	bool (*take)(void *arg, const struct mrt_item *); /* false to stop */
 	void *arg;
 	bool loading; /* only table entries that are fit to announce */
 	bool mixed;   /* tables and events alike, not just what comes first */
 
 	/* What was found */
 	enum contents contents;
-	bool flawed; /* something was lost to damage */
+	bool damaged; /* something was lost to damage */
 };
 
 /* What is whole is taken, and the outcome is told of all that is not. */
-void archive_read(struct archive *);
+void mrt_reader_run(struct mrt_reader *);
 
-const char *archive_name(const struct archive *);
+const char *mrt_reader_file_name(const struct mrt_reader *);

@@ -1,7 +1,7 @@
 #include "common/text.h"
 #include "bgpctl/output/template.h"
 
-struct filler {
+struct template_state {
 	struct buf *out;
 	const struct record *record;
 	const struct field *scope;
@@ -45,7 +45,8 @@ template_width(struct span text)
 }
 
 static void
-put_value(struct filler *t, const struct field *field, const char *separator)
+put_value(struct template_state *t, const struct field *field,
+    const char *separator)
 {
 	if (field_is_scalar(field))
 		text_escape(t->out, record_value(t->record, field));
@@ -57,7 +58,7 @@ put_value(struct filler *t, const struct field *field, const char *separator)
 }
 
 static size_t
-value_width(struct filler *t, const struct field *field)
+value_width(struct template_state *t, const struct field *field)
 {
 	size_t start = t->out->len, width;
 
@@ -71,7 +72,7 @@ value_width(struct filler *t, const struct field *field)
 
 /* `how` is ":9" or ":9:c". */
 static void
-put_padded(struct filler *t, const struct field *field, struct span how)
+put_padded(struct template_state *t, const struct field *field, struct span how)
 {
 	size_t start = t->out->len, width = value_width(t, field), len, pad;
 	char *rest;
@@ -96,7 +97,7 @@ put_padded(struct filler *t, const struct field *field, struct span how)
 }
 
 static struct span
-take_until(struct filler *t, const char *stops)
+take_until(struct template_state *t, const char *stops)
 {
 	struct span text = { (const uint8_t *)t->at, strcspn(t->at, stops) };
 
@@ -106,7 +107,7 @@ take_until(struct filler *t, const char *stops)
 
 /* What follows a `{`. It is only skipped unless `wanted`. */
 static bool
-fill_field(struct filler *t, bool wanted)
+fill_field(struct template_state *t, bool wanted)
 {
 	struct span path = take_until(t, ":,?=}"), how = take_until(t, "}");
 	const struct field *f = wanted ? field_find(t->scope, path) : NULL;
@@ -131,7 +132,7 @@ fill_field(struct filler *t, bool wanted)
 }
 
 static void
-fill_colour(struct filler *t)
+fill_colour(struct template_state *t)
 {
 	t->at++;
 	template_paint(t->out, take_until(t, "}"));
@@ -140,7 +141,7 @@ fill_colour(struct filler *t)
 
 /* Up to the end of the template or of the choice that it is in. */
 static bool
-fill(struct filler *t, bool wanted)
+fill(struct template_state *t, bool wanted)
 {
 	size_t start = t->out->len;
 
@@ -169,7 +170,7 @@ template_fill(struct buf *out, const char *template, const struct record *r,
     const struct field *scope)
 {
 	buf_reserve(out, 1);
-	return fill(&(struct filler){ out, r, scope, template }, true);
+	return fill(&(struct template_state){ out, r, scope, template }, true);
 }
 
 void

@@ -156,14 +156,14 @@ on_record(struct writer *w, const struct record *r)
 static void
 on_finish(struct writer *w, const struct record *last)
 {
-	static const struct line outcome[] = {
+	static const struct line result[] = {
 		{ .text = "{status=OK}request processed"
 			  "[{routes=1}, 1 route|, {routes} routes]" },
 		{ 0 },
 	};
 	struct table *t = w->state;
 
-	template_lines(&w->out, w->report != NULL ? w->report : outcome, last,
+	template_lines(&w->out, w->report != NULL ? w->report : result, last,
 	    last->fields.items);
 	VEC_FREE(&t->cells);
 	buf_free(&t->text);

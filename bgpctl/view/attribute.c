@@ -161,16 +161,16 @@ add_timestamp(struct record *r, int64_t unix_us)
 
 /* A delay is negative if a hop's clock is behind that of the one before. */
 void
-view_trail(struct record *r, struct span trail)
+view_diag_attr(struct record *r, struct span diag_attr)
 {
 	struct diagnostic_element e;
 	int64_t hop = 0, before = 0;
 	bool timed = false;
 
-	if (trail.len == 0)
+	if (diag_attr.len == 0)
 		return;
 	record_list(r, "diagnostic");
-	for (struct cursor c = cursor_on(trail); diagnostic_get(&c, &e);) {
+	for (struct cursor c = cursor_on(diag_attr); diagnostic_get(&c, &e);) {
 		record_object(r, NULL);
 		record_number(r, "hop", ++hop);
 		record_number(r, "as", e.as);

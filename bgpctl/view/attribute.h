@@ -7,9 +7,9 @@
 void view_attributes(struct record *, const struct attrs *);
 
 /* Adds `diagnostic`, unless the trail is empty. */
-void view_trail(struct record *, struct span trail);
+void view_diag_attr(struct record *, struct span diag_attr);
 
-/* The lines for what view_attributes() and view_trail() add. */
+/* The lines for what view_attributes() and view_diag_attr() add. */
 /* clang-format off */
 #define ATTRIBUTE_LINES							\
 	{ .text = "    With {payload}" },				\

@@ -12,8 +12,8 @@
 #define DRAWN_ROWS 12
 #define BAR_WIDTH  40
 
-struct survey {
-	const struct errand *errand;
+struct delay_report {
+	const struct view_ctx *ctx;
 	bool drawn;
 	VEC(struct hop) hops; /* of the neighbor in hand */
 	VEC(struct ctl_delays) corrupted;
@@ -39,7 +39,7 @@ static const struct line lines[] = {
 	{ 0 },
 };
 
-static const struct line verdict[] = {
+static const struct line conclusion_lines[] = {
 	{ .text = "{senders=0}No diagnostic attribute has been received." },
 	{ .text = "[{silent=1}1 other neighbor has|{silent} other neighbors"
 		  " have] sent none.{silent?}" },
@@ -178,32 +178,32 @@ add_counts(struct record *r, const struct ctl_delays *n)
 }
 
 static void
-emit(const struct errand *e, struct record *r)
+emit(const struct view_ctx *ctx, struct record *r)
 {
 	record_close(r);
-	errand_write(e, &neighbors);
+	view_write_record(ctx, &neighbors);
 }
 
 static void
-draw_neighbor(const struct survey *s, const struct ctl_delays *n)
+draw_neighbor(const struct delay_report *s, const struct ctl_delays *n)
 {
-	struct record *r = &s->errand->viewer->record;
+	struct record *r = &s->ctx->state->record;
 
 	record_begin(r, NULL);
 	add_counts(r, n);
-	emit(s->errand, r);
+	emit(s->ctx, r);
 	VEC_FOREACH(hop, &s->hops) {
 		record_begin(r, NULL);
 		add_hop(r, hop);
 		add_histogram(r, &hop->delays, true);
-		emit(s->errand, r);
+		emit(s->ctx, r);
 	}
 }
 
 static void
-describe_neighbor(const struct survey *s, const struct ctl_delays *n)
+describe_neighbor(const struct delay_report *s, const struct ctl_delays *n)
 {
-	struct record *r = &s->errand->viewer->record;
+	struct record *r = &s->ctx->state->record;
 
 	record_begin(r, NULL);
 	add_counts(r, n);
@@ -218,7 +218,7 @@ describe_neighbor(const struct survey *s, const struct ctl_delays *n)
 		record_close(r);
 	}
 	record_close(r);
-	emit(s->errand, r);
+	emit(s->ctx, r);
 }
 
 /* By the median, which a few routes that were sent again do not move. */
@@ -233,7 +233,7 @@ is_slower(const struct delays *a, const struct delays *b)
 }
 
 static bool
-read_neighbor(struct survey *s, struct imsg *msg, struct ctl_delays *n)
+read_neighbor(struct delay_report *s, struct imsg *msg, struct ctl_delays *n)
 {
 	struct hop hop;
 
@@ -248,7 +248,7 @@ read_neighbor(struct survey *s, struct imsg *msg, struct ctl_delays *n)
 }
 
 static void
-take_neighbor(struct survey *s, const struct ctl_delays *n)
+take_neighbor(struct delay_report *s, const struct ctl_delays *n)
 {
 	bool sends = n->counts.received + n->counts.discarded > 0;
 
@@ -269,7 +269,7 @@ take_neighbor(struct survey *s, const struct ctl_delays *n)
 }
 
 static void
-conclude(const struct survey *s, struct record *r)
+conclude(const struct delay_report *s, struct record *r)
 {
 	const struct ctl_delays *via = &s->slowest_via;
 
@@ -292,21 +292,22 @@ conclude(const struct survey *s, struct record *r)
 }
 
 static void
-run(const struct errand *e)
+run(const struct view_ctx *ctx)
 {
-	struct survey s = { e, .drawn = e->writer->format == &writer_text };
+	struct delay_report s = { ctx,
+		.drawn = ctx->writer->format == &writer_text };
 	struct ctl_delays n;
 	struct imsg msg;
 
-	while (remote_next(e->remote, &msg)) {
+	while (daemon_conn_next(ctx->conn, &msg)) {
 		if (read_neighbor(&s, &msg, &n))
 			take_neighbor(&s, &n);
 		else
-			remote_reject(e->remote);
+			daemon_conn_bad_reply(ctx->conn);
 	}
-	if (errand_open(e, &neighbors)) {
-		conclude(&s, e->last);
-		e->writer->report = verdict;
+	if (view_open_collection(ctx, &neighbors)) {
+		conclude(&s, ctx->last);
+		ctx->writer->report = conclusion_lines;
 	}
 	VEC_FREE(&s.hops);
 	VEC_FREE(&s.corrupted);

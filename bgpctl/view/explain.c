@@ -8,8 +8,8 @@
 #include "common/wire/aspath.h"
 #include "bgpctl/view/path.h"
 
-struct story {
-	const struct errand *errand;
+struct explain_state {
+	const struct view_ctx *ctx;
 	struct record *record;
 	struct imsg msg; /* the next of the RDE's, if there is `more` */
 	bool more;
@@ -18,13 +18,13 @@ struct story {
 };
 
 static void
-advance(struct story *s)
+advance(struct explain_state *s)
 {
-	s->more = remote_next(s->errand->remote, &s->msg);
+	s->more = daemon_conn_next(s->ctx->conn, &s->msg);
 }
 
 static bool
-is_next(const struct story *s, enum control_type type)
+is_next(const struct explain_state *s, enum control_type type)
 {
 	return s->more && s->msg.type == type;
 }
@@ -41,7 +41,7 @@ get_string(struct cursor *c)
 }
 
 static bool
-add_rules(struct story *s)
+add_rules(struct explain_state *s)
 {
 	struct record *r = s->record;
 
@@ -67,17 +67,19 @@ add_rules(struct story *s)
 }
 
 static void
-add_neighbor(struct story *s, const struct addr *address, const char *descr)
+add_neighbor(struct explain_state *s, const struct addr *address,
+    const char *descr)
 {
 	view_address(s->record, "neighbor", address, s->last.prefix.af);
-	if (!s->errand->viewer->numeric)
-		VIEW_OUTSIDE(s->record, "description", descr, strlen(descr));
+	if (!s->ctx->state->numeric)
+		VIEW_UNTRUSTED_TEXT(s->record, "description", descr,
+		    strlen(descr));
 }
 
 static void
-add_attributes(struct story *s, const struct addr *nexthop)
+add_attributes(struct explain_state *s, const struct addr *nexthop)
 {
-	const struct attrs *a = &s->errand->viewer->update.attrs;
+	const struct attrs *a = &s->ctx->state->update.attrs;
 	struct record *r = s->record;
 
 	aspath_format(record_text(r, "aspath"), a->part[PART_AS_PATH]);
@@ -90,7 +92,7 @@ add_attributes(struct story *s, const struct addr *nexthop)
 }
 
 static bool
-add_verdict(struct story *s)
+add_decision(struct explain_state *s)
 {
 	struct record *r = s->record;
 	struct ctl_verdict v;
@@ -114,13 +116,13 @@ add_verdict(struct story *s)
 }
 
 static bool
-add_path(struct story *s)
+add_path(struct explain_state *s)
 {
 	struct record *r = s->record;
 	struct ctl_path p;
-	struct span trail;
+	struct span diag_attr;
 
-	if (!view_path_get(s->errand->viewer, &s->msg.body, &p, &trail))
+	if (!view_path_get(s->ctx->state, &s->msg.body, &p, &diag_attr))
 		return false;
 	s->last = p;
 	s->has_paths = true;
@@ -148,20 +150,20 @@ add_path(struct story *s)
 	view_time(r, "last_update", "last_update_sec", p.age);
 	record_number(r, "localpref", p.localpref);
 	record_number(r, "weight", p.weight);
-	view_payload(r, &p, s->errand->viewer->key);
+	view_payload(r, &p, s->ctx->state->key);
 	add_attributes(s, &p.nexthop);
-	view_trail(r, trail);
+	view_diag_attr(r, diag_attr);
 	advance(s);
-	if (!add_rules(s) || !add_verdict(s))
+	if (!add_rules(s) || !add_decision(s))
 		return false;
 	record_close(r);
 	return true;
 }
 
 static bool
-add_delivery(struct story *s)
+add_export_status(struct explain_state *s)
 {
-	struct update *update = &s->errand->viewer->update;
+	struct update *update = &s->ctx->state->update;
 	struct record *r = s->record;
 	struct ctl_export_status d;
 
@@ -189,16 +191,15 @@ add_delivery(struct story *s)
 		add_attributes(s, &d.nexthop);
 	}
 	advance(s);
-	if (s->errand->order->request.neighbor.kind != SELECT_ALL &&
-	    !add_rules(s))
+	if (s->ctx->req->ctl.neighbor.kind != SELECT_ALL && !add_rules(s))
 		return false;
 	record_close(r);
 	return true;
 }
 
 static bool
-add_list(struct story *s, const char *key, enum control_type type,
-    bool (*add)(struct story *))
+add_list(struct explain_state *s, const char *key, enum control_type type,
+    bool (*add)(struct explain_state *))
 {
 	for (record_list(s->record, key); is_next(s, type);)
 		if (!add(s))
@@ -208,24 +209,25 @@ add_list(struct story *s, const char *key, enum control_type type,
 }
 
 static bool
-ask_parent(const struct story *s, struct ctl_installed *k)
+ask_parent(const struct explain_state *s, struct ctl_installed *k)
 {
 	struct ctl_request request = { CMD_EXPLAIN_KERNEL,
 		.prefix = s->last.prefix, .match = LOOKUP_EXACT };
-	struct remote parent = { .path = s->errand->remote->path,
+	struct daemon_conn parent = { .path = s->ctx->conn->path,
 		.request = &request,
-		.outcome = s->errand->remote->outcome };
+		.result = s->ctx->conn->result };
 	struct imsg msg;
-	bool sound = remote_next(&parent, &msg) && msg.type == CTL_INSTALLED &&
-	    get_bytes(&msg.body, k, sizeof(*k)) && TEXT_TERMINATED(k->why) &&
-	    TEXT_TERMINATED(k->interface) && !remote_next(&parent, &msg);
+	bool valid = daemon_conn_next(&parent, &msg) &&
+	    msg.type == CTL_INSTALLED && get_bytes(&msg.body, k, sizeof(*k)) &&
+	    TEXT_TERMINATED(k->why) && TEXT_TERMINATED(k->interface) &&
+	    !daemon_conn_next(&parent, &msg);
 
-	remote_close(&parent);
-	return sound;
+	daemon_conn_close(&parent);
+	return valid;
 }
 
 static bool
-add_kernel(struct story *s)
+add_kernel(struct explain_state *s)
 {
 	struct record *r = s->record;
 	struct ctl_installed k;
@@ -256,34 +258,34 @@ add_kernel(struct story *s)
 }
 
 static bool
-add_story(struct story *s)
+add_explanation(struct explain_state *s)
 {
-	const struct ctl_request *request = &s->errand->order->request;
+	const struct ctl_request *request = &s->ctx->req->ctl;
 	struct addr asked = prefix_addr(&request->prefix);
 
 	advance(s);
 	if (!s->more ||
 	    (!is_next(s, CTL_PATH) && request->match == LOOKUP_NONE))
-		return outcome_fail(s->errand->remote->outcome,
+		return result_fail(s->ctx->conn->result,
 		    "the route has just been withdrawn");
 	if (!add_list(s, "paths", CTL_PATH, add_path) ||
-	    !add_list(s, "neighbors", CTL_EXPORT_STATUS, add_delivery) ||
+	    !add_list(s, "neighbors", CTL_EXPORT_STATUS, add_export_status) ||
 	    s->more)
 		return false;
-	view_destination(s->record, &s->last, s->errand->viewer->key);
+	view_destination(s->record, &s->last, s->ctx->state->key);
 	if (request->match == LOOKUP_LONGEST)
 		record_string(s->record, "address", ADDR_TEXT(&asked));
 	return s->last.family >= UNICAST_FAMILIES || add_kernel(s);
 }
 
-#define WHO "{neighbor}[ ({description})]"
+#define NEIGHBOR "{neighbor}[ ({description})]"
 #define ATTRIBUTES                                                        \
 	"[{aspath=}Empty AS path|AS path {aspath}], origin {origin}"      \
 	"[, next hop {nexthop}][, MED {metric}][, localpref {localpref}]" \
 	"[{weight=0}|, weight {weight}]"
 #define RULE "    Rule {file}:{line}: {rule}[\n        {changes}]"
-#define DELIVERY                                        \
-	"[{sent?}Sent|Not sent] to " WHO "[: {reason}]" \
+#define EXPORT_STATUS                                        \
+	"[{sent?}Sent|Not sent] to " NEIGHBOR "[: {reason}]" \
 	"[; ADD-PATH gives it {other_paths} besides]"
 
 static const struct line heading_lines[] = {
@@ -295,7 +297,7 @@ static const struct line heading_lines[] = {
 static const struct line each_path_lines[] = {
 	{ .text = "\n[{best?}Best path|Path] "
 		  "[{aggregate?}of our own, an aggregate|"
-		  "{announced?}of our own|from " WHO ", {source}], "
+		  "{announced?}of our own|from " NEIGHBOR ", {source}], "
 		  "[path id {path_id}, ]{last_update} old[{stale?}, stale]" },
 	{ .each = "rules", .text = RULE },
 	{ .text = "    " ATTRIBUTES },
@@ -322,12 +324,12 @@ static const struct line kernel_lines[] = {
 };
 
 static const struct line brief_neighbor_lines[] = {
-	{ .text = DELIVERY },
+	{ .text = EXPORT_STATUS },
 	{ 0 },
 };
 
 static const struct line full_neighbor_lines[] = {
-	{ .text = DELIVERY },
+	{ .text = EXPORT_STATUS },
 	{ .each = "rules", .text = RULE },
 	{ .text = "    " ATTRIBUTES },
 	ATTRIBUTE_LINES,
@@ -336,7 +338,7 @@ static const struct line full_neighbor_lines[] = {
 
 /* A writer's layout has no lists within lists. */
 static void
-put_story(struct buf *out, const struct record *r, bool in_full)
+put_explanation(struct buf *out, const struct record *r, bool in_full)
 {
 	const struct field *top = r->fields.items;
 	const struct field *paths = field_find(top, text_span("paths"));
@@ -356,20 +358,20 @@ put_story(struct buf *out, const struct record *r, bool in_full)
 }
 
 static void
-run(const struct errand *e)
+run(const struct view_ctx *ctx)
 {
 	static const struct line nothing_more[] = { { 0 } };
-	struct story s = { e, .record = e->last };
+	struct explain_state s = { ctx, .record = ctx->last };
 
-	if (!add_story(&s))
-		remote_reject(e->remote);
-	if (e->remote->outcome->failed) {
-		record_begin(e->last, NULL);
-	} else if (e->writer->format == &writer_text) {
-		record_close(e->last);
-		put_story(&e->writer->out, e->last,
-		    e->order->request.neighbor.kind != SELECT_ALL);
-		e->writer->report = nothing_more;
+	if (!add_explanation(&s))
+		daemon_conn_bad_reply(ctx->conn);
+	if (ctx->conn->result->failed) {
+		record_begin(ctx->last, NULL);
+	} else if (ctx->writer->format == &writer_text) {
+		record_close(ctx->last);
+		put_explanation(&ctx->writer->out, ctx->last,
+		    ctx->req->ctl.neighbor.kind != SELECT_ALL);
+		ctx->writer->report = nothing_more;
 	}
 }
 

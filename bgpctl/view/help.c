@@ -2,16 +2,16 @@
 #include "bgpctl/view/view.h"
 
 static void
-run(const struct errand *e)
+run(const struct view_ctx *ctx)
 {
-	struct record *r = &e->viewer->record;
+	struct record *r = &ctx->state->record;
 
-	VEC_FOREACH(choice, &e->order->choices) {
+	VEC_FOREACH(choice, &ctx->req->choices) {
 		record_begin(r, NULL);
 		record_string(r, "words", choice->words);
 		record_string(r, "meaning", choice->help);
 		record_close(r);
-		errand_write(e, &view_help.collection);
+		view_write_record(ctx, &view_help.collection);
 	}
 }
 

@@ -4,7 +4,7 @@
 #include "bgpctl/view/view.h"
 
 static bool
-describe_route(struct viewer *v, struct cursor *body)
+describe_route(struct view_state *v, struct cursor *body)
 {
 	struct record *r = &v->record;
 	struct ctl_fib f;
@@ -50,7 +50,7 @@ add_interface(struct record *r, const struct ctl_interface *i)
 }
 
 static bool
-describe_interface(struct viewer *v, struct cursor *body)
+describe_interface(struct view_state *v, struct cursor *body)
 {
 	struct ctl_interface i;
 
@@ -64,7 +64,7 @@ describe_interface(struct viewer *v, struct cursor *body)
 }
 
 static bool
-describe_nexthop(struct viewer *v, struct cursor *body)
+describe_nexthop(struct view_state *v, struct cursor *body)
 {
 	struct record *r = &v->record;
 	struct ctl_nexthop n;
@@ -91,7 +91,7 @@ describe_nexthop(struct viewer *v, struct cursor *body)
 }
 
 static bool
-describe_table(struct viewer *v, struct cursor *body)
+describe_table(struct view_state *v, struct cursor *body)
 {
 	struct record *r = &v->record;
 	struct ctl_table t;

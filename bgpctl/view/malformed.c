@@ -5,24 +5,24 @@
 #include "bgpctl/view/view.h"
 
 static bool
-describe(struct viewer *v, struct cursor *body)
+describe(struct view_state *v, struct cursor *body)
 {
 	struct describe_context context;
 	struct record *r = &v->record;
-	struct ctl_malformed o;
+	struct ctl_malformed m;
 	struct span message;
 
-	if (!get_bytes(body, &o, sizeof(o)) ||
-	    !TEXT_TERMINATED(o.event.interface) ||
-	    !TEXT_TERMINATED(o.event.descr) || !message_next(body, &message) ||
+	if (!get_bytes(body, &m, sizeof(m)) ||
+	    !TEXT_TERMINATED(m.event.interface) ||
+	    !TEXT_TERMINATED(m.event.descr) || !message_next(body, &message) ||
 	    !cursor_done(body))
 		return false;
-	context = event_context(&o.event);
+	context = event_context(&m.event);
 	record_begin(r, NULL);
-	view_moment(r, o.event.unix_us);
-	view_who(v, "neighbor", &o.event.address, o.event.interface,
-	    o.event.descr);
-	record_number(r, "count", (int64_t)o.count);
+	view_timestamp(r, m.event.unix_us);
+	view_neighbor_name(v, "neighbor", &m.event.address, m.event.interface,
+	    m.event.descr);
+	record_number(r, "count", (int64_t)m.count);
 	view_message_lines(r, message, &context);
 	record_object(r, "message");
 	view_message(r, message, &context);

@@ -5,7 +5,7 @@
 
 /* The kinds of record that OpenBGPD has too, by our name and by its own. */
 static const struct alias {
-	const char *ours, *theirs;
+	const char *our_name, *openbgpd_name;
 	bool is_set;
 } aliases[] = {
 	{ "prefixes", "rib", false },
@@ -24,14 +24,15 @@ add_figures(struct record *r, const struct ctl_memory *m)
 }
 
 static void
-write_kind(const struct errand *e, const char *key, const struct ctl_memory *m)
+write_kind(const struct view_ctx *ctx, const char *key,
+    const struct ctl_memory *m)
 {
-	struct record *r = &e->viewer->record;
+	struct record *r = &ctx->state->record;
 
 	record_begin(r, key);
 	record_string(r, "name", m->name);
 	add_figures(r, m);
-	errand_write(e, &view_memory.collection);
+	view_write_record(ctx, &view_memory.collection);
 }
 
 static void
@@ -43,51 +44,51 @@ add_total(struct record *r, uint64_t bytes)
 }
 
 static void
-write_aliases(const struct errand *e, const struct ctl_memory *kinds)
+write_aliases(const struct view_ctx *ctx, const struct ctl_memory *kinds)
 {
 	uint64_t in_sets = 0;
 
-	record_object(e->last, "sets");
+	record_object(ctx->last, "sets");
 	for (size_t i = 0; i < nitems(aliases); i++) {
 		if (!aliases[i].is_set) {
-			write_kind(e, aliases[i].theirs, &kinds[i]);
+			write_kind(ctx, aliases[i].openbgpd_name, &kinds[i]);
 			continue;
 		}
-		record_object(e->last, aliases[i].theirs);
-		add_figures(e->last, &kinds[i]);
+		record_object(ctx->last, aliases[i].openbgpd_name);
+		add_figures(ctx->last, &kinds[i]);
 		in_sets += kinds[i].bytes;
 	}
-	record_object(e->last, "total");
-	add_total(e->last, in_sets);
-	record_close(e->last);
+	record_object(ctx->last, "total");
+	add_total(ctx->last, in_sets);
+	record_close(ctx->last);
 }
 
 static void
-run(const struct errand *e)
+run(const struct view_ctx *ctx)
 {
 	struct ctl_memory m, aliased[nitems(aliases)] = { 0 };
 	uint64_t total = 0;
 	struct imsg msg;
 
-	while (remote_next(e->remote, &msg)) {
+	while (daemon_conn_next(ctx->conn, &msg)) {
 		if (msg.type != CTL_MEMORY || !IMSG_GET(&msg, &m) ||
 		    !TEXT_TERMINATED(m.name)) {
-			remote_reject(e->remote);
+			daemon_conn_bad_reply(ctx->conn);
 			return;
 		}
-		write_kind(e, m.name, &m);
+		write_kind(ctx, m.name, &m);
 		total += m.bytes;
 		for (size_t i = 0; i < nitems(aliases); i++)
-			if (strcmp(m.name, aliases[i].ours) == 0)
+			if (strcmp(m.name, aliases[i].our_name) == 0)
 				aliased[i] = m;
 	}
-	if (!errand_open(e, &view_memory.collection))
+	if (!view_open_collection(ctx, &view_memory.collection))
 		return;
-	record_begin(&e->viewer->record, "total");
-	add_total(&e->viewer->record, total);
-	errand_write(e, &view_memory.collection);
-	if (e->writer->format != &writer_text)
-		write_aliases(e, aliased);
+	record_begin(&ctx->state->record, "total");
+	add_total(&ctx->state->record, total);
+	view_write_record(ctx, &view_memory.collection);
+	if (ctx->writer->format != &writer_text)
+		write_aliases(ctx, aliased);
 }
 
 static const struct column columns[] = {

@@ -21,20 +21,20 @@ describe(struct record *r, const struct metric_sample *s)
 
 /* The collection has no layout: the text is the same code's as over HTTP. */
 static void
-run(const struct errand *e)
+run(const struct view_ctx *ctx)
 {
 	struct metric_sample sample;
 	struct imsg msg;
 
-	while (remote_next(e->remote, &msg)) {
+	while (daemon_conn_next(ctx->conn, &msg)) {
 		if (msg.type != CTL_METRIC || !metric_get(&msg.body, &sample)) {
-			remote_reject(e->remote);
+			daemon_conn_bad_reply(ctx->conn);
 			return;
 		}
-		if (e->writer->format == &writer_text)
-			metric_format(&e->writer->out, &sample);
-		describe(&e->viewer->record, &sample);
-		errand_write(e, &view_metrics.collection);
+		if (ctx->writer->format == &writer_text)
+			metric_format(&ctx->writer->out, &sample);
+		describe(&ctx->state->record, &sample);
+		view_write_record(ctx, &view_metrics.collection);
 	}
 }
 

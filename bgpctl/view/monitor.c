@@ -19,52 +19,52 @@ static const struct line lines[] = {
 };
 
 static void
-begin(const struct errand *errand, const struct ctl_event *e, const char *kind)
+begin(const struct view_ctx *ctx, const struct ctl_event *e, const char *kind)
 {
-	struct record *r = &errand->viewer->record;
+	struct record *r = &ctx->state->record;
 
 	record_begin(r, NULL);
 	record_string(r, "event", kind);
-	view_moment(r, e->unix_us);
+	view_timestamp(r, e->unix_us);
 	if (e->kind == EVENT_START || e->kind == EVENT_MISSED)
 		return;
-	view_who(errand->viewer, "neighbor", &e->address, e->interface,
+	view_neighbor_name(ctx->state, "neighbor", &e->address, e->interface,
 	    e->descr);
 }
 
 static void
-end(const struct errand *errand)
+end(const struct view_ctx *ctx)
 {
-	record_close(&errand->viewer->record);
-	if (!writer_document(errand->writer, &errand->viewer->record))
-		outcome_cannot_write(errand->remote->outcome);
+	record_close(&ctx->state->record);
+	if (!writer_document(ctx->writer, &ctx->state->record))
+		result_cannot_write(ctx->conn->result);
 }
 
 static bool
-show_messages(const struct errand *errand, const struct ctl_event *e,
+show_messages(const struct view_ctx *ctx, const struct ctl_event *e,
     struct cursor *body)
 {
 	struct describe_context context = event_context(e);
-	struct record *r = &errand->viewer->record;
+	struct record *r = &ctx->state->record;
 	struct span message;
 
 	while (message_next(body, &message)) {
-		begin(errand, e, "message");
+		begin(ctx, e, "message");
 		record_string(r, "direction",
 		    e->kind == EVENT_SENT ? "sent" : "received");
-		if (errand->writer->format == &writer_text)
+		if (ctx->writer->format == &writer_text)
 			view_message_lines(r, message, &context);
 		else
 			view_message(r, message, &context);
-		end(errand);
+		end(ctx);
 	}
 	return cursor_done(body);
 }
 
 static bool
-show_event(const struct errand *errand, struct cursor *body)
+show_event(const struct view_ctx *ctx, struct cursor *body)
 {
-	struct record *r = &errand->viewer->record;
+	struct record *r = &ctx->state->record;
 	struct ctl_event e;
 
 	if (!get_bytes(body, &e, sizeof(e)) || !TEXT_TERMINATED(e.interface) ||
@@ -72,37 +72,37 @@ show_event(const struct errand *errand, struct cursor *body)
 		return false;
 	switch (e.kind) {
 	case EVENT_START:
-		begin(errand, &e, "start");
+		begin(ctx, &e, "start");
 		break;
 	case EVENT_MISSED:
-		begin(errand, &e, "missed");
+		begin(ctx, &e, "missed");
 		record_number(r, "missed", (int64_t)e.missed);
 		break;
 	case EVENT_STATE:
-		begin(errand, &e, "state");
+		begin(ctx, &e, "state");
 		record_string(r, "from", state_name(e.before));
 		record_string(r, "to", state_name(e.after));
 		put_span(record_text(r, "reason"), cursor_rest(body));
 		break;
 	case EVENT_RECEIVED:
 	case EVENT_SENT:
-		return show_messages(errand, &e, body);
+		return show_messages(ctx, &e, body);
 	default:
 		return false;
 	}
-	end(errand);
+	end(ctx);
 	return true;
 }
 
 /* A pipe's reader may leave while there is nothing to write and find it out. */
 static void
-await_event(struct remote *remote, void *writer)
+wait_for_event(struct daemon_conn *conn, void *writer)
 {
-	struct pollfd fds[] = { { remote->link.fd, POLLIN, 0 },
+	struct pollfd fds[] = { { conn->link.fd, POLLIN, 0 },
 		{ STDOUT_FILENO, 0, 0 } };
 
 	if (!writer_flush(writer))
-		outcome_cannot_write(remote->outcome);
+		result_cannot_write(conn->result);
 	else if (poll(fds, nitems(fds), -1) > 0 &&
 	    (fds[1].revents & (POLLERR | POLLHUP)))
 		_exit(0);
@@ -116,19 +116,19 @@ on_interrupt(int number UNUSED)
 }
 
 static void
-run(const struct errand *errand)
+run(const struct view_ctx *ctx)
 {
-	struct remote *remote = errand->remote;
+	struct daemon_conn *conn = ctx->conn;
 	struct imsg msg;
 
 	signal(SIGINT, on_interrupt);
-	writer_stream(errand->writer, lines);
-	remote->endless = true;
-	remote->await = await_event;
-	remote->arg = errand->writer;
-	while (remote_next(remote, &msg))
-		if (msg.type != CTL_EVENT || !show_event(errand, &msg.body))
-			remote_reject(remote);
+	writer_stream(ctx->writer, lines);
+	conn->endless = true;
+	conn->before_read = wait_for_event;
+	conn->arg = ctx->writer;
+	while (daemon_conn_next(conn, &msg))
+		if (msg.type != CTL_EVENT || !show_event(ctx, &msg.body))
+			daemon_conn_bad_reply(conn);
 }
 
 const struct view view_monitor = { .run = run };

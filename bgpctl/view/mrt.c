@@ -11,20 +11,20 @@
 #include "bgpctl/mrt/reader.h"
 #include "bgpctl/view/rib.h"
 
-struct tally {
+struct peer_routes {
 	struct mrt_peer peer;
 	int64_t routes;
 };
 
 struct show {
-	const struct errand *errand;
+	const struct view_ctx *ctx;
 	const struct collection *events;
-	VEC(struct tally) tallies;
+	VEC(struct peer_routes) peers;
 	struct hash_index index; /* of those, by place counted from 1 */
 };
 
 static void
-add_time(struct record *r, const struct item *item)
+add_time(struct record *r, const struct mrt_item *item)
 {
 	time_t seconds = item->time;
 	struct tm tm = { 0 };
@@ -70,14 +70,14 @@ has_origin(struct span list)
 
 /* The age is the one that the path had when it was dumped. */
 static void
-describe_entry(struct viewer *v, const struct item *item)
+describe_entry(struct view_state *v, const struct mrt_item *item)
 {
 	const struct mrt_entry *e = &item->route;
-	bool sound = item->update->fault.verdict < VERDICT_WITHDRAW;
+	bool valid = item->update->fault.verdict < VERDICT_WITHDRAW;
 	struct attrs attrs = item->update->attrs;
 	struct record *r = &v->record;
 	struct ctl_path path = { .prefix = e->prefix,
-		.flags = sound ? PATH_VALID : 0,
+		.flags = valid ? PATH_VALID : 0,
 		.neighbor = e->peer.address,
 		.nexthop = e->nexthop,
 		.true_nexthop = e->nexthop,
@@ -99,7 +99,7 @@ describe_entry(struct viewer *v, const struct item *item)
 }
 
 static void
-add_route(struct viewer *v, const struct item *item)
+add_route(struct view_state *v, const struct mrt_item *item)
 {
 	const struct attrs *a = &item->update->attrs;
 	const struct mrt_entry *e = &item->route;
@@ -132,7 +132,7 @@ add_state(struct record *r, const char *key, unsigned int number)
 }
 
 static void
-add_message(struct record *r, const struct item *item, bool as_text)
+add_message(struct record *r, const struct mrt_item *item, bool as_text)
 {
 	struct describe_context context = {
 		.dialect = { .as4 = item->event.as4,
@@ -151,13 +151,13 @@ add_message(struct record *r, const struct item *item, bool as_text)
 }
 
 static void
-describe_event(const struct errand *errand, const struct item *item)
+describe_event(const struct view_ctx *ctx, const struct mrt_item *item)
 {
 	static const char *const types[] = { [ITEM_ANNOUNCE] = "announce",
 		[ITEM_WITHDRAW] = "withdraw",
 		[ITEM_STATE] = "state",
 		[ITEM_MESSAGE] = "message" };
-	struct record *r = &errand->viewer->record;
+	struct record *r = &ctx->state->record;
 
 	record_begin(r, NULL);
 	record_string(r, "type", types[item->kind]);
@@ -172,76 +172,76 @@ describe_event(const struct errand *errand, const struct item *item)
 		add_state(r, "old_state", item->event.old_state);
 		add_state(r, "new_state", item->event.new_state);
 	} else if (item->kind == ITEM_MESSAGE) {
-		add_message(r, item, errand->writer->format == &writer_text);
+		add_message(r, item, ctx->writer->format == &writer_text);
 	} else {
-		add_route(errand->viewer, item);
+		add_route(ctx->state, item);
 	}
 	record_close(r);
 }
 
 static bool
-show_item(void *arg, const struct item *item)
+show_item(void *arg, const struct mrt_item *item)
 {
 	const struct show *s = arg;
-	const struct errand *errand = s->errand;
+	const struct view_ctx *ctx = s->ctx;
 
 	if (item->kind == ITEM_PEER)
 		return true;
 	if (item->kind == ITEM_ENTRY) {
-		describe_entry(errand->viewer, item);
-		return errand_write(errand, &errand->order->view->collection);
+		describe_entry(ctx->state, item);
+		return view_write_record(ctx, &ctx->req->view->collection);
 	}
-	describe_event(errand, item);
-	return errand_write(errand, s->events);
+	describe_event(ctx, item);
+	return view_write_record(ctx, s->events);
 }
 
 static void
-show_items(const struct errand *errand, const struct collection *events)
+show_items(const struct view_ctx *ctx, const struct collection *events)
 {
-	struct show s = { errand, .events = events };
-	struct archive a = { errand->order, errand->remote->outcome, show_item,
+	struct show s = { ctx, .events = events };
+	struct mrt_reader a = { ctx->req, ctx->conn->result, show_item,
 		.arg = &s };
 
-	archive_read(&a);
-	errand_open(errand,
+	mrt_reader_run(&a);
+	view_open_collection(ctx,
 	    a.contents == CONTENTS_EVENTS ? events :
-					    &errand->order->view->collection);
+					    &ctx->req->view->collection);
 }
 
-static struct tally *
-tally_of(struct show *s, const struct mrt_peer *peer)
+static struct peer_routes *
+find_peer_routes(struct show *s, const struct mrt_peer *peer)
 {
 	uint32_t hash = hash_bytes(peer, sizeof(*peer)), id;
 	struct hash_probe probe = hash_index_probe(&s->index, hash);
 
 	while ((id = hash_index_next(&probe)) != 0)
-		if (!memcmp(&s->tallies.items[id - 1].peer, peer,
-			sizeof(*peer)))
-			return &s->tallies.items[id - 1];
-	VEC_PUSH(&s->tallies, (struct tally){ *peer, 0 });
-	hash_index_insert(&s->index, hash, s->tallies.count);
-	return &s->tallies.items[s->tallies.count - 1];
+		if (!memcmp(&s->peers.items[id - 1].peer, peer, sizeof(*peer)))
+			return &s->peers.items[id - 1];
+	VEC_PUSH(&s->peers, (struct peer_routes){ *peer, 0 });
+	hash_index_insert(&s->index, hash, s->peers.count);
+	return &s->peers.items[s->peers.count - 1];
 }
 
 static bool
-count_item(void *arg, const struct item *item)
+count_item(void *arg, const struct mrt_item *item)
 {
-	tally_of(arg, &item->route.peer)->routes += item->kind == ITEM_ENTRY ||
+	find_peer_routes(arg, &item->route.peer)->routes += item->kind ==
+		ITEM_ENTRY ||
 	    item->kind == ITEM_ANNOUNCE;
 	return true;
 }
 
 static void
-run_peers(const struct errand *errand)
+run_peers(const struct view_ctx *ctx)
 {
-	struct record *r = &errand->viewer->record;
-	struct show s = { .errand = errand };
-	struct archive a = { errand->order, errand->remote->outcome, count_item,
-		&s, .mixed = true };
+	struct record *r = &ctx->state->record;
+	struct show s = { .ctx = ctx };
+	struct mrt_reader a = { ctx->req, ctx->conn->result, count_item, &s,
+		.mixed = true };
 
-	archive_read(&a);
-	errand_open(errand, &errand->order->view->collection);
-	VEC_FOREACH(t, &s.tallies) {
+	mrt_reader_run(&a);
+	view_open_collection(ctx, &ctx->req->view->collection);
+	VEC_FOREACH(t, &s.peers) {
 		record_begin(r, NULL);
 		record_string(r, "remote_addr", ADDR_TEXT(&t->peer.address));
 		record_number(r, "remote_as", t->peer.as);
@@ -249,10 +249,10 @@ run_peers(const struct errand *errand)
 			record_string(r, "bgp_id", BGPID_TEXT(t->peer.bgpid));
 		record_number(r, "routes", t->routes);
 		record_close(r);
-		if (!errand_write(errand, &errand->order->view->collection))
+		if (!view_write_record(ctx, &ctx->req->view->collection))
 			break;
 	}
-	VEC_FREE(&s.tallies);
+	VEC_FREE(&s.peers);
 	hash_index_free(&s.index);
 }
 
@@ -299,21 +299,21 @@ static const struct column peer_columns[] = {
 };
 
 static void
-run_brief(const struct errand *errand)
+run_brief(const struct view_ctx *ctx)
 {
 	static const struct collection events = { "updates", FIELD_LIST,
 		{ .columns = event_columns } };
 
-	show_items(errand, &events);
+	show_items(ctx, &events);
 }
 
 static void
-run_detail(const struct errand *errand)
+run_detail(const struct view_ctx *ctx)
 {
 	static const struct collection events = { "updates", FIELD_LIST,
 		{ .lines = { event_lines } } };
 
-	show_items(errand, &events);
+	show_items(ctx, &events);
 }
 
 const struct view view_mrt = {

@@ -3,13 +3,13 @@
 
 /* OpenBGPD shows its networks in the shape of kernel routes. */
 static bool
-describe(struct viewer *v, struct cursor *body)
+describe(struct view_state *v, struct cursor *body)
 {
 	struct record *r = &v->record;
 	struct ctl_path p;
-	struct span trail;
+	struct span diag_attr;
 
-	if (!view_path_get(v, body, &p, &trail))
+	if (!view_path_get(v, body, &p, &diag_attr))
 		return false;
 	record_begin(r, NULL);
 	view_destination(r, &p, v->key);

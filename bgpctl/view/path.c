@@ -6,12 +6,12 @@ static const char *const ovs_names[] = { "not-found", "valid", "invalid" };
 static const char *const avs_names[] = { "unknown", "valid", "invalid" };
 
 bool
-view_path_get(struct viewer *v, struct cursor *body, struct ctl_path *p,
-    struct span *trail)
+view_path_get(struct view_state *v, struct cursor *body, struct ctl_path *p,
+    struct span *diag_attr)
 {
 	if (!get_bytes(body, p, sizeof(*p)))
 		return false;
-	*trail = get_span(body, p->diagnostic_len);
+	*diag_attr = get_span(body, p->diagnostic_len);
 	if (p->family < UNICAST_FAMILIES ? !prefix_valid(&p->prefix) :
 					   p->family >= FAMILY_COUNT ||
 		    nlri_get_announced(&families[p->family], body, v->key) !=
@@ -19,7 +19,7 @@ view_path_get(struct viewer *v, struct cursor *body, struct ctl_path *p,
 		return false;
 	return p->ovs < nitems(ovs_names) && p->avs < nitems(avs_names) &&
 	    TEXT_TERMINATED(p->descr) && TEXT_TERMINATED(p->lost_at) &&
-	    trail->len == p->diagnostic_len &&
+	    diag_attr->len == p->diagnostic_len &&
 	    update_decode_attrs(&v->update, cursor_rest(body), true) <
 	    VERDICT_WITHDRAW;
 }
@@ -46,14 +46,14 @@ view_payload(struct record *r, const struct ctl_path *p, const uint8_t *key)
 }
 
 static void
-add_neighbor(struct viewer *v, const struct ctl_path *p)
+add_neighbor(struct view_state *v, const struct ctl_path *p)
 {
 	struct record *r = &v->record;
 	bool local = p->neighbor.af == AF_UNSPEC;
 	const char *descr = local ? "LOCAL" : p->descr;
 
 	record_object(r, "neighbor");
-	VIEW_OUTSIDE(r, "description", descr, strlen(descr));
+	VIEW_UNTRUSTED_TEXT(r, "description", descr, strlen(descr));
 	view_address(r, "remote_addr", &p->neighbor, p->prefix.af);
 	record_string(r, "bgp_id", BGPID_TEXT(p->bgpid));
 	if (descr[0] == '\0' || (v->numeric && !local))
@@ -80,8 +80,8 @@ view_damping(struct record *r, const struct ctl_damping *d)
 }
 
 void
-view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
-    struct span trail)
+view_path(struct view_state *v, const struct ctl_path *p, const struct attrs *a,
+    struct span diag_attr)
 {
 	struct record *r = &v->record;
 
@@ -118,7 +118,7 @@ view_path(struct viewer *v, const struct ctl_path *p, const struct attrs *a,
 		view_address(r, "true_nexthop", &p->true_nexthop, p->prefix.af);
 		view_time(r, "last_update", "last_update_sec", p->age);
 		view_attributes(r, a);
-		view_trail(r, trail);
+		view_diag_attr(r, diag_attr);
 	}
 	record_close(r);
 }

@@ -15,12 +15,12 @@
  * Reads a CTL_PATH. `trail` is the value of its diagnostic attribute, and the
  * other attributes are left in the viewer's update.
  */
-bool view_path_get(struct viewer *, struct cursor *, struct ctl_path *,
-    struct span *trail);
+bool view_path_get(struct view_state *, struct cursor *, struct ctl_path *,
+    struct span *diag_attr);
 
 /* Makes the viewer's record. The trail may be empty. */
-void view_path(struct viewer *, const struct ctl_path *, const struct attrs *,
-    struct span trail);
+void view_path(struct view_state *, const struct ctl_path *,
+    const struct attrs *, struct span diag_attr);
 
 /* Adds `prefix`; and `family`, unless it is unicast. */
 void view_destination(struct record *, const struct ctl_path *,

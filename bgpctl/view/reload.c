@@ -2,14 +2,14 @@
 #include "common/control/dryrun.h"
 #include "bgpctl/view/view.h"
 
-struct trial {
+struct dryrun_report {
 	VEC(struct ctl_reset) resets;
 	VEC(struct ctl_effect) effects;
 	struct ctl_totals totals;
 };
 
 static bool
-gather(struct trial *t, struct imsg *msg)
+gather(struct dryrun_report *t, struct imsg *msg)
 {
 	union dryrun_record f;
 
@@ -26,8 +26,8 @@ gather(struct trial *t, struct imsg *msg)
 
 /* Returns whether any route would differ. */
 static bool
-add_tallies(struct record *r, const char *key,
-    const struct ctl_route_count tallies[DIFFERENCES])
+add_route_counts(struct record *r, const char *key,
+    const struct ctl_route_count counts[DIFFERENCES])
 {
 	static const char *const keys[DIFFERENCES][2] = {
 		[ROUTE_GAINED] = { "gained", "gained_examples" },
@@ -38,10 +38,10 @@ add_tallies(struct record *r, const char *key,
 
 	record_object(r, key);
 	for (size_t d = 0; d < DIFFERENCES; d++) {
-		const struct prefix *examples = tallies[d].examples;
+		const struct prefix *examples = counts[d].examples;
 
-		any |= tallies[d].count > 0;
-		record_number(r, keys[d][0], (int64_t)tallies[d].count);
+		any |= counts[d].count > 0;
+		record_number(r, keys[d][0], (int64_t)counts[d].count);
 		record_list(r, keys[d][1]);
 		for (size_t i = 0; i < DRYRUN_EXAMPLES; i++)
 			if (examples[i].af != AF_UNSPEC)
@@ -68,13 +68,13 @@ static int
 compare_effects(const void *left, const void *right)
 {
 	const struct ctl_effect *a = left, *b = right;
-	int order = prefix_compare(&a->address, &b->address);
+	int cmp = prefix_compare(&a->address, &b->address);
 
-	return order != 0 ? order : strcmp(a->interface, b->interface);
+	return cmp != 0 ? cmp : strcmp(a->interface, b->interface);
 }
 
 static void
-report(struct trial *t, struct record *r)
+report(struct dryrun_report *t, struct record *r)
 {
 	int64_t resets = 0;
 	bool differs;
@@ -92,7 +92,7 @@ report(struct trial *t, struct record *r)
 	}
 	record_close(r);
 	record_number(r, "reset_count", resets);
-	differs = add_tallies(r, "routes", t->totals.routes);
+	differs = add_route_counts(r, "routes", t->totals.routes);
 
 	if (t->effects.count > 0)
 		qsort(t->effects.items, t->effects.count,
@@ -101,8 +101,8 @@ report(struct trial *t, struct record *r)
 	VEC_FOREACH(e, &t->effects) {
 		record_object(r, NULL);
 		view_identity(r, &e->address, e->interface, e->descr);
-		differs |= add_tallies(r, "accepted", e->accepted);
-		differs |= add_tallies(r, "sent", e->sent);
+		differs |= add_route_counts(r, "accepted", e->accepted);
+		differs |= add_route_counts(r, "sent", e->sent);
 		record_close(r);
 	}
 	record_close(r);
@@ -110,12 +110,12 @@ report(struct trial *t, struct record *r)
 }
 
 #define NEIGHBOR "{remote_addr}[ ({description})]"
-#define TALLY(of, how, label)                                       \
+#define ROUTE_COUNT(of, how, label)                                 \
 	"[{" of "." how "=0}|\n  " label " {" of "." how ":7} " how \
 	", such as {" of "." how "_examples,}]"
-#define TALLIES(of, label)         \
-	TALLY(of, "gained", label) \
-	TALLY(of, "lost", label) TALLY(of, "changed", label)
+#define ROUTE_COUNTS(of, label)          \
+	ROUTE_COUNT(of, "gained", label) \
+	ROUTE_COUNT(of, "lost", label) ROUTE_COUNT(of, "changed", label)
 
 static const struct line lines[] = {
 	{ .text = "A reload would reset [{reset_count=0}no session|"
@@ -125,24 +125,24 @@ static const struct line lines[] = {
 		  "{routes.lost} lost, {routes.changed} changed]." },
 	{ .text = "{harmless=false}" },
 	{ "Reset " NEIGHBOR ": {reason}", "resets" },
-	{ "Neighbor " NEIGHBOR TALLIES("accepted", "accepted")
-		TALLIES("sent", "sent    "),
+	{ "Neighbor " NEIGHBOR ROUTE_COUNTS("accepted", "accepted")
+		ROUTE_COUNTS("sent", "sent    "),
 	    "neighbors" },
 	{ 0 },
 };
 
 static void
-run(const struct errand *e)
+run(const struct view_ctx *ctx)
 {
-	struct trial t = { 0 };
+	struct dryrun_report t = { 0 };
 	struct imsg msg;
 
-	while (remote_next(e->remote, &msg))
+	while (daemon_conn_next(ctx->conn, &msg))
 		if (!gather(&t, &msg))
-			remote_reject(e->remote);
-	if (!e->remote->outcome->failed) {
-		report(&t, e->last);
-		e->writer->report = lines;
+			daemon_conn_bad_reply(ctx->conn);
+	if (!ctx->conn->result->failed) {
+		report(&t, ctx->last);
+		ctx->writer->report = lines;
 	}
 	VEC_FREE(&t.resets);
 	VEC_FREE(&t.effects);

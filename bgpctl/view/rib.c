@@ -2,14 +2,14 @@
 #include "bgpctl/view/rib.h"
 
 static bool
-describe(struct viewer *v, struct cursor *body)
+describe(struct view_state *v, struct cursor *body)
 {
 	struct ctl_path p;
-	struct span trail;
+	struct span diag_attr;
 
-	if (!view_path_get(v, body, &p, &trail))
+	if (!view_path_get(v, body, &p, &diag_attr))
 		return false;
-	view_path(v, &p, &v->update.attrs, trail);
+	view_path(v, &p, &v->update.attrs, diag_attr);
 	return true;
 }
 

@@ -16,7 +16,7 @@ add_timer(struct record *r, const char *name, uint32_t interval, uint32_t age)
 }
 
 bool
-view_cache_fields(struct record *r, struct cursor *body)
+view_rtr_fields(struct record *r, struct cursor *body)
 {
 	struct ctl_rtr c;
 
@@ -51,15 +51,16 @@ view_cache_fields(struct record *r, struct cursor *body)
 	record_number(r, "num_IPv6", c.counts.ipv6);
 	record_number(r, "num_providers", c.counts.providers);
 	record_bool(r, "stale", c.is_stale);
-	VIEW_OUTSIDE(r, "last_error", c.last_error, strlen(c.last_error));
+	VIEW_UNTRUSTED_TEXT(r, "last_error", c.last_error,
+	    strlen(c.last_error));
 	return true;
 }
 
 static bool
-describe(struct viewer *v, struct cursor *body)
+describe(struct view_state *v, struct cursor *body)
 {
 	record_begin(&v->record, NULL);
-	if (!view_cache_fields(&v->record, body))
+	if (!view_rtr_fields(&v->record, body))
 		return false;
 	record_close(&v->record);
 	return true;
@@ -79,7 +80,7 @@ static const struct line lines[] = {
 	{ 0 },
 };
 
-const struct view view_caches = {
+const struct view view_rtr = {
 	{ "rtrs", FIELD_LIST, { .lines = { lines } } },
 	CTL_RTR,
 	.describe = describe,

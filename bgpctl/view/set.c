@@ -4,7 +4,7 @@
 #include "bgpctl/view/view.h"
 
 static bool
-describe(struct viewer *v, struct cursor *body)
+describe(struct view_state *v, struct cursor *body)
 {
 	struct record *r = &v->record;
 	struct ctl_set s;

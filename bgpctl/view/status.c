@@ -6,22 +6,22 @@
 #include "bgpctl/view/view.h"
 
 static bool
-read_status(struct remote *remote, struct ctl_status *s)
+read_status(struct daemon_conn *conn, struct ctl_status *s)
 {
 	struct imsg msg;
 
-	if (!remote_next(remote, &msg))
+	if (!daemon_conn_next(conn, &msg))
 		return false;
 	if (msg.type != CTL_STATUS || !IMSG_GET(&msg, s) ||
 	    !TEXT_TERMINATED(s->version) ||
 	    !TEXT_TERMINATED(s->parent.reload_error) ||
 	    s->parent.reload_result >= RELOAD_RESULTS ||
 	    s->deferral.cause >= DEFERRAL_CAUSES)
-		return remote_reject(remote);
+		return daemon_conn_bad_reply(conn);
 	for (size_t i = 0; i < AWAITED_NAMES_MAX; i++)
 		if (!TEXT_TERMINATED(s->deferral.first[i].interface) ||
 		    !TEXT_TERMINATED(s->deferral.first[i].descr))
-			return remote_reject(remote);
+			return daemon_conn_bad_reply(conn);
 	return true;
 }
 
@@ -32,7 +32,7 @@ add_first_name(struct record *r, const struct ctl_awaited *a)
 	struct buf *name = record_text(r, "first");
 
 	buf_printf(name, "%s", a->is_cache ? "rtr " : "");
-	peer_address_format(name, &a->address, a->interface);
+	view_format_neighbor_address(name, &a->address, a->interface);
 }
 
 static void
@@ -95,7 +95,8 @@ add_reload(struct record *r, const struct ctl_status *s)
 	if (p->reloaded_at != 0)
 		view_time(r, "age", "age_sec",
 		    (s->now - p->reloaded_at) / 1000);
-	VIEW_OUTSIDE(r, "error", p->reload_error, strlen(p->reload_error));
+	VIEW_UNTRUSTED_TEXT(r, "error", p->reload_error,
+	    strlen(p->reload_error));
 	record_number(r, "count", (int64_t)p->reloads);
 	record_number(r, "failures", (int64_t)p->reload_failures);
 	record_close(r);
@@ -173,13 +174,13 @@ static const struct line status_lines[] = {
 };
 
 static void
-run(const struct errand *e)
+run(const struct view_ctx *ctx)
 {
-	struct record *r = e->last;
+	struct record *r = ctx->last;
 	struct ctl_status s;
 	struct imsg msg;
 
-	if (!read_status(e->remote, &s))
+	if (!read_status(ctx->conn, &s))
 		return;
 	add_daemon(r, &s);
 	add_reload(r, &s);
@@ -187,39 +188,39 @@ run(const struct errand *e)
 	add_deferral(r, &s.deferral);
 	add_kernel(r, &s.parent);
 	record_list(r, "rtrs");
-	while (remote_next(e->remote, &msg)) {
+	while (daemon_conn_next(ctx->conn, &msg)) {
 		record_object(r, NULL);
-		if (msg.type != CTL_RTR || !view_cache_fields(r, &msg.body))
-			remote_reject(e->remote);
+		if (msg.type != CTL_RTR || !view_rtr_fields(r, &msg.body))
+			daemon_conn_bad_reply(ctx->conn);
 		record_close(r);
 	}
 	record_close(r);
-	e->writer->report = status_lines;
+	ctx->writer->report = status_lines;
 }
 
 const struct view view_status = { .run = run };
 
 void
-view_status_notices(const struct errand *e)
+view_status_notices(const struct view_ctx *ctx)
 {
 	static const struct line notices[] = {
 		{ .text = "\n{#fair}" DEFERRAL_LINE "{#}" },
 		{ .text = "\n{#fair}" ROLLBACK_LINE "{#}" },
 		{ 0 },
 	};
-	struct outcome ignored = { 0 }; /* the summary stands without them */
-	struct remote remote = { .path = e->remote->path,
+	struct result ignored = { 0 }; /* the summary stands without them */
+	struct daemon_conn conn = { .path = ctx->conn->path,
 		.request = &(struct ctl_request){ .command = CMD_SHOW_STATUS },
-		.outcome = &ignored };
+		.result = &ignored };
 	struct ctl_status s;
 
-	if (e->writer->format != &writer_text || e->remote->outcome->failed)
+	if (ctx->writer->format != &writer_text || ctx->conn->result->failed)
 		return;
-	if (read_status(&remote, &s)) {
-		add_rollback(e->last, &s);
-		add_deferral(e->last, &s.deferral);
-		e->writer->report = notices;
+	if (read_status(&conn, &s)) {
+		add_rollback(ctx->last, &s);
+		add_deferral(ctx->last, &s.deferral);
+		ctx->writer->report = notices;
 	}
-	remote_close(&remote);
-	outcome_free(&ignored);
+	daemon_conn_close(&conn);
+	result_free(&ignored);
 }

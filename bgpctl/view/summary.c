@@ -3,14 +3,14 @@
 
 /* Passes over templates, which have no sessions of their own. */
 static bool
-next_neighbor(struct remote *remote, struct ctl_neighbor *n)
+next_neighbor(struct daemon_conn *conn, struct ctl_neighbor *n)
 {
 	struct imsg msg;
 
-	while (remote_next(remote, &msg)) {
+	while (daemon_conn_next(conn, &msg)) {
 		if (msg.type != CTL_NEIGHBOR ||
 		    !view_get_neighbor(&msg.body, n))
-			return remote_reject(remote);
+			return daemon_conn_bad_reply(conn);
 		if (!n->is_template)
 			return true;
 	}
@@ -18,19 +18,19 @@ next_neighbor(struct remote *remote, struct ctl_neighbor *n)
 }
 
 static void
-run_failed(const struct errand *errand)
+run_failed(const struct view_ctx *ctx)
 {
-	const struct collection *collection = &errand->order->view->collection;
+	const struct collection *collection = &ctx->req->view->collection;
 	struct ctl_neighbor n;
 
-	while (next_neighbor(errand->remote, &n)) {
+	while (next_neighbor(ctx->conn, &n)) {
 		if (n.state == STATE_ESTABLISHED)
 			continue;
-		view_describe_neighbor(errand->viewer, &n);
-		errand_write(errand, collection);
+		view_describe_neighbor(ctx->state, &n);
+		view_write_record(ctx, collection);
 	}
-	errand_open(errand, collection);
-	view_status_notices(errand);
+	view_open_collection(ctx, collection);
+	view_status_notices(ctx);
 }
 
 static const struct column failed_columns[] = {
@@ -64,20 +64,21 @@ compare_versions(const void *first, const void *second)
 {
 	const struct ctl_neighbor *a = first, *b = second;
 	struct span x = version_of(a), y = version_of(b);
-	int order = (x.len == 0) - (y.len == 0);
+	int cmp = (x.len == 0) - (y.len == 0);
 
-	if (order == 0)
-		order = memcmp(x.data, y.data, MIN(x.len, y.len));
-	if (order == 0)
-		order = (int)x.len - (int)y.len;
-	if (order == 0)
-		order = prefix_compare(&a->address, &b->address);
-	return order != 0 ? order : strcmp(a->interface, b->interface);
+	if (cmp == 0)
+		cmp = memcmp(x.data, y.data, MIN(x.len, y.len));
+	if (cmp == 0)
+		cmp = (int)x.len - (int)y.len;
+	if (cmp == 0)
+		cmp = prefix_compare(&a->address, &b->address);
+	return cmp != 0 ? cmp : strcmp(a->interface, b->interface);
 }
 
 /* Takes those at the front that have one version, and says how many. */
 static size_t
-describe_version(struct viewer *v, const struct ctl_neighbor *all, size_t left)
+describe_version(struct view_state *v, const struct ctl_neighbor *all,
+    size_t left)
 {
 	struct span version = version_of(all);
 	struct record *r = &v->record;
@@ -104,21 +105,21 @@ describe_version(struct viewer *v, const struct ctl_neighbor *all, size_t left)
 }
 
 static void
-run_versions(const struct errand *errand)
+run_versions(const struct view_ctx *ctx)
 {
-	const struct collection *collection = &errand->order->view->collection;
+	const struct collection *collection = &ctx->req->view->collection;
 	VEC(struct ctl_neighbor) all = { 0 };
 	struct ctl_neighbor n;
 
-	while (next_neighbor(errand->remote, &n))
+	while (next_neighbor(ctx->conn, &n))
 		VEC_PUSH(&all, n);
 	if (all.count > 0)
 		qsort(all.items, all.count, sizeof(n), compare_versions);
-	if (errand_open(errand, collection)) {
+	if (view_open_collection(ctx, collection)) {
 		for (size_t at = 0; at < all.count;) {
-			at += describe_version(errand->viewer, &all.items[at],
+			at += describe_version(ctx->state, &all.items[at],
 			    all.count - at);
-			errand_write(errand, collection);
+			view_write_record(ctx, collection);
 		}
 	}
 	VEC_FREE(&all);

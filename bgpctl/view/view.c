@@ -5,39 +5,41 @@
 #include "common/text.h"
 #include "bgpctl/view/view.h"
 
-const struct view view_outcome;
+const struct view view_no_records;
 
 bool
-errand_write(const struct errand *e, const struct collection *collection)
+view_write_record(const struct view_ctx *ctx,
+    const struct collection *collection)
 {
-	writer_open(e->writer, collection);
-	return writer_record(e->writer, &e->viewer->record) ||
-	    outcome_cannot_write(e->remote->outcome);
+	writer_open(ctx->writer, collection);
+	return writer_record(ctx->writer, &ctx->state->record) ||
+	    result_cannot_write(ctx->conn->result);
 }
 
 bool
-errand_open(const struct errand *e, const struct collection *collection)
+view_open_collection(const struct view_ctx *ctx,
+    const struct collection *collection)
 {
-	if (!e->remote->outcome->failed)
-		writer_open(e->writer, collection);
-	return !e->remote->outcome->failed;
+	if (!ctx->conn->result->failed)
+		writer_open(ctx->writer, collection);
+	return !ctx->conn->result->failed;
 }
 
 void
-errand_list(const struct errand *e)
+view_list_records(const struct view_ctx *ctx)
 {
-	const struct view *view = e->order->view;
+	const struct view *view = ctx->req->view;
 	struct imsg msg;
 
-	while (remote_next(e->remote, &msg)) {
+	while (daemon_conn_next(ctx->conn, &msg)) {
 		if (view->describe != NULL && msg.type == view->type &&
-		    view->describe(e->viewer, &msg.body))
-			errand_write(e, &view->collection);
+		    view->describe(ctx->state, &msg.body))
+			view_write_record(ctx, &view->collection);
 		else
-			remote_reject(e->remote);
+			daemon_conn_bad_reply(ctx->conn);
 	}
 	if (view->describe != NULL)
-		errand_open(e, &view->collection);
+		view_open_collection(ctx, &view->collection);
 }
 
 void
@@ -63,7 +65,7 @@ view_time(struct record *r, const char *key, const char *seconds_key,
 }
 
 void
-view_moment(struct record *r, int64_t unix_us)
+view_timestamp(struct record *r, int64_t unix_us)
 {
 	time_t seconds = MAX(unix_us, 0) / 1000000;
 	int micros = (int)(MAX(unix_us, 0) % 1000000);
@@ -78,7 +80,7 @@ view_moment(struct record *r, int64_t unix_us)
 }
 
 void
-peer_address_format(struct buf *out, const struct prefix *p,
+view_format_neighbor_address(struct buf *out, const struct prefix *p,
     const char *interface)
 {
 	struct addr host = prefix_addr(p);
@@ -89,29 +91,29 @@ peer_address_format(struct buf *out, const struct prefix *p,
 }
 
 void
-view_peer_address(struct record *r, const char *key, const struct prefix *p,
+view_neighbor_address(struct record *r, const char *key, const struct prefix *p,
     const char *interface)
 {
-	peer_address_format(record_text(r, key), p, interface);
+	view_format_neighbor_address(record_text(r, key), p, interface);
 }
 
 void
-view_who(struct viewer *v, const char *key, const struct prefix *p,
-    const char *interface, const char *descr)
+view_neighbor_name(struct view_state *v, const char *key,
+    const struct prefix *p, const char *interface, const char *descr)
 {
 	if (v->numeric || descr[0] == '\0')
-		view_peer_address(&v->record, "name", p, interface);
+		view_neighbor_address(&v->record, "name", p, interface);
 	else
 		record_string(&v->record, "name", descr);
-	view_peer_address(&v->record, key, p, interface);
+	view_neighbor_address(&v->record, key, p, interface);
 }
 
 void
 view_identity(struct record *r, const struct prefix *p, const char *interface,
     const char *descr)
 {
-	view_peer_address(r, "remote_addr", p, interface);
-	VIEW_OUTSIDE(r, "description", descr, strlen(descr));
+	view_neighbor_address(r, "remote_addr", p, interface);
+	VIEW_UNTRUSTED_TEXT(r, "description", descr, strlen(descr));
 }
 
 void
@@ -125,7 +127,7 @@ view_address(struct record *r, const char *key, const struct addr *a,
 }
 
 void
-view_outside(struct record *r, const char *key, const char *hex_key,
+view_untrusted_text(struct record *r, const char *key, const char *hex_key,
     struct span text)
 {
 	if (text.len > 0)
@@ -196,7 +198,7 @@ view_message_lines(struct record *r, struct span message,
 }
 
 void
-viewer_free(struct viewer *v)
+view_state_free(struct view_state *v)
 {
 	record_free(&v->record);
 	update_free(&v->update);

@@ -11,7 +11,7 @@
 #include "bgpctl/daemon_conn.h"
 
 /* What a view has at hand during one answer. A zeroed one is ready. */
-struct viewer {
+struct view_state {
 	struct record record;
 	bool numeric; /* call neighbors by address, not by description */
 	bool brief;   /* only what a table can show is needed */
@@ -20,10 +20,11 @@ struct viewer {
 };
 
 /* A command being carried out. */
-struct errand {
-	const struct order *order;
-	struct remote *remote; /* with the order's request, and the outcome */
-	struct viewer *viewer;
+struct view_ctx {
+	const struct request *req;
+	struct daemon_conn
+	    *conn; /* with the order's request, and the outcome */
+	struct view_state *state;
 	struct writer *writer;
 	struct record *last; /* of the document */
 };
@@ -33,19 +34,19 @@ struct view {
 	uint16_t type; /* of the messages that it takes */
 
 	/* Fills in the record, or returns false if the message is unsound. */
-	bool (*describe)(struct viewer *, struct cursor *);
+	bool (*describe)(struct view_state *, struct cursor *);
 
 	/* A command whose answer is no plain list has this in its place. */
-	void (*run)(const struct errand *);
+	void (*run)(const struct view_ctx *);
 };
 
 /* Writes the viewer's record into this collection. False if that failed. */
-bool errand_write(const struct errand *, const struct collection *);
+bool view_write_record(const struct view_ctx *, const struct collection *);
 
 /* Unless the command has failed, the collection is shown even if empty. */
-bool errand_open(const struct errand *, const struct collection *);
+bool view_open_collection(const struct view_ctx *, const struct collection *);
 
-extern const struct view view_outcome; /* for an answer without records */
+extern const struct view view_no_records; /* for an answer without records */
 extern const struct view view_help;
 extern const struct view view_summary, view_summary_terse;
 extern const struct view view_neighbor, view_neighbor_timers,
@@ -54,7 +55,7 @@ extern const struct view view_rib, view_rib_detail, view_rib_damped,
     view_networks, view_memory;
 extern const struct view view_fib, view_nexthops, view_interfaces, view_tables;
 extern const struct view view_status;
-extern const struct view view_sets, view_caches, view_dry_run;
+extern const struct view view_sets, view_rtr, view_dry_run;
 extern const struct view view_summary_failed, view_versions, view_monitor,
     view_malformed;
 extern const struct view view_diagnostic, view_explain, view_metrics;
@@ -65,17 +66,17 @@ void view_time(struct record *, const char *key, const char *seconds_key,
     uint32_t);
 
 /* Adds `time`, in the local zone, and `timestamp`, in Unix seconds. */
-void view_moment(struct record *, int64_t unix_us);
+void view_timestamp(struct record *, int64_t unix_us);
 
 /* A neighbor's address, or a template's prefix. */
-void peer_address_format(struct buf *, const struct prefix *,
+void view_format_neighbor_address(struct buf *, const struct prefix *,
     const char *interface);
-void view_peer_address(struct record *, const char *key, const struct prefix *,
-    const char *interface);
+void view_neighbor_address(struct record *, const char *key,
+    const struct prefix *, const char *interface);
 
 /* Adds that to the viewer's record, after the `name` that text calls it by. */
-void view_who(struct viewer *, const char *key, const struct prefix *,
-    const char *interface, const char *descr);
+void view_neighbor_name(struct view_state *, const char *key,
+    const struct prefix *, const char *interface, const char *descr);
 
 /* Adds `remote_addr`, and any `description`. */
 void view_identity(struct record *, const struct prefix *,
@@ -89,10 +90,10 @@ void view_address(struct record *, const char *key, const struct addr *,
  * Adds text from outside, unless it is empty. JSON and YAML strings cannot say
  * exactly what is not UTF-8, so such text is also given in hexadecimal.
  */
-#define VIEW_OUTSIDE(record, key, text, len)  \
-	view_outside(record, key, key "_hex", \
+#define VIEW_UNTRUSTED_TEXT(record, key, text, len)  \
+	view_untrusted_text(record, key, key "_hex", \
 	    (struct span){ (const uint8_t *)(text), len })
-void view_outside(struct record *, const char *key, const char *hex_key,
+void view_untrusted_text(struct record *, const char *key, const char *hex_key,
     struct span);
 void view_hex(struct record *, const char *key, struct span);
 
@@ -105,12 +106,12 @@ void view_message_lines(struct record *, struct span,
     const struct describe_context *);
 
 /* Has text end on a line for a deferral or a rollback, if one is pending. */
-void view_status_notices(const struct errand *);
+void view_status_notices(const struct view_ctx *);
 
 /* Adds the fields of `show rtr`. Returns false if the message is unsound. */
-bool view_cache_fields(struct record *, struct cursor *);
+bool view_rtr_fields(struct record *, struct cursor *);
 
 /* Writes each message of the answer as a record, by the view's `describe`. */
-void errand_list(const struct errand *);
+void view_list_records(const struct view_ctx *);
 
-void viewer_free(struct viewer *);
+void view_state_free(struct view_state *);

@@ -8,10 +8,10 @@
 	    TEXT_TERMINATED((r).descr))
 
 static bool
-tallies_valid(const struct ctl_route_count tallies[DIFFERENCES])
+route_counts_valid(const struct ctl_route_count counts[DIFFERENCES])
 {
-	for (const struct ctl_route_count *t = tallies;
-	     t < tallies + DIFFERENCES; t++) {
+	for (const struct ctl_route_count *t = counts; t < counts + DIFFERENCES;
+	     t++) {
 		if (t->count > INT64_MAX)
 			return false;
 		for (size_t i = 0; i < DRYRUN_EXAMPLES; i++)
@@ -31,10 +31,11 @@ dryrun_record_get(struct cursor *c, uint32_t type, union dryrun_record *f)
 		    TEXT_TERMINATED(f->reset.reason);
 	case CTL_EFFECT:
 		return GET(c, &f->effect) && NAMES_NEIGHBOR(f->effect) &&
-		    tallies_valid(f->effect.accepted) &&
-		    tallies_valid(f->effect.sent);
+		    route_counts_valid(f->effect.accepted) &&
+		    route_counts_valid(f->effect.sent);
 	case CTL_TOTALS:
-		return GET(c, &f->totals) && tallies_valid(f->totals.routes);
+		return GET(c, &f->totals) &&
+		    route_counts_valid(f->totals.routes);
 	default:
 		return false;
 	}

@@ -12,7 +12,7 @@
 #include "bgpctl/value.h"
 #include "bgpctl/view/view.h"
 
-static struct order order;
+static struct request req;
 static struct buf error;
 
 static bool
@@ -22,20 +22,20 @@ parse(const char *line)
 	char *argv[32], *rest = copy;
 	int argc = 0;
 
-	order_free(&order);
-	memset(&order, 0, sizeof(order));
+	request_free(&req);
+	memset(&req, 0, sizeof(req));
 	error.len = 0;
 	strlcpy(copy, line, sizeof(copy));
 	while (line[0] != '\0' && rest != NULL)
 		argv[argc++] = strsep(&rest, " ");
-	return syntax_parse(&order, argc, argv, &error);
+	return syntax_parse(&req, argc, argv, &error);
 }
 
 /* The request of a line that both we and the daemon must accept. */
 static struct ctl_request
 request(const char *line)
 {
-	struct cursor c = cursor_over(&order.request, sizeof(order.request));
+	struct cursor c = cursor_over(&req.ctl, sizeof(req.ctl));
 	struct ctl_request r;
 
 	if (!parse(line))
@@ -62,25 +62,25 @@ words_may_be_shortened(UNUSED void **state)
 		{ "sh ip b det", CMD_SHOW_RIB, &view_rib_detail },
 		{ "s r mem", CMD_SHOW_MEMORY, &view_memory },
 		{ "s r nei x sum", CMD_SHOW_NEIGHBOR, &view_summary },
-		{ "f d", CMD_FIB_DECOUPLE, &view_outcome },
-		{ "nei group g do", CMD_NEIGHBOR_DOWN, &view_outcome },
-		{ "f t 7 c", CMD_FIB_COUPLE, &view_outcome },
+		{ "f d", CMD_FIB_DECOUPLE, &view_no_records },
+		{ "nei group g do", CMD_NEIGHBOR_DOWN, &view_no_records },
+		{ "f t 7 c", CMD_FIB_COUPLE, &view_no_records },
 		{ "s se", CMD_SHOW_SETS, &view_sets },
 		{ "s t", CMD_SHOW_TABLES, &view_tables },
 		{ "r dry-run", CMD_RELOAD_DRY_RUN, &view_dry_run },
 		{ "s f", CMD_SHOW_FIB, &view_fib },
 		{ "s r d", CMD_SHOW_RIB, &view_rib_detail },
 		{ "s r ipv6", CMD_SHOW_RIB, &view_rib },
-		{ "c", CMD_CONFIRM, &view_outcome },
-		{ "st g", CMD_STOP_GRACEFULLY, &view_outcome },
+		{ "c", CMD_CONFIRM, &view_no_records },
+		{ "st g", CMD_STOP_GRACEFULLY, &view_no_records },
 		{ "fl s", CMD_NETWORK_SHOW, &view_rib },
-		{ "net b d", CMD_NETWORK_DELETE, &view_outcome },
+		{ "net b d", CMD_NETWORK_DELETE, &view_no_records },
 	};
 
 	for (size_t i = 0; i < nitems(cases); i++) {
 		assert_int_equal(request(cases[i].line).command,
 		    cases[i].command);
-		assert_ptr_equal(order.view, cases[i].view);
+		assert_ptr_equal(req.view, cases[i].view);
 	}
 }
 
@@ -197,7 +197,7 @@ assert_valid_words(const char *line, const char *expected)
 	FILE *file = open_memstream(&text, &len);
 
 	assert_false(parse(line));
-	hint_valid_words(&order, file);
+	complete_print_valid_words(&req, file);
 	fclose(file);
 	assert_string_equal(strchr(text, '\n') + 1, expected);
 	free(text);
@@ -232,9 +232,9 @@ help_may_stand_anywhere(UNUSED void **state)
 
 	for (size_t i = 0; i < nitems(cases); i++) {
 		assert_true(parse(cases[i][0]));
-		assert_ptr_equal(order.view, &view_help);
+		assert_ptr_equal(req.view, &view_help);
 		all.len = 0;
-		VEC_FOREACH(choice, &order.choices)
+		VEC_FOREACH(choice, &req.choices)
 			buf_printf(&all, "%s;", choice->words);
 		assert_string_equal(buf_string(&all), cases[i][1]);
 	}
@@ -243,12 +243,12 @@ help_may_stand_anywhere(UNUSED void **state)
 
 /* value_take() does not return from a name that it does not know. */
 static void
-take_values(const struct phrase *row)
+take_values(const struct syntax_row *row)
 {
 	for (; row != NULL && row->words != NULL; row++) {
 		assert_non_null(row->help);
 		for (const char *at = row->words; (at = strchr(at, '<')); at++)
-			value_take(&order,
+			value_take(&req,
 			    (struct span){ (const uint8_t *)at,
 				strcspn(at, " ") },
 			    "x");
@@ -260,9 +260,9 @@ take_values(const struct phrase *row)
 static void
 the_tables_are_whole(UNUSED void **state)
 {
-	order.subtype = "rt";
+	req.subtype = "rt";
 	take_values(commands);
-	for (const struct phrase *row = commands; row->words != NULL; row++)
+	for (const struct syntax_row *row = commands; row->words != NULL; row++)
 		assert_non_null(row->view);
 }
 

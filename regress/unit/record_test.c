@@ -43,7 +43,7 @@ describe(struct record *r, struct span name)
 /* A document of `count` records with this name. The caller frees it. */
 static char *
 document(const struct writer_format *format, size_t count, struct span name,
-    const struct outcome *outcome)
+    const struct result *result)
 {
 	struct record r = { 0 };
 	struct writer w;
@@ -59,7 +59,7 @@ document(const struct writer_format *format, size_t count, struct span name,
 		assert_in_range(w.out.len, 0, 1024 * 1024);
 	}
 	record_begin(&r, NULL);
-	outcome_describe(outcome, true, &r);
+	result_describe(result, true, &r);
 	record_close(&r);
 	assert_true(writer_finish(&w, &r));
 	record_free(&r);
@@ -71,7 +71,7 @@ static void
 assert_document(const struct writer_format *format, size_t count,
     struct span name, const char *expected)
 {
-	char *text = document(format, count, name, &(struct outcome){ 0 });
+	char *text = document(format, count, name, &(struct result){ 0 });
 
 	assert_string_equal(text, expected);
 	free(text);
@@ -132,7 +132,7 @@ outside_text_stays_text(UNUSED void **state)
 	for (size_t i = 0; i < nitems(cases); i++) {
 		char *text = document(cases[i].format, 1,
 		    (struct span){ hostile, sizeof(hostile) - 1 },
-		    &(struct outcome){ 0 });
+		    &(struct result){ 0 });
 
 		assert_non_null(strstr(text, cases[i].spelling));
 		free(text);
@@ -142,23 +142,23 @@ outside_text_stays_text(UNUSED void **state)
 static void
 a_late_failure_follows_the_records(UNUSED void **state)
 {
-	struct outcome outcome = { 0 };
+	struct result result = { 0 };
 	char *text;
 
-	outcome_fail(&outcome, "cause");
-	outcome_fail(&outcome, "effect");
-	text = document(&writer_json, 1, text_span("a"), &outcome);
+	result_fail(&result, "cause");
+	result_fail(&result, "effect");
+	text = document(&writer_json, 1, text_span("a"), &result);
 	assert_non_null(strstr(text,
 	    "  ],\n  \"status\": \"FAILED\",\n  \"error\": \"cause\"\n}\n"));
 	free(text);
-	outcome_free(&outcome);
+	result_free(&result);
 }
 
 static void
 a_long_table_streams_whole(UNUSED void **state)
 {
 	char *text = document(&writer_text, 100000, text_span("name"),
-	    &(struct outcome){ 0 });
+	    &(struct result){ 0 });
 
 	assert_int_equal(strlen(text),
 	    strlen("   AS Name Up\n") + 100000 * strlen("65001 name yes\n"));
@@ -233,8 +233,8 @@ text_that_is_not_utf8_is_repeated_in_hex(UNUSED void **state)
 	struct buf out = { 0 };
 
 	record_begin(&r, NULL);
-	VIEW_OUTSIDE(&r, "good", "\xc3\xa9", 2);
-	VIEW_OUTSIDE(&r, "bad", "\xe9\0", 2);
+	VIEW_UNTRUSTED_TEXT(&r, "good", "\xc3\xa9", 2);
+	VIEW_UNTRUSTED_TEXT(&r, "bad", "\xe9\0", 2);
 	record_close(&r);
 	template_fill(&out, "[{good_hex}]{bad} {bad_hex}", &r, r.fields.items);
 	assert_string_equal(buf_string(&out), "\\xe9\\x00 e900");
@@ -258,7 +258,7 @@ unsound_answers_are_refused(UNUSED void **state)
 		{ &view_interfaces, sizeof(struct ctl_interface) },
 	};
 	static uint8_t bytes[sizeof(struct ctl_neighbor)];
-	struct viewer v = { 0 };
+	struct view_state v = { 0 };
 
 	for (size_t i = 0; i < 2 * nitems(cases); i++) {
 		size_t size = cases[i / 2].size;
@@ -267,7 +267,7 @@ unsound_answers_are_refused(UNUSED void **state)
 		memset(bytes, i % 2 ? 0 : 0xff, size);
 		assert_false(cases[i / 2].view->describe(&v, &c));
 	}
-	viewer_free(&v);
+	view_state_free(&v);
 }
 
 int
