@@ -1,8 +1,8 @@
 /* Where the routes of the `network` commands come from. False on failure. */
 #pragma once
 
-#include "bgpctl/request.h"
 #include "bgpctl/daemon_conn.h"
+#include "bgpctl/request.h"
 
 /* The prefix on the command line. */
 bool route_input_one(const struct request *, struct daemon_conn *);

@@ -15,10 +15,9 @@ struct load {
 static bool
 choose(struct load *l, const struct prefix *prefix)
 {
-	uint32_t hash = hash_bytes(prefix, sizeof(*prefix)), id;
-	struct hash_probe probe = hash_index_probe(&l->index, hash);
+	uint32_t hash = hash_bytes(prefix, sizeof(*prefix));
 
-	while ((id = hash_index_next(&probe)) != 0)
+	HASH_INDEX_FOREACH(id, &l->index, hash)
 		if (prefix_compare(&l->chosen.items[id - 1], prefix) == 0)
 			return false;
 	VEC_PUSH(&l->chosen, *prefix);

@@ -1,9 +1,9 @@
 /* The file is read a piece at a time, and its flaws are told at the end. */
 #include <errno.h>
 
+#include "bgpctl/mrt/decompress.h"
 #include "bgpctl/mrt/item.h"
 #include "bgpctl/mrt/progress.h"
-#include "bgpctl/mrt/decompress.h"
 
 static const char *const counter_texts[ITEM_COUNTERS] = {
 	[COUNT_DAMAGED] = "damaged records skipped",

@@ -211,10 +211,9 @@ show_items(const struct view_ctx *ctx, const struct collection *events)
 static struct peer_routes *
 find_peer_routes(struct show *s, const struct mrt_peer *peer)
 {
-	uint32_t hash = hash_bytes(peer, sizeof(*peer)), id;
-	struct hash_probe probe = hash_index_probe(&s->index, hash);
+	uint32_t hash = hash_bytes(peer, sizeof(*peer));
 
-	while ((id = hash_index_next(&probe)) != 0)
+	HASH_INDEX_FOREACH(id, &s->index, hash)
 		if (!memcmp(&s->peers.items[id - 1].peer, peer, sizeof(*peer)))
 			return &s->peers.items[id - 1];
 	VEC_PUSH(&s->peers, (struct peer_routes){ *peer, 0 });

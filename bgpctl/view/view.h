@@ -6,9 +6,9 @@
 
 #include "common/addr.h"
 #include "common/wire/describe.h"
-#include "bgpctl/request.h"
-#include "bgpctl/output/writer.h"
 #include "bgpctl/daemon_conn.h"
+#include "bgpctl/output/writer.h"
+#include "bgpctl/request.h"
 
 /* What a view has at hand during one answer. A zeroed one is ready. */
 struct view_state {

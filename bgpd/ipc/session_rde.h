@@ -15,9 +15,9 @@
 #pragma once
 
 #include "common/control/rib.h"
+#include "common/control/rtr.h"
 #include "bgpd/config/model/config.h"
 #include "bgpd/ipc/ipc.h"
-#include "common/control/rtr.h"
 
 #define SESSION_ID_MAX 65000
 

@@ -1,8 +1,8 @@
 /* What the session engine tells bgpctl of the daemon as a whole. */
 #pragma once
 
-#include "common/control/rtr.h"
 #include "common/control/neighbor.h"
+#include "common/control/rtr.h"
 
 #define AWAITED_NAMES_MAX 8
 

@@ -8,8 +8,8 @@
 #include "common/control/kernel.h"
 #include "common/control/neighbor.h"
 #include "common/text.h"
-#include "bgpctl/result.h"
 #include "bgpctl/output/template.h"
+#include "bgpctl/result.h"
 #include "bgpctl/view/view.h"
 
 static const struct column columns[] = {
