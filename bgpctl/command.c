@@ -5,6 +5,15 @@
 #include "bgpctl/route_input.h"
 #include "bgpctl/view/view.h"
 
+/* The files in view/ define these views, and only this file names them. */
+extern const struct view view_diagnostic, view_dry_run, view_explain, view_fib,
+    view_interfaces, view_malformed, view_memory, view_metrics, view_monitor,
+    view_mrt, view_mrt_detail, view_mrt_peers, view_neighbor,
+    view_neighbor_terse, view_neighbor_timers, view_networks, view_nexthops,
+    view_rib, view_rib_damped, view_rib_detail, view_rtr, view_sets,
+    view_status, view_summary, view_summary_failed, view_summary_terse,
+    view_tables, view_versions;
+
 #define SHOWS(number, how) .command = (number), .view = &(how)
 #define DOES(number)	   SHOWS(number, view_no_records)
 

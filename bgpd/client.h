@@ -29,10 +29,20 @@ struct client_job {
 /* Takes over the socket. If there are too many, says so and returns NULL. */
 struct client *client_adopt(int fd, bool restricted);
 
-/* A row of a process's table of commands. */
+/* The kinds of control socket on which a command is accepted. */
+enum client_access {
+	UNRESTRICTED_ONLY,
+	ANY_SOCKET /* a `restricted` one too, as a looking glass uses */
+};
+
+/* One row of a process's table of commands. */
 struct client_command {
 	enum command command;
+
+	/* Answers the request at once, or calls client_start(). */
 	void (*run)(struct client *, const struct ctl_request *);
+
+	enum client_access access;
 };
 
 /* Handles MSG_CLIENT by a table that ends with a zeroed row. */

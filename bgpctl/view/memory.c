@@ -32,7 +32,7 @@ write_kind(const struct view_ctx *ctx, const char *key,
 	record_begin(r, key);
 	record_string(r, "name", m->name);
 	add_figures(r, m);
-	view_write_record(ctx, &view_memory.collection);
+	view_write_record(ctx, &ctx->req->view->collection);
 }
 
 static void
@@ -82,11 +82,11 @@ run(const struct view_ctx *ctx)
 			if (strcmp(m.name, aliases[i].our_name) == 0)
 				aliased[i] = m;
 	}
-	if (!view_open_collection(ctx, &view_memory.collection))
+	if (!view_open_collection(ctx, &ctx->req->view->collection))
 		return;
 	record_begin(&ctx->state->record, "total");
 	add_total(&ctx->state->record, total);
-	view_write_record(ctx, &view_memory.collection);
+	view_write_record(ctx, &ctx->req->view->collection);
 	if (ctx->writer->format != &writer_text)
 		write_aliases(ctx, aliased);
 }

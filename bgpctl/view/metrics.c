@@ -34,7 +34,7 @@ run(const struct view_ctx *ctx)
 		if (ctx->writer->format == &writer_text)
 			metric_format(&ctx->writer->out, &sample);
 		describe(&ctx->state->record, &sample);
-		view_write_record(ctx, &view_metrics.collection);
+		view_write_record(ctx, &ctx->req->view->collection);
 	}
 }
 

@@ -48,18 +48,6 @@ bool view_open_collection(const struct view_ctx *, const struct collection *);
 
 extern const struct view view_no_records; /* for an answer without records */
 extern const struct view view_help;
-extern const struct view view_summary, view_summary_terse;
-extern const struct view view_neighbor, view_neighbor_timers,
-    view_neighbor_terse;
-extern const struct view view_rib, view_rib_detail, view_rib_damped,
-    view_networks, view_memory;
-extern const struct view view_fib, view_nexthops, view_interfaces, view_tables;
-extern const struct view view_status;
-extern const struct view view_sets, view_rtr, view_dry_run;
-extern const struct view view_summary_failed, view_versions, view_monitor,
-    view_malformed;
-extern const struct view view_diagnostic, view_explain, view_metrics;
-extern const struct view view_mrt, view_mrt_detail, view_mrt_peers;
 
 /* Adds "01:02:03", "1d02h03m", "01w2d03h" or "Never", and the seconds or -1. */
 void view_time(struct record *, const char *key, const char *seconds_key,

@@ -52,6 +52,18 @@ enum control_type {
 	CTL_STATUS,    /* common/control/status.h */
 };
 
+/*
+ * To add a `show` command, change four files:
+ *
+ *  - this one, for the command's number, the type and structure of its records,
+ *    and CONTROL_VERSION;
+ *  - the file with the `show` handlers of the process that has the data, for
+ *    the handler and its row (see bgpd/ctl_commands.h);
+ *  - a file in bgpctl/view/, for the view that turns the records into output;
+ *  - bgpctl/command.c, for the row with the command's words and its view.
+ *
+ * The comment beside a command names the records of its answer.
+ */
 enum command {
 	/* The session engine answers these, */
 	CMD_SHOW_NEIGHBOR,   /* CTL_NEIGHBOR; also serves `show summary` */

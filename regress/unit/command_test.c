@@ -11,6 +11,11 @@
 #include "bgpctl/syntax.h"
 #include "bgpctl/value.h"
 #include "bgpctl/view/view.h"
+#include "bgpd/ctl_commands.h"
+
+extern const struct view view_dry_run, view_fib, view_memory, view_neighbor,
+    view_neighbor_timers, view_nexthops, view_rib, view_rib_detail, view_sets,
+    view_summary, view_summary_terse, view_tables;
 
 static struct request req;
 static struct buf error;
@@ -266,6 +271,23 @@ the_tables_are_whole(UNUSED void **state)
 		assert_non_null(row->view);
 }
 
+static void
+one_process_answers_each_command(UNUSED void **state)
+{
+	const struct client_command *const tables[] = { session_commands,
+		rde_commands, parent_commands };
+	int rows[CMD_COUNT] = { 0 };
+
+	for (size_t i = 0; i < nitems(tables); i++)
+		for (const struct client_command *row = tables[i];
+		     row->run != NULL; row++)
+			rows[row->command]++;
+	for (int command = 0; command < CMD_COUNT; command++)
+		if (rows[command] != 1)
+			fail_msg("command %d has %d rows", command,
+			    rows[command]);
+}
+
 int
 main(void)
 {
@@ -277,6 +299,7 @@ main(void)
 		cmocka_unit_test(a_mistake_lists_what_would_do),
 		cmocka_unit_test(help_may_stand_anywhere),
 		cmocka_unit_test(the_tables_are_whole),
+		cmocka_unit_test(one_process_answers_each_command),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

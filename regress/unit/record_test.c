@@ -12,6 +12,9 @@
 #include "bgpctl/result.h"
 #include "bgpctl/view/view.h"
 
+extern const struct view view_fib, view_interfaces, view_neighbor,
+    view_networks, view_nexthops, view_rib;
+
 static const struct column columns[] = {
 	{ "AS", 4, "{as}" },
 	{ "Name", -1, "{name}" },
