@@ -14,8 +14,11 @@ extern const struct view view_diagnostic, view_dry_run, view_explain, view_fib,
     view_status, view_summary, view_summary_failed, view_summary_terse,
     view_tables, view_versions;
 
+/* A row's command, and the view that shows the answer. */
 #define SHOWS(number, how) .command = (number), .view = &(how)
-#define DOES(number)	   SHOWS(number, view_no_records)
+
+/* A row's command, where the answer is only success or failure. */
+#define DOES(number) SHOWS(number, view_no_records)
 
 static const struct syntax_row family[] = {
 	{ "inet", "only IPv4", .once = "family", .af = AF_INET },
@@ -345,7 +348,10 @@ command_apply(struct request *req, const struct syntax_row *row)
 	req->one_line |= row->one_line;
 }
 
-/* A slip like "d", "dyr-run" or "--dry-run" must not become a real reload. */
+/*
+ * Returns whether a reload's reason looks like a mistyped "dry-run". A slip
+ * such as "d", "dyr-run" or "--dry-run" must not become a real reload.
+ */
 static bool
 looks_like_dry_run(const char *reason_given)
 {

@@ -1,7 +1,8 @@
 /*
- * The command language, as tables of phrases. A command line is one phrase of
- * `commands`, then any of that phrase's arguments in any order. Parsing,
- * abbreviation, help, suggestions and completion all follow from the tables.
+ * The command language, as tables. A command line is the words of one row of
+ * `commands`, followed by any rows of that command's argument tables, in any
+ * order. Parsing, abbreviation, help, suggestions and completion all follow
+ * from the tables, so a new command needs only its row.
  */
 #pragma once
 
@@ -12,15 +13,37 @@
 
 #define ARGUMENT_TABLES 4
 
-/* A table ends with an empty row. */
+/* One command, or one argument of a command. A table ends with a zeroed row. */
 struct syntax_row {
-	const char *words; /* keywords, and <values>: see bgpctl/value.h */
-	const char *help;  /* what it means, in a few words */
-	const struct syntax_row *arguments[ARGUMENT_TABLES];
-	const char *once; /* phrases that share this name exclude each other */
-	uint8_t min_abbrev; /* a shorter abbreviation prefers other keywords */
+	/*
+	 * Keywords and <values>, between spaces. bgpctl/value.c lists the
+	 * values.
+	 */
+	const char *words;
 
-	/* What it does to the order. The request counts if there is a view. */
+	/* What the row means, in a few words, for `help` and for completion. */
+	const char *help;
+
+	/* The tables of the arguments that may follow a command. */
+	const struct syntax_row *arguments[ARGUMENT_TABLES];
+
+	/*
+	 * A command line may have only one of the rows that share this name.
+	 * The name appears in the error message.
+	 */
+	const char *once;
+
+	/*
+	 * An abbreviation with fewer letters than this prefers the keywords of
+	 * other rows. Set it on a new row that would make a released
+	 * abbreviation ambiguous.
+	 */
+	uint8_t min_abbrev;
+
+	/*
+	 * The remaining fields are what the row sets in the request; a zero
+	 * sets nothing. `command` is set only if the row has a view.
+	 */
 	enum command command;
 	const struct view *view;
 	bool (*route_input)(const struct request *, struct daemon_conn *);
@@ -35,11 +58,17 @@ struct syntax_row {
 	bool one_line;
 };
 
+/* All commands, in the order in which `help` lists them. */
 extern const struct syntax_row commands[];
 
+/* Sets in the request whatever the row specifies. */
 void command_apply(struct request *, const struct syntax_row *);
 
-/* Returns what is wrong with a whole command line's order, or NULL. */
+/*
+ * Checks a complete request for arguments that do not go together. Returns a
+ * static error message, or NULL if there is no error.
+ */
 const char *command_check(const struct request *);
 
+/* Frees the buffers of a request, but not the structure. */
 void request_free(struct request *);

@@ -8,7 +8,7 @@
 
 #define DAEMON_TIMEOUT_SECONDS 2
 
-/* How many choices before `end` begin with this word. */
+/* Returns how many of the choices before `end` begin with this word. */
 static size_t
 count_word(const struct request *req, const struct choice *end,
     struct span word)
@@ -41,7 +41,10 @@ complete_print_valid_words(const struct request *req, FILE *file)
 	}
 }
 
-/* A keyword that begins several phrases has no one meaning. */
+/*
+ * Prints each keyword once. A keyword that begins several choices is printed
+ * without a meaning, since it has no single one.
+ */
 static void
 put_keywords(const struct request *req, FILE *file)
 {
@@ -56,7 +59,10 @@ put_keywords(const struct request *req, FILE *file)
 		fputs("\tfile\n", file);
 }
 
-/* A name that a terminal cannot show as it is would not come back the same. */
+/*
+ * Prints a name and its meaning. A name that needs escaping is left out,
+ * because the escaped form would not match when it is typed.
+ */
 static void
 put_name(FILE *file, const char *name, const char *meaning)
 {

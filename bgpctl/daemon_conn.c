@@ -62,6 +62,7 @@ daemon_conn_bad_reply(struct daemon_conn *conn)
 	    "cannot understand bgpd's answer; is it another version?");
 }
 
+/* Records CTL_DONE in the result: its text is the error, or else a warning. */
 static void
 take_done(struct daemon_conn *conn, const struct imsg *done)
 {
@@ -79,7 +80,7 @@ take_done(struct daemon_conn *conn, const struct imsg *done)
 		result_warn(conn->result, "%.*s", len, text);
 }
 
-/* The next message, unless that is CTL_DONE. */
+/* Reads the next message. Returns false for CTL_DONE, and on failure. */
 static bool
 receive(struct daemon_conn *conn, struct imsg *msg)
 {
@@ -106,7 +107,10 @@ receive(struct daemon_conn *conn, struct imsg *msg)
 	return msg->type != CTL_DONE;
 }
 
-/* If the daemon has stopped listening, it may have said why. */
+/*
+ * Writes all that is queued. If the daemon has closed the connection, this
+ * reads its CTL_DONE, which may give the reason.
+ */
 static bool
 flush(struct daemon_conn *conn)
 {
@@ -119,6 +123,10 @@ flush(struct daemon_conn *conn)
 	return daemon_conn_bad_reply(conn);
 }
 
+/*
+ * Connects and sends the request, unless that has been done. For a command that
+ * sends routes, this also waits for CTL_READY. Returns false on failure.
+ */
 static bool
 start(struct daemon_conn *conn)
 {
@@ -167,7 +175,10 @@ is_refused_for_version(const struct daemon_conn *conn)
 	    strstr(buf_string(&conn->result->error), VERSION_REFUSAL) != NULL;
 }
 
-/* Forgets the refusal, and asks again on a new connection. */
+/*
+ * Clears the recorded refusal, and sends `stop graceful` on a new connection,
+ * in the form that an earlier release reads.
+ */
 static void
 stop_release(struct daemon_conn *conn, const struct released_stop *stop)
 {

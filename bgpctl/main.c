@@ -1,8 +1,10 @@
 /*
- * bgpctl. The command line becomes an order (syntax.c, by the tables in
- * command.c), which goes to the daemon (remote.c), with routes if it has any
- * (feed.c). A view turns each message of the answer into a record (view/),
- * and the writer shows it as text, JSON or YAML (output/).
+ * bgpctl, the control program. syntax.c parses the command line into a request,
+ * by the tables in command.c. daemon_conn.c sends the request to the daemon,
+ * with routes from route_input.c if the command has any. A view (view/) turns
+ * each message of the answer into a record, and the writer (output/) prints the
+ * records as text, JSON or YAML. mrt/ reads MRT files, for which no daemon is
+ * needed.
  */
 #include <signal.h>
 #include <unistd.h>
@@ -63,6 +65,10 @@ read_options(int argc, char **argv)
 	return options;
 }
 
+/*
+ * Sends the request and writes the answer. The view may add fields to `last`,
+ * the record that ends the document.
+ */
 static void
 run_request(const struct request *req, const struct options *options,
     struct writer *w, struct result *result, struct record *last)
@@ -93,7 +99,10 @@ colour_is_wanted(void)
 	    (terminal == NULL || strcmp(terminal, "dumb") != 0);
 }
 
-/* Says whether the command was carried out. */
+/*
+ * Parses and runs a command, and prints all output. Returns whether it
+ * succeeded.
+ */
 static bool
 run_command_line(struct request *req, const struct options *options, int argc,
     char **argv)
@@ -129,7 +138,7 @@ main(int argc, char **argv)
 	struct request req = { 0 };
 	bool done = true;
 
-	/* When the reader of our output has had enough, we go quietly. */
+	/* If a pipe's reader, such as head(1), leaves, exit silently. */
 	signal(SIGPIPE, SIG_DFL);
 
 	if (options.completes) {

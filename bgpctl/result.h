@@ -1,4 +1,8 @@
-/* How a command ended. A zeroed outcome is a success. */
+/*
+ * How a command ended: its error, its warnings, and how many routes it sent.
+ * These are collected and printed last, so that JSON and YAML output stays one
+ * valid document even after a failure. A zeroed result is a success.
+ */
 #pragma once
 
 #include <stdio.h>
@@ -8,18 +12,29 @@
 struct result {
 	bool failed;
 	struct buf error, warning; /* lines of text, not yet escaped */
-	bool sends_routes;	   /* the command is one that sends routes, */
-	uint64_t routes;	   /* and it sent this many */
+	bool sends_routes;	   /* the command is one that sends routes */
+	uint64_t routes;	   /* how many routes were sent */
 };
 
-/* Only the first failure is kept, as the cause of any others. Returns false. */
+/*
+ * Records a failure and returns false. Only the first failure is kept, since it
+ * is the cause of any others.
+ */
 bool result_fail(struct result *, const char *, ...) PRINTF_LIKE(2, 3);
-bool result_cannot_write(struct result *); /* because of errno */
+
+/* Records that writing the output failed, with errno, and returns false. */
+bool result_cannot_write(struct result *);
+
+/* Adds a line to the warnings. */
 void result_warn(struct result *, const char *, ...) PRINTF_LIKE(2, 3);
 
-/* Adds its fields. A success has a status only if no records were shown. */
+/*
+ * Adds the result's fields to a record. `shown` says that the command has
+ * printed records; a success then gets no `status` field.
+ */
 void result_describe(const struct result *, bool shown, struct record *);
 
-/* Writes the warnings and the error for a person to read. */
+/* Prints the warnings and the error as text, escaped for a terminal. */
 void result_print_errors(const struct result *, FILE *);
+
 void result_free(struct result *);

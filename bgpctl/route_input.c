@@ -41,7 +41,10 @@ route_input_one(const struct request *req, struct daemon_conn *conn)
 	return send_routes(req, conn, &req->route.prefix, 1);
 }
 
-/* Returns the first word that is not a prefix, or NULL. */
+/*
+ * Appends a line's prefixes to `found`. Returns the first word that is not a
+ * prefix, or NULL if there is none.
+ */
 static const char *
 read_line(prefix_list *found, char *line)
 {

@@ -1,9 +1,10 @@
 /*
- * The parser holds every phrase that the words so far could be the start of,
- * and each word thins them out. A word is tried as a whole keyword, then as a
- * value, and last as an abbreviation, so a neighbor may be called "time".
- * An abbreviation that fits several keywords passes over those whose phrase
- * has a longer `shortest`, so a new word does not take it from a released one.
+ * The parser keeps every row that the words so far could be the start of, and
+ * each word removes the rows that it does not fit. A word is tried as a whole
+ * keyword, then as a value, and last as an abbreviation, so a neighbor may be
+ * called "time". An abbreviation that fits several keywords passes over those
+ * whose row has a longer `min_abbrev`, so a new keyword does not take an
+ * abbreviation from a released one.
  */
 #include <strings.h>
 
@@ -13,19 +14,22 @@
 #include "bgpctl/value.h"
 #include "bgpctl/view/view.h"
 
+/* A row that the command line may be in the middle of. */
 struct candidate {
 	const struct syntax_row *row;
-	const struct syntax_row *command; /* that it is, or belongs to */
-	const char *rest;		  /* of its words */
+	const struct syntax_row *command; /* the row, or its command */
+	const char *rest; /* the row's words that are still to come */
 };
 
 struct parser {
 	struct request *req;
 	struct buf *error;
 	VEC(struct candidate) candidates;
-	VEC(const char *) given; /* the `once` names of phrases read */
-	const struct syntax_row
-	    *command;	  /* the last that was read to its end */
+	VEC(const char *) given; /* the `once` names of the rows read */
+
+	/* The last command whose words have all been read. */
+	const struct syntax_row *command;
+
 	bool whole;	  /* the line may end here */
 	bool wants_group; /* <neighbor> began with "group" */
 };
@@ -36,7 +40,10 @@ is_value(struct span word)
 	return word.data[0] == '<';
 }
 
-/* Adds a table of a command's arguments; or of commands, if it is NULL. */
+/*
+ * Makes each row of a table a candidate. `command` is the command whose
+ * arguments the table has, or NULL for the table of commands.
+ */
 static void
 add_candidates(struct parser *p, const struct syntax_row *row,
     const struct syntax_row *command)
@@ -47,6 +54,7 @@ add_candidates(struct parser *p, const struct syntax_row *row,
 			row->words });
 }
 
+/* Returns whether the line already has a row with this row's `once` name. */
 static bool
 is_excluded(const struct parser *p, const struct syntax_row *row)
 {
@@ -56,6 +64,10 @@ is_excluded(const struct parser *p, const struct syntax_row *row)
 	return false;
 }
 
+/*
+ * Applies a row whose words have all been read, and lets any argument of its
+ * command come next. Returns false if the row is excluded.
+ */
 static bool
 finish_row(struct parser *p, const struct syntax_row *row,
     const struct syntax_row *command)
@@ -74,7 +86,10 @@ finish_row(struct parser *p, const struct syntax_row *row,
 	return p->whole = true;
 }
 
-/* Keeps the candidates that go on with this word of the tables. */
+/*
+ * Keeps the candidates whose next word is `word`, which is spelled as in the
+ * tables, and finishes a row that ends with it. Returns false on an error.
+ */
 static bool
 advance(struct parser *p, struct span word)
 {
@@ -102,7 +117,7 @@ refuse(struct parser *p, const char *text, const char *problem)
 	return false;
 }
 
-/* Refuses a word, and names the keyword that is the fewest slips away. */
+/* Refuses a word, and suggests the keyword that is the fewest typos away. */
 static bool
 refuse_unknown(struct parser *p, const char *text)
 {
@@ -126,7 +141,10 @@ refuse_unknown(struct parser *p, const char *text)
 	return false;
 }
 
-/* A whole keyword may be in either case, as "vpnv4" is for "VPNv4". */
+/*
+ * Returns whether the text is the candidate's next keyword, or the start of it.
+ * A whole keyword may be in either case, as "vpnv4" is for "VPNv4".
+ */
 static bool
 abbreviates(const char *text, const struct candidate *c)
 {
@@ -151,6 +169,7 @@ add_match(struct matches *m, struct span keyword)
 	m->keyword = keyword;
 }
 
+/* Parses one word of the command line. Returns false on an error. */
 static bool
 take_word(struct parser *p, const char *text)
 {
@@ -204,7 +223,10 @@ take_word(struct parser *p, const char *text)
 	return problem ? refuse(p, text, problem) : refuse_unknown(p, text);
 }
 
-/* bgplgd gives an extended community's subtype and value as one word. */
+/*
+ * Parses one element of argv. That is one word, except that bgplgd, OpenBGPD's
+ * looking glass, passes an extended community's subtype and value together.
+ */
 static bool
 take_argument(struct parser *p, char *text)
 {
@@ -252,7 +274,10 @@ asks_for_help(const char *text)
 	return strcmp(text, "help") == 0 || strcmp(text, "?") == 0;
 }
 
-/* Goes as far as a mistake or a call for help. "help show" is "show help". */
+/*
+ * Parses up to the end, a mistake or a call for help, and then lists the
+ * choices at that point. "help show" means the same as "show help".
+ */
 static void
 read_line(struct parser *p, int argc, char *const *argv)
 {
@@ -264,7 +289,8 @@ read_line(struct parser *p, int argc, char *const *argv)
 	    take_argument(p, argv[at]))
 		at++;
 	if (p->error->len == 0 && !helps && p->req->view == &view_help) {
-		p->whole = false; /* it was cut short, and nothing follows */
+		/* The line is an abbreviation of "help": list all commands. */
+		p->whole = false;
 		add_candidates(p, commands, NULL);
 	}
 	if (helps || at < argc)

@@ -1,19 +1,26 @@
-/* Reading a command line by the tables of bgpctl/command.h. */
+/*
+ * The parser of the command line, which follows the tables of bgpctl/command.h.
+ */
 #pragma once
 
 #include "bgpctl/request.h"
 
 /*
- * Fills in a zeroed order. On a mistake it returns false, with what is wrong in
- * `error` and what would have been valid in the order's choices. A line that
- * asks for help is an order to show the choices.
+ * Fills in a zeroed request, which keeps pointers into `argv`. On a mistake
+ * this returns false, with the message in `error` and what would have been
+ * valid in the request's choices. A line that asks for help becomes a request
+ * to show the choices.
  */
 bool syntax_parse(struct request *, int argc, char *const *argv,
     struct buf *error);
 
-/* Finds the choices after the start of a line; none if it has a mistake. */
+/*
+ * Fills in the request's choices with what may follow an unfinished line. There
+ * are no choices if the line has a mistake.
+ */
 void syntax_find_choices(struct request *, int argc, char *const *argv);
 
+/* Returns the text up to the first space. */
 static inline struct span
 first_word(const char *words)
 {

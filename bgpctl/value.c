@@ -67,7 +67,11 @@ take_address(struct request *req, const char *word)
 	return NULL;
 }
 
-/* An address, fe80::1%eth0, a template's prefix, or else a description. */
+/*
+ * A neighbor is given by its address, which may have an interface as in
+ * fe80::1%eth0, or by a template's prefix. Any other word is taken as a
+ * description.
+ */
 static const char *
 take_neighbor(struct request *req, const char *word)
 {
@@ -89,7 +93,10 @@ take_as(struct request *req, const char *word)
 	return as_parse(word, &req->ctl.as) ? NULL : "not an AS number";
 }
 
-/* A community is one to attach where routes are made, and else a filter. */
+/*
+ * For `network add` and `network bulk`, the community is attached to the
+ * routes. For other commands it is a filter, and may have wildcards.
+ */
 static const char *
 take_community(struct request *req, enum community_kind kind, const char *word)
 {
@@ -220,6 +227,7 @@ take_reason(struct request *req, const char *word)
 	return utf8_valid(text_span(word)) ? NULL : "a reason must be UTF-8";
 }
 
+/* The route of `explain route` travels in the request's `reason` field. */
 static const char *
 take_text(struct request *req, const char *word)
 {

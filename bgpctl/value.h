@@ -1,10 +1,14 @@
-/* The <values> of the command tables, and where each goes in an order. */
+/*
+ * The parsers of the <values> in the command tables. Each value has one name,
+ * one syntax and one field of the request, whichever command it appears in.
+ */
 #pragma once
 
 #include "bgpctl/request.h"
 
 /*
- * Reads `word` as the value of this name, brackets included. Returns what is
- * wrong with it, or NULL. The word must last as long as the order.
+ * Parses `word` as the value called `name`, such as "<prefix>", and stores it
+ * in the request. Returns a static error message, or NULL on success. The word
+ * must last as long as the request.
  */
 const char *value_take(struct request *, struct span name, const char *word);

@@ -1,4 +1,9 @@
-/* How a child gives up its privileges, and how it logs without them. */
+/*
+ * A child confines itself in this order: chroot, change of user, sandbox. A
+ * step that the system denies is skipped with a warning, so that the daemon
+ * also runs without root and in a container. A child never waits for the log:
+ * it drops lines while the parent is far behind, and reports how many.
+ */
 #include <sys/socket.h>
 #include <sys/stat.h>
 
@@ -34,7 +39,10 @@ static const struct channel_ops *owner;
 static struct channel *parent;
 static unsigned int lines_dropped;
 
-/* What could not be given up, to be said when there is a log to say it in. */
+/*
+ * The confinement steps that were skipped. child_attach() logs them, since
+ * there is no log before that.
+ */
 static struct buf skipped_steps;
 
 static void
@@ -44,6 +52,7 @@ note_skipped_step(const char *what)
 	    skipped_steps.len > 0 ? ", " : "", what, strerror(errno));
 }
 
+/* Returns whether the directory is empty, and only root can write to it. */
 static bool
 is_empty_root_directory(const char *path)
 {
@@ -62,7 +71,11 @@ is_empty_root_directory(const char *path)
 	return safe && entries <= 2;
 }
 
-/* Failing the system's, one that is removed, and so stays empty for good. */
+/*
+ * Changes to an empty directory, for chroot(). If the system's own is missing
+ * or unsafe, this makes a directory and removes it, so that it stays empty for
+ * good.
+ */
 static bool
 enter_empty_directory(void)
 {
@@ -81,8 +94,9 @@ enter_empty_directory(void)
 }
 
 /*
- * A step may be denied to an ordinary user (EPERM), or need what a user
- * namespace or the kernel lacks (EINVAL). Any other failure is fatal.
+ * Checks the result of one confinement step. A step may be denied to an
+ * ordinary user (EPERM), or need what a user namespace or the kernel lacks
+ * (EINVAL). Any other failure is fatal.
  */
 static void
 check_step(int result, const char *what)
@@ -113,7 +127,7 @@ confine(const struct child_setup *setup)
 	if (chdir("/") == -1 || !os_renounce_privileges())
 		fatal("%s: cannot give up privileges", self->name);
 
-	/* Neither can be had inside. */
+	/* The sandbox forbids the system calls that the next two lines make. */
 	child_descriptors = getdtablesize();
 	loop_base();
 	check_step(os_enter_sandbox(self->sandbox) ? 0 : -1,
@@ -131,7 +145,10 @@ report_dropped(void)
 	lines_dropped = 0;
 }
 
-/* The one place where a child waits: it is about to exit. */
+/*
+ * Writes what is queued for the parent, for as long as the parent takes any. A
+ * child blocks nowhere else, and does so here only because it is about to exit.
+ */
 static void
 flush_before_exit(void)
 {

@@ -13,7 +13,10 @@ struct client {
 	bool finished; /* only CTL_DONE is left to be written */
 };
 
-/* By `restricted`, so that a looking glass cannot lock the operator out. */
+/*
+ * The number of clients, indexed by `restricted`. The two are counted apart so
+ * that a looking glass cannot lock the operator out.
+ */
 static unsigned int client_counts[2];
 
 static void

@@ -1,4 +1,8 @@
-/* The command line, and the fork in the road between the three processes. */
+/*
+ * The entry point of all three processes. A child is recognized by its argv[0]
+ * (see bgpd/child.h). Otherwise this reads the command line, and either checks
+ * the configuration or runs the parent.
+ */
 #include <stdio.h>
 #include <unistd.h>
 
@@ -15,6 +19,10 @@ usage(void)
 	exit(1);
 }
 
+/*
+ * Carries out `bgpd -n`, and prints the configuration unless `format` is NULL.
+ * Returns the exit status.
+ */
 static int
 check_file(const struct parent_options *options, const char *format)
 {

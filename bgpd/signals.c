@@ -36,7 +36,10 @@ static const struct signal_def {
 	{ SIGTTOU, SIGNAL_KEEP_DEFAULT },
 };
 
-/* Unlike pending signals, these marks survive the fork in daemon(). */
+/*
+ * A flag for each signal that has come before signals_deliver(). Unlike pending
+ * signals, these flags survive the fork in daemon().
+ */
 static volatile sig_atomic_t is_waiting[SIGNAL_NUMBER_MAX + 1];
 
 static void (*act_on)(enum signal_action);
@@ -56,7 +59,10 @@ is_request(enum signal_action action)
 	return action != SIGNAL_IGNORE && action != SIGNAL_KEEP_DEFAULT;
 }
 
-/* sigaction() refuses the numbers that are not ours to set, which is fine. */
+/*
+ * Sets the handler of every signal. sigaction() refuses the numbers that a
+ * process may not set, and that failure does no harm.
+ */
 static void
 set_handlers(void (*on_request)(int))
 {
@@ -84,7 +90,7 @@ mark_waiting(int number)
 void
 signals_defer(void)
 {
-	/* Whoever started us may have ignored it, which breaks waitpid(). */
+	/* If we inherit SIGCHLD as ignored, waitpid() does not work. */
 	signal(SIGCHLD, SIG_DFL);
 	set_handlers(mark_waiting);
 }

@@ -1,6 +1,7 @@
 /*
- * What each signal does. Only the parent acts on any. Every process ignores
- * the others, except those that report a fault or belong to job control.
+ * What each signal does. Only the parent acts on a signal that is a request,
+ * such as to reload or to stop. Every process ignores all other signals, except
+ * those that report a fault or belong to job control.
  */
 #pragma once
 
@@ -15,14 +16,23 @@ enum signal_action {
 	SIGNAL_STOP_GRACEFULLY,
 };
 
-/* The parent calls this first. Requests then wait for signals_deliver(). */
+/*
+ * Makes signals that are requests wait until signals_deliver(). The parent
+ * calls this before anything else.
+ */
 void signals_defer(void);
 
 /* Returns whether one of the waiting requests is to stop. */
 bool signals_stop_is_waiting(void);
 
-/* The event loop calls `act` for each request, the waiting ones included. */
+/*
+ * Has the event loop call `act` for each request from now on, and for those
+ * that have been waiting.
+ */
 void signals_deliver(void (*act)(enum signal_action));
 
-/* Any other process calls this first. It also unblocks all signals. */
+/*
+ * Ignores the requests too, and unblocks all signals. Every process but the
+ * parent calls this before anything else.
+ */
 void signals_ignore(void);

@@ -19,9 +19,13 @@ struct decompressor {
 	z_stream gzip;
 	bz_stream bzip2;
 	uint8_t input[CHUNK];
-	size_t taken, filled; /* of the input */
+	size_t taken, filled; /* bytes of `input` */
 };
 
+/*
+ * One kind of compression. `begin` and `end` enclose each stream, and `step`
+ * decompresses some of the input into the buffer.
+ */
 struct codec {
 	void (*begin)(struct decompressor *);
 	enum step (*step)(struct decompressor *, struct buf *);
@@ -82,9 +86,10 @@ bzip2_begin(struct decompressor *d)
 }
 
 /*
- * libbz2 gives out a block before it checks the block's sum. So we let it read
- * with no room to write, and then write with nothing to read: that yields one
- * block alone, which can be taken back if it turns out to be damaged.
+ * libbz2 gives out a block before it verifies the block's checksum. So this
+ * first lets it read with no room to write, and then lets it write with nothing
+ * to read. That yields one block alone, which can be taken back if it turns out
+ * to be damaged.
  */
 static enum step
 bzip2_step(struct decompressor *d, struct buf *out)
@@ -117,7 +122,10 @@ bzip2_end(struct decompressor *d)
 	BZ2_bzDecompressEnd(&d->bzip2);
 }
 
-/* "BZh9" alone is also a time in April 2005, with which an MRT file starts. */
+/*
+ * Picks the codec by a file's first bytes. "BZh9" alone does not prove bzip2:
+ * it is also a timestamp in April 2005, with which a plain MRT file may start.
+ */
 static const struct codec *
 recognise(const uint8_t *head)
 {
@@ -132,7 +140,7 @@ recognise(const uint8_t *head)
 	return memcmp(head, "BZh", 3) == 0 && head[4] != 0 ? &bzip2 : &plain;
 }
 
-/* Is there input left, after reading more if need be? */
+/* Reads more input if all has been used. Returns whether there is any input. */
 static bool
 refill(struct decompressor *d)
 {

@@ -1,4 +1,8 @@
-/* Reading a file that may be compressed by gzip or bzip2, in many streams. */
+/*
+ * Reading a file that is plain, or compressed by gzip or bzip2. The file's
+ * first bytes tell which. A file may have several compressed streams, one after
+ * another.
+ */
 #pragma once
 
 #include <stdio.h>
@@ -7,12 +11,19 @@
 
 struct decompressor;
 
-/* The file stays the caller's. It may be a pipe. */
+/*
+ * Begins to read the file, which may be a pipe. The caller frees the result
+ * with decompress_close(), and closes the file itself.
+ */
 struct decompressor *decompress_open(FILE *);
+
 void decompress_close(struct decompressor *);
 
-/* Appends some more of the contents. False if there was none to append. */
+/*
+ * Appends the next piece of the contents to the buffer. Returns false at the
+ * end of the file, or if an error left nothing to append.
+ */
 bool decompress_more(struct decompressor *, struct buf *);
 
-/* Why the contents ended early, or NULL. */
+/* Returns why the contents ended early, or NULL if they did not. */
 const char *decompress_error(const struct decompressor *);

@@ -1,7 +1,8 @@
 /*
- * No item outlives its record. The exception is the longest match to an
- * address, which is known only at the end: the items of the best prefix so far
- * are held back, each with its bytes.
+ * An item points into its MRT record, and so does not outlive that record. The
+ * exception is the longest match to an address, which is known only at the end
+ * of the file: the items of the longest prefix so far are held back, each with
+ * a copy of its bytes.
  */
 #include "common/control/show_filter.h"
 #include "common/wire/aspath.h"
@@ -52,7 +53,7 @@ passes_prefix(const struct ctl_request *f, const struct prefix *prefix)
 	    show_filter_prefix(f, prefix);
 }
 
-/* Is there any filter that only a route can pass? */
+/* Returns whether the request has a filter that only a route can pass. */
 static bool
 wants_routes(const struct ctl_request *f)
 {
@@ -60,7 +61,10 @@ wants_routes(const struct ctl_request *f)
 	    (f->flags & SHOW_BY_ATTRIBUTES);
 }
 
-/* The route has passed the filters on its neighbor and its prefix. */
+/*
+ * Applies the filters on attributes to a route that has passed those on its
+ * neighbor and its prefix, and then delivers the route or holds it back.
+ */
 static void
 filter_route(struct item_decoder *d, struct mrt_item *item)
 {
@@ -81,7 +85,10 @@ filter_route(struct item_decoder *d, struct mrt_item *item)
 	}
 }
 
-/* RFC 5065 section 5: outside a confederation, its segments are malformed. */
+/*
+ * Returns whether an entry's attributes may be announced. Outside a
+ * confederation, confederation segments are malformed (RFC 5065 section 5).
+ */
 static bool
 is_loadable(const struct update *u)
 {
@@ -106,7 +113,10 @@ read_entry(struct item_decoder *d, const struct mrt_entry *e, uint32_t time)
 	}
 	d->counts[COUNT_MALFORMED] += !valid;
 
-	/* An UPDATE's two next hops may both have been kept with its routes. */
+	/*
+	 * An entry may have both NEXT_HOP and the next hop of MP_REACH_NLRI. An
+	 * IPv4 prefix prefers NEXT_HOP, and any other prefers MP_REACH_NLRI.
+	 */
 	if (nexthop->af == AF_UNSPEC && e->prefix.af == AF_INET)
 		*nexthop = reach[IN_BODY].nexthop;
 	if (nexthop->af == AF_UNSPEC)
@@ -138,7 +148,10 @@ are_unicast(const struct routes *routes)
 	return routes->family != NULL && family_is_unicast(routes->family);
 }
 
-/* Says whether there was any prefix to read. */
+/*
+ * Makes an item of each unicast prefix in `routes`. Returns whether there was
+ * any such prefix.
+ */
 static bool
 read_routes(struct item_decoder *d, struct mrt_item item, enum item_kind kind,
     const struct routes *routes)
@@ -177,8 +190,10 @@ are_other_family(const struct routes *routes)
 }
 
 /*
- * Writers older than RFC 8050 do not mark ADD-PATH. A small path identifier
- * would read as the default route twice over, which no router sends.
+ * Guesses whether the NLRI begin with a path identifier, since writers older
+ * than RFC 8050 do not mark ADD-PATH. A small identifier begins with two zero
+ * bytes. Without ADD-PATH those would be the default route twice, which no
+ * router sends.
  */
 static bool
 have_path_ids(const struct routes *routes)
@@ -188,7 +203,7 @@ have_path_ids(const struct routes *routes)
 	return are_unicast(routes) && get16(&c) == 0 && !c.overrun;
 }
 
-/* Says whether it had any prefix to read. */
+/* Makes items of an UPDATE's unicast prefixes. Returns whether it had any. */
 static bool
 read_update(struct item_decoder *d, struct mrt_item *item)
 {

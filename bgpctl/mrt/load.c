@@ -1,4 +1,7 @@
-/* Networks from an MRT table dump: each prefix's first entry to pass. */
+/*
+ * `network mrt`, which announces the prefixes of an MRT table dump. Each prefix
+ * gets the attributes of its first entry that passes the filters.
+ */
 #include "common/hash.h"
 #include "common/hash_index.h"
 #include "bgpctl/mrt/reader.h"
@@ -8,10 +11,14 @@ struct load {
 	struct daemon_conn *conn;
 	struct buf attrs;
 	VEC(struct prefix) chosen;
-	struct hash_index index; /* of those, by place counted from 1 */
+
+	/* Finds a prefix in `chosen`. An id is the prefix's index plus 1. */
+	struct hash_index index;
 };
 
-/* False if it has been chosen before. */
+/*
+ * Adds a prefix to those that are sent. Returns false if it is there already.
+ */
 static bool
 choose(struct load *l, const struct prefix *prefix)
 {

@@ -1,4 +1,7 @@
-/* The file is read a piece at a time, and its flaws are told at the end. */
+/*
+ * The file is read a piece at a time, so that memory does not grow with its
+ * size. Damage is counted along the way, and reported once at the end.
+ */
 #include <errno.h>
 
 #include "bgpctl/mrt/decompress.h"
@@ -25,7 +28,10 @@ struct read_state {
 	const char *problem; /* why the file was not read to its end */
 };
 
-/* Reads the whole records at the start of `data`, and leaves the rest. */
+/*
+ * Decodes the whole records at the start of `data`, and leaves the rest in the
+ * buffer. Returns whether to go on reading.
+ */
 static bool
 read_records(struct read_state *r, struct buf *data)
 {
@@ -67,6 +73,7 @@ read_file(struct read_state *r, FILE *file)
 	buf_free(&data);
 }
 
+/* Records in the result what was skipped, and why reading ended early. */
 static void
 report(const struct read_state *r)
 {

@@ -1,4 +1,8 @@
-/* Reading an MRT file as a stream of the things in it that pass the filters. */
+/*
+ * Reading an MRT file (RFC 6396) for `show mrt` and `network mrt`. The file
+ * becomes a stream of items, such as table entries and announced prefixes, and
+ * a callback gets each item that passes the request's filters.
+ */
 #pragma once
 
 #include "common/wire/mrt.h"
@@ -7,38 +11,72 @@
 #include "bgpctl/result.h"
 
 enum item_kind {
-	ITEM_PEER, /* of a PEER_INDEX_TABLE */
-	ITEM_ENTRY,
-	ITEM_ANNOUNCE,
-	ITEM_WITHDRAW,
-	ITEM_STATE,
-	ITEM_MESSAGE /* any that gave no prefix */
+	ITEM_PEER,     /* a neighbor in a PEER_INDEX_TABLE */
+	ITEM_ENTRY,    /* a path in a table dump */
+	ITEM_ANNOUNCE, /* a prefix that an UPDATE announces */
+	ITEM_WITHDRAW, /* a prefix that an UPDATE withdraws */
+	ITEM_STATE,    /* a session's change of state */
+	ITEM_MESSAGE   /* a BGP message with no unicast prefix */
 };
 
+/* An item, and all that it points to, is valid only during the callback. */
 struct mrt_item {
 	enum item_kind kind;
-	uint32_t time;
-	struct mrt_entry route; /* without a prefix, only its peer is set */
-	struct mrt_event event; /* zero in a table */
-	const struct update *update; /* its attributes or its UPDATE; or NULL */
+	uint32_t time; /* of the MRT record, in Unix seconds */
+
+	/* In an item that has no prefix, only `route.peer` is set. */
+	struct mrt_entry route;
+
+	/*
+	 * The message or change of state; zeroed for an item of a table dump.
+	 */
+	struct mrt_event event;
+
+	/*
+	 * The decoded attributes of an entry, or the decoded UPDATE; otherwise
+	 * NULL.
+	 */
+	const struct update *update;
 };
 
+/* Whether a file is a table dump, or a log of messages and changes of state. */
 enum contents { CONTENTS_UNKNOWN, CONTENTS_TABLE, CONTENTS_EVENTS };
 
 struct mrt_reader {
-	const struct request *req; /* with the file and the filters */
-	struct result *result;
-	bool (*take)(void *arg, const struct mrt_item *); /* false to stop */
-	void *arg;
-	bool loading; /* only table entries that are fit to announce */
-	bool mixed;   /* tables and events alike, not just what comes first */
+	/* The request names the file and has the filters. */
+	const struct request *req;
 
-	/* What was found */
+	struct result *result;
+
+	/*
+	 * This is called with `arg` for each item, and returns false to stop
+	 * reading.
+	 */
+	bool (*take)(void *arg, const struct mrt_item *);
+
+	void *arg;
+
+	/* Only the table entries that may be announced are wanted. */
+	bool loading;
+
+	/*
+	 * Both table entries and events are wanted. Otherwise the first
+	 * readable record decides which kind is taken.
+	 */
+	bool mixed;
+
+	/* mrt_reader_run() sets this by the first readable record. */
 	enum contents contents;
-	bool damaged; /* something was lost to damage */
+
+	/* mrt_reader_run() sets this if part of the file was lost to damage. */
+	bool damaged;
 };
 
-/* What is whole is taken, and the outcome is told of all that is not. */
+/*
+ * Reads the file, and passes on the items of every intact record. Whatever
+ * could not be read becomes a warning or the error in the reader's result.
+ */
 void mrt_reader_run(struct mrt_reader *);
 
+/* Returns the file's name, or "standard input", for messages. */
 const char *mrt_reader_file_name(const struct mrt_reader *);

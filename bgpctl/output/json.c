@@ -1,4 +1,7 @@
-/* JSON (RFC 8259), one field to a line; in a stream, one document. */
+/*
+ * The JSON format (RFC 8259). Each field has a line of its own, except in a
+ * stream, where each document is one line.
+ */
 #include "common/text.h"
 #include "bgpctl/output/writer.h"
 
@@ -7,7 +10,10 @@ struct json {
 	bool empty; /* the innermost object or list has nothing in it yet */
 };
 
-/* JSON has no way to say a byte that is not UTF-8, so it is spelled \xNN. */
+/*
+ * Appends a quoted string. JSON cannot express a byte that is not UTF-8, so
+ * such a byte is spelled as the text \xNN.
+ */
 static void
 put_string(struct buf *out, struct span text)
 {

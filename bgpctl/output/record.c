@@ -67,7 +67,7 @@ record_string(struct record *r, const char *key, const char *value)
 	put_span(record_text(r, key), text_span(value));
 }
 
-/* Without printf(), which would take a good part of a large table's time. */
+/* This avoids printf(), which would take much of the time for a large table. */
 void
 record_number(struct record *r, const char *key, int64_t value)
 {

@@ -28,7 +28,7 @@ template_paint(struct buf *out, struct span colour)
 			put_span(out, text_span(codes[i][1]));
 }
 
-/* Values are escaped, so an ESC can only begin a colour. */
+/* Values are escaped, so an ESC in the text can only begin a colour's code. */
 size_t
 template_width(struct span text)
 {
@@ -70,7 +70,7 @@ value_width(struct template_state *t, const struct field *field)
 	return width;
 }
 
-/* `how` is ":9" or ":9:c". */
+/* Appends a value with padding. `how` is the ":9" or ":9:c" of the template. */
 static void
 put_padded(struct template_state *t, const struct field *field, struct span how)
 {
@@ -105,7 +105,10 @@ take_until(struct template_state *t, const char *stops)
 	return text;
 }
 
-/* What follows a `{`. It is only skipped unless `wanted`. */
+/*
+ * Fills in the field or test that follows a `{`, and returns whether it
+ * applies. Without `wanted`, this only skips it and returns false.
+ */
 static bool
 fill_field(struct template_state *t, bool wanted)
 {
@@ -139,7 +142,11 @@ fill_colour(struct template_state *t)
 	t->at++;
 }
 
-/* Up to the end of the template or of the choice that it is in. */
+/*
+ * Fills in text up to the end of the template, or of the current alternative
+ * within brackets. Returns whether that text applies. Without `wanted`, this
+ * only skips the text and returns false.
+ */
 static bool
 fill(struct template_state *t, bool wanted)
 {

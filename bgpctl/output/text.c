@@ -1,9 +1,9 @@
 /*
- * Text for people, by the collection's layout.
+ * The text format, which follows the collection's layout.
  *
- * A table is written a batch of rows at a time, each column as wide as its
- * widest cell so far. Most tables are one batch, and so align exactly; the
- * rest stream in constant memory, and widen when they must.
+ * A table is written one batch of rows at a time, with each column as wide as
+ * its widest cell so far. Most tables are one batch, and so align exactly.
+ * Longer tables stream in constant memory, and a column widens when it must.
  */
 #include <assert.h>
 
@@ -13,20 +13,27 @@
 #define BATCH_ROWS  16384
 #define COLUMNS_MAX 16
 
+/* A cell's length in bytes, and its width in columns of the terminal. */
 struct cell {
 	uint32_t len, width;
 };
 
-#define WHOLE_LINES UINT32_MAX /* the width of text between two rows */
+/*
+ * A cell with this width is not part of a row, but whole lines between two
+ * rows.
+ */
+#define WHOLE_LINES UINT32_MAX
 
 struct table {
 	size_t columns;
 	uint32_t widths[COLUMNS_MAX];
 	VEC(struct cell) cells; /* of the batch, row by row */
-	struct buf text;	/* of those cells */
+	struct buf text;	/* the text of all those cells, in order */
 };
 
-/* The cell is what the table's text has gained since `start`. */
+/*
+ * Makes a cell of the text that was appended to the table since offset `start`.
+ */
 static void
 add_cell(struct table *t, size_t column, size_t start)
 {
@@ -105,7 +112,10 @@ on_open(struct writer *w)
 		t->cells.count = 0;
 }
 
-/* A record begins with an empty line, which is moved to its end. */
+/*
+ * Joins the lines of the record at offset `start` with semicolons. The record
+ * begins with an empty line, whose newline moves to the record's end.
+ */
 static void
 join_lines(struct buf *text, size_t start)
 {

@@ -1,6 +1,6 @@
 /*
- * YAML, by libyaml. Every string is quoted, so that "65001" and "no" stay
- * strings, and all but printable ASCII is escaped.
+ * The YAML format, written by libyaml. Every string is quoted, so that "65001"
+ * and "no" stay strings, and all but printable ASCII is escaped.
  */
 #include <yaml.h>
 
@@ -21,7 +21,10 @@ on_output(void *out, unsigned char *bytes, size_t len)
 	return 1;
 }
 
-/* Emits the event. `made` is what the function that filled it in returned. */
+/*
+ * Emits y->event. `made` is the return value of the libyaml function that
+ * initialized the event.
+ */
 static void
 emit(struct yaml *y, int made)
 {
@@ -30,7 +33,10 @@ emit(struct yaml *y, int made)
 		    y->emitter.problem ? y->emitter.problem : "out of memory");
 }
 
-/* A YAML string cannot hold a byte that is not UTF-8: it is spelled \xNN. */
+/*
+ * Emits a scalar. YAML cannot express a byte that is not UTF-8, so such a byte
+ * is spelled as the text \xNN.
+ */
 static void
 put_scalar(struct yaml *y, struct span text, yaml_scalar_style_t style)
 {

@@ -38,7 +38,10 @@ open_attribute(struct record *r, const char *type, uint8_t flags,
 	return cursor_on(value);
 }
 
-/* RFC 6514 section 5. Ingress replication has an address for a tunnel. */
+/*
+ * Adds the fields of a PMSI Tunnel attribute (RFC 6514 section 5). For ingress
+ * replication, which is type 6, the tunnel identifier is an address.
+ */
 static void
 add_tunnel(struct record *r, struct cursor c)
 {
@@ -134,7 +137,10 @@ view_attributes(struct record *r, const struct attrs *a)
 	add_rare_attributes(r, a);
 }
 
-/* Adds microseconds as a number of larger units, exactly. */
+/*
+ * Adds microseconds as an exact decimal number: of milliseconds if `places` is
+ * 3, and of seconds if it is 6.
+ */
 static void
 add_fraction(struct record *r, const char *key, int64_t us, int places)
 {
@@ -159,7 +165,7 @@ add_timestamp(struct record *r, int64_t unix_us)
 		    (int)fraction);
 }
 
-/* A delay is negative if a hop's clock is behind that of the one before. */
+/* A delay is negative if a hop's clock is behind that of the hop before. */
 void
 view_diag_attr(struct record *r, struct span diag_attr)
 {

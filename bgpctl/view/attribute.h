@@ -1,15 +1,24 @@
-/* The attributes that not every route has, as fields of its record. */
+/*
+ * The fields and the text for the path attributes that not every route has.
+ * `show rib`, `show mrt` and `explain` share them.
+ */
 #pragma once
 
 #include "bgpctl/view/view.h"
 
-/* Adds the communities, and the attributes that few routes have. */
+/*
+ * Adds a list for each kind of community that the route has, and the list
+ * `attributes` with the rarer attributes, such as AGGREGATOR and unknown ones.
+ */
 void view_attributes(struct record *, const struct attrs *);
 
-/* Adds `diagnostic`, unless the trail is empty. */
+/*
+ * Adds the list `diagnostic`, with an object for each hop in the value of a
+ * diagnostic attribute. Adds nothing if the value is empty.
+ */
 void view_diag_attr(struct record *, struct span diag_attr);
 
-/* The lines for what view_attributes() and view_diag_attr() add. */
+/* These lines show the fields of view_attributes() and view_diag_attr(). */
 /* clang-format off */
 #define ATTRIBUTE_LINES							\
 	{ .text = "    With {payload}" },				\

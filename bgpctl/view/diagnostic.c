@@ -1,9 +1,10 @@
 /*
- * What diagnostic attributes have told: each neighbor's counts and hops, and
- * then which hop is the slowest and whose messages come corrupted.
+ * `show diagnostic`. It lists each neighbor's counts and hops, and then
+ * concludes which hop is the slowest and whose messages arrive corrupted.
  *
- * A layout repeats lines for one level of lists only. So for text each hop is
- * a record of its own, with its histogram drawn, after that of its neighbor.
+ * A layout can repeat lines for only one level of lists. So in text output each
+ * hop is a record of its own, with its histogram drawn, after its neighbor's
+ * record.
  */
 #include "common/control/diagnostic.h"
 #include "common/text.h"
@@ -14,11 +15,16 @@
 
 struct delay_report {
 	const struct view_ctx *ctx;
-	bool drawn;
-	VEC(struct hop) hops; /* of the neighbor in hand */
+	bool drawn;	      /* the output is text */
+	VEC(struct hop) hops; /* of the current neighbor */
 	VEC(struct ctl_delays) corrupted;
 	struct hop slowest;
 	struct ctl_delays slowest_via;
+
+	/*
+	 * How many neighbors have sent diagnostic attributes, and how many have
+	 * not.
+	 */
 	uint64_t senders, silent;
 };
 
@@ -60,7 +66,10 @@ static const struct line conclusion_lines[] = {
 static const struct collection neighbors = { "neighbors", FIELD_LIST,
 	{ .lines = { lines } } };
 
-/* To three figures at most, and in microseconds. */
+/*
+ * Adds a duration twice: as text with at most three digits under `key`, and in
+ * microseconds under `us_key`.
+ */
 static void
 add_duration(struct record *r, const char *key, const char *us_key, uint64_t us)
 {
@@ -115,7 +124,10 @@ add_bar(struct record *r, uint64_t count, uint64_t tallest)
 	memset(buf_extend(record_text(r, "bar"), len), '#', len);
 }
 
-/* Drawn, it shows its gaps, and buckets are joined until the rows are few. */
+/*
+ * Adds the list `histogram`. If it is `drawn` as text, empty buckets are kept,
+ * and buckets are joined to give at most DRAWN_ROWS rows.
+ */
 static void
 add_histogram(struct record *r, const struct delays *d, bool drawn)
 {
@@ -221,7 +233,10 @@ describe_neighbor(const struct delay_report *s, const struct ctl_delays *n)
 	emit(s->ctx, r);
 }
 
-/* By the median, which a few routes that were sent again do not move. */
+/*
+ * Returns whether `a` is slower than `b`. The medians are compared first,
+ * because a few routes that were sent again do not move a median.
+ */
 static bool
 is_slower(const struct delays *a, const struct delays *b)
 {

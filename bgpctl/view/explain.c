@@ -1,7 +1,8 @@
 /*
- * `explain`. The RDE tells of the paths and the neighbors, and the parent of
- * the kernel. It all becomes one record, since the story is nested: each path
- * and each neighbor has its list of rules.
+ * `explain`. The RDE reports on the paths and the neighbors, and the parent on
+ * the kernel (see common/control/explain.h). The whole answer becomes one
+ * record, because it is nested: each path and each neighbor has its own list of
+ * rules.
  */
 #include "common/control/explain.h"
 #include "common/text.h"
@@ -11,9 +12,15 @@
 struct explain_state {
 	const struct view_ctx *ctx;
 	struct record *record;
-	struct imsg msg; /* the next of the RDE's, if there is `more` */
+
+	/* The RDE's next message, which is valid only if `more` is set. */
+	struct imsg msg;
+
 	bool more;
-	struct ctl_path last; /* of the paths, with its key in the viewer */
+
+	/* The last path that was read. Its NLRI is in the view's state. */
+	struct ctl_path last;
+
 	bool has_paths, has_best, best_is_ours;
 };
 
@@ -29,7 +36,7 @@ is_next(const struct explain_state *s, enum control_type type)
 	return s->more && s->msg.type == type;
 }
 
-/* NULL if it has no end. */
+/* Reads a string that ends with a NUL. Returns NULL if there is no NUL. */
 static const char *
 get_string(struct cursor *c)
 {
@@ -208,6 +215,9 @@ add_list(struct explain_state *s, const char *key, enum control_type type,
 	return true;
 }
 
+/*
+ * Asks the parent, on a second connection, whether the route is in the kernel.
+ */
 static bool
 ask_parent(const struct explain_state *s, struct ctl_installed *k)
 {
@@ -236,7 +246,10 @@ add_kernel(struct explain_state *s)
 	if (!ask_parent(s, &k))
 		return false;
 
-	/* The parent is never told of a route that is not meant for it. */
+	/*
+	 * The RDE sends the parent only the routes to install, so the parent
+	 * cannot know why another route is missing.
+	 */
 	if (!s->has_best || (s->best_is_ours && !k.wanted)) {
 		if (k.installed)
 			why = "it is still waiting to be removed";
@@ -336,7 +349,7 @@ static const struct line full_neighbor_lines[] = {
 	{ 0 },
 };
 
-/* A writer's layout has no lists within lists. */
+/* Writes the text itself, because a layout cannot show lists within lists. */
 static void
 put_explanation(struct buf *out, const struct record *r, bool in_full)
 {

@@ -1,4 +1,4 @@
-/* How a command line may go on. */
+/* `help`, which lists the ways in which a command line may go on. */
 #include "bgpctl/view/view.h"
 
 static void

@@ -1,4 +1,7 @@
-/* Kernel routes, tables, next hops and interfaces. */
+/*
+ * `show fib`, `show tables`, `show nexthop` and `show interfaces`, which the
+ * parent answers from what it knows of the kernel.
+ */
 #include "common/control/kernel.h"
 #include "common/text.h"
 #include "bgpctl/view/view.h"
@@ -43,7 +46,7 @@ add_interface(struct record *r, const struct ctl_interface *i)
 {
 	record_string(r, "name", i->name);
 	record_number(r, "index", i->index);
-	record_number(r, "rdomain", 0); /* we run in no other */
+	record_number(r, "rdomain", 0); /* bgpd runs in no other rdomain */
 	record_bool(r, "is_up", i->is_up);
 	record_bool(r, "nh_reachable", i->nexthop_ok);
 	record_string(r, "linkstate", i->has_link ? "active" : "no carrier");

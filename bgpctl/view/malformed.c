@@ -1,4 +1,6 @@
-/* The last malformed UPDATE of each neighbor. */
+/*
+ * `show malformed`, which decodes the last malformed UPDATE of each neighbor.
+ */
 #include "common/control/monitor.h"
 #include "common/text.h"
 #include "common/wire/message.h"

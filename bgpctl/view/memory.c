@@ -1,9 +1,12 @@
-/* What the route decision engine holds. */
+/* `show rib memory`, which lists the number and size of the RDE's records. */
 #include "common/control/rib.h"
 #include "common/text.h"
 #include "bgpctl/view/view.h"
 
-/* The kinds of record that OpenBGPD has too, by our name and by its own. */
+/*
+ * OpenBGPD has these kinds of record too. JSON and YAML repeat them under
+ * OpenBGPD's names, for the programs that read those.
+ */
 static const struct alias {
 	const char *our_name, *openbgpd_name;
 	bool is_set;

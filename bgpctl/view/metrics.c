@@ -1,4 +1,7 @@
-/* The daemon's figures: Prometheus's text, or a record for each sample. */
+/*
+ * `show metrics`. Text output is in Prometheus's format; JSON and YAML have a
+ * record for each sample.
+ */
 #include "common/control/metric.h"
 #include "common/text.h"
 #include "bgpctl/view/view.h"
@@ -19,7 +22,10 @@ describe(struct record *r, const struct metric_sample *s)
 	record_close(r);
 }
 
-/* The collection has no layout: the text is the same code's as over HTTP. */
+/*
+ * The collection has no layout, because metric_format() writes the text, as it
+ * does for the daemon's HTTP server.
+ */
 static void
 run(const struct view_ctx *ctx)
 {

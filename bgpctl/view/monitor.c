@@ -1,4 +1,7 @@
-/* `monitor`: a document for each event, for as long as it is wanted. */
+/*
+ * `monitor`, which writes a document for each BGP message and each change of
+ * state until it is interrupted.
+ */
 #include <poll.h>
 #include <signal.h>
 #include <unistd.h>
@@ -94,7 +97,11 @@ show_event(const struct view_ctx *ctx, struct cursor *body)
 	return true;
 }
 
-/* A pipe's reader may leave while there is nothing to write and find it out. */
+/*
+ * Flushes the output, and waits for the daemon. The reader of a pipe may leave
+ * while there is nothing to write, so no SIGPIPE would come; this function
+ * therefore watches standard output too, and exits if it closes.
+ */
 static void
 wait_for_event(struct daemon_conn *conn, void *writer)
 {
@@ -108,7 +115,10 @@ wait_for_event(struct daemon_conn *conn, void *writer)
 		_exit(0);
 }
 
-/* It is the usual way to end, and what has come was written when it came. */
+/*
+ * An interrupt is the usual way to end `monitor`, so it is a success. Nothing
+ * needs flushing, since the output is flushed before each wait.
+ */
 static void
 on_interrupt(int number UNUSED)
 {

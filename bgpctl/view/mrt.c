@@ -1,6 +1,7 @@
 /*
- * What an MRT file holds. Its first record decides whether the document is a
- * table, which looks as `show rib` does, or a list of events.
+ * `show mrt`, which lists what an MRT file holds. The file's first record
+ * decides whether the document is a table, which looks as `show rib` does, or a
+ * list of events.
  */
 #include <time.h>
 
@@ -11,6 +12,7 @@
 #include "bgpctl/mrt/reader.h"
 #include "bgpctl/view/rib.h"
 
+/* A neighbor in the file, and how many routes the file has from it. */
 struct peer_routes {
 	struct mrt_peer peer;
 	int64_t routes;
@@ -20,7 +22,9 @@ struct show {
 	const struct view_ctx *ctx;
 	const struct collection *events;
 	VEC(struct peer_routes) peers;
-	struct hash_index index; /* of those, by place counted from 1 */
+
+	/* Finds a neighbor in `peers`. An id is the neighbor's index plus 1. */
+	struct hash_index index;
 };
 
 static void
@@ -56,7 +60,10 @@ add_fault(struct record *r, const struct update *u)
 	buf_printf(out, "%s", u->fault.problem);
 }
 
-/* BIRD dumps its static and kernel routes with no attributes at all. */
+/*
+ * Returns whether the attributes include ORIGIN. BIRD dumps its static and
+ * kernel routes with no attributes at all.
+ */
 static bool
 has_origin(struct span list)
 {
@@ -68,7 +75,10 @@ has_origin(struct span list)
 	return false;
 }
 
-/* The age is the one that the path had when it was dumped. */
+/*
+ * Builds the record of a table entry. The age is the one that the path had when
+ * it was dumped.
+ */
 static void
 describe_entry(struct view_state *v, const struct mrt_item *item)
 {
@@ -121,7 +131,10 @@ add_route(struct view_state *v, const struct mrt_item *item)
 	view_attributes(r, a);
 }
 
-/* Quagga and FRR have states of their own, past the six of RFC 4271. */
+/*
+ * Adds the name of a session's state. Quagga and FRR have states of their own,
+ * beyond the six of RFC 4271, and those are shown by number.
+ */
 static void
 add_state(struct record *r, const char *key, unsigned int number)
 {

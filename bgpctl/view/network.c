@@ -1,7 +1,7 @@
-/* Our own networks. */
+/* `network show`, which lists the networks that this router originates. */
 #include "bgpctl/view/path.h"
 
-/* OpenBGPD shows its networks in the shape of kernel routes. */
+/* A network has the fields of a kernel route, because it does in OpenBGPD. */
 static bool
 describe(struct view_state *v, struct cursor *body)
 {

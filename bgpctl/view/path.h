@@ -1,10 +1,13 @@
-/* A path as a record, for every view that shows one. */
+/*
+ * The functions that read a path from the daemon and make a record of it. Every
+ * view that shows paths shares them.
+ */
 #pragma once
 
 #include "common/control/rib.h"
 #include "bgpctl/view/attribute.h"
 
-/* The line for what view_damping() adds. */
+/* This line shows the fields of view_damping(). */
 /* clang-format off */
 #define DAMPING_LINE							\
 	{ .text = "    Flaps {damping.flaps}, penalty {damping.penalty}"	\
@@ -12,22 +15,30 @@
 /* clang-format on */
 
 /*
- * Reads a CTL_PATH. `trail` is the value of its diagnostic attribute, and the
- * other attributes are left in the viewer's update.
+ * Reads and checks the body of a CTL_PATH. `diag_attr` gets the value of the
+ * diagnostic attribute, the state's `update` gets the other attributes, and the
+ * state's `key` gets an NLRI that is not unicast. Returns false if the body is
+ * malformed.
  */
 bool view_path_get(struct view_state *, struct cursor *, struct ctl_path *,
     struct span *diag_attr);
 
-/* Makes the viewer's record. The trail may be empty. */
+/* Builds the state's whole record for a path. `diag_attr` may be empty. */
 void view_path(struct view_state *, const struct ctl_path *,
     const struct attrs *, struct span diag_attr);
 
-/* Adds `prefix`; and `family`, unless it is unicast. */
+/*
+ * Adds `prefix`. If the family is not unicast, the text comes from `key`, and
+ * `family` is added too.
+ */
 void view_destination(struct record *, const struct ctl_path *,
     const uint8_t *key);
 
-/* Adds `payload`, if the NLRI has any. */
+/*
+ * Adds `payload`, the part of the NLRI that does not identify the route, such
+ * as its labels. Adds nothing if the NLRI has no such part.
+ */
 void view_payload(struct record *, const struct ctl_path *, const uint8_t *key);
 
-/* Adds `damping`, if it has flapped. */
+/* Adds the object `damping`, if the route has flapped. */
 void view_damping(struct record *, const struct ctl_damping *);

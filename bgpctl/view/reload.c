@@ -1,4 +1,7 @@
-/* What a reload would do. It is shown whole, once all of it is known. */
+/*
+ * `reload dry-run`, which tells what a reload would do. The whole answer is
+ * gathered before any of it is shown, since the text begins with the totals.
+ */
 #include "common/control/dryrun.h"
 #include "bgpctl/view/view.h"
 
@@ -24,7 +27,10 @@ gather(struct dryrun_report *t, struct imsg *msg)
 	return true;
 }
 
-/* Returns whether any route would differ. */
+/*
+ * Adds an object with the routes that would be gained, lost and changed.
+ * Returns whether there are any.
+ */
 static bool
 add_route_counts(struct record *r, const char *key,
     const struct ctl_route_count counts[DIFFERENCES])
@@ -53,7 +59,11 @@ add_route_counts(struct record *r, const char *key,
 	return any;
 }
 
-/* Both children may name a session. The first reason is the one that acts. */
+/*
+ * Returns whether an earlier record names the same session. Both the session
+ * engine and the RDE may report a reset, and the first reason is the one that
+ * would take effect.
+ */
 static bool
 is_repeated(const struct ctl_reset *first, const struct ctl_reset *reset)
 {

@@ -1,4 +1,6 @@
-/* Lists of paths. */
+/*
+ * `show rib`, which lists paths as a table, in detail, or with their damping.
+ */
 #include "bgpctl/view/rib.h"
 
 static bool

@@ -1,4 +1,4 @@
-/* The text of `show rib`, which `show mrt` shares. */
+/* The text layout of `show rib`, which `show mrt` also uses. */
 #pragma once
 
 #include "bgpctl/view/path.h"
@@ -7,5 +7,5 @@ extern const char path_legend[];
 extern const struct column path_columns[];
 extern const struct line path_lines[];
 
-/* An AS path and its origin, as a table has them. */
+/* The template for an AS path and the letter of its origin, as in a table. */
 #define PATH_AND_ORIGIN "[{aspath=}|{aspath} ][{origin=IGP}i|{origin=EGP}e|?]"

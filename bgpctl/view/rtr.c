@@ -1,9 +1,12 @@
-/* The RPKI caches. */
+/* `show rtr`, which lists the RPKI caches and the state of each RTR session. */
 #include "common/control/rtr.h"
 #include "common/text.h"
 #include "bgpctl/view/view.h"
 
-/* Each of these runs from the time when the data was last confirmed. */
+/*
+ * Adds a timer, unless it has run out. The timer started `age` seconds ago,
+ * when the cache last confirmed its data.
+ */
 static void
 add_timer(struct record *r, const char *name, uint32_t interval, uint32_t age)
 {

@@ -1,4 +1,4 @@
-/* The configuration's named sets. */
+/* `show sets`, which lists the named sets and their sizes. */
 #include "common/control/rib.h"
 #include "common/text.h"
 #include "bgpctl/view/view.h"

@@ -1,4 +1,7 @@
-/* The daemon as a whole: `show status`, and the notices under a summary. */
+/*
+ * `show status`, which describes the daemon as a whole, and the notices that
+ * end the text of `show summary`.
+ */
 #include <string.h>
 
 #include "common/control/status.h"
@@ -25,7 +28,10 @@ read_status(struct daemon_conn *conn, struct ctl_status *s)
 	return true;
 }
 
-/* For text, which names the first one in the notice. */
+/*
+ * Adds `first`, the name of the first awaited neighbor or RPKI cache, which the
+ * text of the deferral notice quotes.
+ */
 static void
 add_first_name(struct record *r, const struct ctl_awaited *a)
 {
@@ -208,7 +214,7 @@ view_status_notices(const struct view_ctx *ctx)
 		{ .text = "\n{#fair}" ROLLBACK_LINE "{#}" },
 		{ 0 },
 	};
-	struct result ignored = { 0 }; /* the summary stands without them */
+	struct result ignored = { 0 }; /* a failure only omits the notices */
 	struct daemon_conn conn = { .path = ctx->conn->path,
 		.request = &(struct ctl_request){ .command = CMD_SHOW_STATUS },
 		.result = &ignored };

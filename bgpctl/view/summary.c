@@ -1,7 +1,14 @@
-/* All neighbors at a glance: those that are down, and what they all run. */
+/*
+ * `show summary failed`, which lists the neighbors that are down, and `show
+ * versions`, which groups the neighbors by their software version. The plain
+ * `show summary` is in session.c.
+ */
 #include "bgpctl/view/neighbor.h"
 
-/* Passes over templates, which have no sessions of their own. */
+/*
+ * Reads the next neighbor, and skips templates, which have no sessions of their
+ * own. Returns false at the end of the answer, and on failure.
+ */
 static bool
 next_neighbor(struct daemon_conn *conn, struct ctl_neighbor *n)
 {
@@ -58,7 +65,10 @@ version_of(const struct ctl_neighbor *n)
 	return (struct span){ n->remote.version, n->remote.version_len };
 }
 
-/* Those that gave no version come last. */
+/*
+ * Orders neighbors by version and then by address. Neighbors that announced no
+ * version come last.
+ */
 static int
 compare_versions(const void *first, const void *second)
 {
@@ -75,7 +85,10 @@ compare_versions(const void *first, const void *second)
 	return cmp != 0 ? cmp : strcmp(a->interface, b->interface);
 }
 
-/* Takes those at the front that have one version, and says how many. */
+/*
+ * Builds one record from the leading neighbors of `all` that have the same
+ * version. Returns how many neighbors that is.
+ */
 static size_t
 describe_version(struct view_state *v, const struct ctl_neighbor *all,
     size_t left)

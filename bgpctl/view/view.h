@@ -1,6 +1,11 @@
 /*
- * Views: how the daemon's answers become records, and how those look as text.
- * The keys and their types are OpenBGPD's, which looking glasses read.
+ * A view says how the daemon's answer to a command becomes records, and how
+ * those records look as text. The keys and their types are OpenBGPD's, because
+ * looking glasses read them.
+ *
+ * Each view is a `const struct view` in a file of this folder, and
+ * bgpctl/command.c declares it and names it in a command's row. This header has
+ * what the views share.
  */
 #pragma once
 
@@ -10,96 +15,161 @@
 #include "bgpctl/output/writer.h"
 #include "bgpctl/request.h"
 
-/* What a view has at hand during one answer. A zeroed one is ready. */
+/*
+ * The working memory and the options of a view during one answer. A zeroed
+ * structure is ready for use.
+ */
 struct view_state {
-	struct record record;
+	struct record record; /* the record that is being built */
 	bool numeric; /* call neighbors by address, not by description */
-	bool brief;   /* only what a table can show is needed */
+
+	/*
+	 * The output is a text table, so fields that no column shows may be
+	 * left out.
+	 */
+	bool brief;
+
+	/* The decoded attributes of the current path. */
 	struct update update;
-	uint8_t key[KEY_MAX]; /* of the path in hand, unless it is unicast */
+
+	/* The NLRI of the current path, unless its family is unicast. */
+	uint8_t key[KEY_MAX];
 };
 
-/* A command being carried out. */
+/* All that a view needs to carry out one command. */
 struct view_ctx {
 	const struct request *req;
-	struct daemon_conn
-	    *conn; /* with the order's request, and the outcome */
+	struct daemon_conn *conn; /* it also has the command's result */
 	struct view_state *state;
 	struct writer *writer;
-	struct record *last; /* of the document */
+
+	/* The record that ends the document. A view may add fields to it. */
+	struct record *last;
 };
 
+/*
+ * A view whose answer is a list of one type of record sets `type` and
+ * `describe`. Any other view sets `run`.
+ */
 struct view {
 	struct collection collection;
-	uint16_t type; /* of the messages that it takes */
 
-	/* Fills in the record, or returns false if the message is unsound. */
+	/* The enum control_type of the messages that `describe` reads. */
+	uint16_t type;
+
+	/*
+	 * Builds the state's record from the body of one message. Returns false
+	 * if the body is malformed.
+	 */
 	bool (*describe)(struct view_state *, struct cursor *);
 
-	/* A command whose answer is no plain list has this in its place. */
+	/*
+	 * If set, this carries out the command in place of view_list_records().
+	 */
 	void (*run)(const struct view_ctx *);
 };
 
-/* Writes the viewer's record into this collection. False if that failed. */
+/*
+ * Writes the state's record into the collection, which is opened if need be.
+ * Returns false if the output could not be written.
+ */
 bool view_write_record(const struct view_ctx *, const struct collection *);
 
-/* Unless the command has failed, the collection is shown even if empty. */
+/*
+ * Opens the collection, so that it is shown even if it is empty. If the command
+ * has failed, this does nothing and returns false.
+ */
 bool view_open_collection(const struct view_ctx *, const struct collection *);
 
-extern const struct view view_no_records; /* for an answer without records */
+/* The view of a command whose answer is only success or failure. */
+extern const struct view view_no_records;
+
+/* The view that lists the request's choices, for `help`. */
 extern const struct view view_help;
 
-/* Adds "01:02:03", "1d02h03m", "01w2d03h" or "Never", and the seconds or -1. */
+/*
+ * Adds a duration twice. `key` gets text such as "01:02:03", "1d02h03m" or
+ * "01w2d03h", and `seconds_key` gets the seconds. For NEVER they get "Never"
+ * and -1.
+ */
 void view_time(struct record *, const char *key, const char *seconds_key,
     uint32_t);
 
-/* Adds `time`, in the local zone, and `timestamp`, in Unix seconds. */
+/* Adds `time`, as text in the local zone, and `timestamp`, in Unix seconds. */
 void view_timestamp(struct record *, int64_t unix_us);
 
-/* A neighbor's address, or a template's prefix. */
+/*
+ * Appends a neighbor's address or a template's prefix, and "%interface" unless
+ * the interface is empty.
+ */
 void view_format_neighbor_address(struct buf *, const struct prefix *,
     const char *interface);
+
+/* Adds the text of view_format_neighbor_address() as a field. */
 void view_neighbor_address(struct record *, const char *key,
     const struct prefix *, const char *interface);
 
-/* Adds that to the viewer's record, after the `name` that text calls it by. */
+/*
+ * Adds `name` to the state's record, and then the neighbor's address as `key`.
+ * The name is the description, or the address if there is none or -n was given.
+ */
 void view_neighbor_name(struct view_state *, const char *key,
     const struct prefix *, const char *interface, const char *descr);
 
-/* Adds `remote_addr`, and any `description`. */
+/* Adds a neighbor's `remote_addr`, and its `description` if it has one. */
 void view_identity(struct record *, const struct prefix *,
     const char *interface, const char *descr);
 
-/* No address at all is shown as the zero address of the family `af`. */
+/*
+ * Adds an address. AF_UNSPEC is shown as the zero address of the family `af`.
+ */
 void view_address(struct record *, const char *key, const struct addr *,
     unsigned int af);
 
 /*
- * Adds text from outside, unless it is empty. JSON and YAML strings cannot say
- * exactly what is not UTF-8, so such text is also given in hexadecimal.
+ * Adds text that may hold any bytes, unless it is empty. JSON and YAML cannot
+ * express text that is not UTF-8 exactly, so such text is also added in
+ * hexadecimal, under the key with "_hex" appended.
  */
 #define VIEW_UNTRUSTED_TEXT(record, key, text, len)  \
 	view_untrusted_text(record, key, key "_hex", \
 	    (struct span){ (const uint8_t *)(text), len })
+
+/* Does the work of VIEW_UNTRUSTED_TEXT(). */
 void view_untrusted_text(struct record *, const char *key, const char *hex_key,
     struct span);
+
+/* Adds bytes as a string of hexadecimal digits. */
 void view_hex(struct record *, const char *key, struct span);
 
-/* Adds the fields of a whole BGP message. */
+/* Decodes a whole BGP message, and adds its parts as fields. */
 void view_message(struct record *, struct span,
     const struct describe_context *);
 
-/* For text: its first line as `summary`, and the rest as `lines` of `text`. */
+/*
+ * Decodes a whole BGP message for text output. Its first line becomes
+ * `summary`, and the others become the list `lines`, of objects with a field
+ * `text`.
+ */
 void view_message_lines(struct record *, struct span,
     const struct describe_context *);
 
-/* Has text end on a line for a deferral or a rollback, if one is pending. */
+/*
+ * Asks the daemon for its status, and ends text output with a notice if a
+ * selection deferral or a rollback is pending. JSON and YAML are not affected.
+ */
 void view_status_notices(const struct view_ctx *);
 
-/* Adds the fields of `show rtr`. Returns false if the message is unsound. */
+/*
+ * Adds the fields of one RPKI cache from the body of a CTL_RTR. Returns false
+ * if the body is malformed.
+ */
 bool view_rtr_fields(struct record *, struct cursor *);
 
-/* Writes each message of the answer as a record, by the view's `describe`. */
+/*
+ * Reads the whole answer, and writes the record that the view's `describe`
+ * makes of each message.
+ */
 void view_list_records(const struct view_ctx *);
 
 void view_state_free(struct view_state *);

@@ -1,7 +1,8 @@
 /*
- * The messages by which a shortage of memory ends the session that caused it.
- * The parent knows the limits, the RDE knows whose routes have grown, and the
- * session engine acts.
+ * The messages by which a shortage of memory ends the session that caused it,
+ * and not the daemon. All three processes take part: only the parent can read
+ * the system's limits, only the RDE knows whose routes have grown, and only the
+ * session engine can close a connection.
  */
 #pragma once
 
@@ -9,23 +10,39 @@
 #include "bgpd/ipc/ipc.h"
 
 enum {
-	/* RDE to parent: the tables have grown, so read the limits. */
+	/*
+	 * The RDE sends this to the parent when its tables have grown by some
+	 * amount. The parent reads the limits, and answers with
+	 * MSG_MEMORY_STATE.
+	 */
 	MSG_MEMORY_QUERY = MSG_MEMORY,
 
-	/* Parent to RDE: struct msg_memory_state; id: whether it answers that
+	/*
+	 * The parent sends this to the RDE, with a struct msg_memory_state as
+	 * the body. The id is 1 in answer to MSG_MEMORY_QUERY, and 0 when the
+	 * parent reports unasked.
 	 */
 	MSG_MEMORY_STATE,
 
 	/*
-	 * RDE to session engine: struct msg_consumer. This one would be shed if
-	 * memory ran out now.
+	 * The RDE sends this to the session engine as its tables grow. The
+	 * body, a struct msg_consumer, names the neighbor or RPKI cache that
+	 * would be disconnected if memory ran out now. The session engine keeps
+	 * it for MEMORY_RECENT_MS, in case MSG_MEMORY_EXHAUSTED comes.
 	 */
 	MSG_MEMORY_SUSPECT,
 
-	/* RDE to session engine: struct msg_consumer. Shed this one. */
+	/*
+	 * The RDE sends this to the session engine when memory is short. The
+	 * body, a struct msg_consumer, names the neighbor or RPKI cache to
+	 * disconnect.
+	 */
 	MSG_MEMORY_SHED,
 
-	/* Parent to session engine: the RDE has died for lack of memory. */
+	/*
+	 * The parent sends this to the session engine when the RDE has died for
+	 * lack of memory.
+	 */
 	MSG_MEMORY_EXHAUSTED,
 };
 
@@ -34,19 +51,25 @@ enum {
 /* Growth counts against a neighbor or a cache for this long. */
 #define MEMORY_RECENT_MS 60000
 
-/* It describes the limit that is nearest. */
+/* The state of the memory limit that is nearest to being reached. */
 struct msg_memory_state {
 	uint64_t room;	 /* bytes left before the margin; 0 in a shortage */
 	uint64_t margin; /* bytes that are to stay free */
-	char limit[MEMORY_LIMIT_NAME_SIZE];
+	char limit[MEMORY_LIMIT_NAME_SIZE]; /* its name, for the log */
 };
 
-/* A neighbor or an RPKI cache, and what it has in the RDE. */
+/* A neighbor or an RPKI cache, and how much the RDE holds for it. */
 struct msg_consumer {
 	uint64_t bytes;	  /* an estimate */
 	uint64_t records; /* paths, or RPKI records */
 	uint32_t is_cache;
-	uint32_t id;			    /* a session's or a cache's */
-	struct addr remote;		    /* of the session */
-	char limit[MEMORY_LIMIT_NAME_SIZE]; /* in MSG_MEMORY_SHED */
+
+	/* The session's id; with `is_cache`, the RPKI cache's id. */
+	uint32_t id;
+
+	/* The neighbor's address, unless `is_cache` is set. */
+	struct addr remote;
+
+	/* In MSG_MEMORY_SHED, this names the limit that is nearly reached. */
+	char limit[MEMORY_LIMIT_NAME_SIZE];
 };

@@ -1,16 +1,20 @@
 /*
- * Messages between the session engine and the route decision engine.
+ * The messages between the session engine and the route decision engine (RDE).
+ * bgpd/ipc/ipc.h explains the form of a message.
  *
- * A message's id is a session's. The session engine picks it, never 0, and
- * does not use it again until the RDE has answered its MSG_SESSION_DOWN. Either
- * side ignores what comes for a session that it knows to be over.
+ * Most messages have a session's id as their id. The session engine picks that
+ * id, never 0, and does not use it again until the RDE has answered
+ * MSG_SESSION_DOWN with MSG_SESSION_GONE. Each process ignores what comes for a
+ * session that it knows to be over.
  *
- * A session that ends gracefully is parked: its routes stay, and it keeps its
- * id until it is up again or down. What the RDE sent before its
- * MSG_SESSION_RESTARTING in answer belongs to the old connection.
+ * While we are the GR helper for a neighbor, the neighbor's routes stay, and
+ * its session keeps its id until it is up again or down. Whatever the RDE sent
+ * before it answered MSG_SESSION_RESTARTING was meant for the old connection.
  *
- * Bytes flow on credit, both ways: each side reports what it has disposed of,
- * and the other stops while too much is outstanding.
+ * UPDATEs are flow-controlled in both directions. The RDE reports the bytes
+ * that it has processed (MSG_REPORTS), and the session engine reports the bytes
+ * that it has written (MSG_WRITTEN). A sender stops while too many bytes are
+ * unreported.
  */
 #pragma once
 
@@ -21,79 +25,236 @@
 
 #define SESSION_ID_MAX 65000
 
-/* In MSG_SESSION_RESYNC: the neighbor had not yet sent its whole table. */
+/*
+ * As the count of paths in MSG_SESSION_RESYNC, this says that the neighbor had
+ * not yet sent its whole table.
+ */
 #define PATHS_UNKNOWN UINT64_MAX
 
 enum {
-	/* Session engine to RDE */
-	MSG_SESSION_UP = MSG_SESSION_RDE, /* struct msg_session */
-	MSG_SESSION_MOVED,	/* the same again: our side of it has changed */
-	MSG_SESSION_RESTARTING, /* uint32_t: the families whose routes stay */
-	MSG_SESSION_DOWN,
-	MSG_UPDATES, /* whole UPDATEs and RFC 7313's markers, headers checked */
-	MSG_REFRESH, /* uint32_t: the negotiated family to send again */
-	MSG_WRITTEN, /* no id; struct msg_written... */
-	MSG_STATS_REQUEST, /* no id; never a second before the answer */
-
-	/* To an RDE that takes a dead one's place: a session that has lasted.
+	/*
+	 * The session engine sends this when a session reaches Established. The
+	 * id is the session's: a new one, or the old one if the neighbor is
+	 * back from a graceful restart. The body is a struct msg_session.
 	 */
-	MSG_SESSION_RESYNC, /* struct msg_session; its paths, as a uint64_t */
-
-	MSG_WAIT_OVER, /* no id; the deferral has nobody left to wait for */
+	MSG_SESSION_UP = MSG_SESSION_RDE,
 
 	/*
-	 * The id of these is a cache's, below RTR_CACHES_MAX. A batch of
-	 * records counts from its commit on; another that begins first replaces
-	 * it.
+	 * The session engine sends this when our own addresses for a session
+	 * have changed. The id is the session's. The body is a struct
+	 * msg_session, in which only `local` and the fields after it may
+	 * differ.
 	 */
-	MSG_RTR_BEGIN,	 /* uint32_t: whether it starts from nothing */
-	MSG_RTR_RECORDS, /* struct msg_record... */
-	MSG_RTR_COMMIT,	 /* uint32_t: a tag for the answer */
+	MSG_SESSION_MOVED,
+
+	/*
+	 * The session engine sends this when a session ends and we become its
+	 * GR helper. The id is the session's. The body is a uint32_t with the
+	 * FAMILY_BIT() of each family whose routes stay. The RDE answers with
+	 * the same type and id, and no body.
+	 */
+	MSG_SESSION_RESTARTING,
+
+	/*
+	 * The session engine sends this when a session has ended, or when we
+	 * stop being its GR helper. The id is the session's. The RDE removes
+	 * the routes, and then answers with MSG_SESSION_GONE.
+	 */
+	MSG_SESSION_DOWN,
+
+	/*
+	 * The session engine sends this with what it has read from a neighbor.
+	 * The id is the session's. The body is whole UPDATEs and the BoRR and
+	 * EoRR messages of RFC 7313, whose headers have been checked.
+	 */
+	MSG_UPDATES,
+
+	/*
+	 * The session engine sends this when a neighbor asks for a route
+	 * refresh. The id is the session's. The body is a uint32_t: the index
+	 * of the negotiated family to send again.
+	 */
+	MSG_REFRESH,
+
+	/*
+	 * The session engine sends this after it has written UPDATEs to
+	 * neighbors, so that the RDE may send more. The body is an array of
+	 * struct msg_written.
+	 */
+	MSG_WRITTEN,
+
+	/*
+	 * The session engine sends this when it needs the RDE's figures for the
+	 * metrics. It sends no second request before MSG_STATS has answered the
+	 * first.
+	 */
+	MSG_STATS_REQUEST,
+
+	/*
+	 * The session engine sends this to an RDE that replaces a dead one, in
+	 * place of MSG_SESSION_UP, for each session that has stayed up. The id
+	 * is the session's. The body is a struct msg_session and a uint64_t:
+	 * how many paths the neighbor had sent, or PATHS_UNKNOWN.
+	 */
+	MSG_SESSION_RESYNC,
+
+	/*
+	 * The session engine sends this during selection deferral, when it
+	 * waits for no more neighbors or RPKI caches.
+	 */
+	MSG_WAIT_OVER,
+
+	/*
+	 * The session engine sends this to begin a batch of records from an
+	 * RPKI cache, which discards any batch that was not committed. The id
+	 * is the cache's, below RTR_CACHES_MAX. The body is a uint32_t: 1 if
+	 * the batch replaces all of the cache's data, and 0 if it is a
+	 * difference.
+	 */
+	MSG_RTR_BEGIN,
+
+	/*
+	 * The session engine sends this as a cache's records arrive. They take
+	 * effect only at MSG_RTR_COMMIT. The id is the cache's, and the body is
+	 * an array of struct msg_record.
+	 */
+	MSG_RTR_RECORDS,
+
+	/*
+	 * The session engine sends this at a cache's End of Data, to put the
+	 * batch into effect. The id is the cache's. The body is a uint32_t tag,
+	 * which the answer, MSG_RTR_RESULT, repeats.
+	 */
+	MSG_RTR_COMMIT,
+
+	/*
+	 * The session engine sends this to remove all of a cache's data, as
+	 * when the data expires. The id is the cache's, and the body is a
+	 * uint32_t 0.
+	 */
 	MSG_RTR_DROP,
 
-	/* RDE to session engine */
-	MSG_OUTPUT,	    /* no id; see struct msg_output */
-	MSG_REPORTS,	    /* no id; struct msg_report... */
-	MSG_SESSION_STOP,   /* struct msg_stop, then the NOTIFICATION's data */
-	MSG_SESSION_GONE,   /* the id is free */
-	MSG_MALFORMED,	    /* the body of an UPDATE that it has sent */
-	MSG_TABLE_COMPLETE, /* during a deferral: all its routes are in */
-	MSG_DEFERRAL_OVER,  /* no id; our own restart is complete */
-	MSG_RTR_RESULT,	    /* struct msg_rtr_result */
-	MSG_STATS, /* no id; struct msg_stats, struct msg_unexported... */
-};
-
-struct msg_session {
-	struct neighbor_key neighbor; /* as configured: perhaps a template */
-	uint16_t unused;
-	uint32_t serial; /* tells it from earlier sessions with the same id */
-	struct addr remote;
-	uint32_t remote_as, local_as;
-	uint32_t bgpid;		/* host order */
-	uint32_t families;	/* negotiated FAMILY_BIT()s */
-	uint32_t ipv6_nexthops; /* those of IPv4 that may have them */
-	uint32_t
-	    add_path[2]; /* by enum direction: those with path identifiers */
-	uint32_t as4;
-	uint32_t message_max; /* that may be sent to it */
-	uint32_t enhanced_refresh;
-
-	/* Graceful restart */
-	uint32_t can_restart; /* both offered it, so both send End-of-RIB */
-	uint32_t has_restarted, graceful_notification;
-	uint32_t preserved; /* the families in which it went on forwarding */
+	/*
+	 * The RDE sends this with BGP messages for one or more neighbors.
+	 * struct msg_output describes the body.
+	 */
+	MSG_OUTPUT,
 
 	/*
-	 * Our side, IPv4 then IPv6. For the family that the session does not
-	 * run over: local-address, or else an address of the same interface.
+	 * The RDE sends this after it has processed UPDATEs or a session's
+	 * counters have changed. The body is an array of struct msg_report.
 	 */
-	struct addr local[2];	 /* AF_UNSPEC if none; never link-local */
-	struct prefix subnet[2]; /* shared with the neighbor; af 0 if none */
-	struct addr link_local; /* only if it is on our link, and we have one */
-	uint32_t ifindex;	/* of that link; 0 if it is further away */
+	MSG_REPORTS,
+
+	/*
+	 * The RDE sends this to have a session ended with a NOTIFICATION, as
+	 * for a malformed UPDATE or max-prefix. The id is the session's. The
+	 * body is a struct msg_stop, and then the NOTIFICATION's data.
+	 */
+	MSG_SESSION_STOP,
+
+	/*
+	 * The RDE sends this in answer to MSG_SESSION_DOWN, once the session's
+	 * routes are gone. The id is the session's, and may now be used again.
+	 */
+	MSG_SESSION_GONE,
+
+	/*
+	 * The RDE sends this when it logs a malformed UPDATE, for `show
+	 * malformed`. The id is the session's, and the body is the UPDATE
+	 * without its header.
+	 */
+	MSG_MALFORMED,
+
+	/*
+	 * The RDE sends this during selection deferral, when a neighbor has
+	 * sent its whole table. The id is the session's.
+	 */
+	MSG_TABLE_COMPLETE,
+
+	/*
+	 * The RDE sends this when our own graceful restart, or the recovery
+	 * from a crash, is complete.
+	 */
+	MSG_DEFERRAL_OVER,
+
+	/*
+	 * The RDE sends this in answer to MSG_RTR_COMMIT. The id is the
+	 * cache's, and the body is a struct msg_rtr_result.
+	 */
+	MSG_RTR_RESULT,
+
+	/*
+	 * The RDE sends this in answer to MSG_STATS_REQUEST. The body is a
+	 * struct msg_stats, and then an array of struct msg_unexported.
+	 */
+	MSG_STATS,
 };
 
-/* Could the routes of a parked session have come over this one? */
+/* All that the RDE needs to know of an established session. */
+struct msg_session {
+	/* The key of the configured neighbor, which may be a template. */
+	struct neighbor_key neighbor;
+
+	uint16_t unused;
+
+	/* This number tells the session from earlier ones with the same id. */
+	uint32_t serial;
+
+	struct addr remote;
+	uint32_t remote_as, local_as;
+	uint32_t bgpid;	   /* host order */
+	uint32_t families; /* negotiated FAMILY_BIT()s */
+
+	/* The IPv4 families that may have IPv6 next hops (RFC 8950). */
+	uint32_t ipv6_nexthops;
+
+	/* The families that use ADD-PATH, by enum direction. */
+	uint32_t add_path[2];
+
+	uint32_t as4;
+	uint32_t message_max; /* the longest message that we may send */
+	uint32_t enhanced_refresh;
+
+	/* Both sides offered graceful restart, so both send End-of-RIB. */
+	uint32_t can_restart;
+
+	/* The neighbor set the Restart State bit (RFC 4724). */
+	uint32_t has_restarted;
+
+	/* Graceful restart also applies after a NOTIFICATION (RFC 8538). */
+	uint32_t graceful_notification;
+
+	/* The families for which the neighbor set the Forwarding State bit. */
+	uint32_t preserved;
+
+	/*
+	 * Our own addresses, IPv4 and then IPv6. For the family that the
+	 * session does not run over, this is local-address, or else an address
+	 * of the same interface. An address is never link-local, and is
+	 * AF_UNSPEC if we have none.
+	 */
+	struct addr local[2];
+
+	/*
+	 * The IPv4 and IPv6 subnets that we share with the neighbor, or
+	 * AF_UNSPEC.
+	 */
+	struct prefix subnet[2];
+
+	/*
+	 * Our link-local address, if we have one on a link with the neighbor.
+	 */
+	struct addr link_local;
+
+	/* The interface that we share with the neighbor; 0 if there is none. */
+	uint32_t ifindex;
+};
+
+/*
+ * Returns whether the new session `s` may take over the routes that we kept
+ * from session `old` as its GR helper.
+ */
 static inline bool
 session_continues(const struct msg_session *old, const struct msg_session *s)
 {
@@ -103,16 +264,18 @@ session_continues(const struct msg_session *old, const struct msg_session *s)
 	    old->add_path[INBOUND] == s->add_path[INBOUND];
 }
 
-/* Bytes of MSG_OUTPUT that the kernel has taken for one session. */
+/* How many more bytes from MSG_OUTPUT the kernel has taken for one session. */
 struct msg_written {
 	uint32_t session;
 	uint32_t bytes;
 };
 
 /*
- * Messages of one type for many sessions, crossing once. After this header come
- * the recipients' ids as uint32_t, the skips, and the messages. Every
- * recipient is sent all of the messages but the stretches that it skips.
+ * The header of MSG_OUTPUT, which carries BGP messages of one type for many
+ * sessions, so that they cross between the processes only once. After the
+ * header come the recipients' session ids as uint32_t, an array of struct
+ * msg_skip, and the BGP messages. The first three fields count those. Every
+ * recipient is sent all of the messages, except the ranges that it skips.
  */
 struct msg_output {
 	uint32_t recipients;
@@ -120,26 +283,32 @@ struct msg_output {
 	uint32_t messages;
 
 	/*
-	 * If not 0, the diagnostic attribute's code. A message whose last
-	 * attribute is that, non-transitive, ends it with a blank element of
-	 * ours, for the session engine to fill in as the message leaves.
+	 * The type code of the diagnostic attribute, or 0. If a message's last
+	 * attribute has this code and is non-transitive, the attribute ends
+	 * with a blank element of ours. The session engine fills that element
+	 * in as the message leaves.
 	 */
 	uint32_t stamp_code;
 };
 
-/* For any one session, skips come in order and do not overlap. */
+/*
+ * A range of the messages in MSG_OUTPUT that one recipient is not sent. The
+ * ranges of any one session come in order and do not overlap.
+ */
 struct msg_skip {
 	uint32_t session;
-	uint32_t offset, len; /* within the messages */
-	uint32_t messages;    /* how many that is */
+	uint32_t offset, len; /* in bytes, within the messages */
+	uint32_t messages;    /* how many messages the range has */
 };
 
+/* One session's counters, and how much of its input the RDE has processed. */
 struct msg_report {
 	uint32_t session;
 	uint32_t consumed; /* bytes of MSG_UPDATES since the last report */
 	struct route_stats stats;
 };
 
+/* The kinds of record whose memory the RDE counts, for `show rib memory`. */
 enum stats_kind {
 	STATS_PREFIXES,
 	STATS_PATHS,
@@ -159,49 +328,85 @@ enum stats_kind {
 	STATS_KINDS
 };
 
-/* What the RDE holds. */
+/* The count and the size of each kind of record that the RDE holds. */
 struct msg_stats {
 	struct ctl_memory memory[STATS_KINDS];
-	uint64_t as_sets;
+	uint64_t as_sets; /* how many as-sets the configuration has */
 };
 
+/* How many changed prefixes a session's update groups have yet to process. */
 struct msg_unexported {
 	uint32_t session;
-	uint32_t prefixes; /* that its export groups have yet to look at */
+	uint32_t prefixes;
 };
 
+/* The NOTIFICATION with which the RDE wants a session ended, and the reason. */
 struct msg_stop {
 	uint8_t code, subcode;
 	uint16_t unused;
-	uint32_t restart; /* for max-prefix: seconds, or 0 to stay down */
+
+	/*
+	 * After max-prefix, the seconds until the session may start again, or 0
+	 * for it to stay down.
+	 */
+	uint32_t restart;
+
 	char reason[192]; /* in plain words */
 };
 
-/* A validated ROA payload, or one provider in an ASPA. It has no padding. */
+/*
+ * A validated ROA payload, or one provider in an ASPA. The structure has no
+ * padding.
+ */
 struct rpki_record {
-	struct prefix subject; /* set_customer() in an ASPA */
+	/* A ROA's prefix; for an ASPA, set_customer() of the customer AS. */
+	struct prefix subject;
+
 	uint8_t is_aspa;
 	union {
-		uint8_t max_len;
-		uint8_t af; /* as in struct set_entry */
+		uint8_t max_len; /* of a ROA */
+		uint8_t af;	 /* of an ASPA, as in struct set_entry */
 	};
-	uint32_t as;
+	uint32_t as; /* a ROA's origin, or an ASPA's provider */
 };
 
 enum record_change {
 	RECORD_ADD,
-	RECORD_REMOVE,	/* of an ASPA: all its providers */
-	RECORD_REPLACE, /* the same, but there need be none */
-	RECORD_RETIRE,	/* likewise, but none that this batch has added */
+
+	/*
+	 * Removes a ROA payload, or all providers of an ASPA. The record must
+	 * exist.
+	 */
+	RECORD_REMOVE,
+
+	/*
+	 * Removes all providers of an ASPA, if it has any, before new ones are
+	 * added.
+	 */
+	RECORD_REPLACE,
+
+	/*
+	 * Removes the providers of an ASPA, if it has any, except those that
+	 * this batch has added. StayRTR 0.5 withdraws the old list after it
+	 * announces the new.
+	 */
+	RECORD_RETIRE,
 };
 
+/* One change to the data of an RPKI cache. */
 struct msg_record {
-	uint32_t change;
+	uint32_t change; /* enum record_change */
 	struct rpki_record record;
 };
 
 struct msg_rtr_result {
-	uint32_t tag;
-	int32_t error; /* enum rtr_error. With one, the batch is not used. */
+	uint32_t tag; /* from MSG_RTR_COMMIT */
+
+	/*
+	 * An enum rtr_error. If there is an error, the RDE has discarded the
+	 * batch.
+	 */
+	int32_t error;
+
 	struct rtr_counts counts;
 };

@@ -1,9 +1,11 @@
 /*
  * The control protocol between bgpctl and the daemon, carried in imsgs.
  *
- * A connection serves one request. The session engine reads it, and answers
- * or hands the socket to the process that has the data. The answer is any
- * number of records and then CTL_DONE.
+ * A connection serves one request. The session engine reads the request, and
+ * either answers it or hands the socket to the process that has the data. The
+ * answer is any number of records and then CTL_DONE. A record is a plain
+ * structure in host byte order, so both programs must have the same
+ * CONTROL_VERSION. The other headers in this folder describe the records.
  */
 #pragma once
 
@@ -14,42 +16,65 @@
 
 #define CONTROL_SOCKET RUNDIR "/bgpd.sock"
 
-/* The id of CTL_REQUEST. Change it whenever a structure here changes. */
+/*
+ * bgpctl sends this as the id of CTL_REQUEST. Change it whenever a structure or
+ * a number in this folder changes.
+ */
 #define CONTROL_VERSION 7
 
 #define NAME_SIZE      64 /* a description, or a group's or a RIB's name */
 #define INTERFACE_SIZE 16
 
+/*
+ * The types of message. The daemon sends all but the first three. The comment
+ * beside a type of record names the header that describes it.
+ */
 enum control_type {
-	/* From bgpctl */
-	CTL_REQUEST = 1, /* struct ctl_request */
-	CTL_ROUTE, /* struct ctl_route, attributes; only after CTL_READY */
+	/* bgpctl sends this first. The body is a struct ctl_request. */
+	CTL_REQUEST = 1,
+
+	/*
+	 * After CTL_READY, bgpctl sends one of these for each route. The body
+	 * is a struct ctl_route, and then the route's attributes.
+	 */
+	CTL_ROUTE,
+
+	/* bgpctl sends this after its last CTL_ROUTE. */
 	CTL_ROUTES_END,
 
-	/* To bgpctl */
-	CTL_DONE,      /* id 0, or 1 for failure; any body is text to show */
-	CTL_READY,     /* the daemon waits for routes */
-	CTL_NEIGHBOR,  /* common/control/neighbor.h */
-	CTL_PATH,      /* common/control/rib.h */
-	CTL_MEMORY,    /* common/control/rib.h */
-	CTL_FIB,       /* common/control/kernel.h */
-	CTL_NEXTHOP,   /* common/control/kernel.h */
-	CTL_INTERFACE, /* common/control/kernel.h */
-	CTL_TABLE,     /* common/control/kernel.h */
-	CTL_SET,       /* common/control/rib.h */
-	CTL_RESET,     /* common/control/reload.h */
-	CTL_EFFECT,    /* common/control/reload.h */
-	CTL_TOTALS,    /* common/control/reload.h */
-	CTL_RULE,      /* these four: common/control/explain.h */
-	CTL_VERDICT,
-	CTL_EXPORT_STATUS,
-	CTL_INSTALLED,
-	CTL_DELAYS,    /* common/control/diagnostic.h */
-	CTL_EVENT,     /* common/control/monitor.h */
-	CTL_METRIC,    /* common/control/metric.h */
-	CTL_RTR,       /* common/control/cache.h */
-	CTL_MALFORMED, /* common/control/monitor.h */
-	CTL_STATUS,    /* common/control/status.h */
+	/*
+	 * This ends the answer. The id is 0 for success and 1 for failure. Any
+	 * body is text to show, as a warning or as the error.
+	 */
+	CTL_DONE,
+
+	/*
+	 * The daemon has accepted a command that takes routes, and waits for
+	 * them.
+	 */
+	CTL_READY,
+
+	CTL_NEIGHBOR,	   /* common/control/neighbor.h */
+	CTL_PATH,	   /* common/control/rib.h */
+	CTL_MEMORY,	   /* common/control/rib.h */
+	CTL_FIB,	   /* common/control/kernel.h */
+	CTL_NEXTHOP,	   /* common/control/kernel.h */
+	CTL_INTERFACE,	   /* common/control/kernel.h */
+	CTL_TABLE,	   /* common/control/kernel.h */
+	CTL_SET,	   /* common/control/rib.h */
+	CTL_RESET,	   /* common/control/reload.h */
+	CTL_EFFECT,	   /* common/control/reload.h */
+	CTL_TOTALS,	   /* common/control/reload.h */
+	CTL_RULE,	   /* common/control/explain.h */
+	CTL_VERDICT,	   /* common/control/explain.h */
+	CTL_EXPORT_STATUS, /* common/control/explain.h */
+	CTL_INSTALLED,	   /* common/control/explain.h */
+	CTL_DELAYS,	   /* common/control/diagnostic.h */
+	CTL_EVENT,	   /* common/control/monitor.h */
+	CTL_METRIC,	   /* common/control/metric.h */
+	CTL_RTR,	   /* common/control/rtr.h */
+	CTL_MALFORMED,	   /* common/control/monitor.h */
+	CTL_STATUS,	   /* common/control/status.h */
 };
 
 /*
@@ -65,7 +90,7 @@ enum control_type {
  * The comment beside a command names the records of its answer.
  */
 enum command {
-	/* The session engine answers these, */
+	/* The session engine answers these commands. */
 	CMD_SHOW_NEIGHBOR,   /* CTL_NEIGHBOR; also serves `show summary` */
 	CMD_SHOW_DIAGNOSTIC, /* CTL_DELAYS */
 	CMD_SHOW_METRICS,    /* CTL_METRIC */
@@ -79,18 +104,18 @@ enum command {
 	CMD_NEIGHBOR_REFRESH,
 	CMD_NEIGHBOR_DESTROY,
 
-	/* the route decision engine these, */
+	/* The route decision engine answers these commands. */
 	CMD_SHOW_RIB,	    /* CTL_PATH */
 	CMD_SHOW_MEMORY,    /* CTL_MEMORY */
 	CMD_SHOW_SETS,	    /* CTL_SET */
 	CMD_EXPLAIN,	    /* see common/control/explain.h */
 	CMD_NETWORK_SHOW,   /* CTL_PATH */
 	CMD_NETWORK_ADD,    /* CTL_READY, then it takes routes */
-	CMD_NETWORK_DELETE, /* likewise */
+	CMD_NETWORK_DELETE, /* CTL_READY, then it takes routes */
 	CMD_NETWORK_FLUSH,
 	CMD_DAMPING_CLEAR,
 
-	/* and the parent these. */
+	/* The parent answers these commands. */
 	CMD_SHOW_FIB,	     /* CTL_FIB */
 	CMD_SHOW_NEXTHOP,    /* CTL_NEXTHOP */
 	CMD_SHOW_INTERFACES, /* CTL_INTERFACE */
@@ -98,7 +123,7 @@ enum command {
 	CMD_EXPLAIN_KERNEL,  /* CTL_INSTALLED */
 	CMD_FIB_COUPLE,
 	CMD_FIB_DECOUPLE,
-	CMD_RELOAD, /* CTL_DONE has the outcome, and the file's errors */
+	CMD_RELOAD,	    /* CTL_DONE has the result, and the file's errors */
 	CMD_RELOAD_DRY_RUN, /* CTL_RESET, CTL_EFFECT, CTL_TOTALS */
 	CMD_CONFIRM,
 	CMD_LOG_VERBOSE,
@@ -110,19 +135,26 @@ enum command {
 
 enum selector_kind {
 	SELECT_ALL,
-	SELECT_ADDRESS, /* `prefix`, host or template; `name`, interface */
-	SELECT_DESCR,
-	SELECT_GROUP,
+
+	/*
+	 * `prefix` is a neighbor's address or a template's prefix, and `name`
+	 * is its interface, or empty for any.
+	 */
+	SELECT_ADDRESS,
+
+	SELECT_DESCR, /* `name` is a neighbor's description */
+	SELECT_GROUP, /* `name` is a group's name */
 	SELECT_KINDS
 };
 
-/* Which neighbors a command is about. */
+/* A selector says which neighbors a command is about. */
 struct selector {
-	uint8_t kind;
+	uint8_t kind; /* enum selector_kind */
 	struct prefix prefix;
 	char name[NAME_SIZE];
 };
 
+/* How a route's prefix must relate to the prefix in the request. */
 enum prefix_lookup {
 	LOOKUP_NONE,
 	LOOKUP_EXACT,
@@ -132,6 +164,7 @@ enum prefix_lookup {
 	LOOKUP_KINDS
 };
 
+/* These flags of a request narrow what a `show` command lists. */
 #define SHOW_IN		  0x0001 /* the Adj-RIB-In, before the filters */
 #define SHOW_OUT	  0x0002 /* the Adj-RIB-Out */
 #define SHOW_BEST	  0x0004
@@ -140,10 +173,10 @@ enum prefix_lookup {
 #define SHOW_EMPTY_AS	  0x0020
 #define SHOW_COMMUNITY	  0x0040 /* `community` is set */
 #define SHOW_OVS	  0x0080 /* `ovs` is set */
-#define SHOW_CONNECTED	  0x0100 /* these four narrow `show fib` */
-#define SHOW_STATIC	  0x0200
-#define SHOW_BGP	  0x0400
-#define SHOW_NEXTHOP	  0x0800
+#define SHOW_CONNECTED	  0x0100 /* `show fib connected` */
+#define SHOW_STATIC	  0x0200 /* `show fib static` */
+#define SHOW_BGP	  0x0400 /* `show fib bgp` */
+#define SHOW_NEXTHOP	  0x0800 /* `show fib nexthop` */
 #define SHOW_DAMPED	  0x1000
 #define SHOW_STALE	  0x2000
 #define SHOW_AVS	  0x4000 /* `avs` is set */
@@ -152,29 +185,49 @@ enum prefix_lookup {
 #define SHOW_ERROR	  0x20000
 #define SHOW_LEAKED	  0x40000
 
-/* One shape for every command. What a command does not use is zero. */
+/*
+ * Every command has this one form of request. A field that the command does not
+ * use is zero.
+ */
 struct ctl_request {
-	uint32_t command;
-	uint32_t flags; /* SHOW_* */
+	uint32_t command; /* enum command */
+	uint32_t flags;	  /* SHOW_* */
 	uint32_t as;
 	uint32_t path_id;
-	uint32_t seconds;  /* in which a reload must be confirmed */
+
+	/* The time within which `reload confirm` must be confirmed. */
+	uint32_t seconds;
+
 	uint32_t rtable;   /* 0 for the Loc-RIB's kernel table */
 	uint32_t families; /* FAMILY_BIT()s, or 0 if none is named */
 	struct community_pattern community;
 	struct selector neighbor;
 	struct prefix prefix;
-	uint8_t match;	     /* enum prefix_lookup */
-	uint8_t as_place;    /* enum as_place */
-	uint8_t af;	     /* only this address family */
-	uint8_t ovs;	     /* enum ovs */
-	uint8_t avs;	     /* enum avs */
-	uint8_t restricted;  /* set by the session engine, from the socket */
+	uint8_t match;	  /* enum prefix_lookup */
+	uint8_t as_place; /* enum as_place */
+	uint8_t af;	  /* only this address family */
+	uint8_t ovs;	  /* enum ovs */
+	uint8_t avs;	  /* enum avs */
+
+	/*
+	 * The request came on a restricted socket. The session engine sets this
+	 * field, whatever bgpctl has sent.
+	 */
+	uint8_t restricted;
+
 	char rib[NAME_SIZE]; /* empty for the Loc-RIB */
-	char reason[SHUTDOWN_TEXT_MAX + 1]; /* or a route to explain */
+
+	/*
+	 * The reason for a shutdown or a reload; for `explain route`, the
+	 * route's text.
+	 */
+	char reason[SHUTDOWN_TEXT_MAX + 1];
 };
 
-/* A route to announce or delete. A four-octet attribute list may follow. */
+/*
+ * A route to announce or delete. Its path attributes may follow, encoded as in
+ * an UPDATE with four-octet AS numbers.
+ */
 struct ctl_route {
 	struct prefix prefix;
 	uint16_t prepend_self;
@@ -182,9 +235,16 @@ struct ctl_route {
 	struct addr nexthop; /* AF_UNSPEC for this router */
 };
 
-/* Reads a request, and checks every range and string in it. */
+/*
+ * Reads a request, and checks every range and string in it. Returns false if
+ * the request is malformed.
+ */
 bool control_get_request(struct cursor *, struct ctl_request *);
 
-/* `address` is the neighbor's as a host prefix, or a template's prefix. */
+/*
+ * Returns whether the selector picks the neighbor that the other arguments
+ * describe. `address` is the neighbor's address as a host prefix, or a
+ * template's prefix.
+ */
 bool selector_matches(const struct selector *, const struct prefix *address,
     const char *interface, const char *descr, const char *group);

@@ -1,6 +1,6 @@
 #include "common/control/diagnostic.h"
 
-/* Ten to a decade, from 10 microseconds. */
+/* There are ten buckets to each power of ten, from 10 microseconds up. */
 uint64_t
 delay_bound_us(size_t bucket)
 {

@@ -1,48 +1,87 @@
-/* What the session engine has learned from diagnostic attributes. */
+/*
+ * The answer to `show diagnostic`: what the session engine has learned from the
+ * diagnostic attributes that neighbors send. Delays are kept as histograms, so
+ * that their memory does not grow with the number of UPDATEs.
+ */
 #pragma once
 
 #include "common/control/control.h"
 
 #define DELAY_BUCKETS 96
-#define HOPS_MAX      64 /* for each neighbor, who chooses them */
 
+/*
+ * At most this many hops are kept for a neighbor, since the neighbor could name
+ * any number of them.
+ */
+#define HOPS_MAX 64
+
+/* How many diagnostic attributes one neighbor has sent. */
 struct diagnostic_counts {
-	uint64_t received; /* sound attributes */
+	uint64_t received; /* well-formed attributes */
 	uint64_t checksum_errors;
 	uint64_t discarded; /* for a wrong length */
 };
 
-/* A histogram of delays. Each bucket's bound is about 1.26 times the last. */
+/*
+ * A histogram of delays. Each bucket's upper bound is about 1.26 times that of
+ * the bucket before.
+ */
 struct delays {
 	uint64_t buckets[DELAY_BUCKETS];
 	uint64_t count, sum_us;
-	uint64_t behind; /* negative ones, which are in none of the above */
+
+	/*
+	 * The number of negative delays, which mean that a clock is behind.
+	 * They are in no bucket, and not in `count`, `sum_us` or `max_us`.
+	 */
+	uint64_t behind;
+
 	uint64_t max_us, behind_max_us;
 };
 
-/* The longest delay that falls in a bucket; UINT64_MAX for the last. */
+/*
+ * Returns the longest delay that falls in a bucket, in microseconds; UINT64_MAX
+ * for the last bucket.
+ */
 uint64_t delay_bound_us(size_t bucket);
 
 struct hop_end {
 	uint32_t as, bgpid;
 };
 
-/* From a message leaving one speaker to its leaving the next, or arriving. */
+/*
+ * The delays between two speakers: from when a message left `from` to when it
+ * left `to`, or arrived there if `to` is this router.
+ */
 struct hop {
 	struct hop_end from, to;
 	struct delays delays;
 };
 
-/* A CTL_DELAYS. The hops follow, in the order in which they were first seen. */
+/*
+ * The body of CTL_DELAYS, for one neighbor. An array of struct hop follows, in
+ * the order in which the hops were first seen.
+ */
 struct ctl_delays {
 	struct diagnostic_counts counts;
-	struct delays delays; /* from the last element to us */
-	uint64_t unkept;      /* delays of hops beyond HOPS_MAX */
+
+	/* The delays from the attribute's last element to this router. */
+	struct delays delays;
+
+	/*
+	 * The number of delays that were dropped because HOPS_MAX was reached.
+	 */
+	uint64_t unkept;
+
 	struct prefix address;
 	char interface[INTERFACE_SIZE], descr[NAME_SIZE];
 };
 
+/* Counts one delay, in microseconds, which may be negative. */
 void delays_add(struct delays *, int64_t us);
 
-/* A delay that this share of them did not exceed, true to within a bucket. */
+/*
+ * Returns a delay in microseconds that `percent` of the delays did not exceed.
+ * The result is exact only to within a bucket.
+ */
 uint64_t delays_percentile(const struct delays *, unsigned int percent);

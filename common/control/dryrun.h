@@ -1,4 +1,7 @@
-/* Reading the records of a dry run, in the parent and again in bgpctl. */
+/*
+ * The checks on the records of a dry run (see common/control/reload.h). The
+ * parent makes them on what its children send, and bgpctl makes them again.
+ */
 #pragma once
 
 #include "common/control/reload.h"
@@ -9,5 +12,8 @@ union dryrun_record {
 	struct ctl_totals totals;
 };
 
-/* Reads the record of this type, and checks every prefix and string in it. */
+/*
+ * Reads a CTL_RESET, CTL_EFFECT or CTL_TOTALS, and checks every prefix and
+ * string in it. Returns false for a malformed record or any other type.
+ */
 bool dryrun_record_get(struct cursor *, uint32_t type, union dryrun_record *);

@@ -1,44 +1,83 @@
 /*
- * The answer to `explain`. For each path there is a CTL_PATH, then the rules
- * that matched it, then its verdict. For each neighbor asked about there is a
- * CTL_EXPORT_STATUS, and for a single one also the rules that matched. There
- * are no paths if the route is sent without being in the table.
+ * The answer to `explain`. For each path, the RDE sends a CTL_PATH, a CTL_RULE
+ * for each filter rule that matched the path, and a CTL_VERDICT. It then sends
+ * a CTL_EXPORT_STATUS for each neighbor that was asked about; if the request
+ * named a neighbor, the rules that matched follow each one. There are no paths
+ * if the route is sent without being in the table. bgpctl asks the parent about
+ * the kernel in a second request.
  */
 #pragma once
 
 #include "common/control/control.h"
 
-#define SENTENCE_SIZE 1280 /* there may be a file's name in it */
+/* The size of a reason's text, which may include a file's name. */
+#define SENTENCE_SIZE 1280
 
-/* Followed by three strings, each with its NUL: file, rule and changes. */
+/*
+ * A filter rule that matched. Three strings follow, each with its NUL: the file
+ * that has the rule, the rule's text, and what the rule changed.
+ */
 struct ctl_rule {
 	uint32_t line;
 };
 
-/* Why the path is not the best. Empty strings are left out. */
+/* Why a path is not the best. bgpctl leaves out the strings that are empty. */
 struct ctl_verdict {
 	char why[SENTENCE_SIZE];
-	struct addr winner; /* whose path beat it; AF_UNSPEC for our own */
 
-	/* At the step where it lost; empty if it took no part. */
+	/*
+	 * The neighbor whose path beat this one; AF_UNSPEC for a path of our
+	 * own.
+	 */
+	struct addr winner;
+
+	/*
+	 * The values of this path and of the winner at the decision step where
+	 * this path lost. Both are empty if this path took no part in the
+	 * decision.
+	 */
 	char value[64], winner_value[64];
 };
 
-/* Whether a neighbor has the route. The attributes as sent may follow. */
+/*
+ * Whether one neighbor has been sent the route. The path attributes as they are
+ * sent may follow.
+ */
 struct ctl_export_status {
 	struct addr neighbor;
-	struct addr nexthop;  /* AF_UNSPEC if none is due */
+
+	/*
+	 * The next hop as it is sent; AF_UNSPEC if the route is not to be sent.
+	 */
+	struct addr nexthop;
+
 	struct prefix prefix; /* of the route, if that is unicast */
 	char descr[NAME_SIZE];
-	uint32_t sent;	      /* it has been; otherwise it may yet be due */
-	uint32_t other_paths; /* that it has been sent under RFC 7911 */
+
+	/*
+	 * The route has been sent. If not, it may still be waiting to be sent.
+	 */
+	uint32_t sent;
+
+	/*
+	 * How many other paths the neighbor has been sent with ADD-PATH
+	 * (RFC 7911).
+	 */
+	uint32_t other_paths;
+
 	char why[SENTENCE_SIZE];
 };
 
-/* The parent's answer to CMD_EXPLAIN_KERNEL, for an exact prefix. */
+/*
+ * The parent's answer to CMD_EXPLAIN_KERNEL: whether the kernel has our route
+ * to exactly this prefix.
+ */
 struct ctl_installed {
 	uint8_t installed;
-	uint8_t shadowed; /* installed, but the kernel prefers another's */
+
+	/* Our route is installed, but the kernel prefers another program's. */
+	uint8_t shadowed;
+
 	uint8_t blackhole, reject;
 	uint32_t wanted;     /* the RDE has asked for a route */
 	struct addr gateway; /* AF_UNSPEC if there is none */

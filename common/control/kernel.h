@@ -1,4 +1,7 @@
-/* What the parent tells bgpctl. */
+/*
+ * The records in which the parent tells bgpctl of the kernel's routes, tables
+ * and interfaces, and of how BGP next hops resolve.
+ */
 #pragma once
 
 #include "common/control/control.h"
@@ -6,12 +9,13 @@
 #define FIB_BGP	      0x01
 #define FIB_CONNECTED 0x02
 #define FIB_STATIC    0x04
-#define FIB_NEXTHOP   0x08 /* a BGP next hop is reached by it */
+#define FIB_NEXTHOP   0x08 /* a BGP next hop resolves through the route */
 #define FIB_BLACKHOLE 0x10
 #define FIB_REJECT    0x20
 #define FIB_DOWN      0x40 /* its link or next hop is not usable */
 #define FIB_EXCLUDED  0x80 /* multicast, loopback or link-local space */
 
+/* The body of CTL_FIB: one route in the kernel. */
 struct ctl_fib {
 	struct prefix prefix;
 	uint16_t flags; /* FIB_* */
@@ -20,6 +24,7 @@ struct ctl_fib {
 	char interface[INTERFACE_SIZE];
 };
 
+/* The body of CTL_INTERFACE: one network interface. */
 struct ctl_interface {
 	char name[INTERFACE_SIZE];
 	uint32_t index;
@@ -29,17 +34,25 @@ struct ctl_interface {
 	uint8_t unused;
 };
 
+/* The body of CTL_NEXTHOP: one BGP next hop, and how it is reached. */
 struct ctl_nexthop {
 	struct addr address;
 	uint32_t valid;
-	struct ctl_fib route; /* that reaches it; zeroed if none */
+
+	/*
+	 * The kernel route that the next hop resolves through; zeroed if none.
+	 */
+	struct ctl_fib route;
+
 	struct ctl_interface interface;
 };
 
-/* A kernel table that a RIB fills. */
+/* The body of CTL_TABLE: a kernel table that a RIB fills. */
 struct ctl_table {
 	char rib[NAME_SIZE];
 	uint32_t rtable; /* 0 for the main table */
 	uint16_t coupled;
-	uint16_t overridden; /* that is not what the configuration says */
+
+	/* `coupled` differs from the configuration, because of `bgpctl fib`. */
+	uint16_t overridden;
 };

@@ -34,7 +34,10 @@ metric_put(struct buf *out, const struct metric_sample *s)
 	}
 }
 
-/* Takes only what needs no escaping: printable ASCII without backslashes. */
+/*
+ * Reads a string that ends with a NUL. Only text that needs no escaping is
+ * accepted: printable ASCII without backslashes.
+ */
 static bool
 get_string(struct cursor *c, const char **s)
 {
@@ -90,7 +93,10 @@ metric_number(uint64_t value, bool millionths)
 	return n;
 }
 
-/* The value that a scraper reads back is what text_escape() made. */
+/*
+ * Appends name="value". The value is escaped twice: by text_escape(), and then
+ * for Prometheus. A scraper undoes only the second.
+ */
 static void
 format_label(struct buf *out, const struct metric_label *label)
 {

@@ -1,35 +1,70 @@
-/* What `bgpctl monitor` is sent. Messages come raw, and bgpctl decodes them. */
+/*
+ * The answers to `monitor` and `show malformed`. The session engine sends BGP
+ * messages as they were on the wire, and bgpctl decodes them, which keeps that
+ * work out of the daemon.
+ */
 #pragma once
 
 #include "common/control/control.h"
 #include "common/wire/describe.h"
 
 enum event_kind {
-	EVENT_START,	/* the first; nothing from now on goes untold */
-	EVENT_RECEIVED, /* whole messages follow */
-	EVENT_SENT,	/* likewise */
-	EVENT_STATE,	/* the reason follows */
+	/*
+	 * Monitoring has begun. Every later event is either reported or counted
+	 * in an EVENT_MISSED.
+	 */
+	EVENT_START,
+
+	/* Whole BGP messages that the neighbor sent follow the structure. */
+	EVENT_RECEIVED,
+
+	/* Whole BGP messages that we sent follow the structure. */
+	EVENT_SENT,
+
+	/*
+	 * The session changed state. The reason's text follows the structure.
+	 */
+	EVENT_STATE,
+
+	/* Events were dropped because bgpctl read too slowly. */
 	EVENT_MISSED,
+
 	EVENT_KINDS
 };
 
+/* The body of CTL_EVENT begins with this structure. */
 struct ctl_event {
 	int64_t unix_us;
-	uint64_t missed; /* messages and changes of state */
-	uint8_t kind;
+
+	/*
+	 * In EVENT_MISSED, how many messages and changes of state were dropped.
+	 */
+	uint64_t missed;
+
+	uint8_t kind; /* enum event_kind */
 
 	struct prefix address;
 	char interface[INTERFACE_SIZE], descr[NAME_SIZE];
-	uint8_t before, after;			    /* enum state */
-	uint8_t as4, ebgp, strict, diagnostic_code; /* struct decode_opts */
-	uint32_t add_path;			    /* likewise */
+	uint8_t before, after; /* enum state */
+
+	/* These fields and `add_path` are the session's struct decode_opts. */
+	uint8_t as4, ebgp, strict, diagnostic_code;
+	uint32_t add_path;
 };
 
-/* A neighbor's last malformed UPDATE, which follows whole. */
+/*
+ * The body of CTL_MALFORMED. The neighbor's last malformed UPDATE follows, with
+ * its header.
+ */
 struct ctl_malformed {
 	struct ctl_event event;
-	uint64_t count; /* of all such, over all its sessions */
+
+	/*
+	 * How many malformed UPDATEs the neighbor has sent, over all its
+	 * sessions.
+	 */
+	uint64_t count;
 };
 
-/* How the messages of an event are to be read. */
+/* Returns the options with which to decode the BGP messages of an event. */
 struct describe_context event_context(const struct ctl_event *);

@@ -1,11 +1,15 @@
-/* What `reload dry-run` tells bgpctl. */
+/*
+ * The answer to `reload dry-run`: which sessions a reload would reset, and
+ * which routes it would change.
+ */
 #pragma once
 
 #include "common/control/control.h"
 
+/* Each count of routes comes with at most this many of the prefixes. */
 #define DRYRUN_EXAMPLES 3
 
-/* A session that the reload would end. */
+/* The body of CTL_RESET: a session that the reload would end. */
 struct ctl_reset {
 	struct prefix address;
 	char interface[INTERFACE_SIZE]; /* of a link-local neighbor */
@@ -15,14 +19,16 @@ struct ctl_reset {
 
 enum difference { ROUTE_GAINED, ROUTE_LOST, ROUTE_CHANGED, DIFFERENCES };
 
+/* How many routes would differ in one way. Unused examples are AF_UNSPEC. */
 struct ctl_route_count {
 	uint64_t count;
-	struct prefix examples[DRYRUN_EXAMPLES]; /* af 0 where there is none */
+	struct prefix examples[DRYRUN_EXAMPLES];
 };
 
 /*
- * The routes that would differ for one neighbor: those accepted from it, and
- * those sent to it. A neighbor that is reset is taken to come back, if it can.
+ * The body of CTL_EFFECT: how the routes accepted from one neighbor, and those
+ * sent to it, would differ. A neighbor that would be reset is assumed to come
+ * back, if it can. The arrays are indexed by enum difference.
  */
 struct ctl_effect {
 	struct prefix address;
@@ -31,7 +37,10 @@ struct ctl_effect {
 	struct ctl_route_count accepted[DIFFERENCES], sent[DIFFERENCES];
 };
 
-/* The prefixes that would differ anywhere, each counted once for each kind. */
+/*
+ * The body of CTL_TOTALS: the prefixes that would differ for any neighbor. A
+ * prefix is counted once for each enum difference that applies to it.
+ */
 struct ctl_totals {
 	struct ctl_route_count routes[DIFFERENCES];
 };

@@ -1,51 +1,62 @@
-/* What the route decision engine tells bgpctl. */
+/*
+ * The records in which the route decision engine (RDE) tells bgpctl of its
+ * paths, its memory and its sets.
+ */
 #pragma once
 
 #include "common/control/control.h"
 
+/* These flags describe the path in a struct ctl_path. */
 #define PATH_BEST      0x01
 #define PATH_VALID     0x02 /* it takes part in the decision */
 #define PATH_INTERNAL  0x04
 #define PATH_ANNOUNCED 0x08 /* it is one of our own networks */
-#define PATH_FILTERED  0x10 /* the rules denied it */
+#define PATH_FILTERED  0x10 /* the import filters denied it */
 #define PATH_DYNAMIC   0x20 /* announced by bgpctl */
 #define PATH_KERNEL    0x40 /* announced because the kernel has the route */
 #define PATH_AGGREGATE 0x80
-#define PATH_MULTIPATH 0x100 /* one of several that share the traffic */
+#define PATH_MULTIPATH 0x100 /* it is one of the ECMP paths */
 #define PATH_STALE     0x200
-#define PATH_NUMBERED  0x400 /* `path_id` counts */
-#define PATH_REFUSED   0x800 /* it failed a check that precedes the rules */
+#define PATH_NUMBERED  0x400 /* it has an ADD-PATH `path_id` */
+#define PATH_REFUSED   0x800 /* it failed a check that precedes the filters */
 
-/* RFC 6811 */
+/* The origin validation state of a route (RFC 6811). */
 enum ovs { OVS_NOT_FOUND, OVS_VALID, OVS_INVALID };
 
-/* draft-ietf-sidrops-aspa-verification */
+/* The ASPA verification state (draft-ietf-sidrops-aspa-verification). */
 enum avs { AVS_UNKNOWN, AVS_VALID, AVS_INVALID };
 
-/* How near a path came to being the best, by OpenBGPD's numbers. */
+/*
+ * How near a path came to being the best. The numbers are OpenBGPD's `dmetric`.
+ */
 enum path_rank {
 	RANK_UNKNOWN,
 	RANK_INVALID,
 	RANK_VALID,
 	RANK_AS_WIDE, /* it lost only at the IGP metric */
-	RANK_EQUAL,   /* it is as good, for multipath */
+	RANK_EQUAL,   /* it is as good as the best, for ECMP */
 	RANK_BEST
 };
 
-/* A prefix's record of flaps with one neighbor. */
+/* The route flap damping state of one prefix from one neighbor. */
 struct ctl_damping {
 	uint32_t flaps, penalty;
-	uint32_t reuse_in; /* seconds; 0 unless it is suppressed */
+	uint32_t reuse_in; /* seconds; 0 unless the route is suppressed */
 };
 
 /*
- * One path; the value of the diagnostic attribute that it came with, less its
- * checksums; its NLRI, unless it is unicast; and its four-octet attribute list,
- * which has no next hop. Prefixes come in order, and each one's best path
- * first.
+ * The body of CTL_PATH begins with this structure. Three things follow it.
+ * First come `diagnostic_len` bytes: the value of the path's diagnostic
+ * attribute, without its checksums. Then comes the NLRI, unless the family is
+ * unicast. Last come the path attributes, with four-octet AS numbers and no
+ * next hop.
+ *
+ * Prefixes are sent in order, and each prefix's best path is sent first.
  */
 struct ctl_path {
-	struct prefix prefix; /* with no family if the route is about none */
+	/* The prefix is AF_UNSPEC if the route's NLRI has none. */
+	struct prefix prefix;
+
 	uint8_t ovs, avs;
 	uint32_t family;
 	uint32_t flags;		  /* PATH_* */
@@ -55,40 +66,61 @@ struct ctl_path {
 	uint32_t bgpid;
 	uint32_t path_id; /* RFC 7911 */
 	uint32_t weight;
-	uint32_t localpref; /* the one that counted, sent or not */
-	uint32_t age;	    /* in seconds */
-	uint32_t rank;	    /* enum path_rank */
+
+	/*
+	 * The preference that the decision used, whether or not the path came
+	 * with one.
+	 */
+	uint32_t localpref;
+
+	uint32_t age;  /* in seconds */
+	uint32_t rank; /* enum path_rank */
 	uint32_t diagnostic_len;
 	struct ctl_damping damping;
 	char descr[NAME_SIZE];
-	char lost_at[32]; /* the decision step, or why it is not valid */
+
+	/*
+	 * The decision step at which the path lost, or why the path is not
+	 * valid.
+	 */
+	char lost_at[32];
 };
 
-/* One kind of record that the engine holds. */
+/*
+ * The body of CTL_MEMORY: the number and size of the RDE's records of one kind.
+ */
 struct ctl_memory {
-	char name[32]; /* fit to be a JSON key */
+	char name[32]; /* bgpctl uses it as a JSON key */
 	uint64_t count;
 	uint64_t bytes;
 };
 
-/* A named set of the configuration. */
+/* The body of CTL_SET: one named set, and its size. */
 struct ctl_set {
 	char name[NAME_SIZE];
 	char kind[8]; /* "PREFIX", "ORIGIN", "ROA", "ASPA" or "ASNUM" */
-	uint64_t ipv4, ipv6, numbers; /* how many of each it has */
+	uint64_t ipv4, ipv6, numbers; /* IPv4 and IPv6 prefixes, AS numbers */
 	uint64_t age;		      /* seconds since it was loaded */
 };
 
-/* Prefixes to and from one neighbor in this session. */
+/*
+ * The RDE's counters of the prefixes to and from one neighbor in this session.
+ */
 struct route_stats {
 	uint64_t received; /* now in the Adj-RIB-In */
-	uint64_t accepted; /* of those, past the filters */
+	uint64_t accepted; /* received, and allowed by the filters */
 	uint64_t sent;	   /* now in the Adj-RIB-Out */
-	uint64_t pending;  /* changed, and not yet compared with it */
+
+	/*
+	 * Prefixes that have changed and are not yet compared with the
+	 * Adj-RIB-Out.
+	 */
+	uint64_t pending;
+
 	uint64_t updates_in, withdraws_in;
 	uint64_t updates_out, withdraws_out;
 	uint64_t ends_of_rib_in, ends_of_rib_out;
 	uint64_t markers_in[2], markers_out[2]; /* RFC 7313: BoRR, EoRR */
-	uint64_t malformed;    /* UPDATEs forgiven under RFC 7606 */
+	uint64_t malformed;    /* UPDATEs handled without a reset (RFC 7606) */
 	uint64_t wrong_family; /* UPDATEs of a family that was not negotiated */
 };

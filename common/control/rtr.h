@@ -1,4 +1,4 @@
-/* What the session engine tells bgpctl of an RPKI cache. */
+/* The answer to `show rtr`: the state of the RTR session with an RPKI cache. */
 #pragma once
 
 #include "common/control/control.h"
@@ -7,14 +7,22 @@
 enum rtr_state {
 	RTR_STATE_CLOSED,
 	RTR_STATE_CONNECTING,
-	RTR_STATE_QUERY_SENT, /* a query is out */
+	RTR_STATE_QUERY_SENT,
 	RTR_STATE_RECEIVING,
-	RTR_STATE_APPLYING, /* the RDE has yet to say whether the data was sound
-			     */
+
+	/*
+	 * End of Data has come, and the RDE has yet to accept or refuse the
+	 * data.
+	 */
+	RTR_STATE_APPLYING,
+
+	/* The session is established, and no query is outstanding. */
 	RTR_STATE_IDLE,
+
 	RTR_STATES
 };
 
+/* How many records the RDE holds from one RPKI cache. */
 struct rtr_counts {
 	uint32_t ipv4, ipv6; /* validated ROA payloads */
 	uint32_t providers;  /* of all ASPAs together */
@@ -22,19 +30,31 @@ struct rtr_counts {
 
 #define RTR_AGE_NEVER UINT32_MAX
 
+/* The body of CTL_RTR: one RPKI cache. */
 struct ctl_rtr {
 	struct addr remote, local;
 	uint32_t port;
-	uint32_t state;
+	uint32_t state; /* enum rtr_state */
 	uint32_t version, min_version;
 	uint32_t session, serial;
 	struct rtr_intervals intervals;
-	uint32_t age; /* of its data in seconds, or RTR_AGE_NEVER */
+
+	/* Seconds since the cache last confirmed its data, or RTR_AGE_NEVER. */
+	uint32_t age;
+
 	struct rtr_counts counts;
-	uint16_t is_stale;   /* it has no data, or has missed a refresh */
-	uint16_t is_awaited; /* by a deferral */
+
+	/* We have no data from the cache, or it has missed a refresh. */
+	uint16_t is_stale;
+
+	/* Selection deferral is waiting for this cache. */
+	uint16_t is_awaited;
+
 	char descr[NAME_SIZE];
-	char last_error[256]; /* it may quote the cache */
+
+	/* The text may quote the cache, and so is untrusted. */
+	char last_error[256];
 };
 
+/* Returns the name that bgpctl shows for a state, which must be in range. */
 const char *rtr_state_name(enum rtr_state);

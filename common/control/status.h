@@ -1,4 +1,8 @@
-/* What the session engine tells bgpctl of the daemon as a whole. */
+/*
+ * The answer to `show status`, which describes the daemon as a whole. The
+ * session engine answers, with the figures that the parent last sent it in
+ * MSG_STATUS.
+ */
 #pragma once
 
 #include "common/control/neighbor.h"
@@ -8,21 +12,46 @@
 
 enum reload_result { RELOAD_NONE, RELOAD_DONE, RELOAD_FAILED, RELOAD_RESULTS };
 
-/* The parent's part. Times are in clock_ms(), which all processes share. */
+/*
+ * The parent's part of the status. Times are in clock_ms(), which all processes
+ * share.
+ */
 struct parent_status {
 	uint64_t started_at;
 	uint64_t reloaded_at; /* when the last reload ended; 0 for never */
-	uint64_t rollback_at; /* unless it is confirmed; 0 if none is pending */
+
+	/*
+	 * When an unconfirmed reload will be rolled back; 0 if none is pending.
+	 */
+	uint64_t rollback_at;
+
 	uint64_t reloads, reload_failures, rollbacks;
 	uint64_t rde_crashes, session_crashes;
-	uint64_t fib_pending, fib_refused;	      /* routes, now */
-	uint64_t fib_refusals, fib_foreign_deletions; /* since the start */
-	uint32_t fib_decoupled; /* tables that the file would have coupled */
+
+	/*
+	 * How many routes now wait to be installed, and are now refused by the
+	 * kernel.
+	 */
+	uint64_t fib_pending, fib_refused;
+
+	/*
+	 * How often since the start the kernel has refused a route, and another
+	 * program has deleted one of ours.
+	 */
+	uint64_t fib_refusals, fib_foreign_deletions;
+
+	/*
+	 * How many kernel tables are decoupled though the configuration couples
+	 * them.
+	 */
+	uint32_t fib_decoupled;
+
 	uint16_t reload_result; /* enum reload_result */
 	uint16_t is_reloading;
 	char reload_error[256]; /* the first error of a reload that failed */
 };
 
+/* Why route selection is deferred (RFC 4724 section 4.1). */
 enum deferral_cause {
 	DEFERRAL_NONE,
 	DEFERRAL_RESTART,  /* a graceful restart */
@@ -30,7 +59,7 @@ enum deferral_cause {
 	DEFERRAL_CAUSES
 };
 
-/* A neighbor whose routes, or a cache whose data, we are waiting for. */
+/* A neighbor or an RPKI cache that selection deferral is waiting for. */
 struct ctl_awaited {
 	struct prefix address;
 	uint8_t is_cache;
@@ -38,15 +67,22 @@ struct ctl_awaited {
 	char interface[INTERFACE_SIZE], descr[NAME_SIZE];
 };
 
-/* While it lasts, neither the kernel nor a neighbor is told of any change. */
+/*
+ * The state of selection deferral. While it lasts, no change is installed in
+ * the kernel or sent to a neighbor.
+ */
 struct ctl_deferral {
-	uint32_t cause;				     /* enum deferral_cause */
-	uint32_t seconds_left;			     /* until we stop waiting */
-	uint32_t neighbors, caches;		     /* how many are awaited */
-	struct ctl_awaited first[AWAITED_NAMES_MAX]; /* of both together */
+	uint32_t cause;		    /* enum deferral_cause */
+	uint32_t seconds_left;	    /* until we stop waiting */
+	uint32_t neighbors, caches; /* how many are awaited */
+
+	/* The first few of the awaited neighbors and RPKI caches. */
+	struct ctl_awaited first[AWAITED_NAMES_MAX];
 };
 
-/* A CTL_STATUS. A CTL_RTR for each RPKI cache follows it. */
+/*
+ * The body of CTL_STATUS. A CTL_RTR for each RPKI cache follows that message.
+ */
 struct ctl_status {
 	uint64_t now; /* in clock_ms() */
 	struct parent_status parent;
@@ -55,7 +91,10 @@ struct ctl_status {
 	char version[32];
 };
 
-/* Whole seconds until a time in clock_ms(), rounded up; 0 if it has passed. */
+/*
+ * Returns the seconds from `now` to `then`, rounded up, or 0 if `then` has
+ * passed. Both times are in clock_ms().
+ */
 static inline uint32_t
 seconds_until(uint64_t then, uint64_t now)
 {

@@ -36,7 +36,9 @@ parse(const char *line)
 	return syntax_parse(&req, argc, argv, &error);
 }
 
-/* The request of a line that both we and the daemon must accept. */
+/*
+ * Returns the request for a line that bgpctl and the daemon must both accept.
+ */
 static struct ctl_request
 request(const char *line)
 {
@@ -246,7 +248,10 @@ help_may_stand_anywhere(UNUSED void **state)
 	buf_free(&all);
 }
 
-/* value_take() does not return from a name that it does not know. */
+/*
+ * Parses every <value> in a table. value_take() exits on a name that it does
+ * not know, which fails the test.
+ */
 static void
 take_values(const struct syntax_row *row)
 {

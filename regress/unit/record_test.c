@@ -43,7 +43,7 @@ describe(struct record *r, struct span name)
 	record_close(r);
 }
 
-/* A document of `count` records with this name. The caller frees it. */
+/* Returns a document of `count` records with this name. The caller frees it. */
 static char *
 document(const struct writer_format *format, size_t count, struct span name,
     const struct result *result)
@@ -245,7 +245,10 @@ text_that_is_not_utf8_is_repeated_in_hex(UNUSED void **state)
 	buf_free(&out);
 }
 
-/* Too short, or with no end to its strings and no sense in its numbers. */
+/*
+ * Each body is either too short, or has unterminated strings and numbers that
+ * are out of range.
+ */
 static void
 unsound_answers_are_refused(UNUSED void **state)
 {
