@@ -319,7 +319,7 @@ static const struct line each_path_lines[] = {
 		  "[{lost_to.announced?}of our own path|"
 		  "from {lost_to.neighbor}]" },
 	{ .text = "    {valid=false}Takes no part: [{reason}|{lost_at}]" },
-	{ .text = "    {ecmp?}Shares the traffic (rde multipath)" },
+	{ .text = "    {ecmp?}Shares the traffic by ECMP (rde multipath)" },
 	DAMPING_LINE,
 	{ 0 },
 };
