@@ -1,7 +1,7 @@
 """A command line that a released bgpctl understood still means the same.
 
-If a new keyword fails this test, give its phrase in bgpctl/command.c a
-`shortest` that is longer than the abbreviations that the failure lists.
+If a new keyword fails this test, give its row in bgpctl/command.c a
+`min_abbrev` that is longer than the abbreviations that the failure lists.
 """
 
 import functools
