@@ -280,7 +280,7 @@ def test_a_second_daemon_is_not_harmed(lab, setting, where):
     router.reload(f"listen on {router.host.ip4}\n" + router.config)
     second.start()
     b = lab.speaker(a.host, 65001, address=a.address)
-    b.dial(router.host.ip4, 1179)
+    b.open_tcp(router.host.ip4, 1179)
     b.handshake()
     b.announce(LATER)
     theirs = wait_for(lambda: router.host.routes(**where).get(LATER))
@@ -349,7 +349,7 @@ def test_the_last_address_goes_and_returns(lab, style):
     wait_equal(router.host.gateways, via(a))
 
 
-def test_an_overrun_of_route_news_is_made_good(lab):
+def test_an_overrun_of_route_messages_is_made_good(lab):
     router, a = installed(lab, config="network inet static")
     router.host.ip("route add blackhole 192.0.2.0/25")
     a.wait_route("192.0.2.0/25")
@@ -362,7 +362,7 @@ def test_an_overrun_of_route_news_is_made_good(lab):
     wait_equal(router.host.gateways, via(a))
 
 
-def test_an_overrun_of_link_news_is_made_good(lab):
+def test_an_overrun_of_link_messages_is_made_good(lab):
     router, a = installed(lab)
     router.host.ip("link add old type bridge")
 

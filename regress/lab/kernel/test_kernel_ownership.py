@@ -77,21 +77,21 @@ def test_the_former_routes_and_objects_go(lab, old, new, where, how):
 
 def test_the_new_routes_are_in_first(lab, style):  # noqa: F811
     router, a = first_run(lab, "fib-priority 48\n")
-    news = lab.folder / "news"
-    with open(news, "w") as out:
+    events = lab.folder / "events"
+    with open(events, "w") as out:
         router.host.spawn("ip", "monitor", "route", stdout=out)
     other = f"192.0.2.0/24 via {a.address} metric 48"
     router.host.ip(f"route add {other}")
 
     def is_monitored():
         router.host.ip(f"route del {other}", f"route add {other}")
-        return news.read_text()
+        return events.read_text()
 
     wait_for(is_monitored, "the monitor")
     next_run(router, a, "fib-priority 48", "fib-priority 60")
     a.send(wire.end_of_rib(4, 6))
     wait_equal(lambda: [(line.startswith("Deleted"), "metric 60" in line)
-                        for line in news.read_text().splitlines()
+                        for line in events.read_text().splitlines()
                         if "proto bgp" in line],
                [(False, True)] * 2 + [(True, False)] * 2)
     assert "192.0.2.0/24" in router.host.routes("boot")

@@ -6,7 +6,8 @@ import signal
 import pytest
 
 from kit import wait_equal, wait_for
-from kernel.test_kernel import V4, V6, catch_up, objects, style, via  # noqa: F401
+from kernel.test_kernel import (V4, V6, catch_up, objects,  # noqa: F401
+                                style, via)
 
 HOLE4, HOLE6, GONE = "192.0.2.0/24", "2001:db8:dead::/48", "10.9.0.0/16"
 HOLES = (f"network {HOLE4} set nexthop blackhole\n"
@@ -50,17 +51,17 @@ def test_a_reload_changes_it(lab, style):  # noqa: F811
 
 def test_a_change_adds_the_new_route_before_it_deletes_the_old(lab):
     router, a = lab.star(65001, config="fib-protocol 186")
-    news = lab.folder / "news"
-    with open(news, "w") as out:
+    events = lab.folder / "events"
+    with open(events, "w") as out:
         router.host.spawn("ip", "-N", "monitor", "route", stdout=out)
-    wait_for(lambda: catch_up(router, a) or news.read_text(), "the monitor")
+    wait_for(lambda: catch_up(router, a) or events.read_text(), "the monitor")
     a.announce(V4, V6)
     wait_protocol(router, 186, 2)
     router.reload(changed(router, 186, 200))
     for prefix in V4, V6:
         wait_equal(lambda: [
             (line.startswith("Deleted"), "proto 200" in line)
-            for line in news.read_text().splitlines() if prefix in line],
+            for line in events.read_text().splitlines() if prefix in line],
             [(False, False), (False, True), (True, False)])
 
 

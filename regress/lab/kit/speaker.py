@@ -73,7 +73,7 @@ class Speaker:
         sock.bind(self._endpoint(self.address, port))
         return sock
 
-    def dial(self, remote=None, port=179, sock=None):
+    def open_tcp(self, remote=None, port=179, sock=None):
         """Connects, and sends nothing. `sock` is from bound_socket()."""
         self.remote = remote or self.remote
         sock = sock or self.bound_socket()
@@ -125,7 +125,7 @@ class Speaker:
         return self
 
     def connect(self, remote=None, port=179):
-        """Dials until the other side takes the call and sends its OPEN.
+        """Connects until the other side accepts and sends its OPEN.
 
         It must be willing to speak first, so no DelayOpen is cut short.
         """
@@ -133,7 +133,7 @@ class Speaker:
 
         def answered():
             try:
-                self.dial(remote, port)
+                self.open_tcp(remote, port)
             except ConnectionError:
                 return False
             wait_for(lambda: self.messages or self.closed, "an OPEN")

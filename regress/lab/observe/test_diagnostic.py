@@ -245,7 +245,7 @@ def test_a_stalled_reader_gets_right_checksums_and_fresh_times(lab):
     sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
     source.establish()
     quick.establish()
-    slow.dial(sock=sock).handshake()
+    slow.open_tcp(sock=sock).handshake()
     router.wait_states([source, quick, slow])
 
     slow.reading = False

@@ -49,7 +49,7 @@ def series(among):
     return [(name, labels) for name, labels, _ in among]
 
 
-def dial(router, port=PORT, request=b""):
+def open_socket(router, port=PORT, request=b""):
     with router.host.entered():
         client = socket.socket()
     client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 65536)
@@ -70,7 +70,7 @@ def read_all(client):
 def fetch(router, request=GET, port=PORT):
     """(status, headers, body), or None if nobody listens."""
     try:
-        answer = read_all(dial(router, port, request)).decode()
+        answer = read_all(open_socket(router, port, request)).decode()
     except ConnectionRefusedError:
         return None
     headers, _, body = answer.partition("\r\n\r\n")
@@ -217,18 +217,18 @@ def test_http_and_its_limits(lab):
     at_rest = descriptors()
 
     # One does not read, one hangs up, and one closes only its own half.
-    stalled, rude, terse = (dial(router, request=GET) for _ in range(3))
+    stalled, rude, terse = (open_socket(router, request=GET) for _ in range(3))
     terse.shutdown(socket.SHUT_WR)
     for client in stalled, rude:
         assert client.recv(8) == b"HTTP/1.0"
     rude.close()
     assert b"bgpd_scrape_seconds" in read_all(terse)
-    assert read_all(dial(router, request=(
+    assert read_all(open_socket(router, request=(
         b"POST /metrics HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n"
         + b"0" * 40000 + b"\r\n\r\n"))) == b""
 
     # Idle connections give way to a scrape, and run out of time.
-    idle = [dial(router) for _ in range(40)]
+    idle = [open_socket(router) for _ in range(40)]
     assert "bgpd_scrape_seconds" in fetch(router)[2]
     assert descriptors() <= at_rest + 16
     assert [read_all(client) for client in idle] == [b""] * 40
@@ -236,7 +236,7 @@ def test_http_and_its_limits(lab):
     assert b"bgpd_scrape_seconds" in read_all(stalled)
     wait_for(lambda: descriptors() <= at_rest, "connections to close")
 
-    with dial(router, request=GET) as unfinished:
+    with open_socket(router, request=GET) as unfinished:
         unfinished.recv(8)
         router.reload(router.config.replace(LISTEN, ""))
         assert fetch(router) is None
@@ -245,7 +245,7 @@ def test_http_and_its_limits(lab):
 def test_running_out_of_descriptors(lab):
     router = lab.router(lab.host(), BARE + LISTEN, start=False)
     router.start(wrapper=("prlimit", "--nofile=24:24"))
-    idle = [dial(router) for _ in range(30)]
+    idle = [open_socket(router) for _ in range(30)]
     router.wait_log("cannot accept a connection for metrics")
     for client in idle:
         client.close()

@@ -149,7 +149,7 @@ def test_it_is_held_off_until_cleared_and_keeps_no_stale_routes(lab):
                                 bytes([CEASE, OUT_OF_RESOURCES]))
         assert_only_shed(router, hog, upstream)
         assert router.log.count("held off") == attempt
-        hog.dial().wait_closed()
+        hog.open_tcp().wait_closed()
         assert hog.received_open is None
         router.bgpctl(f"neighbor {hog.address} clear")
         hog.establish()

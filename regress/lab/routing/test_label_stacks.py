@@ -6,8 +6,8 @@ import pytest
 
 from kit import wait_equal, wait_for, wire
 from kit.peers import ExaBgp
-from routing.test_families import (FAMILIES, RD, announce, carried, gobgp, reflector,
-                           serve, shown)
+from routing.test_families import (FAMILIES, RD, announce, carried, gobgp,
+                                   reflector, serve, shown)
 
 # Our name, GoBGP's two, its route with {} for the labels, and how we show it
 GOBGP = [

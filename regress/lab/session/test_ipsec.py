@@ -68,23 +68,23 @@ class Link:
             self.theirs.ip(f"xfrm policy update {ends} proto tcp dir {way} "
                            f"tmpl proto {protocol}")
 
-    def start(self, *settings, they_dial=False):
+    def start(self, *settings, they_connect=False):
         """Whoever listens starts first."""
         self.router = self.lab.router(
-            self.ours, self.config("passive" * they_dial, *settings),
-            start=they_dial)
+            self.ours, self.config("passive" * they_connect, *settings),
+            start=they_connect)
         self.bird = self.lab.peer(Bird, self.theirs, f"""
             protocol static {{
                 ipv{self.family}; route {THEIR_ROUTES[self.family]} blackhole;
             }}
             protocol bgp {{
                 local {self.remote} as 65001; neighbor {self.local} as 65000;
-                {"" if they_dial else "passive;"} hold time 30;
+                {"" if they_connect else "passive;"} hold time 30;
                 connect delay time 1; connect retry time 5;
                 error wait time 1, 2;
                 ipv{self.family} {{ import all; export all; }};
             }}""")
-        return self.router if they_dial else self.router.start()
+        return self.router if they_connect else self.router.start()
 
     def wait_routes(self):
         wait_for(lambda: THEIR_ROUTES[self.family] in self.router.best(),
@@ -106,15 +106,16 @@ class Link:
         assert (MARKER in self.tap.octets) != encrypted
 
 
-@pytest.mark.parametrize("protocol, mac, cipher, family, they_dial", [
+@pytest.mark.parametrize("protocol, mac, cipher, family, they_connect", [
     ("esp", "sha256", "aes-256", 4, False), ("esp", "sha1", "aes", 6, True),
     ("esp", "md5", "3des", 4, True), ("esp", "sha1", "", 6, False),
     ("ah", "sha256", "", 4, True), ("ah", "sha256", "", 6, False),
     ("ah", "md5", "", 4, False)])
-def test_static_keys(lab, protocol, mac, cipher, family, they_dial):
+def test_static_keys(lab, protocol, mac, cipher, family, they_connect):
     link = Link(lab, family)
     link.key_them(protocol, mac, cipher, spi=10)
-    link.start(statements(protocol, mac, cipher, spi=10), they_dial=they_dial)
+    link.start(statements(protocol, mac, cipher, spi=10),
+               they_connect=they_connect)
     link.wait_routes()
     link.stop(protocol, encrypted=cipher != "")
     assert spis(link.ours) == set()
@@ -157,9 +158,9 @@ def test_wrong_keys_are_hinted_at(lab):
     assert link.sessions() == (0, 0) and link.tap.counts["clear"] == 0
 
 
-@pytest.mark.parametrize("protocol, family, they_dial", [
+@pytest.mark.parametrize("protocol, family, they_connect", [
     ("esp", 4, False), ("esp", 6, True), ("ah", 4, True), ("ah", 6, False)])
-def test_ike_and_rekeying(lab, protocol, family, they_dial):
+def test_ike_and_rekeying(lab, protocol, family, they_connect):
     link = Link(lab, family)
 
     # Theirs knows nothing of bgpd, and installs flows of its own.
@@ -186,7 +187,7 @@ def test_ike_and_rekeying(lab, protocol, family, they_dial):
         }}""")
     ours = lab.peer(StrongSwan, link.ours,
                     StrongSwan.shipped(protocol, link.local, link.remote))
-    link.start(f"ipsec {protocol} ike", they_dial=they_dial)
+    link.start(f"ipsec {protocol} ike", they_connect=they_connect)
     link.wait_routes()
 
     for n, daemon in enumerate([ours, theirs]):

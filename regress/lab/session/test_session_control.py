@@ -14,7 +14,7 @@ ROUTES = [f"198.51.{i}.0/24" for i in range(3)]
 
 
 def assert_refused(speaker):
-    speaker.dial().wait_closed()
+    speaker.open_tcp().wait_closed()
     assert speaker.messages == []
 
 
@@ -28,7 +28,7 @@ def counted(text):
     return bytes([len(text.encode())]) + text.encode()
 
 
-def test_down_lasts_across_a_reload_and_up_dials(lab):
+def test_down_lasts_across_a_reload_and_up_connects(lab):
     ours, theirs = lab.hosts(2)
     speaker = lab.speaker(theirs, 65001, remote=ours.ip4).listen()
     router = lab.router(ours, HEAD + neighbor(theirs.ip4, 65001))
@@ -149,7 +149,7 @@ def test_max_prefix_holds_a_neighbor_until_it_is_released(lab, release):
         router.reload(router.config.replace("max-prefix 2", "max-prefix 3"))
     else:
         router.bgpctl(f"neighbor {speaker.address} {release}")
-    speaker.dial().handshake()
+    speaker.open_tcp().handshake()
 
 
 def test_max_prefix_restart_is_in_minutes(lab):

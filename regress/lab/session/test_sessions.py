@@ -1,4 +1,4 @@
-"""Making and keeping a session: dialing, collisions, timers and transport."""
+"""Making and keeping a session: connecting, collisions, timers, transport."""
 
 import resource
 import socket
@@ -12,8 +12,8 @@ HEAD = "AS 65000\nrouter-id 198.18.0.1\n"
 ROUTE = "198.51.100.0/24"
 
 
-def dialing(lab, *settings, family=4, port=179):
-    """Our router, which dials, and the speaker that listens for it."""
+def connecting(lab, *settings, family=4, port=179):
+    """Our router, which connects, and the speaker that listens for it."""
     ours, theirs = lab.hosts(2)
     speaker = lab.speaker(theirs, 65001, address=theirs.address(family),
                           remote=ours.address(family)).listen(port)
@@ -27,9 +27,9 @@ def last_error(router, who):
 
 
 @pytest.mark.parametrize("family, port", [(4, 179), (6, 1179)])
-def test_we_dial_at_once(lab, family, port):
-    router, speaker = dialing(lab, f"port {port}", "holdtime 30",
-                              family=family, port=port)
+def test_we_connect_at_once(lab, family, port):
+    router, speaker = connecting(lab, f"port {port}", "holdtime 30",
+                                 family=family, port=port)
     speaker.accept().handshake()
     router.wait_state(speaker)
 
@@ -39,7 +39,7 @@ def test_we_dial_at_once(lab, family, port):
     assert speaker.received_open.families == {family}
 
 
-def test_we_dial_from_the_local_address(lab):
+def test_we_connect_from_the_local_address(lab):
     ours, theirs = lab.hosts(2)
     ours.ip("address add 198.18.0.77/24 dev eth0")
     speaker = lab.speaker(theirs, 65001).listen()
@@ -48,7 +48,7 @@ def test_we_dial_from_the_local_address(lab):
     assert speaker.accept().socket.getpeername()[0] == "198.18.0.77"
 
 
-def test_a_refused_dial_listens_and_is_repeated(lab):
+def test_a_refused_connection_listens_and_is_repeated(lab):
     ours, a, b = lab.hosts(3)
     router = lab.router(ours, HEAD + neighbor(a.ip4, 65001)
                         + neighbor(b.ip4, 65002, "connect-retry 1"))
@@ -56,12 +56,12 @@ def test_a_refused_dial_listens_and_is_repeated(lab):
         wait_equal(lambda: last_error(router, host.ip4), "connection refused")
     assert router.states()[a.ip4] == "Active"
 
-    lab.speaker(a, 65001).dial(ours.ip4).handshake()
+    lab.speaker(a, 65001).open_tcp(ours.ip4).handshake()
     lab.speaker(b, 65002).listen().accept().handshake()
     wait_equal(router.states, {a.ip4: "Established", b.ip4: "Established"})
 
 
-def test_we_dial_when_the_link_gets_its_address(lab):
+def test_we_connect_when_the_link_gets_its_address(lab):
     ours, theirs = lab.hosts(2)
     theirs.ip("address add 192.0.2.2/24 dev eth0")
     speaker = lab.speaker(theirs, 65001, address="192.0.2.2").listen()
@@ -72,8 +72,8 @@ def test_we_dial_when_the_link_gets_its_address(lab):
     speaker.accept().handshake()
 
 
-def test_we_dial_again_after_idle_hold(lab):
-    router, speaker = dialing(lab, "idle-hold 1")
+def test_we_connect_again_after_idle_hold(lab):
+    router, speaker = connecting(lab, "idle-hold 1")
     speaker.accept().send(wire.notification(2, 2))
     speaker.accept().handshake()
     assert (last_error(router, speaker)
@@ -85,7 +85,7 @@ def test_a_neighbor_may_come_back_until_it_flaps(lab):
     for _ in range(6):
         speaker.close()
         router.wait_state(speaker, "Idle")
-        speaker.dial()
+        speaker.open_tcp()
         wait_for(lambda: speaker.messages or speaker.closed, "an answer")
         if speaker.closed:
             break
@@ -101,7 +101,7 @@ def test_a_neighbor_may_come_back_until_it_flaps(lab):
     ("198.18.0.1", "theirs"),  # a tie goes to the larger AS
 ])
 def test_one_connection_survives_a_collision(lab, first, bgpid, survivor):
-    router, called = dialing(lab)
+    router, called = connecting(lab)
     caller = lab.speaker(called.host, 65001)
     ends = {"ours": called.accept(), "theirs": caller.connect(called.remote)}
     winner = ends[survivor]
@@ -133,7 +133,7 @@ def test_two_of_our_routers_settle_on_one_connection(lab):
 
 def test_a_new_connection_cannot_displace_a_session(lab):
     router, speaker = lab.star(65001)
-    rival = lab.speaker(speaker.host, 65001).dial(speaker.remote)
+    rival = lab.speaker(speaker.host, 65001).open_tcp(speaker.remote)
     rival.send_open()
     rival.expect_notification(6, 7)
     speaker.announce(ROUTE)
@@ -163,8 +163,8 @@ def test_delay_open_waits_for_their_open(lab):
     router, eager, mute = lab.star(dict(asn=65001, settings="delay-open 200"),
                                    dict(asn=65002, settings="delay-open 1"),
                                    establish=False)
-    eager.dial()
-    mute.dial().expect(wire.Open)
+    eager.open_tcp()
+    mute.open_tcp().expect(wire.Open)
     assert eager.messages == []
     eager.handshake()
     router.wait_state(eager)
@@ -223,7 +223,7 @@ def test_only_multihop_reaches_past_a_gateway(lab):
     speaker = lab.speaker(far, 65001, remote=ours.ip4)
     router = lab.router(ours, HEAD + neighbor(far.ip4, 65001, "passive"))
 
-    speaker.dial()
+    speaker.open_tcp()
     router.wait_state(speaker, "OpenSent")
     holds(lambda: not speaker.messages, 0.5)
     router.reload(HEAD + neighbor(far.ip4, 65001, "passive", "multihop 2"))
@@ -234,7 +234,7 @@ def test_only_multihop_reaches_past_a_gateway(lab):
 def test_a_session_depends_on_an_interface(lab):
     router, speaker = lab.star(65001, settings="depend on eth1",
                                establish=False)
-    speaker.dial().wait_closed()
+    speaker.open_tcp().wait_closed()
     assert last_error(router, speaker) == "it depends on eth1, which is down"
 
     _, far_end = lab.link(router.host, lab.host())
@@ -245,14 +245,14 @@ def test_a_session_depends_on_an_interface(lab):
     speaker.establish()
 
 
-def test_strangers_are_closed_and_barely_logged(lab):
+def test_unknown_addresses_are_closed_and_barely_logged(lab):
     router, speaker = lab.star(65001)
     host = lab.host()
     lab.lans[0].attach(host)
-    stranger = lab.speaker(host, 65009, remote=speaker.remote)
+    unknown = lab.speaker(host, 65009, remote=speaker.remote)
     for _ in range(60):
-        stranger.dial().wait_closed()
-        assert stranger.messages == []
+        unknown.open_tcp().wait_closed()
+        assert unknown.messages == []
     router.wait_log(f"{host.ip4} refused: it is not a neighbor")
     assert router.log.count("it is not a neighbor") <= 30
 
@@ -265,7 +265,7 @@ def test_accepting_rests_while_no_descriptor_is_free(lab):
         resource.RLIMIT_NOFILE, (32, 32)))
     addresses = [f"198.18.0.{100 + i}" for i in range(32)]
     theirs.ip(*(f"address add {a}/24 dev eth0" for a in addresses))
-    crowd = [lab.speaker(theirs, 65001, address=a).dial(ours.ip4)
+    crowd = [lab.speaker(theirs, 65001, address=a).open_tcp(ours.ip4)
              for a in addresses]
 
     router.wait_log("cannot accept a connection")

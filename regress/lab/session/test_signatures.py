@@ -45,7 +45,7 @@ def shuts_out(router, host, source, key=None, **options):
 @pytest.mark.parametrize("kind, over", [
     (Bird, "ip4"), (Bird, "ip6"), (Bird, "link_local"), (Frr, "ip4"),
     (Frr, "ip6")])
-def test_we_dial_with_a_key_and_a_ttl(lab, kind, over):
+def test_we_connect_with_a_key_and_a_ttl(lab, kind, over):
     key = LONGEST if kind is Bird else KEY
     theirs = PASSWORD[kind].format(key) + (
         "\n" if kind is Bird else "\nneighbor {remote} ") + GTSM[kind]
@@ -60,7 +60,7 @@ def test_we_dial_with_a_key_and_a_ttl(lab, kind, over):
 
 
 @pytest.mark.parametrize("family", [4, 6])
-def test_bird_dials_a_template_with_a_key_and_a_ttl(lab, family):
+def test_bird_connects_to_a_template_with_a_key_and_a_ttl(lab, family):
     ours, theirs = lab.hosts(2)
     template = {4: "198.18.0.0/24", 6: "2001:db8::/64"}[family]
     router = lab.router(ours, HEAD + neighbor(
@@ -104,7 +104,7 @@ def test_reloads_add_change_and_remove_a_key(lab, family):
 
     def connect(key):
         sock = a.bound_socket()
-        a.dial(sock=sign(sock, a.remote, key.encode()) if key else sock)
+        a.open_tcp(sock=sign(sock, a.remote, key.encode()) if key else sock)
         a.handshake()
         router.wait_state(a)
 
@@ -208,8 +208,8 @@ def test_a_syn_from_too_far_is_refused(lab, family):
 
 
 @pytest.mark.parametrize("family", [4, 6])
-@pytest.mark.parametrize("we_dial", [False, True])
-def test_a_segment_from_too_far_is_dropped(lab, family, we_dial):
+@pytest.mark.parametrize("we_connect", [False, True])
+def test_a_segment_from_too_far_is_dropped(lab, family, we_connect):
     ours, theirs = lab.hosts(2)
     option = {4: (socket.IPPROTO_IP, socket.IP_TTL),
               6: (socket.IPPROTO_IPV6, socket.IPV6_UNICAST_HOPS)}[family]
@@ -217,11 +217,11 @@ def test_a_segment_from_too_far_is_dropped(lab, family, we_dial):
     theirs.sysctl("ipv6/conf/eth0/hop_limit", 255)
     a = lab.speaker(theirs, 65001, address=theirs.address(family),
                     remote=ours.address(family), families=(family,))
-    if we_dial:
+    if we_connect:
         a.listen()
     router = lab.router(ours, HEAD + neighbor(
-        a.address, 65001, "ttl-security yes", "" if we_dial else "passive"))
-    (a.accept() if we_dial else a.connect()).handshake()
+        a.address, 65001, "ttl-security yes", "" if we_connect else "passive"))
+    (a.accept() if we_connect else a.connect()).handshake()
     router.wait_state(a)
     prefix = {4: "203.0.113.0/24", 6: "2001:db8:b00::/48"}[family]
 
