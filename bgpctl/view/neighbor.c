@@ -22,7 +22,7 @@ view_get_neighbor(struct cursor *body, struct ctl_neighbor *n)
 	    TEXT_TERMINATED(n->down_reason) && TEXT_TERMINATED(n->last_drop) &&
 	    TEXT_TERMINATED(n->waiting_for) && TEXT_TERMINATED(n->hint) &&
 	    TEXT_TERMINATED(n->ipsec) && changes_valid(&n->changes) &&
-	    n->foreign.family_count <= OTHER_FAMILIES_MAX &&
+	    n->unsupported.family_count <= OTHER_FAMILIES_MAX &&
 	    n->shutdown_len <= sizeof(n->shutdown_text);
 }
 
@@ -49,7 +49,7 @@ add_families(struct record *r, const char *key, uint32_t bits)
 }
 
 static void
-add_restart(struct record *r, const struct restart_offer *offer)
+add_restart(struct record *r, const struct restart_capability *offer)
 {
 	record_object(r, "graceful_restart");
 	record_bool(r, "eor", true);
@@ -117,7 +117,7 @@ add_capabilities(struct record *r, const struct ctl_capabilities *c)
 static void
 add_last_open(struct record *r, const struct ctl_neighbor *n)
 {
-	const struct foreign_capabilities *f = &n->foreign;
+	const struct unsupported_capabilities *f = &n->unsupported;
 
 	record_object(r, "last_open");
 	add_capabilities(r, &n->remote);

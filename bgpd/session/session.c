@@ -30,28 +30,28 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/child.h"
-#include "bgpd/session/ctl/ctl_status.h"
-#include "bgpd/session/bgp/deferral.h"
 #include "bgpd/ipc/memory.h"
+#include "bgpd/session/bgp/deferral.h"
+#include "bgpd/session/bgp/graceful_restart.h"
+#include "bgpd/session/bgp/memory_shed.h"
+#include "bgpd/session/bgp/neighbor_table.h"
+#include "bgpd/session/bgp/rde_resync.h"
+#include "bgpd/session/bgp/saved_state.h"
+#include "bgpd/session/ctl/control.h"
+#include "bgpd/session/ctl/ctl_status.h"
 #include "bgpd/session/ctl/metrics_http.h"
 #include "bgpd/session/io/fd_reserve.h"
+#include "bgpd/session/io/interface_table.h"
 #include "bgpd/session/observe/mrt_log.h"
-#include "bgpd/session/io/interface.h"
-#include "bgpd/session/ctl/control.h"
-#include "bgpd/session/bgp/neighbor_table.h"
-#include "bgpd/session/bgp/saved_state.h"
-#include "bgpd/session/bgp/memory_shed.h"
-#include "bgpd/session/bgp/graceful_restart.h"
-#include "bgpd/session/rtr/rtr.h"
-#include "bgpd/session/bgp/rde_resync.h"
+#include "bgpd/session/rtr/rtr_client.h"
 
-#define FAREWELL_MS 1000
+#define SHUTDOWN_FLUSH_MS 1000
 
 static struct channel *parent;
 static struct config *staged;
-static bool has_sibling, stopping;
+static bool has_rde, stopping;
 static int exit_status;
-static int next_sibling = -1; /* it waits for the last words of the dead one */
+static int next_rde_fd = -1; /* it waits for the last words of the dead one */
 
 static void
 shut_down(bool graceful)
@@ -60,11 +60,11 @@ shut_down(bool graceful)
 		return;
 	stopping = true;
 	saved_state_freeze();
-	acceptor_close_all();
-	exporter_close_all();
-	roster_shut_down(graceful);
-	cache_close_all();
-	loop_stop_after(FAREWELL_MS);
+	listen_close_all();
+	metrics_http_close_all();
+	neighbor_table_shut_down(graceful);
+	rtr_client_close_all();
+	loop_stop_after(SHUTDOWN_FLUSH_MS);
 	conn_when_flushed(loop_stop);
 }
 
@@ -73,9 +73,9 @@ on_rde_ended(const char *error)
 {
 	if (error != NULL)
 		fatalx("from the route decision engine: %s", error);
-	if (next_sibling != -1 && !stopping)
-		handover(next_sibling, on_rde_ended);
-	next_sibling = -1;
+	if (next_rde_fd != -1 && !stopping)
+		rde_resync(next_rde_fd, on_rde_ended);
+	next_rde_fd = -1;
 }
 
 static bool
@@ -83,14 +83,14 @@ on_sibling(struct imsg *msg, void *arg UNUSED)
 {
 	if (msg->fd == -1)
 		return false;
-	if (next_sibling != -1)
-		close(next_sibling);
-	next_sibling = has_sibling ? msg->fd : -1;
-	if (!has_sibling)
-		relay_open(msg->fd, &receive_relay_ops, on_rde_ended);
-	else if (!relay_is_open())
+	if (next_rde_fd != -1)
+		close(next_rde_fd);
+	next_rde_fd = has_rde ? msg->fd : -1;
+	if (!has_rde)
+		rde_link_open(msg->fd, &receive_rde_link_ops, on_rde_ended);
+	else if (!rde_link_is_open())
 		on_rde_ended(NULL);
-	has_sibling = true;
+	has_rde = true;
 	msg->fd = -1;
 	return true;
 }
@@ -106,8 +106,8 @@ begin_run(struct config *first)
 {
 	bool restarted = first->global.start == START_AGAIN;
 
-	roster_begin(first);
-	grace_begin_run(restarted);
+	neighbor_table_begin(first);
+	graceful_restart_begin_run(restarted);
 	if (restarted)
 		deferral_begin(DEFERRAL_RESTART);
 	saved_state_restore();
@@ -116,31 +116,31 @@ begin_run(struct config *first)
 static bool
 on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 {
-	if (!has_sibling || staged == NULL)
+	if (!has_rde || staged == NULL)
 		return false;
 	if (stopping)
 		return true;
 
-	cache_configure(staged);
-	if (roster_config() == NULL)
+	rtr_client_configure(staged);
+	if (neighbor_table_config() == NULL)
 		begin_run(staged);
 
 	/* A connection made under an old key is judged by the old settings. */
-	acceptor_drain(roster_accept);
-	roster_configure(staged);
+	listen_drain(neighbor_table_accept);
+	neighbor_table_configure(staged);
 	staged = NULL;
-	acceptor_commit();
-	exporter_commit();
+	listen_commit();
+	metrics_http_commit();
 	channel_send(parent, MSG_CONFIG_APPLIED, 0, NULL, 0);
 	return true;
 }
 
 static bool
-on_trial(struct imsg *msg UNUSED, void *arg UNUSED)
+on_dry_run(struct imsg *msg UNUSED, void *arg UNUSED)
 {
 	if (staged == NULL)
 		return false;
-	roster_try(staged, parent);
+	neighbor_table_dry_run(staged, parent);
 	config_free(staged);
 	staged = NULL;
 	channel_send(parent, MSG_DRYRUN_END, 0, NULL, 0);
@@ -151,13 +151,13 @@ static bool
 on_listener(struct imsg *msg, void *arg UNUSED)
 {
 	if (msg->type == MSG_LISTENER)
-		acceptor_stage(msg->fd, roster_accept, false);
+		listen_stage(msg->fd, neighbor_table_accept, false);
 	else if (msg->type == MSG_METRICS_LISTENER)
-		exporter_stage(msg->fd);
+		metrics_http_stage(msg->fd);
 	else if (msg->id != 0)
-		acceptor_stage(msg->fd, request_accept_restricted, false);
+		listen_stage(msg->fd, control_accept_restricted, false);
 	else
-		acceptor_stage(msg->fd, request_accept, true);
+		listen_stage(msg->fd, control_accept, true);
 	msg->fd = -1;
 	return true;
 }
@@ -175,9 +175,9 @@ on_socket(struct imsg *msg, void *arg)
 static bool
 on_interface(struct imsg *msg, void *arg UNUSED)
 {
-	roster_review();
-	return msg->type == MSG_INTERFACE ? links_update(msg) :
-					    links_remove(msg);
+	neighbor_table_review();
+	return msg->type == MSG_INTERFACE ? interface_table_update(msg) :
+					    interface_table_remove(msg);
 }
 
 static bool
@@ -190,7 +190,7 @@ on_shutdown(struct imsg *msg, void *arg UNUSED)
 static void
 on_parent_drained(void *arg)
 {
-	request_parent_drained(arg);
+	control_parent_drained(arg);
 	saved_state_resume();
 }
 
@@ -198,8 +198,8 @@ static void
 on_parent_ended(const char *error, void *arg UNUSED)
 {
 	exit_status |= error != NULL;
-	shut_down(roster_config() != NULL &&
-	    roster_config()->global.restarts_always);
+	shut_down(neighbor_table_config() != NULL &&
+	    neighbor_table_config()->global.restarts_always);
 }
 
 int
@@ -209,18 +209,18 @@ session_main(void)
 		{ MSG_SIBLING, on_sibling },
 		{ MSG_CONFIG, on_config },
 		{ MSG_CONFIG_COMMIT, on_commit },
-		{ MSG_CONFIG_DRYRUN, on_trial },
+		{ MSG_CONFIG_DRYRUN, on_dry_run },
 		{ MSG_VERBOSE, child_set_verbose },
-		{ MSG_DUMP, journal_on_dump },
+		{ MSG_DUMP, mrt_log_on_dump },
 		{ MSG_LISTENER, on_listener },
 		{ MSG_CONTROL_LISTENER, on_listener },
 		{ MSG_METRICS_LISTENER, on_listener },
 		{ MSG_SOCKET, on_socket },
 		{ MSG_INTERFACE, on_interface },
 		{ MSG_INTERFACE_GONE, on_interface },
-		{ MSG_MEMORY_EXHAUSTED, shed_on_exhausted },
+		{ MSG_MEMORY_EXHAUSTED, memory_shed_on_exhausted },
 		{ MSG_SHUTDOWN, on_shutdown },
-		{ MSG_STATUS, daemon_status_on_parent },
+		{ MSG_STATUS, ctl_status_on_parent },
 		{ MSG_PEER_STATE, saved_state_on_record },
 		{ 0 },
 	};
@@ -232,7 +232,7 @@ session_main(void)
 	parent = child_attach(&ops);
 	fd_reserve_fill();
 	conn_init(parent);
-	request_init(parent);
+	control_init(parent);
 	saved_state_init(parent);
 	loop_run();
 	return exit_status;

@@ -48,7 +48,7 @@ struct state_changes {
 };
 
 /* What an OPEN has that we do not. */
-struct foreign_capabilities {
+struct unsupported_capabilities {
 	uint8_t codes[32]; /* a bit for each */
 	uint32_t family_count;
 	struct {
@@ -61,7 +61,7 @@ struct ctl_capabilities {
 	uint32_t families;			  /* FAMILY_BIT()s */
 	uint32_t ipv6_nexthops;			  /* likewise */
 	uint32_t add_path_receive, add_path_send; /* likewise */
-	struct restart_offer restart;
+	struct restart_capability restart;
 	uint8_t can_restart, enhanced_refresh, role;
 	uint8_t as4, refresh, extended_message;
 	uint8_t version_len;  /* 0 if it gave none */
@@ -94,9 +94,9 @@ struct ctl_neighbor {
 	uint32_t holdtime, keepalive;
 	uint32_t config_holdtime, min_holdtime;
 	struct ctl_capabilities local, remote, negotiated;
-	struct foreign_capabilities foreign; /* the rest of `remote` */
-	uint32_t has_remote;		     /* they have ever sent an OPEN */
-	uint32_t queued; /* messages waiting to be written */
+	struct unsupported_capabilities unsupported; /* the rest of `remote` */
+	uint32_t has_remote; /* they have ever sent an OPEN */
+	uint32_t queued;     /* messages waiting to be written */
 
 	/* Seconds ago, or NEVER. */
 	uint32_t last_updown, last_read, last_write, last_error_age;

@@ -12,7 +12,7 @@
 #define ADD_PATH_RECEIVE 1
 #define ADD_PATH_SEND	 2
 
-enum reading { VALUE_TAKEN, VALUE_IGNORED, VALUE_MALFORMED };
+enum value_status { VALUE_TAKEN, VALUE_IGNORED, VALUE_MALFORMED };
 
 static void
 put_head(struct buf *b, uint8_t code, uint8_t len)
@@ -21,7 +21,7 @@ put_head(struct buf *b, uint8_t code, uint8_t len)
 	put8(b, len);
 }
 
-static enum reading
+static enum value_status
 get_flag(struct open *o UNUSED, struct cursor *value UNUSED)
 {
 	return VALUE_TAKEN;
@@ -33,7 +33,7 @@ put_flag(struct buf *b, uint8_t code, const struct open *o UNUSED)
 	put_head(b, code, 0);
 }
 
-static enum reading
+static enum value_status
 get_multiprotocol(struct open *o, struct cursor *value)
 {
 	const struct family *family;
@@ -67,7 +67,7 @@ bit_of(uint16_t afi, unsigned int safi)
 }
 
 /* RFC 8950 section 4. */
-static enum reading
+static enum value_status
 get_nexthops(struct open *o, struct cursor *value)
 {
 	while (value->left > 0) {
@@ -90,7 +90,7 @@ put_nexthops(struct buf *b, uint8_t code, const struct open *o)
 	}
 }
 
-static enum reading
+static enum value_status
 get_role(struct open *o, struct cursor *value)
 {
 	enum role role = 1 + get8(value);
@@ -109,11 +109,11 @@ put_role(struct buf *b, uint8_t code, const struct open *o)
 }
 
 /* Of several, the last counts. A faulty one is not worth the session. */
-static enum reading
+static enum value_status
 get_restart(struct open *o, struct cursor *value)
 {
 	uint16_t head = get16(value);
-	struct restart_offer r = { .seconds = head & RESTART_TIME_MAX,
+	struct restart_capability r = { .seconds = head & RESTART_TIME_MAX,
 		.restarted = head & RESTART_STATE,
 		.notification = head & RESTART_NOTIFICATION };
 
@@ -133,7 +133,7 @@ get_restart(struct open *o, struct cursor *value)
 static void
 put_restart(struct buf *b, uint8_t code, const struct open *o)
 {
-	const struct restart_offer *r = &o->restart;
+	const struct restart_capability *r = &o->restart;
 
 	put_head(b, code, 2 + 4 * __builtin_popcount(r->families));
 	put16(b,
@@ -148,7 +148,7 @@ put_restart(struct buf *b, uint8_t code, const struct open *o)
 }
 
 /* RFC 7911 section 4: one with another mode is not understood. */
-static enum reading
+static enum value_status
 get_add_path(struct open *o, struct cursor *value)
 {
 	uint32_t receive = 0, send = 0;
@@ -183,7 +183,7 @@ put_add_path(struct buf *b, uint8_t code, const struct open *o)
 	}
 }
 
-static enum reading
+static enum value_status
 get_as4(struct open *o, struct cursor *value)
 {
 	o->as4 = get32(value);
@@ -202,7 +202,7 @@ put_as4(struct buf *b, uint8_t code, const struct open *o)
  * before the text, and later ones do not. It is only for display, so nothing
  * in it is worth a session.
  */
-static enum reading
+static enum value_status
 get_version(struct open *o, struct cursor *value)
 {
 	struct span text = cursor_rest(value);
@@ -230,7 +230,7 @@ put_version(struct buf *b, uint8_t code, const struct open *o)
 static const struct capability_kind {
 	uint8_t code;
 	const char *name;
-	enum reading (*get)(struct open *, struct cursor *value);
+	enum value_status (*get)(struct open *, struct cursor *value);
 	void (*put)(struct buf *, uint8_t code, const struct open *);
 } kinds[CAP_COUNT] = {
 	[CAP_MULTIPROTOCOL] = { 1, "multiprotocol", get_multiprotocol,
@@ -262,7 +262,7 @@ get_capabilities(struct open *o, struct cursor c)
 	while (c.left > 0) {
 		uint8_t code = get8(&c);
 		struct cursor value = get_cursor(&c, get8(&c));
-		enum reading reading;
+		enum value_status reading;
 		int cap = 0;
 
 		while (cap < CAP_COUNT && kinds[cap].code != code)

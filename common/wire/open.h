@@ -24,7 +24,7 @@ enum capability {
 #define RESTART_TIME_MAX 4095
 
 /* RFC 4724 section 3, RFC 8538 section 2. */
-struct restart_offer {
+struct restart_capability {
 	uint32_t families, forwarding; /* FAMILY_BIT()s */
 	uint16_t seconds;
 	bool restarted, notification;
@@ -41,7 +41,7 @@ struct open {
 	uint32_t families; /* FAMILY_BIT()s; those we do not speak are lost */
 	uint32_t ipv6_nexthops;			  /* likewise */
 	uint32_t add_path_receive, add_path_send; /* likewise */
-	struct restart_offer restart;
+	struct restart_capability restart;
 	enum role role;
 	uint32_t as4;
 	bool version_bare; /* no length octet comes before the text */

@@ -105,10 +105,10 @@ static void
 ipv4_is_implied_only_without_multiprotocol(UNUSED void **state)
 {
 	struct open none = decoded(octets(FIXED "00"));
-	struct open foreign = decoded(octets(FIXED "08 0206 0104000100f0"));
+	struct open unsupported = decoded(octets(FIXED "08 0206 0104000100f0"));
 
 	assert_int_equal(open_families(&none), FAMILY_BIT(FAMILY_IPV4));
-	assert_int_equal(open_families(&foreign), 0);
+	assert_int_equal(open_families(&unsupported), 0);
 }
 
 static void

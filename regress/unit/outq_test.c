@@ -158,7 +158,7 @@ blank_updates(void)
 	}
 	block = outq_block_new(all.len);
 	outq_block_append(block, buf_span(&all));
-	stamp_survey(&block->stamps, buf_span(&all), 255);
+	diag_tx_locate(&block->stamps, buf_span(&all), 255);
 	buf_free(&value);
 	buf_free(&attrs);
 	buf_free(&all);
@@ -202,7 +202,7 @@ a_begun_message_is_not_stamped_again(UNUSED void **state)
 
 		/* As if, later, the block were written to another neighbor. */
 		block->stamps.time = 0;
-		stamp_apply(&block->stamps, block->data);
+		diag_tx_stamp(&block->stamps, block->data);
 	}
 	assert_int_equal(count_verified(buf_span(&got)), 4 * UPDATES);
 	assert_int_equal(credit, got.len);

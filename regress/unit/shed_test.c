@@ -17,7 +17,7 @@ static struct fsm_actions
 step(enum fsm_event_type type)
 {
 	return fsm_step(&fsm,
-	    &(struct fsm_event){ type, SIDE_IN,
+	    &(struct fsm_event){ type, CONN_IN,
 		{ ERR_CEASE, .subcode = CEASE_RESOURCES },
 		.message = BGP_KEEPALIVE },
 	    now);
@@ -77,7 +77,7 @@ a_pardon_lifts_it_and_forgets(UNUSED void **state)
 	assert_int_equal(shed_after(1), 60);
 	wait_it_out();
 	assert_int_equal(shed_after(1), 120);
-	step(FSM_PARDON);
+	step(FSM_CLEAR_IDLE);
 	assert_int_equal(shed_after(1), 60);
 }
 

@@ -2,9 +2,9 @@
 
 #include "bgpd/session/bgp/admin.h"
 #include "bgpd/session/bgp/deferral.h"
-#include "bgpd/session/io/interface.h"
-#include "bgpd/session/bgp/saved_state.h"
 #include "bgpd/session/bgp/graceful_restart.h"
+#include "bgpd/session/bgp/saved_state.h"
+#include "bgpd/session/io/interface_table.h"
 
 #define RESTART_RETRIES 30
 #define DECONFIGURED	"it is no longer configured"
@@ -12,11 +12,11 @@
 /* FSM_STOP or FSM_RESET. `words` are for them, and `why` is for us. */
 static void
 cease(struct neighbor *n, enum fsm_event_type type, enum cease_reason subcode,
-    const char *words, const char *why)
+    const char *shutdown_message, const char *why)
 {
 	struct buf data = { 0 };
 
-	notification_put_shutdown_text(&data, words);
+	notification_put_shutdown_text(&data, shutdown_message);
 	n->fall_back = false;
 	if (type == FSM_STOP)
 		deferral_await(&n->awaited, false);
@@ -24,22 +24,22 @@ cease(struct neighbor *n, enum fsm_event_type type, enum cease_reason subcode,
 	    (struct fsm_event){ type,
 		.notification = { ERR_CEASE, subcode, buf_span(&data), why } });
 	if (subcode != CEASE_CONFIG_CHANGE)
-		grace_give_up(n);
+		gr_helper_purge(n);
 	buf_free(&data);
 }
 
 /* Is a key or an interface that it needs not there? If so, says which. */
 static bool
-is_hindered(const struct neighbor *n, const struct neighbor_conf *conf,
+lacks_prerequisite(const struct neighbor *n, const struct neighbor_conf *conf,
     char *why, size_t size)
 {
 	const char *scope = n->key.interface, *depend = conf->depend_on;
 
 	if (conf->unprotected[0] != '\0')
 		strlcpy(why, conf->unprotected, size);
-	else if (scope[0] != '\0' && links_index(scope) == 0)
+	else if (scope[0] != '\0' && interface_table_index(scope) == 0)
 		snprintf(why, size, "there is no interface %s", scope);
-	else if (depend[0] != '\0' && !links_usable(depend))
+	else if (depend[0] != '\0' && !interface_table_usable(depend))
 		snprintf(why, size, "it depends on %s, which is down", depend);
 	else
 		return false;
@@ -49,7 +49,8 @@ is_hindered(const struct neighbor *n, const struct neighbor_conf *conf,
 bool
 admin_has_lost_link(const struct neighbor *n)
 {
-	return n->ifindex != 0 && n->ifindex != links_index(n->key.interface);
+	return n->ifindex != 0 &&
+	    n->ifindex != interface_table_index(n->key.interface);
 }
 
 void
@@ -70,17 +71,17 @@ admin_review(struct neighbor *n)
 		cease(n, FSM_STOP, CEASE_SHUTDOWN, "",
 		    "its interface was deleted");
 	if (n->key.interface[0] != '\0')
-		n->ifindex = links_index(n->key.interface);
+		n->ifindex = interface_table_index(n->key.interface);
 	neighbor_review_addresses(n);
 	if (n->down) {
 		cease(n, FSM_STOP, CEASE_SHUTDOWN, n->down_reason,
 		    "we shut the session down");
-	} else if (is_hindered(n, &n->conf, why, sizeof(why))) {
+	} else if (lacks_prerequisite(n, &n->conf, why, sizeof(why))) {
 		cease(n, FSM_STOP, CEASE_SHUTDOWN, "", why);
 		if (strcmp(n->history.error, why) != 0)
 			neighbor_note_error(n, why);
 	} else if (!n->fsm.started || n->unreachable) {
-		neighbor_tell(n, FSM_START);
+		neighbor_event(n, FSM_START);
 	}
 	saved_state_review(n);
 }
@@ -96,10 +97,10 @@ void
 admin_up(struct neighbor *n)
 {
 	set_down(n, false, "");
-	neighbor_tell(n, FSM_PARDON);
+	neighbor_event(n, FSM_CLEAR_IDLE);
 	admin_review(n);
 	if (n->fsm.started)
-		neighbor_tell(n, FSM_START);
+		neighbor_event(n, FSM_START);
 }
 
 void
@@ -113,7 +114,7 @@ void
 admin_clear(struct neighbor *n, const char *reason)
 {
 	cease(n, FSM_RESET, CEASE_RESET, reason, "we reset the session");
-	neighbor_tell(n, FSM_PARDON);
+	neighbor_event(n, FSM_CLEAR_IDLE);
 }
 
 /* What bgpctl asked for stands until the file changes its mind. */
@@ -132,36 +133,36 @@ adopt_settings(struct neighbor *n, const struct neighbor_conf *conf,
 		set_down(n, conf->down, conf->down_reason);
 	n->conf = *conf;
 	n->cloned = prefix_compare(&n->key.prefix, &conf->key.prefix) != 0;
-	n->offer = negotiate_offer(conf, global);
+	n->local_open = capability_local_open(conf, global);
 	n->fsm.settings = (struct fsm_settings){ conf->connect_retry,
 		conf->idle_hold, conf->delay_open, conf->passive || n->cloned };
 }
 
 /* Would an OPEN that we took under the old settings be refused by these? */
 static bool
-regrets_open(const struct neighbor *n, const struct neighbor_conf *conf,
+open_now_invalid(const struct neighbor *n, const struct neighbor_conf *conf,
     const struct global_conf *global, struct buf *why)
 {
-	struct open offer = negotiate_offer(conf, global);
+	struct open local_open = capability_local_open(conf, global);
 	struct refusal refusal = { 0 };
-	bool regrets = false;
+	bool invalid = false;
 
-	for (int side = 0; side < SIDE_COUNT && !regrets; side++)
-		regrets = n->fsm.sides[side].phase >= PHASE_OPENCONFIRM &&
-		    !negotiate_accept(conf, &offer, &n->handshakes[side].theirs,
-			&refusal);
-	if (regrets)
+	for (int dir = 0; dir < CONN_DIRS && !invalid; dir++)
+		invalid = n->fsm.conns[dir].phase >= PHASE_OPENCONFIRM &&
+		    !capability_check_open(conf, &local_open,
+			&n->handshakes[dir].theirs, &refusal);
+	if (invalid)
 		put_span(why, buf_span(&refusal.reason));
-	negotiate_free_refusal(&refusal);
-	return regrets;
+	capability_free_refusal(&refusal);
+	return invalid;
 }
 
 static bool
 needs_reset(const struct neighbor *n, const struct neighbor_conf *conf,
     const struct global_conf *global, struct buf *why)
 {
-	const char *setting = negotiate_change(&n->conf, &n->offer, conf,
-	    global);
+	const char *setting = capability_reset_reason(&n->conf, &n->local_open,
+	    conf, global);
 
 	/* Without a session, these are worth a new attempt at once. */
 	if (setting == NULL && !neighbor_is_connected(n)) {
@@ -171,7 +172,7 @@ needs_reset(const struct neighbor *n, const struct neighbor_conf *conf,
 			setting = "passive";
 	}
 	if (setting == NULL)
-		return regrets_open(n, conf, global, why);
+		return open_now_invalid(n, conf, global, why);
 	buf_printf(why, "%s has changed", setting);
 	return true;
 }
@@ -194,12 +195,12 @@ admin_configure(struct neighbor *n, const struct neighbor_conf *conf,
 		cease(n, FSM_RESET, CEASE_CONFIG_CHANGE, "", buf_string(&why));
 	buf_free(&why);
 	admin_review(n);
-	if (new_limits && n->fsm.barred)
-		neighbor_tell(n, FSM_PARDON);
+	if (new_limits && n->fsm.held_idle)
+		neighbor_event(n, FSM_CLEAR_IDLE);
 }
 
 bool
-admin_foresee(const struct neighbor *n, const struct neighbor_conf *conf,
+admin_dry_run(const struct neighbor *n, const struct neighbor_conf *conf,
     const struct global_conf *global, struct buf *why)
 {
 	char lack[REASON_SIZE];
@@ -211,7 +212,7 @@ admin_foresee(const struct neighbor *n, const struct neighbor_conf *conf,
 	else if (overrules_down(n, conf) && conf->down)
 		buf_printf(why, "it is set down");
 	else if (!needs_reset(n, conf, global, why) &&
-	    is_hindered(n, conf, lack, sizeof(lack)))
+	    lacks_prerequisite(n, conf, lack, sizeof(lack)))
 		buf_printf(why, "%s", lack);
 	return why->len > 0;
 }
@@ -233,7 +234,7 @@ admin_create(const struct neighbor_key *key, const struct neighbor_conf *conf,
 }
 
 void
-admin_retire(struct neighbor *n, enum cease_reason subcode)
+admin_destroy(struct neighbor *n, enum cease_reason subcode)
 {
 	static const char *const reasons[] = {
 		[CEASE_SHUTDOWN] = "the daemon is stopping",
@@ -249,7 +250,7 @@ void
 admin_leave_gracefully(struct neighbor *n)
 {
 	if (n->session.id != 0 ? n->about.can_restart :
-				 open_has(&n->offer, CAP_RESTART))
+				 open_has(&n->local_open, CAP_RESTART))
 		neighbor_step(n,
 		    (struct fsm_event){ FSM_STOP,
 			.notification.reason = "the daemon is restarting" });

@@ -9,7 +9,7 @@ struct neighbor *admin_create(const struct neighbor_key *,
     const struct peer_state *earlier);
 
 /* Sends it a Cease, and frees it. */
-void admin_retire(struct neighbor *, enum cease_reason);
+void admin_destroy(struct neighbor *, enum cease_reason);
 
 /* Hangs up without a word, if it would then keep our routes. */
 void admin_leave_gracefully(struct neighbor *);
@@ -19,10 +19,10 @@ void admin_configure(struct neighbor *, const struct neighbor_conf *,
     const struct global_conf *);
 
 /*
- * Would admin_configure() end its session; or admin_retire(), if there are no
+ * Would admin_configure() end its session; or admin_destroy(), if there are no
  * settings for it? If so, appends why.
  */
-bool admin_foresee(const struct neighbor *, const struct neighbor_conf *,
+bool admin_dry_run(const struct neighbor *, const struct neighbor_conf *,
     const struct global_conf *, struct buf *why);
 
 /* Starts or stops it as `down` and the interfaces that it needs now demand. */

@@ -35,7 +35,7 @@ could_take_ipv6_nexthops(uint32_t bits)
 }
 
 struct open
-negotiate_offer(const struct neighbor_conf *conf,
+capability_local_open(const struct neighbor_conf *conf,
     const struct global_conf *global)
 {
 	struct open o = { .short_as = conf->local_short_as,
@@ -56,7 +56,7 @@ negotiate_offer(const struct neighbor_conf *conf,
 	if (open_has(&o, CAP_ROLE))
 		o.role = conf->role;
 	if (open_has(&o, CAP_RESTART))
-		o.restart = (struct restart_offer){ conf->families,
+		o.restart = (struct restart_capability){ conf->families,
 			.seconds = conf->restart_time,
 			.notification = conf->graceful_notification };
 	o.add_path_receive = conf->add_path_receive ? conf->families : 0;
@@ -88,7 +88,7 @@ same_on_the_wire(const struct open *a, const struct open *b)
 
 /* The setting that is to blame for two offers that are not the same. */
 static const char *
-blame(const struct open *a, const struct open *b)
+changed_setting(const struct open *a, const struct open *b)
 {
 	static const char *const settings[CAP_COUNT] = {
 		[CAP_MULTIPROTOCOL] = "announce capabilities",
@@ -126,22 +126,24 @@ blame(const struct open *a, const struct open *b)
 }
 
 const char *
-negotiate_change(const struct neighbor_conf *old, const struct open *old_offer,
-    const struct neighbor_conf *conf, const struct global_conf *global)
+capability_reset_reason(const struct neighbor_conf *old,
+    const struct open *old_open, const struct neighbor_conf *conf,
+    const struct global_conf *global)
 {
-	struct open offer = negotiate_offer(conf, global);
+	struct open local_open = capability_local_open(conf, global);
 	const char *option = option_that_resets(old, conf);
 
 	if (memcmp(&old->key, &conf->key, sizeof(old->key)) != 0)
 		return "the neighbor block that applies";
 	if (option != NULL)
 		return option;
-	return same_on_the_wire(old_offer, &offer) ? NULL :
-						     blame(old_offer, &offer);
+	return same_on_the_wire(old_open, &local_open) ?
+	    NULL :
+	    changed_setting(old_open, &local_open);
 }
 
 bool
-negotiate_can_fall_back(const struct neighbor_conf *conf)
+capability_can_fall_back(const struct neighbor_conf *conf)
 {
 	return (conf->families & FAMILY_BIT(FAMILY_IPV4)) != 0 &&
 	    (conf->families_enforced & ~FAMILY_BIT(FAMILY_IPV4)) == 0 &&
@@ -151,7 +153,7 @@ negotiate_can_fall_back(const struct neighbor_conf *conf)
 }
 
 void
-negotiate_fall_back(struct open *o)
+capability_fall_back(struct open *o)
 {
 	*o = (struct open){ .short_as = o->short_as,
 		.holdtime = o->holdtime,
@@ -229,7 +231,7 @@ accept_role(const struct neighbor_conf *conf, const struct open *ours,
 }
 
 bool
-negotiate_accept(const struct neighbor_conf *conf, const struct open *ours,
+capability_check_open(const struct neighbor_conf *conf, const struct open *ours,
     const struct open *theirs, struct refusal *r)
 {
 	uint32_t as = open_as(theirs);
@@ -259,14 +261,14 @@ negotiate_accept(const struct neighbor_conf *conf, const struct open *ours,
 }
 
 void
-negotiate_free_refusal(struct refusal *r)
+capability_free_refusal(struct refusal *r)
 {
 	buf_free(&r->data);
 	buf_free(&r->reason);
 }
 
-struct terms
-negotiate_terms(const struct neighbor_conf *conf, const struct open *ours,
+struct negotiated_caps
+capability_negotiate(const struct neighbor_conf *conf, const struct open *ours,
     const struct open *theirs)
 {
 	/* RFC 4271 section 6.8, and RFC 6286 section 2.3 for a tie. */
@@ -274,7 +276,7 @@ negotiate_terms(const struct neighbor_conf *conf, const struct open *ours,
 	    ours->bgpid > theirs->bgpid :
 	    conf->local_as > open_as(theirs);
 
-	return (struct terms){
+	return (struct negotiated_caps){
 		.holdtime = MIN(ours->holdtime, theirs->holdtime),
 		.families = conf->families & open_families(ours) &
 		    open_families(theirs),
@@ -284,12 +286,12 @@ negotiate_terms(const struct neighbor_conf *conf, const struct open *ours,
 		.graceful_notification = ours->restart.notification &&
 		    theirs->restart.notification,
 		.capabilities = ours->capabilities & theirs->capabilities,
-		.preferred = we_win ? SIDE_OUT : SIDE_IN,
+		.preferred = we_win ? CONN_OUT : CONN_IN,
 	};
 }
 
 static void
-note_foreign_family(struct foreign_capabilities *f, struct span value)
+note_unsupported_family(struct unsupported_capabilities *f, struct span value)
 {
 	struct cursor c = cursor_on(value);
 	uint16_t afi = get16(&c);
@@ -302,16 +304,16 @@ note_foreign_family(struct foreign_capabilities *f, struct span value)
 	f->families[f->family_count++].safi = safi;
 }
 
-struct foreign_capabilities
-negotiate_foreign(const struct open *o, struct span body)
+struct unsupported_capabilities
+capability_unsupported(const struct open *o, struct span body)
 {
 	struct capability_walk w = capability_walk_open(body);
-	struct foreign_capabilities f = { 0 };
+	struct unsupported_capabilities f = { 0 };
 	struct buf kept = { 0 };
 
 	while (capability_walk_next(&w))
 		if (w.code == CODE_MULTIPROTOCOL)
-			note_foreign_family(&f, w.value);
+			note_unsupported_family(&f, w.value);
 		else
 			setbit(f.codes, w.code);
 	open_put_capabilities(&kept, o);

@@ -5,14 +5,14 @@
 
 #include "common/clock.h"
 #include "bgpd/os/socket.h"
-#include "bgpd/session/io/listen.h"
 #include "bgpd/session/bgp/conn_auth.h"
 #include "bgpd/session/bgp/neighbor_table.h"
+#include "bgpd/session/io/listen.h"
 
-#define SILENCE_MS 1500 /* the first SYN, and the next */
+#define NO_ANSWER_MS 1500 /* the first SYN, and the next */
 
 struct conn_options
-guard_options(const struct neighbor_conf *conf, uint32_t remote_as)
+conn_auth_options(const struct neighbor_conf *conf, uint32_t remote_as)
 {
 	bool internal = remote_as == conf->local_as;
 	uint32_t hops = conf->multihop != 0 ? conf->multihop : !internal;
@@ -32,7 +32,7 @@ guard_options(const struct neighbor_conf *conf, uint32_t remote_as)
 static bool
 check_ttl(const struct neighbor_conf *conf, int fd, struct buf *why)
 {
-	int least = guard_options(conf, conf->remote_as).min_ttl, ttl;
+	int least = conn_auth_options(conf, conf->remote_as).min_ttl, ttl;
 
 	if (!os_require_ttl(fd, conf->key.prefix.af, least))
 		buf_printf(why, "cannot check the TTL: %s", strerror(errno));
@@ -73,7 +73,7 @@ check_key(const struct neighbor_conf *conf, int fd, struct buf *why)
 }
 
 bool
-guard_admits(struct neighbor *n, int fd)
+conn_auth_admits(struct neighbor *n, int fd)
 {
 	struct buf why = { 0 };
 
@@ -90,7 +90,7 @@ guard_admits(struct neighbor *n, int fd)
 }
 
 const char *
-guard_ipsec_name(const struct neighbor_conf *conf)
+conn_auth_ipsec_name(const struct neighbor_conf *conf)
 {
 	static const char *const names[][2] = {
 		[IPSEC_NONE] = { "", "" },
@@ -103,25 +103,25 @@ guard_ipsec_name(const struct neighbor_conf *conf)
 
 /* Without a key of our own, it takes a dropped segment to raise suspicion. */
 static bool
-is_unheard(const struct neighbor *n)
+gets_no_answer(const struct neighbor *n)
 {
 	uint64_t since = n->history.unanswered_since;
 
 	if (!n->fsm.settings.passive && !neighbor_is_template(n))
-		return since != 0 && clock_ms() - since >= SILENCE_MS;
+		return since != 0 && clock_ms() - since >= NO_ANSWER_MS;
 	return n->conf.md5_serial != 0 ||
 	    n->conf.ipsec.protocol != IPSEC_NONE ||
-	    acceptor_has_dropped(roster_accept);
+	    listen_has_dropped(neighbor_table_accept);
 }
 
 /* RFC 2385 section 2: a bad signature is never answered, so this is a guess. */
 const char *
-guard_hint(const struct neighbor *n)
+conn_auth_hint(const struct neighbor *n)
 {
 	const struct neighbor_conf *conf = &n->conf;
 
 	if (n->down || conf->unprotected[0] != '\0' ||
-	    neighbor_is_connected(n) || !is_unheard(n))
+	    neighbor_is_connected(n) || !gets_no_answer(n))
 		return "";
 	if (conf->ipsec.ike)
 		return "check that the IKE daemon has made IPsec keys for them";

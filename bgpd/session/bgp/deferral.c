@@ -3,10 +3,10 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
-#include "bgpd/session/rtr/rtr.h"
 #include "bgpd/session/bgp/deferral.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/bgp/saved_state.h"
+#include "bgpd/session/rtr/rtr_client.h"
 
 static bool review(void *);
 
@@ -22,7 +22,7 @@ stop_waiting(void)
 {
 	is_waiting = false;
 	event_del(timer);
-	channel_send(relay_channel(), MSG_WAIT_OVER, 0, NULL, 0);
+	channel_send(rde_link_channel(), MSG_WAIT_OVER, 0, NULL, 0);
 }
 
 /* It is a task, so that it sees all the flags that one event sets. */
@@ -37,8 +37,8 @@ review(void *arg UNUSED)
 static void
 on_deadline(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	for (struct neighbor *n = roster_first(); n != NULL;
-	     n = roster_next(n)) {
+	for (struct neighbor *n = neighbor_table_first(); n != NULL;
+	     n = neighbor_table_next(n)) {
 		if (!n->awaited)
 			continue;
 		log_warn("no longer waiting for the routes of %s",
@@ -46,14 +46,14 @@ on_deadline(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 		deferral_await(&n->awaited, false);
 		saved_state_review(n);
 	}
-	cache_stop_awaiting();
+	rtr_client_stop_awaiting();
 	stop_waiting();
 }
 
 void
 deferral_begin(enum deferral_cause why)
 {
-	uint32_t seconds = roster_config()->global.selection_deferral;
+	uint32_t seconds = neighbor_table_config()->global.selection_deferral;
 
 	if (cause != DEFERRAL_RESTART)
 		cause = why;
@@ -109,12 +109,12 @@ deferral_describe(struct ctl_deferral *d)
 
 	/* Between a crash and the next RDE, the wait has yet to begin. */
 	*d = (struct ctl_deferral){ .cause = cause };
-	if (cause == DEFERRAL_NONE && !relay_is_open())
+	if (cause == DEFERRAL_NONE && !rde_link_is_open())
 		d->cause = DEFERRAL_RECOVERY;
 	if (!is_waiting)
 		return;
 	d->seconds_left = seconds_until(deadline, clock_ms());
-	for (size_t i = 0; cache_describe(&i, &cache);)
+	for (size_t i = 0; rtr_client_describe(&i, &cache);)
 		if (cache.is_awaited)
 			name(d,
 			    &(struct neighbor_key){
@@ -123,7 +123,8 @@ deferral_describe(struct ctl_deferral *d)
 			    (struct ctl_awaited){ .is_cache = true,
 				.is_connected = cache.state >
 				    RTR_STATE_CONNECTING });
-	for (struct neighbor *n = roster_first(); n != NULL; n = roster_next(n))
+	for (struct neighbor *n = neighbor_table_first(); n != NULL;
+	     n = neighbor_table_next(n))
 		if (n->awaited)
 			name(d, &n->key, n->conf.descr,
 			    (struct ctl_awaited){

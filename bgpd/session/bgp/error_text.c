@@ -62,7 +62,7 @@ explain_open_error(struct buf *b, const struct notification *n,
 }
 
 void
-reason_for_notification(struct buf *b, const struct notification *n,
+error_text_notification(struct buf *b, const struct notification *n,
     const struct open *ours)
 {
 	static const char *const ceases[] = {
@@ -90,7 +90,7 @@ reason_for_notification(struct buf *b, const struct notification *n,
 }
 
 void
-reason_for_loss(char *text, size_t size, enum phase phase, int error)
+error_text_conn_lost(char *text, size_t size, enum phase phase, int error)
 {
 	if (error == ENETUNREACH || error == EHOSTUNREACH)
 		strlcpy(text, "no route to the neighbor", size);

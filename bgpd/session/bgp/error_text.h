@@ -6,8 +6,8 @@
 #include "bgpd/session/bgp/fsm.h"
 
 /* Appends what a NOTIFICATION from them means. */
-void reason_for_notification(struct buf *, const struct notification *,
+void error_text_notification(struct buf *, const struct notification *,
     const struct open *ours);
 
 /* `error` is an errno, or 0 if they closed the connection. */
-void reason_for_loss(char *text, size_t size, enum phase, int error);
+void error_text_conn_lost(char *text, size_t size, enum phase, int error);

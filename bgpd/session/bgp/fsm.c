@@ -32,28 +32,28 @@ struct step {
 	struct fsm_actions actions;
 };
 
-static const struct notification silence;
+static const struct notification no_notification;
 static const struct notification collision = { .code = ERR_CEASE,
 	.subcode = CEASE_COLLISION };
 
-static enum side
-opposite(enum side side)
+static enum conn_dir
+opposite(enum conn_dir dir)
 {
-	return side == SIDE_OUT ? SIDE_IN : SIDE_OUT;
+	return dir == CONN_OUT ? CONN_IN : CONN_OUT;
 }
 
 static enum phase
 leading_phase(const struct fsm *f)
 {
-	return f->sides[fsm_leading_side(f)].phase;
+	return f->conns[fsm_leading_dir(f)].phase;
 }
 
 static void
-emit(struct step *s, enum fsm_action_type type, enum side side,
+emit(struct step *s, enum fsm_action_type type, enum conn_dir dir,
     const struct notification *n)
 {
 	assert(s->actions.count < nitems(s->actions.items));
-	s->actions.items[s->actions.count++] = (struct fsm_action){ type, side,
+	s->actions.items[s->actions.count++] = (struct fsm_action){ type, dir,
 		*n };
 }
 
@@ -65,7 +65,7 @@ after(const struct step *s, uint32_t seconds)
 
 /* Section 10: between three quarters of the time and all of it. */
 static uint64_t
-after_about(struct step *s, uint32_t seconds)
+after_jittered(struct step *s, uint32_t seconds)
 {
 	s->fsm->seed = s->fsm->seed * 1664525 + 1013904223;
 	return s->now + (uint64_t)seconds * (750 + (s->fsm->seed >> 16) % 251);
@@ -99,7 +99,7 @@ restart_hold(struct step *s, struct fsm_connection *c)
 static void
 restart_keepalive(struct step *s, struct fsm_connection *c)
 {
-	uint64_t due = after_about(s, c->holdtime / 3);
+	uint64_t due = after_jittered(s, c->holdtime / 3);
 
 	if (c->holdtime > 0)
 		c->due[TIMER_KEEPALIVE] = MAX(due, after(s, 1));
@@ -119,31 +119,32 @@ forget_failures(struct fsm *f)
 }
 
 static void
-close_side(struct step *s, enum side side, const struct notification *n)
+close_conn(struct step *s, enum conn_dir dir, const struct notification *n)
 {
 	struct fsm *f = s->fsm;
-	enum phase phase = f->sides[side].phase;
+	enum phase phase = f->conns[dir].phase;
 	uint64_t stable = MIN(2 * (uint64_t)idle_hold_time(f, f->failures),
 	    STABLE_SESSION);
 
 	if (phase == PHASE_NONE)
 		return;
-	emit(s, DO_CLOSE, side, phase == PHASE_DIALING ? &silence : n);
+	emit(s, DO_CLOSE, dir,
+	    phase == PHASE_CONNECTING ? &no_notification : n);
 	if (phase == PHASE_ESTABLISHED) {
-		emit(s, DO_SESSION_DOWN, side, &silence);
+		emit(s, DO_SESSION_DOWN, dir, &no_notification);
 		if (s->now - f->established_at >= stable * 1000)
 			forget_failures(f);
 		if (s->now - f->established_at >= SHED_MAX * UINT64_C(1000))
 			f->sheds = 0;
 	}
-	f->sides[side] = (struct fsm_connection){ 0 };
+	f->conns[dir] = (struct fsm_connection){ 0 };
 }
 
 static void
 go_idle(struct step *s, const struct notification *n)
 {
-	close_side(s, SIDE_OUT, n);
-	close_side(s, SIDE_IN, n);
+	close_conn(s, CONN_OUT, n);
+	close_conn(s, CONN_IN, n);
 	s->fsm->listening = false;
 	s->fsm->connect_retry_due = 0;
 }
@@ -157,114 +158,114 @@ leave_idle(struct fsm *f)
 
 /* Gives up a dial that is still going, and starts another unless passive. */
 static void
-dial(struct step *s)
+start_connect(struct step *s)
 {
 	struct fsm *f = s->fsm;
 
 	leave_idle(f);
-	close_side(s, SIDE_OUT, &silence);
+	close_conn(s, CONN_OUT, &no_notification);
 	f->connect_retry_due = 0;
 	if (f->settings.passive)
 		return;
-	f->sides[SIDE_OUT].phase = PHASE_DIALING;
-	f->connect_retry_due = after_about(s, f->settings.connect_retry);
-	emit(s, DO_DIAL, SIDE_OUT, &silence);
+	f->conns[CONN_OUT].phase = PHASE_CONNECTING;
+	f->connect_retry_due = after_jittered(s, f->settings.connect_retry);
+	emit(s, DO_CONNECT, CONN_OUT, &no_notification);
 }
 
 /* Ends a connection that came to nothing, and keeps listening. */
 static void
-retry(struct step *s, enum side side)
+retry(struct step *s, enum conn_dir dir)
 {
 	struct fsm *f = s->fsm;
 	uint32_t wait = f->settings.connect_retry;
 
-	close_side(s, side, &silence);
-	if (leading_phase(f) > PHASE_DIALING || f->settings.passive)
+	close_conn(s, dir, &no_notification);
+	if (leading_phase(f) > PHASE_CONNECTING || f->settings.passive)
 		return;
 	if (f->quick_retries > 0) {
 		f->quick_retries--;
 		wait = MIN(wait, QUICK_RETRY);
 	}
-	f->connect_retry_due = after_about(s, wait);
+	f->connect_retry_due = after_jittered(s, wait);
 }
 
 /* Ends a connection that went wrong; if it was the last, IdleHold starts. */
 static void
-fail(struct step *s, enum side side, const struct notification *n)
+fail(struct step *s, enum conn_dir dir, const struct notification *n)
 {
 	struct fsm *f = s->fsm;
-	bool flapped = f->sides[side].phase == PHASE_ESTABLISHED;
+	bool flapped = f->conns[dir].phase == PHASE_ESTABLISHED;
 
-	close_side(s, side, n);
-	if (leading_phase(f) > PHASE_DIALING)
+	close_conn(s, dir, n);
+	if (leading_phase(f) > PHASE_CONNECTING)
 		return;
-	go_idle(s, &silence);
+	go_idle(s, &no_notification);
 	f->flaps += flapped;
-	f->idle_hold_due = after_about(s, idle_hold_time(f, f->failures++));
+	f->idle_hold_due = after_jittered(s, idle_hold_time(f, f->failures++));
 }
 
 /* They may have kept the other one, and then neither survives. */
 static void
-lose_collision(struct step *s, enum side side)
+lose_collision(struct step *s, enum conn_dir dir)
 {
-	if (s->fsm->sides[side].phase != PHASE_NONE)
+	if (s->fsm->conns[dir].phase != PHASE_NONE)
 		s->fsm->quick_retries = QUICK_RETRIES;
-	close_side(s, side, &collision);
+	close_conn(s, dir, &collision);
 }
 
 static void
-send_open(struct step *s, enum side side)
+send_open(struct step *s, enum conn_dir dir)
 {
-	struct fsm_connection *c = &s->fsm->sides[side];
+	struct fsm_connection *c = &s->fsm->conns[dir];
 
 	c->phase = PHASE_OPENSENT;
 	c->due[TIMER_DELAY_OPEN] = 0;
 	c->due[TIMER_HOLD] = after(s, OPEN_WAIT);
-	emit(s, DO_SEND_OPEN, side, &silence);
+	emit(s, DO_SEND_OPEN, dir, &no_notification);
 }
 
 static void
-send_keepalive(struct step *s, enum side side)
+send_keepalive(struct step *s, enum conn_dir dir)
 {
-	restart_keepalive(s, &s->fsm->sides[side]);
-	emit(s, DO_SEND_KEEPALIVE, side, &silence);
+	restart_keepalive(s, &s->fsm->conns[dir]);
+	emit(s, DO_SEND_KEEPALIVE, dir, &no_notification);
 }
 
 static void
-greet(struct step *s, enum side side)
+on_tcp_established(struct step *s, enum conn_dir dir)
 {
 	struct fsm *f = s->fsm;
 
 	f->connect_retry_due = 0;
 	if (f->settings.delay_open == 0) {
-		send_open(s, side);
+		send_open(s, dir);
 		return;
 	}
-	f->sides[side].phase = PHASE_DELAYED;
-	f->sides[side].due[TIMER_DELAY_OPEN] = after(s, f->settings.delay_open);
+	f->conns[dir].phase = PHASE_DELAY_OPEN;
+	f->conns[dir].due[TIMER_DELAY_OPEN] = after(s, f->settings.delay_open);
 }
 
 static void
 on_start(struct step *s)
 {
 	s->fsm->started = true;
-	if (!s->fsm->barred && leading_phase(s->fsm) == PHASE_NONE)
-		dial(s);
+	if (!s->fsm->held_idle && leading_phase(s->fsm) == PHASE_NONE)
+		start_connect(s);
 }
 
 static void
-on_pardon(struct step *s)
+on_clear_idle(struct step *s)
 {
 	struct fsm *f = s->fsm;
 
 	forget_failures(f);
 	f->sheds = 0;
-	if (!f->barred)
+	if (!f->held_idle)
 		return;
-	f->barred = false;
+	f->held_idle = false;
 	f->idle_hold_due = 0;
 	if (f->started)
-		dial(s);
+		start_connect(s);
 }
 
 static void
@@ -272,7 +273,7 @@ on_stop(struct step *s)
 {
 	go_idle(s, &s->event->notification);
 	s->fsm->started = false;
-	if (!s->fsm->barred)
+	if (!s->fsm->held_idle)
 		s->fsm->idle_hold_due = 0;
 }
 
@@ -280,21 +281,21 @@ on_stop(struct step *s)
 static void
 on_reset(struct step *s)
 {
-	if (!s->fsm->started || s->fsm->barred)
+	if (!s->fsm->started || s->fsm->held_idle)
 		return;
 	go_idle(s, &s->event->notification);
 	forget_failures(s->fsm);
 	s->fsm->quick_retries = QUICK_RETRIES;
-	dial(s);
+	start_connect(s);
 }
 
 static void
-on_bar(struct step *s)
+on_hold_idle(struct step *s)
 {
 	uint32_t seconds = s->event->seconds;
 
 	go_idle(s, &s->event->notification);
-	s->fsm->barred = true;
+	s->fsm->held_idle = true;
 	s->fsm->idle_hold_due = seconds > 0 ? after(s, seconds) : 0;
 }
 
@@ -305,7 +306,7 @@ on_shed(struct step *s)
 	struct fsm *f = s->fsm;
 
 	go_idle(s, &s->event->notification);
-	f->barred = true;
+	f->held_idle = true;
 	f->idle_hold_due = after(s,
 	    MIN((uint64_t)SHED_FIRST << MIN(f->sheds, 31), SHED_MAX));
 	f->sheds++;
@@ -317,16 +318,16 @@ on_incoming(struct step *s)
 	struct fsm *f = s->fsm;
 
 	if (!f->listening &&
-	    (!f->started || f->barred || f->flaps > FLAPS_MAX)) {
-		emit(s, DO_REFUSE, SIDE_IN, &silence);
+	    (!f->started || f->held_idle || f->flaps > FLAPS_MAX)) {
+		emit(s, DO_REFUSE, CONN_IN, &no_notification);
 	} else if (leading_phase(f) == PHASE_ESTABLISHED) {
-		emit(s, DO_REFUSE, SIDE_IN, &collision);
+		emit(s, DO_REFUSE, CONN_IN, &collision);
 	} else {
 		/* If they dial again, they have given up the earlier one. */
-		close_side(s, SIDE_IN, &collision);
+		close_conn(s, CONN_IN, &collision);
 		leave_idle(f);
-		emit(s, DO_ACCEPT, SIDE_IN, &silence);
-		greet(s, SIDE_IN);
+		emit(s, DO_ACCEPT, CONN_IN, &no_notification);
+		on_tcp_established(s, CONN_IN);
 	}
 }
 
@@ -337,22 +338,24 @@ expired(const struct step *s, uint64_t due)
 }
 
 static void
-tick_side(struct step *s, enum side side)
+tick_conn(struct step *s, enum conn_dir dir)
 {
-	static const struct notification silent = { ERR_HOLD_TIMER,
+	static const struct notification hold_expired = { ERR_HOLD_TIMER,
 		.reason = "they sent nothing for the whole hold time" };
-	static const struct notification deaf = { ERR_SEND_HOLD_TIMER,
-		.reason = "they have stopped reading what we send" };
-	const uint64_t *due = s->fsm->sides[side].due;
+	static const struct notification send_hold_expired = {
+		ERR_SEND_HOLD_TIMER,
+		.reason = "they have stopped reading what we send"
+	};
+	const uint64_t *due = s->fsm->conns[dir].due;
 
 	if (expired(s, due[TIMER_HOLD]))
-		fail(s, side, &silent);
+		fail(s, dir, &hold_expired);
 	else if (expired(s, due[TIMER_SEND_HOLD]))
-		fail(s, side, &deaf);
+		fail(s, dir, &send_hold_expired);
 	else if (expired(s, due[TIMER_DELAY_OPEN]))
-		send_open(s, side);
+		send_open(s, dir);
 	else if (expired(s, due[TIMER_KEEPALIVE]))
-		send_keepalive(s, side);
+		send_keepalive(s, dir);
 }
 
 static void
@@ -362,30 +365,30 @@ on_tick(struct step *s)
 
 	if (expired(s, f->idle_hold_due)) {
 		f->idle_hold_due = 0;
-		f->barred = false;
+		f->held_idle = false;
 		if (f->started)
-			dial(s);
+			start_connect(s);
 	} else if (expired(s, f->connect_retry_due)) {
-		dial(s);
+		start_connect(s);
 	} else {
-		tick_side(s, SIDE_OUT);
-		tick_side(s, SIDE_IN);
+		tick_conn(s, CONN_OUT);
+		tick_conn(s, CONN_IN);
 	}
 }
 
 static void
 on_connected(struct step *s)
 {
-	greet(s, s->event->side);
+	on_tcp_established(s, s->event->dir);
 }
 
 static void
 on_lost(struct step *s)
 {
 	if (s->conn->phase <= PHASE_OPENSENT)
-		retry(s, s->event->side);
+		retry(s, s->event->dir);
 	else
-		fail(s, s->event->side, &silence);
+		fail(s, s->event->dir, &no_notification);
 }
 
 /* RFC 6608, which has no subcode for a message that comes during DelayOpen. */
@@ -401,29 +404,29 @@ unexpected(struct step *s, enum message_type type)
 	struct notification n = { ERR_FSM, subcodes[s->conn->phase],
 		{ &octets[type], 1 }, "they sent a message out of turn" };
 
-	fail(s, s->event->side, &n);
+	fail(s, s->event->dir, &n);
 }
 
 static void
 on_open(struct step *s)
 {
-	enum side side = s->event->side;
+	enum conn_dir dir = s->event->dir;
 
-	if (!fsm_awaits_open(s->fsm, side)) {
+	if (!fsm_awaits_open(s->fsm, dir)) {
 		unexpected(s, BGP_OPEN);
 		return;
 	}
-	if (s->fsm->sides[opposite(side)].phase == PHASE_OPENCONFIRM) {
+	if (s->fsm->conns[opposite(dir)].phase == PHASE_OPENCONFIRM) {
 		lose_collision(s, opposite(s->event->preferred));
-		if (side != s->event->preferred)
+		if (dir != s->event->preferred)
 			return;
 	}
-	if (s->conn->phase == PHASE_DELAYED)
-		send_open(s, side);
+	if (s->conn->phase == PHASE_DELAY_OPEN)
+		send_open(s, dir);
 	s->conn->phase = PHASE_OPENCONFIRM;
 	s->conn->holdtime = s->event->seconds;
 	restart_hold(s, s->conn);
-	send_keepalive(s, side);
+	send_keepalive(s, dir);
 }
 
 static void
@@ -433,8 +436,8 @@ establish(struct step *s)
 	s->fsm->established_at = s->now;
 	s->fsm->quick_retries = 0;
 	restart_send_hold(s, s->conn);
-	lose_collision(s, opposite(s->event->side));
-	emit(s, DO_SESSION_UP, s->event->side, &silence);
+	lose_collision(s, opposite(s->event->dir));
+	emit(s, DO_SESSION_UP, s->event->dir, &no_notification);
 }
 
 static void
@@ -458,20 +461,20 @@ on_notified(struct step *s)
 
 	if (cease == CEASE_COLLISION ||
 	    (cease == CEASE_REJECTED && s->fsm->quick_retries > 0)) {
-		retry(s, s->event->side);
+		retry(s, s->event->dir);
 		return;
 	}
 
 	/* An operator's reset is no sign of a neighbor that keeps failing. */
 	if (cease == CEASE_RESET || cease == CEASE_CONFIG_CHANGE)
 		forget_failures(s->fsm);
-	fail(s, s->event->side, &silence);
+	fail(s, s->event->dir, &no_notification);
 }
 
 static void
 on_error(struct step *s)
 {
-	fail(s, s->event->side, &s->event->notification);
+	fail(s, s->event->dir, &s->event->notification);
 }
 
 static void
@@ -493,10 +496,10 @@ fsm_step(struct fsm *f, const struct fsm_event *event, uint64_t now)
 {
 	static void (*const handlers[FSM_EVENT_COUNT])(struct step *) = {
 		[FSM_START] = on_start,
-		[FSM_PARDON] = on_pardon,
+		[FSM_CLEAR_IDLE] = on_clear_idle,
 		[FSM_STOP] = on_stop,
 		[FSM_RESET] = on_reset,
-		[FSM_BAR] = on_bar,
+		[FSM_HOLD_IDLE] = on_hold_idle,
 		[FSM_SHED] = on_shed,
 		[FSM_INCOMING] = on_incoming,
 		[FSM_TICK] = on_tick,
@@ -510,7 +513,7 @@ fsm_step(struct fsm *f, const struct fsm_event *event, uint64_t now)
 		[FSM_PAUSE] = on_pause_or_resume,
 		[FSM_RESUME] = on_pause_or_resume,
 	};
-	struct step s = { f, event, &f->sides[event->side], now, { 0 } };
+	struct step s = { f, event, &f->conns[event->dir], now, { 0 } };
 
 	assert(event->type < FSM_CONNECTED || s.conn->phase != PHASE_NONE);
 	handlers[event->type](&s);
@@ -528,17 +531,17 @@ fsm_deadline(const struct fsm *f)
 {
 	uint64_t due = earlier(f->idle_hold_due, f->connect_retry_due);
 
-	for (int side = 0; side < SIDE_COUNT; side++)
+	for (int dir = 0; dir < CONN_DIRS; dir++)
 		for (int timer = TIMER_DELAY_OPEN; timer < TIMER_COUNT; timer++)
-			due = earlier(due, f->sides[side].due[timer]);
+			due = earlier(due, f->conns[dir].due[timer]);
 	return due;
 }
 
-enum side
-fsm_leading_side(const struct fsm *f)
+enum conn_dir
+fsm_leading_dir(const struct fsm *f)
 {
-	return f->sides[SIDE_IN].phase > f->sides[SIDE_OUT].phase ? SIDE_IN :
-								    SIDE_OUT;
+	return f->conns[CONN_IN].phase > f->conns[CONN_OUT].phase ? CONN_IN :
+								    CONN_OUT;
 }
 
 enum state
@@ -554,7 +557,7 @@ fsm_state(const struct fsm *f)
 	case PHASE_ESTABLISHED:
 		return STATE_ESTABLISHED;
 	default:
-		return f->sides[SIDE_OUT].phase != PHASE_NONE ? STATE_CONNECT :
+		return f->conns[CONN_OUT].phase != PHASE_NONE ? STATE_CONNECT :
 								STATE_ACTIVE;
 	}
 }
@@ -566,13 +569,13 @@ fsm_timer_due(const struct fsm *f, enum timer timer)
 		return f->idle_hold_due;
 	if (timer == TIMER_CONNECT_RETRY)
 		return f->connect_retry_due;
-	return f->sides[fsm_leading_side(f)].due[timer];
+	return f->conns[fsm_leading_dir(f)].due[timer];
 }
 
 uint32_t
 fsm_timer_interval(const struct fsm *f, enum timer timer)
 {
-	const struct fsm_connection *c = &f->sides[fsm_leading_side(f)];
+	const struct fsm_connection *c = &f->conns[fsm_leading_dir(f)];
 
 	/* While IdleHold runs, the failure that started it is counted. */
 	uint32_t failures = f->failures - (f->failures > 0 && !f->listening);
@@ -590,9 +593,9 @@ fsm_timer_interval(const struct fsm *f, enum timer timer)
 }
 
 bool
-fsm_awaits_open(const struct fsm *f, enum side side)
+fsm_awaits_open(const struct fsm *f, enum conn_dir dir)
 {
-	enum phase phase = f->sides[side].phase;
+	enum phase phase = f->conns[dir].phase;
 
-	return phase == PHASE_DELAYED || phase == PHASE_OPENSENT;
+	return phase == PHASE_DELAY_OPEN || phase == PHASE_OPENSENT;
 }

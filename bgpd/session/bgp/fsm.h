@@ -9,12 +9,12 @@
 #include "common/wire/notification.h"
 
 /* Until a collision is resolved, a neighbor may have one of each. */
-enum side { SIDE_OUT, SIDE_IN, SIDE_COUNT };
+enum conn_dir { CONN_OUT, CONN_IN, CONN_DIRS };
 
 enum phase {
 	PHASE_NONE,
-	PHASE_DIALING,
-	PHASE_DELAYED, /* connected, and DelayOpen runs */
+	PHASE_CONNECTING,
+	PHASE_DELAY_OPEN, /* connected, and DelayOpen runs */
 	PHASE_OPENSENT,
 	PHASE_OPENCONFIRM,
 	PHASE_ESTABLISHED
@@ -22,12 +22,12 @@ enum phase {
 
 enum fsm_event_type {
 	/* About the neighbor */
-	FSM_START,    /* leave Idle, unless barred; in Active, dial now */
-	FSM_PARDON,   /* forget past failures, and lift a bar */
-	FSM_STOP,     /* send the notification, and stay Idle until FSM_START */
-	FSM_RESET,    /* send it, and start again at once */
-	FSM_BAR,      /* send it, and stay Idle for `seconds`; 0 is for good */
-	FSM_SHED,     /* like FSM_BAR, for twice as long as the last time */
+	FSM_START,	/* leave Idle, unless barred; in Active, dial now */
+	FSM_CLEAR_IDLE, /* forget past failures, and lift a bar */
+	FSM_STOP,  /* send the notification, and stay Idle until FSM_START */
+	FSM_RESET, /* send it, and start again at once */
+	FSM_HOLD_IDLE, /* send it, and stay Idle for `seconds`; 0 is for good */
+	FSM_SHED, /* like FSM_HOLD_IDLE, for twice as long as the last time */
 	FSM_INCOMING, /* they dialed us */
 	FSM_TICK,     /* fsm_deadline() may have passed */
 
@@ -46,17 +46,17 @@ enum fsm_event_type {
 
 struct fsm_event {
 	enum fsm_event_type type;
-	enum side side;
+	enum conn_dir dir;
 	struct notification notification;
 	enum message_type message;
 	uint32_t seconds;
-	enum side preferred; /* FSM_OPEN: which would survive a collision */
-	bool is_hard_reset;  /* FSM_NOTIFIED: it came inside one (RFC 8538) */
+	enum conn_dir preferred; /* FSM_OPEN: which would survive a collision */
+	bool is_hard_reset; /* FSM_NOTIFIED: it came inside one (RFC 8538) */
 };
 
 enum fsm_action_type {
-	DO_DIAL,
-	DO_ACCEPT, /* the connection of FSM_INCOMING becomes SIDE_IN */
+	DO_CONNECT,
+	DO_ACCEPT, /* the connection of FSM_INCOMING becomes CONN_IN */
 	DO_REFUSE, /* or is closed, after the notification if it has a code */
 	DO_SEND_OPEN,
 	DO_SEND_KEEPALIVE,
@@ -67,7 +67,7 @@ enum fsm_action_type {
 
 struct fsm_action {
 	enum fsm_action_type type;
-	enum side side;
+	enum conn_dir dir;
 	struct notification notification;
 };
 
@@ -96,8 +96,8 @@ struct fsm {
 
 	bool started;	/* between FSM_START and FSM_STOP */
 	bool listening; /* not Idle */
-	bool barred;
-	struct fsm_connection sides[SIDE_COUNT];
+	bool held_idle;
+	struct fsm_connection conns[CONN_DIRS];
 	uint64_t idle_hold_due, connect_retry_due, established_at;
 
 	/* Since the last stable session: errors, and sessions ended by one */
@@ -116,11 +116,11 @@ uint64_t fsm_deadline(const struct fsm *);
 enum state fsm_state(const struct fsm *);
 
 /* The side that is further on, whose state and timers are the neighbor's. */
-enum side fsm_leading_side(const struct fsm *);
+enum conn_dir fsm_leading_dir(const struct fsm *);
 
 /* When a timer fires, or 0; and its length in seconds, before jitter. */
 uint64_t fsm_timer_due(const struct fsm *, enum timer);
 uint32_t fsm_timer_interval(const struct fsm *, enum timer);
 
 /* Is an OPEN what this side is waiting for? */
-bool fsm_awaits_open(const struct fsm *, enum side);
+bool fsm_awaits_open(const struct fsm *, enum conn_dir);

@@ -4,10 +4,10 @@
 #include "bgpd/session/bgp/graceful_restart.h"
 #include "bgpd/session/bgp/saved_state.h"
 
-#define REDIAL_MS 2000
+#define RECONNECT_MS 2000
 
 /* More failures in a row are no restart, and IdleHold is left to do its job. */
-#define REDIAL_FAILURES_MAX 2
+#define RECONNECT_FAILURES_MAX 2
 
 /* Within this time, a second connection is the loser of a collision. */
 #define COLLISION_MS 2000
@@ -16,7 +16,7 @@ static bool has_restarted;
 static uint64_t began_at;
 
 void
-grace_begin_run(bool restarted)
+graceful_restart_begin_run(bool restarted)
 {
 	has_restarted = restarted;
 	began_at = clock_ms();
@@ -24,9 +24,9 @@ grace_begin_run(bool restarted)
 
 /* Only the routes of an earlier run can have been lost with it. */
 void
-grace_complete_offer(const struct neighbor *n, struct open *o)
+graceful_restart_set_flags(const struct neighbor *n, struct open *o)
 {
-	struct restart_offer *r = &o->restart;
+	struct restart_capability *r = &o->restart;
 
 	r->restarted = deferral_is_restart();
 	if (has_restarted || n->history.established > 0 ||
@@ -36,7 +36,7 @@ grace_complete_offer(const struct neighbor *n, struct open *o)
 
 /* RFC 8538 section 5.1. An operator who clears a session wants it afresh. */
 static bool
-is_final(const struct notification *n)
+is_hard_reset(const struct notification *n)
 {
 	return n->code == ERR_CEASE &&
 	    (n->subcode == CEASE_HARD_RESET || n->subcode == CEASE_RESOURCES ||
@@ -44,10 +44,10 @@ is_final(const struct notification *n)
 }
 
 struct notification
-grace_wrap(const struct terms *terms, const struct notification *n,
-    struct buf *room)
+graceful_restart_wrap_notification(const struct negotiated_caps *negotiated,
+    const struct notification *n, struct buf *room)
 {
-	if (!terms->graceful_notification || !is_final(n))
+	if (!negotiated->graceful_notification || !is_hard_reset(n))
 		return *n;
 	put8(room, n->code);
 	put8(room, n->subcode);
@@ -59,16 +59,16 @@ grace_wrap(const struct terms *terms, const struct notification *n,
 static void
 stop_waiting(struct neighbor *n)
 {
-	event_free(n->restart.timer);
-	n->restart = (struct restart_wait){ 0 };
+	event_free(n->gr_helper.timer);
+	n->gr_helper = (struct gr_helper){ 0 };
 }
 
 void
-grace_give_up(struct neighbor *n)
+gr_helper_purge(struct neighbor *n)
 {
-	if (n->restart.parked == 0)
+	if (n->gr_helper.retained_id == 0)
 		return;
-	relay_abandon(n->restart.parked);
+	rde_link_release_retained(n->gr_helper.retained_id);
 	stop_waiting(n);
 }
 
@@ -78,56 +78,57 @@ on_timer(int fd UNUSED, short what UNUSED, void *arg)
 	struct neighbor *n = arg;
 	uint64_t now = clock_ms();
 
-	if (now >= n->restart.until) {
+	if (now >= n->gr_helper.until) {
 		neighbor_log(n, LOG_WARNING,
 		    "it has not come back in time: its stale routes are removed");
-		grace_give_up(n);
+		gr_helper_purge(n);
 		deferral_await(&n->awaited, false);
 		saved_state_review(n);
 		return;
 	}
-	loop_after(n->restart.timer, MIN(REDIAL_MS, n->restart.until - now));
-	if (n->fsm.started && n->fsm.failures <= REDIAL_FAILURES_MAX)
-		neighbor_tell(n, FSM_START);
+	loop_after(n->gr_helper.timer,
+	    MIN(RECONNECT_MS, n->gr_helper.until - now));
+	if (n->fsm.started && n->fsm.failures <= RECONNECT_FAILURES_MAX)
+		neighbor_event(n, FSM_START);
 }
 
 void
-grace_session_up(struct neighbor *n, struct conn *conn,
+gr_helper_session_up(struct neighbor *n, struct conn *conn,
     const struct msg_session *about)
 {
 	if (!session_continues(&n->about, about))
-		grace_give_up(n);
-	relay_up(&n->session, conn, about, n->restart.parked);
-	if (n->restart.parked != 0)
+		gr_helper_purge(n);
+	rde_link_up(&n->session, conn, about, n->gr_helper.retained_id);
+	if (n->gr_helper.retained_id != 0)
 		stop_waiting(n);
 }
 
 static uint32_t
 restartable_families(const struct handshake *h)
 {
-	return terms_have(&h->terms, CAP_RESTART) ?
-	    h->terms.families & h->theirs.restart.families :
+	return negotiated_has(&h->negotiated, CAP_RESTART) ?
+	    h->negotiated.families & h->theirs.restart.families :
 	    0;
 }
 
 void
-grace_session_down(struct neighbor *n, const struct handshake *h,
+gr_helper_session_down(struct neighbor *n, const struct handshake *h,
     const struct notification *last)
 {
 	uint32_t seconds = MIN(h->theirs.restart.seconds, n->conf.stale_time);
 
 	if (n->session.id == 0 || restartable_families(h) == 0 ||
 	    seconds == 0 ||
-	    (last->code != 0 && !h->terms.graceful_notification) ||
+	    (last->code != 0 && !h->negotiated.graceful_notification) ||
 	    (last->code == ERR_CEASE && last->subcode == CEASE_HARD_RESET)) {
-		relay_down(&n->session);
+		rde_link_down(&n->session);
 		deferral_await(&n->awaited, false);
 		return;
 	}
-	n->restart = (struct restart_wait){ relay_park(&n->session,
-						restartable_families(h)),
+	n->gr_helper = (struct gr_helper){ rde_link_retain(&n->session,
+					       restartable_families(h)),
 		clock_ms() + 1000UL * seconds, loop_event(-1, 0, on_timer, n) };
-	loop_after(n->restart.timer, MIN(REDIAL_MS, 1000UL * seconds));
+	loop_after(n->gr_helper.timer, MIN(RECONNECT_MS, 1000UL * seconds));
 	if (n->fsm.started)
 		neighbor_log(n, LOG_INFO,
 		    "graceful restart: its routes are kept for %u seconds",
@@ -135,7 +136,7 @@ grace_session_down(struct neighbor *n, const struct handshake *h,
 }
 
 bool
-grace_suspects_restart(const struct neighbor *n)
+gr_helper_suspects_restart(const struct neighbor *n)
 {
 	return n->session.id != 0 &&
 	    restartable_families(neighbor_handshake(n)) != 0 &&

@@ -7,23 +7,24 @@
 #include "bgpd/session/bgp/neighbor.h"
 
 /* `restarted` says that this run follows a graceful stop or a crash. */
-void grace_begin_run(bool restarted);
+void graceful_restart_begin_run(bool restarted);
 
 /* Sets the flags that depend on the moment. */
-void grace_complete_offer(const struct neighbor *, struct open *);
+void graceful_restart_set_flags(const struct neighbor *, struct open *);
 
 /* What to send in its place: perhaps a Hard Reset, with its data in `room`. */
-struct notification grace_wrap(const struct terms *,
-    const struct notification *, struct buf *room);
+struct notification graceful_restart_wrap_notification(
+    const struct negotiated_caps *, const struct notification *,
+    struct buf *room);
 
 /* Both tell the RDE. `last` was sent or received; it has no code if neither. */
-void grace_session_up(struct neighbor *, struct conn *,
+void gr_helper_session_up(struct neighbor *, struct conn *,
     const struct msg_session *);
-void grace_session_down(struct neighbor *, const struct handshake *,
+void gr_helper_session_down(struct neighbor *, const struct handshake *,
     const struct notification *last);
 
 /* Should a new connection from it be taken for word that it has restarted? */
-bool grace_suspects_restart(const struct neighbor *);
+bool gr_helper_suspects_restart(const struct neighbor *);
 
 /* Lets go of its stale routes, if there are any. */
-void grace_give_up(struct neighbor *);
+void gr_helper_purge(struct neighbor *);

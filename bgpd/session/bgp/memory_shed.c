@@ -4,10 +4,10 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "bgpd/ipc/memory.h"
-#include "bgpd/session/rtr/rtr.h"
 #include "bgpd/session/bgp/graceful_restart.h"
-#include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/bgp/memory_shed.h"
+#include "bgpd/session/bgp/neighbor_table.h"
+#include "bgpd/session/rtr/rtr_client.h"
 
 /* This is kept here because it must outlast the RDE that named it. */
 static struct msg_consumer suspect;
@@ -19,8 +19,9 @@ find_neighbor(const struct msg_consumer *c)
 {
 	struct neighbor *n;
 
-	for (n = roster_first(); n != NULL; n = roster_next(n))
-		if ((n->session.id == c->id || n->restart.parked == c->id) &&
+	for (n = neighbor_table_first(); n != NULL; n = neighbor_table_next(n))
+		if ((n->session.id == c->id ||
+			n->gr_helper.retained_id == c->id) &&
 		    addr_equal(&n->about.remote, &c->remote))
 			break;
 	return n;
@@ -33,7 +34,7 @@ shed_neighbor(struct neighbor *n, const char *why)
 	    (struct fsm_event){ FSM_SHED,
 		.notification = { ERR_CEASE, CEASE_RESOURCES,
 		    .reason = why } });
-	grace_give_up(n);
+	gr_helper_purge(n);
 	neighbor_note_error(n, why);
 	neighbor_log(n, LOG_ERR,
 	    "%s; it is held off for %" PRIu64
@@ -57,13 +58,13 @@ shed(const struct msg_consumer *c, const char *cause)
 	    cause, c->records, c->is_cache ? "records" : "paths",
 	    howmany(c->bytes, 1 << 20));
 	if (c->is_cache)
-		cache_shed(c->id, why);
+		rtr_client_shed(c->id, why);
 	else if ((n = find_neighbor(c)) != NULL)
 		shed_neighbor(n, why);
 }
 
 bool
-shed_on_consumer(struct imsg *msg, void *arg UNUSED)
+memory_shed_on_consumer(struct imsg *msg, void *arg UNUSED)
 {
 	char cause[MEMORY_LIMIT_NAME_SIZE + sizeof(" is nearly used up")];
 	struct msg_consumer c;
@@ -83,7 +84,7 @@ shed_on_consumer(struct imsg *msg, void *arg UNUSED)
 
 /* If no table was growing, a new RDE may well be all that is needed. */
 bool
-shed_on_exhausted(struct imsg *msg, void *arg UNUSED)
+memory_shed_on_exhausted(struct imsg *msg, void *arg UNUSED)
 {
 	if (clock_ms() < suspect_until)
 		shed(&suspect, "the route decision engine has died");

@@ -4,14 +4,14 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
-#include "bgpd/session/bgp/deferral.h"
 #include "bgpd/session/bgp/conn_auth.h"
-#include "bgpd/session/observe/diag_rx.h"
-#include "bgpd/session/io/interface.h"
+#include "bgpd/session/bgp/deferral.h"
+#include "bgpd/session/bgp/graceful_restart.h"
 #include "bgpd/session/bgp/neighbor.h"
 #include "bgpd/session/bgp/saved_state.h"
+#include "bgpd/session/io/interface_table.h"
+#include "bgpd/session/observe/diag_rx.h"
 #include "bgpd/session/observe/tap.h"
-#include "bgpd/session/bgp/graceful_restart.h"
 
 bool
 neighbor_is_template(const struct neighbor *n)
@@ -22,11 +22,11 @@ neighbor_is_template(const struct neighbor *n)
 bool
 neighbor_is_connected(const struct neighbor *n)
 {
-	return n->fsm.sides[fsm_leading_side(&n->fsm)].phase > PHASE_DIALING;
+	return n->fsm.conns[fsm_leading_dir(&n->fsm)].phase > PHASE_CONNECTING;
 }
 
 bool
-neighbor_is_stranger(const struct neighbor *n)
+neighbor_is_pending_clone(const struct neighbor *n)
 {
 	return n->cloned && n->history.handshake.theirs.bgpid == 0;
 }
@@ -46,8 +46,8 @@ neighbor_label(const struct neighbor *n)
 	return label;
 }
 
-static void PRINTF_LIKE(3, 0)
-    say(const struct neighbor *n, int priority, const char *fmt, va_list ap)
+static void PRINTF_LIKE(3, 0) log_line(const struct neighbor *n, int priority,
+    const char *fmt, va_list ap)
 {
 	struct buf text = { 0 };
 
@@ -63,19 +63,20 @@ neighbor_log(const struct neighbor *n, int priority, const char *fmt, ...)
 	va_list ap;
 
 	va_start(ap, fmt);
-	say(n, priority, fmt, ap);
+	log_line(n, priority, fmt, ap);
 	va_end(ap);
 }
 
 void
 neighbor_warn(struct neighbor *n, const char *fmt, ...)
 {
-	static struct log_limit strangers;
+	static struct log_limit pending_clones;
 	va_list ap;
 
 	va_start(ap, fmt);
-	if (log_allowed(neighbor_is_stranger(n) ? &strangers : &n->log_limit))
-		say(n, LOG_WARNING, fmt, ap);
+	if (log_allowed(neighbor_is_pending_clone(n) ? &pending_clones :
+						       &n->log_limit))
+		log_line(n, LOG_WARNING, fmt, ap);
 	va_end(ap);
 }
 
@@ -89,85 +90,87 @@ neighbor_note_error(struct neighbor *n, const char *text)
 
 /* Queues one message of our own, and frees it. */
 static void
-send_message(struct neighbor *n, enum side side, enum message_type type,
+send_message(struct neighbor *n, enum conn_dir dir, enum message_type type,
     struct buf *message)
 {
-	conn_send(n->conns[side], buf_span(message));
+	conn_send(n->conns[dir], buf_span(message));
 	n->history.messages_out[type]++;
 	buf_free(message);
 }
 
 static void
-dial(struct neighbor *n)
+start_connect(struct neighbor *n)
 {
 	struct addr to = prefix_addr(&n->key.prefix);
 
 	if (addr_is_link_local(&to))
-		to.scope = links_index(n->key.interface);
+		to.scope = interface_table_index(n->key.interface);
 	if (n->history.unanswered_since == 0)
 		n->history.unanswered_since = clock_ms();
-	n->conns[SIDE_OUT] = conn_dial(&n->conf, &to,
-	    guard_options(&n->conf, n->conf.remote_as), &receive_conn_ops, n);
+	n->conns[CONN_OUT] = conn_connect(&n->conf, &to,
+	    conn_auth_options(&n->conf, n->conf.remote_as), &receive_conn_ops,
+	    n);
 }
 
 static void
-send_open(struct neighbor *n, enum side side)
+send_open(struct neighbor *n, enum conn_dir dir)
 {
-	struct open *ours = &n->handshakes[side].ours;
+	struct open *ours = &n->handshakes[dir].ours;
 	struct buf message = { 0 };
 
 	n->history.unanswered_since = 0;
 
 	/* RFC 8654 section 4: to announce it is to take them from anybody. */
 	if (open_has(ours, CAP_EXTENDED_MESSAGE))
-		n->conns[side]->message_max = BGP_EXTENDED_MAX;
+		n->conns[dir]->message_max = BGP_EXTENDED_MAX;
 	open_put(&message, ours);
-	send_message(n, side, BGP_OPEN, &message);
+	send_message(n, dir, BGP_OPEN, &message);
 }
 
 /* Whatever is still waiting to be written will do as well as a KEEPALIVE. */
 static void
-send_keepalive(struct neighbor *n, enum side side)
+send_keepalive(struct neighbor *n, enum conn_dir dir)
 {
 	struct buf message = { 0 };
 
-	if (n->session.id != 0 && !outq_is_empty(&n->conns[side]->queue))
+	if (n->session.id != 0 && !outq_is_empty(&n->conns[dir]->queue))
 		return;
 	message_put_keepalive(&message);
-	send_message(n, side, BGP_KEEPALIVE, &message);
+	send_message(n, dir, BGP_KEEPALIVE, &message);
 }
 
 static void
-session_up(struct neighbor *n, enum side side)
+session_up(struct neighbor *n, enum conn_dir dir)
 {
 	static uint32_t last_serial;
-	const struct handshake *h = &n->handshakes[side];
-	struct conn *conn = n->conns[side];
-	bool extended = terms_have(&h->terms, CAP_EXTENDED_MESSAGE);
+	const struct handshake *h = &n->handshakes[dir];
+	struct conn *conn = n->conns[dir];
+	bool extended = negotiated_has(&h->negotiated, CAP_EXTENDED_MESSAGE);
 	struct msg_session about = { .neighbor = n->conf.key,
 		.serial = ++last_serial,
 		.remote = conn->remote,
 		.remote_as = open_as(&h->theirs),
 		.local_as = n->conf.local_as,
 		.bgpid = h->theirs.bgpid,
-		.families = h->terms.families,
-		.ipv6_nexthops = h->terms.ipv6_nexthops,
-		.as4 = terms_have(&h->terms, CAP_AS4),
+		.families = h->negotiated.families,
+		.ipv6_nexthops = h->negotiated.ipv6_nexthops,
+		.as4 = negotiated_has(&h->negotiated, CAP_AS4),
 		.message_max = extended ? BGP_EXTENDED_MAX : BGP_MESSAGE_MAX,
-		.add_path = { h->terms.add_path[INBOUND],
-		    h->terms.add_path[OUTBOUND] },
-		.enhanced_refresh = terms_have(&h->terms, CAP_ENHANCED_REFRESH),
-		.can_restart = terms_have(&h->terms, CAP_RESTART),
+		.add_path = { h->negotiated.add_path[INBOUND],
+		    h->negotiated.add_path[OUTBOUND] },
+		.enhanced_refresh = negotiated_has(&h->negotiated,
+		    CAP_ENHANCED_REFRESH),
+		.can_restart = negotiated_has(&h->negotiated, CAP_RESTART),
 		.has_restarted = h->theirs.restart.restarted,
-		.graceful_notification = h->terms.graceful_notification,
+		.graceful_notification = h->negotiated.graceful_notification,
 		.preserved = h->theirs.restart.forwarding };
 
-	links_describe(&about, &conn->local, &n->conf);
-	grace_session_up(n, conn, &about);
+	interface_table_describe(&about, &conn->local, &n->conf);
+	gr_helper_session_up(n, conn, &about);
 	n->about = about;
-	if (h->terms.holdtime == 0)
+	if (h->negotiated.holdtime == 0)
 		conn_keep_alive(conn);
-	conn->patient = true;
+	conn->always_lingers = true;
 	n->history.established++;
 	if (h->theirs.version_len == 0)
 		n->history.version_len = 0;
@@ -186,17 +189,17 @@ neighbor_review_addresses(struct neighbor *n)
 	if (n->session.id == 0)
 		return;
 	memcpy(&now, &n->about, ours);
-	links_describe(&now, &n->session.conn->local, &n->conf);
+	interface_table_describe(&now, &n->session.conn->local, &n->conf);
 	if (memcmp(&now, &n->about, sizeof(now)) != 0)
-		relay_moved(&n->session, &now);
+		rde_link_moved(&n->session, &now);
 	n->about = now;
 }
 
 static void
-session_down(struct neighbor *n, enum side side,
+session_down(struct neighbor *n, enum conn_dir dir,
     const struct notification *last)
 {
-	grace_session_down(n, &n->handshakes[side], last);
+	gr_helper_session_down(n, &n->handshakes[dir], last);
 	n->history.dropped++;
 	strlcpy(n->history.drop, n->history.error, sizeof(n->history.drop));
 	n->fall_back = false;
@@ -205,7 +208,7 @@ session_down(struct neighbor *n, enum side side,
 
 /* It leaves after its connection has ceased to be ours, so it is shown now. */
 static void
-tap_notification(const struct conn *c, const struct notification *sent)
+observe_notification(const struct conn *c, const struct notification *sent)
 {
 	struct buf message = { 0 };
 
@@ -216,17 +219,18 @@ tap_notification(const struct conn *c, const struct notification *sent)
 
 /* Without a reason it only settles a collision, which is no error. */
 static void
-close_conn(struct neighbor *n, enum side side, const struct notification *sent,
-    struct notification *last)
+close_conn(struct neighbor *n, enum conn_dir dir,
+    const struct notification *sent, struct notification *last)
 {
 	struct buf room = { 0 };
-	struct notification wire = grace_wrap(&n->handshakes[side].terms, sent,
-	    &room);
+	struct notification wire =
+	    graceful_restart_wrap_notification(&n->handshakes[dir].negotiated,
+		sent, &room);
 
 	if (sent->code != 0 && tap_is_on(n))
-		tap_notification(n->conns[side], &wire);
-	conn_close(n->conns[side], &wire);
-	n->conns[side] = NULL;
+		observe_notification(n->conns[dir], &wire);
+	conn_close(n->conns[dir], &wire);
+	n->conns[dir] = NULL;
 	if (sent->code != 0)
 		*last = (struct notification){ wire.code,
 			.subcode = wire.subcode };
@@ -250,7 +254,7 @@ refuse(struct neighbor *n, int fd, const struct notification *sent)
 {
 	static struct log_limit limit;
 
-	conn_refuse(fd, guard_options(&n->conf, n->conf.remote_as), sent);
+	conn_refuse(fd, conn_auth_options(&n->conf, n->conf.remote_as), sent);
 	if (log_allowed(&limit))
 		neighbor_log(n, LOG_INFO, "connection refused in state %s",
 		    state_name(fsm_state(&n->fsm)));
@@ -258,13 +262,13 @@ refuse(struct neighbor *n, int fd, const struct notification *sent)
 
 /* What a new connection will offer is settled before either side speaks. */
 static void
-prepare_handshake(struct neighbor *n, enum side side)
+prepare_handshake(struct neighbor *n, enum conn_dir dir)
 {
 	n->unreachable = false;
-	n->handshakes[side] = (struct handshake){ .ours = n->offer };
-	grace_complete_offer(n, &n->handshakes[side].ours);
+	n->handshakes[dir] = (struct handshake){ .ours = n->local_open };
+	graceful_restart_set_flags(n, &n->handshakes[dir].ours);
 	if (n->fall_back)
-		negotiate_fall_back(&n->handshakes[side].ours);
+		capability_fall_back(&n->handshakes[dir].ours);
 }
 
 /* *last is the NOTIFICATION that has passed in this step, if any. */
@@ -273,33 +277,33 @@ perform(struct neighbor *n, const struct fsm_action *action, int incoming,
     struct notification *last)
 {
 	switch (action->type) {
-	case DO_DIAL:
-		prepare_handshake(n, SIDE_OUT);
-		dial(n);
+	case DO_CONNECT:
+		prepare_handshake(n, CONN_OUT);
+		start_connect(n);
 		break;
 	case DO_ACCEPT:
-		prepare_handshake(n, SIDE_IN);
-		n->conns[SIDE_IN] = conn_adopt(incoming,
-		    guard_options(&n->conf, n->conf.remote_as),
+		prepare_handshake(n, CONN_IN);
+		n->conns[CONN_IN] = conn_adopt(incoming,
+		    conn_auth_options(&n->conf, n->conf.remote_as),
 		    &receive_conn_ops, n);
 		break;
 	case DO_REFUSE:
 		refuse(n, incoming, &action->notification);
 		break;
 	case DO_SEND_OPEN:
-		send_open(n, action->side);
+		send_open(n, action->dir);
 		break;
 	case DO_SEND_KEEPALIVE:
-		send_keepalive(n, action->side);
+		send_keepalive(n, action->dir);
 		break;
 	case DO_SESSION_UP:
-		session_up(n, action->side);
+		session_up(n, action->dir);
 		break;
 	case DO_SESSION_DOWN:
-		session_down(n, action->side, last);
+		session_down(n, action->dir, last);
 		break;
 	case DO_CLOSE:
-		close_conn(n, action->side, &action->notification, last);
+		close_conn(n, action->dir, &action->notification, last);
 		break;
 	}
 }
@@ -321,7 +325,7 @@ cause_of(const struct fsm_event *event, const struct fsm_actions *actions)
 {
 	static const char *const causes[FSM_EVENT_COUNT] = {
 		[FSM_START] = "we started",
-		[FSM_PARDON] = "we lifted the bar",
+		[FSM_CLEAR_IDLE] = "we lifted the bar",
 		[FSM_INCOMING] = "they connected to us",
 		[FSM_TICK] = "the wait is over",
 		[FSM_CONNECTED] = "we connected to them",
@@ -415,21 +419,21 @@ neighbor_accept(struct neighbor *n, int fd)
 {
 	static const char again[] = "they connected again, as after a restart";
 
-	if (!guard_admits(n, fd)) {
+	if (!conn_auth_admits(n, fd)) {
 		close(fd);
 		return;
 	}
-	if (grace_suspects_restart(n)) { /* RFC 4724 section 4.2 */
+	if (gr_helper_suspects_restart(n)) { /* RFC 4724 section 4.2 */
 		neighbor_note_error(n, again);
 		neighbor_step(n,
-		    (struct fsm_event){ FSM_LOST, fsm_leading_side(&n->fsm),
+		    (struct fsm_event){ FSM_LOST, fsm_leading_dir(&n->fsm),
 			.notification.reason = again });
 	}
 	run(n, &(struct fsm_event){ .type = FSM_INCOMING }, fd);
 }
 
 void
-neighbor_tell(struct neighbor *n, enum fsm_event_type type)
+neighbor_event(struct neighbor *n, enum fsm_event_type type)
 {
 	neighbor_step(n, (struct fsm_event){ .type = type });
 }
@@ -438,10 +442,10 @@ neighbor_tell(struct neighbor *n, enum fsm_event_type type)
 static bool
 must_read_first(const struct neighbor *n, uint64_t now)
 {
-	for (int side = 0; side < SIDE_COUNT; side++) {
-		uint64_t due = n->fsm.sides[side].due[TIMER_HOLD];
+	for (int dir = 0; dir < CONN_DIRS; dir++) {
+		uint64_t due = n->fsm.conns[dir].due[TIMER_HOLD];
 
-		if (due != 0 && due <= now && conn_has_unread(n->conns[side]))
+		if (due != 0 && due <= now && conn_has_unread(n->conns[dir]))
 			return true;
 	}
 	return false;
@@ -457,11 +461,11 @@ on_timer(int fd UNUSED, short what UNUSED, void *arg)
 	if (must_read_first(n, now))
 		arm_timer(n, now);
 	else
-		neighbor_tell(n, FSM_TICK);
+		neighbor_event(n, FSM_TICK);
 }
 
 void
-neighbor_on_table_complete(struct relay_session *s)
+neighbor_on_table_complete(struct rde_session *s)
 {
 	struct neighbor *n = s->conn->owner;
 
@@ -471,18 +475,18 @@ neighbor_on_table_complete(struct relay_session *s)
 const char *
 neighbor_refresh(struct neighbor *n)
 {
-	enum side side = fsm_leading_side(&n->fsm);
-	const struct handshake *h = &n->handshakes[side];
+	enum conn_dir dir = fsm_leading_dir(&n->fsm);
+	const struct handshake *h = &n->handshakes[dir];
 
 	if (n->session.id == 0)
 		return "the session is not established";
 	if (!open_has(&h->theirs, CAP_REFRESH))
 		return "it did not announce the route refresh capability";
-	FAMILY_FOREACH(f, h->terms.families) {
+	FAMILY_FOREACH(f, h->negotiated.families) {
 		struct buf message = { 0 };
 
 		message_put_refresh(&message, f, REFRESH_REQUEST);
-		send_message(n, side, BGP_ROUTE_REFRESH, &message);
+		send_message(n, dir, BGP_ROUTE_REFRESH, &message);
 	}
 	return NULL;
 }
@@ -501,12 +505,12 @@ neighbor_new(const struct neighbor_key *key)
 void
 neighbor_free(struct neighbor *n)
 {
-	grace_give_up(n);
+	gr_helper_purge(n);
 	deferral_await(&n->awaited, false);
 	if (!peer_state_is_blank(&n->saved))
 		saved_state_send(&(struct peer_state){ .key = n->key });
-	inspect_forget(n);
-	free(n->offence);
+	diag_rx_forget(n);
+	free(n->malformed);
 	event_free(n->timer);
 	free(n);
 }

@@ -6,13 +6,13 @@
 #include "common/loop.h"
 #include "bgpd/child.h"
 #include "bgpd/session/bgp/admin.h"
-#include "bgpd/session/io/interface.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/bgp/saved_state.h"
+#include "bgpd/session/io/interface_table.h"
 
-#define CLONES_MAX    4096
-#define NEWEST_MAX    1024
-#define CLONE_REST_MS (300 * 1000UL) /* for its last error to be seen */
+#define CLONES_MAX	   4096
+#define PENDING_CLONES_MAX 1024
+#define CLONE_KEEP_MS	   (300 * 1000UL) /* for its last error to be seen */
 
 static int
 compare(const struct neighbor *a, const struct neighbor *b)
@@ -22,31 +22,32 @@ compare(const struct neighbor *a, const struct neighbor *b)
 	return order != 0 ? order : strcmp(a->key.interface, b->key.interface);
 }
 
-RB_HEAD(roster_tree, neighbor);
-RB_GENERATE_INTERNAL(roster_tree, neighbor, by_key, compare, UNUSED static)
+RB_HEAD(neighbor_tree, neighbor);
+RB_GENERATE_INTERNAL(neighbor_tree, neighbor, by_key, compare, UNUSED static)
 
-static struct roster_tree roster;
+static struct neighbor_tree neighbors;
 static struct config *config;
 static unsigned int clones;
-static struct event *reaper;
+static struct event *expiry_timer;
 
 struct neighbor *
-roster_from(const struct neighbor_key *key)
+neighbor_table_from(const struct neighbor_key *key)
 {
-	return RB_NFIND(roster_tree, &roster,
+	return RB_NFIND(neighbor_tree, &neighbors,
 	    &(struct neighbor){ .key = *key });
 }
 
 struct neighbor *
-roster_next(struct neighbor *n)
+neighbor_table_next(struct neighbor *n)
 {
-	return RB_NEXT(roster_tree, &roster, n);
+	return RB_NEXT(neighbor_tree, &neighbors, n);
 }
 
 struct neighbor *
-roster_find(const struct neighbor_key *key)
+neighbor_table_find(const struct neighbor_key *key)
 {
-	return RB_FIND(roster_tree, &roster, &(struct neighbor){ .key = *key });
+	return RB_FIND(neighbor_tree, &neighbors,
+	    &(struct neighbor){ .key = *key });
 }
 
 static struct neighbor *
@@ -55,34 +56,34 @@ add(const struct neighbor_key *key, const struct neighbor_conf *conf,
 {
 	struct neighbor *n = admin_create(key, conf, &config->global, earlier);
 
-	RB_INSERT(roster_tree, &roster, n);
+	RB_INSERT(neighbor_tree, &neighbors, n);
 	clones += n->cloned;
-	if (n->cloned && !event_pending(reaper, EV_TIMEOUT, NULL))
-		loop_after(reaper, CLONE_REST_MS);
+	if (n->cloned && !event_pending(expiry_timer, EV_TIMEOUT, NULL))
+		loop_after(expiry_timer, CLONE_KEEP_MS);
 	return n;
 }
 
 static void
 drop(struct neighbor *n, enum cease_reason subcode)
 {
-	RB_REMOVE(roster_tree, &roster, n);
+	RB_REMOVE(neighbor_tree, &neighbors, n);
 	clones -= n->cloned;
-	admin_retire(n, subcode);
+	admin_destroy(n, subcode);
 }
 
 void
-roster_remove(struct neighbor *n)
+neighbor_table_remove(struct neighbor *n)
 {
 	drop(n, CEASE_DECONFIGURED);
 }
 
 void
-roster_shut_down(bool graceful)
+neighbor_table_shut_down(bool graceful)
 {
-	while (!RB_EMPTY(&roster)) {
+	while (!RB_EMPTY(&neighbors)) {
 		if (graceful)
-			admin_leave_gracefully(RB_ROOT(&roster));
-		drop(RB_ROOT(&roster), CEASE_SHUTDOWN);
+			admin_leave_gracefully(RB_ROOT(&neighbors));
+		drop(RB_ROOT(&neighbors), CEASE_SHUTDOWN);
 	}
 }
 
@@ -101,7 +102,7 @@ reconfigure(struct neighbor *n)
 	const struct neighbor_conf *conf = settings_in(config, n);
 
 	if (conf == NULL) {
-		roster_remove(n);
+		neighbor_table_remove(n);
 		return;
 	}
 	clones -= n->cloned;
@@ -110,60 +111,60 @@ reconfigure(struct neighbor *n)
 }
 
 const struct config *
-roster_config(void)
+neighbor_table_config(void)
 {
 	return config;
 }
 
 void
-roster_configure(struct config *fresh)
+neighbor_table_configure(struct config *fresh)
 {
 	struct neighbor *n, *next;
 
 	if (config != fresh)
 		config_free(config);
 	config = fresh;
-	RB_FOREACH_SAFE(n, roster_tree, &roster, next)
+	RB_FOREACH_SAFE(n, neighbor_tree, &neighbors, next)
 		reconfigure(n);
 	VEC_FOREACH(conf, &config->neighbors)
-		if (roster_find(&conf->key) == NULL)
+		if (neighbor_table_find(&conf->key) == NULL)
 			add(&conf->key, conf, NULL);
 }
 
-static void reap_clones(int, short, void *);
+static void expire_clones(int, short, void *);
 
 void
-roster_begin(struct config *first)
+neighbor_table_begin(struct config *first)
 {
 	config = first;
-	reaper = loop_event(-1, 0, reap_clones, NULL);
+	expiry_timer = loop_event(-1, 0, expire_clones, NULL);
 }
 
 bool
-roster_restore(const struct peer_state *s)
+neighbor_table_restore(const struct peer_state *s)
 {
 	struct addr addr = prefix_addr(&s->key.prefix);
 	const struct neighbor_conf *conf = key_is_template(&s->key) ?
 	    config_neighbor(config, &s->key) :
 	    config_neighbor_for(config, &addr, s->key.interface);
 
-	if (conf == NULL || roster_find(&s->key) != NULL)
+	if (conf == NULL || neighbor_table_find(&s->key) != NULL)
 		return false;
 	add(&s->key, conf, s);
 	return true;
 }
 
 void
-roster_try(const struct config *c, struct channel *parent)
+neighbor_table_dry_run(const struct config *c, struct channel *parent)
 {
 	struct buf why = { 0 };
 	struct neighbor *n;
 
-	RB_FOREACH(n, roster_tree, &roster) {
+	RB_FOREACH(n, neighbor_tree, &neighbors) {
 		struct ctl_reset reset = { .address = n->key.prefix };
 
 		why.len = 0;
-		if (!admin_foresee(n, settings_in(c, n), &c->global, &why))
+		if (!admin_dry_run(n, settings_in(c, n), &c->global, &why))
 			continue;
 		strlcpy(reset.interface, n->key.interface,
 		    sizeof(reset.interface));
@@ -179,7 +180,7 @@ roster_try(const struct config *c, struct channel *parent)
 static bool
 is_kept_down(const struct neighbor *n)
 {
-	return n->down || n->fsm.barred;
+	return n->down || n->fsm.held_idle;
 }
 
 static bool
@@ -187,20 +188,21 @@ review_all(void *arg UNUSED)
 {
 	struct neighbor *n, *next;
 
-	RB_FOREACH_SAFE(n, roster_tree, &roster, next) {
-		bool is_orphan = n->cloned && n->key.interface[0] != '\0' &&
+	RB_FOREACH_SAFE(n, neighbor_tree, &neighbors, next) {
+		bool lost_interface = n->cloned &&
+		    n->key.interface[0] != '\0' &&
 		    (admin_has_lost_link(n) ||
-			links_index(n->key.interface) == 0);
+			interface_table_index(n->key.interface) == 0);
 
 		admin_review(n);
-		if (is_orphan && !is_kept_down(n))
-			roster_remove(n);
+		if (lost_interface && !is_kept_down(n))
+			neighbor_table_remove(n);
 	}
 	return false;
 }
 
 void
-roster_review(void)
+neighbor_table_review(void)
 {
 	static struct task task = { .run = review_all };
 
@@ -208,26 +210,26 @@ roster_review(void)
 }
 
 static bool
-is_spent(const struct neighbor *n, uint64_t now)
+is_expired_clone(const struct neighbor *n, uint64_t now)
 {
 	uint64_t last_seen = MAX(n->history.error_at, n->history.updown_at);
 
 	return n->cloned && !neighbor_is_connected(n) && !is_kept_down(n) &&
-	    !n->awaited && n->restart.parked == 0 &&
-	    now - last_seen >= CLONE_REST_MS;
+	    !n->awaited && n->gr_helper.retained_id == 0 &&
+	    now - last_seen >= CLONE_KEEP_MS;
 }
 
 static void
-reap_clones(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+expire_clones(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	uint64_t now = clock_ms();
 	struct neighbor *n, *next;
 
-	RB_FOREACH_SAFE(n, roster_tree, &roster, next)
-		if (is_spent(n, now))
-			roster_remove(n);
+	RB_FOREACH_SAFE(n, neighbor_tree, &neighbors, next)
+		if (is_expired_clone(n, now))
+			neighbor_table_remove(n);
 	if (clones > 0)
-		loop_after(reaper, CLONE_REST_MS);
+		loop_after(expiry_timer, CLONE_KEEP_MS);
 }
 
 static struct neighbor *
@@ -255,24 +257,25 @@ clones_max(void)
 static void
 make_room_for(const struct neighbor_key *key)
 {
-	static struct neighbor_key newest[NEWEST_MAX];
-	static size_t turn;
+	static struct neighbor_key newest[PENDING_CLONES_MAX];
+	static size_t oldest;
 	struct neighbor *n;
 
-	turn = (turn + 1) % MAX(1, MIN(NEWEST_MAX, clones_max() / 2));
-	if ((n = roster_find(&newest[turn])) != NULL &&
-	    neighbor_is_stranger(n) && !n->down)
+	oldest = (oldest + 1) %
+	    MAX(1, MIN(PENDING_CLONES_MAX, clones_max() / 2));
+	if ((n = neighbor_table_find(&newest[oldest])) != NULL &&
+	    neighbor_is_pending_clone(n) && !n->down)
 		drop(n, CEASE_RESOURCES);
-	newest[turn] = *key;
+	newest[oldest] = *key;
 }
 
 /* Makes room for an address that has no neighbor yet; or says why not. */
 static const char *
-find_place(const struct neighbor_conf *conf, const struct neighbor_key *key)
+admit_clone(const struct neighbor_conf *conf, const struct neighbor_key *key)
 {
 	if (conf == NULL)
 		return "it is not a neighbor";
-	if (roster_find(&conf->key)->down)
+	if (neighbor_table_find(&conf->key)->down)
 		return "its template is down";
 	if (conf->unprotected[0] != '\0')
 		return conf->unprotected;
@@ -283,7 +286,7 @@ find_place(const struct neighbor_conf *conf, const struct neighbor_key *key)
 }
 
 void
-roster_accept(int fd, const struct sockaddr_storage *ss)
+neighbor_table_accept(int fd, const struct sockaddr_storage *ss)
 {
 	static struct log_limit limit;
 	uint16_t port;
@@ -294,14 +297,14 @@ roster_accept(int fd, const struct sockaddr_storage *ss)
 	const char *why;
 
 	if (from.scope != 0)
-		strlcpy(key.interface, links_name(from.scope),
+		strlcpy(key.interface, interface_table_name(from.scope),
 		    sizeof(key.interface));
-	if ((n = roster_find(&key)) != NULL) {
+	if ((n = neighbor_table_find(&key)) != NULL) {
 		neighbor_accept(n, fd);
 		return;
 	}
 	conf = config_neighbor_for(config, &from, key.interface);
-	if ((why = find_place(conf, &key)) == NULL) {
+	if ((why = admit_clone(conf, &key)) == NULL) {
 		neighbor_accept(add_clone(&key, conf), fd);
 		return;
 	}

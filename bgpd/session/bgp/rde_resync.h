@@ -3,5 +3,5 @@
 
 #include "bgpd/session/rde/rde_link.h"
 
-/* The arguments are those of relay_open(). */
-void handover(int fd, void (*ended)(const char *error));
+/* The arguments are those of rde_link_open(). */
+void rde_resync(int fd, void (*ended)(const char *error));

@@ -5,23 +5,23 @@
 #include "common/log.h"
 #include "common/text.h"
 #include "bgpd/session/bgp/conn_auth.h"
-#include "bgpd/session/observe/diag_rx.h"
-#include "bgpd/session/bgp/error_text.h"
-#include "bgpd/session/observe/tap.h"
 #include "bgpd/session/bgp/deferral.h"
-#include "bgpd/session/rtr/rtr.h"
+#include "bgpd/session/bgp/error_text.h"
+#include "bgpd/session/observe/diag_rx.h"
 #include "bgpd/session/observe/malformed.h"
+#include "bgpd/session/observe/tap.h"
+#include "bgpd/session/rtr/rtr_client.h"
 
-static enum side
-side_of(const struct conn *c)
+static enum conn_dir
+dir_of(const struct conn *c)
 {
-	return neighbor_side_of(c->owner, c);
+	return neighbor_conn_dir(c->owner, c);
 }
 
 static void
 report(struct conn *c, struct fsm_event event)
 {
-	event.side = side_of(c);
+	event.dir = dir_of(c);
 	neighbor_step(c->owner, event);
 }
 
@@ -39,12 +39,12 @@ report_message(struct conn *c, enum message_type type)
 
 /* While the other connection carries on, this one's end is no news. */
 static bool
-is_spare(const struct conn *c)
+has_other_conn(const struct conn *c)
 {
 	const struct neighbor *n = c->owner;
-	enum side other = side_of(c) == SIDE_IN ? SIDE_OUT : SIDE_IN;
+	enum conn_dir other = dir_of(c) == CONN_IN ? CONN_OUT : CONN_IN;
 
-	return n->fsm.sides[other].phase > PHASE_DIALING;
+	return n->fsm.conns[other].phase > PHASE_CONNECTING;
 }
 
 static void
@@ -57,18 +57,18 @@ static void
 on_lost(struct conn *c, int error)
 {
 	struct neighbor *n = c->owner;
-	enum phase phase = n->fsm.sides[side_of(c)].phase;
+	enum phase phase = n->fsm.conns[dir_of(c)].phase;
 	char why[128];
 
-	reason_for_loss(why, sizeof(why), phase, error);
-	if (!is_spare(c)) {
+	error_text_conn_lost(why, sizeof(why), phase, error);
+	if (!has_other_conn(c)) {
 		if (phase == PHASE_ESTABLISHED ||
 		    strcmp(why, n->history.error) != 0)
 			neighbor_warn(n, "%s", why);
 		neighbor_note_error(n, why);
 		if (error != ETIMEDOUT)
 			n->history.unanswered_since = 0;
-		n->unreachable = phase == PHASE_DIALING &&
+		n->unreachable = phase == PHASE_CONNECTING &&
 		    (error == ENETUNREACH || error == EHOSTUNREACH ||
 			error == EADDRNOTAVAIL);
 	}
@@ -76,11 +76,11 @@ on_lost(struct conn *c, int error)
 }
 
 static size_t
-on_allowance(struct conn *c)
+on_read_limit(struct conn *c)
 {
 	struct neighbor *n = c->owner;
 
-	return c == n->session.conn ? relay_allowance(&n->session) :
+	return c == n->session.conn ? rde_link_read_limit(&n->session) :
 				      BGP_MESSAGE_MAX;
 }
 
@@ -99,8 +99,8 @@ on_updates(struct conn *c, struct span run, size_t count)
 	count_input(n, BGP_UPDATE, count);
 	tap_messages(c, INBOUND, run);
 	if (c == n->session.conn) {
-		inspect_updates(n, run);
-		relay_updates(&n->session, run);
+		diag_rx_updates(n, run);
+		rde_link_updates(&n->session, run);
 	}
 	report_message(c, BGP_UPDATE);
 }
@@ -108,9 +108,9 @@ on_updates(struct conn *c, struct span run, size_t count)
 static void
 remember_open(struct history *h, const struct open *theirs, struct span body)
 {
-	h->has_heard = true;
-	h->heard = *theirs;
-	h->foreign = negotiate_foreign(theirs, body);
+	h->has_last_open = true;
+	h->last_open = *theirs;
+	h->unsupported = capability_unsupported(theirs, body);
 	if (theirs->version_len > 0) {
 		h->version_len = theirs->version_len;
 		memcpy(h->version, theirs->version, theirs->version_len);
@@ -121,10 +121,10 @@ static void
 take_open(struct conn *c, struct span body)
 {
 	struct neighbor *n = c->owner;
-	struct handshake *h = &n->handshakes[side_of(c)];
+	struct handshake *h = &n->handshakes[dir_of(c)];
 	struct refusal refusal = { 0 };
 
-	if (!fsm_awaits_open(&n->fsm, side_of(c))) {
+	if (!fsm_awaits_open(&n->fsm, dir_of(c))) {
 		report_message(c, BGP_OPEN);
 		return;
 	}
@@ -133,35 +133,36 @@ take_open(struct conn *c, struct span body)
 		return;
 	}
 	remember_open(&n->history, &h->theirs, body);
-	if (!negotiate_accept(&n->conf, &h->ours, &h->theirs, &refusal)) {
+	if (!capability_check_open(&n->conf, &h->ours, &h->theirs, &refusal)) {
 		report_error(c, &refusal.notification);
-		negotiate_free_refusal(&refusal);
+		capability_free_refusal(&refusal);
 		return;
 	}
 	if (n->conf.remote_as == 0)
 		conn_set_ttl(c,
-		    guard_options(&n->conf, open_as(&h->theirs)).ttl);
-	h->terms = negotiate_terms(&n->conf, &h->ours, &h->theirs);
+		    conn_auth_options(&n->conf, open_as(&h->theirs)).ttl);
+	h->negotiated = capability_negotiate(&n->conf, &h->ours, &h->theirs);
 	n->history.handshake = *h;
 	report(c,
-	    (struct fsm_event){ FSM_OPEN, .seconds = h->terms.holdtime,
-		.preferred = h->terms.preferred });
+	    (struct fsm_event){ FSM_OPEN, .seconds = h->negotiated.holdtime,
+		.preferred = h->negotiated.preferred });
 }
 
 static void
 remember_notification(struct neighbor *n, const struct notification *got)
 {
-	struct span words = notification_shutdown_text(got);
+	struct span shutdown_message = notification_shutdown_text(got);
 	struct buf quote = { 0 };
 
 	neighbor_note_error(n, got->reason);
 	n->history.received = notification_name(got);
-	n->history.shutdown_len = words.len;
-	if (words.len > 0) {
-		memcpy(n->history.shutdown_text, words.data, words.len);
+	n->history.shutdown_len = shutdown_message.len;
+	if (shutdown_message.len > 0) {
+		memcpy(n->history.shutdown_text, shutdown_message.data,
+		    shutdown_message.len);
 		n->history.shutdown_is_error = true;
 		buf_printf(&quote, ": \"");
-		text_escape(&quote, words);
+		text_escape(&quote, shutdown_message);
 		buf_printf(&quote, "\"");
 	}
 	neighbor_warn(n, "received notification: %s: %s%s",
@@ -173,7 +174,7 @@ static void
 take_notification(struct conn *c, struct span body)
 {
 	struct neighbor *n = c->owner;
-	const struct open *ours = &n->handshakes[side_of(c)].ours;
+	const struct open *ours = &n->handshakes[dir_of(c)].ours;
 	struct notification outer = notification_decode(body);
 	bool hard = outer.code == ERR_CEASE &&
 	    outer.subcode == CEASE_HARD_RESET;
@@ -186,15 +187,15 @@ take_notification(struct conn *c, struct span body)
 	bool fall_back = got.code == ERR_OPEN &&
 	    got.subcode == OPEN_BAD_PARAMETER && c != n->session.conn &&
 	    (ours->capabilities != 0 || ours->extended) &&
-	    negotiate_can_fall_back(&n->conf);
+	    capability_can_fall_back(&n->conf);
 
 	/* If it was no cure, they may since have learned to want them. */
 	if (got.code == ERR_OPEN)
 		n->fall_back = false;
-	reason_for_notification(&why, &got, ours);
+	error_text_notification(&why, &got, ours);
 	got.reason = buf_string(&why);
 	if (got.code != ERR_CEASE || got.subcode != CEASE_COLLISION ||
-	    !is_spare(c))
+	    !has_other_conn(c))
 		remember_notification(n, &got);
 	report(c,
 	    (struct fsm_event){ FSM_NOTIFIED, .notification = got,
@@ -203,20 +204,20 @@ take_notification(struct conn *c, struct span body)
 	if (fall_back) {
 		neighbor_warn(n, "trying again without capabilities");
 		n->fall_back = true;
-		neighbor_tell(n, FSM_START);
+		neighbor_event(n, FSM_START);
 	}
 }
 
 static void
 take_keepalive(struct conn *c, struct span body UNUSED)
 {
-	static const struct notification crowded = { ERR_CEASE, CEASE_RESOURCES,
-		.reason = "we have too many sessions" };
+	static const struct notification too_many = { ERR_CEASE,
+		CEASE_RESOURCES, .reason = "we have too many sessions" };
 	struct neighbor *n = c->owner;
 
 	report_message(c, BGP_KEEPALIVE);
 	if (fsm_state(&n->fsm) == STATE_ESTABLISHED && n->session.id == 0)
-		report_error(c, &crowded);
+		report_error(c, &too_many);
 }
 
 static struct span
@@ -234,14 +235,14 @@ static void
 take_refresh(struct conn *c, struct span body)
 {
 	struct neighbor *n = c->owner;
-	const struct handshake *h = &n->handshakes[side_of(c)];
+	const struct handshake *h = &n->handshakes[dir_of(c)];
 	const struct family *family = message_refresh_family(body);
 	unsigned int subtype = open_has(&h->theirs, CAP_ENHANCED_REFRESH) ?
 	    message_refresh_subtype(body) :
 	    REFRESH_REQUEST;
 	bool is_marker = subtype == REFRESH_BEGIN || subtype == REFRESH_END;
 	bool counts = c == n->session.conn && family != NULL &&
-	    (h->terms.families & FAMILY_BIT(family->id)) != 0;
+	    (h->negotiated.families & FAMILY_BIT(family->id)) != 0;
 
 	if (is_marker && body.len != 4) {
 		report_error(c,
@@ -252,9 +253,9 @@ take_refresh(struct conn *c, struct span body)
 	}
 	if (counts && subtype == REFRESH_REQUEST &&
 	    open_has(&h->ours, CAP_REFRESH))
-		relay_refresh(&n->session, family->id);
+		rde_link_refresh(&n->session, family->id);
 	else if (counts && is_marker && n->about.enhanced_refresh)
-		relay_updates(&n->session, with_header(body));
+		rde_link_updates(&n->session, with_header(body));
 	else if (subtype > REFRESH_END)
 		neighbor_warn(n, "ignoring a ROUTE-REFRESH of subtype %u",
 		    subtype);
@@ -284,12 +285,12 @@ on_wrote(struct conn *c, size_t credit)
 
 	n->history.write_at = clock_ms();
 	if (credit > 0)
-		relay_written(&n->session, credit);
+		rde_link_written(&n->session, credit);
 	report(c, (struct fsm_event){ .type = FSM_WROTE });
 }
 
 static bool
-is_tapped(const struct conn *c)
+is_observed(const struct conn *c)
 {
 	return tap_is_on(c->owner);
 }
@@ -303,17 +304,17 @@ on_sent(void *c, struct span messages)
 const struct conn_ops receive_conn_ops = {
 	.connected = on_connected,
 	.lost = on_lost,
-	.allowance = on_allowance,
+	.read_limit = on_read_limit,
 	.updates = on_updates,
 	.message = on_message,
 	.broken = report_error,
 	.wrote = on_wrote,
-	.is_tapped = is_tapped,
+	.is_observed = is_observed,
 	.sent = on_sent,
 };
 
 static void
-on_pause(struct relay_session *s, bool paused)
+on_pause(struct rde_session *s, bool paused)
 {
 	conn_pause(s->conn, paused);
 	report(s->conn,
@@ -321,7 +322,7 @@ on_pause(struct relay_session *s, bool paused)
 }
 
 static void
-on_queued(struct relay_session *s, enum message_type type, size_t count)
+on_queued(struct rde_session *s, enum message_type type, size_t count)
 {
 	struct neighbor *n = s->conn->owner;
 
@@ -329,17 +330,18 @@ on_queued(struct relay_session *s, enum message_type type, size_t count)
 }
 
 static void
-on_stop(struct relay_session *s, const struct msg_stop *stop, struct span data)
+on_stop(struct rde_session *s, const struct msg_stop *stop, struct span data)
 {
-	bool bar = stop->code == ERR_CEASE && stop->subcode == CEASE_MAX_PREFIX;
+	bool hold_idle = stop->code == ERR_CEASE &&
+	    stop->subcode == CEASE_MAX_PREFIX;
 
 	report(s->conn,
-	    (struct fsm_event){ bar ? FSM_BAR : FSM_ERROR,
+	    (struct fsm_event){ hold_idle ? FSM_HOLD_IDLE : FSM_ERROR,
 		.notification = { stop->code, stop->subcode, data,
 		    stop->reason },
 		.seconds = stop->restart });
 }
 
-const struct relay_ops receive_relay_ops = { on_pause, on_queued, on_stop,
-	offence_note, deferral_end, neighbor_on_table_complete,
-	.drained = cache_resume_all, .cache_result = cache_on_result };
+const struct rde_link_ops receive_rde_link_ops = { on_pause, on_queued, on_stop,
+	malformed_note, deferral_end, neighbor_on_table_complete,
+	.drained = rtr_client_resume_all, .rtr_result = rtr_client_on_result };

@@ -1,10 +1,10 @@
 #include <string.h>
 
 #include "common/clock.h"
-#include "bgpd/session/rtr/rtr.h"
 #include "bgpd/session/bgp/deferral.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/bgp/saved_state.h"
+#include "bgpd/session/rtr/rtr_client.h"
 
 static struct channel *parent;
 static VEC(struct peer_state) received;
@@ -32,8 +32,8 @@ void
 saved_state_restore(void)
 {
 	VEC_FOREACH(s, &received)
-		if (!(s->cache_port != 0 ? cache_restore(s) :
-					   roster_restore(s)))
+		if (!(s->cache_port != 0 ? rtr_client_restore(s) :
+					   neighbor_table_restore(s)))
 			saved_state_send(&(struct peer_state){ s->key,
 			    .cache_port = s->cache_port });
 	VEC_FREE(&received);
@@ -41,7 +41,7 @@ saved_state_restore(void)
 
 /* As at a reload, a new max-prefix lifts the bar. */
 static bool
-is_still_barred(const struct neighbor *n, const struct peer_state *s)
+is_still_held_idle(const struct neighbor *n, const struct peer_state *s)
 {
 	return s->barred && s->max_prefix[INBOUND] == n->conf.max_prefix &&
 	    s->max_prefix[OUTBOUND] == n->conf.max_prefix_out &&
@@ -50,7 +50,7 @@ is_still_barred(const struct neighbor *n, const struct peer_state *s)
 
 /* As at a reload, a new `down` in the file overrules `bgpctl neighbor up`. */
 static bool
-is_still_ordered(const struct neighbor *n, const struct peer_state *s)
+command_still_applies(const struct neighbor *n, const struct peer_state *s)
 {
 	if (s->order == ADMIN_UP)
 		return strcmp(s->reason, n->conf.down_reason) == 0;
@@ -64,24 +64,24 @@ saved_state_apply(struct neighbor *n, const struct peer_state *s)
 	    "it exceeded a limit before our restart";
 
 	n->saved = *s;
-	if (is_still_ordered(n, s)) {
+	if (command_still_applies(n, s)) {
 		n->down = s->order == ADMIN_DOWN;
 		strlcpy(n->down_reason, n->down ? s->reason : "",
 		    sizeof(n->down_reason));
 		neighbor_log(n, LOG_INFO, "stays %s, as bgpctl had asked",
 		    n->down ? "down" : "up");
 	}
-	if (is_still_barred(n, s)) {
+	if (is_still_held_idle(n, s)) {
 		neighbor_note_error(n, over_limit);
 		neighbor_step(n,
-		    (struct fsm_event){ FSM_BAR,
+		    (struct fsm_event){ FSM_HOLD_IDLE,
 			.seconds = s->barred_until == 0 ?
 			    0 :
 			    MAX(1,
 				seconds_until(s->barred_until, clock_ms())) });
 	}
 	deferral_await(&n->awaited,
-	    s->presence != PRESENCE_DOWN && !n->down && !n->fsm.barred);
+	    s->presence != PRESENCE_DOWN && !n->down && !n->fsm.held_idle);
 }
 
 static struct peer_state
@@ -98,7 +98,7 @@ state_of(const struct neighbor *n)
 		    n->down ? n->down_reason : n->conf.down_reason,
 		    sizeof(s.reason));
 	}
-	if (n->fsm.barred) {
+	if (n->fsm.held_idle) {
 		s.barred = true;
 		s.barred_until = n->fsm.idle_hold_due;
 		s.max_prefix[INBOUND] = n->conf.max_prefix;
@@ -143,15 +143,16 @@ saved_state_resume(void)
 	if (!is_behind)
 		return;
 	is_behind = false;
-	for (struct neighbor *n = roster_first(); n != NULL; n = roster_next(n))
+	for (struct neighbor *n = neighbor_table_first(); n != NULL;
+	     n = neighbor_table_next(n))
 		saved_state_review(n);
 }
 
 void
 saved_state_freeze(void)
 {
-	for (struct neighbor *n = roster_first(); is_behind && n != NULL;
-	     n = roster_next(n)) {
+	for (struct neighbor *n = neighbor_table_first();
+	     is_behind && n != NULL; n = neighbor_table_next(n)) {
 		struct peer_state now = state_of(n);
 
 		saved_state_send(&now);

@@ -2,16 +2,16 @@
 
 #include "common/log.h"
 #include "common/loop.h"
-#include "bgpd/session/ctl/ctl_status.h"
-#include "bgpd/session/observe/diag_rx.h"
-#include "bgpd/session/ctl/metrics.h"
-#include "bgpd/session/ctl/ctl_neighbor.h"
-#include "bgpd/session/rde/rde_link.h"
 #include "bgpd/session/ctl/control.h"
+#include "bgpd/session/ctl/ctl_neighbor.h"
 #include "bgpd/session/ctl/ctl_show.h"
-#include "bgpd/session/observe/monitor.h"
-#include "bgpd/session/rtr/rtr.h"
+#include "bgpd/session/ctl/ctl_status.h"
+#include "bgpd/session/ctl/metrics.h"
+#include "bgpd/session/observe/diag_rx.h"
 #include "bgpd/session/observe/malformed.h"
+#include "bgpd/session/observe/monitor.h"
+#include "bgpd/session/rde/rde_link.h"
+#include "bgpd/session/rtr/rtr_client.h"
 
 #define REQUEST_WAIT_MS 5000
 #define REQUEST_MAX	4096 /* with room for another version's */
@@ -20,21 +20,21 @@ enum process { BY_ENGINE, BY_RDE, BY_PARENT };
 
 static const struct destination {
 	enum process process;
-	bool harmless; /* allowed on a restricted socket */
+	bool restricted_ok; /* allowed on a restricted socket */
 	void (*run)(struct client *, const struct ctl_request *);
 } destinations[CMD_COUNT] = {
-	[CMD_SHOW_NEIGHBOR] = { BY_ENGINE, true, status_show },
-	[CMD_SHOW_DIAGNOSTIC] = { BY_ENGINE, true, inspect_show },
+	[CMD_SHOW_NEIGHBOR] = { BY_ENGINE, true, ctl_show_neighbors },
+	[CMD_SHOW_DIAGNOSTIC] = { BY_ENGINE, true, diag_rx_show },
 	[CMD_SHOW_METRICS] = { BY_ENGINE, true, metrics_show },
-	[CMD_SHOW_RTR] = { BY_ENGINE, true, cache_show },
-	[CMD_SHOW_MALFORMED] = { BY_ENGINE, true, offence_show },
-	[CMD_SHOW_STATUS] = { BY_ENGINE, true, daemon_status_show },
-	[CMD_MONITOR] = { BY_ENGINE, false, watch_monitor },
-	[CMD_NEIGHBOR_UP] = { BY_ENGINE, false, order_up },
-	[CMD_NEIGHBOR_DOWN] = { BY_ENGINE, false, order_down },
-	[CMD_NEIGHBOR_CLEAR] = { BY_ENGINE, false, order_clear },
-	[CMD_NEIGHBOR_REFRESH] = { BY_ENGINE, false, order_refresh },
-	[CMD_NEIGHBOR_DESTROY] = { BY_ENGINE, false, order_destroy },
+	[CMD_SHOW_RTR] = { BY_ENGINE, true, rtr_client_show },
+	[CMD_SHOW_MALFORMED] = { BY_ENGINE, true, malformed_show },
+	[CMD_SHOW_STATUS] = { BY_ENGINE, true, ctl_status_show },
+	[CMD_MONITOR] = { BY_ENGINE, false, monitor_start },
+	[CMD_NEIGHBOR_UP] = { BY_ENGINE, false, ctl_neighbor_up },
+	[CMD_NEIGHBOR_DOWN] = { BY_ENGINE, false, ctl_neighbor_down },
+	[CMD_NEIGHBOR_CLEAR] = { BY_ENGINE, false, ctl_neighbor_clear },
+	[CMD_NEIGHBOR_REFRESH] = { BY_ENGINE, false, ctl_neighbor_refresh },
+	[CMD_NEIGHBOR_DESTROY] = { BY_ENGINE, false, ctl_neighbor_destroy },
 
 	[CMD_SHOW_RIB] = { BY_RDE, true, NULL },
 	[CMD_SHOW_MEMORY] = { BY_RDE, true, NULL },
@@ -62,32 +62,32 @@ static const struct destination {
 };
 
 /* A connection whose request has not come yet. */
-struct caller {
+struct pending_client {
 	struct channel *channel;
 	struct event *timeout;
 	bool restricted;
 };
 
 static struct channel *parent;
-static unsigned int clients_on_the_way; /* to the parent */
+static unsigned int clients_in_transit; /* to the parent */
 
 /* By `restricted`, so that a looking glass cannot lock the operator out. */
-static unsigned int callers[2];
+static unsigned int pending_count[2];
 
 /* Frees the caller, and returns its socket. */
 static int
-dismiss(struct caller *caller)
+detach(struct pending_client *pending)
 {
-	int fd = channel_detach(caller->channel);
+	int fd = channel_detach(pending->channel);
 
-	callers[caller->restricted]--;
-	event_free(caller->timeout);
-	free(caller);
+	pending_count[pending->restricted]--;
+	event_free(pending->timeout);
+	free(pending);
 	return fd;
 }
 
 static void
-turn_away(int fd, bool restricted, const char *why)
+refuse(int fd, bool restricted, const char *why)
 {
 	struct client *client = client_adopt(fd, restricted);
 
@@ -98,18 +98,18 @@ turn_away(int fd, bool restricted, const char *why)
 static bool
 pass_to_parent(const struct ctl_request *request, int fd)
 {
-	if (clients_on_the_way == CLIENTS_MAX)
+	if (clients_in_transit == CLIENTS_MAX)
 		return false;
-	clients_on_the_way++;
+	clients_in_transit++;
 	channel_send_fd(parent, MSG_CLIENT, 0, request, sizeof(*request), fd);
 	return true;
 }
 
 void
-request_parent_drained(void *arg UNUSED)
+control_parent_drained(void *arg UNUSED)
 {
-	clients_on_the_way = 0;
-	watch_log_drained();
+	clients_in_transit = 0;
+	monitor_log_drained();
 }
 
 static void
@@ -124,15 +124,15 @@ dispatch(const struct ctl_request *request, int fd)
 			to->run(client, request);
 		break;
 	case BY_RDE:
-		if (!relay_client(request, fd))
-			turn_away(fd, request->restricted,
-			    relay_is_open() ?
+		if (!rde_link_pass_client(request, fd))
+			refuse(fd, request->restricted,
+			    rde_link_is_open() ?
 				"the route decision engine is too busy" :
 				"the route decision engine is being started again");
 		break;
 	case BY_PARENT:
 		if (!pass_to_parent(request, fd))
-			turn_away(fd, request->restricted,
+			refuse(fd, request->restricted,
 			    "the parent process is too busy");
 		break;
 	}
@@ -141,22 +141,21 @@ dispatch(const struct ctl_request *request, int fd)
 static bool
 on_request(struct imsg *msg, void *arg)
 {
-	struct caller *caller = arg;
-	bool restricted = caller->restricted;
+	struct pending_client *pending = arg;
+	bool restricted = pending->restricted;
 	struct ctl_request request;
 	bool valid = control_get_request(&msg->body, &request);
-	int fd = dismiss(caller);
+	int fd = detach(pending);
 
 	request.restricted = restricted;
 	if (msg->id != CONTROL_VERSION)
-		turn_away(fd, restricted,
+		refuse(fd, restricted,
 		    "this bgpctl and the running bgpd (" VERSION
 		    ") are of different versions");
 	else if (!valid)
-		turn_away(fd, restricted, "malformed request");
-	else if (restricted && !destinations[request.command].harmless)
-		turn_away(fd, restricted,
-		    "not permitted on a restricted socket");
+		refuse(fd, restricted, "malformed request");
+	else if (restricted && !destinations[request.command].restricted_ok)
+		refuse(fd, restricted, "not permitted on a restricted socket");
 	else
 		dispatch(&request, fd);
 	return true;
@@ -167,15 +166,15 @@ on_ended(const char *error, void *arg)
 {
 	if (error != NULL)
 		log_debug("control connection: %s", error);
-	close(dismiss(arg));
+	close(detach(arg));
 }
 
 static void
 on_timeout(int fd UNUSED, short what UNUSED, void *arg)
 {
-	bool restricted = ((struct caller *)arg)->restricted;
+	bool restricted = ((struct pending_client *)arg)->restricted;
 
-	turn_away(dismiss(arg), restricted, "no request came in time");
+	refuse(detach(arg), restricted, "no request came in time");
 }
 
 static void
@@ -188,35 +187,35 @@ admit(int fd, bool restricted)
 	static const struct channel_ops ops = { .handlers = handlers,
 		.ended = on_ended,
 		.body_max = REQUEST_MAX };
-	struct caller *caller;
+	struct pending_client *pending;
 
-	if (callers[restricted] == CLIENTS_MAX) {
-		turn_away(fd, restricted, "too many control connections");
+	if (pending_count[restricted] == CLIENTS_MAX) {
+		refuse(fd, restricted, "too many control connections");
 		return;
 	}
-	callers[restricted]++;
-	caller = xcalloc(1, sizeof(*caller));
-	caller->restricted = restricted;
-	caller->channel = channel_open(fd, &ops, caller);
-	caller->timeout = loop_event(-1, 0, on_timeout, caller);
-	loop_after(caller->timeout, REQUEST_WAIT_MS);
+	pending_count[restricted]++;
+	pending = xcalloc(1, sizeof(*pending));
+	pending->restricted = restricted;
+	pending->channel = channel_open(fd, &ops, pending);
+	pending->timeout = loop_event(-1, 0, on_timeout, pending);
+	loop_after(pending->timeout, REQUEST_WAIT_MS);
 }
 
 void
-request_accept(int fd, const struct sockaddr_storage *from UNUSED)
+control_accept(int fd, const struct sockaddr_storage *from UNUSED)
 {
 	admit(fd, false);
 }
 
 void
-request_accept_restricted(int fd, const struct sockaddr_storage *from UNUSED)
+control_accept_restricted(int fd, const struct sockaddr_storage *from UNUSED)
 {
 	admit(fd, true);
 }
 
 void
-request_init(struct channel *to_parent)
+control_init(struct channel *to_parent)
 {
 	parent = to_parent;
-	watch_init(to_parent);
+	monitor_init(to_parent);
 }

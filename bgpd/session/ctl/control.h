@@ -4,9 +4,9 @@
 #include "common/channel.h"
 #include "bgpd/session/io/listen.h"
 
-void request_init(struct channel *parent);
+void control_init(struct channel *parent);
 
-acceptor_fn request_accept, request_accept_restricted;
+listen_accept_fn control_accept, control_accept_restricted;
 
 /* Everything that was sent to the parent has left. */
-void request_parent_drained(void *);
+void control_parent_drained(void *);

@@ -1,44 +1,45 @@
 #include "common/text.h"
 #include "bgpd/session/bgp/admin.h"
-#include "bgpd/session/ctl/ctl_neighbor.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/bgp/saved_state.h"
+#include "bgpd/session/ctl/ctl_neighbor.h"
 #include "bgpd/session/ctl/ctl_show.h"
 
 /* Returns why this neighbor cannot obey, or NULL. */
-typedef const char *order_fn(struct neighbor *, const char *reason);
+typedef const char *command_fn(struct neighbor *, const char *reason);
 
 /* It fails only if none of the neighbors that it names can obey. */
 static void
-give(struct client *client, const struct ctl_request *request, order_fn *order)
+run_on_selected(struct client *client, const struct ctl_request *request,
+    command_fn *command)
 {
-	struct neighbor *n = roster_first(), *next;
+	struct neighbor *n = neighbor_table_first(), *next;
 	struct neighbor_label label;
-	const char *excuse = NULL, *why;
-	bool obeyed = false;
+	const char *failure = NULL, *why;
+	bool succeeded = false;
 
 	if (!utf8_valid(text_span(request->reason))) {
 		client_fail(client, "the reason is not valid UTF-8");
 		return;
 	}
 	for (; n != NULL; n = next) {
-		next = roster_next(n);
-		if (!status_selects(&request->neighbor, n))
+		next = neighbor_table_next(n);
+		if (!neighbor_select_matches(&request->neighbor, n))
 			continue;
-		if ((why = order(n, request->reason)) == NULL) {
-			obeyed = true;
+		if ((why = command(n, request->reason)) == NULL) {
+			succeeded = true;
 		} else {
-			excuse = why;
+			failure = why;
 			label = neighbor_label(n);
 		}
 	}
 	saved_state_flush();
-	if (obeyed)
+	if (succeeded)
 		client_done(client);
-	else if (excuse != NULL)
-		client_fail(client, "neighbor %s: %s", label.s, excuse);
+	else if (failure != NULL)
+		client_fail(client, "neighbor %s: %s", label.s, failure);
 	else
-		status_fail_unknown(client, &request->neighbor);
+		neighbor_select_fail(client, &request->neighbor);
 }
 
 static const char *
@@ -75,36 +76,36 @@ destroy(struct neighbor *n, const char *reason UNUSED)
 		return "it was not cloned from a template";
 	if (neighbor_is_connected(n))
 		return "the session must be down first";
-	roster_remove(n);
+	neighbor_table_remove(n);
 	return NULL;
 }
 
 void
-order_up(struct client *client, const struct ctl_request *request)
+ctl_neighbor_up(struct client *client, const struct ctl_request *request)
 {
-	give(client, request, up);
+	run_on_selected(client, request, up);
 }
 
 void
-order_down(struct client *client, const struct ctl_request *request)
+ctl_neighbor_down(struct client *client, const struct ctl_request *request)
 {
-	give(client, request, down);
+	run_on_selected(client, request, down);
 }
 
 void
-order_clear(struct client *client, const struct ctl_request *request)
+ctl_neighbor_clear(struct client *client, const struct ctl_request *request)
 {
-	give(client, request, clear);
+	run_on_selected(client, request, clear);
 }
 
 void
-order_refresh(struct client *client, const struct ctl_request *request)
+ctl_neighbor_refresh(struct client *client, const struct ctl_request *request)
 {
-	give(client, request, refresh);
+	run_on_selected(client, request, refresh);
 }
 
 void
-order_destroy(struct client *client, const struct ctl_request *request)
+ctl_neighbor_destroy(struct client *client, const struct ctl_request *request)
 {
-	give(client, request, destroy);
+	run_on_selected(client, request, destroy);
 }

@@ -3,8 +3,8 @@
 
 #include "bgpd/client.h"
 
-void order_up(struct client *, const struct ctl_request *);
-void order_down(struct client *, const struct ctl_request *);
-void order_clear(struct client *, const struct ctl_request *);
-void order_refresh(struct client *, const struct ctl_request *);
-void order_destroy(struct client *, const struct ctl_request *);
+void ctl_neighbor_up(struct client *, const struct ctl_request *);
+void ctl_neighbor_down(struct client *, const struct ctl_request *);
+void ctl_neighbor_clear(struct client *, const struct ctl_request *);
+void ctl_neighbor_refresh(struct client *, const struct ctl_request *);
+void ctl_neighbor_destroy(struct client *, const struct ctl_request *);

@@ -1,8 +1,8 @@
 #include "common/clock.h"
 #include "bgpd/session/bgp/conn_auth.h"
-#include "bgpd/session/observe/diag_rx.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/ctl/ctl_show.h"
+#include "bgpd/session/observe/diag_rx.h"
 
 /* It holds a key, not a neighbor, which might be gone by the next slice. */
 struct listing {
@@ -13,7 +13,7 @@ struct listing {
 };
 
 bool
-status_selects(const struct selector *s, const struct neighbor *n)
+neighbor_select_matches(const struct selector *s, const struct neighbor *n)
 {
 	const struct neighbor_conf *conf = &n->conf;
 
@@ -24,7 +24,7 @@ status_selects(const struct selector *s, const struct neighbor *n)
 }
 
 void
-status_fail_unknown(struct client *client, const struct selector *s)
+neighbor_select_fail(struct client *client, const struct selector *s)
 {
 	struct addr addr = prefix_addr(&s->prefix);
 	bool host = s->prefix.len == 8 * af_size(s->prefix.af);
@@ -62,16 +62,17 @@ summarize(const struct open *o)
 
 /* As if they were an OPEN of ours, but with the restart that theirs offers. */
 static struct ctl_capabilities
-summarize_terms(const struct handshake *h)
+summarize_negotiated(const struct handshake *h)
 {
-	const struct terms *t = &h->terms;
+	const struct negotiated_caps *t = &h->negotiated;
 	struct open o = { .capabilities = t->capabilities,
 		.families = t->families,
 		.ipv6_nexthops = t->ipv6_nexthops,
 		.add_path_receive = t->add_path[INBOUND] & t->families,
 		.add_path_send = t->add_path[OUTBOUND] & t->families,
 		.restart = h->theirs.restart,
-		.role = terms_have(t, CAP_ROLE) ? h->ours.role : ROLE_NONE };
+		.role = negotiated_has(t, CAP_ROLE) ? h->ours.role :
+						      ROLE_NONE };
 
 	o.restart.families &= t->families;
 	o.restart.notification = t->graceful_notification;
@@ -105,7 +106,7 @@ describe_settings(struct ctl_neighbor *r, const struct neighbor *n)
 	r->role = conf->role;
 	r->graceful_shutdown = conf->graceful_shutdown;
 	r->has_md5 = conf->md5_serial != 0;
-	strlcpy(r->ipsec, guard_ipsec_name(conf), sizeof(r->ipsec));
+	strlcpy(r->ipsec, conn_auth_ipsec_name(conf), sizeof(r->ipsec));
 	r->advertisement_interval = conf->advertisement_interval;
 	r->origination_interval = conf->origination_interval;
 	r->sends_capabilities = conf->capabilities != 0;
@@ -137,7 +138,7 @@ waiting_for(const struct neighbor *n, enum state state)
 		return "them to connect";
 	if (!n->fsm.started)
 		return "its interface";
-	if (n->fsm.barred && n->fsm.idle_hold_due == 0)
+	if (n->fsm.held_idle && n->fsm.idle_hold_due == 0)
 		return "the operator to clear it";
 	if (state < STATE_OPENSENT && neighbor_is_connected(n))
 		return awaited[STATE_OPENSENT];
@@ -147,27 +148,27 @@ waiting_for(const struct neighbor *n, enum state state)
 static void
 describe_session(struct ctl_neighbor *r, const struct neighbor *n)
 {
-	enum side side = fsm_leading_side(&n->fsm);
-	const struct handshake *h = &n->handshakes[side];
-	const struct conn *conn = n->conns[side];
+	enum conn_dir dir = fsm_leading_dir(&n->fsm);
+	const struct handshake *h = &n->handshakes[dir];
+	const struct conn *conn = n->conns[dir];
 
 	r->state = fsm_state(&n->fsm);
 	r->routes = n->session.stats;
 	r->bgpid = n->history.handshake.theirs.bgpid;
-	r->local = summarize(conn != NULL ? &h->ours : &n->offer);
+	r->local = summarize(conn != NULL ? &h->ours : &n->local_open);
 	r->remote = summarize(r->state >= STATE_OPENCONFIRM ?
 		&h->theirs :
-		&n->history.heard);
+		&n->history.last_open);
 	r->remote.version_len = n->history.version_len;
 	memcpy(r->remote.version, n->history.version, n->history.version_len);
-	r->diagnostics = inspect_counts(n);
+	r->diagnostics = diag_rx_counts(n);
 	strlcpy(r->waiting_for, waiting_for(n, r->state),
 	    sizeof(r->waiting_for));
-	strlcpy(r->hint, guard_hint(n), sizeof(r->hint));
+	strlcpy(r->hint, conn_auth_hint(n), sizeof(r->hint));
 	r->holdtime = n->conf.holdtime;
 	if (r->state >= STATE_OPENCONFIRM) {
-		r->negotiated = summarize_terms(h);
-		r->holdtime = h->terms.holdtime;
+		r->negotiated = summarize_negotiated(h);
+		r->holdtime = h->negotiated.holdtime;
 	}
 	r->keepalive = r->holdtime / 3;
 	if (conn == NULL || !neighbor_is_connected(n))
@@ -192,8 +193,8 @@ describe_history(struct ctl_neighbor *r, const struct history *h, uint64_t now)
 	r->established = h->established;
 	r->dropped = h->dropped;
 	r->changes = h->changes;
-	r->has_remote = h->has_heard;
-	r->foreign = h->foreign;
+	r->has_remote = h->has_last_open;
+	r->unsupported = h->unsupported;
 	r->last_updown = seconds_since(h->updown_at, now);
 	r->last_read = seconds_since(h->read_at, now);
 	r->last_write = seconds_since(h->write_at, now);
@@ -232,8 +233,8 @@ send_record(struct client *client, const struct neighbor *n)
 	describe_session(&r, n);
 	describe_history(&r, &n->history, now);
 	describe_timers(&r, &n->fsm, now);
-	r.restart_due = n->restart.parked != 0 ?
-	    howmany(MAX(n->restart.until, now) - now, 1000) :
+	r.restart_due = n->gr_helper.retained_id != 0 ?
+	    howmany(MAX(n->gr_helper.until, now) - now, 1000) :
 	    NEVER;
 	channel_send(client_channel(client), CTL_NEIGHBOR, 0, &r, sizeof(r));
 }
@@ -242,25 +243,25 @@ static bool
 list_more(struct client *client, void *state)
 {
 	struct listing *listing = state;
-	struct neighbor *n = roster_from(&listing->next);
+	struct neighbor *n = neighbor_table_from(&listing->next);
 
-	for (; n != NULL; n = roster_next(n)) {
+	for (; n != NULL; n = neighbor_table_next(n)) {
 		if (client_should_yield(client)) {
 			listing->next = n->key;
 			return true;
 		}
-		if (status_selects(&listing->selector, n)) {
+		if (neighbor_select_matches(&listing->selector, n)) {
 			listing->send(client, n);
 			listing->found = true;
 		}
 	}
 	if (!listing->found && listing->selector.kind != SELECT_ALL)
-		status_fail_unknown(client, &listing->selector);
+		neighbor_select_fail(client, &listing->selector);
 	return false;
 }
 
 void
-status_list(struct client *client, const struct selector *selector,
+neighbor_select_list(struct client *client, const struct selector *selector,
     neighbor_sender *send)
 {
 	static const struct client_job job = { .more = list_more,
@@ -273,7 +274,7 @@ status_list(struct client *client, const struct selector *selector,
 }
 
 void
-status_show(struct client *client, const struct ctl_request *request)
+ctl_show_neighbors(struct client *client, const struct ctl_request *request)
 {
-	status_list(client, &request->neighbor, send_record);
+	neighbor_select_list(client, &request->neighbor, send_record);
 }

@@ -5,7 +5,7 @@
 #include "bgpd/client.h"
 
 /* The handler for MSG_STATUS. */
-bool daemon_status_on_parent(struct imsg *, void *);
+bool ctl_status_on_parent(struct imsg *, void *);
 
-void daemon_status_get(struct ctl_status *);
-void daemon_status_show(struct client *, const struct ctl_request *);
+void ctl_status_get(struct ctl_status *);
+void ctl_status_show(struct client *, const struct ctl_request *);

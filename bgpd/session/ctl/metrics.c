@@ -5,10 +5,10 @@
  */
 #include "common/clock.h"
 #include "common/loop.h"
-#include "bgpd/session/ctl/metrics_table.h"
+#include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/ctl/ctl_status.h"
 #include "bgpd/session/ctl/metrics.h"
-#include "bgpd/session/bgp/neighbor_table.h"
+#include "bgpd/session/ctl/metrics_table.h"
 
 #define STATS_WAIT_MS 1000
 
@@ -18,9 +18,9 @@ struct scrape {
 	struct sampler sampler;
 	const struct metric *metric;
 	struct neighbor_key next;
-	struct msg_stats census;
+	struct msg_stats rde_stats;
 
-	struct event *patience; /* while it waits */
+	struct event *stats_timeout; /* while it waits */
 	LIST_ENTRY(scrape) link;
 };
 
@@ -29,28 +29,28 @@ static LIST_HEAD(, scrape) waiting;
 static void
 stop_waiting(struct scrape *s)
 {
-	if (s->patience == NULL)
+	if (s->stats_timeout == NULL)
 		return;
 	LIST_REMOVE(s, link);
-	event_free(s->patience);
-	s->patience = NULL;
+	event_free(s->stats_timeout);
+	s->stats_timeout = NULL;
 }
 
 static void
-on_census(const struct msg_stats *census)
+on_stats(const struct msg_stats *rde_stats)
 {
 	struct scrape *s;
 
 	while ((s = LIST_FIRST(&waiting)) != NULL) {
-		s->census = *census;
-		s->sampler.census = &s->census;
+		s->rde_stats = *rde_stats;
+		s->sampler.rde_stats = &s->rde_stats;
 		stop_waiting(s);
 		s->ops->ready(s->sampler.arg);
 	}
 }
 
 static void
-on_census_late(int fd UNUSED, short what UNUSED, void *arg)
+on_stats_timeout(int fd UNUSED, short what UNUSED, void *arg)
 {
 	struct scrape *s = arg;
 
@@ -65,12 +65,12 @@ metrics_begin(const struct scrape_ops *ops, void *arg)
 
 	s->ops = ops;
 	s->sampler = (struct sampler){ ops->take, arg, .began_us = clock_us() };
-	daemon_status_get(&s->sampler.status);
-	s->metric = catalog;
-	s->patience = loop_event(-1, 0, on_census_late, s);
-	loop_after(s->patience, STATS_WAIT_MS);
+	ctl_status_get(&s->sampler.status);
+	s->metric = metrics_table;
+	s->stats_timeout = loop_event(-1, 0, on_stats_timeout, s);
+	loop_after(s->stats_timeout, STATS_WAIT_MS);
 	LIST_INSERT_HEAD(&waiting, s, link);
-	relay_census(on_census);
+	rde_link_request_stats(on_stats);
 	return s;
 }
 
@@ -78,13 +78,13 @@ metrics_begin(const struct scrape_ops *ops, void *arg)
 static bool
 read_neighbors(struct scrape *s)
 {
-	for (struct neighbor *n = roster_from(&s->next); n != NULL;
-	     n = roster_next(n)) {
+	for (struct neighbor *n = neighbor_table_from(&s->next); n != NULL;
+	     n = neighbor_table_next(n)) {
 		if (s->ops->should_yield(s->sampler.arg)) {
 			s->next = n->key;
 			return false;
 		}
-		catalog_read(&s->sampler, s->metric, n);
+		metrics_table_read(&s->sampler, s->metric, n);
 	}
 	memset(&s->next, 0, sizeof(s->next));
 	return true;
@@ -95,7 +95,7 @@ metrics_continue(struct scrape *s)
 {
 	for (; s->metric->name != NULL; s->metric++) {
 		if (s->metric->subject != OF_NEIGHBOR)
-			catalog_read(&s->sampler, s->metric, NULL);
+			metrics_table_read(&s->sampler, s->metric, NULL);
 		else if (!read_neighbors(s))
 			return true;
 	}
@@ -111,7 +111,7 @@ metrics_end(void *scrape)
 }
 
 /* A bgpctl and its scrape. */
-struct showing {
+struct show_state {
 	struct client *client;
 	struct scrape *scrape;
 };
@@ -119,13 +119,13 @@ struct showing {
 static bool
 show_more(struct client *client UNUSED, void *state)
 {
-	return metrics_continue(((struct showing *)state)->scrape);
+	return metrics_continue(((struct show_state *)state)->scrape);
 }
 
 static void
 show_release(void *state)
 {
-	metrics_end(((struct showing *)state)->scrape);
+	metrics_end(((struct show_state *)state)->scrape);
 	free(state);
 }
 
@@ -135,13 +135,14 @@ show_ready(void *state)
 	static const struct client_job job = { show_more,
 		.release = show_release };
 
-	client_start(((struct showing *)state)->client, &job, state);
+	client_start(((struct show_state *)state)->client, &job, state);
 }
 
 static void
 show_sample(void *state, const struct metric_sample *sample)
 {
-	struct channel *to = client_channel(((struct showing *)state)->client);
+	struct channel *to =
+	    client_channel(((struct show_state *)state)->client);
 
 	metric_put(channel_begin(to, CTL_METRIC, 0), sample);
 	channel_end(to);
@@ -150,7 +151,7 @@ show_sample(void *state, const struct metric_sample *sample)
 static bool
 show_should_yield(void *state)
 {
-	return client_should_yield(((struct showing *)state)->client);
+	return client_should_yield(((struct show_state *)state)->client);
 }
 
 void
@@ -159,9 +160,9 @@ metrics_show(struct client *client, const struct ctl_request *request UNUSED)
 	static const struct scrape_ops ops = { show_ready, show_sample,
 		show_should_yield };
 	static const struct client_job wait = { .release = show_release };
-	struct showing *showing = xcalloc(1, sizeof(*showing));
+	struct show_state *show = xcalloc(1, sizeof(*show));
 
-	showing->client = client;
-	showing->scrape = metrics_begin(&ops, showing);
-	client_start(client, &wait, showing);
+	show->client = client;
+	show->scrape = metrics_begin(&ops, show);
+	client_start(client, &wait, show);
 }

@@ -14,20 +14,20 @@
 
 #include "common/log.h"
 #include "common/loop.h"
-#include "bgpd/session/ctl/metrics_http.h"
 #include "bgpd/session/ctl/metrics.h"
+#include "bgpd/session/ctl/metrics_http.h"
 
-#define VISITS_MAX   16
-#define REQUEST_MAX  8192UL
-#define INPUT_MAX    (4 * REQUEST_MAX)
-#define CHUNK_SIZE   (64 * 1024UL)
-#define REQUEST_MS   5000
-#define ANSWER_MS    60000
-#define REST_MS	     1000
-#define CONTENT_TYPE "text/plain; version=0.0.4; charset=utf-8"
+#define HTTP_CLIENTS_MAX 16
+#define REQUEST_MAX	 8192UL
+#define INPUT_MAX	 (4 * REQUEST_MAX)
+#define CHUNK_SIZE	 (64 * 1024UL)
+#define REQUEST_MS	 5000
+#define ANSWER_MS	 60000
+#define ACCEPT_PAUSE_MS	 1000
+#define CONTENT_TYPE	 "text/plain; version=0.0.4; charset=utf-8"
 
-struct visit {
-	TAILQ_ENTRY(visit) link;
+struct http_client {
+	TAILQ_ENTRY(http_client) link;
 	struct bufferevent *stream;
 	struct evhttp_connection *connection;
 	struct event *deadline;
@@ -42,8 +42,8 @@ struct visit {
 static struct evhttp *server; /* only while there are listeners */
 static VEC(struct evhttp_bound_socket *) listeners;
 static VEC(int) staged;
-static TAILQ_HEAD(, visit) visits = TAILQ_HEAD_INITIALIZER(visits);
-static size_t visit_count;
+static TAILQ_HEAD(, http_client) clients = TAILQ_HEAD_INITIALIZER(clients);
+static size_t client_count;
 
 static void *
 allocated(void *object)
@@ -72,61 +72,61 @@ set_accepting(bool accepting)
  * would then hang up on a client that has only closed its own half.
  */
 static void
-stop_reading(struct visit *v)
+stop_reading(struct http_client *c)
 {
-	bufferevent_disable(v->stream, EV_READ);
+	bufferevent_disable(c->stream, EV_READ);
 }
 
 static void
 on_written(struct evhttp_connection *connection UNUSED, void *arg)
 {
-	task_wake(&((struct visit *)arg)->writer);
+	task_wake(&((struct http_client *)arg)->writer);
 }
 
 static bool
 write_chunk(void *arg)
 {
-	struct visit *v = arg;
-	struct evhttp_request *request = v->request;
+	struct http_client *c = arg;
+	struct evhttp_request *request = c->request;
 	struct evbuffer *out;
-	bool more = metrics_continue(v->scrape);
+	bool more = metrics_continue(c->scrape);
 
-	if (v->chunk.len == 0)
+	if (c->chunk.len == 0)
 		return more;
 	out = allocated(evbuffer_new());
-	if (evbuffer_add(out, v->chunk.data, v->chunk.len) == -1)
+	if (evbuffer_add(out, c->chunk.data, c->chunk.len) == -1)
 		fatalx("out of memory");
-	v->chunk.len = 0;
-	evhttp_send_reply_chunk_with_cb(request, out, on_written, v);
+	c->chunk.len = 0;
+	evhttp_send_reply_chunk_with_cb(request, out, on_written, c);
 	evbuffer_free(out);
 	if (!more) {
-		v->request = NULL;
+		c->request = NULL;
 		evhttp_send_reply_end(request); /* the chunk keeps it open */
 	}
-	stop_reading(v);
+	stop_reading(c);
 	return false;
 }
 
 static void
 on_ready(void *arg)
 {
-	struct visit *v = arg;
+	struct http_client *c = arg;
 
-	evhttp_send_reply_start(v->request, HTTP_OK, NULL);
-	stop_reading(v);
-	task_wake(&v->writer);
+	evhttp_send_reply_start(c->request, HTTP_OK, NULL);
+	stop_reading(c);
+	task_wake(&c->writer);
 }
 
 static void
 on_sample(void *arg, const struct metric_sample *sample)
 {
-	metric_format(&((struct visit *)arg)->chunk, sample);
+	metric_format(&((struct http_client *)arg)->chunk, sample);
 }
 
 static bool
 should_yield(void *arg)
 {
-	return ((struct visit *)arg)->chunk.len >= CHUNK_SIZE ||
+	return ((struct http_client *)arg)->chunk.len >= CHUNK_SIZE ||
 	    task_should_yield();
 }
 
@@ -135,13 +135,13 @@ begin_answer(struct evhttp_request *request)
 {
 	static const struct scrape_ops ops = { on_ready, on_sample,
 		should_yield };
-	struct visit *v = TAILQ_FIRST(&visits);
+	struct http_client *c = TAILQ_FIRST(&clients);
 
-	while (v->connection != evhttp_request_get_connection(request))
-		v = TAILQ_NEXT(v, link);
-	v->request = request;
-	v->scrape = metrics_begin(&ops, v);
-	loop_after(v->deadline, ANSWER_MS);
+	while (c->connection != evhttp_request_get_connection(request))
+		c = TAILQ_NEXT(c, link);
+	c->request = request;
+	c->scrape = metrics_begin(&ops, c);
+	loop_after(c->deadline, ANSWER_MS);
 }
 
 static void
@@ -173,57 +173,57 @@ on_request(struct evhttp_request *request, void *arg UNUSED)
 static void
 on_deadline(int fd UNUSED, short what UNUSED, void *arg)
 {
-	evhttp_connection_free(((struct visit *)arg)->connection);
+	evhttp_connection_free(((struct http_client *)arg)->connection);
 }
 
 static void
 on_input(struct evbuffer *in UNUSED, const struct evbuffer_cb_info *change,
     void *arg)
 {
-	struct visit *v = arg;
+	struct http_client *c = arg;
 
-	if ((v->received += change->n_added) > INPUT_MAX)
-		event_active(v->deadline, EV_TIMEOUT, 0);
+	if ((c->received += change->n_added) > INPUT_MAX)
+		event_active(c->deadline, EV_TIMEOUT, 0);
 }
 
 static void
 on_closed(struct evhttp_connection *connection UNUSED, void *arg)
 {
-	struct visit *v = arg;
+	struct http_client *c = arg;
 
 	/* If they hung up, an unfinished request has been left to us. */
-	if (v->request != NULL &&
-	    evhttp_request_get_connection(v->request) == NULL)
-		evhttp_request_free(v->request);
-	evbuffer_remove_cb(bufferevent_get_input(v->stream), on_input, v);
-	metrics_end(v->scrape);
-	task_cancel(&v->writer);
-	event_free(v->deadline);
-	buf_free(&v->chunk);
-	TAILQ_REMOVE(&visits, v, link);
-	visit_count--;
-	free(v);
+	if (c->request != NULL &&
+	    evhttp_request_get_connection(c->request) == NULL)
+		evhttp_request_free(c->request);
+	evbuffer_remove_cb(bufferevent_get_input(c->stream), on_input, c);
+	metrics_end(c->scrape);
+	task_cancel(&c->writer);
+	event_free(c->deadline);
+	buf_free(&c->chunk);
+	TAILQ_REMOVE(&clients, c, link);
+	client_count--;
+	free(c);
 }
 
 /* One too many ends the oldest that has not asked: at worst, the newcomer. */
 static void
 admit(struct bufferevent *stream, struct evhttp_connection *connection)
 {
-	struct visit *v = xcalloc(1, sizeof(*v));
+	struct http_client *c = xcalloc(1, sizeof(*c));
 
-	v->stream = stream;
-	v->connection = connection;
-	v->writer = (struct task){ .run = write_chunk, .arg = v };
-	v->deadline = loop_event(-1, 0, on_deadline, v);
-	loop_after(v->deadline, REQUEST_MS);
-	allocated(evbuffer_add_cb(bufferevent_get_input(stream), on_input, v));
-	evhttp_connection_set_closecb(connection, on_closed, v);
-	TAILQ_INSERT_TAIL(&visits, v, link);
-	if (++visit_count <= VISITS_MAX)
+	c->stream = stream;
+	c->connection = connection;
+	c->writer = (struct task){ .run = write_chunk, .arg = c };
+	c->deadline = loop_event(-1, 0, on_deadline, c);
+	loop_after(c->deadline, REQUEST_MS);
+	allocated(evbuffer_add_cb(bufferevent_get_input(stream), on_input, c));
+	evhttp_connection_set_closecb(connection, on_closed, c);
+	TAILQ_INSERT_TAIL(&clients, c, link);
+	if (++client_count <= HTTP_CLIENTS_MAX)
 		return;
-	for (v = TAILQ_FIRST(&visits); v->scrape != NULL;)
-		v = TAILQ_NEXT(v, link);
-	evhttp_connection_free(v->connection);
+	for (c = TAILQ_FIRST(&clients); c->scrape != NULL;)
+		c = TAILQ_NEXT(c, link);
+	evhttp_connection_free(c->connection);
 }
 
 /*
@@ -258,7 +258,7 @@ on_accepted(struct event_base *base, void *arg UNUSED)
 }
 
 static void
-on_rested(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+on_resume(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	set_accepting(true);
 }
@@ -268,15 +268,15 @@ static void
 on_accept_failed(struct evconnlistener *listener UNUSED, void *arg UNUSED)
 {
 	static struct log_limit limit;
-	static struct event *rested;
+	static struct event *resume_timer;
 	const char *error = strerror(errno);
 
 	if (log_allowed(&limit))
 		log_warn("cannot accept a connection for metrics: %s", error);
-	if (rested == NULL)
-		rested = loop_event(-1, 0, on_rested, NULL);
+	if (resume_timer == NULL)
+		resume_timer = loop_event(-1, 0, on_resume, NULL);
 	set_accepting(false);
-	loop_after(rested, REST_MS);
+	loop_after(resume_timer, ACCEPT_PAUSE_MS);
 }
 
 static void
@@ -303,7 +303,7 @@ listen_on(int fd)
 }
 
 void
-exporter_stage(int fd)
+metrics_http_stage(int fd)
 {
 	if (fd == -1)
 		log_error("the metrics socket is lost: no descriptor is free");
@@ -312,7 +312,7 @@ exporter_stage(int fd)
 }
 
 void
-exporter_close_all(void)
+metrics_http_close_all(void)
 {
 	listeners.count = 0;
 	if (server != NULL)
@@ -321,7 +321,7 @@ exporter_close_all(void)
 }
 
 void
-exporter_commit(void)
+metrics_http_commit(void)
 {
 	VEC_FOREACH(bound, &listeners)
 		evhttp_del_accept_socket(server, *bound);
@@ -330,5 +330,5 @@ exporter_commit(void)
 		listen_on(*fd);
 	staged.count = 0;
 	if (listeners.count == 0)
-		exporter_close_all();
+		metrics_http_close_all();
 }

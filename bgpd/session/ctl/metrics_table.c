@@ -8,10 +8,10 @@
 
 #include "common/clock.h"
 #include "common/text.h"
-#include "bgpd/session/rtr/rtr.h"
+#include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/ctl/metrics_table.h"
 #include "bgpd/session/observe/diag_rx.h"
-#include "bgpd/session/bgp/neighbor_table.h"
+#include "bgpd/session/rtr/rtr_client.h"
 
 /* Two of the histogram's bounds to a decade, from 100 microseconds to 100 s. */
 #define BUCKET_FIRST 10
@@ -19,7 +19,8 @@
 #define BUCKET_STEP  5
 
 static void
-add_label(struct metric_sample *sample, const char *name, struct span value)
+metrics_add_label(struct metric_sample *sample, const char *name,
+    struct span value)
 {
 	assert(sample->label_count < METRIC_LABELS_MAX);
 	if (value.len > 0)
@@ -29,7 +30,7 @@ add_label(struct metric_sample *sample, const char *name, struct span value)
 }
 
 static void
-give(struct sampler *s, uint64_t value)
+metrics_emit(struct sampler *s, uint64_t value)
 {
 	s->sample.value = value;
 	s->take(s->arg, &s->sample);
@@ -37,27 +38,27 @@ give(struct sampler *s, uint64_t value)
 }
 
 static void
-give_labeled(struct sampler *s, const char *name, const char *text,
+metrics_emit_labeled(struct sampler *s, const char *name, const char *text,
     uint64_t value)
 {
 	size_t before = s->sample.label_count;
 
-	add_label(&s->sample, name, text_span(text));
-	give(s, value);
+	metrics_add_label(&s->sample, name, text_span(text));
+	metrics_emit(s, value);
 	s->sample.label_count = before;
 }
 
 static void
-give_microseconds(struct sampler *s, uint64_t value)
+metrics_emit_microseconds(struct sampler *s, uint64_t value)
 {
 	s->sample.millionths = true;
-	give(s, value);
+	metrics_emit(s, value);
 	s->sample.millionths = false;
 }
 
 /* The uint64_t that the row names within a structure. */
 static const uint64_t *
-field(const struct sampler *s, const void *structure)
+metrics_field(const struct sampler *s, const void *structure)
 {
 	return (const uint64_t *)((const char *)structure + s->metric->which);
 }
@@ -68,26 +69,28 @@ read_info(struct sampler *s)
 	struct utsname host;
 
 	if (uname(&host) != -1)
-		add_label(&s->sample, "nodename", text_span(host.nodename));
-	give_labeled(s, "release", VERSION, 1);
+		metrics_add_label(&s->sample, "nodename",
+		    text_span(host.nodename));
+	metrics_emit_labeled(s, "release", VERSION, 1);
 }
 
 static void
 read_our_version(struct sampler *s)
 {
-	give_labeled(s, "version", roster_config()->global.software_version, 1);
+	metrics_emit_labeled(s, "version",
+	    neighbor_table_config()->global.software_version, 1);
 }
 
 static void
 read_duration(struct sampler *s)
 {
-	give_microseconds(s, clock_us() - s->began_us);
+	metrics_emit_microseconds(s, clock_us() - s->began_us);
 }
 
 static void
 read_presence(struct sampler *s)
 {
-	give(s, 1);
+	metrics_emit(s, 1);
 }
 
 static void
@@ -95,35 +98,35 @@ read_their_version(struct sampler *s)
 {
 	const struct open *theirs = &s->neighbor->history.handshake.theirs;
 
-	add_label(&s->sample, "version",
+	metrics_add_label(&s->sample, "version",
 	    (struct span){ theirs->version, theirs->version_len });
 	if (theirs->version_len > 0)
-		give(s, 1);
+		metrics_emit(s, 1);
 }
 
 /* OpenBGPD has a state before Idle, which is its 0. */
 static void
 read_states(struct sampler *s)
 {
-	give_labeled(s, s->metric->name, "None", 0);
+	metrics_emit_labeled(s, s->metric->name, "None", 0);
 	for (enum state state = 0; state < STATE_COUNT; state++)
-		give_labeled(s, s->metric->name, state_name(state),
+		metrics_emit_labeled(s, s->metric->name, state_name(state),
 		    state == fsm_state(&s->neighbor->fsm));
 }
 
 static void
 read_state_number(struct sampler *s)
 {
-	give(s, fsm_state(&s->neighbor->fsm) + 1);
+	metrics_emit(s, fsm_state(&s->neighbor->fsm) + 1);
 }
 
 static void
 read_age(struct sampler *s)
 {
-	uint64_t then = *field(s, &s->neighbor->history);
+	uint64_t then = *metrics_field(s, &s->neighbor->history);
 
 	if (then != 0)
-		give(s, (clock_ms() - then) / 1000);
+		metrics_emit(s, (clock_ms() - then) / 1000);
 }
 
 static void
@@ -141,48 +144,49 @@ read_messages(struct sampler *s)
 		[BGP_NOTIFICATION] = "notification",
 		[BGP_KEEPALIVE] = "keepalive",
 		[BGP_ROUTE_REFRESH] = "route_refresh" };
-	const uint64_t *counts = field(s, &s->neighbor->history);
+	const uint64_t *counts = metrics_field(s, &s->neighbor->history);
 
 	for (size_t type = BGP_OPEN; type < BGP_TYPE_END; type++)
-		give_labeled(s, "messages", names[type], counts[type]);
+		metrics_emit_labeled(s, "messages", names[type], counts[type]);
 }
 
 static void
 read_refreshes(struct sampler *s)
 {
-	give(s, field(s, &s->neighbor->history)[BGP_ROUTE_REFRESH]);
+	metrics_emit(s,
+	    metrics_field(s, &s->neighbor->history)[BGP_ROUTE_REFRESH]);
 }
 
 static void
 read_established(struct sampler *s)
 {
-	give(s, s->neighbor->history.established);
+	metrics_emit(s, s->neighbor->history.established);
 }
 
 static void
 read_dropped(struct sampler *s)
 {
-	give(s, s->neighbor->history.dropped);
+	metrics_emit(s, s->neighbor->history.dropped);
 }
 
 static void
 read_routes(struct sampler *s)
 {
-	give(s, *field(s, &s->neighbor->session.stats));
+	metrics_emit(s, *metrics_field(s, &s->neighbor->session.stats));
 }
 
 static void
-read_findings(struct sampler *s)
+read_diagnostic_count(struct sampler *s)
 {
-	struct diagnostic_counts counts = inspect_counts(s->neighbor);
+	struct diagnostic_counts counts = diag_rx_counts(s->neighbor);
 
-	give(s, *field(s, &counts));
+	metrics_emit(s, *metrics_field(s, &counts));
 }
 
 static void
 read_delays(struct sampler *s)
 {
-	const struct delays *delays = inspect_delays(s->neighbor);
+	const struct delays *delays = diag_rx_delays(s->neighbor);
 	uint64_t so_far = 0;
 
 	if (delays == NULL)
@@ -191,23 +195,23 @@ read_delays(struct sampler *s)
 	for (size_t i = 0; i <= BUCKET_LAST; i++) {
 		so_far += delays->buckets[i];
 		if (i >= BUCKET_FIRST && i % BUCKET_STEP == 0)
-			give_labeled(s, "le",
+			metrics_emit_labeled(s, "le",
 			    metric_number(delay_bound_us(i), true).s, so_far);
 	}
-	give_labeled(s, "le", "+Inf", delays->count);
+	metrics_emit_labeled(s, "le", "+Inf", delays->count);
 	s->sample.suffix = "_sum";
-	give_microseconds(s, delays->sum_us);
+	metrics_emit_microseconds(s, delays->sum_us);
 	s->sample.suffix = "_count";
-	give(s, delays->count);
+	metrics_emit(s, delays->count);
 }
 
 static void
 read_negative_delays(struct sampler *s)
 {
-	const struct delays *delays = inspect_delays(s->neighbor);
+	const struct delays *delays = diag_rx_delays(s->neighbor);
 
 	if (delays != NULL)
-		give(s, delays->behind);
+		metrics_emit(s, delays->behind);
 }
 
 static void
@@ -215,39 +219,40 @@ read_unwritten(struct sampler *s)
 {
 	const struct conn *conn = s->neighbor->session.conn;
 
-	give(s, conn != NULL ? outq_bytes(&conn->queue) : 0);
+	metrics_emit(s, conn != NULL ? outq_bytes(&conn->queue) : 0);
 }
 
 static void
 read_unconsumed(struct sampler *s)
 {
-	give(s, s->neighbor->session.unconsumed);
+	metrics_emit(s, s->neighbor->session.unconsumed);
 }
 
 static void
 read_unexported(struct sampler *s)
 {
-	if (s->census != NULL)
-		give(s, s->neighbor->session.unexported);
+	if (s->rde_stats != NULL)
+		metrics_emit(s, s->neighbor->session.unexported);
 }
 
 static void
 read_responsive(struct sampler *s)
 {
-	give(s, s->census != NULL);
+	metrics_emit(s, s->rde_stats != NULL);
 }
 
 static uint64_t
 held(const struct sampler *s, enum stats_kind kind)
 {
-	return *field(s, &s->census->memory[kind]);
+	return *metrics_field(s, &s->rde_stats->memory[kind]);
 }
 
 static void
 read_objects(struct sampler *s)
 {
-	for (size_t kind = 0; s->census != NULL && kind < STATS_KINDS; kind++)
-		give_labeled(s, "type", s->census->memory[kind].name,
+	for (size_t kind = 0; s->rde_stats != NULL && kind < STATS_KINDS;
+	     kind++)
+		metrics_emit_labeled(s, "type", s->rde_stats->memory[kind].name,
 		    held(s, kind));
 }
 
@@ -256,136 +261,140 @@ read_memory(struct sampler *s)
 {
 	uint64_t total = 0;
 
-	if (s->census == NULL)
+	if (s->rde_stats == NULL)
 		return;
 	read_objects(s);
 	for (size_t kind = 0; kind < STATS_KINDS; kind++)
 		total += held(s, kind);
-	give_labeled(s, "type", "total", total);
-	give_labeled(s, "type", "set_total",
+	metrics_emit_labeled(s, "type", "total", total);
+	metrics_emit_labeled(s, "type", "set_total",
 	    held(s, STATS_AS_SETS) + held(s, STATS_PREFIX_SETS));
 }
 
 static void
 read_sets(struct sampler *s)
 {
-	if (s->census == NULL)
+	if (s->rde_stats == NULL)
 		return;
-	give_labeled(s, "type", "as_set", held(s, STATS_AS_SETS));
-	give_labeled(s, "type", "prefix_set", held(s, STATS_PREFIX_SETS));
+	metrics_emit_labeled(s, "type", "as_set", held(s, STATS_AS_SETS));
+	metrics_emit_labeled(s, "type", "prefix_set",
+	    held(s, STATS_PREFIX_SETS));
 }
 
 static void
 read_as_sets(struct sampler *s)
 {
-	if (s->census != NULL)
-		give(s, s->census->as_sets);
+	if (s->rde_stats != NULL)
+		metrics_emit(s, s->rde_stats->as_sets);
 }
 
 static void
 read_parent(struct sampler *s)
 {
-	give(s, *field(s, &s->status.parent));
+	metrics_emit(s, *metrics_field(s, &s->status.parent));
 }
 
 static void
 read_uptime(struct sampler *s)
 {
-	give(s, (s->status.now - s->status.parent.started_at) / 1000);
+	metrics_emit(s, (s->status.now - s->status.parent.started_at) / 1000);
 }
 
 static void
 read_crashes(struct sampler *s)
 {
-	give_labeled(s, "engine", "rde", s->status.parent.rde_crashes);
-	give_labeled(s, "engine", "session", s->status.parent.session_crashes);
+	metrics_emit_labeled(s, "engine", "rde", s->status.parent.rde_crashes);
+	metrics_emit_labeled(s, "engine", "session",
+	    s->status.parent.session_crashes);
 }
 
 static void
 read_reload_success(struct sampler *s)
 {
-	give(s, s->status.parent.reload_result != RELOAD_FAILED);
+	metrics_emit(s, s->status.parent.reload_result != RELOAD_FAILED);
 }
 
 static void
 read_reload_age(struct sampler *s)
 {
 	if (s->status.parent.reloaded_at != 0)
-		give(s, (s->status.now - s->status.parent.reloaded_at) / 1000);
+		metrics_emit(s,
+		    (s->status.now - s->status.parent.reloaded_at) / 1000);
 }
 
 static void
 read_rollback(struct sampler *s)
 {
-	give(s, s->status.parent.rollback_at != 0);
+	metrics_emit(s, s->status.parent.rollback_at != 0);
 }
 
 static void
 read_rollback_time(struct sampler *s)
 {
 	if (s->status.parent.rollback_at != 0)
-		give(s,
+		metrics_emit(s,
 		    seconds_until(s->status.parent.rollback_at, s->status.now));
 }
 
 static void
 read_deferral(struct sampler *s)
 {
-	give(s, s->status.deferral.cause != DEFERRAL_NONE);
+	metrics_emit(s, s->status.deferral.cause != DEFERRAL_NONE);
 }
 
 static void
 read_deferral_time(struct sampler *s)
 {
 	if (s->status.deferral.cause != DEFERRAL_NONE)
-		give(s, s->status.deferral.seconds_left);
+		metrics_emit(s, s->status.deferral.seconds_left);
 }
 
 static void
 read_awaited(struct sampler *s)
 {
-	give_labeled(s, "type", "neighbor", s->status.deferral.neighbors);
-	give_labeled(s, "type", "cache", s->status.deferral.caches);
+	metrics_emit_labeled(s, "type", "neighbor",
+	    s->status.deferral.neighbors);
+	metrics_emit_labeled(s, "type", "cache", s->status.deferral.caches);
 }
 
 static void
 read_neighbor_awaited(struct sampler *s)
 {
 	if (s->neighbor->awaited)
-		give(s, 1);
+		metrics_emit(s, 1);
 }
 
 static void
 read_decoupled(struct sampler *s)
 {
-	give(s, s->status.parent.fib_decoupled);
+	metrics_emit(s, s->status.parent.fib_decoupled);
 }
 
 static void
 read_cache_up(struct sampler *s)
 {
-	give(s, s->cache->state > RTR_STATE_CONNECTING);
+	metrics_emit(s, s->cache->state > RTR_STATE_CONNECTING);
 }
 
 static void
 read_cache_states(struct sampler *s)
 {
 	for (enum rtr_state state = 0; state < RTR_STATES; state++)
-		give_labeled(s, "state", rtr_state_name(state),
+		metrics_emit_labeled(s, "state", rtr_state_name(state),
 		    state == s->cache->state);
 }
 
 static void
 read_cache_stale(struct sampler *s)
 {
-	give(s, s->cache->is_stale);
+	metrics_emit(s, s->cache->is_stale);
 }
 
 static void
 read_cache_age(struct sampler *s)
 {
 	if (s->cache->age != RTR_AGE_NEVER)
-		give(s, s->cache->age);
+		metrics_emit(s, s->cache->age);
 }
 
 static void
@@ -394,15 +403,16 @@ read_cache_expiry(struct sampler *s)
 	const struct ctl_rtr *c = s->cache;
 
 	if (c->age != RTR_AGE_NEVER)
-		give(s, c->intervals.expire - MIN(c->age, c->intervals.expire));
+		metrics_emit(s,
+		    c->intervals.expire - MIN(c->age, c->intervals.expire));
 }
 
 static void
 read_cache_records(struct sampler *s)
 {
-	give_labeled(s, "type", "ipv4", s->cache->counts.ipv4);
-	give_labeled(s, "type", "ipv6", s->cache->counts.ipv6);
-	give_labeled(s, "type", "provider", s->cache->counts.providers);
+	metrics_emit_labeled(s, "type", "ipv4", s->cache->counts.ipv4);
+	metrics_emit_labeled(s, "type", "ipv6", s->cache->counts.ipv6);
+	metrics_emit_labeled(s, "type", "provider", s->cache->counts.providers);
 }
 
 #define CACHE(read) OF_CACHE, read, 0
@@ -414,10 +424,11 @@ read_cache_records(struct sampler *s)
 #define MEMORY(read, what)  OF_DAEMON, read, offsetof(struct ctl_memory, what)
 #define ROUTES(what) \
 	OF_NEIGHBOR, read_routes, offsetof(struct route_stats, what)
-#define FINDINGS(what) \
-	OF_NEIGHBOR, read_findings, offsetof(struct diagnostic_counts, what)
+#define DIAGNOSTIC(what)                    \
+	OF_NEIGHBOR, read_diagnostic_count, \
+	    offsetof(struct diagnostic_counts, what)
 
-const struct metric catalog[] = {
+const struct metric metrics_table[] = {
 	{ "bgpd_info", "gauge", "The host and the release.",
 	    DAEMON(read_info) },
 	{ "bgpd_software_info", "gauge", "The version that we advertise.",
@@ -543,13 +554,13 @@ const struct metric catalog[] = {
 	    ROUTES(malformed) },
 
 	{ "bgpd_peer_diagnostic_received_total", "counter",
-	    "Sound diagnostic attributes received.", FINDINGS(received) },
+	    "Sound diagnostic attributes received.", DIAGNOSTIC(received) },
 	{ "bgpd_peer_diagnostic_checksum_errors_total", "counter",
 	    "UPDATEs that did not match their checksum.",
-	    FINDINGS(checksum_errors) },
+	    DIAGNOSTIC(checksum_errors) },
 	{ "bgpd_peer_diagnostic_discarded_total", "counter",
 	    "Diagnostic attributes discarded for a wrong length.",
-	    FINDINGS(discarded) },
+	    DIAGNOSTIC(discarded) },
 	{ "bgpd_peer_delay_seconds", "histogram",
 	    "Time from the neighbor's timestamp until we read the UPDATE.",
 	    NEIGHBOR(read_delays) },
@@ -598,10 +609,10 @@ read_neighbor(struct sampler *s, const struct neighbor *n)
 
 	snprintf(address, sizeof(address), "%s%s%s", ADDR_TEXT(&addr),
 	    n->key.interface[0] != '\0' ? "%" : "", n->key.interface);
-	add_label(&s->sample, "remote_addr", text_span(address));
-	add_label(&s->sample, "remote_as", text_span(as.s));
-	add_label(&s->sample, "description", text_span(n->conf.descr));
-	add_label(&s->sample, "group", text_span(n->conf.group));
+	metrics_add_label(&s->sample, "remote_addr", text_span(address));
+	metrics_add_label(&s->sample, "remote_as", text_span(as.s));
+	metrics_add_label(&s->sample, "description", text_span(n->conf.descr));
+	metrics_add_label(&s->sample, "group", text_span(n->conf.group));
 	s->neighbor = n;
 	s->metric->read(s);
 }
@@ -611,14 +622,16 @@ read_caches(struct sampler *s)
 {
 	struct ctl_rtr cache;
 
-	for (size_t i = 0; cache_describe(&i, &cache);) {
+	for (size_t i = 0; rtr_client_describe(&i, &cache);) {
 		struct addr_text address = addr_text(&cache.remote);
 		struct metric_number port = metric_number(cache.port, false);
 
 		s->sample.label_count = 0;
-		add_label(&s->sample, "remote_addr", text_span(address.s));
-		add_label(&s->sample, "remote_port", text_span(port.s));
-		add_label(&s->sample, "description", text_span(cache.descr));
+		metrics_add_label(&s->sample, "remote_addr",
+		    text_span(address.s));
+		metrics_add_label(&s->sample, "remote_port", text_span(port.s));
+		metrics_add_label(&s->sample, "description",
+		    text_span(cache.descr));
 		s->cache = &cache;
 		s->metric->read(s);
 	}
@@ -626,7 +639,7 @@ read_caches(struct sampler *s)
 }
 
 void
-catalog_read(struct sampler *s, const struct metric *m,
+metrics_table_read(struct sampler *s, const struct metric *m,
     const struct neighbor *n)
 {
 	s->sample = (struct metric_sample){ m->name, m->type, m->help, "",

@@ -11,7 +11,7 @@ struct sampler {
 	void *arg;
 	uint64_t began_us;
 	struct ctl_status status;
-	const struct msg_stats *census; /* NULL if the RDE was too slow */
+	const struct msg_stats *rde_stats; /* NULL if the RDE was too slow */
 
 	/* Private */
 	const struct metric *metric;
@@ -27,8 +27,8 @@ struct metric {
 	size_t which; /* for `read`; most often an offset */
 };
 
-extern const struct metric catalog[]; /* ends with a zeroed row */
+extern const struct metric metrics_table[]; /* ends with a zeroed row */
 
 /* Gives a metric's samples; for OF_NEIGHBOR, those of one neighbor. */
-void catalog_read(struct sampler *, const struct metric *,
+void metrics_table_read(struct sampler *, const struct metric *,
     const struct neighbor *);

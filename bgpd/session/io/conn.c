@@ -101,13 +101,13 @@ keep_tail(struct conn *c, struct span rest)
 static void
 receive(struct conn *c)
 {
-	size_t allowance = c->ops->allowance(c);
+	size_t read_limit = c->ops->read_limit(c);
 	struct cursor stream;
 	ssize_t n;
 
-	if (allowance == 0)
+	if (read_limit == 0)
 		return;
-	n = read(c->fd, input + c->tail.len, allowance);
+	n = read(c->fd, input + c->tail.len, read_limit);
 	if (n == -1 && would_block())
 		return;
 	if (n <= 0) {
@@ -159,7 +159,7 @@ start_reading(struct conn *c)
 }
 
 static void
-finish_dial(struct conn *c)
+finish_connect(struct conn *c)
 {
 	int error;
 	socklen_t len = sizeof(error);
@@ -170,7 +170,7 @@ finish_dial(struct conn *c)
 		c->ops->lost(c, error);
 		return;
 	}
-	c->dialing = false;
+	c->connecting = false;
 	start_reading(c);
 	c->ops->connected(c);
 }
@@ -181,8 +181,8 @@ transmit(struct conn *c)
 	size_t credit = 0;
 	ssize_t n;
 
-	c->queue.taken = c->owner != NULL && c->ops->is_tapped != NULL &&
-		c->ops->is_tapped(c) ?
+	c->queue.taken = c->owner != NULL && c->ops->is_observed != NULL &&
+		c->ops->is_observed(c) ?
 	    c->ops->sent :
 	    NULL;
 	c->queue.arg = c;
@@ -208,8 +208,8 @@ on_writable(int fd UNUSED, short what UNUSED, void *arg)
 {
 	struct conn *c = arg;
 
-	if (c->dialing)
-		finish_dial(c);
+	if (c->connecting)
+		finish_connect(c);
 	else
 		transmit(c);
 }
@@ -271,7 +271,7 @@ conn_adopt(int fd, struct conn_options options, const struct conn_ops *ops,
 }
 
 struct conn *
-conn_dial(const struct neighbor_conf *conf, const struct addr *to,
+conn_connect(const struct neighbor_conf *conf, const struct addr *to,
     struct conn_options options, const struct conn_ops *ops, void *owner)
 {
 	static uint32_t last_request;
@@ -280,7 +280,7 @@ conn_dial(const struct neighbor_conf *conf, const struct addr *to,
 
 	c->remote = *to;
 	c->remote_port = conf->port;
-	c->dialing = true;
+	c->connecting = true;
 	c->request = last_request = last_request % UINT32_MAX + 1;
 	TAILQ_INSERT_TAIL(&waiting, c, waiting);
 	request = channel_begin(parent,
@@ -371,22 +371,22 @@ conn_share(struct conn *c, struct outq_block *b, size_t offset, size_t len)
 }
 
 void
-conn_close_saying(struct conn *c, struct span last_words)
+conn_close_after(struct conn *c, struct span last_message)
 {
 	stop_waiting(c);
 	c->owner = NULL;
 	c->expiry = loop_event(-1, 0, on_expiry, c);
 	closing++;
-	if (last_words.len == 0) {
+	if (last_message.len == 0) {
 		expire(c);
 		return;
 	}
-	outq_copy(&c->queue, last_words);
+	outq_copy(&c->queue, last_message);
 	event_del(c->writable);
 	conn_pause(c, false);
 	transmit(c);
 	loop_after(c->expiry,
-	    c->patient || closing <= LINGER_MAX ? LINGER_MS : 0);
+	    c->always_lingers || closing <= LINGER_MAX ? LINGER_MS : 0);
 }
 
 void
@@ -398,7 +398,7 @@ conn_close(struct conn *c, const struct notification *n)
 		notification_put(&message, n);
 		outq_drop_updates(&c->queue);
 	}
-	conn_close_saying(c, buf_span(&message));
+	conn_close_after(c, buf_span(&message));
 	buf_free(&message);
 }
 

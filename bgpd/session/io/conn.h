@@ -24,7 +24,7 @@ struct conn_ops {
 	void (*lost)(struct conn *, int error); /* 0 if they closed it */
 
 	/* How much to read now, up to CONN_READ_MAX. To say 0, pause it. */
-	size_t (*allowance)(struct conn *);
+	size_t (*read_limit)(struct conn *);
 
 	/* A run of whole UPDATEs with their headers, or any other message. */
 	void (*updates)(struct conn *, struct span, size_t count);
@@ -37,8 +37,8 @@ struct conn_ops {
 	/* Optional: the kernel took some bytes, `credit` of them the RDE's. */
 	void (*wrote)(struct conn *, size_t credit);
 
-	/* Optional: whole messages that have left, while `is_tapped`. */
-	bool (*is_tapped)(const struct conn *);
+	/* Optional: whole messages that have left, while `is_observed`. */
+	bool (*is_observed)(const struct conn *);
 	void (*sent)(void *conn, struct span);
 };
 
@@ -47,22 +47,22 @@ struct conn {
 	void *owner; /* NULL once it is closed */
 	struct addr local, remote;
 	uint16_t local_port, remote_port;
-	size_t message_max; /* for input; the owner may raise it */
-	bool patient;	    /* it always gets time to say its last words */
+	size_t message_max;  /* for input; the owner may raise it */
+	bool always_lingers; /* it always gets time to say its last words */
 	struct outq queue;
 
 	/* Private */
 	int fd;
 	struct conn_options options;
 	int write_error;
-	bool dialing, write_due;
+	bool connecting, write_due;
 	struct event *readable, *writable, *expiry;
 	struct buf tail;  /* the start of a message */
 	uint32_t request; /* for a socket from the parent, or 0 */
 	TAILQ_ENTRY(conn) waiting;
 };
 
-struct conn *conn_dial(const struct neighbor_conf *, const struct addr *,
+struct conn *conn_connect(const struct neighbor_conf *, const struct addr *,
     struct conn_options, const struct conn_ops *, void *owner);
 
 /* The caller has seen to `min_ttl`. */
@@ -74,7 +74,7 @@ void conn_refuse(int fd, struct conn_options, const struct notification *);
 
 /* Sends the NOTIFICATION first, if it has a code. Frees the connection. */
 void conn_close(struct conn *, const struct notification *);
-void conn_close_saying(struct conn *, struct span last_words);
+void conn_close_after(struct conn *, struct span last_message);
 
 void conn_set_ttl(struct conn *, int ttl);
 void conn_keep_alive(struct conn *); /* by TCP, if no hold timer will */

@@ -6,11 +6,11 @@
 #define FRESH_US 200
 
 static void
-survey_message(struct stamps *s, struct span message, size_t offset,
+locate_in_message(struct diag_stamps *s, struct span message, size_t offset,
     uint8_t code)
 {
 	struct diagnostic_element last;
-	struct stamp_site site = { 0 };
+	struct diag_stamp_site site = { 0 };
 	struct attribute a;
 
 	if (!diagnostic_find(message, code, &a) ||
@@ -28,16 +28,17 @@ survey_message(struct stamps *s, struct span message, size_t offset,
 }
 
 void
-stamp_survey(struct stamps *s, struct span messages, uint8_t code)
+diag_tx_locate(struct diag_stamps *s, struct span messages, uint8_t code)
 {
 	struct span message;
 
 	for (struct cursor c = cursor_on(messages); message_next(&c, &message);)
-		survey_message(s, message, message.data - messages.data, code);
+		locate_in_message(s, message, message.data - messages.data,
+		    code);
 }
 
 void
-stamp_apply(struct stamps *s, uint8_t *messages)
+diag_tx_stamp(struct diag_stamps *s, uint8_t *messages)
 {
 	int64_t now = clock_unix_us();
 	uint8_t timestamp[8];

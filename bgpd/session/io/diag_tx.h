@@ -10,19 +10,19 @@
 #include "common/cursor.h"
 #include "common/vec.h"
 
-struct stamp_site {
+struct diag_stamp_site {
 	uint32_t timestamp, checksum; /* offsets; 0 if it has none */
 	uint16_t sum;
 	bool odd; /* the timestamp's offset within its message is */
 };
 
 /* A zeroed one has nothing to stamp. */
-struct stamps {
-	VEC(struct stamp_site) sites;
+struct diag_stamps {
+	VEC(struct diag_stamp_site) sites;
 	int64_t time; /* that they now bear */
 };
 
-void stamp_survey(struct stamps *, struct span messages, uint8_t code);
+void diag_tx_locate(struct diag_stamps *, struct span messages, uint8_t code);
 
 /* Brings the messages up to now, unless they were a moment ago. */
-void stamp_apply(struct stamps *, uint8_t *messages);
+void diag_tx_stamp(struct diag_stamps *, uint8_t *messages);

@@ -7,44 +7,45 @@
 #include "common/vec.h"
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/os/socket.h"
-#include "bgpd/session/io/listen.h"
 #include "bgpd/session/io/fd_reserve.h"
+#include "bgpd/session/io/listen.h"
 
 #define ACCEPTS_AT_ONCE 32
-#define REST_MS		1000
+#define ACCEPT_PAUSE_MS 1000
 
-struct acceptor {
+struct listener {
 	int fd;
-	acceptor_fn *take;
+	listen_accept_fn *take;
 	bool may_use_reserve;
-	struct event *readable, *rested;
+	struct event *readable, *resume_timer;
 };
 
-static VEC(struct acceptor) active, staged;
+static VEC(struct listener) active, staged;
 
 static void
-on_rested(int fd UNUSED, short what UNUSED, void *arg)
+on_resume(int fd UNUSED, short what UNUSED, void *arg)
 {
-	struct acceptor *a = arg;
+	struct listener *l = arg;
 
-	event_add(a->readable, NULL);
+	event_add(l->readable, NULL);
 }
 
 /* The connection stays in the queue, so to try again at once would spin. */
 static void
-rest(struct acceptor *a)
+pause_accepting(struct listener *l)
 {
 	static struct log_limit limit;
 	const char *error = strerror(errno);
 
 	if (log_allowed(&limit))
 		log_warn("cannot accept a connection: %s", error);
-	event_del(a->readable);
-	loop_after(a->rested, a->may_use_reserve ? REST_MS / 10 : REST_MS);
+	event_del(l->readable);
+	loop_after(l->resume_timer,
+	    l->may_use_reserve ? ACCEPT_PAUSE_MS / 10 : ACCEPT_PAUSE_MS);
 }
 
 static void
-accept_some(struct acceptor *a, int most)
+accept_some(struct listener *l, int most)
 {
 	for (int i = 0; i < most; i++) {
 		struct sockaddr_storage from = { 0 };
@@ -52,21 +53,21 @@ accept_some(struct acceptor *a, int most)
 		int fd;
 
 		fd_reserve_fill();
-		if (!a->may_use_reserve && !fd_reserve_has_room()) {
+		if (!l->may_use_reserve && !fd_reserve_has_room()) {
 			if (i == 0)
-				rest(a);
+				pause_accepting(l);
 			return;
 		}
 		do
-			fd = accept4(a->fd, (struct sockaddr *)&from, &len,
+			fd = accept4(l->fd, (struct sockaddr *)&from, &len,
 			    SOCK_NONBLOCK | SOCK_CLOEXEC);
 		while (fd == -1 && (errno == EMFILE || errno == ENFILE) &&
-		    a->may_use_reserve && fd_reserve_release());
+		    l->may_use_reserve && fd_reserve_release());
 		if (fd != -1) {
-			a->take(fd, &from);
+			l->take(fd, &from);
 		} else if (errno != EINTR && errno != ECONNABORTED) {
 			if (errno != EAGAIN)
-				rest(a);
+				pause_accepting(l);
 			return;
 		}
 	}
@@ -79,24 +80,24 @@ on_readable(int fd UNUSED, short what UNUSED, void *arg)
 }
 
 void
-acceptor_drain(acceptor_fn *take)
+listen_drain(listen_accept_fn *take)
 {
-	VEC_FOREACH(a, &active)
-		if (a->take == take)
-			accept_some(a, LISTEN_BACKLOG + 1);
+	VEC_FOREACH(l, &active)
+		if (l->take == take)
+			accept_some(l, LISTEN_BACKLOG + 1);
 }
 
 bool
-acceptor_has_dropped(acceptor_fn *take)
+listen_has_dropped(listen_accept_fn *take)
 {
-	VEC_FOREACH(a, &active)
-		if (a->take == take && os_has_dropped(a->fd))
+	VEC_FOREACH(l, &active)
+		if (l->take == take && os_has_dropped(l->fd))
 			return true;
 	return false;
 }
 
 void
-acceptor_stage(int fd, acceptor_fn *take, bool may_use_reserve)
+listen_stage(int fd, listen_accept_fn *take, bool may_use_reserve)
 {
 	if (fd == -1) {
 		log_error("a listening socket is lost: no descriptor is free");
@@ -105,33 +106,33 @@ acceptor_stage(int fd, acceptor_fn *take, bool may_use_reserve)
 	if (evutil_make_socket_nonblocking(fd) == -1)
 		fatal("fcntl");
 	VEC_PUSH(&staged,
-	    (struct acceptor){ .fd = fd,
+	    (struct listener){ .fd = fd,
 		.take = take,
 		.may_use_reserve = may_use_reserve });
 }
 
 void
-acceptor_close_all(void)
+listen_close_all(void)
 {
-	VEC_FOREACH(a, &active) {
-		event_free(a->readable);
-		event_free(a->rested);
-		close(a->fd);
+	VEC_FOREACH(l, &active) {
+		event_free(l->readable);
+		event_free(l->resume_timer);
+		close(l->fd);
 	}
 	active.count = 0;
 }
 
 void
-acceptor_commit(void)
+listen_commit(void)
 {
-	acceptor_close_all();
-	VEC_FOREACH(a, &staged)
-		VEC_PUSH(&active, *a);
+	listen_close_all();
+	VEC_FOREACH(l, &staged)
+		VEC_PUSH(&active, *l);
 	staged.count = 0;
-	VEC_FOREACH(a, &active) {
-		a->readable = loop_event(a->fd, EV_READ | EV_PERSIST,
-		    on_readable, a);
-		a->rested = loop_event(-1, 0, on_rested, a);
-		event_add(a->readable, NULL);
+	VEC_FOREACH(l, &active) {
+		l->readable = loop_event(l->fd, EV_READ | EV_PERSIST,
+		    on_readable, l);
+		l->resume_timer = loop_event(-1, 0, on_resume, l);
+		event_add(l->readable, NULL);
 	}
 }

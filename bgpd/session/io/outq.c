@@ -73,7 +73,7 @@ slice_span(const struct outq_slice *s)
 }
 
 static void
-tell_taken(const struct outq *q, struct span messages)
+report_taken(const struct outq *q, struct span messages)
 {
 	if (q->taken != NULL && messages.len > 0)
 		q->taken(q->arg, messages);
@@ -94,7 +94,7 @@ trim_head(struct outq *q)
 	while (message_next(&c, &partial) &&
 	    whole.len + partial.len <= q->written)
 		whole.len += partial.len;
-	tell_taken(q, whole);
+	report_taken(q, whole);
 	s->offset += whole.len;
 	s->len -= whole.len;
 	q->written -= whole.len;
@@ -130,7 +130,7 @@ advance(struct outq *q, size_t len, size_t *credit)
 				trim_head(q);
 			break;
 		}
-		tell_taken(q, slice_span(s));
+		report_taken(q, slice_span(s));
 		outq_block_release(s->block);
 		q->head++;
 		q->written = 0;
@@ -153,7 +153,7 @@ outq_write(struct outq *q, int fd, size_t *credit)
 		size_t done = i == 0 ? q->written : 0;
 
 		if (s->block->stamps.sites.count > 0) {
-			stamp_apply(&s->block->stamps, s->block->data);
+			diag_tx_stamp(&s->block->stamps, s->block->data);
 			stamped += s->len;
 		}
 		iov[i].iov_base = s->block->data + s->offset + done;

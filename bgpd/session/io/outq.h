@@ -13,7 +13,7 @@
 struct outq_block {
 	uint32_t references;
 	uint32_t len;
-	struct stamps stamps;
+	struct diag_stamps stamps;
 	uint8_t data[];
 };
 

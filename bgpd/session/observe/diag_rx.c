@@ -7,13 +7,13 @@
 #include "common/text.h"
 #include "common/wire/diagnostic.h"
 #include "common/wire/message.h"
-#include "bgpd/session/observe/diag_rx.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/ctl/ctl_show.h"
+#include "bgpd/session/observe/diag_rx.h"
 
 #define LINE_OCTETS 256 /* of a logged message; syslog cuts long lines */
 
-struct findings {
+struct diag_stats {
 	struct diagnostic_counts counts;
 	struct delays delays;
 	VEC(struct hop) hops;
@@ -22,7 +22,7 @@ struct findings {
 };
 
 static void
-time_hop(struct findings *f, const struct diagnostic_element *e,
+time_hop(struct diag_stats *f, const struct diagnostic_element *e,
     struct hop_end to, int64_t us)
 {
 	struct hop_end from = { e->as, e->bgpid };
@@ -46,15 +46,15 @@ static void
 time_last_hop(struct neighbor *n, const struct diagnostic_element *e,
     int64_t now)
 {
-	struct hop_end here = { n->conf.local_as, n->offer.bgpid };
+	struct hop_end here = { n->conf.local_as, n->local_open.bgpid };
 	int64_t us = now - diagnostic_load_time(e->timestamp, now);
 
-	delays_add(&n->findings->delays, us);
-	time_hop(n->findings, e, here, us);
+	delays_add(&n->diag_stats->delays, us);
+	time_hop(n->diag_stats, e, here, us);
 }
 
 static void
-time_earlier_hops(struct findings *f, struct span value, int64_t now)
+time_earlier_hops(struct diag_stats *f, struct span value, int64_t now)
 {
 	struct diagnostic_element from = { 0 }, to;
 
@@ -86,14 +86,15 @@ log_corrupt(const struct neighbor *n, struct span message)
 }
 
 static void
-inspect(struct neighbor *n, struct span message, struct span value, int64_t now)
+check_attribute(struct neighbor *n, struct span message, struct span value,
+    int64_t now)
 {
 	struct diagnostic_element last;
-	struct findings *f;
+	struct diag_stats *f;
 
-	if (n->findings == NULL)
-		n->findings = xcalloc(1, sizeof(*n->findings));
-	f = n->findings;
+	if (n->diag_stats == NULL)
+		n->diag_stats = xcalloc(1, sizeof(*n->diag_stats));
+	f = n->diag_stats;
 	if (!diagnostic_last(value, &last)) {
 		f->counts.discarded++;
 		return;
@@ -113,9 +114,9 @@ inspect(struct neighbor *n, struct span message, struct span value, int64_t now)
 }
 
 void
-inspect_updates(struct neighbor *n, struct span run)
+diag_rx_updates(struct neighbor *n, struct span run)
 {
-	uint8_t code = roster_config()->global.diagnostic_code;
+	uint8_t code = neighbor_table_config()->global.diagnostic_code;
 	struct span message;
 	struct attribute a;
 	int64_t now = 0;
@@ -125,24 +126,25 @@ inspect_updates(struct neighbor *n, struct span run)
 			continue;
 		if (now == 0)
 			now = clock_unix_us();
-		inspect(n, message, a.value, now);
+		check_attribute(n, message, a.value, now);
 	}
 }
 
 void
-inspect_forget(struct neighbor *n)
+diag_rx_forget(struct neighbor *n)
 {
-	if (n->findings != NULL)
-		VEC_FREE(&n->findings->hops);
-	free(n->findings);
-	n->findings = NULL;
+	if (n->diag_stats != NULL)
+		VEC_FREE(&n->diag_stats->hops);
+	free(n->diag_stats);
+	n->diag_stats = NULL;
 }
 
 static void
 send_record(struct client *client, const struct neighbor *n)
 {
-	static const struct findings none;
-	const struct findings *f = n->findings != NULL ? n->findings : &none;
+	static const struct diag_stats none;
+	const struct diag_stats *f = n->diag_stats != NULL ? n->diag_stats :
+							     &none;
 	struct ctl_delays r;
 	struct buf *body;
 
@@ -163,22 +165,22 @@ send_record(struct client *client, const struct neighbor *n)
 }
 
 void
-inspect_show(struct client *client, const struct ctl_request *request)
+diag_rx_show(struct client *client, const struct ctl_request *request)
 {
-	status_list(client, &request->neighbor, send_record);
+	neighbor_select_list(client, &request->neighbor, send_record);
 }
 
 struct diagnostic_counts
-inspect_counts(const struct neighbor *n)
+diag_rx_counts(const struct neighbor *n)
 {
-	return n->findings != NULL ? n->findings->counts :
-				     (struct diagnostic_counts){ 0 };
+	return n->diag_stats != NULL ? n->diag_stats->counts :
+				       (struct diagnostic_counts){ 0 };
 }
 
 const struct delays *
-inspect_delays(const struct neighbor *n)
+diag_rx_delays(const struct neighbor *n)
 {
-	const struct findings *f = n->findings;
+	const struct diag_stats *f = n->diag_stats;
 
 	if (f == NULL || f->delays.count + f->delays.behind == 0)
 		return NULL;

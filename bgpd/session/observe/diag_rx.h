@@ -6,13 +6,13 @@
 #include "bgpd/session/bgp/neighbor.h"
 
 /* Whole UPDATEs, just read. */
-void inspect_updates(struct neighbor *, struct span);
-void inspect_forget(struct neighbor *);
+void diag_rx_updates(struct neighbor *, struct span);
+void diag_rx_forget(struct neighbor *);
 
 /* `bgpctl show diagnostic`. */
-void inspect_show(struct client *, const struct ctl_request *);
+void diag_rx_show(struct client *, const struct ctl_request *);
 
-struct diagnostic_counts inspect_counts(const struct neighbor *);
+struct diagnostic_counts diag_rx_counts(const struct neighbor *);
 
 /* Of the delays from the neighbor to us; NULL if none has been measured. */
-const struct delays *inspect_delays(const struct neighbor *);
+const struct delays *diag_rx_delays(const struct neighbor *);

@@ -1,25 +1,26 @@
-#include "bgpd/session/observe/malformed.h"
 #include "bgpd/session/ctl/ctl_show.h"
+#include "bgpd/session/observe/malformed.h"
 #include "bgpd/session/observe/monitor.h"
 
-struct offence {
+struct malformed_update {
 	struct ctl_malformed head;
 	size_t len;
 	uint8_t body[];
 };
 
 void
-offence_note(struct relay_session *s, struct span body)
+malformed_note(struct rde_session *s, struct span body)
 {
 	struct neighbor *n = s->conn->owner;
-	struct offence *o = xcalloc(1, sizeof(*o) + body.len);
+	struct malformed_update *o = xcalloc(1, sizeof(*o) + body.len);
 
-	watch_event(&o->head.event, n, s->conn, INBOUND);
-	o->head.count = 1 + (n->offence != NULL ? n->offence->head.count : 0);
+	monitor_fill_event(&o->head.event, n, s->conn, INBOUND);
+	o->head.count = 1 +
+	    (n->malformed != NULL ? n->malformed->head.count : 0);
 	o->len = body.len;
 	memcpy(o->body, body.data, body.len);
-	free(n->offence);
-	n->offence = o;
+	free(n->malformed);
+	n->malformed = o;
 }
 
 static void
@@ -28,18 +29,18 @@ send_record(struct client *client, const struct neighbor *n)
 	struct buf *out;
 	size_t start;
 
-	if (n->offence == NULL)
+	if (n->malformed == NULL)
 		return;
 	out = channel_begin(client_channel(client), CTL_MALFORMED, 0);
-	put_bytes(out, &n->offence->head, sizeof(n->offence->head));
+	put_bytes(out, &n->malformed->head, sizeof(n->malformed->head));
 	start = message_begin(out, BGP_UPDATE);
-	put_bytes(out, n->offence->body, n->offence->len);
+	put_bytes(out, n->malformed->body, n->malformed->len);
 	message_end(out, start);
 	channel_end(client_channel(client));
 }
 
 void
-offence_show(struct client *client, const struct ctl_request *request)
+malformed_show(struct client *client, const struct ctl_request *request)
 {
-	status_list(client, &request->neighbor, send_record);
+	neighbor_select_list(client, &request->neighbor, send_record);
 }

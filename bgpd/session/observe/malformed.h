@@ -4,7 +4,7 @@
 #include "bgpd/client.h"
 #include "bgpd/session/bgp/neighbor.h"
 
-void offence_note(struct relay_session *, struct span update_body);
+void malformed_note(struct rde_session *, struct span update_body);
 
 /* `bgpctl show malformed`. */
-void offence_show(struct client *, const struct ctl_request *);
+void malformed_show(struct client *, const struct ctl_request *);

@@ -28,7 +28,7 @@ struct monitor {
 	uint64_t missed;
 };
 
-struct passage {
+struct log_context {
 	const struct neighbor *neighbor;
 	enum direction direction;
 };
@@ -40,13 +40,13 @@ static struct channel *log_channel;
 static uint64_t unlogged;
 
 void
-watch_init(struct channel *parent)
+monitor_init(struct channel *parent)
 {
 	log_channel = parent;
 }
 
 void
-watch_log_drained(void)
+monitor_log_drained(void)
 {
 	if (unlogged > 0)
 		log_warn("%" PRIu64 " messages were not logged, "
@@ -62,12 +62,12 @@ is_logged(const struct neighbor *n)
 }
 
 bool
-watch_wants(const struct neighbor *n)
+monitor_wants(const struct neighbor *n)
 {
 	const struct monitor *m;
 
 	LIST_FOREACH(m, &monitors, link)
-		if (status_selects(&m->selector, n))
+		if (neighbor_select_matches(&m->selector, n))
 			return true;
 	return is_logged(n);
 }
@@ -76,14 +76,14 @@ static struct decode_opts
 decode_opts_of(const struct neighbor *n, const struct conn *c,
     enum direction direction)
 {
-	const struct handshake *h = &n->handshakes[neighbor_side_of(n, c)];
-	const struct config *config = roster_config();
+	const struct handshake *h = &n->handshakes[neighbor_conn_dir(n, c)];
+	const struct config *config = neighbor_table_config();
 
 	return (struct decode_opts){
-		.as4 = terms_have(&h->terms, CAP_AS4),
+		.as4 = negotiated_has(&h->negotiated, CAP_AS4),
 		.ebgp = open_as(&h->theirs) != n->conf.local_as,
 		.strict = n->conf.strict_errors,
-		.add_path = h->terms.add_path[direction],
+		.add_path = h->negotiated.add_path[direction],
 		.diagnostic_code = config != NULL ?
 		    config->global.diagnostic_code :
 		    0,
@@ -93,14 +93,14 @@ decode_opts_of(const struct neighbor *n, const struct conn *c,
 static void
 log_line(const char *line, void *arg)
 {
-	const struct passage *p = arg;
+	const struct log_context *p = arg;
 
 	neighbor_log(p->neighbor, LOG_INFO, "%s %s",
 	    p->direction == INBOUND ? "received" : "sent", line);
 }
 
 static void
-log_messages(struct passage passage, const struct describe_context *context,
+log_messages(struct log_context where, const struct describe_context *context,
     struct span messages)
 {
 	struct span message;
@@ -110,14 +110,14 @@ log_messages(struct passage passage, const struct describe_context *context,
 		uint8_t type = message_type_of(message);
 		bool rare = type == BGP_OPEN || type == BGP_NOTIFICATION;
 
-		if (type != BGP_UPDATE && !passage.neighbor->conf.log_messages)
+		if (type != BGP_UPDATE && !where.neighbor->conf.log_messages)
 			continue;
 		if (!rare &&
 		    (unlogged > 0 ||
 			channel_backlog(log_channel) > BACKLOG_MAX))
 			unlogged++;
 		else
-			describe_lines(message, context, log_line, &passage);
+			describe_lines(message, context, log_line, &where);
 	}
 }
 
@@ -154,7 +154,7 @@ publish(const struct neighbor *n, const struct ctl_event *e, struct span rest,
 	struct monitor *m;
 
 	LIST_FOREACH(m, &monitors, link) {
-		if (!status_selects(&m->selector, n))
+		if (!neighbor_select_matches(&m->selector, n))
 			continue;
 		if (m->missed > 0 ||
 		    channel_backlog(client_channel(m->client)) > BACKLOG_MAX)
@@ -184,37 +184,37 @@ publish_messages(const struct neighbor *n, const struct ctl_event *e,
 }
 
 void
-watch_event(struct ctl_event *e, const struct neighbor *n, const struct conn *c,
-    enum direction direction)
+monitor_fill_event(struct ctl_event *e, const struct neighbor *n,
+    const struct conn *c, enum direction direction)
 {
-	struct decode_opts dialect = decode_opts_of(n, c, direction);
+	struct decode_opts opts = decode_opts_of(n, c, direction);
 
 	begin_event(e, direction == INBOUND ? EVENT_RECEIVED : EVENT_SENT, n);
-	e->as4 = dialect.as4;
-	e->ebgp = dialect.ebgp;
-	e->strict = dialect.strict;
-	e->add_path = dialect.add_path;
-	e->diagnostic_code = dialect.diagnostic_code;
+	e->as4 = opts.as4;
+	e->ebgp = opts.ebgp;
+	e->strict = opts.strict;
+	e->add_path = opts.add_path;
+	e->diagnostic_code = opts.diagnostic_code;
 }
 
 void
-watch_messages(struct neighbor *n, const struct conn *c,
+monitor_messages(struct neighbor *n, const struct conn *c,
     enum direction direction, struct span messages)
 {
 	struct ctl_event e;
 
-	watch_event(&e, n, c, direction);
+	monitor_fill_event(&e, n, c, direction);
 	if (monitor_count > 0)
 		publish_messages(n, &e, messages);
 	if (is_logged(n))
-		log_messages((struct passage){ n, direction },
+		log_messages((struct log_context){ n, direction },
 		    &(struct describe_context){ decode_opts_of(n, c, direction),
 			e.unix_us },
 		    messages);
 }
 
 void
-watch_state(struct neighbor *n, enum state before, enum state after)
+monitor_state(struct neighbor *n, enum state before, enum state after)
 {
 	const struct state_changes *changes = &n->history.changes;
 	struct ctl_event e;
@@ -252,15 +252,15 @@ release(void *state)
 static bool
 selects_any(const struct selector *s)
 {
-	struct neighbor *n = roster_first();
+	struct neighbor *n = neighbor_table_first();
 
-	while (n != NULL && !status_selects(s, n))
-		n = roster_next(n);
+	while (n != NULL && !neighbor_select_matches(s, n))
+		n = neighbor_table_next(n);
 	return n != NULL;
 }
 
 void
-watch_monitor(struct client *client, const struct ctl_request *request)
+monitor_start(struct client *client, const struct ctl_request *request)
 {
 	static const struct client_job job = { .drained = on_drained,
 		.release = release };
@@ -269,7 +269,7 @@ watch_monitor(struct client *client, const struct ctl_request *request)
 	struct ctl_event e;
 
 	if (s->kind != SELECT_ALL && !selects_any(s)) {
-		status_fail_unknown(client, s);
+		neighbor_select_fail(client, s);
 		return;
 	}
 	if (monitor_count == MONITORS_MAX) {

@@ -7,15 +7,15 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/wire/mrt_put.h"
+#include "common/wire/update.h"
 #include "bgpd/ipc/dump.h"
 #include "bgpd/session/observe/mrt_log.h"
-#include "common/wire/update.h"
 
 #define BACKLOG_MAX  (16 * 1024 * 1024UL)
 #define LAST_WAIT_MS 1000
 
-struct journal {
-	LIST_ENTRY(journal) link;
+struct mrt_log {
+	LIST_ENTRY(mrt_log) link;
 	uint32_t id;
 	char file[DUMP_FILE_SIZE];
 	struct channel *writer; /* NULL while there is none */
@@ -26,9 +26,9 @@ struct journal {
 };
 
 /* A `dump` statement. */
-struct follower {
+struct subscription {
 	struct neighbor_key neighbor; /* first, for compare() */
-	struct journal *journal;
+	struct mrt_log *log;
 	enum direction direction;
 	bool all;
 };
@@ -40,9 +40,9 @@ struct record {
 	enum direction direction;
 };
 
-static LIST_HEAD(, journal) journals;
-static VEC(struct follower) followers, staged; /* the first is sorted */
-static const struct neighbor_key everyone;
+static LIST_HEAD(, mrt_log) logs;
+static VEC(struct subscription) subscriptions, staged; /* the first is sorted */
+static const struct neighbor_key all_neighbors;
 static struct record record;
 
 static int
@@ -55,12 +55,12 @@ compare(const void *a, const void *b)
 static size_t
 seek(const struct neighbor_key *key)
 {
-	size_t low = 0, high = followers.count;
+	size_t low = 0, high = subscriptions.count;
 
 	while (low < high) {
 		size_t middle = low + (high - low) / 2;
 
-		if (compare(&followers.items[middle], key) < 0)
+		if (compare(&subscriptions.items[middle], key) < 0)
 			low = middle + 1;
 		else
 			high = middle;
@@ -69,23 +69,23 @@ seek(const struct neighbor_key *key)
 }
 
 static bool
-follows(size_t index, const struct neighbor_key *key)
+is_subscription_of(size_t index, const struct neighbor_key *key)
 {
-	return index < followers.count &&
-	    compare(&followers.items[index], key) == 0;
+	return index < subscriptions.count &&
+	    compare(&subscriptions.items[index], key) == 0;
 }
 
 bool
-journal_wants(const struct neighbor *n)
+mrt_log_wants(const struct neighbor *n)
 {
-	return followers.count > 0 &&
-	    (follows(0, &everyone) ||
-		follows(seek(&n->conf.key), &n->conf.key));
+	return subscriptions.count > 0 &&
+	    (is_subscription_of(0, &all_neighbors) ||
+		is_subscription_of(seek(&n->conf.key), &n->conf.key));
 }
 
 /* Several statements may bring one record to one file. */
 static void
-append(struct journal *j)
+append(struct mrt_log *j)
 {
 	if (j->latest == record.serial)
 		return;
@@ -100,14 +100,14 @@ append(struct journal *j)
 }
 
 static void
-offer(const struct neighbor_key *key, size_t first)
+append_to_subscribers(const struct neighbor_key *key, size_t first)
 {
-	for (size_t i = first; follows(i, key); i++) {
-		const struct follower *f = &followers.items[i];
+	for (size_t i = first; is_subscription_of(i, key); i++) {
+		const struct subscription *f = &subscriptions.items[i];
 
 		if ((f->all || record.is_update) &&
 		    (record.is_state || f->direction == record.direction))
-			append(f->journal);
+			append(f->log);
 	}
 }
 
@@ -115,8 +115,8 @@ static void
 publish(const struct neighbor *n)
 {
 	record.serial++;
-	offer(&everyone, 0);
-	offer(&n->conf.key, seek(&n->conf.key));
+	append_to_subscribers(&all_neighbors, 0);
+	append_to_subscribers(&n->conf.key, seek(&n->conf.key));
 	record.bytes.len = 0;
 }
 
@@ -155,11 +155,12 @@ has_path_ids(struct span update, uint32_t add_path)
 
 /* Until the OPENs settle the width, the wide form loses nothing. */
 void
-journal_messages(struct neighbor *n, const struct conn *c,
+mrt_log_messages(struct neighbor *n, const struct conn *c,
     enum direction direction, struct span messages)
 {
-	const struct handshake *h = &n->handshakes[neighbor_side_of(n, c)];
-	bool as4 = !has_their_open(h) || terms_have(&h->terms, CAP_AS4);
+	const struct handshake *h = &n->handshakes[neighbor_conn_dir(n, c)];
+	bool as4 = !has_their_open(h) ||
+	    negotiated_has(&h->negotiated, CAP_AS4);
 	struct mrt_ends ends = ends_of(n, c, h);
 	uint32_t now = clock_unix_us() / 1000000;
 	struct span whole;
@@ -172,26 +173,26 @@ journal_messages(struct neighbor *n, const struct conn *c,
 		mrt_put_message(&record.bytes, now, &ends, as4,
 		    direction == OUTBOUND,
 		    record.is_update &&
-			has_path_ids(whole, h->terms.add_path[direction]),
+			has_path_ids(whole, h->negotiated.add_path[direction]),
 		    whole);
 		publish(n);
 	}
 }
 
 void
-journal_state(struct neighbor *n, enum state before, enum state after)
+mrt_log_state(struct neighbor *n, enum state before, enum state after)
 {
 	const struct conn *c;
 	struct mrt_ends ends;
-	enum side side;
+	enum conn_dir dir;
 
-	if (!journal_wants(n))
+	if (!mrt_log_wants(n))
 		return;
-	side = fsm_leading_side(&n->fsm);
-	c = n->conns[side];
+	dir = fsm_leading_dir(&n->fsm);
+	c = n->conns[dir];
 	ends = ends_of(n, c,
 	    before == STATE_ESTABLISHED ? &n->history.handshake :
-					  &n->handshakes[side]);
+					  &n->handshakes[dir]);
 	record.is_state = true;
 	record.is_update = false;
 	mrt_put_state(&record.bytes, clock_unix_us() / 1000000, &ends,
@@ -200,7 +201,7 @@ journal_state(struct neighbor *n, enum state before, enum state after)
 }
 
 static void
-report_dropped(struct journal *j)
+report_dropped(struct mrt_log *j)
 {
 	if (j->dropped > 0)
 		log_warn("dump %s: %llu records were dropped", j->file,
@@ -209,7 +210,7 @@ report_dropped(struct journal *j)
 }
 
 static void
-disconnect(struct journal *j)
+disconnect(struct mrt_log *j)
 {
 	if (j->writer != NULL)
 		channel_close(j->writer);
@@ -217,7 +218,7 @@ disconnect(struct journal *j)
 }
 
 static void
-close_if_done(struct journal *j)
+close_if_done(struct mrt_log *j)
 {
 	if (!j->retired ||
 	    (j->writer != NULL && channel_backlog(j->writer) > 0))
@@ -248,9 +249,9 @@ static void
 flush_at_exit(void)
 {
 	uint64_t deadline = clock_ms() + LAST_WAIT_MS, now;
-	struct journal *j;
+	struct mrt_log *j;
 
-	LIST_FOREACH(j, &journals, link)
+	LIST_FOREACH(j, &logs, link)
 		while (j->writer != NULL && channel_backlog(j->writer) > 0) {
 			struct pollfd socket = { j->fd, POLLOUT, 0 };
 
@@ -262,25 +263,25 @@ flush_at_exit(void)
 		}
 }
 
-static struct journal *
+static struct mrt_log *
 find(uint32_t id)
 {
-	struct journal *j;
+	struct mrt_log *j;
 
-	LIST_FOREACH(j, &journals, link)
+	LIST_FOREACH(j, &logs, link)
 		if (j->id == id)
 			break;
 	return j;
 }
 
 static void
-open_journal(struct imsg *msg)
+open_log(struct imsg *msg)
 {
 	static const struct handler none[] = { { 0 } };
 	static const struct channel_ops ops = { none, on_writer_ended,
 		.drained = on_drained };
 	static bool flushes_at_exit;
-	struct journal *j = find(msg->id);
+	struct mrt_log *j = find(msg->id);
 
 	if (!flushes_at_exit)
 		flushes_at_exit = atexit(flush_at_exit) == 0;
@@ -289,7 +290,7 @@ open_journal(struct imsg *msg)
 		j->id = msg->id;
 		get_bytes(&msg->body, j->file,
 		    MIN(msg->body.left, sizeof(j->file) - 1));
-		LIST_INSERT_HEAD(&journals, j, link);
+		LIST_INSERT_HEAD(&logs, j, link);
 	}
 	disconnect(j);
 	if ((j->fd = msg->fd) != -1)
@@ -298,44 +299,44 @@ open_journal(struct imsg *msg)
 }
 
 static void
-switch_followers(void)
+commit_subscriptions(void)
 {
-	struct journal *j, *next;
+	struct mrt_log *j, *next;
 
-	VEC_FREE(&followers);
-	followers = staged;
+	VEC_FREE(&subscriptions);
+	subscriptions = staged;
 	memset(&staged, 0, sizeof(staged));
-	if (followers.count > 0)
-		qsort(followers.items, followers.count,
-		    sizeof(*followers.items), compare);
-	LIST_FOREACH(j, &journals, link)
+	if (subscriptions.count > 0)
+		qsort(subscriptions.items, subscriptions.count,
+		    sizeof(*subscriptions.items), compare);
+	LIST_FOREACH(j, &logs, link)
 		j->retired = true;
-	VEC_FOREACH(f, &followers)
-		f->journal->retired = false;
-	LIST_FOREACH_SAFE(j, &journals, link, next)
+	VEC_FOREACH(f, &subscriptions)
+		f->log->retired = false;
+	LIST_FOREACH_SAFE(j, &logs, link, next)
 		close_if_done(j);
 }
 
 bool
-journal_on_dump(struct imsg *msg, void *arg UNUSED)
+mrt_log_on_dump(struct imsg *msg, void *arg UNUSED)
 {
 	struct msg_mrt_log m;
-	struct journal *j;
+	struct mrt_log *j;
 
 	if (!get_bytes(&msg->body, &m, sizeof(m)))
 		return false;
 	switch (m.step) {
 	case MRT_LOG_OPEN:
-		open_journal(msg);
+		open_log(msg);
 		return true;
 	case MRT_LOG_FOLLOW:
 		if ((j = find(msg->id)) == NULL || j->retired)
 			return false;
 		VEC_PUSH(&staged,
-		    (struct follower){ m.neighbor, j, m.direction, m.all });
+		    (struct subscription){ m.neighbor, j, m.direction, m.all });
 		return true;
 	case MRT_LOG_SWITCH:
-		switch_followers();
+		commit_subscriptions();
 		return true;
 	default:
 		return false;

@@ -4,10 +4,10 @@
 #include "bgpd/client.h"
 #include "bgpd/session/bgp/neighbor.h"
 
-bool journal_wants(const struct neighbor *);
-void journal_messages(struct neighbor *, const struct conn *, enum direction,
+bool mrt_log_wants(const struct neighbor *);
+void mrt_log_messages(struct neighbor *, const struct conn *, enum direction,
     struct span);
-void journal_state(struct neighbor *, enum state before, enum state after);
+void mrt_log_state(struct neighbor *, enum state before, enum state after);
 
 /* The handler for MSG_DUMP. */
-bool journal_on_dump(struct imsg *, void *);
+bool mrt_log_on_dump(struct imsg *, void *);

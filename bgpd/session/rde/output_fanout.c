@@ -5,7 +5,7 @@
 
 /* A MSG_OUTPUT, taken apart. */
 struct output {
-	const struct share_ops *ops;
+	const struct output_fanout_ops *ops;
 	uint64_t serial;
 	struct span recipients, skips, messages;
 	uint8_t stamp_code;
@@ -13,10 +13,10 @@ struct output {
 };
 
 /* The session, if it is up and among this output's recipients. */
-static struct relay_session *
+static struct rde_session *
 recipient(const struct output *out, uint32_t id)
 {
-	struct relay_session *s = out->ops->addressee(id);
+	struct rde_session *s = out->ops->find_session(id);
 
 	return s != NULL && s->share.output == out->serial ? s : NULL;
 }
@@ -26,12 +26,12 @@ static bool
 measure_shares(const struct output *out, size_t messages)
 {
 	struct cursor c = cursor_on(out->recipients);
-	struct relay_session *s;
+	struct rde_session *s;
 	struct msg_skip skip;
 	uint32_t id;
 
 	while (get_bytes(&c, &id, sizeof(id))) {
-		if ((s = out->ops->addressee(id)) == NULL)
+		if ((s = out->ops->find_session(id)) == NULL)
 			continue;
 		s->share.output = out->serial;
 		s->share.len = out->messages.len;
@@ -59,13 +59,13 @@ static void
 prepare_stamps(const struct output *out, struct outq_block *b)
 {
 	if (out->stamp_code != 0)
-		stamp_survey(&b->stamps, (struct span){ b->data, b->len },
+		diag_tx_locate(&b->stamps, (struct span){ b->data, b->len },
 		    out->stamp_code);
 }
 
 /* Gives a recipient the messages from where it has got to, up to `end`. */
 static void
-deal(struct output *out, struct relay_session *s, size_t end)
+queue_part(struct output *out, struct rde_session *s, size_t end)
 {
 	struct span part = { out->messages.data + s->share.at,
 		end - s->share.at };
@@ -87,27 +87,27 @@ deal(struct output *out, struct relay_session *s, size_t end)
 }
 
 static void
-deal_shares(struct output *out)
+queue_shares(struct output *out)
 {
 	enum message_type type = out->messages.len >= BGP_HEADER_LEN &&
 		message_type_of(out->messages) == BGP_ROUTE_REFRESH ?
 	    BGP_ROUTE_REFRESH :
 	    BGP_UPDATE;
 	struct cursor c = cursor_on(out->skips);
-	struct relay_session *s;
+	struct rde_session *s;
 	struct msg_skip skip;
 	uint32_t id;
 
 	while (get_bytes(&c, &skip, sizeof(skip))) {
 		if ((s = recipient(out, skip.session)) == NULL)
 			continue;
-		deal(out, s, skip.offset);
+		queue_part(out, s, skip.offset);
 		s->share.at = (size_t)skip.offset + skip.len;
 	}
 	for (c = cursor_on(out->recipients); get_bytes(&c, &id, sizeof(id));) {
 		if ((s = recipient(out, id)) == NULL)
 			continue;
-		deal(out, s, out->messages.len);
+		queue_part(out, s, out->messages.len);
 		if (s->share.copy != NULL) {
 			prepare_stamps(out, s->share.copy);
 			conn_share(s->conn, s->share.copy, 0, s->share.len);
@@ -121,7 +121,7 @@ deal_shares(struct output *out)
 }
 
 bool
-share_output(struct cursor *c, const struct share_ops *ops)
+output_fanout(struct cursor *c, const struct output_fanout_ops *ops)
 {
 	static uint64_t serial;
 	struct output out = { ops, .serial = ++serial };
@@ -134,6 +134,6 @@ share_output(struct cursor *c, const struct share_ops *ops)
 	out.stamp_code = head.stamp_code;
 	if (c->overrun || !measure_shares(&out, head.messages))
 		return false;
-	deal_shares(&out);
+	queue_shares(&out);
 	return true;
 }

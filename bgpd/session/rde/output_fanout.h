@@ -6,10 +6,10 @@
 
 #include "bgpd/session/rde/rde_link.h"
 
-struct share_ops {
-	struct relay_session *(*addressee)(uint32_t id); /* or NULL */
-	void (*queued)(struct relay_session *, enum message_type, size_t count);
+struct output_fanout_ops {
+	struct rde_session *(*find_session)(uint32_t id); /* or NULL */
+	void (*queued)(struct rde_session *, enum message_type, size_t count);
 };
 
 /* Takes the body of a MSG_OUTPUT. False if it makes no sense. */
-bool share_output(struct cursor *, const struct share_ops *);
+bool output_fanout(struct cursor *, const struct output_fanout_ops *);

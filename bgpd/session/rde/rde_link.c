@@ -8,9 +8,9 @@
 #include "common/text.h"
 #include "bgpd/client.h"
 #include "bgpd/ipc/memory.h"
-#include "bgpd/session/rde/rde_link.h"
-#include "bgpd/session/rde/output_fanout.h"
 #include "bgpd/session/bgp/memory_shed.h"
+#include "bgpd/session/rde/output_fanout.h"
+#include "bgpd/session/rde/rde_link.h"
 
 #define SESSION_CREDIT (256 * 1024UL)
 #define TOTAL_CREDIT   (512 * 1024UL)
@@ -18,20 +18,20 @@
 #define BACKLOG_MAX    (4 * IMSG_BODY_MAX)
 
 struct slot {
-	struct relay_session *session; /* NULL while it is parked or down */
-	uint32_t parkings;	       /* that the RDE has yet to answer */
-	bool taken;		       /* until MSG_SESSION_GONE */
+	struct rde_session *session; /* NULL while it is parked or down */
+	uint32_t retains_pending;    /* that the RDE has yet to answer */
+	bool taken;		     /* until MSG_SESSION_GONE */
 };
 
-static const struct relay_ops *owner;
+static const struct rde_link_ops *owner;
 static void (*when_ended)(const char *error);
-static void (*when_counted)(const struct msg_stats *); /* while one is due */
+static void (*stats_callback)(const struct msg_stats *); /* while one is due */
 static struct channel *rde;
 static bool is_open;
 static VEC(struct slot) slots; /* by id, less one */
 static VEC(uint32_t) free_ids, dirty_ids;
 static size_t unconsumed;
-static unsigned int clients_on_the_way;
+static unsigned int clients_in_transit;
 
 static struct slot *
 slot_of(uint32_t id)
@@ -39,7 +39,7 @@ slot_of(uint32_t id)
 	return id > 0 && id <= slots.count ? &slots.items[id - 1] : NULL;
 }
 
-static struct relay_session *
+static struct rde_session *
 session_of(uint32_t id)
 {
 	struct slot *slot = slot_of(id);
@@ -48,20 +48,21 @@ session_of(uint32_t id)
 }
 
 /* The one that a message from the RDE is meant for. */
-static struct relay_session *
-addressee(uint32_t id)
+static struct rde_session *
+find_session(uint32_t id)
 {
 	struct slot *slot = slot_of(id);
 
-	return slot != NULL && slot->parkings == 0 ? slot->session : NULL;
+	return slot != NULL && slot->retains_pending == 0 ? slot->session :
+							    NULL;
 }
 
 void
-relay_up(struct relay_session *s, struct conn *conn,
-    const struct msg_session *about, uint32_t parked)
+rde_link_up(struct rde_session *s, struct conn *conn,
+    const struct msg_session *about, uint32_t retained_id)
 {
-	if (parked != 0) {
-		s->id = parked;
+	if (retained_id != 0) {
+		s->id = retained_id;
 	} else if (free_ids.count > 0) {
 		s->id = free_ids.items[--free_ids.count];
 	} else if (slots.count < SESSION_ID_MAX) {
@@ -77,63 +78,64 @@ relay_up(struct relay_session *s, struct conn *conn,
 }
 
 void
-relay_moved(const struct relay_session *s, const struct msg_session *about)
+rde_link_moved(const struct rde_session *s, const struct msg_session *about)
 {
 	channel_send(rde, MSG_SESSION_MOVED, s->id, about, sizeof(*about));
 }
 
 void
-relay_lasted(struct relay_session *s, const struct msg_session *about)
+rde_link_resync(struct rde_session *s, const struct msg_session *about)
 {
 	struct buf *body = channel_begin(rde, MSG_SESSION_RESYNC, s->id);
 
 	put_bytes(body, about, sizeof(*about));
-	s->had = MAX(s->had, s->stats.received);
-	s->has_lasted = true;
+	s->paths_before_crash = MAX(s->paths_before_crash, s->stats.received);
+	s->was_resynced = true;
 	s->stats = (struct route_stats){ 0 };
-	put_bytes(body, &s->had, sizeof(s->had));
+	put_bytes(body, &s->paths_before_crash, sizeof(s->paths_before_crash));
 	channel_end(rde);
 }
 
 static uint32_t
-detach(struct relay_session *s)
+detach(struct rde_session *s)
 {
 	uint32_t id = s->id;
 
 	slot_of(id)->session = NULL;
 	unconsumed -= s->unconsumed;
-	*s = (struct relay_session){ 0 };
+	*s = (struct rde_session){ 0 };
 	return id;
 }
 
 void
-relay_abandon(uint32_t parked)
+rde_link_release_retained(uint32_t retained_id)
 {
-	channel_send(rde, MSG_SESSION_DOWN, parked, NULL, 0);
+	channel_send(rde, MSG_SESSION_DOWN, retained_id, NULL, 0);
 }
 
 void
-relay_down(struct relay_session *s)
+rde_link_down(struct rde_session *s)
 {
 	if (s->id != 0)
-		relay_abandon(detach(s));
+		rde_link_release_retained(detach(s));
 }
 
 uint32_t
-relay_park(struct relay_session *s, uint32_t family_bits)
+rde_link_retain(struct rde_session *s, uint32_t family_bits)
 {
 	channel_send(rde, MSG_SESSION_RESTARTING, s->id, &family_bits,
 	    sizeof(family_bits));
-	slot_of(s->id)->parkings++;
+	slot_of(s->id)->retains_pending++;
 	return detach(s);
 }
 
 static bool
-on_parked(struct imsg *msg, void *arg UNUSED)
+on_retained(struct imsg *msg, void *arg UNUSED)
 {
 	struct slot *slot = slot_of(msg->id);
 
-	return slot != NULL && slot->parkings-- > 0 && cursor_done(&msg->body);
+	return slot != NULL && slot->retains_pending-- > 0 &&
+	    cursor_done(&msg->body);
 }
 
 static bool
@@ -141,7 +143,7 @@ on_deferral_over(struct imsg *msg, void *arg UNUSED)
 {
 	VEC_FOREACH(slot, &slots)
 		if (slot->session != NULL)
-			slot->session->had = 0;
+			slot->session->paths_before_crash = 0;
 	owner->deferral_over();
 	return cursor_done(&msg->body);
 }
@@ -149,7 +151,7 @@ on_deferral_over(struct imsg *msg, void *arg UNUSED)
 static bool
 on_table_complete(struct imsg *msg, void *arg UNUSED)
 {
-	struct relay_session *s = addressee(msg->id);
+	struct rde_session *s = find_session(msg->id);
 
 	if (s != NULL)
 		owner->table_complete(s);
@@ -157,9 +159,9 @@ on_table_complete(struct imsg *msg, void *arg UNUSED)
 }
 
 static bool
-on_cache_result(struct imsg *msg, void *arg UNUSED)
+on_rtr_result(struct imsg *msg, void *arg UNUSED)
 {
-	return owner->cache_result(msg);
+	return owner->rtr_result(msg);
 }
 
 static bool
@@ -177,7 +179,7 @@ on_gone(struct imsg *msg, void *arg UNUSED)
 static bool
 on_stop(struct imsg *msg, void *arg UNUSED)
 {
-	struct relay_session *s = addressee(msg->id);
+	struct rde_session *s = find_session(msg->id);
 	struct msg_stop stop;
 
 	if (!get_bytes(&msg->body, &stop, sizeof(stop)) || stop.code == 0 ||
@@ -191,7 +193,7 @@ on_stop(struct imsg *msg, void *arg UNUSED)
 static bool
 on_malformed(struct imsg *msg, void *arg UNUSED)
 {
-	struct relay_session *s = addressee(msg->id);
+	struct rde_session *s = find_session(msg->id);
 
 	if (msg->body.left > BGP_EXTENDED_MAX - BGP_HEADER_LEN)
 		return false;
@@ -201,23 +203,24 @@ on_malformed(struct imsg *msg, void *arg UNUSED)
 }
 
 size_t
-relay_allowance(struct relay_session *s)
+rde_link_read_limit(struct rde_session *s)
 {
-	size_t allowance;
+	size_t read_limit;
 
 	if (unconsumed <= TOTAL_CREDIT)
-		allowance = s->unconsumed <= SESSION_CREDIT ? CONN_READ_MAX : 0;
+		read_limit = s->unconsumed <= SESSION_CREDIT ? CONN_READ_MAX :
+							       0;
 	else
-		allowance = s->unconsumed == 0 ? SMALL_READ : 0;
-	if (s->paused != (allowance == 0)) {
-		s->paused = allowance == 0;
+		read_limit = s->unconsumed == 0 ? SMALL_READ : 0;
+	if (s->paused != (read_limit == 0)) {
+		s->paused = read_limit == 0;
 		owner->pause(s, s->paused);
 	}
-	return allowance;
+	return read_limit;
 }
 
 void
-relay_updates(struct relay_session *s, struct span run)
+rde_link_updates(struct rde_session *s, struct span run)
 {
 	if (!is_open)
 		return;
@@ -230,13 +233,13 @@ static bool
 on_reports(struct imsg *msg, void *arg UNUSED)
 {
 	struct msg_report report;
-	struct relay_session *s;
+	struct rde_session *s;
 
-	clients_on_the_way = 0;
+	clients_in_transit = 0;
 	while (msg->body.left > 0) {
 		if (!get_bytes(&msg->body, &report, sizeof(report)))
 			return false;
-		if ((s = addressee(report.session)) == NULL)
+		if ((s = find_session(report.session)) == NULL)
 			continue;
 		if (report.consumed > s->unconsumed)
 			return false;
@@ -244,13 +247,13 @@ on_reports(struct imsg *msg, void *arg UNUSED)
 		s->unconsumed -= report.consumed;
 		unconsumed -= report.consumed;
 		if (s->paused)
-			relay_allowance(s);
+			rde_link_read_limit(s);
 	}
 	return true;
 }
 
 static void
-send_refreshes(struct relay_session *s)
+send_refreshes(struct rde_session *s)
 {
 	for (uint32_t family = 0; family < FAMILY_COUNT; family++)
 		if (s->refresh & FAMILY_BIT(family))
@@ -263,7 +266,7 @@ send_refreshes(struct relay_session *s)
 static bool
 tell_rde(void *arg UNUSED)
 {
-	struct relay_session *s;
+	struct rde_session *s;
 	struct buf *body;
 
 	if (channel_backlog(rde) > BACKLOG_MAX)
@@ -287,26 +290,26 @@ tell_rde(void *arg UNUSED)
 	return false;
 }
 
-static struct task teller = { .run = tell_rde };
+static struct task report_task = { .run = tell_rde };
 
 static void
-mark_dirty(struct relay_session *s)
+mark_dirty(struct rde_session *s)
 {
 	if (!s->dirty)
 		VEC_PUSH(&dirty_ids, s->id);
 	s->dirty = true;
-	task_wake(&teller);
+	task_wake(&report_task);
 }
 
 void
-relay_refresh(struct relay_session *s, enum family_id family)
+rde_link_refresh(struct rde_session *s, enum family_id family)
 {
 	s->refresh |= FAMILY_BIT(family);
 	mark_dirty(s);
 }
 
 void
-relay_written(struct relay_session *s, size_t bytes)
+rde_link_written(struct rde_session *s, size_t bytes)
 {
 	s->written += bytes;
 	mark_dirty(s);
@@ -315,30 +318,31 @@ relay_written(struct relay_session *s, size_t bytes)
 static bool
 on_output(struct imsg *msg, void *arg UNUSED)
 {
-	return share_output(&msg->body,
-	    &(struct share_ops){ addressee, owner->queued });
+	return output_fanout(&msg->body,
+	    &(struct output_fanout_ops){ find_session, owner->queued });
 }
 
 void
-relay_census(void (*done)(const struct msg_stats *))
+rde_link_request_stats(void (*done)(const struct msg_stats *))
 {
-	if (when_counted == NULL)
+	if (stats_callback == NULL)
 		channel_send(rde, MSG_STATS_REQUEST, 0, NULL, 0);
-	when_counted = done;
+	stats_callback = done;
 }
 
 static bool
-on_census(struct imsg *msg, void *arg UNUSED)
+on_stats(struct imsg *msg, void *arg UNUSED)
 {
-	void (*done)(const struct msg_stats *) = when_counted;
+	void (*done)(const struct msg_stats *) = stats_callback;
 	struct msg_unexported unexported;
-	struct msg_stats census;
-	struct relay_session *s;
+	struct msg_stats rde_stats;
+	struct rde_session *s;
 
-	if (done == NULL || !get_bytes(&msg->body, &census, sizeof(census)))
+	if (done == NULL ||
+	    !get_bytes(&msg->body, &rde_stats, sizeof(rde_stats)))
 		return false;
 	for (size_t kind = 0; kind < STATS_KINDS; kind++)
-		if (!TEXT_TERMINATED(census.memory[kind].name))
+		if (!TEXT_TERMINATED(rde_stats.memory[kind].name))
 			return false;
 	while (msg->body.left > 0) {
 		if (!get_bytes(&msg->body, &unexported, sizeof(unexported)))
@@ -346,17 +350,17 @@ on_census(struct imsg *msg, void *arg UNUSED)
 		if ((s = session_of(unexported.session)) != NULL)
 			s->unexported = unexported.prefixes;
 	}
-	when_counted = NULL;
-	done(&census);
+	stats_callback = NULL;
+	done(&rde_stats);
 	return true;
 }
 
 bool
-relay_client(const struct ctl_request *request, int fd)
+rde_link_pass_client(const struct ctl_request *request, int fd)
 {
-	if (!is_open || clients_on_the_way == CLIENTS_MAX)
+	if (!is_open || clients_in_transit == CLIENTS_MAX)
 		return false;
-	clients_on_the_way++;
+	clients_in_transit++;
 	channel_send_fd(rde, MSG_CLIENT, 0, request, sizeof(*request), fd);
 	return true;
 }
@@ -364,9 +368,9 @@ relay_client(const struct ctl_request *request, int fd)
 static void
 on_drained(void *arg UNUSED)
 {
-	clients_on_the_way = 0;
+	clients_in_transit = 0;
 	if (dirty_ids.count > 0)
-		task_wake(&teller);
+		task_wake(&report_task);
 	owner->drained();
 }
 
@@ -379,34 +383,35 @@ on_ended(const char *error, void *arg UNUSED)
 		if (slot->session == NULL)
 			continue;
 		slot->session->unconsumed = 0;
-		relay_allowance(slot->session);
+		rde_link_read_limit(slot->session);
 	}
 	when_ended(error);
 }
 
 static void
-start_afresh(void)
+reset_link(void)
 {
 	channel_close(rde);
-	when_counted = NULL;
-	clients_on_the_way = 0;
+	stats_callback = NULL;
+	clients_in_transit = 0;
 	free_ids.count = 0;
 	VEC_FOREACH(slot, &slots) {
-		slot->parkings = 0;
+		slot->retains_pending = 0;
 		if (!(slot->taken = slot->session != NULL))
 			VEC_PUSH(&free_ids, 1 + (slot - slots.items));
 	}
-	task_wake(&teller);
+	task_wake(&report_task);
 }
 
 bool
-relay_is_open(void)
+rde_link_is_open(void)
 {
 	return is_open;
 }
 
 void
-relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
+rde_link_open(int fd, const struct rde_link_ops *ops,
+    void (*ended)(const char *))
 {
 	static const struct handler handlers[] = {
 		{ MSG_OUTPUT, on_output },
@@ -414,13 +419,13 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 		{ MSG_SESSION_STOP, on_stop },
 		{ MSG_SESSION_GONE, on_gone },
 		{ MSG_MALFORMED, on_malformed },
-		{ MSG_SESSION_RESTARTING, on_parked },
+		{ MSG_SESSION_RESTARTING, on_retained },
 		{ MSG_TABLE_COMPLETE, on_table_complete },
 		{ MSG_DEFERRAL_OVER, on_deferral_over },
-		{ MSG_STATS, on_census },
-		{ MSG_RTR_RESULT, on_cache_result },
-		{ MSG_MEMORY_SUSPECT, shed_on_consumer },
-		{ MSG_MEMORY_SHED, shed_on_consumer },
+		{ MSG_STATS, on_stats },
+		{ MSG_RTR_RESULT, on_rtr_result },
+		{ MSG_MEMORY_SUSPECT, memory_shed_on_consumer },
+		{ MSG_MEMORY_SHED, memory_shed_on_consumer },
 		{ 0 },
 	};
 	static const struct channel_ops channel_ops = { .handlers = handlers,
@@ -428,7 +433,7 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 		.drained = on_drained };
 
 	if (rde != NULL)
-		start_afresh();
+		reset_link();
 	is_open = true;
 	owner = ops;
 	when_ended = ended;
@@ -436,7 +441,7 @@ relay_open(int fd, const struct relay_ops *ops, void (*ended)(const char *))
 }
 
 struct channel *
-relay_channel(void)
+rde_link_channel(void)
 {
 	return rde;
 }

@@ -6,13 +6,13 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
-#include "bgpd/session/rtr/rtr.h"
 #include "bgpd/session/bgp/deferral.h"
-#include "bgpd/session/rde/rde_link.h"
 #include "bgpd/session/bgp/saved_state.h"
-#include "bgpd/session/io/interface.h"
+#include "bgpd/session/io/interface_table.h"
+#include "bgpd/session/rde/rde_link.h"
+#include "bgpd/session/rtr/rtr_client.h"
 
-#define PATIENCE 60 /* seconds without progress */
+#define RESPONSE_TIMEOUT 60 /* seconds without progress */
 
 /* While we have no data of a cache, it is tried at least this often, in
  * seconds. */
@@ -21,19 +21,19 @@
 #define SHED_FIRST 60U
 #define SHED_MAX   86400U
 
-struct cache {
+struct rtr_cache {
 	struct rtr_conf conf;
 	struct conn *conn;
 	struct event *timer; /* for the state; NULL in a free slot */
 	struct event *expiry;
 	enum rtr_state state;
-	uint32_t redial;       /* seconds; it doubles with each failure */
-	uint32_t shed_seconds; /* the last wait of cache_shed() */
+	uint32_t reconnect_delay; /* seconds; it doubles with each failure */
+	uint32_t shed_seconds;	  /* the last wait of rtr_client_shed() */
 
 	uint8_t version;
-	bool agreed;   /* on the version */
-	bool in_step;  /* `session` and `serial` are this connection's */
-	bool notified; /* of news, while a query was under way */
+	bool version_agreed; /* on the version */
+	bool has_serial;     /* `session` and `serial` are this connection's */
+	bool notified;	     /* of news, while a query was under way */
 	uint16_t session;
 	uint32_t serial;
 	struct rtr_intervals intervals;
@@ -48,38 +48,39 @@ struct cache {
 	struct log_limit log_limit;
 };
 
-static struct cache caches[RTR_CACHES_MAX];
+static struct rtr_cache caches[RTR_CACHES_MAX];
 static bool
-    any_cache_will_do; /* for the deferral: we do not know which were up */
+    awaits_any_cache; /* for the deferral: we do not know which were up */
 static VEC(struct msg_record) batch; /* of one read */
 
 #define CACHE_FOREACH(c) \
-	for (struct cache *c = caches; c < caches + RTR_CACHES_MAX; c++)
+	for (struct rtr_cache *c = caches; c < caches + RTR_CACHES_MAX; c++)
 
 static struct addr
-address_of(const struct cache *c)
+address_of(const struct rtr_cache *c)
 {
 	return prefix_addr(&c->conf.link.key.prefix);
 }
 
 static void
-enter(struct cache *c, enum rtr_state state, uint32_t seconds)
+enter(struct rtr_cache *c, enum rtr_state state, uint32_t seconds)
 {
 	c->state = state;
 	loop_after(c->timer, 1000ULL * seconds);
 }
 
 static void
-tell_rde(const struct cache *c, uint16_t type, uint32_t value)
+tell_rde(const struct rtr_cache *c, uint16_t type, uint32_t value)
 {
-	channel_send(relay_channel(), type, c - caches, &value, sizeof(value));
+	channel_send(rde_link_channel(), type, c - caches, &value,
+	    sizeof(value));
 }
 
 static void
-send_batch(const struct cache *c)
+send_batch(const struct rtr_cache *c)
 {
 	if (batch.count > 0)
-		channel_send(relay_channel(), MSG_RTR_RECORDS, c - caches,
+		channel_send(rde_link_channel(), MSG_RTR_RECORDS, c - caches,
 		    batch.items, batch.count * sizeof(*batch.items));
 	batch.count = 0;
 }
@@ -87,7 +88,7 @@ send_batch(const struct cache *c)
 /* A cache that stays away is not logged again at each attempt. */
 PRINTF_LIKE(2, 3)
 static void
-note_error(struct cache *c, const char *format, ...)
+note_error(struct rtr_cache *c, const char *format, ...)
 {
 	char text[sizeof(c->last_error)];
 	struct addr a = address_of(c);
@@ -102,13 +103,13 @@ note_error(struct cache *c, const char *format, ...)
 }
 
 static bool
-is_up(const struct cache *c)
+is_up(const struct rtr_cache *c)
 {
-	return c->awaited || (c->has_data && c->agreed);
+	return c->awaited || (c->has_data && c->version_agreed);
 }
 
 static void
-save_state(struct cache *c)
+save_state(struct rtr_cache *c)
 {
 	if (c->saved_as_up == is_up(c))
 		return;
@@ -119,7 +120,7 @@ save_state(struct cache *c)
 }
 
 static void
-set_awaited(struct cache *c, bool awaited)
+set_awaited(struct rtr_cache *c, bool awaited)
 {
 	deferral_await(&c->awaited, awaited);
 	save_state(c);
@@ -127,45 +128,46 @@ set_awaited(struct cache *c, bool awaited)
 
 /* How long to wait before asking a cache that has had nothing to say. */
 static uint32_t
-retry_time(const struct cache *c)
+retry_time(const struct rtr_cache *c)
 {
 	return c->has_data ? c->intervals.retry :
 			     MIN(c->intervals.retry, FIRST_DATA_RETRY);
 }
 
 static void
-hang_up(struct cache *c, struct span last_words)
+disconnect(struct rtr_cache *c, struct span last_message)
 {
 	/* A new batch makes the RDE let go of the unfinished one. */
 	if (c->state == RTR_STATE_RECEIVING)
 		tell_rde(c, MSG_RTR_BEGIN, false);
 	if (c->conn != NULL)
-		conn_close_saying(c->conn, last_words);
+		conn_close_after(c->conn, last_message);
 	c->conn = NULL;
 	/* One that sends bad data is asked for it less and less often. */
-	if (!c->agreed)
-		c->redial = MIN(c->redial, retry_time(c));
-	c->agreed = c->in_step = c->notified = false;
+	if (!c->version_agreed)
+		c->reconnect_delay = MIN(c->reconnect_delay, retry_time(c));
+	c->version_agreed = c->has_serial = c->notified = false;
 	c->version = RTR_VERSION_MAX;
 	batch.count = 0;
-	enter(c, RTR_STATE_CLOSED, c->redial);
-	c->redial = MIN(2 * c->redial, c->intervals.retry);
+	enter(c, RTR_STATE_CLOSED, c->reconnect_delay);
+	c->reconnect_delay = MIN(2 * c->reconnect_delay, c->intervals.retry);
 	save_state(c);
 }
 
 static void
-protest(struct cache *c, enum rtr_error error, struct span pdu, const char *why)
+send_error(struct rtr_cache *c, enum rtr_error error, struct span pdu,
+    const char *why)
 {
 	struct buf report = { 0 };
 
 	note_error(c, "%s", why);
 	rtr_put_error(&report, c->version, error, pdu, why);
-	hang_up(c, buf_span(&report));
+	disconnect(c, buf_span(&report));
 	buf_free(&report);
 }
 
 static void
-drop_data(struct cache *c)
+drop_data(struct rtr_cache *c)
 {
 	tell_rde(c, MSG_RTR_DROP, 0);
 	event_del(c->expiry);
@@ -176,37 +178,37 @@ drop_data(struct cache *c)
 }
 
 void
-cache_shed(uint32_t id, const char *why)
+rtr_client_shed(uint32_t id, const char *why)
 {
-	struct cache *c = &caches[id];
+	struct rtr_cache *c = &caches[id];
 
 	if (c->timer == NULL)
 		return;
 	c->shed_seconds = MIN(MAX(2 * c->shed_seconds, SHED_FIRST), SHED_MAX);
-	protest(c, RTR_INTERNAL_ERROR, (struct span){ 0 }, why);
+	send_error(c, RTR_INTERNAL_ERROR, (struct span){ 0 }, why);
 	enter(c, RTR_STATE_CLOSED, c->shed_seconds);
 	drop_data(c);
 	set_awaited(c, false);
 }
 
 static void
-query(struct cache *c)
+query(struct rtr_cache *c)
 {
 	struct buf pdu = { 0 };
 
 	if (!outq_is_empty(&c->conn->queue)) {
 		note_error(c, "it answers what it has not read");
-		hang_up(c, (struct span){ 0 });
+		disconnect(c, (struct span){ 0 });
 		return;
 	}
-	if (c->in_step)
+	if (c->has_serial)
 		rtr_put_serial_query(&pdu, c->version, c->session, c->serial);
 	else
 		rtr_put_reset_query(&pdu, c->version);
 	conn_send(c->conn, buf_span(&pdu));
 	buf_free(&pdu);
 	c->notified = false;
-	enter(c, RTR_STATE_QUERY_SENT, PATIENCE);
+	enter(c, RTR_STATE_QUERY_SENT, RESPONSE_TIMEOUT);
 }
 
 /*
@@ -214,23 +216,23 @@ query(struct cache *c)
  * just close the connection. Returns false if no lower version is left to try.
  */
 static bool
-try_lower_version(struct cache *c, unsigned int at_most)
+try_lower_version(struct rtr_cache *c, unsigned int at_most)
 {
 	uint8_t lower = MIN(at_most, c->version - 1U);
-	uint32_t redial = c->redial;
+	uint32_t reconnect_delay = c->reconnect_delay;
 
-	if (c->state != RTR_STATE_QUERY_SENT || c->agreed || c->version == 0 ||
-	    lower < c->conf.min_version)
+	if (c->state != RTR_STATE_QUERY_SENT || c->version_agreed ||
+	    c->version == 0 || lower < c->conf.min_version)
 		return false;
-	hang_up(c, (struct span){ 0 });
+	disconnect(c, (struct span){ 0 });
 	c->version = lower;
-	c->redial = redial;
+	c->reconnect_delay = reconnect_delay;
 	enter(c, RTR_STATE_CLOSED, 0);
 	return true;
 }
 
 static void
-take_report(struct cache *c, const struct rtr_pdu *p)
+take_report(struct rtr_cache *c, const struct rtr_pdu *p)
 {
 	if (p->session == RTR_UNSUPPORTED_VERSION &&
 	    try_lower_version(c, p->version))
@@ -241,71 +243,72 @@ take_report(struct cache *c, const struct rtr_pdu *p)
 	if (p->session == RTR_NO_DATA && c->state == RTR_STATE_QUERY_SENT)
 		enter(c, RTR_STATE_IDLE, retry_time(c));
 	else if (!try_lower_version(c, p->version))
-		hang_up(c, (struct span){ 0 });
+		disconnect(c, (struct span){ 0 });
 }
 
 static bool
-check_version(struct cache *c, const struct rtr_pdu *p)
+check_version(struct rtr_cache *c, const struct rtr_pdu *p)
 {
-	if (c->agreed && p->version != c->version)
-		protest(c, RTR_UNEXPECTED_VERSION, p->whole,
+	if (c->version_agreed && p->version != c->version)
+		send_error(c, RTR_UNEXPECTED_VERSION, p->whole,
 		    "it has changed its version");
 	else if (p->version > c->version)
-		protest(c, RTR_UNSUPPORTED_VERSION, p->whole,
+		send_error(c, RTR_UNSUPPORTED_VERSION, p->whole,
 		    "its version is higher than ours");
 	else if (p->version < c->conf.min_version)
-		protest(c, RTR_UNSUPPORTED_VERSION, p->whole,
+		send_error(c, RTR_UNSUPPORTED_VERSION, p->whole,
 		    "its version is below min-version");
 	if (c->conn == NULL)
 		return false;
 	c->version = p->version;
-	return c->agreed = true;
+	return c->version_agreed = true;
 }
 
 /* Section 5.1 */
 static bool
-check_session(struct cache *c, const struct rtr_pdu *p)
+check_session(struct rtr_cache *c, const struct rtr_pdu *p)
 {
-	if (!c->in_step || p->session == c->session)
+	if (!c->has_serial || p->session == c->session)
 		return true;
-	protest(c, RTR_CORRUPT_DATA, p->whole, "it has changed its session id");
+	send_error(c, RTR_CORRUPT_DATA, p->whole,
+	    "it has changed its session id");
 	drop_data(c);
 	return false;
 }
 
 static void
-take_notify(struct cache *c, const struct rtr_pdu *p)
+take_notify(struct rtr_cache *c, const struct rtr_pdu *p)
 {
 	if (c->state == RTR_STATE_IDLE &&
-	    (!c->in_step || p->serial != c->serial))
+	    (!c->has_serial || p->serial != c->serial))
 		query(c);
 	else if (c->state != RTR_STATE_IDLE)
 		c->notified = true;
 }
 
 static void
-take_response(struct cache *c, const struct rtr_pdu *p)
+take_response(struct rtr_cache *c, const struct rtr_pdu *p)
 {
-	tell_rde(c, MSG_RTR_BEGIN, !c->in_step);
+	tell_rde(c, MSG_RTR_BEGIN, !c->has_serial);
 	c->session = p->session;
-	c->in_step = true;
+	c->has_serial = true;
 	c->state = RTR_STATE_RECEIVING;
 }
 
 static void
-take_reset(struct cache *c, const struct rtr_pdu *p)
+take_reset(struct rtr_cache *c, const struct rtr_pdu *p)
 {
-	if (!c->in_step) {
-		protest(c, RTR_CORRUPT_DATA, p->whole,
+	if (!c->has_serial) {
+		send_error(c, RTR_CORRUPT_DATA, p->whole,
 		    "it answers a Reset Query with Cache Reset");
 		return;
 	}
-	c->in_step = false;
+	c->has_serial = false;
 	query(c);
 }
 
 static void
-take_prefix(struct cache *c UNUSED, const struct rtr_pdu *p)
+take_prefix(struct rtr_cache *c UNUSED, const struct rtr_pdu *p)
 {
 	VEC_PUSH(&batch,
 	    (struct msg_record){ p->announces ? RECORD_ADD : RECORD_REMOVE,
@@ -313,7 +316,7 @@ take_prefix(struct cache *c UNUSED, const struct rtr_pdu *p)
 }
 
 static void
-take_aspa(struct cache *c UNUSED, const struct rtr_pdu *p)
+take_aspa(struct rtr_cache *c UNUSED, const struct rtr_pdu *p)
 {
 	struct msg_record m = { p->announces ? RECORD_REPLACE : RECORD_REMOVE,
 		{ set_customer(p->as), true, .af = p->af } };
@@ -331,7 +334,7 @@ take_aspa(struct cache *c UNUSED, const struct rtr_pdu *p)
 }
 
 static void
-take_end(struct cache *c, const struct rtr_pdu *p)
+take_end(struct rtr_cache *c, const struct rtr_pdu *p)
 {
 	static uint32_t last_tag;
 
@@ -345,7 +348,7 @@ take_end(struct cache *c, const struct rtr_pdu *p)
 }
 
 static const struct {
-	void (*take)(struct cache *, const struct rtr_pdu *);
+	void (*take)(struct rtr_cache *, const struct rtr_pdu *);
 	enum rtr_state state; /* in which it may come; RTR_STATES for any */
 	bool has_session;
 } pdus[] = {
@@ -360,20 +363,20 @@ static const struct {
 };
 
 static void
-take(struct cache *c, const struct rtr_pdu *p)
+take(struct rtr_cache *c, const struct rtr_pdu *p)
 {
 	if (p->type == RTR_ERROR_REPORT) {
 		take_report(c, p); /* which is never answered with another */
 	} else if (p->error != RTR_NO_ERROR) {
-		protest(c, p->error, p->whole, p->problem);
-	} else if (p->type == RTR_SERIAL_NOTIFY && !c->agreed) {
+		send_error(c, p->error, p->whole, p->problem);
+	} else if (p->type == RTR_SERIAL_NOTIFY && !c->version_agreed) {
 		take_notify(c, p);
 	} else if (!check_version(c, p) ||
 	    (pdus[p->type].has_session && !check_session(c, p))) {
 		return;
 	} else if (pdus[p->type].state != RTR_STATES &&
 	    pdus[p->type].state != c->state) {
-		protest(c, RTR_CORRUPT_DATA, p->whole,
+		send_error(c, RTR_CORRUPT_DATA, p->whole,
 		    "a PDU has come out of turn");
 	} else if (pdus[p->type].take != NULL) {
 		pdus[p->type].take(c, p);
@@ -383,7 +386,7 @@ take(struct cache *c, const struct rtr_pdu *p)
 static void
 on_stream(struct conn *conn, struct cursor *stream)
 {
-	struct cache *c = conn->owner;
+	struct rtr_cache *c = conn->owner;
 	struct rtr_pdu pdu;
 
 	while (c->conn != NULL && rtr_get(stream, &pdu)) {
@@ -393,13 +396,13 @@ on_stream(struct conn *conn, struct cursor *stream)
 	}
 	send_batch(c);
 	if (c->state == RTR_STATE_RECEIVING)
-		enter(c, RTR_STATE_RECEIVING, PATIENCE);
+		enter(c, RTR_STATE_RECEIVING, RESPONSE_TIMEOUT);
 }
 
 static size_t
-allowance(struct conn *conn)
+read_limit(struct conn *conn)
 {
-	bool full = channel_is_full(relay_channel());
+	bool full = channel_is_full(rde_link_channel());
 
 	if (full)
 		conn_pause(conn, true);
@@ -407,7 +410,7 @@ allowance(struct conn *conn)
 }
 
 void
-cache_resume_all(void)
+rtr_client_resume_all(void)
 {
 	CACHE_FOREACH(c)
 		if (c->state > RTR_STATE_CONNECTING)
@@ -428,13 +431,13 @@ on_lost(struct conn *conn, int error)
 		return;
 	note_error(conn->owner, "%s",
 	    error != 0 ? strerror(error) : "it has closed the connection");
-	hang_up(conn->owner, (struct span){ 0 });
+	disconnect(conn->owner, (struct span){ 0 });
 }
 
 static void
-dial(struct cache *c)
+start_connect(struct rtr_cache *c)
 {
-	static const struct conn_ops ops = { on_connected, on_lost, allowance,
+	static const struct conn_ops ops = { on_connected, on_lost, read_limit,
 		.stream = on_stream };
 	const struct neighbor_conf *link = &c->conf.link;
 	struct addr to = address_of(c);
@@ -443,47 +446,48 @@ dial(struct cache *c)
 		note_error(c, "%s", link->unprotected);
 		return;
 	}
-	to.scope = links_index(link->key.interface);
-	c->conn = conn_dial(link, &to,
+	to.scope = interface_table_index(link->key.interface);
+	c->conn = conn_connect(link, &to,
 	    (struct conn_options){
 		.abortive = link->ipsec.protocol != IPSEC_NONE },
 	    &ops, c);
 	/* The kernel's own attempts would soon be half a minute apart. */
 	enter(c, RTR_STATE_CONNECTING,
-	    c->has_data ? PATIENCE : 2 * FIRST_DATA_RETRY);
+	    c->has_data ? RESPONSE_TIMEOUT : 2 * FIRST_DATA_RETRY);
 }
 
 static void
 on_timer(int fd UNUSED, short what UNUSED, void *arg)
 {
-	struct cache *c = arg;
+	struct rtr_cache *c = arg;
 
 	if (c->state == RTR_STATE_CLOSED) {
-		dial(c);
+		start_connect(c);
 	} else if (c->state == RTR_STATE_IDLE) {
 		query(c);
 	} else if (c->state == RTR_STATE_CONNECTING) {
 		note_error(c, "it does not answer our attempts to connect");
-		hang_up(c, (struct span){ 0 });
+		disconnect(c, (struct span){ 0 });
 	} else if (!try_lower_version(c, RTR_VERSION_MAX)) {
-		note_error(c, "it has not answered for %d seconds", PATIENCE);
-		hang_up(c, (struct span){ 0 });
+		note_error(c, "it has not answered for %d seconds",
+		    RESPONSE_TIMEOUT);
+		disconnect(c, (struct span){ 0 });
 	}
 }
 
 static void
 on_expiry(int fd UNUSED, short what UNUSED, void *arg)
 {
-	struct cache *c = arg;
+	struct rtr_cache *c = arg;
 
 	note_error(c, "its data has expired, and is no longer used");
-	if (c->in_step)
-		hang_up(c, (struct span){ 0 });
+	if (c->has_serial)
+		disconnect(c, (struct span){ 0 });
 	drop_data(c);
 }
 
 static void
-note_update(struct cache *c, const struct rtr_counts *counts)
+note_update(struct rtr_cache *c, const struct rtr_counts *counts)
 {
 	struct addr a = address_of(c);
 
@@ -494,20 +498,20 @@ note_update(struct cache *c, const struct rtr_counts *counts)
 	c->has_data = true;
 	c->counts = *counts;
 	c->updated = clock_seconds();
-	c->redial = 1;
+	c->reconnect_delay = 1;
 	c->last_error[0] = '\0';
 	loop_after(c->expiry, 1000ULL * c->intervals.expire);
 	CACHE_FOREACH(other)
-		if (other == c || any_cache_will_do)
+		if (other == c || awaits_any_cache)
 			set_awaited(other, false);
-	any_cache_will_do = false;
+	awaits_any_cache = false;
 }
 
 bool
-cache_on_result(struct imsg *msg)
+rtr_client_on_result(struct imsg *msg)
 {
 	struct msg_rtr_result result;
-	struct cache *c;
+	struct rtr_cache *c;
 
 	if (!IMSG_GET(msg, &result) || msg->id >= RTR_CACHES_MAX ||
 	    result.tag == 0)
@@ -520,10 +524,10 @@ cache_on_result(struct imsg *msg)
 	if (c->state != RTR_STATE_APPLYING)
 		return true;
 	if (result.error == RTR_INTERNAL_ERROR)
-		protest(c, result.error, (struct span){ 0 },
+		send_error(c, result.error, (struct span){ 0 },
 		    "it has more records than we keep");
 	else if (result.error != RTR_NO_ERROR)
-		protest(c, result.error, (struct span){ 0 },
+		send_error(c, result.error, (struct span){ 0 },
 		    rtr_error_name(result.error));
 	else
 		enter(c, RTR_STATE_IDLE,
@@ -532,27 +536,27 @@ cache_on_result(struct imsg *msg)
 }
 
 static void
-redial_now(struct cache *c)
+reconnect_now(struct rtr_cache *c)
 {
-	c->redial = 0;
-	hang_up(c, (struct span){ 0 });
-	c->redial = 1;
+	c->reconnect_delay = 0;
+	disconnect(c, (struct span){ 0 });
+	c->reconnect_delay = 1;
 }
 
 static void
-release(struct cache *c)
+release(struct rtr_cache *c)
 {
 	set_awaited(c, false);
-	hang_up(c, (struct span){ 0 });
+	disconnect(c, (struct span){ 0 });
 	event_free(c->timer);
 	event_free(c->expiry);
-	*c = (struct cache){ 0 };
+	*c = (struct rtr_cache){ 0 };
 }
 
-static struct cache *
+static struct rtr_cache *
 find_or_add(const struct config *config, const struct rtr_conf *conf)
 {
-	struct cache *spare = caches;
+	struct rtr_cache *spare = caches;
 
 	CACHE_FOREACH(c) {
 		if (c->timer == NULL)
@@ -568,7 +572,7 @@ find_or_add(const struct config *config, const struct rtr_conf *conf)
 }
 
 static bool
-connection_stays(const struct cache *c, const struct rtr_conf *conf)
+connection_stays(const struct rtr_cache *c, const struct rtr_conf *conf)
 {
 	const struct neighbor_conf *was = &c->conf.link, *is = &conf->link;
 
@@ -579,7 +583,7 @@ connection_stays(const struct cache *c, const struct rtr_conf *conf)
 }
 
 void
-cache_configure(const struct config *config)
+rtr_client_configure(const struct config *config)
 {
 	CACHE_FOREACH(c) {
 		if (c->timer != NULL &&
@@ -590,16 +594,16 @@ cache_configure(const struct config *config)
 		}
 	}
 	VEC_FOREACH(conf, &config->caches) {
-		struct cache *c = find_or_add(config, conf);
+		struct rtr_cache *c = find_or_add(config, conf);
 
 		if (!connection_stays(c, conf))
-			redial_now(c);
+			reconnect_now(c);
 		c->conf = *conf;
 	}
 }
 
 void
-cache_close_all(void)
+rtr_client_close_all(void)
 {
 	CACHE_FOREACH(c)
 		if (c->timer != NULL)
@@ -607,26 +611,26 @@ cache_close_all(void)
 }
 
 void
-cache_restart_all(void)
+rtr_client_restart_all(void)
 {
 	CACHE_FOREACH(c) {
 		if (c->timer == NULL)
 			continue;
 		set_awaited(c, is_up(c));
 		if (c->conn != NULL || c->shed_seconds == 0)
-			redial_now(c);
+			reconnect_now(c);
 		drop_data(c);
 	}
 }
 
 bool
-cache_restore(const struct peer_state *s)
+rtr_client_restore(const struct peer_state *s)
 {
 	CACHE_FOREACH(c) {
 		if (c->timer == NULL || c->conf.link.port != s->cache_port ||
 		    memcmp(&c->conf.link.key, &s->key, sizeof(s->key)) != 0)
 			continue;
-		any_cache_will_do |= s->presence == PRESENCE_UNKNOWN;
+		awaits_any_cache |= s->presence == PRESENCE_UNKNOWN;
 		c->saved_as_up = true;
 		set_awaited(c, s->presence != PRESENCE_DOWN);
 		return true;
@@ -635,7 +639,7 @@ cache_restore(const struct peer_state *s)
 }
 
 void
-cache_stop_awaiting(void)
+rtr_client_stop_awaiting(void)
 {
 	CACHE_FOREACH(c) {
 		struct addr a = address_of(c);
@@ -645,11 +649,11 @@ cache_stop_awaiting(void)
 			    ADDR_TEXT(&a));
 		set_awaited(c, false);
 	}
-	any_cache_will_do = false;
+	awaits_any_cache = false;
 }
 
 static void
-describe(const struct cache *c, struct ctl_rtr *out)
+describe(const struct rtr_cache *c, struct ctl_rtr *out)
 {
 	uint32_t age = c->has_data ? clock_seconds() - c->updated :
 				     RTR_AGE_NEVER;
@@ -657,7 +661,7 @@ describe(const struct cache *c, struct ctl_rtr *out)
 	*out = (struct ctl_rtr){ address_of(c), .port = c->conf.link.port,
 		c->state, c->version, c->conf.min_version, c->session,
 		c->serial, c->intervals, age, c->counts,
-		.is_stale = age > c->intervals.refresh + PATIENCE,
+		.is_stale = age > c->intervals.refresh + RESPONSE_TIMEOUT,
 		.is_awaited = c->awaited };
 	if (c->conn != NULL)
 		out->local = c->conn->local;
@@ -666,10 +670,11 @@ describe(const struct cache *c, struct ctl_rtr *out)
 }
 
 bool
-cache_describe(size_t *position, struct ctl_rtr *out)
+rtr_client_describe(size_t *position, struct ctl_rtr *out)
 {
 	while (*position < RTR_CACHES_MAX) {
-		const struct cache *c = &caches[RTR_CACHES_MAX - ++*position];
+		const struct rtr_cache *c =
+		    &caches[RTR_CACHES_MAX - ++*position];
 
 		if (c->timer != NULL) {
 			describe(c, out);
@@ -680,11 +685,11 @@ cache_describe(size_t *position, struct ctl_rtr *out)
 }
 
 void
-cache_show(struct client *client, const struct ctl_request *request UNUSED)
+rtr_client_show(struct client *client, const struct ctl_request *request UNUSED)
 {
 	struct ctl_rtr out;
 
-	for (size_t i = 0; cache_describe(&i, &out);)
+	for (size_t i = 0; rtr_client_describe(&i, &out);)
 		channel_send(client_channel(client), CTL_RTR, 0, &out,
 		    sizeof(out));
 	client_done(client);

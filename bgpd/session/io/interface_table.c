@@ -1,36 +1,36 @@
 #include "common/text.h"
-#include "bgpd/session/io/interface.h"
+#include "bgpd/session/io/interface_table.h"
 
-struct link {
+struct interface {
 	uint32_t index;
 	struct msg_interface state;
 	VEC(struct msg_address) addresses;
 };
 
-static VEC(struct link) links;
+static VEC(struct interface) interfaces;
 
-static struct link *
+static struct interface *
 by_index(uint32_t index)
 {
-	VEC_FOREACH(link, &links)
-		if (link->index == index)
-			return link;
+	VEC_FOREACH(ifp, &interfaces)
+		if (ifp->index == index)
+			return ifp;
 	return NULL;
 }
 
-static const struct link *
+static const struct interface *
 by_name(const char *name)
 {
-	VEC_FOREACH(link, &links)
-		if (strcmp(link->state.name, name) == 0)
-			return link;
+	VEC_FOREACH(ifp, &interfaces)
+		if (strcmp(ifp->state.name, name) == 0)
+			return ifp;
 	return NULL;
 }
 
 bool
-links_update(struct imsg *msg)
+interface_table_update(struct imsg *msg)
 {
-	struct link fresh = { .index = msg->id }, *old = by_index(msg->id);
+	struct interface fresh = { .index = msg->id }, *old = by_index(msg->id);
 	struct msg_address a;
 
 	if (!get_bytes(&msg->body, &fresh.state, sizeof(fresh.state)) ||
@@ -40,7 +40,7 @@ links_update(struct imsg *msg)
 	while (get_bytes(&msg->body, &a, sizeof(a)))
 		VEC_PUSH(&fresh.addresses, a);
 	if (old == NULL) {
-		VEC_PUSH(&links, fresh);
+		VEC_PUSH(&interfaces, fresh);
 		return true;
 	}
 	VEC_FREE(&old->addresses);
@@ -49,50 +49,50 @@ links_update(struct imsg *msg)
 }
 
 bool
-links_remove(struct imsg *msg)
+interface_table_remove(struct imsg *msg)
 {
-	struct link *link = by_index(msg->id);
+	struct interface *ifp = by_index(msg->id);
 
-	if (link != NULL) {
-		VEC_FREE(&link->addresses);
-		VEC_SWAP_OUT(&links, link - links.items);
+	if (ifp != NULL) {
+		VEC_FREE(&ifp->addresses);
+		VEC_SWAP_OUT(&interfaces, ifp - interfaces.items);
 	}
 	return cursor_done(&msg->body);
 }
 
 uint32_t
-links_index(const char *name)
+interface_table_index(const char *name)
 {
-	const struct link *link = by_name(name);
+	const struct interface *ifp = by_name(name);
 
-	return link != NULL ? link->index : 0;
+	return ifp != NULL ? ifp->index : 0;
 }
 
 const char *
-links_name(uint32_t index)
+interface_table_name(uint32_t index)
 {
-	const struct link *link = by_index(index);
+	const struct interface *ifp = by_index(index);
 
-	return link != NULL ? link->state.name : "";
+	return ifp != NULL ? ifp->state.name : "";
 }
 
 bool
-links_usable(const char *name)
+interface_table_usable(const char *name)
 {
-	const struct link *link = by_name(name);
+	const struct interface *ifp = by_name(name);
 
-	return link != NULL && link->state.usable;
+	return ifp != NULL && ifp->state.usable;
 }
 
-static const struct link *
+static const struct interface *
 owner_of(const struct addr *local)
 {
 	if (addr_is_link_local(local))
 		return by_index(local->scope);
-	VEC_FOREACH(link, &links)
-		VEC_FOREACH(a, &link->addresses)
+	VEC_FOREACH(ifp, &interfaces)
+		VEC_FOREACH(a, &ifp->addresses)
 			if (addr_equal(&a->addr, local))
-				return link;
+				return ifp;
 	return NULL;
 }
 
@@ -100,20 +100,20 @@ owner_of(const struct addr *local)
  * The link on which they are: the one with the longest subnet around them,
  * which is stored in *subnet, and of equals the one that we speak from.
  */
-static const struct link *
-shared_with(const struct addr *remote, const struct link *ours,
+static const struct interface *
+shared_with(const struct addr *remote, const struct interface *ours,
     struct prefix *subnet)
 {
-	const struct link *best = NULL;
+	const struct interface *best = NULL;
 
 	if (addr_is_link_local(remote))
 		return by_index(remote->scope);
-	VEC_FOREACH(link, &links) {
-		VEC_FOREACH(a, &link->addresses) {
+	VEC_FOREACH(ifp, &interfaces) {
+		VEC_FOREACH(a, &ifp->addresses) {
 			if (!prefix_contains(&a->subnet, remote) ||
-			    a->subnet.len + (link == ours) <= subnet->len)
+			    a->subnet.len + (ifp == ours) <= subnet->len)
 				continue;
-			best = link;
+			best = ifp;
 			*subnet = a->subnet;
 		}
 	}
@@ -121,10 +121,10 @@ shared_with(const struct addr *remote, const struct link *ours,
 }
 
 static const struct msg_address *
-first_address(const struct link *link, unsigned int af, bool link_local)
+first_address(const struct interface *ifp, unsigned int af, bool link_local)
 {
-	for (size_t i = 0; link != NULL && i < link->addresses.count; i++) {
-		const struct msg_address *a = &link->addresses.items[i];
+	for (size_t i = 0; ifp != NULL && i < ifp->addresses.count; i++) {
+		const struct msg_address *a = &ifp->addresses.items[i];
 
 		if (a->addr.af == af && addr_is_host(&a->addr) &&
 		    addr_is_link_local(&a->addr) == link_local)
@@ -135,7 +135,7 @@ first_address(const struct link *link, unsigned int af, bool link_local)
 
 static struct addr
 own_address(unsigned int af, const struct addr *local,
-    const struct addr *configured, const struct link *ours)
+    const struct addr *configured, const struct interface *ours)
 {
 	const struct msg_address *a = first_address(ours, af, false);
 
@@ -147,12 +147,12 @@ own_address(unsigned int af, const struct addr *local,
 }
 
 void
-links_describe(struct msg_session *s, const struct addr *local,
+interface_table_describe(struct msg_session *s, const struct addr *local,
     const struct neighbor_conf *conf)
 {
 	static const unsigned int afs[] = { AF_INET, AF_INET6 };
-	const struct link *ours = owner_of(local);
-	const struct link *shared = shared_with(&s->remote, ours,
+	const struct interface *ours = owner_of(local);
+	const struct interface *shared = shared_with(&s->remote, ours,
 	    &s->subnet[s->remote.af == AF_INET6]);
 	const struct msg_address *a;
 
