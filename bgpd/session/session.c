@@ -31,7 +31,7 @@
 #include "common/loop.h"
 #include "bgpd/child.h"
 #include "bgpd/ipc/memory.h"
-#include "bgpd/session/bgp/deferral.h"
+#include "bgpd/session/bgp/awaited.h"
 #include "bgpd/session/bgp/graceful_restart.h"
 #include "bgpd/session/bgp/memory_shed.h"
 #include "bgpd/session/bgp/neighbor_table.h"
@@ -42,6 +42,10 @@
 #include "bgpd/session/ctl/metrics_http.h"
 #include "bgpd/session/io/fd_reserve.h"
 #include "bgpd/session/io/interface_table.h"
+#include "bgpd/session/io/saved_state_tx.h"
+#include "bgpd/session/observe/diag_rx.h"
+#include "bgpd/session/observe/malformed.h"
+#include "bgpd/session/observe/monitor.h"
 #include "bgpd/session/observe/mrt_log.h"
 #include "bgpd/session/rtr/rtr_client.h"
 
@@ -109,7 +113,7 @@ begin_run(struct config *first)
 	neighbor_table_begin(first);
 	graceful_restart_begin_run(restarted);
 	if (restarted)
-		deferral_begin(DEFERRAL_RESTART);
+		awaited_begin_deferral(DEFERRAL_RESTART);
 	saved_state_restore();
 }
 
@@ -233,7 +237,11 @@ session_main(void)
 	fd_reserve_fill();
 	conn_init(parent);
 	control_init(parent);
-	saved_state_init(parent);
+	saved_state_tx_init(parent);
+	observer_register(&monitor_observer);
+	observer_register(&mrt_log_observer);
+	observer_register(&diag_rx_observer);
+	observer_register(&malformed_observer);
 	loop_run();
 	return exit_status;
 }

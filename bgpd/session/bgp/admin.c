@@ -1,10 +1,10 @@
 #include <stdio.h>
 
 #include "bgpd/session/bgp/admin.h"
-#include "bgpd/session/bgp/deferral.h"
 #include "bgpd/session/bgp/graceful_restart.h"
 #include "bgpd/session/bgp/saved_state.h"
 #include "bgpd/session/io/interface_table.h"
+#include "bgpd/session/rde/deferral.h"
 
 #define RESTART_RETRIES 30
 #define DECONFIGURED	"it is no longer configured"

@@ -1,8 +1,8 @@
 #include "common/clock.h"
 #include "common/loop.h"
-#include "bgpd/session/bgp/deferral.h"
 #include "bgpd/session/bgp/graceful_restart.h"
 #include "bgpd/session/bgp/saved_state.h"
+#include "bgpd/session/rde/deferral.h"
 
 #define RECONNECT_MS 2000
 

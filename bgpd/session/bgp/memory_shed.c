@@ -64,7 +64,7 @@ shed(const struct msg_consumer *c, const char *cause)
 }
 
 bool
-memory_shed_on_consumer(struct imsg *msg, void *arg UNUSED)
+memory_shed_on_consumer(struct imsg *msg)
 {
 	char cause[MEMORY_LIMIT_NAME_SIZE + sizeof(" is nearly used up")];
 	struct msg_consumer c;

@@ -5,13 +5,13 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/session/bgp/conn_auth.h"
-#include "bgpd/session/bgp/deferral.h"
 #include "bgpd/session/bgp/graceful_restart.h"
 #include "bgpd/session/bgp/neighbor.h"
+#include "bgpd/session/bgp/observer.h"
 #include "bgpd/session/bgp/saved_state.h"
 #include "bgpd/session/io/interface_table.h"
-#include "bgpd/session/observe/diag_rx.h"
-#include "bgpd/session/observe/tap.h"
+#include "bgpd/session/io/saved_state_tx.h"
+#include "bgpd/session/rde/deferral.h"
 
 bool
 neighbor_is_template(const struct neighbor *n)
@@ -213,7 +213,7 @@ observe_notification(const struct conn *c, const struct notification *sent)
 	struct buf message = { 0 };
 
 	notification_put(&message, sent);
-	tap_messages(c, OUTBOUND, buf_span(&message));
+	observer_messages(c, OUTBOUND, buf_span(&message));
 	buf_free(&message);
 }
 
@@ -227,7 +227,7 @@ close_conn(struct neighbor *n, enum conn_dir dir,
 	    graceful_restart_wrap_notification(&n->handshakes[dir].negotiated,
 		sent, &room);
 
-	if (sent->code != 0 && tap_is_on(n))
+	if (sent->code != 0 && observer_wants_messages(n))
 		observe_notification(n->conns[dir], &wire);
 	conn_close(n->conns[dir], &wire);
 	n->conns[dir] = NULL;
@@ -399,7 +399,7 @@ run(struct neighbor *n, const struct fsm_event *event, int incoming)
 	if ((cause = cause_of(event, &actions)) == NULL)
 		cause = "no reason was given";
 	note_change(&n->history.changes, before, after, cause);
-	tap_state(n, before, after);
+	observer_state(n, before, after);
 	neighbor_log(n,
 	    before == STATE_ESTABLISHED	   ? LOG_WARNING :
 		after == STATE_ESTABLISHED ? LOG_INFO :
@@ -508,9 +508,8 @@ neighbor_free(struct neighbor *n)
 	gr_helper_purge(n);
 	deferral_await(&n->awaited, false);
 	if (!peer_state_is_blank(&n->saved))
-		saved_state_send(&(struct peer_state){ .key = n->key });
-	diag_rx_forget(n);
-	free(n->malformed);
+		saved_state_tx_send(&(struct peer_state){ .key = n->key });
+	observer_release(n);
 	event_free(n->timer);
 	free(n);
 }

@@ -1,8 +1,9 @@
 #include "bgpd/session/bgp/admin.h"
-#include "bgpd/session/bgp/deferral.h"
+#include "bgpd/session/bgp/awaited.h"
 #include "bgpd/session/bgp/graceful_restart.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/bgp/rde_resync.h"
+#include "bgpd/session/rde/deferral.h"
 #include "bgpd/session/rtr/rtr_client.h"
 
 /*
@@ -47,5 +48,5 @@ rde_resync(int fd, void (*ended)(const char *))
 		neighbor_refresh(n);
 		deferral_await(&n->awaited, true);
 	}
-	deferral_begin(DEFERRAL_RECOVERY);
+	awaited_begin_deferral(DEFERRAL_RECOVERY);
 }

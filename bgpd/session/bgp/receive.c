@@ -5,11 +5,10 @@
 #include "common/log.h"
 #include "common/text.h"
 #include "bgpd/session/bgp/conn_auth.h"
-#include "bgpd/session/bgp/deferral.h"
 #include "bgpd/session/bgp/error_text.h"
-#include "bgpd/session/observe/diag_rx.h"
-#include "bgpd/session/observe/malformed.h"
-#include "bgpd/session/observe/tap.h"
+#include "bgpd/session/bgp/memory_shed.h"
+#include "bgpd/session/bgp/observer.h"
+#include "bgpd/session/rde/deferral.h"
 #include "bgpd/session/rtr/rtr_client.h"
 
 static enum conn_dir
@@ -97,9 +96,9 @@ on_updates(struct conn *c, struct span run, size_t count)
 	struct neighbor *n = c->owner;
 
 	count_input(n, BGP_UPDATE, count);
-	tap_messages(c, INBOUND, run);
+	observer_messages(c, INBOUND, run);
 	if (c == n->session.conn) {
-		diag_rx_updates(n, run);
+		observer_updates(n, run);
 		rde_link_updates(&n->session, run);
 	}
 	report_message(c, BGP_UPDATE);
@@ -274,7 +273,7 @@ on_message(struct conn *c, const struct message *m)
 	};
 
 	count_input(c->owner, m->type, 1);
-	tap_messages(c, INBOUND, with_header(m->body));
+	observer_messages(c, INBOUND, with_header(m->body));
 	takers[m->type](c, m->body);
 }
 
@@ -292,13 +291,13 @@ on_wrote(struct conn *c, size_t credit)
 static bool
 is_observed(const struct conn *c)
 {
-	return tap_is_on(c->owner);
+	return observer_wants_messages(c->owner);
 }
 
 static void
 on_sent(void *c, struct span messages)
 {
-	tap_messages(c, OUTBOUND, messages);
+	observer_messages(c, OUTBOUND, messages);
 }
 
 const struct conn_ops receive_conn_ops = {
@@ -342,6 +341,20 @@ on_stop(struct rde_session *s, const struct msg_stop *stop, struct span data)
 		.seconds = stop->restart });
 }
 
-const struct rde_link_ops receive_rde_link_ops = { on_pause, on_queued, on_stop,
-	malformed_note, deferral_end, neighbor_on_table_complete,
-	.drained = rtr_client_resume_all, .rtr_result = rtr_client_on_result };
+static void
+on_malformed(struct rde_session *s, struct span update_body)
+{
+	observer_malformed(s->conn->owner, update_body);
+}
+
+const struct rde_link_ops receive_rde_link_ops = {
+	.pause = on_pause,
+	.queued = on_queued,
+	.stop = on_stop,
+	.malformed = on_malformed,
+	.deferral_over = deferral_end,
+	.table_complete = neighbor_on_table_complete,
+	.drained = rtr_client_resume_all,
+	.rtr_result = rtr_client_on_result,
+	.memory_consumer = memory_shed_on_consumer,
+};

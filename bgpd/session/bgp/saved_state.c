@@ -1,21 +1,14 @@
 #include <string.h>
 
 #include "common/clock.h"
-#include "bgpd/session/bgp/deferral.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/bgp/saved_state.h"
+#include "bgpd/session/io/saved_state_tx.h"
+#include "bgpd/session/rde/deferral.h"
 #include "bgpd/session/rtr/rtr_client.h"
 
-static struct channel *parent;
 static VEC(struct peer_state) received;
 static bool is_behind; /* a change was not sent, as the channel was full */
-static bool is_frozen;
-
-void
-saved_state_init(struct channel *to_parent)
-{
-	parent = to_parent;
-}
 
 bool
 saved_state_on_record(struct imsg *msg, void *arg UNUSED)
@@ -34,7 +27,7 @@ saved_state_restore(void)
 	VEC_FOREACH(s, &received)
 		if (!(s->cache_port != 0 ? rtr_client_restore(s) :
 					   neighbor_table_restore(s)))
-			saved_state_send(&(struct peer_state){ s->key,
+			saved_state_tx_send(&(struct peer_state){ s->key,
 			    .cache_port = s->cache_port });
 	VEC_FREE(&received);
 }
@@ -108,13 +101,6 @@ state_of(const struct neighbor *n)
 }
 
 void
-saved_state_send(const struct peer_state *s)
-{
-	if (!is_frozen)
-		channel_send(parent, MSG_PEER_STATE, 0, s, sizeof(*s));
-}
-
-void
 saved_state_review(struct neighbor *n)
 {
 	struct peer_state now = state_of(n);
@@ -123,18 +109,12 @@ saved_state_review(struct neighbor *n)
 		peer_state_is_blank(&n->saved) :
 		memcmp(&now, &n->saved, sizeof(now)) == 0)
 		return;
-	if (channel_is_full(parent) && !is_frozen) {
+	if (saved_state_tx_is_full()) {
 		is_behind = true;
 		return;
 	}
 	n->saved = now;
-	saved_state_send(&now);
-}
-
-void
-saved_state_flush(void)
-{
-	channel_flush(parent);
+	saved_state_tx_send(&now);
 }
 
 void
@@ -155,7 +135,7 @@ saved_state_freeze(void)
 	     is_behind && n != NULL; n = neighbor_table_next(n)) {
 		struct peer_state now = state_of(n);
 
-		saved_state_send(&now);
+		saved_state_tx_send(&now);
 	}
-	is_frozen = true;
+	saved_state_tx_stop();
 }

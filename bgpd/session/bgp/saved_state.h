@@ -10,8 +10,6 @@
 
 struct neighbor;
 
-void saved_state_init(struct channel *parent);
-
 /* The handler for MSG_PEER_STATE, which precedes the first configuration. */
 bool saved_state_on_record(struct imsg *, void *);
 
@@ -23,12 +21,6 @@ void saved_state_apply(struct neighbor *, const struct peer_state *);
 
 /* Tells the parent if the neighbor's state has changed. */
 void saved_state_review(struct neighbor *);
-
-/* Tells the parent of a record. A blank one has it delete its copy. */
-void saved_state_send(const struct peer_state *);
-
-/* Writes what has been sent, so that bgpctl's answer outlasts a crash. */
-void saved_state_flush(void);
 
 /* The channel to the parent has room again. */
 void saved_state_resume(void);

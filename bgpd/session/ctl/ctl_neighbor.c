@@ -1,9 +1,9 @@
 #include "common/text.h"
 #include "bgpd/session/bgp/admin.h"
+#include "bgpd/session/bgp/neighbor_select.h"
 #include "bgpd/session/bgp/neighbor_table.h"
-#include "bgpd/session/bgp/saved_state.h"
 #include "bgpd/session/ctl/ctl_neighbor.h"
-#include "bgpd/session/ctl/ctl_show.h"
+#include "bgpd/session/io/saved_state_tx.h"
 
 /* Returns why this neighbor cannot obey, or NULL. */
 typedef const char *command_fn(struct neighbor *, const char *reason);
@@ -33,7 +33,7 @@ run_on_selected(struct client *client, const struct ctl_request *request,
 			label = neighbor_label(n);
 		}
 	}
-	saved_state_flush();
+	saved_state_tx_flush();
 	if (succeeded)
 		client_done(client);
 	else if (failure != NULL)

@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "common/clock.h"
-#include "bgpd/session/bgp/deferral.h"
+#include "bgpd/session/bgp/awaited.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/ctl/ctl_status.h"
 #include "bgpd/session/rtr/rtr_client.h"
@@ -21,7 +21,7 @@ ctl_status_get(struct ctl_status *s)
 	s->now = clock_ms();
 	s->parent = parent;
 	strlcpy(s->version, VERSION, sizeof(s->version));
-	deferral_describe(&s->deferral);
+	awaited_describe(&s->deferral);
 	for (struct neighbor *n = neighbor_table_first(); n != NULL;
 	     n = neighbor_table_next(n)) {
 		s->neighbors += !neighbor_is_template(n);

@@ -7,8 +7,8 @@
 #include "common/text.h"
 #include "common/wire/diagnostic.h"
 #include "common/wire/message.h"
+#include "bgpd/session/bgp/neighbor_select.h"
 #include "bgpd/session/bgp/neighbor_table.h"
-#include "bgpd/session/ctl/ctl_show.h"
 #include "bgpd/session/observe/diag_rx.h"
 
 #define LINE_OCTETS 256 /* of a logged message; syslog cuts long lines */
@@ -113,8 +113,8 @@ check_attribute(struct neighbor *n, struct span message, struct span value,
 	time_earlier_hops(f, value, now);
 }
 
-void
-diag_rx_updates(struct neighbor *n, struct span run)
+static void
+on_updates(struct neighbor *n, struct span run)
 {
 	uint8_t code = neighbor_table_config()->global.diagnostic_code;
 	struct span message;
@@ -130,8 +130,8 @@ diag_rx_updates(struct neighbor *n, struct span run)
 	}
 }
 
-void
-diag_rx_forget(struct neighbor *n)
+static void
+on_release(struct neighbor *n)
 {
 	if (n->diag_stats != NULL)
 		VEC_FREE(&n->diag_stats->hops);
@@ -186,3 +186,8 @@ diag_rx_delays(const struct neighbor *n)
 		return NULL;
 	return &f->delays;
 }
+
+const struct observer diag_rx_observer = {
+	.updates = on_updates,
+	.release = on_release,
+};

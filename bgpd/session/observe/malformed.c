@@ -1,4 +1,4 @@
-#include "bgpd/session/ctl/ctl_show.h"
+#include "bgpd/session/bgp/neighbor_select.h"
 #include "bgpd/session/observe/malformed.h"
 #include "bgpd/session/observe/monitor.h"
 
@@ -8,13 +8,12 @@ struct malformed_update {
 	uint8_t body[];
 };
 
-void
-malformed_note(struct rde_session *s, struct span body)
+static void
+on_malformed(struct neighbor *n, struct span body)
 {
-	struct neighbor *n = s->conn->owner;
 	struct malformed_update *o = xcalloc(1, sizeof(*o) + body.len);
 
-	monitor_fill_event(&o->head.event, n, s->conn, INBOUND);
+	monitor_fill_event(&o->head.event, n, n->session.conn, INBOUND);
 	o->head.count = 1 +
 	    (n->malformed != NULL ? n->malformed->head.count : 0);
 	o->len = body.len;
@@ -44,3 +43,14 @@ malformed_show(struct client *client, const struct ctl_request *request)
 {
 	neighbor_select_list(client, &request->neighbor, send_record);
 }
+
+static void
+on_release(struct neighbor *n)
+{
+	free(n->malformed);
+}
+
+const struct observer malformed_observer = {
+	.malformed = on_malformed,
+	.release = on_release,
+};

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "bgpd/client.h"
-#include "bgpd/session/bgp/neighbor.h"
-
-void malformed_note(struct rde_session *, struct span update_body);
+#include "bgpd/session/bgp/observer.h"
 
 /* `bgpctl show malformed`. */
 void malformed_show(struct client *, const struct ctl_request *);
+
+extern const struct observer malformed_observer;

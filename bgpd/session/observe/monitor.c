@@ -10,8 +10,8 @@
 #include "common/log.h"
 #include "common/text.h"
 #include "common/wire/describe.h"
+#include "bgpd/session/bgp/neighbor_select.h"
 #include "bgpd/session/bgp/neighbor_table.h"
-#include "bgpd/session/ctl/ctl_show.h"
 #include "bgpd/session/observe/monitor.h"
 
 /* Less than the log may hold, which leaves room for lines that matter more. */
@@ -61,8 +61,8 @@ is_logged(const struct neighbor *n)
 	return n->conf.log_messages || n->conf.log_updates;
 }
 
-bool
-monitor_wants(const struct neighbor *n)
+static bool
+wants_messages(const struct neighbor *n)
 {
 	const struct monitor *m;
 
@@ -197,9 +197,9 @@ monitor_fill_event(struct ctl_event *e, const struct neighbor *n,
 	e->diagnostic_code = opts.diagnostic_code;
 }
 
-void
-monitor_messages(struct neighbor *n, const struct conn *c,
-    enum direction direction, struct span messages)
+static void
+on_messages(struct neighbor *n, const struct conn *c, enum direction direction,
+    struct span messages)
 {
 	struct ctl_event e;
 
@@ -213,8 +213,8 @@ monitor_messages(struct neighbor *n, const struct conn *c,
 		    messages);
 }
 
-void
-monitor_state(struct neighbor *n, enum state before, enum state after)
+static void
+on_state(struct neighbor *n, enum state before, enum state after)
 {
 	const struct state_changes *changes = &n->history.changes;
 	struct ctl_event e;
@@ -286,3 +286,9 @@ monitor_start(struct client *client, const struct ctl_request *request)
 	begin_event(&e, EVENT_START, NULL);
 	send_event(m, &e, (struct span){ 0 });
 }
+
+const struct observer monitor_observer = {
+	.wants_messages = wants_messages,
+	.messages = on_messages,
+	.state = on_state,
+};

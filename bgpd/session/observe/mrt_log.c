@@ -75,8 +75,8 @@ is_subscription_of(size_t index, const struct neighbor_key *key)
 	    compare(&subscriptions.items[index], key) == 0;
 }
 
-bool
-mrt_log_wants(const struct neighbor *n)
+static bool
+wants_messages(const struct neighbor *n)
 {
 	return subscriptions.count > 0 &&
 	    (is_subscription_of(0, &all_neighbors) ||
@@ -154,9 +154,9 @@ has_path_ids(struct span update, uint32_t add_path)
 }
 
 /* Until the OPENs settle the width, the wide form loses nothing. */
-void
-mrt_log_messages(struct neighbor *n, const struct conn *c,
-    enum direction direction, struct span messages)
+static void
+on_messages(struct neighbor *n, const struct conn *c, enum direction direction,
+    struct span messages)
 {
 	const struct handshake *h = &n->handshakes[neighbor_conn_dir(n, c)];
 	bool as4 = !has_their_open(h) ||
@@ -179,14 +179,14 @@ mrt_log_messages(struct neighbor *n, const struct conn *c,
 	}
 }
 
-void
-mrt_log_state(struct neighbor *n, enum state before, enum state after)
+static void
+on_state(struct neighbor *n, enum state before, enum state after)
 {
 	const struct conn *c;
 	struct mrt_ends ends;
 	enum conn_dir dir;
 
-	if (!mrt_log_wants(n))
+	if (!wants_messages(n))
 		return;
 	dir = fsm_leading_dir(&n->fsm);
 	c = n->conns[dir];
@@ -342,3 +342,9 @@ mrt_log_on_dump(struct imsg *msg, void *arg UNUSED)
 		return false;
 	}
 }
+
+const struct observer mrt_log_observer = {
+	.wants_messages = wants_messages,
+	.messages = on_messages,
+	.state = on_state,
+};

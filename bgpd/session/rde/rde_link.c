@@ -8,7 +8,6 @@
 #include "common/text.h"
 #include "bgpd/client.h"
 #include "bgpd/ipc/memory.h"
-#include "bgpd/session/bgp/memory_shed.h"
 #include "bgpd/session/rde/output_fanout.h"
 #include "bgpd/session/rde/rde_link.h"
 
@@ -162,6 +161,12 @@ static bool
 on_rtr_result(struct imsg *msg, void *arg UNUSED)
 {
 	return owner->rtr_result(msg);
+}
+
+static bool
+on_memory_consumer(struct imsg *msg, void *arg UNUSED)
+{
+	return owner->memory_consumer(msg);
 }
 
 static bool
@@ -424,8 +429,8 @@ rde_link_open(int fd, const struct rde_link_ops *ops,
 		{ MSG_DEFERRAL_OVER, on_deferral_over },
 		{ MSG_STATS, on_stats },
 		{ MSG_RTR_RESULT, on_rtr_result },
-		{ MSG_MEMORY_SUSPECT, memory_shed_on_consumer },
-		{ MSG_MEMORY_SHED, memory_shed_on_consumer },
+		{ MSG_MEMORY_SUSPECT, on_memory_consumer },
+		{ MSG_MEMORY_SHED, on_memory_consumer },
 		{ 0 },
 	};
 	static const struct channel_ops channel_ops = { .handlers = handlers,

@@ -46,6 +46,7 @@ struct rde_link_ops {
 	/* For others who send on rde_link_channel(). */
 	void (*drained)(void);
 	bool (*rtr_result)(struct imsg *);
+	bool (*memory_consumer)(struct imsg *);
 };
 
 /* Again for each new RDE. Only the sessions that are up keep their ids. */

@@ -6,9 +6,9 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
-#include "bgpd/session/bgp/deferral.h"
-#include "bgpd/session/bgp/saved_state.h"
 #include "bgpd/session/io/interface_table.h"
+#include "bgpd/session/io/saved_state_tx.h"
+#include "bgpd/session/rde/deferral.h"
 #include "bgpd/session/rde/rde_link.h"
 #include "bgpd/session/rtr/rtr_client.h"
 
@@ -114,7 +114,7 @@ save_state(struct rtr_cache *c)
 	if (c->saved_as_up == is_up(c))
 		return;
 	c->saved_as_up = is_up(c);
-	saved_state_send(&(struct peer_state){ c->conf.link.key,
+	saved_state_tx_send(&(struct peer_state){ c->conf.link.key,
 	    c->conf.link.port,
 	    .presence = is_up(c) ? PRESENCE_UP : PRESENCE_DOWN });
 }

@@ -11,7 +11,8 @@
 #include "common/control/status.h"
 
 /* Starts the wait, or starts it again for a new RDE. */
-void deferral_begin(enum deferral_cause);
+void deferral_begin(enum deferral_cause, uint32_t seconds,
+    void (*expired)(void));
 
 /* Sets or clears the `awaited` flag of a neighbor or a cache. */
 void deferral_await(bool *flag, bool awaited);
@@ -22,4 +23,4 @@ void deferral_end(void);
 /* Is our own graceful restart still under way? */
 bool deferral_is_restart(void);
 
-void deferral_describe(struct ctl_deferral *);
+bool deferral_describe(struct ctl_deferral *);
