@@ -1,7 +1,7 @@
 #include <stdio.h>
 
 #include "bgpd/session/bgp/admin.h"
-#include "bgpd/session/bgp/graceful_restart.h"
+#include "bgpd/session/bgp/graceful_restart_helper.h"
 #include "bgpd/session/bgp/saved_state.h"
 #include "bgpd/session/io/interface_table.h"
 #include "bgpd/session/rde/deferral.h"

@@ -1,11 +1,7 @@
-#include <netinet/in.h>
-#include <netinet/ip.h>
-
-#include <errno.h>
-
 #include "common/clock.h"
 #include "bgpd/os/socket.h"
 #include "bgpd/session/bgp/conn_auth.h"
+#include "bgpd/session/bgp/gtsm.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/io/listen.h"
 
@@ -14,33 +10,10 @@
 struct conn_options
 conn_auth_options(const struct neighbor_conf *conf, uint32_t remote_as)
 {
-	bool internal = remote_as == conf->local_as;
-	uint32_t hops = conf->multihop != 0 ? conf->multihop : !internal;
-	struct conn_options options = { .abortive = conf->ipsec.protocol !=
-		    IPSEC_NONE };
+	struct conn_options options = gtsm_options(conf, remote_as);
 
-	if (conf->ttl_security) {
-		options.ttl = MAXTTL;
-		options.min_ttl = hops != 0 ? MAXTTL + 1 - hops : 0;
-	} else if (conf->multihop != 0 || remote_as != 0) {
-		options.ttl = hops;
-	}
+	options.abortive = conf->ipsec.protocol != IPSEC_NONE;
 	return options;
-}
-
-/* The kernel checks from now on, but an OPEN may be here already. */
-static bool
-check_ttl(const struct neighbor_conf *conf, int fd, struct buf *why)
-{
-	int least = conn_auth_options(conf, conf->remote_as).min_ttl, ttl;
-
-	if (!os_require_ttl(fd, conf->key.prefix.af, least))
-		buf_printf(why, "cannot check the TTL: %s", strerror(errno));
-	else if (least > 0 && (ttl = os_syn_ttl(fd)) != -1 && ttl < least)
-		buf_printf(why,
-		    "their TTL is %d, and ttl-security needs at least %d", ttl,
-		    least);
-	return why->len == 0;
 }
 
 /* What we sent from another address would not be protected. */
@@ -79,7 +52,7 @@ conn_auth_admits(struct neighbor *n, int fd)
 
 	if (n->conf.unprotected[0] != '\0')
 		return false;
-	if (check_ttl(&n->conf, fd, &why) &&
+	if (gtsm_check_accepted(&n->conf, fd, &why) &&
 	    check_address(&n->conf, fd, &why) && check_key(&n->conf, fd, &why))
 		return true;
 	neighbor_warn(n, "connection refused: %s", buf_string(&why));

@@ -1,30 +1,27 @@
 /*
- * Graceful restart (RFC 4724, RFC 8538), as far as it is about sessions: which
- * ends are graceful, how long a neighbor is waited for, and what we claim.
+ * This module decides what we say about graceful restart on the wire: the flags
+ * in our capability (RFC 4724), and which NOTIFICATIONs are sent as a Hard
+ * Reset (RFC 8538). graceful_restart_helper.h keeps the routes of a neighbor
+ * that restarts, and rde/deferral.h waits for routes after our own restart.
  */
 #pragma once
 
 #include "bgpd/session/bgp/neighbor.h"
 
-/* `restarted` says that this run follows a graceful stop or a crash. */
+/*
+ * Notes that the daemon has started. `restarted` is true if this run follows a
+ * graceful stop or a crash.
+ */
 void graceful_restart_begin_run(bool restarted);
 
-/* Sets the flags that depend on the moment. */
+/* Sets the Restart State and Forwarding State bits of an OPEN of ours. */
 void graceful_restart_set_flags(const struct neighbor *, struct open *);
 
-/* What to send in its place: perhaps a Hard Reset, with its data in `room`. */
+/*
+ * Returns the NOTIFICATION to put on the wire: either the given one, or a Hard
+ * Reset that encloses it. A Hard Reset's data lies in `room`, which the caller
+ * frees.
+ */
 struct notification graceful_restart_wrap_notification(
     const struct negotiated_caps *, const struct notification *,
     struct buf *room);
-
-/* Both tell the RDE. `last` was sent or received; it has no code if neither. */
-void gr_helper_session_up(struct neighbor *, struct conn *,
-    const struct msg_session *);
-void gr_helper_session_down(struct neighbor *, const struct handshake *,
-    const struct notification *last);
-
-/* Should a new connection from it be taken for word that it has restarted? */
-bool gr_helper_suspects_restart(const struct neighbor *);
-
-/* Lets go of its stale routes, if there are any. */
-void gr_helper_purge(struct neighbor *);

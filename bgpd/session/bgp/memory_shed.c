@@ -4,7 +4,7 @@
 #include "common/clock.h"
 #include "common/text.h"
 #include "bgpd/ipc/memory.h"
-#include "bgpd/session/bgp/graceful_restart.h"
+#include "bgpd/session/bgp/graceful_restart_helper.h"
 #include "bgpd/session/bgp/memory_shed.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/rtr/rtr_client.h"

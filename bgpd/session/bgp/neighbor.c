@@ -6,6 +6,7 @@
 #include "common/loop.h"
 #include "bgpd/session/bgp/conn_auth.h"
 #include "bgpd/session/bgp/graceful_restart.h"
+#include "bgpd/session/bgp/graceful_restart_helper.h"
 #include "bgpd/session/bgp/neighbor.h"
 #include "bgpd/session/bgp/observer.h"
 #include "bgpd/session/bgp/saved_state.h"

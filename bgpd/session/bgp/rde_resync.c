@@ -1,6 +1,6 @@
 #include "bgpd/session/bgp/admin.h"
 #include "bgpd/session/bgp/awaited.h"
-#include "bgpd/session/bgp/graceful_restart.h"
+#include "bgpd/session/bgp/graceful_restart_helper.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/bgp/rde_resync.h"
 #include "bgpd/session/rde/deferral.h"

@@ -16,6 +16,7 @@
 struct scrape {
 	const struct scrape_ops *ops;
 	struct sampler sampler;
+	const struct metric *const *table; /* points into metrics_tables */
 	const struct metric *metric;
 	struct neighbor_key next;
 	struct msg_stats rde_stats;
@@ -66,7 +67,8 @@ metrics_begin(const struct scrape_ops *ops, void *arg)
 	s->ops = ops;
 	s->sampler = (struct sampler){ ops->take, arg, .began_us = clock_us() };
 	ctl_status_get(&s->sampler.status);
-	s->metric = metrics_table;
+	s->table = metrics_tables;
+	s->metric = *s->table;
 	s->stats_timeout = loop_event(-1, 0, on_stats_timeout, s);
 	loop_after(s->stats_timeout, STATS_WAIT_MS);
 	LIST_INSERT_HEAD(&waiting, s, link);
@@ -90,10 +92,18 @@ read_neighbors(struct scrape *s)
 	return true;
 }
 
+/* Steps to the next row. After the last table, `metric` is NULL. */
+static void
+next_metric(struct scrape *s)
+{
+	if ((++s->metric)->name == NULL)
+		s->metric = *++s->table;
+}
+
 bool
 metrics_continue(struct scrape *s)
 {
-	for (; s->metric->name != NULL; s->metric++) {
+	for (; s->metric != NULL; next_metric(s)) {
 		if (s->metric->subject != OF_NEIGHBOR)
 			metrics_table_read(&s->sampler, s->metric, NULL);
 		else if (!read_neighbors(s))
