@@ -1,8 +1,15 @@
 /*
- * libevent speaks the HTTP, and this file supplies the limits that it lacks. A
- * connection is a visit: one request, a ration of input, and a deadline that no
- * trickle of bytes extends. The next chunk of the answer is made only when the
- * last has been written. One connection is accepted in each turn of the loop.
+ * libevent's evhttp speaks the HTTP, and this file adds the limits that evhttp
+ * lacks. A connection gets one request, a limited amount of input, and a
+ * deadline that no trickle of bytes extends. The next chunk of the answer is
+ * made only when the last has been written. One connection is accepted in each
+ * pass of the event loop.
+ *
+ * libevent 2.1 shows us an evhttp_connection only with its first request, and
+ * cannot report that a connection has closed before then. So until the request
+ * comes we hold a reference to the connection's bufferevent, which we create
+ * ourselves. Through that reference we count the input, end the connection if
+ * need be, and check at short intervals whether evhttp has let go of it.
  */
 #include <sys/queue.h>
 
@@ -22,6 +29,7 @@
 #define INPUT_MAX	 (4 * REQUEST_MAX)
 #define CHUNK_SIZE	 (64 * 1024UL)
 #define REQUEST_MS	 5000
+#define CLOSE_CHECK_MS	 100
 #define ANSWER_MS	 60000
 #define ACCEPT_PAUSE_MS	 1000
 #define CONTENT_TYPE	 "text/plain; version=0.0.4; charset=utf-8"
@@ -29,9 +37,12 @@
 struct http_client {
 	TAILQ_ENTRY(http_client) link;
 	struct bufferevent *stream;
+
+	/* While this is NULL, no request has come and we hold `stream`. */
 	struct evhttp_connection *connection;
 	struct event *deadline;
-	size_t received;
+	struct event *close_check; /* runs while `connection` is NULL */
+	size_t received;	   /* in bytes */
 
 	struct scrape *scrape;
 	struct evhttp_request *request; /* until the last chunk is queued */
@@ -131,14 +142,107 @@ should_yield(void *arg)
 }
 
 static void
-begin_answer(struct evhttp_request *request)
+on_input(struct evbuffer *in UNUSED, const struct evbuffer_cb_info *change,
+    void *arg)
+{
+	struct http_client *c = arg;
+
+	if ((c->received += change->n_added) > INPUT_MAX)
+		event_active(c->deadline, EV_TIMEOUT, 0);
+}
+
+static void
+free_client(struct http_client *c)
+{
+	metrics_end(c->scrape);
+	task_cancel(&c->writer);
+	event_free(c->deadline);
+	event_free(c->close_check);
+	buf_free(&c->chunk);
+	TAILQ_REMOVE(&clients, c, link);
+	client_count--;
+	free(c);
+}
+
+static void
+on_closed(struct evhttp_connection *connection UNUSED, void *arg)
+{
+	struct http_client *c = arg;
+
+	/* If the client has closed, evhttp leaves us the unfinished request. */
+	if (c->request != NULL &&
+	    evhttp_request_get_connection(c->request) == NULL)
+		evhttp_request_free(c->request);
+	evbuffer_remove_cb(bufferevent_get_input(c->stream), on_input, c);
+	free_client(c);
+}
+
+/* Closes the connection, and frees the client. */
+static void
+close_client(struct http_client *c)
+{
+	if (c->connection != NULL) {
+		evhttp_connection_free(c->connection); /* calls on_closed() */
+		return;
+	}
+	/* evhttp frees a connection whose bufferevent reports a timeout. */
+	bufferevent_trigger_event(c->stream,
+	    BEV_EVENT_READING | BEV_EVENT_TIMEOUT, 0);
+	evbuffer_remove_cb(bufferevent_get_input(c->stream), on_input, c);
+	bufferevent_decref(c->stream);
+	free_client(c);
+}
+
+/*
+ * Frees a client that has sent no request, if evhttp has let go of its stream.
+ * Ours is then the last reference, and dropping it closes the socket.
+ */
+static void
+check_closed(struct http_client *c)
+{
+	if (bufferevent_decref(c->stream)) {
+		free_client(c);
+		return;
+	}
+	bufferevent_incref(c->stream);
+	loop_after(c->close_check, CLOSE_CHECK_MS);
+}
+
+static void
+check_all_closed(void)
+{
+	struct http_client *c, *next;
+
+	TAILQ_FOREACH_SAFE(c, &clients, link, next)
+		if (c->connection == NULL)
+			check_closed(c);
+}
+
+/* Finds a request's client. From now on, evhttp tells us when it closes. */
+static struct http_client *
+attach_request(struct evhttp_request *request)
+{
+	struct evhttp_connection *connection =
+	    evhttp_request_get_connection(request);
+	struct http_client *c = TAILQ_FIRST(&clients);
+
+	while (c->stream != evhttp_connection_get_bufferevent(connection))
+		c = TAILQ_NEXT(c, link);
+	if (c->connection == NULL) {
+		c->connection = connection;
+		evhttp_connection_set_closecb(connection, on_closed, c);
+		event_del(c->close_check);
+		bufferevent_decref(c->stream);
+	}
+	return c;
+}
+
+static void
+begin_answer(struct http_client *c, struct evhttp_request *request)
 {
 	static const struct scrape_ops ops = { on_ready, on_sample,
 		should_yield };
-	struct http_client *c = TAILQ_FIRST(&clients);
 
-	while (c->connection != evhttp_request_get_connection(request))
-		c = TAILQ_NEXT(c, link);
 	c->request = request;
 	c->scrape = metrics_begin(&ops, c);
 	loop_after(c->deadline, ANSWER_MS);
@@ -147,6 +251,7 @@ begin_answer(struct evhttp_request *request)
 static void
 on_request(struct evhttp_request *request, void *arg UNUSED)
 {
+	struct http_client *c = attach_request(request);
 	struct evkeyvalq *asked = evhttp_request_get_input_headers(request);
 	struct evkeyvalq *headers = evhttp_request_get_output_headers(request);
 	enum evhttp_cmd_type method = evhttp_request_get_command(request);
@@ -161,7 +266,7 @@ on_request(struct evhttp_request *request, void *arg UNUSED)
 	if (path == NULL || strcmp(path, "/metrics") != 0) {
 		evhttp_send_reply(request, HTTP_NOTFOUND, NULL, NULL);
 	} else if (method == EVHTTP_REQ_GET) {
-		begin_answer(request);
+		begin_answer(c, request);
 	} else if (method == EVHTTP_REQ_HEAD) {
 		evhttp_send_reply(request, HTTP_OK, NULL, NULL);
 	} else {
@@ -173,88 +278,59 @@ on_request(struct evhttp_request *request, void *arg UNUSED)
 static void
 on_deadline(int fd UNUSED, short what UNUSED, void *arg)
 {
-	evhttp_connection_free(((struct http_client *)arg)->connection);
+	close_client(arg);
 }
 
 static void
-on_input(struct evbuffer *in UNUSED, const struct evbuffer_cb_info *change,
-    void *arg)
+on_close_check(int fd UNUSED, short what UNUSED, void *arg)
 {
-	struct http_client *c = arg;
-
-	if ((c->received += change->n_added) > INPUT_MAX)
-		event_active(c->deadline, EV_TIMEOUT, 0);
-}
-
-static void
-on_closed(struct evhttp_connection *connection UNUSED, void *arg)
-{
-	struct http_client *c = arg;
-
-	/* If they hung up, an unfinished request has been left to us. */
-	if (c->request != NULL &&
-	    evhttp_request_get_connection(c->request) == NULL)
-		evhttp_request_free(c->request);
-	evbuffer_remove_cb(bufferevent_get_input(c->stream), on_input, c);
-	metrics_end(c->scrape);
-	task_cancel(&c->writer);
-	event_free(c->deadline);
-	buf_free(&c->chunk);
-	TAILQ_REMOVE(&clients, c, link);
-	client_count--;
-	free(c);
-}
-
-/* One too many ends the oldest that has not asked: at worst, the newcomer. */
-static void
-admit(struct bufferevent *stream, struct evhttp_connection *connection)
-{
-	struct http_client *c = xcalloc(1, sizeof(*c));
-
-	c->stream = stream;
-	c->connection = connection;
-	c->writer = (struct task){ .run = write_chunk, .arg = c };
-	c->deadline = loop_event(-1, 0, on_deadline, c);
-	loop_after(c->deadline, REQUEST_MS);
-	allocated(evbuffer_add_cb(bufferevent_get_input(stream), on_input, c));
-	evhttp_connection_set_closecb(connection, on_closed, c);
-	TAILQ_INSERT_TAIL(&clients, c, link);
-	if (++client_count <= HTTP_CLIENTS_MAX)
-		return;
-	for (c = TAILQ_FIRST(&clients); c->scrape != NULL;)
-		c = TAILQ_NEXT(c, link);
-	evhttp_connection_free(c->connection);
+	check_closed(arg);
 }
 
 /*
- * libevent 2.1 does not announce a connection. But it has just made one the
- * argument of our stream's callbacks, and has not read from it yet.
+ * Runs once evhttp has set up a new connection. If there is now one too many,
+ * it closes the oldest that has not asked for the metrics, which at worst is
+ * the new one.
  */
 static void
-on_connected(int fd UNUSED, short what UNUSED, void *stream)
+after_accept(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	void *connection;
+	check_all_closed();
+	if (client_count > HTTP_CLIENTS_MAX) {
+		struct http_client *c = TAILQ_FIRST(&clients);
 
-	bufferevent_getcb(stream, NULL, NULL, NULL, &connection);
-	if (connection != NULL)
-		admit(stream, connection);
-	bufferevent_decref(stream);
+		while (c != NULL && c->scrape != NULL)
+			c = TAILQ_NEXT(c, link);
+		if (c != NULL)
+			close_client(c);
+	}
 	set_accepting(true);
 }
 
+/* evhttp calls this to get the bufferevent for a socket it has accepted. */
 static struct bufferevent *
 on_accepted(struct event_base *base, void *arg UNUSED)
 {
-	struct bufferevent *stream = allocated(bufferevent_socket_new(base, -1,
+	struct http_client *c = xcalloc(1, sizeof(*c));
+
+	c->stream = allocated(bufferevent_socket_new(base, -1,
 	    BEV_OPT_CLOSE_ON_FREE));
-
+	bufferevent_incref(c->stream);
+	allocated(evbuffer_add_cb(bufferevent_get_input(c->stream), on_input,
+	    c));
+	c->writer = (struct task){ .run = write_chunk, .arg = c };
+	c->close_check = loop_event(-1, 0, on_close_check, c);
+	c->deadline = loop_event(-1, 0, on_deadline, c);
+	loop_after(c->deadline, REQUEST_MS);
+	TAILQ_INSERT_TAIL(&clients, c, link);
+	client_count++;
 	set_accepting(false);
-	bufferevent_incref(stream);
 
-	/* With no time given, it runs before the loop polls again. */
-	if (event_base_once(base, -1, EV_TIMEOUT, on_connected, stream, NULL))
+	/* With no time given, after_accept() runs before the loop polls again.
+	 */
+	if (event_base_once(base, -1, EV_TIMEOUT, after_accept, NULL, NULL))
 		fatalx("out of memory");
-	return stream;
+	return c->stream;
 }
 
 static void
@@ -318,6 +394,7 @@ metrics_http_close_all(void)
 	if (server != NULL)
 		evhttp_free(server);
 	server = NULL;
+	check_all_closed();
 }
 
 void
