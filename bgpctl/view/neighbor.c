@@ -93,18 +93,39 @@ add_add_path(struct record *r, const struct ctl_capabilities *c)
 		add_families(r, "add_path_send", c->add_path_send);
 }
 
+static bool
+has_capability(const struct ctl_capabilities *c, enum capability cap)
+{
+	return isset(c->codes, capability_defs[cap].code);
+}
+
+/* Adds true or false for each capability in `bits` that has a JSON key. */
+static void
+add_capability_flags(struct record *r, const struct ctl_capabilities *c,
+    uint32_t bits)
+{
+	for (int cap = 0; cap < CAP_COUNT; cap++)
+		if ((bits & CAP_BIT(cap)) && capability_defs[cap].key != NULL)
+			record_bool(r, capability_defs[cap].key,
+			    has_capability(c, cap));
+}
+
 static void
 add_capabilities(struct record *r, const struct ctl_capabilities *c)
 {
+	/* These keys have a fixed order, and those of the others follow. */
+	const uint32_t first = CAP_BIT(CAP_AS4);
+	const uint32_t second = CAP_BIT(CAP_REFRESH) |
+	    CAP_BIT(CAP_ENHANCED_REFRESH);
+
 	record_object(r, "capabilities");
-	record_bool(r, "as4byte", c->as4);
-	record_bool(r, "refresh", c->refresh);
-	record_bool(r, "enhanced_refresh", c->enhanced_refresh);
-	record_bool(r, "extended_message", c->extended_message);
+	add_capability_flags(r, c, first);
+	add_capability_flags(r, c, second);
+	add_capability_flags(r, c, ~(first | second));
 	add_families(r, "multiprotocol", c->families);
 	if (c->ipv6_nexthops != 0)
 		add_families(r, "extended_nexthop", c->ipv6_nexthops);
-	if (c->can_restart)
+	if (has_capability(c, CAP_RESTART))
 		add_restart(r, &c->restart);
 	if (c->add_path_receive != 0 || c->add_path_send != 0)
 		add_add_path(r, c);

@@ -1,5 +1,78 @@
 /* Five ways to lay out a neighbor's record. */
+#include <assert.h>
+
 #include "bgpctl/view/neighbor.h"
+
+#define TEMPLATE_SIZE 4096
+
+/* make_templates() fills these from the table of capabilities. */
+static char local_template[TEMPLATE_SIZE], remote_template[TEMPLATE_SIZE],
+    negotiated_template[TEMPLATE_SIZE];
+
+/* Appends a line for each capability in `bits` that is only on or off. */
+static void
+put_flag_lines(struct buf *b, uint32_t bits)
+{
+	for (int cap = 0; cap < CAP_COUNT; cap++)
+		if ((bits & CAP_BIT(cap)) && capability_defs[cap].key != NULL)
+			buf_printf(b, "[{@.%s?}\n    %s]",
+			    capability_defs[cap].key,
+			    capability_defs[cap].label);
+}
+
+/* Appends the template for a set of capabilities, with @ for its path. */
+static void
+put_capability_lines(struct buf *b)
+{
+	const uint32_t first = CAP_BIT(CAP_AS4);
+	const uint32_t second = CAP_BIT(CAP_REFRESH) |
+	    CAP_BIT(CAP_EXTENDED_MESSAGE);
+
+	buf_printf(b, "\n    Multiprotocol extensions: {@.multiprotocol,}");
+	put_flag_lines(b, first);
+	put_flag_lines(b, second);
+	buf_printf(b, "[\n    Extended nexthop: {@.extended_nexthop,}]");
+	put_flag_lines(b, ~(first | second));
+	buf_printf(b,
+	    "[\n    Graceful Restart: {@.graceful_restart.timeout}s"
+	    "[{@.graceful_restart.restart?}, {@.graceful_restart.families,}]"
+	    "[{@.graceful_restart.restarted?}, restarted]"
+	    "[{@.graceful_restart.graceful_notification?}, notification]]"
+	    "[\n    Add-path receive: {@.add_path_recv,}]"
+	    "[\n    Add-path send: {@.add_path_send,}]"
+	    "[\n    Role: {@.policy}]");
+}
+
+/* Makes the template that lists the capabilities at `path` in the record. */
+static void
+make_template(char template[TEMPLATE_SIZE], const char *title, const char *path)
+{
+	struct buf lines = { 0 }, text = { 0 };
+
+	put_capability_lines(&lines);
+	buf_printf(&text, "  %s:", title);
+	for (const char *c = buf_string(&lines); *c != '\0'; c++)
+		if (*c == '@')
+			buf_printf(&text, "%s", path);
+		else
+			put8(&text, *c);
+	assert(text.len < TEMPLATE_SIZE);
+	strlcpy(template, buf_string(&text), TEMPLATE_SIZE);
+	buf_free(&lines);
+	buf_free(&text);
+}
+
+static void
+make_templates(void)
+{
+	make_template(local_template, "Local capabilities",
+	    "config.capabilities");
+	make_template(remote_template,
+	    "Neighbor capabilities[{session?}|, when last heard]",
+	    "last_open.capabilities");
+	make_template(negotiated_template, "Negotiated capabilities",
+	    "session.capabilities");
+}
 
 static bool
 describe(struct viewer *v, struct cursor *body)
@@ -8,6 +81,8 @@ describe(struct viewer *v, struct cursor *body)
 
 	if (!view_get_neighbor(body, &n))
 		return false;
+	if (local_template[0] == '\0')
+		make_templates();
 	view_describe_neighbor(v, &n);
 	return true;
 }
@@ -37,22 +112,6 @@ static const struct line summary_terse_lines[] = {
 	{ .text = "{name} {remote_as} [{config.template?}Template|{state}]" },
 	{ 0 },
 };
-
-#define CAPABILITIES(of)                                                    \
-	"\n    Multiprotocol extensions: {" of ".multiprotocol,}"           \
-	"[{" of ".as4byte?}\n    4-byte AS numbers]"                        \
-	"[{" of ".refresh?}\n    Route Refresh]"                            \
-	"[{" of ".extended_message?}\n    Extended message]"                \
-	"[\n    Extended nexthop: {" of ".extended_nexthop,}]"              \
-	"[{" of ".enhanced_refresh?}\n    Enhanced Route Refresh]"          \
-	"[\n    Graceful Restart: {" of ".graceful_restart.timeout}s"       \
-	"[{" of ".graceful_restart.restart?}, {" of                         \
-	".graceful_restart.families,}]"                                     \
-	"[{" of ".graceful_restart.restarted?}, restarted]"                 \
-	"[{" of ".graceful_restart.graceful_notification?}, notification]]" \
-	"[\n    Add-path receive: {" of ".add_path_recv,}]"                 \
-	"[\n    Add-path send: {" of ".add_path_send,}]"                    \
-	"[\n    Role: {" of ".policy}]"
 
 static const struct line head_lines[] = {
 	{ .text = "BGP neighbor is {#bold}{remote_addr}{#}, "
@@ -87,15 +146,12 @@ static const struct line head_lines[] = {
 	{ .text = "  Software version advertised: "
 		  "{software_version.advertised}" },
 	{ .text = "  Software version received: {software_version.received}" },
-	{ .text = "  Local capabilities:" CAPABILITIES("config.capabilities") },
-	{ .text =
-		"  Neighbor capabilities[{session?}|, when last heard]:" CAPABILITIES(
-		    "last_open.capabilities") },
+	{ .text = local_template },
+	{ .text = remote_template },
 	{ .text = "    Other families: {last_open.other_families,}" },
 	{ "    Other capability {code}[ ({name})]",
 	    "last_open.other_capabilities" },
-	{ .text = "  Negotiated capabilities:" CAPABILITIES(
-	      "session.capabilities") },
+	{ .text = negotiated_template },
 	{ .text = "" },
 	{ 0 },
 };

@@ -62,8 +62,13 @@ struct ctl_capabilities {
 	uint32_t ipv6_nexthops;			  /* likewise */
 	uint32_t add_path_receive, add_path_send; /* likewise */
 	struct restart_capability restart;
-	uint8_t can_restart, enhanced_refresh, role;
-	uint8_t as4, refresh, extended_message;
+
+	/*
+	 * Each capability that is present has the bit of its IANA code set, so
+	 * this structure stays the same when a capability is added.
+	 */
+	uint8_t codes[32];
+	uint8_t role;	      /* enum role */
 	uint8_t version_len;  /* 0 if it gave none */
 	uint8_t version[256]; /* UTF-8, but otherwise anything at all */
 };

@@ -1,5 +1,6 @@
 /* An OPEN, and its capabilities. */
 #include "common/wire/describer.h"
+#include "common/wire/open.h"
 
 #define OPEN_FIXED_LEN	       9
 #define PARAMETER_CAPABILITIES 2
@@ -74,34 +75,35 @@ read_version(struct describer *d, struct cursor *c)
 	return true;
 }
 
-static const struct {
-	const char *name;
-	reader *read;
-} capabilities[UINT8_MAX + 1] = {
-	[1] = { "multiprotocol", read_multiprotocol },
-	[2] = { "route refresh", NULL },
-	[3] = { "outbound route filtering", NULL },
-	[5] = { "extended next hop", NULL },
-	[6] = { "extended messages", NULL },
-	[7] = { "BGPsec", NULL },
-	[8] = { "multiple labels", NULL },
-	[9] = { "role", read_role },
-	[64] = { "graceful restart", read_restart },
-	[65] = { "four-octet AS numbers", read_number },
-	[67] = { "dynamic capabilities", NULL },
-	[69] = { "additional paths", read_add_path },
-	[70] = { "enhanced route refresh", NULL },
-	[71] = { "long-lived graceful restart", NULL },
-	[73] = { "host name", NULL },
-	[75] = { "software version", read_version },
-	[76] = { "paths limit", NULL },
-	[128] = { "prestandard route refresh", NULL },
+/* The value of a capability that has no row here is shown as raw octets. */
+static reader *const value_readers[UINT8_MAX + 1] = {
+	[1] = read_multiprotocol,
+	[9] = read_role,
+	[64] = read_restart,
+	[65] = read_number,
+	[69] = read_add_path,
+	[75] = read_version,
+};
+
+/* We only name these capabilities. capability_defs[] names those we support. */
+static const char *const unsupported_names[UINT8_MAX + 1] = {
+	[3] = "outbound route filtering",
+	[7] = "BGPsec",
+	[8] = "multiple labels",
+	[67] = "dynamic capabilities",
+	[71] = "long-lived graceful restart",
+	[73] = "host name",
+	[76] = "paths limit",
+	[128] = "prestandard route refresh",
 };
 
 const char *
 describe_capability(uint8_t code)
 {
-	return capabilities[code].name;
+	enum capability cap = capability_with_code(code);
+
+	return cap < CAP_COUNT ? capability_defs[cap].name :
+				 unsupported_names[code];
 }
 
 struct capability_walk
@@ -147,13 +149,13 @@ add_capabilities(struct describer *d, struct capability_walk w)
 {
 	enter(d, DETAIL_LIST, "capabilities");
 	while (capability_walk_next(&w)) {
-		const char *name = capabilities[w.code].name;
+		const char *name = describe_capability(w.code);
 
 		enter(d, DETAIL_OBJECT, NULL);
 		add_string(d, "name", name != NULL ? name : "unknown");
 		add_number(d, "code", w.code);
 		add_number(d, "length", (int64_t)w.value.len);
-		add_part(d, capabilities[w.code].read, w.value);
+		add_part(d, value_readers[w.code], w.value);
 		leave(d);
 	}
 	leave(d);

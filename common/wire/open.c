@@ -12,25 +12,11 @@
 #define ADD_PATH_RECEIVE 1
 #define ADD_PATH_SEND	 2
 
-enum value_status { VALUE_TAKEN, VALUE_IGNORED, VALUE_MALFORMED };
-
 static void
 put_head(struct buf *b, uint8_t code, uint8_t len)
 {
 	put8(b, code);
 	put8(b, len);
-}
-
-static enum value_status
-get_flag(struct open *o UNUSED, struct cursor *value UNUSED)
-{
-	return VALUE_TAKEN;
-}
-
-static void
-put_flag(struct buf *b, uint8_t code, const struct open *o UNUSED)
-{
-	put_head(b, code, 0);
 }
 
 static enum value_status
@@ -227,27 +213,50 @@ put_version(struct buf *b, uint8_t code, const struct open *o)
 	put_bytes(b, o->version, o->version_len);
 }
 
-static const struct capability_kind {
-	uint8_t code;
-	const char *name;
-	enum value_status (*get)(struct open *, struct cursor *value);
-	void (*put)(struct buf *, uint8_t code, const struct open *);
-} kinds[CAP_COUNT] = {
-	[CAP_MULTIPROTOCOL] = { 1, "multiprotocol", get_multiprotocol,
-	    put_multiprotocol },
-	[CAP_REFRESH] = { 2, "route refresh", get_flag, put_flag },
-	[CAP_EXTENDED_NEXTHOP] = { 5, "extended next hop", get_nexthops,
-	    put_nexthops },
-	[CAP_EXTENDED_MESSAGE] = { 6, "extended messages", get_flag, put_flag },
-	[CAP_ROLE] = { 9, "role", get_role, put_role },
-	[CAP_RESTART] = { 64, "graceful restart", get_restart, put_restart },
-	[CAP_AS4] = { 65, "four-octet AS numbers", get_as4, put_as4 },
-	[CAP_ADD_PATH] = { 69, "additional paths", get_add_path, put_add_path },
-	[CAP_ENHANCED_REFRESH] = { 70, "enhanced route refresh", get_flag,
-	    put_flag },
-	[CAP_SOFTWARE_VERSION] = { 75, "software version", get_version,
-	    put_version },
+/* clang-format off */
+const struct capability_def capability_defs[CAP_COUNT] = {
+	[CAP_MULTIPROTOCOL] = { 1, "multiprotocol",
+	    .option = "announce capabilities",
+	    .get = get_multiprotocol, .put = put_multiprotocol },
+	[CAP_REFRESH] = { 2, "route refresh",
+	    .option = "announce refresh", .has_level = true,
+	    .key = "refresh", .label = "Route Refresh" },
+	[CAP_EXTENDED_NEXTHOP] = { 5, "extended next hop",
+	    .option = "announce extended nexthop", .has_level = true,
+	    .get = get_nexthops, .put = put_nexthops },
+	[CAP_EXTENDED_MESSAGE] = { 6, "extended messages",
+	    .option = "announce extended message", .has_level = true,
+	    .key = "extended_message", .label = "Extended message" },
+	[CAP_ROLE] = { 9, "role",
+	    .option = "announce policy", .has_level = true,
+	    .get = get_role, .put = put_role },
+	[CAP_RESTART] = { 64, "graceful restart",
+	    .option = "announce restart", .has_level = true,
+	    .get = get_restart, .put = put_restart },
+	[CAP_AS4] = { 65, "four-octet AS numbers",
+	    .option = "announce as-4byte", .has_level = true,
+	    .key = "as4byte", .label = "4-byte AS numbers",
+	    .get = get_as4, .put = put_as4 },
+	[CAP_ADD_PATH] = { 69, "additional paths",
+	    .option = "announce add-path",
+	    .get = get_add_path, .put = put_add_path },
+	[CAP_ENHANCED_REFRESH] = { 70, "enhanced route refresh",
+	    .option = "announce enhanced refresh", .has_level = true,
+	    .key = "enhanced_refresh", .label = "Enhanced Route Refresh" },
+	[CAP_SOFTWARE_VERSION] = { 75, "software version",
+	    .get = get_version, .put = put_version },
 };
+/* clang-format on */
+
+enum capability
+capability_with_code(uint8_t code)
+{
+	enum capability cap = 0;
+
+	while (cap < CAP_COUNT && capability_defs[cap].code != code)
+		cap++;
+	return cap;
+}
 
 static bool
 refuse(struct notification *error, enum open_error subcode, const char *reason)
@@ -262,16 +271,16 @@ get_capabilities(struct open *o, struct cursor c)
 	while (c.left > 0) {
 		uint8_t code = get8(&c);
 		struct cursor value = get_cursor(&c, get8(&c));
-		enum value_status reading;
-		int cap = 0;
+		enum capability cap = capability_with_code(code);
+		enum value_status status = VALUE_TAKEN;
 
-		while (cap < CAP_COUNT && kinds[cap].code != code)
-			cap++;
 		if (cap == CAP_COUNT)
 			continue;
-		if ((reading = kinds[cap].get(o, &value)) == VALUE_MALFORMED)
+		if (capability_defs[cap].get != NULL)
+			status = capability_defs[cap].get(o, &value);
+		if (status == VALUE_MALFORMED)
 			return false;
-		if (reading == VALUE_TAKEN)
+		if (status == VALUE_TAKEN)
 			o->capabilities |= CAP_BIT(cap);
 	}
 	return !c.overrun;
@@ -332,9 +341,16 @@ open_decode(struct open *o, struct span body, struct notification *error)
 void
 open_put_capabilities(struct buf *b, const struct open *o)
 {
-	for (int cap = 0; cap < CAP_COUNT; cap++)
-		if (open_has(o, cap))
-			kinds[cap].put(b, kinds[cap].code, o);
+	for (int cap = 0; cap < CAP_COUNT; cap++) {
+		const struct capability_def *def = &capability_defs[cap];
+
+		if (!open_has(o, cap))
+			continue;
+		if (def->put != NULL)
+			def->put(b, def->code, o);
+		else
+			put_head(b, def->code, 0);
+	}
 }
 
 static void
@@ -374,12 +390,6 @@ open_put(struct buf *b, const struct open *o)
 	    o->extended || 2 + list.len >= UINT8_MAX);
 	buf_free(&list);
 	message_end(b, start);
-}
-
-const char *
-open_capability_name(enum capability cap)
-{
-	return kinds[cap].name;
 }
 
 uint32_t

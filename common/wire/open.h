@@ -20,6 +20,7 @@ enum capability {
 };
 
 #define CAP_BIT(cap) (1U << (cap))
+_Static_assert(CAP_COUNT < 32, "a set of capabilities is a uint32_t");
 
 #define RESTART_TIME_MAX 4095
 
@@ -49,6 +50,47 @@ struct open {
 	uint8_t version[UINT8_MAX];
 };
 
+/* A capability's value is used, is ignored, or makes the OPEN malformed. */
+enum value_status { VALUE_TAKEN, VALUE_IGNORED, VALUE_MALFORMED };
+
+/*
+ * A descriptor says all that bgpd and bgpctl need to know of a capability.
+ *
+ * A plain on/off capability needs a constant in enum capability, a row in
+ * capability_defs[] with `has_level`, `key` and `label`, and its option: a
+ * field in config/model/config.h and a row in config/grammar/option.c. It is
+ * then announced, enforced, negotiated, named in a reset's reason, and shown by
+ * `bgpctl show neighbor` and `bgpctl monitor`.
+ */
+struct capability_def {
+	uint8_t code;	  /* as IANA has assigned it */
+	const char *name; /* appears in the log and in decoded messages */
+
+	/* The reason for a reset names this option, unless it is NULL. */
+	const char *option;
+
+	/* `option` is no, yes or enforce, and so turns the capability on. */
+	bool has_level;
+
+	/*
+	 * `show neighbor` shows a capability that is merely present or absent
+	 * under this JSON key and with this line of text. Both are NULL for a
+	 * capability that bgpctl/view/neighbor.c shows with its values.
+	 */
+	const char *key, *label;
+
+	/* Decodes the value. It is NULL if the capability has no value. */
+	enum value_status (*get)(struct open *, struct cursor *value);
+
+	/* Appends code, length and value. It is NULL if there is no value. */
+	void (*put)(struct buf *, uint8_t code, const struct open *);
+};
+
+extern const struct capability_def capability_defs[CAP_COUNT];
+
+/* Returns the capability with this code, or CAP_COUNT if we do not have it. */
+enum capability capability_with_code(uint8_t code);
+
 /* `body` is what follows the message header. Unknown capabilities are lost. */
 bool open_decode(struct open *, struct span body, struct notification *error);
 
@@ -57,9 +99,6 @@ void open_put(struct buf *, const struct open *);
 
 /* Appends only the capabilities, as a NOTIFICATION lists them. */
 void open_put_capabilities(struct buf *, const struct open *);
-
-/* "route refresh". */
-const char *open_capability_name(enum capability);
 
 static inline bool
 open_has(const struct open *o, enum capability cap)

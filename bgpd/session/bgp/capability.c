@@ -5,27 +5,6 @@
 #define HOLDTIME_MIN	   3 /* RFC 4271 section 4.2 */
 #define CODE_MULTIPROTOCOL 1
 
-/* The capabilities whose setting is at least this strong. */
-static uint32_t
-capabilities_at(const struct neighbor_conf *conf, enum announce level)
-{
-	const uint32_t settings[CAP_COUNT] = {
-		[CAP_REFRESH] = conf->refresh,
-		[CAP_EXTENDED_NEXTHOP] = conf->extended_nexthop,
-		[CAP_EXTENDED_MESSAGE] = conf->extended_message,
-		[CAP_AS4] = conf->as4,
-		[CAP_ROLE] = conf->policy,
-		[CAP_RESTART] = conf->restart,
-		[CAP_ENHANCED_REFRESH] = conf->enhanced_refresh,
-	};
-	uint32_t bits = 0;
-
-	for (int cap = 0; cap < CAP_COUNT; cap++)
-		if (settings[cap] >= level)
-			bits |= CAP_BIT(cap);
-	return bits;
-}
-
 /* RFC 8950 section 3. */
 static uint32_t
 could_take_ipv6_nexthops(uint32_t bits)
@@ -46,7 +25,7 @@ capability_local_open(const struct neighbor_conf *conf,
 	if (!conf->capabilities)
 		return o;
 	o.capabilities = CAP_BIT(CAP_MULTIPROTOCOL) |
-	    capabilities_at(conf, ANNOUNCE_YES);
+	    option_capabilities_at(conf, ANNOUNCE_YES);
 	o.families = conf->families;
 	o.as4 = conf->local_as;
 	if (open_has(&o, CAP_EXTENDED_NEXTHOP))
@@ -90,18 +69,6 @@ same_on_the_wire(const struct open *a, const struct open *b)
 static const char *
 changed_setting(const struct open *a, const struct open *b)
 {
-	static const char *const settings[CAP_COUNT] = {
-		[CAP_MULTIPROTOCOL] = "announce capabilities",
-		[CAP_REFRESH] = "announce refresh",
-		[CAP_EXTENDED_NEXTHOP] = "announce extended nexthop",
-		[CAP_EXTENDED_MESSAGE] = "announce extended message",
-		[CAP_AS4] = "announce as-4byte",
-		[CAP_ROLE] = "announce policy",
-		[CAP_RESTART] = "announce restart",
-		[CAP_ADD_PATH] = "announce add-path",
-		[CAP_ENHANCED_REFRESH] = "announce enhanced refresh",
-	};
-
 	if (a->bgpid != b->bgpid)
 		return "router-id";
 	if (a->holdtime != b->holdtime)
@@ -109,16 +76,16 @@ changed_setting(const struct open *a, const struct open *b)
 	if (a->short_as != b->short_as)
 		return "the local AS";
 	if (open_has(a, CAP_MULTIPROTOCOL) != open_has(b, CAP_MULTIPROTOCOL))
-		return settings[CAP_MULTIPROTOCOL];
+		return capability_defs[CAP_MULTIPROTOCOL].option;
 	for (int cap = 0; cap < CAP_COUNT; cap++)
-		if (settings[cap] != NULL &&
+		if (capability_defs[cap].option != NULL &&
 		    open_has(a, cap) != open_has(b, cap))
-			return settings[cap];
+			return capability_defs[cap].option;
 	if (a->role != b->role)
 		return "role";
 	if (a->add_path_receive != b->add_path_receive ||
 	    a->add_path_send != b->add_path_send)
-		return settings[CAP_ADD_PATH];
+		return capability_defs[CAP_ADD_PATH].option;
 	if (memcmp(&a->restart, &b->restart, sizeof(a->restart)) != 0)
 		return "what we offer for a restart";
 	return a->extended != b->extended ? "the form of our OPEN" :
@@ -147,7 +114,7 @@ capability_can_fall_back(const struct neighbor_conf *conf)
 {
 	return (conf->families & FAMILY_BIT(FAMILY_IPV4)) != 0 &&
 	    (conf->families_enforced & ~FAMILY_BIT(FAMILY_IPV4)) == 0 &&
-	    capabilities_at(conf, ANNOUNCE_ENFORCE) == 0 &&
+	    option_capabilities_at(conf, ANNOUNCE_ENFORCE) == 0 &&
 	    conf->add_path_receive != ANNOUNCE_ENFORCE &&
 	    !conf->add_path_send.enforce;
 }
@@ -179,7 +146,7 @@ first_capability(const struct open *o)
 {
 	if (o->families != 0)
 		return families[__builtin_ctz(o->families)].name;
-	return open_capability_name(__builtin_ctz(o->capabilities));
+	return capability_defs[__builtin_ctz(o->capabilities)].name;
 }
 
 static bool
@@ -190,7 +157,7 @@ accept_capabilities(const struct neighbor_conf *conf, const struct open *ours,
 	struct open missing = *ours;
 
 	missing.families = conf->families_enforced & ~open_families(theirs);
-	missing.capabilities = capabilities_at(conf, ANNOUNCE_ENFORCE) &
+	missing.capabilities = option_capabilities_at(conf, ANNOUNCE_ENFORCE) &
 	    ours->capabilities & ~theirs->capabilities & ~CAP_BIT(CAP_ROLE);
 	if (missing.families != 0)
 		missing.capabilities |= CAP_BIT(CAP_MULTIPROTOCOL);

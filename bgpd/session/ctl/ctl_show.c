@@ -12,14 +12,12 @@ summarize(const struct open *o)
 		.add_path_receive = o->add_path_receive,
 		.add_path_send = o->add_path_send,
 		.restart = o->restart,
-		.can_restart = open_has(o, CAP_RESTART),
-		.enhanced_refresh = open_has(o, CAP_ENHANCED_REFRESH),
 		.role = o->role,
-		.as4 = open_has(o, CAP_AS4),
-		.refresh = open_has(o, CAP_REFRESH),
-		.extended_message = open_has(o, CAP_EXTENDED_MESSAGE),
 		.version_len = o->version_len };
 
+	for (int cap = 0; cap < CAP_COUNT; cap++)
+		if (open_has(o, cap))
+			setbit(c.codes, capability_defs[cap].code);
 	memcpy(c.version, o->version, o->version_len);
 	return c;
 }
