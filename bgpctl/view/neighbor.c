@@ -134,7 +134,10 @@ add_capabilities(struct record *r, const struct ctl_capabilities *c)
 	record_close(r);
 }
 
-/* From their last OPEN, which may have been refused or be long past. */
+/*
+ * Adds the capabilities of the neighbor's last OPEN, which may have been
+ * refused or be long past.
+ */
 static void
 add_last_open(struct record *r, const struct ctl_neighbor *n)
 {
@@ -238,7 +241,10 @@ add_route_stats(struct record *r, const struct route_stats *s)
 	add_count(r, "wrong_family", s->wrong_family);
 	record_close(r);
 
-	/* A change is known to be a withdrawal only as it is sent. */
+	/*
+	 * All pending changes count as updates, since a change is known to be a
+	 * withdrawal only when it is sent.
+	 */
 	record_object(r, "pending");
 	add_count(r, "updates", s->pending);
 	add_count(r, "withdraws", 0);
@@ -246,7 +252,10 @@ add_route_stats(struct record *r, const struct route_stats *s)
 	record_close(r);
 }
 
-/* The markers are counted for this session only. */
+/*
+ * Adds the ROUTE-REFRESH counters. `markers` has the BoRR and EoRR counts,
+ * which cover only the current session.
+ */
 static void
 add_refreshes(struct record *r, const char *key, const uint64_t *counts,
     const uint64_t markers[2])
@@ -299,7 +308,10 @@ add_session(struct record *r, const struct ctl_neighbor *n)
 	record_close(r);
 }
 
-/* As in OpenBGPD, `timers` has only those that run. */
+/*
+ * Lists either the running timers or the stopped ones. They are kept apart
+ * because OpenBGPD's `timers` has only those that run.
+ */
 static void
 add_timers(struct record *r, const char *key, const struct ctl_neighbor *n,
     bool running)
@@ -359,7 +371,10 @@ add_history(struct record *r, const struct state_changes *changes)
 	record_close(r);
 }
 
-/* Why it is down now, and why it went down if that is another story. */
+/*
+ * Adds why the neighbor is down now, and why its last session ended if that
+ * reason differs.
+ */
 static void
 add_reason(struct record *r, const struct ctl_neighbor *n)
 {

@@ -1,18 +1,25 @@
-/* A neighbor as a record, for every view that shows one. */
+/*
+ * This module turns the daemon's description of a neighbor into a record, for
+ * every view that shows neighbors. The record's keys are the JSON keys, and
+ * session.c lays them out as text.
+ */
 #pragma once
 
 #include "common/control/neighbor.h"
 #include "bgpctl/view/view.h"
 
-/* The template for its state. */
+/* This template shows a neighbor's state, in a colour that fits the state. */
 #define STATE \
 	"[{state=Established}{#good}|{state=Idle}{#bad}|{#fair}]{state}{#}"
 
-/* False if the message is unsound. */
+/* Reads the body of a CTL_NEIGHBOR. Returns false if it is malformed. */
 bool view_get_neighbor(struct cursor *, struct ctl_neighbor *);
 
-/* Adds to the viewer's record who it is, its state, and how it has fared. */
+/*
+ * Adds to the viewer's open record the neighbor's identity, its state, the
+ * reason if it is down, and its counts of sessions.
+ */
 void view_standing(struct viewer *, const struct ctl_neighbor *);
 
-/* Makes the whole record, as `show neighbor` has it. */
+/* Makes the neighbor's whole record, as `show neighbor` has it. */
 void view_describe_neighbor(struct viewer *, const struct ctl_neighbor *);

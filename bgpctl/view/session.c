@@ -1,4 +1,7 @@
-/* Five ways to lay out a neighbor's record. */
+/*
+ * These views lay out a neighbor's record as text: `show summary` and `show
+ * neighbor`, each also in a terse form, and the neighbor's timers.
+ */
 #include <assert.h>
 
 #include "bgpctl/view/neighbor.h"
@@ -156,7 +159,10 @@ static const struct line head_lines[] = {
 	{ 0 },
 };
 
-/* A counter's two fields, for what was sent and what was received. */
+/*
+ * BOTH() shows a counter in two columns, for what was sent and what was
+ * received.
+ */
 #define BOTH(group, key) \
 	"{stats." group ".sent" key ":10} {stats." group ".received" key ":10}"
 

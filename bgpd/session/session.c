@@ -1,29 +1,24 @@
 /*
- * The session engine: TCP, the state machines and the control socket. It never
- * waits, holds no routes, and is given every socket by the parent.
+ * The session engine runs the TCP connections, the BGP state machines and the
+ * control socket. It never blocks, holds no routes, and gets its listening and
+ * connecting sockets from the parent. This file handles the parent's messages.
  *
- *	acceptor	accepts, for roster (BGP) and request (bgpctl)
- *	roster		finds neighbors, clones templates, applies reloads
- *	admin		starts, stops and resets one neighbor
- *	neighbor	does what fsm decides; receive feeds it events
- *	guard		sees to TTL security, and explains a silence
- *	negotiate	makes and judges OPENs
- *	reason		puts the end of a connection in words
- *	grace		knows which ends of a session are restarts
- *	conn, outq	move the bytes
- *	relay		speaks to the RDE; share deals its output
- *	cache		fetches RPKI data for it
- *	handover	brings the sessions to a new one
- *	deferral	knows whom to wait for after a restart or a crash
- *	saved_state	tells the parent what must outlast this process
- *	status, order	answer bgpctl, as does daemon_status
- *	shed		ends the session that has used up the memory
- *	tap		shows messages to watch (the log) and journal (MRT)
- *	inspect, stamp	read and write the diagnostic attribute
- *	metrics		reads the catalog, for bgpctl and for exporter (HTTP)
- *	links		knows the interfaces
+ * Each folder may use only the folders that are listed before it.
  *
- * This file is the conversation with the parent.
+ *	io/	 accepts, reads and writes connections, and knows the
+ *		 interfaces and the reserve of file descriptors.
+ *	rde/	 talks to the route decision engine: UPDATEs both ways, flow
+ *		 control, and the selection deferral.
+ *	rtr/	 is the RTR client, which fetches data from the RPKI caches.
+ *	bgp/	 has the neighbors: their table, the state machine, capability
+ *		 negotiation, the graceful restart helper, GTSM, and the checks
+ *		 for TCP MD5 and IPsec.
+ *	observe/ has the observers of bgp/observer.h: `bgpctl monitor`, the MRT
+ *		 message log, the diagnostic attribute and malformed UPDATEs.
+ *	ctl/	 answers bgpctl, and serves the metrics over HTTP.
+ *
+ * A received UPDATE passes io/conn.c, bgp/receive.c and rde/rde_link.c. An
+ * UPDATE from the RDE passes rde/rde_link.c, rde/output_fanout.c and io/outq.c.
  */
 #include <unistd.h>
 
@@ -49,13 +44,19 @@
 #include "bgpd/session/observe/mrt_log.h"
 #include "bgpd/session/rtr/rtr_client.h"
 
+/* At shutdown, the last NOTIFICATIONs get this long to be written. */
 #define SHUTDOWN_FLUSH_MS 1000
 
 static struct channel *parent;
 static struct config *staged;
 static bool has_rde, stopping;
 static int exit_status;
-static int next_rde_fd = -1; /* it waits for the last words of the dead one */
+
+/*
+ * The socket to a new RDE waits here until the dead RDE's last messages have
+ * been read.
+ */
+static int next_rde_fd = -1;
 
 static void
 shut_down(bool graceful)
@@ -82,6 +83,7 @@ on_rde_ended(const char *error)
 	next_rde_fd = -1;
 }
 
+/* Takes the socket to the first RDE, or to one that replaces a dead RDE. */
 static bool
 on_sibling(struct imsg *msg, void *arg UNUSED)
 {
@@ -105,6 +107,7 @@ on_config(struct imsg *msg, void *arg UNUSED)
 	return config_receive(&staged, msg);
 }
 
+/* Restores the state from before a restart, at the first configuration. */
 static void
 begin_run(struct config *first)
 {
@@ -129,7 +132,10 @@ on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	if (neighbor_table_config() == NULL)
 		begin_run(staged);
 
-	/* A connection made under an old key is judged by the old settings. */
+	/*
+	 * Connections that were made under an old key are accepted first, so
+	 * that the old settings apply to them.
+	 */
 	listen_drain(neighbor_table_accept);
 	neighbor_table_configure(staged);
 	staged = NULL;

@@ -1,4 +1,7 @@
-/* What the session engine tells bgpctl. */
+/*
+ * These are the structures in which the session engine describes a neighbor to
+ * bgpctl.
+ */
 #pragma once
 
 #include "common/control/diagnostic.h"
@@ -25,11 +28,17 @@ enum timer {
 	TIMER_COUNT
 };
 
-/* "OpenSent", "HoldTimer". */
+/* Returns the RFC 4271 name of a state, such as "OpenSent". */
 const char *state_name(enum state);
+
+/* Returns the name of a timer, such as "HoldTimer". */
 const char *timer_name(enum timer);
 
-#define NEVER UINT32_MAX /* in place of a number of seconds */
+/*
+ * NEVER stands in place of a number of seconds for an event that has not
+ * happened, or is not due.
+ */
+#define NEVER UINT32_MAX
 
 #define REASON_SIZE	   256
 #define STATE_CHANGES_MAX  12
@@ -37,30 +46,33 @@ const char *timer_name(enum timer);
 
 struct state_change {
 	int64_t unix_us;
-	uint8_t before, after; /* enum state */
+	uint8_t before, after; /* each is an enum state */
 	char reason[150];
 };
 
-/* The latest, oldest first. */
+/* These are a neighbor's latest state changes, oldest first. */
 struct state_changes {
 	uint64_t count;
 	struct state_change items[STATE_CHANGES_MAX];
 };
 
-/* What an OPEN has that we do not. */
+/* These are the capabilities and families in an OPEN that we do not support. */
 struct unsupported_capabilities {
-	uint8_t codes[32]; /* a bit for each */
+	uint8_t codes[32]; /* a bit for each capability code */
 	uint32_t family_count;
 	struct {
 		uint16_t afi, safi;
 	} families[OTHER_FAMILIES_MAX];
 };
 
-/* What one side said in its OPEN. */
+/*
+ * These are the capabilities of one OPEN, or those that were negotiated. Each
+ * set of families is in FAMILY_BIT()s.
+ */
 struct ctl_capabilities {
-	uint32_t families;			  /* FAMILY_BIT()s */
-	uint32_t ipv6_nexthops;			  /* likewise */
-	uint32_t add_path_receive, add_path_send; /* likewise */
+	uint32_t families;
+	uint32_t ipv6_nexthops;
+	uint32_t add_path_receive, add_path_send;
 	struct restart_capability restart;
 
 	/*
@@ -68,16 +80,22 @@ struct ctl_capabilities {
 	 * this structure stays the same when a capability is added.
 	 */
 	uint8_t codes[32];
-	uint8_t role;	      /* enum role */
-	uint8_t version_len;  /* 0 if it gave none */
-	uint8_t version[256]; /* UTF-8, but otherwise anything at all */
+
+	uint8_t role; /* an enum role */
+
+	/* 0 if no software version was sent */
+	uint8_t version_len;
+
+	/* The software version is UTF-8, but may have control characters. */
+	uint8_t version[256];
 };
 
+/* This is the body of CTL_NEIGHBOR. Times are in seconds unless noted. */
 struct ctl_neighbor {
 	struct route_stats routes;
 	struct diagnostic_counts diagnostics;
 	struct state_changes changes;
-	uint32_t established, dropped; /* sessions */
+	uint32_t established, dropped; /* counts of sessions */
 	uint64_t messages_in[BGP_TYPE_END], messages_out[BGP_TYPE_END];
 
 	struct prefix address; /* a host, or a template's prefix */
@@ -85,12 +103,17 @@ struct ctl_neighbor {
 	uint8_t state;
 	uint8_t ttl_security, has_md5, is_reflector_client;
 	uint8_t role, graceful_shutdown, sends_capabilities;
-	char ipsec[16];			/* as "esp ike"; empty without */
-	char interface[INTERFACE_SIZE]; /* of a link-local neighbor */
+	char ipsec[16]; /* such as "esp ike"; empty without IPsec */
+	char interface[INTERFACE_SIZE]; /* only for a link-local neighbor */
 	char descr[NAME_SIZE], group[NAME_SIZE];
 	uint32_t remote_as, local_as, multihop;
-	uint32_t max_prefix, max_prefix_restart; /* the second in minutes */
+
+	/* `max_prefix_restart` is in minutes. */
+	uint32_t max_prefix, max_prefix_restart;
+
+	/* `max_prefix_out_restart` is in minutes. */
 	uint32_t max_prefix_out, max_prefix_out_restart;
+
 	uint32_t advertisement_interval, origination_interval;
 
 	uint32_t bgpid;
@@ -99,26 +122,55 @@ struct ctl_neighbor {
 	uint32_t holdtime, keepalive;
 	uint32_t config_holdtime, min_holdtime;
 	struct ctl_capabilities local, remote, negotiated;
-	struct unsupported_capabilities unsupported; /* the rest of `remote` */
-	uint32_t has_remote; /* they have ever sent an OPEN */
+
+	/* The neighbor's last OPEN had these besides what is in `remote`. */
+	struct unsupported_capabilities unsupported;
+
+	uint32_t has_remote; /* true if the neighbor has ever sent an OPEN */
 	uint32_t queued;     /* messages waiting to be written */
 
-	/* Seconds ago, or NEVER. */
+	/* Each of these events was this many seconds ago, or NEVER. */
 	uint32_t last_updown, last_read, last_write, last_error_age;
-	uint32_t timer_due[TIMER_COUNT]; /* in seconds, or NEVER */
-	uint32_t restart_due; /* likewise: when its stale routes go */
+
+	/* Each timer expires in this many seconds, or NEVER. */
+	uint32_t timer_due[TIMER_COUNT];
+
+	/*
+	 * The GR helper removes the stale routes in this many seconds, or
+	 * NEVER.
+	 */
+	uint32_t restart_due;
+
 	uint32_t timer_interval[TIMER_COUNT];
 
-	/* Why the last session or attempt ended, in plain words. */
+	/* This says in plain words why the last session or attempt ended. */
 	char last_error[REASON_SIZE];
-	char last_drop[REASON_SIZE]; /* the same, of sessions alone */
-	uint32_t shutdown_is_last_error;
-	char waiting_for[64]; /* empty if it is established */
-	char hint[128];	      /* what may be behind a silence */
-	char last_error_sent[128], last_error_received[128]; /* NOTIFICATIONs */
 
-	/* RFC 9003: why we keep it down, and why they last shut it down. */
+	/* This says why the last established session ended. */
+	char last_drop[REASON_SIZE];
+
+	/* `shutdown_text` came with the NOTIFICATION of `last_error`. */
+	uint32_t shutdown_is_last_error;
+
+	char waiting_for[64]; /* empty if the session is established */
+
+	/* This suggests why the neighbor does not answer, or is empty. */
+	char hint[128];
+
+	/* These name the last NOTIFICATION in each direction. */
+	char last_error_sent[128], last_error_received[128];
+
+	/*
+	 * This is our shutdown message (RFC 9003), while we keep the neighbor
+	 * down.
+	 */
 	char down_reason[SHUTDOWN_TEXT_MAX + 1];
+
+	/*
+	 * `shutdown_text` is the neighbor's last shutdown message, of this
+	 * length and without a terminator.
+	 */
 	uint32_t shutdown_len;
+
 	uint8_t shutdown_text[SHUTDOWN_TEXT_MAX + 1];
 };

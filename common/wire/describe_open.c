@@ -1,4 +1,7 @@
-/* An OPEN, and its capabilities. */
+/*
+ * This file decodes an OPEN and its capabilities for display, as in `bgpctl
+ * monitor`. Unlike open.c, it shows what is damaged or unsupported too.
+ */
 #include "common/wire/describer.h"
 #include "common/wire/open.h"
 
@@ -26,7 +29,9 @@ read_role(struct describer *d, struct cursor *c)
 	return true;
 }
 
-/* Families, each with an octet that `key` names. */
+/*
+ * Adds a list of families, each with one further octet that is shown as `key`.
+ */
 static bool
 add_tuples(struct describer *d, struct cursor *c, const char *key)
 {
@@ -59,7 +64,7 @@ read_add_path(struct describer *d, struct cursor *c)
 	return add_tuples(d, c, "mode");
 }
 
-/* With a length octet before the text, or without. */
+/* Reads a software version, with or without a length octet before the text. */
 static bool
 read_version(struct describer *d, struct cursor *c)
 {

@@ -42,7 +42,7 @@ put_multiprotocol(struct buf *b, uint8_t code, const struct open *o)
 	}
 }
 
-/* The bit of a family that we speak, or 0. */
+/* Returns the FAMILY_BIT() of a family that we support, or 0. */
 static uint32_t
 bit_of(uint16_t afi, unsigned int safi)
 {
@@ -52,7 +52,7 @@ bit_of(uint16_t afi, unsigned int safi)
 	return f != NULL ? FAMILY_BIT(f->id) : 0;
 }
 
-/* RFC 8950 section 4. */
+/* Reads the Extended Next Hop Encoding capability (RFC 8950 section 4). */
 static enum value_status
 get_nexthops(struct open *o, struct cursor *value)
 {
@@ -76,6 +76,7 @@ put_nexthops(struct buf *b, uint8_t code, const struct open *o)
 	}
 }
 
+/* Two Role capabilities that disagree give ROLE_INVALID. */
 static enum value_status
 get_role(struct open *o, struct cursor *value)
 {
@@ -94,7 +95,10 @@ put_role(struct buf *b, uint8_t code, const struct open *o)
 	put8(b, o->role - 1);
 }
 
-/* Of several, the last counts. A faulty one is not worth the session. */
+/*
+ * If an OPEN has several Graceful Restart capabilities, the last counts. A
+ * faulty one is ignored, since it is not worth the session.
+ */
 static enum value_status
 get_restart(struct open *o, struct cursor *value)
 {
@@ -133,7 +137,10 @@ put_restart(struct buf *b, uint8_t code, const struct open *o)
 	}
 }
 
-/* RFC 7911 section 4: one with another mode is not understood. */
+/*
+ * An ADD-PATH capability with an unknown mode is ignored as a whole (RFC 7911
+ * section 4).
+ */
 static enum value_status
 get_add_path(struct open *o, struct cursor *value)
 {
@@ -185,8 +192,8 @@ put_as4(struct buf *b, uint8_t code, const struct open *o)
 
 /*
  * Early revisions of draft-abraitis-bgp-version-capability put a length octet
- * before the text, and later ones do not. It is only for display, so nothing
- * in it is worth a session.
+ * before the text, and later ones do not. The version is only for display, so a
+ * faulty one is ignored.
  */
 static enum value_status
 get_version(struct open *o, struct cursor *value)
@@ -325,7 +332,10 @@ open_decode(struct open *o, struct span body, struct notification *error)
 	o->bgpid = get32(&c);
 	len = get8(&c);
 
-	/* RFC 9072 section 2: the first type tells the form, not the length. */
+	/*
+	 * The type of the first parameter, and not the length, shows whether
+	 * the extended form is in use (RFC 9072 section 2).
+	 */
 	ahead = c;
 	if (len != 0 && get8(&ahead) == PARAMETER_EXTENDED) {
 		o->extended = true;
@@ -385,7 +395,10 @@ open_put(struct buf *b, const struct open *o)
 	put32(b, o->bgpid);
 	open_put_capabilities(&list, o);
 
-	/* 255 octets would fit, but some take that length for the long form. */
+	/*
+	 * 255 octets would fit the short form, but some speakers take that
+	 * length as the mark of the extended form.
+	 */
 	put_parameters(b, buf_span(&list),
 	    o->extended || 2 + list.len >= UINT8_MAX);
 	buf_free(&list);

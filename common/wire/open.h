@@ -1,10 +1,14 @@
-/* OPEN messages and their capabilities (RFC 5492), in both forms (RFC 9072). */
+/*
+ * This module encodes and decodes OPEN messages and their capabilities (RFC
+ * 5492), with the optional parameters in the short or the extended form (RFC
+ * 9072). It also has the table that describes each capability.
+ */
 #pragma once
 
 #include "common/wire/family.h"
 #include "common/wire/notification.h"
 
-/* In the order in which they are sent. */
+/* Capabilities are sent in this order. */
 enum capability {
 	CAP_MULTIPROTOCOL,
 	CAP_REFRESH,
@@ -15,7 +19,10 @@ enum capability {
 	CAP_AS4,
 	CAP_ADD_PATH,
 	CAP_ENHANCED_REFRESH,
-	CAP_SOFTWARE_VERSION, /* last: some parsers lose their place in it */
+
+	/* This stays last, since some speakers misparse what follows it. */
+	CAP_SOFTWARE_VERSION,
+
 	CAP_COUNT
 };
 
@@ -24,28 +31,51 @@ _Static_assert(CAP_COUNT < 32, "a set of capabilities is a uint32_t");
 
 #define RESTART_TIME_MAX 4095
 
-/* RFC 4724 section 3, RFC 8538 section 2. */
+/*
+ * This is the Graceful Restart capability (RFC 4724 section 3, RFC 8538 section
+ * 2).
+ */
 struct restart_capability {
-	uint32_t families, forwarding; /* FAMILY_BIT()s */
+	/*
+	 * `families` are the FAMILY_BIT()s that it lists, and `forwarding` are
+	 * those with the Forwarding State bit.
+	 */
+	uint32_t families, forwarding;
+
 	uint16_t seconds;
+
+	/* These are the Restart State bit and the N bit. */
 	bool restarted, notification;
 };
 
 struct open {
-	uint16_t short_as;
+	uint16_t short_as; /* the My Autonomous System field */
 	uint16_t holdtime;
-	uint32_t bgpid;	       /* host order */
-	bool extended;	       /* it has, or must have, RFC 9072's form */
-	uint32_t capabilities; /* CAP_BIT()s */
+	uint32_t bgpid; /* host order */
 
-	/* The values of those that have any. */
-	uint32_t families; /* FAMILY_BIT()s; those we do not speak are lost */
-	uint32_t ipv6_nexthops;			  /* likewise */
-	uint32_t add_path_receive, add_path_send; /* likewise */
+	/*
+	 * The optional parameters have, or must be sent in, the extended form
+	 * of RFC 9072.
+	 */
+	bool extended;
+
+	uint32_t capabilities; /* the CAP_BIT()s that are present */
+
+	/*
+	 * The remaining fields are the values of the capabilities. A set of
+	 * families is in FAMILY_BIT()s, without the families that we do not
+	 * support.
+	 */
+	uint32_t families;
+	uint32_t ipv6_nexthops;
+	uint32_t add_path_receive, add_path_send;
 	struct restart_capability restart;
 	enum role role;
 	uint32_t as4;
-	bool version_bare; /* no length octet comes before the text */
+
+	/* No length octet precedes the text of the software version. */
+	bool version_bare;
+
 	uint8_t version_len;
 	uint8_t version[UINT8_MAX];
 };
@@ -91,10 +121,14 @@ extern const struct capability_def capability_defs[CAP_COUNT];
 /* Returns the capability with this code, or CAP_COUNT if we do not have it. */
 enum capability capability_with_code(uint8_t code);
 
-/* `body` is what follows the message header. Unknown capabilities are lost. */
+/*
+ * Decodes what follows an OPEN's message header, and skips the capabilities
+ * that we do not support. Returns false, with the NOTIFICATION to send in
+ * *error, if the OPEN is malformed.
+ */
 bool open_decode(struct open *, struct span body, struct notification *error);
 
-/* Appends a whole message. */
+/* Appends a whole OPEN, with its message header. */
 void open_put(struct buf *, const struct open *);
 
 /* Appends only the capabilities, as a NOTIFICATION lists them. */
@@ -106,11 +140,17 @@ open_has(const struct open *o, enum capability cap)
 	return (o->capabilities & CAP_BIT(cap)) != 0;
 }
 
+/*
+ * Returns the sender's AS, from the four-octet AS capability if there is one.
+ */
 static inline uint32_t
 open_as(const struct open *o)
 {
 	return open_has(o, CAP_AS4) ? o->as4 : o->short_as;
 }
 
-/* The families that the sender speaks, whether or not it lists them. */
+/*
+ * Returns the FAMILY_BIT()s that the sender supports. Without a Multiprotocol
+ * capability that is IPv4 unicast alone.
+ */
 uint32_t open_families(const struct open *);

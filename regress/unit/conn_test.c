@@ -1,4 +1,7 @@
-/* The options of an accepted connection whose remote address is unknown. */
+/*
+ * This tests the options of an accepted connection whose remote address is
+ * unknown.
+ */
 #include <sys/socket.h>
 
 #include <netinet/in.h>

@@ -22,7 +22,10 @@ begin(struct fsm_settings settings)
 	now = SECOND;
 }
 
-/* The actions as words: "close-in 6/7, up-out". */
+/*
+ * Runs one event, and returns the actions as text, such as "close-in 6/7,
+ * up-out".
+ */
 static const char *
 step(struct fsm_event event)
 {
@@ -57,7 +60,7 @@ step(struct fsm_event event)
 #define assert_state(expected) assert_int_equal(fsm_state(&fsm), expected)
 #define CEASE(why)	       .notification = { .code = ERR_CEASE, .subcode = why }
 
-/* Lets the next timer fire, which must take this long, less any jitter. */
+/* Lets the next timer expire, which must take this long, less any jitter. */
 static const char *
 wait_about(uint64_t seconds)
 {
@@ -306,7 +309,7 @@ an_established_session_wins_a_collision(UNUSED void **state)
 	EXPECT("refuse-in 6/7", FSM_INCOMING);
 	assert_state(STATE_ESTABLISHED);
 
-	/* They had chosen the one that we closed. */
+	/* The neighbor had chosen the connection that we closed. */
 	EXPECT("close-out, down-out", FSM_NOTIFIED, CEASE(CEASE_COLLISION));
 	assert_string_equal(wait_about(2), "connect-out");
 }
@@ -429,7 +432,10 @@ can_happen(const struct fsm_event *e)
 	return e->type < FSM_CONNECTED || phase > PHASE_CONNECTING;
 }
 
-/* Whoever follows the actions must hold what the machine believes it holds. */
+/*
+ * A caller that performs the actions must hold exactly the connections that the
+ * machine believes it holds.
+ */
 static void
 no_order_of_events_leaks_or_sticks(UNUSED void **state)
 {

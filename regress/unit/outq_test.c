@@ -135,7 +135,10 @@ dropping_between_messages_keeps_only_our_own(UNUSED void **state)
 	outq_block_release(block);
 }
 
-/* Withdrawals with a blank element, at odd and even offsets by turns. */
+/*
+ * Returns withdrawals with a blank diagnostic element, at odd and even offsets
+ * alternately.
+ */
 static struct outq_block *
 blank_updates(void)
 {
@@ -200,7 +203,10 @@ a_begun_message_is_not_stamped_again(UNUSED void **state)
 		while ((n = read(pair[1], sink, sizeof(sink))) > 0)
 			put_bytes(&got, sink, n);
 
-		/* As if, later, the block were written to another neighbor. */
+		/*
+		 * This simulates a later write of the block to another
+		 * neighbor.
+		 */
 		block->stamps.time = 0;
 		diag_tx_stamp(&block->stamps, block->data);
 	}

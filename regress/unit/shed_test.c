@@ -1,4 +1,7 @@
-/* How long a neighbor is held off after it has used up the memory. */
+/*
+ * This tests how long the state machine holds a neighbor in Idle after the
+ * neighbor has used up the memory.
+ */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>

@@ -6,10 +6,19 @@
 #include "bgpd/session/io/interface_table.h"
 #include "bgpd/session/rde/deferral.h"
 
+/*
+ * After our restart, an awaited neighbor gets this many quick attempts to
+ * connect.
+ */
 #define RESTART_RETRIES 30
-#define DECONFIGURED	"it is no longer configured"
 
-/* FSM_STOP or FSM_RESET. `words` are for them, and `why` is for us. */
+#define DECONFIGURED "it is no longer configured"
+
+/*
+ * Ends the neighbor's connections with a Cease. `type` is FSM_STOP or
+ * FSM_RESET. `shutdown_message` is sent to the neighbor (RFC 9003), and `why`
+ * goes to our log.
+ */
 static void
 cease(struct neighbor *n, enum fsm_event_type type, enum cease_reason subcode,
     const char *shutdown_message, const char *why)
@@ -28,7 +37,10 @@ cease(struct neighbor *n, enum fsm_event_type type, enum cease_reason subcode,
 	buf_free(&data);
 }
 
-/* Is a key or an interface that it needs not there? If so, says which. */
+/*
+ * Returns true if the neighbor lacks a key or an interface that it needs, and
+ * then writes to `why` what is missing.
+ */
 static bool
 lacks_prerequisite(const struct neighbor *n, const struct neighbor_conf *conf,
     char *why, size_t size)
@@ -65,8 +77,10 @@ admin_review(struct neighbor *n)
 		saved_state_review(n);
 		return;
 	}
-	/* Its sockets are bound to the old link, even if a new one has the
-	 * name. */
+	/*
+	 * The neighbor's sockets are bound to the deleted interface, even if a
+	 * new interface has the same name.
+	 */
 	if (admin_has_lost_link(n))
 		cease(n, FSM_STOP, CEASE_SHUTDOWN, "",
 		    "its interface was deleted");
@@ -117,7 +131,10 @@ admin_clear(struct neighbor *n, const char *reason)
 	neighbor_event(n, FSM_CLEAR_IDLE);
 }
 
-/* What bgpctl asked for stands until the file changes its mind. */
+/*
+ * Returns true if a reload changes the `down` option. Until that happens,
+ * `bgpctl neighbor up` or `down` stays in force.
+ */
 static bool
 overrules_down(const struct neighbor *n, const struct neighbor_conf *conf)
 {
@@ -138,7 +155,10 @@ adopt_settings(struct neighbor *n, const struct neighbor_conf *conf,
 		conf->idle_hold, conf->delay_open, conf->passive || n->cloned };
 }
 
-/* Would an OPEN that we took under the old settings be refused by these? */
+/*
+ * Returns true if the new settings would refuse an OPEN that we accepted under
+ * the old ones, and then appends the reason to `why`.
+ */
 static bool
 open_now_invalid(const struct neighbor *n, const struct neighbor_conf *conf,
     const struct global_conf *global, struct buf *why)
@@ -157,6 +177,7 @@ open_now_invalid(const struct neighbor *n, const struct neighbor_conf *conf,
 	return invalid;
 }
 
+/* Returns true if the new settings need a reset, and appends the reason. */
 static bool
 needs_reset(const struct neighbor *n, const struct neighbor_conf *conf,
     const struct global_conf *global, struct buf *why)
@@ -164,7 +185,10 @@ needs_reset(const struct neighbor *n, const struct neighbor_conf *conf,
 	const char *setting = capability_reset_reason(&n->conf, &n->local_open,
 	    conf, global);
 
-	/* Without a session, these are worth a new attempt at once. */
+	/*
+	 * Without a connection, a change to either of these options is worth a
+	 * new attempt at once.
+	 */
 	if (setting == NULL && !neighbor_is_connected(n)) {
 		if (conf->remote_as != n->conf.remote_as)
 			setting = "remote-as";
@@ -226,7 +250,10 @@ admin_create(const struct neighbor_key *key, const struct neighbor_conf *conf,
 	adopt_settings(n, conf, global);
 	if (earlier != NULL)
 		saved_state_apply(n, earlier);
-	/* Our first attempt may find it still busy with the old session. */
+	/*
+	 * After our restart, the first connect may find the neighbor still busy
+	 * with the old session.
+	 */
 	if (n->awaited)
 		n->fsm.quick_retries = RESTART_RETRIES;
 	admin_review(n);

@@ -5,7 +5,10 @@
 #define HOLDTIME_MIN	   3 /* RFC 4271 section 4.2 */
 #define CODE_MULTIPROTOCOL 1
 
-/* RFC 8950 section 3. */
+/*
+ * Returns those of the families whose routes may have an IPv6 next hop (RFC
+ * 8950 section 3).
+ */
 static uint32_t
 could_take_ipv6_nexthops(uint32_t bits)
 {
@@ -65,7 +68,7 @@ same_on_the_wire(const struct open *a, const struct open *b)
 	return same;
 }
 
-/* The setting that is to blame for two offers that are not the same. */
+/* Names the setting that makes two different OPENs of ours differ. */
 static const char *
 changed_setting(const struct open *a, const struct open *b)
 {
@@ -140,7 +143,7 @@ static bool PRINTF_LIKE(3, 4)
 	return false;
 }
 
-/* The name of the first thing in an OPEN's capabilities. */
+/* Names the OPEN's first family, or else its first capability. */
 static const char *
 first_capability(const struct open *o)
 {
@@ -149,6 +152,10 @@ first_capability(const struct open *o)
 	return capability_defs[__builtin_ctz(o->capabilities)].name;
 }
 
+/*
+ * Refuses an OPEN that lacks a capability or a family that we enforce. The
+ * NOTIFICATION lists what is missing.
+ */
 static bool
 accept_capabilities(const struct neighbor_conf *conf, const struct open *ours,
     const struct open *theirs, struct refusal *r)
@@ -174,7 +181,7 @@ accept_capabilities(const struct neighbor_conf *conf, const struct open *ours,
 	    first_capability(&missing));
 }
 
-/* RFC 9234 section 4.2. */
+/* Checks that the neighbor's role fits ours (RFC 9234 section 4.2). */
 static bool
 accept_role(const struct neighbor_conf *conf, const struct open *ours,
     const struct open *theirs, struct refusal *r)
@@ -238,7 +245,11 @@ struct negotiated_caps
 capability_negotiate(const struct neighbor_conf *conf, const struct open *ours,
     const struct open *theirs)
 {
-	/* RFC 4271 section 6.8, and RFC 6286 section 2.3 for a tie. */
+	/*
+	 * The higher BGP identifier keeps the connection that it opened (RFC
+	 * 4271 section 6.8). In a tie, the higher AS does (RFC 6286 section
+	 * 2.3).
+	 */
 	bool we_win = ours->bgpid != theirs->bgpid ?
 	    ours->bgpid > theirs->bgpid :
 	    conf->local_as > open_as(theirs);

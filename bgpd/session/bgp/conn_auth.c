@@ -5,7 +5,11 @@
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/io/listen.h"
 
-#define NO_ANSWER_MS 1500 /* the first SYN, and the next */
+/*
+ * A connect counts as unanswered after this time, which covers the first SYN
+ * and its first retransmission.
+ */
+#define NO_ANSWER_MS 1500
 
 struct conn_options
 conn_auth_options(const struct neighbor_conf *conf, uint32_t remote_as)
@@ -16,7 +20,10 @@ conn_auth_options(const struct neighbor_conf *conf, uint32_t remote_as)
 	return options;
 }
 
-/* What we sent from another address would not be protected. */
+/*
+ * Refuses a connection to any address but the local-address if IPsec is in use,
+ * since what we sent from another address would not be protected.
+ */
 static bool
 check_address(const struct neighbor_conf *conf, int fd, struct buf *why)
 {
@@ -37,6 +44,7 @@ check_address(const struct neighbor_conf *conf, int fd, struct buf *why)
 	return why->len == 0;
 }
 
+/* Refuses a connection that has got past the neighbor's TCP MD5 key. */
 static bool
 check_key(const struct neighbor_conf *conf, int fd, struct buf *why)
 {
@@ -74,7 +82,11 @@ conn_auth_ipsec_name(const struct neighbor_conf *conf)
 	return names[conf->ipsec.protocol][conf->ipsec.ike];
 }
 
-/* Without a key of our own, it takes a dropped segment to raise suspicion. */
+/*
+ * Returns true if our connects go unanswered, or if a passive neighbor's
+ * segments may be getting dropped. Where we have no key ourselves, only a
+ * segment that the kernel has dropped at a listener suggests that.
+ */
 static bool
 gets_no_answer(const struct neighbor *n)
 {
@@ -87,7 +99,10 @@ gets_no_answer(const struct neighbor *n)
 	    listen_has_dropped(neighbor_table_accept);
 }
 
-/* RFC 2385 section 2: a bad signature is never answered, so this is a guess. */
+/*
+ * A segment with a bad signature is never answered (RFC 2385 section 2), so the
+ * hint can only be a guess.
+ */
 const char *
 conn_auth_hint(const struct neighbor *n)
 {

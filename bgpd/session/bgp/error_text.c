@@ -4,8 +4,8 @@
 #include "bgpd/session/bgp/error_text.h"
 
 /*
- * RFC 4271 gives this error no data. Most speakers send back the AS that they
- * refuse, so only another number can be the one that they expect.
+ * RFC 4271 gives Bad Peer AS no data. Most speakers send back the AS that they
+ * refuse, so only a number other than ours can be the AS that they expect.
  */
 static void
 explain_bad_as(struct buf *b, struct cursor data, const struct open *ours)

@@ -1,17 +1,21 @@
 /*
- * RFC 4271 runs a second machine for a colliding connection. Here one machine
- * has two sides, and the neighbor's state is that of the side further on. The
- * end of a connection is the neighbor's failure only if it was the last.
+ * RFC 4271 runs a second state machine for a colliding connection. Here one
+ * machine has two connections, outgoing and incoming, and the neighbor's state
+ * is that of the connection which is further on. The end of a connection counts
+ * as a failure of the neighbor only if no other connection is left.
  *
- * After a failure IdleHold delays our next dial, twice as long each time. Their
- * dial is still accepted, since it often means that they have mended the fault,
- * until too many sessions in a row have flapped.
+ * After a failure the IdleHoldTimer delays our next connect, twice as long each
+ * time. An incoming connection is still accepted meanwhile, since it often
+ * means that the fault has been mended, until too many sessions in a row have
+ * flapped.
+ *
+ * Section numbers refer to RFC 4271.
  */
 #include <assert.h>
 
 #include "bgpd/session/bgp/fsm.h"
 
-/* In seconds */
+/* These times are in seconds. */
 #define OPEN_WAIT      240 /* section 8.2.2's "large value" */
 #define SEND_HOLD_MIN  90
 #define IDLE_HOLD_MAX  3600
@@ -20,14 +24,20 @@
 #define SHED_FIRST     60
 #define SHED_MAX       86400
 
+/* The idle hold time doubles at most this many times. */
 #define DOUBLINGS_MAX 5
-#define FLAPS_MAX     5
+
+/* After more flaps than this, Idle refuses incoming connections too. */
+#define FLAPS_MAX 5
+
+/* After a reset or a collision, this many retries wait only QUICK_RETRY. */
 #define QUICK_RETRIES 3
 
+/* A step is one call of fsm_step(), with the actions that it has produced. */
 struct step {
 	struct fsm *fsm;
 	const struct fsm_event *event;
-	struct fsm_connection *conn; /* on the event's side */
+	struct fsm_connection *conn; /* the one that the event is about */
 	uint64_t now;
 	struct fsm_actions actions;
 };
@@ -63,7 +73,10 @@ after(const struct step *s, uint32_t seconds)
 	return s->now + seconds * UINT64_C(1000);
 }
 
-/* Section 10: between three quarters of the time and all of it. */
+/*
+ * Returns a deadline with jitter: between three quarters of the time and all of
+ * it (section 10).
+ */
 static uint64_t
 after_jittered(struct step *s, uint32_t seconds)
 {
@@ -80,7 +93,7 @@ idle_hold_time(const struct fsm *f, uint32_t earlier_failures)
 	    MAX(first, IDLE_HOLD_MAX));
 }
 
-/* RFC 9687 section 4.4: it must exceed the hold time. */
+/* The send hold time must exceed the hold time (RFC 9687 section 4.4). */
 static uint32_t
 send_hold_time(const struct fsm_connection *c)
 {
@@ -95,7 +108,7 @@ restart_hold(struct step *s, struct fsm_connection *c)
 	c->due[TIMER_HOLD] = runs ? after(s, c->holdtime) : 0;
 }
 
-/* Section 4.4: never more than one a second. */
+/* KEEPALIVEs are at least one second apart (section 4.4). */
 static void
 restart_keepalive(struct step *s, struct fsm_connection *c)
 {
@@ -156,7 +169,10 @@ leave_idle(struct fsm *f)
 	f->idle_hold_due = 0;
 }
 
-/* Gives up a dial that is still going, and starts another unless passive. */
+/*
+ * Gives up a connect that is still under way, and starts another unless the
+ * neighbor is passive.
+ */
 static void
 start_connect(struct step *s)
 {
@@ -172,7 +188,10 @@ start_connect(struct step *s)
 	emit(s, DO_CONNECT, CONN_OUT, &no_notification);
 }
 
-/* Ends a connection that came to nothing, and keeps listening. */
+/*
+ * Ends a connection without counting a failure. We keep listening, and connect
+ * again when the ConnectRetryTimer expires.
+ */
 static void
 retry(struct step *s, enum conn_dir dir)
 {
@@ -189,7 +208,10 @@ retry(struct step *s, enum conn_dir dir)
 	f->connect_retry_due = after_jittered(s, wait);
 }
 
-/* Ends a connection that went wrong; if it was the last, IdleHold starts. */
+/*
+ * Ends a connection after an error. If no other connection is up, the neighbor
+ * goes Idle and the IdleHoldTimer starts.
+ */
 static void
 fail(struct step *s, enum conn_dir dir, const struct notification *n)
 {
@@ -204,7 +226,10 @@ fail(struct step *s, enum conn_dir dir, const struct notification *n)
 	f->idle_hold_due = after_jittered(s, idle_hold_time(f, f->failures++));
 }
 
-/* They may have kept the other one, and then neither survives. */
+/*
+ * Closes the connection that loses a collision. The neighbor may have chosen to
+ * close the other one, and then neither survives, so quick retries follow.
+ */
 static void
 lose_collision(struct step *s, enum conn_dir dir)
 {
@@ -231,6 +256,7 @@ send_keepalive(struct step *s, enum conn_dir dir)
 	emit(s, DO_SEND_KEEPALIVE, dir, &no_notification);
 }
 
+/* Sends our OPEN on a new connection, or starts the DelayOpenTimer. */
 static void
 on_tcp_established(struct step *s, enum conn_dir dir)
 {
@@ -277,7 +303,10 @@ on_stop(struct step *s)
 		s->fsm->idle_hold_due = 0;
 }
 
-/* The first dial may find them still busy with the end of the old session. */
+/*
+ * The retries are quick, because the first connect may find the neighbor still
+ * busy with the end of the old session.
+ */
 static void
 on_reset(struct step *s)
 {
@@ -299,7 +328,10 @@ on_hold_idle(struct step *s)
 	s->fsm->idle_hold_due = seconds > 0 ? after(s, seconds) : 0;
 }
 
-/* Ending a session that has lasted sets `sheds` back, so that comes first. */
+/*
+ * go_idle() comes first, since it sets `sheds` back to zero if the session has
+ * lasted a day.
+ */
 static void
 on_shed(struct step *s)
 {
@@ -323,7 +355,10 @@ on_incoming(struct step *s)
 	} else if (leading_phase(f) == PHASE_ESTABLISHED) {
 		emit(s, DO_REFUSE, CONN_IN, &collision);
 	} else {
-		/* If they dial again, they have given up the earlier one. */
+		/*
+		 * A neighbor that connects again has given up its earlier
+		 * connection.
+		 */
 		close_conn(s, CONN_IN, &collision);
 		leave_idle(f);
 		emit(s, DO_ACCEPT, CONN_IN, &no_notification);
@@ -391,7 +426,10 @@ on_lost(struct step *s)
 		fail(s, s->event->dir, &no_notification);
 }
 
-/* RFC 6608, which has no subcode for a message that comes during DelayOpen. */
+/*
+ * Sends a Finite State Machine Error for a message that the state does not
+ * allow. RFC 6608 has no subcode for a message that comes during DelayOpen.
+ */
 static void
 unexpected(struct step *s, enum message_type type)
 {
@@ -465,7 +503,10 @@ on_notified(struct step *s)
 		return;
 	}
 
-	/* An operator's reset is no sign of a neighbor that keeps failing. */
+	/*
+	 * A reset by the neighbor's operator does not count towards the
+	 * back-off.
+	 */
 	if (cease == CEASE_RESET || cease == CEASE_CONFIG_CHANGE)
 		forget_failures(s->fsm);
 	fail(s, s->event->dir, &no_notification);
@@ -577,7 +618,10 @@ fsm_timer_interval(const struct fsm *f, enum timer timer)
 {
 	const struct fsm_connection *c = &f->conns[fsm_leading_dir(f)];
 
-	/* While IdleHold runs, the failure that started it is counted. */
+	/*
+	 * While the IdleHoldTimer runs, `failures` already includes the failure
+	 * that started it.
+	 */
 	uint32_t failures = f->failures - (f->failures > 0 && !f->listening);
 	const uint32_t intervals[TIMER_COUNT] = {
 		[TIMER_IDLE_HOLD] = idle_hold_time(f, failures),

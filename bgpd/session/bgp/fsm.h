@@ -1,46 +1,103 @@
 /*
- * A neighbor's finite state machine (RFC 4271 section 8). It is pure: an event
- * and the time go in, and a list of actions comes out. Timers are deadlines
- * in the state, so restarting one costs a store.
+ * This is a neighbor's finite state machine (RFC 4271 section 8). It does no
+ * I/O: an event and the time go in, and a list of actions comes out, which
+ * neighbor.c performs. Timers are deadlines in the state, so restarting one
+ * costs only a store.
  */
 #pragma once
 
 #include "common/control/neighbor.h"
 #include "common/wire/notification.h"
 
-/* Until a collision is resolved, a neighbor may have one of each. */
+/*
+ * A connection is outgoing or incoming. Until a collision is resolved, a
+ * neighbor may have one of each.
+ */
 enum conn_dir { CONN_OUT, CONN_IN, CONN_DIRS };
 
+/* A phase is the state of one connection. The order matters. */
 enum phase {
 	PHASE_NONE,
 	PHASE_CONNECTING,
-	PHASE_DELAY_OPEN, /* connected, and DelayOpen runs */
+
+	/* TCP is established, and the DelayOpenTimer runs. */
+	PHASE_DELAY_OPEN,
+
 	PHASE_OPENSENT,
 	PHASE_OPENCONFIRM,
 	PHASE_ESTABLISHED
 };
 
+/*
+ * The events before FSM_CONNECTED concern the neighbor. The others concern the
+ * connection that the event's `dir` names, which must exist.
+ */
 enum fsm_event_type {
-	/* About the neighbor */
-	FSM_START,	/* leave Idle, unless barred; in Active, dial now */
-	FSM_CLEAR_IDLE, /* forget past failures, and lift a bar */
-	FSM_STOP,  /* send the notification, and stay Idle until FSM_START */
-	FSM_RESET, /* send it, and start again at once */
-	FSM_HOLD_IDLE, /* send it, and stay Idle for `seconds`; 0 is for good */
-	FSM_SHED, /* like FSM_HOLD_IDLE, for twice as long as the last time */
-	FSM_INCOMING, /* they dialed us */
-	FSM_TICK,     /* fsm_deadline() may have passed */
+	/*
+	 * Leave Idle, unless the neighbor is held there. In Active, connect
+	 * now.
+	 */
+	FSM_START,
 
-	/* About the connection on one side */
-	FSM_CONNECTED, /* our dial succeeded */
-	FSM_LOST,      /* it failed, or the connection ended */
-	FSM_OPEN,     /* an acceptable one; `seconds` is the hold time agreed */
-	FSM_MESSAGE,  /* any other `message` but a NOTIFICATION */
-	FSM_NOTIFIED, /* they sent the notification */
-	FSM_ERROR,    /* what they sent calls for the notification */
-	FSM_WROTE,    /* the kernel took some of our bytes */
-	FSM_PAUSE,    /* we stop reading, for reasons of our own */
+	/* Forget past failures, and undo FSM_HOLD_IDLE or FSM_SHED. */
+	FSM_CLEAR_IDLE,
+
+	/* Send the notification, and stay Idle until FSM_START. */
+	FSM_STOP,
+
+	/* Send the notification, and connect again at once. */
+	FSM_RESET,
+
+	/*
+	 * Send the notification, and stay Idle for `seconds`, or until
+	 * FSM_CLEAR_IDLE if that is 0. A neighbor over its max-prefix gets
+	 * this.
+	 */
+	FSM_HOLD_IDLE,
+
+	/*
+	 * The neighbor has used up the memory. Send the notification, and stay
+	 * Idle for twice as long as the last time.
+	 */
+	FSM_SHED,
+
+	/* The neighbor has connected to us. */
+	FSM_INCOMING,
+
+	/* The time of fsm_deadline() may have passed. */
+	FSM_TICK,
+
+	/* Our connect has succeeded. */
+	FSM_CONNECTED,
+
+	/* Our connect has failed, or the connection has ended. */
+	FSM_LOST,
+
+	/*
+	 * An acceptable OPEN has come. `seconds` is the negotiated hold time.
+	 */
+	FSM_OPEN,
+
+	/* A `message` has come that is no NOTIFICATION and no awaited OPEN. */
+	FSM_MESSAGE,
+
+	/* The neighbor has sent the notification. */
+	FSM_NOTIFIED,
+
+	/* The neighbor's input is in error, so we send the notification. */
+	FSM_ERROR,
+
+	/* The kernel has taken some of our output. */
+	FSM_WROTE,
+
+	/*
+	 * We stop reading for reasons of our own, so the HoldTimer stops too.
+	 */
+	FSM_PAUSE,
+
+	/* We read again. */
 	FSM_RESUME,
+
 	FSM_EVENT_COUNT
 };
 
@@ -50,19 +107,39 @@ struct fsm_event {
 	struct notification notification;
 	enum message_type message;
 	uint32_t seconds;
-	enum conn_dir preferred; /* FSM_OPEN: which would survive a collision */
-	bool is_hard_reset; /* FSM_NOTIFIED: it came inside one (RFC 8538) */
+
+	/* For FSM_OPEN, this connection would survive a collision. */
+	enum conn_dir preferred;
+
+	/*
+	 * For FSM_NOTIFIED, the notification came inside a Hard Reset (RFC
+	 * 8538).
+	 */
+	bool is_hard_reset;
 };
 
 enum fsm_action_type {
 	DO_CONNECT,
-	DO_ACCEPT, /* the connection of FSM_INCOMING becomes CONN_IN */
-	DO_REFUSE, /* or is closed, after the notification if it has a code */
+
+	/* Take the connection of FSM_INCOMING as CONN_IN. */
+	DO_ACCEPT,
+
+	/*
+	 * Close the connection of FSM_INCOMING, after sending the notification
+	 * if that has a code.
+	 */
+	DO_REFUSE,
+
 	DO_SEND_OPEN,
 	DO_SEND_KEEPALIVE,
 	DO_SESSION_UP,
 	DO_SESSION_DOWN,
-	DO_CLOSE /* after the notification, if it has a code */
+
+	/*
+	 * Close the connection, after sending the notification if that has a
+	 * code.
+	 */
+	DO_CLOSE
 };
 
 struct fsm_action {
@@ -76,7 +153,7 @@ struct fsm_actions {
 	struct fsm_action items[6];
 };
 
-/* In seconds. They may change between events. */
+/* The settings may change between events. Their times are in seconds. */
 struct fsm_settings {
 	uint32_t connect_retry, idle_hold, delay_open;
 	bool passive;
@@ -84,43 +161,69 @@ struct fsm_settings {
 
 struct fsm_connection {
 	enum phase phase;
-	uint32_t holdtime;
+	uint32_t holdtime; /* as negotiated, in seconds */
 	bool paused;
-	uint64_t due[TIMER_COUNT]; /* from TIMER_DELAY_OPEN on; 0 if stopped */
+
+	/*
+	 * Each timer from TIMER_DELAY_OPEN on has its deadline here, or 0 if it
+	 * is stopped.
+	 */
+	uint64_t due[TIMER_COUNT];
 };
 
-/* A zeroed one is Idle, and waits for FSM_START. Times are milliseconds. */
+/*
+ * A zeroed machine is Idle, and waits for FSM_START. Its deadlines are in
+ * milliseconds, on the clock that fsm_step() is given.
+ */
 struct fsm {
 	struct fsm_settings settings;
-	uint32_t seed; /* of the jitter */
+	uint32_t seed; /* for the timers' jitter */
 
-	bool started;	/* between FSM_START and FSM_STOP */
-	bool listening; /* not Idle */
-	bool held_idle;
+	bool started;	/* true from FSM_START to FSM_STOP */
+	bool listening; /* true in every state but Idle */
+	bool held_idle; /* true after FSM_HOLD_IDLE or FSM_SHED */
 	struct fsm_connection conns[CONN_DIRS];
 	uint64_t idle_hold_due, connect_retry_due, established_at;
 
-	/* Since the last stable session: errors, and sessions ended by one */
+	/*
+	 * `failures` counts errors since the last stable session, and `flaps`
+	 * counts those of them that ended an established session.
+	 */
 	uint32_t failures, flaps;
-	uint32_t
-	    sheds; /* since a pardon, or since a session that lasted a day */
-	uint32_t quick_retries; /* left before the usual timers apply */
+
+	/*
+	 * This counts FSM_SHED events since the last FSM_CLEAR_IDLE, or since a
+	 * session that lasted a day.
+	 */
+	uint32_t sheds;
+
+	/* This many more retries are quick, before the usual timers apply. */
+	uint32_t quick_retries;
 };
 
+/*
+ * Handles one event at `now`, in milliseconds. Returns the actions that the
+ * caller must perform, in order.
+ */
 struct fsm_actions fsm_step(struct fsm *, const struct fsm_event *,
     uint64_t now);
 
-/* When FSM_TICK is next needed, or 0 for never. */
+/* Returns when FSM_TICK is next needed, or 0 for never. */
 uint64_t fsm_deadline(const struct fsm *);
 
 enum state fsm_state(const struct fsm *);
 
-/* The side that is further on, whose state and timers are the neighbor's. */
+/*
+ * Returns the connection that is further on, whose state and timers count as
+ * the neighbor's.
+ */
 enum conn_dir fsm_leading_dir(const struct fsm *);
 
-/* When a timer fires, or 0; and its length in seconds, before jitter. */
+/* Returns a timer's deadline in milliseconds, or 0 if the timer is stopped. */
 uint64_t fsm_timer_due(const struct fsm *, enum timer);
+
+/* Returns a timer's length in seconds, before jitter. */
 uint32_t fsm_timer_interval(const struct fsm *, enum timer);
 
-/* Is an OPEN what this side is waiting for? */
+/* Returns true if the connection is waiting for the neighbor's OPEN. */
 bool fsm_awaits_open(const struct fsm *, enum conn_dir);

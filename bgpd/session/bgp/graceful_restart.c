@@ -12,7 +12,11 @@ graceful_restart_begin_run(bool restarted)
 	began_at = clock_ms();
 }
 
-/* Only the routes of an earlier run can have been lost with it. */
+/*
+ * The Forwarding State bit is set, except on a neighbor's first session within
+ * the restart time after a cold start. Only then can the neighbor still have
+ * routes of an earlier run, whose forwarding state is lost.
+ */
 void
 graceful_restart_set_flags(const struct neighbor *n, struct open *o)
 {
@@ -24,7 +28,11 @@ graceful_restart_set_flags(const struct neighbor *n, struct open *o)
 		r->forwarding = r->families;
 }
 
-/* RFC 8538 section 5.1. An operator who clears a session wants it afresh. */
+/*
+ * Returns true if a NOTIFICATION is to make the neighbor drop our routes (RFC
+ * 8538 section 5.1). That includes an administrative reset, since an operator
+ * who clears a session wants it to start afresh.
+ */
 static bool
 is_hard_reset(const struct notification *n)
 {

@@ -4,12 +4,19 @@
 #include "bgpd/session/bgp/saved_state.h"
 #include "bgpd/session/rde/deferral.h"
 
+/* While a neighbor restarts, we try to connect this often. */
 #define RECONNECT_MS 2000
 
-/* More failures in a row are no restart, and IdleHold is left to do its job. */
+/*
+ * After more failures in a row than this, the neighbor is not merely
+ * restarting, and the IdleHoldTimer alone decides when we connect.
+ */
 #define RECONNECT_FAILURES_MAX 2
 
-/* Within this time, a second connection is the loser of a collision. */
+/*
+ * A second connection within this time after a session came up is the loser of
+ * a collision, and no sign of a restart.
+ */
 #define COLLISION_MS 2000
 
 static void
@@ -28,6 +35,7 @@ gr_helper_purge(struct neighbor *n)
 	stop_waiting(n);
 }
 
+/* Removes the stale routes when the time is up, and reconnects until then. */
 static void
 on_timer(int fd UNUSED, short what UNUSED, void *arg)
 {
@@ -59,6 +67,9 @@ gr_helper_session_up(struct neighbor *n, struct conn *conn,
 		stop_waiting(n);
 }
 
+/*
+ * Returns the FAMILY_BIT()s whose routes we retain when the neighbor restarts.
+ */
 static uint32_t
 restartable_families(const struct handshake *h)
 {

@@ -9,11 +9,17 @@
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/rtr/rtr_client.h"
 
-/* This is kept here because it must outlast the RDE that named it. */
+/*
+ * The RDE last named this neighbor or cache as the one whose table is growing.
+ * The record is kept here, since it is needed if that RDE dies.
+ */
 static struct msg_consumer suspect;
 static uint64_t suspect_until; /* in clock_ms() */
 
-/* The routes of a neighbor that is restarting take memory too. */
+/*
+ * Finds the neighbor by its session or by its retained routes, since those take
+ * memory too. Returns NULL if the neighbor has gone.
+ */
 static struct neighbor *
 find_neighbor(const struct msg_consumer *c)
 {
@@ -82,7 +88,10 @@ memory_shed_on_consumer(struct imsg *msg)
 	return true;
 }
 
-/* If no table was growing, a new RDE may well be all that is needed. */
+/*
+ * Without a recent suspect nothing is shed, since a new RDE may well be all
+ * that is needed.
+ */
 bool
 memory_shed_on_exhausted(struct imsg *msg, void *arg UNUSED)
 {

@@ -89,7 +89,7 @@ neighbor_note_error(struct neighbor *n, const char *text)
 	n->history.shutdown_is_error = false;
 }
 
-/* Queues one message of our own, and frees it. */
+/* Queues one message of our own, and frees the buffer. */
 static void
 send_message(struct neighbor *n, enum conn_dir dir, enum message_type type,
     struct buf *message)
@@ -121,14 +121,20 @@ send_open(struct neighbor *n, enum conn_dir dir)
 
 	n->history.unanswered_since = 0;
 
-	/* RFC 8654 section 4: to announce it is to take them from anybody. */
+	/*
+	 * Once we announce extended messages we must accept them, whatever the
+	 * neighbor announces (RFC 8654 section 4).
+	 */
 	if (open_has(ours, CAP_EXTENDED_MESSAGE))
 		n->conns[dir]->message_max = BGP_EXTENDED_MAX;
 	open_put(&message, ours);
 	send_message(n, dir, BGP_OPEN, &message);
 }
 
-/* Whatever is still waiting to be written will do as well as a KEEPALIVE. */
+/*
+ * An established session sends no KEEPALIVE while output is queued, since that
+ * output restarts the neighbor's HoldTimer just as well.
+ */
 static void
 send_keepalive(struct neighbor *n, enum conn_dir dir)
 {
@@ -207,7 +213,11 @@ session_down(struct neighbor *n, enum conn_dir dir,
 	n->history.updown_at = clock_ms();
 }
 
-/* It leaves after its connection has ceased to be ours, so it is shown now. */
+/*
+ * Shows the observers a NOTIFICATION that we are about to send. It is written
+ * only after the connection has lost its owner, too late for the usual
+ * callback.
+ */
 static void
 observe_notification(const struct conn *c, const struct notification *sent)
 {
@@ -218,7 +228,11 @@ observe_notification(const struct conn *c, const struct notification *sent)
 	buf_free(&message);
 }
 
-/* Without a reason it only settles a collision, which is no error. */
+/*
+ * Closes a connection, after sending `sent` if that has a code, and stores in
+ * *last the code that went on the wire. A NOTIFICATION without a reason only
+ * resolves a collision, and is not recorded as an error.
+ */
 static void
 close_conn(struct neighbor *n, enum conn_dir dir,
     const struct notification *sent, struct notification *last)
@@ -261,7 +275,7 @@ refuse(struct neighbor *n, int fd, const struct notification *sent)
 		    state_name(fsm_state(&n->fsm)));
 }
 
-/* What a new connection will offer is settled before either side speaks. */
+/* Fixes our OPEN for a new connection, before either speaker sends anything. */
 static void
 prepare_handshake(struct neighbor *n, enum conn_dir dir)
 {
@@ -272,7 +286,11 @@ prepare_handshake(struct neighbor *n, enum conn_dir dir)
 		capability_fall_back(&n->handshakes[dir].ours);
 }
 
-/* *last is the NOTIFICATION that has passed in this step, if any. */
+/*
+ * Performs one action of the state machine. `incoming` is the socket of
+ * FSM_INCOMING. *last is the NOTIFICATION that was sent or received in this
+ * step, if any.
+ */
 static void
 perform(struct neighbor *n, const struct fsm_action *action, int incoming,
     struct notification *last)
@@ -309,7 +327,11 @@ perform(struct neighbor *n, const struct fsm_action *action, int incoming,
 	}
 }
 
-/* Traffic only postpones deadlines, so the timer is left to fire early. */
+/*
+ * Sets the timer only if the next deadline has moved closer. Traffic only
+ * postpones deadlines, and letting the timer fire early is cheaper than moving
+ * it for every message.
+ */
 static void
 arm_timer(struct neighbor *n, uint64_t now)
 {
@@ -321,6 +343,7 @@ arm_timer(struct neighbor *n, uint64_t now)
 	loop_after(n->timer, due > now ? due - now : 0);
 }
 
+/* Returns the reason for a state change in words, or NULL. */
 static const char *
 cause_of(const struct fsm_event *event, const struct fsm_actions *actions)
 {
@@ -341,7 +364,10 @@ cause_of(const struct fsm_event *event, const struct fsm_actions *actions)
 					     event->notification.reason;
 }
 
-/* Where an equal change is among the dials that have failed since; or -1. */
+/*
+ * Looks for an equal change among the failed connects at the end of the list.
+ * Returns its index, or -1.
+ */
 static int
 find_repeat(const struct state_changes *list, const struct state_change *change)
 {
@@ -358,7 +384,10 @@ find_repeat(const struct state_changes *list, const struct state_change *change)
 	return -1;
 }
 
-/* Dial after dial must not push out how the last session ended. */
+/*
+ * Appends a state change to the history. A repeated change replaces its earlier
+ * copy, so that failing connects do not push out how the last session ended.
+ */
 static void
 note_change(struct state_changes *list, enum state before, enum state after,
     const char *cause)
@@ -376,6 +405,10 @@ note_change(struct state_changes *list, enum state before, enum state after,
 	list->items[list->count++] = change;
 }
 
+/*
+ * Gives the state machine one event, performs its actions, and records any
+ * state change.
+ */
 static void
 run(struct neighbor *n, const struct fsm_event *event, int incoming)
 {
@@ -439,7 +472,10 @@ neighbor_event(struct neighbor *n, enum fsm_event_type type)
 	neighbor_step(n, (struct fsm_event){ .type = type });
 }
 
-/* If we were kept from running, the silence may be ours and not theirs. */
+/*
+ * Returns true if a HoldTimer has expired while input is waiting. This process
+ * may have been kept from running, and then the neighbor is not at fault.
+ */
 static bool
 must_read_first(const struct neighbor *n, uint64_t now)
 {

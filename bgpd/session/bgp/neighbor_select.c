@@ -1,7 +1,10 @@
 #include "bgpd/session/bgp/neighbor_select.h"
 #include "bgpd/session/bgp/neighbor_table.h"
 
-/* It holds a key, not a neighbor, which might be gone by the next slice. */
+/*
+ * A listing is an answer in progress. It holds the key of the next neighbor and
+ * no pointer, since that neighbor may be gone when the listing resumes.
+ */
 struct listing {
 	struct selector selector;
 	neighbor_sender *send;

@@ -10,9 +10,16 @@
 #include "bgpd/session/bgp/saved_state.h"
 #include "bgpd/session/io/interface_table.h"
 
-#define CLONES_MAX	   4096
+#define CLONES_MAX 4096
+
+/* At most this many clones may be waiting for an acceptable OPEN. */
 #define PENDING_CLONES_MAX 1024
-#define CLONE_KEEP_MS	   (300 * 1000UL) /* for its last error to be seen */
+
+/*
+ * A clone without a connection stays this long, so that its last error can be
+ * seen.
+ */
+#define CLONE_KEEP_MS (300 * 1000UL)
 
 static int
 compare(const struct neighbor *a, const struct neighbor *b)
@@ -87,6 +94,9 @@ neighbor_table_shut_down(bool graceful)
 	}
 }
 
+/*
+ * Returns the neighbor's settings in a configuration, or NULL if it has none.
+ */
 static const struct neighbor_conf *
 settings_in(const struct config *c, const struct neighbor *n)
 {
@@ -176,7 +186,10 @@ neighbor_table_dry_run(const struct config *c, struct channel *parent)
 	buf_free(&why);
 }
 
-/* Such a clone must stay, or it would come back as a new one. */
+/*
+ * Returns true if the neighbor is shut down or held in Idle. Such a clone must
+ * stay, or its next connection would make a new clone that is neither.
+ */
 static bool
 is_kept_down(const struct neighbor *n)
 {
@@ -237,13 +250,16 @@ add_clone(const struct neighbor_key *key, const struct neighbor_conf *conf)
 {
 	struct neighbor *n = add(key, conf, NULL);
 
-	/* The file may say down while bgpctl has brought its template up. */
+	/*
+	 * The template may be down in the configuration but brought up by
+	 * bgpctl.
+	 */
 	if (n->down)
 		admin_up(n);
 	return n;
 }
 
-/* Half of the descriptors are kept for those whom the file names. */
+/* Half of the file descriptors are kept for the configured neighbors. */
 static unsigned int
 clones_max(void)
 {
@@ -251,8 +267,9 @@ clones_max(void)
 }
 
 /*
- * Only the newest clones may be strangers. So a flood from within a template
- * pushes out its own, and cannot keep a real neighbor from coming.
+ * Drops the oldest of the recent clones if it has still sent no acceptable
+ * OPEN. A flood of connections from within a template thus pushes out its own
+ * clones, and cannot keep a real neighbor from connecting.
  */
 static void
 make_room_for(const struct neighbor_key *key)
@@ -269,7 +286,10 @@ make_room_for(const struct neighbor_key *key)
 	newest[oldest] = *key;
 }
 
-/* Makes room for an address that has no neighbor yet; or says why not. */
+/*
+ * Makes room for a clone of the template `conf`, which may be NULL. Returns
+ * NULL, or the reason why the connection is refused.
+ */
 static const char *
 admit_clone(const struct neighbor_conf *conf, const struct neighbor_key *key)
 {

@@ -1,41 +1,72 @@
-/* All neighbors, templates and clones, in the order of their addresses. */
+/*
+ * The neighbor table holds all neighbors, templates and clones, ordered by
+ * address. A clone is a dynamic neighbor, made when a connection comes from
+ * within a template's prefix. The table also owns the configuration in force,
+ * and applies a reload as a difference, so unchanged sessions stay up.
+ */
 #pragma once
 
 #include "bgpd/session/bgp/neighbor.h"
 
-/* Switches to a configuration, which it keeps, by applying the difference. */
+/*
+ * Takes ownership of a configuration, and adds, changes and removes neighbors
+ * to match it.
+ */
 void neighbor_table_configure(struct config *);
 
-/* Takes the first configuration, ahead of neighbor_table_configure(). */
+/*
+ * Sets the first configuration, without adding its neighbors. The caller passes
+ * the same one to neighbor_table_configure() afterwards.
+ */
 void neighbor_table_begin(struct config *);
 
 /*
- * Between the two, adds a neighbor or a clone with its state from before a
- * restart. Returns false if the configuration no longer has it.
+ * Adds a neighbor or a clone with its state from before a restart. It is called
+ * between neighbor_table_begin() and neighbor_table_configure(). Returns false
+ * if the configuration no longer has that neighbor.
  */
 bool neighbor_table_restore(const struct peer_state *);
 
-/* The one in force; NULL before the first. */
+/* Returns the configuration in force, or NULL before the first. */
 const struct config *neighbor_table_config(void);
 
-/* Sends a MSG_DRYRUN_RECORD for each session that switching would end. */
+/*
+ * Sends a MSG_DRYRUN_RECORD for each session that a reload to this
+ * configuration would end.
+ */
 void neighbor_table_dry_run(const struct config *, struct channel *parent);
 
-/* Has every neighbor look at the interfaces again, soon. */
+/*
+ * Schedules admin_review() for every neighbor, after an interface has changed.
+ */
 void neighbor_table_review(void);
 
-/* Gives a connection to its neighbor, to a new clone, or to nobody. */
+/*
+ * Takes over an accepted socket. It gives the socket to its neighbor or to a
+ * new clone, or closes it.
+ */
 void neighbor_table_accept(int fd, const struct sockaddr_storage *from);
 
+/* Sends the neighbor a Cease, removes it from the table, and frees it. */
 void neighbor_table_remove(struct neighbor *);
 
-/* Sends every neighbor a Cease, unless it can wait for us; and forgets them. */
+/*
+ * Frees every neighbor, after sending it a Cease. If `graceful` is set, a
+ * neighbor that can keep our routes through a restart gets no Cease.
+ */
 void neighbor_table_shut_down(bool graceful);
 
-/* The first neighbor at or after a key; a zeroed key is before them all. */
+/*
+ * Returns the first neighbor at or after a key, or NULL. A zeroed key comes
+ * before all neighbors.
+ */
 struct neighbor *neighbor_table_from(const struct neighbor_key *);
+
+/* Returns the following neighbor, or NULL after the last. */
 struct neighbor *neighbor_table_next(struct neighbor *);
-struct neighbor *neighbor_table_find(const struct neighbor_key *); /* or NULL */
+
+/* Returns the neighbor with exactly this key, or NULL. */
+struct neighbor *neighbor_table_find(const struct neighbor_key *);
 
 static inline struct neighbor *
 neighbor_table_first(void)

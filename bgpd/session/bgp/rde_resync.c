@@ -7,8 +7,10 @@
 #include "bgpd/session/rtr/rtr_client.h"
 
 /*
- * Only RFC 7313's markers can take back paths whose identifiers are lost, and
- * they count only after End-of-RIB.
+ * Returns true if the session can stay up for a new RDE. The neighbor must
+ * support route refresh. If we send it ADD-PATH, the path identifiers died with
+ * the old RDE, and only enhanced route refresh (RFC 7313) can withdraw those
+ * paths; its markers count only after we have sent End-of-RIB.
  */
 static bool
 can_resync(struct neighbor *n)
@@ -41,7 +43,10 @@ rde_resync(int fd, void (*ended)(const char *))
 	     n = neighbor_table_next(n)) {
 		if (n->session.id == 0)
 			continue;
-		/* Its first table since our restart is not complete yet. */
+		/*
+		 * The neighbor's first table since our restart is not complete
+		 * yet, so its size is unknown.
+		 */
 		if (n->awaited && !n->session.was_resynced)
 			n->session.paths_before_crash = PATHS_UNKNOWN;
 		rde_link_resync(&n->session, &n->about);

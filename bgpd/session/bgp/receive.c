@@ -1,4 +1,9 @@
-/* What a neighbor's connections and the RDE report, turned into FSM events. */
+/*
+ * This file receives BGP messages and the other events of a neighbor's
+ * connections, and the RDE's reports about a session. It turns them into events
+ * for the state machine. UPDATEs are not decoded here, but passed to the RDE.
+ * neighbor.h declares the two tables of callbacks.
+ */
 #include <errno.h>
 
 #include "common/clock.h"
@@ -36,7 +41,10 @@ report_message(struct conn *c, enum message_type type)
 	report(c, (struct fsm_event){ FSM_MESSAGE, .message = type });
 }
 
-/* While the other connection carries on, this one's end is no news. */
+/*
+ * Returns true if the neighbor's other connection is up. The end of this
+ * connection is then not worth reporting as an error.
+ */
 static bool
 has_other_conn(const struct conn *c)
 {
@@ -182,13 +190,19 @@ take_notification(struct conn *c, struct span body)
 	    outer;
 	struct buf why = { 0 };
 
-	/* RFC 5492 section 3 */
+	/*
+	 * A neighbor that refuses optional parameters is tried again without
+	 * them (RFC 5492 section 3).
+	 */
 	bool fall_back = got.code == ERR_OPEN &&
 	    got.subcode == OPEN_BAD_PARAMETER && c != n->session.conn &&
 	    (ours->capabilities != 0 || ours->extended) &&
 	    capability_can_fall_back(&n->conf);
 
-	/* If it was no cure, they may since have learned to want them. */
+	/*
+	 * If an OPEN without capabilities was refused too, the neighbor may by
+	 * now want them, so the next OPEN has them again.
+	 */
 	if (got.code == ERR_OPEN)
 		n->fall_back = false;
 	error_text_notification(&why, &got, ours);
@@ -207,6 +221,7 @@ take_notification(struct conn *c, struct span body)
 	}
 }
 
+/* A session that comes up when every session id is in use is ended at once. */
 static void
 take_keepalive(struct conn *c, struct span body UNUSED)
 {
@@ -219,6 +234,7 @@ take_keepalive(struct conn *c, struct span body UNUSED)
 		report_error(c, &too_many);
 }
 
+/* Returns the whole message, whose header precedes the body in the buffer. */
 static struct span
 with_header(struct span body)
 {
@@ -227,8 +243,9 @@ with_header(struct span body)
 }
 
 /*
- * RFC 2918 section 4: what we did not announce is ignored. RFC 7313's markers
- * go to the RDE among the UPDATEs.
+ * A request for a family or a capability that we did not announce is ignored
+ * (RFC 2918 section 4). The BoRR and EoRR markers of RFC 7313 go to the RDE
+ * among the UPDATEs, which keeps their order.
  */
 static void
 take_refresh(struct conn *c, struct span body)

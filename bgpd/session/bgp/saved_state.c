@@ -8,7 +8,9 @@
 #include "bgpd/session/rtr/rtr_client.h"
 
 static VEC(struct peer_state) received;
-static bool is_behind; /* a change was not sent, as the channel was full */
+
+/* A change has not been sent, because the channel to the parent was full. */
+static bool is_behind;
 
 bool
 saved_state_on_record(struct imsg *msg, void *arg UNUSED)
@@ -32,7 +34,10 @@ saved_state_restore(void)
 	VEC_FREE(&received);
 }
 
-/* As at a reload, a new max-prefix lifts the bar. */
+/*
+ * Returns true if a neighbor that exceeded a limit before the restart stays in
+ * Idle. As at a reload, a changed max-prefix releases it.
+ */
 static bool
 is_still_held_idle(const struct neighbor *n, const struct peer_state *s)
 {
@@ -41,7 +46,10 @@ is_still_held_idle(const struct neighbor *n, const struct peer_state *s)
 	    (s->barred_until == 0 || s->barred_until > clock_ms());
 }
 
-/* As at a reload, a new `down` in the file overrules `bgpctl neighbor up`. */
+/*
+ * Returns true if a `bgpctl neighbor up` or `down` from before the restart
+ * still applies. As at a reload, a changed `down` option overrules `up`.
+ */
 static bool
 command_still_applies(const struct neighbor *n, const struct peer_state *s)
 {

@@ -1,8 +1,8 @@
 /*
- * What must outlast this process, through a crash or a graceful restart: which
- * neighbors and RPKI caches are up, which neighbors bgpctl has shut down or
- * brought up, and which have exceeded their max-prefix. The parent is told of
- * each change, and hands its copy to the next session engine.
+ * Some state must outlast this process, through a crash or a graceful restart:
+ * which neighbors and RPKI caches are up, which neighbors bgpctl has shut down
+ * or brought up, and which have exceeded their max-prefix. The parent is told
+ * of each change, and hands its copy to the next session engine.
  */
 #pragma once
 
@@ -10,20 +10,29 @@
 
 struct neighbor;
 
-/* The handler for MSG_PEER_STATE, which precedes the first configuration. */
+/*
+ * Handles MSG_PEER_STATE, with which the parent hands back one record before
+ * the first configuration.
+ */
 bool saved_state_on_record(struct imsg *, void *);
 
-/* Gives those records to their neighbors and caches. */
+/*
+ * Gives the received records to their neighbors and caches. The parent is told
+ * to delete those that are no longer configured.
+ */
 void saved_state_restore(void);
 
-/* Gives a neighbor that has not been started yet the state of its record. */
+/* Applies a record to a neighbor that has not been started yet. */
 void saved_state_apply(struct neighbor *, const struct peer_state *);
 
-/* Tells the parent if the neighbor's state has changed. */
+/* Sends the parent the neighbor's record, if that has changed. */
 void saved_state_review(struct neighbor *);
 
-/* The channel to the parent has room again. */
+/* Sends the changes that were held back while the channel was full. */
 void saved_state_resume(void);
 
-/* We are stopping, and the sessions that end now are to count as up. */
+/*
+ * Sends what was held back, and then no more changes. It is called as the
+ * daemon stops, so that the sessions which end then stay recorded as up.
+ */
 void saved_state_freeze(void);

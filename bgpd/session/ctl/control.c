@@ -14,10 +14,16 @@
 #include "bgpd/session/rtr/rtr_client.h"
 
 #define REQUEST_WAIT_MS 5000
-#define REQUEST_MAX	4096 /* with room for another version's */
+
+/* This leaves room for the request of another version of bgpctl. */
+#define REQUEST_MAX 4096
 
 enum process { BY_ENGINE, BY_RDE, BY_PARENT };
 
+/*
+ * This table says which process answers each command. `run` is the handler of a
+ * command that the session engine answers.
+ */
 static const struct destination {
 	enum process process;
 	bool restricted_ok; /* allowed on a restricted socket */
@@ -61,7 +67,7 @@ static const struct destination {
 	[CMD_STOP_GRACEFULLY] = { BY_PARENT, false, NULL },
 };
 
-/* A connection whose request has not come yet. */
+/* A pending client is a control connection whose request has not come yet. */
 struct pending_client {
 	struct channel *channel;
 	struct event *timeout;
@@ -69,12 +75,20 @@ struct pending_client {
 };
 
 static struct channel *parent;
-static unsigned int clients_in_transit; /* to the parent */
 
-/* By `restricted`, so that a looking glass cannot lock the operator out. */
+/*
+ * This many clients have been queued for the parent since its channel was last
+ * empty.
+ */
+static unsigned int clients_in_transit;
+
+/*
+ * Pending clients are counted apart for the restricted and the unrestricted
+ * sockets, so that a looking glass cannot lock the operator out.
+ */
 static unsigned int pending_count[2];
 
-/* Frees the caller, and returns its socket. */
+/* Frees a pending client, and returns its socket, which stays open. */
 static int
 detach(struct pending_client *pending)
 {

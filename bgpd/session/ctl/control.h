@@ -1,4 +1,8 @@
-/* The control socket: reads a request, and gives it to whoever can answer. */
+/*
+ * This module serves the control sockets. It reads bgpctl's request, and either
+ * answers it here or passes the connection itself to the RDE or the parent, so
+ * that a long answer does not flow through the session engine.
+ */
 #pragma once
 
 #include "common/channel.h"
@@ -6,7 +10,11 @@
 
 void control_init(struct channel *parent);
 
+/*
+ * These take over a connection from a control socket. On a restricted socket
+ * only the commands that the table in control.c marks are allowed.
+ */
 listen_accept_fn control_accept, control_accept_restricted;
 
-/* Everything that was sent to the parent has left. */
+/* Notes that everything queued for the parent has been written. */
 void control_parent_drained(void *);

@@ -5,10 +5,15 @@
 #include "bgpd/session/ctl/ctl_neighbor.h"
 #include "bgpd/session/io/saved_state_tx.h"
 
-/* Returns why this neighbor cannot obey, or NULL. */
+/*
+ * Applies a command to one neighbor. Returns NULL, or why that is impossible.
+ */
 typedef const char *command_fn(struct neighbor *, const char *reason);
 
-/* It fails only if none of the neighbors that it names can obey. */
+/*
+ * Applies a command to each selected neighbor. The request fails only if the
+ * command succeeds for none of them.
+ */
 static void
 run_on_selected(struct client *client, const struct ctl_request *request,
     command_fn *command)

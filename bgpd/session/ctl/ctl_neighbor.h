@@ -1,4 +1,8 @@
-/* `bgpctl neighbor ...`: the operator's orders, to one neighbor or to many. */
+/*
+ * This module carries out `bgpctl neighbor up`, `down`, `clear`, `refresh` and
+ * `destroy`. Each function applies its command to every neighbor that the
+ * request selects, and answers the client.
+ */
 #pragma once
 
 #include "bgpd/client.h"

@@ -22,7 +22,10 @@ summarize(const struct open *o)
 	return c;
 }
 
-/* As if they were an OPEN of ours, but with the restart that theirs offers. */
+/*
+ * Describes the negotiated capabilities in the form of an OPEN of ours. The
+ * graceful restart values are those that the neighbor has announced.
+ */
 static struct ctl_capabilities
 summarize_negotiated(const struct handshake *h)
 {
@@ -78,6 +81,7 @@ describe_settings(struct ctl_neighbor *r, const struct neighbor *n)
 	r->max_prefix_out_restart = conf->max_prefix_out_restart;
 }
 
+/* Returns the words that follow "Waiting for" in `show neighbor`. */
 static const char *
 waiting_for(const struct neighbor *n, enum state state)
 {

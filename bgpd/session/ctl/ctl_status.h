@@ -1,11 +1,18 @@
-/* `bgpctl show status`: the daemon as a whole. The metrics read it too. */
+/*
+ * This module describes the daemon as a whole, for `bgpctl show status` and for
+ * the metrics. The parent sends its part in advance, so an answer never waits
+ * for another process.
+ */
 #pragma once
 
 #include "common/control/status.h"
 #include "bgpd/client.h"
 
-/* The handler for MSG_STATUS. */
+/* Handles MSG_STATUS, and keeps the parent's figures. */
 bool ctl_status_on_parent(struct imsg *, void *);
 
+/* Fills in the status at this moment. */
 void ctl_status_get(struct ctl_status *);
+
+/* Answers `bgpctl show status` with the status and then the RPKI caches. */
 void ctl_status_show(struct client *, const struct ctl_request *);

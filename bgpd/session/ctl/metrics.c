@@ -1,7 +1,8 @@
 /*
- * A scrape first waits a little for the RDE's census, and goes on without it if
- * need be: the figures are wanted most when something is stuck. Then it walks
- * the neighbors once for each metric, as the text format demands.
+ * A scrape first waits a little for the RDE's statistics, and goes on without
+ * them if need be, since metrics are wanted most when something is stuck. Then
+ * it walks the neighbors once for each metric, because the Prometheus text
+ * format keeps the samples of a metric together.
  */
 #include "common/clock.h"
 #include "common/loop.h"
@@ -12,7 +13,10 @@
 
 #define STATS_WAIT_MS 1000
 
-/* It holds a key, not a neighbor, which might be gone by the next slice. */
+/*
+ * A scrape holds the key of the next neighbor and no pointer, since that
+ * neighbor may be gone when the scrape resumes.
+ */
 struct scrape {
 	const struct scrape_ops *ops;
 	struct sampler sampler;
@@ -21,7 +25,9 @@ struct scrape {
 	struct neighbor_key next;
 	struct msg_stats rde_stats;
 
-	struct event *stats_timeout; /* while it waits */
+	/* This timer exists only while the scrape waits for the RDE. */
+	struct event *stats_timeout;
+
 	LIST_ENTRY(scrape) link;
 };
 
@@ -76,7 +82,10 @@ metrics_begin(const struct scrape_ops *ops, void *arg)
 	return s;
 }
 
-/* False if it had to yield. */
+/*
+ * Reads the current metric of each neighbor. Returns false if it had to yield
+ * before the last.
+ */
 static bool
 read_neighbors(struct scrape *s)
 {
@@ -120,7 +129,7 @@ metrics_end(void *scrape)
 	free(scrape);
 }
 
-/* A bgpctl and its scrape. */
+/* This is the state of one `bgpctl show metrics`. */
 struct show_state {
 	struct client *client;
 	struct scrape *scrape;

@@ -1,4 +1,7 @@
-/* One reading of all metrics, for `bgpctl show metrics` or for the exporter. */
+/*
+ * A scrape is one reading of all metrics, for `bgpctl show metrics` or for the
+ * HTTP server. It runs in slices, so that it never holds up a session.
+ */
 #pragma once
 
 #include "common/control/metric.h"
@@ -7,19 +10,24 @@
 struct scrape;
 
 struct scrape_ops {
-	/* metrics_continue() may be called from now on. */
+	/* This is called once, when metrics_continue() may be called. */
 	void (*ready)(void *arg);
 
+	/* This receives each sample, which is valid only during the call. */
 	void (*take)(void *arg, const struct metric_sample *);
+
+	/* This returns true to end the current slice. */
 	bool (*should_yield)(void *arg);
 };
 
+/* Starts a scrape, which the caller frees with metrics_end(). */
 struct scrape *metrics_begin(const struct scrape_ops *, void *arg);
 
-/* Gives a slice of the samples, and says whether any are left. */
+/* Emits a slice of the samples. Returns true if any are left. */
 bool metrics_continue(struct scrape *);
 
-/* Frees the scrape, finished or not. */
+/* Frees a scrape, finished or not. The scrape may be NULL. */
 void metrics_end(void *scrape);
 
+/* Answers `bgpctl show metrics`. */
 void metrics_show(struct client *, const struct ctl_request *);

@@ -45,12 +45,20 @@ struct http_client {
 	size_t received;	   /* in bytes */
 
 	struct scrape *scrape;
-	struct evhttp_request *request; /* until the last chunk is queued */
+
+	/*
+	 * The request is set from the start of a scrape until its last chunk is
+	 * queued.
+	 */
+	struct evhttp_request *request;
+
 	struct task writer;
 	struct buf chunk;
 };
 
-static struct evhttp *server; /* only while there are listeners */
+/* The server exists only while there are listeners. */
+static struct evhttp *server;
+
 static VEC(struct evhttp_bound_socket *) listeners;
 static VEC(int) staged;
 static TAILQ_HEAD(, http_client) clients = TAILQ_HEAD_INITIALIZER(clients);
@@ -79,8 +87,8 @@ set_accepting(bool accepting)
 }
 
 /*
- * Whenever libevent is given something to write it starts reading again, and
- * would then hang up on a client that has only closed its own half.
+ * Whenever evhttp is given something to write it starts reading again, and
+ * would then drop a client that has only closed its own half of the connection.
  */
 static void
 stop_reading(struct http_client *c)
@@ -94,6 +102,7 @@ on_written(struct evhttp_connection *connection UNUSED, void *arg)
 	task_wake(&((struct http_client *)arg)->writer);
 }
 
+/* Makes and queues the next chunk of the answer. It runs as a task. */
 static bool
 write_chunk(void *arg)
 {
@@ -258,7 +267,10 @@ on_request(struct evhttp_request *request, void *arg UNUSED)
 	const char *path =
 	    evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request));
 
-	/* Or libevent would promise an HTTP/1.0 keep-alive no body. */
+	/*
+	 * The Connection header is removed, or evhttp would answer an HTTP/1.0
+	 * keep-alive request with a length of zero.
+	 */
 	while (evhttp_remove_header(asked, "Connection") == 0)
 		continue;
 	evhttp_add_header(headers, "Connection", "close");
@@ -339,7 +351,10 @@ on_resume(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	set_accepting(true);
 }
 
-/* The connection stays in the queue, so to try again at once would spin. */
+/*
+ * Pauses accepting. The connection stays in the kernel's queue, so trying again
+ * at once would spin.
+ */
 static void
 on_accept_failed(struct evconnlistener *listener UNUSED, void *arg UNUSED)
 {

@@ -1,13 +1,20 @@
-/* Serves /metrics over HTTP, on sockets that the parent provides. */
+/*
+ * This module serves Prometheus metrics at /metrics over HTTP, on listening
+ * sockets that the parent provides.
+ */
 #pragma once
 
-/* Takes over a listening socket, which is used from the next commit on. */
+/*
+ * Takes over a listening socket, which is used from the next
+ * metrics_http_commit() on. -1 stands for a socket that could not be received.
+ */
 void metrics_http_stage(int fd);
 
 /*
- * Closes those in use, and puts the staged ones in their place. If there are
- * none, it ends every connection too.
+ * Replaces the listening sockets in use with the staged ones. If none are
+ * staged, it closes every connection too.
  */
 void metrics_http_commit(void);
 
+/* Closes the listening sockets in use, and every connection. */
 void metrics_http_close_all(void);

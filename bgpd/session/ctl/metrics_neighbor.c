@@ -7,7 +7,10 @@
 #include "bgpd/session/ctl/metrics_table.h"
 #include "bgpd/session/observe/diag_rx.h"
 
-/* Two of the histogram's bounds to a decade, from 100 microseconds to 100 s. */
+/*
+ * The delay histogram shows every fifth bucket, which gives two bounds to a
+ * decade, from 100 microseconds to 100 seconds.
+ */
 #define BUCKET_FIRST 10
 #define BUCKET_LAST  70
 #define BUCKET_STEP  5
@@ -29,7 +32,10 @@ read_their_version(struct sampler *s)
 		metrics_emit(s, 1);
 }
 
-/* OpenBGPD has a state before Idle, which is its 0. */
+/*
+ * OpenBGPD has a state "None" before Idle, which is listed here too, always as
+ * 0.
+ */
 static void
 read_states(struct sampler *s)
 {

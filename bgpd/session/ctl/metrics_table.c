@@ -1,6 +1,7 @@
 /*
- * What OpenBGPD also measures has its names and labels, so that dashboards
- * carry over. A figure that we do not have is left out, never given as zero.
+ * A metric that OpenBGPD also has keeps OpenBGPD's name and labels, so that
+ * dashboards carry over. A figure that we do not have is left out, and never
+ * given as zero.
  */
 #include <assert.h>
 
@@ -47,7 +48,6 @@ metrics_emit_microseconds(struct sampler *s, uint64_t value)
 	s->sample.millionths = false;
 }
 
-/* The uint64_t that the row names within a structure. */
 const uint64_t *
 metrics_field(const struct sampler *s, const void *structure)
 {

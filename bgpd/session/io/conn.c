@@ -1,10 +1,12 @@
 /*
- * All connections read into one buffer, and keep only the start of a message
- * that has not wholly arrived, so an idle neighbor costs next to no memory.
+ * All connections read into one buffer, and each keeps only the start of a
+ * message that has not wholly arrived, so an idle neighbor costs next to no
+ * memory.
  *
- * Closing a socket that has unread input resets it, and the reset may overtake
- * our NOTIFICATION. So a closed connection lingers: it writes what is left,
- * sends a FIN, and discards input until they close too, or time is up.
+ * Closing a socket that has unread input resets the connection, and the reset
+ * may overtake our NOTIFICATION. So a closed connection lingers: it writes what
+ * is left, sends a FIN, and discards input until the other end closes too or
+ * the time is up.
  */
 #include <sys/socket.h>
 
@@ -17,7 +19,11 @@
 #include "bgpd/os/socket.h"
 #include "bgpd/session/io/conn.h"
 
-#define LINGER_MAX 64 /* beyond this, only the patient ones linger */
+/*
+ * While more connections than this are closing, only those with
+ * `always_lingers` linger.
+ */
+#define LINGER_MAX 64
 
 static uint8_t input[BGP_EXTENDED_MAX + CONN_READ_MAX];
 
@@ -50,7 +56,10 @@ on_expiry(int fd UNUSED, short what UNUSED, void *arg)
 		when_flushed();
 }
 
-/* It is freed from the loop, since a caller of ours may still be using it. */
+/*
+ * Has the event loop free a closed connection. It is not freed at once, since a
+ * caller further up the stack may still be using it.
+ */
 static void
 expire(struct conn *c)
 {
@@ -125,13 +134,14 @@ receive(struct conn *c)
 		keep_tail(c, cursor_rest(&stream));
 }
 
+/* Reads and drops the input of a lingering connection. */
 static void
 discard(struct conn *c)
 {
 	ssize_t n = read(c->fd, input, sizeof(input));
 
 	if (n == 0 && !outq_is_empty(&c->queue))
-		event_del(c->readable); /* they may yet be reading */
+		event_del(c->readable); /* the other end may still read */
 	else if (n == 0 || (n == -1 && !would_block()))
 		expire(c);
 }
@@ -188,7 +198,10 @@ transmit(struct conn *c)
 	c->queue.arg = c;
 	n = outq_write(&c->queue, c->fd, &credit);
 
-	/* The reader finds the end, after any NOTIFICATION of theirs. */
+	/*
+	 * A write error is only noted. The read side reports the end, after
+	 * delivering any NOTIFICATION that the neighbor has sent.
+	 */
 	if (n == -1 && !would_block()) {
 		c->write_error = errno;
 		outq_free(&c->queue);
@@ -215,8 +228,8 @@ on_writable(int fd UNUSED, short what UNUSED, void *arg)
 }
 
 /*
- * The option must be of the socket's family. A connection that was reset early
- * has no remote address, and on some systems no local one either.
+ * The socket option must be that of the socket's family. A connection that was
+ * reset early has no remote address, and on some systems no local one either.
  */
 void
 conn_set_ttl(struct conn *c, int ttl)
@@ -260,7 +273,7 @@ conn_adopt(int fd, struct conn_options options, const struct conn_ops *ops,
 	struct sockaddr_storage ss = { 0 };
 	socklen_t len = sizeof(ss);
 
-	/* If they are gone already, the first read will tell. */
+	/* If the other end has gone already, the first read reports that. */
 	if (getpeername(fd, (struct sockaddr *)&ss, &len) == 0) {
 		c->remote = addr_from_sockaddr(&ss, &c->remote_port);
 		tcp_configure(fd, &c->remote, options);
@@ -302,7 +315,10 @@ stop_waiting(struct conn *c)
 	c->request = 0;
 }
 
-/* The parent answers in order, so this is for the first, or was given up. */
+/*
+ * The parent answers in order, so the socket is for the first waiting
+ * connection, or for a connection that has since been closed.
+ */
 bool
 conn_take_socket(struct imsg *msg, void *arg UNUSED)
 {
@@ -347,7 +363,10 @@ conn_has_unread(const struct conn *c)
 	return recv(c->fd, &octet, 1, MSG_PEEK) == 1;
 }
 
-/* All that is queued in one turn of the loop leaves in one write. */
+/*
+ * Schedules a write, so that all that is queued in one pass of the event loop
+ * leaves together.
+ */
 static void
 write_soon(struct conn *c)
 {

@@ -3,6 +3,7 @@
 #include "common/wire/message.h"
 #include "bgpd/session/io/diag_tx.h"
 
+/* A timestamp that is younger than this is not renewed. */
 #define FRESH_US 200
 
 static void

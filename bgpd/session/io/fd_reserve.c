@@ -8,7 +8,10 @@
 static int held[4];
 static size_t count;
 
-/* The kernel always gives out the lowest free descriptor. */
+/*
+ * The kernel always gives out the lowest free descriptor, so a descriptor's
+ * number shows how many are in use.
+ */
 bool
 fd_reserve_allows(int fd)
 {

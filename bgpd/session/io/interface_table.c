@@ -84,6 +84,7 @@ interface_table_usable(const char *name)
 	return ifp != NULL && ifp->state.usable;
 }
 
+/* Returns the interface that has this local address, or NULL. */
 static const struct interface *
 owner_of(const struct addr *local)
 {
@@ -97,8 +98,9 @@ owner_of(const struct addr *local)
 }
 
 /*
- * The link on which they are: the one with the longest subnet around them,
- * which is stored in *subnet, and of equals the one that we speak from.
+ * Returns the interface that we share with the neighbor, or NULL. That is the
+ * one with the longest subnet around `remote`, and the subnet is stored in
+ * *subnet. In a tie `ours` wins, which has the session's local address.
  */
 static const struct interface *
 shared_with(const struct addr *remote, const struct interface *ours,
@@ -133,6 +135,11 @@ first_address(const struct interface *ifp, unsigned int af, bool link_local)
 	return NULL;
 }
 
+/*
+ * Chooses our address in a family: the session's own, or else the configured
+ * local-address, or else the first on the session's interface. It is never
+ * link-local, and is zeroed if there is none.
+ */
 static struct addr
 own_address(unsigned int af, const struct addr *local,
     const struct addr *configured, const struct interface *ours)

@@ -30,7 +30,10 @@ on_resume(int fd UNUSED, short what UNUSED, void *arg)
 	event_add(l->readable, NULL);
 }
 
-/* The connection stays in the queue, so to try again at once would spin. */
+/*
+ * Pauses a listener after an error. The connection stays in the kernel's queue,
+ * so trying again at once would spin.
+ */
 static void
 pause_accepting(struct listener *l)
 {

@@ -5,8 +5,14 @@
 #include "bgpd/session/io/outq.h"
 
 #define WRITE_SLICES 256
-#define STAMPED_MAX  (256 * 1024UL) /* more would wait, and be stale */
-#define IDLE_SLICES  32 /* an empty queue keeps room for this many */
+
+/*
+ * One write stamps about this many bytes at most. The kernel would not take
+ * more at once, and their timestamps would be stale.
+ */
+#define STAMPED_MAX (256 * 1024UL)
+
+#define IDLE_SLICES 32 /* an empty queue keeps room for this many */
 
 struct outq_block *
 outq_block_new(size_t room)
@@ -50,7 +56,10 @@ outq_copy(struct outq *q, struct span messages)
 	VEC_PUSH(&q->slices, (struct outq_slice){ b, 0, b->len, false });
 }
 
-/* Forgets the written slices once that costs less than writing them did. */
+/*
+ * Removes the written slices from the array, once they are at least as many as
+ * the slices that must be moved.
+ */
 static void
 compact(struct outq *q)
 {
@@ -80,8 +89,9 @@ report_taken(const struct outq *q, struct span messages)
 }
 
 /*
- * Cuts the whole messages that were written off the first slice. If its block
- * will be stamped again, the message that is partly written gets a copy.
+ * Cuts the whole messages that were written off the first slice. If the slice's
+ * block has diagnostic timestamps, a partly written message gets a copy of its
+ * own, so that a later stamp cannot change it halfway.
  */
 static void
 trim_head(struct outq *q)
@@ -115,6 +125,7 @@ trim_head(struct outq *q)
 	*s = copy;
 }
 
+/* Accounts for `len` bytes that the kernel has taken. */
 static void
 advance(struct outq *q, size_t len, size_t *credit)
 {
@@ -165,7 +176,9 @@ outq_write(struct outq *q, int fd, size_t *credit)
 	return n;
 }
 
-/* Where the message that starts at this place in a slice ends. */
+/*
+ * Returns the offset at which the message that starts at `at` in a slice ends.
+ */
 static size_t
 message_boundary(const struct outq_slice *s, size_t at)
 {

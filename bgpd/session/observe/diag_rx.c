@@ -1,6 +1,7 @@
 /*
- * Messages are looked at here, as they are read, so that the RDE's queue is no
- * part of the delay to us. Nothing here changes what becomes of a route.
+ * UPDATEs are examined here, as they are read, so that the time they spend in
+ * the RDE's queue is no part of the measured delay. Nothing here changes what
+ * becomes of a route.
  */
 #include "common/clock.h"
 #include "common/log.h"
@@ -11,16 +12,26 @@
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/observe/diag_rx.h"
 
-#define LINE_OCTETS 256 /* of a logged message; syslog cuts long lines */
+/*
+ * A corrupt message is logged in lines of this many octets, since syslog cuts
+ * long lines.
+ */
+#define LINE_OCTETS 256
 
 struct diag_stats {
 	struct diagnostic_counts counts;
-	struct delays delays;
+	struct delays delays; /* from the neighbor to us */
 	VEC(struct hop) hops;
+
+	/* This many delays were not recorded, because `hops` was full. */
 	uint64_t unkept;
+
 	struct log_limit log_limit;
 };
 
+/*
+ * Records a delay of `us` microseconds from the speaker of element `e` to `to`.
+ */
 static void
 time_hop(struct diag_stats *f, const struct diagnostic_element *e,
     struct hop_end to, int64_t us)
@@ -107,7 +118,10 @@ check_attribute(struct neighbor *n, struct span message, struct span value,
 			log_corrupt(n, message);
 	}
 
-	/* Ours comes first, so that a long trail cannot crowd it out. */
+	/*
+	 * The hop to us is timed first, so that many earlier hops cannot crowd
+	 * it out of the list.
+	 */
 	if (last.timestamp != NULL)
 		time_last_hop(n, &last, now);
 	time_earlier_hops(f, value, now);

@@ -1,16 +1,24 @@
-/* Checks and times the diagnostic attributes that neighbors send. */
+/*
+ * This observer checks the checksums in the diagnostic attributes that
+ * neighbors send, and measures from their timestamps how long each hop took.
+ * io/diag_tx.h is the sending half.
+ */
 #pragma once
 
 #include "common/control/diagnostic.h"
 #include "bgpd/client.h"
 #include "bgpd/session/bgp/observer.h"
 
-/* `bgpctl show diagnostic`. */
+/* Answers `bgpctl show diagnostic`. */
 void diag_rx_show(struct client *, const struct ctl_request *);
 
+/* Returns how many attributes the neighbor has sent, sound and faulty. */
 struct diagnostic_counts diag_rx_counts(const struct neighbor *);
 
-/* Of the delays from the neighbor to us; NULL if none has been measured. */
+/*
+ * Returns the delays from the neighbor to us, or NULL if none has been
+ * measured. They are valid as long as the neighbor is.
+ */
 const struct delays *diag_rx_delays(const struct neighbor *);
 
 extern const struct observer diag_rx_observer;

@@ -1,10 +1,13 @@
-/* Each neighbor's last malformed UPDATE, which outlasts its session. */
+/*
+ * This observer keeps each neighbor's last malformed UPDATE, even after the
+ * session has ended, so that the operator can examine it.
+ */
 #pragma once
 
 #include "bgpd/client.h"
 #include "bgpd/session/bgp/observer.h"
 
-/* `bgpctl show malformed`. */
+/* Answers `bgpctl show malformed`. */
 void malformed_show(struct client *, const struct ctl_request *);
 
 extern const struct observer malformed_observer;

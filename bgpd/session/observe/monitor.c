@@ -1,7 +1,8 @@
 /*
- * Neither the log nor a monitor may hold a session up. One that falls too far
- * behind is given nothing until it has caught up, and is then told how much it
- * missed; so a full table leaves a few long gaps, and not a great many.
+ * Neither the log nor a monitor may hold a session up. A reader that falls too
+ * far behind is given nothing until it has caught up, and is then told how much
+ * it missed. A full table thus leaves a few long gaps, and not a great many
+ * short ones.
  */
 #include <inttypes.h>
 
@@ -14,11 +15,16 @@
 #include "bgpd/session/bgp/neighbor_table.h"
 #include "bgpd/session/observe/monitor.h"
 
-/* Less than the log may hold, which leaves room for lines that matter more. */
+/*
+ * A reader with more bytes queued than this misses messages. The log's channel
+ * holds more, which leaves room for lines that matter more.
+ */
 #define BACKLOG_MAX (1024 * 1024UL)
-#define RUN_MAX	    (64 * 1024UL)
 
-/* They never leave of themselves, and must not keep other clients out. */
+/* One event carries about this many bytes of messages at most. */
+#define RUN_MAX (64 * 1024UL)
+
+/* Monitors stay connected indefinitely, and must not keep other clients out. */
 #define MONITORS_MAX (CLIENTS_MAX / 4)
 
 struct monitor {
@@ -37,6 +43,8 @@ static LIST_HEAD(, monitor) monitors;
 static unsigned int monitor_count;
 
 static struct channel *log_channel;
+
+/* This many messages were left out since the log last drained. */
 static uint64_t unlogged;
 
 void
@@ -121,7 +129,10 @@ log_messages(struct log_context where, const struct describe_context *context,
 	}
 }
 
-/* Its padding is zero too, since it leaves the process. */
+/*
+ * Initializes an event. The padding is zeroed too, since the event leaves the
+ * process.
+ */
 static void
 begin_event(struct ctl_event *e, enum event_kind kind, const struct neighbor *n)
 {
@@ -146,7 +157,10 @@ send_event(struct monitor *m, const struct ctl_event *e, struct span rest)
 	channel_end(channel);
 }
 
-/* To a monitor that misses it, it counts as `count` events. */
+/*
+ * Sends an event to each monitor that selects the neighbor. A monitor that is
+ * behind counts it as `count` missed events.
+ */
 static void
 publish(const struct neighbor *n, const struct ctl_event *e, struct span rest,
     size_t count)

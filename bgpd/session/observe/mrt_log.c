@@ -1,6 +1,7 @@
 /*
- * A journal is a channel to the process that writes one file. Nothing waits for
- * that: when it is too far behind, whole records are dropped and counted.
+ * Each MRT message log has a channel to a process that writes its file. Nothing
+ * waits for that writer: when it is too far behind, whole records are dropped
+ * and counted.
  */
 #include <poll.h>
 
@@ -20,17 +21,27 @@ struct mrt_log {
 	char file[DUMP_FILE_SIZE];
 	struct channel *writer; /* NULL while there is none */
 	int fd;
-	bool retired;	 /* it is closed once the writer has everything */
-	uint64_t latest; /* the last record that it was offered */
+
+	/*
+	 * No statement uses the log any more, so it is closed once the writer
+	 * has everything.
+	 */
+	bool retired;
+
+	/*
+	 * This is the serial number of the last record that the log was given.
+	 */
+	uint64_t latest;
+
 	uint64_t dropped;
 };
 
-/* A `dump` statement. */
+/* A subscription is one `dump` statement, for one neighbor or for all. */
 struct subscription {
 	struct neighbor_key neighbor; /* first, for compare() */
 	struct mrt_log *log;
 	enum direction direction;
-	bool all;
+	bool all; /* true for every message, false for UPDATEs only */
 };
 
 struct record {
@@ -41,8 +52,16 @@ struct record {
 };
 
 static LIST_HEAD(, mrt_log) logs;
-static VEC(struct subscription) subscriptions, staged; /* the first is sorted */
+
+/*
+ * `subscriptions` is in force, and is sorted by neighbor. `staged` replaces it
+ * at the next MRT_LOG_SWITCH.
+ */
+static VEC(struct subscription) subscriptions, staged;
+
+/* A subscription with this zeroed key covers every neighbor. */
 static const struct neighbor_key all_neighbors;
+
 static struct record record;
 
 static int
@@ -51,7 +70,10 @@ compare(const void *a, const void *b)
 	return memcmp(a, b, sizeof(struct neighbor_key));
 }
 
-/* The first follower of that neighbor, or else of a later one. */
+/*
+ * Returns the index of the neighbor's first subscription, or of the place where
+ * it would be.
+ */
 static size_t
 seek(const struct neighbor_key *key)
 {
@@ -83,7 +105,10 @@ wants_messages(const struct neighbor *n)
 		is_subscription_of(seek(&n->conf.key), &n->conf.key));
 }
 
-/* Several statements may bring one record to one file. */
+/*
+ * Sends the current record to a log's writer. Several statements may select one
+ * record for one file, and it is written only once.
+ */
 static void
 append(struct mrt_log *j)
 {
@@ -153,7 +178,10 @@ has_path_ids(struct span update, uint32_t add_path)
 	return f != NULL && (add_path & FAMILY_BIT(f->id)) != 0;
 }
 
-/* Until the OPENs settle the width, the wide form loses nothing. */
+/*
+ * Until the OPENs have settled the size of AS numbers, records have the
+ * four-octet form, which loses nothing.
+ */
 static void
 on_messages(struct neighbor *n, const struct conn *c, enum direction direction,
     struct span messages)
@@ -236,7 +264,7 @@ on_drained(void *arg)
 	close_if_done(arg);
 }
 
-/* The parent says why, and brings another. */
+/* The parent logs why a writer has ended, and starts another. */
 static void
 on_writer_ended(const char *error UNUSED, void *arg)
 {
@@ -244,7 +272,10 @@ on_writer_ended(const char *error UNUSED, void *arg)
 	close_if_done(arg);
 }
 
-/* With no session left to serve, a writer is worth a short wait. */
+/*
+ * Waits a short time for the writers at exit. Blocking is harmless then, since
+ * no session is left to serve.
+ */
 static void
 flush_at_exit(void)
 {

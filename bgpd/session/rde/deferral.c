@@ -22,7 +22,10 @@ stop_waiting(void)
 	channel_send(rde_link_channel(), MSG_WAIT_OVER, 0, NULL, 0);
 }
 
-/* It is a task, so that it sees all the flags that one event sets. */
+/*
+ * Ends the wait if no flag is left. It runs as a task, so that it sees all the
+ * flags that one event sets.
+ */
 static bool
 review(void *arg UNUSED)
 {

@@ -1,26 +1,37 @@
 /*
- * Whom we wait for after our own restart or a crash of the RDE (RFC 4724
- * section 4.1): the neighbors and RPKI caches that were up before it, and no
- * others. Each has a flag, which is set here and cleared when its routes or
- * data are in, or can no longer be expected. The RDE is told when no flag is
- * left, or the time is up. Until then it changes neither the kernel nor any
+ * This is the session engine's part of the selection deferral (RFC 4724 section
+ * 4.1). After our own restart or a crash of the RDE, we wait for the neighbors
+ * and RPKI caches that were up before it, and for no others. Each has an
+ * `awaited` flag, which is cleared when its routes or data are in, or can no
+ * longer be expected. The RDE is told when no flag is left, or the time is up.
+ * Until then the RDE changes nothing in the kernel and sends nothing to any
  * neighbor.
  */
 #pragma once
 
 #include "common/control/status.h"
 
-/* Starts the wait, or starts it again for a new RDE. */
+/*
+ * Starts the wait, or starts it again for a new RDE. If `seconds` pass first,
+ * `expired` is called to clear the remaining flags.
+ */
 void deferral_begin(enum deferral_cause, uint32_t seconds,
     void (*expired)(void));
 
-/* Sets or clears the `awaited` flag of a neighbor or a cache. */
+/*
+ * Sets or clears the `awaited` flag of a neighbor or a cache. The flags are
+ * counted, so nothing else may change one.
+ */
 void deferral_await(bool *flag, bool awaited);
 
-/* The RDE has chosen its routes, and passes on changes again. */
+/* Notes that the RDE has selected its routes, and passes on changes again. */
 void deferral_end(void);
 
-/* Is our own graceful restart still under way? */
+/* Returns true while our own graceful restart is under way. */
 bool deferral_is_restart(void);
 
+/*
+ * Fills in the cause of the deferral and the time left. Returns true if the
+ * wait is still going on.
+ */
 bool deferral_describe(struct ctl_deferral *);

@@ -1,18 +1,25 @@
 #include "bgpd/session/rde/output_fanout.h"
 
-/* With less than this part of a block, a recipient is not to keep it alive. */
+/*
+ * A recipient that gets less than one part in this many of a block is given a
+ * copy, so that it does not keep the whole block in memory.
+ */
 #define SMALL_SHARE 4
 
-/* A MSG_OUTPUT, taken apart. */
+/* This is a parsed MSG_OUTPUT. */
 struct output {
 	const struct output_fanout_ops *ops;
 	uint64_t serial;
 	struct span recipients, skips, messages;
 	uint8_t stamp_code;
-	struct outq_block *block; /* made for the first who shares it */
+
+	/* The block is made when the first recipient needs it. */
+	struct outq_block *block;
 };
 
-/* The session, if it is up and among this output's recipients. */
+/*
+ * Returns the session if it is up and among this output's recipients, or NULL.
+ */
 static struct rde_session *
 recipient(const struct output *out, uint32_t id)
 {
@@ -21,7 +28,10 @@ recipient(const struct output *out, uint32_t id)
 	return s != NULL && s->share.output == out->serial ? s : NULL;
 }
 
-/* Works out how much each recipient gets. False if a skip makes no sense. */
+/*
+ * Works out how many bytes and messages each recipient gets. Returns false if a
+ * skip is out of order or out of range.
+ */
 static bool
 measure_shares(const struct output *out, size_t messages)
 {
@@ -63,7 +73,7 @@ prepare_stamps(const struct output *out, struct outq_block *b)
 		    out->stamp_code);
 }
 
-/* Gives a recipient the messages from where it has got to, up to `end`. */
+/* Queues the messages from the recipient's current offset up to `end`. */
 static void
 queue_part(struct output *out, struct rde_session *s, size_t end)
 {

@@ -1,8 +1,9 @@
 /*
- * Input is rationed, so that the RDE's queue stays short. While it is long,
- * each neighbor may have one small read in it, and goes on when the RDE reports
- * that read consumed. The RDE works in order, so they take turns, and a lone
- * route from a quiet neighbor waits for one round at most.
+ * Input from the neighbors is limited, so that the RDE's queue stays short.
+ * While that queue is long, each neighbor may have one small read in it, and is
+ * read again when the RDE reports that read as consumed. The RDE works in
+ * order, so the neighbors are served round-robin, and a single route from a
+ * quiet neighbor waits for one round at most.
  */
 #include "common/loop.h"
 #include "common/text.h"
@@ -11,23 +12,38 @@
 #include "bgpd/session/rde/output_fanout.h"
 #include "bgpd/session/rde/rde_link.h"
 
+/* A session with more unconsumed bytes than this is not read. */
 #define SESSION_CREDIT (256 * 1024UL)
-#define TOTAL_CREDIT   (512 * 1024UL)
-#define SMALL_READ     4096
-#define BACKLOG_MAX    (4 * IMSG_BODY_MAX)
+
+/* With more unconsumed bytes than this in all, each read is a SMALL_READ. */
+#define TOTAL_CREDIT (512 * 1024UL)
+
+#define SMALL_READ  4096
+#define BACKLOG_MAX (4 * IMSG_BODY_MAX)
 
 struct slot {
-	struct rde_session *session; /* NULL while it is parked or down */
-	uint32_t retains_pending;    /* that the RDE has yet to answer */
-	bool taken;		     /* until MSG_SESSION_GONE */
+	/*
+	 * The session is NULL while it is down, even if its routes are
+	 * retained.
+	 */
+	struct rde_session *session;
+
+	/* The RDE has yet to confirm this many MSG_SESSION_RESTARTING. */
+	uint32_t retains_pending;
+
+	/* The id is in use until the RDE sends MSG_SESSION_GONE. */
+	bool taken;
 };
 
 static const struct rde_link_ops *owner;
 static void (*when_ended)(const char *error);
-static void (*stats_callback)(const struct msg_stats *); /* while one is due */
+
+/* The callback is set while a MSG_STATS_REQUEST is unanswered. */
+static void (*stats_callback)(const struct msg_stats *);
+
 static struct channel *rde;
 static bool is_open;
-static VEC(struct slot) slots; /* by id, less one */
+static VEC(struct slot) slots; /* indexed by the session id minus one */
 static VEC(uint32_t) free_ids, dirty_ids;
 static size_t unconsumed;
 static unsigned int clients_in_transit;
@@ -46,7 +62,11 @@ session_of(uint32_t id)
 	return slot != NULL ? slot->session : NULL;
 }
 
-/* The one that a message from the RDE is meant for. */
+/*
+ * Returns the session that a message from the RDE is meant for, or NULL. Until
+ * the RDE has confirmed a restart, its messages are about the earlier session
+ * with the same id.
+ */
 static struct rde_session *
 find_session(uint32_t id)
 {
@@ -267,7 +287,11 @@ send_refreshes(struct rde_session *s)
 	s->refresh = 0;
 }
 
-/* While the RDE is far behind, this news adds up here and takes no room. */
+/*
+ * Sends the RDE the route refresh requests and the counts of written bytes.
+ * While the RDE is far behind, they add up in the sessions, and take no room in
+ * the channel.
+ */
 static bool
 tell_rde(void *arg UNUSED)
 {
@@ -393,6 +417,10 @@ on_ended(const char *error, void *arg UNUSED)
 	when_ended(error);
 }
 
+/*
+ * Closes the channel to a dead RDE, and frees the ids of sessions that are
+ * down.
+ */
 static void
 reset_link(void)
 {

@@ -4,9 +4,14 @@
 #include "bgpd/session/rtr/rtr_client.h"
 #include "bgpd/session/rtr/rtr_session.h"
 
+/* A cache's index here is its id in messages to the RDE. */
 static struct rtr_cache caches[RTR_CACHES_MAX];
-static bool
-    awaits_any_cache; /* for the deferral: we do not know which were up */
+
+/*
+ * It is not known which caches were up before the restart, so the data of any
+ * one cache ends the deferral's wait for all.
+ */
+static bool awaits_any_cache;
 
 #define CACHE_FOREACH(c) \
 	for (struct rtr_cache *c = caches; c < caches + RTR_CACHES_MAX; c++)
@@ -65,6 +70,7 @@ find_or_add(const struct config *config, const struct rtr_conf *conf)
 	return spare;
 }
 
+/* Returns true if the cache's connection is still valid under new settings. */
 static bool
 connection_stays(const struct rtr_cache *c, const struct rtr_conf *conf)
 {

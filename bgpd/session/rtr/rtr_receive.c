@@ -31,6 +31,10 @@ take_report(struct rtr_cache *c, const struct rtr_pdu *p)
 		rtr_session_disconnect(c, (struct span){ 0 });
 }
 
+/*
+ * Adopts the PDU's version. Returns false, after sending an Error Report, if
+ * that version is not acceptable.
+ */
 static bool
 check_version(struct rtr_cache *c, const struct rtr_pdu *p)
 {
@@ -49,7 +53,10 @@ check_version(struct rtr_cache *c, const struct rtr_pdu *p)
 	return c->version_agreed = true;
 }
 
-/* Section 5.1 */
+/*
+ * Returns false if the cache has changed its session id. All its data is then
+ * dropped (RFC 8210 section 5.1).
+ */
 static bool
 check_session(struct rtr_cache *c, const struct rtr_pdu *p)
 {
@@ -134,7 +141,12 @@ take_end(struct rtr_cache *c, const struct rtr_pdu *p)
 
 static const struct {
 	void (*take)(struct rtr_cache *, const struct rtr_pdu *);
-	enum rtr_state state; /* in which it may come; RTR_STATES for any */
+
+	/*
+	 * The PDU may come only in this state, or in any if this is RTR_STATES.
+	 */
+	enum rtr_state state;
+
 	bool has_session;
 } pdus[] = {
 	[RTR_SERIAL_NOTIFY] = { take_notify, RTR_STATES, true },
@@ -151,7 +163,7 @@ static void
 take(struct rtr_cache *c, const struct rtr_pdu *p)
 {
 	if (p->type == RTR_ERROR_REPORT) {
-		take_report(c, p); /* which is never answered with another */
+		take_report(c, p); /* it never gets an Error Report */
 	} else if (p->error != RTR_NO_ERROR) {
 		rtr_session_send_error(c, p->error, p->whole, p->problem);
 	} else if (p->type == RTR_SERIAL_NOTIFY && !c->version_agreed) {

@@ -1,7 +1,8 @@
 /*
  * Every connection begins with a Reset Query, so a cache that has restarted
- * needs no special care. What it gave before counts until that is answered in
- * full, or until it expires, and the RDE acts only on the difference.
+ * needs no special care. The cache's earlier data stays in use until that query
+ * is answered in full, or until the data expires. The RDE acts only on the
+ * difference.
  */
 #include "common/clock.h"
 #include "common/loop.h"
@@ -12,10 +13,15 @@
 #include "bgpd/session/rtr/rtr_receive.h"
 #include "bgpd/session/rtr/rtr_session.h"
 
-/* While we have no data of a cache, it is tried at least this often, in
- * seconds. */
+/*
+ * While we have no data from a cache, we try it at least this often, in
+ * seconds.
+ */
 #define FIRST_DATA_RETRY 3
-/* In seconds: the wait after a cache has used up the memory. */
+/*
+ * After a cache has used up the memory we wait SHED_FIRST seconds, and twice as
+ * long each further time, up to SHED_MAX.
+ */
 #define SHED_FIRST 60U
 #define SHED_MAX   86400U
 
@@ -32,7 +38,7 @@ rtr_session_tell_rde(const struct rtr_cache *c, uint16_t type, uint32_t value)
 	channel_send(rde_link_channel(), type, c->id, &value, sizeof(value));
 }
 
-/* A cache that stays away is not logged again at each attempt. */
+/* A cache that stays unreachable is not logged again at each attempt. */
 void
 rtr_session_note_error(struct rtr_cache *c, const char *format, ...)
 {
@@ -54,6 +60,7 @@ rtr_session_is_up(const struct rtr_cache *c)
 	return c->awaited || (c->has_data && c->version_agreed);
 }
 
+/* Tells the parent if the cache has come up or gone down. */
 static void
 save_state(struct rtr_cache *c)
 {
@@ -72,7 +79,6 @@ rtr_session_set_awaited(struct rtr_cache *c, bool awaited)
 	save_state(c);
 }
 
-/* How long to wait before asking a cache that has had nothing to say. */
 uint32_t
 rtr_session_retry_time(const struct rtr_cache *c)
 {
@@ -83,13 +89,16 @@ rtr_session_retry_time(const struct rtr_cache *c)
 void
 rtr_session_disconnect(struct rtr_cache *c, struct span last_message)
 {
-	/* A new batch makes the RDE let go of the unfinished one. */
+	/* Beginning a new batch makes the RDE discard the unfinished one. */
 	if (c->state == RTR_STATE_RECEIVING)
 		rtr_session_tell_rde(c, MSG_RTR_BEGIN, false);
 	if (c->conn != NULL)
 		conn_close_after(c->conn, last_message);
 	c->conn = NULL;
-	/* One that sends bad data is asked for it less and less often. */
+	/*
+	 * The delay stays short only for a cache that has not answered. A cache
+	 * that sends bad data is asked less and less often.
+	 */
 	if (!c->version_agreed)
 		c->reconnect_delay = MIN(c->reconnect_delay,
 		    rtr_session_retry_time(c));
@@ -155,8 +164,8 @@ rtr_session_query(struct rtr_cache *c)
 }
 
 /*
- * RFC 8210 section 7: a cache that does not speak our version may say so, or
- * just close the connection. Returns false if no lower version is left to try.
+ * A cache that does not speak our version may say so, or may just close the
+ * connection (RFC 8210 section 7).
  */
 bool
 rtr_session_try_lower_version(struct rtr_cache *c, unsigned int at_most)
@@ -174,6 +183,7 @@ rtr_session_try_lower_version(struct rtr_cache *c, unsigned int at_most)
 	return true;
 }
 
+/* Stops reading from a cache while the channel to the RDE is full. */
 static size_t
 read_limit(struct conn *conn)
 {
@@ -218,7 +228,10 @@ start_connect(struct rtr_cache *c)
 	    (struct conn_options){
 		.abortive = link->ipsec.protocol != IPSEC_NONE },
 	    &ops, c);
-	/* The kernel's own attempts would soon be half a minute apart. */
+	/*
+	 * Without data we give up early and connect again, since the kernel's
+	 * own retries would soon be half a minute apart.
+	 */
 	rtr_session_enter(c, RTR_STATE_CONNECTING,
 	    c->has_data ? RESPONSE_TIMEOUT : 2 * FIRST_DATA_RETRY);
 }
