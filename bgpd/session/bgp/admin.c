@@ -266,7 +266,8 @@ admin_destroy(struct neighbor *n, enum cease_reason subcode)
 	static const char *const reasons[] = {
 		[CEASE_SHUTDOWN] = "the daemon is stopping",
 		[CEASE_DECONFIGURED] = DECONFIGURED,
-		[CEASE_RESOURCES] = "too many others owe us an OPEN",
+		[CEASE_RESOURCES] =
+		    "too many template connections await an OPEN",
 	};
 
 	cease(n, FSM_STOP, subcode, "", reasons[subcode]);

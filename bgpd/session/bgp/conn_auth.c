@@ -39,7 +39,7 @@ check_address(const struct neighbor_conf *conf, int fd, struct buf *why)
 	local.scope = 0;
 	if (!addr_equal(&local, neighbor_local_address(conf)))
 		buf_printf(why,
-		    "they dialed %s, and IPsec is for the local-address",
+		    "they connected to %s, but IPsec covers only the local-address",
 		    ADDR_TEXT(&local));
 	return why->len == 0;
 }

@@ -440,7 +440,8 @@ unexpected(struct step *s, enum message_type type)
 	};
 	static const uint8_t octets[BGP_TYPE_END] = { 0, 1, 2, 3, 4, 5 };
 	struct notification n = { ERR_FSM, subcodes[s->conn->phase],
-		{ &octets[type], 1 }, "they sent a message out of turn" };
+		{ &octets[type], 1 },
+		"they sent a message that is unexpected in this state" };
 
 	fail(s, s->event->dir, &n);
 }

@@ -349,7 +349,7 @@ cause_of(const struct fsm_event *event, const struct fsm_actions *actions)
 {
 	static const char *const causes[FSM_EVENT_COUNT] = {
 		[FSM_START] = "we started",
-		[FSM_CLEAR_IDLE] = "we lifted the bar",
+		[FSM_CLEAR_IDLE] = "we cleared the forced Idle state",
 		[FSM_INCOMING] = "they connected to us",
 		[FSM_TICK] = "the wait is over",
 		[FSM_CONNECTED] = "we connected to them",

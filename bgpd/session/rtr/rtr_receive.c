@@ -174,7 +174,7 @@ take(struct rtr_cache *c, const struct rtr_pdu *p)
 	} else if (pdus[p->type].state != RTR_STATES &&
 	    pdus[p->type].state != c->state) {
 		rtr_session_send_error(c, RTR_CORRUPT_DATA, p->whole,
-		    "a PDU has come out of turn");
+		    "it sent a PDU that is unexpected in this state");
 	} else if (pdus[p->type].take != NULL) {
 		pdus[p->type].take(c, p);
 	}

@@ -149,7 +149,8 @@ rtr_session_query(struct rtr_cache *c)
 	struct buf pdu = { 0 };
 
 	if (!outq_is_empty(&c->conn->queue)) {
-		rtr_session_note_error(c, "it answers what it has not read");
+		rtr_session_note_error(c,
+		    "it answers queries that it has not read");
 		rtr_session_disconnect(c, (struct span){ 0 });
 		return;
 	}
@@ -274,7 +275,8 @@ rtr_session_note_update(struct rtr_cache *c, const struct rtr_counts *counts)
 	struct addr a = rtr_session_address(c);
 
 	if (!c->has_data || c->last_error[0] != '\0')
-		log_info("rtr %s: in step, with %u prefixes and %u providers",
+		log_info(
+		    "rtr %s: synchronized, with %u prefixes and %u providers",
 		    ADDR_TEXT(&a), counts->ipv4 + counts->ipv6,
 		    counts->providers);
 	c->has_data = true;
