@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "bgpd/config/grammar/capability_option.h"
 #include "bgpd/config/grammar/option_syntax.h"
 #include "bgpd/config/option_effect.h"
 
@@ -51,4 +52,10 @@ option_same_encoding(const struct neighbor_conf *a,
 		if ((o->effects & CHANGES_ENCODING) && differs(o, a, b))
 			return false;
 	return true;
+}
+
+uint32_t
+option_capabilities_at(const struct neighbor_conf *conf, enum announce level)
+{
+	return capability_option_bits(conf, level);
 }

@@ -27,3 +27,10 @@ void option_copy_group_key(struct neighbor_conf *to,
  */
 bool option_same_encoding(const struct neighbor_conf *,
     const struct neighbor_conf *);
+
+/*
+ * Returns the CAP_BIT()s of the capabilities whose option is at `level` or
+ * stronger. Only descriptors with `has_level` count (common/wire/open.h).
+ */
+uint32_t option_capabilities_at(const struct neighbor_conf *,
+    enum announce level);

@@ -1,3 +1,4 @@
+#include "bgpd/config/grammar/capability_option.h"
 #include "bgpd/config/check/lint_options.h"
 #include "bgpd/config/grammar/option_syntax.h"
 
@@ -261,10 +262,13 @@ is_checked(const struct prerequisite *p, uint32_t value)
 static const struct prerequisite *
 prerequisite_of(const struct option_def *o)
 {
+	static const struct prerequisite capability = { .when = WHEN_ON,
+		.obstacles = { has_no_capabilities } };
+
 	for (size_t i = 0; i < nitems(prerequisites); i++)
 		if (prerequisites[i].offset == o->offset)
 			return &prerequisites[i];
-	return NULL;
+	return capability_option_is_level(o) ? &capability : NULL;
 }
 
 /* Returns the innermost scope that sets the option, going out from `scope`. */

@@ -1,5 +1,6 @@
 #include "common/wire/family.h"
 #include "bgpd/config/check/resolve.h"
+#include "bgpd/config/grammar/capability_option.h"
 #include "bgpd/config/grammar/dump_syntax.h"
 #include "bgpd/config/grammar/key_syntax.h"
 
@@ -103,13 +104,10 @@ static const char *
 resolve_capabilities(struct neighbor_conf *n, const struct scope *scope)
 {
 	const struct neighbor_conf *own = &scope->layer.value.neighbor;
-	const uint32_t levels[] = { n->as4, n->refresh, n->extended_message,
-		n->extended_nexthop, n->enhanced_refresh, n->restart, n->policy,
-		n->add_path_receive };
-	bool enforces = n->families_enforced != 0 || n->add_path_send.enforce;
+	bool enforces = n->families_enforced != 0 || n->add_path_send.enforce ||
+	    n->add_path_receive == ANNOUNCE_ENFORCE ||
+	    capability_option_bits(n, ANNOUNCE_ENFORCE) != 0;
 
-	for (size_t i = 0; i < nitems(levels); i++)
-		enforces |= levels[i] == ANNOUNCE_ENFORCE;
 	if (n->families == 0)
 		return "no address family is left to announce";
 	if (!n->capabilities && enforces)

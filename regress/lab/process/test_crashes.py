@@ -114,7 +114,7 @@ def test_a_neighbor_that_ignores_the_refresh_is_reset(lab):
 
 def test_rpki_data_is_back_before_any_route_is_sent(lab):
     router, a, b, _ = with_stayrtr(lab, export((P, 24, 7)))
-    wait_for(lambda: "in step" in router.log, "the data")
+    wait_for(lambda: "synchronized" in router.log, "the data")
     a.announce(P, Q)
     b.wait_prefixes(Q)
     keeps(a, P, Q)

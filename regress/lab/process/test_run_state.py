@@ -141,7 +141,7 @@ def test_each_cache_that_was_up_is_waited_for(lab, upset):
         f"rtr {a.address} {{ port {port} }}\n" for port in (1, 2, 3, 4)))
     for cache in first, second, lost:
         cache.accept().sendall(answer(roa(P, 7)))
-    wait_equal(lambda: router.log.count("in step"), 3)
+    wait_equal(lambda: router.log.count("synchronized"), 3)
     lost.listener.close()
     lost.socket.shutdown(2)
     router.wait_log("closed the connection")
