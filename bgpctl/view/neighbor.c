@@ -300,7 +300,7 @@ add_session(struct record *r, const struct ctl_neighbor *n)
 	add_capabilities(r, &n->local);
 	record_close(r);
 	record_object(r, "remote");
-	view_peer_address(r, "address", &n->address, n->interface);
+	view_neighbor_address(r, "address", &n->address, n->interface);
 	record_number(r, "port", n->remote_port);
 	add_capabilities(r, &n->remote);
 	record_close(r);
@@ -340,7 +340,7 @@ add_errors(struct record *r, const struct ctl_neighbor *n)
 	record_nonempty(r, "last_error_sent", n->last_error_sent);
 	record_nonempty(r, "last_error_received", n->last_error_received);
 	record_nonempty(r, "my_shutdown_reason", n->down_reason);
-	VIEW_OUTSIDE(r, "last_shutdown_reason", n->shutdown_text,
+	VIEW_UNTRUSTED_TEXT(r, "last_shutdown_reason", n->shutdown_text,
 	    n->shutdown_len);
 }
 
@@ -362,7 +362,7 @@ add_history(struct record *r, const struct state_changes *changes)
 		const struct state_change *change = &changes->items[i];
 
 		record_object(r, NULL);
-		view_moment(r, change->unix_us);
+		view_timestamp(r, change->unix_us);
 		record_string(r, "from", state_name(change->before));
 		record_string(r, "to", state_name(change->after));
 		record_string(r, "reason", change->reason);
@@ -389,7 +389,7 @@ add_reason(struct record *r, const struct ctl_neighbor *n)
 	if (n->is_down)
 		record_nonempty(r, "reason_text", n->down_reason);
 	else if (n->shutdown_is_last_error)
-		VIEW_OUTSIDE(r, "reason_text", n->shutdown_text,
+		VIEW_UNTRUSTED_TEXT(r, "reason_text", n->shutdown_text,
 		    n->shutdown_len);
 	if (strcmp(reason, n->last_drop) != 0)
 		record_nonempty(r, "earlier_reason", n->last_drop);
@@ -398,15 +398,15 @@ add_reason(struct record *r, const struct ctl_neighbor *n)
 }
 
 void
-view_standing(struct viewer *v, const struct ctl_neighbor *n)
+view_standing(struct view_state *v, const struct ctl_neighbor *n)
 {
 	struct record *r = &v->record;
 
-	view_who(v, "remote_addr", &n->address, n->interface, n->descr);
+	view_neighbor_name(v, "remote_addr", &n->address, n->interface, n->descr);
 	buf_printf(record_text(r, "remote_as"), "%u", n->remote_as);
 	buf_printf(record_text(r, "local_as"), "%u", n->local_as);
-	VIEW_OUTSIDE(r, "description", n->descr, strlen(n->descr));
-	VIEW_OUTSIDE(r, "group", n->group, strlen(n->group));
+	VIEW_UNTRUSTED_TEXT(r, "description", n->descr, strlen(n->descr));
+	VIEW_UNTRUSTED_TEXT(r, "group", n->group, strlen(n->group));
 	if (n->state == STATE_ESTABLISHED)
 		record_string(r, "bgpid", BGPID_TEXT(n->bgpid));
 	record_string(r, "state", state_name(n->state));
@@ -421,15 +421,15 @@ view_standing(struct viewer *v, const struct ctl_neighbor *n)
 }
 
 void
-view_describe_neighbor(struct viewer *v, const struct ctl_neighbor *n)
+view_describe_neighbor(struct view_state *v, const struct ctl_neighbor *n)
 {
 	struct record *r = &v->record;
 
 	record_begin(r, NULL);
 	view_standing(v, n);
 	record_object(r, "software_version");
-	VIEW_OUTSIDE(r, "advertised", n->local.version, n->local.version_len);
-	VIEW_OUTSIDE(r, "received", n->remote.version, n->remote.version_len);
+	VIEW_UNTRUSTED_TEXT(r, "advertised", n->local.version, n->local.version_len);
+	VIEW_UNTRUSTED_TEXT(r, "received", n->remote.version, n->remote.version_len);
 	record_close(r);
 	if (n->restart_due != NEVER)
 		view_time(r, "stale_routes_kept", "stale_routes_kept_sec",

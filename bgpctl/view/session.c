@@ -78,7 +78,7 @@ make_templates(void)
 }
 
 static bool
-describe(struct viewer *v, struct cursor *body)
+describe(struct view_state *v, struct cursor *body)
 {
 	struct ctl_neighbor n;
 
@@ -91,9 +91,9 @@ describe(struct viewer *v, struct cursor *body)
 }
 
 static void
-run_summary(const struct errand *e)
+run_summary(const struct view_ctx *e)
 {
-	errand_list(e);
+	view_list_records(e);
 	view_status_notices(e);
 }
 

@@ -67,13 +67,11 @@
 #include "common/log.h"
 #include "common/loop.h"
 #include "common/text.h"
+#include "bgpd/ctl_commands.h"
 #include "bgpd/ipc/memory.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/os/service.h"
-#include "bgpd/parent/ctl/couple.h"
-#include "bgpd/parent/ctl/explain_fib.h"
-#include "bgpd/parent/ctl/show.h"
 #include "bgpd/parent/kernel/fib.h"
 #include "bgpd/parent/kernel/interface.h"
 #include "bgpd/parent/kernel/kernel_events.h"
@@ -100,25 +98,8 @@
 static bool
 on_client(struct imsg *msg, void *arg UNUSED)
 {
-	static const struct client_command commands[] = {
-		{ CMD_SHOW_FIB, show_fib },
-		{ CMD_SHOW_NEXTHOP, show_nexthops },
-		{ CMD_SHOW_INTERFACES, show_interfaces },
-		{ CMD_SHOW_TABLES, show_tables },
-		{ CMD_EXPLAIN_KERNEL, explain_fib_serve },
-		{ CMD_FIB_COUPLE, couple_serve },
-		{ CMD_FIB_DECOUPLE, couple_serve },
-		{ CMD_RELOAD, reload_serve },
-		{ CMD_RELOAD_DRY_RUN, reload_serve },
-		{ CMD_CONFIRM, reload_serve },
-		{ CMD_LOG_VERBOSE, graceful_restart_serve_log },
-		{ CMD_LOG_BRIEF, graceful_restart_serve_log },
-		{ CMD_STOP_GRACEFULLY, graceful_restart_serve_stop },
-		{ 0 },
-	};
-
 	channel_pause(to_session, channel_is_full(to_session));
-	return client_serve(msg, commands);
+	return client_serve(msg, parent_commands);
 }
 
 /*

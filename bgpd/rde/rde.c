@@ -16,18 +16,16 @@
  * This file starts the process, and gives each message to its handler.
  */
 #include "bgpd/child.h"
+#include "bgpd/ctl_commands.h"
 #include "bgpd/ipc/memory.h"
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/context.h"
-#include "bgpd/rde/ctl/explain.h"
 #include "bgpd/rde/ctl/inject.h"
 #include "bgpd/rde/ctl/mrt_table.h"
-#include "bgpd/rde/ctl/show.h"
 #include "bgpd/rde/ctl/stats.h"
 #include "bgpd/rde/export/update_group.h"
 #include "bgpd/rde/fib/feed.h"
 #include "bgpd/rde/fib/fib.h"
-#include "bgpd/rde/import/damping.h"
 #include "bgpd/rde/import/network.h"
 #include "bgpd/rde/import/update_in.h"
 #include "bgpd/rde/lifecycle/crash_withdraw.h"
@@ -43,20 +41,7 @@
 static bool
 on_client(struct imsg *msg, void *arg UNUSED)
 {
-	static const struct client_command commands[] = {
-		{ CMD_SHOW_RIB, show_rib },
-		{ CMD_SHOW_MEMORY, stats_memory },
-		{ CMD_SHOW_SETS, stats_sets },
-		{ CMD_EXPLAIN, explain },
-		{ CMD_NETWORK_SHOW, show_rib },
-		{ CMD_NETWORK_ADD, inject_add },
-		{ CMD_NETWORK_DELETE, inject_delete },
-		{ CMD_NETWORK_FLUSH, inject_flush },
-		{ CMD_DAMPING_CLEAR, damping_clear },
-		{ 0 },
-	};
-
-	return rde.config != NULL && client_serve(msg, commands);
+	return rde.config != NULL && client_serve(msg, rde_commands);
 }
 
 static void

@@ -28,7 +28,7 @@ static const char everything_on[] =
 static struct buf
 encoded_open(const struct settings *s)
 {
-	struct open open = negotiate_offer(&s->neighbor, &s->global);
+	struct open open = capability_local_open(&s->neighbor, &s->global);
 	struct buf out = { 0 };
 
 	open_put(&out, &open);

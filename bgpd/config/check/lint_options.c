@@ -263,7 +263,7 @@ static const struct prerequisite *
 prerequisite_of(const struct option_def *o)
 {
 	static const struct prerequisite capability = { .when = WHEN_ON,
-		.obstacles = { has_no_capabilities } };
+		.checks = { has_no_capabilities } };
 
 	for (size_t i = 0; i < nitems(prerequisites); i++)
 		if (prerequisites[i].offset == o->offset)

@@ -5,12 +5,17 @@
 #include "common/control/kernel.h"
 #include "common/heap.h"
 #include "common/wire/family.h"
+#include "bgpd/ctl_commands.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/parent/ctl/couple.h"
+#include "bgpd/parent/ctl/explain_fib.h"
 #include "bgpd/parent/ctl/show.h"
 #include "bgpd/parent/kernel/fib.h"
 #include "bgpd/parent/kernel/interface.h"
 #include "bgpd/parent/kernel/kroute.h"
 #include "bgpd/parent/kernel/nexthop.h"
+#include "bgpd/parent/reload/graceful_restart.h"
+#include "bgpd/parent/reload/reload.h"
 
 /*
  * The state of one `show fib`. For each address family, the walk gathers the
@@ -370,3 +375,21 @@ show_interfaces(struct client *c, const struct ctl_request *r UNUSED)
 
 	client_start(c, &job, xcalloc(1, sizeof(uint32_t)));
 }
+
+/* These are all the bgpctl commands that the parent answers. */
+const struct client_command parent_commands[] = {
+	{ CMD_SHOW_FIB, show_fib, ANY_SOCKET },
+	{ CMD_SHOW_NEXTHOP, show_nexthops, ANY_SOCKET },
+	{ CMD_SHOW_INTERFACES, show_interfaces, ANY_SOCKET },
+	{ CMD_SHOW_TABLES, show_tables, ANY_SOCKET },
+	{ CMD_EXPLAIN_KERNEL, explain_fib_serve, UNRESTRICTED_ONLY },
+	{ CMD_FIB_COUPLE, couple_serve, UNRESTRICTED_ONLY },
+	{ CMD_FIB_DECOUPLE, couple_serve, UNRESTRICTED_ONLY },
+	{ CMD_RELOAD, reload_serve, UNRESTRICTED_ONLY },
+	{ CMD_RELOAD_DRY_RUN, reload_serve, UNRESTRICTED_ONLY },
+	{ CMD_CONFIRM, reload_serve, UNRESTRICTED_ONLY },
+	{ CMD_LOG_VERBOSE, graceful_restart_serve_log, UNRESTRICTED_ONLY },
+	{ CMD_LOG_BRIEF, graceful_restart_serve_log, UNRESTRICTED_ONLY },
+	{ CMD_STOP_GRACEFULLY, graceful_restart_serve_stop, UNRESTRICTED_ONLY },
+	{ 0 },
+};

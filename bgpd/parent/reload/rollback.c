@@ -2,6 +2,7 @@
 #include "common/control/status.h"
 #include "common/log.h"
 #include "common/loop.h"
+#include "bgpd/config/load.h"
 #include "bgpd/parent/net/sockets.h"
 #include "bgpd/parent/reload/loader.h"
 #include "bgpd/parent/reload/rollback.h"

@@ -7,9 +7,13 @@
 #include "common/control/show_filter.h"
 #include "common/heap.h"
 #include "common/wire/update.h"
+#include "bgpd/ctl_commands.h"
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/context.h"
+#include "bgpd/rde/ctl/explain.h"
+#include "bgpd/rde/ctl/inject.h"
 #include "bgpd/rde/ctl/show.h"
+#include "bgpd/rde/ctl/stats.h"
 #include "bgpd/rde/export/update_group.h"
 #include "bgpd/rde/import/damping.h"
 #include "bgpd/rde/import/rib_view.h"
@@ -469,3 +473,17 @@ show_rib(struct client *client, const struct ctl_request *request)
 	    !community_resolve(&request->community, as, as, &l->community))
 		client_fail(client, "our AS does not fit in such a community");
 }
+
+/* These are all the bgpctl commands that the RDE answers. */
+const struct client_command rde_commands[] = {
+	{ CMD_SHOW_RIB, show_rib, ANY_SOCKET },
+	{ CMD_SHOW_MEMORY, stats_memory, ANY_SOCKET },
+	{ CMD_SHOW_SETS, stats_sets, ANY_SOCKET },
+	{ CMD_EXPLAIN, explain, UNRESTRICTED_ONLY },
+	{ CMD_NETWORK_SHOW, show_rib, ANY_SOCKET },
+	{ CMD_NETWORK_ADD, inject_add, UNRESTRICTED_ONLY },
+	{ CMD_NETWORK_DELETE, inject_delete, UNRESTRICTED_ONLY },
+	{ CMD_NETWORK_FLUSH, inject_flush, UNRESTRICTED_ONLY },
+	{ CMD_DAMPING_CLEAR, damping_clear, UNRESTRICTED_ONLY },
+	{ 0 },
+};

@@ -2,70 +2,15 @@
 
 #include "common/log.h"
 #include "common/loop.h"
+#include "bgpd/ctl_commands.h"
 #include "bgpd/session/ctl/control.h"
-#include "bgpd/session/ctl/ctl_neighbor.h"
-#include "bgpd/session/ctl/ctl_show.h"
-#include "bgpd/session/ctl/ctl_status.h"
-#include "bgpd/session/ctl/metrics.h"
-#include "bgpd/session/observe/diag_rx.h"
-#include "bgpd/session/observe/malformed.h"
 #include "bgpd/session/observe/monitor.h"
 #include "bgpd/session/rde/rde_link.h"
-#include "bgpd/session/rtr/rtr_client.h"
 
 #define REQUEST_WAIT_MS 5000
 
 /* This leaves room for the request of another version of bgpctl. */
 #define REQUEST_MAX 4096
-
-enum process { BY_ENGINE, BY_RDE, BY_PARENT };
-
-/*
- * This table says which process answers each command. `run` is the handler of a
- * command that the session engine answers.
- */
-static const struct destination {
-	enum process process;
-	bool restricted_ok; /* allowed on a restricted socket */
-	void (*run)(struct client *, const struct ctl_request *);
-} destinations[CMD_COUNT] = {
-	[CMD_SHOW_NEIGHBOR] = { BY_ENGINE, true, ctl_show_neighbors },
-	[CMD_SHOW_DIAGNOSTIC] = { BY_ENGINE, true, diag_rx_show },
-	[CMD_SHOW_METRICS] = { BY_ENGINE, true, metrics_show },
-	[CMD_SHOW_RTR] = { BY_ENGINE, true, rtr_client_show },
-	[CMD_SHOW_MALFORMED] = { BY_ENGINE, true, malformed_show },
-	[CMD_SHOW_STATUS] = { BY_ENGINE, true, ctl_status_show },
-	[CMD_MONITOR] = { BY_ENGINE, false, monitor_start },
-	[CMD_NEIGHBOR_UP] = { BY_ENGINE, false, ctl_neighbor_up },
-	[CMD_NEIGHBOR_DOWN] = { BY_ENGINE, false, ctl_neighbor_down },
-	[CMD_NEIGHBOR_CLEAR] = { BY_ENGINE, false, ctl_neighbor_clear },
-	[CMD_NEIGHBOR_REFRESH] = { BY_ENGINE, false, ctl_neighbor_refresh },
-	[CMD_NEIGHBOR_DESTROY] = { BY_ENGINE, false, ctl_neighbor_destroy },
-
-	[CMD_SHOW_RIB] = { BY_RDE, true, NULL },
-	[CMD_SHOW_MEMORY] = { BY_RDE, true, NULL },
-	[CMD_SHOW_SETS] = { BY_RDE, true, NULL },
-	[CMD_EXPLAIN] = { BY_RDE, false, NULL },
-	[CMD_NETWORK_SHOW] = { BY_RDE, true, NULL },
-	[CMD_NETWORK_ADD] = { BY_RDE, false, NULL },
-	[CMD_NETWORK_DELETE] = { BY_RDE, false, NULL },
-	[CMD_NETWORK_FLUSH] = { BY_RDE, false, NULL },
-	[CMD_DAMPING_CLEAR] = { BY_RDE, false, NULL },
-
-	[CMD_SHOW_FIB] = { BY_PARENT, true, NULL },
-	[CMD_SHOW_NEXTHOP] = { BY_PARENT, true, NULL },
-	[CMD_SHOW_INTERFACES] = { BY_PARENT, true, NULL },
-	[CMD_SHOW_TABLES] = { BY_PARENT, true, NULL },
-	[CMD_EXPLAIN_KERNEL] = { BY_PARENT, false, NULL },
-	[CMD_FIB_COUPLE] = { BY_PARENT, false, NULL },
-	[CMD_FIB_DECOUPLE] = { BY_PARENT, false, NULL },
-	[CMD_RELOAD] = { BY_PARENT, false, NULL },
-	[CMD_RELOAD_DRY_RUN] = { BY_PARENT, false, NULL },
-	[CMD_CONFIRM] = { BY_PARENT, false, NULL },
-	[CMD_LOG_VERBOSE] = { BY_PARENT, false, NULL },
-	[CMD_LOG_BRIEF] = { BY_PARENT, false, NULL },
-	[CMD_STOP_GRACEFULLY] = { BY_PARENT, false, NULL },
-};
 
 /* A pending client is a control connection whose request has not come yet. */
 struct pending_client {
@@ -129,13 +74,24 @@ control_parent_drained(void *arg UNUSED)
 static void
 dispatch(const struct ctl_request *request, int fd)
 {
-	const struct destination *to = &destinations[request->command];
+	enum answered_by process;
+	const struct client_command *row = ctl_commands_find(request->command,
+	    &process);
 	struct client *client;
 
-	switch (to->process) {
-	case BY_ENGINE:
+	if (row == NULL) {
+		refuse(fd, request->restricted,
+		    "no process answers this command");
+		return;
+	}
+	if (request->restricted && row->access != ANY_SOCKET) {
+		refuse(fd, true, "not permitted on a restricted socket");
+		return;
+	}
+	switch (process) {
+	case BY_SESSION_ENGINE:
 		if ((client = client_adopt(fd, request->restricted)) != NULL)
-			to->run(client, request);
+			row->run(client, request);
 		break;
 	case BY_RDE:
 		if (!rde_link_pass_client(request, fd))
@@ -168,8 +124,6 @@ on_request(struct imsg *msg, void *arg)
 		    ") are of different versions");
 	else if (!valid)
 		refuse(fd, restricted, "malformed request");
-	else if (restricted && !destinations[request.command].restricted_ok)
-		refuse(fd, restricted, "not permitted on a restricted socket");
 	else
 		dispatch(&request, fd);
 	return true;

@@ -1,8 +1,15 @@
 #include "common/clock.h"
+#include "bgpd/ctl_commands.h"
 #include "bgpd/session/bgp/conn_auth.h"
 #include "bgpd/session/bgp/neighbor_select.h"
+#include "bgpd/session/ctl/ctl_neighbor.h"
 #include "bgpd/session/ctl/ctl_show.h"
+#include "bgpd/session/ctl/ctl_status.h"
+#include "bgpd/session/ctl/metrics.h"
 #include "bgpd/session/observe/diag_rx.h"
+#include "bgpd/session/observe/malformed.h"
+#include "bgpd/session/observe/monitor.h"
+#include "bgpd/session/rtr/rtr_client.h"
 
 static struct ctl_capabilities
 summarize(const struct open *o)
@@ -210,3 +217,20 @@ ctl_show_neighbors(struct client *client, const struct ctl_request *request)
 {
 	neighbor_select_list(client, &request->neighbor, send_record);
 }
+
+/* These are all the bgpctl commands that the session engine answers. */
+const struct client_command session_commands[] = {
+	{ CMD_SHOW_NEIGHBOR, ctl_show_neighbors, ANY_SOCKET },
+	{ CMD_SHOW_DIAGNOSTIC, diag_rx_show, ANY_SOCKET },
+	{ CMD_SHOW_METRICS, metrics_show, ANY_SOCKET },
+	{ CMD_SHOW_RTR, rtr_client_show, ANY_SOCKET },
+	{ CMD_SHOW_MALFORMED, malformed_show, ANY_SOCKET },
+	{ CMD_SHOW_STATUS, ctl_status_show, ANY_SOCKET },
+	{ CMD_MONITOR, monitor_start, UNRESTRICTED_ONLY },
+	{ CMD_NEIGHBOR_UP, ctl_neighbor_up, UNRESTRICTED_ONLY },
+	{ CMD_NEIGHBOR_DOWN, ctl_neighbor_down, UNRESTRICTED_ONLY },
+	{ CMD_NEIGHBOR_CLEAR, ctl_neighbor_clear, UNRESTRICTED_ONLY },
+	{ CMD_NEIGHBOR_REFRESH, ctl_neighbor_refresh, UNRESTRICTED_ONLY },
+	{ CMD_NEIGHBOR_DESTROY, ctl_neighbor_destroy, UNRESTRICTED_ONLY },
+	{ 0 },
+};
