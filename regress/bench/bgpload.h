@@ -116,7 +116,7 @@ size_t check_wrong(void);
 bool check_all_served(void);
 
 /* speaker.c */
-void speaker_dial(struct speaker *);
+void speaker_connect(struct speaker *);
 bool speaker_pump(bool feed);
 void speaker_keepalives(uint64_t interval_ms);
 

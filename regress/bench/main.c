@@ -97,7 +97,7 @@ serve(void)
 	char line[32];
 
 	for (int i = 0; i < work.speakers; i++) {
-		speaker_dial(&speakers[i]);
+		speaker_connect(&speakers[i]);
 		for (; !speakers[i].up; speaker_keepalives(BUSY_KEEPALIVE_MS)) {
 			if (clock_ms() > deadline)
 				errx(1, "session %d did not come up", i);

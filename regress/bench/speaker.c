@@ -64,7 +64,7 @@ send_open(struct speaker *s)
 }
 
 void
-speaker_dial(struct speaker *s)
+speaker_connect(struct speaker *s)
 {
 	union endpoint from = endpoint(s->addr, 0);
 	union endpoint to = endpoint(work.daemon, BGP_PORT);
