@@ -15,21 +15,21 @@ attrset_bytes(uint32_t id)
 }
 
 uint32_t
-attrset_intern(const struct attrset *r)
+attrset_intern(const struct attrset *set)
 {
 	static struct buf packed;
-	const struct attrs *a = &r->attrs;
+	const struct attrs *a = &set->attrs;
 	struct packed_attrset head = {
-		.nexthop = r->nexthop,
-		.weight = r->weight,
+		.nexthop = set->nexthop,
+		.weight = set->weight,
 		.localpref = a->localpref,
 		.med = a->med,
-		.source = r->source,
+		.source = set->source,
 		.hops = aspath_length(a->part[PART_AS_PATH]),
 		.origin = a->origin,
 		.has = a->has & ~ATTRS_LOCAL_PREF,
-		.nexthop_mode = r->nexthop_mode,
-		.flags = r->flags,
+		.nexthop_mode = set->nexthop_mode,
+		.flags = set->flags,
 	};
 	uint32_t id;
 
@@ -49,37 +49,38 @@ attrset_intern(const struct attrset *r)
 		head.has_partial = true;
 		put16(&packed, a->partial & head.parts);
 	}
-	if (r->payload.len > 0) {
+	if (set->payload.len > 0) {
 		head.flags |= ATTRSET_PAYLOAD;
-		put8(&packed, r->payload.len);
-		put_span(&packed, r->payload);
+		put8(&packed, set->payload.len);
+		put_span(&packed, set->payload);
 	}
-	if (r->extras.pftable != 0 || r->extras.rtlabel != 0 ||
-	    r->extras.local_path_index != 0 || r->extras.nexthop_link != 0) {
+	if (set->extras.pftable != 0 || set->extras.rtlabel != 0 ||
+	    set->extras.local_path_index != 0 ||
+	    set->extras.nexthop_link != 0) {
 		head.flags |= ATTRSET_EXTRAS;
-		put_bytes(&packed, &r->extras, sizeof(r->extras));
+		put_bytes(&packed, &set->extras, sizeof(set->extras));
 	}
 	memcpy(packed.data, &head, sizeof(head));
 
 	id = intern_string(&attrset_pool, buf_span(&packed));
 	if (intern_at(&attrset_pool, id)->refs == 1) {
-		nexthop_hold(r->nexthop);
-		source_bytes_charge(r->source, attrset_bytes(id));
+		nexthop_hold(set->nexthop);
+		source_bytes_charge(set->source, attrset_bytes(id));
 	}
 	return id;
 }
 
 uint32_t
-attrset_replace(uint32_t old, const struct attrset *r)
+attrset_replace(uint32_t old, const struct attrset *set)
 {
-	uint32_t id = attrset_intern(r);
+	uint32_t id = attrset_intern(set);
 
 	attrset_release(old);
 	return id;
 }
 
 void
-attrset_unpack(uint32_t id, struct attrset *r)
+attrset_unpack(uint32_t id, struct attrset *set)
 {
 	const struct packed_attrset *head = attrset_at(id);
 	struct cursor c = cursor_on(interned_span(intern_at(&attrset_pool,
@@ -87,20 +88,21 @@ attrset_unpack(uint32_t id, struct attrset *r)
 
 	get_span(&c, sizeof(*head));
 	for (size_t i = 0; i < PART_COUNT; i++)
-		r->attrs.part[i] = get_span(&c,
+		set->attrs.part[i] = get_span(&c,
 		    head->parts >> i & 1 ? get16(&c) : 0);
-	r->attrs.partial = head->has_partial ? get16(&c) : 0;
-	r->payload = get_span(&c, head->flags & ATTRSET_PAYLOAD ? get8(&c) : 0);
-	r->attrs.med = head->med;
-	r->attrs.localpref = head->localpref;
-	r->attrs.origin = head->origin;
-	r->attrs.has = head->has;
-	r->nexthop = head->nexthop;
-	r->weight = head->weight;
-	r->source = head->source;
-	r->nexthop_mode = head->nexthop_mode;
-	r->flags = head->flags & ~(ATTRSET_EXTRAS | ATTRSET_PAYLOAD);
-	r->extras = attrset_extras(id);
+	set->attrs.partial = head->has_partial ? get16(&c) : 0;
+	set->payload = get_span(&c,
+	    head->flags & ATTRSET_PAYLOAD ? get8(&c) : 0);
+	set->attrs.med = head->med;
+	set->attrs.localpref = head->localpref;
+	set->attrs.origin = head->origin;
+	set->attrs.has = head->has;
+	set->nexthop = head->nexthop;
+	set->weight = head->weight;
+	set->source = head->source;
+	set->nexthop_mode = head->nexthop_mode;
+	set->flags = head->flags & ~(ATTRSET_EXTRAS | ATTRSET_PAYLOAD);
+	set->extras = attrset_extras(id);
 }
 
 void
@@ -114,26 +116,26 @@ attrset_destroy(uint32_t id)
 bool
 attrset_has_label_stack(uint32_t id, const struct family *f)
 {
-	struct attrset r;
+	struct attrset set;
 
-	attrset_unpack(id, &r);
-	return family_is_labeled(f) && r.payload.len > MPLS_SIZE;
+	attrset_unpack(id, &set);
+	return family_is_labeled(f) && set.payload.len > MPLS_SIZE;
 }
 
 const uint8_t *
 attrset_nlri(uint32_t id, const struct family *f, const uint8_t *key,
     uint8_t room[KEY_MAX])
 {
-	struct attrset r = { 0 };
+	struct attrset set = { 0 };
 
 	if (f->payload_size == 0)
 		return key;
 	if (id != 0)
-		attrset_unpack(id, &r);
+		attrset_unpack(id, &set);
 	memcpy(room, key, f->key_size);
 	memset(room + f->key_size, 0, f->payload_size);
-	if (r.payload.len > 0 && r.payload.len <= f->payload_size)
-		memcpy(room + f->key_size, r.payload.data, r.payload.len);
+	if (set.payload.len > 0 && set.payload.len <= f->payload_size)
+		memcpy(room + f->key_size, set.payload.data, set.payload.len);
 	return room;
 }
 
@@ -160,20 +162,20 @@ is_listed(const uint8_t *ext, struct span list)
 }
 
 bool
-attrset_strip_nontransitive(struct attrset *r, unsigned int kinds,
-    struct span spared)
+attrset_strip_nontransitive(struct attrset *set, unsigned int kinds,
+    struct span exempt)
 {
 	static struct buf kept;
-	struct span *set = &r->attrs.part[PART_EXT_COMMUNITIES];
+	struct span *communities = &set->attrs.part[PART_EXT_COMMUNITIES];
 	size_t size = community_size(COMMUNITY_EXT);
 
 	kept.len = 0;
-	for (size_t at = 0; at < set->len; at += size)
-		if (!(non_transitive_kind(set->data + at) & kinds) ||
-		    is_listed(set->data + at, spared))
-			put_bytes(&kept, set->data + at, size);
-	if (kept.len == set->len)
+	for (size_t at = 0; at < communities->len; at += size)
+		if (!(non_transitive_kind(communities->data + at) & kinds) ||
+		    is_listed(communities->data + at, exempt))
+			put_bytes(&kept, communities->data + at, size);
+	if (kept.len == communities->len)
 		return false;
-	*set = buf_span(&kept);
+	*communities = buf_span(&kept);
 	return true;
 }

@@ -101,7 +101,7 @@ const uint8_t *attrset_nlri(uint32_t id, const struct family *,
  * until the next call.
  */
 bool attrset_strip_nontransitive(struct attrset *, unsigned int kinds,
-    struct span spared);
+    struct span exempt);
 
 /*
  * The kinds that an external session does not carry, in either direction. That
@@ -136,9 +136,9 @@ attrset_extras(uint32_t id)
 }
 
 static inline unsigned int
-attrset_avs(const struct attrset *r)
+attrset_avs(const struct attrset *set)
 {
-	return r->flags >> ATTRSET_AVS_SHIFT & 3;
+	return set->flags >> ATTRSET_AVS_SHIFT & 3;
 }
 
 /* Among those of a prefix, no other path's routes have it. It is never 0. */

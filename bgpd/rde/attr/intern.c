@@ -43,17 +43,17 @@ static uint32_t
 allocate(struct intern_pool *p, size_t len)
 {
 	size_t size = sizeof(struct interned) + len;
-	uint32_t kind = 0, slot;
+	uint32_t class = 0, slot;
 
-	while (kind < LARGE_CLASS && class_size[kind] < size)
-		kind++;
-	if (kind == LARGE_CLASS)
-		return kind << INTERN_CLASS_BIT | allocate_large(p, size);
-	if (p->slabs[kind].size == 0)
-		slab_init(&p->slabs[kind], class_size[kind]);
-	if ((slot = slab_alloc(&p->slabs[kind])) >= CLASS_IDS)
+	while (class < LARGE_CLASS && class_size[class] < size)
+		class ++;
+	if (class == LARGE_CLASS)
+		return class << INTERN_CLASS_BIT | allocate_large(p, size);
+	if (p->slabs[class].size == 0)
+		slab_init(&p->slabs[class], class_size[class]);
+	if ((slot = slab_alloc(&p->slabs[class])) >= CLASS_IDS)
 		out_of_memory();
-	return kind << INTERN_CLASS_BIT | slot;
+	return class << INTERN_CLASS_BIT | slot;
 }
 
 uint32_t
@@ -113,11 +113,11 @@ intern_bytes(const struct intern_pool *p)
 size_t
 intern_record_bytes(const struct intern_pool *p, uint32_t id)
 {
-	uint32_t kind = id >> INTERN_CLASS_BIT;
+	uint32_t class = id >> INTERN_CLASS_BIT;
 
-	if (kind == LARGE_CLASS)
+	if (class == LARGE_CLASS)
 		return sizeof(struct interned) + intern_at(p, id)->len;
-	return class_size[kind];
+	return class_size[class];
 }
 
 bool

@@ -108,10 +108,10 @@ nexthop_group(const uint32_t *members, size_t count)
 uint32_t
 nexthop_labeled(uint32_t member, uint32_t label)
 {
-	const uint32_t name[] = { member, label | IS_LABEL },
+	const uint32_t list[] = { member, label | IS_LABEL },
 		       body[] = { member, label };
 	bool is_new;
-	uint32_t id = intern_list(name, nitems(name), &is_new);
+	uint32_t id = intern_list(list, nitems(list), &is_new);
 
 	if (is_new)
 		channel_send(rde.parent, MSG_NEXTHOP_LABELED, id, body,
@@ -120,7 +120,7 @@ nexthop_labeled(uint32_t member, uint32_t label)
 }
 
 static void
-disband(uint32_t list)
+release_members(uint32_t list)
 {
 	const struct interned *members = intern_at(&member_lists, list);
 
@@ -139,11 +139,11 @@ nexthop_release(uint32_t id)
 		return;
 	if (nh->reach != REACH_UNASKED)
 		channel_send(rde.parent, MSG_NEXTHOP_DELETE, id, NULL, 0);
-	if (nh->reach == REACH_ASKED && nh->consulted)
-		nh->table->on_abandoned();
+	if (nh->reach == REACH_ASKED && nh->used_in_decision)
+		nh->table->on_lookup_cancelled();
 	if (nh->is_group) {
 		hash_index_remove(&groups, hash_group(nh->group), id);
-		disband(nh->group.members);
+		release_members(nh->group.members);
 	} else {
 		hash_index_remove(&nh->table->by_address,
 		    hash_address(&nh->addr), id);
@@ -192,9 +192,9 @@ nexthop_set_state(struct nexthop *nh, const struct msg_nexthop_state *state)
 	if (nh->reach == REACH_UNASKED || nh->is_group ||
 	    !addr_equal(&nh->addr, &state->addr))
 		return 0; /* it crossed with our MSG_NEXTHOP_DELETE */
-	if (nh->consulted && nh->reach == REACH_ASKED)
-		changes |= NEXTHOP_ANSWERED;
-	else if (nh->consulted &&
+	if (nh->used_in_decision && nh->reach == REACH_ASKED)
+		changes |= NEXTHOP_LOOKUP_DONE;
+	else if (nh->used_in_decision &&
 	    (nh->reach != reach || nh->metric != state->metric))
 		changes |= NEXTHOP_AFFECTS_DECISION;
 	if (nh->reach == REACH_INVALID)

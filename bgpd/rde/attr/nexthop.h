@@ -21,7 +21,7 @@ struct nexthop_table {
 
 	/* This is called when a next hop goes that a decision was waiting for.
 	 */
-	void (*on_abandoned)(void);
+	void (*on_lookup_cancelled)(void);
 };
 
 /* Several next hops as one for ECMP, or one next hop with an MPLS label. */
@@ -44,7 +44,8 @@ struct nexthop {
 	uint32_t other_link;	     /* as in struct msg_nexthop_state */
 	uint16_t owner;		     /* the peer whose address this is, or 0 */
 	uint8_t reach;
-	bool consulted : 1; /* a decision rests on `reach` and `metric` */
+	bool
+	    used_in_decision : 1; /* a decision rests on `reach` and `metric` */
 	bool is_group : 1;
 };
 
@@ -70,7 +71,8 @@ void nexthop_ask(uint32_t id);
 
 /* These bits say what a new state of a next hop means for the routes. */
 enum nexthop_change {
-	NEXTHOP_ANSWERED = 0x1, /* decisions that waited for it can be made */
+	NEXTHOP_LOOKUP_DONE =
+	    0x1, /* decisions that waited for it can be made */
 	NEXTHOP_AFFECTS_DECISION = 0x2,
 	NEXTHOP_AFFECTS_EXPORT = 0x4
 };

@@ -7,7 +7,7 @@ static const struct adjout_item *
 list_of(uint32_t id, size_t *count)
 {
 	const struct interned *record = intern_at(&adjout_pool,
-	    id & ~ADJOUT_LISTED);
+	    id & ~ADJOUT_IS_LIST);
 
 	*count = record->len / sizeof(struct adjout_item);
 	return (const struct adjout_item *)record->data;
@@ -22,7 +22,7 @@ adjout_intern(const struct adjout_item *list, size_t count)
 	if (intern_at(&adjout_pool, id)->refs > 1)
 		while (count > 0)
 			adjout_release(list[--count].attrset);
-	return id | ADJOUT_LISTED;
+	return id | ADJOUT_IS_LIST;
 }
 
 struct adjout_entry
@@ -31,22 +31,22 @@ adjout_open(uint32_t id)
 	const struct adjout_item *list;
 	size_t count;
 
-	if (!(id & ADJOUT_LISTED))
+	if (!(id & ADJOUT_IS_LIST))
 		return (struct adjout_entry){ .usual = id };
 	list = list_of(id, &count);
 	return (struct adjout_entry){ list->attrset, count - 1, list + 1 };
 }
 
 uint32_t
-adjout_for(const struct adjout_entry *o, const struct peer *peer)
+adjout_for(const struct adjout_entry *entry, const struct peer *peer)
 {
 	const struct adjout_item *found = NULL;
 	uint32_t attrset;
 
-	if (o->count > 0)
-		found = bsearch(&peer->session.remote_as, o->exceptions,
-		    o->count, sizeof(*found), compare_u32);
-	attrset = found != NULL ? found->attrset : o->usual;
+	if (entry->count > 0)
+		found = bsearch(&peer->session.remote_as, entry->exceptions,
+		    entry->count, sizeof(*found), compare_u32);
+	attrset = found != NULL ? found->attrset : entry->usual;
 	return attrset != 0 && attrset_at(attrset)->source != peer->id ?
 	    attrset :
 	    0;
@@ -55,8 +55,8 @@ adjout_for(const struct adjout_entry *o, const struct peer *peer)
 void
 adjout_hold(uint32_t id)
 {
-	if (id & ADJOUT_LISTED)
-		intern_at(&adjout_pool, id & ~ADJOUT_LISTED)->refs++;
+	if (id & ADJOUT_IS_LIST)
+		intern_at(&adjout_pool, id & ~ADJOUT_IS_LIST)->refs++;
 	else
 		attrset_hold(id);
 }
@@ -67,36 +67,36 @@ adjout_release(uint32_t id)
 	const struct adjout_item *list;
 	size_t count;
 
-	if (!(id & ADJOUT_LISTED)) {
+	if (!(id & ADJOUT_IS_LIST)) {
 		attrset_release(id);
-	} else if (--intern_at(&adjout_pool, id & ~ADJOUT_LISTED)->refs == 0) {
+	} else if (--intern_at(&adjout_pool, id & ~ADJOUT_IS_LIST)->refs == 0) {
 		for (list = list_of(id, &count); count > 0;)
 			adjout_release(list[--count].attrset);
-		intern_remove(&adjout_pool, id & ~ADJOUT_LISTED);
+		intern_remove(&adjout_pool, id & ~ADJOUT_IS_LIST);
 	}
 }
 
-static struct addpath_set_rest
-unfold(uint32_t id)
+static struct addpath_remaining
+paths_of(uint32_t id)
 {
 	const struct adjout_item *list;
 	size_t count;
 
-	if ((id & ADJOUT_LISTED) &&
+	if ((id & ADJOUT_IS_LIST) &&
 	    (list = list_of(id, &count))->key == ADDPATH_SET_HEAD)
-		return (struct addpath_set_rest){ list + 1, count - 1, 0 };
-	return (struct addpath_set_rest){ NULL, id != 0, id };
+		return (struct addpath_remaining){ list + 1, count - 1, 0 };
+	return (struct addpath_remaining){ NULL, id != 0, id };
 }
 
 struct addpath_set_walk
 addpath_set_walk(uint32_t from, uint32_t to)
 {
-	return (struct addpath_set_walk){ .rest = { unfold(from),
-					      unfold(to) } };
+	return (struct addpath_set_walk){ .rest = { paths_of(from),
+					      paths_of(to) } };
 }
 
 static uint32_t
-next_path_id(const struct addpath_set_rest *r)
+next_path_id(const struct addpath_remaining *r)
 {
 	if (r->count == 0)
 		return UINT32_MAX;
@@ -104,12 +104,12 @@ next_path_id(const struct addpath_set_rest *r)
 }
 
 static uint32_t
-take(struct addpath_set_rest *r, uint32_t path_id)
+take_path(struct addpath_remaining *r, uint32_t path_id)
 {
 	if (next_path_id(r) != path_id)
 		return 0;
 	r->count--;
-	return r->items != NULL ? r->items++->attrset : r->plain;
+	return r->items != NULL ? r->items++->attrset : r->single;
 }
 
 bool
@@ -118,7 +118,7 @@ addpath_set_next(struct addpath_set_walk *w)
 	w->path_id = MIN(next_path_id(&w->rest[0]), next_path_id(&w->rest[1]));
 	if (w->path_id == UINT32_MAX)
 		return false;
-	w->from = take(&w->rest[0], w->path_id);
-	w->to = take(&w->rest[1], w->path_id);
+	w->from = take_path(&w->rest[0], w->path_id);
+	w->to = take_path(&w->rest[1], w->path_id);
 	return true;
 }

@@ -13,7 +13,7 @@
 #include "bgpd/rde/attr/attrset.h"
 #include "bgpd/rde/rib/peer.h"
 
-#define ADJOUT_LISTED	 0x80000000U
+#define ADJOUT_IS_LIST	 0x80000000U
 #define ADDPATH_SET_HEAD 1 /* the key that a fan begins with */
 
 #pragma GCC diagnostic push
@@ -43,10 +43,10 @@ uint32_t adjout_for(const struct adjout_entry *, const struct peer *);
 struct addpath_set_walk {
 	uint32_t path_id, from, to;
 
-	struct addpath_set_rest {
+	struct addpath_remaining {
 		const struct adjout_item *items;
 		size_t count;
-		uint32_t plain;
+		uint32_t single;
 	} rest[2];
 };
 

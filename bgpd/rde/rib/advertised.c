@@ -6,7 +6,7 @@
 #include "bgpd/rde/rib/crash_file.h"
 
 static struct slab owners, pages;
-static LIST_HEAD(, advertised) in_doubt;
+static LIST_HEAD(, advertised) with_unflushed;
 
 void
 advertised_init(void)
@@ -40,7 +40,7 @@ advertised_new_page(struct advertised *a, enum advertised_bitmap bitmap,
 	struct advertised_page *page = slab_at(&pages, id);
 
 	if (bitmap == ADVERTISED_IN_DOUBT && list->first == 0)
-		LIST_INSERT_HEAD(&in_doubt, a, link);
+		LIST_INSERT_HEAD(&with_unflushed, a, link);
 	page->next = list->first;
 	page->bitmap = bitmap;
 	page->number = number;
@@ -123,6 +123,6 @@ advertised_add(struct advertised *a, const struct advertised *other,
 void
 advertised_on_flushed(void)
 {
-	while (!LIST_EMPTY(&in_doubt))
-		clear(LIST_FIRST(&in_doubt), ADVERTISED_IN_DOUBT);
+	while (!LIST_EMPTY(&with_unflushed))
+		clear(LIST_FIRST(&with_unflushed), ADVERTISED_IN_DOUBT);
 }

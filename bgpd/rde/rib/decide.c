@@ -11,8 +11,8 @@
 struct candidate {
 	struct path *path;
 	const struct packed_attrset *attrset;
-	uint32_t arrival; /* its place in the entry */
-	uint64_t cost;	  /* at the present step */
+	uint32_t position; /* its place in the entry */
+	uint64_t cost;	   /* at the present step */
 };
 
 struct candidates {
@@ -25,7 +25,7 @@ struct step {
 	uint64_t (*cost)(const struct candidate *); /* the lowest wins */
 
 	/* The value behind the cost, for an operator. */
-	void (*say)(struct buf *, const struct candidate *, uint64_t cost);
+	void (*format)(struct buf *, const struct candidate *, uint64_t cost);
 
 	/* Optional: only paths of the same league are compared. */
 	uint32_t (*med_group)(const struct candidate *);
@@ -43,10 +43,10 @@ static unsigned int cost_key; /* the point, and the id */
 static struct span
 part_of(const struct candidate *c, enum attr_part part)
 {
-	struct attrset r;
+	struct attrset set;
 
-	attrset_unpack(c->path->accepted, &r);
-	return r.attrs.part[part];
+	attrset_unpack(c->path->accepted, &set);
+	return set.attrs.part[part];
 }
 
 static uint64_t
@@ -117,7 +117,7 @@ older(const struct candidate *c)
 	bool applies = (c->attrset->flags & ATTRSET_EXTERNAL) ||
 	    conf->decision_order == ORDER_OPENBGPD;
 
-	return conf->route_age && applies ? c->arrival : 0;
+	return conf->route_age && applies ? c->position : 0;
 }
 
 /* RFC 4456 section 9 puts the originator in the neighbor's place. */
@@ -146,16 +146,16 @@ lower_address(const struct candidate *c)
 	PATH_FOREACH(p, current_entry)
 		lower += addr_compare(&peers[p->peer]->session.remote,
 			     address) < 0;
-	return lower << 32 | c->arrival;
+	return lower << 32 | c->position;
 }
 
 /* Its next cost community at the point of `cost_key`; or NULL. */
 static const uint8_t *
-next_cost(struct cursor *set)
+next_cost(struct cursor *communities)
 {
-	while (set->left > 0) {
+	while (communities->left > 0) {
 		const uint8_t *ext =
-		    get_span(set, community_size(COMMUNITY_EXT)).data;
+		    get_span(communities, community_size(COMMUNITY_EXT)).data;
 
 		if (community_is_cost(ext) && ext[2] == cost_key >> 8)
 			return ext;
@@ -166,21 +166,21 @@ next_cost(struct cursor *set)
 static uint64_t
 lower_cost(const struct candidate *c)
 {
-	struct cursor set = cursor_on(part_of(c, PART_EXT_COMMUNITIES));
+	struct cursor communities = cursor_on(part_of(c, PART_EXT_COMMUNITIES));
 	uint64_t lowest = UINT64_MAX;
 
-	for (const uint8_t *ext; (ext = next_cost(&set)) != NULL;)
+	for (const uint8_t *ext; (ext = next_cost(&communities)) != NULL;)
 		if (load16(ext + 2) == cost_key)
 			lowest = MIN(lowest, load32(ext + 4));
 	return lowest != UINT64_MAX ? lowest : COST_DEFAULT;
 }
 
 static void
-say_costs(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
+format_costs(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
 {
-	struct cursor set = cursor_on(part_of(c, PART_EXT_COMMUNITIES));
+	struct cursor communities = cursor_on(part_of(c, PART_EXT_COMMUNITIES));
 
-	for (const uint8_t *ext; (ext = next_cost(&set)) != NULL;)
+	for (const uint8_t *ext; (ext = next_cost(&communities)) != NULL;)
 		buf_printf(out, "%s%u:%u", out->len > 0 ? " " : "", ext[3],
 		    load32(ext + 4));
 	if (out->len == 0)
@@ -188,19 +188,19 @@ say_costs(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
 }
 
 static void
-say_cost(struct buf *out, const struct candidate *c UNUSED, uint64_t cost)
+format_cost(struct buf *out, const struct candidate *c UNUSED, uint64_t cost)
 {
 	buf_printf(out, "%u", (uint32_t)cost);
 }
 
 static void
-say_inverse(struct buf *out, const struct candidate *c, uint64_t cost)
+format_inverse(struct buf *out, const struct candidate *c, uint64_t cost)
 {
-	say_cost(out, c, ~cost);
+	format_cost(out, c, ~cost);
 }
 
 static void
-say_source(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
+format_source(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
 {
 	if (peer_is_local(c->path->peer))
 		buf_printf(out,
@@ -211,47 +211,48 @@ say_source(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
 }
 
 static void
-say_origin(struct buf *out, const struct candidate *c UNUSED, uint64_t cost)
+format_origin(struct buf *out, const struct candidate *c UNUSED, uint64_t cost)
 {
 	buf_printf(out, "%s", origin_name(cost));
 }
 
 static void
-say_age(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
+format_age(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
 {
 	buf_printf(out, "%u s", clock_seconds() - c->path->since);
 }
 
 static void
-say_router_id(struct buf *out, const struct candidate *c UNUSED, uint64_t cost)
+format_router_id(struct buf *out, const struct candidate *c UNUSED,
+    uint64_t cost)
 {
 	buf_printf(out, "%s", BGPID_TEXT(cost));
 }
 
 static void
-say_address(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
+format_address(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
 {
 	buf_printf(out, "%s", ADDR_TEXT(&peers[c->path->peer]->session.remote));
 }
 
 /* clang-format off */
-#define STEP(what, how, said) { .name = (what), .cost = (how), .say = (said) }
+#define STEP(label, cost_fn, formatted) { .name = (label), .cost = (cost_fn), .format = (formatted) }
 #define COST(at, step)							\
-	{ "cost community", lower_cost, say_costs, .point = (at), .after = (step) }
+	{ "cost community", lower_cost, format_costs, .point = (at), .after = (step) }
 
 static const struct step steps[PATH_STATUS_COUNT] = {
 	[PATH_IS_BEST] =		{ .name = "best" },
-	[LOST_WEIGHT] =		STEP("weight", higher_weight, say_inverse),
-	[LOST_LOCALPREF] =	STEP("localpref", higher_localpref, say_inverse),
+	[LOST_WEIGHT] =		STEP("weight", higher_weight, format_inverse),
+	[LOST_LOCALPREF] =	STEP("localpref", higher_localpref, format_inverse),
 	[LOST_LOCAL_ORIGIN] =	STEP("locally originated", originated_here,
-				    say_source),
-	[LOST_AS_PATH] =	STEP("AS path length", shorter_path, say_cost),
-	[LOST_ORIGIN] =		STEP("origin", lower_origin, say_origin),
-	[LOST_MED] =		{ "MED", lower_med, say_cost,
+				    format_source),
+	[LOST_AS_PATH] =	STEP("AS path length", shorter_path, format_cost),
+	[LOST_ORIGIN] =		STEP("origin", lower_origin, format_origin),
+	[LOST_MED] =		{ "MED", lower_med, format_cost,
 				  neighboring_as, .point = 0 },
 	[LOST_EXTERNAL] =	STEP("eBGP over iBGP", external_first,
-				    say_source),
-	[LOST_IGP_METRIC] =	STEP("IGP metric", nearer_nexthop, say_cost),
+				    format_source),
+	[LOST_IGP_METRIC] =	STEP("IGP metric", nearer_nexthop, format_cost),
 	[LOST_COST_ABSOLUTE] =	COST(COST_ABSOLUTE, PATH_IS_BEST),
 	[LOST_COST_LOCALPREF] =	COST(COST_AFTER_LOCALPREF, LOST_LOCALPREF),
 	[LOST_COST_AS_PATH] =	COST(COST_AFTER_AS_PATH, LOST_AS_PATH),
@@ -260,13 +261,13 @@ static const struct step steps[PATH_STATUS_COUNT] = {
 	[LOST_COST_EXTERNAL] =	COST(COST_AFTER_EXTERNAL, LOST_EXTERNAL),
 	[LOST_COST_IGP] =	COST(COST_AFTER_IGP, LOST_IGP_METRIC),
 	[LOST_COST_BGP_ID] =	COST(COST_AFTER_BGP_ID, LOST_ROUTER_ID),
-	[LOST_AGE] =		STEP("route age", older, say_age),
+	[LOST_AGE] =		STEP("route age", older, format_age),
 	[LOST_ROUTER_ID] =	STEP("router id", lower_router_id,
-				    say_router_id),
+				    format_router_id),
 	[LOST_CLUSTER_LIST] =	STEP("cluster list length",
-				    shorter_cluster_list, say_cost),
+				    shorter_cluster_list, format_cost),
 	[LOST_ADDRESS] =	STEP("neighbor address", lower_address,
-				    say_address),
+				    format_address),
 	[OUT_NEXTHOP] =		{ .name = "next hop unreachable" },
 	[OUT_REPLACED] =	{ .name = "replaced by another network" },
 	[OUT_SESSION_DOWN] =	{ .name = "session down" },
@@ -317,28 +318,28 @@ compare_costs(const void *a, const void *b)
 
 /* Makes each cost relative to the lowest in its league. */
 static void
-level_med_groups(struct candidates *f, const struct step *step)
+subtract_group_minimum(struct candidates *list, const struct step *step)
 {
 	uint64_t lowest = 0;
 
-	VEC_FOREACH(c, f)
+	VEC_FOREACH(c, list)
 		c->cost |= (uint64_t)step->med_group(c) << 32;
-	qsort(f->items, f->count, sizeof(*f->items), compare_costs);
-	VEC_FOREACH(c, f) {
-		if (c == f->items || c->cost >> 32 != lowest >> 32)
+	qsort(list->items, list->count, sizeof(*list->items), compare_costs);
+	VEC_FOREACH(c, list) {
+		if (c == list->items || c->cost >> 32 != lowest >> 32)
 			lowest = c->cost;
 		c->cost -= lowest;
 	}
 }
 
 static void
-keep_lowest(struct candidates *f, enum path_status lost, bool record)
+keep_lowest(struct candidates *list, enum path_status lost, bool record)
 {
 	const struct step *step = &steps[lost];
 	uint64_t lowest = UINT64_MAX, highest = 0;
 	size_t kept = 0;
 
-	VEC_FOREACH(c, f) {
+	VEC_FOREACH(c, list) {
 		c->cost = step->cost(c);
 		lowest = MIN(lowest, c->cost);
 		highest = MAX(highest, c->cost);
@@ -346,41 +347,42 @@ keep_lowest(struct candidates *f, enum path_status lost, bool record)
 	if (lowest == highest)
 		return;
 	if (step->med_group != NULL) {
-		level_med_groups(f, step);
+		subtract_group_minimum(list, step);
 		lowest = 0;
 	}
-	VEC_FOREACH(c, f) {
+	VEC_FOREACH(c, list) {
 		if (c->cost == lowest)
-			f->items[kept++] = *c;
+			list->items[kept++] = *c;
 		else if (record)
 			c->path->status = lost;
 	}
-	f->count = kept;
+	list->count = kept;
 }
 
 /* The ids at a cost community's point are compared from the lowest up. */
 static void
-take_step(struct candidates *f, enum path_status lost, bool record)
+apply_step(struct candidates *list, enum path_status lost, bool record)
 {
 	uint8_t ids[howmany(UINT8_MAX + 1, NBBY)] = { 0 };
 	bool any = false;
 
 	if (steps[lost].point == 0) {
-		keep_lowest(f, lost, record);
+		keep_lowest(list, lost, record);
 		return;
 	}
 	cost_key = steps[lost].point << 8;
-	VEC_FOREACH(c, f) {
-		struct cursor set = cursor_on(part_of(c, PART_EXT_COMMUNITIES));
+	VEC_FOREACH(c, list) {
+		struct cursor communities = cursor_on(part_of(c,
+		    PART_EXT_COMMUNITIES));
 
-		for (const uint8_t *ext; (ext = next_cost(&set)) != NULL;
-		     any = true)
+		for (const uint8_t *ext;
+		     (ext = next_cost(&communities)) != NULL; any = true)
 			setbit(ids, ext[3]);
 	}
 	for (unsigned int id = 0; any && id <= UINT8_MAX; id++) {
 		cost_key = steps[lost].point << 8 | id;
 		if (isset(ids, id))
-			keep_lowest(f, lost, record);
+			keep_lowest(list, lost, record);
 	}
 }
 
@@ -416,27 +418,27 @@ order_in_force(void)
 }
 
 static struct path *
-eliminate(struct candidates *f, bool record)
+eliminate(struct candidates *list, bool record)
 {
 	const enum path_status *step = order_in_force();
 
-	while (f->count > 1)
-		take_step(f, *step++, record);
-	return f->count > 0 ? f->items[0].path : NULL;
+	while (list->count > 1)
+		apply_step(list, *step++, record);
+	return list->count > 0 ? list->items[0].path : NULL;
 }
 
 static bool
-reachable(const struct packed_attrset *r, bool *waiting)
+reachable(const struct packed_attrset *set, bool *waiting)
 {
 	struct nexthop *nh;
 
-	if (r->nexthop == 0 || r->nexthop_mode == NEXTHOP_BLACKHOLE ||
-	    r->nexthop_mode == NEXTHOP_REJECT)
+	if (set->nexthop == 0 || set->nexthop_mode == NEXTHOP_BLACKHOLE ||
+	    set->nexthop_mode == NEXTHOP_REJECT)
 		return true;
-	nh = nexthop_at(r->nexthop);
-	nh->consulted = true;
+	nh = nexthop_at(set->nexthop);
+	nh->used_in_decision = true;
 	if (nh->reach < REACH_VALID) {
-		nexthop_ask(r->nexthop);
+		nexthop_ask(set->nexthop);
 		*waiting = true;
 	}
 	return nh->reach == REACH_VALID;
@@ -444,7 +446,7 @@ reachable(const struct packed_attrset *r, bool *waiting)
 
 /* PATH_IS_BEST for a path that may take part; otherwise why it may not. */
 static enum path_status
-admit(const struct rib_entry *e, const struct path *p, bool *waiting)
+eligibility(const struct rib_entry *e, const struct path *p, bool *waiting)
 {
 	if (p->peer == PEER_AGGREGATE)
 		return PATH_IS_BEST;
@@ -463,26 +465,26 @@ admit(const struct rib_entry *e, const struct path *p, bool *waiting)
 }
 
 static void
-enter(struct candidates *f, struct path *p)
+add_candidate(struct candidates *list, struct path *p)
 {
-	VEC_PUSH(f,
-	    (struct candidate){ p, attrset_at(p->accepted), f->count, 0 });
+	VEC_PUSH(list,
+	    (struct candidate){ p, attrset_at(p->accepted), list->count, 0 });
 }
 
 uint32_t
 decide(struct rib_entry *e, const struct global_conf *global, bool *waiting)
 {
-	static struct candidates field;
+	static struct candidates remaining;
 	const struct path *best;
 
-	field.count = 0;
+	remaining.count = 0;
 	current_entry = e;
 	conf = global;
 	PATH_FOREACH(p, e)
 		if (p->accepted != 0 &&
-		    (p->status = admit(e, p, waiting)) == PATH_IS_BEST)
-			enter(&field, p);
-	best = eliminate(&field, true);
+		    (p->status = eligibility(e, p, waiting)) == PATH_IS_BEST)
+			add_candidate(&remaining, p);
+	best = eliminate(&remaining, true);
 	return best != NULL ? best->accepted : 0;
 }
 
@@ -496,19 +498,19 @@ ranking_begin(const struct rib_entry *e, const struct global_conf *global)
 	conf = global;
 	PATH_FOREACH(p, e)
 		if (path_status_is_valid(p->status))
-			enter(&unranked, p);
+			add_candidate(&unranked, p);
 }
 
 const struct path *
 ranking_next(void)
 {
-	static struct candidates field;
+	static struct candidates remaining;
 	const struct path *best;
 
-	field.count = 0;
+	remaining.count = 0;
 	VEC_FOREACH(c, &unranked)
-		VEC_PUSH(&field, *c);
-	best = eliminate(&field, false);
+		VEC_PUSH(&remaining, *c);
+	best = eliminate(&remaining, false);
 	for (size_t i = 0; i < unranked.count; i++)
 		if (unranked.items[i].path == best)
 			VEC_SWAP_OUT(&unranked, i);
@@ -516,14 +518,14 @@ ranking_next(void)
 }
 
 static struct addr_text
-value_at(const struct step *step, const struct candidate *c)
+format_value(const struct step *step, const struct candidate *c)
 {
 	struct addr_text text;
-	struct buf said = { 0 };
+	struct buf formatted = { 0 };
 
-	step->say(&said, c, step->cost(c));
-	strlcpy(text.s, buf_string(&said), sizeof(text.s));
-	buf_free(&said);
+	step->format(&formatted, c, step->cost(c));
+	strlcpy(text.s, buf_string(&formatted), sizeof(text.s));
+	buf_free(&formatted);
 	return text;
 }
 
@@ -543,14 +545,15 @@ decide_explain(const struct rib_entry *e, const struct global_conf *global,
 	if (own.path == NULL || loser->status == PATH_IS_BEST)
 		return false;
 	do
-		take_step(&unranked, *order, false);
+		apply_step(&unranked, *order, false);
 	while (*order != loser->status && *order++ != LOST_ADDRESS);
 
 	VEC_FOREACH(c, &unranked) {
 		if (step->med_group == NULL ||
 		    step->med_group(c) == step->med_group(&own)) {
 			*reason = (struct loss_reason){ c->path,
-				value_at(step, &own), value_at(step, c) };
+				format_value(step, &own),
+				format_value(step, c) };
 			return true;
 		}
 	}

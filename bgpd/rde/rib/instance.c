@@ -10,7 +10,7 @@ instance_init(struct instance *instance)
 {
 	instance->id = VEC_PUSH(&instances, instance);
 	instance->nexthops.instance = instance;
-	instance->nexthops.on_abandoned = walk_undecided;
+	instance->nexthops.on_lookup_cancelled = walk_resume_postponed;
 	FAMILY_FOREACH(f, ALL_FAMILIES)
 		rib_table_init(instance_table(instance, f), instance, f,
 		    instance == &default_instance);

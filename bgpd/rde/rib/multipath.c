@@ -3,13 +3,13 @@
 
 /* In the kernel, neither a discard route nor a labeled one has several hops. */
 static bool
-can_share(const struct path *p)
+is_ecmp_eligible(const struct path *p)
 {
-	const struct packed_attrset *r = attrset_at(p->accepted);
+	const struct packed_attrset *set = attrset_at(p->accepted);
 
 	return !peer_is_local(p->peer) &&
-	    r->nexthop_mode != NEXTHOP_BLACKHOLE &&
-	    r->nexthop_mode != NEXTHOP_REJECT &&
+	    set->nexthop_mode != NEXTHOP_BLACKHOLE &&
+	    set->nexthop_mode != NEXTHOP_REJECT &&
 	    attrset_extras(p->accepted).rtlabel == 0;
 }
 
@@ -30,35 +30,36 @@ add(struct multipath *m, const struct path *p)
 
 /* If there are too many, those that held out longest are taken. */
 void
-multipath_choose(struct multipath *m, const struct rib_entry *e, size_t most)
+multipath_choose(struct multipath *m, const struct rib_entry *e,
+    size_t max_paths)
 {
 	m->count = 0;
 	PATH_FOREACH(p, e)
 		if (p->status == PATH_IS_BEST && p->accepted == e->best &&
-		    can_share(p))
+		    is_ecmp_eligible(p))
 			add(m, p);
 	for (int step = LOST_ADDRESS; m->count > 0 && step >= LOST_AGE; step--)
 		PATH_FOREACH(p, e)
-			if (p->status == step && m->count < most &&
-			    can_share(p))
+			if (p->status == step && m->count < max_paths &&
+			    is_ecmp_eligible(p))
 				add(m, p);
 }
 
 uint32_t
-multipath_route(const struct rib_entry *e, size_t most)
+multipath_route(const struct rib_entry *e, size_t max_paths)
 {
 	uint32_t members[MULTIPATH_MAX], attrset;
-	struct attrset shared = { 0 };
+	struct attrset ecmp = { 0 };
 	struct multipath m;
 
-	multipath_choose(&m, e, most);
+	multipath_choose(&m, e, max_paths);
 	if (m.count < 2)
 		return attrset_hold(entry_best(e));
 	for (size_t i = 0; i < m.count; i++)
 		members[i] = nexthop_of(m.paths[i]);
 	qsort(members + 1, m.count - 1, sizeof(*members), compare_u32);
-	shared.nexthop = nexthop_group(members, m.count);
-	attrset = attrset_intern(&shared);
-	nexthop_release(shared.nexthop);
+	ecmp.nexthop = nexthop_group(members, m.count);
+	attrset = attrset_intern(&ecmp);
+	nexthop_release(ecmp.nexthop);
 	return attrset;
 }

@@ -10,7 +10,7 @@ struct multipath {
 
 /* Of a decided entry. Each has a next hop of its own. */
 void multipath_choose(struct multipath *, const struct rib_entry *,
-    size_t most);
+    size_t max_paths);
 
 /* A reference to a route that stands for them all in the kernel. */
-uint32_t multipath_route(const struct rib_entry *, size_t most);
+uint32_t multipath_route(const struct rib_entry *, size_t max_paths);

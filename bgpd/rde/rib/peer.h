@@ -45,9 +45,9 @@ struct peer_af {
 	uint32_t paths, stale;
 	uint64_t stale_until; /* in clock_ms(); 0 while no time is set */
 	uint8_t epoch;
-	uint8_t span;	/* how many earlier epochs may have paths */
-	uint8_t spared; /* how many of those are not being swept */
-	bool complete;	/* End-of-RIB has come */
+	uint8_t stale_epochs; /* how many earlier epochs may have paths */
+	uint8_t kept_epochs;  /* how many of those are not being swept */
+	bool complete;	      /* End-of-RIB has come */
 };
 
 /* How its table is coming, while we defer and it sends no End-of-RIB. */

@@ -13,7 +13,7 @@ struct prefetch_batch {
 };
 
 static void
-fetch_route(uint32_t attrset)
+fetch_attrset(uint32_t attrset)
 {
 	if (attrset != 0)
 		prefetch(intern_at(&attrset_pool, attrset));
@@ -21,26 +21,27 @@ fetch_route(uint32_t attrset)
 
 static void
 fetch_paths(const struct rib_table *t, const uint32_t *ids, size_t count,
-    bool every_route)
+    bool every_attrset)
 {
-	const struct path *front[PREFETCH_BATCH_SIZE];
-	size_t walking = 0;
+	const struct path *current[PREFETCH_BATCH_SIZE];
+	size_t active = 0;
 
 	for (size_t i = 0; i < count; i++) {
 		const struct rib_entry *e = entry_at(t, ids[i]);
 
-		fetch_route(entry_best(e));
-		if ((front[walking] = path_at(e->paths)) != NULL)
-			prefetch(front[walking++]);
+		fetch_attrset(entry_best(e));
+		if ((current[active] = path_at(e->paths)) != NULL)
+			prefetch(current[active++]);
 	}
-	for (int depth = 0; depth < PATHS_MAX && walking > 0; depth++) {
-		count = walking;
-		walking = 0;
+	for (int depth = 0; depth < PATHS_MAX && active > 0; depth++) {
+		count = active;
+		active = 0;
 		for (size_t i = 0; i < count; i++) {
-			if (every_route)
-				fetch_route(front[i]->accepted);
-			if ((front[walking] = path_at(front[i]->next)) != NULL)
-				prefetch(front[walking++]);
+			if (every_attrset)
+				fetch_attrset(current[i]->accepted);
+			if ((current[active] = path_at(current[i]->next)) !=
+			    NULL)
+				prefetch(current[active++]);
 		}
 	}
 }
@@ -53,59 +54,60 @@ prefetch_entries(const struct rib_table *t, const uint32_t *ids, size_t count)
 
 /* The first id with the right hash is nearly always the right one. */
 static void
-batch_run(struct prefetch_batch *p)
+batch_run(struct prefetch_batch *batch)
 {
 	uint32_t ids[PREFETCH_BATCH_SIZE];
 	size_t found = 0;
 
-	for (size_t i = 0; i < p->count; i++) {
-		struct hash_probe probe = hash_index_probe(&p->table->index,
-		    p->hashes[i]);
+	for (size_t i = 0; i < batch->count; i++) {
+		struct hash_probe probe = hash_index_probe(&batch->table->index,
+		    batch->hashes[i]);
 
 		if ((ids[found] = hash_index_next(&probe)) != 0)
-			prefetch(entry_at(p->table, ids[found++]));
+			prefetch(entry_at(batch->table, ids[found++]));
 	}
-	fetch_paths(p->table, ids, found, false);
-	p->count = 0;
+	fetch_paths(batch->table, ids, found, false);
+	batch->count = 0;
 }
 
 /* Returns how many prefixes joined. */
 static size_t
-batch_add(struct prefetch_batch *p, const struct family *family,
+batch_add(struct prefetch_batch *batch, const struct family *family,
     struct cursor nlri)
 {
 	uint8_t key[KEY_MAX];
 	const struct rib_table *t;
-	size_t joined = 0;
+	size_t added = 0;
 
 	if (family == NULL)
 		return 0;
-	t = instance_table(p->instance, family);
+	t = instance_table(batch->instance, family);
 	for (; nlri.left > 0 && nlri_get(family, &nlri, key) == NLRI_READ;
-	     joined++) {
-		if (p->count == PREFETCH_BATCH_SIZE || p->table != t)
-			batch_run(p);
-		p->table = t;
-		p->hashes[p->count] = rib_hash(p->table, key);
-		hash_index_prefetch(&p->table->index, p->hashes[p->count++]);
+	     added++) {
+		if (batch->count == PREFETCH_BATCH_SIZE || batch->table != t)
+			batch_run(batch);
+		batch->table = t;
+		batch->hashes[batch->count] = rib_hash(batch->table, key);
+		hash_index_prefetch(&batch->table->index,
+		    batch->hashes[batch->count++]);
 	}
-	return joined;
+	return added;
 }
 
 /* Reads no more of the message than it takes to find the prefixes. */
 static size_t
-enlist_message(struct prefetch_batch *p, struct cursor c)
+batch_add_update(struct prefetch_batch *batch, struct cursor c)
 {
 	const struct family *family = &families[FAMILY_IPV4];
 	struct cursor attributes;
 	struct attribute a;
-	size_t joined;
+	size_t added;
 
 	get_span(&c, BGP_HEADER_LEN);
-	joined = batch_add(p, family, get_cursor(&c, get16(&c)));
+	added = batch_add(batch, family, get_cursor(&c, get16(&c)));
 	attributes = get_cursor(&c, get16(&c));
-	joined += batch_add(p, family, c);
-	while (joined == 0 && attribute_get(&attributes, &a)) {
+	added += batch_add(batch, family, c);
+	while (added == 0 && attribute_get(&attributes, &a)) {
 		uint16_t afi;
 
 		if (a.type != ATTR_MP_REACH && a.type != ATTR_MP_UNREACH)
@@ -115,25 +117,25 @@ enlist_message(struct prefetch_batch *p, struct cursor c)
 		family = family_find(afi, get8(&c));
 		if (a.type == ATTR_MP_REACH)
 			get_span(&c, get8(&c) + 1U);
-		joined = batch_add(p, family, c);
+		added = batch_add(batch, family, c);
 	}
-	return joined;
+	return added;
 }
 
 size_t
 prefetch_updates(struct instance *instance, struct span messages)
 {
 	struct cursor c = cursor_on(messages);
-	struct prefetch_batch patrol;
+	struct prefetch_batch batch;
 	struct span message;
 
-	patrol.instance = instance;
-	patrol.table = &instance->tables[FAMILY_IPV4];
-	patrol.count = 0;
-	for (size_t joined = 0; joined < PREFETCH_BATCH_SIZE * 3 / 4 &&
-	     message_next(&c, &message);)
-		joined += enlist_message(&patrol, cursor_on(message));
-	batch_run(&patrol);
+	batch.instance = instance;
+	batch.table = &instance->tables[FAMILY_IPV4];
+	batch.count = 0;
+	for (size_t added = 0;
+	     added < PREFETCH_BATCH_SIZE * 3 / 4 && message_next(&c, &message);)
+		added += batch_add_update(&batch, cursor_on(message));
+	batch_run(&batch);
 	return messages.len - c.left;
 }
 

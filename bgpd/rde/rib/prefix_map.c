@@ -10,14 +10,14 @@ static struct task free_task = { .run = free_discarded };
 
 /* Page `n`, made if it is missing and copied if it is shared. */
 static struct prefix_map_page *
-own_page(struct prefix_map *l, size_t n)
+writable_page(struct prefix_map *map, size_t n)
 {
-	struct prefix_map_page *shared = *VEC_REACH(&l->pages, n), *page;
+	struct prefix_map_page *shared = *VEC_REACH(&map->pages, n), *page;
 
 	if (shared != NULL && shared->refs == 1)
 		return shared;
 
-	page = l->pages.items[n] = xcalloc(1, sizeof(*page));
+	page = map->pages.items[n] = xcalloc(1, sizeof(*page));
 	prefix_map_pages++;
 	if (shared != NULL) {
 		*page = *shared;
@@ -26,7 +26,7 @@ own_page(struct prefix_map *l, size_t n)
 			if (page->adjouts[i] == 0)
 				continue;
 			adjout_hold(page->adjouts[i]);
-			rib_hold(l->table, n * PREFIX_MAP_PAGE + i);
+			rib_hold(map->table, n * PREFIX_MAP_PAGE + i);
 		}
 	}
 	page->refs = 1;
@@ -34,24 +34,24 @@ own_page(struct prefix_map *l, size_t n)
 }
 
 void
-prefix_map_set(struct prefix_map *l, uint32_t entry, uint32_t adjout)
+prefix_map_set(struct prefix_map *map, uint32_t entry, uint32_t adjout)
 {
-	uint32_t old = prefix_map_get(l, entry);
+	uint32_t old = prefix_map_get(map, entry);
 	struct prefix_map_page *page;
 
 	if (adjout == old)
 		return;
-	page = own_page(l, entry / PREFIX_MAP_PAGE);
+	page = writable_page(map, entry / PREFIX_MAP_PAGE);
 	page->adjouts[entry % PREFIX_MAP_PAGE] = adjout;
 	adjout_hold(adjout);
 	adjout_release(old);
 	if (old == 0) {
 		page->used++;
-		rib_hold(l->table, entry);
+		rib_hold(map->table, entry);
 	} else if (adjout == 0) {
-		rib_release(l->table, entry);
+		rib_release(map->table, entry);
 		if (--page->used == 0) {
-			l->pages.items[entry / PREFIX_MAP_PAGE] = NULL;
+			map->pages.items[entry / PREFIX_MAP_PAGE] = NULL;
 			prefix_map_pages--;
 			free(page);
 		}
@@ -70,31 +70,31 @@ prefix_map_copy(struct prefix_map *to, const struct prefix_map *from)
 }
 
 void
-prefix_map_add(struct prefix_map *l, const struct prefix_map *other)
+prefix_map_add(struct prefix_map *map, const struct prefix_map *other)
 {
 	for (size_t n = 0; n < other->pages.count; n++) {
 		const struct prefix_map_page *page = other->pages.items[n];
 
 		for (size_t i = 0; page != NULL && i < PREFIX_MAP_PAGE; i++)
 			if (page->adjouts[i] != 0)
-				prefix_map_set(l, n * PREFIX_MAP_PAGE + i,
+				prefix_map_set(map, n * PREFIX_MAP_PAGE + i,
 				    page->adjouts[i]);
 	}
 }
 
 /* Says whether time is left. */
 static bool
-free_last_page(struct prefix_map *l)
+free_last_page(struct prefix_map *map)
 {
-	size_t n = l->pages.count - 1;
-	struct prefix_map_page *page = l->pages.items[n];
+	size_t n = map->pages.count - 1;
+	struct prefix_map_page *page = map->pages.items[n];
 
 	if (page != NULL && page->refs > 1)
 		page->refs--;
 	else if (page != NULL)
 		for (size_t i = 0; i < PREFIX_MAP_PAGE; i++)
-			prefix_map_set(l, n * PREFIX_MAP_PAGE + i, 0);
-	l->pages.count--;
+			prefix_map_set(map, n * PREFIX_MAP_PAGE + i, 0);
+	map->pages.count--;
 	return !task_should_yield();
 }
 
@@ -102,19 +102,19 @@ static bool
 free_discarded(void *arg UNUSED)
 {
 	for (; discarded.count > 0; discarded.count--) {
-		struct prefix_map *l = &discarded.items[discarded.count - 1];
+		struct prefix_map *map = &discarded.items[discarded.count - 1];
 
-		while (l->pages.count > 0)
-			if (!free_last_page(l))
+		while (map->pages.count > 0)
+			if (!free_last_page(map))
 				return true;
-		VEC_FREE(&l->pages);
+		VEC_FREE(&map->pages);
 	}
 	return false;
 }
 
 void
-prefix_map_discard(struct prefix_map *l)
+prefix_map_discard(struct prefix_map *map)
 {
-	VEC_PUSH(&discarded, *l);
+	VEC_PUSH(&discarded, *map);
 	task_wake(&free_task);
 }

@@ -35,11 +35,11 @@ void prefix_map_add(struct prefix_map *, const struct prefix_map *other);
 void prefix_map_discard(struct prefix_map *);
 
 static inline uint32_t
-prefix_map_get(const struct prefix_map *l, uint32_t entry)
+prefix_map_get(const struct prefix_map *map, uint32_t entry)
 {
 	size_t page = entry / PREFIX_MAP_PAGE;
 
-	if (page >= l->pages.count || l->pages.items[page] == NULL)
+	if (page >= map->pages.count || map->pages.items[page] == NULL)
 		return 0;
-	return l->pages.items[page]->adjouts[entry % PREFIX_MAP_PAGE];
+	return map->pages.items[page]->adjouts[entry % PREFIX_MAP_PAGE];
 }

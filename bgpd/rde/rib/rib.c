@@ -207,7 +207,7 @@ rib_drop_path(const struct rib_table *t, struct rib_entry *e, struct path *p)
 
 /* Is the peer that gave the best path still offering one? */
 static bool
-still_offered(const struct rib_entry *e)
+best_is_still_announced(const struct rib_entry *e)
 {
 	const struct path *p = rib_path_of(e, e->best);
 
@@ -215,18 +215,18 @@ still_offered(const struct rib_entry *e)
 }
 
 static inline void
-notify(struct rib_subscriber *w, uint32_t id)
+notify(struct rib_subscriber *sub, uint32_t id)
 {
-	if (w->dirty.count == 0)
-		task_wake(&w->task);
-	bitmap_set(&w->dirty, id);
+	if (sub->dirty.count == 0)
+		task_wake(&sub->task);
+	bitmap_set(&sub->dirty, id);
 }
 
 void
 rib_touch(struct rib_table *t, uint32_t id)
 {
-	VEC_FOREACH(w, &t->subscribers)
-		notify(*w, id);
+	VEC_FOREACH(sub, &t->subscribers)
+		notify(*sub, id);
 }
 
 static void
@@ -234,9 +234,9 @@ publish(struct rib_table *t, uint32_t id, uint32_t best)
 {
 	struct rib_entry *e = entry_at(t, id);
 
-	VEC_FOREACH(w, &t->subscribers)
-		if (best != e->best || (*w)->every_path)
-			notify(*w, id);
+	VEC_FOREACH(sub, &t->subscribers)
+		if (best != e->best || (*sub)->every_path)
+			notify(*sub, id);
 	if (best != e->best)
 		attrset_assign(&e->best, best);
 	free_if_unused(t, id);
@@ -252,25 +252,25 @@ rib_decide(struct rib_table *t, uint32_t id)
 	if (waiting) {
 		walk_postpone(t, id);
 		/* A route that moves to a new next hop must not blink. */
-		if (still_offered(e))
+		if (best_is_still_announced(e))
 			best = e->best;
 	}
 	publish(t, id, best);
 }
 
 void
-rib_subscribe(struct rib_table *t, struct rib_subscriber *w)
+rib_subscribe(struct rib_table *t, struct rib_subscriber *sub)
 {
-	VEC_PUSH(&t->subscribers, w);
-	task_wake(&w->task);
+	VEC_PUSH(&t->subscribers, sub);
+	task_wake(&sub->task);
 }
 
 void
-rib_unsubscribe(struct rib_table *t, struct rib_subscriber *w)
+rib_unsubscribe(struct rib_table *t, struct rib_subscriber *sub)
 {
 	for (size_t i = 0; i < t->subscribers.count; i++)
-		if (t->subscribers.items[i] == w)
+		if (t->subscribers.items[i] == sub)
 			VEC_SWAP_OUT(&t->subscribers, i);
-	task_cancel(&w->task);
-	bitmap_free(&w->dirty);
+	task_cancel(&sub->task);
+	bitmap_free(&sub->dirty);
 }

@@ -9,33 +9,33 @@ void
 stale_mark(struct peer *peer, uint32_t family_bits)
 {
 	FAMILY_FOREACH(f, family_bits) {
-		struct peer_af *s = &peer->af[f->id];
+		struct peer_af *af = &peer->af[f->id];
 
-		if (s->stale == 0)
-			s->span = s->spared = 0;
-		if (s->span == UINT8_MAX)
+		if (af->stale == 0)
+			af->stale_epochs = af->kept_epochs = 0;
+		if (af->stale_epochs == UINT8_MAX)
 			continue;
-		s->epoch++;
-		s->span++;
-		s->spared++;
-		s->stale = s->paths;
+		af->epoch++;
+		af->stale_epochs++;
+		af->kept_epochs++;
+		af->stale = af->paths;
 	}
 }
 
 static void
-purge(struct peer *peer, uint32_t family_bits, uint8_t spared)
+purge(struct peer *peer, uint32_t family_bits, uint8_t kept_epochs)
 {
 	FAMILY_FOREACH(f, family_bits) {
-		struct peer_af *s = &peer->af[f->id];
+		struct peer_af *af = &peer->af[f->id];
 
-		if (s->stale > 0 && s->spared > spared)
+		if (af->stale > 0 && af->kept_epochs > kept_epochs)
 			walk_table(WALK_PURGE,
 			    instance_table(peer->instance, f));
-		s->spared = MIN(s->spared, spared);
+		af->kept_epochs = MIN(af->kept_epochs, kept_epochs);
 	}
 }
 
-static void on_time(int, short, void *);
+static void on_stale_timer(int, short, void *);
 
 static void
 set_timer(struct peer *peer)
@@ -50,7 +50,7 @@ set_timer(struct peer *peer)
 	peer->stale_timer = NULL;
 	if (first == UINT64_MAX)
 		return;
-	peer->stale_timer = loop_event(-1, 0, on_time, peer);
+	peer->stale_timer = loop_event(-1, 0, on_stale_timer, peer);
 	loop_after(peer->stale_timer, MAX(first, now) - now);
 }
 
@@ -76,18 +76,18 @@ stale_purge_older(struct peer *peer, uint32_t family_bits)
 }
 
 static void
-on_time(int fd UNUSED, short what UNUSED, void *arg)
+on_stale_timer(int fd UNUSED, short what UNUSED, void *arg)
 {
 	struct peer *peer = arg;
 	uint32_t overdue = 0;
 
 	FAMILY_FOREACH(f, ALL_FAMILIES) {
-		const struct peer_af *s = &peer->af[f->id];
+		const struct peer_af *af = &peer->af[f->id];
 
-		if (s->stale_until == 0 || s->stale_until > clock_ms())
+		if (af->stale_until == 0 || af->stale_until > clock_ms())
 			continue;
 		overdue |= FAMILY_BIT(f->id);
-		if (s->stale > 0)
+		if (af->stale > 0)
 			peer_warn(peer,
 			    "staletime has passed: its stale %s routes are removed",
 			    f->name);
@@ -98,9 +98,10 @@ on_time(int fd UNUSED, short what UNUSED, void *arg)
 void
 stale_limit(struct peer *peer)
 {
-	for (struct peer_af *s = peer->af; s < peer->af + FAMILY_COUNT; s++)
-		if (s->stale > 0 && s->spared > 0 && s->stale_until == 0)
-			s->stale_until = clock_ms() +
+	for (struct peer_af *af = peer->af; af < peer->af + FAMILY_COUNT; af++)
+		if (af->stale > 0 && af->kept_epochs > 0 &&
+		    af->stale_until == 0)
+			af->stale_until = clock_ms() +
 			    1000UL * peer->conf.stale_time;
 	set_timer(peer);
 }
@@ -119,18 +120,18 @@ bool
 stale_has_lost_nexthop(const struct rib_table *t, const struct path *p)
 {
 	const struct peer *peer = peers[p->peer];
-	const struct packed_attrset *r;
+	const struct packed_attrset *set;
 	const struct nexthop *nh;
 
 	if (peer->gr_began_at == 0 || p->accepted == 0 ||
 	    !path_is_stale(t, p) ||
 	    (!peer->gr_helper && peer->af[t->family->id].complete))
 		return false;
-	r = attrset_at(p->accepted);
-	if (r->nexthop == 0 || r->nexthop_mode == NEXTHOP_BLACKHOLE ||
-	    r->nexthop_mode == NEXTHOP_REJECT)
+	set = attrset_at(p->accepted);
+	if (set->nexthop == 0 || set->nexthop_mode == NEXTHOP_BLACKHOLE ||
+	    set->nexthop_mode == NEXTHOP_REJECT)
 		return false;
-	nh = nexthop_at(r->nexthop);
+	nh = nexthop_at(set->nexthop);
 	return nh->reach == REACH_INVALID ||
 	    nh->invalid_until > peer->gr_began_at;
 }

@@ -44,5 +44,5 @@ path_is_to_purge(const struct rib_table *t, const struct path *p)
 	const struct peer *peer = peers[p->peer];
 
 	return peer->down ||
-	    path_epochs_behind(t, p) > peer->af[t->family->id].spared;
+	    path_epochs_behind(t, p) > peer->af[t->family->id].kept_epochs;
 }

@@ -9,7 +9,7 @@ static bool run(void *);
 
 static struct task task = { .run = run };
 static bool filtering; /* an entry postponed now is not yet filtered for good */
-static bool nexthops_answered;
+static bool postponed_are_due;
 
 /* Drops the paths that are doomed, and says whether there were any. */
 static inline bool
@@ -43,7 +43,7 @@ purge(struct rib_table *t, uint32_t id, void *arg UNUSED)
 }
 
 static void
-follow_nexthops(struct rib_table *t, uint32_t id, void *arg UNUSED)
+decide_again(struct rib_table *t, uint32_t id, void *arg UNUSED)
 {
 	drop_paths(t, id, stale_has_lost_nexthop);
 	rib_decide(t, id);
@@ -58,7 +58,7 @@ purge_slice(void)
 static bool
 decide_slice(void)
 {
-	return walk_visit_marked(WALK_DECIDE, follow_nexthops, NULL);
+	return walk_visit_marked(WALK_DECIDE, decide_again, NULL);
 }
 
 static walk_slice_fn *slices[WALK_COUNT] = {
@@ -124,17 +124,17 @@ resume(enum walk_kind kind)
 static bool
 run(void *arg UNUSED)
 {
-	static size_t turn; /* so that no chore starves another */
+	static size_t next_kind; /* so that no chore starves another */
 	bool finished = true;
 
-	if (nexthops_answered) {
+	if (postponed_are_due) {
 		resume(WALK_DECIDE);
 		resume(WALK_FILTER);
 	}
-	nexthops_answered = false;
+	postponed_are_due = false;
 
 	for (size_t n = 0; finished && n < WALK_COUNT; n++) {
-		enum walk_kind kind = turn++ % WALK_COUNT;
+		enum walk_kind kind = next_kind++ % WALK_COUNT;
 
 		filtering = kind == WALK_FILTER;
 		finished = slices[kind]();
@@ -180,9 +180,9 @@ walk_postpone(struct rib_table *t, uint32_t id)
 }
 
 void
-walk_undecided(void)
+walk_resume_postponed(void)
 {
-	nexthops_answered = true;
+	postponed_are_due = true;
 	task_wake(&task);
 }
 
@@ -197,8 +197,8 @@ walk_on_nexthop_state(struct imsg *msg, void *arg UNUSED)
 		return false;
 	nh = nexthop_at(msg->id);
 	changes = nexthop_set_state(nh, &state);
-	if (changes & NEXTHOP_ANSWERED)
-		walk_undecided();
+	if (changes & NEXTHOP_LOOKUP_DONE)
+		walk_resume_postponed();
 	if (changes & NEXTHOP_AFFECTS_DECISION)
 		walk_instance(WALK_DECIDE, nh->table->instance);
 	if (changes & NEXTHOP_AFFECTS_EXPORT)

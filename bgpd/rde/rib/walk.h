@@ -33,7 +33,7 @@ bool walk_is_busy(enum walk_kind);
 
 /* This entry's decision waits for word of a next hop; and word has come. */
 void walk_postpone(struct rib_table *, uint32_t id);
-void walk_undecided(void);
+void walk_resume_postponed(void);
 
 /*
  * A cursor is for a module that reads whole tables at its own pace. It can be
