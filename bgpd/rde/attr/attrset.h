@@ -20,8 +20,7 @@
 /* The outbound rules have settled which non-transitive communities it keeps. */
 #define ROUTE_STRIPPED 0x80
 
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
+NO_PADDING_BEGIN
 /* What few routes have. */
 struct attrset_extras {
 	uint16_t pftable, rtlabel; /* as in struct named_tag; 0 for none */
@@ -32,7 +31,7 @@ struct attrset_extras {
 	/* Only on the way out: the `other_link` of the next hop, or 0. */
 	uint32_t nexthop_link;
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 /* The kinds of non-transitive extended community, as bits. */
 enum non_transitive {
@@ -62,8 +61,7 @@ _Static_assert(PART_COUNT <= ATTRSET_PARTS_MAX,
 _Static_assert(PART_COUNT <= NBBY * sizeof((struct attrs){ 0 }.partial),
     "struct attrs has a Partial bit for each part");
 
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
+NO_PADDING_BEGIN
 /*
  * A stored attribute set begins with this. A length and a value follow for each
  * bit of `parts`. Then come 16 Partial bits if `has_partial` is set, and the
@@ -76,7 +74,7 @@ struct packed_attrset {
 	uint32_t origin : 2, has : 3, nexthop_mode : 3;
 	uint32_t flags : 8, parts : ATTRSET_PARTS_MAX, has_partial : 1;
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 extern struct intern_pool attrset_pool;
 

@@ -16,13 +16,12 @@
 #define ADJOUT_IS_LIST	 0x80000000U
 #define ADDPATH_SET_HEAD 1 /* the key that a fan begins with */
 
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
+NO_PADDING_BEGIN
 struct adjout_item {
 	uint32_t key;	  /* an AS; in a fan, a path identifier */
 	uint32_t attrset; /* in a fan, an outcome */
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 struct adjout_entry {
 	uint32_t usual; /* the route for everyone else */
