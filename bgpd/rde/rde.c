@@ -1,5 +1,6 @@
 /*
- * The route decision engine. It touches neither the network nor a file.
+ * The route decision engine (RDE) holds the RIBs, runs the filters and the
+ * decision process, and builds UPDATEs. It opens no network socket and no file.
  *
  * Its folders are layers. Each may include only those above it in this list.
  *	context.h	the channels, and the configuration in force
@@ -38,12 +39,14 @@
 #include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rpki/rpki.h"
 
+/* Serves a bgpctl request that the session engine has passed on. */
 static bool
 on_client(struct imsg *msg, void *arg UNUSED)
 {
 	return rde.config != NULL && client_serve(msg, rde_commands);
 }
 
+/* Runs when all output to the session engine has left this process. */
 static void
 on_sessions_drained(void *arg UNUSED)
 {
@@ -53,7 +56,10 @@ on_sessions_drained(void *arg UNUSED)
 	update_group_wake_all();
 }
 
-/* The parent sees the session engine go, and decides what follows. */
+/*
+ * The parent notices that the session engine has exited, and decides what to
+ * restart, so a clean end of this channel needs no action here.
+ */
 static void
 on_sessions_ended(const char *error, void *arg UNUSED)
 {
@@ -61,6 +67,7 @@ on_sessions_ended(const char *error, void *arg UNUSED)
 		fatalx("session engine: %s", error);
 }
 
+/* Handles MSG_SIBLING, which carries the socket to the session engine. */
 static bool
 on_sibling(struct imsg *msg, void *arg UNUSED)
 {
@@ -100,6 +107,7 @@ on_fib_start(struct imsg *msg UNUSED, void *arg UNUSED)
 	return rde.runtime != NULL;
 }
 
+/* Runs when all output to the parent has left this process. */
 static void
 on_parent_drained(void *arg UNUSED)
 {

@@ -7,7 +7,10 @@
 
 struct intern_pool attrset_pool;
 
-/* Each route may have a next hop of its own. */
+/*
+ * Returns the bytes that an attribute set is charged to its source. They
+ * include a next hop, because every set could have a different one.
+ */
 static size_t
 attrset_bytes(uint32_t id)
 {
@@ -139,6 +142,7 @@ attrset_nlri(uint32_t id, const struct family *f, const uint8_t *key,
 	return room;
 }
 
+/* Returns a community's enum non_transitive bit, or 0 if it is transitive. */
 static unsigned int
 non_transitive_kind(const uint8_t *ext)
 {

@@ -4,15 +4,19 @@
 #define LARGE_CLASS (INTERN_CLASSES - 1)
 #define CLASS_IDS   (1U << INTERN_CLASS_BIT)
 
-/* Close steps where nearly all attribute sets fall, then wide ones. */
+/*
+ * These are the record sizes of the classes, in bytes. They are close together
+ * in the range where nearly all attribute sets fall.
+ */
 static const uint32_t class_size[LARGE_CLASS] = { 24, 32, 40, 48, 56, 64, 72,
 	80, 88, 96, 104, 112, 120, 128, 144, 160, 192, 224, 256, 320, 384, 512,
 	768, 1 << 10, 2 << 10, 4 << 10, 8 << 10, 16 << 10, 32 << 10, 64 << 10,
 	128 << 10 };
 
 /*
- * Each large record is a chunk of its slab, so intern_at() finds it as it finds
- * any other. The search for a free slot costs less than copying the string.
+ * Allocates a record of the last class, and returns its slot. Each such record
+ * is a whole chunk of its slab, so intern_at() finds it as it finds any other.
+ * The linear search for a free slot costs less than copying the string.
  */
 static uint32_t
 allocate_large(struct intern_pool *p, size_t size)
@@ -39,6 +43,7 @@ free_large(struct intern_pool *p, uint32_t id)
 	s->chunks.items[id % CLASS_IDS] = NULL;
 }
 
+/* Returns the id of a new record with room for a string of `len` bytes. */
 static uint32_t
 allocate(struct intern_pool *p, size_t len)
 {

@@ -1,8 +1,9 @@
 /*
- * Interned byte strings: equal strings are one record with one 31-bit id, so
- * comparing ids compares contents. Records are reference-counted and live in
- * slabs, one for each class of size. A string may be of any length: those of
- * the last class are allocated one by one. A zeroed pool is empty.
+ * An intern pool stores each distinct byte string once, under a 31-bit id, so
+ * comparing two ids compares the contents. Records are reference-counted and
+ * live in slabs, one slab for each size class. A string may be of any length,
+ * because those of the last class are allocated one by one. A zeroed pool is
+ * empty.
  */
 #pragma once
 
@@ -10,34 +11,45 @@
 #include "common/hash_index.h"
 #include "common/slab.h"
 
-#define INTERN_CLASSES	 32
+#define INTERN_CLASSES 32
+
+/* An id has its size class from this bit up, and its slab slot below. */
 #define INTERN_CLASS_BIT 26
 
 struct interned {
 	uint32_t refs;
-	uint32_t len;
+	uint32_t len; /* of `data`, in bytes */
 	uint32_t data[];
 };
 
 struct intern_pool {
 	struct slab slabs[INTERN_CLASSES];
 	struct hash_index index;
-	size_t large_bytes; /* in the last class */
+	size_t large_bytes; /* the memory of the last class's records */
 };
 
-/* Returns a new reference. The string is new if that is its only one. */
+/*
+ * Returns the id of a string, with a reference that the caller owns. If the
+ * record's `refs` is then 1, the string has just been added.
+ */
 uint32_t intern_string(struct intern_pool *, struct span);
 
-/* For when the last reference has gone. */
+/*
+ * Frees a record. The user of the pool decrements `refs` itself, and calls this
+ * when the count reaches 0.
+ */
 void intern_remove(struct intern_pool *, uint32_t id);
 
+/* Returns the number of strings in the pool. */
 size_t intern_count(const struct intern_pool *);
+
+/* Returns the memory that the pool takes, including its index. */
 size_t intern_bytes(const struct intern_pool *);
 
-/* The memory that one record takes, which is more than its length. */
+/* Returns the memory that one record takes, with its header and rounding. */
 size_t intern_record_bytes(const struct intern_pool *, uint32_t id);
 
-/* Says whether some class has used 15/16 of its ids. */
+/* Returns true if some size class has used more than 15/16 of its ids. */
 bool intern_is_short_of_ids(const struct intern_pool *);
 
 static inline struct interned *

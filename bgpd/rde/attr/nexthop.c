@@ -11,11 +11,14 @@
 struct slab nexthops;
 static struct bitmap pinned;
 
-/* A group is found by the id of its list, which it alone holds. */
+/*
+ * A group is looked up by the id of its interned list of members. The group
+ * holds the only reference to that list.
+ */
 static struct intern_pool member_lists;
 static struct hash_index groups;
 
-/* In such a list, it tells an MPLS label from a member. */
+/* In a list of members, this bit marks an MPLS label instead of a next hop. */
 #define IS_LABEL 0x80000000
 
 static uint32_t
@@ -66,7 +69,10 @@ nexthop_hold(uint32_t id)
 	return id;
 }
 
-/* Returns a reference. The caller tells the parent of a new one. */
+/*
+ * Returns a reference to the group with this list of members. If *is_new is
+ * set, the caller must announce the group to the parent.
+ */
 static uint32_t
 intern_list(const uint32_t *members, size_t count, bool *is_new)
 {
@@ -191,7 +197,7 @@ nexthop_set_state(struct nexthop *nh, const struct msg_nexthop_state *state)
 
 	if (nh->reach == REACH_UNASKED || nh->is_group ||
 	    !addr_equal(&nh->addr, &state->addr))
-		return 0; /* it crossed with our MSG_NEXTHOP_DELETE */
+		return 0; /* the report crossed our MSG_NEXTHOP_DELETE */
 	if (nh->used_in_decision && nh->reach == REACH_ASKED)
 		changes |= NEXTHOP_LOOKUP_DONE;
 	else if (nh->used_in_decision &&
@@ -201,7 +207,7 @@ nexthop_set_state(struct nexthop *nh, const struct msg_nexthop_state *state)
 		nh->invalid_until = clock_us();
 	if (state->valid && nh->other_link != state->other_link) {
 		nh->other_link = state->other_link;
-		if (nh->reach != REACH_ASKED) /* it may have been sent on */
+		if (nh->reach != REACH_ASKED) /* routes may have been sent */
 			changes |= NEXTHOP_AFFECTS_EXPORT;
 	}
 	nh->reach = reach;

@@ -1,6 +1,10 @@
 /*
- * BGP next hops, interned. The parent is asked about one when a decision first
- * needs it, and reports every change until it is deleted. Id 0 is this router.
+ * BGP next hops are interned and reference-counted, so that all routes with the
+ * same next hop share its reachability and IGP metric. Id 0 is this router.
+ *
+ * The RDE does not resolve next hops itself. It asks the parent to track a next
+ * hop when that is first needed, and the parent then reports every change until
+ * the RDE deletes the next hop.
  */
 #pragma once
 
@@ -9,9 +13,13 @@
 #include "common/slab.h"
 #include "bgpd/ipc/parent_rde.h"
 
+/*
+ * A next hop's reachability is unknown before the parent has been asked to
+ * track it, and while the parent's first report is pending.
+ */
 enum reach { REACH_UNASKED, REACH_ASKED, REACH_VALID, REACH_INVALID };
 
-/* The next hops of one routing instance, in which an address is the key. */
+/* This table holds the next hops of one routing instance, keyed by address. */
 struct nexthop_table {
 	struct instance *instance;
 	struct hash_index by_address;
@@ -19,12 +27,18 @@ struct nexthop_table {
 	/* This is the id that was found last, which UPDATEs mostly repeat. */
 	uint32_t last;
 
-	/* This is called when a next hop goes that a decision was waiting for.
+	/*
+	 * This is called when a next hop is freed while a decision waits for
+	 * the parent's first report on it, because that report will now be
+	 * ignored.
 	 */
 	void (*on_lookup_cancelled)(void);
 };
 
-/* Several next hops as one for ECMP, or one next hop with an MPLS label. */
+/*
+ * A group is several next hops for ECMP, or one next hop with an MPLS label.
+ * Groups exist only to be installed in the kernel.
+ */
 struct nexthop_group {
 	uint32_t members; /* the id of an interned list */
 };
@@ -35,46 +49,73 @@ struct nexthop {
 		struct addr addr; /* unless `is_group` */
 		struct nexthop_group group;
 	};
-	struct addr gateway;
-	uint32_t metric;
+	struct addr gateway; /* where the kernel sends packets for `addr` */
+	uint32_t metric;     /* the IGP metric */
 
-	/* In clock_us(), this is when the next hop last became valid again. */
+	/*
+	 * This is the last time at which the next hop was known to be
+	 * unreachable, in clock_us(). It is set by the report that follows each
+	 * report of failure.
+	 */
 	uint64_t invalid_until;
+
 	struct nexthop_table *table; /* NULL in a group */
 	uint32_t other_link;	     /* as in struct msg_nexthop_state */
 	uint16_t owner;		     /* the peer whose address this is, or 0 */
-	uint8_t reach;
-	bool
-	    used_in_decision : 1; /* a decision rests on `reach` and `metric` */
+	uint8_t reach;		     /* enum reach */
+
+	/* This is set once a decision has read `reach` or `metric`. */
+	bool used_in_decision : 1;
+
 	bool is_group : 1;
 };
 
+/* This slab holds the next hops and groups of all routing instances. */
 extern struct slab nexthops;
 
-/* Returns a new reference. */
+/* Returns the id of an address's next hop, with a reference for the caller. */
 uint32_t nexthop_intern(struct nexthop_table *, const struct addr *);
+
+/* Adds a reference to a next hop, and returns `id`, which may be 0. */
 uint32_t nexthop_hold(uint32_t id);
+
+/*
+ * Drops a reference, if `id` is not 0. With the last reference the next hop is
+ * freed, and the parent is told to stop tracking it.
+ */
 void nexthop_release(uint32_t id);
 
-/* A reference to one that stands for several valid ones, for the kernel. */
+/*
+ * Returns a reference to the ECMP group of these reachable next hops. If the
+ * group is new, it is announced to the parent.
+ */
 uint32_t nexthop_group(const uint32_t *members, size_t count);
 
-/* Likewise, to a valid one with an MPLS label on each packet. */
+/*
+ * Returns a reference to a group that forwards over the reachable next hop
+ * `member` and pushes an MPLS label. If the group is new, it is announced to
+ * the parent.
+ */
 uint32_t nexthop_labeled(uint32_t member, uint32_t label);
 
-/* Keeps a next hop that a filter sets, though no stored route may have it. */
+/*
+ * Returns the id of a next hop that a filter sets, and keeps that next hop
+ * until nexthop_unpin_all(), even if no stored route has it. The caller gets no
+ * reference of its own.
+ */
 uint32_t nexthop_pin(struct nexthop_table *, const struct addr *);
+
+/* Drops the references that nexthop_pin() has taken. */
 void nexthop_unpin_all(void);
 
-/* Has the parent watch it, if it does not already. */
+/* Asks the parent to track a next hop, unless it has been asked already. */
 void nexthop_ask(uint32_t id);
 
 /* These bits say what a new state of a next hop means for the routes. */
 enum nexthop_change {
-	NEXTHOP_LOOKUP_DONE =
-	    0x1, /* decisions that waited for it can be made */
-	NEXTHOP_AFFECTS_DECISION = 0x2,
-	NEXTHOP_AFFECTS_EXPORT = 0x4
+	NEXTHOP_LOOKUP_DONE = 0x1,	/* the first report has come */
+	NEXTHOP_AFFECTS_DECISION = 0x2, /* reachability or metric has changed */
+	NEXTHOP_AFFECTS_EXPORT = 0x4	/* `other_link` has changed */
 };
 
 /* Stores what the parent has reported, and returns enum nexthop_change bits. */

@@ -1,6 +1,7 @@
 /*
- * Counts the memory that each source's attribute sets and diagnostic attributes
- * take, so that lifecycle/memory_usage.h can tell which neighbor uses most.
+ * This module counts the memory that each peer's attribute sets and diagnostic
+ * attributes take, so that lifecycle/memory_usage.h can tell which neighbor
+ * uses the most.
  */
 #pragma once
 
@@ -15,7 +16,10 @@ source_bytes_charge(uint16_t source, size_t bytes)
 	source_bytes[source] += bytes;
 }
 
-/* A route can outlive its session, whose id another session then has. */
+/*
+ * Subtracts from a peer's count, but not below zero: an attribute set can
+ * outlive its peer, and a new peer may have the same id by then.
+ */
 static inline void
 source_bytes_refund(uint16_t source, size_t bytes)
 {

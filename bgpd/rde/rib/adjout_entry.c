@@ -2,7 +2,7 @@
 
 struct intern_pool adjout_pool;
 
-/* It begins with the usual route under the key 0, or with a head of a fan. */
+/* Returns the items of an entry that is a list, including the first item. */
 static const struct adjout_item *
 list_of(uint32_t id, size_t *count)
 {
@@ -95,6 +95,7 @@ addpath_set_walk(uint32_t from, uint32_t to)
 					      paths_of(to) } };
 }
 
+/* Returns the lowest path identifier that is left, or UINT32_MAX if none is. */
 static uint32_t
 next_path_id(const struct addpath_remaining *r)
 {
@@ -103,6 +104,10 @@ next_path_id(const struct addpath_remaining *r)
 	return r->items != NULL ? r->items->key : 0;
 }
 
+/*
+ * Consumes the next path and returns its entry if it has this identifier.
+ * Otherwise it returns 0.
+ */
 static uint32_t
 take_path(struct addpath_remaining *r, uint32_t path_id)
 {

@@ -1,61 +1,98 @@
 /*
- * What the neighbors of one profile are due for one prefix.
+ * An Adj-RIB-Out entry says what the members of an update group get for one
+ * prefix. It is a 32-bit id, which is 0 for no route, and has three forms.
  *
- * Nearly always that is one route for all of them, and the outcome is simply
- * its id. If the filters treat some ASes differently, it is the id of an
- * interned list of those exceptions. No route is ever due to its own source.
+ * Nearly always all members get the same attribute set, and the entry is just
+ * that set's id.
  *
- * Under ADD-PATH it is the id of a fan: a list of such outcomes, each with the
- * number of the path that it stems from, which is sent as the path identifier.
+ * If the filters treat some neighbor ASes differently, the entry is the id of
+ * an interned list: first the usual attribute set under the key 0, then the
+ * exceptions, sorted by AS.
+ *
+ * With ADD-PATH, the entry is the id of an ADD-PATH set. That is an interned
+ * list too: first an item with the key ADDPATH_SET_HEAD, then an entry of the
+ * two other forms for each path, sorted by attrset_path_number(). That number
+ * is sent as the path identifier.
  */
 #pragma once
 
 #include "bgpd/rde/attr/attrset.h"
 #include "bgpd/rde/rib/peer.h"
 
-#define ADJOUT_IS_LIST	 0x80000000U
-#define ADDPATH_SET_HEAD 1 /* the key that a fan begins with */
+/* This bit is set in an entry that is an interned list. */
+#define ADJOUT_IS_LIST 0x80000000U
+
+/* The first item of an ADD-PATH set has this key. */
+#define ADDPATH_SET_HEAD 1
 
 NO_PADDING_BEGIN
+/* This is one item of an entry's interned list. */
 struct adjout_item {
-	uint32_t key;	  /* an AS; in a fan, a path identifier */
-	uint32_t attrset; /* in a fan, an outcome */
+	uint32_t key;	  /* an AS; in an ADD-PATH set, a path identifier */
+	uint32_t attrset; /* in an ADD-PATH set, that path's entry */
 };
 NO_PADDING_END
 
+/* This is the unpacked form of an entry that is not an ADD-PATH set. */
 struct adjout_entry {
-	uint32_t usual; /* the route for everyone else */
-	size_t count;
+	uint32_t usual; /* the attribute set for ASes without an exception */
+	size_t count;	/* of exceptions */
 	const struct adjout_item *exceptions; /* sorted by AS */
 };
 
 extern struct intern_pool adjout_pool;
 
-/* Takes over the references in the list, and returns one to it. */
+/*
+ * Interns a list, and returns its entry with a reference that the caller owns.
+ * The function takes over the references that the list's items hold.
+ */
 uint32_t adjout_intern(const struct adjout_item *, size_t count);
 
-/* Not for a fan. */
+/*
+ * Unpacks an entry, which must not be an ADD-PATH set. The result is valid
+ * while a reference to the entry is held.
+ */
 struct adjout_entry adjout_open(uint32_t id);
+
+/*
+ * Returns the attribute set that an entry has for one peer, without a new
+ * reference, or 0 for none. A route is never returned for its own source.
+ */
 uint32_t adjout_for(const struct adjout_entry *, const struct peer *);
 
-/* Steps through two outcomes, path by path. One that is no fan has one path. */
+/*
+ * This iterator compares two entries path by path, in order of path identifier.
+ * An entry that is not an ADD-PATH set counts as one path with identifier 0.
+ */
 struct addpath_set_walk {
+	/*
+	 * `from` and `to` are the current path's entries on each side, or 0
+	 * where a side lacks the path.
+	 */
 	uint32_t path_id, from, to;
 
+	/* These are the paths of each side that are still to be visited. */
 	struct addpath_remaining {
-		const struct adjout_item *items;
+		const struct adjout_item
+		    *items; /* NULL unless it is an ADD-PATH set */
 		size_t count;
-		uint32_t single;
+		uint32_t single; /* the only path, if `items` is NULL */
 	} rest[2];
 };
 
+/* Returns an iterator that is before the first path of two entries. */
 struct addpath_set_walk addpath_set_walk(uint32_t from, uint32_t to);
+
+/* Steps to the next path that either entry has. Returns false at the end. */
 bool addpath_set_next(struct addpath_set_walk *);
 
-/* Declares `w`, whose `to` is each path's outcome. */
+/* Loops over the paths of one entry. `w.to` is each path's own entry. */
 #define ADDPATH_FOREACH(w, id)                                    \
 	for (struct addpath_set_walk w = addpath_set_walk(0, id); \
 	     addpath_set_next(&(w));)
 
+/* Adds a reference to an entry of any form. `id` may be 0. */
 void adjout_hold(uint32_t id);
+
+/* Drops a reference to an entry of any form. `id` may be 0. */
 void adjout_release(uint32_t id);

@@ -1,6 +1,7 @@
 /*
  * The process can be killed between any two stores. So the field that makes a
- * stored record count is set after the others, and is cleared before them.
+ * record in the crash file valid is set after the other fields, and is cleared
+ * before them.
  */
 #include "bgpd/rde/rib/advertised.h"
 #include "bgpd/rde/rib/crash_file.h"
@@ -17,6 +18,7 @@ advertised_init(void)
 	crash_file_attach(&pages, CRASH_FILE_PAGES);
 }
 
+/* Stores a value, and keeps the compiler from moving other stores past it. */
 static void
 store_in_order(uint32_t *field, uint32_t value)
 {
@@ -49,6 +51,7 @@ advertised_new_page(struct advertised *a, enum advertised_bitmap bitmap,
 	return *VEC_REACH(&list->by_number, number) = page;
 }
 
+/* Frees all pages of one bitmap. */
 static void
 clear(struct advertised *a, enum advertised_bitmap bitmap)
 {

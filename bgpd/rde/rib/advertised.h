@@ -1,14 +1,16 @@
 /*
- * Which prefixes each neighbor has from us, kept in the crash file so that the
- * next RDE can withdraw those, and only those, that it does not announce again.
+ * This module records which prefixes each neighbor has been sent. The record is
+ * kept in the crash file, so that after a crash the next RDE can withdraw
+ * exactly those prefixes that it does not announce again.
  *
- * An update group has a bit for each entry of its table. A member has a bit
- * only where it differs from its group, as the source of a route does, so a
- * neighbor has a prefix if exactly one of the two bits is set.
+ * An update subgroup, here called a group, has a bit for each entry of its
+ * table. A member has a bit set only where it differs from its group, as the
+ * source of a route does. A neighbor therefore has a prefix if exactly one of
+ * the two bits is set.
  *
- * A withdrawal that is still in this process's output would be lost in a crash.
- * Until it has left, a second bit of the group says that any member may still
- * have the prefix.
+ * A withdrawal that is still in this process's output buffer would be lost in a
+ * crash. Until the buffer has been flushed, a bit in the group's
+ * ADVERTISED_UNFLUSHED bitmap says that any member may still have the prefix.
  */
 #pragma once
 
@@ -26,54 +28,70 @@ enum advertised_bitmap {
 	ADVERTISED_BITMAPS
 };
 
-/* A group or a member, as it is stored. For a group it is all zero. */
+/*
+ * This record identifies a group or a member in the crash file. A group's
+ * record is all zero.
+ */
 struct advertised_owner {
-	uint32_t free_link; /* the slab's */
+	uint32_t free_link; /* overwritten by the slab when free */
 	uint32_t session;   /* the id of the member's session */
 	uint32_t serial;    /* as in struct msg_session */
 	uint32_t family;
-	uint32_t group; /* the id of its group's record */
+	uint32_t group; /* the id of the record of the member's group */
 };
 
-/* A part of one bitmap, as it is stored. Pages without a set bit are absent. */
+/*
+ * This is one page of a bitmap in the crash file. A page is created when one of
+ * its bits is first written.
+ */
 struct advertised_page {
-	uint32_t next;	 /* of the same bitmap */
-	uint32_t owner;	 /* 0 in a free page */
+	uint32_t next;	 /* the id of the same bitmap's next page, or 0 */
+	uint32_t owner;	 /* the id of an advertised_owner; 0 if free */
 	uint32_t bitmap; /* enum advertised_bitmap */
-	uint32_t number; /* its first entry, over ADVERTISED_PAGE_BITS */
+	uint32_t number; /* first entry id / ADVERTISED_PAGE_BITS */
 	uint64_t words[ADVERTISED_PAGE_BITS / 64];
 };
 
-/* The bitmaps of one group or member. A zeroed one is closed. */
+/*
+ * This is the handle, in ordinary memory, on the bitmaps of one group or
+ * member. A zeroed handle is closed.
+ */
 struct advertised {
-	uint32_t owner;
+	uint32_t owner; /* the id of its advertised_owner */
 	struct advertised_pages {
 		VEC(struct advertised_page *) by_number;
-		uint32_t first;
+		uint32_t first; /* the id of the first page in the list, or 0 */
 	} bitmaps[ADVERTISED_BITMAPS];
-	LIST_ENTRY(advertised) link; /* among those with prefixes in doubt */
+	LIST_ENTRY(advertised) link; /* among groups with unflushed bits */
 };
 
 void advertised_init(void);
 
+/* Creates the record of a group, whose bitmaps are empty at first. */
 void advertised_open_group(struct advertised *);
 
-/* Opens a member's bitmaps if they are closed, and names its group. */
+/* Records which group a member is in, and opens the member if it is closed. */
 void advertised_join(struct advertised *member, const struct advertised *group,
     uint32_t session, uint32_t serial, uint32_t family);
 
+/* Frees the record and the bitmaps of a group or member, if it is open. */
 void advertised_close(struct advertised *);
 
-/* Sets every bit of a group that is set in another group. */
+/* Sets every bit in one of a group's bitmaps that is set in `other`'s. */
 void advertised_add(struct advertised *, const struct advertised *other,
     enum advertised_bitmap);
 
-/* All output has left this process, so no prefix is in doubt any longer. */
+/*
+ * Clears all ADVERTISED_UNFLUSHED bitmaps. Call it when all output to the
+ * session engine has left this process.
+ */
 void advertised_on_flushed(void);
 
+/* Adds a zeroed page to a bitmap. Only advertised_word() calls it. */
 struct advertised_page *advertised_new_page(struct advertised *,
     enum advertised_bitmap, uint32_t number);
 
+/* Returns the word that has an entry's bit, and creates its page if needed. */
 static inline uint64_t *
 advertised_word(struct advertised *a, enum advertised_bitmap bitmap,
     uint32_t entry)
@@ -89,13 +107,18 @@ advertised_word(struct advertised *a, enum advertised_bitmap bitmap,
 	return &page->words[entry % ADVERTISED_PAGE_BITS / 64];
 }
 
+/* Inverts an entry's bit in the ADVERTISED_SENT bitmap. */
 static inline void
 advertised_toggle(struct advertised *a, uint32_t entry)
 {
 	*advertised_word(a, ADVERTISED_SENT, entry) ^= 1ULL << entry % 64;
 }
 
-/* Call this first: it also covers a crash between two of the toggles. */
+/*
+ * Records that any member of the group may have the prefix until the next
+ * flush. Call it before advertised_toggle(), so that it also covers a crash
+ * between the group's toggle and a member's.
+ */
 static inline void
 advertised_doubt(struct advertised *group, uint32_t entry)
 {

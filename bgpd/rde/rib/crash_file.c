@@ -5,11 +5,15 @@
 #include "bgpd/child.h"
 #include "bgpd/rde/rib/crash_file.h"
 
-/* A cache line. Its first byte is 1 + the kind of the chunk that follows. */
+/*
+ * A chunk's header is one cache line. Its first byte is 1 plus the kind of the
+ * records in the chunk.
+ */
 #define HEADER_BYTES 64
 
 static const struct slab *attached[CRASH_FILE_KINDS];
 
+/* Returns the size of one chunk with its header, rounded up to whole pages. */
 static size_t
 bytes_in_file(const struct slab *slab)
 {

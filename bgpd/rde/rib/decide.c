@@ -1,18 +1,20 @@
 /*
- * The decision process works by elimination, as in RFC 4271 section 9.1.2.2:
- * each step keeps the paths that it likes best. Comparing paths in pairs would
- * let MED, which orders only some pairs, make the winner depend on arrival.
+ * The decision process works by elimination, as in RFC 4271 section 9.1.2.2.
+ * Each step gives every remaining path a cost, and keeps those with the lowest.
+ * Comparing paths in pairs would make the winner depend on the order of
+ * arrival, because MED orders only some pairs.
  */
 #include "common/clock.h"
 #include "common/wire/aspath.h"
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/rib/decide.h"
 
+/* A candidate is a path that has not been eliminated yet. */
 struct candidate {
 	struct path *path;
 	const struct packed_attrset *attrset;
-	uint32_t position; /* its place in the entry */
-	uint64_t cost;	   /* at the present step */
+	uint32_t position; /* among the candidates, oldest first */
+	uint64_t cost;	   /* at the current step */
 };
 
 struct candidates {
@@ -20,25 +22,29 @@ struct candidates {
 	size_t count, room;
 };
 
+/* This describes one step of the decision. Other statuses have only a name. */
 struct step {
 	const char *name;
 	uint64_t (*cost)(const struct candidate *); /* the lowest wins */
 
-	/* The value behind the cost, for an operator. */
+	/* This prints the value that the cost stands for, for `explain`. */
 	void (*format)(struct buf *, const struct candidate *, uint64_t cost);
 
-	/* Optional: only paths of the same league are compared. */
+	/* If this is set, only paths of the same group are compared. */
 	uint32_t (*med_group)(const struct candidate *);
 
-	/* For a cost community: its point, and the step that it follows. */
+	/*
+	 * A step that compares cost communities has their point of insertion,
+	 * and the step that it follows. In all other steps `point` is 0.
+	 */
 	enum cost_point point;
 	enum path_status after;
 };
 
-/* Of the decision in hand. */
+/* These variables describe the decision that is in progress. */
 static const struct rib_entry *current_entry;
 static const struct global_conf *conf;
-static unsigned int cost_key; /* the point, and the id */
+static unsigned int cost_key; /* point of insertion << 8 | community id */
 
 static struct span
 part_of(const struct candidate *c, enum attr_part part)
@@ -61,7 +67,7 @@ higher_localpref(const struct candidate *c)
 	return ~c->attrset->localpref;
 }
 
-/* A network, then an aggregate, then what we have learned. */
+/* Prefers our own networks, then aggregates, then routes from neighbors. */
 static uint64_t
 originated_here(const struct candidate *c)
 {
@@ -82,13 +88,17 @@ lower_origin(const struct candidate *c)
 	return c->attrset->origin;
 }
 
-/* A missing MED is 0. */
+/* A missing MED counts as 0. */
 static uint64_t
 lower_med(const struct candidate *c)
 {
 	return c->attrset->med;
 }
 
+/*
+ * Returns the group within which a path's MED is compared: its neighboring AS,
+ * or one group for all paths if MEDs are always compared.
+ */
 static uint32_t
 neighboring_as(const struct candidate *c)
 {
@@ -111,6 +121,10 @@ nearer_nexthop(const struct candidate *c)
 	    0;
 }
 
+/*
+ * Prefers the oldest path, if route age is enabled. The standard order applies
+ * this step to eBGP paths only.
+ */
 static uint64_t
 older(const struct candidate *c)
 {
@@ -120,7 +134,7 @@ older(const struct candidate *c)
 	return conf->route_age && applies ? c->position : 0;
 }
 
-/* RFC 4456 section 9 puts the originator in the neighbor's place. */
+/* An ORIGINATOR_ID counts as the BGP Identifier (RFC 4456 section 9). */
 static uint64_t
 lower_router_id(const struct candidate *c)
 {
@@ -136,7 +150,11 @@ shorter_cluster_list(const struct candidate *c)
 	return part_of(c, PART_CLUSTER_LIST).len / 4;
 }
 
-/* An address is too wide to be a cost: count the entry's lower ones. */
+/*
+ * An address is too wide to be a cost, so the cost is the number of the entry's
+ * paths with a lower neighbor address. The older path wins a tie, so that this
+ * last step always leaves one path.
+ */
 static uint64_t
 lower_address(const struct candidate *c)
 {
@@ -149,7 +167,10 @@ lower_address(const struct candidate *c)
 	return lower << 32 | c->position;
 }
 
-/* Its next cost community at the point of `cost_key`; or NULL. */
+/*
+ * Returns the next cost community in the list that has the point of insertion
+ * of `cost_key`, or NULL.
+ */
 static const uint8_t *
 next_cost(struct cursor *communities)
 {
@@ -163,6 +184,9 @@ next_cost(struct cursor *communities)
 	return NULL;
 }
 
+/*
+ * Returns a path's lowest cost for `cost_key`, or the default if it has none.
+ */
 static uint64_t
 lower_cost(const struct candidate *c)
 {
@@ -236,17 +260,21 @@ format_address(struct buf *out, const struct candidate *c, uint64_t cost UNUSED)
 }
 
 /* clang-format off */
-#define STEP(label, cost_fn, formatted) { .name = (label), .cost = (cost_fn), .format = (formatted) }
+#define STEP(label, cost_fn, format_fn)					\
+	{ .name = (label), .cost = (cost_fn), .format = (format_fn) }
 #define COST(at, step)							\
-	{ "cost community", lower_cost, format_costs, .point = (at), .after = (step) }
+	{ "cost community", lower_cost, format_costs,			\
+	  .point = (at), .after = (step) }
 
 static const struct step steps[PATH_STATUS_COUNT] = {
 	[PATH_IS_BEST] =		{ .name = "best" },
 	[LOST_WEIGHT] =		STEP("weight", higher_weight, format_inverse),
-	[LOST_LOCALPREF] =	STEP("localpref", higher_localpref, format_inverse),
+	[LOST_LOCALPREF] =	STEP("localpref", higher_localpref,
+				    format_inverse),
 	[LOST_LOCAL_ORIGIN] =	STEP("locally originated", originated_here,
 				    format_source),
-	[LOST_AS_PATH] =	STEP("AS path length", shorter_path, format_cost),
+	[LOST_AS_PATH] =	STEP("AS path length", shorter_path,
+				    format_cost),
 	[LOST_ORIGIN] =		STEP("origin", lower_origin, format_origin),
 	[LOST_MED] =		{ "MED", lower_med, format_cost,
 				  neighboring_as, .point = 0 },
@@ -287,8 +315,9 @@ static const struct step steps[PATH_STATUS_COUNT] = {
 };
 
 /*
- * The last step always leaves one path. The standard order's ninth step,
- * multipath, chooses nothing and so has no row.
+ * These are the steps of each `decision_order`, without cost communities. The
+ * last step always leaves one path. The standard order's ninth step, multipath,
+ * eliminates nothing and so is not listed; see multipath.h.
  */
 static const enum path_status orders[][LOST_ADDRESS] = {
 	[ORDER_STANDARD] = {
@@ -316,7 +345,10 @@ compare_costs(const void *a, const void *b)
 	return (x->cost > y->cost) - (x->cost < y->cost);
 }
 
-/* Makes each cost relative to the lowest in its league. */
+/*
+ * Makes each cost relative to the lowest cost in its MED group, so that the
+ * best paths of every group have cost 0.
+ */
 static void
 subtract_group_minimum(struct candidates *list, const struct step *step)
 {
@@ -332,6 +364,10 @@ subtract_group_minimum(struct candidates *list, const struct step *step)
 	}
 }
 
+/*
+ * Eliminates the candidates that lose at the step `lost`. If `record` is set,
+ * their paths get that status.
+ */
 static void
 keep_lowest(struct candidates *list, enum path_status lost, bool record)
 {
@@ -359,7 +395,10 @@ keep_lowest(struct candidates *list, enum path_status lost, bool record)
 	list->count = kept;
 }
 
-/* The ids at a cost community's point are compared from the lowest up. */
+/*
+ * Applies one step. At a point of insertion of cost communities, each community
+ * id that a candidate has is compared separately, from the lowest id up.
+ */
 static void
 apply_step(struct candidates *list, enum path_status lost, bool record)
 {
@@ -386,6 +425,10 @@ apply_step(struct candidates *list, enum path_status lost, bool record)
 	}
 }
 
+/*
+ * Appends the cost community steps that follow the step `after`, and returns
+ * the new end of the order.
+ */
 static enum path_status *
 insert_costs(enum path_status *order, enum path_status after)
 {
@@ -395,7 +438,11 @@ insert_costs(enum path_status *order, enum path_status after)
 	return order;
 }
 
-/* Where there is no IGP metric, its point is just before the age. */
+/*
+ * Returns the configured steps in order, with those for cost communities if
+ * they are enabled. In an order that has no IGP metric step, the cost
+ * communities that would follow that step come just before route age.
+ */
 static const enum path_status *
 order_in_force(void)
 {
@@ -417,6 +464,10 @@ order_in_force(void)
 	return order;
 }
 
+/*
+ * Applies steps until one candidate is left. Returns its path, or NULL if there
+ * were no candidates.
+ */
 static struct path *
 eliminate(struct candidates *list, bool record)
 {
@@ -427,6 +478,11 @@ eliminate(struct candidates *list, bool record)
 	return list->count > 0 ? list->items[0].path : NULL;
 }
 
+/*
+ * Returns true if a path's next hop is reachable or needs no resolution. If the
+ * parent has not reported on the next hop yet, this asks it to and sets
+ * *waiting.
+ */
 static bool
 reachable(const struct packed_attrset *set, bool *waiting)
 {
@@ -444,23 +500,23 @@ reachable(const struct packed_attrset *set, bool *waiting)
 	return nh->reach == REACH_VALID;
 }
 
-/* PATH_IS_BEST for a path that may take part; otherwise why it may not. */
+/* Returns PATH_ELIGIBLE, or the reason why the path may not take part. */
 static enum path_status
 eligibility(const struct rib_entry *e, const struct path *p, bool *waiting)
 {
 	if (p->peer == PEER_AGGREGATE)
-		return PATH_IS_BEST;
+		return PATH_ELIGIBLE;
 	if (peer_is_local(p->peer)) {
 		PATH_FOREACH(other, e)
 			if (other->peer > p->peer)
 				return OUT_REPLACED;
-		return PATH_IS_BEST;
+		return PATH_ELIGIBLE;
 	}
 	if (peers[p->peer]->down)
 		return OUT_SESSION_DOWN;
 	if (p->suppressed)
 		return OUT_DAMPED;
-	return reachable(attrset_at(p->accepted), waiting) ? PATH_IS_BEST :
+	return reachable(attrset_at(p->accepted), waiting) ? PATH_ELIGIBLE :
 							     OUT_NEXTHOP;
 }
 
@@ -482,12 +538,13 @@ decide(struct rib_entry *e, const struct global_conf *global, bool *waiting)
 	conf = global;
 	PATH_FOREACH(p, e)
 		if (p->accepted != 0 &&
-		    (p->status = eligibility(e, p, waiting)) == PATH_IS_BEST)
+		    (p->status = eligibility(e, p, waiting)) == PATH_ELIGIBLE)
 			add_candidate(&remaining, p);
 	best = eliminate(&remaining, true);
 	return best != NULL ? best->accepted : 0;
 }
 
+/* These are the paths that ranking_next() has yet to return. */
 static struct candidates unranked;
 
 void
@@ -517,6 +574,7 @@ ranking_next(void)
 	return best;
 }
 
+/* Returns a candidate's value at one step, as text. */
 static struct addr_text
 format_value(const struct step *step, const struct candidate *c)
 {

@@ -1,12 +1,22 @@
-/* The decision process: which path is best, and why each other one is not. */
+/*
+ * The decision process selects the best path of a prefix, and records for every
+ * other path why it is not the best, so that bgpctl can show the reason.
+ */
 #pragma once
 
 #include "bgpd/rde/rib/rib.h"
 
+/*
+ * A path's status says how far it came in import and in the decision. The order
+ * of the groups below matters, because code compares these values.
+ */
 enum path_status {
 	PATH_IS_BEST,
 
-	/* It lost at this step. */
+	/* A check returns this for a path that has passed it. */
+	PATH_ELIGIBLE = PATH_IS_BEST,
+
+	/* A path with one of these values lost at that step of the decision. */
 	LOST_WEIGHT,
 	LOST_LOCALPREF,
 	LOST_LOCAL_ORIGIN,
@@ -15,7 +25,9 @@ enum path_status {
 	LOST_MED,
 	LOST_EXTERNAL,
 	LOST_IGP_METRIC,
-	LOST_COST_ABSOLUTE, /* these seven: at a cost community */
+
+	/* LOST_COST_* means a cost community at that point of insertion. */
+	LOST_COST_ABSOLUTE,
 	LOST_COST_LOCALPREF,
 	LOST_COST_AS_PATH,
 	LOST_COST_ORIGIN,
@@ -23,26 +35,34 @@ enum path_status {
 	LOST_COST_EXTERNAL,
 	LOST_COST_IGP,
 
-	/* It was equal as far as multipath, and lost at this step. */
+	/*
+	 * A path with one of these values lost only at a tie-breaker, so it is
+	 * as good as the best path for ECMP.
+	 */
 	LOST_AGE,
 	LOST_ROUTER_ID,
 	LOST_COST_BGP_ID,
 	LOST_CLUSTER_LIST,
 	LOST_ADDRESS,
 
-	/* It passed the filters, but took no part. */
+	/*
+	 * A path with one of these values passed the inbound filters, but was
+	 * not eligible for the decision.
+	 */
 	OUT_NEXTHOP,
-	OUT_REPLACED,
+	OUT_REPLACED, /* another local source has the same network */
 	OUT_SESSION_DOWN,
-	OUT_NOT_EVALUATED,
+	OUT_NOT_EVALUATED, /* its RIB is configured with `no evaluate` */
 	OUT_DAMPED,
 
-	/* It was refused on import. */
+	/* A path with one of these values was refused on import. */
 	REFUSED_BY_FILTER,
 	REFUSED_LOOP,
 	REFUSED_NEIGHBOR_AS,
 	REFUSED_AS_SET,
-	REFUSED_LEAK,
+	REFUSED_LEAK, /* by the Only-To-Customer check, RFC 9234 */
+
+	/* REFUSED_FLOW_* is a failure of flowspec validation (RFC 8955). */
 	REFUSED_FLOW_DESTINATION,
 	REFUSED_FLOW_ORIGINATOR,
 	REFUSED_FLOW_SPECIFICS,
@@ -50,8 +70,13 @@ enum path_status {
 	PATH_STATUS_COUNT
 };
 
+/* Returns the name that bgpctl shows as `lost_at`. Scripts compare it. */
 const char *path_status_name(enum path_status);
 
+/*
+ * Returns true for a path that took part in the decision, whether or not it
+ * won.
+ */
 static inline bool
 path_status_is_valid(enum path_status s)
 {
@@ -59,21 +84,34 @@ path_status_is_valid(enum path_status s)
 }
 
 /*
- * Gives every accepted path its standing, and returns the best one's route.
- * Sets *waiting if the parent has yet to say whether a next hop is valid.
+ * Runs the decision process on an entry, and sets the status of every accepted
+ * path. Returns the best path's attribute set without a new reference, or 0 if
+ * no path is eligible. Sets *waiting if the parent has yet to report whether
+ * one of the next hops is reachable.
  */
 uint32_t decide(struct rib_entry *, const struct global_conf *, bool *waiting);
 
-/* The path that beat another, and what each had at that step. */
+/*
+ * This names the path that beat another, and the value that each of the two had
+ * at the deciding step.
+ */
 struct loss_reason {
 	const struct path *winner;
 	struct addr_text value, winner_value;
 };
 
-/* Decides again, watching one path. False unless it lost at some step. */
+/*
+ * Repeats the decision on an entry to find out why one path lost. Returns false
+ * if that path is the best or took no part. It ends any ranking in progress.
+ */
 bool decide_explain(const struct rib_entry *, const struct global_conf *,
     const struct path *, struct loss_reason *);
 
-/* Hands out a decided entry's valid paths, best first. One at a time. */
+/*
+ * Begins to list the valid paths of an entry that has been decided. The state
+ * is static, so only one ranking can be in progress.
+ */
 void ranking_begin(const struct rib_entry *, const struct global_conf *);
+
+/* Returns the best path that the ranking has not yet returned, or NULL. */
 const struct path *ranking_next(void);

@@ -4,9 +4,10 @@
 
 struct intern_pool diag_attr_pool;
 
+/* This holds each path's diagnostic attribute, indexed by the path's id. */
 static VEC(uint32_t) by_path;
 
-/* A record is the id of the peer that is charged for it, then the elements. */
+/* A record has the id of the peer that is charged for it, then the elements. */
 uint32_t
 diag_attr_intern(struct span value, uint16_t source)
 {

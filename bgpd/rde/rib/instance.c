@@ -4,7 +4,10 @@
 struct instance default_instance;
 struct instance_list instances;
 
-/* The crash file has one kind of record for each family, so one instance. */
+/*
+ * The crash file has one kind of record for each family, so only the default
+ * instance keeps its entries there.
+ */
 void
 instance_init(struct instance *instance)
 {

@@ -34,7 +34,7 @@ void instance_init(struct instance *);
  */
 struct rib_table *instance_next_table(struct rib_table *t);
 
-/* Declares `t`, which is each table of each instance in turn. */
+/* Declares `t`, and loops over every table of every instance. */
 #define RIB_TABLE_FOREACH(t)             \
 	for (struct rib_table *t = NULL; \
 	     ((t) = instance_next_table(t)) != NULL;)

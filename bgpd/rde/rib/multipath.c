@@ -1,7 +1,10 @@
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/rib/multipath.h"
 
-/* In the kernel, neither a discard route nor a labeled one has several hops. */
+/*
+ * A local route takes no part in ECMP. Nor does a blackhole or reject route, or
+ * one with an rtlabel, because in the kernel those have only one next hop.
+ */
 static bool
 is_ecmp_eligible(const struct path *p)
 {
@@ -19,6 +22,7 @@ nexthop_of(const struct path *p)
 	return attrset_at(p->accepted)->nexthop;
 }
 
+/* Adds a path, unless a path with the same next hop has been selected. */
 static void
 add(struct multipath *m, const struct path *p)
 {
@@ -28,7 +32,9 @@ add(struct multipath *m, const struct path *p)
 	m->paths[m->count++] = p;
 }
 
-/* If there are too many, those that held out longest are taken. */
+/*
+ * If there are too many paths, those that lost at the latest steps are taken.
+ */
 void
 multipath_choose(struct multipath *m, const struct rib_entry *e,
     size_t max_paths)

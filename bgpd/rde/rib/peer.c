@@ -6,13 +6,20 @@
 #include "bgpd/rde/rib/peer.h"
 #include "bgpd/rde/rib/stale.h"
 
-/* Counters can wait this long for company; credit for input cannot. */
+/*
+ * A report of counters waits this long, so that several changes share one. A
+ * report of consumed input is sent at once, because the session engine's flow
+ * control waits for it.
+ */
 #define REPORT_DELAY_MS 5
 
 struct peer *peers[PEER_ID_END];
 struct peer_list sessions;
 
-static struct hash_index by_as; /* the head of each chain */
+/* This index finds the first peer of each AS's `next_of_as` chain. */
+static struct hash_index by_as;
+
+/* These are the ids of the peers whose counters are to be reported. */
 static VEC(uint16_t) reports_due;
 static struct event *report_timer;
 

@@ -1,8 +1,16 @@
 /*
- * Where routes come from: an established session, or one of our own
- * sources of networks. A peer outlives its session until the last of its paths
- * has been swept, and a neighbor that comes back meanwhile is another peer,
- * unless it was parked for a graceful restart.
+ * A peer is the RDE's record of a source of routes: an established session, or
+ * one of the local sources, such as `network` statements.
+ *
+ * A peer is not the same as a neighbor. A neighbor is what the operator
+ * configures and what the session engine keeps, whether or not a session is up.
+ * A peer is created when a session is established, and outlives that session
+ * until the last of its paths has been removed. A neighbor that reconnects
+ * meanwhile gets a new peer, so one neighbor can have several. The exception is
+ * graceful restart: as GR helper, the RDE keeps the peer for the next session.
+ *
+ * This module has the record and its lookup. lifecycle/peer_fsm.h takes a peer
+ * through its states.
  */
 #pragma once
 
@@ -16,107 +24,187 @@
 
 struct instance;
 
+/*
+ * These are the ids of the local peers. A session's peer has the session's id.
+ */
 enum {
 	PEER_AGGREGATE = SESSION_ID_MAX + 1,
 
-	/* For one prefix, a later one of these replaces an earlier one. */
+	/*
+	 * If several of the following sources have the same prefix, the one
+	 * with the highest id replaces the others.
+	 */
 	PEER_KERNEL,
 	PEER_CONFIG,
 	PEER_BGPCTL,
 	PEER_ID_END
 };
 
-/* A peer's place in an export group, for one family. */
+/* This is a peer's membership of an update subgroup, for one family. */
 struct peer_af_out {
 	struct peer *peer;
 	struct update_subgroup *group; /* NULL if nothing is sent */
-	int64_t sent_offset;	 /* its count of prefixes less the group's */
-	struct packer *personal; /* while a slice has messages for it alone */
-	uint32_t nexthop_class;	 /* its index in the group's packer */
-	uint32_t last_skip; /* in that outlet, perhaps of an earlier slice */
+
+	/*
+	 * This is the number of prefixes sent to the peer minus the subgroup's.
+	 */
+	int64_t sent_offset;
+
+	/*
+	 * This packs the UPDATEs that go to this member alone during one slice
+	 * of export. At other times it is NULL.
+	 */
+	struct packer *personal;
+
+	/*
+	 * This is an index into the next-hop classes of the subgroup's packer.
+	 */
+	uint32_t nexthop_class;
+
+	/*
+	 * This is the index of the member's latest entry in the `skips` of its
+	 * next-hop class. It may be left over from an earlier slice.
+	 */
+	uint32_t last_skip;
+
+	/* These say that End-of-RIB or EoRR is to follow the pending routes. */
 	bool awaits_end_of_rib, awaits_end_of_refresh;
 
-	bool has_table; /* it has been sent the whole table once */
-	struct advertised advertised; /* where it differs from its group */
+	/* This is set once the peer has been sent the whole table. */
+	bool has_table;
+
+	/*
+	 * These are the prefixes for which the peer differs from its subgroup.
+	 */
+	struct advertised advertised;
 };
 
-/* A peer's paths in one table. Those of an earlier epoch are stale. */
+/*
+ * This is the state of a peer's paths in one family. A path that was received
+ * in an earlier epoch than the current one is stale; see stale.h.
+ */
 struct peer_af {
-	uint32_t paths, stale;
-	uint64_t stale_until; /* in clock_ms(); 0 while no time is set */
+	uint32_t paths, stale; /* counts; `paths` includes the stale ones */
+
+	/*
+	 * Stale paths expire at this clock_ms(). It is 0 while no timer runs.
+	 */
+	uint64_t stale_until;
+
 	uint8_t epoch;
 	uint8_t stale_epochs; /* how many earlier epochs may have paths */
-	uint8_t kept_epochs;  /* how many of those are not being swept */
-	bool complete;	      /* End-of-RIB has come */
+	uint8_t kept_epochs;  /* how many of those are not to be purged */
+	bool complete;	      /* End-of-RIB has been received */
 };
 
-/* How its table is coming, while we defer and it sends no End-of-RIB. */
+/*
+ * During selection deferral, this state tells when a peer's table is complete,
+ * even if the peer sends no End-of-RIB.
+ */
 struct resync_state {
-	bool resynced; /* it is from before a crash, and was asked for a refresh
-			*/
-	uint32_t begun,
-	    refreshed;		 /* the families in which it has marked each */
-	uint64_t expected, most; /* paths */
-	uint64_t grew_at;	 /* in clock_ms() */
-	bool reported;		 /* to the session engine, as complete */
+	/*
+	 * The session is from before an RDE crash, and was sent a
+	 * ROUTE-REFRESH.
+	 */
+	bool resynced;
+
+	/*
+	 * These are the families, as FAMILY_BIT()s, in which the peer has sent
+	 * BoRR, and those in which it has then sent EoRR (RFC 7313).
+	 */
+	uint32_t begun, refreshed;
+
+	/*
+	 * `expected` is the peer's number of paths before the crash, or
+	 * PATHS_UNKNOWN. `max_paths` is the highest number seen since.
+	 */
+	uint64_t expected, most;
+
+	uint64_t grew_at; /* when `max_paths` last rose, in clock_ms() */
+	bool reported;	  /* MSG_TABLE_COMPLETE has been sent */
 };
 
 struct peer {
-	LIST_ENTRY(peer) link;
-	struct instance *instance; /* whose tables have its paths */
+	LIST_ENTRY(peer) link;	   /* in `live_peers` */
+	struct instance *instance; /* whose tables have the peer's paths */
 	uint64_t serial;	   /* unlike the id, never used again */
 	uint16_t id;
-	uint16_t next_of_as; /* sessions with the same AS form a chain */
+	uint16_t next_of_as; /* the next peer with the same AS, or 0 */
 	bool ebgp;
-	bool stopped;	/* nothing more is taken from it or sent to it */
-	bool gr_helper; /* it has no session, but its routes still count */
-	bool down;	/* the session engine has said so too */
+	bool stopped;	/* no routes are taken from or sent to the peer */
+	bool gr_helper; /* the session is gone, but its routes are kept */
+	bool down;	/* the session is gone, and its routes are purged */
 
 	struct peer_af af[FAMILY_COUNT];
-	uint64_t gr_began_at;	   /* in clock_us(): when its oldest stale paths
-				    became      so */
-	struct event *stale_timer; /* or NULL */
+
+	/*
+	 * This is when the graceful restart began that made the peer's oldest
+	 * stale paths stale, in clock_us(). It is 0 if there has been none.
+	 */
+	uint64_t gr_began_at;
+
+	struct event *stale_timer; /* NULL unless staletime is running */
 	struct resync_state arrival;
 
 	struct msg_session session;
 	struct neighbor_conf conf;
 
 	struct peer_af_out members[FAMILY_COUNT];
-	uint32_t nexthop; /* its own address */
+	uint32_t nexthop; /* the next hop that is the peer's own address */
 
 	struct route_stats stats;
-	uint32_t consumed; /* bytes of input that are not yet reported */
+	uint32_t consumed; /* bytes of input processed but not yet reported */
 	size_t backlog;	   /* bytes of output that are not yet written */
-	bool report_due;
+	bool report_due;   /* peer_schedule_report() has queued the peer */
 	struct log_limit log_limit;
 };
 
+/* This array has every peer by its id, and NULL where an id is unused. */
 extern struct peer *peers[PEER_ID_END];
-extern LIST_HEAD(peer_list, peer) sessions; /* those that are not down */
+
+/* This list has the peers of all sessions, except for those that are `down`. */
+extern LIST_HEAD(peer_list, peer) sessions;
 
 /*
  * Creates the local peers, which are in the default instance. `send_reports` is
- * run soon after each peer_report().
+ * run soon after each peer_schedule_report().
  */
 void peer_init(event_callback_fn send_reports);
 
-/* Creates the record of a session, and adds it to `sessions`. */
+/* Creates the peer of a session, and adds it to `live_peers`. */
 struct peer *peer_add(struct instance *, uint16_t id,
     const struct msg_session *);
 
-/* Takes the peer out of `sessions`. Its record lasts until peer_emptied(). */
+/*
+ * Takes a peer out of `live_peers` and out of the lookup by AS. The record
+ * lasts until peer_free_if_down().
+ */
 void peer_unlink(struct peer *);
 
-/* Has the session engine end the session with this NOTIFICATION. */
+/*
+ * Asks the session engine to end the session with a NOTIFICATION that has this
+ * code and data, and marks the peer as stopped. `why` formats the reason for
+ * the operator. The call does nothing if the peer is already stopped.
+ */
 void peer_stop(struct peer *, struct msg_stop, struct span data,
     const char *why, ...) PRINTF_LIKE(4, 5);
+
+/* Ends the session with a Cease because it has exceeded a max-prefix. */
 void peer_stop_at_limit(struct peer *, const struct family *, enum direction);
 
-/* Its last path has gone. This frees a peer that is down. */
+/*
+ * Call this when a peer has no paths left. If the peer is down, this frees it
+ * and tells the session engine that its id can be used again.
+ */
 void peer_emptied(struct peer *);
 
-/* Its counters have changed. */
+/*
+ * Queues a peer whose counters have changed, so that they are sent to the
+ * session engine. It ignores local peers and those in graceful restart.
+ */
 void peer_report(struct peer *);
+
+/* Returns true if the queue of reports is not empty. */
 bool peer_reports_are_due(void);
 
 /*
@@ -125,19 +213,31 @@ bool peer_reports_are_due(void);
  */
 struct peer *peer_take_report(void);
 
-/* With `next_of_as`, every session with that AS. */
+/*
+ * Returns one of the live peers with this remote AS, or NULL. `next_of_as`
+ * leads to the others.
+ */
 struct peer *peer_first_of_as(uint32_t as);
 
-/* For bgpctl: is it one of those asked for; could any neighbor be? */
+/* Returns true if a bgpctl request's selector matches the peer. */
 bool peer_is_selected(const struct peer *, const struct selector *);
+
+/*
+ * Returns true if a bgpctl request's selector matches a configured neighbor or
+ * template, whether or not that has a session.
+ */
 bool peer_is_configured(const struct selector *);
 
-/* A warning about the peer, within its ration. */
+/* Logs a warning that names the neighbor. Each peer has its own rate limit. */
 void peer_warn(struct peer *, const char *, ...) PRINTF_LIKE(2, 3);
 
-/* The paths that count against a max-prefix. As many again may be stale. */
+/*
+ * Returns the number of the peer's paths that count against the inbound
+ * max-prefix. Up to max-prefix stale paths are not counted.
+ */
 uint64_t peer_load(const struct peer *, const struct neighbor_conf *);
 
+/* Returns true if the peer has more paths than the max-prefix of `conf`. */
 static inline bool
 peer_exceeds(const struct peer *peer, const struct neighbor_conf *conf)
 {
@@ -145,6 +245,7 @@ peer_exceeds(const struct peer *peer, const struct neighbor_conf *conf)
 	    peer_load(peer, conf) > conf->max_prefix;
 }
 
+/* Returns true for the id of a local source of routes, which has no session. */
 static inline bool
 peer_is_local(uint16_t id)
 {

@@ -2,7 +2,7 @@
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/prefetch.h"
 
-/* Paths further down an entry's list are left to miss. */
+/* Only this many paths of each entry are prefetched. */
 #define PATHS_MAX 8
 
 struct prefetch_batch {
@@ -19,6 +19,11 @@ fetch_attrset(uint32_t attrset)
 		prefetch(intern_at(&attrset_pool, attrset));
 }
 
+/*
+ * Follows the path lists of several entries side by side. It prefetches the
+ * best attribute set of each entry, and with `every_attrset` those of all
+ * paths.
+ */
 static void
 fetch_paths(const struct rib_table *t, const uint32_t *ids, size_t count,
     bool every_attrset)
@@ -52,7 +57,10 @@ prefetch_entries(const struct rib_table *t, const uint32_t *ids, size_t count)
 	fetch_paths(t, ids, count, true);
 }
 
-/* The first id with the right hash is nearly always the right one. */
+/*
+ * Prefetches the entries and paths of a batch, and empties it. The first id
+ * with the right hash is nearly always the right entry, so no key is compared.
+ */
 static void
 batch_run(struct prefetch_batch *batch)
 {
@@ -70,7 +78,7 @@ batch_run(struct prefetch_batch *batch)
 	batch->count = 0;
 }
 
-/* Returns how many prefixes joined. */
+/* Adds the prefixes of an NLRI field to the batch, and returns their number. */
 static size_t
 batch_add(struct prefetch_batch *batch, const struct family *family,
     struct cursor nlri)
@@ -94,7 +102,10 @@ batch_add(struct prefetch_batch *batch, const struct family *family,
 	return added;
 }
 
-/* Reads no more of the message than it takes to find the prefixes. */
+/*
+ * Adds the prefixes of one UPDATE to the batch, and returns their number. It
+ * parses only as much of the message as it takes to find them.
+ */
 static size_t
 batch_add_update(struct prefetch_batch *batch, struct cursor c)
 {

@@ -1,22 +1,29 @@
 /*
- * A large table is all cache misses, and each prefix's come one after another:
- * the index, the entry, each path, each route. The scout goes ahead of the real
- * work and takes many prefixes down that chain side by side, so that their
- * misses overlap. It changes nothing, and nothing depends on it but speed.
+ * This module prefetches the memory that import and the decision are about to
+ * read. In a large table nearly every access is a CPU cache miss, and the
+ * misses for one prefix depend on each other: the index, the entry, each path,
+ * each attribute set. Following that chain for many prefixes side by side makes
+ * their misses overlap. The module changes no state, and affects only speed.
  */
 #pragma once
 
 #include "bgpd/rde/rib/rib.h"
 
-#define PREFETCH_BATCH_SIZE 64 /* enough prefixes to keep the memory busy */
+/* This many prefixes are enough to keep the memory system busy. */
+#define PREFETCH_BATCH_SIZE 64
 
-/* Scouts some of these UPDATE messages, and returns how many bytes that was. */
+/*
+ * Prefetches for about one batch of prefixes from the start of these UPDATE
+ * messages. Returns the length in bytes of the messages that it covered.
+ */
 size_t prefetch_updates(struct instance *, struct span messages);
 
-/* For at most PREFETCH_BATCH_SIZE entries that are about to be decided again.
+/*
+ * Prefetches the paths and attribute sets of entries that are about to be
+ * decided again. `count` is at most PREFETCH_BATCH_SIZE.
  */
 void prefetch_entries(const struct rib_table *, const uint32_t *ids,
     size_t count);
 
-/* For an entry whose last holder may be about to let go. */
+/* Prefetches what rib_release() reads if it drops an entry's last reference. */
 void prefetch_release(const struct rib_table *, uint32_t id);

@@ -8,7 +8,9 @@ size_t prefix_map_pages;
 static VEC(struct prefix_map) discarded;
 static struct task free_task = { .run = free_discarded };
 
-/* Page `n`, made if it is missing and copied if it is shared. */
+/*
+ * Returns page `n`, after creating it if it is missing or copying it if shared.
+ */
 static struct prefix_map_page *
 writable_page(struct prefix_map *map, size_t n)
 {
@@ -82,7 +84,7 @@ prefix_map_add(struct prefix_map *map, const struct prefix_map *other)
 	}
 }
 
-/* Says whether time is left. */
+/* Drops a map's last page. Returns false if the task must now yield. */
 static bool
 free_last_page(struct prefix_map *map)
 {
@@ -98,6 +100,7 @@ free_last_page(struct prefix_map *map)
 	return !task_should_yield();
 }
 
+/* Frees discarded maps for one slice. Returns true if work is left. */
 static bool
 free_discarded(void *arg UNUSED)
 {

@@ -1,20 +1,23 @@
 /*
- * What a watcher has passed on: an outcome for each entry of a table. For an
- * export group this is the Adj-RIB-Out of all its members, at four bytes a
- * prefix. It holds those entries and outcomes.
+ * A prefix map has a value for each entry of one table, at four bytes a prefix.
+ * The value is an Adj-RIB-Out entry (adjout_entry.h), which may be a plain
+ * attribute set, or 0 for none. An update subgroup keeps its Adj-RIB-Out in a
+ * prefix map. The FIB, MRAI and aggregates use one to remember what they have
+ * passed on. A map holds a reference to each value and to its table entry.
  *
- * Pages are shared until written, so a copy is cheap enough to make whenever a
- * neighbor has to go its own way. Set `table`; the rest starts as zero.
+ * Pages are copied on write, so a copy of a map is cheap enough to make
+ * whenever a peer has to leave its subgroup. To make an empty map, set `table`
+ * and zero the rest.
  */
 #pragma once
 
 #include "bgpd/rde/rib/rib.h"
 
-#define PREFIX_MAP_PAGE 1024
+#define PREFIX_MAP_PAGE 1024 /* values in one page */
 
 struct prefix_map_page {
-	uint32_t refs;
-	uint32_t used; /* outcomes that are not 0 */
+	uint32_t refs; /* how many maps share the page */
+	uint32_t used; /* how many values are not 0 */
 	uint32_t adjouts[PREFIX_MAP_PAGE];
 };
 
@@ -23,17 +26,25 @@ struct prefix_map {
 	VEC(struct prefix_map_page *) pages;
 };
 
-extern size_t prefix_map_pages; /* in all ledgers */
+/* This counts the pages of all prefix maps, for the memory statistics. */
+extern size_t prefix_map_pages;
 
+/*
+ * Sets the value for a table entry, or removes it if `adjout` is 0. The map
+ * takes its own reference.
+ */
 void prefix_map_set(struct prefix_map *, uint32_t entry, uint32_t adjout);
+
+/* Initializes `to` as a copy of `from`, with which it shares all pages. */
 void prefix_map_copy(struct prefix_map *to, const struct prefix_map *from);
 
-/* Gives it the other's outcome for each entry that has one there. */
+/* Copies every value of `other` that is not 0 into the map. */
 void prefix_map_add(struct prefix_map *, const struct prefix_map *other);
 
-/* Takes the ledger over, and lets go of what it holds in the background. */
+/* Frees a map in the background. The caller must not use the map again. */
 void prefix_map_discard(struct prefix_map *);
 
+/* Returns the value for a table entry without a new reference, or 0. */
 static inline uint32_t
 prefix_map_get(const struct prefix_map *map, uint32_t entry)
 {

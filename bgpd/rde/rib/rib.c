@@ -76,8 +76,9 @@ rib_enter(struct rib_table *t, const uint8_t *key)
 }
 
 /*
- * An unused entry keeps its prefix until its withdrawal has left this process,
- * because the next RDE would read the prefix from it after a crash.
+ * Frees the unused entries, unless output to the session engine is pending. An
+ * entry must keep its prefix until its withdrawal has left this process,
+ * because after a crash the next RDE can withdraw only prefixes that it finds.
  */
 static bool
 free_deferred(void *arg UNUSED)
@@ -111,7 +112,7 @@ free_if_unused(struct rib_table *t, uint32_t id)
 	}
 }
 
-/* An entry whose count has reached the limit is kept for good. */
+/* The count saturates: an entry that reaches UINT16_MAX is never freed. */
 void
 rib_hold(struct rib_table *t, uint32_t id)
 {
@@ -127,7 +128,7 @@ rib_release(struct rib_table *t, uint32_t id)
 	free_if_unused(t, id);
 }
 
-/* The link that points at the path; for NULL, the one at the end. */
+/* Returns the link that points at a path, or the list's last link for NULL. */
 static uint32_t *
 link_to(uint32_t *link, const struct path *p)
 {
@@ -205,7 +206,10 @@ rib_drop_path(const struct rib_table *t, struct rib_entry *e, struct path *p)
 	slab_free(&paths, id);
 }
 
-/* Is the peer that gave the best path still offering one? */
+/*
+ * Returns true if the previous best path still exists and is accepted, perhaps
+ * with other attributes, and its peer is not down.
+ */
 static bool
 best_is_still_announced(const struct rib_entry *e)
 {
@@ -229,6 +233,7 @@ rib_touch(struct rib_table *t, uint32_t id)
 		notify(*sub, id);
 }
 
+/* Stores an entry's best attribute set, and notifies the subscribers. */
 static void
 publish(struct rib_table *t, uint32_t id, uint32_t best)
 {
@@ -251,7 +256,11 @@ rib_decide(struct rib_table *t, uint32_t id)
 
 	if (waiting) {
 		walk_postpone(t, id);
-		/* A route that moves to a new next hop must not blink. */
+		/*
+		 * Keep the old best route until the parent has reported on the
+		 * next hop. Otherwise a route whose next hop changes would be
+		 * withdrawn for a moment.
+		 */
 		if (best_is_still_announced(e))
 			best = e->best;
 	}

@@ -1,9 +1,14 @@
 /*
- * The Adj-RIB-In and the Loc-RIB, as one table for each family.
+ * The RIB holds the Adj-RIB-In of all peers and the Loc-RIB together, as one
+ * table for each family.
  *
- * An entry is a prefix. It has a path for each peer that announced it, oldest
- * first, and a path names its route before and after the import filters.
- * Whoever passes best paths on is a watcher, and finds changed entries marked.
+ * An entry is a prefix. It has a list of the paths that peers have announced
+ * for it, oldest first. A path has its attribute set both before and after the
+ * inbound filters, so a change of filters needs no route refresh.
+ *
+ * Modules that pass routes on, such as update groups and the FIB, subscribe to
+ * a table. A change only marks the entry in each subscriber's bitmap, and the
+ * subscriber reads the entry later. A slow subscriber therefore needs no queue.
  */
 #pragma once
 
@@ -15,31 +20,39 @@
 #include "bgpd/rde/rib/walk_marks.h"
 
 struct path {
-	uint32_t next;
-	uint32_t received; /* the route as it came */
-	uint32_t accepted; /* after the filters; 0 if it was refused */
-	uint32_t since;	   /* in clock_seconds() */
-	uint16_t peer;
-	uint8_t epoch;
-	uint8_t status : 7;	/* enum path_status */
-	uint8_t suppressed : 1; /* by damping */
+	uint32_t next;	    /* the id of the entry's next path, or 0 */
+	uint32_t received;  /* the attribute set as it was received */
+	uint32_t accepted;  /* the set after the filters; 0 if refused */
+	uint32_t since;	    /* when it was received, in clock_seconds() */
+	uint16_t peer;	    /* an index into `peers` */
+	uint8_t epoch;	    /* the peer's epoch when it was last announced */
+	uint8_t status : 7; /* enum path_status */
+	uint8_t suppressed : 1; /* by route flap damping */
 };
 
 struct rib_entry {
-	uint32_t best; /* a route; read it with entry_best() */
-	uint32_t paths;
-	uint16_t refs; /* watchers that have yet to take it back */
-	uint8_t key[];
+	uint32_t best;	/* an attribute set; read it with entry_best() */
+	uint32_t paths; /* the id of the oldest path, or 0 */
+	uint16_t refs;	/* see rib_hold() */
+	uint8_t key[];	/* the prefix, in the family's `key_size` bytes */
 };
 
+/* A subscriber learns which entries of one table have changed. */
 struct rib_subscriber {
-	struct bitmap dirty;
-	struct task task; /* woken by the first mark */
-	bool every_path;  /* not only changes of the best one */
-	bool is_deferred; /* it waits while we restart */
+	struct bitmap dirty; /* the ids of the changed entries */
+	struct task task;    /* woken when `dirty` stops being empty */
+
+	/* This asks for changes of any path, and not only of the best path. */
+	bool every_path;
+
+	/* This says that the subscriber is paused during selection deferral. */
+	bool is_deferred;
 };
 
-/* The default route's entry always exists, for `export default-route`. */
+/*
+ * The default route's entry has this id. It always exists, because `export
+ * default-route` needs it even when it has no paths.
+ */
 #define DEFAULT_ENTRY 1
 
 struct rib_table {
@@ -48,64 +61,119 @@ struct rib_table {
 	struct slab entries;
 	struct hash_index index;
 	VEC(struct rib_subscriber *) subscribers;
-	struct bitmap deferred_free; /* unused entries whose withdrawal may not
-					have left */
+
+	/*
+	 * These entries are unused, but are freed only when their withdrawals
+	 * have left this process.
+	 */
+	struct bitmap deferred_free;
+
 	struct walk_marks walks[WALK_COUNT];
 
-	/* A unicast table has this once a flow is validated against it. */
+	/*
+	 * A unicast table has this once a flowspec route is validated against
+	 * it.
+	 */
 	struct flow_scan *flow_scan;
 };
 
+/* This slab holds the paths of all tables. */
 extern struct slab paths;
 
 /* Prepares the store of paths and the default instance. */
 void rib_init(void);
 
-/* With `outlasts_crash`, the table keeps its entries in the crash file. */
+/*
+ * Initializes a zeroed table. With `outlasts_crash`, the table keeps its
+ * entries in the crash file.
+ */
 void rib_table_init(struct rib_table *, struct instance *,
     const struct family *, bool outlasts_crash);
 
-/* All that was sent to the session engine has left this process. */
+/*
+ * Frees the entries in every table's `deferred_free`. Call it when all output
+ * to the session engine has left this process.
+ */
 void rib_on_flushed(void);
 
+/* Returns the hash under which a key is in the table's index. */
 uint32_t rib_hash(const struct rib_table *, const uint8_t *key);
+
+/* Returns the id of the entry with this key, or 0. */
 uint32_t rib_find(const struct rib_table *, const uint8_t *key);
+
+/* Returns the id of the entry for this IP prefix, or 0. */
 uint32_t rib_find_prefix(const struct rib_table *, const struct prefix *);
 
-/* Finds or adds. The caller gives a new entry a path or a holder. */
+/*
+ * Returns the id of the entry with this key, and adds the entry if it is
+ * missing. The caller must give a new entry a path or call rib_hold() on it, or
+ * else it is never freed.
+ */
 uint32_t rib_enter(struct rib_table *, const uint8_t *key);
 
 /*
- * After changing paths with these, and before anything else uses the table,
- * call rib_decide(). A path is put at the end, as the youngest, in place of
- * `old` if that is not NULL. The first returns its id.
+ * Stores a received attribute set as the entry's youngest path, and returns the
+ * path's id. It reuses the path `old` unless that is NULL. The path takes its
+ * own reference. Call rib_decide() before anything else uses the table.
  */
 uint32_t rib_put_path(const struct rib_table *, struct rib_entry *,
     struct path *old, uint32_t received);
+
+/*
+ * Sets a path's attribute set after the filters, which is 0 if they refused it.
+ * The path takes its own reference. Call rib_decide() before anything else uses
+ * the table.
+ */
 void rib_accept_path(struct path *, uint32_t accepted);
+
+/* Moves a path to its peer's current epoch, so that it is no longer stale. */
 void rib_refresh_path(const struct rib_table *, struct path *);
+
+/*
+ * Removes and frees a path. Call rib_decide() before anything else uses the
+ * table.
+ */
 void rib_drop_path(const struct rib_table *, struct rib_entry *, struct path *);
 
-/* Picks the best path, tells the watchers, and frees an unused entry. */
+/*
+ * Selects an entry's best path and notifies the subscribers. If the entry has
+ * neither paths nor references, this removes it from the table.
+ */
 void rib_decide(struct rib_table *, uint32_t id);
 
-/* Has every watcher look at the entry again, though it has not changed. */
+/* Marks an entry for every subscriber, although its paths have not changed. */
 void rib_touch(struct rib_table *, uint32_t id);
 
-/* A held entry keeps its id and key when its last path goes. */
+/*
+ * Adds a reference to an entry, which then keeps its id and key when its last
+ * path goes. A subscriber holds an entry until it has withdrawn the prefix.
+ */
 void rib_hold(struct rib_table *, uint32_t id);
+
+/* Drops a reference, and removes the entry if it has no others and no paths. */
 void rib_release(struct rib_table *, uint32_t id);
 
+/* Adds a subscriber and wakes its task. It does not mark existing entries. */
 void rib_subscribe(struct rib_table *, struct rib_subscriber *);
+
+/* Removes a subscriber, cancels its task and frees its bitmap. */
 void rib_unsubscribe(struct rib_table *, struct rib_subscriber *);
 
-/* Any id below `entries.end` will do: a free entry has no paths. */
+/*
+ * Returns an entry by its id. Any id from 1 to below `entries.end` is safe to
+ * read, because a free entry has no paths.
+ */
 static inline struct rib_entry *
 entry_at(const struct rib_table *t, uint32_t id)
 {
 	return slab_at(&t->entries, id);
 }
 
+/*
+ * Returns the best path's attribute set, or 0. Unlike the field `best`, this is
+ * also right for a free entry.
+ */
 static inline uint32_t
 entry_best(const struct rib_entry *e)
 {
@@ -118,13 +186,14 @@ entry_prefix(const struct rib_table *t, uint32_t id)
 	return key_to_prefix(t->family, entry_at(t, id)->key);
 }
 
+/* Returns a path by its id, or NULL for id 0. */
 static inline struct path *
 path_at(uint32_t id)
 {
 	return id != 0 ? slab_at(&paths, id) : NULL;
 }
 
-/* The peer's first path; 0 if it has none. */
+/* Returns the id of a peer's oldest path in an entry, or 0 if it has none. */
 static inline uint32_t
 rib_path_id(const struct rib_entry *e, uint16_t peer)
 {
@@ -135,16 +204,20 @@ rib_path_id(const struct rib_entry *e, uint16_t peer)
 	return id;
 }
 
+/* Returns a peer's oldest path in an entry, or NULL if it has none. */
 static inline struct path *
 rib_path(const struct rib_entry *e, uint16_t peer)
 {
 	return path_at(rib_path_id(e, peer));
 }
 
-/* The path whose routes have this attrset_path_number(); or 0. */
+/* Returns the id of the entry's path with this attrset_path_number(), or 0. */
 uint32_t rib_numbered_path(const struct rib_entry *, uint32_t number);
 
-/* The path that a route stems from, or that has taken its place; or NULL. */
+/*
+ * Returns the path that an attribute set was derived from, or the path that has
+ * since replaced that one. Returns NULL if there is none or `attrset` is 0.
+ */
 static inline struct path *
 rib_path_of(const struct rib_entry *e, uint32_t attrset)
 {
@@ -153,6 +226,7 @@ rib_path_of(const struct rib_entry *e, uint32_t attrset)
 	    NULL;
 }
 
+/* Loops over an entry's paths, oldest first. The body must not drop `p`. */
 #define PATH_FOREACH(p, entry)                                    \
 	for (struct path *p = path_at((entry)->paths); p != NULL; \
 	     p = path_at(p->next))

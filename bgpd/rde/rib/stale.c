@@ -4,7 +4,10 @@
 #include "bgpd/rde/rib/stale.h"
 #include "bgpd/rde/rib/walk.h"
 
-/* With too many epochs in use, the present one has to go on. */
+/*
+ * An epoch number has 8 bits. If all are in use, the current epoch continues,
+ * and its paths do not become stale.
+ */
 void
 stale_mark(struct peer *peer, uint32_t family_bits)
 {
@@ -22,6 +25,7 @@ stale_mark(struct peer *peer, uint32_t family_bits)
 	}
 }
 
+/* Starts the removal of the paths that are over `kept_epochs` epochs behind. */
 static void
 purge(struct peer *peer, uint32_t family_bits, uint8_t kept_epochs)
 {
@@ -37,6 +41,7 @@ purge(struct peer *peer, uint32_t family_bits, uint8_t kept_epochs)
 
 static void on_stale_timer(int, short, void *);
 
+/* Sets the peer's timer to the earliest `stale_until` of its families. */
 static void
 set_timer(struct peer *peer)
 {

@@ -8,10 +8,19 @@
 static bool run(void *);
 
 static struct task task = { .run = run };
-static bool filtering; /* an entry postponed now is not yet filtered for good */
+
+/*
+ * This is set during a slice of WALK_FILTER. An entry that is postponed then
+ * stays in that walk, which thus counts as busy until the entry is decided.
+ */
+static bool filtering;
+
+/* This asks the next slice to schedule the postponed entries. */
 static bool postponed_are_due;
 
-/* Drops the paths that are doomed, and says whether there were any. */
+/*
+ * Drops the paths that `is_to_purge` selects. Returns true if there were any.
+ */
 static inline bool
 drop_paths(struct rib_table *t, uint32_t id,
     bool (*is_to_purge)(const struct rib_table *, const struct path *))
@@ -82,6 +91,7 @@ walk_is_busy(enum walk_kind kind)
 	return false;
 }
 
+/* Unmarks and visits one prefetch batch of entries. */
 static void
 visit_some(struct rib_table *t, struct bitmap *marks, walk_visit_fn *visit,
     void *arg)
@@ -121,10 +131,11 @@ resume(enum walk_kind kind)
 			bitmap_set(&t->walks[kind].due, id);
 }
 
+/* Runs the walks for one slice. Returns true if work is left. */
 static bool
 run(void *arg UNUSED)
 {
-	static size_t next_kind; /* so that no chore starves another */
+	static size_t next_kind; /* rotates, so that no walk starves another */
 	bool finished = true;
 
 	if (postponed_are_due) {

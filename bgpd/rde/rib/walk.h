@@ -1,7 +1,9 @@
 /*
- * Work on a whole table, done in slices. A chore marks the entries that it has
- * yet to visit, so asking again in mid-walk costs one more round at most, and a
- * thousand neighbors that are lost together are swept together.
+ * A walk does some work on many entries of the tables, in slices, so that the
+ * event loop keeps running. Each kind of walk has a bitmap of the entries that
+ * it has yet to visit. Starting a walk that is already running therefore costs
+ * at most one more pass, and the paths of a thousand sessions that fail
+ * together are removed in one pass.
  */
 #pragma once
 
@@ -26,26 +28,40 @@ bool walk_visit_marked(enum walk_kind, walk_visit_fn *, void *arg);
 /* Handles MSG_NEXTHOP_STATE, and starts the walks that the change needs. */
 bool walk_on_nexthop_state(struct imsg *, void *);
 
+/* Schedules a walk over every table of every routing instance. */
 void walk_all(enum walk_kind);
+
+/* Schedules a walk over one table. */
 void walk_table(enum walk_kind, struct rib_table *);
+
+/* Schedules a visit to one entry. */
 void walk_entry(enum walk_kind, struct rib_table *, uint32_t id);
+
+/*
+ * Returns true if a walk has entries left to visit, including postponed ones.
+ */
 bool walk_is_busy(enum walk_kind);
 
-/* This entry's decision waits for word of a next hop; and word has come. */
+/*
+ * Records that an entry's decision waits for the parent to report on a next
+ * hop. The entry is visited again after walk_resume_postponed().
+ */
 void walk_postpone(struct rib_table *, uint32_t id);
+
+/* Schedules all postponed entries, because a next-hop lookup has ended. */
 void walk_resume_postponed(void);
 
 /*
  * A cursor is for a module that reads whole tables at its own pace. It can be
- * kept while the tables change: an entry that lasts throughout is met exactly
- * once. It also stops at free entries, which have no paths. A zeroed cursor is
- * at its end.
+ * kept while the tables change: an entry that exists throughout is visited
+ * exactly once. The cursor also stops at free entries, which have no paths. A
+ * zeroed cursor is at its end.
  */
 struct rib_cursor {
 	struct instance *instance; /* NULL for all instances */
 	uint32_t families;	   /* FAMILY_BIT()s */
 	struct rib_table *table;   /* NULL at the end */
-	uint32_t id; /* of the present entry; 0 before the first */
+	uint32_t id;		   /* the current entry; 0 before the first */
 };
 
 /* Returns a cursor that is before the first entry of these families' tables. */
@@ -54,11 +70,10 @@ struct rib_cursor rib_cursor_on(struct instance *, uint32_t family_bits);
 /* Returns a cursor that is before the first entry of one table. */
 struct rib_cursor rib_cursor_on_table(const struct rib_table *);
 
-/* Moves to before the first entry of the next table, or to the end. */
+/* Moves a cursor to before the first entry of the next table, or to the end. */
 void rib_cursor_next_table(struct rib_cursor *);
 
-/* Steps to the next entry of the present table. Returns false if it has none.
- */
+/* Steps to the current table's next entry. Returns false if there is none. */
 static inline bool
 rib_cursor_next_in_table(struct rib_cursor *c)
 {
@@ -80,7 +95,7 @@ rib_cursor_next(struct rib_cursor *c)
 	return !rib_cursor_is_at_end(c);
 }
 
-/* Makes the next step come to the present entry again. */
+/* Makes the next step return to the current entry. */
 static inline void
 rib_cursor_repeat(struct rib_cursor *c)
 {

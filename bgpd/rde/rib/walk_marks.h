@@ -1,20 +1,31 @@
-/* Each table holds the state of the walks of walk.h over its entries. */
+/*
+ * Each table holds the state of the walks of walk.h over its entries. That
+ * state is declared here, because walk.h itself depends on rib.h.
+ */
 #pragma once
 
 #include "common/bitmap.h"
 
 enum walk_kind {
-	WALK_PURGE,    /* drop the paths that are doomed */
-	WALK_DECIDE,   /* a next hop has changed */
-	WALK_FILTER,   /* the configuration has changed */
-	WALK_VALIDATE, /* what routes are validated against has changed */
+	WALK_PURGE,  /* drops the paths that path_is_to_purge() selects */
+	WALK_DECIDE, /* decides again, as a next hop has changed */
+	WALK_FILTER, /* runs the inbound filters again after a reload */
+
+	/*
+	 * This walk runs the inbound filters again and also has each entry
+	 * exported again. It follows a change of RPKI data, of what flowspec
+	 * routes are validated against, or of a next hop's link.
+	 */
+	WALK_VALIDATE,
 	WALK_COUNT
 };
 
-/* The entries of one table that one kind of walk has yet to visit. */
+/* These are the entries of one table that one kind of walk has yet to visit. */
 struct walk_marks {
 	struct bitmap due;
 
-	/* These become due when the parent has answered about a next hop. */
+	/*
+	 * These entries become due when the parent has reported on a next hop.
+	 */
 	struct bitmap postponed;
 };
