@@ -153,7 +153,7 @@ peer_emptied(struct peer *peer)
 {
 	if (!peer->down)
 		return;
-	log_debug("neighbor %s: its routes are gone",
+	log_debug("neighbor %s: all routes of the closed session are removed",
 	    ADDR_TEXT(&peer->session.remote));
 	channel_send(rde.sessions, MSG_SESSION_GONE, peer->id, NULL, 0);
 	peers[peer->id] = NULL;

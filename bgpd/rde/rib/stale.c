@@ -94,7 +94,7 @@ on_stale_timer(int fd UNUSED, short what UNUSED, void *arg)
 		overdue |= FAMILY_BIT(f->id);
 		if (af->stale > 0)
 			peer_warn(peer,
-			    "staletime has passed: its stale %s routes are removed",
+			    "staletime expired: removing stale %s routes",
 			    f->name);
 	}
 	stale_purge(peer, overdue);
