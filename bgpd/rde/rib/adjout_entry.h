@@ -73,8 +73,7 @@ struct addpath_set_walk {
 
 	/* These are the paths of each side that are still to be visited. */
 	struct addpath_remaining {
-		const struct adjout_item
-		    *items; /* NULL unless it is an ADD-PATH set */
+		const struct adjout_item *items; /* NULL if not a set */
 		size_t count;
 		uint32_t single; /* the only path, if `items` is NULL */
 	} rest[2];
