@@ -16,19 +16,19 @@
 #include "bgpd/rde/rib/prefetch.h"
 
 /* In entries. A round this long is planned in a few milliseconds. */
-#define ROUND_MAX	  (128 * 1024UL)
-#define LOOKAHEAD	  8
+#define SORT_BATCH_MAX	  (128 * 1024UL)
+#define PREFETCH_DISTANCE 8
 #define ADDPATH_BATCH_MAX 256
 
-struct step {
-	enum { STAY, ANNOUNCE, WITHDRAW } kind;
+struct send_action {
+	enum { SEND_NOTHING, SEND_ANNOUNCE, SEND_WITHDRAW } kind;
 	uint32_t attrset; /* to announce */
-	int gain;	  /* in prefixes held */
+	int count_delta;  /* in prefixes held */
 };
 
 struct peer_exception {
 	struct peer_af_out *member;
-	struct step step;
+	struct send_action action;
 	struct pending_update *update; /* if it needs a message of its own */
 };
 
@@ -38,7 +38,7 @@ struct change {
 	uint32_t diag_attr; /* of the usual route */
 	bool resend;
 	uint64_t prefixes; /* that have taken it and are not yet counted */
-	struct step step;
+	struct send_action action;
 	struct pending_update
 	    *update; /* NULL if nobody takes the shared step */
 	VEC(struct peer_exception) exceptions;
@@ -66,45 +66,47 @@ struct slice_state {
 
 /* Could the member, or with NULL any member, tell the two routes apart? */
 static bool
-differ(const struct update_subgroup *g, const struct peer_af_out *m, uint32_t a,
-    uint32_t b)
+attrsets_differ(const struct update_subgroup *g, const struct peer_af_out *m,
+    uint32_t a, uint32_t b)
 {
-	const struct update_group_key *p = &g->group_key;
+	const struct update_group_key *key = &g->group_key;
 
 	if (a == b)
 		return false;
 	if (m != NULL) {
-		struct nexthop_ctx side = export_nexthop_ctx(m->peer,
-		    p->table->family);
+		struct nexthop_ctx nh_ctx = export_nexthop_ctx(m->peer,
+		    key->table->family);
 
-		if (!export_attrs_same_nexthop(p, a, p, b, &side))
+		if (!export_attrs_same_nexthop(key, a, key, b, &nh_ctx))
 			return true;
 	} else {
 		VEC_FOREACH(o, &g->packer.nexthop_classes)
-			if (!export_attrs_same_nexthop(p, a, p, b, &o->side))
+			if (!export_attrs_same_nexthop(key, a, key, b,
+				&o->nh_ctx))
 				return true;
 	}
-	return !export_attrs_alike(p, a, p, b);
+	return !export_attrs_alike(key, a, key, b);
 }
 
-static struct step
-step_between(const struct slice_state *s, const struct peer_af_out *m,
-    uint32_t had, uint32_t due)
+static struct send_action
+action_for_change(const struct slice_state *s, const struct peer_af_out *m,
+    uint32_t before, uint32_t after)
 {
-	struct step step = { STAY, 0, (due != 0) - (had != 0) };
+	struct send_action action = { SEND_NOTHING, 0,
+		(after != 0) - (before != 0) };
 
-	if (due == 0) {
-		step.kind = had != 0 ? WITHDRAW : STAY;
-	} else if (had == 0 || s->change.resend ||
-	    differ(s->group, m, had, due)) {
-		step.kind = ANNOUNCE;
-		step.attrset = due;
+	if (after == 0) {
+		action.kind = before != 0 ? SEND_WITHDRAW : SEND_NOTHING;
+	} else if (before == 0 || s->change.resend ||
+	    attrsets_differ(s->group, m, before, after)) {
+		action.kind = SEND_ANNOUNCE;
+		action.attrset = after;
 	}
-	return step;
+	return action;
 }
 
 static void
-single_out(struct slice_state *s, struct peer *peer)
+add_exception(struct slice_state *s, struct peer *peer)
 {
 	struct peer_af_out *m;
 
@@ -131,13 +133,13 @@ static void
 find_exceptions(struct slice_state *s, const struct adjout_entry *o)
 {
 	if (o->usual != 0) {
-		single_out(s, peers[attrset_at(o->usual)->source]);
-		single_out(s, peers[nexthop_owner(o->usual)]);
+		add_exception(s, peers[attrset_at(o->usual)->source]);
+		add_exception(s, peers[nexthop_owner(o->usual)]);
 	}
 	for (size_t i = 0; i < o->count; i++)
 		for (struct peer *p = peer_first_of_as(o->exceptions[i].key);
 		     p != NULL; p = peers[p->next_of_as])
-			single_out(s, p);
+			add_exception(s, p);
 }
 
 /* The diagnostic elements to pass on with the route. */
@@ -152,22 +154,23 @@ diag_attr_of(const struct slice_state *s, uint32_t attrset)
 static struct pending_update *
 personal_update(struct slice_state *s, struct peer_af_out *m, uint32_t attrset)
 {
-	static const struct member_list nobody;
+	static const struct member_list none_skipped;
 
 	if (m->personal == NULL) {
 		m->personal = xcalloc(1, sizeof(*m->personal));
 		m->personal->group_key = &s->group->group_key;
-		packer_add_only(m->personal, m);
+		update_pack_add_sole_member(m->personal, m);
 		VEC_PUSH(&s->personal, m);
 	}
-	return packer_select_update(m->personal, attrset,
-	    diag_attr_of(s, attrset), &nobody);
+	return update_pack_select(m->personal, attrset,
+	    diag_attr_of(s, attrset), &none_skipped);
 }
 
 static bool
-can_share(const struct step *shared, const struct peer_exception *exception)
+can_share(const struct send_action *shared,
+    const struct peer_exception *exception)
 {
-	const struct step *own = &exception->step;
+	const struct send_action *own = &exception->action;
 
 	return own->kind == shared->kind && own->attrset == shared->attrset &&
 	    (own->attrset == 0 ||
@@ -180,21 +183,22 @@ count_change(struct slice_state *s)
 {
 	struct change *c = &s->change;
 	int64_t n = (int64_t)c->prefixes;
-	bool announces = c->step.kind == ANNOUNCE,
-	     withdraws = c->step.kind == WITHDRAW;
+	bool announces = c->action.kind == SEND_ANNOUNCE,
+	     withdraws = c->action.kind == SEND_WITHDRAW;
 
-	s->group->adj_rib_out.count += n * c->step.gain;
+	s->group->adj_rib_out.count += n * c->action.count_delta;
 	s->announced += n * announces;
 	s->withdrawn += n * withdraws;
 	VEC_FOREACH(exception, &c->exceptions) {
 		struct route_stats *stats = &exception->member->peer->stats;
-		const struct step *own = &exception->step;
+		const struct send_action *own = &exception->action;
 
 		exception->member->sent_offset += n *
-		    (own->gain - c->step.gain);
-		stats->updates_out += n * ((own->kind == ANNOUNCE) - announces);
+		    (own->count_delta - c->action.count_delta);
+		stats->updates_out += n *
+		    ((own->kind == SEND_ANNOUNCE) - announces);
 		stats->withdraws_out += n *
-		    ((own->kind == WITHDRAW) - withdraws);
+		    ((own->kind == SEND_WITHDRAW) - withdraws);
 	}
 	c->prefixes = 0;
 	c->exceptions.count = c->skipped.count = c->toggled.count = 0;
@@ -203,46 +207,48 @@ count_change(struct slice_state *s)
 static void
 begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
 {
-	struct adjout_entry had = adjout_open(from), due = adjout_open(to);
+	struct adjout_entry before = adjout_open(from), after = adjout_open(to);
 	struct change *c = &s->change;
 
 	count_change(s);
 	c->from = from;
 	c->to = to;
 	c->resend = resend;
-	c->diag_attr = diag_attr_of(s, due.usual);
-	c->step = step_between(s, NULL, had.usual, due.usual);
+	c->diag_attr = diag_attr_of(s, after.usual);
+	c->action = action_for_change(s, NULL, before.usual, after.usual);
 
-	if (c->step.gain != 0)
+	if (c->action.count_delta != 0)
 		VEC_PUSH(&c->toggled, &s->group->adj_rib_out.advertised);
 
-	find_exceptions(s, &had);
-	find_exceptions(s, &due);
+	find_exceptions(s, &before);
+	find_exceptions(s, &after);
 	VEC_FOREACH(exception, &c->exceptions) {
 		struct peer_af_out *m = exception->member;
 
-		exception->step = step_between(s, m, adjout_for(&had, m->peer),
-		    adjout_for(&due, m->peer));
-		if ((exception->step.gain != 0) != (c->step.gain != 0))
+		exception->action = action_for_change(s, m,
+		    adjout_for(&before, m->peer), adjout_for(&after, m->peer));
+		if ((exception->action.count_delta != 0) !=
+		    (c->action.count_delta != 0))
 			VEC_PUSH(&c->toggled, &m->advertised);
-		if (can_share(&c->step, exception))
+		if (can_share(&c->action, exception))
 			continue;
 		VEC_PUSH(&c->skipped, m);
-		if (exception->step.kind != STAY)
+		if (exception->action.kind != SEND_NOTHING)
 			exception->update = personal_update(s, m,
-			    exception->step.attrset);
+			    exception->action.attrset);
 	}
 
 	c->update = NULL;
-	if (c->step.kind != STAY && c->skipped.count < s->group->members.count)
-		c->update = packer_select_update(&s->group->packer,
-		    c->step.attrset, diag_attr_of(s, c->step.attrset),
+	if (c->action.kind != SEND_NOTHING &&
+	    c->skipped.count < s->group->members.count)
+		c->update = update_pack_select(&s->group->packer,
+		    c->action.attrset, diag_attr_of(s, c->action.attrset),
 		    &c->skipped);
 }
 
 /* Says whether any member is sent anything. */
 static inline bool
-take_step(struct slice_state *s, uint32_t id,
+pack_change(struct slice_state *s, uint32_t id,
     const struct addpath_set_walk *path, bool resend)
 {
 	struct update_subgroup *g = s->group;
@@ -259,12 +265,12 @@ take_step(struct slice_state *s, uint32_t id,
 	c->prefixes++;
 
 	if ((sent = c->update != NULL))
-		packer_put(&g->packer, c->update, key, path->path_id);
+		update_pack_put(&g->packer, c->update, key, path->path_id);
 	VEC_FOREACH(exception, &c->exceptions) {
 		if (exception->update == NULL)
 			continue;
-		packer_put(exception->member->personal, exception->update, key,
-		    path->path_id);
+		update_pack_put(exception->member->personal, exception->update,
+		    key, path->path_id);
 		s->full |= exception->member->personal->full;
 		sent = true;
 	}
@@ -292,10 +298,10 @@ send_packed(struct slice_state *s)
 			peer_stop_at_limit(peer, g->group_key.table->family,
 			    OUTBOUND);
 	}
-	packer_send(&g->packer);
+	update_pack_send(&g->packer);
 	VEC_FOREACH(m, &s->personal) {
-		packer_send((*m)->personal);
-		packer_clear((*m)->personal);
+		update_pack_send((*m)->personal);
+		update_pack_clear((*m)->personal);
 		free((*m)->personal);
 		(*m)->personal = NULL;
 	}
@@ -303,7 +309,7 @@ send_packed(struct slice_state *s)
 }
 
 static inline void
-conclude(struct update_subgroup *g, uint32_t id, uint32_t to,
+record_sent(struct update_subgroup *g, uint32_t id, uint32_t to,
     bool starts_interval)
 {
 	if (starts_interval && mrai_is_on(&g->mrai))
@@ -314,7 +320,7 @@ conclude(struct update_subgroup *g, uint32_t id, uint32_t to,
 
 /* Those that announce, or those that withdraw. Says whether any was sent. */
 static bool
-take_steps(struct slice_state *s, bool announcing, bool *was_full)
+pack_batch_paths(struct slice_state *s, bool announcing, bool *was_full)
 {
 	const struct addpath_batch *c = &s->batch;
 	bool sent = false;
@@ -324,7 +330,7 @@ take_steps(struct slice_state *s, bool announcing, bool *was_full)
 		if ((w.to != 0) != announcing || (w.from == w.to && !c->resend))
 			continue;
 		for (size_t i = 0; i < c->count; i++) {
-			sent |= take_step(s, c->ids[i], &w, c->resend);
+			sent |= pack_change(s, c->ids[i], &w, c->resend);
 			if (s->full || s->group->packer.full) {
 				send_packed(s);
 				s->full = false;
@@ -344,10 +350,10 @@ send_batch(struct slice_state *s)
 
 	if (c->count == 0)
 		return;
-	sent = take_steps(s, true, &was_full);
-	sent |= take_steps(s, false, &was_full);
+	sent = pack_batch_paths(s, true, &was_full);
+	sent |= pack_batch_paths(s, false, &was_full);
 	for (size_t i = 0; i < c->count; i++)
-		conclude(s->group, c->ids[i], c->to, sent && !c->resend);
+		record_sent(s->group, c->ids[i], c->to, sent && !c->resend);
 	adjout_release(c->to);
 	c->count = 0;
 	s->full = was_full;
@@ -389,25 +395,27 @@ export_entry(struct slice_state *s, uint32_t id)
 	struct update_subgroup *g = s->group;
 	struct addpath_set_walk path;
 	bool resend = bitmap_clear(&g->resend, id);
-	bool paced = !resend && mrai_is_on(&g->mrai);
+	bool mrai_applies = !resend && mrai_is_on(&g->mrai);
 
 	path.path_id = 0;
 	path.from = adj_rib_out_get(&g->adj_rib_out, id);
 	bitmap_clear(&g->undecided, id);
-	if (paced && mrai_holds(&g->mrai, id))
+	if (mrai_applies && mrai_delays_prefix(&g->mrai, id))
 		return;
 	if (!export_policy_apply(s->cache, id, &path.to)) {
 		bitmap_set(&g->undecided, id);
 		path.to = path.from;
 	}
 	if ((path.from == path.to && (path.to == 0 || !resend)) ||
-	    (paced && mrai_holds_change(&g->mrai, id, path.from, path.to)))
+	    (mrai_applies &&
+		mrai_delays_origination(&g->mrai, id, path.from, path.to)))
 		return;
 	if (g->group_key.add_path != ADD_PATH_NO) {
 		add_to_batch(s, id, path.from, path.to, resend);
 		return;
 	}
-	conclude(g, id, path.to, take_step(s, id, &path, resend) && paced);
+	record_sent(g, id, path.to,
+	    pack_change(s, id, &path, resend) && mrai_applies);
 	note_advertised(s, id);
 }
 
@@ -424,7 +432,7 @@ finish_slice(struct slice_state *s)
 
 /* Equal routes go together, so UPDATEs are full however the prefixes came. */
 static uint32_t
-best_route(const void *table, uint32_t id)
+best_attrset(const void *table, uint32_t id)
 {
 	return entry_best(entry_at(table, id));
 }
@@ -440,12 +448,12 @@ export_slice(struct update_subgroup *g)
 	struct slice_state s = { g, .cache = &cache };
 	uint32_t id;
 
-	batch_order_fill(&g->plan, &g->subscriber.dirty, ROUND_MAX, best_route,
-	    g->group_key.table);
+	batch_order_fill(&g->plan, &g->subscriber.dirty, SORT_BATCH_MAX,
+	    best_attrset, g->group_key.table);
 	export_cache_begin(&cache, &g->group_key);
 	while ((id = batch_order_next(&g->plan)) != 0) {
 		prefetch_release(g->group_key.table,
-		    batch_order_peek(&g->plan, LOOKAHEAD));
+		    batch_order_peek(&g->plan, PREFETCH_DISTANCE));
 		bitmap_clear(&g->subscriber.dirty, id);
 		export_entry(&s, id);
 		if (s.full || g->packer.full || task_should_yield())
@@ -467,6 +475,6 @@ export_run(void *arg)
 	}
 	if (g->subscriber.dirty.count > 0)
 		return true;
-	subgroup_settle(g);
+	subgroup_on_idle(g);
 	return false;
 }

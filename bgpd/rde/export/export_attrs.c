@@ -23,65 +23,68 @@ export_nexthop_ctx(const struct peer *peer, const struct family *family)
 	const struct msg_session *s = &peer->session;
 	unsigned int af = nexthop_af(s, family);
 	bool ipv6 = af == AF_INET6;
-	struct nexthop_ctx side = { .local = s->local[ipv6],
+	struct nexthop_ctx nh_ctx = { .local = s->local[ipv6],
 		.subnet = s->subnet[ipv6],
 		.remote = s->remote,
 		.af = af,
 		.ifindex = s->ifindex };
 
 	if (ipv6 && !family->keeps_nexthop_in_transit)
-		side.link_local = s->link_local;
-	return side;
+		nh_ctx.link_local = s->link_local;
+	return nh_ctx;
 }
 
 /* RFC 4456 section 6: may an iBGP route go to these iBGP neighbors? */
 static bool
-reflect_allows(const struct update_group_key *p, uint32_t attrset)
+reflect_allows(const struct update_group_key *key, uint32_t attrset)
 {
-	const struct runtime_config *runtime = p->rib->runtime;
+	const struct runtime_config *runtime = key->rib->runtime;
 	const struct neighbor_conf *source;
 
-	if (!runtime->config->global.reflects || p->options.reflector_client)
-		return p->options.reflector_client;
+	if (!runtime->config->global.reflects || key->options.reflector_client)
+		return key->options.reflector_client;
 	source = runtime_config_neighbor(runtime,
 	    peers[attrset_at(attrset)->source]);
 	return source != NULL && source->reflector_client;
 }
 
 const char *
-export_deny_reason(const struct update_group_key *p, uint32_t attrset)
+export_attrs_deny_reason(const struct update_group_key *key, uint32_t attrset)
 {
 	const struct packed_attrset *head = attrset_at(attrset);
-	struct span set;
-	struct attrset r;
+	struct span communities;
+	struct attrset set;
 
-	if (!p->ebgp && (head->flags & ATTRSET_INTERNAL) &&
-	    !reflect_allows(p, attrset))
-		return p->rib->runtime->config->global.reflects ?
+	if (!key->ebgp && (head->flags & ATTRSET_INTERNAL) &&
+	    !reflect_allows(key, attrset))
+		return key->rib->runtime->config->global.reflects ?
 		    "neither it nor the route's source is a route-reflector client" :
 		    "a route from one iBGP neighbor is not sent to another";
-	if (p->options.export_mode == EXPORT_SELF &&
+	if (key->options.export_mode == EXPORT_SELF &&
 	    !peer_is_local(head->source))
 		return "it is sent only our own networks (announce self)";
-	if (p->options.role != ROLE_NONE &&
-	    role_forbids_export(p->options.role, attrset))
+	if (key->options.role != ROLE_NONE &&
+	    role_forbids_export(key->options.role, attrset))
 		return "it is only for customers (RFC 9234)";
 	if ((head->flags & ATTRSET_PAYLOAD) &&
-	    attrset_has_label_stack(attrset, p->table->family))
+	    attrset_has_label_stack(attrset, key->table->family))
 		return "it has a stack of labels, and the session carries only one (RFC 8277)";
-	if (p->options.transparent_as || !(head->parts >> PART_COMMUNITIES & 1))
+	if (key->options.transparent_as ||
+	    !(head->parts >> PART_COMMUNITIES & 1))
 		return NULL;
 
 	/* RFC 1997. The well-known communities sort last. */
-	attrset_unpack(attrset, &r);
-	for (set = r.attrs.part[PART_COMMUNITIES]; set.len > 0; set.len -= 4) {
-		uint32_t community = load32(set.data + set.len - 4);
+	attrset_unpack(attrset, &set);
+	for (communities = set.attrs.part[PART_COMMUNITIES];
+	     communities.len > 0; communities.len -= 4) {
+		uint32_t community = load32(communities.data + communities.len -
+		    4);
 
 		if (community < NO_EXPORT)
 			break;
 		if (community == NO_ADVERTISE)
 			return "it has the community NO_ADVERTISE";
-		if (p->ebgp && community <= NO_EXPORT_SUBCONFED)
+		if (key->ebgp && community <= NO_EXPORT_SUBCONFED)
 			return community == NO_EXPORT ?
 			    "it has the community NO_EXPORT" :
 			    "it has the community NO_EXPORT_SUBCONFED";
@@ -90,19 +93,19 @@ export_deny_reason(const struct update_group_key *p, uint32_t attrset)
 }
 
 static uint32_t
-override_as(const struct update_group_key *p, uint32_t attrset)
+override_as(const struct update_group_key *key, uint32_t attrset)
 {
 	static struct buf path;
-	struct attrset r;
+	struct attrset set;
 
-	attrset_unpack(attrset, &r);
-	if (!aspath_contains(r.attrs.part[PART_AS_PATH], p->overridden_as))
+	attrset_unpack(attrset, &set);
+	if (!aspath_contains(set.attrs.part[PART_AS_PATH], key->overridden_as))
 		return attrset;
 	path.len = 0;
-	aspath_replace(&path, r.attrs.part[PART_AS_PATH], p->overridden_as,
-	    p->options.local_as);
-	r.attrs.part[PART_AS_PATH] = buf_span(&path);
-	return attrset_replace(attrset, &r);
+	aspath_replace(&path, set.attrs.part[PART_AS_PATH], key->overridden_as,
+	    key->options.local_as);
+	set.attrs.part[PART_AS_PATH] = buf_span(&path);
+	return attrset_replace(attrset, &set);
 }
 
 /*
@@ -111,162 +114,166 @@ override_as(const struct update_group_key *p, uint32_t attrset)
  * server forwards nothing, and a next hop that a rule asks for is left alone.
  */
 static uint32_t
-note_nexthop_link(const struct update_group_key *p, uint32_t input,
+note_nexthop_link(const struct update_group_key *key, uint32_t input,
     uint32_t attrset)
 {
 	const struct packed_attrset *head = attrset_at(attrset);
-	struct attrset r;
+	struct attrset set;
 
-	if (p->options.transparent_as || p->options.multihop ||
-	    p->table->family->keeps_nexthop_in_transit ||
+	if (key->options.transparent_as || key->options.multihop ||
+	    key->table->family->keeps_nexthop_in_transit ||
 	    head->nexthop_mode == NEXTHOP_NO_MODIFY ||
 	    head->nexthop != attrset_at(input)->nexthop)
 		return attrset;
-	attrset_unpack(attrset, &r);
-	r.extras.nexthop_link = nexthop_at(r.nexthop)->other_link;
-	return attrset_replace(attrset, &r);
+	attrset_unpack(attrset, &set);
+	set.extras.nexthop_link = nexthop_at(set.nexthop)->other_link;
+	return attrset_replace(attrset, &set);
 }
 
 uint32_t
-export_attrs_finish_external(const struct update_group_key *p, uint32_t input,
+export_attrs_finish_external(const struct update_group_key *key, uint32_t input,
     uint32_t attrset)
 {
 	uint32_t nexthop = attrset_at(attrset)->nexthop;
 
 	if (nexthop != 0 && nexthop_at(nexthop)->other_link != 0)
-		attrset = note_nexthop_link(p, input, attrset);
-	return p->overridden_as != 0 ? override_as(p, attrset) : attrset;
+		attrset = note_nexthop_link(key, input, attrset);
+	return key->overridden_as != 0 ? override_as(key, attrset) : attrset;
 }
 
 /* Is a third party's next hop on the link that we share with the neighbor? */
 static bool
-is_on_shared_link(const struct nexthop_ctx *side, uint32_t attrset,
+is_on_shared_link(const struct nexthop_ctx *nh_ctx, uint32_t attrset,
     const struct addr *nexthop)
 {
 	uint32_t link;
 
-	if (!prefix_contains(&side->subnet, nexthop))
+	if (!prefix_contains(&nh_ctx->subnet, nexthop))
 		return false;
 	link = attrset_extras(attrset).nexthop_link;
-	return link == 0 || link == side->ifindex;
+	return link == 0 || link == nh_ctx->ifindex;
 }
 
 /* Section 5.1.3: may the next hop that the route has be passed on? */
 static bool
-keeps_nexthop(const struct update_group_key *p, const struct nexthop_ctx *side,
-    uint32_t attrset)
+keeps_nexthop(const struct update_group_key *key,
+    const struct nexthop_ctx *nh_ctx, uint32_t attrset)
 {
-	const struct packed_attrset *r = attrset_at(attrset);
-	const struct family *family = p->table->family;
+	const struct packed_attrset *set = attrset_at(attrset);
+	const struct family *family = key->table->family;
 	const struct addr *addr;
 
-	if (r->nexthop == 0)
+	if (set->nexthop == 0)
 		return false;
-	addr = &nexthop_at(r->nexthop)->addr;
+	addr = &nexthop_at(set->nexthop)->addr;
 	if (addr_is_link_local(addr) ||
-	    !family_takes_nexthop(family, addr->af, p->ipv6_nexthops))
+	    !family_takes_nexthop(family, addr->af, key->ipv6_nexthops))
 		return false;
-	if (family->keeps_nexthop_in_transit || r->nexthop_mode == NEXTHOP_SELF)
+	if (family->keeps_nexthop_in_transit ||
+	    set->nexthop_mode == NEXTHOP_SELF)
 		return family->keeps_nexthop_in_transit;
-	if (!p->ebgp && (r->flags & ATTRSET_INTERNAL))
+	if (!key->ebgp && (set->flags & ATTRSET_INTERNAL))
 		return true; /* RFC 4456 section 10 */
-	if (addr_equal(addr, &side->remote))
+	if (addr_equal(addr, &nh_ctx->remote))
 		return false;
-	if (!p->ebgp)
+	if (!key->ebgp)
 		return true;
-	if (p->options.multihop || side->subnet.af == AF_UNSPEC ||
-	    (!p->has_address && !p->has_link_local))
-		return r->nexthop_mode == NEXTHOP_NO_MODIFY;
-	return is_on_shared_link(side, attrset, addr);
+	if (key->options.multihop || nh_ctx->subnet.af == AF_UNSPEC ||
+	    (!key->has_address && !key->has_link_local))
+		return set->nexthop_mode == NEXTHOP_NO_MODIFY;
+	return is_on_shared_link(nh_ctx, attrset, addr);
 }
 
 /* RFC 8950 section 5: a reflector does not stand in for an IPv6 next hop. */
 static bool
-could_be_us(const struct update_group_key *p, const struct packed_attrset *r)
+may_use_own_nexthop(const struct update_group_key *key,
+    const struct packed_attrset *set)
 {
-	const struct family *family = p->table->family;
+	const struct family *family = key->table->family;
 
-	if (r->nexthop == 0 || family->keeps_nexthop_in_transit)
-		return r->nexthop == 0;
-	return p->ebgp || !(r->flags & ATTRSET_INTERNAL) ||
-	    r->nexthop_mode == NEXTHOP_SELF ||
-	    family_takes_nexthop(family, nexthop_at(r->nexthop)->addr.af,
-		p->ipv6_nexthops);
+	if (set->nexthop == 0 || family->keeps_nexthop_in_transit)
+		return set->nexthop == 0;
+	return key->ebgp || !(set->flags & ATTRSET_INTERNAL) ||
+	    set->nexthop_mode == NEXTHOP_SELF ||
+	    family_takes_nexthop(family, nexthop_at(set->nexthop)->addr.af,
+		key->ipv6_nexthops);
 }
 
 bool
-export_attrs_has_nexthop(const struct update_group_key *p, uint32_t attrset)
+export_attrs_has_nexthop(const struct update_group_key *key, uint32_t attrset)
 {
-	static const struct nexthop_ctx nowhere;
-	const struct family *family = p->table->family;
+	static const struct nexthop_ctx no_subnet;
+	const struct family *family = key->table->family;
 
-	return (could_be_us(p, attrset_at(attrset)) &&
-		   (p->has_address || p->has_link_local)) ||
-	    family->safi == SAFI_FLOW || keeps_nexthop(p, &nowhere, attrset);
+	return (may_use_own_nexthop(key, attrset_at(attrset)) &&
+		   (key->has_address || key->has_link_local)) ||
+	    family->safi == SAFI_FLOW ||
+	    keeps_nexthop(key, &no_subnet, attrset);
 }
 
 void
-export_attrs_nexthop(const struct update_group_key *p,
-    const struct nexthop_ctx *side, uint32_t attrset, struct routes *out)
+export_attrs_nexthop(const struct update_group_key *key,
+    const struct nexthop_ctx *nh_ctx, uint32_t attrset, struct routes *out)
 {
-	const struct packed_attrset *r = attrset_at(attrset);
+	const struct packed_attrset *set = attrset_at(attrset);
 
-	if (keeps_nexthop(p, side, attrset)) {
-		out->nexthop = nexthop_at(r->nexthop)->addr;
+	if (keeps_nexthop(key, nh_ctx, attrset)) {
+		out->nexthop = nexthop_at(set->nexthop)->addr;
 		out->link_local = (struct addr){ 0 };
 	} else {
 		/* With only a link-local address, the global one is "::". */
-		out->nexthop = side->local;
-		out->nexthop.af = side->af;
-		out->link_local = side->link_local;
+		out->nexthop = nh_ctx->local;
+		out->nexthop.af = nh_ctx->af;
+		out->link_local = nh_ctx->link_local;
 	}
 }
 
 static void
-leave_our_as(const struct update_group_key *p, struct attrset *r)
+rewrite_for_ebgp(const struct update_group_key *key, struct attrset *set)
 {
 	static struct buf path;
-	struct span *part = r->attrs.part;
+	struct span *part = set->attrs.part;
 
-	if (part[PART_EXT_COMMUNITIES].len > 0 && !(r->flags & ROUTE_STRIPPED))
-		attrset_strip_nontransitive(r,
-		    attrset_border_drops(p->options.transparent_as),
+	if (part[PART_EXT_COMMUNITIES].len > 0 &&
+	    !(set->flags & ROUTE_STRIPPED))
+		attrset_strip_nontransitive(set,
+		    attrset_border_drops(key->options.transparent_as),
 		    (struct span){ 0 });
 	part[PART_ORIGINATOR_ID] = part[PART_CLUSTER_LIST] = (struct span){ 0 };
-	if (p->options.transparent_as)
+	if (key->options.transparent_as)
 		return;
 	path.len = 0;
-	aspath_prepend(&path, part[PART_AS_PATH], p->options.local_as, 1);
+	aspath_prepend(&path, part[PART_AS_PATH], key->options.local_as, 1);
 	part[PART_AS_PATH] = buf_span(&path);
-	if (!(r->flags & ATTRSET_OWN_MED) && !peer_is_local(r->source))
-		r->attrs.has &= ~ATTRS_MED;
+	if (!(set->flags & ATTRSET_OWN_MED) && !peer_is_local(set->source))
+		set->attrs.has &= ~ATTRS_MED;
 }
 
 size_t
-export_attrs_encode(const struct update_group_key *p, uint32_t attrset,
+export_attrs_encode(const struct update_group_key *key, uint32_t attrset,
     struct buf *out)
 {
 	static const struct addr blank = { .af = AF_INET };
-	const struct family *family = p->table->family;
+	const struct family *family = key->table->family;
 	struct routes largest = { .family = family,
 		.nexthop.af = family_takes_nexthop(family, AF_INET6,
-				  p->ipv6_nexthops) ?
+				  key->ipv6_nexthops) ?
 		    AF_INET6 :
 		    AF_INET,
-		.link_local.af = p->has_link_local ? AF_INET6 : AF_UNSPEC };
-	struct attrset r;
+		.link_local.af = key->has_link_local ? AF_INET6 : AF_UNSPEC };
+	struct attrset set;
 	size_t used;
 
-	attrset_unpack(attrset, &r);
-	if (p->ebgp)
-		leave_our_as(p, &r);
+	attrset_unpack(attrset, &set);
+	if (key->ebgp)
+		rewrite_for_ebgp(key, &set);
 	else
-		r.attrs.has |= ATTRS_LOCAL_PREF;
+		set.attrs.has |= ATTRS_LOCAL_PREF;
 	out->len = 0;
-	attrs_encode(out, &r.attrs, family->id == FAMILY_IPV4 ? &blank : NULL,
-	    p->as4);
+	attrs_encode(out, &set.attrs, family->id == FAMILY_IPV4 ? &blank : NULL,
+	    key->as4);
 	used = update_overhead(&largest, true) + out->len;
-	return used < p->message_max ? p->message_max - used : 0;
+	return used < key->message_max ? key->message_max - used : 0;
 }
 
 /* No type may appear twice in a message. */
@@ -274,12 +281,12 @@ static bool
 has_attribute(uint32_t attrset, uint8_t type)
 {
 	struct attribute a;
-	struct attrset r;
+	struct attrset set;
 
 	if (attrset == 0 || !(attrset_at(attrset)->parts >> PART_OTHERS & 1))
 		return false;
-	attrset_unpack(attrset, &r);
-	for (struct cursor c = cursor_on(r.attrs.part[PART_OTHERS]);
+	attrset_unpack(attrset, &set);
+	for (struct cursor c = cursor_on(set.attrs.part[PART_OTHERS]);
 	     attribute_get(&c, &a);)
 		if (a.type == type)
 			return true;
@@ -292,37 +299,37 @@ has_attribute(uint32_t attrset, uint8_t type)
  * are valid all the same (section 6.3). The next hop is RFC 7600's dummy.
  */
 static void
-put_mandatory(const struct update_group_key *p, struct buf *out)
+put_mandatory(const struct update_group_key *key, struct buf *out)
 {
 	static struct buf path;
 	struct addr dummy = addr_make(AF_INET, (uint8_t[]){ 192, 0, 0, 8 });
-	struct attrs attrs = { .has = p->ebgp ? 0 : ATTRS_LOCAL_PREF };
+	struct attrs attrs = { .has = key->ebgp ? 0 : ATTRS_LOCAL_PREF };
 
 	path.len = 0;
-	if (p->ebgp)
-		aspath_prepend(&path, (struct span){ 0 }, p->options.local_as,
+	if (key->ebgp)
+		aspath_prepend(&path, (struct span){ 0 }, key->options.local_as,
 		    1);
 	attrs.part[PART_AS_PATH] = buf_span(&path);
-	attrs_encode(out, &attrs, &dummy, p->as4);
+	attrs_encode(out, &attrs, &dummy, key->as4);
 }
 
 size_t
-export_attrs_add_diagnostic(const struct update_group_key *p, uint32_t attrset,
-    struct span earlier, size_t room, struct buf *out)
+export_attrs_add_diagnostic(const struct update_group_key *key,
+    uint32_t attrset, struct span earlier, size_t room, struct buf *out)
 {
 	static struct buf value;
-	const struct global_conf *global = &p->rib->runtime->config->global;
-	size_t reserved = export_attrs_nlri_max(p) + 4, before = out->len;
+	const struct global_conf *global = &key->rib->runtime->config->global;
+	size_t reserved = export_attrs_nlri_max(key) + 4, before = out->len;
 	struct diagnostic_element oldest;
 	struct cursor kept;
 
-	if (attrset == 0 && p->table->family->id == FAMILY_IPV4)
-		put_mandatory(p, out);
+	if (attrset == 0 && key->table->family->id == FAMILY_IPV4)
+		put_mandatory(key, out);
 	value.len = 0;
 	put_span(&value, earlier);
-	if (p->options.diagnostic_send != 0)
-		diagnostic_put_blank(&value, p->options.local_as,
-		    global->router_id, p->options.diagnostic_send);
+	if (key->options.diagnostic_send != 0)
+		diagnostic_put_blank(&value, key->options.local_as,
+		    global->router_id, key->options.diagnostic_send);
 	kept = cursor_on(buf_span(&value));
 	while (kept.left + reserved > room && diagnostic_get(&kept, &oldest))
 		continue;
@@ -333,23 +340,23 @@ export_attrs_add_diagnostic(const struct update_group_key *p, uint32_t attrset,
 }
 
 size_t
-export_attrs_nlri_max(const struct update_group_key *p)
+export_attrs_nlri_max(const struct update_group_key *key)
 {
-	return nlri_max(p->table->family) +
-	    (p->add_path != ADD_PATH_NO ? 4 : 0);
+	return nlri_max(key->table->family) +
+	    (key->add_path != ADD_PATH_NO ? 4 : 0);
 }
 
 size_t
-export_attrs_room(const struct update_group_key *p, uint32_t attrset)
+export_attrs_room(const struct update_group_key *key, uint32_t attrset)
 {
-	static struct buf trial;
+	static struct buf scratch;
 
 	/* A two-octet session is sent the path twice, so allow for double. */
 	if (2 * intern_at(&attrset_pool, attrset)->len + FIXED_OCTETS_MAX +
-		export_attrs_nlri_max(p) <=
-	    p->message_max)
+		export_attrs_nlri_max(key) <=
+	    key->message_max)
 		return SIZE_MAX;
-	return export_attrs_encode(p, attrset, &trial);
+	return export_attrs_encode(key, attrset, &scratch);
 }
 
 static bool
@@ -365,28 +372,28 @@ same_payload(uint32_t a, uint32_t b)
 }
 
 bool
-export_attrs_alike(const struct update_group_key *p, uint32_t a,
-    const struct update_group_key *q, uint32_t b)
+export_attrs_alike(const struct update_group_key *key, uint32_t a,
+    const struct update_group_key *other_key, uint32_t b)
 {
 	static struct buf first, second;
 
-	if (p->options.transparent_as == q->options.transparent_as &&
+	if (key->options.transparent_as == other_key->options.transparent_as &&
 	    attrset_at(a)->hops != attrset_at(b)->hops)
 		return false;
-	export_attrs_encode(p, a, &first);
-	export_attrs_encode(q, b, &second);
+	export_attrs_encode(key, a, &first);
+	export_attrs_encode(other_key, b, &second);
 	return span_equal(buf_span(&first), buf_span(&second)) &&
 	    same_payload(a, b);
 }
 
 bool
-export_attrs_same_nexthop(const struct update_group_key *p, uint32_t a,
-    const struct update_group_key *q, uint32_t b,
-    const struct nexthop_ctx *side)
+export_attrs_same_nexthop(const struct update_group_key *key, uint32_t a,
+    const struct update_group_key *other_key, uint32_t b,
+    const struct nexthop_ctx *nh_ctx)
 {
 	struct routes x, y;
 
-	export_attrs_nexthop(p, side, a, &x);
-	export_attrs_nexthop(q, side, b, &y);
+	export_attrs_nexthop(key, nh_ctx, a, &x);
+	export_attrs_nexthop(other_key, nh_ctx, b, &y);
 	return addr_equal(&x.nexthop, &y.nexthop);
 }

@@ -20,7 +20,7 @@ struct nexthop_ctx export_nexthop_ctx(const struct peer *,
     const struct family *);
 
 /* What keeps a route from even reaching the filters, or NULL. */
-const char *export_deny_reason(const struct update_group_key *,
+const char *export_attrs_deny_reason(const struct update_group_key *,
     uint32_t attrset);
 
 /*

@@ -38,31 +38,31 @@ struct export_ctx {
 };
 
 static void
-depends_on_more_than_route(struct export_ctx *q)
+mark_uncacheable(struct export_ctx *ctx)
 {
-	q->deps.count = PREFIX_DEPS_MAX + 1;
+	ctx->deps.count = PREFIX_DEPS_MAX + 1;
 }
 
 /* RFC 4271 section 9.2: a route that fits no message is not advertised. */
 static bool
-fits(struct export_ctx *q, uint32_t attrset)
+fits_in_message(struct export_ctx *ctx, uint32_t attrset)
 {
 	static struct log_limit limit;
 	static struct buf scratch;
-	const struct update_group_key *p = q->group_key;
+	const struct update_group_key *p = ctx->group_key;
 	const struct family *family = p->table->family;
-	const uint8_t *key = entry_at(p->table, q->id)->key;
+	const uint8_t *key = entry_at(p->table, ctx->id)->key;
 	size_t room = export_attrs_room(p, attrset);
 	uint8_t whole[KEY_MAX];
 
 	if (room >= export_attrs_nlri_max(p))
 		return true;
-	depends_on_more_than_route(q);
+	mark_uncacheable(ctx);
 	scratch.len = 0;
 	nlri_put(family, &scratch, attrset_nlri(attrset, family, key, whole));
 	if (room + nlri_max(family) >= scratch.len + export_attrs_nlri_max(p))
 		return true;
-	q->deny_reason = "its attributes do not fit in a message";
+	ctx->deny_reason = "its attributes do not fit in a message";
 	scratch.len = 0;
 	key_describe(&scratch, family, key);
 	if (!p->rib->runtime->is_dryrun && log_allowed(&limit))
@@ -73,43 +73,45 @@ fits(struct export_ctx *q, uint32_t attrset)
 }
 
 static uint32_t
-filter(struct export_ctx *q, const struct filter_ctx *subject, uint32_t attrset)
+run_filter(struct export_ctx *ctx, const struct filter_ctx *filter_ctx,
+    uint32_t attrset)
 {
-	return filter_run(q->group_key->program, subject, attrset, &q->prefix,
-	    &q->deps);
+	return filter_run(ctx->group_key->program, filter_ctx, attrset,
+	    &ctx->prefix, &ctx->deps);
 }
 
 /* For `rde evaluate all`: the next best that the rules allow becomes *input. */
 static uint32_t
-next_best(struct export_ctx *q, const struct filter_ctx *subject,
+next_best(struct export_ctx *ctx, const struct filter_ctx *filter_ctx,
     uint32_t *input)
 {
 	const struct path *p;
 	uint32_t attrset = 0;
 
-	depends_on_more_than_route(q);
-	ranking_begin(q->entry, &q->group_key->rib->runtime->config->global);
+	mark_uncacheable(ctx);
+	ranking_begin(ctx->entry,
+	    &ctx->group_key->rib->runtime->config->global);
 	while (attrset == 0 && (p = ranking_next()) != NULL)
-		if ((*input = p->accepted) != q->best)
-			attrset = filter(q, subject, *input);
+		if ((*input = p->accepted) != ctx->best)
+			attrset = run_filter(ctx, filter_ctx, *input);
 	return attrset;
 }
 
 /* Returns a reference. */
 static uint32_t
-attrset_for(struct export_ctx *q, const struct filter_ctx *subject)
+export_attrset(struct export_ctx *ctx, const struct filter_ctx *filter_ctx)
 {
-	const struct update_group_key *group_key = q->group_key;
-	uint32_t input = q->best, attrset;
+	const struct update_group_key *group_key = ctx->group_key;
+	uint32_t input = ctx->best, attrset;
 
-	q->deny_reason = export_deny_reason(group_key, input);
-	if (q->deny_reason != NULL && !group_key->options.evaluate_all)
+	ctx->deny_reason = export_attrs_deny_reason(group_key, input);
+	if (ctx->deny_reason != NULL && !group_key->options.evaluate_all)
 		return 0;
-	attrset = filter(q, subject, input);
+	attrset = run_filter(ctx, filter_ctx, input);
 	if (attrset == 0 && group_key->options.evaluate_all) {
-		attrset = next_best(q, subject, &input);
-		q->deny_reason = attrset != 0 ?
-		    export_deny_reason(group_key, input) :
+		attrset = next_best(ctx, filter_ctx, &input);
+		ctx->deny_reason = attrset != 0 ?
+		    export_attrs_deny_reason(group_key, input) :
 		    NULL;
 	}
 	if (attrset != 0 && !group_key->ebgp &&
@@ -124,14 +126,15 @@ attrset_for(struct export_ctx *q, const struct filter_ctx *subject)
 		    group_key->options.local_as, attrset);
 	if (attrset != 0 && group_key->options.graceful_shutdown)
 		attrset = gshut_apply(attrset);
-	if (attrset != 0 && q->deny_reason == NULL &&
+	if (attrset != 0 && ctx->deny_reason == NULL &&
 	    !export_attrs_has_nexthop(group_key, attrset))
-		q->deny_reason =
+		ctx->deny_reason =
 		    group_key->table->family->keeps_nexthop_in_transit &&
 			attrset_at(attrset)->nexthop != 0 ?
 		    "its next hop cannot be passed on, nor can we take its place" :
 		    "we have no address to be its next hop";
-	if (attrset == 0 || (q->deny_reason == NULL && fits(q, attrset)))
+	if (attrset == 0 ||
+	    (ctx->deny_reason == NULL && fits_in_message(ctx, attrset)))
 		return attrset;
 	attrset_release(attrset);
 	return 0;
@@ -139,17 +142,17 @@ attrset_for(struct export_ctx *q, const struct filter_ctx *subject)
 
 /* Runs the filter for anyone, and then for each neighboring AS it named. */
 static uint32_t
-answer(struct export_ctx *q)
+export_eval(struct export_ctx *ctx)
 {
 	static struct as_list named;
 	static VEC(struct adjout_item) list;
-	struct filter_ctx subject = { q->group_key->neighbor_as,
-		q->group_key->options.local_as, .named = &named,
-		.family = q->group_key->table->family->id };
+	struct filter_ctx filter_ctx = { ctx->group_key->neighbor_as,
+		ctx->group_key->options.local_as, .named = &named,
+		.family = ctx->group_key->table->family->id };
 	uint32_t usual;
 
 	named.count = list.count = 0;
-	usual = attrset_for(q, &subject);
+	usual = export_attrset(ctx, &filter_ctx);
 	if (named.count == 0)
 		return usual;
 
@@ -158,11 +161,12 @@ answer(struct export_ctx *q)
 	VEC_FOREACH(as, &named) {
 		uint32_t attrset;
 
-		if (*as == subject.neighbor_as || peer_first_of_as(*as) == NULL)
+		if (*as == filter_ctx.neighbor_as ||
+		    peer_first_of_as(*as) == NULL)
 			continue;
-		subject.neighbor_as = *as;
+		filter_ctx.neighbor_as = *as;
 		task_count_item();
-		if ((attrset = attrset_for(q, &subject)) != usual)
+		if ((attrset = export_attrset(ctx, &filter_ctx)) != usual)
 			VEC_PUSH(&list, (struct adjout_item){ *as, attrset });
 		else
 			attrset_release(attrset);
@@ -185,7 +189,7 @@ is_summarized(const struct update_group_key *group_key, uint32_t id)
 
 /* The route that the filters are given, if any. */
 static uint32_t
-offer(const struct update_group_key *group_key, uint32_t id,
+export_candidate(const struct update_group_key *group_key, uint32_t id,
     const struct rib_entry *e)
 {
 	static uint32_t own_default;
@@ -206,18 +210,18 @@ offer(const struct update_group_key *group_key, uint32_t id,
 
 /* The outcome is lent. */
 static inline uint32_t
-recall(const struct update_group_key *group_key, uint32_t id,
+export_cached(const struct update_group_key *group_key, uint32_t id,
     const struct rib_entry *e, uint32_t attrset, struct filter_cache *cache)
 {
 	struct prefix prefix = entry_prefix(group_key->table, id);
 	uint32_t adjout;
 
 	if (!filter_cache_find(cache, attrset, &prefix, &adjout)) {
-		struct export_ctx q = { group_key, e, id, prefix,
+		struct export_ctx ctx = { group_key, e, id, prefix,
 			.best = attrset };
 
-		adjout = answer(&q);
-		filter_cache_add(cache, attrset, &q.deps, adjout);
+		adjout = export_eval(&ctx);
+		filter_cache_add(cache, attrset, &ctx.deps, adjout);
 	}
 	return adjout;
 }
@@ -234,10 +238,11 @@ static VEC(struct adjout_item) addpath_set;
 
 /* Says whether any neighbor is to have it. */
 static bool
-add_to_addpath_set(struct addpath_set_builder *f, uint32_t attrset)
+add_to_addpath_set(struct addpath_set_builder *builder, uint32_t attrset)
 {
-	uint32_t adjout = recall(f->cache->group_key, f->id, f->entry, attrset,
-	    &f->cache->results[f->tried++ % EXPORT_FILTER_CACHES]);
+	uint32_t adjout = export_cached(builder->cache->group_key, builder->id,
+	    builder->entry, attrset,
+	    &builder->cache->results[builder->tried++ % EXPORT_FILTER_CACHES]);
 
 	task_count_item();
 	adjout_hold(adjout);
@@ -260,21 +265,21 @@ is_among_best(enum add_path_mode mode, enum path_status s)
 
 /* A path that the rules deny to everyone takes no place. */
 static void
-add_best_paths(struct addpath_set_builder *f)
+add_best_paths(struct addpath_set_builder *builder)
 {
-	const struct update_group_key *group_key = f->cache->group_key;
-	size_t most = group_key->options.add_path_send.max != 0 ?
+	const struct update_group_key *group_key = builder->cache->group_key;
+	size_t max_paths = group_key->options.add_path_send.max != 0 ?
 	    group_key->options.add_path_send.max :
 	    SIZE_MAX;
-	size_t spares = group_key->options.add_path_send.plus;
+	size_t backups = group_key->options.add_path_send.plus;
 	const struct path *p;
 
-	ranking_begin(f->entry, &group_key->rib->runtime->config->global);
-	while (addpath_set.count <= most && (p = ranking_next()) != NULL) {
+	ranking_begin(builder->entry, &group_key->rib->runtime->config->global);
+	while (addpath_set.count <= max_paths && (p = ranking_next()) != NULL) {
 		if (is_among_best(group_key->add_path, p->status))
-			add_to_addpath_set(f, p->accepted);
-		else if (spares > 0)
-			spares -= add_to_addpath_set(f, p->accepted);
+			add_to_addpath_set(builder, p->accepted);
+		else if (backups > 0)
+			backups -= add_to_addpath_set(builder, p->accepted);
 		else if (group_key->add_path == ADD_PATH_BEST)
 			break;
 	}
@@ -293,29 +298,30 @@ awaits_nexthop(const struct rib_entry *e)
 }
 
 static bool
-addpath_set_due(struct addpath_set_builder *f, uint32_t best, uint32_t *adjout)
+build_addpath_set(struct addpath_set_builder *builder, uint32_t best,
+    uint32_t *adjout)
 {
-	const struct update_group_key *group_key = f->cache->group_key;
+	const struct update_group_key *group_key = builder->cache->group_key;
 
-	if (awaits_nexthop(f->entry))
+	if (awaits_nexthop(builder->entry))
 		return false;
 	addpath_set.count = 0;
 	VEC_PUSH(&addpath_set, (struct adjout_item){ ADDPATH_SET_HEAD, 0 });
 	if (group_key->options.export_mode == EXPORT_DEFAULT_ROUTE)
-		add_to_addpath_set(f, best);
+		add_to_addpath_set(builder, best);
 	else if (group_key->add_path != ADD_PATH_ALL)
-		add_best_paths(f);
+		add_best_paths(builder);
 	else
-		PATH_FOREACH(p, f->entry)
+		PATH_FOREACH(p, builder->entry)
 			if (path_status_is_valid(p->status))
-				add_to_addpath_set(f, p->accepted);
+				add_to_addpath_set(builder, p->accepted);
 	qsort(addpath_set.items + 1, addpath_set.count - 1,
 	    sizeof(*addpath_set.items), compare_u32);
 	*adjout = addpath_set.count > 1 ?
 	    adjout_intern(addpath_set.items, addpath_set.count) :
 	    0;
-	adjout_release(f->cache->addpath_set);
-	f->cache->addpath_set = *adjout;
+	adjout_release(builder->cache->addpath_set);
+	builder->cache->addpath_set = *adjout;
 	return true;
 }
 
@@ -325,21 +331,21 @@ export_policy_apply(struct export_cache *cache, uint32_t id, uint32_t *adjout)
 	const struct update_group_key *group_key = cache->group_key;
 	const struct rib_entry *e = rib_view_entry(&cache->view, group_key->rib,
 	    group_key->table, id);
-	uint32_t best = e != NULL ? offer(group_key, id, e) : 0;
+	uint32_t best = e != NULL ? export_candidate(group_key, id, e) : 0;
 
 	*adjout = 0;
 	if (best == 0)
 		return e != NULL;
 	if (group_key->add_path != ADD_PATH_NO)
-		return addpath_set_due(&(struct addpath_set_builder){ cache, id,
-					   e, 0 },
+		return build_addpath_set(&(struct addpath_set_builder){ cache,
+					     id, e, 0 },
 		    best, adjout);
-	*adjout = recall(group_key, id, e, best, cache->results);
+	*adjout = export_cached(group_key, id, e, best, cache->results);
 	return true;
 }
 
 static const char *
-why_no_offer(const struct update_group_key *group_key, uint32_t id)
+why_no_candidate(const struct update_group_key *group_key, uint32_t id)
 {
 	if (group_key->options.export_mode == EXPORT_NONE)
 		return "it is sent nothing (export none)";
@@ -358,28 +364,29 @@ export_policy_explain(const struct update_group_key *group_key, uint32_t id,
     const char **deny_reason)
 {
 	static const char own[] = "the route is the neighbor's own";
-	struct filter_ctx subject = { peer->session.remote_as,
+	struct filter_ctx filter_ctx = { peer->session.remote_as,
 		group_key->options.local_as, .observer = observer,
 		.family = group_key->table->family->id };
-	struct export_ctx q = { group_key, .id = id,
+	struct export_ctx ctx = { group_key, .id = id,
 		.prefix = entry_prefix(group_key->table, id) };
 	struct rib_view_cache view;
 	uint32_t attrset = 0;
 
 	rib_view_cache_begin(&view);
-	q.entry = rib_view_entry(&view, group_key->rib, group_key->table, id);
-	if (q.entry == NULL || (q.best = offer(group_key, id, q.entry)) == 0)
-		q.deny_reason = why_no_offer(group_key, id);
-	else if (attrset_at(q.best)->source == peer->id &&
+	ctx.entry = rib_view_entry(&view, group_key->rib, group_key->table, id);
+	if (ctx.entry == NULL ||
+	    (ctx.best = export_candidate(group_key, id, ctx.entry)) == 0)
+		ctx.deny_reason = why_no_candidate(group_key, id);
+	else if (attrset_at(ctx.best)->source == peer->id &&
 	    !group_key->options.evaluate_all)
-		q.deny_reason = own;
+		ctx.deny_reason = own;
 	else
-		attrset = attrset_for(&q, &subject);
+		attrset = export_attrset(&ctx, &filter_ctx);
 	if (attrset != 0 && attrset_at(attrset)->source == peer->id) {
 		attrset_assign(&attrset, 0);
-		q.deny_reason = own;
+		ctx.deny_reason = own;
 	}
-	*deny_reason = q.deny_reason;
+	*deny_reason = ctx.deny_reason;
 	rib_view_cache_end(&view);
 	return attrset;
 }

@@ -6,7 +6,7 @@
 #define JITTER_FLOOR 0.75
 
 static uint64_t
-between(double least, double most)
+random_between(double least, double most)
 {
 	return (uint64_t)(least + (most - least) * arc4random() / UINT32_MAX);
 }
@@ -27,33 +27,33 @@ arm(struct event *timer, uint64_t at)
 
 /* A prefix waits for every tick, though the first may come at once. */
 static void
-start_tick(struct mrai *p)
+start_tick(struct mrai *mrai)
 {
-	double ms = 1000.0 * p->group_key->options.advertisement_interval;
+	double ms = 1000.0 * mrai->group_key->options.advertisement_interval;
 
-	p->tick_at = clock_ms() +
-	    between(ms * JITTER_FLOOR / (GENERATIONS - 1) + 1,
-		ms / GENERATIONS);
-	arm(p->tick, p->tick_at);
+	mrai->tick_at = clock_ms() +
+	    random_between(ms * JITTER_FLOOR / (MRAI_BUCKETS - 1) + 1,
+		ms / MRAI_BUCKETS);
+	arm(mrai->tick, mrai->tick_at);
 }
 
 static void
-try_again(int fd UNUSED, short what UNUSED, void *arg)
+retry_waiting(int fd UNUSED, short what UNUSED, void *arg)
 {
-	struct mrai *p = arg;
+	struct mrai *mrai = arg;
 
-	if (p->waiting.count == 0)
+	if (mrai->waiting.count == 0)
 		return;
-	bitmap_add(&p->subscriber->dirty, &p->waiting);
-	bitmap_free(&p->waiting);
-	task_wake(&p->subscriber->task);
+	bitmap_add(&mrai->subscriber->dirty, &mrai->waiting);
+	bitmap_free(&mrai->waiting);
+	task_wake(&mrai->subscriber->task);
 }
 
 static bool
-remembers_any(const struct mrai *p)
+has_recent_prefixes(const struct mrai *mrai)
 {
-	for (size_t i = 0; i < GENERATIONS; i++)
-		if (p->recent[i].pages.count > 0)
+	for (size_t i = 0; i < MRAI_BUCKETS; i++)
+		if (mrai->recent[i].pages.count > 0)
 			return true;
 	return false;
 }
@@ -61,88 +61,90 @@ remembers_any(const struct mrai *p)
 static void
 on_tick(int fd, short what, void *arg)
 {
-	struct mrai *p = arg;
+	struct mrai *mrai = arg;
 
-	prefix_map_discard(&p->recent[GENERATIONS - 1]);
-	memmove(p->recent + 1, p->recent,
-	    sizeof(p->recent) - sizeof(*p->recent));
-	p->recent[0] = (struct prefix_map){ .table = p->group_key->table };
-	if (remembers_any(p))
-		start_tick(p);
+	prefix_map_discard(&mrai->recent[MRAI_BUCKETS - 1]);
+	memmove(mrai->recent + 1, mrai->recent,
+	    sizeof(mrai->recent) - sizeof(*mrai->recent));
+	mrai->recent[0] = (struct prefix_map){
+		.table = mrai->group_key->table
+	};
+	if (has_recent_prefixes(mrai))
+		start_tick(mrai);
 	else
-		p->first_pass_until = 0;
-	try_again(fd, what, p);
-	task_wake(&p->subscriber->task); /* it may be time to merge */
+		mrai->initial_dump_until = 0;
+	retry_waiting(fd, what, mrai);
+	task_wake(&mrai->subscriber->task); /* it may be time to merge */
 }
 
 /* A timer goes on where the other's is, unless its interval is now shorter. */
 static void
-take_over_timers(struct mrai *p, const struct mrai *from)
+take_over_timers(struct mrai *mrai, const struct mrai *from)
 {
-	const struct update_group_key *group_key = p->group_key;
+	const struct update_group_key *group_key = mrai->group_key;
 	uint64_t now = clock_ms();
 
-	if (remembers_any(p) && !is_pending(p->tick)) {
-		p->tick_at = MIN(from->tick_at,
+	if (has_recent_prefixes(mrai) && !is_pending(mrai->tick)) {
+		mrai->tick_at = MIN(from->tick_at,
 		    now +
 			1000UL * group_key->options.advertisement_interval /
-			    GENERATIONS);
-		arm(p->tick, p->tick_at);
+			    MRAI_BUCKETS);
+		arm(mrai->tick, mrai->tick_at);
 	}
-	if (is_pending(from->origination) && !is_pending(p->origination)) {
-		p->origination_at = MIN(from->origination_at,
+	if (is_pending(from->origination) && !is_pending(mrai->origination)) {
+		mrai->origination_at = MIN(from->origination_at,
 		    now + 1000UL * group_key->options.origination_interval);
-		arm(p->origination, p->origination_at);
+		arm(mrai->origination, mrai->origination_at);
 	}
-	p->originating |= from->originating;
+	mrai->originating |= from->originating;
 }
 
 void
-mrai_init(struct mrai *p, const struct update_group_key *group_key,
+mrai_init(struct mrai *mrai, const struct update_group_key *group_key,
     struct rib_subscriber *subscriber, const struct mrai *from)
 {
-	*p = (struct mrai){ group_key, .subscriber = subscriber };
+	*mrai = (struct mrai){ group_key, .subscriber = subscriber };
 	if (from != NULL)
 		bitmap_add(&subscriber->dirty, &from->waiting);
-	if (!mrai_is_on(p))
+	if (!mrai_is_on(mrai))
 		return;
-	p->tick = loop_event(-1, 0, on_tick, p);
-	p->origination = loop_event(-1, 0, try_again, p);
-	for (size_t i = 0; i < GENERATIONS; i++)
-		p->recent[i].table = group_key->table;
+	mrai->tick = loop_event(-1, 0, on_tick, mrai);
+	mrai->origination = loop_event(-1, 0, retry_waiting, mrai);
+	for (size_t i = 0; i < MRAI_BUCKETS; i++)
+		mrai->recent[i].table = group_key->table;
 	if (from == NULL || !mrai_is_on(from))
 		return;
 	for (size_t i = 0;
-	     group_key->options.advertisement_interval != 0 && i < GENERATIONS;
+	     group_key->options.advertisement_interval != 0 && i < MRAI_BUCKETS;
 	     i++)
-		prefix_map_copy(&p->recent[i], &from->recent[i]);
-	if (remembers_any(p))
-		p->first_pass_until = from->first_pass_until;
-	take_over_timers(p, from);
+		prefix_map_copy(&mrai->recent[i], &from->recent[i]);
+	if (has_recent_prefixes(mrai))
+		mrai->initial_dump_until = from->initial_dump_until;
+	take_over_timers(mrai, from);
 }
 
 void
-mrai_free(struct mrai *p)
+mrai_free(struct mrai *mrai)
 {
-	if (!mrai_is_on(p))
+	if (!mrai_is_on(mrai))
 		return;
-	event_free(p->tick);
-	event_free(p->origination);
-	bitmap_free(&p->waiting);
-	for (size_t i = 0; i < GENERATIONS; i++)
-		prefix_map_discard(&p->recent[i]);
+	event_free(mrai->tick);
+	event_free(mrai->origination);
+	bitmap_free(&mrai->waiting);
+	for (size_t i = 0; i < MRAI_BUCKETS; i++)
+		prefix_map_discard(&mrai->recent[i]);
 }
 
 bool
-mrai_holds(struct mrai *p, uint32_t entry)
+mrai_delays_prefix(struct mrai *mrai, uint32_t entry)
 {
-	for (size_t i = 0; i < GENERATIONS; i++) {
-		if (prefix_map_get(&p->recent[i], entry) != 0) {
-			bitmap_set(&p->waiting, entry);
+	for (size_t i = 0; i < MRAI_BUCKETS; i++) {
+		if (prefix_map_get(&mrai->recent[i], entry) != 0) {
+			bitmap_set(&mrai->waiting, entry);
 			return true;
 		}
 	}
-	bitmap_clear(&p->waiting, entry);
+	bitmap_clear(&mrai->waiting, entry);
 	return false;
 }
 
@@ -168,64 +170,68 @@ is_from_our_as(uint32_t attrset)
 
 /* A new aggregate cannot wait: what it stands for may be withdrawn already. */
 static bool
-is_origination(const struct mrai *p, uint32_t from, uint32_t to)
+is_origination(const struct mrai *mrai, uint32_t from, uint32_t to)
 {
-	uint32_t had = attrset_of(from), due = attrset_of(to);
+	uint32_t before = attrset_of(from), after = attrset_of(to);
 
-	if (p->group_key->options.origination_interval == 0 ||
-	    (had == 0 && due != 0 && attrset_at(due)->source == PEER_AGGREGATE))
+	if (mrai->group_key->options.origination_interval == 0 ||
+	    (before == 0 && after != 0 &&
+		attrset_at(after)->source == PEER_AGGREGATE))
 		return false;
-	return is_from_our_as(had) || is_from_our_as(due);
+	return is_from_our_as(before) || is_from_our_as(after);
 }
 
 bool
-mrai_holds_change(struct mrai *p, uint32_t entry, uint32_t from, uint32_t to)
+mrai_delays_origination(struct mrai *mrai, uint32_t entry, uint32_t from,
+    uint32_t to)
 {
-	if (!is_pending(p->origination) || !is_origination(p, from, to))
+	if (!is_pending(mrai->origination) || !is_origination(mrai, from, to))
 		return false;
-	bitmap_set(&p->waiting, entry);
+	bitmap_set(&mrai->waiting, entry);
 	return true;
 }
 
 /* A generation holds the entry, so a prefix that is withdrawn keeps its id. */
 void
-mrai_note_sent(struct mrai *p, uint32_t entry, uint32_t from, uint32_t to)
+mrai_note_sent(struct mrai *mrai, uint32_t entry, uint32_t from, uint32_t to)
 {
-	p->originating |= is_origination(p, from, to);
-	if (p->group_key->options.advertisement_interval == 0)
+	mrai->originating |= is_origination(mrai, from, to);
+	if (mrai->group_key->options.advertisement_interval == 0)
 		return;
-	prefix_map_set(&p->recent[0], entry, to != 0 ? to : from);
-	if (!is_pending(p->tick))
-		start_tick(p);
+	prefix_map_set(&mrai->recent[0], entry, to != 0 ? to : from);
+	if (!is_pending(mrai->tick))
+		start_tick(mrai);
 }
 
 void
-mrai_idle(struct mrai *p, bool after_first_pass)
+mrai_idle(struct mrai *mrai, bool after_initial_dump)
 {
-	double ms = 1000.0 * p->group_key->options.origination_interval;
+	double ms = 1000.0 * mrai->group_key->options.origination_interval;
 
-	if (after_first_pass && remembers_any(p))
-		p->first_pass_until = clock_ms() +
-		    1000UL * p->group_key->options.advertisement_interval;
-	if (p->originating && mrai_is_on(p)) {
-		p->origination_at = clock_ms() + between(ms * JITTER_FLOOR, ms);
-		arm(p->origination, p->origination_at);
+	if (after_initial_dump && has_recent_prefixes(mrai))
+		mrai->initial_dump_until = clock_ms() +
+		    1000UL * mrai->group_key->options.advertisement_interval;
+	if (mrai->originating && mrai_is_on(mrai)) {
+		mrai->origination_at = clock_ms() +
+		    random_between(ms * JITTER_FLOOR, ms);
+		arm(mrai->origination, mrai->origination_at);
 	}
-	p->originating = false;
+	mrai->originating = false;
 }
 
 bool
-mrai_may_merge(const struct mrai *p)
+mrai_may_merge(const struct mrai *mrai)
 {
-	return p->first_pass_until == 0 || p->first_pass_until <= clock_ms();
+	return mrai->initial_dump_until == 0 ||
+	    mrai->initial_dump_until <= clock_ms();
 }
 
 void
-mrai_absorb(struct mrai *p, const struct mrai *other)
+mrai_merge(struct mrai *mrai, const struct mrai *other)
 {
-	if (!mrai_is_on(p))
+	if (!mrai_is_on(mrai))
 		return;
-	for (size_t i = 0; i < GENERATIONS; i++)
-		prefix_map_add(&p->recent[i], &other->recent[i]);
-	take_over_timers(p, other);
+	for (size_t i = 0; i < MRAI_BUCKETS; i++)
+		prefix_map_add(&mrai->recent[i], &other->recent[i]);
+	take_over_timers(mrai, other);
 }

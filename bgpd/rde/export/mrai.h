@@ -8,13 +8,13 @@
 
 #include "bgpd/rde/export/update_group_key.h"
 
-#define GENERATIONS 5
+#define MRAI_BUCKETS 5
 
 struct mrai {
 	const struct update_group_key *group_key;
 	struct rib_subscriber *subscriber;
 
-	struct prefix_map recent[GENERATIONS]; /* the youngest first */
+	struct prefix_map recent[MRAI_BUCKETS]; /* the youngest first */
 	struct event *tick;
 	uint64_t tick_at; /* in clock_ms() */
 
@@ -23,7 +23,7 @@ struct mrai {
 	struct event *origination;
 	uint64_t origination_at;
 
-	uint64_t first_pass_until; /* the whole table is recent till then */
+	uint64_t initial_dump_until; /* the whole table is recent till then */
 
 	struct bitmap waiting; /* until either timer fires */
 };
@@ -34,19 +34,19 @@ void mrai_init(struct mrai *, const struct update_group_key *,
 void mrai_free(struct mrai *);
 
 /* Must the entry wait, whatever has become of it? If so, it is kept waiting. */
-bool mrai_holds(struct mrai *, uint32_t entry);
+bool mrai_delays_prefix(struct mrai *, uint32_t entry);
 
 /* The same for one change of outcome; and word that one has been sent. */
-bool mrai_holds_change(struct mrai *, uint32_t entry, uint32_t from,
+bool mrai_delays_origination(struct mrai *, uint32_t entry, uint32_t from,
     uint32_t to);
 void mrai_note_sent(struct mrai *, uint32_t entry, uint32_t from, uint32_t to);
 
 /* The group has nothing left that it may send. */
-void mrai_idle(struct mrai *, bool after_first_pass);
+void mrai_idle(struct mrai *, bool after_initial_dump);
 
 /* For a merger: whatever either group has sent lately is then recent. */
 bool mrai_may_merge(const struct mrai *);
-void mrai_absorb(struct mrai *, const struct mrai *other);
+void mrai_merge(struct mrai *, const struct mrai *other);
 
 static inline bool
 mrai_is_on(const struct mrai *p)

@@ -8,15 +8,15 @@
  * A group sends while any member's backlog is below the first, so a neighbor
  * that keeps up never waits. One that reaches the second is left behind.
  */
-#define BACKLOG_READY  (512 * 1024UL)
-#define BACKLOG_BEHIND (4096 * 1024UL)
+#define BACKLOG_READY (512 * 1024UL)
+#define BACKLOG_SLOW  (4096 * 1024UL)
 
 /* While kin are being sent the table, newcomers gather for this long. */
 #define COALESCE_MS 500
 
 struct update_group {
 	LIST_ENTRY(update_group) link;
-	LIST_HEAD(, update_subgroup) groups;
+	LIST_HEAD(, update_subgroup) subgroups;
 };
 
 size_t subgroup_count;
@@ -31,7 +31,7 @@ find_update_group(const struct update_group_key *group_key)
 	struct update_group *update_group;
 
 	LIST_FOREACH(update_group, &update_groups, link)
-		if (update_group_key_equal(&LIST_FIRST(&update_group->groups)
+		if (update_group_key_equal(&LIST_FIRST(&update_group->subgroups)
 						->group_key,
 			group_key))
 			return update_group;
@@ -43,7 +43,7 @@ subgroup_in_phase(const struct update_group *update_group,
     enum subgroup_phase phase)
 {
 	struct update_subgroup *g = update_group != NULL ?
-	    LIST_FIRST(&update_group->groups) :
+	    LIST_FIRST(&update_group->subgroups) :
 	    NULL;
 
 	while (g != NULL && g->phase != phase)
@@ -52,7 +52,7 @@ subgroup_in_phase(const struct update_group *update_group,
 }
 
 static struct update_subgroup *
-create(const struct update_group_key *group_key)
+subgroup_create(const struct update_group_key *group_key)
 {
 	struct update_subgroup *g = xcalloc(1, sizeof(*g));
 
@@ -60,7 +60,7 @@ create(const struct update_group_key *group_key)
 		g->update_group = xcalloc(1, sizeof(*g->update_group));
 		LIST_INSERT_HEAD(&update_groups, g->update_group, link);
 	}
-	LIST_INSERT_HEAD(&g->update_group->groups, g, link);
+	LIST_INSERT_HEAD(&g->update_group->subgroups, g, link);
 	g->group_key = *group_key;
 	g->packer.group_key = &g->group_key;
 	adj_rib_out_init(&g->adj_rib_out, group_key->table);
@@ -75,10 +75,10 @@ create(const struct update_group_key *group_key)
 
 /* An empty group that has sent, and has yet to send, the same as `from`. */
 static struct update_subgroup *
-fork_group(const struct update_subgroup *from,
+subgroup_fork(const struct update_subgroup *from,
     const struct update_group_key *group_key)
 {
-	struct update_subgroup *g = create(group_key);
+	struct update_subgroup *g = subgroup_create(group_key);
 
 	g->phase = from->phase;
 	g->generation = from->generation;
@@ -91,10 +91,10 @@ fork_group(const struct update_subgroup *from,
 }
 
 static void
-destroy(struct update_subgroup *g)
+subgroup_destroy(struct update_subgroup *g)
 {
 	LIST_REMOVE(g, link);
-	if (LIST_EMPTY(&g->update_group->groups)) {
+	if (LIST_EMPTY(&g->update_group->subgroups)) {
 		LIST_REMOVE(g->update_group, link);
 		free(g->update_group);
 	}
@@ -106,7 +106,7 @@ destroy(struct update_subgroup *g)
 	batch_order_free(&g->plan);
 	mrai_free(&g->mrai);
 	adj_rib_out_free(&g->adj_rib_out);
-	packer_clear(&g->packer);
+	update_pack_clear(&g->packer);
 	VEC_FREE(&g->members);
 	subgroup_count--;
 	free(g);
@@ -114,15 +114,15 @@ destroy(struct update_subgroup *g)
 
 /* Moves a member to another group, or to none. Frees a group left empty. */
 static void
-move(struct peer_af_out *m, struct update_subgroup *to)
+move_member(struct peer_af_out *m, struct update_subgroup *to)
 {
 	struct update_subgroup *from = m->group;
-	int64_t sent = from != NULL ? (int64_t)member_sent(m) : 0;
+	int64_t sent = from != NULL ? (int64_t)member_prefixes_sent(m) : 0;
 
 	if ((m->group = to) != NULL) {
 		m->sent_offset = sent - to->adj_rib_out.count;
 		VEC_PUSH(&to->members, m);
-		packer_clear(&to->packer);
+		update_pack_clear(&to->packer);
 		task_wake(&to->subscriber.task);
 		advertised_join(&m->advertised, &to->adj_rib_out.advertised,
 		    m->peer->id, m->peer->session.serial,
@@ -138,9 +138,9 @@ move(struct peer_af_out *m, struct update_subgroup *to)
 			break;
 		}
 	}
-	packer_clear(&from->packer);
+	update_pack_clear(&from->packer);
 	if (from->members.count == 0)
-		destroy(from);
+		subgroup_destroy(from);
 	else
 		task_wake(&from->subscriber.task);
 }
@@ -153,7 +153,7 @@ mark_all(struct update_subgroup *g, struct bitmap *marks)
 }
 
 static void
-on_patience_spent(int fd UNUSED, short what UNUSED, void *arg)
+on_coalesce_timer(int fd UNUSED, short what UNUSED, void *arg)
 {
 	struct update_subgroup *g = arg;
 
@@ -161,7 +161,7 @@ on_patience_spent(int fd UNUSED, short what UNUSED, void *arg)
 }
 
 static struct update_subgroup *
-group_for_newcomer(const struct update_group_key *group_key)
+subgroup_for_new_peer(const struct update_group_key *group_key)
 {
 	struct update_group *update_group = find_update_group(group_key);
 	struct update_subgroup *g = subgroup_in_phase(update_group,
@@ -169,10 +169,10 @@ group_for_newcomer(const struct update_group_key *group_key)
 
 	if (g != NULL)
 		return g;
-	g = create(group_key);
+	g = subgroup_create(group_key);
 	mrai_init(&g->mrai, &g->group_key, &g->subscriber, NULL);
 	mark_all(g, &g->subscriber.dirty);
-	g->coalesce_timer = loop_event(-1, 0, on_patience_spent, g);
+	g->coalesce_timer = loop_event(-1, 0, on_coalesce_timer, g);
 	loop_after(g->coalesce_timer, COALESCE_MS);
 	return g;
 }
@@ -196,7 +196,8 @@ update_group_join(struct peer *peer)
 		peer->members[f].awaits_end_of_rib = peer->session.can_restart;
 		peer->members[f].awaits_end_of_refresh = false;
 		peer->members[f].has_table = false;
-		move(&peer->members[f], group_for_newcomer(&group_key));
+		move_member(&peer->members[f],
+		    subgroup_for_new_peer(&group_key));
 	}
 }
 
@@ -204,7 +205,7 @@ void
 update_group_leave(struct peer *peer)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		move(&peer->members[f], NULL);
+		move_member(&peer->members[f], NULL);
 }
 
 void
@@ -221,8 +222,8 @@ update_group_refresh(struct peer_af_out *m)
 	if (same && m->group->phase == SUBGROUP_NEW)
 		return;
 	if (!same || m->group->members.count > 1)
-		move(m, fork_group(m->group, &group_key));
-	packer_clear(&m->group->packer);
+		move_member(m, subgroup_fork(m->group, &group_key));
+	update_pack_clear(&m->group->packer);
 	mark_all(m->group, &m->group->resend);
 	mark_all(m->group, &m->group->subscriber.dirty);
 }
@@ -245,7 +246,7 @@ reconfigure(struct update_subgroup *old)
 				&group_key))
 				g = *fork;
 		if (g == NULL) {
-			g = fork_group(old, &group_key);
+			g = subgroup_fork(old, &group_key);
 			VEC_PUSH(&forks, g);
 			mark_all(g, &g->subscriber.dirty);
 			/* The same routes now make other messages. */
@@ -253,7 +254,7 @@ reconfigure(struct update_subgroup *old)
 				&old->group_key))
 				mark_all(g, &g->resend);
 		}
-		move(m, g);
+		move_member(m, g);
 	}
 	VEC_FREE(&forks);
 }
@@ -283,7 +284,7 @@ is_ready(const struct peer_af_out *m)
 static bool
 has_other_subgroups(const struct update_subgroup *g)
 {
-	return LIST_NEXT(LIST_FIRST(&g->update_group->groups), link) != NULL;
+	return LIST_NEXT(LIST_FIRST(&g->update_group->subgroups), link) != NULL;
 }
 
 void
@@ -299,19 +300,19 @@ update_group_on_credit(struct peer *peer)
 }
 
 static void
-wake_instance(struct instance *instance, size_t turn)
+wake_instance(struct instance *instance, size_t rotation)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
 		struct rib_table *t =
-		    &instance->tables[(turn + f) % FAMILY_COUNT];
+		    &instance->tables[(rotation + f) % FAMILY_COUNT];
 
 		for (size_t i = 0; i < t->subscribers.count; i++) {
-			struct rib_subscriber *w =
-			    t->subscribers.items[(turn / FAMILY_COUNT + i) %
+			struct rib_subscriber *subscriber =
+			    t->subscribers.items[(rotation / FAMILY_COUNT + i) %
 				t->subscribers.count];
 
-			if (w->dirty.count > 0)
-				task_wake(&w->task);
+			if (subscriber->dirty.count > 0)
+				task_wake(&subscriber->task);
 		}
 	}
 }
@@ -319,11 +320,12 @@ wake_instance(struct instance *instance, size_t turn)
 void
 update_group_wake_all(void)
 {
-	static size_t turn; /* the first to wake may fill the channel again */
+	static size_t
+	    rotation; /* the first to wake may fill the channel again */
 
-	turn++;
+	rotation++;
 	VEC_FOREACH(instance, &instances)
-		wake_instance(*instance, turn);
+		wake_instance(*instance, rotation);
 }
 
 void
@@ -343,45 +345,45 @@ export_resume(enum export_pause_reason reason)
 static void
 split_off_slow_peers(struct update_subgroup *g)
 {
-	struct update_subgroup *slow = fork_group(g, &g->group_key);
+	struct update_subgroup *slow = subgroup_fork(g, &g->group_key);
 
 	for (size_t i = g->members.count; i-- > 0;)
 		if (!is_ready(g->members.items[i]))
-			move(g->members.items[i], slow);
+			move_member(g->members.items[i], slow);
 }
 
 bool
 subgroup_may_send(struct update_subgroup *g)
 {
-	bool any_ready = false, any_behind = false;
+	bool any_ready = false, any_slow = false;
 
 	VEC_FOREACH(m, &g->members) {
 		any_ready |= is_ready(*m);
-		any_behind |= (*m)->peer->backlog >= BACKLOG_BEHIND;
+		any_slow |= (*m)->peer->backlog >= BACKLOG_SLOW;
 	}
 	if (!any_ready || channel_is_full(rde.sessions) || pause_reasons != 0)
 		return false;
 	if (g->phase == SUBGROUP_NEW) {
-		if (subgroup_in_phase(g->update_group, SUBGROUP_CATCHING_UP) !=
+		if (subgroup_in_phase(g->update_group, SUBGROUP_INITIAL_DUMP) !=
 			NULL &&
 		    g->coalesce_timer != NULL &&
 		    event_pending(g->coalesce_timer, EV_TIMEOUT, NULL))
 			return false;
-		g->phase = SUBGROUP_CATCHING_UP;
+		g->phase = SUBGROUP_INITIAL_DUMP;
 		g->generation = ++generations;
 	}
-	if (any_behind)
+	if (any_slow)
 		split_off_slow_peers(g);
 	if (g->packer.nexthop_classes.count == 0)
 		VEC_FOREACH(m, &g->members)
-			packer_add_member(&g->packer, *m);
+			update_pack_add_member(&g->packer, *m);
 	return true;
 }
 
 static bool
 can_merge(const struct update_subgroup *g)
 {
-	if (g->phase != SUBGROUP_CURRENT || g->subscriber.dirty.count > 0 ||
+	if (g->phase != SUBGROUP_INCREMENTAL || g->subscriber.dirty.count > 0 ||
 	    g->undecided.count > 0 || !mrai_may_merge(&g->mrai))
 		return false;
 	VEC_FOREACH(m, &g->members)
@@ -392,7 +394,8 @@ can_merge(const struct update_subgroup *g)
 
 /* Where one is kept waiting, has the other been sent the same? */
 static bool
-waits_alike(struct update_subgroup *g, const struct update_subgroup *other)
+same_waiting_routes(struct update_subgroup *g,
+    const struct update_subgroup *other)
 {
 	for (uint32_t left = g->mrai.waiting.count; left > 0; left--) {
 		uint32_t id = bitmap_next(&g->mrai.waiting);
@@ -405,38 +408,40 @@ waits_alike(struct update_subgroup *g, const struct update_subgroup *other)
 }
 
 void
-subgroup_settle(struct update_subgroup *g)
+subgroup_on_idle(struct update_subgroup *g)
 {
 	struct update_subgroup *other,
 	    *waiting = subgroup_in_phase(g->update_group, SUBGROUP_NEW);
 
 	batch_order_free(&g->plan);
 	bitmap_free(&g->resend);
-	mrai_idle(&g->mrai, g->phase == SUBGROUP_CATCHING_UP);
-	if (g->phase == SUBGROUP_CATCHING_UP && waiting != NULL)
+	mrai_idle(&g->mrai, g->phase == SUBGROUP_INITIAL_DUMP);
+	if (g->phase == SUBGROUP_INITIAL_DUMP && waiting != NULL)
 		task_wake(&waiting->subscriber.task);
-	g->phase = SUBGROUP_CURRENT;
+	g->phase = SUBGROUP_INCREMENTAL;
 	if (g->undecided.count == 0)
 		VEC_FOREACH(m, &g->members)
 			eor_send(*m, g->group_key.table->family);
 	if (!has_other_subgroups(g) || !can_merge(g))
 		return;
 
-	LIST_FOREACH(other, &g->update_group->groups, link) {
-		if (other != g && can_merge(other) && waits_alike(g, other) &&
-		    waits_alike(other, g)) {
+	LIST_FOREACH(other, &g->update_group->subgroups, link) {
+		if (other != g && can_merge(other) &&
+		    same_waiting_routes(g, other) &&
+		    same_waiting_routes(other, g)) {
 			struct update_subgroup *kept = other->generation >
 				g->generation ?
 			    other :
 			    g;
 			struct update_subgroup *gone = kept == g ? other : g;
 
-			mrai_absorb(&kept->mrai, &gone->mrai);
+			mrai_merge(&kept->mrai, &gone->mrai);
 			adj_rib_out_merge(&kept->adj_rib_out,
 			    &gone->adj_rib_out);
 			for (size_t left = gone->members.count; left > 0;
 			     left--)
-				move(gone->members.items[left - 1], kept);
+				move_member(gone->members.items[left - 1],
+				    kept);
 			return;
 		}
 	}
@@ -449,7 +454,7 @@ peer_sent(const struct peer *peer)
 
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		if (peer->members[f].group != NULL)
-			sent += member_sent(&peer->members[f]);
+			sent += member_prefixes_sent(&peer->members[f]);
 	return sent;
 }
 

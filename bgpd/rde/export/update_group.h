@@ -14,9 +14,9 @@
 #include "bgpd/rde/export/update_pack.h"
 
 enum subgroup_phase {
-	SUBGROUP_NEW,	      /* it has sent nothing, so newcomers may join */
-	SUBGROUP_CATCHING_UP, /* on its first pass over the table */
-	SUBGROUP_CURRENT
+	SUBGROUP_NEW,	       /* it has sent nothing, so newcomers may join */
+	SUBGROUP_INITIAL_DUMP, /* on its first pass over the table */
+	SUBGROUP_INCREMENTAL
 };
 
 struct update_subgroup {
@@ -84,10 +84,10 @@ uint64_t peer_unexported(const struct peer *);
 
 /* For export_run(): before a slice, and when nothing is left. */
 bool subgroup_may_send(struct update_subgroup *);
-void subgroup_settle(struct update_subgroup *); /* which may free it */
+void subgroup_on_idle(struct update_subgroup *); /* which may free it */
 
 static inline uint64_t
-member_sent(const struct peer_af_out *m)
+member_prefixes_sent(const struct peer_af_out *m)
 {
 	return m->group->adj_rib_out.count + m->sent_offset;
 }

@@ -8,18 +8,18 @@
 static void
 normalize(struct update_group_key *key, const struct peer *peer)
 {
-	struct neighbor_conf *o = &key->options;
+	struct neighbor_conf *options = &key->options;
 
-	o->multihop = peer->ebgp && o->multihop > 1;
-	o->reflector_client = o->reflector_client && !peer->ebgp;
-	o->role = otc_role_toward(peer, o, key->table->family);
-	o->as_override = 0; /* `overridden_as` stands for it */
-	o->add_path_send.enforce = false;
+	options->multihop = peer->ebgp && options->multihop > 1;
+	options->reflector_client = options->reflector_client && !peer->ebgp;
+	options->role = otc_role_toward(peer, options, key->table->family);
+	options->as_override = 0; /* `overridden_as` stands for it */
+	options->add_path_send.enforce = false;
 	if (key->add_path == ADD_PATH_NO)
-		o->add_path_send = (struct add_path_conf){ 0 };
+		options->add_path_send = (struct add_path_conf){ 0 };
 	if (key->add_path != ADD_PATH_NO ||
-	    o->export_mode == EXPORT_DEFAULT_ROUTE)
-		o->evaluate_all = false;
+	    options->export_mode == EXPORT_DEFAULT_ROUTE)
+		options->evaluate_all = false;
 }
 
 struct update_group_key

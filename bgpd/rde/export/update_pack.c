@@ -3,133 +3,138 @@
 #include "bgpd/rde/rib/diag_attr.h"
 
 /* These keep a MSG_OUTPUT, with what is still in the bundles, in bounds. */
-#define OUTLET_SESSIONS_MAX 4096
-#define OUTLET_SKIPS_FULL   8192
-#define OUTLET_BYTES_FULL   (128 * 1024UL)
-#define PACKER_BYTES_FULL   (2048 * 1024UL)
+#define CLASS_SESSIONS_MAX 4096
+#define CLASS_SKIPS_FULL   8192
+#define CLASS_BYTES_FULL   (128 * 1024UL)
+#define PACKER_BYTES_FULL  (2048 * 1024UL)
 
 static size_t
-add_to_outlet(struct packer *p, const struct nexthop_ctx *side,
+add_to_class(struct packer *packer, const struct nexthop_ctx *nh_ctx,
     uint32_t session)
 {
 	size_t n = 0;
 
-	while (n < p->nexthop_classes.count &&
-	    (memcmp(&p->nexthop_classes.items[n].side, side, sizeof(*side)) !=
-		    0 ||
-		p->nexthop_classes.items[n].sessions.count ==
-		    OUTLET_SESSIONS_MAX))
+	while (n < packer->nexthop_classes.count &&
+	    (memcmp(&packer->nexthop_classes.items[n].nh_ctx, nh_ctx,
+		 sizeof(*nh_ctx)) != 0 ||
+		packer->nexthop_classes.items[n].sessions.count ==
+		    CLASS_SESSIONS_MAX))
 		n++;
-	if (n == p->nexthop_classes.count)
-		VEC_PUSH(&p->nexthop_classes,
-		    (struct nexthop_class){ .side = *side });
-	VEC_PUSH(&p->nexthop_classes.items[n].sessions, session);
+	if (n == packer->nexthop_classes.count)
+		VEC_PUSH(&packer->nexthop_classes,
+		    (struct nexthop_class){ .nh_ctx = *nh_ctx });
+	VEC_PUSH(&packer->nexthop_classes.items[n].sessions, session);
 	return n;
 }
 
 void
-packer_add_member(struct packer *p, struct peer_af_out *m)
+update_pack_add_member(struct packer *packer, struct peer_af_out *m)
 {
-	struct nexthop_ctx side = export_nexthop_ctx(m->peer,
-	    p->group_key->table->family);
+	struct nexthop_ctx nh_ctx = export_nexthop_ctx(m->peer,
+	    packer->group_key->table->family);
 
-	side.remote = (struct addr){ 0 };
-	m->nexthop_class = add_to_outlet(p, &side, m->peer->id);
+	nh_ctx.remote = (struct addr){ 0 };
+	m->nexthop_class = add_to_class(packer, &nh_ctx, m->peer->id);
 }
 
 void
-packer_add_only(struct packer *p, const struct peer_af_out *m)
+update_pack_add_sole_member(struct packer *packer, const struct peer_af_out *m)
 {
-	struct nexthop_ctx side = export_nexthop_ctx(m->peer,
-	    p->group_key->table->family);
+	struct nexthop_ctx nh_ctx = export_nexthop_ctx(m->peer,
+	    packer->group_key->table->family);
 
-	add_to_outlet(p, &side, m->peer->id);
+	add_to_class(packer, &nh_ctx, m->peer->id);
 }
 
 /* Has the member skip the outlet's last message, which begins at `start`. */
 static void
-skip(struct nexthop_class *o, struct peer_af_out *m, size_t start)
+skip_last_message(struct nexthop_class *nh_class, struct peer_af_out *m,
+    size_t start)
 {
 	struct msg_skip *s = NULL;
 
-	if (m->last_skip < o->skips.count)
-		s = &o->skips.items[m->last_skip];
+	if (m->last_skip < nh_class->skips.count)
+		s = &nh_class->skips.items[m->last_skip];
 	if (s == NULL || s->session != m->peer->id ||
 	    s->offset + s->len != start) {
-		m->last_skip = o->skips.count;
-		VEC_PUSH(&o->skips,
+		m->last_skip = nh_class->skips.count;
+		VEC_PUSH(&nh_class->skips,
 		    (struct msg_skip){ m->peer->id, .offset = start });
-		s = &o->skips.items[m->last_skip];
+		s = &nh_class->skips.items[m->last_skip];
 	}
-	s->len += o->bytes.len - start;
+	s->len += nh_class->bytes.len - start;
 	s->messages++;
 }
 
 /* The bundle's attributes, with NEXT_HOP filled in, or else left out. */
 static struct span
-attrs_for(struct pending_update *b, const struct addr *nexthop)
+attrs_for(struct pending_update *update, const struct addr *nexthop)
 {
 	static struct buf rest;
-	size_t start = b->nexthop_at - 3, end = b->nexthop_at + 4;
+	size_t start = update->nexthop_at - 3, end = update->nexthop_at + 4;
 
-	if (b->nexthop_at != 0 && nexthop->af == AF_INET)
-		memcpy(b->attrs.data + b->nexthop_at, nexthop->bytes, 4);
-	if (b->nexthop_at == 0 || nexthop->af == AF_INET)
-		return buf_span(&b->attrs);
+	if (update->nexthop_at != 0 && nexthop->af == AF_INET)
+		memcpy(update->attrs.data + update->nexthop_at, nexthop->bytes,
+		    4);
+	if (update->nexthop_at == 0 || nexthop->af == AF_INET)
+		return buf_span(&update->attrs);
 	rest.len = 0;
-	put_bytes(&rest, b->attrs.data, start);
-	put_bytes(&rest, b->attrs.data + end, b->attrs.len - end);
+	put_bytes(&rest, update->attrs.data, start);
+	put_bytes(&rest, update->attrs.data + end, update->attrs.len - end);
 	return buf_span(&rest);
 }
 
 static void
-write_message(struct packer *p, struct pending_update *b, size_t n,
+write_message(struct packer *packer, struct pending_update *update, size_t n,
     struct routes *routes)
 {
-	struct nexthop_class *o = &p->nexthop_classes.items[n];
-	size_t start = o->bytes.len, skipping = 0;
+	struct nexthop_class *nh_class = &packer->nexthop_classes.items[n];
+	size_t start = nh_class->bytes.len, skipping = 0;
 
-	VEC_FOREACH(m, &b->skipped)
+	VEC_FOREACH(m, &update->skipped)
 		skipping += (*m)->nexthop_class == n;
-	if (skipping == o->sessions.count)
+	if (skipping == nh_class->sessions.count)
 		return;
 
-	if (b->attrset == 0) {
-		update_put_withdraw(&o->bytes, routes, buf_span(&b->attrs));
+	if (update->attrset == 0) {
+		update_put_withdraw(&nh_class->bytes, routes,
+		    buf_span(&update->attrs));
 	} else {
-		export_attrs_nexthop(p->group_key, &o->side, b->attrset,
-		    routes);
-		update_put_announce(&o->bytes, routes,
-		    attrs_for(b, &routes->nexthop));
+		export_attrs_nexthop(packer->group_key, &nh_class->nh_ctx,
+		    update->attrset, routes);
+		update_put_announce(&nh_class->bytes, routes,
+		    attrs_for(update, &routes->nexthop));
 	}
-	o->messages++;
-	VEC_FOREACH(m, &b->skipped)
+	nh_class->messages++;
+	VEC_FOREACH(m, &update->skipped)
 		if ((*m)->nexthop_class == n)
-			skip(o, *m, start);
+			skip_last_message(nh_class, *m, start);
 
-	p->bytes += o->bytes.len - start;
-	p->full |= o->bytes.len >= OUTLET_BYTES_FULL ||
-	    o->skips.count >= OUTLET_SKIPS_FULL ||
-	    p->bytes >= PACKER_BYTES_FULL;
+	packer->bytes += nh_class->bytes.len - start;
+	packer->full |= nh_class->bytes.len >= CLASS_BYTES_FULL ||
+	    nh_class->skips.count >= CLASS_SKIPS_FULL ||
+	    packer->bytes >= PACKER_BYTES_FULL;
 }
 
 /* Writes the bundle's first `len` octets of prefixes to every outlet. */
 static void
-write_bundle(struct packer *p, struct pending_update *b, size_t len)
+write_update(struct packer *packer, struct pending_update *update, size_t len)
 {
-	struct routes routes = { .family = p->group_key->table->family,
-		.nlri = { b->nlri.data, len } };
+	struct routes routes = { .family = packer->group_key->table->family,
+		.nlri = { update->nlri.data, len } };
 
 	if (len == 0)
 		return;
 
 	/* A path goes only after the one that takes its place has come. */
-	if (b == &p->withdrawn && p->group_key->add_path != ADD_PATH_NO)
-		write_bundle(p, &p->announced, p->announced.nlri.len);
-	for (size_t n = 0; n < p->nexthop_classes.count; n++)
-		write_message(p, b, n, &routes);
-	b->nlri.len -= len;
-	memmove(b->nlri.data, b->nlri.data + len, b->nlri.len);
+	if (update == &packer->withdrawn &&
+	    packer->group_key->add_path != ADD_PATH_NO)
+		write_update(packer, &packer->announced,
+		    packer->announced.nlri.len);
+	for (size_t n = 0; n < packer->nexthop_classes.count; n++)
+		write_message(packer, update, n, &routes);
+	update->nlri.len -= len;
+	memmove(update->nlri.data, update->nlri.data + len, update->nlri.len);
 }
 
 static size_t
@@ -153,106 +158,114 @@ same_members(const struct member_list *a, const struct member_list *b)
 }
 
 struct pending_update *
-packer_select_update(struct packer *p, uint32_t attrset, uint32_t diag_attr,
+update_pack_select(struct packer *packer, uint32_t attrset, uint32_t diag_attr,
     const struct member_list *skipped)
 {
-	struct pending_update *b = attrset != 0 ? &p->announced : &p->withdrawn;
+	struct pending_update *update = attrset != 0 ? &packer->announced :
+						       &packer->withdrawn;
 
-	if (b->open && b->attrset == attrset &&
-	    diag_attr_same_hops(b->diag_attr, diag_attr) &&
-	    same_members(&b->skipped, skipped))
-		return b;
-	write_bundle(p, b, b->nlri.len);
-	b->open = true;
-	b->attrset = attrset;
-	b->diag_attr = diag_attr;
-	b->skipped.count = 0;
+	if (update->open && update->attrset == attrset &&
+	    diag_attr_same_hops(update->diag_attr, diag_attr) &&
+	    same_members(&update->skipped, skipped))
+		return update;
+	write_update(packer, update, update->nlri.len);
+	update->open = true;
+	update->attrset = attrset;
+	update->diag_attr = diag_attr;
+	update->skipped.count = 0;
 	VEC_FOREACH(m, skipped)
-		VEC_PUSH(&b->skipped, *m);
+		VEC_PUSH(&update->skipped, *m);
 	if (attrset != 0) {
-		b->room = export_attrs_encode(p->group_key, attrset, &b->attrs);
-		b->nexthop_at = find_nexthop(buf_span(&b->attrs));
+		update->room = export_attrs_encode(packer->group_key, attrset,
+		    &update->attrs);
+		update->nexthop_at = find_nexthop(buf_span(&update->attrs));
 	} else {
-		struct routes none = { .family = p->group_key->table->family };
+		struct routes none = {
+			.family = packer->group_key->table->family
+		};
 
-		b->room = p->group_key->message_max -
+		update->room = packer->group_key->message_max -
 		    update_overhead(&none, false);
-		b->attrs.len = 0;
+		update->attrs.len = 0;
 	}
-	if (p->group_key->options.diagnostic_send != 0 || diag_attr != 0)
-		b->room = export_attrs_add_diagnostic(p->group_key, attrset,
-		    diag_attr_elements(diag_attr), b->room, &b->attrs);
-	return b;
+	if (packer->group_key->options.diagnostic_send != 0 || diag_attr != 0)
+		update->room = export_attrs_add_diagnostic(packer->group_key,
+		    attrset, diag_attr_elements(diag_attr), update->room,
+		    &update->attrs);
+	return update;
 }
 
 void
-packer_put(struct packer *p, struct pending_update *b, const uint8_t *key,
-    uint32_t path_id)
+update_pack_put(struct packer *packer, struct pending_update *update,
+    const uint8_t *key, uint32_t path_id)
 {
-	const struct family *family = p->group_key->table->family;
-	size_t before = b->nlri.len;
+	const struct family *family = packer->group_key->table->family;
+	size_t before = update->nlri.len;
 	uint8_t room[KEY_MAX];
 
 	if (family->payload_size > 0)
-		key = attrset_nlri(b->attrset, family, key, room);
-	if (p->group_key->add_path != ADD_PATH_NO)
-		put32(&b->nlri, path_id);
-	nlri_put(family, &b->nlri, key);
-	if (b->nlri.len > b->room)
-		write_bundle(p, b, before);
+		key = attrset_nlri(update->attrset, family, key, room);
+	if (packer->group_key->add_path != ADD_PATH_NO)
+		put32(&update->nlri, path_id);
+	nlri_put(family, &update->nlri, key);
+	if (update->nlri.len > update->room)
+		write_update(packer, update, before);
 }
 
 static void
-send_outlet(const struct update_group_key *group_key, struct nexthop_class *o)
+send_class(const struct update_group_key *group_key,
+    struct nexthop_class *nh_class)
 {
-	struct msg_output head = { o->sessions.count, o->skips.count,
-		o->messages,
+	struct msg_output head = { nh_class->sessions.count,
+		nh_class->skips.count, nh_class->messages,
 		group_key->options.diagnostic_send != 0 ?
 		    rde.config->global.diagnostic_code :
 		    0 };
 	struct buf *out = channel_begin(rde.sessions, MSG_OUTPUT, 0);
 
 	put_bytes(out, &head, sizeof(head));
-	put_bytes(out, o->sessions.items, head.recipients * sizeof(uint32_t));
-	put_bytes(out, o->skips.items, head.skips * sizeof(struct msg_skip));
-	put_span(out, buf_span(&o->bytes));
+	put_bytes(out, nh_class->sessions.items,
+	    head.recipients * sizeof(uint32_t));
+	put_bytes(out, nh_class->skips.items,
+	    head.skips * sizeof(struct msg_skip));
+	put_span(out, buf_span(&nh_class->bytes));
 	channel_end(rde.sessions);
 
-	VEC_FOREACH(id, &o->sessions)
-		peers[*id]->backlog += o->bytes.len;
-	VEC_FOREACH(s, &o->skips)
+	VEC_FOREACH(id, &nh_class->sessions)
+		peers[*id]->backlog += nh_class->bytes.len;
+	VEC_FOREACH(s, &nh_class->skips)
 		peers[s->session]->backlog -= s->len;
-	VEC_FREE(&o->skips);
-	buf_free(&o->bytes);
-	o->messages = 0;
+	VEC_FREE(&nh_class->skips);
+	buf_free(&nh_class->bytes);
+	nh_class->messages = 0;
 }
 
 static void
-close_bundle(struct packer *p, struct pending_update *b)
+close_update(struct packer *packer, struct pending_update *update)
 {
-	write_bundle(p, b, b->nlri.len);
-	VEC_FREE(&b->skipped);
-	buf_free(&b->attrs);
-	buf_free(&b->nlri);
-	b->open = false;
+	write_update(packer, update, update->nlri.len);
+	VEC_FREE(&update->skipped);
+	buf_free(&update->attrs);
+	buf_free(&update->nlri);
+	update->open = false;
 }
 
 void
-packer_send(struct packer *p)
+update_pack_send(struct packer *packer)
 {
-	close_bundle(p, &p->announced);
-	close_bundle(p, &p->withdrawn);
-	VEC_FOREACH(o, &p->nexthop_classes)
-		if (o->messages > 0)
-			send_outlet(p->group_key, o);
-	p->bytes = 0;
-	p->full = false;
+	close_update(packer, &packer->announced);
+	close_update(packer, &packer->withdrawn);
+	VEC_FOREACH(nh_class, &packer->nexthop_classes)
+		if (nh_class->messages > 0)
+			send_class(packer->group_key, nh_class);
+	packer->bytes = 0;
+	packer->full = false;
 }
 
 void
-packer_clear(struct packer *p)
+update_pack_clear(struct packer *packer)
 {
-	VEC_FOREACH(o, &p->nexthop_classes)
-		VEC_FREE(&o->sessions);
-	VEC_FREE(&p->nexthop_classes);
+	VEC_FOREACH(nh_class, &packer->nexthop_classes)
+		VEC_FREE(&nh_class->sessions);
+	VEC_FREE(&packer->nexthop_classes);
 }

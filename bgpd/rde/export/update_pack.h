@@ -25,7 +25,7 @@ struct pending_update {
 };
 
 struct nexthop_class {
-	struct nexthop_ctx side;
+	struct nexthop_ctx nh_ctx;
 	VEC(uint32_t) sessions;
 	VEC(struct msg_skip) skips;
 	struct buf bytes;
@@ -41,19 +41,19 @@ struct packer {
 	bool full;    /* it is time to send */
 };
 
-void packer_add_member(struct packer *, struct peer_af_out *);
+void update_pack_add_member(struct packer *, struct peer_af_out *);
 
 /* For one member alone, which is then never given itself as a next hop. */
-void packer_add_only(struct packer *, const struct peer_af_out *);
+void update_pack_add_sole_member(struct packer *, const struct peer_af_out *);
 
 /* The bundle for this route and all members but those, good until the next. */
-struct pending_update *packer_select_update(struct packer *, uint32_t attrset,
+struct pending_update *update_pack_select(struct packer *, uint32_t attrset,
     uint32_t diag_attr, const struct member_list *skipped);
-void packer_put(struct packer *, struct pending_update *, const uint8_t *key,
-    uint32_t path_id);
+void update_pack_put(struct packer *, struct pending_update *,
+    const uint8_t *key, uint32_t path_id);
 
 /* The routes that were aimed at must be held until this is done. */
-void packer_send(struct packer *);
+void update_pack_send(struct packer *);
 
 /* Forgets the members, and frees everything. */
-void packer_clear(struct packer *);
+void update_pack_clear(struct packer *);

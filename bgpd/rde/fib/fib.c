@@ -23,32 +23,33 @@ struct fib_feed {
  * no route for is discarded, or it might loop.
  */
 static uint32_t
-via(uint32_t attrset)
+via_for(uint32_t attrset)
 {
-	const struct packed_attrset *r = attrset != 0 ? attrset_at(attrset) :
-							NULL;
+	const struct packed_attrset *set = attrset != 0 ? attrset_at(attrset) :
+							  NULL;
 
-	if (r != NULL && r->source == PEER_AGGREGATE)
-		return r->nexthop_mode == NEXTHOP_REJECT ? VIA_REJECT :
-							   VIA_BLACKHOLE;
-	if (r == NULL || r->source == PEER_KERNEL)
+	if (set != NULL && set->source == PEER_AGGREGATE)
+		return set->nexthop_mode == NEXTHOP_REJECT ? VIA_REJECT :
+							     VIA_BLACKHOLE;
+	if (set == NULL || set->source == PEER_KERNEL)
 		return VIA_NOTHING;
-	if (r->nexthop_mode == NEXTHOP_BLACKHOLE)
+	if (set->nexthop_mode == NEXTHOP_BLACKHOLE)
 		return VIA_BLACKHOLE;
-	if (r->nexthop_mode == NEXTHOP_REJECT)
+	if (set->nexthop_mode == NEXTHOP_REJECT)
 		return VIA_REJECT;
-	return peer_is_local(r->source) ? VIA_NOTHING : r->nexthop;
+	return peer_is_local(set->source) ? VIA_NOTHING : set->nexthop;
 }
 
 static uint16_t
-label(uint32_t attrset)
+rtlabel_of(uint32_t attrset)
 {
 	return attrset_extras(attrset).rtlabel;
 }
 
 /* Returns a reference. */
 static uint32_t
-attrset_due(struct fib_feed *feed, struct rib_view_cache *cache, uint32_t id)
+attrset_to_install(struct fib_feed *feed, struct rib_view_cache *cache,
+    uint32_t id)
 {
 	const struct rib_entry *e;
 
@@ -57,7 +58,7 @@ attrset_due(struct fib_feed *feed, struct rib_view_cache *cache, uint32_t id)
 	if ((e = rib_view_entry(cache, feed->rib, feed->base.table, id)) ==
 	    NULL)
 		return attrset_hold(prefix_map_get(&feed->sent, id));
-	if (via(entry_best(e)) == VIA_NOTHING)
+	if (via_for(entry_best(e)) == VIA_NOTHING)
 		return 0;
 	return feed->multipath > 1 ? multipath_route(e, feed->multipath) :
 				     attrset_hold(entry_best(e));
@@ -74,18 +75,19 @@ send_batch(struct feed *base, struct rib_view_cache *cache)
 	for (int n = 0;
 	     n < BATCH_ROUTES && feed->base.subscriber.dirty.count > 0; n++) {
 		uint32_t id = bitmap_take(&feed->base.subscriber.dirty);
-		uint32_t had = prefix_map_get(&feed->sent, id),
-			 due = attrset_due(feed, cache, id);
+		uint32_t before = prefix_map_get(&feed->sent, id),
+			 after = attrset_to_install(feed, cache, id);
 
-		if (via(had) != via(due) || label(had) != label(due)) {
-			replaced[count] = attrset_hold(had);
+		if (via_for(before) != via_for(after) ||
+		    rtlabel_of(before) != rtlabel_of(after)) {
+			replaced[count] = attrset_hold(before);
 			batch[count++] = (struct msg_fib){
-				entry_prefix(feed->base.table, id), label(due),
-				via(due)
+				entry_prefix(feed->base.table, id),
+				rtlabel_of(after), via_for(after)
 			};
 		}
-		prefix_map_set(&feed->sent, id, due);
-		attrset_release(due);
+		prefix_map_set(&feed->sent, id, after);
+		attrset_release(after);
 	}
 	if (count > 0)
 		channel_send(rde.parent, MSG_FIB, feed->base.rtable, batch,
@@ -106,7 +108,7 @@ static const struct feed_kind kind = { sizeof(struct fib_feed), SLICE_BATCHES,
 	send_batch, release };
 
 static void
-review(struct fib_feed *feed)
+reconfigure_feed(struct fib_feed *feed)
 {
 	feed->multipath = rde.config->global.multipath;
 	feed->base.subscriber.every_path = feed->base.rtable != 0 ||
@@ -124,7 +126,7 @@ open_feeds(uint32_t rtable, struct rib_view *rib)
 		feed->rib = rib;
 		if (feed->sent.table == NULL) {
 			feed->sent.table = feed->base.table;
-			review(feed);
+			reconfigure_feed(feed);
 		}
 	}
 }
@@ -145,7 +147,7 @@ fib_feed_configure(void)
 		feed->rib = base->is_retired ? NULL : &rde.runtime->ribs[0];
 		if (base->is_retired ||
 		    feed->multipath != rde.config->global.multipath)
-			review(feed);
+			reconfigure_feed(feed);
 	}
 	for (size_t n = 1; n <= rde.config->ribs.count; n++) {
 		uint32_t rtable = rde.config->ribs.items[n - 1].rtable;

@@ -9,14 +9,14 @@
 #include "bgpd/rde/fib/pftable.h"
 #include "bgpd/rde/rib/instance.h"
 
-struct listing {
+struct pftable_contents {
 	uint16_t number;
 	struct bitmap entries; /* each is held */
 };
 
 struct pftable_feed {
 	struct feed base;
-	VEC(struct listing) listings;
+	VEC(struct pftable_contents) pftables;
 };
 
 static VEC(struct msg_pftable) batch;
@@ -59,23 +59,24 @@ is_named(uint16_t number)
 
 /* The last release may free the entry, which then has no paths to name any. */
 static void
-settle(struct pftable_feed *feed, struct rib_view_cache *cache, uint32_t id)
+update_entry(struct pftable_feed *feed, struct rib_view_cache *cache,
+    uint32_t id)
 {
 	if (!gather_names(cache, feed->base.table, id))
 		return;
-	VEC_FOREACH(l, &feed->listings) {
-		bool due = is_named(l->number);
+	VEC_FOREACH(contents, &feed->pftables) {
+		bool is_member = is_named(contents->number);
 
-		if (due == bitmap_has(&l->entries, id))
+		if (is_member == bitmap_has(&contents->entries, id))
 			continue;
 		VEC_PUSH(&batch,
 		    (struct msg_pftable){ entry_prefix(feed->base.table, id),
-			due, l->number });
-		if (due) {
-			bitmap_set(&l->entries, id);
+			is_member, contents->number });
+		if (is_member) {
+			bitmap_set(&contents->entries, id);
 			rib_hold(feed->base.table, id);
 		} else {
-			bitmap_clear(&l->entries, id);
+			bitmap_clear(&contents->entries, id);
 			rib_release(feed->base.table, id);
 		}
 	}
@@ -89,7 +90,8 @@ send_batch(struct feed *base, struct rib_view_cache *cache)
 	batch.count = 0;
 	while (feed->base.subscriber.dirty.count > 0 &&
 	    batch.count < PFTABLES_MAX && !task_should_yield())
-		settle(feed, cache, bitmap_take(&feed->base.subscriber.dirty));
+		update_entry(feed, cache,
+		    bitmap_take(&feed->base.subscriber.dirty));
 	if (batch.count > 0)
 		channel_send(rde.parent, MSG_PFTABLE, 0, batch.items,
 		    batch.count * sizeof(*batch.items));
@@ -100,16 +102,17 @@ static const struct feed_kind kind = { sizeof(struct pftable_feed), 1,
 
 /* No path can name a table before this, so there is nothing to catch up on. */
 static void
-list(struct rib_table *table, uint16_t number)
+track_pftable(struct rib_table *table, uint16_t number)
 {
 	struct pftable_feed *feed = (struct pftable_feed *)feed_open(&kind, 0,
 	    table);
 
 	feed->base.subscriber.every_path = true;
-	VEC_FOREACH(l, &feed->listings)
-		if (l->number == number)
+	VEC_FOREACH(contents, &feed->pftables)
+		if (contents->number == number)
 			return;
-	VEC_PUSH(&feed->listings, (struct listing){ .number = number });
+	VEC_PUSH(&feed->pftables,
+	    (struct pftable_contents){ .number = number });
 }
 
 static void
@@ -135,7 +138,7 @@ pftable_feed_configure(void)
 	find_ribs(rde.config);
 	VEC_FOREACH(number, &rde.config->pftables)
 		for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-			list(&default_instance.tables[f], *number);
+			track_pftable(&default_instance.tables[f], *number);
 	if (had_ribs || ribs.count > 0)
 		FEED_FOREACH(base, &kind)
 			feed_mark_all(base);

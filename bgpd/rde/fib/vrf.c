@@ -46,24 +46,25 @@ static VEC(uint32_t) replaced;
 
 /* Its own networks are rivals too, so that no other site draws them away. */
 static bool
-is_wanted(const struct vrf_feed *feed, const struct rib_entry *e)
+should_import(const struct vrf_feed *feed, const struct rib_entry *e)
 {
 	uint32_t attrset = entry_best(e);
 	struct community_mask target;
-	struct attrset r;
-	struct span set;
+	struct attrset set;
+	struct span communities;
 
 	if (feed->vpn == NULL || attrset == 0 ||
 	    attrset_has_label_stack(attrset, feed->base.table->family))
 		return false;
 	if (peer_is_local(attrset_at(attrset)->source))
 		return memcmp(e->key, feed->vpn->rd, RD_SIZE) == 0;
-	attrset_unpack(attrset, &r);
-	set = r.attrs.part[PART_EXT_COMMUNITIES];
+	attrset_unpack(attrset, &set);
+	communities = set.attrs.part[PART_EXT_COMMUNITIES];
 	SLICE_FOREACH(a, &rde.config->actions, feed->vpn->imports) {
 		community_resolve(&a->community, 0, 0, &target);
-		for (size_t at = 0; at < set.len; at += 8)
-			if (community_matches(&target, set.data + at, 8))
+		for (size_t at = 0; at < communities.len; at += 8)
+			if (community_matches(&target, communities.data + at,
+				8))
 				return true;
 	}
 	return false;
@@ -73,23 +74,24 @@ is_wanted(const struct vrf_feed *feed, const struct rib_entry *e)
 static uint32_t
 via_for(uint32_t attrset)
 {
-	struct attrset r;
+	struct attrset set;
 
 	if (attrset == 0 || attrset_at(attrset)->source == PEER_KERNEL)
 		return VIA_NOTHING;
-	attrset_unpack(attrset, &r);
-	if (r.nexthop_mode == NEXTHOP_BLACKHOLE)
+	attrset_unpack(attrset, &set);
+	if (set.nexthop_mode == NEXTHOP_BLACKHOLE)
 		return VIA_BLACKHOLE;
-	if (r.nexthop_mode == NEXTHOP_REJECT)
+	if (set.nexthop_mode == NEXTHOP_REJECT)
 		return VIA_REJECT;
-	if (peer_is_local(r.source))
+	if (peer_is_local(set.source))
 		return VIA_NOTHING;
-	return nexthop_labeled(r.nexthop, mpls_load(r.payload.data));
+	return nexthop_labeled(set.nexthop, mpls_load(set.payload.data));
 }
 
 /* The one after `i` that has the prefix; the first, if `i` is NULL. */
 static struct import *
-next_rival(struct vrf_feed *feed, const struct prefix *prefix, struct import *i)
+next_import(struct vrf_feed *feed, const struct prefix *prefix,
+    struct import *i)
 {
 	struct import start = { .prefix = *prefix };
 
@@ -100,24 +102,24 @@ next_rival(struct vrf_feed *feed, const struct prefix *prefix, struct import *i)
 
 /* A rival that has changed too may be waiting for its turn. */
 static uint32_t
-choose(struct vrf_feed *feed, struct rib_view_cache *cache,
+choose_best(struct vrf_feed *feed, struct rib_view_cache *cache,
     const struct prefix *prefix)
 {
-	static VEC(struct path) rivals;
+	static VEC(struct path) candidates;
 
-	rivals.count = 0;
-	for (struct import *i = NULL; (i = next_rival(feed, prefix, i));) {
+	candidates.count = 0;
+	for (struct import *i = NULL; (i = next_import(feed, prefix, i));) {
 		const struct rib_entry *e = entry_at(feed->base.table, i->id);
 		const struct path *p = rib_path_of(e, entry_best(e));
 
-		if (p == NULL || !is_wanted(feed, e))
+		if (p == NULL || !should_import(feed, e))
 			continue;
-		VEC_PUSH(&rivals, *p);
+		VEC_PUSH(&candidates, *p);
 
 		/* The path's own may be waiting for word of a new next hop. */
-		rivals.items[rivals.count - 1].accepted = entry_best(e);
+		candidates.items[candidates.count - 1].accepted = entry_best(e);
 	}
-	return rib_view_choose(cache, rivals.items, rivals.count);
+	return rib_view_choose(cache, candidates.items, candidates.count);
 }
 
 static void
@@ -140,31 +142,32 @@ set_imported(struct vrf_feed *feed, struct import key, bool imported)
 }
 
 static void
-settle(struct vrf_feed *feed, struct rib_view_cache *cache, uint32_t id)
+update_entry(struct vrf_feed *feed, struct rib_view_cache *cache, uint32_t id)
 {
 	const struct rib_entry *e = entry_at(feed->base.table, id);
-	bool was = bitmap_has(&feed->imported, id), is = is_wanted(feed, e);
-	uint32_t had = VIA_NOTHING, due;
+	bool was_imported = bitmap_has(&feed->imported, id),
+	     is_imported = should_import(feed, e);
+	uint32_t before = VIA_NOTHING, after;
 	struct import *first;
 	struct prefix prefix;
 
-	if (!was && !is)
+	if (!was_imported && !is_imported)
 		return;
 	prefix = key_inner_prefix(feed->base.table->family, e->key);
-	if ((first = next_rival(feed, &prefix, NULL)) != NULL) {
-		had = first->via;
+	if ((first = next_import(feed, &prefix, NULL)) != NULL) {
+		before = first->via;
 		first->via = VIA_NOTHING;
 	}
-	if (is != was)
+	if (is_imported != was_imported)
 		set_imported(feed,
-		    (struct import){ .prefix = prefix, .id = id }, is);
-	due = via_for(choose(feed, cache, &prefix));
-	if ((first = next_rival(feed, &prefix, NULL)) != NULL)
-		first->via = due;
-	if (due != had)
-		VEC_PUSH(&batch, (struct msg_fib){ prefix, 0, due });
-	if (had != VIA_BLACKHOLE && had != VIA_REJECT)
-		VEC_PUSH(&replaced, had);
+		    (struct import){ .prefix = prefix, .id = id }, is_imported);
+	after = via_for(choose_best(feed, cache, &prefix));
+	if ((first = next_import(feed, &prefix, NULL)) != NULL)
+		first->via = after;
+	if (after != before)
+		VEC_PUSH(&batch, (struct msg_fib){ prefix, 0, after });
+	if (before != VIA_BLACKHOLE && before != VIA_REJECT)
+		VEC_PUSH(&replaced, before);
 }
 
 static void
@@ -176,7 +179,8 @@ send_batch(struct feed *base, struct rib_view_cache *cache)
 	while (feed->base.subscriber.dirty.count > 0 &&
 	    replaced.count < BATCH_ROUTES && batch.count < BATCH_ROUTES &&
 	    !task_should_yield())
-		settle(feed, cache, bitmap_take(&feed->base.subscriber.dirty));
+		update_entry(feed, cache,
+		    bitmap_take(&feed->base.subscriber.dirty));
 	if (batch.count > 0)
 		channel_send(rde.parent, MSG_VPN_FIB, feed->base.rtable,
 		    batch.items, batch.count * sizeof(*batch.items));
