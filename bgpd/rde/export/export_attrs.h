@@ -4,8 +4,7 @@
 #include "common/wire/update.h"
 #include "bgpd/rde/export/update_group_key.h"
 
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
+NO_PADDING_BEGIN
 /* Our end of a session, as far as it shapes next hops. Compared as bytes. */
 struct nexthop_ctx {
 	struct addr local, link_local;
@@ -14,7 +13,7 @@ struct nexthop_ctx {
 	uint16_t af;	  /* of the next hop, when that is us */
 	uint32_t ifindex; /* of the link that has the subnet */
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 struct nexthop_ctx export_nexthop_ctx(const struct peer *,
     const struct family *);

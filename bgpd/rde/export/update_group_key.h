@@ -9,8 +9,7 @@
 #include "bgpd/rde/import/runtime_config.h"
 
 /* Keys are compared as bytes, so the structure must have no padding. */
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
+NO_PADDING_BEGIN
 struct update_group_key {
 	struct rib_table *table;
 	struct rib_view *rib;
@@ -32,7 +31,7 @@ struct update_group_key {
 	 */
 	struct neighbor_conf options;
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 struct update_group_key update_group_key_of(const struct runtime_config *,
     const struct peer *, struct rib_table *);
