@@ -26,6 +26,7 @@ export_send_to_peer(struct peer *peer, struct buf *message)
 	buf_free(message);
 }
 
+/* Sends a ROUTE-REFRESH message whose subtype is BoRR or EoRR. */
 static void
 send_refresh(struct peer *peer, const struct family *family,
     enum refresh_subtype subtype)

@@ -1,12 +1,16 @@
 /*
- * For a marked entry the ledger has the old outcome and export_policy_apply()
- * the new. Most members take the same step from one to the other, in the
- * group's shared messages. Only the few that either outcome singles out are
- * looked at one by one: the routes' sources, the ASes listed as exceptions, and
- * a member that would be given its own address as the next hop.
+ * For each changed prefix, the Adj-RIB-Out has the old value and
+ * export_policy_apply() gives the new one. Most members of the subgroup need
+ * the same announcement or withdrawal, so they share its UPDATE.
  *
- * Under ADD-PATH there is such a change for each path. Entries that go between
- * the same two fans form a convoy, and take each path's step together.
+ * Only the few members that may need something else are looked at one by one.
+ * These exceptions are the peers that the old and new routes came from, the
+ * peers in an AS that the filters treat differently, and a peer that would be
+ * given its own address as the next hop.
+ *
+ * With ADD-PATH, each path of a prefix changes separately. Prefixes with the
+ * same old and new sets of paths are batched, so that each path is encoded once
+ * for the batch.
  */
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/export/export.h"
@@ -15,56 +19,105 @@
 #include "bgpd/rde/rib/diag_attr.h"
 #include "bgpd/rde/rib/prefetch.h"
 
-/* In entries. A round this long is planned in a few milliseconds. */
-#define SORT_BATCH_MAX	  (128 * 1024UL)
+/*
+ * At most this many changed prefixes are sorted by attribute set at a time. The
+ * sort then takes a few milliseconds.
+ */
+#define SORT_BATCH_MAX (128 * 1024UL)
+
+/* The RIB entry this many places ahead is fetched into the CPU's cache. */
 #define PREFETCH_DISTANCE 8
+
+/* An ADD-PATH batch has at most this many prefixes. */
 #define ADDPATH_BATCH_MAX 256
 
+/* An action is what a peer must be sent for one route that has changed. */
 struct send_action {
 	enum { SEND_NOTHING, SEND_ANNOUNCE, SEND_WITHDRAW } kind;
-	uint32_t attrset; /* to announce */
-	int count_delta;  /* in prefixes held */
+
+	/* This is the attribute set to announce, or 0 for the other kinds. */
+	uint32_t attrset;
+
+	/* The peer's number of routes changes by this: -1, 0 or 1. */
+	int count_delta;
 };
 
+/* An exception is a member that may need a different action from the rest. */
 struct peer_exception {
 	struct peer_af_out *member;
 	struct send_action action;
-	struct pending_update *update; /* if it needs a message of its own */
+
+	/* This is the member's own UPDATE, or NULL if it needs none. */
+	struct pending_update *update;
 };
 
-/* How the group gets from one outcome to another; it serves many prefixes. */
+/*
+ * A change holds the actions that take a subgroup from one Adj-RIB-Out value to
+ * another. It is worked out once for a run of prefixes that change alike.
+ */
 struct change {
+	/* These are the old and the new Adj-RIB-Out value. */
 	uint32_t from, to;
-	uint32_t diag_attr; /* of the usual route */
+
+	/* This is the diagnostic attribute of the route that most are sent. */
+	uint32_t diag_attr;
+
+	/* The route is announced even if it has not changed. */
 	bool resend;
-	uint64_t prefixes; /* that have taken it and are not yet counted */
+
+	/* This many prefixes have made the change and are not yet counted. */
+	uint64_t prefixes;
+
+	/* This is the action that all members but the exceptions share. */
 	struct send_action action;
-	struct pending_update
-	    *update; /* NULL if nobody takes the shared step */
+
+	/* This is the shared UPDATE, or NULL if no member is sent it. */
+	struct pending_update *update;
+
 	VEC(struct peer_exception) exceptions;
+
+	/* These members are not sent the shared UPDATE. */
 	struct member_list skipped;
-	VEC(struct advertised *) toggled; /* whose bit for the prefix changes */
+
+	/* The prefix's bit flips in each of these crash-recovery bitmaps. */
+	VEC(struct advertised *) toggled;
 };
 
+/* An ADD-PATH batch has prefixes with the same old and new sets of paths. */
 struct addpath_batch {
-	uint32_t from, to; /* the second is held */
+	/* These are Adj-RIB-Out values. The batch holds a reference to `to`. */
+	uint32_t from, to;
+
 	bool resend;
 	size_t count;
 	uint32_t ids[ADDPATH_BATCH_MAX];
 };
 
+/* This is the working state of export for one subgroup and one time slice. */
 struct slice_state {
 	struct update_subgroup *group;
 	struct export_cache *cache;
-	const struct rib_entry *entry; /* the one in hand */
+
+	/* This is the RIB entry that is being packed. */
+	const struct rib_entry *entry;
+
 	struct change change;
 	struct addpath_batch batch;
-	struct member_list personal; /* the members that have a packer */
+
+	/* These members have a packer of their own during this slice. */
+	struct member_list personal;
+
+	/* These shared actions are not yet added to the peers' statistics. */
 	uint64_t announced, withdrawn;
+
+	/* A packer has filled up, so the slice must end. */
 	bool full;
 };
 
-/* Could the member, or with NULL any member, tell the two routes apart? */
+/*
+ * Returns true if member `m` would be sent different attributes or next hops
+ * for the two attribute sets. If `m` is NULL, returns true if any member would.
+ */
 static bool
 attrsets_differ(const struct update_subgroup *g, const struct peer_af_out *m,
     uint32_t a, uint32_t b)
@@ -88,6 +141,10 @@ attrsets_differ(const struct update_subgroup *g, const struct peer_af_out *m,
 	return !export_attrs_alike(key, a, key, b);
 }
 
+/*
+ * Returns the action that takes member `m` from one attribute set to another,
+ * where 0 means no route. If `m` is NULL, returns the shared action.
+ */
 static struct send_action
 action_for_change(const struct slice_state *s, const struct peer_af_out *m,
     uint32_t before, uint32_t after)
@@ -105,6 +162,10 @@ action_for_change(const struct slice_state *s, const struct peer_af_out *m,
 	return action;
 }
 
+/*
+ * Adds a peer to the exceptions of the current change, unless the peer is NULL,
+ * is in another subgroup or is already listed.
+ */
 static void
 add_exception(struct slice_state *s, struct peer *peer)
 {
@@ -121,6 +182,7 @@ add_exception(struct slice_state *s, struct peer *peer)
 	VEC_PUSH(&s->change.exceptions, (struct peer_exception){ .member = m });
 }
 
+/* Returns the id of the peer whose address is the next hop, or 0 if none. */
 static uint16_t
 nexthop_owner(uint32_t attrset)
 {
@@ -129,6 +191,11 @@ nexthop_owner(uint32_t attrset)
 	return nexthop != 0 ? nexthop_at(nexthop)->owner : 0;
 }
 
+/*
+ * Lists the members that may not have the usual route of an Adj-RIB-Out value:
+ * the route's source, the owner of its next hop, and the peers in each AS that
+ * the value names.
+ */
 static void
 find_exceptions(struct slice_state *s, const struct adjout_entry *o)
 {
@@ -142,7 +209,10 @@ find_exceptions(struct slice_state *s, const struct adjout_entry *o)
 			add_exception(s, p);
 }
 
-/* The diagnostic elements to pass on with the route. */
+/*
+ * Returns the id of the diagnostic attribute to pass on with the current prefix
+ * and this attribute set, or 0 for none.
+ */
 static uint32_t
 diag_attr_of(const struct slice_state *s, uint32_t attrset)
 {
@@ -151,6 +221,11 @@ diag_attr_of(const struct slice_state *s, uint32_t attrset)
 	return diag_attr_find(s->entry, attrset);
 }
 
+/*
+ * Returns a pending UPDATE for one member alone, which is a withdrawal if
+ * `attrset` is 0. The member's packer is created here, and send_packed() frees
+ * it.
+ */
 static struct pending_update *
 personal_update(struct slice_state *s, struct peer_af_out *m, uint32_t attrset)
 {
@@ -166,6 +241,10 @@ personal_update(struct slice_state *s, struct peer_af_out *m, uint32_t attrset)
 	    diag_attr_of(s, attrset), &none_skipped);
 }
 
+/*
+ * Returns true if the shared action is also right for an exception. It is not
+ * if the member would be sent its own address as the next hop.
+ */
 static bool
 can_share(const struct send_action *shared,
     const struct peer_exception *exception)
@@ -177,7 +256,11 @@ can_share(const struct send_action *shared,
 		nexthop_owner(own->attrset) != exception->member->peer->id);
 }
 
-/* Adds the prefixes that took the present change to the counters. */
+/*
+ * Adds the prefixes that have made the current change to the counters, and ends
+ * the change. Every member is later credited with the shared action, so an
+ * exception is credited here with the difference.
+ */
 static void
 count_change(struct slice_state *s)
 {
@@ -204,6 +287,11 @@ count_change(struct slice_state *s)
 	c->exceptions.count = c->skipped.count = c->toggled.count = 0;
 }
 
+/*
+ * Ends the current change, and works out the actions and the pending UPDATEs
+ * for a change between two Adj-RIB-Out values. Neither value may be an ADD-PATH
+ * set. With `resend`, a route is announced even if it is unchanged.
+ */
 static void
 begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
 {
@@ -246,7 +334,10 @@ begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
 		    &c->skipped);
 }
 
-/* Says whether any member is sent anything. */
+/*
+ * Puts one changed path of a prefix into the pending UPDATEs. Returns true if
+ * any member is sent anything.
+ */
 static inline bool
 pack_change(struct slice_state *s, uint32_t id,
     const struct addpath_set_walk *path, bool resend)
@@ -277,6 +368,10 @@ pack_change(struct slice_state *s, uint32_t id,
 	return sent;
 }
 
+/*
+ * Hands all packed UPDATEs to the session engine, updates the peers'
+ * statistics, and enforces the outbound max-prefix limit.
+ */
 static void
 send_packed(struct slice_state *s)
 {
@@ -284,14 +379,20 @@ send_packed(struct slice_state *s)
 
 	count_change(s);
 
-	/* A session that is stopped here is not sent what would be too much. */
+	/*
+	 * The limit is checked before the UPDATEs go, so that a session which
+	 * is stopped here is not sent the excess routes.
+	 */
 	VEC_FOREACH(m, &g->members) {
 		struct peer *peer = (*m)->peer;
 
 		peer->stats.updates_out += s->announced;
 		peer->stats.withdraws_out += s->withdrawn;
 		peer_report(peer);
-		/* Withdrawals still to come may meet a lowered limit. */
+		/*
+		 * After a limit is lowered, withdrawals that are still to be
+		 * exported may bring the peer within it.
+		 */
 		if (peer->conf.max_prefix_out != 0 &&
 		    peer_sent(peer) > peer->conf.max_prefix_out &&
 		    (s->announced > 0 || peer_unexported(peer) == 0))
@@ -308,6 +409,10 @@ send_packed(struct slice_state *s)
 	s->announced = s->withdrawn = s->personal.count = 0;
 }
 
+/*
+ * Stores a prefix's new value in the Adj-RIB-Out. With `starts_interval`, also
+ * starts the MRAI for the prefix.
+ */
 static inline void
 record_sent(struct update_subgroup *g, uint32_t id, uint32_t to,
     bool starts_interval)
@@ -318,7 +423,11 @@ record_sent(struct update_subgroup *g, uint32_t id, uint32_t to,
 	adj_rib_out_set(&g->adj_rib_out, id, to);
 }
 
-/* Those that announce, or those that withdraw. Says whether any was sent. */
+/*
+ * Packs either the announcements or the withdrawals of the ADD-PATH batch, path
+ * by path. Returns true if any member is sent anything. If a packer fills up,
+ * its UPDATEs are sent and *was_full is set.
+ */
 static bool
 pack_batch_paths(struct slice_state *s, bool announcing, bool *was_full)
 {
@@ -341,7 +450,10 @@ pack_batch_paths(struct slice_state *s, bool announcing, bool *was_full)
 	return sent;
 }
 
-/* It may be more than the packers hold, so it can send on its way. */
+/*
+ * Packs and empties the ADD-PATH batch, announcements first. A batch may be
+ * more than the packers hold, so some UPDATEs may be sent before this returns.
+ */
 static void
 send_batch(struct slice_state *s)
 {
@@ -359,6 +471,10 @@ send_batch(struct slice_state *s)
 	s->full = was_full;
 }
 
+/*
+ * Adds a prefix to the ADD-PATH batch. A batch that is full, or whose prefixes
+ * change in another way, is packed first.
+ */
 static void
 add_to_batch(struct slice_state *s, uint32_t id, uint32_t from, uint32_t to,
     bool resend)
@@ -376,7 +492,9 @@ add_to_batch(struct slice_state *s, uint32_t id, uint32_t from, uint32_t to,
 	c->ids[c->count++] = id;
 }
 
-/* Records for crash recovery who has gained or lost the prefix by the change.
+/*
+ * Records for crash recovery which members have gained or lost the prefix by
+ * the current change.
  */
 static void
 note_advertised(struct slice_state *s, uint32_t id)
@@ -389,6 +507,10 @@ note_advertised(struct slice_state *s, uint32_t id)
 		advertised_toggle(c->toggled.items[i], id);
 }
 
+/*
+ * Runs the outbound policy for one prefix, and packs whatever has changed. The
+ * prefix is left for later if MRAI delays it or the policy has no result yet.
+ */
 static void
 export_entry(struct slice_state *s, uint32_t id)
 {
@@ -430,7 +552,11 @@ finish_slice(struct slice_state *s)
 	VEC_FREE(&s->change.toggled);
 }
 
-/* Equal routes go together, so UPDATEs are full however the prefixes came. */
+/*
+ * Returns the key by which changed prefixes are sorted. Prefixes with the same
+ * attribute set then go together, so UPDATEs are full in whatever order the
+ * prefixes were received.
+ */
 static uint32_t
 best_attrset(const void *table, uint32_t id)
 {
@@ -438,8 +564,11 @@ best_attrset(const void *table, uint32_t id)
 }
 
 /*
- * A slice stays within one round of the plan, so it meets no entry twice, and
- * the ledger holds every route that it packs until the packers have sent it.
+ * Exports changed prefixes until a packer is full or the time slice is over.
+ *
+ * A slice stays within one sorted batch, so it meets no prefix twice. The
+ * Adj-RIB-Out therefore keeps a reference to every attribute set that the slice
+ * packs until the packers have sent it.
  */
 static void
 export_slice(struct update_subgroup *g)

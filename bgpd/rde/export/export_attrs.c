@@ -4,10 +4,14 @@
 #include "bgpd/rde/export/export_attrs.h"
 #include "bgpd/rde/policy/otc.h"
 
-/* More than all the headers and fixed attributes of a message can come to. */
+/* The headers and fixed attributes of an UPDATE take fewer octets than this. */
 #define FIXED_OCTETS_MAX 256
 
-/* That of the session, if the family can have it. */
+/*
+ * Returns the address family of our own next hop. That is the family of the
+ * session's addresses if the routes can have such a next hop (RFC 8950), and
+ * otherwise the family of the routes.
+ */
 static unsigned int
 nexthop_af(const struct msg_session *s, const struct family *family)
 {
@@ -34,7 +38,11 @@ export_nexthop_ctx(const struct peer *peer, const struct family *family)
 	return nh_ctx;
 }
 
-/* RFC 4456 section 6: may an iBGP route go to these iBGP neighbors? */
+/*
+ * Returns true if a route learned over iBGP may be reflected to an iBGP update
+ * group. Either the group or the route's source must be a route-reflector
+ * client (RFC 4456 section 6).
+ */
 static bool
 reflect_allows(const struct update_group_key *key, uint32_t attrset)
 {
@@ -73,7 +81,10 @@ export_attrs_deny_reason(const struct update_group_key *key, uint32_t attrset)
 	    !(head->parts >> PART_COMMUNITIES & 1))
 		return NULL;
 
-	/* RFC 1997. The well-known communities sort last. */
+	/*
+	 * The well-known communities (RFC 1997) sort last, so the search runs
+	 * backward.
+	 */
 	attrset_unpack(attrset, &set);
 	for (communities = set.attrs.part[PART_COMMUNITIES];
 	     communities.len > 0; communities.len -= 4) {
@@ -92,6 +103,10 @@ export_attrs_deny_reason(const struct update_group_key *key, uint32_t attrset)
 	return NULL;
 }
 
+/*
+ * Replaces the neighbor's AS by ours in the AS_PATH. Takes over the reference
+ * to `attrset`, and returns a reference to the result.
+ */
 static uint32_t
 override_as(const struct update_group_key *key, uint32_t attrset)
 {
@@ -109,9 +124,13 @@ override_as(const struct update_group_key *key, uint32_t attrset)
 }
 
 /*
- * The route records the link, so that the Adj-RIB-Out shows what each neighbor
- * was sent, and a change of link is exported like any other change. A route
- * server forwards nothing, and a next hop that a rule asks for is left alone.
+ * Records in the attribute set that its next hop is reached over another link
+ * than the one whose subnet has the address. The Adj-RIB-Out then shows what
+ * each peer was sent, and a change of link is exported like any other change.
+ * Takes over the reference to `attrset`, and returns a reference to the result.
+ *
+ * Nothing is recorded for a route server, which forwards no packets, nor for a
+ * next hop that a filter rule asks for.
  */
 static uint32_t
 note_nexthop_link(const struct update_group_key *key, uint32_t input,
@@ -141,7 +160,7 @@ export_attrs_finish_external(const struct update_group_key *key, uint32_t input,
 	return key->overridden_as != 0 ? override_as(key, attrset) : attrset;
 }
 
-/* Is a third party's next hop on the link that we share with the neighbor? */
+/* Returns true if a third-party next hop is on the link to the peer. */
 static bool
 is_on_shared_link(const struct nexthop_ctx *nh_ctx, uint32_t attrset,
     const struct addr *nexthop)
@@ -154,7 +173,10 @@ is_on_shared_link(const struct nexthop_ctx *nh_ctx, uint32_t attrset,
 	return link == 0 || link == nh_ctx->ifindex;
 }
 
-/* Section 5.1.3: may the next hop that the route has be passed on? */
+/*
+ * Returns true if the route's own next hop is passed on, and false if our
+ * address must replace it (RFC 4271 section 5.1.3).
+ */
 static bool
 keeps_nexthop(const struct update_group_key *key,
     const struct nexthop_ctx *nh_ctx, uint32_t attrset)
@@ -184,7 +206,12 @@ keeps_nexthop(const struct update_group_key *key,
 	return is_on_shared_link(nh_ctx, attrset, addr);
 }
 
-/* RFC 8950 section 5: a reflector does not stand in for an IPv6 next hop. */
+/*
+ * Returns true if our address may replace the route's next hop. A route
+ * reflector must not replace an IPv6 next hop for a client that cannot take it
+ * (RFC 8950 section 5), and only the router that originates a VPN route knows
+ * its labels.
+ */
 static bool
 may_use_own_nexthop(const struct update_group_key *key,
     const struct packed_attrset *set)
@@ -221,13 +248,22 @@ export_attrs_nexthop(const struct update_group_key *key,
 		out->nexthop = nexthop_at(set->nexthop)->addr;
 		out->link_local = (struct addr){ 0 };
 	} else {
-		/* With only a link-local address, the global one is "::". */
+		/*
+		 * If we have only a link-local address, the global next hop is
+		 * "::".
+		 */
 		out->nexthop = nh_ctx->local;
 		out->nexthop.af = nh_ctx->af;
 		out->link_local = nh_ctx->link_local;
 	}
 }
 
+/*
+ * Changes the attributes as they must be changed when a route leaves our AS.
+ * Non-transitive extended communities, ORIGINATOR_ID and CLUSTER_LIST are
+ * removed. Except under `transparent-as`, our AS is prepended and a received
+ * MED is removed. The new AS_PATH is valid until the next call.
+ */
 static void
 rewrite_for_ebgp(const struct update_group_key *key, struct attrset *set)
 {
@@ -276,7 +312,10 @@ export_attrs_encode(const struct update_group_key *key, uint32_t attrset,
 	return used < key->message_max ? key->message_max - used : 0;
 }
 
-/* No type may appear twice in a message. */
+/*
+ * Returns true if the attribute set has an unrecognized attribute of this type.
+ * No type may appear twice in an UPDATE.
+ */
 static bool
 has_attribute(uint32_t attrset, uint8_t type)
 {
@@ -294,9 +333,13 @@ has_attribute(uint32_t attrset, uint8_t type)
 }
 
 /*
+ * Appends the mandatory attributes, for an IPv4 withdrawal that carries the
+ * diagnostic attribute.
+ *
  * OpenBGPD resets the session if an UPDATE has attributes but neither the
- * mandatory ones nor MP_UNREACH_NLRI. With no NLRI they describe nothing, and
- * are valid all the same (section 6.3). The next hop is RFC 7600's dummy.
+ * mandatory ones nor MP_UNREACH_NLRI. Without NLRI the attributes describe no
+ * route, but the UPDATE is valid (RFC 4271 section 6.3). The next hop is the
+ * dummy address of RFC 7600.
  */
 static void
 put_mandatory(const struct update_group_key *key, struct buf *out)
@@ -351,7 +394,10 @@ export_attrs_room(const struct update_group_key *key, uint32_t attrset)
 {
 	static struct buf scratch;
 
-	/* A two-octet session is sent the path twice, so allow for double. */
+	/*
+	 * The length is doubled because a peer without four-octet AS numbers is
+	 * sent both AS_PATH and AS4_PATH.
+	 */
 	if (2 * intern_at(&attrset_pool, attrset)->len + FIXED_OCTETS_MAX +
 		export_attrs_nlri_max(key) <=
 	    key->message_max)
@@ -359,6 +405,10 @@ export_attrs_room(const struct update_group_key *key, uint32_t attrset)
 	return export_attrs_encode(key, attrset, &scratch);
 }
 
+/*
+ * Returns true if the attribute sets put the same payload, such as MPLS labels,
+ * in their NLRI.
+ */
 static bool
 same_payload(uint32_t a, uint32_t b)
 {

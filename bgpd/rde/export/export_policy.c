@@ -26,24 +26,40 @@ export_cache_end(struct export_cache *cache)
 	rib_view_cache_end(&cache->view);
 }
 
-/* One prefix being put to one profile. */
+/* This is the state of the outbound policy for one prefix and update group. */
 struct export_ctx {
 	const struct update_group_key *group_key;
 	const struct rib_entry *entry;
 	uint32_t id;
 	struct prefix prefix;
+
+	/* This is the attribute set that the filters are given first. */
 	uint32_t best;
+
+	/* These are the tests of the prefix on which the result depends. */
 	struct prefix_deps deps;
-	const char *deny_reason; /* to the last route tried, beyond the rules */
+
+	/*
+	 * This says why the last route that was tried cannot be sent. It is
+	 * NULL if the route can be sent, or if only a filter rule denies it.
+	 */
+	const char *deny_reason;
 };
 
+/*
+ * Keeps the result from being reused for another prefix, because it depends on
+ * more than the attribute set and the filters' tests of the prefix.
+ */
 static void
 mark_uncacheable(struct export_ctx *ctx)
 {
 	ctx->deps.count = PREFIX_DEPS_MAX + 1;
 }
 
-/* RFC 4271 section 9.2: a route that fits no message is not advertised. */
+/*
+ * Returns true if the prefix and its attributes fit in one UPDATE. A route that
+ * does not fit is logged and not advertised (RFC 4271 section 9.2).
+ */
 static bool
 fits_in_message(struct export_ctx *ctx, uint32_t attrset)
 {
@@ -72,6 +88,9 @@ fits_in_message(struct export_ctx *ctx, uint32_t attrset)
 	return false;
 }
 
+/*
+ * Runs the outbound filters. Returns a reference, or 0 if the route is denied.
+ */
 static uint32_t
 run_filter(struct export_ctx *ctx, const struct filter_ctx *filter_ctx,
     uint32_t attrset)
@@ -80,7 +99,11 @@ run_filter(struct export_ctx *ctx, const struct filter_ctx *filter_ctx,
 	    &ctx->prefix, &ctx->deps);
 }
 
-/* For `rde evaluate all`: the next best that the rules allow becomes *input. */
+/*
+ * Implements `rde evaluate all`: tries the other paths, best first, until the
+ * filters allow one. Returns a reference to the filters' result, or 0 if they
+ * allow none. Sets *input to the attribute set that the result was made from.
+ */
 static uint32_t
 next_best(struct export_ctx *ctx, const struct filter_ctx *filter_ctx,
     uint32_t *input)
@@ -97,7 +120,11 @@ next_best(struct export_ctx *ctx, const struct filter_ctx *filter_ctx,
 	return attrset;
 }
 
-/* Returns a reference. */
+/*
+ * Puts the route through every step of the outbound policy, for the neighbor AS
+ * in `filter_ctx`. Returns a reference to the attribute set to send, or 0 if
+ * there is none.
+ */
 static uint32_t
 export_attrset(struct export_ctx *ctx, const struct filter_ctx *filter_ctx)
 {
@@ -140,7 +167,11 @@ export_attrset(struct export_ctx *ctx, const struct filter_ctx *filter_ctx)
 	return 0;
 }
 
-/* Runs the filter for anyone, and then for each neighboring AS it named. */
+/*
+ * Returns a reference to the Adj-RIB-Out value for one path. The filters are
+ * run once for neighbors in general, and then again for each AS that a rule
+ * named and that has a session. An AS with another result becomes an exception.
+ */
 static uint32_t
 export_eval(struct export_ctx *ctx)
 {
@@ -174,6 +205,7 @@ export_eval(struct export_ctx *ctx)
 	return list.count > 1 ? adjout_intern(list.items, list.count) : usual;
 }
 
+/* Returns true if a `summary-only` aggregate suppresses the prefix. */
 static bool
 is_summarized(const struct update_group_key *group_key, uint32_t id)
 {
@@ -187,7 +219,11 @@ is_summarized(const struct update_group_key *group_key, uint32_t id)
 	return aggregate_hides(config, &prefix);
 }
 
-/* The route that the filters are given, if any. */
+/*
+ * Returns the attribute set that the outbound filters are given for a prefix,
+ * or 0 for none. That is the best path's, or our own for `export
+ * default-route`. The caller gets no reference.
+ */
 static uint32_t
 export_candidate(const struct update_group_key *group_key, uint32_t id,
     const struct rib_entry *e)
@@ -208,7 +244,10 @@ export_candidate(const struct update_group_key *group_key, uint32_t id,
 	    0;
 }
 
-/* The outcome is lent. */
+/*
+ * Returns the Adj-RIB-Out value for one path, and runs the policy only if the
+ * cache lacks the value. The value is valid until the cache next changes.
+ */
 static inline uint32_t
 export_cached(const struct update_group_key *group_key, uint32_t id,
     const struct rib_entry *e, uint32_t attrset, struct filter_cache *cache)
@@ -226,17 +265,23 @@ export_cached(const struct update_group_key *group_key, uint32_t id,
 	return adjout;
 }
 
-/* A fan that is being made. */
+/* This is the state for collecting the paths of one prefix under ADD-PATH. */
 struct addpath_set_builder {
 	struct export_cache *cache;
 	uint32_t id;
 	const struct rib_entry *entry;
+
+	/* This counts the paths tried so far, and so picks the next cache. */
 	size_t tried;
 };
 
+/* This is the ADD-PATH set that is being built. Its first item is a header. */
 static VEC(struct adjout_item) addpath_set;
 
-/* Says whether any neighbor is to have it. */
+/*
+ * Runs the outbound policy for one path, and adds the path to the ADD-PATH set
+ * if any peer is to have it. Returns true if the path was added.
+ */
 static bool
 add_to_addpath_set(struct addpath_set_builder *builder, uint32_t attrset)
 {
@@ -253,6 +298,10 @@ add_to_addpath_set(struct addpath_set_builder *builder, uint32_t attrset)
 	return adjout != 0;
 }
 
+/*
+ * Returns true if an ADD-PATH mode other than `all` selects a path with this
+ * status, without counting on the extra paths of `plus`.
+ */
 static bool
 is_among_best(enum add_path_mode mode, enum path_status s)
 {
@@ -263,7 +312,11 @@ is_among_best(enum add_path_mode mode, enum path_status s)
 		(s == LOST_IGP_METRIC || s == LOST_COST_IGP));
 }
 
-/* A path that the rules deny to everyone takes no place. */
+/*
+ * Adds the paths that the ADD-PATH mode selects and then the backup paths of
+ * `plus`, up to `max` in all. A path that the policy denies to every peer
+ * counts toward neither limit.
+ */
 static void
 add_best_paths(struct addpath_set_builder *builder)
 {
@@ -285,7 +338,11 @@ add_best_paths(struct addpath_set_builder *builder)
 	}
 }
 
-/* A path that moves to a new next hop must not blink. */
+/*
+ * Returns true if the parent has yet to say whether a path's next hop is
+ * reachable. Export waits for the answer, so that a path which moves to a new
+ * next hop is not withdrawn and then announced again.
+ */
 static bool
 awaits_nexthop(const struct rib_entry *e)
 {
@@ -297,6 +354,11 @@ awaits_nexthop(const struct rib_entry *e)
 	return false;
 }
 
+/*
+ * Sets *adjout to the set of paths to advertise under ADD-PATH, or to 0 if it
+ * is empty. The export cache holds the reference. Returns false if a next hop
+ * is not yet resolved.
+ */
 static bool
 build_addpath_set(struct addpath_set_builder *builder, uint32_t best,
     uint32_t *adjout)
@@ -344,6 +406,7 @@ export_policy_apply(struct export_cache *cache, uint32_t id, uint32_t *adjout)
 	return true;
 }
 
+/* Returns a sentence for `explain` on why the filters are given no route. */
 static const char *
 why_no_candidate(const struct update_group_key *group_key, uint32_t id)
 {

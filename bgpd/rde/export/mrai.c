@@ -2,7 +2,10 @@
 #include "bgpd/rde/export/mrai.h"
 #include "bgpd/rde/rib/adjout_entry.h"
 
-/* Section 10: a timer runs for this share of its time, or more. */
+/*
+ * Jitter shortens a timer to no less than this share of its configured time
+ * (RFC 4271 section 10).
+ */
 #define JITTER_FLOOR 0.75
 
 static uint64_t
@@ -17,6 +20,10 @@ is_pending(const struct event *timer)
 	return event_pending(timer, EV_TIMEOUT, NULL);
 }
 
+/*
+ * Starts a timer that fires at a time in clock_ms(), or at once if that is
+ * past.
+ */
 static void
 arm(struct event *timer, uint64_t at)
 {
@@ -25,7 +32,11 @@ arm(struct event *timer, uint64_t at)
 	loop_after(timer, MAX(at, now) - now);
 }
 
-/* A prefix waits for every tick, though the first may come at once. */
+/*
+ * Schedules the next tick. A prefix waits for MRAI_BUCKETS ticks, of which the
+ * first may come at once. The length of a tick is drawn so that the whole wait
+ * is between JITTER_FLOOR of the MRAI and all of it.
+ */
 static void
 start_tick(struct mrai *mrai)
 {
@@ -37,6 +48,7 @@ start_tick(struct mrai *mrai)
 	arm(mrai->tick, mrai->tick_at);
 }
 
+/* Marks the delayed prefixes as changed, so that export looks at them again. */
 static void
 retry_waiting(int fd UNUSED, short what UNUSED, void *arg)
 {
@@ -58,6 +70,7 @@ has_recent_prefixes(const struct mrai *mrai)
 	return false;
 }
 
+/* Empties the oldest bucket, and retries the delayed prefixes. */
 static void
 on_tick(int fd, short what, void *arg)
 {
@@ -74,10 +87,15 @@ on_tick(int fd, short what, void *arg)
 	else
 		mrai->initial_dump_until = 0;
 	retry_waiting(fd, what, mrai);
-	task_wake(&mrai->subscriber->task); /* it may be time to merge */
+
+	/* The subgroup may now be able to merge with another. */
+	task_wake(&mrai->subscriber->task);
 }
 
-/* A timer goes on where the other's is, unless its interval is now shorter. */
+/*
+ * Starts the timers that are needed and not running, to fire when those of
+ * `from` would. A timer fires sooner if its interval is now shorter.
+ */
 static void
 take_over_timers(struct mrai *mrai, const struct mrai *from)
 {
@@ -148,7 +166,10 @@ mrai_delays_prefix(struct mrai *mrai, uint32_t entry)
 	return false;
 }
 
-/* A route that stands for the outcome, or 0. */
+/*
+ * Returns one attribute set that represents an Adj-RIB-Out value, or 0 for no
+ * route. Of an ADD-PATH set, only the first path is looked at.
+ */
 static uint32_t
 attrset_of(uint32_t adjout)
 {
@@ -160,6 +181,7 @@ attrset_of(uint32_t adjout)
 	return o.usual != 0 || o.count == 0 ? o.usual : o.exceptions->attrset;
 }
 
+/* Returns true if the route is our own or has an empty AS_PATH. */
 static bool
 is_from_our_as(uint32_t attrset)
 {
@@ -168,7 +190,11 @@ is_from_our_as(uint32_t attrset)
 		attrset_at(attrset)->hops == 0);
 }
 
-/* A new aggregate cannot wait: what it stands for may be withdrawn already. */
+/*
+ * Returns true if the origination interval applies to a change between two
+ * Adj-RIB-Out values. A new aggregate is exempt, because the more specific
+ * routes that it replaces may have been withdrawn already.
+ */
 static bool
 is_origination(const struct mrai *mrai, uint32_t from, uint32_t to)
 {
@@ -191,7 +217,10 @@ mrai_delays_origination(struct mrai *mrai, uint32_t entry, uint32_t from,
 	return true;
 }
 
-/* A generation holds the entry, so a prefix that is withdrawn keeps its id. */
+/*
+ * A bucket holds a reference to the RIB entry, so a prefix that is withdrawn
+ * keeps its id until its MRAI ends.
+ */
 void
 mrai_note_sent(struct mrai *mrai, uint32_t entry, uint32_t from, uint32_t to)
 {

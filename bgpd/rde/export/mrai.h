@@ -1,53 +1,105 @@
 /*
- * RFC 4271 section 9.2.1, for one export group. A prefix that has been quiet is
- * sent at once; one that was sent within the interval waits, and then goes as
- * it is by that time. In place of a timer for each there are a few generations,
- * of which one expires at every tick.
+ * This module implements the MRAI (MinRouteAdvertisementIntervalTimer) and the
+ * MinASOriginationIntervalTimer of RFC 4271 section 9.2.1, for one update
+ * subgroup. They are configured as `advertisement-interval` and
+ * `origination-interval`.
+ *
+ * A change to a prefix that has been quiet is sent at once. A prefix that was
+ * sent within the interval waits, and then goes in the state that it has by
+ * that time.
+ *
+ * A timer for each prefix would cost too much. Instead, recently sent prefixes
+ * are kept in a few buckets by age, and one timer empties the oldest bucket at
+ * every tick.
  */
 #pragma once
 
 #include "bgpd/rde/export/update_group_key.h"
 
+/* The MRAI is divided into this many ticks, each with a bucket of prefixes. */
 #define MRAI_BUCKETS 5
 
 struct mrai {
 	const struct update_group_key *group_key;
+
+	/* A prefix that has waited is marked as changed in this subscriber. */
 	struct rib_subscriber *subscriber;
 
-	struct prefix_map recent[MRAI_BUCKETS]; /* the youngest first */
-	struct event *tick;
-	uint64_t tick_at; /* in clock_ms() */
+	/* These buckets have the recently sent prefixes, the youngest first. */
+	struct prefix_map recent[MRAI_BUCKETS];
 
-	/* Changes within our AS go together, and then none goes for a while. */
+	struct event *tick;
+
+	/* In clock_ms(), this is when `tick` fires. */
+	uint64_t tick_at;
+
+	/*
+	 * This is set when a change within our AS has been sent. Such changes
+	 * go together until the subgroup is idle, and then none goes until the
+	 * `origination` timer fires.
+	 */
 	bool originating;
+
 	struct event *origination;
+
+	/* In clock_ms(), this is when `origination` fires. */
 	uint64_t origination_at;
 
-	uint64_t initial_dump_until; /* the whole table is recent till then */
+	/*
+	 * In clock_ms(), this is when the MRAI that began with the initial dump
+	 * ends, or 0. Until then the whole table counts as recently sent.
+	 */
+	uint64_t initial_dump_until;
 
-	struct bitmap waiting; /* until either timer fires */
+	/* These RIB entries are delayed, and are retried when a timer fires. */
+	struct bitmap waiting;
 };
 
-/* `from` is that of a group which this one is a fork of, or NULL. */
+/*
+ * Prepares the MRAI of a subgroup. For a subgroup that is split from another,
+ * `from` is the other's MRAI, whose timers and recent prefixes carry over;
+ * otherwise `from` is NULL. The key and the subscriber must outlast the MRAI.
+ */
 void mrai_init(struct mrai *, const struct update_group_key *,
     struct rib_subscriber *, const struct mrai *from);
 void mrai_free(struct mrai *);
 
-/* Must the entry wait, whatever has become of it? If so, it is kept waiting. */
+/*
+ * Returns true if the prefix was sent within the MRAI, so that any change to it
+ * must wait. The entry is then marked as changed again at the next tick.
+ */
 bool mrai_delays_prefix(struct mrai *, uint32_t entry);
 
-/* The same for one change of outcome; and word that one has been sent. */
+/*
+ * Returns true if the origination interval delays the change between these two
+ * Adj-RIB-Out values. The entry is then marked as changed again when a timer
+ * fires.
+ */
 bool mrai_delays_origination(struct mrai *, uint32_t entry, uint32_t from,
     uint32_t to);
+
+/* Starts the MRAI for a prefix whose change has just been sent. */
 void mrai_note_sent(struct mrai *, uint32_t entry, uint32_t from, uint32_t to);
 
-/* The group has nothing left that it may send. */
+/*
+ * Tells the MRAI that the subgroup has nothing left that it may send. This
+ * starts the origination interval if a change within our AS was sent.
+ */
 void mrai_idle(struct mrai *, bool after_initial_dump);
 
-/* For a merger: whatever either group has sent lately is then recent. */
+/*
+ * Returns false while the initial dump is within the MRAI. Merging the subgroup
+ * then would delay every prefix for the members of the other subgroup.
+ */
 bool mrai_may_merge(const struct mrai *);
+
+/*
+ * Takes over the recent prefixes and the timers of a subgroup that is being
+ * merged into this one. Whatever either has sent lately then counts as recent.
+ */
 void mrai_merge(struct mrai *, const struct mrai *other);
 
+/* Returns true if an advertisement or origination interval is configured. */
 static inline bool
 mrai_is_on(const struct mrai *p)
 {

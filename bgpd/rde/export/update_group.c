@@ -5,15 +5,25 @@
 #include "bgpd/rde/rib/instance.h"
 
 /*
- * A group sends while any member's backlog is below the first, so a neighbor
- * that keeps up never waits. One that reaches the second is left behind.
+ * A peer is ready if fewer than this many bytes wait to be written to it. A
+ * subgroup sends while any member is ready, so a peer that keeps up never waits
+ * for a slow one.
  */
 #define BACKLOG_READY (512 * 1024UL)
-#define BACKLOG_SLOW  (4096 * 1024UL)
 
-/* While kin are being sent the table, newcomers gather for this long. */
+/* A peer with a backlog of this many bytes is slow, and is split off. */
+#define BACKLOG_SLOW (4096 * 1024UL)
+
+/*
+ * While another subgroup of the update group is in its initial dump, new peers
+ * wait up to this many milliseconds, so that they share the next dump.
+ */
 #define COALESCE_MS 500
 
+/*
+ * An update group always has at least one subgroup, and every subgroup has a
+ * copy of the group's key.
+ */
 struct update_group {
 	LIST_ENTRY(update_group) link;
 	LIST_HEAD(, update_subgroup) subgroups;
@@ -22,9 +32,14 @@ struct update_group {
 size_t subgroup_count;
 
 static LIST_HEAD(, update_group) update_groups;
-static uint64_t generations;
-static unsigned int pause_reasons; /* enum export_pause_reason bits */
 
+/* This is the generation of the last subgroup to begin its initial dump. */
+static uint64_t generations;
+
+/* Export is paused while this has any enum export_pause_reason bit. */
+static unsigned int pause_reasons;
+
+/* Returns the update group with this key, or NULL if there is none. */
 static struct update_group *
 find_update_group(const struct update_group_key *group_key)
 {
@@ -38,6 +53,10 @@ find_update_group(const struct update_group_key *group_key)
 	return NULL;
 }
 
+/*
+ * Returns a subgroup of the update group that is in this phase. Returns NULL if
+ * there is none, or if `update_group` is NULL.
+ */
 static struct update_subgroup *
 subgroup_in_phase(const struct update_group *update_group,
     enum subgroup_phase phase)
@@ -51,6 +70,10 @@ subgroup_in_phase(const struct update_group *update_group,
 	return g;
 }
 
+/*
+ * Creates a subgroup without members, and its update group if necessary. The
+ * caller must initialize the subgroup's MRAI.
+ */
 static struct update_subgroup *
 subgroup_create(const struct update_group_key *group_key)
 {
@@ -73,7 +96,10 @@ subgroup_create(const struct update_group_key *group_key)
 	return g;
 }
 
-/* An empty group that has sent, and has yet to send, the same as `from`. */
+/*
+ * Creates a subgroup without members that has the same Adj-RIB-Out and the same
+ * pending work as `from`. Its key may be different.
+ */
 static struct update_subgroup *
 subgroup_fork(const struct update_subgroup *from,
     const struct update_group_key *group_key)
@@ -112,7 +138,11 @@ subgroup_destroy(struct update_subgroup *g)
 	free(g);
 }
 
-/* Moves a member to another group, or to none. Frees a group left empty. */
+/*
+ * Moves a member to another subgroup, or to none if `to` is NULL. A subgroup
+ * that is left empty is freed. Both packers are cleared, so that
+ * subgroup_may_send() fills them with the new members.
+ */
 static void
 move_member(struct peer_af_out *m, struct update_subgroup *to)
 {
@@ -145,6 +175,7 @@ move_member(struct peer_af_out *m, struct update_subgroup *to)
 		task_wake(&from->subscriber.task);
 }
 
+/* Sets the bit of every RIB entry in `marks`, and wakes the subgroup. */
 static void
 mark_all(struct update_subgroup *g, struct bitmap *marks)
 {
@@ -160,6 +191,10 @@ on_coalesce_timer(int fd UNUSED, short what UNUSED, void *arg)
 	task_wake(&g->subscriber.task);
 }
 
+/*
+ * Returns a subgroup with this key that has yet to begin its initial dump, and
+ * creates one if necessary.
+ */
 static struct update_subgroup *
 subgroup_for_new_peer(const struct update_group_key *group_key)
 {
@@ -228,7 +263,10 @@ update_group_refresh(struct peer_af_out *m)
 	mark_all(m->group, &m->group->subscriber.dirty);
 }
 
-/* Shares the members out among forks, one for each new profile. */
+/*
+ * Moves the members of a subgroup into copies of it, one for each key that the
+ * new configuration gives them. This frees `old`.
+ */
 static void
 reconfigure(struct update_subgroup *old)
 {
@@ -249,7 +287,10 @@ reconfigure(struct update_subgroup *old)
 			g = subgroup_fork(old, &group_key);
 			VEC_PUSH(&forks, g);
 			mark_all(g, &g->subscriber.dirty);
-			/* The same routes now make other messages. */
+			/*
+			 * Unchanged routes must go again if they are encoded
+			 * differently.
+			 */
 			if (!update_group_key_encodes_alike(&group_key,
 				&old->group_key))
 				mark_all(g, &g->resend);
@@ -299,6 +340,10 @@ update_group_on_credit(struct peer *peer)
 	}
 }
 
+/*
+ * Wakes the subscribers of an instance that have changed prefixes. `rotation`
+ * decides which table and which subscriber come first.
+ */
 static void
 wake_instance(struct instance *instance, size_t rotation)
 {
@@ -321,7 +366,12 @@ void
 update_group_wake_all(void)
 {
 	static size_t
-	    rotation; /* the first to wake may fill the channel again */
+
+	    /*
+	     * The first subgroup to wake may fill the channel again, so each
+	     * call begins with a different one.
+	     */
+	    rotation;
 
 	rotation++;
 	VEC_FOREACH(instance, &instances)
@@ -341,7 +391,10 @@ export_resume(enum export_pause_reason reason)
 	update_group_wake_all();
 }
 
-/* All who are not ready go together, or each would soon be a group alone. */
+/*
+ * Moves every member that is not ready into one new subgroup. If only the
+ * slowest moved, each of the others would soon need a subgroup of its own.
+ */
 static void
 split_off_slow_peers(struct update_subgroup *g)
 {
@@ -380,6 +433,10 @@ subgroup_may_send(struct update_subgroup *g)
 	return true;
 }
 
+/*
+ * Returns true if the subgroup is up to date, apart from what MRAI delays, and
+ * all its members are ready.
+ */
 static bool
 can_merge(const struct update_subgroup *g)
 {
@@ -392,7 +449,10 @@ can_merge(const struct update_subgroup *g)
 	return true;
 }
 
-/* Where one is kept waiting, has the other been sent the same? */
+/*
+ * Returns true if both subgroups have the same Adj-RIB-Out value for every
+ * prefix that MRAI delays in `g`.
+ */
 static bool
 same_waiting_routes(struct update_subgroup *g,
     const struct update_subgroup *other)

@@ -1,10 +1,15 @@
 /*
- * Export groups. The members of a group have one profile and have been sent
- * the same, so they share one Adj-RIB-Out, one set of marks and one encoding.
+ * An update group is the peers that have the same outbound policy and encoding
+ * for one table, which means that they have equal struct update_group_key.
  *
- * Groups of equal profile are kin. A neighbor that needs something else (the
- * whole table, a refresh, or time) moves to a group of its own, and kin that
- * have nothing left to send are merged again.
+ * An update group is divided into subgroups. The members of a subgroup have
+ * also been sent the same routes, so they share one Adj-RIB-Out, one set of
+ * changed prefixes and one encoding of each UPDATE.
+ *
+ * A peer that needs something else moves to another subgroup: a new peer needs
+ * the whole table, a peer may ask for a route refresh, and a slow peer needs
+ * more time. Subgroups of one update group are merged again when they have
+ * nothing left to send.
  */
 #pragma once
 
@@ -14,48 +19,93 @@
 #include "bgpd/rde/export/update_pack.h"
 
 enum subgroup_phase {
-	SUBGROUP_NEW,	       /* it has sent nothing, so newcomers may join */
-	SUBGROUP_INITIAL_DUMP, /* on its first pass over the table */
+	/* The subgroup has sent nothing, so new peers may join it. */
+	SUBGROUP_NEW,
+
+	/* The subgroup is sending the whole table for the first time. */
+	SUBGROUP_INITIAL_DUMP,
+
+	/* The subgroup has sent the whole table, and now sends changes. */
 	SUBGROUP_INCREMENTAL
 };
 
 struct update_subgroup {
-	LIST_ENTRY(update_subgroup) link; /* among its kin */
+	/* This links the subgroups of one update group. */
+	LIST_ENTRY(update_subgroup) link;
+
 	struct update_group *update_group;
 	struct update_group_key group_key;
 	struct member_list members;
 	enum subgroup_phase phase;
 
+	/* This has the changed prefixes, and the task that exports them. */
 	struct rib_subscriber subscriber;
-	struct bitmap resend;	 /* to be sent even if nothing has changed */
-	struct bitmap undecided; /* passed over until their RIB can say */
+
+	/* These RIB entries are to be sent even if they have not changed. */
+	struct bitmap resend;
+
+	/*
+	 * These RIB entries wait for a next hop to be resolved. No End-of-RIB
+	 * is sent while there are any.
+	 */
+	struct bitmap undecided;
+
+	/* This orders the changed prefixes by attribute set. */
 	struct batch_order plan;
+
 	struct mrai mrai;
 	struct adj_rib_out adj_rib_out;
 	struct packer packer;
 
 	/*
-	 * Outcomes list exceptions only for ASes that had a session when they
-	 * were worked out, so in a merger the later generation's ledger is
-	 * kept.
+	 * This is higher in a subgroup whose initial dump began later. An
+	 * Adj-RIB-Out lists exceptions only for the ASes that had a session
+	 * when it was filled, so a merge keeps that of the later generation.
 	 */
 	uint64_t generation;
-	struct event *coalesce_timer; /* a new group's wait for company */
+
+	/*
+	 * This limits how long a new subgroup waits for more peers to join. It
+	 * is NULL in a subgroup that was split from another.
+	 */
+	struct event *coalesce_timer;
 };
 
+/* This is the number of subgroups in all update groups. */
 extern size_t subgroup_count;
 
+/*
+ * Puts a peer into a new subgroup for each family of its session, or into one
+ * that has sent nothing yet. The peer is then sent the whole table.
+ */
 void update_group_join(struct peer *);
+
+/* Takes a peer out of all its subgroups, and frees any that are left empty. */
 void update_group_leave(struct peer *);
 
-/* Sends it everything again: it has asked, or our side has changed. */
+/*
+ * Sends a peer all its routes of one family again, because it has asked for a
+ * route refresh or our next hop toward it has changed. The peer is split from
+ * the other members of its subgroup.
+ */
 void update_group_refresh(struct peer_af_out *);
 
-/* After a reload: gives each member its new profile, and marks everything. */
+/*
+ * Moves every peer to the update group that a reloaded configuration gives it,
+ * and has every prefix evaluated again.
+ */
 void update_group_reconfigure_all(void);
 
-/* Output has been written, for this peer or toward the session engine. */
+/*
+ * Wakes a peer's subgroups if they can now send or merge. Call this when the
+ * session engine has written some of the peer's backlog.
+ */
 void update_group_on_credit(struct peer *);
+
+/*
+ * Wakes every subscriber of the RIB that has changed prefixes, as is needed
+ * when the channel to the session engine has room again.
+ */
 void update_group_wake_all(void);
 
 enum export_pause_reason {
@@ -76,16 +126,30 @@ void export_pause(enum export_pause_reason);
 /* Lifts one reason for a pause. The groups go on when no other is left. */
 void export_resume(enum export_pause_reason);
 
-/* Returns how many prefixes the peer's Adj-RIB-Out has, in all families. */
+/* Returns how many routes the peer's Adj-RIB-Out has, in all families. */
 uint64_t peer_sent(const struct peer *);
 
 /* Returns how many changed prefixes export has yet to look at for the peer. */
 uint64_t peer_unexported(const struct peer *);
 
-/* For export_run(): before a slice, and when nothing is left. */
+/*
+ * Returns true if export may run a slice for the subgroup now. In that case it
+ * also prepares the subgroup: it begins the initial dump of a new one, splits
+ * off slow peers, and gives the packer its members.
+ */
 bool subgroup_may_send(struct update_subgroup *);
-void subgroup_on_idle(struct update_subgroup *); /* which may free it */
 
+/*
+ * Export calls this when the subgroup has no changed prefix left. It sends the
+ * End-of-RIB and EoRR markers that are due, and merges the subgroup with
+ * another if it can. The subgroup may be freed.
+ */
+void subgroup_on_idle(struct update_subgroup *);
+
+/*
+ * Returns how many routes a peer's Adj-RIB-Out has in one family. The peer must
+ * be in a subgroup for that family.
+ */
 static inline uint64_t
 member_prefixes_sent(const struct peer_af_out *m)
 {

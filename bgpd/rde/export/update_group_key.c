@@ -4,7 +4,10 @@
 #include "bgpd/rde/policy/otc.h"
 #include "bgpd/rde/rib/pathid.h"
 
-/* Evens out the values that have the same effect, so that more can share. */
+/*
+ * Gives one value to settings that have the same effect on export, so that more
+ * peers share an update group.
+ */
 static void
 normalize(struct update_group_key *key, const struct peer *peer)
 {
@@ -13,7 +16,9 @@ normalize(struct update_group_key *key, const struct peer *peer)
 	options->multihop = peer->ebgp && options->multihop > 1;
 	options->reflector_client = options->reflector_client && !peer->ebgp;
 	options->role = otc_role_toward(peer, options, key->table->family);
-	options->as_override = 0; /* `overridden_as` stands for it */
+
+	/* The key's `overridden_as` replaces this option. */
+	options->as_override = 0;
 	options->add_path_send.enforce = false;
 	if (key->add_path == ADD_PATH_NO)
 		options->add_path_send = (struct add_path_conf){ 0 };
@@ -75,7 +80,8 @@ update_group_key_encodes_alike(const struct update_group_key *a,
 {
 	struct neighbor_conf options = b->options;
 
-	if (!a->ebgp) /* where it changes only which routes are sent */
+	/* Over iBGP, `transparent-as` changes only which routes are sent. */
+	if (!a->ebgp)
 		options.transparent_as = a->options.transparent_as;
 	return option_same_encoding(&a->options, &options);
 }

@@ -1,44 +1,69 @@
 /*
- * The key of an update group holds all that decides which routes a neighbor is
- * sent, and with what attributes. Neighbors with equal keys share the work. So
- * that they can, the key leaves out what differs for each of them: its AS, its
- * own routes, and our address toward it.
+ * The key of an update group holds everything that decides which routes a peer
+ * is sent, and with what attributes. Peers with equal keys share the work of
+ * export. So that many can share it, the key leaves out what differs for each
+ * peer: its AS, its own routes, and our address toward it.
  */
 #pragma once
 
 #include "bgpd/rde/import/runtime_config.h"
 
-/* Keys are compared as bytes, so the structure must have no padding. */
 NO_PADDING_BEGIN
+/* Keys are compared as bytes, so the structure must have no padding. */
 struct update_group_key {
 	struct rib_table *table;
-	struct rib_view *rib;
-	const struct program *program; /* NULL if nothing may be sent */
-	uint32_t neighbor_as; /* 0, unless the program writes it into routes */
-	uint32_t overridden_as; /* theirs under `as-override out`, or else 0 */
 
-	/* What the session has negotiated, and what our end of it has. */
+	/* The peers are sent the routes of this RIB. */
+	struct rib_view *rib;
+
+	/* These are the outbound filters, or NULL if nothing may be sent. */
+	const struct program *program;
+
+	/* This is the peers' AS if the filters write it into routes, or 0. */
+	uint32_t neighbor_as;
+
+	/* This is the peers' AS under `as-override out`, or else 0. */
+	uint32_t overridden_as;
+
+	/* The session allows messages of this many octets. */
 	uint16_t message_max;
-	uint8_t add_path; /* enum add_path_mode */
+
+	/* This is an enum add_path_mode: ADD_PATH_NO unless negotiated. */
+	uint8_t add_path;
+
 	bool ebgp, as4;
-	bool has_address;    /* of the family, which can be the next hop */
-	bool has_link_local; /* which can be the next hop */
-	bool ipv6_nexthops;  /* RFC 8950 */
+
+	/* We have a global address that can be the next hop of this family. */
+	bool has_address;
+
+	/* We have a link-local address that can be the next hop. */
+	bool has_link_local;
+
+	/* The session allows IPv6 next hops for this family (RFC 8950). */
+	bool ipv6_nexthops;
 
 	/*
-	 * The neighbor's options whose rows in the option table say KEYS_GROUP
-	 * or CHANGES_ENCODING. All the others are zero.
+	 * These are the neighbor's options whose rows in the option table say
+	 * KEYS_GROUP or CHANGES_ENCODING. All other options are zero.
 	 */
 	struct neighbor_conf options;
 };
 NO_PADDING_END
 
+/*
+ * Returns the key that a configuration gives a peer for one table. If the
+ * configuration lacks the neighbor or the family, the key exports nothing. The
+ * key points into the configuration, and is valid as long as that is.
+ */
 struct update_group_key update_group_key_of(const struct runtime_config *,
     const struct peer *, struct rib_table *);
 
 bool update_group_key_equal(const struct update_group_key *,
     const struct update_group_key *);
 
-/* Would one session be sent a route in the same message under both keys? */
+/*
+ * Returns true if one session would be sent the same UPDATE for a route under
+ * both keys. If not, a reload must send unchanged routes again.
+ */
 bool update_group_key_encodes_alike(const struct update_group_key *,
     const struct update_group_key *);

@@ -2,12 +2,26 @@
 #include "bgpd/rde/export/update_pack.h"
 #include "bgpd/rde/rib/diag_attr.h"
 
-/* These keep a MSG_OUTPUT, with what is still in the bundles, in bounds. */
+/*
+ * A next-hop class has at most this many members. This limit and those below
+ * keep a MSG_OUTPUT within its maximum size, even after the pending UPDATEs
+ * have been added.
+ */
 #define CLASS_SESSIONS_MAX 4096
-#define CLASS_SKIPS_FULL   8192
-#define CLASS_BYTES_FULL   (128 * 1024UL)
-#define PACKER_BYTES_FULL  (2048 * 1024UL)
 
+/* A packer is full when one class has this many skips. */
+#define CLASS_SKIPS_FULL 8192
+
+/* A packer is full when one class has this many bytes of messages. */
+#define CLASS_BYTES_FULL (128 * 1024UL)
+
+/* A packer is full when all its classes together have this many bytes. */
+#define PACKER_BYTES_FULL (2048 * 1024UL)
+
+/*
+ * Adds a session to a next-hop class that has this context and has room, or to
+ * a new class. Returns the index of the class.
+ */
 static size_t
 add_to_class(struct packer *packer, const struct nexthop_ctx *nh_ctx,
     uint32_t session)
@@ -46,7 +60,10 @@ update_pack_add_sole_member(struct packer *packer, const struct peer_af_out *m)
 	add_to_class(packer, &nh_ctx, m->peer->id);
 }
 
-/* Has the member skip the outlet's last message, which begins at `start`. */
+/*
+ * Has a member skip the last message of its class, which begins at offset
+ * `start`. Consecutive messages share one struct msg_skip.
+ */
 static void
 skip_last_message(struct nexthop_class *nh_class, struct peer_af_out *m,
     size_t start)
@@ -66,7 +83,11 @@ skip_last_message(struct nexthop_class *nh_class, struct peer_af_out *m,
 	s->messages++;
 }
 
-/* The bundle's attributes, with NEXT_HOP filled in, or else left out. */
+/*
+ * Returns the attributes of a pending UPDATE for one next hop. Any NEXT_HOP is
+ * filled in for an IPv4 next hop, and is left out for an IPv6 one, which goes
+ * in MP_REACH_NLRI. The result is valid until the next call.
+ */
 static struct span
 attrs_for(struct pending_update *update, const struct addr *nexthop)
 {
@@ -84,6 +105,10 @@ attrs_for(struct pending_update *update, const struct addr *nexthop)
 	return buf_span(&rest);
 }
 
+/*
+ * Appends one UPDATE to the messages of next-hop class `n`, unless all members
+ * of the class would skip it.
+ */
 static void
 write_message(struct packer *packer, struct pending_update *update, size_t n,
     struct routes *routes)
@@ -116,7 +141,10 @@ write_message(struct packer *packer, struct pending_update *update, size_t n,
 	    packer->bytes >= PACKER_BYTES_FULL;
 }
 
-/* Writes the bundle's first `len` octets of prefixes to every outlet. */
+/*
+ * Writes an UPDATE with the first `len` octets of the pending NLRI to every
+ * next-hop class, and removes those octets.
+ */
 static void
 write_update(struct packer *packer, struct pending_update *update, size_t len)
 {
@@ -126,7 +154,10 @@ write_update(struct packer *packer, struct pending_update *update, size_t len)
 	if (len == 0)
 		return;
 
-	/* A path goes only after the one that takes its place has come. */
+	/*
+	 * Under ADD-PATH the announcements go first, so that a path is
+	 * withdrawn only after its replacement has arrived.
+	 */
 	if (update == &packer->withdrawn &&
 	    packer->group_key->add_path != ADD_PATH_NO)
 		write_update(packer, &packer->announced,
@@ -137,6 +168,7 @@ write_update(struct packer *packer, struct pending_update *update, size_t len)
 	memmove(update->nlri.data, update->nlri.data + len, update->nlri.len);
 }
 
+/* Returns the offset of NEXT_HOP's value in the attributes, or 0 for none. */
 static size_t
 find_nexthop(struct span attrs)
 {
@@ -212,6 +244,10 @@ update_pack_put(struct packer *packer, struct pending_update *update,
 		write_update(packer, update, before);
 }
 
+/*
+ * Sends the messages of one next-hop class to the session engine, and adds them
+ * to the backlog of each recipient.
+ */
 static void
 send_class(const struct update_group_key *group_key,
     struct nexthop_class *nh_class)
@@ -240,6 +276,7 @@ send_class(const struct update_group_key *group_key,
 	nh_class->messages = 0;
 }
 
+/* Writes out what is left in a pending UPDATE, and frees its buffers. */
 static void
 close_update(struct packer *packer, struct pending_update *update)
 {

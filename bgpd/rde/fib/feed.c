@@ -12,6 +12,10 @@ close_feed(struct feed *feed)
 	free(feed);
 }
 
+/*
+ * Runs one slice of a feed's task, and returns true if it should be run again.
+ * A feed that stops at a full channel is woken by feed_resume_all().
+ */
 static bool
 run(void *arg)
 {

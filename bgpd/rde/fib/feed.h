@@ -1,8 +1,8 @@
 /*
  * A feed follows one RIB table, and tells the parent what must change in one of
  * the kernel's tables. The feeds of fib.c, vrf.c and pftable.c differ only in
- * what they send. This module opens them, runs them in slices, stops them while
- * the parent is behind, and closes them.
+ * what they send. This module opens the feeds, runs them in slices, stops them
+ * while the channel to the parent is full, and closes them.
  */
 #pragma once
 
@@ -10,11 +10,14 @@
 
 #include "bgpd/rde/import/rib_view.h"
 
-/* The structure of each kind of feed begins with this. */
+/* The structure of each kind of feed begins with a struct feed. */
 struct feed {
 	LIST_ENTRY(feed) link;
 	const struct feed_kind *kind;
-	uint32_t rtable; /* the kernel's routing table, or 0 for the default */
+
+	/* This is the kernel's routing table, or 0 for the default one. */
+	uint32_t rtable;
+
 	struct rib_table *table;
 	struct rib_subscriber subscriber;
 
@@ -22,23 +25,33 @@ struct feed {
 	bool is_retired;
 };
 
+/* Each of fib.c, vrf.c and pftable.c describes its feeds with a feed_kind. */
 struct feed_kind {
-	size_t size; /* of the structure that begins with a struct feed */
+	/* This is the size of the structure that begins with a struct feed. */
+	size_t size;
+
+	/*
+	 * A feed yields to other tasks after this many calls of `send_batch`.
+	 */
 	unsigned int batches_per_slice;
 
-	/* Takes some marked entries, and sends the parent one message at most.
+	/*
+	 * Takes some of the changed RIB entries, and sends the parent at most
+	 * one message.
 	 */
 	void (*send_batch)(struct feed *, struct rib_view_cache *);
 
-	/* Frees what a retired feed holds. A kind that never retires has none.
+	/*
+	 * Frees what a retired feed holds. This may be NULL if feeds of the
+	 * kind are never retired.
 	 */
 	void (*release)(struct feed *);
 };
 
 /*
- * Returns the feed of this kind from `table` to `rtable`, which is no longer
- * retired. A new feed is zeroed beyond its struct feed, and has no entry
- * marked.
+ * Returns the feed of this kind from `table` to `rtable`, and creates it if
+ * necessary. A feed that was retired is put back in use. A new feed is zeroed
+ * beyond its struct feed, and has no entry marked as changed.
  */
 struct feed *feed_open(const struct feed_kind *, uint32_t rtable,
     struct rib_table *table);
@@ -49,9 +62,12 @@ void feed_mark_all(struct feed *);
 /* Wakes the feeds that have work, now that the parent's channel has room. */
 void feed_resume_all(void);
 
-/* Returns the next feed of this kind, or the first after NULL; or else NULL. */
+/*
+ * Returns the feed of this kind that follows the given feed, or the first if
+ * that is NULL. Returns NULL after the last.
+ */
 struct feed *feed_next(const struct feed_kind *, struct feed *);
 
-/* Declares `f`, which is each feed of this kind in turn. */
+/* Loops over the feeds of one kind, and declares `f` to point to each. */
 #define FEED_FOREACH(f, kind) \
 	for (struct feed *f = NULL; ((f) = feed_next(kind, f)) != NULL;)

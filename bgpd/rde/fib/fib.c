@@ -6,21 +6,38 @@
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/multipath.h"
 
-#define BATCH_ROUTES  2048
+/* One batch looks at this many changed prefixes at most. */
+#define BATCH_ROUTES 2048
+
+/* A feed yields to other tasks after this many batches. */
 #define SLICE_BATCHES 4
 
-/* One family of one kernel table. */
+/* A FIB feed serves one address family of one kernel routing table. */
 struct fib_feed {
 	struct feed base;
-	struct rib_view *rib; /* NULL once the feed is retired */
+
+	/*
+	 * The routes come from this RIB. It is NULL once the feed is retired.
+	 */
+	struct rib_view *rib;
+
+	/* A route has at most this many ECMP next hops. */
 	uint32_t multipath;
+
+	/*
+	 * This has the attribute set of each route that the parent was given.
+	 */
 	struct prefix_map sent;
 };
 
 /*
- * Our own networks get no route but a discard route, and that must not displace
- * the kernel route that a network came from. What an aggregate attracts and has
- * no route for is discarded, or it might loop.
+ * Returns how the kernel should forward for an attribute set: the id of a next
+ * hop, or a VIA_ constant.
+ *
+ * A network of our own is installed only as a blackhole or reject route, and
+ * not even so if it came from a kernel route, which it would displace. An
+ * aggregate is installed as a discard route, because traffic that it attracts
+ * and that has no more specific route might otherwise loop.
  */
 static uint32_t
 via_for(uint32_t attrset)
@@ -46,7 +63,11 @@ rtlabel_of(uint32_t attrset)
 	return attrset_extras(attrset).rtlabel;
 }
 
-/* Returns a reference. */
+/*
+ * Returns a reference to the attribute set that the kernel's route for a RIB
+ * entry should follow, or 0 for no route. While the RIB waits for a next hop to
+ * be resolved, the route stays as it is.
+ */
 static uint32_t
 attrset_to_install(struct fib_feed *feed, struct rib_view_cache *cache,
     uint32_t id)
@@ -64,6 +85,7 @@ attrset_to_install(struct fib_feed *feed, struct rib_view_cache *cache,
 				     attrset_hold(entry_best(e));
 }
 
+/* Sends the parent the routes whose next hop or route label has changed. */
 static void
 send_batch(struct feed *base, struct rib_view_cache *cache)
 {
@@ -93,7 +115,11 @@ send_batch(struct feed *base, struct rib_view_cache *cache)
 		channel_send(rde.parent, MSG_FIB, feed->base.rtable, batch,
 		    count * sizeof(*batch));
 
-	/* Only now, because this may delete next hops that the batch frees. */
+	/*
+	 * Releasing an attribute set may have the parent delete its next hop.
+	 * That must follow the batch, which moves the kernel's routes off the
+	 * next hop.
+	 */
 	while (count > 0)
 		attrset_release(replaced[--count]);
 }
@@ -107,6 +133,10 @@ release(struct feed *base)
 static const struct feed_kind kind = { sizeof(struct fib_feed), SLICE_BATCHES,
 	send_batch, release };
 
+/*
+ * Applies the ECMP setting to a feed, and has it look at every prefix again.
+ * With ECMP, or a RIB other than the Loc-RIB, a change to any path may matter.
+ */
 static void
 reconfigure_feed(struct fib_feed *feed)
 {
@@ -116,6 +146,7 @@ reconfigure_feed(struct fib_feed *feed)
 	feed_mark_all(&feed->base);
 }
 
+/* Has a RIB feed a kernel routing table, for both IPv4 and IPv6 unicast. */
 static void
 open_feeds(uint32_t rtable, struct rib_view *rib)
 {

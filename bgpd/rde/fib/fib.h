@@ -1,8 +1,18 @@
-/* Feeds the best paths to the parent, which puts them in the kernel. */
+/*
+ * The FIB feed sends the best unicast routes, with their ECMP next hops, to the
+ * parent, which installs them in the kernel. The Loc-RIB feeds the default
+ * routing table, and another RIB feeds the `rtable` that it is configured with.
+ */
 #pragma once
 
-/* Until this is called, the Loc-RIB's feed costs nothing. */
+/*
+ * Starts the feed of the Loc-RIB, which costs nothing until the parent asks for
+ * it.
+ */
 void fib_feed_start(void);
 
-/* Gives each RIB of a new configuration that has an rtable its feed. */
+/*
+ * Applies a new configuration. Each RIB that has an `rtable` gets a feed, and
+ * the routes of a kernel table that no RIB names any longer are withdrawn.
+ */
 void fib_feed_configure(void);

@@ -1,7 +1,7 @@
 /*
- * A prefix is in a table while any accepted path names it, in any RIB, be that
- * path the best or not, and its next hop reachable or not: a blocklist leads
- * nowhere.
+ * A prefix is in a firewall table while any accepted path in any RIB names that
+ * table. The path need not be the best, and its next hop need not be reachable,
+ * because the routes of a blocklist often have no usable next hop.
  */
 #include "bgpd/ipc/parent_rde.h"
 #include "bgpd/rde/context.h"
@@ -9,20 +9,32 @@
 #include "bgpd/rde/fib/pftable.h"
 #include "bgpd/rde/rib/instance.h"
 
+/* This records which prefixes of one family are in one firewall table. */
 struct pftable_contents {
+	/* This identifies the table, as `pftable` in an attribute set does. */
 	uint16_t number;
-	struct bitmap entries; /* each is held */
+
+	/* The feed holds a reference to each of these RIB entries. */
+	struct bitmap entries;
 };
 
+/* One feed serves all firewall tables for one address family. */
 struct pftable_feed {
 	struct feed base;
 	VEC(struct pftable_contents) pftables;
 };
 
 static VEC(struct msg_pftable) batch;
-static VEC(uint32_t) ribs; /* but the Loc-RIB, those whose rules name a table */
+
+/*
+ * These are the RIBs, other than the Loc-RIB, whose rules have `set pftable`.
+ */
+static VEC(uint32_t) ribs;
+
+/* These are the firewall tables that the current prefix belongs in. */
 static VEC(uint16_t) named;
 
+/* Adds the firewall tables that an entry's paths name to `named`. */
 static void
 note_names(const struct rib_entry *e)
 {
@@ -31,7 +43,10 @@ note_names(const struct rib_entry *e)
 			VEC_PUSH(&named, attrset_extras(p->accepted).pftable);
 }
 
-/* False if a RIB cannot say yet; the entry is then marked again. */
+/*
+ * Fills `named` for one prefix from all RIBs. Returns false if a RIB waits for
+ * a next hop to be resolved; the entry is marked as changed when it is.
+ */
 static bool
 gather_names(struct rib_view_cache *cache, struct rib_table *t, uint32_t id)
 {
@@ -57,7 +72,11 @@ is_named(uint16_t number)
 	return false;
 }
 
-/* The last release may free the entry, which then has no paths to name any. */
+/*
+ * Adds to the batch the changes that put a prefix in the right firewall tables.
+ * Releasing the RIB entry may free it within the loop. That is safe, because
+ * the entry then has no paths and is in no other table.
+ */
 static void
 update_entry(struct pftable_feed *feed, struct rib_view_cache *cache,
     uint32_t id)
@@ -100,7 +119,10 @@ send_batch(struct feed *base, struct rib_view_cache *cache)
 static const struct feed_kind kind = { sizeof(struct pftable_feed), 1,
 	.send_batch = send_batch };
 
-/* No path can name a table before this, so there is nothing to catch up on. */
+/*
+ * Starts to keep a firewall table for one family, unless that is done already.
+ * No path can have named the table before, so no entry needs to be marked.
+ */
 static void
 track_pftable(struct rib_table *table, uint16_t number)
 {
@@ -115,6 +137,7 @@ track_pftable(struct rib_table *table, uint16_t number)
 	    (struct pftable_contents){ .number = number });
 }
 
+/* Fills `ribs` from the rules of a configuration. */
 static void
 find_ribs(const struct config *config)
 {
@@ -129,7 +152,10 @@ find_ribs(const struct config *config)
 	bitmap_free(&naming);
 }
 
-/* New rules for a RIB that is not stored change no entry, so all are marked. */
+/*
+ * Only the Loc-RIB is stored, so new rules for another RIB mark no entry as
+ * changed. If such a RIB has or had `set pftable`, every entry is marked here.
+ */
 void
 pftable_feed_configure(void)
 {

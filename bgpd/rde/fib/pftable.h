@@ -1,5 +1,11 @@
-/* Tells the parent which prefixes belong in the packet filter's tables. */
+/*
+ * This feed implements `set pftable`. It tells the parent which prefixes belong
+ * in each of the firewall's address tables.
+ */
 #pragma once
 
-/* Starts watching, once a configuration has `set pftable`. */
+/*
+ * Applies a new configuration. The feeds start with the first configuration
+ * that has `set pftable`, and cost nothing until then.
+ */
 void pftable_feed_configure(void);

@@ -1,7 +1,8 @@
 /*
- * RFC 4364 section 4.3. Routes to one prefix may come under several
- * distinguishers, as entries of their own. A feed keeps those that it imports
- * in order of prefix, and the best of them goes to the kernel.
+ * VPN routes are imported as in RFC 4364 section 4.3. Routes to one IP prefix
+ * may come with several route distinguishers, and are then separate RIB
+ * entries. A feed keeps the entries that it imports sorted by IP prefix, and
+ * sends the best route for each prefix to the kernel.
  */
 #include <sys/tree.h>
 
@@ -13,13 +14,25 @@
 #include "bgpd/rde/fib/vrf.h"
 #include "bgpd/rde/rib/instance.h"
 
+/* One message to the parent has at most this many routes. */
 #define BATCH_ROUTES 1024
 
+/* An import is one RIB entry that a VRF imports. */
 struct import {
 	RB_ENTRY(import) link;
 	struct prefix prefix;
-	uint32_t id;  /* of its entry, which it holds */
-	uint32_t via; /* as sent, and held; only in the prefix's first */
+
+	/*
+	 * This is the id of the RIB entry, to which the feed holds a reference.
+	 */
+	uint32_t id;
+
+	/*
+	 * This is what the parent was sent for the prefix: a reference to a
+	 * next hop, or a VIA_ constant. Only the first import of a prefix has
+	 * it.
+	 */
+	uint32_t via;
 };
 
 static int
@@ -33,18 +46,29 @@ compare(const struct import *a, const struct import *b)
 RB_HEAD(import_tree, import);
 RB_GENERATE_INTERNAL(import_tree, import, link, compare, UNUSED static)
 
-/* One family of one kernel table. */
+/* A VRF feed serves one address family of one VRF's kernel table. */
 struct vrf_feed {
 	struct feed base;
-	const struct vpn_conf *vpn; /* NULL once the feed is retired */
+
+	/* This is the VPN's configuration, or NULL once the feed is retired. */
+	const struct vpn_conf *vpn;
+
 	struct import_tree imports;
+
+	/* This has a bit for each RIB entry that is in `imports`. */
 	struct bitmap imported;
 };
 
 static VEC(struct msg_fib) batch;
+
+/* These next hops are released once the batch has been sent. */
 static VEC(uint32_t) replaced;
 
-/* Its own networks are rivals too, so that no other site draws them away. */
+/*
+ * Returns true if the VRF imports the best route of a RIB entry, which is so if
+ * a route target matches. The VRF's own networks count as imported too, so that
+ * they compete with the routes of other sites for the same prefix.
+ */
 static bool
 should_import(const struct vrf_feed *feed, const struct rib_entry *e)
 {
@@ -70,7 +94,10 @@ should_import(const struct vrf_feed *feed, const struct rib_entry *e)
 	return false;
 }
 
-/* Returns a reference, if it is a next hop. */
+/*
+ * Returns how the kernel should forward for an attribute set: a reference to a
+ * next hop with the route's MPLS label, or a VIA_ constant.
+ */
 static uint32_t
 via_for(uint32_t attrset)
 {
@@ -88,7 +115,10 @@ via_for(uint32_t attrset)
 	return nexthop_labeled(set.nexthop, mpls_load(set.payload.data));
 }
 
-/* The one after `i` that has the prefix; the first, if `i` is NULL. */
+/*
+ * Returns the import of this prefix that follows `i`, or the first if `i` is
+ * NULL. Returns NULL after the last.
+ */
 static struct import *
 next_import(struct vrf_feed *feed, const struct prefix *prefix,
     struct import *i)
@@ -100,7 +130,12 @@ next_import(struct vrf_feed *feed, const struct prefix *prefix,
 	return i != NULL && prefix_compare(&i->prefix, prefix) == 0 ? i : NULL;
 }
 
-/* A rival that has changed too may be waiting for its turn. */
+/*
+ * Runs the decision process over the imports of one prefix. Returns the best
+ * attribute set, which is valid until the cache is next used, or 0 for none.
+ * Each import is checked again, because its entry may have a change that the
+ * feed has yet to process.
+ */
 static uint32_t
 choose_best(struct vrf_feed *feed, struct rib_view_cache *cache,
     const struct prefix *prefix)
@@ -116,12 +151,16 @@ choose_best(struct vrf_feed *feed, struct rib_view_cache *cache,
 			continue;
 		VEC_PUSH(&candidates, *p);
 
-		/* The path's own may be waiting for word of a new next hop. */
+		/*
+		 * The path may have newer attributes whose next hop is not yet
+		 * resolved, so those of the last decision are used.
+		 */
 		candidates.items[candidates.count - 1].accepted = entry_best(e);
 	}
 	return rib_view_choose(cache, candidates.items, candidates.count);
 }
 
+/* Adds a RIB entry to the feed's imports, or removes it. */
 static void
 set_imported(struct vrf_feed *feed, struct import key, bool imported)
 {
@@ -141,6 +180,10 @@ set_imported(struct vrf_feed *feed, struct import key, bool imported)
 	}
 }
 
+/*
+ * Imports or removes one changed RIB entry, chooses the best route for its IP
+ * prefix again, and adds any change to the batch.
+ */
 static void
 update_entry(struct vrf_feed *feed, struct rib_view_cache *cache, uint32_t id)
 {
@@ -185,7 +228,10 @@ send_batch(struct feed *base, struct rib_view_cache *cache)
 		channel_send(rde.parent, MSG_VPN_FIB, feed->base.rtable,
 		    batch.items, batch.count * sizeof(*batch.items));
 
-	/* Only now, because this may delete next hops that the batch frees. */
+	/*
+	 * Releasing a next hop may have the parent delete it. That must follow
+	 * the batch, which moves the kernel's routes off the next hop.
+	 */
 	VEC_FOREACH(id, &replaced)
 		nexthop_release(*id);
 }
@@ -199,7 +245,11 @@ release(struct feed *base)
 static const struct feed_kind kind = { sizeof(struct vrf_feed), 1, send_batch,
 	release };
 
-/* A next hop's metric counts among the rivals, so every path matters. */
+/*
+ * Opens the feed of a VPN for one table. The feed follows every path, because
+ * the IGP metric of a next hop can change which import is best without changing
+ * the best path of any entry.
+ */
 static void
 open_feed(const struct vpn_conf *vpn, struct rib_table *table)
 {
