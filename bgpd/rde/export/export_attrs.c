@@ -66,17 +66,17 @@ export_attrs_deny_reason(const struct update_group_key *key, uint32_t attrset)
 	if (!key->ebgp && (head->flags & ATTRSET_INTERNAL) &&
 	    !reflect_allows(key, attrset))
 		return key->rib->runtime->config->global.reflects ?
-		    "neither it nor the route's source is a route-reflector client" :
+		    "neither the neighbor nor the route's source is a route-reflector client" :
 		    "a route from one iBGP neighbor is not sent to another";
 	if (key->options.export_mode == EXPORT_SELF &&
 	    !peer_is_local(head->source))
-		return "it is sent only our own networks (announce self)";
+		return "the neighbor is sent only our own networks (announce self)";
 	if (key->options.role != ROLE_NONE &&
 	    role_forbids_export(key->options.role, attrset))
-		return "it is only for customers (RFC 9234)";
+		return "the route is only for customers (OTC, RFC 9234)";
 	if ((head->flags & ATTRSET_PAYLOAD) &&
 	    attrset_has_label_stack(attrset, key->table->family))
-		return "it has a stack of labels, and the session carries only one (RFC 8277)";
+		return "the route has a stack of labels, and the session carries only one (RFC 8277)";
 	if (key->options.transparent_as ||
 	    !(head->parts >> PART_COMMUNITIES & 1))
 		return NULL;
@@ -94,11 +94,11 @@ export_attrs_deny_reason(const struct update_group_key *key, uint32_t attrset)
 		if (community < NO_EXPORT)
 			break;
 		if (community == NO_ADVERTISE)
-			return "it has the community NO_ADVERTISE";
+			return "the route has the community NO_ADVERTISE";
 		if (key->ebgp && community <= NO_EXPORT_SUBCONFED)
 			return community == NO_EXPORT ?
-			    "it has the community NO_EXPORT" :
-			    "it has the community NO_EXPORT_SUBCONFED";
+			    "the route has the community NO_EXPORT" :
+			    "the route has the community NO_EXPORT_SUBCONFED";
 	}
 	return NULL;
 }

@@ -78,12 +78,12 @@ fits_in_message(struct export_ctx *ctx, uint32_t attrset)
 	nlri_put(family, &scratch, attrset_nlri(attrset, family, key, whole));
 	if (room + nlri_max(family) >= scratch.len + export_attrs_nlri_max(p))
 		return true;
-	ctx->deny_reason = "its attributes do not fit in a message";
+	ctx->deny_reason = "the route's attributes do not fit in an UPDATE";
 	scratch.len = 0;
 	key_describe(&scratch, family, key);
 	if (!p->rib->runtime->is_dryrun && log_allowed(&limit))
-		log_warn("%s is withheld: its attributes do not fit a message "
-			 "of %u octets",
+		log_warn("%s is not advertised: its attributes do not fit in "
+			 "an UPDATE of %u octets",
 		    buf_string(&scratch), p->message_max);
 	return false;
 }
@@ -158,8 +158,8 @@ export_attrset(struct export_ctx *ctx, const struct filter_ctx *filter_ctx)
 		ctx->deny_reason =
 		    group_key->table->family->keeps_nexthop_in_transit &&
 			attrset_at(attrset)->nexthop != 0 ?
-		    "its next hop cannot be passed on, nor can we take its place" :
-		    "we have no address to be its next hop";
+		    "the route's next hop can be neither passed on nor replaced by our address" :
+		    "we have no address to be the route's next hop";
 	if (attrset == 0 ||
 	    (ctx->deny_reason == NULL && fits_in_message(ctx, attrset)))
 		return attrset;
@@ -411,11 +411,11 @@ static const char *
 why_no_candidate(const struct update_group_key *group_key, uint32_t id)
 {
 	if (group_key->options.export_mode == EXPORT_NONE)
-		return "it is sent nothing (export none)";
+		return "the neighbor is sent nothing (export none)";
 	if (group_key->options.export_mode == EXPORT_DEFAULT_ROUTE)
-		return "it is sent only a default route (export default-route)";
+		return "the neighbor is sent only a default route (export default-route)";
 	if (is_summarized(group_key, id))
-		return "it lies within an aggregate that is summary-only";
+		return "the prefix is suppressed by a summary-only aggregate";
 	return group_key->rib->stored ?
 	    "no path is usable" :
 	    "no path is usable in the neighbor's RIB";
