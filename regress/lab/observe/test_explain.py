@@ -174,11 +174,12 @@ def test_to_whom_it_is_sent(lab):
     wait_equal(lambda: reasons(P), {
         a.address: "the route is the neighbor's own",
         b.address: True, i.address: True, j.address: True,
-        none.address: "it is sent nothing (export none)",
+        none.address: "the neighbor is sent nothing (export none)",
         default.address:
-            "it is sent only a default route (export default-route)",
+            "the neighbor is sent only a default route (export default-route)",
         "198.18.0.99": "the session is not established",
-        own.address: "it is sent only our own networks (announce self)",
+        own.address:
+            "the neighbor is sent only our own networks (announce self)",
         v4.address:
             f"denied by {router.config_file}:{line_of(router, 'deny to')}"})
     assert "does not carry IPv6" in reasons(P6)[v4.address]
@@ -204,9 +205,9 @@ def test_to_whom_it_is_sent(lab):
     for prefix, speaker, reason in [
             ("10.1.0.0/16", j,
              "a route from one iBGP neighbor is not sent to another"),
-            ("10.2.0.0/16", b, "it has the community NO_EXPORT"),
+            ("10.2.0.0/16", b, "the route has the community NO_EXPORT"),
             ("10.2.0.0/16", i, True),
-            ("10.3.0.0/16", i, "it has the community NO_ADVERTISE")]:
+            ("10.3.0.0/16", i, "the route has the community NO_ADVERTISE")]:
         wait_equal(lambda: reasons(prefix)[speaker.address], reason)
 
     assert router.ctl(f"explain {P} to absent")["neighbors"] == [dict(

@@ -78,7 +78,7 @@ def test_a_route_that_no_longer_fits_is_withdrawn_from_that_neighbor(lab):
     size = announce(4093)
     b.wait_withdrawn(P)
     wait_equal(lambda: len(roomy.routes[P].attributes[200].value), size)
-    router.wait_log(f"{P} is withheld")
+    router.wait_log(f"{P} is not advertised")
     assert not b.closed
 
 
