@@ -71,7 +71,10 @@ bool
 update_group_key_equal(const struct update_group_key *a,
     const struct update_group_key *b)
 {
-	return memcmp(a, b, sizeof(*a)) == 0;
+	size_t size = offsetof(struct update_group_key, options) +
+	    sizeof(a->options);
+
+	return memcmp(a, b, size) == 0;
 }
 
 bool

@@ -8,8 +8,10 @@
 
 #include "bgpd/rde/import/runtime_config.h"
 
-NO_PADDING_BEGIN
-/* Keys are compared as bytes, so the structure must have no padding. */
+/*
+ * Keys are compared as bytes up to the end of `options`, so padding may only
+ * follow that field.
+ */
 struct update_group_key {
 	struct rib_table *table;
 
@@ -48,7 +50,10 @@ struct update_group_key {
 	 */
 	struct neighbor_conf options;
 };
-NO_PADDING_END
+
+_Static_assert(offsetof(struct update_group_key, options) ==
+	3 * sizeof(void *) + 16,
+    "the fields before `options` must have no padding");
 
 /*
  * Returns the key that a configuration gives a peer for one table. If the
