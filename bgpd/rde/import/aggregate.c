@@ -11,18 +11,18 @@
 #include "bgpd/rde/rib/prefix_map.h"
 #include "bgpd/rde/rib/stale.h"
 
-struct counter {
+struct family_counter {
 	struct rib_subscriber subscriber;
 	struct prefix_map counted; /* its table is NULL until it is needed */
 };
 
-struct tally {
+struct contributor_count {
 	uint32_t by_origin[ORIGIN_INCOMPLETE + 1];
 };
 
-static struct counter counters[UNICAST_FAMILIES];
-static struct tally *tallies; /* as in the configuration */
-static struct bitmap changed; /* 1 + their indexes */
+static struct family_counter counters[UNICAST_FAMILIES];
+static struct contributor_count *contributors; /* as in the configuration */
+static struct bitmap changed;		       /* 1 + their indexes */
 static bool recounting;
 
 bool
@@ -37,34 +37,34 @@ aggregate_hides(const struct config *config, const struct prefix *prefix)
 }
 
 static void
-count(struct counter *c, uint32_t id)
+count_entry(struct family_counter *c, uint32_t id)
 {
 	const struct config *config = rde.config;
 	struct prefix prefix = entry_prefix(c->counted.table, id);
 	const struct aggregate_conf *a = config_aggregate_over(config, &prefix);
-	uint32_t had = prefix_map_get(&c->counted, id);
-	uint32_t has = entry_best(entry_at(c->counted.table, id));
+	uint32_t before = prefix_map_get(&c->counted, id);
+	uint32_t after = entry_best(entry_at(c->counted.table, id));
 
 	if (a == NULL)
 		return;
-	if (has != 0 && attrset_at(has)->source == PEER_AGGREGATE)
-		has = 0;
-	for (; a != NULL && had != has;
+	if (after != 0 && attrset_at(after)->source == PEER_AGGREGATE)
+		after = 0;
+	for (; a != NULL && before != after;
 	     a = config_aggregate_over(config, &a->prefix)) {
 		size_t n = a - config->aggregates.items;
 
-		if (had != 0)
-			tallies[n].by_origin[attrset_at(had)->origin]--;
-		if (has != 0)
-			tallies[n].by_origin[attrset_at(has)->origin]++;
+		if (before != 0)
+			contributors[n].by_origin[attrset_at(before)->origin]--;
+		if (after != 0)
+			contributors[n].by_origin[attrset_at(after)->origin]++;
 		bitmap_set(&changed, 1 + n);
 	}
-	prefix_map_set(&c->counted, id, has);
+	prefix_map_set(&c->counted, id, after);
 }
 
 /* RFC 4271 section 9.2.2.2: the paths are dropped, and it says so. */
 static uint32_t
-make_route(const struct aggregate_conf *a, enum origin origin)
+make_attrset(const struct aggregate_conf *a, enum origin origin)
 {
 	const struct config *config = rde.config;
 	struct attrset r = { { .localpref = DEFAULT_LOCAL_PREF,
@@ -84,16 +84,16 @@ make_route(const struct aggregate_conf *a, enum origin origin)
 }
 
 static void
-follow(size_t n)
+update_aggregate(size_t n)
 {
 	const struct aggregate_conf *a = &rde.config->aggregates.items[n];
 	int origin = ORIGIN_INCOMPLETE;
 
-	while (origin >= 0 && tallies[n].by_origin[origin] == 0)
+	while (origin >= 0 && contributors[n].by_origin[origin] == 0)
 		origin--;
 	if (origin >= 0)
 		network_announce(&a->prefix, PEER_AGGREGATE,
-		    make_route(a, origin));
+		    make_attrset(a, origin));
 	else
 		network_withdraw(&a->prefix, PEER_AGGREGATE);
 }
@@ -110,17 +110,17 @@ is_counting(void)
 static bool
 run(void *arg)
 {
-	struct counter *c = arg;
+	struct family_counter *c = arg;
 
 	while (c->subscriber.dirty.count > 0) {
-		count(c, bitmap_take(&c->subscriber.dirty));
+		count_entry(c, bitmap_take(&c->subscriber.dirty));
 		if (task_should_yield())
 			return true;
 	}
 	if (is_counting())
 		return false;
 	while (changed.count > 0) {
-		follow(bitmap_take(&changed) - 1);
+		update_aggregate(bitmap_take(&changed) - 1);
 		if (task_should_yield())
 			return true;
 	}
@@ -132,13 +132,13 @@ run(void *arg)
 }
 
 static void
-restart(struct counter *c, struct rib_table *t)
+restart_counter(struct family_counter *c, struct rib_table *t)
 {
 	if (c->counted.table != NULL) {
 		rib_unsubscribe(t, &c->subscriber);
 		prefix_map_discard(&c->counted);
 	}
-	*c = (struct counter){ 0 };
+	*c = (struct family_counter){ 0 };
 	if (rde.config->aggregates.count == 0)
 		return;
 	c->counted.table = t;
@@ -153,18 +153,19 @@ aggregate_configure(void)
 {
 	struct peer *source = peers[PEER_AGGREGATE];
 
-	free(tallies);
-	tallies = xcalloc(rde.config->aggregates.count, sizeof(*tallies));
+	free(contributors);
+	contributors = xcalloc(rde.config->aggregates.count,
+	    sizeof(*contributors));
 	bitmap_free(&changed);
 	for (size_t f = 0; f < UNICAST_FAMILIES; f++)
-		restart(&counters[f], &source->instance->tables[f]);
+		restart_counter(&counters[f], &source->instance->tables[f]);
 	stale_mark(source, ALL_FAMILIES);
 	if (!(recounting = rde.config->aggregates.count > 0))
 		stale_purge(source, ALL_FAMILIES);
 }
 
 bool
-aggregate_is_settled(void)
+aggregate_is_up_to_date(void)
 {
 	return !recounting && !is_counting() && changed.count == 0 &&
 	    stale_count(peers[PEER_AGGREGATE]) == 0;

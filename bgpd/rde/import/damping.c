@@ -28,7 +28,7 @@ struct damp_key {
 };
 #pragma GCC diagnostic pop
 
-struct record {
+struct damp_record {
 	struct damp_key key;
 	char interface[INTERFACE_SIZE]; /* of a link-local neighbor */
 	uint32_t flaps;			/* 0 in a free record */
@@ -43,15 +43,15 @@ struct reuse_event {
 	uint8_t due_at[8], id[4];
 };
 
-static bool keep_appointments(void *);
+static bool run_due_events(void *);
 
 static struct slab records;
 static struct hash_index by_key;
 static struct heap reuse_heap = { .size = sizeof(struct reuse_event) };
-static struct task reuse_task = { .run = keep_appointments };
-static struct event *alarm_clock;
+static struct task reuse_task = { .run = run_due_events };
+static struct event *reuse_timer;
 
-static struct record *
+static struct damp_record *
 record_at(uint32_t id)
 {
 	return slab_at(&records, id);
@@ -73,13 +73,13 @@ find(const struct damp_key *key)
 }
 
 static double
-half_life_ms(const struct record *r)
+half_life_ms(const struct damp_record *r)
 {
 	return 1000.0 * r->conf.half_life;
 }
 
 static double
-penalty_at(const struct record *r, uint64_t now)
+penalty_at(const struct damp_record *r, uint64_t now)
 {
 	return r->penalty *
 	    exp2(-(double)(now - r->flapped_at) / half_life_ms(r));
@@ -87,7 +87,7 @@ penalty_at(const struct record *r, uint64_t now)
 
 /* Returns when the penalty will be below `level`, in clock_ms(). */
 static uint64_t
-time_below(const struct record *r, double level)
+time_below(const struct damp_record *r, double level)
 {
 	double age = 0;
 
@@ -98,7 +98,7 @@ time_below(const struct record *r, double level)
 }
 
 static uint64_t
-next_change(const struct record *r)
+next_event_time(const struct damp_record *r)
 {
 	if (!r->suppressed)
 		return time_below(r, r->conf.reuse / 2.0);
@@ -107,26 +107,26 @@ next_change(const struct record *r)
 }
 
 static void
-on_alarm(int fd UNUSED, short what UNUSED, void *arg UNUSED)
+on_reuse_timer(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	task_wake(&reuse_task);
 }
 
 static void
-appoint(uint32_t id, uint64_t due_at)
+schedule_event(uint32_t id, uint64_t due_at)
 {
-	struct reuse_event a;
+	struct reuse_event event;
 
 	record_at(id)->due_at = due_at;
-	store32(a.due_at, due_at >> 32);
-	store32(a.due_at + 4, due_at);
-	store32(a.id, id);
-	heap_push(&reuse_heap, &a);
+	store32(event.due_at, due_at >> 32);
+	store32(event.due_at + 4, due_at);
+	store32(event.id, id);
+	heap_push(&reuse_heap, &event);
 }
 
 /* The path, if there is one, takes part in the decision again. */
 static void
-release(struct record *r)
+unsuppress(struct damp_record *r)
 {
 	struct rib_table *t = instance_unicast(instances.items[r->key.instance],
 	    r->key.prefix.af);
@@ -143,46 +143,46 @@ release(struct record *r)
 }
 
 static void
-forget(uint32_t id)
+free_record(uint32_t id)
 {
-	release(record_at(id));
+	unsuppress(record_at(id));
 	hash_index_remove(&by_key, hash(&record_at(id)->key), id);
 	slab_free(&records, id);
 }
 
 static void
-attend(uint32_t id, uint64_t now)
+handle_event(uint32_t id, uint64_t now)
 {
-	struct record *r = record_at(id);
+	struct damp_record *r = record_at(id);
 
-	if (r->suppressed && next_change(r) <= now) {
-		release(r);
+	if (r->suppressed && next_event_time(r) <= now) {
+		unsuppress(r);
 		r->penalty = (float)MIN(penalty_at(r, now), r->conf.reuse);
 		r->flapped_at = now;
 	}
-	if (next_change(r) <= now)
-		forget(id);
+	if (next_event_time(r) <= now)
+		free_record(id);
 	else
-		appoint(id, next_change(r));
+		schedule_event(id, next_event_time(r));
 }
 
 static bool
-keep_appointments(void *arg UNUSED)
+run_due_events(void *arg UNUSED)
 {
 	uint64_t now = clock_ms();
-	struct reuse_event a;
+	struct reuse_event event;
 
-	while (heap_pop(&reuse_heap, &a)) {
-		uint64_t due_at = (uint64_t)load32(a.due_at) << 32 |
-		    load32(a.due_at + 4);
+	while (heap_pop(&reuse_heap, &event)) {
+		uint64_t due_at = (uint64_t)load32(event.due_at) << 32 |
+		    load32(event.due_at + 4);
 
 		if (due_at > now) {
-			heap_push(&reuse_heap, &a);
-			loop_after(alarm_clock, due_at - now);
+			heap_push(&reuse_heap, &event);
+			loop_after(reuse_timer, due_at - now);
 			return false;
 		}
-		if (record_at(load32(a.id))->due_at == due_at)
-			attend(load32(a.id), now);
+		if (record_at(load32(event.id))->due_at == due_at)
+			handle_event(load32(event.id), now);
 		if (task_should_yield())
 			return true;
 	}
@@ -191,14 +191,14 @@ keep_appointments(void *arg UNUSED)
 }
 
 static uint32_t
-open_record(const struct damp_key *key)
+new_record(const struct damp_key *key)
 {
 	static struct log_limit limit;
 	uint32_t id;
 
-	if (alarm_clock == NULL) {
-		alarm_clock = loop_event(-1, 0, on_alarm, NULL);
-		slab_init(&records, sizeof(struct record));
+	if (reuse_timer == NULL) {
+		reuse_timer = loop_event(-1, 0, on_reuse_timer, NULL);
+		slab_init(&records, sizeof(struct damp_record));
 	}
 	if (records.count == RECORDS_MAX) {
 		if (log_allowed(&limit))
@@ -214,13 +214,13 @@ open_record(const struct damp_key *key)
 }
 
 static bool
-is_current(const struct record *r, const struct peer *peer)
+has_current_settings(const struct damp_record *r, const struct peer *peer)
 {
 	return memcmp(&r->conf, &peer->conf.damping, sizeof(r->conf)) == 0;
 }
 
 void
-damping_charge(const struct peer *peer, const struct prefix *prefix,
+damping_add_penalty(const struct peer *peer, const struct prefix *prefix,
     enum flap flap)
 {
 	struct damp_key key = { peer->session.remote, *prefix,
@@ -228,21 +228,21 @@ damping_charge(const struct peer *peer, const struct prefix *prefix,
 	const struct damping_conf *conf = &peer->conf.damping;
 	uint64_t now = clock_ms(), due_at;
 	uint32_t id = find(&key);
-	struct record *r;
+	struct damp_record *r;
 
-	if (id == 0 && (id = open_record(&key)) == 0)
+	if (id == 0 && (id = new_record(&key)) == 0)
 		return;
-	if (!is_current(r = record_at(id), peer))
-		*r = (struct record){ key, .conf = *conf };
+	if (!has_current_settings(r = record_at(id), peer))
+		*r = (struct damp_record){ key, .conf = *conf };
 	r->penalty = (float)MIN(penalty_at(r, now) + flap,
 	    MAX(PENALTY_MAX, conf->suppress));
 	memcpy(r->interface, peer->session.neighbor.interface, INTERFACE_SIZE);
 	r->flapped_at = now;
 	r->flaps += r->flaps < UINT32_MAX;
 	r->suppressed |= r->penalty >= (float)conf->suppress;
-	due_at = next_change(r);
+	due_at = next_event_time(r);
 	if (r->due_at == 0 || due_at < r->due_at) {
-		appoint(id, due_at);
+		schedule_event(id, due_at);
 		task_wake(&reuse_task);
 	}
 }
@@ -253,26 +253,27 @@ damping_of(const struct peer *peer, const struct prefix *prefix)
 	struct damp_key key = { peer->session.remote, *prefix,
 		peer->instance->id };
 	uint32_t id = find(&key);
-	const struct record *r;
+	const struct damp_record *r;
 	uint64_t now;
 
-	if (id == 0 || !is_current(r = record_at(id), peer))
+	if (id == 0 || !has_current_settings(r = record_at(id), peer))
 		return (struct ctl_damping){ 0 };
 	now = clock_ms();
 	return (struct ctl_damping){ r->flaps,
 		(uint32_t)(penalty_at(r, now) + 0.5),
-		r->suppressed ? 1 + (MAX(next_change(r), now) - now) / 1000 :
-				0 };
+		r->suppressed ?
+		    1 + (MAX(next_event_time(r), now) - now) / 1000 :
+		    0 };
 }
 
-struct clearing {
+struct clear_job {
 	struct ctl_request request;
 	uint32_t id;
 };
 
 /* Without a session, all that we have of its neighbor is the configuration. */
 static bool
-is_asked_for(const struct record *r, const struct ctl_request *request)
+matches_request(const struct damp_record *r, const struct ctl_request *request)
 {
 	struct prefix host = prefix_of_host(&r->key.neighbor);
 	const struct neighbor_conf *conf;
@@ -293,13 +294,13 @@ is_asked_for(const struct record *r, const struct ctl_request *request)
 static bool
 clear_more(struct client *client UNUSED, void *state)
 {
-	struct clearing *c = state;
+	struct clear_job *c = state;
 
 	while (++c->id < records.end) {
-		const struct record *r = record_at(c->id);
+		const struct damp_record *r = record_at(c->id);
 
-		if (r->flaps > 0 && is_asked_for(r, &c->request))
-			forget(c->id);
+		if (r->flaps > 0 && matches_request(r, &c->request))
+			free_record(c->id);
 		if (task_should_yield())
 			return true;
 	}
@@ -310,7 +311,7 @@ void
 damping_clear(struct client *client, const struct ctl_request *request)
 {
 	static const struct client_job job = { clear_more, .release = free };
-	struct clearing *c;
+	struct clear_job *c;
 
 	if (!peer_is_configured(&request->neighbor)) {
 		client_fail(client, "no such neighbor");

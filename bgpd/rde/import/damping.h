@@ -12,7 +12,7 @@
 enum flap { FLAP_CHANGE = 500, FLAP_WITHDRAWAL = 1000 };
 
 /* These two only where damping applies. */
-void damping_charge(const struct peer *, const struct prefix *, enum flap);
+void damping_add_penalty(const struct peer *, const struct prefix *, enum flap);
 
 /* All zero for a prefix without a record. */
 struct ctl_damping damping_of(const struct peer *, const struct prefix *);

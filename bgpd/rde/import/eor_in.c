@@ -3,7 +3,7 @@
 #include "bgpd/rde/rib/stale.h"
 
 void
-eor_on_received(struct peer *peer, const struct family *family)
+eor_in_on_end_of_rib(struct peer *peer, const struct family *family)
 {
 	struct peer_af *af_in = &peer->af[family->id];
 
@@ -19,7 +19,7 @@ eor_on_received(struct peer *peer, const struct family *family)
 
 /* RFC 7313 section 4: a restart's stale routes wait for its End-of-RIB. */
 void
-eor_on_refresh_marker(struct peer *peer, struct span body)
+eor_in_on_refresh_marker(struct peer *peer, struct span body)
 {
 	const struct family *family = message_refresh_family(body);
 	bool begins = message_refresh_subtype(body) == REFRESH_BEGIN;

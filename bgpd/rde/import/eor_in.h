@@ -6,7 +6,7 @@
 
 #include "bgpd/rde/rib/peer.h"
 
-void eor_on_received(struct peer *, const struct family *);
+void eor_in_on_end_of_rib(struct peer *, const struct family *);
 
 /* `body` follows the header of a ROUTE-REFRESH that is a BoRR or an EoRR. */
-void eor_on_refresh_marker(struct peer *, struct span body);
+void eor_in_on_refresh_marker(struct peer *, struct span body);

@@ -9,7 +9,7 @@
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 
-#define REST_FACTOR 4 /* times as long as a survey took, before the next */
+#define PAUSE_FACTOR 4 /* times as long as a survey took, before the next */
 
 /* Says through which neighboring ASes the routes within a destination lead. */
 struct more_specifics {
@@ -27,10 +27,10 @@ struct flow_scan {
 	struct rib_table *flows, *routes;
 
 	struct rib_subscriber subscriber;
-	struct event *rest;
-	struct destinations known, coming;
+	struct event *pause_timer;
+	struct destinations known, building;
 	struct bitmap overlapping; /* entries, whose keys may since have gone */
-	enum { RESTING, GATHERING, WALKING } stage;
+	enum { IDLE, SCANNING_FLOWS, SCANNING_ROUTES } stage;
 	struct rib_cursor cursor; /* over the flows, and then the routes */
 	uint64_t began;
 	bool outdated;
@@ -94,20 +94,20 @@ overlaps(const struct destinations *list, const struct prefix *prefix)
 }
 
 static void
-note_route(struct flow_scan *s, uint32_t id)
+scan_route(struct flow_scan *s, uint32_t id)
 {
 	uint32_t attrset = best_as_received(entry_at(s->routes, id));
 	struct prefix prefix = entry_prefix(s->routes, id);
 
 	bitmap_clear(&s->overlapping, id);
-	if (attrset == 0 || !overlaps(&s->coming, &prefix))
+	if (attrset == 0 || !overlaps(&s->building, &prefix))
 		return;
 	bitmap_set(&s->overlapping, id);
-	for (const struct set_entry *e =
-		 set_first(s->coming.set.items, s->coming.set.count, &prefix);
+	for (const struct set_entry *e = set_first(s->building.set.items,
+		 s->building.set.count, &prefix);
 	     e != NULL; e = set_next(e)) {
 		struct more_specifics *d =
-		    &s->coming.within[e - s->coming.set.items];
+		    &s->building.within[e - s->building.set.items];
 
 		if (e->prefix.len == prefix.len)
 			continue;
@@ -120,21 +120,21 @@ note_route(struct flow_scan *s, uint32_t id)
 }
 
 static void
-note_flow(struct flow_scan *s, uint32_t id)
+scan_flow(struct flow_scan *s, uint32_t id)
 {
 	struct set_entry e = { .prefix = entry_prefix(s->flows, id) };
 
 	if (e.prefix.af != AF_UNSPEC)
-		VEC_PUSH(&s->coming.set, e);
+		VEC_PUSH(&s->building.set, e);
 }
 
 /* Says whether it has reached the end. */
 static bool
-walk(struct flow_scan *s, void (*note)(struct flow_scan *, uint32_t))
+scan_table(struct flow_scan *s, void (*visit)(struct flow_scan *, uint32_t))
 {
 	while (rib_cursor_next(&s->cursor)) {
 		if (entry_at(s->cursor.table, s->cursor.id)->paths != 0)
-			note(s, s->cursor.id);
+			visit(s, s->cursor.id);
 		if (task_should_yield())
 			return false;
 	}
@@ -155,15 +155,15 @@ take_changes(struct flow_scan *s)
 }
 
 static void
-conclude(struct flow_scan *s)
+finish_scan(struct flow_scan *s)
 {
 	VEC_FREE(&s->known.set);
 	free(s->known.within);
-	s->known = s->coming;
-	s->coming = (struct destinations){ 0 };
-	s->stage = RESTING;
+	s->known = s->building;
+	s->building = (struct destinations){ 0 };
+	s->stage = IDLE;
 	walk_table(WALK_VALIDATE, s->flows);
-	loop_after(s->rest, REST_FACTOR * (clock_ms() - s->began));
+	loop_after(s->pause_timer, PAUSE_FACTOR * (clock_ms() - s->began));
 }
 
 static bool
@@ -171,32 +171,33 @@ run(void *arg)
 {
 	struct flow_scan *s = arg;
 
-	if (s->stage == RESTING) {
+	if (s->stage == IDLE) {
 		take_changes(s);
-		if (!s->outdated || event_pending(s->rest, EV_TIMEOUT, NULL))
+		if (!s->outdated ||
+		    event_pending(s->pause_timer, EV_TIMEOUT, NULL))
 			return s->subscriber.dirty.count > 0;
 		s->outdated = false;
 		s->began = clock_ms();
-		s->stage = GATHERING;
+		s->stage = SCANNING_FLOWS;
 		s->cursor = rib_cursor_on_table(s->flows);
 	}
-	if (s->stage == GATHERING && walk(s, note_flow)) {
-		s->coming.set.count = set_build(s->coming.set.items,
-		    s->coming.set.count);
-		s->coming.within = xcalloc(s->coming.set.count,
-		    sizeof(*s->coming.within));
-		s->stage = WALKING;
+	if (s->stage == SCANNING_FLOWS && scan_table(s, scan_flow)) {
+		s->building.set.count = set_build(s->building.set.items,
+		    s->building.set.count);
+		s->building.within = xcalloc(s->building.set.count,
+		    sizeof(*s->building.within));
+		s->stage = SCANNING_ROUTES;
 		s->cursor = rib_cursor_on_table(s->routes);
 	}
-	if (s->stage == WALKING && walk(s, note_route))
-		conclude(s);
+	if (s->stage == SCANNING_ROUTES && scan_table(s, scan_route))
+		finish_scan(s);
 	return true;
 }
 
 static void
-on_rested(int fd UNUSED, short what UNUSED, void *survey)
+on_pause_over(int fd UNUSED, short what UNUSED, void *scan)
 {
-	task_wake(&((struct flow_scan *)survey)->subscriber.task);
+	task_wake(&((struct flow_scan *)scan)->subscriber.task);
 }
 
 static struct flow_scan *
@@ -210,7 +211,7 @@ scan_of(struct rib_table *unicast)
 	s->flows = instance_table(unicast->instance,
 	    family_of(unicast->family->af, SAFI_FLOW));
 	s->routes = unicast;
-	s->rest = loop_event(-1, 0, on_rested, s);
+	s->pause_timer = loop_event(-1, 0, on_pause_over, s);
 	s->subscriber.task = (struct task){ .run = run, .arg = s };
 	rib_subscribe(s->routes, &s->subscriber);
 	return s;
@@ -218,7 +219,7 @@ scan_of(struct rib_table *unicast)
 
 /* NULL if it has yet to be surveyed. */
 static const struct more_specifics *
-findings_for(struct flow_scan *s, const struct prefix *destination)
+more_specifics_of(struct flow_scan *s, const struct prefix *destination)
 {
 	const struct set_entry *e = set_first(s->known.set.items,
 	    s->known.set.count, destination);
@@ -261,7 +262,7 @@ flowspec_validate(struct instance *instance, uint32_t received,
 	if (destination->af == AF_UNSPEC)
 		return REFUSED_FLOW_DESTINATION;
 	s = scan_of(instance_unicast(instance, destination->af));
-	found = findings_for(s, destination);
+	found = more_specifics_of(s, destination);
 	if ((match = best_match(s, destination)) == 0)
 		return from_our_as ? PATH_IS_BEST : REFUSED_FLOW_DESTINATION;
 	if (!from_our_as &&
@@ -275,11 +276,11 @@ flowspec_validate(struct instance *instance, uint32_t received,
 }
 
 bool
-flowspec_validation_is_settled(void)
+flowspec_validation_is_up_to_date(void)
 {
 	RIB_TABLE_FOREACH(t)
 		if (t->flow_scan != NULL &&
-		    (t->flow_scan->outdated || t->flow_scan->stage != RESTING))
+		    (t->flow_scan->outdated || t->flow_scan->stage != IDLE))
 			return false;
 	return true;
 }

@@ -11,4 +11,4 @@
 enum path_status flowspec_validate(struct instance *, uint32_t received,
     const struct prefix *destination);
 
-bool flowspec_validation_is_settled(void);
+bool flowspec_validation_is_up_to_date(void);

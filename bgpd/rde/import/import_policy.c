@@ -22,7 +22,7 @@ import_cache_end(struct import_cache *cache)
 }
 
 static const struct import_policy *
-inject_for(struct rib_view *rib, const struct peer *peer)
+policy_for(struct rib_view *rib, const struct peer *peer)
 {
 	struct import_policy *in = VEC_REACH(&rib->import_policies, peer->id);
 
@@ -55,7 +55,7 @@ has_our_as(const struct config *config, const struct peer *peer,
 /* The checks that come before the filters. PATH_IS_BEST means that it passed.
  */
 static enum path_status
-screen(const struct rib_view *rib, const struct peer *peer,
+import_checks(const struct rib_view *rib, const struct peer *peer,
     const struct neighbor_conf *conf, const struct attrs *a)
 {
 	struct span path = a->part[PART_AS_PATH];
@@ -73,20 +73,20 @@ screen(const struct rib_view *rib, const struct peer *peer,
 }
 
 static void
-override_as(struct attrset *r, const struct filter_ctx *subject)
+override_as(struct attrset *r, const struct filter_ctx *filter)
 {
 	static struct buf path;
 
 	path.len = 0;
-	aspath_replace(&path, r->attrs.part[PART_AS_PATH], subject->neighbor_as,
-	    subject->local_as);
+	aspath_replace(&path, r->attrs.part[PART_AS_PATH], filter->neighbor_as,
+	    filter->local_as);
 	r->attrs.part[PART_AS_PATH] = buf_span(&path);
 }
 
 /* A route server's clients must not steer its decision by cost communities. */
 static bool
-enter_our_as(const struct config *config, const struct neighbor_conf *conf,
-    struct attrset *r)
+strip_ext_communities(const struct config *config,
+    const struct neighbor_conf *conf, struct attrset *r)
 {
 	unsigned int kinds = attrset_border_drops(conf->transparent_as);
 
@@ -107,31 +107,33 @@ struct import_ctx {
 
 /* Returns a reference to the route as the filters are given it; or 0. */
 static uint32_t
-prepare(const struct rib_view *rib, struct import_ctx *h,
-    const struct filter_ctx *subject, uint32_t received)
+prepare_for_filters(const struct rib_view *rib, struct import_ctx *ctx,
+    const struct filter_ctx *filter, uint32_t received)
 {
-	const struct neighbor_conf *conf = h->target.conf;
-	enum role role = otc_role_toward(h->target.peer, conf, h->family);
+	const struct neighbor_conf *conf = ctx->target.conf;
+	enum role role = otc_role_toward(ctx->target.peer, conf, ctx->family);
 	bool changed = false;
 	struct attrset r;
 
 	attrset_unpack(received, &r);
-	if ((h->refusal = screen(rib, h->target.peer, conf, &r.attrs)) !=
-	    PATH_IS_BEST)
+	if ((ctx->refusal = import_checks(rib, ctx->target.peer, conf,
+		 &r.attrs)) != PATH_IS_BEST)
 		return 0;
-	h->refusal = REFUSED_LEAK;
-	if (role_finds_leak(role, subject->neighbor_as, &r.attrs))
+	ctx->refusal = REFUSED_LEAK;
+	if (role_finds_leak(role, filter->neighbor_as, &r.attrs))
 		return 0;
-	h->refusal = REFUSED_BY_FILTER;
-	changed |= otc_import(role, subject->neighbor_as, &r.attrs);
-	r.flags |= rov_path(rib->runtime->config, role, subject->neighbor_as,
-		       h->family->af, r.attrs.part[PART_AS_PATH])
+	ctx->refusal = REFUSED_BY_FILTER;
+	changed |= otc_import(role, filter->neighbor_as, &r.attrs);
+	r.flags |= rov_path(rib->runtime->config, role, filter->neighbor_as,
+		       ctx->family->af, r.attrs.part[PART_AS_PATH])
 	    << ATTRSET_AVS_SHIFT;
 	changed |= attrset_avs(&r) != AVS_UNKNOWN;
-	if (r.attrs.part[PART_EXT_COMMUNITIES].len > 0 && h->target.peer->ebgp)
-		changed |= enter_our_as(rib->runtime->config, conf, &r);
+	if (r.attrs.part[PART_EXT_COMMUNITIES].len > 0 &&
+	    ctx->target.peer->ebgp)
+		changed |= strip_ext_communities(rib->runtime->config, conf,
+		    &r);
 	if (conf->as_override == AS_OVERRIDE_IN) {
-		override_as(&r, subject);
+		override_as(&r, filter);
 		changed = true;
 	}
 	return changed ? attrset_intern(&r) : attrset_hold(received);
@@ -139,21 +141,21 @@ prepare(const struct rib_view *rib, struct import_ctx *h,
 
 /* Returns a reference. */
 static uint32_t
-hear(const struct rib_view *rib, struct import_ctx *h, uint32_t received,
-    const struct prefix *prefix)
+import_eval(const struct rib_view *rib, struct import_ctx *ctx,
+    uint32_t received, const struct prefix *prefix)
 {
-	const struct neighbor_conf *conf = h->target.conf;
-	struct filter_ctx subject = { h->target.peer->session.remote_as,
-		.observer = h->observer, .family = h->family->id };
+	const struct neighbor_conf *conf = ctx->target.conf;
+	struct filter_ctx filter = { ctx->target.peer->session.remote_as,
+		.observer = ctx->observer, .family = ctx->family->id };
 	uint32_t input, accepted;
 
-	h->refusal = OUT_SESSION_DOWN;
+	ctx->refusal = OUT_SESSION_DOWN;
 	if (conf == NULL)
 		return 0;
-	subject.local_as = conf->local_as;
-	if ((input = prepare(rib, h, &subject, received)) == 0)
+	filter.local_as = conf->local_as;
+	if ((input = prepare_for_filters(rib, ctx, &filter, received)) == 0)
 		return 0;
-	accepted = filter_run(h->program, &subject, input, prefix, &h->deps);
+	accepted = filter_run(ctx->program, &filter, input, prefix, &ctx->deps);
 	attrset_release(input);
 	if (accepted != 0 &&
 	    (conf->graceful_shutdown ||
@@ -163,16 +165,16 @@ hear(const struct rib_view *rib, struct import_ctx *h, uint32_t received,
 }
 
 static uint32_t
-judge(struct import_cache *cache, struct rib_view *rib, const struct peer *peer,
-    uint32_t received, const struct prefix *prefix)
+eval_and_cache(struct import_cache *cache, struct rib_view *rib,
+    const struct peer *peer, uint32_t received, const struct prefix *prefix)
 {
-	const struct import_policy *in = inject_for(rib, peer);
-	struct import_ctx h = { { peer, in->conf, INBOUND, rib->index },
+	const struct import_policy *in = policy_for(rib, peer);
+	struct import_ctx ctx = { { peer, in->conf, INBOUND, rib->index },
 		cache->family, .program = in->program };
-	uint32_t accepted = hear(rib, &h, received, prefix);
+	uint32_t accepted = import_eval(rib, &ctx, received, prefix);
 
-	cache->refusal = h.refusal;
-	filter_cache_add(&cache->results, received, &h.deps, accepted);
+	cache->refusal = ctx.refusal;
+	filter_cache_add(&cache->results, received, &ctx.deps, accepted);
 	return accepted;
 }
 
@@ -181,17 +183,17 @@ import_policy_trace(const struct rib_view *rib, const struct family *family,
     const struct policy_target *target, const struct program *program,
     struct observer *observer, uint32_t received, const struct prefix *prefix)
 {
-	struct import_ctx h = { *target, family, program,
+	struct import_ctx ctx = { *target, family, program,
 		.observer = observer };
 
-	attrset_release(hear(rib, &h, received, prefix));
+	attrset_release(import_eval(rib, &ctx, received, prefix));
 }
 
 static enum path_status
-screen_flow(struct rib_view *rib, const struct peer *peer, uint32_t received,
+check_flow(struct rib_view *rib, const struct peer *peer, uint32_t received,
     const struct prefix *destination)
 {
-	const struct neighbor_conf *conf = inject_for(rib, peer)->conf;
+	const struct neighbor_conf *conf = policy_for(rib, peer)->conf;
 
 	return conf != NULL && conf->validate_flows ?
 	    flowspec_validate(peer->instance, received, destination) :
@@ -206,7 +208,7 @@ import_policy_apply(struct import_cache *cache, struct rib_view *rib,
 	uint32_t accepted;
 
 	if (family->safi == SAFI_FLOW &&
-	    (*refusal = screen_flow(rib, peer, received, prefix)) !=
+	    (*refusal = check_flow(rib, peer, received, prefix)) !=
 		PATH_IS_BEST)
 		return 0;
 	if (rib != cache->rib || family != cache->family)
@@ -214,7 +216,7 @@ import_policy_apply(struct import_cache *cache, struct rib_view *rib,
 	cache->rib = rib;
 	cache->family = family;
 	if (!filter_cache_find(&cache->results, received, prefix, &accepted))
-		accepted = judge(cache, rib, peer, received, prefix);
+		accepted = eval_and_cache(cache, rib, peer, received, prefix);
 	*refusal = cache->refusal;
 	return accepted;
 }

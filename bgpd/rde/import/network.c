@@ -14,16 +14,16 @@ static struct task configured_task = { .run = announce_configured };
 static struct {
 	struct network_walk walk;
 	bool configured, kernel; /* each is still to be finished */
-} due;
+} pending;
 
 static struct rib_table *
-rib_for(const struct prefix *prefix, uint16_t source)
+table_for(const struct prefix *prefix, uint16_t source)
 {
 	return instance_unicast(peers[source]->instance, prefix->af);
 }
 
 static struct path *
-find_key(const struct rib_table *t, const uint8_t *key, uint16_t source)
+find_path(const struct rib_table *t, const uint8_t *key, uint16_t source)
 {
 	uint32_t id = rib_find(t, key);
 
@@ -34,7 +34,7 @@ find_key(const struct rib_table *t, const uint8_t *key, uint16_t source)
 static bool
 withdraw_key(struct rib_table *t, const uint8_t *key, uint16_t source)
 {
-	struct path *p = find_key(t, key, source);
+	struct path *p = find_path(t, key, source);
 	uint32_t id = rib_find(t, key);
 
 	if (p == NULL)
@@ -50,7 +50,7 @@ network_withdraw(const struct prefix *prefix, uint16_t source)
 	uint8_t key[KEY_MAX];
 
 	key_from_prefix(prefix, key);
-	return withdraw_key(rib_for(prefix, source), key, source);
+	return withdraw_key(table_for(prefix, source), key, source);
 }
 
 /* Networks do not pass the import filters; their own actions stand for them. */
@@ -58,22 +58,22 @@ uint32_t
 network_make_route(const struct config *config, const struct attrset *base,
     const struct action *actions, size_t count, const struct prefix *prefix)
 {
-	struct filter_ctx subject = { config->global.as,
+	struct filter_ctx filter = { config->global.as,
 		.local_as = config->global.as,
 		.family = family_unicast(prefix->af)->id };
 	uint32_t plain = attrset_intern(base), attrset = 0;
 
 	if (plain != 0)
-		attrset = filter_apply(actions, count, &subject, plain, prefix);
+		attrset = filter_apply(actions, count, &filter, plain, prefix);
 	attrset_release(plain);
 	return attrset;
 }
 
 static uint32_t
-act(const struct config *config, const struct network_item *item,
+apply_actions(const struct config *config, const struct network_item *item,
     struct slice actions, uint32_t attrset)
 {
-	struct filter_ctx subject = { config->global.as,
+	struct filter_ctx filter = { config->global.as,
 		.local_as = config->global.as,
 		.family = item->table->family->id };
 	uint32_t result;
@@ -81,13 +81,13 @@ act(const struct config *config, const struct network_item *item,
 	if (attrset == 0 || actions.count == 0)
 		return attrset;
 	result = filter_apply(&config->actions.items[actions.first],
-	    actions.count, &subject, attrset, &item->prefix);
+	    actions.count, &filter, attrset, &item->prefix);
 	attrset_release(attrset);
 	return result;
 }
 
 uint32_t
-network_route(const struct config *config, const struct network_item *item,
+network_attrset(const struct config *config, const struct network_item *item,
     uint16_t source)
 {
 	struct attrset base = { .attrs.localpref = DEFAULT_LOCAL_PREF,
@@ -103,15 +103,15 @@ network_route(const struct config *config, const struct network_item *item,
 		base.payload = (struct span){ label, sizeof(label) };
 		targets = vpn->exports;
 	}
-	return act(config, item, item->conf->actions,
-	    act(config, item, targets, attrset_intern(&base)));
+	return apply_actions(config, item, item->conf->actions,
+	    apply_actions(config, item, targets, attrset_intern(&base)));
 }
 
 static void
 announce_key(struct rib_table *t, const uint8_t *key, uint16_t source,
     uint32_t attrset)
 {
-	struct path *p = find_key(t, key, source);
+	struct path *p = find_path(t, key, source);
 	struct buf name = { 0 };
 	uint32_t id;
 
@@ -137,17 +137,17 @@ network_announce(const struct prefix *prefix, uint16_t source, uint32_t attrset)
 	uint8_t key[KEY_MAX];
 
 	key_from_prefix(prefix, key);
-	announce_key(rib_for(prefix, source), key, source, attrset);
+	announce_key(table_for(prefix, source), key, source, attrset);
 }
 
 static void
 announce_item(const struct network_item *item, uint16_t source)
 {
 	if (family_is_unicast(item->table->family) &&
-	    network_deleted_holds_back(&item->prefix, source))
+	    network_deleted_suppresses(&item->prefix, source))
 		return;
 	announce_key(item->table, item->key, source,
-	    network_route(rde.config, item, source));
+	    network_attrset(rde.config, item, source));
 }
 
 void
@@ -214,8 +214,8 @@ announce_configured(void *arg UNUSED)
 {
 	struct network_item item;
 
-	while (network_next(rde.config, &due.walk, &item)) {
-		const struct path *p = find_key(item.table, item.key,
+	while (network_next(rde.config, &pending.walk, &item)) {
+		const struct path *p = find_path(item.table, item.key,
 		    PEER_CONFIG);
 
 		/* Of two statements for one prefix, the first stands. */
@@ -224,7 +224,7 @@ announce_configured(void *arg UNUSED)
 		if (task_should_yield())
 			return true;
 	}
-	due.configured = false;
+	pending.configured = false;
 	stale_purge(peers[PEER_CONFIG], ALL_FAMILIES);
 	barrier_check();
 	return false;
@@ -235,15 +235,15 @@ network_configure(void)
 {
 	stale_mark(peers[PEER_CONFIG], ALL_FAMILIES);
 	stale_mark(peers[PEER_KERNEL], ALL_FAMILIES);
-	due.walk = (struct network_walk){ 0 };
-	due.configured = due.kernel = true;
+	pending.walk = (struct network_walk){ 0 };
+	pending.configured = pending.kernel = true;
 	task_wake(&configured_task);
 }
 
 bool
-network_is_settled(void)
+network_is_up_to_date(void)
 {
-	return !due.configured && !due.kernel &&
+	return !pending.configured && !pending.kernel &&
 	    stale_count(peers[PEER_CONFIG]) == 0 &&
 	    stale_count(peers[PEER_KERNEL]) == 0;
 }
@@ -281,7 +281,7 @@ network_on_kernel(struct imsg *msg, void *arg UNUSED)
 bool
 network_on_kernel_end(struct imsg *msg UNUSED, void *arg UNUSED)
 {
-	due.kernel = false;
+	pending.kernel = false;
 	stale_purge(peers[PEER_KERNEL], ALL_FAMILIES);
 	barrier_check();
 	return true;

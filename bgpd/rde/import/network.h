@@ -25,7 +25,7 @@ void network_item_for(const struct config *, const struct network_conf *,
     const struct prefix *, struct network_item *);
 
 /* A reference to its route; 0 if that is too long. */
-uint32_t network_route(const struct config *, const struct network_item *,
+uint32_t network_attrset(const struct config *, const struct network_item *,
     uint16_t source);
 
 /* The same from any route and actions. */
@@ -38,7 +38,7 @@ bool network_withdraw(const struct prefix *, uint16_t source);
 
 /* Announces a new configuration's networks and withdraws the old one's. */
 void network_configure(void);
-bool network_is_settled(void);
+bool network_is_up_to_date(void);
 
 /* The handlers for MSG_NETWORKS and MSG_NETWORKS_END. */
 bool network_on_kernel(struct imsg *, void *);

@@ -88,7 +88,7 @@ network_deleted_clear(void)
 }
 
 bool
-network_deleted_holds_back(const struct prefix *prefix, uint16_t source)
+network_deleted_suppresses(const struct prefix *prefix, uint16_t source)
 {
 	struct deleted *d = find(prefix);
 

@@ -14,7 +14,7 @@ void network_deleted_clear(void);
 void network_deleted_drop_unused(void);
 
 /* Is a network from this source, PEER_CONFIG or PEER_KERNEL, to be left out? */
-bool network_deleted_holds_back(const struct prefix *, uint16_t source);
+bool network_deleted_suppresses(const struct prefix *, uint16_t source);
 
 /* No `network` statement matches a kernel route to the prefix any longer. */
 void network_deleted_on_kernel_gone(const struct prefix *);

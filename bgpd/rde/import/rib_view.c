@@ -111,13 +111,13 @@ rib_view_entry(struct rib_view_cache *cache, struct rib_view *rib,
 }
 
 uint32_t
-rib_view_choose(struct rib_view_cache *cache, const struct path *rivals,
+rib_view_choose(struct rib_view_cache *cache, const struct path *candidates,
     size_t count)
 {
 	uint32_t *link = clear_entry(cache);
 	bool waiting = false;
 
 	for (size_t i = 0; i < count; i++)
-		link = append(link, rivals[i]);
+		link = append(link, candidates[i]);
 	return decide(cache->entry, &rde.config->global, &waiting);
 }

@@ -39,12 +39,12 @@ note_flap(const struct peer *peer, const struct rib_table *t, uint32_t id,
 	if (!damping_applies(peer, t->family))
 		return;
 	prefix = entry_prefix(t, id);
-	damping_charge(peer, &prefix, flap);
+	damping_add_penalty(peer, &prefix, flap);
 }
 
 /* Runs the present filters over an entry's paths as they were received. */
 static void
-import_again(struct rib_table *t, uint32_t id, void *cache)
+refilter_entry(struct rib_table *t, uint32_t id, void *cache)
 {
 	struct rib_entry *e = entry_at(t, id);
 
@@ -59,9 +59,9 @@ import_again(struct rib_table *t, uint32_t id, void *cache)
 
 /* The outbound rules may test the new state of a route that stays as it is. */
 static void
-validate_again(struct rib_table *t, uint32_t id, void *cache)
+revalidate_entry(struct rib_table *t, uint32_t id, void *cache)
 {
-	import_again(t, id, cache);
+	refilter_entry(t, id, cache);
 	rib_touch(t, id);
 }
 
@@ -80,13 +80,13 @@ run_slice(enum walk_kind kind, walk_visit_fn *visit)
 static bool
 filter_slice(void)
 {
-	return run_slice(WALK_FILTER, import_again);
+	return run_slice(WALK_FILTER, refilter_entry);
 }
 
 static bool
 validate_slice(void)
 {
-	return run_slice(WALK_VALIDATE, validate_again);
+	return run_slice(WALK_VALIDATE, revalidate_entry);
 }
 
 void
@@ -97,40 +97,40 @@ import_init(void)
 }
 
 /* One list of NLRI from a peer, and the one that is in hand. */
-struct reading {
+struct nlri_list {
 	struct import_cache *cache; /* only for routes that are announced */
 	struct peer *peer;
 	struct rib_table *table;
 	struct cursor rest;
 	nlri_reader *get;
-	bool numbered;
-	uint32_t identifier;
+	bool has_path_ids;
+	uint32_t path_id;
 	uint32_t undecided; /* an entry that may get further paths, or 0 */
 	uint8_t key[KEY_MAX];
 };
 
 static void
-begin_reading(struct reading *r, struct peer *peer, const struct routes *routes,
-    nlri_reader *get)
+begin_reading(struct nlri_list *r, struct peer *peer,
+    const struct routes *routes, nlri_reader *get)
 {
 	r->get = get;
 	r->peer = peer;
 	r->undecided = 0;
 	r->table = instance_table(peer->instance, routes->family);
 	r->rest = cursor_on(routes->nlri);
-	r->numbered = peer_has_addpath(peer, routes->family, INBOUND);
+	r->has_path_ids = peer_has_addpath(peer, routes->family, INBOUND);
 }
 
 /* Steps to the next NLRI that we have a use for. */
 static bool
-read_next(struct reading *r)
+read_next(struct nlri_list *r)
 {
 	const struct family *family = r->table->family;
 
 	while (r->rest.left > 0) {
 		enum nlri_result result;
 
-		r->identifier = r->numbered ? get32(&r->rest) : 0;
+		r->path_id = r->has_path_ids ? get32(&r->rest) : 0;
 		if ((result = r->get(family, &r->rest, r->key)) !=
 		    NLRI_UNUSABLE)
 			return result == NLRI_READ;
@@ -143,17 +143,17 @@ read_next(struct reading *r)
 
 /* The path that the NLRI in hand is about, or 0. */
 static uint32_t
-find_path(const struct reading *r, uint32_t id)
+find_path(const struct nlri_list *r, uint32_t id)
 {
 	if (id == 0)
 		return 0;
-	return r->numbered ?
-	    pathid_find(entry_at(r->table, id), r->peer, r->identifier) :
+	return r->has_path_ids ?
+	    pathid_find(entry_at(r->table, id), r->peer, r->path_id) :
 	    rib_path_id(entry_at(r->table, id), r->peer->id);
 }
 
 static inline void
-withdraw_one(const struct reading *r)
+withdraw_one(const struct nlri_list *r)
 {
 	uint32_t id = rib_find(r->table, r->key), path = find_path(r, id);
 
@@ -167,14 +167,14 @@ withdraw_one(const struct reading *r)
 
 /* The labels in the NLRI in hand. */
 static struct span
-labels_read(const struct reading *r)
+nlri_labels(const struct nlri_list *r)
 {
 	return mpls_stack(r->key + r->table->family->key_size);
 }
 
 /* The labels of the path that the NLRI in hand is about; none without one. */
 static struct span
-labels_held(const struct reading *r)
+stored_labels(const struct nlri_list *r)
 {
 	uint32_t path = find_path(r, rib_find(r->table, r->key));
 	struct attrset attrset = { 0 };
@@ -193,16 +193,16 @@ static void
 withdraw_labeled(struct peer *peer, const struct routes *routes)
 {
 	const struct codec *codec = routes->family->codec;
-	struct reading single, stacked;
+	struct nlri_list single, stacked;
 
 	begin_reading(&single, peer, routes, codec->get);
 	begin_reading(&stacked, peer, routes, codec->get_announced);
 	while (read_next(&single) && read_next(&stacked)) {
-		struct span held = labels_held(&stacked);
+		struct span held = stored_labels(&stacked);
 		bool means_stack = held.len > 0 &&
-		    (span_equal(held, labels_read(&stacked)) ||
-			(!mpls_is_compatibility(labels_read(&stacked).data) &&
-			    labels_held(&single).len == 0));
+		    (span_equal(held, nlri_labels(&stacked)) ||
+			(!mpls_is_compatibility(nlri_labels(&stacked).data) &&
+			    stored_labels(&single).len == 0));
 
 		withdraw_one(means_stack ? &stacked : &single);
 	}
@@ -211,7 +211,7 @@ withdraw_labeled(struct peer *peer, const struct routes *routes)
 static void
 withdraw(struct peer *peer, const struct routes *routes)
 {
-	struct reading r;
+	struct nlri_list r;
 
 	if (family_is_labeled(routes->family)) {
 		withdraw_labeled(peer, routes);
@@ -226,7 +226,7 @@ withdraw(struct peer *peer, const struct routes *routes)
 static void
 treat_as_withdrawn(struct peer *peer, const struct routes *routes)
 {
-	struct reading r;
+	struct nlri_list r;
 
 	for (begin_reading(&r, peer, routes,
 		 routes->family->codec->get_announced);
@@ -236,7 +236,7 @@ treat_as_withdrawn(struct peer *peer, const struct routes *routes)
 
 /* A reference to the route with what one NLRI adds to it; 0 if it cannot be. */
 static uint32_t
-vary(uint32_t common, const struct reading *r, uint32_t id,
+attrset_for_nlri(uint32_t common, const struct nlri_list *r, uint32_t id,
     const struct path *old)
 {
 	const struct family *f = r->table->family;
@@ -246,12 +246,12 @@ vary(uint32_t common, const struct reading *r, uint32_t id,
 	attrset.payload = (struct span){ r->key + f->key_size,
 		f->payload_size };
 	if (family_is_labeled(f))
-		attrset.payload = labels_read(r);
+		attrset.payload = nlri_labels(r);
 	if (family_is_labeled(f) && attrset.payload.len > MPLS_SIZE)
 		peer_warn(r->peer,
 		    "%s route has a stack of labels: it is kept, but neither passed on nor installed",
 		    f->name);
-	if (r->numbered)
+	if (r->has_path_ids)
 		attrset.extras.local_path_index = old != NULL ?
 		    attrset_extras(old->received).local_path_index :
 		    pathid_free_index(entry_at(r->table, id), r->peer);
@@ -265,7 +265,7 @@ vary(uint32_t common, const struct reading *r, uint32_t id,
 /* Consecutive paths to one prefix share one decision. `next` is 0 at the end.
  */
 static void
-decide_before(struct reading *r, uint32_t next)
+decide_before(struct nlri_list *r, uint32_t next)
 {
 	if (r->undecided != 0 && r->undecided != next)
 		rib_decide(r->table, r->undecided);
@@ -273,7 +273,7 @@ decide_before(struct reading *r, uint32_t next)
 }
 
 static uint32_t
-put_path(struct reading *r, uint32_t id, uint32_t path, uint32_t received)
+put_path(struct nlri_list *r, uint32_t id, uint32_t path, uint32_t received)
 {
 	struct rib_entry *e = entry_at(r->table, id);
 
@@ -284,10 +284,10 @@ put_path(struct reading *r, uint32_t id, uint32_t path, uint32_t received)
 	if (path != 0)
 		note_flap(r->peer, r->table, id, FLAP_CHANGE);
 	path = rib_put_path(r->table, e, path_at(path), received);
-	if (r->numbered)
-		pathid_set(path, r->identifier);
+	if (r->has_path_ids)
+		pathid_set(path, r->path_id);
 	filter_path(r->cache, r->table, e, path_at(path));
-	if (r->numbered)
+	if (r->has_path_ids)
 		decide_before(r, id);
 	else
 		rib_decide(r->table, id);
@@ -305,7 +305,7 @@ is_at_limit(const struct peer *peer)
 }
 
 static const struct path *
-announce_one(struct reading *r, uint32_t common, uint32_t diag_attr)
+announce_one(struct nlri_list *r, uint32_t common, uint32_t diag_attr)
 {
 	struct rib_table *t = r->table;
 	bool at_limit = is_at_limit(r->peer);
@@ -314,9 +314,10 @@ announce_one(struct reading *r, uint32_t common, uint32_t diag_attr)
 
 	if (path == 0 && at_limit) {
 		peer_stop_at_limit(r->peer, t->family, INBOUND);
-	} else if (!r->numbered && t->family->payload_size == 0) {
+	} else if (!r->has_path_ids && t->family->payload_size == 0) {
 		path = put_path(r, id, path, common);
-	} else if ((own = vary(common, r, id, path_at(path))) != 0) {
+	} else if ((own = attrset_for_nlri(common, r, id, path_at(path))) !=
+	    0) {
 		path = put_path(r, id, path, own);
 		attrset_release(own);
 	}
@@ -379,7 +380,7 @@ intern_received(const struct peer *peer, const struct attrs *attrs,
 
 /* Says that the neighbor's AS path is not acceptable, as far as it is not. */
 static void
-complain_of_path(struct peer *peer, enum path_status status)
+report_bad_as_path(struct peer *peer, enum path_status status)
 {
 	const char *problem;
 
@@ -402,7 +403,7 @@ complain_of_path(struct peer *peer, enum path_status status)
 }
 
 static bool
-takes_nexthop(const struct peer *peer, const struct routes *r)
+allows_nexthop_family(const struct peer *peer, const struct routes *r)
 {
 	return r->family->safi == SAFI_FLOW ||
 	    family_takes_nexthop(r->family, r->nexthop.af,
@@ -415,14 +416,14 @@ announce(struct import_cache *cache, struct peer *peer, const struct update *u,
 {
 	const struct path *last = NULL;
 	uint32_t common = 0, diag_attr;
-	struct reading r;
+	struct nlri_list r;
 
-	if (takes_nexthop(peer, routes))
+	if (allows_nexthop_family(peer, routes))
 		common = intern_received(peer, &u->attrs, routes);
 	if (common == 0) {
 		peer->stats.malformed++;
 		peer_warn(peer, "routes treated as withdrawn: %s",
-		    takes_nexthop(peer, routes) ?
+		    allows_nexthop_family(peer, routes) ?
 			"their AS path is too long to keep" :
 			"their next hop is of another address family");
 		treat_as_withdrawn(peer, routes);
@@ -438,7 +439,7 @@ announce(struct import_cache *cache, struct peer *peer, const struct update *u,
 	}
 	decide_before(&r, 0);
 	if (last != NULL)
-		complain_of_path(peer, last->status);
+		report_bad_as_path(peer, last->status);
 	attrset_release(common);
 	diag_attr_release(diag_attr);
 }
@@ -448,7 +449,7 @@ static void
 report_fault(struct peer *peer, const struct update_fault *fault,
     struct span body)
 {
-	static const char *const remedies[] = {
+	static const char *const actions[] = {
 		[VERDICT_DISCARD] = "attribute discarded",
 		[VERDICT_WITHDRAW] = "routes treated as withdrawn",
 		[VERDICT_RESET] = "session reset",
@@ -460,7 +461,7 @@ report_fault(struct peer *peer, const struct update_fault *fault,
 	    (struct span){ body.data, MIN(body.len, LOGGED_OCTETS) });
 	channel_send(rde.sessions, MSG_MALFORMED, peer->id, body.data,
 	    body.len);
-	peer_warn(peer, "bad UPDATE, %s: %s: %s%s", remedies[fault->verdict],
+	peer_warn(peer, "bad UPDATE, %s: %s: %s%s", actions[fault->verdict],
 	    buf_string(&what), buf_string(&hex),
 	    body.len > LOGGED_OCTETS ? "..." : "");
 	if (fault->verdict == VERDICT_RESET)
@@ -475,7 +476,7 @@ report_fault(struct peer *peer, const struct update_fault *fault,
 
 /* Are there routes here, of a family that this session carries? */
 static bool
-wanted(struct peer *peer, const struct routes *r)
+should_process(struct peer *peer, const struct routes *r)
 {
 	if (r->nlri.len == 0 || peer->stopped)
 		return false;
@@ -499,7 +500,7 @@ wanted(struct peer *peer, const struct routes *r)
 
 /* RFC 4724 section 2: the family that it is the End-of-RIB of, or NULL. */
 static const struct family *
-family_ended(const struct update *u, struct span body)
+end_of_rib_family(const struct update *u, struct span body)
 {
 	const struct routes *r = &u->withdrawn[IN_ATTRIBUTE];
 
@@ -515,25 +516,25 @@ void
 import_update(struct import_cache *cache, struct peer *peer, struct span body)
 {
 	static struct update u;
-	struct decode_opts dialect = { .as4 = peer->session.as4,
+	struct decode_opts opts = { .as4 = peer->session.as4,
 		.ebgp = peer->ebgp,
 		.strict = peer->conf.strict_errors,
 		.add_path = peer->session.add_path[INBOUND],
 		.not_negotiated = ~peer->session.families,
 		.rejects_sets = peer->conf.reject_as_set,
 		.diagnostic_code = rde.config->global.diagnostic_code };
-	enum verdict verdict = update_decode(&u, body, &dialect);
+	enum verdict verdict = update_decode(&u, body, &opts);
 
 	if (verdict != VERDICT_OK)
 		report_fault(peer, &u.fault, body);
-	else if (family_ended(&u, body) != NULL)
-		eor_on_received(peer, family_ended(&u, body));
+	else if (end_of_rib_family(&u, body) != NULL)
+		eor_in_on_end_of_rib(peer, end_of_rib_family(&u, body));
 
 	for (size_t i = 0; i < ROUTE_PLACES; i++)
-		if (wanted(peer, &u.withdrawn[i]))
+		if (should_process(peer, &u.withdrawn[i]))
 			withdraw(peer, &u.withdrawn[i]);
 	for (size_t i = 0; i < ROUTE_PLACES; i++) {
-		if (!wanted(peer, &u.announced[i]))
+		if (!should_process(peer, &u.announced[i]))
 			continue;
 		if (verdict == VERDICT_WITHDRAW)
 			treat_as_withdrawn(peer, &u.announced[i]);

@@ -67,19 +67,19 @@ crash_withdraw_adopt(struct peer *peer)
 {
 	FAMILY_FOREACH(f, peer->session.families) {
 		struct peer_af_out *m = &peer->members[f->id];
-		bool ends = m->awaits_end_of_rib;
+		bool awaited_end_of_rib = m->awaits_end_of_rib;
 
 		peer->af[f->id].complete = true;
 		if (!peer_has_addpath(peer, f, OUTBOUND))
 			continue;
 		m->awaits_end_of_rib = false;
 		eor_send_borr(m, f);
-		m->awaits_end_of_rib = ends;
+		m->awaits_end_of_rib = awaited_end_of_rib;
 	}
 }
 
 static void
-note_page(struct dead_rde *d, const struct advertised_page *page)
+index_page(struct dead_rde *d, const struct advertised_page *page)
 {
 	struct old_bitmaps *bitmaps;
 
@@ -112,7 +112,7 @@ read_bitmaps(struct dead_rde *d)
 	while ((page = crash_file_record(&d->file, CRASH_FILE_PAGES,
 		    d->pages_read + 1)) != NULL) {
 		d->pages_read++;
-		note_page(d, page);
+		index_page(d, page);
 		if (task_should_yield())
 			return false;
 	}
@@ -147,7 +147,7 @@ next_advertised(const struct dead_rde *d, const struct old_member *old)
 
 /* The dead RDE may have damaged its memory, and a bad NLRI resets a session. */
 static bool
-is_sound(const struct family *f, const uint8_t *key)
+is_valid_key(const struct family *f, const uint8_t *key)
 {
 	static struct buf wire;
 	uint8_t whole[KEY_MAX], back[KEY_MAX];
@@ -215,7 +215,7 @@ withdraw_some(struct dead_rde *d, struct old_member *old, struct peer_af_out *m)
 		if ((bits & 1) &&
 		    !is_announced(m, e->key,
 			VEC_REACH(&d->new_ids[f->id], id)) &&
-		    is_sound(f, e->key))
+		    is_valid_key(f, e->key))
 			nlri_put(f, &nlri, attrset_nlri(0, f, e->key, whole));
 	}
 	if (nlri.len == 0)

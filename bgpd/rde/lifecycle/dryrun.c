@@ -19,7 +19,7 @@
 #include "bgpd/rde/rib/walk.h"
 
 /* Entries are put to one profile so many at a time, for the memo's sake. */
-#define BLOCK 64
+#define BATCH_SIZE 64
 
 /* Sessions come and go meanwhile, so these hold copies. */
 struct peer_snapshot {
@@ -41,77 +41,79 @@ static struct task task = { .run = run };
 static struct {
 	struct runtime_config *runtime;
 	VEC(struct msg_network) kernel_networks;
-	VEC(struct peer_snapshot *) witnesses; /* by peer */
-	VEC(struct key_pair) cohorts;
+	VEC(struct peer_snapshot *) snapshots; /* by peer */
+	VEC(struct key_pair) key_pairs;
 	struct ctl_totals totals;
 	struct bitmap counted[DIFFERENCES][FAMILY_COUNT];
 
 	struct rib_view_cache cache; /* only during a slice */
 	size_t stage;
 	struct network_walk networks;
-	size_t part; /* a kernel network or a cohort */
+	size_t index; /* a kernel network or a cohort */
 	struct rib_cursor cursor;
-} trial;
+} dryrun;
 
 static void
-tally(struct ctl_route_count *tally, const struct rib_table *t, uint32_t id)
+count_route(struct ctl_route_count *counter, const struct rib_table *t,
+    uint32_t id)
 {
-	if (tally->count < DRYRUN_EXAMPLES)
-		tally->examples[tally->count] = entry_prefix(t, id);
-	tally->count++;
+	if (counter->count < DRYRUN_EXAMPLES)
+		counter->examples[counter->count] = entry_prefix(t, id);
+	counter->count++;
 }
 
 /* Counts a route that differs, in the totals and perhaps for a neighbor. */
 static void
-note(struct ctl_route_count *own, const struct rib_table *t, uint32_t id,
-    uint32_t before, uint32_t after)
+count_difference(struct ctl_route_count *own, const struct rib_table *t,
+    uint32_t id, uint32_t before, uint32_t after)
 {
 	enum difference d = before == 0 ? ROUTE_GAINED :
 	    after == 0			? ROUTE_LOST :
 					  ROUTE_CHANGED;
-	struct bitmap *counted = &trial.counted[d][t->family->id];
+	struct bitmap *counted = &dryrun.counted[d][t->family->id];
 
 	if (own != NULL)
-		tally(&own[d], t, id);
+		count_route(&own[d], t, id);
 	if (!bitmap_has(counted, id))
-		tally(&trial.totals.routes[d], t, id);
+		count_route(&dryrun.totals.routes[d], t, id);
 	bitmap_set(counted, id);
 }
 
 /* Of two statements for one prefix, the first stands. */
 static void
-add_network(struct prefix_map *ledgers, const struct network_item *item,
+add_network(struct prefix_map *maps, const struct network_item *item,
     uint16_t source)
 {
-	struct prefix_map *l = &ledgers[item->table->family->id];
-	uint32_t attrset = network_route(trial.runtime->config, item, source),
+	struct prefix_map *map = &maps[item->table->family->id];
+	uint32_t attrset = network_attrset(dryrun.runtime->config, item,
+		     source),
 		 id;
 
 	if (attrset == 0)
 		return;
-	id = rib_enter(l->table, item->key);
-	if (prefix_map_get(l, id) == 0)
-		prefix_map_set(l, id, attrset);
+	id = rib_enter(map->table, item->key);
+	if (prefix_map_get(map, id) == 0)
+		prefix_map_set(map, id, attrset);
 	attrset_release(attrset);
 }
 
 static enum progress
 step_networks(void)
 {
-	const struct config *config = trial.runtime->config;
+	const struct config *config = dryrun.runtime->config;
 	const struct msg_network *k;
 	struct network_item item;
 
-	if (network_next(config, &trial.networks, &item)) {
-		add_network(trial.runtime->configured, &item, PEER_CONFIG);
+	if (network_next(config, &dryrun.networks, &item)) {
+		add_network(dryrun.runtime->configured, &item, PEER_CONFIG);
 		return STEPPED;
 	}
-	if (trial.part == trial.kernel_networks.count)
+	if (dryrun.index == dryrun.kernel_networks.count)
 		return FINISHED;
-	k = &trial.kernel_networks.items[trial.part++];
+	k = &dryrun.kernel_networks.items[dryrun.index++];
 	network_item_for(config, &config->networks.items[k->network],
 	    &k->prefix, &item);
-	add_network(trial.runtime->kernel, &item, PEER_KERNEL);
+	add_network(dryrun.runtime->kernel, &item, PEER_KERNEL);
 	return STEPPED;
 }
 
@@ -124,14 +126,15 @@ accepted_for(const struct rib_entry *e, uint32_t received)
 }
 
 static struct ctl_route_count *
-accepted_tallies(uint16_t peer)
+accepted_counts(uint16_t peer)
 {
-	struct peer_snapshot *w = peer < trial.witnesses.count ?
-	    trial.witnesses.items[peer] :
+	struct peer_snapshot *snapshot = peer < dryrun.snapshots.count ?
+	    dryrun.snapshots.items[peer] :
 	    NULL;
 
-	return w != NULL && w->peer.serial == peers[peer]->serial ?
-	    w->effect.accepted :
+	return snapshot != NULL &&
+		snapshot->peer.serial == peers[peer]->serial ?
+	    snapshot->effect.accepted :
 	    NULL;
 }
 
@@ -142,65 +145,67 @@ step_accepted(void)
 	struct rib_table *t;
 	uint32_t id;
 
-	if (!rib_cursor_next(&trial.cursor))
+	if (!rib_cursor_next(&dryrun.cursor))
 		return FINISHED;
-	t = trial.cursor.table;
-	id = trial.cursor.id;
+	t = dryrun.cursor.table;
+	id = dryrun.cursor.id;
 	before = entry_at(t, id);
-	after = rib_view_entry(&trial.cache, &trial.runtime->ribs[0], t, id);
+	after = rib_view_entry(&dryrun.cache, &dryrun.runtime->ribs[0], t, id);
 	if (after == NULL) {
-		rib_cursor_repeat(&trial.cursor);
+		rib_cursor_repeat(&dryrun.cursor);
 		return WAITING;
 	}
 
 	PATH_FOREACH(p, before) {
-		uint32_t then = accepted_for(after, p->received);
+		uint32_t proposed = accepted_for(after, p->received);
 
-		if (p->accepted != then && !peers[p->peer]->down)
-			note(accepted_tallies(p->peer), t, id, p->accepted,
-			    then);
+		if (p->accepted != proposed && !peers[p->peer]->down)
+			count_difference(accepted_counts(p->peer), t, id,
+			    p->accepted, proposed);
 	}
 	if (entry_best(before) != entry_best(after))
-		note(NULL, t, id, entry_best(before), entry_best(after));
+		count_difference(NULL, t, id, entry_best(before),
+		    entry_best(after));
 	return STEPPED;
 }
 
 static bool
-tells_apart(const struct key_pair *c, const struct peer *peer, uint32_t had,
-    uint32_t due)
+differs_for_peer(const struct key_pair *c, const struct peer *peer,
+    uint32_t current, uint32_t proposed)
 {
-	struct nexthop_ctx side = export_nexthop_ctx(peer,
+	struct nexthop_ctx ctx = export_nexthop_ctx(peer,
 	    c->before.table->family);
 
-	if (had == 0 || due == 0)
-		return had != due;
-	return !export_attrs_same_nexthop(&c->before, had, &c->after, due,
-		   &side) ||
-	    !export_attrs_alike(&c->before, had, &c->after, due);
+	if (current == 0 || proposed == 0)
+		return current != proposed;
+	return !export_attrs_same_nexthop(&c->before, current, &c->after,
+		   proposed, &ctx) ||
+	    !export_attrs_alike(&c->before, current, &c->after, proposed);
 }
 
 static void
-compare_outcomes(const struct key_pair *c, uint32_t id, uint32_t from,
+compare_adjouts(const struct key_pair *c, uint32_t id, uint32_t from,
     uint32_t to)
 {
-	struct adjout_entry had = adjout_open(from), due = adjout_open(to);
+	struct adjout_entry current = adjout_open(from),
+			    proposed = adjout_open(to);
 
 	if (from == to &&
 	    (to == 0 || update_group_key_encodes_alike(&c->before, &c->after)))
 		return;
-	VEC_FOREACH(w, &c->members) {
-		uint32_t before = adjout_for(&had, &(*w)->peer);
-		uint32_t after = adjout_for(&due, &(*w)->peer);
+	VEC_FOREACH(snapshot, &c->members) {
+		uint32_t before = adjout_for(&current, &(*snapshot)->peer);
+		uint32_t after = adjout_for(&proposed, &(*snapshot)->peer);
 
-		if (tells_apart(c, &(*w)->peer, before, after))
-			note((*w)->effect.sent, c->before.table, id, before,
-			    after);
+		if (differs_for_peer(c, &(*snapshot)->peer, before, after))
+			count_difference((*snapshot)->effect.sent,
+			    c->before.table, id, before, after);
 	}
 }
 
 /* Holds the outcomes of the next entries. False if one has to wait. */
 static bool
-take_outcomes(const struct update_group_key *group_key, const uint32_t *ids,
+compute_adjouts(const struct update_group_key *group_key, const uint32_t *ids,
     uint32_t *adjouts, uint32_t count)
 {
 	struct export_cache cache;
@@ -219,33 +224,33 @@ take_outcomes(const struct update_group_key *group_key, const uint32_t *ids,
 static enum progress
 step_sent(void)
 {
-	uint32_t ids[BLOCK], from[BLOCK], to[BLOCK], count = 0;
-	struct rib_cursor cursor = trial.cursor;
+	uint32_t ids[BATCH_SIZE], from[BATCH_SIZE], to[BATCH_SIZE], count = 0;
+	struct rib_cursor cursor = dryrun.cursor;
 	const struct key_pair *c;
 	bool known;
 
-	if (trial.part == trial.cohorts.count)
+	if (dryrun.index == dryrun.key_pairs.count)
 		return FINISHED;
-	c = &trial.cohorts.items[trial.part];
+	c = &dryrun.key_pairs.items[dryrun.index];
 	if (rib_cursor_is_at_end(&cursor))
 		cursor = rib_cursor_on_table(c->before.table);
-	while (count < BLOCK && rib_cursor_next(&cursor))
+	while (count < BATCH_SIZE && rib_cursor_next(&cursor))
 		ids[count++] = cursor.id;
-	known = take_outcomes(&c->before, ids, from, count);
-	known &= take_outcomes(&c->after, ids, to, count);
+	known = compute_adjouts(&c->before, ids, from, count);
+	known &= compute_adjouts(&c->after, ids, to, count);
 	for (uint32_t i = 0; i < count; i++) {
-		for (struct addpath_set_walk w =
+		for (struct addpath_set_walk path =
 			 addpath_set_walk(from[i], to[i]);
-		     known && addpath_set_next(&w);)
-			compare_outcomes(c, ids[i], w.from, w.to);
+		     known && addpath_set_next(&path);)
+			compare_adjouts(c, ids[i], path.from, path.to);
 		adjout_release(from[i]);
 		adjout_release(to[i]);
 	}
 	if (!known)
 		return WAITING;
-	trial.cursor = cursor;
+	dryrun.cursor = cursor;
 	if (rib_cursor_is_at_end(&cursor))
-		trial.part++;
+		dryrun.index++;
 	return STEPPED;
 }
 
@@ -265,19 +270,20 @@ is_affected(const struct ctl_effect *e)
 }
 
 static void
-foresee_limit_out(const struct peer_snapshot *w)
+predict_max_prefix_out(const struct peer_snapshot *snapshot)
 {
 	const struct neighbor_conf *conf =
-	    runtime_config_neighbor(trial.runtime, &w->peer);
-	const struct ctl_route_count *change = w->effect.sent;
-	struct ctl_reset reset = { .address = w->effect.address };
+	    runtime_config_neighbor(dryrun.runtime, &snapshot->peer);
+	const struct ctl_route_count *change = snapshot->effect.sent;
+	struct ctl_reset reset = { .address = snapshot->effect.address };
 
 	if (conf == NULL || conf->max_prefix_out == 0 ||
-	    w->sent + change[ROUTE_GAINED].count <=
+	    snapshot->sent + change[ROUTE_GAINED].count <=
 		(uint64_t)conf->max_prefix_out + change[ROUTE_LOST].count)
 		return;
-	memcpy(reset.interface, w->effect.interface, sizeof(reset.interface));
-	memcpy(reset.descr, w->effect.descr, sizeof(reset.descr));
+	memcpy(reset.interface, snapshot->effect.interface,
+	    sizeof(reset.interface));
+	memcpy(reset.descr, snapshot->effect.descr, sizeof(reset.descr));
 	snprintf(reset.reason, sizeof(reset.reason),
 	    "we would send more than the max-prefix of %u",
 	    conf->max_prefix_out);
@@ -287,33 +293,33 @@ foresee_limit_out(const struct peer_snapshot *w)
 static void
 finish(void)
 {
-	struct config *config = trial.runtime->config;
+	struct config *config = dryrun.runtime->config;
 
-	VEC_FOREACH(w, &trial.witnesses) {
-		if (*w != NULL)
-			foresee_limit_out(*w);
-		if (*w != NULL && is_affected(&(*w)->effect))
-			send_record(CTL_EFFECT, &(*w)->effect,
-			    sizeof((*w)->effect));
-		free(*w);
+	VEC_FOREACH(snapshot, &dryrun.snapshots) {
+		if (*snapshot != NULL)
+			predict_max_prefix_out(*snapshot);
+		if (*snapshot != NULL && is_affected(&(*snapshot)->effect))
+			send_record(CTL_EFFECT, &(*snapshot)->effect,
+			    sizeof((*snapshot)->effect));
+		free(*snapshot);
 	}
-	send_record(CTL_TOTALS, &trial.totals, sizeof(trial.totals));
+	send_record(CTL_TOTALS, &dryrun.totals, sizeof(dryrun.totals));
 	channel_send(rde.parent, MSG_DRYRUN_END, 0, NULL, 0);
 
-	VEC_FOREACH(c, &trial.cohorts)
+	VEC_FOREACH(c, &dryrun.key_pairs)
 		VEC_FREE(&c->members);
 	for (size_t d = 0; d < DIFFERENCES; d++)
 		for (size_t f = 0; f < FAMILY_COUNT; f++)
-			bitmap_free(&trial.counted[d][f]);
-	VEC_FREE(&trial.kernel_networks);
-	VEC_FREE(&trial.witnesses);
-	VEC_FREE(&trial.cohorts);
-	runtime_config_free(trial.runtime);
+			bitmap_free(&dryrun.counted[d][f]);
+	VEC_FREE(&dryrun.kernel_networks);
+	VEC_FREE(&dryrun.snapshots);
+	VEC_FREE(&dryrun.key_pairs);
+	runtime_config_free(dryrun.runtime);
 	config_free(config);
 	nexthop_unpin_all();
 	if (rde.config->ribs.count > 0)
 		walk_all(WALK_DECIDE); /* they pin their own again */
-	memset(&trial, 0, sizeof(trial));
+	memset(&dryrun, 0, sizeof(dryrun));
 }
 
 static bool
@@ -323,73 +329,74 @@ run(void *arg UNUSED)
 		step_accepted, step_sent };
 	enum progress progress = STEPPED;
 
-	rib_view_cache_begin(&trial.cache);
-	while (trial.stage < nitems(stages) && progress != WAITING &&
+	rib_view_cache_begin(&dryrun.cache);
+	while (dryrun.stage < nitems(stages) && progress != WAITING &&
 	    !task_should_yield()) {
-		if ((progress = stages[trial.stage]()) != FINISHED)
+		if ((progress = stages[dryrun.stage]()) != FINISHED)
 			continue;
-		trial.stage++;
-		trial.part = 0;
+		dryrun.stage++;
+		dryrun.index = 0;
 	}
-	rib_view_cache_end(&trial.cache);
-	if (trial.stage < nitems(stages))
+	rib_view_cache_end(&dryrun.cache);
+	if (dryrun.stage < nitems(stages))
 		return true;
 	finish();
 	return false;
 }
 
 static void
-enroll(struct peer_snapshot *w, const struct update_subgroup *g)
+add_to_key_pair(struct peer_snapshot *snapshot, const struct update_subgroup *g)
 {
-	struct update_group_key after = update_group_key_of(trial.runtime,
-	    &w->peer, g->group_key.table);
-	struct key_pair *cohort = NULL;
+	struct update_group_key after = update_group_key_of(dryrun.runtime,
+	    &snapshot->peer, g->group_key.table);
+	struct key_pair *pair = NULL;
 
-	VEC_FOREACH(c, &trial.cohorts)
+	VEC_FOREACH(c, &dryrun.key_pairs)
 		if (update_group_key_equal(&c->before, &g->group_key) &&
 		    update_group_key_equal(&c->after, &after))
-			cohort = c;
-	if (cohort == NULL) {
-		VEC_PUSH(&trial.cohorts,
+			pair = c;
+	if (pair == NULL) {
+		VEC_PUSH(&dryrun.key_pairs,
 		    (struct key_pair){ g->group_key, .after = after });
-		cohort = &trial.cohorts.items[trial.cohorts.count - 1];
+		pair = &dryrun.key_pairs.items[dryrun.key_pairs.count - 1];
 	}
-	VEC_PUSH(&cohort->members, w);
+	VEC_PUSH(&pair->members, snapshot);
 }
 
 /* The session engine cannot know of this one. */
 static void
-foresee_limit(const struct peer_snapshot *w)
+predict_max_prefix_in(const struct peer_snapshot *snapshot)
 {
 	const struct neighbor_conf *conf =
-	    config_neighbor(trial.runtime->config, &w->peer.conf.key);
-	struct ctl_reset reset = { .address = w->effect.address };
+	    config_neighbor(dryrun.runtime->config, &snapshot->peer.conf.key);
+	struct ctl_reset reset = { .address = snapshot->effect.address };
 
-	if (conf == NULL || !peer_exceeds(&w->peer, conf))
+	if (conf == NULL || !peer_exceeds(&snapshot->peer, conf))
 		return;
-	memcpy(reset.interface, w->effect.interface, sizeof(reset.interface));
-	memcpy(reset.descr, w->effect.descr, sizeof(reset.descr));
+	memcpy(reset.interface, snapshot->effect.interface,
+	    sizeof(reset.interface));
+	memcpy(reset.descr, snapshot->effect.descr, sizeof(reset.descr));
 	snprintf(reset.reason, sizeof(reset.reason),
 	    "they sent more than the max-prefix of %u", conf->max_prefix);
 	send_record(CTL_RESET, &reset, sizeof(reset));
 }
 
 static void
-call_witness(const struct peer *peer)
+take_snapshot(const struct peer *peer)
 {
-	struct peer_snapshot *w = xcalloc(1, sizeof(*w));
+	struct peer_snapshot *snapshot = xcalloc(1, sizeof(*snapshot));
 
-	w->peer = *peer;
-	w->sent = peer_sent(peer);
-	w->effect.address = prefix_of_host(&peer->session.remote);
-	memcpy(w->effect.interface, peer->session.neighbor.interface,
+	snapshot->peer = *peer;
+	snapshot->sent = peer_sent(peer);
+	snapshot->effect.address = prefix_of_host(&peer->session.remote);
+	memcpy(snapshot->effect.interface, peer->session.neighbor.interface,
 	    INTERFACE_SIZE);
-	memcpy(w->effect.descr, peer->conf.descr, NAME_SIZE);
-	*VEC_REACH(&trial.witnesses, peer->id) = w;
-	foresee_limit(w);
+	memcpy(snapshot->effect.descr, peer->conf.descr, NAME_SIZE);
+	*VEC_REACH(&dryrun.snapshots, peer->id) = snapshot;
+	predict_max_prefix_in(snapshot);
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		if (peer->members[f].group != NULL)
-			enroll(w, peer->members[f].group);
+			add_to_key_pair(snapshot, peer->members[f].group);
 }
 
 bool
@@ -402,9 +409,9 @@ dryrun_on_networks(struct imsg *msg, void *arg UNUSED)
 		    !prefix_valid(&n.prefix))
 			return false;
 		if (n.network != NETWORK_GONE)
-			VEC_PUSH(&trial.kernel_networks, n);
+			VEC_PUSH(&dryrun.kernel_networks, n);
 	}
-	return trial.runtime == NULL;
+	return dryrun.runtime == NULL;
 }
 
 bool
@@ -412,15 +419,15 @@ dryrun_start(struct config *config)
 {
 	struct peer *peer;
 
-	VEC_FOREACH(n, &trial.kernel_networks)
+	VEC_FOREACH(n, &dryrun.kernel_networks)
 		if (n->network >= config->networks.count)
 			return false;
-	if (trial.runtime != NULL)
+	if (dryrun.runtime != NULL)
 		return false;
-	trial.runtime = runtime_config_new(config, true);
-	trial.cursor = rib_cursor_on(&default_instance, ALL_FAMILIES);
+	dryrun.runtime = runtime_config_new(config, true);
+	dryrun.cursor = rib_cursor_on(&default_instance, ALL_FAMILIES);
 	LIST_FOREACH(peer, &sessions, link)
-		call_witness(peer);
+		take_snapshot(peer);
 	task_wake(&task);
 	return true;
 }

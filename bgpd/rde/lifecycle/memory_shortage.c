@@ -70,7 +70,7 @@ send_consumer(uint16_t type, uint32_t consumer, const char *limit)
  * by a quarter of that. This returns 0 for nobody.
  */
 static uint32_t
-blame(uint64_t margin)
+choose_suspect(uint64_t margin)
 {
 	if (recent.growth < MAX(MAX(margin, recent.shed_bytes) / 4, STEP_MIN))
 		return 0;
@@ -84,7 +84,7 @@ on_shortage(const char *limit, uint64_t margin)
 
 	expire_recent();
 	recent.is_short = true;
-	if ((suspect = blame(margin)) == 0)
+	if ((suspect = choose_suspect(margin)) == 0)
 		return;
 	recent = (struct recent){ clock_ms(),
 		.shed_bytes = memory_usage_bytes(suspect) };
@@ -153,7 +153,7 @@ memory_shortage_note_input(uint32_t consumer)
 	if ((growth_since_suspect += growth) < SUSPECT_STEP)
 		return;
 	growth_since_suspect = 0;
-	if ((suspect = blame(0)) != 0)
+	if ((suspect = choose_suspect(0)) != 0)
 		send_consumer(MSG_MEMORY_SUSPECT, suspect, "");
 	if (is_short_of_ids())
 		on_shortage("the supply of record ids", 0);

@@ -85,7 +85,7 @@ peer_up(struct instance *instance, uint16_t id,
 }
 
 void
-peer_move(struct peer *peer, const struct msg_session *session)
+peer_fsm_update_addresses(struct peer *peer, const struct msg_session *session)
 {
 	struct nexthop_ctx before[FAMILY_COUNT], after;
 
@@ -101,7 +101,7 @@ peer_move(struct peer *peer, const struct msg_session *session)
 
 /* RFC 4724 section 4.2; RFC 8538 section 4.1 for a repeated restart. */
 void
-peer_begin_restart(struct peer *peer, uint32_t kept_families)
+peer_fsm_begin_restart(struct peer *peer, uint32_t kept_families)
 {
 	peer->stopped = peer->gr_helper = true;
 	peer->report_due = false;
@@ -118,7 +118,7 @@ peer_begin_restart(struct peer *peer, uint32_t kept_families)
 }
 
 void
-peer_end_restart(struct peer *peer, const struct msg_session *session)
+peer_fsm_end_restart(struct peer *peer, const struct msg_session *session)
 {
 	peer->stopped = peer->gr_helper = false;
 	peer->session = *session;
@@ -136,7 +136,7 @@ peer_end_restart(struct peer *peer, const struct msg_session *session)
 }
 
 void
-peer_down(struct peer *peer)
+peer_fsm_down(struct peer *peer)
 {
 	peer->stopped = peer->down = true;
 	update_group_leave(peer);

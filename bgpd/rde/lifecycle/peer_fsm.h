@@ -14,16 +14,16 @@ struct peer *peer_up(struct instance *, uint16_t id,
     const struct msg_session *);
 
 /* Takes note that our addresses on the session's link have changed. */
-void peer_move(struct peer *, const struct msg_session *);
+void peer_fsm_update_addresses(struct peer *, const struct msg_session *);
 
 /* Makes us the peer's GR helper. `kept_families` has FAMILY_BIT()s. */
-void peer_begin_restart(struct peer *, uint32_t kept_families);
+void peer_fsm_begin_restart(struct peer *, uint32_t kept_families);
 
 /* Gives a peer that was restarting its new session. */
-void peer_end_restart(struct peer *, const struct msg_session *);
+void peer_fsm_end_restart(struct peer *, const struct msg_session *);
 
 /* Starts to remove the peer's paths. The peer is freed with the last one. */
-void peer_down(struct peer *);
+void peer_fsm_down(struct peer *);
 
 /* Gives every peer its part of a new configuration. */
 void peer_configure_all(void);

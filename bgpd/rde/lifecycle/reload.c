@@ -29,18 +29,18 @@ reload_on_part(struct imsg *msg, void *arg UNUSED)
 	return config_receive(&staged, msg);
 }
 
-static void await_expiry(time_t not_before);
+static void schedule_expiry(time_t not_before);
 
 static void
 on_expiry(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
 	walk_all(WALK_VALIDATE);
-	await_expiry(EXPIRY_GAP);
+	schedule_expiry(EXPIRY_GAP);
 }
 
 /* Sets the timer for the next ROA or ASPA to expire, if any will. */
 static void
-await_expiry(time_t not_before)
+schedule_expiry(time_t not_before)
 {
 	static struct event *timer;
 	const struct config *config = rde.config;
@@ -59,7 +59,7 @@ await_expiry(time_t not_before)
 }
 
 static void
-retire(struct runtime_config *old)
+free_old_config(struct runtime_config *old)
 {
 	struct config *config = old->config;
 
@@ -70,8 +70,8 @@ retire(struct runtime_config *old)
 static bool
 tables_follow_config(void)
 {
-	return !walk_is_busy(WALK_FILTER) && network_is_settled() &&
-	    aggregate_is_settled();
+	return !walk_is_busy(WALK_FILTER) && network_is_up_to_date() &&
+	    aggregate_is_up_to_date();
 }
 
 static void
@@ -102,15 +102,15 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	network_configure();
 	aggregate_configure();
 	nexthop_unpin_all();
-	await_expiry(0);
+	schedule_expiry(0);
 	walk_all(WALK_FILTER);
 	export_pause(EXPORT_PAUSE_RELOAD);
 	barrier_set(tables_follow_config, on_tables_follow_config);
 
 	if (old != NULL)
-		retire(old);
+		free_old_config(old);
 	else
-		deferral_start();
+		selection_deferral_start();
 	channel_send(rde.parent, MSG_CONFIG_APPLIED, 0, NULL, 0);
 	return true;
 }

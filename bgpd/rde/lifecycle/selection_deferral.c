@@ -11,8 +11,8 @@
 #include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rpki/rpki.h"
 
-#define STEP_MS	      20
-#define SETTLE_MAX_MS 5000 /* for working off what has come */
+#define POLL_MS		20
+#define CATCH_UP_MAX_MS 5000 /* for working off what has come */
 
 /* A table without a marked end is whole when it has not grown for so long. */
 #define QUIET_FULL_MS  500 /* it is about as large as it was */
@@ -21,15 +21,16 @@
 
 static struct event *timer; /* NULL unless we defer */
 static bool is_recovery;    /* the sessions have lasted through a crash */
-static uint64_t settle_by;  /* 0 until the wait is over */
+static uint64_t finish_by;  /* 0 until the wait is over */
 
 static bool
-falls_short(const struct peer *peer)
+is_missing_paths(const struct peer *peer)
 {
-	const struct resync_state *a = &peer->arrival;
+	const struct resync_state *resync = &peer->arrival;
 
-	return a->resynced && a->refreshed == 0 &&
-	    a->expected != PATHS_UNKNOWN && 2 * a->most < a->expected;
+	return resync->resynced && resync->refreshed == 0 &&
+	    resync->expected != PATHS_UNKNOWN &&
+	    2 * resync->most < resync->expected;
 }
 
 /*
@@ -37,7 +38,7 @@ falls_short(const struct peer *peer)
  * that is limited, because the dead RDE may have taken an End-of-RIB with it.
  */
 static bool
-owes_end_of_rib(const struct peer *peer)
+awaits_first_end_of_rib(const struct peer *peer)
 {
 	return peer->arrival.expected == PATHS_UNKNOWN &&
 	    peer->session.can_restart &&
@@ -48,21 +49,22 @@ owes_end_of_rib(const struct peer *peer)
 static bool
 has_stopped_growing(struct peer *peer)
 {
-	struct resync_state *a = &peer->arrival;
+	struct resync_state *resync = &peer->arrival;
 	uint64_t quiet = QUIET_MS;
 
-	if (a->grew_at == 0 || peer->stats.received > a->most)
-		a->grew_at = clock_ms();
-	a->most = MAX(a->most, peer->stats.received);
-	if (a->resynced && a->most >= a->expected - a->expected / 100)
+	if (resync->grew_at == 0 || peer->stats.received > resync->most)
+		resync->grew_at = clock_ms();
+	resync->most = MAX(resync->most, peer->stats.received);
+	if (resync->resynced &&
+	    resync->most >= resync->expected - resync->expected / 100)
 		quiet = QUIET_FULL_MS;
-	else if (falls_short(peer) || owes_end_of_rib(peer))
+	else if (is_missing_paths(peer) || awaits_first_end_of_rib(peer))
 		quiet = QUIET_SHORT_MS;
-	return clock_ms() - a->grew_at >= quiet;
+	return clock_ms() - resync->grew_at >= quiet;
 }
 
 static bool
-has_ended_every_family(const struct peer *peer)
+has_every_end_of_rib(const struct peer *peer)
 {
 	FAMILY_FOREACH(f, peer->session.families)
 		if (!peer->af[f->id].complete)
@@ -79,7 +81,7 @@ is_table_complete(struct peer *peer)
 	if (peer->arrival.resynced)
 		return (s->families & ~peer->arrival.refreshed) == 0 ||
 		    has_stopped_growing(peer);
-	return has_ended_every_family(peer) ||
+	return has_every_end_of_rib(peer) ||
 	    (s->can_restart ? s->has_restarted : has_stopped_growing(peer));
 }
 
@@ -99,15 +101,16 @@ report_complete_tables(void)
 }
 
 static bool
-is_at_rest(void)
+is_idle(void)
 {
 	RIB_TABLE_FOREACH(t)
-		VEC_FOREACH(w, &t->subscribers)
-			if (!(*w)->is_deferred && (*w)->dirty.count > 0)
+		VEC_FOREACH(subscriber, &t->subscribers)
+			if (!(*subscriber)->is_deferred &&
+			    (*subscriber)->dirty.count > 0)
 				return false;
 	return !barrier_is_set() && !walk_is_busy(WALK_DECIDE) &&
 	    !walk_is_busy(WALK_FILTER) && !walk_is_busy(WALK_VALIDATE) &&
-	    flowspec_validation_is_settled() && rpki_is_settled();
+	    flowspec_validation_is_up_to_date() && rpki_is_settled();
 }
 
 static void
@@ -129,13 +132,13 @@ finish(void)
 static void
 reset_unrefreshed_peers(uint64_t now)
 {
-	uint64_t coalesce_timer = MIN(QUIET_SHORT_MS,
+	uint64_t refresh_timeout = MIN(QUIET_SHORT_MS,
 	    500UL * rde.config->global.selection_deferral);
 	struct peer *peer;
 
 	LIST_FOREACH(peer, &sessions, link)
-		if (falls_short(peer) &&
-		    now >= peer->arrival.grew_at + coalesce_timer)
+		if (is_missing_paths(peer) &&
+		    now >= peer->arrival.grew_at + refresh_timeout)
 			peer_stop(peer,
 			    (struct msg_stop){ ERR_CEASE,
 				.subcode = CEASE_RESET },
@@ -146,27 +149,27 @@ reset_unrefreshed_peers(uint64_t now)
 static void
 on_timer(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	if (settle_by == 0)
+	if (finish_by == 0)
 		report_complete_tables();
-	if (settle_by != 0 && (is_at_rest() || clock_ms() >= settle_by))
+	if (finish_by != 0 && (is_idle() || clock_ms() >= finish_by))
 		finish();
 	else
-		loop_after(timer, STEP_MS);
+		loop_after(timer, POLL_MS);
 }
 
 void
-deferral_start(void)
+selection_deferral_start(void)
 {
 	if (rde.config->global.start == START_AFRESH)
 		return;
 	is_recovery = rde.config->global.start == START_IN_SESSION;
 	export_pause(EXPORT_PAUSE_DEFERRAL);
 	timer = loop_event(-1, 0, on_timer, NULL);
-	loop_after(timer, STEP_MS);
+	loop_after(timer, POLL_MS);
 }
 
 void
-deferral_expect(struct peer *peer, uint64_t paths_before)
+selection_deferral_expect_paths(struct peer *peer, uint64_t paths_before)
 {
 	peer->arrival = (struct resync_state){ .resynced = true,
 		.expected = paths_before };
@@ -179,7 +182,7 @@ deferral_on_wait_over(struct imsg *msg, void *arg UNUSED)
 		return false;
 	report_complete_tables();
 	reset_unrefreshed_peers(clock_ms());
-	settle_by = clock_ms() + SETTLE_MAX_MS;
+	finish_by = clock_ms() + CATCH_UP_MAX_MS;
 	return true;
 }
 

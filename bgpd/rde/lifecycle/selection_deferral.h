@@ -9,10 +9,10 @@
 #include "bgpd/rde/rib/peer.h"
 
 /* For the first configuration. */
-void deferral_start(void);
+void selection_deferral_start(void);
 
 /* Its session has lasted through a crash, before which it had so many paths. */
-void deferral_expect(struct peer *, uint64_t paths);
+void selection_deferral_expect_paths(struct peer *, uint64_t paths);
 
 /* The handler for MSG_WAIT_OVER. */
 bool deferral_on_wait_over(struct imsg *, void *);

@@ -57,22 +57,23 @@ session_msg_on_up(struct imsg *msg, void *arg UNUSED)
 {
 	struct msg_session session;
 	bool resynced = msg->type == MSG_SESSION_RESYNC;
-	struct peer *gr_helper;
-	uint64_t had = 0;
+	struct peer *existing;
+	uint64_t paths_before = 0;
 
 	get_bytes(&msg->body, &session, sizeof(session));
-	get_bytes(&msg->body, &had, resynced ? sizeof(had) : 0);
+	get_bytes(&msg->body, &paths_before,
+	    resynced ? sizeof(paths_before) : 0);
 	if (!cursor_done(&msg->body) || !session_valid(&session) ||
 	    rde.config == NULL || msg->id == 0 || msg->id > SESSION_ID_MAX)
 		return false;
-	if ((gr_helper = peers[msg->id]) == NULL)
+	if ((existing = peers[msg->id]) == NULL)
 		peer_up(&default_instance, msg->id, &session);
-	else if (can_resume(gr_helper, &session))
-		peer_end_restart(gr_helper, &session);
+	else if (can_resume(existing, &session))
+		peer_fsm_end_restart(existing, &session);
 	else
 		return false;
 	if (resynced) {
-		deferral_expect(peers[msg->id], had);
+		selection_deferral_expect_paths(peers[msg->id], paths_before);
 		crash_withdraw_adopt(peers[msg->id]);
 	}
 	return true;
@@ -89,7 +90,7 @@ session_msg_on_moved(struct imsg *msg, void *arg UNUSED)
 	    memcmp(&session, &peer->session,
 		offsetof(struct msg_session, local)) != 0)
 		return false;
-	peer_move(peer, &session);
+	peer_fsm_update_addresses(peer, &session);
 	return true;
 }
 
@@ -101,7 +102,7 @@ session_msg_on_restarting(struct imsg *msg, void *arg UNUSED)
 
 	if (!IMSG_GET(msg, &kept) || peer == NULL || peer->gr_helper)
 		return false;
-	peer_begin_restart(peer, kept);
+	peer_fsm_begin_restart(peer, kept);
 	return true;
 }
 
@@ -111,7 +112,7 @@ session_msg_on_down(struct imsg *msg, void *arg UNUSED)
 	struct peer *peer = session_peer(msg->id);
 
 	if (peer != NULL)
-		peer_down(peer);
+		peer_fsm_down(peer);
 	return peer != NULL;
 }
 
@@ -130,7 +131,7 @@ import_messages(struct import_cache *cache, struct peer *peer, struct cursor *c)
 			if (message_type_of(m) == BGP_UPDATE)
 				import_update(cache, peer, message_body(m));
 			else if (message_type_of(m) == BGP_ROUTE_REFRESH)
-				eor_on_refresh_marker(peer, message_body(m));
+				eor_in_on_refresh_marker(peer, message_body(m));
 			else
 				return false;
 		}
