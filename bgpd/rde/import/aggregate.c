@@ -1,7 +1,12 @@
 /*
- * A watcher counts the best routes within each aggregate, by origin, and its
- * ledger says which route it counted. The aggregates follow whenever it has
- * caught up, so one does not blink while a reload has them counted afresh.
+ * This module subscribes to each unicast table, and counts the best routes
+ * within each aggregate by their ORIGIN. It remembers which attribute set it
+ * counted for each prefix, so that it can subtract that set when the route
+ * changes.
+ *
+ * Aggregates are announced and withdrawn only when all changes have been
+ * counted. An aggregate therefore does not flap while a reload has the routes
+ * counted again from zero.
  */
 #include "bgpd/rde/context.h"
 #include "bgpd/rde/import/aggregate.h"
@@ -11,18 +16,33 @@
 #include "bgpd/rde/rib/prefix_map.h"
 #include "bgpd/rde/rib/stale.h"
 
+/* Counts the contributing routes of one address family. */
 struct family_counter {
 	struct rib_subscriber subscriber;
-	struct prefix_map counted; /* its table is NULL until it is needed */
+
+	/*
+	 * This has the attribute set that was counted for each prefix. Its
+	 * `table` is NULL while no aggregate is configured.
+	 */
+	struct prefix_map counted;
 };
 
+/* Holds the number of best routes that are more specific than one aggregate. */
 struct contributor_count {
 	uint32_t by_origin[ORIGIN_INCOMPLETE + 1];
 };
 
 static struct family_counter counters[UNICAST_FAMILIES];
-static struct contributor_count *contributors; /* as in the configuration */
-static struct bitmap changed;		       /* 1 + their indexes */
+
+/*
+ * This array has one element for each of config->aggregates, in the same order.
+ */
+static struct contributor_count *contributors;
+
+/* Bit n + 1 is set if the count of aggregate n has changed. */
+static struct bitmap changed;
+
+/* This is true from a reload until all routes have been counted again. */
 static bool recounting;
 
 bool
@@ -36,6 +56,10 @@ aggregate_hides(const struct config *config, const struct prefix *prefix)
 	return false;
 }
 
+/*
+ * Updates the count of every aggregate that covers a RIB entry. An aggregate
+ * route does not itself contribute to a shorter aggregate.
+ */
 static void
 count_entry(struct family_counter *c, uint32_t id)
 {
@@ -62,7 +86,11 @@ count_entry(struct family_counter *c, uint32_t id)
 	prefix_map_set(&c->counted, id, after);
 }
 
-/* RFC 4271 section 9.2.2.2: the paths are dropped, and it says so. */
+/*
+ * Returns a reference to the attribute set of an aggregate, or 0 if the set is
+ * too long. The AS paths of the contributing routes are dropped, so the set has
+ * ATOMIC_AGGREGATE (RFC 4271 section 9.2.2.2).
+ */
 static uint32_t
 make_attrset(const struct aggregate_conf *a, enum origin origin)
 {
@@ -83,6 +111,10 @@ make_attrset(const struct aggregate_conf *a, enum origin origin)
 	    a->actions.count, &a->prefix);
 }
 
+/*
+ * Announces aggregate `n` with the worst ORIGIN among its contributing routes,
+ * or withdraws the aggregate if no route contributes.
+ */
 static void
 update_aggregate(size_t n)
 {
@@ -107,6 +139,10 @@ is_counting(void)
 	return false;
 }
 
+/*
+ * Counts the changed entries of one family, and updates the aggregates when no
+ * family has any left. Returns true if the task must run again.
+ */
 static bool
 run(void *arg)
 {
@@ -131,6 +167,10 @@ run(void *arg)
 	return false;
 }
 
+/*
+ * Discards a family's count. If any aggregate is configured, every entry of the
+ * table is then queued to be counted.
+ */
 static void
 restart_counter(struct family_counter *c, struct rib_table *t)
 {

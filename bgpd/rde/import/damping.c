@@ -1,7 +1,12 @@
 /*
- * A penalty is worked out when it is needed, from its value at the last flap.
- * Each record has one appointment in a heap: to be used again, or forgotten.
- * One that comes too early is made anew, and one that was replaced is skipped.
+ * No timer decays the penalties. A penalty is computed when it is needed, from
+ * its value at the last flap.
+ *
+ * Each record has one pending event in a heap, for the time at which its route
+ * is reused or the record is freed. A flap that postpones that time leaves the
+ * event alone: the event comes early and is scheduled again. A flap that brings
+ * the time forward adds a new event, and the old event is skipped when it
+ * comes.
  */
 #include <math.h>
 
@@ -12,33 +17,52 @@
 #include "bgpd/rde/import/damping.h"
 #include "bgpd/rde/rib/instance.h"
 
-#define PENALTY_MAX 50000 /* RFC 7196 section 6 */
+/* A penalty stops here (RFC 7196 section 6), or at a higher suppress value. */
+#define PENALTY_MAX 50000
+
 #define RECORDS_MAX 4000000
 
-/* No appointment is further ahead than this, whatever the penalty. */
+/* No event is scheduled further ahead than this, whatever the penalty. */
 #define DECAY_MAX_MS ((double)(UINT64_C(1) << 33))
 
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
-/* Keys are hashed and compared as bytes. */
+NO_PADDING_BEGIN
+/* Identifies a damping record. Keys are hashed and compared as bytes. */
 struct damp_key {
 	struct addr neighbor;
 	struct prefix prefix;
-	uint16_t instance; /* its id */
+	uint16_t instance; /* the id of the routing instance */
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
+/* Holds the flap history of one prefix from one neighbor. */
 struct damp_record {
 	struct damp_key key;
-	char interface[INTERFACE_SIZE]; /* of a link-local neighbor */
-	uint32_t flaps;			/* 0 in a free record */
-	struct damping_conf conf;	/* under which it was earned */
-	uint64_t flapped_at, due_at;	/* in clock_ms() */
-	float penalty;			/* at that time */
+
+	/* This names the interface if the neighbor's address is link-local. */
+	char interface[INTERFACE_SIZE];
+
+	/* The number of flaps is 0 only in a free record. */
+	uint32_t flaps;
+
+	/* The penalty was accumulated under these settings. */
+	struct damping_conf conf;
+
+	/* This is the time of the last flap or reuse, in clock_ms(). */
+	uint64_t flapped_at;
+
+	/* This is the time of the record's pending event, in clock_ms(). */
+	uint64_t due_at;
+
+	/* This is the penalty as it was at `flapped_at`. */
+	float penalty;
+
 	bool suppressed;
 };
 
-/* In network order, for the heap. */
+/*
+ * Says when a record next needs attention. The heap compares its items as
+ * bytes, so the fields are in network byte order.
+ */
 struct reuse_event {
 	uint8_t due_at[8], id[4];
 };
@@ -63,6 +87,7 @@ hash(const struct damp_key *key)
 	return hash_bytes(key, sizeof(*key));
 }
 
+/* Returns the id of the record with this key, or 0 if there is none. */
 static uint32_t
 find(const struct damp_key *key)
 {
@@ -97,6 +122,11 @@ time_below(const struct damp_record *r, double level)
 	return r->flapped_at + (uint64_t)MIN(age, DECAY_MAX_MS) + 1;
 }
 
+/*
+ * Returns when a suppressed route is to be reused, or when the record of an
+ * unsuppressed route is to be freed, in clock_ms(). A record is freed when its
+ * penalty is below half the reuse threshold.
+ */
 static uint64_t
 next_event_time(const struct damp_record *r)
 {
@@ -112,6 +142,7 @@ on_reuse_timer(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	task_wake(&reuse_task);
 }
 
+/* Replaces the record's pending event by one at `due_at`, in clock_ms(). */
 static void
 schedule_event(uint32_t id, uint64_t due_at)
 {
@@ -124,7 +155,10 @@ schedule_event(uint32_t id, uint64_t due_at)
 	heap_push(&reuse_heap, &event);
 }
 
-/* The path, if there is one, takes part in the decision again. */
+/*
+ * Ends a record's suppression, so that the neighbor's paths to the prefix take
+ * part in the decision process again.
+ */
 static void
 unsuppress(struct damp_record *r)
 {
@@ -150,6 +184,11 @@ free_record(uint32_t id)
 	slab_free(&records, id);
 }
 
+/*
+ * Reuses the record's route if that is due, and then frees the record or
+ * schedules its next event. A route that is reused because of the maximum
+ * suppress time has its penalty lowered to the reuse threshold.
+ */
 static void
 handle_event(uint32_t id, uint64_t now)
 {
@@ -166,6 +205,10 @@ handle_event(uint32_t id, uint64_t now)
 		schedule_event(id, next_event_time(r));
 }
 
+/*
+ * Handles the events that are due, and sets the timer for the next one. Returns
+ * true if the task must run again.
+ */
 static bool
 run_due_events(void *arg UNUSED)
 {
@@ -190,6 +233,7 @@ run_due_events(void *arg UNUSED)
 	return false;
 }
 
+/* Returns the id of a new record, or 0 if there are RECORDS_MAX already. */
 static uint32_t
 new_record(const struct damp_key *key)
 {
@@ -213,6 +257,11 @@ new_record(const struct damp_key *key)
 	return id;
 }
 
+/*
+ * Returns false if a reload has changed the peer's damping settings since the
+ * record was made. Such a record is ignored, and starts afresh at the next
+ * flap.
+ */
 static bool
 has_current_settings(const struct damp_record *r, const struct peer *peer)
 {
@@ -266,12 +315,16 @@ damping_of(const struct peer *peer, const struct prefix *prefix)
 		    0 };
 }
 
+/* Holds the progress of one CMD_DAMPING_CLEAR. `id` is the last record seen. */
 struct clear_job {
 	struct ctl_request request;
 	uint32_t id;
 };
 
-/* Without a session, all that we have of its neighbor is the configuration. */
+/*
+ * Returns true if a bgpctl request selects the record. The neighbor may have no
+ * session now, so its description and group come from the configuration.
+ */
 static bool
 matches_request(const struct damp_record *r, const struct ctl_request *request)
 {
@@ -291,6 +344,7 @@ matches_request(const struct damp_record *r, const struct ctl_request *request)
 		    r->interface, conf->descr, conf->group));
 }
 
+/* Clears records for one time slice. Returns true if more remain to be seen. */
 static bool
 clear_more(struct client *client UNUSED, void *state)
 {

@@ -17,7 +17,11 @@ eor_in_on_end_of_rib(struct peer *peer, const struct family *family)
 	stale_purge(peer, FAMILY_BIT(family->id));
 }
 
-/* RFC 7313 section 4: a restart's stale routes wait for its End-of-RIB. */
+/*
+ * A neighbor that can restart gracefully must send its End-of-RIB before any
+ * BoRR (RFC 7313 section 4). Earlier markers are ignored, so that the stale
+ * routes of a restart stay until the End-of-RIB.
+ */
 void
 eor_in_on_refresh_marker(struct peer *peer, struct span body)
 {

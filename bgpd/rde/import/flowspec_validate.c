@@ -1,7 +1,8 @@
 /*
- * What lies within a destination takes a walk over the unicast table to find.
- * One survey serves all flows of a family. It is made again for a destination
- * that is new, and when a route changes that overlaps any.
+ * The unicast table is a hash table, so finding the routes that are more
+ * specific than a flow's destination takes a scan of the whole table. One scan
+ * serves all flows of an address family. It is repeated when a flow has a new
+ * destination, and when a unicast route changes that overlaps any destination.
  */
 #include "common/clock.h"
 #include "common/wire/aspath.h"
@@ -9,7 +10,8 @@
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 
-#define PAUSE_FACTOR 4 /* times as long as a survey took, before the next */
+/* The pause after a scan is this many times as long as the scan took. */
+#define PAUSE_FACTOR 4
 
 /* Says through which neighboring ASes the routes within a destination lead. */
 struct more_specifics {
@@ -17,25 +19,52 @@ struct more_specifics {
 	uint32_t as; /* for ONE_AS */
 };
 
-/* The destinations of the flows, as a prefix set, and what lies within each. */
+/*
+ * Holds the destination prefixes of the flows, and what a scan found for each.
+ */
 struct destinations {
 	VEC(struct set_entry) set;
-	struct more_specifics *within; /* one for each entry of the set */
+
+	/* This array has one element for each entry of `set`. */
+	struct more_specifics *within;
 };
 
+/* Holds the state of FlowSpec validation for one unicast table. */
 struct flow_scan {
 	struct rib_table *flows, *routes;
 
 	struct rib_subscriber subscriber;
 	struct event *pause_timer;
-	struct destinations known, building;
-	struct bitmap overlapping; /* entries, whose keys may since have gone */
+
+	/* This is the result of the last finished scan. */
+	struct destinations known;
+
+	/* The running scan collects its result here. */
+	struct destinations building;
+
+	/*
+	 * This has the ids of the unicast entries that overlap a destination.
+	 * They are remembered because a withdrawn entry may no longer have its
+	 * prefix.
+	 */
+	struct bitmap overlapping;
+
 	enum { IDLE, SCANNING_FLOWS, SCANNING_ROUTES } stage;
-	struct rib_cursor cursor; /* over the flows, and then the routes */
+
+	/*
+	 * The cursor goes over the flows first, and then over the unicast
+	 * routes.
+	 */
+	struct rib_cursor cursor;
+
+	/* This is the time at which the last scan began, in clock_ms(). */
 	uint64_t began;
+
+	/* This is true if another scan is needed. */
 	bool outdated;
 };
 
+/* Returns the neighboring AS, which is the leftmost in the set's AS_PATH. */
 static uint32_t
 neighbor_as(uint32_t attrset)
 {
@@ -45,6 +74,10 @@ neighbor_as(uint32_t attrset)
 	return aspath_neighbor(r.attrs.part[PART_AS_PATH]);
 }
 
+/*
+ * Returns true if two attribute sets have the same originator. If either has an
+ * ORIGINATOR_ID, BGP identifiers are compared, and otherwise peer addresses.
+ */
 static bool
 same_originator(uint32_t first, uint32_t second)
 {
@@ -66,7 +99,11 @@ same_originator(uint32_t first, uint32_t second)
 			       &peers[r[1].source]->session.remote);
 }
 
-/* Filters may have changed the path of the best route. */
+/*
+ * Returns the best path's attribute set as it was received, or 0 if the entry
+ * has no best path. The filters may have changed the AS_PATH of the accepted
+ * set.
+ */
 static uint32_t
 best_as_received(const struct rib_entry *e)
 {
@@ -75,6 +112,9 @@ best_as_received(const struct rib_entry *e)
 	return p != NULL ? p->received : 0;
 }
 
+/*
+ * Returns true if the prefix covers, or is covered by, any of the destinations.
+ */
 static bool
 overlaps(const struct destinations *list, const struct prefix *prefix)
 {
@@ -93,6 +133,10 @@ overlaps(const struct destinations *list, const struct prefix *prefix)
 	    set_first(list->set.items, list->set.count, prefix) != NULL;
 }
 
+/*
+ * Records a unicast route's neighboring AS in each destination that is less
+ * specific than the route.
+ */
 static void
 scan_route(struct flow_scan *s, uint32_t id)
 {
@@ -119,6 +163,7 @@ scan_route(struct flow_scan *s, uint32_t id)
 	}
 }
 
+/* Adds a flow's destination prefix, if it has one, to the running scan. */
 static void
 scan_flow(struct flow_scan *s, uint32_t id)
 {
@@ -128,7 +173,10 @@ scan_flow(struct flow_scan *s, uint32_t id)
 		VEC_PUSH(&s->building.set, e);
 }
 
-/* Says whether it has reached the end. */
+/*
+ * Calls `visit` for each remaining entry that has a path. Returns true at the
+ * end of the table, or false if the task must yield first.
+ */
 static bool
 scan_table(struct flow_scan *s, void (*visit)(struct flow_scan *, uint32_t))
 {
@@ -141,6 +189,7 @@ scan_table(struct flow_scan *s, void (*visit)(struct flow_scan *, uint32_t))
 	return true;
 }
 
+/* Asks for a new scan if any changed unicast entry overlaps a destination. */
 static void
 take_changes(struct flow_scan *s)
 {
@@ -154,6 +203,7 @@ take_changes(struct flow_scan *s)
 	}
 }
 
+/* Puts the scan's result in force, and has all flows validated again. */
 static void
 finish_scan(struct flow_scan *s)
 {
@@ -200,6 +250,7 @@ on_pause_over(int fd UNUSED, short what UNUSED, void *scan)
 	task_wake(&((struct flow_scan *)scan)->subscriber.task);
 }
 
+/* Returns a unicast table's validation state, which is created at first use. */
 static struct flow_scan *
 scan_of(struct rib_table *unicast)
 {
@@ -217,7 +268,10 @@ scan_of(struct rib_table *unicast)
 	return s;
 }
 
-/* NULL if it has yet to be surveyed. */
+/*
+ * Returns what the last scan found within the destination. If that scan did not
+ * know the destination, this asks for a new scan and returns NULL.
+ */
 static const struct more_specifics *
 more_specifics_of(struct flow_scan *s, const struct prefix *destination)
 {
@@ -231,6 +285,10 @@ more_specifics_of(struct flow_scan *s, const struct prefix *destination)
 	return NULL;
 }
 
+/*
+ * Returns the received attribute set of the longest unicast route that covers
+ * the destination, or 0 if there is none.
+ */
 static uint32_t
 best_match(struct flow_scan *s, const struct prefix *destination)
 {

@@ -21,6 +21,9 @@ import_cache_end(struct import_cache *cache)
 	filter_cache_clear(&cache->results);
 }
 
+/*
+ * Returns the RIB's import policy for the peer, and compiles it at first use.
+ */
 static const struct import_policy *
 policy_for(struct rib_view *rib, const struct peer *peer)
 {
@@ -38,8 +41,9 @@ policy_for(struct rib_view *rib, const struct peer *peer)
 }
 
 /*
- * Under `local-as` our other neighbors still know us by the global AS, so that
- * is a loop too, unless this neighbor is itself in the global AS.
+ * Returns true if the AS_PATH shows a loop. With `local-as`, our other
+ * neighbors still know us by the global AS, so that AS counts as a loop too,
+ * unless this neighbor is itself in the global AS.
  */
 static bool
 has_our_as(const struct config *config, const struct peer *peer,
@@ -52,7 +56,9 @@ has_our_as(const struct config *config, const struct peer *peer,
 		aspath_contains(path, global));
 }
 
-/* The checks that come before the filters. PATH_IS_BEST means that it passed.
+/*
+ * Makes the checks that come before the filters. Returns PATH_IS_BEST if the
+ * attributes pass, or else the reason for refusing the route.
  */
 static enum path_status
 import_checks(const struct rib_view *rib, const struct peer *peer,
@@ -72,6 +78,10 @@ import_checks(const struct rib_view *rib, const struct peer *peer,
 							  PATH_IS_BEST;
 }
 
+/*
+ * Replaces the neighbor's AS by ours in the AS_PATH, for inbound `as-override`.
+ * The new AS_PATH is valid until the next call.
+ */
 static void
 override_as(struct attrset *r, const struct filter_ctx *filter)
 {
@@ -83,7 +93,12 @@ override_as(struct attrset *r, const struct filter_ctx *filter)
 	r->attrs.part[PART_AS_PATH] = buf_span(&path);
 }
 
-/* A route server's clients must not steer its decision by cost communities. */
+/*
+ * Removes the non-transitive extended communities that must not enter our AS
+ * over eBGP, and returns true if it removed any. If cost communities affect our
+ * decision, even a route server removes them, so that its clients cannot steer
+ * that decision.
+ */
 static bool
 strip_ext_communities(const struct config *config,
     const struct neighbor_conf *conf, struct attrset *r)
@@ -95,7 +110,7 @@ strip_ext_communities(const struct config *config,
 	return attrset_strip_nontransitive(r, kinds, (struct span){ 0 });
 }
 
-/* One route being put to one RIB. */
+/* Holds the state of evaluating one route for one RIB. */
 struct import_ctx {
 	struct policy_target target;
 	const struct family *family;
@@ -105,7 +120,11 @@ struct import_ctx {
 	enum path_status refusal;
 };
 
-/* Returns a reference to the route as the filters are given it; or 0. */
+/*
+ * Checks a received route, and makes the changes that come before the filters.
+ * Returns a reference to the attribute set that the filters are to see. If the
+ * route is refused, this returns 0 and ctx->refusal says why.
+ */
 static uint32_t
 prepare_for_filters(const struct rib_view *rib, struct import_ctx *ctx,
     const struct filter_ctx *filter, uint32_t received)
@@ -139,7 +158,11 @@ prepare_for_filters(const struct rib_view *rib, struct import_ctx *ctx,
 	return changed ? attrset_intern(&r) : attrset_hold(received);
 }
 
-/* Returns a reference. */
+/*
+ * Runs the checks, the filters and graceful shutdown (RFC 8326) on a route.
+ * Returns a reference to the accepted attribute set. If the route is refused,
+ * this returns 0 and ctx->refusal says why.
+ */
 static uint32_t
 import_eval(const struct rib_view *rib, struct import_ctx *ctx,
     uint32_t received, const struct prefix *prefix)
@@ -164,6 +187,7 @@ import_eval(const struct rib_view *rib, struct import_ctx *ctx,
 	return accepted;
 }
 
+/* Evaluates a route that is not in the cache. The cache owns the result. */
 static uint32_t
 eval_and_cache(struct import_cache *cache, struct rib_view *rib,
     const struct peer *peer, uint32_t received, const struct prefix *prefix)
@@ -189,6 +213,10 @@ import_policy_trace(const struct rib_view *rib, const struct family *family,
 	attrset_release(import_eval(rib, &ctx, received, prefix));
 }
 
+/*
+ * Returns PATH_IS_BEST if a FlowSpec route is valid or the neighbor's flows are
+ * not validated, or else the reason for refusing the route.
+ */
 static enum path_status
 check_flow(struct rib_view *rib, const struct peer *peer, uint32_t received,
     const struct prefix *destination)

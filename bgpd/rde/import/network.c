@@ -11,9 +11,16 @@
 static bool announce_configured(void *);
 
 static struct task configured_task = { .run = announce_configured };
+
+/* Holds the work that remains after a reload. */
 static struct {
 	struct network_walk walk;
-	bool configured, kernel; /* each is still to be finished */
+
+	/* This is true until every network of the file has been announced. */
+	bool configured;
+
+	/* This is true until the parent has sent MSG_NETWORKS_END. */
+	bool kernel;
 } pending;
 
 static struct rib_table *
@@ -22,6 +29,7 @@ table_for(const struct prefix *prefix, uint16_t source)
 	return instance_unicast(peers[source]->instance, prefix->af);
 }
 
+/* Returns the source's path for the key, or NULL if there is none. */
 static struct path *
 find_path(const struct rib_table *t, const uint8_t *key, uint16_t source)
 {
@@ -30,7 +38,7 @@ find_path(const struct rib_table *t, const uint8_t *key, uint16_t source)
 	return id != 0 ? rib_path(entry_at(t, id), source) : NULL;
 }
 
-/* Says whether there was such a path. */
+/* Removes the source's path for the key. Returns false if there was none. */
 static bool
 withdraw_key(struct rib_table *t, const uint8_t *key, uint16_t source)
 {
@@ -53,7 +61,6 @@ network_withdraw(const struct prefix *prefix, uint16_t source)
 	return withdraw_key(table_for(prefix, source), key, source);
 }
 
-/* Networks do not pass the import filters; their own actions stand for them. */
 uint32_t
 network_make_route(const struct config *config, const struct attrset *base,
     const struct action *actions, size_t count, const struct prefix *prefix)
@@ -69,6 +76,10 @@ network_make_route(const struct config *config, const struct attrset *base,
 	return attrset;
 }
 
+/*
+ * Applies actions to an attribute set. Takes over the reference to `attrset`,
+ * and returns a reference to the result, or 0 if the result is too long.
+ */
 static uint32_t
 apply_actions(const struct config *config, const struct network_item *item,
     struct slice actions, uint32_t attrset)
@@ -107,6 +118,7 @@ network_attrset(const struct config *config, const struct network_item *item,
 	    apply_actions(config, item, targets, attrset_intern(&base)));
 }
 
+/* Does the work of network_announce() for a key of any family. */
 static void
 announce_key(struct rib_table *t, const uint8_t *key, uint16_t source,
     uint32_t attrset)
@@ -140,6 +152,7 @@ network_announce(const struct prefix *prefix, uint16_t source, uint32_t attrset)
 	announce_key(table_for(prefix, source), key, source, attrset);
 }
 
+/* Announces the item, unless `bgpctl network delete` has removed its prefix. */
 static void
 announce_item(const struct network_item *item, uint16_t source)
 {
@@ -172,7 +185,11 @@ network_item_for(const struct config *config, const struct network_conf *n,
 	    family_of(prefix->af, safi));
 }
 
-/* A VPN has no label while its VRF is missing. */
+/*
+ * Returns the statement's prefix number `index`, or NULL if there are no more.
+ * A statement has no prefixes here if it redistributes kernel routes, or if its
+ * VPN has no label because the VRF is missing.
+ */
 static const struct prefix *
 next_prefix(const struct config *config, const struct network_conf *n,
     size_t index)
@@ -209,6 +226,10 @@ network_next(const struct config *config, struct network_walk *w,
 	return false;
 }
 
+/*
+ * Announces the file's networks for one time slice, and at the end removes the
+ * old ones. Returns true if the task must run again.
+ */
 static bool
 announce_configured(void *arg UNUSED)
 {
@@ -218,7 +239,7 @@ announce_configured(void *arg UNUSED)
 		const struct path *p = find_path(item.table, item.key,
 		    PEER_CONFIG);
 
-		/* Of two statements for one prefix, the first stands. */
+		/* If two statements name one prefix, the first one is used. */
 		if (p == NULL || path_is_stale(item.table, p))
 			announce_item(&item, PEER_CONFIG);
 		if (task_should_yield())

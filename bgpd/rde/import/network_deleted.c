@@ -9,7 +9,10 @@
 
 struct deleted {
 	struct prefix prefix;
-	bool in_file, in_kernel; /* which sources are known to have had it */
+
+	/* These flags say which sources are known to have had the prefix. */
+	bool in_file, in_kernel;
+
 	RB_ENTRY(deleted) entry;
 };
 

@@ -8,7 +8,10 @@ cluster_of(const struct config *config)
 						config->global.router_id;
 }
 
-/* Not left to the encoder, which can meet a route whose source is gone. */
+/*
+ * The attributes are added here and not when the UPDATE is encoded, because by
+ * then the source peer, which has the BGP identifier, may have been freed.
+ */
 uint32_t
 reflect_route(const struct config *config, uint32_t attrset)
 {

@@ -40,7 +40,9 @@ clear_entry(struct rib_view_cache *cache)
 	return &cache->entry->paths;
 }
 
-/* Returns the link at the new end of the list. */
+/*
+ * Stores a copy of the path at `link`, and returns the link for the next path.
+ */
 static uint32_t *
 append(uint32_t *link, struct path path)
 {
@@ -51,6 +53,10 @@ append(uint32_t *link, struct path path)
 	return &path_at(*link)->next;
 }
 
+/*
+ * Appends a path if a dry run's configuration originates the prefix of entry
+ * `id`. Returns the link for the next path.
+ */
 static uint32_t *
 append_network(uint32_t *link, const struct prefix_map *networks, uint32_t id)
 {
@@ -64,6 +70,11 @@ append_network(uint32_t *link, const struct prefix_map *networks, uint32_t id)
 		.peer = attrset_at(attrset)->source });
 }
 
+/*
+ * Fills the cache's entry with copies of the stored paths, as the RIB's import
+ * policy leaves them. Only the Loc-RIB has aggregates. A dry run has its own
+ * networks in place of the stored ones.
+ */
 static void
 fill_entry(struct rib_view_cache *cache, struct rib_view *rib,
     const struct rib_table *t, uint32_t id)

@@ -25,7 +25,6 @@ runtime_config_new(struct config *config, bool is_dryrun)
 void
 runtime_config_free(struct runtime_config *runtime)
 {
-
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
 		prefix_map_discard(&runtime->configured[f]);
 		prefix_map_discard(&runtime->kernel[f]);
@@ -59,7 +58,11 @@ runtime_config_neighbor(const struct runtime_config *runtime,
 	if (conf == NULL ||
 	    (conf->remote_as != 0 && conf->remote_as != session->remote_as))
 		return NULL;
-	/* In a real reload these end the session by other means. */
+
+	/*
+	 * A dry run must predict that `down` or max-prefix would end the
+	 * session. In a real reload other code ends it.
+	 */
 	if (runtime->is_dryrun &&
 	    ((conf->down && !peer->conf.down) || peer_exceeds(peer, conf)))
 		return NULL;

@@ -1,46 +1,90 @@
 /*
- * A configuration made ready to run. One is in force, and during a dry run a
- * second stands beside it and is put to the same routes.
+ * Holds a configuration together with what the RDE derives from it: the
+ * compiled filters and the RIBs. One runtime configuration is in force. A dry
+ * run makes a second one, and applies it to the same stored routes.
  */
 #pragma once
 
 #include "bgpd/rde/policy/compile.h"
 #include "bgpd/rde/rib/prefix_map.h"
 
-/* What one RIB asks of one peer's routes. It is compiled when first needed. */
+/*
+ * Holds one RIB's inbound filters for one peer. They are compiled at first use.
+ */
 struct import_policy {
-	uint64_t serial; /* of the peer that it was made for */
+	/* This is the serial of the peer, whose id may later be used again. */
+	uint64_t serial;
+
+	/*
+	 * This is NULL if the configuration does not allow the peer's session.
+	 */
 	const struct neighbor_conf *conf;
+
 	const struct program *program;
 };
 
+/* Describes one RIB: the Loc-RIB or an `rde rib`. See rib_view.h. */
 struct rib_view {
 	const struct runtime_config *runtime;
+
+	/*
+	 * The Loc-RIB has index 0, and config->ribs.items[n] has index n + 1.
+	 */
 	uint32_t index;
-	bool stored; /* the tables hold its paths: only the Loc-RIB in force */
+
+	/* This is true only for the Loc-RIB in force, which the tables hold. */
+	bool stored;
+
+	/* This is true if the RIB chooses no best paths. */
 	bool no_evaluate;
-	VEC(struct import_policy) import_policies; /* by peer */
+
+	VEC(struct import_policy) import_policies; /* indexed by peer id */
 };
 
 struct runtime_config {
 	struct config *config;
 	struct policy *policy;
-	struct rib_view *ribs;
-	uint32_t since; /* in clock_seconds() */
 
-	/* A dry run has its own networks, in place of the tables' paths. */
+	/* This array has the Loc-RIB first, and then each configured RIB. */
+	struct rib_view *ribs;
+
+	/*
+	 * This is the time at which the configuration came, in clock_seconds().
+	 */
+	uint32_t since;
+
 	bool is_dryrun;
-	struct prefix_map configured[FAMILY_COUNT], kernel[FAMILY_COUNT];
+
+	/*
+	 * A dry run must not change the tables' paths, so it keeps the
+	 * attribute sets of its file's networks here.
+	 */
+	struct prefix_map configured[FAMILY_COUNT];
+
+	/*
+	 * A dry run keeps the attribute sets of its redistributed routes here.
+	 */
+	struct prefix_map kernel[FAMILY_COUNT];
 };
 
-/* The configuration must outlive it. */
+/*
+ * Returns a new runtime configuration. The caller still owns the `struct
+ * config`, and must keep it until after runtime_config_free().
+ */
 struct runtime_config *runtime_config_new(struct config *, bool is_dryrun);
+
 void runtime_config_free(struct runtime_config *);
 
-/* NULL if there is none of that name. */
+/*
+ * Returns the RIB with this name, or NULL if there is none. An empty name means
+ * the Loc-RIB.
+ */
 struct rib_view *runtime_config_rib(const struct runtime_config *,
     const char *name);
 
-/* The session's settings, or NULL if it could not come up under this setup. */
+/*
+ * Returns the settings that this configuration has for the peer, or NULL if the
+ * peer's session could not be established under this configuration.
+ */
 const struct neighbor_conf *runtime_config_neighbor(
     const struct runtime_config *, const struct peer *);

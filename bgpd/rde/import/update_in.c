@@ -12,8 +12,13 @@
 #include "bgpd/rde/rib/pathid.h"
 #include "bgpd/rde/rib/walk.h"
 
+/* At most this many octets of a malformed UPDATE are logged. */
 #define LOGGED_OCTETS 1024
 
+/*
+ * Applies the Loc-RIB's import policy and damping to a stored path. The caller
+ * must run the decision process afterwards.
+ */
 static void
 filter_path(struct import_cache *cache, const struct rib_table *t,
     const struct rib_entry *e, struct path *p)
@@ -42,7 +47,7 @@ note_flap(const struct peer *peer, const struct rib_table *t, uint32_t id,
 	damping_add_penalty(peer, &prefix, flap);
 }
 
-/* Runs the present filters over an entry's paths as they were received. */
+/* Runs the current filters on an entry's paths as they were received. */
 static void
 refilter_entry(struct rib_table *t, uint32_t id, void *cache)
 {
@@ -57,7 +62,11 @@ refilter_entry(struct rib_table *t, uint32_t id, void *cache)
 	rib_decide(t, id);
 }
 
-/* The outbound rules may test the new state of a route that stays as it is. */
+/*
+ * Filters an entry again after its validation state may have changed. The entry
+ * is exported again even if its best path is the same, because the outbound
+ * rules may match on that state.
+ */
 static void
 revalidate_entry(struct rib_table *t, uint32_t id, void *cache)
 {
@@ -65,6 +74,7 @@ revalidate_entry(struct rib_table *t, uint32_t id, void *cache)
 	rib_touch(t, id);
 }
 
+/* Runs one time slice of a table walk. Returns true if the walk is finished. */
 static bool
 run_slice(enum walk_kind kind, walk_visit_fn *visit)
 {
@@ -96,16 +106,31 @@ import_init(void)
 	walk_register(WALK_VALIDATE, validate_slice);
 }
 
-/* One list of NLRI from a peer, and the one that is in hand. */
+/* Holds the position in one list of NLRI, and the NLRI that was last read. */
 struct nlri_list {
-	struct import_cache *cache; /* only for routes that are announced */
+	/* This is set only for a list of announced routes. */
+	struct import_cache *cache;
+
 	struct peer *peer;
 	struct rib_table *table;
 	struct cursor rest;
 	nlri_reader *get;
+
+	/* This is true if each NLRI begins with an ADD-PATH path identifier. */
 	bool has_path_ids;
+
 	uint32_t path_id;
-	uint32_t undecided; /* an entry that may get further paths, or 0 */
+
+	/*
+	 * This is the id of an entry whose decision is put off because more
+	 * paths may follow, or 0.
+	 */
+	uint32_t undecided;
+
+	/*
+	 * This has the current NLRI: its table key, and then any labels or
+	 * other payload.
+	 */
 	uint8_t key[KEY_MAX];
 };
 
@@ -121,7 +146,10 @@ begin_reading(struct nlri_list *r, struct peer *peer,
 	r->has_path_ids = peer_has_addpath(peer, routes->family, INBOUND);
 }
 
-/* Steps to the next NLRI that we have a use for. */
+/*
+ * Reads the next NLRI, and skips with a warning any that cannot be used.
+ * Returns false at the end of the list.
+ */
 static bool
 read_next(struct nlri_list *r)
 {
@@ -141,7 +169,10 @@ read_next(struct nlri_list *r)
 	return false;
 }
 
-/* The path that the NLRI in hand is about, or 0. */
+/*
+ * Returns the id of the path in entry `id` that the current NLRI refers to, or
+ * 0 if there is none. `id` may be 0.
+ */
 static uint32_t
 find_path(const struct nlri_list *r, uint32_t id)
 {
@@ -165,14 +196,17 @@ withdraw_one(const struct nlri_list *r)
 	rib_decide(r->table, id);
 }
 
-/* The labels in the NLRI in hand. */
+/* Returns the label stack of the current NLRI. */
 static struct span
 nlri_labels(const struct nlri_list *r)
 {
 	return mpls_stack(r->key + r->table->family->key_size);
 }
 
-/* The labels of the path that the NLRI in hand is about; none without one. */
+/*
+ * Returns the label stack of the stored path that the current NLRI refers to.
+ * The result is empty if there is no such path.
+ */
 static struct span
 stored_labels(const struct nlri_list *r)
 {
@@ -185,9 +219,10 @@ stored_labels(const struct nlri_list *r)
 }
 
 /*
- * A withdrawal has one label field, whose value means nothing (RFC 8277 section
- * 2.4), but older speakers repeat the route's whole stack. Some NLRI can be
- * read in both ways, and then the paths that we hold tell which was meant.
+ * Withdraws labeled routes. A withdrawal has one label field, whose value means
+ * nothing (RFC 8277 section 2.4), but older speakers repeat the route's whole
+ * label stack. Some NLRI can be parsed in both ways, so the list is read in
+ * both, and the stored paths show which was meant.
  */
 static void
 withdraw_labeled(struct peer *peer, const struct routes *routes)
@@ -222,7 +257,10 @@ withdraw(struct peer *peer, const struct routes *routes)
 		withdraw_one(&r);
 }
 
-/* Routes that are announced in a faulty UPDATE (RFC 7606 section 2). */
+/*
+ * Withdraws the routes that a malformed UPDATE announces. This is the
+ * "treat-as-withdraw" of RFC 7606 section 2.
+ */
 static void
 treat_as_withdrawn(struct peer *peer, const struct routes *routes)
 {
@@ -234,7 +272,12 @@ treat_as_withdrawn(struct peer *peer, const struct routes *routes)
 		withdraw_one(&r);
 }
 
-/* A reference to the route with what one NLRI adds to it; 0 if it cannot be. */
+/*
+ * Returns a reference to the UPDATE's `common` attribute set, extended by what
+ * belongs to the current NLRI alone: its payload, such as labels, and its
+ * ADD-PATH index. `old` is the path being replaced, or NULL. Returns 0 if the
+ * set is too long, or if the peer has too many paths to the prefix.
+ */
 static uint32_t
 attrset_for_nlri(uint32_t common, const struct nlri_list *r, uint32_t id,
     const struct path *old)
@@ -262,7 +305,10 @@ attrset_for_nlri(uint32_t common, const struct nlri_list *r, uint32_t id,
 	return 0;
 }
 
-/* Consecutive paths to one prefix share one decision. `next` is 0 at the end.
+/*
+ * Runs the decision that was put off, unless `next` is the same entry. In this
+ * way consecutive ADD-PATH paths to one prefix share one decision. `next` is 0
+ * at the end of the list.
  */
 static void
 decide_before(struct nlri_list *r, uint32_t next)
@@ -272,6 +318,11 @@ decide_before(struct nlri_list *r, uint32_t next)
 	r->undecided = next;
 }
 
+/*
+ * Stores and filters a path in entry `id`, in place of `path` if that is not 0,
+ * and returns the id of the stored path. A repeated announcement only makes the
+ * path no longer stale.
+ */
 static uint32_t
 put_path(struct nlri_list *r, uint32_t id, uint32_t path, uint32_t received)
 {
@@ -294,7 +345,10 @@ put_path(struct nlri_list *r, uint32_t id, uint32_t path, uint32_t received)
 	return path;
 }
 
-/* Would one more path be too many? Stale ones are about to make room. */
+/*
+ * Returns true if one more path would exceed the peer's max-prefix. Stale paths
+ * are about to be removed, so peer_load() discounts them.
+ */
 static bool
 is_at_limit(const struct peer *peer)
 {
@@ -304,6 +358,11 @@ is_at_limit(const struct peer *peer)
 	    peer_load(peer, &peer->conf) >= limit;
 }
 
+/*
+ * Stores the route of the current NLRI, or ends the session if that would
+ * exceed max-prefix. Returns the peer's path for the NLRI, or NULL if it has
+ * none.
+ */
 static const struct path *
 announce_one(struct nlri_list *r, uint32_t common, uint32_t diag_attr)
 {
@@ -321,7 +380,10 @@ announce_one(struct nlri_list *r, uint32_t common, uint32_t diag_attr)
 		path = put_path(r, id, path, own);
 		attrset_release(own);
 	}
-	/* A stale path that is refreshed counts again. */
+
+	/*
+	 * A stale path that is announced again counts against max-prefix again.
+	 */
 	if (at_limit && !r->peer->stopped &&
 	    peer_exceeds(r->peer, &r->peer->conf))
 		peer_stop_at_limit(r->peer, t->family, INBOUND);
@@ -330,7 +392,10 @@ announce_one(struct nlri_list *r, uint32_t common, uint32_t diag_attr)
 	return path_at(path);
 }
 
-/* A router with no global IPv6 address sends "::" or "::ffff:a.b.c.d". */
+/*
+ * Returns true for "::" and "::ffff:a.b.c.d", which a router sends as its
+ * global next hop if it has no global IPv6 address.
+ */
 static bool
 is_placeholder(const struct addr *nexthop)
 {
@@ -341,8 +406,9 @@ is_placeholder(const struct addr *nexthop)
 }
 
 /*
- * Of a global and a link-local next hop the global one is used, unless it is
- * missing or the session itself runs on link-local addresses (RFC 2545).
+ * Chooses between the global and the link-local IPv6 next hop (RFC 2545). The
+ * global address is used, unless it is a placeholder or the session itself runs
+ * on link-local addresses.
  */
 static struct addr
 choose_nexthop(const struct peer *peer, const struct routes *routes)
@@ -358,6 +424,10 @@ choose_nexthop(const struct peer *peer, const struct routes *routes)
 	return nexthop;
 }
 
+/*
+ * Returns a reference to the attribute set that the routes share, before any
+ * filter. Returns 0 if the set is too long.
+ */
 static uint32_t
 intern_received(const struct peer *peer, const struct attrs *attrs,
     const struct routes *routes)
@@ -378,7 +448,10 @@ intern_received(const struct peer *peer, const struct attrs *attrs,
 	return id;
 }
 
-/* Says that the neighbor's AS path is not acceptable, as far as it is not. */
+/*
+ * Logs a warning if `status` is a refusal by `enforce neighbor-as` or `reject
+ * as-set`. With strict error handling it ends the session instead.
+ */
 static void
 report_bad_as_path(struct peer *peer, enum path_status status)
 {
@@ -402,6 +475,11 @@ report_bad_as_path(struct peer *peer, enum path_status status)
 		peer_warn(peer, "routes refused: their AS path %s", problem);
 }
 
+/*
+ * Returns true if the session allows the address family of the routes' next
+ * hop, perhaps by the extended next hop capability (RFC 8950). A FlowSpec route
+ * needs no next hop.
+ */
 static bool
 allows_nexthop_family(const struct peer *peer, const struct routes *r)
 {
@@ -444,7 +522,11 @@ announce(struct import_cache *cache, struct peer *peer, const struct update *u,
 	diag_attr_release(diag_attr);
 }
 
-/* RFC 7606 section 6 asks for the whole message in the log. */
+/*
+ * Logs a malformed UPDATE, passes it to the session engine, and resets the
+ * session if the error requires that. The log has the message in hexadecimal,
+ * as RFC 7606 section 6 asks, up to LOGGED_OCTETS.
+ */
 static void
 report_fault(struct peer *peer, const struct update_fault *fault,
     struct span body)
@@ -474,7 +556,10 @@ report_fault(struct peer *peer, const struct update_fault *fault,
 	buf_free(&hex);
 }
 
-/* Are there routes here, of a family that this session carries? */
+/*
+ * Returns true if the list has routes of a negotiated family and the peer is
+ * not stopped. Routes of any other family are reported as an error.
+ */
 static bool
 should_process(struct peer *peer, const struct routes *r)
 {
@@ -498,7 +583,11 @@ should_process(struct peer *peer, const struct routes *r)
 	return false;
 }
 
-/* RFC 4724 section 2: the family that it is the End-of-RIB of, or NULL. */
+/*
+ * Returns the family for which the UPDATE is an End-of-RIB marker (RFC 4724
+ * section 2), or NULL if it is not one. For IPv4 unicast the marker is an empty
+ * UPDATE. For other families it has only an empty MP_UNREACH_NLRI.
+ */
 static const struct family *
 end_of_rib_family(const struct update *u, struct span body)
 {

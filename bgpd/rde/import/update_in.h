@@ -1,10 +1,17 @@
-/* Takes the routes of a neighbor's UPDATE into the tables. */
+/*
+ * Processes a received UPDATE. It decodes the message, handles its errors as
+ * RFC 7606 requires, and enforces the inbound max-prefix. Each route is stored
+ * in the Adj-RIB-In, filtered, and given to the decision process.
+ *
+ * The stored routes are also filtered again here after a reload or a change of
+ * the RPKI data, so that neither needs a route refresh.
+ */
 #pragma once
 
 #include "bgpd/rde/import/import_policy.h"
 
-/* `body` is what follows the message header. */
+/* Processes one UPDATE. `body` is the message without its header. */
 void import_update(struct import_cache *, struct peer *, struct span body);
 
-/* Registers the walks that put stored paths through the filters again. */
+/* Registers the table walks that filter the stored paths again. */
 void import_init(void);

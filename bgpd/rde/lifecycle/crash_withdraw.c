@@ -12,27 +12,45 @@
 #include "bgpd/rde/rib/crash_file.h"
 #include "bgpd/rde/rib/pathid.h"
 
-#define BACKLOG_MAX (64 * 1024UL) /* of one neighbor */
+/*
+ * Withdrawals pause while a neighbor has this many bytes of unwritten output.
+ */
+#define BACKLOG_MAX (64 * 1024UL)
 
-/* The bitmaps of one group or member of a dead RDE. */
+/*
+ * Indexes the bitmap pages of one update group or group member of a dead RDE.
+ */
 struct old_bitmaps {
 	VEC(const struct advertised_page *) pages[ADVERTISED_BITMAPS];
 };
 
-/* One family of one session, as a dead RDE left it. */
+/* Describes one family of one session, as a dead RDE left it. */
 struct old_member {
 	struct advertised_owner stored;
+
+	/* This is the id of the `stored` record in the crash file. */
 	uint32_t owner;
-	uint32_t next_entry; /* the old id of the next one to look at */
+
+	/* This is the dead RDE's id of the next RIB entry to examine. */
+	uint32_t next_entry;
 };
 
-/* There are several if the RDE has died again before it was done with one. */
+/*
+ * Holds the progress through one dead RDE's crash file. There are several if an
+ * RDE crashed before it had finished the withdrawals of its predecessor.
+ */
 struct dead_rde {
 	struct crash_file file;
 	uint32_t owners_read, pages_read;
 	VEC(struct old_bitmaps) by_owner;
-	VEC(struct old_member) members; /* that are not done yet */
-	/* By an entry's old id, the id at which its prefix was last found. */
+
+	/* These members may still need withdrawals. */
+	VEC(struct old_member) members;
+
+	/*
+	 * This maps an entry's id in the dead RDE to the id at which its prefix
+	 * was last found in this RDE.
+	 */
 	VEC(uint32_t) new_ids[FAMILY_COUNT];
 };
 
@@ -40,8 +58,9 @@ static bool run(void *);
 
 static struct task task = { .run = run };
 static VEC(struct dead_rde) dead;
-static bool
-    holds_files; /* the parent has yet to be told that it may close them */
+
+/* This is true until the parent is told that it may close the crash files. */
+static bool holds_files;
 
 bool
 crash_withdraw_on_file(struct imsg *msg, void *arg UNUSED)
@@ -61,7 +80,11 @@ crash_withdraw_on_file(struct imsg *msg, void *arg UNUSED)
 	return true;
 }
 
-/* Paths with identifiers are left to the markers of RFC 7313. */
+/*
+ * The crash file does not record ADD-PATH path identifiers. A family that sends
+ * them gets a BoRR instead, if the neighbor supports that, so that the neighbor
+ * itself removes the old paths at the EoRR (RFC 7313).
+ */
 void
 crash_withdraw_adopt(struct peer *peer)
 {
@@ -78,6 +101,9 @@ crash_withdraw_adopt(struct peer *peer)
 	}
 }
 
+/*
+ * Adds a bitmap page to its owner's index, unless the page is damaged or free.
+ */
 static void
 index_page(struct dead_rde *d, const struct advertised_page *page)
 {
@@ -92,7 +118,10 @@ index_page(struct dead_rde *d, const struct advertised_page *page)
 	*VEC_REACH(&bitmaps->pages[page->bitmap], page->number) = page;
 }
 
-/* Lists the file's members and their pages. Returns false if it must yield. */
+/*
+ * Indexes the crash file's members and bitmap pages. Returns true when that is
+ * finished, or false if the task must yield first.
+ */
 static bool
 read_bitmaps(struct dead_rde *d)
 {
@@ -119,6 +148,7 @@ read_bitmaps(struct dead_rde *d)
 	return true;
 }
 
+/* Returns the 64 bits of an owner's old bitmap that include the entry's bit. */
 static uint64_t
 old_word(const struct dead_rde *d, uint32_t owner,
     enum advertised_bitmap bitmap, uint32_t entry)
@@ -133,7 +163,10 @@ old_word(const struct dead_rde *d, uint32_t owner,
 			      0;
 }
 
-/* A bit for `next_entry` and the rest of its word: may the neighbor have it? */
+/*
+ * Returns a bit for each entry that the neighbor may have been sent. Bit 0 is
+ * for `next_entry`, and the higher bits are for the rest of its 64-bit word.
+ */
 static uint64_t
 next_advertised(const struct dead_rde *d, const struct old_member *old)
 {
@@ -145,7 +178,10 @@ next_advertised(const struct dead_rde *d, const struct old_member *old)
 	    entry % 64;
 }
 
-/* The dead RDE may have damaged its memory, and a bad NLRI resets a session. */
+/*
+ * Returns true if a key from the crash file makes a valid NLRI. The dead RDE
+ * may have corrupted its memory, and a malformed NLRI would reset the session.
+ */
 static bool
 is_valid_key(const struct family *f, const uint8_t *key)
 {
@@ -165,6 +201,7 @@ is_valid_key(const struct family *f, const uint8_t *key)
 	    memcmp(key, back, f->key_size) == 0;
 }
 
+/* Returns true if the member's Adj-RIB-Out has a route for entry `id`. */
 static bool
 has_route(const struct peer_af_out *m, uint32_t id)
 {
@@ -174,7 +211,10 @@ has_route(const struct peer_af_out *m, uint32_t id)
 	return adjout_for(&sent, m->peer) != 0;
 }
 
-/* Has this RDE announced the prefix? `*id` saves most neighbors a search. */
+/*
+ * Returns true if this RDE has announced the key's prefix to the member. `*id`
+ * remembers the prefix's entry, which saves a lookup for most later neighbors.
+ */
 static bool
 is_announced(const struct peer_af_out *m, const uint8_t *key, uint32_t *id)
 {
@@ -192,7 +232,7 @@ is_done(const struct dead_rde *d, const struct old_member *old)
 	return old->next_entry >= d->file.slabs[old->stored.family].end;
 }
 
-/* Sends one message at most. */
+/* Sends the member at most one UPDATE, with the next of its withdrawals. */
 static void
 withdraw_some(struct dead_rde *d, struct old_member *old, struct peer_af_out *m)
 {
@@ -225,7 +265,10 @@ withdraw_some(struct dead_rde *d, struct old_member *old, struct peer_af_out *m)
 	export_send_to_peer(m->peer, &message);
 }
 
-/* The same session and family in this RDE; NULL if the session has ended. */
+/*
+ * Returns this RDE's record of an old member's session and family. Returns NULL
+ * if the session has ended or the family is not exported to it.
+ */
 static struct peer_af_out *
 find_member(const struct old_member *old)
 {
@@ -238,6 +281,10 @@ find_member(const struct old_member *old)
 	return &peer->members[old->stored.family];
 }
 
+/*
+ * Returns true if the member has been sent the new table, and there is room for
+ * more output.
+ */
 static bool
 is_ready(const struct peer_af_out *m)
 {
@@ -245,7 +292,10 @@ is_ready(const struct peer_af_out *m)
 	    !channel_is_full(rde.sessions);
 }
 
-/* Serves the neighbors that are ready. Returns false if it must yield. */
+/*
+ * Sends withdrawals to every member that is ready. Returns false if the task
+ * must yield first.
+ */
 static bool
 withdraw(struct dead_rde *d)
 {
@@ -293,7 +343,10 @@ run(void *arg UNUSED)
 			VEC_SWAP_OUT(&dead, i);
 		}
 	}
-	/* Until the last withdrawal has left, a next RDE would need the files.
+
+	/*
+	 * If this RDE crashes too, its successor needs the crash files until
+	 * the last withdrawal has left this process.
 	 */
 	if (dead.count == 0 && channel_backlog(rde.sessions) == 0) {
 		channel_send(rde.parent, MSG_CRASH_FILES_DONE, 0, NULL, 0);

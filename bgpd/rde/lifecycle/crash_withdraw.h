@@ -1,19 +1,29 @@
 /*
- * The sessions outlast a crash of the RDE, and so do the routes that the
- * neighbors have from it. Once a neighbor has been sent the new table, it is
- * sent a withdrawal for each prefix that it had before and is no longer due.
- * The dead RDE's crash file says which those are; see advertised.h.
+ * Withdraws the routes that a crashed RDE had advertised and that this RDE does
+ * not. Sessions stay up when the RDE crashes, so the neighbors keep its routes.
+ *
+ * When a neighbor has been sent the new table, it is sent a withdrawal for each
+ * prefix that it had before and that was not announced again. The dead RDE's
+ * crash file says which prefixes each neighbor had; see rib/advertised.h.
  */
 #pragma once
 
 #include "common/imsg.h"
 #include "bgpd/rde/rib/peer.h"
 
-/* The handler for MSG_CRASH_FILE. */
+/*
+ * Handles MSG_CRASH_FILE, in which the parent passes a dead RDE's crash file.
+ */
 bool crash_withdraw_on_file(struct imsg *, void *);
 
-/* Takes on a session that was up before the crash. */
+/*
+ * Prepares the peer of a session that was up before the crash. No new
+ * End-of-RIB will come, so the peer's tables are marked as complete.
+ */
 void crash_withdraw_adopt(struct peer *);
 
-/* Goes on, as a neighbor may now be ready for more withdrawals. */
+/*
+ * Continues the withdrawals, if any remain. Call this when a neighbor may have
+ * become ready for more, or its session has ended.
+ */
 void crash_withdraw_resume(void);

@@ -1,10 +1,13 @@
 /*
- * A dry run puts the stored routes to a second setup, by the code that a reload
- * would run, and counts the differences where a reload would act on them.
+ * A dry run applies a second runtime configuration to the stored routes. It
+ * uses the same policy code as a reload, but counts the differences instead of
+ * acting on them.
  *
- * It goes through stages, each a walk in slices: the setup's networks, then
- * what would be accepted, then what would be sent. The last is done once for
- * each cohort: neighbors who share a profile now, and would still.
+ * It has three stages, each done in time slices. It builds the new
+ * configuration's networks, then compares the accepted routes, and then
+ * compares the routes that would be sent. The last stage runs once for each set
+ * of peers that share an update group key now and would still share one
+ * afterwards.
  */
 #include "common/control/reload.h"
 #include "bgpd/ipc/parent_rde.h"
@@ -18,41 +21,69 @@
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 
-/* Entries are put to one profile so many at a time, for the memo's sake. */
+/*
+ * This many entries are evaluated together for one update group key, so that
+ * they share the cache of filter results.
+ */
 #define BATCH_SIZE 64
 
-/* Sessions come and go meanwhile, so these hold copies. */
+/*
+ * Holds a copy of a peer and the differences that were found for it. A copy is
+ * needed because the session may end during the dry run.
+ */
 struct peer_snapshot {
 	struct peer peer;
 	struct ctl_effect effect;
-	uint64_t sent; /* prefixes, when the dry run began */
+
+	/* The peer had been sent this many prefixes when the dry run began. */
+	uint64_t sent;
 };
 
+/*
+ * Lists the peers that have the update group key `before` now, and would have
+ * `after` following the reload. The two keys may be equal.
+ */
 struct key_pair {
 	struct update_group_key before, after;
 	VEC(struct peer_snapshot *) members;
 };
 
+/*
+ * Says how one step of a stage ended. WAITING means that the parent has yet to
+ * resolve a next hop, and that the step must be repeated.
+ */
 enum progress { STEPPED, WAITING, FINISHED };
 
 static bool run(void *);
 
 static struct task task = { .run = run };
+
+/* Holds the dry run in progress. `runtime` is NULL if there is none. */
 static struct {
 	struct runtime_config *runtime;
 	VEC(struct msg_network) kernel_networks;
-	VEC(struct peer_snapshot *) snapshots; /* by peer */
+	VEC(struct peer_snapshot *) snapshots; /* indexed by peer id */
 	VEC(struct key_pair) key_pairs;
 	struct ctl_totals totals;
+
+	/* These bitmaps have the entries that `totals` already includes. */
 	struct bitmap counted[DIFFERENCES][FAMILY_COUNT];
 
-	struct rib_view_cache cache; /* only during a slice */
+	/* The cache is valid only during a time slice. */
+	struct rib_view_cache cache;
+
 	size_t stage;
 	struct network_walk networks;
-	size_t index; /* a kernel network or a cohort */
+
+	/*
+	 * This is the stage's position in `kernel_networks` or in `key_pairs`.
+	 */
+	size_t index;
+
 	struct rib_cursor cursor;
 } dryrun;
 
+/* Counts a route, and keeps its prefix as an example if there is room. */
 static void
 count_route(struct ctl_route_count *counter, const struct rib_table *t,
     uint32_t id)
@@ -62,7 +93,11 @@ count_route(struct ctl_route_count *counter, const struct rib_table *t,
 	counter->count++;
 }
 
-/* Counts a route that differs, in the totals and perhaps for a neighbor. */
+/*
+ * Counts a route whose attribute set would change from `before` to `after`,
+ * where 0 means no route. The totals count a prefix once for each kind of
+ * difference. `own` is one neighbor's counters, or NULL.
+ */
 static void
 count_difference(struct ctl_route_count *own, const struct rib_table *t,
     uint32_t id, uint32_t before, uint32_t after)
@@ -79,7 +114,10 @@ count_difference(struct ctl_route_count *own, const struct rib_table *t,
 	bitmap_set(counted, id);
 }
 
-/* Of two statements for one prefix, the first stands. */
+/*
+ * Adds a network of the new configuration to `maps`, which has one map for each
+ * family. If two statements name one prefix, the first one is used.
+ */
 static void
 add_network(struct prefix_map *maps, const struct network_item *item,
     uint16_t source)
@@ -97,6 +135,7 @@ add_network(struct prefix_map *maps, const struct network_item *item,
 	attrset_release(attrset);
 }
 
+/* Adds the next network, taking the file's before the redistributed ones. */
 static enum progress
 step_networks(void)
 {
@@ -117,6 +156,10 @@ step_networks(void)
 	return STEPPED;
 }
 
+/*
+ * Returns the accepted attribute set of the entry's path that was received as
+ * `received`, or 0 if that path is refused or absent.
+ */
 static uint32_t
 accepted_for(const struct rib_entry *e, uint32_t received)
 {
@@ -125,6 +168,10 @@ accepted_for(const struct rib_entry *e, uint32_t received)
 	return p != NULL ? p->accepted : 0;
 }
 
+/*
+ * Returns the peer's counters of differences in accepted routes. Returns NULL
+ * for a local peer, and for a session that came up during the dry run.
+ */
 static struct ctl_route_count *
 accepted_counts(uint16_t peer)
 {
@@ -138,6 +185,7 @@ accepted_counts(uint16_t peer)
 	    NULL;
 }
 
+/* Compares the accepted paths and the best path of the next RIB entry. */
 static enum progress
 step_accepted(void)
 {
@@ -169,6 +217,10 @@ step_accepted(void)
 	return STEPPED;
 }
 
+/*
+ * Returns true if the peer would see a difference between the current and the
+ * proposed attribute set, once each is encoded for it.
+ */
 static bool
 differs_for_peer(const struct key_pair *c, const struct peer *peer,
     uint32_t current, uint32_t proposed)
@@ -183,6 +235,10 @@ differs_for_peer(const struct key_pair *c, const struct peer *peer,
 	    !export_attrs_alike(&c->before, current, &c->after, proposed);
 }
 
+/*
+ * Compares the current and the proposed Adj-RIB-Out entry of one path, and
+ * counts the difference for each member of the key pair that would see one.
+ */
 static void
 compare_adjouts(const struct key_pair *c, uint32_t id, uint32_t from,
     uint32_t to)
@@ -203,7 +259,11 @@ compare_adjouts(const struct key_pair *c, uint32_t id, uint32_t from,
 	}
 }
 
-/* Holds the outcomes of the next entries. False if one has to wait. */
+/*
+ * Fills `adjouts` with a reference to the Adj-RIB-Out entry for each of `ids`.
+ * Returns false if any of them waits for a next hop to be resolved. The caller
+ * releases the references in either case.
+ */
 static bool
 compute_adjouts(const struct update_group_key *group_key, const uint32_t *ids,
     uint32_t *adjouts, uint32_t count)
@@ -220,7 +280,11 @@ compute_adjouts(const struct update_group_key *group_key, const uint32_t *ids,
 	return known;
 }
 
-/* What is due now is the baseline: a slow neighbor's lag is no difference. */
+/*
+ * Compares what would be sent for the next batch of entries. The baseline is
+ * what the current policy yields and not what has been sent, so that the lag of
+ * a slow neighbor does not count as a difference.
+ */
 static enum progress
 step_sent(void)
 {
@@ -269,6 +333,7 @@ is_affected(const struct ctl_effect *e)
 	return false;
 }
 
+/* Reports a session reset if the peer would exceed the outbound max-prefix. */
 static void
 predict_max_prefix_out(const struct peer_snapshot *snapshot)
 {
@@ -290,6 +355,7 @@ predict_max_prefix_out(const struct peer_snapshot *snapshot)
 	send_record(CTL_RESET, &reset, sizeof(reset));
 }
 
+/* Sends the results to the parent, and frees the dry run. */
 static void
 finish(void)
 {
@@ -317,8 +383,13 @@ finish(void)
 	runtime_config_free(dryrun.runtime);
 	config_free(config);
 	nexthop_unpin_all();
+
+	/*
+	 * Unpinning also drops the next hops that the filters of the computed
+	 * RIBs in force have set. This walk makes those RIBs pin them again.
+	 */
 	if (rde.config->ribs.count > 0)
-		walk_all(WALK_DECIDE); /* they pin their own again */
+		walk_all(WALK_DECIDE);
 	memset(&dryrun, 0, sizeof(dryrun));
 }
 
@@ -344,6 +415,10 @@ run(void *arg UNUSED)
 	return false;
 }
 
+/*
+ * Adds a peer to the key pair for its current and its proposed update group
+ * key, and creates the pair if needed.
+ */
 static void
 add_to_key_pair(struct peer_snapshot *snapshot, const struct update_subgroup *g)
 {
@@ -363,7 +438,11 @@ add_to_key_pair(struct peer_snapshot *snapshot, const struct update_subgroup *g)
 	VEC_PUSH(&pair->members, snapshot);
 }
 
-/* The session engine cannot know of this one. */
+/*
+ * Reports a session reset if the peer's paths exceed the new inbound
+ * max-prefix. The session engine, which predicts most resets, cannot know of
+ * this one.
+ */
 static void
 predict_max_prefix_in(const struct peer_snapshot *snapshot)
 {

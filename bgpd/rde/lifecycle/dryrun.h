@@ -1,10 +1,20 @@
-/* `reload dry-run`: what a configuration would do to the routes. */
+/*
+ * Implements the RDE's part of `bgpctl reload dry-run`, which reports how a new
+ * configuration would change the routes that are accepted and sent.
+ */
 #pragma once
 
 #include "bgpd/config/model/config.h"
 
-/* The handler for MSG_DRYRUN_NETWORKS. */
+/*
+ * Handles MSG_DRYRUN_NETWORKS, which lists the kernel routes that the new
+ * configuration would redistribute. It comes before the dry run starts.
+ */
 bool dryrun_on_networks(struct imsg *, void *);
 
-/* Takes over the configuration. False if the parent is out of turn. */
+/*
+ * Starts a dry run in the background, and takes ownership of the configuration.
+ * Returns false if a dry run is already in progress, or if the kernel routes
+ * refer to a `network` statement that the configuration does not have.
+ */
 bool dryrun_start(struct config *);

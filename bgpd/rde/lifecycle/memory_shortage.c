@@ -10,31 +10,51 @@
 #include "bgpd/rde/rib/diag_attr.h"
 #include "bgpd/rde/rpki/rpki.h"
 
-/* The parent is asked after growth by a sixteenth of the room, within these. */
+/*
+ * The parent is asked again when the tables have grown by a sixteenth of the
+ * remaining room, but never after fewer bytes than this.
+ */
 #define STEP_MIN (UINT64_C(256) << 10)
+
+/* The parent is asked again after this many bytes of growth at the latest. */
 #define STEP_MAX (UINT64_C(16) << 20)
 
-/* The session engine is told of the suspect after each such growth. */
+/*
+ * After each growth by this many bytes, the session engine is told which
+ * consumer would be shed. It needs to know that if the RDE dies for lack of
+ * memory.
+ */
 #define SUSPECT_STEP (UINT64_C(1) << 20)
 
-/* The ids of paths end at twice this. */
+/*
+ * More paths than this count as a shortage. Path ids run out at twice as many.
+ */
 #define PATHS_MAX (1U << 31)
 
-/* The parent keeps a next hop's id in 24 bits. */
+/*
+ * More next hops than this count as a shortage, because the parent keeps a next
+ * hop's id in 24 bits.
+ */
 #define NEXTHOPS_MAX 15000000
 
 /*
- * The growth of all consumers. It starts again from zero when one is shed, and
- * after MEMORY_RECENT_MS unless memory is short.
+ * Holds the recent growth of all consumers together, in bytes. The count starts
+ * again from zero when a consumer is shed, and after MEMORY_RECENT_MS unless
+ * memory is short.
  */
 static struct recent {
 	uint64_t since; /* in clock_ms() */
 	uint64_t growth;
-	uint64_t shed_bytes; /* of the consumer that was shed at the start */
+
+	/* This is the size of the consumer that was shed at `since`, or 0. */
+	uint64_t shed_bytes;
+
 	bool is_short;
 } recent;
 
-static uint64_t room; /* as the parent last said */
+/* This many bytes were left when the parent last reported. */
+static uint64_t room;
+
 static uint64_t growth_since_query, growth_since_suspect;
 static bool awaits_answer;
 
@@ -47,6 +67,10 @@ expire_recent(void)
 		recent = (struct recent){ .since = now };
 }
 
+/*
+ * Sends MSG_MEMORY_SUSPECT or MSG_MEMORY_SHED to the session engine. `limit`
+ * names the limit that was reached, for the log.
+ */
 static void
 send_consumer(uint16_t type, uint32_t consumer, const char *limit)
 {
@@ -64,10 +88,13 @@ send_consumer(uint16_t type, uint32_t consumer, const char *limit)
 }
 
 /*
- * Nobody is to blame unless the tables have grown, since a shortage may be
- * another program's doing. The memory of one that is shed comes back slowly,
- * and not all of it does. So the next is blamed only when the others have grown
- * by a quarter of that. This returns 0 for nobody.
+ * Returns the consumer to shed, or 0 for none. `margin` is the number of bytes
+ * that are to stay free.
+ *
+ * No consumer is chosen unless the tables have grown recently, because another
+ * program may have caused the shortage. The memory of a shed consumer comes
+ * back slowly and not completely. So the next one is chosen only when the
+ * others have grown by a quarter of the shed consumer's size.
  */
 static uint32_t
 choose_suspect(uint64_t margin)
@@ -77,6 +104,9 @@ choose_suspect(uint64_t margin)
 	return memory_usage_suspect();
 }
 
+/*
+ * Sheds a consumer, if there is a suspect, because the named limit is reached.
+ */
 static void
 on_shortage(const char *limit, uint64_t margin)
 {

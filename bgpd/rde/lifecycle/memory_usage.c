@@ -2,22 +2,36 @@
 #include "bgpd/rde/lifecycle/memory_usage.h"
 #include "bgpd/rde/rpki/rpki.h"
 
-/* A path, with its share of an entry, an Adj-RIB-Out and the parent's copy. */
+/*
+ * A path costs about this many bytes, with its share of a RIB entry, an
+ * Adj-RIB-Out and the parent's copy of the route.
+ */
 #define PATH_BYTES 64
 
-/* An RPKI record, with its place in the index. */
+/* An RPKI record costs about this many bytes, with its slot in the index. */
 #define RECORD_BYTES 48
 
-/* Earlier growth counts half each time that all have grown by this part. */
+/*
+ * Past growth is halved each time that the consumers together have grown by
+ * their total size divided by this number.
+ */
 #define HALF_LIFE_PART 32
-#define HALF_LIFE_MIN  (64 * 1024UL)
 
-/* This is several full tables. No neighbor needs that and most of the memory.
+/* Past growth is halved at most once for this many bytes of new growth. */
+#define HALF_LIFE_MIN (64 * 1024UL)
+
+/*
+ * A consumer that uses more than this, and more than all others together, is
+ * the suspect even if it has stopped growing. The size is that of several full
+ * tables.
  */
 #define EXCESSIVE_BYTES (UINT64_C(1) << 30)
 
+/* Holds one consumer's peak use and recent growth, both in bytes. */
 struct account {
-	uint64_t serial; /* of the peer, whose id is used again */
+	/* This is the serial of the peer, whose id may later be used again. */
+	uint64_t serial;
+
 	uint64_t peak;
 	uint64_t growth;
 };
@@ -42,7 +56,10 @@ memory_usage_bytes(uint32_t consumer)
 	    source_bytes[consumer];
 }
 
-/* Steps through the sessions and then the caches, from 0 to 0. */
+/*
+ * Returns the consumer after this one: the sessions come first, and then the
+ * RPKI caches. The iteration starts from 0, and ends when 0 is returned.
+ */
 static uint32_t
 next_consumer(uint32_t consumer)
 {
@@ -57,6 +74,7 @@ next_consumer(uint32_t consumer)
 
 #define CONSUMER_FOREACH(c) for (uint32_t c = 0; ((c) = next_consumer(c)) != 0;)
 
+/* Returns the consumer's account, which is reset if a new peer has the id. */
 static struct account *
 account_of(uint32_t consumer)
 {
@@ -70,6 +88,9 @@ account_of(uint32_t consumer)
 	return a;
 }
 
+/*
+ * Halves every consumer's past growth once for each half-life that has passed.
+ */
 static void
 age_growth(void)
 {

@@ -8,8 +8,10 @@
 #include "bgpd/rde/rib/stale.h"
 #include "bgpd/rde/rib/walk.h"
 
-#define REPORTS_MAX 4096 /* in one message */
+/* One MSG_REPORTS has at most this many reports. */
+#define REPORTS_MAX 4096
 
+/* Sends the session engine the counters of each peer that has a report due. */
 static void
 send_reports(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
@@ -40,7 +42,11 @@ peer_fsm_init(void)
 	peer_init(send_reports);
 }
 
-/* If a reload has removed it, the session engine is about to notice. */
+/*
+ * Copies the peer's settings from the configuration in force, and ends the
+ * session if it exceeds max-prefix. If a reload has removed the neighbor, the
+ * peer keeps its old settings until the session engine ends the session.
+ */
 static void
 configure(struct peer *peer)
 {
@@ -74,8 +80,12 @@ peer_up(struct instance *instance, uint16_t id,
 {
 	struct peer *peer = peer_add(instance, id, session);
 
-	/* Most of its routes will have this next hop: have the answer ready. */
+	/*
+	 * Most of the peer's routes will have its address as their next hop, so
+	 * the parent is asked to resolve that address now.
+	 */
 	peer->nexthop = nexthop_intern(&instance->nexthops, &session->remote);
+
 	nexthop_at(peer->nexthop)->owner = id;
 	nexthop_ask(peer->nexthop);
 
@@ -99,7 +109,11 @@ peer_fsm_update_addresses(struct peer *peer, const struct msg_session *session)
 	}
 }
 
-/* RFC 4724 section 4.2; RFC 8538 section 4.1 for a repeated restart. */
+/*
+ * Routes that are still stale from an earlier restart are removed (RFC 4724
+ * section 4.2), unless graceful notification was negotiated (RFC 8538
+ * section 4.1).
+ */
 void
 peer_fsm_begin_restart(struct peer *peer, uint32_t kept_families)
 {

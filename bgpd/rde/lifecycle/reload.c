@@ -17,10 +17,16 @@
 #include "bgpd/rde/rib/barrier.h"
 #include "bgpd/rde/rib/walk.h"
 
-/* In seconds. Each expiry costs a walk, so those close together share one. */
-#define EXPIRY_GAP	60
+/*
+ * Each expiry of a configured ROA or ASPA costs a walk of all tables, so these
+ * walks are at least this many seconds apart.
+ */
+#define EXPIRY_GAP 60
+
+/* No timer is set for an expiry that is this many seconds away, or more. */
 #define EXPIRY_WAIT_MAX INT32_MAX
 
+/* This is the configuration that is being received, or NULL. */
 static struct config *staged;
 
 bool
@@ -38,7 +44,10 @@ on_expiry(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	schedule_expiry(EXPIRY_GAP);
 }
 
-/* Sets the timer for the next ROA or ASPA to expire, if any will. */
+/*
+ * Sets the timer for the next configured ROA or ASPA to expire, if any will.
+ * The timer runs for at least `not_before` seconds.
+ */
 static void
 schedule_expiry(time_t not_before)
 {

@@ -11,18 +11,49 @@
 #include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rpki/rpki.h"
 
-#define POLL_MS		20
-#define CATCH_UP_MAX_MS 5000 /* for working off what has come */
+/* The progress of the deferral is checked at this interval. */
+#define POLL_MS 20
 
-/* A table without a marked end is whole when it has not grown for so long. */
-#define QUIET_FULL_MS  500 /* it is about as large as it was */
-#define QUIET_MS       5000
-#define QUIET_SHORT_MS 35000 /* half is missing; RFC 4271's pace is 30 s */
+/*
+ * After MSG_WAIT_OVER, the RDE has at most this long to finish its background
+ * work on the routes that have come.
+ */
+#define CATCH_UP_MAX_MS 5000
 
-static struct event *timer; /* NULL unless we defer */
-static bool is_recovery;    /* the sessions have lasted through a crash */
-static uint64_t finish_by;  /* 0 until the wait is over */
+/*
+ * If no End-of-RIB or EoRR is to be expected, a neighbor's table counts as
+ * complete when it has not grown for this long.
+ */
+#define QUIET_MS 5000
 
+/*
+ * This replaces QUIET_MS if the table has regained 99% of the size that it had
+ * before the crash.
+ */
+#define QUIET_FULL_MS 500
+
+/*
+ * This replaces QUIET_MS if more than half of the table is missing, or if the
+ * session's first End-of-RIB is still expected. The time exceeds the 30 seconds
+ * that RFC 4271 suggests for MRAI.
+ */
+#define QUIET_SHORT_MS 35000
+
+/* The timer exists only while the deferral lasts. */
+static struct event *timer;
+
+/* This is true if the sessions have stayed up through a crash of the RDE. */
+static bool is_recovery;
+
+/*
+ * The deferral ends by this time, in clock_ms(). It is 0 until MSG_WAIT_OVER.
+ */
+static uint64_t finish_by;
+
+/*
+ * Returns true if a peer has sent neither an EoRR nor half of the paths that it
+ * had before the crash.
+ */
 static bool
 is_missing_paths(const struct peer *peer)
 {
@@ -34,8 +65,9 @@ is_missing_paths(const struct peer *peer)
 }
 
 /*
- * Was its first table still to be ended when the last RDE died? The wait for
- * that is limited, because the dead RDE may have taken an End-of-RIB with it.
+ * Returns true if the peer was still sending its initial table when the last
+ * RDE died, and its End-of-RIB has not come for every family. The wait for that
+ * is limited, because the dead RDE may have consumed an End-of-RIB.
  */
 static bool
 awaits_first_end_of_rib(const struct peer *peer)
@@ -46,6 +78,10 @@ awaits_first_end_of_rib(const struct peer *peer)
 	    (uint64_t)__builtin_popcount(peer->session.families);
 }
 
+/*
+ * Records the size of the peer's table. Returns true if the table last grew so
+ * long ago that it counts as complete.
+ */
 static bool
 has_stopped_growing(struct peer *peer)
 {
@@ -72,7 +108,10 @@ has_every_end_of_rib(const struct peer *peer)
 	return true;
 }
 
-/* A neighbor that is restarting too is not waited for. */
+/*
+ * Returns true if we need not wait for more routes from the peer. A neighbor
+ * that is restarting too is not waited for (RFC 4724 section 4.1).
+ */
 static bool
 is_table_complete(struct peer *peer)
 {
@@ -85,6 +124,7 @@ is_table_complete(struct peer *peer)
 	    (s->can_restart ? s->has_restarted : has_stopped_growing(peer));
 }
 
+/* Tells the session engine about each peer whose table has become complete. */
 static void
 report_complete_tables(void)
 {
@@ -100,6 +140,7 @@ report_complete_tables(void)
 	}
 }
 
+/* Returns true if no background work remains that could change a best path. */
 static bool
 is_idle(void)
 {
@@ -128,7 +169,11 @@ finish(void)
 	crash_withdraw_resume();
 }
 
-/* OpenBGPD 7.7, for one, offers route refresh and then ignores the request. */
+/*
+ * Resets each session whose routes have not come back after the route refresh
+ * that followed the crash. Some speakers, such as OpenBGPD 7.7, advertise the
+ * route refresh capability and then ignore the request.
+ */
 static void
 reset_unrefreshed_peers(uint64_t now)
 {

@@ -15,10 +15,13 @@
 #include "bgpd/rde/rib/prefetch.h"
 #include "bgpd/rde/rpki/rpki.h"
 
-/* Input pauses while the parent is this far behind with next hops. */
+/*
+ * Input pauses while more than this many bytes wait to be sent to the parent.
+ * New routes would add requests to resolve their next hops.
+ */
 #define PARENT_BACKLOG_MAX (4096 * 1024UL)
 
-/* NULL if the id is no session's, or the session is over. */
+/* Returns the peer of a session id, or NULL if there is none or it is down. */
 static struct peer *
 session_peer(uint32_t id)
 {
@@ -45,6 +48,7 @@ session_valid(const struct msg_session *s)
 	    s->message_max <= BGP_EXTENDED_MAX;
 }
 
+/* Returns true if the new session ends the peer's graceful restart. */
 static bool
 can_resume(const struct peer *peer, const struct msg_session *s)
 {
@@ -116,7 +120,10 @@ session_msg_on_down(struct imsg *msg, void *arg UNUSED)
 	return peer != NULL;
 }
 
-/* Returns false if the bytes are not whole messages of the expected types. */
+/*
+ * Processes a batch of a neighbor's BGP messages. Returns false if the bytes
+ * are not whole UPDATE and ROUTE-REFRESH messages.
+ */
 static bool
 import_messages(struct import_cache *cache, struct peer *peer, struct cursor *c)
 {
