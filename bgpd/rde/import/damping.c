@@ -247,7 +247,7 @@ new_record(const struct damp_key *key)
 	if (records.count == RECORDS_MAX) {
 		if (log_allowed(&limit))
 			log_warn(
-			    "damping: %d prefixes are flapping, and further ones go unnoted",
+			    "route flap damping: the limit of %d flapping prefixes is reached, so further ones are not damped",
 			    RECORDS_MAX);
 		return 0;
 	}

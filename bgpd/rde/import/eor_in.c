@@ -33,7 +33,7 @@ eor_in_on_refresh_marker(struct peer *peer, struct span body)
 	peer->stats.markers_in[!begins]++;
 	if (peer->session.can_restart && !peer->af[family->id].complete) {
 		peer_warn(peer,
-		    "ignoring a route refresh that comes before the End-of-RIB");
+		    "ignoring a BoRR or EoRR (enhanced route refresh) that comes before the End-of-RIB");
 	} else if (begins) {
 		stale_mark(peer, FAMILY_BIT(family->id));
 		stale_limit(peer);

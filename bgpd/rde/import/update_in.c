@@ -163,7 +163,7 @@ read_next(struct nlri_list *r)
 		    NLRI_UNUSABLE)
 			return result == NLRI_READ;
 		peer_warn(r->peer,
-		    "%s route discarded: it is of an unknown type, faulty or too long",
+		    "%s route discarded: its NLRI is of an unknown type, malformed or too long",
 		    family->name);
 	}
 	return false;
@@ -292,7 +292,7 @@ attrset_for_nlri(uint32_t common, const struct nlri_list *r, uint32_t id,
 		attrset.payload = nlri_labels(r);
 	if (family_is_labeled(f) && attrset.payload.len > MPLS_SIZE)
 		peer_warn(r->peer,
-		    "%s route has a stack of labels: it is kept, but neither passed on nor installed",
+		    "%s route has a label stack: it is kept, but neither advertised nor installed",
 		    f->name);
 	if (r->has_path_ids)
 		attrset.extras.local_path_index = old != NULL ?
@@ -300,7 +300,8 @@ attrset_for_nlri(uint32_t common, const struct nlri_list *r, uint32_t id,
 		    pathid_free_index(entry_at(r->table, id), r->peer);
 	if (attrset.extras.local_path_index < PATHS_PER_PEER_MAX)
 		return attrset_intern(&attrset);
-	peer_warn(r->peer, "route discarded: they have %d paths to its prefix",
+	peer_warn(r->peer,
+	    "route discarded: they have sent the ADD-PATH limit of %d paths to its prefix",
 	    PATHS_PER_PEER_MAX);
 	return 0;
 }
@@ -543,13 +544,13 @@ report_fault(struct peer *peer, const struct update_fault *fault,
 	    (struct span){ body.data, MIN(body.len, LOGGED_OCTETS) });
 	channel_send(rde.sessions, MSG_MALFORMED, peer->id, body.data,
 	    body.len);
-	peer_warn(peer, "bad UPDATE, %s: %s: %s%s", actions[fault->verdict],
-	    buf_string(&what), buf_string(&hex),
+	peer_warn(peer, "malformed UPDATE, %s: %s: %s%s",
+	    actions[fault->verdict], buf_string(&what), buf_string(&hex),
 	    body.len > LOGGED_OCTETS ? "..." : "");
 	if (fault->verdict == VERDICT_RESET)
 		peer_stop(peer,
 		    (struct msg_stop){ ERR_UPDATE, .subcode = fault->subcode },
-		    fault->data, "bad UPDATE: %s", buf_string(&what));
+		    fault->data, "malformed UPDATE: %s", buf_string(&what));
 	else
 		peer->stats.malformed++;
 	buf_free(&what);

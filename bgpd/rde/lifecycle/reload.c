@@ -86,7 +86,7 @@ tables_follow_config(void)
 static void
 on_tables_follow_config(void)
 {
-	log_debug("the tables follow the new configuration");
+	log_debug("reload: the new configuration is applied to all routes");
 	export_resume(EXPORT_PAUSE_RELOAD);
 	channel_send(rde.parent, MSG_CONFIG_SETTLED, 0, NULL, 0);
 }
