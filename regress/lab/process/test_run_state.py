@@ -283,7 +283,7 @@ def test_coupling_and_logging_stay(lab, upset):
     assert router.ctl("show tables") == before
     assert status(router)["kernel"]["decoupled_tables"] == 1
     router.reload()
-    wait_for(lambda: "tables follow" in router.log.split("reloading")[-1],
+    wait_for(lambda: "to all routes" in router.log.split("reloading")[-1],
              "a debugging line")
 
 

@@ -89,7 +89,7 @@ def test_what_each_fault_costs(lab, asn, handling):
             wait_for(lambda: (P in b.routes) == (cost != WITHDRAWN), case)
             if cost == DISCARDED and name != "twice":
                 assert kind not in b.routes[P].attributes, case
-    assert not b.closed and router.log.count("bad UPDATE") > 5
+    assert not b.closed and router.log.count("malformed UPDATE") > 5
 
 
 def test_what_innocent_routers_can_relay_ends_no_session(lab):
@@ -120,4 +120,4 @@ def test_the_last_offence_is_kept_counted_and_decoded(lab):
     assert kept["message"]["type"] == "UPDATE"
     text = router.bgpctl("show malformed", a.address).stdout
     assert "101 malformed UPDATEs" in text and "AS_PATH" in text
-    assert router.log.count("bad UPDATE,") <= 20
+    assert router.log.count("malformed UPDATE,") <= 20

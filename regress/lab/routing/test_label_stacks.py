@@ -126,7 +126,7 @@ def test_a_stack_is_not_passed_on(lab, name, prefix):
     assert carried(b, wire.MP_REACH) == sent
     assert "stack of labels" in router.bgpctl(
         "explain route", router.rib(name)[0]["prefix"]).stdout
-    router.wait_log("neither passed on nor installed")
+    router.wait_log("neither advertised nor installed")
 
     # RFC 7606: a faulty UPDATE withdraws the routes that it announces.
     announce(a, family, nlri(name, stack(0, 200), prefix), origin=9)
