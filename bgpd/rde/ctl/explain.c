@@ -21,18 +21,19 @@ struct explain_state {
 	struct rib_table *table; /* NULL while it is searched for */
 	struct prefix prefix;
 	uint8_t key[KEY_MAX];
-	struct rib_cursor searched;
+	struct rib_cursor search_cursor;
 
-	VEC(uint32_t) numbers; /* of the paths, best first */
-	size_t told;
-	uint32_t next_neighbor;
+	VEC(uint32_t) path_numbers; /* of the paths, best first */
+	size_t next_path;
+	uint32_t last_peer_id;
 	VEC(struct neighbor_key) established;
 	size_t next_configured;
 	bool any_neighbor;
 };
 
 static void
-say_why_out(struct buf *why, const struct path *p, const struct recount *rc)
+format_ineligible_reason(struct buf *why, const struct path *p,
+    const struct filter_trace *trace)
 {
 	static const char *const reasons[PATH_STATUS_COUNT] = {
 		[OUT_REPLACED] = "another of our networks replaces it",
@@ -57,7 +58,7 @@ say_why_out(struct buf *why, const struct path *p, const struct recount *rc)
 		buf_printf(why,
 		    "it has been through our AS, cluster or router");
 	else if (p->status == REFUSED_BY_FILTER)
-		filter_trace_denial(rc, why);
+		filter_trace_denial(trace, why);
 	else if (p->status == OUT_NEXTHOP)
 		buf_printf(why,
 		    "the kernel has no usable route to its next hop, %s",
@@ -68,8 +69,8 @@ say_why_out(struct buf *why, const struct path *p, const struct recount *rc)
 }
 
 static void
-tell_verdict(struct channel *channel, struct rib_entry *e, const struct path *p,
-    const struct recount *rc)
+send_verdict(struct channel *channel, struct rib_entry *e, const struct path *p,
+    const struct filter_trace *trace)
 {
 	struct ctl_verdict verdict = { 0 };
 	struct buf why = { 0 };
@@ -81,61 +82,61 @@ tell_verdict(struct channel *channel, struct rib_entry *e, const struct path *p,
 		strlcpy(verdict.winner_value, reason.winner_value.s,
 		    sizeof(verdict.winner_value));
 	}
-	say_why_out(&why, p, rc);
+	format_ineligible_reason(&why, p, trace);
 	strlcpy(verdict.why, buf_string(&why), sizeof(verdict.why));
 	channel_send(channel, CTL_VERDICT, 0, &verdict, sizeof(verdict));
 	buf_free(&why);
 }
 
 static void
-tell_path(struct channel *channel, struct rib_table *t, uint32_t id,
+explain_path(struct channel *channel, struct rib_table *t, uint32_t id,
     const struct path *p)
 {
 	const struct peer *peer = peers[p->peer];
 	struct prefix prefix = entry_prefix(t, id);
-	struct recount rc = { 0 };
+	struct filter_trace trace = { 0 };
 
 	show_send_path(channel, t, id,
-	    &(struct row){ p->accepted != 0 ? p->accepted : p->received, peer,
-		.path = p });
+	    &(struct show_row){ p->accepted != 0 ? p->accepted : p->received,
+		peer, .path = p });
 	if (!peer_is_local(peer->id)) {
 		struct policy_target target = { peer, &peer->conf,
 			.direction = INBOUND };
 
 		import_policy_trace(&rde.runtime->ribs[0], t->family, &target,
-		    filter_trace_begin(&rc, &target, channel), &rc.observer,
-		    p->received, &prefix);
+		    filter_trace_begin(&trace, &target, channel),
+		    &trace.observer, p->received, &prefix);
 	}
-	tell_verdict(channel, entry_at(t, id), p, &rc);
-	filter_trace_end(&rc);
+	send_verdict(channel, entry_at(t, id), p, &trace);
+	filter_trace_end(&trace);
 }
 
 /* The route that the member is due, with a reference; and why, if none. */
 static uint32_t
-rehearse_export(const struct peer_af_out *m, uint32_t id, struct channel *rules,
+trace_export(const struct peer_af_out *m, uint32_t id, struct channel *rules,
     struct buf *why)
 {
 	struct update_group_key group_key = m->group->group_key;
 	struct policy_target target = { m->peer, &m->peer->conf,
 		.direction = OUTBOUND };
-	struct recount rc;
+	struct filter_trace trace;
 	const char *deny_reason;
-	uint32_t due;
+	uint32_t expected;
 
-	group_key.program = filter_trace_begin(&rc, &target, rules);
-	due = export_policy_explain(&group_key, id, m->peer, &rc.observer,
-	    &deny_reason);
+	group_key.program = filter_trace_begin(&trace, &target, rules);
+	expected = export_policy_explain(&group_key, id, m->peer,
+	    &trace.observer, &deny_reason);
 	if (deny_reason != NULL)
 		buf_printf(why, "%s", deny_reason);
-	else if (due == 0)
-		filter_trace_denial(&rc, why);
-	filter_trace_end(&rc);
-	return due;
+	else if (expected == 0)
+		filter_trace_denial(&trace, why);
+	filter_trace_end(&trace);
+	return expected;
 }
 
 /* What the member has in place of the route that it is due, which may be 0. */
 static uint32_t
-find_sent(const struct peer_af_out *m, uint32_t id, uint32_t due,
+find_sent(const struct peer_af_out *m, uint32_t id, uint32_t expected,
     uint32_t *others)
 {
 	uint32_t found = 0;
@@ -145,7 +146,8 @@ find_sent(const struct peer_af_out *m, uint32_t id, uint32_t due,
 		uint32_t attrset = adjout_for(&adjout, m->peer);
 
 		if (w.path_id == 0 ||
-		    (due != 0 && w.path_id == attrset_path_number(due)))
+		    (expected != 0 &&
+			w.path_id == attrset_path_number(expected)))
 			found = attrset;
 		else
 			*others += attrset != 0;
@@ -154,7 +156,7 @@ find_sent(const struct peer_af_out *m, uint32_t id, uint32_t due,
 }
 
 static const char *
-what_it_waits_for(const struct update_subgroup *g, uint32_t id)
+delay_reason(const struct update_subgroup *g, uint32_t id)
 {
 	if (deferral_is_on())
 		return "for our graceful restart to end";
@@ -164,43 +166,43 @@ what_it_waits_for(const struct update_subgroup *g, uint32_t id)
 }
 
 static void
-tell_delivery(struct channel *channel, const struct explain_state *s,
+explain_export(struct channel *channel, const struct explain_state *s,
     uint32_t id, const struct peer *peer)
 {
 	const struct peer_af_out *m = &peer->members[s->table->family->id];
 	struct ctl_export_status out = { .neighbor = peer->session.remote,
 		.prefix = s->prefix };
 	struct buf why = { 0 }, attrs = { 0 }, *body;
-	uint32_t due = 0;
+	uint32_t expected = 0;
 
 	if (m->group == NULL) {
 		buf_printf(&why, "the session does not carry %s",
 		    s->table->family->name);
 	} else {
-		uint32_t has;
+		uint32_t sent;
 
-		due = rehearse_export(m, id, NULL, &why);
-		has = find_sent(m, id, due, &out.other_paths);
-		out.sent = due != 0 && has == due;
-		if (has != due)
+		expected = trace_export(m, id, NULL, &why);
+		sent = find_sent(m, id, expected, &out.other_paths);
+		out.sent = expected != 0 && sent == expected;
+		if (sent != expected)
 			buf_printf(&why, "%san UPDATE is waiting %s",
 			    why.len > 0 ? "; " : "",
-			    what_it_waits_for(m->group, id));
+			    delay_reason(m->group, id));
 	}
-	if (due != 0) {
-		struct nexthop_ctx side = export_nexthop_ctx(peer,
+	if (expected != 0) {
+		struct nexthop_ctx nh_ctx = export_nexthop_ctx(peer,
 		    s->table->family);
-		struct update_group_key wide = m->group->group_key;
+		struct update_group_key as4_key = m->group->group_key;
 		struct routes routes;
 
-		wide.as4 = true;
-		export_attrs_nexthop(&wide, &side, due, &routes);
-		export_attrs_encode(&wide, due, &attrs);
+		as4_key.as4 = true;
+		export_attrs_nexthop(&as4_key, &nh_ctx, expected, &routes);
+		export_attrs_encode(&as4_key, expected, &attrs);
 		if (s->table->family->safi != SAFI_FLOW)
 			out.nexthop = addr_is_zero(&routes.nexthop) ?
 			    routes.link_local :
 			    routes.nexthop;
-		attrset_release(due);
+		attrset_release(expected);
 	}
 	strlcpy(out.descr, peer->conf.descr, sizeof(out.descr));
 	strlcpy(out.why, buf_string(&why), sizeof(out.why));
@@ -210,13 +212,13 @@ tell_delivery(struct channel *channel, const struct explain_state *s,
 	channel_end(channel);
 
 	if (m->group != NULL && s->request.neighbor.kind != SELECT_ALL)
-		attrset_release(rehearse_export(m, id, channel, &why));
+		attrset_release(trace_export(m, id, channel, &why));
 	buf_free(&why);
 	buf_free(&attrs);
 }
 
 static bool
-was_told(const struct explain_state *s, const struct neighbor_key *key)
+was_explained(const struct explain_state *s, const struct neighbor_key *key)
 {
 	VEC_FOREACH(k, &s->established)
 		if (prefix_compare(&k->prefix, &key->prefix) == 0 &&
@@ -226,7 +228,7 @@ was_told(const struct explain_state *s, const struct neighbor_key *key)
 }
 
 static void
-tell_no_session(struct channel *channel, struct explain_state *s,
+send_no_session(struct channel *channel, struct explain_state *s,
     const struct prefix *address, const char *descr)
 {
 	struct ctl_export_status out = { prefix_addr(address),
@@ -239,7 +241,7 @@ tell_no_session(struct channel *channel, struct explain_state *s,
 
 /* A template is nobody in particular, so it is left out unless asked for. */
 static void
-tell_if_down(struct channel *channel, struct explain_state *s,
+explain_if_down(struct channel *channel, struct explain_state *s,
     const struct neighbor_conf *n)
 {
 	const struct selector *selector = &s->request.neighbor;
@@ -250,12 +252,12 @@ tell_if_down(struct channel *channel, struct explain_state *s,
 		return;
 	if (selector_matches(selector, address, n->key.interface, n->descr,
 		n->group) &&
-	    !was_told(s, &n->key))
-		tell_no_session(channel, s, address, n->descr);
+	    !was_explained(s, &n->key))
+		send_no_session(channel, s, address, n->descr);
 }
 
 static void
-begin_story(struct explain_state *s, struct rib_table *t, uint32_t id)
+select_entry(struct explain_state *s, struct rib_table *t, uint32_t id)
 {
 	const struct rib_entry *e = entry_at(t, id);
 	const struct path *ranked;
@@ -265,10 +267,12 @@ begin_story(struct explain_state *s, struct rib_table *t, uint32_t id)
 	memcpy(s->key, e->key, t->family->key_size);
 	for (ranking_begin(e, &rde.config->global);
 	     (ranked = ranking_next()) != NULL;)
-		VEC_PUSH(&s->numbers, attrset_path_number(ranked->received));
+		VEC_PUSH(&s->path_numbers,
+		    attrset_path_number(ranked->received));
 	PATH_FOREACH(p, e)
 		if (!path_status_is_valid(p->status))
-			VEC_PUSH(&s->numbers, attrset_path_number(p->received));
+			VEC_PUSH(&s->path_numbers,
+			    attrset_path_number(p->received));
 }
 
 static bool
@@ -285,13 +289,13 @@ is_shown_as(const struct rib_table *t, uint32_t id, const char *wanted)
 
 /* Beyond unicast, a route is asked for by the text that it is shown as. */
 static bool
-search(struct client *client, struct explain_state *s)
+search_by_text(struct client *client, struct explain_state *s)
 {
-	struct rib_cursor *c = &s->searched;
+	struct rib_cursor *c = &s->search_cursor;
 
 	while (rib_cursor_next(c)) {
 		if (is_shown_as(c->table, c->id, s->request.reason))
-			begin_story(s, c->table, c->id);
+			select_entry(s, c->table, c->id);
 		if (s->table != NULL || task_should_yield())
 			return true;
 	}
@@ -301,53 +305,53 @@ search(struct client *client, struct explain_state *s)
 
 /* One path or one neighbor at a time, since either may have many rules. */
 static bool
-tell_more(struct client *client, void *state)
+explain_more(struct client *client, void *state)
 {
 	struct explain_state *s = state;
 	struct channel *channel = client_channel(client);
 	uint32_t id;
 
 	if (s->table == NULL)
-		return search(client, s);
+		return search_by_text(client, s);
 	if ((id = rib_find(s->table, s->key)) == 0)
 		return false;
-	if (s->told < s->numbers.count) {
+	if (s->next_path < s->path_numbers.count) {
 		const struct path *p =
 		    path_at(rib_numbered_path(entry_at(s->table, id),
-			s->numbers.items[s->told++]));
+			s->path_numbers.items[s->next_path++]));
 
 		if (p != NULL)
-			tell_path(channel, s->table, id, p);
+			explain_path(channel, s->table, id, p);
 		return true;
 	}
-	while (s->next_neighbor < SESSION_ID_MAX) {
-		const struct peer *peer = peers[++s->next_neighbor];
+	while (s->last_peer_id < SESSION_ID_MAX) {
+		const struct peer *peer = peers[++s->last_peer_id];
 
 		if (peer != NULL && !peer->down && !peer->gr_helper &&
 		    peer_is_selected(peer, &s->request.neighbor)) {
-			tell_delivery(channel, s, id, peer);
+			explain_export(channel, s, id, peer);
 			VEC_PUSH(&s->established, peer->conf.key);
 			return s->any_neighbor = true;
 		}
 	}
 	if (s->next_configured < rde.config->neighbors.count) {
-		tell_if_down(channel, s,
+		explain_if_down(channel, s,
 		    &rde.config->neighbors.items[s->next_configured++]);
 		return true;
 	}
 
 	/* An address within a template */
 	if (!s->any_neighbor && s->request.neighbor.kind == SELECT_ADDRESS)
-		tell_no_session(channel, s, &s->request.neighbor.prefix, "");
+		send_no_session(channel, s, &s->request.neighbor.prefix, "");
 	return false;
 }
 
 static void
-free_story(void *state)
+free_state(void *state)
 {
 	struct explain_state *s = state;
 
-	VEC_FREE(&s->numbers);
+	VEC_FREE(&s->path_numbers);
 	VEC_FREE(&s->established);
 	free(s);
 }
@@ -378,7 +382,7 @@ is_exported(const struct rib_table *t, uint32_t id,
 
 /* For an address, the longest prefix that anybody has offered or is sent. */
 static uint32_t
-find_subject(const struct rib_table *t, const struct ctl_request *request)
+find_entry(const struct rib_table *t, const struct ctl_request *request)
 {
 	struct addr addr = prefix_addr(&request->prefix);
 	int shortest = request->match == LOOKUP_LONGEST ? 0 :
@@ -399,8 +403,8 @@ find_subject(const struct rib_table *t, const struct ctl_request *request)
 void
 explain(struct client *client, const struct ctl_request *request)
 {
-	static const struct client_job job = { tell_more,
-		.release = free_story };
+	static const struct client_job job = { explain_more,
+		.release = free_state };
 	struct explain_state *s = xcalloc(1, sizeof(*s));
 	struct rib_table *t;
 	uint32_t id;
@@ -408,7 +412,8 @@ explain(struct client *client, const struct ctl_request *request)
 	s->request = *request;
 	if (request->families == 0)
 		s->request.families = ~families_of_safi(SAFI_UNICAST);
-	s->searched = rib_cursor_on(&default_instance, s->request.families);
+	s->search_cursor = rib_cursor_on(&default_instance,
+	    s->request.families);
 	client_start(client, &job, s);
 	if (!peer_is_configured(&request->neighbor)) {
 		client_fail(client, "no such neighbor");
@@ -417,8 +422,8 @@ explain(struct client *client, const struct ctl_request *request)
 	if (request->match == LOOKUP_NONE)
 		return;
 	t = instance_unicast(&default_instance, request->prefix.af);
-	if ((id = find_subject(t, request)) != 0)
-		begin_story(s, t, id);
+	if ((id = find_entry(t, request)) != 0)
+		select_entry(s, t, id);
 	else
 		client_fail(client,
 		    "no neighbor has announced %s%s, and it is not one of our networks",

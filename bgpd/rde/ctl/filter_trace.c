@@ -10,7 +10,7 @@
 #define TEXT_MAX 2048
 
 static void
-put_abridged(struct buf *out, const struct buf *text)
+put_truncated(struct buf *out, const struct buf *text)
 {
 	put_bytes(out, text->data, MIN(text->len, TEXT_MAX));
 	if (text->len > TEXT_MAX)
@@ -18,32 +18,32 @@ put_abridged(struct buf *out, const struct buf *text)
 }
 
 static void
-say_localpref(struct buf *out, const struct attrset *r, int part UNUSED)
+format_localpref(struct buf *out, const struct attrset *r, int part UNUSED)
 {
 	buf_printf(out, "%u", r->attrs.localpref);
 }
 
 static void
-say_med(struct buf *out, const struct attrset *r, int part UNUSED)
+format_med(struct buf *out, const struct attrset *r, int part UNUSED)
 {
 	if (r->attrs.has & ATTRS_MED)
 		buf_printf(out, "%u", r->attrs.med);
 }
 
 static void
-say_weight(struct buf *out, const struct attrset *r, int part UNUSED)
+format_weight(struct buf *out, const struct attrset *r, int part UNUSED)
 {
 	buf_printf(out, "%u", r->weight);
 }
 
 static void
-say_origin(struct buf *out, const struct attrset *r, int part UNUSED)
+format_origin(struct buf *out, const struct attrset *r, int part UNUSED)
 {
 	buf_printf(out, "%s", origin_name(r->attrs.origin));
 }
 
 static void
-say_nexthop(struct buf *out, const struct attrset *r, int part UNUSED)
+format_nexthop(struct buf *out, const struct attrset *r, int part UNUSED)
 {
 	static const char *const modes[] = { "", " (self)", " (no-modify)",
 		" (blackhole)", " (reject)" };
@@ -54,13 +54,13 @@ say_nexthop(struct buf *out, const struct attrset *r, int part UNUSED)
 }
 
 static void
-say_path(struct buf *out, const struct attrset *r, int part)
+format_path(struct buf *out, const struct attrset *r, int part)
 {
 	aspath_format(out, r->attrs.part[part]);
 }
 
 static void
-say_communities(struct buf *out, const struct attrset *r, int part)
+format_communities(struct buf *out, const struct attrset *r, int part)
 {
 	struct span set = r->attrs.part[part];
 	int kind = part - PART_COMMUNITIES;
@@ -73,7 +73,7 @@ say_communities(struct buf *out, const struct attrset *r, int part)
 }
 
 static void
-say_label(struct buf *out, const struct attrset *r, int kind)
+format_label(struct buf *out, const struct attrset *r, int kind)
 {
 	uint32_t number = kind == ACTION_PFTABLE ? r->extras.pftable :
 						   r->extras.rtlabel;
@@ -89,41 +89,43 @@ say_label(struct buf *out, const struct attrset *r, int kind)
 }
 
 /* All that an action can change. */
-static const struct aspect {
+static const struct traced_field {
 	const char *name;
-	void (*say)(struct buf *, const struct attrset *, int part);
+	void (*format)(struct buf *, const struct attrset *, int part);
 	int part;
-} aspects[ASPECTS] = {
-	{ "localpref", say_localpref, 0 },
-	{ "med", say_med, 0 },
-	{ "weight", say_weight, 0 },
-	{ "origin", say_origin, 0 },
-	{ "nexthop", say_nexthop, 0 },
-	{ "AS path", say_path, PART_AS_PATH },
-	{ "communities", say_communities, PART_COMMUNITIES },
-	{ "extended communities", say_communities, PART_EXT_COMMUNITIES },
-	{ "large communities", say_communities, PART_LARGE_COMMUNITIES },
-	{ "pftable", say_label, ACTION_PFTABLE },
-	{ "rtlabel", say_label, ACTION_RTLABEL },
+} traced_fields[FILTER_TRACE_FIELDS] = {
+	{ "localpref", format_localpref, 0 },
+	{ "med", format_med, 0 },
+	{ "weight", format_weight, 0 },
+	{ "origin", format_origin, 0 },
+	{ "nexthop", format_nexthop, 0 },
+	{ "AS path", format_path, PART_AS_PATH },
+	{ "communities", format_communities, PART_COMMUNITIES },
+	{ "extended communities", format_communities, PART_EXT_COMMUNITIES },
+	{ "large communities", format_communities, PART_LARGE_COMMUNITIES },
+	{ "pftable", format_label, ACTION_PFTABLE },
+	{ "rtlabel", format_label, ACTION_RTLABEL },
 };
 
 /* Notes how the route is now, and appends how that differs from before. */
 static void
-take_stock(struct recount *rc, const struct attrset *r, struct buf *changes)
+snapshot_fields(struct filter_trace *trace, const struct attrset *r,
+    struct buf *changes)
 {
-	for (size_t i = 0; i < ASPECTS; i++) {
-		struct buf now = { 0 }, *before = &rc->before[i];
+	for (size_t i = 0; i < FILTER_TRACE_FIELDS; i++) {
+		struct buf now = { 0 }, *before = &trace->before[i];
 
-		aspects[i].say(&now, r, aspects[i].part);
+		traced_fields[i].format(&now, r, traced_fields[i].part);
 		if (now.len == 0)
 			buf_printf(&now, "none");
 		if (changes != NULL &&
 		    !span_equal(buf_span(before), buf_span(&now))) {
 			buf_printf(changes, "%s%s ",
-			    changes->len > 0 ? "; " : "", aspects[i].name);
-			put_abridged(changes, before);
+			    changes->len > 0 ? "; " : "",
+			    traced_fields[i].name);
+			put_truncated(changes, before);
 			buf_printf(changes, " -> ");
-			put_abridged(changes, &now);
+			put_truncated(changes, &now);
 		}
 		buf_free(before);
 		*before = now;
@@ -133,63 +135,65 @@ take_stock(struct recount *rc, const struct attrset *r, struct buf *changes)
 static void
 on_start(struct observer *o, const struct attrset *r)
 {
-	struct recount *rc = (struct recount *)o;
+	struct filter_trace *trace = (struct filter_trace *)o;
 
-	rc->decisive = NULL;
-	if (rc->channel != NULL)
-		take_stock(rc, r, NULL);
+	trace->deciding_rule = NULL;
+	if (trace->channel != NULL)
+		snapshot_fields(trace, r, NULL);
 }
 
 static void
-on_match(struct observer *o, size_t clause, const struct attrset *r)
+on_match(struct observer *o, size_t rule_index, const struct attrset *r)
 {
-	struct recount *rc = (struct recount *)o;
+	struct filter_trace *trace = (struct filter_trace *)o;
 	const struct rule *rule =
-	    &rc->config->rules.items[rc->rules.items[clause]];
+	    &trace->config->rules.items[trace->rules.items[rule_index]];
 	struct buf text = { 0 }, changes = { 0 }, *out;
 
 	if (rule->verdict != RULE_MATCH)
-		rc->decisive = rule;
-	if (rc->channel == NULL)
+		trace->deciding_rule = rule;
+	if (trace->channel == NULL)
 		return;
-	take_stock(rc, r, &changes);
-	out = channel_begin(rc->channel, CTL_RULE, 0);
+	snapshot_fields(trace, r, &changes);
+	out = channel_begin(trace->channel, CTL_RULE, 0);
 	put_bytes(out, &(struct ctl_rule){ rule->line },
 	    sizeof(struct ctl_rule));
-	buf_printf(out, "%s%c%s ", rc->config->file_names.items + rule->file,
+	buf_printf(out, "%s%c%s ", trace->config->file_names.items + rule->file,
 	    '\0', rule_text_verdict(rule));
-	rule_text_format(&text, rc->config, rule);
-	put_abridged(out, &text);
+	rule_text_format(&text, trace->config, rule);
+	put_truncated(out, &text);
 	buf_printf(out, "%c%s%c", '\0', buf_string(&changes), '\0');
-	channel_end(rc->channel);
+	channel_end(trace->channel);
 	buf_free(&text);
 	buf_free(&changes);
 }
 
 const struct program *
-filter_trace_begin(struct recount *rc, const struct policy_target *target,
-    struct channel *channel)
+filter_trace_begin(struct filter_trace *trace,
+    const struct policy_target *target, struct channel *channel)
 {
-	*rc = (struct recount){ { on_start, on_match }, channel,
+	*trace = (struct filter_trace){ { on_start, on_match }, channel,
 		.config = rde.config };
-	return policy_compile_verbatim(rde.runtime->policy, target, &rc->rules);
+	return policy_compile_verbatim(rde.runtime->policy, target,
+	    &trace->rules);
 }
 
 void
-filter_trace_denial(const struct recount *rc, struct buf *out)
+filter_trace_denial(const struct filter_trace *trace, struct buf *out)
 {
-	if (rc->decisive == NULL)
+	if (trace->deciding_rule == NULL)
 		buf_printf(out, "no rule allows it");
 	else
 		buf_printf(out, "denied by %s:%u",
-		    rc->config->file_names.items + rc->decisive->file,
-		    rc->decisive->line);
+		    trace->config->file_names.items +
+			trace->deciding_rule->file,
+		    trace->deciding_rule->line);
 }
 
 void
-filter_trace_end(struct recount *rc)
+filter_trace_end(struct filter_trace *trace)
 {
-	VEC_FREE(&rc->rules);
-	for (size_t i = 0; i < ASPECTS; i++)
-		buf_free(&rc->before[i]);
+	VEC_FREE(&trace->rules);
+	for (size_t i = 0; i < FILTER_TRACE_FIELDS; i++)
+		buf_free(&trace->before[i]);
 }

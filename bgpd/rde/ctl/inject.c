@@ -11,7 +11,7 @@
 #include "bgpd/rde/rib/walk.h"
 
 /* One client's stream of routes. */
-struct import_policy {
+struct inject_stream {
 	bool deletes;
 	struct update decoded;
 	size_t refused;
@@ -20,7 +20,7 @@ struct import_policy {
 
 /* Returns what is wrong with the route, or NULL. */
 static const char *
-add_dynamic(struct import_policy *in, const struct ctl_route *c,
+add_route(struct inject_stream *stream, const struct ctl_route *c,
     struct span attrs)
 {
 	struct action prepend = { ACTION_PREPEND_SELF,
@@ -28,9 +28,10 @@ add_dynamic(struct import_policy *in, const struct ctl_route *c,
 	struct attrset r = { .weight = c->weight, .source = PEER_BGPCTL };
 	struct span path;
 
-	if (update_decode_attrs(&in->decoded, attrs, true) > VERDICT_DISCARD)
+	if (update_decode_attrs(&stream->decoded, attrs, true) >
+	    VERDICT_DISCARD)
 		return "its attributes are malformed";
-	r.attrs = in->decoded.attrs;
+	r.attrs = stream->decoded.attrs;
 	path = r.attrs.part[PART_AS_PATH];
 	if (aspath_has_segment(path, AS_CONFED_SEQUENCE) ||
 	    aspath_has_segment(path, AS_CONFED_SET))
@@ -56,7 +57,7 @@ add_dynamic(struct import_policy *in, const struct ctl_route *c,
 }
 
 static const char *
-delete_any(const struct prefix *prefix)
+delete_route(const struct prefix *prefix)
 {
 	bool in_kernel = network_withdraw(prefix, PEER_KERNEL);
 	bool in_file = network_withdraw(prefix, PEER_CONFIG);
@@ -69,43 +70,44 @@ delete_any(const struct prefix *prefix)
 }
 
 static bool
-take_route(struct client *client, struct imsg *msg, void *state)
+on_route(struct client *client, struct imsg *msg, void *state)
 {
 	struct span body = cursor_rest(&msg->body);
-	struct import_policy *in = state;
+	struct inject_stream *stream = state;
 	struct ctl_route c;
 	const char *problem;
 
 	if (msg->type == CTL_ROUTES_END) {
 		channel_flush(
 		    rde.parent); /* so that the answer outlasts a crash */
-		if (in->refused == 0)
+		if (stream->refused == 0)
 			client_done(client);
-		else if (in->refused == 1)
-			client_fail(client, "%s", in->first_refusal);
+		else if (stream->refused == 1)
+			client_fail(client, "%s", stream->first_refusal);
 		else
 			client_fail(client, "%s; %zu more were refused",
-			    in->first_refusal, in->refused - 1);
+			    stream->first_refusal, stream->refused - 1);
 		return true;
 	}
 	if (!get_bytes(&msg->body, &c, sizeof(c)) || !prefix_valid(&c.prefix))
 		return false;
-	problem = in->deletes ? delete_any(&c.prefix) :
-				add_dynamic(in, &c, cursor_rest(&msg->body));
+	problem = stream->deletes ?
+	    delete_route(&c.prefix) :
+	    add_route(stream, &c, cursor_rest(&msg->body));
 	if (problem == NULL)
 		channel_send(rde.parent, MSG_INJECTED,
-		    in->deletes ? INJECTED_DELETE : INJECTED_ADD, body.data,
+		    stream->deletes ? INJECTED_DELETE : INJECTED_ADD, body.data,
 		    body.len);
-	if (problem != NULL && in->refused++ == 0)
-		snprintf(in->first_refusal, sizeof(in->first_refusal), "%s: %s",
-		    PREFIX_TEXT(&c.prefix), problem);
+	if (problem != NULL && stream->refused++ == 0)
+		snprintf(stream->first_refusal, sizeof(stream->first_refusal),
+		    "%s: %s", PREFIX_TEXT(&c.prefix), problem);
 	return true;
 }
 
 bool
 inject_on_replay(struct imsg *msg, void *arg UNUSED)
 {
-	static struct import_policy in;
+	static struct inject_stream stream;
 	const char *problem;
 	struct ctl_route c;
 
@@ -113,51 +115,51 @@ inject_on_replay(struct imsg *msg, void *arg UNUSED)
 	    !prefix_valid(&c.prefix))
 		return false;
 	if (msg->id == INJECTED_SUPPRESS) {
-		delete_any(&c.prefix);
+		delete_route(&c.prefix);
 		network_deleted_add(&c.prefix, false, false);
 		return true;
 	}
-	if ((problem = add_dynamic(&in, &c, cursor_rest(&msg->body))) != NULL)
+	if ((problem = add_route(&stream, &c, cursor_rest(&msg->body))) != NULL)
 		log_warn("network %s, which bgpctl had added, is lost: %s",
 		    PREFIX_TEXT(&c.prefix), problem);
 	return true;
 }
 
 static void
-end_intake(void *state)
+free_stream(void *state)
 {
-	struct import_policy *in = state;
+	struct inject_stream *stream = state;
 
-	update_free(&in->decoded);
-	free(in);
+	update_free(&stream->decoded);
+	free(stream);
 }
 
 static void
-begin_intake(struct client *client, bool deletes)
+begin_stream(struct client *client, bool deletes)
 {
-	static const struct client_job job = { .receive = take_route,
-		.release = end_intake };
-	struct import_policy *in = xcalloc(1, sizeof(*in));
+	static const struct client_job job = { .receive = on_route,
+		.release = free_stream };
+	struct inject_stream *stream = xcalloc(1, sizeof(*stream));
 
-	in->deletes = deletes;
-	client_start(client, &job, in);
+	stream->deletes = deletes;
+	client_start(client, &job, stream);
 	channel_send(client_channel(client), CTL_READY, 0, NULL, 0);
 }
 
 void
 inject_add(struct client *client, const struct ctl_request *request UNUSED)
 {
-	begin_intake(client, false);
+	begin_stream(client, false);
 }
 
 void
 inject_delete(struct client *client, const struct ctl_request *request UNUSED)
 {
-	begin_intake(client, true);
+	begin_stream(client, true);
 }
 
 static bool
-flush_goes_on(struct client *client UNUSED, void *state UNUSED)
+flush_in_progress(struct client *client UNUSED, void *state UNUSED)
 {
 	return stale_count(peers[PEER_BGPCTL]) > 0 && walk_is_busy(WALK_PURGE);
 }
@@ -165,7 +167,7 @@ flush_goes_on(struct client *client UNUSED, void *state UNUSED)
 void
 inject_flush(struct client *client, const struct ctl_request *request UNUSED)
 {
-	static const struct client_job job = { .more = flush_goes_on };
+	static const struct client_job job = { .more = flush_in_progress };
 
 	stale_mark(peers[PEER_BGPCTL], ALL_FAMILIES);
 	stale_purge(peers[PEER_BGPCTL], ALL_FAMILIES);

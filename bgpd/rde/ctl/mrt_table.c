@@ -16,10 +16,10 @@
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 
-#define PIECE_SIZE	(64 * 1024UL)
+#define CHUNK_SIZE	(64 * 1024UL)
 #define NEXTHOP_WAIT_MS 1
 
-enum source { FROM_RIB, FROM_RECEIVED, FROM_SENT };
+enum dump_source { FROM_RIB, FROM_ADJ_RIB_IN, FROM_ADJ_RIB_OUT };
 
 /* Where the holder of a session id is in the dump's list. */
 struct mrt_peer_index {
@@ -29,17 +29,17 @@ struct mrt_peer_index {
 
 struct dump {
 	struct dump_conf conf;
-	enum source source;
+	enum dump_source source;
 	struct channel *writer;
 	struct task task;
 	struct event *retry;
 
-	VEC(struct mrt_ends) listed;
-	VEC(struct mrt_peer_index) seats; /* by id */
+	VEC(struct mrt_ends) peer_table;
+	VEC(struct mrt_peer_index) peer_indexes; /* by id */
 
 	struct rib_view_cache cache; /* only during a slice */
 	struct rib_cursor cursor;    /* on the last entry that was written */
-	struct mrt_sheet sheet;
+	struct mrt_sheet mrt;
 	uint32_t uptime; /* clock_seconds() at `sheet.now` */
 	size_t too_long;
 };
@@ -51,34 +51,34 @@ static bool (*const formats[])(struct mrt_sheet *, const struct mrt_path *) = {
 };
 
 static void
-list_sessions(struct dump *d)
+build_peer_table(struct dump *d)
 {
 	const struct global_conf *global = &rde.config->global;
 	const struct peer *peer;
 
-	VEC_PUSH(&d->listed,
+	VEC_PUSH(&d->peer_table,
 	    (struct mrt_ends){ .remote_as = global->as,
 		.local_as = global->as,
 		.bgpid = global->router_id });
 	LIST_FOREACH(peer, &sessions, link) {
 		const struct msg_session *s = &peer->session;
-		size_t index = VEC_PUSH(&d->listed,
+		size_t index = VEC_PUSH(&d->peer_table,
 		    (struct mrt_ends){ s->remote,
 			s->local[s->remote.af == AF_INET6], s->remote_as,
 			s->local_as, s->bgpid });
 
-		*VEC_REACH(&d->seats,
+		*VEC_REACH(&d->peer_indexes,
 		    peer->id) = (struct mrt_peer_index){ peer->serial, index };
 	}
 }
 
 static bool
-find_seat(const struct dump *d, const struct peer *peer, uint16_t *index)
+find_peer_index(const struct dump *d, const struct peer *peer, uint16_t *index)
 {
 	*index = 0;
-	if (peer->id < d->seats.count &&
-	    d->seats.items[peer->id].serial == peer->serial)
-		*index = d->seats.items[peer->id].index;
+	if (peer->id < d->peer_indexes.count &&
+	    d->peer_indexes.items[peer->id].serial == peer->serial)
+		*index = d->peer_indexes.items[peer->id].index;
 	return peer_is_local(peer->id) || (*index != 0 && !peer->down);
 }
 
@@ -89,12 +89,12 @@ put_path(struct dump *d, uint32_t id, const struct peer *peer, uint32_t attrset,
 	const struct rib_table *t = d->cursor.table;
 	struct attrset r;
 	struct mrt_path p = { t->family, entry_at(t, id)->key,
-		.originated = d->sheet.now, .nexthop.af = t->family->af,
+		.originated = d->mrt.now, .nexthop.af = t->family->af,
 		.attrs = &r.attrs };
 
-	if (attrset == 0 || !find_seat(d, peer, &p.peer_index))
+	if (attrset == 0 || !find_peer_index(d, peer, &p.peer_index))
 		return;
-	p.ends = &d->listed.items[p.peer_index];
+	p.ends = &d->peer_table.items[p.peer_index];
 	attrset_unpack(attrset, &r);
 	if (d->source == FROM_RIB)
 		r.attrs.has |= ATTRS_LOCAL_PREF;
@@ -102,11 +102,11 @@ put_path(struct dump *d, uint32_t id, const struct peer *peer, uint32_t attrset,
 		p.nexthop = nexthop_at(r.nexthop)->addr;
 	if (path != NULL)
 		p.originated -= d->uptime - path->since;
-	d->too_long += !formats[d->conf.format](&d->sheet, &p);
+	d->too_long += !formats[d->conf.format](&d->mrt, &p);
 }
 
 static void
-put_sent(struct dump *d, uint32_t id)
+put_adj_rib_out(struct dump *d, uint32_t id)
 {
 	const struct rib_entry *e = entry_at(d->cursor.table, id);
 	const struct peer *peer;
@@ -128,7 +128,7 @@ put_sent(struct dump *d, uint32_t id)
 
 /* False if the RIB must first have word of a next hop. */
 static bool
-put_held(struct dump *d, struct rib_view *rib, uint32_t id)
+put_rib_paths(struct dump *d, struct rib_view *rib, uint32_t id)
 {
 	const struct rib_entry *e = rib_view_entry(&d->cache, rib,
 	    d->cursor.table, id);
@@ -144,37 +144,37 @@ put_held(struct dump *d, struct rib_view *rib, uint32_t id)
 }
 
 static void
-hand_over(struct dump *d)
+send_to_writer(struct dump *d)
 {
-	struct buf *out = &d->sheet.out;
+	struct buf *out = &d->mrt.out;
 
-	for (size_t at = 0; at < out->len; at += PIECE_SIZE)
+	for (size_t at = 0; at < out->len; at += CHUNK_SIZE)
 		channel_send(d->writer, MSG_DUMP_BYTES, 0, out->data + at,
-		    MIN(PIECE_SIZE, out->len - at));
+		    MIN(CHUNK_SIZE, out->len - at));
 	out->len = 0;
 }
 
 /* Says whether another slice can follow at once. */
 static bool
-walk(struct dump *d, struct rib_view *rib)
+dump_entries(struct dump *d, struct rib_view *rib)
 {
 	while (rib_cursor_next(&d->cursor)) {
-		if (d->source == FROM_SENT) {
-			put_sent(d, d->cursor.id);
-		} else if (!put_held(d, rib, d->cursor.id)) {
+		if (d->source == FROM_ADJ_RIB_OUT) {
+			put_adj_rib_out(d, d->cursor.id);
+		} else if (!put_rib_paths(d, rib, d->cursor.id)) {
 			rib_cursor_repeat(&d->cursor);
 			loop_after(d->retry, NEXTHOP_WAIT_MS);
 			return false;
 		}
-		mrt_put_prefix_end(&d->sheet);
-		if (d->sheet.out.len >= PIECE_SIZE)
-			hand_over(d);
+		mrt_put_prefix_end(&d->mrt);
+		if (d->mrt.out.len >= CHUNK_SIZE)
+			send_to_writer(d);
 		if (channel_is_full(d->writer))
 			return false;
 		if (task_should_yield())
 			return true;
 	}
-	hand_over(d);
+	send_to_writer(d);
 	channel_send(d->writer, MSG_DUMP_END, 0, NULL, 0);
 	if (d->too_long > 0)
 		log_warn("dump %s: %zu paths are too long for MRT",
@@ -188,16 +188,16 @@ close_dump(struct dump *d)
 	channel_close(d->writer);
 	task_cancel(&d->task);
 	event_free(d->retry);
-	VEC_FREE(&d->listed);
-	VEC_FREE(&d->seats);
-	buf_free(&d->sheet.out);
+	VEC_FREE(&d->peer_table);
+	VEC_FREE(&d->peer_indexes);
+	buf_free(&d->mrt.out);
 	free(d);
 }
 
 static void
 read_clocks(struct dump *d)
 {
-	d->sheet.now = clock_unix_us() / 1000000;
+	d->mrt.now = clock_unix_us() / 1000000;
 	d->uptime = clock_seconds();
 }
 
@@ -217,7 +217,7 @@ run_slice(void *arg)
 		return false;
 	read_clocks(d);
 	rib_view_cache_begin(&d->cache);
-	more = walk(d, rib);
+	more = dump_entries(d, rib);
 	rib_view_cache_end(&d->cache);
 	return more;
 }
@@ -259,19 +259,19 @@ mrt_table_on_request(struct imsg *msg, void *arg UNUSED)
 	d->conf = conf;
 	d->cursor = rib_cursor_on(&default_instance,
 	    families_of_safi(SAFI_UNICAST));
-	d->source = strcmp(conf.rib, ADJ_RIB_IN) == 0 ? FROM_RECEIVED :
-	    strcmp(conf.rib, ADJ_RIB_OUT) == 0	      ? FROM_SENT :
+	d->source = strcmp(conf.rib, ADJ_RIB_IN) == 0 ? FROM_ADJ_RIB_IN :
+	    strcmp(conf.rib, ADJ_RIB_OUT) == 0	      ? FROM_ADJ_RIB_OUT :
 							FROM_RIB;
 	d->writer = channel_open(msg->fd, &ops, d);
 	d->task = (struct task){ .run = run_slice, .arg = d };
 	d->retry = loop_event(-1, 0, on_retry, d);
 	msg->fd = -1;
 
-	list_sessions(d);
+	build_peer_table(d);
 	read_clocks(d);
 	if (conf.format == DUMP_TABLE_V2)
-		mrt_put_peer_index(&d->sheet, rde.config->global.router_id,
-		    conf.rib, d->listed.items, d->listed.count);
+		mrt_put_peer_index(&d->mrt, rde.config->global.router_id,
+		    conf.rib, d->peer_table.items, d->peer_table.count);
 	resume(d);
 	return true;
 }

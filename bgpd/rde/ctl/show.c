@@ -28,7 +28,7 @@
 #include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rpki/rov_aspa.h"
 
-#define SHOW_BY_STANDING (SHOW_DISQUALIFIED | SHOW_ERROR | SHOW_LEAKED)
+#define SHOW_BY_STATUS (SHOW_DISQUALIFIED | SHOW_ERROR | SHOW_LEAKED)
 
 struct listing {
 	struct ctl_request request;
@@ -42,7 +42,7 @@ struct listing {
 	struct heap keys;
 };
 
-typedef void row_fn(struct listing *, uint32_t id, const struct row *);
+typedef void row_fn(struct listing *, uint32_t id, const struct show_row *);
 
 static bool
 peer_selected(const struct ctl_request *request, const struct peer *peer)
@@ -59,7 +59,7 @@ ovs_of(const struct rib_table *t, uint32_t id, const struct attrset *r)
 
 	if (t->family->safi == SAFI_FLOW)
 		return OVS_NOT_FOUND;
-	return rov_origin(rde.config, &prefix, rov_origin_as(rde.config, r));
+	return rov_validate(rde.config, &prefix, rov_origin_as(rde.config, r));
 }
 
 static enum avs
@@ -94,13 +94,13 @@ attrset_selected(struct listing *l, uint32_t id, uint32_t attrset)
 
 /* False if the path has no identifier with this neighbor. */
 static bool
-find_path_id(const struct rib_table *t, uint32_t id, const struct row *row,
+find_path_id(const struct rib_table *t, uint32_t id, const struct show_row *row,
     uint32_t *path_id)
 {
 	uint32_t number = attrset_path_number(row->attrset);
 
-	if (row->sent_as != 0)
-		*path_id = row->sent_as;
+	if (row->sent_path_id != 0)
+		*path_id = row->sent_path_id;
 	else if (attrset_at(row->attrset)->source == row->peer->id &&
 	    peer_has_addpath(row->peer, t->family, INBOUND))
 		*path_id = pathid_get(rib_numbered_path(entry_at(t, id),
@@ -111,7 +111,7 @@ find_path_id(const struct rib_table *t, uint32_t id, const struct row *row,
 }
 
 static enum path_status
-row_standing(const struct row *row)
+row_status(const struct show_row *row)
 {
 	return row->path != NULL ? row->path->status : PATH_IS_BEST;
 }
@@ -129,7 +129,7 @@ path_status_selected(uint32_t flags, enum path_status s)
 }
 
 static bool
-offer_row(struct listing *l, uint32_t id, struct row row, row_fn *take)
+visit_row(struct listing *l, uint32_t id, struct show_row row, row_fn *emit)
 {
 	uint32_t path_id;
 
@@ -143,23 +143,23 @@ offer_row(struct listing *l, uint32_t id, struct row row, row_fn *take)
 	    (!find_path_id(l->cursor.table, id, &row, &path_id) ||
 		path_id != l->request.path_id))
 		return false;
-	if (!path_status_selected(l->request.flags, row_standing(&row)))
+	if (!path_status_selected(l->request.flags, row_status(&row)))
 		return false;
-	if (take != NULL)
-		take(l, id, &row);
+	if (emit != NULL)
+		emit(l, id, &row);
 	return true;
 }
 
 static bool
-offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
+visit_path(struct listing *l, uint32_t id, const struct path *p, row_fn *emit)
 {
 	uint32_t flags = l->request.flags;
-	struct row row = { p->accepted, peers[p->peer], .path = p };
+	struct show_row row = { p->accepted, peers[p->peer], .path = p };
 	bool denied = p->status == REFUSED_BY_FILTER;
 
 	if ((flags & (SHOW_IN | SHOW_FILTERED)) ||
 	    (p->accepted == 0 &&
-		((flags & SHOW_BY_STANDING) ||
+		((flags & SHOW_BY_STATUS) ||
 		    (denied && l->rib->stored &&
 			rde.config->global.include_filtered))))
 		row.attrset = p->received;
@@ -171,11 +171,11 @@ offer_path(struct listing *l, uint32_t id, const struct path *p, row_fn *take)
 	    (p->status == OUT_REPLACED &&
 		l->request.command == CMD_NETWORK_SHOW))
 		return false;
-	return offer_row(l, id, row, take);
+	return visit_row(l, id, row, emit);
 }
 
 static bool
-offer_sent(struct listing *l, uint32_t id, row_fn *take)
+visit_adj_rib_out(struct listing *l, uint32_t id, row_fn *emit)
 {
 	const struct rib_entry *e = entry_at(l->cursor.table, id);
 	struct peer *peer;
@@ -191,10 +191,10 @@ offer_sent(struct listing *l, uint32_t id, row_fn *take)
 			struct adjout_entry sent = adjout_open(w.to);
 			uint32_t attrset = adjout_for(&sent, peer);
 
-			any |= offer_row(l, id,
-			    (struct row){ attrset, peer,
+			any |= visit_row(l, id,
+			    (struct show_row){ attrset, peer,
 				rib_path_of(e, attrset), w.path_id },
-			    take);
+			    emit);
 		}
 	}
 	return any;
@@ -202,31 +202,31 @@ offer_sent(struct listing *l, uint32_t id, row_fn *take)
 
 /* Says whether the entry has rows. If they are taken, the best is first. */
 static bool
-offer_entry(struct listing *l, uint32_t id, row_fn *take)
+visit_entry(struct listing *l, uint32_t id, row_fn *emit)
 {
 	const struct path *ranked;
 	const struct rib_entry *e;
 	bool any = false;
 
 	if (l->request.flags & SHOW_OUT)
-		return offer_sent(l, id, take);
+		return visit_adj_rib_out(l, id, emit);
 	if ((e = rib_view_entry(&l->cache, l->rib, l->cursor.table, id)) ==
 	    NULL)
 		return false;
-	if (take != NULL)
+	if (emit != NULL)
 		for (ranking_begin(e, &rde.config->global);
 		     (ranked = ranking_next()) != NULL;)
-			any |= offer_path(l, id, ranked, take);
+			any |= visit_path(l, id, ranked, emit);
 	PATH_FOREACH(p, e)
-		if (take == NULL || !path_status_is_valid(p->status))
-			any |= offer_path(l, id, p, take);
+		if (emit == NULL || !path_status_is_valid(p->status))
+			any |= visit_path(l, id, p, emit);
 	return any;
 }
 
 static uint32_t
-row_flags(const struct row *row, const struct attrset *r)
+row_flags(const struct show_row *row, const struct attrset *r)
 {
-	enum path_status status = row_standing(row);
+	enum path_status status = row_status(row);
 
 	return (status == PATH_IS_BEST ? PATH_BEST : 0) |
 	    (path_status_is_valid(status) ? PATH_VALID : 0) |
@@ -240,7 +240,7 @@ row_flags(const struct row *row, const struct attrset *r)
 }
 
 static enum path_rank
-nearness_of(enum path_status s)
+rank_of(enum path_status s)
 {
 	if (s == PATH_IS_BEST || !path_status_is_valid(s))
 		return s == PATH_IS_BEST ? RANK_BEST : RANK_INVALID;
@@ -250,7 +250,7 @@ nearness_of(enum path_status s)
 }
 
 static bool
-shares_traffic(const struct rib_entry *e, const struct path *p)
+is_ecmp_path(const struct rib_entry *e, const struct path *p)
 {
 	struct multipath m;
 
@@ -265,7 +265,7 @@ shares_traffic(const struct rib_entry *e, const struct path *p)
 
 void
 show_send_path(struct channel *channel, const struct rib_table *t, uint32_t id,
-    const struct row *row)
+    const struct show_row *row)
 {
 	struct span diag_attr =
 	    diag_attr_elements(diag_attr_find(entry_at(t, id), row->attrset));
@@ -287,9 +287,9 @@ show_send_path(struct channel *channel, const struct rib_table *t, uint32_t id,
 	if (find_path_id(t, id, row, &out.path_id))
 		out.flags |= PATH_NUMBERED;
 	if (family_is_unicast(t->family) &&
-	    shares_traffic(entry_at(t, id), row->path))
+	    is_ecmp_path(entry_at(t, id), row->path))
 		out.flags |= PATH_MULTIPATH;
-	out.rank = nearness_of(row_standing(row));
+	out.rank = rank_of(row_status(row));
 	out.ovs = ovs_of(t, id, &r);
 	out.avs = avs_of(t, row->path);
 	out.weight = r.weight;
@@ -322,7 +322,7 @@ show_send_path(struct channel *channel, const struct rib_table *t, uint32_t id,
 }
 
 static void
-send_row(struct listing *l, uint32_t id, const struct row *row)
+send_row(struct listing *l, uint32_t id, const struct show_row *row)
 {
 	show_send_path(client_channel(l->client), l->cursor.table, id, row);
 }
@@ -330,7 +330,7 @@ send_row(struct listing *l, uint32_t id, const struct row *row)
 static bool
 gather(struct listing *l, uint32_t id)
 {
-	if (id == 0 || !offer_entry(l, id, NULL))
+	if (id == 0 || !visit_entry(l, id, NULL))
 		return false;
 	heap_push(&l->keys, entry_at(l->cursor.table, id)->key);
 	return true;
@@ -355,7 +355,7 @@ gather_covers(struct listing *l)
 
 /* A prefix is looked for beyond unicast only in a family that is named. */
 static bool
-is_asked_for(const struct ctl_request *request, const struct family *f)
+family_selected(const struct ctl_request *request, const struct family *f)
 {
 	if (request->af != AF_UNSPEC && request->af != f->af)
 		return false;
@@ -374,7 +374,7 @@ gather_table(struct listing *l)
 	const struct rib_table *t = l->cursor.table;
 
 	l->keys.size = t->family->key_size;
-	if (!is_asked_for(request, t->family))
+	if (!family_selected(request, t->family))
 		return true;
 	if (request->match != LOOKUP_NONE &&
 	    request->match != LOOKUP_OR_LONGER &&
@@ -410,7 +410,7 @@ list_tables(struct listing *l)
 			uint32_t id = rib_find(t, key);
 
 			if (id != 0)
-				offer_entry(l, id, send_row);
+				visit_entry(l, id, send_row);
 			if (client_should_yield(l->client))
 				return true;
 		}

@@ -16,7 +16,7 @@
 _Static_assert(sizeof(struct msg_stats) +
 	    SESSION_ID_MAX * sizeof(struct msg_unexported) <=
 	IMSG_BODY_MAX,
-    "MSG_CENSUS has room for every session");
+    "MSG_STATS has room for every session");
 
 static const char *const names[STATS_KINDS] = {
 	[STATS_PREFIXES] = "prefixes",
@@ -92,7 +92,7 @@ count_config(struct msg_stats *c, const struct config *conf)
 }
 
 static void
-count_setup(struct msg_stats *c, const struct runtime_config *runtime)
+count_runtime_config(struct msg_stats *c, const struct runtime_config *runtime)
 {
 	count_config(c, runtime->config);
 	add(c, STATS_RULES, 0, policy_bytes(runtime->policy));
@@ -129,7 +129,7 @@ count_all(struct msg_stats *c)
 	    prefix_map_pages * sizeof(struct prefix_map_page));
 	LIST_FOREACH(peer, &sessions, link)
 		count_session(c, peer);
-	count_setup(c, rde.runtime);
+	count_runtime_config(c, rde.runtime);
 }
 
 void

@@ -6,12 +6,12 @@
 
 /* An empty buffer for a part's new value, other than the one it is in now. */
 static struct buf *
-rewrite(const struct filter_eval *run, enum attr_part part)
+scratch_for(const struct filter_eval *eval, enum attr_part part)
 {
 	static struct buf scratch[PART_COUNT][2];
 	struct buf *b = scratch[part];
 
-	if (b->data == run->attrset.attrs.part[part].data)
+	if (b->data == eval->attrset.attrs.part[part].data)
 		b++;
 	b->len = 0;
 	return b;
@@ -26,51 +26,51 @@ adjusted(uint32_t value, const struct action *a)
 }
 
 static void
-set_localpref(struct filter_eval *run, const struct action *a)
+set_localpref(struct filter_eval *eval, const struct action *a)
 {
-	run->attrset.attrs.localpref = adjusted(run->attrset.attrs.localpref,
+	eval->attrset.attrs.localpref = adjusted(eval->attrset.attrs.localpref,
 	    a);
 }
 
 static void
-set_med(struct filter_eval *run, const struct action *a)
+set_med(struct filter_eval *eval, const struct action *a)
 {
-	run->attrset.attrs.med = adjusted(run->attrset.attrs.med, a);
-	run->attrset.attrs.has |= ATTRS_MED;
-	run->attrset.flags |= ATTRSET_OWN_MED;
+	eval->attrset.attrs.med = adjusted(eval->attrset.attrs.med, a);
+	eval->attrset.attrs.has |= ATTRS_MED;
+	eval->attrset.flags |= ATTRSET_OWN_MED;
 }
 
 static void
-set_weight(struct filter_eval *run, const struct action *a)
+set_weight(struct filter_eval *eval, const struct action *a)
 {
-	run->attrset.weight = adjusted(run->attrset.weight, a);
+	eval->attrset.weight = adjusted(eval->attrset.weight, a);
 }
 
 static void
-set_origin(struct filter_eval *run, const struct action *a)
+set_origin(struct filter_eval *eval, const struct action *a)
 {
-	run->attrset.attrs.origin = a->number;
+	eval->attrset.attrs.origin = a->number;
 }
 
 /* As in has_nexthop(), "the neighbor" is the one that the route came from. */
 static void
-prepend(struct filter_eval *run, const struct action *a)
+prepend(struct filter_eval *eval, const struct action *a)
 {
-	struct span *path = &run->attrset.attrs.part[PART_AS_PATH];
-	struct buf *longer = rewrite(run, PART_AS_PATH);
+	struct span *path = &eval->attrset.attrs.part[PART_AS_PATH];
+	struct buf *longer = scratch_for(eval, PART_AS_PATH);
 	uint32_t as = a->kind == ACTION_PREPEND_SELF ?
-	    run->subject->local_as :
-	    peers[run->attrset.source]->session.remote_as;
+	    eval->ctx->local_as :
+	    peers[eval->attrset.source]->session.remote_as;
 
 	aspath_prepend(longer, *path, as, a->number);
 	*path = buf_span(longer);
 }
 
 static void
-set_nexthop(struct filter_eval *run, const struct action *a)
+set_nexthop(struct filter_eval *eval, const struct action *a)
 {
-	const struct family *family = &families[run->subject->family];
-	const struct peer *source = peers[run->attrset.source];
+	const struct family *family = &families[eval->ctx->family];
+	const struct peer *source = peers[eval->attrset.source];
 	struct addr addr = a->addr;
 
 	if (family->safi == SAFI_FLOW ||
@@ -78,27 +78,27 @@ set_nexthop(struct filter_eval *run, const struct action *a)
 		return;
 	if (addr_is_link_local(&addr))
 		addr.scope = source->session.ifindex;
-	run->attrset.nexthop = nexthop_pin(&source->instance->nexthops, &addr);
-	run->attrset.nexthop_mode = NEXTHOP_PLAIN;
+	eval->attrset.nexthop = nexthop_pin(&source->instance->nexthops, &addr);
+	eval->attrset.nexthop_mode = NEXTHOP_PLAIN;
 }
 
 static void
-set_nexthop_mode(struct filter_eval *run, const struct action *a)
+set_nexthop_mode(struct filter_eval *eval, const struct action *a)
 {
-	run->attrset.nexthop_mode = a->number;
+	eval->attrset.nexthop_mode = a->number;
 }
 
 static void
-delete_communities(struct filter_eval *run, const struct action *a)
+delete_communities(struct filter_eval *eval, const struct action *a)
 {
-	struct span *set = &run->attrset.attrs.part[a->community.kind];
+	struct span *set = &eval->attrset.attrs.part[a->community.kind];
 	size_t size = community_size(a->community.kind);
 	struct community_mask mask;
 	struct buf *kept;
 
-	if (set->len == 0 || !filter_eval_resolve(run, &a->community, &mask))
+	if (set->len == 0 || !filter_eval_resolve(eval, &a->community, &mask))
 		return;
-	kept = rewrite(run, a->community.kind);
+	kept = scratch_for(eval, a->community.kind);
 	for (size_t at = 0; at < set->len; at += size)
 		if (!community_matches(&mask, set->data + at, size))
 			put_bytes(kept, set->data + at, size);
@@ -106,22 +106,22 @@ delete_communities(struct filter_eval *run, const struct action *a)
 }
 
 static void
-add_community(struct filter_eval *run, const struct action *a)
+add_community(struct filter_eval *eval, const struct action *a)
 {
-	struct span *set = &run->attrset.attrs.part[a->community.kind];
+	struct span *set = &eval->attrset.attrs.part[a->community.kind];
 	size_t size = community_size(a->community.kind), at = 0;
 	struct community_mask added;
 	struct buf *more;
 	int order = 1;
 
-	if (!filter_eval_resolve(run, &a->community, &added))
+	if (!filter_eval_resolve(eval, &a->community, &added))
 		return;
 	while (at < set->len &&
 	    (order = memcmp(set->data + at, added.value, size)) < 0)
 		at += size;
 	if (order == 0)
 		return;
-	more = rewrite(run, a->community.kind);
+	more = scratch_for(eval, a->community.kind);
 	put_bytes(more, set->data, at);
 	put_bytes(more, added.value, size);
 	if (at < set->len)
@@ -130,15 +130,15 @@ add_community(struct filter_eval *run, const struct action *a)
 }
 
 static void
-set_pftable(struct filter_eval *run, const struct action *a)
+set_pftable(struct filter_eval *eval, const struct action *a)
 {
-	run->attrset.extras.pftable = a->label.number;
+	eval->attrset.extras.pftable = a->label.number;
 }
 
 static void
-set_rtlabel(struct filter_eval *run, const struct action *a)
+set_rtlabel(struct filter_eval *eval, const struct action *a)
 {
-	run->attrset.extras.rtlabel = a->label.number;
+	eval->attrset.extras.rtlabel = a->label.number;
 }
 
 static void (*const actions[ACTION_KINDS])(struct filter_eval *,
@@ -158,8 +158,8 @@ static void (*const actions[ACTION_KINDS])(struct filter_eval *,
 };
 
 void
-filter_eval_action(struct filter_eval *run, const struct action *a)
+filter_eval_action(struct filter_eval *eval, const struct action *a)
 {
-	actions[a->kind](run, a);
-	run->changed = true;
+	actions[a->kind](eval, a);
+	eval->changed = true;
 }

@@ -19,19 +19,19 @@ struct address_rule {
 
 struct policy {
 	const struct config *config;
-	struct rule_list broad; /* rules for more than one address */
-	VEC(struct address_rule) addressed; /* the others, sorted */
+	struct rule_list general_rules; /* rules for more than one address */
+	VEC(struct address_rule) address_rules; /* the others, sorted */
 	struct slice
 	    *matches; /* by rule: its own, or those of its merged run */
 	const struct compiled_rule *
-	    *plain_clauses; /* by rule, once they are needed */
-	struct intern_table clauses, programs;
+	    *shared_rules; /* by rule, once they are needed */
+	struct intern_table compiled_rules, programs;
 	struct rs_aliases aliases;
-	struct buf draft;
+	struct buf scratch;
 };
 
 static const void *
-shelve(struct intern_table *s, const struct buf *object)
+intern_object(struct intern_table *s, const struct buf *object)
 {
 	uint32_t hash = hash_bytes(object->data, object->len);
 	void *copy;
@@ -47,7 +47,7 @@ shelve(struct intern_table *s, const struct buf *object)
 }
 
 static void
-shelf_free(struct intern_table *s)
+intern_table_free(struct intern_table *s)
 {
 	VEC_FOREACH(object, &s->objects)
 		free((void *)object->data);
@@ -68,7 +68,7 @@ policy_new(struct config *config)
 
 	p->config = config;
 	rs_alias_find_all(&p->aliases, config);
-	p->plain_clauses = xcalloc(config->rules.count, sizeof(void *));
+	p->shared_rules = xcalloc(config->rules.count, sizeof(void *));
 	p->matches = xcalloc(config->rules.count, sizeof(*p->matches));
 	for (uint32_t i = 0; i < config->rules.count;
 	     i += optimize_prefix_rules(config, i, &p->matches[i])) {
@@ -76,14 +76,14 @@ policy_new(struct config *config)
 		    &config->rules.items[i].selector;
 
 		if (selector->kind == PEERS_NEIGHBOR)
-			VEC_PUSH(&p->addressed,
+			VEC_PUSH(&p->address_rules,
 			    (struct address_rule){ selector->prefix, i });
 		else
-			VEC_PUSH(&p->broad, i);
+			VEC_PUSH(&p->general_rules, i);
 	}
-	if (p->addressed.count > 0)
-		qsort(p->addressed.items, p->addressed.count,
-		    sizeof(*p->addressed.items), compare_addresses);
+	if (p->address_rules.count > 0)
+		qsort(p->address_rules.items, p->address_rules.count,
+		    sizeof(*p->address_rules.items), compare_addresses);
 	return p;
 }
 
@@ -92,29 +92,30 @@ policy_free(struct policy *p)
 {
 	if (p == NULL)
 		return;
-	VEC_FREE(&p->broad);
-	VEC_FREE(&p->addressed);
+	VEC_FREE(&p->general_rules);
+	VEC_FREE(&p->address_rules);
 	free(p->matches);
-	free(p->plain_clauses);
-	shelf_free(&p->clauses);
-	shelf_free(&p->programs);
-	buf_free(&p->draft);
+	free(p->shared_rules);
+	intern_table_free(&p->compiled_rules);
+	intern_table_free(&p->programs);
+	buf_free(&p->scratch);
 	free(p);
 }
 
 size_t
 policy_bytes(const struct policy *p)
 {
-	return p->clauses.bytes + hash_index_bytes(&p->clauses.index) +
-	    p->programs.bytes + hash_index_bytes(&p->programs.index) +
-	    p->broad.room * sizeof(*p->broad.items) +
-	    p->addressed.room * sizeof(*p->addressed.items) +
+	return p->compiled_rules.bytes +
+	    hash_index_bytes(&p->compiled_rules.index) + p->programs.bytes +
+	    hash_index_bytes(&p->programs.index) +
+	    p->general_rules.room * sizeof(*p->general_rules.items) +
+	    p->address_rules.room * sizeof(*p->address_rules.items) +
 	    p->config->rules.count * (sizeof(*p->matches) + sizeof(void *));
 }
 
 /* For PEERS_NEIGHBOR, the address has been matched already. */
 static bool
-concerns(const struct rule *rule, const struct policy_target *target)
+rule_applies(const struct rule *rule, const struct policy_target *target)
 {
 	const struct peer_selector *selector = &rule->selector;
 	const struct peer *peer = target->peer;
@@ -140,13 +141,13 @@ concerns(const struct rule *rule, const struct policy_target *target)
 }
 
 static void
-list_addressed(const struct policy *p, const struct prefix *address,
+list_address_rules(const struct policy *p, const struct prefix *address,
     struct rule_list *list)
 {
-	const struct address_rule *rules = p->addressed.items;
+	const struct address_rule *rules = p->address_rules.items;
 	size_t at = 0;
 
-	for (size_t end = p->addressed.count; at < end;) {
+	for (size_t end = p->address_rules.count; at < end;) {
 		size_t middle = (at + end) / 2;
 
 		if (prefix_compare(&rules[middle].prefix, address) < 0)
@@ -154,7 +155,7 @@ list_addressed(const struct policy *p, const struct prefix *address,
 		else
 			end = middle;
 	}
-	for (; at < p->addressed.count &&
+	for (; at < p->address_rules.count &&
 	     prefix_compare(&rules[at].prefix, address) == 0;
 	     at++)
 		VEC_PUSH(list, rules[at].rule);
@@ -168,18 +169,19 @@ select_rules(const struct policy *p, const struct policy_target *target)
 	struct rule_list own = { 0 }, all = { 0 };
 	size_t i = 0, j = 0;
 
-	list_addressed(p, &host, &own);
+	list_address_rules(p, &host, &own);
 	if (prefix_compare(&host, &target->conf->key.prefix) != 0)
-		list_addressed(p, &target->conf->key.prefix, &own);
+		list_address_rules(p, &target->conf->key.prefix, &own);
 	if (own.count > 0)
 		qsort(own.items, own.count, sizeof(*own.items), compare_u32);
 
-	while (i < own.count || j < p->broad.count) {
-		bool own_first = j == p->broad.count ||
-		    (i < own.count && own.items[i] < p->broad.items[j]);
-		uint32_t n = own_first ? own.items[i++] : p->broad.items[j++];
+	while (i < own.count || j < p->general_rules.count) {
+		bool own_first = j == p->general_rules.count ||
+		    (i < own.count && own.items[i] < p->general_rules.items[j]);
+		uint32_t n = own_first ? own.items[i++] :
+					 p->general_rules.items[j++];
 
-		if (concerns(&p->config->rules.items[n], target))
+		if (rule_applies(&p->config->rules.items[n], target))
 			VEC_PUSH(&all, n);
 	}
 	VEC_FREE(&own);
@@ -192,7 +194,8 @@ select_rules(const struct policy *p, const struct policy_target *target)
  * for the member, and makes its program equal to all the others'.
  */
 static void
-generalize(struct community_pattern *pattern, const struct msg_session *s)
+generalize_community(struct community_pattern *pattern,
+    const struct msg_session *s)
 {
 	struct community_mask before = { 0 }, after = { 0 };
 
@@ -228,27 +231,27 @@ generalize_alias(struct match *match, const struct rs_aliases *aliases,
 
 /* With a session, its AS is generalized. */
 static const struct compiled_rule *
-make_clause(struct policy *p, const struct rule *rule, struct slice matches,
+intern_rule(struct policy *p, const struct rule *rule, struct slice matches,
     const struct msg_session *session)
 {
 	struct compiled_rule head = { rule->verdict, rule->quick, matches.count,
 		rule->actions.count };
 
-	p->draft.len = 0;
-	put_bytes(&p->draft, &head, sizeof(head));
+	p->scratch.len = 0;
+	put_bytes(&p->scratch, &head, sizeof(head));
 	SLICE_FOREACH(original, &p->config->matches, matches) {
 		struct match match = *original;
 
 		if (session != NULL && match.kind == MATCH_COMMUNITY) {
-			generalize(&match.community, session);
+			generalize_community(&match.community, session);
 			generalize_alias(&match, &p->aliases,
 			    session->remote_as);
 		}
-		put_bytes(&p->draft, &match, sizeof(match));
+		put_bytes(&p->scratch, &match, sizeof(match));
 	}
 	SLICE_FOREACH(action, &p->config->actions, rule->actions)
-		put_bytes(&p->draft, action, sizeof(*action));
-	return shelve(&p->clauses, &p->draft);
+		put_bytes(&p->scratch, action, sizeof(*action));
+	return intern_object(&p->compiled_rules, &p->scratch);
 }
 
 static const struct compiled_rule *
@@ -259,16 +262,16 @@ compile_rule(struct policy *p, uint32_t n, const struct peer *peer)
 	if (rule->direction == OUTBOUND &&
 	    (rule->selector.kind == PEERS_NEIGHBOR ||
 		rule->selector.kind == PEERS_AS))
-		return make_clause(p, rule, p->matches[n], &peer->session);
-	if (p->plain_clauses[n] == NULL)
-		p->plain_clauses[n] = make_clause(p, rule, p->matches[n], NULL);
-	return p->plain_clauses[n];
+		return intern_rule(p, rule, p->matches[n], &peer->session);
+	if (p->shared_rules[n] == NULL)
+		p->shared_rules[n] = intern_rule(p, rule, p->matches[n], NULL);
+	return p->shared_rules[n];
 }
 
 static bool
 writes_neighbor_as(const struct compiled_rule *c)
 {
-	const struct action *a = clause_actions(c);
+	const struct action *a = compiled_rule_actions(c);
 
 	for (size_t i = 0; i < c->action_count; i++)
 		if (a[i].kind == ACTION_COMMUNITY_ADD &&
@@ -282,27 +285,27 @@ static bool
 adds_non_transitive(const struct compiled_rule *c)
 {
 	for (size_t i = 0; i < c->action_count; i++)
-		if (action_adds_non_transitive(&clause_actions(c)[i]))
+		if (action_adds_non_transitive(&compiled_rule_actions(c)[i]))
 			return true;
 	return false;
 }
 
 static void
 begin_program(const struct policy *p, const struct policy_target *target,
-    struct program *head, struct buf *draft)
+    struct program *head, struct buf *scratch)
 {
-	buf_extend(draft, sizeof(*head));
+	buf_extend(scratch, sizeof(*head));
 	*head = (struct program){ .config = p->config,
 		.aliases = &p->aliases,
-		.allows = target->direction == OUTBOUND &&
+		.default_allow = target->direction == OUTBOUND &&
 		    target->conf->export_allowed };
 }
 
 static void
-add_clause(struct program *head, struct buf *draft,
+append_rule(struct program *head, struct buf *scratch,
     const struct policy_target *target, const struct compiled_rule *c)
 {
-	put_bytes(draft, &c, sizeof(void *));
+	put_bytes(scratch, &c, sizeof(void *));
 	head->count++;
 	head->writes_neighbor_as |= writes_neighbor_as(c);
 	if (target->direction == OUTBOUND && target->peer->ebgp &&
@@ -312,13 +315,13 @@ add_clause(struct program *head, struct buf *draft,
 }
 
 static const struct program *
-end_program(struct policy *p, const struct program *head, struct buf *draft)
+end_program(struct policy *p, const struct program *head, struct buf *scratch)
 {
 	const struct program *program;
 
-	memcpy(draft->data, head, sizeof(*head));
-	program = shelve(&p->programs, draft);
-	buf_free(draft);
+	memcpy(scratch->data, head, sizeof(*head));
+	program = intern_object(&p->programs, scratch);
+	buf_free(scratch);
 	return program;
 }
 
@@ -326,25 +329,25 @@ const struct program *
 policy_compile(struct policy *p, const struct policy_target *target)
 {
 	struct rule_list rules = select_rules(p, target);
-	struct buf draft = { 0 };
+	struct buf scratch = { 0 };
 	struct program head;
 
-	begin_program(p, target, &head, &draft);
+	begin_program(p, target, &head, &scratch);
 	VEC_FOREACH(n, &rules) {
 		const struct compiled_rule *c = compile_rule(p, *n,
 		    target->peer);
 
 		/* "allow to any" at the start is only a starting verdict. */
 		if (head.count == 0 && c->verdict != RULE_MATCH && !c->quick &&
-		    c->test_count == 0 && c->action_count == 0)
-			head.allows = c->verdict == RULE_ALLOW;
+		    c->match_count == 0 && c->action_count == 0)
+			head.default_allow = c->verdict == RULE_ALLOW;
 		else
-			add_clause(&head, &draft, target, c);
-		if (c->quick && c->test_count == 0)
+			append_rule(&head, &scratch, target, c);
+		if (c->quick && c->match_count == 0)
 			break;
 	}
 	VEC_FREE(&rules);
-	return end_program(p, &head, &draft);
+	return end_program(p, &head, &scratch);
 }
 
 const struct program *
@@ -352,21 +355,22 @@ policy_compile_verbatim(struct policy *p, const struct policy_target *target,
     struct rule_list *rules)
 {
 	struct prefix host = prefix_of_host(&target->peer->session.remote);
-	struct buf draft = { 0 };
+	struct buf scratch = { 0 };
 	struct program head;
 
-	begin_program(p, target, &head, &draft);
+	begin_program(p, target, &head, &scratch);
 	VEC_FOREACH(rule, &p->config->rules) {
-		const struct prefix *named = &rule->selector.prefix;
+		const struct prefix *address = &rule->selector.prefix;
 
-		if (!concerns(rule, target) ||
+		if (!rule_applies(rule, target) ||
 		    (rule->selector.kind == PEERS_NEIGHBOR &&
-			prefix_compare(named, &host) != 0 &&
-			prefix_compare(named, &target->conf->key.prefix) != 0))
+			prefix_compare(address, &host) != 0 &&
+			prefix_compare(address, &target->conf->key.prefix) !=
+			    0))
 			continue;
 		VEC_PUSH(rules, rule - p->config->rules.items);
-		add_clause(&head, &draft, target,
-		    make_clause(p, rule, rule->matches, NULL));
+		append_rule(&head, &scratch, target,
+		    intern_rule(p, rule, rule->matches, NULL));
 	}
-	return end_program(p, &head, &draft);
+	return end_program(p, &head, &scratch);
 }

@@ -18,7 +18,7 @@
 struct compiled_rule {
 	uint16_t verdict;
 	uint16_t quick;
-	uint32_t test_count, action_count;
+	uint32_t match_count, action_count;
 	struct match matches[]; /* then the actions */
 };
 #pragma GCC diagnostic pop
@@ -28,7 +28,7 @@ struct compiled_rule {
 struct program {
 	const struct config *config; /* which has the sets */
 	const struct rs_aliases *aliases;
-	uint16_t allows;	     /* the verdict before any rule */
+	uint16_t default_allow;	     /* the verdict before any rule */
 	uint16_t writes_neighbor_as; /* so no two ASes get the same result */
 
 	/*
@@ -37,7 +37,7 @@ struct program {
 	 */
 	uint32_t border_drops;
 	size_t count;
-	const struct compiled_rule *clauses[];
+	const struct compiled_rule *compiled_rules[];
 };
 #pragma GCC diagnostic pop
 
@@ -68,7 +68,7 @@ const struct program *policy_compile_verbatim(struct policy *,
     const struct policy_target *, struct rule_list *);
 
 static inline const struct action *
-clause_actions(const struct compiled_rule *c)
+compiled_rule_actions(const struct compiled_rule *c)
 {
-	return (const struct action *)(c->matches + c->test_count);
+	return (const struct action *)(c->matches + c->match_count);
 }

@@ -2,34 +2,35 @@
 #include "bgpd/rde/rpki/rov_aspa.h"
 
 static bool
-clause_matches(struct filter_eval *run, const struct compiled_rule *c)
+rule_matches(struct filter_eval *eval, const struct compiled_rule *c)
 {
-	for (size_t i = 0; i < c->test_count; i++)
-		if (!filter_eval_match(run, &c->matches[i]))
+	for (size_t i = 0; i < c->match_count; i++)
+		if (!filter_eval_match(eval, &c->matches[i]))
 			return false;
 	return true;
 }
 
 static void
-run_actions(struct filter_eval *run, const struct action *actions, size_t count)
+run_actions(struct filter_eval *eval, const struct action *actions,
+    size_t count)
 {
 	for (size_t i = 0; i < count; i++)
-		filter_eval_action(run, &actions[i]);
+		filter_eval_action(eval, &actions[i]);
 }
 
 /* The non-transitive communities that the rules have added in this run. */
-static struct buf added;
+static struct buf added_non_transitive;
 
 static void
-note_added(struct filter_eval *run, const struct compiled_rule *c)
+record_non_transitive(struct filter_eval *eval, const struct compiled_rule *c)
 {
-	const struct action *a = clause_actions(c);
+	const struct action *a = compiled_rule_actions(c);
 	struct community_mask community;
 
 	for (size_t i = 0; i < c->action_count; i++)
 		if (action_adds_non_transitive(&a[i]) &&
-		    filter_eval_resolve(run, &a[i].community, &community))
-			put_bytes(&added, community.value,
+		    filter_eval_resolve(eval, &a[i].community, &community))
+			put_bytes(&added_non_transitive, community.value,
 			    community_size(COMMUNITY_EXT));
 }
 
@@ -38,68 +39,66 @@ note_added(struct filter_eval *run, const struct compiled_rule *c)
  * the outbound rules have added. In that case the others are dropped here.
  */
 static void
-keep_only_added(struct filter_eval *run, const struct program *program)
+strip_non_transitive(struct filter_eval *eval, const struct program *program)
 {
-	attrset_strip_nontransitive(&run->attrset, program->border_drops,
-	    buf_span(&added));
-	run->attrset.flags |= ROUTE_STRIPPED;
-	added.len = 0;
+	attrset_strip_nontransitive(&eval->attrset, program->border_drops,
+	    buf_span(&added_non_transitive));
+	eval->attrset.flags |= ROUTE_STRIPPED;
+	added_non_transitive.len = 0;
 }
 
 static uint32_t
-result(const struct filter_eval *run, uint32_t input)
+result_attrset(const struct filter_eval *eval, uint32_t input)
 {
-	return run->changed ? attrset_intern(&run->attrset) :
-			      attrset_hold(input);
+	return eval->changed ? attrset_intern(&eval->attrset) :
+			       attrset_hold(input);
 }
 
 uint32_t
-filter_run(const struct program *program, const struct filter_ctx *subject,
+filter_run(const struct program *program, const struct filter_ctx *ctx,
     uint32_t attrset, const struct prefix *prefix, struct prefix_deps *deps)
 {
-	bool allowed = program->allows;
-	struct filter_eval run;
+	bool allowed = program->default_allow;
+	struct filter_eval eval;
 
 	if (program->count == 0)
 		return allowed ? attrset_hold(attrset) : 0;
 
-	run = (struct filter_eval){ program->config, program->aliases, subject,
+	eval = (struct filter_eval){ program->config, program->aliases, ctx,
 		prefix, .deps = deps };
-	attrset_unpack(attrset, &run.attrset);
+	attrset_unpack(attrset, &eval.attrset);
 	deps->config = program->config;
-	deps->family = subject->family;
-	deps->origin_as = rov_origin_as(program->config, &run.attrset);
-	if (subject->observer != NULL)
-		subject->observer->start(subject->observer, &run.attrset);
+	deps->family = ctx->family;
+	deps->origin_as = rov_origin_as(program->config, &eval.attrset);
+	if (ctx->observer != NULL)
+		ctx->observer->start(ctx->observer, &eval.attrset);
 	for (size_t i = 0; i < program->count; i++) {
-		const struct compiled_rule *c = program->clauses[i];
+		const struct compiled_rule *c = program->compiled_rules[i];
 
-		if (!clause_matches(&run, c))
+		if (!rule_matches(&eval, c))
 			continue;
-		run_actions(&run, clause_actions(c), c->action_count);
+		run_actions(&eval, compiled_rule_actions(c), c->action_count);
 		if (program->border_drops != 0)
-			note_added(&run, c);
-		if (subject->observer != NULL)
-			subject->observer->match(subject->observer, i,
-			    &run.attrset);
+			record_non_transitive(&eval, c);
+		if (ctx->observer != NULL)
+			ctx->observer->match(ctx->observer, i, &eval.attrset);
 		if (c->verdict != RULE_MATCH)
 			allowed = c->verdict == RULE_ALLOW;
 		if (c->quick)
 			break;
 	}
-	if (added.len > 0)
-		keep_only_added(&run, program);
-	return allowed ? result(&run, attrset) : 0;
+	if (added_non_transitive.len > 0)
+		strip_non_transitive(&eval, program);
+	return allowed ? result_attrset(&eval, attrset) : 0;
 }
 
 uint32_t
 filter_apply(const struct action *actions, size_t count,
-    const struct filter_ctx *subject, uint32_t attrset,
-    const struct prefix *prefix)
+    const struct filter_ctx *ctx, uint32_t attrset, const struct prefix *prefix)
 {
-	struct filter_eval run = { .subject = subject, .prefix = prefix };
+	struct filter_eval eval = { .ctx = ctx, .prefix = prefix };
 
-	attrset_unpack(attrset, &run.attrset);
-	run_actions(&run, actions, count);
-	return result(&run, attrset);
+	attrset_unpack(attrset, &eval.attrset);
+	run_actions(&eval, actions, count);
+	return result_attrset(&eval, attrset);
 }

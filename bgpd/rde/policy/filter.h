@@ -27,7 +27,8 @@ struct as_list {
 /* Watches a run: the route at the start, and after each clause that matches. */
 struct observer {
 	void (*start)(struct observer *, const struct attrset *);
-	void (*match)(struct observer *, size_t clause, const struct attrset *);
+	void (*match)(struct observer *, size_t rule_index,
+	    const struct attrset *);
 };
 
 /*
@@ -50,4 +51,4 @@ uint32_t filter_run(const struct program *, const struct filter_ctx *,
 uint32_t filter_apply(const struct action *, size_t count,
     const struct filter_ctx *, uint32_t attrset, const struct prefix *);
 
-bool prefix_deps_hold(const struct prefix_deps *, const struct prefix *);
+bool prefix_deps_match(const struct prefix_deps *, const struct prefix *);

@@ -1,23 +1,23 @@
 #include "bgpd/rde/policy/filter_cache.h"
 
 void
-filter_cache_clear(struct filter_cache *m)
+filter_cache_clear(struct filter_cache *cache)
 {
-	while (m->count > 0)
-		m->release(m->variants[--m->count].result);
-	attrset_assign(&m->attrset, 0);
+	while (cache->count > 0)
+		cache->release(cache->variants[--cache->count].result);
+	attrset_assign(&cache->attrset, 0);
 }
 
 void
-filter_cache_add(struct filter_cache *m, uint32_t attrset,
+filter_cache_add(struct filter_cache *cache, uint32_t attrset,
     const struct prefix_deps *deps, uint32_t result)
 {
-	if (attrset != m->attrset) {
-		filter_cache_clear(m);
-		attrset_assign(&m->attrset, attrset);
+	if (attrset != cache->attrset) {
+		filter_cache_clear(cache);
+		attrset_assign(&cache->attrset, attrset);
 	}
-	if (m->count == FILTER_CACHE_VARIANTS)
-		m->release(m->variants[--m->count].result);
-	m->variants[m->count].deps = *deps;
-	m->variants[m->count++].result = result;
+	if (cache->count == FILTER_CACHE_VARIANTS)
+		cache->release(cache->variants[--cache->count].result);
+	cache->variants[cache->count].deps = *deps;
+	cache->variants[cache->count++].result = result;
 }

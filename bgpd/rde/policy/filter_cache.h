@@ -21,22 +21,22 @@ struct filter_cache {
 
 /* Makes an empty cache, which lets go of each result by `release`. */
 static inline void
-filter_cache_init(struct filter_cache *m, void (*release)(uint32_t result))
+filter_cache_init(struct filter_cache *cache, void (*release)(uint32_t result))
 {
-	m->release = release;
-	m->attrset = m->count = 0;
+	cache->release = release;
+	cache->attrset = cache->count = 0;
 }
 
 /* The result is lent until the memo is next changed. */
 static inline bool
-filter_cache_find(const struct filter_cache *m, uint32_t attrset,
+filter_cache_find(const struct filter_cache *cache, uint32_t attrset,
     const struct prefix *prefix, uint32_t *result)
 {
-	for (size_t i = 0; attrset == m->attrset && i < m->count; i++) {
-		const struct prefix_deps *deps = &m->variants[i].deps;
+	for (size_t i = 0; attrset == cache->attrset && i < cache->count; i++) {
+		const struct prefix_deps *deps = &cache->variants[i].deps;
 
-		if (deps->count == 0 || prefix_deps_hold(deps, prefix)) {
-			*result = m->variants[i].result;
+		if (deps->count == 0 || prefix_deps_match(deps, prefix)) {
+			*result = cache->variants[i].result;
 			return true;
 		}
 	}

@@ -6,7 +6,7 @@
 struct filter_eval {
 	const struct config *config;
 	const struct rs_aliases *aliases;
-	const struct filter_ctx *subject;
+	const struct filter_ctx *ctx;
 	const struct prefix *prefix;
 	struct prefix_deps *deps;
 	struct attrset attrset;

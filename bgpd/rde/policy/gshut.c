@@ -22,10 +22,10 @@ gshut_apply(uint32_t attrset)
 		{ ACTION_COMMUNITY_ADD,
 		    .community.value = { GRACEFUL_SHUTDOWN >> 16 } },
 	};
-	static const struct filter_ctx anyone;
-	uint32_t drained = filter_apply(actions, nitems(actions), &anyone,
+	static const struct filter_ctx no_neighbor;
+	uint32_t result = filter_apply(actions, nitems(actions), &no_neighbor,
 	    attrset, NULL);
 
 	attrset_release(attrset);
-	return drained;
+	return result;
 }

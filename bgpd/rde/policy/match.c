@@ -5,76 +5,79 @@
 #include "bgpd/rde/rpki/rov_aspa.h"
 
 static bool
-in_prefix(const struct prefix_deps *deps UNUSED, const struct match *t,
+in_prefix(const struct prefix_deps *deps UNUSED, const struct match *match,
     const struct prefix *prefix)
 {
 	return prefix->af != AF_UNSPEC &&
-	    bounds_hold(&t->bounds, prefix->len) &&
-	    (t->prefix.af == AF_UNSPEC || prefix_covers(&t->prefix, prefix));
+	    bounds_hold(&match->bounds, prefix->len) &&
+	    (match->prefix.af == AF_UNSPEC ||
+		prefix_covers(&match->prefix, prefix));
 }
 
 static bool
-in_prefix_set(const struct prefix_deps *deps, const struct match *t,
+in_prefix_set(const struct prefix_deps *deps, const struct match *match,
     const struct prefix *prefix)
 {
 	const struct config *config = deps->config;
 	const struct set_entry *e;
 
-	e = config_first_cover(config, &config->sets.items[t->set], prefix);
+	e = config_first_cover(config, &config->sets.items[match->set], prefix);
 	for (; e != NULL; e = set_next(e))
-		if (t->variant ||
+		if (match->variant ||
 		    (prefix->len >= e->min_len && prefix->len <= e->max_len))
 			return true;
 	return false;
 }
 
 static bool
-in_origin_set(const struct prefix_deps *deps, const struct match *t,
+in_origin_set(const struct prefix_deps *deps, const struct match *match,
     const struct prefix *prefix)
 {
-	return rov_origin_in(deps->config, &deps->config->sets.items[t->set],
-		   prefix, deps->origin_as) == OVS_VALID;
+	return rov_validate_in_set(deps->config,
+		   &deps->config->sets.items[match->set], prefix,
+		   deps->origin_as) == OVS_VALID;
 }
 
 static bool
-has_ovs(const struct prefix_deps *deps, const struct match *t,
+has_ovs(const struct prefix_deps *deps, const struct match *match,
     const struct prefix *prefix)
 {
 	if (families[deps->family].safi == SAFI_FLOW)
-		return t->variant == OVS_NOT_FOUND;
-	return rov_origin(deps->config, prefix, deps->origin_as) == t->variant;
+		return match->variant == OVS_NOT_FOUND;
+	return rov_validate(deps->config, prefix, deps->origin_as) ==
+	    match->variant;
 }
 
 static bool
-has_avs(struct filter_eval *run, const struct match *t)
+has_avs(struct filter_eval *eval, const struct match *match)
 {
-	return attrset_avs(&run->attrset) == t->variant;
+	return attrset_avs(&eval->attrset) == match->variant;
 }
 
 static struct span
-path_of(const struct filter_eval *run)
+path_of(const struct filter_eval *eval)
 {
-	return run->attrset.attrs.part[PART_AS_PATH];
+	return eval->attrset.attrs.part[PART_AS_PATH];
 }
 
-struct as_question {
-	const struct filter_eval *run;
+struct as_match_ctx {
+	const struct filter_eval *eval;
 	const struct match *match;
 };
 
 static bool
 as_in_bounds(uint32_t as, void *arg)
 {
-	const struct as_question *q = arg;
-	const struct filter_ctx *subject = q->run->subject;
-	struct bounds bounds = q->match->bounds;
+	const struct as_match_ctx *as_ctx = arg;
+	const struct filter_ctx *ctx = as_ctx->eval->ctx;
+	struct bounds bounds = as_ctx->match->bounds;
 
-	if (q->match->source == FROM_LOCAL_AS) {
-		bounds.low = bounds.high = subject->local_as;
-	} else if (q->match->source == FROM_NEIGHBOR_AS) {
-		bounds.low = bounds.high = subject->neighbor_as;
-		if (subject->neighbor_as == 0)
-			VEC_PUSH(subject->named, as);
+	if (as_ctx->match->source == FROM_LOCAL_AS) {
+		bounds.low = bounds.high = ctx->local_as;
+	} else if (as_ctx->match->source == FROM_NEIGHBOR_AS) {
+		bounds.low = bounds.high = ctx->neighbor_as;
+		if (ctx->neighbor_as == 0)
+			VEC_PUSH(ctx->named, as);
 	}
 	return bounds_hold(&bounds, as);
 }
@@ -82,9 +85,9 @@ as_in_bounds(uint32_t as, void *arg)
 static bool
 as_in_set(uint32_t as, void *arg)
 {
-	const struct as_question *q = arg;
-	const struct config *config = q->run->config;
-	struct slice items = config->sets.items[q->match->set].items;
+	const struct as_match_ctx *as_ctx = arg;
+	const struct config *config = as_ctx->eval->config;
+	struct slice items = config->sets.items[as_ctx->match->set].items;
 
 	return items.count > 0 &&
 	    set_has_number(config->set_numbers.items + items.first, items.count,
@@ -92,24 +95,24 @@ as_in_set(uint32_t as, void *arg)
 }
 
 static bool
-has_as(struct filter_eval *run, const struct match *t)
+has_as(struct filter_eval *eval, const struct match *match)
 {
-	bool (*fits)(uint32_t, void *) = t->kind == MATCH_AS_SET ? as_in_set :
-								   as_in_bounds;
-	struct as_question q = { run, t };
+	bool (*fits)(uint32_t,
+	    void *) = match->kind == MATCH_AS_SET ? as_in_set : as_in_bounds;
+	struct as_match_ctx as_ctx = { eval, match };
 
 	/* RFC 4271 section 9.1.2.2: then the neighboring AS is our own. */
-	if (t->variant == AS_PEER && aspath_neighbor(path_of(run)) == 0)
-		return fits(run->config->global.as, &q);
-	return aspath_any(path_of(run), t->variant, fits, &q);
+	if (match->variant == AS_PEER && aspath_neighbor(path_of(eval)) == 0)
+		return fits(eval->config->global.as, &as_ctx);
+	return aspath_any(path_of(eval), match->variant, fits, &as_ctx);
 }
 
 /* Lists each AS for which the route has a community that fits the pattern. */
 static void
-name_ases(struct filter_eval *run, const struct community_pattern *pattern,
-    int field)
+list_referenced_ases(struct filter_eval *eval,
+    const struct community_pattern *pattern, int field)
 {
-	struct span set = run->attrset.attrs.part[pattern->kind];
+	struct span set = eval->attrset.attrs.part[pattern->kind];
 	size_t size = community_size(pattern->kind);
 	struct community_mask mask;
 
@@ -117,23 +120,23 @@ name_ases(struct filter_eval *run, const struct community_pattern *pattern,
 		uint32_t as = community_field(pattern->kind, set.data + at,
 		    field);
 
-		if (community_resolve(pattern, as, run->subject->local_as,
+		if (community_resolve(pattern, as, eval->ctx->local_as,
 			&mask) &&
 		    community_matches(&mask, set.data + at, size))
-			VEC_PUSH(run->subject->named, as);
+			VEC_PUSH(eval->ctx->named, as);
 	}
 }
 
 bool
-filter_eval_resolve(struct filter_eval *run,
+filter_eval_resolve(struct filter_eval *eval,
     const struct community_pattern *pattern, struct community_mask *mask)
 {
-	const struct filter_ctx *s = run->subject;
+	const struct filter_ctx *s = eval->ctx;
 
 	for (int i = 0; s->neighbor_as == 0 && i < (int)nitems(pattern->source);
 	     i++) {
 		if (pattern->source[i] == FROM_NEIGHBOR_AS) {
-			name_ases(run, pattern, i);
+			list_referenced_ases(eval, pattern, i);
 			return false;
 		}
 	}
@@ -141,109 +144,110 @@ filter_eval_resolve(struct filter_eval *run,
 }
 
 static bool
-names_subject(const struct filter_eval *run, const uint8_t *community)
+has_neighbor_alias(const struct filter_eval *eval, const uint8_t *community)
 {
-	uint32_t as = rs_alias_owner(run->aliases,
+	uint32_t as = rs_alias_owner(eval->aliases,
 	    community_field(COMMUNITY_BASIC, community, 1));
 
-	if (as != 0 && run->subject->neighbor_as == 0)
-		VEC_PUSH(run->subject->named, as);
-	return as != 0 && as == run->subject->neighbor_as;
+	if (as != 0 && eval->ctx->neighbor_as == 0)
+		VEC_PUSH(eval->ctx->named, as);
+	return as != 0 && as == eval->ctx->neighbor_as;
 }
 
 static bool
-has_community(struct filter_eval *run, const struct match *t)
+has_community(struct filter_eval *eval, const struct match *match)
 {
-	struct span set = run->attrset.attrs.part[t->community.kind];
-	size_t size = community_size(t->community.kind);
+	struct span set = eval->attrset.attrs.part[match->community.kind];
+	size_t size = community_size(match->community.kind);
 	struct community_mask mask;
 
-	if (set.len == 0 || !filter_eval_resolve(run, &t->community, &mask))
+	if (set.len == 0 ||
+	    !filter_eval_resolve(eval, &match->community, &mask))
 		return false;
 	for (size_t at = 0; at < set.len; at += size)
 		if (community_matches(&mask, set.data + at, size) &&
-		    (t->variant != NEIGHBOR_ALIAS ||
-			names_subject(run, set.data + at)))
+		    (match->variant != NEIGHBOR_ALIAS ||
+			has_neighbor_alias(eval, set.data + at)))
 			return true;
 	return false;
 }
 
 static bool
-path_too_long(struct filter_eval *run, const struct match *t)
+path_too_long(struct filter_eval *eval, const struct match *match)
 {
-	return aspath_length(path_of(run)) > t->limit;
+	return aspath_length(path_of(eval)) > match->limit;
 }
 
 static bool
-run_too_long(struct filter_eval *run, const struct match *t)
+as_repeated_too_often(struct filter_eval *eval, const struct match *match)
 {
-	return aspath_longest_run(path_of(run)) > t->limit;
+	return aspath_longest_run(path_of(eval)) > match->limit;
 }
 
 static bool
-too_many_communities(struct filter_eval *run, const struct match *t)
+too_many_communities(struct filter_eval *eval, const struct match *match)
 {
-	return run->attrset.attrs.part[t->variant].len /
-	    community_size(t->variant) >
-	    t->limit;
+	return eval->attrset.attrs.part[match->variant].len /
+	    community_size(match->variant) >
+	    match->limit;
 }
 
 /* "The neighbor" is the one that the route came from, in either direction. */
 static bool
-has_nexthop(struct filter_eval *run, const struct match *t)
+has_nexthop(struct filter_eval *eval, const struct match *match)
 {
-	const struct addr *wanted = &t->addr, *actual;
+	const struct addr *wanted = &match->addr, *actual;
 
-	if (run->attrset.nexthop == 0)
+	if (eval->attrset.nexthop == 0)
 		return false;
 	if (wanted->af == AF_UNSPEC)
-		wanted = &peers[run->attrset.source]->session.remote;
-	actual = &nexthop_at(run->attrset.nexthop)->addr;
+		wanted = &peers[eval->attrset.source]->session.remote;
+	actual = &nexthop_at(eval->attrset.nexthop)->addr;
 	return actual->af == wanted->af &&
 	    memcmp(actual->bytes, wanted->bytes, sizeof(actual->bytes)) == 0;
 }
 
 static bool
-is_of_family(struct filter_eval *run, const struct match *t)
+is_of_family(struct filter_eval *eval, const struct match *match)
 {
-	return families[run->subject->family].safi == t->variant;
+	return families[eval->ctx->family].safi == match->variant;
 }
 
 /* A test looks either at the prefix, and is traced, or at the route. */
 static const struct {
 	bool (*of_prefix)(const struct prefix_deps *, const struct match *,
 	    const struct prefix *);
-	bool (*of_route)(struct filter_eval *, const struct match *);
+	bool (*of_attrs)(struct filter_eval *, const struct match *);
 } matches[MATCH_KINDS] = {
 	[MATCH_PREFIX] = { .of_prefix = in_prefix },
 	[MATCH_PREFIX_SET] = { .of_prefix = in_prefix_set },
 	[MATCH_ORIGIN_SET] = { .of_prefix = in_origin_set },
 	[MATCH_OVS] = { .of_prefix = has_ovs },
-	[MATCH_AVS] = { .of_route = has_avs },
-	[MATCH_AS] = { .of_route = has_as },
-	[MATCH_AS_SET] = { .of_route = has_as },
-	[MATCH_COMMUNITY] = { .of_route = has_community },
-	[MATCH_MAX_AS_LEN] = { .of_route = path_too_long },
-	[MATCH_MAX_AS_SEQ] = { .of_route = run_too_long },
-	[MATCH_MAX_COMMUNITIES] = { .of_route = too_many_communities },
-	[MATCH_NEXTHOP] = { .of_route = has_nexthop },
-	[MATCH_FAMILY] = { .of_route = is_of_family },
+	[MATCH_AVS] = { .of_attrs = has_avs },
+	[MATCH_AS] = { .of_attrs = has_as },
+	[MATCH_AS_SET] = { .of_attrs = has_as },
+	[MATCH_COMMUNITY] = { .of_attrs = has_community },
+	[MATCH_MAX_AS_LEN] = { .of_attrs = path_too_long },
+	[MATCH_MAX_AS_SEQ] = { .of_attrs = as_repeated_too_often },
+	[MATCH_MAX_COMMUNITIES] = { .of_attrs = too_many_communities },
+	[MATCH_NEXTHOP] = { .of_attrs = has_nexthop },
+	[MATCH_FAMILY] = { .of_attrs = is_of_family },
 };
 
 bool
-filter_eval_match(struct filter_eval *run, const struct match *t)
+filter_eval_match(struct filter_eval *eval, const struct match *match)
 {
-	struct prefix_deps *deps = run->deps;
+	struct prefix_deps *deps = eval->deps;
 	bool result;
 
-	if (matches[t->kind].of_route != NULL)
-		return matches[t->kind].of_route(run, t);
-	result = matches[t->kind].of_prefix(deps, t, run->prefix);
+	if (matches[match->kind].of_attrs != NULL)
+		return matches[match->kind].of_attrs(eval, match);
+	result = matches[match->kind].of_prefix(deps, match, eval->prefix);
 	for (size_t i = 0; i < MIN(deps->count, PREFIX_DEPS_MAX); i++)
-		if (deps->matches[i] == t)
+		if (deps->matches[i] == match)
 			return result; /* from a run for another AS */
 	if (deps->count < PREFIX_DEPS_MAX) {
-		deps->matches[deps->count] = t;
+		deps->matches[deps->count] = match;
 		deps->results |= (uint32_t)result << deps->count;
 	}
 	deps->count++;
@@ -251,14 +255,14 @@ filter_eval_match(struct filter_eval *run, const struct match *t)
 }
 
 bool
-prefix_deps_hold(const struct prefix_deps *deps, const struct prefix *prefix)
+prefix_deps_match(const struct prefix_deps *deps, const struct prefix *prefix)
 {
 	if (deps->count > PREFIX_DEPS_MAX)
 		return false;
 	for (size_t i = 0; i < deps->count; i++) {
-		const struct match *t = deps->matches[i];
+		const struct match *match = deps->matches[i];
 
-		if (matches[t->kind].of_prefix(deps, t, prefix) !=
+		if (matches[match->kind].of_prefix(deps, match, prefix) !=
 		    (deps->results >> i & 1))
 			return false;
 	}

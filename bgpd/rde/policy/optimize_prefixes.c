@@ -1,17 +1,17 @@
 #include "bgpd/rde/policy/optimize_prefixes.h"
 
-#define NO_TEST SIZE_MAX
+#define NO_MATCH SIZE_MAX
 
 static const struct match *
-test_of(const struct config *c, const struct rule *r, size_t n)
+match_of(const struct config *c, const struct rule *r, size_t n)
 {
 	return &c->matches.items[r->matches.first + n];
 }
 
 static bool
-names_a_prefix(const struct match *t)
+is_prefix_match(const struct match *match)
 {
-	return t->kind == MATCH_PREFIX && t->prefix.af != AF_UNSPEC;
+	return match->kind == MATCH_PREFIX && match->prefix.af != AF_UNSPEC;
 }
 
 /* If two of its copies match one route, is that the same as one matching? */
@@ -28,7 +28,7 @@ may_match_twice(const struct config *c, const struct rule *r)
 }
 
 static bool
-same_but_for_tests(const struct config *c, const struct rule *a,
+equal_except_matches(const struct config *c, const struct rule *a,
     const struct rule *b)
 {
 	return memcmp(a, b, offsetof(struct rule, matches)) == 0 &&
@@ -45,21 +45,21 @@ static size_t
 differing_prefix(const struct config *c, const struct rule *a,
     const struct rule *b)
 {
-	size_t found = NO_TEST;
+	size_t found = NO_MATCH;
 
-	if (!same_but_for_tests(c, a, b))
-		return NO_TEST;
+	if (!equal_except_matches(c, a, b))
+		return NO_MATCH;
 	for (size_t n = 0; n < a->matches.count; n++) {
-		struct span x = { (const uint8_t *)test_of(c, a, n),
+		struct span x = { (const uint8_t *)match_of(c, a, n),
 			sizeof(struct match) };
-		struct span y = { (const uint8_t *)test_of(c, b, n),
+		struct span y = { (const uint8_t *)match_of(c, b, n),
 			sizeof(struct match) };
 
 		if (span_equal(x, y))
 			continue;
-		if (found != NO_TEST || !names_a_prefix(test_of(c, a, n)) ||
-		    !names_a_prefix(test_of(c, b, n)))
-			return NO_TEST;
+		if (found != NO_MATCH || !is_prefix_match(match_of(c, a, n)) ||
+		    !is_prefix_match(match_of(c, b, n)))
+			return NO_MATCH;
 		found = n;
 	}
 	return found;
@@ -80,14 +80,14 @@ make_set(struct config *c, const struct rule *rules, size_t count, size_t n)
 	struct slice items = { .first = c->set_entries.count };
 
 	for (size_t i = 0; i < count; i++) {
-		const struct match *t = test_of(c, &rules[i], n);
-		int64_t low = t->bounds.low, high = t->bounds.high;
+		const struct match *match = match_of(c, &rules[i], n);
+		int64_t low = match->bounds.low, high = match->bounds.high;
 
-		if (t->bounds.outside) {
-			add_range(c, &t->prefix, 0, low - 1);
-			add_range(c, &t->prefix, high + 1, 128);
+		if (match->bounds.outside) {
+			add_range(c, &match->prefix, 0, low - 1);
+			add_range(c, &match->prefix, high + 1, 128);
 		} else {
-			add_range(c, &t->prefix, low, high);
+			add_range(c, &match->prefix, low, high);
 		}
 	}
 	if (c->set_entries.count > items.first)
@@ -102,26 +102,26 @@ size_t
 optimize_prefix_rules(struct config *c, size_t first, struct slice *matches)
 {
 	const struct rule *r = &c->rules.items[first];
-	size_t left = c->rules.count - first, count = 2, n = NO_TEST;
+	size_t left = c->rules.count - first, count = 2, n = NO_MATCH;
 
 	*matches = r->matches;
 	if (left > 1 && may_match_twice(c, r))
 		n = differing_prefix(c, r, r + 1);
-	if (n == NO_TEST)
+	if (n == NO_MATCH)
 		return 1;
 	while (count < left && differing_prefix(c, r, r + count) == n)
 		count++;
 
 	matches->first = c->matches.count;
 	for (size_t i = 0; i < r->matches.count; i++) {
-		struct match t = *test_of(c, r, i);
+		struct match match = *match_of(c, r, i);
 
 		if (i == n) {
-			memset(&t, 0, sizeof(t));
-			t.kind = MATCH_PREFIX_SET;
-			t.set = make_set(c, r, count, n);
+			memset(&match, 0, sizeof(match));
+			match.kind = MATCH_PREFIX_SET;
+			match.set = make_set(c, r, count, n);
 		}
-		VEC_PUSH(&c->matches, t);
+		VEC_PUSH(&c->matches, match);
 	}
 	return count;
 }

@@ -1,22 +1,22 @@
 #include "bgpd/rde/policy/optimize_rs_alias.h"
 
 /* Like any AS that fits two octets, it is no owner. */
-#define SEVERAL 1
+#define NO_SINGLE_AS 1
 
 uint32_t
-rs_alias_candidate(const struct match *t)
+rs_alias_candidate(const struct match *match)
 {
-	const struct community_pattern *p = &t->community;
+	const struct community_pattern *p = &match->community;
 
-	if (t->kind != MATCH_COMMUNITY || p->kind != COMMUNITY_BASIC ||
+	if (match->kind != MATCH_COMMUNITY || p->kind != COMMUNITY_BASIC ||
 	    p->source[1] != FROM_VALUE ||
-	    p->value[1] - ALIAS_FIRST >= ALIAS_COUNT)
+	    p->value[1] - RS_ALIAS_FIRST >= RS_ALIAS_COUNT)
 		return 0;
 	return p->value[1];
 }
 
 static uint32_t
-as_meant(const struct config *config, const struct peer_selector *selector)
+selected_as(const struct config *config, const struct peer_selector *selector)
 {
 	struct neighbor_key key = { .prefix = selector->prefix };
 	const struct neighbor_conf *conf;
@@ -24,16 +24,17 @@ as_meant(const struct config *config, const struct peer_selector *selector)
 	if (selector->kind == PEERS_AS)
 		return selector->as;
 	if (selector->kind != PEERS_NEIGHBOR)
-		return SEVERAL;
+		return NO_SINGLE_AS;
 	strlcpy(key.interface, selector->name, sizeof(key.interface));
 	conf = config_neighbor(config, &key);
-	return conf != NULL && conf->remote_as != 0 ? conf->remote_as : SEVERAL;
+	return conf != NULL && conf->remote_as != 0 ? conf->remote_as :
+						      NO_SINGLE_AS;
 }
 
 static void
 note_use(uint32_t *owner, uint32_t as)
 {
-	*owner = *owner == 0 || *owner == as ? as : SEVERAL;
+	*owner = *owner == 0 || *owner == as ? as : NO_SINGLE_AS;
 }
 
 void
@@ -44,11 +45,11 @@ rs_alias_find_all(struct rs_aliases *a, const struct config *config)
 			uint32_t number = rs_alias_candidate(match);
 
 			if (number != 0 && rule->direction == OUTBOUND)
-				note_use(&a->owners[number - ALIAS_FIRST],
-				    as_meant(config, &rule->selector));
+				note_use(&a->owners[number - RS_ALIAS_FIRST],
+				    selected_as(config, &rule->selector));
 		}
 	}
-	for (size_t i = 0; i < ALIAS_COUNT; i++) {
+	for (size_t i = 0; i < RS_ALIAS_COUNT; i++) {
 		if (a->owners[i] <= UINT16_MAX)
 			a->owners[i] = 0;
 		for (size_t j = 0; j < i && a->owners[i] != 0; j++)

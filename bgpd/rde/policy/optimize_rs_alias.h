@@ -11,11 +11,11 @@
 
 #include "bgpd/config/model/config.h"
 
-#define ALIAS_FIRST 64512 /* RFC 6996 */
-#define ALIAS_COUNT 1023
+#define RS_ALIAS_FIRST 64512 /* RFC 6996 */
+#define RS_ALIAS_COUNT 1023
 
 struct rs_aliases {
-	uint32_t owners[ALIAS_COUNT];
+	uint32_t owners[RS_ALIAS_COUNT];
 };
 
 /* Fills in a zeroed one. */
@@ -28,7 +28,7 @@ uint32_t rs_alias_candidate(const struct match *);
 static inline uint32_t
 rs_alias_owner(const struct rs_aliases *a, uint32_t number)
 {
-	return number - ALIAS_FIRST < ALIAS_COUNT ?
-	    a->owners[number - ALIAS_FIRST] :
+	return number - RS_ALIAS_FIRST < RS_ALIAS_COUNT ?
+	    a->owners[number - RS_ALIAS_FIRST] :
 	    0;
 }

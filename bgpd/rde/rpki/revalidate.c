@@ -14,27 +14,27 @@ struct changes {
 	bool everything;
 };
 
-static bool run(void *);
+static bool run_slice(void *);
 
-static struct task task = { .run = run };
-static struct changes waiting, current;
+static struct task task = { .run = run_slice };
+static struct changes pending, current;
 static struct rib_cursor cursor;
 
 /* Returns false if there are too many changes to list another. */
 static bool
 note_change(void)
 {
-	if (waiting.prefixes.count + waiting.customers.count == CHANGES_MAX)
-		waiting.everything = true;
+	if (pending.prefixes.count + pending.customers.count == CHANGES_MAX)
+		pending.everything = true;
 	task_wake(&task);
-	return !waiting.everything;
+	return !pending.everything;
 }
 
 void
 revalidate_prefix(const struct prefix *prefix)
 {
 	if (note_change())
-		VEC_PUSH(&waiting.prefixes,
+		VEC_PUSH(&pending.prefixes,
 		    (struct set_entry){ .prefix = *prefix });
 }
 
@@ -42,7 +42,7 @@ void
 revalidate_customer(uint32_t as)
 {
 	if (note_change())
-		VEC_PUSH(&waiting.customers, as);
+		VEC_PUSH(&pending.customers, as);
 }
 
 static bool
@@ -53,7 +53,7 @@ is_changed_customer(uint32_t as, void *arg UNUSED)
 }
 
 static bool
-is_concerned(const struct rib_table *t, uint32_t id)
+is_affected(const struct rib_table *t, uint32_t id)
 {
 	struct prefix prefix = entry_prefix(t, id);
 	struct attrset r;
@@ -77,7 +77,7 @@ is_concerned(const struct rib_table *t, uint32_t id)
 
 /* Returns the FAMILY_BIT()s of the families that RPKI data is about. */
 static uint32_t
-public_families(void)
+rpki_families(void)
 {
 	uint32_t bits = 0;
 
@@ -92,8 +92,8 @@ begin_walk(void)
 {
 	VEC_FREE(&current.prefixes);
 	VEC_FREE(&current.customers);
-	current = waiting;
-	waiting = (struct changes){ 0 };
+	current = pending;
+	pending = (struct changes){ 0 };
 	current.prefixes.count = set_build(current.prefixes.items,
 	    current.prefixes.count);
 	if (current.customers.count > 0)
@@ -101,18 +101,18 @@ begin_walk(void)
 		    sizeof(*current.customers.items), compare_u32);
 	if (current.prefixes.count + current.customers.count == 0)
 		return false;
-	cursor = rib_cursor_on(NULL, public_families());
+	cursor = rib_cursor_on(NULL, rpki_families());
 	return true;
 }
 
 static bool
-run(void *arg UNUSED)
+run_slice(void *arg UNUSED)
 {
 	if (rib_cursor_is_at_end(&cursor) && !begin_walk())
 		return false;
 	while (rib_cursor_next(&cursor)) {
 		if (entry_at(cursor.table, cursor.id)->paths != 0 &&
-		    is_concerned(cursor.table, cursor.id))
+		    is_affected(cursor.table, cursor.id))
 			walk_entry(WALK_VALIDATE, cursor.table, cursor.id);
 		if (task_should_yield())
 			break;
@@ -121,8 +121,8 @@ run(void *arg UNUSED)
 }
 
 bool
-revalidate_is_settled(void)
+revalidate_is_idle(void)
 {
 	return rib_cursor_is_at_end(&cursor) &&
-	    waiting.prefixes.count + waiting.customers.count == 0;
+	    pending.prefixes.count + pending.customers.count == 0;
 }

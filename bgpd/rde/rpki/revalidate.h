@@ -10,4 +10,4 @@ void revalidate_prefix(const struct prefix *);
  */
 void revalidate_customer(uint32_t as);
 
-bool revalidate_is_settled(void);
+bool revalidate_is_idle(void);

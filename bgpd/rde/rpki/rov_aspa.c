@@ -4,7 +4,7 @@
 #include "bgpd/rde/rpki/rov_aspa.h"
 #include "bgpd/rde/rpki/rpki.h"
 
-enum authority { NO_ATTESTATION, PROVIDER, NOT_PROVIDER };
+enum provider_auth { NO_ATTESTATION, PROVIDER, NOT_PROVIDER };
 
 /* How far a path can climb from one end: for certain, and at most. */
 struct ramp {
@@ -18,7 +18,7 @@ has_expired(const struct set_entry *e)
 }
 
 enum ovs
-rov_origin_in(const struct config *config, const struct set *set,
+rov_validate_in_set(const struct config *config, const struct set *set,
     const struct prefix *prefix, uint32_t as)
 {
 	enum ovs state = OVS_NOT_FOUND;
@@ -36,7 +36,7 @@ rov_origin_in(const struct config *config, const struct set *set,
 }
 
 enum ovs
-rov_origin(const struct config *config, const struct prefix *prefix,
+rov_validate(const struct config *config, const struct prefix *prefix,
     uint32_t as)
 {
 	struct addr addr = prefix_addr(prefix);
@@ -45,17 +45,17 @@ rov_origin(const struct config *config, const struct prefix *prefix,
 	if (prefix->af == AF_UNSPEC)
 		return state;
 	if (config->global.roa_set != 0)
-		state = rov_origin_in(config,
+		state = rov_validate_in_set(config,
 		    &config->sets.items[config->global.roa_set - 1], prefix,
 		    as);
 	for (int len = prefix->len; state != OVS_VALID && len >= 0; len--) {
 		struct prefix cover;
 
-		if (!rpki_has_length(prefix->af, len))
+		if (!rpki_has_roa_of_length(prefix->af, len))
 			continue;
 		cover = prefix_make(&addr, len);
 		for (const struct rpki_record *r = rpki_first_roa(&cover);
-		     r != NULL && state != OVS_VALID; r = rpki_next(r))
+		     r != NULL && state != OVS_VALID; r = rpki_next_record(r))
 			state = as != 0 && r->as == as &&
 				prefix->len <= r->max_len ?
 			    OVS_VALID :
@@ -72,8 +72,9 @@ rov_origin_as(const struct config *config, const struct attrset *r)
 	return path.len > 0 ? aspath_origin(path) : config->global.as;
 }
 
-static enum authority
-cached_authority(uint32_t customer, uint32_t provider, unsigned int af)
+static enum provider_auth
+provider_authorized_by_rtr(uint32_t customer, uint32_t provider,
+    unsigned int af)
 {
 	if (!rpki_has_aspa(customer, af))
 		return NO_ATTESTATION;
@@ -81,12 +82,12 @@ cached_authority(uint32_t customer, uint32_t provider, unsigned int af)
 							   NOT_PROVIDER;
 }
 
-static enum authority
-authority(const struct config *config, uint32_t as, uint32_t provider,
+static enum provider_auth
+provider_authorized(const struct config *config, uint32_t as, uint32_t provider,
     unsigned int af)
 {
 	struct prefix customer = set_customer(as);
-	enum authority found = cached_authority(as, provider, af);
+	enum provider_auth found = provider_authorized_by_rtr(as, provider, af);
 	const struct set_entry *e = NULL;
 
 	if (config->global.aspa_set != 0)
@@ -104,13 +105,14 @@ authority(const struct config *config, uint32_t as, uint32_t provider,
 
 /* From the AS at `foot` on, in steps of 1 or -1. */
 static struct ramp
-climb(const struct config *config, unsigned int af, const uint32_t *foot,
-    int step, size_t count)
+measure_ramp(const struct config *config, unsigned int af,
+    const uint32_t *hop_as, int step, size_t count)
 {
 	struct ramp ramp = { 1, 1 };
 
-	for (; ramp.max < count; ramp.max++, foot += step) {
-		enum authority hop = authority(config, foot[0], foot[step], af);
+	for (; ramp.max < count; ramp.max++, hop_as += step) {
+		enum provider_auth hop = provider_authorized(config, hop_as[0],
+		    hop_as[step], af);
 
 		if (hop == NOT_PROVIDER)
 			break;
@@ -139,9 +141,10 @@ rov_path(const struct config *config, enum role role, uint32_t neighbor_as,
 	if (hops.count == 0 ||
 	    (role != ROLE_RS_CLIENT && hops.items[0] != neighbor_as))
 		return AVS_INVALID;
-	up = climb(config, af, &hops.items[hops.count - 1], -1, hops.count);
+	up = measure_ramp(config, af, &hops.items[hops.count - 1], -1,
+	    hops.count);
 	if (role == ROLE_CUSTOMER)
-		down = climb(config, af, hops.items, 1, hops.count);
+		down = measure_ramp(config, af, hops.items, 1, hops.count);
 	if (up.max + down.max < hops.count)
 		return AVS_INVALID;
 	return up.min + down.min < hops.count ? AVS_UNKNOWN : AVS_VALID;

@@ -5,9 +5,9 @@
 #include "bgpd/rde/rib/peer.h"
 
 /* RFC 6811. The second goes by one set alone. */
-enum ovs rov_origin(const struct config *, const struct prefix *,
+enum ovs rov_validate(const struct config *, const struct prefix *,
     uint32_t origin_as);
-enum ovs rov_origin_in(const struct config *, const struct set *,
+enum ovs rov_validate_in_set(const struct config *, const struct set *,
     const struct prefix *, uint32_t origin_as);
 
 /* Section 2 */

@@ -22,23 +22,24 @@ struct node {
 	uint32_t id, previous, next;
 };
 
-struct source {
-	struct bitmap has, will_have;
-	struct bitmap added;	  /* by the batch */
-	struct rtr_counts counts; /* of `will_have` */
-	struct rtr_counts settled;
+struct rpki_cache {
+	struct bitmap committed, pending;
+	struct bitmap added;		  /* by the batch */
+	struct rtr_counts pending_counts; /* of `pending` */
+	struct rtr_counts committed_counts;
 	enum rtr_error error; /* in the batch */
-	bool open, has_spoken;
+	bool batch_open, has_synced;
 };
 
-static bool tidy(void *);
+static bool process_changes(void *);
 
 static struct slab nodes;
-static struct hash_index firsts, others;
-static struct source sources[RTR_CACHES_MAX];
-static struct bitmap in_force, changed, doubtful; /* the last may be unused */
-static struct task tidier = { .run = tidy };
-static uint32_t by_length[2][128 + 1];
+static struct hash_index head_index, tail_index;
+static struct rpki_cache caches[RTR_CACHES_MAX];
+static struct bitmap in_force, changed,
+    maybe_unused; /* the last may be unused */
+static struct task change_task = { .run = process_changes };
+static uint32_t roas_by_length[2][128 + 1];
 static struct rtr_counts stored;
 static uint32_t changed_at;
 
@@ -59,27 +60,30 @@ look_up(const struct hash_index *index, const struct rpki_record *r,
 }
 
 static struct node *
-find(const struct rpki_record *r)
+find_node(const struct rpki_record *r)
 {
-	struct node *first = look_up(&firsts, r, SUBJECT_SIZE);
+	struct node *first = look_up(&head_index, r, SUBJECT_SIZE);
 
 	if (first == NULL || memcmp(&first->record, r, sizeof(*r)) == 0)
 		return first;
-	return look_up(&others, r, sizeof(*r));
+	return look_up(&tail_index, r, sizeof(*r));
 }
 
 /* With hash_index_insert() or hash_index_remove(). */
 static void
-file(const struct node *n, void (*how)(struct hash_index *, uint32_t, uint32_t))
+update_index(const struct node *n,
+    void (*operation)(struct hash_index *, uint32_t, uint32_t))
 {
 	if (n->previous == 0)
-		how(&firsts, hash_bytes(&n->record, SUBJECT_SIZE), n->id);
+		operation(&head_index, hash_bytes(&n->record, SUBJECT_SIZE),
+		    n->id);
 	else
-		how(&others, hash_bytes(&n->record, sizeof(n->record)), n->id);
+		operation(&tail_index,
+		    hash_bytes(&n->record, sizeof(n->record)), n->id);
 }
 
 static void
-count(struct rtr_counts *counts, const struct rpki_record *r, int step)
+adjust_counts(struct rtr_counts *counts, const struct rpki_record *r, int step)
 {
 	if (r->is_aspa)
 		counts->providers += step;
@@ -88,13 +92,14 @@ count(struct rtr_counts *counts, const struct rpki_record *r, int step)
 	else
 		counts->ipv6 += step;
 	if (counts == &stored && !r->is_aspa)
-		by_length[r->subject.af == AF_INET6][r->subject.len] += step;
+		roas_by_length[r->subject.af == AF_INET6][r->subject.len] +=
+		    step;
 }
 
 static struct node *
-create(const struct rpki_record *r)
+create_node(const struct rpki_record *r)
 {
-	struct node *first = look_up(&firsts, r, SUBJECT_SIZE), *n;
+	struct node *first = look_up(&head_index, r, SUBJECT_SIZE), *n;
 	uint32_t id;
 
 	if (nodes.size == 0)
@@ -107,25 +112,25 @@ create(const struct rpki_record *r)
 			node_at(n->next)->previous = id;
 		first->next = id;
 	}
-	file(n, hash_index_insert);
-	count(&stored, r, 1);
+	update_index(n, hash_index_insert);
+	adjust_counts(&stored, r, 1);
 	return n;
 }
 
 static void
-destroy(struct node *n)
+destroy_node(struct node *n)
 {
 	struct node *next = node_at(n->next);
 
-	file(n, hash_index_remove);
+	update_index(n, hash_index_remove);
 	if (n->previous != 0)
 		node_at(n->previous)->next = n->next;
 	if (next != NULL) {
-		file(next, hash_index_remove);
+		update_index(next, hash_index_remove);
 		next->previous = n->previous;
-		file(next, hash_index_insert);
+		update_index(next, hash_index_insert);
 	}
-	count(&stored, &n->record, -1);
+	adjust_counts(&stored, &n->record, -1);
 	slab_free(&nodes, n->id);
 }
 
@@ -133,7 +138,7 @@ static bool
 is_used(uint32_t id)
 {
 	for (size_t i = 0; i < RTR_CACHES_MAX; i++)
-		if (bitmap_has(&sources[i].will_have, id))
+		if (bitmap_has(&caches[i].pending, id))
 			return true;
 	return bitmap_has(&in_force, id);
 }
@@ -160,106 +165,108 @@ revalidate_record(const struct rpki_record *r)
 
 /* A record is freed only after the routes that it concerned are seen to. */
 static bool
-tidy(void *arg UNUSED)
+process_changes(void *arg UNUSED)
 {
-	while (changed.count + doubtful.count > 0 && !task_should_yield()) {
+	while (changed.count + maybe_unused.count > 0 && !task_should_yield()) {
 		uint32_t id;
 
 		if ((id = bitmap_take(&changed)) != 0)
 			revalidate_record(&node_at(id)->record);
-		else if (!is_used(id = bitmap_take(&doubtful)))
-			destroy(node_at(id));
+		else if (!is_used(id = bitmap_take(&maybe_unused)))
+			destroy_node(node_at(id));
 	}
-	return changed.count + doubtful.count > 0;
+	return changed.count + maybe_unused.count > 0;
 }
 
 static void
-begin(struct source *s, bool afresh)
+begin_batch(struct rpki_cache *cache, bool from_empty)
 {
-	bitmap_add_difference(&doubtful, &s->has, &s->will_have);
-	bitmap_free(&s->will_have);
-	bitmap_free(&s->added);
-	s->counts = (struct rtr_counts){ 0 };
-	if (!afresh) {
-		bitmap_copy(&s->will_have, &s->has);
-		s->counts = s->settled;
+	bitmap_add_difference(&maybe_unused, &cache->committed,
+	    &cache->pending);
+	bitmap_free(&cache->pending);
+	bitmap_free(&cache->added);
+	cache->pending_counts = (struct rtr_counts){ 0 };
+	if (!from_empty) {
+		bitmap_copy(&cache->pending, &cache->committed);
+		cache->pending_counts = cache->committed_counts;
 	}
-	s->error = RTR_NO_ERROR;
-	task_wake(&tidier);
+	cache->error = RTR_NO_ERROR;
+	task_wake(&change_task);
 }
 
 static void
-commit(struct source *s)
+commit_batch(struct rpki_cache *cache)
 {
 	struct bitmap before = in_force;
 
-	bitmap_add_difference(&doubtful, &s->has, &s->will_have);
-	bitmap_free(&s->has);
-	bitmap_copy(&s->has, &s->will_have);
-	s->settled = s->counts;
+	bitmap_add_difference(&maybe_unused, &cache->committed,
+	    &cache->pending);
+	bitmap_free(&cache->committed);
+	bitmap_copy(&cache->committed, &cache->pending);
+	cache->committed_counts = cache->pending_counts;
 	in_force = (struct bitmap){ 0 };
 	for (size_t i = 0; i < RTR_CACHES_MAX; i++)
-		bitmap_add(&in_force, &sources[i].has);
+		bitmap_add(&in_force, &caches[i].committed);
 	bitmap_add_difference(&changed, &before, &in_force);
 	if (changed.count > 0)
 		changed_at = clock_seconds();
 	bitmap_free(&before);
-	task_wake(&tidier);
+	task_wake(&change_task);
 }
 
 /* Says whether the cache had it. */
 static bool
-retract(struct source *s, const struct node *n)
+withdraw_record(struct rpki_cache *cache, const struct node *n)
 {
-	if (n == NULL || !bitmap_clear(&s->will_have, n->id))
+	if (n == NULL || !bitmap_clear(&cache->pending, n->id))
 		return false;
-	count(&s->counts, &n->record, -1);
-	bitmap_set(&doubtful, n->id);
-	task_wake(&tidier);
+	adjust_counts(&cache->pending_counts, &n->record, -1);
+	bitmap_set(&maybe_unused, n->id);
+	task_wake(&change_task);
 	return true;
 }
 
 static bool
-retract_providers(struct source *s, const struct msg_record *m)
+withdraw_providers(struct rpki_cache *cache, const struct msg_record *m)
 {
 	const struct rpki_record *r = &m->record;
 	bool any = false;
 
-	for (const struct node *n = look_up(&firsts, r, SUBJECT_SIZE);
+	for (const struct node *n = look_up(&head_index, r, SUBJECT_SIZE);
 	     n != NULL; n = node_at(n->next))
 		if (n->record.af == r->af &&
 		    (m->change != RECORD_RETIRE ||
-			!bitmap_has(&s->added, n->id)))
-			any |= retract(s, n);
+			!bitmap_has(&cache->added, n->id)))
+			any |= withdraw_record(cache, n);
 	return any;
 }
 
 static enum rtr_error
-apply(struct source *s, const struct msg_record *m)
+apply_record(struct rpki_cache *cache, const struct msg_record *m)
 {
 	const struct rpki_record *r = &m->record;
 	const struct node *n;
 
 	if (m->change != RECORD_ADD)
-		return (r->is_aspa ? retract_providers(s, m) :
-				     retract(s, find(r))) ||
+		return (r->is_aspa ? withdraw_providers(cache, m) :
+				     withdraw_record(cache, find_node(r))) ||
 			m->change != RECORD_REMOVE ?
 		    RTR_NO_ERROR :
 		    RTR_UNKNOWN_WITHDRAWAL;
-	if (s->will_have.count == RECORDS_MAX)
+	if (cache->pending.count == RECORDS_MAX)
 		return RTR_INTERNAL_ERROR;
-	if ((n = find(r)) == NULL)
-		n = create(r);
-	if (bitmap_has(&s->will_have, n->id))
+	if ((n = find_node(r)) == NULL)
+		n = create_node(r);
+	if (bitmap_has(&cache->pending, n->id))
 		return r->is_aspa ? RTR_NO_ERROR : RTR_DUPLICATE;
-	bitmap_set(&s->will_have, n->id);
-	bitmap_set(&s->added, n->id);
-	count(&s->counts, r, 1);
+	bitmap_set(&cache->pending, n->id);
+	bitmap_set(&cache->added, n->id);
+	adjust_counts(&cache->pending_counts, r, 1);
 	return RTR_NO_ERROR;
 }
 
 static bool
-take_records(struct source *s, struct cursor *c)
+apply_records(struct rpki_cache *cache, struct cursor *c)
 {
 	struct msg_record m;
 
@@ -267,46 +274,47 @@ take_records(struct source *s, struct cursor *c)
 		if (!get_bytes(c, &m, sizeof(m)) ||
 		    !prefix_valid(&m.record.subject))
 			return false;
-		if (s->error == RTR_NO_ERROR)
-			s->error = apply(s, &m);
+		if (cache->error == RTR_NO_ERROR)
+			cache->error = apply_record(cache, &m);
 	}
 	return true;
 }
 
 static void
-conclude(struct source *s, uint32_t tag)
+finish_batch(struct rpki_cache *cache, uint32_t tag)
 {
-	struct msg_rtr_result result = { tag, s->error, s->counts };
+	struct msg_rtr_result result = { tag, cache->error,
+		cache->pending_counts };
 
-	s->has_spoken |= s->error == RTR_NO_ERROR;
-	if (s->error == RTR_NO_ERROR)
-		commit(s);
+	cache->has_synced |= cache->error == RTR_NO_ERROR;
+	if (cache->error == RTR_NO_ERROR)
+		commit_batch(cache);
 	else
-		begin(s, false);
-	channel_send(rde.sessions, MSG_RTR_RESULT, s - sources, &result,
+		begin_batch(cache, false);
+	channel_send(rde.sessions, MSG_RTR_RESULT, cache - caches, &result,
 	    sizeof(result));
 }
 
 bool
 rpki_on_message(struct imsg *msg, void *arg UNUSED)
 {
-	struct source *s = &sources[msg->id % RTR_CACHES_MAX];
-	bool was_open = s->open;
+	struct rpki_cache *cache = &caches[msg->id % RTR_CACHES_MAX];
+	bool was_open = cache->batch_open;
 	uint32_t value;
 
 	if (msg->id >= RTR_CACHES_MAX || rde.config == NULL)
 		return false;
 	if (msg->type == MSG_RTR_RECORDS)
-		return was_open && take_records(s, &msg->body);
+		return was_open && apply_records(cache, &msg->body);
 	if (!IMSG_GET(msg, &value))
 		return false;
-	if ((s->open = msg->type == MSG_RTR_BEGIN)) {
-		begin(s, value != 0);
+	if ((cache->batch_open = msg->type == MSG_RTR_BEGIN)) {
+		begin_batch(cache, value != 0);
 	} else if (msg->type == MSG_RTR_DROP) {
-		begin(s, true);
-		commit(s);
+		begin_batch(cache, true);
+		commit_batch(cache);
 	} else if (was_open) {
-		conclude(s, value);
+		finish_batch(cache, value);
 	} else {
 		return false;
 	}
@@ -314,25 +322,26 @@ rpki_on_message(struct imsg *msg, void *arg UNUSED)
 }
 
 uint32_t
-rpki_records_of(uint32_t cache)
+rpki_records_of(uint32_t cache_id)
 {
-	return MAX(sources[cache].has.count, sources[cache].will_have.count);
+	return MAX(caches[cache_id].committed.count,
+	    caches[cache_id].pending.count);
 }
 
 bool
-rpki_batch_has_failed(uint32_t cache)
+rpki_batch_has_failed(uint32_t cache_id)
 {
-	return sources[cache].error != RTR_NO_ERROR;
+	return caches[cache_id].error != RTR_NO_ERROR;
 }
 
 void
-rpki_refuse_batch(uint32_t cache)
+rpki_refuse_batch(uint32_t cache_id)
 {
-	sources[cache].error = RTR_INTERNAL_ERROR;
+	caches[cache_id].error = RTR_INTERNAL_ERROR;
 }
 
 static const struct rpki_record *
-in_force_from(const struct node *n)
+first_in_force(const struct node *n)
 {
 	while (n != NULL && !bitmap_has(&in_force, n->id))
 		n = node_at(n->next);
@@ -342,32 +351,32 @@ in_force_from(const struct node *n)
 const struct rpki_record *
 rpki_first_roa(const struct prefix *prefix)
 {
-	return in_force_from(look_up(&firsts,
+	return first_in_force(look_up(&head_index,
 	    &(struct rpki_record){ .subject = *prefix }, SUBJECT_SIZE));
 }
 
 const struct rpki_record *
-rpki_next(const struct rpki_record *r)
+rpki_next_record(const struct rpki_record *r)
 {
-	return in_force_from(node_at(((const struct node *)r)->next));
+	return first_in_force(node_at(((const struct node *)r)->next));
 }
 
 bool
 rpki_has_aspa(uint32_t customer, unsigned int af)
 {
 	struct rpki_record key = aspa_record(customer, 0, AF_UNSPEC);
-	const struct rpki_record *r = in_force_from(look_up(&firsts, &key,
+	const struct rpki_record *r = first_in_force(look_up(&head_index, &key,
 	    SUBJECT_SIZE));
 
 	while (r != NULL && r->af != AF_UNSPEC && r->af != af)
-		r = rpki_next(r);
+		r = rpki_next_record(r);
 	return r != NULL;
 }
 
 static bool
 is_in_force(struct rpki_record r)
 {
-	const struct node *n = find(&r);
+	const struct node *n = find_node(&r);
 
 	return n != NULL && bitmap_has(&in_force, n->id);
 }
@@ -380,18 +389,18 @@ rpki_has_provider(uint32_t customer, uint32_t provider, unsigned int af)
 }
 
 bool
-rpki_has_length(unsigned int af, unsigned int len)
+rpki_has_roa_of_length(unsigned int af, unsigned int len)
 {
-	return by_length[af == AF_INET6][len] > 0;
+	return roas_by_length[af == AF_INET6][len] > 0;
 }
 
 unsigned int
-rpki_sources(void)
+rpki_synced_cache_count(void)
 {
 	unsigned int count = 0;
 
 	for (size_t i = 0; i < RTR_CACHES_MAX; i++)
-		count += sources[i].has_spoken;
+		count += caches[i].has_synced;
 	return count;
 }
 
@@ -410,12 +419,12 @@ rpki_age(void)
 size_t
 rpki_bytes(void)
 {
-	return slab_bytes(&nodes) + hash_index_bytes(&firsts) +
-	    hash_index_bytes(&others);
+	return slab_bytes(&nodes) + hash_index_bytes(&head_index) +
+	    hash_index_bytes(&tail_index);
 }
 
 bool
 rpki_is_settled(void)
 {
-	return changed.count == 0 && revalidate_is_settled();
+	return changed.count == 0 && revalidate_is_idle();
 }

@@ -10,7 +10,7 @@ bool rpki_on_message(struct imsg *, void *);
 const struct rpki_record *rpki_first_roa(const struct prefix *);
 
 /* Returns the next payload in force for the same prefix, or NULL. */
-const struct rpki_record *rpki_next(const struct rpki_record *);
+const struct rpki_record *rpki_next_record(const struct rpki_record *);
 
 /* Says whether the customer AS has an ASPA that covers the address family. */
 bool rpki_has_aspa(uint32_t customer, unsigned int af);
@@ -19,10 +19,10 @@ bool rpki_has_aspa(uint32_t customer, unsigned int af);
 bool rpki_has_provider(uint32_t customer, uint32_t provider, unsigned int af);
 
 /* False if no ROA payload is for a prefix of this length. */
-bool rpki_has_length(unsigned int af, unsigned int len);
+bool rpki_has_roa_of_length(unsigned int af, unsigned int len);
 
 /* How many caches have ever given their data in full. */
-unsigned int rpki_sources(void);
+unsigned int rpki_synced_cache_count(void);
 bool rpki_is_settled(void); /* the routes that they concern are marked */
 
 struct rtr_counts rpki_counts(void);
