@@ -1,6 +1,7 @@
 /*
- * Nothing here judges a route. Each path is put through the import filters and
- * the decision again, and then through export, with somebody watching.
+ * This file has no routing logic of its own, so its answers cannot differ from
+ * what the daemon does. It runs the real import, decision and export code again
+ * with an observer attached, and reports what happens.
  */
 #include "common/control/explain.h"
 #include "bgpd/rde/attr/nexthop.h"
@@ -15,22 +16,45 @@
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 
-/* The table may change between slices, so each finds the entry again. */
+/*
+ * Holds the progress of one `explain` request. The table may change between
+ * time slices, so the state has keys and path numbers instead of pointers to
+ * entries and paths.
+ */
 struct explain_state {
 	struct ctl_request request;
-	struct rib_table *table; /* NULL while it is searched for */
+	struct rib_table *table; /* NULL until the entry is found */
 	struct prefix prefix;
 	uint8_t key[KEY_MAX];
+
+	/* Only search_by_text() uses this cursor. */
 	struct rib_cursor search_cursor;
 
-	VEC(uint32_t) path_numbers; /* of the paths, best first */
+	/* Lists the attrset_path_number() of each path, best first. */
+	VEC(uint32_t) path_numbers;
+
+	/* This is the index in `path_numbers` of the next path to explain. */
 	size_t next_path;
+
+	/* The peers up to this id have been dealt with. */
 	uint32_t last_peer_id;
+
+	/*
+	 * Lists the neighbors that were reported with an established session.
+	 */
 	VEC(struct neighbor_key) established;
+
+	/* This is the index of the next configured neighbor to check. */
 	size_t next_configured;
+
+	/* This is set once any neighbor has been reported. */
 	bool any_neighbor;
 };
 
+/*
+ * Appends the reason why a path took no part in the decision, if it took none.
+ * OUT_NOT_EVALUATED has no sentence.
+ */
 static void
 format_ineligible_reason(struct buf *why, const struct path *p,
     const struct filter_trace *trace)
@@ -68,6 +92,7 @@ format_ineligible_reason(struct buf *why, const struct path *p,
 		buf_printf(why, "%s", reasons[p->status]);
 }
 
+/* Sends the CTL_VERDICT that says why a path lost or was not eligible. */
 static void
 send_verdict(struct channel *channel, struct rib_entry *e, const struct path *p,
     const struct filter_trace *trace)
@@ -88,6 +113,7 @@ send_verdict(struct channel *channel, struct rib_entry *e, const struct path *p,
 	buf_free(&why);
 }
 
+/* Sends a path, the inbound rules that match it, and its verdict. */
 static void
 explain_path(struct channel *channel, struct rib_table *t, uint32_t id,
     const struct path *p)
@@ -111,7 +137,11 @@ explain_path(struct channel *channel, struct rib_table *t, uint32_t id,
 	filter_trace_end(&trace);
 }
 
-/* The route that the member is due, with a reference; and why, if none. */
+/*
+ * Runs the export policy for one peer again. Returns a reference to the
+ * attribute set that the peer should have, or else 0, with the reason appended
+ * to `why`. The rules that match are sent to `rules`, unless that is NULL.
+ */
 static uint32_t
 trace_export(const struct peer_af_out *m, uint32_t id, struct channel *rules,
     struct buf *why)
@@ -134,7 +164,11 @@ trace_export(const struct peer_af_out *m, uint32_t id, struct channel *rules,
 	return expected;
 }
 
-/* What the member has in place of the route that it is due, which may be 0. */
+/*
+ * Returns the attribute set that the peer's Adj-RIB-Out has for the same path
+ * as `expected`, or 0. It takes no reference, and `expected` may be 0. With
+ * ADD-PATH, the number of other paths in the Adj-RIB-Out is added to *others.
+ */
 static uint32_t
 find_sent(const struct peer_af_out *m, uint32_t id, uint32_t expected,
     uint32_t *others)
@@ -155,6 +189,7 @@ find_sent(const struct peer_af_out *m, uint32_t id, uint32_t expected,
 	return found;
 }
 
+/* Returns the words that complete "an UPDATE is waiting ...". */
 static const char *
 delay_reason(const struct update_subgroup *g, uint32_t id)
 {
@@ -165,6 +200,11 @@ delay_reason(const struct update_subgroup *g, uint32_t id)
 	    "to be sent";
 }
 
+/*
+ * Sends the CTL_EXPORT_STATUS for an established peer: whether it has been sent
+ * the route, and with which attributes, or why not. If the request selects
+ * neighbors, the outbound rules that match follow.
+ */
 static void
 explain_export(struct channel *channel, const struct explain_state *s,
     uint32_t id, const struct peer *peer)
@@ -195,6 +235,7 @@ explain_export(struct channel *channel, const struct explain_state *s,
 		struct update_group_key as4_key = m->group->group_key;
 		struct routes routes;
 
+		/* bgpctl always decodes AS numbers as four octets. */
 		as4_key.as4 = true;
 		export_attrs_nexthop(&as4_key, &nh_ctx, expected, &routes);
 		export_attrs_encode(&as4_key, expected, &attrs);
@@ -217,6 +258,9 @@ explain_export(struct channel *channel, const struct explain_state *s,
 	buf_free(&attrs);
 }
 
+/*
+ * Returns true if the neighbor has been reported with an established session.
+ */
 static bool
 was_explained(const struct explain_state *s, const struct neighbor_key *key)
 {
@@ -239,7 +283,10 @@ send_no_session(struct channel *channel, struct explain_state *s,
 	s->any_neighbor = true;
 }
 
-/* A template is nobody in particular, so it is left out unless asked for. */
+/*
+ * Reports a configured neighbor that is selected and has no session. A template
+ * is not a neighbor itself, so it is left out unless the request selects it.
+ */
 static void
 explain_if_down(struct channel *channel, struct explain_state *s,
     const struct neighbor_conf *n)
@@ -256,6 +303,10 @@ explain_if_down(struct channel *channel, struct explain_state *s,
 		send_no_session(channel, s, address, n->descr);
 }
 
+/*
+ * Makes this entry the one to explain, and lists its paths: the valid ones from
+ * best to worst, and then the others.
+ */
 static void
 select_entry(struct explain_state *s, struct rib_table *t, uint32_t id)
 {
@@ -275,6 +326,9 @@ select_entry(struct explain_state *s, struct rib_table *t, uint32_t id)
 			    attrset_path_number(p->received));
 }
 
+/*
+ * Returns true if the entry has a path, and bgpctl shows its key as `wanted`.
+ */
 static bool
 is_shown_as(const struct rib_table *t, uint32_t id, const char *wanted)
 {
@@ -287,7 +341,12 @@ is_shown_as(const struct rib_table *t, uint32_t id, const char *wanted)
 	return strcmp(buf_string(&text), wanted) == 0;
 }
 
-/* Beyond unicast, a route is asked for by the text that it is shown as. */
+/*
+ * Searches for the entry for one time slice. A route that is not unicast, such
+ * as a VPN or flowspec route, is requested by the text that bgpctl shows for
+ * it, which is in `request.reason`. Returns false, and fails the request, if
+ * there is no such route.
+ */
 static bool
 search_by_text(struct client *client, struct explain_state *s)
 {
@@ -303,7 +362,11 @@ search_by_text(struct client *client, struct explain_state *s)
 	return false;
 }
 
-/* One path or one neighbor at a time, since either may have many rules. */
+/*
+ * Sends the next part of the answer, and returns false when it is complete. A
+ * call deals with only one path or one neighbor, because either may have many
+ * rules.
+ */
 static bool
 explain_more(struct client *client, void *state)
 {
@@ -340,7 +403,7 @@ explain_more(struct client *client, void *state)
 		return true;
 	}
 
-	/* An address within a template */
+	/* The address may be that of a template's neighbor with no session. */
 	if (!s->any_neighbor && s->request.neighbor.kind == SELECT_ADDRESS)
 		send_no_session(channel, s, &s->request.neighbor.prefix, "");
 	return false;
@@ -357,8 +420,9 @@ free_state(void *state)
 }
 
 /*
- * A neighbor can have a route for which the table has no path: the default
- * route that is made for it, or one whose withdrawal is still waiting.
+ * Returns true if a selected neighbor is sent this entry. That can be so even
+ * if the entry has no path: for the default route of `export default-route`, or
+ * while a withdrawal is still waiting.
  */
 static bool
 is_exported(const struct rib_table *t, uint32_t id,
@@ -380,7 +444,11 @@ is_exported(const struct rib_table *t, uint32_t id,
 	return false;
 }
 
-/* For an address, the longest prefix that anybody has offered or is sent. */
+/*
+ * Returns the id of the entry to explain, or 0. An entry qualifies if it has a
+ * path or is sent to a selected neighbor. For an address, the longest such
+ * prefix is chosen.
+ */
 static uint32_t
 find_entry(const struct rib_table *t, const struct ctl_request *request)
 {

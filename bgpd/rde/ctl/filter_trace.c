@@ -6,7 +6,10 @@
 #include "bgpd/rde/ctl/filter_trace.h"
 #include "bgpd/rde/import/runtime_config.h"
 
-/* Long rules, paths and lists of communities are cut, to bound the record. */
+/*
+ * A rule, an AS path or a list of communities is cut off after this many bytes
+ * of text, so that a CTL_RULE message has a bounded size.
+ */
 #define TEXT_MAX 2048
 
 static void
@@ -72,6 +75,10 @@ format_communities(struct buf *out, const struct attrset *r, int part)
 	}
 }
 
+/*
+ * Appends the name of the route's pftable or rtlabel. The attribute set has
+ * only its number, so the name is taken from an action that sets it.
+ */
 static void
 format_label(struct buf *out, const struct attrset *r, int kind)
 {
@@ -88,7 +95,10 @@ format_label(struct buf *out, const struct attrset *r, int kind)
 	}
 }
 
-/* All that an action can change. */
+/*
+ * Lists everything that an action can change. `part` is passed to the function,
+ * and is an enum attr_part or, for format_label(), an enum action_kind.
+ */
 static const struct traced_field {
 	const char *name;
 	void (*format)(struct buf *, const struct attrset *, int part);
@@ -107,7 +117,10 @@ static const struct traced_field {
 	{ "rtlabel", format_label, ACTION_RTLABEL },
 };
 
-/* Notes how the route is now, and appends how that differs from before. */
+/*
+ * Stores the present text of each field in `before`. Unless `changes` is NULL,
+ * appends "name old -> new" to it for each field that has changed.
+ */
 static void
 snapshot_fields(struct filter_trace *trace, const struct attrset *r,
     struct buf *changes)
@@ -142,6 +155,7 @@ on_start(struct observer *o, const struct attrset *r)
 		snapshot_fields(trace, r, NULL);
 }
 
+/* Sends a CTL_RULE, in the layout that struct ctl_rule describes. */
 static void
 on_match(struct observer *o, size_t rule_index, const struct attrset *r)
 {

@@ -1,24 +1,46 @@
-/* Tells bgpctl of each rule that matches in a run, and of what it changed. */
+/*
+ * This module traces one run of a filter for `bgpctl explain`. It sends bgpctl
+ * each rule that matches, with its file and line and the attributes that it
+ * changed, and it remembers which rule allowed or denied the route.
+ */
 #pragma once
 
 #include "bgpd/rde/policy/filter.h"
 
+/* This is the number of rows of traced_fields[] in filter_trace.c. */
 #define FILTER_TRACE_FIELDS 11
 
 struct filter_trace {
-	struct observer observer; /* for the run's subject */
+	/*
+	 * The caller puts the address of this member in the run's filter_ctx.
+	 * It must come first, because the callbacks cast it to the trace.
+	 */
+	struct observer observer;
+
 	struct channel *channel;
 	const struct config *config;
-	struct rule_list rules; /* one for each clause of the program */
+
+	/* Maps each rule of the program to the configuration's rule. */
+	struct rule_list rules;
+
+	/* Holds each traced field as text, as the last matching rule left it.
+	 */
 	struct buf before[FILTER_TRACE_FIELDS];
-	const struct rule
-	    *deciding_rule; /* the last allow or deny that matched */
+
+	/* This is the last `allow` or `deny` rule that matched, or NULL. */
+	const struct rule *deciding_rule;
 };
 
-/* Returns the program to run. With no channel, it only finds `decisive`. */
+/*
+ * Initializes the trace, and returns the unoptimized program that the caller
+ * must run. Each rule that matches is sent to the channel as a CTL_RULE. If the
+ * channel is NULL, the trace only finds `deciding_rule`.
+ */
 const struct program *filter_trace_begin(struct filter_trace *,
     const struct policy_target *, struct channel *);
 
-/* Appends "denied by FILE:LINE", or that no rule allows it. */
+/* Appends "denied by FILE:LINE" or "no rule allows it", for a denied route. */
 void filter_trace_denial(const struct filter_trace *, struct buf *);
+
+/* Frees what the trace holds. It may also be called on a zeroed trace. */
 void filter_trace_end(struct filter_trace *);

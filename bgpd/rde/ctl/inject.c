@@ -10,15 +10,21 @@
 #include "bgpd/rde/rib/stale.h"
 #include "bgpd/rde/rib/walk.h"
 
-/* One client's stream of routes. */
+/* Holds the state of one client that is sending routes to add or delete. */
 struct inject_stream {
 	bool deletes;
+
+	/* This is scratch space for decoding the attributes of a route. */
 	struct update decoded;
+
+	/* A refused route is counted, and does not end the stream. */
 	size_t refused;
 	char first_refusal[160];
 };
 
-/* Returns what is wrong with the route, or NULL. */
+/*
+ * Announces a route from bgpctl. Returns NULL, or the reason for refusing it.
+ */
 static const char *
 add_route(struct inject_stream *stream, const struct ctl_route *c,
     struct span attrs)
@@ -56,6 +62,10 @@ add_route(struct inject_stream *stream, const struct ctl_route *c,
 	return NULL;
 }
 
+/*
+ * Withdraws our own routes to the prefix, whether they came from bgpctl, the
+ * configuration or the kernel. Returns NULL, or the reason for refusing.
+ */
 static const char *
 delete_route(const struct prefix *prefix)
 {
@@ -69,6 +79,10 @@ delete_route(const struct prefix *prefix)
 	return "it is not announced";
 }
 
+/*
+ * Handles one route of the stream, or its end. Returns false if the message is
+ * malformed.
+ */
 static bool
 on_route(struct client *client, struct imsg *msg, void *state)
 {
@@ -78,8 +92,11 @@ on_route(struct client *client, struct imsg *msg, void *state)
 	const char *problem;
 
 	if (msg->type == CTL_ROUTES_END) {
-		channel_flush(
-		    rde.parent); /* so that the answer outlasts a crash */
+		/*
+		 * Write the changes to the parent before answering, so that
+		 * what bgpctl is told still holds if the RDE crashes.
+		 */
+		channel_flush(rde.parent);
 		if (stream->refused == 0)
 			client_done(client);
 		else if (stream->refused == 1)
@@ -158,6 +175,7 @@ inject_delete(struct client *client, const struct ctl_request *request UNUSED)
 	begin_stream(client, true);
 }
 
+/* Keeps the client waiting until the flushed routes have left the table. */
 static bool
 flush_in_progress(struct client *client UNUSED, void *state UNUSED)
 {

@@ -1,8 +1,9 @@
 /*
- * A dump walks the entries by id, in slices and at the writer's pace, while the
- * tables change. So it is no snapshot: a path that lasts throughout is in it
- * exactly once, and any other is as the walk found it. The sessions are listed
- * at the start, and the paths of a later one are left for the next dump.
+ * A dump walks the entries by id, in time slices and no faster than the writer
+ * reads, while the tables go on changing. So a dump is not a snapshot. A path
+ * that exists throughout is in it exactly once, and any other path is as the
+ * walk found it. The peers are listed at the start, and the paths of a session
+ * that comes up later are left for the next dump.
  */
 #include "common/clock.h"
 #include "common/wire/mrt_put.h"
@@ -16,34 +17,62 @@
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 
-#define CHUNK_SIZE	(64 * 1024UL)
+/* One message to the writer carries at most this many bytes. */
+#define CHUNK_SIZE (64 * 1024UL)
+
+/*
+ * The dump waits this long before it retries an entry with an unresolved next
+ * hop.
+ */
 #define NEXTHOP_WAIT_MS 1
 
 enum dump_source { FROM_RIB, FROM_ADJ_RIB_IN, FROM_ADJ_RIB_OUT };
 
-/* Where the holder of a session id is in the dump's list. */
+/* Gives the position of one peer in the dump's peer table. */
 struct mrt_peer_index {
+	/*
+	 * Peer ids are reused, so this tells whether it is still the same peer.
+	 */
 	uint64_t serial;
-	uint16_t index; /* 0 is this router, so here it means nowhere */
+
+	/*
+	 * Index 0 is this router, so here it means that the peer is not listed.
+	 */
+	uint16_t index;
 };
 
+/* Holds the state of one dump in progress. */
 struct dump {
 	struct dump_conf conf;
 	enum dump_source source;
 	struct channel *writer;
 	struct task task;
+
+	/* This timer ends the wait of NEXTHOP_WAIT_MS. */
 	struct event *retry;
 
+	/*
+	 * Lists this router, and then the sessions that existed at the start.
+	 */
 	VEC(struct mrt_ends) peer_table;
-	VEC(struct mrt_peer_index) peer_indexes; /* by id */
 
-	struct rib_view_cache cache; /* only during a slice */
-	struct rib_cursor cursor;    /* on the last entry that was written */
+	VEC(struct mrt_peer_index) peer_indexes; /* indexed by peer id */
+
+	struct rib_view_cache cache; /* valid only during a slice */
+	struct rib_cursor cursor;    /* at the last entry that was written */
 	struct mrt_sheet mrt;
-	uint32_t uptime; /* clock_seconds() at `sheet.now` */
+
+	/*
+	 * This is clock_seconds() at the wall-clock time `mrt.now`. The two
+	 * convert a path's age into a timestamp.
+	 */
+	uint32_t uptime;
+
+	/* Counts the paths that were left out because MRT cannot hold them. */
 	size_t too_long;
 };
 
+/* Each function appends one path, and returns false if the path is too long. */
 static bool (*const formats[])(struct mrt_sheet *, const struct mrt_path *) = {
 	[DUMP_TABLE_V2] = mrt_put_rib_entry,
 	[DUMP_TABLE_MP] = mrt_put_bgp4mp_entry,
@@ -72,6 +101,11 @@ build_peer_table(struct dump *d)
 	}
 }
 
+/*
+ * Sets *index to the peer's position in the peer table, which is 0 for our own
+ * routes. Returns false if the peer's paths are to be left out, because its
+ * session began after the dump did, or has ended.
+ */
 static bool
 find_peer_index(const struct dump *d, const struct peer *peer, uint16_t *index)
 {
@@ -82,6 +116,10 @@ find_peer_index(const struct dump *d, const struct peer *peer, uint16_t *index)
 	return peer_is_local(peer->id) || (*index != 0 && !peer->down);
 }
 
+/*
+ * Appends one route of the entry. `attrset` may be 0, for which nothing is
+ * written. `path` gives the route's age, and may be NULL.
+ */
 static void
 put_path(struct dump *d, uint32_t id, const struct peer *peer, uint32_t attrset,
     const struct path *path)
@@ -105,6 +143,7 @@ put_path(struct dump *d, uint32_t id, const struct peer *peer, uint32_t attrset,
 	d->too_long += !formats[d->conf.format](&d->mrt, &p);
 }
 
+/* Appends what each peer's Adj-RIB-Out has for the entry. */
 static void
 put_adj_rib_out(struct dump *d, uint32_t id)
 {
@@ -126,7 +165,10 @@ put_adj_rib_out(struct dump *d, uint32_t id)
 	}
 }
 
-/* False if the RIB must first have word of a next hop. */
+/*
+ * Appends the entry's paths, as accepted into the RIB or as received. Returns
+ * false, and appends nothing, if the parent has yet to resolve a next hop.
+ */
 static bool
 put_rib_paths(struct dump *d, struct rib_view *rib, uint32_t id)
 {
@@ -154,7 +196,10 @@ send_to_writer(struct dump *d)
 	out->len = 0;
 }
 
-/* Says whether another slice can follow at once. */
+/*
+ * Dumps entries for one time slice. Returns true if another slice can follow at
+ * once, and false if the dump is complete or has to wait.
+ */
 static bool
 dump_entries(struct dump *d, struct rib_view *rib)
 {
@@ -209,7 +254,7 @@ run_slice(void *arg)
 	    d->source == FROM_RIB ? d->conf.rib : "");
 	bool more;
 
-	if (rib == NULL) { /* a reload took it, and so the dump too */
+	if (rib == NULL) { /* a reload has removed the RIB */
 		close_dump(d);
 		return false;
 	}
@@ -234,7 +279,10 @@ on_retry(int fd UNUSED, short what UNUSED, void *arg)
 	resume(arg);
 }
 
-/* It has the whole table or has given up, and tells the parent which. */
+/*
+ * Ends the dump when the writer closes its socket. The writer has either
+ * written the whole table or failed, and it reports that to the parent itself.
+ */
 static void
 on_writer_ended(const char *error UNUSED, void *arg)
 {

@@ -1,7 +1,9 @@
 /*
- * The tables are hashed, and operators expect order. So a listing first
- * gathers the keys that qualify into a heap, then looks each up again as the
- * reader gets to it. Both go in slices, and the tables may change meanwhile.
+ * The tables are hash tables, but operators expect sorted output. So each table
+ * is listed in two passes. The first gathers the keys of the matching entries
+ * into a heap. The second takes the keys out in order, looks each up again, and
+ * sends its routes as fast as the client reads them. Both passes work in time
+ * slices, and the tables may change in between.
  */
 #include "common/clock.h"
 #include "common/control/show_filter.h"
@@ -28,20 +30,39 @@
 #include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rpki/rov_aspa.h"
 
+/* These flags select paths by the reason why they are not valid. */
 #define SHOW_BY_STATUS (SHOW_DISQUALIFIED | SHOW_ERROR | SHOW_LEAKED)
 
+/* Holds the progress of one `show rib` or `network show` request. */
 struct listing {
 	struct ctl_request request;
+
+	/* This is the resolved community of a request with SHOW_COMMUNITY. */
 	struct community_mask community;
 	struct client *client;
-	struct rib_view
-	    *rib; /* found for each slice, since reloads replace it */
-	struct rib_view_cache cache; /* only during a slice */
-	struct rib_cursor cursor;    /* on the table that is being listed */
+
+	/*
+	 * The RIB is looked up again for each slice, because a reload replaces
+	 * it.
+	 */
+	struct rib_view *rib;
+
+	struct rib_view_cache cache; /* valid only during a slice */
+	struct rib_cursor cursor;    /* in the table that is being listed */
+
+	/*
+	 * This is set once the first pass over the present table is complete.
+	 */
 	bool gathered;
+
 	struct heap keys;
 };
 
+/*
+ * The visit_*() functions call a row_fn for each route that the request
+ * selects. The first pass gives them NULL, and only learns whether there is
+ * such a route.
+ */
 typedef void row_fn(struct listing *, uint32_t id, const struct show_row *);
 
 static bool
@@ -52,6 +73,7 @@ peer_selected(const struct ctl_request *request, const struct peer *peer)
 	return peer_is_selected(peer, &request->neighbor);
 }
 
+/* Returns the route's origin validation state by the present RPKI data. */
 static enum ovs
 ovs_of(const struct rib_table *t, uint32_t id, const struct attrset *r)
 {
@@ -62,6 +84,7 @@ ovs_of(const struct rib_table *t, uint32_t id, const struct attrset *r)
 	return rov_validate(rde.config, &prefix, rov_origin_as(rde.config, r));
 }
 
+/* Returns the ASPA state of the path as it was received. `p` may be NULL. */
 static enum avs
 avs_of(const struct rib_table *t, const struct path *p)
 {
@@ -92,7 +115,10 @@ attrset_selected(struct listing *l, uint32_t id, uint32_t attrset)
 	return show_filter_attrs(request, &l->community, &r.attrs);
 }
 
-/* False if the path has no identifier with this neighbor. */
+/*
+ * Finds the ADD-PATH identifier with which the route was sent to the row's peer
+ * or received from it. Returns false if there is none.
+ */
 static bool
 find_path_id(const struct rib_table *t, uint32_t id, const struct show_row *row,
     uint32_t *path_id)
@@ -110,6 +136,7 @@ find_path_id(const struct rib_table *t, uint32_t id, const struct show_row *row,
 	return true;
 }
 
+/* Returns the status of the row's path. A route with no path counts as best. */
 static enum path_status
 row_status(const struct show_row *row)
 {
@@ -128,6 +155,7 @@ path_status_selected(uint32_t flags, enum path_status s)
 	return !(flags & SHOW_LEAKED) || s == REFUSED_LEAK;
 }
 
+/* Returns true, after calling `emit`, if the request selects the route. */
 static bool
 visit_row(struct listing *l, uint32_t id, struct show_row row, row_fn *emit)
 {
@@ -150,6 +178,11 @@ visit_row(struct listing *l, uint32_t id, struct show_row row, row_fn *emit)
 	return true;
 }
 
+/*
+ * Visits one path of a RIB. The request decides whether the attributes are
+ * shown as received or as the inbound filters left them. Returns true if the
+ * path is selected.
+ */
 static bool
 visit_path(struct listing *l, uint32_t id, const struct path *p, row_fn *emit)
 {
@@ -174,6 +207,10 @@ visit_path(struct listing *l, uint32_t id, const struct path *p, row_fn *emit)
 	return visit_row(l, id, row, emit);
 }
 
+/*
+ * Visits what each selected peer's Adj-RIB-Out has for the entry. Returns true
+ * if any route is selected.
+ */
 static bool
 visit_adj_rib_out(struct listing *l, uint32_t id, row_fn *emit)
 {
@@ -200,7 +237,10 @@ visit_adj_rib_out(struct listing *l, uint32_t id, row_fn *emit)
 	return any;
 }
 
-/* Says whether the entry has rows. If they are taken, the best is first. */
+/*
+ * Visits the entry's routes, and returns true if any is selected. The paths of
+ * a RIB are emitted best first, which is not worth the cost if `emit` is NULL.
+ */
 static bool
 visit_entry(struct listing *l, uint32_t id, row_fn *emit)
 {
@@ -239,6 +279,7 @@ row_flags(const struct show_row *row, const struct attrset *r)
 	    (r->source == PEER_AGGREGATE ? PATH_AGGREGATE : 0);
 }
 
+/* Returns how close a path with this status came to being the best. */
 static enum path_rank
 rank_of(enum path_status s)
 {
@@ -249,6 +290,7 @@ rank_of(enum path_status s)
 	return s >= LOST_AGE ? RANK_EQUAL : RANK_VALID;
 }
 
+/* Returns true if the path is one of several that share the traffic (ECMP). */
 static bool
 is_ecmp_path(const struct rib_entry *e, const struct path *p)
 {
@@ -327,6 +369,10 @@ send_row(struct listing *l, uint32_t id, const struct show_row *row)
 	show_send_path(client_channel(l->client), l->cursor.table, id, row);
 }
 
+/*
+ * Adds the entry's key to the heap if it has a selected route, and says whether
+ * it has. `id` may be 0.
+ */
 static bool
 gather(struct listing *l, uint32_t id)
 {
@@ -336,7 +382,10 @@ gather(struct listing *l, uint32_t id)
 	return true;
 }
 
-/* A prefix and those that cover it are found by trying each length. */
+/*
+ * Gathers the requested prefix or the prefixes that cover it. They are found by
+ * one lookup for each length, so the table is not walked.
+ */
 static void
 gather_covers(struct listing *l)
 {
@@ -353,7 +402,10 @@ gather_covers(struct listing *l)
 	}
 }
 
-/* A prefix is looked for beyond unicast only in a family that is named. */
+/*
+ * Returns true if the request is for this family. A search for a prefix covers
+ * only unicast, unless the request names other families.
+ */
 static bool
 family_selected(const struct ctl_request *request, const struct family *f)
 {
@@ -366,7 +418,9 @@ family_selected(const struct ctl_request *request, const struct family *f)
 	return request->command != CMD_NETWORK_SHOW || f->safi != SAFI_FLOW;
 }
 
-/* Says whether it has finished. */
+/*
+ * Does one slice of the first pass over a table. Returns true once it is done.
+ */
 static bool
 gather_table(struct listing *l)
 {
@@ -386,7 +440,10 @@ gather_table(struct listing *l)
 		struct prefix prefix = key_inner_prefix(t->family,
 		    entry_at(t, l->cursor.id)->key);
 
-		/* Among VPNs, an address finds all that cover it. */
+		/*
+		 * In a VPN table, an address finds every prefix that covers it,
+		 * and not only the longest.
+		 */
 		if (show_filter_prefix(request, &prefix))
 			gather(l, l->cursor.id);
 		if (task_should_yield())
@@ -395,6 +452,9 @@ gather_table(struct listing *l)
 	return true;
 }
 
+/*
+ * Continues the listing for one slice. Returns true if there is more to list.
+ */
 static bool
 list_tables(struct listing *l)
 {

@@ -11,6 +11,9 @@
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rpki/rpki.h"
 
+/*
+ * Gives the bytes that a vector has allocated, whether or not they are in use.
+ */
 #define BYTES(vec) ((vec).room * sizeof(*(vec).items))
 
 _Static_assert(sizeof(struct msg_stats) +
@@ -18,6 +21,10 @@ _Static_assert(sizeof(struct msg_stats) +
 	IMSG_BODY_MAX,
     "MSG_STATS has room for every session");
 
+/*
+ * Scripts read these names in JSON and in metric labels, so they must not
+ * change.
+ */
 static const char *const names[STATS_KINDS] = {
 	[STATS_PREFIXES] = "prefixes",
 	[STATS_PATHS] = "paths",
@@ -43,6 +50,10 @@ add(struct msg_stats *c, enum stats_kind kind, size_t count, size_t bytes)
 	c->memory[kind].bytes += bytes;
 }
 
+/*
+ * Counts a table's prefixes. The entry for the default route always exists, so
+ * it counts only if it has a path.
+ */
 static void
 count_table(struct msg_stats *c, const struct rib_table *t)
 {
@@ -55,7 +66,10 @@ count_table(struct msg_stats *c, const struct rib_table *t)
 		    t->subscribers.items[i]->dirty.size * sizeof(uint64_t));
 }
 
-/* What a group has besides itself is counted with its first member. */
+/*
+ * Counts a peer. The arrays and bitmaps of an update subgroup are counted with
+ * the subgroup's first member, so that they count once.
+ */
 static void
 count_session(struct msg_stats *c, const struct peer *peer)
 {
@@ -100,6 +114,7 @@ count_runtime_config(struct msg_stats *c, const struct runtime_config *runtime)
 		add(c, STATS_RULES, 0, BYTES(runtime->ribs[i].import_policies));
 }
 
+/* Fills in the statistics. It reads counters, and walks no table. */
 static void
 count_all(struct msg_stats *c)
 {
@@ -166,7 +181,9 @@ stats_on_request(struct imsg *msg, void *arg UNUSED)
 	return true;
 }
 
-/* The IPv4 entries of a set come first. */
+/*
+ * Returns the number of IPv4 entries in a set, in which they are sorted first.
+ */
 static size_t
 count_ipv4(struct slice items)
 {
@@ -184,6 +201,7 @@ count_ipv4(struct slice items)
 	return low;
 }
 
+/* Sends the configured sets for one slice. Returns true if more are left. */
 static bool
 list_sets(struct client *client, void *state)
 {
@@ -200,7 +218,7 @@ list_sets(struct client *client, void *state)
 			    rde.runtime->since };
 
 		if (set->name[0] == '\0' && !set_is_sole(set->kind))
-			continue; /* made of merged rules */
+			continue; /* optimize_prefixes.c made this set */
 		if (set_is_sole(set->kind))
 			snprintf(out.name, sizeof(out.name), "RPKI %s",
 			    kinds[set->kind]);

@@ -1,10 +1,18 @@
-/* What a filter can set, one row each. */
+/*
+ * This file implements the `set` actions of filter rules. Each kind of action
+ * has a function, and a row in the table at the end. An action changes only the
+ * unpacked copy of the attribute set in struct filter_eval.
+ */
 #include "common/wire/aspath.h"
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/policy/filter_eval.h"
 #include "bgpd/rde/rib/instance.h"
 
-/* An empty buffer for a part's new value, other than the one it is in now. */
+/*
+ * Returns an empty static buffer for the new value of an attribute. Each
+ * attribute has two buffers, so that the old value can be read while the new
+ * one is written.
+ */
 static struct buf *
 scratch_for(const struct filter_eval *eval, enum attr_part part)
 {
@@ -17,6 +25,10 @@ scratch_for(const struct filter_eval *eval, enum attr_part part)
 	return b;
 }
 
+/*
+ * Returns the action's number or, for a relative action such as `med +10`, the
+ * sum, limited to the range of a uint32_t.
+ */
 static uint32_t
 adjusted(uint32_t value, const struct action *a)
 {
@@ -52,7 +64,10 @@ set_origin(struct filter_eval *eval, const struct action *a)
 	eval->attrset.attrs.origin = a->number;
 }
 
-/* As in has_nexthop(), "the neighbor" is the one that the route came from. */
+/*
+ * Prepends our AS or the neighbor's. For `prepend-neighbor` the neighbor is the
+ * one that the route came from, even in an outbound rule.
+ */
 static void
 prepend(struct filter_eval *eval, const struct action *a)
 {
@@ -66,6 +81,10 @@ prepend(struct filter_eval *eval, const struct action *a)
 	*path = buf_span(longer);
 }
 
+/*
+ * Sets the next hop, unless the route's family cannot have such an address. A
+ * link-local address is taken to be on the link that the route came from.
+ */
 static void
 set_nexthop(struct filter_eval *eval, const struct action *a)
 {
@@ -105,6 +124,7 @@ delete_communities(struct filter_eval *eval, const struct action *a)
 	*set = buf_span(kept);
 }
 
+/* Inserts the community in sorted order, unless the route has it already. */
 static void
 add_community(struct filter_eval *eval, const struct action *a)
 {

@@ -1,35 +1,58 @@
+/*
+ * A route server may have thousands of neighbors, each with rules of its own.
+ * Rules that name an address are therefore sorted by it, so that compiling for
+ * one peer does not read the rules of all the others. Compiled rules are
+ * interned, and a program is an interned array of pointers to them.
+ */
 #include "common/hash.h"
 #include "common/hash_index.h"
 #include "bgpd/rde/attr/attrset.h"
 #include "bgpd/rde/policy/compile.h"
 #include "bgpd/rde/policy/optimize_prefixes.h"
 
-/* Objects that exist once for each content. */
+/* Stores byte strings, each distinct one once, until the table is freed. */
 struct intern_table {
 	VEC(struct span) objects;
 	struct hash_index index;
-	size_t bytes; /* of the objects */
+	size_t bytes; /* the memory that the objects use */
 };
 
-/* A rule that is written for one address. */
+/* Refers to a rule that names a neighbor's address or a template's prefix. */
 struct address_rule {
 	struct prefix prefix;
+
+	/* This is an index into the configuration's rules. */
 	uint32_t rule;
 };
 
 struct policy {
 	const struct config *config;
-	struct rule_list general_rules; /* rules for more than one address */
-	VEC(struct address_rule) address_rules; /* the others, sorted */
-	struct slice
-	    *matches; /* by rule: its own, or those of its merged run */
-	const struct compiled_rule *
-	    *shared_rules; /* by rule, once they are needed */
+
+	/* These rules name no address, and are in the order of the file. */
+	struct rule_list general_rules;
+
+	/* These rules name an address, and are sorted by it. */
+	VEC(struct address_rule) address_rules;
+
+	/*
+	 * Gives the matches to compile, by rule index. They are the rule's own,
+	 * unless optimize_prefix_rules() has merged the following rules into
+	 * it.
+	 */
+	struct slice *matches;
+
+	/*
+	 * Caches, by rule index, each compiled rule that is the same for all
+	 * peers. An element is NULL until it is first needed.
+	 */
+	const struct compiled_rule **shared_rules;
+
 	struct intern_table compiled_rules, programs;
 	struct rs_aliases aliases;
 	struct buf scratch;
 };
 
+/* Returns the table's copy of the bytes, which is made if there is none yet. */
 static const void *
 intern_object(struct intern_table *s, const struct buf *object)
 {
@@ -113,7 +136,10 @@ policy_bytes(const struct policy *p)
 	    p->config->rules.count * (sizeof(*p->matches) + sizeof(void *));
 }
 
-/* For PEERS_NEIGHBOR, the address has been matched already. */
+/*
+ * Returns true if the rule is for the target's direction, RIB and peer. For
+ * PEERS_NEIGHBOR, the caller must compare the address.
+ */
 static bool
 rule_applies(const struct rule *rule, const struct policy_target *target)
 {
@@ -140,6 +166,7 @@ rule_applies(const struct rule *rule, const struct policy_target *target)
 	}
 }
 
+/* Appends the indexes of the rules that name exactly this address or prefix. */
 static void
 list_address_rules(const struct policy *p, const struct prefix *address,
     struct rule_list *list)
@@ -161,7 +188,11 @@ list_address_rules(const struct policy *p, const struct prefix *address,
 		VEC_PUSH(list, rules[at].rule);
 }
 
-/* The rules that concern the peer, in the order of the file. */
+/*
+ * Returns the rules that apply to the target, in the order of the file. A
+ * dynamic neighbor gets the rules for its address and those for its template.
+ * The caller frees the list.
+ */
 static struct rule_list
 select_rules(const struct policy *p, const struct policy_target *target)
 {
@@ -189,9 +220,12 @@ select_rules(const struct policy *p, const struct policy_target *target)
 }
 
 /*
- * Route servers' generated files spell out each member's AS: "deny to
- * 192.0.2.7 community 0:64507". Writing that as 0:neighbor-as changes nothing
- * for the member, and makes its program equal to all the others'.
+ * Replaces the session's remote AS in a community pattern with `neighbor-as`.
+ *
+ * The generated configurations of route servers spell out each client's AS, as
+ * in "deny to 192.0.2.7 community 0:64507". Writing that as 0:neighbor-as
+ * changes nothing for the client, and makes its program equal to those of the
+ * other clients.
  */
 static void
 generalize_community(struct community_pattern *pattern,
@@ -216,6 +250,10 @@ generalize_community(struct community_pattern *pattern,
 	}
 }
 
+/*
+ * If the match is for a community with the alias of this AS, rewrites it to
+ * match the alias of whichever neighbor the program runs for.
+ */
 static void
 generalize_alias(struct match *match, const struct rs_aliases *aliases,
     uint32_t as)
@@ -229,7 +267,10 @@ generalize_alias(struct match *match, const struct rs_aliases *aliases,
 	match->community.value[1] = 0;
 }
 
-/* With a session, its AS is generalized. */
+/*
+ * Returns the interned compiled form of a rule with these matches. If `session`
+ * is not NULL, community matches are generalized for its AS.
+ */
 static const struct compiled_rule *
 intern_rule(struct policy *p, const struct rule *rule, struct slice matches,
     const struct msg_session *session)
@@ -254,6 +295,10 @@ intern_rule(struct policy *p, const struct rule *rule, struct slice matches,
 	return intern_object(&p->compiled_rules, &p->scratch);
 }
 
+/*
+ * Compiles rule number `n` for a peer. Only an outbound rule for one neighbor
+ * or one AS is generalized; any other is compiled once for all peers.
+ */
 static const struct compiled_rule *
 compile_rule(struct policy *p, uint32_t n, const struct peer *peer)
 {
@@ -290,6 +335,7 @@ adds_non_transitive(const struct compiled_rule *c)
 	return false;
 }
 
+/* Initializes a program's header, and reserves room for it in the buffer. */
 static void
 begin_program(const struct policy *p, const struct policy_target *target,
     struct program *head, struct buf *scratch)
@@ -301,6 +347,7 @@ begin_program(const struct policy *p, const struct policy_target *target,
 		    target->conf->export_allowed };
 }
 
+/* Appends a rule to the program in the buffer, and updates the header. */
 static void
 append_rule(struct program *head, struct buf *scratch,
     const struct policy_target *target, const struct compiled_rule *c)
@@ -314,6 +361,7 @@ append_rule(struct program *head, struct buf *scratch,
 		    attrset_border_drops(target->conf->transparent_as);
 }
 
+/* Returns the interned program, and frees the buffer. */
 static const struct program *
 end_program(struct policy *p, const struct program *head, struct buf *scratch)
 {
@@ -337,12 +385,17 @@ policy_compile(struct policy *p, const struct policy_target *target)
 		const struct compiled_rule *c = compile_rule(p, *n,
 		    target->peer);
 
-		/* "allow to any" at the start is only a starting verdict. */
+		/*
+		 * A leading unconditional rule, such as "allow to any", only
+		 * sets the default verdict.
+		 */
 		if (head.count == 0 && c->verdict != RULE_MATCH && !c->quick &&
 		    c->match_count == 0 && c->action_count == 0)
 			head.default_allow = c->verdict == RULE_ALLOW;
 		else
 			append_rule(&head, &scratch, target, c);
+
+		/* No route gets past an unconditional `quick` rule. */
 		if (c->quick && c->match_count == 0)
 			break;
 	}

@@ -1,35 +1,56 @@
 /*
- * Compiles a configuration's rules into a program for each peer and direction.
+ * This module compiles the filter rules of a configuration into a program for
+ * each peer and direction. filter.h runs the programs.
  *
- * A program has only the rules that concern its peer, and equal programs are
- * one object, so comparing pointers finds the peers that can share their work.
+ * A program has only the rules that apply to its peer. Equal programs are
+ * stored as one object, so peers with the same policy have the same pointer.
+ * That is how update groups find the peers that can share their work.
  */
 #pragma once
 
 #include "bgpd/rde/policy/optimize_rs_alias.h"
 #include "bgpd/rde/rib/peer.h"
 
-/* The `variant` of a community test whose second field must be an alias. */
+/*
+ * A community match has this `variant` if the community's second field must be
+ * the alias of the neighbor's AS. See optimize_rs_alias.h.
+ */
 #define NEIGHBOR_ALIAS 1
 
 #pragma GCC diagnostic push
 #pragma GCC diagnostic error "-Wpadded"
-/* A rule with the question of neighbors settled. */
+
+/*
+ * A compiled rule is a filter rule without its direction and its choice of
+ * neighbors, which the compiler has already checked.
+ */
 struct compiled_rule {
-	uint16_t verdict;
+	uint16_t verdict; /* enum rule_verdict */
 	uint16_t quick;
 	uint32_t match_count, action_count;
-	struct match matches[]; /* then the actions */
+	struct match matches[]; /* the actions follow in memory */
 };
 #pragma GCC diagnostic pop
 
 #pragma GCC diagnostic push
 #pragma GCC diagnostic error "-Wpadded"
+
+/* A program is the list of rules for one peer, direction and RIB. */
 struct program {
-	const struct config *config; /* which has the sets */
+	const struct config *config; /* holds the sets that matches use */
 	const struct rs_aliases *aliases;
-	uint16_t default_allow;	     /* the verdict before any rule */
-	uint16_t writes_neighbor_as; /* so no two ASes get the same result */
+
+	/*
+	 * This is true if a route that no `allow` or `deny` rule matches is
+	 * allowed.
+	 */
+	uint16_t default_allow;
+
+	/*
+	 * This is true if a rule adds a community with `neighbor-as` in it.
+	 * Neighbors in different ASes then cannot share results.
+	 */
+	uint16_t writes_neighbor_as;
 
 	/*
 	 * If the rules add a non-transitive community for an external neighbor,
@@ -41,32 +62,46 @@ struct program {
 };
 #pragma GCC diagnostic pop
 
-/* Indexes into a configuration's rules. */
+/* This is a vector of indexes into a configuration's rules. */
 struct rule_list {
 	uint32_t *items;
 	size_t count, room;
 };
 
-/* Whom a program is for. */
+/* Says for which peer, direction and RIB a program is compiled. */
 struct policy_target {
 	const struct peer *peer;
 	const struct neighbor_conf *conf;
 	enum direction direction;
-	uint32_t rib; /* inbound */
+	uint32_t rib; /* the RIB that inbound rules fill; 0 for outbound */
 };
 
-/* The configuration must outlive the policy, and that its programs. */
+/*
+ * Prepares a configuration's rules for compiling. The optimizer may add sets
+ * and matches to the configuration, which must outlive the policy. The caller
+ * frees the result with policy_free().
+ */
 struct policy *policy_new(struct config *);
+
+/* Frees the policy and all its programs. The argument may be NULL. */
 void policy_free(struct policy *);
+
+/* Returns the bytes of memory that the policy and its programs use. */
 size_t policy_bytes(const struct policy *);
 
+/* Returns the optimized program for the target. The policy owns it. */
 const struct program *policy_compile(struct policy *,
     const struct policy_target *);
 
-/* The same with nothing merged or left out: a clause for each rule listed. */
+/*
+ * Returns a program in which no rule is merged, rewritten or left out, for
+ * `bgpctl explain`. The policy owns it. For each rule of the program, the index
+ * of the configuration's rule is appended to the list, which the caller frees.
+ */
 const struct program *policy_compile_verbatim(struct policy *,
     const struct policy_target *, struct rule_list *);
 
+/* Returns the rule's array of `action_count` actions. */
 static inline const struct action *
 compiled_rule_actions(const struct compiled_rule *c)
 {

@@ -18,9 +18,13 @@ run_actions(struct filter_eval *eval, const struct action *actions,
 		filter_eval_action(eval, &actions[i]);
 }
 
-/* The non-transitive communities that the rules have added in this run. */
+/*
+ * Collects the non-transitive extended communities that the rules add during
+ * one run. It is empty between runs.
+ */
 static struct buf added_non_transitive;
 
+/* Records the non-transitive extended communities that a matching rule adds. */
 static void
 record_non_transitive(struct filter_eval *eval, const struct compiled_rule *c)
 {
@@ -35,8 +39,10 @@ record_non_transitive(struct filter_eval *eval, const struct compiled_rule *c)
 }
 
 /*
- * The encoder drops non-transitive communities, but cannot tell which of them
- * the outbound rules have added. In that case the others are dropped here.
+ * Drops the non-transitive extended communities that must not leave our AS, but
+ * keeps those that the outbound rules have added. The encoder usually does the
+ * dropping, but it cannot tell the two apart, so a flag tells it that the work
+ * is done.
  */
 static void
 strip_non_transitive(struct filter_eval *eval, const struct program *program)
@@ -47,6 +53,7 @@ strip_non_transitive(struct filter_eval *eval, const struct program *program)
 	added_non_transitive.len = 0;
 }
 
+/* Returns a new reference to the attribute set as the actions have left it. */
 static uint32_t
 result_attrset(const struct filter_eval *eval, uint32_t input)
 {

@@ -1,17 +1,33 @@
 /*
- * Remembers what a filter made of one route, so that the route's other
- * prefixes cost only the tests that look at a prefix; most often none.
+ * A filter cache remembers the results of a filter program for one attribute
+ * set. The prefixes of an UPDATE share their attribute set, so after the first
+ * prefix, each costs only the matches that look at a prefix. Most programs have
+ * none.
  */
 #pragma once
 
 #include "bgpd/rde/policy/filter.h"
 
+/*
+ * A cache holds this many results, for prefixes that the rules treat
+ * differently.
+ */
 #define FILTER_CACHE_VARIANTS 4
 
-/* A cache serves one program at a time. */
+/*
+ * A cache serves one program at a time; clear it before using it for another. A
+ * result is an id whose meaning the cache's owner chooses.
+ */
 struct filter_cache {
+	/* This is called for each result that the cache drops. */
 	void (*release)(uint32_t result);
+
+	/*
+	 * This is the input of the program, or 0. The cache holds a reference.
+	 */
 	uint32_t attrset;
+
+	/* This many variants are in use. */
 	uint32_t count;
 	struct {
 		struct prefix_deps deps;
@@ -19,7 +35,7 @@ struct filter_cache {
 	} variants[FILTER_CACHE_VARIANTS];
 };
 
-/* Makes an empty cache, which lets go of each result by `release`. */
+/* Makes an empty cache, which calls `release` for each result that it drops. */
 static inline void
 filter_cache_init(struct filter_cache *cache, void (*release)(uint32_t result))
 {
@@ -27,7 +43,11 @@ filter_cache_init(struct filter_cache *cache, void (*release)(uint32_t result))
 	cache->attrset = cache->count = 0;
 }
 
-/* The result is lent until the memo is next changed. */
+/*
+ * Returns true, and sets *result, if the cache has the result for this route.
+ * The cache keeps the reference, so the result is valid only until the cache is
+ * next changed.
+ */
 static inline bool
 filter_cache_find(const struct filter_cache *cache, uint32_t attrset,
     const struct prefix *prefix, uint32_t *result)
@@ -43,7 +63,13 @@ filter_cache_find(const struct filter_cache *cache, uint32_t attrset,
 	return false;
 }
 
-/* Takes over the reference to the result. */
+/*
+ * Stores a result, and takes over the caller's reference to it. The results for
+ * any other attribute set are dropped. In a full cache, the new result replaces
+ * the one that was added last.
+ */
 void filter_cache_add(struct filter_cache *, uint32_t attrset,
     const struct prefix_deps *, uint32_t result);
+
+/* Releases all that the cache holds. The cache can be used again afterwards. */
 void filter_cache_clear(struct filter_cache *);

@@ -1,4 +1,8 @@
-/* What a filter can test, one row each. */
+/*
+ * This file implements the matches of filter rules, such as `prefix`, `AS`,
+ * `community` and `ovs`. Each kind of match has a function, and a row in the
+ * table near the end.
+ */
 #include "common/wire/aspath.h"
 #include "bgpd/rde/attr/nexthop.h"
 #include "bgpd/rde/policy/filter_eval.h"
@@ -14,6 +18,10 @@ in_prefix(const struct prefix_deps *deps UNUSED, const struct match *match,
 		prefix_covers(&match->prefix, prefix));
 }
 
+/*
+ * Implements `prefix-set`. With `or-longer`, which sets `variant`, any covering
+ * entry matches, whatever its range of lengths.
+ */
 static bool
 in_prefix_set(const struct prefix_deps *deps, const struct match *match,
     const struct prefix *prefix)
@@ -38,6 +46,10 @@ in_origin_set(const struct prefix_deps *deps, const struct match *match,
 		   deps->origin_as) == OVS_VALID;
 }
 
+/*
+ * Implements `ovs`, which matches on the origin validation state. A flowspec
+ * route is always "not found".
+ */
 static bool
 has_ovs(const struct prefix_deps *deps, const struct match *match,
     const struct prefix *prefix)
@@ -48,6 +60,9 @@ has_ovs(const struct prefix_deps *deps, const struct match *match,
 	    match->variant;
 }
 
+/*
+ * Implements `avs`. The ASPA state was worked out when the route was imported.
+ */
 static bool
 has_avs(struct filter_eval *eval, const struct match *match)
 {
@@ -60,11 +75,17 @@ path_of(const struct filter_eval *eval)
 	return eval->attrset.attrs.part[PART_AS_PATH];
 }
 
+/* This is the argument that has_as() passes to its callbacks. */
 struct as_match_ctx {
 	const struct filter_eval *eval;
 	const struct match *match;
 };
 
+/*
+ * Compares one AS of the path with the match's range, `local-as` or
+ * `neighbor-as`. In a run for no particular neighbor, any AS that is compared
+ * with `neighbor-as` is listed; see struct filter_ctx.
+ */
 static bool
 as_in_bounds(uint32_t as, void *arg)
 {
@@ -94,6 +115,7 @@ as_in_set(uint32_t as, void *arg)
 		as);
 }
 
+/* Implements `AS`, `peer-as`, `source-as` and `transit-as`. */
 static bool
 has_as(struct filter_eval *eval, const struct match *match)
 {
@@ -101,13 +123,20 @@ has_as(struct filter_eval *eval, const struct match *match)
 	    void *) = match->kind == MATCH_AS_SET ? as_in_set : as_in_bounds;
 	struct as_match_ctx as_ctx = { eval, match };
 
-	/* RFC 4271 section 9.1.2.2: then the neighboring AS is our own. */
+	/*
+	 * If the path names no neighboring AS, that AS is our own (RFC 4271
+	 * section 9.1.2.2).
+	 */
 	if (match->variant == AS_PEER && aspath_neighbor(path_of(eval)) == 0)
 		return fits(eval->config->global.as, &as_ctx);
 	return aspath_any(path_of(eval), match->variant, fits, &as_ctx);
 }
 
-/* Lists each AS for which the route has a community that fits the pattern. */
+/*
+ * Lists each AS for which the pattern would match a community of the route, if
+ * that AS were the neighbor's. `field` is the position of `neighbor-as` in the
+ * pattern.
+ */
 static void
 list_referenced_ases(struct filter_eval *eval,
     const struct community_pattern *pattern, int field)
@@ -143,6 +172,10 @@ filter_eval_resolve(struct filter_eval *eval,
 	return community_resolve(pattern, s->neighbor_as, s->local_as, mask);
 }
 
+/*
+ * Returns true if the community's second field is the alias of the neighbor's
+ * AS. In a run for no particular neighbor, lists the AS that it is an alias of.
+ */
 static bool
 has_neighbor_alias(const struct filter_eval *eval, const uint8_t *community)
 {
@@ -178,6 +211,9 @@ path_too_long(struct filter_eval *eval, const struct match *match)
 	return aspath_length(path_of(eval)) > match->limit;
 }
 
+/*
+ * Implements `max-as-seq`, which limits how often an AS is repeated in a row.
+ */
 static bool
 as_repeated_too_often(struct filter_eval *eval, const struct match *match)
 {
@@ -192,7 +228,10 @@ too_many_communities(struct filter_eval *eval, const struct match *match)
 	    match->limit;
 }
 
-/* "The neighbor" is the one that the route came from, in either direction. */
+/*
+ * Implements `nexthop`. For `nexthop neighbor` the neighbor is the one that the
+ * route came from, even in an outbound rule.
+ */
 static bool
 has_nexthop(struct filter_eval *eval, const struct match *match)
 {
@@ -213,7 +252,11 @@ is_of_family(struct filter_eval *eval, const struct match *match)
 	return families[eval->ctx->family].safi == match->variant;
 }
 
-/* A test looks either at the prefix, and is traced, or at the route. */
+/*
+ * Each kind of match has exactly one of these functions. An `of_prefix`
+ * function may use only the prefix and struct prefix_deps, because
+ * prefix_deps_match() calls it again for other prefixes.
+ */
 static const struct {
 	bool (*of_prefix)(const struct prefix_deps *, const struct match *,
 	    const struct prefix *);
@@ -245,7 +288,7 @@ filter_eval_match(struct filter_eval *eval, const struct match *match)
 	result = matches[match->kind].of_prefix(deps, match, eval->prefix);
 	for (size_t i = 0; i < MIN(deps->count, PREFIX_DEPS_MAX); i++)
 		if (deps->matches[i] == match)
-			return result; /* from a run for another AS */
+			return result; /* a run for another AS recorded it */
 	if (deps->count < PREFIX_DEPS_MAX) {
 		deps->matches[deps->count] = match;
 		deps->results |= (uint32_t)result << deps->count;

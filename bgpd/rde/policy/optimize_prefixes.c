@@ -14,7 +14,12 @@ is_prefix_match(const struct match *match)
 	return match->kind == MATCH_PREFIX && match->prefix.af != AF_UNSPEC;
 }
 
-/* If two of its copies match one route, is that the same as one matching? */
+/*
+ * Returns true if it makes no difference whether one or several copies of the
+ * rule match a route. Prefixes may overlap, and a merged rule matches only
+ * once, so a rule that prepends or adds to a value cannot be merged unless it
+ * is `quick`.
+ */
 static bool
 may_match_twice(const struct config *c, const struct rule *r)
 {
@@ -27,6 +32,7 @@ may_match_twice(const struct config *c, const struct rule *r)
 	return true;
 }
 
+/* Returns true if two rules differ at most in the contents of their matches. */
 static bool
 equal_except_matches(const struct config *c, const struct rule *a,
     const struct rule *b)
@@ -40,7 +46,10 @@ equal_except_matches(const struct config *c, const struct rule *a,
 		    a->actions.count * sizeof(struct action)) == 0);
 }
 
-/* The one test in which the rules differ, if both name a prefix there. */
+/*
+ * If two rules differ in exactly one match, and both have a prefix there,
+ * returns the position of that match. Otherwise returns NO_MATCH.
+ */
 static size_t
 differing_prefix(const struct config *c, const struct rule *a,
     const struct rule *b)
@@ -65,6 +74,9 @@ differing_prefix(const struct config *c, const struct rule *a,
 	return found;
 }
 
+/*
+ * Appends a set entry for the prefix lengths `low` to `high`, if there are any.
+ */
 static void
 add_range(struct config *c, const struct prefix *p, int64_t low, int64_t high)
 {
@@ -74,6 +86,10 @@ add_range(struct config *c, const struct prefix *p, int64_t low, int64_t high)
 		    (struct set_entry){ *p, low, .max_len = high });
 }
 
+/*
+ * Adds a prefix set without a name to the configuration, made of match number
+ * `n` of each of the rules. Returns the index of the set.
+ */
 static uint32_t
 make_set(struct config *c, const struct rule *rules, size_t count, size_t n)
 {

@@ -1,6 +1,9 @@
 #include "bgpd/rde/policy/optimize_rs_alias.h"
 
-/* Like any AS that fits two octets, it is no owner. */
+/*
+ * Marks a number whose rules are not all for one known AS. Two-octet ASes need
+ * no alias, so rs_alias_find_all() clears this value along with them.
+ */
 #define NO_SINGLE_AS 1
 
 uint32_t
@@ -15,6 +18,7 @@ rs_alias_candidate(const struct match *match)
 	return p->value[1];
 }
 
+/* Returns the AS of the neighbors that a rule is for, or NO_SINGLE_AS. */
 static uint32_t
 selected_as(const struct config *config, const struct peer_selector *selector)
 {
@@ -31,6 +35,7 @@ selected_as(const struct config *config, const struct peer_selector *selector)
 						      NO_SINGLE_AS;
 }
 
+/* Records that a rule for this AS matches on the number that `owner` is for. */
 static void
 note_use(uint32_t *owner, uint32_t as)
 {

@@ -1,30 +1,42 @@
 /*
- * A basic community has no room for a four-octet AS, so a route server gives
- * such a member a private number to stand for it: "deny to 192.0.2.7 community
- * 0:64512". Knowing these aliases lets the members share one program.
+ * This optimizer lets route server clients with four-octet ASes share a filter
+ * program. A standard community (RFC 1997) has no room for such an AS, so the
+ * operator gives the client a private AS number as an alias, as in "deny to
+ * 192.0.2.7 community 0:64512". The compiler rewrites that to "the alias of the
+ * neighbor's AS", which is the same rule for every client.
  *
- * No file declares them. A number is taken for one if only the rules for a
- * single AS test for it, and that AS has no other. A wrong guess changes no
- * result.
+ * The configuration does not declare aliases, so they are inferred. A number is
+ * an alias if all outbound rules that match on it are for one four-octet AS. An
+ * AS has at most one alias, the lowest such number. A wrong guess changes no
+ * result, because the rewritten rule still matches the same community.
  */
 #pragma once
 
 #include "bgpd/config/model/config.h"
 
-#define RS_ALIAS_FIRST 64512 /* RFC 6996 */
+/* Aliases are taken from the private AS numbers, 64512 to 65534 (RFC 6996). */
+#define RS_ALIAS_FIRST 64512
 #define RS_ALIAS_COUNT 1023
 
 struct rs_aliases {
+	/*
+	 * Gives the AS for each number from RS_ALIAS_FIRST on, or 0 for none.
+	 */
 	uint32_t owners[RS_ALIAS_COUNT];
 };
 
-/* Fills in a zeroed one. */
+/*
+ * Infers the aliases from the rules. The caller must zero the structure first.
+ */
 void rs_alias_find_all(struct rs_aliases *, const struct config *);
 
-/* The number in a test that could be an alias, or 0. */
+/*
+ * If the match is for a standard community whose second field is a private AS
+ * number, returns that number. Otherwise returns 0.
+ */
 uint32_t rs_alias_candidate(const struct match *);
 
-/* The AS that the number stands for, or 0. */
+/* Returns the AS for which the number is an alias, or 0 if it is no alias. */
 static inline uint32_t
 rs_alias_owner(const struct rs_aliases *a, uint32_t number)
 {

@@ -8,13 +8,20 @@ otc_role_toward(const struct peer *peer, const struct neighbor_conf *conf,
 	return peer->ebgp && family_is_unicast(family) ? conf->role : ROLE_NONE;
 }
 
-/* Routes that we send them go down or across; those that they send us do. */
+/*
+ * Returns true if the neighbor is our customer, our route server client or a
+ * lateral peer. The routes that we send to it may then go on only to customers.
+ */
 static bool
 sends_down(enum role role)
 {
 	return role == ROLE_PROVIDER || role == ROLE_RS || role == ROLE_PEER;
 }
 
+/*
+ * Returns true if the neighbor is our provider, our route server or a lateral
+ * peer. The routes that it sends to us may then go on only to customers.
+ */
 static bool
 receives_down(enum role role)
 {
@@ -41,6 +48,7 @@ role_forbids_export(enum role role, uint32_t attrset)
 	return receives_down(role) && attrs_other(&r.attrs, ATTR_OTC).len > 0;
 }
 
+/* Adds OTC with this AS. Returns false if the attribute was already there. */
 static bool
 add_otc(struct attrs *a, uint32_t as)
 {

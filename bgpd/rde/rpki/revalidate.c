@@ -1,26 +1,36 @@
 /*
- * The tables are hashed, so what lies within a prefix is found by a walk over
- * their keys. Changes that come during one walk wait for the next.
+ * The tables are hash tables, so the only way to find the routes within a
+ * prefix is to walk over all their keys. One walk therefore serves many
+ * changes. Changes that are reported during a walk are kept for the next one.
  */
 #include "common/wire/aspath.h"
 #include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rpki/revalidate.h"
 
-#define CHANGES_MAX 10000 /* beyond that, they concern everything */
+/* With more changes than this, every route is treated as affected. */
+#define CHANGES_MAX 10000
 
+/* Lists the changes of RPKI data that one walk deals with. */
 struct changes {
+	/* The prefixes of ROAs are kept as set entries, for set_first(). */
 	VEC(struct set_entry) prefixes;
-	VEC(uint32_t) customers; /* AS numbers */
+	VEC(uint32_t) customers; /* the customer ASes of ASPAs */
+
+	/* This is set if there were too many changes to list. */
 	bool everything;
 };
 
 static bool run_slice(void *);
 
 static struct task task = { .run = run_slice };
-static struct changes pending, current;
+static struct changes pending; /* for the next walk */
+static struct changes current; /* for the walk in progress */
 static struct rib_cursor cursor;
 
-/* Returns false if there are too many changes to list another. */
+/*
+ * Schedules a walk. Returns false if there are too many changes to list
+ * another.
+ */
 static bool
 note_change(void)
 {
@@ -52,6 +62,10 @@ is_changed_customer(uint32_t as, void *arg UNUSED)
 	    as);
 }
 
+/*
+ * Returns true if the changes of the current walk may affect a path of the
+ * entry. ASPAs matter only to paths from neighbors that have a BGP role.
+ */
 static bool
 is_affected(const struct rib_table *t, uint32_t id)
 {
@@ -75,7 +89,7 @@ is_affected(const struct rib_table *t, uint32_t id)
 	return false;
 }
 
-/* Returns the FAMILY_BIT()s of the families that RPKI data is about. */
+/* Returns the FAMILY_BIT()s of the families to which RPKI data applies. */
 static uint32_t
 rpki_families(void)
 {
@@ -87,6 +101,10 @@ rpki_families(void)
 	return bits;
 }
 
+/*
+ * Takes the pending changes, sorts them for searching, and puts the cursor at
+ * the start of the tables. Returns false if there were no changes.
+ */
 static bool
 begin_walk(void)
 {
@@ -105,6 +123,7 @@ begin_walk(void)
 	return true;
 }
 
+/* Does one time slice of the walk. Returns false when no work is left. */
 static bool
 run_slice(void *arg UNUSED)
 {

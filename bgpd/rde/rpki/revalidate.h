@@ -1,13 +1,26 @@
-/* Filtering again the routes that a change of RPKI data could concern. */
+/*
+ * When RPKI data changes, the origin validation or ASPA state of some routes
+ * may change with it. This module finds those routes, and marks them to go
+ * through the inbound filters again.
+ */
 #pragma once
 
 #include "common/addr.h"
 
-/* A ROA has changed, so the routes within its prefix are filtered again. */
+/*
+ * Reports that a ROA for this prefix was added or removed. The routes that the
+ * prefix covers will be filtered again.
+ */
 void revalidate_prefix(const struct prefix *);
 
-/* An ASPA has changed, so the routes through its customer are filtered again.
+/*
+ * Reports that the ASPA of this customer AS has changed. The routes that have
+ * the AS in their AS path will be filtered again.
  */
 void revalidate_customer(uint32_t as);
 
+/*
+ * Returns true if the routes that all reported changes affect have been marked.
+ * The WALK_VALIDATE walk may still have to filter them.
+ */
 bool revalidate_is_idle(void);

@@ -4,9 +4,14 @@
 #include "bgpd/rde/rpki/rov_aspa.h"
 #include "bgpd/rde/rpki/rpki.h"
 
+/* These are the results of the ASPA draft's provider authorization function. */
 enum provider_auth { NO_ATTESTATION, PROVIDER, NOT_PROVIDER };
 
-/* How far a path can climb from one end: for certain, and at most. */
+/*
+ * A ramp is a series of customer-to-provider hops that begins at one end of an
+ * AS path. Its length is counted in ASes. `min` counts as far as ASPAs confirm
+ * every hop, and `max` as far as no ASPA contradicts one.
+ */
 struct ramp {
 	size_t min, max;
 };
@@ -48,6 +53,8 @@ rov_validate(const struct config *config, const struct prefix *prefix,
 		state = rov_validate_in_set(config,
 		    &config->sets.items[config->global.roa_set - 1], prefix,
 		    as);
+
+	/* The caches' ROAs are hashed, so each covering prefix is looked up. */
 	for (int len = prefix->len; state != OVS_VALID && len >= 0; len--) {
 		struct prefix cover;
 
@@ -72,6 +79,7 @@ rov_origin_as(const struct config *config, const struct attrset *r)
 	return path.len > 0 ? aspath_origin(path) : config->global.as;
 }
 
+/* Says whether the RPKI caches list `provider` as a provider of `customer`. */
 static enum provider_auth
 provider_authorized_by_rtr(uint32_t customer, uint32_t provider,
     unsigned int af)
@@ -82,6 +90,10 @@ provider_authorized_by_rtr(uint32_t customer, uint32_t provider,
 							   NOT_PROVIDER;
 }
 
+/*
+ * Says whether `provider` is a provider of the customer `as`. It is if either
+ * the RPKI caches or the configured `aspa-set` list it.
+ */
 static enum provider_auth
 provider_authorized(const struct config *config, uint32_t as, uint32_t provider,
     unsigned int af)
@@ -103,7 +115,10 @@ provider_authorized(const struct config *config, uint32_t as, uint32_t provider,
 	return found;
 }
 
-/* From the AS at `foot` on, in steps of 1 or -1. */
+/*
+ * Measures the ramp that begins at `hop_as`, which points to one end of an
+ * array of `count` ASes. `step` is 1 or -1, and leads toward the other end.
+ */
 static struct ramp
 measure_ramp(const struct config *config, unsigned int af,
     const uint32_t *hop_as, int step, size_t count)
@@ -126,7 +141,7 @@ enum avs
 rov_path(const struct config *config, enum role role, uint32_t neighbor_as,
     unsigned int af, struct span as_path)
 {
-	static VEC(uint32_t) hops; /* without prepends, the origin last */
+	static VEC(uint32_t) hops; /* no repeats; the origin is last */
 	struct ramp up, down = { 0 };
 
 	if (role == ROLE_NONE)
@@ -143,6 +158,8 @@ rov_path(const struct config *config, enum role role, uint32_t neighbor_as,
 		return AVS_INVALID;
 	up = measure_ramp(config, af, &hops.items[hops.count - 1], -1,
 	    hops.count);
+
+	/* Only a route from our provider may have a down-ramp as well. */
 	if (role == ROLE_CUSTOMER)
 		down = measure_ramp(config, af, hops.items, 1, hops.count);
 	if (up.max + down.max < hops.count)

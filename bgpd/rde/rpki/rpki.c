@@ -1,7 +1,9 @@
 /*
- * A record is stored once, and a cache is a bit for each record. So a batch is
- * a copy of those bits, its commit is a swap, and what has changed for routes
- * is the difference between all caches' bits before and after.
+ * Each record is stored once, however many RPKI caches have sent it, and has an
+ * id. The data of one cache is a bitmap of those ids. A batch works on a copy
+ * of the bitmap, which replaces the original at the commit, so routes never see
+ * half a batch. The routes to validate again follow from the difference between
+ * the union of all bitmaps before and after the commit.
  */
 #include "common/bitmap.h"
 #include "common/clock.h"
@@ -13,34 +15,69 @@
 #include "bgpd/rde/rpki/revalidate.h"
 #include "bgpd/rde/rpki/rpki.h"
 
-#define RECORDS_MAX  4000000 /* from one cache */
+/* One cache may have this many records. A batch that adds more fails. */
+#define RECORDS_MAX 4000000
+
+/*
+ * A record's subject, which is a ROA's prefix or an ASPA's customer AS, is
+ * identified by this many bytes at the start of the record.
+ */
 #define SUBJECT_SIZE offsetof(struct rpki_record, max_len)
 
-/* Those with one subject form a list, whose first is indexed by that alone. */
+/*
+ * A node stores one record. The nodes that have the same subject form a doubly
+ * linked list, in which id 0 marks the ends.
+ */
 struct node {
 	struct rpki_record record;
 	uint32_t id, previous, next;
 };
 
+/* Holds the data of one RPKI cache, as sets of node ids. */
 struct rpki_cache {
-	struct bitmap committed, pending;
-	struct bitmap added;		  /* by the batch */
-	struct rtr_counts pending_counts; /* of `pending` */
+	struct bitmap committed; /* the ids as of the last commit */
+	struct bitmap pending;	 /* the ids if the batch were committed now */
+	struct bitmap added;	 /* the ids that the batch has added */
+	struct rtr_counts pending_counts;
 	struct rtr_counts committed_counts;
-	enum rtr_error error; /* in the batch */
-	bool batch_open, has_synced;
+	enum rtr_error error; /* the first error in the batch */
+	bool batch_open;
+	bool has_synced; /* a batch has been committed at least once */
 };
 
 static bool process_changes(void *);
 
 static struct slab nodes;
-static struct hash_index head_index, tail_index;
+
+/* Finds the first node of each list by its subject. */
+static struct hash_index head_index;
+
+/* Finds every node that is not the first of its list, by the whole record. */
+static struct hash_index tail_index;
+
 static struct rpki_cache caches[RTR_CACHES_MAX];
-static struct bitmap in_force, changed,
-    maybe_unused; /* the last may be unused */
+
+/* This is the union of all caches' committed records. */
+static struct bitmap in_force;
+
+/*
+ * These records have entered or left `in_force`, and have yet to be reported to
+ * revalidate.c.
+ */
+static struct bitmap changed;
+
+/* These records were dropped by a cache, and are freed if no other has them. */
+static struct bitmap maybe_unused;
+
 static struct task change_task = { .run = process_changes };
+
+/* Counts the stored ROAs by family (IPv4, IPv6) and prefix length. */
 static uint32_t roas_by_length[2][128 + 1];
+
+/* Counts all nodes, whether they are in force or not. */
 static struct rtr_counts stored;
+
+/* This is clock_seconds() at the last change of `in_force`. */
 static uint32_t changed_at;
 
 static struct node *
@@ -49,6 +86,7 @@ node_at(uint32_t id)
 	return id != 0 ? slab_at(&nodes, id) : NULL;
 }
 
+/* Returns the node in the index whose first `size` bytes equal the record's. */
 static struct node *
 look_up(const struct hash_index *index, const struct rpki_record *r,
     size_t size)
@@ -59,6 +97,7 @@ look_up(const struct hash_index *index, const struct rpki_record *r,
 	return NULL;
 }
 
+/* Returns the node that stores exactly this record, or NULL. */
 static struct node *
 find_node(const struct rpki_record *r)
 {
@@ -69,7 +108,10 @@ find_node(const struct rpki_record *r)
 	return look_up(&tail_index, r, sizeof(*r));
 }
 
-/* With hash_index_insert() or hash_index_remove(). */
+/*
+ * Applies hash_index_insert() or hash_index_remove() to the index in which the
+ * node belongs, which depends on whether it is the first of its list.
+ */
 static void
 update_index(const struct node *n,
     void (*operation)(struct hash_index *, uint32_t, uint32_t))
@@ -82,6 +124,7 @@ update_index(const struct node *n,
 		    hash_bytes(&n->record, sizeof(n->record)), n->id);
 }
 
+/* Adds `step`, which is 1 or -1, to the counter for the record's kind. */
 static void
 adjust_counts(struct rtr_counts *counts, const struct rpki_record *r, int step)
 {
@@ -96,6 +139,9 @@ adjust_counts(struct rtr_counts *counts, const struct rpki_record *r, int step)
 		    step;
 }
 
+/*
+ * Stores a new record. It is linked in second, so that the list keeps its head.
+ */
 static struct node *
 create_node(const struct rpki_record *r)
 {
@@ -134,6 +180,7 @@ destroy_node(struct node *n)
 	slab_free(&nodes, n->id);
 }
 
+/* Returns true if the record is in force or in any cache's batch. */
 static bool
 is_used(uint32_t id)
 {
@@ -163,7 +210,11 @@ revalidate_record(const struct rpki_record *r)
 		revalidate_prefix(&r->subject);
 }
 
-/* A record is freed only after the routes that it concerned are seen to. */
+/*
+ * Reports changed records to revalidate.c, and then frees unused records, for
+ * one time slice. The order matters, because a report reads the record. Returns
+ * true if work is left.
+ */
 static bool
 process_changes(void *arg UNUSED)
 {
@@ -178,6 +229,10 @@ process_changes(void *arg UNUSED)
 	return changed.count + maybe_unused.count > 0;
 }
 
+/*
+ * Discards any uncommitted changes of the cache. The new batch starts empty, as
+ * after an RTR Reset Query, or else from the cache's committed records.
+ */
 static void
 begin_batch(struct rpki_cache *cache, bool from_empty)
 {
@@ -194,6 +249,7 @@ begin_batch(struct rpki_cache *cache, bool from_empty)
 	task_wake(&change_task);
 }
 
+/* Puts the cache's batch in force, and notes which records have changed. */
 static void
 commit_batch(struct rpki_cache *cache)
 {
@@ -214,7 +270,9 @@ commit_batch(struct rpki_cache *cache)
 	task_wake(&change_task);
 }
 
-/* Says whether the cache had it. */
+/*
+ * Removes a record from the batch. Returns false if the batch did not have it.
+ */
 static bool
 withdraw_record(struct rpki_cache *cache, const struct node *n)
 {
@@ -226,6 +284,11 @@ withdraw_record(struct rpki_cache *cache, const struct node *n)
 	return true;
 }
 
+/*
+ * Removes the providers of the message's customer AS and address family from
+ * the batch. RECORD_RETIRE keeps those that the batch itself has added. Returns
+ * true if any was removed.
+ */
 static bool
 withdraw_providers(struct rpki_cache *cache, const struct msg_record *m)
 {
@@ -241,6 +304,10 @@ withdraw_providers(struct rpki_cache *cache, const struct msg_record *m)
 	return any;
 }
 
+/*
+ * Applies one announcement or withdrawal to the batch. Returns the RTR error
+ * (RFC 8210 section 12) that it causes, or RTR_NO_ERROR.
+ */
 static enum rtr_error
 apply_record(struct rpki_cache *cache, const struct msg_record *m)
 {
@@ -265,6 +332,10 @@ apply_record(struct rpki_cache *cache, const struct msg_record *m)
 	return RTR_NO_ERROR;
 }
 
+/*
+ * Applies the body of a MSG_RTR_RECORDS. After an RTR error, the records are
+ * only checked for form. Returns false if the message is malformed.
+ */
 static bool
 apply_records(struct rpki_cache *cache, struct cursor *c)
 {
@@ -280,6 +351,10 @@ apply_records(struct rpki_cache *cache, struct cursor *c)
 	return true;
 }
 
+/*
+ * Commits the batch, or discards it if it had an error, and sends the result to
+ * the session engine.
+ */
 static void
 finish_batch(struct rpki_cache *cache, uint32_t tag)
 {
@@ -340,6 +415,7 @@ rpki_refuse_batch(uint32_t cache_id)
 	caches[cache_id].error = RTR_INTERNAL_ERROR;
 }
 
+/* Returns the first record in force from this node on in its list, or NULL. */
 static const struct rpki_record *
 first_in_force(const struct node *n)
 {

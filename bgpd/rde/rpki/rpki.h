@@ -1,15 +1,29 @@
-/* What the RPKI caches have said, all together. */
+/*
+ * This module stores the ROAs and ASPAs that the RPKI caches have sent over
+ * RTR. The RTR client runs in the session engine, and passes the records on in
+ * batches. A record is "in force" if it is in the committed data of at least
+ * one cache. The checks that use the records are in rov_aspa.h.
+ */
 #pragma once
 
 #include "bgpd/ipc/session_rde.h"
 
-/* The handler for MSG_RTR_*. */
+/*
+ * Handles MSG_RTR_BEGIN, MSG_RTR_RECORDS, MSG_RTR_COMMIT and MSG_RTR_DROP.
+ * Returns false if the message is malformed or out of order.
+ */
 bool rpki_on_message(struct imsg *, void *);
 
-/* Returns the first ROA payload in force for exactly this prefix, or NULL. */
+/*
+ * Returns the first ROA payload in force for exactly this prefix, or NULL. The
+ * record belongs to this module, and is valid until the caller returns to the
+ * event loop.
+ */
 const struct rpki_record *rpki_first_roa(const struct prefix *);
 
-/* Returns the next payload in force for the same prefix, or NULL. */
+/*
+ * Returns the next record in force with the same prefix or customer, or NULL.
+ */
 const struct rpki_record *rpki_next_record(const struct rpki_record *);
 
 /* Says whether the customer AS has an ASPA that covers the address family. */
@@ -18,21 +32,43 @@ bool rpki_has_aspa(uint32_t customer, unsigned int af);
 /* Says whether the customer's ASPA names this provider for the family. */
 bool rpki_has_provider(uint32_t customer, uint32_t provider, unsigned int af);
 
-/* False if no ROA payload is for a prefix of this length. */
+/*
+ * Returns false if no stored ROA is for a prefix of this length, so that the
+ * caller can skip the lookup.
+ */
 bool rpki_has_roa_of_length(unsigned int af, unsigned int len);
 
-/* How many caches have ever given their data in full. */
+/* Returns how many RPKI caches have ever delivered a complete set of data. */
 unsigned int rpki_synced_cache_count(void);
-bool rpki_is_settled(void); /* the routes that they concern are marked */
 
+/*
+ * Returns true if every route that the committed changes affect has been marked
+ * to be filtered again.
+ */
+bool rpki_is_settled(void);
+
+/*
+ * Returns how many records are stored. A record that several caches have counts
+ * once. Records that are not yet committed or not yet freed count too.
+ */
 struct rtr_counts rpki_counts(void);
-uint32_t rpki_age(void); /* seconds since the records last changed */
+
+/* Returns the seconds since the records in force last changed. */
+uint32_t rpki_age(void);
+
+/* Returns the bytes of memory that the records and their indexes use. */
 size_t rpki_bytes(void);
 
-/* How many records one cache has, in force or in its unfinished batch. */
+/*
+ * Returns how many records one cache has: its committed number, or the number
+ * with its unfinished batch if that is larger.
+ */
 uint32_t rpki_records_of(uint32_t cache);
 
-/* The rest of the cache's batch is ignored, and its commit fails. */
+/*
+ * Makes the cache's present batch fail, when memory is short. The rest of the
+ * batch is ignored, and its commit is answered with RTR_INTERNAL_ERROR.
+ */
 void rpki_refuse_batch(uint32_t cache);
 
 /* Says whether the rest of the cache's present batch is being ignored. */
