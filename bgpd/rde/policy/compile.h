@@ -17,25 +17,21 @@
  */
 #define NEIGHBOR_ALIAS 1
 
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
-
 /*
  * A compiled rule is a filter rule without its direction and its choice of
  * neighbors, which the compiler has already checked.
  */
+NO_PADDING_BEGIN
 struct compiled_rule {
 	uint16_t verdict; /* enum rule_verdict */
 	uint16_t quick;
 	uint32_t match_count, action_count;
 	struct match matches[]; /* the actions follow in memory */
 };
-#pragma GCC diagnostic pop
-
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
+NO_PADDING_END
 
 /* A program is the list of rules for one peer, direction and RIB. */
+NO_PADDING_BEGIN
 struct program {
 	const struct config *config; /* holds the sets that matches use */
 	const struct rs_aliases *aliases;
@@ -60,7 +56,7 @@ struct program {
 	size_t count;
 	const struct compiled_rule *compiled_rules[];
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 /* This is a vector of indexes into a configuration's rules. */
 struct rule_list {
