@@ -31,12 +31,12 @@ enum dump_source { FROM_RIB, FROM_ADJ_RIB_IN, FROM_ADJ_RIB_OUT };
 /* Gives the position of one peer in the dump's peer table. */
 struct mrt_peer_index {
 	/*
-	 * Peer ids are reused, so this tells whether it is still the same peer.
+	 * Peer ids are reused, so the serial identifies the peer.
 	 */
 	uint64_t serial;
 
 	/*
-	 * Index 0 is this router, so here it means that the peer is not listed.
+	 * 0 means that the peer is not listed, since index 0 is this router.
 	 */
 	uint16_t index;
 };

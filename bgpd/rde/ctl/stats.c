@@ -218,7 +218,7 @@ list_sets(struct client *client, void *state)
 			    rde.runtime->since };
 
 		if (set->name[0] == '\0' && !set_is_sole(set->kind))
-			continue; /* optimize_prefixes.c made this set */
+			continue; /* the optimizer made this set */
 		if (set_is_sole(set->kind))
 			snprintf(out.name, sizeof(out.name), "RPKI %s",
 			    kinds[set->kind]);

@@ -36,7 +36,7 @@ struct node {
 /* Holds the data of one RPKI cache, as sets of node ids. */
 struct rpki_cache {
 	struct bitmap committed; /* the ids as of the last commit */
-	struct bitmap pending;	 /* the ids if the batch were committed now */
+	struct bitmap pending;	 /* the ids with the batch applied */
 	struct bitmap added;	 /* the ids that the batch has added */
 	struct rtr_counts pending_counts;
 	struct rtr_counts committed_counts;
