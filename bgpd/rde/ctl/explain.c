@@ -62,17 +62,19 @@ format_ineligible_reason(struct buf *why, const struct path *p,
 	static const char *const reasons[PATH_STATUS_COUNT] = {
 		[OUT_REPLACED] = "another of our networks replaces it",
 		[OUT_SESSION_DOWN] = "its session has ended",
-		[OUT_DAMPED] = "it has flapped too often, and is damped",
-		[REFUSED_LOOP] = "it has been through our AS or this router",
+		[OUT_DAMPED] =
+		    "it has flapped too often, and is damped (route flap damping)",
+		[REFUSED_LOOP] =
+		    "it is a routing loop: its AS path has our AS, or its ORIGINATOR_ID is our router ID",
 		[REFUSED_NEIGHBOR_AS] =
-		    "its path does not begin with the neighbor's AS",
-		[REFUSED_AS_SET] = "its path has an AS_SET",
+		    "its AS path does not begin with the neighbor's AS (enforce neighbor-as)",
+		[REFUSED_AS_SET] = "its AS path has an AS_SET (reject as-set)",
 		[REFUSED_LEAK] =
-		    "it is marked Only-To-Customer, and we are not their customer",
+		    "it is a route leak: it is marked Only-To-Customer (OTC), and we are not the neighbor's customer",
 		[REFUSED_FLOW_DESTINATION] =
 		    "no unicast route covers its destination (validate flowspec)",
 		[REFUSED_FLOW_ORIGINATOR] =
-		    "the best route to its destination is from elsewhere (validate flowspec)",
+		    "the best route to its destination has another originator (validate flowspec)",
 		[REFUSED_FLOW_SPECIFICS] =
 		    "part of its destination is reached through another AS (validate flowspec)",
 	};
@@ -80,7 +82,7 @@ format_ineligible_reason(struct buf *why, const struct path *p,
 	if (p->status == REFUSED_LOOP && !peers[p->peer]->ebgp &&
 	    rde.config->global.reflects)
 		buf_printf(why,
-		    "it has been through our AS, cluster or router");
+		    "it is a routing loop: its AS path has our AS, its CLUSTER_LIST has our cluster ID, or its ORIGINATOR_ID is our router ID");
 	else if (p->status == REFUSED_BY_FILTER)
 		filter_trace_denial(trace, why);
 	else if (p->status == OUT_NEXTHOP)
@@ -196,7 +198,7 @@ delay_reason(const struct update_subgroup *g, uint32_t id)
 	if (deferral_is_on())
 		return "for our graceful restart to end";
 	return bitmap_has(&g->mrai.waiting, id) ?
-	    "for the advertisement or origination interval" :
+	    "for the advertisement or origination interval (MRAI)" :
 	    "to be sent";
 }
 

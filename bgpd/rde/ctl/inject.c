@@ -45,7 +45,7 @@ add_route(struct inject_stream *stream, const struct ctl_route *c,
 	if (c->nexthop.af != AF_UNSPEC &&
 	    (c->nexthop.af != c->prefix.af || !addr_valid(&c->nexthop) ||
 		!addr_is_host(&c->nexthop)))
-		return "its next hop is no host's address of its family";
+		return "its next hop is not a host address of the prefix's family";
 
 	if (!(r.attrs.has & ATTRS_LOCAL_PREF))
 		r.attrs.localpref = DEFAULT_LOCAL_PREF;

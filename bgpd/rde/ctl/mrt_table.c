@@ -222,7 +222,8 @@ dump_entries(struct dump *d, struct rib_view *rib)
 	send_to_writer(d);
 	channel_send(d->writer, MSG_DUMP_END, 0, NULL, 0);
 	if (d->too_long > 0)
-		log_warn("dump %s: %zu paths are too long for MRT",
+		log_warn(
+		    "dump %s: %zu paths are left out, as they are too long for an MRT record",
 		    d->conf.file, d->too_long);
 	return false;
 }
