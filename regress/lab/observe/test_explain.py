@@ -124,7 +124,8 @@ match from AS 1 AS {{ {many} 1 }} set prepend-neighbor 1
     assert [(found[s.address]["lost_at"], found[s.address]["reason"],
              found[s.address]["best"]) for s in (b, c, d)] == [
         ("filter", f"denied by {main}:{denial}", False),
-        ("loop", "it has been through our AS or this router", False),
+        ("loop", "it is a routing loop: its AS path has our AS, "
+         "or its ORIGINATOR_ID is our router ID", False),
         ("next hop unreachable",
          "the kernel has no usable route to its next hop, 203.0.113.1", False)]
 
