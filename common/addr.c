@@ -72,8 +72,7 @@ addr_compare(const struct addr *a, const struct addr *b)
 
 	if (a->af != b->af)
 		return a->af < b->af ? -1 : 1;
-	return order != 0 ? order :
-			    (a->scope > b->scope) - (a->scope < b->scope);
+	return order != 0 ? order : COMPARE(a->scope, b->scope);
 }
 
 bool

@@ -18,6 +18,9 @@
 #define PRINTF_LIKE(fmt, args) __attribute__((format(printf, fmt, args)))
 #define UNUSED		       __attribute__((unused))
 
+/* Orders two numbers for qsort(): the result is -1, 0 or 1. */
+#define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
+
 /* The direction of a filter rule or of IPsec traffic, seen from our side. */
 enum direction { INBOUND, OUTBOUND };
 

@@ -359,16 +359,31 @@ struct msg_stop {
  * padding.
  */
 struct rpki_record {
-	/* A ROA's prefix; for an ASPA, set_customer() of the customer AS. */
-	struct prefix subject;
-
+	union {
+		struct prefix prefix; /* of a ROA */
+		/* An ASPA's customer AS is in network order, unaligned. */
+		uint8_t customer[4];
+	};
 	uint8_t is_aspa;
 	union {
 		uint8_t max_len; /* of a ROA */
-		uint8_t af;	 /* of an ASPA, as in struct set_entry */
+		uint8_t af;	 /* of an ASPA; AF_UNSPEC for both */
 	};
 	uint32_t as; /* a ROA's origin, or an ASPA's provider */
 };
+
+/* Returns the record for one provider of an ASPA, with unused bytes zeroed. */
+static inline struct rpki_record
+rpki_aspa_record(uint32_t customer, uint32_t provider, unsigned int af)
+{
+	struct rpki_record r = { .prefix = { 0 },
+		.is_aspa = true,
+		.af = af,
+		.as = provider };
+
+	store32(r.customer, customer);
+	return r;
+}
 
 enum record_change {
 	RECORD_ADD,

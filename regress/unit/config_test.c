@@ -108,6 +108,7 @@ assert_equal_configs(const struct config *a, const struct config *b)
 	ASSERT_SAME(a, b, sets);
 	ASSERT_SAME(a, b, set_entries);
 	ASSERT_SAME(a, b, set_numbers);
+	ASSERT_SAME(a, b, aspas);
 	assert_int_equal(a->networks.count, b->networks.count);
 	for (size_t i = 0; i < a->networks.count; i++) {
 		const struct network_conf *x = &a->networks.items[i],

@@ -6,7 +6,7 @@ struct set_ctx {
 	uint32_t index;
 	enum set_kind kind;
 	/* In an ASPA set, this is the customer whose providers come next. */
-	struct set_entry customer;
+	struct aspa_entry customer;
 };
 
 const char *
@@ -114,13 +114,13 @@ read_prefix_item(struct parser *parser, void *arg)
 static bool
 add_provider(const struct set_ctx *f, uint32_t as, unsigned int af)
 {
-	struct set_entry e = f->customer;
+	struct aspa_entry e = f->customer;
 
-	e.as = as;
+	e.provider = as;
 	e.af = af;
 	return parser_check_limit(&f->ps->parser,
-	    VEC_PUSH(&f->ps->config->set_entries, e), LIMIT_SET_ITEMS,
-	    "prefixes and providers in sets");
+	    VEC_PUSH(&f->ps->config->aspas, e), LIMIT_SET_ITEMS,
+	    "providers in the aspa-set");
 }
 
 static bool
@@ -146,18 +146,18 @@ static bool
 read_customer(struct parser *parser, void *arg)
 {
 	struct set_ctx *f = arg;
-	size_t before = f->ps->config->set_entries.count;
+	size_t before = f->ps->config->aspas.count;
 	uint32_t as;
 
 	if (!read_word(parser, "customer-as") || !read_as(parser, &as))
 		return false;
-	f->customer = (struct set_entry){ set_customer(as), .up = f->index };
+	f->customer = (struct aspa_entry){ .customer = as };
 	if ((accept_word(parser, "expires") &&
 		!read_expiry(parser, &f->customer.expires)) ||
 	    !read_word(parser, "provider-as") ||
 	    !read_list(parser, read_provider, f))
 		return false;
-	return f->ps->config->set_entries.count > before ||
+	return f->ps->config->aspas.count > before ||
 	    add_provider(f, 0, AF_UNSPEC);
 }
 
@@ -197,7 +197,7 @@ compare_owners(const void *left, const void *right)
 {
 	const struct set_entry *a = left, *b = right;
 
-	return (a->up > b->up) - (a->up < b->up);
+	return COMPARE(a->up, b->up);
 }
 
 /*
@@ -233,7 +233,7 @@ compare_numbers(const void *left, const void *right)
 {
 	const uint64_t *a = left, *b = right;
 
-	return (*a > *b) - (*a < *b);
+	return COMPARE(*a, *b);
 }
 
 void
@@ -243,6 +243,10 @@ set_finish(struct parse_state *ps)
 	uint64_t *all = ps->set_numbers.items;
 
 	finish_entries(c);
+	c->aspas.count = aspa_set_build(c->aspas.items, c->aspas.count);
+	VEC_FOREACH(set, &c->sets)
+		if (set->kind == SET_ASPA)
+			set->items.count = c->aspas.count;
 	if (all != NULL)
 		qsort(all, ps->set_numbers.count, sizeof(*all),
 		    compare_numbers);
@@ -258,12 +262,12 @@ set_finish(struct parse_state *ps)
 }
 
 static void
-format_provider(struct buf *out, const struct set_entry *e)
+format_provider(struct buf *out, const struct aspa_entry *e)
 {
-	buf_printf(out, "customer-as %u", load32(e->prefix.bytes));
+	buf_printf(out, "customer-as %u", e->customer);
 	if (e->expires != 0)
 		buf_printf(out, " expires %u", e->expires);
-	buf_printf(out, " provider-as { %u", e->as);
+	buf_printf(out, " provider-as { %u", e->provider);
 	if (e->af != AF_UNSPEC)
 		buf_printf(out, e->af == AF_INET ? " inet" : " inet6");
 	buf_printf(out, " }");
@@ -280,11 +284,11 @@ set_format_item(struct buf *out, const struct config *c, const struct set *set,
 		buf_printf(out, "%u", c->set_numbers.items[index]);
 		return;
 	}
-	e = &c->set_entries.items[index];
 	if (set->kind == SET_ASPA) {
-		format_provider(out, e);
+		format_provider(out, &c->aspas.items[index]);
 		return;
 	}
+	e = &c->set_entries.items[index];
 	buf_printf(out, "%s", PREFIX_TEXT(&e->prefix));
 	if (set->kind == SET_PREFIX) {
 		lengths_format(out, &e->prefix,

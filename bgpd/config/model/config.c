@@ -44,6 +44,7 @@ static const struct part {
 	PART(sets, TO_RDE),
 	PART(set_entries, TO_RDE),
 	PART(set_numbers, TO_RDE),
+	PART(aspas, TO_RDE),
 	PART(pftables, TO_RDE),
 	PART(file_names, TO_RDE),
 	PART(keys, 0),

@@ -16,6 +16,7 @@
 #include "common/control/control.h"
 #include "common/keys.h"
 #include "common/wire/family.h"
+#include "bgpd/config/model/aspa_set.h"
 #include "bgpd/config/model/rule.h"
 #include "bgpd/config/model/set.h"
 
@@ -602,10 +603,12 @@ struct config {
 	/* Rules, networks, aggregates and VPNs have slices of the actions. */
 	VEC(struct action) actions;
 	VEC(struct set) sets;
-	/* Each set but an `as-set` has a slice of the entries. */
+	/* Each set of prefixes has a slice of the entries. */
 	VEC(struct set_entry) set_entries;
 	/* Each `as-set` has a slice of the numbers. */
 	VEC(uint32_t) set_numbers;
+	/* These are the sorted entries of the `aspa-set`. */
+	VEC(struct aspa_entry) aspas;
 	/* The parent fills in the numbers of the pf tables that are in use. */
 	VEC(uint32_t) pftables;
 	/* This holds the paths of all the files, each ended by a NUL. */

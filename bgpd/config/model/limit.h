@@ -25,7 +25,7 @@
 #define LIMIT_RIBS	4096
 #define LIMIT_SETS	1000000
 
-/* This limits the prefixes in all sets, and separately the AS numbers. */
+/* This limits the prefixes in all sets, the AS numbers and the ASPAs, each. */
 #define LIMIT_SET_ITEMS 16000000
 
 /* This limits the rules after their lists are expanded. */

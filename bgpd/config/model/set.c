@@ -2,8 +2,6 @@
 
 #include "bgpd/config/model/set.h"
 
-#define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
-
 static int
 compare_entries(const void *left, const void *right)
 {

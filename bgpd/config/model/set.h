@@ -18,34 +18,23 @@ struct set {
 	uint32_t kind;
 	/*
 	 * The items of an `as-set` are a sorted slice of config.set_numbers.
-	 * Those of any other set are a slice of config.set_entries.
+	 * Those of the `aspa-set` are all of config.aspas. Those of any other
+	 * set are a slice of config.set_entries.
 	 */
 	struct slice items;
 };
 
-/*
- * This is one prefix of a set, with the range of lengths that it accepts. An
- * entry of the ASPA set is one customer and one provider instead: `prefix` is
- * from set_customer(), and `as` is the provider.
- */
+/* This is one prefix of a set, with the range of lengths that it accepts. */
 struct set_entry {
 	struct prefix prefix;
-	uint8_t min_len;
-	union {
-		uint8_t max_len;
-		/*
-		 * In the ASPA set, the provider is for this address family
-		 * only, or for both if it is AF_UNSPEC.
-		 */
-		uint8_t af;
-	};
+	uint8_t min_len, max_len;
 	/*
 	 * The nearest covering entry is this many entries back; 0 means none.
 	 */
 	uint32_t up;
 	/* This is the origin AS in an origin or ROA set. */
 	uint32_t as;
-	/* A ROA or ASPA expires at this Unix time; 0 means never. */
+	/* A ROA expires at this Unix time; 0 means never. */
 	uint32_t expires;
 };
 
@@ -54,19 +43,6 @@ static inline bool
 set_is_sole(enum set_kind kind)
 {
 	return kind == SET_ROA || kind == SET_ASPA;
-}
-
-/*
- * Returns an ASPA customer's AS number in the form of an IPv4 host prefix, so
- * that the lookup for prefixes can find it.
- */
-static inline struct prefix
-set_customer(uint32_t as)
-{
-	struct prefix p = { AF_INET, .len = 32 };
-
-	store32(p.bytes, as);
-	return p;
 }
 
 /*

@@ -360,7 +360,7 @@ by_order(const void *left, const void *right)
 
 	if (a->rank != b->rank)
 		return a->rank < b->rank ? -1 : 1;
-	return (a->position > b->position) - (a->position < b->position);
+	return COMPARE(a->position, b->position);
 }
 
 static int

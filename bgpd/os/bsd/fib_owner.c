@@ -28,7 +28,7 @@ struct foreign_route {
 static int
 compare(const struct foreign_route *a, const struct foreign_route *b)
 {
-	int order = (a->rtable > b->rtable) - (a->rtable < b->rtable);
+	int order = COMPARE(a->rtable, b->rtable);
 
 	if (order == 0)
 		order = (a->priority > b->priority) -
@@ -38,7 +38,7 @@ compare(const struct foreign_route *a, const struct foreign_route *b)
 	if (order == 0)
 		order = addr_compare(&a->gateway, &b->gateway);
 	if (order == 0)
-		order = (a->ifindex > b->ifindex) - (a->ifindex < b->ifindex);
+		order = COMPARE(a->ifindex, b->ifindex);
 	return order;
 }
 

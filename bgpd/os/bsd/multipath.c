@@ -17,7 +17,7 @@ struct nhgroup {
 static int
 compare_ids(const struct nhgroup *a, const struct nhgroup *b)
 {
-	return (a->id > b->id) - (a->id < b->id);
+	return COMPARE(a->id, b->id);
 }
 
 static int

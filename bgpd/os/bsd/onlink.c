@@ -29,7 +29,7 @@ struct onlink {
 static int
 compare_numbers(uint32_t a, uint32_t b)
 {
-	return (a > b) - (a < b);
+	return COMPARE(a, b);
 }
 
 static int

@@ -46,7 +46,7 @@ struct object {
 static int
 compare(const struct object *a, const struct object *b)
 {
-	return (a->id > b->id) - (a->id < b->id);
+	return COMPARE(a->id, b->id);
 }
 
 static RB_HEAD(object_tree, object) objects;

@@ -44,7 +44,7 @@ compare(const struct entry *a, const struct entry *b)
 		return order;
 	if (a->route.metric != b->route.metric)
 		return a->route.metric < b->route.metric ? -1 : 1;
-	return (a->serial > b->serial) - (a->serial < b->serial);
+	return COMPARE(a->serial, b->serial);
 }
 
 static RB_HEAD(entry_tree, entry) entries;

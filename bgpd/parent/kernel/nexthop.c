@@ -21,7 +21,7 @@ compare(const struct nexthop *a, const struct nexthop *b)
 {
 	int order = addr_compare(&a->addr, &b->addr);
 
-	return order != 0 ? order : (a->id > b->id) - (a->id < b->id);
+	return order != 0 ? order : COMPARE(a->id, b->id);
 }
 
 static RB_HEAD(nexthop_tree, nexthop) tree;

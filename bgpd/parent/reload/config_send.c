@@ -8,11 +8,21 @@
 
 #define CHUNK_ITEMS 4096
 
+/* Points the vector `chunk` at the next items of `all`, and advances `sent`. */
+#define TAKE_CHUNK(chunk, all, sent)                                    \
+	do {                                                            \
+		(chunk).count = MIN(CHUNK_ITEMS, (all).count - (sent)); \
+		if ((chunk).count > 0)                                  \
+			(chunk).items = &(all).items[sent];             \
+		(sent) += (chunk).count;                                \
+	} while (0)
+
 static bool
 is_sent(const struct config_sender *p)
 {
 	return p->begun && p->entries == p->config->set_entries.count &&
-	    p->numbers == p->config->set_numbers.count;
+	    p->numbers == p->config->set_numbers.count &&
+	    p->aspas == p->config->aspas.count;
 }
 
 static void
@@ -24,16 +34,9 @@ send_chunk(struct config_sender *p)
 	if (!p->begun)
 		chunk = *all;
 	p->begun = true;
-	chunk.set_entries.count = MIN(CHUNK_ITEMS,
-	    all->set_entries.count - p->entries);
-	chunk.set_numbers.count = MIN(CHUNK_ITEMS,
-	    all->set_numbers.count - p->numbers);
-	if (chunk.set_entries.count > 0)
-		chunk.set_entries.items = &all->set_entries.items[p->entries];
-	if (chunk.set_numbers.count > 0)
-		chunk.set_numbers.items = &all->set_numbers.items[p->numbers];
-	p->entries += chunk.set_entries.count;
-	p->numbers += chunk.set_numbers.count;
+	TAKE_CHUNK(chunk.set_entries, all->set_entries, p->entries);
+	TAKE_CHUNK(chunk.set_numbers, all->set_numbers, p->numbers);
+	TAKE_CHUNK(chunk.aspas, all->aspas, p->aspas);
 	config_send(p->channel, p->type, &chunk, p->reader);
 }
 

@@ -18,8 +18,8 @@ struct config_sender {
 
 	bool begun;
 
-	/* This many of `set_entries` and of `set_numbers` have been sent. */
-	size_t entries, numbers;
+	/* This many of `set_entries`, `set_numbers` and `aspas` were sent. */
+	size_t entries, numbers, aspas;
 };
 
 /*

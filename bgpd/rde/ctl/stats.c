@@ -92,8 +92,8 @@ count_config(struct msg_stats *c, const struct config *conf)
 {
 	add(c, STATS_RULES, conf->rules.count,
 	    BYTES(conf->rules) + BYTES(conf->matches) + BYTES(conf->actions));
-	add(c, STATS_PREFIX_SETS, conf->set_entries.count,
-	    BYTES(conf->set_entries));
+	add(c, STATS_PREFIX_SETS, conf->set_entries.count + conf->aspas.count,
+	    BYTES(conf->set_entries) + BYTES(conf->aspas));
 	add(c, STATS_AS_SETS, conf->set_numbers.count,
 	    BYTES(conf->set_numbers));
 	add(c, STATS_CONFIGS, 1,

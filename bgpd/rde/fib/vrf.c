@@ -40,7 +40,7 @@ compare(const struct import *a, const struct import *b)
 {
 	int order = prefix_compare(&a->prefix, &b->prefix);
 
-	return order != 0 ? order : (a->id > b->id) - (a->id < b->id);
+	return order != 0 ? order : COMPARE(a->id, b->id);
 }
 
 RB_HEAD(import_tree, import);

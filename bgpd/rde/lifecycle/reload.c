@@ -59,10 +59,13 @@ schedule_expiry(time_t not_before)
 		timer = loop_event(-1, 0, on_expiry, NULL);
 	event_del(timer);
 	VEC_FOREACH(set, &config->sets)
-		if (set_is_sole(set->kind))
+		if (set->kind == SET_ROA)
 			SLICE_FOREACH(e, &config->set_entries, set->items)
 				if (e->expires > now)
 					wait = MIN(wait, e->expires - now);
+	VEC_FOREACH(e, &config->aspas)
+		if (e->expires > now)
+			wait = MIN(wait, e->expires - now);
 	if (wait < EXPIRY_WAIT_MAX)
 		loop_after(timer, 1000 * (uint64_t)MAX(wait + 1, not_before));
 }

@@ -342,7 +342,7 @@ compare_costs(const void *a, const void *b)
 {
 	const struct candidate *x = a, *y = b;
 
-	return (x->cost > y->cost) - (x->cost < y->cost);
+	return COMPARE(x->cost, y->cost);
 }
 
 /*

@@ -17,9 +17,9 @@ struct ramp {
 };
 
 static bool
-has_expired(const struct set_entry *e)
+has_expired(uint32_t expires)
 {
-	return e->expires != 0 && e->expires <= time(NULL);
+	return expires != 0 && expires <= time(NULL);
 }
 
 enum ovs
@@ -31,7 +31,7 @@ rov_validate_in_set(const struct config *config, const struct set *set,
 	for (const struct set_entry *e =
 		 config_first_cover(config, set, prefix);
 	     e != NULL; e = set_next(e)) {
-		if (has_expired(e))
+		if (has_expired(e->expires))
 			continue;
 		if (as != 0 && e->as == as && prefix->len <= e->max_len)
 			return OVS_VALID;
@@ -98,18 +98,15 @@ static enum provider_auth
 provider_authorized(const struct config *config, uint32_t as, uint32_t provider,
     unsigned int af)
 {
-	struct prefix customer = set_customer(as);
 	enum provider_auth found = provider_authorized_by_rtr(as, provider, af);
-	const struct set_entry *e = NULL;
+	const struct aspa_entry *all = config->aspas.items;
+	size_t count = config->aspas.count;
 
-	if (config->global.aspa_set != 0)
-		e = config_first_cover(config,
-		    &config->sets.items[config->global.aspa_set - 1],
-		    &customer);
-	for (; e != NULL && found != PROVIDER; e = set_next(e))
-		if (!has_expired(e))
-			found = e->as == provider &&
-				(e->af == AF_UNSPEC || e->af == af) ?
+	for (size_t i = aspa_set_find(all, count, as);
+	     i < count && all[i].customer == as && found != PROVIDER; i++)
+		if (!has_expired(all[i].expires))
+			found = all[i].provider == provider &&
+				(all[i].af == AF_UNSPEC || all[i].af == af) ?
 			    PROVIDER :
 			    NOT_PROVIDER;
 	return found;

@@ -42,7 +42,6 @@ struct rpki_cache {
 	struct rtr_counts committed_counts;
 	enum rtr_error error; /* the first error in the batch */
 	bool batch_open;
-	bool has_synced; /* a batch has been committed at least once */
 };
 
 static bool process_changes(void *);
@@ -130,13 +129,12 @@ adjust_counts(struct rtr_counts *counts, const struct rpki_record *r, int step)
 {
 	if (r->is_aspa)
 		counts->providers += step;
-	else if (r->subject.af == AF_INET)
+	else if (r->prefix.af == AF_INET)
 		counts->ipv4 += step;
 	else
 		counts->ipv6 += step;
 	if (counts == &stored && !r->is_aspa)
-		roas_by_length[r->subject.af == AF_INET6][r->subject.len] +=
-		    step;
+		roas_by_length[r->prefix.af == AF_INET6][r->prefix.len] += step;
 }
 
 /*
@@ -190,24 +188,13 @@ is_used(uint32_t id)
 	return bitmap_has(&in_force, id);
 }
 
-/*
- * The session engine puts an ASPA's customer AS where a ROA has its prefix.
- * Only aspa_record() and revalidate_record() know that.
- */
-static struct rpki_record
-aspa_record(uint32_t customer, uint32_t provider, unsigned int af)
-{
-	return (struct rpki_record){ set_customer(customer), true, .af = af,
-		provider };
-}
-
 static void
 revalidate_record(const struct rpki_record *r)
 {
 	if (r->is_aspa)
-		revalidate_customer(load32(r->subject.bytes));
+		revalidate_customer(load32(r->customer));
 	else
-		revalidate_prefix(&r->subject);
+		revalidate_prefix(&r->prefix);
 }
 
 /*
@@ -343,7 +330,7 @@ apply_records(struct rpki_cache *cache, struct cursor *c)
 
 	while (c->left > 0) {
 		if (!get_bytes(c, &m, sizeof(m)) ||
-		    !prefix_valid(&m.record.subject))
+		    (!m.record.is_aspa && !prefix_valid(&m.record.prefix)))
 			return false;
 		if (cache->error == RTR_NO_ERROR)
 			cache->error = apply_record(cache, &m);
@@ -361,7 +348,6 @@ finish_batch(struct rpki_cache *cache, uint32_t tag)
 	struct msg_rtr_result result = { tag, cache->error,
 		cache->pending_counts };
 
-	cache->has_synced |= cache->error == RTR_NO_ERROR;
 	if (cache->error == RTR_NO_ERROR)
 		commit_batch(cache);
 	else
@@ -428,7 +414,7 @@ const struct rpki_record *
 rpki_first_roa(const struct prefix *prefix)
 {
 	return first_in_force(look_up(&head_index,
-	    &(struct rpki_record){ .subject = *prefix }, SUBJECT_SIZE));
+	    &(struct rpki_record){ .prefix = *prefix }, SUBJECT_SIZE));
 }
 
 const struct rpki_record *
@@ -440,7 +426,7 @@ rpki_next_record(const struct rpki_record *r)
 bool
 rpki_has_aspa(uint32_t customer, unsigned int af)
 {
-	struct rpki_record key = aspa_record(customer, 0, AF_UNSPEC);
+	struct rpki_record key = rpki_aspa_record(customer, 0, AF_UNSPEC);
 	const struct rpki_record *r = first_in_force(look_up(&head_index, &key,
 	    SUBJECT_SIZE));
 
@@ -460,24 +446,14 @@ is_in_force(struct rpki_record r)
 bool
 rpki_has_provider(uint32_t customer, uint32_t provider, unsigned int af)
 {
-	return is_in_force(aspa_record(customer, provider, AF_UNSPEC)) ||
-	    is_in_force(aspa_record(customer, provider, af));
+	return is_in_force(rpki_aspa_record(customer, provider, AF_UNSPEC)) ||
+	    is_in_force(rpki_aspa_record(customer, provider, af));
 }
 
 bool
 rpki_has_roa_of_length(unsigned int af, unsigned int len)
 {
 	return roas_by_length[af == AF_INET6][len] > 0;
-}
-
-unsigned int
-rpki_synced_cache_count(void)
-{
-	unsigned int count = 0;
-
-	for (size_t i = 0; i < RTR_CACHES_MAX; i++)
-		count += caches[i].has_synced;
-	return count;
 }
 
 struct rtr_counts

@@ -38,9 +38,6 @@ bool rpki_has_provider(uint32_t customer, uint32_t provider, unsigned int af);
  */
 bool rpki_has_roa_of_length(unsigned int af, unsigned int len);
 
-/* Returns how many RPKI caches have ever delivered a complete set of data. */
-unsigned int rpki_synced_cache_count(void);
-
 /*
  * Returns true if every route that the committed changes affect has been marked
  * to be filtered again.

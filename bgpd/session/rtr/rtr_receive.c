@@ -104,14 +104,14 @@ take_prefix(struct rtr_cache *c UNUSED, const struct rtr_pdu *p)
 {
 	VEC_PUSH(&batch,
 	    (struct msg_record){ p->announces ? RECORD_ADD : RECORD_REMOVE,
-		{ p->prefix, .max_len = p->max_len, .as = p->as } });
+		{ .prefix = p->prefix, .max_len = p->max_len, .as = p->as } });
 }
 
 static void
 take_aspa(struct rtr_cache *c UNUSED, const struct rtr_pdu *p)
 {
 	struct msg_record m = { p->announces ? RECORD_REPLACE : RECORD_REMOVE,
-		{ set_customer(p->as), true, .af = p->af } };
+		rpki_aspa_record(p->as, 0, p->af) };
 
 	/* StayRTR 0.5 withdraws the old list after announcing the new. */
 	if (!p->announces && p->providers.len > 0)

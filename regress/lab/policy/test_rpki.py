@@ -137,6 +137,24 @@ def test_the_verification_procedures(lab):
         prefix for prefix, state in expected.items() if state == "invalid"}
 
 
+def test_a_large_aspa_set_reaches_the_rde_whole(lab):
+    customers = range(100000, 110000)
+    aspas = "".join(f"customer-as {n} provider-as {{ 3, 3, {n + 50000} }}\n"
+                    for n in reversed(customers))
+    router, a = lab.star(dict(asn=3, settings="role provider"),
+                         config=f"aspa-set {{\n{aspas}}}\n", rules=RULES)
+    first, last = customers[0], customers[-1]
+    paths = [([3, first], "valid"), ([3, last], "valid"),
+             ([3, first, last], "invalid"), ([3, last + 1], "unknown"),
+             ([3, first - 1], "unknown")]
+    for number, (path, _) in enumerate(paths):
+        a.announce(f"10.{number}.0.0/16", path=path)
+    wait_equal(lambda: states(router, "avs"),
+               {f"10.{number}.0.0/16": state
+                for number, (_, state) in enumerate(paths)})
+    assert router.memory()["prefix_set_entries"] == 2 * len(customers)
+
+
 def pdu(kind, field=0, body=b"", version=2):
     return struct.pack("!BBHI", version, kind, field, 8 + len(body)) + body
 
