@@ -357,7 +357,8 @@ looks_like_dry_run(const char *reason_given)
 {
 	const char *word = reason_given + strspn(reason_given, "-");
 
-	if (text_typos(word, text_span("dry-run")) <= text_typos_forgiven(word))
+	if (text_edit_distance(word, text_span("dry-run")) <=
+	    text_edit_distance_max(word))
 		return true;
 	return word[0] != '\0' &&
 	    strncasecmp(word, "dry", MIN(strlen(word), 3)) == 0;

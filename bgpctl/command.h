@@ -49,7 +49,7 @@ struct syntax_row {
 	bool (*route_input)(const struct request *, struct daemon_conn *);
 	uint32_t flags;
 	enum prefix_lookup match;
-	enum as_place as_place;
+	enum as_position as_place;
 	enum ovs ovs;
 	enum avs avs;
 	uint8_t origin;

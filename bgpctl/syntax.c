@@ -121,12 +121,12 @@ refuse(struct parser *p, const char *text, const char *problem)
 static bool
 refuse_unknown(struct parser *p, const char *text)
 {
-	int least = text_typos_forgiven(text) + 1;
+	int least = text_edit_distance_max(text) + 1;
 	struct span nearest = { 0 };
 
 	VEC_FOREACH(c, &p->candidates) {
 		struct span word = first_word(c->rest);
-		int typos = text_typos(text, word);
+		int typos = text_edit_distance(text, word);
 
 		if (typos < least && !is_value(word) &&
 		    !is_excluded(p, c->row)) {

@@ -124,7 +124,7 @@ confine(const struct child_setup *setup)
 		check_step(setresgid(gid, gid, gid), "change group");
 		check_step(setresuid(uid, uid, uid), "change user");
 	}
-	if (chdir("/") == -1 || !os_renounce_privileges())
+	if (chdir("/") == -1 || !os_drop_privileges())
 		fatal("%s: cannot give up privileges", self->name);
 
 	/* The sandbox forbids the system calls that the next two lines make. */

@@ -17,8 +17,8 @@ struct addr {
 };
 NO_PADDING_END
 
-/* The bits of `bytes` beyond the prefix length are zero. */
 NO_PADDING_BEGIN
+/* The bits of `bytes` beyond the prefix length are zero. */
 struct prefix {
 	uint8_t af;
 	uint8_t bytes[16];

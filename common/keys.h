@@ -14,8 +14,7 @@
 /* A key has at most this many bytes. */
 #define KEY_SIZE_MAX 80
 
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
+NO_PADDING_BEGIN
 
 struct key {
 	uint32_t len; /* in bytes; 0 if there is no key */
@@ -56,4 +55,4 @@ struct keys {
 	struct association associations[2]; /* indexed by enum direction */
 };
 
-#pragma GCC diagnostic pop
+NO_PADDING_END

@@ -76,7 +76,7 @@ text_escape(struct buf *out, struct span text)
 }
 
 int
-text_typos(const char *typed, struct span keyword)
+text_edit_distance(const char *typed, struct span keyword)
 {
 	const char *letters = (const char *)keyword.data;
 	int d[KEYWORD_MAX + 1][KEYWORD_MAX + 1] = { 0 };
@@ -101,7 +101,7 @@ text_typos(const char *typed, struct span keyword)
 }
 
 int
-text_typos_forgiven(const char *typed)
+text_edit_distance_max(const char *typed)
 {
 	return MIN((int)strnlen(typed, KEYWORD_MAX) / 3, 3);
 }

@@ -27,13 +27,13 @@ void text_escape(struct buf *, struct span);
  * Returns the edit distance between what was typed and a keyword: the number of
  * letters that were added, dropped, changed or swapped. Case is ignored.
  */
-int text_typos(const char *typed, struct span keyword);
+int text_edit_distance(const char *typed, struct span keyword);
 
 /*
  * Returns the greatest edit distance at which a keyword is still suggested for
  * what was typed.
  */
-int text_typos_forgiven(const char *typed);
+int text_edit_distance_max(const char *typed);
 
 /* Appends two hexadecimal digits for each octet. */
 void text_hex(struct buf *, struct span);

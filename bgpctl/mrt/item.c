@@ -22,7 +22,7 @@ decode(struct item_decoder *d, struct mrt_item *item)
 	struct cursor c = cursor_on(*bytes_of(item));
 	struct decode_opts opts = { .as4 = item->event.as4,
 		.add_path = item->event.add_path ? ALL_FAMILIES : 0,
-		.overheard = true };
+		.third_party = true };
 
 	item->update = &d->update;
 	if (item->kind == ITEM_ENTRY)
@@ -177,7 +177,7 @@ read_routes(struct item_decoder *d, struct mrt_item item, enum item_kind kind,
 static bool
 any_routes(const struct update *u, bool (*test)(const struct routes *))
 {
-	for (int i = 0; i < ROUTE_PLACES; i++)
+	for (int i = 0; i < NLRI_LOCATIONS; i++)
 		if (test(&u->withdrawn[i]) || test(&u->announced[i]))
 			return true;
 	return false;
@@ -223,9 +223,9 @@ read_update(struct item_decoder *d, struct mrt_item *item)
 	if (u->fault.verdict == VERDICT_RESET)
 		return false;
 	d->counts[COUNT_OTHER_FAMILY] += any_routes(u, are_other_family);
-	for (int i = 0; i < ROUTE_PLACES; i++)
+	for (int i = 0; i < NLRI_LOCATIONS; i++)
 		any |= read_routes(d, *item, ITEM_WITHDRAW, &u->withdrawn[i]);
-	for (int i = 0; i < ROUTE_PLACES; i++)
+	for (int i = 0; i < NLRI_LOCATIONS; i++)
 		any |= read_routes(d, *item, ITEM_ANNOUNCE, &u->announced[i]);
 	return any;
 }
@@ -255,13 +255,13 @@ item_decoder_read(struct item_decoder *d, const struct mrt_record *record)
 	struct mrt_reader *a = d->reader;
 	struct mrt_event event;
 
-	if (result == MRT_FOREIGN && !a->loading) {
+	if (result == MRT_UNSUPPORTED && !a->loading) {
 		result = mrt_event_read(&event, record);
 		contents = CONTENTS_EVENTS;
 	}
 	if (result != MRT_READ) {
-		d->counts[result == MRT_FOREIGN ? COUNT_OTHER_TYPE :
-						  COUNT_DAMAGED]++;
+		d->counts[result == MRT_UNSUPPORTED ? COUNT_OTHER_TYPE :
+						      COUNT_DAMAGED]++;
 		return;
 	}
 	if (a->contents == CONTENTS_UNKNOWN)

@@ -102,9 +102,9 @@ static bool
 add_decision(struct explain_state *s)
 {
 	struct record *r = s->record;
-	struct ctl_verdict v;
+	struct ctl_decision v;
 
-	if (!is_next(s, CTL_VERDICT) ||
+	if (!is_next(s, CTL_DECISION) ||
 	    !get_bytes(&s->msg.body, &v, sizeof(v)) ||
 	    !TEXT_TERMINATED(v.why) || !TEXT_TERMINATED(v.value) ||
 	    !TEXT_TERMINATED(v.winner_value))
@@ -219,7 +219,7 @@ add_list(struct explain_state *s, const char *key, enum control_type type,
  * Asks the parent, on a second connection, whether the route is in the kernel.
  */
 static bool
-ask_parent(const struct explain_state *s, struct ctl_installed *k)
+ask_parent(const struct explain_state *s, struct ctl_fib_status *k)
 {
 	struct ctl_request request = { CMD_EXPLAIN_KERNEL,
 		.prefix = s->last.prefix, .match = LOOKUP_EXACT };
@@ -228,7 +228,7 @@ ask_parent(const struct explain_state *s, struct ctl_installed *k)
 		.result = s->ctx->conn->result };
 	struct imsg msg;
 	bool valid = daemon_conn_next(&parent, &msg) &&
-	    msg.type == CTL_INSTALLED && get_bytes(&msg.body, k, sizeof(*k)) &&
+	    msg.type == CTL_FIB_STATUS && get_bytes(&msg.body, k, sizeof(*k)) &&
 	    TEXT_TERMINATED(k->why) && TEXT_TERMINATED(k->interface) &&
 	    !daemon_conn_next(&parent, &msg);
 
@@ -240,7 +240,7 @@ static bool
 add_kernel(struct explain_state *s)
 {
 	struct record *r = s->record;
-	struct ctl_installed k;
+	struct ctl_fib_status k;
 	const char *why = k.why;
 
 	if (!ask_parent(s, &k))

@@ -148,9 +148,9 @@ static void
 add_message(struct record *r, const struct mrt_item *item, bool as_text)
 {
 	struct describe_context context = {
-		.dialect = { .as4 = item->event.as4,
+		.decode_opts = { .as4 = item->event.as4,
 		    .add_path = item->event.add_path,
-		    .overheard = true },
+		    .third_party = true },
 		.unix_us = (int64_t)item->time * 1000000
 	};
 

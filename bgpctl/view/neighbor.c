@@ -398,11 +398,12 @@ add_reason(struct record *r, const struct ctl_neighbor *n)
 }
 
 void
-view_standing(struct view_state *v, const struct ctl_neighbor *n)
+view_neighbor_status(struct view_state *v, const struct ctl_neighbor *n)
 {
 	struct record *r = &v->record;
 
-	view_neighbor_name(v, "remote_addr", &n->address, n->interface, n->descr);
+	view_neighbor_name(v, "remote_addr", &n->address, n->interface,
+	    n->descr);
 	buf_printf(record_text(r, "remote_as"), "%u", n->remote_as);
 	buf_printf(record_text(r, "local_as"), "%u", n->local_as);
 	VIEW_UNTRUSTED_TEXT(r, "description", n->descr, strlen(n->descr));
@@ -426,10 +427,12 @@ view_describe_neighbor(struct view_state *v, const struct ctl_neighbor *n)
 	struct record *r = &v->record;
 
 	record_begin(r, NULL);
-	view_standing(v, n);
+	view_neighbor_status(v, n);
 	record_object(r, "software_version");
-	VIEW_UNTRUSTED_TEXT(r, "advertised", n->local.version, n->local.version_len);
-	VIEW_UNTRUSTED_TEXT(r, "received", n->remote.version, n->remote.version_len);
+	VIEW_UNTRUSTED_TEXT(r, "advertised", n->local.version,
+	    n->local.version_len);
+	VIEW_UNTRUSTED_TEXT(r, "received", n->remote.version,
+	    n->remote.version_len);
 	record_close(r);
 	if (n->restart_due != NEVER)
 		view_time(r, "stale_routes_kept", "stale_routes_kept_sec",

@@ -19,7 +19,7 @@ bool view_get_neighbor(struct cursor *, struct ctl_neighbor *);
  * Adds to the view's open record the neighbor's identity, its state, the
  * reason if it is down, and its counts of sessions.
  */
-void view_standing(struct view_state *, const struct ctl_neighbor *);
+void view_neighbor_status(struct view_state *, const struct ctl_neighbor *);
 
 /* Makes the neighbor's whole record, as `show neighbor` has it. */
 void view_describe_neighbor(struct view_state *, const struct ctl_neighbor *);

@@ -7,7 +7,7 @@
 
 struct dryrun_report {
 	VEC(struct ctl_reset) resets;
-	VEC(struct ctl_effect) effects;
+	VEC(struct ctl_route_changes) effects;
 	struct ctl_totals totals;
 };
 
@@ -20,7 +20,7 @@ gather(struct dryrun_report *t, struct imsg *msg)
 		return false;
 	if (msg->type == CTL_RESET)
 		VEC_PUSH(&t->resets, f.reset);
-	else if (msg->type == CTL_EFFECT)
+	else if (msg->type == CTL_ROUTE_CHANGES)
 		VEC_PUSH(&t->effects, f.effect);
 	else
 		t->totals = f.totals;
@@ -77,7 +77,7 @@ is_repeated(const struct ctl_reset *first, const struct ctl_reset *reset)
 static int
 compare_effects(const void *left, const void *right)
 {
-	const struct ctl_effect *a = left, *b = right;
+	const struct ctl_route_changes *a = left, *b = right;
 	int cmp = prefix_compare(&a->address, &b->address);
 
 	return cmp != 0 ? cmp : strcmp(a->interface, b->interface);

@@ -104,7 +104,7 @@ describe_version(struct view_state *v, const struct ctl_neighbor *all,
 	for (; count < left && span_equal(version_of(&all[count]), version);
 	     count++) {
 		record_object(r, NULL);
-		view_standing(v, &all[count]);
+		view_neighbor_status(v, &all[count]);
 		record_close(r);
 		up += all[count].state == STATE_ESTABLISHED;
 		resets += all[count].dropped;

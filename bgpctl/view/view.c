@@ -150,7 +150,7 @@ add_detail(const struct detail *d, void *record)
 {
 	switch (d->kind) {
 	case DETAIL_TEXT:
-	case DETAIL_OUTSIDE:
+	case DETAIL_UNTRUSTED:
 		put_span(record_text(record, d->key), d->text);
 		break;
 	case DETAIL_NUMBER:

@@ -78,8 +78,9 @@ enum {
 
 	/*
 	 * A child sends any number of these to the parent in answer to
-	 * MSG_CONFIG_DRYRUN. The id is CTL_RESET, CTL_EFFECT or CTL_TOTALS, and
-	 * the body is that record (see common/control/reload.h).
+	 * MSG_CONFIG_DRYRUN. The id is CTL_RESET, CTL_ROUTE_CHANGES or
+	 * CTL_TOTALS, and the body is that record (see
+	 * common/control/reload.h).
 	 */
 	MSG_DRYRUN_RECORD,
 

@@ -130,7 +130,7 @@ enum {
 	 * when it has run all routes through the new configuration. The parent
 	 * may then commit another configuration.
 	 */
-	MSG_CONFIG_SETTLED,
+	MSG_CONFIG_CONVERGED,
 };
 
 /* The id of MSG_INJECTED says what `bgpctl network` has done. */

@@ -84,9 +84,9 @@ enum {
 	 * The session engine sends this to the parent whenever the lasting
 	 * state of a neighbor or an RPKI cache changes. The parent sends all
 	 * that it has kept to a new session engine, before the first
-	 * configuration. The body is a struct peer_state.
+	 * configuration. The body is a struct saved_neighbor.
 	 */
-	MSG_PEER_STATE,
+	MSG_SAVED_NEIGHBOR,
 
 	/*
 	 * The session engine sends this to the parent to connect to a neighbor,
@@ -119,43 +119,44 @@ struct msg_address {
 };
 
 /* Whether a session is up. The restart file stores these numbers. */
-enum presence {
-	PRESENCE_DOWN = 0,
+enum saved_session {
+	SAVED_SESSION_DOWN = 0,
 
 	/*
 	 * The session is up, or it was up before a restart and is still
 	 * awaited.
 	 */
-	PRESENCE_UP = 1,
+	SAVED_SESSION_UP = 1,
 
 	/* The restart file did not say whether the session was up. */
-	PRESENCE_UNKNOWN = 2,
+	SAVED_SESSION_UNKNOWN = 2,
 };
 
 /*
  * Whether `bgpctl neighbor` has set a neighbor up or down, against the
  * configuration. The restart file stores these numbers.
  */
-enum admin_order { ADMIN_AS_CONFIGURED = 0, ADMIN_UP = 1, ADMIN_DOWN = 2 };
+enum admin_state { ADMIN_AS_CONFIGURED = 0, ADMIN_UP = 1, ADMIN_DOWN = 2 };
 
+NO_PADDING_BEGIN
 /*
  * The state of a neighbor or an RPKI cache that the parent keeps, so that it
  * outlasts the session engine. The structure has no padding.
  */
-struct peer_state {
+struct saved_neighbor {
 	struct neighbor_key key;
-	uint16_t cache_port; /* 0 for a neighbor */
-	uint8_t presence;    /* enum presence */
-	uint8_t order;	     /* enum admin_order */
+	uint16_t cache_port;   /* 0 for a neighbor */
+	uint8_t saved_session; /* enum saved_session */
+	uint8_t order;	       /* enum admin_state */
 
 	/* The neighbor is held in Idle because it has exceeded a limit. */
-	uint16_t barred;
+	uint16_t held_idle;
 
 	/*
 	 * When the hold in Idle ends, in clock_ms(); 0 if only bgpctl can end
 	 * it.
 	 */
-	uint64_t barred_until;
+	uint64_t held_idle_until;
 
 	/* The max-prefix limits when the hold began, by enum direction. */
 	uint32_t max_prefix[2];
@@ -166,20 +167,21 @@ struct peer_state {
 	 */
 	char reason[SHUTDOWN_TEXT_MAX + 1];
 };
+NO_PADDING_END
 
 /* Returns whether the state is the default, which need not be kept. */
 static inline bool
-peer_state_is_blank(const struct peer_state *s)
+saved_neighbor_is_blank(const struct saved_neighbor *s)
 {
-	return s->presence == PRESENCE_DOWN &&
-	    s->order == ADMIN_AS_CONFIGURED && !s->barred;
+	return s->saved_session == SAVED_SESSION_DOWN &&
+	    s->order == ADMIN_AS_CONFIGURED && !s->held_idle;
 }
 
 /* Checks a state that has come from another process or from a file. */
 static inline bool
-peer_state_is_valid(const struct peer_state *s)
+saved_neighbor_is_valid(const struct saved_neighbor *s)
 {
 	return prefix_valid(&s->key.prefix) &&
 	    TEXT_TERMINATED(s->key.interface) && TEXT_TERMINATED(s->reason) &&
-	    s->presence <= PRESENCE_UNKNOWN && s->order <= ADMIN_DOWN;
+	    s->saved_session <= SAVED_SESSION_UNKNOWN && s->order <= ADMIN_DOWN;
 }

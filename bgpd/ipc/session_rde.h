@@ -102,7 +102,7 @@ enum {
 	 * The session engine sends this during selection deferral, when it
 	 * waits for no more neighbors or RPKI caches.
 	 */
-	MSG_WAIT_OVER,
+	MSG_DEFERRAL_WAIT_OVER,
 
 	/*
 	 * The session engine sends this to begin a batch of records from an
@@ -191,6 +191,7 @@ enum {
 	MSG_STATS,
 };
 
+NO_PADDING_BEGIN
 /* All that the RDE needs to know of an established session. */
 struct msg_session {
 	/* The key of the configured neighbor, which may be a template. */
@@ -250,6 +251,7 @@ struct msg_session {
 	/* The interface that we share with the neighbor; 0 if there is none. */
 	uint32_t ifindex;
 };
+NO_PADDING_END
 
 /*
  * Returns whether the new session `s` may take over the routes that we kept
@@ -312,11 +314,11 @@ struct msg_report {
 enum stats_kind {
 	STATS_PREFIXES,
 	STATS_PATHS,
-	STATS_ROUTES,
-	STATS_TRAILS,
+	STATS_ATTRSETS,
+	STATS_DIAG_ATTRS,
 	STATS_NEXTHOPS,
-	STATS_GROUPS,
-	STATS_OUTCOMES,
+	STATS_UPDATE_GROUPS,
+	STATS_ADJOUT_ENTRIES,
 	STATS_PAGES,
 	STATS_FLAPS,
 	STATS_RPKI,
@@ -354,6 +356,7 @@ struct msg_stop {
 	char reason[192]; /* in plain words */
 };
 
+NO_PADDING_BEGIN
 /*
  * A validated ROA payload, or one provider in an ASPA. The structure has no
  * padding.
@@ -371,6 +374,7 @@ struct rpki_record {
 	};
 	uint32_t as; /* a ROA's origin, or an ASPA's provider */
 };
+NO_PADDING_END
 
 /* Returns the record for one provider of an ASPA, with unused bytes zeroed. */
 static inline struct rpki_record

@@ -27,7 +27,7 @@ struct firewall_table *firewall_open(const char *name);
 void firewall_put(struct firewall_table *, const struct prefix *, bool present);
 
 /* Removes all prefixes. The kernel's table is emptied at the next write. */
-void firewall_forget(struct firewall_table *);
+void firewall_clear(struct firewall_table *);
 
 /*
  * Says whether the configuration still uses the table. If another program
@@ -39,7 +39,7 @@ void firewall_set_needed(struct firewall_table *, bool needed);
  * Pauses (true) or resumes (false) the background writes to all tables. During
  * the pause no table is filled or emptied in the kernel.
  */
-void firewall_hold(bool);
+void firewall_pause(bool);
 
 /*
  * Empties every open table in the kernel now. The tables themselves stay,

@@ -8,13 +8,12 @@
 #include "common/addr.h"
 #include "common/keys.h"
 
+NO_PADDING_BEGIN
 /*
  * A flow lets the TCP segments that match its selector pass only with the given
  * protection. A zero address or port matches any. Selectors are compared as
  * bytes, so the structure must have no padding.
  */
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
 struct ipsec_flow {
 	struct ipsec_selector {
 		struct addr from, to;
@@ -23,7 +22,7 @@ struct ipsec_flow {
 	} selector;
 	struct ipsec_conf protection;
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 /*
  * An SA with this protocol holds a TCP MD5 key in its `mac_key`. BSD keeps TCP
@@ -31,12 +30,11 @@ struct ipsec_flow {
  */
 #define IPSEC_TCP_MD5 (IPSEC_AH + 1)
 
+NO_PADDING_BEGIN
 /*
  * This is a manually keyed SA, which the kernel identifies by its `name`. SAs
  * are compared as bytes, so the structure must have no padding.
  */
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
 struct ipsec_sa {
 	struct ipsec_sa_name {
 		struct addr to;
@@ -46,7 +44,7 @@ struct ipsec_sa {
 	struct addr from;
 	struct association keys;
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 /* These facts about a neighbor decide whether the system can protect it. */
 struct ipsec_neighbor {
@@ -57,10 +55,10 @@ struct ipsec_neighbor {
 
 /* The parent supplies these callbacks. */
 struct ipsec_ops {
-	/* Returns true if os_ipsec_tidy() must keep this flow. */
+	/* Returns true if os_ipsec_purge() must keep this flow. */
 	bool (*wants_flow)(const struct ipsec_selector *);
 
-	/* Returns true if os_ipsec_tidy() must keep this SA. */
+	/* Returns true if os_ipsec_purge() must keep this SA. */
 	bool (*wants_sa)(const struct ipsec_sa_name *);
 
 	/*
@@ -81,7 +79,7 @@ bool os_ipsec_holds_tcp_keys(void);
  * Returns a constant error message if this system cannot protect the neighbor
  * with these keys, and NULL if it can.
  */
-const char *os_ipsec_objection(const struct ipsec_neighbor *,
+const char *os_ipsec_unsupported(const struct ipsec_neighbor *,
     const struct keys *);
 
 /*
@@ -107,4 +105,4 @@ int os_ipsec_add_sa(const struct ipsec_sa *, bool replace);
  * Deletes each flow and SA of this instance that wants_flow() or wants_sa()
  * rejects, including those that an earlier run left.
  */
-void os_ipsec_tidy(void);
+void os_ipsec_purge(void);

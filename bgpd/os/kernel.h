@@ -41,12 +41,11 @@ struct kernel_address {
 	struct prefix subnet; /* the far end, on a point-to-point link */
 };
 
+NO_PADDING_BEGIN
 /*
  * This is one next hop of a kernel route. Hops are compared as bytes, so the
  * structure must have no padding.
  */
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
 struct kernel_hop {
 	struct addr gateway; /* AF_UNSPEC if the destination is on the link */
 	uint32_t ifindex;
@@ -57,7 +56,7 @@ struct kernel_hop {
 	/* The hop pushes these MPLS labels, of which the outermost is first. */
 	uint32_t mpls_count, mpls[KERNEL_MPLS_MAX];
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 enum route_type { ROUTE_FORWARD, ROUTE_BLACKHOLE, ROUTE_REJECT };
 
@@ -96,7 +95,7 @@ struct kernel_route {
 	uint8_t label;	/* the number of its rtlabel, or 0 */
 
 	/* The route is in this claimed FIB, or in none if this is NULL. */
-	const struct fib_id *place;
+	const struct fib_id *fib_id;
 
 	uint32_t table; /* 0 for the main table */
 	uint32_t metric;
@@ -121,13 +120,12 @@ struct kernel_route {
 	uint8_t by_program;
 };
 
+NO_PADDING_BEGIN
 /*
  * This structure says where a route of ours leads. If `object` is set, the type
  * and the hop are zero. Values are compared and hashed as bytes, so the
  * structure must have no padding.
  */
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
 struct kernel_nexthop {
 	uint16_t type;	  /* enum route_type */
 	uint8_t label;	  /* the number of an rtlabel, or 0 */
@@ -135,7 +133,7 @@ struct kernel_nexthop {
 	uint32_t object;
 	struct kernel_hop hop;
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 /*
  * An event says what has happened to a kernel route. Below, a route's "key" is
@@ -260,7 +258,7 @@ void kernel_release(const struct fib_id *);
  * Returns true if another program has a route for the prefix in this FIB, on a
  * system where ours cannot be installed beside it (BSD).
  */
-bool kernel_is_taken(const struct fib_id *, const struct prefix *);
+bool kernel_has_foreign_route(const struct fib_id *, const struct prefix *);
 
 /* Schedules a listing of routes that has at least this scope. */
 void kernel_refresh(enum listing_scope);
@@ -302,7 +300,7 @@ uint32_t kernel_object_create(const struct kernel_hop *);
  * Changes the hop of an object, and so of all routes that use it. Returns false
  * if the object is gone or the kernel refuses.
  */
-bool kernel_object_move(uint32_t object, const struct kernel_hop *);
+bool kernel_object_replace(uint32_t object, const struct kernel_hop *);
 
 /*
  * Deletes an object of ours, unless another program's route uses it. Linux
@@ -321,7 +319,7 @@ uint32_t kernel_object_group(const struct kernel_nexthop *const *,
  * Deletes the objects that an earlier run left and that no route uses. Call it
  * only after a complete listing of the routes.
  */
-void kernel_object_tidy(void);
+void kernel_object_purge(void);
 
 /*
  * This is an entry of the kernel's table of incoming MPLS labels. Packets with
@@ -335,7 +333,7 @@ struct kernel_lsp {
 
 /*
  * Calls `visit` for each incoming MPLS label before it returns. On OpenBSD it
- * visits only those that kernel_mpls_accept() was given.
+ * visits only those that kernel_mpls_add() was given.
  */
 void kernel_mpls_list(void (*visit)(const struct kernel_lsp *));
 
@@ -343,7 +341,7 @@ void kernel_mpls_list(void (*visit)(const struct kernel_lsp *));
  * Makes the kernel route packets with this label in the VRF of link `ifindex`.
  * It fails if the label is taken. Returns 0 or an errno.
  */
-int kernel_mpls_accept(uint32_t label, uint32_t ifindex);
+int kernel_mpls_add(uint32_t label, uint32_t ifindex);
 
 /* Removes an incoming MPLS label of ours from the kernel. */
-void kernel_mpls_drop(uint32_t label);
+void kernel_mpls_delete(uint32_t label);

@@ -18,7 +18,7 @@ const char *os_label_find(const char *name, uint32_t *number);
  * Gives the label a number if os_label_find() left it 0. Only the parent calls
  * this. Returns false if no number is left.
  */
-bool os_label_keep(const char *name, uint32_t *number);
+bool os_label_assign(const char *name, uint32_t *number);
 
 /* Returns true if routes of this address family can have a label. */
-bool os_label_exists_for(unsigned int af);
+bool os_label_supported_for(unsigned int af);

@@ -25,7 +25,7 @@ void os_prepare_confinement(void);
  * Gives up for good the privileges that remain after a change of user. Returns
  * false and sets errno if it fails.
  */
-bool os_renounce_privileges(void);
+bool os_drop_privileges(void);
 
 /*
  * Drops the parent's privileges, except those that it needs to reload, to start

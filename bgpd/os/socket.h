@@ -27,7 +27,7 @@ const char *os_tcp_key_advice(int error);
  * Returns true if the connection was accepted without a TCP MD5 signature. Call
  * it only for a neighbor that has a key. This can happen only on BSD.
  */
-bool os_evades_tcp_key(int fd);
+bool os_accepted_unsigned(int fd);
 
 /* Returns true if os_require_ttl() works for this address family. */
 bool os_can_require_ttl(unsigned int af);
@@ -42,7 +42,7 @@ void os_set_ttl(int fd, unsigned int af, int ttl);
 bool os_require_ttl(int fd, unsigned int af, int ttl);
 
 /* Makes the listener save each connection's SYN, if the system can. */
-void os_remember_syns(int listener);
+void os_save_syns(int listener);
 
 /* Returns the TTL of an accepted connection's SYN, or -1 if none was saved. */
 int os_syn_ttl(int fd);

@@ -173,7 +173,7 @@ static const struct handler from_session[] = {
 	{ MSG_DRYRUN_RECORD, dryrun_on_record },
 	{ MSG_DRYRUN_END, dryrun_on_end },
 	{ MSG_CLIENT, on_client },
-	{ MSG_PEER_STATE, on_neighbor_state },
+	{ MSG_SAVED_NEIGHBOR, on_neighbor_state },
 	{ MSG_SOCKET_REQUEST, on_socket_request },
 	{ MSG_RTR_SOCKET_REQUEST, on_socket_request },
 	{ 0 },
@@ -189,7 +189,7 @@ static const struct handler from_rde[] = {
 	{ MSG_NEXTHOP_DELETE, nexthop_on_delete },
 	{ MSG_LOG, children_on_log },
 	{ MSG_CONFIG_APPLIED, reload_on_rde_applied },
-	{ MSG_CONFIG_SETTLED, reload_on_rde_converged },
+	{ MSG_CONFIG_CONVERGED, reload_on_rde_converged },
 	{ MSG_RESTART_OVER, respawn_on_restart_over },
 	{ MSG_CRASH_FILES_DONE, children_on_crash_files_done },
 	{ MSG_INJECTED, on_injected_route },
@@ -304,7 +304,7 @@ parent_main(const struct parent_options *options)
 	if (!graceful_restart_close())
 		kernel_events_close();
 	sockets_close();
-	protect_close();
+	auth_close();
 	log_info("exiting");
 	return !clean;
 }

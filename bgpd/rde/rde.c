@@ -76,7 +76,7 @@ on_sibling(struct imsg *msg, void *arg UNUSED)
 		{ MSG_WRITTEN, session_msg_on_written },
 		{ MSG_SESSION_UP, session_msg_on_up },
 		{ MSG_SESSION_RESYNC, session_msg_on_up },
-		{ MSG_WAIT_OVER, deferral_on_wait_over },
+		{ MSG_DEFERRAL_WAIT_OVER, selection_deferral_on_wait_over },
 		{ MSG_SESSION_DOWN, session_msg_on_down },
 		{ MSG_SESSION_RESTARTING, session_msg_on_restarting },
 		{ MSG_SESSION_MOVED, session_msg_on_moved },
@@ -152,7 +152,7 @@ rde_main(void)
 	rib_init();
 	advertised_init();
 	peer_fsm_init();
-	import_init();
+	update_in_init();
 	memory_shortage_init();
 	loop_run();
 	return 0;

@@ -111,7 +111,7 @@ on_config(struct imsg *msg, void *arg UNUSED)
 static void
 begin_run(struct config *first)
 {
-	bool restarted = first->global.start == START_AGAIN;
+	bool restarted = first->global.start == START_GRACEFUL;
 
 	neighbor_table_begin(first);
 	graceful_restart_begin_run(restarted);
@@ -209,7 +209,7 @@ on_parent_ended(const char *error, void *arg UNUSED)
 {
 	exit_status |= error != NULL;
 	shut_down(neighbor_table_config() != NULL &&
-	    neighbor_table_config()->global.restarts_always);
+	    neighbor_table_config()->global.graceful_restart_always);
 }
 
 int
@@ -231,7 +231,7 @@ session_main(void)
 		{ MSG_MEMORY_EXHAUSTED, memory_shed_on_exhausted },
 		{ MSG_SHUTDOWN, on_shutdown },
 		{ MSG_STATUS, ctl_status_on_parent },
-		{ MSG_PEER_STATE, saved_state_on_record },
+		{ MSG_SAVED_NEIGHBOR, saved_state_on_record },
 		{ 0 },
 	};
 	static const struct channel_ops ops = { .handlers = handlers,

@@ -16,7 +16,7 @@ control_get_request(struct cursor *c, struct ctl_request *r)
 	    r->command < CMD_COUNT && selector_valid(&r->neighbor) &&
 	    r->community.kind < COMMUNITY_KINDS && r->match < LOOKUP_KINDS &&
 	    (r->match == LOOKUP_NONE || prefix_valid(&r->prefix)) &&
-	    r->as_place < AS_PLACE_COUNT &&
+	    r->as_place < AS_POSITION_COUNT &&
 	    (r->af == AF_UNSPEC || af_size(r->af) > 0) &&
 	    TEXT_TERMINATED(r->rib) && TEXT_TERMINATED(r->reason);
 }

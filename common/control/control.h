@@ -63,12 +63,12 @@ enum control_type {
 	CTL_TABLE,	   /* common/control/kernel.h */
 	CTL_SET,	   /* common/control/rib.h */
 	CTL_RESET,	   /* common/control/reload.h */
-	CTL_EFFECT,	   /* common/control/reload.h */
+	CTL_ROUTE_CHANGES, /* common/control/reload.h */
 	CTL_TOTALS,	   /* common/control/reload.h */
 	CTL_RULE,	   /* common/control/explain.h */
-	CTL_VERDICT,	   /* common/control/explain.h */
+	CTL_DECISION,	   /* common/control/explain.h */
 	CTL_EXPORT_STATUS, /* common/control/explain.h */
-	CTL_INSTALLED,	   /* common/control/explain.h */
+	CTL_FIB_STATUS,	   /* common/control/explain.h */
 	CTL_DELAYS,	   /* common/control/diagnostic.h */
 	CTL_EVENT,	   /* common/control/monitor.h */
 	CTL_METRIC,	   /* common/control/metric.h */
@@ -120,11 +120,11 @@ enum command {
 	CMD_SHOW_NEXTHOP,    /* CTL_NEXTHOP */
 	CMD_SHOW_INTERFACES, /* CTL_INTERFACE */
 	CMD_SHOW_TABLES,     /* CTL_TABLE */
-	CMD_EXPLAIN_KERNEL,  /* CTL_INSTALLED */
+	CMD_EXPLAIN_KERNEL,  /* CTL_FIB_STATUS */
 	CMD_FIB_COUPLE,
 	CMD_FIB_DECOUPLE,
 	CMD_RELOAD,	    /* CTL_DONE has the result, and the file's errors */
-	CMD_RELOAD_DRY_RUN, /* CTL_RESET, CTL_EFFECT, CTL_TOTALS */
+	CMD_RELOAD_DRY_RUN, /* CTL_RESET, CTL_ROUTE_CHANGES, CTL_TOTALS */
 	CMD_CONFIRM,
 	CMD_LOG_VERBOSE,
 	CMD_LOG_BRIEF,
@@ -204,7 +204,7 @@ struct ctl_request {
 	struct selector neighbor;
 	struct prefix prefix;
 	uint8_t match;	  /* enum prefix_lookup */
-	uint8_t as_place; /* enum as_place */
+	uint8_t as_place; /* enum as_position */
 	uint8_t af;	  /* only this address family */
 	uint8_t ovs;	  /* enum ovs */
 	uint8_t avs;	  /* enum avs */

@@ -29,7 +29,7 @@ dryrun_record_get(struct cursor *c, uint32_t type, union dryrun_record *f)
 	case CTL_RESET:
 		return GET(c, &f->reset) && NAMES_NEIGHBOR(f->reset) &&
 		    TEXT_TERMINATED(f->reset.reason);
-	case CTL_EFFECT:
+	case CTL_ROUTE_CHANGES:
 		return GET(c, &f->effect) && NAMES_NEIGHBOR(f->effect) &&
 		    route_counts_valid(f->effect.accepted) &&
 		    route_counts_valid(f->effect.sent);

@@ -8,12 +8,12 @@
 
 union dryrun_record {
 	struct ctl_reset reset;
-	struct ctl_effect effect;
+	struct ctl_route_changes effect;
 	struct ctl_totals totals;
 };
 
 /*
- * Reads a CTL_RESET, CTL_EFFECT or CTL_TOTALS, and checks every prefix and
- * string in it. Returns false for a malformed record or any other type.
+ * Reads a CTL_RESET, CTL_ROUTE_CHANGES or CTL_TOTALS, and checks every prefix
+ * and string in it. Returns false for a malformed record or any other type.
  */
 bool dryrun_record_get(struct cursor *, uint32_t type, union dryrun_record *);

@@ -1,6 +1,6 @@
 /*
  * The answer to `explain`. For each path, the RDE sends a CTL_PATH, a CTL_RULE
- * for each filter rule that matched the path, and a CTL_VERDICT. It then sends
+ * for each filter rule that matched the path, and a CTL_DECISION. It then sends
  * a CTL_EXPORT_STATUS for each neighbor that was asked about; if the request
  * named a neighbor, the rules that matched follow each one. There are no paths
  * if the route is sent without being in the table. bgpctl asks the parent about
@@ -22,7 +22,7 @@ struct ctl_rule {
 };
 
 /* Why a path is not the best. bgpctl leaves out the strings that are empty. */
-struct ctl_verdict {
+struct ctl_decision {
 	char why[SENTENCE_SIZE];
 
 	/*
@@ -72,7 +72,7 @@ struct ctl_export_status {
  * The parent's answer to CMD_EXPLAIN_KERNEL: whether the kernel has our route
  * to exactly this prefix.
  */
-struct ctl_installed {
+struct ctl_fib_status {
 	uint8_t installed;
 
 	/* Our route is installed, but the kernel prefers another program's. */

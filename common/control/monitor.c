@@ -4,7 +4,7 @@ struct describe_context
 event_context(const struct ctl_event *e)
 {
 	return (struct describe_context){
-		.dialect = { .as4 = e->as4,
+		.decode_opts = { .as4 = e->as4,
 		    .ebgp = e->ebgp,
 		    .strict = e->strict,
 		    .add_path = e->add_path,

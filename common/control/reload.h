@@ -26,11 +26,11 @@ struct ctl_route_count {
 };
 
 /*
- * The body of CTL_EFFECT: how the routes accepted from one neighbor, and those
- * sent to it, would differ. A neighbor that would be reset is assumed to come
- * back, if it can. The arrays are indexed by enum difference.
+ * The body of CTL_ROUTE_CHANGES: how the routes accepted from one neighbor, and
+ * those sent to it, would differ. A neighbor that would be reset is assumed to
+ * come back, if it can. The arrays are indexed by enum difference.
  */
-struct ctl_effect {
+struct ctl_route_changes {
 	struct prefix address;
 	char interface[INTERFACE_SIZE];
 	char descr[NAME_SIZE];

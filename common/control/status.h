@@ -12,6 +12,7 @@
 
 enum reload_result { RELOAD_NONE, RELOAD_DONE, RELOAD_FAILED, RELOAD_RESULTS };
 
+NO_PADDING_BEGIN
 /*
  * The parent's part of the status. Times are in clock_ms(), which all processes
  * share.
@@ -50,6 +51,7 @@ struct parent_status {
 	uint16_t is_reloading;
 	char reload_error[256]; /* the first error of a reload that failed */
 };
+NO_PADDING_END
 
 /* Why route selection is deferred (RFC 4724 section 4.1). */
 enum deferral_cause {

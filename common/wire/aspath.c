@@ -215,7 +215,7 @@ aspath_origin(struct span path)
 }
 
 bool
-aspath_any(struct span path, enum as_place position,
+aspath_any(struct span path, enum as_position position,
     bool (*matches)(uint32_t, void *), void *arg)
 {
 	uint32_t source = 0;

@@ -20,7 +20,13 @@ enum segment_type {
  * leftmost (`peer-as`), the origin (`source-as`), or all but the rightmost
  * (`transit-as`).
  */
-enum as_place { AS_ANYWHERE, AS_PEER, AS_SOURCE, AS_TRANSIT, AS_PLACE_COUNT };
+enum as_position {
+	AS_ANYWHERE,
+	AS_PEER,
+	AS_SOURCE,
+	AS_TRANSIT,
+	AS_POSITION_COUNT
+};
 
 /* The state of ASPATH_FOREACH. */
 struct as_walk {
@@ -97,8 +103,8 @@ uint32_t aspath_origin(struct span);
 /*
  * Returns true if `test` does for any AS number at that position in the path.
  */
-bool aspath_any(struct span, enum as_place, bool (*test)(uint32_t as, void *),
-    void *arg);
+bool aspath_any(struct span, enum as_position,
+    bool (*test)(uint32_t as, void *), void *arg);
 
 /* Appends the path as text, such as "65001 65002 { 65003 65004 }". */
 void aspath_format(struct buf *, struct span);

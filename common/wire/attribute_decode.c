@@ -32,7 +32,7 @@ decode_as_path(struct decoder *d, const struct attribute *a)
 		*path = buf_span(wide);
 	}
 	/* bgpd is in no confederation, so RFC 5065 section 5 applies. */
-	if (!d->bare && !d->opts->overheard &&
+	if (!d->bare && !d->opts->third_party &&
 	    (aspath_has_segment(*path, AS_CONFED_SEQUENCE) ||
 		aspath_has_segment(*path, AS_CONFED_SET)))
 		return "has a confederation segment";

@@ -66,13 +66,13 @@ community_is_ovs(const uint8_t *ext)
 /* A number in a filter is a literal value, `*`, `neighbor-as` or `local-as`. */
 enum operand_source { FROM_VALUE, FROM_ANY, FROM_NEIGHBOR_AS, FROM_LOCAL_AS };
 
+NO_PADDING_BEGIN
 /*
  * A community as it is written in a filter. Unused fields are zero. An extended
  * community has its global administrator in value[0] and its local
  * administrator in value[1]. If it is opaque, the low 32 bits are in value[0]
  * and the high 16 in value[2].
  */
-NO_PADDING_BEGIN
 struct community_pattern {
 	uint32_t value[3];
 	uint8_t source[3]; /* enum operand_source */
@@ -93,11 +93,11 @@ community_pattern_is_non_transitive(const struct community_pattern *p)
 	    (p->ext_type & EXT_NON_TRANSITIVE);
 }
 
+NO_PADDING_BEGIN
 /*
  * A pattern whose AS numbers have been filled in. A community matches if it
  * equals `value` in every bit that is set in `mask`.
  */
-NO_PADDING_BEGIN
 struct community_mask {
 	uint8_t value[COMMUNITY_MAX];
 	uint8_t mask[COMMUNITY_MAX];

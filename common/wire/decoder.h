@@ -93,7 +93,7 @@ nlri_is_valid(const struct decoder *d, const struct routes *r)
 	uint8_t key[KEY_MAX];
 
 	for (struct cursor c = cursor_on(r->nlri); c.left > 0;) {
-		if (dialect_numbers(d->opts, r->family))
+		if (nlri_has_path_id(d->opts, r->family))
 			get32(&c);
 		if (!nlri_get(r->family, &c, key))
 			return false;

@@ -31,7 +31,7 @@ read_notification(struct describer *d, struct cursor *c)
 	add_string(d, "meaning", NOTIFICATION_NAME(&n));
 	if (shutdown_text.len > 0)
 		emit(d,
-		    (struct detail){ DETAIL_OUTSIDE, "text",
+		    (struct detail){ DETAIL_UNTRUSTED, "text",
 			.text = shutdown_text });
 	if (shutdown_text.len == 0 || n.data.len > 1 + shutdown_text.len)
 		add_hex(d, "data", n.data);

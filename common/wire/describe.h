@@ -9,7 +9,7 @@
 
 enum detail_kind {
 	DETAIL_TEXT,
-	DETAIL_OUTSIDE, /* text from the sender, which may be any bytes */
+	DETAIL_UNTRUSTED, /* text from the sender, which may be any bytes */
 	DETAIL_NUMBER,
 	DETAIL_BITS,   /* a number that is shown in hexadecimal */
 	DETAIL_OBJECT, /* opens an object, whose first field is its title */
@@ -27,7 +27,7 @@ struct detail {
 
 /* What must be known to read a message, besides its bytes. */
 struct describe_context {
-	struct decode_opts dialect;
+	struct decode_opts decode_opts;
 
 	/*
 	 * The time at which the message was sent or received, in microseconds

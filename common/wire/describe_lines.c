@@ -37,7 +37,7 @@ put_value(struct buf *b, const struct detail *d)
 		buf_printf(b, "%" PRId64, d->number);
 	} else if (d->kind == DETAIL_BITS) {
 		buf_printf(b, "0x%02" PRIx64, (uint64_t)d->number);
-	} else if (d->kind == DETAIL_OUTSIDE || d->text.len == 0) {
+	} else if (d->kind == DETAIL_UNTRUSTED || d->text.len == 0) {
 		put8(b, '"');
 		text_escape(b, d->text);
 		put8(b, '"');

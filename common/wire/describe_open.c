@@ -75,7 +75,7 @@ read_version(struct describer *d, struct cursor *c)
 	if (!utf8_valid(cursor_rest(c)))
 		return false;
 	emit(d,
-	    (struct detail){ DETAIL_OUTSIDE, "value",
+	    (struct detail){ DETAIL_UNTRUSTED, "value",
 		.text = get_span(c, c->left) });
 	return true;
 }

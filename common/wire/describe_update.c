@@ -66,7 +66,7 @@ static struct span
 add_prefixes(struct describer *d, bool announced, const struct family *family,
     struct span nlri)
 {
-	bool has_path_id = dialect_numbers(&d->context->dialect, family);
+	bool has_path_id = nlri_has_path_id(&d->context->decode_opts, family);
 	uint8_t key[KEY_MAX];
 
 	enter(d, DETAIL_LIST, announced ? "announced" : "withdrawn");
@@ -120,7 +120,8 @@ add_as_path(struct describer *d, struct span path, bool as4)
 static bool
 read_as_path(struct describer *d, struct cursor *c)
 {
-	return add_as_path(d, get_span(c, c->left), d->context->dialect.as4);
+	return add_as_path(d, get_span(c, c->left),
+	    d->context->decode_opts.as4);
 }
 
 static bool
@@ -273,7 +274,7 @@ add_attribute(struct describer *d, const struct attribute *a)
 	reader *read = readers[a->type];
 
 	if (name == NULL && a->type != 0 &&
-	    a->type == d->context->dialect.diagnostic_code &&
+	    a->type == d->context->decode_opts.diagnostic_code &&
 	    (a->flags & OPTIONAL_TRANSITIVE) == ATTR_OPTIONAL) {
 		name = "DIAGNOSTIC";
 		read = read_diagnostic;
@@ -317,7 +318,7 @@ add_verdict(struct describer *d, struct span body)
 	struct update u = { 0 };
 
 	add_string(d, "verdict",
-	    verdicts[update_decode(&u, body, &d->context->dialect)]);
+	    verdicts[update_decode(&u, body, &d->context->decode_opts)]);
 	if (u.fault.problem != NULL) {
 		update_fault_describe(&d->text, &u.fault);
 		add_written(d, "problem");

@@ -77,7 +77,7 @@ diagnostic_last(struct span value, struct diagnostic_element *last)
 }
 
 bool
-diagnostic_is_sound(struct span value)
+diagnostic_is_valid(struct span value)
 {
 	struct diagnostic_element last;
 

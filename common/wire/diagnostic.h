@@ -28,7 +28,7 @@ struct diagnostic_element {
 bool diagnostic_get(struct cursor *, struct diagnostic_element *);
 
 /* Returns true if the value has at least one element and no wrong length. */
-bool diagnostic_is_sound(struct span value);
+bool diagnostic_is_valid(struct span value);
 
 /*
  * Finds the newest element. It returns false unless the whole value is valid.

@@ -105,7 +105,7 @@ family_takes_nexthop(const struct family *f, unsigned int af, bool extended)
 struct prefix
 key_to_prefix(const struct family *f, const uint8_t *key)
 {
-	return f->is_private ? (struct prefix){ 0 } : f->codec->prefix(f, key);
+	return f->is_vpn ? (struct prefix){ 0 } : f->codec->prefix(f, key);
 }
 
 struct prefix

@@ -109,7 +109,7 @@ struct family {
 	bool keeps_nexthop_in_transit;
 
 	/* The addresses belong to a VPN, and not to the Internet. */
-	bool is_private;
+	bool is_vpn;
 };
 
 extern const struct family families[FAMILY_COUNT];

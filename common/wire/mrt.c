@@ -100,7 +100,7 @@ read_table_dump(struct mrt_table *t, struct cursor *c, uint16_t subtype)
 	uint8_t len;
 
 	if (family == NULL)
-		return MRT_FOREIGN;
+		return MRT_UNSUPPORTED;
 	get32(c); /* the view and the sequence number */
 	network = get_address(c, family->af);
 	len = get8(c);
@@ -155,7 +155,7 @@ read_rib(struct mrt_table *t, struct cursor *c, struct rib_subtype kind)
 	}
 	if ((family = family_find(kind.afi, kind.safi)) == NULL ||
 	    !family_is_unicast(family))
-		return c->overrun ? MRT_DAMAGED : MRT_FOREIGN;
+		return c->overrun ? MRT_DAMAGED : MRT_UNSUPPORTED;
 	if (!nlri_get(family, c, key))
 		return MRT_DAMAGED;
 	e.prefix = key_to_prefix(family, key);
@@ -182,7 +182,7 @@ read_table_dump_v2(struct mrt_table *t, struct cursor *c, uint16_t subtype)
 	for (size_t i = 0; i < nitems(rib_subtypes); i++)
 		if (rib_subtypes[i].subtype == subtype)
 			return read_rib(t, c, rib_subtypes[i]);
-	return MRT_FOREIGN;
+	return MRT_UNSUPPORTED;
 }
 
 /*
@@ -227,7 +227,7 @@ read_bgp4mp_entry(struct mrt_table *t, struct cursor *c)
 	afi = get16(c);
 	if ((family = family_find(afi, get8(c))) == NULL ||
 	    !family_is_unicast(family))
-		return c->overrun ? MRT_DAMAGED : MRT_FOREIGN;
+		return c->overrun ? MRT_DAMAGED : MRT_UNSUPPORTED;
 	nexthop = get_cursor(c, get8(c));
 	if (nexthop.left > 0)
 		e.nexthop = get_address(&nexthop,
@@ -250,7 +250,7 @@ enum mrt_result
 mrt_table_read(struct mrt_table *t, const struct mrt_record *r)
 {
 	struct cursor c = cursor_on(r->body);
-	enum mrt_result result = MRT_FOREIGN;
+	enum mrt_result result = MRT_UNSUPPORTED;
 
 	t->entries.count = 0;
 	if (r->type == MRT_BGP4MP_ET)
@@ -312,5 +312,5 @@ mrt_event_read(struct mrt_event *e, const struct mrt_record *r)
 	for (size_t i = 0; is_bgp4mp(r) && i < nitems(event_subtypes); i++)
 		if (event_subtypes[i].subtype == r->subtype)
 			return read_event(e, r, &event_subtypes[i]);
-	return MRT_FOREIGN;
+	return MRT_UNSUPPORTED;
 }

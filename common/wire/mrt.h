@@ -61,7 +61,7 @@ struct mrt_table {
 
 enum mrt_result {
 	MRT_READ,
-	MRT_FOREIGN, /* the record is of another type, or is not unicast */
+	MRT_UNSUPPORTED, /* the record is of another type, or is not unicast */
 	MRT_DAMAGED
 };
 

@@ -69,14 +69,14 @@ put_as(struct buf *out, uint32_t as, bool as4)
 }
 
 static unsigned int
-af_of(const struct mrt_ends *ends)
+af_of(const struct mrt_endpoints *ends)
 {
 	return ends->remote.af == AF_INET6 ? AF_INET6 : AF_INET;
 }
 
 static size_t
 begin_bgp4mp(struct buf *out, uint32_t now, uint16_t subtype,
-    const struct mrt_ends *ends, bool as4)
+    const struct mrt_endpoints *ends, bool as4)
 {
 	size_t start = begin_record(out, now, MRT_BGP4MP, subtype);
 	unsigned int af = af_of(ends);
@@ -91,7 +91,7 @@ begin_bgp4mp(struct buf *out, uint32_t now, uint16_t subtype,
 }
 
 void
-mrt_put_message(struct buf *out, uint32_t now, const struct mrt_ends *ends,
+mrt_put_message(struct buf *out, uint32_t now, const struct mrt_endpoints *ends,
     bool as4, bool sent, bool add_path, struct span message)
 {
 	static const uint16_t subtypes[2][2][2] = {
@@ -108,7 +108,7 @@ mrt_put_message(struct buf *out, uint32_t now, const struct mrt_ends *ends,
 }
 
 void
-mrt_put_state(struct buf *out, uint32_t now, const struct mrt_ends *ends,
+mrt_put_state(struct buf *out, uint32_t now, const struct mrt_endpoints *ends,
     uint16_t before, uint16_t after)
 {
 	size_t start = begin_bgp4mp(out, now, STATE_AS4, ends, true);
@@ -119,8 +119,8 @@ mrt_put_state(struct buf *out, uint32_t now, const struct mrt_ends *ends,
 }
 
 void
-mrt_put_peer_index(struct mrt_sheet *s, uint32_t bgpid, const char *view,
-    const struct mrt_ends *peers, size_t count)
+mrt_put_peer_index(struct mrt_table_writer *s, uint32_t bgpid, const char *view,
+    const struct mrt_endpoints *peers, size_t count)
 {
 	struct buf *out = &s->out;
 	size_t start = begin_record(out, s->now, MRT_TABLE_DUMP_V2, PEER_INDEX);
@@ -197,7 +197,7 @@ put_attrs(struct buf *out, size_t start, const struct mrt_path *p, bool as4,
 }
 
 bool
-mrt_put_rib_entry(struct mrt_sheet *s, const struct mrt_path *p)
+mrt_put_rib_entry(struct mrt_table_writer *s, const struct mrt_path *p)
 {
 	struct buf *out = &s->out;
 	size_t start = out->len;
@@ -221,7 +221,7 @@ mrt_put_rib_entry(struct mrt_sheet *s, const struct mrt_path *p)
 }
 
 void
-mrt_put_prefix_end(struct mrt_sheet *s)
+mrt_put_prefix_end(struct mrt_table_writer *s)
 {
 	if (s->count == 0)
 		return;
@@ -236,10 +236,10 @@ mrt_put_prefix_end(struct mrt_sheet *s)
  * is OpenBGPD's, which writes and reads the local end first.
  */
 bool
-mrt_put_bgp4mp_entry(struct mrt_sheet *s, const struct mrt_path *p)
+mrt_put_bgp4mp_entry(struct mrt_table_writer *s, const struct mrt_path *p)
 {
 	struct buf *out = &s->out;
-	struct mrt_ends swapped = { p->ends->local, p->ends->remote,
+	struct mrt_endpoints swapped = { p->ends->local, p->ends->remote,
 		p->ends->local_as, .local_as = p->ends->remote_as };
 	size_t start;
 
@@ -259,7 +259,7 @@ mrt_put_bgp4mp_entry(struct mrt_sheet *s, const struct mrt_path *p)
 }
 
 bool
-mrt_put_table_dump(struct mrt_sheet *s, const struct mrt_path *p)
+mrt_put_table_dump(struct mrt_table_writer *s, const struct mrt_path *p)
 {
 	struct buf *out = &s->out;
 	struct prefix prefix = key_to_prefix(p->family, p->key);

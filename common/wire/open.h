@@ -31,6 +31,7 @@ _Static_assert(CAP_COUNT < 32, "a set of capabilities is a uint32_t");
 
 #define RESTART_TIME_MAX 4095
 
+NO_PADDING_BEGIN
 /*
  * This is the Graceful Restart capability (RFC 4724 section 3, RFC 8538 section
  * 2).
@@ -47,6 +48,7 @@ struct restart_capability {
 	/* These are the Restart State bit and the N bit. */
 	bool restarted, notification;
 };
+NO_PADDING_END
 
 struct open {
 	uint16_t short_as; /* the My Autonomous System field */

@@ -96,7 +96,7 @@ get_body(struct cursor *c, struct rtr_pdu *p)
 		break;
 	case RTR_END_OF_DATA:
 		p->serial = get32(c);
-		p->intervals = RTR_USUAL_INTERVALS;
+		p->intervals = RTR_DEFAULT_INTERVALS;
 		if (p->version > 0)
 			get_intervals(c, &p->intervals);
 		break;

@@ -41,15 +41,15 @@ enum rtr_error {
 	RTR_PROVIDER_LIST,
 };
 
-/* The timers that an RPKI cache sets in End of Data, in seconds. */
 NO_PADDING_BEGIN
+/* The timers that an RPKI cache sets in End of Data, in seconds. */
 struct rtr_intervals {
 	uint32_t refresh, retry, expire;
 };
 NO_PADDING_END
 
 /* These are the defaults of RFC 8210 section 6. */
-#define RTR_USUAL_INTERVALS ((struct rtr_intervals){ 3600, 600, 7200 })
+#define RTR_DEFAULT_INTERVALS ((struct rtr_intervals){ 3600, 600, 7200 })
 
 /*
  * A decoded PDU. The fields that its type does not have are zero, and the spans

@@ -27,7 +27,7 @@ struct decode_opts {
 	 * session may be internal or within a confederation, so a missing
 	 * LOCAL_PREF and confederation segments are not errors.
 	 */
-	bool overheard;
+	bool third_party;
 
 	/* The NLRI of these families has path identifiers (RFC 7911). */
 	uint32_t add_path;
@@ -75,7 +75,7 @@ struct routes {
  * An UPDATE can carry routes in two ways: IPv4 unicast in its own Withdrawn
  * Routes and NLRI fields, and any family in MP_REACH_NLRI and MP_UNREACH_NLRI.
  */
-enum { IN_BODY, IN_ATTRIBUTE, ROUTE_PLACES };
+enum { IN_BODY, IN_ATTRIBUTE, NLRI_LOCATIONS };
 
 /*
  * A decoded UPDATE. Its spans point into the message or into `scratch`. Zero
@@ -85,8 +85,8 @@ struct update {
 	struct update_fault fault;
 	struct attrs attrs;
 	struct span diagnostic; /* the diagnostic attribute, if it is valid */
-	struct routes withdrawn[ROUTE_PLACES];
-	struct routes announced[ROUTE_PLACES];
+	struct routes withdrawn[NLRI_LOCATIONS];
+	struct routes announced[NLRI_LOCATIONS];
 	struct buf scratch[PART_COUNT + 1];
 };
 
@@ -152,7 +152,7 @@ void update_put_withdraw(struct buf *, const struct routes *,
 
 /* Returns true if each NLRI of this family begins with a path identifier. */
 static inline bool
-dialect_numbers(const struct decode_opts *opts, const struct family *f)
+nlri_has_path_id(const struct decode_opts *opts, const struct family *f)
 {
 	return (opts->add_path & FAMILY_BIT(f->id)) != 0;
 }

@@ -37,7 +37,7 @@ update_fault_describe(struct buf *out, const struct update_fault *fault)
 static void
 decode_diagnostic(struct decoder *d, const struct attribute *a)
 {
-	if (diagnostic_is_sound(a->value))
+	if (diagnostic_is_valid(a->value))
 		d->update->diagnostic = a->value;
 	else
 		record_fault(d,
@@ -224,7 +224,7 @@ check_announcement(struct decoder *d)
 
 	require(d, ATTR_ORIGIN);
 	require(d, ATTR_AS_PATH);
-	if (!d->opts->ebgp && !d->opts->overheard)
+	if (!d->opts->ebgp && !d->opts->third_party)
 		require(d, ATTR_LOCAL_PREF);
 	if (body->nlri.len == 0)
 		return;

@@ -72,7 +72,7 @@ static void
 forget_run_state(void)
 {
 	const struct injected_route *n;
-	const struct peer_state *s;
+	const struct saved_neighbor *s;
 
 	injected_routes_on_change(&(struct imsg){ .id = INJECTED_FLUSH }, NULL);
 	while ((n = injected_routes_next(NULL)) != NULL) {
@@ -84,7 +84,7 @@ forget_run_state(void)
 		    NULL);
 	}
 	while ((s = neighbor_state_next(NULL)) != NULL)
-		neighbor_state_put(&(struct peer_state){ s->key,
+		neighbor_state_put(&(struct saved_neighbor){ s->key,
 		    .cache_port = s->cache_port });
 }
 
@@ -103,7 +103,7 @@ run_parent(struct cursor in)
 	static const struct child_role role = { .name = "child" };
 	const struct child_role *child = &role;
 
-	if (fib_table(0) == NULL) {
+	if (fib_by_rtable(0) == NULL) {
 		fib_nexthop_init();
 		fib_init(on_cleaned_up);
 	}
@@ -182,7 +182,7 @@ seed_restart(void)
 	struct coupling decoupled = { 100, false };
 	struct buf input = { 0 };
 
-	neighbor_state_put(&(struct peer_state){ .key = { net, "eth0" },
+	neighbor_state_put(&(struct saved_neighbor){ .key = { net, "eth0" },
 	    .order = ADMIN_DOWN,
 	    .reason = "why" });
 	injected_routes_add(&(struct ctl_route){ .prefix = net },

@@ -135,7 +135,7 @@ try_routes(const struct routes *r, const struct decode_opts *opts)
 	     r->family != NULL && c.left > 0;) {
 		enum nlri_result result;
 
-		get_span(&c, dialect_numbers(opts, r->family) ? 4 : 0);
+		get_span(&c, nlri_has_path_id(opts, r->family) ? 4 : 0);
 		sent = c;
 		MUST((result = nlri_get(r->family, &c, key)) != NLRI_MALFORMED);
 		MUST(nlri_get_announced(r->family, &sent, back) == result);
@@ -167,7 +167,8 @@ run_update(struct cursor in)
 
 	describe(BGP_UPDATE, cursor_rest(&in), &opts);
 	update_family(cursor_rest(&in));
-	for (size_t i = 0; verdict != VERDICT_RESET && i < ROUTE_PLACES; i++) {
+	for (size_t i = 0; verdict != VERDICT_RESET && i < NLRI_LOCATIONS;
+	     i++) {
 		try_routes(&update.withdrawn[i], &opts);
 		try_routes(&update.announced[i], &opts);
 	}
@@ -251,7 +252,7 @@ run_diagnostic(struct cursor in)
 		diagnostic_verify(message, last.checksum);
 	stripped.len = 0;
 	diagnostic_strip(&stripped, (is_inside ? found : a).value);
-	MUST(diagnostic_is_sound(buf_span(&stripped)));
+	MUST(diagnostic_is_valid(buf_span(&stripped)));
 }
 
 static void
@@ -319,7 +320,8 @@ run_mrt(struct cursor in)
 		if (mrt_event_read(&event, &record) == MRT_READ &&
 		    event.message.len > 0)
 			update_decode(&update, message_body(event.message),
-			    &(struct decode_opts){ event.as4, .overheard = true,
+			    &(struct decode_opts){ event.as4,
+				.third_party = true,
 				.add_path = event.add_path ? ALL_FAMILIES :
 							     0 });
 		if (mrt_table_read(&table, &record) != MRT_READ)
@@ -335,17 +337,17 @@ run_mrt(struct cursor in)
 static void
 seed_mrt(void)
 {
-	static bool (*const writers[])(struct mrt_sheet *,
+	static bool (*const writers[])(struct mrt_table_writer *,
 	    const struct mrt_path *) = { mrt_put_rib_entry,
 		mrt_put_bgp4mp_entry, mrt_put_table_dump };
 	static const uint8_t key[KEY_MAX];
-	struct mrt_ends ends = { host4, host4, 1, 2, 3 };
+	struct mrt_endpoints ends = { host4, host4, 1, 2, 3 };
 	struct buf input = { 0 }, message = { 0 };
 
 	for (size_t i = 0; i < UNICAST_FAMILIES * nitems(writers); i++) {
 		struct mrt_path path = { &families[i % 2], key, &ends, 0, 0,
 			i % 2 ? host6 : host4, &sample };
-		struct mrt_sheet sheet = { 0 };
+		struct mrt_table_writer sheet = { 0 };
 
 		mrt_put_peer_index(&sheet, 1, "", &ends, 1);
 		writers[i / 2](&sheet, &path);

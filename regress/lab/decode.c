@@ -53,7 +53,8 @@ show_prefixes(const char *key, const struct routes *places)
 	const char *comma = "";
 
 	printf(", \"%s\": [", key);
-	for (const struct routes *r = places; r < places + ROUTE_PLACES; r++) {
+	for (const struct routes *r = places; r < places + NLRI_LOCATIONS;
+	     r++) {
 		struct cursor c = cursor_on(r->nlri);
 		uint8_t nlri[KEY_MAX];
 
@@ -69,12 +70,12 @@ show_prefixes(const char *key, const struct routes *places)
 }
 
 static void
-show_update(struct span body, const struct decode_opts *dialect)
+show_update(struct span body, const struct decode_opts *decode_opts)
 {
 	struct update u = { 0 };
 	struct buf path = { 0 };
 
-	if (update_decode(&u, body, dialect) != VERDICT_OK) {
+	if (update_decode(&u, body, decode_opts) != VERDICT_OK) {
 		show_error(u.fault.problem);
 	} else {
 		show_prefixes("withdrawn", u.withdrawn);
@@ -96,7 +97,7 @@ show_notification(struct span body)
 }
 
 static void
-show_message(struct span bytes, const struct decode_opts *dialect)
+show_message(struct span bytes, const struct decode_opts *decode_opts)
 {
 	struct cursor c = cursor_on(bytes);
 	struct notification error;
@@ -109,7 +110,7 @@ show_message(struct span bytes, const struct decode_opts *dialect)
 	else if (m.type == BGP_OPEN)
 		show_open(m.body);
 	else if (m.type == BGP_UPDATE)
-		show_update(m.body, dialect);
+		show_update(m.body, decode_opts);
 	else if (m.type == BGP_NOTIFICATION)
 		show_notification(m.body);
 	printf("}\n");
@@ -123,16 +124,16 @@ main(void)
 	size_t room = 0;
 
 	while (getline(&line, &room, stdin) > 0) {
-		struct decode_opts dialect = { .as4 = strtol(line, &at, 10) ==
-			    4 };
+		struct decode_opts decode_opts = { .as4 = strtol(line, &at,
+							      10) == 4 };
 
-		dialect.ebgp = strtol(at, &at, 10) != 0;
+		decode_opts.ebgp = strtol(at, &at, 10) != 0;
 		if (*at++ != ' ')
 			errx(1, "expected two numbers and a message");
 		for (bytes.len = 0; at[0] != '\0' && at[1] != '\0'; at += 2)
 			put8(&bytes,
 			    strtol((char[]){ at[0], at[1], 0 }, NULL, 16));
-		show_message(buf_span(&bytes), &dialect);
+		show_message(buf_span(&bytes), &decode_opts);
 	}
 	free(line);
 	buf_free(&bytes);

@@ -101,7 +101,7 @@ places_in_a_path(UNUSED void **state)
 	static const struct {
 		const char *path;
 		uint32_t as;
-		bool found[AS_PLACE_COUNT]; /* by enum as_place */
+		bool found[AS_POSITION_COUNT]; /* by enum as_position */
 	} cases[] = {
 		{ "s 1 2 3", 1, { 1, 1, 0, 1 } },
 		{ "s 1 2 3", 2, { 1, 0, 0, 1 } },
@@ -114,7 +114,7 @@ places_in_a_path(UNUSED void **state)
 	for (size_t i = 0; i < nitems(cases); i++) {
 		uint32_t as = cases[i].as;
 
-		for (int place = 0; place < AS_PLACE_COUNT; place++)
+		for (int place = 0; place < AS_POSITION_COUNT; place++)
 			assert_int_equal(aspath_any(path(0, cases[i].path),
 					     place, is, &as),
 			    cases[i].found[place]);

@@ -474,7 +474,7 @@ on_drained(void *sender)
 }
 
 static struct config *
-transfer(const struct config *c, enum config_reader reader)
+transfer(const struct config *c, enum config_recipient reader)
 {
 	static const struct handler handlers[] = { { MSG_CONFIG, on_config },
 		{ 0 } };

@@ -12,7 +12,7 @@
 #include "regress/unit/octets.h"
 
 static const struct describe_context usual = {
-	.dialect = { .as4 = true, .ebgp = true, .diagnostic_code = 255 },
+	.decode_opts = { .as4 = true, .ebgp = true, .diagnostic_code = 255 },
 };
 
 static const struct sample {
@@ -130,8 +130,8 @@ survive(const uint8_t *bytes, size_t len, unsigned int variant)
 	struct describe_context context = usual;
 	int depth = 0;
 
-	context.dialect.as4 = variant % 3 != 0;
-	context.dialect.add_path = variant % 7 == 0 ? ALL_FAMILIES : 0;
+	context.decode_opts.as4 = variant % 3 != 0;
+	context.decode_opts.add_path = variant % 7 == 0 ? ALL_FAMILIES : 0;
 	describe_message(copy, &context, follow_depth, &depth);
 	assert_int_equal(depth, 0);
 	describe_lines(copy, &context, check_harmless, NULL);

@@ -55,8 +55,8 @@ every_length_must_fit(UNUSED void **state)
 		WHO "000e 0001 0004", WHO "0011 0002 0007 000000" };
 
 	for (size_t i = 0; i < nitems(unsound); i++)
-		assert_false(diagnostic_is_sound(octets(unsound[i])));
-	assert_true(diagnostic_is_sound(octets(WHO "000a" WHO
+		assert_false(diagnostic_is_valid(octets(unsound[i])));
+	assert_true(diagnostic_is_valid(octets(WHO "000a" WHO
 						   "000e 0000 0004")));
 }
 

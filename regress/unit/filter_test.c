@@ -264,7 +264,7 @@ send_update(struct plain_route *r, const struct prefix *prefixes, bool announce)
 	else
 		update_put_withdraw(&message, &routes, (struct span){ 0 });
 	import_cache_begin(&cache);
-	import_update(&cache, peers[1 + (r->from - neighbors)],
+	update_in_process(&cache, peers[1 + (r->from - neighbors)],
 	    (struct span){ message.data + BGP_HEADER_LEN,
 		message.len - BGP_HEADER_LEN });
 	import_cache_end(&cache);
@@ -290,7 +290,7 @@ check_exports(size_t to, const struct plain_route *accepted,
 		if (ids[i] == 0)
 			continue;
 		assert_true(export_policy_apply(&cache, ids[i], &due));
-		adjout = adjout_open(due);
+		adjout = adjout_unpack(due);
 		excepted += adjout.count > 0;
 		copy = accepted[i];
 		check(adjout_for(&adjout, peers[1 + to]), &copy, to, OUTBOUND);
@@ -313,7 +313,7 @@ try_an_update(void)
 		    15 + roll(5));
 	send_update(&offered, prefixes, true);
 	for (uint32_t id = 1; id < nexthops.end; id++)
-		if (nexthop_at(id)->reach == REACH_ASKED)
+		if (nexthop_at(id)->reach == REACH_PENDING)
 			nexthop_at(id)->reach = REACH_VALID;
 
 	for (size_t i = 0; i < PREFIXES; i++) {
@@ -337,7 +337,7 @@ load_setup(const char *body)
 
 	rde.runtime = runtime_config_new(make_config(body), false);
 	rde.config = rde.runtime->config;
-	peer_configure_all();
+	peer_fsm_configure_all();
 	if (old != NULL) {
 		struct config *config = old->config;
 
@@ -357,10 +357,10 @@ bring_neighbors_up(UNUSED void **state)
 	rib_init();
 	advertised_init();
 	peer_fsm_init();
-	import_init();
+	update_in_init();
 	load_setup(random_body);
 	for (size_t i = 0; i < nitems(neighbors); i++)
-		peer_up(&default_instance, 1 + i,
+		peer_fsm_up(&default_instance, 1 + i,
 		    &(struct msg_session){ .remote = neighbors[i].addr,
 			.remote_as = neighbors[i].as,
 			.local_as = OUR_AS,
@@ -390,7 +390,7 @@ static void
 members_with_aliases_share_a_program(UNUSED void **state)
 {
 	struct rib_table *t = &default_instance.tables[FAMILY_IPV4];
-	const struct program *first;
+	const struct filter_program *first;
 
 	load_setup("deny to { 192.0.2.5 192.0.2.6 } community 0:64512\n"
 		   "deny to 192.0.2.7 community 0:64513\n"

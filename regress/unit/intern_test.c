@@ -46,7 +46,7 @@ every_session_can_be_an_exception(UNUSED void **state)
 
 	for (uint32_t as = 0; as < nitems(list); as++)
 		list[as].key = as;
-	adjout = adjout_open(id = adjout_intern(list, nitems(list)));
+	adjout = adjout_unpack(id = adjout_intern(list, nitems(list)));
 	assert_int_equal(adjout.count, SESSION_ID_MAX);
 	assert_memory_equal(adjout.exceptions, list + 1,
 	    SESSION_ID_MAX * sizeof(*list));

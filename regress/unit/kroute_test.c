@@ -33,7 +33,7 @@ digits(void)
 {
 	unsigned int number = 0;
 
-	for (const struct kernel_route *route = mirror_first(&net);
+	for (const struct kernel_route *route = kroute_first(&net);
 	     route != NULL; route = kroute_next(route))
 		number = number * 10 + route->hops[0].ifindex;
 	return number;

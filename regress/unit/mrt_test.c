@@ -148,10 +148,13 @@ other_families_and_types_are_foreign(UNUSED void **state)
 {
 	struct span vpn = BYTES(ZEROS "\0\1\x80");
 
-	assert_int_equal(read_record(MRT_TABLE_DUMP_V2, 6, vpn), MRT_FOREIGN);
-	assert_int_equal(read_record(MRT_TABLE_DUMP_V2, 3, vpn), MRT_FOREIGN);
-	assert_int_equal(read_record(MRT_TABLE_DUMP_V2, 7, vpn), MRT_FOREIGN);
-	assert_int_equal(read_record(MRT_BGP4MP, 1, vpn), MRT_FOREIGN);
+	assert_int_equal(read_record(MRT_TABLE_DUMP_V2, 6, vpn),
+	    MRT_UNSUPPORTED);
+	assert_int_equal(read_record(MRT_TABLE_DUMP_V2, 3, vpn),
+	    MRT_UNSUPPORTED);
+	assert_int_equal(read_record(MRT_TABLE_DUMP_V2, 7, vpn),
+	    MRT_UNSUPPORTED);
+	assert_int_equal(read_record(MRT_BGP4MP, 1, vpn), MRT_UNSUPPORTED);
 }
 
 /* Returns the event, which is read only if its record is of the right size. */

@@ -74,7 +74,7 @@ bad_routes_are_refused(void **state UNUSED)
 	assert_false(deliver(fib_on_routes, 7, &sound, sizeof(sound)));
 	assert_false(route(net, VIA_REJECT - 1));
 	assert_false(deliver(fib_on_routes, 0, &sound, sizeof(sound) - 1));
-	assert_false(fib_find(fib_table(0), &net, &found));
+	assert_false(fib_find(fib_by_rtable(0), &net, &found));
 }
 
 static void
@@ -86,7 +86,7 @@ a_next_hop_in_use_cannot_be_deleted(void **state UNUSED)
 	assert_true(add_nexthop(2, host));
 	for (size_t i = 0; i < nitems(vias); i++) {
 		assert_true(route(net, vias[i]));
-		assert_true(fib_find(fib_table(0), &net, &found));
+		assert_true(fib_find(fib_by_rtable(0), &net, &found));
 		assert_int_equal(found.via, vias[i]);
 	}
 	assert_false(deliver(nexthop_on_delete, 2, NULL, 0));
@@ -131,7 +131,7 @@ a_dropped_table_takes_messages_until_a_later_reload(void **state UNUSED)
 
 	fib_configure(&with);
 	fib_configure(&without);
-	assert_null(fib_table(7));
+	assert_null(fib_by_rtable(7));
 	assert_true(route_in(7, VIA_REJECT));
 	assert_true(route_in(8, VIA_NOTHING));
 
@@ -140,9 +140,9 @@ a_dropped_table_takes_messages_until_a_later_reload(void **state UNUSED)
 
 	/* The RDE does not send again what it has not withdrawn. */
 	fib_configure(&with);
-	assert_true(fib_find(fib_table(7), &net, &found));
+	assert_true(fib_find(fib_by_rtable(7), &net, &found));
 	assert_int_equal(found.via, VIA_REJECT);
-	assert_false(fib_find(fib_table(0), &net, &found));
+	assert_false(fib_find(fib_by_rtable(0), &net, &found));
 }
 
 static void

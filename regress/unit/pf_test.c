@@ -150,12 +150,12 @@ a_full_table_still_loses_and_then_gains(UNUSED void **state)
 static void
 nothing_is_written_while_held(UNUSED void **state)
 {
-	firewall_hold(true);
-	firewall_forget(table);
+	firewall_pause(true);
+	firewall_clear(table);
 	put(5, 9, true);
 	audit();
 	expect(1, HOSTS);
-	firewall_hold(false);
+	firewall_pause(false);
 	expect(5, 9);
 	firewall_close();
 	assert_int_equal(pf.hosts.count, 0);

@@ -327,13 +327,13 @@ kernel_mpls_list(void (*visit)(const struct kernel_lsp *) UNUSED)
 }
 
 int
-kernel_mpls_accept(uint32_t label UNUSED, uint32_t ifindex UNUSED)
+kernel_mpls_add(uint32_t label UNUSED, uint32_t ifindex UNUSED)
 {
 	return EOPNOTSUPP;
 }
 
 void
-kernel_mpls_drop(uint32_t label UNUSED)
+kernel_mpls_delete(uint32_t label UNUSED)
 {
 	fail();
 }
@@ -525,7 +525,7 @@ ours_is_never_merged_with_a_foreign_route(void **state UNUSED)
 	read_socket();
 	want(1, 0);
 	expect("c");
-	assert_true(fib_find(fib_table(0), &net, &route) && route.taken);
+	assert_true(fib_find(fib_by_rtable(0), &net, &route) && route.taken);
 	another_does(ROUTE_DELETED, route_via(3, false));
 	read_socket();
 	expect("1");
@@ -552,7 +552,7 @@ a_refusal_is_reported_and_tried_again(void **state UNUSED)
 
 	model.write_error = ENETUNREACH;
 	want(1, 0);
-	assert_true(fib_find(fib_table(0), &net, &route) && route.refused);
+	assert_true(fib_find(fib_by_rtable(0), &net, &route) && route.refused);
 	assert_non_null(strstr(buf_string(&logged), "add 198.51.100.0/24"));
 	model.write_error = 0;
 	kernel_refresh(LIST_ALL);
@@ -578,7 +578,7 @@ a_route_bears_its_rtlabel(void **state UNUSED)
 	struct action action = { ACTION_RTLABEL, .label.name = "red" };
 	struct config labeled = { conf.global, .actions = { &action, 1 } };
 
-	assert_true(fit_prepare(&labeled, &logged));
+	assert_true(config_check_os(&labeled, &logged));
 	want(1, 0);
 	want(1, action.label.number);
 	expect("1");
@@ -617,7 +617,7 @@ what_the_kernel_lacks_is_refused_by_name(void **state UNUSED)
 				.multipath = KERNEL_HOPS_MAX + 1 },
 		.vpns = { &vpn, 1 } };
 
-	assert_false(fit_prepare(&c, &logged));
+	assert_false(config_check_os(&c, &logged));
 	assert_non_null(strstr(buf_string(&logged), "fib-priority"));
 	assert_non_null(strstr(buf_string(&logged), "fib-protocol"));
 	assert_non_null(strstr(buf_string(&logged), "rtable 256"));
@@ -656,9 +656,9 @@ a_message_among_the_echoes_is_kept(void **state UNUSED)
 	model.echoes = true;
 	another_does(ROUTE_ADDED, route_via(3, false));
 	write_many(100);
-	assert_null(mirror_first(&net));
+	assert_null(kroute_first(&net));
 	run_until_idle();
-	assert_non_null(mirror_first(&net));
+	assert_non_null(kroute_first(&net));
 }
 
 static void
@@ -733,7 +733,7 @@ a_prefix_within_a_cached_route_is_refused(void **state UNUSED)
 	add_onlink("198.51.0.0/16", true);
 	want(1, 0);
 	expect("");
-	assert_true(fib_find(fib_table(0), &net, &route) && route.refused);
+	assert_true(fib_find(fib_by_rtable(0), &net, &route) && route.refused);
 	assert_non_null(strstr(buf_string(&logged), "would overwrite"));
 	assert_int_equal(model.overwrites, 0);
 
@@ -806,7 +806,7 @@ anothers_route_with_our_priority_is_always_listed(void **state UNUSED)
 	read_socket();
 	kernel_refresh(LIST_OTHERS);
 	run_until_idle();
-	assert_non_null(mirror_first(&net));
+	assert_non_null(kroute_first(&net));
 	want(1, 0);
 	expect("c");
 }
@@ -838,8 +838,8 @@ the_systems_reject_routes_are_marked(void **state UNUSED)
 
 		put_route(&model.socket_queue, route, BSD_RTM_ADD);
 		read_socket();
-		assert_non_null(mirror_first(&route.prefix));
-		assert_int_equal(mirror_first(&route.prefix)->is_boot_default,
+		assert_non_null(kroute_first(&route.prefix));
+		assert_int_equal(kroute_first(&route.prefix)->is_boot_default,
 		    rows[i].is_boot_default);
 		put_route(&model.socket_queue, route, BSD_RTM_DELETE);
 		read_socket();
@@ -896,9 +896,9 @@ start_parent(void **state UNUSED)
 	to_rde = channel_open(ends[0], &unheard, NULL);
 	log_to_sink(keep_line);
 	layout = rtsock_openbsd;
-	routing_open();
+	kernel_events_open();
 	fib_configure(&conf);
-	fib_couple(fib_table(0), true);
+	fib_couple(fib_by_rtable(0), true);
 	for (uint32_t id = 1; id <= BEHIND; id++) {
 		struct addr addr = route_via(id, false).hop.gateway;
 

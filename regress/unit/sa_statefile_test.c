@@ -103,10 +103,10 @@ install(const char *text)
 
 	if ((config = load_as("bgpd.conf", text_span(text))) == NULL)
 		fail_msg("%s", buf_string(&messages));
-	protect_number_keys(config, old);
+	auth_number_keys(config, old);
 	additions = 0;
-	protect_install(config);
-	os_ipsec_tidy();
+	auth_install(config);
+	os_ipsec_purge();
 	if (old != NULL)
 		config_free(old);
 }
@@ -139,10 +139,11 @@ an_address_has_one_key(UNUSED void **state)
 {
 	install(HEAD NEIGHBOR("2", PASSWORD("one"))
 		CACHE("2", PASSWORD("one")));
-	assert_string_equal(config_link(config, 1)->unprotected, "");
+	assert_string_equal(config_connection(config, 1)->auth_error, "");
 	install(HEAD NEIGHBOR("2", PASSWORD("one"))
 		CACHE("2", PASSWORD("two")));
-	assert_non_null(strstr(config_link(config, 1)->unprotected, "MD5"));
+	assert_non_null(strstr(config_connection(config, 1)->auth_error,
+	    "MD5"));
 	assert_int_equal(count_with("one"), 2);
 	assert_int_equal(kernel.count, 2);
 }
@@ -178,7 +179,7 @@ the_next_run_removes_what_a_crash_left(UNUSED void **state)
 	sa_statefile_open("another daemon");
 	assert_int_equal(items.count, 0);
 	sa_statefile_open(config->sockets.items->path);
-	protect_close();
+	auth_close();
 	assert_int_equal(kernel.count, 1);
 	assert_int_equal(count_with("IKE"), 1);
 	assert_int_equal(access(file_name, F_OK), -1);

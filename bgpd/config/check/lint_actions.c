@@ -229,7 +229,7 @@ families_without_prefix(void)
 	uint32_t bits = 0;
 
 	FAMILY_FOREACH(f, ALL_FAMILIES)
-		bits |= f->is_private ? FAMILY_BIT(f->id) : 0;
+		bits |= f->is_vpn ? FAMILY_BIT(f->id) : 0;
 	return bits;
 }
 
@@ -416,7 +416,7 @@ check_rtlabel(const struct rule_reach *reach, const struct action *a)
 	    c->ribs.items[reach->rule->rib - 1].rtable == 0)
 		return "a RIB without an rtable";
 	FAMILY_FOREACH(f, reach->families & families_of_safi(SAFI_UNICAST))
-		if (os_label_exists_for(f->af))
+		if (os_label_supported_for(f->af))
 			return NULL;
 	return ROUTES_WITHOUT_RTLABEL;
 }

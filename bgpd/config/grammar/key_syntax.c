@@ -324,7 +324,7 @@ key_resolve(struct parse_state *ps, struct settings *s)
 		error = check_ipsec(ps, s);
 	if (error != NULL)
 		return error;
-	return os_ipsec_objection(&protected, &s->keys);
+	return os_ipsec_unsupported(&protected, &s->keys);
 }
 
 /*

@@ -21,7 +21,7 @@ read_rtlabel(struct parse_state *ps, struct network_conf *n, struct src_pos at)
 {
 	if (!read_label(&ps->parser, &n->label))
 		return false;
-	if (os_label_exists_for(n->prefix.af))
+	if (os_label_supported_for(n->prefix.af))
 		action_find_rtlabel(ps, &n->label, at);
 	else
 		parse_state_cannot_run(ps, at,
@@ -287,7 +287,7 @@ aggregate_conf_read(struct parse_state *ps, struct src_pos at)
 	a.summary_only = accept_word(&ps->parser, "summary-only");
 	ok = read_actions(ps, &(struct network_conf){ .prefix = a.prefix },
 	    &actions);
-	if (!os_label_exists_for(a.prefix.af))
+	if (!os_label_supported_for(a.prefix.af))
 		action_warn_of(ps, &actions, ACTION_RTLABEL,
 		    ROUTES_WITHOUT_RTLABEL, at);
 	a.actions = parse_state_keep_actions(ps, &actions);

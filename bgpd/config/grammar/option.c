@@ -67,7 +67,7 @@ static const struct option_def options[] = {
 	{ "rde multipath",	NUMBER(1, MULTIPATH_MAX), GLOBAL(multipath),
 				DEFAULT(1) },
 	{ "graceful-restart",	CHOICE("planned", "always"),
-				GLOBAL(restarts_always) },
+				GLOBAL(graceful_restart_always) },
 	{ "rde selection-deferral",
 				NUMBER(1, UINT16_MAX),
 				GLOBAL(selection_deferral), DEFAULT(120) },

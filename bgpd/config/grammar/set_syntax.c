@@ -41,7 +41,8 @@ set_read_name(struct parse_state *ps, enum set_kind kind, uint32_t *index)
 {
 	struct set set = { .kind = kind };
 
-	if (!set_is_sole(kind) && !read_text(&ps->parser, set.name, NAME_SIZE))
+	if (!set_is_nameless(kind) &&
+	    !read_text(&ps->parser, set.name, NAME_SIZE))
 		return false;
 	return find_or_add(ps, &set, index);
 }

@@ -62,11 +62,11 @@ static const char *
 nearest_keyword(const struct parser *parser)
 {
 	const char *word = parser_word(parser), *nearest = NULL;
-	int least = text_typos_forgiven(word) + 1;
+	int least = text_edit_distance_max(word) + 1;
 
 	for (size_t i = 0;
 	     isalpha((unsigned char)*word) && i < parser->tried_count; i++) {
-		int count = text_typos(word,
+		int count = text_edit_distance(word,
 		    (struct span){ (const uint8_t *)parser->tried[i],
 			compared_len(parser, parser->tried[i]) });
 

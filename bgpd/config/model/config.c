@@ -122,7 +122,7 @@ config_keys(const struct config *c, const struct neighbor_conf *n)
 
 void
 config_send(struct channel *ch, uint16_t type, const struct config *c,
-    enum config_reader reader)
+    enum config_recipient reader)
 {
 	channel_send(ch, type, GLOBALS_ID, &c->global, sizeof(c->global));
 	for (size_t i = 0; i < nitems(parts); i++) {

@@ -75,6 +75,7 @@ enum export_mode { EXPORT_ALL, EXPORT_SELF, EXPORT_DEFAULT_ROUTE, EXPORT_NONE };
 /* This says in which direction our AS replaces the neighbor's in AS paths. */
 enum as_override { AS_OVERRIDE_NO, AS_OVERRIDE_IN, AS_OVERRIDE_OUT };
 
+NO_PADDING_BEGIN
 /* The key identifies a neighbor, and so finds the same one after a reload. */
 struct neighbor_key {
 	/* The prefix is a host address, or is shorter for a template. */
@@ -82,6 +83,7 @@ struct neighbor_key {
 	/* The interface is empty unless the address is link-local. */
 	char interface[INTERFACE_SIZE];
 };
+NO_PADDING_END
 
 /*
  * Is this the key of a template, which accepts connections from every address
@@ -93,6 +95,7 @@ key_is_template(const struct neighbor_key *key)
 	return key->prefix.len < 8 * af_size(key->prefix.af);
 }
 
+NO_PADDING_BEGIN
 /* These are the arguments of `damping`, for route flap damping (RFC 2439). */
 struct damping_conf {
 	/* `half-life` is in seconds; 0 means that damping is off. */
@@ -104,6 +107,7 @@ struct damping_conf {
 	/* `max-suppress` is the longest suppression, in seconds. */
 	uint32_t max_suppress;
 };
+NO_PADDING_END
 
 /*
  * This is a `neighbor` block, with all that it inherits from its group and from
@@ -177,7 +181,7 @@ struct neighbor_conf {
 	 * If the parent could not install a key in the kernel, it writes the
 	 * reason here. Otherwise the text is empty.
 	 */
-	char unprotected[128];
+	char auth_error[128];
 
 	/* Capabilities */
 
@@ -350,7 +354,7 @@ struct vpn_conf {
 	struct slice exports;
 	/* `fib-update` installs the imported routes in the VRF. */
 	uint32_t fib_update;
-	/* The block itself says `fib-update yes`; see config_fills_table(). */
+	/* The block itself says `fib-update yes`; see config_updates_fib(). */
 	uint32_t overrides_global;
 
 	/* `label` is the MPLS label. If it is 0, the parent picks one. */
@@ -451,6 +455,7 @@ struct socket_conf {
 /* DUMP_MESSAGES is an MRT message log; the other formats are table dumps. */
 enum dump_format { DUMP_TABLE_V2, DUMP_TABLE_MP, DUMP_TABLE, DUMP_MESSAGES };
 
+NO_PADDING_BEGIN
 /* This is an MRT file (RFC 6396). Several `dump` statements can share one. */
 struct dump_conf {
 	/* The format is an enum dump_format. */
@@ -464,6 +469,7 @@ struct dump_conf {
 	/* The file's name is a format for strftime(). */
 	char file[DUMP_FILE_SIZE];
 };
+NO_PADDING_END
 
 /*
  * This is a `dump` statement. A group's statement is repeated for each of the
@@ -483,11 +489,11 @@ struct dump_use {
 enum decision_order { ORDER_STANDARD, ORDER_OPENBGPD };
 
 /* This tells a child, with its first configuration, what ran before it. */
-enum start {
+enum start_kind {
 	/* No routes of an earlier run are left. */
-	START_AFRESH,
+	START_COLD,
 	/* The kernel and the neighbors may still have our routes. */
-	START_AGAIN,
+	START_GRACEFUL,
 	/* Only the RDE is new: our routes remain and the sessions are up. */
 	START_IN_SESSION,
 };
@@ -530,13 +536,13 @@ struct global_conf {
 	/* `rde route-age evaluate` prefers the older of two equal paths. */
 	uint32_t route_age;
 	/* `graceful-restart always` restarts gracefully after a crash too. */
-	uint32_t restarts_always;
+	uint32_t graceful_restart_always;
 	/*
 	 * `rde selection-deferral` is the longest wait for the neighbors'
 	 * End-of-RIB after our restart, in seconds (RFC 4724).
 	 */
 	uint32_t selection_deferral;
-	/* The parent sets this enum start; no option does. */
+	/* The parent sets this enum start_kind; no option does. */
 	uint32_t start;
 	/* `diagnostic attribute-code` is that attribute's type code. */
 	uint32_t diagnostic_code;
@@ -562,7 +568,7 @@ struct global_conf {
  * of its rib_conf or vpn_conf: its own `fib-update` wins over the global one.
  */
 static inline bool
-config_fills_table(const struct global_conf *global, bool fib_update,
+config_updates_fib(const struct global_conf *global, bool fib_update,
     bool overrides_global)
 {
 	return fib_update && (overrides_global || global->fib_update);
@@ -669,7 +675,7 @@ const struct neighbor_conf *config_rtr(const struct config *,
  * Returns the settings of a TCP connection by index: first those of the
  * neighbors, then those of the RPKI caches, and NULL after the last.
  */
-struct neighbor_conf *config_link(const struct config *, size_t index);
+struct neighbor_conf *config_connection(const struct config *, size_t index);
 
 /* Writes the RIB key of a network of the kind NETWORK_FLOW to `key`. */
 void config_flow_key(const struct config *, const struct network_conf *,
@@ -696,11 +702,11 @@ const struct aggregate_conf *config_aggregate_over(const struct config *,
  * This names the process that a configuration is sent to. FOR_PARENT sends
  * every part, including the keys.
  */
-enum config_reader { FOR_SESSION_ENGINE, FOR_RDE, FOR_PARENT };
+enum config_recipient { FOR_SESSION_ENGINE, FOR_RDE, FOR_PARENT };
 
 /* Sends the parts that the process needs, as messages of the given type. */
 void config_send(struct channel *, uint16_t type, const struct config *,
-    enum config_reader);
+    enum config_recipient);
 
 /*
  * Adds one message from config_send() to *staged, which it allocates if that is

@@ -143,7 +143,7 @@ config_rtr(const struct config *c, const struct neighbor_key *key,
 }
 
 struct neighbor_conf *
-config_link(const struct config *c, size_t index)
+config_connection(const struct config *c, size_t index)
 {
 	if (index < c->neighbors.count)
 		return &c->neighbors.items[index];

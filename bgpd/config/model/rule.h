@@ -59,8 +59,8 @@ enum match_kind {
 	/* The ASPA validation state is `variant`, an enum avs. */
 	MATCH_AVS,
 	/*
-	 * An AS in the part of the path that `variant` names, an enum as_place,
-	 * is within `bounds`.
+	 * An AS in the part of the path that `variant` names, an enum
+	 * as_position, is within `bounds`.
 	 */
 	MATCH_AS,
 	/* An AS in the part of the path that `variant` names is in `set`. */

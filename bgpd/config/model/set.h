@@ -40,7 +40,7 @@ struct set_entry {
 
 /* Does a configuration have at most one set of this kind, without a name? */
 static inline bool
-set_is_sole(enum set_kind kind)
+set_is_nameless(enum set_kind kind)
 {
 	return kind == SET_ROA || kind == SET_ASPA;
 }

@@ -73,7 +73,7 @@ static void
 walk_sets(struct walk *w)
 {
 	VEC_FOREACH(set, &w->config->sets) {
-		if (!set_is_sole(set->kind))
+		if (!set_is_nameless(set->kind))
 			lexer_quote(&w->value, set->name);
 		w->ops->open(w->arg, set_keyword(set->kind), take_value(w));
 		for (size_t i = 0; i < set->items.count; i++) {

@@ -214,7 +214,7 @@ seek(uint32_t rtable, uint32_t metric, const struct prefix *prefix,
 }
 
 bool
-kernel_is_taken(const struct fib_id *fib, const struct prefix *prefix)
+kernel_has_foreign_route(const struct fib_id *fib, const struct prefix *prefix)
 {
 	return seek(fib_owner_rtable(fib->table), fib->metric, prefix,
 		   (struct addr){ 0 }) != NULL;

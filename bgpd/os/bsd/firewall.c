@@ -189,7 +189,7 @@ firewall_open(const char *name)
 	t->writer = (struct task){ .run = write_some, .arg = t };
 	t->audit = loop_event(-1, 0, on_audit, t);
 	loop_after(t->audit, AUDIT_MS);
-	firewall_forget(t);
+	firewall_clear(t);
 	LIST_INSERT_HEAD(&tables, t, link);
 	return t;
 }
@@ -223,7 +223,7 @@ firewall_put(struct firewall_table *t, const struct prefix *prefix,
 }
 
 void
-firewall_forget(struct firewall_table *t)
+firewall_clear(struct firewall_table *t)
 {
 	slab_destroy(&t->records);
 	hash_index_free(&t->index);
@@ -241,7 +241,7 @@ firewall_set_needed(struct firewall_table *t, bool needed)
 }
 
 void
-firewall_hold(bool hold)
+firewall_pause(bool hold)
 {
 	struct firewall_table *t;
 

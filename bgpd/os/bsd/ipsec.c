@@ -11,7 +11,7 @@
 static const struct ipsec_ops *ops;
 
 const char *
-os_ipsec_objection(const struct ipsec_neighbor *n, const struct keys *keys)
+os_ipsec_unsupported(const struct ipsec_neighbor *n, const struct keys *keys)
 {
 	return pfkey_unsupported(keysock_dialect, n, keys);
 }
@@ -101,7 +101,7 @@ delete_unwanted(const struct sa_statefile_item *item, const void *arg UNUSED)
 }
 
 void
-os_ipsec_tidy(void)
+os_ipsec_purge(void)
 {
 	sa_statefile_remove_if(delete_unwanted, NULL);
 	sa_statefile_save();

@@ -10,7 +10,7 @@
 uint32_t mpe_label(uint32_t ifindex);
 
 /*
- * Returns the index of the link that kernel_mpls_accept() was given for this
+ * Returns the index of the link that kernel_mpls_add() was given for this
  * table, or 0.
  */
 uint32_t mpe_for(uint32_t rtable);

@@ -129,7 +129,7 @@ kernel_object_delete(uint32_t object)
 }
 
 void
-kernel_object_tidy(void)
+kernel_object_purge(void)
 {
 	struct nhgroup *group, *next;
 
@@ -160,7 +160,8 @@ kernel_object_create(const struct kernel_hop *hop UNUSED)
 }
 
 bool
-kernel_object_move(uint32_t object UNUSED, const struct kernel_hop *hop UNUSED)
+kernel_object_replace(uint32_t object UNUSED,
+    const struct kernel_hop *hop UNUSED)
 {
 	return false;
 }

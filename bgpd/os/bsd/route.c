@@ -89,13 +89,13 @@ route_end_of_table(void)
 {
 	struct kernel_route *route = &pending.route;
 
-	if (route->place == NULL)
+	if (route->fib_id == NULL)
 		return;
 	if (route->hop_count > 1)
 		route->object = multipath_group_listed(route->hops,
 		    route->hop_count);
 	ops->route(route, ROUTE_LISTED);
-	route->place = NULL;
+	route->fib_id = NULL;
 }
 
 /*
@@ -107,7 +107,7 @@ merge_hop(const struct kernel_route *next)
 {
 	struct kernel_route *route = &pending.route;
 
-	if (route->place != next->place || route->label != next->label ||
+	if (route->fib_id != next->fib_id || route->label != next->label ||
 	    prefix_compare(&route->prefix, &next->prefix) != 0 ||
 	    route->hop_count == 0 || route->hop_count == KERNEL_HOPS_MAX ||
 	    next->hop_count == 0) {
@@ -129,7 +129,7 @@ route_read(const struct rtsock_route *in)
 		.type = in->type,
 		.is_boot_default = is_boot_default(in),
 		.table = in->table == fib_owner_rtable(0) ? 0 : in->table,
-		.place = fib_owner_of_route(in),
+		.fib_id = fib_owner_of_route(in),
 		.metric = in->priority,
 		.hop_count = in->type == ROUTE_FORWARD,
 		.hops = &hop,
@@ -141,11 +141,11 @@ route_read(const struct rtsock_route *in)
 	if (in->table != fib_owner_rtable(0) &&
 	    fib_owner_in_rtable(in->table) == NULL)
 		return;
-	route.origin = origin_of(in, route.place);
+	route.origin = origin_of(in, route.fib_id);
 	route.label = rtlabel_number(in->label, route.origin == ROUTE_OURS);
 	if (route.origin != ROUTE_OURS)
 		onlink_note(in);
-	if (route.origin != ROUTE_OURS && route.place != NULL)
+	if (route.origin != ROUTE_OURS && route.fib_id != NULL)
 		fib_owner_note_foreign(in);
 	if (route.origin == ROUTE_OURS && in->by_tunnel)
 		hop.ifindex = 0; /* as the parent gave it to kernel_write() */

@@ -28,7 +28,7 @@ rtlabel_name(uint32_t number)
 }
 
 bool
-os_label_exists_for(unsigned int af UNUSED)
+os_label_supported_for(unsigned int af UNUSED)
 {
 	return rtable_layout->label_size != 0;
 }
@@ -37,13 +37,13 @@ const char *
 os_label_find(const char *name, uint32_t *number)
 {
 	*number = 0;
-	if (!os_label_exists_for(AF_INET))
+	if (!os_label_supported_for(AF_INET))
 		return "cannot be had: routes have no labels on this system";
 	return strlen(name) >= sizeof(*names) ? "is too long" : NULL;
 }
 
 bool
-os_label_keep(const char *name, uint32_t *number)
+os_label_assign(const char *name, uint32_t *number)
 {
 	return (*number = rtlabel_number(name, true)) != 0;
 }

@@ -7,18 +7,17 @@
 
 #include "bgpd/os/ipsec.h"
 
+NO_PADDING_BEGIN
 /*
  * An item is either a flow or an SA, and its unused fields are zero. Items are
  * compared and saved as bytes, so the structure must have no padding.
  */
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
 struct sa_statefile_item {
 	struct ipsec_selector flow;
 	struct ipsec_sa_name sa;
 	struct addr sa_from;
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 static inline bool
 sa_statefile_is_flow(const struct sa_statefile_item *item)

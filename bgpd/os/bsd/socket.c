@@ -51,7 +51,7 @@ os_tcp_key_advice(int error)
 }
 
 bool
-os_evades_tcp_key(int fd)
+os_accepted_unsigned(int fd)
 {
 	int signs = 0;
 	socklen_t len = sizeof(signs);
@@ -87,7 +87,7 @@ os_require_ttl(int fd, unsigned int af, int ttl)
 
 /* Neither system can save a connection's SYN. */
 void
-os_remember_syns(int listener UNUSED)
+os_save_syns(int listener UNUSED)
 {
 }
 

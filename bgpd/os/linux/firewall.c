@@ -193,7 +193,7 @@ firewall_put(struct firewall_table *t, const struct prefix *prefix,
 }
 
 void
-firewall_forget(struct firewall_table *t)
+firewall_clear(struct firewall_table *t)
 {
 	for (struct set *s = t->sets; s < t->sets + SETS; s++) {
 		slab_destroy(&s->intervals.records);
@@ -214,7 +214,7 @@ firewall_set_needed(struct firewall_table *t, bool needed)
 }
 
 void
-firewall_hold(bool hold)
+firewall_pause(bool hold)
 {
 	struct firewall_table *t;
 

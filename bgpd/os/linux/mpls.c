@@ -83,13 +83,13 @@ request(uint16_t type, uint16_t flags, uint32_t label, uint32_t ifindex)
 }
 
 int
-kernel_mpls_accept(uint32_t label, uint32_t ifindex)
+kernel_mpls_add(uint32_t label, uint32_t ifindex)
 {
 	return request(RTM_NEWROUTE, NLM_F_CREATE | NLM_F_EXCL, label, ifindex);
 }
 
 void
-kernel_mpls_drop(uint32_t label)
+kernel_mpls_delete(uint32_t label)
 {
 	request(RTM_DELROUTE, 0, label, 0);
 }

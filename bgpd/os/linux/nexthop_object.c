@@ -259,7 +259,7 @@ kernel_object_group(const struct kernel_nexthop *const *nexthops, size_t count)
 }
 
 bool
-kernel_object_move(uint32_t id, const struct kernel_hop *hop)
+kernel_object_replace(uint32_t id, const struct kernel_hop *hop)
 {
 	struct object *o = find(id);
 
@@ -301,7 +301,7 @@ kernel_object_delete(uint32_t id)
 }
 
 void
-kernel_object_tidy(void)
+kernel_object_purge(void)
 {
 	struct object *o, *next;
 

@@ -113,7 +113,7 @@ keep_capabilities(uint32_t wanted)
  * user, and so still has its capabilities.
  */
 bool
-os_renounce_privileges(void)
+os_drop_privileges(void)
 {
 	return keep_capabilities(0);
 }

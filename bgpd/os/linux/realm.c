@@ -65,13 +65,13 @@ os_label_find(const char *name, uint32_t *number)
 }
 
 bool
-os_label_keep(const char *name UNUSED, uint32_t *number UNUSED)
+os_label_assign(const char *name UNUSED, uint32_t *number UNUSED)
 {
 	return true;
 }
 
 bool
-os_label_exists_for(unsigned int af)
+os_label_supported_for(unsigned int af)
 {
 	return af == AF_INET;
 }

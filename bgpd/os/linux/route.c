@@ -111,7 +111,7 @@ kernel_release(const struct fib_id *fib)
 }
 
 bool
-kernel_is_taken(const struct fib_id *fib UNUSED,
+kernel_has_foreign_route(const struct fib_id *fib UNUSED,
     const struct prefix *prefix UNUSED)
 {
 	return false;
@@ -256,11 +256,11 @@ route_read(const struct nlmsghdr *msg, enum route_event event)
 	route.metric = netlink_u32(attrs[RTA_PRIORITY]);
 	route.object = netlink_u32(attrs[RTA_NH_ID]);
 	route.table = table == RT_TABLE_MAIN ? 0 : table;
-	route.place = find_fib(table, route.metric);
+	route.fib_id = find_fib(table, route.metric);
 	route.protocol = rtm.rtm_protocol;
 	route.is_throw = rtm.rtm_type == RTN_THROW;
 	route.by_program = event != ROUTE_LISTED && netlink_is_by_program(msg);
-	ours = route.place != NULL &&
+	ours = route.fib_id != NULL &&
 	    isset(ops->protocols->in_use, rtm.rtm_protocol);
 	nexthop_object_note_use(route.object, ours);
 

@@ -91,7 +91,7 @@ route_deps_note_route(const struct kernel_route *route, uint8_t protocol,
 	 * A listing by protocol is not enough if the route may conflict with
 	 * ours, or if its protocol cannot be listed without our routes.
 	 */
-	if (route->place != NULL || protocol == RTPROT_BGP ||
+	if (route->fib_id != NULL || protocol == RTPROT_BGP ||
 	    route->origin == ROUTE_OTHER_BGP || protocol == RTPROT_UNSPEC ||
 	    ties_with_previous(route, protocol))
 		deps.needs_full_listing = true;

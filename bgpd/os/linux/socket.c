@@ -57,7 +57,7 @@ os_tcp_key_advice(int error)
 
 /* A listener's key applies to all local addresses, so none can be evaded. */
 bool
-os_evades_tcp_key(int fd UNUSED)
+os_accepted_unsigned(int fd UNUSED)
 {
 	return false;
 }
@@ -88,7 +88,7 @@ os_require_ttl(int fd, unsigned int af, int ttl)
 }
 
 void
-os_remember_syns(int listener)
+os_save_syns(int listener)
 {
 	set_option(listener, IPPROTO_TCP, TCP_SAVE_SYN, 1);
 }

@@ -71,7 +71,7 @@ os_ipsec_holds_tcp_keys(void)
 }
 
 const char *
-os_ipsec_objection(const struct ipsec_neighbor *n UNUSED,
+os_ipsec_unsupported(const struct ipsec_neighbor *n UNUSED,
     const struct keys *keys UNUSED)
 {
 	return NULL;
@@ -360,7 +360,7 @@ list(uint16_t type, netlink_reader *reader)
 
 /* Errors are ignored: a process that may not list SAs cannot have added any. */
 void
-os_ipsec_tidy(void)
+os_ipsec_purge(void)
 {
 	if (!open_commands())
 		return;

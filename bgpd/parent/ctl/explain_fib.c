@@ -86,7 +86,7 @@ static bool
 append_preferred_route(struct buf *why, const struct fib *fib,
     const struct prefix *prefix)
 {
-	const struct kernel_route *other = mirror_first(prefix);
+	const struct kernel_route *other = kroute_first(prefix);
 
 	if (other == NULL || other->metric > fib_metric() ||
 	    kernel_table(fib_describe(fib).rtable) != kernel_table(0))
@@ -106,7 +106,7 @@ append_preferred_route(struct buf *why, const struct fib *fib,
 }
 
 static void
-describe_forwarding(struct ctl_installed *out, uint32_t via)
+describe_forwarding(struct ctl_fib_status *out, uint32_t via)
 {
 	const struct nexthop *n = nexthop_at(via);
 	const struct kernel_link *link;
@@ -123,8 +123,8 @@ describe_forwarding(struct ctl_installed *out, uint32_t via)
 void
 explain_fib_serve(struct client *c, const struct ctl_request *r)
 {
-	struct fib *fib = fib_table(0);
-	struct ctl_installed out = { 0 };
+	struct fib *fib = fib_by_rtable(0);
+	struct ctl_fib_status out = { 0 };
 	struct buf why = { 0 };
 	struct fib_route route;
 
@@ -141,6 +141,6 @@ explain_fib_serve(struct client *c, const struct ctl_request *r)
 	}
 	strlcpy(out.why, buf_string(&why), sizeof(out.why));
 	buf_free(&why);
-	channel_send(client_channel(c), CTL_INSTALLED, 0, &out, sizeof(out));
+	channel_send(client_channel(c), CTL_FIB_STATUS, 0, &out, sizeof(out));
 	client_done(c);
 }

@@ -114,7 +114,7 @@ describe_ours(const struct fib_route *route)
 static bool
 is_for_loc_rib(const struct ctl_request *r)
 {
-	return fib_table(r->rtable) == fib_table(0);
+	return fib_by_rtable(r->rtable) == fib_by_rtable(0);
 }
 
 /*
@@ -143,7 +143,7 @@ send_prefix(struct client *c, const struct ctl_request *r,
     const struct prefix *prefix)
 {
 	const struct kernel_route *other = is_for_loc_rib(r) ?
-	    mirror_first(prefix) :
+	    kroute_first(prefix) :
 	    NULL;
 	struct fib_route ours;
 	bool any = false;
@@ -151,7 +151,7 @@ send_prefix(struct client *c, const struct ctl_request *r,
 	for (; other != NULL && other->metric <= fib_metric();
 	     other = kroute_next(other))
 		any |= send_route(c, r, describe_foreign(other));
-	if (fib_find(fib_table(r->rtable), prefix, &ours))
+	if (fib_find(fib_by_rtable(r->rtable), prefix, &ours))
 		any |= send_route(c, r, describe_ours(&ours));
 	for (; other != NULL; other = kroute_next(other))
 		any |= send_route(c, r, describe_foreign(other));
@@ -192,8 +192,8 @@ step_fib(struct client *c, struct fib_walk *walk)
 
 	if (walk->stage == GATHER_OURS) {
 		if (ours_wanted &&
-		    fib_step(fib_table(r->rtable), walk->af, &walk->position,
-			&prefix))
+		    fib_step(fib_by_rtable(r->rtable), walk->af,
+			&walk->position, &prefix))
 			gather(walk, &prefix);
 		else
 			walk->stage = GATHER_OTHERS;
@@ -223,7 +223,7 @@ more_fib(struct client *c, void *state)
 	struct fib_walk *walk = state;
 
 	/* A reload may have removed the table. */
-	if (fib_table(walk->request.rtable) == NULL)
+	if (fib_by_rtable(walk->request.rtable) == NULL)
 		return false;
 	while (step_fib(c, walk))
 		if (client_should_yield(c))
@@ -264,7 +264,7 @@ show_covering(struct client *c, const struct ctl_request *r)
 struct fib *
 show_find_table(struct client *c, const struct ctl_request *r)
 {
-	struct fib *fib = fib_table(r->rtable);
+	struct fib *fib = fib_by_rtable(r->rtable);
 
 	if (fib == NULL)
 		client_fail(c, "no RIB fills table %u", r->rtable);
@@ -307,13 +307,13 @@ send_nexthop(struct client *c, const struct nexthop *n)
 {
 	struct ctl_nexthop out = { n->addr, n->resolved.valid,
 		.interface = describe_interface(n->resolved.hop.ifindex) };
-	const struct kernel_route *route = mirror_first(&n->resolved.route);
+	const struct kernel_route *route = kroute_first(&n->resolved.route);
 	struct fib_route ours;
 
 	while (route != NULL && route->metric != n->resolved.route_metric)
 		route = kroute_next(route);
 	if (n->resolved.by_our_route &&
-	    fib_find(fib_table(0), &n->resolved.route, &ours))
+	    fib_find(fib_by_rtable(0), &n->resolved.route, &ours))
 		out.route = describe_ours(&ours);
 	else if (!n->resolved.by_our_route && route != NULL)
 		out.route = describe_foreign(route);

@@ -28,7 +28,7 @@ ask_for_routes(void)
 static void
 couple(struct fib *fib, bool coupled)
 {
-	if (coupled && fib == fib_table(0))
+	if (coupled && fib == fib_by_rtable(0))
 		ask_for_routes();
 	fib_couple(fib, coupled);
 	vpn_review();
@@ -42,7 +42,7 @@ prune_couplings(void)
 {
 	for (size_t i = couplings.count; i-- > 0;) {
 		const struct coupling *c = &couplings.items[i];
-		const struct fib *fib = fib_table(c->rtable);
+		const struct fib *fib = fib_by_rtable(c->rtable);
 
 		if (fib == NULL || !fib_describe(fib).overridden ||
 		    fib_describe(fib).coupled != c->coupled)
@@ -67,11 +67,12 @@ coupling_override(struct fib *fib, bool coupled)
 {
 	couple(fib, coupled);
 	for (size_t i = couplings.count; i-- > 0;)
-		if (fib_table(couplings.items[i].rtable) == fib)
+		if (fib_by_rtable(couplings.items[i].rtable) == fib)
 			VEC_SWAP_OUT(&couplings, i);
 	VEC_PUSH(&couplings,
 	    (struct coupling){
-		fib == fib_table(0) ? 0 : fib_describe(fib).rtable, coupled });
+		fib == fib_by_rtable(0) ? 0 : fib_describe(fib).rtable,
+		coupled });
 	prune_couplings();
 }
 
@@ -86,12 +87,12 @@ coupling_configure(const struct global_conf *global)
 
 	/* An override stands until a reload changes `fib-update`. */
 	if (global->fib_update != fib_update_was)
-		couple(fib_table(0), global->fib_update);
+		couple(fib_by_rtable(0), global->fib_update);
 	fib_update_was = global->fib_update;
 
 	VEC_FOREACH(c, &couplings)
-		if (is_first && fib_table(c->rtable) != NULL)
-			couple(fib_table(c->rtable), c->coupled);
+		if (is_first && fib_by_rtable(c->rtable) != NULL)
+			couple(fib_by_rtable(c->rtable), c->coupled);
 	is_first = false;
 	prune_couplings();
 }

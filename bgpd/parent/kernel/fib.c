@@ -284,11 +284,11 @@ fib_configure(const struct config *conf)
 	drop_unnamed(conf);
 	VEC_FOREACH(rib, &conf->ribs)
 		configure_one(global, rib->name, rib->rtable, false,
-		    config_fills_table(global, rib->fib_update,
+		    config_updates_fib(global, rib->fib_update,
 			rib->overrides_global));
 	VEC_FOREACH(vpn, &conf->vpns)
 		configure_one(global, vpn->name, vpn->rtable, true,
-		    config_fills_table(global, vpn->fib_update,
+		    config_updates_fib(global, vpn->fib_update,
 			vpn->overrides_global));
 }
 
@@ -309,7 +309,7 @@ fib_metric(void)
 }
 
 struct fib *
-fib_table(uint32_t rtable)
+fib_by_rtable(uint32_t rtable)
 {
 	struct fib *fib;
 
@@ -402,7 +402,7 @@ fib_find(struct fib *fib, const struct prefix *prefix, struct fib_route *route)
 	*route = (struct fib_route){ *prefix, via,
 		refused && !fib_sync_is_listing_all(),
 		fib_table_yields(table, prefix),
-		kernel_is_taken(&fib->fib_id, prefix),
+		kernel_has_foreign_route(&fib->fib_id, prefix),
 		fib_table_excludes(prefix), fib_table_written(table, prefix) };
 	return via != VIA_NOTHING;
 }

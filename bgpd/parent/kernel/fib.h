@@ -90,7 +90,7 @@ void fib_change_protocol(void);
  * Returns the fib that fills a kernel table, or NULL. Table 0 stands for the
  * Loc-RIB's fib. A reload may free the result.
  */
-struct fib *fib_table(uint32_t rtable);
+struct fib *fib_by_rtable(uint32_t rtable);
 
 /*
  * Returns the next configured fib, or NULL after the last. Given NULL, it

@@ -175,7 +175,7 @@ fib_nexthop_move(uint32_t id, const struct kernel_hop *hop)
 	const struct kernel_nexthop *value = fib_nexthop_at(id);
 
 	return value != NULL && value->object != 0 &&
-	    kernel_object_move(value->object, hop);
+	    kernel_object_replace(value->object, hop);
 }
 
 /* Marks a FIB next hop as lost. Returns false if it was lost already. */

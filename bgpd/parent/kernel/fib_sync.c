@@ -214,7 +214,7 @@ fills_table(uint32_t table)
 void
 fib_sync_on_route(const struct kernel_route *route, enum route_event event)
 {
-	struct fib *fib = (struct fib *)route->place;
+	struct fib *fib = (struct fib *)route->fib_id;
 
 	if (route->origin == ROUTE_OTHER_BGP && event != ROUTE_DELETED &&
 	    fills_table(route->table))
@@ -257,7 +257,7 @@ fib_sync_listing_end(bool complete)
 		}
 	}
 	if (complete && listed && listing == LIST_ALL)
-		kernel_object_tidy();
+		kernel_object_purge();
 	listed_all |= complete && listing == LIST_ALL;
 	listing = LIST_NOTHING;
 	fib_review();

@@ -137,7 +137,7 @@ fib_table_put(struct fib_table *table, const struct prefix *prefix,
 	r = route_at(table, id);
 	nexthop_reroute(prefix, via_of(r), via);
 	r->via = via & VIA_MASK;
-	r->label = label != 0 && os_label_exists_for(table->af) ? label : 0;
+	r->label = label != 0 && os_label_supported_for(table->af) ? label : 0;
 	bitmap_set(&table->pending, id);
 }
 
@@ -262,7 +262,7 @@ attachment_of(const struct fib_table *table, const struct prefix *prefix)
 bool
 fib_table_yields(const struct fib_table *table, const struct prefix *prefix)
 {
-	return kernel_is_taken(table->fib_id, prefix) ||
+	return kernel_has_foreign_route(table->fib_id, prefix) ||
 	    attachment_of(table, prefix) == ATTACHED_UP;
 }
 
@@ -317,7 +317,7 @@ sync_route(struct fib_table *table, uint32_t id, bool install)
 		return;
 	prefix = prefix_of(table, r);
 	install = install && !fib_table_excludes(&prefix) &&
-	    !kernel_is_taken(table->fib_id, &prefix);
+	    !kernel_has_foreign_route(table->fib_id, &prefix);
 	if (install &&
 	    (attachment = attachment_of(table, &prefix)) != NOT_ATTACHED) {
 		bitmap_set(&table->attached, id);

@@ -161,7 +161,7 @@ on_cleaned_up(void)
 }
 
 void
-routing_open(void)
+kernel_events_open(void)
 {
 	static struct kernel_ops ops = {
 		.links_begin = interface_listing_begin,
@@ -204,7 +204,7 @@ void
 kernel_events_hold(bool held)
 {
 	fib_sync_hold(held);
-	firewall_hold(held);
+	firewall_pause(held);
 }
 
 void

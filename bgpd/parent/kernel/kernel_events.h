@@ -8,7 +8,7 @@
 #include "bgpd/config/model/config.h"
 
 /* Reads the interfaces and begins to follow events. It writes nothing. */
-void routing_open(void);
+void kernel_events_open(void);
 
 /*
  * Applies a configuration to the modules of this folder. This must follow every

@@ -90,7 +90,7 @@ kroute_first_at(const struct kroute_key *key)
 }
 
 const struct kernel_route *
-mirror_first(const struct prefix *prefix)
+kroute_first(const struct prefix *prefix)
 {
 	return kroute_first_at(&(struct kroute_key){ 0, *prefix });
 }
@@ -154,7 +154,7 @@ kroute_connected(const struct prefix *prefix)
 {
 	const struct kernel_route *found = NULL;
 
-	for (const struct kernel_route *r = mirror_first(prefix); r != NULL;
+	for (const struct kernel_route *r = kroute_first(prefix); r != NULL;
 	     r = kroute_next(r))
 		if (kroute_origin(r) == ROUTE_CONNECTED &&
 		    (found == NULL || kroute_is_up(r)))

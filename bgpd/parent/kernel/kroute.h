@@ -25,7 +25,7 @@ void kroute_init(void (*changed)(const struct kroute_key *));
 /*
  * Returns the route that the kernel prefers for exactly this prefix, or NULL.
  */
-const struct kernel_route *mirror_first(const struct prefix *);
+const struct kernel_route *kroute_first(const struct prefix *);
 
 /* Returns the route that the kernel prefers for a table and prefix, or NULL. */
 const struct kernel_route *kroute_first_at(const struct kroute_key *);

@@ -24,7 +24,7 @@
 static const struct kernel_route *
 foreign_route(const struct prefix *prefix, const struct resolve_rules *rules)
 {
-	const struct kernel_route *route = mirror_first(prefix);
+	const struct kernel_route *route = kroute_first(prefix);
 
 	while (route != NULL &&
 	    (!kroute_is_up(route) ||
@@ -79,7 +79,7 @@ is_current(const struct nexthop *n)
 	struct fib_route route;
 
 	return n->resolved.via_nexthop == 0 ||
-	    (fib_find(fib_table(0), &n->resolved.route, &route) &&
+	    (fib_find(fib_by_rtable(0), &n->resolved.route, &route) &&
 		nexthop_at(route.via) == nexthop_at(n->resolved.via_nexthop) &&
 		nexthop_at(route.via) != NULL);
 }
@@ -113,7 +113,7 @@ follow_ours(struct nexthop *n, const struct prefix *prefix,
 	struct fib_route route;
 
 	if (isset(n->loop_lengths, prefix->len) ||
-	    !fib_find(fib_table(0), prefix, &route) || route.yields ||
+	    !fib_find(fib_by_rtable(0), prefix, &route) || route.yields ||
 	    route.excluded)
 		return false;
 	resolved->saw_our_routes = true;

@@ -7,12 +7,11 @@
 #include "bgpd/config/model/config.h"
 #include "bgpd/os/kernel.h"
 
+NO_PADDING_BEGIN
 /*
  * This is the result of resolving a next hop. Two results are compared as
  * bytes, so the structure must have no padding.
  */
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
 struct resolution {
 	uint32_t valid;
 
@@ -46,7 +45,7 @@ struct resolution {
 	 */
 	uint32_t via_nexthop;
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 struct nexthop;
 

@@ -271,7 +271,7 @@ ownership_configure(const struct config *conf)
 	 * routes have the default protocol.
 	 */
 	if (is_first && !read_file() && protocol != 0 &&
-	    conf->global.start != START_AFRESH)
+	    conf->global.start != START_COLD)
 		insert(owned_protocol(DEFAULT_FIB_PROTOCOL));
 	protocols.current = protocol;
 	if (protocol != 0)
@@ -319,7 +319,7 @@ ownership_is_left_over(const struct kernel_route *route)
 	    isset(protocols.in_use, route->protocol) != 0 :
 	    route->origin == ROUTE_OTHER_BGP;
 
-	return route->place == NULL && is_marked &&
+	return route->fib_id == NULL && is_marked &&
 	    find(owned_routes(fib_id)) != NULL;
 }
 

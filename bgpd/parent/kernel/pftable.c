@@ -125,7 +125,7 @@ pftable_forget(void)
 {
 	VEC_FOREACH(t, &pftables)
 		if (t->table != NULL)
-			firewall_forget(t->table);
+			firewall_clear(t->table);
 }
 
 bool

@@ -134,7 +134,7 @@ static void
 follow_vrf(struct vrf_label *e)
 {
 	const struct kernel_link *vrf = find_vrf(e->interface);
-	struct fib *fib = fib_table(e->rtable);
+	struct fib *fib = fib_by_rtable(e->rtable);
 	bool present = vrf != NULL && vrf->vrf_table == e->rtable;
 
 	e->in_kernel = false;
@@ -183,7 +183,7 @@ check_lsp(const struct kernel_lsp *lsp)
 		    strcmp(to->name, e->interface) == 0;
 	}
 	if (ours)
-		kernel_mpls_drop(lsp->label);
+		kernel_mpls_delete(lsp->label);
 }
 
 static void
@@ -192,7 +192,7 @@ install(struct vrf_label *e)
 	int error;
 
 	ownership_add(owned_name(OWNED_LABELS, e->interface));
-	error = kernel_mpls_accept(e->label, e->ifindex);
+	error = kernel_mpls_add(e->label, e->ifindex);
 	if (error != 0 && !e->error_logged)
 		log_error(
 		    "no packet can enter VRF %s: the kernel refuses MPLS label %u (%s)",

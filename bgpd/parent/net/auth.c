@@ -11,7 +11,7 @@ static const struct neighbor_conf *
 same_in_old_config(const struct config *conf, size_t index,
     const struct config *old)
 {
-	const struct neighbor_conf *n = config_link(conf, index);
+	const struct neighbor_conf *n = config_connection(conf, index);
 
 	if (old == NULL)
 		return NULL;
@@ -21,12 +21,12 @@ same_in_old_config(const struct config *conf, size_t index,
 }
 
 void
-protect_number_keys(struct config *conf, const struct config *old)
+auth_number_keys(struct config *conf, const struct config *old)
 {
 	static uint32_t last_serial;
 	struct neighbor_conf *n;
 
-	for (size_t i = 0; (n = config_link(conf, i)) != NULL; i++) {
+	for (size_t i = 0; (n = config_connection(conf, i)) != NULL; i++) {
 		const struct key *key = &config_keys(conf, n)->md5;
 		const struct neighbor_conf *was;
 
@@ -41,23 +41,23 @@ protect_number_keys(struct config *conf, const struct config *old)
 }
 
 void
-protect_install(struct config *conf)
+auth_install(struct config *conf)
 {
 	struct neighbor_conf *link;
 
-	for (size_t i = 0; (link = config_link(conf, i)) != NULL; i++)
-		memset(link->unprotected, 0, sizeof(link->unprotected));
+	for (size_t i = 0; (link = config_connection(conf, i)) != NULL; i++)
+		memset(link->auth_error, 0, sizeof(link->auth_error));
 	tcp_md5_install(conf);
 	ipsec_install(conf);
 	VEC_FOREACH(n, &conf->neighbors) {
 		struct addr a = prefix_addr(&n->key.prefix);
 
-		if (n->unprotected[0] != '\0')
+		if (n->auth_error[0] != '\0')
 			log_error("neighbor %s stays down: %s",
 			    key_is_template(&n->key) ?
 				PREFIX_TEXT(&n->key.prefix) :
 				ADDR_TEXT(&a),
-			    n->unprotected);
+			    n->auth_error);
 	}
 }
 
@@ -69,7 +69,7 @@ auth_remove_unused(void)
 }
 
 void
-protect_close(void)
+auth_close(void)
 {
 	ipsec_close();
 }

@@ -15,13 +15,13 @@
  * number differs from that in `old`, which may be NULL, only if the key does.
  * That is how the session engine learns of a new key.
  */
-void protect_number_keys(struct config *, const struct config *old);
+void auth_number_keys(struct config *, const struct config *old);
 
 /*
  * Installs a configuration's keys. Where that fails, the reason is stored in
- * the neighbor's `unprotected` field, and its session stays down.
+ * the neighbor's `auth_error` field, and its session stays down.
  */
-void protect_install(struct config *);
+void auth_install(struct config *);
 
 /* Removes the keys that the last installed configuration does not have. */
 void auth_remove_unused(void);
@@ -29,4 +29,4 @@ void auth_remove_unused(void);
 /*
  * Removes all IPsec flows and associations. The sockets must be closed first.
  */
-void protect_close(void);
+void auth_close(void);

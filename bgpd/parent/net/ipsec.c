@@ -106,9 +106,9 @@ error_text(int error)
 static void
 record_error(struct neighbor_conf *n, const char *what, int error)
 {
-	if (error == 0 || n->unprotected[0] != '\0')
+	if (error == 0 || n->auth_error[0] != '\0')
 		return;
-	snprintf(n->unprotected, sizeof(n->unprotected),
+	snprintf(n->auth_error, sizeof(n->auth_error),
 	    "cannot install its %s: %s", what, error_text(error));
 }
 
@@ -239,7 +239,7 @@ add_link(struct neighbor_conf *n, bool is_neighbor, const struct keys *keys,
 static void
 on_cleanup_time(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	os_ipsec_tidy();
+	os_ipsec_purge();
 }
 
 /*
@@ -275,7 +275,7 @@ ipsec_install(struct config *conf)
 	if (conf->keys.count > 0)
 		sas.items = secret_resize(NULL,
 		    SAS_PER_LINK * conf->keys.count * sizeof(*sas.items));
-	for (size_t i = 0; (n = config_link(conf, i)) != NULL; i++)
+	for (size_t i = 0; (n = config_connection(conf, i)) != NULL; i++)
 		add_link(n, i < conf->neighbors.count, config_keys(conf, n),
 		    &old);
 	ever_used |= flows.count + sas.count > 0;
@@ -284,7 +284,7 @@ ipsec_install(struct config *conf)
 		qsort(flows.items, flows.count, sizeof(*flows.items),
 		    compare_selectors);
 	if (is_first)
-		os_ipsec_tidy();
+		os_ipsec_purge();
 }
 
 void
@@ -301,5 +301,5 @@ ipsec_close(void)
 	secret_free(sas.items);
 	sas = (struct sa_list){ 0 };
 	if (ever_used)
-		os_ipsec_tidy();
+		os_ipsec_purge();
 }

@@ -18,18 +18,17 @@
 
 #define SOCKET_TYPE (SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC)
 
+NO_PADDING_BEGIN
 /*
  * A listener is bound to an address and a port, or else to a path. The
  * structure is compared as bytes, so it must have no padding.
  */
-#pragma GCC diagnostic push
-#pragma GCC diagnostic error "-Wpadded"
 struct listen_addr {
 	struct addr addr;
 	uint32_t port;
 	char path[SOCKET_PATH_SIZE];
 };
-#pragma GCC diagnostic pop
+NO_PADDING_END
 
 enum use { USE_NONE, USE_FULL, USE_RESTRICTED, USE_METRICS };
 
@@ -142,7 +141,7 @@ start_listening(const struct listener *l)
 
 	if (l->in_use == USE_FULL) {
 		os_set_ttl(l->fd, l->local.addr.af, MAXTTL);
-		os_remember_syns(l->fd);
+		os_save_syns(l->fd);
 	}
 	share_port(l->fd, &l->local, true);
 	listening = listen(l->fd, LISTEN_BACKLOG) == 0;

@@ -54,7 +54,7 @@ install_on(int fd, unsigned int af, uint16_t port UNUSED, void *arg)
 		&config_keys(p->config, p->owner)->md5))
 		return;
 	advice = os_tcp_key_advice(errno);
-	snprintf(p->owner->unprotected, sizeof(p->owner->unprotected),
+	snprintf(p->owner->auth_error, sizeof(p->owner->auth_error),
 	    "cannot install its TCP MD5 key: %s",
 	    advice != NULL ? advice : strerror(errno));
 }

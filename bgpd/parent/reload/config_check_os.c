@@ -48,14 +48,14 @@ check_protocols(const struct config *conf, struct buf *out)
 static void
 keep_label(struct named_tag *label, struct buf *out)
 {
-	if (!os_label_keep(label->name, &label->number))
+	if (!os_label_assign(label->name, &label->number))
 		buf_printf(out,
 		    "rtlabel \"%s\": more than %u rtlabels since the start\n",
 		    label->name, (1U << LABEL_BITS) - 1);
 }
 
 bool
-fit_prepare(struct config *conf, struct buf *out)
+config_check_os(struct config *conf, struct buf *out)
 {
 	struct kernel_limits limits = kernel_limits();
 	size_t len = out->len;

@@ -10,4 +10,4 @@
  * Gives each rtlabel its number. If the kernel cannot honor a setting, this
  * adds a line about it to `messages` and returns false.
  */
-bool fit_prepare(struct config *, struct buf *messages);
+bool config_check_os(struct config *, struct buf *messages);

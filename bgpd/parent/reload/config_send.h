@@ -14,7 +14,7 @@ struct config_sender {
 	struct channel *channel;
 	uint16_t type;
 	const struct config *config;
-	enum config_reader reader;
+	enum config_recipient reader;
 
 	bool begun;
 

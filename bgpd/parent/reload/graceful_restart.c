@@ -153,7 +153,7 @@ graceful_restart_prepare(struct config *conf)
 	sockets_control_path(conf, socket);
 	set_paths(socket);
 	has_file = deferring = awaits_neighbors = was_left_by_us(path);
-	conf->global.start = deferring ? START_AGAIN : START_AFRESH;
+	conf->global.start = deferring ? START_GRACEFUL : START_COLD;
 	if (deferring)
 		restore(conf);
 }
@@ -255,7 +255,7 @@ graceful_restart_configure(const struct config *conf)
 {
 	char socket[SOCKET_PATH_SIZE];
 
-	always = conf->global.restarts_always;
+	always = conf->global.graceful_restart_always;
 	sockets_control_path(conf, socket);
 	if (strcmp(socket, socket_path) != 0) {
 		remove_files();
@@ -278,13 +278,13 @@ graceful_restart_serve_log(struct client *client,
 	client_done(client);
 }
 
-enum start
+enum start_kind
 graceful_restart_begin_deferral(bool sessions_are_lost)
 {
 	deferring = true;
 	awaits_neighbors |= sessions_are_lost;
 	kernel_events_hold(true);
-	return awaits_neighbors ? START_AGAIN : START_IN_SESSION;
+	return awaits_neighbors ? START_GRACEFUL : START_IN_SESSION;
 }
 
 bool

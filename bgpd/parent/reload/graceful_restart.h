@@ -59,7 +59,7 @@ bool graceful_restart_close(void);
  * Stops writing to the kernel after a crash, until the new RDE has all its
  * routes again. Returns how that RDE is to start.
  */
-enum start graceful_restart_begin_deferral(bool sessions_are_lost);
+enum start_kind graceful_restart_begin_deferral(bool sessions_are_lost);
 
 /*
  * Resumes writing to the kernel when the RDE has sent all its routes after a

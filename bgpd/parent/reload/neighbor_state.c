@@ -12,7 +12,7 @@
 
 struct record {
 	/* This comes first, so that a pointer to it is one to the record. */
-	struct peer_state state;
+	struct saved_neighbor state;
 
 	RB_ENTRY(record) entry;
 };
@@ -20,7 +20,7 @@ struct record {
 static int
 compare(const struct record *a, const struct record *b)
 {
-	const struct peer_state *x = &a->state, *y = &b->state;
+	const struct saved_neighbor *x = &a->state, *y = &b->state;
 	int order = prefix_compare(&x->key.prefix, &y->key.prefix);
 
 	if (order == 0)
@@ -34,7 +34,7 @@ RB_GENERATE_INTERNAL(record_tree, record, entry, compare, UNUSED static)
 static size_t count;
 
 void
-neighbor_state_put(const struct peer_state *state)
+neighbor_state_put(const struct saved_neighbor *state)
 {
 	struct record *r = RB_FIND(record_tree, &records,
 	    &(struct record){ .state = *state });
@@ -44,7 +44,7 @@ neighbor_state_put(const struct peer_state *state)
 		free(r);
 		count--;
 	}
-	if (peer_state_is_blank(state) || count == RECORDS_MAX)
+	if (saved_neighbor_is_blank(state) || count == RECORDS_MAX)
 		return;
 	r = xcalloc(1, sizeof(*r));
 	r->state = *state;
@@ -52,8 +52,8 @@ neighbor_state_put(const struct peer_state *state)
 	count++;
 }
 
-const struct peer_state *
-neighbor_state_next(const struct peer_state *state)
+const struct saved_neighbor *
+neighbor_state_next(const struct saved_neighbor *state)
 {
 	struct record *r = state == NULL ?
 	    RB_MIN(record_tree, &records) :
@@ -66,26 +66,27 @@ void
 neighbor_state_assume_up(const struct config *conf)
 {
 	VEC_FOREACH(n, &conf->neighbors)
-		neighbor_state_put(&(struct peer_state){ n->key,
-		    .presence = PRESENCE_UNKNOWN });
+		neighbor_state_put(&(struct saved_neighbor){ n->key,
+		    .saved_session = SAVED_SESSION_UNKNOWN });
 	VEC_FOREACH(cache, &conf->caches)
-		neighbor_state_put(&(struct peer_state){ cache->link.key,
-		    cache->link.port, .presence = PRESENCE_UNKNOWN });
+		neighbor_state_put(&(struct saved_neighbor){ cache->link.key,
+		    cache->link.port, .saved_session = SAVED_SESSION_UNKNOWN });
 }
 
 void
 neighbor_state_replay(void)
 {
-	for (const struct peer_state *s = NULL; (s = neighbor_state_next(s));)
-		channel_send(to_session, MSG_PEER_STATE, 0, s, sizeof(*s));
+	for (const struct saved_neighbor *s = NULL;
+	     (s = neighbor_state_next(s));)
+		channel_send(to_session, MSG_SAVED_NEIGHBOR, 0, s, sizeof(*s));
 }
 
 bool
 neighbor_state_on_change(struct imsg *msg, void *arg UNUSED)
 {
-	struct peer_state state;
+	struct saved_neighbor state;
 
-	if (!IMSG_GET(msg, &state) || !peer_state_is_valid(&state))
+	if (!IMSG_GET(msg, &state) || !saved_neighbor_is_valid(&state))
 		return false;
 	neighbor_state_put(&state);
 	return true;

@@ -8,10 +8,10 @@
 #include "bgpd/ipc/parent_session.h"
 
 /* Replaces the record with the same key and port. A blank state deletes it. */
-void neighbor_state_put(const struct peer_state *);
+void neighbor_state_put(const struct saved_neighbor *);
 
 /* Returns the next record: the first if given NULL, and NULL after the last. */
-const struct peer_state *neighbor_state_next(const struct peer_state *);
+const struct saved_neighbor *neighbor_state_next(const struct saved_neighbor *);
 
 /*
  * Records that every configured neighbor and RPKI cache may have been up. This
@@ -22,5 +22,6 @@ void neighbor_state_assume_up(const struct config *);
 /* Sends all records to a new session engine. */
 void neighbor_state_replay(void);
 
-/* Handles MSG_PEER_STATE, by which the session engine reports each change. */
+/* Handles MSG_SAVED_NEIGHBOR, by which the session engine reports each change.
+ */
 bool neighbor_state_on_change(struct imsg *, void *);

@@ -123,7 +123,8 @@ static bool
 prepare_incoming(struct config *conf, bool will_commit)
 {
 	if (conf == NULL || !assign_router_id(&conf->global, will_commit) ||
-	    !fit_prepare(conf, &messages) || !vpn_prepare(conf, &messages) ||
+	    !config_check_os(conf, &messages) ||
+	    !vpn_prepare(conf, &messages) ||
 	    !pftable_prepare(conf, will_commit, &messages) ||
 	    (will_commit && !sockets_prepare(conf, &messages))) {
 		config_free(conf);
@@ -138,7 +139,7 @@ prepare_incoming(struct config *conf, bool will_commit)
 		    sizeof(current->global.user));
 	}
 	fd_limit_check(conf, &messages);
-	protect_number_keys(conf, current);
+	auth_number_keys(conf, current);
 	incoming = conf;
 	return true;
 }
@@ -206,7 +207,7 @@ commit_to_session_engine(void)
 {
 	children_link_engines();
 	mrt_schedule_configure_logs(current);
-	protect_install(current);
+	auth_install(current);
 	sockets_send(to_session);
 	if (session_is_new)
 		neighbor_state_replay();
@@ -373,14 +374,14 @@ reload_prepare(const char *path, const char *const *macros)
 	loader_init(path, macros);
 	if ((conf = loader_read(&messages)) != NULL)
 		graceful_restart_prepare(conf);
-	routing_open();
-	if (conf != NULL && conf->global.start != START_AFRESH)
+	kernel_events_open();
+	if (conf != NULL && conf->global.start != START_COLD)
 		kernel_events_hold(true);
 	if (rollback_is_pending())
 		prepare_restored_rollback();
 	log_messages(prepare_incoming(conf, true) ? LOG_WARNING : LOG_ERR);
 	if (incoming != NULL && rollback_is_pending())
-		protect_number_keys(rollback_config(), incoming);
+		auth_number_keys(rollback_config(), incoming);
 	return incoming;
 }
 
@@ -420,7 +421,7 @@ reload_interrupt(bool session_engine_too)
 }
 
 void
-reload_restore(enum start start)
+reload_restore(enum start_kind start)
 {
 	incoming->global.start = start;
 	send_to_rde(commit_to_rde);

@@ -34,7 +34,7 @@ const struct config *reload_session_config(void);
 bool reload_on_rde_applied(struct imsg *, void *);
 
 /*
- * Handles MSG_CONFIG_SETTLED, by which the RDE reports that all its routes
+ * Handles MSG_CONFIG_CONVERGED, by which the RDE reports that all its routes
  * follow the new configuration.
  */
 bool reload_on_rde_converged(struct imsg *, void *);
@@ -51,4 +51,4 @@ bool reload_on_session_applied(struct imsg *, void *);
 void reload_interrupt(bool session_engine_too);
 
 /* Sends the configuration to the children that have replaced the dead ones. */
-void reload_restore(enum start);
+void reload_restore(enum start_kind);

@@ -37,7 +37,7 @@ static uint64_t started_at;
 static unsigned int crashes;
 static unsigned int failures;
 static unsigned int pause_ms;
-static enum start next_start;
+static enum start_kind next_start;
 
 static void
 on_pause_over(int fd UNUSED, short what UNUSED, void *arg UNUSED)
@@ -46,7 +46,7 @@ on_pause_over(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 		return;
 	started_at = clock_ms();
 	children_replace();
-	if (next_start == START_AGAIN)
+	if (next_start == START_GRACEFUL)
 		interface_send_all();
 	reload_restore(next_start);
 }

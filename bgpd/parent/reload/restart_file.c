@@ -22,7 +22,7 @@ enum record_type {
 	/* Kernel table (4), whether it is coupled (1) */
 	RECORD_COUPLING = 2,
 	/*
-	 * Prefix, interface (text), RPKI cache port (2), presence (1),
+	 * Prefix, interface (text), RPKI cache port (2), session (1),
 	 * administrative state (1), reason (text), whether it is held down for
 	 * exceeding a limit (1), until when (8), max-prefix in and out (4 each)
 	 */
@@ -170,18 +170,18 @@ get_coupling(struct cursor *c, struct run_state *run)
 }
 
 static void
-put_neighbor(struct buf *b, const struct peer_state *s)
+put_neighbor(struct buf *b, const struct saved_neighbor *s)
 {
 	size_t start = begin_record(b, RECORD_NEIGHBOR);
 
 	put_prefix(b, &s->key.prefix);
 	put_text(b, s->key.interface);
 	put16(b, s->cache_port);
-	put8(b, s->presence);
+	put8(b, s->saved_session);
 	put8(b, s->order);
 	put_text(b, s->reason);
-	put8(b, s->barred);
-	put64(b, s->barred_until);
+	put8(b, s->held_idle);
+	put64(b, s->held_idle_until);
 	put32(b, s->max_prefix[INBOUND]);
 	put32(b, s->max_prefix[OUTBOUND]);
 	end_record(b, start);
@@ -190,21 +190,21 @@ put_neighbor(struct buf *b, const struct peer_state *s)
 static bool
 get_neighbor(struct cursor *c, struct run_state *run UNUSED)
 {
-	struct peer_state s = { 0 };
+	struct saved_neighbor s = { 0 };
 
 	if (!get_prefix(c, &s.key.prefix) ||
 	    !get_text(c, s.key.interface, sizeof(s.key.interface)))
 		return false;
 	s.cache_port = get16(c);
-	s.presence = get8(c);
+	s.saved_session = get8(c);
 	s.order = get8(c);
 	if (!get_text(c, s.reason, sizeof(s.reason)))
 		return false;
-	s.barred = get8(c);
-	s.barred_until = get64(c);
+	s.held_idle = get8(c);
+	s.held_idle_until = get64(c);
 	s.max_prefix[INBOUND] = get32(c);
 	s.max_prefix[OUTBOUND] = get32(c);
-	if (c->overrun || !peer_state_is_valid(&s))
+	if (c->overrun || !saved_neighbor_is_valid(&s))
 		return false;
 	neighbor_state_put(&s);
 	return true;
@@ -269,7 +269,8 @@ restart_file_encode(struct buf *b, const struct run_state *run)
 	put_run(b, run);
 	VEC_FOREACH(coupling, &run->couplings)
 		put_coupling(b, coupling);
-	for (const struct peer_state *s = NULL; (s = neighbor_state_next(s));)
+	for (const struct saved_neighbor *s = NULL;
+	     (s = neighbor_state_next(s));)
 		put_neighbor(b, s);
 	for (const struct injected_route *n = NULL;
 	     (n = injected_routes_next(n));) {

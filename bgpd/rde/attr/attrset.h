@@ -31,7 +31,7 @@
  * non-transitive extended communities that must not be sent, so the encoder
  * keeps the rest.
  */
-#define ROUTE_STRIPPED 0x80
+#define ATTRSET_STRIPPED 0x80
 
 NO_PADDING_BEGIN
 /* Few attribute sets use these fields, so they are stored only when set. */
@@ -157,7 +157,7 @@ bool attrset_strip_nontransitive(struct attrset *, unsigned int kinds,
  * except for the origin validation state (RFC 8097 section 2).
  */
 static inline unsigned int
-attrset_border_drops(bool transparent)
+attrset_ebgp_strip_kinds(bool transparent)
 {
 	return transparent ? NON_TRANSITIVE_OVS : NON_TRANSITIVE_ALL;
 }

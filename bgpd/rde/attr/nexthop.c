@@ -143,9 +143,9 @@ nexthop_release(uint32_t id)
 
 	if (id == 0 || --(nh = nexthop_at(id))->refs > 0)
 		return;
-	if (nh->reach != REACH_UNASKED)
+	if (nh->reach != REACH_UNTRACKED)
 		channel_send(rde.parent, MSG_NEXTHOP_DELETE, id, NULL, 0);
-	if (nh->reach == REACH_ASKED && nh->used_in_decision)
+	if (nh->reach == REACH_PENDING && nh->used_in_decision)
 		nh->table->on_lookup_cancelled();
 	if (nh->is_group) {
 		hash_index_remove(&groups, hash_group(nh->group), id);
@@ -178,13 +178,13 @@ nexthop_unpin_all(void)
 }
 
 void
-nexthop_ask(uint32_t id)
+nexthop_track(uint32_t id)
 {
 	struct nexthop *nh = nexthop_at(id);
 
-	if (nh->reach != REACH_UNASKED)
+	if (nh->reach != REACH_UNTRACKED)
 		return;
-	nh->reach = REACH_ASKED;
+	nh->reach = REACH_PENDING;
 	channel_send(rde.parent, MSG_NEXTHOP_ADD, id, &nh->addr,
 	    sizeof(nh->addr));
 }
@@ -195,10 +195,10 @@ nexthop_set_state(struct nexthop *nh, const struct msg_nexthop_state *state)
 	enum reach reach = state->valid ? REACH_VALID : REACH_INVALID;
 	unsigned int changes = 0;
 
-	if (nh->reach == REACH_UNASKED || nh->is_group ||
+	if (nh->reach == REACH_UNTRACKED || nh->is_group ||
 	    !addr_equal(&nh->addr, &state->addr))
 		return 0; /* the report crossed our MSG_NEXTHOP_DELETE */
-	if (nh->used_in_decision && nh->reach == REACH_ASKED)
+	if (nh->used_in_decision && nh->reach == REACH_PENDING)
 		changes |= NEXTHOP_LOOKUP_DONE;
 	else if (nh->used_in_decision &&
 	    (nh->reach != reach || nh->metric != state->metric))
@@ -207,7 +207,7 @@ nexthop_set_state(struct nexthop *nh, const struct msg_nexthop_state *state)
 		nh->invalid_until = clock_us();
 	if (state->valid && nh->other_link != state->other_link) {
 		nh->other_link = state->other_link;
-		if (nh->reach != REACH_ASKED) /* routes may have been sent */
+		if (nh->reach != REACH_PENDING) /* routes may have been sent */
 			changes |= NEXTHOP_AFFECTS_EXPORT;
 	}
 	nh->reach = reach;

@@ -17,7 +17,7 @@
  * A next hop's reachability is unknown before the parent has been asked to
  * track it, and while the parent's first report is pending.
  */
-enum reach { REACH_UNASKED, REACH_ASKED, REACH_VALID, REACH_INVALID };
+enum reach { REACH_UNTRACKED, REACH_PENDING, REACH_VALID, REACH_INVALID };
 
 /* This table holds the next hops of one routing instance, keyed by address. */
 struct nexthop_table {
@@ -109,7 +109,7 @@ uint32_t nexthop_pin(struct nexthop_table *, const struct addr *);
 void nexthop_unpin_all(void);
 
 /* Asks the parent to track a next hop, unless it has been asked already. */
-void nexthop_ask(uint32_t id);
+void nexthop_track(uint32_t id);
 
 /* These bits say what a new state of a next hop means for the routes. */
 enum nexthop_change {

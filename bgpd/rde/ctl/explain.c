@@ -53,16 +53,16 @@ struct explain_state {
 
 /*
  * Appends the reason why a path took no part in the decision, if it took none.
- * OUT_NOT_EVALUATED has no sentence.
+ * INELIGIBLE_NO_EVALUATE has no sentence.
  */
 static void
 format_ineligible_reason(struct buf *why, const struct path *p,
     const struct filter_trace *trace)
 {
 	static const char *const reasons[PATH_STATUS_COUNT] = {
-		[OUT_REPLACED] = "another of our networks replaces it",
-		[OUT_SESSION_DOWN] = "its session has ended",
-		[OUT_DAMPED] =
+		[INELIGIBLE_REPLACED] = "another of our networks replaces it",
+		[INELIGIBLE_SESSION_DOWN] = "its session has ended",
+		[INELIGIBLE_DAMPED] =
 		    "it has flapped too often, and is damped (route flap damping)",
 		[REFUSED_LOOP] =
 		    "it is a routing loop: its AS path has our AS, or its ORIGINATOR_ID is our router ID",
@@ -85,7 +85,7 @@ format_ineligible_reason(struct buf *why, const struct path *p,
 		    "it is a routing loop: its AS path has our AS, its CLUSTER_LIST has our cluster ID, or its ORIGINATOR_ID is our router ID");
 	else if (p->status == REFUSED_BY_FILTER)
 		filter_trace_denial(trace, why);
-	else if (p->status == OUT_NEXTHOP)
+	else if (p->status == INELIGIBLE_NEXTHOP)
 		buf_printf(why,
 		    "the kernel has no usable route to its next hop, %s",
 		    ADDR_TEXT(&nexthop_at(attrset_at(p->accepted)->nexthop)
@@ -94,12 +94,12 @@ format_ineligible_reason(struct buf *why, const struct path *p,
 		buf_printf(why, "%s", reasons[p->status]);
 }
 
-/* Sends the CTL_VERDICT that says why a path lost or was not eligible. */
+/* Sends the CTL_DECISION that says why a path lost or was not eligible. */
 static void
 send_verdict(struct channel *channel, struct rib_entry *e, const struct path *p,
     const struct filter_trace *trace)
 {
-	struct ctl_verdict verdict = { 0 };
+	struct ctl_decision verdict = { 0 };
 	struct buf why = { 0 };
 	struct loss_reason reason;
 
@@ -111,7 +111,7 @@ send_verdict(struct channel *channel, struct rib_entry *e, const struct path *p,
 	}
 	format_ineligible_reason(&why, p, trace);
 	strlcpy(verdict.why, buf_string(&why), sizeof(verdict.why));
-	channel_send(channel, CTL_VERDICT, 0, &verdict, sizeof(verdict));
+	channel_send(channel, CTL_DECISION, 0, &verdict, sizeof(verdict));
 	buf_free(&why);
 }
 
@@ -178,7 +178,7 @@ find_sent(const struct peer_af_out *m, uint32_t id, uint32_t expected,
 	uint32_t found = 0;
 
 	ADDPATH_FOREACH(w, adj_rib_out_get(&m->group->adj_rib_out, id)) {
-		struct adjout_entry adjout = adjout_open(w.to);
+		struct adjout_entry adjout = adjout_unpack(w.to);
 		uint32_t attrset = adjout_for(&adjout, m->peer);
 
 		if (w.path_id == 0 ||
@@ -195,7 +195,7 @@ find_sent(const struct peer_af_out *m, uint32_t id, uint32_t expected,
 static const char *
 delay_reason(const struct update_subgroup *g, uint32_t id)
 {
-	if (deferral_is_on())
+	if (selection_deferral_is_active())
 		return "for our graceful restart to end";
 	return bitmap_has(&g->mrai.waiting, id) ?
 	    "for the advertisement or origination interval (MRAI)" :
@@ -211,7 +211,7 @@ static void
 explain_export(struct channel *channel, const struct explain_state *s,
     uint32_t id, const struct peer *peer)
 {
-	const struct peer_af_out *m = &peer->members[s->table->family->id];
+	const struct peer_af_out *m = &peer->af_out[s->table->family->id];
 	struct ctl_export_status out = { .neighbor = peer->session.remote,
 		.prefix = s->prefix };
 	struct buf why = { 0 }, attrs = { 0 }, *body;
@@ -432,9 +432,9 @@ is_exported(const struct rib_table *t, uint32_t id,
 {
 	const struct peer *peer;
 
-	LIST_FOREACH(peer, &sessions, link) {
+	LIST_FOREACH(peer, &live_peers, link) {
 		const struct update_subgroup *g =
-		    peer->members[t->family->id].group;
+		    peer->af_out[t->family->id].group;
 
 		if (g != NULL && peer_is_selected(peer, selector) &&
 		    (adj_rib_out_get(&g->adj_rib_out, id) != 0 ||

@@ -146,7 +146,7 @@ snapshot_fields(struct filter_trace *trace, const struct attrset *r,
 }
 
 static void
-on_start(struct observer *o, const struct attrset *r)
+on_start(struct filter_observer *o, const struct attrset *r)
 {
 	struct filter_trace *trace = (struct filter_trace *)o;
 
@@ -157,7 +157,7 @@ on_start(struct observer *o, const struct attrset *r)
 
 /* Sends a CTL_RULE, in the layout that struct ctl_rule describes. */
 static void
-on_match(struct observer *o, size_t rule_index, const struct attrset *r)
+on_match(struct filter_observer *o, size_t rule_index, const struct attrset *r)
 {
 	struct filter_trace *trace = (struct filter_trace *)o;
 	const struct rule *rule =
@@ -182,7 +182,7 @@ on_match(struct observer *o, size_t rule_index, const struct attrset *r)
 	buf_free(&changes);
 }
 
-const struct program *
+const struct filter_program *
 filter_trace_begin(struct filter_trace *trace,
     const struct policy_target *target, struct channel *channel)
 {

@@ -15,7 +15,7 @@ struct filter_trace {
 	 * The caller puts the address of this member in the run's filter_ctx.
 	 * It must come first, because the callbacks cast it to the trace.
 	 */
-	struct observer observer;
+	struct filter_observer observer;
 
 	struct channel *channel;
 	const struct config *config;
@@ -36,7 +36,7 @@ struct filter_trace {
  * must run. Each rule that matches is sent to the channel as a CTL_RULE. If the
  * channel is NULL, the trace only finds `deciding_rule`.
  */
-const struct program *filter_trace_begin(struct filter_trace *,
+const struct filter_program *filter_trace_begin(struct filter_trace *,
     const struct policy_target *, struct channel *);
 
 /* Appends "denied by FILE:LINE" or "no rule allows it", for a denied route. */

@@ -56,7 +56,7 @@ add_route(struct inject_stream *stream, const struct ctl_route *c,
 		    nexthop_intern(&peers[PEER_BGPCTL]->instance->nexthops,
 			&c->nexthop);
 	network_announce(&c->prefix, PEER_BGPCTL,
-	    network_make_route(rde.config, &r, &prepend, c->prepend_self > 0,
+	    network_make_attrset(rde.config, &r, &prepend, c->prepend_self > 0,
 		&c->prefix));
 	nexthop_release(r.nexthop);
 	return NULL;

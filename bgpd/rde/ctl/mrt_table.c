@@ -54,13 +54,13 @@ struct dump {
 	/*
 	 * Lists this router, and then the sessions that existed at the start.
 	 */
-	VEC(struct mrt_ends) peer_table;
+	VEC(struct mrt_endpoints) peer_table;
 
 	VEC(struct mrt_peer_index) peer_indexes; /* indexed by peer id */
 
 	struct rib_view_cache cache; /* valid only during a slice */
 	struct rib_cursor cursor;    /* at the last entry that was written */
-	struct mrt_sheet mrt;
+	struct mrt_table_writer mrt;
 
 	/*
 	 * This is clock_seconds() at the wall-clock time `mrt.now`. The two
@@ -73,7 +73,8 @@ struct dump {
 };
 
 /* Each function appends one path, and returns false if the path is too long. */
-static bool (*const formats[])(struct mrt_sheet *, const struct mrt_path *) = {
+static bool (*const formats[])(struct mrt_table_writer *,
+    const struct mrt_path *) = {
 	[DUMP_TABLE_V2] = mrt_put_rib_entry,
 	[DUMP_TABLE_MP] = mrt_put_bgp4mp_entry,
 	[DUMP_TABLE] = mrt_put_table_dump,
@@ -86,13 +87,13 @@ build_peer_table(struct dump *d)
 	const struct peer *peer;
 
 	VEC_PUSH(&d->peer_table,
-	    (struct mrt_ends){ .remote_as = global->as,
+	    (struct mrt_endpoints){ .remote_as = global->as,
 		.local_as = global->as,
 		.bgpid = global->router_id });
-	LIST_FOREACH(peer, &sessions, link) {
+	LIST_FOREACH(peer, &live_peers, link) {
 		const struct msg_session *s = &peer->session;
 		size_t index = VEC_PUSH(&d->peer_table,
-		    (struct mrt_ends){ s->remote,
+		    (struct mrt_endpoints){ s->remote,
 			s->local[s->remote.af == AF_INET6], s->remote_as,
 			s->local_as, s->bgpid });
 
@@ -150,14 +151,14 @@ put_adj_rib_out(struct dump *d, uint32_t id)
 	const struct rib_entry *e = entry_at(d->cursor.table, id);
 	const struct peer *peer;
 
-	LIST_FOREACH(peer, &sessions, link) {
+	LIST_FOREACH(peer, &live_peers, link) {
 		const struct update_subgroup *g =
-		    peer->members[d->cursor.table->family->id].group;
+		    peer->af_out[d->cursor.table->family->id].group;
 
 		if (g == NULL)
 			continue;
 		ADDPATH_FOREACH(w, adj_rib_out_get(&g->adj_rib_out, id)) {
-			struct adjout_entry sent = adjout_open(w.to);
+			struct adjout_entry sent = adjout_unpack(w.to);
 			uint32_t attrset = adjout_for(&sent, peer);
 
 			put_path(d, id, peer, attrset, rib_path_of(e, attrset));
@@ -178,7 +179,7 @@ put_rib_paths(struct dump *d, struct rib_view *rib, uint32_t id)
 	if (e == NULL)
 		return false;
 	PATH_FOREACH(p, e)
-		if (p->status != OUT_REPLACED)
+		if (p->status != INELIGIBLE_REPLACED)
 			put_path(d, id, peers[p->peer],
 			    d->source == FROM_RIB ? p->accepted : p->received,
 			    p);

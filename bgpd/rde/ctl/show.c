@@ -95,7 +95,7 @@ avs_of(const struct rib_table *t, const struct path *p)
 		return AVS_UNKNOWN;
 	peer = peers[p->peer];
 	attrset_unpack(p->received, &r);
-	return rov_path(rde.config,
+	return aspa_verify(rde.config,
 	    otc_role_toward(peer, &peer->conf, t->family),
 	    peer->session.remote_as, t->family->af, r.attrs.part[PART_AS_PATH]);
 }
@@ -201,7 +201,7 @@ visit_path(struct listing *l, uint32_t id, const struct path *p, row_fn *emit)
 	    ((flags & SHOW_FILTERED) && !denied) ||
 	    ((flags & SHOW_DAMPED) && !p->suppressed) ||
 	    ((flags & SHOW_STALE) && !path_is_stale(l->cursor.table, p)) ||
-	    (p->status == OUT_REPLACED &&
+	    (p->status == INELIGIBLE_REPLACED &&
 		l->request.command == CMD_NETWORK_SHOW))
 		return false;
 	return visit_row(l, id, row, emit);
@@ -218,14 +218,14 @@ visit_adj_rib_out(struct listing *l, uint32_t id, row_fn *emit)
 	struct peer *peer;
 	bool any = false;
 
-	LIST_FOREACH(peer, &sessions, link) {
+	LIST_FOREACH(peer, &live_peers, link) {
 		const struct update_subgroup *g =
-		    peer->members[l->cursor.table->family->id].group;
+		    peer->af_out[l->cursor.table->family->id].group;
 
 		if (g == NULL || !peer_selected(&l->request, peer))
 			continue;
 		ADDPATH_FOREACH(w, adj_rib_out_get(&g->adj_rib_out, id)) {
-			struct adjout_entry sent = adjout_open(w.to);
+			struct adjout_entry sent = adjout_unpack(w.to);
 			uint32_t attrset = adjout_for(&sent, peer);
 
 			any |= visit_row(l, id,
@@ -348,7 +348,8 @@ show_send_path(struct channel *channel, const struct rib_table *t, uint32_t id,
 		out.age = clock_seconds() - row->path->since;
 	if (row->path != NULL &&
 	    damping_applies(peers[row->path->peer], t->family))
-		out.damping = damping_of(peers[row->path->peer], &out.prefix);
+		out.damping = damping_state(peers[row->path->peer],
+		    &out.prefix);
 	if (!(out.flags & PATH_BEST) && row->path != NULL)
 		strlcpy(out.lost_at, path_status_name(row->path->status),
 		    sizeof(out.lost_at));

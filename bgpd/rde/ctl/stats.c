@@ -28,11 +28,11 @@ _Static_assert(sizeof(struct msg_stats) +
 static const char *const names[STATS_KINDS] = {
 	[STATS_PREFIXES] = "prefixes",
 	[STATS_PATHS] = "paths",
-	[STATS_ROUTES] = "attribute_sets",
-	[STATS_TRAILS] = "diagnostic_trails",
+	[STATS_ATTRSETS] = "attribute_sets",
+	[STATS_DIAG_ATTRS] = "diagnostic_trails",
 	[STATS_NEXTHOPS] = "nexthops",
-	[STATS_GROUPS] = "export_groups",
-	[STATS_OUTCOMES] = "export_exceptions",
+	[STATS_UPDATE_GROUPS] = "export_groups",
+	[STATS_ADJOUT_ENTRIES] = "export_exceptions",
 	[STATS_PAGES] = "export_pages",
 	[STATS_FLAPS] = "flap_records",
 	[STATS_RPKI] = "rpki_records",
@@ -75,14 +75,14 @@ count_session(struct msg_stats *c, const struct peer *peer)
 {
 	add(c, STATS_SESSIONS, 1, sizeof(*peer));
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		const struct update_subgroup *g = peer->members[f].group;
+		const struct update_subgroup *g = peer->af_out[f].group;
 
-		if (g != NULL && g->members.items[0] == &peer->members[f])
-			add(c, STATS_GROUPS, 0,
+		if (g != NULL && g->members.items[0] == &peer->af_out[f])
+			add(c, STATS_UPDATE_GROUPS, 0,
 			    (g->members.room +
 				g->adj_rib_out.prefixes.pages.room) *
 				    sizeof(void *) +
-				(g->resend.size + g->plan.count) *
+				(g->resend.size + g->send_order.count) *
 				    sizeof(uint64_t));
 	}
 }
@@ -128,21 +128,21 @@ count_all(struct msg_stats *c)
 	RIB_TABLE_FOREACH(t)
 		count_table(c, t);
 	add(c, STATS_PATHS, paths.count, slab_bytes(&paths));
-	add(c, STATS_ROUTES, intern_count(&attrset_pool),
+	add(c, STATS_ATTRSETS, intern_count(&attrset_pool),
 	    intern_bytes(&attrset_pool));
-	add(c, STATS_TRAILS, intern_count(&diag_attr_pool),
+	add(c, STATS_DIAG_ATTRS, intern_count(&diag_attr_pool),
 	    intern_bytes(&diag_attr_pool));
 	add(c, STATS_FLAPS, damping_count(), damping_bytes());
 	add(c, STATS_RPKI, rpki.ipv4 + rpki.ipv6 + rpki.providers,
 	    rpki_bytes());
 	add(c, STATS_NEXTHOPS, nexthops.count, slab_bytes(&nexthops));
-	add(c, STATS_GROUPS, subgroup_count,
+	add(c, STATS_UPDATE_GROUPS, subgroup_count,
 	    subgroup_count * sizeof(struct update_subgroup));
-	add(c, STATS_OUTCOMES, intern_count(&adjout_pool),
+	add(c, STATS_ADJOUT_ENTRIES, intern_count(&adjout_pool),
 	    intern_bytes(&adjout_pool));
 	add(c, STATS_PAGES, prefix_map_pages,
 	    prefix_map_pages * sizeof(struct prefix_map_page));
-	LIST_FOREACH(peer, &sessions, link)
+	LIST_FOREACH(peer, &live_peers, link)
 		count_session(c, peer);
 	count_runtime_config(c, rde.runtime);
 }
@@ -171,9 +171,9 @@ stats_on_request(struct imsg *msg, void *arg UNUSED)
 	count_all(&stats);
 	body = channel_begin(rde.sessions, MSG_STATS, 0);
 	put_bytes(body, &stats, sizeof(stats));
-	LIST_FOREACH(peer, &sessions, link) {
+	LIST_FOREACH(peer, &live_peers, link) {
 		struct msg_unexported out = { .session = peer->id,
-			.prefixes = peer_unexported(peer) };
+			.prefixes = update_group_prefixes_pending(peer) };
 
 		put_bytes(body, &out, sizeof(out));
 	}
@@ -217,9 +217,9 @@ list_sets(struct client *client, void *state)
 		struct ctl_set out = { .age = clock_seconds() -
 			    rde.runtime->since };
 
-		if (set->name[0] == '\0' && !set_is_sole(set->kind))
+		if (set->name[0] == '\0' && !set_is_nameless(set->kind))
 			continue; /* the optimizer made this set */
-		if (set_is_sole(set->kind))
+		if (set_is_nameless(set->kind))
 			snprintf(out.name, sizeof(out.name), "RPKI %s",
 			    kinds[set->kind]);
 		else

@@ -13,14 +13,15 @@ adj_rib_out_copy(struct adj_rib_out *to, const struct adj_rib_out *from)
 	to->count = from->count;
 	prefix_map_copy(&to->prefixes, &from->prefixes);
 	advertised_add(&to->advertised, &from->advertised, ADVERTISED_SENT);
-	advertised_add(&to->advertised, &from->advertised, ADVERTISED_IN_DOUBT);
+	advertised_add(&to->advertised, &from->advertised,
+	    ADVERTISED_UNFLUSHED);
 }
 
 void
 adj_rib_out_merge(struct adj_rib_out *kept, const struct adj_rib_out *gone)
 {
 	advertised_add(&kept->advertised, &gone->advertised,
-	    ADVERTISED_IN_DOUBT);
+	    ADVERTISED_UNFLUSHED);
 }
 
 void

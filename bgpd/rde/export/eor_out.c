@@ -22,7 +22,7 @@ export_send_to_peer(struct peer *peer, struct buf *message)
 	put_span(out, buf_span(message));
 	channel_end(rde.sessions);
 	peer->backlog += message->len;
-	peer_report(peer);
+	peer_schedule_report(peer);
 	buf_free(message);
 }
 
@@ -42,10 +42,10 @@ void
 eor_send_borr(struct peer_af_out *m, const struct family *family)
 {
 	if (!m->peer->session.enhanced_refresh || m->group == NULL ||
-	    m->awaits_end_of_rib || m->awaits_end_of_refresh)
+	    m->awaits_end_of_rib || m->awaits_eorr)
 		return;
 	send_refresh(m->peer, family, REFRESH_BEGIN);
-	m->awaits_end_of_refresh = true;
+	m->awaits_eorr = true;
 }
 
 void
@@ -59,9 +59,9 @@ eor_send(struct peer_af_out *m, const struct family *family)
 		m->peer->stats.ends_of_rib_out++;
 		export_send_to_peer(m->peer, &message);
 	}
-	if (m->awaits_end_of_refresh)
+	if (m->awaits_eorr)
 		send_refresh(m->peer, family, REFRESH_END);
-	m->awaits_end_of_rib = m->awaits_end_of_refresh = false;
+	m->awaits_end_of_rib = m->awaits_eorr = false;
 	m->has_table = true;
 	if (on_table_sent != NULL)
 		on_table_sent();

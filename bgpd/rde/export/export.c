@@ -105,7 +105,7 @@ struct slice_state {
 	struct addpath_batch batch;
 
 	/* These members have a packer of their own during this slice. */
-	struct member_list personal;
+	struct member_list own_packer;
 
 	/* These shared actions are not yet added to the peers' statistics. */
 	uint64_t announced, withdrawn;
@@ -138,7 +138,7 @@ attrsets_differ(const struct update_subgroup *g, const struct peer_af_out *m,
 				&o->nh_ctx))
 				return true;
 	}
-	return !export_attrs_alike(key, a, key, b);
+	return !export_attrs_same_encoding(key, a, key, b);
 }
 
 /*
@@ -173,7 +173,7 @@ add_exception(struct slice_state *s, struct peer *peer)
 
 	if (peer == NULL)
 		return;
-	m = &peer->members[s->group->group_key.table->family->id];
+	m = &peer->af_out[s->group->group_key.table->family->id];
 	if (m->group != s->group)
 		return;
 	VEC_FOREACH(exception, &s->change.exceptions)
@@ -231,13 +231,13 @@ personal_update(struct slice_state *s, struct peer_af_out *m, uint32_t attrset)
 {
 	static const struct member_list none_skipped;
 
-	if (m->personal == NULL) {
-		m->personal = xcalloc(1, sizeof(*m->personal));
-		m->personal->group_key = &s->group->group_key;
-		update_pack_add_sole_member(m->personal, m);
-		VEC_PUSH(&s->personal, m);
+	if (m->own_packer == NULL) {
+		m->own_packer = xcalloc(1, sizeof(*m->own_packer));
+		m->own_packer->group_key = &s->group->group_key;
+		update_pack_add_sole_member(m->own_packer, m);
+		VEC_PUSH(&s->own_packer, m);
 	}
-	return update_pack_select(m->personal, attrset,
+	return update_pack_select(m->own_packer, attrset,
 	    diag_attr_of(s, attrset), &none_skipped);
 }
 
@@ -295,7 +295,8 @@ count_change(struct slice_state *s)
 static void
 begin_change(struct slice_state *s, uint32_t from, uint32_t to, bool resend)
 {
-	struct adjout_entry before = adjout_open(from), after = adjout_open(to);
+	struct adjout_entry before = adjout_unpack(from),
+			    after = adjout_unpack(to);
 	struct change *c = &s->change;
 
 	count_change(s);
@@ -351,7 +352,7 @@ pack_change(struct slice_state *s, uint32_t id,
 	    resend != c->resend ||
 	    (g->group_key.options.diagnostic_propagate &&
 		!diag_attr_same_hops(c->diag_attr,
-		    diag_attr_of(s, adjout_open(path->to).usual))))
+		    diag_attr_of(s, adjout_unpack(path->to).usual))))
 		begin_change(s, path->from, path->to, resend);
 	c->prefixes++;
 
@@ -360,9 +361,9 @@ pack_change(struct slice_state *s, uint32_t id,
 	VEC_FOREACH(exception, &c->exceptions) {
 		if (exception->update == NULL)
 			continue;
-		update_pack_put(exception->member->personal, exception->update,
-		    key, path->path_id);
-		s->full |= exception->member->personal->full;
+		update_pack_put(exception->member->own_packer,
+		    exception->update, key, path->path_id);
+		s->full |= exception->member->own_packer->full;
 		sent = true;
 	}
 	return sent;
@@ -388,25 +389,27 @@ send_packed(struct slice_state *s)
 
 		peer->stats.updates_out += s->announced;
 		peer->stats.withdraws_out += s->withdrawn;
-		peer_report(peer);
+		peer_schedule_report(peer);
 		/*
 		 * After a limit is lowered, withdrawals that are still to be
 		 * exported may bring the peer within it.
 		 */
 		if (peer->conf.max_prefix_out != 0 &&
-		    peer_sent(peer) > peer->conf.max_prefix_out &&
-		    (s->announced > 0 || peer_unexported(peer) == 0))
+		    update_group_prefixes_sent(peer) >
+			peer->conf.max_prefix_out &&
+		    (s->announced > 0 ||
+			update_group_prefixes_pending(peer) == 0))
 			peer_stop_at_limit(peer, g->group_key.table->family,
 			    OUTBOUND);
 	}
 	update_pack_send(&g->packer);
-	VEC_FOREACH(m, &s->personal) {
-		update_pack_send((*m)->personal);
-		update_pack_clear((*m)->personal);
-		free((*m)->personal);
-		(*m)->personal = NULL;
+	VEC_FOREACH(m, &s->own_packer) {
+		update_pack_send((*m)->own_packer);
+		update_pack_clear((*m)->own_packer);
+		free((*m)->own_packer);
+		(*m)->own_packer = NULL;
 	}
-	s->announced = s->withdrawn = s->personal.count = 0;
+	s->announced = s->withdrawn = s->own_packer.count = 0;
 }
 
 /*
@@ -502,7 +505,8 @@ note_advertised(struct slice_state *s, uint32_t id)
 	const struct change *c = &s->change;
 
 	if (c->from != 0 && c->toggled.count > 0)
-		advertised_doubt(&s->group->adj_rib_out.advertised, id);
+		advertised_mark_unflushed(&s->group->adj_rib_out.advertised,
+		    id);
 	for (size_t i = 0; i < c->toggled.count; i++)
 		advertised_toggle(c->toggled.items[i], id);
 }
@@ -546,7 +550,7 @@ finish_slice(struct slice_state *s)
 {
 	send_batch(s);
 	send_packed(s);
-	VEC_FREE(&s->personal);
+	VEC_FREE(&s->own_packer);
 	VEC_FREE(&s->change.exceptions);
 	VEC_FREE(&s->change.skipped);
 	VEC_FREE(&s->change.toggled);
@@ -577,12 +581,12 @@ export_slice(struct update_subgroup *g)
 	struct slice_state s = { g, .cache = &cache };
 	uint32_t id;
 
-	batch_order_fill(&g->plan, &g->subscriber.dirty, SORT_BATCH_MAX,
+	batch_order_fill(&g->send_order, &g->subscriber.dirty, SORT_BATCH_MAX,
 	    best_attrset, g->group_key.table);
 	export_cache_begin(&cache, &g->group_key);
-	while ((id = batch_order_next(&g->plan)) != 0) {
+	while ((id = batch_order_next(&g->send_order)) != 0) {
 		prefetch_release(g->group_key.table,
-		    batch_order_peek(&g->plan, PREFETCH_DISTANCE));
+		    batch_order_peek(&g->send_order, PREFETCH_DISTANCE));
 		bitmap_clear(&g->subscriber.dirty, id);
 		export_entry(&s, id);
 		if (s.full || g->packer.full || task_should_yield())

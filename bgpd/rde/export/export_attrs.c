@@ -72,7 +72,7 @@ export_attrs_deny_reason(const struct update_group_key *key, uint32_t attrset)
 	    !peer_is_local(head->source))
 		return "the neighbor is sent only our own networks (announce self)";
 	if (key->options.role != ROLE_NONE &&
-	    role_forbids_export(key->options.role, attrset))
+	    otc_forbids_export(key->options.role, attrset))
 		return "the route is only for customers (OTC, RFC 9234)";
 	if ((head->flags & ATTRSET_PAYLOAD) &&
 	    attrset_has_label_stack(attrset, key->table->family))
@@ -271,9 +271,9 @@ rewrite_for_ebgp(const struct update_group_key *key, struct attrset *set)
 	struct span *part = set->attrs.part;
 
 	if (part[PART_EXT_COMMUNITIES].len > 0 &&
-	    !(set->flags & ROUTE_STRIPPED))
+	    !(set->flags & ATTRSET_STRIPPED))
 		attrset_strip_nontransitive(set,
-		    attrset_border_drops(key->options.transparent_as),
+		    attrset_ebgp_strip_kinds(key->options.transparent_as),
 		    (struct span){ 0 });
 	part[PART_ORIGINATOR_ID] = part[PART_CLUSTER_LIST] = (struct span){ 0 };
 	if (key->options.transparent_as)
@@ -422,7 +422,7 @@ same_payload(uint32_t a, uint32_t b)
 }
 
 bool
-export_attrs_alike(const struct update_group_key *key, uint32_t a,
+export_attrs_same_encoding(const struct update_group_key *key, uint32_t a,
     const struct update_group_key *other_key, uint32_t b)
 {
 	static struct buf first, second;

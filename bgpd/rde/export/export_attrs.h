@@ -106,7 +106,7 @@ size_t export_attrs_nlri_max(const struct update_group_key *);
  * and labels. Each set is encoded for the update group whose key precedes it in
  * the arguments. Next hops are not compared.
  */
-bool export_attrs_alike(const struct update_group_key *, uint32_t a,
+bool export_attrs_same_encoding(const struct update_group_key *, uint32_t a,
     const struct update_group_key *, uint32_t b);
 
 /*

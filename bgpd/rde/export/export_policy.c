@@ -143,7 +143,7 @@ export_attrset(struct export_ctx *ctx, const struct filter_ctx *filter_ctx)
 	}
 	if (attrset != 0 && !group_key->ebgp &&
 	    (attrset_at(attrset)->flags & ATTRSET_INTERNAL))
-		attrset = reflect_route(group_key->rib->runtime->config,
+		attrset = reflect_attrset(group_key->rib->runtime->config,
 		    attrset);
 	if (attrset != 0 && group_key->ebgp)
 		attrset = export_attrs_finish_external(group_key, input,
@@ -175,21 +175,23 @@ export_attrset(struct export_ctx *ctx, const struct filter_ctx *filter_ctx)
 static uint32_t
 export_eval(struct export_ctx *ctx)
 {
-	static struct as_list named;
+	static struct as_list referenced_ases;
 	static VEC(struct adjout_item) list;
 	struct filter_ctx filter_ctx = { ctx->group_key->neighbor_as,
-		ctx->group_key->options.local_as, .named = &named,
+		ctx->group_key->options.local_as,
+		.referenced_ases = &referenced_ases,
 		.family = ctx->group_key->table->family->id };
 	uint32_t usual;
 
-	named.count = list.count = 0;
+	referenced_ases.count = list.count = 0;
 	usual = export_attrset(ctx, &filter_ctx);
-	if (named.count == 0)
+	if (referenced_ases.count == 0)
 		return usual;
 
 	VEC_PUSH(&list, (struct adjout_item){ 0, usual });
-	qsort(named.items, named.count, sizeof(*named.items), compare_u32);
-	VEC_FOREACH(as, &named) {
+	qsort(referenced_ases.items, referenced_ases.count,
+	    sizeof(*referenced_ases.items), compare_u32);
+	VEC_FOREACH(as, &referenced_ases) {
 		uint32_t attrset;
 
 		if (*as == filter_ctx.neighbor_as ||
@@ -216,7 +218,7 @@ is_summarized(const struct update_group_key *group_key, uint32_t id)
 	    !family_is_unicast(group_key->table->family))
 		return false;
 	prefix = entry_prefix(group_key->table, id);
-	return aggregate_hides(config, &prefix);
+	return aggregate_suppresses(config, &prefix);
 }
 
 /*
@@ -347,9 +349,9 @@ static bool
 awaits_nexthop(const struct rib_entry *e)
 {
 	PATH_FOREACH(p, e)
-		if (p->status == OUT_NEXTHOP &&
+		if (p->status == INELIGIBLE_NEXTHOP &&
 		    nexthop_at(attrset_at(p->accepted)->nexthop)->reach ==
-			REACH_ASKED)
+			REACH_PENDING)
 			return true;
 	return false;
 }
@@ -423,7 +425,7 @@ why_no_candidate(const struct update_group_key *group_key, uint32_t id)
 
 uint32_t
 export_policy_explain(const struct update_group_key *group_key, uint32_t id,
-    const struct peer *peer, struct observer *observer,
+    const struct peer *peer, struct filter_observer *observer,
     const char **deny_reason)
 {
 	static const char own[] = "the route is the neighbor's own";

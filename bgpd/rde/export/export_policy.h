@@ -56,4 +56,4 @@ bool export_policy_apply(struct export_cache *, uint32_t entry,
  * sentence that says why, or NULL if a filter rule denied the route.
  */
 uint32_t export_policy_explain(const struct update_group_key *, uint32_t entry,
-    const struct peer *, struct observer *, const char **deny_reason);
+    const struct peer *, struct filter_observer *, const char **deny_reason);

@@ -174,7 +174,7 @@ static uint32_t
 attrset_of(uint32_t adjout)
 {
 	struct addpath_set_walk first = addpath_set_walk(0, adjout);
-	struct adjout_entry o = adjout_open(addpath_set_next(&first) ?
+	struct adjout_entry o = adjout_unpack(addpath_set_next(&first) ?
 		first.to :
 		0);
 

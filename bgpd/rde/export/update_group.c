@@ -129,7 +129,7 @@ subgroup_destroy(struct update_subgroup *g)
 	rib_unsubscribe(g->group_key.table, &g->subscriber);
 	bitmap_free(&g->resend);
 	bitmap_free(&g->undecided);
-	batch_order_free(&g->plan);
+	batch_order_free(&g->send_order);
 	mrai_free(&g->mrai);
 	adj_rib_out_free(&g->adj_rib_out);
 	update_pack_clear(&g->packer);
@@ -228,10 +228,10 @@ update_group_join(struct peer *peer)
 			    "we have no address to be the next hop of %s routes; "
 			    "set local-address",
 			    families[f].name);
-		peer->members[f].awaits_end_of_rib = peer->session.can_restart;
-		peer->members[f].awaits_end_of_refresh = false;
-		peer->members[f].has_table = false;
-		move_member(&peer->members[f],
+		peer->af_out[f].awaits_end_of_rib = peer->session.can_restart;
+		peer->af_out[f].awaits_eorr = false;
+		peer->af_out[f].has_table = false;
+		move_member(&peer->af_out[f],
 		    subgroup_for_new_peer(&group_key));
 	}
 }
@@ -240,7 +240,7 @@ void
 update_group_leave(struct peer *peer)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		move_member(&peer->members[f], NULL);
+		move_member(&peer->af_out[f], NULL);
 }
 
 void
@@ -291,7 +291,7 @@ reconfigure(struct update_subgroup *old)
 			 * Unchanged routes must go again if they are encoded
 			 * differently.
 			 */
-			if (!update_group_key_encodes_alike(&group_key,
+			if (!update_group_key_same_encoding(&group_key,
 				&old->group_key))
 				mark_all(g, &g->resend);
 		}
@@ -305,9 +305,9 @@ update_group_reconfigure_all(void)
 {
 	struct peer *peer;
 
-	LIST_FOREACH(peer, &sessions, link) {
+	LIST_FOREACH(peer, &live_peers, link) {
 		for (size_t f = 0; f < FAMILY_COUNT; f++) {
-			struct update_subgroup *g = peer->members[f].group;
+			struct update_subgroup *g = peer->af_out[f].group;
 
 			if (g != NULL &&
 			    g->group_key.rib->runtime != rde.runtime)
@@ -329,12 +329,12 @@ has_other_subgroups(const struct update_subgroup *g)
 }
 
 void
-update_group_on_credit(struct peer *peer)
+update_group_on_written(struct peer *peer)
 {
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
-		struct update_subgroup *g = peer->members[f].group;
+		struct update_subgroup *g = peer->af_out[f].group;
 
-		if (g != NULL && is_ready(&peer->members[f]) &&
+		if (g != NULL && is_ready(&peer->af_out[f]) &&
 		    (g->subscriber.dirty.count > 0 || has_other_subgroups(g)))
 			task_wake(&g->subscriber.task);
 	}
@@ -473,7 +473,7 @@ subgroup_on_idle(struct update_subgroup *g)
 	struct update_subgroup *other,
 	    *waiting = subgroup_in_phase(g->update_group, SUBGROUP_NEW);
 
-	batch_order_free(&g->plan);
+	batch_order_free(&g->send_order);
 	bitmap_free(&g->resend);
 	mrai_idle(&g->mrai, g->phase == SUBGROUP_INITIAL_DUMP);
 	if (g->phase == SUBGROUP_INITIAL_DUMP && waiting != NULL)
@@ -508,24 +508,23 @@ subgroup_on_idle(struct update_subgroup *g)
 }
 
 uint64_t
-peer_sent(const struct peer *peer)
+update_group_prefixes_sent(const struct peer *peer)
 {
 	uint64_t sent = 0;
 
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (peer->members[f].group != NULL)
-			sent += member_prefixes_sent(&peer->members[f]);
+		if (peer->af_out[f].group != NULL)
+			sent += member_prefixes_sent(&peer->af_out[f]);
 	return sent;
 }
 
 uint64_t
-peer_unexported(const struct peer *peer)
+update_group_prefixes_pending(const struct peer *peer)
 {
 	uint64_t marked = 0;
 
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (peer->members[f].group != NULL)
-			marked +=
-			    peer->members[f].group->subscriber.dirty.count;
+		if (peer->af_out[f].group != NULL)
+			marked += peer->af_out[f].group->subscriber.dirty.count;
 	return marked;
 }

@@ -51,11 +51,11 @@ struct update_subgroup {
 	struct bitmap undecided;
 
 	/* This orders the changed prefixes by attribute set. */
-	struct batch_order plan;
+	struct batch_order send_order;
 
 	struct mrai mrai;
 	struct adj_rib_out adj_rib_out;
-	struct packer packer;
+	struct update_packer packer;
 
 	/*
 	 * This is higher in a subgroup whose initial dump began later. An
@@ -100,7 +100,7 @@ void update_group_reconfigure_all(void);
  * Wakes a peer's subgroups if they can now send or merge. Call this when the
  * session engine has written some of the peer's backlog.
  */
-void update_group_on_credit(struct peer *);
+void update_group_on_written(struct peer *);
 
 /*
  * Wakes every subscriber of the RIB that has changed prefixes, as is needed
@@ -127,10 +127,10 @@ void export_pause(enum export_pause_reason);
 void export_resume(enum export_pause_reason);
 
 /* Returns how many routes the peer's Adj-RIB-Out has, in all families. */
-uint64_t peer_sent(const struct peer *);
+uint64_t update_group_prefixes_sent(const struct peer *);
 
 /* Returns how many changed prefixes export has yet to look at for the peer. */
-uint64_t peer_unexported(const struct peer *);
+uint64_t update_group_prefixes_pending(const struct peer *);
 
 /*
  * Returns true if export may run a slice for the subgroup now. In that case it

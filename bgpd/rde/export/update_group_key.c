@@ -78,7 +78,7 @@ update_group_key_equal(const struct update_group_key *a,
 }
 
 bool
-update_group_key_encodes_alike(const struct update_group_key *a,
+update_group_key_same_encoding(const struct update_group_key *a,
     const struct update_group_key *b)
 {
 	struct neighbor_conf options = b->options;

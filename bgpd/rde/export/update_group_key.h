@@ -19,7 +19,7 @@ struct update_group_key {
 	struct rib_view *rib;
 
 	/* These are the outbound filters, or NULL if nothing may be sent. */
-	const struct program *program;
+	const struct filter_program *program;
 
 	/* This is the peers' AS if the filters write it into routes, or 0. */
 	uint32_t neighbor_as;
@@ -70,5 +70,5 @@ bool update_group_key_equal(const struct update_group_key *,
  * Returns true if one session would be sent the same UPDATE for a route under
  * both keys. If not, a reload must send unchanged routes again.
  */
-bool update_group_key_encodes_alike(const struct update_group_key *,
+bool update_group_key_same_encoding(const struct update_group_key *,
     const struct update_group_key *);

@@ -23,7 +23,7 @@
  * a new class. Returns the index of the class.
  */
 static size_t
-add_to_class(struct packer *packer, const struct nexthop_ctx *nh_ctx,
+add_to_class(struct update_packer *packer, const struct nexthop_ctx *nh_ctx,
     uint32_t session)
 {
 	size_t n = 0;
@@ -42,7 +42,7 @@ add_to_class(struct packer *packer, const struct nexthop_ctx *nh_ctx,
 }
 
 void
-update_pack_add_member(struct packer *packer, struct peer_af_out *m)
+update_pack_add_member(struct update_packer *packer, struct peer_af_out *m)
 {
 	struct nexthop_ctx nh_ctx = export_nexthop_ctx(m->peer,
 	    packer->group_key->table->family);
@@ -52,7 +52,8 @@ update_pack_add_member(struct packer *packer, struct peer_af_out *m)
 }
 
 void
-update_pack_add_sole_member(struct packer *packer, const struct peer_af_out *m)
+update_pack_add_sole_member(struct update_packer *packer,
+    const struct peer_af_out *m)
 {
 	struct nexthop_ctx nh_ctx = export_nexthop_ctx(m->peer,
 	    packer->group_key->table->family);
@@ -110,8 +111,8 @@ attrs_for(struct pending_update *update, const struct addr *nexthop)
  * of the class would skip it.
  */
 static void
-write_message(struct packer *packer, struct pending_update *update, size_t n,
-    struct routes *routes)
+write_message(struct update_packer *packer, struct pending_update *update,
+    size_t n, struct routes *routes)
 {
 	struct nexthop_class *nh_class = &packer->nexthop_classes.items[n];
 	size_t start = nh_class->bytes.len, skipping = 0;
@@ -146,7 +147,8 @@ write_message(struct packer *packer, struct pending_update *update, size_t n,
  * next-hop class, and removes those octets.
  */
 static void
-write_update(struct packer *packer, struct pending_update *update, size_t len)
+write_update(struct update_packer *packer, struct pending_update *update,
+    size_t len)
 {
 	struct routes routes = { .family = packer->group_key->table->family,
 		.nlri = { update->nlri.data, len } };
@@ -190,8 +192,8 @@ same_members(const struct member_list *a, const struct member_list *b)
 }
 
 struct pending_update *
-update_pack_select(struct packer *packer, uint32_t attrset, uint32_t diag_attr,
-    const struct member_list *skipped)
+update_pack_select(struct update_packer *packer, uint32_t attrset,
+    uint32_t diag_attr, const struct member_list *skipped)
 {
 	struct pending_update *update = attrset != 0 ? &packer->announced :
 						       &packer->withdrawn;
@@ -228,7 +230,7 @@ update_pack_select(struct packer *packer, uint32_t attrset, uint32_t diag_attr,
 }
 
 void
-update_pack_put(struct packer *packer, struct pending_update *update,
+update_pack_put(struct update_packer *packer, struct pending_update *update,
     const uint8_t *key, uint32_t path_id)
 {
 	const struct family *family = packer->group_key->table->family;
@@ -278,7 +280,7 @@ send_class(const struct update_group_key *group_key,
 
 /* Writes out what is left in a pending UPDATE, and frees its buffers. */
 static void
-close_update(struct packer *packer, struct pending_update *update)
+close_update(struct update_packer *packer, struct pending_update *update)
 {
 	write_update(packer, update, update->nlri.len);
 	VEC_FREE(&update->skipped);
@@ -288,7 +290,7 @@ close_update(struct packer *packer, struct pending_update *update)
 }
 
 void
-update_pack_send(struct packer *packer)
+update_pack_send(struct update_packer *packer)
 {
 	close_update(packer, &packer->announced);
 	close_update(packer, &packer->withdrawn);
@@ -300,7 +302,7 @@ update_pack_send(struct packer *packer)
 }
 
 void
-update_pack_clear(struct packer *packer)
+update_pack_clear(struct update_packer *packer)
 {
 	VEC_FOREACH(nh_class, &packer->nexthop_classes)
 		VEC_FREE(&nh_class->sessions);

@@ -57,7 +57,7 @@ struct nexthop_class {
 };
 
 /* To make a packer, zero this structure and set `group_key`. */
-struct packer {
+struct update_packer {
 	const struct update_group_key *group_key;
 	VEC(struct nexthop_class) nexthop_classes;
 	struct pending_update announced, withdrawn;
@@ -73,13 +73,14 @@ struct packer {
  * Adds a member to the next-hop class that suits it, and stores the index of
  * that class in the member.
  */
-void update_pack_add_member(struct packer *, struct peer_af_out *);
+void update_pack_add_member(struct update_packer *, struct peer_af_out *);
 
 /*
  * Makes a member the only recipient of an empty packer. The packer then knows
  * the member's address, and does not send it that address as a next hop.
  */
-void update_pack_add_sole_member(struct packer *, const struct peer_af_out *);
+void update_pack_add_sole_member(struct update_packer *,
+    const struct peer_af_out *);
 
 /*
  * Returns the pending UPDATE that announces `attrset`, or withdraws if that is
@@ -87,24 +88,24 @@ void update_pack_add_sole_member(struct packer *, const struct peer_af_out *);
  * pending announcement and one pending withdrawal, so selecting another of the
  * same kind finishes the earlier one.
  */
-struct pending_update *update_pack_select(struct packer *, uint32_t attrset,
-    uint32_t diag_attr, const struct member_list *skipped);
+struct pending_update *update_pack_select(struct update_packer *,
+    uint32_t attrset, uint32_t diag_attr, const struct member_list *skipped);
 
 /*
  * Adds the prefix with this RIB key to a pending UPDATE. `path_id` is used only
  * under ADD-PATH.
  */
-void update_pack_put(struct packer *, struct pending_update *,
+void update_pack_put(struct update_packer *, struct pending_update *,
     const uint8_t *key, uint32_t path_id);
 
 /*
  * Finishes the pending UPDATEs, and hands all messages to the session engine.
  * The attribute sets given to update_pack_select() must last until this call.
  */
-void update_pack_send(struct packer *);
+void update_pack_send(struct update_packer *);
 
 /*
  * Removes all members from a packer, and frees its next-hop classes. The packer
  * must have no unsent messages.
  */
-void update_pack_clear(struct packer *);
+void update_pack_clear(struct update_packer *);

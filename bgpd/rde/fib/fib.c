@@ -81,7 +81,7 @@ attrset_to_install(struct fib_feed *feed, struct rib_view_cache *cache,
 		return attrset_hold(prefix_map_get(&feed->sent, id));
 	if (via_for(entry_best(e)) == VIA_NOTHING)
 		return 0;
-	return feed->multipath > 1 ? multipath_route(e, feed->multipath) :
+	return feed->multipath > 1 ? multipath_attrset(e, feed->multipath) :
 				     attrset_hold(entry_best(e));
 }
 

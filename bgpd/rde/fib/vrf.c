@@ -157,7 +157,7 @@ choose_best(struct vrf_feed *feed, struct rib_view_cache *cache,
 		 */
 		candidates.items[candidates.count - 1].accepted = entry_best(e);
 	}
-	return rib_view_choose(cache, candidates.items, candidates.count);
+	return rib_view_best_of(cache, candidates.items, candidates.count);
 }
 
 /* Adds a RIB entry to the feed's imports, or removes it. */

@@ -46,7 +46,7 @@ static struct bitmap changed;
 static bool recounting;
 
 bool
-aggregate_hides(const struct config *config, const struct prefix *prefix)
+aggregate_suppresses(const struct config *config, const struct prefix *prefix)
 {
 	for (const struct aggregate_conf *a =
 		 config_aggregate_over(config, prefix);
@@ -105,7 +105,7 @@ make_attrset(const struct aggregate_conf *a, enum origin origin)
 	store32(aggregator + 4, config->global.router_id);
 	r.attrs.part[PART_AGGREGATOR] = (struct span){ aggregator,
 		sizeof(aggregator) };
-	return network_make_route(config, &r,
+	return network_make_attrset(config, &r,
 	    a->actions.count > 0 ? &config->actions.items[a->actions.first] :
 				   NULL,
 	    a->actions.count, &a->prefix);

@@ -22,4 +22,4 @@ bool aggregate_is_up_to_date(void);
  * Returns true if the prefix is more specific than an aggregate that has
  * `summary-only`, so that routes to the prefix must not be exported.
  */
-bool aggregate_hides(const struct config *, const struct prefix *);
+bool aggregate_suppresses(const struct config *, const struct prefix *);

@@ -297,7 +297,7 @@ damping_add_penalty(const struct peer *peer, const struct prefix *prefix,
 }
 
 struct ctl_damping
-damping_of(const struct peer *peer, const struct prefix *prefix)
+damping_state(const struct peer *peer, const struct prefix *prefix)
 {
 	struct damp_key key = { peer->session.remote, *prefix,
 		peer->instance->id };

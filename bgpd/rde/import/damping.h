@@ -27,7 +27,7 @@ void damping_add_penalty(const struct peer *, const struct prefix *, enum flap);
  * Returns the damping state of the peer's route to the prefix, which is all
  * zero if no flap is recorded. The caller must have checked damping_applies().
  */
-struct ctl_damping damping_of(const struct peer *, const struct prefix *);
+struct ctl_damping damping_state(const struct peer *, const struct prefix *);
 
 /*
  * Handles CMD_DAMPING_CLEAR: deletes the damping records that the request

@@ -36,11 +36,11 @@ eor_in_on_refresh_marker(struct peer *peer, struct span body)
 		    "ignoring a BoRR or EoRR (enhanced route refresh) that comes before the End-of-RIB");
 	} else if (begins) {
 		stale_mark(peer, FAMILY_BIT(family->id));
-		stale_limit(peer);
-		peer->arrival.begun |= FAMILY_BIT(family->id);
+		stale_timer_start(peer);
+		peer->resync.borr_families |= FAMILY_BIT(family->id);
 	} else {
 		stale_purge(peer, FAMILY_BIT(family->id));
-		peer->arrival.refreshed |= peer->arrival.begun &
+		peer->resync.eorr_families |= peer->resync.borr_families &
 		    FAMILY_BIT(family->id);
 	}
 }

@@ -322,7 +322,7 @@ flowspec_validate(struct instance *instance, uint32_t received,
 	s = scan_of(instance_unicast(instance, destination->af));
 	found = more_specifics_of(s, destination);
 	if ((match = best_match(s, destination)) == 0)
-		return from_our_as ? PATH_IS_BEST : REFUSED_FLOW_DESTINATION;
+		return from_our_as ? PATH_ELIGIBLE : REFUSED_FLOW_DESTINATION;
 	if (!from_our_as &&
 	    (!same_originator(match, received) ||
 		neighbor_as(match) != neighbor_as(received)))
@@ -330,7 +330,7 @@ flowspec_validate(struct instance *instance, uint32_t received,
 	if (found == NULL || found->through == SEVERAL_ASES ||
 	    (found->through == ONE_AS && found->as != neighbor_as(match)))
 		return REFUSED_FLOW_SPECIFICS;
-	return PATH_IS_BEST;
+	return PATH_ELIGIBLE;
 }
 
 bool

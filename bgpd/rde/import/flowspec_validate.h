@@ -8,7 +8,7 @@
 #include "bgpd/rde/rib/decide.h"
 
 /*
- * Returns PATH_IS_BEST if the flow is valid, or else the reason for refusing
+ * Returns PATH_ELIGIBLE if the flow is valid, or else the reason for refusing
  * it. `received` is the flow's attribute set before the filters.
  *
  * A flow with a new destination may be refused until a background scan has

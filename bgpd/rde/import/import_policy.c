@@ -57,7 +57,7 @@ has_our_as(const struct config *config, const struct peer *peer,
 }
 
 /*
- * Makes the checks that come before the filters. Returns PATH_IS_BEST if the
+ * Makes the checks that come before the filters. Returns PATH_ELIGIBLE if the
  * attributes pass, or else the reason for refusing the route.
  */
 static enum path_status
@@ -75,7 +75,7 @@ import_checks(const struct rib_view *rib, const struct peer *peer,
 	    has_our_as(rib->runtime->config, peer, conf, path))
 		return REFUSED_LOOP;
 	return reflect_is_loop(rib->runtime->config, a) ? REFUSED_LOOP :
-							  PATH_IS_BEST;
+							  PATH_ELIGIBLE;
 }
 
 /*
@@ -103,7 +103,7 @@ static bool
 strip_ext_communities(const struct config *config,
     const struct neighbor_conf *conf, struct attrset *r)
 {
-	unsigned int kinds = attrset_border_drops(conf->transparent_as);
+	unsigned int kinds = attrset_ebgp_strip_kinds(conf->transparent_as);
 
 	if (config->global.cost_community)
 		kinds |= NON_TRANSITIVE_COST;
@@ -114,8 +114,8 @@ strip_ext_communities(const struct config *config,
 struct import_ctx {
 	struct policy_target target;
 	const struct family *family;
-	const struct program *program;
-	struct observer *observer;
+	const struct filter_program *program;
+	struct filter_observer *observer;
 	struct prefix_deps deps;
 	enum path_status refusal;
 };
@@ -136,14 +136,14 @@ prepare_for_filters(const struct rib_view *rib, struct import_ctx *ctx,
 
 	attrset_unpack(received, &r);
 	if ((ctx->refusal = import_checks(rib, ctx->target.peer, conf,
-		 &r.attrs)) != PATH_IS_BEST)
+		 &r.attrs)) != PATH_ELIGIBLE)
 		return 0;
 	ctx->refusal = REFUSED_LEAK;
-	if (role_finds_leak(role, filter->neighbor_as, &r.attrs))
+	if (otc_is_leak(role, filter->neighbor_as, &r.attrs))
 		return 0;
 	ctx->refusal = REFUSED_BY_FILTER;
 	changed |= otc_import(role, filter->neighbor_as, &r.attrs);
-	r.flags |= rov_path(rib->runtime->config, role, filter->neighbor_as,
+	r.flags |= aspa_verify(rib->runtime->config, role, filter->neighbor_as,
 		       ctx->family->af, r.attrs.part[PART_AS_PATH])
 	    << ATTRSET_AVS_SHIFT;
 	changed |= attrset_avs(&r) != AVS_UNKNOWN;
@@ -172,7 +172,7 @@ import_eval(const struct rib_view *rib, struct import_ctx *ctx,
 		.observer = ctx->observer, .family = ctx->family->id };
 	uint32_t input, accepted;
 
-	ctx->refusal = OUT_SESSION_DOWN;
+	ctx->refusal = INELIGIBLE_SESSION_DOWN;
 	if (conf == NULL)
 		return 0;
 	filter.local_as = conf->local_as;
@@ -182,7 +182,8 @@ import_eval(const struct rib_view *rib, struct import_ctx *ctx,
 	attrset_release(input);
 	if (accepted != 0 &&
 	    (conf->graceful_shutdown ||
-		(conf->honor_graceful_shutdown && gshut_is_asked(accepted))))
+		(conf->honor_graceful_shutdown &&
+		    gshut_has_community(accepted))))
 		return gshut_apply(accepted);
 	return accepted;
 }
@@ -204,8 +205,9 @@ eval_and_cache(struct import_cache *cache, struct rib_view *rib,
 
 void
 import_policy_trace(const struct rib_view *rib, const struct family *family,
-    const struct policy_target *target, const struct program *program,
-    struct observer *observer, uint32_t received, const struct prefix *prefix)
+    const struct policy_target *target, const struct filter_program *program,
+    struct filter_observer *observer, uint32_t received,
+    const struct prefix *prefix)
 {
 	struct import_ctx ctx = { *target, family, program,
 		.observer = observer };
@@ -214,8 +216,8 @@ import_policy_trace(const struct rib_view *rib, const struct family *family,
 }
 
 /*
- * Returns PATH_IS_BEST if a FlowSpec route is valid or the neighbor's flows are
- * not validated, or else the reason for refusing the route.
+ * Returns PATH_ELIGIBLE if a FlowSpec route is valid or the neighbor's flows
+ * are not validated, or else the reason for refusing the route.
  */
 static enum path_status
 check_flow(struct rib_view *rib, const struct peer *peer, uint32_t received,
@@ -225,7 +227,7 @@ check_flow(struct rib_view *rib, const struct peer *peer, uint32_t received,
 
 	return conf != NULL && conf->validate_flows ?
 	    flowspec_validate(peer->instance, received, destination) :
-	    PATH_IS_BEST;
+	    PATH_ELIGIBLE;
 }
 
 uint32_t
@@ -237,7 +239,7 @@ import_policy_apply(struct import_cache *cache, struct rib_view *rib,
 
 	if (family->safi == SAFI_FLOW &&
 	    (*refusal = check_flow(rib, peer, received, prefix)) !=
-		PATH_IS_BEST)
+		PATH_ELIGIBLE)
 		return 0;
 	if (rib != cache->rib || family != cache->family)
 		filter_cache_clear(&cache->results);

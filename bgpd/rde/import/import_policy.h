@@ -43,5 +43,5 @@ uint32_t import_policy_apply(struct import_cache *, struct rib_view *,
  * observer can report each rule for `bgpctl explain`. The result is discarded.
  */
 void import_policy_trace(const struct rib_view *, const struct family *,
-    const struct policy_target *, const struct program *, struct observer *,
-    uint32_t received, const struct prefix *);
+    const struct policy_target *, const struct filter_program *,
+    struct filter_observer *, uint32_t received, const struct prefix *);

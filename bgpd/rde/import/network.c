@@ -62,7 +62,7 @@ network_withdraw(const struct prefix *prefix, uint16_t source)
 }
 
 uint32_t
-network_make_route(const struct config *config, const struct attrset *base,
+network_make_attrset(const struct config *config, const struct attrset *base,
     const struct action *actions, size_t count, const struct prefix *prefix)
 {
 	struct filter_ctx filter = { config->global.as,
@@ -135,7 +135,7 @@ announce_key(struct rib_table *t, const uint8_t *key, uint16_t source,
 	} else if (p != NULL && p->received == attrset) {
 		rib_refresh_path(t, p);
 	} else {
-		id = rib_enter(t, key);
+		id = rib_find_or_add(t, key);
 		p = path_at(rib_put_path(t, entry_at(t, id), p, attrset));
 		rib_accept_path(p, attrset);
 		rib_decide(t, id);

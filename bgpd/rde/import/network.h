@@ -49,7 +49,7 @@ uint32_t network_attrset(const struct config *, const struct network_item *,
  * reference to the result, or 0 if the result is too long. Our own routes do
  * not pass the inbound filters, so these actions are their only import policy.
  */
-uint32_t network_make_route(const struct config *, const struct attrset *,
+uint32_t network_make_attrset(const struct config *, const struct attrset *,
     const struct action *, size_t count, const struct prefix *);
 
 /*

@@ -13,7 +13,7 @@ cluster_of(const struct config *config)
  * then the source peer, which has the BGP identifier, may have been freed.
  */
 uint32_t
-reflect_route(const struct config *config, uint32_t attrset)
+reflect_attrset(const struct config *config, uint32_t attrset)
 {
 	static struct buf clusters;
 	uint8_t originator[4];

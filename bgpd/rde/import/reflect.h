@@ -13,7 +13,7 @@
  * cluster id to its CLUSTER_LIST. Takes over the reference to `attrset`, and
  * returns a reference to the result, or 0 if the result is too long.
  */
-uint32_t reflect_route(const struct config *, uint32_t attrset);
+uint32_t reflect_attrset(const struct config *, uint32_t attrset);
 
 /*
  * Returns true if the ORIGINATOR_ID is our router id, or if we are a route

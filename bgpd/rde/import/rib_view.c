@@ -84,7 +84,7 @@ fill_entry(struct rib_view_cache *cache, struct rib_view *rib,
 	uint32_t *link = clear_entry(cache);
 
 	PATH_FOREACH(stored, entry_at(t, id)) {
-		enum path_status refusal = PATH_IS_BEST;
+		enum path_status refusal = PATH_ELIGIBLE;
 		struct path p = *stored;
 
 		if (runtime->is_dryrun &&
@@ -96,7 +96,7 @@ fill_entry(struct rib_view_cache *cache, struct rib_view *rib,
 			p.accepted = import_policy_apply(&cache->import, rib,
 			    t->family, peers[p.peer], p.received, &prefix,
 			    &refusal);
-		p.status = p.accepted != 0 ? OUT_NOT_EVALUATED : refusal;
+		p.status = p.accepted != 0 ? INELIGIBLE_NO_EVALUATE : refusal;
 		link = append(link, p);
 	}
 	link = append_network(link, &runtime->configured[t->family->id], id);
@@ -122,7 +122,7 @@ rib_view_entry(struct rib_view_cache *cache, struct rib_view *rib,
 }
 
 uint32_t
-rib_view_choose(struct rib_view_cache *cache, const struct path *candidates,
+rib_view_best_of(struct rib_view_cache *cache, const struct path *candidates,
     size_t count)
 {
 	uint32_t *link = clear_entry(cache);

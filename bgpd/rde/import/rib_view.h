@@ -43,5 +43,5 @@ const struct rib_entry *rib_view_entry(struct rib_view_cache *,
  * returns the attribute set of the best, or 0 if no path is eligible. The
  * result is valid until the cache is next used or ends.
  */
-uint32_t rib_view_choose(struct rib_view_cache *, const struct path *,
+uint32_t rib_view_best_of(struct rib_view_cache *, const struct path *,
     size_t count);

@@ -64,7 +64,8 @@ runtime_config_neighbor(const struct runtime_config *runtime,
 	 * session. In a real reload other code ends it.
 	 */
 	if (runtime->is_dryrun &&
-	    ((conf->down && !peer->conf.down) || peer_exceeds(peer, conf)))
+	    ((conf->down && !peer->conf.down) ||
+		peer_exceeds_max_prefix(peer, conf)))
 		return NULL;
 	return conf;
 }

@@ -20,7 +20,7 @@ struct import_policy {
 	 */
 	const struct neighbor_conf *conf;
 
-	const struct program *program;
+	const struct filter_program *program;
 };
 
 /* Describes one RIB: the Loc-RIB or an `rde rib`. See rib_view.h. */

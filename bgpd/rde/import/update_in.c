@@ -32,7 +32,7 @@ filter_path(struct import_cache *cache, const struct rib_table *t,
 	if (p->accepted == 0)
 		p->status = refusal;
 	p->suppressed = damping_applies(peers[p->peer], t->family) &&
-	    damping_of(peers[p->peer], &prefix).reuse_in > 0;
+	    damping_state(peers[p->peer], &prefix).reuse_in > 0;
 }
 
 static void
@@ -57,7 +57,7 @@ refilter_entry(struct rib_table *t, uint32_t id, void *cache)
 		if (peer_is_local(p->peer) || peers[p->peer]->down)
 			continue;
 		filter_path(cache, t, e, p);
-		peer_report(peers[p->peer]);
+		peer_schedule_report(peers[p->peer]);
 	}
 	rib_decide(t, id);
 }
@@ -71,7 +71,7 @@ static void
 revalidate_entry(struct rib_table *t, uint32_t id, void *cache)
 {
 	refilter_entry(t, id, cache);
-	rib_touch(t, id);
+	rib_notify_subscribers(t, id);
 }
 
 /* Runs one time slice of a table walk. Returns true if the walk is finished. */
@@ -100,7 +100,7 @@ validate_slice(void)
 }
 
 void
-import_init(void)
+update_in_init(void)
 {
 	walk_register(WALK_FILTER, filter_slice);
 	walk_register(WALK_VALIDATE, validate_slice);
@@ -348,7 +348,7 @@ put_path(struct nlri_list *r, uint32_t id, uint32_t path, uint32_t received)
 
 /*
  * Returns true if one more path would exceed the peer's max-prefix. Stale paths
- * are about to be removed, so peer_load() discounts them.
+ * are about to be removed, so peer_max_prefix_count() discounts them.
  */
 static bool
 is_at_limit(const struct peer *peer)
@@ -356,7 +356,7 @@ is_at_limit(const struct peer *peer)
 	uint32_t limit = peer->conf.max_prefix;
 
 	return limit != 0 && peer->stats.received >= limit &&
-	    peer_load(peer, &peer->conf) >= limit;
+	    peer_max_prefix_count(peer, &peer->conf) >= limit;
 }
 
 /*
@@ -369,7 +369,8 @@ announce_one(struct nlri_list *r, uint32_t common, uint32_t diag_attr)
 {
 	struct rib_table *t = r->table;
 	bool at_limit = is_at_limit(r->peer);
-	uint32_t id = at_limit ? rib_find(t, r->key) : rib_enter(t, r->key);
+	uint32_t id = at_limit ? rib_find(t, r->key) :
+				 rib_find_or_add(t, r->key);
 	uint32_t path = find_path(r, id), own;
 
 	if (path == 0 && at_limit) {
@@ -386,7 +387,7 @@ announce_one(struct nlri_list *r, uint32_t common, uint32_t diag_attr)
 	 * A stale path that is announced again counts against max-prefix again.
 	 */
 	if (at_limit && !r->peer->stopped &&
-	    peer_exceeds(r->peer, &r->peer->conf))
+	    peer_exceeds_max_prefix(r->peer, &r->peer->conf))
 		peer_stop_at_limit(r->peer, t->family, INBOUND);
 	if (path != 0 && diag_attrs_exist())
 		diag_attr_attach(path, diag_attr);
@@ -603,7 +604,8 @@ end_of_rib_family(const struct update *u, struct span body)
 }
 
 void
-import_update(struct import_cache *cache, struct peer *peer, struct span body)
+update_in_process(struct import_cache *cache, struct peer *peer,
+    struct span body)
 {
 	static struct update u;
 	struct decode_opts opts = { .as4 = peer->session.as4,
@@ -620,10 +622,10 @@ import_update(struct import_cache *cache, struct peer *peer, struct span body)
 	else if (end_of_rib_family(&u, body) != NULL)
 		eor_in_on_end_of_rib(peer, end_of_rib_family(&u, body));
 
-	for (size_t i = 0; i < ROUTE_PLACES; i++)
+	for (size_t i = 0; i < NLRI_LOCATIONS; i++)
 		if (should_process(peer, &u.withdrawn[i]))
 			withdraw(peer, &u.withdrawn[i]);
-	for (size_t i = 0; i < ROUTE_PLACES; i++) {
+	for (size_t i = 0; i < NLRI_LOCATIONS; i++) {
 		if (!should_process(peer, &u.announced[i]))
 			continue;
 		if (verdict == VERDICT_WITHDRAW)

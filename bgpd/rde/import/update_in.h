@@ -11,7 +11,7 @@
 #include "bgpd/rde/import/import_policy.h"
 
 /* Processes one UPDATE. `body` is the message without its header. */
-void import_update(struct import_cache *, struct peer *, struct span body);
+void update_in_process(struct import_cache *, struct peer *, struct span body);
 
 /* Registers the table walks that filter the stored paths again. */
-void import_init(void);
+void update_in_init(void);

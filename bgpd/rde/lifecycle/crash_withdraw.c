@@ -89,7 +89,7 @@ void
 crash_withdraw_adopt(struct peer *peer)
 {
 	FAMILY_FOREACH(f, peer->session.families) {
-		struct peer_af_out *m = &peer->members[f->id];
+		struct peer_af_out *m = &peer->af_out[f->id];
 		bool awaited_end_of_rib = m->awaits_end_of_rib;
 
 		peer->af[f->id].complete = true;
@@ -174,7 +174,7 @@ next_advertised(const struct dead_rde *d, const struct old_member *old)
 	uint64_t sent = old_word(d, group, ADVERTISED_SENT, entry) ^
 	    old_word(d, old->owner, ADVERTISED_SENT, entry);
 
-	return (sent | old_word(d, group, ADVERTISED_IN_DOUBT, entry)) >>
+	return (sent | old_word(d, group, ADVERTISED_UNFLUSHED, entry)) >>
 	    entry % 64;
 }
 
@@ -206,7 +206,7 @@ static bool
 has_route(const struct peer_af_out *m, uint32_t id)
 {
 	struct adjout_entry sent =
-	    adjout_open(adj_rib_out_get(&m->group->adj_rib_out, id));
+	    adjout_unpack(adj_rib_out_get(&m->group->adj_rib_out, id));
 
 	return adjout_for(&sent, m->peer) != 0;
 }
@@ -276,9 +276,9 @@ find_member(const struct old_member *old)
 
 	if (peer == NULL || peer->stopped ||
 	    peer->session.serial != old->stored.serial ||
-	    peer->members[old->stored.family].group == NULL)
+	    peer->af_out[old->stored.family].group == NULL)
 		return NULL;
-	return &peer->members[old->stored.family];
+	return &peer->af_out[old->stored.family];
 }
 
 /*
@@ -333,7 +333,7 @@ run(void *arg UNUSED)
 	VEC_FOREACH(d, &dead)
 		if (!read_bitmaps(d))
 			return true;
-	if (rde.config == NULL || deferral_is_on())
+	if (rde.config == NULL || selection_deferral_is_active())
 		return false;
 	for (size_t i = dead.count; i-- > 0;) {
 		if (!withdraw(&dead.items[i]))

@@ -33,7 +33,7 @@
  */
 struct peer_snapshot {
 	struct peer peer;
-	struct ctl_effect effect;
+	struct ctl_route_changes effect;
 
 	/* The peer had been sent this many prefixes when the dry run began. */
 	uint64_t sent;
@@ -129,7 +129,7 @@ add_network(struct prefix_map *maps, const struct network_item *item,
 
 	if (attrset == 0)
 		return;
-	id = rib_enter(map->table, item->key);
+	id = rib_find_or_add(map->table, item->key);
 	if (prefix_map_get(map, id) == 0)
 		prefix_map_set(map, id, attrset);
 	attrset_release(attrset);
@@ -232,7 +232,8 @@ differs_for_peer(const struct key_pair *c, const struct peer *peer,
 		return current != proposed;
 	return !export_attrs_same_nexthop(&c->before, current, &c->after,
 		   proposed, &ctx) ||
-	    !export_attrs_alike(&c->before, current, &c->after, proposed);
+	    !export_attrs_same_encoding(&c->before, current, &c->after,
+		proposed);
 }
 
 /*
@@ -243,11 +244,11 @@ static void
 compare_adjouts(const struct key_pair *c, uint32_t id, uint32_t from,
     uint32_t to)
 {
-	struct adjout_entry current = adjout_open(from),
-			    proposed = adjout_open(to);
+	struct adjout_entry current = adjout_unpack(from),
+			    proposed = adjout_unpack(to);
 
 	if (from == to &&
-	    (to == 0 || update_group_key_encodes_alike(&c->before, &c->after)))
+	    (to == 0 || update_group_key_same_encoding(&c->before, &c->after)))
 		return;
 	VEC_FOREACH(snapshot, &c->members) {
 		uint32_t before = adjout_for(&current, &(*snapshot)->peer);
@@ -325,7 +326,7 @@ send_record(enum control_type type, const void *record, size_t size)
 }
 
 static bool
-is_affected(const struct ctl_effect *e)
+is_affected(const struct ctl_route_changes *e)
 {
 	for (size_t d = 0; d < DIFFERENCES; d++)
 		if (e->accepted[d].count > 0 || e->sent[d].count > 0)
@@ -365,7 +366,7 @@ finish(void)
 		if (*snapshot != NULL)
 			predict_max_prefix_out(*snapshot);
 		if (*snapshot != NULL && is_affected(&(*snapshot)->effect))
-			send_record(CTL_EFFECT, &(*snapshot)->effect,
+			send_record(CTL_ROUTE_CHANGES, &(*snapshot)->effect,
 			    sizeof((*snapshot)->effect));
 		free(*snapshot);
 	}
@@ -450,7 +451,7 @@ predict_max_prefix_in(const struct peer_snapshot *snapshot)
 	    config_neighbor(dryrun.runtime->config, &snapshot->peer.conf.key);
 	struct ctl_reset reset = { .address = snapshot->effect.address };
 
-	if (conf == NULL || !peer_exceeds(&snapshot->peer, conf))
+	if (conf == NULL || !peer_exceeds_max_prefix(&snapshot->peer, conf))
 		return;
 	memcpy(reset.interface, snapshot->effect.interface,
 	    sizeof(reset.interface));
@@ -466,7 +467,7 @@ take_snapshot(const struct peer *peer)
 	struct peer_snapshot *snapshot = xcalloc(1, sizeof(*snapshot));
 
 	snapshot->peer = *peer;
-	snapshot->sent = peer_sent(peer);
+	snapshot->sent = update_group_prefixes_sent(peer);
 	snapshot->effect.address = prefix_of_host(&peer->session.remote);
 	memcpy(snapshot->effect.interface, peer->session.neighbor.interface,
 	    INTERFACE_SIZE);
@@ -474,8 +475,8 @@ take_snapshot(const struct peer *peer)
 	*VEC_REACH(&dryrun.snapshots, peer->id) = snapshot;
 	predict_max_prefix_in(snapshot);
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (peer->members[f].group != NULL)
-			add_to_key_pair(snapshot, peer->members[f].group);
+		if (peer->af_out[f].group != NULL)
+			add_to_key_pair(snapshot, peer->af_out[f].group);
 }
 
 bool
@@ -505,7 +506,7 @@ dryrun_start(struct config *config)
 		return false;
 	dryrun.runtime = runtime_config_new(config, true);
 	dryrun.cursor = rib_cursor_on(&default_instance, ALL_FAMILIES);
-	LIST_FOREACH(peer, &sessions, link)
+	LIST_FOREACH(peer, &live_peers, link)
 		take_snapshot(peer);
 	task_wake(&task);
 	return true;

@@ -43,7 +43,7 @@ uint64_t
 memory_usage_records(uint32_t consumer)
 {
 	if (consumer >= USAGE_FIRST_CACHE)
-		return rpki_records_of(consumer - USAGE_FIRST_CACHE);
+		return rpki_cache_record_count(consumer - USAGE_FIRST_CACHE);
 	return peers[consumer]->stats.received;
 }
 
@@ -67,7 +67,7 @@ next_consumer(uint32_t consumer)
 
 	if (consumer >= USAGE_FIRST_CACHE)
 		return (consumer + 1) % nitems(accounts);
-	peer = consumer == 0 ? LIST_FIRST(&sessions) :
+	peer = consumer == 0 ? LIST_FIRST(&live_peers) :
 			       LIST_NEXT(peers[consumer], link);
 	return peer != NULL ? peer->id : USAGE_FIRST_CACHE;
 }

@@ -27,8 +27,8 @@ send_reports(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 				continue;
 			report = (struct msg_report){ p->id, p->consumed,
 				p->stats };
-			report.stats.sent = peer_sent(p);
-			report.stats.pending = peer_unexported(p);
+			report.stats.sent = update_group_prefixes_sent(p);
+			report.stats.pending = update_group_prefixes_pending(p);
 			put_bytes(out, &report, sizeof(report));
 			p->consumed = 0;
 		}
@@ -55,13 +55,14 @@ configure(struct peer *peer)
 
 	if (conf != NULL)
 		peer->conf = *conf;
-	if (peer->session.families != 0 && peer_exceeds(peer, &peer->conf))
+	if (peer->session.families != 0 &&
+	    peer_exceeds_max_prefix(peer, &peer->conf))
 		peer_stop_at_limit(peer,
 		    &families[__builtin_ctz(peer->session.families)], INBOUND);
 }
 
 void
-peer_configure_all(void)
+peer_fsm_configure_all(void)
 {
 	struct peer *peer;
 
@@ -70,12 +71,12 @@ peer_configure_all(void)
 		peers[id]->session.remote_as = rde.config->global.as;
 		peers[id]->session.local_as = rde.config->global.as;
 	}
-	LIST_FOREACH(peer, &sessions, link)
+	LIST_FOREACH(peer, &live_peers, link)
 		configure(peer);
 }
 
 struct peer *
-peer_up(struct instance *instance, uint16_t id,
+peer_fsm_up(struct instance *instance, uint16_t id,
     const struct msg_session *session)
 {
 	struct peer *peer = peer_add(instance, id, session);
@@ -87,7 +88,7 @@ peer_up(struct instance *instance, uint16_t id,
 	peer->nexthop = nexthop_intern(&instance->nexthops, &session->remote);
 
 	nexthop_at(peer->nexthop)->owner = id;
-	nexthop_ask(peer->nexthop);
+	nexthop_track(peer->nexthop);
 
 	configure(peer);
 	update_group_join(peer);
@@ -105,7 +106,7 @@ peer_fsm_update_addresses(struct peer *peer, const struct msg_session *session)
 	for (size_t f = 0; f < FAMILY_COUNT; f++) {
 		after = export_nexthop_ctx(peer, &families[f]);
 		if (memcmp(&before[f], &after, sizeof(after)) != 0)
-			update_group_refresh(&peer->members[f]);
+			update_group_refresh(&peer->af_out[f]);
 	}
 }
 
@@ -125,7 +126,7 @@ peer_fsm_begin_restart(struct peer *peer, uint32_t kept_families)
 	stale_mark(peer, ALL_FAMILIES);
 	if (!peer->session.graceful_notification) {
 		stale_purge_older(peer, kept_families);
-		stale_unlimit(peer, kept_families);
+		stale_timer_stop(peer, kept_families);
 	}
 	stale_purge(peer, ~kept_families);
 	channel_send(rde.sessions, MSG_SESSION_RESTARTING, peer->id, NULL, 0);
@@ -139,14 +140,14 @@ peer_fsm_end_restart(struct peer *peer, const struct msg_session *session)
 	peer->stats = (struct route_stats){ .received = peer->stats.received,
 		.accepted = peer->stats.accepted };
 	peer->consumed = peer->backlog = 0;
-	peer->arrival = (struct resync_state){ 0 };
+	peer->resync = (struct resync_state){ 0 };
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
 		peer->af[f].complete = false;
 	stale_purge(peer, ~(session->families & session->preserved));
 	configure(peer);
-	stale_limit(peer);
+	stale_timer_start(peer);
 	update_group_join(peer);
-	peer_report(peer);
+	peer_schedule_report(peer);
 }
 
 void
@@ -164,5 +165,5 @@ peer_fsm_down(struct peer *peer)
 		if (peer->af[f].paths > 0)
 			walk_table(WALK_PURGE, &peer->instance->tables[f]);
 	if (peer->stats.received == 0)
-		peer_emptied(peer);
+		peer_free_if_down(peer);
 }

@@ -16,7 +16,7 @@ void peer_fsm_init(void);
  * Creates and returns the peer of a new session, and starts to send it the
  * table.
  */
-struct peer *peer_up(struct instance *, uint16_t id,
+struct peer *peer_fsm_up(struct instance *, uint16_t id,
     const struct msg_session *);
 
 /*
@@ -44,4 +44,4 @@ void peer_fsm_end_restart(struct peer *, const struct msg_session *);
 void peer_fsm_down(struct peer *);
 
 /* Gives every peer its settings from a new configuration. */
-void peer_configure_all(void);
+void peer_fsm_configure_all(void);

@@ -91,7 +91,7 @@ on_tables_follow_config(void)
 {
 	log_debug("reload: the new configuration is applied to all routes");
 	export_resume(EXPORT_PAUSE_RELOAD);
-	channel_send(rde.parent, MSG_CONFIG_SETTLED, 0, NULL, 0);
+	channel_send(rde.parent, MSG_CONFIG_CONVERGED, 0, NULL, 0);
 }
 
 bool
@@ -105,7 +105,7 @@ reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 	rde.config = staged;
 	staged = NULL;
 
-	peer_configure_all();
+	peer_fsm_configure_all();
 	update_group_reconfigure_all();
 	fib_feed_configure();
 	vrf_feed_configure();

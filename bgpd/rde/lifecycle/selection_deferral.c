@@ -15,8 +15,8 @@
 #define POLL_MS 20
 
 /*
- * After MSG_WAIT_OVER, the RDE has at most this long to finish its background
- * work on the routes that have come.
+ * After MSG_DEFERRAL_WAIT_OVER, the RDE has at most this long to finish its
+ * background work on the routes that have come.
  */
 #define CATCH_UP_MAX_MS 5000
 
@@ -46,7 +46,8 @@ static struct event *timer;
 static bool is_recovery;
 
 /*
- * The deferral ends by this time, in clock_ms(). It is 0 until MSG_WAIT_OVER.
+ * The deferral ends by this time, in clock_ms(). It is 0 until
+ * MSG_DEFERRAL_WAIT_OVER.
  */
 static uint64_t finish_by;
 
@@ -57,11 +58,11 @@ static uint64_t finish_by;
 static bool
 is_missing_paths(const struct peer *peer)
 {
-	const struct resync_state *resync = &peer->arrival;
+	const struct resync_state *resync = &peer->resync;
 
-	return resync->resynced && resync->refreshed == 0 &&
+	return resync->resynced && resync->eorr_families == 0 &&
 	    resync->expected != PATHS_UNKNOWN &&
-	    2 * resync->most < resync->expected;
+	    2 * resync->max_paths < resync->expected;
 }
 
 /*
@@ -72,7 +73,7 @@ is_missing_paths(const struct peer *peer)
 static bool
 awaits_first_end_of_rib(const struct peer *peer)
 {
-	return peer->arrival.expected == PATHS_UNKNOWN &&
+	return peer->resync.expected == PATHS_UNKNOWN &&
 	    peer->session.can_restart &&
 	    peer->stats.ends_of_rib_in <
 	    (uint64_t)__builtin_popcount(peer->session.families);
@@ -85,14 +86,14 @@ awaits_first_end_of_rib(const struct peer *peer)
 static bool
 has_stopped_growing(struct peer *peer)
 {
-	struct resync_state *resync = &peer->arrival;
+	struct resync_state *resync = &peer->resync;
 	uint64_t quiet = QUIET_MS;
 
-	if (resync->grew_at == 0 || peer->stats.received > resync->most)
+	if (resync->grew_at == 0 || peer->stats.received > resync->max_paths)
 		resync->grew_at = clock_ms();
-	resync->most = MAX(resync->most, peer->stats.received);
+	resync->max_paths = MAX(resync->max_paths, peer->stats.received);
 	if (resync->resynced &&
-	    resync->most >= resync->expected - resync->expected / 100)
+	    resync->max_paths >= resync->expected - resync->expected / 100)
 		quiet = QUIET_FULL_MS;
 	else if (is_missing_paths(peer) || awaits_first_end_of_rib(peer))
 		quiet = QUIET_SHORT_MS;
@@ -117,8 +118,8 @@ is_table_complete(struct peer *peer)
 {
 	const struct msg_session *s = &peer->session;
 
-	if (peer->arrival.resynced)
-		return (s->families & ~peer->arrival.refreshed) == 0 ||
+	if (peer->resync.resynced)
+		return (s->families & ~peer->resync.eorr_families) == 0 ||
 		    has_stopped_growing(peer);
 	return has_every_end_of_rib(peer) ||
 	    (s->can_restart ? s->has_restarted : has_stopped_growing(peer));
@@ -130,11 +131,11 @@ report_complete_tables(void)
 {
 	struct peer *peer;
 
-	LIST_FOREACH(peer, &sessions, link) {
+	LIST_FOREACH(peer, &live_peers, link) {
 		if (peer->stopped || !is_table_complete(peer) ||
-		    peer->arrival.reported)
+		    peer->resync.reported)
 			continue;
-		peer->arrival.reported = true;
+		peer->resync.reported = true;
 		channel_send(rde.sessions, MSG_TABLE_COMPLETE, peer->id, NULL,
 		    0);
 	}
@@ -151,7 +152,7 @@ is_idle(void)
 				return false;
 	return !barrier_is_set() && !walk_is_busy(WALK_DECIDE) &&
 	    !walk_is_busy(WALK_FILTER) && !walk_is_busy(WALK_VALIDATE) &&
-	    flowspec_validation_is_up_to_date() && rpki_is_settled();
+	    flowspec_validation_is_up_to_date() && rpki_is_idle();
 }
 
 static void
@@ -181,9 +182,9 @@ reset_unrefreshed_peers(uint64_t now)
 	    500UL * rde.config->global.selection_deferral);
 	struct peer *peer;
 
-	LIST_FOREACH(peer, &sessions, link)
+	LIST_FOREACH(peer, &live_peers, link)
 		if (is_missing_paths(peer) &&
-		    now >= peer->arrival.grew_at + refresh_timeout)
+		    now >= peer->resync.grew_at + refresh_timeout)
 			peer_stop(peer,
 			    (struct msg_stop){ ERR_CEASE,
 				.subcode = CEASE_RESET },
@@ -205,7 +206,7 @@ on_timer(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 void
 selection_deferral_start(void)
 {
-	if (rde.config->global.start == START_AFRESH)
+	if (rde.config->global.start == START_COLD)
 		return;
 	is_recovery = rde.config->global.start == START_IN_SESSION;
 	export_pause(EXPORT_PAUSE_DEFERRAL);
@@ -216,14 +217,14 @@ selection_deferral_start(void)
 void
 selection_deferral_expect_paths(struct peer *peer, uint64_t paths_before)
 {
-	peer->arrival = (struct resync_state){ .resynced = true,
+	peer->resync = (struct resync_state){ .resynced = true,
 		.expected = paths_before };
 }
 
 bool
-deferral_on_wait_over(struct imsg *msg, void *arg UNUSED)
+selection_deferral_on_wait_over(struct imsg *msg, void *arg UNUSED)
 {
-	if (!deferral_is_on() || !cursor_done(&msg->body))
+	if (!selection_deferral_is_active() || !cursor_done(&msg->body))
 		return false;
 	report_complete_tables();
 	reset_unrefreshed_peers(clock_ms());
@@ -232,7 +233,7 @@ deferral_on_wait_over(struct imsg *msg, void *arg UNUSED)
 }
 
 bool
-deferral_is_on(void)
+selection_deferral_is_active(void)
 {
 	return timer != NULL;
 }

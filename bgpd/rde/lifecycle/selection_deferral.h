@@ -25,10 +25,11 @@ void selection_deferral_start(void);
 void selection_deferral_expect_paths(struct peer *, uint64_t paths);
 
 /*
- * Handles MSG_WAIT_OVER, by which the session engine says that it waits for no
- * more neighbors. The deferral ends when the RDE has processed the routes.
+ * Handles MSG_DEFERRAL_WAIT_OVER, by which the session engine says that it
+ * waits for no more neighbors. The deferral ends when the RDE has processed the
+ * routes.
  */
-bool deferral_on_wait_over(struct imsg *, void *);
+bool selection_deferral_on_wait_over(struct imsg *, void *);
 
 /* Returns true while the deferral lasts. */
-bool deferral_is_on(void);
+bool selection_deferral_is_active(void);

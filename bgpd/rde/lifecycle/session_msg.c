@@ -71,7 +71,7 @@ session_msg_on_up(struct imsg *msg, void *arg UNUSED)
 	    rde.config == NULL || msg->id == 0 || msg->id > SESSION_ID_MAX)
 		return false;
 	if ((existing = peers[msg->id]) == NULL)
-		peer_up(&default_instance, msg->id, &session);
+		peer_fsm_up(&default_instance, msg->id, &session);
 	else if (can_resume(existing, &session))
 		peer_fsm_end_restart(existing, &session);
 	else
@@ -136,7 +136,7 @@ import_messages(struct import_cache *cache, struct peer *peer, struct cursor *c)
 			return false;
 		while (!peer->stopped && message_next(&prefetched, &m)) {
 			if (message_type_of(m) == BGP_UPDATE)
-				import_update(cache, peer, message_body(m));
+				update_in_process(cache, peer, message_body(m));
 			else if (message_type_of(m) == BGP_ROUTE_REFRESH)
 				eor_in_on_refresh_marker(peer, message_body(m));
 			else
@@ -161,7 +161,7 @@ session_msg_on_updates(struct imsg *msg, void *arg UNUSED)
 	import_cache_end(&cache);
 	if (!valid)
 		return false;
-	peer_report(peer);
+	peer_schedule_report(peer);
 	memory_shortage_note_input(peer->id);
 	if (channel_backlog(rde.parent) > PARENT_BACKLOG_MAX)
 		channel_pause(rde.sessions, true);
@@ -178,8 +178,8 @@ session_msg_on_refresh(struct imsg *msg, void *arg UNUSED)
 		return false;
 	if (peer == NULL)
 		return true;
-	eor_send_borr(&peer->members[family], &families[family]);
-	update_group_refresh(&peer->members[family]);
+	eor_send_borr(&peer->af_out[family], &families[family]);
+	update_group_refresh(&peer->af_out[family]);
 	return true;
 }
 
@@ -196,7 +196,7 @@ session_msg_on_written(struct imsg *msg, void *arg UNUSED)
 		if ((peer = session_peer(written.session)) == NULL)
 			continue;
 		peer->backlog -= MIN(written.bytes, peer->backlog);
-		update_group_on_credit(peer);
+		update_group_on_written(peer);
 	}
 	crash_withdraw_resume();
 	return true;

@@ -338,10 +338,10 @@ adds_non_transitive(const struct compiled_rule *c)
 /* Initializes a program's header, and reserves room for it in the buffer. */
 static void
 begin_program(const struct policy *p, const struct policy_target *target,
-    struct program *head, struct buf *scratch)
+    struct filter_program *head, struct buf *scratch)
 {
 	buf_extend(scratch, sizeof(*head));
-	*head = (struct program){ .config = p->config,
+	*head = (struct filter_program){ .config = p->config,
 		.aliases = &p->aliases,
 		.default_allow = target->direction == OUTBOUND &&
 		    target->conf->export_allowed };
@@ -349,7 +349,7 @@ begin_program(const struct policy *p, const struct policy_target *target,
 
 /* Appends a rule to the program in the buffer, and updates the header. */
 static void
-append_rule(struct program *head, struct buf *scratch,
+append_rule(struct filter_program *head, struct buf *scratch,
     const struct policy_target *target, const struct compiled_rule *c)
 {
 	put_bytes(scratch, &c, sizeof(void *));
@@ -358,14 +358,15 @@ append_rule(struct program *head, struct buf *scratch,
 	if (target->direction == OUTBOUND && target->peer->ebgp &&
 	    adds_non_transitive(c))
 		head->border_drops =
-		    attrset_border_drops(target->conf->transparent_as);
+		    attrset_ebgp_strip_kinds(target->conf->transparent_as);
 }
 
 /* Returns the interned program, and frees the buffer. */
-static const struct program *
-end_program(struct policy *p, const struct program *head, struct buf *scratch)
+static const struct filter_program *
+end_program(struct policy *p, const struct filter_program *head,
+    struct buf *scratch)
 {
-	const struct program *program;
+	const struct filter_program *program;
 
 	memcpy(scratch->data, head, sizeof(*head));
 	program = intern_object(&p->programs, scratch);
@@ -373,12 +374,12 @@ end_program(struct policy *p, const struct program *head, struct buf *scratch)
 	return program;
 }
 
-const struct program *
+const struct filter_program *
 policy_compile(struct policy *p, const struct policy_target *target)
 {
 	struct rule_list rules = select_rules(p, target);
 	struct buf scratch = { 0 };
-	struct program head;
+	struct filter_program head;
 
 	begin_program(p, target, &head, &scratch);
 	VEC_FOREACH(n, &rules) {
@@ -403,13 +404,13 @@ policy_compile(struct policy *p, const struct policy_target *target)
 	return end_program(p, &head, &scratch);
 }
 
-const struct program *
+const struct filter_program *
 policy_compile_verbatim(struct policy *p, const struct policy_target *target,
     struct rule_list *rules)
 {
 	struct prefix host = prefix_of_host(&target->peer->session.remote);
 	struct buf scratch = { 0 };
-	struct program head;
+	struct filter_program head;
 
 	begin_program(p, target, &head, &scratch);
 	VEC_FOREACH(rule, &p->config->rules) {

@@ -17,11 +17,11 @@
  */
 #define NEIGHBOR_ALIAS 1
 
+NO_PADDING_BEGIN
 /*
  * A compiled rule is a filter rule without its direction and its choice of
  * neighbors, which the compiler has already checked.
  */
-NO_PADDING_BEGIN
 struct compiled_rule {
 	uint16_t verdict; /* enum rule_verdict */
 	uint16_t quick;
@@ -30,9 +30,9 @@ struct compiled_rule {
 };
 NO_PADDING_END
 
-/* A program is the list of rules for one peer, direction and RIB. */
 NO_PADDING_BEGIN
-struct program {
+/* A program is the list of rules for one peer, direction and RIB. */
+struct filter_program {
 	const struct config *config; /* holds the sets that matches use */
 	const struct rs_aliases *aliases;
 
@@ -50,7 +50,8 @@ struct program {
 
 	/*
 	 * If the rules add a non-transitive community for an external neighbor,
-	 * this is the attrset_border_drops() of its session. Otherwise it is 0.
+	 * this is the attrset_ebgp_strip_kinds() of its session. Otherwise it
+	 * is 0.
 	 */
 	uint32_t border_drops;
 	size_t count;
@@ -86,7 +87,7 @@ void policy_free(struct policy *);
 size_t policy_bytes(const struct policy *);
 
 /* Returns the optimized program for the target. The policy owns it. */
-const struct program *policy_compile(struct policy *,
+const struct filter_program *policy_compile(struct policy *,
     const struct policy_target *);
 
 /*
@@ -94,7 +95,7 @@ const struct program *policy_compile(struct policy *,
  * `bgpctl explain`. The policy owns it. For each rule of the program, the index
  * of the configuration's rule is appended to the list, which the caller frees.
  */
-const struct program *policy_compile_verbatim(struct policy *,
+const struct filter_program *policy_compile_verbatim(struct policy *,
     const struct policy_target *, struct rule_list *);
 
 /* Returns the rule's array of `action_count` actions. */

@@ -45,11 +45,12 @@ record_non_transitive(struct filter_eval *eval, const struct compiled_rule *c)
  * is done.
  */
 static void
-strip_non_transitive(struct filter_eval *eval, const struct program *program)
+strip_non_transitive(struct filter_eval *eval,
+    const struct filter_program *program)
 {
 	attrset_strip_nontransitive(&eval->attrset, program->border_drops,
 	    buf_span(&added_non_transitive));
-	eval->attrset.flags |= ROUTE_STRIPPED;
+	eval->attrset.flags |= ATTRSET_STRIPPED;
 	added_non_transitive.len = 0;
 }
 
@@ -62,7 +63,7 @@ result_attrset(const struct filter_eval *eval, uint32_t input)
 }
 
 uint32_t
-filter_run(const struct program *program, const struct filter_ctx *ctx,
+filter_run(const struct filter_program *program, const struct filter_ctx *ctx,
     uint32_t attrset, const struct prefix *prefix, struct prefix_deps *deps)
 {
 	bool allowed = program->default_allow;

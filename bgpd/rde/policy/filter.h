@@ -40,18 +40,18 @@ struct as_list {
 };
 
 /* An observer is told the steps of a run, for `bgpctl explain`. */
-struct observer {
+struct filter_observer {
 	/*
 	 * This is called before the first rule, unless the program has no
 	 * rules.
 	 */
-	void (*start)(struct observer *, const struct attrset *);
+	void (*start)(struct filter_observer *, const struct attrset *);
 
 	/*
 	 * This is called for each rule that matches, after its actions.
 	 * `rule_index` is the rule's position in the program.
 	 */
-	void (*match)(struct observer *, size_t rule_index,
+	void (*match)(struct filter_observer *, size_t rule_index,
 	    const struct attrset *);
 };
 
@@ -71,10 +71,10 @@ struct filter_ctx {
 	 * This list is needed only if `neighbor_as` is 0. It may get
 	 * duplicates.
 	 */
-	struct as_list *named;
+	struct as_list *referenced_ases;
 
-	struct observer *observer; /* may be NULL */
-	enum family_id family;	   /* the route's address family */
+	struct filter_observer *observer; /* may be NULL */
+	enum family_id family;		  /* the route's address family */
 };
 
 /*
@@ -83,7 +83,7 @@ struct filter_ctx {
  * UPDATE. The caller keeps its reference to `attrset`. The run adds to the
  * prefix_deps, whose `count` and `results` the caller first sets to 0.
  */
-uint32_t filter_run(const struct program *, const struct filter_ctx *,
+uint32_t filter_run(const struct filter_program *, const struct filter_ctx *,
     uint32_t attrset, const struct prefix *, struct prefix_deps *);
 
 /*

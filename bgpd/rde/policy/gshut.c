@@ -2,7 +2,7 @@
 #include "bgpd/rde/policy/gshut.h"
 
 bool
-gshut_is_asked(uint32_t attrset)
+gshut_has_community(uint32_t attrset)
 {
 	struct attrset r;
 

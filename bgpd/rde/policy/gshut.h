@@ -8,7 +8,7 @@
 #include "common/base.h"
 
 /* Returns true if the attribute set has the GRACEFUL_SHUTDOWN community. */
-bool gshut_is_asked(uint32_t attrset);
+bool gshut_has_community(uint32_t attrset);
 
 /*
  * Adds the GRACEFUL_SHUTDOWN community, and sets LOCAL_PREF to 0. Releases the

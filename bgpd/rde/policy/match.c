@@ -98,7 +98,7 @@ as_in_bounds(uint32_t as, void *arg)
 	} else if (as_ctx->match->source == FROM_NEIGHBOR_AS) {
 		bounds.low = bounds.high = ctx->neighbor_as;
 		if (ctx->neighbor_as == 0)
-			VEC_PUSH(ctx->named, as);
+			VEC_PUSH(ctx->referenced_ases, as);
 	}
 	return bounds_hold(&bounds, as);
 }
@@ -152,7 +152,7 @@ list_referenced_ases(struct filter_eval *eval,
 		if (community_resolve(pattern, as, eval->ctx->local_as,
 			&mask) &&
 		    community_matches(&mask, set.data + at, size))
-			VEC_PUSH(eval->ctx->named, as);
+			VEC_PUSH(eval->ctx->referenced_ases, as);
 	}
 }
 
@@ -183,7 +183,7 @@ has_neighbor_alias(const struct filter_eval *eval, const uint8_t *community)
 	    community_field(COMMUNITY_BASIC, community, 1));
 
 	if (as != 0 && eval->ctx->neighbor_as == 0)
-		VEC_PUSH(eval->ctx->named, as);
+		VEC_PUSH(eval->ctx->referenced_ases, as);
 	return as != 0 && as == eval->ctx->neighbor_as;
 }
 

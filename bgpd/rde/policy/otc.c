@@ -30,7 +30,7 @@ receives_down(enum role role)
 }
 
 bool
-role_finds_leak(enum role role, uint32_t neighbor_as, const struct attrs *a)
+otc_is_leak(enum role role, uint32_t neighbor_as, const struct attrs *a)
 {
 	struct span otc;
 
@@ -40,7 +40,7 @@ role_finds_leak(enum role role, uint32_t neighbor_as, const struct attrs *a)
 }
 
 bool
-role_forbids_export(enum role role, uint32_t attrset)
+otc_forbids_export(enum role role, uint32_t attrset)
 {
 	struct attrset r;
 

@@ -21,13 +21,13 @@ enum role otc_role_toward(const struct peer *, const struct neighbor_conf *,
  * from a customer or route server client, or comes from a lateral peer and has
  * an OTC other than that peer's AS.
  */
-bool role_finds_leak(enum role, uint32_t neighbor_as, const struct attrs *);
+bool otc_is_leak(enum role, uint32_t neighbor_as, const struct attrs *);
 
 /*
  * Returns true if the route has OTC, and the neighbor is a provider, a lateral
  * peer or a route server, to which such a route must not be sent.
  */
-bool role_forbids_export(enum role, uint32_t attrset);
+bool otc_forbids_export(enum role, uint32_t attrset);
 
 /*
  * Adds OTC with the neighbor's AS to a route from a provider, lateral peer or

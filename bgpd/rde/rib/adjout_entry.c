@@ -26,7 +26,7 @@ adjout_intern(const struct adjout_item *list, size_t count)
 }
 
 struct adjout_entry
-adjout_open(uint32_t id)
+adjout_unpack(uint32_t id)
 {
 	const struct adjout_item *list;
 	size_t count;

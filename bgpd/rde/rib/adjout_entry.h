@@ -52,7 +52,7 @@ uint32_t adjout_intern(const struct adjout_item *, size_t count);
  * Unpacks an entry, which must not be an ADD-PATH set. The result is valid
  * while a reference to the entry is held.
  */
-struct adjout_entry adjout_open(uint32_t id);
+struct adjout_entry adjout_unpack(uint32_t id);
 
 /*
  * Returns the attribute set that an entry has for one peer, without a new

@@ -41,7 +41,7 @@ advertised_new_page(struct advertised *a, enum advertised_bitmap bitmap,
 	uint32_t id = slab_alloc(&pages);
 	struct advertised_page *page = slab_at(&pages, id);
 
-	if (bitmap == ADVERTISED_IN_DOUBT && list->first == 0)
+	if (bitmap == ADVERTISED_UNFLUSHED && list->first == 0)
 		LIST_INSERT_HEAD(&with_unflushed, a, link);
 	page->next = list->first;
 	page->bitmap = bitmap;
@@ -58,7 +58,7 @@ clear(struct advertised *a, enum advertised_bitmap bitmap)
 	struct advertised_pages *list = &a->bitmaps[bitmap];
 	struct advertised_page *page;
 
-	if (bitmap == ADVERTISED_IN_DOUBT && list->first != 0)
+	if (bitmap == ADVERTISED_UNFLUSHED && list->first != 0)
 		LIST_REMOVE(a, link);
 	while ((page = page_at(list->first)) != NULL) {
 		uint32_t id = list->first;
@@ -127,5 +127,5 @@ void
 advertised_on_flushed(void)
 {
 	while (!LIST_EMPTY(&with_unflushed))
-		clear(LIST_FIRST(&with_unflushed), ADVERTISED_IN_DOUBT);
+		clear(LIST_FIRST(&with_unflushed), ADVERTISED_UNFLUSHED);
 }

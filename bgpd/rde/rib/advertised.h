@@ -24,7 +24,7 @@
 
 enum advertised_bitmap {
 	ADVERTISED_SENT,
-	ADVERTISED_IN_DOUBT,
+	ADVERTISED_UNFLUSHED,
 	ADVERTISED_BITMAPS
 };
 
@@ -120,9 +120,9 @@ advertised_toggle(struct advertised *a, uint32_t entry)
  * between the group's toggle and a member's.
  */
 static inline void
-advertised_doubt(struct advertised *group, uint32_t entry)
+advertised_mark_unflushed(struct advertised *group, uint32_t entry)
 {
-	*advertised_word(group, ADVERTISED_IN_DOUBT, entry) |= 1ULL
+	*advertised_word(group, ADVERTISED_UNFLUSHED, entry) |= 1ULL
 	    << entry % 64;
 	atomic_signal_fence(memory_order_release);
 }

@@ -296,11 +296,16 @@ static const struct step steps[PATH_STATUS_COUNT] = {
 				    shorter_cluster_list, format_cost),
 	[LOST_ADDRESS] =	STEP("neighbor address", lower_address,
 				    format_address),
-	[OUT_NEXTHOP] =		{ .name = "next hop unreachable" },
-	[OUT_REPLACED] =	{ .name = "replaced by another network" },
-	[OUT_SESSION_DOWN] =	{ .name = "session down" },
-	[OUT_NOT_EVALUATED] =	{ .name = "no evaluate" },
-	[OUT_DAMPED] =		{ .name = "damped" },
+	[INELIGIBLE_NEXTHOP] =
+				{ .name = "next hop unreachable" },
+	[INELIGIBLE_REPLACED] =
+				{ .name = "replaced by another network" },
+	[INELIGIBLE_SESSION_DOWN] =
+				{ .name = "session down" },
+	[INELIGIBLE_NO_EVALUATE] =
+				{ .name = "no evaluate" },
+	[INELIGIBLE_DAMPED] =
+				{ .name = "damped" },
 	[REFUSED_BY_FILTER] =	{ .name = "filter" },
 	[REFUSED_LOOP] =	{ .name = "loop" },
 	[REFUSED_NEIGHBOR_AS] =	{ .name = "enforce neighbor-as" },
@@ -494,7 +499,7 @@ reachable(const struct packed_attrset *set, bool *waiting)
 	nh = nexthop_at(set->nexthop);
 	nh->used_in_decision = true;
 	if (nh->reach < REACH_VALID) {
-		nexthop_ask(set->nexthop);
+		nexthop_track(set->nexthop);
 		*waiting = true;
 	}
 	return nh->reach == REACH_VALID;
@@ -509,15 +514,15 @@ eligibility(const struct rib_entry *e, const struct path *p, bool *waiting)
 	if (peer_is_local(p->peer)) {
 		PATH_FOREACH(other, e)
 			if (other->peer > p->peer)
-				return OUT_REPLACED;
+				return INELIGIBLE_REPLACED;
 		return PATH_ELIGIBLE;
 	}
 	if (peers[p->peer]->down)
-		return OUT_SESSION_DOWN;
+		return INELIGIBLE_SESSION_DOWN;
 	if (p->suppressed)
-		return OUT_DAMPED;
+		return INELIGIBLE_DAMPED;
 	return reachable(attrset_at(p->accepted), waiting) ? PATH_ELIGIBLE :
-							     OUT_NEXTHOP;
+							     INELIGIBLE_NEXTHOP;
 }
 
 static void

@@ -49,11 +49,11 @@ enum path_status {
 	 * A path with one of these values passed the inbound filters, but was
 	 * not eligible for the decision.
 	 */
-	OUT_NEXTHOP,
-	OUT_REPLACED, /* another local source has the same network */
-	OUT_SESSION_DOWN,
-	OUT_NOT_EVALUATED, /* its RIB is configured with `no evaluate` */
-	OUT_DAMPED,
+	INELIGIBLE_NEXTHOP,
+	INELIGIBLE_REPLACED, /* another local source has the same network */
+	INELIGIBLE_SESSION_DOWN,
+	INELIGIBLE_NO_EVALUATE, /* its RIB is configured with `no evaluate` */
+	INELIGIBLE_DAMPED,
 
 	/* A path with one of these values was refused on import. */
 	REFUSED_BY_FILTER,
@@ -80,7 +80,7 @@ const char *path_status_name(enum path_status);
 static inline bool
 path_status_is_valid(enum path_status s)
 {
-	return s < OUT_NEXTHOP;
+	return s < INELIGIBLE_NEXTHOP;
 }
 
 /*

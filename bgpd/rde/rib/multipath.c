@@ -52,7 +52,7 @@ multipath_choose(struct multipath *m, const struct rib_entry *e,
 }
 
 uint32_t
-multipath_route(const struct rib_entry *e, size_t max_paths)
+multipath_attrset(const struct rib_entry *e, size_t max_paths)
 {
 	uint32_t members[MULTIPATH_MAX], attrset;
 	struct attrset ecmp = { 0 };

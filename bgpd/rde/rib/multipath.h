@@ -24,4 +24,4 @@ void multipath_choose(struct multipath *, const struct rib_entry *,
  * entry. With several ECMP paths, that set has only a next-hop group. Otherwise
  * it is the best path's set.
  */
-uint32_t multipath_route(const struct rib_entry *, size_t max_paths);
+uint32_t multipath_attrset(const struct rib_entry *, size_t max_paths);

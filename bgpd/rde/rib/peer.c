@@ -14,7 +14,7 @@
 #define REPORT_DELAY_MS 5
 
 struct peer *peers[PEER_ID_END];
-struct peer_list sessions;
+struct peer_list live_peers;
 
 /* This index finds the first peer of each AS's `next_of_as` chain. */
 static struct hash_index by_as;
@@ -70,7 +70,7 @@ unchain_by_as(struct peer *peer)
 }
 
 void
-peer_report(struct peer *peer)
+peer_schedule_report(struct peer *peer)
 {
 	if (peer_is_local(peer->id) || peer->gr_helper)
 		return;
@@ -110,7 +110,7 @@ create(struct instance *instance, uint16_t id)
 	peer->id = id;
 	peer->instance = instance;
 	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		peer->members[f].peer = peer;
+		peer->af_out[f].peer = peer;
 	return peer;
 }
 
@@ -130,7 +130,7 @@ peer_add(struct instance *instance, uint16_t id,
 
 	peer->session = *session;
 	peer->ebgp = session->remote_as != session->local_as;
-	LIST_INSERT_HEAD(&sessions, peer, link);
+	LIST_INSERT_HEAD(&live_peers, peer, link);
 	chain_by_as(peer);
 	return peer;
 }
@@ -143,13 +143,13 @@ peer_unlink(struct peer *peer)
 }
 
 uint64_t
-peer_load(const struct peer *peer, const struct neighbor_conf *conf)
+peer_max_prefix_count(const struct peer *peer, const struct neighbor_conf *conf)
 {
 	return peer->stats.received - MIN(stale_count(peer), conf->max_prefix);
 }
 
 void
-peer_emptied(struct peer *peer)
+peer_free_if_down(struct peer *peer)
 {
 	if (!peer->down)
 		return;

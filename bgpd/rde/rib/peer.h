@@ -54,7 +54,7 @@ struct peer_af_out {
 	 * This packs the UPDATEs that go to this member alone during one slice
 	 * of export. At other times it is NULL.
 	 */
-	struct packer *personal;
+	struct update_packer *own_packer;
 
 	/*
 	 * This is an index into the next-hop classes of the subgroup's packer.
@@ -68,7 +68,7 @@ struct peer_af_out {
 	uint32_t last_skip;
 
 	/* These say that End-of-RIB or EoRR is to follow the pending routes. */
-	bool awaits_end_of_rib, awaits_end_of_refresh;
+	bool awaits_end_of_rib, awaits_eorr;
 
 	/* This is set once the peer has been sent the whole table. */
 	bool has_table;
@@ -112,13 +112,13 @@ struct resync_state {
 	 * These are the families, as FAMILY_BIT()s, in which the peer has sent
 	 * BoRR, and those in which it has then sent EoRR (RFC 7313).
 	 */
-	uint32_t begun, refreshed;
+	uint32_t borr_families, eorr_families;
 
 	/*
 	 * `expected` is the peer's number of paths before the crash, or
 	 * PATHS_UNKNOWN. `max_paths` is the highest number seen since.
 	 */
-	uint64_t expected, most;
+	uint64_t expected, max_paths;
 
 	uint64_t grew_at; /* when `max_paths` last rose, in clock_ms() */
 	bool reported;	  /* MSG_TABLE_COMPLETE has been sent */
@@ -144,12 +144,12 @@ struct peer {
 	uint64_t gr_began_at;
 
 	struct event *stale_timer; /* NULL unless staletime is running */
-	struct resync_state arrival;
+	struct resync_state resync;
 
 	struct msg_session session;
 	struct neighbor_conf conf;
 
-	struct peer_af_out members[FAMILY_COUNT];
+	struct peer_af_out af_out[FAMILY_COUNT];
 	uint32_t nexthop; /* the next hop that is the peer's own address */
 
 	struct route_stats stats;
@@ -163,7 +163,7 @@ struct peer {
 extern struct peer *peers[PEER_ID_END];
 
 /* This list has the peers of all sessions, except for those that are `down`. */
-extern LIST_HEAD(peer_list, peer) sessions;
+extern LIST_HEAD(peer_list, peer) live_peers;
 
 /*
  * Creates the local peers, which are in the default instance. `send_reports` is
@@ -196,13 +196,13 @@ void peer_stop_at_limit(struct peer *, const struct family *, enum direction);
  * Call this when a peer has no paths left. If the peer is down, this frees it
  * and tells the session engine that its id can be used again.
  */
-void peer_emptied(struct peer *);
+void peer_free_if_down(struct peer *);
 
 /*
  * Queues a peer whose counters have changed, so that they are sent to the
  * session engine. It ignores local peers and those in graceful restart.
  */
-void peer_report(struct peer *);
+void peer_schedule_report(struct peer *);
 
 /* Returns true if the queue of reports is not empty. */
 bool peer_reports_are_due(void);
@@ -235,14 +235,16 @@ void peer_warn(struct peer *, const char *, ...) PRINTF_LIKE(2, 3);
  * Returns the number of the peer's paths that count against the inbound
  * max-prefix. Up to max-prefix stale paths are not counted.
  */
-uint64_t peer_load(const struct peer *, const struct neighbor_conf *);
+uint64_t peer_max_prefix_count(const struct peer *,
+    const struct neighbor_conf *);
 
 /* Returns true if the peer has more paths than the max-prefix of `conf`. */
 static inline bool
-peer_exceeds(const struct peer *peer, const struct neighbor_conf *conf)
+peer_exceeds_max_prefix(const struct peer *peer,
+    const struct neighbor_conf *conf)
 {
 	return conf->max_prefix != 0 &&
-	    peer_load(peer, conf) > conf->max_prefix;
+	    peer_max_prefix_count(peer, conf) > conf->max_prefix;
 }
 
 /* Returns true for the id of a local source of routes, which has no session. */

@@ -29,7 +29,7 @@ rib_table_init(struct rib_table *t, struct instance *instance,
 	    offsetof(struct rib_entry, key) + family->key_size);
 	if (outlasts_crash)
 		crash_file_attach(&t->entries, family->id);
-	rib_hold(t, rib_enter(t, zero));
+	rib_hold(t, rib_find_or_add(t, zero));
 }
 
 uint32_t
@@ -63,7 +63,7 @@ rib_find_prefix(const struct rib_table *t, const struct prefix *prefix)
 }
 
 uint32_t
-rib_enter(struct rib_table *t, const uint8_t *key)
+rib_find_or_add(struct rib_table *t, const uint8_t *key)
 {
 	uint32_t hash = rib_hash(t, key), id = find(t, key, hash);
 
@@ -227,7 +227,7 @@ notify(struct rib_subscriber *sub, uint32_t id)
 }
 
 void
-rib_touch(struct rib_table *t, uint32_t id)
+rib_notify_subscribers(struct rib_table *t, uint32_t id)
 {
 	VEC_FOREACH(sub, &t->subscribers)
 		notify(*sub, id);

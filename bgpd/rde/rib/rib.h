@@ -110,7 +110,7 @@ uint32_t rib_find_prefix(const struct rib_table *, const struct prefix *);
  * missing. The caller must give a new entry a path or call rib_hold() on it, or
  * else it is never freed.
  */
-uint32_t rib_enter(struct rib_table *, const uint8_t *key);
+uint32_t rib_find_or_add(struct rib_table *, const uint8_t *key);
 
 /*
  * Stores a received attribute set as the entry's youngest path, and returns the
@@ -143,7 +143,7 @@ void rib_drop_path(const struct rib_table *, struct rib_entry *, struct path *);
 void rib_decide(struct rib_table *, uint32_t id);
 
 /* Marks an entry for every subscriber, although its paths have not changed. */
-void rib_touch(struct rib_table *, uint32_t id);
+void rib_notify_subscribers(struct rib_table *, uint32_t id);
 
 /*
  * Adds a reference to an entry, which then keeps its id and key when its last

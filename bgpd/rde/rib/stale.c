@@ -60,7 +60,7 @@ set_timer(struct peer *peer)
 }
 
 void
-stale_unlimit(struct peer *peer, uint32_t family_bits)
+stale_timer_stop(struct peer *peer, uint32_t family_bits)
 {
 	FAMILY_FOREACH(f, family_bits)
 		peer->af[f->id].stale_until = 0;
@@ -71,7 +71,7 @@ void
 stale_purge(struct peer *peer, uint32_t family_bits)
 {
 	purge(peer, family_bits, 0);
-	stale_unlimit(peer, family_bits);
+	stale_timer_stop(peer, family_bits);
 }
 
 void
@@ -101,7 +101,7 @@ on_stale_timer(int fd UNUSED, short what UNUSED, void *arg)
 }
 
 void
-stale_limit(struct peer *peer)
+stale_timer_start(struct peer *peer)
 {
 	for (struct peer_af *af = peer->af; af < peer->af + FAMILY_COUNT; af++)
 		if (af->stale > 0 && af->kept_epochs > 0 &&

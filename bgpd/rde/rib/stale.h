@@ -30,10 +30,10 @@ void stale_purge_older(struct peer *, uint32_t family_bits);
  * Starts the neighbor's `staletime` in each family that has stale paths and in
  * which it is not running yet. When it expires, those paths are purged.
  */
-void stale_limit(struct peer *);
+void stale_timer_start(struct peer *);
 
 /* Stops the stale timer of these families. */
-void stale_unlimit(struct peer *, uint32_t family_bits);
+void stale_timer_stop(struct peer *, uint32_t family_bits);
 
 /* Returns the number of a peer's stale paths in all families. */
 uint64_t stale_count(const struct peer *);

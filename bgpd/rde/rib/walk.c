@@ -37,9 +37,9 @@ drop_paths(struct rib_table *t, uint32_t id,
 		rib_drop_path(t, e, p);
 		dropped = true;
 		if (!peer->down)
-			peer_report(peer);
+			peer_schedule_report(peer);
 		if (peer->stats.received == 0)
-			peer_emptied(peer);
+			peer_free_if_down(peer);
 	}
 	return dropped;
 }

@@ -96,7 +96,7 @@ rpki_families(void)
 	uint32_t bits = 0;
 
 	FAMILY_FOREACH(f, ALL_FAMILIES)
-		if (!f->is_private)
+		if (!f->is_vpn)
 			bits |= FAMILY_BIT(f->id);
 	return bits;
 }

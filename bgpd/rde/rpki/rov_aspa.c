@@ -135,7 +135,7 @@ measure_ramp(const struct config *config, unsigned int af,
 }
 
 enum avs
-rov_path(const struct config *config, enum role role, uint32_t neighbor_as,
+aspa_verify(const struct config *config, enum role role, uint32_t neighbor_as,
     unsigned int af, struct span as_path)
 {
 	static VEC(uint32_t) hops; /* no repeats; the origin is last */

@@ -35,5 +35,5 @@ uint32_t rov_origin_as(const struct config *, const struct attrset *);
  * neighbor sent it. The role is ours on the session (RFC 9234). With ROLE_NONE
  * the state is always AVS_UNKNOWN.
  */
-enum avs rov_path(const struct config *, enum role, uint32_t neighbor_as,
+enum avs aspa_verify(const struct config *, enum role, uint32_t neighbor_as,
     unsigned int af, struct span as_path);

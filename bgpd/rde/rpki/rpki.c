@@ -383,7 +383,7 @@ rpki_on_message(struct imsg *msg, void *arg UNUSED)
 }
 
 uint32_t
-rpki_records_of(uint32_t cache_id)
+rpki_cache_record_count(uint32_t cache_id)
 {
 	return MAX(caches[cache_id].committed.count,
 	    caches[cache_id].pending.count);
@@ -476,7 +476,7 @@ rpki_bytes(void)
 }
 
 bool
-rpki_is_settled(void)
+rpki_is_idle(void)
 {
 	return changed.count == 0 && revalidate_is_idle();
 }

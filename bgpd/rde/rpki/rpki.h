@@ -42,7 +42,7 @@ bool rpki_has_roa_of_length(unsigned int af, unsigned int len);
  * Returns true if every route that the committed changes affect has been marked
  * to be filtered again.
  */
-bool rpki_is_settled(void);
+bool rpki_is_idle(void);
 
 /*
  * Returns how many records are stored. A record that several caches have counts
@@ -60,7 +60,7 @@ size_t rpki_bytes(void);
  * Returns how many records one cache has: its committed number, or the number
  * with its unfinished batch if that is larger.
  */
-uint32_t rpki_records_of(uint32_t cache);
+uint32_t rpki_cache_record_count(uint32_t cache);
 
 /*
  * Makes the cache's present batch fail, when memory is short. The rest of the

@@ -47,8 +47,8 @@ lacks_prerequisite(const struct neighbor *n, const struct neighbor_conf *conf,
 {
 	const char *scope = n->key.interface, *depend = conf->depend_on;
 
-	if (conf->unprotected[0] != '\0')
-		strlcpy(why, conf->unprotected, size);
+	if (conf->auth_error[0] != '\0')
+		strlcpy(why, conf->auth_error, size);
 	else if (scope[0] != '\0' && interface_table_index(scope) == 0)
 		snprintf(why, size, "there is no interface %s", scope);
 	else if (depend[0] != '\0' && !interface_table_usable(depend))
@@ -71,7 +71,7 @@ admin_review(struct neighbor *n)
 	char why[REASON_SIZE];
 
 	if (neighbor_is_template(n)) {
-		strlcpy(n->history.error, n->conf.unprotected, REASON_SIZE);
+		strlcpy(n->history.error, n->conf.auth_error, REASON_SIZE);
 		if (n->down)
 			deferral_await(&n->awaited, false);
 		saved_state_review(n);
@@ -243,7 +243,7 @@ admin_dry_run(const struct neighbor *n, const struct neighbor_conf *conf,
 
 struct neighbor *
 admin_create(const struct neighbor_key *key, const struct neighbor_conf *conf,
-    const struct global_conf *global, const struct peer_state *earlier)
+    const struct global_conf *global, const struct saved_neighbor *earlier)
 {
 	struct neighbor *n = neighbor_new(key);
 

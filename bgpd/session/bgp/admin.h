@@ -13,7 +13,7 @@
  */
 struct neighbor *admin_create(const struct neighbor_key *,
     const struct neighbor_conf *, const struct global_conf *,
-    const struct peer_state *earlier);
+    const struct saved_neighbor *earlier);
 
 /* Sends the neighbor a Cease with this subcode, and frees the neighbor. */
 void admin_destroy(struct neighbor *, enum cease_reason);

@@ -48,7 +48,7 @@ check_address(const struct neighbor_conf *conf, int fd, struct buf *why)
 static bool
 check_key(const struct neighbor_conf *conf, int fd, struct buf *why)
 {
-	if (conf->md5_serial != 0 && os_evades_tcp_key(fd))
+	if (conf->md5_serial != 0 && os_accepted_unsigned(fd))
 		buf_printf(why, "it is not signed with the TCP MD5 key");
 	return why->len == 0;
 }
@@ -58,7 +58,7 @@ conn_auth_admits(struct neighbor *n, int fd)
 {
 	struct buf why = { 0 };
 
-	if (n->conf.unprotected[0] != '\0')
+	if (n->conf.auth_error[0] != '\0')
 		return false;
 	if (gtsm_check_accepted(&n->conf, fd, &why) &&
 	    check_address(&n->conf, fd, &why) && check_key(&n->conf, fd, &why))
@@ -108,7 +108,7 @@ conn_auth_hint(const struct neighbor *n)
 {
 	const struct neighbor_conf *conf = &n->conf;
 
-	if (n->down || conf->unprotected[0] != '\0' ||
+	if (n->down || conf->auth_error[0] != '\0' ||
 	    neighbor_is_connected(n) || !gets_no_answer(n))
 		return "";
 	if (conf->ipsec.ike)

@@ -544,8 +544,8 @@ neighbor_free(struct neighbor *n)
 {
 	gr_helper_purge(n);
 	deferral_await(&n->awaited, false);
-	if (!peer_state_is_blank(&n->saved))
-		saved_state_tx_send(&(struct peer_state){ .key = n->key });
+	if (!saved_neighbor_is_blank(&n->saved))
+		saved_state_tx_send(&(struct saved_neighbor){ .key = n->key });
 	observer_release(n);
 	event_free(n->timer);
 	free(n);

@@ -114,7 +114,7 @@ struct neighbor {
 	/* The selection deferral waits for this neighbor's routes. */
 	bool awaited;
 
-	struct peer_state saved; /* as last sent to the parent */
+	struct saved_neighbor saved; /* as last sent to the parent */
 
 	/* The neighbor has refused capabilities, so our next OPEN has none. */
 	bool fall_back;

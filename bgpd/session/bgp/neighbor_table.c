@@ -59,7 +59,7 @@ neighbor_table_find(const struct neighbor_key *key)
 
 static struct neighbor *
 add(const struct neighbor_key *key, const struct neighbor_conf *conf,
-    const struct peer_state *earlier)
+    const struct saved_neighbor *earlier)
 {
 	struct neighbor *n = admin_create(key, conf, &config->global, earlier);
 
@@ -151,7 +151,7 @@ neighbor_table_begin(struct config *first)
 }
 
 bool
-neighbor_table_restore(const struct peer_state *s)
+neighbor_table_restore(const struct saved_neighbor *s)
 {
 	struct addr addr = prefix_addr(&s->key.prefix);
 	const struct neighbor_conf *conf = key_is_template(&s->key) ?
@@ -297,8 +297,8 @@ admit_clone(const struct neighbor_conf *conf, const struct neighbor_key *key)
 		return "it is not a neighbor";
 	if (neighbor_table_find(&conf->key)->down)
 		return "its template is down";
-	if (conf->unprotected[0] != '\0')
-		return conf->unprotected;
+	if (conf->auth_error[0] != '\0')
+		return conf->auth_error;
 	make_room_for(key);
 	if (clones >= clones_max())
 		return "templates have been cloned too many times";

@@ -25,7 +25,7 @@ void neighbor_table_begin(struct config *);
  * between neighbor_table_begin() and neighbor_table_configure(). Returns false
  * if the configuration no longer has that neighbor.
  */
-bool neighbor_table_restore(const struct peer_state *);
+bool neighbor_table_restore(const struct saved_neighbor *);
 
 /* Returns the configuration in force, or NULL before the first. */
 const struct config *neighbor_table_config(void);

@@ -7,7 +7,7 @@
 #include "bgpd/session/rde/deferral.h"
 #include "bgpd/session/rtr/rtr_client.h"
 
-static VEC(struct peer_state) received;
+static VEC(struct saved_neighbor) received;
 
 /* A change has not been sent, because the channel to the parent was full. */
 static bool is_behind;
@@ -15,9 +15,9 @@ static bool is_behind;
 bool
 saved_state_on_record(struct imsg *msg, void *arg UNUSED)
 {
-	struct peer_state state;
+	struct saved_neighbor state;
 
-	if (!IMSG_GET(msg, &state) || !peer_state_is_valid(&state))
+	if (!IMSG_GET(msg, &state) || !saved_neighbor_is_valid(&state))
 		return false;
 	VEC_PUSH(&received, state);
 	return true;
@@ -29,7 +29,7 @@ saved_state_restore(void)
 	VEC_FOREACH(s, &received)
 		if (!(s->cache_port != 0 ? rtr_client_restore(s) :
 					   neighbor_table_restore(s)))
-			saved_state_tx_send(&(struct peer_state){ s->key,
+			saved_state_tx_send(&(struct saved_neighbor){ s->key,
 			    .cache_port = s->cache_port });
 	VEC_FREE(&received);
 }
@@ -39,11 +39,11 @@ saved_state_restore(void)
  * Idle. As at a reload, a changed max-prefix releases it.
  */
 static bool
-is_still_held_idle(const struct neighbor *n, const struct peer_state *s)
+is_still_held_idle(const struct neighbor *n, const struct saved_neighbor *s)
 {
-	return s->barred && s->max_prefix[INBOUND] == n->conf.max_prefix &&
+	return s->held_idle && s->max_prefix[INBOUND] == n->conf.max_prefix &&
 	    s->max_prefix[OUTBOUND] == n->conf.max_prefix_out &&
-	    (s->barred_until == 0 || s->barred_until > clock_ms());
+	    (s->held_idle_until == 0 || s->held_idle_until > clock_ms());
 }
 
 /*
@@ -51,7 +51,7 @@ is_still_held_idle(const struct neighbor *n, const struct peer_state *s)
  * still applies. As at a reload, a changed `down` option overrules `up`.
  */
 static bool
-command_still_applies(const struct neighbor *n, const struct peer_state *s)
+command_still_applies(const struct neighbor *n, const struct saved_neighbor *s)
 {
 	if (s->order == ADMIN_UP)
 		return strcmp(s->reason, n->conf.down_reason) == 0;
@@ -59,7 +59,7 @@ command_still_applies(const struct neighbor *n, const struct peer_state *s)
 }
 
 void
-saved_state_apply(struct neighbor *n, const struct peer_state *s)
+saved_state_apply(struct neighbor *n, const struct saved_neighbor *s)
 {
 	static const char over_limit[] =
 	    "it exceeded a limit before our restart";
@@ -76,22 +76,24 @@ saved_state_apply(struct neighbor *n, const struct peer_state *s)
 		neighbor_note_error(n, over_limit);
 		neighbor_step(n,
 		    (struct fsm_event){ FSM_HOLD_IDLE,
-			.seconds = s->barred_until == 0 ?
+			.seconds = s->held_idle_until == 0 ?
 			    0 :
 			    MAX(1,
-				seconds_until(s->barred_until, clock_ms())) });
+				seconds_until(s->held_idle_until,
+				    clock_ms())) });
 	}
 	deferral_await(&n->awaited,
-	    s->presence != PRESENCE_DOWN && !n->down && !n->fsm.held_idle);
+	    s->saved_session != SAVED_SESSION_DOWN && !n->down &&
+		!n->fsm.held_idle);
 }
 
-static struct peer_state
+static struct saved_neighbor
 state_of(const struct neighbor *n)
 {
-	struct peer_state s = { .key = n->key };
+	struct saved_neighbor s = { .key = n->key };
 
 	if (n->session.id != 0 || n->awaited)
-		s.presence = PRESENCE_UP;
+		s.saved_session = SAVED_SESSION_UP;
 	if (n->down != (n->conf.down != 0) ||
 	    (n->down && strcmp(n->down_reason, n->conf.down_reason) != 0)) {
 		s.order = n->down ? ADMIN_DOWN : ADMIN_UP;
@@ -100,8 +102,8 @@ state_of(const struct neighbor *n)
 		    sizeof(s.reason));
 	}
 	if (n->fsm.held_idle) {
-		s.barred = true;
-		s.barred_until = n->fsm.idle_hold_due;
+		s.held_idle = true;
+		s.held_idle_until = n->fsm.idle_hold_due;
 		s.max_prefix[INBOUND] = n->conf.max_prefix;
 		s.max_prefix[OUTBOUND] = n->conf.max_prefix_out;
 	}
@@ -111,10 +113,10 @@ state_of(const struct neighbor *n)
 void
 saved_state_review(struct neighbor *n)
 {
-	struct peer_state now = state_of(n);
+	struct saved_neighbor now = state_of(n);
 
-	if (peer_state_is_blank(&now) ?
-		peer_state_is_blank(&n->saved) :
+	if (saved_neighbor_is_blank(&now) ?
+		saved_neighbor_is_blank(&n->saved) :
 		memcmp(&now, &n->saved, sizeof(now)) == 0)
 		return;
 	if (saved_state_tx_is_full()) {
@@ -141,7 +143,7 @@ saved_state_freeze(void)
 {
 	for (struct neighbor *n = neighbor_table_first();
 	     is_behind && n != NULL; n = neighbor_table_next(n)) {
-		struct peer_state now = state_of(n);
+		struct saved_neighbor now = state_of(n);
 
 		saved_state_tx_send(&now);
 	}

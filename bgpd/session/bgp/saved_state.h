@@ -11,8 +11,8 @@
 struct neighbor;
 
 /*
- * Handles MSG_PEER_STATE, with which the parent hands back one record before
- * the first configuration.
+ * Handles MSG_SAVED_NEIGHBOR, with which the parent hands back one record
+ * before the first configuration.
  */
 bool saved_state_on_record(struct imsg *, void *);
 
@@ -23,7 +23,7 @@ bool saved_state_on_record(struct imsg *, void *);
 void saved_state_restore(void);
 
 /* Applies a record to a neighbor that has not been started yet. */
-void saved_state_apply(struct neighbor *, const struct peer_state *);
+void saved_state_apply(struct neighbor *, const struct saved_neighbor *);
 
 /* Sends the parent the neighbor's record, if that has changed. */
 void saved_state_review(struct neighbor *);

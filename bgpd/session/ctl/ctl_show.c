@@ -103,7 +103,7 @@ waiting_for(const struct neighbor *n, enum state state)
 
 	if (n->down)
 		return "the operator to bring it up";
-	if (n->conf.unprotected[0] != '\0')
+	if (n->conf.auth_error[0] != '\0')
 		return "a reload that can install its keys";
 	if (neighbor_is_template(n) ||
 	    (state == STATE_ACTIVE && n->fsm.settings.passive &&

@@ -10,10 +10,10 @@ saved_state_tx_init(struct channel *to_parent)
 }
 
 void
-saved_state_tx_send(const struct peer_state *s)
+saved_state_tx_send(const struct saved_neighbor *s)
 {
 	if (!is_stopped)
-		channel_send(parent, MSG_PEER_STATE, 0, s, sizeof(*s));
+		channel_send(parent, MSG_SAVED_NEIGHBOR, 0, s, sizeof(*s));
 }
 
 void

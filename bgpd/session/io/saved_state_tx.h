@@ -10,7 +10,7 @@
 void saved_state_tx_init(struct channel *parent);
 
 /* Sends one record. A blank record has the parent delete its copy. */
-void saved_state_tx_send(const struct peer_state *);
+void saved_state_tx_send(const struct saved_neighbor *);
 
 /*
  * Writes the queued records now, so that a command which bgpctl is about to see

@@ -151,11 +151,11 @@ has_their_open(const struct handshake *h)
 	return h->theirs.bgpid != 0;
 }
 
-static struct mrt_ends
+static struct mrt_endpoints
 ends_of(const struct neighbor *n, const struct conn *c,
     const struct handshake *h)
 {
-	struct mrt_ends ends = { prefix_addr(&n->key.prefix),
+	struct mrt_endpoints ends = { prefix_addr(&n->key.prefix),
 		.remote_as = has_their_open(h) ? open_as(&h->theirs) :
 						 n->conf.remote_as,
 		.local_as = n->conf.local_as };
@@ -189,7 +189,7 @@ on_messages(struct neighbor *n, const struct conn *c, enum direction direction,
 	const struct handshake *h = &n->handshakes[neighbor_conn_dir(n, c)];
 	bool as4 = !has_their_open(h) ||
 	    negotiated_has(&h->negotiated, CAP_AS4);
-	struct mrt_ends ends = ends_of(n, c, h);
+	struct mrt_endpoints ends = ends_of(n, c, h);
 	uint32_t now = clock_unix_us() / 1000000;
 	struct span whole;
 
@@ -211,7 +211,7 @@ static void
 on_state(struct neighbor *n, enum state before, enum state after)
 {
 	const struct conn *c;
-	struct mrt_ends ends;
+	struct mrt_endpoints ends;
 	enum conn_dir dir;
 
 	if (!wants_messages(n))

@@ -19,7 +19,7 @@ stop_waiting(void)
 {
 	is_waiting = false;
 	event_del(timer);
-	channel_send(rde_link_channel(), MSG_WAIT_OVER, 0, NULL, 0);
+	channel_send(rde_link_channel(), MSG_DEFERRAL_WAIT_OVER, 0, NULL, 0);
 }
 
 /*

@@ -77,7 +77,7 @@ connection_stays(const struct rtr_cache *c, const struct rtr_conf *conf)
 	const struct neighbor_conf *was = &c->conf.link, *is = &conf->link;
 
 	return c->conn != NULL && c->version >= conf->min_version &&
-	    was->md5_serial == is->md5_serial && is->unprotected[0] == '\0' &&
+	    was->md5_serial == is->md5_serial && is->auth_error[0] == '\0' &&
 	    memcmp(&was->ipsec, &is->ipsec, sizeof(is->ipsec)) == 0 &&
 	    addr_equal(neighbor_local_address(was), neighbor_local_address(is));
 }
@@ -124,15 +124,16 @@ rtr_client_restart_all(void)
 }
 
 bool
-rtr_client_restore(const struct peer_state *s)
+rtr_client_restore(const struct saved_neighbor *s)
 {
 	CACHE_FOREACH(c) {
 		if (c->timer == NULL || c->conf.link.port != s->cache_port ||
 		    memcmp(&c->conf.link.key, &s->key, sizeof(s->key)) != 0)
 			continue;
-		awaits_any_cache |= s->presence == PRESENCE_UNKNOWN;
+		awaits_any_cache |= s->saved_session == SAVED_SESSION_UNKNOWN;
 		c->saved_as_up = true;
-		rtr_session_set_awaited(c, s->presence != PRESENCE_DOWN);
+		rtr_session_set_awaited(c,
+		    s->saved_session != SAVED_SESSION_DOWN);
 		return true;
 	}
 	return false;

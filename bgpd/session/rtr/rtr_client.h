@@ -29,7 +29,7 @@ void rtr_client_restart_all(void);
  * Applies a cache's state from before a restart. Returns false if that cache is
  * no longer configured.
  */
-bool rtr_client_restore(const struct peer_state *);
+bool rtr_client_restore(const struct saved_neighbor *);
 
 /* Gives up on the awaited caches, when the deferral's time has run out. */
 void rtr_client_stop_awaiting(void);

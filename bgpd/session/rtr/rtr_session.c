@@ -67,9 +67,10 @@ save_state(struct rtr_cache *c)
 	if (c->saved_as_up == rtr_session_is_up(c))
 		return;
 	c->saved_as_up = rtr_session_is_up(c);
-	saved_state_tx_send(&(struct peer_state){ c->conf.link.key,
+	saved_state_tx_send(&(struct saved_neighbor){ c->conf.link.key,
 	    c->conf.link.port,
-	    .presence = rtr_session_is_up(c) ? PRESENCE_UP : PRESENCE_DOWN });
+	    .saved_session = rtr_session_is_up(c) ? SAVED_SESSION_UP :
+						    SAVED_SESSION_DOWN });
 }
 
 void
@@ -220,8 +221,8 @@ start_connect(struct rtr_cache *c)
 	const struct neighbor_conf *link = &c->conf.link;
 	struct addr to = rtr_session_address(c);
 
-	if (link->unprotected[0] != '\0') {
-		rtr_session_note_error(c, "%s", link->unprotected);
+	if (link->auth_error[0] != '\0') {
+		rtr_session_note_error(c, "%s", link->auth_error);
 		return;
 	}
 	to.scope = interface_table_index(link->key.interface);
@@ -327,5 +328,5 @@ rtr_session_init(struct rtr_cache *c, uint32_t id)
 	c->id = id;
 	c->timer = loop_event(-1, 0, on_timer, c);
 	c->expiry = loop_event(-1, 0, on_expiry, c);
-	c->intervals = RTR_USUAL_INTERVALS;
+	c->intervals = RTR_DEFAULT_INTERVALS;
 }

@@ -21,12 +21,12 @@ kernel_mpls_list(void (*visit)(const struct kernel_lsp *) UNUSED)
 }
 
 int
-kernel_mpls_accept(uint32_t label UNUSED, uint32_t ifindex UNUSED)
+kernel_mpls_add(uint32_t label UNUSED, uint32_t ifindex UNUSED)
 {
 	return EOPNOTSUPP;
 }
 
 void
-kernel_mpls_drop(uint32_t label UNUSED)
+kernel_mpls_delete(uint32_t label UNUSED)
 {
 }

@@ -13,7 +13,7 @@
  * Capability mode would let the child fork, so a resource limit forbids that.
  */
 bool
-os_renounce_privileges(void)
+os_drop_privileges(void)
 {
 	static const struct rlimit none = { 0, 0 };
 

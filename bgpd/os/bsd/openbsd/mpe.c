@@ -17,7 +17,7 @@
 #include "common/vec.h"
 #include "bgpd/os/bsd/mpe.h"
 
-/* This is an mpe(4) whose label kernel_mpls_accept() has accepted. */
+/* This is an mpe(4) whose label kernel_mpls_add() has accepted. */
 struct vrf_label {
 	struct kernel_lsp lsp;
 	uint32_t rtable;
@@ -94,7 +94,7 @@ kernel_mpls_list(void (*visit)(const struct kernel_lsp *))
 }
 
 int
-kernel_mpls_accept(uint32_t label, uint32_t ifindex)
+kernel_mpls_add(uint32_t label, uint32_t ifindex)
 {
 	uint32_t present = mpe_label(ifindex);
 	struct vrf_label e = { { label, ifindex, .by_bgp = true },
@@ -112,7 +112,7 @@ kernel_mpls_accept(uint32_t label, uint32_t ifindex)
 }
 
 void
-kernel_mpls_drop(uint32_t label)
+kernel_mpls_delete(uint32_t label)
 {
 	for (size_t i = vrf_labels.count; i-- > 0;) {
 		const struct vrf_label *e = &vrf_labels.items[i];

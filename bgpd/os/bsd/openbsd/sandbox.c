@@ -14,7 +14,7 @@ static const char *const promises[] = {
 
 /* On OpenBSD no privilege remains after a change of user. */
 bool
-os_renounce_privileges(void)
+os_drop_privileges(void)
 {
 	return true;
 }
