@@ -22,7 +22,10 @@ add_communities(struct record *r, const struct attrs *a)
 	}
 }
 
-/* Opens the attribute's object, and returns a cursor on its value. */
+/*
+ * Begins a path attribute's object in the output record, which the caller ends
+ * with record_close(). Returns a cursor on the attribute's value.
+ */
 static struct cursor
 open_attribute(struct record *r, const char *type, uint8_t flags,
     struct span value)

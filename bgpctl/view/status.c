@@ -218,7 +218,7 @@ view_status_notices(const struct view_ctx *ctx)
 	struct daemon_conn conn = { .path = ctx->conn->path,
 		.request = &(struct ctl_request){ .command = CMD_SHOW_STATUS },
 		.result = &ignored };
-	struct ctl_status s;
+	struct ctl_status s = { 0 };
 
 	if (ctx->writer->format != &writer_text || ctx->conn->result->failed)
 		return;

@@ -63,7 +63,7 @@ enum match_kind {
 	 * as_position, is within `bounds`.
 	 */
 	MATCH_AS,
-	/* An AS in the part of the path that `variant` names is in `set`. */
+	/* `set` has an AS of the AS path; `variant` says in which part. */
 	MATCH_AS_SET,
 	/* The route has a community that fits `community`. */
 	MATCH_COMMUNITY,

@@ -13,7 +13,7 @@
  */
 struct canonical_ops {
 	void (*statement)(void *, const char *keyword, const char *value);
-	/* This begins a block or a set. */
+	/* This begins a block such as `neighbor`, or a set such as `as-set`. */
 	void (*open)(void *, const char *keyword, const char *value);
 	/* This gives one item of the set that is open. */
 	void (*member)(void *, const char *value);

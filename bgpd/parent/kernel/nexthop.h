@@ -55,8 +55,9 @@ struct nexthop {
 	uint32_t mpls;
 
 	/*
-	 * This is 0 unless the next hop is a group. A group has no address or
-	 * resolution, and counts once in the `routes` of each member.
+	 * An ECMP group has this many member next hops; a single next hop has
+	 * 0. Only the members have an address and are resolved. The group holds
+	 * one reference to each of them, in the member's `routes`.
 	 */
 	uint32_t member_count;
 

@@ -40,7 +40,7 @@ struct explain_state {
 	uint32_t last_peer_id;
 
 	/*
-	 * Lists the neighbors that were reported with an established session.
+	 * The reply has already covered these neighbors, whose sessions are up.
 	 */
 	VEC(struct neighbor_key) established;
 

@@ -65,7 +65,10 @@ struct change {
 	/* The route is announced even if it has not changed. */
 	bool resend;
 
-	/* This many prefixes have made the change and are not yet counted. */
+	/*
+	 * This many prefixes have gone from `from` to `to`, and are still to be
+	 * added to the members' counters of announcements and withdrawals.
+	 */
 	uint64_t prefixes;
 
 	/* This is the action that all members but the exceptions share. */

@@ -435,7 +435,7 @@ subgroup_may_send(struct update_subgroup *g)
 
 /*
  * Returns true if the subgroup is up to date, apart from what MRAI delays, and
- * all its members are ready.
+ * no member has BACKLOG_READY or more bytes waiting to be written.
  */
 static bool
 can_merge(const struct update_subgroup *g)

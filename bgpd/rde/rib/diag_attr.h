@@ -42,7 +42,10 @@ struct span diag_attr_elements(uint32_t diag_attr);
  */
 bool diag_attr_same_hops(uint32_t a, uint32_t b);
 
-/* Returns false if no path can have a diagnostic attribute. */
+/*
+ * Returns false if no diagnostic attribute (draft-heitz-idr-diagnostic-attr)
+ * has been stored. The caller can then skip looking for one on each path.
+ */
 static inline bool
 diag_attrs_exist(void)
 {

@@ -85,13 +85,21 @@ node_at(uint32_t id)
 	return id != 0 ? slab_at(&nodes, id) : NULL;
 }
 
+/* Compares two records' first `size` bytes. Unused bytes are always zero. */
+static bool
+starts_alike(const struct rpki_record *a, const struct rpki_record *b,
+    size_t size)
+{
+	return memcmp(a, b, size) == 0;
+}
+
 /* Returns the node in the index whose first `size` bytes equal the record's. */
 static struct node *
 look_up(const struct hash_index *index, const struct rpki_record *r,
     size_t size)
 {
 	HASH_INDEX_FOREACH(id, index, hash_bytes(r, size))
-		if (memcmp(&node_at(id)->record, r, size) == 0)
+		if (starts_alike(&node_at(id)->record, r, size))
 			return node_at(id);
 	return NULL;
 }
@@ -102,7 +110,7 @@ find_node(const struct rpki_record *r)
 {
 	struct node *first = look_up(&head_index, r, SUBJECT_SIZE);
 
-	if (first == NULL || memcmp(&first->record, r, sizeof(*r)) == 0)
+	if (first == NULL || starts_alike(&first->record, r, sizeof(*r)))
 		return first;
 	return look_up(&tail_index, r, sizeof(*r));
 }
