@@ -8,8 +8,9 @@
 struct intern_pool attrset_pool;
 
 /*
- * Returns the bytes that an attribute set is charged to its source. They
- * include a next hop, because every set could have a different one.
+ * Returns the bytes of memory for which an attribute set counts against the
+ * peer that it came from. They include a next hop, because every set could have
+ * a different one.
  */
 static size_t
 attrset_bytes(uint32_t id)

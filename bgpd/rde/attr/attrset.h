@@ -36,7 +36,10 @@
 NO_PADDING_BEGIN
 /* Few attribute sets use these fields, so they are stored only when set. */
 struct attrset_extras {
-	/* These are ids as in struct named_tag, or 0 for none. */
+	/*
+	 * These are the numbers of the pf table and the route label that the
+	 * filters have set (see struct named_tag), or 0 for none.
+	 */
 	uint16_t pftable, rtlabel;
 
 	/*
@@ -48,8 +51,9 @@ struct attrset_extras {
 	uint16_t unused;
 
 	/*
-	 * Export sets this to the next hop's `other_link`, which is an
-	 * interface index. It is 0 in all other attribute sets.
+	 * If the next hop is in the subnet of one interface but is reached over
+	 * another, export may set this to the index of that other interface. It
+	 * is 0 in all other attribute sets.
 	 */
 	uint32_t nexthop_link;
 };

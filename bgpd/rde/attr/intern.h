@@ -25,7 +25,9 @@ struct interned {
 struct intern_pool {
 	struct slab slabs[INTERN_CLASSES];
 	struct hash_index index;
-	size_t large_bytes; /* the memory of the last class's records */
+
+	/* The strings that are too long for a slab take this many bytes. */
+	size_t large_bytes;
 };
 
 /*

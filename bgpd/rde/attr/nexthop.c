@@ -70,8 +70,9 @@ nexthop_hold(uint32_t id)
 }
 
 /*
- * Returns a reference to the group with this list of members. If *is_new is
- * set, the caller must announce the group to the parent.
+ * Returns a reference to the next-hop group with these members. If the group
+ * had to be created, this sets *is_new, and the caller must tell the parent of
+ * it.
  */
 static uint32_t
 intern_list(const uint32_t *members, size_t count, bool *is_new)
@@ -197,7 +198,7 @@ nexthop_set_state(struct nexthop *nh, const struct msg_nexthop_state *state)
 
 	if (nh->reach == REACH_UNTRACKED || nh->is_group ||
 	    !addr_equal(&nh->addr, &state->addr))
-		return 0; /* the report crossed our MSG_NEXTHOP_DELETE */
+		return 0; /* the report predates our MSG_NEXTHOP_DELETE */
 	if (nh->used_in_decision && nh->reach == REACH_PENDING)
 		changes |= NEXTHOP_LOOKUP_DONE;
 	else if (nh->used_in_decision &&

@@ -24,7 +24,10 @@ struct nexthop_table {
 	struct instance *instance;
 	struct hash_index by_address;
 
-	/* This is the id that was found last, which UPDATEs mostly repeat. */
+	/*
+	 * This is the id that nexthop_intern() returned last, or 0. It is tried
+	 * first, because consecutive UPDATEs mostly have the same next hop.
+	 */
 	uint32_t last;
 
 	/*
@@ -40,7 +43,8 @@ struct nexthop_table {
  * Groups exist only to be installed in the kernel.
  */
 struct nexthop_group {
-	uint32_t members; /* the id of an interned list */
+	/* This is the id of an interned array of next-hop ids and any label. */
+	uint32_t members;
 };
 
 struct nexthop {
@@ -54,15 +58,22 @@ struct nexthop {
 
 	/*
 	 * This is the last time at which the next hop was known to be
-	 * unreachable, in clock_us(). It is set by the report that follows each
-	 * report of failure.
+	 * unreachable, in clock_us(). It is set when a report from the parent
+	 * arrives while `reach` is REACH_INVALID.
 	 */
 	uint64_t invalid_until;
 
 	struct nexthop_table *table; /* NULL in a group */
-	uint32_t other_link;	     /* as in struct msg_nexthop_state */
-	uint16_t owner;		     /* the peer whose address this is, or 0 */
-	uint8_t reach;		     /* enum reach */
+
+	/*
+	 * If the next hop is in the subnet of one interface but is reached over
+	 * another, this is the index of that other interface. Otherwise it is
+	 * 0.
+	 */
+	uint32_t other_link;
+
+	uint16_t owner; /* the peer whose address this is, or 0 */
+	uint8_t reach;	/* enum reach */
 
 	/* This is set once a decision has read `reach` or `metric`. */
 	bool used_in_decision : 1;
@@ -113,9 +124,16 @@ void nexthop_track(uint32_t id);
 
 /* These bits say what a new state of a next hop means for the routes. */
 enum nexthop_change {
-	NEXTHOP_LOOKUP_DONE = 0x1,	/* the first report has come */
+	/* The parent's first report has come, and a decision waits for it. */
+	NEXTHOP_LOOKUP_DONE = 0x1,
+
 	NEXTHOP_AFFECTS_DECISION = 0x2, /* reachability or metric has changed */
-	NEXTHOP_AFFECTS_EXPORT = 0x4	/* `other_link` has changed */
+
+	/*
+	 * The routes must be exported again, because the next hop's
+	 * `other_link`, an interface index, has changed.
+	 */
+	NEXTHOP_AFFECTS_EXPORT = 0x4
 };
 
 /* Stores what the parent has reported, and returns enum nexthop_change bits. */

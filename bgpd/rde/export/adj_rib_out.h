@@ -23,8 +23,8 @@ struct adj_rib_out {
 	struct advertised advertised;
 
 	/*
-	 * This is the number of routes that a member has been sent and still
-	 * has, unless the member is an exception for some of them.
+	 * This many routes are advertised to the subgroup as a whole. A member
+	 * that differs, as the source of a route does, adds its `sent_offset`.
 	 */
 	int64_t count;
 };

@@ -47,7 +47,10 @@ struct peer_exception {
 	struct peer_af_out *member;
 	struct send_action action;
 
-	/* This is the member's own UPDATE, or NULL if it needs none. */
+	/*
+	 * This UPDATE goes to the member alone. It is NULL if the member is
+	 * sent the subgroup's shared UPDATE, or nothing.
+	 */
 	struct pending_update *update;
 };
 
@@ -59,7 +62,10 @@ struct change {
 	/* These are the old and the new Adj-RIB-Out value. */
 	uint32_t from, to;
 
-	/* This is the diagnostic attribute of the route that most are sent. */
+	/*
+	 * This is the diagnostic attribute to pass on with the route that most
+	 * members are sent, or 0.
+	 */
 	uint32_t diag_attr;
 
 	/* The route is announced even if it has not changed. */
@@ -71,7 +77,7 @@ struct change {
 	 */
 	uint64_t prefixes;
 
-	/* This is the action that all members but the exceptions share. */
+	/* All members are sent this, apart from those in `exceptions`. */
 	struct send_action action;
 
 	/* This is the shared UPDATE, or NULL if no member is sent it. */
@@ -82,13 +88,19 @@ struct change {
 	/* These members are not sent the shared UPDATE. */
 	struct member_list skipped;
 
-	/* The prefix's bit flips in each of these crash-recovery bitmaps. */
+	/*
+	 * These crash-recovery bitmaps of advertised prefixes need a prefix's
+	 * bit inverted when the prefix goes from `from` to `to`.
+	 */
 	VEC(struct advertised *) toggled;
 };
 
 /* An ADD-PATH batch has prefixes with the same old and new sets of paths. */
 struct addpath_batch {
-	/* These are Adj-RIB-Out values. The batch holds a reference to `to`. */
+	/*
+	 * These are the old and the new Adj-RIB-Out value of every prefix in
+	 * the batch. The batch holds a reference to `to`.
+	 */
 	uint32_t from, to;
 
 	bool resend;
@@ -107,13 +119,23 @@ struct slice_state {
 	struct change change;
 	struct addpath_batch batch;
 
-	/* These members have a packer of their own during this slice. */
+	/*
+	 * These members are sent UPDATEs of their own during this time slice,
+	 * and so have an `own_packer`.
+	 */
 	struct member_list own_packer;
 
-	/* These shared actions are not yet added to the peers' statistics. */
+	/*
+	 * The actions that the members share have made this many announcements
+	 * and withdrawals, which are still to be added to each member's
+	 * statistics.
+	 */
 	uint64_t announced, withdrawn;
 
-	/* A packer has filled up, so the slice must end. */
+	/*
+	 * A member's own packer holds as many UPDATEs as it may, so the time
+	 * slice must end.
+	 */
 	bool full;
 };
 
@@ -145,8 +167,9 @@ attrsets_differ(const struct update_subgroup *g, const struct peer_af_out *m,
 }
 
 /*
- * Returns the action that takes member `m` from one attribute set to another,
- * where 0 means no route. If `m` is NULL, returns the shared action.
+ * Returns what member `m` must be sent when its route goes from one attribute
+ * set to another, where 0 means no route. If `m` is NULL, returns what the
+ * subgroup as a whole must be sent.
  */
 static struct send_action
 action_for_change(const struct slice_state *s, const struct peer_af_out *m,
@@ -166,8 +189,9 @@ action_for_change(const struct slice_state *s, const struct peer_af_out *m,
 }
 
 /*
- * Adds a peer to the exceptions of the current change, unless the peer is NULL,
- * is in another subgroup or is already listed.
+ * Lists a peer in `s->change.exceptions`, as one that may need a different
+ * UPDATE from the rest of the subgroup. It does nothing if the peer is NULL, is
+ * in another subgroup or is already listed.
  */
 static void
 add_exception(struct slice_state *s, struct peer *peer)
@@ -245,8 +269,9 @@ personal_update(struct slice_state *s, struct peer_af_out *m, uint32_t attrset)
 }
 
 /*
- * Returns true if the shared action is also right for an exception. It is not
- * if the member would be sent its own address as the next hop.
+ * Returns true if a member that was looked at separately can be sent the same
+ * UPDATE as the rest of its subgroup. It cannot if it needs another action, or
+ * would be sent its own address as the next hop.
  */
 static bool
 can_share(const struct send_action *shared,
@@ -478,8 +503,8 @@ send_batch(struct slice_state *s)
 }
 
 /*
- * Adds a prefix to the ADD-PATH batch. A batch that is full, or whose prefixes
- * change in another way, is packed first.
+ * Adds a prefix to the ADD-PATH batch. The batch is packed and emptied first if
+ * it is full, or if its `from`, `to` or `resend` differs.
  */
 static void
 add_to_batch(struct slice_state *s, uint32_t id, uint32_t from, uint32_t to,
@@ -499,8 +524,8 @@ add_to_batch(struct slice_state *s, uint32_t id, uint32_t from, uint32_t to,
 }
 
 /*
- * Records for crash recovery which members have gained or lost the prefix by
- * the current change.
+ * Records for crash recovery which members gain or lose the prefix by
+ * `s->change`.
  */
 static void
 note_advertised(struct slice_state *s, uint32_t id)

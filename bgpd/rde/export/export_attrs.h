@@ -18,7 +18,10 @@ struct nexthop_ctx {
 	/* These are our addresses. One that we lack is AF_UNSPEC. */
 	struct addr local, link_local;
 
-	/* This is the peer's address, or AF_UNSPEC in a shared context. */
+	/*
+	 * This is the peer's address. It is AF_UNSPEC in a context that serves
+	 * several peers.
+	 */
 	struct addr remote;
 
 	/*
@@ -29,7 +32,7 @@ struct nexthop_ctx {
 	/* This is the address family of the next hop when that is our own. */
 	uint16_t af;
 
-	/* This is the index of the interface that has the subnet. */
+	/* This is the index of the interface that `subnet` is on. */
 	uint32_t ifindex;
 };
 NO_PADDING_END

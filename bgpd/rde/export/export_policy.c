@@ -33,10 +33,16 @@ struct export_ctx {
 	uint32_t id;
 	struct prefix prefix;
 
-	/* This is the attribute set that the filters are given first. */
+	/*
+	 * The filters are given this attribute set first, which is normally the
+	 * best path's. With `rde evaluate all`, other paths may follow.
+	 */
 	uint32_t best;
 
-	/* These are the tests of the prefix on which the result depends. */
+	/*
+	 * These record how the filters' result depends on the prefix, so that
+	 * the cache can tell which other prefixes get the same result.
+	 */
 	struct prefix_deps deps;
 
 	/*
@@ -273,11 +279,17 @@ struct addpath_set_builder {
 	uint32_t id;
 	const struct rib_entry *entry;
 
-	/* This counts the paths tried so far, and so picks the next cache. */
+	/*
+	 * This counts the paths tried so far. It picks which of the export
+	 * cache's filter caches the next path uses.
+	 */
 	size_t tried;
 };
 
-/* This is the ADD-PATH set that is being built. Its first item is a header. */
+/*
+ * This collects the paths to advertise for one prefix under ADD-PATH. The first
+ * item is not a path, but has the key ADDPATH_SET_HEAD.
+ */
 static VEC(struct adjout_item) addpath_set;
 
 /*

@@ -24,7 +24,10 @@
 struct export_cache {
 	const struct update_group_key *group_key;
 
-	/* This is a reference to the last result under ADD-PATH, or 0. */
+	/*
+	 * Under ADD-PATH, this holds a reference to the Adj-RIB-Out value that
+	 * export_policy_apply() built last. Otherwise it is 0.
+	 */
 	uint32_t addpath_set;
 
 	struct filter_cache results[EXPORT_FILTER_CACHES];

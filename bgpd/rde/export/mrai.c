@@ -70,7 +70,10 @@ has_recent_prefixes(const struct mrai *mrai)
 	return false;
 }
 
-/* Empties the oldest bucket, and retries the delayed prefixes. */
+/*
+ * Runs MRAI_BUCKETS times in each MRAI. It forgets the oldest bucket of
+ * recently sent prefixes, and has export look at the delayed prefixes again.
+ */
 static void
 on_tick(int fd, short what, void *arg)
 {
@@ -93,8 +96,9 @@ on_tick(int fd, short what, void *arg)
 }
 
 /*
- * Starts the timers that are needed and not running, to fire when those of
- * `from` would. A timer fires sooner if its interval is now shorter.
+ * Starts those timers of `mrai` that are needed and not running, so that they
+ * fire when the timers of `from` would. A timer fires sooner if its configured
+ * interval is now shorter.
  */
 static void
 take_over_timers(struct mrai *mrai, const struct mrai *from)
@@ -218,8 +222,9 @@ mrai_delays_origination(struct mrai *mrai, uint32_t entry, uint32_t from,
 }
 
 /*
- * A bucket holds a reference to the RIB entry, so a prefix that is withdrawn
- * keeps its id until its MRAI ends.
+ * The prefix goes into the youngest of the `recent` maps, which holds a
+ * reference to its RIB entry. A withdrawn prefix thus keeps its id until its
+ * MRAI ends.
  */
 void
 mrai_note_sent(struct mrai *mrai, uint32_t entry, uint32_t from, uint32_t to)

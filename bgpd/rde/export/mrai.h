@@ -22,7 +22,10 @@
 struct mrai {
 	const struct update_group_key *group_key;
 
-	/* A prefix that has waited is marked as changed in this subscriber. */
+	/*
+	 * This is the update subgroup's subscriber to the RIB. A delayed prefix
+	 * is retried by marking it as changed there.
+	 */
 	struct rib_subscriber *subscriber;
 
 	/* These buckets have the recently sent prefixes, the youngest first. */
@@ -34,9 +37,9 @@ struct mrai {
 	uint64_t tick_at;
 
 	/*
-	 * This is set when a change within our AS has been sent. Such changes
-	 * go together until the subgroup is idle, and then none goes until the
-	 * `origination` timer fires.
+	 * This is set when a change to a route that originates in our AS has
+	 * been sent. More such changes may follow until the subgroup has
+	 * nothing left to send, and then they wait for the `origination` timer.
 	 */
 	bool originating;
 
@@ -83,19 +86,22 @@ void mrai_note_sent(struct mrai *, uint32_t entry, uint32_t from, uint32_t to);
 
 /*
  * Tells the MRAI that the subgroup has nothing left that it may send. This
- * starts the origination interval if a change within our AS was sent.
+ * starts the origination interval if the subgroup has sent a change to a route
+ * that originates in our AS.
  */
 void mrai_idle(struct mrai *, bool after_initial_dump);
 
 /*
- * Returns false while the initial dump is within the MRAI. Merging the subgroup
- * then would delay every prefix for the members of the other subgroup.
+ * Returns false until one MRAI has passed since the subgroup first sent the
+ * whole table. A merge before then would delay every prefix for the members of
+ * the other subgroup.
  */
 bool mrai_may_merge(const struct mrai *);
 
 /*
- * Takes over the recent prefixes and the timers of a subgroup that is being
- * merged into this one. Whatever either has sent lately then counts as recent.
+ * Takes over the recently sent prefixes and the timers of a subgroup that is
+ * being merged into this one. A prefix that either has sent within the MRAI
+ * then waits for all members.
  */
 void mrai_merge(struct mrai *, const struct mrai *other);
 

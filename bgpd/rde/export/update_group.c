@@ -11,7 +11,10 @@
  */
 #define BACKLOG_READY (512 * 1024UL)
 
-/* A peer with a backlog of this many bytes is slow, and is split off. */
+/*
+ * A peer with this many bytes waiting to be written is slow, and is moved to
+ * another subgroup so that the other members can go on.
+ */
 #define BACKLOG_SLOW (4096 * 1024UL)
 
 /*
@@ -33,7 +36,10 @@ size_t subgroup_count;
 
 static LIST_HEAD(, update_group) update_groups;
 
-/* This is the generation of the last subgroup to begin its initial dump. */
+/*
+ * This counts the initial dumps that have begun. A subgroup takes the count as
+ * its `generation` when its own begins.
+ */
 static uint64_t generations;
 
 /* Export is paused while this has any enum export_pause_reason bit. */
@@ -368,8 +374,8 @@ update_group_wake_all(void)
 	static size_t
 
 	    /*
-	     * The first subgroup to wake may fill the channel again, so each
-	     * call begins with a different one.
+	     * The first subscriber to wake may fill the channel to the session
+	     * engine again, so each call begins with a different one.
 	     */
 	    rotation;
 
@@ -392,8 +398,9 @@ export_resume(enum export_pause_reason reason)
 }
 
 /*
- * Moves every member that is not ready into one new subgroup. If only the
- * slowest moved, each of the others would soon need a subgroup of its own.
+ * Moves every member with a backlog of BACKLOG_READY bytes or more into one new
+ * subgroup. If only the slowest moved, each of the others would soon need a
+ * subgroup of its own.
  */
 static void
 split_off_slow_peers(struct update_subgroup *g)

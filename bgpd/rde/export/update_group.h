@@ -110,9 +110,9 @@ void update_group_wake_all(void);
 
 enum export_pause_reason {
 	/*
-	 * The tables do not yet follow a new configuration. The new outbound
-	 * rules would meet routes that the old inbound rules had marked, and
-	 * could leak them.
+	 * The inbound filters of a new configuration have not yet been run on
+	 * all routes. The new outbound rules would meet routes that the old
+	 * inbound rules had marked, and could leak them.
 	 */
 	EXPORT_PAUSE_RELOAD = 0x1,
 

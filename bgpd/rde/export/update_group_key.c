@@ -17,7 +17,7 @@ normalize(struct update_group_key *key, const struct peer *peer)
 	options->reflector_client = options->reflector_client && !peer->ebgp;
 	options->role = otc_role_toward(peer, options, key->table->family);
 
-	/* The key's `overridden_as` replaces this option. */
+	/* The key's `overridden_as` takes the place of `as_override`. */
 	options->as_override = 0;
 	options->add_path_send.enforce = false;
 	if (key->add_path == ADD_PATH_NO)

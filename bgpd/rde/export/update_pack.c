@@ -9,13 +9,18 @@
  */
 #define CLASS_SESSIONS_MAX 4096
 
-/* A packer is full when one class has this many skips. */
+/*
+ * A packer is full when one next-hop class has this many struct msg_skip, each
+ * of which keeps some messages from one member.
+ */
 #define CLASS_SKIPS_FULL 8192
 
-/* A packer is full when one class has this many bytes of messages. */
+/* A packer is full when one next-hop class has this many bytes of messages. */
 #define CLASS_BYTES_FULL (128 * 1024UL)
 
-/* A packer is full when all its classes together have this many bytes. */
+/*
+ * A packer is full when all its next-hop classes have this many bytes in all.
+ */
 #define PACKER_BYTES_FULL (2048 * 1024UL)
 
 /*
@@ -62,8 +67,9 @@ update_pack_add_sole_member(struct update_packer *packer,
 }
 
 /*
- * Has a member skip the last message of its class, which begins at offset
- * `start`. Consecutive messages share one struct msg_skip.
+ * Tells the session engine to leave out, for member `m`, the last message of
+ * its next-hop class, which begins at offset `start`. Consecutive messages
+ * share one struct msg_skip.
  */
 static void
 skip_last_message(struct nexthop_class *nh_class, struct peer_af_out *m,

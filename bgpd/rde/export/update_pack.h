@@ -26,7 +26,10 @@ struct pending_update {
 	/* This is the attribute set to announce, or 0 for a withdrawal. */
 	uint32_t attrset;
 
-	/* This is the first prefix's diagnostic attribute to pass on, or 0. */
+	/*
+	 * This is the diagnostic attribute that is passed on in the UPDATE, or
+	 * 0. It is that of the first prefix that was added.
+	 */
 	uint32_t diag_attr;
 
 	/* These members are not sent the UPDATE. */

@@ -21,7 +21,10 @@ struct feed {
 	struct rib_table *table;
 	struct rib_subscriber subscriber;
 
-	/* A retired feed withdraws what it has sent, and is then freed. */
+	/*
+	 * The feed is no longer configured. It withdraws what it has sent, and
+	 * is then freed.
+	 */
 	bool is_retired;
 };
 

@@ -6,10 +6,10 @@
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/multipath.h"
 
-/* One batch looks at this many changed prefixes at most. */
+/* One message to the parent covers at most this many changed prefixes. */
 #define BATCH_ROUTES 2048
 
-/* A feed yields to other tasks after this many batches. */
+/* A feed yields to other tasks after this many calls of send_batch(). */
 #define SLICE_BATCHES 4
 
 /* A FIB feed serves one address family of one kernel routing table. */
@@ -17,7 +17,8 @@ struct fib_feed {
 	struct feed base;
 
 	/*
-	 * The routes come from this RIB. It is NULL once the feed is retired.
+	 * The routes come from this RIB. It is NULL once the configuration has
+	 * dropped the kernel table, whose routes are then withdrawn.
 	 */
 	struct rib_view *rib;
 
@@ -117,8 +118,8 @@ send_batch(struct feed *base, struct rib_view_cache *cache)
 
 	/*
 	 * Releasing an attribute set may have the parent delete its next hop.
-	 * That must follow the batch, which moves the kernel's routes off the
-	 * next hop.
+	 * That must come after the MSG_FIB above, which moves the kernel's
+	 * routes off the next hop.
 	 */
 	while (count > 0)
 		attrset_release(replaced[--count]);
@@ -146,7 +147,10 @@ reconfigure_feed(struct fib_feed *feed)
 	feed_mark_all(&feed->base);
 }
 
-/* Has a RIB feed a kernel routing table, for both IPv4 and IPv6 unicast. */
+/*
+ * Makes a RIB the source of a kernel routing table's IPv4 and IPv6 unicast
+ * routes.
+ */
 static void
 open_feeds(uint32_t rtable, struct rib_view *rib)
 {

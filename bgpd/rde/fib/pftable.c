@@ -14,7 +14,10 @@ struct pftable_contents {
 	/* This identifies the table, as `pftable` in an attribute set does. */
 	uint16_t number;
 
-	/* The feed holds a reference to each of these RIB entries. */
+	/*
+	 * These RIB entries are in the firewall table. The feed holds a
+	 * reference to each.
+	 */
 	struct bitmap entries;
 };
 
@@ -34,7 +37,10 @@ static VEC(uint32_t) ribs;
 /* These are the firewall tables that the current prefix belongs in. */
 static VEC(uint16_t) named;
 
-/* Adds the firewall tables that an entry's paths name to `named`. */
+/*
+ * Adds to `named` the firewall tables that `set pftable` has given to the paths
+ * of a RIB entry.
+ */
 static void
 note_names(const struct rib_entry *e)
 {
@@ -44,8 +50,9 @@ note_names(const struct rib_entry *e)
 }
 
 /*
- * Fills `named` for one prefix from all RIBs. Returns false if a RIB waits for
- * a next hop to be resolved; the entry is marked as changed when it is.
+ * Fills `named` with the firewall tables that one prefix belongs in, from all
+ * RIBs. Returns false if a RIB waits for a next hop to be resolved; the entry
+ * is then marked as changed once it is resolved.
  */
 static bool
 gather_names(struct rib_view_cache *cache, struct rib_table *t, uint32_t id)
@@ -120,8 +127,9 @@ static const struct feed_kind kind = { sizeof(struct pftable_feed), 1,
 	.send_batch = send_batch };
 
 /*
- * Starts to keep a firewall table for one family, unless that is done already.
- * No path can have named the table before, so no entry needs to be marked.
+ * Starts to track which prefixes of one family belong in a firewall table,
+ * unless that is done already. No path can have had this `set pftable` before,
+ * so no existing RIB entry needs to be looked at.
  */
 static void
 track_pftable(struct rib_table *table, uint16_t number)
@@ -153,8 +161,9 @@ find_ribs(const struct config *config)
 }
 
 /*
- * Only the Loc-RIB is stored, so new rules for another RIB mark no entry as
- * changed. If such a RIB has or had `set pftable`, every entry is marked here.
+ * The RIBs other than the Loc-RIB are computed on demand, so new rules for them
+ * mark no entry as changed. If such a RIB has or had `set pftable`, this has
+ * every prefix looked at again.
  */
 void
 pftable_feed_configure(void)

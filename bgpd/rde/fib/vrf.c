@@ -50,7 +50,10 @@ RB_GENERATE_INTERNAL(import_tree, import, link, compare, UNUSED static)
 struct vrf_feed {
 	struct feed base;
 
-	/* This is the VPN's configuration, or NULL once the feed is retired. */
+	/*
+	 * This is the VPN's configuration. It is NULL once no VPN has the
+	 * kernel table, whose routes are then withdrawn.
+	 */
 	const struct vpn_conf *vpn;
 
 	struct import_tree imports;
@@ -61,7 +64,10 @@ struct vrf_feed {
 
 static VEC(struct msg_fib) batch;
 
-/* These next hops are released once the batch has been sent. */
+/*
+ * The routes in `batch` had these next hops before. They are released once the
+ * parent has been sent the batch.
+ */
 static VEC(uint32_t) replaced;
 
 /*
@@ -181,8 +187,9 @@ set_imported(struct vrf_feed *feed, struct import key, bool imported)
 }
 
 /*
- * Imports or removes one changed RIB entry, chooses the best route for its IP
- * prefix again, and adds any change to the batch.
+ * Adds a changed RIB entry to the VRF's imports or removes it, and chooses the
+ * best route for its IP prefix again. If the kernel's route must change, this
+ * queues that for the parent in `batch`.
  */
 static void
 update_entry(struct vrf_feed *feed, struct rib_view_cache *cache, uint32_t id)
@@ -229,8 +236,9 @@ send_batch(struct feed *base, struct rib_view_cache *cache)
 		    batch.items, batch.count * sizeof(*batch.items));
 
 	/*
-	 * Releasing a next hop may have the parent delete it. That must follow
-	 * the batch, which moves the kernel's routes off the next hop.
+	 * Releasing a next hop may have the parent delete it. That must come
+	 * after the MSG_VPN_FIB above, which moves the kernel's routes off the
+	 * next hop.
 	 */
 	VEC_FOREACH(id, &replaced)
 		nexthop_release(*id);

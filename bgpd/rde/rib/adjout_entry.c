@@ -2,7 +2,10 @@
 
 struct intern_pool adjout_pool;
 
-/* Returns the items of an entry that is a list, including the first item. */
+/*
+ * Returns all items of an Adj-RIB-Out entry that has ADJOUT_IS_LIST set, and
+ * stores their number in *count.
+ */
 static const struct adjout_item *
 list_of(uint32_t id, size_t *count)
 {
@@ -105,8 +108,8 @@ next_path_id(const struct addpath_remaining *r)
 }
 
 /*
- * Consumes the next path and returns its entry if it has this identifier.
- * Otherwise it returns 0.
+ * If the next path in `r` has this identifier, steps past it and returns its
+ * Adj-RIB-Out entry. Otherwise returns 0.
  */
 static uint32_t
 take_path(struct addpath_remaining *r, uint32_t path_id)

@@ -19,21 +19,38 @@
 #include "bgpd/rde/attr/attrset.h"
 #include "bgpd/rde/rib/peer.h"
 
-/* This bit is set in an entry that is an interned list. */
+/*
+ * This bit is set in an Adj-RIB-Out entry that is the id of an interned list of
+ * struct adjout_item, and not the id of an attribute set.
+ */
 #define ADJOUT_IS_LIST 0x80000000U
 
-/* The first item of an ADD-PATH set has this key. */
+/*
+ * A list of struct adjout_item whose first item has this key is an ADD-PATH
+ * set: the paths that are advertised for one prefix.
+ */
 #define ADDPATH_SET_HEAD 1
 
 NO_PADDING_BEGIN
-/* This is one item of an entry's interned list. */
+/*
+ * This is one item of an Adj-RIB-Out entry that is a list. It gives the route
+ * for one neighbor AS, or one of the paths under ADD-PATH.
+ */
 struct adjout_item {
-	uint32_t key;	  /* an AS; in an ADD-PATH set, a path identifier */
-	uint32_t attrset; /* in an ADD-PATH set, that path's entry */
+	uint32_t key; /* an AS; in an ADD-PATH set, a path identifier */
+
+	/*
+	 * This is an attribute set. In an ADD-PATH set, it is instead the
+	 * Adj-RIB-Out entry for one path.
+	 */
+	uint32_t attrset;
 };
 NO_PADDING_END
 
-/* This is the unpacked form of an entry that is not an ADD-PATH set. */
+/*
+ * This is an unpacked Adj-RIB-Out entry for a single path: the attribute set
+ * that most peers get, and the neighbor ASes that get something else.
+ */
 struct adjout_entry {
 	uint32_t usual; /* the attribute set for ASes without an exception */
 	size_t count;	/* of exceptions */
@@ -43,8 +60,9 @@ struct adjout_entry {
 extern struct intern_pool adjout_pool;
 
 /*
- * Interns a list, and returns its entry with a reference that the caller owns.
- * The function takes over the references that the list's items hold.
+ * Interns a list of items, and returns it as an Adj-RIB-Out entry with a
+ * reference that the caller owns. The function takes over the references that
+ * the items hold.
  */
 uint32_t adjout_intern(const struct adjout_item *, size_t count);
 
@@ -55,43 +73,54 @@ uint32_t adjout_intern(const struct adjout_item *, size_t count);
 struct adjout_entry adjout_unpack(uint32_t id);
 
 /*
- * Returns the attribute set that an entry has for one peer, without a new
- * reference, or 0 for none. A route is never returned for its own source.
+ * Returns the attribute set that an Adj-RIB-Out entry has for one peer, without
+ * a new reference, or 0 for none. It is 0 for the peer that the route came
+ * from.
  */
 uint32_t adjout_for(const struct adjout_entry *, const struct peer *);
 
 /*
- * This iterator compares two entries path by path, in order of path identifier.
- * An entry that is not an ADD-PATH set counts as one path with identifier 0.
+ * This iterator compares two Adj-RIB-Out entries path by path, in order of path
+ * identifier. An entry that is not an ADD-PATH set counts as one path with
+ * identifier 0.
  */
 struct addpath_set_walk {
 	/*
-	 * `from` and `to` are the current path's entries on each side, or 0
-	 * where a side lacks the path.
+	 * `from` and `to` are what the old and the new Adj-RIB-Out entry have
+	 * for the path `path_id`, or 0 where one lacks that path.
 	 */
 	uint32_t path_id, from, to;
 
-	/* These are the paths of each side that are still to be visited. */
+	/*
+	 * These are the paths still to be visited in the old Adj-RIB-Out entry
+	 * and in the new one.
+	 */
 	struct addpath_remaining {
-		const struct adjout_item *items; /* NULL if not a set */
+		const struct adjout_item *items; /* NULL if no ADD-PATH set */
 		size_t count;
 		uint32_t single; /* the only path, if `items` is NULL */
 	} rest[2];
 };
 
-/* Returns an iterator that is before the first path of two entries. */
+/*
+ * Returns an iterator over the paths of two Adj-RIB-Out entries. Call
+ * addpath_set_next() to reach the first path.
+ */
 struct addpath_set_walk addpath_set_walk(uint32_t from, uint32_t to);
 
 /* Steps to the next path that either entry has. Returns false at the end. */
 bool addpath_set_next(struct addpath_set_walk *);
 
-/* Loops over the paths of one entry. `w.to` is each path's own entry. */
+/*
+ * Loops over the paths of one Adj-RIB-Out entry. `w.to` says what is advertised
+ * for the current path, and is itself an Adj-RIB-Out entry.
+ */
 #define ADDPATH_FOREACH(w, id)                                    \
 	for (struct addpath_set_walk w = addpath_set_walk(0, id); \
 	     addpath_set_next(&(w));)
 
-/* Adds a reference to an entry of any form. `id` may be 0. */
+/* Adds a reference to an Adj-RIB-Out entry, which may be 0. */
 void adjout_hold(uint32_t id);
 
-/* Drops a reference to an entry of any form. `id` may be 0. */
+/* Drops a reference to an Adj-RIB-Out entry, which may be 0. */
 void adjout_release(uint32_t id);

@@ -29,15 +29,15 @@ enum advertised_bitmap {
 };
 
 /*
- * This record identifies a group or a member in the crash file. A group's
- * record is all zero.
+ * This record identifies an update subgroup, or one of its members, in the
+ * crash file. A subgroup's record is all zero.
  */
 struct advertised_owner {
-	uint32_t free_link; /* overwritten by the slab when free */
+	uint32_t free_link; /* overwritten while the record is free */
 	uint32_t session;   /* the id of the member's session */
-	uint32_t serial;    /* as in struct msg_session */
+	uint32_t serial;    /* tells apart sessions with the same id */
 	uint32_t family;
-	uint32_t group; /* the id of the record of the member's group */
+	uint32_t group; /* the id of its subgroup's advertised_owner */
 };
 
 /*
@@ -48,13 +48,14 @@ struct advertised_page {
 	uint32_t next;	 /* the id of the same bitmap's next page, or 0 */
 	uint32_t owner;	 /* the id of an advertised_owner; 0 if free */
 	uint32_t bitmap; /* enum advertised_bitmap */
-	uint32_t number; /* first entry id / ADVERTISED_PAGE_BITS */
+	uint32_t number; /* its position in the bitmap, in pages */
 	uint64_t words[ADVERTISED_PAGE_BITS / 64];
 };
 
 /*
- * This is the handle, in ordinary memory, on the bitmaps of one group or
- * member. A zeroed handle is closed.
+ * This is the handle, in ordinary memory, on the crash file's bitmaps of
+ * advertised prefixes for one update subgroup or member. A zeroed handle has no
+ * record in the file yet.
  */
 struct advertised {
 	uint32_t owner; /* the id of its advertised_owner */
@@ -62,22 +63,38 @@ struct advertised {
 		VEC(struct advertised_page *) by_number;
 		uint32_t first; /* the id of the first page in the list, or 0 */
 	} bitmaps[ADVERTISED_BITMAPS];
-	LIST_ENTRY(advertised) link; /* among groups with unflushed bits */
+
+	/*
+	 * This links the subgroups that have an ADVERTISED_UNFLUSHED bit set.
+	 */
+	LIST_ENTRY(advertised) link;
 };
 
 void advertised_init(void);
 
-/* Creates the record of a group, whose bitmaps are empty at first. */
+/*
+ * Creates an update subgroup's record in the crash file. Its bitmaps are empty
+ * at first.
+ */
 void advertised_open_group(struct advertised *);
 
-/* Records which group a member is in, and opens the member if it is closed. */
+/*
+ * Records in the crash file which update subgroup a member is in, and creates
+ * the member's record if it has none.
+ */
 void advertised_join(struct advertised *member, const struct advertised *group,
     uint32_t session, uint32_t serial, uint32_t family);
 
-/* Frees the record and the bitmaps of a group or member, if it is open. */
+/*
+ * Frees the crash file's record and bitmaps for an update subgroup or one of
+ * its members. It does nothing if there are none.
+ */
 void advertised_close(struct advertised *);
 
-/* Sets every bit in one of a group's bitmaps that is set in `other`'s. */
+/*
+ * Sets every bit in one of an update subgroup's bitmaps that is set in the same
+ * bitmap of `other`.
+ */
 void advertised_add(struct advertised *, const struct advertised *other,
     enum advertised_bitmap);
 

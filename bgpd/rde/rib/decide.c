@@ -14,7 +14,7 @@ struct candidate {
 	struct path *path;
 	const struct packed_attrset *attrset;
 	uint32_t position; /* among the candidates, oldest first */
-	uint64_t cost;	   /* at the current step */
+	uint64_t cost;	   /* what the current step compares; lowest wins */
 };
 
 struct candidates {
@@ -22,20 +22,30 @@ struct candidates {
 	size_t count, room;
 };
 
-/* This describes one step of the decision. Other statuses have only a name. */
+/*
+ * This describes one step of the decision, under the enum path_status of the
+ * paths that lose at it. A status that is not a step has only `name`.
+ */
 struct step {
 	const char *name;
 	uint64_t (*cost)(const struct candidate *); /* the lowest wins */
 
-	/* This prints the value that the cost stands for, for `explain`. */
+	/*
+	 * For `bgpctl explain`, this prints the value that the step compared,
+	 * such as the LOCAL_PREF from which `cost` was computed.
+	 */
 	void (*format)(struct buf *, const struct candidate *, uint64_t cost);
 
-	/* If this is set, only paths of the same group are compared. */
+	/*
+	 * Only the MED step sets this. Two paths are compared only if it
+	 * returns the same value for both.
+	 */
 	uint32_t (*med_group)(const struct candidate *);
 
 	/*
-	 * A step that compares cost communities has their point of insertion,
-	 * and the step that it follows. In all other steps `point` is 0.
+	 * A step that compares cost communities has their point of insertion in
+	 * `point`, and comes after the step `after`. In all other steps `point`
+	 * is 0.
 	 */
 	enum cost_point point;
 	enum path_status after;
@@ -185,7 +195,8 @@ next_cost(struct cursor *communities)
 }
 
 /*
- * Returns a path's lowest cost for `cost_key`, or the default if it has none.
+ * Returns the lowest cost among a path's cost communities that have the point
+ * of insertion and id in `cost_key`, or COST_DEFAULT if it has none.
  */
 static uint64_t
 lower_cost(const struct candidate *c)
@@ -351,8 +362,9 @@ compare_costs(const void *a, const void *b)
 }
 
 /*
- * Makes each cost relative to the lowest cost in its MED group, so that the
- * best paths of every group have cost 0.
+ * Subtracts from each path's MED, in `cost`, the lowest MED among the paths
+ * that it may be compared with. The paths that survive the MED step then have
+ * cost 0.
  */
 static void
 subtract_group_minimum(struct candidates *list, const struct step *step)
@@ -370,8 +382,8 @@ subtract_group_minimum(struct candidates *list, const struct step *step)
 }
 
 /*
- * Eliminates the candidates that lose at the step `lost`. If `record` is set,
- * their paths get that status.
+ * Eliminates the candidates that lose at the decision step that the status
+ * `lost` names. If `record` is set, their paths get that status.
  */
 static void
 keep_lowest(struct candidates *list, enum path_status lost, bool record)
@@ -431,8 +443,8 @@ apply_step(struct candidates *list, enum path_status lost, bool record)
 }
 
 /*
- * Appends the cost community steps that follow the step `after`, and returns
- * the new end of the order.
+ * Writes at `order` the cost community steps that come after the step `after`.
+ * Returns the position that follows them.
  */
 static enum path_status *
 insert_costs(enum path_status *order, enum path_status after)
@@ -505,7 +517,10 @@ reachable(const struct packed_attrset *set, bool *waiting)
 	return nh->reach == REACH_VALID;
 }
 
-/* Returns PATH_ELIGIBLE, or the reason why the path may not take part. */
+/*
+ * Returns PATH_ELIGIBLE, or the reason why the path may not take part in the
+ * decision.
+ */
 static enum path_status
 eligibility(const struct rib_entry *e, const struct path *p, bool *waiting)
 {

@@ -7,7 +7,10 @@ struct intern_pool diag_attr_pool;
 /* This holds each path's diagnostic attribute, indexed by the path's id. */
 static VEC(uint32_t) by_path;
 
-/* A record has the id of the peer that is charged for it, then the elements. */
+/*
+ * The stored bytes are the id of the peer whose memory use they count toward,
+ * and then the attribute's elements.
+ */
 uint32_t
 diag_attr_intern(struct span value, uint16_t source)
 {

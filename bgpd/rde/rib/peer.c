@@ -7,9 +7,9 @@
 #include "bgpd/rde/rib/stale.h"
 
 /*
- * A report of counters waits this long, so that several changes share one. A
- * report of consumed input is sent at once, because the session engine's flow
- * control waits for it.
+ * A peer's changed counters go to the session engine after this delay, so that
+ * several changes share one message. The count of processed input bytes goes at
+ * once, because the session engine's flow control waits for it.
  */
 #define REPORT_DELAY_MS 5
 

@@ -31,8 +31,8 @@ enum {
 	PEER_AGGREGATE = SESSION_ID_MAX + 1,
 
 	/*
-	 * If several of the following sources have the same prefix, the one
-	 * with the highest id replaces the others.
+	 * If several of the following sources originate the same prefix, only
+	 * the path of the one with the highest id is eligible.
 	 */
 	PEER_KERNEL,
 	PEER_CONFIG,
@@ -46,24 +46,29 @@ struct peer_af_out {
 	struct update_subgroup *group; /* NULL if nothing is sent */
 
 	/*
-	 * This is the number of prefixes sent to the peer minus the subgroup's.
+	 * Add this to the subgroup's `adj_rib_out.count` to get the number of
+	 * routes that are advertised to this peer.
 	 */
 	int64_t sent_offset;
 
 	/*
-	 * This packs the UPDATEs that go to this member alone during one slice
-	 * of export. At other times it is NULL.
+	 * During one time slice of export, this builds the UPDATEs that go to
+	 * this peer and not to the rest of its subgroup. At other times it is
+	 * NULL.
 	 */
 	struct update_packer *own_packer;
 
 	/*
-	 * This is an index into the next-hop classes of the subgroup's packer.
+	 * Members that are sent the same next hops form a class. This is the
+	 * index of the peer's class in the `nexthop_classes` of the subgroup's
+	 * packer.
 	 */
 	uint32_t nexthop_class;
 
 	/*
-	 * This is the index of the member's latest entry in the `skips` of its
-	 * next-hop class. It may be left over from an earlier slice.
+	 * The `skips` of a next-hop class list the messages that single members
+	 * are not sent. This is the index of this member's latest one. It may
+	 * be left over from an earlier time slice of export.
 	 */
 	uint32_t last_skip;
 
@@ -74,7 +79,8 @@ struct peer_af_out {
 	bool has_table;
 
 	/*
-	 * These are the prefixes for which the peer differs from its subgroup.
+	 * For crash recovery, this has a bit for each prefix that is advertised
+	 * to either the peer or its subgroup as a whole, but not to both.
 	 */
 	struct advertised advertised;
 };
@@ -92,9 +98,17 @@ struct peer_af {
 	uint64_t stale_until;
 
 	uint8_t epoch;
-	uint8_t stale_epochs; /* how many earlier epochs may have paths */
-	uint8_t kept_epochs;  /* how many of those are not to be purged */
-	bool complete;	      /* End-of-RIB has been received */
+
+	/*
+	 * Each time that the peer's paths are marked stale, a new epoch begins.
+	 * This many epochs before the current one may still have paths.
+	 */
+	uint8_t stale_epochs;
+
+	/* Stale paths from more than this many epochs ago are to be removed. */
+	uint8_t kept_epochs;
+
+	bool complete; /* End-of-RIB has been received */
 };
 
 /*
@@ -103,8 +117,8 @@ struct peer_af {
  */
 struct resync_state {
 	/*
-	 * The session is from before an RDE crash, and was sent a
-	 * ROUTE-REFRESH.
+	 * The session was up before the RDE crashed, and the new RDE has sent
+	 * the peer a ROUTE-REFRESH.
 	 */
 	bool resynced;
 
@@ -133,7 +147,7 @@ struct peer {
 	bool ebgp;
 	bool stopped;	/* no routes are taken from or sent to the peer */
 	bool gr_helper; /* the session is gone, but its routes are kept */
-	bool down;	/* the session is gone, and its routes are purged */
+	bool down;	/* the session is gone; its paths are being removed */
 
 	struct peer_af af[FAMILY_COUNT];
 
@@ -153,9 +167,24 @@ struct peer {
 	uint32_t nexthop; /* the next hop that is the peer's own address */
 
 	struct route_stats stats;
-	uint32_t consumed; /* bytes of input processed but not yet reported */
-	size_t backlog;	   /* bytes of output that are not yet written */
-	bool report_due;   /* peer_schedule_report() has queued the peer */
+
+	/*
+	 * This many bytes of the peer's messages have been processed, and the
+	 * session engine's flow control has yet to be told.
+	 */
+	uint32_t consumed;
+
+	/*
+	 * The session engine has yet to write this many bytes of our messages
+	 * to the peer.
+	 */
+	size_t backlog;
+
+	/*
+	 * The peer is queued to have its counters sent to the session engine.
+	 */
+	bool report_due;
+
 	struct log_limit log_limit;
 };
 
@@ -176,8 +205,8 @@ struct peer *peer_add(struct instance *, uint16_t id,
     const struct msg_session *);
 
 /*
- * Takes a peer out of `live_peers` and out of the lookup by AS. The record
- * lasts until peer_free_if_down().
+ * Takes a peer out of `live_peers` and out of the lookup by AS. The peer stays
+ * allocated until peer_free_if_down().
  */
 void peer_unlink(struct peer *);
 
@@ -204,12 +233,15 @@ void peer_free_if_down(struct peer *);
  */
 void peer_schedule_report(struct peer *);
 
-/* Returns true if the queue of reports is not empty. */
+/*
+ * Returns true if any peer is queued to have its counters sent to the session
+ * engine.
+ */
 bool peer_reports_are_due(void);
 
 /*
- * Takes one report off the queue, which must not be empty. Returns its peer, or
- * NULL if the session has ended meanwhile.
+ * Takes one peer off the queue of peer_schedule_report(), which must not be
+ * empty. Returns the peer, or NULL if its session has ended meanwhile.
  */
 struct peer *peer_take_report(void);
 

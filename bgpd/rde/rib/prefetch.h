@@ -9,7 +9,7 @@
 
 #include "bgpd/rde/rib/rib.h"
 
-/* This many prefixes are enough to keep the memory system busy. */
+/* Prefetching for this many prefixes at a time overlaps enough cache misses. */
 #define PREFETCH_BATCH_SIZE 64
 
 /*

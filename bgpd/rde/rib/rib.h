@@ -20,13 +20,19 @@
 #include "bgpd/rde/rib/walk_marks.h"
 
 struct path {
-	uint32_t next;	    /* the id of the entry's next path, or 0 */
-	uint32_t received;  /* the attribute set as it was received */
-	uint32_t accepted;  /* the set after the filters; 0 if refused */
-	uint32_t since;	    /* when it was received, in clock_seconds() */
-	uint16_t peer;	    /* an index into `peers` */
-	uint8_t epoch;	    /* the peer's epoch when it was last announced */
-	uint8_t status : 7; /* enum path_status */
+	uint32_t next;	   /* the id of the entry's next path, or 0 */
+	uint32_t received; /* the attribute set as it was received */
+	uint32_t accepted; /* the set after the filters; 0 if refused */
+	uint32_t since;	   /* when it was received, in clock_seconds() */
+	uint16_t peer;	   /* an index into `peers` */
+
+	/*
+	 * This is the peer's epoch when the path was last announced. The path
+	 * is stale once the peer has begun another; see stale.h.
+	 */
+	uint8_t epoch;
+
+	uint8_t status : 7;	/* enum path_status */
 	uint8_t suppressed : 1; /* by route flap damping */
 };
 
@@ -71,8 +77,8 @@ struct rib_table {
 	struct walk_marks walks[WALK_COUNT];
 
 	/*
-	 * A unicast table has this once a flowspec route is validated against
-	 * it.
+	 * This is the state for validating flowspec routes against a unicast
+	 * table. It is NULL until the first is validated.
 	 */
 	struct flow_scan *flow_scan;
 };
@@ -142,7 +148,10 @@ void rib_drop_path(const struct rib_table *, struct rib_entry *, struct path *);
  */
 void rib_decide(struct rib_table *, uint32_t id);
 
-/* Marks an entry for every subscriber, although its paths have not changed. */
+/*
+ * Marks an entry as changed for every subscriber, although its paths are the
+ * same.
+ */
 void rib_notify_subscribers(struct rib_table *, uint32_t id);
 
 /*
@@ -211,7 +220,10 @@ rib_path(const struct rib_entry *e, uint16_t peer)
 	return path_at(rib_path_id(e, peer));
 }
 
-/* Returns the id of the entry's path with this attrset_path_number(), or 0. */
+/*
+ * Returns the id of the entry's path whose attribute sets have this
+ * attrset_path_number(), or 0 if there is none.
+ */
 uint32_t rib_numbered_path(const struct rib_entry *, uint32_t number);
 
 /*

@@ -5,8 +5,9 @@
 #include "bgpd/rde/rib/walk.h"
 
 /*
- * An epoch number has 8 bits. If all are in use, the current epoch continues,
- * and its paths do not become stale.
+ * This begins a new epoch, which makes the paths of earlier ones stale. An
+ * epoch number has 8 bits. If all numbers are in use, the current epoch
+ * continues, and its paths do not become stale.
  */
 void
 stale_mark(struct peer *peer, uint32_t family_bits)
@@ -25,7 +26,10 @@ stale_mark(struct peer *peer, uint32_t family_bits)
 	}
 }
 
-/* Starts the removal of the paths that are over `kept_epochs` epochs behind. */
+/*
+ * Starts the removal of the paths that have been marked stale more than
+ * `kept_epochs` times since they were last announced.
+ */
 static void
 purge(struct peer *peer, uint32_t family_bits, uint8_t kept_epochs)
 {

@@ -45,7 +45,10 @@ uint64_t stale_count(const struct peer *);
  */
 bool stale_has_lost_nexthop(const struct rib_table *, const struct path *);
 
-/* Returns how many epochs have begun since a path was last announced. */
+/*
+ * Returns how many times a path has been marked stale since it was last
+ * announced.
+ */
 static inline unsigned int
 path_epochs_behind(const struct rib_table *t, const struct path *p)
 {

@@ -10,12 +10,16 @@ static bool run(void *);
 static struct task task = { .run = run };
 
 /*
- * This is set during a slice of WALK_FILTER. An entry that is postponed then
- * stays in that walk, which thus counts as busy until the entry is decided.
+ * This is set while WALK_FILTER runs. An entry whose decision must wait for a
+ * next hop then stays in that walk, which thus counts as busy until the entry
+ * is decided.
  */
 static bool filtering;
 
-/* This asks the next slice to schedule the postponed entries. */
+/*
+ * When this is set, the next run of the walks' task schedules the entries whose
+ * decision has waited for the parent to resolve a next hop.
+ */
 static bool postponed_are_due;
 
 /*
@@ -91,7 +95,10 @@ walk_is_busy(enum walk_kind kind)
 	return false;
 }
 
-/* Unmarks and visits one prefetch batch of entries. */
+/*
+ * Takes up to PREFETCH_BATCH_SIZE entries out of `marks`, and calls `visit` for
+ * each that has a path.
+ */
 static void
 visit_some(struct rib_table *t, struct bitmap *marks, walk_visit_fn *visit,
     void *arg)

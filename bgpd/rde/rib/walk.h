@@ -10,7 +10,10 @@
 #include "common/imsg.h"
 #include "bgpd/rde/rib/rib.h"
 
-/* Does one slice of a walk, and returns what walk_visit_marked() returned. */
+/*
+ * Runs a walk for one time slice by calling walk_visit_marked(), and returns
+ * that function's result.
+ */
 typedef bool walk_slice_fn(void);
 
 /* Does a walk's work for one entry, which has at least one path. */
@@ -22,7 +25,10 @@ typedef void walk_visit_fn(struct rib_table *, uint32_t id, void *arg);
  */
 void walk_register(enum walk_kind, walk_slice_fn *);
 
-/* Visits the marked entries. Returns false if the slice's time ran out. */
+/*
+ * Calls the function for each entry that this kind of walk has yet to visit.
+ * Returns false if the time slice ran out first.
+ */
 bool walk_visit_marked(enum walk_kind, walk_visit_fn *, void *arg);
 
 /* Handles MSG_NEXTHOP_STATE, and starts the walks that the change needs. */
@@ -48,7 +54,10 @@ bool walk_is_busy(enum walk_kind);
  */
 void walk_postpone(struct rib_table *, uint32_t id);
 
-/* Schedules all postponed entries, because a next-hop lookup has ended. */
+/*
+ * Schedules a visit to every entry given to walk_postpone(). Call it when the
+ * parent's first report on a next hop has come or is no longer awaited.
+ */
 void walk_resume_postponed(void);
 
 /*

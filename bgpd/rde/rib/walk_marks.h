@@ -8,7 +8,7 @@
 
 enum walk_kind {
 	WALK_PURGE,  /* drops the paths that path_is_to_purge() selects */
-	WALK_DECIDE, /* decides again, as a next hop has changed */
+	WALK_DECIDE, /* selects best paths again after a next-hop change */
 	WALK_FILTER, /* runs the inbound filters again after a reload */
 
 	/*
@@ -25,7 +25,8 @@ struct walk_marks {
 	struct bitmap due;
 
 	/*
-	 * These entries become due when the parent has reported on a next hop.
+	 * The decision on these entries waits for a next hop. They move to
+	 * `due` when the parent has reported on one.
 	 */
 	struct bitmap postponed;
 };
