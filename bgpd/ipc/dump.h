@@ -34,8 +34,9 @@ enum mrt_log_step {
 	MRT_LOG_FOLLOW,
 
 	/*
-	 * All statements have been sent, and replace the old ones. The session
-	 * engine closes the files that no statement uses. The id is 0.
+	 * The parent has sent all `dump` statements of the new configuration,
+	 * and they now replace the old ones. The session engine closes the
+	 * files that no statement uses. The id is 0.
 	 */
 	MRT_LOG_SWITCH,
 };

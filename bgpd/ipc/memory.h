@@ -48,20 +48,39 @@ enum {
 
 #define MEMORY_LIMIT_NAME_SIZE 48
 
-/* Growth counts against a neighbor or a cache for this long. */
+/*
+ * When memory runs out, the neighbor or RPKI cache to disconnect is chosen by
+ * how much its data in the RDE has recently grown. This is how long growth
+ * counts as recent.
+ */
 #define MEMORY_RECENT_MS 60000
 
 /* The state of the memory limit that is nearest to being reached. */
 struct msg_memory_state {
-	uint64_t room;	 /* bytes left before the margin; 0 in a shortage */
-	uint64_t margin; /* bytes that are to stay free */
-	char limit[MEMORY_LIMIT_NAME_SIZE]; /* its name, for the log */
+	/*
+	 * The bytes available under the limit, less `margin`; 0 in a shortage.
+	 */
+	uint64_t room;
+
+	/*
+	 * Memory is short when only this many bytes, or fewer, are available.
+	 */
+	uint64_t margin;
+
+	/* The limit's name, for the log. */
+	char limit[MEMORY_LIMIT_NAME_SIZE];
 };
 
 /* A neighbor or an RPKI cache, and how much the RDE holds for it. */
 struct msg_consumer {
-	uint64_t bytes;	  /* an estimate */
-	uint64_t records; /* paths, or RPKI records */
+	uint64_t bytes; /* an estimate */
+
+	/*
+	 * The number of the neighbor's paths, or of the cache's ROA and ASPA
+	 * records.
+	 */
+	uint64_t records;
+
 	uint32_t is_cache;
 
 	/* The session's id; with `is_cache`, the RPKI cache's id. */

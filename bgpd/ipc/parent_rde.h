@@ -119,9 +119,9 @@ enum {
 	MSG_RESTART_OVER,
 
 	/*
-	 * The RDE sends this to the parent when the last withdrawal that the
-	 * files of MSG_CRASH_FILE called for has left. No later RDE needs those
-	 * files.
+	 * The RDE sends this to the parent when it has passed the session
+	 * engine the last withdrawal of a prefix from a dead RDE's file
+	 * (MSG_CRASH_FILE). No later RDE needs those files.
 	 */
 	MSG_CRASH_FILES_DONE,
 
@@ -147,7 +147,7 @@ enum injected_change {
 	 */
 	INJECTED_SUPPRESS,
 
-	/* A network that was suppressed may be announced again. */
+	/* An earlier INJECTED_SUPPRESS of a network no longer applies. */
 	INJECTED_RESTORE,
 
 	/*
@@ -188,7 +188,11 @@ struct msg_nexthop_state {
  */
 struct msg_network {
 	struct prefix prefix;
-	uint16_t vpn; /* as in struct network_conf */
+
+	/*
+	 * 1 + the index of the statement's `vpn` block, or 0 if it is in none.
+	 */
+	uint16_t vpn;
 
 	/* An index into the configuration's `networks`, or NETWORK_GONE. */
 	uint32_t network;

@@ -133,7 +133,7 @@ enum saved_session {
 };
 
 /*
- * Whether `bgpctl neighbor` has set a neighbor up or down, against the
+ * Whether `bgpctl neighbor` has set a neighbor up or down, overriding the
  * configuration. The restart file stores these numbers.
  */
 enum admin_state { ADMIN_AS_CONFIGURED = 0, ADMIN_UP = 1, ADMIN_DOWN = 2 };
@@ -162,8 +162,9 @@ struct saved_neighbor {
 	uint32_t max_prefix[2];
 
 	/*
-	 * The reason that bgpctl gave for `down`. With ADMIN_UP, this is the
-	 * reason that the configuration gives.
+	 * With ADMIN_DOWN, the reason given to `bgpctl neighbor down`. With
+	 * ADMIN_UP, the reason of the configuration's `down` option, kept so
+	 * that a change to that option can be noticed.
 	 */
 	char reason[SHUTDOWN_TEXT_MAX + 1];
 };

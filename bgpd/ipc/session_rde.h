@@ -405,9 +405,9 @@ enum record_change {
 	RECORD_REPLACE,
 
 	/*
-	 * Removes the providers of an ASPA, if it has any, except those that
-	 * this batch has added. StayRTR 0.5 withdraws the old list after it
-	 * announces the new.
+	 * Removes the providers of an ASPA, if it has any, except those added
+	 * since MSG_RTR_BEGIN. StayRTR 0.5 withdraws the old provider list
+	 * after it announces the new one.
 	 */
 	RECORD_RETIRE,
 };

@@ -7,8 +7,8 @@
 #include "bgpd/session/rde/deferral.h"
 
 /*
- * After our restart, an awaited neighbor gets this many quick attempts to
- * connect.
+ * After our restart, a neighbor that the selection deferral waits for gets this
+ * many connect retries without the full ConnectRetryTimer wait.
  */
 #define RESTART_RETRIES 30
 
@@ -186,8 +186,8 @@ needs_reset(const struct neighbor *n, const struct neighbor_conf *conf,
 	    conf, global);
 
 	/*
-	 * Without a connection, a change to either of these options is worth a
-	 * new attempt at once.
+	 * If the neighbor has no connection, a changed `remote-as` or `passive`
+	 * is a reason to try connecting again at once.
 	 */
 	if (setting == NULL && !neighbor_is_connected(n)) {
 		if (conf->remote_as != n->conf.remote_as)

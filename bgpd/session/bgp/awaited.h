@@ -7,7 +7,10 @@
 
 #include "common/control/status.h"
 
-/* Starts the deferral, for the time that `rde selection-deferral` sets. */
+/*
+ * Starts the selection deferral (RFC 4724 section 4.1), for the time that `rde
+ * selection-deferral` sets.
+ */
 void awaited_begin_deferral(enum deferral_cause);
 
 /* Describes the deferral, with the neighbors and caches that it waits for. */

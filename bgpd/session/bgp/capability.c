@@ -68,7 +68,10 @@ same_on_the_wire(const struct open *a, const struct open *b)
 	return same;
 }
 
-/* Names the setting that makes two different OPENs of ours differ. */
+/*
+ * Returns the name of a setting that accounts for the difference between two
+ * OPENs of ours, which must differ.
+ */
 static const char *
 changed_setting(const struct open *a, const struct open *b)
 {

@@ -10,8 +10,9 @@
 #include "bgpd/session/bgp/fsm.h"
 
 /*
- * A refusal is a NOTIFICATION with the memory that it points into. The caller
- * zeroes it before use, and frees it with capability_free_refusal().
+ * A refusal is the NOTIFICATION with which we reject a neighbor's OPEN, and the
+ * buffers that it points into. The caller zeroes it before use, and frees it
+ * with capability_free_refusal().
  */
 struct refusal {
 	struct notification notification;
@@ -46,8 +47,8 @@ negotiated_has(const struct negotiated_caps *t, enum capability cap)
 }
 
 /*
- * Returns the OPEN that these settings call for, without the graceful restart
- * flags that depend on the moment.
+ * Returns the OPEN that these settings call for, without the Restart State and
+ * Forwarding State bits, which are set for each connection.
  */
 struct open capability_local_open(const struct neighbor_conf *,
     const struct global_conf *);

@@ -44,7 +44,10 @@ check_address(const struct neighbor_conf *conf, int fd, struct buf *why)
 	return why->len == 0;
 }
 
-/* Refuses a connection that has got past the neighbor's TCP MD5 key. */
+/*
+ * Returns false, and writes the reason to `why`, if the neighbor has a TCP MD5
+ * key but the kernel accepted this connection unsigned.
+ */
 static bool
 check_key(const struct neighbor_conf *conf, int fd, struct buf *why)
 {

@@ -30,7 +30,10 @@
 /* After more flaps than this, Idle refuses incoming connections too. */
 #define FLAPS_MAX 5
 
-/* After a reset or a collision, this many retries wait only QUICK_RETRY. */
+/*
+ * After a reset or a collision, this many connect retries wait at most
+ * QUICK_RETRY seconds.
+ */
 #define QUICK_RETRIES 3
 
 /* A step is one call of fsm_step(), with the actions that it has produced. */
@@ -329,8 +332,9 @@ on_hold_idle(struct step *s)
 }
 
 /*
- * go_idle() comes first, since it sets `sheds` back to zero if the session has
- * lasted a day.
+ * Holds the neighbor in Idle for a time that doubles with each FSM_SHED.
+ * go_idle() comes first, since it zeroes `sheds` if the session has lasted a
+ * day.
  */
 static void
 on_shed(struct step *s)

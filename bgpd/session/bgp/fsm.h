@@ -15,7 +15,10 @@
  */
 enum conn_dir { CONN_OUT, CONN_IN, CONN_DIRS };
 
-/* A phase is the state of one connection. The order matters. */
+/*
+ * A phase is the state of one connection. Phases are compared by value, so they
+ * must stay in the order in which a connection goes through them.
+ */
 enum phase {
 	PHASE_NONE,
 	PHASE_CONNECTING,
@@ -34,15 +37,15 @@ enum phase {
  */
 enum fsm_event_type {
 	/*
-	 * Leave Idle, unless the neighbor is held there. In Active, connect
-	 * now.
+	 * Leave Idle, unless FSM_HOLD_IDLE or FSM_SHED holds the neighbor
+	 * there. In Active, connect now.
 	 */
 	FSM_START,
 
 	/* Forget past failures, and undo FSM_HOLD_IDLE or FSM_SHED. */
 	FSM_CLEAR_IDLE,
 
-	/* Send the notification, and stay Idle until FSM_START. */
+	/* Send the event's `notification`, and stay Idle until FSM_START. */
 	FSM_STOP,
 
 	/* Send the notification, and connect again at once. */
@@ -56,8 +59,9 @@ enum fsm_event_type {
 	FSM_HOLD_IDLE,
 
 	/*
-	 * The neighbor has used up the memory. Send the notification, and stay
-	 * Idle for twice as long as the last time.
+	 * The neighbor's routes have used up the memory. Send the event's
+	 * `notification`, and stay Idle for a time that doubles with each
+	 * FSM_SHED.
 	 */
 	FSM_SHED,
 
@@ -78,10 +82,13 @@ enum fsm_event_type {
 	 */
 	FSM_OPEN,
 
-	/* A `message` has come that is no NOTIFICATION and no awaited OPEN. */
+	/*
+	 * A message has come that is neither a NOTIFICATION nor the OPEN that
+	 * we are waiting for. The event's `message` is its type.
+	 */
 	FSM_MESSAGE,
 
-	/* The neighbor has sent the notification. */
+	/* The neighbor has sent the event's `notification`. */
 	FSM_NOTIFIED,
 
 	/* The neighbor's input is in error, so we send the notification. */
@@ -95,7 +102,7 @@ enum fsm_event_type {
 	 */
 	FSM_PAUSE,
 
-	/* We read again. */
+	/* We resume reading after FSM_PAUSE, and the HoldTimer restarts. */
 	FSM_RESUME,
 
 	FSM_EVENT_COUNT
@@ -121,12 +128,12 @@ struct fsm_event {
 enum fsm_action_type {
 	DO_CONNECT,
 
-	/* Take the connection of FSM_INCOMING as CONN_IN. */
+	/* Accept the connection that FSM_INCOMING reported, as CONN_IN. */
 	DO_ACCEPT,
 
 	/*
-	 * Close the connection of FSM_INCOMING, after sending the notification
-	 * if that has a code.
+	 * Close the connection that FSM_INCOMING reported, after sending the
+	 * action's `notification` if its code is not 0.
 	 */
 	DO_REFUSE,
 
@@ -197,7 +204,10 @@ struct fsm {
 	 */
 	uint32_t sheds;
 
-	/* This many more retries are quick, before the usual timers apply. */
+	/*
+	 * This many more connect retries wait only QUICK_RETRY seconds at most,
+	 * in place of `connect_retry`.
+	 */
 	uint32_t quick_retries;
 };
 
@@ -214,8 +224,8 @@ uint64_t fsm_deadline(const struct fsm *);
 enum state fsm_state(const struct fsm *);
 
 /*
- * Returns the connection that is further on, whose state and timers count as
- * the neighbor's.
+ * Returns the direction of the connection that is nearer to Established, or
+ * CONN_OUT in a tie. Its state and timers count as the neighbor's.
  */
 enum conn_dir fsm_leading_dir(const struct fsm *);
 

@@ -89,8 +89,8 @@ memory_shed_on_consumer(struct imsg *msg)
 }
 
 /*
- * Without a recent suspect nothing is shed, since a new RDE may well be all
- * that is needed.
+ * If the dead RDE sent no MSG_MEMORY_SUSPECT within MEMORY_RECENT_MS, nobody is
+ * disconnected, since a new RDE may well be all that is needed.
  */
 bool
 memory_shed_on_exhausted(struct imsg *msg, void *arg UNUSED)

@@ -215,8 +215,8 @@ session_down(struct neighbor *n, enum conn_dir dir,
 
 /*
  * Shows the observers a NOTIFICATION that we are about to send. It is written
- * only after the connection has lost its owner, too late for the usual
- * callback.
+ * only after conn_close() has detached the connection from the neighbor, too
+ * late for the connection's `sent` callback.
  */
 static void
 observe_notification(const struct conn *c, const struct notification *sent)
@@ -275,7 +275,10 @@ refuse(struct neighbor *n, int fd, const struct notification *sent)
 		    state_name(fsm_state(&n->fsm)));
 }
 
-/* Fixes our OPEN for a new connection, before either speaker sends anything. */
+/*
+ * Decides which OPEN we will send on a new connection, before either speaker
+ * sends anything.
+ */
 static void
 prepare_handshake(struct neighbor *n, enum conn_dir dir)
 {

@@ -31,7 +31,9 @@ struct history {
 	uint64_t unanswered_since;
 
 	uint32_t established, dropped; /* counts of sessions */
-	struct handshake handshake;    /* the last that we accepted */
+
+	/* This is from the last connection on which we accepted an OPEN. */
+	struct handshake handshake;
 
 	/* This is the neighbor's last OPEN, even if we refused it. */
 	struct open last_open;
@@ -198,7 +200,7 @@ neighbor_conn_dir(const struct neighbor *n, const struct conn *c)
 	return c == n->conns[CONN_IN] ? CONN_IN : CONN_OUT;
 }
 
-/* Returns the handshake of the connection that is further on. */
+/* Returns the handshake of the connection that is nearer to Established. */
 static inline const struct handshake *
 neighbor_handshake(const struct neighbor *n)
 {

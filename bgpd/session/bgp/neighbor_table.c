@@ -287,8 +287,9 @@ make_room_for(const struct neighbor_key *key)
 }
 
 /*
- * Makes room for a clone of the template `conf`, which may be NULL. Returns
- * NULL, or the reason why the connection is refused.
+ * Makes room for a new neighbor that is to be cloned from the template `conf`,
+ * which is NULL if no template matches. Returns NULL, or the reason why the
+ * connection is refused.
  */
 static const char *
 admit_clone(const struct neighbor_conf *conf, const struct neighbor_key *key)

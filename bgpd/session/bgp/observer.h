@@ -39,7 +39,8 @@ void observer_register(const struct observer *);
 
 /*
  * Returns true if any observer wants the neighbor's messages. If none does, the
- * writer need not find the boundaries of the messages that it has written.
+ * output queue need not find the boundaries of the messages that it has
+ * written.
  */
 bool observer_wants_messages(const struct neighbor *);
 

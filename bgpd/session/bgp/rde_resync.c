@@ -44,8 +44,8 @@ rde_resync(int fd, void (*ended)(const char *))
 		if (n->session.id == 0)
 			continue;
 		/*
-		 * The neighbor's first table since our restart is not complete
-		 * yet, so its size is unknown.
+		 * The neighbor has not finished sending its routes since our
+		 * restart, so we do not know how many paths it has.
 		 */
 		if (n->awaited && !n->session.was_resynced)
 			n->session.paths_before_crash = PATHS_UNKNOWN;

@@ -221,7 +221,10 @@ take_notification(struct conn *c, struct span body)
 	}
 }
 
-/* A session that comes up when every session id is in use is ended at once. */
+/*
+ * Handles a KEEPALIVE. If it establishes the session while every session id is
+ * in use, the session is ended at once.
+ */
 static void
 take_keepalive(struct conn *c, struct span body UNUSED)
 {

@@ -9,7 +9,10 @@
 
 static VEC(struct saved_neighbor) received;
 
-/* A change has not been sent, because the channel to the parent was full. */
+/*
+ * Some neighbor's changed state has not been sent to the parent, because the
+ * channel was full.
+ */
 static bool is_behind;
 
 bool

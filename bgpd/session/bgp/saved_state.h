@@ -11,28 +11,36 @@
 struct neighbor;
 
 /*
- * Handles MSG_SAVED_NEIGHBOR, with which the parent hands back one record
- * before the first configuration.
+ * Handles MSG_SAVED_NEIGHBOR, with which the parent hands back the saved state
+ * of one neighbor or RPKI cache, before the first configuration.
  */
 bool saved_state_on_record(struct imsg *, void *);
 
 /*
- * Gives the received records to their neighbors and caches. The parent is told
- * to delete those that are no longer configured.
+ * Applies the saved states that the parent has handed back to their neighbors
+ * and RPKI caches. The parent is told to delete the states of those that are no
+ * longer configured.
  */
 void saved_state_restore(void);
 
-/* Applies a record to a neighbor that has not been started yet. */
+/*
+ * Applies the state from before a restart to a neighbor that has not been
+ * started yet.
+ */
 void saved_state_apply(struct neighbor *, const struct saved_neighbor *);
 
-/* Sends the parent the neighbor's record, if that has changed. */
+/*
+ * Sends the parent the neighbor's struct saved_neighbor, if that has changed.
+ * While the channel is full, this is put off until saved_state_resume().
+ */
 void saved_state_review(struct neighbor *);
 
 /* Sends the changes that were held back while the channel was full. */
 void saved_state_resume(void);
 
 /*
- * Sends what was held back, and then no more changes. It is called as the
- * daemon stops, so that the sessions which end then stay recorded as up.
+ * Sends the parent any neighbor states that a full channel had delayed, and no
+ * changes after that. It is called as the daemon stops, so that the sessions
+ * which end then stay recorded as up.
  */
 void saved_state_freeze(void);

@@ -22,8 +22,8 @@ struct pending_client {
 static struct channel *parent;
 
 /*
- * This many clients have been queued for the parent since its channel was last
- * empty.
+ * This many bgpctl connections have been queued for passing to the parent since
+ * the channel to the parent was last empty.
  */
 static unsigned int clients_in_transit;
 

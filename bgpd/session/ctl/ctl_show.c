@@ -30,8 +30,9 @@ summarize(const struct open *o)
 }
 
 /*
- * Describes the negotiated capabilities in the form of an OPEN of ours. The
- * graceful restart values are those that the neighbor has announced.
+ * Describes the negotiated capabilities for bgpctl, as if one OPEN of ours had
+ * announced just those. The graceful restart values are those that the neighbor
+ * has announced.
  */
 static struct ctl_capabilities
 summarize_negotiated(const struct handshake *h)

@@ -83,8 +83,8 @@ metrics_begin(const struct scrape_ops *ops, void *arg)
 }
 
 /*
- * Reads the current metric of each neighbor. Returns false if it had to yield
- * before the last.
+ * Emits the samples of `s->metric` for each neighbor from `s->next` on. Returns
+ * false if `should_yield` stopped it before the last neighbor.
  */
 static bool
 read_neighbors(struct scrape *s)
@@ -101,7 +101,10 @@ read_neighbors(struct scrape *s)
 	return true;
 }
 
-/* Steps to the next row. After the last table, `metric` is NULL. */
+/*
+ * Steps to the next metric, going on to the next of `metrics_tables` where one
+ * ends. After the last metric of all, `metric` is NULL.
+ */
 static void
 next_metric(struct scrape *s)
 {

@@ -10,7 +10,11 @@
 struct scrape;
 
 struct scrape_ops {
-	/* This is called once, when metrics_continue() may be called. */
+	/*
+	 * This is called once, when the RDE's statistics have come or the wait
+	 * for them has timed out. metrics_continue() may be called from then
+	 * on.
+	 */
 	void (*ready)(void *arg);
 
 	/* This receives each sample, which is valid only during the call. */

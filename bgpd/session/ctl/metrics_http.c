@@ -38,11 +38,17 @@ struct http_client {
 	TAILQ_ENTRY(http_client) link;
 	struct bufferevent *stream;
 
-	/* While this is NULL, no request has come and we hold `stream`. */
+	/*
+	 * This is NULL until a request has come. Until then we hold a reference
+	 * to `stream`.
+	 */
 	struct evhttp_connection *connection;
 	struct event *deadline;
-	struct event *close_check; /* runs while `connection` is NULL */
-	size_t received;	   /* in bytes */
+
+	/* This timer runs check_closed() while `connection` is NULL. */
+	struct event *close_check;
+
+	size_t received; /* in bytes */
 
 	struct scrape *scrape;
 
@@ -121,7 +127,11 @@ write_chunk(void *arg)
 	evbuffer_free(out);
 	if (!more) {
 		c->request = NULL;
-		evhttp_send_reply_end(request); /* the chunk keeps it open */
+		/*
+		 * The last chunk is still unwritten, so this does not close the
+		 * connection yet.
+		 */
+		evhttp_send_reply_end(request);
 	}
 	stop_reading(c);
 	return false;
@@ -203,8 +213,9 @@ close_client(struct http_client *c)
 }
 
 /*
- * Frees a client that has sent no request, if evhttp has let go of its stream.
- * Ours is then the last reference, and dropping it closes the socket.
+ * Frees a client that has sent no request, if evhttp has dropped its reference
+ * to `stream`. Ours is then the last reference, and dropping it closes the
+ * socket.
  */
 static void
 check_closed(struct http_client *c)

@@ -11,8 +11,9 @@
 void metrics_http_stage(int fd);
 
 /*
- * Replaces the listening sockets in use with the staged ones. If none are
- * staged, it closes every connection too.
+ * Replaces the listening sockets in use with those given to
+ * metrics_http_stage(). If none were given, it closes every HTTP connection
+ * too.
  */
 void metrics_http_commit(void);
 

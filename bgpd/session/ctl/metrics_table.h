@@ -10,7 +10,10 @@
 #include "common/control/status.h"
 #include "bgpd/session/bgp/neighbor.h"
 
-/* A sampler holds what the rows read from, and where their samples go. */
+/*
+ * A sampler is the argument of each metric's `read` function. It holds the data
+ * to read from, and the callback that takes the samples.
+ */
 struct sampler {
 	void (*take)(void *arg, const struct metric_sample *);
 	void *arg;
@@ -20,7 +23,9 @@ struct sampler {
 	/* The RDE's statistics are NULL if the RDE did not answer in time. */
 	const struct msg_stats *rde_stats;
 
-	/* metrics_table_read() sets the remaining fields for the row's `read`.
+	/*
+	 * metrics_table_read() sets the remaining fields before it calls the
+	 * metric's `read`.
 	 */
 	const struct metric *metric;
 	const struct neighbor *neighbor;
@@ -51,7 +56,7 @@ extern const struct metric *const metrics_tables[];
 void metrics_table_read(struct sampler *, const struct metric *,
     const struct neighbor *);
 
-/* Adds a label to the samples that follow, unless its value is empty. */
+/* Adds a label to the sample, unless the label's value is empty. */
 void metrics_add_label(struct metric_sample *, const char *name,
     struct span value);
 
@@ -65,5 +70,8 @@ void metrics_emit_labeled(struct sampler *, const char *name, const char *text,
 /* Emits one sample, whose value is in microseconds and is shown in seconds. */
 void metrics_emit_microseconds(struct sampler *, uint64_t value);
 
-/* Returns the uint64_t at the current row's `offset` within a structure. */
+/*
+ * Returns a pointer to the uint64_t in `structure` at the `offset` of the
+ * metric that is being read.
+ */
 const uint64_t *metrics_field(const struct sampler *, const void *structure);

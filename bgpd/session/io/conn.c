@@ -21,7 +21,7 @@
 
 /*
  * While more connections than this are closing, only those with
- * `always_lingers` linger.
+ * `always_lingers` get LINGER_MS to send their last message.
  */
 #define LINGER_MAX 64
 
@@ -70,7 +70,10 @@ expire(struct conn *c)
 	event_active(c->expiry, EV_TIMEOUT, 0);
 }
 
-/* Hands the owner every whole message, and leaves the cursor at the rest. */
+/*
+ * Passes every whole BGP message in `stream` to the connection's callbacks, and
+ * leaves the cursor at the bytes that remain.
+ */
 static void
 deliver(struct conn *c, struct cursor *stream)
 {
@@ -134,7 +137,10 @@ receive(struct conn *c)
 		keep_tail(c, cursor_rest(&stream));
 }
 
-/* Reads and drops the input of a lingering connection. */
+/*
+ * Reads and drops the input of a connection that we have closed, but whose
+ * socket is still open to deliver its last message.
+ */
 static void
 discard(struct conn *c)
 {

@@ -74,8 +74,8 @@ struct conn {
 	size_t message_max;
 
 	/*
-	 * The connection gets time to send its last message, however many
-	 * others are closing.
+	 * When it is closed, the connection gets LINGER_MS to send its last
+	 * message, however many others are closing.
 	 */
 	bool always_lingers;
 
@@ -154,5 +154,8 @@ void conn_init(struct channel *parent);
 /* Handles MSG_SOCKET, which is the parent's answer to conn_connect(). */
 bool conn_take_socket(struct imsg *, void *);
 
-/* Calls `done` as soon as no closed connection is lingering. */
+/*
+ * Calls `done` as soon as every closed connection has sent its last message or
+ * given up, and has been freed.
+ */
 void conn_when_flushed(void (*done)(void));

@@ -3,7 +3,10 @@
 #include "common/wire/message.h"
 #include "bgpd/session/io/diag_tx.h"
 
-/* A timestamp that is younger than this is not renewed. */
+/*
+ * A diagnostic attribute's timestamp is not rewritten while it is younger than
+ * this.
+ */
 #define FRESH_US 200
 
 static void

@@ -21,11 +21,14 @@ void listen_commit(void);
 
 void listen_close_all(void);
 
-/* Accepts all waiting connections on the sockets that have this function. */
+/*
+ * Accepts all waiting connections on the listening sockets that were given this
+ * accept function in listen_stage().
+ */
 void listen_drain(listen_accept_fn *);
 
 /*
- * Returns true if the kernel has dropped a segment on a socket that has this
- * function, as it does when a TCP MD5 signature is wrong.
+ * Returns true if the kernel has dropped a TCP segment on a listening socket
+ * with this accept function, as it does when a TCP MD5 signature is wrong.
  */
 bool listen_has_dropped(listen_accept_fn *);

@@ -7,8 +7,9 @@
 #define WRITE_SLICES 256
 
 /*
- * One write stamps about this many bytes at most. The kernel would not take
- * more at once, and their timestamps would be stale.
+ * One write fills in the diagnostic timestamps of about this many bytes of
+ * UPDATEs at most. The kernel would not take more at once, and the timestamps
+ * of the rest would be stale.
  */
 #define STAMPED_MAX (256 * 1024UL)
 
@@ -125,7 +126,10 @@ trim_head(struct outq *q)
 	*s = copy;
 }
 
-/* Accounts for `len` bytes that the kernel has taken. */
+/*
+ * Removes from the queue `len` bytes that the kernel has taken, and adds to
+ * *credit how many of them came from the RDE.
+ */
 static void
 advance(struct outq *q, size_t len, size_t *credit)
 {

@@ -36,7 +36,8 @@ struct outq {
 	/* This is the index of the first slice that is not wholly written. */
 	size_t head;
 
-	size_t written; /* bytes of the slice at `head` */
+	/* This many bytes of the slice at `head` have been written. */
+	size_t written;
 
 	/*
 	 * If set, this receives whole messages once the kernel has taken them.

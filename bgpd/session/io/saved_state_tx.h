@@ -1,6 +1,7 @@
 /*
- * This module sends the parent the records that must outlast the session
- * engine. Both the neighbors (bgp/saved_state.h) and the RTR client use it.
+ * This module sends the parent the state of each neighbor and RPKI cache that
+ * must outlast the session engine. Both the neighbors (bgp/saved_state.h) and
+ * the RTR client use it.
  */
 #pragma once
 
@@ -9,7 +10,10 @@
 
 void saved_state_tx_init(struct channel *parent);
 
-/* Sends one record. A blank record has the parent delete its copy. */
+/*
+ * Sends the parent the state of one neighbor or RPKI cache. If
+ * saved_neighbor_is_blank() is true of it, the parent deletes its copy.
+ */
 void saved_state_tx_send(const struct saved_neighbor *);
 
 /*
@@ -18,8 +22,11 @@ void saved_state_tx_send(const struct saved_neighbor *);
  */
 void saved_state_tx_flush(void);
 
-/* Returns true if a record should wait until the channel has drained. */
+/*
+ * Returns true if saved_state_tx_send() should be put off until the channel to
+ * the parent has drained.
+ */
 bool saved_state_tx_is_full(void);
 
-/* Discards every record from now on. */
+/* Makes saved_state_tx_send() do nothing from now on. */
 void saved_state_tx_stop(void);

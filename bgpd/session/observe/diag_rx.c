@@ -30,7 +30,8 @@ struct diag_stats {
 };
 
 /*
- * Records a delay of `us` microseconds from the speaker of element `e` to `to`.
+ * Records a delay of `us` microseconds on the hop to `to` from the speaker that
+ * added `e` to the diagnostic attribute.
  */
 static void
 time_hop(struct diag_stats *f, const struct diagnostic_element *e,
@@ -119,8 +120,8 @@ check_attribute(struct neighbor *n, struct span message, struct span value,
 	}
 
 	/*
-	 * The hop to us is timed first, so that many earlier hops cannot crowd
-	 * it out of the list.
+	 * The hop to us is timed first, so that many earlier hops cannot use up
+	 * all HOPS_MAX places in `hops` before it.
 	 */
 	if (last.timestamp != NULL)
 		time_last_hop(n, &last, now);

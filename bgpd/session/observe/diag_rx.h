@@ -12,7 +12,10 @@
 /* Answers `bgpctl show diagnostic`. */
 void diag_rx_show(struct client *, const struct ctl_request *);
 
-/* Returns how many attributes the neighbor has sent, sound and faulty. */
+/*
+ * Returns the counts of the diagnostic attributes that the neighbor has sent,
+ * both well-formed and faulty.
+ */
 struct diagnostic_counts diag_rx_counts(const struct neighbor *);
 
 /*

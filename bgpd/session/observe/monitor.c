@@ -16,8 +16,9 @@
 #include "bgpd/session/observe/monitor.h"
 
 /*
- * A reader with more bytes queued than this misses messages. The log's channel
- * holds more, which leaves room for lines that matter more.
+ * While more bytes than this are queued for a `bgpctl monitor` client or for
+ * the log, BGP messages are left out of it. The log's channel holds more, which
+ * leaves room for lines that matter more.
  */
 #define BACKLOG_MAX (1024 * 1024UL)
 
@@ -44,7 +45,10 @@ static unsigned int monitor_count;
 
 static struct channel *log_channel;
 
-/* This many messages were left out since the log last drained. */
+/*
+ * This many BGP messages have gone unlogged since the channel that carries the
+ * log to the parent was last empty.
+ */
 static uint64_t unlogged;
 
 void
@@ -158,8 +162,8 @@ send_event(struct monitor *m, const struct ctl_event *e, struct span rest)
 }
 
 /*
- * Sends an event to each monitor that selects the neighbor. A monitor that is
- * behind counts it as `count` missed events.
+ * Sends an event to each `bgpctl monitor` client that selects the neighbor. For
+ * a client that reads too slowly, it adds `count` to `missed` instead.
  */
 static void
 publish(const struct neighbor *n, const struct ctl_event *e, struct span rest,

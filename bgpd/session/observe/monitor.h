@@ -10,7 +10,8 @@
 #include "bgpd/session/bgp/observer.h"
 
 /*
- * Sets the channel that carries the log, whose backlog limits what is logged.
+ * Sets the channel that carries log lines to the parent. While its backlog is
+ * large, BGP messages other than OPEN and NOTIFICATION are not logged.
  */
 void monitor_init(struct channel *parent);
 

@@ -23,13 +23,14 @@ struct mrt_log {
 	int fd;
 
 	/*
-	 * No statement uses the log any more, so it is closed once the writer
-	 * has everything.
+	 * No `dump` statement uses the file any more, so the log is closed once
+	 * everything queued has gone to its writer process.
 	 */
 	bool retired;
 
 	/*
-	 * This is the serial number of the last record that the log was given.
+	 * This is the serial number of the last MRT record that append() was
+	 * called with for this log, so that no record is written twice.
 	 */
 	uint64_t latest;
 
@@ -106,8 +107,8 @@ wants_messages(const struct neighbor *n)
 }
 
 /*
- * Sends the current record to a log's writer. Several statements may select one
- * record for one file, and it is written only once.
+ * Sends the MRT record in `record` to a log's writer process. Several `dump`
+ * statements may select one record for one file, and it is written only once.
  */
 static void
 append(struct mrt_log *j)

@@ -23,8 +23,9 @@ stop_waiting(void)
 }
 
 /*
- * Ends the wait if no flag is left. It runs as a task, so that it sees all the
- * flags that one event sets.
+ * Ends the selection deferral's wait if no neighbor or RPKI cache is still
+ * awaited. It runs as a task, after the current event, so that it sees all the
+ * `awaited` flags that the event sets.
  */
 static bool
 review(void *arg UNUSED)
@@ -80,7 +81,10 @@ deferral_is_restart(void)
 bool
 deferral_describe(struct ctl_deferral *d)
 {
-	/* Between a crash and the next RDE, the wait has yet to begin. */
+	/*
+	 * Between an RDE's crash and the start of the next, the deferral has
+	 * yet to begin, but its cause is reported already.
+	 */
 	*d = (struct ctl_deferral){ .cause = cause };
 	if (cause == DEFERRAL_NONE && !rde_link_is_open())
 		d->cause = DEFERRAL_RECOVERY;

@@ -12,15 +12,16 @@
 #include "common/control/status.h"
 
 /*
- * Starts the wait, or starts it again for a new RDE. If `seconds` pass first,
- * `expired` is called to clear the remaining flags.
+ * Starts the selection deferral's wait for neighbors and RPKI caches, or starts
+ * it again for a new RDE. If `seconds` pass first, `expired` is called to clear
+ * the remaining `awaited` flags.
  */
 void deferral_begin(enum deferral_cause, uint32_t seconds,
     void (*expired)(void));
 
 /*
- * Sets or clears the `awaited` flag of a neighbor or a cache. The flags are
- * counted, so nothing else may change one.
+ * Sets or clears the `awaited` flag of a neighbor or an RPKI cache. This module
+ * counts the flags that are set, so nothing else may change one.
  */
 void deferral_await(bool *flag, bool awaited);
 

@@ -1,8 +1,9 @@
 #include "bgpd/session/rde/output_fanout.h"
 
 /*
- * A recipient that gets less than one part in this many of a block is given a
- * copy, so that it does not keep the whole block in memory.
+ * A session that is sent less than 1/SMALL_SHARE of the bytes of a MSG_OUTPUT
+ * gets its own copy of them, so that it does not keep the whole shared block in
+ * memory.
  */
 #define SMALL_SHARE 4
 
@@ -13,7 +14,10 @@ struct output {
 	struct span recipients, skips, messages;
 	uint8_t stamp_code;
 
-	/* The block is made when the first recipient needs it. */
+	/*
+	 * This is the copy of `messages` that the recipients' queues share. It
+	 * is NULL until the first recipient needs it.
+	 */
 	struct outq_block *block;
 };
 
@@ -30,7 +34,7 @@ recipient(const struct output *out, uint32_t id)
 
 /*
  * Works out how many bytes and messages each recipient gets. Returns false if a
- * skip is out of order or out of range.
+ * range to leave out (struct msg_skip) is out of order or out of bounds.
  */
 static bool
 measure_shares(const struct output *out, size_t messages)

@@ -12,10 +12,17 @@
 #include "bgpd/session/rde/output_fanout.h"
 #include "bgpd/session/rde/rde_link.h"
 
-/* A session with more unconsumed bytes than this is not read. */
+/*
+ * We stop reading from a neighbor while the RDE has yet to process more than
+ * this many bytes of its input.
+ */
 #define SESSION_CREDIT (256 * 1024UL)
 
-/* With more unconsumed bytes than this in all, each read is a SMALL_READ. */
+/*
+ * While the RDE has yet to process more than this many bytes from all neighbors
+ * together, we read only from those with no unprocessed input, and at most
+ * SMALL_READ bytes at a time.
+ */
 #define TOTAL_CREDIT (512 * 1024UL)
 
 #define SMALL_READ  4096
@@ -23,8 +30,8 @@
 
 struct slot {
 	/*
-	 * The session is NULL while it is down, even if its routes are
-	 * retained.
+	 * This is NULL while the session with this id is down, even if the RDE
+	 * retains its routes.
 	 */
 	struct rde_session *session;
 

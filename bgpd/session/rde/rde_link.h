@@ -24,12 +24,19 @@ struct rde_session {
 	/* This many prefixes were waiting for export at the last MSG_STATS. */
 	uint32_t unexported;
 
-	bool paused; /* reading has stopped for the RDE's sake */
+	/*
+	 * We have stopped reading from the neighbor until the RDE catches up.
+	 */
+	bool paused;
 
 	/* The RDE has yet to be told of `written` or `refresh`. */
 	bool dirty;
 
-	uint32_t written; /* bytes of the RDE's output */
+	/*
+	 * This many bytes of the RDE's messages have been written to the
+	 * neighbor, and not yet reported in MSG_WRITTEN.
+	 */
+	uint32_t written;
 
 	/* The neighbor has asked for a route refresh of these FAMILY_BIT()s. */
 	uint32_t refresh;
@@ -54,9 +61,20 @@ struct rde_session {
 	 * MSG_OUTPUT.
 	 */
 	struct {
-		uint64_t output; /* the serial number of that message */
+		/*
+		 * This is the serial number of the MSG_OUTPUT that the other
+		 * fields describe.
+		 */
+		uint64_t output;
+
 		size_t len, messages;
-		size_t at; /* the offset up to which it is queued */
+
+		/*
+		 * The MSG_OUTPUT's BGP messages have been queued or skipped up
+		 * to this byte offset.
+		 */
+		size_t at;
+
 		struct outq_block *copy;
 	} share;
 };
@@ -87,7 +105,10 @@ struct rde_link_ops {
 	 */
 	void (*table_complete)(struct rde_session *);
 
-	/* The channel is empty, so other senders on it may go on. */
+	/*
+	 * The channel to the RDE is empty, so other modules that send on it may
+	 * go on.
+	 */
 	void (*drained)(void);
 
 	/*

@@ -8,8 +8,8 @@
 static struct rtr_cache caches[RTR_CACHES_MAX];
 
 /*
- * It is not known which caches were up before the restart, so the data of any
- * one cache ends the deferral's wait for all.
+ * This is set if it is not known which caches were up before the restart. The
+ * data of any one cache then ends the selection deferral's wait for all caches.
  */
 static bool awaits_any_cache;
 

@@ -3,7 +3,10 @@
 #include "bgpd/session/rtr/rtr_receive.h"
 #include "bgpd/session/rtr/rtr_session.h"
 
-/* The records of the current read wait here, to go to the RDE together. */
+/*
+ * The ROA and ASPA changes from one read of a cache's socket wait here, to go
+ * to the RDE together.
+ */
 static VEC(struct msg_record) batch;
 
 static void
@@ -113,7 +116,10 @@ take_aspa(struct rtr_cache *c UNUSED, const struct rtr_pdu *p)
 	struct msg_record m = { p->announces ? RECORD_REPLACE : RECORD_REMOVE,
 		rpki_aspa_record(p->as, 0, p->af) };
 
-	/* StayRTR 0.5 withdraws the old list after announcing the new. */
+	/*
+	 * StayRTR 0.5 withdraws an ASPA's old provider list after announcing
+	 * the new one.
+	 */
 	if (!p->announces && p->providers.len > 0)
 		m.change = RECORD_RETIRE;
 	VEC_PUSH(&batch, m);
@@ -163,7 +169,8 @@ static void
 take(struct rtr_cache *c, const struct rtr_pdu *p)
 {
 	if (p->type == RTR_ERROR_REPORT) {
-		take_report(c, p); /* it never gets an Error Report */
+		/* An Error Report is never answered with an Error Report. */
+		take_report(c, p);
 	} else if (p->error != RTR_NO_ERROR) {
 		rtr_session_send_error(c, p->error, p->whole, p->problem);
 	} else if (p->type == RTR_SERIAL_NOTIFY && !c->version_agreed) {

@@ -231,8 +231,9 @@ start_connect(struct rtr_cache *c)
 		.abortive = link->ipsec.protocol != IPSEC_NONE },
 	    &ops, c);
 	/*
-	 * Without data we give up early and connect again, since the kernel's
-	 * own retries would soon be half a minute apart.
+	 * While we have no data from the cache, we give up a connect early and
+	 * start another, since the kernel's own SYN retries would soon be half
+	 * a minute apart.
 	 */
 	rtr_session_enter(c, RTR_STATE_CONNECTING,
 	    c->has_data ? RESPONSE_TIMEOUT : 2 * FIRST_DATA_RETRY);

@@ -25,7 +25,10 @@ struct rtr_cache {
 	 */
 	uint32_t reconnect_delay;
 
-	/* rtr_session_shed() last imposed a wait of this many seconds. */
+	/*
+	 * When the cache last used up the memory, we set a wait of this many
+	 * seconds before reconnecting. It is 0 if that has not happened.
+	 */
 	uint32_t shed_seconds;
 
 	uint8_t version;
@@ -40,7 +43,9 @@ struct rtr_cache {
 	uint32_t serial;
 	struct rtr_intervals intervals;
 
-	/* The RDE has yet to answer the MSG_RTR_COMMIT with this tag, unless 0.
+	/*
+	 * This is the tag of the MSG_RTR_COMMIT that the RDE has yet to answer,
+	 * or 0 if there is none.
 	 */
 	uint32_t tag;
 	bool has_data;
@@ -60,10 +65,16 @@ rtr_session_address(const struct rtr_cache *c)
 	return prefix_addr(&c->conf.link.key.prefix);
 }
 
-/* Prepares a zeroed slot. rtr_session_reconnect_now() then starts it. */
+/*
+ * Prepares a zeroed struct rtr_cache. rtr_session_reconnect_now() then starts
+ * its session.
+ */
 void rtr_session_init(struct rtr_cache *, uint32_t id);
 
-/* Disconnects, and zeroes the slot. The cache's data stays in the RDE. */
+/*
+ * Disconnects, and zeroes the struct rtr_cache. The cache's data stays in the
+ * RDE.
+ */
 void rtr_session_release(struct rtr_cache *);
 
 /* Enters a state, and sets the timer that ends that state. */
@@ -107,8 +118,9 @@ void rtr_session_tell_rde(const struct rtr_cache *, uint16_t type,
 void rtr_session_note_update(struct rtr_cache *, const struct rtr_counts *);
 
 /*
- * Leaves the state that waits for the RDE's result. The session then waits for
- * its next refresh, or reports the RDE's error to the cache.
+ * Leaves RTR_STATE_APPLYING, now that the RDE has answered MSG_RTR_COMMIT. The
+ * session then waits for its next refresh, or reports the RDE's error to the
+ * cache.
  */
 void rtr_session_finish_update(struct rtr_cache *, enum rtr_error);
 
