@@ -48,7 +48,9 @@ NO_PADDING_END
 
 /* These facts about a neighbor decide whether the system can protect it. */
 struct ipsec_neighbor {
-	struct prefix remote;	   /* shorter than a host for a template */
+	/* The neighbor's address as a host prefix, or a template's prefix. */
+	struct prefix remote;
+
 	struct addr local_address; /* AF_UNSPEC if none is configured */
 	struct ipsec_conf ipsec;
 };

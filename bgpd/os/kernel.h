@@ -104,7 +104,10 @@ struct kernel_route {
 	const struct kernel_hop *hops; /* dead next hops are left out */
 	uint8_t protocol;	       /* 0 if the system has none */
 
-	/* The system installs the route at boot. It is never redistributed. */
+	/*
+	 * This is a reject route that BSD installs at boot. It is never
+	 * redistributed.
+	 */
 	uint8_t is_boot_default;
 
 	/*
@@ -208,15 +211,20 @@ struct kernel_ops {
 	 */
 	void (*object_deleted)(uint32_t object);
 
-	/* The parent owns the protocol numbers, and may change them. */
+	/*
+	 * The protocol numbers that mark routes as ours. The parent owns the
+	 * structure, and may change its contents.
+	 */
 	const struct kernel_protocols *protocols;
 };
 
 /* The method says how a VPN route in the kernel names the remote PE. */
 enum vpn_method {
-	VPNS_NONE,	/* the system has no MPLS */
-	VPNS_BY_STACK,	/* by a gateway and the whole label stack */
-	VPNS_BY_TUNNEL, /* by the BGP next hop and VPN label; no link */
+	VPNS_NONE,     /* the system has no MPLS */
+	VPNS_BY_STACK, /* by a gateway and the whole label stack */
+
+	/* By the BGP next hop and the VPN label, with no outgoing interface. */
+	VPNS_BY_TUNNEL,
 };
 
 /* This structure says what the system's routing tables can do. */

@@ -18,7 +18,10 @@
 
 static void (*message_handler)(void);
 
-/* Each entry is a table, a length, and a datagram of that length. */
+/*
+ * The routing messages that were read between writes and await the event loop.
+ * Each entry is a 32-bit table number, a 32-bit length, and a datagram.
+ */
 static struct buf kept;
 
 /* backlog_read() has returned this many bytes of `kept`. */

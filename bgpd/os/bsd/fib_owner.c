@@ -149,7 +149,10 @@ fib_owner_note_foreign(const struct rtsock_route *route)
 	struct foreign_route *foreign = RB_FIND(foreign_tree, &foreign_routes,
 	    &key);
 
-	/* The message does not say what the route was, but a listing will. */
+	/*
+	 * If we know of no such route, the message does not say which route was
+	 * replaced or deleted, but a listing will.
+	 */
 	if (foreign == NULL &&
 	    (route->event == ROUTE_REPLACED || route->event == ROUTE_DELETED))
 		kernel_refresh(LIST_ALL);

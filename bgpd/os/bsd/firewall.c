@@ -36,7 +36,13 @@ struct firewall_table {
 	struct bitmap to_add, to_delete;
 	struct task writer;
 	struct event *audit;
-	int error;   /* the last errno, until all has been written */
+
+	/*
+	 * The errno of the last failed request to pf, so that it is logged only
+	 * once. It is cleared when all changes have been written.
+	 */
+	int error;
+
 	bool needed; /* see firewall_set_needed() */
 	bool must_create, must_flush;
 	bool backing_off; /* after an error, until the next audit */

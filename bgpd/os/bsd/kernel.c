@@ -219,8 +219,8 @@ on_messages(void)
 }
 
 /*
- * Reads the messages that backlog.c has kept. A running listing has read them
- * before it began.
+ * Handles the routing messages that backlog.c has buffered. During a listing it
+ * does nothing, because they were read before the listing began.
  */
 static bool
 read_backlog(void *arg UNUSED)
@@ -257,7 +257,10 @@ can_list_others_alone(void)
 	return rtable_layout->priority_at != 0 && !fib_owner_has_foreign();
 }
 
-/* Returns the priority that the listing leaves out of this table, or 0. */
+/*
+ * Returns the priority of our routes in this table if the listing is to skip
+ * them, or else 0.
+ */
 static uint32_t
 skipped_priority(uint32_t rtable)
 {
@@ -324,7 +327,10 @@ end_listing(void)
 	rtable_pause(false);
 	listing.running = false;
 
-	/* Route writes had to wait, so they get as long as the listing took. */
+	/*
+	 * No routes are written during a listing, so leave at least as much
+	 * time for writing before the next one.
+	 */
 	listing.not_before = now +
 	    MAX(now - listing.began, listing.retry_delay);
 	ops->routes_end(!listing.failed);

@@ -138,7 +138,10 @@ would_overwrite(uint32_t rtable, const struct addr *addr)
 	return false;
 }
 
-/* Each alternative is the first address with one of its host bits set. */
+/*
+ * Tries the prefix's first address, and then that address with one of its
+ * leading host bits set.
+ */
 bool
 onlink_choose_destination(struct rtsock_route *route)
 {

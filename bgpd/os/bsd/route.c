@@ -37,7 +37,7 @@ static const struct kernel_ops *ops;
  * of ours are collected here until the route is complete.
  */
 static struct {
-	struct kernel_route route; /* unused while its FIB is NULL */
+	struct kernel_route route; /* empty while its fib_id is NULL */
 	struct kernel_hop hops[KERNEL_HOPS_MAX];
 } pending;
 

@@ -40,7 +40,10 @@ static bool links_changed;
 static struct {
 	struct event *timer, *readable;
 	enum listing_scope running, wanted;
-	bool due;	  /* a change may call for another listing */
+
+	/* kernel_refresh() was called since choose_scope() last ran. */
+	bool due;
+
 	bool can_filter;  /* the kernel can list one protocol alone */
 	bool interrupted; /* the listing may have gaps */
 	uint8_t protocol; /* the protocol being listed; 0 for all */
@@ -159,7 +162,8 @@ read_link_notifications(void)
 	}
 	if (links_changed) {
 		nexthop_object_refresh();
-		kernel_refresh(LIST_NOTHING); /* route_deps may widen this */
+		/* route_deps.c decides which routes, if any, to list. */
+		kernel_refresh(LIST_NOTHING);
 	}
 }
 
@@ -225,8 +229,8 @@ has_route_notifications(void)
 }
 
 /*
- * Returns the scope of the listing that is about to begin. route_deps can
- * narrow the scope only if it has seen every route notification.
+ * Returns which routes the listing that is about to begin must cover. Less than
+ * LIST_ALL is safe only if route_deps.c has seen every route notification.
  */
 static enum listing_scope
 choose_scope(void)
@@ -287,7 +291,10 @@ request_routes(uint8_t protocol)
 static void
 begin_listing(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
-	/* This dump also waits for a change that the kernel has begun. */
+	/*
+	 * Dumping the next-hop objects also makes us wait until the kernel has
+	 * finished any change that it has begun.
+	 */
 	nexthop_object_refresh();
 	if ((listing.running = choose_scope()) == LIST_NOTHING)
 		return;
@@ -323,7 +330,10 @@ end_listing(void)
 	stop_listing();
 	listing.retries = complete ? 0 : listing.retries + 1;
 
-	/* Route writes had to wait, so they get as long as the listing took. */
+	/*
+	 * No routes are written during a listing, so leave at least as much
+	 * time for writing before the next one.
+	 */
 	listing.not_before = now + (now - listing.began);
 	ops->routes_end(complete);
 	if (listing.due || !complete)

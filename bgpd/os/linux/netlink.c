@@ -152,7 +152,10 @@ int
 netlink_send_request(struct netlink *nl, struct nlmsghdr *request)
 {
 	request->nlmsg_seq = ++nl->sequence;
-	/* XFRM takes the sender of its notifications from here. */
+	/*
+	 * XFRM copies this port into the notifications that the request causes,
+	 * as their sender.
+	 */
 	request->nlmsg_pid = mnl_socket_get_portid(nl->socket);
 	nl->interrupted = false;
 	return netlink_send(nl, request, request->nlmsg_len);

@@ -69,7 +69,8 @@ struct netlink_watch {
 	event_callback_fn on_readable;
 
 	/*
-	 * Reports that the socket opened late, and so may have missed messages.
+	 * This is called if the socket opened only on a retry, and so may have
+	 * missed notifications.
 	 */
 	void (*on_gap)(void);
 

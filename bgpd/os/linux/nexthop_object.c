@@ -292,7 +292,10 @@ kernel_object_delete(uint32_t id)
 		created_count -= o->created;
 		o->created = false;
 	} else {
-		/* A listing shows if the group's members are now unused. */
+		/*
+		 * An earlier run's ECMP group is being deleted. A listing of
+		 * routes shows whether its members are now unused.
+		 */
 		if (!o->created && o->member_count > 0 && o->used_by_us)
 			kernel_refresh(LIST_ALL);
 		delete_object(id);

@@ -2,7 +2,10 @@
 
 #include "bgpd/os/linux/nft_intervals.h"
 
-/* A transaction takes at most this many steps for each change that fits it. */
+/*
+ * Building a transaction takes at most this many calls of step() for each
+ * change that it has room for, since a step may yield no change.
+ */
 #define STEPS_PER_CHANGE 4
 
 enum interval_step { INTERVAL_NOTHING, INTERVAL_ADD, INTERVAL_DELETE };
@@ -12,7 +15,10 @@ struct interval {
 	uint32_t id;
 	struct prefix prefix;
 
-	/* An unwanted prefix is still installed, and is marked as changed. */
+	/*
+	 * False if the prefix is to be deleted from the nftables set. It is
+	 * then still in `installed`, and its id is in `changed`.
+	 */
 	bool wanted;
 };
 
@@ -163,7 +169,10 @@ install(struct nft_intervals *c, struct interval *r, struct prefix *prefix)
 	return INTERVAL_ADD;
 }
 
-/* Takes the first step for a prefix that is marked as changed. */
+/*
+ * Begins to add or delete a prefix from `changed`. Returns what to write to the
+ * nftables set first, and stores the prefix to write in `prefix`.
+ */
 static enum interval_step
 apply_change(struct nft_intervals *c, struct interval *r, struct prefix *prefix)
 {
@@ -245,8 +254,9 @@ cancel_out(struct interval_change *all, size_t count)
 }
 
 /*
- * Returns the next installed prefixes to add again. The kernel may still have
- * them, so they must not cancel a deletion, and get a transaction of their own.
+ * Stores in `out` the next prefixes for nft_intervals_add_again(), and returns
+ * their number. The kernel may still have them, so they must not cancel a
+ * deletion, and get a transaction of their own.
  */
 static size_t
 take_added_again(struct nft_intervals *c, struct interval_change *out,

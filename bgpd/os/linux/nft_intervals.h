@@ -31,7 +31,12 @@ struct nft_intervals {
 	uint8_t af;
 	struct slab records;
 	struct interval_tree installed, covered;
-	struct bitmap changed; /* the ids of records that need a step */
+
+	/*
+	 * The ids in `records` of prefixes that may have to be added to the set
+	 * or deleted from it.
+	 */
+	struct bitmap changed;
 
 	/*
 	 * This is the id of a prefix whose installed more specifics are being
@@ -39,7 +44,10 @@ struct nft_intervals {
 	 */
 	uint32_t installing;
 
-	/* This walk installs the more specifics of a removed prefix. */
+	/*
+	 * After a prefix is deleted from the set, this walk adds the more
+	 * specifics that it had covered.
+	 */
 	struct interval_walk uncovering;
 
 	/* This walk does the work of nft_intervals_add_again(). */

@@ -198,7 +198,7 @@ read_hops(struct kernel_route *route, struct kernel_hop *hops,
 		read_multipath(route, hops, attrs[RTA_MULTIPATH]);
 	else if (ifindex != 0)
 		add_hop(route, hops, attrs, ifindex, flags);
-	else /* net.ipv4.nexthop_compat_mode is off */
+	else /* only an object id: net.ipv4.nexthop_compat_mode is off */
 		nexthop_object_expand(route, hops);
 }
 
@@ -311,8 +311,9 @@ on_refusal(const struct nlmsghdr *msg)
 		return;
 
 	/*
-	 * Linux deletes an object along with its link, a moment before we learn
-	 * of either. So a refusal of that object is expected.
+	 * Linux deletes a next-hop object along with its link, a moment before
+	 * we learn of either. So refusals of routes that use that object are
+	 * expected.
 	 */
 	priority = r->by_object && error == EINVAL ? LOG_DEBUG : LOG_WARNING;
 	if ((priority != LOG_DEBUG || log_is_verbose()) && log_allowed(&limit))
@@ -330,12 +331,12 @@ kernel_flush(void)
 	if (batch.count == 0)
 		return;
 	if (netlink_send(&netlink_commands, batch.bytes, batch.len) != 0)
-		kernel_refresh(LIST_ALL); /* to see what is left to do */
+		kernel_refresh(LIST_ALL); /* to see what was written */
 
 	do {
 		if ((error = netlink_read(&netlink_commands, on_refusal)) ==
 		    ENOBUFS)
-			kernel_refresh(LIST_ALL); /* refusals were lost */
+			kernel_refresh(LIST_ALL); /* error replies were lost */
 	} while (error == 0 || error == ENOBUFS);
 	batch.len = batch.count = 0;
 }

@@ -20,9 +20,14 @@
 static struct {
 	uint8_t used[KEYS / NBBY]; /* links and addresses that routes name */
 	uint8_t protocols[PROTOCOLS / NBBY]; /* of other programs' routes */
-	bool needs_full_listing; /* listing by protocol is not enough */
 
-	/* These fields describe the previous route of another program. */
+	/* Listing only the other programs' protocols is not enough. */
+	bool needs_full_listing;
+
+	/*
+	 * These fields describe the route of another program that
+	 * route_deps_note_route() was given last.
+	 */
 	struct prefix prefix;
 	uint32_t metric;
 	uint8_t protocol;

@@ -19,7 +19,9 @@
 #include "bgpd/os/ipsec.h"
 #include "bgpd/os/linux/netlink.h"
 
-#define IKE_REQID_BASE 17900U /* plus the protocol's number */
+/* A flow keyed by IKE has this reqid plus IPPROTO_ESP or IPPROTO_AH. */
+#define IKE_REQID_BASE 17900U
+
 #define OWN_REQID_BASE (179U << 16)
 #define PRIORITY_BASE  1024 /* ahead of what IKE daemons install */
 #define BUFFER_SIZE    (256 * 1024)

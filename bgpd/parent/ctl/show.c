@@ -26,7 +26,7 @@ struct fib_walk {
 	enum { GATHER_OURS, GATHER_OTHERS, SHOW } stage;
 	uint8_t af;
 
-	/* This is how far the walk has come among our routes. */
+	/* The position for fib_step(), which walks our own routes. */
 	uint32_t position;
 
 	/*

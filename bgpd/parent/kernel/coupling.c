@@ -3,7 +3,11 @@
 #include "bgpd/parent/kernel/vpn.h"
 #include "bgpd/parent/proc/children.h"
 
-/* The parent has needed the Loc-RIB's routes at some time in this run. */
+/*
+ * The RDE must send the Loc-RIB's routes, because the Loc-RIB's kernel table
+ * has been coupled, or next hops could resolve over BGP routes, at some time in
+ * this run.
+ */
 static bool needs_routes;
 
 /* The RDE that is running now has been sent MSG_FIB_START. */
@@ -35,7 +39,8 @@ couple(struct fib *fib, bool coupled)
 }
 
 /*
- * Keeps only the overrides that are in force and differ from the configuration.
+ * Forgets each `bgpctl fib couple` or `decouple` that is no longer in force, or
+ * that now agrees with the configuration.
  */
 static void
 prune_couplings(void)

@@ -28,8 +28,8 @@ struct couplings {
 struct couplings coupling_list(void);
 
 /*
- * Takes over the overrides of the last run, and their memory. The first
- * coupling_configure() applies them.
+ * Takes over the last run's `bgpctl fib couple` and `decouple` overrides, and
+ * ownership of their memory. The first coupling_configure() applies them.
  */
 void coupling_restore(struct couplings);
 
@@ -40,7 +40,10 @@ void coupling_restore(struct couplings);
  */
 void coupling_configure(const struct global_conf *);
 
-/* Couples or decouples a table for bgpctl, and records the override. */
+/*
+ * Couples or decouples a table for bgpctl, and remembers that if it overrides
+ * `fib-update`.
+ */
 void coupling_override(struct fib *, bool coupled);
 
 /* Notes that the RDE has died, so its replacement must be asked for routes. */

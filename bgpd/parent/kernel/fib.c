@@ -84,7 +84,10 @@ fib_counts(void)
 		for (size_t i = 0; i < FIB_FAMILIES; i++) {
 			const struct fib_table *table = &fib->tables[i];
 
-			/* fib_review() marks unused ids as pending too. */
+			/*
+			 * `pending` can overcount, since fib_review() also sets
+			 * the bits of unused route ids.
+			 */
 			counts.pending += MIN(table->pending.count,
 			    table->routes.count);
 			counts.refused += table->refused.count;
@@ -221,7 +224,11 @@ assign(struct fib *fib, const char *rib, struct fib_id wanted_id)
 	fib->wanted_id = wanted_id;
 	fib->configured = true;
 
-	/* If a reload undoes a move, some routes have been removed already. */
+	/*
+	 * A fib that changes its table or metric must remove its routes. If a
+	 * reload undoes that change, the routes already removed must be added
+	 * again.
+	 */
 	if (!had_wanted_id || !fib_has_wanted_id(fib))
 		review(fib);
 }

@@ -24,8 +24,8 @@ struct fib_route {
 	bool refused;
 
 	/*
-	 * The route is left out in favor of a connected route, or because of
-	 * `taken`.
+	 * The route is not installed, because a connected route has the prefix
+	 * or because `taken` is set.
 	 */
 	bool yields;
 
@@ -38,7 +38,10 @@ struct fib_route {
 	/* The prefix is multicast, loopback or link-local space. */
 	bool excluded;
 
-	/* The kernel's route has this FIB next hop, or 0 if it is not there. */
+	/*
+	 * The id of the FIB next hop that the route has in the kernel, or 0 if
+	 * the route is not installed.
+	 */
 	uint32_t written;
 };
 
@@ -66,7 +69,7 @@ void fib_init(void (*on_cleaned_up)(void));
 struct fib_counts fib_counts(void);
 
 /*
- * Sets a function that is called after work that may have changed the counts.
+ * Sets a function that is called after work that may have changed fib_counts().
  */
 void fib_on_change(void (*)(void));
 
@@ -135,10 +138,16 @@ bool fib_step(struct fib *, unsigned int af, uint32_t *position,
  */
 void fib_review(void);
 
-/* Marks our routes to a prefix as pending, after other routes to it changed. */
+/*
+ * Marks our routes to a prefix to be compared with the kernel's again, after
+ * other routes to that prefix have changed.
+ */
 void fib_review_prefix(const struct prefix *);
 
-/* Marks our routes to attached subnets as pending, after a link changed. */
+/*
+ * Marks our routes to directly connected subnets to be compared with the
+ * kernel's again, after a link has changed.
+ */
 void fib_review_attached(void);
 
 /* Takes the kernel's report that it could not add one of our routes. */

@@ -41,7 +41,10 @@ is_wanted(struct fib_id fib_id)
 	return false;
 }
 
-/* Do these next-hop objects bear the mark of a former table or metric? */
+/*
+ * Do the ids of these next-hop objects derive from a table or metric other than
+ * the Loc-RIB's present ones?
+ */
 static bool
 has_former_ids(const struct owned *objects)
 {
@@ -50,8 +53,9 @@ has_former_ids(const struct owned *objects)
 }
 
 /*
- * Claims what the ownership file names and the configuration does not. Returns
- * whether there is anything to remove.
+ * Claims each table and metric that the ownership file names and the
+ * configuration does not. Returns whether there are routes or next-hop objects
+ * to look for and remove.
  */
 static bool
 begin_cleanup(void)
@@ -102,7 +106,10 @@ end_cleanup(void)
 			ownership_remove(item);
 	kernel_object_release_former();
 
-	/* A reload may be waiting to claim what has just been released. */
+	/*
+	 * A fib that a reload has moved may be waiting for a table and metric
+	 * that has just been released.
+	 */
 	fib_sync_wake();
 }
 

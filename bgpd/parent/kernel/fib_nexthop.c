@@ -15,10 +15,13 @@ struct fib_nexthop {
 
 	uint32_t refs;
 
-	/* The kernel's object is gone, and the record has left `by_value`. */
+	/*
+	 * The kernel's next-hop object is gone, so this FIB next hop has been
+	 * taken out of the index `by_value`.
+	 */
 	bool lost;
 
-	/* It was another program that deleted the object. */
+	/* The kernel's next-hop object was deleted by another program. */
 	bool deleted;
 };
 

@@ -34,7 +34,7 @@ struct fib {
 	/* The configuration in force has this fib. */
 	bool configured;
 
-	/* The routes are to be installed. */
+	/* The fib's routes are to be installed in the kernel. */
 	bool coupled;
 
 	/* The configuration says `fib-update yes` for this fib. */
@@ -44,7 +44,8 @@ struct fib {
 	bool claimed;
 
 	/*
-	 * A listing of all routes has begun since the claim and the coupling.
+	 * A listing of all kernel routes has begun since the fib last claimed
+	 * `fib_id` or was coupled. Until then no route is installed.
 	 */
 	bool listed;
 
@@ -72,7 +73,10 @@ void fib_destroy(struct fib *);
 /* Tries to claim `wanted_id`. `claimed` stays false if another fib has it. */
 void fib_claim(struct fib *);
 
-/* Gives up a fib's claim. The fib must have removed the routes it knows of. */
+/*
+ * Gives up the kernel table and metric that a fib has claimed. The fib must
+ * have removed the routes it knows of.
+ */
 void fib_release(struct fib *);
 
 /* Schedules a call of the function that fib_on_change() has set. */

@@ -24,7 +24,10 @@ static enum listing_scope listing;
 
 static bool held;
 
-/* The last listing of all routes was complete, and no other is due. */
+/*
+ * The last listing of all kernel routes was complete, and fib_sync_list_again()
+ * has not asked for another.
+ */
 static bool listed_all;
 
 void
@@ -79,8 +82,8 @@ claim_all(void)
 }
 
 /*
- * Moves each fib to the table and metric that it wants. No route may be
- * pending, so that nothing is left behind under the old claims.
+ * Moves each fib to its configured table and metric. Call it only when no route
+ * waits to be written, so that none is left under the old table and metric.
  */
 static void
 change_claims(void)
@@ -100,7 +103,7 @@ change_claims(void)
 
 /*
  * Do all our kernel routes have the current `fib-protocol`? A decoupled table
- * may still have older ones. No route may be pending.
+ * may still have older ones. Call it only when no route waits to be written.
  */
 static bool
 have_current_protocol(void)
@@ -113,7 +116,10 @@ have_current_protocol(void)
 	return listed_all;
 }
 
-/* Adds each claim to the ownership file before a route is written under it. */
+/*
+ * Adds each fib's table and metric to the ownership file, before a route is
+ * written with them.
+ */
 static void
 record_claims(void)
 {
@@ -132,7 +138,10 @@ record_claims(void)
 		    .fib_id = loc_rib_fib->fib_id });
 }
 
-/* Are the routes of all coupled fibs in the kernel? No route may be pending. */
+/*
+ * Are the routes of all coupled fibs in the kernel? Call it only when no route
+ * waits to be written.
+ */
 static bool
 new_routes_are_in(void)
 {

@@ -19,7 +19,8 @@ void fib_sync_hold(bool);
 void fib_sync_close(void);
 
 /*
- * Asks for a listing of all routes, and puts off the cleanup until it is done.
+ * Asks for a listing of all kernel routes, and puts off the removal of an
+ * earlier run's routes (fib_cleanup.h) until it is done.
  */
 void fib_sync_list_again(void);
 

@@ -302,7 +302,10 @@ fib_nh_for(const struct fib_table *table, const struct route *r)
 	return fib_nh;
 }
 
-/* Makes the kernel's copy of a route right, and frees a withdrawn route. */
+/*
+ * Adds, changes or deletes the kernel's route to match what the RDE wants, or
+ * only deletes it without `install`. A withdrawn route is then freed.
+ */
 static void
 sync_route(struct fib_table *table, uint32_t id, bool install)
 {
@@ -425,7 +428,10 @@ fib_table_update(struct fib_table *table, const struct kernel_route *route,
 		bitmap_set(&table->missing, id);
 		bitmap_set(&table->pending, id);
 	} else {
-		/* This route may have displaced or blocked ours. */
+		/*
+		 * Another route to this prefix has changed, which may have
+		 * displaced or blocked ours.
+		 */
 		kernel_refresh(LIST_ALL);
 	}
 }

@@ -64,7 +64,10 @@ void fib_table_put(struct fib_table *, const struct prefix *, uint32_t via,
 uint32_t fib_table_get(struct fib_table *, const struct prefix *,
     bool *refused);
 
-/* Marks every route as withdrawn, without updating its next hop's count. */
+/*
+ * Marks every route as withdrawn, without decrementing the `routes` count of
+ * its BGP next hop.
+ */
 void fib_table_forget(struct fib_table *);
 
 /*
@@ -79,13 +82,19 @@ uint32_t fib_table_written(struct fib_table *, const struct prefix *);
 bool fib_table_step(const struct fib_table *, uint32_t *position,
     struct prefix *);
 
-/* Makes every route pending. */
+/*
+ * Marks every route as pending: to be compared with the kernel's, and written
+ * if they differ.
+ */
 void fib_table_review(struct fib_table *);
 
-/* Makes the route to a prefix pending, if there is one. */
+/* Does what fib_table_review() does, for the route to one prefix, if any. */
 void fib_table_review_prefix(struct fib_table *, const struct prefix *);
 
-/* Makes the routes to attached subnets pending. */
+/*
+ * Does what fib_table_review() does, for the routes to directly connected
+ * subnets.
+ */
 void fib_table_review_attached(struct fib_table *);
 
 /*
@@ -109,11 +118,20 @@ bool fib_table_sync_next(struct fib_table *, bool install);
 void fib_table_update(struct fib_table *, const struct kernel_route *,
     enum route_event);
 
-/* Notes that a route could not be added. The next review tries it again. */
+/*
+ * Notes that a route could not be added to the kernel. It is tried again when
+ * it is next marked as pending.
+ */
 void fib_table_refused(struct fib_table *, const struct prefix *);
 
-/* Marks every route as missing, until the listing shows it. */
+/*
+ * Notes that a listing of all kernel routes begins. Each route counts as
+ * missing from the kernel until the listing shows it.
+ */
 void fib_table_listing_begin(struct fib_table *);
 
-/* Deletes the duplicate routes that the listing has found. */
+/*
+ * Deletes from the kernel the surplus routes of ours that the listing has found
+ * (struct duplicate_route).
+ */
 void fib_table_listing_end(struct fib_table *);

@@ -19,7 +19,7 @@ struct interface {
 	TAILQ_ENTRY(interface) queue;
 	struct kernel_link link;
 
-	/* The addresses are in the order in which they were reported. */
+	/* The addresses are in the order in which the kernel reported them. */
 	VEC(struct address *) addresses;
 	bool listed;
 
@@ -290,7 +290,10 @@ interface_set_link(const struct kernel_link *link, bool present)
 	if (changed || strcmp(link->name, i->link.name) != 0)
 		enqueue(i);
 
-	/* If the VRF changes, the subnets first leave the old VRF's table. */
+	/*
+	 * If the VRF changes, the subnets are reported for the old VRF's table
+	 * first.
+	 */
 	if (link->master != i->link.master)
 		report_subnets(i);
 	i->link = *link;

@@ -87,17 +87,18 @@ on_route(const struct kernel_route *route, enum route_event event)
 	struct addr start = prefix_addr(&route->prefix);
 
 	/*
-	 * An earlier run's route is about to be removed, so no next hop may be
-	 * resolved over it.
+	 * A route that an earlier run left under a former table or metric is
+	 * about to be removed, so no next hop may be resolved over it.
 	 */
 	if (ownership_is_left_over(route))
 		return;
 	fib_sync_on_route(route, event);
 
 	/*
-	 * An ambiguous event needs a listing. Every link has a route to
-	 * fe80::/64, and no next hop depends on their order, so our own routes
-	 * need not be listed for those.
+	 * If the event leaves unclear which of a prefix's routes changed, list
+	 * the routes. For a link-local prefix, other programs' routes are
+	 * enough: every link has a route to fe80::/64, and no next hop depends
+	 * on their order.
 	 */
 	if ((route->table == 0 || vpn_has_table(route->table)) &&
 	    route->origin != ROUTE_OURS && !kroute_update(route, event))

@@ -17,7 +17,8 @@ struct entry {
 	struct kernel_route route;
 
 	/*
-	 * The serial grows with each report, and orders routes of one metric.
+	 * A route that the kernel reported later has a higher serial. That
+	 * orders the routes with the same prefix and metric.
 	 */
 	uint64_t serial;
 

@@ -67,7 +67,7 @@ bool kroute_is_ready(void);
  */
 bool kroute_update(const struct kernel_route *, enum route_event);
 
-/* Discards the routes of a table that is no longer followed. */
+/* Discards our copy of the routes of a kernel table that we no longer track. */
 void kroute_forget(uint32_t table);
 
 /* Notes that the kernel begins to list its routes. */

@@ -26,7 +26,10 @@ compare(const struct nexthop *a, const struct nexthop *b)
 
 static RB_HEAD(nexthop_tree, nexthop) tree;
 
-/* These next hops of a dead RDE are kept for their FIB next hops. */
+/*
+ * These BGP next hops of a dead RDE are kept so that the new RDE's can reuse
+ * their FIB next hops.
+ */
 static struct nexthop_tree retained;
 
 RB_GENERATE_INTERNAL(nexthop_tree, nexthop, entry, compare, UNUSED static)
@@ -145,8 +148,9 @@ nexthop_drop_fib_nhs(void)
 }
 
 /*
- * Finds a repeated member of a group. Where the kernel has no next-hop objects,
- * BGP next hops behind one gateway share a FIB next hop.
+ * Is `fib_nh` in the array? An ECMP group can repeat one where the kernel has
+ * no next-hop objects, since BGP next hops behind one gateway then share a FIB
+ * next hop.
  */
 static bool
 is_among(uint32_t fib_nh, const uint32_t *fib_nhs, size_t count)

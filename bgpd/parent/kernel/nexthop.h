@@ -23,7 +23,7 @@ struct nexthop {
 	struct addr addr;
 	struct resolution resolved;
 
-	/* This many of our routes, and of the groups, use the next hop. */
+	/* This many of our routes and next-hop groups use this next hop. */
 	uint32_t routes;
 
 	/*
@@ -31,15 +31,19 @@ struct nexthop {
 	 */
 	uint32_t fib_nh;
 
-	/* struct msg_nexthop_state explains this field. */
+	/*
+	 * If the next hop lies in the subnet of one interface but is reached
+	 * over another, this is the index of the latter. Otherwise it is 0.
+	 */
 	uint32_t other_link;
 
-	/* The RDE has been sent the state at least once. */
+	/* The RDE has been sent a MSG_NEXTHOP_STATE for this next hop. */
 	bool answered;
 
 	/*
-	 * Some routes have a copy of the gateway instead of `fib_nh`, so they
-	 * must be written again if the gateway changes.
+	 * Some routes have an rtlabel or an MPLS label, and so a copy of the
+	 * gateway instead of `fib_nh`. They must be written again if the
+	 * gateway changes.
 	 */
 	bool has_plain_routes;
 

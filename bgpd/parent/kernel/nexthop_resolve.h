@@ -31,17 +31,24 @@ struct resolution {
 	 */
 	struct prefix route;
 
-	/* The deciding route is one of our own BGP routes. */
+	/* The route that decided the result is one of our own BGP routes. */
 	uint8_t by_our_route;
 
-	/* One of our routes was tried, so other next hops affect the result. */
+	/*
+	 * One of our BGP routes was tried, so a change to another next hop can
+	 * change this result.
+	 */
 	uint8_t saw_our_routes;
 
-	/* This is the deciding route's metric, if that route is not ours. */
+	/*
+	 * The metric of the route that decided the result, unless that route is
+	 * ours.
+	 */
 	uint32_t route_metric;
 
 	/*
-	 * This is the id of the deciding route's next hop if it is ours, or 0.
+	 * If one of our routes decided the result, this is the id of its next
+	 * hop. Otherwise it is 0.
 	 */
 	uint32_t via_nexthop;
 };
@@ -51,7 +58,8 @@ struct nexthop;
 
 /*
  * Says whether BGP routes and the default route may resolve next hops, as
- * connected and static routes always may. `config` names the aggregates.
+ * connected and static routes always may. Our route to an aggregate of `config`
+ * never does.
  */
 struct resolve_rules {
 	bool via_bgp, via_default;

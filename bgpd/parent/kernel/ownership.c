@@ -80,7 +80,10 @@ find(struct owned key)
 	return NULL;
 }
 
-/* Adds an item in memory only. Returns false if it was there already. */
+/*
+ * Adds an item to the in-memory copy of the ownership file. Returns false if it
+ * was there already.
+ */
 static bool
 insert(struct owned item)
 {
@@ -131,7 +134,10 @@ parse_item(char *line, struct owned *item)
 	}
 }
 
-/* Returns what is wrong with the text, or NULL. */
+/*
+ * Loads the items from the ownership file's text. Returns NULL, or a message
+ * that says what is wrong with the text.
+ */
 static const char *
 parse(char *text, size_t len)
 {
@@ -150,7 +156,10 @@ parse(char *text, size_t len)
 	return NULL;
 }
 
-/* Returns what is wrong with the file, or NULL. */
+/*
+ * Loads the items from the open ownership file. Returns NULL, or a message that
+ * says what is wrong with the file.
+ */
 static const char *
 load(int fd)
 {
@@ -267,8 +276,8 @@ ownership_configure(const struct config *conf)
 	strlcpy(path, wanted, sizeof(path));
 
 	/*
-	 * A release without `fib-protocol` writes no ownership file, and its
-	 * routes have the default protocol.
+	 * A version of bgpd from before `fib-protocol` writes no ownership
+	 * file, and its routes have the default protocol.
 	 */
 	if (is_first && !read_file() && protocol != 0 &&
 	    conf->global.start != START_COLD)

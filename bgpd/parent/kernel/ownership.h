@@ -24,7 +24,10 @@ enum owned_kind {
 	OWNED_PFTABLE,
 };
 
-/* One item of the file. The fields that its kind does not use are zero. */
+/*
+ * One entry of the ownership file: something that we may have put in the
+ * kernel. The fields that its kind does not use are zero.
+ */
 struct owned {
 	enum owned_kind kind;
 	uint8_t protocol;

@@ -9,14 +9,20 @@ struct pftable {
 	/* This is NULL until pftable_configure() opens the table. */
 	struct firewall_table *table;
 
-	/* An earlier run filled the table, and this run has not. */
+	/*
+	 * Only an earlier run used this table; no configuration of this run
+	 * names it.
+	 */
 	bool is_former;
 };
 
 /* A table's number is its index here plus 1. */
 static VEC(struct pftable) pftables;
 
-/* Returns a table's number, which is new if need be, or 0 if none is left. */
+/*
+ * Returns the number of the named pftable, and assigns one if the name is new.
+ * Returns 0 if no number is left.
+ */
 static uint32_t
 number_of(const char *name)
 {

@@ -73,7 +73,10 @@ static bool walking;
 /* The RDE has yet to be sent the MSG_NETWORKS_END for its configuration. */
 static bool end_pending;
 
-/* A protocol's bit is set if it has been warned of since the last reload. */
+/*
+ * A routing protocol's bit is set if warn_of_daemon() has warned of its routes
+ * since the last reload.
+ */
 static uint8_t warned[256 / NBBY];
 
 static struct task dry_run_task = { .run = dry_run_some };
@@ -233,7 +236,8 @@ step(struct walk *w, struct kroute_key *key)
 }
 
 /*
- * Gives the next prefix to send: a changed one, or else the next of the walk.
+ * Gives the next prefix to match against the `network` statements: one whose
+ * routes have changed, or else the next in the walk over all prefixes.
  */
 static bool
 next_dirty(struct kroute_key *key)
@@ -318,7 +322,8 @@ redistribute_review(const struct kroute_key *key)
 	struct dirty_prefix *d;
 
 	/*
-	 * Before the first listing is complete, a full walk is still to come.
+	 * Until the first listing of kernel routes is complete, nothing need be
+	 * marked: all prefixes are matched after it.
 	 */
 	if (statements.count == 0 || !kroute_is_ready())
 		return;

@@ -14,19 +14,28 @@ struct vrf_label {
 	uint32_t label, rtable;
 	char interface[INTERFACE_SIZE];
 
-	/* The label is to lead to this interface, or is not wanted if 0. */
+	/*
+	 * The index of the VRF that the label is to lead into, or 0 if the
+	 * label is not to be installed.
+	 */
 	uint32_t ifindex;
 
 	bool in_kernel;
 	bool error_logged;
 
-	/* The table has been coupled, so BGP labels into the VRF are ours. */
+	/*
+	 * The VPN's table has been coupled at some time, so any BGP label in
+	 * the kernel that leads into this VRF counts as ours.
+	 */
 	bool was_coupled;
 
 	/* The VRF has gone, and we decoupled its table for that reason. */
 	bool lost;
 
-	/* The configuration no longer has this entry, so its label is to go. */
+	/*
+	 * The configuration no longer has this VPN, so its label is to be
+	 * removed from the kernel.
+	 */
 	bool removed;
 };
 

@@ -23,11 +23,15 @@ bool vpn_has_table(uint32_t);
 void vpn_configure(const struct config *);
 
 /*
- * Schedules a check of the labels, after a change to a link or to a coupling.
+ * Schedules a check of the VPNs' MPLS labels in the kernel, after a link has
+ * changed or a table has been coupled or decoupled.
  */
 void vpn_review(void);
 
-/* Removes an earlier run's labels into VRFs that no block names now. */
+/*
+ * Removes an earlier run's MPLS labels that lead into VRFs that no `vpn` block
+ * names now.
+ */
 void vpn_remove_former_labels(void);
 
 /* Removes all our labels from the kernel. */

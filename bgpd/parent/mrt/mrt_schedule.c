@@ -20,8 +20,8 @@
 #define FINISH_TIMEOUT_MS 3000
 
 /*
- * One table dump or message log. The record lasts until its writer has exited,
- * even if a reload has removed the dump.
+ * One MRT table dump or message log. This structure is kept until its writer
+ * process has exited, even if a reload has removed the dump.
  */
 struct dump {
 	LIST_ENTRY(dump) link;

@@ -56,7 +56,7 @@ struct writer {
 	/* The child has sent MSG_DUMP_END. */
 	bool complete;
 
-	/* This errno was reported last. */
+	/* The errno that was last reported to the parent. */
 	int error;
 
 	uint64_t failed_at;
@@ -205,8 +205,8 @@ supersedes_previous(const struct writer *w, const struct stat *st)
 }
 
 /*
- * Renames an existing file of our name, unless it is meant to be replaced.
- * Returns false, and sets errno, on failure.
+ * Sets aside an existing file that has the dump's file name, unless the dump is
+ * meant to replace it. Returns false, and sets errno, on failure.
  */
 static bool
 free_the_name(const struct writer *w)

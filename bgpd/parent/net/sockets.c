@@ -42,17 +42,27 @@ struct listener {
 	 */
 	ino_t inode;
 
-	/* This is the use in the configuration that was prepared last. */
+	/*
+	 * What the socket is for in the configuration that was last given to
+	 * sockets_prepare().
+	 */
 	enum use wanted;
 
-	/* This is the use in the configuration that was sent last. */
+	/*
+	 * What the socket is for in the configuration of the last
+	 * sockets_send().
+	 */
 	enum use chosen;
 
-	/* The session engine has it for this use: `chosen`, or else `kept`. */
+	/*
+	 * What the session engine uses the socket for: `chosen`, or `kept` if
+	 * that is USE_NONE.
+	 */
 	enum use in_use;
 
 	/*
-	 * This is the use in the configuration that a rollback would restore.
+	 * What the socket is for in the configuration that a rollback would
+	 * restore.
 	 */
 	enum use kept;
 };
@@ -218,7 +228,8 @@ is_control(const struct listen_addr *local)
 }
 
 /*
- * Would a listener with another use get connections to this address and port?
+ * Does the configuration being prepared already listen on this address and
+ * port, or an overlapping wildcard, for another purpose (BGP or metrics)?
  */
 static bool
 conflicts(const struct listen_addr *local, enum use use)
@@ -236,8 +247,8 @@ conflicts(const struct listen_addr *local, enum use use)
 }
 
 /*
- * Marks a listener as prepared, and opens it if it is new. On failure this
- * returns false and sets errno.
+ * Notes that the configuration being prepared needs this listener, and opens it
+ * if it is new. On failure this returns false and sets errno.
  */
 static bool
 want(const struct listen_addr *local, enum use use)

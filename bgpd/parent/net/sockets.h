@@ -51,7 +51,10 @@ void sockets_keep_prepared_for_rollback(void);
  */
 void sockets_cancel_rollback(void);
 
-/* Makes the listeners that were kept for a rollback the only prepared ones. */
+/*
+ * Makes the next sockets_send() send only the listeners that were kept for a
+ * rollback, and close all others.
+ */
 void sockets_roll_back(void);
 
 /*

@@ -59,7 +59,10 @@ install_on(int fd, unsigned int af, uint16_t port UNUSED, void *arg)
 	    advice != NULL ? advice : strerror(errno));
 }
 
-/* Returns the leading part of `all` that lies within the prefix. */
+/*
+ * Returns the neighbors at the start of the range `all` that lie within the
+ * prefix.
+ */
 static struct range
 within(const struct config *c, const struct prefix *prefix, struct range all)
 {

@@ -64,7 +64,10 @@ bool children_are_stopping(void);
  */
 bool children_reap(void);
 
-/* Returns the child that sent a message, given the handler's argument. */
+/*
+ * Returns the child that sent a message, given the `void *` argument of the
+ * message's handler.
+ */
 enum child_id children_id(const void *arg);
 
 /* Handles MSG_LOG: logs a line for a child. */

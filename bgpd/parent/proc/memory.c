@@ -35,7 +35,10 @@ static uint64_t known_kills;
 /* This is the count of out-of-memory kills when the RDE was last answered. */
 static uint64_t kills_at_answer;
 
-/* Keeps in the message the limit that leaves the least room. */
+/*
+ * Stores this memory limit in `arg`, a struct msg_memory_state, if it leaves
+ * less room than the one stored there.
+ */
 static void
 keep_nearest(const struct memory_limit *limit, void *arg)
 {
@@ -91,7 +94,10 @@ memory_init(void)
 bool
 memory_on_query(struct imsg *msg, void *arg UNUSED)
 {
-	/* The RDE was alive after our last answer, since it has asked again. */
+	/*
+	 * The RDE has asked again, so it was not among the out-of-memory kills
+	 * that were counted at our last answer.
+	 */
 	known_kills = kills_at_answer;
 	kills_at_answer = os_memory_kills();
 	report_limits(true);

@@ -18,7 +18,10 @@ struct config_sender {
 
 	bool begun;
 
-	/* This many of `set_entries`, `set_numbers` and `aspas` were sent. */
+	/*
+	 * This many items of the configuration's `set_entries`, `set_numbers`
+	 * and `aspas` have been sent.
+	 */
 	size_t entries, numbers, aspas;
 };
 

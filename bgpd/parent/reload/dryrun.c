@@ -6,8 +6,8 @@
 #include "bgpd/parent/reload/reload_queue.h"
 
 /*
- * Records are queued however slowly bgpctl reads, so their number is bounded.
- * This allows three for every possible session.
+ * The children's dry-run results are queued however slowly bgpctl reads, so
+ * their number is bounded. This allows three for every possible session.
  */
 #define RECORDS_MAX (3 * 65536UL)
 

@@ -32,7 +32,10 @@ find(const struct prefix *prefix)
 	    &(struct copy){ .network.route.prefix = *prefix });
 }
 
-/* Returns the record of a prefix, or a blank one, to be changed and put(). */
+/*
+ * Returns a copy of a prefix's entry, or a blank entry if it has none. The
+ * caller changes it and passes it to put().
+ */
 static struct injected_route
 get(const struct prefix *prefix)
 {
@@ -42,7 +45,10 @@ get(const struct prefix *prefix)
 			   (struct injected_route){ .route.prefix = *prefix };
 }
 
-/* Replaces the record of a prefix. One with neither flag set is removed. */
+/*
+ * Stores what the operator has done to a prefix, replacing the old entry. If
+ * neither `is_added` nor `is_deleted` is set, the old entry is only removed.
+ */
 static void
 put(struct injected_route network)
 {

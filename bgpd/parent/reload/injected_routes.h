@@ -19,7 +19,8 @@ struct injected_route {
 	bool is_added;
 
 	/*
-	 * The operator has deleted the network that the file or kernel gives.
+	 * The operator has deleted the route that a `network` statement
+	 * originates for this prefix.
 	 */
 	bool is_deleted;
 };
@@ -30,12 +31,15 @@ void injected_routes_add(const struct ctl_route *, struct span attrs);
 /* Records that the operator has deleted a configured network. */
 void injected_routes_delete_configured(const struct prefix *);
 
-/* Returns the next record: the first if given NULL, and NULL after the last. */
+/*
+ * Returns the next prefix that the operator has added or deleted: the first if
+ * given NULL, and NULL after the last.
+ */
 const struct injected_route *injected_routes_next(const struct injected_route
 	*);
 
 /* Handles MSG_INJECTED, by which the RDE reports each change. */
 bool injected_routes_on_change(struct imsg *, void *);
 
-/* Sends all records to a new RDE. */
+/* Sends a new RDE every network that the operator has added or deleted. */
 void injected_routes_replay(void);

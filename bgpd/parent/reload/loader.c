@@ -26,7 +26,10 @@
 
 enum { LOADED_PART = 1, LOADED_MESSAGES };
 
-/* The record lasts until its process has exited, even if it was stopped. */
+/*
+ * One reading of a configuration file by a forked process. The structure is
+ * kept until that process has exited, even after loader_stop().
+ */
 struct reading {
 	pid_t pid;
 	struct channel *channel;
@@ -42,7 +45,7 @@ static const char *const *macros;
 /* This is the reading whose result is wanted, or NULL. */
 static struct reading *awaited;
 
-/* This is the result that loader_read() waits for. */
+/* The configuration that loader_read() waits for and returns, or NULL. */
 static struct config *first;
 
 /* The first reading of this run has ended. */
@@ -94,7 +97,10 @@ prepare_forked_process(int fd)
 
 	atexit(exit_at_once);
 
-	/* At the start, descriptors stay open: the file may be /dev/fd/N. */
+	/*
+	 * For the daemon's first reading, descriptors stay open: the
+	 * configuration file may be /dev/fd/N.
+	 */
 	if (past_first) {
 		for (int other = STDERR_FILENO + 1; other < fd; other++)
 			close(other);

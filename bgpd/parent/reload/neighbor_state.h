@@ -7,7 +7,10 @@
 
 #include "bgpd/ipc/parent_session.h"
 
-/* Replaces the record with the same key and port. A blank state deletes it. */
+/*
+ * Saves the state of a neighbor or RPKI cache, replacing any with the same key
+ * and port. If saved_neighbor_is_blank(), the old state is only deleted.
+ */
 void neighbor_state_put(const struct saved_neighbor *);
 
 /* Returns the next record: the first if given NULL, and NULL after the last. */
@@ -19,9 +22,13 @@ const struct saved_neighbor *neighbor_state_next(const struct saved_neighbor *);
  */
 void neighbor_state_assume_up(const struct config *);
 
-/* Sends all records to a new session engine. */
+/*
+ * Sends a new session engine the saved state of all neighbors and RPKI caches.
+ */
 void neighbor_state_replay(void);
 
-/* Handles MSG_SAVED_NEIGHBOR, by which the session engine reports each change.
+/*
+ * Handles MSG_SAVED_NEIGHBOR, by which the session engine reports the new state
+ * of a neighbor or RPKI cache.
  */
 bool neighbor_state_on_change(struct imsg *, void *);

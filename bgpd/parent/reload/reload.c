@@ -54,13 +54,13 @@ static struct buf messages;
 /* This sends `incoming` to the RDE. Its `config` is NULL while it is idle. */
 static struct config_sender sender;
 
-/* This step follows when the RDE has been sent all of `incoming`. */
+/* This is called when the RDE has been sent all of `incoming`. */
 static void (*after_sending)(void);
 
-/* These bits of enum answer have not arrived yet. */
+/* The children's reports that are still awaited, as a mask of enum answer. */
 static unsigned int awaited;
 
-/* The session engine has yet to answer this many commits. */
+/* The session engine has yet to answer this many MSG_CONFIG_COMMITs. */
 static unsigned int session_commits;
 
 /* This is logged when the running job has succeeded. */
@@ -86,7 +86,10 @@ log_messages(int priority)
 	}
 }
 
-/* Returns the messages from the first line that is not part of a warning. */
+/*
+ * Returns the rest of `messages` from its first error, skipping leading
+ * warnings. If there is no error, it returns all of `messages`.
+ */
 static const char *
 first_error(void)
 {
@@ -263,8 +266,8 @@ begin_with_timeout(void)
 }
 
 /*
- * The session engine is sent the configuration in force again, so that it
- * closes the listeners that were kept for the rollback.
+ * Runs `bgpctl confirm`. The session engine is sent the configuration in force
+ * again, so that it closes the listeners that were kept for the rollback.
  */
 static void
 begin_confirmation(void)

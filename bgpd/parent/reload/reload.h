@@ -39,7 +39,10 @@ bool reload_on_rde_applied(struct imsg *, void *);
  */
 bool reload_on_rde_converged(struct imsg *, void *);
 
-/* Handles the session engine's report that it has switched. */
+/*
+ * Handles the session engine's report that it has switched to the new
+ * configuration.
+ */
 bool reload_on_session_applied(struct imsg *, void *);
 
 /*

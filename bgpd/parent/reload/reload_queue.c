@@ -13,7 +13,8 @@ struct waiter {
 	struct client *client;
 
 	/*
-	 * This is the job that the client waits for, or NULL once it has begun.
+	 * The queued job that the client waits for, or NULL once that job has
+	 * begun.
 	 */
 	const struct reload_job *job;
 };
@@ -27,7 +28,10 @@ static VEC(struct reload_job *) queue;
 /* No job may begin. This is true at first, until the daemon has started. */
 static bool busy = true;
 
-/* This is NULL when idle, at the daemon's start and during crash recovery. */
+/*
+ * The job in progress. It is NULL when idle, at the daemon's start and during
+ * crash recovery.
+ */
 static struct reload_job *running;
 
 static void

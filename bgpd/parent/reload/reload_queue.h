@@ -12,7 +12,10 @@ struct reload_job {
 	/* This starts the job, which ends by calling reload_queue_finish(). */
 	void (*begin)(void);
 
-	/* If the job is asked for while queued, it moves to the back. */
+	/*
+	 * If the job is requested again while queued, it moves to the back of
+	 * the queue.
+	 */
 	bool moves_to_back;
 
 	bool is_queued;

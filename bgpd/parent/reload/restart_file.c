@@ -104,7 +104,10 @@ put_text(struct buf *b, const char *text)
 	put_span(b, text_span(text));
 }
 
-/* Reads a text into a buffer, which the caller must have zeroed. */
+/*
+ * Reads a length byte and that many characters into `text`, which the caller
+ * must have zeroed.
+ */
 static bool
 get_text(struct cursor *c, char *text, size_t size)
 {

@@ -18,15 +18,17 @@ void rollback_init(void (*timed_out)(void));
  */
 void rollback_save(struct config *, uint32_t seconds);
 
-/* Starts or restarts the time to confirm, once a reload is complete. */
+/*
+ * Starts or restarts the timer for `bgpctl confirm`, once a reload is complete.
+ */
 void rollback_start_timer(uint32_t seconds);
 
 /* Frees the saved configuration, because the reload has been confirmed. */
 void rollback_cancel(void);
 
 /*
- * Returns the saved configuration, which the caller now owns, and makes its
- * listeners the prepared ones.
+ * Returns the configuration to roll back to, which the caller now owns. The
+ * next sockets_send() sends that configuration's listeners.
  */
 struct config *rollback_take(void);
 
@@ -56,13 +58,13 @@ void rollback_print(FILE *);
 void rollback_restore(const char *path, uint64_t time);
 
 /*
- * Keeps the listeners just prepared for a restored rollback, and sets its
- * timer.
+ * Resumes the rollback that the last run left pending: keeps open the listeners
+ * just prepared for its configuration, and starts its timer.
  */
 void rollback_resume(void);
 
 /*
- * Logs that a restored rollback is impossible, and forgets its configuration
- * without freeing it.
+ * Logs that the rollback that the last run left pending is impossible, and
+ * forgets its configuration without freeing it.
  */
 void rollback_abandon(void);

@@ -8,7 +8,10 @@
 #include "bgpd/parent/reload/rollback.h"
 #include "bgpd/parent/reload/status.h"
 
-/* These are the figures that are counted here. gather() adds the others. */
+/*
+ * These are the status fields that this file maintains. gather() adds those of
+ * other modules.
+ */
 static struct parent_status recorded;
 
 static struct parent_status sent;
@@ -83,8 +86,8 @@ status_send(void)
 	sent = gather();
 	channel_send(to_session, MSG_STATUS, 0, &sent, sizeof(sent));
 	/*
-	 * The figures must arrive before bgpctl learns the outcome of a command
-	 * and asks for the status.
+	 * The session engine must have the new status before bgpctl learns the
+	 * outcome of a command and asks for the status.
 	 */
 	channel_flush(to_session);
 }

@@ -8,7 +8,10 @@
 
 #include "common/control/status.h"
 
-/* Records the start time, and begins to follow the FIB's counts. */
+/*
+ * Records the daemon's start time, and arranges to send the session engine the
+ * status whenever fib_counts() changes.
+ */
 void status_init(void);
 
 /* Records whether a reload of the file is in progress. */
@@ -26,11 +29,14 @@ void status_count_rollback(void);
 /* Counts a crash that ended the sessions, or else one of the RDE alone. */
 void status_count_crash(bool sessions_are_lost);
 
-/* Sends the figures at once. */
+/*
+ * Sends the session engine the parent's status (struct parent_status) at once.
+ */
 void status_send(void);
 
 /*
- * Sends the figures if they have changed and the channel has room. The parent
- * calls this again whenever the channel has drained.
+ * Calls status_send() if the status has changed and the channel to the session
+ * engine has room. The parent calls this again whenever that channel has
+ * drained.
  */
 void status_send_if_changed(void);

@@ -48,7 +48,8 @@ os_enter_sandbox(enum sandbox sandbox UNUSED)
 {
 	if (limit_standard_files() && cap_enter() == 0)
 		return true;
+	/* EINVAL is the usual errno if a kernel lacks the sandbox. */
 	if (errno == ENOSYS)
-		errno = EINVAL; /* the usual errno if a kernel lacks it */
+		errno = EINVAL;
 	return false;
 }

@@ -12,7 +12,12 @@ struct end {
 static const struct {
 	uint8_t inet6;
 	uint8_t sa_types[IPSEC_TCP_MD5 + 1];
-	uint8_t deletions[5]; /* message types; a zero ends the list */
+
+	/*
+	 * The message types that report deleted flows or SAs. A zero ends the
+	 * list.
+	 */
+	uint8_t deletions[5];
 } dialects[] = {
 	[PFKEY_OPENBSD] = { PFKEY_OPENBSD_INET6,
 	    { [IPSEC_ESP] = PFKEY_OPENBSD_ESP,
