@@ -99,8 +99,8 @@ socklen_t addr_to_sockaddr(const struct addr *, uint16_t port,
 struct addr addr_from_sockaddr(const struct sockaddr_storage *, uint16_t *port);
 
 /*
- * Returns the prefix that consists of the first `len` bits of an address. A
- * length beyond that of the address is reduced to it.
+ * Returns the prefix that consists of the first `len` bits of an address. `len`
+ * is capped at 32 for IPv4 and at 128 for IPv6.
  */
 struct prefix prefix_make(const struct addr *, unsigned int len);
 

@@ -80,7 +80,10 @@ arena_alloc(struct arena *a, size_t size)
 	return a->next - size;
 }
 
-/* The allocation's block is split into what lies before it and after it. */
+/*
+ * Unmaps the allocation. The block that held it is replaced by up to two
+ * blocks, for the memory before it and after it.
+ */
 bool
 arena_release(struct arena *a, void *memory, size_t size)
 {

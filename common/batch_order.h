@@ -8,18 +8,30 @@
 
 #include "common/bitmap.h"
 
-/* The ids of the current batch. A zeroed structure is empty. */
+/*
+ * A batch of ids that were marked in a bitmap, sorted by a key that the caller
+ * computes. A zeroed structure is empty.
+ */
 struct batch_order {
-	uint64_t *items;    /* each is key << 32 | id */
-	size_t count, done; /* the items in the batch, and those returned */
+	uint64_t *items; /* each is key << 32 | id */
+
+	/*
+	 * `items` has `count` entries, and batch_order_next() has returned the
+	 * first `done` of them.
+	 */
+	size_t count, done;
 };
 
-/* Returns the sort key of the record with this id. */
+/*
+ * Returns the sort key for an id that is marked in the bitmap. `owner` is the
+ * pointer that was given to batch_order_fill().
+ */
 typedef uint32_t batch_order_key(const void *owner, uint32_t id);
 
 /*
- * Starts a new batch of at most `max` marked ids, unless ids are left in the
- * current batch. `owner` is passed to the key function.
+ * Fills the batch with at most `max` ids that are marked in the bitmap, and
+ * sorts them by key. It does nothing while ids are left in the current batch.
+ * `owner` is passed to the key function.
  */
 void batch_order_fill(struct batch_order *, struct bitmap *, size_t max,
     batch_order_key *, const void *owner);
@@ -36,8 +48,9 @@ batch_order_next(struct batch_order *order)
 }
 
 /*
- * Returns a coming id without consuming it, or 0 if the batch ends before it.
- * With `ahead` of 1, that is the id that batch_order_next() will return.
+ * Returns the id that is `ahead` places on in the batch, without consuming it,
+ * or 0 if the batch ends sooner. With `ahead` of 1, that is the id that
+ * batch_order_next() will return.
  */
 static inline uint32_t
 batch_order_peek(const struct batch_order *order, size_t ahead)

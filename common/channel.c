@@ -13,17 +13,15 @@ struct channel {
 	const struct channel_ops *ops;
 	void *arg;
 	struct event *readable, *writable;
-	bool write_scheduled; /* `writable` is active or waiting */
-	bool ended;	      /* the `ended` callback has been called */
+	bool write_scheduled; /* on_writable() will be called */
+	bool ended;	      /* ops->ended() has been called */
 
 	/*
 	 * A write has shown that the other end is closed. Reading can then no
 	 * longer be paused, because the channel ends at the end of the input.
 	 */
-	bool remote_closed; /* the other end is gone, so ours must be read to
-
-			       its end */
-	bool dispatching;   /* a handler is running, so freeing must wait */
+	bool remote_closed;
+	bool dispatching; /* a handler is running, so freeing must wait */
 	bool closed;
 };
 
@@ -50,7 +48,10 @@ socket_error(void)
 	return errno == EPIPE || errno == ECONNRESET ? NULL : strerror(errno);
 }
 
-/* Calls the message's handler. Returns what is wrong with it, or NULL. */
+/*
+ * Calls the handler for the message's type. Returns NULL, or an error text if
+ * there is no handler or the handler rejects the message.
+ */
 static const char *
 dispatch(struct channel *ch, struct imsg *msg)
 {
@@ -163,7 +164,10 @@ channel_begin(struct channel *ch, uint16_t type, uint32_t id)
 	return imsg_begin(&ch->link, type, id);
 }
 
-/* Finishes the current message, or drops it if the channel has ended. */
+/*
+ * Finishes the message that channel_begin() started and schedules the write. If
+ * the connection has closed or failed, it drops the message and closes `fd`.
+ */
 static void
 queue(struct channel *ch, int fd)
 {
@@ -215,7 +219,10 @@ channel_is_full(const struct channel *ch)
 void
 channel_flush(struct channel *ch)
 {
-	/* An error recurs in on_writable(), where it is safe to report. */
+	/*
+	 * A write error is ignored here. It recurs in on_writable(), where it
+	 * is safe to call ops->ended().
+	 */
 	if (!ch->ended)
 		imsg_write(&ch->link);
 }

@@ -36,7 +36,10 @@ struct channel_ops {
 	/* If set, this is called when all queued output has been written. */
 	void (*drained)(void *arg);
 
-	/* These flags are copied to struct imsg_link, which describes them. */
+	/*
+	 * `takes_fds` allows descriptors to be received. `takes_keys` says that
+	 * the input may hold authentication keys (see struct imsg_link).
+	 */
 	bool takes_fds, takes_keys;
 
 	/* The longest body that is accepted, or 0 for IMSG_BODY_MAX. */
@@ -81,7 +84,10 @@ void channel_end(struct channel *);
 /* Returns the number of bytes that are queued and not yet written. */
 size_t channel_backlog(const struct channel *);
 
-/* Returns true if so much is queued that a bulk sender should wait. */
+/*
+ * Returns true if FULL_BACKLOG or more bytes are waiting to be written, so that
+ * a caller with much to send should wait.
+ */
 bool channel_is_full(const struct channel *);
 
 /* Writes now what the socket will take, without waiting for the loop. */

@@ -7,5 +7,8 @@
 
 #include "common/base.h"
 
-/* Returns a hash that is valid only within this process. */
+/*
+ * Returns a hash of the bytes. It depends on a random key, so it must not be
+ * compared with a hash from another process.
+ */
 uint32_t hash_bytes(const void *, size_t len);

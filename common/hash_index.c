@@ -37,7 +37,10 @@ double_directory(struct hash_index *x)
 		x->directory[size] = x->directory[size / 2];
 }
 
-/* Splits the segment for `hash`, and moves its upper half to a new segment. */
+/*
+ * Splits the segment that holds `hash` in two. The entries in the upper half of
+ * its range of hashes move to a new segment.
+ */
 static void
 split(struct hash_index *x, uint32_t hash)
 {
@@ -84,7 +87,10 @@ hash_index_remove(struct hash_index *x, uint32_t hash, uint32_t id)
 	for (; s->slots[hole].id != id; hole = (hole + 1) % SEGMENT_SLOTS)
 		assert(s->slots[hole].id != 0);
 
-	/* Move back each later slot whose search would stop at the hole. */
+	/*
+	 * Searches stop at an empty slot, so move back into the emptied slot
+	 * each later entry that could otherwise no longer be found.
+	 */
 	for (uint32_t at = (hole + 1) % SEGMENT_SLOTS; s->slots[at].id != 0;
 	     at = (at + 1) % SEGMENT_SLOTS) {
 		uint32_t displacement = (at - s->slots[at].hash) %

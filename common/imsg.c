@@ -133,7 +133,10 @@ collect_fds(struct imsg_link *link, struct msghdr *msg)
 		while (get_bytes(&fds, &fd, sizeof(fd)))
 			VEC_PUSH(&link->fds_in, fd);
 	} else if (msg->msg_flags & MSG_CTRUNC) {
-		/* At the descriptor limit, the message comes with -1. */
+		/*
+		 * This process is at its limit of open files, so the kernel
+		 * dropped the descriptor. The message gets -1 in its place.
+		 */
 		VEC_PUSH(&link->fds_in, -1);
 	}
 	return link->fds_in.count <= (link->takes_fds ? FDS_IN_MAX : 0);

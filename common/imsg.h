@@ -16,7 +16,13 @@
 /* A received message. Its body points into the link's input buffer. */
 struct imsg {
 	uint16_t type;
-	uint32_t id; /* names the subject, such as a neighbor; see each type */
+
+	/*
+	 * What the message is about, such as a neighbor. Each message type
+	 * defines the meaning.
+	 */
+	uint32_t id;
+
 	struct cursor body;
 	int fd; /* the descriptor that came with the message, or -1 */
 };
@@ -37,7 +43,8 @@ struct imsg_link {
 	bool takes_fds;
 
 	/*
-	 * The input may hold keys, so it is kept in secret memory (secret.h).
+	 * The input may hold authentication keys, so it is kept in memory that
+	 * is erased when it is freed (secret.h).
 	 */
 	bool takes_keys;
 
@@ -47,8 +54,16 @@ struct imsg_link {
 	struct buf in, out;
 	size_t consumed; /* the bytes of `in` that imsg_next() has returned */
 	size_t written;	 /* the bytes of `out` that have been sent */
-	size_t message_start; /* where the open message is in `out` */
-	VEC(int) fds_in;      /* received, and not yet handed out */
+
+	/* The offset in `out` of the message that imsg_begin() started. */
+	size_t message_start;
+
+	/*
+	 * Descriptors that were received, and that imsg_next() has not yet
+	 * returned with their messages.
+	 */
+	VEC(int) fds_in;
+
 	VEC(struct imsg_pending_fd) fds_out;
 };
 
@@ -77,8 +92,9 @@ bool imsg_write(struct imsg_link *);
 ssize_t imsg_read(struct imsg_link *);
 
 /*
- * Takes the next message from the input and returns 1; the caller owns its
- * descriptor. It returns 0 if more must be read, or -1 if a header is invalid.
+ * Takes the next message from the input and returns 1; the caller owns any
+ * descriptor that came with it. It returns 0 if more must be read, or -1 if a
+ * header is invalid.
  */
 int imsg_next(struct imsg_link *, struct imsg *);
 

@@ -34,7 +34,7 @@ enum ipsec_cipher { CIPHER_NONE, CIPHER_3DES, CIPHER_AES };
 /* This is the part of a neighbor's `ipsec` setting that is not secret. */
 struct ipsec_conf {
 	uint32_t protocol; /* enum ipsec_protocol */
-	uint32_t ike;	   /* true if an IKE daemon makes the associations */
+	uint32_t ike;	   /* true if IKE sets up the security associations */
 };
 
 /* This is a manually keyed security association (RFC 4301 section 4.1). */

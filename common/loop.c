@@ -95,8 +95,8 @@ run_slice(int fd UNUSED, short what UNUSED, void *arg)
 }
 
 /*
- * A timer of zero length fires only after the next poll, so descriptors are
- * served between two slices.
+ * The task is run by a timer of zero length, which fires only after the next
+ * poll. Descriptors are therefore served between two calls of task->run().
  */
 void
 task_wake(struct task *task)

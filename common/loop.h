@@ -36,7 +36,10 @@ void loop_after(struct event *, uint64_t ms);
 struct event *loop_stop_after(uint64_t ms);
 
 struct task {
-	/* Does one slice of work, and returns true if work is left. */
+	/*
+	 * Works until task_should_yield() is true or the work is done, and
+	 * returns true if work is left.
+	 */
 	bool (*run)(void *arg);
 
 	void *arg;
@@ -53,13 +56,15 @@ void task_wake(struct task *);
 void task_cancel(struct task *);
 
 /*
- * Returns true if the running slice has used up its time. It reads the clock
- * only once in many calls, so it is cheap enough to call for every item.
+ * Returns true if the current call of a task's `run` function has used up its
+ * time. It reads the clock only once in many calls, so it is cheap enough to
+ * call for every item of work.
  */
 bool task_should_yield(void);
 
 /*
- * Makes task_should_yield() read the clock sooner. Call it for each step within
- * an item that costs as much as an ordinary item.
+ * Makes task_should_yield() read the clock one call sooner. If one item of a
+ * task's work has an inner loop, call this for each step that costs as much as
+ * an ordinary item.
  */
 void task_count_item(void);

@@ -35,7 +35,10 @@ on_refill_timer(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 	refill();
 }
 
-/* The shortage may be over already, as it is after a large sort. */
+/*
+ * Maps the memory reserve again before judging it to be low, because the
+ * shortage may be over already, as it is after a large sort.
+ */
 static void
 on_piece_released(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
@@ -44,7 +47,10 @@ on_piece_released(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 		report_low();
 }
 
-/* This runs in the middle of an allocation, so it must not allocate. */
+/*
+ * Unmaps one piece of the memory reserve, or returns false if none is left. It
+ * runs in the middle of a failed allocation, so it must not allocate.
+ */
 static bool
 release_piece(void)
 {

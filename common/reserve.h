@@ -7,7 +7,8 @@
 #pragma once
 
 /*
- * Maps the reserve. After a failed allocation, the event loop calls `on_low` if
- * less than half of the reserve is left even after an attempt to refill it.
+ * Maps the spare memory that is given up piece by piece when allocations fail.
+ * After such a failure, the event loop calls `on_low` if less than half of this
+ * reserve is left even after an attempt to refill it.
  */
 void reserve_init(void (*on_low)(void));

@@ -3,7 +3,10 @@
 
 #include "common/slab.h"
 
-/* Every released chunk points here, so that any id can still be read. */
+/*
+ * A chunk whose memory was returned to the system points to these zeros, so
+ * that slab_at() can still read any id.
+ */
 static _Alignas(max_align_t) uint8_t zero_chunk[2 * ARENA_MAPPED_MIN];
 
 void
@@ -52,7 +55,10 @@ link_free(struct slab *s, uint32_t id)
 	memcpy(slab_at(s, id), &next, sizeof(next));
 }
 
-/* Gives a released chunk memory again. Its ids are then taken in order. */
+/*
+ * Allocates memory again for the first chunk on the `released` list. Its ids
+ * will be given out in rising order.
+ */
 static void
 restore_chunk(struct slab *s)
 {
@@ -67,8 +73,9 @@ restore_chunk(struct slab *s)
 }
 
 /*
- * Returns a chunk that has a free record, or NULL. A released chunk stays in
- * `with_free` until it reaches the head, and is moved to `released` here.
+ * Returns a chunk that has a free record, or NULL. A chunk whose memory was
+ * returned to the system stays on the `with_free` list until it reaches the
+ * head, and this function then moves it to `released`.
  */
 static struct chunk_state *
 first_with_free(struct slab *s)
@@ -120,8 +127,9 @@ slab_alloc(struct slab *s)
 }
 
 /*
- * Returns an empty chunk's memory to the system. The first and the last chunk
- * always stay, because they have ids that were never given out.
+ * If no record in the chunk is in use, returns its memory to the system. The
+ * first and the last chunk are always kept, because they have ids that were
+ * never given out.
  */
 static void
 release_if_empty(struct slab *s, uint32_t chunk)

@@ -13,7 +13,12 @@
 struct chunk_state {
 	uint32_t used; /* the number of records in use */
 	uint32_t free; /* the first free id; its record holds the next */
-	uint32_t next; /* the next chunk in `with_free` or in `released` */
+
+	/*
+	 * The next chunk on the list that this one is on, which is `with_free`
+	 * or `released` in struct slab.
+	 */
+	uint32_t next;
 };
 
 /* In the lists of chunks, numbering starts at 1, so that 0 can end a list. */
@@ -28,7 +33,13 @@ struct slab {
 	uint32_t with_free; /* a list of the chunks that have free records */
 	uint32_t released;  /* a list of the chunks that have no memory */
 	uint32_t released_count;
-	uint32_t spare; /* the last chunk to empty keeps its memory */
+
+	/*
+	 * The chunk that most recently became empty. Its memory is not returned
+	 * to the system until another chunk becomes empty.
+	 */
+	uint32_t spare;
+
 	struct arena arena;
 
 	/*

@@ -26,8 +26,9 @@
 #define INTERFACE_SIZE 16
 
 /*
- * The types of message. The daemon sends all but the first three. The comment
- * beside a type of record names the header that describes it.
+ * The types of message on the control socket. bgpctl sends the first three, and
+ * the daemon sends the rest. The comment beside a type names the header that
+ * describes its body.
  */
 enum control_type {
 	/* bgpctl sends this first. The body is a struct ctl_request. */
@@ -110,8 +111,8 @@ enum command {
 	CMD_SHOW_SETS,	    /* CTL_SET */
 	CMD_EXPLAIN,	    /* see common/control/explain.h */
 	CMD_NETWORK_SHOW,   /* CTL_PATH */
-	CMD_NETWORK_ADD,    /* CTL_READY, then it takes routes */
-	CMD_NETWORK_DELETE, /* CTL_READY, then it takes routes */
+	CMD_NETWORK_ADD,    /* CTL_READY; bgpctl then sends routes */
+	CMD_NETWORK_DELETE, /* CTL_READY; bgpctl then sends routes */
 	CMD_NETWORK_FLUSH,
 	CMD_DAMPING_CLEAR,
 
@@ -169,18 +170,18 @@ enum prefix_lookup {
 #define SHOW_OUT	  0x0002 /* the Adj-RIB-Out */
 #define SHOW_BEST	  0x0004
 #define SHOW_FILTERED	  0x0008 /* only what the import filters denied */
-#define SHOW_AS		  0x0010 /* `as` and `as_place` are set */
+#define SHOW_AS		  0x0010 /* filter by `as` and `as_place` */
 #define SHOW_EMPTY_AS	  0x0020
-#define SHOW_COMMUNITY	  0x0040 /* `community` is set */
-#define SHOW_OVS	  0x0080 /* `ovs` is set */
+#define SHOW_COMMUNITY	  0x0040 /* filter by the request's `community` */
+#define SHOW_OVS	  0x0080 /* filter by the request's `ovs` */
 #define SHOW_CONNECTED	  0x0100 /* `show fib connected` */
 #define SHOW_STATIC	  0x0200 /* `show fib static` */
 #define SHOW_BGP	  0x0400 /* `show fib bgp` */
 #define SHOW_NEXTHOP	  0x0800 /* `show fib nexthop` */
 #define SHOW_DAMPED	  0x1000
 #define SHOW_STALE	  0x2000
-#define SHOW_AVS	  0x4000 /* `avs` is set */
-#define SHOW_PATH_ID	  0x8000 /* `path_id` is set */
+#define SHOW_AVS	  0x4000 /* filter by the request's `avs` */
+#define SHOW_PATH_ID	  0x8000 /* filter by the request's `path_id` */
 #define SHOW_DISQUALIFIED 0x10000
 #define SHOW_ERROR	  0x20000
 #define SHOW_LEAKED	  0x40000
@@ -195,7 +196,10 @@ struct ctl_request {
 	uint32_t as;
 	uint32_t path_id;
 
-	/* The time within which `reload confirm` must be confirmed. */
+	/*
+	 * For `reload confirm`, the seconds within which the operator must
+	 * confirm the new configuration before it is rolled back; otherwise 0.
+	 */
 	uint32_t seconds;
 
 	uint32_t rtable;   /* 0 for the Loc-RIB's kernel table */
@@ -205,7 +209,7 @@ struct ctl_request {
 	struct prefix prefix;
 	uint8_t match;	  /* enum prefix_lookup */
 	uint8_t as_place; /* enum as_position */
-	uint8_t af;	  /* only this address family */
+	uint8_t af;	  /* an AF_* to show, or AF_UNSPEC for all */
 	uint8_t ovs;	  /* enum ovs */
 	uint8_t avs;	  /* enum avs */
 

@@ -19,7 +19,7 @@
 struct diagnostic_counts {
 	uint64_t received; /* well-formed attributes */
 	uint64_t checksum_errors;
-	uint64_t discarded; /* for a wrong length */
+	uint64_t discarded; /* attributes with a wrong length */
 };
 
 /*
@@ -65,11 +65,15 @@ struct hop {
 struct ctl_delays {
 	struct diagnostic_counts counts;
 
-	/* The delays from the attribute's last element to this router. */
+	/*
+	 * The delays from the last speaker that added to the diagnostic
+	 * attribute to this router.
+	 */
 	struct delays delays;
 
 	/*
-	 * The number of delays that were dropped because HOPS_MAX was reached.
+	 * The number of measured delays that are in no struct hop, because the
+	 * neighbor already had HOPS_MAX of those.
 	 */
 	uint64_t unkept;
 

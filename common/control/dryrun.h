@@ -1,6 +1,7 @@
 /*
- * The checks on the records of a dry run (see common/control/reload.h). The
- * parent makes them on what its children send, and bgpctl makes them again.
+ * Validates the messages that answer `reload dry-run` (see
+ * common/control/reload.h). The parent checks what its child processes send,
+ * and bgpctl checks the messages again.
  */
 #pragma once
 
@@ -13,7 +14,8 @@ union dryrun_record {
 };
 
 /*
- * Reads a CTL_RESET, CTL_ROUTE_CHANGES or CTL_TOTALS, and checks every prefix
- * and string in it. Returns false for a malformed record or any other type.
+ * Reads the body of a CTL_RESET, CTL_ROUTE_CHANGES or CTL_TOTALS, and checks
+ * every prefix and string in it. Returns false if the body is malformed or
+ * `type` is none of these.
  */
 bool dryrun_record_get(struct cursor *, uint32_t type, union dryrun_record *);

@@ -40,8 +40,8 @@ struct ctl_decision {
 };
 
 /*
- * Whether one neighbor has been sent the route. The path attributes as they are
- * sent may follow.
+ * The body of CTL_EXPORT_STATUS: whether one neighbor has been sent the route
+ * that is being explained. The path attributes for that neighbor may follow.
  */
 struct ctl_export_status {
 	struct addr neighbor;
@@ -55,7 +55,8 @@ struct ctl_export_status {
 	char descr[NAME_SIZE];
 
 	/*
-	 * The route has been sent. If not, it may still be waiting to be sent.
+	 * The neighbor has been sent the route. If this is false, an UPDATE may
+	 * still be waiting to be sent.
 	 */
 	uint32_t sent;
 
@@ -79,7 +80,10 @@ struct ctl_fib_status {
 	uint8_t shadowed;
 
 	uint8_t blackhole, reject;
-	uint32_t wanted;     /* the RDE has asked for a route */
+
+	/* The RDE has asked the parent to install a route to this prefix. */
+	uint32_t wanted;
+
 	struct addr gateway; /* AF_UNSPEC if there is none */
 	char interface[INTERFACE_SIZE];
 	char why[SENTENCE_SIZE];

@@ -30,7 +30,7 @@ struct ctl_interface {
 	uint32_t index;
 	uint8_t is_up;	    /* administratively */
 	uint8_t has_link;   /* carrier */
-	uint8_t nexthop_ok; /* next hops can be reached through it */
+	uint8_t nexthop_ok; /* it is up and has carrier */
 	uint8_t unused;
 };
 
@@ -53,6 +53,9 @@ struct ctl_table {
 	uint32_t rtable; /* 0 for the main table */
 	uint16_t coupled;
 
-	/* `coupled` differs from the configuration, because of `bgpctl fib`. */
+	/*
+	 * The operator has run `bgpctl fib couple` or `decouple`, so that
+	 * `coupled` differs from the configuration.
+	 */
 	uint16_t overridden;
 };

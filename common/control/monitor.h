@@ -47,7 +47,10 @@ struct ctl_event {
 	char interface[INTERFACE_SIZE], descr[NAME_SIZE];
 	uint8_t before, after; /* enum state */
 
-	/* These fields and `add_path` are the session's struct decode_opts. */
+	/*
+	 * These fields and `add_path` are copied from the session's struct
+	 * decode_opts, so that bgpctl decodes UPDATEs as the daemon does.
+	 */
 	uint8_t as4, ebgp, strict, diagnostic_code;
 	uint32_t add_path;
 };

@@ -83,7 +83,7 @@ struct ctl_capabilities {
 
 	uint8_t role; /* an enum role */
 
-	/* 0 if no software version was sent */
+	/* The octets in `version`, or 0 if no software version was sent. */
 	uint8_t version_len;
 
 	/* The software version is UTF-8, but may have control characters. */
@@ -123,7 +123,10 @@ struct ctl_neighbor {
 	uint32_t config_holdtime, min_holdtime;
 	struct ctl_capabilities local, remote, negotiated;
 
-	/* The neighbor's last OPEN had these besides what is in `remote`. */
+	/*
+	 * The capabilities and families in the neighbor's last OPEN that we do
+	 * not support. `remote` has the others.
+	 */
 	struct unsupported_capabilities unsupported;
 
 	uint32_t has_remote; /* true if the neighbor has ever sent an OPEN */
@@ -136,8 +139,8 @@ struct ctl_neighbor {
 	uint32_t timer_due[TIMER_COUNT];
 
 	/*
-	 * The GR helper removes the stale routes in this many seconds, or
-	 * NEVER.
+	 * During the neighbor's graceful restart, the seconds until we remove
+	 * its stale routes; otherwise NEVER.
 	 */
 	uint32_t restart_due;
 
@@ -149,10 +152,17 @@ struct ctl_neighbor {
 	/* This says why the last established session ended. */
 	char last_drop[REASON_SIZE];
 
-	/* `shutdown_text` came with the NOTIFICATION of `last_error`. */
+	/*
+	 * True if the neighbor's `shutdown_text` came in the NOTIFICATION that
+	 * `last_error` describes.
+	 */
 	uint32_t shutdown_is_last_error;
 
-	char waiting_for[64]; /* empty if the session is established */
+	/*
+	 * What the session needs in order to come up, such as "their OPEN". It
+	 * is empty if the session is established.
+	 */
+	char waiting_for[64];
 
 	/* This suggests why the neighbor does not answer, or is empty. */
 	char hint[128];

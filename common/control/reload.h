@@ -38,8 +38,9 @@ struct ctl_route_changes {
 };
 
 /*
- * The body of CTL_TOTALS: the prefixes that would differ for any neighbor. A
- * prefix is counted once for each enum difference that applies to it.
+ * The body of CTL_TOTALS: the prefixes whose routes a reload would change for
+ * any neighbor. A prefix is counted once for each of gained, lost and changed
+ * that applies to it.
  */
 struct ctl_totals {
 	struct ctl_route_count routes[DIFFERENCES];

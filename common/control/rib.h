@@ -18,7 +18,7 @@
 #define PATH_MULTIPATH 0x100 /* it is one of the ECMP paths */
 #define PATH_STALE     0x200
 #define PATH_NUMBERED  0x400 /* it has an ADD-PATH `path_id` */
-#define PATH_REFUSED   0x800 /* it failed a check that precedes the filters */
+#define PATH_REFUSED   0x800 /* refused on import, not by a filter rule */
 
 /* The origin validation state of a route (RFC 6811). */
 enum ovs { OVS_NOT_FOUND, OVS_VALID, OVS_INVALID };
@@ -33,8 +33,14 @@ enum path_rank {
 	RANK_UNKNOWN,
 	RANK_INVALID,
 	RANK_VALID,
-	RANK_AS_WIDE, /* it lost only at the IGP metric */
-	RANK_EQUAL,   /* it is as good as the best, for ECMP */
+
+	/*
+	 * It lost only at the IGP metric, or at a cost community that is
+	 * compared at that step.
+	 */
+	RANK_AS_WIDE,
+
+	RANK_EQUAL, /* it is as good as the best, for ECMP */
 	RANK_BEST
 };
 
@@ -59,10 +65,16 @@ struct ctl_path {
 
 	uint8_t ovs, avs;
 	uint32_t family;
-	uint32_t flags;		  /* PATH_* */
-	struct addr neighbor;	  /* AF_UNSPEC for our own networks */
-	struct addr nexthop;	  /* AF_UNSPEC for this router */
-	struct addr true_nexthop; /* AF_UNSPEC if there is none */
+	uint32_t flags;	      /* PATH_* */
+	struct addr neighbor; /* AF_UNSPEC for our own networks */
+	struct addr nexthop;  /* AF_UNSPEC for this router */
+
+	/*
+	 * The gateway that `nexthop` resolves to, or AF_UNSPEC if there is
+	 * none.
+	 */
+	struct addr true_nexthop;
+
 	uint32_t bgpid;
 	uint32_t path_id; /* RFC 7911 */
 	uint32_t weight;
@@ -104,7 +116,8 @@ struct ctl_set {
 };
 
 /*
- * The RDE's counters of the prefixes to and from one neighbor in this session.
+ * The RDE's counters of the prefixes and messages to and from one neighbor in
+ * the current session.
  */
 struct route_stats {
 	uint64_t received; /* now in the Adj-RIB-In */
@@ -112,15 +125,20 @@ struct route_stats {
 	uint64_t sent;	   /* now in the Adj-RIB-Out */
 
 	/*
-	 * Prefixes that have changed and are not yet compared with the
-	 * Adj-RIB-Out.
+	 * Prefixes whose routes have changed, and for which the RDE has yet to
+	 * work out what to send to this neighbor.
 	 */
 	uint64_t pending;
 
 	uint64_t updates_in, withdraws_in;
 	uint64_t updates_out, withdraws_out;
 	uint64_t ends_of_rib_in, ends_of_rib_out;
-	uint64_t markers_in[2], markers_out[2]; /* RFC 7313: BoRR, EoRR */
+
+	/*
+	 * The BoRR ([0]) and EoRR ([1]) messages received and sent (RFC 7313).
+	 */
+	uint64_t markers_in[2], markers_out[2];
+
 	uint64_t malformed;    /* UPDATEs handled without a reset (RFC 7606) */
 	uint64_t wrong_family; /* UPDATEs of a family that was not negotiated */
 };

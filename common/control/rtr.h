@@ -25,7 +25,7 @@ enum rtr_state {
 /* How many records the RDE holds from one RPKI cache. */
 struct rtr_counts {
 	uint32_t ipv4, ipv6; /* validated ROA payloads */
-	uint32_t providers;  /* of all ASPAs together */
+	uint32_t providers;  /* provider AS numbers, over all ASPAs */
 };
 
 #define RTR_AGE_NEVER UINT32_MAX

@@ -42,8 +42,8 @@ struct parent_status {
 	uint64_t fib_refusals, fib_foreign_deletions;
 
 	/*
-	 * How many kernel tables are decoupled though the configuration couples
-	 * them.
+	 * How many kernel tables are decoupled, so that bgpd installs no routes
+	 * in them, although the configuration has them coupled.
 	 */
 	uint32_t fib_decoupled;
 
@@ -57,7 +57,7 @@ NO_PADDING_END
 enum deferral_cause {
 	DEFERRAL_NONE,
 	DEFERRAL_RESTART,  /* a graceful restart */
-	DEFERRAL_RECOVERY, /* a crash of the RDE alone */
+	DEFERRAL_RECOVERY, /* the RDE crashed and was started again */
 	DEFERRAL_CAUSES
 };
 

@@ -125,7 +125,10 @@ aspath_prepend(struct buf *out, struct span path, uint32_t as,
 		c = cursor_on(path);
 		first = (struct segment){ 0 };
 	}
-	/* Full segments go last, so that the next prepend finds room. */
+	/*
+	 * The first segment takes the remainder and the later ones are full, so
+	 * that the next prepend finds room in the first.
+	 */
 	for (size_t total = times + first.count; total > 0;) {
 		size_t count = (total - 1) % SEGMENT_MAX + 1;
 

@@ -82,7 +82,10 @@ decode_aggregator(struct decoder *d, const struct attribute *a)
 	struct buf *wide = scratch(d, PART_AGGREGATOR);
 	uint32_t as = a->value.len == 8 ? get32(&c) : get16(&c);
 
-	/* MRT files have either width here, whatever their paths have. */
+	/*
+	 * In an MRT file, AGGREGATOR may have an AS number of two or four
+	 * octets, whichever size AS_PATH uses.
+	 */
 	if (!d->bare && a->value.len != (d->opts->as4 ? 8 : 6))
 		return "has the wrong length for this session";
 	put32(wide, as);
@@ -121,8 +124,8 @@ compare_items(const void *a, const void *b)
 
 /*
  * Sorts communities and removes duplicates, so that equal sets have equal
- * bytes. A set that is already in order is not copied. The result is always
- * NULL.
+ * bytes. A set that is already in order is not copied. It always returns NULL,
+ * which means no error.
  */
 static const char *
 sort_communities(struct decoder *d, enum attr_part part, size_t size)
@@ -183,7 +186,10 @@ decoder_keep_other(struct decoder *d, const struct attribute *a,
 	*kept = buf_span(list);
 }
 
-/* Keeps a known attribute that has no part of its own. */
+/*
+ * Stores a known attribute in PART_OTHERS, because struct attrs has no separate
+ * place for it.
+ */
 static const char *
 decode_other(struct decoder *d, const struct attribute *a)
 {
@@ -291,7 +297,10 @@ decode_mp_unreach(struct decoder *d, const struct attribute *a)
 	    "has a malformed prefix";
 }
 
-/* These macros are the forms of the table's `length` column. */
+/*
+ * ATTRIBUTE_TABLE uses these macros in its `length` column, to give the valid
+ * lengths of an attribute's value.
+ */
 /* clang-format off */
 #define LENGTHS(min, max, step)	{ min, max, step }
 #define EXACTLY(n)		LENGTHS(n, n, 1)

@@ -36,7 +36,10 @@ enum attr_part {
 	 */
 	PART_OTHERS,
 
-	/* New parts go here, where bgpctl finds them by itself. */
+	/*
+	 * Add new parts here, after PART_OTHERS. bgpctl shows such parts
+	 * without any change to its code.
+	 */
 	PART_COUNT
 };
 
@@ -140,7 +143,10 @@ enum attr_part {
 enum attr_type { ATTRIBUTE_TABLE(TYPE_CONSTANT) ATTR_TYPE_END };
 #undef TYPE_CONSTANT
 
-/* The condition expands to 0 < 1 && 1 < 2 && ... && 35 < 256. */
+/*
+ * The assertion checks that the type codes rise from row to row. Its condition
+ * expands to 0 < 1 && 1 < 2 && ... && 35 < 256.
+ */
 #define BETWEEN_ROWS(type, code, ...) (code) && (code) <
 _Static_assert(0 < ATTRIBUTE_TABLE(BETWEEN_ROWS) 256,
     "the rows of ATTRIBUTE_TABLE must be in order of type code");

@@ -34,8 +34,13 @@ struct attrs {
 	uint32_t med;
 	uint32_t localpref;
 	uint8_t origin;
-	uint8_t has;	  /* ATTRS_* */
-	uint16_t partial; /* a bit for each part that came marked Partial */
+	uint8_t has; /* ATTRS_* */
+
+	/*
+	 * Bit n is set if the attribute in part[n] was received with the
+	 * Partial bit.
+	 */
+	uint16_t partial;
 };
 
 _Static_assert(PART_COUNT <= 16, "attrs.partial needs a bit for each part");

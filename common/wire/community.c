@@ -15,8 +15,9 @@ enum ext_type {
 };
 
 /*
- * A pair is an extended community with a global and a local administrator. The
- * three types of pair (two-octet AS, IPv4, four-octet AS) differ in these bits.
+ * An extended community with a global and a local administrator is called a
+ * pair here. These bits of the type octet say which kind of global
+ * administrator it has: a two-octet AS, an IPv4 address or a four-octet AS.
  */
 #define EXT_PAIR_BITS 0x03
 #define OPAQUE_MAX    0xffffffffffffULL
@@ -122,7 +123,10 @@ layout_of(enum community_kind kind, unsigned int type)
 		return (struct layout){ { { 2, 2 }, { 4, 4 } } };
 	if (is_pair(type))
 		return (struct layout){ { { 2, 4 }, { 6, 2 } } };
-	/* An opaque value has 48 bits; the third field holds the top 16. */
+	/*
+	 * An opaque value has 48 bits. Field 0 is the low 32, and field 2 the
+	 * high 16.
+	 */
 	return (struct layout){ { { 4, 4 }, { 0, 0 }, { 2, 2 } } };
 }
 
@@ -361,7 +365,10 @@ format_ext(struct buf *out, const struct community_pattern *p)
 		buf_printf(out, "%s", BGPID_TEXT(p->value[0]));
 		format_fields(out, p, 1, 2);
 	} else if (is_pair(p->ext_type)) {
-		/* "0." shows that a small AS number takes four octets. */
+		/*
+		 * The prefix "0." marks an AS number below 65536 that is
+		 * encoded in four octets.
+		 */
 		if (p->ext_type == EXT_AS4 && p->value[0] <= UINT16_MAX)
 			buf_printf(out, "0.");
 		format_fields(out, p, 0, 2);

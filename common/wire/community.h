@@ -117,15 +117,17 @@ const char *community_parse(struct community_pattern *, enum community_kind,
 void community_pattern_format(struct buf *, const struct community_pattern *);
 
 /*
- * Makes the mask of a pattern for one session. It returns false if an AS number
- * does not fit its field, in which case no community can match.
+ * Turns a filter's community pattern into a value and a mask, with
+ * `neighbor-as` and `local-as` filled in. It returns false if an AS number does
+ * not fit its field, in which case no community can match.
  */
 bool community_resolve(const struct community_pattern *, uint32_t neighbor_as,
     uint32_t local_as, struct community_mask *);
 
 /*
- * Returns one field of a community in wire form. The fields are numbered like
- * the values of a pattern, and a field that the community lacks is 0.
+ * Returns one number of a community in wire form, or 0 if the community has no
+ * such number. `field` is 0 to 2, like the index of `value` in struct
+ * community_pattern.
  */
 uint32_t community_field(enum community_kind, const uint8_t *, int field);
 

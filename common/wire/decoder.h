@@ -12,7 +12,12 @@
 struct decoder {
 	struct update *update;
 	const struct decode_opts *opts;
-	bool bare; /* the attribute list has no message around it */
+
+	/*
+	 * The input is an attribute list without an UPDATE around it, as in an
+	 * MRT table dump or a control message.
+	 */
+	bool bare;
 
 	/*
 	 * The NLRI field is empty, so NEXT_HOP is ignored (RFC 4760 section 3).
@@ -78,7 +83,10 @@ record_error(struct decoder *d, struct update_fault fault)
 	record_fault(d, fault);
 }
 
-/* Empties and returns the buffer in which a part can be rewritten. */
+/*
+ * Empties and returns the buffer for a rewritten value of attrs.part[part],
+ * such as a sorted set of communities.
+ */
 static inline struct buf *
 scratch(struct decoder *d, enum attr_part part)
 {

@@ -16,10 +16,16 @@ struct line_writer {
 	void *arg;
 	struct buf line;
 	const char *separator; /* goes before the next field on this line */
-	const char *list;      /* the key of the latest list */
-	int depth;	       /* the number of open lists */
-	int objects;	       /* the number of open objects within lists */
-	bool needs_title;      /* the next field is the title of an object */
+
+	/*
+	 * The name of the list that was opened last. Each line of its values
+	 * begins with this name.
+	 */
+	const char *list;
+
+	int depth;	  /* the number of open lists */
+	int objects;	  /* the number of open objects within lists */
+	bool needs_title; /* the next field is the title of an object */
 };
 
 static void

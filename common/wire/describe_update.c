@@ -44,8 +44,9 @@ write_nlri(struct buf *text, const struct family *family, const uint8_t *key,
 }
 
 /*
- * Reads one NLRI. A withdrawal that does not have the compatibility value of
- * RFC 8277 in place of a label may repeat the announcement's stack of labels.
+ * Reads one NLRI. In a labeled family, a withdrawal has either the
+ * compatibility value of RFC 8277 or, from some speakers, the announcement's
+ * whole label stack.
  */
 static enum nlri_result
 get_nlri(const struct family *family, struct cursor *c, uint8_t *key,

@@ -16,7 +16,10 @@ struct describer {
 	struct buf text; /* the value of the field that is being built */
 };
 
-/* A reader adds the fields at the cursor. It returns false if it cannot. */
+/*
+ * A reader decodes the bytes at the cursor, and adds their fields to the
+ * message's description. It returns false if it cannot decode them.
+ */
 typedef bool reader(struct describer *, struct cursor *);
 
 reader describe_open, describe_update;
@@ -53,7 +56,10 @@ add_string(struct describer *d, const char *key, const char *s)
 	emit(d, (struct detail){ DETAIL_TEXT, key, .text = text_span(s) });
 }
 
-/* Adds a field whose value has been written to d->text, and empties d->text. */
+/*
+ * Adds the text in d->text to the message's description as the field `key`, and
+ * empties d->text.
+ */
 static inline void
 add_written(struct describer *d, const char *key)
 {
@@ -61,7 +67,10 @@ add_written(struct describer *d, const char *key)
 	d->text.len = 0;
 }
 
-/* Adds a field in hexadecimal, unless there are no bytes. */
+/*
+ * Adds the bytes to the message's description as the field `key`, in
+ * hexadecimal, unless there are none.
+ */
 static inline void
 add_hex(struct describer *d, const char *key, struct span bytes)
 {
@@ -78,9 +87,8 @@ add_family(struct describer *d, uint16_t afi, uint8_t safi)
 }
 
 /*
- * Describes a part of a message with `read`, which may be NULL. If the reader
- * fails, the whole part is added in hexadecimal. If it stops early, the rest
- * is.
+ * Describes a part of a message with `read`. If `read` is NULL or fails, the
+ * whole part is added in hexadecimal. If it leaves bytes unread, those are.
  */
 static inline void
 add_part(struct describer *d, reader *read, struct span part)

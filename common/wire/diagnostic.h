@@ -9,7 +9,10 @@
 #include "common/buf.h"
 #include "common/wire/attrs.h"
 
-/* These are the types of the two TLVs, which also serve as bits in a set. */
+/*
+ * The types of the two TLVs in a diagnostic attribute. They can also be ORed
+ * together to name a set of TLVs.
+ */
 #define DIAGNOSTIC_TIMESTAMP 1
 #define DIAGNOSTIC_CHECKSUM  2
 
@@ -31,7 +34,8 @@ bool diagnostic_get(struct cursor *, struct diagnostic_element *);
 bool diagnostic_is_valid(struct span value);
 
 /*
- * Finds the newest element. It returns false unless the whole value is valid.
+ * Finds the element that the most recent speaker added to a diagnostic
+ * attribute. It returns false unless the attribute's whole value is valid.
  */
 bool diagnostic_last(struct span value, struct diagnostic_element *);
 
@@ -39,8 +43,9 @@ bool diagnostic_last(struct span value, struct diagnostic_element *);
 void diagnostic_strip(struct buf *, struct span value);
 
 /*
- * Appends an element with the TLVs in `tlv_types`. Their values are zero, and
- * the session engine fills them in when it sends the message.
+ * Appends one speaker's element of a diagnostic attribute, with the TLVs whose
+ * bits are in `tlv_types`. Their values are zero, and the session engine fills
+ * them in when it sends the message.
  */
 void diagnostic_put_blank(struct buf *, uint32_t as, uint32_t bgpid,
     unsigned int tlv_types);
@@ -64,8 +69,8 @@ bool diagnostic_find(struct span message, uint8_t code, struct attribute *);
 uint16_t diagnostic_sum(struct span);
 
 /*
- * Returns the checksum of a message from the sums of two parts of it. `offset`
- * is where the part with the sum `second` begins.
+ * Returns the checksum of a message from diagnostic_sum() of two parts of it.
+ * `offset` is where, in the message, the part with the sum `second` begins.
  */
 static inline uint16_t
 diagnostic_checksum(uint16_t first, uint16_t second, size_t offset)

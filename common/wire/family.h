@@ -45,7 +45,7 @@ enum safi {
 #define ALL_FAMILIES	 (FAMILY_BIT(FAMILY_COUNT) - 1)
 #define UNICAST_FAMILIES 2 /* the first rows are IPv4 and IPv6 unicast */
 
-#define KEY_MAX	  512 /* the longest key with its payload */
+#define KEY_MAX	  512 /* the most bytes in an NLRI's key and payload */
 #define RD_SIZE	  8   /* a route distinguisher, RFC 4364 section 4.2 */
 #define MPLS_SIZE 3   /* one label in an NLRI */
 
@@ -65,11 +65,17 @@ enum nlri_result {
 
 struct family;
 
-/* Reads one NLRI from the cursor, and stores its key and payload. */
+/*
+ * Reads one NLRI from the cursor. It stores at `key` the fields that identify
+ * the route (the key), and after them the rest, such as labels (the payload).
+ */
 typedef enum nlri_result nlri_reader(const struct family *, struct cursor *,
     uint8_t *key);
 
-/* The functions for one NLRI format. A withdrawal has a payload of zeros. */
+/*
+ * The functions for one NLRI format. In a withdrawal, the payload (the fields
+ * that do not identify the route, such as labels) is all zeros.
+ */
 struct codec {
 	nlri_reader *get;
 
@@ -103,8 +109,9 @@ struct family {
 	const struct codec *codec;
 
 	/*
-	 * The next hop is the end of a tunnel, and only that router knows the
-	 * labels, so the next hop is kept when a route is passed on.
+	 * In this family, the next hop is the end of a tunnel and is the only
+	 * router that knows the labels, so it is left unchanged when a route is
+	 * passed on.
 	 */
 	bool keeps_nexthop_in_transit;
 
@@ -144,8 +151,9 @@ bool family_takes_nexthop(const struct family *, unsigned int af,
     bool extended);
 
 /*
- * Returns the Internet prefix of a route, which for flowspec is the
- * destination. The result has no address family if there is none, as in a VPN.
+ * Returns the IP prefix of a route, which for flowspec is the destination. The
+ * result is AF_UNSPEC if the NLRI has no prefix, or if the prefix belongs to a
+ * VPN.
  */
 struct prefix key_to_prefix(const struct family *, const uint8_t *key);
 
@@ -162,7 +170,8 @@ void key_from_prefix(const struct prefix *, uint8_t *key);
 void key_describe(struct buf *, const struct family *, const uint8_t *key);
 
 /*
- * Appends the payload after a key as text, such as "label 16", if it has any.
+ * Appends as text the NLRI's fields that do not identify the route, such as
+ * "label 16", if it has any. They follow the key in the same buffer.
  */
 void payload_describe(struct buf *, const struct family *, const uint8_t *key);
 

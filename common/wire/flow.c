@@ -115,8 +115,8 @@ flow_make_key(uint8_t key[KEY_MAX], struct span components)
 }
 
 /*
- * A faulty NLRI is skipped. The whole NLRI is the key, so a faulty one cannot
- * be meant to replace a valid route.
+ * A faulty NLRI is skipped. All of its octets identify the route, so a faulty
+ * one cannot be meant to replace a valid route.
  */
 static enum nlri_result
 get(const struct family *f, struct cursor *c, uint8_t *key)

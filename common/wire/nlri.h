@@ -7,8 +7,9 @@
 #include "common/wire/family.h"
 
 /*
- * The sizes in bytes of keys and payloads. nlri_typed.c describes the layout
- * for EVPN and multicast VPN, and nlri_vpls.c that for VPLS.
+ * The sizes in bytes of an NLRI's key (the fields that identify the route) and
+ * payload (the other fields). nlri_typed.c describes the layout for EVPN and
+ * multicast VPN, and nlri_vpls.c that for VPLS.
  */
 #define EVPN_KEY_SIZE	  38
 #define EVPN_PAYLOAD_SIZE 30

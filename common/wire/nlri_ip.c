@@ -213,7 +213,10 @@ prefix_labeled(const struct family *f, const uint8_t *key)
 	return prefix_at(key + rd_size(f), f->af);
 }
 
-/* As in a route target, "0." shows that a small AS number takes four octets. */
+/*
+ * An AS number below 65536 that is encoded in four octets is written with the
+ * prefix "0.", as it is in a route target.
+ */
 void
 rd_format(struct buf *out, const uint8_t *rd)
 {

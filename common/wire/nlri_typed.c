@@ -159,8 +159,8 @@ prefix_in(struct span value)
 }
 
 /*
- * Appends a field to a key or payload whose first byte is its length. The host
- * bits of a prefix are cleared.
+ * Appends an NLRI field to the route's key or payload at `counted`, whose first
+ * byte counts the bytes that follow it. The host bits of a prefix are cleared.
  */
 static void
 append_field(uint8_t *counted, enum encoding encoding, struct span value)
@@ -185,8 +185,9 @@ find_type(const struct family *f, uint8_t code, size_t length)
 }
 
 /*
- * In a family without a payload, a faulty NLRI is skipped: the whole NLRI is
- * the key, so a faulty one cannot be meant to replace a valid route.
+ * In multicast VPN, which has no payload, a faulty NLRI is skipped. All of its
+ * fields identify the route, so a faulty one cannot be meant to replace a valid
+ * route.
  */
 static enum nlri_result
 get(const struct family *f, struct cursor *c, uint8_t *key)
@@ -298,7 +299,10 @@ format_value(struct buf *out, enum encoding encoding, struct span value)
 	}
 }
 
-/* Appends the key's or the payload's fields as text, except for absent ones. */
+/*
+ * Appends as text the NLRI's fields that identify the route or, with
+ * `of_payload`, the other fields. Absent fields are left out.
+ */
 static void
 format_fields(struct buf *out, const struct route_type *type, struct cursor c,
     bool of_payload)

@@ -192,8 +192,8 @@ put_as4(struct buf *b, uint8_t code, const struct open *o)
 
 /*
  * Early revisions of draft-abraitis-bgp-version-capability put a length octet
- * before the text, and later ones do not. The version is only for display, so a
- * faulty one is ignored.
+ * before the text, and later ones do not. The software version is only for
+ * display, so a faulty one is ignored.
  */
 static enum value_status
 get_version(struct open *o, struct cursor *value)

@@ -38,8 +38,9 @@ NO_PADDING_BEGIN
  */
 struct restart_capability {
 	/*
-	 * `families` are the FAMILY_BIT()s that it lists, and `forwarding` are
-	 * those with the Forwarding State bit.
+	 * `families` has the FAMILY_BIT() of each family that the Graceful
+	 * Restart capability lists, and `forwarding` of each that has the
+	 * Forwarding State bit.
 	 */
 	uint32_t families, forwarding;
 
@@ -98,10 +99,16 @@ struct capability_def {
 	uint8_t code;	  /* as IANA has assigned it */
 	const char *name; /* appears in the log and in decoded messages */
 
-	/* The reason for a reset names this option, unless it is NULL. */
+	/*
+	 * The bgpd.conf option that controls the capability, or NULL. It is
+	 * named as the reason when a change to it resets a session.
+	 */
 	const char *option;
 
-	/* `option` is no, yes or enforce, and so turns the capability on. */
+	/*
+	 * The bgpd.conf option in `option` takes no, yes or enforce, and that
+	 * value decides whether the capability is announced.
+	 */
 	bool has_level;
 
 	/*
@@ -114,7 +121,10 @@ struct capability_def {
 	/* Decodes the value. It is NULL if the capability has no value. */
 	enum value_status (*get)(struct open *, struct cursor *value);
 
-	/* Appends code, length and value. It is NULL if there is no value. */
+	/*
+	 * Appends the capability's code, length and value. This pointer is NULL
+	 * if the capability has no value.
+	 */
 	void (*put)(struct buf *, uint8_t code, const struct open *);
 };
 

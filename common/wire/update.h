@@ -32,7 +32,10 @@ struct decode_opts {
 	/* The NLRI of these families has path identifiers (RFC 7911). */
 	uint32_t add_path;
 
-	/* These families (FAMILY_BITs) are treated like unknown ones. */
+	/*
+	 * The families (FAMILY_BITs) that the session did not negotiate. The
+	 * decoder treats them like unknown families.
+	 */
 	uint32_t not_negotiated;
 
 	/*

@@ -8,7 +8,10 @@
 #include "common/wire/decoder.h"
 #include "common/wire/diagnostic.h"
 
-/* Returns the row for an attribute type, or NULL if bgpd does not know it. */
+/*
+ * Returns the ATTRIBUTE_TABLE row for a type code, or NULL if bgpd does not
+ * know the type.
+ */
 static const struct attribute_kind *
 kind_of(uint8_t type)
 {
@@ -49,14 +52,20 @@ decode_diagnostic(struct decoder *d, const struct attribute *a)
 static bool
 flags_fit(const struct decoder *d, uint8_t flags, uint8_t wanted)
 {
-	/* Only RFC 4271 checks the Partial bit; see RFC 7606 section 3 (c). */
+	/*
+	 * Only strict RFC 4271 error handling checks the Partial bit; see RFC
+	 * 7606 section 3 (c).
+	 */
 	if (d->opts->strict && wanted != OPTIONAL_TRANSITIVE &&
 	    (flags & ATTR_PARTIAL))
 		return false;
 	return (flags & OPTIONAL_TRANSITIVE) == wanted;
 }
 
-/* Checks an attribute against its row, and stores it or records the fault. */
+/*
+ * Checks an attribute against its row of ATTRIBUTE_TABLE, and stores it or
+ * records the fault.
+ */
 static void
 decode_known(struct decoder *d, const struct attribute_kind *kind,
     const struct attribute *a)
@@ -91,7 +100,7 @@ decode_known(struct decoder *d, const struct attribute_kind *kind,
 	if (fault.subcode == UPDATE_AS_PATH)
 		fault.data = (struct span){ 0 };
 	if (kind->scope == TWO_OCTET_ONLY)
-		record_fault(d, fault); /* RFC 6793 section 6 has no reset */
+		record_fault(d, fault); /* no reset (RFC 6793 section 6) */
 	else
 		record_error(d, fault);
 }
@@ -141,7 +150,10 @@ decode_attribute(struct decoder *d, const struct attribute *a)
 			decode_diagnostic(d, a);
 	} else if ((kind->scope == INTERNAL_ONLY && d->opts->ebgp) ||
 	    (kind->scope == TWO_OCTET_ONLY && d->opts->as4)) {
-		/* RFC 4271 allows this too, so it never resets the session. */
+		/*
+		 * RFC 4271 also ignores such an attribute, so even strict error
+		 * handling does not reset the session.
+		 */
 		fault.problem = "does not belong on this session";
 		record_fault(d, fault);
 	} else if (a->type != ATTR_NEXT_HOP || !d->ignores_nexthop) {

@@ -6,7 +6,11 @@
 #include "common/wire/aspath.h"
 #include "common/wire/update.h"
 
-/* Writes an attribute list, and merges PART_OTHERS into it by type. */
+/*
+ * The state of writing an attribute list in order of type code. The attributes
+ * that are stored already encoded, in PART_OTHERS, are merged in among the
+ * rest.
+ */
 struct list_writer {
 	struct buf *out;
 	const struct attrs *attrs;
@@ -149,7 +153,10 @@ struct row {
 	enum attr_part part;
 };
 
-/* Writes an attribute as its part holds it, unless the part is empty. */
+/*
+ * Writes an attribute whose wire value is stored in attrs->part[row.part],
+ * unless that value is empty.
+ */
 static inline void
 encode_part(struct encoder *e, struct row row)
 {
