@@ -23,11 +23,14 @@
  */
 struct explain_state {
 	struct ctl_request request;
-	struct rib_table *table; /* NULL until the entry is found */
+	struct rib_table *table; /* NULL until the route is found */
 	struct prefix prefix;
 	uint8_t key[KEY_MAX];
 
-	/* Only search_by_text() uses this cursor. */
+	/*
+	 * This is the position of search_by_text() in its search for a route
+	 * that is not unicast.
+	 */
 	struct rib_cursor search_cursor;
 
 	/* Lists the attrset_path_number() of each path, best first. */
@@ -36,7 +39,7 @@ struct explain_state {
 	/* This is the index in `path_numbers` of the next path to explain. */
 	size_t next_path;
 
-	/* The peers up to this id have been dealt with. */
+	/* The reply has covered the established peers up to this id. */
 	uint32_t last_peer_id;
 
 	/*
@@ -44,16 +47,19 @@ struct explain_state {
 	 */
 	VEC(struct neighbor_key) established;
 
-	/* This is the index of the next configured neighbor to check. */
+	/*
+	 * This is the index of the next configured neighbor to check, so that
+	 * the reply can list those that have no session.
+	 */
 	size_t next_configured;
 
-	/* This is set once any neighbor has been reported. */
+	/* This is set once the reply has covered any neighbor. */
 	bool any_neighbor;
 };
 
 /*
- * Appends the reason why a path took no part in the decision, if it took none.
- * INELIGIBLE_NO_EVALUATE has no sentence.
+ * Appends the reason why a path took no part in the decision process, if it
+ * took none. Nothing is appended for INELIGIBLE_NO_EVALUATE.
  */
 static void
 format_ineligible_reason(struct buf *why, const struct path *p,
@@ -261,7 +267,8 @@ explain_export(struct channel *channel, const struct explain_state *s,
 }
 
 /*
- * Returns true if the neighbor has been reported with an established session.
+ * Returns true if the reply has already covered the neighbor as one whose
+ * session is up.
  */
 static bool
 was_explained(const struct explain_state *s, const struct neighbor_key *key)
@@ -286,8 +293,9 @@ send_no_session(struct channel *channel, struct explain_state *s,
 }
 
 /*
- * Reports a configured neighbor that is selected and has no session. A template
- * is not a neighbor itself, so it is left out unless the request selects it.
+ * Tells bgpctl if a configured neighbor that the request selects has no
+ * session. A template is not a neighbor itself, so it is left out of a request
+ * for all neighbors.
  */
 static void
 explain_if_down(struct channel *channel, struct explain_state *s,

@@ -118,8 +118,9 @@ static const struct traced_field {
 };
 
 /*
- * Stores the present text of each field in `before`. Unless `changes` is NULL,
- * appends "name old -> new" to it for each field that has changed.
+ * Stores the text of each of the route's traced_fields[] in `trace->before`.
+ * Unless `changes` is NULL, appends "name old -> new" to `changes` for each
+ * field that differs from its stored text.
  */
 static void
 snapshot_fields(struct filter_trace *trace, const struct attrset *r,

@@ -20,10 +20,15 @@ struct filter_trace {
 	struct channel *channel;
 	const struct config *config;
 
-	/* Maps each rule of the program to the configuration's rule. */
+	/*
+	 * Gives, for each rule of the filter program, the index of the
+	 * configuration's rule that it was compiled from.
+	 */
 	struct rule_list rules;
 
-	/* Holds each traced field as text, as the last matching rule left it.
+	/*
+	 * Holds the text of each attribute that an action can change, as the
+	 * last matching rule left it.
 	 */
 	struct buf before[FILTER_TRACE_FIELDS];
 

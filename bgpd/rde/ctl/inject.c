@@ -17,7 +17,10 @@ struct inject_stream {
 	/* This is scratch space for decoding the attributes of a route. */
 	struct update decoded;
 
-	/* A refused route is counted, and does not end the stream. */
+	/*
+	 * Counts the routes that could not be added or deleted. The client's
+	 * further routes are still processed.
+	 */
 	size_t refused;
 	char first_refusal[160];
 };

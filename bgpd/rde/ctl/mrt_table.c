@@ -17,7 +17,7 @@
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 
-/* One message to the writer carries at most this many bytes. */
+/* One message to the process that writes the file has at most this size. */
 #define CHUNK_SIZE (64 * 1024UL)
 
 /*
@@ -30,9 +30,7 @@ enum dump_source { FROM_RIB, FROM_ADJ_RIB_IN, FROM_ADJ_RIB_OUT };
 
 /* Gives the position of one peer in the dump's peer table. */
 struct mrt_peer_index {
-	/*
-	 * Peer ids are reused, so the serial identifies the peer.
-	 */
+	/* This is the peer's `serial`, which unlike its id is never reused. */
 	uint64_t serial;
 
 	/*
@@ -58,7 +56,7 @@ struct dump {
 
 	VEC(struct mrt_peer_index) peer_indexes; /* indexed by peer id */
 
-	struct rib_view_cache cache; /* valid only during a slice */
+	struct rib_view_cache cache; /* valid only in a time slice */
 	struct rib_cursor cursor;    /* at the last entry that was written */
 	struct mrt_table_writer mrt;
 

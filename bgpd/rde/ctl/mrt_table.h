@@ -9,6 +9,7 @@
 
 /*
  * Handles MSG_DUMP, which starts a dump. The message carries a struct dump_conf
- * and the socket to the writer. Returns false if it is malformed.
+ * and the socket to the process that writes the file. Returns false if the
+ * message is malformed.
  */
 bool mrt_table_on_request(struct imsg *, void *);

@@ -37,21 +37,25 @@
 struct listing {
 	struct ctl_request request;
 
-	/* This is the resolved community of a request with SHOW_COMMUNITY. */
+	/*
+	 * For a request with SHOW_COMMUNITY, this is the community to look for,
+	 * with our AS filled in for `local-as` and `neighbor-as`.
+	 */
 	struct community_mask community;
 	struct client *client;
 
 	/*
-	 * The RIB is looked up again for each slice, because a reload replaces
-	 * it.
+	 * The RIB is looked up again for each time slice, because a reload
+	 * replaces it.
 	 */
 	struct rib_view *rib;
 
-	struct rib_view_cache cache; /* valid only during a slice */
+	struct rib_view_cache cache; /* valid only in a time slice */
 	struct rib_cursor cursor;    /* in the table that is being listed */
 
 	/*
-	 * This is set once the first pass over the present table is complete.
+	 * This is set once all selected entries of the present table have been
+	 * put in `keys`, from which they are then sent in sorted order.
 	 */
 	bool gathered;
 
@@ -60,8 +64,8 @@ struct listing {
 
 /*
  * The visit_*() functions call a row_fn for each route that the request
- * selects. The first pass gives them NULL, and only learns whether there is
- * such a route.
+ * selects. gather() gives them NULL, because it only needs to know whether
+ * there is such a route.
  */
 typedef void row_fn(struct listing *, uint32_t id, const struct show_row *);
 
@@ -371,8 +375,8 @@ send_row(struct listing *l, uint32_t id, const struct show_row *row)
 }
 
 /*
- * Adds the entry's key to the heap if it has a selected route, and says whether
- * it has. `id` may be 0.
+ * If the request selects a route of RIB entry `id`, adds the entry's key to
+ * `l->keys` for sending in sorted order, and returns true. `id` may be 0.
  */
 static bool
 gather(struct listing *l, uint32_t id)
@@ -384,8 +388,8 @@ gather(struct listing *l, uint32_t id)
 }
 
 /*
- * Gathers the requested prefix or the prefixes that cover it. They are found by
- * one lookup for each length, so the table is not walked.
+ * Calls gather() for the requested prefix or the prefixes that cover it. They
+ * are found by one lookup for each length, so the table is not walked.
  */
 static void
 gather_covers(struct listing *l)
@@ -420,7 +424,8 @@ family_selected(const struct ctl_request *request, const struct family *f)
 }
 
 /*
- * Does one slice of the first pass over a table. Returns true once it is done.
+ * Collects the keys of the table's selected entries in `l->keys`, for one time
+ * slice. Returns true once it has them all.
  */
 static bool
 gather_table(struct listing *l)

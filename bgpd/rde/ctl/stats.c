@@ -201,7 +201,10 @@ count_ipv4(struct slice items)
 	return low;
 }
 
-/* Sends the configured sets for one slice. Returns true if more are left. */
+/*
+ * Sends bgpctl the configured sets, such as prefix sets and AS sets, for one
+ * time slice. Returns true if more are left.
+ */
 static bool
 list_sets(struct client *client, void *state)
 {
@@ -218,7 +221,7 @@ list_sets(struct client *client, void *state)
 			    rde.runtime->since };
 
 		if (set->name[0] == '\0' && !set_is_nameless(set->kind))
-			continue; /* the optimizer made this set */
+			continue; /* made by optimize_prefix_rules() */
 		if (set_is_nameless(set->kind))
 			snprintf(out.name, sizeof(out.name), "RPKI %s",
 			    kinds[set->kind]);

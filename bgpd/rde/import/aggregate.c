@@ -21,8 +21,9 @@ struct family_counter {
 	struct rib_subscriber subscriber;
 
 	/*
-	 * This has the attribute set that was counted for each prefix. Its
-	 * `table` is NULL while no aggregate is configured.
+	 * Maps each prefix to the attribute set of the best route that is
+	 * counted for it in `contributors`. Its `table` is NULL while no
+	 * aggregate is configured.
 	 */
 	struct prefix_map counted;
 };
@@ -39,10 +40,16 @@ static struct family_counter counters[UNICAST_FAMILIES];
  */
 static struct contributor_count *contributors;
 
-/* Bit n + 1 is set if the count of aggregate n has changed. */
+/*
+ * Bit n + 1 is set if contributors[n] has changed, so that aggregate n must be
+ * announced again or withdrawn.
+ */
 static struct bitmap changed;
 
-/* This is true from a reload until all routes have been counted again. */
+/*
+ * This is true from a reload until the contributing routes of every aggregate
+ * have been counted again.
+ */
 static bool recounting;
 
 bool
@@ -140,8 +147,9 @@ is_counting(void)
 }
 
 /*
- * Counts the changed entries of one family, and updates the aggregates when no
- * family has any left. Returns true if the task must run again.
+ * Updates `contributors` for the changed RIB entries of one family. When no
+ * family has any left, announces or withdraws the affected aggregates. Returns
+ * true if the task must run again.
  */
 static bool
 run(void *arg)

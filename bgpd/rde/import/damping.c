@@ -17,12 +17,15 @@
 #include "bgpd/rde/import/damping.h"
 #include "bgpd/rde/rib/instance.h"
 
-/* A penalty stops here (RFC 7196 section 6), or at a higher suppress value. */
+/*
+ * A penalty is capped at this value (RFC 7196 section 6), or at the suppress
+ * threshold if that is higher.
+ */
 #define PENALTY_MAX 50000
 
 #define RECORDS_MAX 4000000
 
-/* No event is scheduled further ahead than this, whatever the penalty. */
+/* A penalty is taken to have decayed after this long at the latest. */
 #define DECAY_MAX_MS ((double)(UINT64_C(1) << 33))
 
 NO_PADDING_BEGIN
@@ -50,7 +53,10 @@ struct damp_record {
 	/* This is the time of the last flap or reuse, in clock_ms(). */
 	uint64_t flapped_at;
 
-	/* This is the time of the record's pending event, in clock_ms(). */
+	/*
+	 * This is when to check next whether the route can be reused or the
+	 * record freed, in clock_ms().
+	 */
 	uint64_t due_at;
 
 	/* This is the penalty as it was at `flapped_at`. */
@@ -60,8 +66,9 @@ struct damp_record {
 };
 
 /*
- * Says when a record next needs attention. The heap compares its items as
- * bytes, so the fields are in network byte order.
+ * Says when to check whether a damping record's route can be reused or the
+ * record freed. The heap compares its items as bytes, so the fields are in
+ * network byte order.
  */
 struct reuse_event {
 	uint8_t due_at[8], id[4];
@@ -206,8 +213,8 @@ handle_event(uint32_t id, uint64_t now)
 }
 
 /*
- * Handles the events that are due, and sets the timer for the next one. Returns
- * true if the task must run again.
+ * Reuses the routes and frees the damping records that are due, and sets the
+ * timer for the next. Returns true if the task must run again.
  */
 static bool
 run_due_events(void *arg UNUSED)

@@ -10,17 +10,24 @@
 #include "bgpd/rde/rib/instance.h"
 #include "bgpd/rde/rib/walk.h"
 
-/* The pause after a scan is this many times as long as the scan took. */
+/*
+ * After a scan of the unicast table, the next one must wait this many times as
+ * long as that scan took.
+ */
 #define PAUSE_FACTOR 4
 
-/* Says through which neighboring ASes the routes within a destination lead. */
+/*
+ * Says from which neighboring ASes we have the best unicast routes that are
+ * more specific than a flow's destination prefix.
+ */
 struct more_specifics {
 	enum { NO_AS, ONE_AS, SEVERAL_ASES } through;
 	uint32_t as; /* for ONE_AS */
 };
 
 /*
- * Holds the destination prefixes of the flows, and what a scan found for each.
+ * Holds the destination prefixes of the FlowSpec routes, and what a scan of the
+ * unicast table found about the more specific routes of each.
  */
 struct destinations {
 	VEC(struct set_entry) set;
@@ -39,7 +46,9 @@ struct flow_scan {
 	/* This is the result of the last finished scan. */
 	struct destinations known;
 
-	/* The running scan collects its result here. */
+	/*
+	 * The scan of the tables that is in progress collects its result here.
+	 */
 	struct destinations building;
 
 	/*
@@ -60,7 +69,10 @@ struct flow_scan {
 	/* This is the time at which the last scan began, in clock_ms(). */
 	uint64_t began;
 
-	/* This is true if another scan is needed. */
+	/*
+	 * This is true if `known` may be out of date, so that the tables must
+	 * be scanned again.
+	 */
 	bool outdated;
 };
 
@@ -134,8 +146,8 @@ overlaps(const struct destinations *list, const struct prefix *prefix)
 }
 
 /*
- * Records a unicast route's neighboring AS in each destination that is less
- * specific than the route.
+ * Records a unicast route's neighboring AS for each flow's destination prefix
+ * that is less specific than the route.
  */
 static void
 scan_route(struct flow_scan *s, uint32_t id)
@@ -189,7 +201,10 @@ scan_table(struct flow_scan *s, void (*visit)(struct flow_scan *, uint32_t))
 	return true;
 }
 
-/* Asks for a new scan if any changed unicast entry overlaps a destination. */
+/*
+ * Goes through the unicast entries that have changed, and sets `outdated` if
+ * any of them overlaps a flow's destination prefix.
+ */
 static void
 take_changes(struct flow_scan *s)
 {
@@ -203,7 +218,10 @@ take_changes(struct flow_scan *s)
 	}
 }
 
-/* Puts the scan's result in force, and has all flows validated again. */
+/*
+ * Makes the finished scan's result the `known` one, and has all flows validated
+ * again.
+ */
 static void
 finish_scan(struct flow_scan *s)
 {
@@ -269,8 +287,9 @@ scan_of(struct rib_table *unicast)
 }
 
 /*
- * Returns what the last scan found within the destination. If that scan did not
- * know the destination, this asks for a new scan and returns NULL.
+ * Returns what the last scan of the unicast table found about the routes more
+ * specific than `destination`. If that scan did not know the destination, this
+ * asks for a new scan and returns NULL.
  */
 static const struct more_specifics *
 more_specifics_of(struct flow_scan *s, const struct prefix *destination)

@@ -18,5 +18,8 @@
 enum path_status flowspec_validate(struct instance *, uint32_t received,
     const struct prefix *destination);
 
-/* Returns true if no scan of a unicast table is running or needed. */
+/*
+ * Returns true if no scan of a unicast table, for the routes more specific than
+ * the flows' destinations, is running or needed.
+ */
 bool flowspec_validation_is_up_to_date(void);

@@ -20,7 +20,7 @@ struct import_cache {
 	const struct rib_view *rib;
 	const struct family *family;
 
-	/* This is the reason for each cached result that is 0. */
+	/* Says why the route was refused, for any cached result that is 0. */
 	enum path_status refusal;
 };
 

@@ -16,10 +16,16 @@ static struct task configured_task = { .run = announce_configured };
 static struct {
 	struct network_walk walk;
 
-	/* This is true until every network of the file has been announced. */
+	/*
+	 * This is true until every network that the configuration names has
+	 * been announced.
+	 */
 	bool configured;
 
-	/* This is true until the parent has sent MSG_NETWORKS_END. */
+	/*
+	 * This is true until the parent has listed all kernel routes to
+	 * redistribute, which it ends with MSG_NETWORKS_END.
+	 */
 	bool kernel;
 } pending;
 
@@ -29,7 +35,9 @@ table_for(const struct prefix *prefix, uint16_t source)
 	return instance_unicast(peers[source]->instance, prefix->af);
 }
 
-/* Returns the source's path for the key, or NULL if there is none. */
+/*
+ * Returns our own path for the key from `source`, such as PEER_CONFIG, or NULL.
+ */
 static struct path *
 find_path(const struct rib_table *t, const uint8_t *key, uint16_t source)
 {
@@ -38,7 +46,10 @@ find_path(const struct rib_table *t, const uint8_t *key, uint16_t source)
 	return id != 0 ? rib_path(entry_at(t, id), source) : NULL;
 }
 
-/* Removes the source's path for the key. Returns false if there was none. */
+/*
+ * Removes our own path for the key from `source`, such as PEER_CONFIG. Returns
+ * false if there was none.
+ */
 static bool
 withdraw_key(struct rib_table *t, const uint8_t *key, uint16_t source)
 {
@@ -227,8 +238,9 @@ network_next(const struct config *config, struct network_walk *w,
 }
 
 /*
- * Announces the file's networks for one time slice, and at the end removes the
- * old ones. Returns true if the task must run again.
+ * Announces the networks that the configuration names, for one time slice. At
+ * the end, removes those that only the previous configuration had. Returns true
+ * if the task must run again.
  */
 static bool
 announce_configured(void *arg UNUSED)

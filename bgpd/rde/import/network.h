@@ -14,7 +14,7 @@
 /* Holds the position of network_next(). A zeroed structure is at the start. */
 struct network_walk {
 	size_t network;	  /* an index into config->networks */
-	size_t set_entry; /* an index into that statement's prefix set */
+	size_t set_entry; /* an index into that network's prefix set */
 };
 
 /* Describes one route that a `network` statement originates. */
@@ -33,7 +33,10 @@ struct network_item {
 bool network_next(const struct config *, struct network_walk *,
     struct network_item *);
 
-/* Fills in the item with the table and key that a statement gives a prefix. */
+/*
+ * Fills in the item for a prefix that a `network` statement originates,
+ * including the table and the key under which the route is stored.
+ */
 void network_item_for(const struct config *, const struct network_conf *,
     const struct prefix *, struct network_item *);
 
@@ -53,15 +56,15 @@ uint32_t network_make_attrset(const struct config *, const struct attrset *,
     const struct action *, size_t count, const struct prefix *);
 
 /*
- * Adds or replaces the source's unicast route to the prefix, and takes over the
- * caller's reference to `attrset`. If `attrset` is 0, this only logs that the
- * attributes are too long.
+ * Adds or replaces our unicast route to the prefix from `source`, such as
+ * PEER_CONFIG. Takes over the caller's reference to `attrset`. If `attrset` is
+ * 0, this only logs that the attributes are too long.
  */
 void network_announce(const struct prefix *, uint16_t source, uint32_t attrset);
 
 /*
- * Removes the source's unicast route to the prefix. Returns false if there was
- * no such route.
+ * Removes our unicast route to the prefix from `source`, such as PEER_CONFIG.
+ * Returns false if there was no such route.
  */
 bool network_withdraw(const struct prefix *, uint16_t source);
 

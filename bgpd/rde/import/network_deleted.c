@@ -10,7 +10,10 @@
 struct deleted {
 	struct prefix prefix;
 
-	/* These flags say which sources are known to have had the prefix. */
+	/*
+	 * These flags say whether the configuration file is known to name the
+	 * prefix, and whether a kernel route to it was to be redistributed.
+	 */
 	bool in_file, in_kernel;
 
 	RB_ENTRY(deleted) entry;

@@ -9,28 +9,32 @@
 #include "common/addr.h"
 
 /*
- * Records that the prefix is deleted. The flags say which sources had it. Both
- * are false for a deletion that the parent restores.
+ * Records that `bgpctl network delete` has removed the prefix. The flags say
+ * whether its route came from the configuration file or the kernel. Both are
+ * false when the parent replays a deletion after a crash of the RDE.
  */
 void network_deleted_add(const struct prefix *, bool in_file, bool in_kernel);
 
-/* Forgets every deletion, as a reload requires. */
+/* Forgets every `bgpctl network delete`, as a reload requires. */
 void network_deleted_clear(void);
 
 /*
- * Forgets each restored deletion whose prefix neither the file nor the kernel
- * has tried to announce since.
+ * Forgets each deletion that the parent replayed after a crash of the RDE,
+ * unless its prefix has since turned up in the configuration file or among the
+ * kernel routes to redistribute.
  */
 void network_deleted_drop_unused(void);
 
 /*
- * Returns true if the prefix is deleted and must not be announced. In that case
- * it also records that `source`, PEER_CONFIG or PEER_KERNEL, has the prefix.
+ * Returns true if `bgpctl network delete` has removed the prefix, so that it
+ * must not be announced. In that case this also records that `source`,
+ * PEER_CONFIG or PEER_KERNEL, has the prefix.
  */
 bool network_deleted_suppresses(const struct prefix *, uint16_t source);
 
 /*
  * Call this when no `network` statement matches a kernel route to the prefix
- * any longer. The deletion is forgotten unless the file has the prefix too.
+ * any longer. A `bgpctl network delete` of the prefix is then forgotten, unless
+ * the configuration file names the prefix too.
  */
 void network_deleted_on_kernel_gone(const struct prefix *);

@@ -30,7 +30,10 @@ rib_view_cache_end(struct rib_view_cache *cache)
 	import_cache_end(&cache->import);
 }
 
-/* Empties the cache's entry, and returns the link for its first path. */
+/*
+ * Frees the paths of `cache->entry`, and returns a pointer to the head of its
+ * list of paths, for append().
+ */
 static uint32_t *
 clear_entry(struct rib_view_cache *cache)
 {
@@ -41,7 +44,8 @@ clear_entry(struct rib_view_cache *cache)
 }
 
 /*
- * Stores a copy of the path at `link`, and returns the link for the next path.
+ * Allocates a copy of the path, and stores its id in `*link`. Returns a pointer
+ * to the copy's `next`, for the following call.
  */
 static uint32_t *
 append(uint32_t *link, struct path path)

@@ -12,8 +12,9 @@
 #include "bgpd/rde/import/import_policy.h"
 
 /*
- * Holds the RIB entry that was last computed. The caller owns the cache, and
- * must end it before returning to the event loop.
+ * Holds the last entry that was computed for a RIB that is not stored. The
+ * caller owns the cache, and must call rib_view_cache_end() before returning to
+ * the event loop.
  */
 struct rib_view_cache {
 	struct import_cache import;

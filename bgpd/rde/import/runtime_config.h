@@ -12,7 +12,7 @@
  * Holds one RIB's inbound filters for one peer. They are compiled at first use.
  */
 struct import_policy {
-	/* This is the serial of the peer, whose id may later be used again. */
+	/* This is the peer's `serial`, which unlike its id is never reused. */
 	uint64_t serial;
 
 	/*
@@ -32,7 +32,10 @@ struct rib_view {
 	 */
 	uint32_t index;
 
-	/* This is true only for the Loc-RIB in force, which the tables hold. */
+	/*
+	 * This is true only for the running configuration's Loc-RIB. Any other
+	 * RIB is not stored, and its entries are computed when they are read.
+	 */
 	bool stored;
 
 	/* This is true if the RIB chooses no best paths. */
@@ -56,8 +59,8 @@ struct runtime_config {
 	bool is_dryrun;
 
 	/*
-	 * A dry run must not change the tables' paths, so it keeps the
-	 * attribute sets of its file's networks here.
+	 * A dry run must not change the stored paths, so it keeps here the
+	 * attribute sets of the networks that its configuration names.
 	 */
 	struct prefix_map configured[FAMILY_COUNT];
 

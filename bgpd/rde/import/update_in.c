@@ -108,7 +108,10 @@ update_in_init(void)
 
 /* Holds the position in one list of NLRI, and the NLRI that was last read. */
 struct nlri_list {
-	/* This is set only for a list of announced routes. */
+	/*
+	 * This caches the results of the inbound filters. It is set only for a
+	 * list of announced routes.
+	 */
 	struct import_cache *cache;
 
 	struct peer *peer;
@@ -122,8 +125,8 @@ struct nlri_list {
 	uint32_t path_id;
 
 	/*
-	 * This is the id of an entry whose decision is put off because more
-	 * paths may follow, or 0.
+	 * This is the id of a RIB entry whose decision process is put off
+	 * because the next NLRI may have another path for it, or 0.
 	 */
 	uint32_t undecided;
 
@@ -427,8 +430,8 @@ choose_nexthop(const struct peer *peer, const struct routes *routes)
 }
 
 /*
- * Returns a reference to the attribute set that the routes share, before any
- * filter. Returns 0 if the set is too long.
+ * Returns a reference to the attribute set that these routes of an UPDATE
+ * share, before any filter. Returns 0 if the set is too long.
  */
 static uint32_t
 intern_received(const struct peer *peer, const struct attrs *attrs,
@@ -559,8 +562,9 @@ report_fault(struct peer *peer, const struct update_fault *fault,
 }
 
 /*
- * Returns true if the list has routes of a negotiated family and the peer is
- * not stopped. Routes of any other family are reported as an error.
+ * Returns true if the list has routes of a negotiated family and the peer's
+ * session is not being ended. Routes of any other family are reported as an
+ * error.
  */
 static bool
 should_process(struct peer *peer, const struct routes *r)

@@ -18,7 +18,8 @@
 #define BACKLOG_MAX (64 * 1024UL)
 
 /*
- * Indexes the bitmap pages of one update group or group member of a dead RDE.
+ * Indexes the pages of the bitmaps in which a dead RDE recorded the prefixes
+ * sent to one update subgroup or to one of its members.
  */
 struct old_bitmaps {
 	VEC(const struct advertised_page *) pages[ADVERTISED_BITMAPS];
@@ -28,7 +29,10 @@ struct old_bitmaps {
 struct old_member {
 	struct advertised_owner stored;
 
-	/* This is the id of the `stored` record in the crash file. */
+	/*
+	 * This is the id of the `stored` record in the crash file. The
+	 * session's bitmap pages name it as their owner.
+	 */
 	uint32_t owner;
 
 	/* This is the dead RDE's id of the next RIB entry to examine. */
@@ -44,7 +48,7 @@ struct dead_rde {
 	uint32_t owners_read, pages_read;
 	VEC(struct old_bitmaps) by_owner;
 
-	/* These members may still need withdrawals. */
+	/* These sessions, one per family, may still need withdrawals. */
 	VEC(struct old_member) members;
 
 	/*
@@ -102,7 +106,8 @@ crash_withdraw_adopt(struct peer *peer)
 }
 
 /*
- * Adds a bitmap page to its owner's index, unless the page is damaged or free.
+ * Enters a bitmap page of the crash file in `d->by_owner`, unless the page is
+ * damaged or free.
  */
 static void
 index_page(struct dead_rde *d, const struct advertised_page *page)
@@ -119,8 +124,9 @@ index_page(struct dead_rde *d, const struct advertised_page *page)
 }
 
 /*
- * Indexes the crash file's members and bitmap pages. Returns true when that is
- * finished, or false if the task must yield first.
+ * Fills `d->members` and `d->by_owner` from the crash file's records of which
+ * prefixes each neighbor was sent. Returns true when that is finished, or false
+ * if the task must yield first.
  */
 static bool
 read_bitmaps(struct dead_rde *d)
@@ -148,7 +154,11 @@ read_bitmaps(struct dead_rde *d)
 	return true;
 }
 
-/* Returns the 64 bits of an owner's old bitmap that include the entry's bit. */
+/*
+ * Returns the 64-bit word that has the RIB entry's bit, from a bitmap in the
+ * crash file. `owner` is the id of an update subgroup's or a member's record
+ * there. A missing page reads as 0.
+ */
 static uint64_t
 old_word(const struct dead_rde *d, uint32_t owner,
     enum advertised_bitmap bitmap, uint32_t entry)
@@ -164,8 +174,9 @@ old_word(const struct dead_rde *d, uint32_t owner,
 }
 
 /*
- * Returns a bit for each entry that the neighbor may have been sent. Bit 0 is
- * for `next_entry`, and the higher bits are for the rest of its 64-bit word.
+ * Returns a bit for each RIB entry that the dead RDE may have advertised to the
+ * neighbor. Bit 0 is for `old->next_entry`, and the higher bits are for the
+ * following ids, up to the next multiple of 64.
  */
 static uint64_t
 next_advertised(const struct dead_rde *d, const struct old_member *old)
@@ -201,7 +212,7 @@ is_valid_key(const struct family *f, const uint8_t *key)
 	    memcmp(key, back, f->key_size) == 0;
 }
 
-/* Returns true if the member's Adj-RIB-Out has a route for entry `id`. */
+/* Returns true if the neighbor's Adj-RIB-Out has a route for RIB entry `id`. */
 static bool
 has_route(const struct peer_af_out *m, uint32_t id)
 {
@@ -212,8 +223,9 @@ has_route(const struct peer_af_out *m, uint32_t id)
 }
 
 /*
- * Returns true if this RDE has announced the key's prefix to the member. `*id`
- * remembers the prefix's entry, which saves a lookup for most later neighbors.
+ * Returns true if this RDE has announced the key's prefix to the neighbor.
+ * `*id` caches the id of the prefix's RIB entry, which saves a lookup for most
+ * later neighbors.
  */
 static bool
 is_announced(const struct peer_af_out *m, const uint8_t *key, uint32_t *id)
@@ -232,7 +244,10 @@ is_done(const struct dead_rde *d, const struct old_member *old)
 	return old->next_entry >= d->file.slabs[old->stored.family].end;
 }
 
-/* Sends the member at most one UPDATE, with the next of its withdrawals. */
+/*
+ * Sends the neighbor at most one UPDATE, which withdraws the next prefixes that
+ * the dead RDE had advertised and this RDE has not.
+ */
 static void
 withdraw_some(struct dead_rde *d, struct old_member *old, struct peer_af_out *m)
 {
@@ -266,8 +281,9 @@ withdraw_some(struct dead_rde *d, struct old_member *old, struct peer_af_out *m)
 }
 
 /*
- * Returns this RDE's record of an old member's session and family. Returns NULL
- * if the session has ended or the family is not exported to it.
+ * Returns this RDE's export state for the session and family that `old`
+ * describes. Returns NULL if the session has ended or the family is not
+ * exported to it.
  */
 static struct peer_af_out *
 find_member(const struct old_member *old)
@@ -282,8 +298,8 @@ find_member(const struct old_member *old)
 }
 
 /*
- * Returns true if the member has been sent the new table, and there is room for
- * more output.
+ * Returns true if this RDE has sent the neighbor its whole table, and there is
+ * room for more output.
  */
 static bool
 is_ready(const struct peer_af_out *m)
@@ -293,8 +309,8 @@ is_ready(const struct peer_af_out *m)
 }
 
 /*
- * Sends withdrawals to every member that is ready. Returns false if the task
- * must yield first.
+ * Sends withdrawals for the dead RDE's routes to each neighbor that passes
+ * is_ready(). Returns false if the task must yield first.
  */
 static bool
 withdraw(struct dead_rde *d)

@@ -12,7 +12,8 @@
 #include "bgpd/rde/rib/peer.h"
 
 /*
- * Handles MSG_CRASH_FILE, in which the parent passes a dead RDE's crash file.
+ * Handles MSG_CRASH_FILE, in which the parent passes the file where a dead RDE
+ * recorded which prefixes it had advertised to each neighbor.
  */
 bool crash_withdraw_on_file(struct imsg *, void *);
 
@@ -23,7 +24,8 @@ bool crash_withdraw_on_file(struct imsg *, void *);
 void crash_withdraw_adopt(struct peer *);
 
 /*
- * Continues the withdrawals, if any remain. Call this when a neighbor may have
- * become ready for more, or its session has ended.
+ * Continues to withdraw a dead RDE's routes, if any remain. Call this when a
+ * neighbor may have been sent the whole table, when output has drained, or when
+ * a session has ended.
  */
 void crash_withdraw_resume(void);

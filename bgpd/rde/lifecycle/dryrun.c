@@ -66,17 +66,24 @@ static struct {
 	VEC(struct key_pair) key_pairs;
 	struct ctl_totals totals;
 
-	/* These bitmaps have the entries that `totals` already includes. */
+	/*
+	 * These bitmaps have the ids of the RIB entries already counted in
+	 * `totals`, so that a prefix counts once per kind of difference.
+	 */
 	struct bitmap counted[DIFFERENCES][FAMILY_COUNT];
 
-	/* The cache is valid only during a time slice. */
+	/*
+	 * Holds the last RIB entry computed under the new configuration. It is
+	 * valid only during a time slice.
+	 */
 	struct rib_view_cache cache;
 
 	size_t stage;
 	struct network_walk networks;
 
 	/*
-	 * This is the stage's position in `kernel_networks` or in `key_pairs`.
+	 * This is the position in `kernel_networks` during step_networks(), and
+	 * in `key_pairs` during step_sent().
 	 */
 	size_t index;
 
@@ -135,7 +142,10 @@ add_network(struct prefix_map *maps, const struct network_item *item,
 	attrset_release(attrset);
 }
 
-/* Adds the next network, taking the file's before the redistributed ones. */
+/*
+ * Adds the next route that the new configuration would originate. Those that it
+ * names come before redistributed kernel routes.
+ */
 static enum progress
 step_networks(void)
 {
@@ -185,7 +195,10 @@ accepted_counts(uint16_t peer)
 	    NULL;
 }
 
-/* Compares the accepted paths and the best path of the next RIB entry. */
+/*
+ * Counts how the new configuration would change the accepted paths and the best
+ * path of the next RIB entry.
+ */
 static enum progress
 step_accepted(void)
 {
@@ -237,8 +250,9 @@ differs_for_peer(const struct key_pair *c, const struct peer *peer,
 }
 
 /*
- * Compares the current and the proposed Adj-RIB-Out entry of one path, and
- * counts the difference for each member of the key pair that would see one.
+ * Compares the current (`from`) and the proposed (`to`) Adj-RIB-Out entry of
+ * one path, and counts the difference for each peer in `c->members` that would
+ * see one.
  */
 static void
 compare_adjouts(const struct key_pair *c, uint32_t id, uint32_t from,
@@ -386,8 +400,9 @@ finish(void)
 	nexthop_unpin_all();
 
 	/*
-	 * Unpinning also drops the next hops that the filters of the computed
-	 * RIBs in force have set. This walk makes those RIBs pin them again.
+	 * nexthop_unpin_all() has also released the next hops that the running
+	 * configuration's filters set for each `rde rib`. This walk makes those
+	 * RIBs pin them again.
 	 */
 	if (rde.config->ribs.count > 0)
 		walk_all(WALK_DECIDE);

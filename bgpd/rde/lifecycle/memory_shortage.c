@@ -11,18 +11,21 @@
 #include "bgpd/rde/rpki/rpki.h"
 
 /*
- * The parent is asked again when the tables have grown by a sixteenth of the
- * remaining room, but never after fewer bytes than this.
+ * The parent is asked again how much memory is left when the tables have grown
+ * by a sixteenth of its last answer, but never after fewer bytes than this.
  */
 #define STEP_MIN (UINT64_C(256) << 10)
 
-/* The parent is asked again after this many bytes of growth at the latest. */
+/*
+ * The parent is asked again how much memory is left when the tables have grown
+ * by this many bytes, at the latest.
+ */
 #define STEP_MAX (UINT64_C(16) << 20)
 
 /*
- * After each growth by this many bytes, the session engine is told which
- * consumer would be shed. It needs to know that if the RDE dies for lack of
- * memory.
+ * Each time the tables grow by this many bytes, the session engine is told
+ * which neighbor or RPKI cache would be blamed for a shortage. It needs to know
+ * that if the RDE dies for lack of memory.
  */
 #define SUSPECT_STEP (UINT64_C(1) << 20)
 
@@ -38,21 +41,24 @@
 #define NEXTHOPS_MAX 15000000
 
 /*
- * Holds the recent growth of all consumers together, in bytes. The count starts
- * again from zero when a consumer is shed, and after MEMORY_RECENT_MS unless
- * memory is short.
+ * Holds the recent growth in the memory use of all neighbors and RPKI caches,
+ * in bytes. The count starts again from zero when a session is ended to free
+ * memory, and after MEMORY_RECENT_MS unless memory is short.
  */
 static struct recent {
 	uint64_t since; /* in clock_ms() */
 	uint64_t growth;
 
-	/* This is the size of the consumer that was shed at `since`, or 0. */
+	/*
+	 * If a session was ended at `since` to free memory, this is how much
+	 * its neighbor or RPKI cache was using. Otherwise it is 0.
+	 */
 	uint64_t shed_bytes;
 
 	bool is_short;
 } recent;
 
-/* This many bytes were left when the parent last reported. */
+/* This many bytes of memory were left, by the parent's last report. */
 static uint64_t room;
 
 static uint64_t growth_since_query, growth_since_suspect;
@@ -105,7 +111,9 @@ choose_suspect(uint64_t margin)
 }
 
 /*
- * Sheds a consumer, if there is a suspect, because the named limit is reached.
+ * Has the session engine end the session of the neighbor or RPKI cache that
+ * choose_suspect() blames, if any. `limit` names the limit that was reached,
+ * for the log.
  */
 static void
 on_shortage(const char *limit, uint64_t margin)

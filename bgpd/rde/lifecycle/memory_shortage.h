@@ -11,13 +11,16 @@
 
 #include "common/imsg.h"
 
-/* Sets aside the memory reserve, and asks the parent how much room there is. */
+/*
+ * Sets aside the memory reserve of common/reserve.h, and asks the parent how
+ * much memory is left.
+ */
 void memory_shortage_init(void);
 
 /*
  * Call this after each batch of input from a neighbor or an RPKI cache.
- * `consumer` is numbered as in memory_usage.h. The call may pause the input, or
- * shed any consumer.
+ * `consumer` is numbered as in memory_usage.h. The call may pause input from
+ * the session engine, or have any neighbor's or cache's session ended.
  */
 void memory_shortage_note_input(uint32_t consumer);
 

@@ -12,24 +12,30 @@
 #define RECORD_BYTES 48
 
 /*
- * Past growth is halved each time that the consumers together have grown by
- * their total size divided by this number.
+ * Each neighbor's and RPKI cache's `growth` is halved whenever their combined
+ * memory use has grown by its total divided by this number.
  */
 #define HALF_LIFE_PART 32
 
-/* Past growth is halved at most once for this many bytes of new growth. */
+/*
+ * The combined memory use must grow by at least this many bytes for each
+ * halving of the accounts' `growth`.
+ */
 #define HALF_LIFE_MIN (64 * 1024UL)
 
 /*
- * A consumer that uses more than this, and more than all others together, is
- * the suspect even if it has stopped growing. The size is that of several full
- * tables.
+ * A neighbor or RPKI cache that uses more than this, and more than all others
+ * together, is blamed for a memory shortage even if it has stopped growing. The
+ * size is that of several full tables.
  */
 #define EXCESSIVE_BYTES (UINT64_C(1) << 30)
 
-/* Holds one consumer's peak use and recent growth, both in bytes. */
+/*
+ * Holds the peak memory use and the recent growth of one neighbor or RPKI cache
+ * (a "consumer"), both in bytes.
+ */
 struct account {
-	/* This is the serial of the peer, whose id may later be used again. */
+	/* This is the peer's `serial`, which unlike its id is never reused. */
 	uint64_t serial;
 
 	uint64_t peak;
@@ -74,7 +80,10 @@ next_consumer(uint32_t consumer)
 
 #define CONSUMER_FOREACH(c) for (uint32_t c = 0; ((c) = next_consumer(c)) != 0;)
 
-/* Returns the consumer's account, which is reset if a new peer has the id. */
+/*
+ * Returns the account of a neighbor or RPKI cache. The account is reset first
+ * if it belonged to an earlier peer with the same id.
+ */
 static struct account *
 account_of(uint32_t consumer)
 {
@@ -89,7 +98,8 @@ account_of(uint32_t consumer)
 }
 
 /*
- * Halves every consumer's past growth once for each half-life that has passed.
+ * Halves every account's `growth` once for each `half_life` bytes in
+ * `growth_since_aging`, and then computes the next `half_life`.
  */
 static void
 age_growth(void)

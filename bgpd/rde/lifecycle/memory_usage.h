@@ -15,8 +15,8 @@
 #define USAGE_FIRST_CACHE PEER_ID_END
 
 /*
- * Returns an estimate of the consumer's memory, which includes the parent's
- * copy of its routes.
+ * Estimates the memory that a neighbor or RPKI cache uses. That includes the
+ * parent's copy of a neighbor's routes.
  */
 uint64_t memory_usage_bytes(uint32_t consumer);
 
@@ -24,19 +24,22 @@ uint64_t memory_usage_bytes(uint32_t consumer);
 uint64_t memory_usage_records(uint32_t consumer);
 
 /*
- * Call this after input from the consumer. Returns the number of bytes by which
- * the consumer has grown beyond its earlier peak.
+ * Call this after input from a neighbor or RPKI cache. Returns the number of
+ * bytes by which its memory use has grown beyond its earlier peak.
  */
 uint64_t memory_usage_update(uint32_t consumer);
 
 /*
- * Returns the consumer to shed if memory is short, or 0 if none has grown. That
- * is the one with the most recent growth, unless another is excessively large.
+ * Returns the neighbor or RPKI cache whose session should end if memory is
+ * short, or 0 if none has grown. That is the one whose memory use has recently
+ * grown most, unless another exceeds both EXCESSIVE_BYTES and all others
+ * together.
  */
 uint32_t memory_usage_suspect(void);
 
 /*
- * Call this when a consumer is shed. It will not be a suspect again until
+ * Call this when the session of a neighbor or RPKI cache is ended to free
+ * memory. memory_usage_suspect() will not return it again until
  * memory_usage_update() has seen new input from it.
  */
 void memory_usage_forget(uint32_t consumer);

@@ -8,10 +8,13 @@
 #include "bgpd/rde/rib/stale.h"
 #include "bgpd/rde/rib/walk.h"
 
-/* One MSG_REPORTS has at most this many reports. */
+/* One MSG_REPORTS carries the counters of at most this many sessions. */
 #define REPORTS_MAX 4096
 
-/* Sends the session engine the counters of each peer that has a report due. */
+/*
+ * Sends the session engine the counters of each peer that
+ * peer_schedule_report() has queued.
+ */
 static void
 send_reports(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {

@@ -9,7 +9,10 @@
 
 #include "bgpd/rde/rib/peer.h"
 
-/* Creates the local peers, and sets up the reports to the session engine. */
+/*
+ * Creates the local peers, which are the sources of our own routes, and sets up
+ * the sending of peers' counters to the session engine.
+ */
 void peer_fsm_init(void);
 
 /*

@@ -23,7 +23,10 @@
  */
 #define EXPIRY_GAP 60
 
-/* No timer is set for an expiry that is this many seconds away, or more. */
+/*
+ * No timer is set for a configured ROA or ASPA that expires in this many
+ * seconds, or more.
+ */
 #define EXPIRY_WAIT_MAX INT32_MAX
 
 /* This is the configuration that is being received, or NULL. */

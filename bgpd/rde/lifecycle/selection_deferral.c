@@ -27,8 +27,8 @@
 #define QUIET_MS 5000
 
 /*
- * This replaces QUIET_MS if the table has regained 99% of the size that it had
- * before the crash.
+ * This replaces QUIET_MS if a neighbor has sent again 99% as many paths as it
+ * had before the RDE crashed.
  */
 #define QUIET_FULL_MS 500
 
@@ -80,8 +80,8 @@ awaits_first_end_of_rib(const struct peer *peer)
 }
 
 /*
- * Records the size of the peer's table. Returns true if the table last grew so
- * long ago that it counts as complete.
+ * Records how many paths the peer has sent. Returns true if that number last
+ * grew so long ago that the peer's table counts as complete.
  */
 static bool
 has_stopped_growing(struct peer *peer)

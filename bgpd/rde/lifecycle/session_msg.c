@@ -48,7 +48,10 @@ session_valid(const struct msg_session *s)
 	    s->message_max <= BGP_EXTENDED_MAX;
 }
 
-/* Returns true if the new session ends the peer's graceful restart. */
+/*
+ * Returns true if we are the peer's graceful restart helper, and the new
+ * session can continue the old one, so that the peer is reused.
+ */
 static bool
 can_resume(const struct peer *peer, const struct msg_session *s)
 {

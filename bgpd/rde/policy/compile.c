@@ -28,16 +28,21 @@ struct address_rule {
 struct policy {
 	const struct config *config;
 
-	/* These rules name no address, and are in the order of the file. */
+	/*
+	 * These rules select no neighbor by its address, and are in the order
+	 * of the configuration file.
+	 */
 	struct rule_list general_rules;
 
-	/* These rules name an address, and are sorted by it. */
+	/*
+	 * These rules select a neighbor by its address, and are sorted by it.
+	 */
 	VEC(struct address_rule) address_rules;
 
 	/*
-	 * Gives the matches to compile, by rule index. They are the rule's own,
-	 * unless optimize_prefix_rules() has merged the following rules into
-	 * it.
+	 * Gives the match conditions to compile, by rule index. They are the
+	 * rule's own, unless optimize_prefix_rules() has merged the following
+	 * rules into that rule.
 	 */
 	struct slice *matches;
 
@@ -251,8 +256,9 @@ generalize_community(struct community_pattern *pattern,
 }
 
 /*
- * If the match is for a community with the alias of this AS, rewrites it to
- * match the alias of whichever neighbor the program runs for.
+ * If the match is for a community with the private AS number that stands for
+ * `as` (see optimize_rs_alias.h), rewrites it to match the number that stands
+ * for the AS of whichever neighbor the program runs for.
  */
 static void
 generalize_alias(struct match *match, const struct rs_aliases *aliases,
@@ -269,7 +275,8 @@ generalize_alias(struct match *match, const struct rs_aliases *aliases,
 
 /*
  * Returns the interned compiled form of a rule with these matches. If `session`
- * is not NULL, community matches are generalized for its AS.
+ * is not NULL, its remote AS in a community match is replaced by `neighbor-as`,
+ * and likewise that AS's alias, so that peers can share the rule.
  */
 static const struct compiled_rule *
 intern_rule(struct policy *p, const struct rule *rule, struct slice matches,
@@ -296,8 +303,9 @@ intern_rule(struct policy *p, const struct rule *rule, struct slice matches,
 }
 
 /*
- * Compiles rule number `n` for a peer. Only an outbound rule for one neighbor
- * or one AS is generalized; any other is compiled once for all peers.
+ * Compiles rule number `n` for a peer. In an outbound rule for one neighbor or
+ * one AS, community matches get `neighbor-as` in place of the peer's AS. Any
+ * other rule is compiled once for all peers.
  */
 static const struct compiled_rule *
 compile_rule(struct policy *p, uint32_t n, const struct peer *peer)

@@ -13,7 +13,8 @@
 
 /*
  * A community match has this `variant` if the community's second field must be
- * the alias of the neighbor's AS. See optimize_rs_alias.h.
+ * the private AS number that stands for the neighbor's four-octet AS. See
+ * optimize_rs_alias.h.
  */
 #define NEIGHBOR_ALIAS 1
 
@@ -49,9 +50,9 @@ struct filter_program {
 	uint16_t writes_neighbor_as;
 
 	/*
-	 * If the rules add a non-transitive community for an external neighbor,
-	 * this is the attrset_ebgp_strip_kinds() of its session. Otherwise it
-	 * is 0.
+	 * If outbound rules add a non-transitive extended community for an eBGP
+	 * neighbor, these are the kinds to strip from the route's other such
+	 * communities; see attrset_ebgp_strip_kinds(). Otherwise this is 0.
 	 */
 	uint32_t border_drops;
 	size_t count;

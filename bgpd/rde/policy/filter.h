@@ -9,7 +9,7 @@
 #include "bgpd/rde/attr/attrset.h"
 #include "bgpd/rde/policy/compile.h"
 
-/* A struct prefix_deps has room for this many matches. */
+/* A struct prefix_deps can record this many matches that test the prefix. */
 #define PREFIX_DEPS_MAX 12
 
 /*
@@ -23,8 +23,9 @@ struct prefix_deps {
 	enum family_id family;
 
 	/*
-	 * If this exceeds PREFIX_DEPS_MAX, the record is incomplete, and no
-	 * other prefix can use the outcome.
+	 * This many matches have tested the prefix. If it exceeds
+	 * PREFIX_DEPS_MAX, some are missing from `matches`, and the filter's
+	 * result cannot be reused for another prefix.
 	 */
 	uint32_t count;
 
@@ -39,7 +40,9 @@ struct as_list {
 	size_t count, room;
 };
 
-/* An observer is told the steps of a run, for `bgpctl explain`. */
+/*
+ * An observer is told which rules match as a filter runs, for `bgpctl explain`.
+ */
 struct filter_observer {
 	/*
 	 * This is called before the first rule, unless the program has no
@@ -68,8 +71,9 @@ struct filter_ctx {
 	uint32_t neighbor_as, local_as;
 
 	/*
-	 * This list is needed only if `neighbor_as` is 0. It may get
-	 * duplicates.
+	 * If `neighbor_as` is 0, the filter appends each neighbor AS for which
+	 * the result could differ, perhaps more than once. Otherwise this is
+	 * unused.
 	 */
 	struct as_list *referenced_ases;
 
@@ -94,5 +98,8 @@ uint32_t filter_run(const struct filter_program *, const struct filter_ctx *,
 uint32_t filter_apply(const struct action *, size_t count,
     const struct filter_ctx *, uint32_t attrset, const struct prefix *);
 
-/* Returns true if every recorded match has the same result for this prefix. */
+/*
+ * Returns true if every match in the prefix_deps gives its recorded result for
+ * this prefix too, so that the filter's result can be reused for the prefix.
+ */
 bool prefix_deps_match(const struct prefix_deps *, const struct prefix *);

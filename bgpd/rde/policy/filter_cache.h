@@ -9,8 +9,8 @@
 #include "bgpd/rde/policy/filter.h"
 
 /*
- * A cache holds this many results, for prefixes that the rules treat
- * differently.
+ * A cache holds up to this many filter results for its one attribute set, since
+ * the rules may treat prefixes differently.
  */
 #define FILTER_CACHE_VARIANTS 4
 
@@ -23,11 +23,12 @@ struct filter_cache {
 	void (*release)(uint32_t result);
 
 	/*
-	 * This is the input of the program, or 0. The cache holds a reference.
+	 * This is the attribute set that was filtered to get the results, or 0.
+	 * The cache holds a reference.
 	 */
 	uint32_t attrset;
 
-	/* This many variants are in use. */
+	/* This many elements of `variants` are in use. */
 	uint32_t count;
 	struct {
 		struct prefix_deps deps;

@@ -20,7 +20,8 @@ struct filter_eval {
 	struct attrset attrset;
 
 	/*
-	 * This is set once an action has run, so the copy has to be interned.
+	 * This is set once an action has run, so that `attrset` may differ from
+	 * the input and has to be interned.
 	 */
 	bool changed;
 };

@@ -133,9 +133,9 @@ has_as(struct filter_eval *eval, const struct match *match)
 }
 
 /*
- * Lists each AS for which the pattern would match a community of the route, if
- * that AS were the neighbor's. `field` is the position of `neighbor-as` in the
- * pattern.
+ * Appends to `referenced_ases` each AS for which the pattern would match a
+ * community of the route, if that AS were the neighbor's. `field` is the
+ * position of `neighbor-as` in the pattern.
  */
 static void
 list_referenced_ases(struct filter_eval *eval,
@@ -173,8 +173,9 @@ filter_eval_resolve(struct filter_eval *eval,
 }
 
 /*
- * Returns true if the community's second field is the alias of the neighbor's
- * AS. In a run for no particular neighbor, lists the AS that it is an alias of.
+ * Returns true if the community's second field is the private AS number that
+ * stands for the neighbor's AS (see optimize_rs_alias.h). If `neighbor_as` is
+ * 0, appends the AS that the field stands for to `referenced_ases`.
  */
 static bool
 has_neighbor_alias(const struct filter_eval *eval, const uint8_t *community)
@@ -288,7 +289,7 @@ filter_eval_match(struct filter_eval *eval, const struct match *match)
 	result = matches[match->kind].of_prefix(deps, match, eval->prefix);
 	for (size_t i = 0; i < MIN(deps->count, PREFIX_DEPS_MAX); i++)
 		if (deps->matches[i] == match)
-			return result; /* a run for another AS recorded it */
+			return result; /* recorded in a run for another AS */
 	if (deps->count < PREFIX_DEPS_MAX) {
 		deps->matches[deps->count] = match;
 		deps->results |= (uint32_t)result << deps->count;

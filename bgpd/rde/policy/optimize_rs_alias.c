@@ -1,8 +1,9 @@
 #include "bgpd/rde/policy/optimize_rs_alias.h"
 
 /*
- * Marks a number whose rules are not all for one known AS. Two-octet ASes need
- * no alias, so rs_alias_find_all() clears this value along with them.
+ * Marks a private AS number that cannot be an alias, because the rules that
+ * match on it are not all for one known neighbor AS. Two-octet ASes need no
+ * alias, so rs_alias_find_all() clears this value along with them.
  */
 #define NO_SINGLE_AS 1
 
@@ -35,7 +36,11 @@ selected_as(const struct config *config, const struct peer_selector *selector)
 						      NO_SINGLE_AS;
 }
 
-/* Records that a rule for this AS matches on the number that `owner` is for. */
+/*
+ * Records that a rule for neighbors in `as` matches on a private AS number.
+ * `owner` is that number's element of `owners`, and becomes NO_SINGLE_AS if it
+ * already has another AS.
+ */
 static void
 note_use(uint32_t *owner, uint32_t as)
 {

@@ -14,19 +14,24 @@
 
 #include "bgpd/config/model/config.h"
 
-/* Aliases are taken from the private AS numbers, 64512 to 65534 (RFC 6996). */
+/*
+ * An alias, which stands for a four-octet AS in a standard community, is one of
+ * the private AS numbers 64512 to 65534 (RFC 6996).
+ */
 #define RS_ALIAS_FIRST 64512
 #define RS_ALIAS_COUNT 1023
 
 struct rs_aliases {
 	/*
-	 * Gives the AS for each number from RS_ALIAS_FIRST on, or 0 for none.
+	 * Element i is the four-octet AS that the private AS number
+	 * RS_ALIAS_FIRST + i stands for, or 0 for none.
 	 */
 	uint32_t owners[RS_ALIAS_COUNT];
 };
 
 /*
- * Infers the aliases from the rules. The caller must zero the structure first.
+ * Infers from the outbound rules which private AS numbers stand for four-octet
+ * ASes. The caller must zero the structure first.
  */
 void rs_alias_find_all(struct rs_aliases *, const struct config *);
 
@@ -36,7 +41,7 @@ void rs_alias_find_all(struct rs_aliases *, const struct config *);
  */
 uint32_t rs_alias_candidate(const struct match *);
 
-/* Returns the AS for which the number is an alias, or 0 if it is no alias. */
+/* Returns the four-octet AS that a private AS number stands for, or 0. */
 static inline uint32_t
 rs_alias_owner(const struct rs_aliases *a, uint32_t number)
 {

@@ -7,29 +7,38 @@
 #include "bgpd/rde/rib/walk.h"
 #include "bgpd/rde/rpki/revalidate.h"
 
-/* With more changes than this, every route is treated as affected. */
+/*
+ * If more ROA and ASPA changes than this are waiting, every route is validated
+ * again.
+ */
 #define CHANGES_MAX 10000
 
-/* Lists the changes of RPKI data that one walk deals with. */
+/* Lists the changes of RPKI data that one walk over the RIB deals with. */
 struct changes {
-	/* The prefixes of ROAs are kept as set entries, for set_first(). */
+	/*
+	 * These are the prefixes of the added or removed ROAs. They are kept as
+	 * set entries, so that set_first() can search them.
+	 */
 	VEC(struct set_entry) prefixes;
-	VEC(uint32_t) customers; /* the customer ASes of ASPAs */
+	VEC(uint32_t) customers; /* the ASes whose ASPA has changed */
 
-	/* This is set if there were too many changes to list. */
+	/*
+	 * This is set if the changes exceeded CHANGES_MAX, so that every route
+	 * counts as affected.
+	 */
 	bool everything;
 };
 
 static bool run_slice(void *);
 
 static struct task task = { .run = run_slice };
-static struct changes pending; /* for the next walk */
+static struct changes pending; /* for the next walk over the RIB */
 static struct changes current; /* for the walk in progress */
 static struct rib_cursor cursor;
 
 /*
- * Schedules a walk. Returns false if there are too many changes to list
- * another.
+ * Schedules a walk over the RIB for one more RPKI change. Returns false if
+ * `pending` is full, in which case the walk will cover every route.
  */
 static bool
 note_change(void)
@@ -63,8 +72,8 @@ is_changed_customer(uint32_t as, void *arg UNUSED)
 }
 
 /*
- * Returns true if the changes of the current walk may affect a path of the
- * entry. ASPAs matter only to paths from neighbors that have a BGP role.
+ * Returns true if the RPKI changes in `current` may affect a path of RIB entry
+ * `id`. ASPAs matter only to paths from neighbors that have a BGP role.
  */
 static bool
 is_affected(const struct rib_table *t, uint32_t id)
@@ -123,7 +132,10 @@ begin_walk(void)
 	return true;
 }
 
-/* Does one time slice of the walk. Returns false when no work is left. */
+/*
+ * Marks the routes that RPKI changes affect, for one time slice. Returns false
+ * when no work is left.
+ */
 static bool
 run_slice(void *arg UNUSED)
 {

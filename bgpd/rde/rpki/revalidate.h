@@ -20,7 +20,8 @@ void revalidate_prefix(const struct prefix *);
 void revalidate_customer(uint32_t as);
 
 /*
- * Returns true if the routes that all reported changes affect have been marked.
- * The WALK_VALIDATE walk may still have to filter them.
+ * Returns true if every route affected by a call of revalidate_prefix() or
+ * revalidate_customer() has been marked to be filtered again. The WALK_VALIDATE
+ * walk may still have to filter those routes.
  */
 bool revalidate_is_idle(void);

@@ -113,8 +113,9 @@ provider_authorized(const struct config *config, uint32_t as, uint32_t provider,
 }
 
 /*
- * Measures the ramp that begins at `hop_as`, which points to one end of an
- * array of `count` ASes. `step` is 1 or -1, and leads toward the other end.
+ * Measures the run of customer-to-provider hops (the ASPA draft's "ramp") that
+ * begins at `hop_as`, which points to one end of an array of `count` ASes.
+ * `step` is 1 or -1, and leads toward the other end.
  */
 static struct ramp
 measure_ramp(const struct config *config, unsigned int af,

@@ -15,7 +15,10 @@
 #include "bgpd/rde/rpki/revalidate.h"
 #include "bgpd/rde/rpki/rpki.h"
 
-/* One cache may have this many records. A batch that adds more fails. */
+/*
+ * One RPKI cache may have this many records (ROAs and ASPA providers). A batch
+ * of RTR changes that adds more fails.
+ */
 #define RECORDS_MAX 4000000
 
 /*
@@ -33,14 +36,17 @@ struct node {
 	uint32_t id, previous, next;
 };
 
-/* Holds the data of one RPKI cache, as sets of node ids. */
+/*
+ * Holds the records of one RPKI cache, as sets of node ids. The cache's changes
+ * come in batches, each of which takes effect only when it is committed.
+ */
 struct rpki_cache {
-	struct bitmap committed; /* the ids as of the last commit */
-	struct bitmap pending;	 /* the ids with the batch applied */
-	struct bitmap added;	 /* the ids that the batch has added */
+	struct bitmap committed; /* its records at the last commit */
+	struct bitmap pending;	 /* its records after the next commit */
+	struct bitmap added;	 /* those announced in the latest batch */
 	struct rtr_counts pending_counts;
 	struct rtr_counts committed_counts;
-	enum rtr_error error; /* the first error in the batch */
+	enum rtr_error error; /* the first in the latest batch */
 	bool batch_open;
 };
 
@@ -48,10 +54,15 @@ static bool process_changes(void *);
 
 static struct slab nodes;
 
-/* Finds the first node of each list by its subject. */
+/*
+ * Given a ROA's prefix or an ASPA's customer AS, finds the first node in the
+ * list of records for it.
+ */
 static struct hash_index head_index;
 
-/* Finds every node that is not the first of its list, by the whole record. */
+/*
+ * Finds the nodes that `head_index` does not have, by hashing the whole record.
+ */
 static struct hash_index tail_index;
 
 static struct rpki_cache caches[RTR_CACHES_MAX];
@@ -73,7 +84,7 @@ static struct task change_task = { .run = process_changes };
 /* Counts the stored ROAs by family (IPv4, IPv6) and prefix length. */
 static uint32_t roas_by_length[2][128 + 1];
 
-/* Counts all nodes, whether they are in force or not. */
+/* Counts all stored records, including those not yet committed or freed. */
 static struct rtr_counts stored;
 
 /* This is clock_seconds() at the last change of `in_force`. */
@@ -116,8 +127,9 @@ find_node(const struct rpki_record *r)
 }
 
 /*
- * Applies hash_index_insert() or hash_index_remove() to the index in which the
- * node belongs, which depends on whether it is the first of its list.
+ * Applies hash_index_insert() or hash_index_remove() to the node: in
+ * `head_index` if it is the first for its prefix or customer AS, and otherwise
+ * in `tail_index`.
  */
 static void
 update_index(const struct node *n,
@@ -146,7 +158,8 @@ adjust_counts(struct rtr_counts *counts, const struct rpki_record *r, int step)
 }
 
 /*
- * Stores a new record. It is linked in second, so that the list keeps its head.
+ * Stores a new record. It goes second in the list for its prefix or customer
+ * AS, so that `head_index` need not change.
  */
 static struct node *
 create_node(const struct rpki_record *r)
@@ -186,7 +199,7 @@ destroy_node(struct node *n)
 	slab_free(&nodes, n->id);
 }
 
-/* Returns true if the record is in force or in any cache's batch. */
+/* Returns true if any cache has the record, whether committed or not. */
 static bool
 is_used(uint32_t id)
 {
@@ -266,7 +279,8 @@ commit_batch(struct rpki_cache *cache)
 }
 
 /*
- * Removes a record from the batch. Returns false if the batch did not have it.
+ * Removes a record from the cache's `pending` set. Returns false if it was not
+ * there.
  */
 static bool
 withdraw_record(struct rpki_cache *cache, const struct node *n)
@@ -280,9 +294,9 @@ withdraw_record(struct rpki_cache *cache, const struct node *n)
 }
 
 /*
- * Removes the providers of the message's customer AS and address family from
- * the batch. RECORD_RETIRE keeps those that the batch itself has added. Returns
- * true if any was removed.
+ * Removes the ASPA providers of the message's customer AS and address family
+ * from the cache's `pending` set. RECORD_RETIRE keeps those that were announced
+ * in the present batch. Returns true if any was removed.
  */
 static bool
 withdraw_providers(struct rpki_cache *cache, const struct msg_record *m)
@@ -300,8 +314,8 @@ withdraw_providers(struct rpki_cache *cache, const struct msg_record *m)
 }
 
 /*
- * Applies one announcement or withdrawal to the batch. Returns the RTR error
- * (RFC 8210 section 12) that it causes, or RTR_NO_ERROR.
+ * Applies one announcement or withdrawal to the cache's `pending` set. Returns
+ * the RTR error (RFC 8210 section 12) that it causes, or RTR_NO_ERROR.
  */
 static enum rtr_error
 apply_record(struct rpki_cache *cache, const struct msg_record *m)
@@ -409,7 +423,10 @@ rpki_refuse_batch(uint32_t cache_id)
 	caches[cache_id].error = RTR_INTERNAL_ERROR;
 }
 
-/* Returns the first record in force from this node on in its list, or NULL. */
+/*
+ * Returns the first record that some cache has committed, starting at `n` and
+ * following `next`. Returns NULL if there is none.
+ */
 static const struct rpki_record *
 first_in_force(const struct node *n)
 {

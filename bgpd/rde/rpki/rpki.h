@@ -39,8 +39,8 @@ bool rpki_has_provider(uint32_t customer, uint32_t provider, unsigned int af);
 bool rpki_has_roa_of_length(unsigned int af, unsigned int len);
 
 /*
- * Returns true if every route that the committed changes affect has been marked
- * to be filtered again.
+ * Returns true if every route that is affected by a committed change of ROAs or
+ * ASPAs has been marked to be filtered again.
  */
 bool rpki_is_idle(void);
 
@@ -57,16 +57,20 @@ uint32_t rpki_age(void);
 size_t rpki_bytes(void);
 
 /*
- * Returns how many records one cache has: its committed number, or the number
- * with its unfinished batch if that is larger.
+ * Returns how many records one RPKI cache has: now, or once its uncommitted
+ * changes are applied, whichever is more.
  */
 uint32_t rpki_cache_record_count(uint32_t cache);
 
 /*
- * Makes the cache's present batch fail, when memory is short. The rest of the
- * batch is ignored, and its commit is answered with RTR_INTERNAL_ERROR.
+ * Call this when memory is short. The RPKI cache's uncommitted batch of changes
+ * fails: its further records are ignored, and its MSG_RTR_COMMIT is answered
+ * with RTR_INTERNAL_ERROR.
  */
 void rpki_refuse_batch(uint32_t cache);
 
-/* Says whether the rest of the cache's present batch is being ignored. */
+/*
+ * Returns true if the RPKI cache's uncommitted batch of changes has had an
+ * error, so that its further records are ignored.
+ */
 bool rpki_batch_has_failed(uint32_t cache);
