@@ -74,9 +74,9 @@ void mrai_free(struct mrai *);
 bool mrai_delays_prefix(struct mrai *, uint32_t entry);
 
 /*
- * Returns true if the origination interval delays the change between these two
- * Adj-RIB-Out values. The entry is then marked as changed again when a timer
- * fires.
+ * Returns true if the origination interval delays a change from the
+ * Adj-RIB-Out value `from` to `to`. The entry is then marked as changed again
+ * when a timer fires.
  */
 bool mrai_delays_origination(struct mrai *, uint32_t entry, uint32_t from,
     uint32_t to);

@@ -98,8 +98,9 @@ def test_the_defaults_are_as_stated(tmp_path):
     assert canonical(stated) == canonical([])
 
 
-def test_the_examples_load_without_a_warning(tmp_path):
-    examples = re.findall(r"(?s)\.Bd -literal[^\n]*\n(.*?)\.Ed", MANUAL)
+def example_files(manual, folder):
+    """Writes each example of a manual as a whole file, and yields its path."""
+    examples = re.findall(r"(?s)\.Bd -literal[^\n]*\n(.*?)\.Ed", manual)
     assert len(examples) >= 5
     for text in examples:
         text = text.replace(r"\e", "\\")
@@ -107,7 +108,12 @@ def test_the_examples_load_without_a_warning(tmp_path):
             text = (HEAD + "group peers { neighbor 192.0.2.7 }\nremote-as 1\n"
                     "allow to any\n" + text)
         name = "a.yaml" if text.startswith("AS:") else "a.conf"
-        result = check(write(tmp_path / name, text))
+        yield write(folder / name, text)
+
+
+def test_the_examples_load_without_a_warning(tmp_path):
+    for path in example_files(MANUAL, tmp_path):
+        result = check(path)
         assert result.stderr == "configuration OK\n"
 
 

@@ -63,15 +63,8 @@ def test_its_files_load_and_mean_the_same(release, tmp_path):
 
 def test_the_examples_of_its_manual_mean_the_same(release, tmp_path):
     manual = (release.source / "man/bgpd.conf.5").read_text()
-    examples = re.findall(r"(?s)\.Bd -literal[^\n]*\n(.*?)\.Ed", manual)
-    assert len(examples) >= 5
-    for text in examples:
-        text = text.replace(r"\e", "\\")
-        if not text.startswith("AS"):
-            text = (HEAD + "group peers { neighbor 192.0.2.7 }\nremote-as 1\n"
-                    "allow to any\n" + text)
-        name = "a.yaml" if text.startswith("AS:") else "a.conf"
-        assert_same_meaning(release, write(tmp_path / name, text), tmp_path)
+    for path in test_config_manual.example_files(manual, tmp_path):
+        assert_same_meaning(release, path, tmp_path)
 
 
 def test_the_defaults_of_its_manual_hold(release, tmp_path, monkeypatch):
