@@ -28,15 +28,15 @@ struct syntax_row {
 	const struct syntax_row *arguments[ARGUMENT_TABLES];
 
 	/*
-	 * A command line may have only one of the rows that share this name.
-	 * The name appears in the error message.
+	 * Rows with the same `once` exclude each other on a command line. The
+	 * text, such as "family", completes the error "more than one ...".
 	 */
 	const char *once;
 
 	/*
-	 * An abbreviation with fewer letters than this prefers the keywords of
-	 * other rows. Set it on a new row that would make a released
-	 * abbreviation ambiguous.
+	 * An abbreviation with fewer letters than this means this row only if
+	 * it fits no other row. Set it on a new row that would make an
+	 * abbreviation ambiguous that works in an earlier release.
 	 */
 	uint8_t min_abbrev;
 

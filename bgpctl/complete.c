@@ -8,7 +8,10 @@
 
 #define DAEMON_TIMEOUT_SECONDS 2
 
-/* Returns how many of the choices before `end` begin with this word. */
+/*
+ * Returns how many of the request's choices (the ways in which the command line
+ * may go on) before `end` begin with this word.
+ */
 static size_t
 count_word(const struct request *req, const struct choice *end,
     struct span word)

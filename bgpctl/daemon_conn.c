@@ -19,7 +19,7 @@
 static const struct released_stop {
 	uint32_t version; /* its CONTROL_VERSION */
 	uint32_t command; /* its CMD_STOP_GRACEFULLY */
-	size_t size;	  /* of its struct ctl_request */
+	size_t size;	  /* the size of its struct ctl_request */
 } released_stops[] = {
 	{ 6, 32, 476 }, /* 0.1.0 */
 };
@@ -176,8 +176,8 @@ is_refused_for_version(const struct daemon_conn *conn)
 }
 
 /*
- * Clears the recorded refusal, and sends `stop graceful` on a new connection,
- * in the form that an earlier release reads.
+ * Forgets the error with which the daemon refused our version, and sends `stop
+ * graceful` on a new connection, in the form that an earlier release reads.
  */
 static void
 stop_release(struct daemon_conn *conn, const struct released_stop *stop)

@@ -24,8 +24,7 @@ struct daemon_conn {
 	/*
 	 * If set, this is called with `arg` before each read from the socket.
 	 */
-	void (*before_read)(struct daemon_conn *,
-	    void *arg); /* before each read */
+	void (*before_read)(struct daemon_conn *, void *arg);
 
 	void *arg;
 

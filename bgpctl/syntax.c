@@ -17,7 +17,9 @@
 /* A row that the command line may be in the middle of. */
 struct candidate {
 	const struct syntax_row *row;
-	const struct syntax_row *command; /* the row, or its command */
+
+	/* The command that `row` is an argument of, or else `row` itself. */
+	const struct syntax_row *command;
 	const char *rest; /* the row's words that are still to come */
 };
 
@@ -25,13 +27,18 @@ struct parser {
 	struct request *req;
 	struct buf *error;
 	VEC(struct candidate) candidates;
-	VEC(const char *) given; /* the `once` names of the rows read */
+
+	/* The `once` names of the rows that the command line has matched. */
+	VEC(const char *) given;
 
 	/* The last command whose words have all been read. */
 	const struct syntax_row *command;
 
-	bool whole;	  /* the line may end here */
-	bool wants_group; /* <neighbor> began with "group" */
+	/* The words so far are a complete command. */
+	bool whole;
+
+	/* "group" stood for <neighbor>, so a group's name must come next. */
+	bool wants_group;
 };
 
 static bool
@@ -66,7 +73,8 @@ is_excluded(const struct parser *p, const struct syntax_row *row)
 
 /*
  * Applies a row whose words have all been read, and lets any argument of its
- * command come next. Returns false if the row is excluded.
+ * command come next. Returns false if the command line already has a row with
+ * the same `once` name.
  */
 static bool
 finish_row(struct parser *p, const struct syntax_row *row,
@@ -156,7 +164,10 @@ abbreviates(const char *text, const struct candidate *c)
 	    strncmp(c->rest, text, len) == 0;
 }
 
-/* The keywords that a word can stand for. */
+/*
+ * This is the keyword that a word abbreviates. `ambiguous` is set if the word
+ * abbreviates several.
+ */
 struct matches {
 	struct span keyword;
 	bool ambiguous;

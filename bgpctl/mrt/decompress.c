@@ -19,7 +19,9 @@ struct decompressor {
 	z_stream gzip;
 	bz_stream bzip2;
 	uint8_t input[CHUNK];
-	size_t taken, filled; /* bytes of `input` */
+
+	/* `input` holds `filled` bytes, of which `taken` have been used. */
+	size_t taken, filled;
 };
 
 /*

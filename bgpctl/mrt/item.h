@@ -8,8 +8,8 @@
 #include "bgpctl/mrt/reader.h"
 
 /*
- * These oddities are counted as the file is read, and reported as warnings at
- * the end. reader.c has the text for each.
+ * These count the parts of an MRT file that are damaged, malformed or skipped.
+ * Each is reported as a warning at the end; reader.c has the texts.
  */
 enum item_counter {
 	COUNT_DAMAGED,
@@ -32,12 +32,13 @@ struct item_decoder {
 	bool stopped; /* no more items are wanted */
 
 	/*
-	 * For a longest match, these are the items of the longest prefix so
-	 * far. Each is a struct mrt_item and then the bytes that it refers to.
+	 * A lookup of the longest match must wait for the end of the file, so
+	 * this keeps the items of the longest matching prefix so far. Each is a
+	 * struct mrt_item and then the bytes that it refers to.
 	 */
 	struct buf held;
 
-	/* The prefix length of the held items. */
+	/* The prefix length of the items in `held`. */
 	uint8_t held_len;
 
 	size_t counts[ITEM_COUNTERS];
@@ -50,13 +51,14 @@ struct item_decoder {
 bool item_decoder_start(struct item_decoder *, struct mrt_reader *);
 
 /*
- * Passes the items of one MRT record to the reader's callback, or holds them
- * back.
+ * Passes the items of one MRT record to the reader's callback. For a lookup of
+ * the longest match, routes are kept until item_decoder_finish() instead.
  */
 void item_decoder_read(struct item_decoder *, const struct mrt_record *);
 
 /*
- * Passes on the items that were held back, and frees the decoder's memory.
- * `counts` and `stopped` can still be read.
+ * Passes the routes of the longest match, if one was looked up, to the reader's
+ * callback, and frees the decoder's memory. `counts` and `stopped` can still be
+ * read.
  */
 void item_decoder_finish(struct item_decoder *);

@@ -12,12 +12,13 @@ struct load {
 	struct buf attrs;
 	VEC(struct prefix) chosen;
 
-	/* Finds a prefix in `chosen`. An id is the prefix's index plus 1. */
+	/* A hash index of `chosen`. Each id is a position there plus 1. */
 	struct hash_index index;
 };
 
 /*
- * Adds a prefix to those that are sent. Returns false if it is there already.
+ * Notes that the prefix is being sent to the daemon. Returns false if an
+ * earlier entry of the dump had the same prefix.
  */
 static bool
 choose(struct load *l, const struct prefix *prefix)

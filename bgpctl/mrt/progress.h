@@ -11,20 +11,24 @@
 
 /* A zeroed structure shows nothing. */
 struct progress {
-	FILE *file;   /* that is being read; NULL if no line is shown */
-	uint64_t due; /* when the line is next drawn, in clock_ms() */
+	/* The MRT file that is being read, or NULL if no progress is shown. */
+	FILE *file;
+
+	/* The clock_ms() time at which the progress line is next drawn. */
+	uint64_t due;
 };
 
 /*
- * Turns the line on, if it can be shown. A signal that ends the program then
- * erases the line.
+ * Turns on the progress line for this file, if standard error is a terminal and
+ * standard output is not. A signal that ends the program then erases the line.
  */
 void progress_start(struct progress *, FILE *);
 
 /*
- * Redraws the line with the number of records read, unless it was just drawn.
+ * Redraws the progress line with the number of MRT records read, unless it was
+ * just drawn.
  */
 void progress_show(struct progress *, size_t records);
 
-/* Erases the line, and turns it off. */
+/* Erases the progress line, and turns it off. */
 void progress_end(struct progress *);

@@ -28,7 +28,8 @@ struct mrt_item {
 	struct mrt_entry route;
 
 	/*
-	 * The message or change of state; zeroed for an item of a table dump.
+	 * The logged BGP message or change of session state; zeroed for an item
+	 * of a table dump.
 	 */
 	struct mrt_event event;
 
@@ -56,16 +57,21 @@ struct mrt_reader {
 
 	void *arg;
 
-	/* Only the table entries that may be announced are wanted. */
+	/*
+	 * The file is read for `network mrt`, so only table entries whose
+	 * attributes are valid to announce are wanted.
+	 */
 	bool loading;
 
 	/*
-	 * Both table entries and events are wanted. Otherwise the first
-	 * readable record decides which kind is taken.
+	 * Both table entries and events (BGP messages and changes of state) are
+	 * wanted. Otherwise only the kind of the first readable record is.
 	 */
 	bool mixed;
 
-	/* mrt_reader_run() sets this by the first readable record. */
+	/*
+	 * mrt_reader_run() sets this to the kind of the first readable record.
+	 */
 	enum contents contents;
 
 	/* mrt_reader_run() sets this if part of the file was lost to damage. */

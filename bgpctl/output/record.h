@@ -23,8 +23,10 @@ struct field {
 	const char *key; /* NULL in a list */
 	enum field_type type;
 	uint32_t parent; /* the index of the enclosing object or list */
-	uint32_t size;	 /* how many fields it spans, itself included */
-	uint32_t start;	 /* the offset of its value in the record's text */
+
+	/* The count of this field and of all that are nested in it. */
+	uint32_t size;
+	uint32_t start; /* the offset of its value in the record's text */
 };
 
 struct record {

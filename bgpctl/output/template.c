@@ -106,8 +106,9 @@ take_until(struct template_state *t, const char *stops)
 }
 
 /*
- * Fills in the field or test that follows a `{`, and returns whether it
- * applies. Without `wanted`, this only skips it and returns false.
+ * Fills in the field or test that follows a `{`. Returns false if the record
+ * lacks the field or the test fails. If `wanted` is false, this only skips to
+ * the end of the `{...}` and returns false.
  */
 static bool
 fill_field(struct template_state *t, bool wanted)

@@ -27,8 +27,10 @@ struct cell {
 struct table {
 	size_t columns;
 	uint32_t widths[COLUMNS_MAX];
-	VEC(struct cell) cells; /* of the batch, row by row */
-	struct buf text;	/* the text of all those cells, in order */
+
+	/* The cells that have not been written yet, row by row. */
+	VEC(struct cell) cells;
+	struct buf text; /* the text of `cells`, in order */
 };
 
 /*

@@ -37,7 +37,7 @@ struct layout {
 
 	const struct column *columns;
 
-	/* Both arrays are printed for each record, one after the other. */
+	/* For each record, the lines of both arrays are printed, in order. */
 	const struct line *lines[2];
 
 	/*
@@ -66,19 +66,23 @@ struct writer {
 	/* Output that is not yet written to the file. */
 	struct buf out;
 
-	/* The document's collection, or NULL until writer_open(). */
+	/*
+	 * The list or object that holds the records; NULL until writer_open().
+	 */
 	const struct collection *collection;
 
 	/*
-	 * If set, text shows the last record by these lines, in place of
-	 * "request processed".
+	 * If set, text output shows the record that is given to writer_finish()
+	 * with these templates, in place of "request processed".
 	 */
 	const struct line *report;
 
-	/* There are many documents: see writer_stream(). */
+	/* The output is a series of documents: see writer_stream(). */
 	bool streaming;
 
-	/* Text has semicolons, not newlines, between a record's lines. */
+	/*
+	 * Text output has semicolons, not newlines, between a record's lines.
+	 */
 	bool one_line;
 
 	void *state; /* the format allocates it, and the writer frees it */
@@ -107,7 +111,7 @@ void writer_open(struct writer *, const struct collection *);
 /*
  * Switches from one document to a stream of them, as `monitor` needs. Each
  * writer_document() then writes one, and writer_finish() writes the last. Text
- * shows each document by these lines.
+ * output shows each document with the given line templates.
  */
 void writer_stream(struct writer *, const struct line *);
 

@@ -15,8 +15,12 @@
 
 struct delay_report {
 	const struct view_ctx *ctx;
-	bool drawn;	      /* the output is text */
-	VEC(struct hop) hops; /* of the current neighbor */
+
+	/* The output is text, so histograms are drawn as bars. */
+	bool drawn;
+
+	/* The delay at each hop, for the neighbor that is being shown. */
+	VEC(struct hop) hops;
 	VEC(struct ctl_delays) corrupted;
 	struct hop slowest;
 	struct ctl_delays slowest_via;

@@ -18,7 +18,10 @@ struct explain_state {
 
 	bool more;
 
-	/* The last path that was read. Its NLRI is in the view's state. */
+	/*
+	 * The last path in the RDE's answer so far. Unless it is unicast, its
+	 * NLRI is in view_state.key.
+	 */
 	struct ctl_path last;
 
 	bool has_paths, has_best, best_is_ours;
@@ -349,7 +352,10 @@ static const struct line full_neighbor_lines[] = {
 	{ 0 },
 };
 
-/* Writes the text itself, because a layout cannot show lists within lists. */
+/*
+ * Formats the record of `explain` as text. The usual text layout is not used,
+ * because it cannot show lists within lists.
+ */
 static void
 put_explanation(struct buf *out, const struct record *r, bool in_full)
 {

@@ -23,7 +23,7 @@ struct show {
 	const struct collection *events;
 	VEC(struct peer_routes) peers;
 
-	/* Finds a neighbor in `peers`. An id is the neighbor's index plus 1. */
+	/* A hash index of `peers`. Each id is a position there plus 1. */
 	struct hash_index index;
 };
 

@@ -113,7 +113,7 @@ add_capability_flags(struct record *r, const struct ctl_capabilities *c,
 static void
 add_capabilities(struct record *r, const struct ctl_capabilities *c)
 {
-	/* These keys have a fixed order, and those of the others follow. */
+	/* These capabilities are listed first, in this order. */
 	const uint32_t first = CAP_BIT(CAP_AS4);
 	const uint32_t second = CAP_BIT(CAP_REFRESH) |
 	    CAP_BIT(CAP_ENHANCED_REFRESH);

@@ -23,7 +23,10 @@
 bool view_path_get(struct view_state *, struct cursor *, struct ctl_path *,
     struct span *diag_attr);
 
-/* Builds the state's whole record for a path. `diag_attr` may be empty. */
+/*
+ * Builds the whole output record of a path in view_state.record. `diag_attr` is
+ * the value of the path's diagnostic attribute, and may be empty.
+ */
 void view_path(struct view_state *, const struct ctl_path *,
     const struct attrs *, struct span diag_attr);
 

@@ -60,9 +60,9 @@ add_route_counts(struct record *r, const char *key,
 }
 
 /*
- * Returns whether an earlier record names the same session. Both the session
- * engine and the RDE may report a reset, and the first reason is the one that
- * would take effect.
+ * Returns whether a reset before `reset`, in the array that begins at `first`,
+ * is of the same session. Both the session engine and the RDE may report a
+ * reset, and the first reason is the one that would take effect.
  */
 static bool
 is_repeated(const struct ctl_reset *first, const struct ctl_reset *reset)

@@ -23,7 +23,10 @@ put_flag_lines(struct buf *b, uint32_t bits)
 			    capability_defs[cap].label);
 }
 
-/* Appends the template for a set of capabilities, with @ for its path. */
+/*
+ * Appends the text template that lists a set of capabilities. make_template()
+ * later replaces each @ with the set's path in the output record.
+ */
 static void
 put_capability_lines(struct buf *b)
 {

@@ -29,8 +29,8 @@ read_status(struct daemon_conn *conn, struct ctl_status *s)
 }
 
 /*
- * Adds `first`, the name of the first awaited neighbor or RPKI cache, which the
- * text of the deferral notice quotes.
+ * Adds the field `first`, which names the first neighbor or RPKI cache that
+ * selection deferral is waiting for. The deferral notice quotes it.
  */
 static void
 add_first_name(struct record *r, const struct ctl_awaited *a)

@@ -20,7 +20,7 @@
  * structure is ready for use.
  */
 struct view_state {
-	struct record record; /* the record that is being built */
+	struct record record; /* the output record that is being built */
 	bool numeric; /* call neighbors by address, not by description */
 
 	/*
@@ -39,11 +39,18 @@ struct view_state {
 /* All that a view needs to carry out one command. */
 struct view_ctx {
 	const struct request *req;
-	struct daemon_conn *conn; /* it also has the command's result */
+
+	/*
+	 * The connection to the daemon. `conn->result` is the command's result.
+	 */
+	struct daemon_conn *conn;
 	struct view_state *state;
 	struct writer *writer;
 
-	/* The record that ends the document. A view may add fields to it. */
+	/*
+	 * The last record of the output, which says whether the command
+	 * succeeded. A view may add fields to it.
+	 */
 	struct record *last;
 };
 
@@ -58,8 +65,8 @@ struct view {
 	uint16_t type;
 
 	/*
-	 * Builds the state's record from the body of one message. Returns false
-	 * if the body is malformed.
+	 * Builds view_state.record from the body of one of the daemon's
+	 * messages. Returns false if the body is malformed.
 	 */
 	bool (*describe)(struct view_state *, struct cursor *);
 
@@ -70,8 +77,8 @@ struct view {
 };
 
 /*
- * Writes the state's record into the collection, which is opened if need be.
- * Returns false if the output could not be written.
+ * Writes view_state.record to the output as one record of the collection, which
+ * is opened if need be. Returns false if the output could not be written.
  */
 bool view_write_record(const struct view_ctx *, const struct collection *);
 
@@ -110,8 +117,9 @@ void view_neighbor_address(struct record *, const char *key,
     const struct prefix *, const char *interface);
 
 /*
- * Adds `name` to the state's record, and then the neighbor's address as `key`.
- * The name is the description, or the address if there is none or -n was given.
+ * Adds the field `name` to view_state.record, and then the neighbor's address
+ * as `key`. The name is the description, or the address if there is none or -n
+ * was given.
  */
 void view_neighbor_name(struct view_state *, const char *key,
     const struct prefix *, const char *interface, const char *descr);

@@ -38,14 +38,17 @@ enum trait {
 struct summary {
 	struct parse_state *ps;
 
-	/* This maps the text of a group's or an AS's selector to its traits. */
+	/*
+	 * This maps a selector's text, such as "AS 1" or a group's, to the enum
+	 * trait bits of the neighbors that it selects.
+	 */
 	struct dict by_name;
 	struct buf name;
 
-	/* These are the traits of all, the iBGP and the eBGP neighbors. */
+	/* These are the enum trait bits of all, iBGP and eBGP neighbors. */
 	uint32_t any, internal, external;
 
-	/* These are the traits of the templates that accept any AS. */
+	/* These are the enum trait bits of templates that accept any AS. */
 	uint32_t any_as;
 
 	/* This is the last outbound rule with `nexthop no-modify`, or NULL. */
@@ -64,15 +67,15 @@ struct rule_reach {
 	const struct rule *rule;
 	uint32_t traits;
 
-	/* These families pass the rule's `family` matches. */
+	/* These FAMILY_BIT()s pass the rule's `family` matches. */
 	uint32_t named;
 
-	/* These families pass all the rule's matches. */
+	/* These FAMILY_BIT()s pass all the rule's matches. */
 	uint32_t passing;
 
 	/*
-	 * These are the passing families that the rule's neighbors carry, or
-	 * all the passing families if the neighbors carry none of them.
+	 * These are the families in `passing` that the rule's neighbors carry,
+	 * or all of `passing` if the neighbors carry none of them.
 	 */
 	uint32_t families;
 };
@@ -191,8 +194,8 @@ traits_at_address(const struct config *c, const struct peer_selector *selector)
 }
 
 /*
- * Returns the traits of the neighbors that a selector names. If the file has no
- * such neighbor, returns every trait that one could have.
+ * Returns the enum trait bits of the neighbors that a selector names. If the
+ * file has no such neighbor, returns every bit that one could have.
  */
 static uint32_t
 traits_for(struct summary *s, const struct peer_selector *selector)
@@ -443,7 +446,10 @@ check_action(const struct rule_reach *reach, const struct action *a)
 	if (reach->rule->verdict == RULE_DENY && reach->rule->quick)
 		return "routes that \"deny quick\" refuses";
 
-	/* If no family passes, a match has drawn its own warning. */
+	/*
+	 * If the rule can match no family, one of its matches has already drawn
+	 * a warning.
+	 */
 	if (reach->families == 0 || checks[a->kind] == NULL)
 		return NULL;
 	return checks[a->kind](reach, a);

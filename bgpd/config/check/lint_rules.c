@@ -10,19 +10,20 @@
 #define NAMES_MAX 8
 
 /*
- * Each value in `dict` has a bit for each direction in which a rule allows
- * routes for that name. `text` is the name that was looked up last.
+ * The names in `dict` are rule selectors as text, such as "ebgp" or "AS 1".
+ * Each value has a bit for each direction in which a rule with that selector
+ * allows routes. `text` is the name that was looked up last.
  */
 struct names {
 	struct dict dict;
 	struct buf text;
-	/* This array is indexed by the number of a RIB. */
+	/* For each RIB number, this says if an `allow from` rule feeds it. */
 	bool *rib_has_inbound_allow;
 };
 
 /*
- * This name stands for every `AS n`, since any of them may select a template
- * that has no `remote-as`.
+ * This selector stands for every `AS n`, since any of them may select a
+ * template that has no `remote-as`.
  */
 static const struct peer_selector some_as = { .kind = PEERS_AS };
 
@@ -79,7 +80,10 @@ find_template(struct names *names, const struct config *c,
 	return find(names, &selector);
 }
 
-/* Marks the names for which rules allow routes, and warns of unknown names. */
+/*
+ * Records for each selector the directions in which rules allow routes. Warns
+ * of a rule whose selector names no configured neighbor.
+ */
 static void
 mark_rules(struct parse_state *ps, struct names *names)
 {
@@ -104,7 +108,10 @@ mark_rules(struct parse_state *ps, struct names *names)
 		if (e != NULL) {
 			e->value |= bit;
 		} else if (!may_match) {
-			/* The name is added, so that it draws one warning. */
+			/*
+			 * Adding the selector keeps later rules from repeating
+			 * the warning.
+			 */
 			find(names, &rule->selector);
 			e = dict_add(&names->dict, buf_string(&names->text), 0,
 			    ps->rule_positions.items[i]);
@@ -136,7 +143,10 @@ check_neighbor(struct parse_state *ps, struct names *names, size_t index)
 	struct peer_selector selector[NAMES_MAX];
 	size_t count = names_of(n, selector);
 
-	/* The last name is the neighbor's address, which stays in `text`. */
+	/*
+	 * The last selector is the neighbor's address, so the warnings below
+	 * find it in `names->text`.
+	 */
 	for (size_t i = 0; i < count; i++)
 		allowed |= find(names, &selector[i])->value;
 	if (n->export_mode == EXPORT_NONE || !may_have_routes(ps, names, n))

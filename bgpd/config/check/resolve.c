@@ -77,8 +77,8 @@ resolve_local_addresses(struct parse_state *ps, struct settings *s,
 }
 
 /*
- * Records a route reflector client and its cluster id in the globals. Returns
- * an error message, or NULL.
+ * If the neighbor is a route reflector client, sets `reflects` and the cluster
+ * id in the global options. Returns an error message, or NULL.
  */
 static const char *
 resolve_reflection(struct global_conf *global, const struct neighbor_conf *n)

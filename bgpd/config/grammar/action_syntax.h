@@ -36,10 +36,16 @@ bool read_label(struct parser *, struct named_tag *);
 void action_find_rtlabel(struct parse_state *, struct named_tag *,
     struct src_pos);
 
-/* This ends the warning about a community that cannot hold the AS. */
+/*
+ * This ends the warning about a community that has `neighbor-as` or `local-as`
+ * in a field that is too narrow for that AS.
+ */
 #define ROUTES_AS_TOO_WIDE "these routes, as a four-octet AS does not fit in it"
 
-/* This ends the warning about a route label in a family that has none. */
+/*
+ * This ends the warning about `set rtlabel` for an address family whose kernel
+ * routes cannot have a label.
+ */
 #define ROUTES_WITHOUT_RTLABEL "routes of this family, on this system"
 
 /*

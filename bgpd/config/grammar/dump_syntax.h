@@ -21,6 +21,9 @@ extern const struct syntax syntax_dump_updates;
  */
 void dump_use_finish(struct config *, const struct scope *, uint32_t owner);
 
-/* Appends the statement's value, and returns its keyword. */
+/*
+ * Appends the arguments of a `dump` statement, and returns the words that go
+ * before them: "dump", "dump all" or "dump updates".
+ */
 const char *dump_use_format(struct buf *, const struct config *,
     const struct dump_use *);

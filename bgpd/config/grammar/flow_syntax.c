@@ -76,7 +76,7 @@ read_range(struct flow *f, struct bounds *b)
 static bool
 read_term(struct parser *parser, void *arg)
 {
-	/* The index of each sign is the bits of its numeric operator. */
+	/* Each sign's index is its lt, gt and eq bits in a numeric operator. */
 	static const char *const signs[] = { "", "=", ">", ">=", "<",
 		"<=", "!=", NULL };
 	struct flow *f = arg;

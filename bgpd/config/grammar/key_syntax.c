@@ -215,8 +215,9 @@ ipsec_format(struct buf *out, const struct option_def *o,
 }
 
 /*
- * Runs a parser with messages that do not quote the line. A word too many may
- * be the rest of a key, so that error is reported here too.
+ * Calls `read` with error messages that do not quote the line, since it holds a
+ * key. An extra word at the end may be the rest of the key, so that error is
+ * reported here too.
  */
 static bool
 read_secret(struct parser *parser, key_parser *read, struct settings *s)

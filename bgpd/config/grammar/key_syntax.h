@@ -10,8 +10,8 @@
 extern const struct syntax syntax_md5sig;
 
 /*
- * This parses any `ipsec` statement, and prints the security association of the
- * row's `direction`.
+ * This parses any `ipsec` statement. It prints the security association for one
+ * direction, which is option_def.direction.
  */
 extern const struct syntax syntax_ipsec;
 

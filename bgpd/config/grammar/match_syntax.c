@@ -11,7 +11,10 @@ struct match_def {
 	void (*format)(struct buf *, const struct config *,
 	    const struct match *);
 	uint8_t kind;
-	/* The form tells apart the rows of one kind; see form_of(). */
+	/*
+	 * This tells apart the keywords that share a kind, such as `peer-as`
+	 * and `source-as`; see form_of().
+	 */
 	uint8_t form;
 };
 
@@ -249,8 +252,8 @@ safi_format(struct buf *out, const struct config *c UNUSED,
 }
 
 /*
- * These are the matches. A row's parser is given a match that has the row's
- * kind, and the row's form in `variant`.
+ * This table has a row for each keyword that begins a match. `read` is given a
+ * match with the row's `kind`, and with the row's `form` in `variant`.
  */
 /* clang-format off */
 static const struct match_def matches[] = {
@@ -292,7 +295,10 @@ static const struct match_def matches[] = {
 };
 /* clang-format on */
 
-/* Returns the form of the row in matches[] that prints the match. */
+/*
+ * Returns the `form` of the row in matches[] that prints the match. It tells
+ * apart the keywords that share a kind, such as `peer-as` and `source-as`.
+ */
 static int
 form_of(const struct match *m)
 {

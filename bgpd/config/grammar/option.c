@@ -12,7 +12,10 @@
 #define FIELD(f)      .offset = SETTING(f), .size = FIELD_SIZE(f)
 #define GLOBAL(f)     FIELD(global.f)
 
-/* A neighbor option must state its effects, as enum option_effect bits. */
+/*
+ * This fills in the row of a neighbor option. `what` is the enum option_effect
+ * bits that say what a reload does when the option has changed.
+ */
 #define NEIGHBOR(f, what) FIELD(neighbor.f), .effects = (what)
 #define FAMILIES                            \
 	NEIGHBOR(families, RESETS_SESSION), \
@@ -322,7 +325,10 @@ note_use(struct scope *scope, const struct option_def *o, struct src_pos at)
 		if (earlier->option->offset != o->offset ||
 		    earlier->option->family != o->family)
 			continue;
-		/* The statement may have been for another row of the name. */
+		/*
+		 * An unchanged value keeps its earlier position, since this
+		 * statement may have set only another row with the same name.
+		 */
 		if (earlier->value != use.value)
 			*earlier = use;
 		return;
@@ -331,8 +337,9 @@ note_use(struct scope *scope, const struct option_def *o, struct src_pos at)
 }
 
 /*
- * Records the use of a row, and of the following rows with the same name, since
- * the first row's parser may have set any of their fields.
+ * Records where the block sets the option `first`, and the options in the
+ * following rows with the same name, since the first row's parser may have set
+ * any of their fields.
  */
 static void
 note_rows(struct scope *scope, const struct option_def *first,

@@ -20,15 +20,18 @@ enum option_flag {
  * option_effect.h.
  */
 enum option_effect {
-	/* The option is read whenever it is needed, so nothing is done. */
+	/* The option is read each time it is used, so a reload need not act. */
 	TAKES_EFFECT = 0,
 	/* The session is reset. */
 	RESETS_SESSION = 1 << 0,
-	/* The session is reset if our OPEN would differ. */
+	/* The session is reset if the change alters the OPEN that we send. */
 	IN_OPEN = 1 << 1,
 	/* Neighbors that differ in the option get different update groups. */
 	KEYS_GROUP = 1 << 2,
-	/* This implies KEYS_GROUP, and every route is sent again. */
+	/*
+	 * The option changes how routes are encoded, so every route is sent
+	 * again. This implies KEYS_GROUP.
+	 */
 	CHANGES_ENCODING = 1 << 3,
 };
 
@@ -47,7 +50,10 @@ struct option_def {
 	uint32_t max;
 	/* A choice stores the index of one of these words. NULL ends them. */
 	const char *const *words;
-	/* This is the default of a text, which then cannot be empty. */
+	/*
+	 * This is the default of a text option. An option that has one cannot
+	 * be set to the empty string.
+	 */
 	const char *default_text;
 	/*
 	 * With RESETS_SESSION, this function decides whether a change resets
@@ -55,9 +61,12 @@ struct option_def {
 	 */
 	bool (*resets_if)(const struct neighbor_conf *old,
 	    const struct neighbor_conf *);
-	/* The reason for a reset names this; NULL means the option's name. */
+	/*
+	 * When a change resets the session, the reason calls the option by this
+	 * name. NULL means `name`.
+	 */
 	const char *reset_name;
-	/* The effects are enum option_effect bits. */
+	/* These enum option_effect bits say what a reload does on a change. */
 	uint8_t effects;
 	/* The flags are enum option_flag bits. */
 	uint8_t flags;
@@ -87,7 +96,7 @@ struct syntax {
 
 	/*
 	 * A syntax has this parser instead of `read` if it needs more than the
-	 * layer, such as the names of RIBs.
+	 * block's own options, such as the names of RIBs.
 	 */
 	bool (*read_in)(struct parse_state *, const struct option_def *,
 	    struct scope *, struct src_pos);

@@ -12,7 +12,7 @@
 struct option_use {
 	const struct option_def *option;
 	struct src_pos pos;
-	/* The value is from option_value(). */
+	/* This is what the block sets the option to, from option_value(). */
 	uint32_t value;
 	/*
 	 * This says why the option has no effect on some neighbor, or is NULL.
@@ -63,11 +63,11 @@ struct parse_state {
 	/* This has the position of each rule in config->rules. */
 	VEC(struct src_pos) rule_positions;
 	/*
-	 * The entries are in the order of config->ribs. A value is true once
-	 * the RIB is defined, and false while it has only been used.
+	 * These are the RIBs' names, in the order of config->ribs. A value is
+	 * true once the RIB is defined, and false while it has only been used.
 	 */
 	struct dict rib_names;
-	/* Each entry's value is the file's index in config->dumps. */
+	/* This maps an MRT file's name to its index in config->dumps. */
 	struct dict dump_files;
 
 	/* This many blocks are open. */
@@ -76,8 +76,9 @@ struct parse_state {
 	unsigned int cannot_run_count;
 
 	/*
-	 * The entries are in the order of config->sets. A value is true once
-	 * the set is defined, and false while it has only been used.
+	 * These are the sets' names, each after a digit for its kind, in the
+	 * order of config->sets. A value is true once the set is defined, and
+	 * false while it has only been used.
 	 */
 	struct dict set_names;
 	/*

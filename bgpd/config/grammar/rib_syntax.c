@@ -75,7 +75,7 @@ read_loc_rib(struct parser *parser, struct layer *top)
 	return read_choice(parser, syntax_no_yes, &value->fib_update);
 }
 
-/* Reads what follows the name in the definition of any other RIB. */
+/* Reads what follows `rde rib NAME`, for a RIB other than the Loc-RIB. */
 static bool
 read_use(struct parser *parser, struct rib_conf *rib)
 {

@@ -126,7 +126,7 @@ read_head(struct parser *parser, struct rule_statement *w)
 
 /*
  * Reads one match or a list of alternatives. A list of prefixes is put first,
- * so that it varies fastest in expand_lists().
+ * so that expand_lists() makes consecutive rules of its items.
  */
 static bool
 read_match(struct parse_state *ps, struct rule_statement *w)
@@ -162,7 +162,10 @@ read_rule_statement(struct parse_state *ps, struct rule_statement *w)
 			return action_read(ps, &w->actions);
 		if (!parser_at(parser, TOKEN_WORD) &&
 		    !parser_at(parser, TOKEN_OPEN)) {
-			/* Published filters have a stray comma here. */
+			/*
+			 * Some published example filters end a rule with a
+			 * stray comma.
+			 */
 			accept_token(parser, TOKEN_COMMA);
 			return true;
 		}
@@ -197,8 +200,9 @@ rank(const struct match_list *list)
 }
 
 /*
- * Merges a bare `inet`, `inet6` or `prefixlen` into the list with the highest
- * rank(). read_match() has put all the prefix matches first.
+ * Applies each bare `inet`, `inet6` or `prefixlen` to the rule's list of
+ * prefixes, or else to the match with the highest rank(), and removes it.
+ * read_match() has put all the prefix matches first.
  */
 static bool
 merge_prefix_matches(struct parser *parser, struct rule_statement *w)

@@ -112,7 +112,10 @@ read_statement(struct parse_state *ps, void *block)
 		{ "label", read_mpls_label },
 		{ "fib-update", read_fib_update },
 		{ "network", read_network },
-		/* An `rdomain` block gives its name and its VRF with these. */
+		/*
+		 * An `rdomain` block gives its name by `descr`, and its VRF by
+		 * `depend on`.
+		 */
 		{ "descr", read_name },
 		{ "depend on", read_interface },
 	};

@@ -467,7 +467,8 @@ lexer_quote(struct buf *out, const char *text)
 		put8(out, *text);
 		/*
 		 * A backslash would escape a following blank or the closing
-		 * quote, so a continued line is put between them.
+		 * quote. So a backslash and a newline, which the lexer skips,
+		 * are put between them.
 		 */
 		if (*text == '\\' &&
 		    (text[1] == '\0' || can_be_escaped(text[1], END)))

@@ -21,8 +21,8 @@ enum token {
 };
 
 /*
- * A YAML boolean is translated to one byte with one of these values, at the end
- * of its statement.
+ * When YAML is translated to bgpd.conf syntax, a boolean becomes one byte with
+ * one of these values, at the end of its statement.
  */
 enum yaml_bool { YAML_BOOL_NONE, YAML_BOOL_TRUE, YAML_BOOL_FALSE };
 
@@ -45,7 +45,8 @@ struct open_file {
 	struct cursor rest;
 	struct src_pos pos;
 	/*
-	 * For a YAML file, `rest` is in this translation. Otherwise it is NULL.
+	 * This is a YAML file's text in bgpd.conf syntax, which `rest` points
+	 * into. It is NULL for any other file.
 	 */
 	struct translation *yaml;
 	/* This counts the lines of the translation that have been begun. */
@@ -54,7 +55,10 @@ struct open_file {
 
 struct macro {
 	char *text;
-	/* This file defined the macro; NULL means the command line. */
+	/*
+	 * This is the file that defined the macro, or NULL for the command
+	 * line.
+	 */
 	const struct source *origin;
 	/* A macro that -D defined cannot be changed by a file. */
 	bool from_command_line;
@@ -75,11 +79,15 @@ struct lexer {
 	enum token token;
 	/* The token's text ends with a NUL. */
 	struct buf text;
-	/* Errors are reported at this position; see `token_pos`. */
+	/*
+	 * Errors are reported at this position. It is `token_pos`, except that
+	 * in YAML it stays one word behind.
+	 */
 	struct src_pos pos;
 	/*
-	 * This file has the token's text, which may be in a macro. NULL means
-	 * the command line.
+	 * This is the file in which the token's text is written; for a token
+	 * from a macro, the file that defines the macro. NULL means the command
+	 * line.
 	 */
 	const struct source *origin;
 	/* This many braces were open before the token. */
@@ -108,7 +116,7 @@ struct lexer {
 	 */
 	struct open_file files[LIMIT_NESTING];
 	struct cursor expansions[LIMIT_NESTING];
-	/* This file defined the macro that was expanded last. */
+	/* This is the file that defined the most recently expanded macro. */
 	const struct source *macro_origin;
 	int file_depth;
 	int macro_depth;

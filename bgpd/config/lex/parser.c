@@ -57,7 +57,10 @@ compared_len(const struct parser *parser, const char *keyword)
 	return len;
 }
 
-/* Returns the tried keyword that the token is likely a typo of, or NULL. */
+/*
+ * Of the keywords that the parser has tried on the current token, returns the
+ * one that the token is likely a typo of, or NULL.
+ */
 static const char *
 nearest_keyword(const struct parser *parser)
 {
@@ -234,7 +237,10 @@ accept_choice(struct parser *parser, const char *const *words, uint32_t *index)
 const void *
 accept_row(struct parser *parser, const void *table, size_t count, size_t size)
 {
-	/* `begun` is a name that starts with the words accepted so far. */
+	/*
+	 * `begun` is the name of a row that starts with the words accepted so
+	 * far, and has more words.
+	 */
 	const char *begun = "";
 	const void *found = NULL;
 

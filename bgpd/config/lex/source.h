@@ -13,7 +13,9 @@
 
 /* A source is one file. */
 struct source {
-	/* This file has the `include` statement; NULL for the main file. */
+	/*
+	 * This is the file that includes this one, or NULL for the main file.
+	 */
 	const struct source *includer;
 	char *path;
 	/* This is the offset of the path in sources.names. */

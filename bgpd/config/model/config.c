@@ -11,7 +11,8 @@
 #define TO_RDE	   (1U << FOR_RDE)
 
 /*
- * A message has this id for the globals, and otherwise 1 + an index in parts[].
+ * A message that carries struct global_conf has this id. One that carries part
+ * of an array has 1 + the array's index in parts[].
  */
 #define GLOBALS_ID 0
 

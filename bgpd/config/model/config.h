@@ -76,7 +76,10 @@ enum export_mode { EXPORT_ALL, EXPORT_SELF, EXPORT_DEFAULT_ROUTE, EXPORT_NONE };
 enum as_override { AS_OVERRIDE_NO, AS_OVERRIDE_IN, AS_OVERRIDE_OUT };
 
 NO_PADDING_BEGIN
-/* The key identifies a neighbor, and so finds the same one after a reload. */
+/*
+ * This key identifies a neighbor, and matches it with its old settings after a
+ * reload.
+ */
 struct neighbor_key {
 	/* The prefix is a host address, or is shorter for a template. */
 	struct prefix prefix;
@@ -173,8 +176,9 @@ struct neighbor_conf {
 	 */
 	uint32_t keys;
 	/*
-	 * The parent numbers the `tcp md5sig` key, so that a child sees that
-	 * the key has changed without knowing it. 0 means no key.
+	 * The parent gives each new `tcp md5sig` key a serial number, so that a
+	 * child sees that the key has changed without knowing the key. 0 means
+	 * no key.
 	 */
 	uint32_t md5_serial;
 	/*
@@ -270,14 +274,14 @@ struct neighbor_conf {
 	uint32_t graceful_shutdown;
 	/*
 	 * `honor graceful-shutdown` gives a local preference of 0 to received
-	 * routes that have that community.
+	 * routes that have the GRACEFUL_SHUTDOWN community.
 	 */
 	uint32_t honor_graceful_shutdown;
 	/* `route-reflector` makes the neighbor our client (RFC 4456). */
 	uint32_t reflector_client;
 	/*
-	 * This is the argument of `route-reflector`, in host order, or 0. The
-	 * cluster id in use is global_conf.cluster_id.
+	 * This is the cluster id that follows `route-reflector`, in host order,
+	 * or 0. The one in use is global_conf.cluster_id.
 	 */
 	uint32_t cluster_id;
 	/* `damping` is all zero if it is off. */
@@ -354,7 +358,10 @@ struct vpn_conf {
 	struct slice exports;
 	/* `fib-update` installs the imported routes in the VRF. */
 	uint32_t fib_update;
-	/* The block itself says `fib-update yes`; see config_updates_fib(). */
+	/*
+	 * The `vpn` block itself says `fib-update yes`, which wins over a
+	 * global `fib-update no`.
+	 */
 	uint32_t overrides_global;
 
 	/* `label` is the MPLS label. If it is 0, the parent picks one. */
@@ -431,9 +438,12 @@ struct rib_conf {
 	uint32_t no_evaluate;
 	/* `rtable` is the kernel table for the RIB's routes; 0 means none. */
 	uint32_t rtable;
-	/* `fib-update` installs the routes in that table. */
+	/* `fib-update` installs the RIB's routes in `rtable`. */
 	uint32_t fib_update;
-	/* The RIB says `fib-update yes`, and the top level says no. */
+	/*
+	 * The `rde rib` statement says `fib-update yes`, which wins over the
+	 * top level's `fib-update no`.
+	 */
 	uint32_t overrides_global;
 };
 
@@ -523,7 +533,10 @@ struct global_conf {
 	uint32_t rtable;
 	/* `nexthop qualify via bgp` lets a BGP route resolve a next hop. */
 	uint32_t qualify_via_bgp;
-	/* `nexthop qualify via default` lets a default route resolve one. */
+	/*
+	 * `nexthop qualify via default` lets a default route resolve a next
+	 * hop.
+	 */
 	uint32_t qualify_via_default;
 	/* `rde decision-order` is an enum decision_order. */
 	uint32_t decision_order;
@@ -542,9 +555,15 @@ struct global_conf {
 	 * End-of-RIB after our restart, in seconds (RFC 4724).
 	 */
 	uint32_t selection_deferral;
-	/* The parent sets this enum start_kind; no option does. */
+	/*
+	 * This enum start_kind tells a child what ran before it. The parent
+	 * sets it; no option does.
+	 */
 	uint32_t start;
-	/* `diagnostic attribute-code` is that attribute's type code. */
+	/*
+	 * `diagnostic attribute-code` is the type code of the diagnostic path
+	 * attribute.
+	 */
 	uint32_t diagnostic_code;
 	/* `metrics listen on` has port 0 if no metrics are served. */
 	struct listen_conf metrics;
@@ -584,12 +603,12 @@ struct config {
 	VEC(struct socket_conf) sockets;
 	/* The neighbors are in the order of the file. */
 	VEC(struct neighbor_conf) neighbors;
-	/* These indexes into `neighbors` are sorted by the neighbors' keys. */
+	/* These indexes into `neighbors` are sorted by struct neighbor_key. */
 	VEC(uint32_t) neighbors_by_key;
 	VEC(struct network_conf) networks;
 	/*
-	 * This holds the key of each `flowspec` statement, without the zeros
-	 * that pad it. Use config_flow_key().
+	 * This holds the NLRI of each `flowspec` statement as a RIB key,
+	 * without the zeros that pad it. Use config_flow_key().
 	 */
 	VEC(uint8_t) flows;
 	VEC(struct vpn_conf) vpns;
@@ -620,7 +639,7 @@ struct config {
 	/* This holds the paths of all the files, each ended by a NUL. */
 	VEC(char) file_names;
 
-	/* No child is sent the remaining parts. */
+	/* The fields below stay in the parent, and are sent to no child. */
 
 	/* The keys are in the memory of common/secret.h. */
 	VEC(struct keys) keys;

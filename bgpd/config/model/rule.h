@@ -11,7 +11,10 @@
 /* This is the name of a route label or of a pf table, with its number. */
 struct named_tag {
 	char name[LABEL_SIZE];
-	/* The system numbers a route label, and the parent a pf table. */
+	/*
+	 * The operating system assigns a route label's number, and the parent
+	 * assigns a pf table's.
+	 */
 	uint32_t number;
 };
 

@@ -19,7 +19,10 @@ struct canonical_ops {
 	void (*member)(void *, const char *value);
 	/* This ends the innermost block or set. */
 	void (*close)(void *);
-	/* This separates the globals, sets, networks, neighbors and rules. */
+	/*
+	 * This is called between the sections of the output: the globals, sets,
+	 * networks, neighbors and rules.
+	 */
 	void (*section)(void *);
 };
 

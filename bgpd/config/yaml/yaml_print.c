@@ -26,15 +26,17 @@ enum collection { NO_COLLECTION, LIST, MAPPING };
 /* A level is the top-level mapping, or the inside of a block or of a set. */
 struct level {
 	enum collection kind;
-	/* `keys` holds the keys that this level has printed. */
+	/* These are the YAML keys that have been printed in this mapping. */
 	struct dict keys;
-	/* `names` holds the names of the blocks under the current key. */
+	/* These are the names of the blocks printed so far under `key`. */
 	struct dict names;
 	/* `key` is the key whose value is being printed, or is empty. */
 	char key[YAML_KEY_SIZE];
-	/* `value` is the collection that is open as the value of `key`. */
+	/*
+	 * This says whether a list or a mapping is open as the value of `key`.
+	 */
 	enum collection value;
-	/* `in_more` is true once the level's "more-KEY" list has begun. */
+	/* A key has come up again, so further keys go in a "more-KEY" list. */
 	bool in_more;
 };
 
@@ -49,7 +51,8 @@ struct printer {
 	struct level levels[LIMIT_NESTING], *level;
 	/*
 	 * While `is_holding` is true, `held` is the first value of the current
-	 * key. The next statement decides whether that value begins a list.
+	 * key, not yet printed. It begins a list if the next statement has the
+	 * same key, and otherwise stands alone.
 	 */
 	struct scalar held;
 	bool is_holding;
@@ -255,7 +258,10 @@ end_key(struct printer *p)
 	dict_free(&l->names);
 }
 
-/* Completes the level's current key and its "more-KEY" list, if it has them. */
+/*
+ * Ends the value of the current YAML key, and then any open "more-KEY" list,
+ * which holds the keys from the first repeated one on.
+ */
 static void
 end_keys(struct printer *p)
 {
@@ -278,7 +284,10 @@ print_gap(struct printer *p)
 	p->gap_due = false;
 }
 
-/* Prints a key and returns true, unless that key is already the current one. */
+/*
+ * Prints a YAML key and returns true. Returns false, and prints nothing, if
+ * that key's value is still being printed.
+ */
 static bool
 begin_key(struct printer *p, const char *keyword, const char *suffix)
 {
@@ -314,7 +323,10 @@ begin_value(struct printer *p, enum collection kind)
 	p->level->value = kind;
 }
 
-/* Prints `current` under a key whose value is a list even for one item. */
+/*
+ * Prints the statement's value, `p->current`, under `key`. The key gets a list
+ * even if it has only one value.
+ */
 static void
 print_listed(struct printer *p, const char *key)
 {
@@ -323,7 +335,10 @@ print_listed(struct printer *p, const char *key)
 	emit_scalar(p, &p->current);
 }
 
-/* Prints `current` under a key that gets a list only for a second value. */
+/*
+ * Prints the statement's value, `p->current`, under `key`. The key gets a list
+ * only if the next statement has the same key.
+ */
 static void
 print_keyed(struct printer *p, const char *key)
 {
@@ -381,7 +396,9 @@ print_open(void *arg, const char *keyword, const char *value)
 		end_key(p);
 		begin_key(p, keyword, "");
 	} else {
-		/* A group can come twice, and two caches can share an address.
+		/*
+		 * A name can repeat, which a YAML mapping forbids: a group can
+		 * come twice, and two RPKI caches can share an address.
 		 */
 		if (dict_find(&p->level->names, value) != NULL)
 			end_key(p);

@@ -364,7 +364,8 @@ read_macros(struct translator *tr, const struct node *n)
 
 /*
  * Turns a plural key such as "neighbors" into its keyword, and returns whether
- * it did. A mapping under an unknown plural is taken for blocks.
+ * it did. If the singular has no shape of its own and the value is a mapping
+ * that is not empty, the key gets SHAPE_BLOCK.
  */
 static bool
 make_singular(struct key_path *keys, const struct node *value)

@@ -36,8 +36,8 @@ static const char *const first_value_keys[] = { "name", "address", "path",
 	"limit", "value", "prefix", NULL };
 
 /*
- * This is the order in which bgpd.conf needs the words. "" stands for every key
- * that is not listed.
+ * The keys of a YAML mapping are translated in this order, which is the one
+ * that bgpd.conf needs. "" stands for every key that is not listed.
  */
 static const char *const order[] = { "macros", "include", "includes",
 	"no local-address", "action", "allow", "deny", "match", "quick", "rib",

@@ -11,25 +11,36 @@
 
 /*
  * A key with this prefix, such as "more-groups", holds an ordered list of
- * further mappings. It allows a key to come up again.
+ * further mappings. They can repeat a key, which one YAML mapping cannot.
  */
 #define YAML_MORE "more-"
 
-/* The shape of a key says how its value is translated. */
+/*
+ * The shape of a YAML key says how its value is translated to bgpd.conf syntax.
+ */
 enum shape {
 	/* The value is words in bgpd.conf syntax. */
 	SHAPE_WORDS,
 	/* The value is one string, which is taken as it stands. */
 	SHAPE_TEXT,
-	/* The value is one string or a boolean, as for `down`. */
+	/* The value is a boolean, or a string such as the reason for `down`. */
 	SHAPE_REASON,
-	/* The keys of a mapping are all arguments of one statement. */
+	/*
+	 * A mapping's keys are all arguments of one statement, as for `listen
+	 * on`.
+	 */
 	SHAPE_PHRASE,
-	/* The value is blocks, each with a head of words and a body. */
+	/*
+	 * The value holds blocks such as `neighbor`, each named by words in
+	 * bgpd.conf syntax.
+	 */
 	SHAPE_BLOCK,
-	/* The value is blocks, each with one string as its head. */
+	/* The value holds `group` blocks, each named by one string. */
 	SHAPE_GROUP,
-	/* The value is sets, each with members and perhaps a name. */
+	/*
+	 * The value holds sets such as `prefix-set`, each with members and
+	 * perhaps a name.
+	 */
 	SHAPE_SET,
 	/* The value becomes a list of actions in braces. */
 	SHAPE_ACTIONS,
@@ -46,8 +57,8 @@ enum shape {
 enum shape yaml_schema_shape(const char *keyword);
 
 /*
- * Returns the bgpd.conf spelling of a keyword that the table of shapes lists,
- * and any other keyword unchanged.
+ * Returns the bgpd.conf spelling of a keyword that shapes[] in yaml_schema.c
+ * lists, and any other keyword unchanged.
  */
 const char *yaml_schema_keyword(const char *keyword);
 

@@ -124,8 +124,8 @@ copy_words(struct translator *tr, const char *text, bool lines)
 }
 
 /*
- * Appends checked text. Wrong text is replaced by "?", so that the parser does
- * not take the value for one that was left out.
+ * Appends text in bgpd.conf syntax. Text that copy_words() refuses is reported
+ * and replaced by "?", so that the parser does not also report a missing value.
  */
 static void
 write_checked(struct translator *tr, const char *text, bool lines)
@@ -153,7 +153,7 @@ yaml_to_conf_lines(struct translator *tr, const struct node *n)
 {
 	const char *text = yaml_tree_text(&tr->tree, n);
 
-	/* A block of lines starts below its "|". */
+	/* The text of a YAML block scalar starts on the line below its "|". */
 	yaml_to_conf_at_line(tr, n->line + (strchr(text, '\n') != NULL));
 	write_checked(tr, text, true);
 	yaml_to_conf_end_statement(tr);

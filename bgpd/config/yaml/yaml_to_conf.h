@@ -17,8 +17,9 @@ struct translator {
 };
 
 /*
- * Says that the next words come from this line of the YAML file. Within a
- * statement, the translation gets a continued line.
+ * Notes, for error messages, that the next words come from this line of the
+ * YAML file. If the line changes within a statement, the output continues on a
+ * new line after a backslash.
  */
 void yaml_to_conf_at_line(struct translator *, uint32_t line);
 

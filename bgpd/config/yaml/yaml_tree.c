@@ -7,7 +7,10 @@
 #include "bgpd/config/yaml/yaml_schema.h"
 #include "bgpd/config/yaml/yaml_tree.h"
 
-/* A node counts as this many bytes, plus its text, when aliases are limited. */
+/*
+ * A node counts as this many bytes, plus its text, towards
+ * LIMIT_YAML_ALIAS_BYTES.
+ */
 #define NODE_COST 8
 /* yaml_tree_encode_char() appends at most this many bytes. */
 #define WIDEST 16

@@ -64,7 +64,10 @@ struct pair {
 	 */
 	uint32_t rank;
 	uint32_t position;
-	/* This mapping had the pair, before any merging with `<<`. */
+	/*
+	 * This is the mapping in which the pair is written, before any `<<`
+	 * merges it into another.
+	 */
 	const struct node *map;
 };
 
