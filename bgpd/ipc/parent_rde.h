@@ -42,8 +42,9 @@ enum {
 	/*
 	 * The parent sends this to an RDE that replaces a dead one, before the
 	 * first MSG_CONFIG. The descriptor is the file in which a dead RDE kept
-	 * its prefixes, so that the new RDE can withdraw those that are gone.
-	 * The body is the file's size, as a uint64_t.
+	 * the prefixes that it had advertised to neighbors, so that the new RDE
+	 * can withdraw those that are gone. The body is the file's size, as a
+	 * uint64_t.
 	 */
 	MSG_CRASH_FILE,
 

@@ -238,9 +238,9 @@ prepare_process(void)
 }
 
 /*
- * A daemon changes its directory to "/". This makes relative paths go on
- * referring to the directory in which it was started. Returns the absolute path
- * of the configuration file.
+ * Makes the relative paths of sockets and MRT files go on referring to the
+ * directory in which bgpd was started, although a daemon changes its directory
+ * to "/". Returns the absolute path of the configuration file.
  */
 static const char *
 fix_relative_paths(const char *file)

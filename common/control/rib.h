@@ -1,6 +1,6 @@
 /*
  * The records in which the route decision engine (RDE) tells bgpctl of its
- * paths, its memory and its sets.
+ * paths, its memory, and its sets of prefixes, AS numbers and ROAs.
  */
 #pragma once
 

@@ -31,7 +31,11 @@ decode_as_path(struct decoder *d, const struct attribute *a)
 		aspath_widen(wide, a->value);
 		*path = buf_span(wide);
 	}
-	/* bgpd is in no confederation, so RFC 5065 section 5 applies. */
+	/*
+	 * bgpd is in no confederation, so a path with a confederation segment
+	 * is malformed if it comes from one of our own neighbors (RFC 5065
+	 * section 5).
+	 */
 	if (!d->bare && !d->opts->third_party &&
 	    (aspath_has_segment(*path, AS_CONFED_SEQUENCE) ||
 		aspath_has_segment(*path, AS_CONFED_SET)))

@@ -17,7 +17,8 @@ extern const struct syntax syntax_dump_updates;
 
 /*
  * Adds the `dump` statements of the top level, or of a neighbor and its group,
- * to config.dump_uses. `owner` is as in struct dump_use.
+ * to config.dump_uses. `owner` is 1 + the neighbor's index, or 0 for the top
+ * level.
  */
 void dump_use_finish(struct config *, const struct scope *, uint32_t owner);
 

@@ -17,7 +17,10 @@
 
 void fib_nexthop_init(void);
 
-/* Sets the protocol number of new FIB next hops. Existing ones keep theirs. */
+/*
+ * Sets the kernel protocol number (`fib-protocol`) that marks new FIB next hops
+ * as ours. Existing ones keep theirs.
+ */
 void fib_nexthop_set_protocol(uint8_t);
 
 /* Returns the id of an existing FIB next hop, or 0. It takes no reference. */

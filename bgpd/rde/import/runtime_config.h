@@ -52,7 +52,7 @@ struct runtime_config {
 	struct rib_view *ribs;
 
 	/*
-	 * This is the time at which the configuration came, in clock_seconds().
+	 * The RDE applied the configuration at this time, in clock_seconds().
 	 */
 	uint32_t since;
 

@@ -1,12 +1,12 @@
 /*
- * A dry run applies a second runtime configuration to the stored routes. It
- * uses the same policy code as a reload, but counts the differences instead of
- * acting on them.
+ * A dry run applies a new configuration to the stored routes, beside the one in
+ * force. It uses the same policy code as a reload, but counts the differences
+ * instead of acting on them.
  *
  * It has three stages, each done in time slices. It builds the new
- * configuration's networks, then compares the accepted routes, and then
+ * configuration's `network` routes, then compares the accepted routes, and then
  * compares the routes that would be sent. The last stage runs once for each set
- * of peers that share an update group key now and would still share one
+ * of peers that share an update group now and would still share one
  * afterwards.
  */
 #include "common/control/reload.h"

@@ -13,7 +13,10 @@
 #include "common/log.h"
 #include "bgpd/os/bsd/rtable.h"
 
-/* Replies to other programs may come before ours. */
+/*
+ * At most this many messages are read from the routing socket to find the reply
+ * to our request. Replies to other programs may come before it.
+ */
 #define REPLIES_MAX 64
 
 const struct rtsock_layout *const rtable_layout = &rtsock_openbsd;
