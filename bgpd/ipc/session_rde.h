@@ -370,7 +370,7 @@ struct rpki_record {
 	uint8_t is_aspa;
 	union {
 		uint8_t max_len; /* of a ROA */
-		uint8_t af;	 /* of an ASPA; AF_UNSPEC for both */
+		uint8_t af;	 /* of an ASPA; AF_UNSPEC for any */
 	};
 	uint32_t as; /* a ROA's origin, or an ASPA's provider */
 };

@@ -204,7 +204,10 @@ nlri_max(const struct family *f)
 	return f->key_size + f->payload_size + (f->id == FAMILY_VPLS ? 2 : 0);
 }
 
-/* Returns true if the family's payload is a stack of MPLS labels (RFC 8277). */
+/*
+ * Returns true if the family's NLRI has a stack of MPLS labels before the
+ * prefix (RFC 8277).
+ */
 static inline bool
 family_is_labeled(const struct family *f)
 {

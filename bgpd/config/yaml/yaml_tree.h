@@ -45,7 +45,8 @@ struct yaml_tree {
 	struct sources *sources;
 	const struct source *file;
 	/*
-	 * The nodes start with the root of the file's first document, if any.
+	 * Node 0 is the root of the file's first document. An empty file has no
+	 * nodes.
 	 */
 	VEC(struct node) nodes;
 	/* This holds the text of each scalar, ended by a NUL. */

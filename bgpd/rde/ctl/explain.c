@@ -337,7 +337,7 @@ select_entry(struct explain_state *s, struct rib_table *t, uint32_t id)
 }
 
 /*
- * Returns true if the entry has a path, and bgpctl shows its key as `wanted`.
+ * Returns true if the entry has a path, and bgpctl prints its NLRI as `wanted`.
  */
 static bool
 is_shown_as(const struct rib_table *t, uint32_t id, const char *wanted)

@@ -503,8 +503,9 @@ send_batch(struct slice_state *s)
 }
 
 /*
- * Adds a prefix to the ADD-PATH batch. The batch is packed and emptied first if
- * it is full, or if its `from`, `to` or `resend` differs.
+ * Adds a prefix whose advertised paths go from the set `from` to the set `to`
+ * to the ADD-PATH batch. A batch that is full, or is for another change, is
+ * first put into the pending UPDATEs.
  */
 static void
 add_to_batch(struct slice_state *s, uint32_t id, uint32_t from, uint32_t to,
@@ -540,8 +541,9 @@ note_advertised(struct slice_state *s, uint32_t id)
 }
 
 /*
- * Runs the outbound policy for one prefix, and packs whatever has changed. The
- * prefix is left for later if MRAI delays it or the policy has no result yet.
+ * Runs the outbound policy for one prefix, and puts any change into the pending
+ * UPDATEs. The prefix is left for later if MRAI delays it or a next hop is not
+ * yet resolved.
  */
 static void
 export_entry(struct slice_state *s, uint32_t id)

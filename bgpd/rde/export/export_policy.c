@@ -280,8 +280,9 @@ struct addpath_set_builder {
 	const struct rib_entry *entry;
 
 	/*
-	 * This counts the paths tried so far. It picks which of the export
-	 * cache's filter caches the next path uses.
+	 * The outbound filters have run on this many paths of the prefix. The
+	 * Nth path of every prefix uses the Nth cache of filter results, so
+	 * that the paths of one prefix do not evict each other's results.
 	 */
 	size_t tried;
 };

@@ -9,7 +9,10 @@
 
 #define REQUEST_WAIT_MS 5000
 
-/* This leaves room for the request of another version of bgpctl. */
+/*
+ * A request may have this many bytes, which is more than ours need. A bgpctl of
+ * another version can then be told that the versions differ.
+ */
 #define REQUEST_MAX 4096
 
 /* A pending client is a control connection whose request has not come yet. */
