@@ -1,5 +1,6 @@
 """The promises on which the other tests rest, and the demo."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -50,9 +51,9 @@ def test_a_sanitizer_report_is_a_failure(lab):
 
 
 def test_the_demo_fails_over():
-    output = subprocess.check_output([sys.executable, "-m", "tools.demo"],
-                                     cwd=HERE,
-                                     text=True)
+    output = subprocess.check_output(
+        [sys.executable, "-m", "tools.demo"], text=True,
+        env=os.environ | {"PYTHONPATH": str(HERE)})
     before, after = output.split("is pulled out")
     assert "bgpd/" in before
     assert "in 1 hop." in before and "in 2 hops." in after
