@@ -70,19 +70,26 @@ bitmap_free(struct bitmap *m)
 }
 
 void
-bitmap_fill(struct bitmap *m, uint32_t end)
+bitmap_fill_range(struct bitmap *m, uint32_t first, uint32_t end)
 {
-	if (end <= 1)
+	first = MAX(first, 1);
+	if (end <= first)
 		return;
 	bitmap_grow(m, end);
-	for (uint32_t i = 0; i <= end / 64; i++) {
+	for (uint32_t i = first / 64; i <= end / 64; i++) {
 		uint64_t bits = i < end / 64 ? ~0ULL : (1ULL << end % 64) - 1;
 
-		if (i == 0)
-			bits &= ~1ULL;
+		if (i == first / 64)
+			bits &= ~0ULL << first % 64;
 		m->count += __builtin_popcountll(bits & ~m->words[i]);
 		m->words[i] |= bits;
 	}
+}
+
+void
+bitmap_fill(struct bitmap *m, uint32_t end)
+{
+	bitmap_fill_range(m, 1, end);
 }
 
 uint32_t

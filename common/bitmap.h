@@ -29,6 +29,9 @@ void bitmap_add_difference(struct bitmap *to, const struct bitmap *,
 
 void bitmap_free(struct bitmap *);
 
+/* Marks every id but 0 from `first` up to, but not including, `end`. */
+void bitmap_fill_range(struct bitmap *, uint32_t first, uint32_t end);
+
 /* Marks every id from 1 up to, but not including, `end`. */
 void bitmap_fill(struct bitmap *, uint32_t end);
 

@@ -157,6 +157,7 @@ nexthop_release(uint32_t id)
 		if (nh->table->last == id)
 			nh->table->last = 0;
 	}
+	page_set_clear(&nh->pages);
 	slab_free(&nexthops, id);
 }
 

@@ -12,6 +12,7 @@
 #include "common/hash_index.h"
 #include "common/slab.h"
 #include "bgpd/ipc/parent_rde.h"
+#include "bgpd/rde/attr/page_set.h"
 
 /*
  * A next hop's reachability is unknown before the parent has been asked to
@@ -64,6 +65,12 @@ struct nexthop {
 	uint64_t invalid_until;
 
 	struct nexthop_table *table; /* NULL in a group */
+
+	/*
+	 * These pages, of any family's table, have the entries that were
+	 * decided with a path over this next hop since its state last changed.
+	 */
+	struct page_set pages;
 
 	/*
 	 * If the next hop is in the subnet of one interface but is reached over

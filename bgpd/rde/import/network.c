@@ -147,7 +147,7 @@ announce_key(struct rib_table *t, const uint8_t *key, uint16_t source,
 		rib_refresh_path(t, p);
 	} else {
 		id = rib_find_or_add(t, key);
-		p = path_at(rib_put_path(t, entry_at(t, id), p, attrset));
+		p = path_at(rib_put_path(t, id, p, attrset));
 		rib_accept_path(p, attrset);
 		rib_decide(t, id);
 	}

@@ -118,7 +118,7 @@ rib_view_entry(struct rib_view_cache *cache, struct rib_view *rib,
 	fill_entry(cache, rib, t, id);
 	cache->entry->best = rib->no_evaluate ?
 	    0 :
-	    decide(cache->entry, &rib->runtime->config->global, &waiting);
+	    decide(cache->entry, id, &rib->runtime->config->global, &waiting);
 	if (!waiting)
 		return cache->entry;
 	walk_postpone(t, id);
@@ -134,5 +134,7 @@ rib_view_best_of(struct rib_view_cache *cache, const struct path *candidates,
 
 	for (size_t i = 0; i < count; i++)
 		link = append(link, candidates[i]);
-	return decide(cache->entry, &rde.config->global, &waiting);
+	/* The candidates' own entries have been decided, and are on record. */
+	return decide(cache->entry, DEFAULT_ENTRY, &rde.config->global,
+	    &waiting);
 }

@@ -338,7 +338,7 @@ put_path(struct nlri_list *r, uint32_t id, uint32_t path, uint32_t received)
 	}
 	if (path != 0)
 		note_flap(r->peer, r->table, id, FLAP_CHANGE);
-	path = rib_put_path(r->table, e, path_at(path), received);
+	path = rib_put_path(r->table, id, path_at(path), received);
 	if (r->has_path_ids)
 		pathid_set(path, r->path_id);
 	filter_path(r->cache, r->table, e, path_at(path));

@@ -164,9 +164,8 @@ peer_fsm_down(struct peer *peer)
 	nexthop_release(peer->nexthop);
 	stale_purge(peer, ALL_FAMILIES);
 	crash_withdraw_resume();
-	for (size_t f = 0; f < FAMILY_COUNT; f++)
-		if (peer->af[f].paths > 0)
-			walk_table(WALK_PURGE, &peer->instance->tables[f]);
+	FAMILY_FOREACH(f, ALL_FAMILIES)
+		walk_peer(WALK_PURGE, peer, f);
 	if (peer->stats.received == 0)
 		peer_free_if_down(peer);
 }

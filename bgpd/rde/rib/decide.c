@@ -501,7 +501,7 @@ eliminate(struct candidates *list, bool record)
  * *waiting.
  */
 static bool
-reachable(const struct packed_attrset *set, bool *waiting)
+reachable(const struct packed_attrset *set, uint32_t id, bool *waiting)
 {
 	struct nexthop *nh;
 
@@ -510,6 +510,7 @@ reachable(const struct packed_attrset *set, bool *waiting)
 		return true;
 	nh = nexthop_at(set->nexthop);
 	nh->used_in_decision = true;
+	page_set_add(&nh->pages, id);
 	if (nh->reach < REACH_VALID) {
 		nexthop_track(set->nexthop);
 		*waiting = true;
@@ -522,8 +523,11 @@ reachable(const struct packed_attrset *set, bool *waiting)
  * decision.
  */
 static enum path_status
-eligibility(const struct rib_entry *e, const struct path *p, bool *waiting)
+eligibility(const struct rib_entry *e, uint32_t id, const struct path *p,
+    bool *waiting)
 {
+	const struct packed_attrset *set = attrset_at(p->accepted);
+
 	if (p->peer == PEER_AGGREGATE)
 		return PATH_ELIGIBLE;
 	if (peer_is_local(p->peer)) {
@@ -534,10 +538,13 @@ eligibility(const struct rib_entry *e, const struct path *p, bool *waiting)
 	}
 	if (peers[p->peer]->down)
 		return INELIGIBLE_SESSION_DOWN;
-	if (p->suppressed)
+	if (p->suppressed) {
+		/* A stale path must go with its next hop, even if damped. */
+		if (set->nexthop != 0)
+			page_set_add(&nexthop_at(set->nexthop)->pages, id);
 		return INELIGIBLE_DAMPED;
-	return reachable(attrset_at(p->accepted), waiting) ? PATH_ELIGIBLE :
-							     INELIGIBLE_NEXTHOP;
+	}
+	return reachable(set, id, waiting) ? PATH_ELIGIBLE : INELIGIBLE_NEXTHOP;
 }
 
 static void
@@ -548,7 +555,8 @@ add_candidate(struct candidates *list, struct path *p)
 }
 
 uint32_t
-decide(struct rib_entry *e, const struct global_conf *global, bool *waiting)
+decide(struct rib_entry *e, uint32_t id, const struct global_conf *global,
+    bool *waiting)
 {
 	static struct candidates remaining;
 	const struct path *best;
@@ -558,7 +566,8 @@ decide(struct rib_entry *e, const struct global_conf *global, bool *waiting)
 	conf = global;
 	PATH_FOREACH(p, e)
 		if (p->accepted != 0 &&
-		    (p->status = eligibility(e, p, waiting)) == PATH_ELIGIBLE)
+		    (p->status = eligibility(e, id, p, waiting)) ==
+			PATH_ELIGIBLE)
 			add_candidate(&remaining, p);
 	best = eliminate(&remaining, true);
 	return best != NULL ? best->accepted : 0;

@@ -87,9 +87,11 @@ path_status_is_valid(enum path_status s)
  * Runs the decision process on an entry, and sets the status of every accepted
  * path. Returns the best path's attribute set without a new reference, or 0 if
  * no path is eligible. Sets *waiting if the parent has yet to report whether
- * one of the next hops is reachable.
+ * one of the next hops is reachable. The next hops record the entry's `id`, so
+ * that the entry is decided again when one of them changes.
  */
-uint32_t decide(struct rib_entry *, const struct global_conf *, bool *waiting);
+uint32_t decide(struct rib_entry *, uint32_t id, const struct global_conf *,
+    bool *waiting);
 
 /*
  * This names the path that beat another, and the value that each of the two had

@@ -157,6 +157,8 @@ peer_free_if_down(struct peer *peer)
 	    ADDR_TEXT(&peer->session.remote));
 	channel_send(rde.sessions, MSG_SESSION_GONE, peer->id, NULL, 0);
 	peers[peer->id] = NULL;
+	for (size_t f = 0; f < FAMILY_COUNT; f++)
+		page_set_clear(&peer->af[f].pages);
 	free(peer);
 }
 

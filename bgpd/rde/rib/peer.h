@@ -20,6 +20,7 @@
 #include "common/loop.h"
 #include "common/wire/family.h"
 #include "bgpd/ipc/session_rde.h"
+#include "bgpd/rde/attr/page_set.h"
 #include "bgpd/rde/rib/advertised.h"
 
 struct instance;
@@ -91,6 +92,9 @@ struct peer_af_out {
  */
 struct peer_af {
 	uint32_t paths, stale; /* counts; `paths` includes the stale ones */
+
+	/* These pages of the family's table have all of the peer's paths. */
+	struct page_set pages;
 
 	/*
 	 * Stale paths expire at this clock_ms(). It is 0 while no timer runs.

@@ -159,10 +159,10 @@ rib_refresh_path(const struct rib_table *t, struct path *p)
 }
 
 uint32_t
-rib_put_path(const struct rib_table *t, struct rib_entry *e, struct path *p,
+rib_put_path(const struct rib_table *t, uint32_t entry, struct path *p,
     uint32_t received)
 {
-	uint32_t *link = link_to(&e->paths, p), id = *link;
+	uint32_t *link = link_to(&entry_at(t, entry)->paths, p), id = *link;
 
 	if (p != NULL) {
 		rib_refresh_path(t, p);
@@ -171,11 +171,14 @@ rib_put_path(const struct rib_table *t, struct rib_entry *e, struct path *p,
 		link = link_to(link, NULL);
 	} else {
 		struct peer *peer = peers[attrset_at(received)->source];
+		struct peer_af *af = &peer->af[t->family->id];
 
 		p = path_at(id = slab_alloc(&paths));
 		p->peer = peer->id;
-		p->epoch = peer->af[t->family->id].epoch;
-		peer->af[t->family->id].paths++;
+		p->epoch = af->epoch;
+		if (af->paths++ == 0)
+			page_set_clear(&af->pages);
+		page_set_add(&af->pages, entry);
 		peer->stats.received++;
 	}
 	p->since = clock_seconds();
@@ -252,7 +255,7 @@ rib_decide(struct rib_table *t, uint32_t id)
 {
 	struct rib_entry *e = entry_at(t, id);
 	bool waiting = false;
-	uint32_t best = decide(e, &rde.config->global, &waiting);
+	uint32_t best = decide(e, id, &rde.config->global, &waiting);
 
 	if (waiting) {
 		walk_postpone(t, id);

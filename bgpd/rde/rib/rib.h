@@ -123,7 +123,7 @@ uint32_t rib_find_or_add(struct rib_table *, const uint8_t *key);
  * path's id. It reuses the path `old` unless that is NULL. The path takes its
  * own reference. Call rib_decide() before anything else uses the table.
  */
-uint32_t rib_put_path(const struct rib_table *, struct rib_entry *,
+uint32_t rib_put_path(const struct rib_table *, uint32_t entry,
     struct path *old, uint32_t received);
 
 /*

@@ -37,8 +37,7 @@ purge(struct peer *peer, uint32_t family_bits, uint8_t kept_epochs)
 		struct peer_af *af = &peer->af[f->id];
 
 		if (af->stale > 0 && af->kept_epochs > kept_epochs)
-			walk_table(WALK_PURGE,
-			    instance_table(peer->instance, f));
+			walk_peer(WALK_PURGE, peer, f);
 		af->kept_epochs = MIN(af->kept_epochs, kept_epochs);
 	}
 }

@@ -190,6 +190,35 @@ walk_instance(enum walk_kind kind, struct instance *instance)
 		walk_table(kind, instance_table(instance, f));
 }
 
+static void
+walk_pages(enum walk_kind kind, struct rib_table *t, struct page_set *pages)
+{
+	page_set_mark_entries(pages, &t->walks[kind].due, t->entries.end);
+	task_wake(&task);
+}
+
+void
+walk_peer(enum walk_kind kind, struct peer *peer, const struct family *f)
+{
+	if (peer->af[f->id].paths > 0)
+		walk_pages(kind, instance_table(peer->instance, f),
+		    &peer->af[f->id].pages);
+}
+
+/*
+ * Has the entries decided again that depend on a next hop. Each decision
+ * records its page anew, so the pages that no longer have such a path are
+ * forgotten.
+ */
+static void
+walk_nexthop(struct nexthop *nh)
+{
+	FAMILY_FOREACH(f, ALL_FAMILIES)
+		walk_pages(WALK_DECIDE, instance_table(nh->table->instance, f),
+		    &nh->pages);
+	page_set_clear(&nh->pages);
+}
+
 void
 walk_postpone(struct rib_table *t, uint32_t id)
 {
@@ -218,7 +247,7 @@ walk_on_nexthop_state(struct imsg *msg, void *arg UNUSED)
 	if (changes & NEXTHOP_LOOKUP_DONE)
 		walk_resume_postponed();
 	if (changes & NEXTHOP_AFFECTS_DECISION)
-		walk_instance(WALK_DECIDE, nh->table->instance);
+		walk_nexthop(nh);
 	if (changes & NEXTHOP_AFFECTS_EXPORT)
 		walk_instance(WALK_VALIDATE, nh->table->instance);
 	return true;

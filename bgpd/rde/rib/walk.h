@@ -40,6 +40,9 @@ void walk_all(enum walk_kind);
 /* Schedules a walk over one table. */
 void walk_table(enum walk_kind, struct rib_table *);
 
+/* Schedules a walk over the pages of one table that have a peer's paths. */
+void walk_peer(enum walk_kind, struct peer *, const struct family *);
+
 /* Schedules a visit to one entry. */
 void walk_entry(enum walk_kind, struct rib_table *, uint32_t id);
 
