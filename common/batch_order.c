@@ -38,7 +38,7 @@ batch_order_fill(struct batch_order *order, struct bitmap *pending, size_t max,
 {
 	uint32_t ones = 0, zeros = 0;
 
-	if (order->done < order->count)
+	if (!batch_order_is_done(order))
 		return;
 	order->done = 0;
 	order->count = MIN(pending->count, max);

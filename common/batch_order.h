@@ -38,6 +38,13 @@ void batch_order_fill(struct batch_order *, struct bitmap *, size_t max,
 
 void batch_order_free(struct batch_order *);
 
+/* Returns true if batch_order_next() has returned every id of the batch. */
+static inline bool
+batch_order_is_done(const struct batch_order *order)
+{
+	return order->done == order->count;
+}
+
 /* Returns the next id of the batch, or 0 at the end of the batch. */
 static inline uint32_t
 batch_order_next(struct batch_order *order)

@@ -42,6 +42,13 @@ void bitmap_fill(struct bitmap *, uint32_t end);
  */
 uint32_t bitmap_next(struct bitmap *);
 
+/* Returns how many ids the bitmap has room for. Every marked id is below it. */
+static inline uint64_t
+bitmap_capacity(const struct bitmap *m)
+{
+	return 64 * (uint64_t)m->size;
+}
+
 static inline bool
 bitmap_has(const struct bitmap *m, uint32_t id)
 {

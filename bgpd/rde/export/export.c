@@ -597,6 +597,33 @@ best_attrset(const void *table, uint32_t id)
 	return entry_best(entry_at(table, id));
 }
 
+/* Sorts the next batch of changed prefixes. */
+static void
+begin_batch(struct update_subgroup *g)
+{
+	struct bitmap *dirty = &g->subscriber.dirty;
+
+	batch_order_fill(&g->send_order, dirty, SORT_BATCH_MAX, best_attrset,
+	    g->group_key.table);
+	if (g->send_order.count == dirty->count)
+		g->batched = UINT64_MAX;
+	else if (g->batched != UINT64_MAX)
+		g->batched += g->send_order.count;
+}
+
+/*
+ * Returns true if every prefix has been exported that was marked when the
+ * initial dump or the last refresh began. A slow peer's bitmap may never be
+ * empty while routes keep changing. But batches take its ids in a circle, so
+ * each has had its turn once as many were taken as the bitmap can hold.
+ */
+static bool
+has_sent_table(const struct update_subgroup *g)
+{
+	return batch_order_is_done(&g->send_order) &&
+	    g->batched >= bitmap_capacity(&g->subscriber.dirty);
+}
+
 /*
  * Exports changed prefixes until a packer is full or the time slice is over.
  *
@@ -611,8 +638,8 @@ export_slice(struct update_subgroup *g)
 	struct slice_state s = { g, .cache = &cache };
 	uint32_t id;
 
-	batch_order_fill(&g->send_order, &g->subscriber.dirty, SORT_BATCH_MAX,
-	    best_attrset, g->group_key.table);
+	if (batch_order_is_done(&g->send_order))
+		begin_batch(g);
 	export_cache_begin(&cache, &g->group_key);
 	while ((id = batch_order_next(&g->send_order)) != 0) {
 		prefetch_release(g->group_key.table,
@@ -636,8 +663,11 @@ export_run(void *arg)
 			return false;
 		export_slice(g);
 	}
-	if (g->subscriber.dirty.count > 0)
-		return true;
-	subgroup_on_idle(g);
-	return false;
+	if (g->subscriber.dirty.count == 0) {
+		subgroup_on_idle(g);
+		return false;
+	}
+	if (has_sent_table(g))
+		subgroup_on_table_sent(g);
+	return true;
 }

@@ -238,13 +238,18 @@ mrai_note_sent(struct mrai *mrai, uint32_t entry, uint32_t from, uint32_t to)
 }
 
 void
-mrai_idle(struct mrai *mrai, bool after_initial_dump)
+mrai_end_initial_dump(struct mrai *mrai)
+{
+	if (has_recent_prefixes(mrai))
+		mrai->initial_dump_until = clock_ms() +
+		    1000UL * mrai->group_key->options.advertisement_interval;
+}
+
+void
+mrai_idle(struct mrai *mrai)
 {
 	double ms = 1000.0 * mrai->group_key->options.origination_interval;
 
-	if (after_initial_dump && has_recent_prefixes(mrai))
-		mrai->initial_dump_until = clock_ms() +
-		    1000UL * mrai->group_key->options.advertisement_interval;
 	if (mrai->originating && mrai_is_on(mrai)) {
 		mrai->origination_at = clock_ms() +
 		    random_between(ms * JITTER_FLOOR, ms);

@@ -89,7 +89,10 @@ void mrai_note_sent(struct mrai *, uint32_t entry, uint32_t from, uint32_t to);
  * starts the origination interval if the subgroup has sent a change to a route
  * that originates in our AS.
  */
-void mrai_idle(struct mrai *, bool after_initial_dump);
+void mrai_idle(struct mrai *);
+
+/* Starts one MRAI for the whole table, which the subgroup has just sent. */
+void mrai_end_initial_dump(struct mrai *);
 
 /*
  * Returns false until one MRAI has passed since the subgroup first sent the

@@ -186,6 +186,7 @@ static void
 mark_all(struct update_subgroup *g, struct bitmap *marks)
 {
 	bitmap_fill(marks, g->group_key.table->entries.end);
+	g->batched = 0;
 	task_wake(&g->subscriber.task);
 }
 
@@ -475,20 +476,31 @@ same_waiting_routes(struct update_subgroup *g,
 }
 
 void
-subgroup_on_idle(struct update_subgroup *g)
+subgroup_on_table_sent(struct update_subgroup *g)
 {
-	struct update_subgroup *other,
-	    *waiting = subgroup_in_phase(g->update_group, SUBGROUP_NEW);
+	if (g->phase == SUBGROUP_INITIAL_DUMP) {
+		struct update_subgroup *waiting =
+		    subgroup_in_phase(g->update_group, SUBGROUP_NEW);
 
-	batch_order_free(&g->send_order);
-	bitmap_free(&g->resend);
-	mrai_idle(&g->mrai, g->phase == SUBGROUP_INITIAL_DUMP);
-	if (g->phase == SUBGROUP_INITIAL_DUMP && waiting != NULL)
-		task_wake(&waiting->subscriber.task);
+		mrai_end_initial_dump(&g->mrai);
+		if (waiting != NULL)
+			task_wake(&waiting->subscriber.task);
+	}
 	g->phase = SUBGROUP_INCREMENTAL;
 	if (g->undecided.count == 0)
 		VEC_FOREACH(m, &g->members)
 			eor_send(*m, g->group_key.table->family);
+}
+
+void
+subgroup_on_idle(struct update_subgroup *g)
+{
+	struct update_subgroup *other;
+
+	batch_order_free(&g->send_order);
+	bitmap_free(&g->resend);
+	mrai_idle(&g->mrai);
+	subgroup_on_table_sent(g);
 	if (!has_other_subgroups(g) || !can_merge(g))
 		return;
 

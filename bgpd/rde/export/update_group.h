@@ -53,6 +53,13 @@ struct update_subgroup {
 	/* This orders the changed prefixes by attribute set. */
 	struct batch_order send_order;
 
+	/*
+	 * This many prefixes have been put in `send_order` since the initial
+	 * dump or the last refresh began. It is UINT64_MAX once a batch has
+	 * taken all that were marked.
+	 */
+	uint64_t batched;
+
 	struct mrai mrai;
 	struct adj_rib_out adj_rib_out;
 	struct update_packer packer;
@@ -140,8 +147,16 @@ uint64_t update_group_prefixes_pending(const struct peer *);
 bool subgroup_may_send(struct update_subgroup *);
 
 /*
- * Export calls this when the subgroup has no changed prefix left. It sends the
- * End-of-RIB and EoRR markers that are due, and merges the subgroup with
+ * Export calls this when it has been through the whole table since the initial
+ * dump or a refresh began, although some prefixes may have changed again. It
+ * ends the initial dump, and sends the End-of-RIB and EoRR markers that are
+ * due.
+ */
+void subgroup_on_table_sent(struct update_subgroup *);
+
+/*
+ * Export calls this when the subgroup has no changed prefix left. It does what
+ * subgroup_on_table_sent() does, and merges the subgroup with
  * another if it can. The subgroup may be freed.
  */
 void subgroup_on_idle(struct update_subgroup *);
