@@ -16,6 +16,14 @@ compare_u32(const void *a, const void *b)
 	return COMPARE(x, y);
 }
 
+int
+compare_u64(const void *a, const void *b)
+{
+	uint64_t x = *(const uint64_t *)a, y = *(const uint64_t *)b;
+
+	return COMPARE(x, y);
+}
+
 void
 out_of_memory(void)
 {

@@ -50,6 +50,9 @@ prefetch(const void *address)
 /* Compares two items that begin with a uint32_t, for qsort() and bsearch(). */
 int compare_u32(const void *, const void *);
 
+/* Compares two uint64_t for qsort() and bsearch(). */
+int compare_u64(const void *, const void *);
+
 /* A process that exits for lack of memory logs this as its last line. */
 #define OUT_OF_MEMORY "out of memory"
 

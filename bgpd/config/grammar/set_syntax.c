@@ -229,14 +229,6 @@ finish_entries(struct config *c)
 	c->set_entries.count = kept;
 }
 
-static int
-compare_numbers(const void *left, const void *right)
-{
-	const uint64_t *a = left, *b = right;
-
-	return COMPARE(*a, *b);
-}
-
 void
 set_finish(struct parse_state *ps)
 {
@@ -249,8 +241,7 @@ set_finish(struct parse_state *ps)
 		if (set->kind == SET_ASPA)
 			set->items.count = c->aspas.count;
 	if (all != NULL)
-		qsort(all, ps->set_numbers.count, sizeof(*all),
-		    compare_numbers);
+		qsort(all, ps->set_numbers.count, sizeof(*all), compare_u64);
 	VEC_FOREACH(n, &ps->set_numbers) {
 		struct slice *items = &c->sets.items[*n >> 32].items;
 

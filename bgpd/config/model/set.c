@@ -18,12 +18,6 @@ compare_entries(const void *left, const void *right)
 				COMPARE(a->expires, b->expires);
 }
 
-static int
-compare_numbers(const void *left, const void *right)
-{
-	return COMPARE(*(const uint32_t *)left, *(const uint32_t *)right);
-}
-
 /*
  * Returns the first entry that covers the prefix, going up from `e`. It is
  * enough to start at the last entry that sorts before the prefix, since any
@@ -78,5 +72,5 @@ bool
 set_has_number(const uint32_t *sorted, size_t count, uint32_t number)
 {
 	return count > 0 &&
-	    bsearch(&number, sorted, count, sizeof(number), compare_numbers);
+	    bsearch(&number, sorted, count, sizeof(number), compare_u32);
 }

@@ -102,14 +102,14 @@ format_ineligible_reason(struct buf *why, const struct path *p,
 
 /* Sends the CTL_DECISION that says why a path lost or was not eligible. */
 static void
-send_verdict(struct channel *channel, struct rib_entry *e, const struct path *p,
-    const struct filter_trace *trace)
+send_verdict(struct channel *channel, const struct decision_record *decision,
+    const struct path *p, const struct filter_trace *trace)
 {
 	struct ctl_decision verdict = { 0 };
 	struct buf why = { 0 };
 	struct loss_reason reason;
 
-	if (decide_explain(e, &rde.config->global, p, &reason)) {
+	if (decide_explain(decision, p, &reason)) {
 		verdict.winner = peers[reason.winner->peer]->session.remote;
 		strlcpy(verdict.value, reason.value.s, sizeof(verdict.value));
 		strlcpy(verdict.winner_value, reason.winner_value.s,
@@ -123,14 +123,15 @@ send_verdict(struct channel *channel, struct rib_entry *e, const struct path *p,
 
 /* Sends a path, the inbound rules that match it, and its verdict. */
 static void
-explain_path(struct channel *channel, struct rib_table *t, uint32_t id,
-    const struct path *p)
+explain_path(struct channel *channel, const struct show_entry *entry,
+    const struct decision_record *decision, const struct path *p)
 {
+	const struct rib_table *t = entry->table;
 	const struct peer *peer = peers[p->peer];
-	struct prefix prefix = entry_prefix(t, id);
+	struct prefix prefix = entry_prefix(t, entry->id);
 	struct filter_trace trace = { 0 };
 
-	show_send_path(channel, t, id,
+	show_send_path(channel, entry,
 	    &(struct show_row){ p->accepted != 0 ? p->accepted : p->received,
 		peer, .path = p });
 	if (!peer_is_local(peer->id)) {
@@ -141,7 +142,7 @@ explain_path(struct channel *channel, struct rib_table *t, uint32_t id,
 		    filter_trace_begin(&trace, &target, channel),
 		    &trace.observer, p->received, &prefix);
 	}
-	send_verdict(channel, entry_at(t, id), p, &trace);
+	send_verdict(channel, decision, p, &trace);
 	filter_trace_end(&trace);
 }
 
@@ -373,9 +374,33 @@ search_by_text(struct client *client, struct explain_state *s)
 }
 
 /*
+ * Explains the next paths of the entry, for one time slice. A path that has
+ * been withdrawn since the request came is left out.
+ */
+static void
+explain_paths(struct client *client, struct explain_state *s, uint32_t id)
+{
+	struct decision_record decision = { 0 };
+	struct show_entry entry = { 0 };
+
+	show_entry_begin(&entry, s->table, id);
+	decision_replay(&decision, entry_at(s->table, id), &rde.config->global);
+	do {
+		const struct path *p = path_at(show_entry_path(&entry,
+		    s->path_numbers.items[s->next_path++]));
+
+		if (p != NULL)
+			explain_path(client_channel(client), &entry, &decision,
+			    p);
+	} while (s->next_path < s->path_numbers.count &&
+	    !client_should_yield(client));
+	decision_record_free(&decision);
+	show_entry_free(&entry);
+}
+
+/*
  * Sends the next part of the answer, and returns false when it is complete. A
- * call deals with only one path or one neighbor, because either may have many
- * rules.
+ * call deals with only one neighbor, because that may have many rules.
  */
 static bool
 explain_more(struct client *client, void *state)
@@ -389,12 +414,7 @@ explain_more(struct client *client, void *state)
 	if ((id = rib_find(s->table, s->key)) == 0)
 		return false;
 	if (s->next_path < s->path_numbers.count) {
-		const struct path *p =
-		    path_at(rib_numbered_path(entry_at(s->table, id),
-			s->path_numbers.items[s->next_path++]));
-
-		if (p != NULL)
-			explain_path(channel, s->table, id, p);
+		explain_paths(client, s, id);
 		return true;
 	}
 	while (s->last_peer_id < SESSION_ID_MAX) {

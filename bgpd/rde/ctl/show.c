@@ -51,7 +51,8 @@ struct listing {
 	struct rib_view *rib;
 
 	struct rib_view_cache cache; /* valid only in a time slice */
-	struct rib_cursor cursor;    /* in the table that is being listed */
+	struct show_entry entry;  /* the entry whose rows are being visited */
+	struct rib_cursor cursor; /* in the table that is being listed */
 
 	/*
 	 * This is set once all selected entries of the present table have been
@@ -67,7 +68,7 @@ struct listing {
  * selects. gather() gives them NULL, because it only needs to know whether
  * there is such a route.
  */
-typedef void row_fn(struct listing *, uint32_t id, const struct show_row *);
+typedef void row_fn(struct listing *, const struct show_row *);
 
 static bool
 peer_selected(const struct ctl_request *request, const struct peer *peer)
@@ -119,12 +120,56 @@ attrset_selected(struct listing *l, uint32_t id, uint32_t attrset)
 	return show_filter_attrs(request, &l->community, &r.attrs);
 }
 
+void
+show_entry_begin(struct show_entry *entry, const struct rib_table *t,
+    uint32_t id)
+{
+	const struct rib_entry *e = entry_at(t, id);
+
+	entry->table = t;
+	entry->id = id;
+	entry->ecmp.count = entry->paths.count = 0;
+	if (rde.config->global.multipath > 1 && family_is_unicast(t->family))
+		multipath_choose(&entry->ecmp, e, rde.config->global.multipath);
+	for (uint32_t path = e->paths; path != 0; path = path_at(path)->next)
+		VEC_PUSH(&entry->paths,
+		    (uint64_t)attrset_path_number(path_at(path)->received)
+			    << 32 |
+			path);
+	if (entry->paths.count > 1)
+		qsort(entry->paths.items, entry->paths.count,
+		    sizeof(*entry->paths.items), compare_u64);
+}
+
+void
+show_entry_free(struct show_entry *entry)
+{
+	VEC_FREE(&entry->paths);
+}
+
+uint32_t
+show_entry_path(const struct show_entry *entry, uint32_t number)
+{
+	for (size_t low = 0, high = entry->paths.count; low < high;) {
+		size_t middle = low + (high - low) / 2;
+		uint64_t item = entry->paths.items[middle];
+
+		if (item >> 32 == number)
+			return (uint32_t)item;
+		if (item >> 32 < number)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return 0;
+}
+
 /*
  * Finds the ADD-PATH identifier with which the route was sent to the row's peer
  * or received from it. Returns false if there is none.
  */
 static bool
-find_path_id(const struct rib_table *t, uint32_t id, const struct show_row *row,
+find_path_id(const struct show_entry *entry, const struct show_row *row,
     uint32_t *path_id)
 {
 	uint32_t number = attrset_path_number(row->attrset);
@@ -132,9 +177,8 @@ find_path_id(const struct rib_table *t, uint32_t id, const struct show_row *row,
 	if (row->sent_path_id != 0)
 		*path_id = row->sent_path_id;
 	else if (attrset_at(row->attrset)->source == row->peer->id &&
-	    peer_has_addpath(row->peer, t->family, INBOUND))
-		*path_id = pathid_get(rib_numbered_path(entry_at(t, id),
-		    number));
+	    peer_has_addpath(row->peer, entry->table->family, INBOUND))
+		*path_id = pathid_get(show_entry_path(entry, number));
 	else
 		return false;
 	return true;
@@ -172,13 +216,13 @@ visit_row(struct listing *l, uint32_t id, struct show_row row, row_fn *emit)
 	    avs_of(l->cursor.table, row.path) != l->request.avs)
 		return false;
 	if ((l->request.flags & SHOW_PATH_ID) &&
-	    (!find_path_id(l->cursor.table, id, &row, &path_id) ||
+	    (!find_path_id(&l->entry, &row, &path_id) ||
 		path_id != l->request.path_id))
 		return false;
 	if (!path_status_selected(l->request.flags, row_status(&row)))
 		return false;
 	if (emit != NULL)
-		emit(l, id, &row);
+		emit(l, &row);
 	return true;
 }
 
@@ -252,6 +296,8 @@ visit_entry(struct listing *l, uint32_t id, row_fn *emit)
 	const struct rib_entry *e;
 	bool any = false;
 
+	if (emit != NULL || (l->request.flags & SHOW_PATH_ID))
+		show_entry_begin(&l->entry, l->cursor.table, id);
 	if (l->request.flags & SHOW_OUT)
 		return visit_adj_rib_out(l, id, emit);
 	if ((e = rib_view_entry(&l->cache, l->rib, l->cursor.table, id)) ==
@@ -296,25 +342,23 @@ rank_of(enum path_status s)
 
 /* Returns true if the path is one of several that share the traffic (ECMP). */
 static bool
-is_ecmp_path(const struct rib_entry *e, const struct path *p)
+is_ecmp_path(const struct multipath *m, const struct path *p)
 {
-	struct multipath m;
-
-	if (rde.config->global.multipath == 1)
-		return false;
-	multipath_choose(&m, e, rde.config->global.multipath);
-	for (size_t i = 0; m.count > 1 && i < m.count; i++)
-		if (m.paths[i] == p)
+	for (size_t i = 0; m->count > 1 && i < m->count; i++)
+		if (m->paths[i] == p)
 			return true;
 	return false;
 }
 
 void
-show_send_path(struct channel *channel, const struct rib_table *t, uint32_t id,
+show_send_path(struct channel *channel, const struct show_entry *entry,
     const struct show_row *row)
 {
+	const struct rib_table *t = entry->table;
+	uint32_t id = entry->id;
 	struct span diag_attr =
-	    diag_attr_elements(diag_attr_find(entry_at(t, id), row->attrset));
+	    diag_attr_elements(diag_attr_of_path(show_entry_path(entry,
+		attrset_path_number(row->attrset))));
 	const uint8_t *key = entry_at(t, id)->key;
 	struct ctl_path out = { .prefix = key_inner_prefix(t->family, key),
 		.family = t->family->id,
@@ -330,10 +374,9 @@ show_send_path(struct channel *channel, const struct rib_table *t, uint32_t id,
 	if (row->path != NULL && !peer_is_local(row->path->peer) &&
 	    path_is_stale(t, row->path))
 		out.flags |= PATH_STALE;
-	if (find_path_id(t, id, row, &out.path_id))
+	if (find_path_id(entry, row, &out.path_id))
 		out.flags |= PATH_NUMBERED;
-	if (family_is_unicast(t->family) &&
-	    is_ecmp_path(entry_at(t, id), row->path))
+	if (is_ecmp_path(&entry->ecmp, row->path))
 		out.flags |= PATH_MULTIPATH;
 	out.rank = rank_of(row_status(row));
 	out.ovs = ovs_of(t, id, &r);
@@ -369,9 +412,9 @@ show_send_path(struct channel *channel, const struct rib_table *t, uint32_t id,
 }
 
 static void
-send_row(struct listing *l, uint32_t id, const struct show_row *row)
+send_row(struct listing *l, const struct show_row *row)
 {
-	show_send_path(client_channel(l->client), l->cursor.table, id, row);
+	show_send_path(client_channel(l->client), &l->entry, row);
 }
 
 /*
@@ -507,6 +550,7 @@ free_listing(void *state)
 {
 	struct listing *l = state;
 
+	show_entry_free(&l->entry);
 	buf_free(&l->keys.items);
 	free(l);
 }

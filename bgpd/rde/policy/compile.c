@@ -424,6 +424,7 @@ policy_compile_verbatim(struct policy *p, const struct policy_target *target,
 	VEC_FOREACH(rule, &p->config->rules) {
 		const struct prefix *address = &rule->selector.prefix;
 
+		task_count_item();
 		if (!rule_applies(rule, target) ||
 		    (rule->selector.kind == PEERS_NEIGHBOR &&
 			prefix_compare(address, &host) != 0 &&

@@ -14,7 +14,8 @@ struct candidate {
 	struct path *path;
 	const struct packed_attrset *attrset;
 	uint32_t position; /* among the candidates, oldest first */
-	uint64_t cost;	   /* what the current step compares; lowest wins */
+	uint32_t rank; /* breaks ties in `cost` while the MED step is sorted */
+	uint64_t cost; /* what the current step compares; lowest wins */
 };
 
 struct candidates {
@@ -28,7 +29,9 @@ struct candidates {
  */
 struct step {
 	const char *name;
-	uint64_t (*cost)(const struct candidate *); /* the lowest wins */
+
+	/* The lowest cost wins. This is NULL for LOST_ADDRESS. */
+	uint64_t (*cost)(const struct candidate *);
 
 	/*
 	 * For `bgpctl explain`, this prints the value that the step compared,
@@ -52,7 +55,6 @@ struct step {
 };
 
 /* These variables describe the decision that is in progress. */
-static const struct rib_entry *current_entry;
 static const struct global_conf *conf;
 static unsigned int cost_key; /* point of insertion << 8 | community id */
 
@@ -161,20 +163,17 @@ shorter_cluster_list(const struct candidate *c)
 }
 
 /*
- * An address is too wide to be a cost, so the cost is the number of the entry's
- * paths with a lower neighbor address. The older path wins a tie, so that this
- * last step always leaves one path.
+ * Orders two candidates at the last step, which has no cost because an address
+ * is too wide for one. The older path wins a tie, so no two are equal.
  */
-static uint64_t
-lower_address(const struct candidate *c)
+static int
+compare_addresses(const void *a, const void *b)
 {
-	const struct addr *address = &peers[c->path->peer]->session.remote;
-	uint64_t lower = 0;
+	const struct candidate *x = a, *y = b;
+	int order = addr_compare(&peers[x->path->peer]->session.remote,
+	    &peers[y->path->peer]->session.remote);
 
-	PATH_FOREACH(p, current_entry)
-		lower += addr_compare(&peers[p->peer]->session.remote,
-			     address) < 0;
-	return lower << 32 | c->position;
+	return order != 0 ? order : COMPARE(x->position, y->position);
 }
 
 /*
@@ -305,8 +304,7 @@ static const struct step steps[PATH_STATUS_COUNT] = {
 				    format_router_id),
 	[LOST_CLUSTER_LIST] =	STEP("cluster list length",
 				    shorter_cluster_list, format_cost),
-	[LOST_ADDRESS] =	STEP("neighbor address", lower_address,
-				    format_address),
+	[LOST_ADDRESS] =	STEP("neighbor address", NULL, format_address),
 	[INELIGIBLE_NEXTHOP] =
 				{ .name = "next hop unreachable" },
 	[INELIGIBLE_REPLACED] =
@@ -358,7 +356,29 @@ compare_costs(const void *a, const void *b)
 {
 	const struct candidate *x = a, *y = b;
 
-	return COMPARE(x->cost, y->cost);
+	return x->cost != y->cost ? COMPARE(x->cost, y->cost) :
+				    COMPARE(x->rank, y->rank);
+}
+
+static void
+sort_by_cost(struct candidates *list)
+{
+	qsort(list->items, list->count, sizeof(*list->items), compare_costs);
+}
+
+/* Gives each candidate its cost at a step. Returns the lowest of the costs. */
+static inline uint64_t
+set_costs(struct candidates *list, const struct step *step, bool *all_equal)
+{
+	uint64_t lowest = UINT64_MAX, highest = 0;
+
+	VEC_FOREACH(c, list) {
+		c->cost = step->cost(c);
+		lowest = MIN(lowest, c->cost);
+		highest = MAX(highest, c->cost);
+	}
+	*all_equal = lowest == highest;
+	return lowest;
 }
 
 /*
@@ -373,7 +393,7 @@ subtract_group_minimum(struct candidates *list, const struct step *step)
 
 	VEC_FOREACH(c, list)
 		c->cost |= (uint64_t)step->med_group(c) << 32;
-	qsort(list->items, list->count, sizeof(*list->items), compare_costs);
+	sort_by_cost(list);
 	VEC_FOREACH(c, list) {
 		if (c == list->items || c->cost >> 32 != lowest >> 32)
 			lowest = c->cost;
@@ -389,15 +409,11 @@ static void
 keep_lowest(struct candidates *list, enum path_status lost, bool record)
 {
 	const struct step *step = &steps[lost];
-	uint64_t lowest = UINT64_MAX, highest = 0;
+	bool all_equal;
+	uint64_t lowest = set_costs(list, step, &all_equal);
 	size_t kept = 0;
 
-	VEC_FOREACH(c, list) {
-		c->cost = step->cost(c);
-		lowest = MIN(lowest, c->cost);
-		highest = MAX(highest, c->cost);
-	}
-	if (lowest == highest)
+	if (all_equal)
 		return;
 	if (step->med_group != NULL) {
 		subtract_group_minimum(list, step);
@@ -412,6 +428,48 @@ keep_lowest(struct candidates *list, enum path_status lost, bool record)
 	list->count = kept;
 }
 
+/* Applies the last step, which leaves one candidate. */
+static void
+keep_lowest_address(struct candidates *list, bool record)
+{
+	struct candidate best = list->items[0];
+
+	VEC_FOREACH(c, list)
+		if (compare_addresses(c, &best) < 0)
+			best = *c;
+	VEC_FOREACH(c, list)
+		if (record && c->path != best.path)
+			c->path->status = LOST_ADDRESS;
+	list->items[0] = best;
+	list->count = 1;
+}
+
+/*
+ * Finds the lowest community id, from `first_id` up, that any candidate has in
+ * a cost community of this step, and sets `cost_key` to compare it. Returns
+ * that id, or -1 if there is none.
+ */
+static int
+select_cost_id(const struct candidates *list, const struct step *step,
+    int first_id)
+{
+	int lowest = -1;
+
+	cost_key = step->point << 8;
+	VEC_FOREACH(c, list) {
+		struct cursor communities = cursor_on(part_of(c,
+		    PART_EXT_COMMUNITIES));
+
+		for (const uint8_t *ext;
+		     (ext = next_cost(&communities)) != NULL;)
+			if (ext[3] >= first_id &&
+			    (lowest < 0 || ext[3] < lowest))
+				lowest = ext[3];
+	}
+	cost_key |= MAX(lowest, 0);
+	return lowest;
+}
+
 /*
  * Applies one step. At a point of insertion of cost communities, each community
  * id that a candidate has is compared separately, from the lowest id up.
@@ -419,27 +477,14 @@ keep_lowest(struct candidates *list, enum path_status lost, bool record)
 static void
 apply_step(struct candidates *list, enum path_status lost, bool record)
 {
-	uint8_t ids[howmany(UINT8_MAX + 1, NBBY)] = { 0 };
-	bool any = false;
-
-	if (steps[lost].point == 0) {
+	if (lost == LOST_ADDRESS)
+		keep_lowest_address(list, record);
+	else if (steps[lost].point == 0)
 		keep_lowest(list, lost, record);
-		return;
-	}
-	cost_key = steps[lost].point << 8;
-	VEC_FOREACH(c, list) {
-		struct cursor communities = cursor_on(part_of(c,
-		    PART_EXT_COMMUNITIES));
-
-		for (const uint8_t *ext;
-		     (ext = next_cost(&communities)) != NULL; any = true)
-			setbit(ids, ext[3]);
-	}
-	for (unsigned int id = 0; any && id <= UINT8_MAX; id++) {
-		cost_key = steps[lost].point << 8 | id;
-		if (isset(ids, id))
+	else
+		for (int id = 0;
+		     (id = select_cost_id(list, &steps[lost], id)) >= 0; id++)
 			keep_lowest(list, lost, record);
-	}
 }
 
 /*
@@ -551,7 +596,8 @@ static void
 add_candidate(struct candidates *list, struct path *p)
 {
 	VEC_PUSH(list,
-	    (struct candidate){ p, attrset_at(p->accepted), list->count, 0 });
+	    (struct candidate){ p, attrset_at(p->accepted), list->count, 0,
+		0 });
 }
 
 uint32_t
@@ -562,7 +608,6 @@ decide(struct rib_entry *e, uint32_t id, const struct global_conf *global,
 	const struct path *best;
 
 	remaining.count = 0;
-	current_entry = e;
 	conf = global;
 	PATH_FOREACH(p, e)
 		if (p->accepted != 0 &&
@@ -573,34 +618,140 @@ decide(struct rib_entry *e, uint32_t id, const struct global_conf *global,
 	return best != NULL ? best->accepted : 0;
 }
 
-/* These are the paths that ranking_next() has yet to return. */
-static struct candidates unranked;
+/*
+ * Takes candidates that are sorted by the steps after MED, and puts them in the
+ * order in which repeated decisions would pick them.
+ *
+ * MED is compared only within a group, so it gives no order to sort by. Each
+ * decision picks, by the later steps, among the lowest MEDs of all groups. A
+ * path therefore comes as soon as those before it in its own group have come,
+ * and no other group offers a better one. That is the order of the worst rank
+ * among the path and those before it in its group.
+ */
+static void
+reorder_by_med(struct candidates *list, const struct step *step)
+{
+	uint64_t group = UINT64_MAX;
+	uint32_t worst = 0;
+
+	VEC_FOREACH(c, list) {
+		c->cost = (uint64_t)step->med_group(c) << 32 | step->cost(c);
+		c->rank = c - list->items;
+	}
+	sort_by_cost(list);
+	VEC_FOREACH(c, list) {
+		worst = c->cost >> 32 == group ? MAX(worst, c->rank) : c->rank;
+		group = c->cost >> 32;
+		c->cost = worst;
+		c->rank = c - list->items;
+	}
+	sort_by_cost(list);
+}
+
+/*
+ * Sorts candidates, best first, by the steps from `order` on. They must have
+ * tied at the earlier steps, and at the ids below `cost_id` if `order` begins
+ * with cost communities.
+ */
+static void
+sort_by_steps(struct candidates list, const enum path_status *order,
+    int cost_id)
+{
+	const struct step *step = &steps[*order];
+	bool all_equal;
+
+	if (list.count < 2)
+		return;
+	if (*order == LOST_ADDRESS) {
+		qsort(list.items, list.count, sizeof(*list.items),
+		    compare_addresses);
+		return;
+	}
+	if (step->point != 0 &&
+	    (cost_id = select_cost_id(&list, step, cost_id)) < 0) {
+		sort_by_steps(list, order + 1, 0);
+		return;
+	}
+	set_costs(&list, step, &all_equal);
+	if (step->med_group != NULL) {
+		sort_by_steps(list, order + 1, 0);
+		if (!all_equal)
+			reorder_by_med(&list, step);
+		return;
+	}
+	if (!all_equal)
+		sort_by_cost(&list);
+	for (size_t first = 0, end = 0; first < list.count; first = end) {
+		struct candidates tied = { .items = list.items + first };
+
+		while (end < list.count &&
+		    list.items[end].cost == tied.items->cost)
+			end++;
+		tied.count = end - first;
+		if (step->point != 0)
+			sort_by_steps(tied, order, cost_id + 1);
+		else
+			sort_by_steps(tied, order + 1, 0);
+	}
+}
+
+/*
+ * Most callers want only the first few paths of a ranking, so this many are
+ * found by repeating the decision. All the others are then sorted at once.
+ */
+#define RANKED_BY_DECISION 4
+
+static struct {
+	/* These are the valid paths, without those ranked by a decision. */
+	struct candidates rest;
+
+	size_t returned; /* by ranking_next() */
+} ranking;
+
+static void
+list_valid_paths(struct candidates *list, const struct rib_entry *e)
+{
+	list->count = 0;
+	PATH_FOREACH(p, e)
+		if (path_status_is_valid(p->status))
+			add_candidate(list, p);
+}
 
 void
 ranking_begin(const struct rib_entry *e, const struct global_conf *global)
 {
-	unranked.count = 0;
-	current_entry = e;
 	conf = global;
-	PATH_FOREACH(p, e)
-		if (path_status_is_valid(p->status))
-			add_candidate(&unranked, p);
+	list_valid_paths(&ranking.rest, e);
+	ranking.returned = 0;
 }
 
-const struct path *
-ranking_next(void)
+/* Removes the best path from the list, and returns it or NULL. */
+static const struct path *
+take_best(struct candidates *list)
 {
 	static struct candidates remaining;
 	const struct path *best;
 
 	remaining.count = 0;
-	VEC_FOREACH(c, &unranked)
+	VEC_FOREACH(c, list)
 		VEC_PUSH(&remaining, *c);
 	best = eliminate(&remaining, false);
-	for (size_t i = 0; i < unranked.count; i++)
-		if (unranked.items[i].path == best)
-			VEC_SWAP_OUT(&unranked, i);
+	for (size_t i = 0; i < list->count; i++)
+		if (list->items[i].path == best)
+			VEC_SWAP_OUT(list, i);
 	return best;
+}
+
+const struct path *
+ranking_next(void)
+{
+	size_t n = ranking.returned++;
+
+	if (n < RANKED_BY_DECISION)
+		return take_best(&ranking.rest);
+	if ((n -= RANKED_BY_DECISION) == 0)
+		sort_by_steps(ranking.rest, order_in_force(), 0);
+	return n < ranking.rest.count ? ranking.rest.items[n].path : NULL;
 }
 
 /* Returns a candidate's value at one step, as text. */
@@ -610,39 +761,87 @@ format_value(const struct step *step, const struct candidate *c)
 	struct addr_text text;
 	struct buf formatted = { 0 };
 
-	step->format(&formatted, c, step->cost(c));
+	step->format(&formatted, c, step->cost != NULL ? step->cost(c) : 0);
 	strlcpy(text.s, buf_string(&formatted), sizeof(text.s));
 	buf_free(&formatted);
 	return text;
 }
 
-bool
-decide_explain(const struct rib_entry *e, const struct global_conf *global,
-    const struct path *loser, struct loss_reason *reason)
+void
+decision_replay(struct decision_record *record, const struct rib_entry *e,
+    const struct global_conf *global)
 {
+	static struct candidates list;
 	const enum path_status *order;
-	const struct step *step = &steps[loser->status];
-	struct candidate own = { 0 };
 
-	ranking_begin(e, global);
-	order = order_in_force();
-	VEC_FOREACH(c, &unranked)
-		if (c->path == loser)
-			own = *c;
-	if (own.path == NULL || loser->status == PATH_IS_BEST)
-		return false;
-	do
-		apply_step(&unranked, *order, false);
-	while (*order != loser->status && *order++ != LOST_ADDRESS);
-
-	VEC_FOREACH(c, &unranked) {
-		if (step->med_group == NULL ||
-		    step->med_group(c) == step->med_group(&own)) {
-			*reason = (struct loss_reason){ c->path,
-				format_value(step, &own),
-				format_value(step, c) };
-			return true;
-		}
+	conf = global;
+	list_valid_paths(&list, e);
+	for (order = order_in_force(); list.count > 1; order++) {
+		apply_step(&list, *order, false);
+		record->winners[*order] = list.items[0].path;
+		if (*order != LOST_MED)
+			continue;
+		/* Where MED eliminates any path, it sorts the rest by group. */
+		VEC_FOREACH(c, &list)
+			VEC_PUSH(&record->med_winners, c->path);
 	}
-	return false;
+}
+
+void
+decision_record_free(struct decision_record *record)
+{
+	VEC_FREE(&record->med_winners);
+}
+
+static struct candidate
+candidate_for(const struct path *p)
+{
+	return (struct candidate){ (struct path *)p,
+		.attrset = attrset_at(p->accepted) };
+}
+
+/* Returns a path that has the lowest MED in the loser's group, or NULL. */
+static const struct path *
+find_med_winner(const struct decision_record *record,
+    const struct candidate *loser)
+{
+	uint32_t group = neighboring_as(loser);
+	const struct path *found = NULL;
+
+	for (size_t low = 0, high = record->med_winners.count; low < high;) {
+		size_t middle = low + (high - low) / 2;
+		struct candidate c =
+		    candidate_for(record->med_winners.items[middle]);
+
+		if (neighboring_as(&c) == group)
+			found = c.path;
+		if (neighboring_as(&c) < group)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return found;
+}
+
+bool
+decide_explain(const struct decision_record *record, const struct path *loser,
+    struct loss_reason *reason)
+{
+	const struct step *step = &steps[loser->status];
+	struct candidate own, winner;
+
+	if (!path_status_is_valid(loser->status) ||
+	    loser->status == PATH_IS_BEST)
+		return false;
+	own = candidate_for(loser);
+	reason->winner = loser->status == LOST_MED ?
+	    find_med_winner(record, &own) :
+	    record->winners[loser->status];
+	if (reason->winner == NULL)
+		return false;
+	winner = candidate_for(reason->winner);
+	cost_key = step->point << 8;
+	reason->value = format_value(step, &own);
+	reason->winner_value = format_value(step, &winner);
+	return true;
 }

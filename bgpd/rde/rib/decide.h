@@ -103,11 +103,31 @@ struct loss_reason {
 };
 
 /*
- * Repeats the decision on an entry to find out why one path lost. Returns false
- * if that path is the best or took no part. It ends any ranking in progress.
+ * This says who won each step of one entry's decision. It is valid until the
+ * table or the configuration changes.
  */
-bool decide_explain(const struct rib_entry *, const struct global_conf *,
-    const struct path *, struct loss_reason *);
+struct decision_record {
+	/* Each is a path that passed that step, or NULL if it was not reached.
+	 */
+	const struct path *winners[LOST_ADDRESS + 1];
+
+	/* These paths passed the MED step, and are sorted by neighboring AS. */
+	VEC(const struct path *) med_winners;
+};
+
+/* Repeats the decision on an entry, and fills in the record, which is zeroed.
+ */
+void decision_replay(struct decision_record *, const struct rib_entry *,
+    const struct global_conf *);
+
+void decision_record_free(struct decision_record *);
+
+/*
+ * Finds out why a path of the recorded entry lost. Returns false if that path
+ * is the best or took no part.
+ */
+bool decide_explain(const struct decision_record *, const struct path *,
+    struct loss_reason *);
 
 /*
  * Begins to list the valid paths of an entry that has been decided. The state

@@ -54,8 +54,13 @@ diag_attr_attach(uint32_t path, uint32_t diag_attr)
 uint32_t
 diag_attr_find(const struct rib_entry *e, uint32_t attrset)
 {
-	uint32_t path = rib_numbered_path(e, attrset_path_number(attrset));
+	return diag_attr_of_path(rib_numbered_path(e,
+	    attrset_path_number(attrset)));
+}
 
+uint32_t
+diag_attr_of_path(uint32_t path)
+{
 	return path < by_path.count ? by_path.items[path] : 0;
 }
 

@@ -33,6 +33,9 @@ void diag_attr_attach(uint32_t path, uint32_t diag_attr);
  */
 uint32_t diag_attr_find(const struct rib_entry *, uint32_t attrset);
 
+/* Returns the diagnostic attribute of the path with this id, or 0. */
+uint32_t diag_attr_of_path(uint32_t path);
+
 /* Returns the elements in wire format. The span is empty for id 0. */
 struct span diag_attr_elements(uint32_t diag_attr);
 
