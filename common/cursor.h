@@ -23,6 +23,10 @@ struct cursor {
 	bool overrun;
 };
 
+/* This is the bytes of an array that has `count` items. */
+#define SPAN_OF(items, count) \
+	((struct span){ (const uint8_t *)(items), (count) * sizeof(*(items)) })
+
 static inline bool
 span_equal(struct span a, struct span b)
 {

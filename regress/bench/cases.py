@@ -8,6 +8,7 @@ from pathlib import Path
 
 import measures
 import recording
+import small_changes
 from daemons import Bird, Daemon, Frr, OpenBgpd
 from rig import Rig, on_rig
 from workload import DAEMON_AS, Figures, Skip, Workload
@@ -54,6 +55,15 @@ def grown(grow: Callable[[Workload], Workload]) -> Run:
                 "small_mb": small["peak_mb"], "large_mb": large["peak_mb"],
                 "time_factor": large["load_s"] / small["load_s"],
                 "memory_factor": large["peak_mb"] / small["peak_mb"]}
+    return both
+
+
+def two_sizes(measure: Callable[[Rig, Daemon], Figures]) -> Run:
+    """Measures with a quarter of the prefixes, and then with all."""
+    def both(w: Workload, daemon: Daemon) -> Figures:
+        small = once(measure)(w.scaled(0.25), daemon)
+        return {f"small_{name}": value for name, value in small.items()} \
+            | once(measure)(w, daemon)
     return both
 
 
@@ -135,6 +145,17 @@ CASES = {
                     run=grown(lambda w: replace(w, feeders=1000))),
     "rounds": Case(FULL, limits={"last/first": 1.05},
                    run=once(measures.rounds)),
+
+    "flaps": Case(replace(TRANSIT, guests=2),
+                  prepare=small_changes.silent_guests,
+                  run=two_sizes(small_changes.flaps)),
+    "descr": Case(Workload(sinks=200, prefixes=100_000),
+                  limits={"descr_%": 2}, prepare=small_changes.own_policies,
+                  run=two_sizes(small_changes.new_description)),
+    "paths": Case(Workload(prefixes=10_000),
+                  limits={"show_ms": 50, "explain_ms": 50, "change_ms": 50},
+                  prepare=small_changes.with_add_path,
+                  run=two_sizes(small_changes.many_paths)),
 
     "routeviews": Case(FULL, FULL_GAINS, peers=(Bird,), prepare=routeviews),
     "shuffled": Case(FULL, FULL_GAINS, peers=(Bird,), prepare=shuffled),

@@ -108,6 +108,14 @@ struct match {
 	};
 };
 
+/* Returns true if the match has the index of a set in `set`. */
+static inline bool
+match_uses_set(const struct match *m)
+{
+	return m->kind == MATCH_PREFIX_SET || m->kind == MATCH_ORIGIN_SET ||
+	    m->kind == MATCH_AS_SET;
+}
+
 /*
  * The kind of an action says which fields of struct action it uses. A rule's
  * actions are applied in the order of their kinds.

@@ -271,29 +271,50 @@ update_group_refresh(struct peer_af_out *m)
 }
 
 /*
+ * Returns true if a peer is due the same routes under its key from the new
+ * configuration as under its old key.
+ */
+static bool
+export_is_unchanged(struct config_diff *diff, const struct peer *peer,
+    const struct update_group_key *old, const struct update_group_key *new)
+{
+	struct update_group_key translated = *old;
+
+	translated.rib = new->rib;
+	translated.program = new->program;
+	return !config_diff_has_options(diff, peer) &&
+	    update_group_key_equal(&translated, new) &&
+	    policy_programs_equal(&diff->policies, old->program, new->program);
+}
+
+/*
  * Moves the members of a subgroup into copies of it, one for each key that the
  * new configuration gives them. This frees `old`.
  */
 static void
-reconfigure(struct update_subgroup *old)
+reconfigure(struct update_subgroup *old, struct config_diff *diff)
 {
-	VEC(struct update_subgroup *) forks = { 0 };
+	/* The members for which nothing has changed get copies of their own. */
+	VEC(struct update_subgroup *) forks[2] = { 0 };
 
 	for (size_t left = old->members.count; left > 0; left--) {
 		struct peer_af_out *m = old->members.items[left - 1];
 		struct update_group_key group_key =
 		    update_group_key_of(rde.runtime, m->peer,
 			old->group_key.table);
+		bool changed = !export_is_unchanged(diff, m->peer,
+		    &old->group_key, &group_key);
 		struct update_subgroup *g = NULL;
 
-		VEC_FOREACH(fork, &forks)
+		VEC_FOREACH(fork, &forks[changed])
 			if (update_group_key_equal(&(*fork)->group_key,
 				&group_key))
 				g = *fork;
 		if (g == NULL) {
 			g = subgroup_fork(old, &group_key);
-			VEC_PUSH(&forks, g);
-			mark_all(g, &g->subscriber.dirty);
+			VEC_PUSH(&forks[changed], g);
+			if (changed)
+				mark_all(g, &g->subscriber.dirty);
 			/*
 			 * Unchanged routes must go again if they are encoded
 			 * differently.
@@ -304,11 +325,12 @@ reconfigure(struct update_subgroup *old)
 		}
 		move_member(m, g);
 	}
-	VEC_FREE(&forks);
+	VEC_FREE(&forks[false]);
+	VEC_FREE(&forks[true]);
 }
 
 void
-update_group_reconfigure_all(void)
+update_group_reconfigure_all(struct config_diff *diff)
 {
 	struct peer *peer;
 
@@ -318,7 +340,7 @@ update_group_reconfigure_all(void)
 
 			if (g != NULL &&
 			    g->group_key.rib->runtime != rde.runtime)
-				reconfigure(g);
+				reconfigure(g, diff);
 		}
 	}
 }
@@ -372,13 +394,11 @@ wake_instance(struct instance *instance, size_t rotation)
 void
 update_group_wake_all(void)
 {
-	static size_t
-
-	    /*
-	     * The first subscriber to wake may fill the channel to the session
-	     * engine again, so each call begins with a different one.
-	     */
-	    rotation;
+	/*
+	 * The first subscriber to wake may fill the channel to the session
+	 * engine again, so each call begins with a different one.
+	 */
+	static size_t rotation;
 
 	rotation++;
 	VEC_FOREACH(instance, &instances)

@@ -17,6 +17,7 @@
 #include "bgpd/rde/export/adj_rib_out.h"
 #include "bgpd/rde/export/mrai.h"
 #include "bgpd/rde/export/update_pack.h"
+#include "bgpd/rde/import/config_diff.h"
 
 enum subgroup_phase {
 	/* The subgroup has sent nothing, so new peers may join it. */
@@ -98,10 +99,11 @@ void update_group_leave(struct peer *);
 void update_group_refresh(struct peer_af_out *);
 
 /*
- * Moves every peer to the update group that a reloaded configuration gives it,
- * and has every prefix evaluated again.
+ * Moves every peer to the update group that a reloaded configuration gives it.
+ * Every prefix is evaluated again for the peers whose outbound policy or
+ * options have changed.
  */
-void update_group_reconfigure_all(void);
+void update_group_reconfigure_all(struct config_diff *);
 
 /*
  * Wakes a peer's subgroups if they can now send or merge. Call this when the

@@ -32,6 +32,9 @@
 /* This is the configuration that is being received, or NULL. */
 static struct config *staged;
 
+/* Every route has been validated against the ROAs and ASPAs of this time. */
+static time_t validated_at;
+
 bool
 reload_on_part(struct imsg *msg, void *arg UNUSED)
 {
@@ -43,6 +46,7 @@ static void schedule_expiry(time_t not_before);
 static void
 on_expiry(int fd UNUSED, short what UNUSED, void *arg UNUSED)
 {
+	validated_at = time(NULL);
 	walk_all(WALK_VALIDATE);
 	schedule_expiry(EXPIRY_GAP);
 }
@@ -64,10 +68,10 @@ schedule_expiry(time_t not_before)
 	VEC_FOREACH(set, &config->sets)
 		if (set->kind == SET_ROA)
 			SLICE_FOREACH(e, &config->set_entries, set->items)
-				if (e->expires > now)
+				if (e->expires > validated_at)
 					wait = MIN(wait, e->expires - now);
 	VEC_FOREACH(e, &config->aspas)
-		if (e->expires > now)
+		if (e->expires > validated_at)
 			wait = MIN(wait, e->expires - now);
 	if (wait < EXPIRY_WAIT_MAX)
 		loop_after(timer, 1000 * (uint64_t)MAX(wait + 1, not_before));
@@ -97,28 +101,58 @@ on_tables_follow_config(void)
 	channel_send(rde.parent, MSG_CONFIG_CONVERGED, 0, NULL, 0);
 }
 
+/* Starts to filter again the routes that the new configuration affects. */
+static void
+refilter(struct config_diff *diff)
+{
+	struct peer *peer;
+
+	if (diff->affects_all) {
+		nexthop_unpin_all();
+		validated_at = time(NULL);
+		walk_all(WALK_FILTER);
+		return;
+	}
+	LIST_FOREACH(peer, &live_peers, link) {
+		bool has_new_options;
+
+		if (peer->stats.received == 0 ||
+		    !config_diff_has_import(diff, peer))
+			continue;
+		/* Export reads options of a route's source, for reflection. */
+		has_new_options = config_diff_has_options(diff, peer);
+		FAMILY_FOREACH(f, ALL_FAMILIES) {
+			walk_peer(WALK_FILTER, peer, f);
+			if (has_new_options)
+				walk_peer(WALK_VALIDATE, peer, f);
+		}
+	}
+}
+
 bool
 reload_on_commit(struct imsg *msg UNUSED, void *arg UNUSED)
 {
 	struct runtime_config *old = rde.runtime;
+	struct config_diff diff;
 
 	if (staged == NULL)
 		return false;
 	rde.runtime = runtime_config_new(staged, false);
 	rde.config = staged;
 	staged = NULL;
+	diff = config_diff_begin(old, rde.runtime);
 
 	peer_fsm_configure_all();
-	update_group_reconfigure_all();
+	update_group_reconfigure_all(&diff);
 	fib_feed_configure();
 	vrf_feed_configure();
 	pftable_feed_configure();
 	network_deleted_clear();
 	network_configure();
 	aggregate_configure();
-	nexthop_unpin_all();
+	refilter(&diff);
+	config_diff_end(&diff);
 	schedule_expiry(0);
-	walk_all(WALK_FILTER);
 	export_pause(EXPORT_PAUSE_RELOAD);
 	barrier_set(tables_follow_config, on_tables_follow_config);
 

@@ -28,22 +28,49 @@ ACTIONS = ["", "", "set localpref +30", "set med 9", "set weight 2",
            "set community NO_EXPORT"]
 
 
-def random_config(rng):
+ADDRESSES = [f"198.18.0.{2 + n}" for n in range(len(NEIGHBORS))]
+
+
+def random_set(rng):
+    return f"prefix-set some {{ {' '.join(rng.sample(PREFIXES, 4))} }}"
+
+
+def random_rule(rng):
+    return " ".join((
+        rng.choice(["allow", "deny", "match", "match", "deny quick"]),
+        rng.choice(["from", "to", "rib other from"]),
+        rng.choice(["any", "any", "ebgp", "AS 2", *ADDRESSES]),
+        rng.choice(MATCHES), rng.choice(ACTIONS)))
+
+
+def random_config(rng, _before=None):
     lines = ["AS 65000", "router-id 198.18.0.1", "rde route-age ignore",
              "rde rib other", "passive", "announce IPv6 unicast",
-             f"prefix-set some {{ {' '.join(rng.sample(PREFIXES, 4))} }}",
-             *rng.sample(GLOBALS, rng.randint(0, 3))]
-    addresses = [f"198.18.0.{2 + n}" for n in range(len(NEIGHBORS))]
-    for address, asn in zip(addresses, NEIGHBORS):
+             random_set(rng), *rng.sample(GLOBALS, rng.randint(0, 3))]
+    for address, asn in zip(ADDRESSES, NEIGHBORS):
         lines += [f"neighbor {address} {{", f"remote-as {asn}",
                   rng.choice(SETTINGS), "}"]
     lines += ["allow from any", "allow rib other from any", "allow to any"]
-    for _ in range(rng.randint(0, 8)):
-        lines.append(" ".join((
-            rng.choice(["allow", "deny", "match", "match", "deny quick"]),
-            rng.choice(["from", "to", "rib other from"]),
-            rng.choice(["any", "any", "ebgp", "AS 2", *addresses]),
-            rng.choice(MATCHES), rng.choice(ACTIONS))))
+    lines += [random_rule(rng) for _ in range(rng.randint(0, 8))]
+    return "\n".join(lines) + "\n"
+
+
+def edited_config(rng, before):
+    """One line changes, so that the reload may leave most neighbors alone."""
+    lines = before.splitlines()
+    rules = range(lines.index("allow to any") + 1, len(lines))
+    edit = rng.choice(["add", "add", "remove", "set", "neighbor"])
+    if edit == "set":
+        at = next(n for n, line in enumerate(lines)
+                  if line.startswith("prefix-set"))
+        lines[at] = random_set(rng)
+    elif edit == "neighbor":
+        at = lines.index(f"neighbor {rng.choice(ADDRESSES)} {{") + 2
+        lines[at] = rng.choice([*SETTINGS, "descr other"])
+    elif edit == "remove" and rules:
+        del lines[rng.choice(rules)]
+    else:
+        lines.append(random_rule(rng))
     return "\n".join(lines) + "\n"
 
 
@@ -113,7 +140,9 @@ def connect(router, speakers, seed):
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
-def test_random_reloads(lab, seed):
+@pytest.mark.parametrize("next_config, reloads", [(random_config, 4),
+                                                  (edited_config, 12)])
+def test_random_reloads(lab, seed, next_config, reloads):
     rng = random.Random(seed)
     center, *hosts = lab.hosts(1 + len(NEIGHBORS))
     speakers = [lab.speaker(host, asn, remote=center.ip4)
@@ -124,8 +153,8 @@ def test_random_reloads(lab, seed):
     seen = 0
 
     for _ in range(4):
-        for _ in range(4):
-            router.configure(random_config(rng))
+        for _ in range(reloads):
+            router.configure(next_config(rng, router.config))
             foretold = router.ctl("reload dry-run")
             assert foretold["resets"] == []
             assert [held(speaker) for speaker in speakers] == state[1]

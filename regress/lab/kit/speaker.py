@@ -39,6 +39,7 @@ class Speaker:
 
         self.keepalives = True
         self.reading = True
+        self.read_limit = float("inf")
         self.on_refresh = None
         self.faults = []
         self.socket = self.listener = None
@@ -48,6 +49,7 @@ class Speaker:
 
     def _forget(self):
         self.messages = []
+        self.octets_read = 0
         self.routes = {}
         self.sent_open = self.received_open = None
         self.closed = False
@@ -230,7 +232,7 @@ class Speaker:
         readable.register(self.socket, select.POLLIN)
         while not self._over.is_set():
             readable.poll()
-            if not self.reading:
+            if not self.reading or self.octets_read >= self.read_limit:
                 time.sleep(0.02)
                 continue
             try:
@@ -240,6 +242,7 @@ class Speaker:
             if not data:
                 break
             pending = self._take_messages(pending + data)
+            self.octets_read += len(data)
         self.closed = True
 
     def _take_messages(self, data):
