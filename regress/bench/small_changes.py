@@ -27,7 +27,7 @@ def silent_guests(w: Workload, scale: float) -> Workload:
 
 def own_policies(w: Workload, scale: float) -> Workload:
     """Each receiver gets a community of its own."""
-    rules = (f"match to {n.address} set community 65000:{i}"
+    rules = (f"match to {n.address} set community 65001:{i}"
              for i, n in enumerate(w.neighbors))
     return replace(w.scaled(scale), rules="\n".join(["allow to any", *rules]))
 
@@ -75,8 +75,8 @@ def flaps(rig: Rig, daemon: Daemon) -> Figures:
             _valid_paths(rig, f"neighbor {guest.address} {prefix}")
             for prefix in prefixes) == count, f"{count} valid paths")
 
-    distant.announce(*few, nexthop=FAR_NEXTHOP)
-    small.announce(few[0], nexthop=small.address)
+    distant.send(wire.announcements(few, FAR_NEXTHOP, path=[distant.asn]))
+    small.send(wire.announcements(few[:1], small.address, path=[small.asn]))
     expect(distant, few, len(few))
     expect(small, few[:1], 1)
     figures = {"nexthop_ms":
@@ -102,8 +102,8 @@ def new_description(rig: Rig, daemon: Daemon) -> Figures:
         raise Failure("the new description is not shown")
     figures = {"descr_%": 100 * descr_ms / load_ms,
                "growth_mb": rig.megabytes("VmRSS") - before_mb}
-    last = f"65000:{len(rig.w.neighbors) - 1}\n"
-    return figures | {"rule_%": 100 * reload(last, "65001:1\n") / load_ms}
+    last = f"65001:{len(rig.w.neighbors) - 1}\n"
+    return figures | {"rule_%": 100 * reload(last, "65002:1\n") / load_ms}
 
 
 def with_add_path(w: Workload, scale: float) -> Workload:
@@ -118,8 +118,7 @@ def many_paths(rig: Rig, daemon: Daemon) -> Figures:
     """Some neighbors send many equal paths, and another is sent them all."""
     def announce(source: Speaker, paths: int, last_as: int) -> None:
         source.send(wire.update(
-            source.attributes(path=[source.asn, last_as],
-                              nexthop=source.address),
+            wire.attributes([source.asn, last_as], nexthop=source.address),
             b"".join(wire.u32(n) + wire.nlri(probe.NETWORK)
                      for n in range(paths))))
 
