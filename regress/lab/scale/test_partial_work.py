@@ -1,5 +1,7 @@
 """Work that skips most of the table must still reach all that it concerns."""
 
+import socket
+
 import pytest
 
 from kit import wait_equal, wait_for, wire
@@ -70,7 +72,9 @@ def test_a_slow_reader_gets_end_of_rib_under_steady_churn(lab):
     a.establish()
     change_all(0)
     slow.read_limit = 1000
-    slow.establish()
+    sock = slow.bound_socket()
+    sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 65536)
+    slow.open_tcp(sock=sock).handshake()
     for number in range(1, 12):
         change_all(number)
         slow.read_limit += 2 << 20
