@@ -21,7 +21,8 @@ def _load(rig: Rig) -> float:
     full = rig.kernel_count() + rig.w.prefixes
     start = rig.begin("load")
     rig.event("correct")
-    installed = rig.wait(lambda: rig.kernel_count() >= full, "the kernel")
+    installed = rig.wait_at_rest(lambda: rig.kernel_count() >= full,
+                                 "the kernel")
     return max(installed, rig.event("end")) - start
 
 
@@ -138,7 +139,8 @@ def _move(rig: Rig, gateway: str, sample: list[str]) -> float:
 def _fib(rig: Rig, command: str, count: int) -> float:
     start = time.monotonic()
     rig.bgpctl(f"fib {command}")
-    return rig.wait(lambda: rig.kernel_count() == count, command) - start
+    return rig.wait_at_rest(lambda: rig.kernel_count() == count,
+                            command) - start
 
 
 def failover(rig: Rig, daemon: Daemon) -> Figures:

@@ -19,6 +19,7 @@ from workload import FIRST_AS, Failure, Figures, Workload
 BGPLOAD = BUILD / "bench/bgpload"
 FOLDER = Path("/run/bench")
 LOAD_MAC = "02:00:00:00:00:02"
+REST_SECONDS = 0.5
 
 
 class Rig:
@@ -172,6 +173,24 @@ class Rig:
         """Its IPv4 prefixes, those of its own addresses among them."""
         text = Path(f"/proc/{self._processes[0].pid}/net/fib_triestat")
         return int(text.read_text().split("Prefixes:")[1].split()[0])
+
+    def wait_at_rest(self, probe: Callable[[], bool], what: str) -> float:
+        """Returns the time of the daemon's last work before probe() held.
+
+        Reading the kernel's routes stalls a program that writes them, so
+        probe() is called only while the daemon rests.
+        """
+        busy_at, used = time.monotonic(), self.cpu_seconds()
+
+        def done() -> bool:
+            nonlocal busy_at, used
+            before, used = used, self.cpu_seconds()
+            if used - before > 0.001:
+                busy_at = time.monotonic()
+            return time.monotonic() - busy_at > REST_SECONDS and probe()
+
+        self.wait(done, what, 0.02)
+        return busy_at
 
     def wait(self, probe: Callable[[], bool], what: str,
              pause: float = 0.1) -> float:
