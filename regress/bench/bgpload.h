@@ -23,6 +23,7 @@ struct work {
 	uint8_t daemon[16], base[16];
 	uint8_t nexthop[16]; /* in place of each feeder's address */
 	bool has_nexthop;
+	int nexthops;	     /* this many, counting up from `nexthop` */
 	bool split;	     /* each feeder has prefixes of its own */
 	uint32_t control_as; /* control_as:0:AS keeps a route from that AS */
 	const char *recording;

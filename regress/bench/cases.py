@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import igp_move
 import measures
 import recording
 import small_changes
@@ -176,4 +177,7 @@ CASES = {
         limits={"objects": 1, "couple/kernel": 1.5, "decouple/kernel": 1.5},
         run=beside_kernel(once(measures.failover), couple="add_s",
                           decouple="delete_s")),
+    "igp_move": Case(
+        Workload(fib=True, nexthop=measures.FAR_NEXTHOP, nexthops=200),
+        limits={"objects": 1, "many/one": 1.5}, run=igp_move.compare),
 }

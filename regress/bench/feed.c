@@ -4,6 +4,7 @@
 
 #include <err.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "common/wire/aspath.h"
 #include "common/wire/attrs.h"
@@ -98,13 +99,15 @@ put_reach6(struct buf *b, const uint8_t *nexthop, struct group g)
 static void
 put_update(struct buf *b, int feeder, size_t group)
 {
-	const uint8_t *nexthop = speakers[feeder].addr;
+	uint8_t nexthop[16], *last_word = nexthop + work.addr_len - 4;
 	uint64_t rng = mix(work.seed ^ (uint64_t)group << 16 ^ feeder);
 	int communities = draw(&rng) % 9, shunned = table_shunned(group);
 	size_t start = message_begin(b, BGP_UPDATE), attrs;
 
-	if (work.has_nexthop)
-		nexthop = work.nexthop;
+	memcpy(nexthop, work.has_nexthop ? work.nexthop : speakers[feeder].addr,
+	    work.addr_len);
+	if (work.nexthops > 1)
+		store32(last_word, load32(last_word) + group % work.nexthops);
 	put16(b, 0);
 	attrs = begin_length(b);
 	put_header(b, 0x40, ATTR_ORIGIN, 1);

@@ -143,8 +143,8 @@ usage(void)
 {
 	errx(2,
 	    "usage: bgpload [-dkl] [-c control-as] [-f feeders] [-i recording]\n"
-	    "\t[-n prefixes] [-r seed] [-s sinks] [-t seconds] [-x nexthop]\n"
-	    "\tdaemon base");
+	    "\t[-n prefixes] [-r seed] [-s sinks] [-t seconds] [-X nexthops]\n"
+	    "\t[-x nexthop] daemon base");
 }
 
 static long long
@@ -172,7 +172,7 @@ parse_arguments(int argc, char *argv[])
 	const char *nexthop = NULL;
 	int c, mode = 0, sinks = 1;
 
-	while ((c = getopt(argc, argv, "c:df:i:kln:r:s:t:x:")) != -1) {
+	while ((c = getopt(argc, argv, "c:df:i:kln:r:s:t:X:x:")) != -1) {
 		switch (c) {
 		case 'c':
 			work.control_as = number(0, UINT32_MAX);
@@ -201,6 +201,9 @@ parse_arguments(int argc, char *argv[])
 			break;
 		case 't':
 			limit_ms = number(1, 86400) * 1000;
+			break;
+		case 'X':
+			work.nexthops = number(1, 65535);
 			break;
 		case 'x':
 			nexthop = optarg;

@@ -15,7 +15,7 @@ IDLE_SECONDS = 3
 FAR_NETWORK, FAR_NEXTHOP = "198.19.255.0/24", "198.19.255.1"
 
 
-def _load(rig: Rig) -> float:
+def load(rig: Rig) -> float:
     if not rig.w.fib:
         return rig.phase("load")
     full = rig.kernel_count() + rig.w.prefixes
@@ -28,7 +28,7 @@ def _load(rig: Rig) -> float:
 
 def convergence(rig: Rig, daemon: Daemon) -> Figures:
     rig.start(daemon)
-    figures = {"load_s": _load(rig), "cpu_s": rig.cpu_seconds(),
+    figures = {"load_s": load(rig), "cpu_s": rig.cpu_seconds(),
                "peak_mb": rig.megabytes("VmHWM")}
     if rig.w.fib:
         rig.verify_kernel(rig.w.neighbors[0].address)
@@ -150,7 +150,7 @@ def failover(rig: Rig, daemon: Daemon) -> Figures:
     rig.router.ip(f"route add {FAR_NETWORK} via {old}")
     rig.start(daemon)
     empty = rig.kernel_count()
-    _load(rig)
+    load(rig)
     objects = rig.verify_kernel(old)
 
     figures = {"move_s": _move(rig, new, sample)}

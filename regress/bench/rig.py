@@ -59,7 +59,8 @@ class Rig:
         w = self.w
         values = {"-f": w.feeders, "-s": w.sinks, "-n": w.prefixes,
                   "-r": w.seed, "-t": w.limit, "-c": w.control_as,
-                  "-x": w.nexthop, "-i": w.recording and FOLDER / "recording"}
+                  "-x": w.nexthop, "-X": w.nexthops,
+                  "-i": w.recording and FOLDER / "recording"}
         options = [f"{flag}{value}" for flag, value in values.items()
                    if value not in ("", b"")]
         return [str(BGPLOAD), *more, *options, *["-d"] * w.route_server,

@@ -36,6 +36,7 @@ class Workload:
     policy: bool = False  # import lists, control communities and a reload
     control_as: int = 0  # control_as:0:AS keeps a route from that AS
     nexthop: str = ""  # in place of each feeder's address
+    nexthops: int = 1  # so many addresses, counting up from `nexthop`
     recording: bytes = b""  # in place of a generated table
     rules: str = ""  # for bgpd.conf, in place of "allow to any"
     guests: int = 0  # further neighbors, which bgpload does not play
