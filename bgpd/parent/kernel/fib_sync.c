@@ -10,6 +10,7 @@
 #include "bgpd/parent/kernel/fib_sync.h"
 #include "bgpd/parent/kernel/foreign_routes.h"
 #include "bgpd/parent/kernel/nexthop.h"
+#include "bgpd/parent/kernel/nexthop_share.h"
 #include "bgpd/parent/kernel/ownership.h"
 
 /* One family of one fib writes this many routes before the next one does. */
@@ -172,6 +173,7 @@ write_some(void *arg UNUSED)
 	kernel_flush();
 	if (!more) {
 		nexthop_drop_retained();
+		nexthop_share_on_routes_written();
 		change_claims();
 		if (new_routes_are_in() && fib_cleanup_step() &&
 		    have_current_protocol())

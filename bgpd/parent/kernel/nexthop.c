@@ -14,6 +14,7 @@
 #include "bgpd/parent/kernel/interface.h"
 #include "bgpd/parent/kernel/kroute.h"
 #include "bgpd/parent/kernel/nexthop.h"
+#include "bgpd/parent/kernel/nexthop_share.h"
 #include "bgpd/parent/proc/children.h"
 
 static int
@@ -45,6 +46,9 @@ static bool all_pending;
 
 /* A next hop has changed, and others may be resolved recursively over it. */
 static bool recursive_dirty;
+
+/* A next hop has changed so that its routes must be written again. */
+static bool routes_outdated;
 
 static struct nexthop *
 find(uint32_t id)
@@ -132,25 +136,17 @@ nexthop_configure(struct resolve_rules new_rules)
 	nexthop_review_all();
 }
 
-static void
-drop_fib_nh(struct nexthop *n)
-{
-	fib_nexthop_unref(n->fib_nh);
-	n->fib_nh = 0;
-}
-
 void
 nexthop_drop_fib_nhs(void)
 {
 	VEC_FOREACH(n, &by_id)
 		if (*n != NULL)
-			drop_fib_nh(*n);
+			nexthop_share_leave(*n);
 }
 
 /*
- * Is `fib_nh` in the array? An ECMP group can repeat one where the kernel has
- * no next-hop objects, since BGP next hops behind one gateway then share a FIB
- * next hop.
+ * Is `fib_nh` in the array? The members of an ECMP group can repeat one, since
+ * BGP next hops behind one gateway may share a FIB next hop.
  */
 static bool
 is_among(uint32_t fib_nh, const uint32_t *fib_nhs, size_t count)
@@ -226,7 +222,7 @@ nexthop_forget_all(void)
 		n->id = 0;
 		if (n->member_count > 0 || n->fib_nh == 0 ||
 		    RB_INSERT(nexthop_tree, &retained, n) != NULL) {
-			drop_fib_nh(n);
+			nexthop_share_leave(n);
 			free(n);
 		}
 	}
@@ -235,14 +231,12 @@ nexthop_forget_all(void)
 	bitmap_free(&pending);
 }
 
-static uint32_t
-take_retained(struct nexthop *old)
+static void
+free_retained(struct nexthop *old)
 {
-	uint32_t fib_nh = old->fib_nh;
-
+	nexthop_share_leave(old);
 	RB_REMOVE(nexthop_tree, &retained, old);
 	free(old);
-	return fib_nh;
 }
 
 void
@@ -251,25 +245,27 @@ nexthop_drop_retained(void)
 	struct nexthop *old, *next;
 
 	RB_FOREACH_SAFE(old, nexthop_tree, &retained, next)
-		fib_nexthop_unref(take_retained(old));
+		free_retained(old);
 }
 
-/* Returns a reference to a FIB next hop for a valid next hop. */
-static uint32_t
-new_fib_nh(const struct nexthop *n)
+/* Gives a FIB next hop to a valid next hop that has none. */
+static void
+assign_fib_nh(struct nexthop *n)
 {
 	struct nexthop *old = RB_FIND(nexthop_tree, &retained,
 	    &(struct nexthop){ .addr = n->addr });
 
 	if (n->resolved.type != ROUTE_FORWARD) {
-		fib_nexthop_ref(fib_nexthop_discarding(n->resolved.type));
-		return fib_nexthop_discarding(n->resolved.type);
-	}
-	if (old != NULL && fib_nexthop_at(old->fib_nh) != NULL &&
+		n->fib_nh = fib_nexthop_discarding(n->resolved.type);
+		fib_nexthop_ref(n->fib_nh);
+	} else if (old != NULL && fib_nexthop_at(old->fib_nh) != NULL &&
 	    memcmp(&old->resolved.hop, &n->resolved.hop,
-		sizeof(n->resolved.hop)) == 0)
-		return take_retained(old);
-	return fib_nexthop_for_hop(&n->resolved.hop);
+		sizeof(n->resolved.hop)) == 0) {
+		nexthop_share_hand_over(old, n);
+		free_retained(old);
+	} else {
+		nexthop_share_join(n);
+	}
 }
 
 uint32_t
@@ -286,8 +282,8 @@ nexthop_fib_nh(uint32_t id)
 	if (n->member_count > 0) {
 		review_group(n);
 	} else if (n->resolved.valid && fib_nexthop_at(n->fib_nh) == NULL) {
-		drop_fib_nh(n);
-		n->fib_nh = new_fib_nh(n);
+		nexthop_share_leave(n);
+		assign_fib_nh(n);
 	}
 	return n->fib_nh;
 }
@@ -331,7 +327,7 @@ static void
 lose_route(struct nexthop *n)
 {
 	if (--n->routes == 0)
-		drop_fib_nh(n);
+		nexthop_share_leave(n);
 }
 
 void
@@ -362,9 +358,12 @@ send_state(struct nexthop *n)
 		log_debug("next hop %s is invalid", ADDR_TEXT(&n->addr));
 }
 
-/* Resolves a next hop again, and passes any change on. */
+/*
+ * Resolves a next hop again, and passes any change on, except to the kernel's
+ * object.
+ */
 static void
-refresh(struct nexthop *n)
+resolve_again(struct nexthop *n)
 {
 	struct resolution old = n->resolved;
 	uint32_t old_link = n->other_link;
@@ -386,14 +385,35 @@ refresh(struct nexthop *n)
 
 	if (!moved || n->routes == 0)
 		return;
-
-	/* Moving the kernel's object moves every route that uses it. */
-	if (!n->resolved.valid || n->resolved.type != ROUTE_FORWARD ||
-	    !fib_nexthop_move(n->fib_nh, &n->resolved.hop))
-		drop_fib_nh(n);
+	if (n->share == NULL)
+		nexthop_share_leave(n);
 	if (n->fib_nh == 0 || n->has_plain_routes)
-		fib_review();
+		routes_outdated = true;
 	n->has_plain_routes = false;
+}
+
+static void
+resolve_if_pending(struct nexthop *n)
+{
+	if (bitmap_clear(&pending, n->id))
+		resolve_again(n);
+}
+
+/*
+ * Resolves a next hop again, together with the pending ones that share its
+ * kernel object. Moving that object moves every route that uses it.
+ */
+static void
+refresh(struct nexthop *n)
+{
+	resolve_again(n);
+	if (n->share != NULL) {
+		nexthop_share_visit(n->share, resolve_if_pending);
+		routes_outdated |= nexthop_share_follow(n->share);
+	}
+	if (routes_outdated)
+		fib_review();
+	routes_outdated = false;
 }
 
 /*

@@ -9,6 +9,7 @@
  */
 #pragma once
 
+#include <sys/queue.h>
 #include <sys/tree.h>
 
 #include "common/imsg.h"
@@ -30,6 +31,14 @@ struct nexthop {
 	 * This FIB next hop is made when the first route is written, or is 0.
 	 */
 	uint32_t fib_nh;
+
+	/*
+	 * If `fib_nh` is the kernel's object for a gateway, this is the set of
+	 * next hops that use it (nexthop_share.h). Otherwise it is NULL.
+	 */
+	struct nexthop_share *share;
+
+	LIST_ENTRY(nexthop) share_entry;
 
 	/*
 	 * If the next hop lies in the subnet of one interface but is reached

@@ -5,9 +5,14 @@ import signal
 
 import pytest
 
-from kit import ALLOW_ALL, wait_equal, wait_for
+from kit import ALLOW_ALL, wait_equal, wait_for, wire
 from kit.peers import Bird
 from kit.router import BGPCTL, BUILD, SOURCE, neighbor
+
+from kernel.test_kernel import objects
+from kernel.test_shared_objects import (FAR, NET, NEW, OLD, all_by, announce,
+                                        ids)
+from session.test_restart import able
 
 OUR_AS = 65000
 
@@ -121,6 +126,30 @@ def test_a_ping_loses_nothing(lab, release, stop):
     for ping in pings:
         ping.wait_answers()
         assert not ping.lost()
+
+
+def test_its_next_hop_objects_give_way_to_a_shared_one(lab, release):
+    router, a = lab.star(able(65000), build=release.build)
+    host = router.host
+    host.ip(f"route add {NET} via {OLD}")
+    announce(a)
+    wait_equal(host.gateways, all_by(OLD))
+    before = ids(host)
+    stop_with_todays_bgpctl(router)
+    assert router.wait_exit() == 0
+    a.wait_closed()
+
+    router.build = BUILD
+    router.start()
+    a.establish()
+    announce(a)
+    wait_equal(lambda: set(router.best()), set(FAR))
+    assert ids(host) == before
+    a.send(wire.end_of_rib(4) + wire.end_of_rib(6))
+    wait_equal(lambda: len(objects(host)), 1)
+    assert host.gateways() == all_by(OLD)
+    host.ip(f"route replace {NET} via {NEW}")
+    wait_equal(host.gateways, all_by(NEW))
 
 
 def test_todays_bgpctl_cannot_stop_it_through_a_restricted_socket(lab,
