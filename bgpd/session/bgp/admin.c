@@ -149,6 +149,7 @@ adopt_settings(struct neighbor *n, const struct neighbor_conf *conf,
 	if (overrules_down(n, conf))
 		set_down(n, conf->down, conf->down_reason);
 	n->conf = *conf;
+	interface_watch_name(&n->watcher, WATCH_DEPEND_ON, conf->depend_on);
 	n->cloned = prefix_compare(&n->key.prefix, &conf->key.prefix) != 0;
 	n->local_open = capability_local_open(conf, global);
 	n->fsm.settings = (struct fsm_settings){ conf->connect_retry,

@@ -89,6 +89,13 @@ neighbor_note_error(struct neighbor *n, const char *text)
 	n->history.shutdown_is_error = false;
 }
 
+void
+neighbor_set_unreachable(struct neighbor *n, bool unreachable)
+{
+	n->unreachable = unreachable;
+	interface_watch_any(&n->watcher, unreachable);
+}
+
 /* Queues one message of our own, and frees the buffer. */
 static void
 send_message(struct neighbor *n, enum conn_dir dir, enum message_type type,
@@ -173,6 +180,8 @@ session_up(struct neighbor *n, enum conn_dir dir)
 		.preserved = h->theirs.restart.forwarding };
 
 	interface_table_describe(&about, &conn->local, &n->conf);
+	interface_watch_address(&n->watcher, WATCH_LOCAL, &conn->local);
+	interface_watch_address(&n->watcher, WATCH_REMOTE, &conn->remote);
 	gr_helper_session_up(n, conn, &about);
 	n->about = about;
 	if (h->negotiated.holdtime == 0)
@@ -282,7 +291,7 @@ refuse(struct neighbor *n, int fd, const struct notification *sent)
 static void
 prepare_handshake(struct neighbor *n, enum conn_dir dir)
 {
-	n->unreachable = false;
+	neighbor_set_unreachable(n, false);
 	n->handshakes[dir] = (struct handshake){ .ours = n->local_open };
 	graceful_restart_set_flags(n, &n->handshakes[dir].ours);
 	if (n->fall_back)
@@ -537,6 +546,8 @@ neighbor_new(const struct neighbor_key *key)
 	struct neighbor *n = xcalloc(1, sizeof(*n));
 
 	n->key = *key;
+	n->watcher.owner = n;
+	interface_watch_name(&n->watcher, WATCH_SCOPE, key->interface);
 	n->fsm.seed = arc4random();
 	n->timer = loop_event(-1, 0, on_timer, n);
 	return n;
@@ -550,6 +561,7 @@ neighbor_free(struct neighbor *n)
 	if (!saved_neighbor_is_blank(&n->saved))
 		saved_state_tx_send(&(struct saved_neighbor){ .key = n->key });
 	observer_release(n);
+	interface_watch_end(&n->watcher);
 	event_free(n->timer);
 	free(n);
 }

@@ -11,6 +11,7 @@
 #include "common/log.h"
 #include "bgpd/ipc/parent_session.h"
 #include "bgpd/session/bgp/capability.h"
+#include "bgpd/session/io/interface_watch.h"
 #include "bgpd/session/rde/rde_link.h"
 
 /* A handshake is the two OPENs on one connection, and what they agree on. */
@@ -100,6 +101,9 @@ struct neighbor {
 	 */
 	uint32_t ifindex;
 
+	/* This says which changes of interfaces call for admin_review(). */
+	struct watcher watcher;
+
 	struct neighbor_conf conf;
 
 	/* Each new connection starts from this OPEN, which `conf` calls for. */
@@ -187,6 +191,12 @@ void neighbor_on_table_complete(struct rde_session *);
  * text that says why it cannot.
  */
 const char *neighbor_refresh(struct neighbor *);
+
+/*
+ * Notes whether the last connect failed for want of a route or a local address.
+ * If so, a change to any interface leads to another attempt.
+ */
+void neighbor_set_unreachable(struct neighbor *, bool);
 
 bool neighbor_is_template(const struct neighbor *);
 

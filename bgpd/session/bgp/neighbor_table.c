@@ -197,11 +197,11 @@ is_kept_down(const struct neighbor *n)
 }
 
 static bool
-review_all(void *arg UNUSED)
+review_notified(void *arg UNUSED)
 {
-	struct neighbor *n, *next;
+	struct neighbor *n;
 
-	RB_FOREACH_SAFE(n, neighbor_tree, &neighbors, next) {
+	while ((n = interface_watch_next()) != NULL) {
 		bool lost_interface = n->cloned &&
 		    n->key.interface[0] != '\0' &&
 		    (admin_has_lost_link(n) ||
@@ -210,6 +210,8 @@ review_all(void *arg UNUSED)
 		admin_review(n);
 		if (lost_interface && !is_kept_down(n))
 			neighbor_table_remove(n);
+		if (task_should_yield())
+			return true;
 	}
 	return false;
 }
@@ -217,7 +219,7 @@ review_all(void *arg UNUSED)
 void
 neighbor_table_review(void)
 {
-	static struct task task = { .run = review_all };
+	static struct task task = { .run = review_notified };
 
 	task_wake(&task);
 }

@@ -37,7 +37,8 @@ const struct config *neighbor_table_config(void);
 void neighbor_table_dry_run(const struct config *, struct channel *parent);
 
 /*
- * Schedules admin_review() for every neighbor, after an interface has changed.
+ * Schedules admin_review() for the neighbors that a change of an interface
+ * concerns.
  */
 void neighbor_table_review(void);
 

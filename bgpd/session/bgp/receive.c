@@ -75,9 +75,10 @@ on_lost(struct conn *c, int error)
 		neighbor_note_error(n, why);
 		if (error != ETIMEDOUT)
 			n->history.unanswered_since = 0;
-		n->unreachable = phase == PHASE_CONNECTING &&
-		    (error == ENETUNREACH || error == EHOSTUNREACH ||
-			error == EADDRNOTAVAIL);
+		neighbor_set_unreachable(n,
+		    phase == PHASE_CONNECTING &&
+			(error == ENETUNREACH || error == EHOSTUNREACH ||
+			    error == EADDRNOTAVAIL));
 	}
 	report(c, (struct fsm_event){ FSM_LOST, .notification.reason = why });
 }

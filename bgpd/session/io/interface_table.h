@@ -1,6 +1,7 @@
 /*
  * This is the session engine's copy of the network interfaces and their
- * addresses. The parent watches the kernel, and sends each change.
+ * addresses. The parent watches the kernel, and sends each change. The table
+ * notifies the watchers (interface_watch.h) of both the old and the new state.
  */
 #pragma once
 
