@@ -57,7 +57,7 @@ drain(struct outq *q, const int *pair, size_t *credit)
 			total += n;
 		if (outq_is_empty(q))
 			break;
-		assert_true(outq_write(q, pair[0], credit) > 0);
+		assert_true(outq_write(q, pair[0], SIZE_MAX, credit) > 0);
 	}
 	close(pair[0]);
 	close(pair[1]);
@@ -95,6 +95,26 @@ only_shared_bytes_earn_credit(UNUSED void **state)
 }
 
 static void
+a_write_stops_at_its_limit_and_the_rest_is_counted(UNUSED void **state)
+{
+	const size_t step = UPDATE_LEN / 2 + 1, total = 5UL * UPDATE_LEN;
+	struct outq_block *block = updates();
+	struct outq q = { 0 };
+	size_t credit = 0;
+	int pair[2];
+
+	connect_pair(pair);
+	outq_share(&q, block, UPDATE_LEN, 2UL * UPDATE_LEN);
+	outq_share(&q, block, 4UL * UPDATE_LEN, 3UL * UPDATE_LEN);
+	while (credit + step < total) {
+		assert_int_equal(outq_write(&q, pair[0], step, &credit), step);
+		assert_int_equal(outq_messages(&q), 5 - credit / UPDATE_LEN);
+	}
+	assert_int_equal(drain(&q, pair, &credit), total);
+	outq_block_release(block);
+}
+
+static void
 dropping_finishes_the_message_that_has_begun(UNUSED void **state)
 {
 	struct outq_block *block = updates();
@@ -105,7 +125,8 @@ dropping_finishes_the_message_that_has_begun(UNUSED void **state)
 	connect_pair(pair);
 	outq_share(&q, block, 0, block->len);
 	outq_share(&q, block, 0, block->len);
-	assert_in_range(outq_write(&q, pair[0], &credit), 1, block->len - 1);
+	assert_in_range(outq_write(&q, pair[0], SIZE_MAX, &credit), 1,
+	    block->len - 1);
 	begun = howmany(credit, UPDATE_LEN);
 	outq_drop_updates(&q);
 	queue_keepalive(&q);
@@ -199,7 +220,7 @@ a_begun_message_is_not_stamped_again(UNUSED void **state)
 	for (int i = 0; i < 4; i++)
 		outq_share(&q, block, 0, block->len);
 	while (!outq_is_empty(&q)) {
-		assert_true(outq_write(&q, pair[0], &credit) > 0);
+		assert_true(outq_write(&q, pair[0], SIZE_MAX, &credit) > 0);
 		while ((n = read(pair[1], sink, sizeof(sink))) > 0)
 			put_bytes(&got, sink, n);
 
@@ -223,6 +244,8 @@ main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(only_shared_bytes_earn_credit),
+		cmocka_unit_test(
+		    a_write_stops_at_its_limit_and_the_rest_is_counted),
 		cmocka_unit_test(dropping_finishes_the_message_that_has_begun),
 		cmocka_unit_test(dropping_between_messages_keeps_only_our_own),
 		cmocka_unit_test(a_begun_message_is_not_stamped_again),

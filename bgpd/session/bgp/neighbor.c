@@ -139,16 +139,18 @@ send_open(struct neighbor *n, enum conn_dir dir)
 }
 
 /*
- * An established session sends no KEEPALIVE while output is queued, since that
- * output restarts the neighbor's HoldTimer just as well.
+ * An established session that has output queued writes some of that in place of
+ * a KEEPALIVE, since it restarts the neighbor's HoldTimer just as well.
  */
 static void
 send_keepalive(struct neighbor *n, enum conn_dir dir)
 {
 	struct buf message = { 0 };
 
-	if (n->session.id != 0 && !outq_is_empty(&n->conns[dir]->queue))
+	if (n->session.id != 0 && !outq_is_empty(&n->conns[dir]->queue)) {
+		conn_write_soon(n->conns[dir]);
 		return;
+	}
 	message_put_keepalive(&message);
 	send_message(n, dir, BGP_KEEPALIVE, &message);
 }

@@ -3,6 +3,10 @@
  * message that has not wholly arrived, so an idle neighbor costs next to no
  * memory.
  *
+ * A write can be slow, since the kernel may sign or encrypt each segment before
+ * it returns. So the connections take turns at writing the RDE's output, in a
+ * task. Our own messages, such as KEEPALIVEs, do not wait for a turn.
+ *
  * Closing a socket that has unread input resets the connection, and the reset
  * may overtake our NOTIFICATION. So a closed connection lingers: it writes what
  * is left, sends a FIN, and discards input until the other end closes too or
@@ -13,6 +17,7 @@
 #include <errno.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "common/log.h"
 #include "common/loop.h"
 #include "bgpd/ipc/parent_session.h"
@@ -25,10 +30,20 @@
  */
 #define LINGER_MAX 64
 
+/* A connection writes at most this many bytes in one turn. */
+#define TURN_BYTES (64 * 1024UL)
+
+/*
+ * The turns yield to the event loop after this time. It is less than a task's
+ * usual slice, since a long answer to bgpctl needs many passes of the loop.
+ */
+#define TURNS_US 250
+
 static uint8_t input[BGP_EXTENDED_MAX + CONN_READ_MAX];
 
 static struct channel *parent;
 static TAILQ_HEAD(, conn) waiting = TAILQ_HEAD_INITIALIZER(waiting);
+static TAILQ_HEAD(, conn) writers = TAILQ_HEAD_INITIALIZER(writers);
 static unsigned int closing;
 static void (*when_flushed)(void);
 
@@ -191,8 +206,10 @@ finish_connect(struct conn *c)
 	c->ops->connected(c);
 }
 
+static void await_turn(struct conn *);
+
 static void
-transmit(struct conn *c)
+transmit(struct conn *c, size_t most)
 {
 	size_t credit = 0;
 	ssize_t n;
@@ -202,7 +219,8 @@ transmit(struct conn *c)
 	    c->ops->sent :
 	    NULL;
 	c->queue.arg = c;
-	n = outq_write(&c->queue, c->fd, &credit);
+	c->urgent = false;
+	n = outq_write(&c->queue, c->fd, most, &credit);
 
 	/*
 	 * A write error is only noted. The read side reports the end, after
@@ -213,7 +231,10 @@ transmit(struct conn *c)
 		outq_free(&c->queue);
 	}
 	if ((c->write_due = !outq_is_empty(&c->queue))) {
-		event_add(c->writable, NULL);
+		if (n > 0 && (size_t)n == most)
+			await_turn(c);
+		else
+			event_add(c->writable, NULL);
 	} else if (c->owner == NULL) {
 		shutdown(c->fd, SHUT_WR);
 		conn_pause(c, false);
@@ -223,14 +244,56 @@ transmit(struct conn *c)
 }
 
 static void
+give_up_turn(struct conn *c)
+{
+	if (c->awaits_turn)
+		TAILQ_REMOVE(&writers, c, writers);
+	c->awaits_turn = false;
+}
+
+static bool
+take_turns(void *arg UNUSED)
+{
+	uint64_t end = clock_us() + TURNS_US;
+	struct conn *c;
+
+	while ((c = TAILQ_FIRST(&writers)) != NULL && clock_us() < end) {
+		give_up_turn(c);
+		if (!outq_is_empty(&c->queue))
+			transmit(c, TURN_BYTES);
+	}
+	return c != NULL;
+}
+
+static void
+await_turn(struct conn *c)
+{
+	static struct task task = { .run = take_turns };
+
+	if (TAILQ_EMPTY(&writers))
+		task_wake(&task);
+	if (!c->awaits_turn)
+		TAILQ_INSERT_TAIL(&writers, c, writers);
+	c->awaits_turn = true;
+}
+
+/*
+ * A write out of turn is only long enough to complete a message of any size,
+ * which restarts the neighbor's HoldTimer.
+ */
+static void
 on_writable(int fd UNUSED, short what UNUSED, void *arg)
 {
 	struct conn *c = arg;
 
 	if (c->connecting)
 		finish_connect(c);
+	else if (c->owner == NULL)
+		transmit(c, SIZE_MAX);
+	else if (c->urgent)
+		transmit(c, c->message_max);
 	else
-		transmit(c);
+		await_turn(c);
 }
 
 /*
@@ -370,35 +433,39 @@ conn_has_unread(const struct conn *c)
 }
 
 /*
- * Schedules a write, so that all that is queued in one pass of the event loop
- * leaves together.
+ * A socket that we are waiting for may still take a few bytes. Writing those
+ * would restart the SendHoldTimer of a neighbor that has stopped reading.
  */
-static void
-write_soon(struct conn *c)
+void
+conn_write_soon(struct conn *c)
 {
-	if (!c->write_due)
-		event_active(c->writable, EV_WRITE, 0);
-	c->write_due = true;
+	if (c->write_due && !c->awaits_turn)
+		return;
+	c->urgent = c->write_due = true;
+	event_active(c->writable, EV_WRITE, 0);
 }
 
 void
 conn_send(struct conn *c, struct span messages)
 {
 	outq_copy(&c->queue, messages);
-	write_soon(c);
+	conn_write_soon(c);
 }
 
 void
 conn_share(struct conn *c, struct outq_block *b, size_t offset, size_t len)
 {
 	outq_share(&c->queue, b, offset, len);
-	write_soon(c);
+	if (!c->write_due)
+		await_turn(c);
+	c->write_due = true;
 }
 
 void
 conn_close_after(struct conn *c, struct span last_message)
 {
 	stop_waiting(c);
+	give_up_turn(c);
 	c->owner = NULL;
 	c->expiry = loop_event(-1, 0, on_expiry, c);
 	closing++;
@@ -409,7 +476,7 @@ conn_close_after(struct conn *c, struct span last_message)
 	outq_copy(&c->queue, last_message);
 	event_del(c->writable);
 	conn_pause(c, false);
-	transmit(c);
+	transmit(c, SIZE_MAX);
 	loop_after(c->expiry,
 	    c->always_lingers || closing <= LINGER_MAX ? LINGER_MS : 0);
 }

@@ -87,6 +87,14 @@ struct conn {
 	struct conn_options options;
 	int write_error;
 	bool connecting, write_due;
+
+	/* The next write does not wait for the connection's turn. */
+	bool urgent;
+
+	/* The connection is in the list of those that have output to write. */
+	bool awaits_turn;
+
+	TAILQ_ENTRY(conn) writers;
 	struct event *readable, *writable, *expiry;
 
 	/* This holds the start of a message that has not wholly arrived. */
@@ -142,7 +150,16 @@ void conn_pause(struct conn *, bool paused);
 /* Returns true if the kernel holds input that we have not read. */
 bool conn_has_unread(const struct conn *);
 
-/* Queues a copy of whole messages that the session engine has made. */
+/*
+ * Writes the start of the queue in this pass of the event loop, ahead of the
+ * connection's turn, unless the socket is full. The queue must not be empty.
+ */
+void conn_write_soon(struct conn *);
+
+/*
+ * Queues a copy of whole messages that the session engine has made, and calls
+ * conn_write_soon().
+ */
 void conn_send(struct conn *, struct span);
 
 /* Queues part of a block of the RDE's messages, by reference. */

@@ -6,13 +6,6 @@
 
 #define WRITE_SLICES 256
 
-/*
- * One write fills in the diagnostic timestamps of about this many bytes of
- * UPDATEs at most. The kernel would not take more at once, and the timestamps
- * of the rest would be stale.
- */
-#define STAMPED_MAX (256 * 1024UL)
-
 #define IDLE_SLICES 32 /* an empty queue keeps room for this many */
 
 struct outq_block *
@@ -38,6 +31,7 @@ outq_block_release(struct outq_block *b)
 	if (b == NULL || --b->references > 0)
 		return;
 	VEC_FREE(&b->stamps.sites);
+	VEC_FREE(&b->ends);
 	free(b);
 }
 
@@ -154,25 +148,23 @@ advance(struct outq *q, size_t len, size_t *credit)
 }
 
 ssize_t
-outq_write(struct outq *q, int fd, size_t *credit)
+outq_write(struct outq *q, int fd, size_t most, size_t *credit)
 {
 	struct iovec iov[WRITE_SLICES];
 	struct msghdr msg = { .msg_iov = iov };
-	size_t stamped = 0;
 	ssize_t n;
 
-	for (size_t i = 0; q->head + i < q->slices.count && i < nitems(iov) &&
-	     stamped < STAMPED_MAX;
+	for (size_t i = 0;
+	     q->head + i < q->slices.count && i < nitems(iov) && most > 0;
 	     i++) {
 		struct outq_slice *s = &q->slices.items[q->head + i];
 		size_t done = i == 0 ? q->written : 0;
 
-		if (s->block->stamps.sites.count > 0) {
+		if (s->block->stamps.sites.count > 0)
 			diag_tx_stamp(&s->block->stamps, s->block->data);
-			stamped += s->len;
-		}
 		iov[i].iov_base = s->block->data + s->offset + done;
-		iov[i].iov_len = s->len - done;
+		iov[i].iov_len = MIN(s->len - done, most);
+		most -= iov[i].iov_len;
 		msg.msg_iovlen++;
 	}
 	if ((n = sendmsg(fd, &msg, MSG_NOSIGNAL)) > 0)
@@ -227,6 +219,29 @@ outq_free(struct outq *q)
 	q->head = q->written = 0;
 }
 
+/* Counts the messages that end within the first `len` bytes of a block. */
+static size_t
+messages_within(struct outq_block *b, size_t len)
+{
+	const struct outq_slice all = { b, .len = b->len };
+	size_t low = 0, high;
+
+	if (b->ends.count == 0)
+		for (size_t at = 0; at < b->len;) {
+			at = message_boundary(&all, at);
+			VEC_PUSH(&b->ends, at);
+		}
+	for (high = b->ends.count; low < high;) {
+		size_t middle = (low + high) / 2;
+
+		if (b->ends.items[middle] <= len)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
 size_t
 outq_messages(const struct outq *q)
 {
@@ -234,11 +249,10 @@ outq_messages(const struct outq *q)
 
 	for (size_t i = q->head; i < q->slices.count; i++) {
 		const struct outq_slice *s = &q->slices.items[i];
+		size_t done = i == q->head ? q->written : 0;
 
-		for (size_t at = 0; at < s->len;) {
-			at = message_boundary(s, at);
-			count += i > q->head || at > q->written;
-		}
+		count += messages_within(s->block, (size_t)s->offset + s->len) -
+		    messages_within(s->block, s->offset + done);
 	}
 	return count;
 }

@@ -14,6 +14,14 @@ struct outq_block {
 	uint32_t references;
 	uint32_t len;
 	struct diag_stamps stamps;
+
+	/*
+	 * These are the offsets at which the messages end. outq_messages()
+	 * finds them at its first need, once for all the queues that share the
+	 * block.
+	 */
+	VEC(uint32_t) ends;
+
 	uint8_t data[];
 };
 
@@ -65,10 +73,10 @@ void outq_share(struct outq *, struct outq_block *, size_t offset, size_t len);
 void outq_copy(struct outq *, struct span);
 
 /*
- * Writes once, and returns what write(2) would. It adds to *credit how many of
- * the written bytes came from the RDE.
+ * Writes once, at most `most` bytes, and returns what write(2) would. It adds
+ * to *credit how many of the written bytes came from the RDE.
  */
-ssize_t outq_write(struct outq *, int fd, size_t *credit);
+ssize_t outq_write(struct outq *, int fd, size_t most, size_t *credit);
 
 /*
  * Drops the RDE's messages from the queue, except one that is partly written.
@@ -81,7 +89,7 @@ void outq_free(struct outq *);
 /* Counts the bytes that are not yet written, by walking the queue. */
 size_t outq_bytes(const struct outq *);
 
-/* Counts the messages that are not wholly written, by walking the queue. */
+/* Counts the messages that are not wholly written, by walking the slices. */
 size_t outq_messages(const struct outq *);
 
 static inline bool
