@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import igp_move
+import links
 import measures
 import recording
+import signed
 import small_changes
 from daemons import Bird, Daemon, Frr, OpenBgpd
 from rig import Rig, on_rig
@@ -172,6 +174,11 @@ CASES = {
         limits={"silence_s": 3, "summary_ms": 100, "route_ms": 100,
                 "route_behind_ms": 100, "idle_route_ms": 2,
                 "idle_cpu_%": 0.01}),
+    "signed": Case(
+        Workload(sinks=2000, guests=1, prefixes=20_000), run=signed.two_sizes,
+        limits={"large_late_ms": 100, "large_summary_ms": 100}),
+    "links": Case(Workload(prefixes=1), run=links.two_sizes,
+                  limits={"session_factor": 1.5, "cpu_factor": 1.5}),
     "failover": Case(
         Workload(fib=True, nexthop=measures.FAR_NEXTHOP),
         limits={"objects": 1, "couple/kernel": 1.5, "decouple/kernel": 1.5},

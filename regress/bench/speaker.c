@@ -3,6 +3,7 @@
 #include <sys/socket.h>
 
 #include <netinet/in.h>
+#include <netinet/tcp.h>
 
 #include <err.h>
 #include <errno.h>
@@ -63,6 +64,21 @@ send_open(struct speaker *s)
 	buf_free(&b);
 }
 
+/* Gives a socket the TCP MD5 key in BGPLOAD_MD5_KEY, if that is set. */
+static bool
+set_key(int fd, const union endpoint *to)
+{
+	const char *key = getenv("BGPLOAD_MD5_KEY");
+	struct tcp_md5sig sig = { 0 };
+
+	if (key == NULL)
+		return true;
+	memcpy(&sig.tcpm_addr, to, sizeof(*to));
+	sig.tcpm_keylen = strnlen(key, sizeof(sig.tcpm_key));
+	memcpy(sig.tcpm_key, key, sig.tcpm_keylen);
+	return setsockopt(fd, IPPROTO_TCP, TCP_MD5SIG, &sig, sizeof(sig)) == 0;
+}
+
 void
 speaker_connect(struct speaker *s)
 {
@@ -72,7 +88,7 @@ speaker_connect(struct speaker *s)
 
 	buf_reserve(&s->in, READ_SIZE);
 	if ((s->fd = socket(work.af, SOCK_STREAM, 0)) == -1 ||
-	    bind(s->fd, &from.any, len) == -1 ||
+	    !set_key(s->fd, &to) || bind(s->fd, &from.any, len) == -1 ||
 	    connect(s->fd, &to.any, len) == -1)
 		err(1, "session %td", s - speakers);
 	send_open(s);
