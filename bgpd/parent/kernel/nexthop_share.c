@@ -186,14 +186,19 @@ rank(const struct nexthop *n)
 	return likeness << 32 | n->routes;
 }
 
-/* Returns the user that the object is to follow, or NULL if none forwards. */
+/*
+ * Returns the user that the object is to follow, or NULL if none forwards. A
+ * next hop that is retained from a dead RDE has id 0 and is never resolved
+ * again, so it cannot lead.
+ */
 static const struct nexthop *
 choose_leader(const struct nexthop_share *share)
 {
 	const struct nexthop *n, *leader = NULL;
 
 	LIST_FOREACH(n, &share->users, share_entry)
-		if (forwards(n) && (leader == NULL || rank(n) > rank(leader)))
+		if (n->id != 0 && forwards(n) &&
+		    (leader == NULL || rank(n) > rank(leader)))
 			leader = n;
 	return leader;
 }
@@ -226,8 +231,7 @@ nexthop_share_follow(struct nexthop_share *share)
 	bool any_left = false;
 
 	LIST_FOREACH(n, &share->users, share_entry)
-		if (leader != NULL && n->resolved.valid &&
-		    !resolves_like(n, leader))
+		if (leader != NULL && !resolves_like(n, leader))
 			note_split(share);
 	if (leader != NULL && !has_hop(leader, &share->hop) &&
 	    !(may_move(share, leader) &&

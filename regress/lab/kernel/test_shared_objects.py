@@ -74,6 +74,16 @@ def test_the_object_never_takes_a_gateway_that_suits_only_some(lab):
     assert shared not in ids(host).values()
 
 
+def test_the_object_does_not_take_unreachable_next_hops_along(lab):
+    router, _ = behind_one_route(lab)
+    shared = ids(router.host)[FIRST]
+    router.process.send_signal(signal.SIGSTOP)  # it sees both changes at once
+    router.host.ip(f"route del {NET}", f"route add 192.0.2.1 via {OTHER}")
+    router.process.send_signal(signal.SIGCONT)
+    wait_equal(router.host.gateways, {FIRST: OTHER})
+    assert ids(router.host)[FIRST] != shared
+
+
 def test_a_deleted_object_returns_as_one(lab):
     host = behind_one_route(lab)[0].host
     host.ip(f"nexthop del id {ids(host)[FIRST]}")
