@@ -403,6 +403,23 @@ members_with_aliases_share_a_program(UNUSED void **state)
 	    first);
 }
 
+/* This function exists only in a build with the leak checker. */
+void __lsan_register_root_region(const void *, size_t) __attribute__((weak));
+
+/*
+ * The neighbors stay up, and their next hops own memory. The leak checker does
+ * not look for pointers in mapped memory, such as a slab's, unless it is told.
+ */
+static int
+show_nexthops_to_leak_checker(UNUSED void **state)
+{
+	if (__lsan_register_root_region != NULL)
+		VEC_FOREACH(chunk, &nexthops.chunks)
+			__lsan_register_root_region(*chunk,
+			    slab_chunk_bytes(&nexthops));
+	return 0;
+}
+
 int
 main(void)
 {
@@ -411,5 +428,6 @@ main(void)
 		cmocka_unit_test(members_with_aliases_share_a_program),
 	};
 
-	return cmocka_run_group_tests(tests, bring_neighbors_up, NULL);
+	return cmocka_run_group_tests(tests, bring_neighbors_up,
+	    show_nexthops_to_leak_checker);
 }
